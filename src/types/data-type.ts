@@ -1,0 +1,102 @@
+import type { Datum, HashKey, Int8, Value } from './value.ts';
+
+/** The settings that decide how values are read and printed. */
+export interface FormatSettings {
+  readonly dateStyle: 'ISO' | 'SQL' | 'Postgres' | 'German';
+  readonly dateOrder: 'MDY' | 'DMY' | 'YMD';
+  readonly intervalStyle: 'postgres' | 'postgres_verbose' | 'sql_standard' | 'iso_8601';
+  /** The canonical name of the zone, as SHOW TimeZone prints it. */
+  readonly timeZone: string;
+  readonly extraFloatDigits: number;
+  readonly byteaOutput: 'hex' | 'escape';
+  readonly arrayNulls: boolean;
+}
+
+/** What reading and printing a value may need from the session. */
+export interface ValueContext {
+  readonly format: FormatSettings;
+  /** Microseconds since 2000-01-01 00:00 UTC, like every timestamp. */
+  readonly transactionTimestamp: Int8;
+  warn(message: string, sqlstate?: string): void;
+  /** Throws unless the value satisfies the domain's constraints. */
+  checkDomain(domainOid: number, value: Value): void;
+  /** Input and output of the `reg*` types, which name catalog objects. */
+  parseObjectName(typeOid: number, text: string): number;
+  formatObjectName(typeOid: number, objectOid: number): string;
+}
+
+export interface Collation {
+  readonly oid: number;
+  readonly name: string;
+  readonly provider: 'libc' | 'builtin' | 'icu';
+  /** Such as `C`, `C.UTF-8`, `PG_UNICODE_FAST`, `en_US.UTF-8` or `de-u-co-phonebk`. */
+  readonly locale: string;
+  readonly deterministic: boolean;
+}
+
+/** How the values of a type sort, and which are equal. */
+export interface Ordering<T = Datum> {
+  compare(a: T, b: T): number;
+  /** The same key for equal values and only for those. Absent where a value is its own key. */
+  hashKey?(value: T): HashKey;
+}
+
+/** The behaviour of a type. Its functions are passed around unbound, so they must not use `this`. */
+export interface Codec<T = Datum> {
+  /** Reads the text form and applies the type modifier, which is -1 for none. */
+  parse(text: string, typmod: number, context: ValueContext): T;
+  format(value: T, context: ValueContext): string;
+  /** Reads the binary form, which fills `bytes`. The value must not keep a view of them. */
+  decode(bytes: Buffer, typmod: number, context: ValueContext): T;
+  encode(value: T, context: ValueContext): Uint8Array;
+  /** Absent for a type without equality. Types that ignore the collation return one shared object. */
+  ordering?(collation: Collation | undefined): Ordering<T>;
+  /** Turns the arguments of `numeric(10, 2)` into a type modifier, or throws. */
+  parseTypmod?(modifiers: readonly string[], context: ValueContext): number;
+  /** The text that follows the type's name, such as `(10,2)`. */
+  formatTypmod?(typmod: number): string;
+  /** Set where the same text can mean another value in another session or at another time. */
+  readonly dependsOnContext?: boolean;
+}
+
+export interface Field {
+  readonly name: string;
+  readonly type: DataType;
+  readonly typmod: number;
+  readonly collation?: Collation | undefined;
+  /** A dropped column keeps its position, and is never read, printed or compared. */
+  readonly dropped?: boolean | undefined;
+}
+
+export interface EnumLabel {
+  /** The value of an enum is its label's OID, so that labels can be renamed and added in between. */
+  readonly oid: number;
+  readonly label: string;
+  readonly sortOrder: number;
+}
+
+/** A type with its parts resolved, as run-time code sees it. A domain has the parts of its base type. */
+export interface DataType {
+  readonly oid: number;
+  /** The name in `pg_type`, such as `int4`. */
+  readonly name: string;
+  /** The name in messages, such as `integer`. */
+  readonly displayName: string;
+  /** The letter of `pg_type.typcategory`. */
+  readonly category: string;
+  readonly delimiter: string;
+  readonly codec: Codec;
+  /** Of a domain: the type beneath all domains. */
+  readonly base?: DataType | undefined;
+  /** Of an array. */
+  readonly element?: DataType | undefined;
+  /** Of a composite type, or of a `record` whose columns are known before it runs. */
+  readonly fields?: readonly Field[] | undefined;
+  /** Of an enum, in order. */
+  readonly labels?: readonly EnumLabel[] | undefined;
+  /** Of a range: the type of its bounds and their collation. */
+  readonly subtype?: DataType | undefined;
+  readonly subtypeCollation?: Collation | undefined;
+  /** Of a multirange. */
+  readonly range?: DataType | undefined;
+}

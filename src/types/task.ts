@@ -1,0 +1,47 @@
+/**
+ * Waiting is `yield`. Code that may wait is a generator, called with `yield*`; the session's scheduler resumes it.
+ * The scheduler only ever calls `next()`. A cancelled or timed-out wait resumes with `failure` set, and `waitFor`
+ * throws it at the place that waited, so that any generator in between can pass waits on without knowing of errors.
+ */
+import { SqlError } from './sql-error.ts';
+
+export type Task<T> = Generator<Wait, T, void>;
+
+export class Wait {
+  failure: Error | undefined = undefined;
+
+  /** `begin` arranges for `resume` to be called later, never at once, and returns the way to call that off. */
+  constructor(readonly begin: (resume: () => void) => () => void) {}
+}
+
+/** A chance for other sessions to run. The scheduler resumes it at once while the time slice lasts. */
+export class Pause extends Wait {
+  constructor() {
+    super(nextTurn);
+  }
+}
+
+function nextTurn(resume: () => void): () => void {
+  const handle = setImmediate(resume);
+  return () => clearImmediate(handle);
+}
+
+export function* waitFor(wait: Wait): Task<void> {
+  yield wait;
+  if (wait.failure) throw wait.failure;
+}
+
+/** Long computations call this about once a millisecond. It throws if the statement was cancelled. */
+export function pause(): Task<void> {
+  return waitFor(new Pause());
+}
+
+/** Runs a task where waiting is impossible, such as inside a type's input function. */
+export function runWithoutWaiting<T>(task: Task<T>): T {
+  for (;;) {
+    const step = task.next();
+    if (step.done) return step.value;
+    if (step.value instanceof Pause) continue;
+    step.value.failure = new SqlError('feature_not_supported', 'tusklet does not support waiting in this context');
+  }
+}
