@@ -1,0 +1,53 @@
+/** Time zone abbreviations: those of the session's zone, and then PostgreSQL's default set. */
+import { present } from '../sql-error.ts';
+import packedAbbreviations from './generated/abbreviations.json' with { type: 'json' };
+import type { Period } from './posix-zone.ts';
+import { findZone } from './zone.ts';
+import type { Zone } from './zone-rules.ts';
+
+/** An abbreviation whose meaning has changed, so that it depends on the history of a zone. */
+export interface ChangingAbbreviation {
+  readonly abbreviation: string;
+  readonly zoneName: string;
+}
+
+export type Abbreviation = Period | ChangingAbbreviation;
+
+let defaults: Map<string, Abbreviation> | undefined;
+
+export function defaultAbbreviations(): ReadonlyMap<string, Abbreviation> {
+  defaults ??= new Map(
+    packedAbbreviations.map((line): [string, Abbreviation] => {
+      const [abbreviation = '', meaning = '', daylight] = line.split(' ');
+      if (meaning.includes('/')) return [abbreviation, { abbreviation, zoneName: meaning }];
+      return [abbreviation, { abbreviation, offset: Number(meaning), isDaylight: daylight !== undefined }];
+    }),
+  );
+  return defaults;
+}
+
+export function findAbbreviation(text: string, session: Zone): Abbreviation | undefined {
+  const abbreviation = text.toUpperCase();
+  const first = session.periods.find((period) => period.abbreviation === abbreviation);
+  if (!first) return defaultAbbreviations().get(abbreviation);
+  const hasChanged = session.periods.some(
+    (period) =>
+      period.abbreviation === abbreviation &&
+      (period.offset !== first.offset || period.isDaylight !== first.isDaylight),
+  );
+  return hasChanged ? { abbreviation, zoneName: session.name } : first;
+}
+
+/** An abbreviation that its zone never used stands for the zone itself. */
+export function abbreviationAt(entry: Abbreviation, instant: number): Period {
+  if ('offset' in entry) return entry;
+  const zone = present(findZone(entry.zoneName));
+  return zone.meaningAt(entry.abbreviation, instant) ?? zone.periodAt(instant);
+}
+
+export function abbreviationOffsetOfLocal(entry: Abbreviation, local: number): number {
+  if ('offset' in entry) return entry.offset;
+  const zone = present(findZone(entry.zoneName));
+  const offset = zone.offsetOfLocal(local);
+  return zone.meaningAt(entry.abbreviation, local - offset)?.offset ?? offset;
+}

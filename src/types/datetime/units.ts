@@ -1,0 +1,49 @@
+/** The names of units, as interval input, `extract` and `date_trunc` spell them. */
+
+const SPELLINGS = {
+  microsecond: 'us usec usecs usecond useconds microsecon',
+  millisecond: 'ms msec msecs msecond mseconds millisecon',
+  second: 's sec secs second seconds',
+  minute: 'm min mins minute minutes',
+  hour: 'h hr hrs hour hours',
+  day: 'd day days',
+  week: 'w week weeks',
+  month: 'mon mons month months',
+  quarter: 'qtr quarter',
+  year: 'y yr yrs year years',
+  decade: 'dec decs decade decades',
+  century: 'c cent century centuries',
+  millennium: 'mil mils millennia millennium',
+  timezone: 'timezone',
+  timezone_hour: 'timezone_h',
+  timezone_minute: 'timezone_m',
+} as const;
+
+/** The units that can also label a number in a date, though only a Julian day is still accepted there. */
+export const LABELS = {
+  d: 'day',
+  dow: 'dow',
+  doy: 'doy',
+  h: 'hour',
+  isodow: 'isodow',
+  isoyear: 'isoyear',
+  j: 'julian',
+  jd: 'julian',
+  julian: 'julian',
+  m: 'month',
+  mm: 'minute',
+  s: 'second',
+  y: 'year',
+} as const;
+
+export type Unit = keyof typeof SPELLINGS | (typeof LABELS)[keyof typeof LABELS] | 'epoch';
+
+let units: Map<string, Unit> | undefined;
+
+/** Only the first ten letters count. */
+export function findUnit(word: string): Unit | undefined {
+  units ??= new Map(
+    Object.entries(SPELLINGS).flatMap(([unit, words]) => words.split(' ').map((each) => [each, unit as Unit])),
+  );
+  return units.get(word.slice(0, 10));
+}
