@@ -1,0 +1,72 @@
+/**
+ * Reads a range of a B-tree, a leaf at a time. Between leaves it remembers only the last entry, so the tree may change
+ * freely while the reader waits.
+ */
+import type { Value } from '../types/value.ts';
+import type { BTree, BTreeNode, KeyComparator, KeyLocator } from './btree.ts';
+import type { Heap } from './heap.ts';
+
+export class BTreeCursor {
+  private done = false;
+  private lastKey: Value = null;
+  private lastRowId = -1;
+  private dead: [key: Value, rowId: number][] | undefined = undefined;
+
+  constructor(
+    private readonly tree: BTree,
+    private readonly heap: Heap,
+    private readonly compare: KeyComparator,
+    private readonly locate: KeyLocator,
+    private readonly backward: boolean,
+  ) {}
+
+  /** The next row ids in order, none of them pruned; possibly none. Undefined at the end of the range. */
+  nextBatch(): number[] | undefined {
+    if (this.done) return undefined;
+    const rowIds: number[] = [];
+    if (!this.readFrom(this.tree.root, rowIds)) this.done = true;
+    if (this.dead) for (const [key, rowId] of this.dead) this.tree.remove(key, rowId, this.compare);
+    this.dead = undefined;
+    return rowIds;
+  }
+
+  /** Returns whether an entry was met beneath the node. */
+  private readFrom(node: BTreeNode, rowIds: number[]): boolean {
+    const step = this.backward ? -1 : 1;
+    const before =
+      this.lastRowId < 0
+        ? node.countBefore(this.locate, this.backward)
+        : node.countUpTo(this.lastKey, this.backward ? this.lastRowId - 0.5 : this.lastRowId, this.compare);
+    if (!node.children) return this.readLeaf(node, this.backward ? before - 1 : before, step, rowIds);
+    for (let position = before; position >= 0 && position < node.children.length; position += step) {
+      if (this.readFrom(node.child(position), rowIds)) return true;
+    }
+    return false;
+  }
+
+  private readLeaf(leaf: BTreeNode, start: number, step: number, rowIds: number[]): boolean {
+    if (start < 0 || start >= leaf.keys.length) return false;
+    for (let position = start; position >= 0 && position < leaf.keys.length; position += step) {
+      const key = leaf.keys[position] as Value;
+      if (this.locate(key) !== 0) {
+        this.done = true;
+        break;
+      }
+      const rowId = leaf.rowIds[position] as number;
+      this.lastKey = key;
+      this.lastRowId = rowId;
+      if (this.heap.row(rowId) !== undefined) rowIds.push(rowId);
+      else if (this.dead) this.dead.push([key, rowId]);
+      else this.dead = [[key, rowId]];
+    }
+    return true;
+  }
+}
+
+/** The row ids of a whole range. */
+export function rowIdsInRange(tree: BTree, heap: Heap, compare: KeyComparator, locate: KeyLocator): number[] {
+  const cursor = new BTreeCursor(tree, heap, compare, locate, false);
+  const rowIds = cursor.nextBatch() ?? [];
+  for (let batch = cursor.nextBatch(); batch; batch = cursor.nextBatch()) rowIds.push(...batch);
+  return rowIds;
+}

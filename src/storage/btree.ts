@@ -1,0 +1,207 @@
+/**
+ * A copy-on-write B+tree of (key, row id) entries, ordered by key and then row id.
+ *
+ * The tree holds no functions: each call is given the comparator, because a type's order can gain values (an enum).
+ * Leaves are not linked, since a link would force a copy of the neighbours; a cursor descends again for each leaf.
+ * Removal never merges nodes. Entries of pruned versions go when a cursor meets them, or in a sweep whose cost is
+ * spread over the prunings that led to it.
+ */
+import type { Value } from '../types/value.ts';
+import type { Heap } from './heap.ts';
+import type { Owner, OwnerToken } from './ownership.ts';
+
+export type KeyComparator = (a: Value, b: Value) => number;
+/** Negative for a key before the wanted range, zero inside it, positive after it. */
+export type KeyLocator = (key: Value) => number;
+
+const NODE_ENTRIES = 64;
+
+/** In a branch, entry `i` is a lower bound of child `i + 1` and lies above all of child `i`. */
+export class BTreeNode {
+  constructor(
+    readonly token: OwnerToken,
+    readonly keys: Value[],
+    readonly rowIds: number[],
+    readonly children: BTreeNode[] | undefined,
+  ) {}
+
+  /** How many of the node's entries sort at or before the given one. */
+  countUpTo(key: Value, rowId: number, compare: KeyComparator): number {
+    let low = 0;
+    let high = this.keys.length;
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      const order = compare(this.keys[middle] as Value, key) || (this.rowIds[middle] as number) - rowId;
+      if (order <= 0) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  /** How many of the node's entries lie before the range or, with `inclusive`, before its end. */
+  countBefore(locate: KeyLocator, inclusive: boolean): number {
+    let low = 0;
+    let high = this.keys.length;
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      const place = locate(this.keys[middle] as Value);
+      if (place < 0 || (inclusive && place === 0)) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  child(position: number): BTreeNode {
+    return this.children?.[position] as BTreeNode;
+  }
+}
+
+interface Split {
+  readonly key: Value;
+  readonly rowId: number;
+  readonly node: BTreeNode;
+}
+
+function insertAt<T>(items: T[], position: number, item: T): void {
+  items.push(item);
+  for (let i = items.length - 1; i > position; i--) items[i] = items[i - 1] as T;
+  items[position] = item;
+}
+
+export class BTree {
+  root: BTreeNode;
+  size = 0;
+  private prunedAtLastSweep = 0;
+
+  constructor(private readonly owner: Owner) {
+    this.root = new BTreeNode(owner.token, [], [], undefined);
+  }
+
+  copyFor(owner: Owner): BTree {
+    const copy = new BTree(owner);
+    copy.root = this.root;
+    copy.size = this.size;
+    copy.prunedAtLastSweep = this.prunedAtLastSweep;
+    return copy;
+  }
+
+  /** Replaces the content with entries that are already in order. */
+  load(keys: readonly Value[], rowIds: readonly number[]): void {
+    const { token } = this.owner;
+    let level: Split[] = [];
+    for (let start = 0; start < keys.length; start += NODE_ENTRIES) {
+      const end = start + NODE_ENTRIES;
+      const node = new BTreeNode(token, keys.slice(start, end), rowIds.slice(start, end), undefined);
+      level.push({ key: keys[start] as Value, rowId: rowIds[start] as number, node });
+    }
+    while (level.length > 1) {
+      const parents: Split[] = [];
+      for (let start = 0; start < level.length; start += NODE_ENTRIES) {
+        const group = level.slice(start, start + NODE_ENTRIES);
+        const bounds = group.slice(1);
+        const node = new BTreeNode(
+          token,
+          bounds.map((part) => part.key),
+          bounds.map((part) => part.rowId),
+          group.map((part) => part.node),
+        );
+        parents.push({ ...(group[0] as Split), node });
+      }
+      level = parents;
+    }
+    this.root = level[0]?.node ?? new BTreeNode(token, [], [], undefined);
+    this.size = keys.length;
+  }
+
+  insert(key: Value, rowId: number, compare: KeyComparator): void {
+    this.root = this.own(this.root);
+    const split = this.insertInto(this.root, key, rowId, compare);
+    if (split) this.root = new BTreeNode(this.owner.token, [split.key], [split.rowId], [this.root, split.node]);
+    this.size++;
+  }
+
+  remove(key: Value, rowId: number, compare: KeyComparator): void {
+    this.root = this.own(this.root);
+    this.removeFrom(this.root, key, rowId, compare);
+    while (this.root.children?.length === 1) this.root = this.root.child(0);
+  }
+
+  /** Drops the entries of pruned versions, if there may be enough of them to pay for it. */
+  sweepIfDue(heap: Heap): void {
+    if (heap.prunedCount - this.prunedAtLastSweep > NODE_ENTRIES + this.size / 2) this.sweep(heap);
+  }
+
+  sweep(heap: Heap): void {
+    if (heap.prunedCount === this.prunedAtLastSweep) return;
+    this.prunedAtLastSweep = heap.prunedCount;
+    const keys: Value[] = [];
+    const rowIds: number[] = [];
+    const collect = (node: BTreeNode): void => {
+      if (node.children) node.children.forEach(collect);
+      else {
+        node.rowIds.forEach((rowId, position) => {
+          if (heap.row(rowId) === undefined) return;
+          keys.push(node.keys[position] as Value);
+          rowIds.push(rowId);
+        });
+      }
+    };
+    collect(this.root);
+    this.load(keys, rowIds);
+  }
+
+  private own(node: BTreeNode): BTreeNode {
+    const { token } = this.owner;
+    if (node.token === token) return node;
+    return new BTreeNode(token, node.keys.slice(), node.rowIds.slice(), node.children?.slice());
+  }
+
+  private ownChild(node: BTreeNode, children: BTreeNode[], position: number): BTreeNode {
+    const child = this.own(node.child(position));
+    children[position] = child;
+    return child;
+  }
+
+  private insertInto(node: BTreeNode, key: Value, rowId: number, compare: KeyComparator): Split | undefined {
+    const position = node.countUpTo(key, rowId, compare);
+    if (node.children) {
+      const split = this.insertInto(this.ownChild(node, node.children, position), key, rowId, compare);
+      if (!split) return undefined;
+      insertAt(node.keys, position, split.key);
+      insertAt(node.rowIds, position, split.rowId);
+      insertAt(node.children, position + 1, split.node);
+    } else {
+      insertAt(node.keys, position, key);
+      insertAt(node.rowIds, position, rowId);
+    }
+    if (node.keys.length <= NODE_ENTRIES) return undefined;
+    // Ascending keys would leave every node half empty, so a node that grew at its end stays full.
+    return this.split(node, position === NODE_ENTRIES ? NODE_ENTRIES : NODE_ENTRIES >> 1);
+  }
+
+  private split(node: BTreeNode, at: number): Split {
+    const keys = node.keys.splice(at);
+    const rowIds = node.rowIds.splice(at);
+    const children = node.children?.splice(at + 1);
+    const key = (children ? keys.shift() : keys[0]) as Value;
+    const rowId = (children ? rowIds.shift() : rowIds[0]) as number;
+    return { key, rowId, node: new BTreeNode(this.owner.token, keys, rowIds, children) };
+  }
+
+  /** Returns whether the node is left empty. */
+  private removeFrom(node: BTreeNode, key: Value, rowId: number, compare: KeyComparator): boolean {
+    const position = node.countUpTo(key, rowId, compare);
+    if (node.children) {
+      if (!this.removeFrom(this.ownChild(node, node.children, position), key, rowId, compare)) return false;
+      node.children.splice(position, 1);
+      node.keys.splice(Math.max(position - 1, 0), 1);
+      node.rowIds.splice(Math.max(position - 1, 0), 1);
+      return node.children.length === 0;
+    }
+    if (node.rowIds[position - 1] !== rowId) return false;
+    node.keys.splice(position - 1, 1);
+    node.rowIds.splice(position - 1, 1);
+    this.size--;
+    return node.keys.length === 0;
+  }
+}

@@ -1,0 +1,179 @@
+/**
+ * The row versions of a table. A new version always goes to the end, and a row id is never used again, so an index
+ * entry whose version is gone can stay until it is met.
+ *
+ * A scan may keep `chunks` and any chunk across a wait: whatever changes meanwhile is invisible to its snapshot.
+ */
+import { present } from '../types/sql-error.ts';
+import type { Row } from '../types/value.ts';
+import { CHUNK_ROWS, Chunk, type Deletion } from './chunk.ts';
+import type { Owner, OwnerToken } from './ownership.ts';
+import type { RowLock, RowLockMode } from './row-locks.ts';
+import type { Snapshot, Stamp } from './stamp.ts';
+
+const NO_LOCKS: readonly RowLock[] = [];
+
+export class Heap {
+  /** In order of row id. Empty chunks are taken out from time to time. */
+  chunks: Chunk[] = [];
+  /** Versions that have not been pruned: the planner's estimate of the table's size. */
+  rowCount = 0;
+  prunedCount = 0;
+  private chunksToken: OwnerToken | undefined = undefined;
+  private nextRowId = 0;
+  private emptiedChunks = 0;
+
+  constructor(private readonly owner: Owner) {}
+
+  copyFor(owner: Owner): Heap {
+    const copy = new Heap(owner);
+    copy.chunks = this.chunks;
+    copy.rowCount = this.rowCount;
+    copy.prunedCount = this.prunedCount;
+    copy.nextRowId = this.nextRowId;
+    return copy;
+  }
+
+  /** A heap with the same versions under the same ids, so that the indexes of this one fit it. */
+  mapRows(change: (row: Row) => Row): Heap {
+    const copy = this.copyFor(this.owner);
+    copy.chunks = this.chunks.map((chunk) => {
+      const changed = chunk.copyFor(this.owner.token);
+      changed.rows = chunk.rows.map((row) => row && change(row));
+      return changed;
+    });
+    return copy;
+  }
+
+  insert(row: Row, stamp: Stamp): number {
+    if (this.nextRowId % CHUNK_ROWS === 0) this.ownChunks().push(new Chunk(this.owner.token, this.nextRowId));
+    const rowId = this.ownChunkAt(this.chunks.length - 1).append(row, stamp);
+    this.nextRowId++;
+    this.rowCount++;
+    stamp.transaction?.noteCreated(this, stamp, rowId);
+    return rowId;
+  }
+
+  /** The caller must have claimed the row, see `claimRow`. */
+  delete(rowId: number, stamp: Stamp): void {
+    this.markDeleted(rowId, { stamp, successor: -1, mode: 'update' });
+  }
+
+  /** The caller must have claimed the row. Locks that outlive the old version pass to the new one. */
+  update(rowId: number, row: Row, stamp: Stamp, mode: RowLockMode): number {
+    const successor = this.insert(row, stamp);
+    this.markDeleted(rowId, { stamp, successor, mode });
+    const locks = this.locksOn(rowId);
+    if (locks.length > 0) this.setLocks(successor, locks);
+    return successor;
+  }
+
+  /** A version, whoever can see it. Undefined once it is pruned. */
+  row(rowId: number): Row | undefined {
+    return this.chunkOf(rowId)?.rows[rowId % CHUNK_ROWS];
+  }
+
+  visibleRow(rowId: number, snapshot: Snapshot): Row | undefined {
+    return this.chunkOf(rowId)?.visibleRow(rowId % CHUNK_ROWS, snapshot);
+  }
+
+  /** Undefined when the creation is visible to everyone. */
+  creationOf(rowId: number): Stamp | undefined {
+    return this.chunkOf(rowId)?.creations?.[rowId % CHUNK_ROWS];
+  }
+
+  deletionOf(rowId: number): Deletion | undefined {
+    const deletion = this.chunkOf(rowId)?.deletions?.[rowId % CHUNK_ROWS];
+    return deletion?.stamp.aborted ? undefined : deletion;
+  }
+
+  /** The locks that are still held on a version. */
+  locksOn(rowId: number): readonly RowLock[] {
+    const locks = this.chunkOf(rowId)?.locks?.get(rowId % CHUNK_ROWS);
+    return locks === undefined ? NO_LOCKS : locks.filter((lock) => lock.stamp.transaction !== undefined);
+  }
+
+  setLocks(rowId: number, locks: readonly RowLock[]): void {
+    const chunk = this.ownChunkAt(this.positionOf(rowId));
+    chunk.locks ??= new Map();
+    chunk.locks.set(rowId % CHUNK_ROWS, locks);
+  }
+
+  /** All versions that have not been pruned, or only those that a snapshot sees. */
+  *versions(snapshot?: Snapshot): Iterable<readonly [rowId: number, row: Row]> {
+    for (const chunk of this.chunks) {
+      const rows = snapshot ? chunk.visibleRows(snapshot) : chunk.rows;
+      for (let slot = 0, length = rows.length; slot < length; slot++) {
+        const row = rows[slot];
+        if (row !== undefined) yield [chunk.firstRowId + slot, row];
+      }
+    }
+  }
+
+  prune(firstRowId: number, lastRowId: number, horizon: number): void {
+    for (let start = firstRowId - (firstRowId % CHUNK_ROWS); start <= lastRowId; start += CHUNK_ROWS) {
+      const position = this.positionOf(start);
+      const shared = this.chunks[position];
+      if (shared === undefined || (shared.creations === undefined && shared.deletions === undefined)) continue;
+      const chunk = this.ownChunkAt(position);
+      const before = chunk.rowCount;
+      const lastSlot = Math.min(lastRowId - start, chunk.rows.length - 1);
+      for (let slot = Math.max(firstRowId - start, 0); slot <= lastSlot; slot++) chunk.settle(slot, horizon);
+      this.rowCount -= before - chunk.rowCount;
+      this.prunedCount += before - chunk.rowCount;
+      if (chunk.rowCount === 0) this.emptiedChunks++;
+    }
+    if (this.emptiedChunks > 2 + this.chunks.length / 4) this.dropEmptyChunks();
+  }
+
+  vacuum(horizon: number): void {
+    this.prune(this.chunks[0]?.firstRowId ?? 0, this.nextRowId - 1, horizon);
+  }
+
+  private markDeleted(rowId: number, deletion: Deletion): void {
+    this.ownChunkAt(this.positionOf(rowId)).markDeleted(rowId % CHUNK_ROWS, deletion);
+    deletion.stamp.transaction?.noteDeleted(this, deletion.stamp, rowId);
+  }
+
+  private dropEmptyChunks(): void {
+    this.chunks = this.chunks.filter((chunk) => chunk.rowCount > 0 || chunk.rows.length < CHUNK_ROWS);
+    this.chunksToken = this.owner.token;
+    this.emptiedChunks = 0;
+  }
+
+  private chunkOf(rowId: number): Chunk | undefined {
+    const position = this.positionOf(rowId);
+    return position < 0 ? undefined : this.chunks[position];
+  }
+
+  /** The place in `chunks` of the chunk that holds a row id, or -1. */
+  private positionOf(rowId: number): number {
+    const { chunks } = this;
+    const start = rowId - (rowId % CHUNK_ROWS);
+    // With no chunk taken out the first guess is right; otherwise the chunk lies before it.
+    let high = Math.min(start / CHUNK_ROWS, chunks.length - 1);
+    for (let low = 0, middle = high; low <= high; middle = (low + high) >> 1) {
+      const found = (chunks[middle] as Chunk).firstRowId;
+      if (found === start) return middle;
+      if (found < start) low = middle + 1;
+      else high = middle - 1;
+    }
+    return -1;
+  }
+
+  private ownChunks(): Chunk[] {
+    if (this.chunksToken !== this.owner.token) {
+      this.chunks = this.chunks.slice();
+      this.chunksToken = this.owner.token;
+    }
+    return this.chunks;
+  }
+
+  private ownChunkAt(position: number): Chunk {
+    const chunk = present(this.chunks[position], 'chunk');
+    if (chunk.token === this.owner.token) return chunk;
+    const copy = chunk.copyFor(this.owner.token);
+    this.ownChunks()[position] = copy;
+    return copy;
+  }
+}

@@ -1,0 +1,191 @@
+/**
+ * Locks on relations and other named things, in PostgreSQL's eight modes. Requests are served in order of arrival,
+ * except that a locker never queues behind a request that waits for a lock which it already holds.
+ */
+import { type Task, Wait, waitFor } from '../types/task.ts';
+
+export const LOCK_MODES = [
+  'AccessShare',
+  'RowShare',
+  'RowExclusive',
+  'ShareUpdateExclusive',
+  'Share',
+  'ShareRowExclusive',
+  'Exclusive',
+  'AccessExclusive',
+] as const;
+
+export type LockMode = (typeof LOCK_MODES)[number];
+
+/** For each mode, its own bit and the bits of the modes that it conflicts with. The weakest mode is the lowest bit. */
+const MODES: Record<LockMode, { readonly bit: number; readonly conflicts: number }> = {
+  AccessShare: { bit: 1, conflicts: 0b1000_0000 },
+  RowShare: { bit: 2, conflicts: 0b1100_0000 },
+  RowExclusive: { bit: 4, conflicts: 0b1111_0000 },
+  ShareUpdateExclusive: { bit: 8, conflicts: 0b1111_1000 },
+  Share: { bit: 16, conflicts: 0b1110_1100 },
+  ShareRowExclusive: { bit: 32, conflicts: 0b1111_1100 },
+  Exclusive: { bit: 64, conflicts: 0b1111_1110 },
+  AccessExclusive: { bit: 128, conflicts: 0b1111_1111 },
+};
+
+/** A session, as a holder of locks. Its own locks never conflict. */
+export interface Locker {
+  readonly processId: number;
+  readonly currentWait: Wait | undefined;
+}
+
+export interface LockTarget {
+  readonly kind: 'relation' | 'advisory' | 'transactionid';
+  readonly id: number | string;
+}
+
+export class LockWait extends Wait {
+  constructor(
+    begin: Wait['begin'],
+    readonly target: LockTarget,
+    readonly mode: LockMode,
+    readonly blockers: () => readonly Locker[],
+  ) {
+    super(begin);
+  }
+}
+
+/** A lock that is held, or asked for. */
+export class Grant {
+  readonly bit: number;
+  readonly conflicts: number;
+  resume: (() => void) | undefined = undefined;
+
+  constructor(
+    private readonly lock: Lock,
+    readonly locker: Locker,
+    readonly mode: LockMode,
+  ) {
+    ({ bit: this.bit, conflicts: this.conflicts } = MODES[mode]);
+  }
+
+  blocks(other: Grant): boolean {
+    return this.locker !== other.locker && (this.bit & other.conflicts) !== 0;
+  }
+
+  release(): void {
+    this.lock.remove(this);
+  }
+}
+
+class Lock {
+  readonly held: Grant[] = [];
+  readonly queue: Grant[] = [];
+
+  constructor(
+    private readonly locks: Map<LockTarget['id'], Lock>,
+    readonly id: LockTarget['id'],
+  ) {}
+
+  /** Where a new request belongs in the queue. */
+  placeFor(request: Grant): number {
+    if (this.queue.length === 0) return 0;
+    const own = this.held.filter((grant) => grant.locker === request.locker);
+    const place = this.queue.findIndex((waiter) => own.some((grant) => grant.blocks(waiter)));
+    return place < 0 ? this.queue.length : place;
+  }
+
+  isBlocked(request: Grant, place: number): boolean {
+    for (const grant of this.held) if (grant.blocks(request)) return true;
+    for (let i = 0; i < place; i++) if (this.queue[i]?.blocks(request)) return true;
+    return false;
+  }
+
+  blockersOf(request: Grant): Locker[] {
+    const ahead = [...this.held, ...this.queue.slice(0, Math.max(0, this.queue.indexOf(request)))];
+    return ahead.filter((grant) => grant.blocks(request)).map((grant) => grant.locker);
+  }
+
+  remove(grant: Grant): void {
+    const at = this.held.lastIndexOf(grant);
+    if (at >= 0) this.held.copyWithin(at, at + 1).pop();
+    else if (this.queue.includes(grant)) this.queue.splice(this.queue.indexOf(grant), 1);
+    if (this.queue.length > 0) this.admitWaiters();
+    else if (this.held.length === 0) this.locks.delete(this.id);
+  }
+
+  private admitWaiters(): void {
+    for (const waiter of [...this.queue]) {
+      const place = this.queue.indexOf(waiter);
+      if (this.isBlocked(waiter, place)) continue;
+      this.queue.splice(place, 1);
+      this.held.push(waiter);
+      waiter.resume?.();
+    }
+  }
+}
+
+export class LockTable {
+  private readonly locks = new Map<LockTarget['id'], Lock>();
+
+  constructor(private readonly kind: LockTarget['kind']) {}
+
+  holds(id: LockTarget['id'], locker: Locker, mode: LockMode): boolean {
+    const lock = this.locks.get(id);
+    if (lock) for (const grant of lock.held) if (grant.locker === locker && grant.mode === mode) return true;
+    return false;
+  }
+
+  tryAcquire(id: LockTarget['id'], locker: Locker, mode: LockMode): Grant | undefined {
+    const lock = this.lockFor(id);
+    const request = new Grant(lock, locker, mode);
+    if (lock.isBlocked(request, lock.placeFor(request))) return undefined;
+    lock.held.push(request);
+    return request;
+  }
+
+  *acquire(id: LockTarget['id'], locker: Locker, mode: LockMode): Task<Grant> {
+    const granted = this.tryAcquire(id, locker, mode);
+    if (granted) return granted;
+    const lock = this.lockFor(id);
+    const request = new Grant(lock, locker, mode);
+    const begin = (resume: () => void): (() => void) => {
+      request.resume = resume;
+      return () => {
+        request.resume = undefined;
+      };
+    };
+    lock.queue.splice(lock.placeFor(request), 0, request);
+    try {
+      yield* waitFor(new LockWait(begin, { kind: this.kind, id }, mode, () => lock.blockersOf(request)));
+    } catch (error) {
+      request.release();
+      throw error;
+    }
+    return request;
+  }
+
+  *granted(): Iterable<{ readonly id: LockTarget['id']; readonly grant: Grant }> {
+    for (const lock of this.locks.values()) for (const grant of lock.held) yield { id: lock.id, grant };
+  }
+
+  private lockFor(id: LockTarget['id']): Lock {
+    let lock = this.locks.get(id);
+    if (!lock) {
+      lock = new Lock(this.locks, id);
+      this.locks.set(id, lock);
+    }
+    return lock;
+  }
+}
+
+/** The lockers that wait for each other in a circle that starts at `locker`, if there is one. */
+export function findDeadlock(locker: Locker): readonly Locker[] | undefined {
+  const visited = new Set<Locker>();
+  const search = (current: Locker): Locker[] | undefined => {
+    if (visited.has(current) || !(current.currentWait instanceof LockWait)) return undefined;
+    visited.add(current);
+    for (const blocker of current.currentWait.blockers()) {
+      const rest = blocker === locker ? [] : search(blocker);
+      if (rest) return [current, ...rest];
+    }
+    return undefined;
+  };
+  return search(locker);
+}

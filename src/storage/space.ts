@@ -1,0 +1,97 @@
+import { BTree } from './btree.ts';
+import { Heap } from './heap.ts';
+import { InvertedIndex } from './inverted-index.ts';
+import { LockTable } from './locks.ts';
+import type { Owner, OwnerToken } from './ownership.ts';
+import { SequenceState } from './sequence-state.ts';
+import { type ChangedRows, latestCommitNumber, type Transaction } from './transaction.ts';
+
+export type Store = Heap | BTree | InvertedIndex | SequenceState;
+
+/** The data of one database: its stores by id, its locks, and the transactions that are open in it. */
+export class Space implements Owner {
+  token: OwnerToken = Symbol();
+  readonly transactions = new Set<Transaction>();
+  readonly relationLocks = new LockTable('relation');
+  readonly advisoryLocks = new LockTable('advisory');
+  private readonly stores = new Map<number, Store>();
+  /** In commit order. Those before `prunedCount` are done. */
+  private unpruned: ChangedRows[] = [];
+  private prunedCount = 0;
+
+  heap(id: number): Heap {
+    return this.storeOf(id, Heap);
+  }
+
+  btree(id: number): BTree {
+    return this.storeOf(id, BTree);
+  }
+
+  invertedIndex(id: number): InvertedIndex {
+    return this.storeOf(id, InvertedIndex);
+  }
+
+  sequence(id: number): SequenceState {
+    return this.storeOf(id, SequenceState);
+  }
+
+  /** Adds a store, which goes again if the transaction rolls back. */
+  create(id: number, store: Store, transaction: Transaction): void {
+    this.stores.set(id, store);
+    transaction.addEffect({ rollback: () => this.stores.delete(id) });
+  }
+
+  /** Removes a store when the transaction commits. */
+  drop(id: number, transaction: Transaction): void {
+    transaction.addEffect({ commit: () => this.stores.delete(id) });
+  }
+
+  /** A copy that shares all rows and index nodes. No open transaction may have written here. */
+  copy(): Space {
+    const copy = new Space();
+    this.token = Symbol();
+    for (const [id, store] of this.stores) copy.stores.set(id, store.copyFor(copy));
+    return copy;
+  }
+
+  pruneLater(change: ChangedRows): void {
+    this.unpruned.push(change);
+  }
+
+  /** Removes what an aborted command left behind. */
+  discard({ heap, firstRowId, lastRowId }: ChangedRows): void {
+    heap.prune(firstRowId, lastRowId, 0);
+  }
+
+  finish(transaction: Transaction): void {
+    this.transactions.delete(transaction);
+    if (this.unpruned.length > 0) this.prune();
+  }
+
+  /** Every snapshot, now and later, sees the commits up to this number. */
+  horizon(): number {
+    let horizon = latestCommitNumber();
+    for (const transaction of this.transactions) {
+      if (transaction.horizon >= 0 && transaction.horizon < horizon) horizon = transaction.horizon;
+    }
+    return horizon;
+  }
+
+  private prune(): void {
+    const horizon = this.horizon();
+    let change = this.unpruned[this.prunedCount];
+    while (change?.stamp.isCommittedBy(horizon)) {
+      change.heap.prune(change.firstRowId, change.lastRowId, horizon);
+      change = this.unpruned[++this.prunedCount];
+    }
+    if (this.prunedCount * 2 < this.unpruned.length) return;
+    this.unpruned = this.unpruned.slice(this.prunedCount);
+    this.prunedCount = 0;
+  }
+
+  private storeOf<T extends Store>(id: number, kind: abstract new (...parts: never[]) => T): T {
+    const store = this.stores.get(id);
+    if (!(store instanceof kind)) throw new Error(`store ${id} is missing or of another kind`);
+    return store;
+  }
+}

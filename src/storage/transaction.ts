@@ -1,0 +1,179 @@
+/**
+ * A transaction and its subtransactions. All that it does is kept in lists that only grow, so a savepoint is a position
+ * in each list, and rolling back undoes what follows that position, newest first.
+ */
+import type { Heap } from './heap.ts';
+import { type Grant, type Locker, LockWait } from './locks.ts';
+import type { Space } from './space.ts';
+import { Snapshot, Stamp } from './stamp.ts';
+
+export type IsolationLevel = 'read uncommitted' | 'read committed' | 'repeatable read' | 'serializable';
+
+/** Row versions of one heap that a command created or deleted. They are pruned once no snapshot needs them. */
+export interface ChangedRows {
+  readonly heap: Heap;
+  readonly stamp: Stamp;
+  readonly firstRowId: number;
+  lastRowId: number;
+}
+
+/** Work outside the heaps that must follow the transaction's fate. Neither function may throw. */
+export interface Effect {
+  commit?(): void;
+  rollback?(): void;
+}
+
+export interface Savepoint {
+  readonly stamps: number;
+  readonly changes: number;
+  readonly effects: number;
+  readonly grants: number;
+}
+
+const START: Savepoint = { stamps: 0, changes: 0, effects: 0, grants: 0 };
+
+/** Commit numbers and transaction ids are shared by all databases of the process, because copies share row versions. */
+let lastCommitNumber = 0;
+let lastTransactionId = 1000;
+
+export const latestCommitNumber = (): number => lastCommitNumber;
+
+export class Transaction {
+  isolation: IsolationLevel = 'read committed';
+  /** The commit number of the oldest snapshot that may still be read, or -1. */
+  horizon = -1;
+  /** Whether a query has run, after which the isolation level is fixed. */
+  hasQueried = false;
+  assignedId: number | undefined = undefined;
+  readonly grants: Grant[] = [];
+  private readonly stamps: Stamp[] = [];
+  private readonly changes: ChangedRows[] = [];
+  private readonly effects: Effect[] = [];
+  private lastCreated: ChangedRows | undefined = undefined;
+  private lastDeleted: ChangedRows | undefined = undefined;
+  private waiters: Set<() => void> | undefined = undefined;
+  private command = 0;
+  private openSnapshots = 0;
+
+  constructor(
+    readonly space: Space,
+    readonly locker: Locker,
+  ) {
+    space.transactions.add(this);
+  }
+
+  /** As in PostgreSQL, a transaction gets its id when it first writes or is asked for one. */
+  get id(): number {
+    this.assignedId ??= ++lastTransactionId;
+    return this.assignedId;
+  }
+
+  get keepsSnapshot(): boolean {
+    return this.isolation === 'repeatable read' || this.isolation === 'serializable';
+  }
+
+  /** Starts a command. The snapshot holds back pruning until it is closed or the transaction ends. */
+  openSnapshot(): Snapshot {
+    return this.snapshotAt(this.keepsSnapshot && this.horizon >= 0 ? this.horizon : lastCommitNumber);
+  }
+
+  /** Like `openSnapshot`, but it sees every commit so far at any isolation level, as checks of constraints must. */
+  openLatestSnapshot(): Snapshot {
+    return this.snapshotAt(lastCommitNumber);
+  }
+
+  private snapshotAt(commitNumber: number): Snapshot {
+    if (this.horizon < 0) this.horizon = commitNumber;
+    this.hasQueried = true;
+    this.openSnapshots++;
+    return new Snapshot(commitNumber, this, ++this.command);
+  }
+
+  closeSnapshot(): void {
+    if (--this.openSnapshots === 0 && !this.keepsSnapshot) this.horizon = -1;
+  }
+
+  /** The stamp for the writes of the command that reads `snapshot`, in the current subtransaction. */
+  newStamp(snapshot: Snapshot): Stamp {
+    this.assignedId ??= ++lastTransactionId;
+    const stamp = new Stamp(this, snapshot.command);
+    this.stamps.push(stamp);
+    return stamp;
+  }
+
+  noteCreated(heap: Heap, stamp: Stamp, rowId: number): void {
+    this.lastCreated = this.note(this.lastCreated, heap, stamp, rowId);
+  }
+
+  noteDeleted(heap: Heap, stamp: Stamp, rowId: number): void {
+    this.lastDeleted = this.note(this.lastDeleted, heap, stamp, rowId);
+  }
+
+  private note(last: ChangedRows | undefined, heap: Heap, stamp: Stamp, rowId: number): ChangedRows {
+    if (last?.stamp === stamp && last.heap === heap && rowId > last.lastRowId && rowId - last.lastRowId <= 16) {
+      last.lastRowId = rowId;
+      return last;
+    }
+    const change = { heap, stamp, firstRowId: rowId, lastRowId: rowId };
+    this.changes.push(change);
+    return change;
+  }
+
+  addEffect(effect: Effect): void {
+    this.effects.push(effect);
+  }
+
+  savepoint(): Savepoint {
+    this.lastCreated = this.lastDeleted = undefined;
+    return {
+      stamps: this.stamps.length,
+      changes: this.changes.length,
+      effects: this.effects.length,
+      grants: this.grants.length,
+    };
+  }
+
+  rollbackTo(savepoint: Savepoint): void {
+    for (const stamp of this.stamps.splice(savepoint.stamps)) stamp.transaction = undefined;
+    for (const change of this.changes.splice(savepoint.changes)) this.space.discard(change);
+    for (const effect of this.effects.splice(savepoint.effects).reverse()) effect.rollback?.();
+    this.lastCreated = this.lastDeleted = undefined;
+    this.release(savepoint.grants);
+  }
+
+  rollback(): void {
+    this.rollbackTo(START);
+    this.space.finish(this);
+  }
+
+  commit(): void {
+    if (this.stamps.length > 0) {
+      lastCommitNumber++;
+      for (const stamp of this.stamps) {
+        stamp.committedAt = lastCommitNumber;
+        stamp.transaction = undefined;
+      }
+      for (const change of this.changes) this.space.pruneLater(change);
+    }
+    for (const effect of this.effects) effect.commit?.();
+    this.release(0);
+    this.space.finish(this);
+  }
+
+  /** A wait that ends when this transaction ends or rolls back in part. The waiter must then look again. */
+  nextOutcome(): LockWait {
+    const begin = (resume: () => void): (() => void) => {
+      this.waiters ??= new Set();
+      this.waiters.add(resume);
+      return () => this.waiters?.delete(resume);
+    };
+    return new LockWait(begin, { kind: 'transactionid', id: this.id }, 'Share', () => [this.locker]);
+  }
+
+  private release(keptGrants: number): void {
+    while (this.grants.length > keptGrants) this.grants.pop()?.release();
+    const waiters = this.waiters;
+    this.waiters = undefined;
+    if (waiters) for (const resume of waiters) resume();
+  }
+}

@@ -1,0 +1,149 @@
+/**
+ * A set of immutable objects that transactions change, such as the catalog. As with PostgreSQL's catalogs, a reader
+ * sees the latest committed state at any isolation level, with its own changes on top.
+ *
+ * An object is found by its OID, or by any of the keys that `keysOf` gives it. A write claims the OID and the object's
+ * name until the transaction ends; a second writer gets `ObjectBusy`, and is expected to wait and start over.
+ */
+import type { Transaction } from './transaction.ts';
+
+export interface ObjectKeys {
+  /** No two objects have the same name key. */
+  readonly name?: string | undefined;
+  readonly groups: readonly string[];
+}
+
+export class ObjectBusy extends Error {
+  constructor(readonly holder: Transaction) {
+    super('another transaction is changing the object');
+  }
+}
+
+/** Versions are unique in the process, so two sets with the same version have the same content. */
+let lastVersion = 0;
+
+class Layer<T> {
+  /** In a transaction's layer, `undefined` marks a removed object. */
+  readonly objects = new Map<number, T | undefined>();
+  readonly oidsByKey = new Map<string, Set<number>>();
+  version = ++lastVersion;
+  baseVersion = 0;
+  shared = false;
+
+  constructor(private readonly keysOf: (object: T) => ObjectKeys) {}
+
+  copy(): Layer<T> {
+    const copy = new Layer(this.keysOf);
+    for (const [oid, object] of this.objects) copy.objects.set(oid, object);
+    for (const [key, oids] of this.oidsByKey) copy.oidsByKey.set(key, new Set(oids));
+    return copy;
+  }
+
+  set(oid: number, object: T | undefined): void {
+    for (const key of this.allKeys(this.objects.get(oid))) {
+      const oids = this.oidsByKey.get(key);
+      if (oids?.delete(oid) && oids.size === 0) this.oidsByKey.delete(key);
+    }
+    for (const key of this.allKeys(object)) this.oidsByKey.set(key, (this.oidsByKey.get(key) ?? new Set()).add(oid));
+    this.objects.set(oid, object);
+    this.version = ++lastVersion;
+  }
+
+  forget(oid: number): void {
+    this.set(oid, undefined);
+    this.objects.delete(oid);
+  }
+
+  private allKeys(object: T | undefined): readonly string[] {
+    if (object === undefined) return [];
+    const { name, groups } = this.keysOf(object);
+    return name === undefined ? groups : [name, ...groups];
+  }
+}
+
+export class VersionedObjects<T extends { readonly oid: number }> {
+  private readonly layers = new Map<Transaction | undefined, Layer<T>>();
+  private readonly claims = new Map<number | string, Transaction>();
+
+  constructor(
+    private readonly keysOf: (object: T) => ObjectKeys,
+    private committed = new Layer(keysOf),
+  ) {}
+
+  static of<T extends { readonly oid: number }>(keysOf: (object: T) => ObjectKeys, objects: T[]): VersionedObjects<T> {
+    const set = new VersionedObjects(keysOf);
+    for (const object of objects) set.committed.set(object.oid, object);
+    return set;
+  }
+
+  /** A set with the committed objects of this one. They are shared until either side commits a change. */
+  copy(): VersionedObjects<T> {
+    this.committed.shared = true;
+    return new VersionedObjects(this.keysOf, this.committed);
+  }
+
+  /** Changes whenever what the transaction sees changes. */
+  version(transaction: Transaction | undefined): number {
+    const layer = this.layers.size === 0 ? undefined : this.layers.get(transaction);
+    if (layer === undefined) return this.committed.version;
+    if (layer.baseVersion !== this.committed.version) {
+      layer.baseVersion = this.committed.version;
+      layer.version = ++lastVersion;
+    }
+    return layer.version;
+  }
+
+  get(oid: number, transaction: Transaction | undefined): T | undefined {
+    const layer = this.layers.get(transaction);
+    return (layer?.objects.has(oid) ? layer : this.committed).objects.get(oid);
+  }
+
+  /** The objects with a key, in order of OID. */
+  find(key: string, transaction: Transaction | undefined): T[] {
+    const layer = this.layers.get(transaction);
+    const found: T[] = [];
+    for (const oid of this.committed.oidsByKey.get(key) ?? []) {
+      if (!layer?.objects.has(oid)) found.push(this.committed.objects.get(oid) as T);
+    }
+    for (const oid of layer?.oidsByKey.get(key) ?? []) found.push(layer?.objects.get(oid) as T);
+    return found.length > 1 ? found.sort((a, b) => a.oid - b.oid) : found;
+  }
+
+  /** Adds or replaces an object, or with `undefined` removes it. */
+  write(oid: number, object: T | undefined, transaction: Transaction): void {
+    const layer = this.layerOf(transaction);
+    const name = object && this.keysOf(object).name;
+    this.claim(oid, transaction);
+    if (name !== undefined) this.claim(name, transaction);
+    const wasChanged = layer.objects.has(oid);
+    const previous = layer.objects.get(oid);
+    layer.set(oid, object);
+    transaction.addEffect({ rollback: () => (wasChanged ? layer.set(oid, previous) : layer.forget(oid)) });
+  }
+
+  private claim(key: number | string, transaction: Transaction): void {
+    const holder = this.claims.get(key);
+    if (holder === transaction) return;
+    if (holder) throw new ObjectBusy(holder);
+    this.claims.set(key, transaction);
+    const release = (): boolean => this.claims.delete(key);
+    transaction.addEffect({ commit: release, rollback: release });
+  }
+
+  private layerOf(transaction: Transaction): Layer<T> {
+    const existing = this.layers.get(transaction);
+    if (existing) return existing;
+    const layer = new Layer(this.keysOf);
+    this.layers.set(transaction, layer);
+    const commit = (): void => {
+      this.layers.delete(transaction);
+      if (this.committed.shared) this.committed = this.committed.copy();
+      for (const [oid, object] of layer.objects) {
+        if (object === undefined) this.committed.forget(oid);
+        else this.committed.set(oid, object);
+      }
+    };
+    transaction.addEffect({ commit, rollback: () => this.layers.delete(transaction) });
+    return layer;
+  }
+}
