@@ -1,0 +1,190 @@
+import type { Transaction } from '../../storage/transaction.ts';
+import type { VersionedObjects } from '../../storage/versioned-objects.ts';
+import type { Collation } from '../../types/data-type.ts';
+import { SqlError } from '../../types/sql-error.ts';
+import { type BuiltInTable, builtIn, castName } from './built-in-objects.ts';
+import { Key } from './object-keys.ts';
+import {
+  type CatalogObject,
+  type CollationDefinition,
+  type Constraint,
+  DEFAULT_COLLATION,
+  FIRST_USER_OID,
+  type Index,
+  isRelation,
+  type ObjectOfKind,
+  type Relation,
+  type Schema,
+  type Table,
+  type TypeDefinition,
+} from './objects.ts';
+import type { Cast, Operator, Routine } from './routines.ts';
+
+type Kind = CatalogObject['kind'];
+
+const BUILT_IN_BY_KIND: { readonly [K in Kind]?: BuiltInTable<ObjectOfKind<K>> } = {
+  type: builtIn.types,
+  routine: builtIn.routines,
+  operator: builtIn.operators,
+  systemRelation: builtIn.relations,
+  collation: builtIn.collations,
+  operatorClass: builtIn.operatorClasses,
+  cast: builtIn.casts,
+};
+
+/** OIDs are unique in the process, so a copy of a database never hands out one that its template has. */
+let lastOid = FIRST_USER_OID - 1;
+
+export function newOid(): number {
+  return ++lastOid;
+}
+
+export interface CatalogReader {
+  readonly transaction: Transaction | undefined;
+  readonly database: { readonly objects: VersionedObjects<CatalogObject>; readonly collation: Collation };
+}
+
+/** The objects of a database, built-in and user-defined, as one session sees them at this moment. */
+export class Catalog {
+  private derivedVersion = 0;
+  private derivedValues = new Map<unknown, Map<unknown, unknown>>();
+
+  constructor(private readonly reader: CatalogReader) {}
+
+  get version(): number {
+    return this.reader.database.objects.version(this.reader.transaction);
+  }
+
+  /** Remembers `compute(catalog, key)` until the catalog changes. `compute` must be a top-level function. */
+  derived<K, V>(compute: (catalog: Catalog, key: K) => V, key: K): V {
+    const { version } = this;
+    if (version !== this.derivedVersion) {
+      this.derivedVersion = version;
+      this.derivedValues = new Map();
+    }
+    const values = this.derivedValues.get(compute) ?? new Map();
+    if (values.size === 0) this.derivedValues.set(compute, values);
+    if (!values.has(key)) values.set(key, compute(this, key));
+    return values.get(key) as V;
+  }
+
+  /** A user-defined object or a schema. */
+  object(oid: number): CatalogObject | undefined {
+    return this.reader.database.objects.get(oid, this.reader.transaction);
+  }
+
+  find<K extends Kind>(kind: K, oid: number): ObjectOfKind<K> | undefined {
+    const object = (oid < FIRST_USER_OID ? BUILT_IN_BY_KIND[kind]?.get(oid) : undefined) ?? this.object(oid);
+    return object?.kind === kind ? (object as ObjectOfKind<K>) : undefined;
+  }
+
+  /** For an OID that a definition or a tree holds. It can only be missing after a concurrent DROP. */
+  get<K extends Kind>(kind: K, oid: number): ObjectOfKind<K> {
+    const object = this.find(kind, oid);
+    if (!object) throw new SqlError('undefined_object', `${kind} with OID ${oid} does not exist`);
+    return object;
+  }
+
+  /** The user-defined objects under one of `Key`'s keys, in order of OID. */
+  withKey<T extends CatalogObject = CatalogObject>(key: string): T[] {
+    return this.reader.database.objects.find(key, this.reader.transaction) as T[];
+  }
+
+  all<K extends Kind>(kind: K): ObjectOfKind<K>[] {
+    return [...(BUILT_IN_BY_KIND[kind]?.all() ?? []), ...this.withKey<ObjectOfKind<K>>(Key.ofKind(kind))];
+  }
+
+  put(object: CatalogObject): void {
+    this.write(object.oid, object);
+  }
+
+  remove(oid: number): void {
+    this.write(oid, undefined);
+  }
+
+  type(oid: number): TypeDefinition {
+    return this.get('type', oid);
+  }
+
+  findRelation(oid: number): Relation | undefined {
+    const object = oid < FIRST_USER_OID ? builtIn.relations.get(oid) : this.object(oid);
+    return object && isRelation(object) ? object : undefined;
+  }
+
+  relation(oid: number): Relation {
+    const relation = this.findRelation(oid);
+    if (!relation) throw new SqlError('undefined_table', `relation with OID ${oid} does not exist`);
+    return relation;
+  }
+
+  /** Undefined for no collation, and for a conflict between two. */
+  collation(oid: number): Collation | undefined {
+    if (oid <= 0) return undefined;
+    return oid === DEFAULT_COLLATION ? this.reader.database.collation : this.get('collation', oid);
+  }
+
+  schemaNamed(name: string): Schema | undefined {
+    return this.withKey<Schema>(Key.schema(name))[0];
+  }
+
+  relationNamed(schema: number, name: string): Relation | undefined {
+    return inSchema(builtIn.relations, schema, name) ?? this.withKey<Relation>(Key.relation(schema, name))[0];
+  }
+
+  typeNamed(schema: number, name: string): TypeDefinition | undefined {
+    return inSchema(builtIn.types, schema, name) ?? this.withKey<TypeDefinition>(Key.type(schema, name))[0];
+  }
+
+  collationNamed(schema: number, name: string): CollationDefinition | undefined {
+    const key = Key.collation(schema, name);
+    return inSchema(builtIn.collations, schema, name) ?? this.withKey<CollationDefinition>(key)[0];
+  }
+
+  /** In all schemas. */
+  routinesNamed(name: string): Routine[] {
+    return [...builtIn.routines.named(name), ...this.withKey<Routine>(Key.routines(name))];
+  }
+
+  /** In all schemas. */
+  operatorsNamed(name: string): Operator[] {
+    return [...builtIn.operators.named(name), ...this.withKey<Operator>(Key.operators(name))];
+  }
+
+  cast(source: number, target: number): Cast | undefined {
+    return builtIn.casts.named(castName(source, target))[0] ?? this.withKey<Cast>(Key.cast(source, target))[0];
+  }
+
+  indexesOf(table: number): Index[] {
+    return this.withKey(Key.indexesOf(table));
+  }
+
+  /** Of a table or a domain. */
+  constraintsOf(subject: number): Constraint[] {
+    return this.withKey(Key.constraintsOf(subject));
+  }
+
+  childrenOf(table: number): Table[] {
+    return this.withKey(Key.childrenOf(table));
+  }
+
+  /** The table and all that inherit from it, parents before their children. */
+  familyOf(table: Table): Table[] {
+    const family = new Map([[table.oid, table]]);
+    for (const member of family.values()) for (const child of this.childrenOf(member.oid)) family.set(child.oid, child);
+    return [...family.values()];
+  }
+
+  private write(oid: number, object: CatalogObject | undefined): void {
+    const { database, transaction } = this.reader;
+    if (!transaction) throw new Error('the catalog is changed outside a transaction');
+    database.objects.write(oid, object, transaction);
+  }
+}
+
+function inSchema<T extends { readonly schema: number }>(
+  table: BuiltInTable<T>,
+  schema: number,
+  name: string,
+): T | undefined {
+  return schema >= FIRST_USER_OID ? undefined : table.named(name).find((object) => object.schema === schema);
+}

@@ -1,0 +1,48 @@
+import { lazy } from '../../types/lazy.ts';
+import type { BuiltInTable } from './built-in-objects.ts';
+import { BOOTSTRAP_SUPERUSER, type CollationDefinition, DEFAULT_COLLATION, PG_CATALOG } from './objects.ts';
+
+export const C_COLLATION = 950;
+
+function collation(
+  oid: number,
+  name: string,
+  provider: CollationDefinition['provider'],
+  locale: string,
+): CollationDefinition {
+  const place = { schema: PG_CATALOG, owner: BOOTSTRAP_SUPERUSER };
+  return { kind: 'collation', oid, name, ...place, provider, locale, deterministic: true };
+}
+
+const known = lazy(() => [
+  collation(DEFAULT_COLLATION, 'default', 'libc', 'C.UTF-8'),
+  collation(811, 'pg_c_utf8', 'builtin', 'C.UTF-8'),
+  collation(C_COLLATION, 'C', 'libc', 'C'),
+  collation(951, 'POSIX', 'libc', 'POSIX'),
+  collation(962, 'ucs_basic', 'builtin', 'C'),
+  collation(963, 'unicode', 'icu', 'und'),
+  collation(6411, 'pg_unicode_fast', 'builtin', 'PG_UNICODE_FAST'),
+  collation(12000, 'C.utf8', 'libc', 'C.UTF-8'),
+  collation(12001, 'C.UTF-8', 'libc', 'C.UTF-8'),
+  collation(12002, 'und-x-icu', 'icu', 'und'),
+]);
+
+/** PostgreSQL imports the system's locales when it is set up. Here one becomes a collation when it is first named. */
+function importLocale(name: string): CollationDefinition[] {
+  const icu = /^([a-z]{2,3}(?:-[A-Z][a-z]{3})?(?:-[A-Z]{2}|-\d{3})?)-x-icu$/.exec(name)?.[1];
+  const libc = /^([a-z]{2,3}_[A-Z]{2})(?:\.utf8|\.UTF-8)?$/.exec(name)?.[1];
+  const tag = icu ?? libc?.replace('_', '-');
+  const oid = 12003 + known().length;
+  if (tag === undefined || oid >= 13000 || Intl.Collator.supportedLocalesOf(tag).length === 0) return [];
+  known().push(collation(oid, name, icu ? 'icu' : 'libc', icu ?? `${libc}.UTF-8`));
+  return known().slice(-1);
+}
+
+export const builtInCollations: BuiltInTable<CollationDefinition> = {
+  get: (oid) => known().find((candidate) => candidate.oid === oid),
+  named(name) {
+    const found = known().filter((candidate) => candidate.name === name);
+    return found.length > 0 ? found : importLocale(name);
+  },
+  all: known,
+};

@@ -1,0 +1,135 @@
+import { SqlError } from '../../types/sql-error.ts';
+import type { Catalog } from './catalog.ts';
+import { type CollationDefinition, PG_CATALOG, type Relation, type Schema, type TypeDefinition } from './objects.ts';
+import type { Operator, Routine } from './routines.ts';
+
+export interface QualifiedName {
+  readonly database?: string | undefined;
+  readonly schema?: string | undefined;
+  readonly name: string;
+  readonly location?: number | undefined;
+}
+
+export function qualifiedName(parts: readonly string[], location?: number): QualifiedName {
+  const [name = '', schema, database, ...rest] = parts.toReversed();
+  if (rest.length > 0) {
+    throw new SqlError('syntax_error', `improper qualified name (too many dotted names): ${parts.join('.')}`, { location });
+  }
+  return { database, schema, name, location };
+}
+
+/** The name as it was written, for messages. */
+export function nameText({ schema, name }: QualifiedName): string {
+  return schema === undefined ? name : `${schema}.${name}`;
+}
+
+export interface NameScope {
+  readonly catalog: Catalog;
+  readonly databaseName: string;
+  /** The entries of `search_path`, with `$user` replaced. */
+  readonly searchPathNames: readonly string[];
+  readonly temporarySchemaName: string;
+}
+
+interface Place {
+  readonly oid: number;
+  readonly temporary: boolean;
+}
+
+/** Finds objects by name, along the search path. */
+export class NameResolver {
+  private cached: { version: number; names: readonly string[]; places: readonly Place[] } | undefined = undefined;
+
+  constructor(private readonly scope: NameScope) {}
+
+  get catalog(): Catalog {
+    return this.scope.catalog;
+  }
+
+  /** Understands `pg_temp`. */
+  findSchema(name: string): Schema | undefined {
+    return this.catalog.schemaNamed(name === 'pg_temp' ? this.scope.temporarySchemaName : name);
+  }
+
+  schema(name: string, location?: number): Schema {
+    const schema = this.findSchema(name);
+    if (!schema) throw new SqlError('invalid_schema_name', `schema "${name}" does not exist`, { location });
+    return schema;
+  }
+
+  /** The schemas of `search_path` that exist, without those that are searched implicitly. */
+  listedSchemas(): Schema[] {
+    return [...new Set(this.scope.searchPathNames.flatMap((name) => this.findSchema(name) ?? []))];
+  }
+
+  /** The OIDs of all schemas that are searched, in order. */
+  searchPath(): number[] {
+    return this.places().map(({ oid }) => oid);
+  }
+
+  findRelation(name: QualifiedName): Relation | undefined {
+    if (name.schema !== undefined && !this.findSchema(name.schema)) return undefined;
+    return this.first(name, (schema) => this.catalog.relationNamed(schema, name.name));
+  }
+
+  relation(name: QualifiedName): Relation {
+    const relation = this.findRelation(name);
+    if (relation) return relation;
+    throw new SqlError('undefined_table', `relation "${nameText(name)}" does not exist`, { location: name.location });
+  }
+
+  findType(name: QualifiedName): TypeDefinition | undefined {
+    return this.first(name, (schema) => this.catalog.typeNamed(schema, name.name));
+  }
+
+  collation(name: QualifiedName): CollationDefinition {
+    const collation = this.first(name, (schema) => this.catalog.collationNamed(schema, name.name));
+    if (collation) return collation;
+    const message = `collation "${nameText(name)}" for encoding "UTF8" does not exist`;
+    throw new SqlError('undefined_object', message, { location: name.location });
+  }
+
+  /** In the order of the search path. One may hide a later one with the same argument types. */
+  routines(name: QualifiedName): Routine[] {
+    return this.inPathOrder(name, this.catalog.routinesNamed(name.name));
+  }
+
+  operators(name: QualifiedName): Operator[] {
+    return this.inPathOrder(name, this.catalog.operatorsNamed(name.name));
+  }
+
+  /** The schemas to look in for a name. */
+  schemasFor(name: QualifiedName, withTemporary = true): number[] {
+    if (name.database !== undefined && name.database !== this.scope.databaseName) {
+      const message = `cross-database references are not implemented: ${name.database}.${nameText(name)}`;
+      throw new SqlError('feature_not_supported', message, { location: name.location });
+    }
+    if (name.schema === 'pg_catalog') return [PG_CATALOG];
+    if (name.schema !== undefined) return [this.schema(name.schema, name.location).oid];
+    return this.places().flatMap(({ oid, temporary }) => (temporary && !withTemporary ? [] : oid));
+  }
+
+  private inPathOrder<T extends { readonly schema: number }>(name: QualifiedName, objects: readonly T[]): T[] {
+    return this.schemasFor(name, false).flatMap((schema) => objects.filter((object) => object.schema === schema));
+  }
+
+  private first<T>(name: QualifiedName, lookUp: (schema: number) => T | undefined): T | undefined {
+    for (const schema of this.schemasFor(name)) {
+      const found = lookUp(schema);
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  private places(): readonly Place[] {
+    const { version } = this.catalog;
+    const names = this.scope.searchPathNames;
+    if (this.cached?.version === version && this.cached.names === names) return this.cached.places;
+    const listed = this.listedSchemas().map(({ oid }) => oid);
+    const temporary = this.findSchema('pg_temp')?.oid;
+    const implicit = [temporary, PG_CATALOG].filter((oid) => oid !== undefined).filter((oid) => !listed.includes(oid));
+    const places = [...implicit, ...listed].map((oid) => ({ oid, temporary: oid === temporary }));
+    this.cached = { version, names, places };
+    return places;
+  }
+}

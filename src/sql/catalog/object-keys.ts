@@ -1,0 +1,63 @@
+/** The keys under which the catalog finds its objects. */
+import type { ObjectKeys } from '../../storage/versioned-objects.ts';
+import { castName } from './built-in-objects.ts';
+import type { CatalogObject } from './objects.ts';
+
+export const Key = {
+  schema: (name: string): string => `schema ${name}`,
+  relation: (schema: number, name: string): string => `relation ${schema} ${name}`,
+  type: (schema: number, name: string): string => `type ${schema} ${name}`,
+  collation: (schema: number, name: string): string => `collation ${schema} ${name}`,
+  cast: (source: number, target: number): string => `cast ${castName(source, target)}`,
+  routines: (name: string): string => `routines ${name}`,
+  operators: (name: string): string => `operators ${name}`,
+  constraintsNamed: (name: string): string => `constraints named ${name}`,
+  indexesOf: (table: number): string => `indexes ${table}`,
+  constraintsOf: (subject: number): string => `constraints ${subject}`,
+  childrenOf: (table: number): string => `children ${table}`,
+  sequencesOf: (table: number): string => `sequences ${table}`,
+  membersOf: (schema: number): string => `members ${schema}`,
+  ofKind: (kind: CatalogObject['kind']): string => `all ${kind}`,
+};
+
+function ownKeys(object: CatalogObject): [name: string, ...groups: string[]] {
+  switch (object.kind) {
+    case 'schema':
+      return [Key.schema(object.name)];
+    case 'table':
+      return [Key.relation(object.schema, object.name), ...object.parents.map(Key.childrenOf)];
+    case 'index':
+      return [Key.relation(object.schema, object.name), Key.indexesOf(object.table)];
+    case 'sequence':
+      return [Key.relation(object.schema, object.name), Key.sequencesOf(object.ownedBy?.table ?? 0)];
+    case 'view':
+    case 'composite':
+    case 'systemRelation':
+      return [Key.relation(object.schema, object.name)];
+    case 'type':
+      return [Key.type(object.schema, object.name)];
+    case 'collation':
+      return [Key.collation(object.schema, object.name)];
+    case 'constraint':
+      return [
+        `constraint ${object.subject} ${object.name}`,
+        Key.constraintsOf(object.subject),
+        Key.constraintsNamed(object.name),
+      ];
+    case 'routine':
+      return [`routine ${object.schema} ${object.argumentTypes} ${object.name}`, Key.routines(object.name)];
+    case 'operator':
+      return [`operator ${object.schema} ${object.left} ${object.right} ${object.name}`, Key.operators(object.name)];
+    case 'operatorClass':
+      return [`operator class ${object.schema} ${object.method} ${object.name}`];
+    case 'cast':
+      return [Key.cast(object.source, object.target)];
+  }
+}
+
+export function keysOf(object: CatalogObject): ObjectKeys {
+  const [name, ...groups] = ownKeys(object);
+  groups.push(Key.ofKind(object.kind));
+  if ('schema' in object) groups.push(Key.membersOf(object.schema));
+  return { name, groups };
+}

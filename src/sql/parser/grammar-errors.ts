@@ -1,0 +1,40 @@
+/** The grammar library reports only a message. These are the ones that PostgreSQL gives another SQLSTATE or a hint. */
+import type { Condition } from '../../types/sqlstates.ts';
+
+interface Classification {
+  readonly condition: Condition;
+  readonly hint?: string;
+  readonly detail?: string;
+}
+
+const CLASSIFICATIONS: readonly (readonly [RegExp, Classification])[] = [
+  [/^frame (start|end|starting) /, { condition: 'windowing_error' }],
+  [/^invalid byte sequence/, { condition: 'character_not_in_repertoire' }],
+  [
+    /^invalid Unicode escape$/,
+    { condition: 'invalid_escape_sequence', hint: 'Unicode escapes must be \\uXXXX or \\UXXXXXXXX.' },
+  ],
+  [/^precision for type float|^unrecognized (partitioning strategy|JSON encoding)/, { condition: 'invalid_parameter_value' }],
+  [/^column number must be in range/, { condition: 'invalid_parameter_value' }],
+  [/^role name ".*" is reserved|cannot be used as a role name/, { condition: 'reserved_name' }],
+  [/^(modulus|remainder) for hash partition provided more than once/, { condition: 'duplicate_object' }],
+  [/^duplicate trigger events/, { condition: 'syntax_error' }],
+  [/^memory exhausted|^stack depth limit/, { condition: 'statement_too_complex' }],
+  [
+    /^LIMIT #,# syntax is not supported/,
+    { condition: 'syntax_error', hint: 'Use separate LIMIT and OFFSET clauses.' },
+  ],
+  [/^missing argument/, { condition: 'syntax_error', hint: 'Use NONE to denote the missing argument of a unary operator.' }],
+  [
+    /not (yet )?(implemented|supported)|no longer supported|constraints cannot be (marked|altered)|cannot have output arguments|only (implemented|supported) for|^current database cannot be changed|IF NOT EXISTS cannot include|must have one direct VARIADIC/,
+    { condition: 'feature_not_supported' },
+  ],
+];
+
+export function conditionOfGrammarError(message: string, routine: string): Classification {
+  if (routine === 'str_udeescape' && message === 'invalid Unicode escape') {
+    return { condition: 'syntax_error', hint: 'Unicode escapes must be \\XXXX or \\+XXXXXX.' };
+  }
+  if (message.startsWith('syntax error')) return { condition: 'syntax_error' };
+  return CLASSIFICATIONS.find(([pattern]) => pattern.test(message))?.[1] ?? { condition: 'syntax_error' };
+}

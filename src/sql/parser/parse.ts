@@ -1,0 +1,52 @@
+/** Text to syntax tree, by PostgreSQL's own grammar. */
+import type { Node } from '@pgsql/types';
+import { hasSqlDetails, loadModule, parseSync } from 'libpg-query';
+import { SqlError } from '../../types/sql-error.ts';
+import { stackDepthExceeded } from './depth.ts';
+import { conditionOfGrammarError } from './grammar-errors.ts';
+
+export interface ParsedStatement {
+  readonly node: Node;
+  /** The whole text that was parsed. Locations in the tree are byte offsets into it. */
+  readonly source: string;
+  readonly startByte: number;
+  readonly endByte: number | undefined;
+}
+
+export function loadParser(): Promise<void> {
+  return loadModule();
+}
+
+export function parseStatements(source: string): ParsedStatement[] {
+  if (source === '') return [];
+  try {
+    return (parseSync(source).stmts ?? []).flatMap(({ stmt, stmt_location: start = 0, stmt_len: length }) =>
+      stmt ? { node: stmt, source, startByte: start, endByte: length ? start + length : undefined } : [],
+    );
+  } catch (error) {
+    if (!hasSqlDetails(error)) throw stackDepthExceeded();
+    const { message, cursorPosition = 0, functionName = '' } = error.sqlDetails;
+    const { condition, hint, detail } = conditionOfGrammarError(message, functionName);
+    const location = Buffer.byteLength([...source].slice(0, cursorPosition).join(''));
+    throw new SqlError(condition, message, { location, hint, detail });
+  }
+}
+
+/** The text of one statement of those that were parsed together. */
+export function statementText({ source, startByte, endByte }: ParsedStatement): string {
+  return startByte === 0 && endByte === undefined ? source : Buffer.from(source).toString('utf8', startByte, endByte);
+}
+
+/** Parses a lone expression. The text must come from tusklet itself, or have been checked to be one. */
+export function parseExpression(text: string): Node {
+  const node = parseStatements(`SELECT ${text}`)[0]?.node;
+  const target = node && 'SelectStmt' in node ? node.SelectStmt.targetList?.[0] : undefined;
+  const value = target && 'ResTarget' in target ? target.ResTarget.val : undefined;
+  if (!value) throw new SqlError('syntax_error', `invalid expression "${text}"`);
+  return value;
+}
+
+/** The position that the protocol reports for a location: characters, counted from 1. */
+export function characterPosition(source: string, location: number): number {
+  return [...Buffer.from(source).toString('utf8', 0, location)].length + 1;
+}

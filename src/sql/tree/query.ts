@@ -1,0 +1,240 @@
+/** The typed tree of a statement that reads or writes rows. Like expressions, it is plain data. */
+import type { RowLockMode, WaitPolicy } from '../../storage/row-locks.ts';
+import type { Expression, SortKey, Typed } from './expression.ts';
+
+export interface OutputColumn extends Typed {
+  readonly name: string;
+  /** The table's column that it is a plain copy of, if any. */
+  readonly origin?: { readonly table: number; readonly position: number } | undefined;
+}
+
+interface SourceBase {
+  /** Unique in the process, so that column references need no nesting level. */
+  readonly source: number;
+  readonly alias: string | undefined;
+  /** Under the names that the query knows them by. A table's dropped columns keep their places. */
+  readonly columns: readonly OutputColumn[];
+}
+
+export interface RelationSource extends SourceBase {
+  readonly kind: 'relation';
+  readonly relation: number;
+  /** False after ONLY. */
+  readonly withDescendants: boolean;
+  readonly sample?: TableSample | undefined;
+}
+
+export interface TableSample {
+  readonly method: 'system' | 'bernoulli';
+  readonly percent: Expression;
+  readonly seed: Expression | undefined;
+}
+
+export interface SubquerySource extends SourceBase {
+  readonly kind: 'subquery';
+  readonly query: Query;
+  readonly lateral: boolean;
+}
+
+export interface SourceFunction {
+  readonly expression: Expression;
+  /** The fields of its result, if that is a row. They may come from a column definition list. */
+  readonly fields: readonly OutputColumn[] | undefined;
+  /** The positions of those fields in the row, which may have dropped ones in between. */
+  readonly positions: readonly number[];
+  readonly hasDefinitionList: boolean;
+}
+
+export interface FunctionSource extends SourceBase {
+  readonly kind: 'function';
+  readonly functions: readonly SourceFunction[];
+  readonly ordinality: boolean;
+  readonly lateral: boolean;
+}
+
+export interface CteSource extends SourceBase {
+  readonly kind: 'cte';
+  readonly cte: number;
+  readonly name: string;
+  /** Whether this is a recursive query's reference to itself. */
+  readonly workingTable: boolean;
+}
+
+/** Rows that the caller of the statement supplies by name, such as a trigger's transition table. */
+export interface SuppliedSource extends SourceBase {
+  readonly kind: 'supplied';
+  readonly name: string;
+}
+
+export type Source = RelationSource | SubquerySource | FunctionSource | CteSource | SuppliedSource;
+
+/** References to a join's columns are resolved to those of its inputs, and USING is spelled out in `condition`. */
+export interface Join {
+  readonly kind: 'join';
+  readonly type: 'inner' | 'left' | 'right' | 'full';
+  readonly left: FromItem;
+  readonly right: FromItem;
+  readonly condition: Expression | undefined;
+  readonly using: readonly string[] | undefined;
+  readonly alias: string | undefined;
+}
+
+export type FromItem = Source | Join;
+
+export interface CommonTable {
+  readonly id: number;
+  readonly name: string;
+  readonly query: Statement;
+  readonly columns: readonly OutputColumn[];
+  /** If so, `query` is a UNION whose right side reads the working table. */
+  readonly recursive: boolean;
+  readonly materialized: boolean | undefined;
+  readonly referenceCount: number;
+}
+
+export interface FrameBound {
+  readonly kind: 'unboundedPreceding' | 'preceding' | 'currentRow' | 'following' | 'unboundedFollowing';
+  readonly offset?: Expression | undefined;
+  /** For RANGE with an offset: the `in_range` function of the sort key's type. */
+  readonly inRange?: number | undefined;
+}
+
+export interface Frame {
+  readonly mode: 'rows' | 'range' | 'groups';
+  readonly start: FrameBound;
+  readonly end: FrameBound;
+  readonly exclude: 'none' | 'currentRow' | 'group' | 'ties';
+}
+
+/** Its keys are positions in the query's targets. */
+export interface Window {
+  readonly name: string | undefined;
+  readonly base: string | undefined;
+  readonly partitionBy: readonly number[];
+  readonly orderBy: readonly SortKey[];
+  /** Undefined for the default frame. */
+  readonly frame: Frame | undefined;
+}
+
+export interface Locking {
+  readonly source: number;
+  readonly mode: RowLockMode;
+  readonly policy: WaitPolicy;
+}
+
+interface QueryBase {
+  readonly ctes: readonly CommonTable[];
+  readonly columns: readonly OutputColumn[];
+}
+
+export interface Limit {
+  readonly count: Expression | undefined;
+  readonly offset: Expression | undefined;
+  readonly withTies: boolean;
+}
+
+export interface Select extends QueryBase {
+  readonly kind: 'select';
+  readonly id: number;
+  readonly from: readonly FromItem[];
+  readonly where: Expression | undefined;
+  /** One for each of `columns`, then those that are only sorted or grouped by. */
+  readonly targets: readonly Expression[];
+  /** Set if the query aggregates. `keys` are positions in `targets`, and so are the members of `sets`. */
+  readonly grouping:
+    | { readonly keys: readonly number[]; readonly sets: readonly (readonly number[])[] | undefined }
+    | undefined;
+  readonly having: Expression | undefined;
+  readonly windows: readonly Window[];
+  readonly distinct: { readonly keys: readonly number[]; readonly on: boolean } | undefined;
+  readonly orderBy: readonly SortKey[];
+  readonly limit: Limit | undefined;
+  readonly locking: readonly Locking[];
+}
+
+/** One side of a set operation. `values` convert its columns, referred to as `source`, to the common types. */
+export interface SetOperand {
+  readonly source: number;
+  readonly query: Query;
+  readonly values: readonly Expression[];
+}
+
+export interface SetOperation extends QueryBase {
+  readonly kind: 'setOperation';
+  readonly operator: 'union' | 'intersect' | 'except';
+  readonly all: boolean;
+  readonly left: SetOperand;
+  readonly right: SetOperand;
+  readonly orderBy: readonly SortKey[];
+  readonly limit: Limit | undefined;
+}
+
+export interface Values extends QueryBase {
+  readonly kind: 'values';
+  readonly rows: readonly (readonly Expression[])[];
+}
+
+export type Query = Select | SetOperation | Values;
+
+/** The new value of one column, already of its type. Assignments to parts of a column are folded into one. */
+export interface Assignment {
+  readonly position: number;
+  readonly value: Expression;
+}
+
+interface WriteBase extends QueryBase {
+  readonly target: RelationSource;
+  /** One for each of `columns`. Undefined without RETURNING. */
+  readonly returning: readonly Expression[] | undefined;
+}
+
+export interface OnConflict {
+  /** The unique indexes whose violation it handles. Undefined for all of them. */
+  readonly arbiters: readonly number[] | undefined;
+  readonly update:
+    | {
+        /** The source id under which the proposed row is referred to. */
+        readonly excluded: number;
+        readonly assignments: readonly Assignment[];
+        readonly where: Expression | undefined;
+      }
+    | undefined;
+}
+
+export interface Insert extends WriteBase {
+  readonly kind: 'insert';
+  /** The positions of the columns that are given a value. */
+  readonly positions: readonly number[];
+  /** The values for those positions: several rows for VALUES, or one that refers to the columns of `from`. */
+  readonly rows: readonly (readonly Expression[])[];
+  readonly from: SubquerySource | undefined;
+  readonly overriding: 'system' | 'user' | undefined;
+  readonly onConflict: OnConflict | undefined;
+}
+
+export interface Update extends WriteBase {
+  readonly kind: 'update';
+  readonly from: readonly FromItem[];
+  readonly where: Expression | undefined;
+  readonly assignments: readonly Assignment[];
+}
+
+export interface Delete extends WriteBase {
+  readonly kind: 'delete';
+  readonly from: readonly FromItem[];
+  readonly where: Expression | undefined;
+}
+
+export type Write = Insert | Update | Delete;
+export type Statement = Query | Write;
+
+export function isQuery(statement: Statement): statement is Query {
+  return statement.kind === 'select' || statement.kind === 'setOperation' || statement.kind === 'values';
+}
+
+let lastId = 0;
+
+/** An id for a source, a query or a common table. */
+export function newTreeId(): number {
+  return ++lastId;
+}
