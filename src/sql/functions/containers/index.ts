@@ -1,0 +1,5 @@
+import type { Family } from '../builtin.ts';
+
+export const containerFamily: Family = {
+  functions: () => [],
+};

@@ -1,0 +1,23 @@
+import keywords from '../../catalog/generated/keywords.json' with { type: 'json' };
+
+let restrictedWords: ReadonlySet<unknown> | undefined;
+
+/** Any keyword but an unreserved one needs quotes somewhere, and so gets them everywhere. */
+function isRestricted(word: string): boolean {
+  restrictedWords ??= new Set(keywords.filter(([, category]) => category !== 'U').map(([keyword]) => keyword));
+  return restrictedWords.has(word);
+}
+
+export function forceQuotes(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
+
+/** Quotes a name only where it would otherwise be read as something else. */
+export function quoteIdentifier(name: string): string {
+  return /^[a-z_][a-z\d_]*$/.test(name) && !isRestricted(name) ? name : forceQuotes(name);
+}
+
+/** A string constant that means the same whatever `standard_conforming_strings` is. */
+export function quoteLiteral(text: string): string {
+  return `${text.includes('\\') ? 'E' : ''}'${text.replace(/['\\]/g, '$&$&')}'`;
+}

@@ -1,0 +1,29 @@
+import type { Codec, EnumLabel, Ordering } from './data-type.ts';
+import { SqlError } from './sql-error.ts';
+import { decodeUtf8 } from './text.ts';
+
+export function enumCodec(displayName: string, labels: readonly EnumLabel[]): Codec<number> {
+  const byOid = new Map(labels.map((label) => [label.oid, label]));
+  const byText = new Map(labels.map(({ label, oid }) => [label, oid]));
+
+  function parse(text: string): number {
+    const oid = byText.get(text);
+    if (oid !== undefined) return oid;
+    throw new SqlError('invalid_text_representation', `invalid input value for enum ${displayName}: "${text}"`);
+  }
+
+  function find(oid: number): EnumLabel {
+    const label = byOid.get(oid);
+    if (label !== undefined) return label;
+    throw new SqlError('invalid_binary_representation', `invalid internal value for enum: ${oid}`);
+  }
+
+  const ordering: Ordering<number> = { compare: (a, b) => (a === b ? 0 : find(a).sortOrder - find(b).sortOrder) };
+  return {
+    parse,
+    format: (value) => find(value).label,
+    decode: (bytes) => parse(decodeUtf8(bytes)),
+    encode: (value) => Buffer.from(find(value).label),
+    ordering: () => ordering,
+  };
+}
