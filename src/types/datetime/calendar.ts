@@ -58,27 +58,30 @@ export function daysInMonth(year: number, month: number): number {
 export function daysFromCalendar(year: number, month: number, day: number): number {
   const years = year - (month <= 2 ? 2001 : 2000);
   const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
-  const dayOfYear = Math.floor((153 * (month <= 2 ? month + 9 : month - 3) + 2) / 5) + day - 1;
-  return years * 365 + leapDays + dayOfYear + DAY_OF_MARCH_2000;
+  const sinceMarch = Math.floor((153 * (month <= 2 ? month + 9 : month - 3) + 2) / 5) + day - 1;
+  return years * 365 + leapDays + sinceMarch + DAY_OF_MARCH_2000;
 }
 
 export function calendarFromDays(days: number): CalendarDate {
   const era = Math.floor((days - DAY_OF_MARCH_2000) / DAYS_PER_ERA);
   const dayOfEra = (days - DAY_OF_MARCH_2000 - era * DAYS_PER_ERA) | 0;
-  const yearOfEra =
-    ((dayOfEra - ((dayOfEra / 1460) | 0) + ((dayOfEra / 36524) | 0) - ((dayOfEra / 146096) | 0)) / 365) | 0;
-  const dayOfYear = dayOfEra - (365 * yearOfEra + (yearOfEra >> 2) - ((yearOfEra / 100) | 0));
-  const monthIndex = ((5 * dayOfYear + 2) / 153) | 0;
+  const years = ((dayOfEra - ((dayOfEra / 1460) | 0) + ((dayOfEra / 36524) | 0) - ((dayOfEra / 146096) | 0)) / 365) | 0;
+  const sinceMarch = dayOfEra - (365 * years + (years >> 2) - ((years / 100) | 0));
+  const monthIndex = ((5 * sinceMarch + 2) / 153) | 0;
   return {
-    year: 2000 + era * 400 + yearOfEra + (monthIndex >= 10 ? 1 : 0),
+    year: 2000 + era * 400 + years + (monthIndex >= 10 ? 1 : 0),
     month: monthIndex >= 10 ? monthIndex - 9 : monthIndex + 3,
-    day: dayOfYear - (((153 * monthIndex + 2) / 5) | 0) + 1,
+    day: sinceMarch - (((153 * monthIndex + 2) / 5) | 0) + 1,
   };
 }
 
 /** Sunday is 0. */
 export function dayOfWeek(days: number): number {
   return floorModulo(days + 6, 7);
+}
+
+export function dayOfYear(days: number): number {
+  return days - daysFromCalendar(calendarFromDays(days).year, 1, 0);
 }
 
 export function mondayOnOrBefore(days: number): number {

@@ -1,4 +1,7 @@
 /** Reads intervals in PostgreSQL's own syntax, the SQL standard's and ISO 8601's. */
+
+import { roundHalfEven } from '../float-arithmetic.ts';
+import { exactNegation, exactProduct, exactSum } from '../integer-arithmetic.ts';
 import { SqlError } from '../sql-error.ts';
 import { canonicalInt8, type Int8 } from '../value.ts';
 import {
@@ -10,33 +13,12 @@ import {
   leastField,
 } from './interval.ts';
 import { findKeyword } from './keywords.ts';
-import {
-  fitsInt4,
-  fitsInt8,
-  fromFloat,
-  MICROS_PER_DAY,
-  MICROS_PER_HOUR,
-  MICROS_PER_MINUTE,
-  MICROS_PER_SECOND,
-  negate,
-  plus,
-  roundHalfEven,
-  times,
-} from './microseconds.ts';
+import { fitsInt4, fitsInt8, fromFloat, MICROS_PER_DAY, MICROS_PER_HOUR } from './microseconds.ts';
 import { joinClock } from './time.ts';
 import { outOfRange } from './timestamp.ts';
 import { readClock, Source, type Token, tokenize } from './tokens.ts';
-import { findUnit, type Unit } from './units.ts';
+import { findUnit, MICROS_IN, type Unit, YEARS_IN } from './units.ts';
 
-type Scales = Readonly<Partial<Record<Unit, number>>>;
-const MICROS_IN: Scales = {
-  microsecond: 1,
-  millisecond: 1000,
-  second: MICROS_PER_SECOND,
-  minute: MICROS_PER_MINUTE,
-  hour: MICROS_PER_HOUR,
-};
-const YEARS_IN: Scales = { year: 1, decade: 10, century: 100, millennium: 1000 };
 const SECOND_UNITS: readonly Unit[] = ['second', 'millisecond', 'microsecond'];
 const CLOCK_UNITS: readonly Unit[] = ['hour', 'minute', ...SECOND_UNITS];
 
@@ -53,7 +35,7 @@ class Totals {
     const micros = MICROS_IN[unit];
     const years = YEARS_IN[unit];
     if (micros !== undefined) {
-      this.addMicros(times(whole, micros));
+      this.addMicros(exactProduct(whole, micros));
       this.addFractionalMicros(fraction * micros);
     } else if (years !== undefined) {
       this.years = this.sum(this.years, Number(whole) * years);
@@ -74,7 +56,7 @@ class Totals {
     this.years = this.sum(0, 0 - this.years);
     this.months = this.sum(0, 0 - this.months);
     this.days = this.sum(0, 0 - this.days);
-    this.micros = negate(this.micros);
+    this.micros = exactNegation(this.micros);
     if (!fitsInt8(this.micros)) throw this.source.fieldOverflow();
   }
 
@@ -90,7 +72,7 @@ class Totals {
   }
 
   private addMicros(amount: Int8): void {
-    this.micros = plus(this.micros, amount);
+    this.micros = exactSum(this.micros, amount);
     if (!fitsInt8(amount) || !fitsInt8(this.micros)) throw this.source.fieldOverflow();
   }
 
@@ -169,9 +151,9 @@ class TokenReader {
 
   private readTime(text: string, isNegative: boolean): void {
     const clock = readClock(text, this.source, FIELD_RANGES[this.typmod >> 16] === 'minute to second');
-    const micros = plus(times(fromFloat(clock.hour), MICROS_PER_HOUR), joinClock({ ...clock, hour: 0 }));
+    const micros = exactSum(exactProduct(fromFloat(clock.hour), MICROS_PER_HOUR), joinClock({ ...clock, hour: 0 }));
     if (!fitsInt8(micros)) throw this.source.fieldOverflow();
-    this.totals.micros = isNegative ? negate(micros) : micros;
+    this.totals.micros = isNegative ? exactNegation(micros) : micros;
     this.mark(CLOCK_UNITS);
     this.unit = 'day';
   }
@@ -200,12 +182,12 @@ class TokenReader {
       if (months < 0 || months > 11) throw source.fieldOverflow();
       if (rest.length > monthDigits.length + 1) throw source.malformed();
       this.unit = 'month';
-      whole = plus(times(whole, 12), sign * months);
+      whole = exactSum(exactProduct(whole, 12), sign * months);
     } else if (rest !== '') {
       fraction = sign * source.fraction(rest);
     }
     if (this.allNegative) {
-      if (whole > 0) whole = negate(whole);
+      if (whole > 0) whole = exactNegation(whole);
       fraction = -Math.abs(fraction);
     }
     if (this.unit === undefined) throw source.malformed();

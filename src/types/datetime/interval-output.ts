@@ -1,14 +1,15 @@
 /** Prints intervals in each IntervalStyle. */
 import type { FormatSettings } from '../data-type.ts';
+import { exactMagnitude } from '../integer-arithmetic.ts';
 import type { Int8 } from '../value.ts';
 import { quotient } from './calendar.ts';
 import type { Interval } from './interval.ts';
-import { MICROS_PER_MINUTE, MICROS_PER_SECOND, negate, remainder } from './microseconds.ts';
+import { MICROS_PER_MINUTE, MICROS_PER_SECOND, remainder } from './microseconds.ts';
 import { formatFraction, formatInfinity, formatTime } from './output.ts';
 import { splitClock } from './time.ts';
 
 function unsignedTime(micros: Int8): string {
-  return formatTime(micros < 0 ? negate(micros) : micros);
+  return formatTime(exactMagnitude(micros));
 }
 
 function formatSeconds(micros: number): string {

@@ -1,4 +1,6 @@
 /** The interval value, its order and its type modifier. */
+
+import { INT8_MAX, INT8_MIN } from '../integer.ts';
 import { SqlError } from '../sql-error.ts';
 import { compareNatively, type Int8 } from '../value.ts';
 import { quotient } from './calendar.ts';
@@ -7,8 +9,6 @@ import {
   fitsInt8,
   INT4_MAX,
   INT4_MIN,
-  INT8_MAX,
-  INT8_MIN,
   MICROS_PER_HOUR,
   MICROS_PER_MINUTE,
   roundMicros,

@@ -1,19 +1,11 @@
 /** The ranges of dates and timestamps, and their parts. The infinities are the extreme integers, as on the wire. */
+
+import { INT8_MAX, INT8_MIN } from '../integer.ts';
+import { exactProduct, exactSum } from '../integer-arithmetic.ts';
 import { SqlError } from '../sql-error.ts';
 import type { Int8 } from '../value.ts';
 import { DAY_OF_1970, JULIAN_DAY_OF_2000 } from './calendar.ts';
-import {
-  INT4_MAX,
-  INT4_MIN,
-  INT8_MAX,
-  INT8_MIN,
-  MICROS_PER_DAY,
-  plus,
-  remainder,
-  roundMicros,
-  times,
-  wholeUnits,
-} from './microseconds.ts';
+import { INT4_MAX, INT4_MIN, MICROS_PER_DAY, remainder, roundMicros, wholeUnits } from './microseconds.ts';
 
 export const DATE_INFINITY = INT4_MAX;
 export const DATE_NEGATIVE_INFINITY = INT4_MIN;
@@ -56,13 +48,18 @@ export function checkTimestamp(timestamp: Int8): Int8 {
   return timestamp;
 }
 
+/** 1 or -1 for an infinity, and otherwise 0. */
+export function infinitySign(timestamp: Int8): number {
+  return isFiniteTimestamp(timestamp) ? 0 : Math.sign(Number(timestamp));
+}
+
 export function infiniteTimestamp(sign: Int8): Int8 {
   return sign < 0 ? TIMESTAMP_NEGATIVE_INFINITY : TIMESTAMP_INFINITY;
 }
 
 /** Not checked against the range. */
 export function combine(days: number, time: Int8): Int8 {
-  return plus(times(days, MICROS_PER_DAY), time);
+  return exactSum(exactProduct(days, MICROS_PER_DAY), time);
 }
 
 export function dayOf(timestamp: Int8): number {

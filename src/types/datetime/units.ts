@@ -1,4 +1,6 @@
 /** The names of units, as interval input, `extract` and `date_trunc` spell them. */
+import { SqlError } from '../sql-error.ts';
+import { MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND } from './microseconds.ts';
 
 const SPELLINGS = {
   microsecond: 'us usec usecs usecond useconds microsecon',
@@ -38,6 +40,16 @@ export const LABELS = {
 
 export type Unit = keyof typeof SPELLINGS | (typeof LABELS)[keyof typeof LABELS] | 'epoch';
 
+type Scales = Readonly<Partial<Record<Unit, number>>>;
+export const MICROS_IN: Scales = {
+  microsecond: 1,
+  millisecond: 1000,
+  second: MICROS_PER_SECOND,
+  minute: MICROS_PER_MINUTE,
+  hour: MICROS_PER_HOUR,
+};
+export const YEARS_IN: Scales = { year: 1, decade: 10, century: 100, millennium: 1000 };
+
 let units: Map<string, Unit> | undefined;
 
 /** Only the first ten letters count. */
@@ -46,4 +58,19 @@ export function findUnit(word: string): Unit | undefined {
     Object.entries(SPELLINGS).flatMap(([unit, words]) => words.split(' ').map((each) => [each, unit as Unit])),
   );
   return units.get(word.slice(0, 10));
+}
+
+/** `supported` is the verdict on a word that means something, only not for this type. */
+export function unitError(
+  word: string,
+  verdict: 'recognized' | 'supported',
+  typeName: string,
+  detail?: string,
+): SqlError {
+  const condition = verdict === 'supported' ? 'feature_not_supported' : 'invalid_parameter_value';
+  return new SqlError(condition, `unit "${word}" not ${verdict} for type ${typeName}`, { detail });
+}
+
+export function foldUnit(text: string): string {
+  return text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()).slice(0, 63);
 }

@@ -1,9 +1,10 @@
 /** Finds time zones by name, and moves timestamps between UTC and local time. */
 import type { ValueContext } from '../data-type.ts';
+import { exactSum } from '../integer-arithmetic.ts';
 import { present, SqlError } from '../sql-error.ts';
 import type { Int8 } from '../value.ts';
 import { parseInterval } from './interval-input.ts';
-import { MICROS_PER_SECOND, plus, remainder, wholeUnits } from './microseconds.ts';
+import { MICROS_PER_SECOND, remainder, wholeUnits } from './microseconds.ts';
 import { constantRule, type Period, parseZoneRule } from './posix-zone.ts';
 import { namedZone } from './zone-data.ts';
 import { Zone } from './zone-rules.ts';
@@ -98,7 +99,7 @@ export function periodOf(instant: Int8, zone: Zone): Period {
 }
 
 export function shift(timestamp: Int8, seconds: number): Int8 {
-  return seconds === 0 ? timestamp : plus(timestamp, seconds * MICROS_PER_SECOND);
+  return seconds === 0 ? timestamp : exactSum(timestamp, seconds * MICROS_PER_SECOND);
 }
 
 /** What the zone's clocks show at a finite instant. Not checked against the range. */
