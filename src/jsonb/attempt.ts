@@ -1,0 +1,11 @@
+import { SqlError } from '../types/sql-error.ts';
+
+/** Gives the error that `action` throws as a value, for the places where SQL suppresses or replaces errors. */
+export function attempt<T>(action: () => T): T | SqlError {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof SqlError) return error;
+    throw error;
+  }
+}

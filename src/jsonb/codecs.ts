@@ -1,0 +1,48 @@
+import { requireBytes } from '../types/binary-form.ts';
+import type { Codec } from '../types/data-type.ts';
+import { SqlError } from '../types/sql-error.ts';
+import { decodeUtf8 } from '../types/text.ts';
+import { jsonbOrdering } from './compare.ts';
+import { parseJsonb } from './parse.ts';
+import { parseJsonPath } from './path/parser.ts';
+import { printJsonPath } from './path/print.ts';
+import type { JsonPath } from './path/tree.ts';
+import { printJsonb } from './print.ts';
+import { checkJson } from './syntax.ts';
+
+/** On the wire, the binary form is a version byte and the text. */
+function versionedText<T>(name: string, parse: (text: string) => T, format: (value: T) => string): Codec<T> {
+  return {
+    parse,
+    format,
+    decode(bytes) {
+      const version = requireBytes(bytes, 1)[0];
+      if (version !== 1)
+        throw new SqlError(
+          'internal_error',
+          `unsupported ${name} version number${name === 'jsonb' ? '' : ':'} ${version}`,
+        );
+      return parse(decodeUtf8(bytes, 1));
+    },
+    encode: (value) => Buffer.from(`\x01${format(value)}`),
+  };
+}
+
+export function parseJson(text: string): string {
+  checkJson(text);
+  return text;
+}
+
+export const jsonCodec: Codec<string> = {
+  parse: parseJson,
+  format: (json) => json,
+  decode: (bytes) => parseJson(decodeUtf8(bytes)),
+  encode: (json) => Buffer.from(json),
+};
+
+export const jsonbCodec: Codec<Uint8Array> = {
+  ...versionedText('jsonb', parseJsonb, (document) => printJsonb(document)),
+  ordering: () => jsonbOrdering,
+};
+
+export const jsonPathCodec: Codec<JsonPath> = versionedText('jsonpath', parseJsonPath, printJsonPath);

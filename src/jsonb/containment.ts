@@ -1,0 +1,104 @@
+import { equalsScalar } from './compare.ts';
+import { childAt, childCount, isArray, isContainer, isObject, stringAt, stringEnd } from './format.ts';
+import { findMember, Key, MISSING } from './lookup.ts';
+import { Layout, printJsonb } from './print.ts';
+
+/** From this many wanted elements on, a set of the array's scalars is cheaper than a search for each. */
+const MANY_ELEMENTS = 32;
+/** A larger pattern is not worth preparing. */
+const PREPARED_PATTERN_BYTES = 2048;
+
+/** The `@>` operator. */
+export function contains(document: Uint8Array, pattern: Uint8Array): boolean {
+  // Only at the top level does an array contain a bare scalar.
+  if (!isContainer(pattern, 0) && isArray(document, 0)) return findContaining(document, 0, pattern, 0, 0) !== MISSING;
+  return containsAt(document, 0, pattern, 0);
+}
+
+function containsAt(bytes: Uint8Array, at: number, pattern: Uint8Array, patternAt: number): boolean {
+  if (!isContainer(pattern, patternAt)) return equalsScalar(bytes, at, pattern, patternAt);
+  if (isArray(pattern, patternAt)) return isArray(bytes, at) && containsElements(bytes, at, pattern, patternAt);
+  if (!isObject(bytes, at)) return false;
+  const count = childCount(pattern, patternAt);
+  for (let i = 0; i < count; i++) {
+    const keyAt = childAt(pattern, patternAt, i);
+    const value = findMember(bytes, at, pattern, keyAt);
+    if (value === MISSING || !containsAt(bytes, value, pattern, stringEnd(pattern, keyAt))) return false;
+  }
+  return true;
+}
+
+function containsElements(bytes: Uint8Array, at: number, pattern: Uint8Array, patternAt: number): boolean {
+  const count = childCount(pattern, patternAt);
+  const scalars = count >= MANY_ELEMENTS ? scalarsOf(bytes, at) : undefined;
+  // Each search starts at the last match, so that arrays in the same order are compared in one pass.
+  let position = 0;
+  for (let i = 0; i < count; i++) {
+    const wanted = childAt(pattern, patternAt, i);
+    if (scalars && !isContainer(pattern, wanted)) {
+      if (!scalars.has(printJsonb(pattern, wanted, Layout.Canonical))) return false;
+    } else {
+      position = findContaining(bytes, at, pattern, wanted, position);
+      if (position === MISSING) return false;
+    }
+  }
+  return true;
+}
+
+function scalarsOf(bytes: Uint8Array, at: number): Set<string> {
+  const scalars = new Set<string>();
+  for (let i = childCount(bytes, at) - 1; i >= 0; i--) {
+    const element = childAt(bytes, at, i);
+    if (!isContainer(bytes, element)) scalars.add(printJsonb(bytes, element, Layout.Canonical));
+  }
+  return scalars;
+}
+
+/** The position of an element that contains the pattern, searching round the array from `first`. */
+function findContaining(bytes: Uint8Array, at: number, pattern: Uint8Array, patternAt: number, first: number): number {
+  const count = childCount(bytes, at);
+  for (let i = first; i < first + count; i++) {
+    const position = i < count ? i : i - count;
+    if (containsAt(bytes, childAt(bytes, at, position), pattern, patternAt)) return position;
+  }
+  return MISSING;
+}
+
+/** A member that a prepared pattern asks for: a nested object, or else the value at `valueAt`. */
+interface WantedMember {
+  readonly key: Key;
+  readonly valueAt: number;
+  readonly members: readonly WantedMember[] | undefined;
+}
+
+function wantedMembers(pattern: Uint8Array, at: number): WantedMember[] {
+  return Array.from({ length: childCount(pattern, at) }, (_, i) => {
+    const keyAt = childAt(pattern, at, i);
+    const valueAt = stringEnd(pattern, keyAt);
+    const nests = isObject(pattern, valueAt) && childCount(pattern, valueAt) > 0;
+    return {
+      key: new Key(stringAt(pattern, keyAt)),
+      valueAt,
+      members: nests ? wantedMembers(pattern, valueAt) : undefined,
+    };
+  });
+}
+
+function hasMembers(bytes: Uint8Array, at: number, pattern: Uint8Array, wanted: readonly WantedMember[]): boolean {
+  for (const { key, valueAt, members } of wanted) {
+    const value = key.findIn(bytes, at);
+    if (value === MISSING) return false;
+    if (!(members ? hasMembers(bytes, value, pattern, members) : containsAt(bytes, value, pattern, valueAt)))
+      return false;
+  }
+  return true;
+}
+
+/** `@>` for a pattern that is tested against many documents. */
+export function prepareContainment(pattern: Uint8Array): (document: Uint8Array) => boolean {
+  if (!isObject(pattern, 0) || childCount(pattern, 0) === 0 || pattern.length > PREPARED_PATTERN_BYTES) {
+    return (document) => contains(document, pattern);
+  }
+  const members = wantedMembers(pattern, 0);
+  return (document) => hasMembers(document, 0, pattern, members);
+}

@@ -1,0 +1,199 @@
+/**
+ * Reads values of the `json` type, whose text is known to be valid. Parts are returned as they were written, with
+ * their white space and their duplicate keys.
+ */
+import { Kind } from './format.ts';
+import { pathIndex } from './lookup.ts';
+import { quoteJson } from './print.ts';
+import { Char, checkDecodableJson, isSpace } from './syntax.ts';
+
+/** PostgreSQL decodes every string of a document that it takes apart, so a bad escape anywhere in it is an error. */
+export function decodable(json: string): string {
+  if (json.includes('\\u')) checkDecodableJson(json);
+  return json;
+}
+
+function skipSpace(json: string, from: number): number {
+  let at = from;
+  while (at < json.length && isSpace(json.charCodeAt(at))) at++;
+  return at;
+}
+
+export function jsonKind(json: string): Kind {
+  switch (json.charCodeAt(skipSpace(json, 0))) {
+    case Char.OpenBrace:
+      return Kind.Object;
+    case Char.OpenBracket:
+      return Kind.Array;
+    case Char.Quote:
+      return Kind.String;
+    case Char.LowerN:
+      return Kind.Null;
+    case Char.LowerT:
+    case Char.LowerF:
+      return Kind.Boolean;
+    default:
+      return Kind.Number;
+  }
+}
+
+function stringEnd(json: string, start: number): number {
+  for (let at = start + 1; ; at++) {
+    const code = json.charCodeAt(at);
+    if (code === Char.Quote) return at + 1;
+    if (code === Char.Backslash) at++;
+  }
+}
+
+function isOpener(code: number): boolean {
+  return code === Char.OpenBrace || code === Char.OpenBracket;
+}
+
+function isCloser(code: number): boolean {
+  return code === Char.CloseBrace || code === Char.CloseBracket;
+}
+
+function tokenEnd(json: string, start: number): number {
+  const first = json.charCodeAt(start);
+  if (first === Char.Quote) return stringEnd(json, start);
+  let at = start + 1;
+  if (isOpener(first) || isCloser(first) || first === Char.Comma || first === Char.Colon) return at;
+  for (; at < json.length; at++) {
+    const code = json.charCodeAt(at);
+    if (code <= Char.Space || code === Char.Comma || isCloser(code)) break;
+  }
+  return at;
+}
+
+function valueEnd(json: string, start: number): number {
+  if (!isOpener(json.charCodeAt(start))) return tokenEnd(json, start);
+  for (let at = start + 1, depth = 1; ; ) {
+    const code = json.charCodeAt(at);
+    at = code === Char.Quote ? stringEnd(json, at) : at + 1;
+    if (isOpener(code)) depth++;
+    else if (isCloser(code) && --depth === 0) return at;
+  }
+}
+
+function decodeString(json: string, start: number, end: number): string {
+  const written = json.slice(start + 1, end - 1);
+  return written.includes('\\') ? JSON.parse(json.slice(start, end)) : written;
+}
+
+/** What `->>` gives for a part: a string without its quotes, null for JSON's null, and anything else as it is. */
+export function jsonAsText(part: string): string | null {
+  const kind = jsonKind(part);
+  if (kind === Kind.String) return decodeString(part, skipSpace(part, 0), part.length);
+  return kind === Kind.Null ? null : part;
+}
+
+/** Calls `visit` with the extent of each child of a container. The key of an array's element is empty. */
+function visitChildren(json: string, visit: (start: number, end: number, key: string) => void): void {
+  const opener = skipSpace(json, 0);
+  const hasKeys = json.charCodeAt(opener) === Char.OpenBrace;
+  let at = skipSpace(json, opener + 1);
+  while (!isCloser(json.charCodeAt(at))) {
+    let key = '';
+    if (hasKeys) {
+      const keyEnd = stringEnd(json, at);
+      key = decodeString(json, at, keyEnd);
+      at = skipSpace(json, skipSpace(json, keyEnd) + 1);
+    }
+    const end = valueEnd(json, at);
+    visit(at, end, key);
+    at = skipSpace(json, end);
+    if (json.charCodeAt(at) === Char.Comma) at = skipSpace(json, at + 1);
+  }
+}
+
+export function jsonElements(array: string): string[] {
+  const elements: string[] = [];
+  visitChildren(array, (start, end) => elements.push(array.slice(start, end)));
+  return elements;
+}
+
+export function jsonMembers(object: string): [key: string, value: string][] {
+  const members: [string, string][] = [];
+  visitChildren(object, (start, end, key) => members.push([key, object.slice(start, end)]));
+  return members;
+}
+
+/** Of equal keys, the last counts. */
+export function jsonMember(json: string, wanted: string): string | null {
+  if (jsonKind(json) !== Kind.Object) return null;
+  let found: string | null = null;
+  visitChildren(json, (start, end, key) => {
+    if (key === wanted) found = json.slice(start, end);
+  });
+  return found;
+}
+
+export function jsonElement(json: string, index: number): string | null {
+  return jsonKind(json) === Kind.Array ? (jsonElements(json).at(index) ?? null) : null;
+}
+
+/** Where a key repeats, the last of its values that has the rest of the path counts. */
+export function jsonAtPath(json: string, path: readonly (string | null)[], level = 0): string | null {
+  const step = path[level];
+  // PostgreSQL keeps the white space before a scalar that is the whole document.
+  if (step === undefined) return jsonKind(json) < Kind.Array ? json.trimEnd() : json.trim();
+  if (step === null) return null;
+  if (jsonKind(json) !== Kind.Object) {
+    const index = pathIndex(step);
+    const element = index === undefined ? null : jsonElement(json, index);
+    return element === null ? null : jsonAtPath(element, path, level + 1);
+  }
+  let found: string | null = null;
+  for (const [key, value] of jsonMembers(json)) if (key === step) found = jsonAtPath(value, path, level + 1) ?? found;
+  return found;
+}
+
+/** Calls `visit` with each token, and tells it whether the token is a key. */
+function visitTokens(json: string, visit: (token: string, isKey: boolean) => void): void {
+  for (let at = skipSpace(json, 0); at < json.length; ) {
+    const end = tokenEnd(json, at);
+    const next = skipSpace(json, end);
+    visit(json.slice(at, end), json[next] === ':');
+    at = next;
+  }
+}
+
+/** Also drops all white space, and writes strings afresh. */
+export function stripJsonNulls(json: string, inArrays: boolean): string {
+  let result = '';
+  let key = '';
+  let needsComma = false;
+  visitTokens(json, (token, isKey) => {
+    if (token === ',' || token === ':') return;
+    const text = token[0] === '"' ? quoteJson(decodeString(token, 0, token.length)) : token;
+    if (isKey) {
+      key = `${text}:`;
+      return;
+    }
+    if (token === '}' || token === ']') {
+      result += token;
+      needsComma = true;
+    } else if (token !== 'null' || !(key !== '' || (inArrays && result !== ''))) {
+      result += `${needsComma ? ',' : ''}${key}${text}`;
+      needsComma = token !== '{' && token !== '[';
+    }
+    key = '';
+  });
+  return result;
+}
+
+/** Whether no object at any depth has a key twice. */
+export function hasUniqueKeys(json: string): boolean {
+  const openObjects: Set<string>[] = [];
+  let unique = true;
+  visitTokens(json, (token, isKey) => {
+    if (token === '{') openObjects.push(new Set());
+    else if (token === '}') openObjects.pop();
+    else if (isKey) {
+      const key = decodeString(token, 0, token.length);
+      if (openObjects.at(-1)?.has(key)) unique = false;
+      openObjects.at(-1)?.add(key);
+    }
+  });
+  return unique;
+}

@@ -1,0 +1,115 @@
+/** Collect the parts of an array or an object, for the functions, aggregates and SQL/JSON constructors that build one. */
+import { Tag } from '../../../jsonb/format.ts';
+import { quoteJson } from '../../../jsonb/print.ts';
+import { buildJsonb } from '../../../jsonb/writer.ts';
+import type { ValueContext } from '../../../types/data-type.ts';
+import { SqlError } from '../../../types/sql-error.ts';
+import type { Datum, Value } from '../../../types/value.ts';
+import { type Converter, toJson, toKey, writeValue } from './converters.ts';
+import { wrongShape } from './shape-errors.ts';
+
+export interface BuildOptions {
+  readonly type: 'json' | 'jsonb';
+  readonly absentOnNull: boolean;
+  readonly uniqueKeys: boolean;
+  /** Aggregates lay their text out differently, and have other words for a null key. */
+  readonly aggregates: boolean;
+}
+
+export function duplicateKey(key?: string): SqlError {
+  const message = `duplicate JSON object key value${key === undefined ? '' : `: ${quoteJson(key)}`}`;
+  return new SqlError('duplicate_json_object_key_value', message);
+}
+
+export function nullKey(): SqlError {
+  return new SqlError('null_value_not_allowed', 'null value not allowed for object key');
+}
+
+export class ArrayBuilder {
+  private readonly converters: Converter[] = [];
+  private readonly values: Value[] = [];
+
+  constructor(
+    private readonly options: BuildOptions,
+    private readonly context: ValueContext,
+  ) {}
+
+  add(converter: Converter, value: Value): void {
+    if (value === null && this.options.absentOnNull) return;
+    this.converters.push(converter);
+    this.values.push(value);
+  }
+
+  result(): string | Uint8Array {
+    const { converters, values, context, options } = this;
+    if (options.type === 'jsonb') {
+      return buildJsonb((writer) => {
+        writer.begin(Tag.Array);
+        for (const [i, converter] of converters.entries())
+          writeValue(writer.element(), converter, values[i] ?? null, context);
+        writer.end();
+      });
+    }
+    const parts = converters.map((converter, i) => {
+      const value = values[i] ?? null;
+      const startsLine = options.aggregates && i > 0 && value !== null && converter.isStructured;
+      return (startsLine ? '\n ' : '') + toJson(converter, value, context);
+    });
+    return `[${parts.join(', ')}]`;
+  }
+}
+
+export class ObjectBuilder {
+  private readonly members: { readonly key: string; readonly converter: Converter; readonly value: Value }[] = [];
+  private readonly keys: Set<string> | undefined;
+  private pairCount = 0;
+
+  constructor(
+    private readonly options: BuildOptions,
+    private readonly context: ValueContext,
+  ) {
+    this.keys = options.uniqueKeys ? new Set() : undefined;
+  }
+
+  add(keyConverter: Converter, keyValue: Value, converter: Converter, value: Value): void {
+    const { type, absentOnNull } = this.options;
+    const isAbsent = value === null && absentOnNull;
+    const key = this.requireKey(keyValue, isAbsent);
+    this.pairCount++;
+    if (key === null || (isAbsent && !this.keys)) return;
+    const text = toKey(keyConverter, key, this.context);
+    if (this.keys?.has(text)) throw duplicateKey(type === 'json' ? text : undefined);
+    this.keys?.add(text);
+    if (!isAbsent) this.members.push({ key: text, converter, value });
+  }
+
+  /** Only the plain `json` constructor overlooks the null key of a pair that is left out. */
+  private requireKey(key: Value, isAbsent: boolean): Datum | null {
+    const { type, aggregates } = this.options;
+    if (key !== null || (type === 'json' && !aggregates && isAbsent && !this.keys)) return key;
+    if (type === 'json') throw nullKey();
+    throw wrongShape(
+      aggregates ? 'field name must not be null' : `argument ${2 * this.pairCount + 1}: key must not be null`,
+    );
+  }
+
+  result(): string | Uint8Array {
+    const { members, context, options } = this;
+    if (options.type === 'json') {
+      const text = members
+        .map(({ key, converter, value }) => `${quoteJson(key)} : ${toJson(converter, value, context)}`)
+        .join(', ');
+      return options.aggregates ? `{ ${text} }` : `{${text}}`;
+    }
+    return buildJsonb((writer) => {
+      writer.begin(Tag.Object);
+      for (const { key, converter, value } of members) {
+        const valueAt = writer.key(key).length;
+        writeValue(writer, converter, value, context);
+        // In jsonb, ABSENT ON NULL also leaves out JSON's own null.
+        if (options.absentOnNull && writer.bytes[valueAt] === Tag.Null) writer.dropLastChild();
+      }
+      writer.end();
+    });
+  }
+}
