@@ -61,7 +61,15 @@ function tableOf<Fact extends readonly [number, ...unknown[]], T>(
   };
 }
 
-const TYPE_FORMS = { b: 'base', c: 'composite', d: 'domain', e: 'enum', m: 'multirange', p: 'pseudo', r: 'range' } as const;
+const TYPE_FORMS = {
+  b: 'base',
+  c: 'composite',
+  d: 'domain',
+  e: 'enum',
+  m: 'multirange',
+  p: 'pseudo',
+  r: 'range',
+} as const;
 
 function makeType(fact: TypeFact): TypeDefinition {
   const [oid, name, schema, form, category, preferred, length, , delimiter, element, array, relation] = fact;
@@ -139,7 +147,13 @@ function makeRelation([oid, name, schema, form, rowType, shared, columns]: Relat
     ...{ oid, name, schema, owner, rowType },
     isView: form === 'v',
     shared: shared === 1,
-    columns: columns.map(([name, type, notNull, collation]) => ({ name, type, typmod: -1, collation, notNull: !!notNull })),
+    columns: columns.map(([name, type, notNull, collation]) => ({
+      name,
+      type,
+      typmod: -1,
+      collation,
+      notNull: !!notNull,
+    })),
   };
 }
 

@@ -13,7 +13,9 @@ export interface QualifiedName {
 export function qualifiedName(parts: readonly string[], location?: number): QualifiedName {
   const [name = '', schema, database, ...rest] = parts.toReversed();
   if (rest.length > 0) {
-    throw new SqlError('syntax_error', `improper qualified name (too many dotted names): ${parts.join('.')}`, { location });
+    throw new SqlError('syntax_error', `improper qualified name (too many dotted names): ${parts.join('.')}`, {
+      location,
+    });
   }
   return { database, schema, name, location };
 }

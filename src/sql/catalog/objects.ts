@@ -185,15 +185,7 @@ export interface OperatorClass extends SchemaMember {
 }
 
 export type CatalogObject =
-  | Schema
-  | Relation
-  | TypeDefinition
-  | Constraint
-  | CollationDefinition
-  | OperatorClass
-  | Routine
-  | Operator
-  | Cast;
+  Schema | Relation | TypeDefinition | Constraint | CollationDefinition | OperatorClass | Routine | Operator | Cast;
 
 export type ObjectOfKind<Kind extends CatalogObject['kind']> = Extract<CatalogObject, { readonly kind: Kind }>;
 

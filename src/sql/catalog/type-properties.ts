@@ -67,5 +67,7 @@ export function isPolymorphic(type: number): boolean {
 
 export function inheritsFrom(catalog: Catalog, relation: Relation | undefined, ancestor: number): boolean {
   if (relation?.kind !== 'table') return false;
-  return relation.parents.some((parent) => parent === ancestor || inheritsFrom(catalog, catalog.relation(parent), ancestor));
+  return relation.parents.some(
+    (parent) => parent === ancestor || inheritsFrom(catalog, catalog.relation(parent), ancestor),
+  );
 }

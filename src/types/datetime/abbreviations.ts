@@ -1,4 +1,5 @@
 /** Time zone abbreviations: those of the session's zone, and then PostgreSQL's default set. */
+import { lazy } from '../lazy.ts';
 import { present } from '../sql-error.ts';
 import packedAbbreviations from './generated/abbreviations.json' with { type: 'json' };
 import type { Period } from './posix-zone.ts';
@@ -13,18 +14,16 @@ export interface ChangingAbbreviation {
 
 export type Abbreviation = Period | ChangingAbbreviation;
 
-let defaults: Map<string, Abbreviation> | undefined;
-
-export function defaultAbbreviations(): ReadonlyMap<string, Abbreviation> {
-  defaults ??= new Map(
-    packedAbbreviations.map((line): [string, Abbreviation] => {
-      const [abbreviation = '', meaning = '', daylight] = line.split(' ');
-      if (meaning.includes('/')) return [abbreviation, { abbreviation, zoneName: meaning }];
-      return [abbreviation, { abbreviation, offset: Number(meaning), isDaylight: daylight !== undefined }];
-    }),
-  );
-  return defaults;
-}
+export const defaultAbbreviations = lazy(
+  (): ReadonlyMap<string, Abbreviation> =>
+    new Map(
+      packedAbbreviations.map((line): [string, Abbreviation] => {
+        const [abbreviation = '', meaning = '', daylight] = line.split(' ');
+        if (meaning.includes('/')) return [abbreviation, { abbreviation, zoneName: meaning }];
+        return [abbreviation, { abbreviation, offset: Number(meaning), isDaylight: daylight !== undefined }];
+      }),
+    ),
+);
 
 export function findAbbreviation(text: string, session: Zone): Abbreviation | undefined {
   const abbreviation = text.toUpperCase();

@@ -1,4 +1,5 @@
 /** The words of date and time input, other than zones. */
+import { lazy } from '../lazy.ts';
 import { DAY_NAMES, MONTH_NAMES } from './calendar.ts';
 import { LABELS, type Unit } from './units.ts';
 
@@ -10,8 +11,6 @@ export type Keyword =
   | { readonly kind: 'month'; readonly month: number }
   | { readonly kind: 'label'; readonly unit: Unit }
   | { readonly kind: 'weekday' | 'am' | 'pm' | 'ad' | 'bc' | 'dst' | 't' | 'noise' };
-
-let keywords: Map<string, Keyword> | undefined;
 
 function listKeywords(): Map<string, Keyword> {
   const all = new Map<string, Keyword>();
@@ -27,7 +26,8 @@ function listKeywords(): Map<string, Keyword> {
   return all.set('+infinity', { kind: 'special', word: 'infinity' }).set('sept', { kind: 'month', month: 9 });
 }
 
+const keywords = lazy(listKeywords);
+
 export function findKeyword(word: string): Keyword | undefined {
-  keywords ??= listKeywords();
-  return keywords.get(word);
+  return keywords().get(word);
 }

@@ -1,4 +1,5 @@
 /** The names of units, as interval input, `extract` and `date_trunc` spell them. */
+import { lazy } from '../lazy.ts';
 import { SqlError } from '../sql-error.ts';
 import { MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND } from './microseconds.ts';
 
@@ -50,14 +51,14 @@ export const MICROS_IN: Scales = {
 };
 export const YEARS_IN: Scales = { year: 1, decade: 10, century: 100, millennium: 1000 };
 
-let units: Map<string, Unit> | undefined;
+const units = lazy(
+  () =>
+    new Map(Object.entries(SPELLINGS).flatMap(([unit, words]) => words.split(' ').map((each) => [each, unit as Unit]))),
+);
 
 /** Only the first ten letters count. */
 export function findUnit(word: string): Unit | undefined {
-  units ??= new Map(
-    Object.entries(SPELLINGS).flatMap(([unit, words]) => words.split(' ').map((each) => [each, unit as Unit])),
-  );
-  return units.get(word.slice(0, 10));
+  return units().get(word.slice(0, 10));
 }
 
 /** `supported` is the verdict on a word that means something, only not for this type. */

@@ -1,4 +1,5 @@
 /** Unpacks the zones that scripts/read-zones.js recorded. A line is `names|periods|transitions|rule`. */
+import { lazy } from '../lazy.ts';
 import { present } from '../sql-error.ts';
 import packedZones from './generated/zones.json' with { type: 'json' };
 import { type Period, parseZoneRule } from './posix-zone.ts';
@@ -10,16 +11,13 @@ interface Entry {
   zone?: Zone;
 }
 
-let entries: Map<string, Entry> | undefined;
-
-function entriesByName(): Map<string, Entry> {
-  if (entries) return entries;
-  entries = new Map();
+const entriesByName = lazy(() => {
+  const entries = new Map<string, Entry>();
   for (const line of packedZones) {
     for (const name of line.slice(0, line.indexOf('|')).split(' ')) entries.set(name.toUpperCase(), { name, line });
   }
   return entries;
-}
+});
 
 function unpackPeriod(text: string): Period {
   const [abbreviation = '', offset, daylight] = text.split(',');

@@ -1,4 +1,5 @@
 /** Splits the templates of `to_char`, `to_date`, `to_timestamp` and jsonpath's `.datetime()` into their parts. */
+import { lazy } from '../../lazy.ts';
 import { SqlError } from '../../sql-error.ts';
 import { isSpace } from '../../whitespace.ts';
 
@@ -62,16 +63,15 @@ function literal(character: string, isStandard: boolean): Literal {
   return { kind: isSeparator(character) ? 'separator' : 'character', character };
 }
 
-let partPattern: RegExp | undefined;
+const partPattern = lazy(() => {
+  const spellings = [...CAPITALIZED, ...PATTERNS, ...PATTERNS.map((pattern) => pattern.toLowerCase())];
+  const field = `(${spellings.join('|').replaceAll('.', '\\.')})(TH|th|SP)?`;
+  return new RegExp(`(FM|fm|TM|tm)?(?:${field}|"((?:\\\\.|[^"])*)"?|(\\\\"|.)|$)`, 'gsu');
+});
 
 function split(text: string, isStandard: boolean): Template {
-  if (!partPattern) {
-    const spellings = [...CAPITALIZED, ...PATTERNS, ...PATTERNS.map((pattern) => pattern.toLowerCase())];
-    const field = `(${spellings.join('|').replaceAll('.', '\\.')})(TH|th|SP)?`;
-    partPattern = new RegExp(`(FM|fm|TM|tm)?(?:${field}|"((?:\\\\.|[^"])*)"?|(\\\\"|.)|$)`, 'gsu');
-  }
   const parts: (Field | Literal)[] = [];
-  for (const [, prefix, spelling, suffix, quoted, other] of text.matchAll(partPattern)) {
+  for (const [, prefix, spelling, suffix, quoted, other] of text.matchAll(partPattern())) {
     if (spelling !== undefined) {
       parts.push({
         kind: 'field',

@@ -1,0 +1,50 @@
+import { Interval, infiniteInterval } from '../../../types/datetime/interval.ts';
+import {
+  addIntervals,
+  divideInterval,
+  justifyDays,
+  justifyHours,
+  justifyInterval,
+  makeInterval,
+  multiplyInterval,
+  negateInterval,
+  subtractIntervals,
+} from '../../../types/datetime/interval-arithmetic.ts';
+import { aggregate, type Builtin, scalar } from '../builtin.ts';
+
+/** The finite values are summed apart, so that their overflow is an error even beside an infinity. */
+function summing(name: string, finish: (sum: Interval, count: number) => Interval): Builtin {
+  return aggregate(name, ['interval'], 'interval', () => () => {
+    let sum = Interval.ZERO;
+    let count = 0;
+    const infinities = new Set<number>();
+    return {
+      add(value) {
+        count++;
+        if (value.infinitySign === 0) sum = addIntervals(sum, value);
+        else infinities.add(value.infinitySign);
+      },
+      result: () =>
+        count === 0 ? null : finish(Array.from(infinities, infiniteInterval).reduce(addIntervals, sum), count),
+    };
+  });
+}
+
+export function intervalFunctions(): Builtin[] {
+  return [
+    scalar('interval_um', ['interval'], 'interval', negateInterval),
+    scalar('interval_pl', ['interval', 'interval'], 'interval', addIntervals),
+    scalar('interval_mi', ['interval', 'interval'], 'interval', subtractIntervals),
+    scalar('interval_mul', ['interval', 'float8'], 'interval', multiplyInterval),
+    scalar('mul_d_interval', ['float8', 'interval'], 'interval', (factor, interval) =>
+      multiplyInterval(interval, factor),
+    ),
+    scalar('interval_div', ['interval', 'float8'], 'interval', divideInterval),
+    scalar('justify_hours', ['interval'], 'interval', justifyHours),
+    scalar('justify_days', ['interval'], 'interval', justifyDays),
+    scalar('justify_interval', ['interval'], 'interval', justifyInterval),
+    scalar('make_interval', ['int4', 'int4', 'int4', 'int4', 'int4', 'int4', 'float8'], 'interval', makeInterval),
+    summing('sum', (sum) => sum),
+    summing('avg', divideInterval),
+  ];
+}
