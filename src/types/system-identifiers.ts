@@ -61,6 +61,10 @@ export const lsnCodec: Codec<Int8> = {
 /** A tid is held as its block times this, plus its offset. */
 export const OFFSETS_PER_BLOCK = 65536;
 
+export function encodeTid(value: number): Buffer {
+  return encodeInt8(value).subarray(2);
+}
+
 export const tidCodec: Codec<number> = {
   parse(text) {
     const match = /^[^(),]*\((\s*[+-]?\d+|),(\s*[+-]?\d+|)\)/.exec(text);
@@ -72,6 +76,6 @@ export const tidCodec: Codec<number> = {
   },
   format: (value) => `(${Math.floor(value / OFFSETS_PER_BLOCK)},${value % OFFSETS_PER_BLOCK})`,
   decode: (bytes) => requireExactBytes(bytes, 6).readUIntBE(0, 6),
-  encode: (value) => encodeInt8(value).subarray(2),
+  encode: encodeTid,
   ordering: () => nativeOrdering,
 };

@@ -13,6 +13,10 @@ import { formatNumeric, parseNumeric } from './text.ts';
 const TYPMOD_OFFSET = 4;
 const MAX_PRECISION = 1000;
 
+export function numericTypmod(precision: number, scale: number): number {
+  return ((precision << 16) | (scale & 0x7ff)) + TYPMOD_OFFSET;
+}
+
 export function typmodPrecision(typmod: number): number {
   return (typmod - TYPMOD_OFFSET) >> 16;
 }
@@ -32,7 +36,7 @@ function parseTypmod(modifiers: readonly string[]): number {
   if (Math.abs(scale) > MAX_PRECISION) {
     throw invalid(`NUMERIC scale ${scale} must be between -${MAX_PRECISION} and ${MAX_PRECISION}`);
   }
-  return ((precision << 16) | (scale & 0x7ff)) + TYPMOD_OFFSET;
+  return numericTypmod(precision, scale);
 }
 
 export function applyNumericTypmod(value: Numeric, typmod: number): Numeric {

@@ -227,11 +227,11 @@ function nonFinitePower(base: Numeric, exponent: Numeric): Numeric {
 }
 
 export function power(base: Numeric, exponent: Numeric): Numeric {
-  const isFinite = base.isFinite && exponent.isFinite;
-  if (!isFinite && (exponent.coefficient === 0 || compare(base, ONE) === 0)) return ONE;
+  const areFinite = base.isFinite && exponent.isFinite;
+  if (!areFinite && (exponent.coefficient === 0 || compare(base, ONE) === 0)) return ONE;
   if (isNotANumber(base) || isNotANumber(exponent)) return Numeric.NaN;
   checkPowerArguments(base.coefficient, exponent.coefficient, exponent.isFinite && !isInteger(exponent));
-  if (!isFinite) return nonFinitePower(base, exponent);
+  if (!areFinite) return nonFinitePower(base, exponent);
   const operandScale = Math.max(base.scale, exponent.scale);
   const whole = Number(round(exponent).coefficient);
   if (isInteger(exponent) && (whole | 0) === whole) return integerPower(base, whole, operandScale);

@@ -29,7 +29,7 @@ function splitMix(seed: bigint, n: bigint): bigint {
 }
 
 /** xoroshiro128** once it is seeded. Until then any sequence will do, and JavaScript's is faster. */
-class RandomSource {
+export class RandomSource {
   private state: readonly [bigint, bigint] | undefined;
 
   seed(fraction: number): void {
@@ -65,12 +65,16 @@ function createSource(): RandomSource {
   return new RandomSource();
 }
 
+export function randomSource(context: CallContext): RandomSource {
+  return context.sessionState(createSource);
+}
+
 function setSeed(seed: number, context: CallContext): '' {
   if (!(seed >= -1 && seed <= 1)) {
     const shown = Number.isNaN(seed) ? 'NaN' : formatFloat8(seed, -9);
     throw new SqlError('invalid_parameter_value', `setseed parameter ${shown} is out of allowed range [-1,1]`);
   }
-  context.sessionState(createSource).seed(seed);
+  randomSource(context).seed(seed);
   return '';
 }
 
@@ -81,7 +85,7 @@ function checkSpan(span: Int8): Int8 {
 
 function randomInteger(least: Int8, greatest: Int8, context: CallContext): Int8 {
   const span = checkSpan(exactSum(greatest, exactNegation(least)));
-  return exactSum(least, context.sessionState(createSource).upTo(span));
+  return exactSum(least, randomSource(context).upTo(span));
 }
 
 /**
@@ -108,12 +112,12 @@ function randomNumeric(least: Numeric, greatest: Numeric, context: CallContext):
   requireFinite(greatest, 'upper bound');
   const span = subtract(greatest, least);
   checkSpan(span.coefficient);
-  return add(least, new Numeric(randomCoefficient(context.sessionState(createSource), span), span.scale));
+  return add(least, new Numeric(randomCoefficient(randomSource(context), span), span.scale));
 }
 
 /** The Box-Muller transform. */
 function randomNormal(mean: number, deviation: number, context: CallContext): number {
-  const source = context.sessionState(createSource);
+  const source = randomSource(context);
   const radius = Math.sqrt(-2 * log(1 - source.fraction()));
   return deviation * (radius * sin(2 * Math.PI * (1 - source.fraction()))) + mean;
 }
@@ -121,7 +125,7 @@ function randomNormal(mean: number, deviation: number, context: CallContext): nu
 export function randomFunctions(): Builtin[] {
   return [
     scalar('setseed', ['float8'], 'void', setSeed),
-    scalar('random', [], 'float8', (context) => context.sessionState(createSource).fraction()),
+    scalar('random', [], 'float8', (context) => randomSource(context).fraction()),
     scalar('random', ['int4', 'int4'], 'int4', (a, b, context) => Number(randomInteger(a, b, context))),
     scalar('random', ['int8', 'int8'], 'int8', randomInteger),
     scalar('random', ['numeric', 'numeric'], 'numeric', randomNumeric),
