@@ -11,6 +11,7 @@ import {
   subtractIntervals,
 } from '../../../types/datetime/interval-arithmetic.ts';
 import { aggregate, type Builtin, scalar } from '../builtin.ts';
+import { continuous, forEachFraction, Percentiles } from '../numbers/aggregates/ordered-set.ts';
 
 /** The finite values are summed apart, so that their overflow is an error even beside an infinity. */
 function summing(name: string, finish: (sum: Interval, count: number) => Interval): Builtin {
@@ -31,6 +32,10 @@ function summing(name: string, finish: (sum: Interval, count: number) => Interva
 }
 
 export function intervalFunctions(): Builtin[] {
+  const linear = continuous<Interval>((low, high, share) =>
+    addIntervals(multiplyInterval(subtractIntervals(high, low), share), low),
+  );
+  const eachLinear = forEachFraction(linear);
   return [
     scalar('interval_um', ['interval'], 'interval', negateInterval),
     scalar('interval_pl', ['interval', 'interval'], 'interval', addIntervals),
@@ -46,5 +51,7 @@ export function intervalFunctions(): Builtin[] {
     scalar('make_interval', ['int4', 'int4', 'int4', 'int4', 'int4', 'int4', 'float8'], 'interval', makeInterval),
     summing('sum', (sum) => sum),
     summing('avg', divideInterval),
+    aggregate('percentile_cont', ['float8', 'interval'], 'interval', () => () => new Percentiles(linear)),
+    aggregate('percentile_cont', ['float8[]', 'interval'], 'interval[]', () => () => new Percentiles(eachLinear)),
   ];
 }

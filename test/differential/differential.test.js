@@ -1,0 +1,19 @@
+// Runs each .sql file beneath this folder on tusklet and on PostgreSQL, in a fresh database, and compares the answers.
+// One file: npm test -- differential.test -t ranges.sql
+import { readdirSync, readFileSync } from 'node:fs';
+import { expect, inject, onTestFinished, test } from 'vitest';
+import { compareScript } from '../support/script-runner.js';
+import { startTusklet } from '../support/tusklet.js';
+
+const folder = new URL('.', import.meta.url);
+const files = readdirSync(folder, { recursive: true }).filter((file) => file.endsWith('.sql'));
+
+for (const file of files.sort()) {
+  test(file, async () => {
+    const tusklet = await startTusklet();
+    onTestFinished(() => tusklet.close());
+    const script = readFileSync(new URL(file, folder), 'utf8');
+    const reports = await compareScript(script, file, { postgresUrl: inject('postgresUrl'), tuskletUrl: tusklet.url });
+    if (reports.length > 0) expect.fail(`${reports.length} of the statements differ\n\n${reports.join('\n\n')}\n`);
+  });
+}

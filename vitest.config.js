@@ -1,0 +1,15 @@
+import { defineConfig } from 'vitest/config';
+
+const COMPARING = 'test/differential/**/*.test.js';
+const limits = { testTimeout: 120_000, hookTimeout: 120_000 };
+
+// Only the tests that compare with PostgreSQL pay for starting it.
+export default defineConfig({
+  test: {
+    maxWorkers: 2,
+    projects: [
+      { test: { ...limits, name: 'tusklet', include: ['test/**/*.test.js'], exclude: [COMPARING] } },
+      { test: { ...limits, name: 'differential', include: [COMPARING], globalSetup: 'test/support/global-setup.js' } },
+    ],
+  },
+});
