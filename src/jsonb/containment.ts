@@ -1,5 +1,5 @@
 import { equalsScalar } from './compare.ts';
-import { childAt, childCount, isArray, isContainer, isObject, stringAt, stringEnd } from './format.ts';
+import { childAt, childCount, isArray, isContainer, isObject, kindAt, stringAt, stringEnd } from './format.ts';
 import { findMember, Key, MISSING } from './lookup.ts';
 import { Layout, printJsonb } from './print.ts';
 
@@ -10,36 +10,40 @@ const PREPARED_PATTERN_BYTES = 2048;
 
 /** The `@>` operator. */
 export function contains(document: Uint8Array, pattern: Uint8Array): boolean {
+  if (isContainer(pattern, 0) || !isArray(document, 0)) return containsAt(document, 0, pattern, 0);
   // Only at the top level does an array contain a bare scalar.
-  if (!isContainer(pattern, 0) && isArray(document, 0)) return findContaining(document, 0, pattern, 0, 0) !== MISSING;
-  return containsAt(document, 0, pattern, 0);
+  for (let i = childCount(document, 0) - 1; i >= 0; i--) {
+    if (equalsScalar(document, childAt(document, 0, i), pattern, 0)) return true;
+  }
+  return false;
 }
 
+/** One function, so that a level of nesting costs only one frame of the stack. */
 function containsAt(bytes: Uint8Array, at: number, pattern: Uint8Array, patternAt: number): boolean {
   if (!isContainer(pattern, patternAt)) return equalsScalar(bytes, at, pattern, patternAt);
-  if (isArray(pattern, patternAt)) return isArray(bytes, at) && containsElements(bytes, at, pattern, patternAt);
-  if (!isObject(bytes, at)) return false;
-  const count = childCount(pattern, patternAt);
-  for (let i = 0; i < count; i++) {
-    const keyAt = childAt(pattern, patternAt, i);
-    const value = findMember(bytes, at, pattern, keyAt);
-    if (value === MISSING || !containsAt(bytes, value, pattern, stringEnd(pattern, keyAt))) return false;
+  if (kindAt(bytes, at) !== kindAt(pattern, patternAt)) return false;
+  const wantedCount = childCount(pattern, patternAt);
+  if (isObject(bytes, at)) {
+    for (let i = 0; i < wantedCount; i++) {
+      const keyAt = childAt(pattern, patternAt, i);
+      const value = findMember(bytes, at, pattern, keyAt);
+      if (value === MISSING || !containsAt(bytes, value, pattern, stringEnd(pattern, keyAt))) return false;
+    }
+    return true;
   }
-  return true;
-}
-
-function containsElements(bytes: Uint8Array, at: number, pattern: Uint8Array, patternAt: number): boolean {
-  const count = childCount(pattern, patternAt);
-  const scalars = count >= MANY_ELEMENTS ? scalarsOf(bytes, at) : undefined;
-  // Each search starts at the last match, so that arrays in the same order are compared in one pass.
-  let position = 0;
-  for (let i = 0; i < count; i++) {
+  const count = childCount(bytes, at);
+  const scalars = wantedCount >= MANY_ELEMENTS ? scalarsOf(bytes, at) : undefined;
+  // Each search goes round the array from the last match, so that arrays in the same order take one pass.
+  for (let i = 0, position = 0; i < wantedCount; i++) {
     const wanted = childAt(pattern, patternAt, i);
     if (scalars && !isContainer(pattern, wanted)) {
       if (!scalars.has(printJsonb(pattern, wanted, Layout.Canonical))) return false;
-    } else {
-      position = findContaining(bytes, at, pattern, wanted, position);
-      if (position === MISSING) return false;
+      continue;
+    }
+    for (let tried = 0; ; tried++) {
+      if (tried === count) return false;
+      if (containsAt(bytes, childAt(bytes, at, position), pattern, wanted)) break;
+      position = position + 1 === count ? 0 : position + 1;
     }
   }
   return true;
@@ -52,16 +56,6 @@ function scalarsOf(bytes: Uint8Array, at: number): Set<string> {
     if (!isContainer(bytes, element)) scalars.add(printJsonb(bytes, element, Layout.Canonical));
   }
   return scalars;
-}
-
-/** The position of an element that contains the pattern, searching round the array from `first`. */
-function findContaining(bytes: Uint8Array, at: number, pattern: Uint8Array, patternAt: number, first: number): number {
-  const count = childCount(bytes, at);
-  for (let i = first; i < first + count; i++) {
-    const position = i < count ? i : i - count;
-    if (containsAt(bytes, childAt(bytes, at, position), pattern, patternAt)) return position;
-  }
-  return MISSING;
 }
 
 /** A member that a prepared pattern asks for: a nested object, or else the value at `valueAt`. */
