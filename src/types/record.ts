@@ -11,8 +11,8 @@ import {
 } from './container-parts.ts';
 import type { Codec, Field, Ordering, ValueContext } from './data-type.ts';
 import { SqlError } from './sql-error.ts';
-import { skipSpace } from './text.ts';
 import { RecordValue, type Value } from './value.ts';
+import { skipSpaces } from './whitespace.ts';
 
 const NEEDS_QUOTES = /["\\(), \t-\r]|^$/;
 /** Smaller OIDs are the same in every database, so that a mismatch in binary input is surely a mistake. */
@@ -26,7 +26,7 @@ function inputFields(fields: readonly Field[] | undefined): readonly Field[] {
 function parseRecord(text: string, fields: readonly Field[], context: ValueContext): RecordValue {
   const malformed = (detail: string): SqlError =>
     new SqlError('invalid_text_representation', `malformed record literal: "${text}"`, { detail });
-  let offset = skipSpace(text, 0);
+  let offset = skipSpaces(text, 0);
 
   function next(): string {
     if (offset >= text.length) throw malformed('Unexpected end of input.');
@@ -54,7 +54,7 @@ function parseRecord(text: string, fields: readonly Field[], context: ValueConte
     return atFieldEnd() ? nullPart(type, context) : type.codec.parse(readField(), typmod, context);
   });
   if (text[offset++] !== ')') throw malformed('Too many columns.');
-  if (skipSpace(text, offset) < text.length) throw malformed('Junk after right parenthesis.');
+  if (skipSpaces(text, offset) < text.length) throw malformed('Junk after right parenthesis.');
   return new RecordValue(fields, values);
 }
 

@@ -19,17 +19,6 @@ export function isAscii(text: string): boolean {
   return !BEYOND_ASCII.test(text);
 }
 
-/** The white space that input functions skip. */
-export function isSpace(code: number): boolean {
-  return code === 32 || (code >= 9 && code <= 13);
-}
-
-export function skipSpace(text: string, offset: number): number {
-  let position = offset;
-  while (isSpace(text.charCodeAt(position))) position++;
-  return position;
-}
-
 /** The number of code units in the character that starts at `offset`. */
 export function characterWidth(text: string, offset: number): number {
   return (text.charCodeAt(offset) & 0xfc00) === 0xd800 ? 2 : 1;

@@ -2,8 +2,8 @@
 import { nullPart } from '../container-parts.ts';
 import type { DataType, ValueContext } from '../data-type.ts';
 import { SqlError } from '../sql-error.ts';
-import { isSpace, skipSpace } from '../text.ts';
 import { type Dimension, SqlArray, type Value } from '../value.ts';
+import { isSpace, skipSpaces } from '../whitespace.ts';
 import {
   arrayTooLarge,
   checkAllocation,
@@ -76,7 +76,7 @@ class ArrayParser {
 
   /** The next character that is not white space. */
   private peek(): string {
-    this.offset = skipSpace(this.text, this.offset);
+    this.offset = skipSpaces(this.text, this.offset);
     return this.text.charAt(this.offset);
   }
 

@@ -1,19 +1,21 @@
 import { characterClass } from '../character-classes.ts';
 import type { CharacterRules } from '../collation.ts';
+import { lazy } from '../lazy.ts';
 import { simpleCases } from '../letter-case.ts';
 import { invalidRegex } from './syntax.ts';
 
 const LAST_CASED_CODE = 0x1ffff;
 
-let casedCodes: number[] | undefined;
+const casedCodes = lazy(() =>
+  Array.from({ length: LAST_CASED_CODE }, (_, code) => code).filter((code) =>
+    /\p{Changes_When_Casemapped}/u.test(String.fromCodePoint(code)),
+  ),
+);
 
 /** The characters of a range that may have another case. */
 function casedBetween(first: number, last: number): number[] {
   if (last - first < 256) return Array.from({ length: last - first + 1 }, (_, i) => first + i);
-  casedCodes ??= Array.from({ length: LAST_CASED_CODE }, (_, code) => code).filter((code) =>
-    /\p{Changes_When_Casemapped}/u.test(String.fromCodePoint(code)),
-  );
-  return casedCodes.filter((code) => code >= first && code <= last);
+  return casedCodes().filter((code) => code >= first && code <= last);
 }
 
 /** The characters that one position of a pattern accepts. */

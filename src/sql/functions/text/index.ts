@@ -9,6 +9,17 @@ import {
   voidCodec,
 } from '../../../types/character.ts';
 import type { Family } from '../builtin.ts';
+import { binaryStringFunctions } from './binary-strings.ts';
+import { characterFunctions } from './characters.ts';
+import { conversionFunctions } from './conversion.ts';
+import { digestFunctions } from './digests.ts';
+import { editingFunctions } from './editing.ts';
+import { formattingFunctions } from './formatting.ts';
+import { identifierFunctions } from './identifiers.ts';
+import { likeFunctions } from './like.ts';
+import { regexFunctions } from './regular-expressions.ts';
+import { searchingFunctions } from './searching.ts';
+import { unicodeFunctions } from './unicode.ts';
 
 declare module '../builtin.ts' {
   interface ValueTypes {
@@ -31,5 +42,17 @@ export const textFamily: Family = {
     void: voidCodec,
     bytea: byteaCodec,
   },
-  functions: () => [],
+  functions: () => [
+    ...binaryStringFunctions(),
+    ...characterFunctions(),
+    ...conversionFunctions(),
+    ...digestFunctions(),
+    ...editingFunctions(),
+    ...formattingFunctions(),
+    ...identifierFunctions(),
+    ...likeFunctions(),
+    ...regexFunctions(),
+    ...searchingFunctions(),
+    ...unicodeFunctions(),
+  ],
 };

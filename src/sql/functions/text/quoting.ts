@@ -1,12 +1,8 @@
+import { lazy } from '../../../types/lazy.ts';
 import keywords from '../../catalog/generated/keywords.json' with { type: 'json' };
 
-let restrictedWords: ReadonlySet<unknown> | undefined;
-
 /** Any keyword but an unreserved one needs quotes somewhere, and so gets them everywhere. */
-function isRestricted(word: string): boolean {
-  restrictedWords ??= new Set(keywords.filter(([, category]) => category !== 'U').map(([keyword]) => keyword));
-  return restrictedWords.has(word);
-}
+const restrictedWords = lazy(() => new Set(keywords.filter(([, category]) => category !== 'U').map(([word]) => word)));
 
 export function forceQuotes(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
@@ -14,7 +10,7 @@ export function forceQuotes(name: string): string {
 
 /** Quotes a name only where it would otherwise be read as something else. */
 export function quoteIdentifier(name: string): string {
-  return /^[a-z_][a-z\d_]*$/.test(name) && !isRestricted(name) ? name : forceQuotes(name);
+  return /^[a-z_][a-z\d_]*$/.test(name) && !restrictedWords().has(name) ? name : forceQuotes(name);
 }
 
 /** A string constant that means the same whatever `standard_conforming_strings` is. */

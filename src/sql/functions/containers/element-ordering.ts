@@ -1,0 +1,21 @@
+import { findOrdering, missingOrdering, type Requirement } from '../../../types/container-parts.ts';
+import type { Ordering } from '../../../types/data-type.ts';
+import { lazy } from '../../../types/lazy.ts';
+import { present } from '../../../types/sql-error.ts';
+import type { Value } from '../../../types/value.ts';
+import type { CallSite } from '../builtin.ts';
+
+/** The ordering of the elements of an array argument. A type without one is an error only once it is needed. */
+export function elementOrdering(call: CallSite, requirement: Requirement, position = 0): () => Ordering {
+  return lazy(() => {
+    const element = present(call.argumentType(position).element, 'element type');
+    const ordering = findOrdering(element, call.collation, requirement);
+    if (ordering === undefined) throw missingOrdering(element, requirement);
+    return ordering;
+  });
+}
+
+/** IS NOT DISTINCT FROM. */
+export function isSame(a: Value, b: Value, ordering: Ordering): boolean {
+  return a === b || (a !== null && b !== null && ordering.hashKey !== undefined && ordering.compare(a, b) === 0);
+}

@@ -1,0 +1,50 @@
+import { present, SqlError } from '../../../types/sql-error.ts';
+import { SqlArray } from '../../../types/value.ts';
+import { type Builtin, type CallSite, scalarFor } from '../builtin.ts';
+
+function valuesOf(call: CallSite): number[] {
+  return present(call.argumentType(0).labels, 'enum labels').map(({ oid }) => oid);
+}
+
+function endpoint(name: string, index: number): Builtin {
+  return scalarFor(name, ['anyenum?'], 'anyenum', (call) => {
+    const value = valuesOf(call).at(index);
+    return () => {
+      if (value !== undefined) return value;
+      throw new SqlError(
+        'object_not_in_prerequisite_state',
+        `enum ${call.argumentType(0).displayName} contains no values`,
+      );
+    };
+  });
+}
+
+function extreme(name: string, sign: number): Builtin {
+  return scalarFor(name, ['anyenum', 'anyenum'], 'anyenum', (call) => {
+    const values = valuesOf(call);
+    return (a, b) => (sign * (values.indexOf(a) - values.indexOf(b)) > 0 ? a : b);
+  });
+}
+
+export function enumFunctions(): Builtin[] {
+  return [
+    endpoint('enum_first', 0),
+    endpoint('enum_last', -1),
+    extreme('enum_larger', 1),
+    extreme('enum_smaller', -1),
+    scalarFor('enum_range', ['anyenum?'], 'anyarray', (call) => {
+      const all = SqlArray.of(valuesOf(call));
+      return () => all;
+    }),
+    scalarFor('enum_range', ['anyenum?', 'anyenum?'], 'anyarray', (call) => {
+      const values = valuesOf(call);
+      return (first, last) =>
+        SqlArray.of(
+          values.slice(
+            first === null ? 0 : values.indexOf(first),
+            last === null ? undefined : values.indexOf(last) + 1,
+          ),
+        );
+    }),
+  ];
+}

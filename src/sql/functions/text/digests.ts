@@ -1,0 +1,36 @@
+import { createHash } from 'node:crypto';
+import { lazy } from '../../../types/lazy.ts';
+import { type Builtin, scalar } from '../builtin.ts';
+
+/** A reflected CRC-32 with the given polynomial. */
+function checksum(polynomial: number): (bytes: Uint8Array) => number {
+  const remainders = lazy(() =>
+    Int32Array.from({ length: 256 }, (_, byte) => {
+      let remainder = byte;
+      for (let bit = 0; bit < 8; bit++) remainder = (remainder >>> 1) ^ (remainder & 1 ? polynomial : 0);
+      return remainder;
+    }),
+  );
+  return (bytes) => {
+    const table = remainders();
+    let remainder = -1;
+    for (const byte of bytes) remainder = (remainder >>> 8) ^ (table[(remainder ^ byte) & 0xff] ?? 0);
+    return ~remainder >>> 0;
+  };
+}
+
+function md5(input: string | Uint8Array): string {
+  return createHash('md5').update(input).digest('hex');
+}
+
+export function digestFunctions(): Builtin[] {
+  return [
+    scalar('md5', ['text'], 'text', md5),
+    scalar('md5', ['bytea'], 'text', md5),
+    ...['sha224', 'sha256', 'sha384', 'sha512'].map((name) =>
+      scalar(name, ['bytea'], 'bytea', (bytes) => createHash(name).update(bytes).digest()),
+    ),
+    scalar('crc32', ['bytea'], 'int8', checksum(0xedb88320)),
+    scalar('crc32c', ['bytea'], 'int8', checksum(0x82f63b78)),
+  ];
+}

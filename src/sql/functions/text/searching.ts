@@ -1,0 +1,155 @@
+/** Functions that look for a piece of text, which under a nondeterministic collation may be spelled another way. */
+import { checkAllocation } from '../../../types/array/dimensions.ts';
+import type { Collation, Ordering } from '../../../types/data-type.ts';
+import { SqlError } from '../../../types/sql-error.ts';
+import { characterCount, characterWidth, MAX_TEXT_LENGTH, textOrdering, textTooLong } from '../../../types/text.ts';
+import { SqlArray } from '../../../types/value.ts';
+import { type Builtin, type CallSite, scalarFor, setOfFor } from '../builtin.ts';
+import { collated, deterministic } from './collated.ts';
+
+/** The text that is sought is never empty. */
+interface Finder {
+  /** The offset of the first occurrence at or after `from`, or -1. */
+  start(text: string, sought: string, from: number): number;
+  /** Where the occurrence that begins at `start` ends. */
+  end(text: string, sought: string, start: number): number;
+}
+
+const EXACT: Finder = {
+  start: (text, sought, from) => text.indexOf(sought, from),
+  end: (_text, sought, start) => start + sought.length,
+};
+
+/** An occurrence is as long as it can be, so that it takes in trailing accents that the collation ignores. */
+function collatedFinder({ compare }: Ordering<string>): Finder {
+  function end(text: string, sought: string, start: number): number {
+    let longest = -1;
+    for (let offset = start; offset < text.length; ) {
+      offset += characterWidth(text, offset);
+      if (compare(text.slice(start, offset), sought) === 0) longest = offset;
+    }
+    return longest;
+  }
+  return {
+    end,
+    start(text, sought, from) {
+      for (let offset = from; offset < text.length; offset += characterWidth(text, offset)) {
+        if (end(text, sought, offset) >= 0) return offset;
+      }
+      return -1;
+    },
+  };
+}
+
+function searching<F>(bind: (finder: Finder) => F): (call: CallSite) => F | (() => never) {
+  return collated('string comparison', (collation) => bind(finderFor(collation)));
+}
+
+function finderFor(collation: Collation): Finder {
+  return collation.deterministic ? EXACT : collatedFinder(textOrdering(collation));
+}
+
+function split(text: string, delimiter: string, finder: Finder): string[] {
+  if (delimiter === '') return [text];
+  const fields: string[] = [];
+  let from = 0;
+  for (let start = finder.start(text, delimiter, 0); start >= 0; start = finder.start(text, delimiter, from)) {
+    checkAllocation(fields.push(text.slice(from, start)));
+    from = finder.end(text, delimiter, start);
+  }
+  fields.push(text.slice(from));
+  return fields;
+}
+
+function position(text: string, sought: string, finder: Finder): number {
+  const offset = sought === '' ? 0 : finder.start(text, sought, 0);
+  return offset < 0 ? 0 : characterCount(text, offset) + 1;
+}
+
+function replace(text: string, sought: string, replacement: string, finder: Finder): string {
+  const fields = split(text, sought, finder);
+  if (text.length + (fields.length - 1) * (replacement.length - sought.length) > MAX_TEXT_LENGTH) throw textTooLong();
+  return fields.join(replacement);
+}
+
+function splitPart(text: string, delimiter: string, field: number, finder: Finder): string {
+  if (field === 0) throw new SqlError('invalid_parameter_value', 'field position must not be zero');
+  if (field < 0 || delimiter === '') return split(text, delimiter, finder).at(field < 0 ? field : field - 1) ?? '';
+  for (let from = 0, number = 1; ; number++) {
+    const start = finder.start(text, delimiter, from);
+    if (number === field) return text.slice(from, start < 0 ? text.length : start);
+    if (start < 0) return '';
+    from = finder.end(text, delimiter, start);
+  }
+}
+
+type Splitter<Result> = (text: string, delimiter: string | null, nullText?: string | null) => Result;
+
+/** A null delimiter splits between all characters. */
+function splitter(collation: Collation): Splitter<(string | null)[]> {
+  const finder = finderFor(collation);
+  const { compare } = textOrdering(collation);
+  return (text, delimiter, nullText) => {
+    if (text === '') return [];
+    if (delimiter === null) checkAllocation(text.length);
+    const fields = delimiter === null ? Array.from(text) : split(text, delimiter, finder);
+    return typeof nullText === 'string'
+      ? fields.map((field) => (compare(field, nullText) === 0 ? null : field))
+      : fields;
+  };
+}
+
+function splittingFunctions(): Builtin[] {
+  const rows = collated('string comparison', splitter);
+  const array = (call: CallSite): Splitter<SqlArray<string>> => {
+    const fields = rows(call);
+    return (text, delimiter, nullText) => SqlArray.of(fields(text, delimiter, nullText));
+  };
+  const withoutNullText =
+    <Result>(bind: (call: CallSite) => Splitter<Result>) =>
+    (call: CallSite) => {
+      const run = bind(call);
+      return (text: string, delimiter: string | null): Result => run(text, delimiter);
+    };
+  return [
+    scalarFor('string_to_array', ['text', 'text?'], 'text[]', withoutNullText(array)),
+    scalarFor('string_to_array', ['text', 'text?', 'text?'], 'text[]', array),
+    setOfFor('string_to_table', ['text', 'text?'], 'text', withoutNullText(rows)),
+    setOfFor('string_to_table', ['text', 'text?', 'text?'], 'text', rows),
+  ];
+}
+
+export function searchingFunctions(): Builtin[] {
+  const bindPosition = searching((finder) => (text: string, sought: string) => position(text, sought, finder));
+  return [
+    scalarFor('strpos', ['text', 'text'], 'int4', bindPosition),
+    scalarFor('position', ['text', 'text'], 'int4', bindPosition),
+    scalarFor(
+      'replace',
+      ['text', 'text', 'text'],
+      'text',
+      searching(
+        (finder) => (text: string, sought: string, replacement: string) => replace(text, sought, replacement, finder),
+      ),
+    ),
+    scalarFor(
+      'split_part',
+      ['text', 'text', 'int4'],
+      'text',
+      searching(
+        (finder) => (text: string, delimiter: string, field: number) => splitPart(text, delimiter, field, finder),
+      ),
+    ),
+    scalarFor(
+      'starts_with',
+      ['text', 'text'],
+      'bool',
+      deterministic(
+        'string comparison',
+        'substring searches',
+        () => (text: string, prefix: string) => text.startsWith(prefix),
+      ),
+    ),
+    ...splittingFunctions(),
+  ];
+}

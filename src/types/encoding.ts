@@ -1,0 +1,250 @@
+/**
+ * The character sets that clients and files may use. Text inside the server is always Unicode. The tables come from
+ * Node's decoders, and are built when an encoding is first used.
+ */
+import { bytesAsUnits } from './bytea.ts';
+import { lazy } from './lazy.ts';
+import { notSupported, SqlError } from './sql-error.ts';
+import { decodeUtf8, describeBytes, invalidByteSequence, isAscii, utf8Width } from './text.ts';
+
+export interface Encoding {
+  /** The number that `pg_database` and `pg_char_to_encoding` use. */
+  readonly id: number;
+  readonly name: string;
+  readonly maxCharacterBytes: number;
+}
+
+const LATIN10_UPPER_HALF =
+  '\xa0ĄąŁ€„Š§š©Ș«Ź\xadźŻ°±ČłŽ”¶·žčș»ŒœŸżÀÁÂĂÄĆÆÇÈÉÊËÌÍÎÏĐŃÒÓÔŐÖŚŰÙÚÛÜĘȚßàáâăäćæçèéêëìíîïđńòóôőöśűùúûüęțÿ';
+
+/** In the order of their numbers: the name, the longest character, the decoder's label, and other names. */
+const DEFINITIONS: readonly (readonly [string, number, string, ...string[]])[] = [
+  ['SQL_ASCII', 1, ''],
+  ['EUC_JP', 3, 'euc-jp'],
+  ['EUC_CN', 3, 'gbk'],
+  ['EUC_KR', 3, 'euc-kr'],
+  ['EUC_TW', 4, ''],
+  ['EUC_JIS_2004', 3, ''],
+  ['UTF8', 4, '', 'unicode'],
+  ['MULE_INTERNAL', 4, ''],
+  ['LATIN1', 1, '', 'iso88591'],
+  ['LATIN2', 1, 'iso-8859-2', 'iso88592'],
+  ['LATIN3', 1, 'iso-8859-3', 'iso88593'],
+  ['LATIN4', 1, 'iso-8859-4', 'iso88594'],
+  ['LATIN5', 1, 'windows-1254', 'iso88599'],
+  ['LATIN6', 1, 'iso-8859-10', 'iso885910'],
+  ['LATIN7', 1, 'iso-8859-13', 'iso885913'],
+  ['LATIN8', 1, 'iso-8859-14', 'iso885914'],
+  ['LATIN9', 1, 'iso-8859-15', 'iso885915'],
+  ['LATIN10', 1, '', 'iso885916'],
+  ['WIN1256', 1, 'windows-1256', 'windows1256'],
+  ['WIN1258', 1, 'windows-1258', 'windows1258', 'abc', 'tcvn', 'tcvn5712', 'vscii'],
+  ['WIN866', 1, 'ibm866', 'windows866', 'alt'],
+  ['WIN874', 1, 'windows-874', 'windows874'],
+  ['KOI8R', 1, 'koi8-r', 'koi8'],
+  ['WIN1251', 1, 'windows-1251', 'windows1251', 'win'],
+  ['WIN1252', 1, 'windows-1252', 'windows1252'],
+  ['ISO_8859_5', 1, 'iso-8859-5'],
+  ['ISO_8859_6', 1, 'iso-8859-6'],
+  ['ISO_8859_7', 1, 'iso-8859-7'],
+  ['ISO_8859_8', 1, 'iso-8859-8'],
+  ['WIN1250', 1, 'windows-1250', 'windows1250'],
+  ['WIN1253', 1, 'windows-1253', 'windows1253'],
+  ['WIN1254', 1, 'windows-1254', 'windows1254'],
+  ['WIN1255', 1, 'windows-1255', 'windows1255'],
+  ['WIN1257', 1, 'windows-1257', 'windows1257'],
+  ['KOI8U', 1, 'koi8-u'],
+  ['SJIS', 2, 'shift_jis', 'shiftjis', 'mskanji', 'win932', 'windows932'],
+  ['BIG5', 2, 'big5', 'win950', 'windows950'],
+  ['GBK', 2, 'gbk', 'win936', 'windows936'],
+  ['UHC', 2, '', 'win949', 'windows949'],
+  ['GB18030', 4, 'gb18030'],
+  ['JOHAB', 3, ''],
+  ['SHIFT_JIS_2004', 2, ''],
+];
+
+export const UTF8: Encoding = { id: 6, name: 'UTF8', maxCharacterBytes: 4 };
+
+export function encodingById(id: number): Encoding | undefined {
+  const definition = DEFINITIONS[id];
+  return id === UTF8.id ? UTF8 : definition && { id, name: definition[0], maxCharacterBytes: definition[1] };
+}
+
+/** Case and punctuation do not count, so that `utf-8` is `UTF8`. */
+export function findEncoding(name: string): Encoding | undefined {
+  const simplify = (text: string): string => text.replace(/[^a-z\d]/gi, '').toLowerCase();
+  const wanted = simplify(name);
+  return encodingById(
+    DEFINITIONS.findIndex(([own, , , ...others]) => simplify(own) === wanted || others.includes(wanted)),
+  );
+}
+
+/** Whether text in the encoding is taken as UTF-8 without any conversion. */
+export function isUnconverted({ name }: Encoding): boolean {
+  return name === 'UTF8' || name === 'SQL_ASCII';
+}
+
+function inRange(byte: number | undefined, first: number, last: number): boolean {
+  return byte !== undefined && byte >= first && byte <= last;
+}
+
+/** The number of bytes that the character at `offset` claims to have. */
+function sequenceWidth({ name, maxCharacterBytes }: Encoding, bytes: Uint8Array, offset: number): number {
+  const first = bytes[offset] ?? 0;
+  if (first < 0x80 || maxCharacterBytes === 1) return 1;
+  if (name === 'UTF8') return utf8Width(first);
+  if (name === 'SJIS') return inRange(first, 0xa1, 0xdf) ? 1 : 2;
+  if (name === 'GB18030') return inRange(bytes[offset + 1], 0x30, 0x39) ? 4 : 2;
+  return name.startsWith('EUC') && first === 0x8f ? 3 : 2;
+}
+
+/** Whether a sequence of more than one byte has a valid form, whether or not it is assigned. */
+function isWellFormed({ name }: Encoding, sequence: Uint8Array): boolean {
+  const [first, second, third, fourth] = sequence;
+  if (name === 'EUC_JP' && first === 0x8e) return inRange(second, 0xa1, 0xdf);
+  if (name.startsWith('EUC')) {
+    return sequence.subarray(name === 'EUC_JP' && first === 0x8f ? 1 : 0).every((byte) => inRange(byte, 0xa1, 0xfe));
+  }
+  if (sequence.length === 4)
+    return inRange(first, 0x81, 0xfe) && inRange(third, 0x81, 0xfe) && inRange(fourth, 0x30, 0x39);
+  if (name === 'SJIS') {
+    return (inRange(first, 0x81, 0x9f) || inRange(first, 0xe0, 0xfc)) && inRange(second, 0x40, 0xfc) && second !== 0x7f;
+  }
+  return name !== 'GB18030' || (inRange(first, 0x81, 0xfe) && inRange(second, 0x40, 0xfe) && second !== 0x7f);
+}
+
+/** Splits bytes into characters, and throws at the first that is malformed. */
+export function* byteSequences(bytes: Uint8Array, encoding: Encoding): Generator<Uint8Array> {
+  for (let offset = 0; offset < bytes.length; ) {
+    const width = sequenceWidth(encoding, bytes, offset);
+    const sequence = bytes.subarray(offset, offset + width);
+    if (sequence.length < width || sequence.includes(0) || (width > 1 && !isWellFormed(encoding, sequence))) {
+      throw invalidByteSequence(encoding.name, sequence);
+    }
+    yield sequence;
+    offset += width;
+  }
+}
+
+/** Every valid sequence beyond ASCII. Those of four bytes are limited to the ones that begin with `leads`. */
+function* allSequences(encoding: Encoding, leads: readonly number[]): Generator<Uint8Array> {
+  for (let first = 0x80; first <= 0xff; first++) {
+    const width = sequenceWidth(encoding, Uint8Array.of(first), 0);
+    if (width === 1) yield Uint8Array.of(first);
+    for (let second = 0x40; width > 1 && second < 0xff; second++) {
+      if (width === 2) yield Uint8Array.of(first, second);
+      else for (let third = 0xa1; third < 0xff; third++) yield Uint8Array.of(first, second, third);
+    }
+  }
+  for (const lead of leads) for (let index = 0; index < 12600; index++) yield fourByteSequence(lead, index);
+}
+
+/** GB 18030 counts its long sequences in a mixed radix. */
+function fourByteSequence(lead: number, index: number): Uint8Array {
+  const digit = (unit: number, radix: number): number => Math.floor(index / unit) % radix;
+  return Uint8Array.of(lead + digit(12600, 126), 0x30 + digit(1260, 10), 0x81 + digit(10, 126), 0x30 + digit(1, 10));
+}
+
+/** Where Node's decoders assign a byte that the code page leaves undefined. */
+const UNASSIGNED_BYTES: Readonly<Record<string, readonly number[]>> = { WIN1253: [0xaa], WIN1255: [0xca] };
+
+class CodePage {
+  private readonly decoder: InstanceType<typeof TextDecoder> | undefined;
+  private readonly singleBytes: (string | undefined)[] = [];
+  private readonly sequences = lazy(() => this.invert());
+
+  constructor(private readonly encoding: Encoding) {
+    const label = DEFINITIONS[encoding.id]?.[2];
+    if (!label && !encoding.name.startsWith('LATIN')) throw notSupported(`the encoding ${encoding.name}`);
+    this.decoder = label ? new TextDecoder(label, { ignoreBOM: true }) : undefined;
+    for (let byte = 0; byte <= 0xff; byte++) this.singleBytes.push(this.decodeByte(byte));
+  }
+
+  character(sequence: Uint8Array): string | undefined {
+    return sequence.length === 1 ? this.singleBytes[sequence[0] ?? 0] : this.decode(sequence);
+  }
+
+  sequence(character: string): Uint8Array | undefined {
+    const code = character.codePointAt(0) ?? 0;
+    if (code < 0x80) return Uint8Array.of(code);
+    if (code > 0xffff && this.encoding.name === 'GB18030') return fourByteSequence(0x90, code - 0x10000);
+    return this.sequences().get(character);
+  }
+
+  private decodeByte(byte: number): string | undefined {
+    const { name } = this.encoding;
+    if (byte < (/^(LATIN|ISO)/.test(name) ? 0xa0 : 0x80) || name === 'LATIN1') return String.fromCharCode(byte);
+    if (name === 'LATIN10') return LATIN10_UPPER_HALF[byte - 0xa0];
+    return UNASSIGNED_BYTES[name]?.includes(byte) ? undefined : this.decode(Uint8Array.of(byte));
+  }
+
+  /** The decoders fill the gaps of a code page with control characters and private use, which only GB 18030 has. */
+  private decode(sequence: Uint8Array): string | undefined {
+    // Streaming avoids a shortcut in some versions of Node that takes windows-1252 for Latin-1.
+    const text = `${this.decoder?.decode(sequence, { stream: true })}${this.decoder?.decode()}`;
+    const assigned = this.encoding.name === 'GB18030' ? /^[^\ufffd]$/u : /^[^\ufffd\p{Cc}\p{Co}]$/u;
+    return assigned.test(text) ? text : undefined;
+  }
+
+  private invert(): Map<string, Uint8Array> {
+    const { encoding } = this;
+    const sequences = new Map<string, Uint8Array>();
+    for (const sequence of allSequences(encoding, encoding.name === 'GB18030' ? [0x81, 0x82, 0x83, 0x84] : [])) {
+      const character =
+        sequence.length === 1 || isWellFormed(encoding, sequence) ? this.character(sequence) : undefined;
+      // Shift JIS has some characters twice, and its rows ED and EE are the copies.
+      const isCopy = encoding.name === 'SJIS' && inRange(sequence[0], 0xed, 0xee);
+      if (character !== undefined && !isCopy && !sequences.has(character)) sequences.set(character, sequence);
+    }
+    return sequences;
+  }
+}
+
+const codePages = new Map<number, CodePage>();
+
+function codePage(encoding: Encoding): CodePage {
+  const page = codePages.get(encoding.id) ?? new CodePage(encoding);
+  codePages.set(encoding.id, page);
+  return page;
+}
+
+/** Throws for an encoding that PostgreSQL knows and that has no table here. */
+export function checkEncodingSupported(encoding: Encoding): void {
+  if (!isUnconverted(encoding)) codePage(encoding);
+}
+
+function untranslatable(sequence: Uint8Array, from: Encoding, to: Encoding): SqlError {
+  return new SqlError(
+    'untranslatable_character',
+    `character with byte sequence ${describeBytes(sequence)} in encoding "${from.name}" has no equivalent in encoding "${to.name}"`,
+  );
+}
+
+export function decodeText(bytes: Buffer, encoding: Encoding): string {
+  if (isUnconverted(encoding)) return decodeUtf8(bytes);
+  const page = codePage(encoding);
+  let text = bytesAsUnits(bytes);
+  if (isAscii(text) && !text.includes('\0')) return text;
+  text = '';
+  for (const sequence of byteSequences(bytes, encoding)) {
+    const character = page.character(sequence);
+    if (character === undefined) throw untranslatable(sequence, encoding, UTF8);
+    text += character;
+  }
+  return text;
+}
+
+/** `source` is the encoding in which an error shows a character that cannot be written. */
+export function encodeText(text: string, encoding: Encoding, source = UTF8): Buffer {
+  if (isUnconverted(encoding) || isAscii(text)) return Buffer.from(text);
+  const page = codePage(encoding);
+  const bytes = Buffer.alloc(text.length * encoding.maxCharacterBytes);
+  let length = 0;
+  for (const character of text) {
+    const sequence = page.sequence(character);
+    if (sequence === undefined) throw untranslatable(encodeText(character, source), source, encoding);
+    bytes.set(sequence, length);
+    length += sequence.length;
+  }
+  return bytes.subarray(0, length);
+}
