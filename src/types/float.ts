@@ -25,6 +25,7 @@ export const floatOrdering: Ordering<number> = {
   hashKey: (value) => (Number.isNaN(value) ? 'NaN' : value + 0),
 };
 
+const PLAIN_DECIMAL = /^-?\d{1,30}(?:\.\d{1,30})?$/;
 const FLOAT_SYNTAX =
   /[+-]?(?:0x(?:[\da-f]+(?:\.[\da-f]*)?|\.[\da-f]+)(?:p[+-]?\d+)?|(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf(?:inity)?|nan(?:\(\w*\))?)/iy;
 
@@ -87,7 +88,7 @@ export function parseFloat4(text: string): number {
 }
 
 export function parseFloat8(text: string): number {
-  return parseFloatAs(text, DOUBLE);
+  return PLAIN_DECIMAL.test(text) ? Number(text) : parseFloatAs(text, DOUBLE);
 }
 
 export function exponentSuffix(exponent: number): string {
@@ -116,6 +117,7 @@ function formatFloatAs(value: number, format: FloatFormat, extraDigits: number):
 
 export function formatFloat4(value: number, extraDigits = 1): string {
   const magnitude = Math.abs(value);
+  // A decimal of up to six digits that reads back as the value is its shortest form.
   if (extraDigits > 0 && magnitude >= 1e-3 && magnitude < 1e5) {
     const short = Math.round(value * 1000) / 1000;
     if (Math.fround(short) === value && (magnitude < 1000 || Number.isInteger(value * 2))) return `${short}`;

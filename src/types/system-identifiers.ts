@@ -8,7 +8,7 @@ import { trimSpaces } from './whitespace.ts';
 
 /** Reads a number as C does: 0x is hexadecimal, a leading 0 is octal, and a negative number wraps around. */
 function parseUnsigned(text: string, typeName: string, bits: 32 | 64): Int8 {
-  const match = /^([+-]?)(?:(0x[\da-f]+|0b[01]+|[1-9]\d*)|(0[0-7]*))(.?)/is.exec(trimSpaces(text));
+  const match = /^([+-]?)(?:(0x[\da-f]+|[1-9]\d*)|(0[0-7]*))(.?)/is.exec(trimSpaces(text));
   if (!match) throw invalidInput(typeName, text);
   const [, sign, digits, octal, rest] = match;
   const magnitude = BigInt(digits ?? `0o${octal}`);

@@ -142,7 +142,10 @@ export function pathToPoint(path: Path, point: Point): number {
 }
 
 export function polygonToPoint(polygon: Path, point: Point): number {
-  return encloses(polygon, point) ? 0 : pathToPoint(polygon, point);
+  if (encloses(polygon, point)) return 0;
+  // The closing edge is measured backwards, which shows in the rounding.
+  const sides = edges(polygon).map(([from, to], i): Segment => (i === 0 ? [to, from] : [from, to]));
+  return sides.map((side) => segmentToPoint(side, point).distance).reduce(lesser);
 }
 
 export function pathDistance(a: Path, b: Path): number | null {

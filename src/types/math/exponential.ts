@@ -5,7 +5,6 @@
 import { DoubleDouble, factorialSeries, WIDE_ONE, wide } from './double-double.ts';
 
 const LN2 = new DoubleDouble(Math.LN2, 2.3190468138462996e-17);
-const LN10 = new DoubleDouble(Math.LN10, -2.1707562233822494e-16);
 
 function timesPowerOfTwo(value: DoubleDouble, exponent: number): DoubleDouble {
   const half = exponent >> 1;
@@ -34,20 +33,12 @@ export function wideLog(x: DoubleDouble): DoubleDouble {
   return estimate.plus(wide(correction)).plus(LN2.times(wide(exponent)));
 }
 
-function isPositiveFinite(x: number): boolean {
-  return x > 0 && x < Infinity;
-}
-
 export function exp(x: number): number {
   return Number.isFinite(x) ? wideExp(wide(x)).high : Math.exp(x);
 }
 
 export function log(x: number): number {
-  return isPositiveFinite(x) ? wideLog(wide(x)).high : Math.log(x);
-}
-
-export function log10(x: number): number {
-  return isPositiveFinite(x) ? wideLog(wide(x)).over(LN10).high : Math.log10(x);
+  return x > 0 && x < Infinity ? wideLog(wide(x)).high : Math.log(x);
 }
 
 function integerPower(base: number, exponent: number): number {

@@ -20,8 +20,8 @@ function wideCosine(x: number): DoubleDouble {
 }
 
 /** Outside this range, JavaScript's answer stands. */
-function isModerate(x: number): boolean {
-  return Math.abs(x) > 1e-100 && Math.abs(x) < 1e15;
+function isModerate(x: number, limit = 1e15): boolean {
+  return Math.abs(x) > 1e-100 && Math.abs(x) < limit;
 }
 
 export function sin(x: number): number {
@@ -50,7 +50,7 @@ export function acos(x: number): number {
 
 export function atan2(y: number, x: number): number {
   const angle = Math.atan2(y, x);
-  if (!isModerate(x) || !isModerate(y)) return angle;
+  if (!isModerate(x, 1e100) || !isModerate(y, 1e100)) return angle;
   const sine = wideSine(wide(angle));
   const cosine = wideCosine(angle);
   return angle + cosine.times(wide(y)).minus(sine.times(wide(x))).high / (x * cosine.high + y * sine.high);

@@ -4,7 +4,7 @@ import { requireExactBytes } from '../binary-form.ts';
 import type { Codec } from '../data-type.ts';
 import { invalidInput, SqlError } from '../sql-error.ts';
 import { codePointOrdering } from '../text.ts';
-import { skipSpaces, trimSpaces } from '../whitespace.ts';
+import { skipSpaces } from '../whitespace.ts';
 
 export function macFromOctets(octets: Iterable<number>): string {
   return Array.from(octets, (octet) => octet.toString(16).padStart(2, '0')).join(':');
@@ -50,12 +50,12 @@ function parseMacaddr(text: string): string {
   throw invalidInput('macaddr', text);
 }
 
-/** Any octet may be followed by a separator, but always by the same one. */
+/** Any octet may be followed by a separator, but always by the same one. One stray character at the end is ignored. */
 function parseMacaddr8(text: string): string {
-  const trimmed = trimSpaces(text);
-  const isValid = /^(?:[\da-f]{2}[:.-]?){6}(?:(?:[\da-f]{2}[:.-]?){2})?$/i.test(trimmed);
-  if (!isValid || new Set(trimmed.match(/[:.-]/g)).size > 1) throw invalidInput('macaddr8', text);
-  return eightOctets(Buffer.from(trimmed.replace(/[:.-]/g, ''), 'hex'));
+  const [, octets] =
+    /^[\t-\r ]*((?:[\da-f]{2}[:.-]?){6}(?:(?:[\da-f]{2}[:.-]?){2})?)(?:[\t-\r ]*|[ -~])$/i.exec(text) ?? [];
+  if (octets === undefined || new Set(octets.match(/[:.-]/g)).size > 1) throw invalidInput('macaddr8', text);
+  return eightOctets(Buffer.from(octets.replace(/[:.-]/g, ''), 'hex'));
 }
 
 function eightOctets(bytes: Buffer): string {

@@ -14,7 +14,8 @@ import {
   checkPowerArguments,
   checkSquareRootArgument,
 } from '../../../types/math/domain-errors.ts';
-import { exp, log, log10, pow } from '../../../types/math/exponential.ts';
+import { exp, log, pow } from '../../../types/math/exponential.ts';
+import { acosh, asinh, cbrt, cosh, log10, sinh } from '../../../types/math/library-formulas.ts';
 import { erf, erfc, gamma, logGamma } from '../../../types/math/special-functions.ts';
 import { acos, asin, atan, atan2, cos, sin, tan } from '../../../types/math/trigonometry.ts';
 import { SqlError } from '../../../types/sql-error.ts';
@@ -62,7 +63,7 @@ function unaryFunctions(): [names: string[], apply: RealFunction][] {
     [['floor'], Math.floor],
     [['sign'], (x) => Math.sign(x) || 0],
     [['sqrt', 'dsqrt'], guarded(checkSquareRootArgument, Math.sqrt)],
-    [['cbrt', 'dcbrt'], Math.cbrt],
+    [['cbrt', 'dcbrt'], cbrt],
     [['exp', 'dexp'], (x) => (isInfinite(x) ? exp(x) : checkProduct(exp(x), 1, 1))],
     [['ln', 'dlog1'], guarded(checkLogarithmArgument, log)],
     [['log', 'log10', 'dlog10'], guarded(checkLogarithmArgument, log10)],
@@ -82,11 +83,11 @@ function unaryFunctions(): [names: string[], apply: RealFunction][] {
     [['asind'], within(-1, 1, asind)],
     [['acosd'], within(-1, 1, acosd)],
     [['atand'], (x) => atan2d(x, 1)],
-    [['sinh'], Math.sinh],
-    [['cosh'], Math.cosh],
+    [['sinh'], sinh],
+    [['cosh'], cosh],
     [['tanh'], Math.tanh],
-    [['asinh'], Math.asinh],
-    [['acosh'], within(1, Infinity, Math.acosh)],
+    [['asinh'], asinh],
+    [['acosh'], within(1, Infinity, acosh)],
     [['atanh'], within(-1, 1, Math.atanh)],
     [['erf'], erf],
     [['erfc'], erfc],

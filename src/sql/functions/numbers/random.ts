@@ -90,7 +90,7 @@ function randomInteger(least: Int8, greatest: Int8, context: CallContext): Int8 
 
 /**
  * Draws digits in PostgreSQL's portions, which follow its groups of four: the leading four groups within the span's,
- * then four groups at a time, then single groups, and last what the scale leaves of a group.
+ * then four groups at a time (the lowest first), then single groups, and last what the scale leaves of a group.
  */
 function randomCoefficient(source: RandomSource, span: Numeric): Int8 {
   const limit = BigInt(span.coefficient);
@@ -100,7 +100,9 @@ function randomCoefficient(source: RandomSource, span: Numeric): Int8 {
     let value = BigInt(source.upTo(limit / bigPowerOfTen(trailingDigits)));
     for (let left = trailingDigits; left > 0; ) {
       const digits = left >= 16 ? 16 : Math.min(left, 4);
-      value = value * bigPowerOfTen(digits) + BigInt(source.upTo(bigPowerOfTen(digits) - 1n));
+      let drawn = BigInt(source.upTo(bigPowerOfTen(digits) - 1n));
+      const unit = bigPowerOfTen(Math.min(digits, 4));
+      for (let placed = 0; placed < digits; placed += 4, drawn /= unit) value = value * unit + (drawn % unit);
       left -= digits;
     }
     if (value <= limit) return canonicalInt8(value);
