@@ -110,8 +110,12 @@ export function charOfByte(byte: number): string {
   return (byte & 0xff) === 0 ? '' : String.fromCharCode(byte & 0xff);
 }
 
-export function byteOfChar(value: string): number {
+function byteOfChar(value: string): number {
   return value === '' ? 0 : value.charCodeAt(0);
+}
+
+export function signedByteOfChar(value: string): number {
+  return (byteOfChar(value) << 24) >> 24;
 }
 
 export function parseChar(text: string): string {

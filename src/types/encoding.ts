@@ -55,7 +55,7 @@ const DEFINITIONS: readonly (readonly [string, number, string, ...string[]])[] =
   ['WIN1257', 1, 'windows-1257', 'windows1257'],
   ['KOI8U', 1, 'koi8-u'],
   ['SJIS', 2, 'shift_jis', 'shiftjis', 'mskanji', 'win932', 'windows932'],
-  ['BIG5', 2, 'big5', 'win950', 'windows950'],
+  ['BIG5', 2, '', 'win950', 'windows950'],
   ['GBK', 2, 'gbk', 'win936', 'windows936'],
   ['UHC', 2, '', 'win949', 'windows949'],
   ['GB18030', 4, 'gb18030'],
@@ -145,8 +145,24 @@ function fourByteSequence(lead: number, index: number): Uint8Array {
   return Uint8Array.of(lead + digit(12600, 126), 0x30 + digit(1260, 10), 0x81 + digit(10, 126), 0x30 + digit(1, 10));
 }
 
-/** Where Node's decoders assign a byte that the code page leaves undefined. */
-const UNASSIGNED_BYTES: Readonly<Record<string, readonly number[]>> = { WIN1253: [0xaa], WIN1255: [0xca] };
+/** Runs of codes that Node's decoders assign and PostgreSQL does not. */
+const UNASSIGNED: Readonly<Record<string, readonly (readonly [number, number])[]>> = {
+  WIN1253: [[0xaa, 0xaa]],
+  WIN1255: [[0xca, 0xca]],
+  EUC_JP: [[0xf9a1, 0xfcfe]],
+  EUC_CN: [
+    [0xa2a1, 0xa2aa],
+    [0xa2e3, 0xa2e3],
+    [0xa6d9, 0xa6fe],
+    [0xa8bb, 0xa8c0],
+  ],
+};
+
+/** Codes to which PostgreSQL gives another character than Node's decoders do. */
+const REASSIGNED: Readonly<Record<string, Readonly<Record<number, string>>>> = {
+  EUC_CN: { 41380: '\u30fb', 41386: '\u2015' },
+  EUC_KR: { 41702: '€', 41703: '®', 41704: '\u327e' },
+};
 
 class CodePage {
   private readonly decoder: InstanceType<typeof TextDecoder> | undefined;
@@ -175,15 +191,18 @@ class CodePage {
     const { name } = this.encoding;
     if (byte < (/^(LATIN|ISO)/.test(name) ? 0xa0 : 0x80) || name === 'LATIN1') return String.fromCharCode(byte);
     if (name === 'LATIN10') return LATIN10_UPPER_HALF[byte - 0xa0];
-    return UNASSIGNED_BYTES[name]?.includes(byte) ? undefined : this.decode(Uint8Array.of(byte));
+    return this.decode(Uint8Array.of(byte));
   }
 
   /** The decoders fill the gaps of a code page with control characters and private use, which only GB 18030 has. */
   private decode(sequence: Uint8Array): string | undefined {
+    const { name } = this.encoding;
+    const code = sequence.reduce((sum, byte) => sum * 256 + byte);
+    if (UNASSIGNED[name]?.some(([first, last]) => inRange(code, first, last))) return undefined;
     // Streaming avoids a shortcut in some versions of Node that takes windows-1252 for Latin-1.
     const text = `${this.decoder?.decode(sequence, { stream: true })}${this.decoder?.decode()}`;
-    const assigned = this.encoding.name === 'GB18030' ? /^[^\ufffd]$/u : /^[^\ufffd\p{Cc}\p{Co}]$/u;
-    return assigned.test(text) ? text : undefined;
+    const assigned = name === 'GB18030' ? /^[^\ufffd]$/u : /^[^\ufffd\p{Cc}\p{Co}]$/u;
+    return REASSIGNED[name]?.[code] ?? (assigned.test(text) ? text : undefined);
   }
 
   private invert(): Map<string, Uint8Array> {
@@ -194,7 +213,8 @@ class CodePage {
         sequence.length === 1 || isWellFormed(encoding, sequence) ? this.character(sequence) : undefined;
       // Shift JIS has some characters twice, and its rows ED and EE are the copies.
       const isCopy = encoding.name === 'SJIS' && inRange(sequence[0], 0xed, 0xee);
-      if (character !== undefined && !isCopy && !sequences.has(character)) sequences.set(character, sequence);
+      if (character === undefined || isCopy) continue;
+      if (sequence.length < (sequences.get(character)?.length ?? Infinity)) sequences.set(character, sequence);
     }
     return sequences;
   }

@@ -139,11 +139,8 @@ function titleByWordBreaks(lower: CaseMapping, title: CaseMapping): CaseMapping 
   const segmenter = new Intl.Segmenter('en', { granularity: 'word' });
   const capitalize = (word: string, before: string, initial: string): string =>
     before + title(initial) + lower(word.slice(before.length)).slice(lower(initial).length);
-  // ICU ends a word at a colon between letters.
-  const words = (text: string): string[] =>
-    Array.from(segmenter.segment(text), ({ segment }) => segment.split(/(?<=\p{L}:)/u)).flat();
   return (text) =>
-    words(text)
-      .map((word) => word.replace(/^(.*?)([\p{L}\p{N}\p{S}]).*/su, capitalize))
-      .join('');
+    Array.from(segmenter.segment(text), ({ segment }) =>
+      segment.replace(/^(.*?)([\p{L}\p{N}\p{S}]).*/su, capitalize),
+    ).join('');
 }

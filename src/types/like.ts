@@ -1,7 +1,7 @@
 /** LIKE patterns, compiled to tests, and the rewriting of patterns with ESCAPE and of SIMILAR TO. */
 import type { Ordering } from './data-type.ts';
 import { SqlError } from './sql-error.ts';
-import { characterCount, characterWidth, precedingWidth } from './text.ts';
+import { characterCount, characterWidth, equalSpanEnds, precedingWidth } from './text.ts';
 
 export type TextTest = (text: string) => boolean;
 
@@ -78,7 +78,7 @@ function exactTest([first = [], ...middle]: readonly Segment[]): TextTest {
 }
 
 /** Under a nondeterministic collation a run may match text of any length, so all reachable offsets are followed. */
-function collatedTest(segments: readonly Segment[], { compare }: Ordering<string>): TextTest {
+function collatedTest(segments: readonly Segment[], ordering: Ordering<string>): TextTest {
   return (text) => {
     const boundaries = [0];
     for (const character of text) boundaries.push((boundaries.at(-1) ?? 0) + character.length);
@@ -90,9 +90,7 @@ function collatedTest(segments: readonly Segment[], { compare }: Ordering<string
         offsets =
           run === null
             ? starts.map((start) => start + characterWidth(text, start))
-            : boundaries.filter((end) =>
-                starts.some((start) => start <= end && compare(text.slice(start, end), run) === 0),
-              );
+            : [...new Set(starts.flatMap((start) => equalSpanEnds(text, start, run, ordering)))].sort((a, b) => a - b);
       }
     });
     return offsets.includes(text.length);

@@ -8,6 +8,7 @@ export const MAX_NAME_BYTES = 63;
 /** The longest string that V8 can hold, which is about half of PostgreSQL's limit. */
 export const MAX_TEXT_LENGTH = 2 ** 29 - 24;
 
+const LONGEST_CONTRACTION = 3;
 const SURROGATE = /[\ud800-\udfff]/;
 const BEYOND_ASCII = /[^\0-\x7f]/;
 
@@ -118,4 +119,23 @@ export function invalidByteSequence(encoding: string, bytes: Uint8Array): SqlErr
 
 export function textTooLong(): SqlError {
   return new SqlError('program_limit_exceeded', 'requested length too large');
+}
+
+/**
+ * The offsets up to which the text from `start` on equals `sought`, under a collation whose equal strings may differ
+ * in length. The search ends once no continuation can be equal: U+FFFF sorts after every other character.
+ */
+export function equalSpanEnds(text: string, start: number, sought: string, { compare }: Ordering<string>): number[] {
+  const ends: number[] = [];
+  // Letters may contract with those that follow, and digits may form a number, so one miss is not final.
+  for (let end = start, misses = 0; end < text.length && misses < LONGEST_CONTRACTION; ) {
+    end += characterWidth(text, end);
+    const span = text.slice(start, end);
+    const order = compare(span, sought);
+    if (order === 0) ends.push(end);
+    const isAstray = order < 0 ? compare(`${span}\uffff`, sought) < 0 : compare(span, `${sought}\uffff`) > 0;
+    if (!isAstray) misses = 0;
+    else if (order > 0 || span.length > sought.length || !/\d$/.test(span)) misses++;
+  }
+  return ends;
 }

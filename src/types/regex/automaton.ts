@@ -74,10 +74,10 @@ export interface Course {
 export class Automaton {
   readonly lookarounds: Lookaround[] = [];
   readonly backward: boolean;
+  nodeCount = 1;
   private readonly floating: boolean;
   private readonly final = new Node(0, []);
   private readonly entry: Node;
-  private nodeCount = 1;
   private hasConstraints = false;
   private visit = 0;
   private cacheSize = 0;

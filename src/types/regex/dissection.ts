@@ -159,13 +159,8 @@ export class Dissection {
     return lower(expected) === lower(text.slice(start, end));
   }
 
-  private unset({ division }: Part): void {
+  private unset({ division, children }: Part): void {
     if (division.kind === 'capture') this.spans.fill(-1, 2 * division.number, 2 * division.number + 2);
-    if (division.kind === 'capture' || division.kind === 'iteration') this.unset(division.body);
-    else if (division.kind === 'choice') for (const branch of division.branches) this.unset(branch);
-    else if (division.kind === 'pair') {
-      this.unset(division.left);
-      this.unset(division.right);
-    }
+    for (const child of children) this.unset(child);
   }
 }

@@ -15,6 +15,7 @@ import {
 
 const MAX_COUNT = 255;
 const MAX_NESTING = 400;
+const MAX_LOOKAROUNDS = 1000;
 const MAX_PATTERN_LENGTH = 500_000;
 /** PostgreSQL links each of a run of optional atoms to all that follow, and runs out of room at about this many. */
 const MAX_OPTIONAL_RUN = 2200;
@@ -195,7 +196,7 @@ class Parser extends PatternReader {
     const body = this.readEnclosed();
     this.lookaroundDepth--;
     const lookaround: Lookaround = { kind: 'lookaround', ahead: sign.length === 1, negated: sign.endsWith('!'), body };
-    this.lookarounds.push(lookaround);
+    if (this.lookarounds.push(lookaround) > MAX_LOOKAROUNDS) throw invalidRegex('tooComplex');
     return lookaround;
   }
 

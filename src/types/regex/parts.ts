@@ -14,7 +14,7 @@ const MIXED = 4;
 const CAPTURES = 8;
 const REFERS_BACK = 16;
 const PREFERENCES = LONGEST | SHORTEST;
-const MAX_PARTS_IN_SEQUENCE = 1000;
+export const MAX_DEPTH = 1000;
 
 export type Division =
   | { readonly kind: 'whole' }
@@ -46,6 +46,18 @@ export class Part {
 
   get refersBack(): boolean {
     return (this.traits & REFERS_BACK) !== 0;
+  }
+
+  get children(): readonly Part[] {
+    const { division } = this;
+    if (division.kind === 'pair') return [division.left, division.right];
+    if (division.kind === 'choice') return division.branches;
+    return division.kind === 'capture' || division.kind === 'iteration' ? [division.body] : [];
+  }
+
+  /** The number of levels of division. */
+  get depth(): number {
+    return this.children.reduce((deepest, child) => Math.max(deepest, child.depth + 1), 0);
   }
 
   /** The number of characters in every match, or NaN if it varies. */
@@ -175,7 +187,7 @@ function divideSequence(items: readonly Expression[]): Part {
     }
   }
   endRun();
-  if (parts.length > MAX_PARTS_IN_SEQUENCE) throw invalidRegex('tooComplex');
+  if (parts.length > MAX_DEPTH) throw invalidRegex('tooComplex');
   if (parts.length === 0) return new Part({ kind: 'sequence', items }, 0, WHOLE);
   return parts.reduceRight((right, left) => pair(left, right));
 }

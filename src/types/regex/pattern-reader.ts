@@ -34,6 +34,9 @@ const CONSTRAINT_ESCAPES: Readonly<Record<string, Constraint>> = {
 const HEX_ESCAPES: Readonly<Record<string, RegExp>> = { u: /[\da-f]{4}/iy, U: /[\da-f]{8}/iy, x: /[\da-f]{1,255}/iy };
 const MAX_CODE = 0x7ffffffe;
 const NEWLINE = 10;
+/** Ignoring case, a range costs a lookup for each of its characters that has a case, and reading cannot pause. */
+const CASED_CHARACTERS = 3000;
+const MAX_CASE_LOOKUPS = 200_000;
 
 /** POSIX's names for characters, as in `[[.hyphen.]]`: runs of consecutive codes, with `/` between synonyms. */
 const CHARACTER_NAMES: readonly (readonly [number, string])[] = [
@@ -63,6 +66,7 @@ function collatingElement(name: string): number {
 
 export class PatternReader {
   offset = 0;
+  private caseLookups = 0;
 
   constructor(
     readonly pattern: string,
@@ -165,6 +169,8 @@ export class PatternReader {
       if (last === undefined) throw invalidRegex('range');
       if (this.atEnd) throw invalidRegex('brackets');
       set.addRange(first, last);
+      if (this.options.ignoreCase) this.caseLookups += Math.min(last - first, CASED_CHARACTERS);
+      if (this.caseLookups > MAX_CASE_LOOKUPS) throw invalidRegex('tooComplex');
     }
     return negated ? this.negate(set) : set;
   }

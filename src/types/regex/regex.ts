@@ -13,11 +13,13 @@ import type { Task, Wait } from '../task.ts';
 import { Automaton } from './automaton.ts';
 import { Dissection } from './dissection.ts';
 import { type ParsedPattern, parsePattern } from './parser.ts';
-import { divide, type Part } from './parts.ts';
+import { divide, MAX_DEPTH, type Part } from './parts.ts';
 import { Scan, type Subject } from './scan.ts';
-import type { Expression, Lookaround, RegexOptions } from './syntax.ts';
+import { type Expression, invalidRegex, type Lookaround, type RegexOptions } from './syntax.ts';
 
-const MAX_CACHED_PATTERNS = 64;
+const MAX_CACHED_PATTERNS = 32;
+/** Dissection may build automata for the whole pattern again at each level. */
+const MAX_TOTAL_NODES = 1_500_000;
 
 /** A task that has its result already, so that a quick test allocates no generator. */
 function finished<T>(value: T): Task<T> {
@@ -57,7 +59,7 @@ export class Regex {
   readonly required: string;
   private readonly isLiteral: boolean;
   private readonly tester: Automaton;
-  private readonly lookarounds: ReadonlyMap<Lookaround, Automaton>;
+  private readonly lookarounds = new Map<Lookaround, Automaton>();
   private startFinder: Automaton | undefined = undefined;
 
   constructor(
@@ -76,10 +78,16 @@ export class Regex {
     this.tester = this.isAnchored
       ? this.root.forward(rules)
       : new Automaton(root, { backward: false, floating: true }, rules);
+    const { depth } = this.root;
+    let nodeCount = depth * this.tester.nodeCount;
+    if (depth > MAX_DEPTH || nodeCount > MAX_TOTAL_NODES) throw invalidRegex('tooComplex');
     // A lookahead holds wherever its body, read backward from anywhere, comes to a match.
-    this.lookarounds = new Map(
-      lookarounds.map((each) => [each, new Automaton(each.body, { backward: each.ahead, floating: true }, rules)]),
-    );
+    for (const each of lookarounds) {
+      const automaton = new Automaton(each.body, { backward: each.ahead, floating: true }, rules);
+      this.lookarounds.set(each, automaton);
+      nodeCount += automaton.nodeCount;
+      if (nodeCount > MAX_TOTAL_NODES) throw invalidRegex('tooComplex');
+    }
   }
 
   /** Whether the text has a match, or with `negated` whether it has none. */

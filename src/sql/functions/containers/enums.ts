@@ -1,6 +1,8 @@
+import { hashInt4Extended } from '../../../types/hash.ts';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import { SqlArray } from '../../../types/value.ts';
 import { type Builtin, type CallSite, scalarFor } from '../builtin.ts';
+import { hashFunctionPair } from '../numbers/hashes.ts';
 
 function valuesOf(call: CallSite): number[] {
   return present(call.argumentType(0).labels, 'enum labels').map(({ oid }) => oid);
@@ -30,6 +32,7 @@ export function enumFunctions(): Builtin[] {
   return [
     endpoint('enum_first', 0),
     endpoint('enum_last', -1),
+    ...hashFunctionPair('hashenum', 'anyenum', hashInt4Extended),
     extreme('enum_larger', 1),
     extreme('enum_smaller', -1),
     scalarFor('enum_range', ['anyenum?'], 'anyarray', (call) => {

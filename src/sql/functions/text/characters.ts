@@ -1,22 +1,18 @@
 /** Casts between the character types, lengths, and comparison by bytes. */
 import {
   bpcharCodec,
-  byteOfChar,
   charOfByte,
   fitBpchar,
   fitVarchar,
   formatChar,
   parseChar,
+  signedByteOfChar,
   trimPadding,
 } from '../../../types/character.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import { characterCount, compareCodePoints, MAX_NAME_BYTES, textOrdering, truncateName } from '../../../types/text.ts';
 import { type Builtin, scalar, scalarFor } from '../builtin.ts';
 import { collated } from './collated.ts';
-
-function signedByte(value: string): number {
-  return (byteOfChar(value) << 24) >> 24;
-}
 
 function charOfInteger(value: number): string {
   if (value < -128 || value > 127) throw new SqlError('numeric_value_out_of_range', '"char" out of range');
@@ -38,7 +34,7 @@ function casts(): Builtin[] {
     scalar('bpchar', ['char'], 'bpchar', formatChar),
     scalar('char', ['text'], 'char', parseChar),
     scalar('char', ['int4'], 'char', charOfInteger),
-    scalar('int4', ['char'], 'int4', signedByte),
+    scalar('int4', ['char'], 'int4', signedByteOfChar),
   ];
 }
 

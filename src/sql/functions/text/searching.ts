@@ -2,7 +2,14 @@
 import { checkAllocation } from '../../../types/array/dimensions.ts';
 import type { Collation, Ordering } from '../../../types/data-type.ts';
 import { SqlError } from '../../../types/sql-error.ts';
-import { characterCount, characterWidth, MAX_TEXT_LENGTH, textOrdering, textTooLong } from '../../../types/text.ts';
+import {
+  characterCount,
+  characterWidth,
+  equalSpanEnds,
+  MAX_TEXT_LENGTH,
+  textOrdering,
+  textTooLong,
+} from '../../../types/text.ts';
 import { SqlArray } from '../../../types/value.ts';
 import { type Builtin, type CallSite, scalarFor, setOfFor } from '../builtin.ts';
 import { collated, deterministic } from './collated.ts';
@@ -21,15 +28,9 @@ const EXACT: Finder = {
 };
 
 /** An occurrence is as long as it can be, so that it takes in trailing accents that the collation ignores. */
-function collatedFinder({ compare }: Ordering<string>): Finder {
-  function end(text: string, sought: string, start: number): number {
-    let longest = -1;
-    for (let offset = start; offset < text.length; ) {
-      offset += characterWidth(text, offset);
-      if (compare(text.slice(start, offset), sought) === 0) longest = offset;
-    }
-    return longest;
-  }
+function collatedFinder(ordering: Ordering<string>): Finder {
+  const end = (text: string, sought: string, start: number): number =>
+    equalSpanEnds(text, start, sought, ordering).at(-1) ?? -1;
   return {
     end,
     start(text, sought, from) {
