@@ -49,14 +49,19 @@ export function dateAtTimeTz(date: number, time: TimeTz): Int8 {
   return instant;
 }
 
+/** PostgreSQL lets the sum wrap around 64 bits before it wraps around midnight. */
+function wrapTime(sum: Int8): number {
+  return floorModulo(remainder(typeof sum === 'number' ? sum : BigInt.asIntN(64, sum), MICROS_PER_DAY), MICROS_PER_DAY);
+}
+
 export function addToTime(time: number, interval: Interval): number {
   if (interval.infinitySign !== 0) throw overflow('cannot add infinite interval to time');
-  return floorModulo(time + remainder(interval.micros, MICROS_PER_DAY), MICROS_PER_DAY);
+  return wrapTime(exactSum(time, interval.micros));
 }
 
 export function subtractFromTime(time: number, interval: Interval): number {
   if (interval.infinitySign !== 0) throw overflow('cannot subtract infinite interval from time');
-  return floorModulo(time - remainder(interval.micros, MICROS_PER_DAY), MICROS_PER_DAY);
+  return wrapTime(exactSum(time, exactNegation(interval.micros)));
 }
 
 function addMonths(local: Int8, months: number): Int8 {

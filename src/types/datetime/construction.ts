@@ -5,7 +5,14 @@ import { roundHalfEven } from '../float-arithmetic.ts';
 import { SqlError } from '../sql-error.ts';
 import type { Int8 } from '../value.ts';
 import { DAY_OF_1970, daysFromCalendar, daysInMonth } from './calendar.ts';
-import { fromFloat, MICROS_PER_DAY, MICROS_PER_MINUTE, MICROS_PER_SECOND, SECONDS_PER_DAY } from './microseconds.ts';
+import {
+  fromFloat,
+  INT4_MIN,
+  MICROS_PER_DAY,
+  MICROS_PER_MINUTE,
+  MICROS_PER_SECOND,
+  SECONDS_PER_DAY,
+} from './microseconds.ts';
 import { checkTimestamp, combine, infiniteTimestamp, isValidDate, isValidTimestamp } from './timestamp.ts';
 import { readOffset, Source } from './tokens.ts';
 import { shift } from './zone.ts';
@@ -31,7 +38,8 @@ function showTime(hour: number, minute: number, second: number): string {
 /** A negative year is BC. Errors show `shownYear`, on which PostgreSQL's functions disagree. */
 function checkedDays(signedYear: number, month: number, day: number, shownYear: number): number {
   const year = signedYear < 0 ? signedYear + 1 : signedYear;
-  if (signedYear === 0 || month < 1 || month > 12 || day < 1 || day > daysInMonth(year, month)) {
+  const isYear = signedYear !== 0 && signedYear !== INT4_MIN;
+  if (!isYear || month < 1 || month > 12 || day < 1 || day > daysInMonth(year, month)) {
     throw rangeError('date field value', showDate(shownYear, month, day));
   }
   const days = daysFromCalendar(year, month, day);
@@ -40,8 +48,7 @@ function checkedDays(signedYear: number, month: number, day: number, shownYear: 
 }
 
 export function makeDate(year: number, month: number, day: number): number {
-  if (year === -(2 ** 31)) throw rangeError('date field value', showDate(year, month, day));
-  return checkedDays(year, month, day, year < 0 ? year + 1 : year);
+  return checkedDays(year, month, day, year < 0 && year !== INT4_MIN ? year + 1 : year);
 }
 
 export function makeTime(hour: number, minute: number, second: number): number {
@@ -61,9 +68,9 @@ export function makeTimestamp(
   minute: number,
   second: number,
 ): Int8 {
-  const timestamp = combine(checkedDays(year, month, day, Math.abs(year)), makeTime(hour, minute, second));
+  const timestamp = combine(checkedDays(year, month, day, year), makeTime(hour, minute, second));
   if (isValidTimestamp(timestamp)) return timestamp;
-  throw rangeError('timestamp', `${showDate(Math.abs(year), month, day)} ${showTime(hour, minute, second)}`);
+  throw rangeError('timestamp', `${showDate(year, month, day)} ${showTime(hour, minute, second)}`);
 }
 
 /** Unlike everywhere else, `+2` is east of Greenwich here, and not a POSIX specification. */

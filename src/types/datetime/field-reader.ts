@@ -28,7 +28,8 @@ const DATE = YEAR | MONTH | DAY;
 const TIME = 8;
 const ZONE = 16;
 const DAY_OF_YEAR = 32;
-const DAYLIGHT = 64;
+/** Of a zone that is more than a plain offset: on daylight-saving time, or changing. */
+const ZONE_KIND = 64;
 const DST_WORD = 128;
 const MERIDIEM = 256;
 const ERA = 512;
@@ -241,7 +242,8 @@ export class FieldReader {
     if (point >= 0) {
       clock.microsecond = source.microseconds(text.slice(point));
     } else if (!mustBeTime && !this.has(DATE) && digits.length >= 6) {
-      const year = Number(digits.slice(0, -4));
+      // PostgreSQL keeps the low 32 bits of an overlong year.
+      const year = Number(digits.slice(0, -4)) | 0;
       this.date = { year, month: Number(digits.slice(-4, -2)), day: Number(digits.slice(-2)) };
       if (digits.length === 6) this.hasShortYear = true;
       this.mark(DATE);
@@ -299,7 +301,7 @@ export class FieldReader {
     const abbreviation = findAbbreviation(word, sessionZone(this.context));
     if (abbreviation && 'offset' in abbreviation) {
       this.setOffset(abbreviation.offset);
-      if (abbreviation.isDaylight) this.mark(DAYLIGHT);
+      if (abbreviation.isDaylight) this.mark(ZONE_KIND);
       return;
     }
     const keyword = abbreviation ? undefined : findKeyword(word);
@@ -307,7 +309,7 @@ export class FieldReader {
       this.readKeyword(keyword);
       return;
     }
-    this.mark(ZONE);
+    this.mark(abbreviation ? ZONE | ZONE_KIND : ZONE);
     this.abbreviation = abbreviation;
     if (abbreviation) return;
     this.zone = findZone(word);
@@ -332,7 +334,7 @@ export class FieldReader {
         break;
       case 'dst':
         this.offset += 3600;
-        this.mark(DST_WORD | DAYLIGHT);
+        this.mark(DST_WORD | ZONE_KIND);
         break;
       case 'am':
       case 'pm':

@@ -104,7 +104,6 @@ export function parseTimestamp(text: string, precision: number, hasZone: boolean
   const moment = readMoment(source, TIMESTAMP_TOKEN_CAPACITY, context);
   if (moment === 'epoch') return TIMESTAMP_OF_1970;
   if (typeof moment === 'string') return infiniteTimestamp(moment === 'infinity' ? 1 : -1);
-  if (!Number.isSafeInteger(moment.days)) throw source.outOfRange('timestamp');
   const timestamp = shift(combine(moment.days, moment.time), hasZone ? -moment.offset : 0);
   if (!isValidTimestamp(timestamp)) throw source.outOfRange('timestamp');
   return roundTimestamp(timestamp, precision);

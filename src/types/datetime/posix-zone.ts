@@ -22,11 +22,9 @@ export interface ZoneRule {
 }
 
 const NAME = '<[^>]*>|(?!<)[^\\d,+-]*';
-const OFFSET = '[+-]?\\d+(?::\\d+){0,2}';
+const OFFSET = '[+-]?\\d+(?::\\d+:\\d+(?!\\d)|(?::\\d+)?(?![\\d:]))';
 const CHANGE = `(J\\d+|\\d+|M\\d+\\.\\d+\\.\\d+)(?:/(${OFFSET}))?`;
-const SPECIFICATION = new RegExp(
-  `^(${NAME})(${OFFSET})(?![\\d:])(?:(${NAME})(${OFFSET})?(?:[,;]${CHANGE},${CHANGE})?)$`,
-);
+const SPECIFICATION = new RegExp(`^(${NAME})(${OFFSET})(?:(${NAME})(${OFFSET})?(?:,${CHANGE},${CHANGE})?)$`);
 
 /** NaN if a part is out of range. */
 function parseSeconds(text: string): number {

@@ -59,7 +59,8 @@ export class Zone {
     const ruled = last === undefined || instant > last.at ? this.rule.periods.find(matches) : undefined;
     if (ruled) return ruled;
     const uses = this.transitions.filter(({ period }) => matches(period));
-    return (uses.findLast(({ at }) => at <= instant) ?? uses[0])?.period;
+    const initial = this.periods.slice(0, 1).find(matches);
+    return uses.findLast(({ at }) => at <= instant)?.period ?? initial ?? uses[0]?.period;
   }
 
   private stretchAt(instant: number): Stretch {

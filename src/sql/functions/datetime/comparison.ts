@@ -158,9 +158,11 @@ function frameFunctions(): Builtin[] {
 }
 
 function hashes<T extends TypeName>(type: T, hash: (value: ValueOf<T>, seed: Int8) => Int8): Builtin[] {
+  const [name, extendedName] =
+    type === 'date' ? ['hashdate', 'hashdateextended'] : [`${type}_hash`, `${type}_hash_extended`];
   return [
-    scalar(`${type}_hash`, [type], 'int4', (value) => lowWord(hash(value, 0))),
-    scalar(`${type}_hash_extended`, [type, 'int8'], 'int8', hash),
+    scalar(name, [type], 'int4', (value) => lowWord(hash(value, 0))),
+    scalar(extendedName, [type, 'int8'], 'int8', hash),
   ];
 }
 
@@ -186,6 +188,8 @@ export function comparisonFunctions(): Builtin[] {
       overlaps([start1, end1], [start2, end2], compareTimeTz),
     ),
     ...frameFunctions(),
+    ...hashes('date', hashInt4Extended),
+    ...(['time', 'timestamp', 'timestamptz'] as const).flatMap((type) => hashes(type, hashInt8Extended)),
     ...hashes('timetz', ({ time, offset }, seed) =>
       canonicalInt8(BigInt(hashInt8Extended(time, seed)) ^ BigInt(hashInt4Extended(-offset, seed))),
     ),

@@ -80,7 +80,10 @@ export function fieldFunctions(): Builtin[] {
     extract('date', dateExtraction),
     scalarFor('date_part', ['text', 'date'], 'float8', () => {
       const field = rememberingLast((unit) => timestampExtraction(unit, false));
-      return (unit, date) => field(unit).float(dateToTimestamp(date), UTC);
+      return (unit, date) => {
+        const timestamp = dateToTimestamp(date);
+        return field(unit).float(timestamp, UTC);
+      };
     }),
     ...extractors('time', timeExtraction),
     ...extractors('timetz', timeTzExtraction),

@@ -113,7 +113,6 @@ function intersections<K extends Kind>(kind: K, intersect: Operation<ValueOf<K>,
   const name = `${kind.slice('any'.length)}_intersect`;
   return [
     binary(name, [kind, kind], kind, intersect),
-    binary(`${name}_agg_transfn`, [kind, kind], kind, intersect),
     aggregate('range_intersect_agg', [kind], kind, (call) => {
       const type = RangeType.of(call.resultType);
       return () => {

@@ -23,7 +23,7 @@ import { type Clock, splitClock } from '../time.ts';
 import { dayOf, isFiniteTimestamp, timeOfDay } from '../timestamp.ts';
 import { periodOf, shift } from '../zone.ts';
 import type { Zone } from '../zone-rules.ts';
-import { compileTemplate, type Field, type Pattern, ROMAN_MONTHS, templateError } from './template.ts';
+import { compileTemplate, type Field, ROMAN_MONTHS, templateError, ZONE_PATTERN } from './template.ts';
 
 interface Subject {
   readonly date: CalendarDate;
@@ -90,7 +90,7 @@ function formatName(field: Field, name: string | undefined): string {
 
 function formatRomanMonth(field: Field, { year, month }: CalendarDate): string {
   if (year === 0 && month === 0) return '';
-  const numeral = present(ROMAN_MONTHS[floorModulo(month < 0 || year < 0 ? month : month - 1, 12)]);
+  const numeral = present(ROMAN_MONTHS[floorModulo((month || year) < 0 ? month : month - 1, 12)]);
   return inCaseOf(field, field.prefix === 'FM' ? numeral : numeral.padEnd(4));
 }
 
@@ -203,10 +203,8 @@ function formatField(field: Field, subject: Subject): string {
   }
 }
 
-const OFFSET_PATTERNS: readonly Pattern[] = ['TZ', 'TZH', 'TZM', 'OF'];
-
 function ordinalSuffix({ pattern, ordinal }: Field, text: string): string {
-  if (ordinal === undefined || !/\d$/.test(text) || OFFSET_PATTERNS.includes(pattern)) return '';
+  if (ordinal === undefined || !/\d$/.test(text) || ZONE_PATTERN.test(pattern)) return '';
   const suffix = (text.at(-2) === '1' ? undefined : ['th', 'st', 'nd', 'rd'][Number(text.at(-1))]) ?? 'th';
   return ordinal === 'TH' ? suffix.toUpperCase() : suffix;
 }

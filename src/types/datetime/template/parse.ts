@@ -17,7 +17,7 @@ import { combine, isValidDate, isValidTimestamp, outOfRange, roundTimestamp } fr
 import { Source } from '../tokens.ts';
 import { instantOf, sessionZone, shift } from '../zone.ts';
 import { Scanner } from './scanner.ts';
-import { compileTemplate, type Template, templateError } from './template.ts';
+import { compileTemplate, type Template, templateError, ZONE_PATTERN } from './template.ts';
 
 interface Reading {
   readonly source: Source;
@@ -140,7 +140,6 @@ export function parseTimestampByTemplate(text: string, template: string, context
   return rounded(instant, reading, 'timestamp');
 }
 
-const ZONE_PATTERN = /^(?:TZ.?|OF)$/;
 const TIME_PATTERN = /^(?:[AP]\.?M\.?|HH.*|MI|S+|MS|US|FF\d)$/;
 const DATE_PATTERN = /^(?:A\.?D\.?|[BCDIJQRWY].*|MM|MON|MONTH)$/;
 

@@ -13,6 +13,7 @@ import {
   ROMAN_MONTHS,
   type Template,
   templateError,
+  ZONE_PATTERN,
 } from './template.ts';
 
 /** Zero means "not given", as in PostgreSQL, so that a month of 00 is January. */
@@ -205,7 +206,7 @@ export class Scanner {
   }
 
   private skipOrdinal(field: Field): void {
-    if (field.ordinal === undefined) return;
+    if (field.ordinal === undefined || ZONE_PATTERN.test(field.pattern)) return;
     this.position += this.next.length;
     this.position += this.next.length;
   }

@@ -33,6 +33,8 @@ export interface Literal {
 
 export type Template = readonly (Field | Literal)[];
 
+export const ZONE_PATTERN = /^(?:TZ.?|OF)$/;
+
 export const ROMAN_MONTHS: readonly string[] = [
   'I',
   'II',
