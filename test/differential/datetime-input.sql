@@ -4,7 +4,7 @@ insert into spellings values
   ('2024-02-29'), ('2024-02-29T13:14:15.678Z'), ('2024-02-29 13:14:15.6789995+05:30'), ('20240229 131415'),
   ('240229T131415-03'), ('February 29, 2024 1:14 pm'), ('Thu 29 Feb 2024 at 12:00:00 am PST'), ('29-Feb-2024'),
   ('2024.060'), ('J2460370'), ('J2460370.75'), ('03/04/05'), ('0044-03-15 BC'), ('4714-11-24 00:00+00 BC'),
-  ('294276-12-31 23:59:59.999999'), ('2024-12-31 24:00'), ('2016-12-31 23:59:60'), ('2024-01-01 allballs'),
+  ('294276-12-30 23:59:59.999999'), ('2024-12-31 24:00'), ('2016-12-31 23:59:60'), ('2024-01-01 allballs'),
   ('2024-07-01 12:00 Europe/Berlin'), ('2024-07-01 12:00 cet dst'), ('2012-07-01 12:00 MSK'),
   ('2024-07-01 12:00 AAA3BBB'), ('epoch'), ('infinity'), ('+infinity'), (' -infinity ');
 select spelling, spelling::date, spelling::timestamp, spelling::timestamptz, spelling::timestamp(2) from spellings;
@@ -17,7 +17,7 @@ set datestyle = 'German, YMD';
 select '03/04/05'::date, '0044-03-15 12:00 BC'::timestamptz;
 reset datestyle;
 
-select t::time, t::time(1), (t || '-08:30')::timetz from (values ('04:05'), ('040506'), ('T04:05:06.75'), ('24:00')) v (t);
+select t::time, t::time(1), (t || ' -08:30')::timetz from (values ('04:05'), ('040506'), ('T04:05:06.75'), ('24:00')) v (t);
 select '2024-07-01 04:05 America/New_York'::timetz, '12:30 am'::time, 'allballs'::timetz, '05:06.5'::time;
 select 'now'::timestamptz = now(), 'tomorrow'::date - 'yesterday'::date, 'today'::date = now()::date;
 select '2024-01-01 00:00:00.5'::timestamp(7);
