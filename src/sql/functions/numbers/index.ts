@@ -24,6 +24,7 @@ import { statisticalAggregates } from './aggregates/statistics.ts';
 import { transitionFunctions } from './aggregates/transitions.ts';
 import { bitStringFunctions } from './bit-strings.ts';
 import { bucketFunctions } from './buckets.ts';
+import { extremeFunctions } from './extremes.ts';
 import { floatMathFunctions } from './float-math.ts';
 import { floatFunctions } from './floats.ts';
 import { frameOffsetFunctions } from './frame-offsets.ts';
@@ -82,6 +83,7 @@ export const numberFamily: Family = {
     ...transitionFunctions(),
     ...bitStringFunctions(),
     ...bucketFunctions(),
+    ...extremeFunctions(),
     ...floatMathFunctions(),
     ...floatFunctions(),
     ...frameOffsetFunctions(),

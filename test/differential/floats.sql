@@ -1,0 +1,34 @@
+-- Real and double precision.
+SELECT x::float8 FROM (VALUES ('1e23'), ('1e15'), ('123456789012345'), ('0.00001'), ('-0'), ('5e-324'), (' -inf '), ('0x1.8p1')) AS v (x);
+SELECT x::float4 FROM (VALUES ('0.1'), ('1e6'), ('999999'), ('16777217'), ('1e-45'), ('3.4028235e38'), ('nan')) AS v (x);
+SELECT '1e309'::float8;
+SELECT '1e-46'::float4;
+SELECT '1.5 x'::float8;
+SELECT 1e308::float8 * 10;
+SELECT 1e-300::float8 / 1e300::float8;
+SELECT 1::float4 / 0::float4;
+SELECT 1e39::float8::float4;
+SELECT 0.1::float4 + 0.2::float4, 0.1::float4 + 0.2::float8, 'nan'::float8 / 0, 'inf'::float8 - 'inf';
+SELECT 0.5::float8::int, 1.5::float8::int, (-2.5)::float4::int2, 9e18::float8::int8, 9007199791611905::float4;
+SELECT 9223372036854775807::float8::int8;
+SELECT x, count(*) FROM (VALUES ('nan'::float8), ('nan'), ('inf'), (0), ('-0'), ('-inf')) AS v (x) WHERE x <> 0 GROUP BY x ORDER BY x;
+SELECT round(2.5::float8), ceil(-0.5::float8), trunc(-1.9::float8), sign(-3::float8), sqrt(2::float8), pi(), degrees(1);
+SELECT exp(1::float8), ln(10::float8), log(1000::float8), 2::float8 ^ 0.5, 10::float8 ^ -5, (-2)::float8 ^ 3, cbrt(64);
+SELECT power(1::float8, 'nan'), power(-1::float8, 'inf'), power('-inf'::float8, -3), power(0.5::float8, 'inf');
+SELECT power(-8::float8, 0.5);
+SELECT power(0::float8, -1);
+SELECT exp(710::float8);
+SELECT ln(0::float8);
+SELECT sin(1), cos(1), tan(1), asin(0.3), acos(0.3), atan2(1, -2);
+SELECT x, sind(x), cosd(x), tand(x), cotd(x) FROM generate_series(-180, 360, 45) AS x;
+SELECT asind(0.5), acosd(-0.5), atand(1), atan2d(-1, 0);
+SELECT asin(1.1);
+SELECT sin('inf');
+SELECT gamma(0);
+-- The last digits of these depend on the C library.
+SET extra_float_digits = -2;
+SELECT erf(0.7), erfc(5), gamma(4.5), gamma(-1.5), lgamma(100), sinh(2), cosh(2), tanh(2), asinh(3), acosh(3), atanh(0.5);
+SELECT 1 / 3::float8, 1 / 3::float4, 1e13::float8;
+RESET extra_float_digits;
+SELECT width_bucket(x, 0::float8, 10, 5), width_bucket(x, 10::float8, 0, 5) FROM generate_series(-1, 11, 3) AS x;
+SELECT width_bucket(1::float8, 2, 2, 5);

@@ -1,0 +1,32 @@
+-- Exact decimals and money.
+SELECT x::numeric FROM (VALUES ('1.50'), ('-.5e-3'), ('1.2e5'), ('0xFF'), ('1_0.0_1'), ('-0.0'), (' NaN '), ('-inf')) AS v (x);
+SELECT '1._5'::numeric;
+SELECT '1e131072'::numeric;
+SELECT 1.005::numeric(5, 2), 1250::numeric(3, -2), 0.00123::numeric(2, 4), 'nan'::numeric(2, 1);
+SELECT 99.995::numeric(4, 2);
+SELECT 'inf'::numeric(4, 2);
+SELECT 1::numeric(1001);
+SELECT 1.10 + 2.205, 1.10 * 2.20, 1 / 3.0, 100000 / 3.0, 0.0001 / 7, 2 / 3.000000000000000000000, -7.5 % 2, div(-7.5, 2);
+SELECT 9007199254740991.0 + 0.1, 99999999999999999999 * 99999999999999999999;
+SELECT a, b, a + b, a * b, a / b, a % b, a < b
+FROM (VALUES ('inf'::numeric), ('-inf'), ('nan'), (0), (-2.5)) AS l (a), (VALUES ('inf'::numeric), ('nan'), (4)) AS r (b);
+SELECT 'inf'::numeric / 0;
+SELECT round(2.5), round(-2.5), round(1234.5, -2), round(1.5, 3), trunc(-1.999, 2), ceil(-1.5), floor(-1.5), sign(-0.1);
+SELECT scale(1.500), min_scale(1.500), trim_scale(100.00), scale('nan'), gcd(1.5, 0.25), lcm(1.5, 0.4), factorial(25);
+SELECT sqrt(2.0), sqrt(1e40), sqrt(1e-21), exp(1.0), exp(-50.5), exp(100.0), ln(2.0), ln(1.00000001), ln(1e100), log(2, 1024.0), log(0.02);
+SELECT 2 ^ 100.0, 2 ^ -3.0, 1.1 ^ 2.5, 0.0 ^ 0, (-2) ^ 3.0, 1.000000001 ^ 3000000000, 0.5 ^ 4000, 'inf'::numeric ^ -1;
+SELECT 10.0 ^ 200000;
+SELECT (-2.0) ^ 0.5;
+SELECT log(1.0, 5);
+SELECT sqrt(-1.0);
+SELECT 2.5::int, (-2.5)::int8, 0.1::float8::numeric, 1e20::float8::numeric, (1 / 3::float4)::numeric, 0.1::float4;
+SELECT 'nan'::numeric::int;
+SELECT 32767.5::int2;
+SELECT count(DISTINCT x) FROM (VALUES (1.0), (1.00), (1), (0.10), (0.1), ('nan'), ('nan'), (1e20), (1e20 + 0.0)) AS v (x);
+SELECT * FROM generate_series(0.5, 2, 0.75) ORDER BY 1;
+SELECT generate_series(0, 'inf'::numeric);
+SELECT width_bucket(5.35, 0.024, 10.06, 5), width_bucket('inf', 0.0, 1, 5);
+SELECT '$1,234.565'::money, '(12)'::money, 5::money, 0.125::money, '7.5'::money::numeric, cash_words('1112.01');
+SELECT '10'::money / 3, '10'::money / 3.0::float8, '10'::money * 2, '10'::money / '4'::money, '1'::money - '2.5';
+SELECT '92233720368547758.07'::money + '0.01';
+SELECT '1 euro'::money;
