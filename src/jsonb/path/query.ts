@@ -26,6 +26,12 @@ export class PathQuery {
     return this.itemSource(run);
   }
 
+  /** Gives `Found` if there is an item. */
+  probe(run: Evaluation): Status {
+    this.existence ??= compileExistence(this.path.expression, this.scope);
+    return this.existence(run);
+  }
+
   /** In silent mode, the items that came before an error. */
   items(
     document: Uint8Array,
@@ -39,9 +45,8 @@ export class PathQuery {
   }
 
   exists(document: Uint8Array, options: PathOptions, context: ValueContext): boolean | null {
-    this.existence ??= compileExistence(this.path.expression, this.scope);
     const run = new Evaluation(document, options, context);
-    const status = this.existence(run);
+    const status = this.probe(run);
     if (status !== Status.Failed) return status === Status.Found;
     if (options.silent) return null;
     throw run.error();

@@ -62,11 +62,15 @@ export class Populator<Part extends Datum> {
     const kind = part === undefined ? Kind.Null : reader.kind(part);
     if (part === undefined || kind === Kind.Null) return nullPart(type, context);
     const { oid } = type.base ?? type;
-    if (oid === TypeOid.jsonb && part instanceof Uint8Array) return this.checked(type, part);
-    if (kind === Kind.String) {
-      const text = reader.string(part);
-      return type.codec.parse(oid === TypeOid.json || oid === TypeOid.jsonb ? quoteJson(text) : text, typmod, context);
-    }
+    if (kind !== Kind.String) return this.withQuotes(part, type, typmod, key, defaults);
+    const text = reader.string(part);
+    return type.codec.parse(oid === TypeOid.json || oid === TypeOid.jsonb ? quoteJson(text) : text, typmod, context);
+  }
+
+  /** Like `value`, but a string keeps its quotes, and JSON's null is a value like any other. */
+  withQuotes(part: Part, type: DataType, typmod: number, key?: string, defaults: Value = null): Datum {
+    const { reader, context } = this;
+    if ((type.base ?? type).oid === TypeOid.jsonb && part instanceof Uint8Array) return this.checked(type, part);
     if (type.element) return this.checkedArray(type, this.array(part, type.element, typmod, key));
     const base = defaults instanceof RecordValue ? defaults : null;
     const fields = type.fields ?? base?.fields;

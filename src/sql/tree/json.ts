@@ -1,0 +1,72 @@
+/** The constructs of SQL/JSON in the typed tree. The aggregates among them become calls of ordinary aggregates. */
+import type { JsonPath } from '../../jsonb/path/tree.ts';
+import type { ExpressionBase, Typed } from './expression.ts';
+
+/** What ON EMPTY or ON ERROR gives. */
+export type JsonBehavior =
+  | { readonly kind: 'NULL' | 'ERROR' | 'TRUE' | 'FALSE' | 'UNKNOWN' | 'EMPTY ARRAY' | 'EMPTY OBJECT' }
+  /** `argument` is a position in the node's arguments. It is of the result's base type, or else of type jsonb. */
+  | { readonly kind: 'DEFAULT'; readonly argument: number };
+
+/** The clauses that JSON_EXISTS, JSON_VALUE and JSON_QUERY share with the columns of JSON_TABLE. */
+export interface JsonQueryClauses {
+  readonly operation: 'exists' | 'value' | 'query';
+  readonly returning: Typed;
+  readonly wrapper: 'none' | 'conditional' | 'unconditional';
+  readonly omitQuotes: boolean;
+  /** Whether the type is a domain with constraints. JSON_VALUE then hands it `true` where others are given `t`. */
+  readonly checksDomain: boolean;
+  readonly onEmpty: JsonBehavior;
+  readonly onError: JsonBehavior;
+}
+
+export interface JsonTableColumn {
+  readonly name: string;
+  /** Absent FOR ORDINALITY. */
+  readonly query?: { readonly path: JsonPath; readonly clauses: JsonQueryClauses } | undefined;
+}
+
+/** A path that gives rows, with its columns as positions in the table's list. */
+export interface JsonTablePath {
+  readonly kind: 'path';
+  readonly name: string;
+  readonly path: JsonPath;
+  readonly columns: readonly number[];
+  readonly nested: JsonTablePlan | undefined;
+  /** Whether an item without nested rows is dropped. */
+  readonly inner: boolean;
+}
+
+export type JsonTablePlan =
+  JsonTablePath | { readonly kind: 'union' | 'cross'; readonly parts: readonly JsonTablePlan[] };
+
+/** The arguments are the document, the path, the value of each of `passing`, and then the defaults. */
+export interface JsonQueryConstruct extends JsonQueryClauses {
+  readonly form: 'query';
+  readonly passing: readonly string[];
+}
+
+/** It returns a set of records. The arguments are the document, the value of each of `passing`, and then the defaults. */
+export interface JsonTableConstruct {
+  readonly form: 'table';
+  readonly passing: readonly string[];
+  readonly columns: readonly JsonTableColumn[];
+  readonly plan: JsonTablePath;
+  readonly errorOnError: boolean;
+}
+
+export type JsonConstruct =
+  /** JSON_OBJECT, JSON_ARRAY, JSON_SCALAR and JSON(). Their type is json or jsonb; RETURNING another is a cast. */
+  | {
+      readonly form: 'object' | 'array' | 'scalar' | 'parse';
+      readonly absentOnNull: boolean;
+      readonly uniqueKeys: boolean;
+    }
+  | { readonly form: 'is'; readonly itemType: 'value' | 'scalar' | 'array' | 'object'; readonly uniqueKeys: boolean }
+  | JsonQueryConstruct
+  | JsonTableConstruct;
+
+export interface JsonExpression extends ExpressionBase {
+  readonly kind: 'json';
+  readonly construct: JsonConstruct;
+}
