@@ -86,14 +86,27 @@ export function createCollator({ provider, locale }: Pick<Collation, 'provider' 
   }
 }
 
+type Comparison = (a: string, b: string) => number;
+
+const PUNCTUATION = /[\p{P}\p{Z}\p{Sm}\p{Sk}\p{So}\p{Cc}]/gu;
+const NOT_PUNCTUATION = /[^\p{P}\p{Z}\p{Sm}\p{Sk}\p{So}\p{Cc}]/gu;
+
+/** In the locales of glibc, spaces and punctuation count only between strings that are otherwise equal. */
+function punctuationLast(compare: Comparison, compareCodes: Comparison): Comparison {
+  const letters = (text: string): string => text.replace(PUNCTUATION, '');
+  const marks = (text: string): string => text.replace(NOT_PUNCTUATION, '\u{10ffff}');
+  return (a, b) => compare(letters(a), letters(b)) || compareCodes(marks(a), marks(b));
+}
+
 const orderings = new Map<string, Ordering<string>>();
 
 /** A deterministic collation leaves the order of strings that its language holds equal to `breakTie`. */
-export function linguisticOrdering(collation: Collation, breakTie: (a: string, b: string) => number): Ordering<string> {
-  const key = `${collation.deterministic} ${collation.locale}`;
+export function linguisticOrdering(collation: Collation, breakTie: Comparison): Ordering<string> {
+  const key = `${collation.provider} ${collation.deterministic} ${collation.locale}`;
   let ordering = orderings.get(key);
   if (ordering === undefined) {
-    const { compare } = createCollator(collation);
+    const collator = createCollator(collation);
+    const compare = collation.provider === 'libc' ? punctuationLast(collator.compare, breakTie) : collator.compare;
     ordering = collation.deterministic
       ? { compare: (a, b) => (a === b ? 0 : compare(a, b) || breakTie(a, b)) }
       : { compare, hashKey: firstEqualString(compare) };
@@ -103,7 +116,7 @@ export function linguisticOrdering(collation: Collation, breakTie: (a: string, b
 }
 
 /** Intl offers no sort keys, so the first string seen of each class of equal strings stands for that class. */
-function firstEqualString(compare: (a: string, b: string) => number): (text: string) => string {
+function firstEqualString(compare: Comparison): (text: string) => string {
   const seen: string[] = [];
   return (text) => {
     let low = 0;
