@@ -66,12 +66,17 @@ function extended(
 ): { elements: Value[]; dimensions: readonly Dimension[] } {
   const covering = dimensions.map((dimension, i) => {
     const part = slice[i] as Dimension;
-    return between(Math.min(dimension.lowerBound, part.lowerBound), Math.max(upperBound(dimension), upperBound(part)));
+    if (part.length <= 0) throw subscriptError('upper bound cannot be less than lower bound');
+    const cover = between(
+      Math.min(dimension.lowerBound, part.lowerBound),
+      Math.max(upperBound(dimension), upperBound(part)),
+    );
+    if (dimensions.length > 1 && cover.length > dimension.length) throw subscriptError('array subscript out of range');
+    return cover;
   });
   if (covering.every(({ length }, i) => length === dimensions[i]?.length)) {
     return { elements: elements.slice(), dimensions };
   }
-  if (dimensions.length > 1) throw subscriptError('array subscript out of range');
   const added = checkedElementCount(covering) - elements.length;
   const before = (dimensions[0] as Dimension).lowerBound - (covering[0] as Dimension).lowerBound;
   const nulls = (count: number): Value[] => new Array<Value>(count).fill(null);
@@ -101,7 +106,6 @@ export function assignSlice(array: SqlArray, lower: Bounds, upper: Bounds, sourc
   const slice = array.dimensions.map((dimension, i) =>
     between(lower[i] ?? dimension.lowerBound, upper[i] ?? upperBound(dimension)),
   );
-  if (slice.some(({ length }) => length <= 0)) throw subscriptError('upper bound cannot be less than lower bound');
   const { elements, dimensions } = extended(array, slice);
   const indexes = sliceIndexes(dimensions, slice);
   const values = leadingElements(source, indexes.length);

@@ -55,6 +55,7 @@ function vectorCodec(
 function readInt2(token: string, rest: string): number {
   const value = Number(token);
   if (value < -32768 || value > 32767) throw inputOutOfRange('smallint', rest);
+  if (token.length < rest.length && rest[token.length] !== ' ') throw invalidInput('smallint', rest);
   return value | 0;
 }
 
@@ -71,7 +72,7 @@ const numberType = { category: 'N', delimiter: ',' };
 
 export const int2vectorCodec = vectorCodec(
   { ...numberType, oid: TypeOid.int2, name: 'int2', displayName: 'smallint', codec: int2Codec },
-  /^[+-]?\d+(?= |$)/,
+  /^[+-]?\d+/,
   readInt2,
   elementwise,
 );

@@ -18,7 +18,7 @@ const MAX_NESTING = 400;
 const MAX_LOOKAROUNDS = 1000;
 const MAX_PATTERN_LENGTH = 500_000;
 /** PostgreSQL links each of a run of optional atoms to all that follow, and runs out of room at about this many. */
-const MAX_OPTIONAL_RUN = 2200;
+const MAX_OPTIONAL_RUN = 1550;
 
 export interface ParsedPattern {
   readonly root: Expression;
