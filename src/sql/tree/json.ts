@@ -42,29 +42,33 @@ export type JsonTablePlan =
 
 /** The arguments are the document, the path, the value of each of `passing`, and then the defaults. */
 export interface JsonQueryConstruct extends JsonQueryClauses {
-  readonly form: 'query';
+  readonly kind: 'query';
   readonly passing: readonly string[];
 }
 
 /** It returns a set of records. The arguments are the document, the value of each of `passing`, and then the defaults. */
 export interface JsonTableConstruct {
-  readonly form: 'table';
+  readonly kind: 'table';
   readonly passing: readonly string[];
   readonly columns: readonly JsonTableColumn[];
   readonly plan: JsonTablePath;
   readonly errorOnError: boolean;
 }
 
-export type JsonConstruct =
-  /** JSON_OBJECT, JSON_ARRAY, JSON_SCALAR and JSON(). Their type is json or jsonb; RETURNING another is a cast. */
-  | {
-      readonly form: 'object' | 'array' | 'scalar' | 'parse';
-      readonly absentOnNull: boolean;
-      readonly uniqueKeys: boolean;
-    }
-  | { readonly form: 'is'; readonly itemType: 'value' | 'scalar' | 'array' | 'object'; readonly uniqueKeys: boolean }
-  | JsonQueryConstruct
-  | JsonTableConstruct;
+export interface JsonPredicateConstruct {
+  readonly kind: 'is';
+  readonly itemType: 'value' | 'scalar' | 'array' | 'object';
+  readonly uniqueKeys: boolean;
+}
+
+/** JSON_OBJECT, JSON_ARRAY, JSON_SCALAR, JSON() and JSON_SERIALIZE. They give json or jsonb, which may then be cast. */
+export interface JsonBuildConstruct {
+  readonly kind: 'object' | 'array' | 'scalar' | 'parse' | 'serialize';
+  readonly absentOnNull: boolean;
+  readonly uniqueKeys: boolean;
+}
+
+export type JsonConstruct = JsonBuildConstruct | JsonPredicateConstruct | JsonQueryConstruct | JsonTableConstruct;
 
 export interface JsonExpression extends ExpressionBase {
   readonly kind: 'json';

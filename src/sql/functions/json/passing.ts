@@ -7,6 +7,7 @@ import type { DataType, ValueContext } from '../../../types/data-type.ts';
 import { numericFromFloat4, numericFromFloat8 } from '../../../types/numeric/conversion.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Datum, Value } from '../../../types/value.ts';
+import type { CallSite } from '../builtin.ts';
 import { converterFor, toJsonb } from './converters.ts';
 import { wrongShape } from './shape-errors.ts';
 
@@ -47,17 +48,18 @@ function variableConverter(type: DataType): ToVariable {
 
 const NO_VARIABLES: PathOptions = { variables: undefined, usesZone: true, silent: false };
 
-/** The result makes the options of a run from the clause's values. */
+/** The result makes the options of a run from the arguments, among which the clause's values begin at `first`. */
 export function bindPassing(
   names: readonly string[],
-  typeAt: (index: number) => DataType,
+  call: CallSite,
+  first: number,
 ): (values: readonly Value[], context: ValueContext) => PathOptions {
   if (names.length === 0) return () => NO_VARIABLES;
-  const clauses = names.map((name, i) => ({ name, convert: variableConverter(typeAt(i)) }));
+  const clauses = names.map((name, i) => ({ name, convert: variableConverter(call.argumentType(first + i)) }));
   return (values, context) => {
     const variables = new Map<string, Uint8Array | Datetime>();
     for (const [i, { name, convert }] of clauses.entries()) {
-      const value = values[i] ?? null;
+      const value = values[first + i] ?? null;
       if (!variables.has(name)) variables.set(name, value === null ? JSONB_NULL : convert(value, context));
     }
     return { variables, usesZone: true, silent: false };
