@@ -3,6 +3,7 @@ import type { VersionedObjects } from '../../storage/versioned-objects.ts';
 import type { Collation } from '../../types/data-type.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { type BuiltInTable, builtIn, castName } from './built-in-objects.ts';
+import { NameResolver, type NameScope } from './name-resolver.ts';
 import { Key } from './object-keys.ts';
 import {
   type CatalogObject,
@@ -39,17 +40,20 @@ export function newOid(): number {
   return ++lastOid;
 }
 
-export interface CatalogReader {
+export interface CatalogReader extends NameScope {
   readonly transaction: Transaction | undefined;
   readonly database: { readonly objects: VersionedObjects<CatalogObject>; readonly collation: Collation };
 }
 
 /** The objects of a database, built-in and user-defined, as one session sees them at this moment. */
 export class Catalog {
+  readonly names: NameResolver;
   private derivedVersion = 0;
   private derivedValues = new Map<unknown, Map<unknown, unknown>>();
 
-  constructor(private readonly reader: CatalogReader) {}
+  constructor(private readonly reader: CatalogReader) {
+    this.names = new NameResolver(this, reader);
+  }
 
   get version(): number {
     return this.reader.database.objects.version(this.reader.transaction);

@@ -26,7 +26,6 @@ export function nameText({ schema, name }: QualifiedName): string {
 }
 
 export interface NameScope {
-  readonly catalog: Catalog;
   readonly databaseName: string;
   /** The entries of `search_path`, with `$user` replaced. */
   readonly searchPathNames: readonly string[];
@@ -42,11 +41,10 @@ interface Place {
 export class NameResolver {
   private cached: { version: number; names: readonly string[]; places: readonly Place[] } | undefined = undefined;
 
-  constructor(private readonly scope: NameScope) {}
-
-  get catalog(): Catalog {
-    return this.scope.catalog;
-  }
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly scope: NameScope,
+  ) {}
 
   /** Understands `pg_temp`. */
   findSchema(name: string): Schema | undefined {

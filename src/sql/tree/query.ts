@@ -238,3 +238,17 @@ let lastId = 0;
 export function newTreeId(): number {
   return ++lastId;
 }
+
+/** `SELECT targets FROM from`, with no other clause. */
+export function plainSelect(
+  from: readonly FromItem[],
+  columns: readonly OutputColumn[],
+  targets: readonly Expression[],
+): Select {
+  return {
+    kind: 'select',
+    id: newTreeId(),
+    ...{ from, columns, targets, ctes: [], windows: [], orderBy: [], locking: [] },
+    ...{ where: undefined, grouping: undefined, having: undefined, distinct: undefined, limit: undefined },
+  };
+}

@@ -1,0 +1,198 @@
+/** Calls of aggregates, window functions and GROUPING. */
+import type { FuncCall, GroupingFunc, WindowDef } from '@pgsql/types';
+import { present, SqlError } from '../../types/sql-error.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import { nameText, type QualifiedName } from '../catalog/name-resolver.ts';
+import type { Routine } from '../catalog/routines.ts';
+import { unwrapAll } from '../parser/nodes.ts';
+import { plainType } from '../tree/builders.ts';
+import type { Aggregate, Call, Expression, SortKey } from '../tree/expression.ts';
+import { findNode, visitExpression } from '../tree/traversal.ts';
+import { checkAggregateAllowed, checkWindowCallAllowed } from './clauses.ts';
+import { findSetReturningCall, unify } from './coercion.ts';
+import { MOVE_TO_LATERAL } from './constructors.ts';
+import { analyzeCondition, analyzeExpression } from './expressions.ts';
+import { startOf } from './locations.ts';
+import type { Scope } from './scope.ts';
+import { positionOf, requireEquality, sortKey } from './sorting.ts';
+
+const MAX_GROUPING_ARGUMENTS = 31;
+
+/** A call whose routine has turned out to be an aggregate or a window function. */
+export interface ResolvedCall {
+  readonly node: FuncCall;
+  readonly name: QualifiedName;
+  readonly routine: Routine;
+  readonly call: Call;
+  readonly signature: () => string;
+}
+
+export function refuseAggregateSyntax(node: FuncCall, qualified: QualifiedName): void {
+  const name = nameText(qualified);
+  const refuse = (clause: string, kinds = 'an aggregate function'): SqlError =>
+    new SqlError('wrong_object_type', `${clause} specified, but ${name} is not ${kinds}`, { location: node.location });
+  if (node.agg_star) throw refuse(`${name}(*)`);
+  if (node.agg_distinct) throw refuse('DISTINCT');
+  if (node.agg_within_group) throw refuse('WITHIN GROUP');
+  if (node.agg_order) throw refuse('ORDER BY');
+  if (node.agg_filter) throw refuse('FILTER');
+  if (node.over) throw refuse('OVER', 'a window function nor an aggregate function');
+}
+
+function checkAggregateForm({ node, name: qualified, routine, call, signature }: ResolvedCall): void {
+  const name = nameText(qualified);
+  const { location } = node;
+  const wrong = (message: string): SqlError => new SqlError('wrong_object_type', message, { location });
+  const { form, directCount } = present(routine.aggregation);
+  if (form === 'normal') {
+    if (node.agg_within_group) throw wrong(`${name} is not an ordered-set aggregate, so it cannot have WITHIN GROUP`);
+    if (call.arguments.length === 0 && !node.agg_star) throw wrong(`${name}(*) must be used to call a parameterless aggregate function`);
+    if (call.written?.some((argument) => argument.name !== undefined)) {
+      throw new SqlError('feature_not_supported', 'aggregates cannot use named arguments', { location });
+    }
+    return;
+  }
+  if (!node.agg_within_group) throw wrong(`WITHIN GROUP is required for ordered-set aggregate ${name}`);
+  if (node.over) throw new SqlError('feature_not_supported', `OVER is not supported for ordered-set aggregate ${name}`, { location });
+  const [given, ordered] = [node.args?.length ?? 0, node.agg_order?.length ?? 0];
+  if (given === (form === 'hypothetical' ? ordered : directCount)) return;
+  const hint =
+    form === 'hypothetical'
+      ? `To use the hypothetical-set aggregate ${name}, the number of hypothetical direct arguments (here ${given}) must match the number of ordering columns (here ${ordered}).`
+      : `There is an ordered-set aggregate ${name}, but it requires ${directCount} direct argument${directCount === 1 ? '' : 's'}, not ${given}.`;
+  throw new SqlError('undefined_function', `function ${signature()} does not exist`, { hint, location });
+}
+
+function analyzeFilter(scope: Scope, { agg_filter }: FuncCall): Expression[] {
+  return agg_filter ? [analyzeCondition(scope, 'FILTER', agg_filter, 'FILTER')] : [];
+}
+
+export function analyzeAggregateCall(scope: Scope, resolved: ResolvedCall): Aggregate {
+  checkAggregateForm(resolved);
+  const { node, routine, call } = resolved;
+  const values = [...call.arguments];
+  const directCount = node.agg_within_group ? (node.args?.length ?? 0) : undefined;
+  if (directCount !== undefined && routine.aggregation?.form === 'hypothetical') {
+    for (let i = 0; i < directCount; i++) {
+      const pair = unify(scope.analysis, [present(values[directCount + i]), present(values[i])], 'WITHIN GROUP');
+      const [ordered, direct] = pair.values.map((value) => ({ ...value, collation: pair.result.collation }));
+      [values[directCount + i], values[i]] = [present(ordered), present(direct)];
+    }
+  }
+  const orderBy = unwrapAll(node.agg_order, 'SortBy').map((key, i): SortKey => {
+    const position = directCount === undefined ? positionOf(values, analyzeExpression(scope, key.node)) : directCount + i;
+    return sortKey(scope, values, position, key);
+  });
+  const argumentCount = call.arguments.length;
+  if (node.agg_distinct) {
+    if (values.length > argumentCount) {
+      const message = 'in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list';
+      throw new SqlError('invalid_column_reference', message, { location: startOf(values[argumentCount]) });
+    }
+    for (const position of values.keys()) requireEquality(scope, values, position);
+  }
+  const filter = analyzeFilter(scope, node);
+  const { type, typmod, collation, explicitCollation, location, inputCollation, variadic } = call;
+  return {
+    kind: 'aggregate',
+    ...{ type, typmod, collation, explicitCollation, location, inputCollation, variadic, argumentCount, directCount, orderBy },
+    arguments: [...values, ...filter],
+    routine: routine.oid,
+    distinct: node.agg_distinct === true,
+    hasFilter: filter.length > 0,
+    query: aggregatingLevel(scope, [...values, ...filter], directCount ?? 0, 'aggregate functions', location).id,
+  };
+}
+
+/** An aggregate belongs to the innermost query whose columns it reads, or else to the one that it stands in. */
+export function aggregatingLevel(scope: Scope, values: readonly Expression[], directCount: number, what: string, location?: number): Scope {
+  for (const value of values) {
+    const set = findSetReturningCall(value);
+    if (set) {
+      const message = 'aggregate function calls cannot contain set-returning function calls';
+      throw new SqlError('feature_not_supported', message, { hint: MOVE_TO_LATERAL, location: startOf(set) });
+    }
+    const window = findNode(value, (node) => node.kind === 'window');
+    if (window) {
+      throw new SqlError('grouping_error', 'aggregate function calls cannot contain window function calls', { location: window.location });
+    }
+  }
+  const levels = scope.levels();
+  const aggregated = references(scope, values.slice(directCount));
+  const direct = references(scope, values.slice(0, directCount));
+  const level = levels.find(({ id }) => aggregated.has(id)) ?? scope;
+  const inner = levels.slice(0, levels.indexOf(level)).flatMap(({ id }) => direct.get(id) ?? []);
+  if (inner[0]) {
+    const message = 'outer-level aggregate cannot contain a lower-level variable in its direct arguments';
+    throw new SqlError('grouping_error', message, { location: inner[0].location });
+  }
+  const nested = [aggregated, direct].flatMap((found) => found.get(level.id) ?? []).find((node) => node.kind !== 'column');
+  if (nested) throw new SqlError('grouping_error', 'aggregate function calls cannot be nested', { location: nested.location });
+  checkAggregateAllowed(level.clause, what, location);
+  level.hasAggregates = true;
+  return level;
+}
+
+/** The columns and aggregates in some expressions, by the id of the query that they belong to. */
+function references({ analysis }: Scope, values: readonly Expression[]): Map<number, Expression[]> {
+  const found = new Map<number, Expression[]>();
+  const expression = (node: Expression): void => {
+    const isAggregate = node.kind === 'aggregate' || node.kind === 'grouping';
+    const id = isAggregate ? node.query : node.kind === 'column' ? analysis.sources.get(node.source)?.scope.id : undefined;
+    if (id !== undefined) found.set(id, [...(found.get(id) ?? []), node]);
+  };
+  for (const value of values) visitExpression(value, { expression });
+  return found;
+}
+
+export function analyzeGroupingCall(scope: Scope, { args = [], location }: GroupingFunc): Expression {
+  if (args.length > MAX_GROUPING_ARGUMENTS) {
+    throw new SqlError('too_many_arguments', 'GROUPING must have fewer than 32 arguments', { location });
+  }
+  const values = args.map((node) => analyzeExpression(scope, node));
+  const query = aggregatingLevel(scope, values, 0, 'grouping operations', location).id;
+  return { kind: 'grouping', ...plainType(TypeOid.int4), arguments: values, location, query };
+}
+
+export function analyzeWindowCall(scope: Scope, resolved: ResolvedCall): Expression {
+  const { node, routine, call } = resolved;
+  const { location } = node;
+  const name = nameText(resolved.name);
+  const unsupported = (message: string): SqlError => new SqlError('feature_not_supported', message, { location });
+  if (routine.aggregation) checkAggregateForm(resolved);
+  if (!node.over) throw new SqlError('wrong_object_type', `window function ${name} requires an OVER clause`, { location });
+  if (node.agg_within_group) throw new SqlError('wrong_object_type', `window function ${name} cannot have WITHIN GROUP`, { location });
+  if (node.agg_distinct) throw unsupported('DISTINCT is not implemented for window functions');
+  if (node.agg_order) throw unsupported('aggregate ORDER BY is not implemented for window functions');
+  if (node.agg_filter && !routine.aggregation) throw unsupported('FILTER is not implemented for non-aggregate window functions');
+  const filter = analyzeFilter(scope, node);
+  for (const value of call.arguments) {
+    const set = findSetReturningCall(value);
+    if (set) {
+      const message = 'window function calls cannot contain set-returning function calls';
+      throw new SqlError('feature_not_supported', message, { hint: MOVE_TO_LATERAL, location: startOf(set) });
+    }
+    const nested = findNode(value, (inner) => inner.kind === 'window');
+    if (nested) throw new SqlError('windowing_error', 'window function calls cannot be nested', { location: nested.location });
+  }
+  checkWindowCallAllowed(scope.clause, location);
+  const { type, typmod, collation, explicitCollation, inputCollation, variadic } = call;
+  return {
+    kind: 'window',
+    ...{ type, typmod, collation, explicitCollation, location, inputCollation, variadic },
+    arguments: [...call.arguments, ...filter],
+    routine: routine.oid,
+    hasFilter: filter.length > 0,
+    window: windowPosition(scope, node.over),
+  };
+}
+
+const spellingOf = (window: WindowDef): string =>
+  JSON.stringify(window, (key, value) => (key === 'location' || (key === 'name' && value === window.name) ? undefined : value));
+
+export function windowPosition({ windows }: Scope, over: WindowDef): number {
+  const position = windows.findIndex((window) => (over.name ? window.name === over.name : spellingOf(window) === spellingOf(over)));
+  if (position >= 0) return position;
+  if (over.name) throw new SqlError('undefined_object', `window "${over.name}" does not exist`, { location: over.location });
+  return windows.push(over) - 1;
+}

@@ -1,0 +1,104 @@
+import type { ValueContext } from '../../types/data-type.ts';
+import { SqlError } from '../../types/sql-error.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import { formatType } from '../catalog/object-names.ts';
+import { typed } from '../catalog/type-properties.ts';
+import { NO_ARGUMENTS } from '../tree/builders.ts';
+import type { Expression, Parameter } from '../tree/expression.ts';
+import type { OutputColumn, Source, Statement } from '../tree/query.ts';
+import type { Scope } from './scope.ts';
+
+const MAX_PARAMETERS = 65535;
+
+/** How a routine's body, or a domain's check, brings in names of its own. */
+export interface Variables {
+  /** Is asked first. An answer hides any column of that name. */
+  beforeColumn?(names: readonly string[], scope: Scope, location: number | undefined): Expression | undefined;
+  /** Is asked last, with the column that was found, if any. An answer replaces it. */
+  afterColumn?(
+    names: readonly string[],
+    column: Expression | undefined,
+    scope: Scope,
+    location: number | undefined,
+  ): Expression | undefined;
+  /** `$1` is number 1. */
+  parameter?(number: number, location: number | undefined): Expression | undefined;
+  /** The fields of a parameter of type `record`. */
+  fieldsOf?(parameter: Parameter): readonly OutputColumn[] | undefined;
+  /** The columns of rows that are supplied under a table's name. */
+  suppliedTable?(name: string): readonly OutputColumn[] | undefined;
+}
+
+export interface AnalysisOptions {
+  /** With `inferParameters`, 0 and `unknown` are filled in from their use, and there may be more. */
+  readonly parameterTypes?: readonly number[] | undefined;
+  readonly inferParameters?: boolean | undefined;
+  readonly variables?: Variables | undefined;
+}
+
+export interface AnalysisEnvironment extends ValueContext {
+  readonly catalog: Catalog;
+}
+
+/** The state of analyzing one statement. */
+export class Analysis {
+  readonly catalog: Catalog;
+  readonly parameterTypes: number[];
+  readonly variables: Variables;
+  /** Whether a literal was read that another session, or a later moment, could read differently. */
+  dependsOnContext = false;
+  /** For each source, its definition and the query that it belongs to. */
+  readonly sources = new Map<number, { readonly source: Source; readonly scope: Scope }>();
+  readonly cteQueries = new Map<number, Statement>();
+  private readonly untypedUses = new Set<Parameter>();
+
+  constructor(
+    readonly environment: AnalysisEnvironment,
+    private readonly options: AnalysisOptions = {},
+  ) {
+    this.catalog = environment.catalog;
+    this.parameterTypes = [...(options.parameterTypes ?? [])];
+    this.variables = options.variables ?? {};
+  }
+
+  parameter(number: number, location: number | undefined): Expression {
+    const variable = this.variables.parameter?.(number, location);
+    if (variable) return variable;
+    const limit = this.options.inferParameters ? MAX_PARAMETERS : this.parameterTypes.length;
+    if (number < 1 || number > limit) {
+      throw new SqlError('undefined_parameter', `there is no parameter $${number}`, { location });
+    }
+    const index = number - 1;
+    const type = this.parameterTypes[index] || TypeOid.unknown;
+    this.parameterTypes[index] = type;
+    const use: Parameter = { kind: 'parameter', ...typed(this.catalog, type), arguments: NO_ARGUMENTS, location, index };
+    if (type === TypeOid.unknown && this.options.inferParameters) this.untypedUses.add(use);
+    return use;
+  }
+
+  /** Gives a parameter of unknown type the type that its use asks for. */
+  inferParameter(use: Parameter, type: number): Parameter | undefined {
+    if (!this.options.inferParameters) return undefined;
+    const earlier = this.parameterTypes[use.index];
+    if (earlier && earlier !== TypeOid.unknown && earlier !== type) {
+      throw new SqlError('ambiguous_parameter', `inconsistent types deduced for parameter $${use.index + 1}`, {
+        detail: `${formatType(this.catalog, earlier)} versus ${formatType(this.catalog, type)}`,
+        location: use.location,
+      });
+    }
+    this.parameterTypes[use.index] = type;
+    this.untypedUses.delete(use);
+    return { ...use, ...typed(this.catalog, type) };
+  }
+
+  checkParametersTyped(): void {
+    const undetermined = (index: number): string => `could not determine data type of parameter $${index + 1}`;
+    for (const { index, location } of this.untypedUses) {
+      if (this.parameterTypes[index] === TypeOid.unknown) continue;
+      throw new SqlError('ambiguous_parameter', undetermined(index), { location });
+    }
+    const index = this.parameterTypes.findIndex((type) => !type || type === TypeOid.unknown);
+    if (index >= 0 && this.options.inferParameters) throw new SqlError('indeterminate_datatype', undetermined(index));
+  }
+}

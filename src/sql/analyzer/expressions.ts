@@ -1,0 +1,117 @@
+/** From an expression's syntax to its typed tree. Each larger construct has a file of its own. */
+import type { BooleanTest, BoolExpr, CollateClause, Node, NullTest, TypeCast } from '@pgsql/types';
+import { lazy } from '../../types/lazy.ts';
+import { notSupported, present, SqlError } from '../../types/sql-error.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import { qualifiedName } from '../catalog/name-resolver.ts';
+import { formatType } from '../catalog/object-names.ts';
+import { baseTypeAndTypmod, isCollatable, isRowType } from '../catalog/type-properties.ts';
+import { match, type NodeOf, strings, type Tag, tagOf } from '../parser/nodes.ts';
+import { logical, not, test } from '../tree/builders.ts';
+import type { Expression } from '../tree/expression.ts';
+import { analyzeGroupingCall } from './aggregates.ts';
+import type { Clause } from './clauses.ts';
+import { castExplicitly, coerceFor } from './coercion.ts';
+import { analyzeColumnReference } from './column-references.ts';
+import { analyzeArray, analyzeCase, analyzeChoice, analyzeRow } from './constructors.ts';
+import { analyzeFunctionCall } from './function-calls.ts';
+import { analyzeIndirection } from './indirection.ts';
+import { analyzeKeyword } from './keywords.ts';
+import { analyzeLiteral } from './literals.ts';
+import { analyzeOperation } from './operations.ts';
+import type { Scope } from './scope.ts';
+import { analyzeSubquery } from './subqueries.ts';
+import { resolveTypeName } from './type-names.ts';
+
+export type ExpressionAnalyzers = { readonly [T in Tag]?: (scope: Scope, node: NodeOf<T>) => Expression };
+
+/** Lazy, because the files that it names import this one. */
+const analyzers = lazy((): ExpressionAnalyzers => ({
+  A_Const: analyzeLiteral,
+  ColumnRef: analyzeColumnReference,
+  ParamRef: (scope, { number = 0, location }) => scope.analysis.parameter(number, location),
+  A_Expr: analyzeOperation,
+  BoolExpr: analyzeLogical,
+  FuncCall: analyzeFunctionCall,
+  TypeCast: analyzeCast,
+  CollateClause: analyzeCollate,
+  NullTest: analyzeNullTest,
+  BooleanTest: analyzeBooleanTest,
+  CaseExpr: analyzeCase,
+  CoalesceExpr: (scope, { args, location }) => analyzeChoice(scope, 'coalesce', args, location),
+  MinMaxExpr: (scope, { op, args, location }) => analyzeChoice(scope, op === 'IS_GREATEST' ? 'greatest' : 'least', args, location),
+  A_ArrayExpr: (scope, array) => analyzeArray(scope, array, undefined),
+  RowExpr: analyzeRow,
+  A_Indirection: analyzeIndirection,
+  SubLink: analyzeSubquery,
+  SQLValueFunction: analyzeKeyword,
+  GroupingFunc: analyzeGroupingCall,
+  SetToDefault: (_, { location }) => {
+    throw new SqlError('syntax_error', 'DEFAULT is not allowed in this context', { location });
+  },
+}));
+
+const FEATURE_NAMES: { readonly [T in Tag]?: string } = {
+  XmlExpr: 'XML',
+  XmlSerialize: 'XML',
+  CurrentOfExpr: 'WHERE CURRENT OF',
+};
+
+export function analyzeExpression(scope: Scope, node: Node | undefined): Expression {
+  const tag = present(node && tagOf(node), 'expression');
+  const analyze = analyzers()[tag] as ((scope: Scope, content: unknown) => Expression) | undefined;
+  if (!analyze) throw notSupported(FEATURE_NAMES[tag] ?? `expressions of the kind ${tag}`);
+  return analyze(scope, match(node, tag));
+}
+
+export function analyzeIn(scope: Scope, clause: Clause, node: Node | undefined): Expression {
+  return scope.within(clause, () => analyzeExpression(scope, node));
+}
+
+/** A condition, which messages call `construct`. */
+export function analyzeCondition(scope: Scope, clause: Clause, node: Node, construct: string): Expression {
+  return coerceFor(scope.analysis, analyzeIn(scope, clause, node), TypeOid.bool, construct);
+}
+
+export function analyzeWhere(scope: Scope, node: Node | undefined): Expression | undefined {
+  return node && analyzeCondition(scope, 'WHERE', node, 'WHERE');
+}
+
+function analyzeLogical(scope: Scope, { boolop, args = [], location }: BoolExpr): Expression {
+  const word = boolop === 'OR_EXPR' ? 'OR' : boolop === 'NOT_EXPR' ? 'NOT' : 'AND';
+  const parts = args.map((node) => coerceFor(scope.analysis, analyzeExpression(scope, node), TypeOid.bool, word));
+  return word === 'NOT' ? not(present(parts[0]), location) : logical(word === 'OR' ? 'or' : 'and', parts, location);
+}
+
+function analyzeCast(scope: Scope, { arg, typeName, location }: TypeCast): Expression {
+  const { analysis, catalog } = scope;
+  const target = resolveTypeName(analysis.environment, present(typeName));
+  const array = match(arg, 'A_ArrayExpr');
+  const base = array && baseTypeAndTypmod(catalog, target.type, target.typmod);
+  const argument = base && catalog.type(base.type).element ? analyzeArray(scope, array, base) : analyzeExpression(scope, arg);
+  return castExplicitly(analysis, argument, target, location !== undefined && location >= 0 ? location : typeName?.location);
+}
+
+export function checkCollatable({ catalog }: Pick<Scope, 'catalog'>, type: number, location: number | undefined): void {
+  if (isCollatable(catalog, type) || type === TypeOid.unknown) return;
+  throw new SqlError('datatype_mismatch', `collations are not supported by type ${formatType(catalog, type)}`, { location });
+}
+
+function analyzeCollate(scope: Scope, { arg, collname, location }: CollateClause): Expression {
+  const argument = analyzeExpression(scope, arg);
+  const { type, typmod } = argument;
+  checkCollatable(scope, type, location);
+  const collation = scope.catalog.names.collation(qualifiedName(strings(collname), location)).oid;
+  return { kind: 'collate', type, typmod, collation, explicitCollation: true, arguments: [argument], location };
+}
+
+function analyzeNullTest(scope: Scope, { arg, nulltesttype, location }: NullTest): Expression {
+  const argument = analyzeExpression(scope, arg);
+  return test(argument, isRowType(scope.catalog, argument.type) ? 'rowNull' : 'null', nulltesttype === 'IS_NOT_NULL', location);
+}
+
+function analyzeBooleanTest(scope: Scope, { arg, booltesttype = 'IS_TRUE', location }: BooleanTest): Expression {
+  const argument = coerceFor(scope.analysis, analyzeExpression(scope, arg), TypeOid.bool, booltesttype.replaceAll('_', ' '));
+  const what = booltesttype.endsWith('TRUE') ? 'true' : booltesttype.endsWith('FALSE') ? 'false' : 'unknown';
+  return test(argument, what, booltesttype.includes('NOT_'), location);
+}

@@ -1,0 +1,121 @@
+/** GROUP BY with its grouping sets, and the check that a grouped query reads only what has one value for a group. */
+import type { Node } from '@pgsql/types';
+import { present, SqlError } from '../../types/sql-error.ts';
+import { match } from '../parser/nodes.ts';
+import { type ColumnReference, type Expression, SYSTEM_COLUMNS } from '../tree/expression.ts';
+import type { Select } from '../tree/query.ts';
+import { sameExpression, visitExpression, visitStatement } from '../tree/traversal.ts';
+import { checkAggregateAllowed, checkWindowCallAllowed } from './clauses.ts';
+import { startOf } from './locations.ts';
+import type { Scope } from './scope.ts';
+import { keyPosition, requireEquality, type Targets } from './sorting.ts';
+
+const MAX_GROUPING_SETS = 4096;
+const MAX_CUBE_ELEMENTS = 12;
+
+type Grouping = NonNullable<Select['grouping']>;
+
+export function analyzeGroupBy(scope: Scope, targets: Targets, nodes: readonly Node[], distinct: boolean): Grouping {
+  const keys = new Set<number>();
+  const keysOf = (node: Node): number[] => {
+    const row = match(node, 'RowExpr');
+    if (row?.row_format === 'COERCE_IMPLICIT_CAST') return (row.args ?? []).flatMap(keysOf);
+    const position = keyPosition(scope, targets, node, 'GROUP BY');
+    refuseAggregates(scope, present(targets.values[position]));
+    requireEquality(scope, targets.values, position);
+    keys.add(position);
+    return [position];
+  };
+  const setsOf = (node: Node): number[][] => {
+    const set = match(node, 'GroupingSet');
+    if (!set) return [keysOf(node)];
+    const { kind, content = [], location } = set;
+    if (kind === 'GROUPING_SET_SETS') return content.flatMap(setsOf);
+    if (kind === 'GROUPING_SET_CUBE' && content.length > MAX_CUBE_ELEMENTS) {
+      throw new SqlError('too_many_columns', `CUBE is limited to ${MAX_CUBE_ELEMENTS} elements`, { location });
+    }
+    const parts = content.map(keysOf);
+    if (kind === 'GROUPING_SET_CUBE') return product(parts.map((part) => [part, []]));
+    return [...parts.map((_, dropped) => parts.slice(0, parts.length - dropped).flat()), []];
+  };
+  let sets = product(nodes.map(setsOf)).map((set) => [...new Set(set)]);
+  if (distinct) sets = [...new Map(sets.map((set) => [set.toSorted().join(), set])).values()];
+  return { keys: [...keys], sets: sets.length > 1 ? sets : undefined };
+}
+
+function product(factors: readonly number[][][]): number[][] {
+  let sets: number[][] = [[]];
+  for (const factor of factors) {
+    if (sets.length * factor.length > MAX_GROUPING_SETS) {
+      throw new SqlError('statement_too_complex', `too many grouping sets present (maximum ${MAX_GROUPING_SETS})`);
+    }
+    sets = sets.flatMap((set) => factor.map((part) => [...set, ...part]));
+  }
+  return sets;
+}
+
+/** A key that names an output column was analyzed as part of the select list, where these are allowed. */
+function refuseAggregates(scope: Scope, key: Expression): void {
+  visitExpression(key, {
+    expression(node) {
+      if (node.kind === 'window') checkWindowCallAllowed('GROUP BY', node.location);
+      if ((node.kind === 'aggregate' || node.kind === 'grouping') && node.query === scope.id) {
+        checkAggregateAllowed('GROUP BY', 'aggregate functions', node.location);
+      }
+      return node.kind !== 'subquery';
+    },
+  });
+}
+
+export function checkGrouped(scope: Scope, targets: readonly Expression[], having: Expression | undefined, grouping: Grouping): void {
+  const { analysis } = scope;
+  const keys = grouping.keys.map((position) => present(targets[position]));
+  const inEverySet = grouping.keys.filter((key) => grouping.sets?.every((set) => set.includes(key)) ?? true);
+  const isKey = (node: Expression): boolean => keys.some((key) => sameExpression(key, node));
+  const check = (node: Expression, inSubquery: boolean, inDirectArguments: boolean): boolean => {
+    if (node.kind === 'aggregate' && node.query === scope.id) {
+      for (const direct of node.arguments.slice(0, node.directCount ?? 0)) {
+        visitExpression(direct, { expression: (inner) => check(inner, inSubquery, true) });
+      }
+      return false;
+    }
+    if (node.kind === 'grouping' && node.query === scope.id) {
+      const stray = node.arguments.find((argument) => !isKey(argument));
+      if (!stray) return false;
+      const message = 'arguments to GROUPING must be grouping expressions of the associated query level';
+      throw new SqlError('grouping_error', message, { location: startOf(stray) });
+    }
+    if ((!inSubquery || node.kind === 'column') && isKey(node)) return false;
+    if (node.kind === 'subquery' && !inSubquery) {
+      for (const argument of node.arguments) visitExpression(argument, { expression: (inner) => check(inner, false, inDirectArguments) });
+      visitStatement(node.query, { expression: (inner) => check(inner, true, inDirectArguments) });
+      return false;
+    }
+    if (node.kind !== 'column' || analysis.sources.get(node.source)?.scope !== scope) return true;
+    if (dependsOnKeys(scope, node, inEverySet.map((position) => present(targets[position])))) return false;
+    throw ungroupedError(scope, node, inSubquery, inDirectArguments);
+  };
+  for (const expression of [...targets, having]) visitExpression(expression, { expression: (node) => check(node, false, false) });
+}
+
+/** Grouping by a table's primary key fixes all its columns. */
+function dependsOnKeys({ analysis, catalog }: Scope, column: ColumnReference, keys: readonly Expression[]): boolean {
+  const source = analysis.sources.get(column.source)?.source;
+  if (source?.kind !== 'relation') return false;
+  const isGrouped = (position: number): boolean =>
+    keys.some((key) => key.kind === 'column' && key.source === column.source && key.position === position);
+  return catalog.constraintsOf(source.relation).some(({ form, columns }) => form === 'primaryKey' && columns.every(isGrouped));
+}
+
+function ungroupedError(scope: Scope, column: ColumnReference, inSubquery: boolean, inDirectArguments: boolean): SqlError {
+  const source = scope.analysis.sources.get(column.source)?.source;
+  const table = scope.allItems.find((item) => item.source === source)?.name ?? 'unnamed_subquery';
+  const systemName = Object.entries(SYSTEM_COLUMNS).find(([, position]) => position === column.position)?.[0];
+  const name = `"${table}.${source?.columns[column.position]?.name ?? systemName ?? '*'}"`;
+  const { location } = column;
+  if (inSubquery) return new SqlError('grouping_error', `subquery uses ungrouped column ${name} from outer query`, { location });
+  return new SqlError('grouping_error', `column ${name} must appear in the GROUP BY clause or be used in an aggregate function`, {
+    detail: inDirectArguments ? 'Direct arguments of an ordered-set aggregate must use only grouped columns.' : undefined,
+    location,
+  });
+}

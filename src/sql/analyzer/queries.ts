@@ -1,0 +1,110 @@
+/** SELECT and VALUES. */
+import type { Node, SelectStmt } from '@pgsql/types';
+import { present, SqlError } from '../../types/sql-error.ts';
+import { listItems, locationOf, tagOf, unwrap, unwrapAll } from '../parser/nodes.ts';
+import { typeOf } from '../tree/builders.ts';
+import type { Expression, SortKey } from '../tree/expression.ts';
+import { type CommonTable, newTreeId, plainSelect, type Query, type Select, type Values } from '../tree/query.ts';
+import type { Clause } from './clauses.ts';
+import { resolveUnknown, unify } from './coercion.ts';
+import { requireCollation } from './collations.ts';
+import { analyzeWith } from './common-tables.ts';
+import { analyzeCondition, analyzeExpression, analyzeWhere } from './expressions.ts';
+import { analyzeFrom } from './from.ts';
+import { analyzeGroupBy, checkGrouped } from './grouping.ts';
+import { analyzeLimit } from './limits.ts';
+import { startOf } from './locations.ts';
+import { analyzeLocking, LOCKING_WORDS, lockModeOf } from './locking.ts';
+import type { Scope } from './scope.ts';
+import { sourceItem } from './scope-items.ts';
+import { analyzeSetOperation } from './set-operations.ts';
+import { analyzeOrderBy, keyPosition, requireEquality, type Targets } from './sorting.ts';
+import { analyzeTargetList, expandExpressions, outputColumn } from './target-list.ts';
+import { analyzeWindows } from './windows.ts';
+
+export function isSetOperation({ op = 'SETOP_NONE' }: SelectStmt): boolean {
+  return op !== 'SETOP_NONE';
+}
+
+/** `keepUnknowns` leaves literals in the select list untyped, for INSERT or UNION to give them a type. */
+export function analyzeQuery(scope: Scope, statement: SelectStmt, keepUnknowns = false): Query {
+  if (statement.intoClause) {
+    throw new SqlError('syntax_error', 'SELECT ... INTO is not allowed here', { location: statement.intoClause.rel?.location });
+  }
+  const ctes = analyzeWith(scope, statement.withClause);
+  if (isSetOperation(statement)) return { ...analyzeSetOperation(scope, statement), ctes: ctes() };
+  return statement.valuesLists ? analyzeValues(scope, statement, ctes) : analyzeSelect(scope, statement, ctes, keepUnknowns);
+}
+
+function analyzeSelect(scope: Scope, statement: SelectStmt, ctes: () => CommonTable[], keepUnknowns: boolean): Select {
+  scope.windows.push(...unwrapAll(statement.windowClause, 'WindowDef'));
+  const from = analyzeFrom(scope, statement.fromClause);
+  const outputs = scope.within('select list', () => analyzeTargetList(scope, statement.targetList));
+  const targets: Targets = { names: outputs.map(({ name }) => name), values: outputs.map(({ expression }) => expression) };
+  const where = analyzeWhere(scope, statement.whereClause);
+  const having = statement.havingClause && analyzeCondition(scope, 'HAVING', statement.havingClause, 'HAVING');
+  const orderBy = analyzeOrderBy(scope, targets, statement.sortClause);
+  const groupBy = statement.groupClause && analyzeGroupBy(scope, targets, statement.groupClause, statement.groupDistinct === true);
+  const distinct = statement.distinctClause && analyzeDistinct(scope, targets, statement.distinctClause, orderBy);
+  const limit = analyzeLimit(scope, statement);
+  const windows = analyzeWindows(scope, targets.values);
+  const values = keepUnknowns ? targets.values : targets.values.map((value) => resolveUnknown(scope.analysis, value));
+  const grouping = groupBy ?? (scope.hasAggregates || having ? { keys: [], sets: undefined } : undefined);
+  const select: Select = {
+    kind: 'select',
+    id: scope.id,
+    ctes: ctes(),
+    columns: targets.names.map((name, i) => outputColumn(scope, name, present(values[i]))),
+    ...{ from, where, grouping, having, windows, distinct, orderBy, limit },
+    targets: values,
+    locking: [],
+  };
+  const locking = statement.lockingClause && analyzeLocking(scope, select, statement.lockingClause);
+  if (grouping) checkGrouped(scope, values, having, grouping);
+  return locking ? { ...select, locking } : select;
+}
+
+function analyzeDistinct(scope: Scope, targets: Targets, nodes: readonly Node[], orderBy: readonly SortKey[]): Select['distinct'] {
+  const on = tagOf(present(nodes[0])) !== undefined;
+  const keys = on ? nodes.map((node) => keyPosition(scope, targets, node, 'DISTINCT ON')) : [...targets.names.keys()];
+  for (const key of keys) requireEquality(scope, targets.values, key);
+  const firstOther = orderBy.findIndex(({ position }) => !keys.includes(position));
+  if (firstOther < 0) return { keys, on };
+  if (!on) {
+    const location = startOf(targets.values[present(orderBy[firstOther]).position]);
+    throw new SqlError('invalid_column_reference', 'for SELECT DISTINCT, ORDER BY expressions must appear in select list', { location });
+  }
+  const stray = keys.findIndex((key) => !orderBy.slice(0, firstOther).some(({ position }) => position === key));
+  if (stray < 0) return { keys, on };
+  throw new SqlError('invalid_column_reference', 'SELECT DISTINCT ON expressions must match initial ORDER BY expressions', {
+    location: locationOf(nodes[stray]),
+  });
+}
+
+export function analyzeValueRows(scope: Scope, lists: readonly Node[], clause: Clause, analyze = analyzeExpression): Expression[][] {
+  const rows = scope.within(clause, () => lists.map((list) => expandExpressions(scope, listItems(list), analyze)));
+  const uneven = rows.find((row) => row.length !== rows[0]?.length);
+  if (uneven) throw new SqlError('syntax_error', 'VALUES lists must all be the same length', { location: startOf(uneven[0]) });
+  return rows;
+}
+
+function analyzeValues(scope: Scope, statement: SelectStmt, ctes: () => CommonTable[]): Query {
+  const given = analyzeValueRows(scope, statement.valuesLists ?? [], 'VALUES');
+  const unified = present(given[0]).map((_, i) => unify(scope.analysis, given.map((row) => present(row[i])), 'VALUES'));
+  for (const { values } of unified) requireCollation(scope.catalog, values);
+  const columns = unified.map(({ result }, i) => ({ name: `column${i + 1}`, ...typeOf(result) }));
+  const rows = given.map((_, row) => unified.map(({ values }) => present(values[row])));
+  const values: Values = { kind: 'values', ctes: [], columns, rows };
+  if (statement.lockingClause) {
+    const words = LOCKING_WORDS[lockModeOf(unwrap(statement.lockingClause[0], 'LockingClause'))];
+    throw new SqlError('feature_not_supported', `${words} cannot be applied to VALUES`);
+  }
+  if (!statement.sortClause && !statement.limitCount && !statement.limitOffset) return { ...values, ctes: ctes() };
+  const source = { kind: 'subquery', source: newTreeId(), alias: '*VALUES*', columns, query: values, lateral: false } as const;
+  const item = sourceItem(scope, source, source.alias);
+  scope.items = [item];
+  const targets = { names: columns.map(({ name }) => name), values: item.columns.map(({ expression }) => expression) };
+  const orderBy = analyzeOrderBy(scope, targets, statement.sortClause);
+  const limit = analyzeLimit(scope, statement);
+  return { ...plainSelect([source], columns, targets.values), id: scope.id, ctes: ctes(), orderBy, limit };
+}

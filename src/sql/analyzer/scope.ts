@@ -1,0 +1,88 @@
+import type { WindowDef } from '@pgsql/types';
+import type { Catalog } from '../catalog/catalog.ts';
+import type { Relation } from '../catalog/objects.ts';
+import type { Expression } from '../tree/expression.ts';
+import { newTreeId, type OutputColumn, type Source } from '../tree/query.ts';
+import type { Analysis } from './analysis.ts';
+import type { Clause } from './clauses.ts';
+
+export interface ScopeColumn {
+  readonly name: string;
+  readonly expression: Expression;
+  /** Left out of `*`. */
+  readonly hidden?: boolean | undefined;
+}
+
+/** Something in FROM that names can refer to. */
+export interface ScopeItem {
+  /** The alias, or else the relation's name. Undefined for a join or subquery without alias. */
+  readonly name: string | undefined;
+  readonly columns: readonly ScopeColumn[];
+  readonly wholeRow: () => Expression;
+  readonly source?: Source | undefined;
+  readonly relation?: Relation | undefined;
+  /** Inside a join, an input keeps its name, while its columns are found through the join. */
+  readonly columnsHidden?: boolean | undefined;
+  /** While FROM is analyzed, earlier items are seen only from LATERAL ones, and some not even from those. */
+  readonly lateralOnly?: 'allowed' | 'forbidden' | undefined;
+  readonly version?: 'old' | 'new' | undefined;
+}
+
+export interface ScopeCte {
+  readonly id: number;
+  readonly name: string;
+  /** Unknown until the query, or its non-recursive part, is analyzed. */
+  columns: readonly OutputColumn[] | undefined;
+  /** How many of the last columns come from SEARCH and CYCLE. */
+  addedColumnCount: number;
+  /** Whether its own query is being analyzed, so that a reference reads the working table. */
+  inProgress: boolean;
+  returnsRows: boolean;
+  referenceCount: number;
+}
+
+/** The names that one query level can see, and what its expressions turned out to contain. */
+export class Scope {
+  readonly id = newTreeId();
+  readonly catalog: Catalog;
+  items: ScopeItem[] = [];
+  /** Every item that this level has had, seen or not, for hints. */
+  readonly allItems: ScopeItem[] = [];
+  readonly ctes: ScopeCte[] = [];
+  /** Names of common tables that are defined further on, for hints. */
+  laterCteNames: readonly string[] = [];
+  lateralActive = false;
+  writeTarget: Source | undefined = undefined;
+  hasAggregates = false;
+  /** The WINDOW clause, then the windows written in OVER. */
+  readonly windows: WindowDef[] = [];
+
+  constructor(
+    readonly analysis: Analysis,
+    readonly parent?: Scope,
+    public clause: Clause = 'select list',
+  ) {
+    this.catalog = analysis.catalog;
+  }
+
+  child(): Scope {
+    return new Scope(this.analysis, this);
+  }
+
+  within<T>(clause: Clause, analyze: () => T): T {
+    const outer = this.clause;
+    this.clause = clause;
+    const result = analyze();
+    this.clause = outer;
+    return result;
+  }
+
+  /** This level and those around it, innermost first. */
+  levels(): Scope[] {
+    return this.parent ? [this, ...this.parent.levels()] : [this];
+  }
+
+  visibleItems(): ScopeItem[] {
+    return this.lateralActive ? this.items : this.items.filter((item) => !item.lateralOnly);
+  }
+}

@@ -1,0 +1,94 @@
+/** UNION, INTERSECT and EXCEPT. */
+import type { SelectStmt } from '@pgsql/types';
+import { present, SqlError } from '../../types/sql-error.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import { unwrap } from '../parser/nodes.ts';
+import { columnReference, typeOf } from '../tree/builders.ts';
+import type { Expression } from '../tree/expression.ts';
+import { newTreeId, type Query, type SetOperand, type SetOperation } from '../tree/query.ts';
+import { coerceToCommonType, commonResult, commonTypeOf } from './coercion.ts';
+import { requireCollation } from './collations.ts';
+import { analyzeLimit } from './limits.ts';
+import { startOf } from './locations.ts';
+import { LOCKING_WORDS, lockModeOf } from './locking.ts';
+import { analyzeQuery } from './queries.ts';
+import type { Scope } from './scope.ts';
+import { sourceItem } from './scope-items.ts';
+import { analyzeOrderBy, requireEqualityOf } from './sorting.ts';
+
+/** The output columns of a query as `source` has them, placed and collated as the expressions that make them. */
+function outputsOf(query: Query, source: number): Expression[] {
+  return query.columns.map((column, position) => {
+    const target = query.kind === 'select' ? query.targets[position] : undefined;
+    return { ...columnReference(column, source, position, startOf(target)), explicitCollation: target?.explicitCollation };
+  });
+}
+
+/** Gives the untyped literals in a query's select list the types that its reader wants. */
+export function typeUnknownOutputs(query: Query, convert: (literal: Expression, position: number) => Expression): Query {
+  if (query.kind !== 'select' || !query.columns.some(({ type }) => type === TypeOid.unknown)) return query;
+  const targets = query.targets.map((target, i) => (target.type === TypeOid.unknown && i < query.columns.length ? convert(target, i) : target));
+  return { ...query, targets, columns: query.columns.map((column, i) => ({ ...column, ...typeOf(present(targets[i])) })) };
+}
+
+function analyzeOperand(scope: Scope, statement: SelectStmt): Query {
+  refuseLocking(statement);
+  return analyzeQuery(scope.child(), statement, true);
+}
+
+function refuseLocking({ lockingClause }: SelectStmt): void {
+  if (!lockingClause) return;
+  const words = LOCKING_WORDS[lockModeOf(unwrap(lockingClause[0], 'LockingClause'))];
+  throw new SqlError('feature_not_supported', `${words} is not allowed with UNION/INTERSECT/EXCEPT`);
+}
+
+/** `afterLeft` lets a recursive query learn its columns before its right side refers to them. */
+export function analyzeSetOperation(scope: Scope, statement: SelectStmt, afterLeft?: (left: Query) => void): SetOperation {
+  const { analysis, catalog } = scope;
+  refuseLocking(statement);
+  const operator = statement.op === 'SETOP_UNION' ? 'union' : statement.op === 'SETOP_INTERSECT' ? 'intersect' : 'except';
+  const word = operator.toUpperCase();
+  const all = statement.all === true;
+  const leftQuery = analyzeOperand(scope, present(statement.larg));
+  afterLeft?.(leftQuery);
+  const rightQuery = analyzeOperand(scope, present(statement.rarg));
+  const [leftOutputs, rightOutputs] = [outputsOf(leftQuery, 0), outputsOf(rightQuery, 0)];
+  if (leftOutputs.length !== rightOutputs.length) {
+    throw new SqlError('syntax_error', `each ${word} query must have the same number of columns`, { location: startOf(rightOutputs[0]) });
+  }
+  const types = leftOutputs.map((output, i) => commonTypeOf(catalog, [output, present(rightOutputs[i])], word));
+  const convert = (value: Expression, i: number): Expression => coerceToCommonType(analysis, value, present(types[i]), word);
+  const operand = (untyped: Query): SetOperand => {
+    const source = newTreeId();
+    const query = typeUnknownOutputs(untyped, convert);
+    return { source, query, values: outputsOf(query, source).map(convert) };
+  };
+  const [left, right] = [operand(leftQuery), operand(rightQuery)];
+  const columns = leftQuery.columns.map(({ name }, i) => {
+    const pair = [present(left.values[i]), present(right.values[i])];
+    const result = commonResult(catalog, present(types[i]), pair);
+    if (operator !== 'union' || !all) {
+      requireCollation(catalog, pair);
+      requireEqualityOf(scope, result.type, startOf(pair[0]));
+    }
+    return { name, ...typeOf(result) };
+  });
+  const operation: SetOperation = { kind: 'setOperation', ctes: [], columns, operator, all, left, right, orderBy: [], limit: undefined };
+  return { ...operation, orderBy: analyzeResultOrder(scope, operation, statement), limit: analyzeLimit(scope, statement) };
+}
+
+function analyzeResultOrder(scope: Scope, query: SetOperation, { sortClause }: SelectStmt): SetOperation['orderBy'] {
+  if (!sortClause) return [];
+  const { columns } = query;
+  const item = sourceItem(scope, { kind: 'subquery', source: newTreeId(), alias: undefined, columns, query, lateral: false }, undefined);
+  const targets = { names: columns.map(({ name }) => name), values: item.columns.map(({ expression }) => expression) };
+  scope.items = [item];
+  const orderBy = analyzeOrderBy(scope, targets, sortClause);
+  scope.items = [];
+  if (targets.values.length === columns.length) return orderBy;
+  throw new SqlError('feature_not_supported', 'invalid UNION/INTERSECT/EXCEPT ORDER BY clause', {
+    detail: 'Only result column names can be used, not expressions or functions.',
+    hint: 'Add the expression/function to every SELECT, or move the UNION into a FROM clause.',
+    location: startOf(targets.values[columns.length]),
+  });
+}

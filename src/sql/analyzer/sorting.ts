@@ -1,0 +1,94 @@
+/** Keys of ORDER BY, GROUP BY and DISTINCT. Each is a position in a list of targets, which grows as keys need it to. */
+import type { Node, SortBy } from '@pgsql/types';
+import { present, SqlError } from '../../types/sql-error.ts';
+import { dataType, isOrdered } from '../catalog/data-types.ts';
+import { qualifiedName } from '../catalog/name-resolver.ts';
+import { formatType } from '../catalog/object-names.ts';
+import { locationOf, match, strings, unwrapAll } from '../parser/nodes.ts';
+import type { Expression, SortKey } from '../tree/expression.ts';
+import { sameExpression } from '../tree/traversal.ts';
+import { resolveOperator } from '../typing/operator-resolution.ts';
+import { resolveUnknown } from './coercion.ts';
+import { requireCollation } from './collations.ts';
+import { referenceParts } from './column-references.ts';
+import { analyzeIn } from './expressions.ts';
+import { startOf } from './locations.ts';
+import { findColumn } from './name-lookup.ts';
+import type { Scope } from './scope.ts';
+
+export interface Targets {
+  /** The names of the output columns, which are the first of `values`. */
+  readonly names: readonly string[];
+  readonly values: Expression[];
+}
+
+export function positionOf(values: Expression[], expression: Expression): number {
+  const position = values.findIndex((value) => sameExpression(value, expression));
+  return position >= 0 ? position : values.push(expression) - 1;
+}
+
+/** A key may also be an output column's name or number. In GROUP BY an input column's name comes first. */
+export function keyPosition(scope: Scope, { names, values }: Targets, node: Node | undefined, clause: 'ORDER BY' | 'GROUP BY' | 'DISTINCT ON'): number {
+  const location = locationOf(node);
+  const reference = match(node, 'ColumnRef');
+  const [name] = reference?.fields?.length === 1 ? referenceParts(reference).names : [];
+  if (name !== undefined && !(clause === 'GROUP BY' && findColumn(scope, name, location, [scope]))) {
+    const [first, ...others] = [...names.keys()].filter((position) => names[position] === name);
+    if (first !== undefined) {
+      if (others.every((other) => sameExpression(present(values[other]), present(values[first])))) return first;
+      throw new SqlError('ambiguous_column', `${clause} "${name}" is ambiguous`, { location });
+    }
+  }
+  const literal = match(node, 'A_Const');
+  if (!literal) return positionOf(values, analyzeIn(scope, clause, node));
+  if (!literal.ival) throw new SqlError('syntax_error', `non-integer constant in ${clause}`, { location });
+  const { ival: number = 0 } = literal.ival;
+  if (number >= 1 && number <= names.length) return number - 1;
+  throw new SqlError('invalid_column_reference', `${clause} position ${number} is not in select list`, { location });
+}
+
+function keyValue(scope: Scope, values: Expression[], position: number): Expression {
+  const value = resolveUnknown(scope.analysis, present(values[position]));
+  values[position] = value;
+  requireCollation(scope.catalog, [value]);
+  return value;
+}
+
+export function requireEqualityOf({ catalog }: Scope, type: number, location: number | undefined): void {
+  if (isOrdered(dataType(catalog, type))) return;
+  const message = `could not identify an equality operator for type ${formatType(catalog, type)}`;
+  throw new SqlError('undefined_function', message, { location });
+}
+
+export function requireEquality(scope: Scope, values: Expression[], position: number): void {
+  const value = keyValue(scope, values, position);
+  requireEqualityOf(scope, value.type, startOf(value));
+}
+
+export function sortKey(scope: Scope, values: Expression[], position: number, key: SortBy): SortKey {
+  const { catalog } = scope;
+  const { type } = keyValue(scope, values, position);
+  let descending = key.sortby_dir === 'SORTBY_DESC';
+  if (key.useOp) {
+    const name = qualifiedName(strings(key.useOp), key.location);
+    const { comparison } = resolveOperator(catalog, name, type, type);
+    if (comparison !== '<' && comparison !== '>') {
+      throw new SqlError('wrong_object_type', `operator ${name.name} is not a valid ordering operator`, {
+        hint: 'Ordering operators must be "<" or ">" members of btree operator families.',
+        location: key.location,
+      });
+    }
+    descending = comparison === '>';
+  } else if (!isOrdered(dataType(catalog, type))) {
+    throw new SqlError('undefined_function', `could not identify an ordering operator for type ${formatType(catalog, type)}`, {
+      hint: 'Use an explicit ordering operator or modify the query.',
+      location: locationOf(key.node),
+    });
+  }
+  const nulls = key.sortby_nulls;
+  return { position, descending, nullsFirst: nulls === 'SORTBY_NULLS_FIRST' || (nulls !== 'SORTBY_NULLS_LAST' && descending) };
+}
+
+export function analyzeOrderBy(scope: Scope, targets: Targets, nodes: readonly Node[] | undefined): SortKey[] {
+  return unwrapAll(nodes, 'SortBy').map((key) => sortKey(scope, targets.values, keyPosition(scope, targets, key.node, 'ORDER BY'), key));
+}

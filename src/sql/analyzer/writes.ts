@@ -1,0 +1,84 @@
+/** UPDATE and DELETE, and the parts that INSERT shares with them. */
+import type { DeleteStmt, Node, RangeVar, ReturningClause, UpdateStmt } from '@pgsql/types';
+import { present, SqlError } from '../../types/sql-error.ts';
+import { locationOf, unwrapAll } from '../parser/nodes.ts';
+import type { Expression } from '../tree/expression.ts';
+import type { Delete, FromItem, OutputColumn, RelationSource, Update } from '../tree/query.ts';
+import { analyzeSetList } from './assignments.ts';
+import { resolveUnknown } from './coercion.ts';
+import { analyzeWith } from './common-tables.ts';
+import { analyzeWhere } from './expressions.ts';
+import { analyzeFrom, readableRelation } from './from.ts';
+import type { Scope, ScopeItem } from './scope.ts';
+import { relationSource, sourceItem } from './scope-items.ts';
+import { analyzeTargetList, outputColumn } from './target-list.ts';
+
+export interface WriteTarget {
+  readonly target: RelationSource;
+  readonly item: ScopeItem;
+}
+
+export function analyzeWriteTarget(scope: Scope, name: RangeVar): WriteTarget {
+  if (!name.schemaname && scope.analysis.variables.suppliedTable?.(name.relname ?? '')) {
+    throw new SqlError('feature_not_supported', `relation "${name.relname}" cannot be the target of a modifying statement`);
+  }
+  const relation = readableRelation(scope, name);
+  const target = relationSource(relation, name);
+  scope.writeTarget = target;
+  return { target, item: sourceItem(scope, target, target.alias ?? relation.name) };
+}
+
+/** The other tables cannot refer to the target, even with LATERAL. */
+function analyzeOtherTables(scope: Scope, item: ScopeItem, nodes: readonly Node[] | undefined): FromItem[] {
+  scope.items = [{ ...item, lateralOnly: 'forbidden' }];
+  return analyzeFrom(scope, nodes);
+}
+
+export function analyzeUpdate(scope: Scope, statement: UpdateStmt): Update {
+  const ctes = analyzeWith(scope, statement.withClause);
+  const { target, item } = analyzeWriteTarget(scope, present(statement.relation));
+  const from = analyzeOtherTables(scope, item, statement.fromClause);
+  const where = analyzeWhere(scope, statement.whereClause);
+  const assignments = analyzeSetList(scope, target, statement.targetList);
+  return { kind: 'update', target, from, where, assignments, ...analyzeReturning(scope, item, statement.returningClause), ctes: ctes() };
+}
+
+export function analyzeDelete(scope: Scope, statement: DeleteStmt): Delete {
+  const ctes = analyzeWith(scope, statement.withClause);
+  const { target, item } = analyzeWriteTarget(scope, present(statement.relation));
+  const from = analyzeOtherTables(scope, item, statement.usingClause);
+  const where = analyzeWhere(scope, statement.whereClause);
+  return { kind: 'delete', target, from, where, ...analyzeReturning(scope, item, statement.returningClause), ctes: ctes() };
+}
+
+function versionItem(item: ScopeItem, name: string, version: 'old' | 'new'): ScopeItem {
+  const versioned = (expression: Expression): Expression => (expression.kind === 'column' ? { ...expression, version } : expression);
+  const columns = item.columns.map((column) => ({ ...column, expression: versioned(column.expression) }));
+  return { ...item, name, version, columns, wholeRow: () => versioned(item.wholeRow()), columnsHidden: true };
+}
+
+export function analyzeReturning(
+  scope: Scope,
+  item: ScopeItem,
+  clause: ReturningClause | undefined,
+): { readonly returning: Expression[] | undefined; readonly columns: OutputColumn[] } {
+  if (!clause) return { returning: undefined, columns: [] };
+  const isTaken = (name: string): boolean => scope.items.some((other) => other.name === name);
+  const renamed = new Set<string>();
+  for (const { option, value: name = '', location } of unwrapAll(clause.options, 'ReturningOption')) {
+    const version = option === 'RETURNING_OPTION_NEW' ? 'new' : 'old';
+    if (renamed.has(version)) throw new SqlError('syntax_error', `${version.toUpperCase()} cannot be specified multiple times`, { location });
+    if (isTaken(name)) throw new SqlError('duplicate_alias', `table name "${name}" specified more than once`, { location });
+    renamed.add(version);
+    scope.items.push(versionItem(item, name, version));
+  }
+  for (const version of ['old', 'new'] as const) {
+    if (!renamed.has(version) && !isTaken(version)) scope.items.push(versionItem(item, version, version));
+  }
+  const outputs = scope.within('RETURNING', () => analyzeTargetList(scope, clause.exprs));
+  if (outputs.length === 0) {
+    throw new SqlError('syntax_error', 'RETURNING must have at least one column', { location: locationOf(clause.exprs?.[0]) });
+  }
+  const returning = outputs.map(({ expression }) => resolveUnknown(scope.analysis, expression));
+  return { returning, columns: outputs.map(({ name }, i) => outputColumn(scope, name, present(returning[i]))) };
+}

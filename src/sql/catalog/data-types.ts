@@ -1,0 +1,106 @@
+/** From a type's definition to its run-time behaviour. */
+import { arrayCodec } from '../../types/array/codec.ts';
+import type { Codec, DataType, Field, Ordering, ValueContext } from '../../types/data-type.ts';
+import { enumCodec } from '../../types/enum.ts';
+import { multirangeCodec, rangeCodec } from '../../types/range/codec.ts';
+import { recordCodec } from '../../types/record.ts';
+import { notSupported, SqlError } from '../../types/sql-error.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import type { Datum } from '../../types/value.ts';
+import { codecOfBaseType } from '../functions/registry.ts';
+import type { Typed } from '../tree/expression.ts';
+import type { Catalog } from './catalog.ts';
+import { formatType } from './object-names.ts';
+import type { TypeDefinition } from './objects.ts';
+
+type NamedColumn = Typed & { readonly name: string; readonly dropped?: boolean | undefined };
+type Parts = Omit<DataType, 'oid' | 'name' | 'displayName' | 'category' | 'delimiter'>;
+
+export function dataType(catalog: Catalog, oid: number): DataType {
+  return catalog.derived(resolveDataType, oid);
+}
+
+export function fieldsOf(catalog: Catalog, columns: readonly NamedColumn[]): Field[] {
+  return columns.map(({ name, type, typmod, collation, dropped }) => ({
+    name,
+    type: dataType(catalog, dropped ? TypeOid.unknown : type),
+    typmod,
+    collation: dropped ? undefined : catalog.collation(collation),
+    dropped,
+  }));
+}
+
+/** `record`, with columns that are known. */
+export function recordType(catalog: Catalog, columns: readonly NamedColumn[]): DataType {
+  const fields = fieldsOf(catalog, columns);
+  return { ...dataType(catalog, TypeOid.record), fields, codec: recordCodec(fields) };
+}
+
+/** Whether values of the type can be sorted and tested for equality. */
+export function isOrdered(type: DataType): boolean {
+  if (type.element) return isOrdered(type.element);
+  if (type.fields) return type.fields.every((field) => field.dropped || isOrdered(field.type));
+  return type.codec.ordering !== undefined;
+}
+
+/** The order of an expression's values. The analyzer has checked that there is one. */
+export function orderingOf(catalog: Catalog, { type, collation }: Omit<Typed, 'typmod'>): Ordering {
+  const { codec, displayName } = dataType(catalog, type);
+  if (codec.ordering) return codec.ordering(catalog.collation(collation));
+  throw new SqlError('undefined_function', `could not identify a comparison function for type ${displayName}`);
+}
+
+function resolveDataType(catalog: Catalog, oid: number): DataType {
+  const definition = catalog.type(oid);
+  const { name, category, delimiter } = definition;
+  const displayName = formatType(catalog, oid);
+  return { ...partsOf(catalog, definition, displayName), oid, name, displayName, category, delimiter };
+}
+
+function partsOf(catalog: Catalog, type: TypeDefinition, displayName: string): Parts {
+  if (type.base) {
+    const inner = dataType(catalog, type.base.type);
+    return { ...inner, base: inner.base ?? inner, codec: domainCodec(type.oid, inner.codec, type.base.typmod) };
+  }
+  if (type.element !== 0) {
+    const element = dataType(catalog, type.element);
+    const isVector = type.oid === TypeOid.int2vector || type.oid === TypeOid.oidvector;
+    return { element, codec: (isVector ? codecOfBaseType(type.name) : undefined) ?? arrayCodec(element) };
+  }
+  if (type.relation !== undefined) {
+    const fields = fieldsOf(catalog, catalog.relation(type.relation).columns);
+    return { fields, codec: recordCodec(fields) };
+  }
+  if (type.labels) return { labels: type.labels, codec: enumCodec(displayName, type.labels) };
+  if (type.range) {
+    const subtype = dataType(catalog, type.range.subtype);
+    const subtypeCollation = catalog.collation(type.range.collation);
+    return { subtype, subtypeCollation, codec: rangeCodec(type.oid, subtype, subtypeCollation) };
+  }
+  if (type.rangeType !== undefined) {
+    const range = dataType(catalog, type.rangeType);
+    return { range, codec: multirangeCodec(range) };
+  }
+  if (type.oid === TypeOid.record) return { codec: recordCodec(undefined) };
+  return { codec: codecOfBaseType(type.name) ?? refusingCodec(type, displayName) };
+}
+
+function domainCodec(oid: number, base: Codec, baseTypmod: number): Codec {
+  const checked =
+    <Input>(read: (input: Input, typmod: number, context: ValueContext) => Datum) =>
+    (input: Input, _typmod: number, context: ValueContext): Datum => {
+      const value = read(input, baseTypmod, context);
+      context.checkDomain(oid, value);
+      return value;
+    };
+  const { parseTypmod: _, ...inherited } = base;
+  return { ...inherited, parse: checked(base.parse), decode: checked(base.decode) };
+}
+
+function refusingCodec(type: TypeDefinition, displayName: string): Codec {
+  const refuse = (verb: string) => (): never => {
+    if (type.form !== 'pseudo') throw notSupported(`the type ${displayName}`);
+    throw new SqlError('feature_not_supported', `cannot ${verb} a value of type ${type.name}`);
+  };
+  return { parse: refuse('accept'), decode: refuse('accept'), format: refuse('display'), encode: refuse('display') };
+}

@@ -1,0 +1,80 @@
+/** Whether, and by what means, one type converts to another. */
+import { TypeOid } from '../../types/type-oids.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import type { CastContext } from '../catalog/routines.ts';
+import { baseType, inheritsFrom, isPolymorphic, isRowType, relationOfType } from '../catalog/type-properties.ts';
+
+/** PL/pgSQL assigns anything to anything, through text where there is no assignment cast. */
+export type CoercionContext = CastContext | 'plpgsql';
+
+export type CastPath = { readonly method: 'binary' | 'text' | 'array' } | { readonly method: 'function'; readonly routine: number };
+
+const REACH: Record<CoercionContext, number> = { implicit: 0, assignment: 1, plpgsql: 2, explicit: 3 };
+
+/** Domains are looked through on both sides. */
+export function findCastPath(catalog: Catalog, from: number, to: number, context: CoercionContext): CastPath | undefined {
+  const source = catalog.type(baseType(catalog, from));
+  const target = catalog.type(baseType(catalog, to));
+  if (source === target) return { method: 'binary' };
+  const cast = catalog.cast(source.oid, target.oid);
+  if (cast && REACH[context] >= REACH[cast.context]) return cast;
+  if (!cast) {
+    const isVector = target.oid === TypeOid.oidvector || target.oid === TypeOid.int2vector;
+    if (source.element && target.element && !isVector && findCastPath(catalog, source.element, target.element, context)) {
+      return { method: 'array' };
+    }
+    if (target.category === 'S' && context !== 'implicit') return { method: 'text' };
+    if (source.category === 'S' && context === 'explicit') return { method: 'text' };
+  }
+  return context === 'plpgsql' ? { method: 'text' } : undefined;
+}
+
+export function isRowArray(catalog: Catalog, type: number): boolean {
+  const { element } = catalog.type(type);
+  return element !== 0 && isRowType(catalog, element);
+}
+
+export function isDescendantRow(catalog: Catalog, from: number, to: number): boolean {
+  const parent = catalog.type(to).relation;
+  return parent !== undefined && inheritsFrom(catalog, relationOfType(catalog, from), parent);
+}
+
+/** A polymorphic target accepts anything here; `bindPolymorphicTypes` checks the arguments together. */
+export function canCoerce(catalog: Catalog, from: number, to: number, context: CoercionContext): boolean {
+  if (from === to || to === TypeOid.any || isPolymorphic(to) || from === TypeOid.unknown) return true;
+  if (findCastPath(catalog, from, to, context)) return true;
+  if (from === TypeOid.record || to === TypeOid.record) return isRowType(catalog, from) && isRowType(catalog, to);
+  return to === TypeOid.recordArray ? isRowArray(catalog, from) : isDescendantRow(catalog, from, to);
+}
+
+/** Whether a value can be used as the other type just as it is, as an operator class needs. */
+export function isBinaryCoercible(catalog: Catalog, from: number, to: number): boolean {
+  if (from === to || to === TypeOid.any || to === TypeOid.anyelement || to === TypeOid.anycompatible) return true;
+  const source = catalog.type(baseType(catalog, from));
+  switch (to) {
+    case source.oid:
+      return true;
+    case TypeOid.anyarray:
+    case TypeOid.anycompatiblearray:
+      return source.element !== 0;
+    case TypeOid.anynonarray:
+    case TypeOid.anycompatiblenonarray:
+      return source.element === 0;
+    case TypeOid.anyenum:
+      return source.form === 'enum';
+    case TypeOid.anyrange:
+    case TypeOid.anycompatiblerange:
+      return source.form === 'range';
+    case TypeOid.anymultirange:
+    case TypeOid.anycompatiblemultirange:
+      return source.form === 'multirange';
+    case TypeOid.record:
+      return source.form === 'composite';
+    case TypeOid.recordArray:
+      return isRowArray(catalog, source.oid);
+    default: {
+      const cast = catalog.cast(source.oid, to);
+      return cast?.method === 'binary' && cast.context === 'implicit';
+    }
+  }
+}

@@ -1,0 +1,38 @@
+import { SqlError } from '../../types/sql-error.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import { nameText, type QualifiedName } from '../catalog/name-resolver.ts';
+import { formatType } from '../catalog/object-names.ts';
+import type { Operator } from '../catalog/routines.ts';
+import { baseType } from '../catalog/type-properties.ts';
+import { selectOverloads } from './overloads.ts';
+
+/** `left` is 0 for a prefix operator. */
+export function resolveOperator(catalog: Catalog, name: QualifiedName, left: number, right: number): Operator {
+  const visible = catalog.names.operators(name).filter((operator) => (operator.left === 0) === (left === 0));
+  const exact = (a: number, b: number): Operator | undefined =>
+    visible.find((operator) => operator.left === a && operator.right === b);
+  const known = left === TypeOid.unknown ? right : right === TypeOid.unknown ? left : 0;
+  const found = known
+    ? (exact(known, known) ?? exact(baseType(catalog, known), baseType(catalog, known)))
+    : exact(left, right);
+  if (found) return found;
+
+  const operands = (a: number, b: number): number[] => (a === 0 ? [b] : [a, b]);
+  const overloads = visible
+    .filter((operator) => operator.schema === visible[0]?.schema || exact(operator.left, operator.right) === operator)
+    .map((operator) => ({ operator, types: operands(operator.left, operator.right) }));
+  const [best, ...rivals] = selectOverloads(catalog, operands(left, right), overloads);
+  if (best && rivals.length === 0) return best.operator;
+
+  const signature = `${left ? `${formatType(catalog, left)} ` : ''}${nameText(name)} ${formatType(catalog, right)}`;
+  const { location } = name;
+  if (best) {
+    const hint = 'Could not choose a best candidate operator. You might need to add explicit type casts.';
+    throw new SqlError('ambiguous_function', `operator is not unique: ${signature}`, { hint, location });
+  }
+  const hint = left
+    ? 'No operator matches the given name and argument types. You might need to add explicit type casts.'
+    : 'No operator matches the given name and argument type. You might need to add an explicit type cast.';
+  throw new SqlError('undefined_function', `operator does not exist: ${signature}`, { hint, location });
+}
