@@ -152,11 +152,12 @@ export class LockTable {
       };
     };
     lock.queue.splice(lock.placeFor(request), 0, request);
+    let acquired = false;
     try {
       yield* waitFor(new LockWait(begin, { kind: this.kind, id }, mode, () => lock.blockersOf(request)));
-    } catch (error) {
-      request.release();
-      throw error;
+      acquired = true;
+    } finally {
+      if (!acquired) request.release();
     }
     return request;
   }

@@ -46,14 +46,18 @@ function checkAggregateForm({ node, name: qualified, routine, call, signature }:
   const { form, directCount } = present(routine.aggregation);
   if (form === 'normal') {
     if (node.agg_within_group) throw wrong(`${name} is not an ordered-set aggregate, so it cannot have WITHIN GROUP`);
-    if (call.arguments.length === 0 && !node.agg_star) throw wrong(`${name}(*) must be used to call a parameterless aggregate function`);
+    if (call.arguments.length === 0 && !node.agg_star)
+      throw wrong(`${name}(*) must be used to call a parameterless aggregate function`);
     if (call.written?.some((argument) => argument.name !== undefined)) {
       throw new SqlError('feature_not_supported', 'aggregates cannot use named arguments', { location });
     }
     return;
   }
   if (!node.agg_within_group) throw wrong(`WITHIN GROUP is required for ordered-set aggregate ${name}`);
-  if (node.over) throw new SqlError('feature_not_supported', `OVER is not supported for ordered-set aggregate ${name}`, { location });
+  if (node.over)
+    throw new SqlError('feature_not_supported', `OVER is not supported for ordered-set aggregate ${name}`, {
+      location,
+    });
   const [given, ordered] = [node.args?.length ?? 0, node.agg_order?.length ?? 0];
   if (given === (form === 'hypothetical' ? ordered : directCount)) return;
   const hint =
@@ -80,7 +84,8 @@ export function analyzeAggregateCall(scope: Scope, resolved: ResolvedCall): Aggr
     }
   }
   const orderBy = unwrapAll(node.agg_order, 'SortBy').map((key, i): SortKey => {
-    const position = directCount === undefined ? positionOf(values, analyzeExpression(scope, key.node)) : directCount + i;
+    const position =
+      directCount === undefined ? positionOf(values, analyzeExpression(scope, key.node)) : directCount + i;
     return sortKey(scope, values, position, key);
   });
   const argumentCount = call.arguments.length;
@@ -95,7 +100,18 @@ export function analyzeAggregateCall(scope: Scope, resolved: ResolvedCall): Aggr
   const { type, typmod, collation, explicitCollation, location, inputCollation, variadic } = call;
   return {
     kind: 'aggregate',
-    ...{ type, typmod, collation, explicitCollation, location, inputCollation, variadic, argumentCount, directCount, orderBy },
+    ...{
+      type,
+      typmod,
+      collation,
+      explicitCollation,
+      location,
+      inputCollation,
+      variadic,
+      argumentCount,
+      directCount,
+      orderBy,
+    },
     arguments: [...values, ...filter],
     routine: routine.oid,
     distinct: node.agg_distinct === true,
@@ -105,7 +121,13 @@ export function analyzeAggregateCall(scope: Scope, resolved: ResolvedCall): Aggr
 }
 
 /** An aggregate belongs to the innermost query whose columns it reads, or else to the one that it stands in. */
-export function aggregatingLevel(scope: Scope, values: readonly Expression[], directCount: number, what: string, location?: number): Scope {
+export function aggregatingLevel(
+  scope: Scope,
+  values: readonly Expression[],
+  directCount: number,
+  what: string,
+  location?: number,
+): Scope {
   for (const value of values) {
     const set = findSetReturningCall(value);
     if (set) {
@@ -114,7 +136,9 @@ export function aggregatingLevel(scope: Scope, values: readonly Expression[], di
     }
     const window = findNode(value, (node) => node.kind === 'window');
     if (window) {
-      throw new SqlError('grouping_error', 'aggregate function calls cannot contain window function calls', { location: window.location });
+      throw new SqlError('grouping_error', 'aggregate function calls cannot contain window function calls', {
+        location: window.location,
+      });
     }
   }
   const levels = scope.levels();
@@ -126,8 +150,11 @@ export function aggregatingLevel(scope: Scope, values: readonly Expression[], di
     const message = 'outer-level aggregate cannot contain a lower-level variable in its direct arguments';
     throw new SqlError('grouping_error', message, { location: inner[0].location });
   }
-  const nested = [aggregated, direct].flatMap((found) => found.get(level.id) ?? []).find((node) => node.kind !== 'column');
-  if (nested) throw new SqlError('grouping_error', 'aggregate function calls cannot be nested', { location: nested.location });
+  const nested = [aggregated, direct]
+    .flatMap((found) => found.get(level.id) ?? [])
+    .find((node) => node.kind !== 'column');
+  if (nested)
+    throw new SqlError('grouping_error', 'aggregate function calls cannot be nested', { location: nested.location });
   checkAggregateAllowed(level.clause, what, location);
   level.hasAggregates = true;
   return level;
@@ -138,7 +165,11 @@ function references({ analysis }: Scope, values: readonly Expression[]): Map<num
   const found = new Map<number, Expression[]>();
   const expression = (node: Expression): void => {
     const isAggregate = node.kind === 'aggregate' || node.kind === 'grouping';
-    const id = isAggregate ? node.query : node.kind === 'column' ? analysis.sources.get(node.source)?.scope.id : undefined;
+    const id = isAggregate
+      ? node.query
+      : node.kind === 'column'
+        ? analysis.sources.get(node.source)?.scope.id
+        : undefined;
     if (id !== undefined) found.set(id, [...(found.get(id) ?? []), node]);
   };
   for (const value of values) visitExpression(value, { expression });
@@ -160,11 +191,14 @@ export function analyzeWindowCall(scope: Scope, resolved: ResolvedCall): Express
   const name = nameText(resolved.name);
   const unsupported = (message: string): SqlError => new SqlError('feature_not_supported', message, { location });
   if (routine.aggregation) checkAggregateForm(resolved);
-  if (!node.over) throw new SqlError('wrong_object_type', `window function ${name} requires an OVER clause`, { location });
-  if (node.agg_within_group) throw new SqlError('wrong_object_type', `window function ${name} cannot have WITHIN GROUP`, { location });
+  if (!node.over)
+    throw new SqlError('wrong_object_type', `window function ${name} requires an OVER clause`, { location });
+  if (node.agg_within_group)
+    throw new SqlError('wrong_object_type', `window function ${name} cannot have WITHIN GROUP`, { location });
   if (node.agg_distinct) throw unsupported('DISTINCT is not implemented for window functions');
   if (node.agg_order) throw unsupported('aggregate ORDER BY is not implemented for window functions');
-  if (node.agg_filter && !routine.aggregation) throw unsupported('FILTER is not implemented for non-aggregate window functions');
+  if (node.agg_filter && !routine.aggregation)
+    throw unsupported('FILTER is not implemented for non-aggregate window functions');
   const filter = analyzeFilter(scope, node);
   for (const value of call.arguments) {
     const set = findSetReturningCall(value);
@@ -173,7 +207,8 @@ export function analyzeWindowCall(scope: Scope, resolved: ResolvedCall): Express
       throw new SqlError('feature_not_supported', message, { hint: MOVE_TO_LATERAL, location: startOf(set) });
     }
     const nested = findNode(value, (inner) => inner.kind === 'window');
-    if (nested) throw new SqlError('windowing_error', 'window function calls cannot be nested', { location: nested.location });
+    if (nested)
+      throw new SqlError('windowing_error', 'window function calls cannot be nested', { location: nested.location });
   }
   checkWindowCallAllowed(scope.clause, location);
   const { type, typmod, collation, explicitCollation, inputCollation, variadic } = call;
@@ -188,11 +223,16 @@ export function analyzeWindowCall(scope: Scope, resolved: ResolvedCall): Express
 }
 
 const spellingOf = (window: WindowDef): string =>
-  JSON.stringify(window, (key, value) => (key === 'location' || (key === 'name' && value === window.name) ? undefined : value));
+  JSON.stringify(window, (key, value) =>
+    key === 'location' || (key === 'name' && value === window.name) ? undefined : value,
+  );
 
 export function windowPosition({ windows }: Scope, over: WindowDef): number {
-  const position = windows.findIndex((window) => (over.name ? window.name === over.name : spellingOf(window) === spellingOf(over)));
+  const position = windows.findIndex((window) =>
+    over.name ? window.name === over.name : spellingOf(window) === spellingOf(over),
+  );
   if (position >= 0) return position;
-  if (over.name) throw new SqlError('undefined_object', `window "${over.name}" does not exist`, { location: over.location });
+  if (over.name)
+    throw new SqlError('undefined_object', `window "${over.name}" does not exist`, { location: over.location });
   return windows.push(over) - 1;
 }

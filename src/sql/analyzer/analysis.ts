@@ -72,7 +72,13 @@ export class Analysis {
     const index = number - 1;
     const type = this.parameterTypes[index] || TypeOid.unknown;
     this.parameterTypes[index] = type;
-    const use: Parameter = { kind: 'parameter', ...typed(this.catalog, type), arguments: NO_ARGUMENTS, location, index };
+    const use: Parameter = {
+      kind: 'parameter',
+      ...typed(this.catalog, type),
+      arguments: NO_ARGUMENTS,
+      location,
+      index,
+    };
     if (type === TypeOid.unknown && this.options.inferParameters) this.untypedUses.add(use);
     return use;
   }

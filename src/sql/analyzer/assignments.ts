@@ -17,11 +17,21 @@ import { analyzeValueOrDefault, expandExpressions } from './target-list.ts';
 export function assignedPosition(relation: Relation, { name = '', location }: ResTarget, hint?: string): number {
   const position = columnPosition(relation, name);
   if (position >= 0) return position;
-  throw new SqlError('undefined_column', `column "${name}" of relation "${relation.name}" does not exist`, { hint, location });
+  throw new SqlError('undefined_column', `column "${name}" of relation "${relation.name}" does not exist`, {
+    hint,
+    location,
+  });
 }
 
 /** The column's new value. `current` is what an assignment to a part of it starts from. */
-export function assignToColumn(scope: Scope, relation: Relation, position: number, written: ResTarget, current: Expression, value: Expression): Expression {
+export function assignToColumn(
+  scope: Scope,
+  relation: Relation,
+  position: number,
+  written: ResTarget,
+  current: Expression,
+  value: Expression,
+): Expression {
   const column = present(relation.columns[position]);
   const { location } = written;
   const steps = stepsOf(written.indirection, location);
@@ -44,15 +54,23 @@ export function analyzeSetList(scope: Scope, target: RelationSource, nodes: read
     const { name = '', indirection, location } = written;
     const part = match(written.val, 'MultiAssignRef');
     if (part?.colno === 1) multiple = scope.within('UPDATE', () => analyzeMultipleValues(scope, part));
-    const value = part ? present(multiple[(part.colno ?? 1) - 1]) : scope.within('UPDATE', () => analyzeValueOrDefault(scope, written.val));
+    const value = part
+      ? present(multiple[(part.colno ?? 1) - 1])
+      : scope.within('UPDATE', () => analyzeValueOrDefault(scope, written.val));
     if (isSystemColumn(name) && relation.kind === 'table') {
       throw new SqlError('feature_not_supported', `cannot assign to system column "${name}"`, { location });
     }
     const isQualified = indirection && name === (target.alias ?? relation.name);
-    const position = assignedPosition(relation, written, isQualified ? 'SET target columns cannot be qualified with the relation name.' : undefined);
+    const position = assignedPosition(
+      relation,
+      written,
+      isQualified ? 'SET target columns cannot be qualified with the relation name.' : undefined,
+    );
     const earlier = assigned.get(position);
-    if (earlier && (earlier.whole || !indirection)) throw new SqlError('syntax_error', `multiple assignments to same column "${name}"`);
-    const current = earlier?.value ?? columnReference(present(relation.columns[position]), target.source, position, location);
+    if (earlier && (earlier.whole || !indirection))
+      throw new SqlError('syntax_error', `multiple assignments to same column "${name}"`);
+    const current =
+      earlier?.value ?? columnReference(present(relation.columns[position]), target.source, position, location);
     const newValue = scope.within('UPDATE', () => assignToColumn(scope, relation, position, written, current, value));
     assigned.set(position, { value: newValue, whole: !indirection });
   }
@@ -68,11 +86,23 @@ function analyzeMultipleValues(scope: Scope, { source, ncolumns }: MultiAssignRe
   if (row) values = expandExpressions(scope, row.args ?? [], analyzeValueOrDefault);
   else if (link?.subLinkType === 'EXPR_SUBLINK') {
     const query = analyzeNestedQuery(scope, link.subselect, location);
-    const record: Subquery = { kind: 'subquery', ...plainType(TypeOid.record), arguments: [], location, form: 'row', query };
+    const record: Subquery = {
+      kind: 'subquery',
+      ...plainType(TypeOid.record),
+      arguments: [],
+      location,
+      form: 'row',
+      query,
+    };
     values = (recordFields(scope.analysis, record) ?? []).map((field) => selectField(record, field));
   } else {
-    throw new SqlError('feature_not_supported', 'source for a multiple-column UPDATE item must be a sub-SELECT or ROW() expression', { location });
+    throw new SqlError(
+      'feature_not_supported',
+      'source for a multiple-column UPDATE item must be a sub-SELECT or ROW() expression',
+      { location },
+    );
   }
-  if (values.length !== ncolumns) throw new SqlError('syntax_error', 'number of columns does not match number of values', { location });
+  if (values.length !== ncolumns)
+    throw new SqlError('syntax_error', 'number of columns does not match number of values', { location });
   return values;
 }

@@ -4,7 +4,14 @@ import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType } from '../catalog/data-types.ts';
 import { formatType } from '../catalog/object-names.ts';
-import { baseType, baseTypeAndTypmod, isCollatable, isPolymorphic, relationOfType, typed } from '../catalog/type-properties.ts';
+import {
+  baseType,
+  baseTypeAndTypmod,
+  isCollatable,
+  isPolymorphic,
+  relationOfType,
+  typed,
+} from '../catalog/type-properties.ts';
 import { BOOLEAN, constant, placeholder, plainType } from '../tree/builders.ts';
 import { type CastForm, type Constant, type Expression, WHOLE_ROW } from '../tree/expression.ts';
 import { findNode } from '../tree/traversal.ts';
@@ -56,7 +63,9 @@ class Coercion {
     }
     const base = baseTypeAndTypmod(catalog, target.type, target.typmod);
     const converted =
-      isUnknown && expression.kind === 'constant' ? this.readLiteral(expression, base) : this.toBaseType(expression, base);
+      isUnknown && expression.kind === 'constant'
+        ? this.readLiteral(expression, base)
+        : this.toBaseType(expression, base);
     if (base.type === target.type) return converted;
     return this.wrap('domainCast', this.limitLength(converted, base.typmod), target.type);
   }
@@ -83,7 +92,11 @@ class Coercion {
       this.analysis.dependsOnContext = true;
     }
     const read = (): Constant['value'] => codec.parse(value as string, typmod, this.analysis.environment);
-    return constant(typed(this.catalog, base.type, typmod), value === null ? null : atLocation(location, read), location);
+    return constant(
+      typed(this.catalog, base.type, typmod),
+      value === null ? null : atLocation(location, read),
+      location,
+    );
   }
 
   private follow(path: CastPath, expression: Expression, target: TargetType): Expression {
@@ -122,10 +135,16 @@ class Coercion {
     const { element } = this.catalog.type(type);
     const cast = this.catalog.cast(element || type, element || type);
     if (!cast) return { ...this.wrap('relabel', expression, type), typmod };
-    return element ? this.convertElements(expression, { type, typmod }) : this.callCast(cast.routine, expression, { type, typmod });
+    return element
+      ? this.convertElements(expression, { type, typmod })
+      : this.callCast(cast.routine, expression, { type, typmod });
   }
 
-  private wrap(kind: 'relabel' | 'textCast' | 'domainCast' | 'parentCast', argument: Expression, type: number): Expression {
+  private wrap(
+    kind: 'relabel' | 'textCast' | 'domainCast' | 'parentCast',
+    argument: Expression,
+    type: number,
+  ): Expression {
     const result = resultOf(this.catalog, type, [argument]);
     return { kind, ...result, arguments: [argument], location: this.location, form: this.form };
   }
@@ -148,7 +167,9 @@ class Coercion {
       if (!input) throw refuse('Input has too few columns.');
       const field = this.convert(input, column);
       if (field) return field;
-      throw refuse(`Cannot cast type ${formatType(catalog, input.type)} to ${formatType(catalog, column.type)} in column ${used}.`);
+      throw refuse(
+        `Cannot cast type ${formatType(catalog, input.type)} to ${formatType(catalog, column.type)} in column ${used}.`,
+      );
     });
     if (used < inputs.length) throw refuse('Input has too many columns.');
     const names = columns.map(({ name }) => name);
@@ -168,7 +189,12 @@ export function tryCoerce(
   return new Coercion(analysis, context, location).convert(expression, target);
 }
 
-export function castExplicitly(analysis: Analysis, expression: Expression, target: TargetType, location?: number): Expression {
+export function castExplicitly(
+  analysis: Analysis,
+  expression: Expression,
+  target: TargetType,
+  location?: number,
+): Expression {
   const result = tryCoerce(analysis, expression, target, 'explicit', location);
   if (result) return result;
   const { catalog } = analysis;
@@ -178,7 +204,10 @@ export function castExplicitly(analysis: Analysis, expression: Expression, targe
 
 /** For a conversion that overload resolution has already found possible. */
 export function coerceArgument(analysis: Analysis, expression: Expression, type: number): Expression {
-  return tryCoerce(analysis, expression, { type, typmod: -1 }, 'implicit') ?? castExplicitly(analysis, expression, plainType(type));
+  return (
+    tryCoerce(analysis, expression, { type, typmod: -1 }, 'implicit') ??
+    castExplicitly(analysis, expression, plainType(type))
+  );
 }
 
 /** For the argument of a construct, such as WHERE or LIMIT, that takes one type and no set. */
@@ -189,7 +218,9 @@ export function coerceFor(analysis: Analysis, expression: Expression, type: numb
   const problem = result
     ? 'not return a set'
     : `be type ${formatType(catalog, type)}, not type ${formatType(catalog, expression.type)}`;
-  throw new SqlError('datatype_mismatch', `argument of ${construct} must ${problem}`, { location: startOf(expression) });
+  throw new SqlError('datatype_mismatch', `argument of ${construct} must ${problem}`, {
+    location: startOf(expression),
+  });
 }
 
 export function findSetReturningCall(expression: Expression): Expression | undefined {
@@ -202,22 +233,38 @@ export function resolveUnknown(analysis: Analysis, expression: Expression): Expr
 }
 
 export function commonTypeOf(catalog: Catalog, expressions: readonly Expression[], construct: string): number {
-  const { type, mismatch } = chooseCommonType(catalog, expressions.map((expression) => expression.type));
+  const { type, mismatch } = chooseCommonType(
+    catalog,
+    expressions.map((expression) => expression.type),
+  );
   const other = mismatch === undefined ? undefined : expressions[mismatch];
   if (!other) return type;
   const names = `${formatType(catalog, type)} and ${formatType(catalog, baseType(catalog, other.type))}`;
-  throw new SqlError('datatype_mismatch', `${construct} types ${names} cannot be matched`, { location: startOf(other) });
+  throw new SqlError('datatype_mismatch', `${construct} types ${names} cannot be matched`, {
+    location: startOf(other),
+  });
 }
 
-export function coerceToCommonType(analysis: Analysis, expression: Expression, type: number, construct: string): Expression {
+export function coerceToCommonType(
+  analysis: Analysis,
+  expression: Expression,
+  type: number,
+  construct: string,
+): Expression {
   const result = tryCoerce(analysis, expression, { type, typmod: -1 }, 'implicit');
   if (result) return result;
   const names = `${formatType(analysis.catalog, expression.type)} to ${formatType(analysis.catalog, type)}`;
-  throw new SqlError('cannot_coerce', `${construct} could not convert type ${names}`, { location: startOf(expression) });
+  throw new SqlError('cannot_coerce', `${construct} could not convert type ${names}`, {
+    location: startOf(expression),
+  });
 }
 
 /** The type, modifier and collation of a choice among values that have been given one type. */
-export function commonResult(catalog: Catalog, type: number, values: readonly Expression[]): ReturnType<typeof resultOf> {
+export function commonResult(
+  catalog: Catalog,
+  type: number,
+  values: readonly Expression[],
+): ReturnType<typeof resultOf> {
   const typmod = values[0]?.typmod ?? -1;
   return resultOf(catalog, type, values, values.every((value) => value.typmod === typmod) ? typmod : -1);
 }

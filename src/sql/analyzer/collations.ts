@@ -18,7 +18,9 @@ export function combineCollations(catalog: Catalog, inputs: readonly Expression[
       if (explicitCollation && input.collation !== collation) {
         const names = quotedNames(catalog, collation, input.collation);
         const { location } = input;
-        throw new SqlError('collation_mismatch', `collation mismatch between explicit collations ${names}`, { location });
+        throw new SqlError('collation_mismatch', `collation mismatch between explicit collations ${names}`, {
+          location,
+        });
       }
       collation = input.collation;
       explicitCollation = true;
@@ -54,8 +56,12 @@ export function requireCollation(catalog: Catalog, inputs: readonly Expression[]
   const rivals = inputs.flatMap(leaves).filter(({ collation }) => collation > 0 && collation !== DEFAULT_COLLATION);
   const [first, second] = new Set(rivals.map(({ collation }) => collation));
   if (first === undefined || second === undefined) return;
-  throw new SqlError('collation_mismatch', `collation mismatch between implicit collations ${quotedNames(catalog, first, second)}`, {
-    hint: 'You can choose the collation by applying the COLLATE clause to one or both expressions.',
-    location: rivals.find(({ collation }) => collation === second)?.location,
-  });
+  throw new SqlError(
+    'collation_mismatch',
+    `collation mismatch between implicit collations ${quotedNames(catalog, first, second)}`,
+    {
+      hint: 'You can choose the collation by applying the COLLATE clause to one or both expressions.',
+      location: rivals.find(({ collation }) => collation === second)?.location,
+    },
+  );
 }

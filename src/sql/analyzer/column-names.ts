@@ -27,7 +27,12 @@ const FIXED_NAMES: Record<string, string> = {
 
 const named = (name: string | undefined): Guess | undefined => (name === undefined ? undefined : { name });
 const lastName = (nodes: readonly Node[] = []): Guess | undefined =>
-  named(match(nodes.findLast((node) => 'String' in node), 'String')?.sval);
+  named(
+    match(
+      nodes.findLast((node) => 'String' in node),
+      'String',
+    )?.sval,
+  );
 
 function orWeak(inner: Guess | undefined, name: string): Guess {
   return inner && !inner.weak ? inner : { name, weak: true };

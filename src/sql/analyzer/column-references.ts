@@ -15,7 +15,11 @@ export function referenceParts({ fields = [] }: ColumnRef): { readonly names: st
 }
 
 /** The FROM item that a qualifier names. */
-export function findQualifier(scope: Scope, names: readonly string[], location: number | undefined): ScopeItem | undefined {
+export function findQualifier(
+  scope: Scope,
+  names: readonly string[],
+  location: number | undefined,
+): ScopeItem | undefined {
   const table = qualifiedName(names, location);
   if (table.database !== undefined) scope.catalog.names.schemasFor(table);
   return findItem(scope, table.schema, table.name, location);
@@ -43,7 +47,9 @@ export function analyzeColumnReference(scope: Scope, reference: ColumnRef): Expr
     const table = column ? undefined : findItem(scope, undefined, name, location);
     if (table) column = locatedRow(table, location);
   } else if (item && star) column = locatedRow(item, location);
-  else if (item) column = findColumnOf(scope, item, name, location) ?? callAsField(scope, locatedRow(item, location), name, location);
+  else if (item)
+    column =
+      findColumnOf(scope, item, name, location) ?? callAsField(scope, locatedRow(item, location), name, location);
 
   const result = variables.afterColumn?.(spelled, column, scope, location) ?? column;
   if (result) return result;

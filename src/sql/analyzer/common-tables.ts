@@ -5,7 +5,14 @@ import { TypeOid } from '../../types/type-oids.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { typed } from '../catalog/type-properties.ts';
 import { unwrapAll } from '../parser/nodes.ts';
-import { type CommonTable, isQuery, newTreeId, type OutputColumn, type SetOperation, type Statement } from '../tree/query.ts';
+import {
+  type CommonTable,
+  isQuery,
+  newTreeId,
+  type OutputColumn,
+  type SetOperation,
+  type Statement,
+} from '../tree/query.ts';
 import { sourcesOf, visitStatement } from '../tree/traversal.ts';
 import { checkRecursiveForm, inDependencyOrder, refersTo } from './recursion.ts';
 import type { Scope, ScopeCte } from './scope.ts';
@@ -27,19 +34,37 @@ export function analyzeWith(scope: Scope, clause: WithClause | undefined): () =>
   scope.laterCteNames = names;
   const analyzed = (clause.recursive ? inDependencyOrder(written) : written).map((definition) => {
     const { ctename: name = '', ctematerialized } = definition;
-    const cte: ScopeCte = { id: newTreeId(), name, columns: undefined, addedColumnCount: 0, inProgress: false, returnsRows: true, referenceCount: 0 };
+    const cte: ScopeCte = {
+      id: newTreeId(),
+      name,
+      columns: undefined,
+      addedColumnCount: 0,
+      inProgress: false,
+      returnsRows: true,
+      referenceCount: 0,
+    };
     const recursive = clause.recursive === true && refersTo(definition, definition);
     const query = recursive ? analyzeRecursive(scope, cte, definition) : analyzePlain(scope, cte, definition);
     scope.analysis.cteQueries.set(cte.id, query);
-    const materialized = ctematerialized === 'CTEMaterializeAlways' ? true : ctematerialized === 'CTEMaterializeNever' ? false : undefined;
+    const materialized =
+      ctematerialized === 'CTEMaterializeAlways' ? true : ctematerialized === 'CTEMaterializeNever' ? false : undefined;
     return { cte, query, recursive, materialized };
   });
   scope.laterCteNames = [];
   return () =>
-    analyzed.map(({ cte: { id, name, columns = [], referenceCount }, ...rest }) => ({ id, name, columns, referenceCount, ...rest }));
+    analyzed.map(({ cte: { id, name, columns = [], referenceCount }, ...rest }) => ({
+      id,
+      name,
+      columns,
+      referenceCount,
+      ...rest,
+    }));
 }
 
-function namedColumns(columns: readonly OutputColumn[], { ctename = '', aliascolnames }: CommonTableExpr): readonly OutputColumn[] {
+function namedColumns(
+  columns: readonly OutputColumn[],
+  { ctename = '', aliascolnames }: CommonTableExpr,
+): readonly OutputColumn[] {
   return withAliases(columns, aliascolnames && { aliasname: ctename, colnames: aliascolnames }, 'WITH query');
 }
 
@@ -47,9 +72,14 @@ function analyzePlain(scope: Scope, cte: ScopeCte, definition: CommonTableExpr):
   const { location } = definition;
   const query = analyzeStatementIn(scope.child(), present(definition.ctequery));
   if (!isQuery(query) && scope.parent) {
-    throw new SqlError('feature_not_supported', 'WITH clause containing a data-modifying statement must be at the top level', { location });
+    throw new SqlError(
+      'feature_not_supported',
+      'WITH clause containing a data-modifying statement must be at the top level',
+      { location },
+    );
   }
-  if (definition.search_clause || definition.cycle_clause) throw new SqlError('syntax_error', 'WITH query is not recursive', { location });
+  if (definition.search_clause || definition.cycle_clause)
+    throw new SqlError('syntax_error', 'WITH query is not recursive', { location });
   cte.columns = namedColumns(query.columns, definition);
   cte.returnsRows = isQuery(query) || query.returning !== undefined;
   scope.ctes.push(cte);
@@ -66,7 +96,9 @@ function analyzeRecursive(scope: Scope, cte: ScopeCte, definition: CommonTableEx
   scope.ctes.push(cte);
   const ctes = analyzeWith(inner, syntax.withClause);
   const union = analyzeSetOperation(inner, syntax, (left) => {
-    const typedColumns = left.columns.map((column) => (column.type === TypeOid.unknown ? { ...column, ...typed(catalog, TypeOid.text) } : column));
+    const typedColumns = left.columns.map((column) =>
+      column.type === TypeOid.unknown ? { ...column, ...typed(catalog, TypeOid.text) } : column,
+    );
     columns = namedColumns(typedColumns, definition);
     extension = new SearchAndCycle(inner, definition, columns);
     cte.columns = [...columns, ...extension.columns];
@@ -77,30 +109,48 @@ function analyzeRecursive(scope: Scope, cte: ScopeCte, definition: CommonTableEx
   return { ...present(extension).extend(union, cte.id), ctes: ctes() };
 }
 
-function checkRecursiveResult({ catalog }: Scope, { id, name }: ScopeCte, columns: readonly OutputColumn[], union: SetOperation): void {
+function checkRecursiveResult(
+  { catalog }: Scope,
+  { id, name }: ScopeCte,
+  columns: readonly OutputColumn[],
+  union: SetOperation,
+): void {
   columns.forEach((column, i) => {
     const overall = present(union.columns[i]);
     const subject = `recursive query "${name}" column ${i + 1} has`;
     if (overall.type !== column.type || overall.typmod !== column.typmod) {
       const [first, second] = [column, overall].map(({ type, typmod }) => formatType(catalog, type, typmod));
-      throw new SqlError('datatype_mismatch', `${subject} type ${first} in non-recursive term but type ${second} overall`, {
-        hint: 'Cast the output of the non-recursive term to the correct type.',
-      });
+      throw new SqlError(
+        'datatype_mismatch',
+        `${subject} type ${first} in non-recursive term but type ${second} overall`,
+        {
+          hint: 'Cast the output of the non-recursive term to the correct type.',
+        },
+      );
     }
     if (overall.collation !== column.collation && overall.collation > 0) {
       const [first, second] = [column, overall].map(({ collation }) => catalog.get('collation', collation).name);
-      throw new SqlError('collation_mismatch', `${subject} collation "${first}" in non-recursive term but collation "${second}" overall`, {
-        hint: 'Use the COLLATE clause to set the collation of the non-recursive term.',
-      });
+      throw new SqlError(
+        'collation_mismatch',
+        `${subject} collation "${first}" in non-recursive term but collation "${second}" overall`,
+        {
+          hint: 'Use the COLLATE clause to set the collation of the non-recursive term.',
+        },
+      );
     }
   });
   const aggregated = new Set<number>();
-  visitStatement(union.right.query, { expression: (node) => void (node.kind === 'aggregate' && aggregated.add(node.query)) });
+  visitStatement(union.right.query, {
+    expression: (node) => void (node.kind === 'aggregate' && aggregated.add(node.query)),
+  });
   visitStatement(union.right.query, {
     statement(query) {
       if (query.kind !== 'select' || !aggregated.has(query.id)) return;
       if (!sourcesOf(query.from).some((source) => source.kind === 'cte' && source.cte === id)) return;
-      throw new SqlError('invalid_recursion', "aggregate functions are not allowed in a recursive query's recursive term");
+      throw new SqlError(
+        'invalid_recursion',
+        "aggregate functions are not allowed in a recursive query's recursive term",
+      );
     },
   });
 }

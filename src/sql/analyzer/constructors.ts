@@ -44,20 +44,32 @@ export function analyzeCase(scope: Scope, { arg, args, defresult, location }: Ca
       const value = { ...placeholder(operand, 'caseOperand'), explicitCollation: operand.explicitCollation };
       condition = applyOperator(scope, { name: '=', location: branch.location }, value, condition);
     }
-    return { condition: coerceFor(analysis, condition, TypeOid.bool, 'CASE/WHEN'), result: analyzeExpression(scope, branch.result) };
+    return {
+      condition: coerceFor(analysis, condition, TypeOid.bool, 'CASE/WHEN'),
+      result: analyzeExpression(scope, branch.result),
+    };
   });
   const fallback = defresult ? analyzeExpression(scope, defresult) : constant(plainType(TypeOid.unknown), null);
   // ELSE comes first in the choice of the type.
   const type = commonTypeOf(catalog, [fallback, ...branches.map(({ result }) => result)], 'CASE');
   const otherwise = coerceToCommonType(analysis, fallback, type, 'CASE/ELSE');
   const results = branches.map(({ result }) => coerceToCommonType(analysis, result, type, 'CASE/WHEN'));
-  const parts = [...(operand ? [operand] : []), ...branches.flatMap(({ condition }, i) => [condition, present(results[i])]), otherwise];
+  const parts = [
+    ...(operand ? [operand] : []),
+    ...branches.flatMap(({ condition }, i) => [condition, present(results[i])]),
+    otherwise,
+  ];
   refuseSets(parts, 'CASE');
   const result = commonResult(catalog, type, [...results, otherwise]);
   return { kind: 'case', ...result, arguments: parts, location, hasOperand: operand !== undefined };
 }
 
-export function analyzeChoice(scope: Scope, kind: Choice['kind'], nodes: readonly Node[] | undefined, location?: number): Expression {
+export function analyzeChoice(
+  scope: Scope,
+  kind: Choice['kind'],
+  nodes: readonly Node[] | undefined,
+  location?: number,
+): Expression {
   const inputs = (nodes ?? []).map((node) => analyzeExpression(scope, node));
   const { result, values } = unify(scope.analysis, inputs, kind.toUpperCase());
   if (kind === 'coalesce') refuseSets(values, 'COALESCE');
@@ -66,13 +78,19 @@ export function analyzeChoice(scope: Scope, kind: Choice['kind'], nodes: readonl
 }
 
 /** Under a cast to an array type, `target` is that type, and the elements are cast to it directly. */
-export function analyzeArray(scope: Scope, { elements = [], location }: A_ArrayExpr, target: TargetType | undefined): Expression {
+export function analyzeArray(
+  scope: Scope,
+  { elements = [], location }: A_ArrayExpr,
+  target: TargetType | undefined,
+): Expression {
   const { analysis, catalog } = scope;
   const inputs = elements.map((node) => {
     const inner = match(node, 'A_ArrayExpr');
     return inner ? analyzeArray(scope, inner, target) : analyzeExpression(scope, node);
   });
-  const nested = inputs.some(({ type }) => catalog.type(type).element !== 0 && type !== TypeOid.int2vector && type !== TypeOid.oidvector);
+  const nested = inputs.some(
+    ({ type }) => catalog.type(type).element !== 0 && type !== TypeOid.int2vector && type !== TypeOid.oidvector,
+  );
   if (target) {
     const part = { type: nested ? target.type : catalog.type(target.type).element, typmod: target.typmod };
     const values = inputs.map((input) => castExplicitly(analysis, input, part));
@@ -84,7 +102,11 @@ export function analyzeArray(scope: Scope, { elements = [], location }: A_ArrayE
   }
   const { result, values } = unify(analysis, inputs, 'ARRAY');
   if (nested && catalog.type(result.type).element === 0) {
-    throw new SqlError('undefined_object', `could not find element type for data type ${formatType(catalog, result.type)}`, { location });
+    throw new SqlError(
+      'undefined_object',
+      `could not find element type for data type ${formatType(catalog, result.type)}`,
+      { location },
+    );
   }
   const type = nested ? result.type : arrayTypeOf(catalog, result.type, location);
   return { kind: 'array', ...result, type, arguments: values, location, nested };
@@ -98,6 +120,10 @@ export function analyzeRow(scope: Scope, { args = [], location }: RowExpr): Expr
   return anonymousRow(fields, undefined, location);
 }
 
-export function anonymousRow(fields: readonly Expression[], names = fields.map((_, i) => `f${i + 1}`), location?: number): Expression {
+export function anonymousRow(
+  fields: readonly Expression[],
+  names = fields.map((_, i) => `f${i + 1}`),
+  location?: number,
+): Expression {
   return { kind: 'row', ...plainType(TypeOid.record), arguments: fields, location, names, form: 'function' };
 }

@@ -1,5 +1,5 @@
 /** From an expression's syntax to its typed tree. Each larger construct has a file of its own. */
-import type { BooleanTest, BoolExpr, CollateClause, Node, NullTest, TypeCast } from '@pgsql/types';
+import type { BoolExpr, BooleanTest, CollateClause, Node, NullTest, TypeCast } from '@pgsql/types';
 import { lazy } from '../../types/lazy.ts';
 import { notSupported, present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -26,30 +26,33 @@ import { resolveTypeName } from './type-names.ts';
 export type ExpressionAnalyzers = { readonly [T in Tag]?: (scope: Scope, node: NodeOf<T>) => Expression };
 
 /** Lazy, because the files that it names import this one. */
-const analyzers = lazy((): ExpressionAnalyzers => ({
-  A_Const: analyzeLiteral,
-  ColumnRef: analyzeColumnReference,
-  ParamRef: (scope, { number = 0, location }) => scope.analysis.parameter(number, location),
-  A_Expr: analyzeOperation,
-  BoolExpr: analyzeLogical,
-  FuncCall: analyzeFunctionCall,
-  TypeCast: analyzeCast,
-  CollateClause: analyzeCollate,
-  NullTest: analyzeNullTest,
-  BooleanTest: analyzeBooleanTest,
-  CaseExpr: analyzeCase,
-  CoalesceExpr: (scope, { args, location }) => analyzeChoice(scope, 'coalesce', args, location),
-  MinMaxExpr: (scope, { op, args, location }) => analyzeChoice(scope, op === 'IS_GREATEST' ? 'greatest' : 'least', args, location),
-  A_ArrayExpr: (scope, array) => analyzeArray(scope, array, undefined),
-  RowExpr: analyzeRow,
-  A_Indirection: analyzeIndirection,
-  SubLink: analyzeSubquery,
-  SQLValueFunction: analyzeKeyword,
-  GroupingFunc: analyzeGroupingCall,
-  SetToDefault: (_, { location }) => {
-    throw new SqlError('syntax_error', 'DEFAULT is not allowed in this context', { location });
-  },
-}));
+const analyzers = lazy(
+  (): ExpressionAnalyzers => ({
+    A_Const: analyzeLiteral,
+    ColumnRef: analyzeColumnReference,
+    ParamRef: (scope, { number = 0, location }) => scope.analysis.parameter(number, location),
+    A_Expr: analyzeOperation,
+    BoolExpr: analyzeLogical,
+    FuncCall: analyzeFunctionCall,
+    TypeCast: analyzeCast,
+    CollateClause: analyzeCollate,
+    NullTest: analyzeNullTest,
+    BooleanTest: analyzeBooleanTest,
+    CaseExpr: analyzeCase,
+    CoalesceExpr: (scope, { args, location }) => analyzeChoice(scope, 'coalesce', args, location),
+    MinMaxExpr: (scope, { op, args, location }) =>
+      analyzeChoice(scope, op === 'IS_GREATEST' ? 'greatest' : 'least', args, location),
+    A_ArrayExpr: (scope, array) => analyzeArray(scope, array, undefined),
+    RowExpr: analyzeRow,
+    A_Indirection: analyzeIndirection,
+    SubLink: analyzeSubquery,
+    SQLValueFunction: analyzeKeyword,
+    GroupingFunc: analyzeGroupingCall,
+    SetToDefault: (_, { location }) => {
+      throw new SqlError('syntax_error', 'DEFAULT is not allowed in this context', { location });
+    },
+  }),
+);
 
 const FEATURE_NAMES: { readonly [T in Tag]?: string } = {
   XmlExpr: 'XML',
@@ -88,13 +91,21 @@ function analyzeCast(scope: Scope, { arg, typeName, location }: TypeCast): Expre
   const target = resolveTypeName(analysis.environment, present(typeName));
   const array = match(arg, 'A_ArrayExpr');
   const base = array && baseTypeAndTypmod(catalog, target.type, target.typmod);
-  const argument = base && catalog.type(base.type).element ? analyzeArray(scope, array, base) : analyzeExpression(scope, arg);
-  return castExplicitly(analysis, argument, target, location !== undefined && location >= 0 ? location : typeName?.location);
+  const argument =
+    base && catalog.type(base.type).element ? analyzeArray(scope, array, base) : analyzeExpression(scope, arg);
+  return castExplicitly(
+    analysis,
+    argument,
+    target,
+    location !== undefined && location >= 0 ? location : typeName?.location,
+  );
 }
 
 export function checkCollatable({ catalog }: Pick<Scope, 'catalog'>, type: number, location: number | undefined): void {
   if (isCollatable(catalog, type) || type === TypeOid.unknown) return;
-  throw new SqlError('datatype_mismatch', `collations are not supported by type ${formatType(catalog, type)}`, { location });
+  throw new SqlError('datatype_mismatch', `collations are not supported by type ${formatType(catalog, type)}`, {
+    location,
+  });
 }
 
 function analyzeCollate(scope: Scope, { arg, collname, location }: CollateClause): Expression {
@@ -107,11 +118,21 @@ function analyzeCollate(scope: Scope, { arg, collname, location }: CollateClause
 
 function analyzeNullTest(scope: Scope, { arg, nulltesttype, location }: NullTest): Expression {
   const argument = analyzeExpression(scope, arg);
-  return test(argument, isRowType(scope.catalog, argument.type) ? 'rowNull' : 'null', nulltesttype === 'IS_NOT_NULL', location);
+  return test(
+    argument,
+    isRowType(scope.catalog, argument.type) ? 'rowNull' : 'null',
+    nulltesttype === 'IS_NOT_NULL',
+    location,
+  );
 }
 
 function analyzeBooleanTest(scope: Scope, { arg, booltesttype = 'IS_TRUE', location }: BooleanTest): Expression {
-  const argument = coerceFor(scope.analysis, analyzeExpression(scope, arg), TypeOid.bool, booltesttype.replaceAll('_', ' '));
+  const argument = coerceFor(
+    scope.analysis,
+    analyzeExpression(scope, arg),
+    TypeOid.bool,
+    booltesttype.replaceAll('_', ' '),
+  );
   const what = booltesttype.endsWith('TRUE') ? 'true' : booltesttype.endsWith('FALSE') ? 'false' : 'unknown';
   return test(argument, what, booltesttype.includes('NOT_'), location);
 }

@@ -73,7 +73,10 @@ export function readableRelation(scope: Scope, name: RangeVar): Relation {
 
 function findCte(scope: Scope, { schemaname, relname }: RangeVar): ScopeCte | undefined {
   if (schemaname) return undefined;
-  return scope.levels().flatMap((level) => level.ctes).find((cte) => cte.name === relname);
+  return scope
+    .levels()
+    .flatMap((level) => level.ctes)
+    .find((cte) => cte.name === relname);
 }
 
 function analyzeNamedSource(scope: Scope, name: RangeVar): ScopeItem {
@@ -83,7 +86,13 @@ function analyzeNamedSource(scope: Scope, name: RangeVar): ScopeItem {
   if (cte) return analyzeCteSource(scope, cte, name);
   const supplied = name.schemaname ? undefined : scope.analysis.variables.suppliedTable?.(relname);
   const source: Source = supplied
-    ? { kind: 'supplied', source: newTreeId(), alias: alias?.aliasname, columns: withAliases(supplied, alias), name: relname }
+    ? {
+        kind: 'supplied',
+        source: newTreeId(),
+        alias: alias?.aliasname,
+        columns: withAliases(supplied, alias),
+        name: relname,
+      }
     : relationSource(readableRelation(scope, name), name);
   return sourceItem(scope, source, itemName);
 }
@@ -95,7 +104,15 @@ function analyzeCteSource(scope: Scope, cte: ScopeCte, { alias, location }: Rang
   }
   if (!inProgress) cte.referenceCount++;
   const columns = withAliases(present(cte.columns, 'columns of a common table'), alias);
-  const source: Source = { kind: 'cte', source: newTreeId(), alias: alias?.aliasname, columns, cte: id, name, workingTable: inProgress };
+  const source: Source = {
+    kind: 'cte',
+    source: newTreeId(),
+    alias: alias?.aliasname,
+    columns,
+    cte: id,
+    name,
+    workingTable: inProgress,
+  };
   const item = sourceItem(scope, source, alias?.aliasname ?? name);
   // Only the query that the WITH is attached to sees the columns of SEARCH and CYCLE in `*`.
   const shown = scope.ctes.includes(cte) ? columns.length : columns.length - cte.addedColumnCount;
@@ -107,22 +124,35 @@ function analyzeSubquerySource(scope: Scope, { subquery, alias, lateral = false 
     laterally(scope, lateral, () => analyzeQuery(scope.child(), unwrap(subquery, 'SelectStmt'))),
   );
   const columns = withAliases(query.columns, alias);
-  return sourceItem(scope, { kind: 'subquery', source: newTreeId(), alias: alias?.aliasname, columns, query, lateral }, alias?.aliasname);
+  return sourceItem(
+    scope,
+    { kind: 'subquery', source: newTreeId(), alias: alias?.aliasname, columns, query, lateral },
+    alias?.aliasname,
+  );
 }
 
-function analyzeSampledSource(scope: Scope, { relation: node, method: names, args = [], repeatable, location }: RangeTableSample): ScopeItem {
+function analyzeSampledSource(
+  scope: Scope,
+  { relation: node, method: names, args = [], repeatable, location }: RangeTableSample,
+): ScopeItem {
   const name = unwrap(node, 'RangeVar');
   const relation = findCte(scope, name) ? undefined : readableRelation(scope, name);
   if (relation?.kind !== 'table') {
     const message = 'TABLESAMPLE clause can only be applied to tables and materialized views';
     throw new SqlError('feature_not_supported', message, { location: name.location });
   }
-  const method = strings(names).join('.').replace(/^pg_catalog\./, '');
+  const method = strings(names)
+    .join('.')
+    .replace(/^pg_catalog\./, '');
   if (method !== 'system' && method !== 'bernoulli') {
     throw new SqlError('undefined_object', `tablesample method ${method} does not exist`, { location });
   }
   if (args.length !== 1) {
-    throw new SqlError('invalid_tablesample_argument', `tablesample method ${method} requires 1 argument, not ${args.length}`, { location });
+    throw new SqlError(
+      'invalid_tablesample_argument',
+      `tablesample method ${method} requires 1 argument, not ${args.length}`,
+      { location },
+    );
   }
   const argument = (value: Node | undefined, type: number, construct: string): Expression =>
     coerceFor(scope.analysis, analyzeIn(scope, 'functions in FROM', value), type, construct);

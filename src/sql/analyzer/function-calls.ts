@@ -42,7 +42,9 @@ function analyzeArguments(scope: Scope, node: FuncCall, withOutputs: boolean): C
   const ordered = node.agg_within_group ? unwrapAll(node.agg_order, 'SortBy').map((key) => key.node) : [];
   const nodes = [...args, ...ordered];
   if (nodes.length > MAX_ARGUMENTS) {
-    throw new SqlError('too_many_arguments', `cannot pass more than ${MAX_ARGUMENTS} arguments to a function`, { location });
+    throw new SqlError('too_many_arguments', `cannot pass more than ${MAX_ARGUMENTS} arguments to a function`, {
+      location,
+    });
   }
   const named = nodes.map((argument) => match(argument, 'NamedArgExpr'));
   const values = nodes.map((argument, i) => analyzeExpression(scope, named[i]?.arg ?? argument));
@@ -72,7 +74,12 @@ export function analyzeFunctionCall(scope: Scope, node: FuncCall): Expression {
   if (!found || found.ambiguous) {
     const field = isDecorated || syntax.name.schema ? undefined : fieldByCall(scope, syntax);
     if (field) return field;
-    throw resolutionError(scope, syntax, found !== undefined, (node.agg_order?.length ?? 0) > 1 && !node.agg_within_group);
+    throw resolutionError(
+      scope,
+      syntax,
+      found !== undefined,
+      (node.agg_order?.length ?? 0) > 1 && !node.agg_within_group,
+    );
   }
   const { routine } = found;
   if (routine.form === 'procedure') {
@@ -81,9 +88,12 @@ export function analyzeFunctionCall(scope: Scope, node: FuncCall): Expression {
   }
   if (routine.form === 'function') refuseAggregateSyntax(node, syntax.name);
   const call = buildCall(scope, syntax, found);
-  if (routine.form === 'function') return node.funcformat === 'COERCE_SQL_SYNTAX' ? { ...call, form: 'sqlSyntax' } : call;
+  if (routine.form === 'function')
+    return node.funcformat === 'COERCE_SQL_SYNTAX' ? { ...call, form: 'sqlSyntax' } : call;
   const context = { node, name: syntax.name, routine, call, signature: () => signatureText(scope, syntax) };
-  return node.over || routine.form === 'window' ? analyzeWindowCall(scope, context) : analyzeAggregateCall(scope, context);
+  return node.over || routine.form === 'window'
+    ? analyzeWindowCall(scope, context)
+    : analyzeAggregateCall(scope, context);
 }
 
 /** The call of a CALL statement. It has an argument for every parameter, OUT ones too. */
@@ -100,7 +110,12 @@ export function analyzeProcedureCall(scope: Scope, node: FuncCall): Call {
 }
 
 /** `record.name`, which is a field or else a function of the record. */
-export function callAsField(scope: Scope, record: Expression, name: string, location: number | undefined): Expression | undefined {
+export function callAsField(
+  scope: Scope,
+  record: Expression,
+  name: string,
+  location: number | undefined,
+): Expression | undefined {
   const syntax = plainCall({ name, location }, [record]);
   const field = fieldByCall(scope, syntax);
   if (field) return field;
@@ -153,12 +168,23 @@ function defaultOf(scope: Scope, routine: Routine, position: number, parameterCo
   return typeof value === 'string' ? analyzeExpression(scope, parseExpression(value)) : value;
 }
 
-function buildCall(scope: Scope, syntax: CallSyntax, { routine, types, positions, spreadCount }: RoutineCandidate): Call {
+function buildCall(
+  scope: Scope,
+  syntax: CallSyntax,
+  { routine, types, positions, spreadCount }: RoutineCandidate,
+): Call {
   const { analysis, catalog } = scope;
   const { location } = syntax.name;
   const parameterCount = passedParameters(routine, syntax.withOutputs).length;
-  const inputs = positions.map((position, i) => syntax.values[i] ?? defaultOf(scope, routine, position, parameterCount));
-  const signature = resolveSignature(catalog, inputs.map(({ type }) => type), types, routine.resultType);
+  const inputs = positions.map(
+    (position, i) => syntax.values[i] ?? defaultOf(scope, routine, position, parameterCount),
+  );
+  const signature = resolveSignature(
+    catalog,
+    inputs.map(({ type }) => type),
+    types,
+    routine.resultType,
+  );
   let values = inputs.map((input, i) => coerceArgument(analysis, input, present(signature.argumentTypes[i])));
   const isRearranged = positions.length > syntax.values.length || syntax.names.some((name) => name !== undefined);
   if (isRearranged) values = positions.map((_, position) => present(values[positions.indexOf(position)]));
@@ -188,7 +214,9 @@ function buildCall(scope: Scope, syntax: CallSyntax, { routine, types, positions
 }
 
 function signatureText({ catalog }: Scope, { name, values, names }: CallSyntax): string {
-  const parts = values.map(({ type }, i) => `${names[i] === undefined ? '' : `${names[i]} => `}${formatType(catalog, type)}`);
+  const parts = values.map(
+    ({ type }, i) => `${names[i] === undefined ? '' : `${names[i]} => `}${formatType(catalog, type)}`,
+  );
   return `${nameText(name)}(${parts.join(', ')})`;
 }
 

@@ -30,7 +30,10 @@ function splitUnnest(written: WrittenFunction): WrittenFunction[] {
   if (!call?.args || call.args.length < 2 || written.definitions || call.func_variadic) return [written];
   if (strings(call.funcname).join('.') !== 'unnest') return [written];
   const funcname = ['pg_catalog', 'unnest'].map((sval) => ({ String: { sval } }));
-  return call.args.map((argument) => ({ node: { FuncCall: { ...call, funcname, args: [argument] } }, definitions: undefined }));
+  return call.args.map((argument) => ({
+    node: { FuncCall: { ...call, funcname, args: [argument] } },
+    definitions: undefined,
+  }));
 }
 
 function writtenFunctions({ functions = [], coldeflist, is_rowsfrom, ordinality }: RangeFunction): WrittenFunction[] {
@@ -39,16 +42,26 @@ function writtenFunctions({ functions = [], coldeflist, is_rowsfrom, ordinality 
     return splitUnnest({ node: present(node), definitions: match(definitions, 'List')?.items });
   });
   if (!coldeflist) return written;
-  const refuse = (subject: string, hint?: string): SqlError => new SqlError('syntax_error', subject, { hint, location: locationOf(coldeflist[0]) });
+  const refuse = (subject: string, hint?: string): SqlError =>
+    new SqlError('syntax_error', subject, { hint, location: locationOf(coldeflist[0]) });
   if (written.length > 1 && is_rowsfrom) {
-    throw refuse('ROWS FROM() with multiple functions cannot have a column definition list', 'Put a separate column definition list for each function inside ROWS FROM().');
+    throw refuse(
+      'ROWS FROM() with multiple functions cannot have a column definition list',
+      'Put a separate column definition list for each function inside ROWS FROM().',
+    );
   }
   if (written.length > 1) {
-    throw refuse('UNNEST() with multiple arguments cannot have a column definition list', 'Use separate UNNEST() calls inside ROWS FROM(), and attach a column definition list to each one.');
+    throw refuse(
+      'UNNEST() with multiple arguments cannot have a column definition list',
+      'Use separate UNNEST() calls inside ROWS FROM(), and attach a column definition list to each one.',
+    );
   }
   if (written[0]?.definitions) throw refuse('multiple column definition lists are not allowed for the same function');
   if (ordinality) {
-    throw refuse('WITH ORDINALITY cannot be used with a column definition list', 'Put the column definition list inside ROWS FROM().');
+    throw refuse(
+      'WITH ORDINALITY cannot be used with a column definition list',
+      'Put the column definition list inside ROWS FROM().',
+    );
   }
   return written.map(({ node }) => ({ node, definitions: coldeflist }));
 }
@@ -60,11 +73,20 @@ export function analyzeFunctionSource(scope: Scope, range: RangeFunction): Scope
   const isLone = functions.length === 1;
   const columns = functions.flatMap(({ expression, fields }, i): readonly OutputColumn[] => {
     if (fields) return fields;
-    const name = outputParameterName(scope, expression) ?? (isLone ? alias?.aliasname : undefined) ?? columnName(written[i]?.node);
+    const name =
+      outputParameterName(scope, expression) ?? (isLone ? alias?.aliasname : undefined) ?? columnName(written[i]?.node);
     return [{ name, ...typeOf(expression) }];
   });
   if (ordinality) columns.push({ name: 'ordinality', ...plainType(TypeOid.int8) });
-  const source: FunctionSource = { kind: 'function', source: newTreeId(), alias: alias?.aliasname, columns: withAliases(columns, alias), functions, ordinality, lateral };
+  const source: FunctionSource = {
+    kind: 'function',
+    source: newTreeId(),
+    alias: alias?.aliasname,
+    columns: withAliases(columns, alias),
+    functions,
+    ordinality,
+    lateral,
+  };
   const lone = isLone && !ordinality ? functions[0] : undefined;
   const item = sourceItem(scope, source, alias?.aliasname ?? columnName(written[0]?.node), lone?.expression.type);
   // The whole row of a function that returns a scalar is that scalar.
@@ -72,29 +94,50 @@ export function analyzeFunctionSource(scope: Scope, range: RangeFunction): Scope
 }
 
 function outputParameterName({ catalog }: Scope, expression: Expression): string | undefined {
-  return (expression.kind === 'call' && catalog.get('routine', expression.routine).parameters.find(isOutput)?.name) || undefined;
+  return (
+    (expression.kind === 'call' && catalog.get('routine', expression.routine).parameters.find(isOutput)?.name) ||
+    undefined
+  );
 }
 
 function analyzeSourceFunction(scope: Scope, { node, definitions }: WrittenFunction): SourceFunction {
   const { analysis, catalog } = scope;
-  const expression = resolveUnknown(analysis, laterally(scope, true, () => analyzeIn(scope, 'functions in FROM', node)));
+  const expression = resolveUnknown(
+    analysis,
+    laterally(scope, true, () => analyzeIn(scope, 'functions in FROM', node)),
+  );
   const nested = expression.arguments.map(findSetReturningCall).find((call) => call !== undefined);
   if (nested) {
-    throw new SqlError('feature_not_supported', 'set-returning functions must appear at top level of FROM', { location: startOf(nested) });
+    throw new SqlError('feature_not_supported', 'set-returning functions must appear at top level of FROM', {
+      location: startOf(nested),
+    });
   }
   const known = recordFields(analysis, expression);
   const isRecord = expression.type === TypeOid.record;
   const refuse = (problem: string): SqlError =>
-    new SqlError('syntax_error', `a column definition list is ${problem}`, { location: locationOf(definitions?.[0]) ?? startOf(expression) });
+    new SqlError('syntax_error', `a column definition list is ${problem}`, {
+      location: locationOf(definitions?.[0]) ?? startOf(expression),
+    });
   if (!definitions) {
     if (isRecord && !known) throw refuse('required for functions returning "record"');
-    if (!known && catalog.type(expression.type).form === 'pseudo' && expression.type !== TypeOid.void && expression.type !== TypeOid.cstring) {
+    if (
+      !known &&
+      catalog.type(expression.type).form === 'pseudo' &&
+      expression.type !== TypeOid.void &&
+      expression.type !== TypeOid.cstring
+    ) {
       const message = `function "${columnName(node)}" in FROM has unsupported return type ${formatType(catalog, expression.type)}`;
       throw new SqlError('datatype_mismatch', message, { location: startOf(expression) });
     }
-    return { expression, fields: known, positions: known?.map(({ position }) => position) ?? [], hasDefinitionList: false };
+    return {
+      expression,
+      fields: known,
+      positions: known?.map(({ position }) => position) ?? [],
+      hasDefinitionList: false,
+    };
   }
-  if (known) throw refuse(`redundant for a function ${isRecord ? 'with OUT parameters' : 'returning a named composite type'}`);
+  if (known)
+    throw refuse(`redundant for a function ${isRecord ? 'with OUT parameters' : 'returning a named composite type'}`);
   if (!isRecord) throw refuse('only allowed for functions returning "record"');
   const fields = definedColumns(scope, definitions);
   return { expression, fields, positions: [...fields.keys()], hasDefinitionList: true };
@@ -106,7 +149,8 @@ function definedColumns({ analysis, catalog }: Scope, definitions: readonly Node
     if (seen.has(name)) throw new SqlError('duplicate_column', `column name "${name}" specified more than once`);
     seen.add(name);
     const type = resolveTypeName(analysis.environment, present(typeName));
-    const collation = collClause && catalog.names.collation(qualifiedName(strings(collClause.collname), collClause.location)).oid;
+    const collation =
+      collClause && catalog.names.collation(qualifiedName(strings(collClause.collname), collClause.location)).oid;
     return { name, ...type, collation: collation ?? type.collation };
   });
 }

@@ -67,7 +67,12 @@ function refuseAggregates(scope: Scope, key: Expression): void {
   });
 }
 
-export function checkGrouped(scope: Scope, targets: readonly Expression[], having: Expression | undefined, grouping: Grouping): void {
+export function checkGrouped(
+  scope: Scope,
+  targets: readonly Expression[],
+  having: Expression | undefined,
+  grouping: Grouping,
+): void {
   const { analysis } = scope;
   const keys = grouping.keys.map((position) => present(targets[position]));
   const inEverySet = grouping.keys.filter((key) => grouping.sets?.every((set) => set.includes(key)) ?? true);
@@ -87,15 +92,24 @@ export function checkGrouped(scope: Scope, targets: readonly Expression[], havin
     }
     if ((!inSubquery || node.kind === 'column') && isKey(node)) return false;
     if (node.kind === 'subquery' && !inSubquery) {
-      for (const argument of node.arguments) visitExpression(argument, { expression: (inner) => check(inner, false, inDirectArguments) });
+      for (const argument of node.arguments)
+        visitExpression(argument, { expression: (inner) => check(inner, false, inDirectArguments) });
       visitStatement(node.query, { expression: (inner) => check(inner, true, inDirectArguments) });
       return false;
     }
     if (node.kind !== 'column' || analysis.sources.get(node.source)?.scope !== scope) return true;
-    if (dependsOnKeys(scope, node, inEverySet.map((position) => present(targets[position])))) return false;
+    if (
+      dependsOnKeys(
+        scope,
+        node,
+        inEverySet.map((position) => present(targets[position])),
+      )
+    )
+      return false;
     throw ungroupedError(scope, node, inSubquery, inDirectArguments);
   };
-  for (const expression of [...targets, having]) visitExpression(expression, { expression: (node) => check(node, false, false) });
+  for (const expression of [...targets, having])
+    visitExpression(expression, { expression: (node) => check(node, false, false) });
 }
 
 /** Grouping by a table's primary key fixes all its columns. */
@@ -104,18 +118,32 @@ function dependsOnKeys({ analysis, catalog }: Scope, column: ColumnReference, ke
   if (source?.kind !== 'relation') return false;
   const isGrouped = (position: number): boolean =>
     keys.some((key) => key.kind === 'column' && key.source === column.source && key.position === position);
-  return catalog.constraintsOf(source.relation).some(({ form, columns }) => form === 'primaryKey' && columns.every(isGrouped));
+  return catalog
+    .constraintsOf(source.relation)
+    .some(({ form, columns }) => form === 'primaryKey' && columns.every(isGrouped));
 }
 
-function ungroupedError(scope: Scope, column: ColumnReference, inSubquery: boolean, inDirectArguments: boolean): SqlError {
+function ungroupedError(
+  scope: Scope,
+  column: ColumnReference,
+  inSubquery: boolean,
+  inDirectArguments: boolean,
+): SqlError {
   const source = scope.analysis.sources.get(column.source)?.source;
   const table = scope.allItems.find((item) => item.source === source)?.name ?? 'unnamed_subquery';
   const systemName = Object.entries(SYSTEM_COLUMNS).find(([, position]) => position === column.position)?.[0];
   const name = `"${table}.${source?.columns[column.position]?.name ?? systemName ?? '*'}"`;
   const { location } = column;
-  if (inSubquery) return new SqlError('grouping_error', `subquery uses ungrouped column ${name} from outer query`, { location });
-  return new SqlError('grouping_error', `column ${name} must appear in the GROUP BY clause or be used in an aggregate function`, {
-    detail: inDirectArguments ? 'Direct arguments of an ordered-set aggregate must use only grouped columns.' : undefined,
-    location,
-  });
+  if (inSubquery)
+    return new SqlError('grouping_error', `subquery uses ungrouped column ${name} from outer query`, { location });
+  return new SqlError(
+    'grouping_error',
+    `column ${name} must appear in the GROUP BY clause or be used in an aggregate function`,
+    {
+      detail: inDirectArguments
+        ? 'Direct arguments of an ordered-set aggregate must use only grouped columns.'
+        : undefined,
+      location,
+    },
+  );
 }

@@ -41,12 +41,18 @@ export function analyzeIndirection(scope: Scope, { arg, indirection }: A_Indirec
   let result = analyzeExpression(scope, arg);
   const location = startOf(result);
   for (const step of stepsOf(indirection, location)) {
-    result = typeof step === 'string' ? selectNamedField(scope, result, step, location) : subscript(scope, result, step);
+    result =
+      typeof step === 'string' ? selectNamedField(scope, result, step, location) : subscript(scope, result, step);
   }
   return result;
 }
 
-export function selectNamedField(scope: Scope, record: Expression, name: string, location: number | undefined): Expression {
+export function selectNamedField(
+  scope: Scope,
+  record: Expression,
+  name: string,
+  location: number | undefined,
+): Expression {
   const field = callAsField(scope, record, name, location);
   if (field) return field;
   const { analysis, catalog } = scope;
@@ -55,10 +61,14 @@ export function selectNamedField(scope: Scope, record: Expression, name: string,
     const message = `column notation .${name} applied to type ${type}, which is not a composite type`;
     throw new SqlError('wrong_object_type', message, { location });
   }
-  const owner = record.kind === 'column' && record.position === WHOLE_ROW ? analysis.sources.get(record.source) : undefined;
+  const owner =
+    record.kind === 'column' && record.position === WHOLE_ROW ? analysis.sources.get(record.source) : undefined;
   const table = owner?.scope.allItems.find((item) => item.source === owner.source)?.name;
   if (table) throw new SqlError('undefined_column', `column ${table}.${name} does not exist`, { location });
-  const message = record.type === TypeOid.record ? `could not identify column "${name}" in record data type` : `column "${name}" not found in data type ${type}`;
+  const message =
+    record.type === TypeOid.record
+      ? `could not identify column "${name}" in record data type`
+      : `column "${name}" not found in data type ${type}`;
   throw new SqlError('undefined_column', message, { location });
 }
 
@@ -68,13 +78,17 @@ function subscript(scope: Scope, container: Expression, indices: readonly A_Indi
   const element = base.type === TypeOid.point ? TypeOid.float8 : catalog.type(base.type).element;
   const location = startOf(container);
   const slice = indices.some((index) => index.is_slice);
-  if (base.type === TypeOid.point && slice) throw new SqlError('feature_not_supported', 'slices of fixed-length arrays not implemented');
+  if (base.type === TypeOid.point && slice)
+    throw new SqlError('feature_not_supported', 'slices of fixed-length arrays not implemented');
   if (element === 0 && base.type !== TypeOid.jsonb) {
     const message = `cannot subscript type ${formatType(catalog, base.type)} because it does not support subscripting`;
     throw new SqlError('datatype_mismatch', message, { location });
   }
   if (element !== 0 && indices.length > MAX_DIMENSIONS) {
-    throw new SqlError('program_limit_exceeded', `number of array dimensions (${indices.length}) exceeds the maximum allowed (${MAX_DIMENSIONS})`);
+    throw new SqlError(
+      'program_limit_exceeded',
+      `number of array dimensions (${indices.length}) exceeds the maximum allowed (${MAX_DIMENSIONS})`,
+    );
   }
   const parts = indices.map(({ is_slice, lidx, uidx }) => {
     if (element === 0) return { upper: jsonbSubscript(scope, uidx ?? lidx, slice) };
@@ -108,7 +122,8 @@ function jsonbSubscript(scope: Scope, node: Node | undefined, slice: boolean): E
   const location = startOf(index);
   if (slice || !index) throw new SqlError('datatype_mismatch', 'jsonb subscript does not support slices', { location });
   const types = [TypeOid.text, TypeOid.int4].filter((type) => canCoerce(catalog, index.type, type, 'implicit'));
-  if (types[0] && (types.length === 1 || index.type === TypeOid.unknown)) return coerceArgument(analysis, index, types[0]);
+  if (types[0] && (types.length === 1 || index.type === TypeOid.unknown))
+    return coerceArgument(analysis, index, types[0]);
   throw new SqlError('datatype_mismatch', `subscript type ${formatType(catalog, index.type)} is not supported`, {
     hint: `jsonb subscript must be coercible to ${types.length > 1 ? 'only one type,' : 'either'} integer or text.`,
     location,
@@ -124,7 +139,13 @@ export interface AssignmentTarget {
 }
 
 /** The value of `current` with the part that `steps` lead to set to `value`. */
-export function assignPart(scope: Scope, target: AssignmentTarget, current: Expression, steps: readonly Step[], value: Expression): Expression {
+export function assignPart(
+  scope: Scope,
+  target: AssignmentTarget,
+  current: Expression,
+  steps: readonly Step[],
+  value: Expression,
+): Expression {
   const [step, ...rest] = steps;
   if (step === undefined) return coerceAssigned(scope, target, value, `subfield "${target.name}" is of type`);
   const { analysis, catalog } = scope;
@@ -150,22 +171,39 @@ export function assignPart(scope: Scope, target: AssignmentTarget, current: Expr
   return present(tryCoerce(analysis, result, target.type, 'assignment'));
 }
 
-function assignableField(scope: Scope, { name, type, location }: AssignmentTarget, record: Expression, fieldName: string): RecordField {
+function assignableField(
+  scope: Scope,
+  { name, type, location }: AssignmentTarget,
+  record: Expression,
+  fieldName: string,
+): RecordField {
   const { analysis, catalog } = scope;
   const subject = `cannot assign to field "${fieldName}" of column "${name}" because`;
   const typeName = formatType(catalog, type.type);
-  const fields = relationOfType(catalog, type.type) || type.type === TypeOid.record ? recordFields(analysis, record) : undefined;
-  if (!fields) throw new SqlError('datatype_mismatch', `${subject} its type ${typeName} is not a composite type`, { location });
+  const fields =
+    relationOfType(catalog, type.type) || type.type === TypeOid.record ? recordFields(analysis, record) : undefined;
+  if (!fields)
+    throw new SqlError('datatype_mismatch', `${subject} its type ${typeName} is not a composite type`, { location });
   const field = fields.find((candidate) => candidate.name === fieldName);
   if (field) return field;
-  const message = isSystemColumn(fieldName) ? `cannot assign to system column "${fieldName}"` : `${subject} there is no such column in data type ${typeName}`;
+  const message = isSystemColumn(fieldName)
+    ? `cannot assign to system column "${fieldName}"`
+    : `${subject} there is no such column in data type ${typeName}`;
   throw new SqlError('undefined_column', message, { location });
 }
 
 /** `subject` begins the message for a value of the wrong type. */
-export function coerceAssigned({ analysis, catalog }: Scope, target: AssignmentTarget, value: Expression, subject: string): Expression {
+export function coerceAssigned(
+  { analysis, catalog }: Scope,
+  target: AssignmentTarget,
+  value: Expression,
+  subject: string,
+): Expression {
   const coerced = tryCoerce(analysis, value, target.type, target.context);
   if (coerced) return coerced;
   const message = `${subject} ${formatType(catalog, target.type.type)} but expression is of type ${formatType(catalog, value.type)}`;
-  throw new SqlError('datatype_mismatch', message, { hint: REWRITE_OR_CAST, location: startOf(value) ?? target.location });
+  throw new SqlError('datatype_mismatch', message, {
+    hint: REWRITE_OR_CAST,
+    location: startOf(value) ?? target.location,
+  });
 }

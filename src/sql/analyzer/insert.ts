@@ -27,7 +27,9 @@ export function analyzeInsert(scope: Scope, statement: InsertStmt): Insert {
   const relation = scope.catalog.relation(target.relation);
   const listed = insertedColumns(relation, statement.cols);
   const { given, from } = analyzeInput(scope, match(statement.selectStmt, 'SelectStmt'));
-  const assigned = given.map((values) => assignRow(scope, relation, listed, values, statement.cols !== undefined && statement.selectStmt !== undefined));
+  const assigned = given.map((values) =>
+    assignRow(scope, relation, listed, values, statement.cols !== undefined && statement.selectStmt !== undefined),
+  );
   scope.items = [item];
   const onConflict = statement.onConflictClause && analyzeOnConflict(scope, target, statement.onConflictClause);
   return {
@@ -53,7 +55,9 @@ export function insertedColumns(relation: Relation, nodes: readonly Node[] | und
   for (const written of unwrapAll(nodes, 'ResTarget')) {
     const position = assignedPosition(relation, written);
     if (listed.some((other) => other.position === position && !(other.written.indirection && written.indirection))) {
-      throw new SqlError('duplicate_column', `column "${written.name}" specified more than once`, { location: written.location });
+      throw new SqlError('duplicate_column', `column "${written.name}" specified more than once`, {
+        location: written.location,
+      });
     }
     listed.push({ position, written });
   }
@@ -64,10 +68,24 @@ function analyzeInput(scope: Scope, input: SelectStmt | undefined): { given: Exp
   if (!input) return { given: [[]] };
   const { valuesLists, sortClause, limitCount, limitOffset, lockingClause, withClause } = input;
   if (valuesLists && !(sortClause || limitCount || limitOffset || lockingClause || withClause)) {
-    return { given: analyzeValueRows(scope, valuesLists, valuesLists.length === 1 ? 'single-row VALUES' : 'VALUES', analyzeValueOrDefault) };
+    return {
+      given: analyzeValueRows(
+        scope,
+        valuesLists,
+        valuesLists.length === 1 ? 'single-row VALUES' : 'VALUES',
+        analyzeValueOrDefault,
+      ),
+    };
   }
   const query = analyzeQuery(scope.child(), input, true);
-  const from: SubquerySource = { kind: 'subquery', source: newTreeId(), alias: undefined, columns: query.columns, query, lateral: false };
+  const from: SubquerySource = {
+    kind: 'subquery',
+    source: newTreeId(),
+    alias: undefined,
+    columns: query.columns,
+    query,
+    lateral: false,
+  };
   scope.analysis.sources.set(from.source, { source: from, scope });
   // An untyped literal in the select list is read as the type of the column that it goes to.
   const values = query.columns.map((column, position) => {
@@ -87,7 +105,9 @@ export function assignRow(
   needsAll: boolean,
 ): Map<number, Expression> {
   if (values.length > listed.length) {
-    throw new SqlError('syntax_error', 'INSERT has more expressions than target columns', { location: startOf(values[listed.length]) });
+    throw new SqlError('syntax_error', 'INSERT has more expressions than target columns', {
+      location: startOf(values[listed.length]),
+    });
   }
   if (needsAll && values.length < listed.length) {
     const isWrapped = values.length === 1 && values[0]?.kind === 'row' && values[0].arguments.length === listed.length;

@@ -42,17 +42,31 @@ export function analyzeJoin(scope: Scope, join: JoinExpr): AnalyzedFromItem {
   const inputs = [...left.items, ...right.items];
 
   const [leftColumns, rightColumns] = [present(left.items.at(-1)).columns, present(right.items.at(-1)).columns];
-  const shared = leftColumns.map(({ name }) => name).filter((name) => rightColumns.some((column) => column.name === name));
+  const shared = leftColumns
+    .map(({ name }) => name)
+    .filter((name) => rightColumns.some((column) => column.name === name));
   const using = join.isNatural ? shared : join.usingClause && strings(join.usingClause);
   const merged = (using ?? []).map((name, i) => {
     if (using?.indexOf(name) !== i && !join.isNatural) {
       throw new SqlError('duplicate_column', `column name "${name}" appears more than once in USING clause`);
     }
-    return mergeColumn(scope, type, name, usingColumn(leftColumns, name, 'left'), usingColumn(rightColumns, name, 'right'));
+    return mergeColumn(
+      scope,
+      type,
+      name,
+      usingColumn(leftColumns, name, 'left'),
+      usingColumn(rightColumns, name, 'right'),
+    );
   });
   const { quals } = join;
   const written = quals && withItems(scope, inputs, () => analyzeCondition(scope, 'JOIN conditions', quals, 'JOIN/ON'));
-  const condition = merged.length > 0 ? logical('and', merged.map(({ equality }) => equality)) : written;
+  const condition =
+    merged.length > 0
+      ? logical(
+          'and',
+          merged.map(({ equality }) => equality),
+        )
+      : written;
 
   const others = [...leftColumns, ...rightColumns].filter(({ name }) => !using?.includes(name));
   const alias = join.alias?.aliasname;
@@ -67,14 +81,26 @@ export function analyzeJoin(scope: Scope, join: JoinExpr): AnalyzedFromItem {
 
 function usingColumn(columns: readonly ScopeColumn[], name: string, side: string): Expression {
   const [column, rival] = columns.filter((candidate) => candidate.name === name);
-  if (rival) throw new SqlError('ambiguous_column', `common column name "${name}" appears more than once in ${side} table`);
+  if (rival)
+    throw new SqlError('ambiguous_column', `common column name "${name}" appears more than once in ${side} table`);
   if (column) return column.expression;
   throw new SqlError('undefined_column', `column "${name}" specified in USING clause does not exist in ${side} table`);
 }
 
-function mergeColumn(scope: Scope, type: Join['type'], name: string, left: Expression, right: Expression): ScopeColumn & { equality: Expression } {
+function mergeColumn(
+  scope: Scope,
+  type: Join['type'],
+  name: string,
+  left: Expression,
+  right: Expression,
+): ScopeColumn & { equality: Expression } {
   const { result, values } = unify(scope.analysis, [left, right], 'JOIN/USING');
-  const equality = coerceFor(scope.analysis, applyOperator(scope, { name: '=' }, left, right), TypeOid.bool, 'JOIN/USING');
+  const equality = coerceFor(
+    scope.analysis,
+    applyOperator(scope, { name: '=' }, left, right),
+    TypeOid.bool,
+    'JOIN/USING',
+  );
   if (type === 'full') return { name, expression: { kind: 'coalesce', ...result, arguments: values }, equality };
   const takesRight = type === 'right' || (type === 'inner' && values[0] !== left && values[1] === right);
   const value = present(values[takesRight ? 1 : 0]);

@@ -15,7 +15,9 @@ export function refuseOwnColumns(scope: Scope, value: Expression, construct: str
     expression(node) {
       if (node.kind !== 'column' || scope.analysis.sources.get(node.source)?.scope !== scope) return;
       const { location } = node;
-      throw new SqlError('invalid_column_reference', `argument of ${construct} must not contain variables`, { location });
+      throw new SqlError('invalid_column_reference', `argument of ${construct} must not contain variables`, {
+        location,
+      });
     },
   });
 }
@@ -24,12 +26,19 @@ export function analyzeLimit(scope: Scope, { limitCount, limitOffset, limitOptio
   if (!limitCount && !limitOffset) return undefined;
   const withTies = limitOption === 'LIMIT_OPTION_WITH_TIES';
   if (withTies && match(limitCount, 'A_Const')?.isnull) {
-    throw new SqlError('invalid_row_count_in_limit_clause', 'row count cannot be null in FETCH FIRST ... WITH TIES clause');
+    throw new SqlError(
+      'invalid_row_count_in_limit_clause',
+      'row count cannot be null in FETCH FIRST ... WITH TIES clause',
+    );
   }
   const bound = (node: Node, clause: 'LIMIT' | 'OFFSET'): Expression => {
     const value = coerceFor(scope.analysis, analyzeIn(scope, clause, node), TypeOid.int8, clause);
     refuseOwnColumns(scope, value, clause);
     return value;
   };
-  return { offset: limitOffset && bound(limitOffset, 'OFFSET'), count: limitCount && bound(limitCount, 'LIMIT'), withTies };
+  return {
+    offset: limitOffset && bound(limitOffset, 'OFFSET'),
+    count: limitCount && bound(limitCount, 'LIMIT'),
+    withTies,
+  };
 }

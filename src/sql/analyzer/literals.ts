@@ -17,7 +17,11 @@ export function analyzeLiteral({ analysis, catalog }: Scope, literal: A_Const): 
   if (fval) return atLocation(location, () => numberLiteral(fval.fval ?? '0', location));
   if (!bsval) return constant(plainType(TypeOid.unknown), null, location);
   const { parse } = dataType(catalog, TypeOid.bit).codec;
-  return constant(plainType(TypeOid.bit), atLocation(location, () => parse(bsval.bsval ?? '', -1, analysis.environment)), location);
+  return constant(
+    plainType(TypeOid.bit),
+    atLocation(location, () => parse(bsval.bsval ?? '', -1, analysis.environment)),
+    location,
+  );
 }
 
 /** A number takes the narrowest of integer, bigint and numeric that holds it. */

@@ -54,7 +54,8 @@ export function analyzeLocking(scope: Scope, select: Select, nodes: readonly Nod
   const sources = sourcesOf(select.from);
   for (const clause of unwrapAll(nodes, 'LockingClause')) {
     const mode = lockModeOf(clause);
-    const policy = clause.waitPolicy === 'LockWaitSkip' ? 'skip' : clause.waitPolicy === 'LockWaitError' ? 'error' : 'wait';
+    const policy =
+      clause.waitPolicy === 'LockWaitSkip' ? 'skip' : clause.waitPolicy === 'LockWaitError' ? 'error' : 'wait';
     checkLockable(select, mode);
     const locked = clause.lockedRels ? namedSources(scope, clause.lockedRels, LOCKING_WORDS[mode]) : sources;
     for (const source of locked) {
@@ -66,15 +67,26 @@ export function analyzeLocking(scope: Scope, select: Select, nodes: readonly Nod
   return [...locking.values()];
 }
 
-const UNLOCKABLE = { function: 'a function', cte: 'a WITH query', supplied: 'a named tuplestore', join: 'a join' } as const;
+const UNLOCKABLE = {
+  function: 'a function',
+  cte: 'a WITH query',
+  supplied: 'a named tuplestore',
+  join: 'a join',
+} as const;
 
 function namedSources(scope: Scope, nodes: readonly Node[], words: string): Source[] {
   return unwrapAll(nodes, 'RangeVar').map(({ schemaname, relname, location }) => {
-    if (schemaname) throw new SqlError('syntax_error', `${words} must specify unqualified relation names`, { location });
+    if (schemaname)
+      throw new SqlError('syntax_error', `${words} must specify unqualified relation names`, { location });
     const item = scope.allItems.find(({ name }) => name === relname);
-    if (!item) throw new SqlError('undefined_table', `relation "${relname}" in ${words} clause not found in FROM clause`, { location });
+    if (!item)
+      throw new SqlError('undefined_table', `relation "${relname}" in ${words} clause not found in FROM clause`, {
+        location,
+      });
     const { source } = item;
     if (source?.kind === 'relation' || source?.kind === 'subquery') return source;
-    throw new SqlError('feature_not_supported', `${words} cannot be applied to ${UNLOCKABLE[source?.kind ?? 'join']}`, { location });
+    throw new SqlError('feature_not_supported', `${words} cannot be applied to ${UNLOCKABLE[source?.kind ?? 'join']}`, {
+      location,
+    });
   });
 }

@@ -34,11 +34,18 @@ function checkReachable(level: Scope, item: ScopeItem, location: Location): void
   });
 }
 
-export function findItem(scope: Scope, schema: string | undefined, name: string, location: Location): ScopeItem | undefined {
+export function findItem(
+  scope: Scope,
+  schema: string | undefined,
+  name: string,
+  location: Location,
+): ScopeItem | undefined {
   const relation = schema === undefined ? undefined : scope.catalog.names.findRelation({ schema, name });
   if (schema !== undefined && !relation) return undefined;
   const matches = (item: ScopeItem): boolean =>
-    relation ? item.relation?.oid === relation.oid && item.source?.alias === undefined && !item.version : item.name === name;
+    relation
+      ? item.relation?.oid === relation.oid && item.source?.alias === undefined && !item.version
+      : item.name === name;
   for (const level of scope.levels()) {
     const [item, rival] = level.visibleItems().filter(matches);
     if (rival) throw new SqlError('ambiguous_alias', `table reference "${name}" is ambiguous`, { location });
@@ -53,21 +60,33 @@ export function findColumnOf(scope: Scope, item: ScopeItem, name: string, locati
   const [column, rival] = item.columns.filter((candidate) => candidate.name === name);
   if (rival) throw new SqlError('ambiguous_column', `column reference "${name}" is ambiguous`, { location });
   if (column) return column.expression.kind === 'column' ? { ...column.expression, location } : column.expression;
-  const hasSystemColumns = item.relation?.kind === 'table' || (item.relation?.kind === 'systemRelation' && !item.relation.isView);
+  const hasSystemColumns =
+    item.relation?.kind === 'table' || (item.relation?.kind === 'systemRelation' && !item.relation.isView);
   if (!item.source || !hasSystemColumns || !isSystemColumn(name)) return undefined;
   if (name !== 'tableoid') checkSystemColumnAllowed(scope, name, location);
-  const reference = columnReference(plainType(SYSTEM_COLUMN_TYPES[name]), item.source.source, SYSTEM_COLUMNS[name], location);
+  const reference = columnReference(
+    plainType(SYSTEM_COLUMN_TYPES[name]),
+    item.source.source,
+    SYSTEM_COLUMNS[name],
+    location,
+  );
   return { ...reference, version: item.version };
 }
 
 function checkSystemColumnAllowed({ clause }: Scope, name: string, location: Location): void {
   const refuse = (message: string): SqlError => new SqlError('invalid_column_reference', message, { location });
   if (clause === 'check constraints') throw refuse(`system column "${name}" reference in check constraint is invalid`);
-  if (clause === 'column generation expressions') throw refuse(`cannot use system column "${name}" in column generation expression`);
+  if (clause === 'column generation expressions')
+    throw refuse(`cannot use system column "${name}" in column generation expression`);
   if (clause === 'MERGE WHEN conditions') throw refuse(`cannot use system column "${name}" in MERGE WHEN condition`);
 }
 
-export function findColumn(scope: Scope, name: string, location: Location, levels = scope.levels()): Expression | undefined {
+export function findColumn(
+  scope: Scope,
+  name: string,
+  location: Location,
+  levels = scope.levels(),
+): Expression | undefined {
   for (const level of levels) {
     let found: Expression | undefined;
     for (const item of level.visibleItems()) {
@@ -92,7 +111,8 @@ export function missingItemError(scope: Scope, name: string, location: Location)
   const item = items.find((candidate) => candidate.name === name || candidate.relation?.name === name);
   if (!item) return new SqlError('undefined_table', `missing FROM-clause entry for table "${name}"`, { location });
   const aliasIsVisible =
-    item.name !== name && scope.levels().some((level) => level.visibleItems().some(({ source }) => source === item.source));
+    item.name !== name &&
+    scope.levels().some((level) => level.visibleItems().some(({ source }) => source === item.source));
   const lateralHint = 'To reference that table, you must mark this subquery with LATERAL.';
   return new SqlError('undefined_table', `invalid reference to FROM-clause entry for table "${name}"`, {
     location,
@@ -102,7 +122,12 @@ export function missingItemError(scope: Scope, name: string, location: Location)
   });
 }
 
-export function missingColumnError(scope: Scope, table: string | undefined, name: string, location: Location): SqlError {
+export function missingColumnError(
+  scope: Scope,
+  table: string | undefined,
+  name: string,
+  location: Location,
+): SqlError {
   const message = table === undefined ? `column "${name}" does not exist` : `column ${table}.${name} does not exist`;
   return new SqlError('undefined_column', message, { location, ...columnAdvice(scope, table, name) });
 }
@@ -123,7 +148,9 @@ function columnAdvice(scope: Scope, table: string | undefined, name: string): Re
   const closest = candidates.filter(({ distance }) => distance === least);
   if (least > 0 || !closest[0]) {
     const columns = closest.map(({ item, column }) => `the column "${nameOf(item)}.${column}"`);
-    return columns.length === 1 || columns.length === 2 ? { hint: `Perhaps you meant to reference ${columns.join(' or ')}.` } : {};
+    return columns.length === 1 || columns.length === 2
+      ? { hint: `Perhaps you meant to reference ${columns.join(' or ')}.` }
+      : {};
   }
   if (closest.length > 1) {
     return {
@@ -132,11 +159,18 @@ function columnAdvice(scope: Scope, table: string | undefined, name: string): Re
     };
   }
   const { item } = closest[0];
-  const isVisibleByName = scope.levels().some((level) => level.visibleItems().some((other) => other.source === item.source && other.name));
-  const qualifyHint = table === undefined && isVisibleByName ? 'To reference that column, you must use a table-qualified name.' : undefined;
+  const isVisibleByName = scope
+    .levels()
+    .some((level) => level.visibleItems().some((other) => other.source === item.source && other.name));
+  const qualifyHint =
+    table === undefined && isVisibleByName
+      ? 'To reference that column, you must use a table-qualified name.'
+      : undefined;
   return {
     detail: `There is a column named "${name}" in table "${nameOf(item)}", but it cannot be referenced from this part of the query.`,
-    hint: wouldSeeWithLateral(scope, item) ? 'To reference that column, you must mark this subquery with LATERAL.' : qualifyHint,
+    hint: wouldSeeWithLateral(scope, item)
+      ? 'To reference that column, you must mark this subquery with LATERAL.'
+      : qualifyHint,
   };
 }
 

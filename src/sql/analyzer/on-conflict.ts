@@ -23,40 +23,62 @@ export function analyzeOnConflict(scope: Scope, target: RelationSource, clause: 
   }
   const excluded = relationSource(relation, { alias: { aliasname: 'excluded' } });
   scope.items.push(sourceItem(scope, excluded, 'excluded'));
-  const update = { excluded: excluded.source, assignments: analyzeSetList(scope, target, clause.targetList), where: analyzeWhere(scope, clause.whereClause) };
+  const update = {
+    excluded: excluded.source,
+    assignments: analyzeSetList(scope, target, clause.targetList),
+    where: analyzeWhere(scope, clause.whereClause),
+  };
   scope.items.pop();
   return { arbiters, update };
 }
 
-function inferArbiters({ analysis, catalog }: Scope, relation: Relation, alias: string | undefined, infer: InferClause): Index[] {
+function inferArbiters(
+  { analysis, catalog }: Scope,
+  relation: Relation,
+  alias: string | undefined,
+  infer: InferClause,
+): Index[] {
   const { conname, location } = infer;
   if (conname !== undefined) {
     const constraint = catalog.constraintsOf(relation.oid).find(({ name }) => name === conname);
-    if (!constraint) throw new SqlError('undefined_object', `constraint "${conname}" for table "${relation.name}" does not exist`);
-    if (!('index' in constraint)) throw new SqlError('wrong_object_type', 'constraint in ON CONFLICT clause has no associated index');
+    if (!constraint)
+      throw new SqlError('undefined_object', `constraint "${conname}" for table "${relation.name}" does not exist`);
+    if (!('index' in constraint))
+      throw new SqlError('wrong_object_type', 'constraint in ON CONFLICT clause has no associated index');
     return [catalog.get('index', constraint.index)];
   }
   const scope = ownTableScope(analysis, relation, 'index expressions');
   scope.items = scope.items.map((item) => ({ ...item, name: alias ?? item.name }));
-  const elements = unwrapAll(infer.indexElems, 'IndexElem').map(({ name = '', expr, collation, opclass, ordering, nulls_ordering }) => {
-    const refuse = (what: string): SqlError => new SqlError('invalid_column_reference', `${what} is not allowed in ON CONFLICT clause`, { location });
-    if (ordering !== 'SORTBY_DEFAULT') throw refuse('ASC/DESC');
-    if (nulls_ordering !== 'SORTBY_NULLS_DEFAULT') throw refuse('NULLS FIRST/LAST');
-    const expression = analyzeExpression(scope, expr ?? { ColumnRef: { fields: [{ String: { sval: name } }], location: location ?? -1 } });
-    const collationOid = collation && catalog.names.collation(qualifiedName(strings(collation))).oid;
-    return (key: IndexKey): boolean =>
-      sameExpression(withoutRelabeling(key.expression), withoutRelabeling(expression)) &&
-      (collationOid === undefined || collationOid === key.collation) &&
-      (!opclass || strings(opclass).at(-1) === catalog.get('operatorClass', key.operatorClass).name);
-  });
-  const known = conjuncts(infer.whereClause && analyzeCondition(scope, 'index predicates', infer.whereClause, 'WHERE'));
-  const arbiters = catalog.indexesOf(relation.oid).filter(
-    ({ unique, keys, predicate }) =>
-      unique &&
-      keys.every((key) => elements.some((matches) => matches(key))) &&
-      elements.every((matches) => keys.some(matches)) &&
-      conjuncts(predicate).every((part) => known.some((condition) => sameExpression(condition, part))),
+  const elements = unwrapAll(infer.indexElems, 'IndexElem').map(
+    ({ name = '', expr, collation, opclass, ordering, nulls_ordering }) => {
+      const refuse = (what: string): SqlError =>
+        new SqlError('invalid_column_reference', `${what} is not allowed in ON CONFLICT clause`, { location });
+      if (ordering !== 'SORTBY_DEFAULT') throw refuse('ASC/DESC');
+      if (nulls_ordering !== 'SORTBY_NULLS_DEFAULT') throw refuse('NULLS FIRST/LAST');
+      const expression = analyzeExpression(
+        scope,
+        expr ?? { ColumnRef: { fields: [{ String: { sval: name } }], location: location ?? -1 } },
+      );
+      const collationOid = collation && catalog.names.collation(qualifiedName(strings(collation))).oid;
+      return (key: IndexKey): boolean =>
+        sameExpression(withoutRelabeling(key.expression), withoutRelabeling(expression)) &&
+        (collationOid === undefined || collationOid === key.collation) &&
+        (!opclass || strings(opclass).at(-1) === catalog.get('operatorClass', key.operatorClass).name);
+    },
   );
+  const known = conjuncts(infer.whereClause && analyzeCondition(scope, 'index predicates', infer.whereClause, 'WHERE'));
+  const arbiters = catalog
+    .indexesOf(relation.oid)
+    .filter(
+      ({ unique, keys, predicate }) =>
+        unique &&
+        keys.every((key) => elements.some((matches) => matches(key))) &&
+        elements.every((matches) => keys.some(matches)) &&
+        conjuncts(predicate).every((part) => known.some((condition) => sameExpression(condition, part))),
+    );
   if (arbiters.length > 0) return arbiters;
-  throw new SqlError('invalid_column_reference', 'there is no unique or exclusion constraint matching the ON CONFLICT specification');
+  throw new SqlError(
+    'invalid_column_reference',
+    'there is no unique or exclusion constraint matching the ON CONFLICT specification',
+  );
 }

@@ -48,7 +48,13 @@ function analyzeOperator(scope: Scope, name: QualifiedName, { lexpr, rexpr, name
   const leftIsRow = match(lexpr, 'RowExpr') !== undefined;
   const subquery = match(rexpr, 'SubLink');
   if (lexpr && leftIsRow && subquery?.subLinkType === 'EXPR_SUBLINK') {
-    return analyzeSubquery(scope, { ...subquery, subLinkType: 'ROWCOMPARE_SUBLINK', testexpr: lexpr, operName, location: name.location ?? -1 });
+    return analyzeSubquery(scope, {
+      ...subquery,
+      subLinkType: 'ROWCOMPARE_SUBLINK',
+      testexpr: lexpr,
+      operName,
+      location: name.location ?? -1,
+    });
   }
   const left = lexpr && analyzeExpression(scope, lexpr);
   const right = analyzeExpression(scope, rexpr);
@@ -56,13 +62,26 @@ function analyzeOperator(scope: Scope, name: QualifiedName, { lexpr, rexpr, name
   return applyOperator(scope, name, left, right);
 }
 
-function analyzeDistinct(scope: Scope, name: QualifiedName, lexpr: Node | undefined, rexpr: Node | undefined, distinct: boolean): Expression {
+function analyzeDistinct(
+  scope: Scope,
+  name: QualifiedName,
+  lexpr: Node | undefined,
+  rexpr: Node | undefined,
+  distinct: boolean,
+): Expression {
   const { location } = name;
   if (match(rexpr, 'A_Const')?.isnull) return test(analyzeExpression(scope, lexpr), 'null', distinct, location);
   if (match(lexpr, 'A_Const')?.isnull) return test(analyzeExpression(scope, rexpr), 'null', distinct, location);
   const [left, right] = [analyzeExpression(scope, lexpr), analyzeExpression(scope, rexpr)];
-  const pairs = left.kind === 'row' && right.kind === 'row' ? pairUp(left.arguments, right.arguments, location) : [[left, right] as const];
-  const differs = logical('or', pairs.map((pair) => applyEqualityConstruct(scope, 'distinct', name, ...pair)), location);
+  const pairs =
+    left.kind === 'row' && right.kind === 'row'
+      ? pairUp(left.arguments, right.arguments, location)
+      : [[left, right] as const];
+  const differs = logical(
+    'or',
+    pairs.map((pair) => applyEqualityConstruct(scope, 'distinct', name, ...pair)),
+    location,
+  );
   return distinct ? differs : not(differs, location);
 }
 
@@ -71,14 +90,20 @@ function analyzeIn(scope: Scope, name: QualifiedName, left: Expression, nodes: r
   const { analysis, catalog } = scope;
   const isNegated = name.name === '<>';
   let items = nodes.map((node) => analyzeExpression(scope, node));
-  const isOwnColumn = (node: Expression): boolean => node.kind === 'column' && analysis.sources.get(node.source)?.scope === scope;
+  const isOwnColumn = (node: Expression): boolean =>
+    node.kind === 'column' && analysis.sources.get(node.source)?.scope === scope;
   const fixed = items.filter((item) => !findNode(item, isOwnColumn));
   const type = fixed.length > 1 ? findCommonType(catalog, [left.type, ...fixed.map((item) => item.type)]) : undefined;
   const arrayType = type === undefined || type === TypeOid.record ? 0 : catalog.type(type).array;
   const tests: Expression[] = [];
   if (type !== undefined && arrayType !== 0) {
     const elements = fixed.map((item) => coerceToCommonType(analysis, item, type, 'IN'));
-    const array: Expression = { kind: 'array', ...resultOf(catalog, arrayType, elements), arguments: elements, nested: false };
+    const array: Expression = {
+      kind: 'array',
+      ...resultOf(catalog, arrayType, elements),
+      arguments: elements,
+      nested: false,
+    };
     tests.push(applyToElements(scope, isNegated ? 'allElements' : 'anyElement', name, left, array));
     items = items.filter((item) => findNode(item, isOwnColumn));
   }
@@ -92,7 +117,12 @@ function analyzeIn(scope: Scope, name: QualifiedName, left: Expression, nodes: r
   return logical(isNegated ? 'and' : 'or', tests, name.location);
 }
 
-function analyzeBetween(scope: Scope, { lexpr, rexpr, location = -1 }: A_Expr, negated: boolean, symmetric: boolean): Expression {
+function analyzeBetween(
+  scope: Scope,
+  { lexpr, rexpr, location = -1 }: A_Expr,
+  negated: boolean,
+  symmetric: boolean,
+): Expression {
   const [low, high] = listItems(rexpr);
   const compare = (operator: string, bound: Node | undefined): Expression => {
     const name = [{ String: { sval: operator } }];

@@ -13,13 +13,23 @@ import { coerceArgument } from './coercion.ts';
 import { combineCollations, resultOf } from './collations.ts';
 import type { Scope } from './scope.ts';
 
-export function applyOperator(scope: Scope, name: QualifiedName, left: Expression | undefined, right: Expression): Call {
+export function applyOperator(
+  scope: Scope,
+  name: QualifiedName,
+  left: Expression | undefined,
+  right: Expression,
+): Call {
   const { analysis, catalog } = scope;
   const operator = resolveOperator(catalog, name, left?.type ?? 0, right.type);
   const routine = catalog.get('routine', operator.routine);
   const operands = left ? [left, right] : [right];
   const declared = left ? [operator.left, operator.right] : [operator.right];
-  const signature = resolveSignature(catalog, operands.map(({ type }) => type), declared, routine.resultType);
+  const signature = resolveSignature(
+    catalog,
+    operands.map(({ type }) => type),
+    declared,
+    routine.resultType,
+  );
   const coerced = operands.map((operand, i) => coerceArgument(analysis, operand, present(signature.argumentTypes[i])));
   if (routine.returnsSet) checkSetAllowed(scope.clause, name.location);
   return {
@@ -43,7 +53,14 @@ export function applyEqualityConstruct(
   left: Expression,
   right: Expression,
 ): OperatorConstruct {
-  const { type, arguments: operands, operator = 0, routine, inputCollation, location } = applyOperator(scope, name, left, right);
+  const {
+    type,
+    arguments: operands,
+    operator = 0,
+    routine,
+    inputCollation,
+    location,
+  } = applyOperator(scope, name, left, right);
   if (type !== TypeOid.bool) {
     const construct = kind === 'distinct' ? 'IS DISTINCT FROM' : 'NULLIF';
     throw new SqlError('datatype_mismatch', `${construct} requires = operator to yield boolean`, { location });
@@ -62,19 +79,33 @@ export function applyToElements(
   array: Expression,
 ): OperatorConstruct {
   const { location } = name;
-  const refuse = (need: string): SqlError => new SqlError('wrong_object_type', `op ANY/ALL (array) requires ${need}`, { location });
+  const refuse = (need: string): SqlError =>
+    new SqlError('wrong_object_type', `op ANY/ALL (array) requires ${need}`, { location });
   const element = array.type === TypeOid.unknown ? array.type : elementType(catalog, array.type);
   if (element === 0) throw refuse('array on right side');
   const operator = resolveOperator(catalog, name, left.type, element);
   const routine = catalog.get('routine', operator.routine);
-  const signature = resolveSignature(catalog, [left.type, element], [operator.left, operator.right], routine.resultType);
+  const signature = resolveSignature(
+    catalog,
+    [left.type, element],
+    [operator.left, operator.right],
+    routine.resultType,
+  );
   if (signature.resultType !== TypeOid.bool) throw refuse('operator to yield boolean');
   if (routine.returnsSet) throw refuse('operator not to return a set');
   const [leftType = 0, rightType = 0] = signature.argumentTypes;
   const arrayType = isPolymorphic(rightType) ? array.type : arrayTypeOf(catalog, rightType, location);
   const operands = [coerceArgument(analysis, left, leftType), coerceArgument(analysis, array, arrayType)] as const;
   const inputCollation = combineCollations(catalog, operands).collation;
-  return { kind, ...BOOLEAN, arguments: operands, location, operator: operator.oid, routine: routine.oid, inputCollation };
+  return {
+    kind,
+    ...BOOLEAN,
+    arguments: operands,
+    location,
+    operator: operator.oid,
+    routine: routine.oid,
+    inputCollation,
+  };
 }
 
 export function pairUp(
@@ -89,7 +120,12 @@ export function pairUp(
 }
 
 /** The manual's "Row Constructor Comparison". */
-export function compareRows(scope: Scope, name: QualifiedName, left: readonly Expression[], right: readonly Expression[]): Expression {
+export function compareRows(
+  scope: Scope,
+  name: QualifiedName,
+  left: readonly Expression[],
+  right: readonly Expression[],
+): Expression {
   const { catalog } = scope;
   const { location } = name;
   const calls = pairUp(left, right, location).map(([a, b]) => applyOperator(scope, name, a, b));
@@ -103,10 +139,14 @@ export function compareRows(scope: Scope, name: QualifiedName, left: readonly Ex
   if (calls.length === 1) return first;
   const comparisons = new Set(calls.map((call) => catalog.get('operator', call.operator ?? 0).comparison));
   if (comparisons.size > 1 || comparisons.has(undefined)) {
-    throw new SqlError('feature_not_supported', `could not determine interpretation of row comparison operator ${name.name}`, {
-      hint: 'Row comparison operators must be associated with btree operator families.',
-      location,
-    });
+    throw new SqlError(
+      'feature_not_supported',
+      `could not determine interpretation of row comparison operator ${name.name}`,
+      {
+        hint: 'Row comparison operators must be associated with btree operator families.',
+        location,
+      },
+    );
   }
   if (comparisons.has('=')) return logical('and', calls, location);
   if (comparisons.has('<>')) return logical('or', calls, location);

@@ -29,22 +29,30 @@ export function isSetOperation({ op = 'SETOP_NONE' }: SelectStmt): boolean {
 /** `keepUnknowns` leaves literals in the select list untyped, for INSERT or UNION to give them a type. */
 export function analyzeQuery(scope: Scope, statement: SelectStmt, keepUnknowns = false): Query {
   if (statement.intoClause) {
-    throw new SqlError('syntax_error', 'SELECT ... INTO is not allowed here', { location: statement.intoClause.rel?.location });
+    throw new SqlError('syntax_error', 'SELECT ... INTO is not allowed here', {
+      location: statement.intoClause.rel?.location,
+    });
   }
   const ctes = analyzeWith(scope, statement.withClause);
   if (isSetOperation(statement)) return { ...analyzeSetOperation(scope, statement), ctes: ctes() };
-  return statement.valuesLists ? analyzeValues(scope, statement, ctes) : analyzeSelect(scope, statement, ctes, keepUnknowns);
+  return statement.valuesLists
+    ? analyzeValues(scope, statement, ctes)
+    : analyzeSelect(scope, statement, ctes, keepUnknowns);
 }
 
 function analyzeSelect(scope: Scope, statement: SelectStmt, ctes: () => CommonTable[], keepUnknowns: boolean): Select {
   scope.windows.push(...unwrapAll(statement.windowClause, 'WindowDef'));
   const from = analyzeFrom(scope, statement.fromClause);
   const outputs = scope.within('select list', () => analyzeTargetList(scope, statement.targetList));
-  const targets: Targets = { names: outputs.map(({ name }) => name), values: outputs.map(({ expression }) => expression) };
+  const targets: Targets = {
+    names: outputs.map(({ name }) => name),
+    values: outputs.map(({ expression }) => expression),
+  };
   const where = analyzeWhere(scope, statement.whereClause);
   const having = statement.havingClause && analyzeCondition(scope, 'HAVING', statement.havingClause, 'HAVING');
   const orderBy = analyzeOrderBy(scope, targets, statement.sortClause);
-  const groupBy = statement.groupClause && analyzeGroupBy(scope, targets, statement.groupClause, statement.groupDistinct === true);
+  const groupBy =
+    statement.groupClause && analyzeGroupBy(scope, targets, statement.groupClause, statement.groupDistinct === true);
   const distinct = statement.distinctClause && analyzeDistinct(scope, targets, statement.distinctClause, orderBy);
   const limit = analyzeLimit(scope, statement);
   const windows = analyzeWindows(scope, targets.values);
@@ -64,7 +72,12 @@ function analyzeSelect(scope: Scope, statement: SelectStmt, ctes: () => CommonTa
   return locking ? { ...select, locking } : select;
 }
 
-function analyzeDistinct(scope: Scope, targets: Targets, nodes: readonly Node[], orderBy: readonly SortKey[]): Select['distinct'] {
+function analyzeDistinct(
+  scope: Scope,
+  targets: Targets,
+  nodes: readonly Node[],
+  orderBy: readonly SortKey[],
+): Select['distinct'] {
   const on = tagOf(present(nodes[0])) !== undefined;
   const keys = on ? nodes.map((node) => keyPosition(scope, targets, node, 'DISTINCT ON')) : [...targets.names.keys()];
   for (const key of keys) requireEquality(scope, targets.values, key);
@@ -72,25 +85,45 @@ function analyzeDistinct(scope: Scope, targets: Targets, nodes: readonly Node[],
   if (firstOther < 0) return { keys, on };
   if (!on) {
     const location = startOf(targets.values[present(orderBy[firstOther]).position]);
-    throw new SqlError('invalid_column_reference', 'for SELECT DISTINCT, ORDER BY expressions must appear in select list', { location });
+    throw new SqlError(
+      'invalid_column_reference',
+      'for SELECT DISTINCT, ORDER BY expressions must appear in select list',
+      { location },
+    );
   }
   const stray = keys.findIndex((key) => !orderBy.slice(0, firstOther).some(({ position }) => position === key));
   if (stray < 0) return { keys, on };
-  throw new SqlError('invalid_column_reference', 'SELECT DISTINCT ON expressions must match initial ORDER BY expressions', {
-    location: locationOf(nodes[stray]),
-  });
+  throw new SqlError(
+    'invalid_column_reference',
+    'SELECT DISTINCT ON expressions must match initial ORDER BY expressions',
+    {
+      location: locationOf(nodes[stray]),
+    },
+  );
 }
 
-export function analyzeValueRows(scope: Scope, lists: readonly Node[], clause: Clause, analyze = analyzeExpression): Expression[][] {
+export function analyzeValueRows(
+  scope: Scope,
+  lists: readonly Node[],
+  clause: Clause,
+  analyze = analyzeExpression,
+): Expression[][] {
   const rows = scope.within(clause, () => lists.map((list) => expandExpressions(scope, listItems(list), analyze)));
   const uneven = rows.find((row) => row.length !== rows[0]?.length);
-  if (uneven) throw new SqlError('syntax_error', 'VALUES lists must all be the same length', { location: startOf(uneven[0]) });
+  if (uneven)
+    throw new SqlError('syntax_error', 'VALUES lists must all be the same length', { location: startOf(uneven[0]) });
   return rows;
 }
 
 function analyzeValues(scope: Scope, statement: SelectStmt, ctes: () => CommonTable[]): Query {
   const given = analyzeValueRows(scope, statement.valuesLists ?? [], 'VALUES');
-  const unified = present(given[0]).map((_, i) => unify(scope.analysis, given.map((row) => present(row[i])), 'VALUES'));
+  const unified = present(given[0]).map((_, i) =>
+    unify(
+      scope.analysis,
+      given.map((row) => present(row[i])),
+      'VALUES',
+    ),
+  );
   for (const { values } of unified) requireCollation(scope.catalog, values);
   const columns = unified.map(({ result }, i) => ({ name: `column${i + 1}`, ...typeOf(result) }));
   const rows = given.map((_, row) => unified.map(({ values }) => present(values[row])));
@@ -100,7 +133,14 @@ function analyzeValues(scope: Scope, statement: SelectStmt, ctes: () => CommonTa
     throw new SqlError('feature_not_supported', `${words} cannot be applied to VALUES`);
   }
   if (!statement.sortClause && !statement.limitCount && !statement.limitOffset) return { ...values, ctes: ctes() };
-  const source = { kind: 'subquery', source: newTreeId(), alias: '*VALUES*', columns, query: values, lateral: false } as const;
+  const source = {
+    kind: 'subquery',
+    source: newTreeId(),
+    alias: '*VALUES*',
+    columns,
+    query: values,
+    lateral: false,
+  } as const;
   const item = sourceItem(scope, source, source.alias);
   scope.items = [item];
   const targets = { names: columns.map(({ name }) => name), values: item.columns.map(({ expression }) => expression) };

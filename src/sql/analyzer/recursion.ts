@@ -48,7 +48,9 @@ export function inDependencyOrder(ctes: readonly CommonTableExpr[]): CommonTable
   for (let rest = [...ctes]; rest.length > 0; ) {
     const ready = rest.find((cte) => !rest.some((other) => other !== cte && refersTo(cte, other)));
     if (!ready) {
-      throw new SqlError('feature_not_supported', 'mutual recursion between WITH items is not implemented', { location: rest[0]?.location });
+      throw new SqlError('feature_not_supported', 'mutual recursion between WITH items is not implemented', {
+        location: rest[0]?.location,
+      });
     }
     ordered.push(ready);
     rest = rest.filter((cte) => cte !== ready);
@@ -57,11 +59,15 @@ export function inDependencyOrder(ctes: readonly CommonTableExpr[]): CommonTable
 }
 
 export function checkRecursiveForm({ ctename: name = '', ctequery, location }: CommonTableExpr): SelectStmt {
-  const invalid = (message: string, at: number | undefined): SqlError => new SqlError('invalid_recursion', message, { location: at });
+  const invalid = (message: string, at: number | undefined): SqlError =>
+    new SqlError('invalid_recursion', message, { location: at });
   const union = match(ctequery, 'SelectStmt');
   if (!union) throw invalid(`recursive query "${name}" must not contain data-modifying statements`, location);
   if (union.op !== 'SETOP_UNION') {
-    throw invalid(`recursive query "${name}" does not have the form non-recursive-term UNION [ALL] recursive-term`, location);
+    throw invalid(
+      `recursive query "${name}" does not have the form non-recursive-term UNION [ALL] recursive-term`,
+      location,
+    );
   }
   let count = 0;
   const report: Report = (reference, place) => {
@@ -77,7 +83,10 @@ export function checkRecursiveForm({ ctename: name = '', ctequery, location }: C
     'FOR UPDATE/SHARE': union.lockingClause?.[0],
   };
   for (const [clause, node] of Object.entries(decorations)) {
-    if (node) throw new SqlError('feature_not_supported', `${clause} in a recursive query is not implemented`, { location: locationOf(node) });
+    if (node)
+      throw new SqlError('feature_not_supported', `${clause} in a recursive query is not implemented`, {
+        location: locationOf(node),
+      });
   }
   findReferences(union.larg, name, 'its non-recursive term', report);
   findReferences(union.rarg, name, undefined, report);

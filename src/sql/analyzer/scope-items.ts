@@ -27,10 +27,17 @@ export function withAliases<T extends { readonly name: string }>(
 }
 
 /** Makes a source known to the analysis. The caller decides where its item is visible. */
-export function sourceItem(scope: Scope, source: Source, name: string | undefined, rowType: number = TypeOid.record): ScopeItem {
+export function sourceItem(
+  scope: Scope,
+  source: Source,
+  name: string | undefined,
+  rowType: number = TypeOid.record,
+): ScopeItem {
   const relation = source.kind === 'relation' ? scope.catalog.relation(source.relation) : undefined;
   const columns = source.columns.flatMap((column, position) =>
-    relation?.columns[position]?.dropped ? [] : { name: column.name, expression: columnReference(column, source.source, position) },
+    relation?.columns[position]?.dropped
+      ? []
+      : { name: column.name, expression: columnReference(column, source.source, position) },
   );
   const type = relation && 'rowType' in relation ? relation.rowType : rowType;
   const wholeRow = (): Expression => columnReference(plainType(type), source.source, WHOLE_ROW);
@@ -42,7 +49,11 @@ export function sourceItem(scope: Scope, source: Source, name: string | undefine
 
 export function relationSource(relation: Relation, { alias, inh }: RangeVar, source = newTreeId()): RelationSource {
   const columns = relation.columns.map(
-    (column, position): OutputColumn => ({ name: column.name, ...typeOf(column), origin: { table: relation.oid, position } }),
+    (column, position): OutputColumn => ({
+      name: column.name,
+      ...typeOf(column),
+      origin: { table: relation.oid, position },
+    }),
   );
   return {
     kind: 'relation',
@@ -65,7 +76,8 @@ export function checkNameConflicts(existing: readonly ScopeItem[], added: readon
   const isBareTable = (item: ScopeItem): boolean => item.relation !== undefined && item.source?.alias === undefined;
   for (const item of added) {
     const conflicts = (other: ScopeItem): boolean =>
-      other.name === item.name && !(isBareTable(item) && isBareTable(other) && item.relation?.oid !== other.relation?.oid);
+      other.name === item.name &&
+      !(isBareTable(item) && isBareTable(other) && item.relation?.oid !== other.relation?.oid);
     if (item.name !== undefined && existing.some(conflicts)) {
       throw new SqlError('duplicate_alias', `table name "${item.name}" specified more than once`);
     }

@@ -51,10 +51,14 @@ export class SearchAndCycle {
     const { ctename, location } = this.definition;
     for (const side of ['left', 'right'] as const) {
       if (union[side].query.kind !== 'setOperation') continue;
-      throw new SqlError('feature_not_supported', `with a SEARCH or CYCLE clause, the ${side} side of the UNION must be a SELECT`);
+      throw new SqlError(
+        'feature_not_supported',
+        `with a SEARCH or CYCLE clause, the ${side} side of the UNION must be a SELECT`,
+      );
     }
     const { query } = union.right;
-    const self = query.kind === 'select' && sourcesOf(query.from).find((source) => source.kind === 'cte' && source.cte === cte);
+    const self =
+      query.kind === 'select' && sourcesOf(query.from).find((source) => source.kind === 'cte' && source.cte === cte);
     if (!self) {
       const message = `with a SEARCH or CYCLE clause, the recursive reference to WITH query "${ctename}" must be at the top level of its right-hand SELECT`;
       throw new SqlError('feature_not_supported', message, { location });
@@ -73,15 +77,19 @@ export class SearchAndCycle {
   private keysOf(clause: string, nodes: readonly Node[] | undefined, location: number | undefined): number[] {
     return strings(nodes).map((name, i, names) => {
       const position = this.ownColumns.findIndex((column) => column.name === name);
-      if (position < 0) throw new SqlError('syntax_error', `${clause} column "${name}" not in WITH query column list`, { location });
-      if (names.indexOf(name) < i) throw new SqlError('duplicate_column', `${clause} column "${name}" specified more than once`, { location });
+      if (position < 0)
+        throw new SqlError('syntax_error', `${clause} column "${name}" not in WITH query column list`, { location });
+      if (names.indexOf(name) < i)
+        throw new SqlError('duplicate_column', `${clause} column "${name}" specified more than once`, { location });
       return position;
     });
   }
 
   private addColumn(role: string, name: string | undefined, type: Typed, location: number | undefined): void {
     if (this.ownColumns.some((column) => column.name === name)) {
-      throw new SqlError('syntax_error', `${role} column name "${name}" already used in WITH query column list`, { location });
+      throw new SqlError('syntax_error', `${role} column name "${name}" already used in WITH query column list`, {
+        location,
+      });
     }
     const earlier = this.columns.findIndex((column) => column.name === name);
     if (earlier >= 0) {
@@ -109,7 +117,11 @@ export class SearchAndCycle {
       grouping: grouping && { keys: grouping.keys.map(moved), sets: grouping.sets?.map((set) => set.map(moved)) },
       distinct: distinct && { ...distinct, keys: [...distinct.keys.map(moved), ...(distinct.on ? [] : added)] },
       orderBy: movedKeys(select.orderBy),
-      windows: select.windows.map((window) => ({ ...window, partitionBy: window.partitionBy.map(moved), orderBy: movedKeys(window.orderBy) })),
+      windows: select.windows.map((window) => ({
+        ...window,
+        partitionBy: window.partitionBy.map(moved),
+        orderBy: movedKeys(window.orderBy),
+      })),
     };
   }
 
@@ -126,14 +138,26 @@ export class SearchAndCycle {
     };
     const added: Expression[] = [];
     if (this.definition.search_clause?.search_breadth_first) {
-      const before: Expression | undefined = previous?.[0] && { kind: 'field', ...DEPTH, arguments: [previous[0]], position: 0 };
-      added.push(keyRow(this.searchKeys, before ? applyOperator(scope, { name: '+' }, before, constant(DEPTH, 1)) : constant(DEPTH, 0)));
+      const before: Expression | undefined = previous?.[0] && {
+        kind: 'field',
+        ...DEPTH,
+        arguments: [previous[0]],
+        position: 0,
+      };
+      added.push(
+        keyRow(
+          this.searchKeys,
+          before ? applyOperator(scope, { name: '+' }, before, constant(DEPTH, 1)) : constant(DEPTH, 0),
+        ),
+      );
     } else if (this.definition.search_clause) added.push(path(this.searchKeys, previous?.[0]));
     const [mark, unmarked] = this.marks;
     if (!mark || !unmarked) return added;
     const visited = previous?.at(-1);
     const isCycle = visited && applyToElements(scope, 'anyElement', { name: '=' }, keyRow(this.cycleKeys), visited);
-    added.push(isCycle ? { kind: 'case', ...typeOf(mark), arguments: [isCycle, mark, unmarked], hasOperand: false } : unmarked);
+    added.push(
+      isCycle ? { kind: 'case', ...typeOf(mark), arguments: [isCycle, mark, unmarked], hasOperand: false } : unmarked,
+    );
     return [...added, path(this.cycleKeys, visited)];
   }
 }

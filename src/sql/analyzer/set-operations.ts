@@ -20,15 +20,27 @@ import { analyzeOrderBy, requireEqualityOf } from './sorting.ts';
 function outputsOf(query: Query, source: number): Expression[] {
   return query.columns.map((column, position) => {
     const target = query.kind === 'select' ? query.targets[position] : undefined;
-    return { ...columnReference(column, source, position, startOf(target)), explicitCollation: target?.explicitCollation };
+    return {
+      ...columnReference(column, source, position, startOf(target)),
+      explicitCollation: target?.explicitCollation,
+    };
   });
 }
 
 /** Gives the untyped literals in a query's select list the types that its reader wants. */
-export function typeUnknownOutputs(query: Query, convert: (literal: Expression, position: number) => Expression): Query {
+export function typeUnknownOutputs(
+  query: Query,
+  convert: (literal: Expression, position: number) => Expression,
+): Query {
   if (query.kind !== 'select' || !query.columns.some(({ type }) => type === TypeOid.unknown)) return query;
-  const targets = query.targets.map((target, i) => (target.type === TypeOid.unknown && i < query.columns.length ? convert(target, i) : target));
-  return { ...query, targets, columns: query.columns.map((column, i) => ({ ...column, ...typeOf(present(targets[i])) })) };
+  const targets = query.targets.map((target, i) =>
+    target.type === TypeOid.unknown && i < query.columns.length ? convert(target, i) : target,
+  );
+  return {
+    ...query,
+    targets,
+    columns: query.columns.map((column, i) => ({ ...column, ...typeOf(present(targets[i])) })),
+  };
 }
 
 function analyzeOperand(scope: Scope, statement: SelectStmt): Query {
@@ -43,10 +55,15 @@ function refuseLocking({ lockingClause }: SelectStmt): void {
 }
 
 /** `afterLeft` lets a recursive query learn its columns before its right side refers to them. */
-export function analyzeSetOperation(scope: Scope, statement: SelectStmt, afterLeft?: (left: Query) => void): SetOperation {
+export function analyzeSetOperation(
+  scope: Scope,
+  statement: SelectStmt,
+  afterLeft?: (left: Query) => void,
+): SetOperation {
   const { analysis, catalog } = scope;
   refuseLocking(statement);
-  const operator = statement.op === 'SETOP_UNION' ? 'union' : statement.op === 'SETOP_INTERSECT' ? 'intersect' : 'except';
+  const operator =
+    statement.op === 'SETOP_UNION' ? 'union' : statement.op === 'SETOP_INTERSECT' ? 'intersect' : 'except';
   const word = operator.toUpperCase();
   const all = statement.all === true;
   const leftQuery = analyzeOperand(scope, present(statement.larg));
@@ -54,10 +71,13 @@ export function analyzeSetOperation(scope: Scope, statement: SelectStmt, afterLe
   const rightQuery = analyzeOperand(scope, present(statement.rarg));
   const [leftOutputs, rightOutputs] = [outputsOf(leftQuery, 0), outputsOf(rightQuery, 0)];
   if (leftOutputs.length !== rightOutputs.length) {
-    throw new SqlError('syntax_error', `each ${word} query must have the same number of columns`, { location: startOf(rightOutputs[0]) });
+    throw new SqlError('syntax_error', `each ${word} query must have the same number of columns`, {
+      location: startOf(rightOutputs[0]),
+    });
   }
   const types = leftOutputs.map((output, i) => commonTypeOf(catalog, [output, present(rightOutputs[i])], word));
-  const convert = (value: Expression, i: number): Expression => coerceToCommonType(analysis, value, present(types[i]), word);
+  const convert = (value: Expression, i: number): Expression =>
+    coerceToCommonType(analysis, value, present(types[i]), word);
   const operand = (untyped: Query): SetOperand => {
     const source = newTreeId();
     const query = typeUnknownOutputs(untyped, convert);
@@ -73,14 +93,32 @@ export function analyzeSetOperation(scope: Scope, statement: SelectStmt, afterLe
     }
     return { name, ...typeOf(result) };
   });
-  const operation: SetOperation = { kind: 'setOperation', ctes: [], columns, operator, all, left, right, orderBy: [], limit: undefined };
-  return { ...operation, orderBy: analyzeResultOrder(scope, operation, statement), limit: analyzeLimit(scope, statement) };
+  const operation: SetOperation = {
+    kind: 'setOperation',
+    ctes: [],
+    columns,
+    operator,
+    all,
+    left,
+    right,
+    orderBy: [],
+    limit: undefined,
+  };
+  return {
+    ...operation,
+    orderBy: analyzeResultOrder(scope, operation, statement),
+    limit: analyzeLimit(scope, statement),
+  };
 }
 
 function analyzeResultOrder(scope: Scope, query: SetOperation, { sortClause }: SelectStmt): SetOperation['orderBy'] {
   if (!sortClause) return [];
   const { columns } = query;
-  const item = sourceItem(scope, { kind: 'subquery', source: newTreeId(), alias: undefined, columns, query, lateral: false }, undefined);
+  const item = sourceItem(
+    scope,
+    { kind: 'subquery', source: newTreeId(), alias: undefined, columns, query, lateral: false },
+    undefined,
+  );
   const targets = { names: columns.map(({ name }) => name), values: item.columns.map(({ expression }) => expression) };
   scope.items = [item];
   const orderBy = analyzeOrderBy(scope, targets, sortClause);

@@ -28,7 +28,12 @@ export function positionOf(values: Expression[], expression: Expression): number
 }
 
 /** A key may also be an output column's name or number. In GROUP BY an input column's name comes first. */
-export function keyPosition(scope: Scope, { names, values }: Targets, node: Node | undefined, clause: 'ORDER BY' | 'GROUP BY' | 'DISTINCT ON'): number {
+export function keyPosition(
+  scope: Scope,
+  { names, values }: Targets,
+  node: Node | undefined,
+  clause: 'ORDER BY' | 'GROUP BY' | 'DISTINCT ON',
+): number {
   const location = locationOf(node);
   const reference = match(node, 'ColumnRef');
   const [name] = reference?.fields?.length === 1 ? referenceParts(reference).names : [];
@@ -80,15 +85,25 @@ export function sortKey(scope: Scope, values: Expression[], position: number, ke
     }
     descending = comparison === '>';
   } else if (!isOrdered(dataType(catalog, type))) {
-    throw new SqlError('undefined_function', `could not identify an ordering operator for type ${formatType(catalog, type)}`, {
-      hint: 'Use an explicit ordering operator or modify the query.',
-      location: locationOf(key.node),
-    });
+    throw new SqlError(
+      'undefined_function',
+      `could not identify an ordering operator for type ${formatType(catalog, type)}`,
+      {
+        hint: 'Use an explicit ordering operator or modify the query.',
+        location: locationOf(key.node),
+      },
+    );
   }
   const nulls = key.sortby_nulls;
-  return { position, descending, nullsFirst: nulls === 'SORTBY_NULLS_FIRST' || (nulls !== 'SORTBY_NULLS_LAST' && descending) };
+  return {
+    position,
+    descending,
+    nullsFirst: nulls === 'SORTBY_NULLS_FIRST' || (nulls !== 'SORTBY_NULLS_LAST' && descending),
+  };
 }
 
 export function analyzeOrderBy(scope: Scope, targets: Targets, nodes: readonly Node[] | undefined): SortKey[] {
-  return unwrapAll(nodes, 'SortBy').map((key) => sortKey(scope, targets.values, keyPosition(scope, targets, key.node, 'ORDER BY'), key));
+  return unwrapAll(nodes, 'SortBy').map((key) =>
+    sortKey(scope, targets.values, keyPosition(scope, targets, key.node, 'ORDER BY'), key),
+  );
 }

@@ -23,7 +23,8 @@ export function analyzeSubquery(scope: Scope, link: SubLink): Subquery {
   const base = { kind: 'subquery', location, query } as const;
   if (subLinkType === 'EXISTS_SUBLINK') return { ...base, ...BOOLEAN, arguments: [], form: 'exists' };
   if (subLinkType === 'EXPR_SUBLINK' || subLinkType === 'ARRAY_SUBLINK') {
-    if (query.columns.length !== 1) throw new SqlError('syntax_error', 'subquery must return only one column', { location });
+    if (query.columns.length !== 1)
+      throw new SqlError('syntax_error', 'subquery must return only one column', { location });
     const column = typeOf(present(query.columns[0]));
     if (subLinkType === 'EXPR_SUBLINK') return { ...base, ...column, arguments: [], form: 'scalar' };
     const { element, array } = scope.catalog.type(column.type);
@@ -33,7 +34,11 @@ export function analyzeSubquery(scope: Scope, link: SubLink): Subquery {
   const tested = analyzeExpression(scope, link.testexpr);
   const left = tested.kind === 'row' ? tested.arguments : [tested];
   if (left.length !== query.columns.length) {
-    throw new SqlError('syntax_error', `subquery has too ${left.length < query.columns.length ? 'many' : 'few'} columns`, { location });
+    throw new SqlError(
+      'syntax_error',
+      `subquery has too ${left.length < query.columns.length ? 'many' : 'few'} columns`,
+      { location },
+    );
   }
   const right = query.columns.map((column, index) => placeholder(column, 'subqueryColumn', index));
   const name = qualifiedName(link.operName ? strings(link.operName) : ['='], location);

@@ -16,13 +16,18 @@ import type { Scope, ScopeColumn, ScopeItem } from './scope.ts';
 const MAX_TARGETS = 1664;
 
 function columnsOf(item: ScopeItem, location: number | undefined): ScopeColumn[] {
-  return item.columns.flatMap(({ name, expression, hidden }) => (hidden ? [] : { name, expression: { ...expression, location } }));
+  return item.columns.flatMap(({ name, expression, hidden }) =>
+    hidden ? [] : { name, expression: { ...expression, location } },
+  );
 }
 
 function expandRecord({ analysis, catalog }: Scope, record: Expression): ScopeColumn[] {
   const fields = recordFields(analysis, record);
   if (fields) return fields.map((field) => ({ name: field.name, expression: selectField(record, field) }));
-  const message = record.type === TypeOid.record ? 'record type has not been registered' : `type ${formatType(catalog, record.type)} is not composite`;
+  const message =
+    record.type === TypeOid.record
+      ? 'record type has not been registered'
+      : `type ${formatType(catalog, record.type)} is not composite`;
   throw new SqlError('wrong_object_type', message);
 }
 
@@ -30,7 +35,10 @@ function expandRecord({ analysis, catalog }: Scope, record: Expression): ScopeCo
 function expandStar(scope: Scope, node: Node | undefined): ScopeColumn[] | undefined {
   const { arg, indirection } = match(node, 'A_Indirection') ?? {};
   if (arg && indirection && match(indirection.at(-1), 'A_Star')) {
-    return expandRecord(scope, analyzeExpression(scope, { A_Indirection: { arg, indirection: indirection.slice(0, -1) } }));
+    return expandRecord(
+      scope,
+      analyzeExpression(scope, { A_Indirection: { arg, indirection: indirection.slice(0, -1) } }),
+    );
   }
   const reference = match(node, 'ColumnRef');
   if (!reference || !match(reference.fields?.at(-1), 'A_Star')) return undefined;
@@ -41,7 +49,8 @@ function expandStar(scope: Scope, node: Node | undefined): ScopeColumn[] | undef
     return item ? columnsOf(item, location) : expandRecord(scope, analyzeExpression(scope, node));
   }
   const items = scope.items.filter((item) => !item.columnsHidden);
-  if (items.length === 0) throw new SqlError('syntax_error', 'SELECT * with no tables specified is not valid', { location });
+  if (items.length === 0)
+    throw new SqlError('syntax_error', 'SELECT * with no tables specified is not valid', { location });
   return items.flatMap((item) => columnsOf(item, location));
 }
 
@@ -51,9 +60,13 @@ export function analyzeTargetList(scope: Scope, nodes: readonly Node[] | undefin
     if (expanded) return expanded;
     const expression = analyzeExpression(scope, val);
     const isScalarSubquery = match(val, 'SubLink') && expression.kind === 'subquery' && expression.form === 'scalar';
-    return { name: name ?? (isScalarSubquery ? expression.query.columns[0]?.name : undefined) ?? columnName(val), expression };
+    return {
+      name: name ?? (isScalarSubquery ? expression.query.columns[0]?.name : undefined) ?? columnName(val),
+      expression,
+    };
   });
-  if (targets.length > MAX_TARGETS) throw new SqlError('too_many_columns', `target lists can have at most ${MAX_TARGETS} entries`);
+  if (targets.length > MAX_TARGETS)
+    throw new SqlError('too_many_columns', `target lists can have at most ${MAX_TARGETS} entries`);
   return targets;
 }
 

@@ -25,7 +25,8 @@ export function findTypeName(environment: AnalysisEnvironment, name: TypeName): 
   const named = dataType(catalog, found.oid);
   const { parseTypmod } = (named.base ? named : (named.element ?? named)).codec;
   return atLocation(name.location, () => {
-    if (!parseTypmod) throw new SqlError('syntax_error', `type modifier is not allowed for type "${typeNameText(name)}"`);
+    if (!parseTypmod)
+      throw new SqlError('syntax_error', `type modifier is not allowed for type "${typeNameText(name)}"`);
     return typed(catalog, type, parseTypmod(name.typmods?.map(modifierText) ?? [], environment));
   });
 }
@@ -48,10 +49,14 @@ function modifierText(node: Node): string {
 
 function columnType({ catalog }: AnalysisEnvironment, parts: readonly string[], location: number | undefined): Typed {
   if (parts.length < 2) {
-    throw new SqlError('syntax_error', `improper %TYPE reference (too few dotted names): ${parts.join('.')}`, { location });
+    throw new SqlError('syntax_error', `improper %TYPE reference (too few dotted names): ${parts.join('.')}`, {
+      location,
+    });
   }
   const relation = catalog.names.relation(qualifiedName(parts.slice(0, -1), location));
   const column = relation.columns[columnPosition(relation, parts.at(-1) ?? '')];
   if (column) return typed(catalog, column.type);
-  throw new SqlError('undefined_column', `column "${parts.at(-1)}" of relation "${relation.name}" does not exist`, { location });
+  throw new SqlError('undefined_column', `column "${parts.at(-1)}" of relation "${relation.name}" does not exist`, {
+    location,
+  });
 }

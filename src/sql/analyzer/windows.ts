@@ -31,16 +31,20 @@ export function analyzeWindows(scope: Scope, values: Expression[]): Window[] {
   const windows: Window[] = [];
   for (const definition of scope.windows) {
     const { name, refname, location } = definition;
-    const refuse = (message: string, hint?: string): SqlError => new SqlError('windowing_error', message, { hint, location });
+    const refuse = (message: string, hint?: string): SqlError =>
+      new SqlError('windowing_error', message, { hint, location });
     if (name && windows.some((window) => window.name === name)) throw refuse(`window "${name}" is already defined`);
     const base = windows.find((window) => refname !== undefined && window.name === refname);
     if (refname && !base) throw new SqlError('undefined_object', `window "${refname}" does not exist`, { location });
     const keyOf = (node: Node | undefined): number => positionOf(values, analyzeIn(scope, 'window definitions', node));
-    const ownOrder = unwrapAll(definition.orderClause, 'SortBy').map((key) => sortKey(scope, values, keyOf(key.node), key));
+    const ownOrder = unwrapAll(definition.orderClause, 'SortBy').map((key) =>
+      sortKey(scope, values, keyOf(key.node), key),
+    );
     const ownPartition = (definition.partitionClause ?? []).map(keyOf);
     for (const position of ownPartition) requireEquality(scope, values, position);
     if (base && ownPartition.length > 0) throw refuse(`cannot override PARTITION BY clause of window "${refname}"`);
-    if (base?.orderBy.length && ownOrder.length > 0) throw refuse(`cannot override ORDER BY clause of window "${refname}"`);
+    if (base?.orderBy.length && ownOrder.length > 0)
+      throw refuse(`cannot override ORDER BY clause of window "${refname}"`);
     const hasFrame = ((definition.frameOptions ?? 0) & FRAME.given) !== 0;
     if (base?.frame) {
       const hint = name || ownOrder.length > 0 || hasFrame ? undefined : 'Omit the parentheses in this OVER clause.';
@@ -58,7 +62,11 @@ function analyzeFrame(scope: Scope, definition: WindowDef, sortValues: readonly 
   const { frameOptions: options = 0, startOffset, endOffset, location } = definition;
   const mode = options & FRAME.rows ? 'rows' : options & FRAME.groups ? 'groups' : 'range';
   if (mode === 'range' && (startOffset || endOffset) && sortValues.length !== 1) {
-    throw new SqlError('windowing_error', 'RANGE with offset PRECEDING/FOLLOWING requires exactly one ORDER BY column', { location });
+    throw new SqlError(
+      'windowing_error',
+      'RANGE with offset PRECEDING/FOLLOWING requires exactly one ORDER BY column',
+      { location },
+    );
   }
   if (mode === 'groups' && sortValues.length === 0) {
     throw new SqlError('windowing_error', 'GROUPS mode requires an ORDER BY clause', { location });

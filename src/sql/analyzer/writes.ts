@@ -20,7 +20,10 @@ export interface WriteTarget {
 
 export function analyzeWriteTarget(scope: Scope, name: RangeVar): WriteTarget {
   if (!name.schemaname && scope.analysis.variables.suppliedTable?.(name.relname ?? '')) {
-    throw new SqlError('feature_not_supported', `relation "${name.relname}" cannot be the target of a modifying statement`);
+    throw new SqlError(
+      'feature_not_supported',
+      `relation "${name.relname}" cannot be the target of a modifying statement`,
+    );
   }
   const relation = readableRelation(scope, name);
   const target = relationSource(relation, name);
@@ -40,7 +43,15 @@ export function analyzeUpdate(scope: Scope, statement: UpdateStmt): Update {
   const from = analyzeOtherTables(scope, item, statement.fromClause);
   const where = analyzeWhere(scope, statement.whereClause);
   const assignments = analyzeSetList(scope, target, statement.targetList);
-  return { kind: 'update', target, from, where, assignments, ...analyzeReturning(scope, item, statement.returningClause), ctes: ctes() };
+  return {
+    kind: 'update',
+    target,
+    from,
+    where,
+    assignments,
+    ...analyzeReturning(scope, item, statement.returningClause),
+    ctes: ctes(),
+  };
 }
 
 export function analyzeDelete(scope: Scope, statement: DeleteStmt): Delete {
@@ -48,11 +59,19 @@ export function analyzeDelete(scope: Scope, statement: DeleteStmt): Delete {
   const { target, item } = analyzeWriteTarget(scope, present(statement.relation));
   const from = analyzeOtherTables(scope, item, statement.usingClause);
   const where = analyzeWhere(scope, statement.whereClause);
-  return { kind: 'delete', target, from, where, ...analyzeReturning(scope, item, statement.returningClause), ctes: ctes() };
+  return {
+    kind: 'delete',
+    target,
+    from,
+    where,
+    ...analyzeReturning(scope, item, statement.returningClause),
+    ctes: ctes(),
+  };
 }
 
 function versionItem(item: ScopeItem, name: string, version: 'old' | 'new'): ScopeItem {
-  const versioned = (expression: Expression): Expression => (expression.kind === 'column' ? { ...expression, version } : expression);
+  const versioned = (expression: Expression): Expression =>
+    expression.kind === 'column' ? { ...expression, version } : expression;
   const columns = item.columns.map((column) => ({ ...column, expression: versioned(column.expression) }));
   return { ...item, name, version, columns, wholeRow: () => versioned(item.wholeRow()), columnsHidden: true };
 }
@@ -67,8 +86,10 @@ export function analyzeReturning(
   const renamed = new Set<string>();
   for (const { option, value: name = '', location } of unwrapAll(clause.options, 'ReturningOption')) {
     const version = option === 'RETURNING_OPTION_NEW' ? 'new' : 'old';
-    if (renamed.has(version)) throw new SqlError('syntax_error', `${version.toUpperCase()} cannot be specified multiple times`, { location });
-    if (isTaken(name)) throw new SqlError('duplicate_alias', `table name "${name}" specified more than once`, { location });
+    if (renamed.has(version))
+      throw new SqlError('syntax_error', `${version.toUpperCase()} cannot be specified multiple times`, { location });
+    if (isTaken(name))
+      throw new SqlError('duplicate_alias', `table name "${name}" specified more than once`, { location });
     renamed.add(version);
     scope.items.push(versionItem(item, name, version));
   }
@@ -77,7 +98,9 @@ export function analyzeReturning(
   }
   const outputs = scope.within('RETURNING', () => analyzeTargetList(scope, clause.exprs));
   if (outputs.length === 0) {
-    throw new SqlError('syntax_error', 'RETURNING must have at least one column', { location: locationOf(clause.exprs?.[0]) });
+    throw new SqlError('syntax_error', 'RETURNING must have at least one column', {
+      location: locationOf(clause.exprs?.[0]),
+    });
   }
   const returning = outputs.map(({ expression }) => resolveUnknown(scope.analysis, expression));
   return { returning, columns: outputs.map(({ name }, i) => outputColumn(scope, name, present(returning[i]))) };

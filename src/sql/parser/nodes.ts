@@ -39,7 +39,13 @@ export function strings(nodes: readonly Node[] | undefined): string[] {
 export function locationOf(node: Node | undefined): number | undefined {
   const tag = node && tagOf(node);
   if (!tag) return undefined;
-  const content = match(node, tag) as { location?: number; lexpr?: Node; arg?: Node; args?: Node[]; testexpr?: Node };
+  const content = match(node, tag) as unknown as {
+    location?: number;
+    lexpr?: Node;
+    arg?: Node;
+    args?: Node[];
+    testexpr?: Node;
+  };
   const inner = locationOf(content.lexpr ?? content.arg ?? content.testexpr ?? content.args?.[0]);
   const own = content.location !== undefined && content.location >= 0 ? content.location : undefined;
   return inner === undefined || own === undefined ? (own ?? inner) : Math.min(own, inner);

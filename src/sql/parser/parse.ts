@@ -25,7 +25,8 @@ export function parseStatements(source: string): ParsedStatement[] {
     );
   } catch (error) {
     if (!hasSqlDetails(error)) throw stackDepthExceeded();
-    const { message, cursorPosition = 0, functionName = '' } = error.sqlDetails;
+    const { message } = error;
+    const { cursorPosition = 0, functionName = '' } = error.sqlDetails ?? {};
     const { condition, hint, detail } = conditionOfGrammarError(message, functionName);
     const location = Buffer.byteLength([...source].slice(0, cursorPosition).join(''));
     throw new SqlError(condition, message, { location, hint, detail });

@@ -87,7 +87,13 @@ function expressionsOf(statement: Statement): readonly (Expression | undefined)[
   switch (statement.kind) {
     case 'select': {
       const offsets = statement.windows.flatMap(({ frame }) => [frame?.start.offset, frame?.end.offset]);
-      return [...statement.targets, statement.where, statement.having, ...offsets, ...limitExpressions(statement.limit)];
+      return [
+        ...statement.targets,
+        statement.where,
+        statement.having,
+        ...offsets,
+        ...limitExpressions(statement.limit),
+      ];
     }
     case 'setOperation':
       return [...statement.left.values, ...statement.right.values, ...limitExpressions(statement.limit)];

@@ -7,12 +7,18 @@ import { baseType, inheritsFrom, isPolymorphic, isRowType, relationOfType } from
 /** PL/pgSQL assigns anything to anything, through text where there is no assignment cast. */
 export type CoercionContext = CastContext | 'plpgsql';
 
-export type CastPath = { readonly method: 'binary' | 'text' | 'array' } | { readonly method: 'function'; readonly routine: number };
+export type CastPath =
+  { readonly method: 'binary' | 'text' | 'array' } | { readonly method: 'function'; readonly routine: number };
 
 const REACH: Record<CoercionContext, number> = { implicit: 0, assignment: 1, plpgsql: 2, explicit: 3 };
 
 /** Domains are looked through on both sides. */
-export function findCastPath(catalog: Catalog, from: number, to: number, context: CoercionContext): CastPath | undefined {
+export function findCastPath(
+  catalog: Catalog,
+  from: number,
+  to: number,
+  context: CoercionContext,
+): CastPath | undefined {
   const source = catalog.type(baseType(catalog, from));
   const target = catalog.type(baseType(catalog, to));
   if (source === target) return { method: 'binary' };
@@ -20,7 +26,12 @@ export function findCastPath(catalog: Catalog, from: number, to: number, context
   if (cast && REACH[context] >= REACH[cast.context]) return cast;
   if (!cast) {
     const isVector = target.oid === TypeOid.oidvector || target.oid === TypeOid.int2vector;
-    if (source.element && target.element && !isVector && findCastPath(catalog, source.element, target.element, context)) {
+    if (
+      source.element &&
+      target.element &&
+      !isVector &&
+      findCastPath(catalog, source.element, target.element, context)
+    ) {
       return { method: 'array' };
     }
     if (target.category === 'S' && context !== 'implicit') return { method: 'text' };

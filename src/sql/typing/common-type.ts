@@ -33,5 +33,7 @@ export function chooseCommonType(catalog: Catalog, types: readonly number[]): Co
 /** The common type, if there is one that every input converts to implicitly. */
 export function findCommonType(catalog: Catalog, types: readonly number[]): number | undefined {
   const { type, mismatch } = chooseCommonType(catalog, types);
-  return mismatch === undefined && types.every((input) => canCoerce(catalog, input, type, 'implicit')) ? type : undefined;
+  return mismatch === undefined && types.every((input) => canCoerce(catalog, input, type, 'implicit'))
+    ? type
+    : undefined;
 }

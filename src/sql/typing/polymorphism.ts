@@ -45,7 +45,11 @@ export function bindPolymorphicTypes(
   }
   const { simple, compatible } = binding;
   if (!followRanges(catalog, simple) || !followRanges(catalog, compatible)) return undefined;
-  if (simple.array && simple.array !== TypeOid.anyarray && !agree(simple, 'element', catalog.type(simple.array).element)) {
+  if (
+    simple.array &&
+    simple.array !== TypeOid.anyarray &&
+    !agree(simple, 'element', catalog.type(simple.array).element)
+  ) {
     return undefined;
   }
   if (compatibleInputs.length > 0) {
@@ -106,7 +110,8 @@ export function resolveSignature(
   if (!binding) throw new SqlError('datatype_mismatch', 'arguments declared polymorphic are not all alike');
   const resultType = resolvePolymorphicType(catalog, result, binding);
   if (!meetsRestriction(catalog, result, binding)) {
-    const problem = result === TypeOid.anyenum ? 'anyenum is not an enum' : `${formatType(catalog, result)} is an array`;
+    const problem =
+      result === TypeOid.anyenum ? 'anyenum is not an enum' : `${formatType(catalog, result)} is an array`;
     throw new SqlError('datatype_mismatch', `type matched to ${problem} type: ${formatType(catalog, resultType)}`);
   }
   return { argumentTypes: declared.map((type) => resolvePolymorphicType(catalog, type, binding)), resultType };
@@ -115,7 +120,8 @@ export function resolveSignature(
 /** The columns that a call's OUT parameters make, if it returns them as a record. */
 export function outputColumnsOf(catalog: Catalog, routine: Routine, call: CallBase): OutputColumn[] | undefined {
   const outputs = routine.parameters.filter(isOutput);
-  if (routine.resultType !== TypeOid.record || outputs.length < (routine.form === 'procedure' ? 1 : 2)) return undefined;
+  if (routine.resultType !== TypeOid.record || outputs.length < (routine.form === 'procedure' ? 1 : 2))
+    return undefined;
   const actual = call.arguments.map(({ type }) => type);
   const binding = bindPolymorphicTypes(catalog, actual, routine.argumentTypes) ?? { simple: {}, compatible: {} };
   return outputs.map(({ name, type: declared }, position) => {

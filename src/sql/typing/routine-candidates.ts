@@ -27,7 +27,10 @@ export function passedParameters(routine: Routine, withOutputs: boolean): readon
   return withOutputs && routine.form === 'procedure' ? routine.parameters : routine.parameters.filter(isInput);
 }
 
-function candidateFor(routine: Routine, { names, variadicArray, withOutputs }: CallShape): RoutineCandidate | undefined {
+function candidateFor(
+  routine: Routine,
+  { names, variadicArray, withOutputs }: CallShape,
+): RoutineCandidate | undefined {
   const parameters = passedParameters(routine, withOutputs);
   const last = parameters.length - 1;
   const spreads = routine.variadicType !== 0 && !variadicArray;
@@ -35,7 +38,9 @@ function candidateFor(routine: Routine, { names, variadicArray, withOutputs }: C
   if (spreads && hasNames) return undefined;
   if (spreads && names.length > last) {
     const positions = names.map((_, i) => Math.min(i, last));
-    const types = positions.map((position) => (position === last ? routine.variadicType : (parameters[position]?.type ?? 0)));
+    const types = positions.map((position) =>
+      position === last ? routine.variadicType : (parameters[position]?.type ?? 0),
+    );
     return { routine, types, positions, spreadCount: names.length - last };
   }
   if (names.length > parameters.length) return undefined;

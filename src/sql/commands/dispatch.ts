@@ -1,0 +1,68 @@
+import type { Node } from '@pgsql/types';
+import { ObjectBusy } from '../../storage/versioned-objects.ts';
+import { lazy } from '../../types/lazy.ts';
+import { notSupported } from '../../types/sql-error.ts';
+import { type Task, waitFor } from '../../types/task.ts';
+import type { AnalysisOptions } from '../analyzer/analysis.ts';
+import { match, tagOf } from '../parser/nodes.ts';
+import type { Session } from '../session/session.ts';
+import type { OutputColumn } from '../tree/query.ts';
+import type { Command, CommandContext, CommandResult, Commands } from './command.ts';
+import { dataCommands } from './data/index.ts';
+import { routineCommands } from './routines/index.ts';
+import { schemaCommands } from './schema/index.ts';
+import { sessionCommands } from './session/index.ts';
+
+const commands = lazy(
+  (): Commands => ({ ...sessionCommands(), ...schemaCommands(), ...dataCommands(), ...routineCommands() }),
+);
+
+function commandFor(node: Node): { readonly command: Command<unknown> | undefined; readonly content: unknown } {
+  const tag = tagOf(node);
+  return { command: tag && (commands()[tag] as Command<unknown> | undefined), content: tag && match(node, tag) };
+}
+
+/** `CreateFdwStmt` becomes `CREATE FDW`. */
+function statementName(node: Node): string {
+  return (tagOf(node) ?? '')
+    .replace(/Stmt$/, '')
+    .replace(/(?<=[a-z])(?=[A-Z])/g, ' ')
+    .toUpperCase();
+}
+
+export function commandTag(node: Node): string {
+  const { command, content } = commandFor(node);
+  return typeof command?.tag === 'function' ? command.tag(content) : (command?.tag ?? statementName(node));
+}
+
+export function commandColumns(
+  session: Session,
+  node: Node,
+  options: AnalysisOptions,
+): readonly OutputColumn[] | undefined {
+  const { command, content } = commandFor(node);
+  return command?.columns?.(session, content, options);
+}
+
+/** Returns the command tag. */
+export function* runCommand(context: CommandContext): Task<string> {
+  const { session, execution, parsed } = context;
+  const { command, content } = commandFor(parsed.node);
+  const tag = commandTag(parsed.node);
+  if (!command) throw notSupported(tag);
+  if (!command.readOnly) session.requireWritable(tag);
+  for (;;) {
+    const start = execution.transaction.savepoint();
+    try {
+      const started = command.run(context, content);
+      const result: CommandResult = typeof started === 'object' ? yield* started : started;
+      yield* execution.finish();
+      return result ?? tag;
+    } catch (error) {
+      if (!(error instanceof ObjectBusy)) throw error;
+      execution.transaction.rollbackTo(start);
+      execution.close();
+      yield* waitFor(error.holder.nextOutcome());
+    }
+  }
+}

@@ -1,0 +1,23 @@
+import type { Notice, SqlError } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+
+export interface CopyOutput {
+  /** Sends one row. Returns true if `flush` must be called before the next. */
+  write(data: string | Uint8Array): boolean;
+  flush(): Task<void>;
+  end(): void;
+}
+
+export interface CopyInput {
+  /** The next piece of data, cut anywhere. Undefined at the end. */
+  read(): Task<Buffer | undefined>;
+}
+
+/** The other end of a session. */
+export interface Client {
+  notice(notice: Notice): void;
+  beginCopyIn(columnCount: number, binary: boolean): CopyInput;
+  beginCopyOut(columnCount: number, binary: boolean): CopyOutput;
+  /** Reports the error as fatal, and ends the connection and its session. */
+  terminate(error: SqlError): void;
+}

@@ -1,0 +1,59 @@
+import { Space } from '../../storage/space.ts';
+import type { Transaction } from '../../storage/transaction.ts';
+import { VersionedObjects } from '../../storage/versioned-objects.ts';
+import type { Collation } from '../../types/data-type.ts';
+import { initialSchemas } from '../catalog/built-in-objects.ts';
+import { keysOf } from '../catalog/object-keys.ts';
+import type { CatalogObject } from '../catalog/objects.ts';
+import {
+  type DatabaseDefinition,
+  initialDatabases,
+  initialRoles,
+  type Role,
+  sharedKeysOf,
+  sharedName,
+} from '../catalog/shared-objects.ts';
+import type { Session } from './session.ts';
+import { StatementCache } from './statement-cache.ts';
+
+/** The content of a database. */
+export class Database {
+  constructor(
+    readonly oid: number,
+    readonly collation: Collation,
+    readonly objects = VersionedObjects.of<CatalogObject>(keysOf, initialSchemas()),
+    readonly space = new Space(),
+  ) {}
+
+  /** Costs the same for any number of rows. No open transaction may have written to this database. */
+  copyAs({ oid, collation }: DatabaseDefinition): Database {
+    return new Database(oid, collation, this.objects.copy(), this.space.copy());
+  }
+}
+
+/** All that one server holds. */
+export class Cluster {
+  readonly roles = VersionedObjects.of<Role>(sharedKeysOf, initialRoles());
+  readonly databases = VersionedObjects.of<DatabaseDefinition>(sharedKeysOf, initialDatabases());
+  readonly contents = new Map(initialDatabases().map(({ oid, collation }) => [oid, new Database(oid, collation)]));
+  /** By process id. */
+  readonly sessions = new Map<number, Session>();
+  readonly statements = new StatementCache();
+  private lastProcessId = 100;
+
+  newProcessId(): number {
+    return ++this.lastProcessId;
+  }
+
+  roleNamed(name: string, transaction: Transaction | undefined): Role | undefined {
+    return this.roles.find(sharedName(name), transaction)[0];
+  }
+
+  databaseNamed(name: string, transaction: Transaction | undefined): DatabaseDefinition | undefined {
+    return this.databases.find(sharedName(name), transaction)[0];
+  }
+
+  sessionsOn(database: number): Session[] {
+    return [...this.sessions.values()].filter((session) => session.database.oid === database);
+  }
+}

@@ -1,0 +1,166 @@
+/** A parsed statement with the plans that have been made for it. It is the way to run any statement. */
+import { SqlError } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+import type { Row } from '../../types/value.ts';
+import { Analysis, type AnalysisOptions } from '../analyzer/analysis.ts';
+import { analyzeStatement, isPlannable } from '../analyzer/statements.ts';
+import { commandColumns, runCommand } from '../commands/dispatch.ts';
+import {
+  type CompiledStatement,
+  compileStatement,
+  lockRelations,
+  runCompiled,
+  tryLockRelations,
+} from '../executor/compiled-statement.ts';
+import { Execution, type ExecutionOptions } from '../executor/execution.ts';
+import type { RowSink } from '../executor/row-sink.ts';
+import type { ParsedStatement } from '../parser/parse.ts';
+import type { OutputColumn, Statement } from '../tree/query.ts';
+import type { Session } from './session.ts';
+
+/** A statement is run in copies of a database, and those share its plans until their catalogs part. */
+const MAX_PLANS = 4;
+
+export interface Outcome {
+  readonly tag: string;
+  readonly rowCount: number;
+}
+
+export interface RunOptions extends ExecutionOptions {
+  /** Whether the client sent it, and not a routine. */
+  readonly topLevel?: boolean;
+}
+
+/** An analysis, with all that it depends on. */
+interface Variant {
+  readonly catalogVersion: number;
+  readonly rolesVersion: number;
+  readonly user: number;
+  readonly searchPath: string;
+  /** Set if the search path has the session's temporary schema. */
+  readonly processId: number | undefined;
+  readonly collation: object;
+  readonly tree: Statement;
+  compiled: CompiledStatement | undefined;
+}
+
+export class PreparedStatement {
+  readonly isPlannable: boolean;
+  /** After the first analysis, the inferred types are here too. */
+  parameterTypes: readonly number[];
+  /** Whether a literal in it was read in a way that holds only for the session and the moment. */
+  dependsOnContext = false;
+  private variants: Variant[] = [];
+
+  constructor(
+    readonly parsed: ParsedStatement,
+    private options: AnalysisOptions = {},
+  ) {
+    this.isPlannable = isPlannable(parsed.node);
+    this.parameterTypes = options.parameterTypes ?? [];
+  }
+
+  /** The columns of its result, or undefined if it returns no rows. */
+  columns(session: Session): readonly OutputColumn[] | undefined {
+    if (!this.isPlannable) return commandColumns(session, this.parsed.node, this.options);
+    const { tree } = this.variantFor(session);
+    return 'returning' in tree && !tree.returning ? undefined : tree.columns;
+  }
+
+  /** Its typed tree, as of the session's catalog. It must be plannable. */
+  tree(session: Session): Statement {
+    return this.variantFor(session).tree;
+  }
+
+  /** The plan for now with its locks taken, if those can be had without waiting. It must be plannable. */
+  tryPlan(session: Session): CompiledStatement | undefined {
+    const compiled = this.compiledFor(session);
+    return tryLockRelations(session, compiled) ? compiled : undefined;
+  }
+
+  /** After a wait for a lock the catalog may have changed, so it plans again. */
+  *plan(session: Session): Task<CompiledStatement> {
+    for (;;) {
+      const compiled = this.tryPlan(session);
+      if (compiled) return compiled;
+      yield* lockRelations(session, this.compiledFor(session));
+    }
+  }
+
+  *run(session: Session, parameters: Row, sink: RowSink, options: RunOptions = {}): Task<Outcome> {
+    const execution = new Execution(session, parameters, options);
+    try {
+      if (this.isPlannable)
+        return yield* runCompiled(this.tryPlan(session) ?? (yield* this.plan(session)), execution, sink);
+      const { parsed, options: analysisOptions } = this;
+      const topLevel = options.topLevel === true;
+      const tag = yield* runCommand({
+        session,
+        catalog: session.catalog,
+        execution,
+        parsed,
+        analysisOptions,
+        sink,
+        topLevel,
+      });
+      return { tag, rowCount: Number(/ (\d+)$/.exec(tag)?.[1] ?? 0) };
+    } finally {
+      execution.close();
+    }
+  }
+
+  private compiledFor(session: Session): CompiledStatement {
+    const variant = this.variantFor(session);
+    if (!variant.compiled?.fitsSizes(session.database.space))
+      variant.compiled = compileStatement(session, variant.tree);
+    return variant.compiled;
+  }
+
+  private variantFor(session: Session): Variant {
+    const catalogVersion = session.catalog.version;
+    const rolesVersion = session.cluster.roles.version(session.transaction);
+    const searchPath = session.settings.raw('search_path');
+    const {
+      currentUser: user,
+      database: { collation },
+    } = session;
+    for (const variant of this.variants) {
+      if (variant.catalogVersion !== catalogVersion || variant.rolesVersion !== rolesVersion) continue;
+      if (variant.user !== user || variant.searchPath !== searchPath || variant.collation !== collation) continue;
+      if (variant.processId === (session.hasTemporarySchema ? session.processId : undefined)) return variant;
+    }
+    const analysis = new Analysis(session, this.options);
+    const tree = analyzeStatement(analysis, this.parsed.node);
+    this.parameterTypes = analysis.parameterTypes;
+    this.options = { ...this.options, parameterTypes: analysis.parameterTypes, inferParameters: false };
+    this.dependsOnContext ||= analysis.dependsOnContext;
+    const processId = session.hasTemporarySchema ? session.processId : undefined;
+    const variant = { catalogVersion, rolesVersion, user, searchPath, processId, collation, tree, compiled: undefined };
+    this.variants = [variant, ...this.variants.slice(0, MAX_PLANS - 1)];
+    return variant;
+  }
+}
+
+/** A client that has been told the columns of a prepared statement must keep getting those. */
+export function checkSameColumns(
+  promised: readonly OutputColumn[] | undefined,
+  actual: readonly OutputColumn[] | undefined,
+): void {
+  if (promised === actual) return;
+  const isSame = (a: OutputColumn, b: OutputColumn | undefined): boolean =>
+    a.name === b?.name && a.type === b.type && a.typmod === b.typmod;
+  if (promised?.length === actual?.length && promised?.every((column, i) => isSame(column, actual?.[i]))) return;
+  throw new SqlError('feature_not_supported', 'cached plan must not change result type', {
+    routine: 'RevalidateCachedQuery',
+  });
+}
+
+/** A statement that a session keeps under a name, by PREPARE or by the protocol's Parse. */
+export interface NamedStatement {
+  /** Undefined for the empty statement. */
+  readonly statement: PreparedStatement | undefined;
+  readonly text: string;
+  readonly columns: readonly OutputColumn[] | undefined;
+  readonly preparedAt: number;
+  readonly fromSql: boolean;
+}

@@ -1,0 +1,158 @@
+/**
+ * Runs the one task of a connection. A task that does not wait runs to its end in the caller's stack, with no promise.
+ * Cancellation, time-outs and deadlocks all take effect by failing the wait or the pause that the task is in.
+ */
+import { findDeadlock, type Locker, LockWait } from '../../storage/locks.ts';
+import { SqlError } from '../../types/sql-error.ts';
+import { Pause, type Task, type Wait } from '../../types/task.ts';
+import type { Session } from './session.ts';
+
+const TIME_SLICE_MS = 10;
+
+export class Scheduler {
+  session: Session | undefined = undefined;
+  currentWait: Wait | undefined = undefined;
+  /** Whether a statement is running, and so whether there is something to cancel. */
+  busy = false;
+  private task: Task<void> | undefined = undefined;
+  private running = false;
+  private pendingError: Error | undefined = undefined;
+  private deadlineMs = Number.POSITIVE_INFINITY;
+  private endWait: (() => void) | undefined = undefined;
+
+  /** `onIdle` is called whenever the task waits or ends; `onFailure` if it throws. */
+  constructor(
+    private readonly onIdle: () => void,
+    private readonly onFailure: (error: unknown) => void,
+  ) {}
+
+  get hasTask(): boolean {
+    return this.task !== undefined;
+  }
+
+  start(task: Task<void>): void {
+    this.task = task;
+    this.run();
+  }
+
+  beginStatement(timeoutMs: number): void {
+    this.busy = true;
+    this.deadlineMs = timeoutMs > 0 ? performance.now() + timeoutMs : Number.POSITIVE_INFINITY;
+  }
+
+  endStatement(): void {
+    this.busy = false;
+    this.pendingError = undefined;
+    this.deadlineMs = Number.POSITIVE_INFINITY;
+  }
+
+  cancel(): void {
+    if (this.busy) this.interrupt(new SqlError('query_canceled', 'canceling statement due to user request'));
+  }
+
+  /** Drops the task where it stands. Its `finally` blocks run, but nothing can catch this. */
+  abandon(): void {
+    const { task } = this;
+    this.task = undefined;
+    this.stopWaiting();
+    if (!this.running) task?.return();
+  }
+
+  private interrupt(error: Error): void {
+    if (!this.currentWait) {
+      this.pendingError = error;
+      return;
+    }
+    this.currentWait.failure = error;
+    this.resume();
+  }
+
+  private stopWaiting(): void {
+    this.endWait?.();
+    this.endWait = this.currentWait = undefined;
+  }
+
+  /** Whoever ends a wait is in the middle of its own work, so the task goes on only after that. */
+  private readonly resume = (): void => {
+    if (!this.currentWait) return;
+    this.stopWaiting();
+    queueMicrotask(() => this.run());
+  };
+
+  private run(): void {
+    const { task } = this;
+    if (!task) return;
+    this.running = true;
+    try {
+      const wait = this.advance(task);
+      if (this.task !== task) task.return();
+      else if (wait) this.beginWait(wait);
+      else this.task = undefined;
+    } catch (error) {
+      this.task = undefined;
+      this.onFailure(error);
+    }
+    this.running = false;
+    this.onIdle();
+  }
+
+  /** Runs until the task really has to wait, or ends. */
+  private advance(task: Task<void>): Wait | undefined {
+    let sliceEndMs = 0;
+    for (;;) {
+      const step = task.next();
+      if (step.done || this.task !== task) return undefined;
+      const nowMs = performance.now();
+      sliceEndMs ||= nowMs + TIME_SLICE_MS;
+      step.value.failure = this.pendingError ?? (nowMs >= this.deadlineMs ? this.statementTimeout() : undefined);
+      this.pendingError = undefined;
+      if (!step.value.failure && (!(step.value instanceof Pause) || nowMs >= sliceEndMs)) return step.value;
+    }
+  }
+
+  private statementTimeout(): SqlError {
+    this.deadlineMs = Number.POSITIVE_INFINITY;
+    return new SqlError('query_canceled', 'canceling statement due to statement timeout');
+  }
+
+  private beginWait(wait: Wait): void {
+    const timers: NodeJS.Timeout[] = [];
+    const after = (delayMs: number, check: () => Error | undefined): void => {
+      const fire = (): void => {
+        const error = check();
+        if (error) this.interrupt(error);
+      };
+      timers.push(setTimeout(fire, Math.min(delayMs, 2 ** 31 - 1)));
+    };
+    const { session } = this;
+    if (Number.isFinite(this.deadlineMs)) after(this.deadlineMs - performance.now(), () => this.statementTimeout());
+    if (session && wait instanceof LockWait) {
+      const lockTimeoutMs = session.settings.number('lock_timeout');
+      if (lockTimeoutMs > 0)
+        after(lockTimeoutMs, () => new SqlError('lock_not_available', 'canceling statement due to lock timeout'));
+      after(session.settings.number('deadlock_timeout'), () => deadlockError(session));
+    }
+    this.currentWait = wait;
+    const callOff = wait.begin(this.resume);
+    this.endWait = () => {
+      callOff();
+      for (const timer of timers) clearTimeout(timer);
+    };
+  }
+}
+
+function deadlockError(session: Session): SqlError | undefined {
+  const circle = findDeadlock(session);
+  if (!circle) return undefined;
+  const describe = ({ processId, currentWait }: Locker, i: number): string => {
+    const { mode, target } = currentWait as LockWait;
+    const what = {
+      transactionid: `transaction ${target.id}`,
+      relation: `relation ${target.id} of database ${session.database.oid}`,
+      advisory: `advisory lock [${session.database.oid},${target.id}]`,
+    }[target.kind];
+    return `Process ${processId} waits for ${mode}Lock on ${what}; blocked by process ${(circle[i + 1] ?? session).processId}.`;
+  };
+  const detail = circle.map(describe).join('\n');
+  return new SqlError('deadlock_detected', 'deadlock detected', { detail, hint: 'See server log for query details.' });
+}

@@ -1,0 +1,180 @@
+import type { Locker, LockMode } from '../../storage/locks.ts';
+import type { Transaction } from '../../storage/transaction.ts';
+import type { FormatSettings } from '../../types/data-type.ts';
+import { type Notice, present, SqlError } from '../../types/sql-error.ts';
+import { runWithoutWaiting, type Task, type Wait } from '../../types/task.ts';
+import type { Value } from '../../types/value.ts';
+import type { AnalysisEnvironment } from '../analyzer/analysis.ts';
+import { Catalog, type CatalogReader } from '../catalog/catalog.ts';
+import type { QualifiedName } from '../catalog/name-resolver.ts';
+import type { Relation } from '../catalog/objects.ts';
+import type { Role } from '../catalog/shared-objects.ts';
+import { checkDomain } from '../executor/domains.ts';
+import { Execution } from '../executor/execution.ts';
+import { formatObjectName, parseObjectName } from '../system/object-identifiers.ts';
+import type { Client } from './client.ts';
+import { currentTimestamp } from './clock.ts';
+import type { Cluster, Database } from './cluster.ts';
+import type { Portal } from './portal.ts';
+import type { NamedStatement } from './prepared-statement.ts';
+import type { Scheduler } from './scheduler.ts';
+import { Settings } from './settings.ts';
+import { TransactionBlock } from './transaction-block.ts';
+
+const SEVERITY_RANKS = { DEBUG: 1, LOG: 2, NOTICE: 3, WARNING: 4, INFO: 6 } as const;
+
+/** What the server keeps for one connection. */
+export class Session implements AnalysisEnvironment, CatalogReader, Locker {
+  readonly processId: number;
+  readonly catalog: Catalog;
+  readonly settings: Settings;
+  readonly block: TransactionBlock;
+  /** By name. The protocol's unnamed statement and portal have the empty name. */
+  readonly preparedStatements = new Map<string, NamedStatement>();
+  readonly portals = new Map<string, Portal>();
+  transaction: Transaction | undefined = undefined;
+  transactionTimestamp = 0;
+  statementTimestamp = currentTimestamp();
+  /** The text of the current or last statement from the client. */
+  queryText = '';
+  /** The OIDs of the role that SET SESSION AUTHORIZATION chose, and of the one whose privileges count. */
+  sessionUser: number;
+  currentUser: number;
+  /** Set once it has made its temporary schema. Its plans are then its own, since it sees names that others do not. */
+  hasTemporarySchema = false;
+  private readonly states = new Map<() => unknown, unknown>();
+  private readonly closingWork: (() => void)[] = [];
+
+  constructor(
+    readonly cluster: Cluster,
+    readonly database: Database,
+    readonly loginRole: Role,
+    readonly client: Client,
+    readonly scheduler: Scheduler,
+  ) {
+    this.processId = cluster.newProcessId();
+    this.sessionUser = this.currentUser = loginRole.oid;
+    this.catalog = new Catalog(this);
+    this.settings = new Settings(this);
+    this.block = new TransactionBlock(this);
+    cluster.sessions.set(this.processId, this);
+    scheduler.session = this;
+  }
+
+  get currentWait(): Wait | undefined {
+    return this.scheduler.currentWait;
+  }
+
+  get databaseName(): string {
+    return present(this.cluster.databases.get(this.database.oid, this.transaction), 'database').name;
+  }
+
+  get temporarySchemaName(): string {
+    return `pg_temp_${this.processId}`;
+  }
+
+  get searchPathNames(): readonly string[] {
+    return this.settings.searchPathFor(this.roleName(this.currentUser));
+  }
+
+  get format(): FormatSettings {
+    return this.settings.format;
+  }
+
+  roleName(oid: number): string {
+    return this.cluster.roles.get(oid, this.transaction)?.name ?? `unknown (OID=${oid})`;
+  }
+
+  clockTimestamp(): number {
+    return currentTimestamp();
+  }
+
+  /** Marks the arrival of a statement from the client. */
+  beginStatement(text: string): void {
+    this.queryText = text;
+    this.statementTimestamp = this.clockTimestamp();
+    this.scheduler.beginStatement(this.settings.statementTimeoutMs);
+  }
+
+  notice(notice: Notice): void {
+    const least = this.settings.show('client_min_messages').replace(/\d$/, '').toUpperCase();
+    const threshold = least in SEVERITY_RANKS ? SEVERITY_RANKS[least as Notice['severity']] : 5;
+    if (SEVERITY_RANKS[notice.severity] >= threshold) this.client.notice(notice);
+  }
+
+  warn(message: string, sqlstate?: string): void {
+    this.notice({ severity: 'WARNING', message, code: sqlstate });
+  }
+
+  /** State that another part of the server keeps for the session. `create` is its key, so it must be top-level. */
+  sessionState<T>(create: () => T): T {
+    if (!this.states.has(create)) this.states.set(create, create());
+    return this.states.get(create) as T;
+  }
+
+  /** Adds work for the end of the session, after its transaction is rolled back. */
+  atClose(work: () => void): void {
+    this.closingWork.push(work);
+  }
+
+  close(): void {
+    this.block.abandon();
+    for (const work of this.closingWork.splice(0)) work();
+    this.cluster.sessions.delete(this.processId);
+  }
+
+  checkDomain(domainOid: number, value: Value): void {
+    const execution = new Execution(this, []);
+    try {
+      runWithoutWaiting(checkDomain(domainOid, value, execution));
+    } finally {
+      execution.close();
+    }
+  }
+
+  parseObjectName(typeOid: number, text: string): number {
+    return parseObjectName(this, typeOid, text);
+  }
+
+  formatObjectName(typeOid: number, objectOid: number): string {
+    return formatObjectName(this, typeOid, objectOid);
+  }
+
+  /** Locks a relation until the transaction ends, if that needs no wait. */
+  tryLockRelation(oid: number, mode: LockMode): boolean {
+    const locks = this.database.space.relationLocks;
+    if (locks.holds(oid, this, mode)) return true;
+    const grant = locks.tryAcquire(oid, this, mode);
+    if (grant) present(this.transaction, 'transaction').grants.push(grant);
+    return grant !== undefined;
+  }
+
+  /** After a wait the relation may have changed or gone, so read its definition afterwards. */
+  *lockRelation(oid: number, mode: LockMode): Task<void> {
+    if (this.tryLockRelation(oid, mode)) return;
+    const grant = yield* this.database.space.relationLocks.acquire(oid, this, mode);
+    present(this.transaction, 'transaction').grants.push(grant);
+  }
+
+  /** Finds a relation and locks it. After a wait the name is looked up again. */
+  *findAndLockRelation(name: QualifiedName, mode: LockMode): Task<Relation | undefined> {
+    for (;;) {
+      const relation = this.catalog.names.findRelation(name);
+      if (!relation || this.tryLockRelation(relation.oid, mode)) return relation;
+      yield* this.lockRelation(relation.oid, mode);
+    }
+  }
+
+  *openRelation(name: QualifiedName, mode: LockMode): Task<Relation> {
+    const unlocated = { ...name, location: undefined };
+    const relation = yield* this.findAndLockRelation(unlocated, mode);
+    if (!relation && name.schema !== undefined) this.catalog.names.schema(name.schema);
+    return relation ?? this.catalog.names.relation(unlocated);
+  }
+
+  requireWritable(command: string): void {
+    if (this.block.readOnly) {
+      throw new SqlError('read_only_sql_transaction', `cannot execute ${command} in a read-only transaction`);
+    }
+  }
+}

@@ -1,0 +1,142 @@
+/** The settings that need more than their type checked, or whose value lives elsewhere in the session. */
+import type { IsolationLevel } from '../../storage/transaction.ts';
+import { canonicalZoneName } from '../../types/datetime/zone.ts';
+import { notSupported, present, SqlError } from '../../types/sql-error.ts';
+import { truncateName } from '../../types/text.ts';
+import type { Session } from './session.ts';
+import { invalidSetting } from './setting-definitions.ts';
+
+export interface SettingRule {
+  /** Gives the canonical form of a new value, or throws. */
+  check?(value: string, session: Session): string;
+  /** Is told of each new value, also of one that a rollback restores. It must not throw. */
+  apply?(value: string, session: Session): void;
+  /** With these two the setting has no value of its own. */
+  read?(session: Session): string;
+  write?(value: string, session: Session): void;
+}
+
+/** A list of names as `search_path` has it. Undefined if it is malformed. */
+export function splitNameList(text: string): string[] | undefined {
+  if (text.trim() === '') return [];
+  const names: string[] = [];
+  const item = /\s*(?:"((?:[^"]|"")*)"|([^\s,"][^\s,]*))\s*(,|$)/y;
+  for (let found = item.exec(text); found; found = item.exec(text)) {
+    names.push(truncateName(found[1]?.replaceAll('""', '"') ?? found[2]?.toLowerCase() ?? ''));
+    if (found[3] === '') return names;
+  }
+  return undefined;
+}
+
+const DATE_STYLES: Record<string, string> = { iso: 'ISO', sql: 'SQL', postgres: 'Postgres', german: 'German' };
+const DATE_ORDERS: Record<string, string> = {
+  ...{ ymd: 'YMD', dmy: 'DMY', euro: 'DMY', european: 'DMY' },
+  ...{ mdy: 'MDY', us: 'MDY', noneuro: 'MDY', noneuropean: 'MDY' },
+};
+
+function checkDateStyle(value: string, { format }: Session): string {
+  const invalid = (detail: string): SqlError => invalidSetting('DateStyle', value, { detail });
+  const words = splitNameList(value)?.map((word) => word.toLowerCase());
+  if (!words) throw invalid('List syntax is invalid.');
+  const unknown = words.find(
+    (word) => !Object.hasOwn(DATE_STYLES, word) && !Object.hasOwn(DATE_ORDERS, word) && word !== 'default',
+  );
+  if (unknown !== undefined) throw invalid(`Unrecognized key word: "${unknown}".`);
+  const [[style, otherStyle], [order, otherOrder]] = [DATE_STYLES, DATE_ORDERS].map((table) => [
+    ...new Set(words.flatMap((word) => table[word] ?? [])),
+  ]) as [string[], string[]];
+  if (otherStyle || otherOrder) throw invalid('Conflicting "DateStyle" specifications.');
+  const [baseStyle, baseOrder] = words.includes('default') ? ['ISO', 'MDY'] : [format.dateStyle, format.dateOrder];
+  return `${style ?? baseStyle}, ${order ?? (style === 'German' ? 'DMY' : baseOrder)}`;
+}
+
+/** For a setting whose other values would change the meaning of statements. */
+function only(name: string, ...accepted: string[]): SettingRule {
+  return {
+    check(value) {
+      const found = accepted.find((each) => each.toLowerCase() === value.toLowerCase());
+      if (found === undefined) throw notSupported(`${name} = ${value}`);
+      return found;
+    },
+  };
+}
+
+const flag = (on: boolean): string => (on ? 'on' : 'off');
+const tooLate = (message: string): SqlError => new SqlError('active_sql_transaction', message);
+const PLAIN_LOCALES = ['C', 'POSIX', 'C.UTF-8', 'C.utf8', ''];
+const ENGLISH_LOCALES = [...PLAIN_LOCALES, 'en_US', 'en_US.UTF-8', 'en_US.utf8'];
+
+/** By name in lower case. */
+export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
+  datestyle: { check: checkDateStyle },
+  timezone: {
+    check(value) {
+      const name = canonicalZoneName(value);
+      if (name === undefined) throw invalidSetting('TimeZone', value);
+      return name;
+    },
+  },
+  search_path: {
+    check(value) {
+      if (splitNameList(value)) return value;
+      throw invalidSetting('search_path', value, { detail: 'List syntax is invalid.' });
+    },
+  },
+  application_name: { check: (value) => truncateName(value) },
+  client_encoding: {
+    check(value) {
+      const name = value.toUpperCase().replace(/[^A-Z\d]/g, '');
+      if (name === 'UTF8' || name === 'UNICODE') return 'UTF8';
+      if (name === 'SQLASCII') return 'SQL_ASCII';
+      throw notSupported(`the client encoding "${value}"`);
+    },
+  },
+  standard_conforming_strings: only('standard_conforming_strings', 'on'),
+  transform_null_equals: only('transform_null_equals', 'off'),
+  default_with_oids: only('default_with_oids', 'off'),
+  timezone_abbreviations: only('timezone_abbreviations', 'Default'),
+  lc_monetary: only('lc_monetary', ...ENGLISH_LOCALES),
+  lc_numeric: only('lc_numeric', ...ENGLISH_LOCALES),
+  lc_time: only('lc_time', ...ENGLISH_LOCALES),
+  session_authorization: {
+    read: (session) => session.roleName(session.sessionUser),
+    write() {
+      throw notSupported('SET SESSION AUTHORIZATION');
+    },
+  },
+  role: only('role', 'none'),
+  is_superuser: {
+    read: (session) => flag(session.cluster.roles.get(session.currentUser, session.transaction)?.superuser === true),
+  },
+  transaction_isolation: {
+    read: ({ block }) => block.modes.isolation,
+    write(value, { block, transaction }) {
+      const current = present(transaction);
+      if (value === current.isolation) return;
+      if (current.hasQueried) throw tooLate('SET TRANSACTION ISOLATION LEVEL must be called before any query');
+      if (block.inSubtransaction)
+        throw tooLate('SET TRANSACTION ISOLATION LEVEL must not be called in a subtransaction');
+      current.isolation = value as IsolationLevel;
+    },
+  },
+  transaction_read_only: {
+    read: ({ block }) => flag(block.modes.readOnly),
+    write(value, { block, transaction }) {
+      if (value === 'off' && block.readOnly) {
+        if (block.inSubtransaction)
+          throw tooLate('cannot set transaction read-write mode inside a read-only transaction');
+        if (transaction?.hasQueried) throw tooLate('transaction read-write mode must be set before any query');
+      }
+      block.readOnly = value === 'on';
+    },
+  },
+  transaction_deferrable: {
+    read: ({ block }) => flag(block.modes.deferrable),
+    write(value, { block, transaction }) {
+      if (block.inSubtransaction)
+        throw tooLate('SET TRANSACTION [NOT] DEFERRABLE cannot be called within a subtransaction');
+      if (transaction?.hasQueried) throw tooLate('SET TRANSACTION [NOT] DEFERRABLE must be called before any query');
+      block.deferrable = value === 'on';
+    },
+  },
+};

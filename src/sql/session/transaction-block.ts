@@ -1,0 +1,192 @@
+/** A session's transaction as SQL sees it: BEGIN and COMMIT, named savepoints, and the state after an error. */
+import { type IsolationLevel, type Savepoint, Transaction } from '../../storage/transaction.ts';
+import { present, SqlError } from '../../types/sql-error.ts';
+import { SQLSTATES } from '../../types/sqlstates.ts';
+import type { Task } from '../../types/task.ts';
+import type { Session } from './session.ts';
+
+/** `implicit` is the transaction of statements outside BEGIN. A `failed` block waits for ROLLBACK. */
+export type BlockState = 'idle' | 'implicit' | 'explicit' | 'failed';
+
+export interface TransactionModes {
+  readonly isolation: IsolationLevel;
+  readonly readOnly: boolean;
+  readonly deferrable: boolean;
+}
+
+export class TransactionBlock {
+  state: BlockState = 'idle';
+  readOnly = false;
+  deferrable = false;
+  /** Set while the implicit transaction is one of several statements. */
+  multipleStatements = false;
+  private savepoints: { readonly name: string; readonly mark: Savepoint; readonly readOnly: boolean }[] = [];
+  private commitWork: (() => Task<void>)[] = [];
+  private states: Map<() => unknown, unknown> | undefined = undefined;
+  private failedModes: TransactionModes | undefined = undefined;
+
+  constructor(private readonly session: Session) {}
+
+  get modes(): TransactionModes {
+    const isolation = this.session.transaction?.isolation;
+    if (isolation) return { isolation, readOnly: this.readOnly, deferrable: this.deferrable };
+    return this.failedModes ?? this.session.settings.defaultModes;
+  }
+
+  get inSubtransaction(): boolean {
+    return this.savepoints.length > 0;
+  }
+
+  /** Starts the implicit transaction, if none is open. */
+  ensureStarted(): void {
+    if (this.state !== 'idle') return;
+    this.start(this.session.settings.defaultModes);
+    this.state = 'implicit';
+  }
+
+  /** Adds work for the start of COMMIT, such as deferred triggers. It may fail, and may add more. */
+  beforeCommit(work: () => Task<void>): void {
+    this.commitWork.push(work);
+    this.session.transaction?.addEffect({ rollback: () => void this.commitWork.pop() });
+  }
+
+  /** State that another part of the server keeps until the transaction ends. `create` is its key. */
+  transactionState<T>(create: () => T): T {
+    this.states ??= new Map();
+    if (!this.states.has(create)) this.states.set(create, create());
+    return this.states.get(create) as T;
+  }
+
+  begin(): void {
+    if (this.state === 'explicit') {
+      this.session.warn('there is already a transaction in progress', SQLSTATES.active_sql_transaction);
+    }
+    this.state = 'explicit';
+  }
+
+  *commitImplicit(): Task<void> {
+    if (this.state === 'implicit') yield* this.commitTransaction();
+  }
+
+  /** COMMIT or ROLLBACK. Returns whether the transaction committed. */
+  *end(commit: boolean, chain: boolean): Task<boolean> {
+    if (chain) this.requireExplicit(`${commit ? 'COMMIT' : 'ROLLBACK'} AND CHAIN`);
+    if (this.state === 'implicit') {
+      this.session.warn('there is no transaction in progress', SQLSTATES.no_active_sql_transaction);
+    }
+    const { modes } = this;
+    const commits = commit && this.state !== 'failed';
+    if (commits) yield* this.commitTransaction();
+    else this.abandon();
+    if (chain) {
+      this.start(modes);
+      this.state = 'explicit';
+    }
+    return commits;
+  }
+
+  /** COMMIT or ROLLBACK inside a procedure, which goes on in a new implicit transaction. */
+  *restart(commit: boolean, chain: boolean): Task<void> {
+    const { modes } = this;
+    if (commit) yield* this.commitTransaction();
+    else this.abandon();
+    this.start(chain ? modes : this.session.settings.defaultModes);
+    this.state = 'implicit';
+  }
+
+  /** After an error. What can never be committed is undone at once, which frees its locks. */
+  fail(): void {
+    if (this.state === 'failed') return;
+    const { modes, state } = this;
+    const innermost = this.savepoints.at(-1);
+    if (innermost) this.session.transaction?.rollbackTo(innermost.mark);
+    else this.abandon();
+    if (state !== 'explicit') return;
+    this.state = 'failed';
+    this.failedModes = modes;
+  }
+
+  abandon(): void {
+    this.session.transaction?.rollback();
+    this.reset();
+  }
+
+  savepoint(name: string): void {
+    this.requireExplicit('SAVEPOINT');
+    this.savepoints.push({ name, mark: present(this.session.transaction).savepoint(), readOnly: this.readOnly });
+  }
+
+  release(name: string): void {
+    this.requireExplicit('RELEASE SAVEPOINT');
+    this.readOnly = present(this.savepoints.splice(this.positionOf(name))[0]).readOnly;
+  }
+
+  rollbackTo(name: string): void {
+    this.requireExplicit('ROLLBACK TO SAVEPOINT');
+    this.savepoints.length = this.positionOf(name) + 1;
+    const { mark, readOnly } = present(this.savepoints.at(-1));
+    this.session.transaction?.rollbackTo(mark);
+    this.readOnly = readOnly;
+    this.state = 'explicit';
+  }
+
+  /** Whether the transaction outlasts the current statement. */
+  get isBlock(): boolean {
+    return this.state === 'explicit' || this.state === 'failed' || this.multipleStatements;
+  }
+
+  requireBlock(command: string): void {
+    if (!this.isBlock) throw onlyInBlock(command);
+  }
+
+  /** For commands that cannot be rolled back. */
+  refuseInBlock(command: string, topLevel: boolean): void {
+    if (this.isBlock) throw new SqlError('active_sql_transaction', `${command} cannot run inside a transaction block`);
+    if (!topLevel) throw new SqlError('active_sql_transaction', `${command} cannot be executed from a function`);
+  }
+
+  private requireExplicit(command: string): void {
+    if (this.state !== 'explicit' && this.state !== 'failed') throw onlyInBlock(command);
+  }
+
+  private positionOf(name: string): number {
+    const position = this.savepoints.findLastIndex((savepoint) => savepoint.name === name);
+    if (position < 0) throw new SqlError('invalid_savepoint_specification', `savepoint "${name}" does not exist`);
+    return position;
+  }
+
+  private start({ isolation, readOnly, deferrable }: TransactionModes): void {
+    const { session } = this;
+    session.transaction = new Transaction(session.database.space, session);
+    session.transaction.isolation = isolation;
+    session.transactionTimestamp = session.statementTimestamp;
+    this.readOnly = readOnly;
+    this.deferrable = deferrable;
+  }
+
+  private *commitTransaction(): Task<void> {
+    // An error from here on ends the whole transaction.
+    this.state = 'implicit';
+    if (this.savepoints.length > 0) this.savepoints = [];
+    for (const work of this.commitWork) yield* work();
+    this.session.transaction?.commit();
+    this.reset();
+  }
+
+  private reset(): void {
+    this.session.transaction = undefined;
+    this.state = 'idle';
+    this.states = this.failedModes = undefined;
+    if (this.savepoints.length > 0) this.savepoints = [];
+    if (this.commitWork.length > 0) this.commitWork = [];
+  }
+}
+
+function onlyInBlock(command: string): SqlError {
+  return new SqlError('no_active_sql_transaction', `${command} can only be used in transaction blocks`);
+}
+
+export function transactionAborted(): SqlError {
+  const message = 'current transaction is aborted, commands ignored until end of transaction block';
+  return new SqlError('in_failed_sql_transaction', message);
+}
