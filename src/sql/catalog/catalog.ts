@@ -11,6 +11,7 @@ import {
   type Constraint,
   DEFAULT_COLLATION,
   FIRST_USER_OID,
+  type ForeignKey,
   type Index,
   isRelation,
   type ObjectOfKind,
@@ -165,6 +166,11 @@ export class Catalog {
   /** Of a table or a domain. */
   constraintsOf(subject: number): Constraint[] {
     return this.withKey(Key.constraintsOf(subject));
+  }
+
+  /** The foreign keys that refer to a table. */
+  foreignKeysTo(table: number): ForeignKey[] {
+    return this.withKey(Key.foreignKeysTo(table));
   }
 
   childrenOf(table: number): Table[] {

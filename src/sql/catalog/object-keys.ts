@@ -16,6 +16,9 @@ export const Key = {
   constraintsOf: (subject: number): string => `constraints ${subject}`,
   childrenOf: (table: number): string => `children ${table}`,
   sequencesOf: (table: number): string => `sequences ${table}`,
+  statistics: (schema: number, name: string): string => `statistics ${schema} ${name}`,
+  statisticsOf: (table: number): string => `statistics of ${table}`,
+  foreignKeysTo: (table: number): string => `foreign keys to ${table}`,
   membersOf: (schema: number): string => `members ${schema}`,
   ofKind: (kind: CatalogObject['kind']): string => `all ${kind}`,
 };
@@ -43,7 +46,10 @@ function ownKeys(object: CatalogObject): [name: string, ...groups: string[]] {
         `constraint ${object.subject} ${object.name}`,
         Key.constraintsOf(object.subject),
         Key.constraintsNamed(object.name),
+        ...(object.form === 'foreignKey' ? [Key.foreignKeysTo(object.referencedTable)] : []),
       ];
+    case 'statistics':
+      return [Key.statistics(object.schema, object.name), Key.statisticsOf(object.table)];
     case 'routine':
       return [`routine ${object.schema} ${object.argumentTypes} ${object.name}`, Key.routines(object.name)];
     case 'operator':

@@ -1,5 +1,6 @@
 /** The definitions of schema objects. They are immutable, and refer to each other by OID and column position. */
 import type { Collation, EnumLabel } from '../../types/data-type.ts';
+import type { Value } from '../../types/value.ts';
 import type { Expression, Typed } from '../tree/expression.ts';
 import type { Query } from '../tree/query.ts';
 import type { Cast, Operator, Routine } from './routines.ts';
@@ -38,6 +39,13 @@ export interface Column extends Typed {
   /** A dropped column keeps its position, and holds null in new rows. */
   readonly dropped?: boolean | undefined;
   readonly comment?: string | undefined;
+  /** Whether the table has it only because a parent does. `inheritance.ts` counts those parents. */
+  readonly onlyInherited?: boolean | undefined;
+  /** These four only tune PostgreSQL, and are undefined until they are set. */
+  readonly storage?: 'plain' | 'external' | 'extended' | 'main' | undefined;
+  readonly compression?: 'pglz' | 'lz4' | undefined;
+  readonly statisticsTarget?: number | undefined;
+  readonly options?: Options | undefined;
 }
 
 interface RelationBase extends SchemaMember {
@@ -47,22 +55,61 @@ interface RelationBase extends SchemaMember {
 /** Storage parameters, as `name=value`. */
 export type Options = readonly string[];
 
+export type Persistence = 'permanent' | 'unlogged' | 'temporary';
+
+export interface PartitionKeyPart {
+  /** Over OWN_TABLE. */
+  readonly expression: Expression;
+  readonly operatorClass: number;
+  readonly collation: number;
+}
+
+export interface PartitionKey {
+  readonly strategy: 'range' | 'list' | 'hash';
+  readonly parts: readonly PartitionKeyPart[];
+}
+
+export type RangeLimit = 'minimum' | 'maximum' | { readonly value: Value };
+
+/** The values are of the types of the parent's key. */
+export type PartitionBound =
+  | { readonly kind: 'default' }
+  | { readonly kind: 'list'; readonly values: readonly Value[] }
+  | { readonly kind: 'range'; readonly from: readonly RangeLimit[]; readonly to: readonly RangeLimit[] }
+  | { readonly kind: 'hash'; readonly modulus: number; readonly remainder: number };
+
+/** A table, a partitioned table or a materialized view. */
 export interface Table extends RelationBase {
   readonly kind: 'table';
   readonly rowType: number;
   /** Its heap. Every stored row has a value for each of `columns`. TRUNCATE and rewrites make a new one. */
   readonly store: number;
-  readonly persistence: 'permanent' | 'unlogged' | 'temporary';
+  readonly persistence: Persistence;
   /** The tables that it inherits from, or the one that it is a partition of. Their columns are matched by name. */
   readonly parents: readonly number[];
   readonly options: Options;
+  /** Of a partitioned table. It has a heap and index stores like any table, and they stay empty. */
+  readonly partitionKey?: PartitionKey | undefined;
+  /** Of a partition. */
+  readonly partitionBound?: PartitionBound | undefined;
+  /** Of a materialized view. */
+  readonly materialized?: { readonly query: Query; readonly populated: boolean } | undefined;
+  readonly onCommit?: 'deleteRows' | 'drop' | undefined;
+  /** Undefined for DEFAULT. With `index`, one of its indexes says `isReplicaIdentity`, unless that was dropped. */
+  readonly replicaIdentity?: 'nothing' | 'full' | 'index' | undefined;
+  /** The composite type of CREATE TABLE … OF. */
+  readonly ofType?: number | undefined;
+  readonly rowSecurity?: boolean | undefined;
+  readonly forcesRowSecurity?: boolean | undefined;
 }
 
 export interface View extends RelationBase {
   readonly kind: 'view';
   readonly rowType: number;
   readonly query: Query;
+  /** WITH CHECK OPTION is `check_option=local` or `check_option=cascaded`. */
   readonly options: Options;
+  readonly persistence: Persistence;
 }
 
 export interface IndexKey {
@@ -72,8 +119,11 @@ export interface IndexKey {
   readonly collation: number;
   readonly descending: boolean;
   readonly nullsFirst: boolean;
+  /** The parameters of the operator class. */
+  readonly options?: Options | undefined;
 }
 
+/** Its `columns` are the keys and then the INCLUDE columns. */
 export interface Index extends RelationBase {
   readonly kind: 'index';
   readonly table: number;
@@ -90,6 +140,12 @@ export interface Index extends RelationBase {
   /** The constraint that it exists for. */
   readonly constraint: number | undefined;
   readonly options: Options;
+  /** Of an index on a partition: the index of the partitioned table that it is attached to. */
+  readonly parent?: number | undefined;
+  /** An index of a partitioned table is invalid while a partition lacks its part. */
+  readonly invalid?: boolean | undefined;
+  readonly clustered?: boolean | undefined;
+  readonly isReplicaIdentity?: boolean | undefined;
 }
 
 export interface Sequence extends RelationBase {
@@ -103,6 +159,7 @@ export interface Sequence extends RelationBase {
   readonly cache: bigint;
   readonly cycle: boolean;
   readonly ownedBy: { readonly table: number; readonly position: number } | undefined;
+  readonly persistence: Persistence;
 }
 
 /** The columns of a type made by CREATE TYPE … AS. */
@@ -120,6 +177,15 @@ export interface SystemRelation extends RelationBase {
 }
 
 export type Relation = Table | View | Index | Sequence | CompositeRelation | SystemRelation;
+
+export interface RangeDefinition {
+  readonly subtype: number;
+  readonly collation: number;
+  readonly multirange: number;
+  readonly operatorClass?: number | undefined;
+  /** The `subtype_diff` function. */
+  readonly difference?: number | undefined;
+}
 
 export interface TypeDefinition extends SchemaMember {
   readonly kind: 'type';
@@ -143,7 +209,7 @@ export interface TypeDefinition extends SchemaMember {
   /** Of an enum, in order. */
   readonly labels?: readonly EnumLabel[] | undefined;
   /** Of a range. */
-  readonly range?: { readonly subtype: number; readonly collation: number; readonly multirange: number } | undefined;
+  readonly range?: RangeDefinition | undefined;
   /** Of a multirange: its range type. */
   readonly rangeType?: number | undefined;
 }
@@ -152,7 +218,19 @@ interface ConstraintBase extends Named {
   readonly kind: 'constraint';
   /** The table or domain that it belongs to. */
   readonly subject: number;
+  /** Positions in the table. An exclusion constraint has -1 for an expression. */
   readonly columns: readonly number[];
+  readonly deferrable?: boolean | undefined;
+  readonly initiallyDeferred?: boolean | undefined;
+  /** Existing rows have not been checked. New ones are, unless it is also `notEnforced`. */
+  readonly notValid?: boolean | undefined;
+  readonly notEnforced?: boolean | undefined;
+  /** Of a check or not-null constraint. Without it, every child table has a constraint of its own to match. */
+  readonly noInherit?: boolean | undefined;
+  /** Whether the table has it only because a parent does. */
+  readonly onlyInherited?: boolean | undefined;
+  /** Of a key, an exclusion constraint or a foreign key that was made for a partition: the one it stems from. */
+  readonly parent?: number | undefined;
 }
 
 export interface CheckConstraint extends ConstraintBase {
@@ -168,9 +246,55 @@ export interface NotNullConstraint extends ConstraintBase {
 export interface KeyConstraint extends ConstraintBase {
   readonly form: 'primaryKey' | 'unique';
   readonly index: number;
+  /** Set by WITHOUT OVERLAPS. It is then enforced as an exclusion constraint, and its index is `gist`. */
+  readonly operators?: readonly number[] | undefined;
 }
 
-export type Constraint = CheckConstraint | NotNullConstraint | KeyConstraint;
+export interface ExclusionConstraint extends ConstraintBase {
+  readonly form: 'exclusion';
+  /** Holds the compared expressions and the WHERE clause. */
+  readonly index: number;
+  /** One for each key of the index. */
+  readonly operators: readonly number[];
+}
+
+export type ReferentialAction = 'noAction' | 'restrict' | 'cascade' | 'setNull' | 'setDefault';
+
+export interface ForeignKey extends ConstraintBase {
+  readonly form: 'foreignKey';
+  readonly referencedTable: number;
+  /** One for each of `columns`, in that order, which may not be the index's. */
+  readonly referencedColumns: readonly number[];
+  /** The unique index of the referenced table. */
+  readonly index: number;
+  /** For each column, the operator for `referenced = referencing`. */
+  readonly equalities: readonly number[];
+  readonly matchFull: boolean;
+  readonly onUpdate: ReferentialAction;
+  readonly onDelete: ReferentialAction;
+  /** The columns that ON DELETE SET NULL or SET DEFAULT names, if it does. */
+  readonly onDeleteColumns: readonly number[] | undefined;
+  /** Whether the last column is a PERIOD. */
+  readonly period: boolean;
+  /**
+   * Set with `parent`. A copy for a `referencing` partition has that as its subject, and only checks rows written to
+   * it. A copy for a `referenced` partition has that as its referenced table, and only acts on rows changed there.
+   */
+  readonly partitionSide?: 'referencing' | 'referenced' | undefined;
+}
+
+export type Constraint = CheckConstraint | NotNullConstraint | KeyConstraint | ExclusionConstraint | ForeignKey;
+
+/** What CREATE STATISTICS makes. Nothing is ever gathered for it. */
+export interface Statistics extends SchemaMember {
+  readonly kind: 'statistics';
+  readonly table: number;
+  readonly positions: readonly number[];
+  /** Over OWN_TABLE. */
+  readonly expressions: readonly Expression[];
+  readonly kinds: readonly ('ndistinct' | 'dependencies' | 'mcv')[];
+  readonly target?: number | undefined;
+}
 
 export interface CollationDefinition extends SchemaMember, Collation {
   readonly kind: 'collation';
@@ -185,7 +309,16 @@ export interface OperatorClass extends SchemaMember {
 }
 
 export type CatalogObject =
-  Schema | Relation | TypeDefinition | Constraint | CollationDefinition | OperatorClass | Routine | Operator | Cast;
+  | Schema
+  | Statistics
+  | Relation
+  | TypeDefinition
+  | Constraint
+  | CollationDefinition
+  | OperatorClass
+  | Routine
+  | Operator
+  | Cast;
 
 export type ObjectOfKind<Kind extends CatalogObject['kind']> = Extract<CatalogObject, { readonly kind: Kind }>;
 
@@ -201,4 +334,9 @@ export function columnPosition(relation: Relation, name: string): number {
 /** The positions of the columns that have not been dropped. */
 export function livePositions(relation: Relation): number[] {
   return relation.columns.flatMap((column, position) => (column.dropped ? [] : position));
+}
+
+/** The value of a storage parameter or a view's option, as it was written. */
+export function optionValue(options: Options, name: string): string | undefined {
+  return options.find((option) => option.startsWith(`${name}=`))?.slice(name.length + 1);
 }

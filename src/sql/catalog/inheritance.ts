@@ -1,0 +1,47 @@
+/** What a table has from its parents. Columns and check constraints are matched by name. */
+import type { Catalog } from './catalog.ts';
+import { type Constraint, columnPosition, type NotNullConstraint, type Relation, type Table } from './objects.ts';
+
+export function parentsOf(catalog: Catalog, relation: Relation): Table[] {
+  return relation.kind === 'table' ? relation.parents.map((parent) => catalog.get('table', parent)) : [];
+}
+
+/** The parents that have a column of this name. */
+export function parentsWithColumn(catalog: Catalog, relation: Relation, name: string): Table[] {
+  return parentsOf(catalog, relation).filter((parent) => columnPosition(parent, name) >= 0);
+}
+
+export function notNullConstraint(catalog: Catalog, table: Relation, position: number): NotNullConstraint | undefined {
+  return catalog
+    .constraintsOf(table.oid)
+    .find((found): found is NotNullConstraint => found.form === 'notNull' && found.columns[0] === position);
+}
+
+/** For each column of `from`, its position in `to`, or -1 if it is dropped or `to` has none of that name. */
+export function matchingPositions(from: Relation, to: Relation): number[] {
+  return from.columns.map(({ name, dropped }) => (dropped ? -1 : columnPosition(to, name)));
+}
+
+/** The constraint of `relative`, a parent or a child of `table`, that stands for a check or not-null of `table`. */
+export function matchingConstraint(
+  catalog: Catalog,
+  table: Table,
+  { form, name, columns }: Constraint,
+  relative: Table,
+): Constraint | undefined {
+  if (form === 'check') {
+    return catalog.constraintsOf(relative.oid).find((other) => other.form === 'check' && other.name === name);
+  }
+  const column = form === 'notNull' ? table.columns[columns[0] ?? -1] : undefined;
+  return column && notNullConstraint(catalog, relative, columnPosition(relative, column.name));
+}
+
+/** The constraints of parent tables that a constraint stems from. */
+export function inheritedConstraints(catalog: Catalog, constraint: Constraint): Constraint[] {
+  if (constraint.parent !== undefined) return [catalog.get('constraint', constraint.parent)];
+  const table = catalog.find('table', constraint.subject);
+  if (!table) return [];
+  return parentsOf(catalog, table)
+    .flatMap((parent) => matchingConstraint(catalog, table, constraint, parent) ?? [])
+    .filter(({ noInherit }) => !noInherit);
+}
