@@ -1,5 +1,6 @@
 /** The definitions of functions, procedures and aggregates, and of the operators and casts that call them. */
 import type { Expression } from '../tree/expression.ts';
+import type { Statement } from '../tree/query.ts';
 import type { SchemaMember } from './objects.ts';
 
 export type ParameterMode = 'in' | 'out' | 'inout' | 'variadic' | 'table';
@@ -11,9 +12,60 @@ export interface RoutineParameter {
   readonly mode: ParameterMode;
 }
 
+/** One way to compute an aggregate. Functions are OIDs, and 0 where there is none. */
+export interface AggregateSteps {
+  readonly transition: number;
+  /** Only a moving aggregate has one. */
+  readonly inverse: number;
+  readonly final: number;
+  /** Whether the final function is also given a null for each aggregated argument. */
+  readonly finalExtra: boolean;
+  readonly finalModify: 'read_only' | 'shareable' | 'read_write';
+  readonly stateType: number;
+  readonly stateSpace: number;
+  readonly initialValue: string | undefined;
+}
+
+/** What CREATE AGGREGATE gave. */
+export interface AggregateParts {
+  readonly plain: AggregateSteps;
+  readonly moving: AggregateSteps | undefined;
+  readonly combine: number;
+  readonly serialize: number;
+  readonly deserialize: number;
+  readonly sortOperator: number;
+}
+
 export interface Aggregation {
   readonly form: 'normal' | 'orderedSet' | 'hypothetical';
   readonly directCount: number;
+  /** Absent for a built-in aggregate. */
+  readonly parts?: AggregateParts | undefined;
+}
+
+/** A body that is analyzed when it is defined. Its `parameter` nodes count the input parameters. */
+export type StandardBody =
+  | { readonly form: 'return'; readonly statements: readonly [Statement] }
+  | { readonly form: 'atomic'; readonly statements: readonly Statement[] };
+
+/** What only routines that are not built in have. The facts hold the same for the built-in ones. */
+export interface RoutineDefinition {
+  /** The text after AS, which for `internal` and `c` is the implementation's name. Empty with a standard body. */
+  readonly source: string;
+  /** RETURN is held as a SELECT of its expression. */
+  readonly body?: StandardBody | undefined;
+  /** The SET clauses, with each name as `pg_settings` spells it. */
+  readonly settings: readonly { readonly name: string; readonly value: string }[];
+  readonly securityDefiner: boolean;
+  readonly leakproof: boolean;
+  readonly parallel: 'safe' | 'restricted' | 'unsafe';
+  readonly cost: number;
+  /** 0 unless it returns a set. */
+  readonly rows: number;
+  /** For `internal`: the built-in function that it is another name for. */
+  readonly aliasOf?: number | undefined;
+  /** For `c`: the extension whose code implements it. */
+  readonly library?: string | undefined;
 }
 
 export interface Routine extends SchemaMember {
@@ -31,21 +83,32 @@ export interface Routine extends SchemaMember {
   readonly returnsSet: boolean;
   readonly strict: boolean;
   readonly volatility: 'immutable' | 'stable' | 'volatile';
-  /** `internal` routines are bound to an entry of a function family by their signature. */
-  readonly language: 'internal' | 'sql' | 'plpgsql';
+  /** `internal` routines are bound to an entry of a function family by their signature. `c` is for extensions. */
+  readonly language: 'internal' | 'c' | 'sql' | 'plpgsql';
+  readonly definition?: RoutineDefinition | undefined;
   readonly aggregation?: Aggregation | undefined;
 }
 
 export type Comparison = '<' | '<=' | '=' | '>=' | '>' | '<>';
+
+export interface OperatorHints {
+  readonly restrict: number;
+  readonly join: number;
+  readonly hashes: boolean;
+  readonly merges: boolean;
+}
 
 export interface Operator extends SchemaMember {
   readonly kind: 'operator';
   /** 0 for a prefix operator. */
   readonly left: number;
   readonly right: number;
+  /** 0 for a shell, which so far has only been named as a commutator or negator. */
   readonly routine: number;
   readonly commutator: number;
   readonly negator: number;
+  /** Of an operator that is not built in. The estimators are functions, or 0. */
+  readonly hints?: OperatorHints | undefined;
   /** Set if the operator compares by the default order of its operands' types. */
   readonly comparison?: Comparison | undefined;
   /** Whether the ordering of the left operand's type also compares it with values of the right one. */
