@@ -3,6 +3,7 @@ import type { VersionedObjects } from '../../storage/versioned-objects.ts';
 import type { Collation } from '../../types/data-type.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { type BuiltInTable, builtIn, castName } from './built-in-objects.ts';
+import { type Address, type Dependency, dependenciesOf } from './dependencies.ts';
 import { NameResolver, type NameScope } from './name-resolver.ts';
 import { Key } from './object-keys.ts';
 import {
@@ -182,6 +183,15 @@ export class Catalog {
     const family = new Map([[table.oid, table]]);
     for (const member of family.values()) for (const child of this.childrenOf(member.oid)) family.set(child.oid, child);
     return [...family.values()];
+  }
+
+  /** What depends on an object or any of its columns, or with a position on that column alone. */
+  dependentsOf({ oid, position }: Address): Dependency[] {
+    const relation = this.findRelation(oid);
+    const oids = position !== undefined && relation && 'rowType' in relation ? [oid, relation.rowType] : [oid];
+    return [...new Set(oids.flatMap((each) => this.withKey(Key.dependentsOf(each))))]
+      .flatMap(dependenciesOf)
+      .filter(({ on }) => oids.includes(on.oid) && (position === undefined || on.position === position));
   }
 
   private write(oid: number, object: CatalogObject | undefined): void {

@@ -1,4 +1,7 @@
 /** What a table has from its parents. Columns and check constraints are matched by name. */
+import { typeOf } from '../tree/builders.ts';
+import { type Expression, OWN_TABLE, WHOLE_ROW } from '../tree/expression.ts';
+import { replaceNodes } from '../tree/traversal.ts';
 import type { Catalog } from './catalog.ts';
 import { type Constraint, columnPosition, type NotNullConstraint, type Relation, type Table } from './objects.ts';
 
@@ -44,4 +47,14 @@ export function inheritedConstraints(catalog: Catalog, constraint: Constraint): 
   return parentsOf(catalog, table)
     .flatMap((parent) => matchingConstraint(catalog, table, constraint, parent) ?? [])
     .filter(({ noInherit }) => !noInherit);
+}
+
+/** An expression over the OWN_TABLE of `from`, for a table that has the same columns in other positions. */
+export function translateExpression(expression: Expression, from: Table, to: Table): Expression {
+  const positions = matchingPositions(from, to);
+  return replaceNodes(expression, (node) => {
+    if (node.kind !== 'column' || node.source !== OWN_TABLE) return undefined;
+    if (node.position !== WHOLE_ROW) return { ...node, position: positions[node.position] ?? node.position };
+    return { kind: 'parentCast', ...typeOf(node), form: 'implicitCast', arguments: [{ ...node, type: to.rowType }] };
+  });
 }

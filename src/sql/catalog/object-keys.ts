@@ -1,6 +1,7 @@
 /** The keys under which the catalog finds its objects. */
 import type { ObjectKeys } from '../../storage/versioned-objects.ts';
 import { castName } from './built-in-objects.ts';
+import { dependenciesOf } from './dependencies.ts';
 import type { CatalogObject } from './objects.ts';
 
 export const Key = {
@@ -19,6 +20,7 @@ export const Key = {
   statistics: (schema: number, name: string): string => `statistics ${schema} ${name}`,
   statisticsOf: (table: number): string => `statistics of ${table}`,
   foreignKeysTo: (table: number): string => `foreign keys to ${table}`,
+  dependentsOf: (oid: number): string => `dependents ${oid}`,
   membersOf: (schema: number): string => `members ${schema}`,
   ofKind: (kind: CatalogObject['kind']): string => `all ${kind}`,
 };
@@ -65,5 +67,6 @@ export function keysOf(object: CatalogObject): ObjectKeys {
   const [name, ...groups] = ownKeys(object);
   groups.push(Key.ofKind(object.kind));
   if ('schema' in object) groups.push(Key.membersOf(object.schema));
+  for (const oid of new Set(dependenciesOf(object).map(({ on }) => on.oid))) groups.push(Key.dependentsOf(oid));
   return { name, groups };
 }

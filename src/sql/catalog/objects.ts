@@ -159,6 +159,8 @@ export interface Sequence extends RelationBase {
   readonly cache: bigint;
   readonly cycle: boolean;
   readonly ownedBy: { readonly table: number; readonly position: number } | undefined;
+  /** Whether the column that owns it is an identity column. */
+  readonly forIdentity?: boolean | undefined;
   readonly persistence: Persistence;
 }
 

@@ -86,6 +86,8 @@ export interface Routine extends SchemaMember {
   /** `internal` routines are bound to an entry of a function family by their signature. `c` is for extensions. */
   readonly language: 'internal' | 'c' | 'sql' | 'plpgsql';
   readonly definition?: RoutineDefinition | undefined;
+  /** Of the constructor of a range or a multirange: that type. */
+  readonly partOf?: number | undefined;
   readonly aggregation?: Aggregation | undefined;
 }
 

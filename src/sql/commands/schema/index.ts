@@ -1,3 +1,6 @@
 import type { Commands } from '../command.ts';
+import { genericCommands } from './generic-statements.ts';
 
-export const schemaCommands = (): Commands => ({});
+export function schemaCommands(): Commands {
+  return { ...genericCommands() };
+}

@@ -1,0 +1,50 @@
+/** How messages name an object: `column a of table t`. */
+import { quoteIdentifier } from '../functions/text/quoting.ts';
+import type { Catalog } from './catalog.ts';
+import type { Address } from './dependencies.ts';
+import { formatRelation, formatType, qualified } from './object-names.ts';
+import { type CatalogObject, isRelation, type Relation, type SchemaMember } from './objects.ts';
+
+/** Such as `table` or `materialized view`. */
+export function relationWord(relation: Relation): string {
+  if (relation.kind === 'systemRelation') return relation.isView ? 'view' : 'table';
+  if (relation.kind === 'composite') return 'composite type';
+  return relation.kind === 'table' && relation.materialized ? 'materialized view' : relation.kind;
+}
+
+export function describeAddress(catalog: Catalog, { oid, position, isDefault }: Address): string {
+  const object = catalog.object(oid) ?? catalog.relation(oid);
+  const whole = describeObject(catalog, object);
+  if (position === undefined || !isRelation(object)) return whole;
+  return `${isDefault ? 'default value for ' : ''}column ${object.columns[position]?.name} of ${whole}`;
+}
+
+export function describeObject(catalog: Catalog, object: CatalogObject): string {
+  if (isRelation(object)) return `${relationWord(object)} ${formatRelation(catalog, object)}`;
+  const types = (oids: readonly number[]): string =>
+    oids.map((oid) => (oid ? formatType(catalog, oid) : 'NONE')).join();
+  const nameOf = (member: SchemaMember): string =>
+    catalog.names.searchPath().includes(member.schema) ? quoteIdentifier(member.name) : qualified(catalog, member);
+  switch (object.kind) {
+    case 'schema':
+      return `schema ${object.name}`;
+    case 'type':
+      return `type ${formatType(catalog, object.oid)}`;
+    case 'constraint': {
+      const table = catalog.findRelation(object.subject);
+      return `constraint ${object.name}${table ? ` on ${describeObject(catalog, table)}` : ''}`;
+    }
+    case 'collation':
+      return `collation ${nameOf(object)}`;
+    case 'statistics':
+      return `statistics object ${nameOf(object)}`;
+    case 'operatorClass':
+      return `operator class ${nameOf(object)} for access method ${object.method}`;
+    case 'routine':
+      return `function ${nameOf(object)}(${types(object.argumentTypes)})`;
+    case 'operator':
+      return `operator ${nameOf(object).replace(/"([^"]*)"$/, '$1')}(${types([object.left, object.right])})`;
+    case 'cast':
+      return `cast from ${formatType(catalog, object.source)} to ${formatType(catalog, object.target)}`;
+  }
+}

@@ -1,0 +1,74 @@
+/** The two gates of DDL: every new object passes `createObject`, and every one that is changed `openObject`. */
+import type { RangeVar, RoleSpec } from '@pgsql/types';
+import type { LockMode } from '../../../storage/locks.ts';
+import { type ReportFields, SqlError } from '../../../types/sql-error.ts';
+import { type Condition, SQLSTATES } from '../../../types/sqlstates.ts';
+import type { Task } from '../../../types/task.ts';
+import { type CatalogObject, isRelation, PG_CATALOG, type Relation } from '../../catalog/objects.ts';
+import { relationName } from '../../parser/nodes.ts';
+import type { CommandContext } from '../command.ts';
+
+export type SchemaContext = Pick<CommandContext, 'session' | 'catalog'>;
+
+export function createObject<T extends CatalogObject>({ session, catalog }: SchemaContext, object: T): T {
+  if (isRelation(object)) {
+    if (object.schema === PG_CATALOG) {
+      throw new SqlError('insufficient_privilege', `permission denied to create "pg_catalog.${object.name}"`, {
+        detail: 'System catalog modifications are currently disallowed.',
+      });
+    }
+    session.tryLockRelation(object.oid, 'AccessExclusive');
+  }
+  catalog.put(object);
+  return object;
+}
+
+/** Checks that the session may alter or drop an object. */
+export function openObject<T extends CatalogObject>(_context: SchemaContext, object: T): T {
+  if (object.kind === 'systemRelation') {
+    throw new SqlError('insufficient_privilege', `permission denied: "${object.name}" is a system catalog`);
+  }
+  return object;
+}
+
+export function* openRelation(context: SchemaContext, name: RangeVar | undefined, mode: LockMode): Task<Relation> {
+  return openObject(context, yield* context.session.openRelation(relationName(name ?? {}), mode));
+}
+
+/** With IF EXISTS, a missing relation gives a notice. */
+export function* openRelationIfExists(
+  context: SchemaContext,
+  name: RangeVar | undefined,
+  mode: LockMode,
+  ifExists: boolean | undefined,
+): Task<Relation | undefined> {
+  if (!ifExists || (yield* context.session.findAndLockRelation(relationName(name ?? {}), mode))) {
+    return yield* openRelation(context, name, mode);
+  }
+  notify(context, `relation "${name?.relname}" does not exist, skipping`);
+  return undefined;
+}
+
+export function notify({ session }: SchemaContext, message: string, fields: ReportFields = {}): void {
+  session.notice({ severity: 'NOTICE', message, ...fields });
+}
+
+/** Fails, or after IF [NOT] EXISTS says that the statement is skipped. */
+export function failOrSkip(
+  { session }: SchemaContext,
+  skips: boolean | undefined,
+  condition: Condition,
+  message: string,
+): void {
+  if (!skips) throw new SqlError(condition, message);
+  const code = condition.startsWith('duplicate') ? SQLSTATES[condition] : undefined;
+  session.notice({ severity: 'NOTICE', message: `${message}, skipping`, code });
+}
+
+export function resolveRole({ session }: SchemaContext, { roletype, rolename = 'public' }: RoleSpec = {}): number {
+  if (roletype === 'ROLESPEC_SESSION_USER') return session.sessionUser;
+  if (roletype === 'ROLESPEC_CURRENT_USER' || roletype === 'ROLESPEC_CURRENT_ROLE') return session.currentUser;
+  const role = session.cluster.roleNamed(rolename, session.transaction);
+  if (!role) throw new SqlError('undefined_object', `role "${rolename}" does not exist`);
+  return role.oid;
+}

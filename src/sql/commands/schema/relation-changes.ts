@@ -1,0 +1,58 @@
+/** Small edits of definitions, and the errors that all kinds of relations share. */
+import { SqlError } from '../../../types/sql-error.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import { relationWord } from '../../catalog/descriptions.ts';
+import { type Column, columnPosition, type Relation, type Table } from '../../catalog/objects.ts';
+import { SYSTEM_COLUMNS } from '../../tree/expression.ts';
+
+export function updateTable(catalog: Catalog, oid: number, changes: Partial<Table>): Table {
+  const table = { ...catalog.get('table', oid), ...changes };
+  catalog.put(table);
+  return table;
+}
+
+export function updateColumn(catalog: Catalog, oid: number, position: number, changes: Partial<Column>): void {
+  const relation = catalog.relation(oid);
+  const columns = relation.columns.map((column, i) => (i === position ? { ...column, ...changes } : column));
+  catalog.put({ ...relation, columns });
+}
+
+export function isSystemColumn(name: string): boolean {
+  return Object.hasOwn(SYSTEM_COLUMNS, name);
+}
+
+export interface PlacedColumn extends Column {
+  readonly position: number;
+}
+
+/** A column that a statement means to `verb`. */
+export function columnNamed(relation: Relation, name: string, verb = 'alter'): PlacedColumn {
+  const position = columnPosition(relation, name);
+  const column = relation.columns[position];
+  if (column) return { ...column, position };
+  if (relation.kind === 'table' && isSystemColumn(name)) {
+    throw new SqlError('feature_not_supported', `cannot ${verb} system column "${name}"`);
+  }
+  throw new SqlError('undefined_column', `column "${name}" of relation "${relation.name}" does not exist`);
+}
+
+/** A table or a partitioned table, and not a materialized view. */
+export function isPlainTable(relation: Relation): relation is Table & { readonly materialized?: undefined } {
+  return relation.kind === 'table' && !relation.materialized;
+}
+
+export function isPartitioned(catalog: Catalog, relation: Relation): boolean {
+  if (relation.kind === 'index') return isPartitioned(catalog, catalog.relation(relation.table));
+  return relation.kind === 'table' && relation.partitionKey !== undefined;
+}
+
+export function wrongKind(catalog: Catalog, relation: Relation, message: string): SqlError {
+  const plural = relation.kind === 'index' ? 'indexes' : `${relationWord(relation)}s`;
+  const detail = `This operation is not supported for ${isPartitioned(catalog, relation) ? 'partitioned ' : ''}${plural}.`;
+  return new SqlError('wrong_object_type', message, { detail });
+}
+
+/** The fields by which an error names a table. */
+export function tableFields(catalog: Catalog, table: Relation): { readonly schema: string; readonly table: string } {
+  return { schema: catalog.get('schema', table.schema).name, table: table.name };
+}
