@@ -42,11 +42,66 @@ const TABLES = {
   schemas: "select oid, nspname from pg_namespace where nspname !~ '^pg_(toast_)?temp' order by 1",
 };
 
+/** What only the system catalogs show. Each becomes a function, so that nothing is built before it is asked for. */
+const DETAILS = {
+  pg_am: 'select oid, amname, amhandler::oid, amtype from pg_am order by 1',
+  pg_amop: 'select * from pg_amop order by 1',
+  pg_amproc:
+    'select oid, amprocfamily, amproclefttype, amprocrighttype, amprocnum, amproc::oid from pg_amproc order by 1',
+  pg_language: `select oid, lanname, lanowner, lanispl, lanpltrusted, lanplcallfoid, laninline, lanvalidator
+    from pg_language order by 1`,
+  pg_range: `select rngtypid, rngsubtype, rngmultitypid, rngcollation, rngsubopc, rngcanonical::oid, rngsubdiff::oid
+    from pg_range order by 1`,
+  pg_aggregate: `select aggfnoid::oid, aggkind, aggnumdirectargs, aggtransfn::oid, aggfinalfn::oid, aggcombinefn::oid,
+      aggserialfn::oid, aggdeserialfn::oid, aggmtransfn::oid, aggminvtransfn::oid, aggmfinalfn::oid, aggfinalextra,
+      aggmfinalextra, aggfinalmodify, aggmfinalmodify, aggsortop, aggtranstype, aggtransspace, aggmtranstype,
+      aggmtransspace, agginitval, aggminitval
+    from pg_aggregate order by 1`,
+  pg_ts_config: 'select * from pg_ts_config order by 1',
+  pg_ts_dict: 'select * from pg_ts_dict order by 1',
+  pg_ts_parser: `select oid, prsname, prsnamespace, prsstart::oid, prstoken::oid, prsend::oid, prsheadline::oid,
+      prslextype::oid
+    from pg_ts_parser order by 1`,
+  pg_ts_template: 'select oid, tmplname, tmplnamespace, tmplinit::oid, tmpllexize::oid from pg_ts_template order by 1',
+  estimators: `select oprrest::oid, oprjoin::oid, string_agg(oid::text, ' ' order by oid)
+    from pg_operator where ${BUILT_IN} group by 1, 2 order by 1, 2`,
+};
+
+/** The TypeScript type of each column of the system relations. An array is declared as a list of its elements. */
+const COLUMN_TYPES = `select case relnamespace when 11 then '' else 'information_schema.' end || relname,
+    string_agg(attname || case when attnotnull then ': ' else '?: ' end
+      || case when b.typcategory = 'A' then 'readonly ' else '' end
+      || case
+        when e.typname = 'bool' then 'boolean'
+        when e.typname in ('int8', 'timestamptz', 'pg_lsn') then 'Int8'
+        when e.typcategory = 'N' and e.typname <> 'numeric' or e.typname in ('xid', 'cid') then 'number'
+        when e.typcategory in ('S', 'Z') then 'string'
+        else 'Datum' end
+      || case when b.typcategory = 'A' then '[]' else '' end, '; ' order by attnum)
+  from pg_class c join pg_attribute on attrelid = c.oid and attnum > 0 join pg_type t on t.oid = atttypid
+    join pg_type b on b.oid = coalesce(nullif(t.typbasetype, 0), t.oid)
+    join pg_type e on e.oid = case b.typcategory when 'A' then b.typelem else b.oid end
+  where c.${BUILT_IN} and relkind in ('r', 'v') group by 1 order by 1`;
+
 const client = new pg.Client({ connectionString: process.argv[2] });
 await client.connect();
-for (const [name, text] of Object.entries(TABLES)) {
-  const { rows } = await client.query({ text, rowMode: 'array' });
-  const lines = rows.map((row) => JSON.stringify(row.slice(0, row.findLastIndex((value) => value !== null) + 1)));
-  writeFileSync(`src/sql/catalog/generated/${name}.json`, `[\n${lines.join(',\n')}\n]\n`);
+const read = async (text) => (await client.query({ text, rowMode: 'array' })).rows;
+const write = (file, text) => writeFileSync(`src/sql/catalog/generated/${file}`, text);
+
+async function readList(text) {
+  const trimmed = (await read(text)).map((row) => row.slice(0, row.findLastIndex((value) => value !== null) + 1));
+  return `[\n${trimmed.map((row) => JSON.stringify(row)).join(',\n')}\n]`;
 }
+
+for (const [name, text] of Object.entries(TABLES)) write(`${name}.json`, `${await readList(text)}\n`);
+
+let details = "import type { Row } from '../../../types/value.ts';\n";
+for (const [name, text] of Object.entries(DETAILS)) {
+  details += `\nexport const ${name} = (): Row[] => ${await readList(text)};\n`;
+}
+write('details.ts', details);
+
+const columns = (await read(COLUMN_TYPES)).map(([name, members]) => `  '${name}': { ${members} };\n`).join('');
+const imports = "import type { Datum, Int8 } from '../../../types/value.ts';";
+write('system-columns.ts', `${imports}\n\nexport interface SystemColumns {\n${columns}}\n`);
 await client.end();

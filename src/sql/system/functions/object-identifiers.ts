@@ -1,0 +1,64 @@
+import type { Codec } from '../../../types/data-type.ts';
+import { oidCodec } from '../../../types/system-identifiers.ts';
+import { TypeOid } from '../../../types/type-oids.ts';
+import { type Builtin, scalar } from '../../functions/builtin.ts';
+import { isLookupFailure, parseRelationName, parseType } from '../object-identifiers.ts';
+import { catalogOf, sessionOf } from './session-access.ts';
+
+const LOOKED_UP = [
+  ...['regclass', 'regcollation', 'regnamespace', 'regoper', 'regoperator'],
+  ...['regproc', 'regprocedure', 'regrole', 'regtype'],
+] as const;
+
+const IDENTIFIER_TYPES = [...LOOKED_UP, 'regconfig', 'regdictionary'] as const;
+
+type IdentifierType = (typeof IDENTIFIER_TYPES)[number];
+
+declare module '../../functions/builtin.ts' {
+  interface ValueTypes extends Record<IdentifierType, number> {}
+}
+
+function identifierCodec(type: number): Codec<number> {
+  return {
+    ...oidCodec,
+    parse: (text, _typmod, context) => context.parseObjectName(type, text),
+    format: (oid, context) => context.formatObjectName(type, oid),
+    dependsOnContext: true,
+  };
+}
+
+export const identifierCodecs = Object.fromEntries(
+  IDENTIFIER_TYPES.map((name) => [name, identifierCodec(TypeOid[name])]),
+) as Record<IdentifierType, Codec<number>>;
+
+export function isIdentifierType(name: string): boolean {
+  return Object.hasOwn(identifierCodecs, name);
+}
+
+function orNull(lookUp: () => number): number | null {
+  try {
+    return lookUp();
+  } catch (error) {
+    if (isLookupFailure(error)) return null;
+    throw error;
+  }
+}
+
+export function objectIdentifierFunctions(): Builtin[] {
+  return [
+    ...LOOKED_UP.map((type) =>
+      scalar(`to_${type}`, ['text'], type, (text, context) =>
+        orNull(() => context.parseObjectName(TypeOid[type], text)),
+      ),
+    ),
+    scalar('to_regtypemod', ['text'], 'int4', (text, context) =>
+      orNull(() => parseType(sessionOf(context), text).typmod),
+    ),
+    scalar('regclass', ['text'], 'regclass', (text, context) => {
+      const { names } = catalogOf(context);
+      const name = parseRelationName(text);
+      if (name.schema !== undefined) names.schema(name.schema);
+      return names.relation(name).oid;
+    }),
+  ];
+}

@@ -1,0 +1,69 @@
+/** The manual's "Session Information Functions" and "Configuration Settings Functions". */
+import { SqlError } from '../../../types/sql-error.ts';
+import { type Int8, SqlArray } from '../../../types/value.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import { type Builtin, scalar } from '../../functions/builtin.ts';
+import type { CallContext } from '../../functions/call-context.ts';
+import { currentTimestamp } from '../../session/clock.ts';
+import type { Session } from '../../session/session.ts';
+import { SERVER_VERSION } from '../../session/setting-definitions.ts';
+import { catalogOf, sessionOf } from './session-access.ts';
+
+const STARTED_AT: Int8 = currentTimestamp();
+
+export const isTemporarySchemaName = (name: string): boolean => /^pg_(toast_)?temp_/.test(name);
+
+export function isOtherTemporarySchema(session: Session, oid: number): boolean {
+  const name = session.catalog.find('schema', oid)?.name ?? '';
+  return isTemporarySchemaName(name) && name !== session.temporarySchemaName;
+}
+
+function currentSchemas(catalog: Catalog, withImplicit: boolean): string[] {
+  const { names } = catalog;
+  const schemas = withImplicit ? names.searchPath().map((oid) => catalog.get('schema', oid)) : names.listedSchemas();
+  return schemas.map(({ name }) => name);
+}
+
+function currentUser(context: CallContext): string {
+  const session = sessionOf(context);
+  return session.roleName(session.currentUser);
+}
+
+function setConfig(name: string | null, value: string | null, isLocal: boolean | null, context: CallContext): string {
+  if (name === null) throw new SqlError('null_value_not_allowed', 'SET requires parameter name');
+  sessionOf(context).settings.set(name, value ?? undefined, isLocal ? 'local' : 'session');
+  return context.setting(name);
+}
+
+export function sessionInformationFunctions(): Builtin[] {
+  const platform = `${process.arch}-${process.platform}`;
+  return [
+    scalar('version', [], 'text', () => `PostgreSQL ${SERVER_VERSION} (tusklet) on ${platform}, 64-bit`),
+    scalar('current_user', [], 'name', currentUser),
+    scalar('getpgusername', [], 'name', currentUser),
+    scalar('session_user', [], 'name', (context) => sessionOf(context).roleName(sessionOf(context).sessionUser)),
+    scalar('system_user', [], 'text', () => null),
+    scalar('current_database', [], 'name', (context) => sessionOf(context).databaseName),
+    scalar('current_query', [], 'text', (context) => sessionOf(context).queryText),
+    scalar('current_schema', [], 'name', (context) => currentSchemas(catalogOf(context), false)[0] ?? null),
+    scalar('current_schemas', ['bool'], 'name[]', (withImplicit, context) =>
+      SqlArray.of(currentSchemas(catalogOf(context), withImplicit)),
+    ),
+    scalar('pg_backend_pid', [], 'int4', (context) => sessionOf(context).processId),
+    scalar('pg_my_temp_schema', [], 'oid', (context) => catalogOf(context).names.findSchema('pg_temp')?.oid ?? 0),
+    scalar('pg_is_other_temp_schema', ['oid'], 'bool', (oid, context) =>
+      isOtherTemporarySchema(sessionOf(context), oid),
+    ),
+    scalar('pg_postmaster_start_time', [], 'timestamptz', () => STARTED_AT),
+    scalar('pg_conf_load_time', [], 'timestamptz', () => STARTED_AT),
+    scalar('pg_is_in_recovery', [], 'bool', () => false),
+    scalar('pg_jit_available', [], 'bool', () => false),
+    scalar('pg_numa_available', [], 'bool', () => false),
+    scalar('pg_current_logfile', [], 'text', () => null),
+    scalar('current_setting', ['text'], 'text', (name, context) => context.setting(name)),
+    scalar('current_setting', ['text', 'bool'], 'text', (name, mayBeMissing, context) =>
+      mayBeMissing && !sessionOf(context).settings.findDefinition(name) ? null : context.setting(name),
+    ),
+    scalar('set_config', ['text?', 'text?', 'bool?'], 'text', setConfig),
+  ];
+}

@@ -1,0 +1,246 @@
+/** The manual's "Object Identifier Types": OIDs that are read and printed as the names of their objects. */
+import { asciiLower } from '../../types/letter-case.ts';
+import { present, SqlError } from '../../types/sql-error.ts';
+import { parseOid } from '../../types/system-identifiers.ts';
+import { truncateName } from '../../types/text.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import type { Row } from '../../types/value.ts';
+import { resolveTypeName } from '../analyzer/type-names.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import { pg_ts_config, pg_ts_dict } from '../catalog/generated/details.ts';
+import { nameText, type QualifiedName, qualifiedName } from '../catalog/name-resolver.ts';
+import { formatRelation, formatType, qualified } from '../catalog/object-names.ts';
+import { PG_CATALOG } from '../catalog/objects.ts';
+import { quoteIdentifier } from '../functions/text/quoting.ts';
+import { match } from '../parser/nodes.ts';
+import { parseStatements } from '../parser/parse.ts';
+import type { Session } from '../session/session.ts';
+import type { Typed } from '../tree/expression.ts';
+import { formatName, formatOperator, formatRoutine, qualifiedOperator } from './names.ts';
+
+const MAX_ARGUMENTS = 100;
+
+const invalidName = (): SqlError => new SqlError('invalid_name', 'invalid name syntax');
+
+/** The parts of a dotted name. Unlike in a statement, an unquoted part may hold any character but a space. */
+export function splitName(text: string): string[] {
+  const names: string[] = [];
+  const part = /\s*(?:"((?:[^"]|"")*)"|([^\s."][^\s.]*))\s*(\.|$)/y;
+  for (let found = part.exec(text); found; found = part.exec(text)) {
+    names.push(truncateName(found[1]?.replaceAll('""', '"') ?? asciiLower(found[2] ?? '')));
+    if (found[3] === '') return names;
+  }
+  throw invalidName();
+}
+
+export function parseRelationName(text: string): QualifiedName {
+  const parts = splitName(text);
+  if (parts.length <= 3) return qualifiedName(parts);
+  throw new SqlError('syntax_error', `improper relation name (too many dotted names): ${parts.join('.')}`);
+}
+
+function loneName(text: string): string {
+  const [name, other] = splitName(text);
+  if (name === undefined || other !== undefined) throw invalidName();
+  return name;
+}
+
+/** A type as it is written in a statement, such as `character varying(10)[]`. */
+export function parseType(session: Session, text: string): Typed {
+  const invalid = (): SqlError => new SqlError('syntax_error', `invalid type name "${text}"`);
+  if (text.trim() === '' || /^\s*setof\s/i.test(text)) throw invalid();
+  try {
+    // Nothing but the bracket may follow, so a stray word is reported where it stands.
+    const [statement, other] = parseStatements(`SELECT CAST(NULL AS ${text}\n)`);
+    const [target, otherTarget] = match(statement?.node, 'SelectStmt')?.targetList ?? [];
+    const cast = match(match(target, 'ResTarget')?.val, 'TypeCast');
+    if (other || otherTarget || !match(cast?.arg, 'A_Const')) throw invalid();
+    return resolveTypeName(session, present(cast?.typeName));
+  } catch (error) {
+    if (!(error instanceof SqlError)) throw error;
+    const isAtEnd = (error.fields.location ?? 0) > Buffer.byteLength(`SELECT CAST(NULL AS ${text}`);
+    error.fields.location = undefined;
+    throw isAtEnd ? new SqlError('syntax_error', 'syntax error at end of input') : error;
+  }
+}
+
+/** Splits at the commas that are outside quotes and brackets. */
+function splitTypes(list: string): string[] {
+  const malformed = (message: string): SqlError => new SqlError('invalid_text_representation', message);
+  const types = [''];
+  let depth = 0;
+  for (const [token] of list.matchAll(/"[^"]*"|./gs)) {
+    if (token === '"') throw malformed('improper type name');
+    if ('(['.includes(token)) depth++;
+    if (')]'.includes(token)) depth--;
+    if (token === ',' && depth === 0) types.push('');
+    else types[types.length - 1] += token;
+  }
+  if (depth !== 0) throw malformed('improper type name');
+  if (types.at(-1)?.trim() !== '') return types;
+  if (types.length > 1) throw malformed('expected a type name');
+  return [];
+}
+
+function parseSignature(session: Session, text: string, allowsNone: boolean): [QualifiedName, number[]] {
+  const [, name, rest = ''] = /^((?:"[^"]*"|[^("])*)\((.*)$/s.exec(text.trimEnd()) ?? [];
+  if (name === undefined) throw new SqlError('invalid_text_representation', 'expected a left parenthesis');
+  const parts = splitName(name);
+  if (!rest.endsWith(')')) throw new SqlError('invalid_text_representation', 'expected a right parenthesis');
+  const types = splitTypes(rest.slice(0, -1));
+  if (types.length > MAX_ARGUMENTS) throw new SqlError('too_many_arguments', 'too many arguments');
+  const isNone = (type: string): boolean => allowsNone && type.trim().toLowerCase() === 'none';
+  return [qualifiedName(parts), types.map((type) => (isNone(type) ? 0 : parseType(session, type).type))];
+}
+
+function hasSchema({ names }: Catalog, { schema }: QualifiedName): boolean {
+  return schema === undefined || names.findSchema(schema) !== undefined;
+}
+
+/** Those that no earlier one with the same argument types hides. */
+function unhidden<T>(objects: readonly T[], signature: (object: T) => string): T[] {
+  return objects.filter((object, i) => objects.findIndex((other) => signature(other) === signature(object)) === i);
+}
+
+function routinesNamed(catalog: Catalog, name: QualifiedName): { oid: number; types: string }[] {
+  const routines = hasSchema(catalog, name) ? catalog.names.routines(name) : [];
+  const signatures = routines.map(({ oid, argumentTypes }) => ({ oid, types: `${argumentTypes}` }));
+  return unhidden(signatures, ({ types }) => types);
+}
+
+function operatorsNamed(catalog: Catalog, name: QualifiedName): { oid: number; types: string }[] {
+  const operators = hasSchema(catalog, name) ? catalog.names.operators(name) : [];
+  const signatures = operators.map(({ oid, left, right }) => ({ oid, types: `${left},${right}` }));
+  return unhidden(signatures, ({ types }) => types);
+}
+
+const noFunction = (text: string): SqlError => new SqlError('undefined_function', `function "${text}" does not exist`);
+const noOperator = (text: string): SqlError => new SqlError('undefined_function', `operator does not exist: ${text}`);
+
+function found(object: { readonly oid: number } | undefined, missing: () => SqlError): number {
+  if (object) return object.oid;
+  throw missing();
+}
+
+function parseOperatorSignature(session: Session, text: string): number {
+  const [name, types] = parseSignature(session, text, true);
+  if (types.length === 1) {
+    const hint = 'Use NONE to denote the missing argument of a unary operator.';
+    throw new SqlError('undefined_parameter', 'missing argument', { hint });
+  }
+  if (types.length !== 2) {
+    throw new SqlError('too_many_arguments', 'too many arguments', {
+      hint: 'Provide two argument types for operator.',
+    });
+  }
+  const operator = operatorsNamed(session.catalog, name).find((each) => each.types === `${types}`);
+  return found(operator, () => noOperator(text));
+}
+
+function parseTextSearchName(catalog: Catalog, text: string, rows: readonly Row[], what: string): number {
+  const name = qualifiedName(splitName(text));
+  const inReach = hasSchema(catalog, name) && catalog.names.schemasFor(name).includes(PG_CATALOG);
+  const oid = inReach ? rows.find((row) => row[1] === name.name)?.[0] : undefined;
+  if (typeof oid === 'number') return oid;
+  throw new SqlError('undefined_object', `text search ${what} "${nameText(name)}" does not exist`);
+}
+
+export function parseObjectName(session: Session, typeOid: number, text: string): number {
+  const { catalog } = session;
+  const isOperator = typeOid === TypeOid.regoper || typeOid === TypeOid.regoperator;
+  if (text === '-' && !isOperator) return 0;
+  if (/^\d+$/.test(text)) return parseOid(text);
+  switch (typeOid) {
+    case TypeOid.regclass:
+      return catalog.names.relation(parseRelationName(text)).oid;
+    case TypeOid.regtype:
+      return parseType(session, text).type;
+    case TypeOid.regproc: {
+      const [routine, rival] = routinesNamed(catalog, qualifiedName(splitName(text)));
+      if (rival) throw new SqlError('ambiguous_function', `more than one function named "${text}"`);
+      return found(routine, () => noFunction(text));
+    }
+    case TypeOid.regprocedure: {
+      const [name, types] = parseSignature(session, text, false);
+      const routine = routinesNamed(catalog, name).find((each) => each.types === `${types}`);
+      return found(routine, () => noFunction(text));
+    }
+    case TypeOid.regoper: {
+      const [operator, rival] = operatorsNamed(catalog, qualifiedName(splitName(text)));
+      if (rival) throw new SqlError('ambiguous_function', `more than one operator named ${text}`);
+      return found(operator, () => noOperator(text));
+    }
+    case TypeOid.regoperator:
+      return parseOperatorSignature(session, text);
+    case TypeOid.regnamespace:
+      return catalog.names.schema(loneName(text)).oid;
+    case TypeOid.regrole: {
+      const name = loneName(text);
+      const role = session.cluster.roleNamed(name, session.transaction);
+      return found(role, () => new SqlError('undefined_object', `role "${name}" does not exist`));
+    }
+    case TypeOid.regcollation: {
+      const name = qualifiedName(splitName(text));
+      if (hasSchema(catalog, name)) return catalog.names.collation(name).oid;
+      throw new SqlError('undefined_object', `collation "${nameText(name)}" for encoding "UTF8" does not exist`);
+    }
+    case TypeOid.regconfig:
+      return parseTextSearchName(catalog, text, pg_ts_config(), 'configuration');
+    default:
+      return parseTextSearchName(catalog, text, pg_ts_dict(), 'dictionary');
+  }
+}
+
+const SOFT_CONDITIONS = [
+  ...['undefined_table', 'undefined_object', 'undefined_function', 'undefined_parameter', 'invalid_schema_name'],
+  ...['invalid_name', 'ambiguous_function', 'invalid_text_representation', 'too_many_arguments'],
+  'numeric_value_out_of_range',
+] as const;
+
+/** Whether an error only says that a name names nothing. `to_regclass` and its kin pass on the others. */
+export function isLookupFailure(error: unknown): error is SqlError {
+  return error instanceof SqlError && SOFT_CONDITIONS.some((condition) => error.is(condition));
+}
+
+function nameOf(session: Session, typeOid: number, oid: number): string | undefined {
+  const { catalog } = session;
+  const isAlone = (rivals: readonly { oid: number }[]): boolean => rivals.length === 1 && rivals[0]?.oid === oid;
+  const quoted = (name: unknown): string | undefined => (typeof name === 'string' ? quoteIdentifier(name) : undefined);
+  switch (typeOid) {
+    case TypeOid.regclass: {
+      const relation = catalog.findRelation(oid);
+      return relation && formatRelation(catalog, relation);
+    }
+    case TypeOid.regtype:
+      return catalog.find('type', oid) && formatType(catalog, oid);
+    case TypeOid.regproc:
+    case TypeOid.regprocedure: {
+      const routine = catalog.find('routine', oid);
+      if (!routine || typeOid === TypeOid.regprocedure) return routine && formatRoutine(catalog, routine);
+      const { name } = routine;
+      return isAlone(routinesNamed(catalog, { name })) ? quoted(name) : qualified(catalog, routine);
+    }
+    case TypeOid.regoper:
+    case TypeOid.regoperator: {
+      const operator = catalog.find('operator', oid);
+      if (!operator || typeOid === TypeOid.regoperator) return operator && formatOperator(catalog, operator);
+      const { name } = operator;
+      return isAlone(operatorsNamed(catalog, { name })) ? name : qualifiedOperator(catalog, operator);
+    }
+    case TypeOid.regnamespace:
+      return quoted(catalog.find('schema', oid)?.name);
+    case TypeOid.regrole:
+      return quoted(session.cluster.roles.get(oid, session.transaction)?.name);
+    case TypeOid.regcollation: {
+      const collation = catalog.find('collation', oid);
+      return collation && formatName(catalog, collation);
+    }
+    default:
+      return quoted((typeOid === TypeOid.regconfig ? pg_ts_config : pg_ts_dict)().find((row) => row[0] === oid)?.[1]);
+  }
+}
+
+export function formatObjectName(session: Session, typeOid: number, oid: number): string {
+  if (oid === 0) return typeOid === TypeOid.regoper || typeOid === TypeOid.regoperator ? '0' : '-';
+  return nameOf(session, typeOid, oid) ?? `${oid}`;
+}

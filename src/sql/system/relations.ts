@@ -1,0 +1,93 @@
+/** The rows of the tables and views of `pg_catalog` and `information_schema`. One without a definition is empty. */
+import { vectorOf } from '../../types/array/vector.ts';
+import { lazy } from '../../types/lazy.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import { type Datum, type Row, SqlArray, type Value } from '../../types/value.ts';
+import { PG_CATALOG, type SystemRelation } from '../catalog/objects.ts';
+import type { Execution } from '../executor/execution.ts';
+import type { Session } from '../session/session.ts';
+import type { Definition } from './relations/definition.ts';
+import { allDefinitions } from './relations/index.ts';
+
+export interface RowRequest {
+  /** Conditions that the executor checks again. */
+  readonly equalities: readonly (readonly [position: number, value: Datum])[];
+  /** The columns that are read. The others are left null. */
+  readonly positions: readonly number[];
+}
+
+export interface RelationProfile {
+  readonly rowCount: number;
+  /** The columns by which a lookup is cheap. */
+  readonly lookupPositions: readonly number[];
+}
+
+type Reader = (item: unknown, session: Session) => Value;
+
+interface BoundDefinition extends RelationProfile {
+  readonly items: Definition['items'];
+  readonly readers: readonly Reader[];
+}
+
+const DEFAULT_ROW_COUNT = 100;
+const NO_ITEMS: Definition['items'] = { all: () => [], rowCount: 1 };
+
+const definitions = lazy(() => new Map<string, Definition>(allDefinitions().map((each) => [each.name, each])));
+const bound = new Map<number, BoundDefinition>();
+
+function readerOf(cell: unknown, type: number): Reader {
+  const isVector = type === TypeOid.int2vector || type === TypeOid.oidvector;
+  const toValue = (given: unknown): Value => {
+    if (!Array.isArray(given)) return (given ?? null) as Value;
+    return isVector ? vectorOf(given) : SqlArray.of(given);
+  };
+  if (typeof cell === 'function') return (item, session) => toValue(cell(item, session));
+  const value = toValue(cell);
+  return () => value;
+}
+
+function bind({ oid, schema, name, columns }: SystemRelation): BoundDefinition {
+  const known = bound.get(oid);
+  if (known) return known;
+  const definition = definitions().get(schema === PG_CATALOG ? name : `information_schema.${name}`);
+  const items = definition?.items ?? NO_ITEMS;
+  const result = {
+    items,
+    readers: columns.map((column) => readerOf(definition?.cells[column.name], column.type)),
+    rowCount: items.rowCount ?? DEFAULT_ROW_COUNT,
+    lookupPositions: Object.keys(items.lookups ?? {}).map((key) => columns.findIndex((column) => column.name === key)),
+  };
+  bound.set(oid, result);
+  return result;
+}
+
+export function systemRelationProfile(relation: SystemRelation): RelationProfile {
+  return bind(relation);
+}
+
+function itemsFor(session: Session, relation: SystemRelation, { equalities }: RowRequest): Iterable<unknown> {
+  const { items, lookupPositions } = bind(relation);
+  for (const position of lookupPositions) {
+    const key = equalities.find((equality) => equality[0] === position)?.[1];
+    const lookUp = items.lookups?.[relation.columns[position]?.name ?? ''];
+    if (key !== undefined && lookUp) return lookUp(session, key);
+  }
+  return items.all(session);
+}
+
+/** All rows are computed at once, so that they show one state of the catalog even if the statement waits. */
+export function systemRows({ session }: Execution, relation: SystemRelation, request: RowRequest): Iterable<Row> {
+  const { readers } = bind(relation);
+  const conditions = request.equalities.filter(([, value]) => typeof value !== 'object');
+  const rows: Row[] = [];
+  for (const item of itemsFor(session, relation, request)) {
+    if (conditions.some(([position, value]) => readers[position]?.(item, session) !== value)) continue;
+    const row = new Array<Value>(readers.length).fill(null);
+    for (const position of request.positions) {
+      const read = readers[position];
+      if (read) row[position] = read(item, session);
+    }
+    rows.push(row);
+  }
+  return rows;
+}

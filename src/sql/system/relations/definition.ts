@@ -1,0 +1,64 @@
+/**
+ * How a system relation is declared: the items that it has a row for, and for each column either a value or the way to
+ * compute it from the item. A column that is left out is null, and only the columns that a query reads are computed.
+ *
+ *     define('pg_namespace', { all: schemas, lookups: { oid: schemaByOid } }, { oid: ({ oid }) => oid, … })
+ */
+import { lazy } from '../../../types/lazy.ts';
+import { present } from '../../../types/sql-error.ts';
+import type { Datum, Row } from '../../../types/value.ts';
+import { builtIn } from '../../catalog/built-in-objects.ts';
+import type { SystemColumns } from '../../catalog/generated/system-columns.ts';
+import type { Session } from '../../session/session.ts';
+
+export type RelationName = keyof SystemColumns;
+
+/** The items whose column has a value. It may give more, but none twice. */
+export type Lookup<Item, Key> = (session: Session, key: Key) => Iterable<Item>;
+
+export interface Items<Item, Columns = unknown> {
+  readonly all: (session: Session) => Iterable<Item>;
+  /** The most selective first. */
+  readonly lookups?: { readonly [C in keyof Columns]?: Lookup<Item, NonNullable<Columns[C]>> };
+  /** A rough size, for the planner. */
+  readonly rowCount?: number;
+}
+
+/** Of a column that may be null, `undefined` stands for that. */
+type Cell<Item, T> = Exclude<T, undefined> | ((item: Item, session: Session) => T);
+
+export type Cells<Item, Columns> = { readonly [C in keyof Columns]: Cell<Item, Columns[C]> };
+export type CellsOf<Name extends RelationName, Item> = Cells<Item, SystemColumns[Name]>;
+
+export interface Definition {
+  readonly name: RelationName;
+  readonly items: Items<unknown, Record<string, Datum>>;
+  readonly cells: Readonly<Record<string, unknown>>;
+}
+
+export function define<Name extends RelationName, Item>(
+  name: Name,
+  items: Items<Item, SystemColumns[Name]>,
+  cells: CellsOf<Name, NoInfer<Item>>,
+): Definition {
+  return { name, items, cells } as Definition;
+}
+
+/** A table of `pg_catalog` whose rows are given whole. */
+export function defineRows(name: RelationName, rows: (session: Session) => readonly Row[]): Definition {
+  const { columns } = present(builtIn.relations.named(name)[0], name);
+  const cells = Object.fromEntries(columns.map((column, i) => [column.name, (row: Row) => row[i]]));
+  return { name, items: { all: rows }, cells };
+}
+
+export function defineFixed(name: RelationName, rows: () => readonly Row[]): Definition {
+  return defineRows(name, lazy(rows));
+}
+
+export function listOf<T>(item: T | undefined): T[] {
+  return item === undefined ? [] : [item];
+}
+
+export function nonEmpty<T>(list: readonly T[] | undefined): readonly T[] | undefined {
+  return list?.length ? list : undefined;
+}
