@@ -50,7 +50,15 @@ class Coercion {
       return { ...expression, type: inner.type, typmod: inner.typmod, arguments: [inner] };
     }
     const converted = this.changeType(expression, target);
-    return converted.type === target.type ? this.limitLength(converted, target.typmod) : converted;
+    if (converted.type !== target.type) return converted;
+    const isLast = converted.typmod === target.typmod || target.typmod < 0;
+    return this.limitLength(isLast ? converted : this.asInnerStep(converted, expression), target.typmod);
+  }
+
+  /** A cast that takes several steps is printed as its last one. */
+  private asInnerStep(step: Expression, input: Expression): Expression {
+    const isOwn = step !== input && 'form' in step && step.form === 'explicitCast';
+    return isOwn ? { ...step, form: 'implicitCast' } : step;
   }
 
   private changeType(expression: Expression, target: TargetType): Expression {
@@ -67,7 +75,8 @@ class Coercion {
         ? this.readLiteral(expression, base)
         : this.toBaseType(expression, base);
     if (base.type === target.type) return converted;
-    return this.wrap('domainCast', this.limitLength(converted, base.typmod), target.type);
+    const limited = this.limitLength(this.asInnerStep(converted, expression), base.typmod);
+    return this.wrap('domainCast', this.asInnerStep(limited, expression), target.type);
   }
 
   private toBaseType(expression: Expression, base: TargetType): Expression {

@@ -4,7 +4,8 @@ import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { typed } from '../catalog/type-properties.ts';
-import { unwrapAll } from '../parser/nodes.ts';
+import { strings, unwrapAll } from '../parser/nodes.ts';
+import type { Expression } from '../tree/expression.ts';
 import {
   type CommonTable,
   isQuery,
@@ -12,6 +13,7 @@ import {
   type OutputColumn,
   type SetOperation,
   type Statement,
+  type WrittenCommonTable,
 } from '../tree/query.ts';
 import { sourcesOf, visitStatement } from '../tree/traversal.ts';
 import { checkRecursiveForm, inDependencyOrder, refersTo } from './recursion.ts';
@@ -20,6 +22,13 @@ import { withAliases } from './scope-items.ts';
 import { SearchAndCycle } from './search-and-cycle.ts';
 import { analyzeSetOperation } from './set-operations.ts';
 import { analyzeStatementIn } from './statements.ts';
+
+interface AnalyzedQuery {
+  readonly query: Statement;
+  /** Of a recursive one: the query without what SEARCH and CYCLE add, and the values of the cycle mark. */
+  readonly plain?: Statement;
+  readonly marks?: readonly Expression[];
+}
 
 /** Brings the common tables into scope. The result gives them once the statement is analyzed and their uses counted. */
 export function analyzeWith(scope: Scope, clause: WithClause | undefined): () => CommonTable[] {
@@ -44,11 +53,25 @@ export function analyzeWith(scope: Scope, clause: WithClause | undefined): () =>
       referenceCount: 0,
     };
     const recursive = clause.recursive === true && refersTo(definition, definition);
-    const query = recursive ? analyzeRecursive(scope, cte, definition) : analyzePlain(scope, cte, definition);
+    const {
+      query,
+      plain = query,
+      marks = [],
+    }: AnalyzedQuery = recursive
+      ? analyzeRecursive(scope, cte, definition)
+      : { query: analyzePlain(scope, cte, definition) };
+    const { search_clause: search, cycle_clause: cycle } = definition;
+    const spelling: WrittenCommonTable = {
+      afterRecursive: clause.recursive === true,
+      columnNames: strings(definition.aliascolnames),
+      query: plain,
+      search: search && { breadthFirst: search.search_breadth_first === true, by: strings(search.search_col_list) },
+      cycle: cycle && { by: strings(cycle.cycle_col_list), marks },
+    };
     scope.analysis.cteQueries.set(cte.id, query);
     const materialized =
       ctematerialized === 'CTEMaterializeAlways' ? true : ctematerialized === 'CTEMaterializeNever' ? false : undefined;
-    return { cte, query, recursive, materialized };
+    return { cte, query, recursive, materialized, written: spelling };
   });
   scope.laterCteNames = [];
   return () =>
@@ -86,7 +109,7 @@ function analyzePlain(scope: Scope, cte: ScopeCte, definition: CommonTableExpr):
   return query;
 }
 
-function analyzeRecursive(scope: Scope, cte: ScopeCte, definition: CommonTableExpr): Statement {
+function analyzeRecursive(scope: Scope, cte: ScopeCte, definition: CommonTableExpr): AnalyzedQuery {
   const { catalog } = scope;
   const syntax = checkRecursiveForm(definition);
   const inner = scope.child();
@@ -106,7 +129,8 @@ function analyzeRecursive(scope: Scope, cte: ScopeCte, definition: CommonTableEx
   });
   cte.inProgress = false;
   checkRecursiveResult(scope, cte, columns, union);
-  return { ...present(extension).extend(union, cte.id), ctes: ctes() };
+  const plain = { ...union, ctes: ctes() };
+  return { query: present(extension).extend(plain, cte.id), plain, marks: present(extension).marks };
 }
 
 function checkRecursiveResult(

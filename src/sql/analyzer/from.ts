@@ -108,6 +108,7 @@ function analyzeCteSource(scope: Scope, cte: ScopeCte, { alias, location }: Rang
     kind: 'cte',
     source: newTreeId(),
     alias: alias?.aliasname,
+    aliasCount: alias?.colnames?.length,
     columns,
     cte: id,
     name,
@@ -124,9 +125,10 @@ function analyzeSubquerySource(scope: Scope, { subquery, alias, lateral = false 
     laterally(scope, lateral, () => analyzeQuery(scope.child(), unwrap(subquery, 'SelectStmt'))),
   );
   const columns = withAliases(query.columns, alias);
+  const aliasCount = alias?.colnames?.length;
   return sourceItem(
     scope,
-    { kind: 'subquery', source: newTreeId(), alias: alias?.aliasname, columns, query, lateral },
+    { kind: 'subquery', source: newTreeId(), alias: alias?.aliasname, aliasCount, columns, query, lateral },
     alias?.aliasname,
   );
 }

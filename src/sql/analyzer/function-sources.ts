@@ -82,13 +82,14 @@ export function analyzeFunctionSource(scope: Scope, range: RangeFunction): Scope
     kind: 'function',
     source: newTreeId(),
     alias: alias?.aliasname,
+    name: columnName(written[0]?.node),
     columns: withAliases(columns, alias),
     functions,
     ordinality,
     lateral,
   };
   const lone = isLone && !ordinality ? functions[0] : undefined;
-  const item = sourceItem(scope, source, alias?.aliasname ?? columnName(written[0]?.node), lone?.expression.type);
+  const item = sourceItem(scope, source, alias?.aliasname ?? source.name, lone?.expression.type);
   // The whole row of a function that returns a scalar is that scalar.
   return lone && !lone.fields ? { ...item, wholeRow: () => columnReference(lone.expression, source.source, 0) } : item;
 }

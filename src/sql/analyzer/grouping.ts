@@ -3,7 +3,7 @@ import type { Node } from '@pgsql/types';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { match } from '../parser/nodes.ts';
 import { type ColumnReference, type Expression, SYSTEM_COLUMNS } from '../tree/expression.ts';
-import type { Select } from '../tree/query.ts';
+import type { GroupingElement, Select } from '../tree/query.ts';
 import { sameExpression, visitExpression, visitStatement } from '../tree/traversal.ts';
 import { checkAggregateAllowed, checkWindowCallAllowed } from './clauses.ts';
 import { startOf } from './locations.ts';
@@ -26,21 +26,32 @@ export function analyzeGroupBy(scope: Scope, targets: Targets, nodes: readonly N
     keys.add(position);
     return [position];
   };
-  const setsOf = (node: Node): number[][] => {
+  const elementsOf = (node: Node, within?: string): GroupingElement[] => {
     const set = match(node, 'GroupingSet');
-    if (!set) return [keysOf(node)];
-    const { kind, content = [], location } = set;
-    if (kind === 'GROUPING_SET_SETS') return content.flatMap(setsOf);
+    if (!set) return within ? [keysOf(node)] : keysOf(node).map((key) => [key]);
+    const { kind = 'GROUPING_SET_EMPTY', content = [], location } = set;
     if (kind === 'GROUPING_SET_CUBE' && content.length > MAX_CUBE_ELEMENTS) {
       throw new SqlError('too_many_columns', `CUBE is limited to ${MAX_CUBE_ELEMENTS} elements`, { location });
     }
-    const parts = content.map(keysOf);
-    if (kind === 'GROUPING_SET_CUBE') return product(parts.map((part) => [part, []]));
-    return [...parts.map((_, dropped) => parts.slice(0, parts.length - dropped).flat()), []];
+    const elements = content.flatMap((inner) => elementsOf(inner, kind));
+    if (kind === 'GROUPING_SET_SETS') return within ? elements : [{ kind: 'GROUPING SETS', elements }];
+    return kind === 'GROUPING_SET_EMPTY'
+      ? [[]]
+      : [{ kind: kind === 'GROUPING_SET_CUBE' ? 'CUBE' : 'ROLLUP', elements }];
   };
-  let sets = product(nodes.map(setsOf)).map((set) => [...new Set(set)]);
+  const elements = nodes.flatMap((node) => elementsOf(node));
+  let sets = product(elements.map(setsOf)).map((set) => [...new Set(set)]);
   if (distinct) sets = [...new Map(sets.map((set) => [set.toSorted().join(), set])).values()];
-  return { keys: [...keys], sets: sets.length > 1 ? sets : undefined };
+  const written = { distinct, elements: nodes.some((node) => match(node, 'GroupingSet')) ? elements : [] };
+  return { keys: [...keys], sets: sets.length > 1 ? sets : undefined, written };
+}
+
+function setsOf(element: GroupingElement): number[][] {
+  if (!('kind' in element)) return [[...element]];
+  const parts = element.elements.flatMap(setsOf);
+  if (element.kind === 'GROUPING SETS') return parts;
+  if (element.kind === 'CUBE') return product(parts.map((part) => [part, []]));
+  return [...parts.map((_, dropped) => parts.slice(0, parts.length - dropped).flat()), []];
 }
 
 function product(factors: readonly number[][][]): number[][] {

@@ -1,10 +1,11 @@
 import type { JoinExpr } from '@pgsql/types';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
+import { livePositions } from '../catalog/objects.ts';
 import { strings } from '../parser/nodes.ts';
 import { logical } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
-import type { Join } from '../tree/query.ts';
+import { type Join, newTreeId, type WrittenJoin } from '../tree/query.ts';
 import { coerceFor, unify } from './coercion.ts';
 import { anonymousRow } from './constructors.ts';
 import { analyzeCondition } from './expressions.ts';
@@ -70,13 +71,48 @@ export function analyzeJoin(scope: Scope, join: JoinExpr): AnalyzedFromItem {
 
   const others = [...leftColumns, ...rightColumns].filter(({ name }) => !using?.includes(name));
   const alias = join.alias?.aliasname;
-  const item = joinItem(alias, withAliases([...merged, ...others], join.alias, 'join expression'));
+  const columns = withAliases([...merged, ...others], join.alias, 'join expression');
+  const isComputed = ({ expression }: ScopeColumn): boolean => expression.kind !== 'column' && !expression.joinColumn;
+  const spelling: WrittenJoin = {
+    id: newTreeId(),
+    columns: [...merged, ...others].map((column, i) => ({
+      name: present(columns[i]).name,
+      left: inputPosition(present(left.items.at(-1)), column, i < merged.length),
+      right: inputPosition(present(right.items.at(-1)), column, i < merged.length),
+    })),
+    aliasCount: join.alias?.colnames?.length ?? 0,
+    usingAlias: join.join_using_alias?.aliasname,
+    computesColumns: merged.some(isComputed),
+  };
+  const marked = columns.map((column, position) =>
+    alias === undefined && !isComputed(column)
+      ? column
+      : { ...column, expression: { ...column.expression, joinColumn: { join: spelling.id, position } } },
+  );
+  const item = joinItem(alias, marked);
   scope.allItems.push(item);
-  const tree: Join = { kind: 'join', type, left: left.tree, right: right.tree, condition, using, alias };
+  const tree: Join = {
+    kind: 'join',
+    type,
+    left: left.tree,
+    right: right.tree,
+    condition,
+    using,
+    alias,
+    written: spelling,
+  };
   if (alias !== undefined) return { tree, items: [item] };
-  const usingItems = join.join_using_alias ? [joinItem(join.join_using_alias.aliasname, merged)] : [];
+  const usingItems = join.join_using_alias
+    ? [joinItem(join.join_using_alias.aliasname, marked.slice(0, merged.length))]
+    : [];
   checkNameConflicts(inputs, usingItems);
   return { tree, items: [...[...inputs, ...usingItems].map((input) => ({ ...input, columnsHidden: true })), item] };
+}
+
+/** The position in an input of a column of the join, or -1. */
+function inputPosition({ columns, relation }: ScopeItem, column: ScopeColumn, isMerged: boolean): number {
+  const index = isMerged ? columns.findIndex(({ name }) => name === column.name) : columns.indexOf(column);
+  return relation && relation.columns.length > columns.length ? (livePositions(relation)[index] ?? -1) : index;
 }
 
 function usingColumn(columns: readonly ScopeColumn[], name: string, side: string): Expression {

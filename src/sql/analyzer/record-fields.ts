@@ -69,5 +69,6 @@ export function selectField(record: Expression, field: RecordField, location?: n
     return { ...columnReference(field, record.source, position, location ?? record.location), version: record.version };
   }
   const given = record.kind === 'row' && record.type === TypeOid.record ? record.arguments[position] : undefined;
-  return given ?? { kind: 'field', ...typeOf(field), arguments: [record], location, position };
+  const name = record.type === TypeOid.record ? field.name : undefined;
+  return given ?? { kind: 'field', ...typeOf(field), arguments: [record], location, position, name };
 }

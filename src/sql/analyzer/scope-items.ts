@@ -59,6 +59,7 @@ export function relationSource(relation: Relation, { alias, inh }: RangeVar, sou
     kind: 'relation',
     source,
     alias: alias?.aliasname,
+    aliasCount: alias?.colnames?.length,
     columns: alias?.colnames ? withAliases(columns, alias, 'table', livePositions(relation)) : columns,
     relation: relation.oid,
     withDescendants: inh === true,

@@ -23,7 +23,7 @@ export class SearchAndCycle {
   readonly columns: OutputColumn[] = [];
   private readonly searchKeys: readonly number[];
   private readonly cycleKeys: readonly number[];
-  private readonly marks: readonly Expression[] = [];
+  readonly marks: readonly Expression[] = [];
 
   constructor(
     private readonly scope: Scope,

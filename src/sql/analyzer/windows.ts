@@ -19,6 +19,7 @@ const FRAME = {
   given: 0x1,
   rows: 0x4,
   groups: 0x8,
+  between: 0x10,
   start: { unboundedPreceding: 0x20, unboundedFollowing: 0x80, currentRow: 0x200, preceding: 0x800, following: 0x2000 },
   exclude: { currentRow: 0x8000, group: 0x10000, ties: 0x20000 },
 } as const;
@@ -83,7 +84,8 @@ function analyzeFrame(scope: Scope, definition: WindowDef, sortValues: readonly 
   };
   // The flag for a frame's end is the next bit after the same flag for its start.
   const exclude = flagName(FRAME.exclude, options) ?? 'none';
-  return { mode, start: bound(options, startOffset), end: bound(options >> 1, endOffset), exclude };
+  const between = (options & FRAME.between) !== 0;
+  return { mode, start: bound(options, startOffset), end: bound(options >> 1, endOffset), exclude, between };
 }
 
 function findInRange({ catalog }: Scope, key: Expression, offset: Expression): { routine: number; offsetType: number } {

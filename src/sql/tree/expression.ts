@@ -21,6 +21,8 @@ export interface ExpressionBase<Arguments extends readonly Expression[] = readon
   readonly explicitCollation?: boolean | undefined;
   /** A byte offset into the statement, for errors. It is no part of the meaning. */
   readonly location?: number | undefined;
+  /** Set if it was written as a column of a join that has an alias, or that computes the column. */
+  readonly joinColumn?: { readonly join: number; readonly position: number } | undefined;
 }
 
 type Leaf = ExpressionBase<readonly []>;
@@ -172,6 +174,8 @@ export interface RowConstructor extends ExpressionBase {
 export interface FieldSelection extends Unary {
   readonly kind: 'field';
   readonly position: number;
+  /** Only for an anonymous record, since its type does not tell. */
+  readonly name?: string | undefined;
 }
 
 /** A copy of the first argument with one field set to the second. */

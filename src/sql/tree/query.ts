@@ -12,6 +12,8 @@ interface SourceBase {
   /** Unique in the process, so that column references need no nesting level. */
   readonly source: number;
   readonly alias: string | undefined;
+  /** How many columns the alias names. */
+  readonly aliasCount?: number | undefined;
   /** Under the names that the query knows them by. A table's dropped columns keep their places. */
   readonly columns: readonly OutputColumn[];
 }
@@ -48,6 +50,8 @@ export interface SourceFunction {
 export interface FunctionSource extends SourceBase {
   readonly kind: 'function';
   readonly functions: readonly SourceFunction[];
+  /** What it is called without an alias. */
+  readonly name?: string | undefined;
   readonly ordinality: boolean;
   readonly lateral: boolean;
 }
@@ -77,7 +81,34 @@ export interface Join {
   readonly condition: Expression | undefined;
   readonly using: readonly string[] | undefined;
   readonly alias: string | undefined;
+  readonly written?: WrittenJoin | undefined;
 }
+
+/** What it takes to print a join and the references to its columns. */
+export interface WrittenJoin {
+  readonly id: number;
+  /** Each with its position in the left and in the right input, or -1. */
+  readonly columns: readonly { readonly name: string; readonly left: number; readonly right: number }[];
+  readonly aliasCount: number;
+  readonly usingAlias: string | undefined;
+  /** Whether a USING column is more than a copy of one of its inputs. */
+  readonly computesColumns: boolean;
+}
+
+/** What it takes to print a common table. */
+export interface WrittenCommonTable {
+  readonly afterRecursive: boolean;
+  readonly columnNames: readonly string[];
+  /** Without what SEARCH and CYCLE add. */
+  readonly query: Statement;
+  readonly search: { readonly breadthFirst: boolean; readonly by: readonly string[] } | undefined;
+  readonly cycle: { readonly by: readonly string[]; readonly marks: readonly Expression[] } | undefined;
+}
+
+/** An element of GROUP BY. A list holds positions in the query's targets. */
+export type GroupingElement =
+  | readonly number[]
+  | { readonly kind: 'ROLLUP' | 'CUBE' | 'GROUPING SETS'; readonly elements: readonly GroupingElement[] };
 
 export type FromItem = Source | Join;
 
@@ -90,6 +121,7 @@ export interface CommonTable {
   readonly recursive: boolean;
   readonly materialized: boolean | undefined;
   readonly referenceCount: number;
+  readonly written?: WrittenCommonTable | undefined;
 }
 
 export interface FrameBound {
@@ -104,6 +136,8 @@ export interface Frame {
   readonly start: FrameBound;
   readonly end: FrameBound;
   readonly exclude: 'none' | 'currentRow' | 'group' | 'ties';
+  /** Whether it was written with BETWEEN. */
+  readonly between?: boolean | undefined;
 }
 
 /** Its keys are positions in the query's targets. */
@@ -142,7 +176,11 @@ export interface Select extends QueryBase {
   readonly targets: readonly Expression[];
   /** Set if the query aggregates. `keys` are positions in `targets`, and so are the members of `sets`. */
   readonly grouping:
-    | { readonly keys: readonly number[]; readonly sets: readonly (readonly number[])[] | undefined }
+    | {
+        readonly keys: readonly number[];
+        readonly sets: readonly (readonly number[])[] | undefined;
+        readonly written?: { readonly distinct: boolean; readonly elements: readonly GroupingElement[] } | undefined;
+      }
     | undefined;
   readonly having: Expression | undefined;
   readonly windows: readonly Window[];

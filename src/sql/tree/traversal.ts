@@ -118,7 +118,7 @@ function writeExpressions(write: Write): readonly (Expression | undefined)[] {
 }
 
 /** Fields that tell how something was written, and not what it means. */
-const SPELLING = new Set(['location', 'written', 'explicitCollation']);
+const SPELLING = new Set(['location', 'written', 'joinColumn', 'explicitCollation']);
 /** Fields that hold an id from `newTreeId`. */
 const IDS = new Set(['source', 'id', 'cte', 'query']);
 
