@@ -1,0 +1,118 @@
+/** Calls of functions, operators, aggregates and window functions. */
+import { present } from '../../../types/sql-error.ts';
+import { TypeOid } from '../../../types/type-oids.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import { qualified } from '../../catalog/object-names.ts';
+import { quoteIdentifier } from '../../functions/text/quoting.ts';
+import type { Aggregate, Call, CallBase, Expression, WindowCall } from '../../tree/expression.ts';
+import { formatName, isVisible, qualifiedOperator } from '../names.ts';
+import { printExpression, printList, printOperand } from './expressions.ts';
+import type { Printer } from './printer.ts';
+import { printSortKeys, printWindow } from './select-clauses.ts';
+
+export function operatorName(catalog: Catalog, oid: number): string {
+  const operator = catalog.get('operator', oid);
+  return isVisible(catalog, operator) ? operator.name : `OPERATOR(${qualifiedOperator(catalog, operator)})`;
+}
+
+export function routineName(catalog: Catalog, oid: number): string {
+  const routine = catalog.get('routine', oid);
+  // In GROUP BY these two would be read as grouping sets.
+  return routine.name === 'cube' || routine.name === 'rollup'
+    ? qualified(catalog, routine)
+    : formatName(catalog, routine);
+}
+
+function printArguments(printer: Printer, call: CallBase, count: number, written?: Call['written']): string {
+  const given = written ?? Array.from({ length: count }, (_, position) => ({ position, name: undefined }));
+  const parts = given.map(({ position, name }, i) => {
+    const marker = call.variadic && i === given.length - 1 ? 'VARIADIC ' : '';
+    const label = name === undefined ? '' : `${quoteIdentifier(name)} => `;
+    return marker + label + printExpression(printer, present(call.arguments[position]), true);
+  });
+  return parts.join(', ');
+}
+
+export function printCall(printer: Printer, call: Call): string {
+  const { catalog } = printer;
+  if (call.form === 'operator') {
+    const operands = call.arguments.map((operand) => printOperand(printer, operand, true, call));
+    return printer.enclose(operands.toSpliced(-1, 0, operatorName(catalog, present(call.operator))).join(' '));
+  }
+  return (
+    (call.form === 'sqlSyntax' ? printSqlSyntax(printer, call) : undefined) ??
+    `${routineName(catalog, call.routine)}(${printArguments(printer, call, call.arguments.length, call.written)})`
+  );
+}
+
+const TRIMMED_SIDES: Record<string, string> = { btrim: 'BOTH', ltrim: 'LEADING', rtrim: 'TRAILING' };
+
+/** The functions that the standard spells with keywords, if they were written so. */
+function printSqlSyntax(printer: Printer, call: Call): string | undefined {
+  const { name, argumentTypes } = printer.catalog.get('routine', call.routine);
+  const count = call.written?.length ?? call.arguments.length;
+  const at = (i: number): Expression => present(call.arguments[i]);
+  const value = (i: number): string => printExpression(printer, at(i), false);
+  const operand = (i: number): string => printOperand(printer, at(i), false, call);
+  const optional = (i: number, before: string, print = value): string => (i < count ? before + print(i) : '');
+  const word = (i: number): string => {
+    const argument = at(i);
+    return argument.kind === 'constant' ? `${argument.value}` : value(i);
+  };
+  switch (name) {
+    case 'timezone':
+      return count === 1 ? `(${operand(0)} AT LOCAL)` : `(${operand(1)} AT TIME ZONE ${operand(0)})`;
+    case 'overlaps':
+      return `((${value(0)}, ${value(1)}) OVERLAPS (${value(2)}, ${value(3)}))`;
+    case 'extract':
+      return `EXTRACT(${word(0)} FROM ${value(1)})`;
+    case 'is_normalized':
+      return `(${operand(0)} IS${optional(1, ' ', word)} NORMALIZED)`;
+    case 'normalize':
+      return `NORMALIZE(${value(0)}${optional(1, ', ', word)})`;
+    case 'pg_collation_for':
+      return `COLLATION FOR (${value(0)})`;
+    case 'overlay':
+      return `OVERLAY(${value(0)} PLACING ${value(1)} FROM ${value(2)}${optional(3, ' FOR ')})`;
+    case 'position':
+      return `POSITION((${value(1)}) IN (${value(0)}))`;
+    case 'substring':
+      if (argumentTypes[1] !== TypeOid.text) return `SUBSTRING(${value(0)} FROM ${value(1)}${optional(2, ' FOR ')})`;
+      return count === 3 ? `SUBSTRING(${value(0)} SIMILAR ${value(1)} ESCAPE ${value(2)})` : undefined;
+    case 'btrim':
+    case 'ltrim':
+    case 'rtrim':
+      return `TRIM(${TRIMMED_SIDES[name]}${optional(1, ' ')} FROM ${value(0)})`;
+    default:
+      return name === 'system_user' ? 'SYSTEM_USER' : undefined;
+  }
+}
+
+export function printFilter(printer: Printer, { hasFilter, arguments: parts }: Aggregate | WindowCall): string {
+  return hasFilter ? ` FILTER (WHERE ${printExpression(printer, present(parts.at(-1)), false)})` : '';
+}
+
+export function printAggregate(printer: Printer, call: Aggregate): string {
+  const { arguments: parts, argumentCount, directCount, orderBy } = call;
+  const order = (): string => `ORDER BY ${printSortKeys(printer, orderBy, parts)}`;
+  const inside =
+    directCount === undefined
+      ? (printArguments(printer, call, argumentCount) || '*') + (orderBy.length > 0 ? ` ${order()}` : '')
+      : `${printList(printer, parts.slice(0, directCount))}) WITHIN GROUP (${order()}`;
+  const name = routineName(printer.catalog, call.routine);
+  return `${name}(${call.distinct ? 'DISTINCT ' : ''}${inside})${printFilter(printer, call)}`;
+}
+
+export function printOver(printer: Printer, call: WindowCall): string {
+  const select = printer.names?.statement;
+  if (select?.kind !== 'select') return ` OVER w${call.window + 1}`;
+  const window = present(select.windows[call.window]);
+  return ` OVER ${window.name === undefined ? printWindow(printer, select, window) : quoteIdentifier(window.name)}`;
+}
+
+export function printWindowCall(printer: Printer, call: WindowCall): string {
+  const { catalog } = printer;
+  const star = catalog.get('routine', call.routine).form === 'aggregate' ? '*' : '';
+  const inside = printList(printer, call.hasFilter ? call.arguments.slice(0, -1) : call.arguments) || star;
+  return `${routineName(catalog, call.routine)}(${inside})${printFilter(printer, call)}${printOver(printer, call)}`;
+}

@@ -1,0 +1,250 @@
+/** From a typed expression back to SQL, in PostgreSQL's exact words. */
+import { notSupported, present } from '../../../types/sql-error.ts';
+import { formatRelation, formatType } from '../../catalog/object-names.ts';
+import { isInput } from '../../catalog/routines.ts';
+import { isRowType, relationOfType } from '../../catalog/type-properties.ts';
+import { quoteIdentifier } from '../../functions/text/quoting.ts';
+import {
+  type Case,
+  type CastForm,
+  type Expression,
+  type FieldSelection,
+  type Parameter,
+  type RowConstructor,
+  type Subquery,
+  type Subscript,
+  SYSTEM_COLUMNS,
+  type Test,
+  WHOLE_ROW,
+} from '../../tree/expression.ts';
+import { operatorName, printAggregate, printCall, printWindowCall } from './calls.ts';
+import { collateClause, printConstant } from './constants.ts';
+import { standsAlone } from './parentheses.ts';
+import { ITEM_INDENT, type Printer } from './printer.ts';
+import { printStatement } from './queries.ts';
+
+/** `showsCasts` is set where an implicit cast at the top of the expression could decide what its parent means. */
+export function printExpression(printer: Printer, node: Expression, showsCasts: boolean): string {
+  const { catalog } = printer;
+  const column = referenceOf(printer, node);
+  if (column) return printReference(column);
+  const operand = (i: number, shows = true): string => printOperand(printer, present(node.arguments[i]), shows, node);
+  switch (node.kind) {
+    case 'constant':
+      return printConstant(printer, node, 'ifNeeded');
+    case 'parameter':
+      return printParameter(printer, node);
+    case 'column':
+    case 'slot':
+    case 'subplan':
+      return present(printer.style.nameOf, 'name of a column')(node);
+    case 'placeholder':
+      return node.role === 'domainValue' ? 'VALUE' : 'CASE_TEST_EXPR';
+    case 'call':
+      if (node.form !== 'explicitCast' && node.form !== 'implicitCast') return printCall(printer, node);
+      return printCast(printer, node, node.form, showsCasts);
+    case 'aggregate':
+      return printAggregate(printer, node);
+    case 'window':
+      return printWindowCall(printer, node);
+    case 'grouping':
+    case 'coalesce':
+    case 'greatest':
+    case 'least':
+    case 'nullIf':
+      return `${node.kind.toUpperCase()}(${printList(printer, node.arguments)})`;
+    case 'and':
+    case 'or':
+      return printer.enclose(node.arguments.map((_, i) => operand(i, false)).join(` ${node.kind.toUpperCase()} `));
+    case 'not':
+      return printer.enclose(`NOT ${operand(0, false)}`);
+    case 'test':
+      return printer.enclose(`${operand(0, /null/i.test(node.test))} ${testWords(printer, node)}`);
+    case 'distinct':
+      return printer.enclose(`${operand(0)} IS DISTINCT FROM ${operand(1)}`);
+    case 'anyElement':
+    case 'allElements': {
+      const array = node.arguments[1];
+      // Without a cast, a subquery here would be read as the set to compare with.
+      const cast = array.kind === 'subquery' && array.form === 'scalar' ? typeSuffix(printer, array) : '';
+      const words = `${operatorName(catalog, node.operator)} ${node.kind === 'anyElement' ? 'ANY' : 'ALL'}`;
+      return printer.enclose(`${operand(0)} ${words} (${operand(1)}${cast})`);
+    }
+    case 'rowComparison': {
+      const side = (i: number): string => `ROW(${printFields(printer, operandsOf(node.arguments, i))})`;
+      return `(${side(0)} ${comparisonName(printer, node.arguments)} ${side(1)})`;
+    }
+    case 'case':
+      return printCase(printer, node);
+    case 'array':
+      return `ARRAY[${printList(printer, node.arguments)}]${node.arguments.length === 0 ? `::${formatType(catalog, node.type, -1)}` : ''}`;
+    case 'row':
+      return printRow(printer, node);
+    case 'field':
+      return printField(printer, node);
+    case 'fieldAssignment':
+      return printExpression(printer, node.arguments[1], showsCasts);
+    case 'subscript':
+      return printSubscript(printer, node, showsCasts);
+    case 'relabel':
+    case 'textCast':
+    case 'domainCast':
+    case 'parentCast':
+    case 'arrayCast':
+      return printCast(printer, node, node.form, showsCasts);
+    case 'collate':
+      return printer.enclose(operand(0, showsCasts) + collateClause(catalog, node.collation));
+    case 'keyword':
+      return node.spelling;
+    case 'subquery':
+      return printSubquery(printer, node);
+    case 'nextValue':
+      return `nextval(${printer.literal(formatRelation(catalog, catalog.relation(node.sequence)))})`;
+    case 'default':
+      return 'DEFAULT';
+    default:
+      throw notSupported('printing this kind of expression');
+  }
+}
+
+export function printOperand(printer: Printer, node: Expression, showsCasts: boolean, parent: Expression): string {
+  const text = printExpression(printer, node, showsCasts);
+  return printer.style.pretty && !standsAlone(printer.catalog, node, parent) ? `(${text})` : text;
+}
+
+export function printList(printer: Printer, nodes: readonly Expression[]): string {
+  return nodes.map((node) => printExpression(printer, node, true)).join(', ');
+}
+
+/** For the lists in which `t.*` would be expanded into the columns, unless it is cast. */
+export function printItem(printer: Printer, node: Expression, showsCasts: boolean): string {
+  const isWholeRow = node.kind === 'column' && node.position === WHOLE_ROW;
+  return printExpression(printer, node, showsCasts) + (isWholeRow ? typeSuffix(printer, node) : '');
+}
+
+function printFields(printer: Printer, nodes: readonly Expression[]): string {
+  return nodes.map((node) => printItem(printer, node, true)).join(', ');
+}
+
+function typeSuffix({ catalog }: Printer, { type, typmod }: Expression): string {
+  return `::${formatType(catalog, type, typmod)}`;
+}
+
+export interface Reference {
+  readonly item: string | undefined;
+  /** Undefined for the whole row. */
+  readonly column: string | undefined;
+  readonly qualified: boolean;
+}
+
+/** The names of a column of one of the FROM items in scope, if that is what the node is. */
+export function referenceOf({ names }: Printer, node: Expression): Reference | undefined {
+  if (!names) return undefined;
+  const join = node.joinColumn && names.find(node.joinColumn.join);
+  if (join) return { item: join.name, column: join.columns[node.joinColumn.position], qualified: names.qualifies };
+  const source = node.kind === 'column' && names.find(node.source);
+  if (!source) return undefined;
+  const { position, version } = node;
+  const systemName = Object.entries(SYSTEM_COLUMNS).find((entry) => entry[1] === position)?.[0];
+  const column = position < 0 ? systemName : (source.columns[position] ?? '?dropped?column?');
+  return { item: version ?? source.name, column, qualified: names.qualifies || !column || version !== undefined };
+}
+
+export function printReference({ item, column, qualified }: Reference): string {
+  const prefix = qualified && item !== undefined ? `${quoteIdentifier(item)}.` : '';
+  return prefix + (column === undefined ? '*' : quoteIdentifier(column));
+}
+
+function printParameter({ style: { routine }, names }: Printer, { index }: Parameter): string {
+  const name = routine?.parameters.filter(isInput)[index]?.name;
+  if (!routine || !name) return `$${index + 1}`;
+  return (names?.hasItems ? `${quoteIdentifier(routine.name)}.` : '') + quoteIdentifier(name);
+}
+
+function printCast(printer: Printer, node: Expression, form: CastForm, showsCasts: boolean): string {
+  const argument = present(node.arguments[0]);
+  if (form === 'implicitCast' && !showsCasts) {
+    return node.kind === 'domainCast'
+      ? printExpression(printer, argument, false)
+      : printOperand(printer, argument, false, node);
+  }
+  const isLengthLimit = argument.kind === 'constant' && argument.type === node.type && argument.typmod === -1;
+  const text = isLengthLimit
+    ? printConstant(printer, argument, 'never')
+    : printer.enclose(printOperand(printer, argument, false, node));
+  return text + typeSuffix(printer, node);
+}
+
+function testWords({ catalog }: Printer, { test, negated, arguments: [argument] }: Test): string {
+  if (test === 'null' && isRowType(catalog, argument.type)) return `IS ${negated ? '' : 'NOT '}DISTINCT FROM NULL`;
+  return `IS ${negated ? 'NOT ' : ''}${test === 'rowNull' ? 'NULL' : test.toUpperCase()}`;
+}
+
+function printCase(printer: Printer, { arguments: parts, hasOperand }: Case): string {
+  const space = printer.style.singleLine ? ' ' : '';
+  const part = (i: number): string => printExpression(printer, present(parts[i]), true);
+  let text = printer.line('CASE', 0, ITEM_INDENT) + (hasOperand ? ` ${part(0)}` : '');
+  for (let i = hasOperand ? 1 : 0; i < parts.length - 1; i += 2) {
+    const condition = present(parts[i]);
+    const shown = hasOperand ? (condition.arguments[1] ?? condition) : condition;
+    text += `${space}${printer.line('WHEN ')}${printExpression(printer, shown, false)} THEN ${part(i + 1)}`;
+  }
+  return text + space + printer.line('ELSE ') + part(parts.length - 1) + space + printer.line('END', -ITEM_INDENT);
+}
+
+function printRow(printer: Printer, node: RowConstructor): string {
+  const columns = relationOfType(printer.catalog, node.type)?.columns ?? [];
+  const given = node.arguments.filter((_, i) => !columns[i]?.dropped).map((field) => printItem(printer, field, true));
+  const added = columns.slice(node.arguments.length).flatMap(({ dropped }) => (dropped ? [] : 'NULL'));
+  return `ROW(${[...given, ...added].join(', ')})${node.form === 'explicitCast' ? typeSuffix(printer, node) : ''}`;
+}
+
+export function fieldName({ catalog }: Printer, record: Expression, position: number): string {
+  return quoteIdentifier(relationOfType(catalog, record.type)?.columns[position]?.name ?? `f${position + 1}`);
+}
+
+function printField(printer: Printer, node: FieldSelection): string {
+  const [record] = node.arguments;
+  const text = printExpression(printer, record, true);
+  const name = node.name === undefined ? fieldName(printer, record, node.position) : quoteIdentifier(node.name);
+  return `${record.kind === 'subscript' || record.kind === 'field' ? text : `(${text})`}.${name}`;
+}
+
+export function printBounds(printer: Printer, { arguments: parts, bounds, slice }: Subscript): string {
+  let next = 1;
+  const bound = (isGiven: boolean): string => (isGiven ? printExpression(printer, present(parts[next++]), false) : '');
+  return bounds.map(({ lower, upper }) => `[${slice ? `${bound(lower)}:` : ''}${bound(upper)}]`).join('');
+}
+
+function printSubscript(printer: Printer, node: Subscript, showsCasts: boolean): string {
+  const container = present(node.arguments[0]);
+  const text = printExpression(printer, container, showsCasts);
+  const isBare = container.joinColumn || ['column', 'slot', 'field'].includes(container.kind);
+  const target = (isBare ? text : `(${text})`) + printBounds(printer, node);
+  return node.assigns ? `${target} := ${printExpression(printer, present(node.arguments.at(-1)), showsCasts)}` : target;
+}
+
+function operandsOf(comparisons: readonly Expression[], side: number): Expression[] {
+  return comparisons.map((comparison) => present(comparison.arguments[side]));
+}
+
+function comparisonName({ catalog }: Printer, [first]: readonly Expression[]): string {
+  return operatorName(catalog, present(first?.kind === 'call' ? first.operator : undefined, 'operator'));
+}
+
+function printSubquery(printer: Printer, { form, query, arguments: [test] }: Subquery): string {
+  const body = (): string => `(${printStatement(printer, query, { namesMatter: false })})`;
+  if (form === 'exists') return `(EXISTS ${body()})`;
+  if (!test) return form === 'array' ? `ARRAY${body()}` : body();
+  const comparisons = test.kind === 'call' ? [test] : test.arguments;
+  const left = printList(printer, operandsOf(comparisons, 0));
+  const operator = comparisonName(printer, comparisons);
+  const words = form === 'compare' ? operator : `${operator} ${form.toUpperCase()}`;
+  return `(${test.kind === 'call' ? left : `(${left})`} ${words === '= ANY' ? 'IN' : words} ${body()})`;
+}
+
+/** Whether it may stand where the grammar wants a function call or else parentheses. */
+export function looksLikeCall(node: Expression): boolean {
+  if (node.kind === 'call') return node.form === 'function' || node.form === 'sqlSyntax';
+  return ['nullIf', 'coalesce', 'greatest', 'least', 'keyword'].includes(node.kind);
+}

@@ -1,0 +1,196 @@
+/**
+ * The names that the FROM items of one query and their columns are printed under. Tables may have been renamed or given
+ * new columns since the query was analyzed, so names are made unique, and aliases added, until it means the same again.
+ */
+import { present } from '../../../types/sql-error.ts';
+import { MAX_NAME_BYTES, truncateName } from '../../../types/text.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import { relationOfType } from '../../catalog/type-properties.ts';
+import type { FromItem, FunctionSource, Join, Source, Statement } from '../../tree/query.ts';
+
+interface VisibleColumn {
+  readonly name: string;
+  /** Undefined for a column that was added after the analysis. */
+  readonly position: number | undefined;
+}
+
+export class ItemNames {
+  /** By position. A dropped column has none. */
+  readonly columns: (string | undefined)[] = [];
+  /** The columns that the item would have if the text were read now. */
+  readonly visible: VisibleColumn[] = [];
+  readonly using: string[] = [];
+  /** The USING names of the joins around it, which its own columns must not take. */
+  reserved: readonly string[] = [];
+  needsColumnAliases = false;
+
+  constructor(readonly name: string | undefined) {}
+}
+
+function numbered(name: string, number: number): string {
+  const suffix = `_${number}`;
+  return truncateName(name, MAX_NAME_BYTES - suffix.length) + suffix;
+}
+
+function firstFree(name: string, isTaken: (candidate: string) => boolean): string {
+  let candidate = name;
+  for (let number = 1; isTaken(candidate); number++) candidate = numbered(name, number);
+  return candidate;
+}
+
+/** A join comes after its inputs. */
+function flatten(items: readonly FromItem[]): FromItem[] {
+  return items.flatMap((item) => (item.kind === 'join' ? [...flatten([item.left, item.right]), item] : item));
+}
+
+const idOf = (item: FromItem): number => (item.kind === 'join' ? present(item.written).id : item.source);
+
+export class QueryNames {
+  /** Whether columns are printed with the name of their item. */
+  qualifies: boolean;
+  private readonly items = new Map<number, ItemNames>();
+  private readonly takenNames: Set<string>;
+  /** Kept only if a USING column cannot be qualified, in which case its name must be unique in the whole query. */
+  private readonly usingNames: Set<string> | undefined;
+
+  constructor(
+    private readonly catalog: Catalog,
+    readonly statement: Statement | undefined,
+    from: readonly FromItem[],
+    readonly parent: QueryNames | undefined,
+  ) {
+    const all = flatten(from);
+    this.qualifies = parent !== undefined || all.length !== 1;
+    this.takenNames = new Set(parent?.takenNames);
+    for (const item of all) this.items.set(idOf(item), new ItemNames(this.claimName(item)));
+    const isUnqualifiable = (item: FromItem): boolean =>
+      item.kind === 'join' && item.alias === undefined && item.written?.computesColumns === true;
+    this.usingNames = all.some(isUnqualifiable) ? new Set() : undefined;
+    for (const item of from) this.nameUsingColumns(item, []);
+    for (const item of all) {
+      if (item.kind === 'join') this.nameJoinColumns(item);
+      else this.nameSourceColumns(item);
+    }
+  }
+
+  /** Whether this query or one around it has a FROM item. */
+  get hasItems(): boolean {
+    return this.items.size > 0 || this.statement?.kind === 'setOperation' || this.parent?.hasItems === true;
+  }
+
+  of(item: FromItem): ItemNames {
+    return present(this.items.get(idOf(item)), 'FROM item');
+  }
+
+  /** By the id of a source or a join, in this query or one around it. */
+  find(id: number): ItemNames | undefined {
+    return this.items.get(id) ?? this.parent?.find(id);
+  }
+
+  hasCommonTable(name: string): boolean {
+    return this.statement?.ctes.some((cte) => cte.name === name) || this.parent?.hasCommonTable(name) === true;
+  }
+
+  private claimName(item: FromItem): string | undefined {
+    const wanted = item.alias ?? (item.kind === 'join' ? undefined : this.defaultName(item));
+    const name = wanted && firstFree(wanted, (candidate) => this.takenNames.has(candidate));
+    if (name) this.takenNames.add(name);
+    return name;
+  }
+
+  private defaultName(source: Source): string | undefined {
+    if (source.kind === 'relation') return this.catalog.relation(source.relation).name;
+    return source.kind === 'subquery' ? 'unnamed_subquery' : source.name;
+  }
+
+  private freeColumnName({ columns, visible, reserved }: ItemNames, wanted: string): string {
+    return firstFree(
+      wanted,
+      (name) =>
+        columns.includes(name) ||
+        reserved.includes(name) ||
+        this.usingNames?.has(name) === true ||
+        visible.some((column) => column.name === name),
+    );
+  }
+
+  /** From the top down, since both inputs of a join must have a USING column under the same name. */
+  private nameUsingColumns(item: FromItem, reserved: readonly string[]): void {
+    const own = this.of(item);
+    own.reserved = reserved;
+    if (item.kind !== 'join') return;
+    const { columns } = present(item.written);
+    const [leftNames, rightNames] = [this.of(item.left), this.of(item.right)];
+    columns.forEach(({ name: wanted, left, right }, position) => {
+      const isMerged = position < (item.using?.length ?? 0);
+      const name = own.columns[position] ?? (isMerged ? this.freeColumnName(own, wanted) : undefined);
+      if (name === undefined || (!isMerged && item.alias !== undefined)) return;
+      if (isMerged) {
+        own.columns[position] = name;
+        own.using.push(name);
+        this.usingNames?.add(name);
+      }
+      if (left >= 0) leftNames.columns[left] = name;
+      if (right >= 0) rightNames.columns[right] = name;
+    });
+    for (const input of [item.left, item.right]) this.nameUsingColumns(input, [...reserved, ...own.using]);
+  }
+
+  private functionColumns({ functions, columns }: FunctionSource): (string | undefined)[] {
+    const isDropped = functions.flatMap(({ expression, fields, positions }) => {
+      const relation = relationOfType(this.catalog, expression.type);
+      return fields ? positions.map((position) => relation?.columns[position]?.dropped === true) : false;
+    });
+    return columns.map(({ name }, i) => (isDropped[i] ? undefined : name));
+  }
+
+  /** The names that the columns have without an alias. */
+  private currentColumns(source: Source): (string | undefined)[] {
+    if (source.kind === 'function') return this.functionColumns(source);
+    if (source.kind !== 'relation') return source.columns.map(({ name }) => name);
+    return this.catalog.relation(source.relation).columns.map(({ name, dropped }) => (dropped ? undefined : name));
+  }
+
+  private nameSourceColumns(source: Source): void {
+    const own = this.of(source);
+    const { aliasCount = 0, columns } = source;
+    own.needsColumnAliases = source.kind === 'function' || (source.kind !== 'relation' && aliasCount > 0);
+    this.currentColumns(source).forEach((current, position) => {
+      if (current === undefined) return;
+      const wanted = (position < aliasCount ? columns[position]?.name : undefined) ?? current;
+      const name = own.columns[position] ?? this.freeColumnName(own, wanted);
+      own.columns[position] = name;
+      own.visible.push({ name, position: position < columns.length ? position : undefined });
+      if (name !== current) own.needsColumnAliases = true;
+    });
+  }
+
+  private nameJoinColumns(join: Join): void {
+    const own = this.of(join);
+    const { columns, aliasCount } = present(join.written);
+    const isAliased = join.alias !== undefined;
+    const rename = (inherited: string, name: string): string => {
+      if (name !== inherited) own.needsColumnAliases = true;
+      return name;
+    };
+    columns.forEach(({ name: written, left, right }, position) => {
+      const inherited = left >= 0 ? this.of(join.left).columns[left] : this.of(join.right).columns[right];
+      if (inherited === undefined || !isAliased) own.columns[position] = inherited;
+      else {
+        const name = own.columns[position] ?? this.freeColumnName(own, position < aliasCount ? written : inherited);
+        own.columns[position] = rename(inherited, name);
+      }
+    });
+    own.using.forEach((name, position) => void own.visible.push({ name, position }));
+    for (const side of ['left', 'right'] as const) {
+      for (const column of this.of(join[side]).visible) {
+        const position = columns.findIndex((each) => each[side] === column.position);
+        if (position >= own.using.length) own.visible.push({ name: present(own.columns[position]), position });
+        else if (position < 0) {
+          const name = isAliased ? rename(column.name, this.freeColumnName(own, column.name)) : column.name;
+          own.visible.push({ name, position: undefined });
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,98 @@
+/** The clauses of SELECT that refer to its targets: DISTINCT ON, GROUP BY, WINDOW and ORDER BY. */
+import { present } from '../../../types/sql-error.ts';
+import { quoteIdentifier } from '../../functions/text/quoting.ts';
+import type { Expression, SortKey } from '../../tree/expression.ts';
+import type { Frame, FrameBound, GroupingElement, Select, Window } from '../../tree/query.ts';
+import { sameExpression } from '../../tree/traversal.ts';
+import { printConstant } from './constants.ts';
+import { printExpression, printReference, referenceOf } from './expressions.ts';
+import type { Printer } from './printer.ts';
+
+/** The output columns of a query, whose names a bare name in ORDER BY would mean first. */
+export interface Outputs {
+  readonly names: readonly string[];
+  readonly values: readonly Expression[];
+}
+
+function printKey(printer: Printer, key: Expression, outputs?: Outputs): string {
+  const reference = referenceOf(printer, key);
+  if (reference) {
+    const hides = (name: string, i: number): boolean =>
+      name === reference.column && !sameExpression(key, present(outputs?.values[i]));
+    return printReference(outputs?.names.some(hides) ? { ...reference, qualified: true } : reference);
+  }
+  // A bare number would be read as the position of a column.
+  if (key.kind === 'constant') return printConstant(printer, key, 'always');
+  const text = printExpression(printer, key, true);
+  const isCall = key.kind === 'call' ? key.form !== 'operator' : key.kind === 'aggregate' || key.kind === 'window';
+  return isCall || printer.style.pretty ? `(${text})` : text;
+}
+
+export function printKeys(
+  printer: Printer,
+  positions: readonly number[],
+  values: readonly Expression[],
+  outputs?: Outputs,
+): string {
+  return positions.map((position) => printKey(printer, present(values[position]), outputs)).join(', ');
+}
+
+export function directionWords({ descending, nullsFirst }: Omit<SortKey, 'position'>): string {
+  if (descending) return nullsFirst ? ' DESC' : ' DESC NULLS LAST';
+  return nullsFirst ? ' NULLS FIRST' : '';
+}
+
+export function printSortKeys(
+  printer: Printer,
+  keys: readonly SortKey[],
+  values: readonly Expression[],
+  outputs?: Outputs,
+): string {
+  return keys.map((key) => printKeys(printer, [key.position], values, outputs) + directionWords(key)).join(', ');
+}
+
+export function printGroupBy(printer: Printer, { grouping, targets }: Select): string {
+  const { elements = [], distinct } = grouping?.written ?? {};
+  const print = (element: GroupingElement, needsBrackets: boolean): string => {
+    if ('kind' in element) {
+      const isSets = element.kind === 'GROUPING SETS';
+      return `${element.kind}${isSets ? ' ' : ''}(${element.elements.map((inner) => print(inner, isSets)).join(', ')})`;
+    }
+    const keys = printKeys(printer, element, targets);
+    return needsBrackets || element.length !== 1 ? `(${keys})` : keys;
+  };
+  const listed = elements.length > 0 ? elements : (grouping?.keys.map((key) => [key]) ?? []);
+  if (listed.length === 0) return '';
+  const keyword = printer.clause(' GROUP BY ', 1) + (distinct ? 'DISTINCT ' : '');
+  return keyword + listed.map((element) => print(element, false)).join(', ');
+}
+
+/** `currentRow` gives `CURRENT ROW`. */
+export const keywordsOf = (name: string): string => name.replace(/[A-Z]/g, ' $&').toUpperCase();
+
+function printFrame(printer: Printer, { mode, start, end, exclude, between }: Frame): string {
+  const bound = ({ kind, offset }: FrameBound): string =>
+    (offset ? `${printExpression(printer, offset, false)} ` : '') + keywordsOf(kind);
+  const extent = between ? `BETWEEN ${bound(start)} AND ${bound(end)}` : bound(start);
+  return `${mode.toUpperCase()} ${extent}${exclude === 'none' ? '' : ` EXCLUDE ${keywordsOf(exclude)}`}`;
+}
+
+export function printWindow(printer: Printer, { windows, targets }: Select, window: Window): string {
+  const { base, partitionBy, orderBy, frame } = window;
+  const inheritsOrder = windows.some((other) => base !== undefined && other.name === base && other.orderBy.length > 0);
+  const parts = [
+    base !== undefined && quoteIdentifier(base),
+    base === undefined && partitionBy.length > 0 && `PARTITION BY ${printKeys(printer, partitionBy, targets)}`,
+    !inheritsOrder && orderBy.length > 0 && `ORDER BY ${printSortKeys(printer, orderBy, targets)}`,
+    frame && printFrame(printer, frame),
+  ];
+  return `(${parts.filter(Boolean).join(' ')})`;
+}
+
+export function printNamedWindows(printer: Printer, select: Select): string {
+  const named = select.windows.filter(({ name }) => name !== undefined);
+  if (named.length === 0) return '';
+  const define = (window: Window): string =>
+    `${quoteIdentifier(present(window.name))} AS ${printWindow(printer, select, window)}`;
+  return printer.clause(' WINDOW ', 1) + named.map(define).join(', ');
+}
