@@ -30,7 +30,7 @@ interface BoundDefinition extends RelationProfile {
 }
 
 const DEFAULT_ROW_COUNT = 100;
-const NO_ITEMS: Definition['items'] = { all: () => [], rowCount: 1 };
+const NO_ITEMS: Definition['items'] = { of: { all: () => [] }, rowCount: 1 };
 
 const definitions = lazy(() => new Map<string, Definition>(allDefinitions().map((each) => [each.name, each])));
 const bound = new Map<number, BoundDefinition>();
@@ -55,7 +55,7 @@ function bind({ oid, schema, name, columns }: SystemRelation): BoundDefinition {
     items,
     readers: columns.map((column) => readerOf(definition?.cells[column.name], column.type)),
     rowCount: items.rowCount ?? DEFAULT_ROW_COUNT,
-    lookupPositions: Object.keys(items.lookups ?? {}).map((key) => columns.findIndex((column) => column.name === key)),
+    lookupPositions: Object.keys(items.by ?? {}).map((key) => columns.findIndex((column) => column.name === key)),
   };
   bound.set(oid, result);
   return result;
@@ -69,10 +69,11 @@ function itemsFor(session: Session, relation: SystemRelation, { equalities }: Ro
   const { items, lookupPositions } = bind(relation);
   for (const position of lookupPositions) {
     const key = equalities.find((equality) => equality[0] === position)?.[1];
-    const lookUp = items.lookups?.[relation.columns[position]?.name ?? ''];
-    if (key !== undefined && lookUp) return lookUp(session, key);
+    const way = items.by?.[relation.columns[position]?.name ?? ''];
+    const lookUp = typeof way === 'string' ? items.of[way] : way;
+    if (key !== undefined && lookUp) return lookUp(session, key as never);
   }
-  return items.all(session);
+  return items.of.all(session);
 }
 
 /** All rows are computed at once, so that they show one state of the catalog even if the statement waits. */

@@ -38,5 +38,7 @@ export function printKeyExpression(printer: Printer, key: Expression): string {
 }
 
 export function deparseStatement(session: Session, statement: Statement, labels: Labels, style: Style): string {
-  return finish(printStatement(new Printer(session, style), statement, labels));
+  const printer = new Printer(session, style);
+  printer.indent = style.routine ? 1 : 0;
+  return finish(printStatement(printer, statement, labels));
 }

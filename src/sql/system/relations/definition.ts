@@ -2,7 +2,7 @@
  * How a system relation is declared: the items that it has a row for, and for each column either a value or the way to
  * compute it from the item. A column that is left out is null, and only the columns that a query reads are computed.
  *
- *     define('pg_namespace', { all: schemas, lookups: { oid: schemaByOid } }, { oid: ({ oid }) => oid, … })
+ *     define('pg_namespace', { of: schemas, by: { oid: 'oid', nspname: 'name' } }, { oid: ({ oid }) => oid, … })
  */
 import { lazy } from '../../../types/lazy.ts';
 import { present } from '../../../types/sql-error.ts';
@@ -10,18 +10,34 @@ import type { Datum, Row } from '../../../types/value.ts';
 import { builtIn } from '../../catalog/built-in-objects.ts';
 import type { SystemColumns } from '../../catalog/generated/system-columns.ts';
 import type { Session } from '../../session/session.ts';
+import { schemaName } from '../names.ts';
 
 export type RelationName = keyof SystemColumns;
 
-/** The items whose column has a value. It may give more, but none twice. */
-export type Lookup<Item, Key> = (session: Session, key: Key) => Iterable<Item>;
+/** The items for a key. It may give more than those that match, but none twice. */
+export type Lookup<Item, Key> = (session: Session, key: Key) => readonly Item[];
 
-export interface Items<Item, Columns = unknown> {
-  readonly all: (session: Session) => Iterable<Item>;
-  /** The most selective first. */
-  readonly lookups?: { readonly [C in keyof Columns]?: Lookup<Item, NonNullable<Columns[C]>> };
+/** The ways to find items: by the OID, name or schema of the object that they are or belong to. */
+export interface Finder<Item> {
+  readonly all: (session: Session) => readonly Item[];
+  readonly oid?: Lookup<Item, number> | undefined;
+  readonly name?: Lookup<Item, string> | undefined;
+  readonly schema?: Lookup<Item, number> | undefined;
+  readonly schemaName?: Lookup<Item, string> | undefined;
+}
+
+export interface Items<Item, Columns> {
+  readonly of: Finder<Item>;
+  /** The columns that items can be found by, the most selective first. */
+  readonly by?: {
+    readonly [C in keyof Columns]?: Exclude<keyof Finder<Item>, 'all'> | Lookup<NoInfer<Item>, NonNullable<Columns[C]>>;
+  };
   /** A rough size, for the planner. */
   readonly rowCount?: number;
+}
+
+export function scanOf<Item>(all: Finder<Item>['all']): { readonly of: Finder<Item> } {
+  return { of: { all } };
 }
 
 /** Of a column that may be null, `undefined` stands for that. */
@@ -48,7 +64,7 @@ export function define<Name extends RelationName, Item>(
 export function defineRows(name: RelationName, rows: (session: Session) => readonly Row[]): Definition {
   const { columns } = present(builtIn.relations.named(name)[0], name);
   const cells = Object.fromEntries(columns.map((column, i) => [column.name, (row: Row) => row[i]]));
-  return { name, items: { all: rows }, cells };
+  return { name, items: scanOf(rows) as Definition['items'], cells };
 }
 
 export function defineFixed(name: RelationName, rows: () => readonly Row[]): Definition {
@@ -61,4 +77,18 @@ export function listOf<T>(item: T | undefined): T[] {
 
 export function nonEmpty<T>(list: readonly T[] | undefined): readonly T[] | undefined {
   return list?.length ? list : undefined;
+}
+
+/** The commonest cells. */
+export const oid = (object: { readonly oid: number }): number => object.oid;
+export const name = (object: { readonly name: string }): string => object.name;
+export const owner = (object: { readonly owner: number }): number => object.owner;
+export const schema = (object: { readonly schema: number }): number => object.schema;
+
+export function nameOfSchema(object: { readonly schema: number }, { catalog }: Session): string {
+  return schemaName(catalog, object);
+}
+
+export function nameOfOwner(object: { readonly owner: number }, session: Session): string {
+  return session.roleName(object.owner);
 }

@@ -1,11 +1,37 @@
-import { pg_am, pg_amop, pg_amproc, pg_language } from '../../catalog/generated/details.ts';
-import { type Definition, defineFixed } from './definition.ts';
+import {
+  pg_am,
+  pg_amop,
+  pg_amproc,
+  pg_language,
+  pg_ts_config,
+  pg_ts_dict,
+  pg_ts_parser,
+  pg_ts_template,
+} from '../../catalog/generated/details.ts';
+import { activityViews } from './activity.ts';
+import { classCatalogs } from './classes.ts';
+import { constraintCatalogs } from './constraints.ts';
+import { type Definition, defineFixed, type RelationName } from './definition.ts';
+import { dependencyCatalogs } from './dependencies.ts';
+import { routineCatalogs } from './routines.ts';
+import { sharedCatalogs } from './shared.ts';
+import { typeCatalogs } from './types.ts';
+import { relationViews } from './views.ts';
 
 export function allDefinitions(): Definition[] {
+  const fixed = { pg_am, pg_amop, pg_amproc, pg_language, pg_ts_config, pg_ts_dict, pg_ts_parser, pg_ts_template };
+  const groups = [
+    classCatalogs,
+    constraintCatalogs,
+    typeCatalogs,
+    routineCatalogs,
+    dependencyCatalogs,
+    sharedCatalogs,
+    relationViews,
+    activityViews,
+  ];
   return [
-    defineFixed('pg_am', pg_am),
-    defineFixed('pg_amop', pg_amop),
-    defineFixed('pg_amproc', pg_amproc),
-    defineFixed('pg_language', pg_language),
+    ...Object.entries(fixed).map(([name, rows]) => defineFixed(name as RelationName, rows)),
+    ...groups.flat().map((definition) => definition()),
   ];
 }

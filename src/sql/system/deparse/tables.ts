@@ -1,0 +1,214 @@
+/** The definitions of indexes, constraints, views, partitions and statistics objects. */
+import { present } from '../../../types/sql-error.ts';
+import type { Value } from '../../../types/value.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import { formatRelation, qualified } from '../../catalog/object-names.ts';
+import type {
+  Constraint,
+  ForeignKey,
+  Index,
+  IndexKey,
+  KeyConstraint,
+  Options,
+  PartitionKeyPart,
+  RangeLimit,
+  Relation,
+  Statistics,
+  Table,
+} from '../../catalog/objects.ts';
+import { baseType } from '../../catalog/type-properties.ts';
+import { quoteIdentifier } from '../../functions/text/quoting.ts';
+import type { Session } from '../../session/session.ts';
+import { constant } from '../../tree/builders.ts';
+import type { Query } from '../../tree/query.ts';
+import { formatName } from '../names.ts';
+import { operatorName } from './calls.ts';
+import { collateClause, printConstant } from './constants.ts';
+import { printExpression } from './expressions.ts';
+import { deparseOwnExpression, deparseStatement, printKeyExpression, tablePrinter } from './index.ts';
+import { finish, Printer, type Style } from './printer.ts';
+import { directionWords, keywordsOf } from './select-clauses.ts';
+
+function columnNames({ columns }: Relation, positions: readonly number[]): string[] {
+  return positions.map((position) => quoteIdentifier(present(columns[position]).name));
+}
+
+export function splitOption(option: string): [name: string, value: string | undefined] {
+  const at = option.indexOf('=');
+  return at < 0 ? [option, undefined] : [option.slice(0, at), option.slice(at + 1)];
+}
+
+function printOptions(printer: Printer, options: Options): string {
+  const parts = options.map(splitOption).map(([name, value = '']) => {
+    return `${quoteIdentifier(name)}=${quoteIdentifier(value) === value ? value : printer.literal(value)}`;
+  });
+  return `(${parts.join(', ')})`;
+}
+
+/** Whether the class is the one that a key of this type gets when it names none. */
+function isImpliedClass(catalog: Catalog, { operatorClass, expression }: PartitionKeyPart): boolean {
+  const { isDefault, inputType, method } = catalog.get('operatorClass', operatorClass);
+  const type = baseType(catalog, expression.type);
+  if (!isDefault || inputType === type) return isDefault;
+  return !catalog
+    .all('operatorClass')
+    .some((each) => each.isDefault && each.method === method && each.inputType === type);
+}
+
+function printKeyPart(printer: Printer, key: PartitionKeyPart, options: Options = []): string {
+  const { catalog } = printer;
+  const { expression, collation, operatorClass } = key;
+  const namesClass = options.length > 0 || !isImpliedClass(catalog, key);
+  return [
+    printKeyExpression(printer, expression),
+    collation > 0 && collation !== expression.collation ? collateClause(catalog, collation) : '',
+    namesClass ? ` ${formatName(catalog, catalog.get('operatorClass', operatorClass))}` : '',
+    options.length > 0 ? ` ${printOptions(printer, options)}` : '',
+  ].join('');
+}
+
+function includeClause(catalog: Catalog, { table, included }: Index): string {
+  return included.length > 0 ? ` INCLUDE (${columnNames(catalog.relation(table), included).join(', ')})` : '';
+}
+
+/** From USING on. With `operators`, as a part of an exclusion constraint. */
+function printIndexBody(printer: Printer, index: Index, operators?: readonly number[]): string {
+  const { catalog } = printer;
+  const printKey = (key: IndexKey, i: number): string => {
+    const operator = operators ? ` WITH ${operatorName(catalog, present(operators[i]))}` : '';
+    return printKeyPart(printer, key, key.options) + directionWords(key) + operator;
+  };
+  const keys = index.keys.map(printKey).join(', ');
+  const predicate = index.predicate && printExpression(printer, index.predicate, false);
+  return [
+    `USING ${quoteIdentifier(index.method)} (${keys})${includeClause(catalog, index)}`,
+    index.nullsDistinct ? '' : ' NULLS NOT DISTINCT',
+    index.options.length > 0 ? ` WITH ${printOptions(printer, index.options)}` : '',
+    predicate ? ` WHERE ${operators ? `(${predicate})` : predicate}` : '',
+  ].join('');
+}
+
+/** The plain style is for dumps, and names the schema whatever the search path is. */
+export function relationText(catalog: Catalog, relation: Relation, pretty: boolean): string {
+  return pretty ? formatRelation(catalog, relation) : qualified(catalog, relation);
+}
+
+export function indexDefinition(session: Session, index: Index, pretty = false): string {
+  const table = session.catalog.get('table', index.table);
+  const target = (table.partitionKey ? 'ONLY ' : '') + relationText(session.catalog, table, pretty);
+  const body = finish(printIndexBody(tablePrinter(session, table.oid, { pretty }), index));
+  return `CREATE ${index.unique ? 'UNIQUE ' : ''}INDEX ${quoteIdentifier(index.name)} ON ${target} ${body}`;
+}
+
+/** Empty if the index has no column at that position. */
+export function indexColumnText(session: Session, index: Index, position: number, pretty: boolean): string {
+  const key = index.keys[position];
+  if (key) return finish(printKeyExpression(tablePrinter(session, index.table, { pretty }), key.expression));
+  return columnNames(session.catalog.relation(index.table), index.included)[position - index.keys.length] ?? '';
+}
+
+function foreignKeyText(catalog: Catalog, key: ForeignKey): string {
+  const [table, referenced] = [catalog.relation(key.subject), catalog.relation(key.referencedTable)];
+  const list = (relation: Relation, positions: readonly number[]): string =>
+    columnNames(relation, positions)
+      .map((name, i) => (key.period && i === positions.length - 1 ? `PERIOD ${name}` : name))
+      .join(', ');
+  return [
+    `FOREIGN KEY (${list(table, key.columns)}) `,
+    `REFERENCES ${formatRelation(catalog, referenced)}(${list(referenced, key.referencedColumns)})`,
+    key.matchFull ? ' MATCH FULL' : '',
+    key.onUpdate === 'noAction' ? '' : ` ON UPDATE ${keywordsOf(key.onUpdate)}`,
+    key.onDelete === 'noAction' ? '' : ` ON DELETE ${keywordsOf(key.onDelete)}`,
+    key.onDeleteColumns ? ` (${columnNames(table, key.onDeleteColumns).join(', ')})` : '',
+  ].join('');
+}
+
+function keyText(catalog: Catalog, key: KeyConstraint): string {
+  const index = catalog.get('index', key.index);
+  const names = columnNames(catalog.relation(key.subject), key.columns).join(', ');
+  const words = keywordsOf(key.form) + (index.nullsDistinct ? '' : ' NULLS NOT DISTINCT');
+  return `${words} (${names}${key.operators ? ' WITHOUT OVERLAPS' : ''})${includeClause(catalog, index)}`;
+}
+
+function constraintBody(session: Session, constraint: Constraint, pretty: boolean): string {
+  const { catalog } = session;
+  const table = catalog.findRelation(constraint.subject);
+  const noInherit = constraint.noInherit ? ' NO INHERIT' : '';
+  switch (constraint.form) {
+    case 'check':
+      return `CHECK (${deparseOwnExpression(session, constraint.condition, table?.oid, pretty)})${noInherit}`;
+    case 'notNull':
+      return table ? `NOT NULL ${columnNames(table, constraint.columns)}${noInherit}` : 'NOT NULL';
+    case 'foreignKey':
+      return foreignKeyText(catalog, constraint);
+    case 'exclusion': {
+      const printer = tablePrinter(session, constraint.subject, { pretty });
+      return `EXCLUDE ${finish(printIndexBody(printer, catalog.get('index', constraint.index), constraint.operators))}`;
+    }
+    default:
+      return keyText(catalog, constraint);
+  }
+}
+
+export function constraintDefinition(session: Session, constraint: Constraint, pretty = false): string {
+  const { deferrable, initiallyDeferred, notEnforced, notValid } = constraint;
+  const timing = (deferrable ? ' DEFERRABLE' : '') + (initiallyDeferred ? ' INITIALLY DEFERRED' : '');
+  return (
+    constraintBody(session, constraint, pretty) +
+    timing +
+    (notEnforced ? ' NOT ENFORCED' : notValid ? ' NOT VALID' : '')
+  );
+}
+
+/** Of a view or a materialized view. */
+export function queryOf(relation: Relation | undefined): Query | undefined {
+  if (relation?.kind === 'view') return relation.query;
+  return relation?.kind === 'table' ? relation.materialized?.query : undefined;
+}
+
+export function viewDefinition(session: Session, relation: Relation, style: Style = {}): string | undefined {
+  const query = queryOf(relation);
+  const names = relation.columns.map(({ name }) => name);
+  return query && `${deparseStatement(session, query, { namesMatter: true, names }, style)};`;
+}
+
+export function partitionKeyDefinition(session: Session, { oid, partitionKey }: Table): string | undefined {
+  const printer = tablePrinter(session, oid, {});
+  const parts = partitionKey?.parts.map((part) => printKeyPart(printer, part));
+  return parts && finish(`${partitionKey?.strategy.toUpperCase()} (${parts.join(', ')})`);
+}
+
+export function partitionBoundText(session: Session, { partitionBound: bound, parents }: Table): string | undefined {
+  if (!bound) return undefined;
+  const { parts } = present(session.catalog.get('table', present(parents[0])).partitionKey);
+  const printer = new Printer(session, {});
+  const valueText = (value: Value, i: number): string =>
+    printConstant(printer, constant(present(parts[i]).expression, value), 'never');
+  const limitText = (limit: RangeLimit, i: number): string =>
+    typeof limit === 'object' ? valueText(limit.value, i) : limit === 'minimum' ? 'MINVALUE' : 'MAXVALUE';
+  switch (bound.kind) {
+    case 'default':
+      return 'DEFAULT';
+    case 'hash':
+      return `FOR VALUES WITH (modulus ${bound.modulus}, remainder ${bound.remainder})`;
+    case 'list':
+      return `FOR VALUES IN (${bound.values.map((value) => valueText(value, 0)).join(', ')})`;
+    case 'range':
+      return `FOR VALUES FROM (${bound.from.map(limitText).join(', ')}) TO (${bound.to.map(limitText).join(', ')})`;
+  }
+}
+
+export function statisticsColumns(session: Session, { table, positions, expressions }: Statistics): string {
+  const printer = tablePrinter(session, table, { pretty: true, singleLine: true });
+  const computed = expressions.map((expression) => printKeyExpression(printer, expression));
+  return [...columnNames(session.catalog.relation(table), positions), ...computed].join(', ');
+}
+
+export function statisticsDefinition(session: Session, statistics: Statistics): string {
+  const { catalog } = session;
+  const { kinds, positions, expressions, table } = statistics;
+  const chosen = (['ndistinct', 'dependencies', 'mcv'] as const).filter((kind) => kinds.includes(kind));
+  const listed = chosen.length < 3 && positions.length + expressions.length > 1 ? ` (${chosen.join(', ')})` : '';
+  const source = formatRelation(catalog, catalog.relation(table));
+  return `CREATE STATISTICS ${qualified(catalog, statistics)}${listed} ON ${statisticsColumns(session, statistics)} FROM ${source}`;
+}

@@ -1,0 +1,159 @@
+/** The views of what the server and the session are doing, and of their settings. */
+import { type LockMode, type LockTarget, LockWait } from '../../../storage/locks.ts';
+import { abbreviationAt, defaultAbbreviations } from '../../../types/datetime/abbreviations.ts';
+import { Interval } from '../../../types/datetime/interval.ts';
+import { MICROS_PER_SECOND } from '../../../types/datetime/microseconds.ts';
+import type { Period } from '../../../types/datetime/posix-zone.ts';
+import { periodOf, secondsOf } from '../../../types/datetime/zone.ts';
+import { allNamedZones } from '../../../types/datetime/zone-data.ts';
+import type { Session } from '../../session/session.ts';
+import { type SettingDefinition, settingDefinitions } from '../../session/setting-definitions.ts';
+import { type Definition, define, type Finder, listOf, name, oid, scanOf } from './definition.ts';
+import { only } from './finders.ts';
+import { allDatabases } from './shared.ts';
+
+const definitions: Finder<SettingDefinition> = {
+  all: () => [...settingDefinitions().values()],
+  name: (_, name) => listOf(settingDefinitions().get(name.toLowerCase())),
+};
+
+const currentValue = ({ name }: SettingDefinition, { settings }: Session): string => settings.raw(name.toLowerCase());
+
+function sourceOf(definition: SettingDefinition, session: Session): string {
+  const reset = session.settings.resetValue(definition.name);
+  if (currentValue(definition, session) !== reset) return 'session';
+  return reset === definition.initial ? 'default' : 'client';
+}
+
+const pgSettings = (): Definition =>
+  define(
+    'pg_settings',
+    { of: only(definitions, ({ hidden }) => !hidden), by: { name: 'name' }, rowCount: 400 },
+    {
+      ...{ name, setting: currentValue, source: sourceOf, pending_restart: false },
+      unit: ({ unit }) => unit,
+      category: ({ category }) => category,
+      context: ({ context }) => context,
+      vartype: ({ type }) => type,
+      min_val: ({ minimum }) => minimum,
+      max_val: ({ maximum }) => maximum,
+      enumvals: ({ choices }) => choices,
+      boot_val: ({ initial }) => initial,
+      reset_val: ({ name }, { settings }) => settings.resetValue(name),
+    },
+  );
+
+const allSessions = ({ cluster }: Session): Session[] => [...cluster.sessions.values()];
+
+function lockWaitOf({ currentWait }: Session): LockWait | undefined {
+  return currentWait instanceof LockWait ? currentWait : undefined;
+}
+
+function stateOf(other: Session, session: Session): string {
+  if (other === session || other.currentWait) return 'active';
+  const { state } = other.block;
+  return state === 'idle' ? 'idle' : `idle in transaction${state === 'failed' ? ' (aborted)' : ''}`;
+}
+
+const pgStatActivity = (): Definition =>
+  define('pg_stat_activity', scanOf(allSessions), {
+    datid: ({ database }) => database.oid,
+    datname: ({ databaseName }) => databaseName,
+    pid: ({ processId }) => processId,
+    usesysid: ({ loginRole }) => loginRole.oid,
+    usename: ({ loginRole }) => loginRole.name,
+    application_name: ({ settings }) => settings.raw('application_name'),
+    xact_start: ({ transaction, transactionTimestamp }) => transaction && transactionTimestamp,
+    query_start: ({ statementTimestamp }) => statementTimestamp,
+    state_change: ({ statementTimestamp }) => statementTimestamp,
+    wait_event_type: (other, session) =>
+      lockWaitOf(other) ? 'Lock' : stateOf(other, session) === 'active' ? undefined : 'Client',
+    wait_event: (other, session) =>
+      lockWaitOf(other)?.target.kind ?? (stateOf(other, session) === 'active' ? undefined : 'ClientRead'),
+    state: stateOf,
+    backend_xid: ({ transaction }) => transaction?.assignedId,
+    query: ({ queryText }) => queryText,
+    backend_type: 'client backend',
+  });
+
+interface HeldLock extends LockTarget {
+  readonly holder: Session;
+  readonly mode: LockMode;
+  readonly granted: boolean;
+}
+
+function locksOf(holder: Session): HeldLock[] {
+  const { space } = holder.database;
+  const held = (['relation', 'advisory'] as const).flatMap((kind) =>
+    [...space[`${kind}Locks`].granted()].flatMap(({ id, grant }) =>
+      grant.locker === holder ? { kind, id, mode: grant.mode } : [],
+    ),
+  );
+  const own = listOf(holder.transaction?.assignedId).map(
+    (id) => ({ kind: 'transactionid', id, mode: 'Exclusive' }) as const,
+  );
+  const distinct = new Map([...held, ...own].map((lock) => [`${lock.kind} ${lock.id} ${lock.mode}`, lock]));
+  return [
+    ...[...distinct.values()].map((lock) => ({ ...lock, holder, granted: true })),
+    ...listOf(lockWaitOf(holder)).map(({ target, mode }) => ({ ...target, mode, holder, granted: false })),
+  ];
+}
+
+const pgLocks = (): Definition =>
+  define(
+    'pg_locks',
+    scanOf((session) => allSessions(session).flatMap(locksOf)),
+    {
+      locktype: ({ kind }) => kind,
+      database: ({ kind, holder }) => (kind === 'transactionid' ? undefined : holder.database.oid),
+      relation: ({ kind, id }) => (kind === 'relation' ? Number(id) : undefined),
+      transactionid: ({ kind, id }) => (kind === 'transactionid' ? Number(id) : undefined),
+      virtualtransaction: ({ holder }) => `${holder.processId}/${holder.transaction ? 1 : 0}`,
+      pid: ({ holder }) => holder.processId,
+      mode: ({ mode }) => `${mode}Lock`,
+      granted: ({ granted }) => granted,
+      fastpath: false,
+    },
+  );
+
+const pgStatDatabase = (): Definition =>
+  define('pg_stat_database', scanOf(allDatabases), {
+    datid: oid,
+    datname: name,
+    numbackends: ({ oid }, { cluster }) => cluster.sessionsOn(oid).length,
+  });
+
+const pgPreparedStatements = (): Definition =>
+  define(
+    'pg_prepared_statements',
+    scanOf((session) => [...session.preparedStatements].filter(([name]) => name !== '')),
+    {
+      name: ([name]) => name,
+      statement: ([, { text }]) => text,
+      prepare_time: ([, { preparedAt }]) => preparedAt,
+      parameter_types: ([, { statement }]) => statement?.parameterTypes ?? [],
+      result_types: ([, { columns }]) => columns?.map(({ type }) => type),
+      from_sql: ([, { fromSql }]) => fromSql,
+    },
+  );
+
+const periodCells = {
+  abbrev: ({ abbreviation }: Period): string => abbreviation,
+  utc_offset: ({ offset }: Period): Interval => new Interval(0, 0, offset * MICROS_PER_SECOND),
+  is_dst: ({ isDaylight }: Period): boolean => isDaylight,
+};
+
+function currentZones({ transactionTimestamp }: Session): (Period & { readonly name: string })[] {
+  return allNamedZones().map((zone) => ({ ...periodOf(transactionTimestamp, zone), name: zone.name }));
+}
+
+function currentAbbreviations({ transactionTimestamp }: Session): Period[] {
+  const now = secondsOf(transactionTimestamp);
+  return [...defaultAbbreviations()].map(([abbreviation, entry]) => ({ ...abbreviationAt(entry, now), abbreviation }));
+}
+
+export const activityViews = [
+  ...[pgSettings, pgStatActivity, pgLocks, pgStatDatabase, pgPreparedStatements],
+  (): Definition => define('pg_timezone_names', scanOf(currentZones), { ...periodCells, name }),
+  (): Definition => define('pg_timezone_abbrevs', scanOf(currentAbbreviations), periodCells),
+];

@@ -1,0 +1,107 @@
+import type { Catalog } from '../../catalog/catalog.ts';
+import { inheritedConstraints } from '../../catalog/inheritance.ts';
+import type { Constraint, ForeignKey, ReferentialAction } from '../../catalog/objects.ts';
+import type { Session } from '../../session/session.ts';
+import { storedTree } from '../stored-trees.ts';
+import { type Definition, define, listOf, name, nonEmpty, oid } from './definition.ts';
+import { columnNumber, constraints, constraintsOfTable, subjectOf } from './finders.ts';
+
+const FORMS = { check: 'c', notNull: 'n', primaryKey: 'p', unique: 'u', exclusion: 'x', foreignKey: 'f' } as const;
+const ACTIONS: Record<ReferentialAction, string> = {
+  noAction: 'a',
+  restrict: 'r',
+  cascade: 'c',
+  setNull: 'n',
+  setDefault: 'd',
+};
+
+function ofForeignKey<T, Other>(
+  read: (key: ForeignKey, session: Session) => T,
+  other: Other,
+): (constraint: Constraint, session: Session) => T | Other {
+  return (constraint, session) => (constraint.form === 'foreignKey' ? read(constraint, session) : other);
+}
+
+/** The operator of the same name that has the type of one side of `oid` on both. */
+function sameTypeOperator(catalog: Catalog, oid: number, side: 'left' | 'right'): number {
+  const operator = catalog.get('operator', oid);
+  const type = operator[side];
+  return catalog.operatorsNamed(operator.name).find(({ left, right }) => left === type && right === type)?.oid ?? oid;
+}
+
+function usingIndex({ catalog }: Session, oid: number): Constraint[] {
+  return listOf(catalog.find('index', oid)).flatMap(({ table }) => [
+    ...new Set([...catalog.constraintsOf(table), ...catalog.foreignKeysTo(table)]),
+  ]);
+}
+
+const isOfTable = ({ subject }: Constraint, { catalog }: Session): boolean =>
+  catalog.findRelation(subject) !== undefined;
+
+/** A key of 0 stands for all constraints that have no such object. */
+const orAll =
+  (lookUp: (session: Session, oid: number) => readonly Constraint[]) =>
+  (session: Session, key: number): readonly Constraint[] =>
+    key === 0 ? constraints.all(session) : lookUp(session, key);
+
+const pgConstraint = (): Definition =>
+  define(
+    'pg_constraint',
+    {
+      of: constraints,
+      by: {
+        oid: 'oid',
+        conrelid: orAll(constraintsOfTable),
+        contypid: orAll(constraintsOfTable),
+        conindid: orAll(usingIndex),
+        confrelid: orAll(({ catalog }, table) => catalog.foreignKeysTo(table)),
+        conname: 'name',
+      },
+      rowCount: 500,
+    },
+    {
+      oid,
+      conname: name,
+      connamespace: (constraint, session) => subjectOf(constraint, session).schema,
+      contype: ({ form }) => FORMS[form],
+      condeferrable: ({ deferrable }) => deferrable === true,
+      condeferred: ({ initiallyDeferred }) => initiallyDeferred === true,
+      conenforced: ({ notEnforced }) => !notEnforced,
+      convalidated: ({ notValid, notEnforced }) => !notValid && !notEnforced,
+      conrelid: (constraint, session) => (isOfTable(constraint, session) ? constraint.subject : 0),
+      contypid: (constraint, session) => (isOfTable(constraint, session) ? 0 : constraint.subject),
+      conindid: (constraint) => ('index' in constraint ? constraint.index : 0),
+      conparentid: ({ parent }) => parent ?? 0,
+      confrelid: ofForeignKey(({ referencedTable }) => referencedTable, 0),
+      confupdtype: ofForeignKey(({ onUpdate }) => ACTIONS[onUpdate], ' '),
+      confdeltype: ofForeignKey(({ onDelete }) => ACTIONS[onDelete], ' '),
+      confmatchtype: ofForeignKey(({ matchFull }) => (matchFull ? 'f' : 's'), ' '),
+      conislocal: ({ onlyInherited, parent }) => !onlyInherited && parent === undefined,
+      coninhcount: (constraint, { catalog }) => inheritedConstraints(catalog, constraint).length,
+      connoinherit({ form, noInherit, parent, subject }, { catalog }) {
+        if (form === 'check' || form === 'notNull') return noInherit === true;
+        return parent === undefined && !(form === 'foreignKey' && catalog.get('table', subject).partitionKey);
+      },
+      conperiod: (constraint) =>
+        constraint.form === 'foreignKey'
+          ? constraint.period
+          : constraint.form !== 'exclusion' && 'operators' in constraint && constraint.operators !== undefined,
+      conkey: ({ form, columns }) =>
+        nonEmpty(columns.map((position) => (form === 'check' && position < -1 ? position : position + 1))),
+      confkey: ofForeignKey(({ referencedColumns }) => referencedColumns.map(columnNumber), undefined),
+      conpfeqop: ofForeignKey(({ equalities }) => equalities, undefined),
+      conppeqop: ofForeignKey(
+        ({ equalities }, { catalog }) => equalities.map((each) => sameTypeOperator(catalog, each, 'left')),
+        undefined,
+      ),
+      conffeqop: ofForeignKey(
+        ({ equalities }, { catalog }) => equalities.map((each) => sameTypeOperator(catalog, each, 'right')),
+        undefined,
+      ),
+      confdelsetcols: ofForeignKey(({ onDeleteColumns }) => onDeleteColumns?.map(columnNumber), undefined),
+      conexclop: (constraint) => ('operators' in constraint ? constraint.operators : undefined),
+      conbin: ({ form, oid }) => (form === 'check' ? storedTree('condition', oid) : undefined),
+    },
+  );
+
+export const constraintCatalogs = [pgConstraint];

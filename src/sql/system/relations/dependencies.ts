@@ -1,0 +1,161 @@
+/** `pg_depend` and the catalogs of comments. There a default and a view's query are objects of their own. */
+import type { Catalog } from '../../catalog/catalog.ts';
+import { type Dependency, dependenciesOf } from '../../catalog/dependencies.ts';
+import { type CatalogObject, isRelation } from '../../catalog/objects.ts';
+import type { Session } from '../../session/session.ts';
+import { queryOf } from '../deparse/tables.ts';
+import { addressOf, catalogOid, defaultOid, findDefault, type ObjectAddress } from '../object-addresses.ts';
+import { languageOid } from '../routine-details.ts';
+import { type Definition, define, listOf, scanOf } from './definition.ts';
+import { attributesOf, expand, userObjects } from './finders.ts';
+import { allDatabases, allRoles } from './shared.ts';
+
+export interface Link {
+  readonly from: ObjectAddress;
+  readonly on: ObjectAddress;
+  /** The letter of `pg_depend.deptype`. */
+  readonly type: string;
+}
+
+const ruleOf = ({ oid }: CatalogObject): ObjectAddress => ({ catalog: 'pg_rewrite', oid, column: 0 });
+
+function defaultOf({ oid }: CatalogObject, position: number): ObjectAddress {
+  return { catalog: 'pg_attrdef', oid: defaultOid(oid, position), column: 0 };
+}
+
+function dependentAddress(object: CatalogObject, { from: { position, isDefault }, on }: Dependency): ObjectAddress {
+  if (!isRelation(object)) return addressOf(object);
+  if (position === undefined) return queryOf(object) && on.oid !== object.schema ? ruleOf(object) : addressOf(object);
+  const column = object.columns[position];
+  const isOfGeneration = column?.generated && on.oid !== column.type && on.oid !== column.collation;
+  return isDefault || isOfGeneration ? defaultOf(object, position) : addressOf(object, position);
+}
+
+function linkOf(catalog: Catalog, object: CatalogObject, dependency: Dependency): Link[] {
+  const { on, kind } = dependency;
+  const named = catalog.object(on.oid);
+  const target = named?.kind === 'type' && on.position !== undefined ? catalog.object(named.relation ?? on.oid) : named;
+  if (!target) return [];
+  const link = {
+    from: dependentAddress(object, dependency),
+    on: addressOf(target, isRelation(target) ? on.position : undefined),
+  };
+  if (kind === 'partition') return [{ ...link, type: target.kind === object.kind ? 'P' : 'S' }];
+  return [{ ...link, type: kind.charAt(0) }];
+}
+
+/** What ties an object's parts to it. */
+function impliedLinks(object: CatalogObject): Link[] {
+  if (object.kind === 'routine' && object.language === 'plpgsql') {
+    return [
+      { from: addressOf(object), on: { catalog: 'pg_language', oid: languageOid('plpgsql'), column: 0 }, type: 'n' },
+    ];
+  }
+  if (!isRelation(object)) return [];
+  const defaults = attributesOf(object).flatMap(({ column, position }) =>
+    column.default && !column.dropped
+      ? { from: defaultOf(object, position), on: addressOf(object, position), type: column.generated ? 'i' : 'a' }
+      : [],
+  );
+  return queryOf(object) ? [{ from: ruleOf(object), on: addressOf(object), type: 'i' }, ...defaults] : defaults;
+}
+
+const keyOf = ({ catalog, oid, column }: ObjectAddress): string => `${catalog} ${oid} ${column}`;
+
+/** Each once, and none on a whole table if there is one on a column of it. */
+function withoutRepeats(links: readonly Link[]): Link[] {
+  const keyed = new Map(links.map((link) => [`${keyOf(link.from)} ${link.type} ${keyOf(link.on)}`, link]));
+  for (const { from, on, type } of links)
+    if (on.column > 0) keyed.delete(`${keyOf(from)} ${type} ${keyOf({ ...on, column: 0 })}`);
+  return [...keyed.values()];
+}
+
+/** In PostgreSQL a composite type owns its relation, and not the other way round. */
+function compositeLinks(catalog: Catalog, object: CatalogObject, links: readonly Link[]): Link[] | undefined {
+  if (object.kind === 'composite') {
+    const owned = { from: addressOf(object), on: addressOf(catalog.type(object.rowType)), type: 'i' };
+    return [owned, ...links.filter(({ from }) => from.column > 0)];
+  }
+  if (object.kind !== 'type' || !catalog.find('composite', object.relation ?? 0)) return undefined;
+  return [{ from: addressOf(object), on: { catalog: 'pg_namespace', oid: object.schema, column: 0 }, type: 'n' }];
+}
+
+export function linksOf(object: CatalogObject, { catalog }: Session): Link[] {
+  const all = dependenciesOf(object).flatMap((dependency) => linkOf(catalog, object, dependency));
+  // The index of a constraint leaves it to the constraint to depend on the columns.
+  const isPlainKey = object.kind === 'index' && object.constraint !== undefined;
+  const links = isPlainKey && !object.predicate ? all.filter(({ type }) => type !== 'a') : all;
+  return withoutRepeats(compositeLinks(catalog, object, links) ?? [...impliedLinks(object), ...links]);
+}
+
+function linksFrom(session: Session, oid: number): Link[] {
+  const { catalog } = session;
+  const objects = new Set([...listOf(catalog.object(oid)), ...listOf(findDefault(catalog, oid)?.relation)]);
+  return [...objects].flatMap((object) => linksOf(object, session));
+}
+
+function linksOn(session: Session, oid: number): Link[] {
+  const { catalog } = session;
+  const object = catalog.object(oid);
+  if (!object)
+    return oid === languageOid('plpgsql') ? userObjects.all(session).flatMap((each) => linksOf(each, session)) : [];
+  const related = 'rowType' in object ? object.rowType : object.kind === 'type' ? object.relation : undefined;
+  const targets = [oid, ...listOf(related)];
+  const dependents = targets.flatMap((target) => catalog.dependentsOf({ oid: target })).map(({ from }) => from.oid);
+  const composites =
+    object.kind === 'schema' ? dependents.flatMap((each) => catalog.find('composite', each)?.rowType ?? []) : [];
+  return [...new Set([...targets, ...dependents, ...composites])].flatMap((each) =>
+    listOf(catalog.object(each)).flatMap((dependent) => linksOf(dependent, session)),
+  );
+}
+
+const pgDepend = (): Definition =>
+  define(
+    'pg_depend',
+    { of: expand(userObjects, linksOf), by: { objid: linksFrom, refobjid: linksOn }, rowCount: 3000 },
+    {
+      classid: ({ from }) => catalogOid(from.catalog),
+      objid: ({ from }) => from.oid,
+      objsubid: ({ from }) => from.column,
+      refclassid: ({ on }) => catalogOid(on.catalog),
+      refobjid: ({ on }) => on.oid,
+      refobjsubid: ({ on }) => on.column,
+      deptype: ({ type }) => type,
+    },
+  );
+
+export interface Comment extends ObjectAddress {
+  readonly text: string;
+}
+
+export function commentsOn(object: CatalogObject): Comment[] {
+  const texts = [
+    object.comment,
+    ...(isRelation(object) ? object.columns.map((each) => (each.dropped ? undefined : each.comment)) : []),
+  ];
+  return texts.flatMap((text, i) => (text === undefined ? [] : { ...addressOf(object, i - 1), text }));
+}
+
+export function sharedComments(session: Session): Comment[] {
+  const lists = { pg_database: allDatabases(session), pg_authid: allRoles(session) };
+  return (['pg_database', 'pg_authid'] as const).flatMap((catalog) =>
+    lists[catalog].flatMap(({ oid, comment: text }) => (text === undefined ? [] : { catalog, oid, column: 0, text })),
+  );
+}
+
+const commentCells = {
+  objoid: ({ oid }: Comment): number => oid,
+  classoid: ({ catalog }: Comment): number => catalogOid(catalog),
+  description: ({ text }: Comment): string => text,
+};
+
+const pgDescription = (): Definition =>
+  define(
+    'pg_description',
+    { of: expand(userObjects, commentsOn), by: { objoid: 'oid' }, rowCount: 500 },
+    { ...commentCells, objsubid: ({ column }) => column },
+  );
+
+const pgShdescription = (): Definition => define('pg_shdescription', scanOf(sharedComments), commentCells);
+
+export const dependencyCatalogs = [pgDepend, pgDescription, pgShdescription];

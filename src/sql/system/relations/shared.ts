@@ -1,0 +1,123 @@
+/** The catalogs of schemas, databases, roles and tablespaces. */
+import { UTF8 } from '../../../types/encoding.ts';
+import { builtIn, initialSchemas } from '../../catalog/built-in-objects.ts';
+import { BOOTSTRAP_SUPERUSER, PG_CATALOG, PUBLIC_SCHEMA, type Schema } from '../../catalog/objects.ts';
+import { ALL_SHARED, type DatabaseDefinition, type Role } from '../../catalog/shared-objects.ts';
+import type { Session } from '../../session/session.ts';
+import { accessListOf, databaseAccessList } from '../access-lists.ts';
+import { CATALOGS, catalogOid } from '../object-addresses.ts';
+import {
+  type CellsOf,
+  type Definition,
+  define,
+  defineFixed,
+  type Finder,
+  listOf,
+  name,
+  oid,
+  owner,
+  scanOf,
+} from './definition.ts';
+import { only, schemas } from './finders.ts';
+import { PROVIDERS } from './types.ts';
+
+export const DEFAULT_TABLESPACE = 1663;
+export const TABLESPACES = new Map([
+  [DEFAULT_TABLESPACE, 'pg_default'],
+  [1664, 'pg_global'],
+]);
+
+export const allRoles = ({ cluster, transaction }: Session): Role[] => cluster.roles.find(ALL_SHARED, transaction);
+
+export function allDatabases({ cluster, transaction }: Session): DatabaseDefinition[] {
+  return cluster.databases.find(ALL_SHARED, transaction);
+}
+
+const pgNamespace = (): Definition =>
+  define(
+    'pg_namespace',
+    { of: schemas, by: { oid: 'oid', nspname: 'name' }, rowCount: 6 },
+    { oid, nspname: name, nspowner: owner, nspacl: accessListOf },
+  );
+
+const grantedSchemas = (): Schema[] =>
+  initialSchemas().filter(({ oid }) => oid === PG_CATALOG || oid === PUBLIC_SCHEMA);
+
+/** `pg_dump` leaves out the privileges that are listed here. */
+const pgInitPrivs = (): Definition =>
+  define(
+    'pg_init_privs',
+    scanOf(() => [...grantedSchemas(), ...builtIn.relations.all().filter(({ schema }) => schema === PG_CATALOG)]),
+    {
+      objoid: oid,
+      classoid: ({ kind }) => catalogOid(CATALOGS[kind]),
+      objsubid: 0,
+      privtype: 'i',
+      initprivs: (object) => accessListOf(object) ?? [],
+    },
+  );
+
+function libcLocale({ collation }: DatabaseDefinition): string {
+  return collation.provider === 'libc' ? collation.locale : 'C.UTF-8';
+}
+
+const pgDatabase = (): Definition =>
+  define(
+    'pg_database',
+    { ...scanOf(allDatabases), rowCount: 5 },
+    {
+      ...{ oid, datname: name, datdba: owner, encoding: UTF8.id, dattablespace: DEFAULT_TABLESPACE },
+      ...{ dathasloginevt: false, datfrozenxid: 0, datminmxid: 0, datcollate: libcLocale, datctype: libcLocale },
+      datlocprovider: ({ collation }) => PROVIDERS[collation.provider],
+      datistemplate: ({ isTemplate }) => isTemplate,
+      datallowconn: ({ allowsConnections }) => allowsConnections,
+      datconnlimit: ({ connectionLimit }) => connectionLimit,
+      datlocale: ({ collation }) => (collation.provider === 'libc' ? undefined : collation.locale),
+      datacl: databaseAccessList,
+    },
+  );
+
+const pgTablespace = (): Definition =>
+  defineFixed('pg_tablespace', () => [...TABLESPACES].map((entry) => [...entry, BOOTSTRAP_SUPERUSER]));
+
+export const roles: Finder<Role> = {
+  all: allRoles,
+  oid: ({ cluster, transaction }, oid) => listOf(cluster.roles.get(oid, transaction)),
+  name: ({ cluster, transaction }, name) => listOf(cluster.roleNamed(name, transaction)),
+};
+
+const isSuper = ({ superuser }: Role): boolean => superuser;
+const HIDDEN_PASSWORD = '********';
+
+const roleCells: CellsOf<'pg_authid', Role> = {
+  ...{ oid, rolname: name, rolinherit: true, rolconnlimit: -1 },
+  ...{
+    rolsuper: isSuper,
+    rolcreaterole: isSuper,
+    rolcreatedb: isSuper,
+    rolreplication: isSuper,
+    rolbypassrls: isSuper,
+  },
+  rolcanlogin: ({ canLogin }) => canLogin,
+};
+
+const userCells: CellsOf<'pg_shadow', Role> = {
+  ...{ usename: name, usesysid: oid },
+  ...{ usesuper: isSuper, usecreatedb: isSuper, userepl: isSuper, usebypassrls: isSuper },
+};
+
+const roleItems = { of: roles, by: { oid: 'oid', rolname: 'name' }, rowCount: 20 } as const;
+const userItems = { of: only(roles, ({ canLogin }) => canLogin), by: { usesysid: 'oid', usename: 'name' } } as const;
+
+export const sharedCatalogs = [
+  pgNamespace,
+  pgInitPrivs,
+  pgDatabase,
+  pgTablespace,
+  (): Definition => define('pg_authid', roleItems, roleCells),
+  (): Definition => define('pg_roles', roleItems, { ...roleCells, rolpassword: HIDDEN_PASSWORD }),
+  (): Definition => define('pg_shadow', userItems, userCells),
+  (): Definition => define('pg_user', userItems, { ...userCells, passwd: HIDDEN_PASSWORD }),
+  (): Definition =>
+    define('pg_group', { of: only(roles, ({ canLogin }) => !canLogin) }, { groname: name, grosysid: oid, grolist: [] }),
+];

@@ -1,0 +1,146 @@
+/** The catalogs of types, collations and operator classes. */
+import { UTF8 } from '../../../types/encoding.ts';
+import { facts } from '../../catalog/facts.ts';
+import { pg_range } from '../../catalog/generated/details.ts';
+import { Key } from '../../catalog/object-keys.ts';
+import {
+  BOOTSTRAP_SUPERUSER,
+  type CollationDefinition,
+  DEFAULT_COLLATION,
+  FIRST_USER_OID,
+  PG_CATALOG,
+  type TypeDefinition,
+} from '../../catalog/objects.ts';
+import type { Session } from '../../session/session.ts';
+import { defaultText } from '../deparse/routines.ts';
+import { storedTree } from '../stored-trees.ts';
+import { type TypeDetails, typeDetails } from '../type-details.ts';
+import { methodOid } from './classes.ts';
+import { type Definition, define, defineRows, name, oid, owner, scanOf, schema } from './definition.ts';
+import { expand, members, types } from './finders.ts';
+
+function detail<K extends keyof TypeDetails>(key: K): (type: TypeDefinition, session: Session) => TypeDetails[K] {
+  return (type, { catalog }) => typeDetails(catalog, type)[key];
+}
+
+export function isNotNullDomain({ oid, form }: TypeDefinition, { catalog }: Session): boolean {
+  return form === 'domain' && catalog.constraintsOf(oid).some((constraint) => constraint.form === 'notNull');
+}
+
+const pgType = (): Definition =>
+  define(
+    'pg_type',
+    { of: types, by: { oid: 'oid', typname: 'name' }, rowCount: 800 },
+    {
+      ...{ oid, typname: name, typnamespace: schema, typowner: owner },
+      typlen: ({ length }) => length,
+      typbyval: detail('byValue'),
+      typtype: ({ form }) => form.charAt(0),
+      typcategory: ({ category }) => category,
+      typispreferred: ({ preferred }) => preferred,
+      typisdefined: ({ oid, form }) => oid < FIRST_USER_OID || form !== 'pseudo',
+      typdelim: ({ delimiter }) => delimiter,
+      typrelid: ({ relation }) => relation ?? 0,
+      typsubscript: detail('subscript'),
+      typelem: detail('element'),
+      typarray: ({ array }) => array,
+      ...{
+        typinput: detail('input'),
+        typoutput: detail('output'),
+        typreceive: detail('receive'),
+        typsend: detail('send'),
+      },
+      ...{ typmodin: detail('typmodInput'), typmodout: detail('typmodOutput'), typanalyze: detail('analyze') },
+      ...{ typalign: detail('alignment'), typstorage: detail('storage') },
+      typnotnull: isNotNullDomain,
+      typbasetype: ({ base }) => base?.type ?? 0,
+      typtypmod: ({ base }) => base?.typmod ?? -1,
+      typndims: ({ base }, { catalog }) => (base && catalog.type(base.type).element ? 1 : 0),
+      typcollation: ({ collation }) => collation,
+      typdefaultbin: (type) => type.default && storedTree('default', type.oid),
+      typdefault: (type, session) => type.default && defaultText(session, type.default),
+    },
+  );
+
+const userTypes = ({ catalog }: Session): TypeDefinition[] => catalog.withKey(Key.ofKind('type'));
+
+const labels = expand({ all: userTypes, oid: types.oid }, (type) =>
+  (type.labels ?? []).map((label) => ({ type: type.oid, ...label })).sort((a, b) => a.oid - b.oid),
+);
+
+const pgEnum = (): Definition =>
+  define(
+    'pg_enum',
+    { of: labels, by: { enumtypid: 'oid' } },
+    {
+      oid,
+      enumtypid: ({ type }) => type,
+      enumsortorder: ({ sortOrder }) => sortOrder,
+      enumlabel: ({ label }) => label,
+    },
+  );
+
+const pgRange = (): Definition =>
+  defineRows('pg_range', (session) => [
+    ...pg_range(),
+    ...userTypes(session).flatMap(({ oid, range }) =>
+      range
+        ? [[oid, range.subtype, range.multirange, range.collation, range.operatorClass ?? 0, 0, range.difference ?? 0]]
+        : [],
+    ),
+  ]);
+
+export const PROVIDERS = { libc: 'c', builtin: 'b', icu: 'i' } as const;
+
+function localeFor(isLibc: boolean): (collation: CollationDefinition) => string | undefined {
+  return ({ oid, provider, locale }) =>
+    oid !== DEFAULT_COLLATION && (provider === 'libc') === isLibc ? locale : undefined;
+}
+
+export function collationEncoding({ oid, provider, locale }: CollationDefinition): number {
+  const isNeutral = provider === 'icu' || (provider === 'libc' && (locale === 'C' || locale === 'POSIX'));
+  return isNeutral || oid === DEFAULT_COLLATION ? -1 : UTF8.id;
+}
+
+const pgCollation = (): Definition =>
+  define(
+    'pg_collation',
+    { of: members('collation'), by: { oid: 'oid' }, rowCount: 10 },
+    {
+      ...{ oid, collname: name, collnamespace: schema, collowner: owner },
+      collprovider: ({ oid, provider }) => (oid === DEFAULT_COLLATION ? 'd' : PROVIDERS[provider]),
+      collisdeterministic: ({ deterministic }) => deterministic,
+      collencoding: collationEncoding,
+      ...{ collcollate: localeFor(true), collctype: localeFor(true), colllocale: localeFor(false) },
+      collversion: ({ provider }) => (provider === 'builtin' ? '1' : undefined),
+    },
+  );
+
+const pgOpclass = (): Definition =>
+  define(
+    'pg_opclass',
+    { of: members('operatorClass'), by: { oid: 'oid' }, rowCount: 200 },
+    {
+      ...{ oid, opcname: name, opcnamespace: schema, opcowner: owner },
+      opcmethod: ({ method }) => methodOid(method),
+      opcfamily: ({ family }) => family,
+      opcintype: ({ inputType }) => inputType,
+      opcdefault: ({ isDefault }) => isDefault,
+      opckeytype: ({ oid }) => facts.operatorClasses.find((fact) => fact[0] === oid)?.[6] ?? 0,
+    },
+  );
+
+const pgOpfamily = (): Definition =>
+  define(
+    'pg_opfamily',
+    scanOf(() => facts.operatorFamilies),
+    {
+      oid: ([oid]) => oid,
+      opfmethod: ([, , method]) => methodOid(method),
+      opfname: ([, name]) => name,
+      opfnamespace: PG_CATALOG,
+      opfowner: BOOTSTRAP_SUPERUSER,
+    },
+  );
+
+export const typeCatalogs = [pgType, pgEnum, pgRange, pgCollation, pgOpclass, pgOpfamily];

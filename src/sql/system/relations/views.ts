@@ -1,0 +1,126 @@
+/** The views of `pg_catalog` that list relations, with their definitions or their statistics. */
+import { canonicalInt8 } from '../../../types/value.ts';
+import type { Index, Relation } from '../../catalog/objects.ts';
+import type { Session } from '../../session/session.ts';
+import { indexDefinition, viewDefinition } from '../deparse/tables.ts';
+import { storedRowCount } from '../sizes.ts';
+import { hasIndexes, hasTriggers, relationKind } from './classes.ts';
+import {
+  type CellsOf,
+  type Definition,
+  define,
+  type Finder,
+  name,
+  nameOfOwner,
+  nameOfSchema,
+  oid,
+} from './definition.ts';
+import { indexes, indexesOfTable, only, relations, sequences, tables } from './finders.ts';
+
+/** By the letters of `pg_class.relkind`. */
+export function relationsOfKinds(letters: string): Finder<Relation> {
+  return only(relations, (relation, session) => letters.includes(relationKind(relation, session)));
+}
+
+const tableOf = ({ table }: Index, { catalog }: Session): Relation => catalog.relation(table);
+const definition = (relation: Relation, session: Session): string | undefined => viewDefinition(session, relation);
+
+const pgTables = (): Definition =>
+  define(
+    'pg_tables',
+    { of: relationsOfKinds('rp'), by: { tablename: 'name', schemaname: 'schemaName' } },
+    {
+      ...{ schemaname: nameOfSchema, tablename: name, tableowner: nameOfOwner },
+      ...{ hasindexes: hasIndexes, hasrules: false, hastriggers: hasTriggers },
+      rowsecurity: (relation) => relation.kind === 'table' && relation.rowSecurity === true,
+    },
+  );
+
+const pgViews = (): Definition =>
+  define(
+    'pg_views',
+    { of: relationsOfKinds('v'), by: { viewname: 'name', schemaname: 'schemaName' } },
+    {
+      schemaname: nameOfSchema,
+      viewname: name,
+      viewowner: nameOfOwner,
+      definition,
+    },
+  );
+
+const pgMatviews = (): Definition =>
+  define(
+    'pg_matviews',
+    { of: only(tables, ({ materialized }) => materialized !== undefined), by: { matviewname: 'name' } },
+    {
+      ...{ schemaname: nameOfSchema, matviewname: name, matviewowner: nameOfOwner, hasindexes: hasIndexes, definition },
+      ispopulated: ({ materialized }) => materialized?.populated,
+    },
+  );
+
+const pgIndexes = (): Definition =>
+  define(
+    'pg_indexes',
+    { of: indexes, by: { indexname: 'name', tablename: indexesOfTable } },
+    {
+      ...{ schemaname: nameOfSchema, indexname: name },
+      tablename: (index, session) => tableOf(index, session).name,
+      indexdef: (index, session) => indexDefinition(session, index),
+    },
+  );
+
+const pgSequences = (): Definition =>
+  define(
+    'pg_sequences',
+    { of: sequences, by: { sequencename: 'name' } },
+    {
+      ...{ schemaname: nameOfSchema, sequencename: name, sequenceowner: nameOfOwner },
+      data_type: ({ type }) => type,
+      start_value: ({ start }) => canonicalInt8(start),
+      min_value: ({ minimum }) => canonicalInt8(minimum),
+      max_value: ({ maximum }) => canonicalInt8(maximum),
+      increment_by: ({ increment }) => canonicalInt8(increment),
+      cycle: ({ cycle }) => cycle,
+      cache_size: ({ cache }) => canonicalInt8(cache),
+      last_value({ store }, { database }) {
+        const { isCalled, lastValue } = database.space.sequence(store);
+        return isCalled ? lastValue : undefined;
+      },
+    },
+  );
+
+const relationCells = { relid: oid, schemaname: nameOfSchema, relname: name };
+
+/** Nothing counts scans or changes, so those counters are null. */
+const tableStatistics: CellsOf<'pg_stat_all_tables', Relation> = {
+  ...relationCells,
+  n_live_tup: (relation, session) => storedRowCount(session, relation),
+  n_dead_tup: 0,
+};
+
+const indexStatistics: CellsOf<'pg_stat_all_indexes', Index> = {
+  relid: ({ table }) => table,
+  indexrelid: oid,
+  schemaname: nameOfSchema,
+  relname: (index, session) => tableOf(index, session).name,
+  indexrelname: name,
+};
+
+function statisticsViews(scope: 'all' | 'sys' | 'user'): (() => Definition)[] {
+  const within = <Item extends Relation>(finder: Finder<Item>): { readonly of: Finder<Item> } => ({
+    of: only(finder, ({ kind }) => scope === 'all' || (kind === 'systemRelation') === (scope === 'sys')),
+  });
+  return [
+    () => define(`pg_stat_${scope}_tables`, within(relationsOfKinds('rpm')), tableStatistics),
+    () => define(`pg_stat_xact_${scope}_tables`, within(relationsOfKinds('rpm')), relationCells),
+    () => define(`pg_statio_${scope}_tables`, within(relationsOfKinds('rm')), relationCells),
+    () => define(`pg_stat_${scope}_indexes`, within(indexes), indexStatistics),
+    () => define(`pg_statio_${scope}_indexes`, within(indexes), indexStatistics),
+    () => define(`pg_statio_${scope}_sequences`, within(sequences), relationCells),
+  ];
+}
+
+export const relationViews = [
+  ...[pgTables, pgViews, pgMatviews, pgIndexes, pgSequences],
+  ...(['all', 'sys', 'user'] as const).flatMap(statisticsViews),
+];

@@ -1,0 +1,59 @@
+/** Estimates of the space that PostgreSQL would take for the data. tusklet has no pages to count. */
+import type { DataType } from '../../types/data-type.ts';
+import type { Datum, Row } from '../../types/value.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import { dataType } from '../catalog/data-types.ts';
+import type { Relation, Table } from '../catalog/objects.ts';
+import type { Session } from '../session/session.ts';
+
+export const PAGE_BYTES = 8192;
+const ROW_OVERHEAD_BYTES = 28;
+const INDEX_ENTRY_OVERHEAD_BYTES = 12;
+const LENGTH_WORD_BYTES = 4;
+const SAMPLED_ROWS = 100;
+
+export function valueBytes(session: Session, type: DataType, value: Datum): number {
+  const { length } = session.catalog.type(type.oid);
+  if (length > 0) return length;
+  if (typeof value === 'string') return Buffer.byteLength(value) + (length === -1 ? LENGTH_WORD_BYTES : 1);
+  return (value instanceof Uint8Array ? value : type.codec.encode(value, session)).length + LENGTH_WORD_BYTES;
+}
+
+function tableOf(catalog: Catalog, relation: Relation): Table | undefined {
+  const table = relation.kind === 'index' ? catalog.relation(relation.table) : relation;
+  return table.kind === 'table' && !table.partitionKey ? table : undefined;
+}
+
+export function storedRowCount({ catalog, database }: Session, relation: Relation): number {
+  const table = tableOf(catalog, relation);
+  return table ? database.space.heap(table.store).rowCount : Number(relation.kind === 'sequence');
+}
+
+/** The mean size of some of a table's columns, over its first rows. */
+function meanBytes(session: Session, table: Table, positions: readonly number[]): number {
+  const sizeOf = (row: Row, position: number): number => {
+    const [column, value] = [table.columns[position], row[position] ?? null];
+    return !column || column.dropped || value === null
+      ? 0
+      : valueBytes(session, dataType(session.catalog, column.type), value);
+  };
+  let [count, total] = [0, 0];
+  for (const [, row] of session.database.space.heap(table.store).versions()) {
+    for (const position of positions) total += sizeOf(row, position);
+    if (++count === SAMPLED_ROWS) break;
+  }
+  return total / Math.max(count, 1);
+}
+
+export function relationBytes(session: Session, relation: Relation): number {
+  const table = tableOf(session.catalog, relation);
+  if (!table) return relation.kind === 'sequence' ? PAGE_BYTES : 0;
+  const pagesFor = (rowBytes: number): number => Math.ceil((storedRowCount(session, table) * rowBytes) / PAGE_BYTES);
+  if (relation.kind !== 'index') {
+    return PAGE_BYTES * pagesFor(ROW_OVERHEAD_BYTES + meanBytes(session, table, [...table.columns.keys()]));
+  }
+  const keys = relation.keys.flatMap(({ expression }) => (expression.kind === 'column' ? expression.position : []));
+  return (
+    PAGE_BYTES * (1 + pagesFor(INDEX_ENTRY_OVERHEAD_BYTES + meanBytes(session, table, [...keys, ...relation.included])))
+  );
+}
