@@ -1,3 +1,4 @@
+import type { Node } from '@pgsql/types';
 import type { ValueContext } from '../../types/data-type.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -35,6 +36,8 @@ export interface AnalysisOptions {
   readonly parameterTypes?: readonly number[] | undefined;
   readonly inferParameters?: boolean | undefined;
   readonly variables?: Variables | undefined;
+  /** Takes the place of `analyzeStatement`, for a routine that adapts the tree or already has it. */
+  readonly analyze?: ((analysis: Analysis, node: Node) => Statement) | undefined;
 }
 
 export interface AnalysisEnvironment extends ValueContext {

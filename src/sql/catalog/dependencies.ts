@@ -1,4 +1,5 @@
 /** What objects need of each other. It is derived from their definitions, and found in reverse through their keys. */
+
 import { TypeOid } from '../../types/type-oids.ts';
 import { type ColumnReference, type Expression, OWN_TABLE } from '../tree/expression.ts';
 import type { Source, Statement } from '../tree/query.ts';
@@ -13,6 +14,7 @@ import {
   type Table,
   type TypeDefinition,
 } from './objects.ts';
+import type { AggregateParts } from './routines.ts';
 
 /** An object, one of its columns, or that column's default. */
 export interface Address {
@@ -173,7 +175,15 @@ function gatherType(needs: Needs, type: TypeDefinition): void {
   needs.expression(type.default);
 }
 
+function gatherAggregate(needs: Needs, { plain, moving, ...shortcuts }: AggregateParts): void {
+  for (const steps of [plain, moving]) {
+    for (const oid of [steps?.transition, steps?.inverse, steps?.final]) needs.object(oid);
+  }
+  for (const oid of Object.values(shortcuts)) needs.object(oid);
+}
+
 function gather(needs: Needs, object: CatalogObject): void {
+  needs.object(object.extension, 'internal');
   if ('schema' in object && object.kind !== 'index' && object.kind !== 'type') needs.object(object.schema);
   switch (object.kind) {
     case 'table':
@@ -206,6 +216,14 @@ function gather(needs: Needs, object: CatalogObject): void {
       needs.object(object.partOf, 'internal');
       for (const { type } of [...object.parameters, { type: object.resultType }]) needs.object(type);
       for (const value of object.defaults) if (typeof value !== 'string') needs.expression(value);
+      for (const statement of object.definition?.body?.statements ?? []) needs.statement(statement);
+      if (object.aggregation?.parts) gatherAggregate(needs, object.aggregation.parts);
+      break;
+    case 'extension':
+      for (const oid of object.requires) needs.object(oid);
+      break;
+    case 'operatorClass':
+      needs.object(object.inputType);
       break;
     case 'operator':
       for (const oid of [object.left, object.right, object.routine]) needs.object(oid);

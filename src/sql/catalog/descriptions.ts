@@ -27,7 +27,8 @@ export function describeObject(catalog: Catalog, object: CatalogObject): string 
     catalog.names.searchPath().includes(member.schema) ? quoteIdentifier(member.name) : qualified(catalog, member);
   switch (object.kind) {
     case 'schema':
-      return `schema ${object.name}`;
+    case 'extension':
+      return `${object.kind} ${object.name}`;
     case 'type':
       return `type ${formatType(catalog, object.oid)}`;
     case 'constraint': {

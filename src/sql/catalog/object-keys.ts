@@ -10,6 +10,7 @@ export const Key = {
   type: (schema: number, name: string): string => `type ${schema} ${name}`,
   collation: (schema: number, name: string): string => `collation ${schema} ${name}`,
   cast: (source: number, target: number): string => `cast ${castName(source, target)}`,
+  extension: (name: string): string => `extension ${name}`,
   routines: (name: string): string => `routines ${name}`,
   operators: (name: string): string => `operators ${name}`,
   constraintsNamed: (name: string): string => `constraints named ${name}`,
@@ -58,6 +59,8 @@ function ownKeys(object: CatalogObject): [name: string, ...groups: string[]] {
       return [`operator ${object.schema} ${object.left} ${object.right} ${object.name}`, Key.operators(object.name)];
     case 'operatorClass':
       return [`operator class ${object.schema} ${object.method} ${object.name}`];
+    case 'extension':
+      return [Key.extension(object.name)];
     case 'cast':
       return [Key.cast(object.source, object.target)];
   }

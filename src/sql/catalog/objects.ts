@@ -1,8 +1,10 @@
 /** The definitions of schema objects. They are immutable, and refer to each other by OID and column position. */
+
 import type { Collation, EnumLabel } from '../../types/data-type.ts';
 import type { Value } from '../../types/value.ts';
 import type { Expression, Typed } from '../tree/expression.ts';
 import type { Query } from '../tree/query.ts';
+import type { Extension } from './extensions.ts';
 import type { Cast, Operator, Routine } from './routines.ts';
 
 export const PG_CATALOG = 11;
@@ -15,6 +17,8 @@ export interface Named {
   readonly oid: number;
   readonly name: string;
   readonly comment?: string | undefined;
+  /** The extension that it is a member of. */
+  readonly extension?: number | undefined;
 }
 
 export interface Owned extends Named {
@@ -203,6 +207,8 @@ export interface TypeDefinition extends SchemaMember {
   readonly array: number;
   /** Of an array type; otherwise 0. */
   readonly element: number;
+  /** Of an extension's base type: where its codec is. */
+  readonly implementation?: { readonly library: string; readonly name: string } | undefined;
   /** Of a composite type. */
   readonly relation?: number | undefined;
   /** Of a domain. Its constraints are objects of their own. */
@@ -313,6 +319,7 @@ export interface OperatorClass extends SchemaMember {
 export type CatalogObject =
   | Schema
   | Statistics
+  | Extension
   | Relation
   | TypeDefinition
   | Constraint

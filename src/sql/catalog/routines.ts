@@ -128,6 +128,7 @@ export interface Cast {
   readonly method: 'function' | 'binary' | 'text';
   readonly routine: number;
   readonly comment?: string | undefined;
+  readonly extension?: number | undefined;
 }
 
 export function isInput({ mode }: RoutineParameter): boolean {

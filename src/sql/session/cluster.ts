@@ -3,6 +3,7 @@ import type { Transaction } from '../../storage/transaction.ts';
 import { VersionedObjects } from '../../storage/versioned-objects.ts';
 import type { Collation } from '../../types/data-type.ts';
 import { initialSchemas } from '../catalog/built-in-objects.ts';
+import { initialExtensions } from '../catalog/extensions.ts';
 import { keysOf } from '../catalog/object-keys.ts';
 import type { CatalogObject } from '../catalog/objects.ts';
 import {
@@ -21,7 +22,7 @@ export class Database {
   constructor(
     readonly oid: number,
     readonly collation: Collation,
-    readonly objects = VersionedObjects.of<CatalogObject>(keysOf, initialSchemas()),
+    readonly objects = VersionedObjects.of<CatalogObject>(keysOf, [...initialSchemas(), ...initialExtensions()]),
     readonly space = new Space(),
   ) {}
 

@@ -130,7 +130,7 @@ export class PreparedStatement {
       if (variant.processId === (session.hasTemporarySchema ? session.processId : undefined)) return variant;
     }
     const analysis = new Analysis(session, this.options);
-    const tree = analyzeStatement(analysis, this.parsed.node);
+    const tree = (this.options.analyze ?? analyzeStatement)(analysis, this.parsed.node);
     this.parameterTypes = analysis.parameterTypes;
     this.options = { ...this.options, parameterTypes: analysis.parameterTypes, inferParameters: false };
     this.dependsOnContext ||= analysis.dependsOnContext;

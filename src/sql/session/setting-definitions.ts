@@ -57,6 +57,11 @@ const HIDDEN: readonly (readonly [string, SettingDefinition['type'], string, str
   ['session_authorization', 'string', 'user', ''],
   ['is_superuser', 'bool', 'internal', 'on'],
   ['default_with_oids', 'bool', 'user', 'off'],
+  ['plpgsql.check_asserts', 'bool', 'user', 'on'],
+  ['plpgsql.extra_errors', 'string', 'user', 'none'],
+  ['plpgsql.extra_warnings', 'string', 'user', 'none'],
+  ['plpgsql.print_strict_params', 'bool', 'user', 'off'],
+  ['plpgsql.variable_conflict', 'string', 'superuser', 'error'],
   ['tusklet.print_code', 'bool', 'user', 'off'],
 ];
 

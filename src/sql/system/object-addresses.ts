@@ -23,6 +23,7 @@ export const CATALOGS: Record<CatalogObject['kind'], CatalogName> = {
   routine: 'pg_proc',
   operator: 'pg_operator',
   cast: 'pg_cast',
+  extension: 'pg_extension',
 };
 
 export interface ObjectAddress {

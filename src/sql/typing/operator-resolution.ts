@@ -16,17 +16,20 @@ export function resolveOperator(catalog: Catalog, name: QualifiedName, left: num
   const found = known
     ? (exact(known, known) ?? exact(baseType(catalog, known), baseType(catalog, known)))
     : exact(left, right);
-  if (found) return found;
+  if (found?.routine) return found;
 
   const operands = (a: number, b: number): number[] => (a === 0 ? [b] : [a, b]);
   const overloads = visible
     .filter((operator) => operator.schema === visible[0]?.schema || exact(operator.left, operator.right) === operator)
     .map((operator) => ({ operator, types: operands(operator.left, operator.right) }));
   const [best, ...rivals] = selectOverloads(catalog, operands(left, right), overloads);
-  if (best && rivals.length === 0) return best.operator;
+  if (best?.operator.routine && rivals.length === 0) return best.operator;
 
   const signature = `${left ? `${formatType(catalog, left)} ` : ''}${nameText(name)} ${formatType(catalog, right)}`;
   const { location } = name;
+  if (best && rivals.length === 0) {
+    throw new SqlError('undefined_function', `operator is only a shell: ${signature}`, { location });
+  }
   if (best) {
     const hint = 'Could not choose a best candidate operator. You might need to add explicit type casts.';
     throw new SqlError('ambiguous_function', `operator is not unique: ${signature}`, { hint, location });

@@ -41,7 +41,7 @@ function linkOf(catalog: Catalog, object: CatalogObject, dependency: Dependency)
     on: addressOf(target, isRelation(target) ? on.position : undefined),
   };
   if (kind === 'partition') return [{ ...link, type: target.kind === object.kind ? 'P' : 'S' }];
-  return [{ ...link, type: kind.charAt(0) }];
+  return [{ ...link, type: on.oid === object.extension ? 'e' : kind.charAt(0) }];
 }
 
 /** What ties an object's parts to it. */

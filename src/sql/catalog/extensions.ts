@@ -1,0 +1,20 @@
+import { BOOTSTRAP_SUPERUSER, PG_CATALOG, type SchemaMember } from './objects.ts';
+
+/** An installed extension. Its members name it in their `extension`. It is not itself inside its schema. */
+export interface Extension extends SchemaMember {
+  readonly kind: 'extension';
+  readonly version: string;
+  readonly relocatable: boolean;
+  readonly requires: readonly number[];
+}
+
+/** What every database starts with. */
+export function initialExtensions(): Extension[] {
+  return [
+    {
+      kind: 'extension',
+      ...{ oid: 13494, name: 'plpgsql', schema: PG_CATALOG, owner: BOOTSTRAP_SUPERUSER },
+      ...{ version: '1.0', relocatable: false, requires: [], comment: 'PL/pgSQL procedural language' },
+    },
+  ];
+}
