@@ -37,6 +37,17 @@ let lastCommitNumber = 0;
 let lastTransactionId = 1000;
 
 export const latestCommitNumber = (): number => lastCommitNumber;
+export const latestTransactionId = (): number => lastTransactionId;
+
+/** A bit for each transaction id, in words of 30. */
+const abortedIds: number[] = [];
+
+export const wasAborted = (id: number): boolean => ((abortedIds[Math.floor(id / 30)] ?? 0) & (1 << (id % 30))) !== 0;
+
+function noteAborted(id: number): void {
+  const word = Math.floor(id / 30);
+  abortedIds[word] = (abortedIds[word] ?? 0) | (1 << (id % 30));
+}
 
 export class Transaction {
   isolation: IsolationLevel = 'read committed';
@@ -142,6 +153,7 @@ export class Transaction {
   }
 
   rollback(): void {
+    if (this.assignedId !== undefined) noteAborted(this.assignedId);
     this.rollbackTo(START);
     this.space.finish(this);
   }

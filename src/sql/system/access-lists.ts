@@ -130,3 +130,17 @@ export function isAccessible(object: CatalogObject & Owned, session: Session): b
 export function isOwned({ owner }: Pick<Owned, 'owner'>, session: Session): boolean {
   return actsAs(session, session.currentUser, owner);
 }
+
+/** One privilege of one item. */
+export interface Privilege {
+  readonly grantor: number;
+  readonly grantee: number;
+  readonly letter: string;
+  readonly isGrantable: boolean;
+}
+
+export function privilegesIn(access: readonly AccessItem[]): Privilege[] {
+  return access.flatMap(({ grantor, grantee, privileges, grantable }) =>
+    [...privileges].map((letter) => ({ grantor, grantee, letter, isGrantable: grantable.includes(letter) })),
+  );
+}

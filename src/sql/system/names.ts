@@ -5,6 +5,7 @@ import { formatType, qualified } from '../catalog/object-names.ts';
 import { type CatalogObject, isRelation, type SchemaMember } from '../catalog/objects.ts';
 import type { Operator, Routine } from '../catalog/routines.ts';
 import { quoteIdentifier } from '../functions/text/quoting.ts';
+import type { Session } from '../session/session.ts';
 
 export type NamedMember = Extract<CatalogObject, SchemaMember>;
 
@@ -62,4 +63,9 @@ export function formatRoutine(catalog: Catalog, routine: Routine): string {
 export function formatOperator(catalog: Catalog, operator: Operator): string {
   const name = isVisible(catalog, operator) ? operator.name : qualifiedOperator(catalog, operator);
   return `${name}(${[operator.left, operator.right].map((type) => (type === 0 ? 'NONE' : formatType(catalog, type)))})`;
+}
+
+export function isOtherTemporarySchema(session: Session, oid: number): boolean {
+  const name = session.catalog.find('schema', oid)?.name ?? '';
+  return name.startsWith('pg_temp_') && name !== session.temporarySchemaName;
 }

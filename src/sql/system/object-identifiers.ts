@@ -10,7 +10,7 @@ import type { Catalog } from '../catalog/catalog.ts';
 import { pg_ts_config, pg_ts_dict } from '../catalog/generated/details.ts';
 import { nameText, type QualifiedName, qualifiedName } from '../catalog/name-resolver.ts';
 import { formatRelation, formatType, qualified } from '../catalog/object-names.ts';
-import { PG_CATALOG } from '../catalog/objects.ts';
+import { PG_CATALOG, type Relation } from '../catalog/objects.ts';
 import { quoteIdentifier } from '../functions/text/quoting.ts';
 import { match } from '../parser/nodes.ts';
 import { parseStatements } from '../parser/parse.ts';
@@ -23,7 +23,7 @@ const MAX_ARGUMENTS = 100;
 const invalidName = (): SqlError => new SqlError('invalid_name', 'invalid name syntax');
 
 /** The parts of a dotted name. Unlike in a statement, an unquoted part may hold any character but a space. */
-export function splitName(text: string): string[] {
+function splitName(text: string): string[] {
   const names: string[] = [];
   const part = /\s*(?:"((?:[^"]|"")*)"|([^\s."][^\s.]*))\s*(\.|$)/y;
   for (let found = part.exec(text); found; found = part.exec(text)) {
@@ -33,10 +33,17 @@ export function splitName(text: string): string[] {
   throw invalidName();
 }
 
-export function parseRelationName(text: string): QualifiedName {
+function parseRelationName(text: string): QualifiedName {
   const parts = splitName(text);
   if (parts.length <= 3) return qualifiedName(parts);
   throw new SqlError('syntax_error', `improper relation name (too many dotted names): ${parts.join('.')}`);
+}
+
+/** For a function that takes the name of a relation as text. Unlike `regclass` it says so if the schema is missing. */
+export function relationNamed({ names }: Catalog, text: string): Relation {
+  const name = parseRelationName(text);
+  if (name.schema !== undefined) names.schema(name.schema);
+  return names.relation(name);
 }
 
 function loneName(text: string): string {

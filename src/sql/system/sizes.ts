@@ -3,13 +3,16 @@ import type { DataType } from '../../types/data-type.ts';
 import type { Datum, Row } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType } from '../catalog/data-types.ts';
+import { Key } from '../catalog/object-keys.ts';
 import type { Relation, Table } from '../catalog/objects.ts';
+import type { Database } from '../session/cluster.ts';
 import type { Session } from '../session/session.ts';
 
 export const PAGE_BYTES = 8192;
 const ROW_OVERHEAD_BYTES = 28;
 const INDEX_ENTRY_OVERHEAD_BYTES = 12;
 const LENGTH_WORD_BYTES = 4;
+const TYPICAL_VALUE_BYTES = 16;
 const SAMPLED_ROWS = 100;
 
 export function valueBytes(session: Session, type: DataType, value: Datum): number {
@@ -56,4 +59,13 @@ export function relationBytes(session: Session, relation: Relation): number {
   return (
     PAGE_BYTES * (1 + pagesFor(INDEX_ENTRY_OVERHEAD_BYTES + meanBytes(session, table, [...keys, ...relation.included])))
   );
+}
+
+/** Another database's types are out of reach, so there every value is taken to have the same size. */
+export function databaseBytes(session: Session, { objects, space }: Database): number {
+  const tables = objects.find(Key.ofKind('table'), session.transaction) as Table[];
+  const sizes = tables.map(
+    ({ store, columns }) => space.heap(store).rowCount * (ROW_OVERHEAD_BYTES + columns.length * TYPICAL_VALUE_BYTES),
+  );
+  return sizes.reduce((sum, bytes) => sum + Math.ceil(bytes / PAGE_BYTES) * PAGE_BYTES, PAGE_BYTES);
 }

@@ -1,9 +1,31 @@
 import type { Family } from '../../functions/builtin.ts';
+import { accessItemCodec, accessItemFunctions } from './access-items.ts';
+import { catalogInformationFunctions } from './catalog-information.ts';
+import { definitionFunctions } from './definitions.ts';
+import { indexPropertyFunctions } from './index-properties.ts';
+import { informationSchemaFunctions } from './information-schema.ts';
 import { identifierCodecs, objectIdentifierFunctions } from './object-identifiers.ts';
+import { objectInformationFunctions } from './object-information.ts';
+import { privilegeFunctions } from './privileges.ts';
+import { relationInformationFunctions } from './relation-information.ts';
 import { sessionInformationFunctions } from './session-information.ts';
+import { snapshotCodec, transactionFunctions } from './transactions.ts';
 import { typeInformationFunctions } from './type-information.ts';
 
 export const systemFamily: Family = {
-  codecs: { ...identifierCodecs },
-  functions: () => [...objectIdentifierFunctions(), ...sessionInformationFunctions(), ...typeInformationFunctions()],
+  codecs: { ...identifierCodecs, aclitem: accessItemCodec, pg_snapshot: snapshotCodec, txid_snapshot: snapshotCodec },
+  functions: () => [
+    ...sessionInformationFunctions(),
+    ...typeInformationFunctions(),
+    ...objectIdentifierFunctions(),
+    ...catalogInformationFunctions(),
+    ...definitionFunctions(),
+    ...objectInformationFunctions(),
+    ...relationInformationFunctions(),
+    ...indexPropertyFunctions(),
+    ...privilegeFunctions(),
+    ...accessItemFunctions(),
+    ...transactionFunctions(),
+    ...informationSchemaFunctions(),
+  ],
 };

@@ -2,7 +2,7 @@ import type { Codec } from '../../../types/data-type.ts';
 import { oidCodec } from '../../../types/system-identifiers.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
-import { isLookupFailure, parseRelationName, parseType } from '../object-identifiers.ts';
+import { isLookupFailure, parseType, relationNamed } from '../object-identifiers.ts';
 import { catalogOf, sessionOf } from './session-access.ts';
 
 const LOOKED_UP = [
@@ -54,11 +54,6 @@ export function objectIdentifierFunctions(): Builtin[] {
     scalar('to_regtypemod', ['text'], 'int4', (text, context) =>
       orNull(() => parseType(sessionOf(context), text).typmod),
     ),
-    scalar('regclass', ['text'], 'regclass', (text, context) => {
-      const { names } = catalogOf(context);
-      const name = parseRelationName(text);
-      if (name.schema !== undefined) names.schema(name.schema);
-      return names.relation(name).oid;
-    }),
+    scalar('regclass', ['text'], 'regclass', (text, context) => relationNamed(catalogOf(context), text).oid),
   ];
 }

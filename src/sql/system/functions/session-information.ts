@@ -5,18 +5,11 @@ import type { Catalog } from '../../catalog/catalog.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
 import { currentTimestamp } from '../../session/clock.ts';
-import type { Session } from '../../session/session.ts';
 import { SERVER_VERSION } from '../../session/setting-definitions.ts';
+import { isOtherTemporarySchema } from '../names.ts';
 import { catalogOf, sessionOf } from './session-access.ts';
 
 const STARTED_AT: Int8 = currentTimestamp();
-
-export const isTemporarySchemaName = (name: string): boolean => /^pg_(toast_)?temp_/.test(name);
-
-export function isOtherTemporarySchema(session: Session, oid: number): boolean {
-  const name = session.catalog.find('schema', oid)?.name ?? '';
-  return isTemporarySchemaName(name) && name !== session.temporarySchemaName;
-}
 
 function currentSchemas(catalog: Catalog, withImplicit: boolean): string[] {
   const { names } = catalog;

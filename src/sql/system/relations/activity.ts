@@ -8,9 +8,9 @@ import { periodOf, secondsOf } from '../../../types/datetime/zone.ts';
 import { allNamedZones } from '../../../types/datetime/zone-data.ts';
 import type { Session } from '../../session/session.ts';
 import { type SettingDefinition, settingDefinitions } from '../../session/setting-definitions.ts';
+import { allDatabases } from '../cluster-objects.ts';
 import { type Definition, define, type Finder, listOf, name, oid, scanOf } from './definition.ts';
 import { only } from './finders.ts';
-import { allDatabases } from './shared.ts';
 
 const definitions: Finder<SettingDefinition> = {
   all: () => [...settingDefinitions().values()],

@@ -3,7 +3,6 @@ import { lazy } from '../../../types/lazy.ts';
 import { present } from '../../../types/sql-error.ts';
 import { canonicalInt8 } from '../../../types/value.ts';
 import { SYSTEM_COLUMN_TYPES } from '../../analyzer/name-lookup.ts';
-import type { Catalog } from '../../catalog/catalog.ts';
 import { pg_am } from '../../catalog/generated/details.ts';
 import { parentsWithColumn } from '../../catalog/inheritance.ts';
 import type { Column, Constraint, Index, Relation, Table } from '../../catalog/objects.ts';
@@ -14,6 +13,7 @@ import { type Expression, SYSTEM_COLUMNS } from '../../tree/expression.ts';
 import { accessListOf } from '../access-lists.ts';
 import { queryOf } from '../deparse/tables.ts';
 import { defaultOid, findDefault } from '../object-addresses.ts';
+import { childrenOf, hasIndexes, hasStorage, hasTriggers, relationKind } from '../relation-details.ts';
 import { PAGE_BYTES, relationBytes, storedRowCount } from '../sizes.ts';
 import { isComputed, storedTree } from '../stored-trees.ts';
 import { type TypeDetails, typeDetails } from '../type-details.ts';
@@ -37,41 +37,6 @@ const methodOids = lazy(() => new Map(pg_am().map(([oid, name]) => [name, oid as
 export const methodOid = (method: string): number => methodOids().get(method) ?? 0;
 
 const asTable = (relation: Relation): Table | undefined => (relation.kind === 'table' ? relation : undefined);
-
-/** The letter of `pg_class.relkind`. */
-export function relationKind(relation: Relation, { catalog }: Session): string {
-  switch (relation.kind) {
-    case 'table':
-      return relation.partitionKey ? 'p' : relation.materialized ? 'm' : 'r';
-    case 'index':
-      return catalog.get('table', relation.table).partitionKey ? 'I' : 'i';
-    case 'systemRelation':
-      return relation.isView ? 'v' : 'r';
-    default:
-      return relation.kind === 'sequence' ? 'S' : relation.kind.charAt(0);
-  }
-}
-
-export function hasStorage(relation: Relation, session: Session): boolean {
-  return 'rmiS'.includes(relationKind(relation, session));
-}
-
-/** Those that enforce foreign keys count. */
-export function hasTriggers({ oid }: Relation, { catalog }: Session): boolean {
-  const keys = [...catalog.constraintsOf(oid), ...catalog.foreignKeysTo(oid)];
-  return keys.some(({ form, deferrable, notEnforced }) => (form === 'foreignKey' ? !notEnforced : deferrable));
-}
-
-export const hasIndexes = ({ oid }: Relation, { catalog }: Session): boolean => catalog.indexesOf(oid).length > 0;
-
-export function childIndexes(catalog: Catalog, { oid, table }: Index): Index[] {
-  const candidates = catalog.childrenOf(table).flatMap((child) => catalog.indexesOf(child.oid));
-  return candidates.filter(({ parent }) => parent === oid);
-}
-
-function childrenOf(catalog: Catalog, relation: Relation): Relation[] {
-  return relation.kind === 'index' ? childIndexes(catalog, relation) : catalog.childrenOf(relation.oid);
-}
 
 function persistenceOf(relation: Relation, { catalog }: Session): string {
   const holder = relation.kind === 'index' ? catalog.relation(relation.table) : relation;

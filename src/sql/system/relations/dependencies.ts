@@ -3,12 +3,12 @@ import type { Catalog } from '../../catalog/catalog.ts';
 import { type Dependency, dependenciesOf } from '../../catalog/dependencies.ts';
 import { type CatalogObject, isRelation } from '../../catalog/objects.ts';
 import type { Session } from '../../session/session.ts';
+import { type Comment, commentsOn, sharedComments } from '../comments.ts';
 import { queryOf } from '../deparse/tables.ts';
 import { addressOf, catalogOid, defaultOid, findDefault, type ObjectAddress } from '../object-addresses.ts';
 import { languageOid } from '../routine-details.ts';
 import { type Definition, define, listOf, scanOf } from './definition.ts';
 import { attributesOf, expand, userObjects } from './finders.ts';
-import { allDatabases, allRoles } from './shared.ts';
 
 export interface Link {
   readonly from: ObjectAddress;
@@ -123,25 +123,6 @@ const pgDepend = (): Definition =>
       deptype: ({ type }) => type,
     },
   );
-
-export interface Comment extends ObjectAddress {
-  readonly text: string;
-}
-
-export function commentsOn(object: CatalogObject): Comment[] {
-  const texts = [
-    object.comment,
-    ...(isRelation(object) ? object.columns.map((each) => (each.dropped ? undefined : each.comment)) : []),
-  ];
-  return texts.flatMap((text, i) => (text === undefined ? [] : { ...addressOf(object, i - 1), text }));
-}
-
-export function sharedComments(session: Session): Comment[] {
-  const lists = { pg_database: allDatabases(session), pg_authid: allRoles(session) };
-  return (['pg_database', 'pg_authid'] as const).flatMap((catalog) =>
-    lists[catalog].flatMap(({ oid, comment: text }) => (text === undefined ? [] : { catalog, oid, column: 0, text })),
-  );
-}
 
 const commentCells = {
   objoid: ({ oid }: Comment): number => oid,

@@ -8,6 +8,11 @@ import {
   pg_ts_parser,
   pg_ts_template,
 } from '../../catalog/generated/details.ts';
+import { constraintViews } from '../information-schema/constraints.ts';
+import { privilegeViews } from '../information-schema/privileges.ts';
+import { routineViews } from '../information-schema/routines.ts';
+import { tableViews } from '../information-schema/tables.ts';
+import { typeViews } from '../information-schema/types.ts';
 import { activityViews } from './activity.ts';
 import { classCatalogs } from './classes.ts';
 import { constraintCatalogs } from './constraints.ts';
@@ -29,6 +34,7 @@ export function allDefinitions(): Definition[] {
     sharedCatalogs,
     relationViews,
     activityViews,
+    ...[tableViews, constraintViews, routineViews, typeViews, privilegeViews],
   ];
   return [
     ...Object.entries(fixed).map(([name, rows]) => defineFixed(name as RelationName, rows)),

@@ -2,9 +2,9 @@
 import { UTF8 } from '../../../types/encoding.ts';
 import { builtIn, initialSchemas } from '../../catalog/built-in-objects.ts';
 import { BOOTSTRAP_SUPERUSER, PG_CATALOG, PUBLIC_SCHEMA, type Schema } from '../../catalog/objects.ts';
-import { ALL_SHARED, type DatabaseDefinition, type Role } from '../../catalog/shared-objects.ts';
-import type { Session } from '../../session/session.ts';
+import type { DatabaseDefinition, Role } from '../../catalog/shared-objects.ts';
 import { accessListOf, databaseAccessList } from '../access-lists.ts';
+import { allDatabases, allRoles, DEFAULT_TABLESPACE, TABLESPACES } from '../cluster-objects.ts';
 import { CATALOGS, catalogOid } from '../object-addresses.ts';
 import {
   type CellsOf,
@@ -20,18 +20,6 @@ import {
 } from './definition.ts';
 import { only, schemas } from './finders.ts';
 import { PROVIDERS } from './types.ts';
-
-export const DEFAULT_TABLESPACE = 1663;
-export const TABLESPACES = new Map([
-  [DEFAULT_TABLESPACE, 'pg_default'],
-  [1664, 'pg_global'],
-]);
-
-export const allRoles = ({ cluster, transaction }: Session): Role[] => cluster.roles.find(ALL_SHARED, transaction);
-
-export function allDatabases({ cluster, transaction }: Session): DatabaseDefinition[] {
-  return cluster.databases.find(ALL_SHARED, transaction);
-}
 
 const pgNamespace = (): Definition =>
   define(

@@ -3,8 +3,8 @@ import { canonicalInt8 } from '../../../types/value.ts';
 import type { Index, Relation } from '../../catalog/objects.ts';
 import type { Session } from '../../session/session.ts';
 import { indexDefinition, viewDefinition } from '../deparse/tables.ts';
+import { hasIndexes, hasTriggers, relationKind } from '../relation-details.ts';
 import { storedRowCount } from '../sizes.ts';
-import { hasIndexes, hasTriggers, relationKind } from './classes.ts';
 import {
   type CellsOf,
   type Definition,

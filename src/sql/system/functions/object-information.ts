@@ -1,0 +1,152 @@
+/** The manual's "Object Information and Addressing Functions". */
+import { SqlError } from '../../../types/sql-error.ts';
+import { SqlArray } from '../../../types/value.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import { describeAddress, describeObject, relationWord } from '../../catalog/descriptions.ts';
+import { pg_am, pg_language } from '../../catalog/generated/details.ts';
+import { formatType, qualified } from '../../catalog/object-names.ts';
+import { type CatalogObject, isRelation, PG_CATALOG } from '../../catalog/objects.ts';
+import { type Builtin, scalar, scalarFor } from '../../functions/builtin.ts';
+import type { CallContext } from '../../functions/call-context.ts';
+import { quoteIdentifier } from '../../functions/text/quoting.ts';
+import type { Session } from '../../session/session.ts';
+import { accessListOf } from '../access-lists.ts';
+import { allDatabases, allRoles, TABLESPACES } from '../cluster-objects.ts';
+import { qualifiedOperator, schemaName } from '../names.ts';
+import { findDefault, objectIn } from '../object-addresses.ts';
+import { catalogOf, resultRecord, sessionOf } from './session-access.ts';
+
+interface Identification {
+  readonly type: string;
+  readonly description: string;
+  /** With every name qualified, whatever the search path is. */
+  readonly identity: string;
+  readonly schema?: string | undefined;
+  /** Only where it identifies the object within its schema. */
+  readonly name?: string | undefined;
+}
+
+function typeIdentity(catalog: Catalog, oid: number): string {
+  if (oid === 0) return 'NONE';
+  const type = catalog.type(oid);
+  if (type.element !== 0 && catalog.type(type.element).array === oid) return `${typeIdentity(catalog, type.element)}[]`;
+  const usual = formatType(catalog, oid);
+  const isKeyword = type.schema === PG_CATALOG && (usual !== quoteIdentifier(type.name) || usual === 'json');
+  return isKeyword ? usual : qualified(catalog, type);
+}
+
+function identityOf(catalog: Catalog, object: CatalogObject): string {
+  const types = (oids: readonly number[]): string => `(${oids.map((oid) => typeIdentity(catalog, oid))})`;
+  switch (object.kind) {
+    case 'type':
+      return typeIdentity(catalog, object.oid);
+    case 'routine':
+      return qualified(catalog, object) + types(object.argumentTypes);
+    case 'operator':
+      return qualifiedOperator(catalog, object) + types([object.left, object.right]);
+    case 'operatorClass':
+      return `${qualified(catalog, object)} USING ${object.method}`;
+    case 'cast':
+      return `(${typeIdentity(catalog, object.source)} AS ${typeIdentity(catalog, object.target)})`;
+    case 'constraint':
+      return `${quoteIdentifier(object.name)} on ${identityOf(catalog, catalog.findRelation(object.subject) ?? catalog.type(object.subject))}`;
+    default:
+      return 'schema' in object ? qualified(catalog, object) : quoteIdentifier(object.name);
+  }
+}
+
+function typeWordOf(catalog: Catalog, object: CatalogObject): string {
+  if (isRelation(object)) return relationWord(object);
+  if (object.kind === 'routine') return object.form === 'window' ? 'function' : object.form;
+  if (object.kind === 'constraint')
+    return catalog.findRelation(object.subject) ? 'table constraint' : 'domain constraint';
+  return object.kind === 'statistics' ? 'statistics object' : object.kind.replace('C', ' c');
+}
+
+function identifyObject(catalog: Catalog, object: CatalogObject, column: number): Identification | undefined {
+  const holder =
+    object.kind === 'constraint' ? (catalog.findRelation(object.subject) ?? catalog.type(object.subject)) : object;
+  const hasUniqueName = isRelation(object) || ['schema', 'type', 'statistics', 'extension'].includes(object.kind);
+  const whole = {
+    type: typeWordOf(catalog, object),
+    description: describeObject(catalog, object),
+    identity: identityOf(catalog, object),
+    schema: 'schema' in holder ? quoteIdentifier(schemaName(catalog, holder)) : undefined,
+    name: hasUniqueName && 'name' in object ? quoteIdentifier(object.name) : undefined,
+  };
+  if (column === 0 || !isRelation(object)) return whole;
+  const { name } = object.columns[column - 1] ?? {};
+  if (name === undefined) return undefined;
+  const description = `column ${name} of ${whole.description}`;
+  return {
+    ...whole,
+    type: `${whole.type} column`,
+    description,
+    identity: `${whole.identity}.${quoteIdentifier(name)}`,
+  };
+}
+
+/** The objects that have a name and nothing around them. */
+function namedIn(
+  session: Session,
+  catalogName: string,
+): [type: string, rows: readonly (readonly unknown[])[]] | undefined {
+  if (catalogName === 'pg_authid') return ['role', allRoles(session).map(({ oid, name }) => [oid, name])];
+  if (catalogName === 'pg_database') return ['database', allDatabases(session).map(({ oid, name }) => [oid, name])];
+  if (catalogName === 'pg_tablespace') return ['tablespace', [...TABLESPACES]];
+  if (catalogName === 'pg_language') return ['language', pg_language()];
+  return catalogName === 'pg_am' ? ['access method', pg_am()] : undefined;
+}
+
+function identify(classOid: number, oid: number, column: number, context: CallContext): Identification | undefined {
+  const session = sessionOf(context);
+  const { catalog } = session;
+  if (classOid === 0 && oid === 0) return undefined;
+  const catalogName = catalog.find('systemRelation', classOid)?.name;
+  if (catalogName === undefined) throw new SqlError('invalid_parameter_value', `unsupported object class: ${classOid}`);
+  const [type = '', rows = []] = namedIn(session, catalogName) ?? [];
+  const name = rows.find((row) => row[0] === oid)?.[1];
+  if (typeof name === 'string')
+    return { type, description: `${type} ${name}`, identity: quoteIdentifier(name), name: quoteIdentifier(name) };
+  const found = catalogName === 'pg_attrdef' ? findDefault(catalog, oid) : undefined;
+  if (found) {
+    const description = describeAddress(catalog, {
+      oid: found.relation.oid,
+      position: found.position,
+      isDefault: true,
+    });
+    return {
+      type: 'default value',
+      description,
+      identity: `for ${identifyObject(catalog, found.relation, found.position + 1)?.identity}`,
+    };
+  }
+  const object = objectIn(catalog, catalogName === 'pg_rewrite' ? 'pg_class' : catalogName, oid);
+  const whole = object && identifyObject(catalog, object, column);
+  if (!whole || catalogName !== 'pg_rewrite') return whole;
+  return {
+    type: 'rule',
+    description: `rule _RETURN on ${whole.description}`,
+    identity: `"_RETURN" on ${whole.identity}`,
+  };
+}
+
+export function objectInformationFunctions(): Builtin[] {
+  const address = ['oid', 'oid', 'int4'] as const;
+  return [
+    scalar('pg_describe_object', address, 'text', (...values) => identify(...values)?.description ?? null),
+    scalarFor('pg_identify_object', address, 'record', (call) => (...values) => {
+      const found = identify(...values);
+      return resultRecord(
+        call,
+        [found?.type, found?.schema, found?.name, found?.identity].map((part) => part ?? null),
+      );
+    }),
+    scalar('pg_get_acl', address, 'aclitem[]', (classOid, oid, column, context) => {
+      const catalog = catalogOf(context);
+      const object = objectIn(catalog, catalog.find('systemRelation', classOid)?.name, oid);
+      const access = object && column === 0 ? accessListOf(object) : undefined;
+      return access ? SqlArray.of(access) : null;
+    }),
+  ];
+}

@@ -1,0 +1,192 @@
+/** The manual's "Access Privilege Inquiry Functions". */
+import { SqlError } from '../../../types/sql-error.ts';
+import { TypeOid } from '../../../types/type-oids.ts';
+import { isSystemColumn } from '../../analyzer/name-lookup.ts';
+import { pg_language } from '../../catalog/generated/details.ts';
+import { BOOTSTRAP_SUPERUSER, columnPosition, type Relation } from '../../catalog/objects.ts';
+import { type Builtin, scalar } from '../../functions/builtin.ts';
+import type { CallContext } from '../../functions/call-context.ts';
+import type { Session } from '../../session/session.ts';
+import {
+  actsAs,
+  databaseAccessList,
+  defaultAccess,
+  hasPrivilege,
+  OBJECT_PRIVILEGES,
+  PRIVILEGE_NAMES,
+  type PrivilegeClass,
+  type Protected,
+  PUBLIC,
+  protectionOf,
+} from '../access-lists.ts';
+import { TABLESPACES } from '../cluster-objects.ts';
+import { relationNamed } from '../object-identifiers.ts';
+import { parsePrivileges } from './access-items.ts';
+import { sessionOf } from './session-access.ts';
+
+/** A name or an OID. A name that names nothing is an error, and such an OID gives null. */
+type Reference = string | number;
+
+type Finder = (session: Session, reference: Reference) => Protected | undefined;
+
+function missing(what: string, name: string): never {
+  throw new SqlError(
+    what === 'database' ? 'invalid_catalog_name' : 'undefined_object',
+    `${what} "${name}" does not exist`,
+  );
+}
+
+function roleOf(session: Session, role: Reference): number {
+  if (typeof role === 'number') return role;
+  return session.cluster.roleNamed(role, session.transaction)?.oid ?? missing('role', role);
+}
+
+function relationOf(session: Session, reference: Reference): Relation | undefined {
+  return typeof reference === 'number'
+    ? session.catalog.findRelation(reference)
+    : relationNamed(session.catalog, reference);
+}
+
+function findRelation(session: Session, reference: Reference): Protected | undefined {
+  const relation = relationOf(session, reference);
+  return relation && protectionOf(relation);
+}
+
+function findSequence(session: Session, reference: Reference): Protected | undefined {
+  const relation = relationOf(session, reference);
+  if (relation && relation.kind !== 'sequence')
+    throw new SqlError('wrong_object_type', `"${relation.name}" is not a sequence`);
+  return relation && protectionOf(relation);
+}
+
+function inCatalog(kind: 'routine' | 'type' | 'schema', oidOf: (session: Session, name: string) => number): Finder {
+  return (session, reference) => {
+    const object = session.catalog.find(kind, typeof reference === 'number' ? reference : oidOf(session, reference));
+    return object && protectionOf(object);
+  };
+}
+
+function findDatabase({ cluster, transaction }: Session, reference: Reference): Protected | undefined {
+  const database =
+    typeof reference === 'number'
+      ? cluster.databases.get(reference, transaction)
+      : (cluster.databaseNamed(reference, transaction) ?? missing('database', reference));
+  return (
+    database && { owner: database.owner, access: databaseAccessList(database) ?? defaultAccess('d', database.owner) }
+  );
+}
+
+function amongFixed(what: string, kind: PrivilegeClass, rows: () => readonly (readonly unknown[])[]): Finder {
+  return (_, reference) => {
+    const exists = rows().some(([oid, name]) => oid === reference || name === reference);
+    if (exists) return { owner: BOOTSTRAP_SUPERUSER, access: defaultAccess(kind, BOOTSTRAP_SUPERUSER) };
+    return typeof reference === 'number' ? undefined : missing(what, reference);
+  };
+}
+
+function holdsAny(
+  session: Session,
+  role: number,
+  kind: PrivilegeClass,
+  privileges: string,
+  find: () => Protected | undefined,
+): boolean | null {
+  const names = Object.fromEntries(
+    [...OBJECT_PRIVILEGES[kind].all].map((letter) => [letter, PRIVILEGE_NAMES[letter] ?? '']),
+  );
+  const object = find();
+  const asked = parsePrivileges(privileges, names);
+  return object ? asked.some(([letter, toGrant]) => hasPrivilege(session, role, object, letter, toGrant)) : null;
+}
+
+type Inquiry = (session: Session, role: number, references: readonly Reference[], privileges: string) => boolean | null;
+type ReferenceType = 'text' | 'name' | 'oid' | 'int2';
+
+/** The role comes first, by name or OID, or is left out for the current user. */
+function inquiries(name: string, subjects: readonly (readonly ReferenceType[])[], inquire: Inquiry): Builtin[] {
+  return subjects.flatMap((subject) =>
+    ([[], ['name'], ['oid']] as const).map((user) =>
+      scalar(name, [...user, ...subject, 'text'] as readonly ReferenceType[], 'bool', (...values) => {
+        const session = sessionOf(values.pop() as CallContext);
+        const privileges = values.pop() as string;
+        const given = user.length === 0 ? session.currentUser : (values.shift() as Reference);
+        return inquire(
+          session,
+          given === 'public' ? PUBLIC : roleOf(session, given),
+          values as Reference[],
+          privileges,
+        );
+      }),
+    ),
+  );
+}
+
+function inquiriesOn(subject: string, kind: PrivilegeClass, find: Finder): Builtin[] {
+  return inquiries(`has_${subject}_privilege`, [['text'], ['oid']], (session, role, [reference = 0], privileges) =>
+    holdsAny(session, role, kind, privileges, () => find(session, reference)),
+  );
+}
+
+function findColumn(session: Session, [table = 0, column = 0]: readonly Reference[]): Protected | undefined {
+  const relation = relationOf(session, table);
+  if (!relation) return undefined;
+  if (typeof column === 'string' && columnPosition(relation, column) < 0 && !isSystemColumn(column)) {
+    throw new SqlError('undefined_column', `column "${column}" of relation "${relation.name}" does not exist`);
+  }
+  const numbered =
+    typeof column === 'number' && column >= 0 ? (relation.columns[column - 1] ?? { dropped: true }) : undefined;
+  return numbered?.dropped ? undefined : protectionOf(relation);
+}
+
+const ROLE_PRIVILEGES = { U: 'USAGE', M: 'MEMBER', S: 'SET' };
+
+export function privilegeFunctions(): Builtin[] {
+  const columns = (['text', 'oid'] as const).flatMap((table) => [[table, 'text'] as const, [table, 'int2'] as const]);
+  return [
+    ...inquiriesOn('table', 'r', findRelation),
+    ...inquiriesOn('any_column', 'c', findRelation),
+    ...inquiriesOn('sequence', 's', findSequence),
+    ...inquiriesOn('database', 'd', findDatabase),
+    ...inquiriesOn(
+      'function',
+      'f',
+      inCatalog('routine', (session, name) => session.parseObjectName(TypeOid.regprocedure, name)),
+    ),
+    ...inquiriesOn(
+      'type',
+      'T',
+      inCatalog('type', (session, name) => session.parseObjectName(TypeOid.regtype, name)),
+    ),
+    ...inquiriesOn(
+      'schema',
+      'n',
+      inCatalog('schema', ({ catalog }, name) => catalog.names.schema(name).oid),
+    ),
+    ...inquiriesOn('language', 'l', amongFixed('language', 'l', pg_language)),
+    ...inquiriesOn(
+      'tablespace',
+      't',
+      amongFixed('tablespace', 't', () => [...TABLESPACES]),
+    ),
+    ...inquiriesOn(
+      'server',
+      'S',
+      amongFixed('server', 'S', () => []),
+    ),
+    ...inquiriesOn(
+      'foreign_data_wrapper',
+      'F',
+      amongFixed('foreign-data wrapper', 'F', () => []),
+    ),
+    ...inquiries('has_parameter_privilege', [['text']], (session, role, _, privileges) =>
+      holdsAny(session, role, 'p', privileges, () => ({ owner: BOOTSTRAP_SUPERUSER, access: [] })),
+    ),
+    ...inquiries('has_column_privilege', columns, (session, role, references, privileges) =>
+      holdsAny(session, role, 'c', privileges, () => findColumn(session, references)),
+    ),
+    ...inquiries('pg_has_role', [['name'], ['oid']], (session, role, [other = 0], privileges) => {
+      parsePrivileges(privileges.replace(/ WITH ADMIN OPTION/gi, ''), ROLE_PRIVILEGES);
+      return actsAs(session, role, roleOf(session, other));
+    }),
+  ];
+}

@@ -1,0 +1,118 @@
+/** The sizes of relations and values, and the trees of partitioned tables. */
+import { SqlError } from '../../../types/sql-error.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import type { Relation } from '../../catalog/objects.ts';
+import { type Builtin, scalar, scalarFor, setOf, setOfFor } from '../../functions/builtin.ts';
+import type { CallContext } from '../../functions/call-context.ts';
+import type { Session } from '../../session/session.ts';
+import { childrenOf, hasStorage, relationKind } from '../relation-details.ts';
+import { databaseBytes, relationBytes, valueBytes } from '../sizes.ts';
+import { catalogOf, resultRecord, sessionOf } from './session-access.ts';
+
+function measured(
+  oid: number,
+  context: CallContext,
+  measure: (session: Session, relation: Relation) => number,
+): number | null {
+  const session = sessionOf(context);
+  const relation = session.catalog.findRelation(oid);
+  return relation ? measure(session, relation) : null;
+}
+
+function indexesBytes(session: Session, { oid }: Relation): number {
+  return session.catalog.indexesOf(oid).reduce((sum, index) => sum + relationBytes(session, index), 0);
+}
+
+function forkBytes(oid: number, fork: string, context: CallContext): number | null {
+  if (['main', 'fsm', 'vm', 'init'].includes(fork))
+    return measured(oid, context, fork === 'main' ? relationBytes : () => 0);
+  const hint = 'Valid fork names are "main", "fsm", "vm", and "init".';
+  throw new SqlError('invalid_parameter_value', 'invalid fork name', { hint });
+}
+
+function sizeOfDatabase(reference: number | string, context: CallContext): number {
+  const session = sessionOf(context);
+  const { cluster, transaction } = session;
+  const oid = typeof reference === 'number' ? reference : cluster.databaseNamed(reference, transaction)?.oid;
+  const database = oid === undefined ? undefined : cluster.contents.get(oid);
+  if (database) return databaseBytes(session, database);
+  if (typeof reference === 'number')
+    throw new SqlError('undefined_object', `database with OID ${reference} does not exist`);
+  throw new SqlError('invalid_catalog_name', `database "${reference}" does not exist`);
+}
+
+function fileNode(oid: number, context: CallContext): number | null {
+  const relation = catalogOf(context).findRelation(oid);
+  if (!relation || !hasStorage(relation, sessionOf(context))) return null;
+  return 'store' in relation ? relation.store : oid;
+}
+
+function partitionParent(catalog: Catalog, relation: Relation): Relation | undefined {
+  if (relation.kind === 'index') return catalog.findRelation(relation.parent ?? 0);
+  return relation.kind === 'table' && relation.partitionBound
+    ? catalog.findRelation(relation.parents[0] ?? 0)
+    : undefined;
+}
+
+const isPartitioned = (relation: Relation, context: CallContext): boolean =>
+  'pI'.includes(relationKind(relation, sessionOf(context)));
+
+/** The relation and then those that it is a partition of. Empty if it is no part of a partition tree. */
+function lineage(oid: number, context: CallContext): Relation[] {
+  const catalog = catalogOf(context);
+  const line: Relation[] = [];
+  for (let next = catalog.findRelation(oid); next; next = partitionParent(catalog, next)) line.push(next);
+  return line.length > 1 ? line : line.filter((relation) => isPartitioned(relation, context));
+}
+
+export function relationInformationFunctions(): Builtin[] {
+  const sizes = {
+    pg_relation_size: relationBytes,
+    pg_table_size: relationBytes,
+    pg_indexes_size: indexesBytes,
+    pg_total_relation_size: (session: Session, relation: Relation) =>
+      relationBytes(session, relation) + indexesBytes(session, relation),
+  };
+  return [
+    ...Object.entries(sizes).map(([name, measure]) =>
+      scalar(name, ['regclass'], 'int8', (oid, context) => measured(oid, context, measure)),
+    ),
+    scalar('pg_relation_size', ['regclass', 'text'], 'int8', forkBytes),
+    scalar('pg_database_size', ['oid'], 'int8', sizeOfDatabase),
+    scalar('pg_database_size', ['name'], 'int8', sizeOfDatabase),
+    scalarFor(
+      'pg_column_size',
+      ['any'],
+      'int4',
+      (call) => (value, context) => valueBytes(sessionOf(context), call.argumentType(0), value),
+    ),
+    scalar('pg_column_compression', ['any'], 'text', () => null),
+    scalar('pg_column_toast_chunk_id', ['any'], 'oid', () => null),
+    scalar('pg_relation_filenode', ['regclass'], 'oid', fileNode),
+    setOf('pg_partition_ancestors', ['regclass'], 'regclass', (oid, context) =>
+      lineage(oid, context).map((each) => each.oid),
+    ),
+    scalar('pg_partition_root', ['regclass'], 'regclass', (oid, context) => lineage(oid, context).at(-1)?.oid ?? null),
+    setOfFor(
+      'pg_partition_tree',
+      ['regclass'],
+      'record',
+      (call) =>
+        function* (oid, context) {
+          const catalog = catalogOf(context);
+          let members = lineage(oid, context).slice(0, 1);
+          for (let level = 0; members.length > 0; level++) {
+            for (const member of members) {
+              yield resultRecord(call, [
+                member.oid,
+                partitionParent(catalog, member)?.oid ?? null,
+                !isPartitioned(member, context),
+                level,
+              ]);
+            }
+            members = members.flatMap((member) => childrenOf(catalog, member));
+          }
+        },
+    ),
+  ];
+}

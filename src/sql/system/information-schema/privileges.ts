@@ -1,0 +1,130 @@
+/** The views of the information schema on roles and what has been granted to them. */
+import type { Relation } from '../../catalog/objects.ts';
+import type { Routine } from '../../catalog/routines.ts';
+import type { Session } from '../../session/session.ts';
+import { actsAs, PRIVILEGE_NAMES, type Privilege, PUBLIC, privilegesIn, protectionOf } from '../access-lists.ts';
+import type { NamedMember } from '../names.ts';
+import { type Definition, define, type Finder, name } from '../relations/definition.ts';
+import { expand, members, only, routines, types } from '../relations/finders.ts';
+import { roles } from '../relations/shared.ts';
+import { nameCells, specificName, yesOrNo } from './cells.ts';
+import { BY_TABLE, liveAttributes, shownSequences, shownTables } from './tables.ts';
+import { shownDomains } from './types.ts';
+
+interface Grant<Object = NamedMember> extends Privilege {
+  readonly object: Object;
+  readonly column?: string;
+}
+
+/** `role_…_grants` leave out what the user knows of only because it is granted to everyone. */
+type Scope = 'all' | 'roles';
+
+const isEnabled = (role: number, session: Session): boolean =>
+  role !== PUBLIC && actsAs(session, session.currentUser, role);
+
+function grantsOn<Object extends NamedMember>(
+  objects: Finder<Object>,
+  letters: string,
+  scope: Scope,
+): Finder<Grant<Object>> {
+  return expand(objects, (object, session) =>
+    privilegesIn(protectionOf(object).access).flatMap((privilege) => {
+      const { letter, grantor, grantee } = privilege;
+      const isKnown =
+        isEnabled(grantor, session) || isEnabled(grantee, session) || (scope === 'all' && grantee === PUBLIC);
+      return isKnown && letters.includes(letter) ? { ...privilege, object } : [];
+    }),
+  );
+}
+
+const grantCells = {
+  grantor: ({ grantor }: Grant, session: Session): string => session.roleName(grantor),
+  grantee: ({ grantee }: Grant, session: Session): string =>
+    grantee === PUBLIC ? 'PUBLIC' : session.roleName(grantee),
+  privilege_type: ({ letter }: Grant): string | undefined => PRIVILEGE_NAMES[letter],
+  is_grantable: ({ grantee, isGrantable, object }: Grant, session: Session): string =>
+    yesOrNo(isGrantable || actsAs(session, grantee, object.owner)),
+};
+
+const objectOf = ({ object }: Grant): NamedMember => object;
+const tableCells = { ...grantCells, ...nameCells('table', objectOf) };
+
+function columnGrants(scope: Scope): Finder<Grant<Relation>> {
+  return expand(grantsOn(shownTables, 'arwx', scope), (grant) =>
+    liveAttributes(grant.object).map(({ column }) => ({ ...grant, column: column.name })),
+  );
+}
+
+function usageGrants(scope: Scope): Finder<Grant> {
+  const collations = expand(members('collation'), (object) => [
+    { object, grantor: object.owner, grantee: PUBLIC, letter: 'U', isGrantable: false },
+  ]);
+  const finders: Finder<Grant>[] = [
+    collations,
+    grantsOn(shownDomains, 'U', scope),
+    grantsOn(shownSequences, 'U', scope),
+  ];
+  return { all: (session) => finders.flatMap((finder) => finder.all(session)) };
+}
+
+function grantViews(scope: Scope): (() => Definition)[] {
+  const named = <Subject extends string>(subject: Subject) =>
+    scope === 'all'
+      ? (`information_schema.${subject}_privileges` as const)
+      : (`information_schema.role_${subject}_grants` as const);
+  return [
+    () =>
+      define(
+        named('table'),
+        { of: grantsOn(shownTables, 'arwdDxt', scope), by: BY_TABLE },
+        { ...tableCells, with_hierarchy: ({ letter }) => yesOrNo(letter === 'r') },
+      ),
+    () =>
+      define(
+        named('column'),
+        { of: columnGrants(scope), by: BY_TABLE },
+        { ...tableCells, column_name: ({ column }) => column },
+      ),
+    () =>
+      define(
+        named('routine'),
+        { of: grantsOn(routines, 'X', scope), by: { routine_name: 'name' } },
+        {
+          ...{ ...grantCells, ...nameCells('routine', objectOf) },
+          ...nameCells('specific', ({ object }: Grant<Routine>) => specificName(object)),
+        },
+      ),
+    () =>
+      define(
+        named('udt'),
+        {
+          of: grantsOn(
+            only(types, ({ form }) => form === 'composite'),
+            'U',
+            scope,
+          ),
+        },
+        { ...grantCells, ...nameCells('udt', objectOf), privilege_type: 'TYPE USAGE' },
+      ),
+    () =>
+      define(
+        named('usage'),
+        { of: usageGrants(scope) },
+        {
+          ...{ ...grantCells, ...nameCells('object', objectOf) },
+          object_type: ({ object: { kind } }) => (kind === 'type' ? 'DOMAIN' : kind.toUpperCase()),
+        },
+      ),
+  ];
+}
+
+export const privilegeViews = [
+  ...grantViews('all'),
+  ...grantViews('roles'),
+  (): Definition =>
+    define(
+      'information_schema.enabled_roles',
+      { of: only(roles, ({ oid }, session) => isEnabled(oid, session)) },
+      { role_name: name },
+    ),
+];

@@ -1,0 +1,56 @@
+/** What the catalogs tell of a relation that its definition does not say outright. */
+import type { Catalog } from '../catalog/catalog.ts';
+import type { Index, Relation } from '../catalog/objects.ts';
+import type { Session } from '../session/session.ts';
+
+/** The letter of `pg_class.relkind`. */
+export function relationKind(relation: Relation, { catalog }: Session): string {
+  switch (relation.kind) {
+    case 'table':
+      return relation.partitionKey ? 'p' : relation.materialized ? 'm' : 'r';
+    case 'index':
+      return catalog.get('table', relation.table).partitionKey ? 'I' : 'i';
+    case 'systemRelation':
+      return relation.isView ? 'v' : 'r';
+    default:
+      return relation.kind === 'sequence' ? 'S' : relation.kind.charAt(0);
+  }
+}
+
+export function hasStorage(relation: Relation, session: Session): boolean {
+  return 'rmiS'.includes(relationKind(relation, session));
+}
+
+/** Those that enforce foreign keys count. */
+export function hasTriggers({ oid }: Relation, { catalog }: Session): boolean {
+  const keys = [...catalog.constraintsOf(oid), ...catalog.foreignKeysTo(oid)];
+  return keys.some(({ form, deferrable, notEnforced }) => (form === 'foreignKey' ? !notEnforced : deferrable));
+}
+
+export const hasIndexes = ({ oid }: Relation, { catalog }: Session): boolean => catalog.indexesOf(oid).length > 0;
+
+function childIndexes(catalog: Catalog, { oid, table }: Index): Index[] {
+  const candidates = catalog.childrenOf(table).flatMap((child) => catalog.indexesOf(child.oid));
+  return candidates.filter(({ parent }) => parent === oid);
+}
+
+export function childrenOf(catalog: Catalog, relation: Relation): Relation[] {
+  return relation.kind === 'index' ? childIndexes(catalog, relation) : catalog.childrenOf(relation.oid);
+}
+
+/** The bits of `pg_relation_is_updatable`. */
+export const EVENTS = { update: 4, insert: 8, delete: 16, all: 28 } as const;
+
+/** The writes that a relation takes. With a position, those that can reach that column. */
+export function updatableEvents(
+  _session: Session,
+  relation: Relation,
+  _withTriggers: boolean,
+  _position?: number,
+): number {
+  return relation.kind === 'table' && !relation.materialized ? EVENTS.all : 0;
+}
+
+export function insteadTriggerEvents(_session: Session, _view: Relation): number {
+  return 0;
+}
