@@ -1,0 +1,40 @@
+import { present } from '../../types/sql-error.ts';
+import type { ColumnReference, Expression } from '../tree/expression.ts';
+import type { Planning } from './planning.ts';
+import type { CommonTableBinding } from './lower-common-tables.ts';
+
+/** Gives the lowered value of a source's column. */
+export type ColumnBinding = (column: Pick<ColumnReference, 'position' | 'version' | 'type'>) => Expression;
+
+/** What the references in a part of the typed tree stand for. A view gets new bindings each time that it is used. */
+export class Bindings {
+  readonly sources = new Map<number, ColumnBinding>();
+  readonly ctes = new Map<number, CommonTableBinding>();
+
+  /** `computed` gives the slot of a node that an operator below has computed. It is told if the node is in a subquery. */
+  constructor(
+    readonly planning: Planning,
+    private readonly parent?: Bindings,
+    private readonly computed?: (node: Expression, nested: boolean) => Expression | undefined,
+  ) {}
+
+  /** For a query inside this one. */
+  nested(): Bindings {
+    return new Bindings(this.planning, this);
+  }
+
+  /** For what this query evaluates above an operator that computes some of its nodes. */
+  above(computed: (node: Expression, nested: boolean) => Expression | undefined): Bindings {
+    return new Bindings(this.planning, this, computed);
+  }
+
+  /** The replacement for a column, an aggregate or any other node that is computed elsewhere. */
+  resolve(node: Expression, nested = false): Expression | undefined {
+    const own = this.computed?.(node, nested) ?? (node.kind === 'column' ? this.sources.get(node.source)?.(node) : undefined);
+    return own ?? this.parent?.resolve(node, nested || !this.computed);
+  }
+
+  cte(id: number): CommonTableBinding {
+    return this.ctes.get(id) ?? present(this.parent, 'common table').cte(id);
+  }
+}

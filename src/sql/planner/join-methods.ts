@@ -1,0 +1,110 @@
+/** Chooses how to join two inputs. */
+import type { Expression } from '../tree/expression.ts';
+import { asHashKey, isVolatile, isVolatilePlan } from './conditions.ts';
+import { combinedSelectivity } from './estimates.ts';
+import { cheapestFirst, optimize, partition } from './optimize.ts';
+import { estimateOf, type JoinPlan, type Plan } from './plan.ts';
+import type { Planning } from './planning.ts';
+import { outerSlots, overlaps, reads, slotsProvided } from './slots.ts';
+
+const HASH_BUILD_COST = 4;
+const HASH_PROBE_COST = 1.5;
+
+/** The right input of a join. It can be planned by itself, or for each left row with the join's conditions. */
+export class JoinInput {
+  readonly alone: Plan;
+  private readonly lookups: { readonly conditions: readonly Expression[]; readonly plan: Plan }[] = [];
+
+  constructor(
+    private readonly planning: Planning,
+    private readonly lowered: Plan,
+    private readonly conditions: readonly Expression[],
+  ) {
+    this.alone = optimize(planning, lowered, conditions);
+  }
+
+  lookup(joinConditions: readonly Expression[]): Plan {
+    if (joinConditions.length === 0) return this.alone;
+    const isSame = (conditions: readonly Expression[]): boolean =>
+      conditions.length === joinConditions.length && conditions.every((condition, i) => condition === joinConditions[i]);
+    const known = this.lookups.find(({ conditions }) => isSame(conditions));
+    const plan = known?.plan ?? optimize(this.planning, this.lowered, [...this.conditions, ...joinConditions]);
+    if (!known) this.lookups.push({ conditions: joinConditions, plan });
+    return plan;
+  }
+
+  /** Whether a lookup could reach an index. Trying the others would only cost time. */
+  get allowsLookup(): boolean {
+    return hasLookupPath(this.planning, this.lowered, 2) && !isVolatilePlan(this.planning.catalog, this.lowered);
+  }
+}
+
+function hasLookupPath(planning: Planning, plan: Plan, joinDepth: number): boolean {
+  switch (plan.kind) {
+    case 'tableScan':
+      return planning.catalog.indexesOf(plan.table.oid).length > 0;
+    case 'computedScan':
+      return plan.relation?.kind === 'systemRelation';
+    case 'filter':
+    case 'project':
+    case 'aggregate':
+      return hasLookupPath(planning, plan.input, joinDepth);
+    case 'append':
+      return plan.branches.some((branch) => hasLookupPath(planning, branch.plan, joinDepth));
+    case 'join':
+      return joinDepth > 0 && plan.type !== 'full' && hasLookupPath(planning, plan.left, joinDepth - 1);
+    default:
+      return false;
+  }
+}
+
+function resultRows(planning: Planning, type: JoinPlan['type'], left: Plan, right: Plan, conditions: readonly Expression[]): number {
+  const [leftRows, rightRows] = [estimateOf(left).rows, estimateOf(right).rows];
+  const matches = leftRows * rightRows * combinedSelectivity(planning, conditions);
+  const byType = {
+    inner: matches,
+    left: Math.max(matches, leftRows),
+    full: Math.max(matches, leftRows, rightRows),
+    semi: Math.min(matches, leftRows),
+    anti: leftRows / 2,
+  };
+  return Math.max(1, byType[type]);
+}
+
+/** The right side is read once and kept, in a hash table if the conditions have equalities. */
+function buffered(planning: Planning, type: JoinPlan['type'], left: Plan, right: Plan, conditions: readonly Expression[], rows: number): JoinPlan {
+  const [leftSlots, rightSlots] = [slotsProvided(left), slotsProvided(right)];
+  const keys = conditions.flatMap((condition) => asHashKey(planning.catalog, condition, leftSlots, rightSlots) ?? []);
+  const rest = cheapestFirst(conditions.filter((condition) => !keys.some((key) => key.condition === condition)));
+  const [outer, inner] = [estimateOf(left), estimateOf(right)];
+  const probing = keys.length > 0 ? outer.rows * HASH_PROBE_COST + rows : outer.rows * inner.rows;
+  // A join that runs many times, as in a recursive query, builds only once what does not depend on the outside.
+  const isKept = outerSlots(right).size === 0 && outerSlots(left).size > 0;
+  const building = (inner.cost + inner.rows * HASH_BUILD_COST) / (isKept ? 10 : 1);
+  const method = keys.length > 0 ? 'hash' : 'materialized';
+  return { kind: 'join', type, left, right, conditions: rest, method, keys, estimate: { rows, cost: outer.cost + building + probing } };
+}
+
+export function cheapest<P extends Plan>(plans: readonly P[]): P {
+  return plans.reduce((best, plan) => (estimateOf(plan).cost < estimateOf(best).cost ? plan : best));
+}
+
+export function chooseJoinMethod(planning: Planning, type: JoinPlan['type'], left: Plan, right: JoinInput, conditions: readonly Expression[]): JoinPlan {
+  const { alone } = right;
+  const rows = resultRows(planning, type, left, alone, conditions);
+  const isLateral = overlaps(outerSlots(alone), slotsProvided(left));
+  const methods: JoinPlan[] = [];
+  if (!isLateral) {
+    methods.push(buffered(planning, type, left, alone, conditions, rows));
+    if (type === 'inner') methods.push(buffered(planning, type, alone, left, conditions, rows));
+  }
+  if (isLateral || (type !== 'full' && conditions.length > 0 && right.allowsLookup)) {
+    const rightSlots = slotsProvided(alone);
+    const [passed, kept] = partition(conditions, (condition) => reads(condition, rightSlots) && !isVolatile(planning.catalog, condition));
+    const lookup = right.lookup(passed);
+    const outer = estimateOf(left);
+    const estimate = { rows, cost: outer.cost + outer.rows * estimateOf(lookup).cost };
+    methods.push({ kind: 'join', type, left, right: lookup, conditions: kept, method: 'nested', keys: [], estimate });
+  }
+  return cheapest(methods);
+}

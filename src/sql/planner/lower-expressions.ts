@@ -1,0 +1,125 @@
+/** From the typed tree's expressions to those of a plan: columns become slots, and subqueries become subplans. */
+import { present } from '../../types/sql-error.ts';
+import { BOOLEAN, conjuncts, constant, logical, typeOf } from '../tree/builders.ts';
+import type { Case, Choice, Expression, Logical, Placeholder, Subquery } from '../tree/expression.ts';
+import { mapArguments, replaceNodes } from '../tree/traversal.ts';
+import type { Bindings } from './bindings.ts';
+import { asHashKey, isVolatile, isVolatilePlan } from './conditions.ts';
+import { fold, isConstant } from './constant-folding.ts';
+import { lowerQuery } from './lower-queries.ts';
+import { optimize } from './optimize.ts';
+import { outerSlots, slotsProvided, slotsRead } from './slots.ts';
+
+export function lower(bindings: Bindings, node: Expression): Expression {
+  if (node.kind === 'constant' || node.kind === 'slot') return node;
+  const resolved = bindings.resolve(node);
+  if (resolved) return resolved;
+  switch (node.kind) {
+    case 'column':
+      throw new Error(`column ${node.position} of source ${node.source} is not in scope`);
+    case 'subquery':
+      return lowerSubquery(bindings, node);
+    case 'and':
+    case 'or':
+      return lowerLogical(bindings, node);
+    case 'case':
+      return lowerCase(bindings, node);
+    case 'coalesce':
+      return lowerCoalesce(bindings, node);
+    default:
+      return fold(bindings.planning, mapArguments(node, (argument) => lower(bindings, argument)));
+  }
+}
+
+/** The parts of a condition, without those that always hold. */
+export function lowerCondition(bindings: Bindings, condition: Expression | undefined): Expression[] {
+  return conjuncts(condition && lower(bindings, condition)).filter((part) => !isConstant(part) || part.value !== true);
+}
+
+// In the next three, what can never be reached is dropped before it is folded, so that it raises no error.
+
+function lowerLogical(bindings: Bindings, node: Logical): Expression {
+  const deciding = node.kind === 'or';
+  const parts: Expression[] = [];
+  for (const argument of node.arguments) {
+    const part = lower(bindings, argument);
+    if (isConstant(part) && part.value === deciding) return part;
+    if (part.kind === node.kind) parts.push(...part.arguments);
+    else if (!isConstant(part) || part.value === null) parts.push(part);
+  }
+  return logical(node.kind, parts);
+}
+
+function lowerCoalesce(bindings: Bindings, node: Choice): Expression {
+  const values: Expression[] = [];
+  for (const argument of node.arguments) {
+    const value = lower(bindings, argument);
+    if (isConstant(value) && value.value === null) continue;
+    values.push(value);
+    if (isConstant(value)) break;
+  }
+  const [first = constant(node, null)] = values;
+  return isConstant(first) ? constant(node, first.value) : { ...node, arguments: values };
+}
+
+function lowerCase(bindings: Bindings, node: Case): Expression {
+  const operand = node.hasOperand ? lower(bindings, present(node.arguments[0])) : undefined;
+  const known = operand && isConstant(operand) ? operand : undefined;
+  const parts = operand && !known ? [operand] : [];
+  const hasOperand = parts.length > 0;
+  let otherwise = present(node.arguments.at(-1));
+  for (let i = operand ? 1 : 0; i + 1 < node.arguments.length; i += 2) {
+    const written = present(node.arguments[i]);
+    const condition = lower(bindings, known ? withOperand(written, known) : written);
+    const result = present(node.arguments[i + 1]);
+    if (!isConstant(condition)) parts.push(condition, lower(bindings, result));
+    else if (condition.value === true) {
+      otherwise = result;
+      break;
+    }
+  }
+  const last = lower(bindings, otherwise);
+  if (parts.length > 1) return { ...node, arguments: [...parts, last], hasOperand };
+  return fold(bindings.planning, { kind: 'relabel', ...typeOf(node), arguments: [last], form: 'implicitCast' });
+}
+
+/** The operand stands only on the left of a branch's comparison, where another CASE cannot be. */
+function withOperand(node: Expression, operand: Expression): Expression {
+  if (node.kind === 'placeholder' && node.role === 'caseOperand') return operand;
+  const [first, ...rest] = node.arguments;
+  return first ? ({ ...node, arguments: [withOperand(first, operand), ...rest] } as Expression) : node;
+}
+
+/** The test of a subquery's row, over that row's values. */
+export function lowerRowTest(bindings: Bindings, subquery: Subquery, outputs: readonly Expression[]): Expression {
+  const isOwn = (node: Expression): node is Placeholder => node.kind === 'placeholder' && node.role === 'subqueryColumn';
+  return replaceNodes(lower(bindings, present(subquery.arguments[0])), (node) => (isOwn(node) ? outputs[node.index] : undefined));
+}
+
+function lowerSubquery(bindings: Bindings, subquery: Subquery): Expression {
+  const { planning } = bindings;
+  const { catalog } = planning;
+  const { form, query } = subquery;
+  const lowered = lowerQuery(bindings.nested(), query, { ownSlots: subquery.arguments.length > 0, existenceOnly: form === 'exists' });
+  const { outputs } = lowered;
+  const test = subquery.arguments.length > 0 ? lowerRowTest(bindings, subquery, outputs) : undefined;
+  const plan = optimize(planning, lowered.plan);
+  const own = slotsProvided(plan);
+  const outerOf = (expressions: readonly Expression[]): number[] =>
+    [...new Set(expressions.flatMap((expression) => [...slotsRead(expression)]))].filter((slot) => !own.has(slot));
+  const rowsDependOn = [...outerSlots(plan), ...outerOf(outputs)];
+  // As in PostgreSQL, a subquery that reads no outer column runs once even if it calls a volatile function.
+  const constantRows = rowsDependOn.length === 0;
+  const keys = form === 'any' && constantRows ? conjuncts(test).map((part) => asHashKey(catalog, part, new Set(), own)) : [undefined];
+  const hashKeys = keys.every((key) => key !== undefined) ? keys : undefined;
+  const hasVolatileRows = isVolatilePlan(catalog, plan) || outputs.some((output) => isVolatile(catalog, output));
+  return {
+    kind: 'subplan',
+    ...(test ? BOOLEAN : typeOf(subquery)),
+    arguments: [],
+    form,
+    subplan: planning.subplans.push({ plan, outputs, test, constantRows, hashKeys }) - 1,
+    outerSlots: [...rowsDependOn, ...outerOf(test ? [test] : [])],
+    unstable: (!constantRows && hasVolatileRows) || (test !== undefined && isVolatile(catalog, test)),
+  };
+}

@@ -1,0 +1,47 @@
+import { present } from '../../types/sql-error.ts';
+import type { Aggregate, Expression, Slot } from '../tree/expression.ts';
+import type { Select } from '../tree/query.ts';
+import { mapArguments, sameExpression, sourcesOf } from '../tree/traversal.ts';
+import type { Bindings } from './bindings.ts';
+import { lower } from './lower-expressions.ts';
+import type { Pipeline } from './pipeline.ts';
+import type { AggregatePlan, Computed } from './plan.ts';
+
+/** Adds the aggregate operator. It gains its aggregates as they are lowered through the bindings that this returns. */
+export function lowerGrouping(bindings: Bindings, pipeline: Pipeline, select: Select): Bindings {
+  const { planning } = bindings;
+  const grouping = present(select.grouping);
+  const computed = <E extends Expression>(expression: E): Computed<E> => ({ slot: planning.newSlot(expression, { expression }), expression });
+  const written = grouping.keys.map((position) => present(select.targets[position]));
+  const keys = pipeline.expandSets(written.map((key) => lower(bindings, key))).map(computed);
+  const carried: Computed[] = [];
+  const aggregates: Computed<Aggregate>[] = [];
+  const groupings: AggregatePlan['groupings'][number][] = [];
+  const sets = grouping.sets?.map((set) => set.map((position) => grouping.keys.indexOf(position)));
+  pipeline.plan = { kind: 'aggregate', input: pipeline.plan, keys, sets, carried, aggregates, groupings };
+
+  const ownSources = new Set(sourcesOf(select.from).map(({ source }) => source));
+  const keyNumber = (node: Expression): number => written.findIndex((key) => sameExpression(key, node));
+  const seen: [written: Expression, slot: Slot][] = [];
+  const once = <E extends Expression>(node: Expression, list: Computed<E>[], lowered: () => E): Slot => {
+    const known = seen.find(([other]) => sameExpression(other, node));
+    if (known) return known[1];
+    const entry = computed(lowered());
+    list.push(entry);
+    seen.push([node, entry.slot]);
+    return entry.slot;
+  };
+  return bindings.above((node, nested) => {
+    if (node.kind === 'aggregate' && node.query === select.id) {
+      return once(node, aggregates, () => mapArguments(node, (argument) => lower(bindings, argument)));
+    }
+    if (node.kind === 'grouping' && node.query === select.id) {
+      const slot = planning.newSlot(node);
+      groupings.push({ slot, keys: node.arguments.map(keyNumber) });
+      return slot;
+    }
+    const key = nested && node.kind !== 'column' ? undefined : keys[keyNumber(node)];
+    if (key) return key.slot;
+    return node.kind === 'column' && ownSources.has(node.source) ? once(node, carried, () => lower(bindings, node)) : undefined;
+  });
+}

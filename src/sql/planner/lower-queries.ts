@@ -1,0 +1,173 @@
+/** From a query's typed tree to operators, in the order in which SQL defines its clauses. */
+import { present } from '../../types/sql-error.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import { findSetReturningCall } from '../analyzer/coercion.ts';
+import { checkLockable, strongest } from '../analyzer/locking.ts';
+import { plainType } from '../tree/builders.ts';
+import type { Expression, SortKey, WindowCall } from '../tree/expression.ts';
+import type { Frame, FrameBound, Limit, Locking, Query, Select, SetOperand, SetOperation, Values } from '../tree/query.ts';
+import { mapArguments, sourcesOf } from '../tree/traversal.ts';
+import type { Bindings } from './bindings.ts';
+import { isVolatile } from './conditions.ts';
+import { lowerCommonTables } from './lower-common-tables.ts';
+import { lower, lowerCondition } from './lower-expressions.ts';
+import { applyWhere, FromLowering } from './lower-from.ts';
+import { lowerGrouping } from './lower-grouping.ts';
+import { Pipeline } from './pipeline.ts';
+import { type Computed, type OrderKey, type Plan, SINGLE_ROW, type Subtree } from './plan.ts';
+
+export interface QueryUse {
+  /** The FOR UPDATE of an enclosing query, which applies to every table in this one. */
+  readonly lock?: Locking | undefined;
+  /** Under EXISTS, the select list is not evaluated. */
+  readonly existenceOnly?: boolean;
+  /** Whether each output must be a slot that the plan itself sets. */
+  readonly ownSlots?: boolean;
+}
+
+/** `bindings` must be the query's own. */
+export function lowerQuery(bindings: Bindings, query: Query, use: QueryUse = {}): Subtree {
+  if (use.lock) checkLockable(query, use.lock.mode);
+  const withCommonTables = lowerCommonTables(bindings, query.ctes);
+  const pipeline = new Pipeline(bindings.planning, SINGLE_ROW);
+  const values =
+    query.kind === 'select'
+      ? lowerSelect(bindings, pipeline, query, use)
+      : query.kind === 'values'
+        ? lowerValues(bindings, pipeline, query)
+        : lowerSetOperation(bindings, pipeline, query);
+  // The outputs may read common tables, which end with this plan.
+  const outputs = use.ownSlots || query.ctes.length > 0 ? pipeline.compute(values, () => false) : values;
+  return { plan: withCommonTables(pipeline.plan), outputs };
+}
+
+function lockingOf(select: Select, inherited: Locking | undefined): readonly Locking[] {
+  if (!inherited) return select.locking;
+  return sourcesOf(select.from).flatMap(({ kind, source }) =>
+    kind === 'relation' || kind === 'subquery'
+      ? strongest(select.locking.find((lock) => lock.source === source), { ...inherited, source })
+      : [],
+  );
+}
+
+function lowerSelect(bindings: Bindings, pipeline: Pipeline, select: Select, use: QueryUse): readonly Expression[] {
+  const { catalog } = bindings.planning;
+  const from = new FromLowering(bindings, lockingOf(select, use.lock));
+  pipeline.plan = applyWhere(bindings, from.lowerList(select.from), select.where);
+  const grouped = select.grouping ? lowerGrouping(bindings, pipeline, select) : bindings;
+  pipeline.filter(lowerCondition(grouped, select.having));
+  const changesCount = select.limit?.offset || select.targets.some(findSetReturningCall);
+  const skipsTargets = use.existenceOnly && !changesCount;
+  let targets = skipsTargets ? [] : pipeline.expandSets(lowerTargets(grouped, pipeline, select));
+
+  const orderBy = skipsTargets ? [] : select.orderBy;
+  const distinctKeys = skipsTargets ? undefined : select.distinct?.keys;
+  const sortKeys = [...orderBy, ...(select.distinct?.on && orderBy.length > 0 ? (distinctKeys ?? []).map(ascending) : [])];
+  const isKey = new Set([...sortKeys.map(({ position }) => position), ...(distinctKeys ?? [])].map((position) => targets[position]));
+  targets = pipeline.compute(targets, (target) => target.kind === 'slot' || !isKey.has(target));
+  const distinct = (): void => {
+    if (distinctKeys) pipeline.plan = { kind: 'distinct', input: pipeline.plan, keys: distinctKeys.map((key) => present(targets[key])) };
+  };
+  if (!select.distinct?.on) distinct();
+  sort(pipeline, targets, sortKeys);
+  if (select.distinct?.on) distinct();
+  if (from.locks.length > 0) {
+    const recheck = [...from.joinConditions, ...lowerCondition(bindings, select.where)];
+    pipeline.plan = { kind: 'lockRows', input: pipeline.plan, locks: from.locks, recheck };
+    // A locked row may have changed, so the sort keys that were computed from it are stale.
+    targets = targets.map((target, i) => (target.kind === 'slot' ? lower(bindings, present(select.targets[i])) : target));
+  }
+  targets = pipeline.compute(targets, (target) => !isVolatile(catalog, target));
+  limit(bindings, pipeline, select.limit, orderBy.map(({ position }) => present(targets[position])));
+  return targets.slice(0, select.columns.length);
+}
+
+const ascending = (position: number): SortKey => ({ position, descending: false, nullsFirst: false });
+
+function orderKeys(values: readonly Expression[], keys: readonly SortKey[]): OrderKey[] {
+  const distinctKeys = keys.filter((key, i) => keys.findIndex(({ position }) => position === key.position) === i);
+  return distinctKeys.map(({ position, descending, nullsFirst }) => ({ expression: present(values[position]), descending, nullsFirst }));
+}
+
+function sort(pipeline: Pipeline, values: readonly Expression[], keys: readonly SortKey[]): void {
+  if (keys.length > 0) pipeline.plan = { kind: 'sort', input: pipeline.plan, keys: orderKeys(values, keys) };
+}
+
+function limit(bindings: Bindings, pipeline: Pipeline, clause: Limit | undefined, sortValues: readonly Expression[]): void {
+  if (!clause) return;
+  const [count, offset] = [clause.count, clause.offset].map((value) => value && lower(bindings, value));
+  const bound = bindings.planning.newSlot(plainType(TypeOid.int8));
+  pipeline.plan = { kind: 'limit', input: pipeline.plan, count, offset, tieKeys: clause.withTies ? sortValues : undefined, bound };
+}
+
+/** Lowers the select list, and adds an operator for each window that it uses. */
+function lowerTargets(bindings: Bindings, pipeline: Pipeline, { targets, windows }: Select): readonly Expression[] {
+  if (windows.length === 0) return targets.map((target) => lower(bindings, target));
+  const { planning } = bindings;
+  const calls = windows.map((): Computed<WindowCall>[] => []);
+  const windowed = bindings.above((node, nested) => {
+    if (node.kind !== 'window' || nested) return undefined;
+    const expression = mapArguments(node, (argument) => lower(bindings, argument));
+    const slot = planning.newSlot(node, { expression });
+    calls[node.window]?.push({ slot, expression });
+    return slot;
+  });
+  const values = targets.map((target) => lower(windowed, target));
+  const positions = [...new Set(windows.flatMap(({ partitionBy, orderBy }) => [...partitionBy, ...orderBy.map(({ position }) => position)]))];
+  const keys = pipeline.compute(pipeline.expandSets(positions.map((position) => present(values[position]))));
+  for (const [i, position] of positions.entries()) values[position] = present(keys[i]);
+  // As in PostgreSQL the window with the most keys comes first, which decides the order of unsorted results.
+  const keyCount = (i: number): number => (windows[i]?.partitionBy.length ?? 0) + (windows[i]?.orderBy.length ?? 0);
+  for (const i of [...windows.keys()].sort((a, b) => keyCount(b) - keyCount(a))) {
+    const { partitionBy, orderBy, frame } = present(windows[i]);
+    if (!calls[i]?.length) continue;
+    pipeline.plan = {
+      kind: 'window',
+      input: pipeline.plan,
+      partitionBy: partitionBy.map((position) => present(values[position])),
+      orderBy: orderKeys(values, orderBy),
+      frame: frame && lowerFrame(bindings, frame),
+      calls: calls[i],
+    };
+  }
+  return values;
+}
+
+function lowerFrame(bindings: Bindings, frame: Frame): Frame {
+  const bound = (given: FrameBound): FrameBound => ({ ...given, offset: given.offset && lower(bindings, given.offset) });
+  return { ...frame, start: bound(frame.start), end: bound(frame.end) };
+}
+
+function lowerValues(bindings: Bindings, pipeline: Pipeline, { rows, columns }: Values): readonly Expression[] {
+  const lowered = rows.map((row) => row.map((value) => lower(bindings, value)));
+  const slots = columns.map((column) => bindings.planning.newSlot(column, { alias: '*VALUES*', name: column.name }));
+  pipeline.plan = { kind: 'values', slots, rows: lowered };
+  return slots;
+}
+
+export function lowerOperand(bindings: Bindings, { source, query, values }: SetOperand): Subtree {
+  const { plan, outputs } = lowerQuery(bindings.nested(), query);
+  const own = bindings.nested();
+  own.sources.set(source, ({ position }) => present(outputs[position]));
+  return { plan, outputs: values.map((value) => lower(own, value)) };
+}
+
+/** The branches of UNION ALL in UNION ALL are those of one operator. */
+function branchesOf(subtree: Subtree): readonly Subtree[] {
+  const { plan, outputs } = subtree;
+  const isPlain = plan.kind === 'append' && outputs.length === plan.slots.length && outputs.every((output, i) => output === plan.slots[i]);
+  return isPlain ? plan.branches : [subtree];
+}
+
+function lowerSetOperation(bindings: Bindings, pipeline: Pipeline, operation: SetOperation): readonly Expression[] {
+  const { operator, all, columns } = operation;
+  const [left, right] = [lowerOperand(bindings, operation.left), lowerOperand(bindings, operation.right)];
+  const slots = columns.map((column) => bindings.planning.newSlot(column, { name: column.name }));
+  if (operator === 'union') {
+    const append: Plan = { kind: 'append', slots, branches: [left, right].flatMap(branchesOf) };
+    pipeline.plan = all ? append : { kind: 'distinct', input: append, keys: slots };
+  } else pipeline.plan = { kind: 'setOperation', operator, all, slots, left, right };
+  sort(pipeline, slots, operation.orderBy);
+  limit(bindings, pipeline, operation.limit, operation.orderBy.map(({ position }) => present(slots[position])));
+  return slots;
+}

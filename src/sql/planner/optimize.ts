@@ -1,0 +1,188 @@
+/** Rebuilds a lowered plan: conditions move down as far as they may, and every operator gets its method and estimate. */
+import { systemRelationProfile } from '../system/relations.ts';
+import { withoutRelabeling } from '../tree/builders.ts';
+import type { Expression, Slot } from '../tree/expression.ts';
+import { replaceNodes } from '../tree/traversal.ts';
+import { chooseAccess } from './access-paths.ts';
+import { asComparison, comparisonOf, hasSubplan, isMovable, isVolatile } from './conditions.ts';
+import { isConstant } from './constant-folding.ts';
+import { combinedSelectivity, groupCount, sortCost } from './estimates.ts';
+import { optimizeJoin } from './joins.ts';
+import { limitedInput, readExtremes } from './ordered-reads.ts';
+import { type AggregatePlan, type Append, type Computed, type ComputedScan, estimateOf, type Plan, type Subtree } from './plan.ts';
+import type { Planning } from './planning.ts';
+import { reads, type SlotSet, slotsProvided, slotsRead } from './slots.ts';
+
+const FUNCTION_ROWS = 100;
+
+export function partition<T>(items: readonly T[], belongs: (item: T) => boolean): [T[], T[]] {
+  const parts: [T[], T[]] = [[], []];
+  for (const item of items) parts[belongs(item) ? 0 : 1].push(item);
+  return parts;
+}
+
+/** Subplans are the dearest conditions, so they come last. */
+export function cheapestFirst(conditions: readonly Expression[]): Expression[] {
+  return partition(conditions, (condition) => !hasSubplan(condition)).flat();
+}
+
+export function withFilter(planning: Planning, input: Plan, conditions: readonly Expression[]): Plan {
+  if (conditions.length === 0) return input;
+  const { rows, cost } = estimateOf(input);
+  const estimate = { rows: Math.max(1, rows * combinedSelectivity(planning, conditions)), cost: cost + rows / 4 };
+  return { kind: 'filter', input, conditions: cheapestFirst(conditions), estimate };
+}
+
+/** `conditions` must hold for the plan's rows. They may also read slots from outside it. */
+export function optimize(planning: Planning, plan: Plan, conditions: readonly Expression[] = []): Plan {
+  if (plan.kind === 'filter') return optimize(planning, plan.input, [...plan.conditions, ...conditions]);
+  if (conditions.length === 0) return optimizeOperator(planning, plan, conditions);
+  const own = slotsProvided(plan);
+  const [perRow, once] = partition(conditions, (condition) => reads(condition, own) || isVolatile(planning.catalog, condition));
+  const input = optimizeOperator(planning, plan, perRow);
+  if (once.length === 0) return input;
+  const isEmpty = once.some((condition) => isConstant(condition) && condition.value !== true);
+  return { kind: 'filter', input, conditions: once, once: true, estimate: isEmpty ? { rows: 1, cost: 0 } : input.estimate };
+}
+
+function optimizeSubtree(planning: Planning, { plan, outputs }: Subtree): Subtree {
+  return { plan: optimize(planning, plan), outputs };
+}
+
+function total(subtrees: readonly Subtree[]): { rows: number; cost: number } {
+  const estimates = subtrees.map(({ plan }) => estimateOf(plan));
+  return { rows: Math.max(1, estimates.reduce((sum, { rows }) => sum + rows, 0)), cost: estimates.reduce((sum, { rows, cost }) => sum + cost + rows, 0) };
+}
+
+function optimizeOperator(planning: Planning, plan: Plan, conditions: readonly Expression[]): Plan {
+  const above = (done: Plan): Plan => withFilter(planning, done, conditions);
+  switch (plan.kind) {
+    case 'singleRow':
+      return above(plan);
+    case 'tableScan':
+      return chooseAccess(planning, { ...plan, conditions: cheapestFirst(conditions) });
+    case 'computedScan':
+      return optimizeComputedScan(planning, plan, conditions);
+    case 'values':
+      return above({ ...plan, estimate: { rows: plan.rows.length, cost: plan.rows.length } });
+    case 'cteScan':
+      return above({ ...plan, estimate: { rows: plan.expectedRows, cost: plan.expectedRows } });
+    case 'join':
+      return optimizeJoin(planning, plan, conditions);
+    case 'append':
+      return optimizeAppend(planning, plan, conditions);
+    case 'aggregate':
+      return optimizeAggregate(planning, plan, conditions);
+    case 'setOperation': {
+      const [left, right] = [optimizeSubtree(planning, plan.left), optimizeSubtree(planning, plan.right)];
+      return above({ ...plan, left, right, estimate: { ...total([left, right]), rows: estimateOf(left.plan).rows } });
+    }
+    case 'recursiveUnion': {
+      const [initial, step] = [optimizeSubtree(planning, plan.initial), optimizeSubtree(planning, plan.step)];
+      return above({ ...plan, initial, step, estimate: total([initial, ...Array(10).fill(step)]) });
+    }
+    case 'limit':
+      return above(limitedInput(planning, plan, optimize(planning, plan.input)));
+    default:
+      return optimizeOverInput(planning, plan, conditions);
+  }
+}
+
+/** A condition over computed slots, restated over what they are computed from. Undefined if that is not safe. */
+function beneath(planning: Planning, condition: Expression, values: readonly Computed[]): Expression | undefined {
+  const slots = new Set(values.map(({ slot }) => slot.slot));
+  if (!reads(condition, slots)) return condition;
+  const used = values.filter(({ slot }) => slotsRead(condition).has(slot.slot));
+  if (hasSubplan(condition) || !used.every(({ expression }) => isMovable(planning.catalog, expression))) return undefined;
+  return replaceNodes(condition, (node) => (node.kind === 'slot' ? used.find(({ slot }) => slot.slot === node.slot)?.expression : undefined));
+}
+
+/** Splits conditions into those that `restate` can move below an operator, restated, and those that stay above it. */
+function pushable(planning: Planning, conditions: readonly Expression[], restate: (condition: Expression) => Expression | undefined): [Expression[], Expression[]] {
+  const restated = conditions.map((condition) => (isVolatile(planning.catalog, condition) ? undefined : restate(condition)));
+  return [restated.filter((condition) => condition !== undefined), conditions.filter((_, i) => !restated[i])];
+}
+
+/** Whether a condition has one answer for all rows with equal keys. Equal values may differ, as 1.0 and 1.00 do. */
+function dependsOnlyOn(planning: Planning, condition: Expression, keys: readonly Expression[], all: SlotSet): boolean {
+  const others = new Set(all);
+  for (const key of keys) if (key.kind === 'slot') others.delete(key.slot);
+  const compared = condition.kind === 'call' || condition.kind === 'anyElement' ? asComparison(planning.catalog, condition) : undefined;
+  const isPlain = (operand: Expression): boolean =>
+    !reads(operand, all) || (withoutRelabeling(operand).kind === 'slot' && withoutRelabeling(operand).collation === compared?.collation);
+  return compared !== undefined && !reads(condition, others) && condition.arguments.every(isPlain);
+}
+
+type SingleInput = Extract<Plan, { kind: 'filter' | 'project' | 'functionScan' | 'with' | 'window' | 'sort' | 'distinct' | 'lockRows' | 'write' }>;
+
+function restatedBelow(planning: Planning, plan: SingleInput, condition: Expression): Expression | undefined {
+  const inputSlots = slotsProvided(plan.input);
+  const ownSlots = new Set([...slotsProvided(plan)].filter((slot) => !inputSlots.has(slot)));
+  if (plan.kind === 'project') {
+    // Rows that a condition drops must still have made their volatile calls.
+    return plan.values.some(({ expression }) => isVolatile(planning.catalog, expression)) && reads(condition, ownSlots)
+      ? undefined
+      : beneath(planning, condition, plan.values);
+  }
+  if (plan.kind === 'write' || reads(condition, ownSlots)) return undefined;
+  const keys = plan.kind === 'window' ? plan.partitionBy : plan.kind === 'distinct' ? plan.keys : undefined;
+  return !keys || dependsOnlyOn(planning, condition, keys, inputSlots) ? condition : undefined;
+}
+
+function optimizeOverInput(planning: Planning, plan: SingleInput, conditions: readonly Expression[]): Plan {
+  if (plan.kind === 'project' && plan.values.length === 0) return optimize(planning, plan.input, conditions);
+  const [below, above] = pushable(planning, conditions, (condition) => restatedBelow(planning, plan, condition));
+  const input = optimize(planning, plan.input, below);
+  let { rows, cost } = estimateOf(input);
+  cost += plan.kind === 'sort' || plan.kind === 'window' ? sortCost(rows) : rows / 4;
+  if (plan.kind === 'distinct') rows = groupCount(planning, plan.keys, rows);
+  if (plan.kind === 'functionScan' && plan.functions.some(({ expression }) => 'returnsSet' in expression && expression.returnsSet)) {
+    rows *= FUNCTION_ROWS;
+    cost += rows;
+  }
+  const done = plan.kind === 'lockRows' ? { ...plan, recheck: [...plan.recheck, ...below] } : plan;
+  return withFilter(planning, { ...done, input, estimate: { rows, cost } }, above);
+}
+
+function optimizeAggregate(planning: Planning, plan: AggregatePlan, conditions: readonly Expression[]): Plan {
+  const keySlots: Slot[] = plan.keys.map(({ slot }) => slot);
+  const [below, above] = pushable(planning, conditions, (condition) =>
+    !plan.sets && dependsOnlyOn(planning, condition, keySlots, slotsProvided(plan)) ? beneath(planning, condition, plan.keys) : undefined,
+  );
+  const input = readExtremes(planning, plan, optimize(planning, plan.input, below));
+  const { rows, cost } = estimateOf(input);
+  const groups = groupCount(planning, plan.keys.map(({ expression }) => expression), rows) * (plan.sets?.length ?? 1);
+  return withFilter(planning, { ...plan, input, estimate: { rows: groups, cost: cost + 2 * rows } }, above);
+}
+
+function optimizeAppend(planning: Planning, plan: Append, conditions: readonly Expression[]): Plan {
+  const valuesOf = ({ outputs }: Subtree): Computed[] => plan.slots.map((slot, i) => ({ slot, expression: outputs[i] ?? slot }));
+  const [below, above] = partition(conditions, (condition) =>
+    isMovable(planning.catalog, condition) && plan.branches.every((branch) => beneath(planning, condition, valuesOf(branch))),
+  );
+  const branches = plan.branches.map((branch) => {
+    const own = below.flatMap((condition) => beneath(planning, condition, valuesOf(branch)) ?? []);
+    return { plan: optimize(planning, branch.plan, own), outputs: branch.outputs };
+  });
+  return withFilter(planning, { ...plan, branches, estimate: total(branches) }, above);
+}
+
+function optimizeComputedScan(planning: Planning, scan: ComputedScan, conditions: readonly Expression[]): Plan {
+  const { catalog } = planning;
+  const { relation } = scan;
+  const profile = relation?.kind === 'systemRelation' ? systemRelationProfile(relation) : { rowCount: relation ? 1 : FUNCTION_ROWS, lookupPositions: [] };
+  const own = slotsProvided(scan);
+  const equalities = [...scan.columns].flatMap(([position, slot]) => {
+    const isLookup = (operand: Expression, other: Expression): boolean =>
+      withoutRelabeling(operand) === slot && !reads(other, own) && !isVolatile(catalog, other);
+    const equal = conditions.map((condition) => comparisonOf(catalog, condition, isLookup)).find((compared) => compared?.comparison === '=');
+    const isExact = equal && (catalog.collation(equal.collation)?.deterministic ?? true);
+    return isExact && position >= 0 ? { position, value: equal.right } : [];
+  });
+  for (const [position, { slot }] of scan.columns) {
+    if (profile.lookupPositions.includes(position)) planning.distinctCounts.set(slot, profile.rowCount);
+  }
+  const isNarrow = equalities.some(({ position }) => profile.lookupPositions.includes(position));
+  const rows = isNarrow ? Math.min(2, profile.rowCount) : Math.max(1, profile.rowCount);
+  return withFilter(planning, { ...scan, equalities, estimate: { rows, cost: 10 * rows } }, conditions);
+}

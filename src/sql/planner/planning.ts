@@ -1,0 +1,58 @@
+import type { LockMode } from '../../storage/locks.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import type { Table } from '../catalog/objects.ts';
+import type { Session } from '../session/session.ts';
+import { NO_ARGUMENTS } from '../tree/builders.ts';
+import type { Expression, Slot, Typed } from '../tree/expression.ts';
+import type { SubplanDefinition } from './plan.ts';
+
+/** What a slot holds, for estimates and for EXPLAIN. */
+export interface SlotOrigin {
+  readonly alias?: string | undefined;
+  readonly name?: string | undefined;
+  readonly column?: { readonly table: Table; readonly position: number } | undefined;
+  readonly expression?: Expression | undefined;
+}
+
+export interface RelationLock {
+  readonly relation: number;
+  readonly mode: LockMode;
+}
+
+/** The state of planning one statement. */
+export class Planning {
+  readonly catalog: Catalog;
+  readonly subplans: SubplanDefinition[] = [];
+  readonly locks: RelationLock[] = [];
+  /** The row count that each heap was planned with, by store. */
+  readonly sizes = new Map<number, number>();
+  /** By slot. */
+  readonly origins: SlotOrigin[] = [];
+  readonly distinctCounts = new Map<number, number>();
+  /** The views that are being expanded, outermost first. */
+  readonly openViews: number[] = [];
+  /** The command to name if a read-only transaction must refuse the statement. */
+  writeCommand: string | undefined = undefined;
+
+  constructor(readonly session: Session) {
+    this.catalog = session.catalog;
+  }
+
+  newSlot({ type, typmod, collation }: Typed, origin: SlotOrigin = {}): Slot {
+    return { kind: 'slot', type, typmod, collation, arguments: NO_ARGUMENTS, slot: this.origins.push(origin) - 1 };
+  }
+
+  lock(relation: number, mode: LockMode): void {
+    if (!this.locks.some((lock) => lock.relation === relation && lock.mode === mode)) this.locks.push({ relation, mode });
+  }
+
+  noteWrite(table: Table, command: string): void {
+    if (table.persistence !== 'temporary') this.writeCommand ??= command;
+  }
+
+  rowCount(table: Table): number {
+    const count = this.sizes.get(table.store) ?? this.session.database.space.heap(table.store).rowCount;
+    this.sizes.set(table.store, count);
+    return count;
+  }
+}

@@ -1,0 +1,127 @@
+/** Which slots a plan sets and which it reads. Ask only once the plan's query is wholly lowered. */
+import type { Expression, Slot } from '../tree/expression.ts';
+import type { Computed, Plan, Subtree } from './plan.ts';
+import { writeExpressions, writeSlots } from './writes-plan.ts';
+
+export type SlotSet = ReadonlySet<number>;
+
+interface Parts {
+  /** The inputs whose slots are still readable above it. */
+  readonly passed?: readonly Plan[];
+  /** Its other inputs. */
+  readonly consumed?: readonly Subtree[];
+  readonly sets?: Iterable<Slot>;
+  readonly reads?: readonly (Expression | undefined)[];
+}
+
+const slotsIn = (values: readonly { readonly slot: Slot }[]): Slot[] => values.map(({ slot }) => slot);
+const expressionsIn = (values: readonly Pick<Computed, 'expression'>[]): Expression[] => values.map(({ expression }) => expression);
+
+function partsOf(plan: Plan): Parts {
+  switch (plan.kind) {
+    case 'singleRow':
+      return {};
+    case 'tableScan':
+      return { sets: plan.columns.values(), reads: [...plan.conditions, plan.sample?.percent, plan.sample?.seed] };
+    case 'computedScan':
+      return { sets: plan.columns.values(), reads: plan.equalities.map(({ value }) => value) };
+    case 'values':
+      return { sets: plan.slots, reads: plan.rows.flat() };
+    case 'functionScan': {
+      const sets = [...plan.functions.flatMap(({ slots }) => slots), ...(plan.ordinality ? [plan.ordinality] : [])];
+      return { passed: [plan.input], sets, reads: expressionsIn(plan.functions) };
+    }
+    case 'cteScan':
+      return { sets: plan.slots, reads: [plan.handle] };
+    case 'with':
+      return { passed: [plan.input], consumed: plan.ctes, sets: plan.ctes.map(({ handle }) => handle) };
+    case 'recursiveUnion':
+      return { consumed: [plan.initial, plan.step], sets: [plan.handle, ...plan.slots] };
+    case 'filter':
+      return { passed: [plan.input], reads: plan.conditions };
+    case 'project':
+      return { passed: [plan.input], sets: slotsIn(plan.values), reads: expressionsIn(plan.values) };
+    case 'join':
+      return { passed: [plan.left, plan.right], reads: [...plan.conditions, ...plan.keys.map(({ condition }) => condition)] };
+    case 'aggregate': {
+      const computed = [...plan.keys, ...plan.carried, ...plan.aggregates];
+      return { consumed: [{ plan: plan.input, outputs: expressionsIn(computed) }], sets: slotsIn([...computed, ...plan.groupings]) };
+    }
+    case 'window': {
+      const offsets = [plan.frame?.start.offset, plan.frame?.end.offset];
+      const reads = [...plan.partitionBy, ...expressionsIn([...plan.orderBy, ...plan.calls]), ...offsets];
+      return { passed: [plan.input], sets: slotsIn(plan.calls), reads };
+    }
+    case 'sort':
+      return { passed: [plan.input], reads: expressionsIn(plan.keys) };
+    case 'distinct':
+      return { passed: [plan.input], reads: plan.keys };
+    case 'limit':
+      return { passed: [plan.input], reads: [plan.count, plan.offset, ...(plan.tieKeys ?? [])] };
+    case 'append':
+      return { consumed: plan.branches, sets: plan.slots };
+    case 'setOperation':
+      return { consumed: [plan.left, plan.right], sets: plan.slots };
+    case 'lockRows':
+      return { passed: [plan.input], reads: plan.recheck };
+    case 'write':
+      return { passed: [plan.input], sets: writeSlots(plan).flatMap((slots) => [...slots.values()]), reads: writeExpressions(plan) };
+  }
+}
+
+export function inputsOf(plan: Plan): Plan[] {
+  const { passed = [], consumed = [] } = partsOf(plan);
+  return [...passed, ...consumed.map((input) => input.plan)];
+}
+
+/** The expressions that the operator itself evaluates. */
+export function expressionsOf(plan: Plan): Expression[] {
+  const { reads = [], consumed = [] } = partsOf(plan);
+  return [...reads.filter((read) => read !== undefined), ...consumed.flatMap(({ outputs }) => outputs)];
+}
+
+export function slotsRead(expression: Expression, into = new Set<number>()): Set<number> {
+  if (expression.kind === 'slot') into.add(expression.slot);
+  else if (expression.kind === 'subplan') for (const slot of expression.outerSlots) into.add(slot);
+  for (const argument of expression.arguments) slotsRead(argument, into);
+  return into;
+}
+
+const provided = new WeakMap<Plan, SlotSet>();
+const outer = new WeakMap<Plan, SlotSet>();
+
+/** The slots that can be read above a plan. */
+export function slotsProvided(plan: Plan): SlotSet {
+  const known = provided.get(plan);
+  if (known) return known;
+  const { passed = [], sets = [] } = partsOf(plan);
+  const slots = new Set<number>();
+  for (const input of passed) for (const slot of slotsProvided(input)) slots.add(slot);
+  for (const { slot } of sets) slots.add(slot);
+  // A scan can still gain slots for the keys of its indexes.
+  if (passed.length > 0) provided.set(plan, slots);
+  return slots;
+}
+
+/** The slots that a plan reads and does not set. */
+export function outerSlots(plan: Plan): SlotSet {
+  const known = outer.get(plan);
+  if (known) return known;
+  const inputs = inputsOf(plan);
+  const slots = new Set(inputs.flatMap((input) => [...outerSlots(input)]));
+  for (const expression of expressionsOf(plan)) slotsRead(expression, slots);
+  for (const source of [plan, ...inputs]) for (const slot of slotsProvided(source)) slots.delete(slot);
+  outer.set(plan, slots);
+  return slots;
+}
+
+export function overlaps(a: SlotSet, b: SlotSet): boolean {
+  for (const slot of a) if (b.has(slot)) return true;
+  return false;
+}
+
+export function reads(expression: Expression, slots: SlotSet): boolean {
+  if (expression.kind === 'slot') return slots.has(expression.slot);
+  if (expression.kind === 'subplan' && expression.outerSlots.some((slot) => slots.has(slot))) return true;
+  return expression.arguments.some((argument) => reads(argument, slots));
+}
