@@ -22,6 +22,8 @@ export class Chunk {
   creations: (Stamp | undefined)[] | undefined = undefined;
   deletions: (Deletion | undefined)[] | undefined = undefined;
   locks: Map<number, readonly RowLock[]> | undefined = undefined;
+  /** The ids of the transactions that created the rows: one for all, until they differ. */
+  creatorIds: number | number[] = 0;
   rowCount = 0;
   private creationCount = 0;
   private deletionCount = 0;
@@ -37,6 +39,7 @@ export class Chunk {
     copy.creations = this.creations?.slice();
     copy.deletions = this.deletions?.slice();
     copy.locks = this.locks && new Map(this.locks);
+    copy.creatorIds = typeof this.creatorIds === 'number' ? this.creatorIds : this.creatorIds.slice();
     copy.rowCount = this.rowCount;
     copy.creationCount = this.creationCount;
     copy.deletionCount = this.deletionCount;
@@ -45,6 +48,11 @@ export class Chunk {
 
   append(row: Row, stamp: Stamp): number {
     const slot = this.rows.length;
+    if (slot === 0) this.creatorIds = stamp.transactionId;
+    else if (this.creatorIds !== stamp.transactionId) {
+      if (typeof this.creatorIds === 'number') this.creatorIds = new Array(CHUNK_ROWS).fill(this.creatorIds);
+      this.creatorIds[slot] = stamp.transactionId;
+    }
     this.rows.push(row);
     this.creations ??= new Array(CHUNK_ROWS);
     this.creations[slot] = stamp;

@@ -82,6 +82,11 @@ export class Heap {
     return this.chunkOf(rowId)?.creations?.[rowId % CHUNK_ROWS];
   }
 
+  creatorId(rowId: number): number {
+    const ids = this.chunkOf(rowId)?.creatorIds ?? 0;
+    return typeof ids === 'number' ? ids : (ids[rowId % CHUNK_ROWS] ?? 0);
+  }
+
   deletionOf(rowId: number): Deletion | undefined {
     const deletion = this.chunkOf(rowId)?.deletions?.[rowId % CHUNK_ROWS];
     return deletion?.stamp.aborted ? undefined : deletion;

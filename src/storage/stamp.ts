@@ -12,6 +12,9 @@ export class Stamp {
   constructor(
     public transaction: Transaction | undefined,
     readonly command: number,
+    /** The next two are only what `xmin` and `cmin` show. */
+    readonly transactionId: number,
+    readonly writeNumber: number,
   ) {}
 
   get aborted(): boolean {

@@ -106,8 +106,7 @@ export class Transaction {
 
   /** The stamp for the writes of the command that reads `snapshot`, in the current subtransaction. */
   newStamp(snapshot: Snapshot): Stamp {
-    this.assignedId ??= ++lastTransactionId;
-    const stamp = new Stamp(this, snapshot.command);
+    const stamp = new Stamp(this, snapshot.command, this.id, this.stamps.length);
     this.stamps.push(stamp);
     return stamp;
   }

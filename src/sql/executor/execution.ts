@@ -37,6 +37,11 @@ export class Execution implements CallContext {
   }
 
   get snapshot(): Snapshot {
+    return this.begin();
+  }
+
+  /** Fixes what the statement sees, if that has not happened yet. */
+  begin(): Snapshot {
     if (this.options.snapshot) return this.options.snapshot;
     this.ownSnapshot ??= this.transaction.openSnapshot();
     return this.ownSnapshot;

@@ -1,6 +1,4 @@
 import { present } from '../../types/sql-error.ts';
-import { TypeOid } from '../../types/type-oids.ts';
-import { plainType } from '../tree/builders.ts';
 import type { Slot } from '../tree/expression.ts';
 import { type CommonTable, type CteSource, isQuery, type Query, type SetOperation } from '../tree/query.ts';
 import { visitStatement } from '../tree/traversal.ts';
@@ -35,7 +33,7 @@ export function lowerCommonTables(bindings: Bindings, definitions: readonly Comm
         ? lowerRecursion(inner, cte, query)
         : lowerQuery(inner, query);
     const plan = optimize(planning, lowered.plan);
-    const handle = planning.newSlot(plainType(TypeOid.internal));
+    const handle = planning.newHandle();
     bindings.ctes.set(id, { handle, expectedRows: estimateOf(plan).rows });
     ctes.push({ id, name, handle, plan, outputs: lowered.outputs, writes: !isQuery(query) });
   }
@@ -59,7 +57,7 @@ function canExpand({ planning }: Bindings, { query, recursive, materialized, ref
 function lowerRecursion(bindings: Bindings, { id, name, columns }: CommonTable, union: SetOperation): Subtree {
   const { planning } = bindings;
   const withInner = lowerCommonTables(bindings, union.ctes);
-  const handle = planning.newSlot(plainType(TypeOid.internal));
+  const handle = planning.newHandle();
   bindings.ctes.set(id, { handle, expectedRows: WORKING_TABLE_ROWS });
   const slots = columns.map((column) => planning.newSlot(column, { alias: name, name: column.name }));
   const [initial, step] = [lowerOperand(bindings, union.left), lowerOperand(bindings, union.right)];

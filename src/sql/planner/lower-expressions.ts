@@ -109,7 +109,7 @@ function lowerSubquery(bindings: Bindings, subquery: Subquery): Expression {
     [...new Set(expressions.flatMap((expression) => [...slotsRead(expression)]))].filter((slot) => !own.has(slot));
   const rowsDependOn = [...outerSlots(plan), ...outerOf(outputs)];
   // As in PostgreSQL, a subquery that reads no outer column runs once even if it calls a volatile function.
-  const constantRows = rowsDependOn.length === 0;
+  const constantRows = planning.areHandles(rowsDependOn);
   const keys = form === 'any' && constantRows ? conjuncts(test).map((part) => asHashKey(catalog, part, new Set(), own)) : [undefined];
   const hashKeys = keys.every((key) => key !== undefined) ? keys : undefined;
   const hasVolatileRows = isVolatilePlan(catalog, plan) || outputs.some((output) => isVolatile(catalog, output));
@@ -118,7 +118,7 @@ function lowerSubquery(bindings: Bindings, subquery: Subquery): Expression {
     ...(test ? BOOLEAN : typeOf(subquery)),
     arguments: [],
     form,
-    subplan: planning.subplans.push({ plan, outputs, test, constantRows, hashKeys }) - 1,
+    subplan: planning.subplans.push({ plan, outputs, test, keptFor: constantRows ? rowsDependOn : undefined, hashKeys }) - 1,
     outerSlots: [...rowsDependOn, ...outerOf(test ? [test] : [])],
     unstable: (!constantRows && hasVolatileRows) || (test !== undefined && isVolatile(catalog, test)),
   };

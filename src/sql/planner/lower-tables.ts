@@ -1,9 +1,10 @@
 /** Reading a table: its columns, those that are computed when read, and the tables that inherit from it. */
 import type { LockMode } from '../../storage/locks.ts';
-import { present } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { SYSTEM_COLUMN_TYPES } from '../analyzer/name-lookup.ts';
 import { columnPosition, type Relation, type Table } from '../catalog/objects.ts';
+import { partitionsOf } from '../catalog/partitions.ts';
 import { constant, plainType } from '../tree/builders.ts';
 import { type Expression, OWN_TABLE, type Slot, SYSTEM_COLUMNS, WHOLE_ROW } from '../tree/expression.ts';
 import type { OutputColumn, RelationSource } from '../tree/query.ts';
@@ -85,7 +86,12 @@ export function lowerTable(bindings: Bindings, table: Table, source: RelationSou
   const alias = source.alias ?? table.name;
   const family = source.withDescendants ? planning.catalog.familyOf(table) : [table];
   for (const member of family) planning.lock(member.oid, mode);
-  const members = family.filter((member) => !member.partitionKey);
+  if (table.materialized?.populated === false) {
+    const hint = 'Use the REFRESH MATERIALIZED VIEW command.';
+    throw new SqlError('object_not_in_prerequisite_state', `materialized view "${table.name}" has not been populated`, { hint });
+  }
+  const leavesOf = (member: Table): Table[] => (member.partitionKey ? partitionsOf(planning.catalog, member).flatMap(leavesOf) : [member]);
+  const members = !table.partitionKey ? family : source.withDescendants ? leavesOf(table) : [];
   const rowsIn = (columns: ColumnSlots, slotAt: (position: number) => Slot): TableRows => ({
     ...{ table, members, columns },
     tableOid: slotAt(SYSTEM_COLUMNS.tableoid),

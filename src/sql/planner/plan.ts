@@ -293,8 +293,8 @@ export type Plan =
 export interface SubplanDefinition extends Subtree {
   /** For `any`, `all` and `compare`: the test of one row. */
   readonly test: Expression | undefined;
-  /** Whether its rows are the same on every evaluation, so that they can be kept. */
-  readonly constantRows: boolean;
+  /** Set if its rows can be kept: they depend on no outer row, but only on these handles of common tables. */
+  readonly keptFor: readonly number[] | undefined;
   /** If `test` is only equalities: for each, the outer value on the left and the row's on the right. */
   readonly hashKeys: readonly HashKeyPair[] | undefined;
 }

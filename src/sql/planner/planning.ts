@@ -1,8 +1,9 @@
 import type { LockMode } from '../../storage/locks.ts';
+import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Table } from '../catalog/objects.ts';
 import type { Session } from '../session/session.ts';
-import { NO_ARGUMENTS } from '../tree/builders.ts';
+import { NO_ARGUMENTS, plainType } from '../tree/builders.ts';
 import type { Expression, Slot, Typed } from '../tree/expression.ts';
 import type { SubplanDefinition } from './plan.ts';
 
@@ -33,6 +34,7 @@ export class Planning {
   readonly openViews: number[] = [];
   /** The command to name if a read-only transaction must refuse the statement. */
   writeCommand: string | undefined = undefined;
+  private readonly handles = new Set<number>();
 
   constructor(readonly session: Session) {
     this.catalog = session.catalog;
@@ -40,6 +42,18 @@ export class Planning {
 
   newSlot({ type, typmod, collation }: Typed, origin: SlotOrigin = {}): Slot {
     return { kind: 'slot', type, typmod, collation, arguments: NO_ARGUMENTS, slot: this.origins.push(origin) - 1 };
+  }
+
+  /** A slot for the rows of a common table. It changes only when those rows do. */
+  newHandle(): Slot {
+    const handle = this.newSlot(plainType(TypeOid.internal));
+    this.handles.add(handle.slot);
+    return handle;
+  }
+
+  /** Whether what reads these outer slots can be kept from one row to the next. */
+  areHandles(slots: Iterable<number>): boolean {
+    return [...slots].every((slot) => this.handles.has(slot));
   }
 
   lock(relation: number, mode: LockMode): void {

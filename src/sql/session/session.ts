@@ -23,6 +23,8 @@ import { TransactionBlock } from './transaction-block.ts';
 
 const SEVERITY_RANKS = { DEBUG: 1, LOG: 2, NOTICE: 3, WARNING: 4, INFO: 6 } as const;
 
+const emptyMap = (): Map<unknown, unknown> => new Map();
+
 /** What the server keeps for one connection. */
 export class Session implements AnalysisEnvironment, CatalogReader, Locker {
   readonly processId: number;
@@ -110,6 +112,13 @@ export class Session implements AnalysisEnvironment, CatalogReader, Locker {
   sessionState<T>(create: () => T): T {
     if (!this.states.has(create)) this.states.set(create, create());
     return this.states.get(create) as T;
+  }
+
+  /** Remembers `compute(session, key)` until the catalog changes. `compute` must be a top-level function. */
+  derived<K, V>(compute: (session: Session, key: K) => V, key: K): V {
+    const values = this.catalog.derived(emptyMap, compute);
+    if (!values.has(key)) values.set(key, compute(this, key));
+    return values.get(key) as V;
   }
 
   /** Adds work for the end of the session, after its transaction is rolled back. */

@@ -1,0 +1,92 @@
+/** Aggregates in all their forms, for the cases that generated code does not feed directly. */
+import { present } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+import type { Row, Value } from '../../types/value.ts';
+import { orderingOf } from '../catalog/data-types.ts';
+import type { Accumulator } from '../functions/builtin.ts';
+import { bindUserAggregate } from '../routines/binding.ts';
+import type { Session } from '../session/session.ts';
+import type { Aggregate, CallBase, SortKey } from '../tree/expression.ts';
+import type { Execution } from './execution.ts';
+import { bindCall, siteOf, spreadArguments } from './function-binding.ts';
+import { sortInSteps } from './sorter.ts';
+
+export interface RowAccumulator {
+  /** Returns a task if it has to wait. */
+  add(inputs: Row): Task<void> | undefined;
+  result(): Task<Value>;
+}
+
+/** `call` must have only the aggregate's own arguments. */
+export function bindAccumulator(session: Session, call: CallBase): (execution: Execution) => RowAccumulator {
+  const routine = session.catalog.get('routine', call.routine);
+  if (routine.aggregation?.parts) {
+    const start = bindUserAggregate(session, routine, siteOf(session.catalog, call));
+    return (execution) => {
+      const state = start(execution);
+      return { add: (inputs) => state.add(...inputs), result: () => state.result() };
+    };
+  }
+  const bound = bindCall(session, call);
+  return (execution) => {
+    const state = (bound.implementation as (context: Execution) => Accumulator)(execution);
+    return {
+      add(inputs): undefined {
+        const values = spreadArguments(bound, inputs);
+        if (values.every((value, i) => value !== null || bound.nullable[i])) state.add(...values);
+      },
+      *result() {
+        return state.result();
+      },
+    };
+  };
+}
+
+function rowComparator({ catalog }: Session, call: Aggregate, keys: readonly SortKey[]): (a: Row, b: Row) => number {
+  const steps = keys.map((key) => ({ ...key, compare: orderingOf(catalog, present(call.arguments[key.position])).compare }));
+  return (a, b) => {
+    for (const { position, descending, nullsFirst, compare } of steps) {
+      const [first, second] = [a[position] ?? null, b[position] ?? null];
+      if (first === second) continue;
+      if (first === null || second === null) return (first === null) === nullsFirst ? -1 : 1;
+      const order = compare(first, second);
+      if (order !== 0) return descending ? -order : order;
+    }
+    return 0;
+  };
+}
+
+/** For DISTINCT, ORDER BY, WITHIN GROUP and user-defined aggregates: the result from all of a group's input rows. */
+export function bindBufferedAggregate(session: Session, call: Aggregate): (rows: Row[], execution: Execution) => Task<Value> {
+  const { argumentCount, distinct, orderBy } = call;
+  const routine = session.catalog.get('routine', call.routine);
+  const others = distinct ? Array.from({ length: argumentCount }, (_, position) => ({ position, descending: false, nullsFirst: false })) : [];
+  const compare = rowComparator(session, call, [...orderBy, ...others]);
+  const isHypothetical = routine.aggregation?.form === 'hypothetical' && !routine.aggregation.parts;
+  const start = isHypothetical ? undefined : bindAccumulator(session, { ...call, arguments: call.arguments.slice(0, argumentCount) });
+  return function* (unsorted, execution) {
+    const rows = distinct || orderBy.length > 0 ? yield* sortInSteps(unsorted, compare) : unsorted;
+    if (!start) return hypotheticalResult(routine.name, rows, call.directCount ?? 0, compare);
+    const accumulator = start(execution);
+    let previous: Row | undefined;
+    for (const row of rows) {
+      if (distinct && previous && compare(previous, row) === 0) continue;
+      previous = row;
+      const task = accumulator.add(row.length === argumentCount ? row : row.slice(0, argumentCount));
+      if (task) yield* task;
+      if (--execution.fuel < 0) yield* execution.pause();
+    }
+    return yield* accumulator.result();
+  };
+}
+
+/** Where the row made of the direct arguments would stand among the sorted rows. */
+function hypotheticalResult(name: string, rows: readonly Row[], directCount: number, compare: (a: Row, b: Row) => number): number {
+  const direct = rows[0]?.slice(0, directCount) ?? [];
+  const imagined = [...direct, ...direct];
+  const before = rows.filter((row) => compare(row, imagined) < 0);
+  if (name === 'rank') return before.length + 1;
+  if (name === 'dense_rank') return before.filter((row, i) => i === 0 || compare(present(before[i - 1]), row) !== 0).length + 1;
+  if (name === 'percent_rank') return rows.length === 0 ? 0 : before.length / rows.length;
+  return (rows.filter((row) => compare(row, imagined) <= 0).length + 1) / (rows.length + 1);
+}

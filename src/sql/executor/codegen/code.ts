@@ -1,0 +1,184 @@
+/**
+ * Builds the source of one generated function.
+ *
+ * No text of the user's ever enters it: every value, name and function arrives in an array, and the source holds only
+ * fixed fragments, numbers that tusklet made, and variable names made from those.
+ *
+ * An operator is given the finished code of its consumer, its *body*, and wraps it. Consumers are thus generated before
+ * their producers, and an operator can ask which of its slots anything reads. So each operator must generate its own
+ * expressions before it generates its input. A body runs once for each row, and never has a bare `break` or `continue`.
+ *
+ * In generated code `x` is the Execution, `p` its parameters, and `sN` slot N.
+ */
+import type { Catalog } from '../../catalog/catalog.ts';
+import type { Plan } from '../../planner/plan.ts';
+import type { Planning } from '../../planner/planning.ts';
+import { slotsProvided } from '../../planner/slots.ts';
+import type { Session } from '../../session/session.ts';
+import type { Expression, Placeholder } from '../../tree/expression.ts';
+
+/** A JavaScript function within the source. Its variables are its own, so its loops keep them in registers. */
+class Frame {
+  readonly variables = new Set<string>();
+  waits = false;
+
+  get declarations(): string {
+    return this.variables.size === 0 ? '' : `var ${[...this.variables].join(',')};\n`;
+  }
+}
+
+export interface CodeOptions {
+  /** Whether the function runs once for a whole statement, so that what depends on no row is worth keeping. */
+  readonly perStatement: boolean;
+  /** For EXPLAIN ANALYZE: gets a counter for each operator. */
+  readonly counters?: Map<Plan, { rows: number; loops: number }> | undefined;
+}
+
+export class Code {
+  readonly session: Session;
+  readonly catalog: Catalog;
+  /** Expressions whose value is in a variable already. */
+  readonly known = new Map<Expression, string>();
+  readonly placeholders = new Map<Placeholder['role'], string>();
+  private readonly constants = new Map<unknown, string>();
+  private readonly slotsRead = new Set<number>();
+  private readonly root = new Frame();
+  private frame = this.root;
+  private nameCount = 0;
+
+  constructor(
+    readonly planning: Planning,
+    readonly options: CodeOptions,
+  ) {
+    this.session = planning.session;
+    this.catalog = planning.catalog;
+  }
+
+  get waits(): boolean {
+    return this.root.waits;
+  }
+
+  /**
+   * The name under which the code can use a value. V8 shares what it learns between functions with the same source, so
+   * a `variety`, such as a function's OID, keeps the code for different functions apart.
+   */
+  constant(value: unknown, variety = 0): string {
+    if (value === null || value === undefined || typeof value === 'boolean') return String(value);
+    if (Object.is(value, -0)) return '(-0)';
+    const name = this.constants.get(value) ?? `k${this.constants.size}_${variety}`;
+    this.constants.set(value, name);
+    return name;
+  }
+
+  /** A new variable of the current function. */
+  variable(prefix = 't'): string {
+    return this.declare(this.name(prefix), this.frame);
+  }
+
+  /** A new variable that lasts for the whole run. It starts undefined. */
+  lastingVariable(): string {
+    return this.declare(this.name('m'), this.root);
+  }
+
+  name(prefix: string): string {
+    return `${prefix}_${++this.nameCount}`;
+  }
+
+  read(slot: number): string {
+    this.slotsRead.add(slot);
+    return `s${slot}`;
+  }
+
+  isRead(slot: number): boolean {
+    return this.slotsRead.has(slot);
+  }
+
+  /** The name to assign a slot under. */
+  target(slot: number): string {
+    return this.declare(`s${slot}`, this.frame);
+  }
+
+  /** Sets a slot, if anything reads it. */
+  set(slot: number, value: () => string): string {
+    return this.isRead(slot) ? `${this.target(slot)}=${value()};` : '';
+  }
+
+  /** The slots of a plan that are read above it, and so must be kept when its rows are stored. */
+  liveSlots(plan: Plan): number[] {
+    return [...slotsProvided(plan)].filter((slot) => this.isRead(slot));
+  }
+
+  /** Sets slots from an array, starting at `offset`, which is code. */
+  restore(slots: readonly number[], array: string, offset: number | string = 0): string {
+    const at = (i: number): string | number => (typeof offset === 'number' ? offset + i : `${offset}+${i}`);
+    return slots.map((slot, i) => this.set(slot, () => `${array}[${at(i)}]`)).join('');
+  }
+
+  /** Calls something that can wait. */
+  wait(task: string): string {
+    this.frame.waits = true;
+    return `(yield* ${task})`;
+  }
+
+  /** Passes on a wait that an iterator gave. */
+  pass(wait: string): string {
+    this.frame.waits = true;
+    return `yield ${wait};`;
+  }
+
+  /** Accounts for rows handled, and lets other sessions run now and then. */
+  spend(rows = '1'): string {
+    return `if((x.fuel-=${rows})<0)${this.wait('x.pause()')};`;
+  }
+
+  /** An expression that runs statements, which end with `return`. */
+  block(statements: () => string): string {
+    const { source, waits } = this.inFrame(statements);
+    return waits ? this.wait(`function*(){${source}}()`) : `(()=>{${source}})()`;
+  }
+
+  /** An expression for an iterator. The statements yield each row as an array, among their waits. */
+  iterator(statements: () => string): string {
+    return `(function*(){${this.inFrame(statements).source}})()`;
+  }
+
+  /** An expression that is computed once, and again whenever one of the slots has changed. */
+  memo(slots: readonly number[], value: string): string {
+    const kept = this.lastingVariable();
+    const seen = slots.map((slot) => [this.lastingVariable(), this.read(slot)] as const);
+    const isCurrent = [`${kept}!==undefined`, ...seen.map(([before, now]) => `${before}===${now}`)].join('&&');
+    return `(${isCurrent}?${kept}:(${seen.map(([before, now]) => `${before}=${now},`).join('')}${kept}=${value}))`;
+  }
+
+  /** Makes the function. It is a generator if it waits, or if `generator` asks for that. */
+  finish<F>(parameters: string, statements: string, generator: boolean): F {
+    const names = [...this.constants.values()];
+    const loading = names.length === 0 ? '' : `const ${names.map((name, i) => `${name}=k[${i}]`).join(',')};\n`;
+    const star = generator || this.root.waits ? '*' : '';
+    const source = `'use strict';${loading}return function${star}(${parameters}){\n${this.root.declarations}${statements}\n}`;
+    if (this.session.settings.isOn('tusklet.print_code')) this.session.notice({ severity: 'INFO', message: source });
+    return new Function('k', source)([...this.constants.keys()]) as F;
+  }
+
+  private declare(name: string, frame: Frame): string {
+    frame.variables.add(name);
+    return name;
+  }
+
+  private inFrame(statements: () => string): { source: string; waits: boolean } {
+    const outer = this.frame;
+    const frame = new Frame();
+    this.frame = frame;
+    const source = statements();
+    this.frame = outer;
+    return { source: `\n${frame.declarations}${source}`, waits: frame.waits };
+  }
+}
+
+export function when(condition: string | undefined, body: string): string {
+  return condition === undefined ? body : `if(${condition}){${body}}\n`;
+}
+
+export function array(items: readonly string[]): string {
+  return `[${items.join(',')}]`;
+}

@@ -1,0 +1,195 @@
+/** Each expression becomes one JavaScript expression, whose value is null for SQL's null. */
+import { stackArrays } from '../../../types/array/construction.ts';
+import { present } from '../../../types/sql-error.ts';
+import { TypeOid } from '../../../types/type-oids.ts';
+import { RecordValue, SqlArray } from '../../../types/value.ts';
+import { dataType, fieldsOf, orderingOf } from '../../catalog/data-types.ts';
+import { nextSequenceValue } from '../../commands/schema/functions.ts';
+import { isVolatileNode } from '../../planner/conditions.ts';
+import type { ArrayCast, Case, Cast, Choice, Expression, Logical, Placeholder, RowConstructor, Test } from '../../tree/expression.ts';
+import { findNode } from '../../tree/traversal.ts';
+import { checkDomain } from '../domains.ts';
+import { allFieldsAre, extremeOf, parentRow, withField } from '../row-values.ts';
+import { subscriptFunction } from '../subscripts.ts';
+import { callCode, operatorConstructCode, rowComparisonCode } from './calls.ts';
+import { array, type Code } from './code.ts';
+import { subplanCode } from './subplans.ts';
+
+const COSTLY_KINDS: ReadonlySet<Expression['kind']> = new Set(['call', 'textCast', 'arrayCast', 'array', 'domainCast']);
+
+/** Whether it has one value for the whole statement. */
+export function isInvariant({ catalog }: Code, node: Expression): boolean {
+  const varies = (part: Expression): boolean =>
+    part.kind === 'slot' || part.kind === 'placeholder' || (part.kind === 'subplan' && part.outerSlots.length > 0) || isVolatileNode(catalog, part);
+  return findNode(node, varies) === undefined;
+}
+
+export function valueCode(code: Code, node: Expression): string {
+  const known = code.known.get(node);
+  if (known) return known;
+  const value = nodeCode(code, node);
+  return code.options.perStatement && COSTLY_KINDS.has(node.kind) && isInvariant(code, node) ? code.memo([], value) : value;
+}
+
+export function valuesCode(code: Code, nodes: readonly Expression[]): string[] {
+  return nodes.map((node) => valueCode(code, node));
+}
+
+/** A JavaScript condition, or undefined if there is nothing to check. */
+export function conditionCode(code: Code, conditions: readonly Expression[]): string | undefined {
+  return conditions.length === 0 ? undefined : conditions.map((condition) => `${valueCode(code, condition)}===true`).join('&&');
+}
+
+/** Values in variables, for code that mentions them more than once. `setup` ends with a comma, if it is not empty. */
+export function held(code: Code, values: readonly string[]): { readonly setup: string; readonly names: string[] } {
+  let setup = '';
+  const names = values.map((value) => {
+    if (/^\w+$/.test(value)) return value;
+    const name = code.variable();
+    setup += `${name}=${value},`;
+    return name;
+  });
+  return { setup, names };
+}
+
+/** Gives null for a null operand, and otherwise the result of `use`. */
+function unlessNull(code: Code, operand: Expression, use: (value: string) => string): string {
+  const { setup, names: [value = ''] } = held(code, [valueCode(code, operand)]);
+  return `(${setup}${value}===null?null:${use(value)})`;
+}
+
+export function withPlaceholder(code: Code, role: Placeholder['role'], value: string, generate: () => string): string {
+  const outer = code.placeholders.get(role);
+  code.placeholders.set(role, value);
+  const result = generate();
+  if (outer !== undefined) code.placeholders.set(role, outer);
+  return result;
+}
+
+function nodeCode(code: Code, node: Expression): string {
+  switch (node.kind) {
+    case 'constant':
+      return code.constant(node.value);
+    case 'slot':
+      return code.read(node.slot);
+    case 'parameter':
+      return `p[${node.index}]`;
+    case 'placeholder':
+      return present(code.placeholders.get(node.role), node.role);
+    case 'call':
+      return callCode(code, node);
+    case 'and':
+    case 'or':
+      return logicalCode(code, node);
+    case 'not':
+      return unlessNull(code, node.arguments[0], (value) => `!${value}`);
+    case 'test':
+      return testCode(code, node);
+    case 'distinct':
+    case 'nullIf':
+    case 'anyElement':
+    case 'allElements':
+      return operatorConstructCode(code, node);
+    case 'rowComparison':
+      return rowComparisonCode(code, node);
+    case 'case':
+      return caseCode(code, node);
+    case 'coalesce':
+    case 'greatest':
+    case 'least':
+      return choiceCode(code, node);
+    case 'array':
+      return `${code.constant(node.nested ? stackArrays : SqlArray.of)}(${array(valuesCode(code, node.arguments))})`;
+    case 'row':
+      return rowCode(code, node);
+    case 'field':
+      return `(${valueCode(code, node.arguments[0])}?.values[${node.position}]??null)`;
+    case 'fieldAssignment':
+      return `${code.constant(withField)}(${valuesCode(code, node.arguments)},${node.position},${code.constant(dataType(code.catalog, node.type).fields)})`;
+    case 'subscript':
+      return `${code.constant(subscriptFunction(code.catalog, node))}(${array(valuesCode(code, node.arguments))})`;
+    case 'relabel':
+    case 'collate':
+    case 'keyword':
+      return valueCode(code, node.arguments[0]);
+    case 'textCast':
+    case 'domainCast':
+    case 'parentCast':
+      return castCode(code, node);
+    case 'arrayCast':
+      return arrayCastCode(code, node);
+    case 'subplan':
+      return subplanCode(code, node);
+    case 'nextValue':
+      return code.wait(`${code.constant(nextSequenceValue)}(x,${code.constant(node.sequence)})`);
+    case 'column':
+    case 'aggregate':
+    case 'window':
+    case 'grouping':
+    case 'subquery':
+    case 'default':
+      throw new Error(`a ${node.kind} node has not been lowered`);
+  }
+}
+
+function logicalCode(code: Code, node: Logical): string {
+  const deciding = node.kind === 'or';
+  const [part, sawNull] = [code.variable(), code.variable()];
+  const tests = valuesCode(code, node.arguments).map((value) => `(${part}=${value})===${deciding}||(${sawNull}||=${part}===null,false)`);
+  return `(${sawNull}=false,${tests.join('||')}?${deciding}:${sawNull}?null:${!deciding})`;
+}
+
+function testCode(code: Code, { test, negated, arguments: [operand] }: Test): string {
+  const value = valueCode(code, operand);
+  if (test === 'rowNull') return `${code.constant(allFieldsAre)}(${value},${!negated})`;
+  return `(${value}${negated ? '!==' : '==='}${test === 'true' || test === 'false' ? test : 'null'})`;
+}
+
+function caseCode(code: Code, { arguments: parts, hasOperand }: Case): string {
+  const { setup, names: [operand] } = held(code, hasOperand ? [valueCode(code, present(parts[0]))] : []);
+  let branches = '';
+  for (let i = hasOperand ? 1 : 0; i + 1 < parts.length; i += 2) {
+    const condition = (): string => valueCode(code, present(parts[i]));
+    branches += `${operand ? withPlaceholder(code, 'caseOperand', operand, condition) : condition()}===true?${valueCode(code, present(parts[i + 1]))}:`;
+  }
+  return `(${setup}${branches}${valueCode(code, present(parts.at(-1)))})`;
+}
+
+function choiceCode(code: Code, node: Choice): string {
+  const values = valuesCode(code, node.arguments);
+  if (node.kind === 'coalesce') return `(${values.join('??')})`;
+  const { compare } = orderingOf(code.catalog, node);
+  return `${code.constant(extremeOf)}(${array(values)},${code.constant(compare)},${node.kind === 'greatest' ? 1 : -1})`;
+}
+
+function rowCode(code: Code, { type, names, arguments: values }: RowConstructor): string {
+  const { catalog } = code;
+  const fields =
+    type === TypeOid.record ? fieldsOf(catalog, values.map((value, i) => ({ ...value, name: names[i] ?? '' }))) : dataType(catalog, type).fields;
+  return `new ${code.constant(RecordValue)}(${code.constant(fields)},${array(valuesCode(code, values))})`;
+}
+
+function castCode(code: Code, { kind, type, arguments: [operand] }: Cast): string {
+  if (kind === 'domainCast') {
+    const { setup, names: [value] } = held(code, [valueCode(code, operand)]);
+    return `(${setup}${code.wait(`${code.constant(checkDomain)}(${code.constant(type)},${value},x)`)},${value})`;
+  }
+  const [from, to] = [dataType(code.catalog, operand.type), dataType(code.catalog, type)];
+  if (kind === 'parentCast') return unlessNull(code, operand, (value) => `${code.constant(parentRow(from, to))}(${value})`);
+  const [format, parse] = [code.constant(from.codec.format, from.oid), code.constant(to.codec.parse, to.oid)];
+  return unlessNull(code, operand, (value) => `${parse}(${format}(${value},x),-1,x)`);
+}
+
+function arrayCastCode(code: Code, { arguments: [operand, conversion] }: ArrayCast): string {
+  if (conversion.kind === 'placeholder' || (conversion.kind === 'relabel' && conversion.arguments[0].kind === 'placeholder')) {
+    return valueCode(code, operand);
+  }
+  return unlessNull(code, operand, (value) =>
+    code.block(() => {
+      const [element, converted] = [code.variable(), code.variable()];
+      const result = withPlaceholder(code, 'element', element, () => valueCode(code, conversion));
+      return `${converted}=[];for(${element} of ${value}.elements)${converted}.push(${result});
+return new ${code.constant(SqlArray)}(${converted},${value}.dimensions);`;
+    }),
+  );
+}

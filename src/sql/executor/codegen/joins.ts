@@ -1,0 +1,102 @@
+/** Joins. The stored rows of a right side lie one after the other in a flat array, the bucket. */
+import { isVolatilePlan } from '../../planner/conditions.ts';
+import type { HashKeyPair, JoinPlan } from '../../planner/plan.ts';
+import { outerSlots, slotsRead, slotsProvided } from '../../planner/slots.ts';
+import { array, type Code, when } from './code.ts';
+import { conditionCode, valueCode } from './expressions.ts';
+import { type KeyCode, keyCode } from './keys.ts';
+import { planCode } from './plans.ts';
+import { readIterator } from './sets.ts';
+
+const NO_ROWS: readonly unknown[] = [];
+
+export function pairKeyCode(code: Code, pairs: readonly HashKeyPair[], side: 'left' | 'right'): KeyCode {
+  const types = pairs.map(({ left, condition }) => ({ type: left.type, collation: 'inputCollation' in condition ? condition.inputCollation : 0 }));
+  return keyCode(code, types, pairs.map((pair) => valueCode(code, pair[side])));
+}
+
+export function joinCode(code: Code, join: JoinPlan, body: string): string {
+  if (join.type !== 'full') return join.method === 'nested' ? nestedCode(code, join, body) : bufferedCode(code, join, body);
+  // The body would stand in two places, so the join runs in a function of its own.
+  const live = code.liveSlots(join);
+  const rows = code.iterator(() => bufferedCode(code, join, `yield ${array(live.map((slot) => code.read(slot)))};`));
+  return readIterator(code, rows, (row) => code.restore(live, row) + body);
+}
+
+const nulls = (code: Code, slots: readonly number[]): string => slots.map((slot) => code.set(slot, () => 'null')).join('');
+const storedValues = (code: Code, slots: readonly number[]): string => slots.map((slot) => code.read(slot)).join(',') || '0';
+
+/** For a semi or anti join. `matches` runs its argument for each row that matches. */
+function existenceCode(code: Code, { type }: JoinPlan, body: string, matches: (found: string) => string): string {
+  const [found, label] = [code.variable(), code.name('search')];
+  return `${found}=false;${label}:{${matches(`${found}=true;break ${label};`)}}if(${type === 'semi' ? found : `!${found}`}){${body}}\n`;
+}
+
+interface Bucket {
+  readonly rows: string;
+  readonly slots: readonly number[];
+  readonly stride: number;
+}
+
+/** Runs the body for each stored row that passes, or once with nulls if none does. */
+function outerLoop(code: Code, { rows, slots, stride }: Bucket, condition: string | undefined, body: string, mark: (at: string) => string): string {
+  const [at, matched, passes] = [code.variable('i'), code.variable(), code.variable()];
+  return `for(${at}=0,${matched}=false;${at}<${rows}.length||!${matched};${at}+=${stride}){
+if(${at}<${rows}.length){${code.restore(slots, rows, at)}if(${passes}=${condition ?? true}){${mark(at)}}}else{${nulls(code, slots)}${passes}=true;}
+if(${passes}){${matched}=true;${body}}}\n`;
+}
+
+function nestedCode(code: Code, join: JoinPlan, body: string): string {
+  const { type, left, right } = join;
+  const slots = code.liveSlots(right);
+  const condition = conditionCode(code, join.conditions);
+  const matches = (use: string): string => planCode(code, right, when(condition, use));
+  if (type === 'inner') return planCode(code, left, matches(body));
+  if (type !== 'left') return planCode(code, left, existenceCode(code, join, body, matches));
+  const rows = code.variable();
+  const output = outerLoop(code, { rows, slots, stride: Math.max(1, slots.length) }, undefined, body, () => '');
+  return planCode(code, left, `${rows}=[];${matches(`${rows}.push(${storedValues(code, slots)});`)}${output}`);
+}
+
+/** An expression for `{ keys, buckets }`. Without hash keys, and for null keys, the rows are in the first bucket. */
+function buildCode(code: Code, { type, right, keys }: JoinPlan, slots: readonly number[]): string {
+  const build = code.block(() => {
+    const [map, buckets, bucket] = [code.variable(), code.variable(), code.variable()];
+    const values = storedValues(code, slots) + (type === 'full' ? ',false' : '');
+    const key = pairKeyCode(code, keys, 'right');
+    const keep = `${buckets}[0].push(${values});`;
+    const file = `${key.setup};if(${key.hasNull}){${type === 'full' ? keep : ''}}
+else if((${bucket}=${key.get(map)})!==undefined)${bucket}.push(${values});
+else{${bucket}=[${values}];${key.set(map, bucket)}${type === 'full' ? `${buckets}.push(${bucket});` : ''}}`;
+    return `${map}=new Map();${buckets}=[[]];${planCode(code, right, keys.length > 0 ? file : keep)}return{keys:${map},buckets:${buckets}};`;
+  });
+  const own = slotsProvided(right);
+  const outer = [...outerSlots(right), ...keys.flatMap((key) => [...slotsRead(key.right)].filter((slot) => !own.has(slot)))];
+  const canKeep = type !== 'full' && code.planning.areHandles(outer) && !isVolatilePlan(code.catalog, right);
+  return canKeep ? code.memo(outer, build) : build;
+}
+
+function bufferedCode(code: Code, join: JoinPlan, body: string): string {
+  const { type, left, right, keys } = join;
+  const leftSlots = code.liveSlots(left);
+  const condition = conditionCode(code, join.conditions);
+  const slots = code.liveSlots(right);
+  const [table, rows, at] = [code.variable(), code.variable(), code.variable('i')];
+  const stride = Math.max(1, slots.length) + (type === 'full' ? 1 : 0);
+  const eachStored = (use: string): string => `for(${at}=0;${at}<${rows}.length;${at}+=${stride}){${code.restore(slots, rows, at)}${use}}\n`;
+  const mark = (position: string): string => (type === 'full' ? `${rows}[${position}+${stride - 1}]=true;` : '');
+  const matches = (use: string): string => eachStored(when(condition, use));
+  const output =
+    type === 'inner'
+      ? matches(body)
+      : type === 'semi' || type === 'anti'
+        ? existenceCode(code, join, body, matches)
+        : outerLoop(code, { rows, slots, stride }, condition, body, mark);
+  const key = pairKeyCode(code, keys, 'left');
+  const bucket = keys.length > 0 ? `(${key.setup},${key.get(`${table}.keys`)}??${code.constant(NO_ROWS)})` : `${table}.buckets[0]`;
+  const build = buildCode(code, join, slots);
+  const probe = `${rows}=${bucket};${code.spend(`${rows}.length`)}${output}`;
+  if (type !== 'full') return `${table}=undefined;${planCode(code, left, `${table}??=${build};${probe}`)}`;
+  const unmatched = `${nulls(code, leftSlots)}for(${rows} of ${table}.buckets){${eachStored(when(`!${rows}[${at}+${stride - 1}]`, body))}}`;
+  return `${table}=${build};${planCode(code, left, probe)}${unmatched}`;
+}

@@ -1,0 +1,67 @@
+/** Code that hashes and compares values. A key of several values is a path through nested maps. */
+import type { HashKey } from '../../../types/value.ts';
+import { nativeOrdering } from '../../../types/integer.ts';
+import { orderingOf } from '../../catalog/data-types.ts';
+import type { OrderKey } from '../../planner/plan.ts';
+import type { Typed } from '../../tree/expression.ts';
+import type { Code } from './code.ts';
+import { held } from './expressions.ts';
+
+type KeyMap = Map<HashKey | null, unknown>;
+
+function mapUnder(map: KeyMap, key: HashKey | null): KeyMap {
+  let inner = map.get(key) as KeyMap | undefined;
+  if (inner === undefined) {
+    inner = new Map();
+    map.set(key, inner);
+  }
+  return inner;
+}
+
+export interface KeyCode {
+  /** An expression that computes the key. */
+  readonly setup: string;
+  /** The variables that then hold the values. */
+  readonly values: readonly string[];
+  readonly hasNull: string;
+  get(map: string): string;
+  set(map: string, value: string): string;
+}
+
+export function keyCode(code: Code, types: readonly Omit<Typed, 'typmod'>[], given: readonly string[]): KeyCode {
+  let { setup, names: values } = held(code, given);
+  const keys = types.map((type, i) => {
+    const { hashKey } = orderingOf(code.catalog, type);
+    if (!hashKey) return values[i];
+    const key = code.variable();
+    setup += `${key}=${values[i]}===null?null:${code.constant(hashKey, type.type)}(${values[i]}),`;
+    return key;
+  });
+  const last = keys.pop() ?? '0';
+  return {
+    setup: `(${setup}0)`,
+    values,
+    hasNull: `(${values.map((value) => `${value}===null`).join('||') || 'false'})`,
+    get: (map) => `${map}${keys.map((key) => `.get(${key})?`).join('')}.get(${last})`,
+    set: (map, value) => `${keys.reduce((outer, key) => `${code.constant(mapUnder)}(${outer},${key})`, map)}.set(${last},${value});`,
+  };
+}
+
+/** A function that compares two rows by the values that start at `offset`. */
+export function comparatorCode(code: Code, keys: readonly OrderKey[], offset = 0): string {
+  const steps = keys.map(({ expression, descending, nullsFirst }, i) => {
+    const ordering = orderingOf(code.catalog, expression);
+    const [first, second] = descending ? ['v', 'u'] : ['u', 'v'];
+    const order =
+      ordering === nativeOrdering
+        ? `return ${first}<${second}?-1:1;`
+        : `if((u=${code.constant(ordering.compare, expression.type)}(${first},${second}))!==0)return u;`;
+    const nulls = nullsFirst ? -1 : 1;
+    return `if((u=a[${offset + i}])!==(v=b[${offset + i}])){if(u===null)return ${nulls};if(v===null)return ${-nulls};${order}}`;
+  });
+  return `((a,b)=>{var u,v;${steps.join('')}return 0})`;
+}
+
+export function unorderedKeys(expressions: readonly OrderKey['expression'][]): OrderKey[] {
+  return expressions.map((expression) => ({ expression, descending: false, nullsFirst: false }));
+}

@@ -1,0 +1,61 @@
+import type { Row } from '../../../types/value.ts';
+import { isConstant } from '../../planner/constant-folding.ts';
+import { type ComputedScan, ROW_ID, type TableScan, type ValuesScan } from '../../planner/plan.ts';
+import { computedRows, computedSystemColumn } from '../computed-rows.ts';
+import { bindSearch, searchValues } from '../index-search.ts';
+import { systemColumnReader } from '../system-columns.ts';
+import { tableSampler } from '../table-sample.ts';
+import { array, type Code, when } from './code.ts';
+import { conditionCode, valueCode, valuesCode } from './expressions.ts';
+import { eachRow } from './plans.ts';
+
+export function tableScanCode(code: Code, scan: TableScan, body: string): string {
+  const { table, search, sample } = scan;
+  const [heap, snapshot, batch, position, row] = [code.variable('h'), code.variable(), code.variable(), code.variable('i'), code.variable('r')];
+  const source = code.variable();
+  const rowId = search ? `${batch}[${position}]` : `${source}.firstRowId+${position}`;
+  const checked = when(conditionCode(code, scan.conditions), body);
+  const columnCode = (column: number): string => {
+    if (column >= 0) return `${row}[${column}]`;
+    return column === ROW_ID ? rowId : `${code.constant(systemColumnReader(table, column))}(${heap},${rowId})`;
+  };
+  const loads = [...scan.columns].map(([column, { slot }]) => code.set(slot, () => columnCode(column))).join('');
+  const open = `${heap}=x.space.heap(${code.constant(table.store)});${snapshot}=x.snapshot;`;
+  if (search) {
+    const values = array(valuesCode(code, searchValues(search)));
+    return `${open}for(${source}=${code.constant(bindSearch(code.session, search))}(x.space,${heap},${values});(${batch}=${source}.nextBatch())!==undefined;){
+${code.spend(`${batch}.length+1`)}for(${position}=0;${position}<${batch}.length;${position}++){
+if((${row}=${heap}.visibleRow(${rowId},${snapshot}))!==undefined){${loads}${checked}}}}\n`;
+  }
+  const [chunks, chunkNumber, length, sampled] = [code.variable(), code.variable('i'), code.variable(), code.variable()];
+  const sampling = sample
+    ? `${sampled}=${code.constant(tableSampler)}(${sample.method === 'system'},${valueCode(code, sample.percent)},${sample.seed ? valueCode(code, sample.seed) : undefined});`
+    : '';
+  return `${open}${sampling}for(${chunks}=${heap}.chunks,${chunkNumber}=0;${chunkNumber}<${chunks}.length;${chunkNumber}++){
+${source}=${chunks}[${chunkNumber}];${code.spend(`${source}.rows.length`)}${batch}=${source}.visibleRows(${snapshot});
+for(${position}=0,${length}=${batch}.length;${position}<${length};${position}++){
+if((${row}=${batch}[${position}])!==undefined${sample ? `&&${sampled}(${rowId})` : ''}){${loads}${checked}}}}\n`;
+}
+
+export function computedScanCode(code: Code, scan: ComputedScan, body: string): string {
+  const read = [...scan.columns].filter(([, { slot }]) => code.isRead(slot));
+  const rows = code.constant(computedRows(scan, read.map(([position]) => position)));
+  const values = array(scan.equalities.map(({ value }) => valueCode(code, value)));
+  const columnCode = (row: string, position: number): string =>
+    position >= 0 ? `${row}[${position}]` : code.constant(computedSystemColumn(scan, position));
+  return eachRow(code, `${rows}(x,${values})`, (row) => read.map(([position, { slot }]) => code.set(slot, () => columnCode(row, position))).join('') + body);
+}
+
+/** Rows of constants are data. Only the other values are code, and each is evaluated when its row is reached. */
+export function valuesScanCode(code: Code, { slots, rows }: ValuesScan, body: string): string {
+  const data: Row[] = rows.map((row) => row.map((value) => (isConstant(value) ? value.value : null)));
+  const cases = rows.flatMap((row, i) => {
+    const assignments = slots.flatMap(({ slot }, column) => {
+      const value = row[column];
+      return value && !isConstant(value) ? `${code.target(slot)}=${valueCode(code, value)};` : [];
+    });
+    return assignments.length > 0 ? `case ${i}:${assignments.join('')}break;\n` : [];
+  });
+  const computed = (position: string): string => (cases.length > 0 ? `switch(${position}){${cases.join('')}}` : '');
+  return eachRow(code, code.constant(data), (row, position) => code.restore(slots.map(({ slot }) => slot), row) + computed(position) + body);
+}

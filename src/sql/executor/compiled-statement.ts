@@ -1,0 +1,79 @@
+/** A plan as a function. It holds nothing of the session or the database that it was made in, so both can share it. */
+import type { Space } from '../../storage/space.ts';
+import type { Task } from '../../types/task.ts';
+import { MINIMUM_ROWS } from '../planner/estimates.ts';
+import { planStatement } from '../planner/plan-statement.ts';
+import { Planning, type RelationLock } from '../planner/planning.ts';
+import type { Outcome } from '../session/prepared-statement.ts';
+import type { Session } from '../session/session.ts';
+import { isQuery, type OutputColumn, type Statement } from '../tree/query.ts';
+import { array, Code, type CodeOptions } from './codegen/code.ts';
+import { valuesCode } from './codegen/expressions.ts';
+import { planCode } from './codegen/plans.ts';
+import type { Execution } from './execution.ts';
+import type { RowSink } from './row-sink.ts';
+
+/** A plan is made again once a table is this many times larger or smaller than it was planned for. */
+const SIZE_TOLERANCE = 4;
+
+export class CompiledStatement {
+  /** Undefined if it returns no rows. */
+  readonly columns: readonly OutputColumn[] | undefined;
+  readonly tagPrefix: string;
+  readonly locks: readonly RelationLock[];
+  readonly writeCommand: string | undefined;
+  /** Returns the number of rows. */
+  readonly run: (execution: Execution, sink: RowSink) => Task<number>;
+  private readonly sizes: readonly { readonly store: number; readonly rows: number }[];
+
+  constructor(planning: Planning, statement: Statement, { plan, outputs } = planStatement(planning, statement), counters?: CodeOptions['counters']) {
+    this.columns = isQuery(statement) || statement.returning ? statement.columns : undefined;
+    this.tagPrefix = isQuery(statement) ? 'SELECT ' : statement.kind === 'insert' ? 'INSERT 0 ' : `${statement.kind.toUpperCase()} `;
+    const code = new Code(planning, { perStatement: true, counters });
+    const send = this.columns ? `if(out.push(${array(valuesCode(code, outputs))}))${code.wait('out.flush()')};` : '';
+    this.run = code.finish('x,out', `const p=x.parameters;var n=0;${planCode(code, plan, `n++;${send}`)}return n;`, true);
+    this.locks = planning.locks;
+    this.writeCommand = planning.writeCommand;
+    this.sizes = [...planning.sizes].map(([store, rows]) => ({ store, rows: Math.max(rows, MINIMUM_ROWS) }));
+  }
+
+  fitsSizes(space: Space): boolean {
+    for (const { store, rows } of this.sizes) {
+      const now = Math.max(space.heap(store).rowCount, MINIMUM_ROWS);
+      if (now > rows * SIZE_TOLERANCE || rows > now * SIZE_TOLERANCE) return false;
+    }
+    return true;
+  }
+}
+
+export function compileStatement(session: Session, statement: Statement): CompiledStatement {
+  return new CompiledStatement(new Planning(session), statement);
+}
+
+export function tryLockRelations(session: Session, { locks }: CompiledStatement): boolean {
+  for (const { relation, mode } of locks) if (!session.tryLockRelation(relation, mode)) return false;
+  return true;
+}
+
+export function* lockRelations(session: Session, { locks }: CompiledStatement): Task<void> {
+  for (const { relation, mode } of locks) yield* session.lockRelation(relation, mode);
+}
+
+/** The statement's locks must be held. */
+export function* runCompiled(compiled: CompiledStatement, execution: Execution, sink: RowSink): Task<Outcome> {
+  if (compiled.writeCommand) execution.session.requireWritable(compiled.writeCommand);
+  execution.begin();
+  const rowCount = yield* compiled.run(execution, sink);
+  if (execution.hasFinalWork) yield* execution.finish();
+  return { tag: compiled.tagPrefix + rowCount, rowCount };
+}
+
+/** Plans, locks and runs an analyzed statement, once. */
+export function* runTree(execution: Execution, statement: Statement, sink: RowSink): Task<Outcome> {
+  const { session } = execution;
+  for (;;) {
+    const compiled = compileStatement(session, statement);
+    if (tryLockRelations(session, compiled)) return yield* runCompiled(compiled, execution, sink);
+    yield* lockRelations(session, compiled);
+  }
+}

@@ -1,0 +1,35 @@
+/** Rows, keys and tables as the errors of constraints show them. */
+import type { ReportFields } from '../../types/sql-error.ts';
+import { truncateName } from '../../types/text.ts';
+import type { Row, Value } from '../../types/value.ts';
+import { dataType } from '../catalog/data-types.ts';
+import type { Relation } from '../catalog/objects.ts';
+import { quoteIdentifier } from '../functions/text/quoting.ts';
+import type { Session } from '../session/session.ts';
+import { deparseExpression } from '../system/deparse/index.ts';
+import type { Expression } from '../tree/expression.ts';
+
+const MAX_FIELD_BYTES = 64;
+
+export function tableFields({ catalog }: Session, table: Relation): ReportFields {
+  return { schema: catalog.get('schema', table.schema).name, table: table.name };
+}
+
+export function describeValue(session: Session, type: number, value: Value): string {
+  return value === null ? 'null' : dataType(session.catalog, type).codec.format(value, session);
+}
+
+export function describeOwnExpression(session: Session, table: Relation, expression: Expression): string {
+  const nameOf = (leaf: Expression): string => quoteIdentifier((leaf.kind === 'column' && table.columns[leaf.position]?.name) || table.name);
+  return deparseExpression(session, expression, nameOf);
+}
+
+export function describeFailingRow(session: Session, table: Relation, row: Row): string {
+  const fields = table.columns.flatMap((column, position) => {
+    if (column.dropped) return [];
+    const text = column.generated === 'virtual' ? 'virtual' : describeValue(session, column.type, row[position] ?? null);
+    const shown = truncateName(text, MAX_FIELD_BYTES);
+    return shown === text ? text : `${shown}...`;
+  });
+  return `Failing row contains (${fields.join(', ')}).`;
+}

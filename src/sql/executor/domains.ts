@@ -1,0 +1,45 @@
+import { SqlError } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+import type { Value } from '../../types/value.ts';
+import { formatType } from '../catalog/object-names.ts';
+import type { Constraint } from '../catalog/objects.ts';
+import type { Session } from '../session/session.ts';
+import type { Execution } from './execution.ts';
+import { compileRowFunction, type RowFunction } from './row-functions.ts';
+
+interface DomainRules {
+  readonly notNull: boolean;
+  readonly checks: readonly { readonly name: string; readonly evaluate: RowFunction }[];
+}
+
+/** The constraints of the domains beneath come first, and each domain's own are checked in order of name. */
+function rulesOf(session: Session, domain: number): DomainRules {
+  const { catalog } = session;
+  const constraintsOf = (oid: number): Constraint[] => {
+    const { base } = catalog.type(oid);
+    return base ? [...constraintsOf(base.type), ...catalog.constraintsOf(oid).sort((a, b) => (a.name < b.name ? -1 : 1))] : [];
+  };
+  const constraints = constraintsOf(domain);
+  return {
+    notNull: constraints.some(({ form }) => form === 'notNull'),
+    checks: constraints.flatMap((each) => (each.form === 'check' ? { name: each.name, evaluate: compileRowFunction(session, [each.condition]) } : [])),
+  };
+}
+
+export function* checkDomain(domain: number, value: Value, execution: Execution): Task<void> {
+  const { session } = execution;
+  const { catalog } = session;
+  const { notNull, checks } = session.derived(rulesOf, domain);
+  const fields = (): { schema: string; dataType: string } => {
+    const { schema, name } = catalog.type(domain);
+    return { schema: catalog.get('schema', schema).name, dataType: name };
+  };
+  if (notNull && value === null) {
+    throw new SqlError('not_null_violation', `domain ${formatType(catalog, domain)} does not allow null values`, fields());
+  }
+  for (const { name, evaluate } of checks) {
+    if ((yield* evaluate([value], execution))[0] !== false) continue;
+    const message = `value for domain ${formatType(catalog, domain)} violates check constraint "${name}"`;
+    throw new SqlError('check_violation', message, { ...fields(), constraint: name });
+  }
+}

@@ -1,0 +1,133 @@
+/** Finds row ids through indexes. Whatever it finds is checked against the scan's conditions again. */
+import type { KeyComparator, KeyLocator } from '../../storage/btree.ts';
+import { BTreeCursor } from '../../storage/btree-cursor.ts';
+import type { Heap } from '../../storage/heap.ts';
+import { intersect, type RowIds, unite } from '../../storage/posting-list.ts';
+import type { Space } from '../../storage/space.ts';
+import { present } from '../../types/sql-error.ts';
+import type { Datum, Row, SqlArray, Value } from '../../types/value.ts';
+import type { BTreeSearch, InvertedSearch, Search } from '../planner/plan.ts';
+import type { Session } from '../session/session.ts';
+import type { Expression } from '../tree/expression.ts';
+import { bindGinKey, bindIndex, keyComparator } from './indexes.ts';
+
+const BATCH_ROWS = 1024;
+
+export interface RowIdSource {
+  nextBatch(): RowIds | undefined;
+}
+
+/** `values` are those of `searchValues`. */
+export type BoundSearch = (space: Space, heap: Heap, values: Row) => RowIdSource;
+
+class ListSource implements RowIdSource {
+  private position = 0;
+
+  constructor(private readonly rowIds: RowIds) {}
+
+  nextBatch(): RowIds | undefined {
+    const { rowIds, position } = this;
+    this.position += BATCH_ROWS;
+    if (position >= rowIds.length) return undefined;
+    return rowIds.length <= BATCH_ROWS ? rowIds : rowIds.slice(position, this.position);
+  }
+}
+
+class ChainedSource implements RowIdSource {
+  private position = 0;
+
+  constructor(private readonly sources: readonly RowIdSource[]) {}
+
+  nextBatch(): RowIds | undefined {
+    for (; this.position < this.sources.length; this.position++) {
+      const batch = this.sources[this.position]?.nextBatch();
+      if (batch) return batch;
+    }
+    return undefined;
+  }
+}
+
+function inHeapOrder(sources: readonly RowIdSource[]): number[] {
+  const batches: RowIds[] = [];
+  for (const source of sources) for (let batch = source.nextBatch(); batch; batch = source.nextBatch()) batches.push(batch);
+  return unite(batches);
+}
+
+export function searchValues(search: Search): Expression[] {
+  if (search.kind === 'inverted') return search.terms.map(({ operand }) => operand);
+  if (search.kind !== 'btree') return search.parts.flatMap(searchValues);
+  return [...search.equalities, search.lower, search.upper].flatMap((part) => part?.value ?? []);
+}
+
+export function bindSearch(session: Session, search: Search): BoundSearch {
+  if (search.kind === 'btree') return bindBTreeSearch(session, search);
+  if (search.kind === 'inverted') return bindInvertedSearch(session, search);
+  const parts = search.parts.map((part) => ({ open: bindSearch(session, part), count: searchValues(part).length }));
+  return (space, heap, values) => {
+    const rest = [...values];
+    const sources = parts.map(({ open, count }) => open(space, heap, rest.splice(0, count)));
+    return new ListSource(search.kind === 'or' ? inHeapOrder(sources) : sources.map((source) => inHeapOrder([source])).reduce((a, b) => intersect(a, b)));
+  };
+}
+
+/** Whether its rows come in the order of the heap, or must come in that of the index, so that they need no sorting. */
+export function isStreamed({ index, equalities, direction }: BTreeSearch): boolean {
+  return direction !== undefined || (equalities.length === index.keys.length && equalities.every(({ match }) => match !== 'anyOf'));
+}
+
+function bindLocator({ index, equalities, lower, upper }: BTreeSearch, comparators: readonly KeyComparator[]): (values: Row) => KeyLocator {
+  const count = equalities.length;
+  const first = present(comparators[0]);
+  if (index.keys.length === 1 && count === 1) return ([value = null]) => (key) => first(key, value);
+  const valueAt = index.keys.length === 1 ? (key: Value): Value => key : (key: Value, i: number): Value => (key as Row)[i] as Value;
+  const [compare, ranged] = [comparators[count], index.keys[count]];
+  const direction = ranged?.descending ? -1 : 1;
+  return (values) => {
+    const [least = null, greatest = null] = [values[count], values.at(-1)];
+    return (key) => {
+      for (let i = 0; i < count; i++) {
+        const order = (comparators[i] as KeyComparator)(valueAt(key, i), values[i] as Value);
+        if (order !== 0) return order;
+      }
+      if (!compare || !(lower || upper)) return 0;
+      const value = valueAt(key, count);
+      if (value === null) return ranged?.nullsFirst ? -1 : 1;
+      const fromLower = lower ? compare(value, least) * direction : 1;
+      if (fromLower < 0 || (fromLower === 0 && !lower?.inclusive)) return -direction;
+      const fromUpper = upper ? compare(value, greatest) * direction : -1;
+      return fromUpper > 0 || (fromUpper === 0 && !upper?.inclusive) ? direction : 0;
+    };
+  };
+}
+
+function bindBTreeSearch(session: Session, search: BTreeSearch): BoundSearch {
+  const { index, equalities } = search;
+  const { compare } = session.derived(bindIndex, index);
+  const comparators = index.keys.map((key) => keyComparator(session.catalog, key));
+  const locatorFor = bindLocator(search, comparators);
+  const listAt = equalities.findIndex(({ match }) => match === 'anyOf');
+  const [backward, streamed] = [search.direction === 'backward', isStreamed(search)];
+  return (space, heap, values) => {
+    for (let i = 0; i < values.length; i++) if (values[i] === null && equalities[i]?.match !== 'null') return new ListSource([]);
+    const tree = space.btree(index.store);
+    if (listAt < 0 && streamed) return new BTreeCursor(tree, heap, compare, locatorFor(values), backward);
+    const ranges = listAt < 0 ? [values] : distinctInOrder(values[listAt] as SqlArray, present(comparators[listAt])).map((value) => values.with(listAt, value));
+    const cursors = ranges.map((range) => new BTreeCursor(tree, heap, compare, locatorFor(range), backward));
+    return streamed ? new ChainedSource(backward ? cursors.reverse() : cursors) : new ListSource(inHeapOrder(cursors));
+  };
+}
+
+function distinctInOrder({ elements }: SqlArray, compare: KeyComparator): Datum[] {
+  const sorted = elements.filter((element) => element !== null).sort(compare);
+  return sorted.filter((element, i) => i === 0 || compare(sorted[i - 1] as Datum, element) !== 0);
+}
+
+function bindInvertedSearch({ catalog }: Session, { index, terms }: InvertedSearch): BoundSearch {
+  const queries = terms.map(({ key, operator }) => present(catalog.derived(bindGinKey, present(index.keys[key]))?.queries[operator]));
+  return (space, heap, values) => {
+    if (values.includes(null)) return new ListSource([]);
+    const parts = queries.map((query, i) => query(values[i] as Datum));
+    const found = space.invertedIndex(index.store).search({ kind: 'and', parts });
+    return new ListSource(found ?? Array.from(heap.versions(), ([rowId]) => rowId));
+  };
+}

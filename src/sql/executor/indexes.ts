@@ -1,0 +1,172 @@
+/** What an index's definition means for rows: their keys, the order of those, and building the index. */
+import { BTree, type KeyComparator, type KeyLocator } from '../../storage/btree.ts';
+import { InvertedIndex } from '../../storage/inverted-index.ts';
+import { liveness } from '../../storage/row-locks.ts';
+import { compareNatively, type Datum, type Row, type Value } from '../../types/value.ts';
+import type { IndexKey as InvertedKey } from '../../types/key-query.ts';
+import { present, type ReportFields, SqlError } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import { dataType, orderingOf } from '../catalog/data-types.ts';
+import type { Index, IndexKey, Table } from '../catalog/objects.ts';
+import { arrayGinClass } from '../functions/gin-array-class.ts';
+import type { GinClass } from '../functions/gin-class.ts';
+import { jsonGinClasses } from '../functions/json/gin-classes.ts';
+import type { Session } from '../session/session.ts';
+import { describeOwnExpression, describeValue, tableFields } from './descriptions.ts';
+import type { Execution } from './execution.ts';
+import { compileRowFunction, type RowFunction } from './row-functions.ts';
+import { sortInSteps } from './sorter.ts';
+
+export function ginClassNamed(name: string): GinClass | undefined {
+  return [...jsonGinClasses, arrayGinClass].find((each) => each.name === name);
+}
+
+export function bindGinKey(catalog: Catalog, key: IndexKey): ReturnType<GinClass['bind']> | undefined {
+  return ginClassNamed(catalog.get('operatorClass', key.operatorClass).name)?.bind(dataType(catalog, key.expression.type));
+}
+
+/** The names of the operators that a key of an inverted index serves. */
+export function ginOperators(catalog: Catalog, key: IndexKey): string[] {
+  return Object.keys(catalog.derived(bindGinKey, key)?.queries ?? {});
+}
+
+/** The order of one key of a B-tree, with its nulls and its direction. */
+export function keyComparator(catalog: Catalog, { expression, collation, descending, nullsFirst }: IndexKey): KeyComparator {
+  const { compare } = orderingOf(catalog, { type: expression.type, collation });
+  const nullOrder = nullsFirst ? -1 : 1;
+  // The commonest case has a function of its own, so that V8 sees only numbers in it.
+  if (compare === compareNatively && !descending) {
+    return (a, b) => (a === b ? 0 : a === null ? nullOrder : b === null ? -nullOrder : (a as number) < (b as number) ? -1 : 1);
+  }
+  return (a, b) => (a === b ? 0 : a === null ? nullOrder : b === null ? -nullOrder : descending ? compare(b, a) : compare(a, b));
+}
+
+/** An index's key is the one value itself, or an array of several. */
+export class BoundIndex {
+  readonly compare: KeyComparator;
+  private readonly matches: RowFunction | undefined;
+  private readonly computeValues: RowFunction | undefined;
+  private readonly positions: readonly number[];
+  private readonly extractors: readonly (((value: Datum) => readonly InvertedKey[]) | undefined)[];
+
+  constructor(
+    session: Session,
+    readonly table: Table,
+    readonly index: Index,
+  ) {
+    const { catalog } = session;
+    const expressions = index.keys.map(({ expression }) => expression);
+    this.positions = expressions.flatMap((each) => (each.kind === 'column' && each.position >= 0 && table.columns[each.position]?.generated !== 'virtual' ? each.position : []));
+    this.matches = index.predicate && compileRowFunction(session, [index.predicate], table);
+    this.computeValues = this.positions.length < expressions.length ? compileRowFunction(session, expressions, table) : undefined;
+    this.compare = index.structure === 'btree' ? tupleComparator(index.keys.map((key) => keyComparator(catalog, key))) : () => 0;
+    this.extractors = index.structure === 'inverted' ? index.keys.map((key) => catalog.derived(bindGinKey, key)?.keys) : [];
+  }
+
+  get isPlain(): boolean {
+    return !this.matches && !this.computeValues;
+  }
+
+  plainKey(row: Row): Value {
+    const { positions } = this;
+    return positions.length === 1 ? (row[positions[0] as number] as Value) : positions.map((position) => row[position]);
+  }
+
+  /** Undefined for a row that the index leaves out. */
+  *keyOf(row: Row, execution: Execution): Task<Value | undefined> {
+    if (this.matches && (yield* this.matches(row, execution))[0] !== true) return undefined;
+    if (!this.computeValues) return this.plainKey(row);
+    const values = yield* this.computeValues(row, execution);
+    return values.length === 1 ? (values[0] as Value) : values;
+  }
+
+  valuesOf(key: Value): Row {
+    return this.index.keys.length === 1 ? [key] : (key as Row);
+  }
+
+  /** Whether a second row with this key would be a violation. */
+  mustBeUnique(key: Value): boolean {
+    const { unique, structure, nullsDistinct, keys } = this.index;
+    return unique && structure === 'btree' && !(nullsDistinct && (keys.length === 1 ? key === null : (key as Row).includes(null)));
+  }
+
+  locatorOf(key: Value): KeyLocator {
+    return (other) => this.compare(other, key);
+  }
+
+  /** The keys of all columns go together, since every match is checked again. */
+  invertedKeys(key: Value): readonly InvertedKey[] {
+    if (this.extractors.length === 1) return key === null ? [] : (this.extractors[0]?.(key) ?? []);
+    return this.valuesOf(key).flatMap((value, i) => (value === null ? [] : (this.extractors[i]?.(value) ?? [])));
+  }
+}
+
+function tupleComparator(comparators: readonly KeyComparator[]): KeyComparator {
+  if (comparators.length === 1) return present(comparators[0]);
+  return (a, b) => {
+    for (let i = 0; i < comparators.length; i++) {
+      const order = (comparators[i] as KeyComparator)((a as Row)[i] as Value, (b as Row)[i] as Value);
+      if (order !== 0) return order;
+    }
+    return 0;
+  };
+}
+
+export function bindIndex(session: Session, index: Index): BoundIndex {
+  return new BoundIndex(session, session.catalog.get('table', index.table), index);
+}
+
+/** `Key (a, b)=(1, 2)`, and the fields that name the index. */
+export function describeKey(session: Session, bound: BoundIndex, key: Value): { readonly key: string; readonly fields: ReportFields } {
+  const { table, index } = bound;
+  const names = index.keys.map(({ expression }) => describeOwnExpression(session, table, expression));
+  const values = bound.valuesOf(key).map((value, i) => describeValue(session, present(index.keys[i]).expression.type, value));
+  return { key: `(${names.join(', ')})=(${values.join(', ')})`, fields: { ...tableFields(session, table), constraint: index.name } };
+}
+
+/** Creates the index's store from every version in the table's heap, so that older snapshots can use it too. */
+export function* buildIndex(execution: Execution, table: Table, index: Index): Task<void> {
+  const { session, space, transaction } = execution;
+  const heap = space.heap(table.store);
+  const bound = new BoundIndex(session, table, index);
+  const inverted = index.structure === 'inverted' ? new InvertedIndex(space) : undefined;
+  const keys: Value[] = [];
+  const rowIds: number[] = [];
+  for (const chunk of heap.chunks) {
+    for (let slot = 0; slot < chunk.rows.length; slot++) {
+      const row = chunk.rows[slot];
+      const key = row && (bound.isPlain ? bound.plainKey(row) : yield* bound.keyOf(row, execution));
+      if (key === undefined) continue;
+      if (inverted) inverted.insert(bound.invertedKeys(key), chunk.firstRowId + slot);
+      else {
+        keys.push(key);
+        rowIds.push(chunk.firstRowId + slot);
+      }
+    }
+    execution.fuel -= chunk.rows.length;
+    if (execution.fuel < 0) yield* execution.pause();
+  }
+  const tree = new BTree(space);
+  if (index.structure === 'btree') {
+    const { compare } = bound;
+    const order = yield* sortInSteps(rowIds.map((_, i) => i), (a, b) => compare(keys[a] as Value, keys[b] as Value));
+    const [sortedKeys, sortedIds] = [order.map((i) => keys[i] as Value), order.map((i) => rowIds[i] as number)];
+    if (index.unique) checkUnique(execution, bound, sortedKeys, (i) => liveness(heap, sortedIds[i] as number, transaction) !== false);
+    tree.load(sortedKeys, sortedIds);
+  }
+  space.create(index.store, inverted ?? tree, transaction);
+}
+
+function checkUnique({ session }: Execution, bound: BoundIndex, keys: readonly Value[], isLive: (position: number) => boolean): void {
+  for (let start = 0, end = 1; start < keys.length; start = end++) {
+    const key = keys[start] as Value;
+    while (end < keys.length && bound.compare(key, keys[end] as Value) === 0) end++;
+    if (end - start === 1 || !bound.mustBeUnique(key) || keys.slice(start, end).filter((_, i) => isLive(start + i)).length < 2) continue;
+    const described = describeKey(session, bound, key);
+    throw new SqlError('unique_violation', `could not create unique index "${bound.index.name}"`, {
+      ...described.fields,
+      detail: `Key ${described.key} is duplicated.`,
+    });
+  }
+}

@@ -1,0 +1,49 @@
+/** Expressions that are evaluated apart from any plan: those of a table or a domain, and those of commands and routines. */
+import type { Task } from '../../types/task.ts';
+import type { Row, Value } from '../../types/value.ts';
+import type { Relation } from '../catalog/objects.ts';
+import { Bindings } from '../planner/bindings.ts';
+import { lower } from '../planner/lower-expressions.ts';
+import { ownTableBindings, slotBinding } from '../planner/lower-tables.ts';
+import type { ColumnSlots } from '../planner/plan.ts';
+import { Planning } from '../planner/planning.ts';
+import type { Session } from '../session/session.ts';
+import type { Expression } from '../tree/expression.ts';
+import { array, Code } from './codegen/code.ts';
+import { valueCode, valuesCode } from './codegen/expressions.ts';
+import type { Execution } from './execution.ts';
+
+export type RowFunction = (row: Row, execution: Execution) => Task<Value[]>;
+
+/** The expressions are over OWN_TABLE, which is `table`. Without one, the row's first value is a domain's VALUE. */
+export function compileRowFunction(session: Session, expressions: readonly Expression[], table?: Relation): RowFunction {
+  const planning = new Planning(session);
+  const slots: ColumnSlots = new Map();
+  const bindings = table ? ownTableBindings(planning, slotBinding(planning, table, table.name, slots)) : new Bindings(planning);
+  const lowered = expressions.map((expression) => lower(bindings, expression));
+  const code = new Code(planning, { perStatement: false });
+  code.placeholders.set('domainValue', 'r[0]');
+  const values = array(valuesCode(code, lowered));
+  // Of the system columns only `tableoid` can stand in a table's own expressions.
+  const loads = [...slots].map(([position, { slot }]) => code.set(slot, () => (position >= 0 ? `r[${position}]` : code.constant(table?.oid))));
+  return code.finish('r,x', `const p=x.parameters;${loads.join('')}return ${values};`, true);
+}
+
+export type CompiledScalar =
+  | { readonly waits: false; run(parameters: Row, execution: Execution): Value }
+  | { readonly waits: true; run(parameters: Row, execution: Execution): Task<Value> };
+
+/** For an expression without columns, aggregates or set-returning calls. It takes no locks for subqueries. */
+export function compileScalar(session: Session, expression: Expression): CompiledScalar {
+  const planning = new Planning(session);
+  const lowered = lower(new Bindings(planning), expression);
+  const code = new Code(planning, { perStatement: false });
+  const run = code.finish('p,x', `return ${valueCode(code, lowered)};`, false);
+  return { waits: code.waits, run } as CompiledScalar;
+}
+
+export function* evaluate(execution: Execution, expression: Expression): Task<Value> {
+  if (expression.kind === 'constant') return expression.value;
+  const compiled = compileScalar(execution.session, expression);
+  return compiled.waits ? yield* compiled.run(execution.parameters, execution) : compiled.run(execution.parameters, execution);
+}

@@ -1,0 +1,55 @@
+import { assignJsonbElement, jsonbElement } from '../../jsonb/subscripts.ts';
+import { arrayElement, arraySlice, assignElement, assignSlice } from '../../types/array/subscripts.ts';
+import type { Point } from '../../types/geometry/shapes.ts';
+import { present, SqlError } from '../../types/sql-error.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import { type Row, SqlArray, type Value } from '../../types/value.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import { baseType } from '../catalog/type-properties.ts';
+import type { Subscript } from '../tree/expression.ts';
+
+type Access = (container: Value, subscripts: Row, value: Value) => Value;
+
+/** A function of the values of the node's arguments. */
+export function subscriptFunction(catalog: Catalog, node: Subscript): (values: Row) => Value {
+  const type = baseType(catalog, present(node.arguments[0]).type);
+  const access = type === TypeOid.jsonb ? jsonbAccess(node) : type === TypeOid.point ? pointAccess(node) : arrayAccess(node);
+  return (values) => {
+    const container = values[0] ?? null;
+    const subscripts = values.slice(1, node.assigns ? -1 : undefined);
+    if (!node.assigns) return container === null || subscripts.includes(null) ? null : access(container, subscripts, null);
+    if (!subscripts.includes(null)) return access(container, subscripts, values.at(-1) ?? null);
+    throw new SqlError('null_value_not_allowed', `${type === TypeOid.jsonb ? 'jsonb' : 'array'} subscript in assignment must not be null`);
+  };
+}
+
+function jsonbAccess({ assigns }: Subscript): Access {
+  if (!assigns) return (document, path) => jsonbElement(document as Uint8Array, path.map(String));
+  return (document, path, value) => assignJsonbElement(document as Uint8Array | null, path as (string | number)[], value as Uint8Array | null);
+}
+
+function pointAccess({ assigns }: Subscript): Access {
+  return (container, subscripts, value) => {
+    const point = container as Point | null;
+    const axis = subscripts.length === 1 ? (['x', 'y'] as const)[subscripts[0] as number] : undefined;
+    if (!assigns) return axis && point ? point[axis] : null;
+    if (point === null || value === null) return point;
+    if (!axis) throw new SqlError('array_subscript_error', 'array subscript out of range');
+    return { ...point, [axis]: value };
+  };
+}
+
+function arrayAccess({ assigns, slice, bounds }: Subscript): Access {
+  const orEmpty = (container: Value): SqlArray => (container as SqlArray | null) ?? SqlArray.of([]);
+  if (!slice) {
+    if (assigns) return (container, subscripts, value) => assignElement(orEmpty(container), subscripts as number[], value);
+    return (container, subscripts) => arrayElement(container as SqlArray, subscripts as number[]);
+  }
+  return (container, subscripts, value) => {
+    const given = [...subscripts] as number[];
+    const pairs = bounds.map(({ lower, upper }) => [lower ? given.shift() : undefined, upper ? given.shift() : undefined]);
+    const [lower, upper] = [pairs.map((pair) => pair[0]), pairs.map((pair) => pair[1])];
+    if (!assigns) return arraySlice(container as SqlArray, lower, upper);
+    return value === null ? orEmpty(container) : assignSlice(orEmpty(container), lower, upper, value as SqlArray);
+  };
+}
