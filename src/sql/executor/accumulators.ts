@@ -43,7 +43,10 @@ export function bindAccumulator(session: Session, call: CallBase): (execution: E
 }
 
 function rowComparator({ catalog }: Session, call: Aggregate, keys: readonly SortKey[]): (a: Row, b: Row) => number {
-  const steps = keys.map((key) => ({ ...key, compare: orderingOf(catalog, present(call.arguments[key.position])).compare }));
+  const steps = keys.map((key) => ({
+    ...key,
+    compare: orderingOf(catalog, present(call.arguments[key.position])).compare,
+  }));
   return (a, b) => {
     for (const { position, descending, nullsFirst, compare } of steps) {
       const [first, second] = [a[position] ?? null, b[position] ?? null];
@@ -57,13 +60,20 @@ function rowComparator({ catalog }: Session, call: Aggregate, keys: readonly Sor
 }
 
 /** For DISTINCT, ORDER BY, WITHIN GROUP and user-defined aggregates: the result from all of a group's input rows. */
-export function bindBufferedAggregate(session: Session, call: Aggregate): (rows: Row[], execution: Execution) => Task<Value> {
+export function bindBufferedAggregate(
+  session: Session,
+  call: Aggregate,
+): (rows: Row[], execution: Execution) => Task<Value> {
   const { argumentCount, distinct, orderBy } = call;
   const routine = session.catalog.get('routine', call.routine);
-  const others = distinct ? Array.from({ length: argumentCount }, (_, position) => ({ position, descending: false, nullsFirst: false })) : [];
+  const others = distinct
+    ? Array.from({ length: argumentCount }, (_, position) => ({ position, descending: false, nullsFirst: false }))
+    : [];
   const compare = rowComparator(session, call, [...orderBy, ...others]);
   const isHypothetical = routine.aggregation?.form === 'hypothetical' && !routine.aggregation.parts;
-  const start = isHypothetical ? undefined : bindAccumulator(session, { ...call, arguments: call.arguments.slice(0, argumentCount) });
+  const start = isHypothetical
+    ? undefined
+    : bindAccumulator(session, { ...call, arguments: call.arguments.slice(0, argumentCount) });
   return function* (unsorted, execution) {
     const rows = distinct || orderBy.length > 0 ? yield* sortInSteps(unsorted, compare) : unsorted;
     if (!start) return hypotheticalResult(routine.name, rows, call.directCount ?? 0, compare);
@@ -81,12 +91,18 @@ export function bindBufferedAggregate(session: Session, call: Aggregate): (rows:
 }
 
 /** Where the row made of the direct arguments would stand among the sorted rows. */
-function hypotheticalResult(name: string, rows: readonly Row[], directCount: number, compare: (a: Row, b: Row) => number): number {
+function hypotheticalResult(
+  name: string,
+  rows: readonly Row[],
+  directCount: number,
+  compare: (a: Row, b: Row) => number,
+): number {
   const direct = rows[0]?.slice(0, directCount) ?? [];
   const imagined = [...direct, ...direct];
   const before = rows.filter((row) => compare(row, imagined) < 0);
   if (name === 'rank') return before.length + 1;
-  if (name === 'dense_rank') return before.filter((row, i) => i === 0 || compare(present(before[i - 1]), row) !== 0).length + 1;
+  if (name === 'dense_rank')
+    return before.filter((row, i) => i === 0 || compare(present(before[i - 1]), row) !== 0).length + 1;
   if (name === 'percent_rank') return rows.length === 0 ? 0 : before.length / rows.length;
   return (rows.filter((row) => compare(row, imagined) <= 0).length + 1) / (rows.length + 1);
 }

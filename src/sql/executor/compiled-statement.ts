@@ -26,12 +26,25 @@ export class CompiledStatement {
   readonly run: (execution: Execution, sink: RowSink) => Task<number>;
   private readonly sizes: readonly { readonly store: number; readonly rows: number }[];
 
-  constructor(planning: Planning, statement: Statement, { plan, outputs } = planStatement(planning, statement), counters?: CodeOptions['counters']) {
+  constructor(
+    planning: Planning,
+    statement: Statement,
+    { plan, outputs } = planStatement(planning, statement),
+    counters?: CodeOptions['counters'],
+  ) {
     this.columns = isQuery(statement) || statement.returning ? statement.columns : undefined;
-    this.tagPrefix = isQuery(statement) ? 'SELECT ' : statement.kind === 'insert' ? 'INSERT 0 ' : `${statement.kind.toUpperCase()} `;
+    this.tagPrefix = isQuery(statement)
+      ? 'SELECT '
+      : statement.kind === 'insert'
+        ? 'INSERT 0 '
+        : `${statement.kind.toUpperCase()} `;
     const code = new Code(planning, { perStatement: true, counters });
     const send = this.columns ? `if(out.push(${array(valuesCode(code, outputs))}))${code.wait('out.flush()')};` : '';
-    this.run = code.finish('x,out', `const p=x.parameters;var n=0;${planCode(code, plan, `n++;${send}`)}return n;`, true);
+    this.run = code.finish(
+      'x,out',
+      `const p=x.parameters;var n=0;${planCode(code, plan, `n++;${send}`)}return n;`,
+      true,
+    );
     this.locks = planning.locks;
     this.writeCommand = planning.writeCommand;
     this.sizes = [...planning.sizes].map(([store, rows]) => ({ store, rows: Math.max(rows, MINIMUM_ROWS) }));

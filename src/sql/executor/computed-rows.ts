@@ -7,7 +7,10 @@ import { SYSTEM_COLUMNS } from '../tree/expression.ts';
 import type { Execution } from './execution.ts';
 
 /** The result takes the values of the scan's equalities. */
-export function computedRows({ relation, name, equalities }: ComputedScan, positions: readonly number[]): (execution: Execution, values: Row) => readonly Row[] {
+export function computedRows(
+  { relation, name, equalities }: ComputedScan,
+  positions: readonly number[],
+): (execution: Execution, values: Row) => readonly Row[] {
   if (relation?.kind === 'systemRelation') {
     return (execution, values) => {
       if (values.includes(null)) return [];

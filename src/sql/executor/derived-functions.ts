@@ -24,7 +24,8 @@ function comparatorAt(call: CallSite): Ordering['compare'] {
     throw error();
   };
   if (category === 'S' && !call.collation) return refuse(() => indeterminateCollation('string comparison'));
-  const unordered = (): SqlError => new SqlError('undefined_function', `could not identify a comparison function for type ${displayName}`);
+  const unordered = (): SqlError =>
+    new SqlError('undefined_function', `could not identify a comparison function for type ${displayName}`);
   return codec.ordering?.(call.collation).compare ?? refuse(unordered);
 }
 
@@ -58,8 +59,15 @@ export function deriveBuiltin(routine: Routine): Builtin | undefined {
   const comparison = operator?.sharesOrdering ? operator.comparison : undefined;
   if (comparison) return scalarFor(name, ['any', 'any'], 'bool', (call) => TESTS[comparison](comparatorAt(call)));
   const [left, right] = argumentTypes;
-  const comparesByDefaultOrder = builtIn.operators.named('<').some((less) => less.sharesOrdering && less.left === left && less.right === right);
-  if (name.endsWith('cmp') && !/pattern|image/.test(name) && routine.resultType === TypeOid.int4 && comparesByDefaultOrder) {
+  const comparesByDefaultOrder = builtIn.operators
+    .named('<')
+    .some((less) => less.sharesOrdering && less.left === left && less.right === right);
+  if (
+    name.endsWith('cmp') &&
+    !/pattern|image/.test(name) &&
+    routine.resultType === TypeOid.int4 &&
+    comparesByDefaultOrder
+  ) {
     return scalarFor(name, ['any', 'any'], 'int4', (call) => {
       const compare = comparatorAt(call);
       return (a, b) => Math.sign(compare(a, b)) || 0;
@@ -74,6 +82,20 @@ function deriveTypeFunction({ oid, name, argumentTypes }: Routine): Builtin | un
   if (serves(20)) return scalarFor(name, ['any'], 'bytea', (call) => call.argumentType(0).codec.encode);
   if (!serves(17)) return undefined;
   return argumentTypes.length === 1
-    ? scalarFor(name, ['cstring'], 'any', ({ resultType }) => (text, context) => resultType.codec.parse(text, -1, context))
-    : scalarFor(name, ['cstring', 'oid', 'int4'], 'any', ({ resultType }) => (text, _, typmod, context) => resultType.codec.parse(text, typmod, context));
+    ? scalarFor(
+        name,
+        ['cstring'],
+        'any',
+        ({ resultType }) =>
+          (text, context) =>
+            resultType.codec.parse(text, -1, context),
+      )
+    : scalarFor(
+        name,
+        ['cstring', 'oid', 'int4'],
+        'any',
+        ({ resultType }) =>
+          (text, _, typmod, context) =>
+            resultType.codec.parse(text, typmod, context),
+      );
 }

@@ -20,14 +20,16 @@ export function describeValue(session: Session, type: number, value: Value): str
 }
 
 export function describeOwnExpression(session: Session, table: Relation, expression: Expression): string {
-  const nameOf = (leaf: Expression): string => quoteIdentifier((leaf.kind === 'column' && table.columns[leaf.position]?.name) || table.name);
+  const nameOf = (leaf: Expression): string =>
+    quoteIdentifier((leaf.kind === 'column' && table.columns[leaf.position]?.name) || table.name);
   return deparseExpression(session, expression, nameOf);
 }
 
 export function describeFailingRow(session: Session, table: Relation, row: Row): string {
   const fields = table.columns.flatMap((column, position) => {
     if (column.dropped) return [];
-    const text = column.generated === 'virtual' ? 'virtual' : describeValue(session, column.type, row[position] ?? null);
+    const text =
+      column.generated === 'virtual' ? 'virtual' : describeValue(session, column.type, row[position] ?? null);
     const shown = truncateName(text, MAX_FIELD_BYTES);
     return shown === text ? text : `${shown}...`;
   });

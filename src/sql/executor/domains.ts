@@ -17,12 +17,16 @@ function rulesOf(session: Session, domain: number): DomainRules {
   const { catalog } = session;
   const constraintsOf = (oid: number): Constraint[] => {
     const { base } = catalog.type(oid);
-    return base ? [...constraintsOf(base.type), ...catalog.constraintsOf(oid).sort((a, b) => (a.name < b.name ? -1 : 1))] : [];
+    return base
+      ? [...constraintsOf(base.type), ...catalog.constraintsOf(oid).sort((a, b) => (a.name < b.name ? -1 : 1))]
+      : [];
   };
   const constraints = constraintsOf(domain);
   return {
     notNull: constraints.some(({ form }) => form === 'notNull'),
-    checks: constraints.flatMap((each) => (each.form === 'check' ? { name: each.name, evaluate: compileRowFunction(session, [each.condition]) } : [])),
+    checks: constraints.flatMap((each) =>
+      each.form === 'check' ? { name: each.name, evaluate: compileRowFunction(session, [each.condition]) } : [],
+    ),
   };
 }
 
@@ -35,7 +39,11 @@ export function* checkDomain(domain: number, value: Value, execution: Execution)
     return { schema: catalog.get('schema', schema).name, dataType: name };
   };
   if (notNull && value === null) {
-    throw new SqlError('not_null_violation', `domain ${formatType(catalog, domain)} does not allow null values`, fields());
+    throw new SqlError(
+      'not_null_violation',
+      `domain ${formatType(catalog, domain)} does not allow null values`,
+      fields(),
+    );
   }
   for (const { name, evaluate } of checks) {
     if ((yield* evaluate([value], execution))[0] !== false) continue;

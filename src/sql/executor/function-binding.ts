@@ -24,7 +24,12 @@ export interface BoundFunction {
   readonly list?: 'arguments' | 'elements' | undefined;
 }
 
-export function callSite(catalog: Catalog, inputs: readonly (Typed | Expression)[], result: Typed | DataType, collation: number): CallSite {
+export function callSite(
+  catalog: Catalog,
+  inputs: readonly (Typed | Expression)[],
+  result: Typed | DataType,
+  collation: number,
+): CallSite {
   return {
     argumentType: (position) => dataType(catalog, present(inputs[position], 'argument').type),
     constant(position) {
@@ -62,27 +67,47 @@ export function bindFunction(session: Session, routine: Routine, call: CallSite,
     list === 'elements'
       ? {
           ...call,
-          argumentType: (position) => (position < last ? call.argumentType(position) : present(call.argumentType(last).element)),
+          argumentType: (position) =>
+            position < last ? call.argumentType(position) : present(call.argumentType(last).element),
           constant: (position) => (position < last ? call.constant(position) : undefined),
         }
       : call;
-  return { kind: entry.kind, implementation: entry.bind(site), nullable: entry.arguments.map((name) => name.endsWith('?')), list };
+  return {
+    kind: entry.kind,
+    implementation: entry.bind(site),
+    nullable: entry.arguments.map((name) => name.endsWith('?')),
+    list,
+  };
 }
 
 export function siteOf(catalog: Catalog, call: CallBase, resultType?: DataType): CallSite {
-  const columns = call.type === TypeOid.record ? outputColumnsOf(catalog, catalog.get('routine', call.routine), call) : undefined;
-  return callSite(catalog, call.arguments, resultType ?? (columns ? recordType(catalog, columns) : call), call.inputCollation);
+  const columns =
+    call.type === TypeOid.record ? outputColumnsOf(catalog, catalog.get('routine', call.routine), call) : undefined;
+  return callSite(
+    catalog,
+    call.arguments,
+    resultType ?? (columns ? recordType(catalog, columns) : call),
+    call.inputCollation,
+  );
 }
 
 /** `resultType` is for a record whose columns come from a definition list. */
 export function bindCall(session: Session, call: CallBase, resultType?: DataType): BoundFunction {
   const { catalog } = session;
-  return bindFunction(session, catalog.get('routine', call.routine), siteOf(catalog, call, resultType), call.variadic === true);
+  return bindFunction(
+    session,
+    catalog.get('routine', call.routine),
+    siteOf(catalog, call, resultType),
+    call.variadic === true,
+  );
 }
 
 /** A call's values as the implementation's parameters take them. */
 export function spreadArguments({ list, nullable }: BoundFunction, values: readonly Value[]): readonly Value[] {
   if (!list) return values;
   const last = nullable.length - 1;
-  return [...values.slice(0, last), list === 'arguments' ? values.slice(last) : ((values[last] as SqlArray | null)?.elements ?? null)];
+  return [
+    ...values.slice(0, last),
+    list === 'arguments' ? values.slice(last) : ((values[last] as SqlArray | null)?.elements ?? null),
+  ];
 }

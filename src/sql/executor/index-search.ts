@@ -49,7 +49,8 @@ class ChainedSource implements RowIdSource {
 
 function inHeapOrder(sources: readonly RowIdSource[]): number[] {
   const batches: RowIds[] = [];
-  for (const source of sources) for (let batch = source.nextBatch(); batch; batch = source.nextBatch()) batches.push(batch);
+  for (const source of sources)
+    for (let batch = source.nextBatch(); batch; batch = source.nextBatch()) batches.push(batch);
   return unite(batches);
 }
 
@@ -66,20 +67,34 @@ export function bindSearch(session: Session, search: Search): BoundSearch {
   return (space, heap, values) => {
     const rest = [...values];
     const sources = parts.map(({ open, count }) => open(space, heap, rest.splice(0, count)));
-    return new ListSource(search.kind === 'or' ? inHeapOrder(sources) : sources.map((source) => inHeapOrder([source])).reduce((a, b) => intersect(a, b)));
+    return new ListSource(
+      search.kind === 'or'
+        ? inHeapOrder(sources)
+        : sources.map((source) => inHeapOrder([source])).reduce((a, b) => intersect(a, b)),
+    );
   };
 }
 
 /** Whether its rows come in the order of the heap, or must come in that of the index, so that they need no sorting. */
 export function isStreamed({ index, equalities, direction }: BTreeSearch): boolean {
-  return direction !== undefined || (equalities.length === index.keys.length && equalities.every(({ match }) => match !== 'anyOf'));
+  return (
+    direction !== undefined ||
+    (equalities.length === index.keys.length && equalities.every(({ match }) => match !== 'anyOf'))
+  );
 }
 
-function bindLocator({ index, equalities, lower, upper }: BTreeSearch, comparators: readonly KeyComparator[]): (values: Row) => KeyLocator {
+function bindLocator(
+  { index, equalities, lower, upper }: BTreeSearch,
+  comparators: readonly KeyComparator[],
+): (values: Row) => KeyLocator {
   const count = equalities.length;
   const first = present(comparators[0]);
-  if (index.keys.length === 1 && count === 1) return ([value = null]) => (key) => first(key, value);
-  const valueAt = index.keys.length === 1 ? (key: Value): Value => key : (key: Value, i: number): Value => (key as Row)[i] as Value;
+  if (index.keys.length === 1 && count === 1)
+    return ([value = null]) =>
+      (key) =>
+        first(key, value);
+  const valueAt =
+    index.keys.length === 1 ? (key: Value): Value => key : (key: Value, i: number): Value => (key as Row)[i] as Value;
   const [compare, ranged] = [comparators[count], index.keys[count]];
   const direction = ranged?.descending ? -1 : 1;
   return (values) => {
@@ -108,10 +123,16 @@ function bindBTreeSearch(session: Session, search: BTreeSearch): BoundSearch {
   const listAt = equalities.findIndex(({ match }) => match === 'anyOf');
   const [backward, streamed] = [search.direction === 'backward', isStreamed(search)];
   return (space, heap, values) => {
-    for (let i = 0; i < values.length; i++) if (values[i] === null && equalities[i]?.match !== 'null') return new ListSource([]);
+    for (let i = 0; i < values.length; i++)
+      if (values[i] === null && equalities[i]?.match !== 'null') return new ListSource([]);
     const tree = space.btree(index.store);
     if (listAt < 0 && streamed) return new BTreeCursor(tree, heap, compare, locatorFor(values), backward);
-    const ranges = listAt < 0 ? [values] : distinctInOrder(values[listAt] as SqlArray, present(comparators[listAt])).map((value) => values.with(listAt, value));
+    const ranges =
+      listAt < 0
+        ? [values]
+        : distinctInOrder(values[listAt] as SqlArray, present(comparators[listAt])).map((value) =>
+            values.with(listAt, value),
+          );
     const cursors = ranges.map((range) => new BTreeCursor(tree, heap, compare, locatorFor(range), backward));
     return streamed ? new ChainedSource(backward ? cursors.reverse() : cursors) : new ListSource(inHeapOrder(cursors));
   };
@@ -123,7 +144,9 @@ function distinctInOrder({ elements }: SqlArray, compare: KeyComparator): Datum[
 }
 
 function bindInvertedSearch({ catalog }: Session, { index, terms }: InvertedSearch): BoundSearch {
-  const queries = terms.map(({ key, operator }) => present(catalog.derived(bindGinKey, present(index.keys[key]))?.queries[operator]));
+  const queries = terms.map(({ key, operator }) =>
+    present(catalog.derived(bindGinKey, present(index.keys[key]))?.queries[operator]),
+  );
   return (space, heap, values) => {
     if (values.includes(null)) return new ListSource([]);
     const parts = queries.map((query, i) => query(values[i] as Datum));

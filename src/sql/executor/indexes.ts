@@ -2,10 +2,10 @@
 import { BTree, type KeyComparator, type KeyLocator } from '../../storage/btree.ts';
 import { InvertedIndex } from '../../storage/inverted-index.ts';
 import { liveness } from '../../storage/row-locks.ts';
-import { compareNatively, type Datum, type Row, type Value } from '../../types/value.ts';
 import type { IndexKey as InvertedKey } from '../../types/key-query.ts';
 import { present, type ReportFields, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
+import { compareNatively, type Datum, type Row, type Value } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType, orderingOf } from '../catalog/data-types.ts';
 import type { Index, IndexKey, Table } from '../catalog/objects.ts';
@@ -23,7 +23,9 @@ export function ginClassNamed(name: string): GinClass | undefined {
 }
 
 export function bindGinKey(catalog: Catalog, key: IndexKey): ReturnType<GinClass['bind']> | undefined {
-  return ginClassNamed(catalog.get('operatorClass', key.operatorClass).name)?.bind(dataType(catalog, key.expression.type));
+  return ginClassNamed(catalog.get('operatorClass', key.operatorClass).name)?.bind(
+    dataType(catalog, key.expression.type),
+  );
 }
 
 /** The names of the operators that a key of an inverted index serves. */
@@ -32,14 +34,19 @@ export function ginOperators(catalog: Catalog, key: IndexKey): string[] {
 }
 
 /** The order of one key of a B-tree, with its nulls and its direction. */
-export function keyComparator(catalog: Catalog, { expression, collation, descending, nullsFirst }: IndexKey): KeyComparator {
+export function keyComparator(
+  catalog: Catalog,
+  { expression, collation, descending, nullsFirst }: IndexKey,
+): KeyComparator {
   const { compare } = orderingOf(catalog, { type: expression.type, collation });
   const nullOrder = nullsFirst ? -1 : 1;
   // The commonest case has a function of its own, so that V8 sees only numbers in it.
   if (compare === compareNatively && !descending) {
-    return (a, b) => (a === b ? 0 : a === null ? nullOrder : b === null ? -nullOrder : (a as number) < (b as number) ? -1 : 1);
+    return (a, b) =>
+      a === b ? 0 : a === null ? nullOrder : b === null ? -nullOrder : (a as number) < (b as number) ? -1 : 1;
   }
-  return (a, b) => (a === b ? 0 : a === null ? nullOrder : b === null ? -nullOrder : descending ? compare(b, a) : compare(a, b));
+  return (a, b) =>
+    a === b ? 0 : a === null ? nullOrder : b === null ? -nullOrder : descending ? compare(b, a) : compare(a, b);
 }
 
 /** An index's key is the one value itself, or an array of several. */
@@ -57,11 +64,18 @@ export class BoundIndex {
   ) {
     const { catalog } = session;
     const expressions = index.keys.map(({ expression }) => expression);
-    this.positions = expressions.flatMap((each) => (each.kind === 'column' && each.position >= 0 && table.columns[each.position]?.generated !== 'virtual' ? each.position : []));
+    this.positions = expressions.flatMap((each) =>
+      each.kind === 'column' && each.position >= 0 && table.columns[each.position]?.generated !== 'virtual'
+        ? each.position
+        : [],
+    );
     this.matches = index.predicate && compileRowFunction(session, [index.predicate], table);
-    this.computeValues = this.positions.length < expressions.length ? compileRowFunction(session, expressions, table) : undefined;
-    this.compare = index.structure === 'btree' ? tupleComparator(index.keys.map((key) => keyComparator(catalog, key))) : () => 0;
-    this.extractors = index.structure === 'inverted' ? index.keys.map((key) => catalog.derived(bindGinKey, key)?.keys) : [];
+    this.computeValues =
+      this.positions.length < expressions.length ? compileRowFunction(session, expressions, table) : undefined;
+    this.compare =
+      index.structure === 'btree' ? tupleComparator(index.keys.map((key) => keyComparator(catalog, key))) : () => 0;
+    this.extractors =
+      index.structure === 'inverted' ? index.keys.map((key) => catalog.derived(bindGinKey, key)?.keys) : [];
   }
 
   get isPlain(): boolean {
@@ -88,7 +102,11 @@ export class BoundIndex {
   /** Whether a second row with this key would be a violation. */
   mustBeUnique(key: Value): boolean {
     const { unique, structure, nullsDistinct, keys } = this.index;
-    return unique && structure === 'btree' && !(nullsDistinct && (keys.length === 1 ? key === null : (key as Row).includes(null)));
+    return (
+      unique &&
+      structure === 'btree' &&
+      !(nullsDistinct && (keys.length === 1 ? key === null : (key as Row).includes(null)))
+    );
   }
 
   locatorOf(key: Value): KeyLocator {
@@ -118,11 +136,20 @@ export function bindIndex(session: Session, index: Index): BoundIndex {
 }
 
 /** `Key (a, b)=(1, 2)`, and the fields that name the index. */
-export function describeKey(session: Session, bound: BoundIndex, key: Value): { readonly key: string; readonly fields: ReportFields } {
+export function describeKey(
+  session: Session,
+  bound: BoundIndex,
+  key: Value,
+): { readonly key: string; readonly fields: ReportFields } {
   const { table, index } = bound;
   const names = index.keys.map(({ expression }) => describeOwnExpression(session, table, expression));
-  const values = bound.valuesOf(key).map((value, i) => describeValue(session, present(index.keys[i]).expression.type, value));
-  return { key: `(${names.join(', ')})=(${values.join(', ')})`, fields: { ...tableFields(session, table), constraint: index.name } };
+  const values = bound
+    .valuesOf(key)
+    .map((value, i) => describeValue(session, present(index.keys[i]).expression.type, value));
+  return {
+    key: `(${names.join(', ')})=(${values.join(', ')})`,
+    fields: { ...tableFields(session, table), constraint: index.name },
+  };
 }
 
 /** Creates the index's store from every version in the table's heap, so that older snapshots can use it too. */
@@ -150,19 +177,33 @@ export function* buildIndex(execution: Execution, table: Table, index: Index): T
   const tree = new BTree(space);
   if (index.structure === 'btree') {
     const { compare } = bound;
-    const order = yield* sortInSteps(rowIds.map((_, i) => i), (a, b) => compare(keys[a] as Value, keys[b] as Value));
+    const order = yield* sortInSteps(
+      rowIds.map((_, i) => i),
+      (a, b) => compare(keys[a] as Value, keys[b] as Value),
+    );
     const [sortedKeys, sortedIds] = [order.map((i) => keys[i] as Value), order.map((i) => rowIds[i] as number)];
-    if (index.unique) checkUnique(execution, bound, sortedKeys, (i) => liveness(heap, sortedIds[i] as number, transaction) !== false);
+    if (index.unique)
+      checkUnique(execution, bound, sortedKeys, (i) => liveness(heap, sortedIds[i] as number, transaction) !== false);
     tree.load(sortedKeys, sortedIds);
   }
   space.create(index.store, inverted ?? tree, transaction);
 }
 
-function checkUnique({ session }: Execution, bound: BoundIndex, keys: readonly Value[], isLive: (position: number) => boolean): void {
+function checkUnique(
+  { session }: Execution,
+  bound: BoundIndex,
+  keys: readonly Value[],
+  isLive: (position: number) => boolean,
+): void {
   for (let start = 0, end = 1; start < keys.length; start = end++) {
     const key = keys[start] as Value;
     while (end < keys.length && bound.compare(key, keys[end] as Value) === 0) end++;
-    if (end - start === 1 || !bound.mustBeUnique(key) || keys.slice(start, end).filter((_, i) => isLive(start + i)).length < 2) continue;
+    if (
+      end - start === 1 ||
+      !bound.mustBeUnique(key) ||
+      keys.slice(start, end).filter((_, i) => isLive(start + i)).length < 2
+    )
+      continue;
     const described = describeKey(session, bound, key);
     throw new SqlError('unique_violation', `could not create unique index "${bound.index.name}"`, {
       ...described.fields,

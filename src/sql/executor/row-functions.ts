@@ -16,16 +16,24 @@ import type { Execution } from './execution.ts';
 export type RowFunction = (row: Row, execution: Execution) => Task<Value[]>;
 
 /** The expressions are over OWN_TABLE, which is `table`. Without one, the row's first value is a domain's VALUE. */
-export function compileRowFunction(session: Session, expressions: readonly Expression[], table?: Relation): RowFunction {
+export function compileRowFunction(
+  session: Session,
+  expressions: readonly Expression[],
+  table?: Relation,
+): RowFunction {
   const planning = new Planning(session);
   const slots: ColumnSlots = new Map();
-  const bindings = table ? ownTableBindings(planning, slotBinding(planning, table, table.name, slots)) : new Bindings(planning);
+  const bindings = table
+    ? ownTableBindings(planning, slotBinding(planning, table, table.name, slots))
+    : new Bindings(planning);
   const lowered = expressions.map((expression) => lower(bindings, expression));
   const code = new Code(planning, { perStatement: false });
   code.placeholders.set('domainValue', 'r[0]');
   const values = array(valuesCode(code, lowered));
   // Of the system columns only `tableoid` can stand in a table's own expressions.
-  const loads = [...slots].map(([position, { slot }]) => code.set(slot, () => (position >= 0 ? `r[${position}]` : code.constant(table?.oid))));
+  const loads = [...slots].map(([position, { slot }]) =>
+    code.set(slot, () => (position >= 0 ? `r[${position}]` : code.constant(table?.oid))),
+  );
   return code.finish('r,x', `const p=x.parameters;${loads.join('')}return ${values};`, true);
 }
 
@@ -45,5 +53,7 @@ export function compileScalar(session: Session, expression: Expression): Compile
 export function* evaluate(execution: Execution, expression: Expression): Task<Value> {
   if (expression.kind === 'constant') return expression.value;
   const compiled = compileScalar(execution.session, expression);
-  return compiled.waits ? yield* compiled.run(execution.parameters, execution) : compiled.run(execution.parameters, execution);
+  return compiled.waits
+    ? yield* compiled.run(execution.parameters, execution)
+    : compiled.run(execution.parameters, execution);
 }

@@ -9,16 +9,30 @@ export function allFieldsAre(record: RecordValue | null, isNull: boolean): boole
   return record.fields.every((field, i) => field.dropped || ((record.values[i] ?? null) === null) === isNull);
 }
 
-export function withField(record: RecordValue | null, value: Value, position: number, typeFields: readonly Field[] | undefined): RecordValue {
+export function withField(
+  record: RecordValue | null,
+  value: Value,
+  position: number,
+  typeFields: readonly Field[] | undefined,
+): RecordValue {
   const fields = typeFields ?? present(record).fields;
-  return new RecordValue(fields, fields.map((_, i) => (i === position ? value : (record?.values[i] ?? null))));
+  return new RecordValue(
+    fields,
+    fields.map((_, i) => (i === position ? value : (record?.values[i] ?? null))),
+  );
 }
 
 /** Takes from a child table's row the columns of its parent. */
 export function parentRow(child: DataType, parent: DataType): (record: RecordValue) => RecordValue {
   const fields = present(parent.fields);
-  const positions = fields.map(({ name, dropped }) => (dropped ? -1 : present(child.fields).findIndex((field) => field.name === name && !field.dropped)));
-  return ({ values }) => new RecordValue(fields, positions.map((position) => values[position] ?? null));
+  const positions = fields.map(({ name, dropped }) =>
+    dropped ? -1 : present(child.fields).findIndex((field) => field.name === name && !field.dropped),
+  );
+  return ({ values }) =>
+    new RecordValue(
+      fields,
+      positions.map((position) => values[position] ?? null),
+    );
 }
 
 /** GREATEST with the sign 1, and LEAST with -1. */
@@ -35,12 +49,16 @@ export function valuesAs(record: RecordValue | null, expected: readonly Field[])
     new SqlError('datatype_mismatch', 'function return row and query-specified return row do not match', { detail });
   const fields = record.fields.filter(({ dropped }) => !dropped);
   if (fields.length !== expected.length) {
-    throw mismatch(`Returned row contains ${fields.length} attribute${fields.length === 1 ? '' : 's'}, but query expects ${expected.length}.`);
+    throw mismatch(
+      `Returned row contains ${fields.length} attribute${fields.length === 1 ? '' : 's'}, but query expects ${expected.length}.`,
+    );
   }
   fields.forEach(({ type }, i) => {
     const wanted = present(expected[i]).type;
     if (type.oid === wanted.oid || (type.base ?? type).codec === wanted.codec) return;
-    throw mismatch(`Returned type ${type.displayName} at ordinal position ${i + 1}, but query expects ${wanted.displayName}.`);
+    throw mismatch(
+      `Returned type ${type.displayName} at ordinal position ${i + 1}, but query expects ${wanted.displayName}.`,
+    );
   });
   return record.values.filter((_, i) => !record.fields[i]?.dropped);
 }

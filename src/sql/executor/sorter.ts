@@ -28,7 +28,13 @@ function* merge<T>(left: T[], right: T[], compare: (a: T, b: T) => number): Task
 }
 
 /** Returns whether rows are left. */
-function mergeSome<T>(left: T[], right: T[], merged: T[], at: { left: number; right: number }, compare: (a: T, b: T) => number): boolean {
+function mergeSome<T>(
+  left: T[],
+  right: T[],
+  merged: T[],
+  at: { left: number; right: number },
+  compare: (a: T, b: T) => number,
+): boolean {
   let { left: i, right: j } = at;
   const end = Math.min(merged.length, i + j + 4 * RUN_ROWS);
   for (let next = i + j; next < end; next++) {

@@ -13,19 +13,25 @@ type Access = (container: Value, subscripts: Row, value: Value) => Value;
 /** A function of the values of the node's arguments. */
 export function subscriptFunction(catalog: Catalog, node: Subscript): (values: Row) => Value {
   const type = baseType(catalog, present(node.arguments[0]).type);
-  const access = type === TypeOid.jsonb ? jsonbAccess(node) : type === TypeOid.point ? pointAccess(node) : arrayAccess(node);
+  const access =
+    type === TypeOid.jsonb ? jsonbAccess(node) : type === TypeOid.point ? pointAccess(node) : arrayAccess(node);
   return (values) => {
     const container = values[0] ?? null;
     const subscripts = values.slice(1, node.assigns ? -1 : undefined);
-    if (!node.assigns) return container === null || subscripts.includes(null) ? null : access(container, subscripts, null);
+    if (!node.assigns)
+      return container === null || subscripts.includes(null) ? null : access(container, subscripts, null);
     if (!subscripts.includes(null)) return access(container, subscripts, values.at(-1) ?? null);
-    throw new SqlError('null_value_not_allowed', `${type === TypeOid.jsonb ? 'jsonb' : 'array'} subscript in assignment must not be null`);
+    throw new SqlError(
+      'null_value_not_allowed',
+      `${type === TypeOid.jsonb ? 'jsonb' : 'array'} subscript in assignment must not be null`,
+    );
   };
 }
 
 function jsonbAccess({ assigns }: Subscript): Access {
   if (!assigns) return (document, path) => jsonbElement(document as Uint8Array, path.map(String));
-  return (document, path, value) => assignJsonbElement(document as Uint8Array | null, path as (string | number)[], value as Uint8Array | null);
+  return (document, path, value) =>
+    assignJsonbElement(document as Uint8Array | null, path as (string | number)[], value as Uint8Array | null);
 }
 
 function pointAccess({ assigns }: Subscript): Access {
@@ -42,12 +48,16 @@ function pointAccess({ assigns }: Subscript): Access {
 function arrayAccess({ assigns, slice, bounds }: Subscript): Access {
   const orEmpty = (container: Value): SqlArray => (container as SqlArray | null) ?? SqlArray.of([]);
   if (!slice) {
-    if (assigns) return (container, subscripts, value) => assignElement(orEmpty(container), subscripts as number[], value);
+    if (assigns)
+      return (container, subscripts, value) => assignElement(orEmpty(container), subscripts as number[], value);
     return (container, subscripts) => arrayElement(container as SqlArray, subscripts as number[]);
   }
   return (container, subscripts, value) => {
     const given = [...subscripts] as number[];
-    const pairs = bounds.map(({ lower, upper }) => [lower ? given.shift() : undefined, upper ? given.shift() : undefined]);
+    const pairs = bounds.map(({ lower, upper }) => [
+      lower ? given.shift() : undefined,
+      upper ? given.shift() : undefined,
+    ]);
     const [lower, upper] = [pairs.map((pair) => pair[0]), pairs.map((pair) => pair[1])];
     if (!assigns) return arraySlice(container as SqlArray, lower, upper);
     return value === null ? orEmpty(container) : assignSlice(orEmpty(container), lower, upper, value as SqlArray);

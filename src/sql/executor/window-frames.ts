@@ -3,7 +3,12 @@ import { SqlError } from '../../types/sql-error.ts';
 import type { Datum, Row, Value } from '../../types/value.ts';
 import type { Frame, FrameBound } from '../tree/query.ts';
 
-export const DEFAULT_FRAME: Frame = { mode: 'range', start: { kind: 'unboundedPreceding' }, end: { kind: 'currentRow' }, exclude: 'none' };
+export const DEFAULT_FRAME: Frame = {
+  mode: 'range',
+  start: { kind: 'unboundedPreceding' },
+  end: { kind: 'currentRow' },
+  exclude: 'none',
+};
 
 /** For RANGE with an offset: the one sort key, and the test of a value against the current row's. */
 export interface RangeKey {
@@ -17,7 +22,8 @@ export function checkOffsets({ mode }: Frame, offsets: Row): void {
   offsets.forEach((offset, i) => {
     const subject = `frame ${i === 0 ? 'starting' : 'ending'} offset must not be`;
     if (offset === null) throw new SqlError('null_value_not_allowed', `${subject} null`);
-    if (mode !== 'range' && Number(offset) < 0) throw new SqlError('invalid_preceding_or_following_size', `${subject} negative`);
+    if (mode !== 'range' && Number(offset) < 0)
+      throw new SqlError('invalid_preceding_or_following_size', `${subject} negative`);
   });
 }
 
@@ -53,18 +59,25 @@ export class Partition {
     const [start, end] = [this.bounds[0][position] as number, this.bounds[1][position] as number];
     const { exclude } = this.frame;
     if (exclude === 'none') return start < end ? [[start, end]] : [];
-    const [from, to] = exclude === 'currentRow' ? [position, position + 1] : [this.groupStart(position), this.groupStart(position, 1)];
+    const [from, to] =
+      exclude === 'currentRow' ? [position, position + 1] : [this.groupStart(position), this.groupStart(position, 1)];
     const own = exclude === 'ties' ? [[Math.max(start, position), Math.min(end, position + 1)] as const] : [];
-    return [[start, Math.min(end, from)] as const, ...own, [Math.max(start, to), end] as const].filter(([first, last]) => first < last);
+    return [[start, Math.min(end, from)] as const, ...own, [Math.max(start, to), end] as const].filter(
+      ([first, last]) => first < last,
+    );
   }
 
   private boundPositions({ kind }: FrameBound, isStart: boolean): number[] {
     const { rows, frame, rangeKey } = this;
-    if (kind === 'unboundedPreceding' || kind === 'unboundedFollowing') return rows.map(() => (isStart ? 0 : rows.length));
+    if (kind === 'unboundedPreceding' || kind === 'unboundedFollowing')
+      return rows.map(() => (isStart ? 0 : rows.length));
     const offset = this.offsets[isStart ? 0 : 1] ?? null;
-    if (frame.mode === 'range' && kind !== 'currentRow' && rangeKey) return this.rangePositions(rangeKey, isStart, kind === 'preceding', offset);
+    if (frame.mode === 'range' && kind !== 'currentRow' && rangeKey)
+      return this.rangePositions(rangeKey, isStart, kind === 'preceding', offset);
     const distance = (kind === 'currentRow' ? 0 : Number(offset) * (kind === 'preceding' ? -1 : 1)) + (isStart ? 0 : 1);
-    return rows.map((_, i) => (frame.mode === 'rows' ? Math.min(rows.length, Math.max(0, i + distance)) : this.groupStart(i, distance)));
+    return rows.map((_, i) =>
+      frame.mode === 'rows' ? Math.min(rows.length, Math.max(0, i + distance)) : this.groupStart(i, distance),
+    );
   }
 
   /** The bound only moves forwards. Nulls are peers of each other, and infinitely far from every value. */
@@ -72,11 +85,17 @@ export class Partition {
     const liesBefore = (value: Value, base: Value): boolean => {
       if (value === null && base === null) return !isStart;
       if (value === null || base === null) return (value === null) === key.nullsFirst;
-      return key.inRange(isStart, value, base, offset, preceding !== key.descending, isStart === key.descending) !== isStart;
+      return (
+        key.inRange(isStart, value, base, offset, preceding !== key.descending, isStart === key.descending) !== isStart
+      );
     };
     let bound = 0;
     return this.rows.map((row) => {
-      while (bound < this.rows.length && liesBefore(this.rows[bound]?.[key.position] ?? null, row[key.position] ?? null)) bound++;
+      while (
+        bound < this.rows.length &&
+        liesBefore(this.rows[bound]?.[key.position] ?? null, row[key.position] ?? null)
+      )
+        bound++;
       return bound;
     });
   }

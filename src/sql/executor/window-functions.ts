@@ -13,7 +13,11 @@ import { bindFunction, callSite, missingImplementation } from './function-bindin
 import { checkOffsets, DEFAULT_FRAME, Partition, type RangeKey } from './window-frames.ts';
 
 /** Gives the function's value for a row. `argument` reads one of its arguments at any row. */
-type WindowFunction = (partition: Partition, position: number, argument: (number: number, at: number) => Value | undefined) => Value;
+type WindowFunction = (
+  partition: Partition,
+  position: number,
+  argument: (number: number, at: number) => Value | undefined,
+) => Value;
 
 function shifted(direction: number): WindowFunction {
   return ({ rows }, position, argument) => {
@@ -42,19 +46,24 @@ const WINDOW_FUNCTIONS: Record<string, WindowFunction> = {
   ntile({ rows }, position, argument) {
     const buckets = argument(0, 0) as number | null;
     if (buckets === null) return null;
-    if (buckets <= 0) throw new SqlError('invalid_argument_for_ntile_function', 'argument of ntile must be greater than zero');
+    if (buckets <= 0)
+      throw new SqlError('invalid_argument_for_ntile_function', 'argument of ntile must be greater than zero');
     const [size, larger] = [Math.floor(rows.length / buckets), rows.length % buckets];
     const inLarger = larger * (size + 1);
-    return 1 + (position < inLarger ? Math.floor(position / (size + 1)) : larger + Math.floor((position - inLarger) / size));
+    return (
+      1 + (position < inLarger ? Math.floor(position / (size + 1)) : larger + Math.floor((position - inLarger) / size))
+    );
   },
   lag: shifted(-1),
   lead: shifted(1),
   first_value: (partition, position, argument) => argument(0, nthInFrame(partition, position, 1) ?? -1) ?? null,
-  last_value: (partition, position, argument) => argument(0, (partition.segments(position).at(-1)?.[1] ?? 0) - 1) ?? null,
+  last_value: (partition, position, argument) =>
+    argument(0, (partition.segments(position).at(-1)?.[1] ?? 0) - 1) ?? null,
   nth_value(partition, position, argument) {
     const number = argument(1, position) as number | null;
     if (number === null) return null;
-    if (number <= 0) throw new SqlError('invalid_argument_for_nth_value_function', 'argument of nth_value must be greater than zero');
+    if (number <= 0)
+      throw new SqlError('invalid_argument_for_nth_value_function', 'argument of nth_value must be greater than zero');
     return argument(0, nthInFrame(partition, position, number) ?? -1) ?? null;
   },
 };
@@ -69,8 +78,10 @@ function bindWindowCall(session: Session, call: WindowCall, offset: number): Eva
   const evaluate = routine.language === 'internal' ? WINDOW_FUNCTIONS[routine.name] : undefined;
   if (!evaluate) throw missingImplementation(session.catalog, routine);
   return function* (partition, results) {
-    const argument = (number: number, at: number): Value | undefined => (number < call.arguments.length ? partition.rows[at]?.[offset + number] : undefined);
-    for (let position = 0; position < partition.rows.length; position++) results.push(evaluate(partition, position, argument));
+    const argument = (number: number, at: number): Value | undefined =>
+      number < call.arguments.length ? partition.rows[at]?.[offset + number] : undefined;
+    for (let position = 0; position < partition.rows.length; position++)
+      results.push(evaluate(partition, position, argument));
   };
 }
 
@@ -106,16 +117,25 @@ function bindFrameAggregate(session: Session, call: WindowCall, offset: number):
   };
 }
 
-function bindRangeKey(session: Session, { orderBy: [key], partitionBy, frame }: WindowPlan): ((execution: Execution) => RangeKey) | undefined {
+function bindRangeKey(
+  session: Session,
+  { orderBy: [key], partitionBy, frame }: WindowPlan,
+): ((execution: Execution) => RangeKey) | undefined {
   if (!key || frame?.mode !== 'range' || !(frame.start.offset || frame.end.offset)) return undefined;
   const { catalog } = session;
   const bind = ({ inRange, offset }: FrameBound): ((...values: unknown[]) => boolean) | undefined => {
     if (inRange === undefined) return undefined;
     const site = callSite(catalog, [key.expression, key.expression, present(offset), BOOLEAN, BOOLEAN], BOOLEAN, 0);
-    return bindFunction(session, catalog.get('routine', inRange), site).implementation as (...values: unknown[]) => boolean;
+    return bindFunction(session, catalog.get('routine', inRange), site).implementation as (
+      ...values: unknown[]
+    ) => boolean;
   };
   const [atStart, atEnd] = [bind(frame.start), bind(frame.end)];
-  return (execution) => ({ ...key, position: partitionBy.length, inRange: (isStart, ...values) => present(isStart ? atStart : atEnd)(...values, execution) });
+  return (execution) => ({
+    ...key,
+    position: partitionBy.length,
+    inRange: (isStart, ...values) => present(isStart ? atStart : atEnd)(...values, execution),
+  });
 }
 
 type Comparator = (a: Row, b: Row) => number;
@@ -124,7 +144,13 @@ type Comparator = (a: Row, b: Row) => number;
 export function bindWindow(
   session: Session,
   plan: WindowPlan,
-): (execution: Execution, rows: readonly Row[], comparePartition: Comparator, compareOrder: Comparator, offsets: Row) => Task<Value[][]> {
+): (
+  execution: Execution,
+  rows: readonly Row[],
+  comparePartition: Comparator,
+  compareOrder: Comparator,
+  offsets: Row,
+) => Task<Value[][]> {
   const frame = plan.frame ?? DEFAULT_FRAME;
   const rangeKey = bindRangeKey(session, plan);
   let offset = plan.partitionBy.length + plan.orderBy.length;

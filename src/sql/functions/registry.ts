@@ -22,7 +22,9 @@ const families = (): readonly Family[] => [
   systemFamily,
 ];
 
-const codecs = lazy(() => new Map(families().flatMap((family) => Object.entries(family.codecs ?? {}) as [string, Codec][])));
+const codecs = lazy(
+  () => new Map(families().flatMap((family) => Object.entries(family.codecs ?? {}) as [string, Codec][])),
+);
 
 export function codecOfBaseType(name: string): Codec | undefined {
   return codecs().get(name);
@@ -41,5 +43,7 @@ const entriesByName = lazy(() => {
 /** `argumentNames` are as an entry spells them, without `?`. */
 export function findBuiltin(name: string, argumentNames: readonly string[]): Builtin | undefined {
   const wanted = argumentNames.join();
-  return entriesByName().get(name)?.find((entry) => entry.arguments.join().replaceAll('?', '') === wanted);
+  return entriesByName()
+    .get(name)
+    ?.find((entry) => entry.arguments.join().replaceAll('?', '') === wanted);
 }

@@ -32,7 +32,9 @@ class PathFinder {
     private readonly scan: TableScan,
   ) {
     this.totalRows = tableRows(planning, scan.table);
-    this.indexes = scan.sample ? [] : planning.catalog.indexesOf(scan.table.oid).filter((index) => index.structure !== undefined);
+    this.indexes = scan.sample
+      ? []
+      : planning.catalog.indexesOf(scan.table.oid).filter((index) => index.structure !== undefined);
   }
 
   /** `context` is known to hold too, and may prove an index's predicate. */
@@ -41,7 +43,8 @@ class PathFinder {
     const known = [...conditions, ...context];
     const candidates = [
       ...this.usableIndexes(known).flatMap((index) => {
-        const search = index.structure === 'btree' ? this.btreeSearch(index, conditions) : this.invertedSearch(index, conditions);
+        const search =
+          index.structure === 'btree' ? this.btreeSearch(index, conditions) : this.invertedSearch(index, conditions);
         return search && (search.conditions.length > 0 || index.predicate) ? this.candidate(search) : [];
       }),
       ...conditions.flatMap((condition) => (condition.kind === 'or' ? (this.union(condition, known) ?? []) : [])),
@@ -50,7 +53,9 @@ class PathFinder {
     if (first?.search.kind !== 'inverted') return first;
     // Posting lists are cheap to intersect, so every inverted index that applies takes part.
     const parts = candidates.map(({ search }) => search).filter(({ kind }) => kind === 'inverted');
-    return parts.length > 1 ? this.candidate({ kind: 'and', parts, conditions: parts.flatMap((part) => part.conditions) }) : first;
+    return parts.length > 1
+      ? this.candidate({ kind: 'and', parts, conditions: parts.flatMap((part) => part.conditions) })
+      : first;
   }
 
   ordered(keys: readonly OrderKey[]): Candidate | undefined {
@@ -63,13 +68,17 @@ class PathFinder {
   }
 
   private usableIndexes(known: readonly Expression[]): Index[] {
-    return this.indexes.filter(({ predicate }) => !predicate || implies(this.planning.catalog, known, this.scan.lowerOwn(predicate)));
+    return this.indexes.filter(
+      ({ predicate }) => !predicate || implies(this.planning.catalog, known, this.scan.lowerOwn(predicate)),
+    );
   }
 
   private candidate(search: Search): Candidate {
     const index = 'index' in search ? search.index : undefined;
     const isSingle =
-      search.kind === 'btree' && search.index.unique && search.equalities.filter(({ match }) => match === 'value').length === search.index.keys.length;
+      search.kind === 'btree' &&
+      search.index.unique &&
+      search.equalities.filter(({ match }) => match === 'value').length === search.index.keys.length;
     const share = combinedSelectivity(this.planning, search.conditions) * (index?.predicate ? 0.3 : 1);
     return { search, rows: isSingle ? 0.99 : Math.max(1, this.totalRows * share) };
   }
@@ -116,7 +125,11 @@ class PathFinder {
   }
 
   private comparisonOn(key: IndexKey, indexed: Expression, condition: Expression): ReturnType<typeof comparisonOf> {
-    const compared = comparisonOf(this.planning.catalog, condition, (operand, other) => sameValue(operand, indexed) && this.isFixed(other));
+    const compared = comparisonOf(
+      this.planning.catalog,
+      condition,
+      (operand, other) => sameValue(operand, indexed) && this.isFixed(other),
+    );
     return compared && this.ordersLike(key, indexed, compared.left, compared.collation) ? compared : undefined;
   }
 
@@ -124,15 +137,24 @@ class PathFinder {
   private ordersLike(key: IndexKey, indexed: Expression, operand: Expression, collation: number): boolean {
     const { catalog } = this.planning;
     if (operand.type === indexed.type && collation === key.collation) return true;
-    const orderOf = (type: number, oid: number): unknown => dataType(catalog, type).codec.ordering?.(catalog.collation(oid));
+    const orderOf = (type: number, oid: number): unknown =>
+      dataType(catalog, type).codec.ordering?.(catalog.collation(oid));
     return orderOf(operand.type, collation) === orderOf(indexed.type, key.collation);
   }
 
   private equalityOn(key: IndexKey, indexed: Expression, condition: Expression): Equality | undefined {
-    if (condition.kind === 'test' && condition.test === 'null' && !condition.negated && sameValue(condition.arguments[0], indexed)) {
+    if (
+      condition.kind === 'test' &&
+      condition.test === 'null' &&
+      !condition.negated &&
+      sameValue(condition.arguments[0], indexed)
+    ) {
       return { match: 'null', value: constant(indexed, null) };
     }
-    if (indexed.type === TypeOid.bool && sameValue(condition.kind === 'not' ? condition.arguments[0] : condition, indexed)) {
+    if (
+      indexed.type === TypeOid.bool &&
+      sameValue(condition.kind === 'not' ? condition.arguments[0] : condition, indexed)
+    ) {
       return { match: 'value', value: constant(BOOLEAN, condition.kind !== 'not') };
     }
     const compared = this.comparisonOn(key, indexed, condition);
@@ -141,8 +163,11 @@ class PathFinder {
 
   private listOn(key: IndexKey, indexed: Expression, condition: Expression): Equality | undefined {
     const compared = condition.kind === 'anyElement' ? asComparison(this.planning.catalog, condition) : undefined;
-    if (compared?.comparison !== '=' || !sameValue(compared.left, indexed) || !this.isFixed(compared.right)) return undefined;
-    return this.ordersLike(key, indexed, compared.left, compared.collation) ? { match: 'anyOf', value: compared.right } : undefined;
+    if (compared?.comparison !== '=' || !sameValue(compared.left, indexed) || !this.isFixed(compared.right))
+      return undefined;
+    return this.ordersLike(key, indexed, compared.left, compared.collation)
+      ? { match: 'anyOf', value: compared.right }
+      : undefined;
   }
 
   private boundOn(key: IndexKey, indexed: Expression, condition: Expression, side: '<' | '>'): Bound | undefined {
@@ -155,16 +180,20 @@ class PathFinder {
     if (!prefix) return undefined;
     const next = (prefix.codePointAt(prefix.length - 1) ?? 0) + 1;
     if (side === '>') return { value: constant(indexed, prefix), inclusive: true };
-    return next < 0xd800 ? { value: constant(indexed, prefix.slice(0, -1) + String.fromCharCode(next)), inclusive: false } : undefined;
+    return next < 0xd800
+      ? { value: constant(indexed, prefix.slice(0, -1) + String.fromCharCode(next)), inclusive: false }
+      : undefined;
   }
 
   /** The text that every match of LIKE, `^@` or an anchored regular expression starts with. */
   private prefixOn(key: IndexKey, indexed: Expression, condition: Expression): string | undefined {
     const { catalog } = this.planning;
     const [operand, pattern] = condition.arguments;
-    if (condition.kind !== 'call' || !operand || pattern?.kind !== 'constant' || typeof pattern.value !== 'string') return undefined;
+    if (condition.kind !== 'call' || !operand || pattern?.kind !== 'constant' || typeof pattern.value !== 'string')
+      return undefined;
     const collations = [key.collation, condition.inputCollation].map((oid) => catalog.collation(oid));
-    if (!sameValue(operand, indexed) || !collations.every((collation) => collation && ordersByCodePoint(collation))) return undefined;
+    if (!sameValue(operand, indexed) || !collations.every((collation) => collation && ordersByCodePoint(collation)))
+      return undefined;
     if (!this.ordersLike(key, indexed, operand, key.collation)) return undefined;
     const { name, language } = catalog.get('routine', condition.routine);
     if (language !== 'internal') return undefined;
@@ -189,7 +218,9 @@ class PathFinder {
         return ginOperators(catalog, key).includes(name) ? { key: position, operator: name, operand, condition } : [];
       });
     });
-    return terms.length > 0 ? { kind: 'inverted', index, terms, conditions: terms.map(({ condition }) => condition) } : undefined;
+    return terms.length > 0
+      ? { kind: 'inverted', index, terms, conditions: terms.map(({ condition }) => condition) }
+      : undefined;
   }
 
   private directionFor({ index, equalities }: BTreeSearch, wanted: readonly OrderKey[]): BTreeSearch['direction'] {
@@ -197,12 +228,15 @@ class PathFinder {
     let rest = wanted;
     for (const [position, key] of index.keys.entries()) {
       const indexed = this.scan.lowerOwn(key.expression);
-      const isKey = ({ expression }: OrderKey): boolean => sameValue(expression, indexed) && this.ordersLike(key, indexed, expression, expression.collation);
+      const isKey = ({ expression }: OrderKey): boolean =>
+        sameValue(expression, indexed) && this.ordersLike(key, indexed, expression, expression.collation);
       const [next] = rest;
       if (equalities[position] && equalities[position].match !== 'anyOf') rest = rest.filter((each) => !isKey(each));
       else if (next) {
         const backward = next.descending !== key.descending;
-        const holdsNulls = !(key.expression.kind === 'column' && this.scan.table.columns[key.expression.position]?.notNull);
+        const holdsNulls = !(
+          key.expression.kind === 'column' && this.scan.table.columns[key.expression.position]?.notNull
+        );
         if (!isKey(next) || (holdsNulls && backward !== (next.nullsFirst !== key.nullsFirst))) return undefined;
         directions.add(backward);
         rest = rest.slice(1);
@@ -213,7 +247,10 @@ class PathFinder {
 }
 
 function withSearch(planning: Planning, scan: TableScan, totalRows: number, found: Candidate | undefined): TableScan {
-  const rows = Math.max(1, Math.min(totalRows * combinedSelectivity(planning, scan.conditions), found?.rows ?? totalRows));
+  const rows = Math.max(
+    1,
+    Math.min(totalRows * combinedSelectivity(planning, scan.conditions), found?.rows ?? totalRows),
+  );
   const cost = found ? DESCENT_COST + found.rows * INDEXED_ROW_COST : totalRows * (1 + scan.conditions.length / 4);
   return { ...scan, search: found?.search, estimate: { rows, cost } };
 }
@@ -225,7 +262,11 @@ export function chooseAccess(planning: Planning, scan: TableScan): TableScan {
 }
 
 /** The scan through an index that gives the rows in this order, if there is one. */
-export function chooseOrderedAccess(planning: Planning, scan: TableScan, keys: readonly OrderKey[]): TableScan | undefined {
+export function chooseOrderedAccess(
+  planning: Planning,
+  scan: TableScan,
+  keys: readonly OrderKey[],
+): TableScan | undefined {
   const finder = new PathFinder(planning, scan);
   const found = finder.ordered(keys);
   return found && withSearch(planning, scan, finder.totalRows, found);

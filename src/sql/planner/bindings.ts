@@ -1,7 +1,7 @@
 import { present } from '../../types/sql-error.ts';
 import type { ColumnReference, Expression } from '../tree/expression.ts';
-import type { Planning } from './planning.ts';
 import type { CommonTableBinding } from './lower-common-tables.ts';
+import type { Planning } from './planning.ts';
 
 /** Gives the lowered value of a source's column. */
 export type ColumnBinding = (column: Pick<ColumnReference, 'position' | 'version' | 'type'>) => Expression;
@@ -30,7 +30,8 @@ export class Bindings {
 
   /** The replacement for a column, an aggregate or any other node that is computed elsewhere. */
   resolve(node: Expression, nested = false): Expression | undefined {
-    const own = this.computed?.(node, nested) ?? (node.kind === 'column' ? this.sources.get(node.source)?.(node) : undefined);
+    const own =
+      this.computed?.(node, nested) ?? (node.kind === 'column' ? this.sources.get(node.source)?.(node) : undefined);
     return own ?? this.parent?.resolve(node, nested || !this.computed);
   }
 

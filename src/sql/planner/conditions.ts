@@ -20,7 +20,10 @@ export function isVolatile(catalog: Catalog, expression: Expression): boolean {
 
 export function isVolatilePlan(catalog: Catalog, plan: Plan): boolean {
   if (plan.kind === 'write' || plan.kind === 'lockRows' || (plan.kind === 'tableScan' && plan.sample)) return true;
-  return expressionsOf(plan).some((each) => isVolatile(catalog, each)) || inputsOf(plan).some((input) => isVolatilePlan(catalog, input));
+  return (
+    expressionsOf(plan).some((each) => isVolatile(catalog, each)) ||
+    inputsOf(plan).some((input) => isVolatilePlan(catalog, input))
+  );
 }
 
 export function hasSubplan(expression: Expression): boolean {
@@ -48,12 +51,17 @@ export function asComparison(catalog: Catalog, expression: Expression): Compared
   const [left, right] = expression.arguments;
   if (!comparison || !sharesOrdering || !left || !right || expression.inputCollation < 0) return undefined;
   // Rows of different types are compared field by field, which can fail where hashing would not.
-  if (expression.kind === 'call' && left.type !== right.type && catalog.type(left.type).form === 'composite') return undefined;
+  if (expression.kind === 'call' && left.type !== right.type && catalog.type(left.type).form === 'composite')
+    return undefined;
   return { comparison, left, right, collation: expression.inputCollation };
 }
 
 /** A comparison, turned so that its left operand is the one that `isSubject` picks. */
-export function comparisonOf(catalog: Catalog, condition: Expression, isSubject: (operand: Expression, other: Expression) => boolean): Compared | undefined {
+export function comparisonOf(
+  catalog: Catalog,
+  condition: Expression,
+  isSubject: (operand: Expression, other: Expression) => boolean,
+): Compared | undefined {
   const compared = condition.kind === 'call' ? asComparison(catalog, condition) : undefined;
   if (!compared || isSubject(compared.left, compared.right)) return compared;
   const { comparison, left, right, collation } = compared;
@@ -61,7 +69,12 @@ export function comparisonOf(catalog: Catalog, condition: Expression, isSubject:
 }
 
 /** An equality between a value of the right side alone and one that reads nothing of it. */
-export function asHashKey(catalog: Catalog, condition: Expression, left: SlotSet, right: SlotSet): HashKeyPair | undefined {
+export function asHashKey(
+  catalog: Catalog,
+  condition: Expression,
+  left: SlotSet,
+  right: SlotSet,
+): HashKeyPair | undefined {
   const compared = comparisonOf(catalog, condition, (a, b) => !reads(a, right) && reads(b, right) && !reads(b, left));
   if (compared?.comparison !== '=' || isVolatile(catalog, condition)) return undefined;
   return { left: compared.left, right: compared.right, condition };
@@ -95,7 +108,8 @@ export function rejectsNulls(catalog: Catalog, condition: Expression, slots: Slo
     return catalog.get('routine', condition.routine).strict && isNullWith(catalog, condition.arguments[0], slots);
   }
   if (condition.kind !== 'test') return isNullWith(catalog, condition, slots);
-  const isFalseForNull = condition.test === 'true' || condition.test === 'false' ? !condition.negated : condition.negated;
+  const isFalseForNull =
+    condition.test === 'true' || condition.test === 'false' ? !condition.negated : condition.negated;
   return isFalseForNull && isNullWith(catalog, condition.arguments[0], slots);
 }
 
@@ -109,13 +123,16 @@ export function implies(catalog: Catalog, known: readonly Expression[], wanted: 
   if (wanted.kind === 'and') return wanted.arguments.every((part) => implies(catalog, known, part));
   if (wanted.kind === 'or') return wanted.arguments.some((part) => implies(catalog, known, part));
   const tested = wanted.kind === 'test' && wanted.test === 'null' && wanted.negated ? wanted.arguments[0] : undefined;
-  if (tested?.kind === 'slot') return known.some((condition) => rejectsNulls(catalog, condition, new Set([tested.slot])));
+  if (tested?.kind === 'slot')
+    return known.some((condition) => rejectsNulls(catalog, condition, new Set([tested.slot])));
   return known.some((condition) => boundImplies(catalog, condition, wanted));
 }
 
 /** `x < 5` implies `x < 10`. */
 function boundImplies(catalog: Catalog, known: Expression, wanted: Expression): boolean {
-  const [have, need] = [known, wanted].map((each) => comparisonOf(catalog, each, (_, other) => other.kind === 'constant'));
+  const [have, need] = [known, wanted].map((each) =>
+    comparisonOf(catalog, each, (_, other) => other.kind === 'constant'),
+  );
   if (!have || !need || have.collation !== need.collation || !sameValue(have.left, need.left)) return false;
   const [a, b] = [have, need].map(({ right }) => (right.kind === 'constant' ? right.value : null));
   if (a === null || b === null || a === undefined || b === undefined || have.comparison === '<>') return false;

@@ -37,11 +37,16 @@ export function fold(planning: Planning, node: Expression): Expression {
 function foldCall({ session, catalog }: Planning, call: Call): Expression {
   const routine = catalog.get('routine', call.routine);
   if (call.returnsSet) return call;
-  if (routine.strict && call.arguments.some((input) => isConstant(input) && input.value === null)) return constant(call, null);
-  if (routine.volatility !== 'immutable' || routine.language !== 'internal' || !call.arguments.every(isConstant)) return call;
+  if (routine.strict && call.arguments.some((input) => isConstant(input) && input.value === null))
+    return constant(call, null);
+  if (routine.volatility !== 'immutable' || routine.language !== 'internal' || !call.arguments.every(isConstant))
+    return call;
   const bound = bindCall(session, call);
   if (bound.kind !== 'scalar') return call;
-  const values = spreadArguments(bound, call.arguments.map(({ value }) => value));
+  const values = spreadArguments(
+    bound,
+    call.arguments.map(({ value }) => value),
+  );
   if (values.some((value, i) => value === null && !bound.nullable[i])) return constant(call, null);
   const evaluate = bound.implementation as (...inputs: unknown[]) => Value;
   return constant(call, evaluate(...values, new Execution(session, [])));

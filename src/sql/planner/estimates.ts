@@ -30,7 +30,10 @@ function columnDistinctCount(planning: Planning, table: Table, position: number)
   const rows = tableRows(planning, table);
   const isUnique = planning.catalog
     .indexesOf(table.oid)
-    .some(({ unique, keys: [key, other] }) => unique && !other && key?.expression.kind === 'column' && key.expression.position === position);
+    .some(
+      ({ unique, keys: [key, other] }) =>
+        unique && !other && key?.expression.kind === 'column' && key.expression.position === position,
+    );
   if (isUnique) return rows;
   if (rows < 2 * SAMPLE_ROWS) return Math.min(rows / 2, DEFAULT_DISTINCT);
   const { chunks } = planning.session.database.space.heap(table.store);
@@ -86,7 +89,10 @@ export function combinedSelectivity(planning: Planning, conditions: readonly Exp
 }
 
 export function groupCount(planning: Planning, keys: readonly Expression[], inputRows: number): number {
-  return Math.min(inputRows, keys.reduce((groups, key) => groups * (distinctCount(planning, key) ?? DEFAULT_DISTINCT), 1));
+  return Math.min(
+    inputRows,
+    keys.reduce((groups, key) => groups * (distinctCount(planning, key) ?? DEFAULT_DISTINCT), 1),
+  );
 }
 
 export function sortCost(rows: number): number {

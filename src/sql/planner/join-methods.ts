@@ -26,7 +26,8 @@ export class JoinInput {
   lookup(joinConditions: readonly Expression[]): Plan {
     if (joinConditions.length === 0) return this.alone;
     const isSame = (conditions: readonly Expression[]): boolean =>
-      conditions.length === joinConditions.length && conditions.every((condition, i) => condition === joinConditions[i]);
+      conditions.length === joinConditions.length &&
+      conditions.every((condition, i) => condition === joinConditions[i]);
     const known = this.lookups.find(({ conditions }) => isSame(conditions));
     const plan = known?.plan ?? optimize(this.planning, this.lowered, [...this.conditions, ...joinConditions]);
     if (!known) this.lookups.push({ conditions: joinConditions, plan });
@@ -58,7 +59,13 @@ function hasLookupPath(planning: Planning, plan: Plan, joinDepth: number): boole
   }
 }
 
-function resultRows(planning: Planning, type: JoinPlan['type'], left: Plan, right: Plan, conditions: readonly Expression[]): number {
+function resultRows(
+  planning: Planning,
+  type: JoinPlan['type'],
+  left: Plan,
+  right: Plan,
+  conditions: readonly Expression[],
+): number {
   const [leftRows, rightRows] = [estimateOf(left).rows, estimateOf(right).rows];
   const matches = leftRows * rightRows * combinedSelectivity(planning, conditions);
   const byType = {
@@ -72,7 +79,14 @@ function resultRows(planning: Planning, type: JoinPlan['type'], left: Plan, righ
 }
 
 /** The right side is read once and kept, in a hash table if the conditions have equalities. */
-function buffered(planning: Planning, type: JoinPlan['type'], left: Plan, right: Plan, conditions: readonly Expression[], rows: number): JoinPlan {
+function buffered(
+  planning: Planning,
+  type: JoinPlan['type'],
+  left: Plan,
+  right: Plan,
+  conditions: readonly Expression[],
+  rows: number,
+): JoinPlan {
   const [leftSlots, rightSlots] = [slotsProvided(left), slotsProvided(right)];
   const keys = conditions.flatMap((condition) => asHashKey(planning.catalog, condition, leftSlots, rightSlots) ?? []);
   const rest = cheapestFirst(conditions.filter((condition) => !keys.some((key) => key.condition === condition)));
@@ -82,14 +96,29 @@ function buffered(planning: Planning, type: JoinPlan['type'], left: Plan, right:
   const isKept = outerSlots(right).size === 0 && outerSlots(left).size > 0;
   const building = (inner.cost + inner.rows * HASH_BUILD_COST) / (isKept ? 10 : 1);
   const method = keys.length > 0 ? 'hash' : 'materialized';
-  return { kind: 'join', type, left, right, conditions: rest, method, keys, estimate: { rows, cost: outer.cost + building + probing } };
+  return {
+    kind: 'join',
+    type,
+    left,
+    right,
+    conditions: rest,
+    method,
+    keys,
+    estimate: { rows, cost: outer.cost + building + probing },
+  };
 }
 
 export function cheapest<P extends Plan>(plans: readonly P[]): P {
   return plans.reduce((best, plan) => (estimateOf(plan).cost < estimateOf(best).cost ? plan : best));
 }
 
-export function chooseJoinMethod(planning: Planning, type: JoinPlan['type'], left: Plan, right: JoinInput, conditions: readonly Expression[]): JoinPlan {
+export function chooseJoinMethod(
+  planning: Planning,
+  type: JoinPlan['type'],
+  left: Plan,
+  right: JoinInput,
+  conditions: readonly Expression[],
+): JoinPlan {
   const { alone } = right;
   const rows = resultRows(planning, type, left, alone, conditions);
   const isLateral = overlaps(outerSlots(alone), slotsProvided(left));
@@ -100,7 +129,10 @@ export function chooseJoinMethod(planning: Planning, type: JoinPlan['type'], lef
   }
   if (isLateral || (type !== 'full' && conditions.length > 0 && right.allowsLookup)) {
     const rightSlots = slotsProvided(alone);
-    const [passed, kept] = partition(conditions, (condition) => reads(condition, rightSlots) && !isVolatile(planning.catalog, condition));
+    const [passed, kept] = partition(
+      conditions,
+      (condition) => reads(condition, rightSlots) && !isVolatile(planning.catalog, condition),
+    );
     const lookup = right.lookup(passed);
     const outer = estimateOf(left);
     const estimate = { rows, cost: outer.cost + outer.rows * estimateOf(lookup).cost };

@@ -18,7 +18,9 @@ export function optimizeJoin(planning: Planning, join: JoinPlan, conditions: rea
   collect(planning, join, group);
   const [only] = group.members;
   if (only && group.members.length === 1) {
-    return only.kind === 'join' ? optimizeOuterJoin(planning, only, group.conditions) : optimize(planning, only, group.conditions);
+    return only.kind === 'join'
+      ? optimizeOuterJoin(planning, only, group.conditions)
+      : optimize(planning, only, group.conditions);
   }
   return orderJoins(planning, group);
 }
@@ -48,7 +50,10 @@ function collect(planning: Planning, plan: Plan, group: Group): void {
 function collectFilteringJoin(planning: Planning, join: JoinPlan, group: Group): void {
   const inner: Group = { members: [], conditions: [] };
   collect(planning, join.left, inner);
-  const needed = new Set([...outerSlots(join.right), ...join.conditions.flatMap((condition) => [...slotsRead(condition)])]);
+  const needed = new Set([
+    ...outerSlots(join.right),
+    ...join.conditions.flatMap((condition) => [...slotsRead(condition)]),
+  ]);
   const [subject, ...others] = inner.members.filter((member) => overlaps(needed, slotsProvided(member)));
   if (!subject || others.length > 0) group.members.push(join);
   else {
@@ -60,7 +65,8 @@ function collectFilteringJoin(planning: Planning, join: JoinPlan, group: Group):
 /** An outer join whose null rows the conditions above it reject needs not make them. */
 function reduced({ catalog }: Planning, join: JoinPlan, conditions: readonly Expression[]): JoinPlan {
   if (join.type !== 'left' && join.type !== 'full') return join;
-  const needs = (side: Plan): boolean => conditions.some((condition) => rejectsNulls(catalog, condition, slotsProvided(side)));
+  const needs = (side: Plan): boolean =>
+    conditions.some((condition) => rejectsNulls(catalog, condition, slotsProvided(side)));
   const needsLeft = join.type === 'left' || needs(join.left);
   if (!needs(join.right)) return needsLeft && join.type === 'full' ? { ...join, type: 'left' } : join;
   return needsLeft ? { ...join, type: 'inner' } : joined('left', join.right, join.left, join.conditions);
@@ -70,30 +76,57 @@ function optimizeOuterJoin(planning: Planning, join: JoinPlan, conditions: reado
   const { catalog } = planning;
   const { type } = join;
   const [leftSlots, rightSlots] = [slotsProvided(join.left), slotsProvided(join.right)];
-  const avoids = (slots: SlotSet) => (condition: Expression) => type !== 'full' && !reads(condition, slots) && !isVolatile(catalog, condition);
+  const avoids = (slots: SlotSet) => (condition: Expression) =>
+    type !== 'full' && !reads(condition, slots) && !isVolatile(catalog, condition);
   const [onLeft, above] = partition(conditions, avoids(rightSlots));
   // Conditions at the top of the right side are the join's own, which undoes a subquery's correlation.
-  const hoists = join.right.kind === 'filter' && type !== 'full' && !join.right.conditions.some((condition) => isVolatile(catalog, condition));
-  const [lowered, hoisted] = hoists && join.right.kind === 'filter' ? [join.right.input, join.right.conditions] : [join.right, []];
+  const hoists =
+    join.right.kind === 'filter' &&
+    type !== 'full' &&
+    !join.right.conditions.some((condition) => isVolatile(catalog, condition));
+  const [lowered, hoisted] =
+    hoists && join.right.kind === 'filter' ? [join.right.input, join.right.conditions] : [join.right, []];
   const [onRight, between] = partition([...hoisted, ...join.conditions], avoids(leftSlots));
   const right = new JoinInput(planning, lowered, onRight);
   const left = new JoinInput(planning, join.left, onLeft);
   const direct = chooseJoinMethod(planning, type, left.alone, right, between);
   if (type === 'full' && direct.method !== 'hash' && !between.every(isConstant)) {
-    throw new SqlError('feature_not_supported', 'FULL JOIN is only supported with merge-joinable or hash-joinable join conditions');
+    throw new SqlError(
+      'feature_not_supported',
+      'FULL JOIN is only supported with merge-joinable or hash-joinable join conditions',
+    );
   }
   const reversed = type === 'semi' ? fromDistinctKeys(planning, left, right.alone, between) : undefined;
   return withFilter(planning, cheapest(reversed ? [direct, reversed] : [direct]), above);
 }
 
 /** `WHERE id IN (a few rows)` is best run from those rows, each different key once. */
-function fromDistinctKeys(planning: Planning, left: JoinInput, right: Plan, conditions: readonly Expression[]): Plan | undefined {
+function fromDistinctKeys(
+  planning: Planning,
+  left: JoinInput,
+  right: Plan,
+  conditions: readonly Expression[],
+): Plan | undefined {
   const [leftSlots, rightSlots] = [slotsProvided(left.alone), slotsProvided(right)];
   const keys = conditions.map((condition) => asHashKey(planning.catalog, condition, leftSlots, rightSlots));
-  if (keys.length === 0 || !keys.every((key) => key !== undefined) || !left.allowsLookup || overlaps(outerSlots(right), leftSlots)) return undefined;
-  const values = keys.map(({ right: value, condition }) => ({ ...value, collation: 'inputCollation' in condition ? condition.inputCollation : 0 }));
+  if (
+    keys.length === 0 ||
+    !keys.every((key) => key !== undefined) ||
+    !left.allowsLookup ||
+    overlaps(outerSlots(right), leftSlots)
+  )
+    return undefined;
+  const values = keys.map(({ right: value, condition }) => ({
+    ...value,
+    collation: 'inputCollation' in condition ? condition.inputCollation : 0,
+  }));
   const { rows, cost } = estimateOf(right);
-  const distinct: Plan = { kind: 'distinct', input: right, keys: values, estimate: { rows: groupCount(planning, values, rows), cost: cost + 2 * rows } };
+  const distinct: Plan = {
+    kind: 'distinct',
+    input: right,
+    keys: values,
+    estimate: { rows: groupCount(planning, values, rows), cost: cost + 2 * rows },
+  };
   return chooseJoinMethod(planning, 'inner', distinct, left, conditions);
 }
 
@@ -106,7 +139,11 @@ function orderJoins(planning: Planning, { members, conditions }: Group): Plan {
   const needs = members.map((member) => membersRead(outerSlots(member)));
   const inputs = members.map((member, i) => {
     const own = placed.filter((each) => each.members.length === 1 && each.members[0] === i);
-    return new JoinInput(planning, member, own.map(({ condition }) => condition));
+    return new JoinInput(
+      planning,
+      member,
+      own.map(({ condition }) => condition),
+    );
   });
 
   const from = (start: number): Plan => {
@@ -116,7 +153,12 @@ function orderJoins(planning: Planning, { members, conditions }: Group): Plan {
       const options = [...members.keys()]
         .filter((i) => !joinedSoFar.has(i) && needs[i]?.every((other) => joinedSoFar.has(other)))
         .map((i) => {
-          const ready = placed.filter((each) => each.members.length > 1 && each.members.includes(i) && each.members.every((other) => other === i || joinedSoFar.has(other)));
+          const ready = placed.filter(
+            (each) =>
+              each.members.length > 1 &&
+              each.members.includes(i) &&
+              each.members.every((other) => other === i || joinedSoFar.has(other)),
+          );
           return { i, between: ready.map(({ condition }) => condition) };
         });
       const connected = options.filter(({ i, between }) => between.length > 0 || needs[i]?.length);
@@ -135,5 +177,7 @@ function orderJoins(planning: Planning, { members, conditions }: Group): Plan {
   const tried = members.length <= EXHAUSTIVE_STARTS ? starts : starts.sort((a, b) => rowsOf(a) - rowsOf(b)).slice(0, 2);
   const plan = withFilter(planning, cheapest(tried.map(from)), volatile);
   const once = placed.filter((each) => each.members.length === 0).map(({ condition }) => condition);
-  return once.length === 0 ? plan : { kind: 'filter', input: plan, conditions: once, once: true, estimate: plan.estimate };
+  return once.length === 0
+    ? plan
+    : { kind: 'filter', input: plan, conditions: once, once: true, estimate: plan.estimate };
 }

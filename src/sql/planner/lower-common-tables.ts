@@ -13,8 +13,7 @@ const WORKING_TABLE_ROWS = 10;
 
 /** A common table is expanded where it is used, like a view, or else read from the rows that `handle` stands for. */
 export type CommonTableBinding =
-  | { readonly query: Query; readonly bindings: Bindings }
-  | { readonly handle: Slot; readonly expectedRows: number };
+  { readonly query: Query; readonly bindings: Bindings } | { readonly handle: Slot; readonly expectedRows: number };
 
 /** Binds the common tables, and gives the way to put them on top of the statement's plan. */
 export function lowerCommonTables(bindings: Bindings, definitions: readonly CommonTable[]): (plan: Plan) => Plan {
@@ -64,7 +63,10 @@ function lowerRecursion(bindings: Bindings, { id, name, columns }: CommonTable, 
   return { plan: withInner({ kind: 'recursiveUnion', handle, slots, initial, step, all: union.all }), outputs: slots };
 }
 
-export function lowerCteSource(bindings: Bindings, { cte, name, alias = name, columns, workingTable }: CteSource): Subtree {
+export function lowerCteSource(
+  bindings: Bindings,
+  { cte, name, alias = name, columns, workingTable }: CteSource,
+): Subtree {
   const binding = present(bindings.cte(cte));
   if ('query' in binding) return lowerQuery(binding.bindings.nested(), binding.query);
   const slots = columns.map((column) => bindings.planning.newSlot(column, { alias, name: column.name }));

@@ -27,7 +27,10 @@ export function lower(bindings: Bindings, node: Expression): Expression {
     case 'coalesce':
       return lowerCoalesce(bindings, node);
     default:
-      return fold(bindings.planning, mapArguments(node, (argument) => lower(bindings, argument)));
+      return fold(
+        bindings.planning,
+        mapArguments(node, (argument) => lower(bindings, argument)),
+      );
   }
 }
 
@@ -92,15 +95,21 @@ function withOperand(node: Expression, operand: Expression): Expression {
 
 /** The test of a subquery's row, over that row's values. */
 export function lowerRowTest(bindings: Bindings, subquery: Subquery, outputs: readonly Expression[]): Expression {
-  const isOwn = (node: Expression): node is Placeholder => node.kind === 'placeholder' && node.role === 'subqueryColumn';
-  return replaceNodes(lower(bindings, present(subquery.arguments[0])), (node) => (isOwn(node) ? outputs[node.index] : undefined));
+  const isOwn = (node: Expression): node is Placeholder =>
+    node.kind === 'placeholder' && node.role === 'subqueryColumn';
+  return replaceNodes(lower(bindings, present(subquery.arguments[0])), (node) =>
+    isOwn(node) ? outputs[node.index] : undefined,
+  );
 }
 
 function lowerSubquery(bindings: Bindings, subquery: Subquery): Expression {
   const { planning } = bindings;
   const { catalog } = planning;
   const { form, query } = subquery;
-  const lowered = lowerQuery(bindings.nested(), query, { ownSlots: subquery.arguments.length > 0, existenceOnly: form === 'exists' });
+  const lowered = lowerQuery(bindings.nested(), query, {
+    ownSlots: subquery.arguments.length > 0,
+    existenceOnly: form === 'exists',
+  });
   const { outputs } = lowered;
   const test = subquery.arguments.length > 0 ? lowerRowTest(bindings, subquery, outputs) : undefined;
   const plan = optimize(planning, lowered.plan);
@@ -110,7 +119,10 @@ function lowerSubquery(bindings: Bindings, subquery: Subquery): Expression {
   const rowsDependOn = [...outerSlots(plan), ...outerOf(outputs)];
   // As in PostgreSQL, a subquery that reads no outer column runs once even if it calls a volatile function.
   const constantRows = planning.areHandles(rowsDependOn);
-  const keys = form === 'any' && constantRows ? conjuncts(test).map((part) => asHashKey(catalog, part, new Set(), own)) : [undefined];
+  const keys =
+    form === 'any' && constantRows
+      ? conjuncts(test).map((part) => asHashKey(catalog, part, new Set(), own))
+      : [undefined];
   const hashKeys = keys.every((key) => key !== undefined) ? keys : undefined;
   const hasVolatileRows = isVolatilePlan(catalog, plan) || outputs.some((output) => isVolatile(catalog, output));
   return {
@@ -118,7 +130,8 @@ function lowerSubquery(bindings: Bindings, subquery: Subquery): Expression {
     ...(test ? BOOLEAN : typeOf(subquery)),
     arguments: [],
     form,
-    subplan: planning.subplans.push({ plan, outputs, test, keptFor: constantRows ? rowsDependOn : undefined, hashKeys }) - 1,
+    subplan:
+      planning.subplans.push({ plan, outputs, test, keptFor: constantRows ? rowsDependOn : undefined, hashKeys }) - 1,
     outerSlots: [...rowsDependOn, ...outerOf(test ? [test] : [])],
     unstable: (!constantRows && hasVolatileRows) || (test !== undefined && isVolatile(catalog, test)),
   };

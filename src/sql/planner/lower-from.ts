@@ -13,7 +13,16 @@ import { lower, lowerCondition, lowerRowTest } from './lower-expressions.ts';
 import { lowerQuery } from './lower-queries.ts';
 import { lowerTable, rowOf, slotBinding } from './lower-tables.ts';
 import { Pipeline } from './pipeline.ts';
-import { type ColumnSlots, type Computed, filtered, joined, type LockRows, type Plan, SINGLE_ROW, type Subtree } from './plan.ts';
+import {
+  type ColumnSlots,
+  type Computed,
+  filtered,
+  joined,
+  type LockRows,
+  type Plan,
+  SINGLE_ROW,
+  type Subtree,
+} from './plan.ts';
 import { outerSlots } from './slots.ts';
 
 export interface LoweredSource {
@@ -43,7 +52,10 @@ export class FromLowering {
     if (item.kind === 'join') return this.lowerJoin(item, nullable);
     const lock = this.locking.find(({ source }) => source === item.source);
     if (lock && nullable) {
-      throw new SqlError('feature_not_supported', `${LOCKING_WORDS[lock.mode]} cannot be applied to the nullable side of an outer join`);
+      throw new SqlError(
+        'feature_not_supported',
+        `${LOCKING_WORDS[lock.mode]} cannot be applied to the nullable side of an outer join`,
+      );
     }
     const lowered = this.lowerSource(item, lock);
     const { plan, binding } = nullable ? this.computedBelowJoin(lowered) : lowered;
@@ -90,7 +102,14 @@ export class FromLowering {
       case 'supplied': {
         const alias = source.alias ?? source.name;
         const slots = source.columns.map((column) => bindings.planning.newSlot(column, { alias, name: column.name }));
-        const plan: Plan = { kind: 'computedScan', relation: undefined, name: source.name, alias, columns: new Map(slots.entries()), equalities: [] };
+        const plan: Plan = {
+          kind: 'computedScan',
+          relation: undefined,
+          name: source.name,
+          alias,
+          columns: new Map(slots.entries()),
+          equalities: [],
+        };
         return subquerySource(bindings, source, { plan, outputs: slots });
       }
     }
@@ -109,8 +128,10 @@ export class FromLowering {
       return table;
     }
     if (relation.kind !== 'systemRelation') planning.lock(relation.oid, mode);
-    if (relation.kind === 'view') return subquerySource(this.bindings, source, expandView(this.bindings, relation, lock));
-    if (lock && relation.kind === 'sequence') throw new SqlError('wrong_object_type', `cannot lock rows in sequence "${relation.name}"`);
+    if (relation.kind === 'view')
+      return subquerySource(this.bindings, source, expandView(this.bindings, relation, lock));
+    if (lock && relation.kind === 'sequence')
+      throw new SqlError('wrong_object_type', `cannot lock rows in sequence "${relation.name}"`);
     return computedSource(this.bindings, relation, source.alias ?? relation.name);
   }
 }
@@ -136,14 +157,17 @@ export function subquerySource({ planning }: Bindings, source: Source, { plan, o
   const pipeline = new Pipeline(planning, plan);
   const values = pipeline.compute(outputs, (output) => isMovable(planning.catalog, output));
   const names = source.columns.map(({ name }) => name);
-  const binding: ColumnBinding = ({ position, type }) => (position === WHOLE_ROW ? rowOf(type, names, values) : present(values[position], 'column'));
+  const binding: ColumnBinding = ({ position, type }) =>
+    position === WHOLE_ROW ? rowOf(type, names, values) : present(values[position], 'column');
   return { plan: pipeline.plan, binding };
 }
 
 function lowerFunctions(bindings: Bindings, source: FunctionSource): LoweredSource {
   const { planning } = bindings;
   const [first] = source.functions;
-  const alias = source.alias ?? (first?.expression.kind === 'call' ? planning.catalog.get('routine', first.expression.routine).name : 'function');
+  const alias =
+    source.alias ??
+    (first?.expression.kind === 'call' ? planning.catalog.get('routine', first.expression.routine).name : 'function');
   const outputs = source.columns.map((column) => planning.newSlot(column, { alias, name: column.name }));
   const unassigned = [...outputs];
   const functions = source.functions.map((each) => ({
@@ -158,14 +182,24 @@ function lowerFunctions(bindings: Bindings, source: FunctionSource): LoweredSour
   if (!rowRelation) return lowered;
   // The row type may have dropped columns, which the source has not.
   const { columns } = planning.catalog.relation(rowRelation);
-  const fields = columns.map((_, position) => outputs[first.positions.indexOf(position)] ?? constant(plainType(TypeOid.int4), null));
+  const fields = columns.map(
+    (_, position) => outputs[first.positions.indexOf(position)] ?? constant(plainType(TypeOid.int4), null),
+  );
   const binding: ColumnBinding = (column) =>
-    column.position === WHOLE_ROW && column.type !== TypeOid.record ? rowOf(column.type, columns.map(({ name }) => name), fields) : lowered.binding(column);
+    column.position === WHOLE_ROW && column.type !== TypeOid.record
+      ? rowOf(
+          column.type,
+          columns.map(({ name }) => name),
+          fields,
+        )
+      : lowered.binding(column);
   return { plan, binding };
 }
 
 function lowerArguments(bindings: Bindings, node: Expression): Expression {
-  return node.kind === 'call' ? { ...node, arguments: node.arguments.map((argument) => lower(bindings, argument)) } : lower(bindings, node);
+  return node.kind === 'call'
+    ? { ...node, arguments: node.arguments.map((argument) => lower(bindings, argument)) }
+    : lower(bindings, node);
 }
 
 /** Applies WHERE. EXISTS, NOT EXISTS and IN among its parts become joins, so that they are never quadratic. */
@@ -190,7 +224,9 @@ function asSemiJoin(bindings: Bindings, subquery: Subquery): { plan: Plan; condi
   const { plan, outputs } = lowerQuery(bindings.nested(), subquery.query, { existenceOnly });
   const tests = existenceOnly ? [] : conjuncts(lowerRowTest(bindings, subquery, outputs));
   const isUnsafe = tests.some((test) => isVolatile(catalog, test)) || (outerSlots(plan).size === 0 && existenceOnly);
-  return isUnsafe || (isVolatilePlan(catalog, plan) && outerSlots(plan).size > 0) ? undefined : { plan, conditions: tests };
+  return isUnsafe || (isVolatilePlan(catalog, plan) && outerSlots(plan).size > 0)
+    ? undefined
+    : { plan, conditions: tests };
 }
 
 function isPlainSelect(query: Query): boolean {

@@ -11,7 +11,10 @@ import type { AggregatePlan, Computed } from './plan.ts';
 export function lowerGrouping(bindings: Bindings, pipeline: Pipeline, select: Select): Bindings {
   const { planning } = bindings;
   const grouping = present(select.grouping);
-  const computed = <E extends Expression>(expression: E): Computed<E> => ({ slot: planning.newSlot(expression, { expression }), expression });
+  const computed = <E extends Expression>(expression: E): Computed<E> => ({
+    slot: planning.newSlot(expression, { expression }),
+    expression,
+  });
   const written = grouping.keys.map((position) => present(select.targets[position]));
   const keys = pipeline.expandSets(written.map((key) => lower(bindings, key))).map(computed);
   const carried: Computed[] = [];
@@ -42,6 +45,8 @@ export function lowerGrouping(bindings: Bindings, pipeline: Pipeline, select: Se
     }
     const key = nested && node.kind !== 'column' ? undefined : keys[keyNumber(node)];
     if (key) return key.slot;
-    return node.kind === 'column' && ownSources.has(node.source) ? once(node, carried, () => lower(bindings, node)) : undefined;
+    return node.kind === 'column' && ownSources.has(node.source)
+      ? once(node, carried, () => lower(bindings, node))
+      : undefined;
   });
 }

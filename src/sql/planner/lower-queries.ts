@@ -5,7 +5,17 @@ import { findSetReturningCall } from '../analyzer/coercion.ts';
 import { checkLockable, strongest } from '../analyzer/locking.ts';
 import { plainType } from '../tree/builders.ts';
 import type { Expression, SortKey, WindowCall } from '../tree/expression.ts';
-import type { Frame, FrameBound, Limit, Locking, Query, Select, SetOperand, SetOperation, Values } from '../tree/query.ts';
+import type {
+  Frame,
+  FrameBound,
+  Limit,
+  Locking,
+  Query,
+  Select,
+  SetOperand,
+  SetOperation,
+  Values,
+} from '../tree/query.ts';
 import { mapArguments, sourcesOf } from '../tree/traversal.ts';
 import type { Bindings } from './bindings.ts';
 import { isVolatile } from './conditions.ts';
@@ -45,7 +55,10 @@ function lockingOf(select: Select, inherited: Locking | undefined): readonly Loc
   if (!inherited) return select.locking;
   return sourcesOf(select.from).flatMap(({ kind, source }) =>
     kind === 'relation' || kind === 'subquery'
-      ? strongest(select.locking.find((lock) => lock.source === source), { ...inherited, source })
+      ? strongest(
+          select.locking.find((lock) => lock.source === source),
+          { ...inherited, source },
+        )
       : [],
   );
 }
@@ -62,11 +75,21 @@ function lowerSelect(bindings: Bindings, pipeline: Pipeline, select: Select, use
 
   const orderBy = skipsTargets ? [] : select.orderBy;
   const distinctKeys = skipsTargets ? undefined : select.distinct?.keys;
-  const sortKeys = [...orderBy, ...(select.distinct?.on && orderBy.length > 0 ? (distinctKeys ?? []).map(ascending) : [])];
-  const isKey = new Set([...sortKeys.map(({ position }) => position), ...(distinctKeys ?? [])].map((position) => targets[position]));
+  const sortKeys = [
+    ...orderBy,
+    ...(select.distinct?.on && orderBy.length > 0 ? (distinctKeys ?? []).map(ascending) : []),
+  ];
+  const isKey = new Set(
+    [...sortKeys.map(({ position }) => position), ...(distinctKeys ?? [])].map((position) => targets[position]),
+  );
   targets = pipeline.compute(targets, (target) => target.kind === 'slot' || !isKey.has(target));
   const distinct = (): void => {
-    if (distinctKeys) pipeline.plan = { kind: 'distinct', input: pipeline.plan, keys: distinctKeys.map((key) => present(targets[key])) };
+    if (distinctKeys)
+      pipeline.plan = {
+        kind: 'distinct',
+        input: pipeline.plan,
+        keys: distinctKeys.map((key) => present(targets[key])),
+      };
   };
   if (!select.distinct?.on) distinct();
   sort(pipeline, targets, sortKeys);
@@ -75,10 +98,17 @@ function lowerSelect(bindings: Bindings, pipeline: Pipeline, select: Select, use
     const recheck = [...from.joinConditions, ...lowerCondition(bindings, select.where)];
     pipeline.plan = { kind: 'lockRows', input: pipeline.plan, locks: from.locks, recheck };
     // A locked row may have changed, so the sort keys that were computed from it are stale.
-    targets = targets.map((target, i) => (target.kind === 'slot' ? lower(bindings, present(select.targets[i])) : target));
+    targets = targets.map((target, i) =>
+      target.kind === 'slot' ? lower(bindings, present(select.targets[i])) : target,
+    );
   }
   targets = pipeline.compute(targets, (target) => !isVolatile(catalog, target));
-  limit(bindings, pipeline, select.limit, orderBy.map(({ position }) => present(targets[position])));
+  limit(
+    bindings,
+    pipeline,
+    select.limit,
+    orderBy.map(({ position }) => present(targets[position])),
+  );
   return targets.slice(0, select.columns.length);
 }
 
@@ -86,18 +116,34 @@ const ascending = (position: number): SortKey => ({ position, descending: false,
 
 function orderKeys(values: readonly Expression[], keys: readonly SortKey[]): OrderKey[] {
   const distinctKeys = keys.filter((key, i) => keys.findIndex(({ position }) => position === key.position) === i);
-  return distinctKeys.map(({ position, descending, nullsFirst }) => ({ expression: present(values[position]), descending, nullsFirst }));
+  return distinctKeys.map(({ position, descending, nullsFirst }) => ({
+    expression: present(values[position]),
+    descending,
+    nullsFirst,
+  }));
 }
 
 function sort(pipeline: Pipeline, values: readonly Expression[], keys: readonly SortKey[]): void {
   if (keys.length > 0) pipeline.plan = { kind: 'sort', input: pipeline.plan, keys: orderKeys(values, keys) };
 }
 
-function limit(bindings: Bindings, pipeline: Pipeline, clause: Limit | undefined, sortValues: readonly Expression[]): void {
+function limit(
+  bindings: Bindings,
+  pipeline: Pipeline,
+  clause: Limit | undefined,
+  sortValues: readonly Expression[],
+): void {
   if (!clause) return;
   const [count, offset] = [clause.count, clause.offset].map((value) => value && lower(bindings, value));
   const bound = bindings.planning.newSlot(plainType(TypeOid.int8));
-  pipeline.plan = { kind: 'limit', input: pipeline.plan, count, offset, tieKeys: clause.withTies ? sortValues : undefined, bound };
+  pipeline.plan = {
+    kind: 'limit',
+    input: pipeline.plan,
+    count,
+    offset,
+    tieKeys: clause.withTies ? sortValues : undefined,
+    bound,
+  };
 }
 
 /** Lowers the select list, and adds an operator for each window that it uses. */
@@ -113,7 +159,11 @@ function lowerTargets(bindings: Bindings, pipeline: Pipeline, { targets, windows
     return slot;
   });
   const values = targets.map((target) => lower(windowed, target));
-  const positions = [...new Set(windows.flatMap(({ partitionBy, orderBy }) => [...partitionBy, ...orderBy.map(({ position }) => position)]))];
+  const positions = [
+    ...new Set(
+      windows.flatMap(({ partitionBy, orderBy }) => [...partitionBy, ...orderBy.map(({ position }) => position)]),
+    ),
+  ];
   const keys = pipeline.compute(pipeline.expandSets(positions.map((position) => present(values[position]))));
   for (const [i, position] of positions.entries()) values[position] = present(keys[i]);
   // As in PostgreSQL the window with the most keys comes first, which decides the order of unsorted results.
@@ -134,7 +184,10 @@ function lowerTargets(bindings: Bindings, pipeline: Pipeline, { targets, windows
 }
 
 function lowerFrame(bindings: Bindings, frame: Frame): Frame {
-  const bound = (given: FrameBound): FrameBound => ({ ...given, offset: given.offset && lower(bindings, given.offset) });
+  const bound = (given: FrameBound): FrameBound => ({
+    ...given,
+    offset: given.offset && lower(bindings, given.offset),
+  });
   return { ...frame, start: bound(frame.start), end: bound(frame.end) };
 }
 
@@ -155,7 +208,10 @@ export function lowerOperand(bindings: Bindings, { source, query, values }: SetO
 /** The branches of UNION ALL in UNION ALL are those of one operator. */
 function branchesOf(subtree: Subtree): readonly Subtree[] {
   const { plan, outputs } = subtree;
-  const isPlain = plan.kind === 'append' && outputs.length === plan.slots.length && outputs.every((output, i) => output === plan.slots[i]);
+  const isPlain =
+    plan.kind === 'append' &&
+    outputs.length === plan.slots.length &&
+    outputs.every((output, i) => output === plan.slots[i]);
   return isPlain ? plan.branches : [subtree];
 }
 
@@ -168,6 +224,11 @@ function lowerSetOperation(bindings: Bindings, pipeline: Pipeline, operation: Se
     pipeline.plan = all ? append : { kind: 'distinct', input: append, keys: slots };
   } else pipeline.plan = { kind: 'setOperation', operator, all, slots, left, right };
   sort(pipeline, slots, operation.orderBy);
-  limit(bindings, pipeline, operation.limit, operation.orderBy.map(({ position }) => present(slots[position])));
+  limit(
+    bindings,
+    pipeline,
+    operation.limit,
+    operation.orderBy.map(({ position }) => present(slots[position])),
+  );
   return slots;
 }

@@ -16,11 +16,19 @@ import type { Planning } from './planning.ts';
 function describeColumn(relation: Relation, position: number): OutputColumn {
   const [name] = Object.entries(SYSTEM_COLUMNS).find(([, at]) => at === position) ?? [];
   if (name) return { name, ...plainType(SYSTEM_COLUMN_TYPES[name as keyof typeof SYSTEM_COLUMNS]) };
-  return position === ROW_ID ? { name: 'ctid', ...plainType(TypeOid.int8) } : present(relation.columns[position], 'column');
+  return position === ROW_ID
+    ? { name: 'ctid', ...plainType(TypeOid.int8) }
+    : present(relation.columns[position], 'column');
 }
 
 /** The slot for a column, which is made on first use. */
-export function columnSlot(planning: Planning, relation: Relation, alias: string, slots: ColumnSlots, position: number): Slot {
+export function columnSlot(
+  planning: Planning,
+  relation: Relation,
+  alias: string,
+  slots: ColumnSlots,
+  position: number,
+): Slot {
   const known = slots.get(position);
   if (known) return known;
   const described = position >= 0 ? present(relation.columns[position], 'column') : describeColumn(relation, position);
@@ -35,7 +43,11 @@ export function rowOf(type: number, names: readonly string[], fields: readonly E
 }
 
 /** Adds the whole row and the virtual generated columns to the columns that are stored. */
-export function relationBinding(planning: Planning, relation: Relation, stored: (position: number) => Expression): ColumnBinding {
+export function relationBinding(
+  planning: Planning,
+  relation: Relation,
+  stored: (position: number) => Expression,
+): ColumnBinding {
   const valueAt = (position: number): Expression => {
     const column = relation.columns[position];
     if (column?.dropped) return constant(plainType(TypeOid.int4), null);
@@ -45,7 +57,11 @@ export function relationBinding(planning: Planning, relation: Relation, stored: 
   const binding: ColumnBinding = ({ position }) => {
     if (position !== WHOLE_ROW) return valueAt(position);
     const type = 'rowType' in relation ? relation.rowType : TypeOid.record;
-    return rowOf(type, relation.columns.map(({ name }) => name), [...relation.columns.keys()].map(valueAt));
+    return rowOf(
+      type,
+      relation.columns.map(({ name }) => name),
+      [...relation.columns.keys()].map(valueAt),
+    );
   };
   return binding;
 }
@@ -68,7 +84,12 @@ export interface LoweredTable {
   rows(): TableRows;
 }
 
-function scanOf(bindings: Bindings, table: Table, alias: string, { sample }: RelationSource): { plan: TableScan; binding: ColumnBinding } {
+function scanOf(
+  bindings: Bindings,
+  table: Table,
+  alias: string,
+  { sample }: RelationSource,
+): { plan: TableScan; binding: ColumnBinding } {
   const { planning } = bindings;
   const columns: ColumnSlots = new Map();
   const binding = slotBinding(planning, table, alias, columns);
@@ -76,7 +97,11 @@ function scanOf(bindings: Bindings, table: Table, alias: string, { sample }: Rel
     kind: 'tableScan',
     ...{ table, alias, columns, conditions: [] },
     lowerOwn: (expression) => lower(ownTableBindings(planning, binding), expression),
-    sample: sample && { ...sample, percent: lower(bindings, sample.percent), seed: sample.seed && lower(bindings, sample.seed) },
+    sample: sample && {
+      ...sample,
+      percent: lower(bindings, sample.percent),
+      seed: sample.seed && lower(bindings, sample.seed),
+    },
   };
   return { plan, binding };
 }
@@ -88,9 +113,12 @@ export function lowerTable(bindings: Bindings, table: Table, source: RelationSou
   for (const member of family) planning.lock(member.oid, mode);
   if (table.materialized?.populated === false) {
     const hint = 'Use the REFRESH MATERIALIZED VIEW command.';
-    throw new SqlError('object_not_in_prerequisite_state', `materialized view "${table.name}" has not been populated`, { hint });
+    throw new SqlError('object_not_in_prerequisite_state', `materialized view "${table.name}" has not been populated`, {
+      hint,
+    });
   }
-  const leavesOf = (member: Table): Table[] => (member.partitionKey ? partitionsOf(planning.catalog, member).flatMap(leavesOf) : [member]);
+  const leavesOf = (member: Table): Table[] =>
+    member.partitionKey ? partitionsOf(planning.catalog, member).flatMap(leavesOf) : [member];
   const members = !table.partitionKey ? family : source.withDescendants ? leavesOf(table) : [];
   const rowsIn = (columns: ColumnSlots, slotAt: (position: number) => Slot): TableRows => ({
     ...{ table, members, columns },
@@ -99,9 +127,17 @@ export function lowerTable(bindings: Bindings, table: Table, source: RelationSou
   });
   if (members.length === 1 && members[0] === table) {
     const { plan, binding } = scanOf(bindings, table, alias, source);
-    return { plan, binding, rows: () => rowsIn(plan.columns, (position) => columnSlot(planning, table, alias, plan.columns, position)) };
+    return {
+      plan,
+      binding,
+      rows: () => rowsIn(plan.columns, (position) => columnSlot(planning, table, alias, plan.columns, position)),
+    };
   }
-  const branches = members.map((member, i) => ({ member, ...scanOf(bindings, member, `${alias}_${i + 1}`, source), outputs: [] as Expression[] }));
+  const branches = members.map((member, i) => ({
+    member,
+    ...scanOf(bindings, member, `${alias}_${i + 1}`, source),
+    outputs: [] as Expression[],
+  }));
   const columns: ColumnSlots = new Map();
   const slots: Slot[] = [];
   const slotAt = (position: number): Slot => {
@@ -117,5 +153,9 @@ export function lowerTable(bindings: Bindings, table: Table, source: RelationSou
   };
   // Each descendant has its own expression for a virtual column, so here those count as stored.
   const asStored = { ...table, columns: table.columns.map((column) => ({ ...column, generated: undefined })) };
-  return { plan: { kind: 'append', slots, branches }, binding: relationBinding(planning, asStored, slotAt), rows: () => rowsIn(columns, slotAt) };
+  return {
+    plan: { kind: 'append', slots, branches },
+    binding: relationBinding(planning, asStored, slotAt),
+    rows: () => rowsIn(columns, slotAt),
+  };
 }

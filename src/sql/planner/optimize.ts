@@ -9,7 +9,15 @@ import { isConstant } from './constant-folding.ts';
 import { combinedSelectivity, groupCount, sortCost } from './estimates.ts';
 import { optimizeJoin } from './joins.ts';
 import { limitedInput, readExtremes } from './ordered-reads.ts';
-import { type AggregatePlan, type Append, type Computed, type ComputedScan, estimateOf, type Plan, type Subtree } from './plan.ts';
+import {
+  type AggregatePlan,
+  type Append,
+  type Computed,
+  type ComputedScan,
+  estimateOf,
+  type Plan,
+  type Subtree,
+} from './plan.ts';
 import type { Planning } from './planning.ts';
 import { reads, type SlotSet, slotsProvided, slotsRead } from './slots.ts';
 
@@ -38,11 +46,20 @@ export function optimize(planning: Planning, plan: Plan, conditions: readonly Ex
   if (plan.kind === 'filter') return optimize(planning, plan.input, [...plan.conditions, ...conditions]);
   if (conditions.length === 0) return optimizeOperator(planning, plan, conditions);
   const own = slotsProvided(plan);
-  const [perRow, once] = partition(conditions, (condition) => reads(condition, own) || isVolatile(planning.catalog, condition));
+  const [perRow, once] = partition(
+    conditions,
+    (condition) => reads(condition, own) || isVolatile(planning.catalog, condition),
+  );
   const input = optimizeOperator(planning, plan, perRow);
   if (once.length === 0) return input;
   const isEmpty = once.some((condition) => isConstant(condition) && condition.value !== true);
-  return { kind: 'filter', input, conditions: once, once: true, estimate: isEmpty ? { rows: 1, cost: 0 } : input.estimate };
+  return {
+    kind: 'filter',
+    input,
+    conditions: once,
+    once: true,
+    estimate: isEmpty ? { rows: 1, cost: 0 } : input.estimate,
+  };
 }
 
 function optimizeSubtree(planning: Planning, { plan, outputs }: Subtree): Subtree {
@@ -51,7 +68,13 @@ function optimizeSubtree(planning: Planning, { plan, outputs }: Subtree): Subtre
 
 function total(subtrees: readonly Subtree[]): { rows: number; cost: number } {
   const estimates = subtrees.map(({ plan }) => estimateOf(plan));
-  return { rows: Math.max(1, estimates.reduce((sum, { rows }) => sum + rows, 0)), cost: estimates.reduce((sum, { rows, cost }) => sum + cost + rows, 0) };
+  return {
+    rows: Math.max(
+      1,
+      estimates.reduce((sum, { rows }) => sum + rows, 0),
+    ),
+    cost: estimates.reduce((sum, { rows, cost }) => sum + cost + rows, 0),
+  };
 }
 
 function optimizeOperator(planning: Planning, plan: Plan, conditions: readonly Expression[]): Plan {
@@ -93,13 +116,22 @@ function beneath(planning: Planning, condition: Expression, values: readonly Com
   const slots = new Set(values.map(({ slot }) => slot.slot));
   if (!reads(condition, slots)) return condition;
   const used = values.filter(({ slot }) => slotsRead(condition).has(slot.slot));
-  if (hasSubplan(condition) || !used.every(({ expression }) => isMovable(planning.catalog, expression))) return undefined;
-  return replaceNodes(condition, (node) => (node.kind === 'slot' ? used.find(({ slot }) => slot.slot === node.slot)?.expression : undefined));
+  if (hasSubplan(condition) || !used.every(({ expression }) => isMovable(planning.catalog, expression)))
+    return undefined;
+  return replaceNodes(condition, (node) =>
+    node.kind === 'slot' ? used.find(({ slot }) => slot.slot === node.slot)?.expression : undefined,
+  );
 }
 
 /** Splits conditions into those that `restate` can move below an operator, restated, and those that stay above it. */
-function pushable(planning: Planning, conditions: readonly Expression[], restate: (condition: Expression) => Expression | undefined): [Expression[], Expression[]] {
-  const restated = conditions.map((condition) => (isVolatile(planning.catalog, condition) ? undefined : restate(condition)));
+function pushable(
+  planning: Planning,
+  conditions: readonly Expression[],
+  restate: (condition: Expression) => Expression | undefined,
+): [Expression[], Expression[]] {
+  const restated = conditions.map((condition) =>
+    isVolatile(planning.catalog, condition) ? undefined : restate(condition),
+  );
   return [restated.filter((condition) => condition !== undefined), conditions.filter((_, i) => !restated[i])];
 }
 
@@ -107,13 +139,20 @@ function pushable(planning: Planning, conditions: readonly Expression[], restate
 function dependsOnlyOn(planning: Planning, condition: Expression, keys: readonly Expression[], all: SlotSet): boolean {
   const others = new Set(all);
   for (const key of keys) if (key.kind === 'slot') others.delete(key.slot);
-  const compared = condition.kind === 'call' || condition.kind === 'anyElement' ? asComparison(planning.catalog, condition) : undefined;
+  const compared =
+    condition.kind === 'call' || condition.kind === 'anyElement'
+      ? asComparison(planning.catalog, condition)
+      : undefined;
   const isPlain = (operand: Expression): boolean =>
-    !reads(operand, all) || (withoutRelabeling(operand).kind === 'slot' && withoutRelabeling(operand).collation === compared?.collation);
+    !reads(operand, all) ||
+    (withoutRelabeling(operand).kind === 'slot' && withoutRelabeling(operand).collation === compared?.collation);
   return compared !== undefined && !reads(condition, others) && condition.arguments.every(isPlain);
 }
 
-type SingleInput = Extract<Plan, { kind: 'filter' | 'project' | 'functionScan' | 'with' | 'window' | 'sort' | 'distinct' | 'lockRows' | 'write' }>;
+type SingleInput = Extract<
+  Plan,
+  { kind: 'filter' | 'project' | 'functionScan' | 'with' | 'window' | 'sort' | 'distinct' | 'lockRows' | 'write' }
+>;
 
 function restatedBelow(planning: Planning, plan: SingleInput, condition: Expression): Expression | undefined {
   const inputSlots = slotsProvided(plan.input);
@@ -136,7 +175,10 @@ function optimizeOverInput(planning: Planning, plan: SingleInput, conditions: re
   let { rows, cost } = estimateOf(input);
   cost += plan.kind === 'sort' || plan.kind === 'window' ? sortCost(rows) : rows / 4;
   if (plan.kind === 'distinct') rows = groupCount(planning, plan.keys, rows);
-  if (plan.kind === 'functionScan' && plan.functions.some(({ expression }) => 'returnsSet' in expression && expression.returnsSet)) {
+  if (
+    plan.kind === 'functionScan' &&
+    plan.functions.some(({ expression }) => 'returnsSet' in expression && expression.returnsSet)
+  ) {
     rows *= FUNCTION_ROWS;
     cost += rows;
   }
@@ -147,18 +189,29 @@ function optimizeOverInput(planning: Planning, plan: SingleInput, conditions: re
 function optimizeAggregate(planning: Planning, plan: AggregatePlan, conditions: readonly Expression[]): Plan {
   const keySlots: Slot[] = plan.keys.map(({ slot }) => slot);
   const [below, above] = pushable(planning, conditions, (condition) =>
-    !plan.sets && dependsOnlyOn(planning, condition, keySlots, slotsProvided(plan)) ? beneath(planning, condition, plan.keys) : undefined,
+    !plan.sets && dependsOnlyOn(planning, condition, keySlots, slotsProvided(plan))
+      ? beneath(planning, condition, plan.keys)
+      : undefined,
   );
   const input = readExtremes(planning, plan, optimize(planning, plan.input, below));
   const { rows, cost } = estimateOf(input);
-  const groups = groupCount(planning, plan.keys.map(({ expression }) => expression), rows) * (plan.sets?.length ?? 1);
+  const groups =
+    groupCount(
+      planning,
+      plan.keys.map(({ expression }) => expression),
+      rows,
+    ) * (plan.sets?.length ?? 1);
   return withFilter(planning, { ...plan, input, estimate: { rows: groups, cost: cost + 2 * rows } }, above);
 }
 
 function optimizeAppend(planning: Planning, plan: Append, conditions: readonly Expression[]): Plan {
-  const valuesOf = ({ outputs }: Subtree): Computed[] => plan.slots.map((slot, i) => ({ slot, expression: outputs[i] ?? slot }));
-  const [below, above] = partition(conditions, (condition) =>
-    isMovable(planning.catalog, condition) && plan.branches.every((branch) => beneath(planning, condition, valuesOf(branch))),
+  const valuesOf = ({ outputs }: Subtree): Computed[] =>
+    plan.slots.map((slot, i) => ({ slot, expression: outputs[i] ?? slot }));
+  const [below, above] = partition(
+    conditions,
+    (condition) =>
+      isMovable(planning.catalog, condition) &&
+      plan.branches.every((branch) => beneath(planning, condition, valuesOf(branch))),
   );
   const branches = plan.branches.map((branch) => {
     const own = below.flatMap((condition) => beneath(planning, condition, valuesOf(branch)) ?? []);
@@ -170,12 +223,17 @@ function optimizeAppend(planning: Planning, plan: Append, conditions: readonly E
 function optimizeComputedScan(planning: Planning, scan: ComputedScan, conditions: readonly Expression[]): Plan {
   const { catalog } = planning;
   const { relation } = scan;
-  const profile = relation?.kind === 'systemRelation' ? systemRelationProfile(relation) : { rowCount: relation ? 1 : FUNCTION_ROWS, lookupPositions: [] };
+  const profile =
+    relation?.kind === 'systemRelation'
+      ? systemRelationProfile(relation)
+      : { rowCount: relation ? 1 : FUNCTION_ROWS, lookupPositions: [] };
   const own = slotsProvided(scan);
   const equalities = [...scan.columns].flatMap(([position, slot]) => {
     const isLookup = (operand: Expression, other: Expression): boolean =>
       withoutRelabeling(operand) === slot && !reads(other, own) && !isVolatile(catalog, other);
-    const equal = conditions.map((condition) => comparisonOf(catalog, condition, isLookup)).find((compared) => compared?.comparison === '=');
+    const equal = conditions
+      .map((condition) => comparisonOf(catalog, condition, isLookup))
+      .find((compared) => compared?.comparison === '=');
     const isExact = equal && (catalog.collation(equal.collation)?.deterministic ?? true);
     return isExact && position >= 0 ? { position, value: equal.right } : [];
   });

@@ -25,7 +25,11 @@ function inOrder(planning: Planning, plan: Plan, keys: readonly OrderKey[]): Pla
   if (plan.kind !== 'filter' && plan.kind !== 'project') return undefined;
   const values = plan.kind === 'project' ? plan.values : [];
   const definition = (node: Expression): Expression | undefined => values.find(({ slot }) => slot === node)?.expression;
-  const input = inOrder(planning, plan.input, keys.map((key) => ({ ...key, expression: replaceNodes(key.expression, definition) })));
+  const input = inOrder(
+    planning,
+    plan.input,
+    keys.map((key) => ({ ...key, expression: replaceNodes(key.expression, definition) })),
+  );
   return input && { ...plan, input, estimate: costWith(plan.input, input) };
 }
 
@@ -39,7 +43,8 @@ function wantedRows({ count, offset }: LimitPlan): number {
 export function limitedInput(planning: Planning, limit: LimitPlan, input: Plan): Plan {
   const wanted = wantedRows(limit);
   const visit = (plan: Plan, dropsRows: boolean): Plan => {
-    if (plan.kind === 'project' || plan.kind === 'lockRows') return { ...plan, input: visit(plan.input, dropsRows || plan.kind === 'lockRows') };
+    if (plan.kind === 'project' || plan.kind === 'lockRows')
+      return { ...plan, input: visit(plan.input, dropsRows || plan.kind === 'lockRows') };
     if (plan.kind !== 'sort' || limit.count === undefined) return plan;
     const ordered = inOrder(planning, plan.input, plan.keys);
     const { rows, cost } = estimateOf(plan.input);
@@ -51,18 +56,33 @@ export function limitedInput(planning: Planning, limit: LimitPlan, input: Plan):
 }
 
 /** If all aggregates are min or max of indexed values, the input shrinks to the first row in the order of each. */
-export function readExtremes(planning: Planning, { keys, sets, carried, aggregates }: AggregatePlan, input: Plan): Plan {
-  if (keys.length > 0 || sets || carried.length > 0 || aggregates.length === 0 || input.kind !== 'tableScan') return input;
+export function readExtremes(
+  planning: Planning,
+  { keys, sets, carried, aggregates }: AggregatePlan,
+  input: Plan,
+): Plan {
+  if (keys.length > 0 || sets || carried.length > 0 || aggregates.length === 0 || input.kind !== 'tableScan')
+    return input;
   const firstRows = aggregates.map(({ expression: call }): Plan | undefined => {
     const { name, language } = planning.catalog.get('routine', call.routine);
     const [value] = call.arguments;
-    if (!value || call.arguments.length > 1 || language !== 'internal' || (name !== 'min' && name !== 'max')) return undefined;
+    if (!value || call.arguments.length > 1 || language !== 'internal' || (name !== 'min' && name !== 'max'))
+      return undefined;
     const scan = { ...input, conditions: [...input.conditions, test(value, 'null', true)] };
-    const read = (nullsFirst: boolean): Plan | undefined => inOrder(planning, scan, [{ expression: value, descending: name === 'max', nullsFirst }]);
+    const read = (nullsFirst: boolean): Plan | undefined =>
+      inOrder(planning, scan, [{ expression: value, descending: name === 'max', nullsFirst }]);
     const ordered = read(false) ?? read(true);
     if (!ordered || estimateOf(ordered).cost / estimateOf(ordered).rows > estimateOf(input).cost) return undefined;
     const bound = planning.newSlot(plainType(TypeOid.int8));
-    return { kind: 'limit', input: ordered, count: constant(bound, 1), offset: undefined, tieKeys: undefined, bound, estimate: { rows: 1, cost: 10 } };
+    return {
+      kind: 'limit',
+      input: ordered,
+      count: constant(bound, 1),
+      offset: undefined,
+      tieKeys: undefined,
+      bound,
+      estimate: { rows: 1, cost: 10 },
+    };
   });
   if (!firstRows.every((plan) => plan !== undefined)) return input;
   if (firstRows.length === 1) return present(firstRows[0]);

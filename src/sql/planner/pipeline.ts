@@ -16,7 +16,10 @@ export class Pipeline {
   }
 
   /** Evaluates the values here, once for each row, and gives their slots. */
-  compute(expressions: readonly Expression[], keep = (value: Expression): boolean => value.kind === 'slot'): Expression[] {
+  compute(
+    expressions: readonly Expression[],
+    keep = (value: Expression): boolean => value.kind === 'slot',
+  ): Expression[] {
     const values: Computed[] = [];
     const results = expressions.map((expression) => {
       if (keep(expression)) return expression;

@@ -57,7 +57,8 @@ export class Planning {
   }
 
   lock(relation: number, mode: LockMode): void {
-    if (!this.locks.some((lock) => lock.relation === relation && lock.mode === mode)) this.locks.push({ relation, mode });
+    if (!this.locks.some((lock) => lock.relation === relation && lock.mode === mode))
+      this.locks.push({ relation, mode });
   }
 
   noteWrite(table: Table, command: string): void {

@@ -15,7 +15,8 @@ interface Parts {
 }
 
 const slotsIn = (values: readonly { readonly slot: Slot }[]): Slot[] => values.map(({ slot }) => slot);
-const expressionsIn = (values: readonly Pick<Computed, 'expression'>[]): Expression[] => values.map(({ expression }) => expression);
+const expressionsIn = (values: readonly Pick<Computed, 'expression'>[]): Expression[] =>
+  values.map(({ expression }) => expression);
 
 function partsOf(plan: Plan): Parts {
   switch (plan.kind) {
@@ -42,10 +43,16 @@ function partsOf(plan: Plan): Parts {
     case 'project':
       return { passed: [plan.input], sets: slotsIn(plan.values), reads: expressionsIn(plan.values) };
     case 'join':
-      return { passed: [plan.left, plan.right], reads: [...plan.conditions, ...plan.keys.map(({ condition }) => condition)] };
+      return {
+        passed: [plan.left, plan.right],
+        reads: [...plan.conditions, ...plan.keys.map(({ condition }) => condition)],
+      };
     case 'aggregate': {
       const computed = [...plan.keys, ...plan.carried, ...plan.aggregates];
-      return { consumed: [{ plan: plan.input, outputs: expressionsIn(computed) }], sets: slotsIn([...computed, ...plan.groupings]) };
+      return {
+        consumed: [{ plan: plan.input, outputs: expressionsIn(computed) }],
+        sets: slotsIn([...computed, ...plan.groupings]),
+      };
     }
     case 'window': {
       const offsets = [plan.frame?.start.offset, plan.frame?.end.offset];
@@ -65,7 +72,11 @@ function partsOf(plan: Plan): Parts {
     case 'lockRows':
       return { passed: [plan.input], reads: plan.recheck };
     case 'write':
-      return { passed: [plan.input], sets: writeSlots(plan).flatMap((slots) => [...slots.values()]), reads: writeExpressions(plan) };
+      return {
+        passed: [plan.input],
+        sets: writeSlots(plan).flatMap((slots) => [...slots.values()]),
+        reads: writeExpressions(plan),
+      };
   }
 }
 

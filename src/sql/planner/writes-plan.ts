@@ -45,7 +45,8 @@ export interface WritePlan extends PlanBase {
 /** All that the operator evaluates. */
 export function writeExpressions({ action }: WritePlan): Expression[] {
   const valuesOf = (assignments: readonly Assignment[] = []): Expression[] => assignments.map(({ value }) => value);
-  if (action.kind !== 'insert') return [action.rows.rowId, action.rows.tableOid, ...action.recheck, ...valuesOf(action.assignments)];
+  if (action.kind !== 'insert')
+    return [action.rows.rowId, action.rows.tableOid, ...action.recheck, ...valuesOf(action.assignments)];
   const update = action.onConflict?.update;
   return [...action.values, ...valuesOf(update?.assignments), ...(update?.conditions ?? [])];
 }

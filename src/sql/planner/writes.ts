@@ -22,10 +22,16 @@ export function lowerWrite(bindings: Bindings, write: Write): Subtree {
   planning.lock(table.oid, 'RowExclusive');
   planning.noteWrite(table, write.kind.toUpperCase());
   const withCommonTables = lowerCommonTables(bindings, write.ctes);
-  const { input, action } = write.kind === 'insert' ? lowerInsert(bindings, table, write) : lowerChange(bindings, table, write);
+  const { input, action } =
+    write.kind === 'insert' ? lowerInsert(bindings, table, write) : lowerChange(bindings, table, write);
   const [oldRow, newRow]: [ColumnSlots, ColumnSlots] = [new Map(), new Map()];
-  const versions = { old: returnedRow(bindings, table, 'old', oldRow), new: returnedRow(bindings, table, 'new', newRow) };
-  bindings.sources.set(write.target.source, (column) => versions[column.version ?? (write.kind === 'delete' ? 'old' : 'new')](column));
+  const versions = {
+    old: returnedRow(bindings, table, 'old', oldRow),
+    new: returnedRow(bindings, table, 'new', newRow),
+  };
+  bindings.sources.set(write.target.source, (column) =>
+    versions[column.version ?? (write.kind === 'delete' ? 'old' : 'new')](column),
+  );
   const pipeline = new Pipeline(planning, { kind: 'write', input, table, alias, action, oldRow, newRow });
   const outputs = pipeline.compute((write.returning ?? []).map((value) => lower(bindings, value)));
   return { plan: withCommonTables(pipeline.plan), outputs };
@@ -34,7 +40,8 @@ export function lowerWrite(bindings: Bindings, write: Write): Subtree {
 function targetTable(catalog: Catalog, { target }: Write): Table {
   const relation = catalog.relation(target.relation);
   if (relation.kind === 'table') return relation;
-  if (relation.kind === 'sequence') throw new SqlError('wrong_object_type', `cannot change sequence "${relation.name}"`);
+  if (relation.kind === 'sequence')
+    throw new SqlError('wrong_object_type', `cannot change sequence "${relation.name}"`);
   throw notSupported(relation.kind === 'view' ? 'writing through a view' : 'writing to the system catalogs');
 }
 
@@ -52,28 +59,42 @@ function returnedRow({ planning }: Bindings, table: Table, alias: string, slots:
 /** What a column gets when it is given no value. The writer computes generated columns. */
 export function columnDefault(catalog: Catalog, column: Column): Expression {
   if (column.dropped) return constant(plainType(TypeOid.int4), null);
-  if (column.identity) return { kind: 'nextValue', ...typeOf(column), arguments: NO_ARGUMENTS, sequence: column.identity.sequence };
+  if (column.identity)
+    return { kind: 'nextValue', ...typeOf(column), arguments: NO_ARGUMENTS, sequence: column.identity.sequence };
   const type = catalog.type(column.type);
   const value = column.generated ? undefined : (column.default ?? type.default);
   if (value?.type === column.type) return value;
   const given = value ?? constant(column, null);
-  return type.base && !column.generated ? { kind: 'domainCast', ...typeOf(column), arguments: [given], form: 'implicitCast' } : given;
+  return type.base && !column.generated
+    ? { kind: 'domainCast', ...typeOf(column), arguments: [given], form: 'implicitCast' }
+    : given;
 }
 
 function refuseGenerated(column: Column, message: string, hint?: string): SqlError {
   const what = column.generated ? 'a generated column' : 'an identity column defined as GENERATED ALWAYS';
-  return new SqlError('generated_always', message, { detail: `Column "${column.name}" is ${what}.`, hint: column.generated ? undefined : hint });
+  return new SqlError('generated_always', message, {
+    detail: `Column "${column.name}" is ${what}.`,
+    hint: column.generated ? undefined : hint,
+  });
 }
 
 function lowerInsert(bindings: Bindings, table: Table, insert: Insert): { input: Plan; action: InsertAction } {
   const { planning } = bindings;
-  const pipeline = new Pipeline(planning, insert.from ? new FromLowering(bindings).lowerList([insert.from]) : SINGLE_ROW);
+  const pipeline = new Pipeline(
+    planning,
+    insert.from ? new FromLowering(bindings).lowerList([insert.from]) : SINGLE_ROW,
+  );
   const lowered = (position: number, value: Expression | undefined): Expression => {
     const column = present(table.columns[position]);
-    const isDefault = value === undefined || value.kind === 'default' || (column.identity && insert.overriding === 'user');
+    const isDefault =
+      value === undefined || value.kind === 'default' || (column.identity && insert.overriding === 'user');
     if (isDefault) return lower(bindings, columnDefault(planning.catalog, column));
     if (column.generated || (column.identity?.always && insert.overriding !== 'system')) {
-      throw refuseGenerated(column, `cannot insert a non-DEFAULT value into column "${column.name}"`, 'Use OVERRIDING SYSTEM VALUE to override.');
+      throw refuseGenerated(
+        column,
+        `cannot insert a non-DEFAULT value into column "${column.name}"`,
+        'Use OVERRIDING SYSTEM VALUE to override.',
+      );
     }
     return lower(bindings, value);
   };
@@ -84,8 +105,13 @@ function lowerInsert(bindings: Bindings, table: Table, insert: Insert): { input:
     pipeline.plan = { kind: 'values', slots, rows };
     given = slots;
   }
-  const values = table.columns.map((_, position) => given[insert.positions.indexOf(position)] ?? lowered(position, undefined));
-  return { input: pipeline.plan, action: { kind: 'insert', values, onConflict: lowerOnConflict(bindings, table, insert) } };
+  const values = table.columns.map(
+    (_, position) => given[insert.positions.indexOf(position)] ?? lowered(position, undefined),
+  );
+  return {
+    input: pipeline.plan,
+    action: { kind: 'insert', values, onConflict: lowerOnConflict(bindings, table, insert) },
+  };
 }
 
 function lowerOnConflict(bindings: Bindings, table: Table, { onConflict, target }: Insert): ConflictAction | undefined {
@@ -111,8 +137,10 @@ function lowerAssignments(bindings: Bindings, table: Table, assignments: readonl
     .toSorted((a, b) => a.position - b.position)
     .map(({ position, value }) => {
       const column = present(table.columns[position]);
-      if (value.kind === 'default') return { position, value: lower(bindings, columnDefault(bindings.planning.catalog, column)) };
-      if (column.generated || column.identity?.always) throw refuseGenerated(column, `column "${column.name}" can only be updated to DEFAULT`);
+      if (value.kind === 'default')
+        return { position, value: lower(bindings, columnDefault(bindings.planning.catalog, column)) };
+      if (column.generated || column.identity?.always)
+        throw refuseGenerated(column, `column "${column.name}" can only be updated to DEFAULT`);
       return { position, value: lower(sharing, value) };
     });
 }
@@ -122,5 +150,8 @@ function lowerChange(bindings: Bindings, table: Table, write: Update | Delete): 
   bindings.sources.set(write.target.source, target.binding);
   const input = applyWhere(bindings, new FromLowering(bindings).lowerList(write.from, target.plan), write.where);
   const assignments = write.kind === 'update' ? lowerAssignments(bindings, table, write.assignments) : [];
-  return { input, action: { kind: write.kind, rows: target.rows(), recheck: lowerCondition(bindings, write.where), assignments } };
+  return {
+    input,
+    action: { kind: write.kind, rows: target.rows(), recheck: lowerCondition(bindings, write.where), assignments },
+  };
 }

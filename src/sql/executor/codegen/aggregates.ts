@@ -23,14 +23,22 @@ function stateCode(code: Code, call: Aggregate): StateCode {
     (eachState) => {
       const { setup, names } = held(code, valuesCode(code, inputs));
       const checks = names.filter((_, i) => nullable?.[i] === false).map((name) => `${name}!==null`);
-      const adding = when(checks.join('&&') || undefined, eachState((state) => add(state, names)));
+      const adding = when(
+        checks.join('&&') || undefined,
+        eachState((state) => add(state, names)),
+      );
       return when(conditionCode(code, call.hasFilter ? call.arguments.slice(-1) : []), `${setup}0;${adding}`);
     };
   if (call.distinct || call.orderBy.length > 0 || routine.aggregation?.parts) {
     const finish = code.constant(bindBufferedAggregate(code.session, call));
-    return { initial: '[]', feed: feeding((state, values) => `${state}.push(${array(values)});`), result: (state) => code.wait(`${finish}(${state},x)`) };
+    return {
+      initial: '[]',
+      feed: feeding((state, values) => `${state}.push(${array(values)});`),
+      result: (state) => code.wait(`${finish}(${state},x)`),
+    };
   }
-  if (routine.name === 'count') return { initial: '0', feed: feeding((state) => `${state}++;`, [false]), result: (state) => state };
+  if (routine.name === 'count')
+    return { initial: '0', feed: feeding((state) => `${state}++;`, [false]), result: (state) => state };
   const { implementation, nullable } = bindCall(code.session, { ...call, arguments: inputs });
   return {
     initial: `${code.constant(implementation, call.routine)}(x)`,
@@ -40,7 +48,9 @@ function stateCode(code: Code, call: Aggregate): StateCode {
 }
 
 export function aggregateCode(code: Code, plan: AggregatePlan, body: string): string {
-  const aggregates = plan.aggregates.filter(({ slot }) => code.isRead(slot.slot)).map(({ slot, expression }) => ({ slot: slot.slot, ...stateCode(code, expression) }));
+  const aggregates = plan.aggregates
+    .filter(({ slot }) => code.isRead(slot.slot))
+    .map(({ slot, expression }) => ({ slot: slot.slot, ...stateCode(code, expression) }));
   if (plan.keys.length > 0 || plan.sets) return groupedCode(code, plan, aggregates, body);
   const states = aggregates.map((each) => ({ ...each, state: code.variable('a') }));
   const start = states.map(({ state, initial }) => `${state}=${initial};`).join('');
@@ -49,7 +59,12 @@ export function aggregateCode(code: Code, plan: AggregatePlan, body: string): st
   return `${start}${planCode(code, plan.input, feeds)}{${results}${body}}\n`;
 }
 
-function groupedCode(code: Code, plan: AggregatePlan, aggregates: readonly (StateCode & { slot: number })[], body: string): string {
+function groupedCode(
+  code: Code,
+  plan: AggregatePlan,
+  aggregates: readonly (StateCode & { slot: number })[],
+  body: string,
+): string {
   const sets = plan.sets ?? [[...plan.keys.keys()]];
   const stored = [...plan.keys, ...plan.carried.filter(({ slot }) => code.isRead(slot.slot))];
   const stateOf = (group: string, i: number): string => `${group}[${1 + stored.length + i}]`;
@@ -60,20 +75,40 @@ function groupedCode(code: Code, plan: AggregatePlan, aggregates: readonly (Stat
       return code.set(slot.slot, () => `${code.constant(bySet)}[${row}[0]]`);
     });
     const results = aggregates.map(({ slot, result }, i) => code.set(slot, () => result(stateOf(row, i))));
-    return code.restore(stored.map(({ slot }) => slot.slot), row, 1) + masks.join('') + results.join('') + body;
+    return (
+      code.restore(
+        stored.map(({ slot }) => slot.slot),
+        row,
+        1,
+      ) +
+      masks.join('') +
+      results.join('') +
+      body
+    );
   });
 
-  const { setup, names } = held(code, stored.map(({ expression }) => valueCode(code, expression)));
-  const newGroup = (number: number, values: readonly string[]): string => array([String(number), ...values, ...aggregates.map(({ initial }) => initial)]);
+  const { setup, names } = held(
+    code,
+    stored.map(({ expression }) => valueCode(code, expression)),
+  );
+  const newGroup = (number: number, values: readonly string[]): string =>
+    array([String(number), ...values, ...aggregates.map(({ initial }) => initial)]);
   let start = `${groups}=${array(sets.map(() => '[]'))};${maps}=${array(sets.map(() => 'new Map()'))};${current}=[];`;
   const lookups = sets.map((set, number) => {
     const keep = `${groups}[${number}].push(${group});`;
     const remember = plan.sets ? `${current}[${number}]=${group};` : '';
     if (set.length === 0) {
-      start += `${group}=${newGroup(number, stored.map(() => 'null'))};${keep}${remember}`;
+      start += `${group}=${newGroup(
+        number,
+        stored.map(() => 'null'),
+      )};${keep}${remember}`;
       return '';
     }
-    const key = keyCode(code, set.flatMap((i) => plan.keys[i]?.expression ?? []), set.flatMap((i) => names[i] ?? []));
+    const key = keyCode(
+      code,
+      set.flatMap((i) => plan.keys[i]?.expression ?? []),
+      set.flatMap((i) => names[i] ?? []),
+    );
     const values = names.map((name, i) => (i >= plan.keys.length || set.includes(i) ? name : 'null'));
     const map = `${maps}[${number}]`;
     return `${key.setup};if((${group}=${key.get(map)})===undefined){${group}=${newGroup(number, values)};${key.set(map, group)}${keep}}${remember}\n`;

@@ -23,7 +23,9 @@ function nativeOperator(code: Code, call: Call): string | undefined {
   const { comparison, left, collation } = compared;
   const ordering = dataType(code.catalog, left.type).codec.ordering?.(code.catalog.collation(collation));
   const isEquality = comparison === '=' || comparison === '<>';
-  return ordering === nativeOrdering || (ordering === codePointOrdering && isEquality) ? SYMBOLS[comparison] : undefined;
+  return ordering === nativeOrdering || (ordering === codePointOrdering && isEquality)
+    ? SYMBOLS[comparison]
+    : undefined;
 }
 
 /** A call on values that are code already. A set-returning function gives its iterable, or null for no rows. */
@@ -33,8 +35,12 @@ function applyCode(code: Code, call: Call, values: readonly string[], resultType
   const last = (bound?.nullable.length ?? 0) - 1;
   const list = bound?.list === 'arguments' ? array(values.slice(last)) : `(${values[last]}?.elements??null)`;
   const { setup, names } = held(code, bound?.list ? [...values.slice(0, last), list] : values);
-  const checks = names.filter((name, i) => !bound?.nullable[i] && !name.startsWith('k')).map((name) => `${name}===null`);
-  const invocation = bound ? `${code.constant(bound.implementation, call.routine)}(${[...names, 'x']})` : names.join(native);
+  const checks = names
+    .filter((name, i) => !bound?.nullable[i] && !name.startsWith('k'))
+    .map((name) => `${name}===null`);
+  const invocation = bound
+    ? `${code.constant(bound.implementation, call.routine)}(${[...names, 'x']})`
+    : names.join(native);
   const result = bound?.kind === 'waiting' ? code.wait(invocation) : invocation;
   return `(${setup}${checks.length > 0 ? `${checks.join('||')}?null:` : ''}${result})`;
 }
@@ -44,12 +50,24 @@ export function callCode(code: Code, call: Call, resultType?: DataType): string 
 }
 
 function operatorCall({ operator, routine, inputCollation }: OperatorConstruct, operands: readonly Expression[]): Call {
-  return { kind: 'call', ...plainType(TypeOid.bool), arguments: operands, form: 'operator', operator, routine, inputCollation };
+  return {
+    kind: 'call',
+    ...plainType(TypeOid.bool),
+    arguments: operands,
+    form: 'operator',
+    operator,
+    routine,
+    inputCollation,
+  };
 }
 
 export function operatorConstructCode(code: Code, node: OperatorConstruct): string {
-  const { setup, names: [left = '', right = ''] } = held(code, valuesCode(code, node.arguments));
-  if (node.kind === 'anyElement' || node.kind === 'allElements') return `(${setup}${right}===null?null:${elementsCode(code, node, left, right)})`;
+  const {
+    setup,
+    names: [left = '', right = ''],
+  } = held(code, valuesCode(code, node.arguments));
+  if (node.kind === 'anyElement' || node.kind === 'allElements')
+    return `(${setup}${right}===null?null:${elementsCode(code, node, left, right)})`;
   const equal = applyCode(code, operatorCall(node, node.arguments), [left, right]);
   const hasNull = `${left}===null||${right}===null`;
   if (node.kind === 'nullIf') return `(${setup}${hasNull}||${equal}!==true?${left}:null)`;
@@ -79,7 +97,10 @@ function elementsCode(code: Code, node: OperatorConstruct, value: string, elemen
   const { catalog } = code;
   const [left, right] = node.arguments;
   const deciding = node.kind === 'anyElement';
-  const isMembership = asComparison(catalog, node)?.comparison === (deciding ? '=' : '<>') && !dataType(catalog, left.type).fields && left.type !== TypeOid.record;
+  const isMembership =
+    asComparison(catalog, node)?.comparison === (deciding ? '=' : '<>') &&
+    !dataType(catalog, left.type).fields &&
+    left.type !== TypeOid.record;
   if (isMembership && code.options.perStatement && isInvariant(code, right)) {
     const { hashKey } = orderingOf(catalog, { type: left.type, collation: node.inputCollation });
     return `${code.memo([], `new ${code.constant(ElementSet)}(${elements},${code.constant(hashKey)})`)}.test(${value},${deciding})`;
@@ -100,7 +121,9 @@ export function rowComparisonCode(code: Code, { arguments: pairs }: RowCompariso
     if (call.kind !== 'call' || i === pairs.length - 1) return valueCode(code, call);
     const { setup, names } = held(code, valuesCode(code, call.arguments));
     const operator = code.catalog.get('operator', call.operator ?? 0);
-    const ties = code.catalog.operatorsNamed('=').find(({ left, right }) => left === operator.left && right === operator.right);
+    const ties = code.catalog
+      .operatorsNamed('=')
+      .find(({ left, right }) => left === operator.left && right === operator.right);
     const equal = applyCode(code, { ...call, operator: present(ties).oid, routine: present(ties).routine }, names);
     return `(${setup}${equal}===true?${from(i + 1)}:${applyCode(code, call, names)})`;
   };

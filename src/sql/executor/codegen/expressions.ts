@@ -6,7 +6,17 @@ import { RecordValue, SqlArray } from '../../../types/value.ts';
 import { dataType, fieldsOf, orderingOf } from '../../catalog/data-types.ts';
 import { nextSequenceValue } from '../../commands/schema/functions.ts';
 import { isVolatileNode } from '../../planner/conditions.ts';
-import type { ArrayCast, Case, Cast, Choice, Expression, Logical, Placeholder, RowConstructor, Test } from '../../tree/expression.ts';
+import type {
+  ArrayCast,
+  Case,
+  Cast,
+  Choice,
+  Expression,
+  Logical,
+  Placeholder,
+  RowConstructor,
+  Test,
+} from '../../tree/expression.ts';
 import { findNode } from '../../tree/traversal.ts';
 import { checkDomain } from '../domains.ts';
 import { allFieldsAre, extremeOf, parentRow, withField } from '../row-values.ts';
@@ -20,7 +30,10 @@ const COSTLY_KINDS: ReadonlySet<Expression['kind']> = new Set(['call', 'textCast
 /** Whether it has one value for the whole statement. */
 export function isInvariant({ catalog }: Code, node: Expression): boolean {
   const varies = (part: Expression): boolean =>
-    part.kind === 'slot' || part.kind === 'placeholder' || (part.kind === 'subplan' && part.outerSlots.length > 0) || isVolatileNode(catalog, part);
+    part.kind === 'slot' ||
+    part.kind === 'placeholder' ||
+    (part.kind === 'subplan' && part.outerSlots.length > 0) ||
+    isVolatileNode(catalog, part);
   return findNode(node, varies) === undefined;
 }
 
@@ -28,7 +41,9 @@ export function valueCode(code: Code, node: Expression): string {
   const known = code.known.get(node);
   if (known) return known;
   const value = nodeCode(code, node);
-  return code.options.perStatement && COSTLY_KINDS.has(node.kind) && isInvariant(code, node) ? code.memo([], value) : value;
+  return code.options.perStatement && COSTLY_KINDS.has(node.kind) && isInvariant(code, node)
+    ? code.memo([], value)
+    : value;
 }
 
 export function valuesCode(code: Code, nodes: readonly Expression[]): string[] {
@@ -37,7 +52,9 @@ export function valuesCode(code: Code, nodes: readonly Expression[]): string[] {
 
 /** A JavaScript condition, or undefined if there is nothing to check. */
 export function conditionCode(code: Code, conditions: readonly Expression[]): string | undefined {
-  return conditions.length === 0 ? undefined : conditions.map((condition) => `${valueCode(code, condition)}===true`).join('&&');
+  return conditions.length === 0
+    ? undefined
+    : conditions.map((condition) => `${valueCode(code, condition)}===true`).join('&&');
 }
 
 /** Values in variables, for code that mentions them more than once. `setup` ends with a comma, if it is not empty. */
@@ -54,7 +71,10 @@ export function held(code: Code, values: readonly string[]): { readonly setup: s
 
 /** Gives null for a null operand, and otherwise the result of `use`. */
 function unlessNull(code: Code, operand: Expression, use: (value: string) => string): string {
-  const { setup, names: [value = ''] } = held(code, [valueCode(code, operand)]);
+  const {
+    setup,
+    names: [value = ''],
+  } = held(code, [valueCode(code, operand)]);
   return `(${setup}${value}===null?null:${use(value)})`;
 }
 
@@ -135,7 +155,9 @@ function nodeCode(code: Code, node: Expression): string {
 function logicalCode(code: Code, node: Logical): string {
   const deciding = node.kind === 'or';
   const [part, sawNull] = [code.variable(), code.variable()];
-  const tests = valuesCode(code, node.arguments).map((value) => `(${part}=${value})===${deciding}||(${sawNull}||=${part}===null,false)`);
+  const tests = valuesCode(code, node.arguments).map(
+    (value) => `(${part}=${value})===${deciding}||(${sawNull}||=${part}===null,false)`,
+  );
   return `(${sawNull}=false,${tests.join('||')}?${deciding}:${sawNull}?null:${!deciding})`;
 }
 
@@ -146,7 +168,10 @@ function testCode(code: Code, { test, negated, arguments: [operand] }: Test): st
 }
 
 function caseCode(code: Code, { arguments: parts, hasOperand }: Case): string {
-  const { setup, names: [operand] } = held(code, hasOperand ? [valueCode(code, present(parts[0]))] : []);
+  const {
+    setup,
+    names: [operand],
+  } = held(code, hasOperand ? [valueCode(code, present(parts[0]))] : []);
   let branches = '';
   for (let i = hasOperand ? 1 : 0; i + 1 < parts.length; i += 2) {
     const condition = (): string => valueCode(code, present(parts[i]));
@@ -165,23 +190,35 @@ function choiceCode(code: Code, node: Choice): string {
 function rowCode(code: Code, { type, names, arguments: values }: RowConstructor): string {
   const { catalog } = code;
   const fields =
-    type === TypeOid.record ? fieldsOf(catalog, values.map((value, i) => ({ ...value, name: names[i] ?? '' }))) : dataType(catalog, type).fields;
+    type === TypeOid.record
+      ? fieldsOf(
+          catalog,
+          values.map((value, i) => ({ ...value, name: names[i] ?? '' })),
+        )
+      : dataType(catalog, type).fields;
   return `new ${code.constant(RecordValue)}(${code.constant(fields)},${array(valuesCode(code, values))})`;
 }
 
 function castCode(code: Code, { kind, type, arguments: [operand] }: Cast): string {
   if (kind === 'domainCast') {
-    const { setup, names: [value] } = held(code, [valueCode(code, operand)]);
+    const {
+      setup,
+      names: [value],
+    } = held(code, [valueCode(code, operand)]);
     return `(${setup}${code.wait(`${code.constant(checkDomain)}(${code.constant(type)},${value},x)`)},${value})`;
   }
   const [from, to] = [dataType(code.catalog, operand.type), dataType(code.catalog, type)];
-  if (kind === 'parentCast') return unlessNull(code, operand, (value) => `${code.constant(parentRow(from, to))}(${value})`);
+  if (kind === 'parentCast')
+    return unlessNull(code, operand, (value) => `${code.constant(parentRow(from, to))}(${value})`);
   const [format, parse] = [code.constant(from.codec.format, from.oid), code.constant(to.codec.parse, to.oid)];
   return unlessNull(code, operand, (value) => `${parse}(${format}(${value},x),-1,x)`);
 }
 
 function arrayCastCode(code: Code, { arguments: [operand, conversion] }: ArrayCast): string {
-  if (conversion.kind === 'placeholder' || (conversion.kind === 'relabel' && conversion.arguments[0].kind === 'placeholder')) {
+  if (
+    conversion.kind === 'placeholder' ||
+    (conversion.kind === 'relabel' && conversion.arguments[0].kind === 'placeholder')
+  ) {
     return valueCode(code, operand);
   }
   return unlessNull(code, operand, (value) =>

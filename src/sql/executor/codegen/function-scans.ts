@@ -14,14 +14,19 @@ interface FunctionCode {
   load(result: string): string;
 }
 
-function functionCode(code: Code, { expression, fields, positions, hasDefinitionList, slots }: FunctionScan['functions'][number]): FunctionCode {
+function functionCode(
+  code: Code,
+  { expression, fields, positions, hasDefinitionList, slots }: FunctionScan['functions'][number],
+): FunctionCode {
   const resultType = fields && hasDefinitionList ? recordType(code.catalog, fields) : undefined;
   const value = expression.kind === 'call' ? callCode(code, expression, resultType) : valueCode(code, expression);
   const iterable = 'returnsSet' in expression && expression.returnsSet ? `(${value}??[])` : `[${value}]`;
   const load = (result: string): string => {
     if (!fields) return code.set(slots[0]?.slot ?? -1, () => result);
     const row = code.variable();
-    const values = resultType ? `${code.constant(valuesAs)}(${result},${code.constant(resultType.fields)})` : `${result}?.values`;
+    const values = resultType
+      ? `${code.constant(valuesAs)}(${result},${code.constant(resultType.fields)})`
+      : `${result}?.values`;
     return `${row}=${values};${slots.map(({ slot }, i) => code.set(slot, () => `${row}?.[${positions[i]}]??null`)).join('')}`;
   };
   return { iterable, load };
@@ -34,7 +39,11 @@ export function functionScanCode(code: Code, scan: FunctionScan, body: string): 
   const row = `${code.spend()}${code.set(scan.ordinality?.slot ?? -1, () => `++${count}`)}${body}`;
   const [only] = functions;
   if (only && functions.length === 1) {
-    return planCode(code, scan.input, `${count}=0;for(${result} of ${only.iterable}){if(${isWait})${code.pass(result)}else{${only.load(result)}${row}}}\n`);
+    return planCode(
+      code,
+      scan.input,
+      `${count}=0;for(${result} of ${only.iterable}){if(${isWait})${code.pass(result)}else{${only.load(result)}${row}}}\n`,
+    );
   }
   const [step, hasMore] = [code.variable(), code.variable()];
   const iterators = functions.map((each) => ({ ...each, iterator: code.variable() }));
@@ -43,5 +52,9 @@ export function functionScanCode(code: Code, scan: FunctionScan, body: string): 
     ({ iterator, load }) => `while(${result}=(${step}=${iterator}.next()).value,${isWait})${code.pass(result)}
 if(${step}.done)${result}=null;else ${hasMore}=true;${load(result)}`,
   );
-  return planCode(code, scan.input, `${count}=0;${start}do{${hasMore}=false;${advance.join('')}if(${hasMore}){${row}}}while(${hasMore});\n`);
+  return planCode(
+    code,
+    scan.input,
+    `${count}=0;${start}do{${hasMore}=false;${advance.join('')}if(${hasMore}){${row}}}while(${hasMore});\n`,
+  );
 }

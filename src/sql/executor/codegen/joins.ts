@@ -1,7 +1,7 @@
 /** Joins. The stored rows of a right side lie one after the other in a flat array, the bucket. */
 import { isVolatilePlan } from '../../planner/conditions.ts';
 import type { HashKeyPair, JoinPlan } from '../../planner/plan.ts';
-import { outerSlots, slotsRead, slotsProvided } from '../../planner/slots.ts';
+import { outerSlots, slotsProvided, slotsRead } from '../../planner/slots.ts';
 import { array, type Code, when } from './code.ts';
 import { conditionCode, valueCode } from './expressions.ts';
 import { type KeyCode, keyCode } from './keys.ts';
@@ -11,20 +11,30 @@ import { readIterator } from './sets.ts';
 const NO_ROWS: readonly unknown[] = [];
 
 export function pairKeyCode(code: Code, pairs: readonly HashKeyPair[], side: 'left' | 'right'): KeyCode {
-  const types = pairs.map(({ left, condition }) => ({ type: left.type, collation: 'inputCollation' in condition ? condition.inputCollation : 0 }));
-  return keyCode(code, types, pairs.map((pair) => valueCode(code, pair[side])));
+  const types = pairs.map(({ left, condition }) => ({
+    type: left.type,
+    collation: 'inputCollation' in condition ? condition.inputCollation : 0,
+  }));
+  return keyCode(
+    code,
+    types,
+    pairs.map((pair) => valueCode(code, pair[side])),
+  );
 }
 
 export function joinCode(code: Code, join: JoinPlan, body: string): string {
-  if (join.type !== 'full') return join.method === 'nested' ? nestedCode(code, join, body) : bufferedCode(code, join, body);
+  if (join.type !== 'full')
+    return join.method === 'nested' ? nestedCode(code, join, body) : bufferedCode(code, join, body);
   // The body would stand in two places, so the join runs in a function of its own.
   const live = code.liveSlots(join);
   const rows = code.iterator(() => bufferedCode(code, join, `yield ${array(live.map((slot) => code.read(slot)))};`));
   return readIterator(code, rows, (row) => code.restore(live, row) + body);
 }
 
-const nulls = (code: Code, slots: readonly number[]): string => slots.map((slot) => code.set(slot, () => 'null')).join('');
-const storedValues = (code: Code, slots: readonly number[]): string => slots.map((slot) => code.read(slot)).join(',') || '0';
+const nulls = (code: Code, slots: readonly number[]): string =>
+  slots.map((slot) => code.set(slot, () => 'null')).join('');
+const storedValues = (code: Code, slots: readonly number[]): string =>
+  slots.map((slot) => code.read(slot)).join(',') || '0';
 
 /** For a semi or anti join. `matches` runs its argument for each row that matches. */
 function existenceCode(code: Code, { type }: JoinPlan, body: string, matches: (found: string) => string): string {
@@ -39,7 +49,13 @@ interface Bucket {
 }
 
 /** Runs the body for each stored row that passes, or once with nulls if none does. */
-function outerLoop(code: Code, { rows, slots, stride }: Bucket, condition: string | undefined, body: string, mark: (at: string) => string): string {
+function outerLoop(
+  code: Code,
+  { rows, slots, stride }: Bucket,
+  condition: string | undefined,
+  body: string,
+  mark: (at: string) => string,
+): string {
   const [at, matched, passes] = [code.variable('i'), code.variable(), code.variable()];
   return `for(${at}=0,${matched}=false;${at}<${rows}.length||!${matched};${at}+=${stride}){
 if(${at}<${rows}.length){${code.restore(slots, rows, at)}if(${passes}=${condition ?? true}){${mark(at)}}}else{${nulls(code, slots)}${passes}=true;}
@@ -71,7 +87,10 @@ else{${bucket}=[${values}];${key.set(map, bucket)}${type === 'full' ? `${buckets
     return `${map}=new Map();${buckets}=[[]];${planCode(code, right, keys.length > 0 ? file : keep)}return{keys:${map},buckets:${buckets}};`;
   });
   const own = slotsProvided(right);
-  const outer = [...outerSlots(right), ...keys.flatMap((key) => [...slotsRead(key.right)].filter((slot) => !own.has(slot)))];
+  const outer = [
+    ...outerSlots(right),
+    ...keys.flatMap((key) => [...slotsRead(key.right)].filter((slot) => !own.has(slot))),
+  ];
   const canKeep = type !== 'full' && code.planning.areHandles(outer) && !isVolatilePlan(code.catalog, right);
   return canKeep ? code.memo(outer, build) : build;
 }
@@ -83,7 +102,8 @@ function bufferedCode(code: Code, join: JoinPlan, body: string): string {
   const slots = code.liveSlots(right);
   const [table, rows, at] = [code.variable(), code.variable(), code.variable('i')];
   const stride = Math.max(1, slots.length) + (type === 'full' ? 1 : 0);
-  const eachStored = (use: string): string => `for(${at}=0;${at}<${rows}.length;${at}+=${stride}){${code.restore(slots, rows, at)}${use}}\n`;
+  const eachStored = (use: string): string =>
+    `for(${at}=0;${at}<${rows}.length;${at}+=${stride}){${code.restore(slots, rows, at)}${use}}\n`;
   const mark = (position: string): string => (type === 'full' ? `${rows}[${position}+${stride - 1}]=true;` : '');
   const matches = (use: string): string => eachStored(when(condition, use));
   const output =
@@ -93,7 +113,8 @@ function bufferedCode(code: Code, join: JoinPlan, body: string): string {
         ? existenceCode(code, join, body, matches)
         : outerLoop(code, { rows, slots, stride }, condition, body, mark);
   const key = pairKeyCode(code, keys, 'left');
-  const bucket = keys.length > 0 ? `(${key.setup},${key.get(`${table}.keys`)}??${code.constant(NO_ROWS)})` : `${table}.buckets[0]`;
+  const bucket =
+    keys.length > 0 ? `(${key.setup},${key.get(`${table}.keys`)}??${code.constant(NO_ROWS)})` : `${table}.buckets[0]`;
   const build = buildCode(code, join, slots);
   const probe = `${rows}=${bucket};${code.spend(`${rows}.length`)}${output}`;
   if (type !== 'full') return `${table}=undefined;${planCode(code, left, `${table}??=${build};${probe}`)}`;

@@ -1,6 +1,7 @@
 /** Code that hashes and compares values. A key of several values is a path through nested maps. */
-import type { HashKey } from '../../../types/value.ts';
+
 import { nativeOrdering } from '../../../types/integer.ts';
+import type { HashKey } from '../../../types/value.ts';
 import { orderingOf } from '../../catalog/data-types.ts';
 import type { OrderKey } from '../../planner/plan.ts';
 import type { Typed } from '../../tree/expression.ts';
@@ -43,7 +44,8 @@ export function keyCode(code: Code, types: readonly Omit<Typed, 'typmod'>[], giv
     values,
     hasNull: `(${values.map((value) => `${value}===null`).join('||') || 'false'})`,
     get: (map) => `${map}${keys.map((key) => `.get(${key})?`).join('')}.get(${last})`,
-    set: (map, value) => `${keys.reduce((outer, key) => `${code.constant(mapUnder)}(${outer},${key})`, map)}.set(${last},${value});`,
+    set: (map, value) =>
+      `${keys.reduce((outer, key) => `${code.constant(mapUnder)}(${outer},${key})`, map)}.set(${last},${value});`,
   };
 }
 

@@ -43,7 +43,9 @@ function operatorCode(code: Code, plan: Plan, body: string): string {
       return recursiveUnionCode(code, plan, body);
     case 'filter': {
       const condition = conditionCode(code, plan.conditions);
-      return plan.once ? when(condition, planCode(code, plan.input, body)) : planCode(code, plan.input, when(condition, body));
+      return plan.once
+        ? when(condition, planCode(code, plan.input, body))
+        : planCode(code, plan.input, when(condition, body));
     }
     case 'project':
       return projectCode(code, plan, body);
@@ -72,7 +74,9 @@ function operatorCode(code: Code, plan: Plan, body: string): string {
 
 function projectCode(code: Code, { input, values }: Project, body: string): string {
   const assignments = values.map(({ slot, expression }) =>
-    code.isRead(slot.slot) || isVolatile(code.catalog, expression) ? `${code.target(slot.slot)}=${valueCode(code, expression)};` : '',
+    code.isRead(slot.slot) || isVolatile(code.catalog, expression)
+      ? `${code.target(slot.slot)}=${valueCode(code, expression)};`
+      : '',
   );
   return planCode(code, input, assignments.join('') + body);
 }
@@ -87,8 +91,15 @@ function sortCode(code: Code, { input, keys, bound }: Sort, body: string): strin
   const keySlots = keys.map(({ expression }) => (expression.kind === 'slot' ? expression.slot : -1));
   const others = code.liveSlots(input).filter((slot) => !keySlots.includes(slot));
   const sorter = code.variable();
-  const output = eachRow(code, code.wait(`${sorter}.sorted()`), (row) => code.restore([...keySlots, ...others], row) + body);
-  const row = array([...keys.map(({ expression }) => valueCode(code, expression)), ...others.map((slot) => code.read(slot))]);
+  const output = eachRow(
+    code,
+    code.wait(`${sorter}.sorted()`),
+    (row) => code.restore([...keySlots, ...others], row) + body,
+  );
+  const row = array([
+    ...keys.map(({ expression }) => valueCode(code, expression)),
+    ...others.map((slot) => code.read(slot)),
+  ]);
   const create = `${sorter}=new ${code.constant(Sorter)}(${comparatorCode(code, keys)},${bound ? code.read(bound.slot) : 'Infinity'});`;
   return create + planCode(code, input, `${sorter}.add(${row});`) + output;
 }
@@ -110,7 +121,8 @@ function rowCount(value: Int8 | null, isOffset: boolean): number {
 function limitCode(code: Code, { input, count, offset, tieKeys, bound }: LimitPlan, body: string): string {
   const [skip, seen, label] = [code.variable(), code.variable(), code.name('limit')];
   const end = code.target(bound.slot);
-  const counted = (value: LimitPlan['count'], isOffset: boolean): string => `${code.constant(rowCount)}(${value ? valueCode(code, value) : null},${isOffset})`;
+  const counted = (value: LimitPlan['count'], isOffset: boolean): string =>
+    `${code.constant(rowCount)}(${value ? valueCode(code, value) : null},${isOffset})`;
   const setup = `${skip}=${counted(offset, true)};${end}=${skip}+${counted(count, false)};${seen}=0;`;
   let step = `if(++${seen}>${skip}){${body}}if(${seen}>=${end})break ${label};`;
   if (tieKeys) {

@@ -11,7 +11,13 @@ import { eachRow } from './plans.ts';
 
 export function tableScanCode(code: Code, scan: TableScan, body: string): string {
   const { table, search, sample } = scan;
-  const [heap, snapshot, batch, position, row] = [code.variable('h'), code.variable(), code.variable(), code.variable('i'), code.variable('r')];
+  const [heap, snapshot, batch, position, row] = [
+    code.variable('h'),
+    code.variable(),
+    code.variable(),
+    code.variable('i'),
+    code.variable('r'),
+  ];
   const source = code.variable();
   const rowId = search ? `${batch}[${position}]` : `${source}.firstRowId+${position}`;
   const checked = when(conditionCode(code, scan.conditions), body);
@@ -27,7 +33,12 @@ export function tableScanCode(code: Code, scan: TableScan, body: string): string
 ${code.spend(`${batch}.length+1`)}for(${position}=0;${position}<${batch}.length;${position}++){
 if((${row}=${heap}.visibleRow(${rowId},${snapshot}))!==undefined){${loads}${checked}}}}\n`;
   }
-  const [chunks, chunkNumber, length, sampled] = [code.variable(), code.variable('i'), code.variable(), code.variable()];
+  const [chunks, chunkNumber, length, sampled] = [
+    code.variable(),
+    code.variable('i'),
+    code.variable(),
+    code.variable(),
+  ];
   const sampling = sample
     ? `${sampled}=${code.constant(tableSampler)}(${sample.method === 'system'},${valueCode(code, sample.percent)},${sample.seed ? valueCode(code, sample.seed) : undefined});`
     : '';
@@ -39,11 +50,20 @@ if((${row}=${batch}[${position}])!==undefined${sample ? `&&${sampled}(${rowId})`
 
 export function computedScanCode(code: Code, scan: ComputedScan, body: string): string {
   const read = [...scan.columns].filter(([, { slot }]) => code.isRead(slot));
-  const rows = code.constant(computedRows(scan, read.map(([position]) => position)));
+  const rows = code.constant(
+    computedRows(
+      scan,
+      read.map(([position]) => position),
+    ),
+  );
   const values = array(scan.equalities.map(({ value }) => valueCode(code, value)));
   const columnCode = (row: string, position: number): string =>
     position >= 0 ? `${row}[${position}]` : code.constant(computedSystemColumn(scan, position));
-  return eachRow(code, `${rows}(x,${values})`, (row) => read.map(([position, { slot }]) => code.set(slot, () => columnCode(row, position))).join('') + body);
+  return eachRow(
+    code,
+    `${rows}(x,${values})`,
+    (row) => read.map(([position, { slot }]) => code.set(slot, () => columnCode(row, position))).join('') + body,
+  );
 }
 
 /** Rows of constants are data. Only the other values are code, and each is evaluated when its row is reached. */
@@ -57,5 +77,15 @@ export function valuesScanCode(code: Code, { slots, rows }: ValuesScan, body: st
     return assignments.length > 0 ? `case ${i}:${assignments.join('')}break;\n` : [];
   });
   const computed = (position: string): string => (cases.length > 0 ? `switch(${position}){${cases.join('')}}` : '');
-  return eachRow(code, code.constant(data), (row, position) => code.restore(slots.map(({ slot }) => slot), row) + computed(position) + body);
+  return eachRow(
+    code,
+    code.constant(data),
+    (row, position) =>
+      code.restore(
+        slots.map(({ slot }) => slot),
+        row,
+      ) +
+      computed(position) +
+      body,
+  );
 }

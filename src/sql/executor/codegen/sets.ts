@@ -39,7 +39,10 @@ export function appendCode(code: Code, { slots, branches }: Append, body: string
   const live = slots.flatMap(({ slot }, position) => (code.isRead(slot) ? { slot, position } : []));
   const [only] = branches;
   if (only && branches.length === 1) {
-    const assignments = live.map(({ slot, position }) => `${code.target(slot)}=${valueCode(code, only.outputs[position] ?? slots[position] as Slot)};`);
+    const assignments = live.map(
+      ({ slot, position }) =>
+        `${code.target(slot)}=${valueCode(code, only.outputs[position] ?? (slots[position] as Slot))};`,
+    );
     return planCode(code, only.plan, assignments.join('') + body);
   }
   const iterators = branches.map(({ plan, outputs }) => {
@@ -47,15 +50,34 @@ export function appendCode(code: Code, { slots, branches }: Append, body: string
     return code.iterator(() => yieldRows(code, { plan, outputs: read }));
   });
   const branch = code.variable();
-  return `for(${branch} of ${array(iterators)})${readIterator(code, branch, (row) => code.restore(live.map(({ slot }) => slot), row) + body)}`;
+  return `for(${branch} of ${array(iterators)})${readIterator(
+    code,
+    branch,
+    (row) =>
+      code.restore(
+        live.map(({ slot }) => slot),
+        row,
+      ) + body,
+  )}`;
 }
 
 /** Counts the right side's rows, then lets through those of the left that the counts allow. */
-export function setOperationCode(code: Code, { operator, all, slots, left, right }: SetDifference, body: string): string {
+export function setOperationCode(
+  code: Code,
+  { operator, all, slots, left, right }: SetDifference,
+  body: string,
+): string {
   const [counts, count] = [code.variable(), code.variable()];
-  const counted = ({ plan, outputs }: Subtree, use: (store: (value: string) => string, values: readonly string[]) => string): string => {
+  const counted = (
+    { plan, outputs }: Subtree,
+    use: (store: (value: string) => string, values: readonly string[]) => string,
+  ): string => {
     const key = keyCode(code, slots, valuesCode(code, outputs));
-    return planCode(code, plan, `${key.setup};${count}=${key.get(counts)}??0;${use((value) => key.set(counts, value), key.values)}`);
+    return planCode(
+      code,
+      plan,
+      `${key.setup};${count}=${key.get(counts)}??0;${use((value) => key.set(counts, value), key.values)}`,
+    );
   };
   const output = counted(left, (store, values) => {
     const emit = slots.map(({ slot }, i) => code.set(slot, () => values[i] ?? 'null')).join('') + body;
@@ -69,8 +91,13 @@ export function setOperationCode(code: Code, { operator, all, slots, left, right
 export function withCode(code: Code, { input, ctes }: With, body: string): string {
   const main = planCode(code, input, body);
   const latestFirst = ctes.toReversed();
-  const spools = latestFirst.map((cte) => `${code.target(cte.handle.slot)}=new ${code.constant(Spool)}(${code.iterator(() => yieldRows(code, cte))});\n`);
-  const finish = latestFirst.filter(({ writes }) => writes).map(({ handle }) => `while(${code.wait(`${code.read(handle.slot)}.extend()`)});`);
+  const spools = latestFirst.map(
+    (cte) =>
+      `${code.target(cte.handle.slot)}=new ${code.constant(Spool)}(${code.iterator(() => yieldRows(code, cte))});\n`,
+  );
+  const finish = latestFirst
+    .filter(({ writes }) => writes)
+    .map(({ handle }) => `while(${code.wait(`${code.read(handle.slot)}.extend()`)});`);
   return spools.join('') + main + finish.join('');
 }
 
@@ -82,11 +109,21 @@ export function cteScanCode(code: Code, { handle, slots, workingTable }: CteScan
 ${code.spend()}${row}=${source}.rows[${position}];${code.restore(numbers(slots), row)}${body}}\n`;
 }
 
-export function recursiveUnionCode(code: Code, { handle, slots, initial, step, all }: RecursiveUnion, body: string): string {
+export function recursiveUnionCode(
+  code: Code,
+  { handle, slots, initial, step, all }: RecursiveUnion,
+  body: string,
+): string {
   const rows = code.iterator(() => {
     const [next, seen, row] = [code.variable(), code.variable(), code.variable('r')];
     const produce = ({ plan, outputs }: Subtree): string => {
-      const key = all ? undefined : keyCode(code, slots, slots.map((_, i) => `${row}[${i}]`));
+      const key = all
+        ? undefined
+        : keyCode(
+            code,
+            slots,
+            slots.map((_, i) => `${row}[${i}]`),
+          );
       const emit = `${next}.push(${row});yield ${row};`;
       const guarded = key ? `${key.setup};if(${key.get(seen)}===undefined){${key.set(seen, 'true')}${emit}}` : emit;
       return planCode(code, plan, `${row}=${array(valuesCode(code, outputs))};${guarded}`);

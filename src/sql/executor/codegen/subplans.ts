@@ -29,7 +29,13 @@ function resultCode(code: Code, { form, type }: Subplan, { plan, outputs }: Subp
     const collect = code.constant(outputs[0]?.type === type ? accumulateArrays : SqlArray.of);
     return `${result}=[];${planCode(code, plan, `${result}.push(${values[0]});`)}return ${collect}(${result});`;
   }
-  const fields = (): string => code.constant(fieldsOf(code.catalog, outputs.map((output) => ({ ...output, name: '' }))));
+  const fields = (): string =>
+    code.constant(
+      fieldsOf(
+        code.catalog,
+        outputs.map((output) => ({ ...output, name: '' })),
+      ),
+    );
   const value = form === 'row' ? `new ${code.constant(RecordValue)}(${fields()},${array(values)})` : values[0];
   return `${planCode(code, plan, `if(${result}!==undefined)${code.constant(tooManyRows)}();${result}=${value};`)}return ${result}??null;`;
 }
@@ -40,7 +46,8 @@ function testCode(code: Code, { form }: Subplan, definition: SubplanDefinition):
     code.block(() => {
       const [result, outcome] = [code.variable(), code.variable()];
       const value = valueCode(code, present(test));
-      if (form === 'compare') return `${loop(`if(${result}!==undefined)${code.constant(tooManyRows)}();${result}=${value};`)}return ${result}??null;`;
+      if (form === 'compare')
+        return `${loop(`if(${result}!==undefined)${code.constant(tooManyRows)}();${result}=${value};`)}return ${result}??null;`;
       const deciding = form === 'any';
       return `${result}=${!deciding};${loop(`if((${outcome}=${value})===${deciding})return ${deciding};if(${outcome}===null)${result}=null;`)}return ${result};`;
     });
@@ -55,7 +62,9 @@ function testCode(code: Code, { form }: Subplan, definition: SubplanDefinition):
   const collect = code.block(() => {
     const store = code.variable();
     const key = hashKeys && pairKeyCode(code, hashKeys, 'right');
-    const file = key ? `${key.setup};if(${key.hasNull})${store}.hasNull=true;else ${key.set(`${store}.keys`, 'true')}` : '';
+    const file = key
+      ? `${key.setup};if(${key.hasNull})${store}.hasNull=true;else ${key.set(`${store}.keys`, 'true')}`
+      : '';
     const body = `${store}.rows.push(${array(slots.map((slot) => code.read(slot)))});${file}`;
     return `${store}={rows:[],keys:new Map(),hasNull:false};${planCode(code, plan, body)}return ${store};`;
   });

@@ -11,7 +11,11 @@ export function windowCode(code: Code, plan: WindowPlan, body: string): string {
   const { input, partitionBy, orderBy, frame } = plan;
   const calls = plan.calls.filter(({ slot }) => code.isRead(slot.slot));
   const live = code.liveSlots(input);
-  const computed = [...partitionBy, ...orderBy.map(({ expression }) => expression), ...calls.flatMap(({ expression }) => expression.arguments)];
+  const computed = [
+    ...partitionBy,
+    ...orderBy.map(({ expression }) => expression),
+    ...calls.flatMap(({ expression }) => expression.arguments),
+  ];
   const [rows, results] = [code.variable(), code.variable()];
   const output = eachRow(code, rows, (row, position) => {
     const values = calls.map(({ slot }, i) => code.set(slot.slot, () => `${results}[${i}][${position}]`));

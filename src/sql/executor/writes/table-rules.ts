@@ -26,22 +26,38 @@ export class TableRules {
   ) {
     const { catalog } = session;
     const indexes = catalog.indexesOf(table.oid);
-    const columns = table.columns.map((column, position) => ({ ...column, position })).filter(({ dropped }) => !dropped);
+    const columns = table.columns
+      .map((column, position) => ({ ...column, position }))
+      .filter(({ dropped }) => !dropped);
     this.indexes = indexes.filter(({ structure }) => structure).map((index) => session.derived(bindIndex, index));
     this.keyPositions = indexes
-      .filter(({ unique, predicate, keys }) => unique && !predicate && keys.every(({ expression }) => expression.kind === 'column'))
-      .flatMap(({ keys }) => keys.flatMap(({ expression }) => (expression.kind === 'column' ? expression.position : [])));
-    this.required = columns.filter(({ notNull, generated }) => notNull && generated !== 'virtual').map(({ position }) => position);
+      .filter(
+        ({ unique, predicate, keys }) =>
+          unique && !predicate && keys.every(({ expression }) => expression.kind === 'column'),
+      )
+      .flatMap(({ keys }) =>
+        keys.flatMap(({ expression }) => (expression.kind === 'column' ? expression.position : [])),
+      );
+    this.required = columns
+      .filter(({ notNull, generated }) => notNull && generated !== 'virtual')
+      .map(({ position }) => position);
     this.generated = columns.flatMap(({ generated, default: value, position }) =>
       generated === 'stored' && value ? { position, compute: compileRowFunction(session, [value], table) } : [],
     );
     this.requiredVirtual = columns
       .filter(({ notNull, generated }) => notNull && generated === 'virtual')
-      .map((column) => ({ position: column.position, compute: compileRowFunction(session, [columnReference(column, OWN_TABLE, column.position)], table) }));
+      .map((column) => ({
+        position: column.position,
+        compute: compileRowFunction(session, [columnReference(column, OWN_TABLE, column.position)], table),
+      }));
     this.checks = catalog
       .constraintsOf(table.oid)
       .sort((a, b) => (a.name < b.name ? -1 : 1))
-      .flatMap((each) => (each.form === 'check' && !each.notEnforced ? { name: each.name, evaluate: compileRowFunction(session, [each.condition], table) } : []));
+      .flatMap((each) =>
+        each.form === 'check' && !each.notEnforced
+          ? { name: each.name, evaluate: compileRowFunction(session, [each.condition], table) }
+          : [],
+      );
   }
 
   /** If not, `checkRequired` does all that `complete` does, without a generator. */
@@ -53,18 +69,23 @@ export class TableRules {
   *complete(given: Row, execution: Execution): Task<Row> {
     const { session } = execution;
     let row = given;
-    for (const { position, compute } of this.generated) row = row.with(position, (yield* compute(row, execution))[0] ?? null);
+    for (const { position, compute } of this.generated)
+      row = row.with(position, (yield* compute(row, execution))[0] ?? null);
     this.checkRequired(row, session);
     for (const { position, compute } of this.requiredVirtual) {
       if ((yield* compute(row, execution))[0] === null) throw this.nullViolation(session, row, position);
     }
     for (const { name, evaluate } of this.checks) {
       if ((yield* evaluate(row, execution))[0] !== false) continue;
-      throw new SqlError('check_violation', `new row for relation "${this.table.name}" violates check constraint "${name}"`, {
-        ...tableFields(session, this.table),
-        constraint: name,
-        detail: describeFailingRow(session, this.table, row),
-      });
+      throw new SqlError(
+        'check_violation',
+        `new row for relation "${this.table.name}" violates check constraint "${name}"`,
+        {
+          ...tableFields(session, this.table),
+          constraint: name,
+          detail: describeFailingRow(session, this.table, row),
+        },
+      );
     }
     return row;
   }
@@ -77,11 +98,15 @@ export class TableRules {
   private nullViolation(session: Session, row: Row, position: number): SqlError {
     const { table } = this;
     const column = table.columns[position]?.name;
-    return new SqlError('not_null_violation', `null value in column "${column}" of relation "${table.name}" violates not-null constraint`, {
-      ...tableFields(session, table),
-      column,
-      detail: describeFailingRow(session, table, row),
-    });
+    return new SqlError(
+      'not_null_violation',
+      `null value in column "${column}" of relation "${table.name}" violates not-null constraint`,
+      {
+        ...tableFields(session, table),
+        column,
+        detail: describeFailingRow(session, table, row),
+      },
+    );
   }
 }
 

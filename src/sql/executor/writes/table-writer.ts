@@ -7,7 +7,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import { rowIdsInRange } from '../../../storage/btree-cursor.ts';
 import type { Heap } from '../../../storage/heap.ts';
-import { type Claim, claimRow, concurrentChange, isUncontended, liveness, lockRow, type RowLockMode, type WaitPolicy } from '../../../storage/row-locks.ts';
+import {
+  type Claim,
+  claimRow,
+  concurrentChange,
+  isUncontended,
+  liveness,
+  lockRow,
+  type RowLockMode,
+  type WaitPolicy,
+} from '../../../storage/row-locks.ts';
 import type { Transaction } from '../../../storage/transaction.ts';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import { type Task, waitFor } from '../../../types/task.ts';
@@ -43,7 +52,9 @@ export class TableWriter {
   /** Returns the row as it was stored. */
   *insert(given: Row): Task<Row> {
     const { rules, execution } = this;
-    const row = rules.hasExpressions ? yield* rules.complete(given, execution) : rules.checkRequired(given, execution.session);
+    const row = rules.hasExpressions
+      ? yield* rules.complete(given, execution)
+      : rules.checkRequired(given, execution.session);
     const keys = this.hasComputedKeys ? yield* this.keysOf(row) : undefined;
     this.lastRowId = this.heap.insert(row, execution.stamp);
     const blockedAt = this.enterKeys(row, keys, this.lastRowId, 0);
@@ -55,17 +66,24 @@ export class TableWriter {
    * ON CONFLICT. Returns the proposed row, with `existing` if it was not inserted. That row is locked in `mode`, if one
    * is given. `arbiters` undefined means every unique index.
    */
-  *insertUnlessConflict(given: Row, arbiters: readonly number[] | undefined, mode: RowLockMode | undefined): Task<{ row: Row; existing?: LockedRow }> {
+  *insertUnlessConflict(
+    given: Row,
+    arbiters: readonly number[] | undefined,
+    mode: RowLockMode | undefined,
+  ): Task<{ row: Row; existing?: LockedRow }> {
     const { rules, execution, heap } = this;
     const row = yield* rules.complete(given, execution);
     const keys = yield* this.keysOf(row);
     for (;;) {
       const obstacle = rules.indexes
-        .map((index, i) => (arbiters?.includes(index.index.oid) === false ? undefined : this.obstacleTo(index, keys[i], -1)))
+        .map((index, i) =>
+          arbiters?.includes(index.index.oid) === false ? undefined : this.obstacleTo(index, keys[i], -1),
+        )
         .find((found) => found !== undefined);
       if (obstacle === undefined) break;
       if (typeof obstacle !== 'number') yield* waitFor(obstacle.nextOutcome());
-      else if (yield* this.settleConflict(obstacle, mode)) return { row, existing: new LockedRow(obstacle, present(heap.row(obstacle))) };
+      else if (yield* this.settleConflict(obstacle, mode))
+        return { row, existing: new LockedRow(obstacle, present(heap.row(obstacle))) };
     }
     this.lastRowId = heap.insert(row, execution.stamp);
     yield* this.enterBlockedKeys(row, keys, this.lastRowId, 0);
@@ -75,7 +93,9 @@ export class TableWriter {
   /** Returns the stored row; or a newer version to start over from; or undefined if there is nothing to update. */
   *update(rowId: number, given: Row): Task<Row | LockedRow | undefined> {
     const { rules, execution, heap } = this;
-    const row = rules.hasExpressions ? yield* rules.complete(given, execution) : rules.checkRequired(given, execution.session);
+    const row = rules.hasExpressions
+      ? yield* rules.complete(given, execution)
+      : rules.checkRequired(given, execution.session);
     const keys = this.hasComputedKeys ? yield* this.keysOf(row) : undefined;
     const mode = this.changesKey(present(heap.row(rowId)), row) ? 'update' : 'noKeyUpdate';
     if (!isUncontended(heap, rowId)) {
@@ -115,9 +135,13 @@ export class TableWriter {
 
   private otherVersion(claim: Claim, mode: RowLockMode, verb: string): LockedRow | undefined {
     if (claim !== 'changedByLaterCommand') return typeof claim === 'number' ? this.locked(claim, mode) : undefined;
-    throw new SqlError('triggered_data_change_violation', `tuple to be ${verb} was already modified by an operation triggered by the current command`, {
-      hint: 'Consider using an AFTER trigger instead of a BEFORE trigger to propagate changes to other rows.',
-    });
+    throw new SqlError(
+      'triggered_data_change_violation',
+      `tuple to be ${verb} was already modified by an operation triggered by the current command`,
+      {
+        hint: 'Consider using an AFTER trigger instead of a BEFORE trigger to propagate changes to other rows.',
+      },
+    );
   }
 
   /** Returns false if the row in the way has changed, so that the search must start over. */
@@ -154,7 +178,12 @@ export class TableWriter {
   private obstacleTo(index: BoundIndex, key: Value | undefined, ownRowId: number): number | Transaction | undefined {
     if (key === undefined || !index.mustBeUnique(key)) return undefined;
     const { heap, execution } = this;
-    for (const rowId of rowIdsInRange(execution.space.btree(index.index.store), heap, index.compare, index.locatorOf(key))) {
+    for (const rowId of rowIdsInRange(
+      execution.space.btree(index.index.store),
+      heap,
+      index.compare,
+      index.locatorOf(key),
+    )) {
       const state = rowId !== ownRowId && liveness(heap, rowId, execution.transaction);
       if (state !== false) return state === true ? rowId : state;
     }

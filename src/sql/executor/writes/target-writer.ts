@@ -33,10 +33,21 @@ export interface WriteTarget {
   readonly assigned: readonly number[];
 }
 
-export function bindTarget(session: Session, table: Table, members: readonly Table[], assigned: readonly number[] = []): WriteTarget {
+export function bindTarget(
+  session: Session,
+  table: Table,
+  members: readonly Table[],
+  assigned: readonly number[] = [],
+): WriteTarget {
   const memberOf = (member: Table): [number, Member] => [
     member.oid,
-    { rules: tableRules(session, member), positions: member === table ? undefined : table.columns.map(({ name, dropped }) => (dropped ? -1 : columnPosition(member, name))) },
+    {
+      rules: tableRules(session, member),
+      positions:
+        member === table
+          ? undefined
+          : table.columns.map(({ name, dropped }) => (dropped ? -1 : columnPosition(member, name))),
+    },
   ];
   return { table, members: new Map(members.map(memberOf)), assigned };
 }
@@ -57,10 +68,16 @@ export class TargetWriter {
   }
 
   /** Gives the row in the way with the proposed one, if there is one and `updates` is set. */
-  *upsert(given: Row, arbiters: readonly number[] | undefined, updates: boolean): Task<WrittenRow | { existing: LockedRow; proposed: Row; tableOid: number } | undefined> {
+  *upsert(
+    given: Row,
+    arbiters: readonly number[] | undefined,
+    updates: boolean,
+  ): Task<WrittenRow | { existing: LockedRow; proposed: Row; tableOid: number } | undefined> {
     const writer = this.writerForInsert();
     const tableOid = writer.rules.table.oid;
-    const mode = this.target.assigned.some((position) => writer.rules.keyPositions.includes(position)) ? 'update' : 'noKeyUpdate';
+    const mode = this.target.assigned.some((position) => writer.rules.keyPositions.includes(position))
+      ? 'update'
+      : 'noKeyUpdate';
     const { row, existing } = yield* writer.insertUnlessConflict(given, arbiters, updates ? mode : undefined);
     if (!existing) return new WrittenRow(tableOid, null, -1, row, writer.lastRowId);
     return updates ? { existing, proposed: row, tableOid } : undefined;

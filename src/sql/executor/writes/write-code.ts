@@ -31,22 +31,36 @@ function loadRow(code: Code, slots: ColumnSlots, { row, tableOid, rowId }: RowCo
     if (position === SYSTEM_COLUMNS.tableoid) return tableOid;
     return position === ROW_ID ? rowId : `${code.constant(systemColumn)}(x,${tableOid},${rowId},${position})`;
   };
-  return [...slots].map(([position, { slot }]) => code.set(slot, () => `${row}===null?null:${valueOf(position)}`)).join('');
+  return [...slots]
+    .map(([position, { slot }]) => code.set(slot, () => `${row}===null?null:${valueOf(position)}`))
+    .join('');
 }
 
 function reload(code: Code, { columns, tableOid }: TableRows, locked: string): string {
   return loadRow(code, columns, { row: `${locked}.row`, rowId: `${locked}.rowId`, tableOid: code.read(tableOid.slot) });
 }
 
-function openWriter(code: Code, table: Table, members: readonly Table[], assignments: readonly Assignment[] = []): { writer: string; open: string } {
+function openWriter(
+  code: Code,
+  table: Table,
+  members: readonly Table[],
+  assignments: readonly Assignment[] = [],
+): { writer: string; open: string } {
   const writer = code.variable('w');
-  const target = bindTarget(code.session, table, members, assignments.map(({ position }) => position));
+  const target = bindTarget(
+    code.session,
+    table,
+    members,
+    assignments.map(({ position }) => position),
+  );
   return { writer, open: `${writer}=new ${code.constant(TargetWriter)}(${code.constant(target)},x);` };
 }
 
 /** The values of a SET list. A subquery that gives several of them runs once. */
 function assignedValues(code: Code, assignments: readonly Assignment[]): string {
-  const rows = new Set(assignments.flatMap(({ value }) => findNode(value, (node) => node.kind === 'subplan' && node.form === 'row') ?? []));
+  const rows = new Set(
+    assignments.flatMap(({ value }) => findNode(value, (node) => node.kind === 'subplan' && node.form === 'row') ?? []),
+  );
   const setup = [...rows].map((row) => {
     const [value, name] = [valueCode(code, row), code.variable()];
     code.known.set(row, name);
@@ -57,14 +71,26 @@ function assignedValues(code: Code, assignments: readonly Assignment[]): string 
 
 export function writeCode(code: Code, plan: WritePlan, body: string): string {
   const result = code.variable();
-  const version = (name: string): RowCode => ({ row: `${result}.${name}Row`, rowId: `${result}.${name}RowId`, tableOid: `${result}.tableOid` });
+  const version = (name: string): RowCode => ({
+    row: `${result}.${name}Row`,
+    rowId: `${result}.${name}RowId`,
+    tableOid: `${result}.tableOid`,
+  });
   const loads = loadRow(code, plan.oldRow, version('old')) + loadRow(code, plan.newRow, version('new'));
   const returned = `if(${result} instanceof ${code.constant(WrittenRow)}){${loads}${body}}\n`;
-  const { open, step } = plan.action.kind === 'insert' ? insertCode(code, plan.table, plan.action, result) : changeCode(code, plan.action, result);
+  const { open, step } =
+    plan.action.kind === 'insert'
+      ? insertCode(code, plan.table, plan.action, result)
+      : changeCode(code, plan.action, result);
   return open + planCode(code, plan.input, `${code.spend('8')}${step}${returned}`);
 }
 
-function insertCode(code: Code, table: Table, { values, onConflict }: InsertAction, result: string): { open: string; step: string } {
+function insertCode(
+  code: Code,
+  table: Table,
+  { values, onConflict }: InsertAction,
+  result: string,
+): { open: string; step: string } {
   const update = onConflict?.update;
   const { writer, open } = openWriter(code, table, [table], update?.assignments);
   const row = array(valuesCode(code, values));
@@ -80,10 +106,17 @@ function insertCode(code: Code, table: Table, { values, onConflict }: InsertActi
   return { open, step: `${insert}if(${result}?.existing){${loads}${checked}}` };
 }
 
-function changeCode(code: Code, { kind, rows, recheck, assignments }: ChangeAction, result: string): { open: string; step: string } {
+function changeCode(
+  code: Code,
+  { kind, rows, recheck, assignments }: ChangeAction,
+  result: string,
+): { open: string; step: string } {
   const { writer, open } = openWriter(code, rows.table, rows.members, assignments);
   const place = `${code.read(rows.tableOid.slot)},${code.read(rows.rowId.slot)}`;
-  const attempt = kind === 'update' ? `${writer}.update(${place},${assignedValues(code, assignments)})` : `${writer}.delete(${place})`;
+  const attempt =
+    kind === 'update'
+      ? `${writer}.update(${place},${assignedValues(code, assignments)})`
+      : `${writer}.delete(${place})`;
   const stillMatches = conditionCode(code, recheck) ?? 'true';
   const step = `while((${result}=${code.wait(attempt)}) instanceof ${code.constant(LockedRow)}){${reload(code, rows, result)}if(!(${stillMatches}))break;}`;
   return { open, step };
@@ -96,7 +129,9 @@ export function lockRowsCode(code: Code, { input, locks, recheck }: LockRows, bo
   for (const { rows, mode, policy } of locks.toReversed()) {
     const { writer, open } = openWriter(code, rows.table, rows.members);
     const rowId = code.read(rows.rowId.slot);
-    const lock = code.wait(`${writer}.lock(${code.read(rows.tableOid.slot)},${rowId},${code.constant(mode)},${code.constant(policy)})`);
+    const lock = code.wait(
+      `${writer}.lock(${code.read(rows.tableOid.slot)},${rowId},${code.constant(mode)},${code.constant(policy)})`,
+    );
     opens += open;
     step = `if((${locked}=${lock})!==undefined){if(${locked}.rowId!==${rowId}){${changed}=true;${reload(code, rows, locked)}}${step}}`;
   }
