@@ -73,6 +73,8 @@ export interface EnumLabel {
   readonly oid: number;
   readonly label: string;
   readonly sortOrder: number;
+  /** Set from ALTER TYPE … ADD VALUE until its transaction commits. */
+  readonly uncommitted?: boolean | undefined;
 }
 
 /** A type with its parts resolved, as run-time code sees it. A domain has the parts of its base type. */

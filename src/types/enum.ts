@@ -2,13 +2,20 @@ import type { Codec, EnumLabel, Ordering } from './data-type.ts';
 import { SqlError } from './sql-error.ts';
 import { decodeUtf8 } from './text.ts';
 
+export function usableValue(displayName: string, { oid, label, uncommitted }: EnumLabel): number {
+  if (!uncommitted) return oid;
+  throw new SqlError('unsafe_new_enum_value_usage', `unsafe use of new value "${label}" of enum type ${displayName}`, {
+    hint: 'New enum values must be committed before they can be used.',
+  });
+}
+
 export function enumCodec(displayName: string, labels: readonly EnumLabel[]): Codec<number> {
   const byOid = new Map(labels.map((label) => [label.oid, label]));
-  const byText = new Map(labels.map(({ label, oid }) => [label, oid]));
+  const byText = new Map(labels.map((label) => [label.label, label]));
 
   function parse(text: string): number {
-    const oid = byText.get(text);
-    if (oid !== undefined) return oid;
+    const label = byText.get(text);
+    if (label !== undefined) return usableValue(displayName, label);
     throw new SqlError('invalid_text_representation', `invalid input value for enum ${displayName}: "${text}"`);
   }
 

@@ -36,6 +36,7 @@ const RULES = {
   'DEFAULT expressions': { noSubqueries: 'DEFAULT expression' },
   'index expressions': { noSubqueries: 'index expression' },
   'index predicates': { noSubqueries: 'index predicate' },
+  'statistics expressions': { noSubqueries: 'statistics expression' },
   'transform expressions': { noSubqueries: 'transform expression' },
   'EXECUTE parameters': { noSubqueries: 'EXECUTE parameter' },
   'trigger WHEN conditions': { noSubqueries: 'trigger WHEN condition' },

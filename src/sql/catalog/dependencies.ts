@@ -229,6 +229,7 @@ function gather(needs: Needs, object: CatalogObject): void {
       for (const oid of [object.left, object.right, object.routine]) needs.object(oid);
       break;
     case 'cast':
+      needs.object(object.partOf, 'internal');
       for (const oid of [object.source, object.target, object.routine]) needs.object(oid);
       break;
   }

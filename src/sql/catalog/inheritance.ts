@@ -50,7 +50,7 @@ export function inheritedConstraints(catalog: Catalog, constraint: Constraint): 
 }
 
 /** An expression over the OWN_TABLE of `from`, for a table that has the same columns in other positions. */
-export function translateExpression(expression: Expression, from: Table, to: Table): Expression {
+export function translateExpression(expression: Expression, from: Relation, to: Table): Expression {
   const positions = matchingPositions(from, to);
   return replaceNodes(expression, (node) => {
     if (node.kind !== 'column' || node.source !== OWN_TABLE) return undefined;

@@ -126,6 +126,8 @@ export interface Cast {
   readonly target: number;
   readonly context: CastContext;
   readonly method: 'function' | 'binary' | 'text';
+  /** Of the cast from a range to its multirange: that type. */
+  readonly partOf?: number | undefined;
   readonly routine: number;
   readonly comment?: string | undefined;
   readonly extension?: number | undefined;

@@ -17,6 +17,8 @@ export interface PortalSource {
   readonly columns: readonly OutputColumn[] | undefined;
   /** Whether it may stop midway. Statements that write run to their end on the first fetch. */
   readonly streams: boolean;
+  /** The relations that it holds open, which its session can then not alter. */
+  readonly relations?: readonly number[] | undefined;
   run(sink: RowSink): Task<Outcome>;
 }
 

@@ -20,6 +20,8 @@ export class TransactionBlock {
   deferrable = false;
   /** Set while the implicit transaction is one of several statements. */
   multipleStatements = false;
+  /** Runs at every commit of the session, after the work of `beforeCommit`. */
+  atEveryCommit: (() => Task<void>) | undefined = undefined;
   private savepoints: { readonly name: string; readonly mark: Savepoint; readonly readOnly: boolean }[] = [];
   private commitWork: (() => Task<void>)[] = [];
   private states: Map<() => unknown, unknown> | undefined = undefined;
@@ -169,6 +171,7 @@ export class TransactionBlock {
     this.state = 'implicit';
     if (this.savepoints.length > 0) this.savepoints = [];
     for (const work of this.commitWork) yield* work();
+    if (this.atEveryCommit) yield* this.atEveryCommit();
     this.session.transaction?.commit();
     this.reset();
   }

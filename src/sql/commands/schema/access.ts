@@ -49,6 +49,13 @@ export function* openRelationIfExists(
   return undefined;
 }
 
+/** A relation cannot change under a query of the same session that has not ended. */
+export function checkNotInUse({ session }: SchemaContext, { oid, name }: Relation, command: string): void {
+  if (![...session.portals.values()].some((portal) => portal.source.relations?.includes(oid))) return;
+  const message = `cannot ${command} "${name}" because it is being used by active queries in this session`;
+  throw new SqlError('object_in_use', message);
+}
+
 export function notify({ session }: SchemaContext, message: string, fields: ReportFields = {}): void {
   session.notice({ severity: 'NOTICE', message, ...fields });
 }

@@ -1,6 +1,50 @@
 import type { Commands } from '../command.ts';
+import { alterTable } from './alter/statement.ts';
+import { refreshCollationVersion } from './collations.ts';
 import { genericCommands } from './generic-statements.ts';
+import { createIndex } from './indexes/creation.ts';
+import { cluster, lockTables, reindex } from './maintenance.ts';
+import { kindWord } from './object-kinds.ts';
+import { createSchema } from './schemas.ts';
+import { alterSequence, createSequence } from './sequences.ts';
+import { alterStatistics, createStatistics } from './statistics.ts';
+import { createTable } from './tables/creation.ts';
+import { createTableAs, refreshMaterializedView, selectInto } from './tables/query-results.ts';
+import { truncate } from './truncate.ts';
+import { createComposite } from './types/composites.ts';
+import { alterDomain, createDomain } from './types/domains.ts';
+import { alterEnum, createEnum } from './types/enums.ts';
+import { createRange } from './types/ranges.ts';
+import { createView } from './views.ts';
 
 export function schemaCommands(): Commands {
-  return { ...genericCommands() };
+  return {
+    ...genericCommands(),
+    CreateSchemaStmt: { tag: 'CREATE SCHEMA', run: createSchema },
+    CreateStmt: { tag: 'CREATE TABLE', run: createTable },
+    AlterTableStmt: { tag: ({ objtype }) => `ALTER ${kindWord(objtype)}`, run: alterTable },
+    TruncateStmt: { tag: 'TRUNCATE TABLE', run: truncate },
+    CreateTableAsStmt: {
+      tag: ({ objtype }) => (objtype === 'OBJECT_MATVIEW' ? 'CREATE MATERIALIZED VIEW' : 'CREATE TABLE AS'),
+      run: createTableAs,
+    },
+    SelectStmt: { tag: 'SELECT INTO', run: selectInto },
+    RefreshMatViewStmt: { tag: 'REFRESH MATERIALIZED VIEW', run: refreshMaterializedView },
+    ViewStmt: { tag: 'CREATE VIEW', run: createView },
+    IndexStmt: { tag: 'CREATE INDEX', run: createIndex },
+    CreateSeqStmt: { tag: 'CREATE SEQUENCE', run: createSequence },
+    AlterSeqStmt: { tag: 'ALTER SEQUENCE', run: alterSequence },
+    CreateEnumStmt: { tag: 'CREATE TYPE', run: createEnum },
+    AlterEnumStmt: { tag: 'ALTER TYPE', run: alterEnum },
+    CompositeTypeStmt: { tag: 'CREATE TYPE', run: createComposite },
+    CreateRangeStmt: { tag: 'CREATE TYPE', run: createRange },
+    CreateDomainStmt: { tag: 'CREATE DOMAIN', run: createDomain },
+    AlterDomainStmt: { tag: 'ALTER DOMAIN', run: alterDomain },
+    AlterCollationStmt: { tag: 'ALTER COLLATION', run: refreshCollationVersion },
+    CreateStatsStmt: { tag: 'CREATE STATISTICS', run: createStatistics },
+    AlterStatsStmt: { tag: 'ALTER STATISTICS', run: alterStatistics },
+    ReindexStmt: { tag: 'REINDEX', readOnly: true, run: reindex },
+    ClusterStmt: { tag: 'CLUSTER', readOnly: true, run: cluster },
+    LockStmt: { tag: 'LOCK TABLE', readOnly: true, run: lockTables },
+  };
 }

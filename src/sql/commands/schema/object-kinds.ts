@@ -6,6 +6,12 @@ import { notSupported, type SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import type { CatalogObject } from '../../catalog/objects.ts';
 import type { CommandContext } from '../command.ts';
+import { memberKinds } from './alter/renaming.ts';
+import { collationKinds } from './collations.ts';
+import { relationKinds } from './relation-kinds.ts';
+import { schemaKinds } from './schemas.ts';
+import { statisticsKinds } from './statistics.ts';
+import { typeKinds } from './types/type-kinds.ts';
 
 export interface ObjectKind<T = CatalogObject> {
   /**
@@ -31,7 +37,16 @@ export interface ObjectKind<T = CatalogObject> {
 /** Each entry is only ever given what its own `find` gave. */
 export type ObjectKinds = { readonly [Type in ObjectType]?: ObjectKind<unknown> };
 
-const kinds = lazy((): ObjectKinds => ({}));
+const kinds = lazy(
+  (): ObjectKinds => ({
+    ...schemaKinds(),
+    ...relationKinds(),
+    ...memberKinds(),
+    ...typeKinds(),
+    ...collationKinds(),
+    ...statisticsKinds(),
+  }),
+);
 
 const WORDS: { readonly [Type in ObjectType]?: string } = {
   OBJECT_ATTRIBUTE: 'TYPE',

@@ -1,9 +1,11 @@
 /** Which schema a new object goes into. */
+import type { RangeVar } from '@pgsql/types';
 import { SqlError } from '../../../types/sql-error.ts';
 import { newOid } from '../../catalog/catalog.ts';
 import type { QualifiedName } from '../../catalog/name-resolver.ts';
-import { BOOTSTRAP_SUPERUSER, type SchemaMember } from '../../catalog/objects.ts';
-import { createObject, type SchemaContext } from './access.ts';
+import { BOOTSTRAP_SUPERUSER, type Persistence, type SchemaMember } from '../../catalog/objects.ts';
+import { relationName } from '../../parser/nodes.ts';
+import { createObject, failOrSkip, type SchemaContext } from './access.ts';
 import { cleanUpWithSession } from './temporary-objects.ts';
 
 /** It is made on first use. */
@@ -26,6 +28,44 @@ export function creationSchema(context: SchemaContext, name: QualifiedName): num
   }
   if (name.database !== undefined) names.schemasFor(name);
   return schema === 'pg_temp' ? temporarySchema(context) : names.schema(schema, name.location).oid;
+}
+
+export interface RelationPlace {
+  readonly schema: number;
+  readonly name: string;
+  readonly persistence: Persistence;
+}
+
+export function placeRelation(context: SchemaContext, relation: RangeVar = {}): RelationPlace {
+  const name = relationName(relation);
+  const written =
+    relation.relpersistence === 't' ? 'temporary' : relation.relpersistence === 'u' ? 'unlogged' : 'permanent';
+  const schema = creationSchema(context, {
+    ...name,
+    schema: name.schema ?? (written === 'temporary' ? 'pg_temp' : undefined),
+  });
+  const schemaName = context.catalog.get('schema', schema).name;
+  const isTemporary = schemaName.startsWith('pg_temp_');
+  const refuse = (message: string): SqlError =>
+    new SqlError('invalid_table_definition', message, { location: name.location });
+  if (isTemporary && schemaName !== context.session.temporarySchemaName) {
+    throw refuse('cannot create relations in temporary schemas of other sessions');
+  }
+  if (written === 'temporary' && !isTemporary) throw refuse('cannot create temporary relation in non-temporary schema');
+  if (written === 'unlogged' && isTemporary)
+    throw refuse('only temporary relations may be created in temporary schemas');
+  return { schema, name: name.name, persistence: isTemporary ? 'temporary' : written };
+}
+
+/** Whether the name is in use, which is an error without IF NOT EXISTS. */
+export function alreadyExists(
+  context: SchemaContext,
+  { schema, name }: Omit<RelationPlace, 'persistence'>,
+  ifNotExists: boolean | undefined,
+): boolean {
+  if (!context.catalog.relationNamed(schema, name)) return false;
+  failOrSkip(context, ifNotExists, 'duplicate_table', `relation "${name}" already exists`);
+  return true;
 }
 
 /** The fields that every new member of a schema starts with. */

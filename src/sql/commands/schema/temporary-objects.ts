@@ -1,10 +1,15 @@
-/** The end of temporary objects: with their session, and by DISCARD. */
+/** The end of temporary objects: at commit, by DISCARD, and with their session. */
+
 import { ObjectBusy } from '../../../storage/versioned-objects.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import { runWithoutWaiting, type Task } from '../../../types/task.ts';
+import { Key } from '../../catalog/object-keys.ts';
+import type { Table } from '../../catalog/objects.ts';
 import type { Session } from '../../session/session.ts';
 import type { SchemaContext } from './access.ts';
 import { dropObjects } from './deletion.ts';
+import { heapOf, inStep } from './tables/rows.ts';
+import { outsideReference } from './truncate.ts';
 
 export function* dropTemporaryObjects(context: SchemaContext): Task<void> {
   const { catalog } = context;
@@ -30,4 +35,36 @@ export function cleanUpWithSession(session: Session): void {
       block.abandon();
     }
   });
+}
+
+function* deleteAllRows(context: SchemaContext, tables: readonly Table[]): Task<void> {
+  const reference = outsideReference(context, new Set(tables.map(({ oid }) => oid)));
+  if (reference) {
+    throw new SqlError('feature_not_supported', 'unsupported ON COMMIT and foreign key combination', {
+      detail: `Table "${reference.from.name}" references "${reference.to.name}", but they do not have the same ON COMMIT setting.`,
+    });
+  }
+  // A new heap would change the catalog, and with it discard every session's plans at each commit.
+  for (const heap of tables.map((table) => heapOf(context, table)).filter(({ rowCount }) => rowCount > 0)) {
+    yield* inStep(context, function* (execution) {
+      for (const [rowId] of [...heap.versions(execution.snapshot)]) heap.delete(rowId, execution.stamp);
+    });
+  }
+}
+
+function* applyOnCommit(context: SchemaContext): Task<void> {
+  const { catalog } = context;
+  const schema = catalog.names.findSchema('pg_temp');
+  const tables = schema ? catalog.withKey(Key.membersOf(schema.oid)).filter((member) => member.kind === 'table') : [];
+  yield* deleteAllRows(
+    context,
+    tables.filter(({ onCommit }) => onCommit === 'deleteRows'),
+  );
+  const dropped = tables.filter(({ onCommit }) => onCommit === 'drop').map(({ oid }) => ({ oid }));
+  if (dropped.length > 0) yield* dropObjects(context, dropped, 'quiet');
+}
+
+/** From now on, the session's commits carry out ON COMMIT. */
+export function watchCommits(session: Session): void {
+  session.block.atEveryCommit ??= () => applyOnCommit({ session, catalog: session.catalog });
 }

@@ -1,3 +1,4 @@
+import { usableValue } from '../../../types/enum.ts';
 import { hashInt4Extended } from '../../../types/hash.ts';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import { SqlArray } from '../../../types/value.ts';
@@ -8,10 +9,16 @@ function valuesOf(call: CallSite): number[] {
   return present(call.argumentType(0).labels, 'enum labels').map(({ oid }) => oid);
 }
 
+/** The labels from `start` to before `end`, as values that a statement may use. */
+function usableValues(call: CallSite, start?: number, end?: number): number[] {
+  const { labels = [], displayName } = call.argumentType(0);
+  return labels.slice(start, end).map((label) => usableValue(displayName, label));
+}
+
 function endpoint(name: string, index: number): Builtin {
   return scalarFor(name, ['anyenum?'], 'anyenum', (call) => {
-    const value = valuesOf(call).at(index);
     return () => {
+      const [value] = usableValues(call, index, index + 1 || undefined);
       if (value !== undefined) return value;
       throw new SqlError(
         'object_not_in_prerequisite_state',
@@ -35,15 +42,13 @@ export function enumFunctions(): Builtin[] {
     ...hashFunctionPair('hashenum', 'anyenum', hashInt4Extended),
     extreme('enum_larger', 1),
     extreme('enum_smaller', -1),
-    scalarFor('enum_range', ['anyenum?'], 'anyarray', (call) => {
-      const all = SqlArray.of(valuesOf(call));
-      return () => all;
-    }),
+    scalarFor('enum_range', ['anyenum?'], 'anyarray', (call) => () => SqlArray.of(usableValues(call))),
     scalarFor('enum_range', ['anyenum?', 'anyenum?'], 'anyarray', (call) => {
       const values = valuesOf(call);
       return (first, last) =>
         SqlArray.of(
-          values.slice(
+          usableValues(
+            call,
             first === null ? 0 : values.indexOf(first),
             last === null ? undefined : values.indexOf(last) + 1,
           ),

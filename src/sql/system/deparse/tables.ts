@@ -10,6 +10,7 @@ import type {
   IndexKey,
   KeyConstraint,
   Options,
+  PartitionKey,
   PartitionKeyPart,
   RangeLimit,
   Relation,
@@ -178,23 +179,33 @@ export function partitionKeyDefinition(session: Session, { oid, partitionKey }: 
   return parts && finish(`${partitionKey?.strategy.toUpperCase()} (${parts.join(', ')})`);
 }
 
+function boundValueText(session: Session, { parts }: PartitionKey, value: Value, part: number): string {
+  return printConstant(new Printer(session, {}), constant(present(parts[part]).expression, value), 'never');
+}
+
+export function rangeLimitsText(session: Session, key: PartitionKey, limits: readonly RangeLimit[]): string {
+  const texts = limits.map((limit, i) =>
+    typeof limit === 'object'
+      ? boundValueText(session, key, limit.value, i)
+      : limit === 'minimum'
+        ? 'MINVALUE'
+        : 'MAXVALUE',
+  );
+  return `(${texts.join(', ')})`;
+}
+
 export function partitionBoundText(session: Session, { partitionBound: bound, parents }: Table): string | undefined {
   if (!bound) return undefined;
-  const { parts } = present(session.catalog.get('table', present(parents[0])).partitionKey);
-  const printer = new Printer(session, {});
-  const valueText = (value: Value, i: number): string =>
-    printConstant(printer, constant(present(parts[i]).expression, value), 'never');
-  const limitText = (limit: RangeLimit, i: number): string =>
-    typeof limit === 'object' ? valueText(limit.value, i) : limit === 'minimum' ? 'MINVALUE' : 'MAXVALUE';
+  const key = present(session.catalog.get('table', present(parents[0])).partitionKey);
   switch (bound.kind) {
     case 'default':
       return 'DEFAULT';
     case 'hash':
       return `FOR VALUES WITH (modulus ${bound.modulus}, remainder ${bound.remainder})`;
     case 'list':
-      return `FOR VALUES IN (${bound.values.map((value) => valueText(value, 0)).join(', ')})`;
+      return `FOR VALUES IN (${bound.values.map((value) => boundValueText(session, key, value, 0)).join(', ')})`;
     case 'range':
-      return `FOR VALUES FROM (${bound.from.map(limitText).join(', ')}) TO (${bound.to.map(limitText).join(', ')})`;
+      return `FOR VALUES FROM ${rangeLimitsText(session, key, bound.from)} TO ${rangeLimitsText(session, key, bound.to)}`;
   }
 }
 

@@ -1,0 +1,177 @@
+/** ALTER COLUMN: defaults, generation expressions, and what only tunes PostgreSQL. */
+import type { AlterTableCmd } from '@pgsql/types';
+import { present, SqlError } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import { parentsWithColumn } from '../../../catalog/inheritance.ts';
+import type { Column, Relation, Table } from '../../../catalog/objects.ts';
+import { listItems, unwrap } from '../../../parser/nodes.ts';
+import { failOrSkip } from '../access.ts';
+import { keyPosition } from '../indexes/shapes.ts';
+import { withOptions, withoutOptions } from '../options.ts';
+import { columnNamed, type PlacedColumn, updateColumn } from '../relation-changes.ts';
+import { statisticsTarget } from '../statistics.ts';
+import { resolveCompression, resolveStorage } from '../tables/columns.ts';
+import { analyzeDefault } from '../tables/expressions.ts';
+import { replaceHeap, rewrittenHeap } from '../tables/rows.ts';
+import { checkNotStoredWithin } from '../types/type-objects.ts';
+import { type Alteration, type Alterations, type AlterContext, reachedRelations, TABLES } from './alteration.ts';
+import { revalidateColumns } from './column-types.ts';
+
+type Change = (
+  context: AlterContext,
+  column: PlacedColumn,
+  action: AlterTableCmd,
+  relation: Relation,
+) => Partial<Column>;
+
+const unsupported = (message: string, fields = {}): SqlError => new SqlError('feature_not_supported', message, fields);
+const notGenerated = (table: Relation, name: string): string =>
+  `column "${name}" of relation "${table.name}" is not a generated column`;
+const virtualDetail = (table: Relation, name: string): string =>
+  `Column "${name}" of relation "${table.name}" is a virtual generated column.`;
+
+function changeColumn(change: Change, recurses: boolean): Alteration['run'] {
+  return function* (context, relation, action) {
+    for (const member of recurses ? yield* reachedRelations(context, relation) : [relation]) {
+      const column = columnNamed(member, action.name ?? '');
+      updateColumn(context.catalog, member.oid, column.position, change(context, column, action, member));
+    }
+  };
+}
+
+const newDefault: Change = (context, column, { def }, relation) => {
+  const subject = `column "${column.name}" of relation "${relation.name}"`;
+  const use = (action: string): string => `Use ALTER TABLE ... ALTER COLUMN ... ${action} instead.`;
+  if (column.identity)
+    throw new SqlError('syntax_error', `${subject} is an identity column`, {
+      hint: def ? undefined : use('DROP IDENTITY'),
+    });
+  if (column.generated) {
+    const hint = def ? use('SET EXPRESSION') : column.generated === 'stored' ? use('DROP EXPRESSION') : undefined;
+    throw new SqlError('syntax_error', `${subject} is a generated column`, { hint });
+  }
+  return { default: def && analyzeDefault(context, relation, column, def) };
+};
+
+function* setExpression(context: AlterContext, relation: Table, { name = '', def }: AlterTableCmd): Task<void> {
+  const { catalog } = context;
+  for (const member of yield* reachedRelations(context, relation)) {
+    const column = columnNamed(member, name);
+    if (!column.generated) throw new SqlError('object_not_in_prerequisite_state', notGenerated(member, name));
+    if (column.generated === 'virtual' && catalog.constraintsOf(member.oid).some(({ form }) => form === 'check')) {
+      const message =
+        'ALTER TABLE / SET EXPRESSION is not supported for virtual generated columns in tables with check constraints';
+      throw unsupported(message, { detail: virtualDetail(member, name) });
+    }
+    const value = present(analyzeDefault(context, member, column, present(def)));
+    updateColumn(catalog, member.oid, column.position, { default: value });
+    const table = catalog.get('table', member.oid);
+    if (column.generated === 'stored') {
+      checkNotStoredWithin(catalog, table.rowType, table);
+      yield* replaceHeap(context, table.oid, yield* rewrittenHeap(context, table, new Map([[column.position, value]])));
+    }
+    context.later('other', () => revalidateColumns(context, table.oid, [column.position]));
+  }
+}
+
+function* dropExpression(context: AlterContext, table: Table, { name = '', missing_ok }: AlterTableCmd): Task<void> {
+  const { catalog } = context;
+  if (!context.recurse && catalog.childrenOf(table.oid).length > 0)
+    throw unsupported('ALTER TABLE / DROP EXPRESSION must be applied to child tables too');
+  if (parentsWithColumn(catalog, table, name).length > 0) {
+    throw new SqlError('invalid_table_definition', 'cannot drop generation expression from inherited column');
+  }
+  for (const member of yield* reachedRelations(context, table)) {
+    const { position, generated } = columnNamed(member, name);
+    if (generated === 'virtual') {
+      throw unsupported('ALTER TABLE / DROP EXPRESSION is not supported for virtual generated columns', {
+        detail: virtualDetail(member, name),
+      });
+    }
+    if (generated) updateColumn(catalog, member.oid, position, { generated: undefined, default: undefined });
+    else failOrSkip(context, missing_ok, 'object_not_in_prerequisite_state', notGenerated(member, name));
+  }
+}
+
+function* setStatistics(
+  context: AlterContext,
+  relation: Relation,
+  { name, num: number = 0, def }: AlterTableCmd,
+): Task<void> {
+  if (name === undefined && relation.kind !== 'index') throw unsupported('cannot refer to non-index column by number');
+  const target = statisticsTarget(context, def);
+  const columnName = name ?? relation.columns[number - 1]?.name;
+  if (columnName === undefined)
+    throw new SqlError('undefined_column', `column number ${number} of relation "${relation.name}" does not exist`);
+  for (const member of yield* reachedRelations(context, relation)) {
+    const { position, generated } = columnNamed(member, columnName);
+    if (generated === 'virtual')
+      throw unsupported(`cannot alter statistics on virtual generated column "${columnName}"`);
+    if (member.kind === 'index') {
+      const key = member.keys[position];
+      const place = `column "${columnName}" of index "${member.name}"`;
+      if (!key) throw unsupported(`cannot alter statistics on included ${place}`);
+      if (keyPosition(key) >= 0)
+        throw unsupported(`cannot alter statistics on non-expression ${place}`, {
+          hint: 'Alter statistics on table column instead.',
+        });
+    }
+    updateColumn(context.catalog, member.oid, position, { statisticsTarget: target });
+  }
+}
+
+export function columnPropertyAlterations(): Alterations {
+  const targets = [...TABLES, 'materialized view'] as const;
+  const tuning = { targets, lock: 'ShareUpdateExclusive' } as const;
+  return {
+    AT_ColumnDefault: {
+      ...{ label: 'ALTER COLUMN ... SET DEFAULT', targets: [...TABLES, 'view'], run: changeColumn(newDefault, true) },
+      phase: ({ def }) => (def ? 'constraint' : 'drop'),
+    },
+    AT_SetExpression: {
+      label: 'ALTER COLUMN ... SET EXPRESSION',
+      targets: TABLES,
+      phase: 'expression',
+      run: setExpression,
+    },
+    AT_DropExpression: {
+      label: 'ALTER COLUMN ... DROP EXPRESSION',
+      targets: TABLES,
+      phase: 'drop',
+      run: dropExpression,
+    },
+    AT_SetStatistics: {
+      ...tuning,
+      label: 'ALTER COLUMN ... SET STATISTICS',
+      targets: [...targets, 'index', 'partitioned index'],
+      run: setStatistics,
+    },
+    AT_SetOptions: {
+      ...{ ...tuning, label: 'ALTER COLUMN ... SET' },
+      run: changeColumn(
+        (_, { options }, { def }) => ({ options: withOptions('column', listItems(def), options) }),
+        false,
+      ),
+    },
+    AT_ResetOptions: {
+      ...{ ...tuning, label: 'ALTER COLUMN ... RESET' },
+      run: changeColumn((_, { options }, { def }) => ({ options: withoutOptions(listItems(def), options) }), false),
+    },
+    AT_SetStorage: {
+      ...{ label: 'ALTER COLUMN ... SET STORAGE', targets },
+      run: changeColumn(
+        ({ catalog }, { type }, { def }) => ({ storage: resolveStorage(catalog, type, unwrap(def, 'String').sval) }),
+        true,
+      ),
+    },
+    AT_SetCompression: {
+      ...{ label: 'ALTER COLUMN ... SET COMPRESSION', targets },
+      run: changeColumn(
+        ({ catalog }, { type }, { def }) => ({
+          compression: resolveCompression(catalog, type, unwrap(def, 'String').sval),
+        }),
+        false,
+      ),
+    },
+  };
+}

@@ -1,0 +1,231 @@
+/**
+ * ALTER COLUMN … TYPE. All such actions of a statement are carried out together, since each USING sees the old row.
+ * What depends on a column is printed beforehand and analyzed again, so that it is resolved for the new type.
+ */
+import type { AlterTableCmd } from '@pgsql/types';
+import { present, SqlError } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import { describeObject } from '../../../catalog/descriptions.ts';
+import { parentsWithColumn, translateExpression } from '../../../catalog/inheritance.ts';
+import { formatType } from '../../../catalog/object-names.ts';
+import type { CatalogObject, Column, Relation } from '../../../catalog/objects.ts';
+import { quoteIdentifier } from '../../../functions/text/quoting.ts';
+import { unwrap } from '../../../parser/nodes.ts';
+import { columnReference, typeOf } from '../../../tree/builders.ts';
+import { type Expression, OWN_TABLE, type Typed, WHOLE_ROW } from '../../../tree/expression.ts';
+import { checkNotInUse, type SchemaContext } from '../access.ts';
+import { columnNamed, type PlacedColumn, updateColumn } from '../relation-changes.ts';
+import { changeSequence } from '../sequences.ts';
+import { validateCheck } from '../tables/checks.ts';
+import { checkColumnType, resolveColumnType } from '../tables/columns.ts';
+import { analyzeOver, ownPositions, tryAssign } from '../tables/expressions.ts';
+import { checkRows } from '../tables/foreign-key-parts.ts';
+import { validateNotNull } from '../tables/not-nulls.ts';
+import { checkNotInPartitionKey } from '../tables/partition-keys.ts';
+import { checkExclusion, replaceHeap, rewrittenHeap } from '../tables/rows.ts';
+import { checkNotStoredWithin } from '../types/type-objects.ts';
+import { type Alterations, type AlterContext, lockTypedTables, reachedRelations, TABLES } from './alteration.ts';
+import { prepareReanalysis } from './reanalysis.ts';
+
+interface TypeChange {
+  readonly oid: number;
+  readonly name: string;
+  readonly typed: Typed;
+  /** Undefined where nothing is stored. */
+  readonly value: Expression | undefined;
+}
+
+const badTable = (message: string): SqlError => new SqlError('invalid_table_definition', message);
+const unsupported = (message: string, detail?: string): SqlError =>
+  new SqlError('feature_not_supported', message, { detail });
+
+function conversion(
+  context: SchemaContext,
+  column: PlacedColumn,
+  typed: Typed,
+  using: Expression | undefined,
+): Expression {
+  const { catalog } = context;
+  const value = tryAssign(context, using ?? columnReference(column, OWN_TABLE, column.position), typed);
+  if (value) return value;
+  const fault = `column "${column.name}" cannot be cast automatically to type ${formatType(catalog, typed.type)}`;
+  if (using)
+    throw new SqlError('datatype_mismatch', `result of USING clause for ${fault}`, {
+      hint: 'You might need to add an explicit cast.',
+    });
+  const hint = `You might need to specify "USING ${quoteIdentifier(column.name)}::${formatType(catalog, typed.type, typed.typmod)}".`;
+  throw new SqlError('datatype_mismatch', fault, { hint: column.generated ? undefined : hint });
+}
+
+function* planChange(
+  context: AlterContext,
+  relation: Relation,
+  { name = '', def, behavior }: AlterTableCmd,
+): Task<void> {
+  const { catalog } = context;
+  const syntax = unwrap(def, 'ColumnDef');
+  const using = syntax.raw_default && analyzeOver(context, relation, 'transform expressions', syntax.raw_default);
+  if (relation.kind === 'table' && relation.ofType)
+    throw new SqlError('wrong_object_type', 'cannot alter column type of typed table');
+  if (columnNamed(relation, name).generated && using) {
+    throw new SqlError('invalid_column_definition', 'cannot specify USING when altering type of generated column', {
+      detail: `Column "${name}" is a generated column.`,
+    });
+  }
+  const typedTables = relation.kind === 'composite' ? yield* lockTypedTables(context, relation, behavior) : [];
+  const family = [
+    ...(yield* reachedRelations(context, relation)),
+    ...typedTables.flatMap((table) => catalog.familyOf(table)),
+  ];
+  for (const member of family) {
+    const column = columnNamed(member, name);
+    const isOwn = member.oid === relation.oid;
+    if (parentsWithColumn(catalog, member, name).some((parent) => !family.some(({ oid }) => oid === parent.oid))) {
+      throw badTable(`cannot alter inherited column "${name}"${isOwn ? '' : ` of relation "${member.name}"`}`);
+    }
+    checkNotInUse(context, member, 'ALTER TABLE');
+    checkNotInPartitionKey(member, column, 'alter');
+    const typed = resolveColumnType(context, name, present(syntax.typeName), syntax.collClause);
+    checkColumnType(catalog, { ...column, ...typed }, 'rowType' in member ? member.rowType : undefined);
+    if (!isOwn && ownPositions(using).includes(WHOLE_ROW)) {
+      throw unsupported('cannot convert whole-table reference', 'USING expression contains a whole-row reference.');
+    }
+    const isStored = member.kind === 'table' && column.generated !== 'virtual';
+    const value = isStored
+      ? conversion(context, column, typed, using && !isOwn ? translateExpression(using, relation, member) : using)
+      : undefined;
+    if ('rowType' in member) checkNotStoredWithin(catalog, member.rowType, member);
+    context.shared(pendingChanges).push({ oid: member.oid, name, typed, value });
+  }
+  if (!context.recurse && catalog.childrenOf(relation.oid).length > 0) {
+    throw badTable(`type of inherited column "${name}" must be changed in child tables too`);
+  }
+}
+
+function withoutImplicitCasts(expression: Expression): Expression {
+  const [argument] = expression.arguments;
+  return argument && 'form' in expression && expression.form === 'implicitCast' && expression.kind !== 'row'
+    ? withoutImplicitCasts(argument)
+    : expression;
+}
+
+function convertedDefault(
+  context: SchemaContext,
+  { name, generated, default: value }: Column,
+  typed: Typed,
+): Expression | undefined {
+  const converted = value && tryAssign(context, withoutImplicitCasts(value), typed);
+  if (converted || !value) return converted;
+  const what = generated ? 'generation expression' : 'default';
+  throw new SqlError(
+    'datatype_mismatch',
+    `${what} for column "${name}" cannot be cast automatically to type ${formatType(context.catalog, typed.type)}`,
+  );
+}
+
+const OBSTACLES: Readonly<Record<string, string>> = {
+  view: 'by a view or rule',
+  table: 'by a view or rule',
+  routine: 'by a function or procedure',
+  trigger: 'in a trigger definition',
+  policy: 'in a policy definition',
+};
+
+/** What must be analyzed again when a column's type changes. Anything else that uses the column stands in the way. */
+function dependentsOfColumn(
+  { catalog }: SchemaContext,
+  relation: Relation,
+  { name, position }: PlacedColumn,
+): CatalogObject[] {
+  return catalog.dependentsOf({ oid: relation.oid, position }).flatMap(({ from }) => {
+    const user = present(catalog.object(from.oid));
+    const generated = from.oid === relation.oid ? relation.columns[from.position ?? -1] : undefined;
+    if (generated) {
+      throw unsupported(
+        'cannot alter type of a column used by a generated column',
+        `Column "${name}" is used by generated column "${generated.name}".`,
+      );
+    }
+    const obstacle = OBSTACLES[user.kind];
+    if (!obstacle) return [user];
+    const rule = obstacle.endsWith('rule') ? 'rule _RETURN on ' : '';
+    throw unsupported(
+      `cannot alter type of a column used ${obstacle}`,
+      `${rule}${describeObject(catalog, user)} depends on column "${name}"`,
+    );
+  });
+}
+
+/** Checks the constraints on columns whose values were replaced. */
+export function* revalidateColumns(context: SchemaContext, oid: number, positions: readonly number[]): Task<void> {
+  const { catalog } = context;
+  const touches = (columns: readonly number[]): boolean =>
+    columns.some((position) => position < 0 || positions.includes(position));
+  for (const constraint of catalog.constraintsOf(oid)) {
+    if (constraint.notValid || !touches(constraint.columns)) continue;
+    if (constraint.form === 'notNull') yield* validateNotNull(context, constraint);
+    else if (constraint.form === 'check') yield* validateCheck(context, constraint);
+    else if (constraint.form === 'foreignKey') yield* checkRows(context, constraint);
+    else yield* checkExclusion(context, constraint);
+  }
+  for (const key of catalog.foreignKeysTo(oid)) {
+    if (!key.notValid && key.partitionSide !== 'referenced' && touches(key.referencedColumns))
+      yield* checkRows(context, key);
+  }
+}
+
+function* applyChanges(context: AlterContext, changes: readonly TypeChange[]): Task<void> {
+  const { catalog } = context;
+  const before = new Map(changes.map(({ oid }) => [oid, catalog.relation(oid)]));
+  const placed = changes.map((change) => ({
+    ...change,
+    column: columnNamed(present(before.get(change.oid)), change.name),
+  }));
+  const dependents = new Set(
+    placed.flatMap(({ oid, column }) => dependentsOfColumn(context, present(before.get(oid)), column)),
+  );
+  const reanalyze = prepareReanalysis(context, [...dependents]);
+  for (const { oid, name, typed, column } of placed) {
+    const current = columnNamed(catalog.relation(oid), name);
+    if (current.type !== column.type || current.typmod !== column.typmod)
+      throw unsupported(`cannot alter type of column "${name}" twice`);
+    const reset = { storage: undefined, compression: undefined };
+    updateColumn(catalog, oid, column.position, {
+      ...typeOf(typed),
+      ...reset,
+      default: convertedDefault(context, column, typed),
+    });
+    if (column.identity) yield* changeSequence(context, column.identity.sequence, new Map(), typed.type);
+  }
+  reanalyze();
+  for (const [oid, table] of before) {
+    if (table.kind !== 'table') continue;
+    const own = placed.filter((change) => change.oid === oid);
+    const values = new Map(own.flatMap(({ column, value }) => (value ? [[column.position, value] as const] : [])));
+    yield* replaceHeap(context, oid, yield* rewrittenHeap(context, table, values));
+    context.later('other', () =>
+      revalidateColumns(
+        context,
+        oid,
+        own.map(({ column }) => column.position),
+      ),
+    );
+  }
+}
+
+function pendingChanges(context: AlterContext): TypeChange[] {
+  const changes: TypeChange[] = [];
+  context.later('type', () => applyChanges(context, changes));
+  return changes;
+}
+
+export function columnTypeAlterations(): Alterations {
+  return {
+    AT_AlterColumnType: {
+      label: 'ALTER COLUMN ... SET DATA TYPE',
+      targets: [...TABLES, 'composite type'],
+      phase: 'analysis',
+      run: planChange,
+    },
+  };
+}

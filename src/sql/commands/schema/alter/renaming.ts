@@ -1,0 +1,123 @@
+/** How the columns and constraints of a table are found, renamed and commented on. */
+import type { Node } from '@pgsql/types';
+import type { LockMode } from '../../../../storage/locks.ts';
+import { present, SqlError } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import { inheritedConstraints, matchingConstraint, parentsWithColumn } from '../../../catalog/inheritance.ts';
+import { qualifiedName } from '../../../catalog/name-resolver.ts';
+import { type Constraint, columnPosition, type Relation } from '../../../catalog/objects.ts';
+import { listItems, match, strings } from '../../../parser/nodes.ts';
+import type { CommandContext } from '../../command.ts';
+import { openObject, type SchemaContext } from '../access.ts';
+import { checkConstraintNameFree, constraintNamed } from '../names.ts';
+import type { ObjectKind, ObjectKinds } from '../object-kinds.ts';
+import { columnNamed, isSystemColumn, updateColumn, wrongKind } from '../relation-changes.ts';
+import { renameRelation } from '../relation-kinds.ts';
+import { checkNotSystemName } from '../tables/columns.ts';
+import { lockFamily } from '../tables/rows.ts';
+import { lockTypedTables } from './alteration.ts';
+
+interface Member {
+  readonly relation: Relation;
+  readonly name: string;
+}
+
+const badTable = (message: string): SqlError => new SqlError('invalid_table_definition', message);
+
+export function* findMember(context: SchemaContext, node: Node, mode: LockMode): Task<Member> {
+  const parts = strings(listItems(node));
+  if (parts.length < 2) throw new SqlError('syntax_error', 'column name must be qualified');
+  const relation = yield* context.session.openRelation(qualifiedName(parts.slice(0, -1)), mode);
+  return { relation: openObject(context, relation), name: present(parts.at(-1)) };
+}
+
+/** The relation and, unless ONLY was written, the tables beneath it. `what` names the member for messages. */
+function* renamedFamily(context: CommandContext, relation: Relation, what: string): Task<Relation[]> {
+  const statement = match(context.parsed.node, 'RenameStmt');
+  if (relation.kind === 'composite') {
+    const typed = yield* lockTypedTables(context, relation, statement?.behavior);
+    return [relation, ...typed.flatMap((table) => context.catalog.familyOf(table))];
+  }
+  if (relation.kind !== 'table') return [relation];
+  const family = yield* lockFamily(context, relation.oid);
+  if (family.length > 1 && !statement?.relation?.inh)
+    throw badTable(`inherited ${what} must be renamed in child tables too`);
+  return family;
+}
+
+export function checkColumnNameFree(relation: Relation, name: string): void {
+  if (relation.kind === 'table') checkNotSystemName(name);
+  if (columnPosition(relation, name) < 0) return;
+  throw new SqlError('duplicate_column', `column "${name}" of relation "${relation.name}" already exists`);
+}
+
+function* renameColumn(context: CommandContext, { relation, name }: Member, newName: string): Task<void> {
+  const { catalog } = context;
+  if (relation.kind === 'table' && relation.ofType)
+    throw new SqlError('wrong_object_type', 'cannot rename column of typed table');
+  if (relation.kind === 'sequence')
+    throw wrongKind(catalog, relation, `cannot rename columns of relation "${relation.name}"`);
+  const family = yield* renamedFamily(context, relation, `column "${name}"`);
+  const ordered = [...family.slice(1), relation];
+  for (const member of ordered) {
+    if (columnPosition(member, name) < 0 && !isSystemColumn(name))
+      throw new SqlError('undefined_column', `column "${name}" does not exist`);
+    columnNamed(member, name, 'rename');
+    if (parentsWithColumn(catalog, member, name).some((parent) => !family.some(({ oid }) => oid === parent.oid))) {
+      throw badTable(`cannot rename inherited column "${name}"`);
+    }
+    checkColumnNameFree(member, newName);
+  }
+  for (const member of ordered) updateColumn(catalog, member.oid, columnPosition(member, name), { name: newName });
+}
+
+function constraintOn({ catalog }: SchemaContext, relation: Relation, name: string): Constraint {
+  const constraint = constraintNamed(catalog, relation.oid, name);
+  if (constraint) return constraint;
+  throw new SqlError('undefined_object', `constraint "${name}" for table "${relation.name}" does not exist`);
+}
+
+function* renameConstraint(context: CommandContext, constraint: Constraint, newName: string): Task<void> {
+  const { catalog } = context;
+  const { name, form } = constraint;
+  const table = catalog.get('table', constraint.subject);
+  if (form !== 'foreignKey' && 'index' in constraint)
+    return renameRelation(catalog, catalog.relation(constraint.index), newName);
+  const spreads = form !== 'foreignKey' && !constraint.noInherit;
+  const family = spreads ? yield* renamedFamily(context, table, `constraint "${name}"`) : [table];
+  const members = family.map(
+    (member) =>
+      (member.kind === 'table' && member.oid !== table.oid && matchingConstraint(catalog, table, constraint, member)) ||
+      constraint,
+  );
+  for (const member of spreads ? members : []) {
+    if (inheritedConstraints(catalog, member).every(({ subject }) => family.some(({ oid }) => oid === subject)))
+      continue;
+    throw badTable(`cannot rename inherited constraint "${name}"`);
+  }
+  for (const member of members) {
+    checkConstraintNameFree(catalog, catalog.relation(member.subject), newName);
+    catalog.put({ ...member, name: newName });
+  }
+}
+
+export function memberKinds(): ObjectKinds {
+  const column: ObjectKind<Member> = {
+    find: findMember,
+    rename: renameColumn,
+    setComment({ catalog }, { relation, name }, comment) {
+      if (relation.kind === 'index' || relation.kind === 'sequence') {
+        throw wrongKind(catalog, relation, `cannot set comment on relation "${relation.name}"`);
+      }
+      updateColumn(catalog, relation.oid, columnNamed(relation, name).position, { comment });
+    },
+  };
+  const constraint: ObjectKind<Constraint> = {
+    *find(context, node, mode) {
+      const { relation, name } = yield* findMember(context, node, mode);
+      return constraintOn(context, relation, name);
+    },
+    rename: renameConstraint,
+  };
+  return { OBJECT_COLUMN: column, OBJECT_ATTRIBUTE: column, OBJECT_TABCONSTRAINT: constraint };
+}

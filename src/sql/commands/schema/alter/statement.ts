@@ -1,0 +1,86 @@
+/** ALTER TABLE, and the same statement for indexes, views, sequences and composite types. */
+import type { AlterTableCmd, AlterTableStmt } from '@pgsql/types';
+import { LOCK_MODES, type LockMode } from '../../../../storage/locks.ts';
+import { lazy } from '../../../../types/lazy.ts';
+import { notSupported, present } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import { relationWord } from '../../../catalog/descriptions.ts';
+import { unwrapAll } from '../../../parser/nodes.ts';
+import type { CommandContext } from '../../command.ts';
+import { checkNotInUse, openRelationIfExists } from '../access.ts';
+import { kindWord, settle } from '../object-kinds.ts';
+import { isPartitioned, wrongKind } from '../relation-changes.ts';
+import { checkAlterableAs } from '../relation-kinds.ts';
+import { type Alteration, type Alterations, type AlterContext, PHASES, type Phase, type Target } from './alteration.ts';
+import { columnPropertyAlterations } from './column-properties.ts';
+import { columnTypeAlterations } from './column-types.ts';
+import { columnAlterations } from './columns.ts';
+import { constraintAlterations } from './constraints.ts';
+import { identityAlterations } from './identities.ts';
+import { tableAlterations } from './table-properties.ts';
+
+const alterations = lazy(
+  (): Alterations => ({
+    ...columnAlterations(),
+    ...columnTypeAlterations(),
+    ...columnPropertyAlterations(),
+    ...identityAlterations(),
+    ...constraintAlterations(),
+    ...tableAlterations(),
+  }),
+);
+
+function alterationFor({ subtype = 'AT_AddColumn' }: AlterTableCmd): Alteration {
+  const alteration = alterations()[subtype];
+  if (alteration) return alteration;
+  throw notSupported(
+    `ALTER TABLE … ${subtype
+      .slice(3)
+      .replace(/(?<=[a-z])(?=[A-Z])/g, ' ')
+      .toUpperCase()}`,
+  );
+}
+
+function strongestLock(actions: readonly AlterTableCmd[]): LockMode {
+  const strengths = actions.map((action) => {
+    const { lock = 'AccessExclusive' } = alterationFor(action);
+    return LOCK_MODES.indexOf(typeof lock === 'function' ? lock(action) : lock);
+  });
+  return present(LOCK_MODES[Math.max(...strengths)]);
+}
+
+export function* alterTable(command: CommandContext, statement: AlterTableStmt): Task<void> {
+  const { catalog } = command;
+  const actions = unwrapAll(statement.cmds, 'AlterTableCmd');
+  const mode = strongestLock(actions);
+  const relation = yield* openRelationIfExists(command, statement.relation, mode, statement.missing_ok);
+  if (!relation) return;
+  checkAlterableAs(
+    relation,
+    statement.objtype === 'OBJECT_TYPE' ? 'composite type' : kindWord(statement.objtype).toLowerCase(),
+  );
+  checkNotInUse(command, relation, 'ALTER TABLE');
+
+  const queues = new Map(PHASES.map((phase) => [phase, [] as (() => void | Task<void>)[]]));
+  const states = new Map<unknown, unknown>();
+  const context: AlterContext = {
+    ...command,
+    mode,
+    recurse: statement.relation?.inh === true || relation.kind === 'composite',
+    later: (phase: Phase, work) => void queues.get(phase)?.push(work),
+    shared<T>(create: (context: AlterContext) => T): T {
+      if (!states.has(create)) states.set(create, create(context));
+      return states.get(create) as T;
+    },
+  };
+  const target = `${isPartitioned(catalog, relation) ? 'partitioned ' : ''}${relationWord(relation)}` as Target;
+  for (const action of actions) {
+    const { label, targets, phase = 'other', run } = alterationFor(action);
+    if (!targets.includes(target))
+      throw wrongKind(catalog, relation, `ALTER action ${label} cannot be performed on relation "${relation.name}"`);
+    context.later(typeof phase === 'function' ? phase(action) : phase, () =>
+      run(context, catalog.relation(relation.oid), action),
+    );
+  }
+  for (const queue of queues.values()) for (const work of queue) yield* settle(work());
+}

@@ -1,0 +1,123 @@
+import type { AlterCollationStmt, DefElem, DefineStmt } from '@pgsql/types';
+import { createCollator } from '../../../types/collation.ts';
+import type { Collation } from '../../../types/data-type.ts';
+import { notSupported, SqlError } from '../../../types/sql-error.ts';
+import { qualifiedName } from '../../catalog/name-resolver.ts';
+import { type CollationDefinition, DEFAULT_COLLATION, PG_CATALOG } from '../../catalog/objects.ts';
+import { listItems, optionBoolean, optionsByName, requiredOptionText, strings } from '../../parser/nodes.ts';
+import { createObject, failOrSkip, notify, openObject, type SchemaContext } from './access.ts';
+import type { ObjectKinds } from './object-kinds.ts';
+import { optionNames } from './options.ts';
+import { creationSchema, newMember } from './placement.ts';
+
+type Rules = Pick<Collation, 'provider' | 'locale' | 'deterministic'>;
+
+const OPTIONS = ['from', 'locale', 'lc_collate', 'lc_ctype', 'provider', 'deterministic', 'rules', 'version'];
+const BUILT_IN_LOCALES = ['C', 'C.UTF-8', 'PG_UNICODE_FAST'];
+
+const invalid = (message: string): SqlError => new SqlError('invalid_object_definition', message);
+const conflict = (detail: string): SqlError =>
+  new SqlError('syntax_error', 'conflicting or redundant options', { detail });
+
+function checkedLocale({ catalog }: SchemaContext, provider: Rules['provider'], locale: string): string {
+  if (provider === 'builtin') {
+    const canonical = locale === 'C.UTF8' ? 'C.UTF-8' : locale;
+    if (BUILT_IN_LOCALES.includes(canonical)) return canonical;
+    throw new SqlError('wrong_object_type', `invalid locale name "${locale}" for builtin provider`);
+  }
+  if (provider === 'icu') {
+    createCollator({ provider, locale });
+    return locale;
+  }
+  const known = catalog.collationNamed(PG_CATALOG, locale);
+  if (known?.provider === 'libc' && known.oid !== DEFAULT_COLLATION) return known.locale;
+  throw new SqlError('invalid_parameter_value', `could not create locale "${locale}": No such file or directory`, {
+    detail: `The operating system could not find any locale data for the locale name "${locale}".`,
+  });
+}
+
+function rulesOf(context: SchemaContext, options: ReadonlyMap<string, DefElem>): Rules {
+  const [from, locale, collate, ctype, providerOption, deterministicOption, rules] = OPTIONS.map((name) =>
+    options.get(name),
+  );
+  if (locale && (collate || ctype)) throw conflict('LOCALE cannot be specified together with LC_COLLATE or LC_CTYPE.');
+  if (from) {
+    if (options.size > 1) throw conflict('FROM cannot be specified together with any other options.');
+    const {
+      oid,
+      provider,
+      locale: copied,
+      deterministic,
+    } = context.catalog.names.collation(qualifiedName(strings(optionNames(from))));
+    if (oid === DEFAULT_COLLATION) throw invalid('collation "default" cannot be copied');
+    return { provider, locale: copied, deterministic };
+  }
+  const word = providerOption ? requiredOptionText(providerOption) : 'libc';
+  const provider = (['libc', 'icu', 'builtin'] as const).find((candidate) => candidate === word.toLowerCase());
+  if (!provider) throw invalid(`unrecognized collation provider: ${word}`);
+  const given = locale ?? (provider === 'libc' ? collate : undefined);
+  if (!given) throw invalid(`parameter "${provider === 'libc' ? 'lc_collate' : 'locale'}" must be specified`);
+  if (!locale && !ctype) throw invalid('parameter "lc_ctype" must be specified');
+  const deterministic = deterministicOption ? optionBoolean(deterministicOption) : true;
+  if (!deterministic && provider !== 'icu')
+    throw new SqlError('feature_not_supported', 'nondeterministic collations not supported with this provider');
+  if (rules)
+    throw provider === 'icu'
+      ? notSupported('ICU collation rules')
+      : invalid('ICU rules cannot be specified unless locale provider is ICU');
+  const name = checkedLocale(context, provider, requiredOptionText(given));
+  if (
+    ctype &&
+    checkedLocale(context, provider, requiredOptionText(ctype)).replace('POSIX', 'C') !== name.replace('POSIX', 'C')
+  ) {
+    throw notSupported('collations whose LC_COLLATE and LC_CTYPE differ');
+  }
+  return { provider, locale: name, deterministic };
+}
+
+function createCollation(context: SchemaContext, statement: DefineStmt): void {
+  const name = qualifiedName(strings(statement.defnames));
+  const schema = creationSchema(context, name);
+  const options = optionsByName(statement.definition);
+  for (const [option, { location }] of options) {
+    if (!OPTIONS.includes(option))
+      throw new SqlError('syntax_error', `collation attribute "${option}" not recognized`, { location });
+  }
+  const rules = rulesOf(context, options);
+  if (context.catalog.collationNamed(schema, name.name)) {
+    const encoding = rules.provider === 'libc' ? ' for encoding "UTF8"' : '';
+    failOrSkip(
+      context,
+      statement.if_not_exists,
+      'duplicate_object',
+      `collation "${name.name}"${encoding} already exists`,
+    );
+  } else
+    createObject<CollationDefinition>(context, {
+      kind: 'collation',
+      ...newMember(context, schema, name.name),
+      ...rules,
+    });
+}
+
+export function refreshCollationVersion(context: SchemaContext, { collname }: AlterCollationStmt): void {
+  openObject(context, context.catalog.names.collation(qualifiedName(strings(collname))));
+  notify(context, 'version has not changed');
+}
+
+export function collationKinds(): ObjectKinds {
+  return {
+    OBJECT_COLLATION: {
+      find: ({ catalog }, node) => catalog.names.collation(qualifiedName(strings(listItems(node)))),
+      missingMessage: (_, __, { message }) => message.replace(' for encoding "UTF8"', ''),
+      checkNameFree({ catalog }, { schema, name }: CollationDefinition) {
+        if (!catalog.collationNamed(schema, name)) return;
+        throw new SqlError(
+          'duplicate_object',
+          `collation "${name}" for encoding "UTF8" already exists in schema "${catalog.get('schema', schema).name}"`,
+        );
+      },
+      define: createCollation,
+    },
+  };
+}

@@ -1,0 +1,87 @@
+/** The built-in functions that act on sequences and partitions. */
+import { SqlError } from '../../../types/sql-error.ts';
+import type { Task } from '../../../types/task.ts';
+import type { Int8, Row } from '../../../types/value.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import { formatType } from '../../catalog/object-names.ts';
+import { hashOfKey, keyHashers } from '../../catalog/partitions.ts';
+import { type Execution, executionOf } from '../../executor/execution.ts';
+import { type CallSite, type Family, scalarFor, waiting } from '../../functions/builtin.ts';
+import { isBinaryCoercible } from '../../typing/cast-paths.ts';
+import {
+  currentSequenceValue,
+  latestSequenceValue,
+  nextSequenceValue,
+  openSequence,
+  setSequenceValue,
+} from './sequence-values.ts';
+
+export { forgetSequenceValues, nextSequenceValue } from './sequence-values.ts';
+
+declare module '../../functions/builtin.ts' {
+  interface ValueTypes {
+    regclass: number;
+  }
+}
+
+const invalid = (message: string): SqlError => new SqlError('invalid_parameter_value', message);
+
+export function checkHashBound(modulus: number, remainder: number, fail: (message: string) => SqlError): void {
+  if (modulus <= 0) throw fail('modulus for hash partition must be an integer value greater than zero');
+  if (remainder < 0) throw fail('remainder for hash partition must be an integer value greater than or equal to zero');
+  if (remainder >= modulus) throw fail('remainder for hash partition must be less than modulus');
+}
+
+function partitionHash(catalog: Catalog, call: CallSite, oid: number, values: Row): bigint {
+  const table = catalog.relation(oid);
+  const key = table.kind === 'table' ? table.partitionKey : undefined;
+  if (key?.strategy !== 'hash') throw invalid(`"${table.name}" is not a hash partitioned table`);
+  if (values.length !== key.parts.length) {
+    throw invalid(
+      `number of partitioning columns (${key.parts.length}) does not match number of partition keys provided (${values.length})`,
+    );
+  }
+  key.parts.forEach(({ expression: { type } }, i) => {
+    const given = call.argumentType(3 + i);
+    if (isBinaryCoercible(catalog, given.oid, type)) return;
+    throw invalid(
+      `column ${i + 1} of the partition key has type ${formatType(catalog, type)}, but supplied value is of type ${given.displayName}`,
+    );
+  });
+  return hashOfKey(keyHashers(catalog, key), values);
+}
+
+function* lastStoredValue(execution: Execution, oid: number): Task<Int8 | null> {
+  const { lastValue, isCalled } = execution.space.sequence((yield* openSequence(execution, oid)).store);
+  return isCalled ? lastValue : null;
+}
+
+export const schemaFunctionFamily: Family = {
+  functions: () => [
+    waiting('nextval', ['regclass'], 'int8', (oid, context) => nextSequenceValue(executionOf(context), oid)),
+    waiting('currval', ['regclass'], 'int8', (oid, context) => currentSequenceValue(executionOf(context), oid)),
+    waiting('lastval', [], 'int8', (context) => latestSequenceValue(executionOf(context))),
+    waiting('setval', ['regclass', 'int8'], 'int8', (oid, value, context) =>
+      setSequenceValue(executionOf(context), oid, value, true),
+    ),
+    waiting('setval', ['regclass', 'int8', 'bool'], 'int8', (oid, value, isCalled, context) =>
+      setSequenceValue(executionOf(context), oid, value, isCalled),
+    ),
+    waiting('pg_sequence_last_value', ['regclass'], 'int8', (oid, context) =>
+      lastStoredValue(executionOf(context), oid),
+    ),
+    scalarFor(
+      'satisfies_hash_partition',
+      ['oid?', 'int4?', 'int4?', 'any...?'],
+      'bool',
+      (call) => (oid, modulus, remainder, values, context) => {
+        if (oid === null || modulus === null || remainder === null) return false;
+        checkHashBound(modulus, remainder, invalid);
+        return (
+          partitionHash(executionOf(context).session.catalog, call, oid, values ?? []) % BigInt(modulus) ===
+          BigInt(remainder)
+        );
+      },
+    ),
+  ],
+};

@@ -1,0 +1,248 @@
+/** Makes an index, the constraint that it may serve, and their parts on partitions. */
+import type { IndexStmt } from '@pgsql/types';
+import { present, SqlError } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import { type Catalog, newOid } from '../../../catalog/catalog.ts';
+import { dataType, isOrdered } from '../../../catalog/data-types.ts';
+import type { Column, ExclusionConstraint, Index, KeyConstraint, Table } from '../../../catalog/objects.ts';
+import { partitionsOf } from '../../../catalog/partitions.ts';
+import { ginClassNamed } from '../../../executor/indexes.ts';
+import { unwrapAll } from '../../../parser/nodes.ts';
+import { typeOf } from '../../../tree/builders.ts';
+import type { CommandContext } from '../../command.ts';
+import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../access.ts';
+import { checkConstraintNameFree, checkRelationNameFree, chooseName, schemaHasConstraint } from '../names.ts';
+import { checkTablespace } from '../options.ts';
+import { alreadyExists, newMember } from '../placement.ts';
+import { wrongKind } from '../relation-changes.ts';
+import { checkExclusion, fillIndex, lockChildren } from '../tables/rows.ts';
+import { checkStorable } from '../types/type-objects.ts';
+import { analyzeIndex, type IndexShape, isSameShape, keyPosition, shapeOn } from './shapes.ts';
+
+export type IndexConstraint = KeyConstraint | ExclusionConstraint;
+export type ConstraintDraft = Pick<
+  IndexConstraint,
+  'form' | 'operators' | 'deferrable' | 'initiallyDeferred' | 'comment'
+>;
+
+export interface IndexRequest {
+  readonly name?: string | undefined;
+  readonly constraint?: ConstraintDraft | undefined;
+  /** The index of the partitioned table that this one is a part of. */
+  readonly parent?: Index | undefined;
+  readonly only?: boolean | undefined;
+  readonly comment?: string | undefined;
+}
+
+const LABELS = { primaryKey: 'pkey', unique: 'key', exclusion: 'excl' } as const;
+const KEYWORDS = { primaryKey: 'PRIMARY KEY', unique: 'UNIQUE', exclusion: 'EXCLUDE' } as const;
+
+export function constraintOf(catalog: Catalog, index: Index): IndexConstraint | undefined {
+  return index.constraint === undefined ? undefined : (catalog.get('constraint', index.constraint) as IndexConstraint);
+}
+
+/** What the constraint of an index asks of a copy. */
+export function constraintDraftOf(catalog: Catalog, index: Index): ConstraintDraft | undefined {
+  const constraint = constraintOf(catalog, index);
+  if (!constraint) return undefined;
+  const { form, operators, deferrable, initiallyDeferred } = constraint;
+  return { form, operators, deferrable, initiallyDeferred };
+}
+
+function chooseIndexName(
+  catalog: Catalog,
+  table: Table,
+  shape: IndexShape,
+  form: ConstraintDraft['form'] | undefined,
+): string {
+  const isTaken = (name: string): boolean =>
+    catalog.relationNamed(table.schema, name) !== undefined ||
+    (form !== undefined && schemaHasConstraint(catalog, table.schema, name));
+  return chooseName(table.name, form === 'primaryKey' ? [] : shape.columnNames, form ? LABELS[form] : 'idx', isTaken);
+}
+
+function structureOf(catalog: Catalog, { method, keys }: IndexShape): Index['structure'] {
+  if (method === 'btree') return 'btree';
+  if (method === 'hash' && keys.every(({ expression }) => isOrdered(dataType(catalog, expression.type))))
+    return 'btree';
+  const isInverted =
+    method === 'gin' && keys.every((key) => ginClassNamed(catalog.get('operatorClass', key.operatorClass).name));
+  return isInverted ? 'inverted' : undefined;
+}
+
+function columnsOf(catalog: Catalog, table: Table, { keys, included, columnNames }: IndexShape): Column[] {
+  const types = [
+    ...keys.map(({ expression, collation }) => ({ ...typeOf(expression), collation })),
+    ...included.map((position) => ({ ...typeOf(present(table.columns[position])), collation: 0 })),
+  ];
+  return types.map((typed, i) => {
+    const name = present(columnNames[i]);
+    checkStorable(catalog, `column "${name}"`, typed.type);
+    return { name, ...typed, notNull: false };
+  });
+}
+
+export function layoutOf(catalog: Catalog, table: Table, shape: IndexShape): Pick<Index, 'columns' | 'structure'> {
+  return { columns: columnsOf(catalog, table, shape), structure: structureOf(catalog, shape) };
+}
+
+/** Rows that conflict must land in one partition, so every part of the partition key must be compared for equality. */
+function checkCoversPartitionKey(
+  catalog: Catalog,
+  table: Table,
+  shape: IndexShape,
+  constraint: ConstraintDraft | undefined,
+): void {
+  const keyword = KEYWORDS[constraint?.form ?? 'unique'];
+  for (const part of table.partitionKey?.parts ?? []) {
+    const column = table.columns[keyPosition(part)];
+    if (!column) {
+      throw new SqlError('feature_not_supported', `unsupported ${keyword} constraint with partition key definition`, {
+        detail: `${keyword} constraints cannot be used when partition keys include expressions.`,
+      });
+    }
+    const at = shape.keys.findIndex(
+      (key) => keyPosition(key) === keyPosition(part) && key.collation === part.collation,
+    );
+    if (at < 0) {
+      throw new SqlError(
+        'feature_not_supported',
+        'unique constraint on partitioned table must include all partitioning columns',
+        {
+          detail: `${keyword} constraint on table "${table.name}" lacks column "${column.name}" which is part of the partition key.`,
+        },
+      );
+    }
+    const operator = constraint?.operators && catalog.get('operator', present(constraint.operators[at])).name;
+    if (operator && operator !== '=') {
+      const message = `cannot match partition key to index on column "${column.name}" using non-equal operator "${operator}"`;
+      throw new SqlError('feature_not_supported', message);
+    }
+  }
+}
+
+export function checkNoPrimaryKey(catalog: Catalog, table: Table, location?: number): void {
+  if (!catalog.constraintsOf(table.oid).some(({ form }) => form === 'primaryKey')) return;
+  throw new SqlError('invalid_table_definition', `multiple primary keys for table "${table.name}" are not allowed`, {
+    location,
+  });
+}
+
+/** The index must already say that it is for the constraint. */
+export function addIndexConstraint(
+  context: SchemaContext,
+  index: Index,
+  draft: ConstraintDraft,
+  parent?: number,
+): IndexConstraint {
+  const common = { oid: present(index.constraint), name: index.name, subject: index.table, index: index.oid, parent };
+  const inheritance = { noInherit: parent === undefined, onlyInherited: parent !== undefined };
+  return createObject(context, {
+    kind: 'constraint',
+    ...draft,
+    ...common,
+    ...inheritance,
+    columns: index.keys.map(keyPosition),
+  } as IndexConstraint);
+}
+
+export function* addIndex(
+  context: SchemaContext,
+  tableOid: number,
+  shape: IndexShape,
+  request: IndexRequest,
+): Task<Index> {
+  const { catalog } = context;
+  const table = catalog.get('table', tableOid);
+  const { constraint: draft, parent, comment } = request;
+  const name = request.name ?? chooseIndexName(catalog, table, shape, draft?.form);
+  if (draft?.form === 'primaryKey') checkNoPrimaryKey(catalog, table);
+  if (shape.unique || draft) checkCoversPartitionKey(catalog, table, shape, draft);
+  checkRelationNameFree(catalog, table.schema, name);
+  if (draft) checkConstraintNameFree(catalog, table, name);
+  const { columnNames: _, ...parts } = shape;
+  const member = { ...newMember(context, table.schema, name), owner: table.owner };
+  const index = createObject<Index>(context, {
+    ...{ kind: 'index', ...member, ...parts, table: tableOid, store: member.oid, parent: parent?.oid, comment },
+    ...layoutOf(catalog, table, shape),
+    constraint: draft && newOid(),
+    invalid: request.only && table.partitionKey && catalog.childrenOf(tableOid).length > 0,
+  });
+  const constraint = draft && addIndexConstraint(context, index, draft, parent?.constraint);
+  yield* fillIndex(context, index);
+  if (constraint) yield* checkExclusion(context, constraint);
+  if (!table.partitionKey || request.only) return index;
+  yield* lockChildren(context, tableOid, 'Share');
+  let invalid = false;
+  for (const partition of partitionsOf(catalog, table)) {
+    if ((yield* providePart(context, index, partition, true)).invalid) invalid = true;
+  }
+  if (invalid) catalog.put({ ...index, invalid });
+  return catalog.get('index', index.oid);
+}
+
+/** Makes an index, and its constraint, a part of those of the partitioned table, or with undefined free of them. */
+export function setIndexParent(catalog: Catalog, index: Index, parent: Index | undefined): Index {
+  const changed = { ...index, parent: parent?.oid };
+  const constraint = constraintOf(catalog, index);
+  catalog.put(changed);
+  if (constraint)
+    catalog.put({ ...constraint, parent: parent?.constraint, onlyInherited: parent?.constraint !== undefined });
+  return changed;
+}
+
+export function isSameIndex(catalog: Catalog, parent: Index, candidate: Index): boolean {
+  const shape = shapeOn(parent, catalog.get('table', parent.table), catalog.get('table', candidate.table));
+  const operators = (index: Index): string | undefined => constraintOf(catalog, index)?.operators?.join();
+  return isSameShape(catalog, shape, candidate) && operators(parent) === operators(candidate);
+}
+
+/** Finds or makes a partition's part of an index. */
+export function* providePart(
+  context: SchemaContext,
+  parent: Index,
+  partition: Table,
+  takesInvalid = false,
+): Task<Index> {
+  const { catalog } = context;
+  const constraint = constraintDraftOf(catalog, parent);
+  const fits = (index: Index): boolean =>
+    index.parent === undefined &&
+    (takesInvalid || !index.invalid) &&
+    (!constraint || constraintOf(catalog, index)?.form === constraint.form) &&
+    isSameIndex(catalog, parent, index);
+  const existing = catalog.indexesOf(partition.oid).find(fits);
+  if (existing) return setIndexParent(catalog, existing, parent);
+  return yield* addIndex(context, partition.oid, shapeOn(parent, catalog.get('table', parent.table), partition), {
+    constraint,
+    parent,
+  });
+}
+
+export function* createIndex(context: CommandContext, statement: IndexStmt): Task<void> {
+  const { session, catalog } = context;
+  if (statement.concurrent) session.block.refuseInBlock('CREATE INDEX CONCURRENTLY', context.topLevel);
+  const table = yield* openRelation(context, statement.relation, 'Share');
+  if (table.kind !== 'table') {
+    const isOpenable = table.kind !== 'index' && table.kind !== 'composite';
+    throw wrongKind(catalog, table, `cannot ${isOpenable ? 'create index on' : 'open'} relation "${table.name}"`);
+  }
+  if (statement.concurrent && table.partitionKey) {
+    throw new SqlError(
+      'feature_not_supported',
+      `cannot create index on partitioned table "${table.name}" concurrently`,
+    );
+  }
+  checkNotInUse(context, table, 'CREATE INDEX');
+  checkTablespace(statement.tableSpace);
+  const shape = analyzeIndex(context, table, {
+    method: statement.accessMethod ?? 'btree',
+    keys: unwrapAll(statement.indexParams, 'IndexElem'),
+    included: unwrapAll(statement.indexIncludingParams, 'IndexElem'),
+    ...{ where: statement.whereClause, options: statement.options },
+    ...{ unique: statement.unique === true, nullsDistinct: !statement.nulls_not_distinct },
+  });
+  const name = statement.idxname;
+  if (name !== undefined && alreadyExists(context, { schema: table.schema, name }, statement.if_not_exists)) return;
+  yield* addIndex(context, table.oid, shape, { name, only: !statement.relation?.inh });
+}

@@ -1,0 +1,146 @@
+/** How relations are found, renamed and moved by the generic statements. */
+import type { Node } from '@pgsql/types';
+import type { LockMode } from '../../../storage/locks.ts';
+import { SqlError } from '../../../types/sql-error.ts';
+import type { Task } from '../../../types/task.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import { relationWord } from '../../catalog/descriptions.ts';
+import { qualifiedName } from '../../catalog/name-resolver.ts';
+import type { Relation } from '../../catalog/objects.ts';
+import { listItems, match, strings } from '../../parser/nodes.ts';
+import type { CommandContext } from '../command.ts';
+import { checkNotInUse, type SchemaContext } from './access.ts';
+import { constraintOf } from './indexes/creation.ts';
+import { checkConstraintNameFree, checkRelationNameFree } from './names.ts';
+import type { ObjectKind, ObjectKinds } from './object-kinds.ts';
+import { isPartitioned } from './relation-changes.ts';
+import { linkedDetail, sequencesOf } from './sequences.ts';
+import { moveTypeAndArray, renameTypeAndArray, setTypeOwner } from './types/type-objects.ts';
+
+const withArticle = (word: string): string => `${word.startsWith('index') ? 'an' : 'a'} ${word}`;
+
+export function notOfKind(relation: Relation, word: string, hint?: string): SqlError {
+  return new SqlError('wrong_object_type', `"${relation.name}" is not ${withArticle(word)}`, { hint });
+}
+
+/** ALTER TABLE takes any relation but a composite type. The other ALTER statements take their own kind. */
+export function checkAlterableAs(relation: Relation, word: string): void {
+  if (word !== 'table' && relationWord(relation) !== word) throw notOfKind(relation, word);
+  if (word === 'table' && relation.kind === 'composite') {
+    throw new SqlError('wrong_object_type', `"${relation.name}" is a composite type`, {
+      hint: 'Use ALTER TYPE instead.',
+    });
+  }
+}
+
+function* findToDrop(context: CommandContext, node: Node, word: string): Task<Relation> {
+  const { session, catalog } = context;
+  const name = qualifiedName(strings(listItems(node)));
+  const unlocked = catalog.names.findRelation(name);
+  if (unlocked?.kind === 'index') yield* session.lockRelation(unlocked.table, 'AccessExclusive');
+  const relation = yield* session.findAndLockRelation(name, 'AccessExclusive');
+  if (!relation) {
+    catalog.names.schemasFor(name);
+    throw new SqlError(
+      word === 'index' ? 'undefined_object' : 'undefined_table',
+      `${word} "${name.name}" does not exist`,
+    );
+  }
+  const actual = relationWord(relation).replace('composite ', '');
+  if (actual !== word)
+    throw notOfKind(relation, word, `Use DROP ${actual.toUpperCase()} to remove ${withArticle(actual)}.`);
+  if (match(context.parsed.node, 'DropStmt')?.concurrent && isPartitioned(catalog, relation)) {
+    throw new SqlError('feature_not_supported', `cannot drop partitioned index "${relation.name}" concurrently`);
+  }
+  return relation;
+}
+
+function* findRelation(context: CommandContext, node: Node, mode: LockMode, word: string): Task<Relation> {
+  const statement = context.parsed.node;
+  if ('DropStmt' in statement) return yield* findToDrop(context, node, word);
+  const relation = yield* context.session.openRelation(qualifiedName(strings(listItems(node))), mode);
+  if ('CommentStmt' in statement && relationWord(relation) !== word) throw notOfKind(relation, word);
+  checkAlterableAs(relation, 'RenameStmt' in statement && word === 'index' ? 'table' : word);
+  return relation;
+}
+
+export function renameRelation(catalog: Catalog, relation: Relation, name: string): void {
+  checkRelationNameFree(catalog, relation.schema, name);
+  catalog.put({ ...relation, name });
+  if ('rowType' in relation) renameTypeAndArray(catalog, catalog.type(relation.rowType), name);
+  const constraint = relation.kind === 'index' && constraintOf(catalog, relation);
+  if (!constraint) return;
+  checkConstraintNameFree(catalog, catalog.relation(constraint.subject), name);
+  catalog.put({ ...constraint, name });
+}
+
+/** The relations that share the schema and the owner of a table. */
+function withSatellites(context: SchemaContext, relation: Relation): Relation[] {
+  return [relation, ...context.catalog.indexesOf(relation.oid), ...sequencesOf(context, relation.oid)];
+}
+
+export function moveRelation(context: SchemaContext, relation: Relation, schema: number): void {
+  const { catalog } = context;
+  if (relation.kind === 'index') {
+    throw new SqlError('wrong_object_type', `cannot change schema of index "${relation.name}"`, {
+      hint: 'Change the schema of the table instead.',
+    });
+  }
+  if (relation.kind === 'sequence' && relation.ownedBy) {
+    throw new SqlError('feature_not_supported', 'cannot move an owned sequence into another schema', {
+      detail: linkedDetail(context, relation),
+    });
+  }
+  for (const moved of withSatellites(context, relation).filter((each) => each.schema !== schema)) {
+    if (catalog.relationNamed(schema, moved.name)) {
+      throw new SqlError(
+        'duplicate_table',
+        `relation "${moved.name}" already exists in schema "${catalog.get('schema', schema).name}"`,
+      );
+    }
+    catalog.put({ ...moved, schema });
+    if ('rowType' in moved) moveTypeAndArray(catalog, catalog.type(moved.rowType), schema);
+  }
+}
+
+export function setRelationOwner(context: SchemaContext, relation: Relation, owner: number): void {
+  const { session, catalog } = context;
+  if (relation.owner === owner) return;
+  if (relation.kind === 'index') {
+    const message = `cannot change owner of index "${relation.name}"`;
+    session.notice({ severity: 'WARNING', message, hint: "Change the ownership of the index's table instead." });
+    return;
+  }
+  if (relation.kind === 'sequence' && relation.ownedBy) {
+    throw new SqlError('feature_not_supported', `cannot change owner of sequence "${relation.name}"`, {
+      detail: linkedDetail(context, relation),
+    });
+  }
+  for (const owned of withSatellites(context, relation)) catalog.put({ ...owned, owner });
+  if ('rowType' in relation) setTypeOwner(catalog, relation.rowType, owner);
+}
+
+function relationKind(word: string): ObjectKind<Relation> {
+  return {
+    find: (context, node, mode) => findRelation(context, node, mode, word),
+    *beforeDrop(context, relation) {
+      const user = relation.kind === 'index' ? context.catalog.relation(relation.table) : relation;
+      checkNotInUse(context, user, relation.kind === 'index' ? 'DROP INDEX' : 'DROP TABLE');
+      const parent = relation.kind === 'table' && relation.partitionBound && relation.parents[0];
+      if (parent) yield* context.session.lockRelation(parent, 'AccessExclusive');
+    },
+    rename: ({ catalog }, relation, name) => renameRelation(catalog, relation, name),
+    setSchema: moveRelation,
+  };
+}
+
+export function relationKinds(): ObjectKinds {
+  return {
+    OBJECT_TABLE: relationKind('table'),
+    OBJECT_VIEW: relationKind('view'),
+    OBJECT_MATVIEW: relationKind('materialized view'),
+    OBJECT_INDEX: relationKind('index'),
+    OBJECT_SEQUENCE: relationKind('sequence'),
+    OBJECT_FOREIGN_TABLE: relationKind('foreign table'),
+  };
+}

@@ -1,0 +1,91 @@
+import type { CreateSchemaStmt, Node, RangeVar } from '@pgsql/types';
+import { SqlError } from '../../../types/sql-error.ts';
+import type { Task } from '../../../types/task.ts';
+import { type Catalog, newOid } from '../../catalog/catalog.ts';
+import type { Schema } from '../../catalog/objects.ts';
+import { quoteIdentifier } from '../../functions/text/quoting.ts';
+import { match, tagOf, unwrap } from '../../parser/nodes.ts';
+import type { CommandContext } from '../command.ts';
+import { runCommand } from '../dispatch.ts';
+import { createObject, failOrSkip, resolveRole } from './access.ts';
+import type { ObjectKinds } from './object-kinds.ts';
+
+/** The statements that CREATE SCHEMA can hold, in the order in which they run, with the field that names a relation. */
+const ELEMENTS = [
+  ['CreateSeqStmt', 'sequence'],
+  ['CreateStmt', 'relation'],
+  ['ViewStmt', 'view'],
+  ['IndexStmt', 'relation'],
+  ['CreateTrigStmt', 'relation'],
+  ['GrantStmt', undefined],
+] as const;
+
+function checkNotReserved(name: string): void {
+  if (!name.startsWith('pg_')) return;
+  throw new SqlError('reserved_name', `unacceptable schema name "${name}"`, {
+    detail: 'The prefix "pg_" is reserved for system schemas.',
+  });
+}
+
+function placedElements(schema: string, nodes: readonly Node[]): Node[] {
+  return ELEMENTS.flatMap(([tag, field]) =>
+    nodes
+      .filter((node) => tagOf(node) === tag)
+      .map((node) => {
+        if (!field) return node;
+        const content = match(node, tag) as unknown as Record<string, RangeVar>;
+        const { schemaname = schema } = content[field] ?? {};
+        if (schemaname === schema)
+          return { [tag]: { ...content, [field]: { ...content[field], schemaname } } } as unknown as Node;
+        const message = `CREATE specifies a schema (${schemaname}) different from the one being created (${schema})`;
+        throw new SqlError('invalid_schema_definition', message);
+      }),
+  );
+}
+
+function* createElements(context: CommandContext, { name, owner }: Schema, nodes: readonly Node[]): Task<void> {
+  const { session } = context;
+  const { currentUser, settings } = session;
+  const path = settings.show('search_path');
+  const restorePath = settings.override(
+    'search_path',
+    [quoteIdentifier(name), ...(path.trim() ? [path] : [])].join(', '),
+  );
+  session.currentUser = owner;
+  try {
+    for (const node of placedElements(name, nodes))
+      yield* runCommand({ ...context, parsed: { ...context.parsed, node } });
+  } finally {
+    session.currentUser = currentUser;
+    restorePath();
+  }
+}
+
+export function* createSchema(context: CommandContext, statement: CreateSchemaStmt): Task<void> {
+  const { session, catalog } = context;
+  const owner = statement.authrole ? resolveRole(context, statement.authrole) : session.currentUser;
+  const name = statement.schemaname ?? session.roleName(owner);
+  checkNotReserved(name);
+  if (catalog.schemaNamed(name))
+    return failOrSkip(context, statement.if_not_exists, 'duplicate_schema', `schema "${name}" already exists`);
+  const schema = createObject<Schema>(context, { kind: 'schema', oid: newOid(), name, owner });
+  if (statement.schemaElts) yield* createElements(context, schema, statement.schemaElts);
+}
+
+function schemaNamed(catalog: Catalog, name: string): Schema {
+  const schema = catalog.schemaNamed(name);
+  if (!schema) throw new SqlError('invalid_schema_name', `schema "${name}" does not exist`);
+  return schema;
+}
+
+export function schemaKinds(): ObjectKinds {
+  return {
+    OBJECT_SCHEMA: {
+      find: ({ catalog }, name) => schemaNamed(catalog, unwrap(name, 'String').sval ?? ''),
+      checkNameFree({ catalog }, { name }: Schema) {
+        if (catalog.schemaNamed(name)) throw new SqlError('duplicate_schema', `schema "${name}" already exists`);
+        checkNotReserved(name);
+      },
+    },
+  };
+}

@@ -1,0 +1,120 @@
+/** Check constraints of tables. */
+import type { Constraint as ConstraintSyntax } from '@pgsql/types';
+import { present, SqlError } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import { newOid } from '../../../catalog/catalog.ts';
+import { inheritedConstraints } from '../../../catalog/inheritance.ts';
+import type { CheckConstraint, Table } from '../../../catalog/objects.ts';
+import { SYSTEM_COLUMNS } from '../../../tree/expression.ts';
+import { sameExpression } from '../../../tree/traversal.ts';
+import { createObject, notify, type SchemaContext } from '../access.ts';
+import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../names.ts';
+import { tableFields } from '../relation-changes.ts';
+import { conditionOver, ownPositions, refuseSystemColumns } from './expressions.ts';
+import { lockChildren, someRowFails } from './rows.ts';
+
+export type CheckDraft = Omit<CheckConstraint, 'kind' | 'form' | 'oid' | 'subject' | 'columns'>;
+
+export function draftCheck(context: SchemaContext, table: Table, syntax: ConstraintSyntax): CheckDraft {
+  const condition = conditionOver(context, table, 'check constraints', present(syntax.raw_expr), 'CHECK');
+  refuseSystemColumns(condition, (name) => `system column "${name}" reference in check constraint is invalid`);
+  const [only, ...others] = ownPositions(condition);
+  const column =
+    others.length === 0 && only !== undefined
+      ? only === SYSTEM_COLUMNS.tableoid
+        ? 'tableoid'
+        : table.columns[only]?.name
+      : undefined;
+  return {
+    name: syntax.conname ?? chooseConstraintName(context.catalog, table, column ? [column] : [], 'check'),
+    condition,
+    noInherit: syntax.is_no_inherit,
+    notValid: syntax.skip_validation || !syntax.is_enforced,
+    notEnforced: !syntax.is_enforced,
+  };
+}
+
+export function* validateCheck(context: SchemaContext, { subject, name, condition }: CheckConstraint): Task<void> {
+  const table = context.catalog.get('table', subject);
+  if (!(yield* someRowFails(context, table, condition))) return;
+  throw new SqlError(
+    'check_violation',
+    `check constraint "${name}" of relation "${table.name}" is violated by some row`,
+    {
+      ...tableFields(context.catalog, table),
+      constraint: name,
+    },
+  );
+}
+
+function merge(context: SchemaContext, table: Table, existing: CheckConstraint, draft: CheckDraft): CheckConstraint {
+  const { catalog } = context;
+  const isLocal = !draft.onlyInherited;
+  const conflict =
+    (existing.noInherit && 'non-inherited') ||
+    (draft.noInherit && inheritedConstraints(catalog, existing).length > 0 && 'inherited') ||
+    (!draft.notValid && !existing.notEnforced && existing.notValid && 'NOT VALID') ||
+    (!draft.notEnforced !== !existing.notEnforced && isLocal === !!draft.notEnforced && 'NOT ENFORCED');
+  if (conflict) {
+    const message = `constraint "${draft.name}" conflicts with ${conflict} constraint on relation "${table.name}"`;
+    throw new SqlError('invalid_object_definition', message);
+  }
+  notify(context, `merging constraint "${draft.name}" with inherited definition`);
+  const merged = {
+    ...existing,
+    onlyInherited: table.partitionBound !== undefined || (existing.onlyInherited && !isLocal),
+    ...(existing.notEnforced && !draft.notEnforced ? { notEnforced: false, notValid: draft.notValid } : {}),
+  };
+  catalog.put(merged);
+  return merged;
+}
+
+/** Returns whether it is new, and was not merged with an equal one of the same name. */
+export function* addCheck(context: SchemaContext, table: Table, draft: CheckDraft, mayMerge: boolean): Task<boolean> {
+  const { catalog } = context;
+  const existing = constraintNamed(catalog, table.oid, draft.name);
+  const takesOver = !draft.onlyInherited && existing?.onlyInherited && !table.partitionBound;
+  if (existing?.form === 'check' && (mayMerge || takesOver) && sameExpression(existing.condition, draft.condition)) {
+    const merged = merge(context, table, existing, draft);
+    if (existing.notEnforced && !merged.notValid) yield* validateCheck(context, merged);
+    return false;
+  }
+  checkConstraintNameFree(catalog, table, draft.name);
+  if (draft.noInherit && table.partitionKey) {
+    throw new SqlError(
+      'invalid_table_definition',
+      `cannot add NO INHERIT constraint to partitioned table "${table.name}"`,
+    );
+  }
+  const columns = ownPositions(draft.condition);
+  const check = createObject<CheckConstraint>(context, {
+    ...draft,
+    kind: 'constraint',
+    form: 'check',
+    oid: newOid(),
+    subject: table.oid,
+    columns,
+  });
+  if (!check.notValid) yield* validateCheck(context, check);
+  return true;
+}
+
+export function mustReachChildren(hint?: string): SqlError {
+  return new SqlError('invalid_table_definition', 'constraint must be added to child tables too', { hint });
+}
+
+/** Each table beneath analyzes the condition anew, as its columns may lie in other positions. */
+export function* addCheckToFamily(
+  context: SchemaContext,
+  table: Table,
+  syntax: ConstraintSyntax,
+  recurse: boolean,
+  onlyInherited = false,
+): Task<void> {
+  const draft = { ...draftCheck(context, table, syntax), onlyInherited };
+  if (!(yield* addCheck(context, table, draft, onlyInherited)) || draft.noInherit) return;
+  for (const child of yield* lockChildren(context, table.oid)) {
+    if (!recurse) throw mustReachChildren();
+    yield* addCheckToFamily(context, child, { ...syntax, conname: draft.name }, true, true);
+  }
+}

@@ -1,0 +1,269 @@
+/** CREATE TABLE. The table is made with its columns alone, and then given one thing after another. */
+import type { Constraint as ConstraintSyntax, CreateStmt, IntoClause, RangeVar, TypeName } from '@pgsql/types';
+import { present, SqlError } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import { resolveTypeName } from '../../../analyzer/type-names.ts';
+import { newOid } from '../../../catalog/catalog.ts';
+import { formatType } from '../../../catalog/object-names.ts';
+import {
+  type CheckConstraint,
+  type Column,
+  type CompositeRelation,
+  columnPosition,
+  type Table,
+} from '../../../catalog/objects.ts';
+import { strings, unwrap, unwrapAll } from '../../../parser/nodes.ts';
+import { sameExpression } from '../../../tree/traversal.ts';
+import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../access.ts';
+import { checkAccessMethod } from '../indexes/operator-classes.ts';
+import { checkRelationNameFree, constraintNamed } from '../names.ts';
+import { checkTablespace, withOptions } from '../options.ts';
+import { alreadyExists, newMember, placeRelation, type RelationPlace } from '../placement.ts';
+import { isPlainTable, updateTable } from '../relation-changes.ts';
+import { watchCommits } from '../temporary-objects.ts';
+import { addWithRowType } from '../types/type-objects.ts';
+import { addCheck, draftCheck } from './checks.ts';
+import {
+  type ColumnDraft,
+  type ColumnHome,
+  checkColumnType,
+  checkNotSystemName,
+  draftColumn,
+  ownSequence,
+} from './columns.ts';
+import { analyzeDefault, copiedExpression, ownPositions } from './expressions.ts';
+import { addForeignKey } from './foreign-keys.ts';
+import { inheritedDefault, mergeColumns } from './inherited-columns.ts';
+import { addKey, checkKeyColumns, distinctKeys, isKey } from './keys.ts';
+import { copyModelDefaults, copyModelObjects, draftModelColumns, type Model, openModel } from './like.ts';
+import { addInitialNotNulls, checkInheritable, draftNotNull, type NotNullDraft } from './not-nulls.ts';
+import { analyzePartitionKey } from './partition-keys.ts';
+import { checkSamePersistence, claimBound, equipPartition } from './partitions.ts';
+import { newHeap } from './rows.ts';
+
+interface Elements {
+  readonly columns: ColumnDraft[];
+  readonly notNulls: NotNullDraft[];
+  readonly constraints: ConstraintSyntax[];
+  readonly models: Model[];
+}
+
+const wrongType = (message: string, detail?: string): SqlError =>
+  new SqlError('wrong_object_type', message, { detail });
+
+/** The clauses that CREATE TABLE shares with CREATE TABLE AS. */
+export function storageClauses(
+  place: RelationPlace,
+  clauses: IntoClause,
+  isPartitioned = false,
+): Pick<Table, 'options' | 'onCommit'> {
+  const { onCommit = 'ONCOMMIT_NOOP' } = clauses;
+  if (onCommit !== 'ONCOMMIT_NOOP' && place.persistence !== 'temporary') {
+    throw new SqlError('invalid_table_definition', 'ON COMMIT can only be used on temporary tables');
+  }
+  checkTablespace(clauses.tableSpaceName);
+  checkAccessMethod(clauses.accessMethod, 'TABLE');
+  return {
+    options: withOptions(isPartitioned ? 'partitioned' : 'table', clauses.options),
+    onCommit: onCommit === 'ONCOMMIT_DROP' ? 'drop' : onCommit === 'ONCOMMIT_DELETE_ROWS' ? 'deleteRows' : undefined,
+  };
+}
+
+export function addTable(
+  context: SchemaContext,
+  place: RelationPlace,
+  parts: Pick<Table, 'columns' | 'options'> & Partial<Table>,
+): Table {
+  const { catalog } = context;
+  for (const { name } of parts.columns) checkNotSystemName(name);
+  for (const column of parts.columns) checkColumnType(catalog, column);
+  checkRelationNameFree(catalog, place.schema, place.name);
+  if (parts.onCommit) watchCommits(context.session);
+  const member = newMember(context, place.schema, place.name);
+  const { persistence } = place;
+  return addWithRowType<Table>(context, {
+    kind: 'table',
+    ...member,
+    persistence,
+    rowType: newOid(),
+    store: newHeap(context),
+    parents: [],
+    ...parts,
+  });
+}
+
+export function resolveTableType({ session, catalog }: SchemaContext, name: TypeName): CompositeRelation {
+  const { type } = resolveTypeName(session, name);
+  const relation = catalog.findRelation(catalog.type(type).relation ?? 0);
+  if (relation?.kind === 'composite') return relation;
+  if (!relation) throw wrongType(`type ${formatType(catalog, type)} is not a composite type`);
+  const detail = 'A typed table must use a stand-alone composite type created with CREATE TYPE.';
+  throw wrongType(`type ${formatType(catalog, type)} is the row type of another table`, detail);
+}
+
+function* gatherElements(context: SchemaContext, home: ColumnHome, { tableElts = [] }: CreateStmt): Task<Elements> {
+  const elements: Elements = { columns: [], notNulls: [], constraints: [], models: [] };
+  const add = (draft: ColumnDraft): void => {
+    checkInheritable(home.isPartitioned, draft.notNull?.noInherit);
+    elements.columns.push(draft);
+    elements.constraints.push(...draft.constraints);
+    if (draft.notNull) elements.notNulls.push(draft.notNull);
+  };
+  for (const node of tableElts) {
+    if ('ColumnDef' in node) add(draftColumn(context, home, node.ColumnDef));
+    else if ('TableLikeClause' in node) {
+      const model = yield* openModel(context, node.TableLikeClause);
+      elements.models.push(model);
+      draftModelColumns(context, home, model).forEach(add);
+    } else {
+      const syntax = unwrap(node, 'Constraint');
+      if (syntax.contype !== 'CONSTR_NOTNULL') elements.constraints.push(syntax);
+      else {
+        checkInheritable(home.isPartitioned, syntax.is_no_inherit);
+        elements.notNulls.push(draftNotNull(syntax));
+      }
+    }
+  }
+  return elements;
+}
+
+function* openParents(
+  context: SchemaContext,
+  place: RelationPlace,
+  names: readonly RangeVar[],
+  isPartition: boolean,
+): Task<Table[]> {
+  const parents: Table[] = [];
+  for (const name of names) {
+    const parent = yield* openRelation(context, name, isPartition ? 'AccessExclusive' : 'ShareUpdateExclusive');
+    if (parents.some(({ oid }) => oid === parent.oid)) {
+      throw new SqlError('duplicate_table', `relation "${parent.name}" would be inherited from more than once`);
+    }
+    if (!isPlainTable(parent)) throw wrongType(`inherited relation "${parent.name}" is not a table or foreign table`);
+    if (isPartition) {
+      checkNotInUse(context, parent, 'CREATE TABLE .. PARTITION OF');
+      checkSamePersistence(parent, place.persistence, 'create');
+      if (!parent.partitionKey) throw new SqlError('invalid_object_definition', `"${parent.name}" is not partitioned`);
+    } else {
+      const unfit =
+        (parent.partitionKey && 'partitioned table') ||
+        (parent.partitionBound && 'partition') ||
+        (parent.persistence === 'temporary' && place.persistence !== 'temporary' && 'temporary relation');
+      if (unfit) throw wrongType(`cannot inherit from ${unfit} "${parent.name}"`);
+    }
+    parents.push(parent);
+  }
+  return parents;
+}
+
+function checkKeys(context: SchemaContext, columns: readonly Column[], keys: readonly ConstraintSyntax[]): void {
+  for (const key of keys) {
+    if (key.indexname !== undefined) {
+      throw new SqlError('feature_not_supported', 'cannot use an existing index in CREATE TABLE', {
+        location: key.location,
+      });
+    }
+    checkKeyColumns(context.catalog, { columns }, key);
+  }
+}
+
+function addDefaults(
+  context: SchemaContext,
+  table: Table,
+  parents: readonly Table[],
+  { columns, models }: Elements,
+): void {
+  const { catalog } = context;
+  const drafts = new Map(columns.map((draft) => [draft.column.name, draft]));
+  const withDefaults = table.columns.map((column, position): Column => {
+    const { expression, sequence } = drafts.get(column.name) ?? {};
+    if (sequence) ownSequence(context, sequence, table.oid, position);
+    const value = expression
+      ? analyzeDefault(context, table, column, expression)
+      : (column.default ?? inheritedDefault(parents, table, column));
+    return { ...column, default: value };
+  });
+  updateTable(catalog, table.oid, { columns: withDefaults });
+  for (const model of models) copyModelDefaults(context, table.oid, model);
+}
+
+function inheritChecks(context: SchemaContext, table: Table, parent: Table): void {
+  const { catalog } = context;
+  for (const check of catalog.constraintsOf(parent.oid)) {
+    if (check.form !== 'check' || check.noInherit) continue;
+    const { name, notEnforced } = check;
+    const condition = copiedExpression(check.condition, parent, table, `Constraint "${name}"`);
+    const earlier = constraintNamed(catalog, table.oid, name) as CheckConstraint | undefined;
+    if (earlier && !sameExpression(earlier.condition, condition)) {
+      throw new SqlError(
+        'duplicate_object',
+        `check constraint name "${name}" appears multiple times but with different expressions`,
+      );
+    }
+    if (earlier && (notEnforced || !earlier.notEnforced)) continue;
+    createObject<CheckConstraint>(context, {
+      ...{ kind: 'constraint', form: 'check', oid: earlier?.oid ?? newOid(), name, subject: table.oid, condition },
+      ...{ columns: ownPositions(condition), notEnforced, notValid: notEnforced, onlyInherited: true },
+    });
+  }
+}
+
+function* addOwnChecks(context: SchemaContext, oid: number, constraints: readonly ConstraintSyntax[]): Task<void> {
+  const names = new Set<string>();
+  for (const syntax of constraints.filter(({ contype }) => contype === 'CONSTR_CHECK')) {
+    const table = context.catalog.get('table', oid);
+    const draft = draftCheck(context, table, { ...syntax, skip_validation: false });
+    if (names.has(draft.name))
+      throw new SqlError('duplicate_object', `check constraint "${draft.name}" already exists`);
+    names.add(draft.name);
+    yield* addCheck(context, table, draft, true);
+  }
+}
+
+export function* createTable(context: SchemaContext, statement: CreateStmt): Task<void> {
+  const { catalog } = context;
+  const { partspec: keySyntax, partbound: boundSyntax, inhRelations } = statement;
+  const place = placeRelation(context, statement.relation);
+  if (statement.if_not_exists && alreadyExists(context, place, true)) return;
+  const type = statement.ofTypename && resolveTableType(context, statement.ofTypename);
+  const isPartitioned = keySyntax !== undefined;
+  if (isPartitioned && inhRelations && !boundSyntax) {
+    throw new SqlError('invalid_object_definition', 'cannot create partitioned table as inheritance child');
+  }
+  const given = type ? 'typed tables' : boundSyntax && 'partitions';
+  const elements = yield* gatherElements(context, { ...place, isPartitioned, given }, statement);
+  const keys = distinctKeys(place.name, elements.constraints.filter(isKey));
+  if (isPartitioned && place.persistence === 'unlogged')
+    throw new SqlError('feature_not_supported', 'partitioned tables cannot be unlogged');
+  const clauses = storageClauses(
+    place,
+    { ...statement, onCommit: statement.oncommit, tableSpaceName: statement.tablespacename },
+    isPartitioned,
+  );
+  const parents = yield* openParents(context, place, unwrapAll(inhRelations, 'RangeVar'), boundSyntax !== undefined);
+  const columns = mergeColumns(context, type ? [type] : parents, elements.columns, given !== undefined);
+  checkKeys(context, columns, keys);
+
+  const table = addTable(context, place, { columns, ...clauses, ofType: type?.rowType });
+  const { oid } = table;
+  addDefaults(context, table, parents, elements);
+  for (const parent of parents) inheritChecks(context, table, parent);
+  const partitionBound = boundSyntax && (yield* claimBound(context, present(parents[0]), place.name, boundSyntax));
+  const partitionKey = keySyntax && analyzePartitionKey(context, table, keySyntax);
+  if (parents.length > 0 || partitionKey)
+    updateTable(catalog, oid, { parents: parents.map((parent) => parent.oid), partitionBound, partitionKey });
+  if (partitionBound) yield* equipPartition(context, present(parents[0]), oid);
+  yield* addOwnChecks(context, oid, elements.constraints);
+  const primary = keys.find(({ contype }) => contype === 'CONSTR_PRIMARY');
+  const keyColumns = strings(primary?.keys).filter((column) => columnPosition(table, column) >= 0);
+  addInitialNotNulls(context, catalog.get('table', oid), [
+    ...elements.notNulls,
+    ...keyColumns.map((column) => ({ column })),
+  ]);
+  for (const key of keys) yield* addKey(context, oid, key, true);
+  for (const model of elements.models) yield* copyModelObjects(context, oid, model);
+  for (const syntax of elements.constraints) {
+    if (syntax.contype === 'CONSTR_FOREIGN')
+      yield* addForeignKey(context, oid, { ...syntax, skip_validation: false }, true);
+  }
+}

@@ -1,0 +1,134 @@
+/** The columns of a new table: those of its parents or its type, merged with its own. */
+import { present, SqlError } from '../../../../types/sql-error.ts';
+import { translateExpression } from '../../../catalog/inheritance.ts';
+import { formatType } from '../../../catalog/object-names.ts';
+import type { Column, Relation, Table } from '../../../catalog/objects.ts';
+import { typeOf } from '../../../tree/builders.ts';
+import { sameExpression } from '../../../tree/traversal.ts';
+import { notify, type SchemaContext } from '../access.ts';
+import { type ColumnDraft, checkColumnCount, checkDistinctNames, storageOf } from './columns.ts';
+
+const badColumn = (message: string, fields = {}): SqlError =>
+  new SqlError('invalid_column_definition', message, fields);
+
+/** `subject` is how messages name the column. */
+function checkCompatible({ catalog }: SchemaContext, subject: string, first: Column, second: Column): void {
+  const check = (what: string, describe: (column: Column) => string | undefined): void => {
+    const [a, b] = [describe(first), describe(second)];
+    if (a === b || a === undefined || b === undefined) return;
+    const condition = what === 'collation' ? 'collation_mismatch' : 'datatype_mismatch';
+    throw new SqlError(condition, `${subject} has a ${what} conflict`, { detail: `${a} versus ${b}` });
+  };
+  check('type', ({ type, typmod }) => formatType(catalog, type, typmod));
+  check('collation', ({ collation }) => `"${catalog.find('collation', collation)?.name}"`);
+  check('storage parameter', ({ storage }) => storage?.toUpperCase());
+  check('compression method', ({ compression }) => compression);
+}
+
+export function generationKindError(
+  parent: Column,
+  child: Column,
+  condition: 'invalid_column_definition' | 'datatype_mismatch',
+): SqlError {
+  return new SqlError(condition, `column "${child.name}" inherits from generated column of different kind`, {
+    detail: `Parent column is ${parent.generated?.toUpperCase()}, child column is ${child.generated?.toUpperCase()}.`,
+  });
+}
+
+function overlay(inherited: Column, { column, expression }: ColumnDraft): Column {
+  const { name, generated, identity } = column;
+  if (inherited.generated) {
+    const rival = (expression || column.default) && !generated ? 'default' : identity && 'identity';
+    if (rival) throw badColumn(`column "${name}" inherits from generated column but specifies ${rival}`);
+    if (generated && generated !== inherited.generated)
+      throw generationKindError(inherited, column, 'invalid_column_definition');
+  } else if (generated) {
+    throw badColumn(`child column "${name}" specifies generation expression`, {
+      hint: 'A child table column cannot be generated unless its parent column is.',
+    });
+  }
+  return {
+    ...inherited,
+    ...{ default: column.default, identity: identity ?? inherited.identity, comment: column.comment },
+    compression: inherited.compression ?? column.compression,
+  };
+}
+
+function gatherInherited(
+  context: SchemaContext,
+  sources: readonly Relation[],
+  isPartition: boolean,
+): Map<string, Column> {
+  const columns = new Map<string, Column>();
+  for (const source of sources) {
+    for (const column of source.columns.filter(({ dropped }) => !dropped)) {
+      const { name, generated, compression } = column;
+      const copy: Column = {
+        ...{ name, ...typeOf(column), notNull: false, generated, compression, onlyInherited: source.kind === 'table' },
+        storage: storageOf(context.catalog, column),
+        identity: isPartition ? column.identity : undefined,
+      };
+      const earlier = columns.get(name);
+      if (earlier) {
+        notify(context, `merging multiple inherited definitions of column "${name}"`);
+        checkCompatible(context, `inherited column "${name}"`, earlier, copy);
+        if (earlier.generated !== generated)
+          throw new SqlError('datatype_mismatch', `inherited column "${name}" has a generation conflict`);
+      }
+      columns.set(name, { ...copy, compression: earlier?.compression ?? compression });
+    }
+  }
+  return columns;
+}
+
+/** With `optionsOnly`, for a partition or a typed table, every draft must name a column that is given. */
+export function mergeColumns(
+  context: SchemaContext,
+  sources: readonly Relation[],
+  drafts: readonly ColumnDraft[],
+  optionsOnly: boolean,
+): Column[] {
+  checkDistinctNames(drafts.map(({ column }) => column));
+  const columns = gatherInherited(context, sources, optionsOnly);
+  for (const [i, draft] of drafts.entries()) {
+    const { name } = draft.column;
+    const inherited = columns.get(name);
+    if (optionsOnly && !inherited) throw new SqlError('undefined_column', `column "${name}" does not exist`);
+    if (inherited && !optionsOnly) {
+      if ([...columns.keys()][i] === name) notify(context, `merging column "${name}" with inherited definition`);
+      else {
+        notify(context, `moving and merging column "${name}" with inherited definition`, {
+          detail: 'User-specified column moved to the position of the inherited column.',
+        });
+      }
+      checkCompatible(context, `column "${name}"`, inherited, draft.column);
+    }
+    columns.set(
+      name,
+      inherited
+        ? { ...overlay(inherited, draft), onlyInherited: optionsOnly && inherited.onlyInherited }
+        : draft.column,
+    );
+  }
+  checkColumnCount(columns.size);
+  return [...columns.values()];
+}
+
+/** The default that a column has from the table's parents, who must agree on it. */
+export function inheritedDefault(
+  parents: readonly Table[],
+  table: Table,
+  { name, generated }: Column,
+): Column['default'] {
+  const [first, ...others] = parents.flatMap((parent) => {
+    const value = parent.columns.find((column) => column.name === name)?.default;
+    return value ? translateExpression(value, parent, table) : [];
+  });
+  if (others.every((other) => sameExpression(present(first), other))) return first;
+  const [plural, singular] = generated
+    ? ['generation expressions', 'generation expression']
+    : ['default values', 'default'];
+  throw badColumn(`column "${name}" inherits conflicting ${plural}`, {
+    hint: `To resolve the conflict, specify a ${singular} explicitly.`,
+  });
+}

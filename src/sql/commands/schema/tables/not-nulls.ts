@@ -1,0 +1,207 @@
+/** Not-null constraints of tables. A column has at most one, and says `notNull` while it does. */
+import type { Constraint as ConstraintSyntax } from '@pgsql/types';
+import { present, type ReportFields, SqlError } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import { newOid } from '../../../catalog/catalog.ts';
+import { notNullConstraint, parentsOf } from '../../../catalog/inheritance.ts';
+import { columnPosition, type NotNullConstraint, type Table } from '../../../catalog/objects.ts';
+import { strings } from '../../../parser/nodes.ts';
+import { columnReference, test } from '../../../tree/builders.ts';
+import { OWN_TABLE } from '../../../tree/expression.ts';
+import { createObject, type SchemaContext } from '../access.ts';
+import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../names.ts';
+import { columnNamed, tableFields, updateColumn } from '../relation-changes.ts';
+import { mustReachChildren } from './checks.ts';
+import { lockChildren, someRowFails } from './rows.ts';
+
+export interface NotNullDraft extends Pick<NotNullConstraint, 'noInherit' | 'notValid' | 'onlyInherited' | 'comment'> {
+  readonly column: string;
+  readonly name?: string | undefined;
+}
+
+export const MAKE_INHERITABLE =
+  'You might need to make the existing constraint inheritable using ALTER TABLE ... ALTER CONSTRAINT ... INHERIT.';
+export const VALIDATE_IT = 'You might need to validate it using ALTER TABLE ... VALIDATE CONSTRAINT.';
+
+export function draftNotNull({ keys, conname, is_no_inherit, skip_validation }: ConstraintSyntax): NotNullDraft {
+  return { column: present(strings(keys)[0]), name: conname, noInherit: is_no_inherit, notValid: skip_validation };
+}
+
+export function checkInheritable(isPartitioned: boolean, noInherit: boolean | undefined): void {
+  if (!isPartitioned || !noInherit) return;
+  throw new SqlError('feature_not_supported', 'not-null constraints on partitioned tables cannot be NO INHERIT');
+}
+
+const positionFor = (table: Table, { column }: NotNullDraft): number =>
+  columnNamed(table, column, 'add not-null constraint on').position;
+
+function store(context: SchemaContext, table: Table, draft: NotNullDraft): NotNullConstraint {
+  const { catalog } = context;
+  const { column, name = chooseConstraintName(catalog, table, [column], 'not_null'), ...flags } = draft;
+  const position = positionFor(table, draft);
+  checkConstraintNameFree(catalog, table, name);
+  if (!table.columns[position]?.notNull) updateColumn(catalog, table.oid, position, { notNull: true });
+  return createObject(context, {
+    kind: 'constraint',
+    form: 'notNull',
+    oid: newOid(),
+    name,
+    subject: table.oid,
+    columns: [position],
+    ...flags,
+  });
+}
+
+export function* validateNotNull(
+  context: SchemaContext,
+  { subject, columns: [position = -1] }: NotNullConstraint,
+): Task<void> {
+  const table = context.catalog.get('table', subject);
+  const column = present(table.columns[position]);
+  if (!(yield* someRowFails(context, table, test(columnReference(column, OWN_TABLE, position), 'null', true)))) return;
+  throw new SqlError('not_null_violation', `column "${column.name}" of relation "${table.name}" contains null values`, {
+    ...tableFields(context.catalog, table),
+    column: column.name,
+  });
+}
+
+function combine(first: NotNullDraft | undefined, second: NotNullDraft): NotNullDraft {
+  if (!first) return second;
+  if (!first.noInherit !== !second.noInherit) {
+    throw new SqlError(
+      'syntax_error',
+      `conflicting NO INHERIT declaration for not-null constraint on column "${first.column}"`,
+    );
+  }
+  if (first.name !== undefined && second.name !== undefined && first.name !== second.name) {
+    throw new SqlError('syntax_error', `conflicting not-null constraint names "${first.name}" and "${second.name}"`);
+  }
+  return { ...first, name: first.name ?? second.name };
+}
+
+/** Gives a new table the constraints that it declares, and then those of its parents. */
+export function addInitialNotNulls(context: SchemaContext, table: Table, declared: readonly NotNullDraft[]): void {
+  const { catalog } = context;
+  const inherited = new Map<string, string>();
+  for (const parent of parentsOf(catalog, table)) {
+    for (const { form, name, noInherit, columns } of catalog.constraintsOf(parent.oid)) {
+      const column = form === 'notNull' && !noInherit && parent.columns[present(columns[0])];
+      if (column && !inherited.has(column.name)) inherited.set(column.name, name);
+    }
+  }
+  const drafts = new Map<string, NotNullDraft>();
+  for (const draft of declared) drafts.set(draft.column, combine(drafts.get(draft.column), draft));
+  for (const draft of drafts.values()) {
+    if (inherited.delete(draft.column) && draft.noInherit) {
+      throw new SqlError(
+        'datatype_mismatch',
+        `cannot define not-null constraint with NO INHERIT on column "${draft.column}"`,
+        {
+          detail: 'The column has an inherited not-null constraint.',
+        },
+      );
+    }
+    store(context, table, { ...draft, notValid: false });
+  }
+  for (const [column, name] of inherited) {
+    store(context, table, {
+      column,
+      name: constraintNamed(catalog, table.oid, name) ? undefined : name,
+      onlyInherited: true,
+    });
+  }
+}
+
+function checkCompatible(table: Table, existing: NotNullConstraint, draft: NotNullDraft): void {
+  const refuse = (message: string, fields: ReportFields): SqlError =>
+    new SqlError('object_not_in_prerequisite_state', message, fields);
+  const place = `"${existing.name}" on relation "${table.name}"`;
+  if (!existing.noInherit !== !draft.noInherit) {
+    throw refuse(`cannot change NO INHERIT status of NOT NULL constraint ${place}`, { hint: MAKE_INHERITABLE });
+  }
+  if (existing.notValid && !draft.notValid)
+    throw refuse(`incompatible NOT VALID constraint ${place}`, { hint: VALIDATE_IT });
+  if (!draft.onlyInherited && draft.name !== undefined && draft.name !== existing.name) {
+    throw refuse(
+      `cannot create not-null constraint "${draft.name}" on column "${draft.column}" of table "${table.name}"`,
+      {
+        detail: `A not-null constraint named "${existing.name}" already exists for this column.`,
+      },
+    );
+  }
+}
+
+/** ADD CONSTRAINT … NOT NULL. */
+export function* addNotNull(context: SchemaContext, oid: number, draft: NotNullDraft, recurse: boolean): Task<void> {
+  const { catalog } = context;
+  const table = catalog.get('table', oid);
+  checkInheritable(table.partitionKey !== undefined, draft.noInherit);
+  const existing = notNullConstraint(catalog, table, positionFor(table, draft));
+  if (existing) {
+    checkCompatible(table, existing, draft);
+    if (!draft.onlyInherited) catalog.put({ ...existing, onlyInherited: false });
+    return;
+  }
+  const constraint = store(context, table, draft);
+  if (!draft.notValid) yield* validateNotNull(context, constraint);
+  for (const child of draft.noInherit ? [] : yield* lockChildren(context, oid)) {
+    if (!recurse) throw mustReachChildren();
+    yield* addNotNull(context, child.oid, { ...draft, name: constraint.name, onlyInherited: true }, true);
+  }
+}
+
+/** SET NOT NULL, which unlike ADD CONSTRAINT validates one that is there. */
+export function* setNotNull(context: SchemaContext, oid: number, draft: NotNullDraft, recurse: boolean): Task<void> {
+  const { catalog } = context;
+  const table = catalog.get('table', oid);
+  const existing = notNullConstraint(catalog, table, columnNamed(table, draft.column).position);
+  const children = yield* lockChildren(context, oid);
+  if (existing?.noInherit && recurse) {
+    const message = `cannot change NO INHERIT status of NOT NULL constraint "${existing.name}" on relation "${table.name}"`;
+    throw new SqlError('feature_not_supported', message);
+  }
+  if (
+    !existing?.noInherit &&
+    (!existing || existing.notValid) &&
+    !recurse &&
+    children.length > 0 &&
+    (table.partitionKey || existing)
+  ) {
+    throw mustReachChildren('Do not specify the ONLY keyword.');
+  }
+  const constraint = existing
+    ? { ...existing, notValid: false, onlyInherited: existing.onlyInherited && draft.onlyInherited }
+    : store(context, table, { ...draft, noInherit: !recurse && children.length > 0 });
+  if (existing) catalog.put(constraint);
+  if (existing && !existing.notValid) return;
+  yield* validateNotNull(context, constraint);
+  for (const child of constraint.noInherit ? [] : children) {
+    yield* setNotNull(context, child.oid, { ...draft, name: constraint.name, onlyInherited: true }, true);
+  }
+}
+
+/** Makes sure of what a primary key needs of one of its columns. */
+export function* requireNotNullForKey(
+  context: SchemaContext,
+  oid: number,
+  column: string,
+  recurse: boolean,
+): Task<void> {
+  const { catalog } = context;
+  const isFit = (table: Table): boolean => {
+    const existing = notNullConstraint(catalog, table, columnPosition(table, column));
+    if (!existing?.noInherit && !existing?.notValid) return existing !== undefined;
+    throw new SqlError('object_not_in_prerequisite_state', `cannot create primary key on column "${column}"`, {
+      detail: `The constraint "${existing.name}" on column "${column}" of table "${table.name}", marked ${existing.noInherit ? 'NO INHERIT' : 'NOT VALID'}, is incompatible with a primary key.`,
+      hint: existing.noInherit ? MAKE_INHERITABLE : VALIDATE_IT,
+    });
+  };
+  if (isFit(catalog.get('table', oid))) return;
+  const lacking = recurse ? undefined : catalog.childrenOf(oid).find((child) => !isFit(child));
+  if (lacking)
+    throw new SqlError(
+      'invalid_table_definition',
+      `column "${column}" of table "${lacking.name}" is not marked NOT NULL`,
+    );
+  yield* addNotNull(context, oid, { column }, true);
+}

@@ -1,0 +1,158 @@
+/** FOR VALUES, and whether a new bound fits among those of the other partitions. */
+import { isDeepStrictEqual } from 'node:util';
+import type { Node, PartitionBoundSpec } from '@pgsql/types';
+import { present, SqlError } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import type { Value } from '../../../../types/value.ts';
+import type { Catalog } from '../../../catalog/catalog.ts';
+import { formatType } from '../../../catalog/object-names.ts';
+import type { PartitionBound, PartitionKeyPart, RangeLimit, Table } from '../../../catalog/objects.ts';
+import {
+  type BoundOf,
+  boundsOf,
+  compareLimits,
+  defaultPartitionOf,
+  keyOrderings,
+  partitionFinder,
+  partitionsOf,
+} from '../../../catalog/partitions.ts';
+import { locationOf, match } from '../../../parser/nodes.ts';
+import { deparseOwnExpression } from '../../../system/deparse/index.ts';
+import { rangeLimitsText } from '../../../system/deparse/tables.ts';
+import type { SchemaContext } from '../access.ts';
+import { checkHashBound } from '../functions.ts';
+import { keyPosition } from '../indexes/shapes.ts';
+import { analyzeOver, tryAssign } from './expressions.ts';
+import { computeValue } from './rows.ts';
+
+const badTable = (message: string, location?: number): SqlError =>
+  new SqlError('invalid_table_definition', message, { location });
+
+function* boundValue(context: SchemaContext, parent: Table, part: PartitionKeyPart, node: Node): Task<Value> {
+  const { expression } = part;
+  const value = tryAssign(context, analyzeOver(context, undefined, 'partition bound', node), expression);
+  if (value) return value.kind === 'constant' ? value.value : yield* computeValue(context, value);
+  const name = parent.columns[keyPosition(part)]?.name ?? deparseOwnExpression(context.session, expression, parent.oid);
+  const message = `specified value cannot be cast to type ${formatType(context.catalog, expression.type)} for column "${name}"`;
+  throw new SqlError('datatype_mismatch', message, { location: locationOf(node) });
+}
+
+function* rangeLimits(context: SchemaContext, parent: Table, nodes: readonly Node[]): Task<RangeLimit[]> {
+  const limits: RangeLimit[] = [];
+  for (const [i, node] of nodes.entries()) {
+    const fields = match(node, 'ColumnRef')?.fields;
+    const word = fields?.length === 1 ? match(fields[0], 'String')?.sval : undefined;
+    const part = present(parent.partitionKey?.parts[i]);
+    const limit =
+      word === 'minvalue'
+        ? 'minimum'
+        : word === 'maxvalue'
+          ? 'maximum'
+          : { value: yield* boundValue(context, parent, part, node) };
+    if (typeof limit === 'object' && limit.value === null)
+      throw new SqlError('invalid_object_definition', 'cannot specify NULL in range bound');
+    const previous = limits.at(-1);
+    if (typeof previous === 'string' && limit !== previous) {
+      const keyword = previous === 'minimum' ? 'MINVALUE' : 'MAXVALUE';
+      throw new SqlError('datatype_mismatch', `every bound following ${keyword} must also be ${keyword}`, {
+        location: locationOf(node),
+      });
+    }
+    limits.push(limit);
+  }
+  return limits;
+}
+
+export function* analyzeBound(context: SchemaContext, parent: Table, syntax: PartitionBoundSpec): Task<PartitionBound> {
+  const { strategy, parts } = present(parent.partitionKey);
+  const { modulus = 0, remainder = 0, lowerdatums: lower = [], upperdatums: upper = [] } = syntax;
+  if (syntax.is_default) {
+    if (strategy === 'hash') throw badTable('a hash-partitioned table may not have a default partition');
+    return { kind: 'default' };
+  }
+  if (syntax.strategy !== strategy[0])
+    throw badTable(`invalid bound specification for a ${strategy} partition`, syntax.location);
+  if (strategy === 'hash') {
+    checkHashBound(modulus, remainder, badTable);
+    return { kind: 'hash', modulus, remainder };
+  }
+  if (strategy === 'list') {
+    const values: Value[] = [];
+    for (const node of syntax.listdatums ?? []) {
+      const value = yield* boundValue(context, parent, present(parts[0]), node);
+      if (!values.some((other) => isDeepStrictEqual(other, value))) values.push(value);
+    }
+    return { kind: 'list', values };
+  }
+  const miscounted = lower.length !== parts.length ? 'FROM' : upper.length !== parts.length && 'TO';
+  if (miscounted) throw badTable(`${miscounted} must specify exactly one value per partitioning column`);
+  return {
+    kind: 'range',
+    from: yield* rangeLimits(context, parent, lower),
+    to: yield* rangeLimits(context, parent, upper),
+  };
+}
+
+function hashRival(catalog: Catalog, parent: Table, { modulus, remainder }: BoundOf<'hash'>): Table | undefined {
+  const bounds = boundsOf(partitionsOf(catalog, parent), 'hash');
+  const at = bounds.findLastIndex((other) => (other.modulus - modulus || other.remainder - remainder) <= 0);
+  const [before, after] = [bounds[at], bounds[at + 1]];
+  const misfit = before && modulus % before.modulus !== 0 ? before : after && after.modulus % modulus !== 0 && after;
+  if (misfit) {
+    throw new SqlError(
+      'invalid_object_definition',
+      'every hash partition modulus must be a factor of the next larger modulus',
+      {
+        detail: `The new modulus ${modulus} is not ${misfit === before ? 'divisible by' : 'a factor of'} ${misfit.modulus}, the modulus of existing partition "${misfit.table.name}".`,
+      },
+    );
+  }
+  return bounds
+    .filter((other) => (other.remainder - remainder) % Math.min(modulus, other.modulus) === 0)
+    .sort((a, b) => a.remainder - b.remainder)[0]?.table;
+}
+
+function rangeRival(
+  context: SchemaContext,
+  parent: Table,
+  name: string,
+  { from, to }: BoundOf<'range'>,
+): Table | undefined {
+  const { session, catalog } = context;
+  const key = present(parent.partitionKey);
+  const orderings = keyOrderings(catalog, key);
+  if (compareLimits(orderings, from, to) >= 0) {
+    const [lower, upper] = [from, to].map((limits) => rangeLimitsText(session, key, limits));
+    throw new SqlError('invalid_object_definition', `empty range bound specified for partition "${name}"`, {
+      detail: `Specified lower bound ${lower} is greater than or equal to upper bound ${upper}.`,
+    });
+  }
+  return boundsOf(partitionsOf(catalog, parent), 'range').find(
+    (other) => compareLimits(orderings, other.from, to) < 0 && compareLimits(orderings, from, other.to) < 0,
+  )?.table;
+}
+
+function listRival(catalog: Catalog, parent: Table, { values }: BoundOf<'list'>): Table | undefined {
+  const find = partitionFinder(catalog, parent);
+  return values.map((value) => find([value])).find((partition) => partition?.partitionBound?.kind === 'list');
+}
+
+export function checkBoundIsFree(context: SchemaContext, parent: Table, name: string, bound: PartitionBound): void {
+  const { catalog } = context;
+  if (bound.kind === 'default') {
+    const existing = defaultPartitionOf(catalog, parent);
+    if (!existing) return;
+    throw new SqlError(
+      'invalid_object_definition',
+      `partition "${name}" conflicts with existing default partition "${existing.name}"`,
+    );
+  }
+  const rival =
+    bound.kind === 'hash'
+      ? hashRival(catalog, parent, bound)
+      : bound.kind === 'list'
+        ? listRival(catalog, parent, bound)
+        : rangeRival(context, parent, name, bound);
+  if (rival)
+    throw new SqlError('invalid_object_definition', `partition "${name}" would overlap partition "${rival.name}"`);
+}

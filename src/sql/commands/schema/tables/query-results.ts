@@ -1,0 +1,154 @@
+/** Tables that are filled from a query: CREATE TABLE AS, SELECT INTO and materialized views. */
+import type { CreateTableAsStmt, IntoClause, Node, RefreshMatViewStmt, SelectStmt } from '@pgsql/types';
+import { Heap } from '../../../../storage/heap.ts';
+import { notSupported, present, SqlError } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import { RecordValue, type Row } from '../../../../types/value.ts';
+import { Analysis } from '../../../analyzer/analysis.ts';
+import { analyzeStatement } from '../../../analyzer/statements.ts';
+import { dataType } from '../../../catalog/data-types.ts';
+import { qualified } from '../../../catalog/object-names.ts';
+import type { Table } from '../../../catalog/objects.ts';
+import { runTree } from '../../../executor/compiled-statement.ts';
+import { Execution } from '../../../executor/execution.ts';
+import { RowCollector } from '../../../executor/row-sink.ts';
+import { tableRules } from '../../../executor/writes/table-rules.ts';
+import { TableWriter } from '../../../executor/writes/table-writer.ts';
+import { strings } from '../../../parser/nodes.ts';
+import type { Query } from '../../../tree/query.ts';
+import { visitStatement } from '../../../tree/traversal.ts';
+import type { CommandContext } from '../../command.ts';
+import { checkNotInUse, openRelation } from '../access.ts';
+import { keyPosition } from '../indexes/shapes.ts';
+import { alreadyExists, placeRelation } from '../placement.ts';
+import { updateTable } from '../relation-changes.ts';
+import { columnsOfQuery, hasWrites, lockSources, usesTemporaryRelation } from '../views.ts';
+import { addTable, storageClauses } from './creation.ts';
+import { heapOf, replaceHeap } from './rows.ts';
+
+const unsupported = (message: string): SqlError => new SqlError('feature_not_supported', message);
+
+function* fill(execution: Execution, query: Query, heap: Heap): Task<number> {
+  const push = (row: Row): boolean => heap.insert(row, execution.stamp) < 0;
+  return (yield* runTree(execution, query, { push, *flush(): Task<void> {} })).rowCount;
+}
+
+function checkMaterializable(context: CommandContext, query: Query, into: IntoClause): void {
+  if (hasWrites(query)) throw unsupported('materialized views must not use data-modifying statements in WITH');
+  if (usesTemporaryRelation(context.catalog, query))
+    throw unsupported('materialized views must not use temporary tables or views');
+  visitStatement(query, {
+    expression({ kind }) {
+      if (kind === 'parameter') throw unsupported('materialized views may not be defined using bound parameters');
+    },
+  });
+  if (into.rel?.relpersistence === 'u') throw unsupported('materialized views cannot be unlogged');
+}
+
+function* analyzeSource(
+  context: CommandContext,
+  node: Node,
+): Task<{ readonly query: Query; readonly parameters: Row }> {
+  const { session, execution } = context;
+  if ('ExecuteStmt' in node) {
+    throw notSupported('CREATE TABLE AS EXECUTE');
+  }
+  return {
+    query: analyzeStatement(new Analysis(session, context.analysisOptions), node) as Query,
+    parameters: execution.parameters,
+  };
+}
+
+export function* createTableAs(context: CommandContext, statement: CreateTableAsStmt): Task<string | undefined> {
+  const { into = {}, objtype } = statement;
+  const { query, parameters } = yield* analyzeSource(context, present(statement.query));
+  const materialized = objtype === 'OBJECT_MATVIEW' ? { query, populated: !into.skipData } : undefined;
+  if (materialized) checkMaterializable(context, query, into);
+  const place = placeRelation(context, into.rel);
+  if (alreadyExists(context, place, statement.if_not_exists)) return undefined;
+  const names = strings(into.colNames);
+  if (names.length > query.columns.length) throw new SqlError('syntax_error', 'too many column names were specified');
+  yield* lockSources(context, query);
+  const table = addTable(context, place, {
+    columns: columnsOfQuery(query, names),
+    ...storageClauses(place, into),
+    materialized,
+  });
+  if (into.skipData) return undefined;
+  const execution = new Execution(context.session, parameters, context.execution.options);
+  try {
+    return `SELECT ${yield* fill(execution, query, heapOf(context, table))}`;
+  } finally {
+    execution.close();
+  }
+}
+
+export function selectInto(context: CommandContext, select: SelectStmt): Task<string | undefined> {
+  let into: IntoClause | undefined;
+  const withoutInto = (part: SelectStmt): SelectStmt => {
+    if (part.larg) return { ...part, larg: withoutInto(part.larg) };
+    into = part.intoClause;
+    return { ...part, intoClause: undefined };
+  };
+  const query = { SelectStmt: withoutInto(select) };
+  return createTableAs(context, { query, into });
+}
+
+function checkConcurrentRefresh({ catalog }: CommandContext, view: Table, skipsData: boolean | undefined): void {
+  if (!view.materialized?.populated)
+    throw unsupported('CONCURRENTLY cannot be used when the materialized view is not populated');
+  if (skipsData) throw new SqlError('syntax_error', 'CONCURRENTLY and WITH NO DATA options cannot be used together');
+  if (
+    catalog
+      .indexesOf(view.oid)
+      .some(({ unique, predicate, keys }) => unique && !predicate && !keys.map(keyPosition).includes(-1))
+  )
+    return;
+  throw new SqlError(
+    'object_not_in_prerequisite_state',
+    `cannot refresh materialized view "${qualified(catalog, view)}" concurrently`,
+    {
+      hint: 'Create a unique index with no WHERE clause on one or more columns of the materialized view.',
+    },
+  );
+}
+
+/** Changes only the rows that differ, so that others can go on reading. */
+function* refreshInPlace({ session, catalog, execution }: CommandContext, view: Table, query: Query): Task<void> {
+  const { codec, fields = [] } = dataType(catalog, view.rowType);
+  const textOf = (row: Row): string => codec.format(new RecordValue(fields, row), session);
+  const result = new RowCollector();
+  yield* runTree(execution, query, result);
+  const unmatched = new Map<string | Row, Row>();
+  for (const row of result.rows) {
+    const key = row.includes(null) ? row : textOf(row);
+    if (unmatched.has(key)) {
+      const message = `new data for materialized view "${view.name}" contains duplicate rows without any null columns`;
+      throw new SqlError('cardinality_violation', message, { detail: `Row: ${key}` });
+    }
+    unmatched.set(key, row);
+  }
+  const writer = new TableWriter(tableRules(session, view), execution);
+  for (const [rowId, row] of [...writer.heap.versions(execution.snapshot)])
+    if (!unmatched.delete(textOf(row))) yield* writer.delete(rowId);
+  for (const row of unmatched.values()) yield* writer.insert(row);
+}
+
+export function* refreshMaterializedView(
+  context: CommandContext,
+  { relation, concurrent, skipData }: RefreshMatViewStmt,
+): Task<void> {
+  const { catalog, execution } = context;
+  const view = yield* openRelation(context, relation, concurrent ? 'Exclusive' : 'AccessExclusive');
+  if (view.kind !== 'table')
+    throw new SqlError('wrong_object_type', `"${view.name}" is not a table or materialized view`);
+  if (!view.materialized) throw unsupported(`"${view.name}" is not a materialized view`);
+  if (concurrent) checkConcurrentRefresh(context, view, skipData);
+  checkNotInUse(context, view, 'REFRESH MATERIALIZED VIEW');
+  const { query } = view.materialized;
+  if (concurrent) return yield* refreshInPlace(context, view, query);
+  const heap = new Heap(execution.space);
+  if (!skipData) yield* fill(execution, query, heap);
+  updateTable(catalog, view.oid, { materialized: { query, populated: !skipData } });
+  yield* replaceHeap(context, view.oid, heap);
+}

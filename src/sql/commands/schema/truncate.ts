@@ -1,0 +1,70 @@
+import type { TruncateStmt } from '@pgsql/types';
+import { SqlError } from '../../../types/sql-error.ts';
+import type { Task } from '../../../types/task.ts';
+import type { Table } from '../../catalog/objects.ts';
+import { unwrapAll } from '../../parser/nodes.ts';
+import type { CommandContext } from '../command.ts';
+import { checkNotInUse, notify, openRelation, type SchemaContext } from './access.ts';
+import { isPlainTable } from './relation-changes.ts';
+import { restartSequence, sequencesOf } from './sequences.ts';
+import { lockFamily, replaceHeap } from './tables/rows.ts';
+
+/** A foreign key that refers to one of the tables from outside them. */
+export function outsideReference(
+  { catalog }: SchemaContext,
+  oids: ReadonlySet<number>,
+): { readonly from: Table; readonly to: Table } | undefined {
+  for (const oid of oids) {
+    const key = catalog.foreignKeysTo(oid).find(({ subject }) => !oids.has(subject));
+    if (key) return { from: catalog.get('table', key.subject), to: catalog.get('table', oid) };
+  }
+  return undefined;
+}
+
+function* openTargets(context: SchemaContext, { relations }: TruncateStmt): Task<Set<number>> {
+  const oids = new Set<number>();
+  for (const name of unwrapAll(relations, 'RangeVar')) {
+    const table = yield* openRelation(context, name, 'AccessExclusive');
+    if (!isPlainTable(table)) throw new SqlError('wrong_object_type', `"${table.name}" is not a table`);
+    if (table.partitionKey && !name.inh) {
+      throw new SqlError('wrong_object_type', 'cannot truncate only a partitioned table', {
+        hint: 'Do not specify the ONLY keyword, or use TRUNCATE ONLY on the partitions directly.',
+      });
+    }
+    for (const { oid } of name.inh ? yield* lockFamily(context, table.oid) : [table]) oids.add(oid);
+  }
+  return oids;
+}
+
+function* cascade(context: SchemaContext, oids: Set<number>): Task<void> {
+  const { session, catalog } = context;
+  for (;;) {
+    const subjects = [...oids].flatMap((oid) => catalog.foreignKeysTo(oid)).map(({ subject }) => subject);
+    const added = [...new Set(subjects)].filter((oid) => !oids.has(oid)).sort((a, b) => a - b);
+    if (added.length === 0) return;
+    for (const oid of added) {
+      yield* session.lockRelation(oid, 'AccessExclusive');
+      notify(context, `truncate cascades to table "${catalog.relation(oid).name}"`);
+      oids.add(oid);
+    }
+  }
+}
+
+export function* truncate(context: CommandContext, statement: TruncateStmt): Task<void> {
+  const { catalog } = context;
+  const oids = yield* openTargets(context, statement);
+  if (statement.behavior === 'DROP_CASCADE') yield* cascade(context, oids);
+  for (const oid of oids) checkNotInUse(context, catalog.relation(oid), 'TRUNCATE');
+  const reference = outsideReference(context, oids);
+  if (reference) {
+    throw new SqlError('feature_not_supported', 'cannot truncate a table referenced in a foreign key constraint', {
+      detail: `Table "${reference.from.name}" references "${reference.to.name}".`,
+      hint: `Truncate table "${reference.from.name}" at the same time, or use TRUNCATE ... CASCADE.`,
+    });
+  }
+  for (const oid of oids) {
+    yield* replaceHeap(context, oid);
+    for (const sequence of statement.restart_seqs ? sequencesOf(context, oid) : [])
+      yield* restartSequence(context, sequence);
+  }
+}

@@ -1,0 +1,216 @@
+import type { AlterDomainStmt, Constraint as ConstraintSyntax, CreateDomainStmt, Node } from '@pgsql/types';
+import { present, SqlError } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import { Analysis } from '../../../analyzer/analysis.ts';
+import { analyzeCondition } from '../../../analyzer/expressions.ts';
+import { Scope } from '../../../analyzer/scope.ts';
+import { typeNameText } from '../../../analyzer/type-names.ts';
+import { type Catalog, newOid } from '../../../catalog/catalog.ts';
+import type { CheckConstraint, Constraint, NotNullConstraint, TypeDefinition } from '../../../catalog/objects.ts';
+import { strings, unwrap, unwrapAll } from '../../../parser/nodes.ts';
+import { placeholder, test } from '../../../tree/builders.ts';
+import type { Expression } from '../../../tree/expression.ts';
+import { createObject, failOrSkip, type SchemaContext } from '../access.ts';
+import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../names.ts';
+import { tableFields } from '../relation-changes.ts';
+import { resolveColumnType } from '../tables/columns.ts';
+import { analyzeDefault } from '../tables/expressions.ts';
+import { someRowFails } from '../tables/rows.ts';
+import { checkIsDomain, newTypeMember, openType } from './type-kinds.ts';
+import { addType, checkNotStoredWithin } from './type-objects.ts';
+
+const IMPOSSIBLE: Readonly<Record<string, string>> = {
+  CONSTR_UNIQUE: 'unique',
+  CONSTR_PRIMARY: 'primary key',
+  CONSTR_EXCLUSION: 'exclusion',
+  CONSTR_FOREIGN: 'foreign key',
+};
+
+function valueOfDomain({ base, collation }: TypeDefinition): Expression {
+  return placeholder({ ...present(base), collation }, 'domainValue');
+}
+
+export function domainCondition({ session }: SchemaContext, domain: TypeDefinition, node: Node): Expression {
+  const beforeColumn = (names: readonly string[], _: Scope, location: number | undefined): Expression | undefined =>
+    names.length === 1 && names[0] === 'value' ? { ...valueOfDomain(domain), location } : undefined;
+  return analyzeCondition(
+    new Scope(new Analysis(session, { variables: { beforeColumn } })),
+    'check constraints',
+    node,
+    'CHECK',
+  );
+}
+
+function checkPossible({ contype = 'CONSTR_NULL', is_no_inherit, location }: ConstraintSyntax): void {
+  if (contype in IMPOSSIBLE)
+    throw new SqlError('syntax_error', `${IMPOSSIBLE[contype]} constraints not possible for domains`, { location });
+  if (is_no_inherit) {
+    const kind = contype === 'CONSTR_CHECK' ? 'check' : 'not-null';
+    throw new SqlError('invalid_object_definition', `${kind} constraints for domains cannot be marked NO INHERIT`, {
+      location,
+    });
+  }
+  if (contype.endsWith('ENFORCED')) {
+    throw new SqlError('invalid_object_definition', 'specifying constraint enforceability not supported for domains', {
+      location,
+    });
+  }
+  const feature = contype.startsWith('CONSTR_ATTR')
+    ? 'constraint deferrability'
+    : /GENERATED|IDENTITY/.test(contype) && 'GENERATED';
+  if (feature)
+    throw new SqlError('feature_not_supported', `specifying ${feature} not supported for domains`, { location });
+}
+
+function checkConsistent(constraints: readonly ConstraintSyntax[]): void {
+  const seen = new Set<string | undefined>();
+  for (const syntax of constraints) {
+    const { contype, location } = syntax;
+    if (contype === 'CONSTR_DEFAULT' && seen.has(contype))
+      throw new SqlError('syntax_error', 'multiple default expressions', { location });
+    if (contype === 'CONSTR_NOTNULL' && seen.has(contype)) {
+      throw new SqlError('invalid_object_definition', 'redundant NOT NULL constraint definition', { location });
+    }
+    seen.add(contype);
+    if (seen.has('CONSTR_NULL') && seen.has('CONSTR_NOTNULL'))
+      throw new SqlError('syntax_error', 'conflicting NULL/NOT NULL constraints', { location });
+    checkPossible(syntax);
+  }
+}
+
+function addConstraint(
+  context: SchemaContext,
+  domain: TypeDefinition,
+  syntax: ConstraintSyntax,
+): CheckConstraint | NotNullConstraint {
+  const { catalog } = context;
+  const { raw_expr: node, conname: name = chooseConstraintName(catalog, domain, [], node ? 'check' : 'not_null') } =
+    syntax;
+  checkConstraintNameFree(catalog, domain, name);
+  const common = {
+    kind: 'constraint',
+    oid: newOid(),
+    name,
+    subject: domain.oid,
+    columns: [],
+    notValid: syntax.skip_validation,
+  } as const;
+  return createObject(
+    context,
+    node
+      ? { ...common, form: 'check', condition: domainCondition(context, domain, node) }
+      : { ...common, form: 'notNull' },
+  );
+}
+
+function defaultOf(
+  context: SchemaContext,
+  { name, base, collation }: Pick<TypeDefinition, 'name' | 'base' | 'collation'>,
+  node: Node | undefined,
+): Expression | undefined {
+  return node && analyzeDefault(context, undefined, { name, ...present(base), collation, notNull: false }, node);
+}
+
+export function createDomain(context: SchemaContext, statement: CreateDomainStmt): void {
+  const { catalog } = context;
+  const member = newTypeMember(context, statement.domainname);
+  const typeName = present(statement.typeName);
+  const { collation, ...base } = resolveColumnType(context, member.name, typeName, statement.collClause);
+  const { form, category, length, delimiter, default: inherited } = catalog.type(base.type);
+  if (form === 'pseudo') {
+    throw new SqlError('datatype_mismatch', `"${typeNameText(typeName)}" is not a valid base type for a domain`, {
+      location: typeName.location,
+    });
+  }
+  const constraints = unwrapAll(statement.constraints, 'Constraint');
+  checkConsistent(constraints);
+  const written = constraints.find(({ contype }) => contype === 'CONSTR_DEFAULT');
+  const value = written ? defaultOf(context, { ...member, base, collation }, written.raw_expr) : inherited;
+  const domain = addType(context, member, {
+    form: 'domain',
+    category,
+    length,
+    delimiter,
+    collation,
+    base,
+    default: value,
+  });
+  for (const syntax of constraints)
+    if (syntax.contype === 'CONSTR_CHECK' || syntax.contype === 'CONSTR_NOTNULL')
+      addConstraint(context, domain, syntax);
+}
+
+/** The table columns of a domain or of one that is built on it. Values inside other values cannot be checked. */
+function columnsUsing(
+  catalog: Catalog,
+  oid: number,
+  altered: TypeDefinition,
+): { readonly table: number; readonly position: number }[] {
+  return catalog.dependentsOf({ oid }).flatMap(({ from }) => {
+    const user = catalog.object(from.oid);
+    if (user?.kind === 'type' && user.base?.type === oid) return columnsUsing(catalog, user.oid, altered);
+    if (user?.kind === 'type') checkNotStoredWithin(catalog, user.oid, altered);
+    if (
+      !user ||
+      !('rowType' in user) ||
+      from.position === undefined ||
+      from.isDefault ||
+      user.columns[from.position]?.type !== oid
+    )
+      return [];
+    checkNotStoredWithin(catalog, user.rowType, altered);
+    return user.kind === 'table' ? [{ table: user.oid, position: from.position }] : [];
+  });
+}
+
+function* validate(context: SchemaContext, domain: TypeDefinition, constraint: Constraint): Task<void> {
+  const { session, catalog } = context;
+  const condition = constraint.form === 'check' ? constraint.condition : test(valueOfDomain(domain), 'null', true);
+  for (const { table: oid, position } of columnsUsing(catalog, domain.oid, domain)) {
+    yield* session.lockRelation(oid, 'Share');
+    const table = catalog.find('table', oid);
+    if (!table || !(yield* someRowFails(context, table, condition, (row) => [row[position] ?? null]))) continue;
+    const column = table.columns[position]?.name;
+    const fault = constraint.form === 'check' ? 'values that violate the new constraint' : 'null values';
+    const message = `column "${column}" of table "${table.name}" contains ${fault}`;
+    throw new SqlError(constraint.form === 'check' ? 'check_violation' : 'not_null_violation', message, {
+      ...tableFields(catalog, table),
+      column,
+    });
+  }
+}
+
+function* validateNamed(
+  context: SchemaContext,
+  domain: TypeDefinition,
+  constraint: Constraint,
+  subject: string,
+): Task<void> {
+  if (constraint.form !== 'check') throw new SqlError('wrong_object_type', `${subject} is not a check constraint`);
+  yield* validate(context, domain, constraint);
+  context.catalog.put({ ...constraint, notValid: false });
+}
+
+export function* alterDomain(
+  context: SchemaContext,
+  { subtype: action, typeName, name = '', def, missing_ok }: AlterDomainStmt,
+): Task<void> {
+  const { catalog } = context;
+  const domain = checkIsDomain(catalog, openType(context, typeName));
+  const notNull = catalog.constraintsOf(domain.oid).find(({ form }) => form === 'notNull');
+  if (action === 'T') catalog.put({ ...domain, default: defaultOf(context, domain, def) });
+  else if (action === 'N') notNull && catalog.remove(notNull.oid);
+  else if (action === 'O' || action === 'C') {
+    const syntax = def ? unwrap(def, 'Constraint') : {};
+    checkPossible(syntax);
+    if (notNull && !syntax.raw_expr) return;
+    const constraint = addConstraint(context, domain, syntax);
+    if (!constraint.notValid) yield* validate(context, domain, constraint);
+  } else {
+    const constraint = constraintNamed(catalog, domain.oid, name);
+    const subject = `constraint "${name}" of domain "${strings(typeName).join('.')}"`;
+    if (!constraint) failOrSkip(context, missing_ok, 'undefined_object', `${subject} does not exist`);
+    else if (action === 'X') catalog.remove(constraint.oid);
+    else yield* validateNamed(context, domain, constraint, subject);
+  }
+}

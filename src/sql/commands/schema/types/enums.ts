@@ -1,0 +1,92 @@
+import type { AlterEnumStmt, CreateEnumStmt } from '@pgsql/types';
+import type { EnumLabel } from '../../../../types/data-type.ts';
+import { SqlError } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import { MAX_NAME_BYTES } from '../../../../types/text.ts';
+import { newOid } from '../../../catalog/catalog.ts';
+import { formatType } from '../../../catalog/object-names.ts';
+import type { TypeDefinition } from '../../../catalog/objects.ts';
+import { strings } from '../../../parser/nodes.ts';
+import { failOrSkip, type SchemaContext } from '../access.ts';
+import { newTypeMember, openType } from './type-kinds.ts';
+import { addType } from './type-objects.ts';
+
+const enumsOfTransaction = (): Set<number> => new Set();
+
+function checkLabel(label: string): void {
+  if (Buffer.byteLength(label) <= MAX_NAME_BYTES) return;
+  throw new SqlError('invalid_name', `invalid enum label "${label}"`, {
+    detail: `Labels must be ${MAX_NAME_BYTES} bytes or less.`,
+  });
+}
+
+export function createEnum(context: SchemaContext, { typeName, vals }: CreateEnumStmt): void {
+  const member = newTypeMember(context, typeName);
+  const texts = new Set<string>();
+  const labels = strings(vals).map((label, i) => {
+    checkLabel(label);
+    if (texts.has(label)) {
+      throw new SqlError(
+        'unique_violation',
+        'duplicate key value violates unique constraint "pg_enum_typid_label_index"',
+        {
+          detail: `Key (enumtypid, enumlabel)=(${member.oid}, ${label}) already exists.`,
+        },
+      );
+    }
+    texts.add(label);
+    return { oid: newOid(), label, sortOrder: i + 1 };
+  });
+  addType(context, member, { form: 'enum', category: 'E', length: 4, labels });
+  if (!context.session.block.inSubtransaction)
+    context.session.block.transactionState(enumsOfTransaction).add(member.oid);
+}
+
+function positionOf(labels: readonly EnumLabel[], text: string): number {
+  const position = labels.findIndex(({ label }) => label === text);
+  if (position < 0) throw new SqlError('invalid_parameter_value', `"${text}" is not an existing enum label`);
+  return position;
+}
+
+/** A sort order is a `real`. When two leave no room between them, all are numbered afresh. */
+function withLabelAt(labels: readonly EnumLabel[], at: number, added: Omit<EnumLabel, 'sortOrder'>): EnumLabel[] {
+  const [before, after] = [labels[at - 1]?.sortOrder, labels[at]?.sortOrder];
+  const sortOrder =
+    before === undefined ? (after ?? 2) - 1 : after === undefined ? before + 1 : Math.fround((before + after) / 2);
+  if (sortOrder !== before && sortOrder !== after) return labels.toSpliced(at, 0, { ...added, sortOrder });
+  return withLabelAt(
+    labels.map((label, i) => ({ ...label, sortOrder: i + 1 })),
+    at,
+    added,
+  );
+}
+
+/** As in PostgreSQL, a value that could still be rolled back must not get into a table or an index. */
+function releaseAtCommit({ session, catalog }: SchemaContext, oid: number): void {
+  session.block.beforeCommit(function* (): Task<void> {
+    const type = catalog.find('type', oid);
+    if (type) catalog.put({ ...type, labels: type.labels?.map(({ uncommitted: _, ...label }) => label) });
+  });
+}
+
+export function alterEnum(context: SchemaContext, statement: AlterEnumStmt): void {
+  const { session, catalog } = context;
+  const { oldVal: old, newVal: label = '', newValNeighbor: neighbor } = statement;
+  const type: TypeDefinition = openType(context, statement.typeName);
+  const { labels } = type;
+  if (!labels) throw new SqlError('wrong_object_type', `${formatType(catalog, type.oid)} is not an enum`);
+  checkLabel(label);
+  const renamed = old === undefined ? undefined : positionOf(labels, old);
+  if (labels.some((existing) => existing.label === label)) {
+    failOrSkip(context, statement.skipIfNewValExists, 'duplicate_object', `enum label "${label}" already exists`);
+  } else if (renamed !== undefined) {
+    catalog.put({ ...type, labels: labels.map((existing, i) => (i === renamed ? { ...existing, label } : existing)) });
+  } else {
+    const at =
+      neighbor === undefined ? labels.length : positionOf(labels, neighbor) + (statement.newValIsAfter ? 1 : 0);
+    const uncommitted =
+      session.block.inSubtransaction || !session.block.transactionState(enumsOfTransaction).has(type.oid);
+    catalog.put({ ...type, labels: withLabelAt(labels, at, { oid: newOid(), label, uncommitted }) });
+    releaseAtCommit(context, type.oid);
+  }
+}

@@ -1,0 +1,122 @@
+import type { CreateRangeStmt, DefElem } from '@pgsql/types';
+import { notSupported, SqlError } from '../../../../types/sql-error.ts';
+import { truncateName } from '../../../../types/text.ts';
+import { TypeOid } from '../../../../types/type-oids.ts';
+import { resolveTypeName } from '../../../analyzer/type-names.ts';
+import { type Catalog, newOid } from '../../../catalog/catalog.ts';
+import { nameText, qualifiedName } from '../../../catalog/name-resolver.ts';
+import { formatType } from '../../../catalog/object-names.ts';
+import type { TypeDefinition } from '../../../catalog/objects.ts';
+import type { Routine } from '../../../catalog/routines.ts';
+import { match, optionsByName, strings } from '../../../parser/nodes.ts';
+import { createObject, type SchemaContext } from '../access.ts';
+import { resolveOperatorClass } from '../indexes/operator-classes.ts';
+import { optionNames } from '../options.ts';
+import { newMember } from '../placement.ts';
+import { newTypeMember } from './type-kinds.ts';
+import { addType } from './type-objects.ts';
+
+const OPTIONS = ['subtype', 'subtype_opclass', 'collation', 'canonical', 'subtype_diff', 'multirange_type_name'];
+
+function differenceFunction(catalog: Catalog, option: DefElem, subtype: number): number {
+  const name = qualifiedName(strings(optionNames(option)));
+  const signature = `${nameText(name)}(${formatType(catalog, subtype)}, ${formatType(catalog, subtype)})`;
+  const routine = catalog.names
+    .routines(name)
+    .find(({ argumentTypes }) => argumentTypes.join() === [subtype, subtype].join());
+  if (!routine) throw new SqlError('undefined_function', `function ${signature} does not exist`);
+  const flaw =
+    routine.resultType !== TypeOid.float8
+      ? 'return type double precision'
+      : routine.volatility !== 'immutable' && 'be immutable';
+  if (flaw) throw new SqlError('invalid_object_definition', `range subtype diff function ${signature} must ${flaw}`);
+  return routine.oid;
+}
+
+function multirangeName(catalog: Catalog, schema: number, range: string): string {
+  const name = truncateName(
+    range.includes('range') ? range.replace('range', 'multirange') : `${truncateName(range, 52)}_multirange`,
+  );
+  if (!catalog.typeNamed(schema, name)) return name;
+  throw new SqlError('duplicate_object', `type "${name}" already exists`, {
+    detail: `Failed while creating a multirange type for type "${range}".`,
+    hint: 'You can manually specify a multirange type name using the "multirange_type_name" attribute.',
+  });
+}
+
+/** `source` names one of the built-in constructors, which take their type from the call. */
+function addConstructor(
+  context: SchemaContext,
+  type: TypeDefinition,
+  source: string,
+  argumentTypes: number[],
+  variadicType = 0,
+): number {
+  return createObject<Routine>(context, {
+    ...{ kind: 'routine', form: 'function', ...newMember(context, type.schema, type.name), partOf: type.oid },
+    ...{ argumentTypes, variadicType, defaults: [], resultType: type.oid, returnsSet: false },
+    ...{ strict: type.form === 'multirange', volatility: 'immutable', language: 'internal' },
+    parameters: argumentTypes.map((argument) => ({ name: '', type: argument, mode: variadicType ? 'variadic' : 'in' })),
+    definition: { source, settings: [], securityDefiner: false, leakproof: false, parallel: 'safe', cost: 1, rows: 0 },
+  }).oid;
+}
+
+export function createRange(context: SchemaContext, { typeName, params }: CreateRangeStmt): void {
+  const { session, catalog } = context;
+  const member = newTypeMember(context, typeName);
+  const options = optionsByName(params);
+  const unknown = [...options.keys()].find((name) => !OPTIONS.includes(name));
+  if (unknown) throw new SqlError('syntax_error', `type attribute "${unknown}" not recognized`);
+  const [written, className, collationName, canonical, difference, multirangeOption] = OPTIONS.map((name) =>
+    options.get(name),
+  );
+  if (!written) throw new SqlError('syntax_error', 'type attribute "subtype" is required');
+  const subtype = resolveTypeName(session, match(written.arg, 'TypeName') ?? { names: optionNames(written) });
+  if (catalog.type(subtype.type).form === 'pseudo')
+    throw new SqlError('datatype_mismatch', `range subtype cannot be ${formatType(catalog, subtype.type)}`);
+  const hint =
+    'You must specify an operator class for the range type or define a default operator class for the subtype.';
+  const operatorClass = resolveOperatorClass(catalog, className && optionNames(className), subtype.type, 'btree', hint);
+  if (!operatorClass.isDefault) throw notSupported('ranges with an operator class other than the default');
+  if (collationName && !subtype.collation)
+    throw new SqlError('wrong_object_type', 'range collation specified but subtype does not support collation');
+  if (canonical) {
+    throw new SqlError(
+      'invalid_object_definition',
+      'cannot specify a canonical function without a pre-created shell type',
+      {
+        hint: 'Create the type as a shell type, then create its canonicalization function, then do a full CREATE TYPE.',
+      },
+    );
+  }
+  const multi = multirangeOption
+    ? newTypeMember(context, optionNames(multirangeOption))
+    : newMember(context, member.schema, multirangeName(catalog, member.schema, member.name));
+  const range = addType(context, member, {
+    ...{ form: 'range', category: 'R' },
+    range: {
+      ...{ subtype: subtype.type, multirange: multi.oid, operatorClass: operatorClass.oid },
+      collation: collationName
+        ? catalog.names.collation(qualifiedName(strings(optionNames(collationName)))).oid
+        : subtype.collation,
+      difference: difference && differenceFunction(catalog, difference, subtype.type),
+    },
+  });
+  const multirange = addType(context, multi, { form: 'multirange', category: 'R', rangeType: range.oid });
+  const bounds = [subtype.type, subtype.type];
+  addConstructor(context, range, 'range_constructor2', bounds);
+  addConstructor(context, range, 'range_constructor3', [...bounds, TypeOid.text]);
+  addConstructor(context, multirange, 'multirange_constructor0', []);
+  const routine = addConstructor(context, multirange, 'multirange_constructor1', [range.oid]);
+  addConstructor(context, multirange, 'multirange_constructor2', [range.array], range.oid);
+  createObject(context, {
+    kind: 'cast',
+    oid: newOid(),
+    source: range.oid,
+    target: multirange.oid,
+    context: 'explicit',
+    method: 'function',
+    routine,
+    partOf: multirange.oid,
+  });
+}

@@ -1,0 +1,118 @@
+/** How types and the constraints of domains are found, renamed and moved. */
+import type { Node, TypeName } from '@pgsql/types';
+import { notSupported, SqlError } from '../../../../types/sql-error.ts';
+import { resolveTypeName } from '../../../analyzer/type-names.ts';
+import type { Catalog } from '../../../catalog/catalog.ts';
+import { qualifiedName } from '../../../catalog/name-resolver.ts';
+import { formatType } from '../../../catalog/object-names.ts';
+import {
+  type CompositeRelation,
+  type Constraint,
+  FIRST_USER_OID,
+  type SchemaMember,
+  type TypeDefinition,
+} from '../../../catalog/objects.ts';
+import { listItems, match, strings } from '../../../parser/nodes.ts';
+import type { CommandContext } from '../../command.ts';
+import { openObject, type SchemaContext } from '../access.ts';
+import { checkConstraintNameFree, constraintNamed } from '../names.ts';
+import type { ObjectKind, ObjectKinds } from '../object-kinds.ts';
+import { creationSchema, newMember } from '../placement.ts';
+import { moveRelation, renameRelation, setRelationOwner } from '../relation-kinds.ts';
+import { claimTypeName, isArrayType, moveTypeAndArray, renameTypeAndArray, setTypeOwner } from './type-objects.ts';
+
+const wrongType = (message: string, hint?: string): SqlError => new SqlError('wrong_object_type', message, { hint });
+
+export function newTypeMember(context: SchemaContext, names: readonly Node[] | undefined): SchemaMember {
+  const name = qualifiedName(strings(names));
+  const schema = creationSchema(context, name);
+  claimTypeName(context.catalog, schema, name.name);
+  return newMember(context, schema, name.name);
+}
+
+function findType({ session, catalog }: SchemaContext, name: TypeName): TypeDefinition {
+  return catalog.type(resolveTypeName(session, { ...name, location: undefined }).type);
+}
+
+export function openType(context: SchemaContext, names: Node[] | undefined): TypeDefinition {
+  const type = findType(context, { names });
+  if (type.oid < FIRST_USER_OID && (type.base || type.labels)) throw notSupported('changing a built-in object');
+  return openObject(context, type);
+}
+
+export function checkIsDomain(catalog: Catalog, type: TypeDefinition): TypeDefinition {
+  if (!type.base) throw wrongType(`${formatType(catalog, type.oid)} is not a domain`);
+  return type;
+}
+
+const typeNameOf = (node: Node | undefined): TypeName => match(node, 'TypeName') ?? { names: listItems(node) };
+
+/** Refuses a type that only follows another object. Returns the relation of a composite type. */
+function checkIndependent(catalog: Catalog, type: TypeDefinition): CompositeRelation | undefined {
+  const name = formatType(catalog, type.oid);
+  const relation = catalog.findRelation(type.relation ?? 0);
+  if (relation && relation.kind !== 'composite')
+    throw wrongType(`${name} is a table's row type`, 'Use ALTER TABLE instead.');
+  if (isArrayType(catalog, type)) {
+    const hint = `You can alter type ${formatType(catalog, type.element)}, which will alter the array type as well.`;
+    throw wrongType(`cannot alter array type ${name}`, hint);
+  }
+  if (type.oid < FIRST_USER_OID) throw notSupported('changing a built-in object');
+  return relation;
+}
+
+const TYPE: ObjectKind<TypeDefinition> = {
+  find: (context, node) => findType(context, typeNameOf(node)),
+  rename({ catalog }, type, name) {
+    const relation = checkIndependent(catalog, type);
+    if (relation) renameRelation(catalog, relation, name);
+    else renameTypeAndArray(catalog, type, name);
+  },
+  setSchema(context, type, schema) {
+    const relation = checkIndependent(context.catalog, type);
+    if (relation) moveRelation(context, relation, schema);
+    else moveTypeAndArray(context.catalog, type, schema);
+  },
+  setOwner(context, type, owner) {
+    const { catalog } = context;
+    const relation = checkIndependent(catalog, type);
+    if (type.rangeType) {
+      const hint = `You can alter type ${formatType(catalog, type.rangeType)}, which will alter the multirange type as well.`;
+      throw wrongType(`cannot alter multirange type ${formatType(catalog, type.oid)}`, hint);
+    }
+    if (relation) setRelationOwner(context, relation, owner);
+    else setTypeOwner(catalog, type.oid, owner);
+  },
+};
+
+function findDomain(context: CommandContext, node: Node): TypeDefinition {
+  const type = findType(context, typeNameOf(node));
+  if ('TypeName' in node && !type.base) throw wrongType(`"${strings(node.TypeName.names).join('.')}" is not a domain`);
+  return checkIsDomain(context.catalog, type);
+}
+
+function findDomainConstraint(context: CommandContext, node: Node): Constraint {
+  const { catalog } = context;
+  const renamed = match(context.parsed.node, 'RenameStmt')?.subname;
+  const [domainNode, nameNode] = renamed === undefined ? listItems(node) : [node];
+  const domain = checkIsDomain(catalog, findType(context, typeNameOf(domainNode)));
+  const name = renamed ?? match(nameNode, 'String')?.sval ?? '';
+  const constraint = constraintNamed(catalog, domain.oid, name);
+  if (constraint) return constraint;
+  throw new SqlError(
+    'undefined_object',
+    `constraint "${name}" for domain ${formatType(catalog, domain.oid)} does not exist`,
+  );
+}
+
+export function typeKinds(): ObjectKinds {
+  return {
+    OBJECT_TYPE: TYPE,
+    OBJECT_DOMAIN: { ...TYPE, find: findDomain },
+    OBJECT_DOMCONSTRAINT: {
+      find: findDomainConstraint,
+      checkNameFree: ({ catalog }, { subject, name }: Constraint) =>
+        checkConstraintNameFree(catalog, catalog.type(subject), name),
+    },
+  };
+}

@@ -1,0 +1,160 @@
+import type { ViewStmt } from '@pgsql/types';
+import { present, SqlError } from '../../../types/sql-error.ts';
+import type { Task } from '../../../types/task.ts';
+import { Analysis } from '../../analyzer/analysis.ts';
+import { analyzeStatement, isPlannable } from '../../analyzer/statements.ts';
+import { type Catalog, newOid } from '../../catalog/catalog.ts';
+import { formatType } from '../../catalog/object-names.ts';
+import { type Column, type Options, optionValue, type View } from '../../catalog/objects.ts';
+import { strings } from '../../parser/nodes.ts';
+import { typeOf } from '../../tree/builders.ts';
+import { isQuery, type Query } from '../../tree/query.ts';
+import { visitStatement } from '../../tree/traversal.ts';
+import { checkNotInUse, notify, openObject, type SchemaContext } from './access.ts';
+import { checkRelationNameFree } from './names.ts';
+import { withOptions } from './options.ts';
+import { newMember, placeRelation } from './placement.ts';
+import { checkColumnType, checkDistinctNames } from './tables/columns.ts';
+import { addWithRowType } from './types/type-objects.ts';
+
+export function relationsOf(query: Query): number[] {
+  const oids: number[] = [];
+  visitStatement(query, {
+    source(source) {
+      if (source.kind === 'relation') oids.push(source.relation);
+    },
+  });
+  return oids;
+}
+
+export function usesTemporaryRelation(catalog: Catalog, query: Query): boolean {
+  return relationsOf(query).some((oid) => {
+    const relation = catalog.relation(oid);
+    return 'persistence' in relation && relation.persistence === 'temporary';
+  });
+}
+
+export function hasWrites({ ctes }: Query): boolean {
+  return ctes.some(({ query }) => !isQuery(query));
+}
+
+/** Keeps what a stored query reads from being dropped before it is committed. */
+export function* lockSources({ session, catalog }: SchemaContext, query: Query): Task<void> {
+  for (const oid of relationsOf(query)) {
+    yield* session.lockRelation(oid, 'AccessShare');
+    catalog.relation(oid);
+  }
+}
+
+export function columnsOfQuery(query: Query, names: readonly string[]): Column[] {
+  const columns = query.columns.map((column, i) => ({
+    name: names[i] ?? column.name,
+    ...typeOf(column),
+    notNull: false,
+  }));
+  checkDistinctNames(columns);
+  return columns;
+}
+
+export function checkViewOptions(_catalog: Catalog, query: Query, options: Options): void {
+  const hint =
+    optionValue(options, 'check_option') &&
+    query.kind !== 'select' &&
+    'Views containing UNION, INTERSECT, or EXCEPT are not automatically updatable.';
+  if (hint)
+    throw new SqlError(
+      'feature_not_supported',
+      'WITH CHECK OPTION is supported only on automatically updatable views',
+      { hint },
+    );
+}
+
+/** A new definition may only add columns at the end. */
+function replacementColumns(catalog: Catalog, view: View, columns: readonly Column[]): Column[] {
+  const refuse = (message: string, hint?: string): SqlError =>
+    new SqlError('invalid_table_definition', message, { hint });
+  if (columns.length < view.columns.length) throw refuse('cannot drop columns from view');
+  return columns.map((column, i) => {
+    const old = view.columns[i];
+    if (!old) return column;
+    if (old.name !== column.name) {
+      const hint = 'Use ALTER VIEW ... RENAME COLUMN ... to change name of view column instead.';
+      throw refuse(`cannot change name of view column "${old.name}" to "${column.name}"`, hint);
+    }
+    const [from, to] = [old, column].map(({ type, typmod }) => formatType(catalog, type, typmod));
+    if (from !== to) throw refuse(`cannot change data type of view column "${old.name}" from ${from} to ${to}`);
+    if (old.collation === column.collation) return old;
+    const [before, after] = [old, column].map(({ collation }) => catalog.get('collation', collation).name);
+    throw refuse(`cannot change collation of view column "${old.name}" from "${before}" to "${after}"`);
+  });
+}
+
+function analyzeViewQuery({ session }: SchemaContext, statement: ViewStmt): Query {
+  const node = present(statement.query);
+  if (!isPlannable(node)) throw new SqlError('feature_not_supported', 'views must not contain SELECT INTO');
+  const query = analyzeStatement(new Analysis(session), node) as Query;
+  if (hasWrites(query))
+    throw new SqlError('feature_not_supported', 'views must not contain data-modifying statements in WITH');
+  return query;
+}
+
+function optionsOf({ options = [], withCheckOption: check = 'NO_CHECK_OPTION' }: ViewStmt): Options {
+  const arg = { String: { sval: check === 'LOCAL_CHECK_OPTION' ? 'local' : 'cascaded' } };
+  return withOptions(
+    'view',
+    check === 'NO_CHECK_OPTION' ? options : [...options, { DefElem: { defname: 'check_option', arg } }],
+  );
+}
+
+export function* createView(context: SchemaContext, statement: ViewStmt): Task<void> {
+  const { session, catalog } = context;
+  const query = analyzeViewQuery(context, statement);
+  const options = optionsOf(statement);
+  checkViewOptions(catalog, query, options);
+  const names = strings(statement.aliases);
+  if (names.length > query.columns.length)
+    throw new SqlError('syntax_error', 'CREATE VIEW specifies more column names than columns');
+  const name = { ...statement.view };
+  if (name.relpersistence === 'u')
+    throw new SqlError('syntax_error', 'views cannot be unlogged because they do not have storage');
+  if (name.relpersistence !== 't' && usesTemporaryRelation(catalog, query)) {
+    name.relpersistence = 't';
+    notify(context, `view "${name.relname}" will be a temporary view`);
+  }
+  const place = placeRelation(context, name);
+  const columns = columnsOfQuery(query, names);
+  for (const column of columns) {
+    if (column.collation < 0) {
+      throw new SqlError(
+        'indeterminate_collation',
+        `could not determine which collation to use for view column "${column.name}"`,
+        {
+          hint: 'Use the COLLATE clause to set the collation explicitly.',
+        },
+      );
+    }
+    checkColumnType(catalog, column);
+  }
+  yield* lockSources(context, query);
+  const existing = statement.replace && catalog.relationNamed(place.schema, place.name);
+  if (existing) {
+    yield* session.lockRelation(existing.oid, 'AccessExclusive');
+    const view = openObject(context, catalog.relation(existing.oid));
+    if (view.kind !== 'view') throw new SqlError('wrong_object_type', `"${view.name}" is not a view`);
+    checkNotInUse(context, view, 'CREATE OR REPLACE VIEW');
+    for (const column of columns) checkColumnType(catalog, column, view.rowType);
+    catalog.put({ ...view, query, options, columns: replacementColumns(catalog, view, columns) });
+    return;
+  }
+  checkRelationNameFree(catalog, place.schema, place.name);
+  const member = newMember(context, place.schema, place.name);
+  addWithRowType<View>(context, {
+    kind: 'view',
+    ...member,
+    rowType: newOid(),
+    persistence: place.persistence,
+    columns,
+    query,
+    options,
+  });
+}
