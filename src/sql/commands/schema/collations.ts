@@ -6,6 +6,7 @@ import { qualifiedName } from '../../catalog/name-resolver.ts';
 import { type CollationDefinition, DEFAULT_COLLATION, PG_CATALOG } from '../../catalog/objects.ts';
 import { listItems, optionBoolean, optionsByName, requiredOptionText, strings } from '../../parser/nodes.ts';
 import { createObject, failOrSkip, notify, openObject, type SchemaContext } from './access.ts';
+import { badDefinition, badParameter, unsupported, wrongType } from './errors.ts';
 import type { ObjectKinds } from './object-kinds.ts';
 import { optionNames } from './options.ts';
 import { creationSchema, newMember } from './placement.ts';
@@ -15,7 +16,6 @@ type Rules = Pick<Collation, 'provider' | 'locale' | 'deterministic'>;
 const OPTIONS = ['from', 'locale', 'lc_collate', 'lc_ctype', 'provider', 'deterministic', 'rules', 'version'];
 const BUILT_IN_LOCALES = ['C', 'C.UTF-8', 'PG_UNICODE_FAST'];
 
-const invalid = (message: string): SqlError => new SqlError('invalid_object_definition', message);
 const conflict = (detail: string): SqlError =>
   new SqlError('syntax_error', 'conflicting or redundant options', { detail });
 
@@ -23,7 +23,7 @@ function checkedLocale({ catalog }: SchemaContext, provider: Rules['provider'], 
   if (provider === 'builtin') {
     const canonical = locale === 'C.UTF8' ? 'C.UTF-8' : locale;
     if (BUILT_IN_LOCALES.includes(canonical)) return canonical;
-    throw new SqlError('wrong_object_type', `invalid locale name "${locale}" for builtin provider`);
+    throw wrongType(`invalid locale name "${locale}" for builtin provider`);
   }
   if (provider === 'icu') {
     createCollator({ provider, locale });
@@ -31,7 +31,7 @@ function checkedLocale({ catalog }: SchemaContext, provider: Rules['provider'], 
   }
   const known = catalog.collationNamed(PG_CATALOG, locale);
   if (known?.provider === 'libc' && known.oid !== DEFAULT_COLLATION) return known.locale;
-  throw new SqlError('invalid_parameter_value', `could not create locale "${locale}": No such file or directory`, {
+  throw badParameter(`could not create locale "${locale}": No such file or directory`, {
     detail: `The operating system could not find any locale data for the locale name "${locale}".`,
   });
 }
@@ -49,22 +49,22 @@ function rulesOf(context: SchemaContext, options: ReadonlyMap<string, DefElem>):
       locale: copied,
       deterministic,
     } = context.catalog.names.collation(qualifiedName(strings(optionNames(from))));
-    if (oid === DEFAULT_COLLATION) throw invalid('collation "default" cannot be copied');
+    if (oid === DEFAULT_COLLATION) throw badDefinition('collation "default" cannot be copied');
     return { provider, locale: copied, deterministic };
   }
   const word = providerOption ? requiredOptionText(providerOption) : 'libc';
   const provider = (['libc', 'icu', 'builtin'] as const).find((candidate) => candidate === word.toLowerCase());
-  if (!provider) throw invalid(`unrecognized collation provider: ${word}`);
+  if (!provider) throw badDefinition(`unrecognized collation provider: ${word}`);
   const given = locale ?? (provider === 'libc' ? collate : undefined);
-  if (!given) throw invalid(`parameter "${provider === 'libc' ? 'lc_collate' : 'locale'}" must be specified`);
-  if (!locale && !ctype) throw invalid('parameter "lc_ctype" must be specified');
+  if (!given) throw badDefinition(`parameter "${provider === 'libc' ? 'lc_collate' : 'locale'}" must be specified`);
+  if (!locale && !ctype) throw badDefinition('parameter "lc_ctype" must be specified');
   const deterministic = deterministicOption ? optionBoolean(deterministicOption) : true;
   if (!deterministic && provider !== 'icu')
-    throw new SqlError('feature_not_supported', 'nondeterministic collations not supported with this provider');
+    throw unsupported('nondeterministic collations not supported with this provider');
   if (rules)
     throw provider === 'icu'
       ? notSupported('ICU collation rules')
-      : invalid('ICU rules cannot be specified unless locale provider is ICU');
+      : badDefinition('ICU rules cannot be specified unless locale provider is ICU');
   const name = checkedLocale(context, provider, requiredOptionText(given));
   if (
     ctype &&

@@ -1,5 +1,5 @@
 /** The built-in functions that act on sequences and partitions. */
-import { SqlError } from '../../../types/sql-error.ts';
+import type { SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import type { Int8, Row } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
@@ -8,6 +8,7 @@ import { hashOfKey, keyHashers } from '../../catalog/partitions.ts';
 import { type Execution, executionOf } from '../../executor/execution.ts';
 import { type CallSite, type Family, scalarFor, waiting } from '../../functions/builtin.ts';
 import { isBinaryCoercible } from '../../typing/cast-paths.ts';
+import { badParameter } from './errors.ts';
 import {
   currentSequenceValue,
   latestSequenceValue,
@@ -24,8 +25,6 @@ declare module '../../functions/builtin.ts' {
   }
 }
 
-const invalid = (message: string): SqlError => new SqlError('invalid_parameter_value', message);
-
 export function checkHashBound(modulus: number, remainder: number, fail: (message: string) => SqlError): void {
   if (modulus <= 0) throw fail('modulus for hash partition must be an integer value greater than zero');
   if (remainder < 0) throw fail('remainder for hash partition must be an integer value greater than or equal to zero');
@@ -35,16 +34,16 @@ export function checkHashBound(modulus: number, remainder: number, fail: (messag
 function partitionHash(catalog: Catalog, call: CallSite, oid: number, values: Row): bigint {
   const table = catalog.relation(oid);
   const key = table.kind === 'table' ? table.partitionKey : undefined;
-  if (key?.strategy !== 'hash') throw invalid(`"${table.name}" is not a hash partitioned table`);
+  if (key?.strategy !== 'hash') throw badParameter(`"${table.name}" is not a hash partitioned table`);
   if (values.length !== key.parts.length) {
-    throw invalid(
+    throw badParameter(
       `number of partitioning columns (${key.parts.length}) does not match number of partition keys provided (${values.length})`,
     );
   }
   key.parts.forEach(({ expression: { type } }, i) => {
     const given = call.argumentType(3 + i);
     if (isBinaryCoercible(catalog, given.oid, type)) return;
-    throw invalid(
+    throw badParameter(
       `column ${i + 1} of the partition key has type ${formatType(catalog, type)}, but supplied value is of type ${given.displayName}`,
     );
   });
@@ -76,7 +75,7 @@ export const schemaFunctionFamily: Family = {
       'bool',
       (call) => (oid, modulus, remainder, values, context) => {
         if (oid === null || modulus === null || remainder === null) return false;
-        checkHashBound(modulus, remainder, invalid);
+        checkHashBound(modulus, remainder, badParameter);
         return (
           partitionHash(executionOf(context).session.catalog, call, oid, values ?? []) % BigInt(modulus) ===
           BigInt(remainder)

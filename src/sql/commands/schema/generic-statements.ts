@@ -17,6 +17,7 @@ import { relationName } from '../../parser/nodes.ts';
 import type { CommandContext, Commands } from '../command.ts';
 import { notify, openObject, resolveRole } from './access.ts';
 import { checkNotBuiltIn, dropBehavior, dropObjects } from './deletion.ts';
+import { unsupported } from './errors.ts';
 import { kindWord, objectKind, settle } from './object-kinds.ts';
 
 const MISSING = ['undefined_object', 'undefined_table', 'undefined_function', 'invalid_schema_name'] as const;
@@ -52,7 +53,7 @@ function* drop(context: CommandContext, statement: DropStmt): Task<void> {
   if (concurrent) {
     context.session.block.refuseInBlock('DROP INDEX CONCURRENTLY', context.topLevel);
     const refused = names.length > 1 ? 'dropping multiple objects' : behavior === 'cascade' && 'CASCADE';
-    if (refused) throw new SqlError('feature_not_supported', `DROP INDEX CONCURRENTLY does not support ${refused}`);
+    if (refused) throw unsupported(`DROP INDEX CONCURRENTLY does not support ${refused}`);
   }
   const objects: CatalogObject[] = [];
   for (const name of names) {
@@ -89,10 +90,10 @@ function* setSchema(context: CommandContext, statement: AlterObjectSchemaStmt): 
   const target = newschema === 'pg_temp' ? undefined : catalog.names.schema(newschema);
   const source = 'schema' in object ? catalog.get('schema', object.schema) : undefined;
   if (!target || [source, target].some((schema) => schema?.name.startsWith('pg_temp_'))) {
-    throw new SqlError('feature_not_supported', 'cannot move objects into or out of temporary schemas');
+    throw unsupported('cannot move objects into or out of temporary schemas');
   }
   if (target.name === 'pg_toast') {
-    throw new SqlError('feature_not_supported', 'cannot move objects into or out of TOAST schema');
+    throw unsupported('cannot move objects into or out of TOAST schema');
   }
   const kind = objectKind(type);
   if (kind.setSchema) yield* settle(kind.setSchema(context, object, target.oid));

@@ -13,6 +13,7 @@ import { compileRowFunction } from '../../executor/row-functions.ts';
 import { optionBoolean, optionText, relationName, unwrapAll } from '../../parser/nodes.ts';
 import type { CommandContext } from '../command.ts';
 import { checkNotInUse, notify, openRelation, type SchemaContext } from './access.ts';
+import { unsupported } from './errors.ts';
 import { partOn } from './indexes/attachment.ts';
 import { constraintOf } from './indexes/creation.ts';
 import { methodCan } from './indexes/operator-classes.ts';
@@ -21,8 +22,6 @@ import { isPartitioned, isPlainTable, wrongKind } from './relation-changes.ts';
 import { notOfKind } from './relation-kinds.ts';
 import { heapOf, inStep, lockFamily, rebuildIndex, replaceHeap } from './tables/rows.ts';
 import { relationsOf } from './views.ts';
-
-const unsupported = (message: string): SqlError => new SqlError('feature_not_supported', message);
 
 /** The Boolean options that are switched on. */
 function switchesOf(command: string, nodes: readonly Node[] | undefined, known: readonly string[]): Set<string> {

@@ -4,6 +4,7 @@ import { parseBoolean } from '../../../types/boolean.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import type { Options } from '../../catalog/objects.ts';
 import { listItems, match, optionBoolean, optionText, requiredOptionText, unwrapAll } from '../../parser/nodes.ts';
+import { badParameter, unsupported, wrongType } from './errors.ts';
 
 type Rule =
   | 'boolean'
@@ -61,16 +62,12 @@ const RULES: Readonly<Record<string, Readonly<Record<string, Rule>>>> = {
   minmax_multi: { values_per_range: ['integer', 8, 256] },
 };
 
-function invalid(message: string, detail?: string): SqlError {
-  return new SqlError('invalid_parameter_value', message, { detail });
-}
-
 function checkValue(subject: string, name: string, value: string): void {
   const rules = RULES[subject] ?? {};
   const rule = Object.hasOwn(rules, name) ? rules[name] : undefined;
-  if (!rule) throw invalid(`unrecognized parameter "${name}"`);
+  if (!rule) throw badParameter(`unrecognized parameter "${name}"`);
   const bad = (kind: string, detail?: string): SqlError =>
-    invalid(`invalid value for ${kind} option "${name}": ${value}`, detail);
+    badParameter(`invalid value for ${kind} option "${name}": ${value}`, { detail });
   if (rule === 'boolean') {
     if (parseBoolean(value) === undefined) throw bad(rule);
   } else if ('words' in rule) {
@@ -86,10 +83,9 @@ function checkValue(subject: string, name: string, value: string): void {
     if (value.trim() === '' || Number.isNaN(number) || (kind === 'integer' && Math.abs(number) > MAX)) throw bad(kind);
     if (number >= least && number <= greatest) return;
     const [from, to] = [least, greatest].map((limit) => limit.toFixed(kind === 'integer' ? 0 : 6));
-    throw invalid(
-      `value ${value} out of bounds for option "${name}"`,
-      `Valid values are between "${from}" and "${to}".`,
-    );
+    throw badParameter(`value ${value} out of bounds for option "${name}"`, {
+      detail: `Valid values are between "${from}" and "${to}".`,
+    });
   }
 }
 
@@ -107,18 +103,17 @@ export function withOptions(subject: string, nodes: readonly Node[] | undefined,
     const { defname: name = '', defnamespace: space } = option;
     const value = optionText(option) ?? 'true';
     if (space !== undefined) {
-      if (space !== 'toast' || !isTable) throw invalid(`unrecognized parameter namespace "${space}"`);
+      if (space !== 'toast' || !isTable) throw badParameter(`unrecognized parameter namespace "${space}"`);
       checkValue(space, name, value);
     } else if (name === 'oids' && isTable) {
-      if (optionBoolean(option))
-        throw new SqlError('feature_not_supported', 'tables declared WITH OIDS are not supported');
+      if (optionBoolean(option)) throw unsupported('tables declared WITH OIDS are not supported');
     } else if (subject === 'partitioned') {
-      throw new SqlError('wrong_object_type', 'cannot specify storage parameters for a partitioned table', {
+      throw wrongType('cannot specify storage parameters for a partitioned table', {
         hint: 'Specify storage parameters for its leaf partitions instead.',
       });
     } else {
       if (added.some((other) => other.startsWith(`${name}=`)))
-        throw invalid(`parameter "${name}" specified more than once`);
+        throw badParameter(`parameter "${name}" specified more than once`);
       checkValue(subject, name, value);
       added.push(`${name}=${value}`);
     }
@@ -140,6 +135,6 @@ export function optionNames(option: DefElem): Node[] {
 
 export function checkTablespace(name: string | undefined): void {
   if (name === undefined || name === 'pg_default') return;
-  if (name === 'pg_global') throw invalid('only shared relations can be placed in pg_global tablespace');
+  if (name === 'pg_global') throw badParameter('only shared relations can be placed in pg_global tablespace');
   throw new SqlError('undefined_object', `tablespace "${name}" does not exist`);
 }

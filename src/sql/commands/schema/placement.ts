@@ -6,6 +6,7 @@ import type { QualifiedName } from '../../catalog/name-resolver.ts';
 import { BOOTSTRAP_SUPERUSER, type Persistence, type SchemaMember } from '../../catalog/objects.ts';
 import { relationName } from '../../parser/nodes.ts';
 import { createObject, failOrSkip, type SchemaContext } from './access.ts';
+import { badTable } from './errors.ts';
 import { cleanUpWithSession } from './temporary-objects.ts';
 
 /** It is made on first use. */
@@ -46,8 +47,7 @@ export function placeRelation(context: SchemaContext, relation: RangeVar = {}): 
   });
   const schemaName = context.catalog.get('schema', schema).name;
   const isTemporary = schemaName.startsWith('pg_temp_');
-  const refuse = (message: string): SqlError =>
-    new SqlError('invalid_table_definition', message, { location: name.location });
+  const refuse = (message: string): SqlError => badTable(message, { location: name.location });
   if (isTemporary && schemaName !== context.session.temporarySchemaName) {
     throw refuse('cannot create relations in temporary schemas of other sessions');
   }

@@ -4,6 +4,7 @@ import type { Catalog } from '../../catalog/catalog.ts';
 import { relationWord } from '../../catalog/descriptions.ts';
 import { type Column, columnPosition, type Relation, type Table } from '../../catalog/objects.ts';
 import { SYSTEM_COLUMNS } from '../../tree/expression.ts';
+import { unsupported, wrongType } from './errors.ts';
 
 export function updateTable(catalog: Catalog, oid: number, changes: Partial<Table>): Table {
   const table = { ...catalog.get('table', oid), ...changes };
@@ -31,7 +32,7 @@ export function columnNamed(relation: Relation, name: string, verb = 'alter'): P
   const column = relation.columns[position];
   if (column) return { ...column, position };
   if (relation.kind === 'table' && isSystemColumn(name)) {
-    throw new SqlError('feature_not_supported', `cannot ${verb} system column "${name}"`);
+    throw unsupported(`cannot ${verb} system column "${name}"`);
   }
   throw new SqlError('undefined_column', `column "${name}" of relation "${relation.name}" does not exist`);
 }
@@ -49,10 +50,5 @@ export function isPartitioned(catalog: Catalog, relation: Relation): boolean {
 export function wrongKind(catalog: Catalog, relation: Relation, message: string): SqlError {
   const plural = relation.kind === 'index' ? 'indexes' : `${relationWord(relation)}s`;
   const detail = `This operation is not supported for ${isPartitioned(catalog, relation) ? 'partitioned ' : ''}${plural}.`;
-  return new SqlError('wrong_object_type', message, { detail });
-}
-
-/** The fields by which an error names a table. */
-export function tableFields(catalog: Catalog, table: Relation): { readonly schema: string; readonly table: string } {
-  return { schema: catalog.get('schema', table.schema).name, table: table.name };
+  return wrongType(message, { detail });
 }

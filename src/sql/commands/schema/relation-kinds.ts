@@ -10,6 +10,7 @@ import type { Relation } from '../../catalog/objects.ts';
 import { listItems, match, strings } from '../../parser/nodes.ts';
 import type { CommandContext } from '../command.ts';
 import { checkNotInUse, type SchemaContext } from './access.ts';
+import { unsupported, wrongType } from './errors.ts';
 import { constraintOf } from './indexes/creation.ts';
 import { checkConstraintNameFree, checkRelationNameFree } from './names.ts';
 import type { ObjectKind, ObjectKinds } from './object-kinds.ts';
@@ -20,14 +21,14 @@ import { moveTypeAndArray, renameTypeAndArray, setTypeOwner } from './types/type
 const withArticle = (word: string): string => `${word.startsWith('index') ? 'an' : 'a'} ${word}`;
 
 export function notOfKind(relation: Relation, word: string, hint?: string): SqlError {
-  return new SqlError('wrong_object_type', `"${relation.name}" is not ${withArticle(word)}`, { hint });
+  return wrongType(`"${relation.name}" is not ${withArticle(word)}`, { hint });
 }
 
 /** ALTER TABLE takes any relation but a composite type. The other ALTER statements take their own kind. */
 export function checkAlterableAs(relation: Relation, word: string): void {
   if (word !== 'table' && relationWord(relation) !== word) throw notOfKind(relation, word);
   if (word === 'table' && relation.kind === 'composite') {
-    throw new SqlError('wrong_object_type', `"${relation.name}" is a composite type`, {
+    throw wrongType(`"${relation.name}" is a composite type`, {
       hint: 'Use ALTER TYPE instead.',
     });
   }
@@ -50,7 +51,7 @@ function* findToDrop(context: CommandContext, node: Node, word: string): Task<Re
   if (actual !== word)
     throw notOfKind(relation, word, `Use DROP ${actual.toUpperCase()} to remove ${withArticle(actual)}.`);
   if (match(context.parsed.node, 'DropStmt')?.concurrent && isPartitioned(catalog, relation)) {
-    throw new SqlError('feature_not_supported', `cannot drop partitioned index "${relation.name}" concurrently`);
+    throw unsupported(`cannot drop partitioned index "${relation.name}" concurrently`);
   }
   return relation;
 }
@@ -82,12 +83,12 @@ function withSatellites(context: SchemaContext, relation: Relation): Relation[] 
 export function moveRelation(context: SchemaContext, relation: Relation, schema: number): void {
   const { catalog } = context;
   if (relation.kind === 'index') {
-    throw new SqlError('wrong_object_type', `cannot change schema of index "${relation.name}"`, {
+    throw wrongType(`cannot change schema of index "${relation.name}"`, {
       hint: 'Change the schema of the table instead.',
     });
   }
   if (relation.kind === 'sequence' && relation.ownedBy) {
-    throw new SqlError('feature_not_supported', 'cannot move an owned sequence into another schema', {
+    throw unsupported('cannot move an owned sequence into another schema', {
       detail: linkedDetail(context, relation),
     });
   }
@@ -112,7 +113,7 @@ export function setRelationOwner(context: SchemaContext, relation: Relation, own
     return;
   }
   if (relation.kind === 'sequence' && relation.ownedBy) {
-    throw new SqlError('feature_not_supported', `cannot change owner of sequence "${relation.name}"`, {
+    throw unsupported(`cannot change owner of sequence "${relation.name}"`, {
       detail: linkedDetail(context, relation),
     });
   }

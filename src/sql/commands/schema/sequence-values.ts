@@ -5,6 +5,7 @@ import { canonicalInt8, type Int8 } from '../../../types/value.ts';
 import type { Sequence } from '../../catalog/objects.ts';
 import type { Execution } from '../../executor/execution.ts';
 import type { Session } from '../../session/session.ts';
+import { wrongState } from './errors.ts';
 import { wrongKind } from './relation-changes.ts';
 
 interface Drawn {
@@ -70,16 +71,13 @@ export function* currentSequenceValue(execution: Execution, oid: number): Task<I
   const { name } = yield* openSequence(execution, oid);
   const drawn = execution.sessionState(drawnValues).bySequence.get(oid);
   if (drawn) return canonicalInt8(drawn.value);
-  throw new SqlError(
-    'object_not_in_prerequisite_state',
-    `currval of sequence "${name}" is not yet defined in this session`,
-  );
+  throw wrongState(`currval of sequence "${name}" is not yet defined in this session`);
 }
 
 export function latestSequenceValue(execution: Execution): Task<Int8> {
   const { latest } = execution.sessionState(drawnValues);
   if (latest !== undefined && execution.session.catalog.object(latest)) return currentSequenceValue(execution, latest);
-  throw new SqlError('object_not_in_prerequisite_state', 'lastval is not yet defined in this session');
+  throw wrongState('lastval is not yet defined in this session');
 }
 
 export function* setSequenceValue(execution: Execution, oid: number, value: Int8, isCalled: boolean): Task<Int8> {

@@ -14,6 +14,7 @@ import { columnPosition, type Sequence } from '../../catalog/objects.ts';
 import { listItems, optionBoolean, optionsByName, requiredOptionText, strings, unwrap } from '../../parser/nodes.ts';
 import { plainType } from '../../tree/builders.ts';
 import { createObject, openRelationIfExists, type SchemaContext } from './access.ts';
+import { badParameter, unsupported, wrongState } from './errors.ts';
 import { checkRelationNameFree } from './names.ts';
 import { alreadyExists, newMember, placeRelation, type RelationPlace } from './placement.ts';
 import { isPlainTable, wrongKind } from './relation-changes.ts';
@@ -26,8 +27,6 @@ export type SequenceParameters = Pick<
 
 const BITS: Readonly<Record<number, bigint>> = { [TypeOid.int2]: 15n, [TypeOid.int4]: 31n, [TypeOid.int8]: 63n };
 
-const invalid = (message: string): SqlError => new SqlError('invalid_parameter_value', message);
-
 function numberOf(option: DefElem | undefined): bigint | undefined {
   return option?.arg && BigInt(parseInt8(requiredOptionText(option)));
 }
@@ -35,14 +34,14 @@ function numberOf(option: DefElem | undefined): bigint | undefined {
 function typeLimits(type: number, forIdentity: boolean): readonly [least: bigint, greatest: bigint] {
   const bits = BITS[type];
   if (bits === undefined) {
-    throw invalid(`${forIdentity ? 'identity column' : 'sequence'} type must be smallint, integer, or bigint`);
+    throw badParameter(`${forIdentity ? 'identity column' : 'sequence'} type must be smallint, integer, or bigint`);
   }
   return [-(1n << bits), (1n << bits) - 1n];
 }
 
 function checkWithin(what: string, value: bigint, { minimum, maximum }: SequenceParameters): void {
-  if (value < minimum) throw invalid(`${what} value (${value}) cannot be less than MINVALUE (${minimum})`);
-  if (value > maximum) throw invalid(`${what} value (${value}) cannot be greater than MAXVALUE (${maximum})`);
+  if (value < minimum) throw badParameter(`${what} value (${value}) cannot be less than MINVALUE (${minimum})`);
+  if (value > maximum) throw badParameter(`${what} value (${value}) cannot be greater than MAXVALUE (${maximum})`);
 }
 
 /** `columnType` is given for the sequence of a serial or identity column. */
@@ -63,26 +62,26 @@ export function sequenceParameters(
     (written ? resolveTypeName(session, unwrap(written.arg, 'TypeName')).type : (old?.type ?? TypeOid.int8));
   const [least, greatest] = typeLimits(type, columnType !== undefined);
   const increment = numberOf(options.get('increment')) ?? old?.increment ?? 1n;
-  if (increment === 0n) throw invalid('INCREMENT must not be zero');
+  if (increment === 0n) throw badParameter('INCREMENT must not be zero');
   // A limit that was the old type's own follows the type.
   const limit = (name: string, previous: bigint | undefined, side: 0 | 1, fallback: bigint): bigint => {
     const follows = old && previous === typeLimits(old.type, false)[side] ? (side ? greatest : least) : previous;
     const value = options.has(name) ? (numberOf(options.get(name)) ?? fallback) : (follows ?? fallback);
     if (value >= least && value <= greatest) return value;
-    throw invalid(
+    throw badParameter(
       `${name.toUpperCase()} (${value}) is out of range for sequence data type ${formatType(catalog, type)}`,
     );
   };
   const maximum = limit('maxvalue', old?.maximum, 1, increment > 0n ? greatest : -1n);
   const minimum = limit('minvalue', old?.minimum, 0, increment > 0n ? 1n : least);
-  if (minimum >= maximum) throw invalid(`MINVALUE (${minimum}) must be less than MAXVALUE (${maximum})`);
+  if (minimum >= maximum) throw badParameter(`MINVALUE (${minimum}) must be less than MAXVALUE (${maximum})`);
   const start = numberOf(options.get('start')) ?? old?.start ?? (increment > 0n ? minimum : maximum);
   const cache = numberOf(options.get('cache')) ?? old?.cache ?? 1n;
   const cycles = options.get('cycle');
   const cycle = cycles ? optionBoolean(cycles) : (old?.cycle ?? false);
   const parameters = { type, start, increment, minimum, maximum, cache, cycle };
   checkWithin('START', start, parameters);
-  if (cache <= 0n) throw invalid(`CACHE (${cache}) must be greater than zero`);
+  if (cache <= 0n) throw badParameter(`CACHE (${cache}) must be greater than zero`);
   return parameters;
 }
 
@@ -157,8 +156,7 @@ function* findOwningColumn(context: SchemaContext, sequence: Sequence, names: No
   }
   const differs =
     table.owner !== sequence.owner ? 'have same owner' : table.schema !== sequence.schema && 'be in same schema';
-  if (differs)
-    throw new SqlError('object_not_in_prerequisite_state', `sequence must ${differs} as table it is linked to`);
+  if (differs) throw wrongState(`sequence must ${differs} as table it is linked to`);
   const position = columnPosition(table, present(parts.at(-1)));
   if (position >= 0) return { table: table.oid, position };
   throw new SqlError('undefined_column', `column "${parts.at(-1)}" of relation "${table.name}" does not exist`);
@@ -169,7 +167,7 @@ function* setOwningColumn(context: SchemaContext, oid: number, option: DefElem |
   const sequence = context.catalog.get('sequence', oid);
   const ownedBy = yield* findOwningColumn(context, sequence, listItems(option.arg));
   if (sequence.forIdentity) {
-    throw new SqlError('feature_not_supported', 'cannot change ownership of identity sequence', {
+    throw unsupported('cannot change ownership of identity sequence', {
       detail: linkedDetail(context, sequence),
     });
   }

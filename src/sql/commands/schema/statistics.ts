@@ -14,6 +14,7 @@ import { columnReference } from '../../tree/builders.ts';
 import { type Expression, OWN_TABLE } from '../../tree/expression.ts';
 import { sameExpression } from '../../tree/traversal.ts';
 import { createObject, failOrSkip, openObject, openRelation, type SchemaContext } from './access.ts';
+import { badDefinition, badParameter, unsupported } from './errors.ts';
 import { defaultOperatorClass } from './indexes/operator-classes.ts';
 import { chooseName } from './names.ts';
 import type { ObjectKinds } from './object-kinds.ts';
@@ -25,7 +26,6 @@ const KINDS = ['ndistinct', 'dependencies', 'mcv'] as const;
 const MAX_PARTS = 8;
 const MAX_TARGET = 10000;
 
-const unsupported = (message: string): SqlError => new SqlError('feature_not_supported', message);
 const statisticsNamed = (catalog: Catalog, schema: number, name: string): Statistics | undefined =>
   catalog.withKey<Statistics>(Key.statistics(schema, name))[0];
 
@@ -103,7 +103,7 @@ export function* createStatistics(context: SchemaContext, statement: CreateStats
   const kinds = kindsOf(statement.stat_types, parts.length);
   const expressions = parts.filter(({ kind }) => kind !== 'column');
   if (parts.length < 2 && expressions.length === 0)
-    throw new SqlError('invalid_object_definition', 'extended statistics require at least 2 columns');
+    throw badDefinition('extended statistics require at least 2 columns');
   const repeated = parts.find((part, i) => parts.slice(0, i).some((other) => sameExpression(part, other)));
   if (repeated)
     throw new SqlError(
@@ -141,7 +141,7 @@ export function copyStatistics(context: SchemaContext, source: Table, table: Tab
 /** Undefined for the default. */
 export function statisticsTarget({ session }: SchemaContext, node: Node | undefined): number | undefined {
   const target = node ? (match(node, 'Integer')?.ival ?? 0) : -1;
-  if (target < -1) throw new SqlError('invalid_parameter_value', `statistics target ${target} is too low`);
+  if (target < -1) throw badParameter(`statistics target ${target} is too low`);
   if (target > MAX_TARGET)
     session.warn(`lowering statistics target to ${MAX_TARGET}`, SQLSTATES.invalid_parameter_value);
   return target === -1 ? undefined : Math.min(target, MAX_TARGET);

@@ -8,6 +8,7 @@ import type { Table } from '../../catalog/objects.ts';
 import type { Session } from '../../session/session.ts';
 import type { SchemaContext } from './access.ts';
 import { dropObjects } from './deletion.ts';
+import { unsupported } from './errors.ts';
 import { heapOf, inStep } from './tables/rows.ts';
 import { outsideReference } from './truncate.ts';
 
@@ -40,7 +41,7 @@ export function cleanUpWithSession(session: Session): void {
 function* deleteAllRows(context: SchemaContext, tables: readonly Table[]): Task<void> {
   const reference = outsideReference(context, new Set(tables.map(({ oid }) => oid)));
   if (reference) {
-    throw new SqlError('feature_not_supported', 'unsupported ON COMMIT and foreign key combination', {
+    throw unsupported('unsupported ON COMMIT and foreign key combination', {
       detail: `Table "${reference.from.name}" references "${reference.to.name}", but they do not have the same ON COMMIT setting.`,
     });
   }

@@ -1,10 +1,10 @@
 import type { TruncateStmt } from '@pgsql/types';
-import { SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import type { Table } from '../../catalog/objects.ts';
 import { unwrapAll } from '../../parser/nodes.ts';
 import type { CommandContext } from '../command.ts';
 import { checkNotInUse, notify, openRelation, type SchemaContext } from './access.ts';
+import { unsupported, wrongType } from './errors.ts';
 import { isPlainTable } from './relation-changes.ts';
 import { restartSequence, sequencesOf } from './sequences.ts';
 import { lockFamily, replaceHeap } from './tables/rows.ts';
@@ -25,9 +25,9 @@ function* openTargets(context: SchemaContext, { relations }: TruncateStmt): Task
   const oids = new Set<number>();
   for (const name of unwrapAll(relations, 'RangeVar')) {
     const table = yield* openRelation(context, name, 'AccessExclusive');
-    if (!isPlainTable(table)) throw new SqlError('wrong_object_type', `"${table.name}" is not a table`);
+    if (!isPlainTable(table)) throw wrongType(`"${table.name}" is not a table`);
     if (table.partitionKey && !name.inh) {
-      throw new SqlError('wrong_object_type', 'cannot truncate only a partitioned table', {
+      throw wrongType('cannot truncate only a partitioned table', {
         hint: 'Do not specify the ONLY keyword, or use TRUNCATE ONLY on the partitions directly.',
       });
     }
@@ -57,7 +57,7 @@ export function* truncate(context: CommandContext, statement: TruncateStmt): Tas
   for (const oid of oids) checkNotInUse(context, catalog.relation(oid), 'TRUNCATE');
   const reference = outsideReference(context, oids);
   if (reference) {
-    throw new SqlError('feature_not_supported', 'cannot truncate a table referenced in a foreign key constraint', {
+    throw unsupported('cannot truncate a table referenced in a foreign key constraint', {
       detail: `Table "${reference.from.name}" references "${reference.to.name}".`,
       hint: `Truncate table "${reference.from.name}" at the same time, or use TRUNCATE ... CASCADE.`,
     });

@@ -11,6 +11,7 @@ import { typeOf } from '../../tree/builders.ts';
 import { isQuery, type Query } from '../../tree/query.ts';
 import { visitStatement } from '../../tree/traversal.ts';
 import { checkNotInUse, notify, openObject, type SchemaContext } from './access.ts';
+import { badTable, unsupported, wrongType } from './errors.ts';
 import { checkRelationNameFree } from './names.ts';
 import { withOptions } from './options.ts';
 import { newMember, placeRelation } from './placement.ts';
@@ -61,18 +62,12 @@ export function checkViewOptions(_catalog: Catalog, query: Query, options: Optio
     optionValue(options, 'check_option') &&
     query.kind !== 'select' &&
     'Views containing UNION, INTERSECT, or EXCEPT are not automatically updatable.';
-  if (hint)
-    throw new SqlError(
-      'feature_not_supported',
-      'WITH CHECK OPTION is supported only on automatically updatable views',
-      { hint },
-    );
+  if (hint) throw unsupported('WITH CHECK OPTION is supported only on automatically updatable views', { hint });
 }
 
 /** A new definition may only add columns at the end. */
 function replacementColumns(catalog: Catalog, view: View, columns: readonly Column[]): Column[] {
-  const refuse = (message: string, hint?: string): SqlError =>
-    new SqlError('invalid_table_definition', message, { hint });
+  const refuse = (message: string, hint?: string): SqlError => badTable(message, { hint });
   if (columns.length < view.columns.length) throw refuse('cannot drop columns from view');
   return columns.map((column, i) => {
     const old = view.columns[i];
@@ -91,10 +86,9 @@ function replacementColumns(catalog: Catalog, view: View, columns: readonly Colu
 
 function analyzeViewQuery({ session }: SchemaContext, statement: ViewStmt): Query {
   const node = present(statement.query);
-  if (!isPlannable(node)) throw new SqlError('feature_not_supported', 'views must not contain SELECT INTO');
+  if (!isPlannable(node)) throw unsupported('views must not contain SELECT INTO');
   const query = analyzeStatement(new Analysis(session), node) as Query;
-  if (hasWrites(query))
-    throw new SqlError('feature_not_supported', 'views must not contain data-modifying statements in WITH');
+  if (hasWrites(query)) throw unsupported('views must not contain data-modifying statements in WITH');
   return query;
 }
 
@@ -140,7 +134,7 @@ export function* createView(context: SchemaContext, statement: ViewStmt): Task<v
   if (existing) {
     yield* session.lockRelation(existing.oid, 'AccessExclusive');
     const view = openObject(context, catalog.relation(existing.oid));
-    if (view.kind !== 'view') throw new SqlError('wrong_object_type', `"${view.name}" is not a view`);
+    if (view.kind !== 'view') throw wrongType(`"${view.name}" is not a view`);
     checkNotInUse(context, view, 'CREATE OR REPLACE VIEW');
     for (const column of columns) checkColumnType(catalog, column, view.rowType);
     catalog.put({ ...view, query, options, columns: replacementColumns(catalog, view, columns) });

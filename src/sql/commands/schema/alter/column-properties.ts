@@ -6,6 +6,7 @@ import { parentsWithColumn } from '../../../catalog/inheritance.ts';
 import type { Column, Relation, Table } from '../../../catalog/objects.ts';
 import { listItems, unwrap } from '../../../parser/nodes.ts';
 import { failOrSkip } from '../access.ts';
+import { badTable, unsupported, wrongState } from '../errors.ts';
 import { keyPosition } from '../indexes/shapes.ts';
 import { withOptions, withoutOptions } from '../options.ts';
 import { columnNamed, type PlacedColumn, updateColumn } from '../relation-changes.ts';
@@ -24,7 +25,6 @@ type Change = (
   relation: Relation,
 ) => Partial<Column>;
 
-const unsupported = (message: string, fields = {}): SqlError => new SqlError('feature_not_supported', message, fields);
 const notGenerated = (table: Relation, name: string): string =>
   `column "${name}" of relation "${table.name}" is not a generated column`;
 const virtualDetail = (table: Relation, name: string): string =>
@@ -57,7 +57,7 @@ function* setExpression(context: AlterContext, relation: Table, { name = '', def
   const { catalog } = context;
   for (const member of yield* reachedRelations(context, relation)) {
     const column = columnNamed(member, name);
-    if (!column.generated) throw new SqlError('object_not_in_prerequisite_state', notGenerated(member, name));
+    if (!column.generated) throw wrongState(notGenerated(member, name));
     if (column.generated === 'virtual' && catalog.constraintsOf(member.oid).some(({ form }) => form === 'check')) {
       const message =
         'ALTER TABLE / SET EXPRESSION is not supported for virtual generated columns in tables with check constraints';
@@ -79,7 +79,7 @@ function* dropExpression(context: AlterContext, table: Table, { name = '', missi
   if (!context.recurse && catalog.childrenOf(table.oid).length > 0)
     throw unsupported('ALTER TABLE / DROP EXPRESSION must be applied to child tables too');
   if (parentsWithColumn(catalog, table, name).length > 0) {
-    throw new SqlError('invalid_table_definition', 'cannot drop generation expression from inherited column');
+    throw badTable('cannot drop generation expression from inherited column');
   }
   for (const member of yield* reachedRelations(context, table)) {
     const { position, generated } = columnNamed(member, name);

@@ -14,6 +14,7 @@ import { unwrap } from '../../../parser/nodes.ts';
 import { columnReference, typeOf } from '../../../tree/builders.ts';
 import { type Expression, OWN_TABLE, type Typed, WHOLE_ROW } from '../../../tree/expression.ts';
 import { checkNotInUse, type SchemaContext } from '../access.ts';
+import { badTable, mismatch, unsupported, wrongType } from '../errors.ts';
 import { columnNamed, type PlacedColumn, updateColumn } from '../relation-changes.ts';
 import { changeSequence } from '../sequences.ts';
 import { validateCheck } from '../tables/checks.ts';
@@ -35,10 +36,6 @@ interface TypeChange {
   readonly value: Expression | undefined;
 }
 
-const badTable = (message: string): SqlError => new SqlError('invalid_table_definition', message);
-const unsupported = (message: string, detail?: string): SqlError =>
-  new SqlError('feature_not_supported', message, { detail });
-
 function conversion(
   context: SchemaContext,
   column: PlacedColumn,
@@ -50,11 +47,11 @@ function conversion(
   if (value) return value;
   const fault = `column "${column.name}" cannot be cast automatically to type ${formatType(catalog, typed.type)}`;
   if (using)
-    throw new SqlError('datatype_mismatch', `result of USING clause for ${fault}`, {
+    throw mismatch(`result of USING clause for ${fault}`, {
       hint: 'You might need to add an explicit cast.',
     });
   const hint = `You might need to specify "USING ${quoteIdentifier(column.name)}::${formatType(catalog, typed.type, typed.typmod)}".`;
-  throw new SqlError('datatype_mismatch', fault, { hint: column.generated ? undefined : hint });
+  throw mismatch(fault, { hint: column.generated ? undefined : hint });
 }
 
 function* planChange(
@@ -65,8 +62,7 @@ function* planChange(
   const { catalog } = context;
   const syntax = unwrap(def, 'ColumnDef');
   const using = syntax.raw_default && analyzeOver(context, relation, 'transform expressions', syntax.raw_default);
-  if (relation.kind === 'table' && relation.ofType)
-    throw new SqlError('wrong_object_type', 'cannot alter column type of typed table');
+  if (relation.kind === 'table' && relation.ofType) throw wrongType('cannot alter column type of typed table');
   if (columnNamed(relation, name).generated && using) {
     throw new SqlError('invalid_column_definition', 'cannot specify USING when altering type of generated column', {
       detail: `Column "${name}" is a generated column.`,
@@ -88,7 +84,9 @@ function* planChange(
     const typed = resolveColumnType(context, name, present(syntax.typeName), syntax.collClause);
     checkColumnType(catalog, { ...column, ...typed }, 'rowType' in member ? member.rowType : undefined);
     if (!isOwn && ownPositions(using).includes(WHOLE_ROW)) {
-      throw unsupported('cannot convert whole-table reference', 'USING expression contains a whole-row reference.');
+      throw unsupported('cannot convert whole-table reference', {
+        detail: 'USING expression contains a whole-row reference.',
+      });
     }
     const isStored = member.kind === 'table' && column.generated !== 'virtual';
     const value = isStored
@@ -117,8 +115,7 @@ function convertedDefault(
   const converted = value && tryAssign(context, withoutImplicitCasts(value), typed);
   if (converted || !value) return converted;
   const what = generated ? 'generation expression' : 'default';
-  throw new SqlError(
-    'datatype_mismatch',
+  throw mismatch(
     `${what} for column "${name}" cannot be cast automatically to type ${formatType(context.catalog, typed.type)}`,
   );
 }
@@ -141,18 +138,16 @@ function dependentsOfColumn(
     const user = present(catalog.object(from.oid));
     const generated = from.oid === relation.oid ? relation.columns[from.position ?? -1] : undefined;
     if (generated) {
-      throw unsupported(
-        'cannot alter type of a column used by a generated column',
-        `Column "${name}" is used by generated column "${generated.name}".`,
-      );
+      throw unsupported('cannot alter type of a column used by a generated column', {
+        detail: `Column "${name}" is used by generated column "${generated.name}".`,
+      });
     }
     const obstacle = OBSTACLES[user.kind];
     if (!obstacle) return [user];
     const rule = obstacle.endsWith('rule') ? 'rule _RETURN on ' : '';
-    throw unsupported(
-      `cannot alter type of a column used ${obstacle}`,
-      `${rule}${describeObject(catalog, user)} depends on column "${name}"`,
-    );
+    throw unsupported(`cannot alter type of a column used ${obstacle}`, {
+      detail: `${rule}${describeObject(catalog, user)} depends on column "${name}"`,
+    });
   });
 }
 

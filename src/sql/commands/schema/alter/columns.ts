@@ -1,6 +1,6 @@
 /** ADD COLUMN and DROP COLUMN. */
 import type { AlterTableCmd } from '@pgsql/types';
-import { present, SqlError } from '../../../../types/sql-error.ts';
+import { present } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import { TypeOid } from '../../../../types/type-oids.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
@@ -13,6 +13,7 @@ import { constant, NO_ARGUMENTS, plainType } from '../../../tree/builders.ts';
 import type { Expression } from '../../../tree/expression.ts';
 import { checkNotInUse, failOrSkip, notify } from '../access.ts';
 import { dropBehavior, dropObjects } from '../deletion.ts';
+import { badTable, wrongType } from '../errors.ts';
 import { columnNamed, isSystemColumn, updateColumn } from '../relation-changes.ts';
 import { checkColumnCount, checkColumnType, draftColumn, ownSequence } from '../tables/columns.ts';
 import { analyzeDefault, tryAssign } from '../tables/expressions.ts';
@@ -25,10 +26,6 @@ import { checkNotStoredWithin } from '../types/type-objects.ts';
 import { type Alterations, type AlterContext, lockTypedTables, TABLES } from './alteration.ts';
 import { scheduleConstraint } from './constraints.ts';
 import { checkColumnNameFree } from './renaming.ts';
-
-const wrongType = (message: string): SqlError => new SqlError('wrong_object_type', message);
-const badTable = (message: string, hint?: string): SqlError =>
-  new SqlError('invalid_table_definition', message, { hint });
 
 /** What the existing rows get in a new column. */
 function initialValue(context: AlterContext, column: Column): Expression | undefined {
@@ -152,10 +149,9 @@ function* gatherDoomed(
   doomed.set(relation.oid, { oid: relation.oid, position: column.position });
   for (const child of yield* lockChildren(context, relation.oid)) {
     if (child.partitionBound && !context.recurse) {
-      throw badTable(
-        'cannot drop column from only the partitioned table when partitions exist',
-        'Do not specify the ONLY keyword.',
-      );
+      throw badTable('cannot drop column from only the partitioned table when partitions exist', {
+        hint: 'Do not specify the ONLY keyword.',
+      });
     }
     checkNotInUse(context, child, 'ALTER TABLE');
     const { position, onlyInherited } = columnNamed(child, name);

@@ -8,6 +8,7 @@ import type { Constraint, ForeignKey, NotNullConstraint, Table } from '../../../
 import { strings, unwrap } from '../../../parser/nodes.ts';
 import { checkNotInUse, failOrSkip } from '../access.ts';
 import { dropBehavior, dropObjects } from '../deletion.ts';
+import { badTable, unsupported, wrongState, wrongType } from '../errors.ts';
 import { keyPosition } from '../indexes/shapes.ts';
 import { constraintNamed } from '../names.ts';
 import { columnNamed } from '../relation-changes.ts';
@@ -19,10 +20,6 @@ import { addNotNull, draftNotNull, requireNotNullForKey, setNotNull, validateNot
 import { lockChildren, lockFamily } from '../tables/rows.ts';
 import { type Alterations, type AlterContext, TABLES } from './alteration.ts';
 
-const badTable = (message: string, hint?: string): SqlError =>
-  new SqlError('invalid_table_definition', message, { hint });
-const wrongType = (message: string, detail?: string): SqlError =>
-  new SqlError('wrong_object_type', message, { detail });
 const missing = (table: Table, name: string): string =>
   `constraint "${name}" of relation "${table.name}" does not exist`;
 
@@ -65,11 +62,7 @@ function checkMayBeNull(catalog: Catalog, table: Table, { columns: [position = -
   ) {
     throw badTable(`column "${name}" is in index used as replica identity`);
   }
-  if (identity)
-    throw new SqlError(
-      'object_not_in_prerequisite_state',
-      `column "${name}" of relation "${table.name}" is an identity column`,
-    );
+  if (identity) throw wrongState(`column "${name}" of relation "${table.name}" is an identity column`);
 }
 
 function* removeConstraint(
@@ -122,13 +115,11 @@ function* validateConstraint(context: AlterContext, table: Table, { name }: Alte
   const { catalog } = context;
   const constraint = requireConstraint(catalog, table, name);
   if (constraint.form !== 'foreignKey' && 'index' in constraint) {
-    throw wrongType(
-      `cannot validate constraint "${name}" of relation "${table.name}"`,
-      'This operation is not supported for this type of constraint.',
-    );
+    throw wrongType(`cannot validate constraint "${name}" of relation "${table.name}"`, {
+      detail: 'This operation is not supported for this type of constraint.',
+    });
   }
-  if (constraint.notEnforced)
-    throw new SqlError('object_not_in_prerequisite_state', 'cannot validate NOT ENFORCED constraint');
+  if (constraint.notEnforced) throw wrongState('cannot validate NOT ENFORCED constraint');
   if (!constraint.notValid) return;
   const family = constraint.noInherit ? [table] : yield* lockFamily(context, table.oid, context.mode);
   if (constraint.form === 'foreignKey') return yield* validateWithCopies(context, constraint);
@@ -146,14 +137,10 @@ function* alterForeignKey(context: AlterContext, table: Table, key: ForeignKey, 
   const { catalog } = context;
   const root = rootOf(catalog, key);
   if (root !== key) {
-    throw new SqlError(
-      'object_not_in_prerequisite_state',
-      `cannot alter constraint "${key.name}" on relation "${table.name}"`,
-      {
-        detail: `Constraint "${key.name}" is derived from constraint "${root.name}" of relation "${catalog.relation(root.subject).name}".`,
-        hint: 'You may alter the constraint it derives from instead.',
-      },
-    );
+    throw wrongState(`cannot alter constraint "${key.name}" on relation "${table.name}"`, {
+      detail: `Constraint "${key.name}" is derived from constraint "${root.name}" of relation "${catalog.relation(root.subject).name}".`,
+      hint: 'You may alter the constraint it derives from instead.',
+    });
   }
   const togglesEnforcement = change.alterEnforceability && !change.is_enforced === !key.notEnforced;
   const changes = {
@@ -172,16 +159,12 @@ function* alterInheritability(
 ): Task<void> {
   const { catalog } = context;
   if (noInherit && table.partitionKey) {
-    throw new SqlError(
-      'feature_not_supported',
+    throw unsupported(
       `not-null constraint "${constraint.name}" on partitioned table "${table.name}" cannot be NO INHERIT`,
     );
   }
   if (noInherit && inheritedConstraints(catalog, constraint).length > 0) {
-    throw new SqlError(
-      'object_not_in_prerequisite_state',
-      `cannot alter inherited constraint "${constraint.name}" on relation "${table.name}"`,
-    );
+    throw wrongState(`cannot alter inherited constraint "${constraint.name}" on relation "${table.name}"`);
   }
   if (noInherit === (constraint.noInherit === true)) return;
   catalog.put({ ...constraint, noInherit });
@@ -196,7 +179,7 @@ function* alterInheritability(
 function* alterConstraint(context: AlterContext, table: Table, { def }: AlterTableCmd): Task<void> {
   const change = unwrap(def, 'ATAlterConstraint');
   if (table.partitionKey && !context.recurse)
-    throw badTable('constraint must be altered in child tables too', 'Do not specify the ONLY keyword.');
+    throw badTable('constraint must be altered in child tables too', { hint: 'Do not specify the ONLY keyword.' });
   const constraint = requireConstraint(context.catalog, table, change.conname);
   const subject = `constraint "${constraint.name}" of relation "${table.name}"`;
   if (change.alterDeferrability && constraint.form !== 'foreignKey')

@@ -1,12 +1,12 @@
 /** ADD GENERATED … AS IDENTITY, its changes, and DROP IDENTITY. */
 import type { AlterTableCmd } from '@pgsql/types';
-import { SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import { notNullConstraint } from '../../../catalog/inheritance.ts';
 import type { Column, Relation } from '../../../catalog/objects.ts';
 import { listItems, optionsByName, unwrap } from '../../../parser/nodes.ts';
 import { failOrSkip } from '../access.ts';
 import { dropObjects } from '../deletion.ts';
+import { badTable, wrongState } from '../errors.ts';
 import { columnNamed, updateColumn } from '../relation-changes.ts';
 import { changeSequence } from '../sequences.ts';
 import { addColumnSequence, ownSequence } from '../tables/columns.ts';
@@ -15,19 +15,17 @@ import { type Alterations, type AlterContext, reachedRelations, TABLES } from '.
 
 const ALWAYS = 'a'.charCodeAt(0);
 
-const wrongState = (message: string, hint?: string): SqlError =>
-  new SqlError('object_not_in_prerequisite_state', message, { hint });
 const subject = (relation: Relation, name: string): string => `column "${name}" of relation "${relation.name}"`;
 
 /** The relation with its partitions. Other children do not inherit an identity. */
 function* sharers(context: AlterContext, relation: Relation, action: string): Task<Relation[]> {
   if (relation.kind !== 'table') return [relation];
   if (relation.partitionKey && !context.recurse) {
-    throw new SqlError('invalid_table_definition', `cannot ${action} of only the partitioned table`, {
+    throw badTable(`cannot ${action} of only the partitioned table`, {
       hint: 'Do not specify the ONLY keyword.',
     });
   }
-  if (relation.partitionBound) throw new SqlError('invalid_table_definition', `cannot ${action} of a partition`);
+  if (relation.partitionBound) throw badTable(`cannot ${action} of a partition`);
   return relation.partitionKey ? yield* reachedRelations(context, relation) : [relation];
 }
 
@@ -51,10 +49,9 @@ function* addIdentity(context: AlterContext, relation: Relation, { name = '', de
     if (!notNull) throw wrongState(`${subject(member, name)} must be declared NOT NULL before identity can be added`);
     const constraint = notNullConstraint(context.catalog, member, position);
     if (constraint?.notValid)
-      throw wrongState(
-        `incompatible NOT VALID constraint "${constraint.name}" on relation "${member.name}"`,
-        VALIDATE_IT,
-      );
+      throw wrongState(`incompatible NOT VALID constraint "${constraint.name}" on relation "${member.name}"`, {
+        hint: VALIDATE_IT,
+      });
     if (identity) throw wrongState(`${subject(member, name)} is already an identity column`);
     if (value) throw wrongState(`${subject(member, name)} already has a default value`);
   }

@@ -9,6 +9,7 @@ import { type Constraint, columnPosition, type Relation } from '../../../catalog
 import { listItems, match, strings } from '../../../parser/nodes.ts';
 import type { CommandContext } from '../../command.ts';
 import { openObject, type SchemaContext } from '../access.ts';
+import { badTable, wrongType } from '../errors.ts';
 import { checkConstraintNameFree, constraintNamed } from '../names.ts';
 import type { ObjectKind, ObjectKinds } from '../object-kinds.ts';
 import { columnNamed, isSystemColumn, updateColumn, wrongKind } from '../relation-changes.ts';
@@ -21,8 +22,6 @@ interface Member {
   readonly relation: Relation;
   readonly name: string;
 }
-
-const badTable = (message: string): SqlError => new SqlError('invalid_table_definition', message);
 
 export function* findMember(context: SchemaContext, node: Node, mode: LockMode): Task<Member> {
   const parts = strings(listItems(node));
@@ -53,8 +52,7 @@ export function checkColumnNameFree(relation: Relation, name: string): void {
 
 function* renameColumn(context: CommandContext, { relation, name }: Member, newName: string): Task<void> {
   const { catalog } = context;
-  if (relation.kind === 'table' && relation.ofType)
-    throw new SqlError('wrong_object_type', 'cannot rename column of typed table');
+  if (relation.kind === 'table' && relation.ofType) throw wrongType('cannot rename column of typed table');
   if (relation.kind === 'sequence')
     throw wrongKind(catalog, relation, `cannot rename columns of relation "${relation.name}"`);
   const family = yield* renamedFamily(context, relation, `column "${name}"`);

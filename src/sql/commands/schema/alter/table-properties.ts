@@ -1,12 +1,12 @@
 /** The actions of ALTER TABLE that concern the relation as a whole. */
 import type { AlterTableCmd } from '@pgsql/types';
 import type { LockMode } from '../../../../storage/locks.ts';
-import { SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import type { Index, Relation, Sequence, Table, View } from '../../../catalog/objects.ts';
 import { listItems, relationName, unwrap, unwrapAll } from '../../../parser/nodes.ts';
 import { resolveRole } from '../access.ts';
+import { badDefinition, badTable, mismatch, unsupported, wrongState, wrongType } from '../errors.ts';
 import { attachIndex } from '../indexes/attachment.ts';
 import { constraintOf } from '../indexes/creation.ts';
 import { checkAccessMethod } from '../indexes/operator-classes.ts';
@@ -22,9 +22,6 @@ import { addParent, removeParent } from '../tables/inheritance.ts';
 import { attachPartition, detachPartition } from '../tables/partitions.ts';
 import { checkViewOptions } from '../views.ts';
 import { type Alteration, type Alterations, type AlterContext, TABLES } from './alteration.ts';
-
-const wrongType = (message: string): SqlError => new SqlError('wrong_object_type', message);
-const mismatch = (message: string): SqlError => new SqlError('datatype_mismatch', message);
 
 function setOptions({ catalog }: AlterContext, relation: Table | View | Index, { subtype, def }: AlterTableCmd): void {
   const subject =
@@ -55,10 +52,7 @@ function setPersistence(context: AlterContext, relation: Table | Sequence, { sub
   const { catalog } = context;
   const logged = subtype === 'AT_SetLogged';
   if (relation.persistence === 'temporary') {
-    throw new SqlError(
-      'invalid_table_definition',
-      `cannot change logged status of table "${relation.name}" because it is temporary`,
-    );
+    throw badTable(`cannot change logged status of table "${relation.name}" because it is temporary`);
   }
   const others = logged
     ? foreignKeysOf(catalog, relation.oid).map(({ referencedTable }) => referencedTable)
@@ -68,8 +62,7 @@ function setPersistence(context: AlterContext, relation: Table | Sequence, { sub
     .find(({ oid, persistence }) => oid !== relation.oid && (persistence === 'permanent') !== logged);
   if (rival) {
     const [wanted, found] = logged ? ['logged', 'unlogged'] : ['unlogged', 'logged'];
-    throw new SqlError(
-      'invalid_table_definition',
+    throw badTable(
       `could not change table "${relation.name}" to ${wanted} because it references ${found} table "${rival.name}"`,
     );
   }
@@ -107,7 +100,7 @@ function replicaIndex(catalog: Catalog, table: Table, name: string): Index {
     (constraintOf(catalog, index)?.deferrable && 'non-immediate') ||
     (index.keys.map(keyPosition).includes(-1) && 'expression') ||
     (index.predicate && 'partial');
-  if (flaw) throw new SqlError('feature_not_supported', refuse(flaw));
+  if (flaw) throw unsupported(refuse(flaw));
   const nullable = index.keys.map((key) => table.columns[keyPosition(key)]).find((column) => !column?.notNull);
   if (nullable)
     throw wrongType(`index "${name}" cannot be used as replica identity because column "${nullable.name}" is nullable`);
@@ -127,13 +120,13 @@ function attach(context: AlterContext, relation: Table | Index, { def }: AlterTa
   const command = unwrap(def, 'PartitionCmd');
   if (relation.kind === 'table' && command.bound) return attachPartition(context, relation, command);
   if (relation.kind === 'index' && !command.bound) return attachIndex(context, relation, command.name);
-  throw new SqlError('invalid_object_definition', `"${relation.name}" is not a partitioned table`);
+  throw badDefinition(`"${relation.name}" is not a partitioned table`);
 }
 
 /** A concurrent DETACH is never left half done here. */
 function* finalizeDetach({ session }: AlterContext, _: Relation, { def }: AlterTableCmd): Task<void> {
   const { name } = yield* session.openRelation(relationName(unwrap(def, 'PartitionCmd').name ?? {}), 'AccessExclusive');
-  throw new SqlError('object_not_in_prerequisite_state', `cannot complete detaching partition "${name}"`, {
+  throw wrongState(`cannot complete detaching partition "${name}"`, {
     detail: "There's no pending concurrent detach.",
   });
 }

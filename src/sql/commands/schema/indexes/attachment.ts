@@ -1,10 +1,10 @@
 /** ALTER INDEX … ATTACH PARTITION. */
 import type { RangeVar } from '@pgsql/types';
-import { SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import type { Index } from '../../../catalog/objects.ts';
 import { openRelation, type SchemaContext } from '../access.ts';
+import { badDefinition, wrongState } from '../errors.ts';
 import { isSameIndex, setIndexParent } from './creation.ts';
 
 export function partOn(catalog: Catalog, parent: number, partition: number): Index | undefined {
@@ -22,7 +22,7 @@ function validateIfComplete(catalog: Catalog, index: Index): void {
 export function* attachIndex(context: SchemaContext, parent: Index, name: RangeVar | undefined): Task<void> {
   const { catalog } = context;
   const index = yield* openRelation(context, name, 'AccessExclusive');
-  if (index.kind !== 'index') throw new SqlError('invalid_object_definition', `"${index.name}" is not an index`);
+  if (index.kind !== 'index') throw badDefinition(`"${index.name}" is not an index`);
   if (index.parent !== parent.oid) {
     const [table, partition] = [catalog.get('table', parent.table), catalog.get('table', index.table)];
     const message = `cannot attach index "${index.name}" as a partition of index "${parent.name}"`;
@@ -32,13 +32,13 @@ export function* attachIndex(context: SchemaContext, parent: Index, name: RangeV
       (index.parent !== undefined && `Index "${index.name}" is already attached to another index.`) ||
       (partition.parents[0] !== table.oid &&
         `Index "${index.name}" is not an index on any partition of table "${table.name}".`);
-    if (obstacle) throw new SqlError('object_not_in_prerequisite_state', message, { detail: obstacle });
+    if (obstacle) throw wrongState(message, { detail: obstacle });
     const difference =
       (!isSameIndex(catalog, parent, index) && 'The index definitions do not match.') ||
       (parent.constraint !== undefined &&
         index.constraint === undefined &&
         `The index "${parent.name}" belongs to a constraint in table "${table.name}" but no constraint exists for index "${index.name}".`);
-    if (difference) throw new SqlError('invalid_object_definition', message, { detail: difference });
+    if (difference) throw badDefinition(message, { detail: difference });
     setIndexParent(catalog, index, parent);
   }
   validateIfComplete(catalog, parent);

@@ -1,6 +1,6 @@
 /** Makes an index, the constraint that it may serve, and their parts on partitions. */
 import type { IndexStmt } from '@pgsql/types';
-import { present, SqlError } from '../../../../types/sql-error.ts';
+import { present } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
 import { dataType, isOrdered } from '../../../catalog/data-types.ts';
@@ -11,6 +11,7 @@ import { unwrapAll } from '../../../parser/nodes.ts';
 import { typeOf } from '../../../tree/builders.ts';
 import type { CommandContext } from '../../command.ts';
 import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../access.ts';
+import { badTable, unsupported } from '../errors.ts';
 import { checkConstraintNameFree, checkRelationNameFree, chooseName, schemaHasConstraint } from '../names.ts';
 import { checkTablespace } from '../options.ts';
 import { alreadyExists, newMember } from '../placement.ts';
@@ -97,7 +98,7 @@ function checkCoversPartitionKey(
   for (const part of table.partitionKey?.parts ?? []) {
     const column = table.columns[keyPosition(part)];
     if (!column) {
-      throw new SqlError('feature_not_supported', `unsupported ${keyword} constraint with partition key definition`, {
+      throw unsupported(`unsupported ${keyword} constraint with partition key definition`, {
         detail: `${keyword} constraints cannot be used when partition keys include expressions.`,
       });
     }
@@ -105,25 +106,21 @@ function checkCoversPartitionKey(
       (key) => keyPosition(key) === keyPosition(part) && key.collation === part.collation,
     );
     if (at < 0) {
-      throw new SqlError(
-        'feature_not_supported',
-        'unique constraint on partitioned table must include all partitioning columns',
-        {
-          detail: `${keyword} constraint on table "${table.name}" lacks column "${column.name}" which is part of the partition key.`,
-        },
-      );
+      throw unsupported('unique constraint on partitioned table must include all partitioning columns', {
+        detail: `${keyword} constraint on table "${table.name}" lacks column "${column.name}" which is part of the partition key.`,
+      });
     }
     const operator = constraint?.operators && catalog.get('operator', present(constraint.operators[at])).name;
     if (operator && operator !== '=') {
       const message = `cannot match partition key to index on column "${column.name}" using non-equal operator "${operator}"`;
-      throw new SqlError('feature_not_supported', message);
+      throw unsupported(message);
     }
   }
 }
 
 export function checkNoPrimaryKey(catalog: Catalog, table: Table, location?: number): void {
   if (!catalog.constraintsOf(table.oid).some(({ form }) => form === 'primaryKey')) return;
-  throw new SqlError('invalid_table_definition', `multiple primary keys for table "${table.name}" are not allowed`, {
+  throw badTable(`multiple primary keys for table "${table.name}" are not allowed`, {
     location,
   });
 }
@@ -228,10 +225,7 @@ export function* createIndex(context: CommandContext, statement: IndexStmt): Tas
     throw wrongKind(catalog, table, `cannot ${isOpenable ? 'create index on' : 'open'} relation "${table.name}"`);
   }
   if (statement.concurrent && table.partitionKey) {
-    throw new SqlError(
-      'feature_not_supported',
-      `cannot create index on partitioned table "${table.name}" concurrently`,
-    );
+    throw unsupported(`cannot create index on partitioned table "${table.name}" concurrently`);
   }
   checkNotInUse(context, table, 'CREATE INDEX');
   checkTablespace(statement.tableSpace);

@@ -10,6 +10,7 @@ import type { Operator } from '../../../catalog/routines.ts';
 import { baseType } from '../../../catalog/type-properties.ts';
 import { strings } from '../../../parser/nodes.ts';
 import { isBinaryCoercible } from '../../../typing/cast-paths.ts';
+import { mismatch, unsupported, wrongState } from '../errors.ts';
 
 type Ability =
   'unique indexes' | 'included columns' | 'multicolumn indexes' | 'exclusion constraints' | 'ordering' | 'clustering';
@@ -31,7 +32,7 @@ export function checkAccessMethod(name: string | undefined, type: 'TABLE' | 'IND
   if (name !== 'heap' && !METHODS.has(name))
     throw new SqlError('undefined_object', `access method "${name}" does not exist`);
   if ((name === 'heap') === (type === 'TABLE')) return;
-  throw new SqlError('object_not_in_prerequisite_state', `access method "${name}" is not of type ${type}`);
+  throw wrongState(`access method "${name}" is not of type ${type}`);
 }
 
 export function methodCan(method: string, ability: Ability): boolean {
@@ -39,8 +40,7 @@ export function methodCan(method: string, ability: Ability): boolean {
 }
 
 export function requireAbility(method: string, ability: Ability, words: string = ability): void {
-  if (!methodCan(method, ability))
-    throw new SqlError('feature_not_supported', `access method "${method}" does not support ${words}`);
+  if (!methodCan(method, ability)) throw unsupported(`access method "${method}" does not support ${words}`);
 }
 
 export function defaultOperatorClass(catalog: Catalog, type: number, method: string): OperatorClass | undefined {
@@ -85,10 +85,7 @@ export function resolveOperatorClass(
       `operator class "${nameText(name)}" does not exist for access method "${method}"`,
     );
   if (isBinaryCoercible(catalog, type, found.inputType)) return found;
-  throw new SqlError(
-    'datatype_mismatch',
-    `operator class "${nameText(name)}" does not accept data type ${formatType(catalog, type)}`,
-  );
+  throw mismatch(`operator class "${nameText(name)}" does not accept data type ${formatType(catalog, type)}`);
 }
 
 export function familyOf({ family }: OperatorClass): OperatorFamilyFact | undefined {

@@ -21,6 +21,7 @@ import { columnReference } from '../../../tree/builders.ts';
 import { type Expression, OWN_TABLE, WHOLE_ROW } from '../../../tree/expression.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
 import { notify, type SchemaContext } from '../access.ts';
+import { badDefinition, badParameter, unsupported } from '../errors.ts';
 import { withOptions } from '../options.ts';
 import { isSystemColumn } from '../relation-changes.ts';
 import { analyzeOver, conditionOver, copiedExpression, isImmutable, ownPositions } from '../tables/expressions.ts';
@@ -47,9 +48,7 @@ export interface IndexSyntax {
   readonly temporal?: boolean | undefined;
 }
 
-const badDefinition = (message: string): SqlError => new SqlError('invalid_object_definition', message);
-const systemColumnError = (): SqlError =>
-  new SqlError('feature_not_supported', 'index creation on system columns is not supported');
+const systemColumnError = (): SqlError => unsupported('index creation on system columns is not supported');
 
 function namedColumn(table: Table, name: string, { purpose }: IndexSyntax): Expression & { readonly position: number } {
   const position = columnPosition(table, name);
@@ -88,7 +87,7 @@ function classOptions({ name, method }: OperatorClass, nodes: readonly Node[] | 
     method === 'brin'
       ? /bloom|minmax_multi/.exec(name)?.[0]
       : method === 'gist' && /tsvector|trgm|hstore/.test(name) && 'signature';
-  if (!subject) throw new SqlError('invalid_parameter_value', `operator class ${name} has no options`);
+  if (!subject) throw badParameter(`operator class ${name} has no options`);
   return withOptions(subject, nodes);
 }
 
@@ -116,8 +115,7 @@ function analyzeKey(context: SchemaContext, table: Table, element: IndexElem, sy
 }
 
 function includedPosition(table: Table, element: IndexElem, syntax: IndexSyntax): number {
-  if (element.name === undefined)
-    throw new SqlError('feature_not_supported', 'expressions are not supported in included columns');
+  if (element.name === undefined) throw unsupported('expressions are not supported in included columns');
   const { position } = namedColumn(table, element.name, syntax);
   const refused =
     (element.collation && 'a collation') ||
@@ -149,7 +147,7 @@ function checkColumnsIndexable(table: Table, shape: IndexShape, { purpose }: Ind
   if (positions.some((position) => position < 0 && position !== WHOLE_ROW)) throw systemColumnError();
   if (!positions.some((position) => table.columns[position]?.generated === 'virtual')) return;
   const what = purpose === 'primaryKey' ? 'primary keys' : purpose ? 'unique constraints' : 'indexes';
-  throw new SqlError('feature_not_supported', `${what} on virtual generated columns are not supported`);
+  throw unsupported(`${what} on virtual generated columns are not supported`);
 }
 
 export function analyzeIndex(context: SchemaContext, table: Table, written: IndexSyntax): IndexShape {

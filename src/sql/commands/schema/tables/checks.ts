@@ -5,11 +5,12 @@ import type { Task } from '../../../../types/task.ts';
 import { newOid } from '../../../catalog/catalog.ts';
 import { inheritedConstraints } from '../../../catalog/inheritance.ts';
 import type { CheckConstraint, Table } from '../../../catalog/objects.ts';
+import { tableFields } from '../../../executor/descriptions.ts';
 import { SYSTEM_COLUMNS } from '../../../tree/expression.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
 import { createObject, notify, type SchemaContext } from '../access.ts';
+import { badDefinition, badTable } from '../errors.ts';
 import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../names.ts';
-import { tableFields } from '../relation-changes.ts';
 import { conditionOver, ownPositions, refuseSystemColumns } from './expressions.ts';
 import { lockChildren, someRowFails } from './rows.ts';
 
@@ -41,7 +42,7 @@ export function* validateCheck(context: SchemaContext, { subject, name, conditio
     'check_violation',
     `check constraint "${name}" of relation "${table.name}" is violated by some row`,
     {
-      ...tableFields(context.catalog, table),
+      ...tableFields(context.session, table),
       constraint: name,
     },
   );
@@ -57,7 +58,7 @@ function merge(context: SchemaContext, table: Table, existing: CheckConstraint, 
     (!draft.notEnforced !== !existing.notEnforced && isLocal === !!draft.notEnforced && 'NOT ENFORCED');
   if (conflict) {
     const message = `constraint "${draft.name}" conflicts with ${conflict} constraint on relation "${table.name}"`;
-    throw new SqlError('invalid_object_definition', message);
+    throw badDefinition(message);
   }
   notify(context, `merging constraint "${draft.name}" with inherited definition`);
   const merged = {
@@ -81,10 +82,7 @@ export function* addCheck(context: SchemaContext, table: Table, draft: CheckDraf
   }
   checkConstraintNameFree(catalog, table, draft.name);
   if (draft.noInherit && table.partitionKey) {
-    throw new SqlError(
-      'invalid_table_definition',
-      `cannot add NO INHERIT constraint to partitioned table "${table.name}"`,
-    );
+    throw badTable(`cannot add NO INHERIT constraint to partitioned table "${table.name}"`);
   }
   const columns = ownPositions(draft.condition);
   const check = createObject<CheckConstraint>(context, {
@@ -100,7 +98,7 @@ export function* addCheck(context: SchemaContext, table: Table, draft: CheckDraf
 }
 
 export function mustReachChildren(hint?: string): SqlError {
-  return new SqlError('invalid_table_definition', 'constraint must be added to child tables too', { hint });
+  return badTable('constraint must be added to child tables too', { hint });
 }
 
 /** Each table beneath analyzes the condition anew, as its columns may lie in other positions. */

@@ -14,6 +14,7 @@ import { listItems, optionsByName, strings, unwrapAll } from '../../../parser/no
 import { plainType } from '../../../tree/builders.ts';
 import type { Typed } from '../../../tree/expression.ts';
 import type { SchemaContext } from '../access.ts';
+import { badParameter, badTable, unsupported } from '../errors.ts';
 import { chooseName } from '../names.ts';
 import type { RelationPlace } from '../placement.ts';
 import { isSystemColumn } from '../relation-changes.ts';
@@ -56,7 +57,7 @@ export function resolveColumnType(
   const { catalog } = context;
   const typed = resolveTypeName(context.session, typeName);
   if (typeName.setof)
-    throw new SqlError('invalid_table_definition', `column "${name}" cannot be declared SETOF`, {
+    throw badTable(`column "${name}" cannot be declared SETOF`, {
       location: typeName.location,
     });
   if (!collate) return typed;
@@ -79,24 +80,18 @@ export function storageOf(
 export function resolveStorage(catalog: Catalog, type: number, word: string | undefined): Column['storage'] {
   if (word === undefined || word.toLowerCase() === 'default') return undefined;
   const storage = Object.values(STORAGES).find((candidate) => candidate === word.toLowerCase());
-  if (!storage) throw new SqlError('invalid_parameter_value', `invalid storage type "${word}"`);
+  if (!storage) throw badParameter(`invalid storage type "${word}"`);
   if (storage === 'plain' || storageOf(catalog, { type }) !== 'plain') return storage;
-  throw new SqlError(
-    'feature_not_supported',
-    `column data type ${formatType(catalog, type)} can only have storage PLAIN`,
-  );
+  throw unsupported(`column data type ${formatType(catalog, type)} can only have storage PLAIN`);
 }
 
 export function resolveCompression(catalog: Catalog, type: number, word: string | undefined): Column['compression'] {
   if (word === undefined || word === 'default') return undefined;
   if (storageOf(catalog, { type }) === 'plain') {
-    throw new SqlError(
-      'feature_not_supported',
-      `column data type ${formatType(catalog, type)} does not support compression`,
-    );
+    throw unsupported(`column data type ${formatType(catalog, type)} does not support compression`);
   }
   if (word === 'pglz' || word === 'lz4') return word;
-  throw new SqlError('invalid_parameter_value', `invalid compression method "${word}"`);
+  throw badParameter(`invalid compression method "${word}"`);
 }
 
 export function checkColumnCount(count: number): void {
@@ -123,11 +118,11 @@ export function checkColumnType(
   rowType?: number,
 ): void {
   if (generated === 'virtual' && catalog.type(type).base) {
-    throw new SqlError('feature_not_supported', `virtual generated column "${name}" cannot have a domain type`);
+    throw unsupported(`virtual generated column "${name}" cannot have a domain type`);
   }
   checkStorable(catalog, `column "${name}"`, type, rowType === undefined ? [] : [rowType]);
   if (generated === 'virtual' && type >= FIRST_USER_OID) {
-    throw new SqlError('feature_not_supported', `virtual generated column "${name}" cannot have a user-defined type`, {
+    throw unsupported(`virtual generated column "${name}" cannot have a user-defined type`, {
       detail: 'Virtual generated columns that make use of user-defined types are not yet supported.',
     });
   }
@@ -202,7 +197,7 @@ function valueClause(
       : first?.contype === 'CONSTR_GENERATED' && home.given === 'typed tables'
   ) {
     const what = first?.contype === 'CONSTR_IDENTITY' ? 'identity' : 'generated';
-    throw new SqlError('feature_not_supported', `${what} columns are not supported on ${home.given}`);
+    throw unsupported(`${what} columns are not supported on ${home.given}`);
   }
   if (!first || !second) return first;
   const both = Object.keys(VALUE_WORDS).filter((type) => type === first.contype || type === second.contype);
@@ -277,8 +272,7 @@ export function addColumnSequence(
     });
   }
   if (options.has('logged') || options.has('unlogged')) {
-    if (table.persistence === 'temporary')
-      throw new SqlError('invalid_table_definition', 'cannot set logged status of a temporary sequence');
+    if (table.persistence === 'temporary') throw badTable('cannot set logged status of a temporary sequence');
     place.persistence = options.has('logged') ? 'permanent' : 'unlogged';
   }
   options.delete('sequence_name');
@@ -294,8 +288,7 @@ export function ownSequence({ catalog }: SchemaContext, sequence: number, table:
 
 function serialType({ names, pct_type, arrayBounds, location }: TypeName = {}): number | undefined {
   const type = names?.length === 1 && !pct_type ? SERIALS.get(present(strings(names)[0])) : undefined;
-  if (type && arrayBounds)
-    throw new SqlError('feature_not_supported', 'array of serial is not implemented', { location });
+  if (type && arrayBounds) throw unsupported('array of serial is not implemented', { location });
   return type;
 }
 

@@ -15,6 +15,7 @@ import {
 import { strings, unwrap, unwrapAll } from '../../../parser/nodes.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
 import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../access.ts';
+import { badDefinition, badTable, unsupported, wrongType } from '../errors.ts';
 import { checkAccessMethod } from '../indexes/operator-classes.ts';
 import { checkRelationNameFree, constraintNamed } from '../names.ts';
 import { checkTablespace, withOptions } from '../options.ts';
@@ -48,9 +49,6 @@ interface Elements {
   readonly models: Model[];
 }
 
-const wrongType = (message: string, detail?: string): SqlError =>
-  new SqlError('wrong_object_type', message, { detail });
-
 /** The clauses that CREATE TABLE shares with CREATE TABLE AS. */
 export function storageClauses(
   place: RelationPlace,
@@ -59,7 +57,7 @@ export function storageClauses(
 ): Pick<Table, 'options' | 'onCommit'> {
   const { onCommit = 'ONCOMMIT_NOOP' } = clauses;
   if (onCommit !== 'ONCOMMIT_NOOP' && place.persistence !== 'temporary') {
-    throw new SqlError('invalid_table_definition', 'ON COMMIT can only be used on temporary tables');
+    throw badTable('ON COMMIT can only be used on temporary tables');
   }
   checkTablespace(clauses.tableSpaceName);
   checkAccessMethod(clauses.accessMethod, 'TABLE');
@@ -98,7 +96,7 @@ export function resolveTableType({ session, catalog }: SchemaContext, name: Type
   if (relation?.kind === 'composite') return relation;
   if (!relation) throw wrongType(`type ${formatType(catalog, type)} is not a composite type`);
   const detail = 'A typed table must use a stand-alone composite type created with CREATE TYPE.';
-  throw wrongType(`type ${formatType(catalog, type)} is the row type of another table`, detail);
+  throw wrongType(`type ${formatType(catalog, type)} is the row type of another table`, { detail });
 }
 
 function* gatherElements(context: SchemaContext, home: ColumnHome, { tableElts = [] }: CreateStmt): Task<Elements> {
@@ -143,7 +141,7 @@ function* openParents(
     if (isPartition) {
       checkNotInUse(context, parent, 'CREATE TABLE .. PARTITION OF');
       checkSamePersistence(parent, place.persistence, 'create');
-      if (!parent.partitionKey) throw new SqlError('invalid_object_definition', `"${parent.name}" is not partitioned`);
+      if (!parent.partitionKey) throw badDefinition(`"${parent.name}" is not partitioned`);
     } else {
       const unfit =
         (parent.partitionKey && 'partitioned table') ||
@@ -159,7 +157,7 @@ function* openParents(
 function checkKeys(context: SchemaContext, columns: readonly Column[], keys: readonly ConstraintSyntax[]): void {
   for (const key of keys) {
     if (key.indexname !== undefined) {
-      throw new SqlError('feature_not_supported', 'cannot use an existing index in CREATE TABLE', {
+      throw unsupported('cannot use an existing index in CREATE TABLE', {
         location: key.location,
       });
     }
@@ -228,13 +226,12 @@ export function* createTable(context: SchemaContext, statement: CreateStmt): Tas
   const type = statement.ofTypename && resolveTableType(context, statement.ofTypename);
   const isPartitioned = keySyntax !== undefined;
   if (isPartitioned && inhRelations && !boundSyntax) {
-    throw new SqlError('invalid_object_definition', 'cannot create partitioned table as inheritance child');
+    throw badDefinition('cannot create partitioned table as inheritance child');
   }
   const given = type ? 'typed tables' : boundSyntax && 'partitions';
   const elements = yield* gatherElements(context, { ...place, isPartitioned, given }, statement);
   const keys = distinctKeys(place.name, elements.constraints.filter(isKey));
-  if (isPartitioned && place.persistence === 'unlogged')
-    throw new SqlError('feature_not_supported', 'partitioned tables cannot be unlogged');
+  if (isPartitioned && place.persistence === 'unlogged') throw unsupported('partitioned tables cannot be unlogged');
   const clauses = storageClauses(
     place,
     { ...statement, onCommit: statement.oncommit, tableSpaceName: statement.tablespacename },

@@ -24,6 +24,7 @@ import {
 } from '../../../tree/expression.ts';
 import { findNode, visitExpression } from '../../../tree/traversal.ts';
 import type { SchemaContext } from '../access.ts';
+import { badDefinition, mismatch, unsupported } from '../errors.ts';
 
 export function analyzeOver(
   { session }: SchemaContext,
@@ -69,7 +70,7 @@ export function ownPositions(expression: Expression | undefined): number[] {
 /** For copying a definition to another table, which a reference to the whole row would not survive. */
 export function copiedExpression(expression: Expression, from: Relation, to: Table, what: string): Expression {
   if (!ownPositions(expression).includes(WHOLE_ROW)) return translateExpression(expression, from, to);
-  throw new SqlError('feature_not_supported', 'cannot convert whole-table reference', {
+  throw unsupported('cannot convert whole-table reference', {
     detail: `${what} contains a whole-row reference to table "${from.name}".`,
   });
 }
@@ -121,19 +122,18 @@ function checkGeneration(catalog: Catalog, table: Relation, column: Column, expr
     const [what, detail] = used
       ? [`generated column "${used.name}"`, 'A generated column cannot reference another generated column.']
       : ['whole-row variable', 'This would cause the generated column to depend on its own value.'];
-    throw new SqlError('invalid_object_definition', `cannot use ${what} in column generation expression`, {
+    throw badDefinition(`cannot use ${what} in column generation expression`, {
       detail,
       location,
     });
   }
-  if (!isImmutable(catalog, expression))
-    throw new SqlError('invalid_object_definition', 'generation expression is not immutable');
+  if (!isImmutable(catalog, expression)) throw badDefinition('generation expression is not immutable');
   const callsUser = (node: Expression): boolean => 'routine' in node && node.routine >= FIRST_USER_OID;
   const foreign =
     column.generated === 'virtual' && findNode(expression, (node) => callsUser(node) || node.type >= FIRST_USER_OID);
   if (!foreign) return;
   const what = callsUser(foreign) ? 'function' : 'type';
-  throw new SqlError('feature_not_supported', `generation expression uses user-defined ${what}`, {
+  throw unsupported(`generation expression uses user-defined ${what}`, {
     detail: `Virtual generated columns that make use of user-defined ${what}s are not yet supported.`,
     location: foreign.location,
   });
@@ -155,7 +155,7 @@ export function analyzeDefault(
   if (assigned)
     return assigned.kind === 'constant' && assigned.value === null && !column.generated ? undefined : assigned;
   const message = `column "${column.name}" is of type ${formatType(catalog, column.type)} but default expression is of type ${formatType(catalog, value.type)}`;
-  throw new SqlError('datatype_mismatch', message, { hint: 'You will need to rewrite or cast the expression.' });
+  throw mismatch(message, { hint: 'You will need to rewrite or cast the expression.' });
 }
 
 /** `nextval('sequence'::regclass)`, as a value for a column. */

@@ -6,6 +6,7 @@ import { matchingPositions } from '../../../catalog/inheritance.ts';
 import type { ForeignKey, Table } from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
 import { checkNotInUse, createObject, type SchemaContext } from '../access.ts';
+import { badDefinition, unsupported } from '../errors.ts';
 import { partOn } from '../indexes/attachment.ts';
 import { chooseName, constraintNamed, schemaHasConstraint } from '../names.ts';
 import { heapOf, lockChildren } from './rows.ts';
@@ -80,7 +81,7 @@ function isEquivalent(partition: Table, wanted: ForeignKey, candidate: ForeignKe
   if (columns(wanted) !== columns(candidate)) return false;
   if (!wanted.notEnforced !== !candidate.notEnforced) {
     const message = `constraint "${wanted.name}" enforceability conflicts with constraint "${candidate.name}" on relation "${partition.name}"`;
-    throw new SqlError('invalid_object_definition', message);
+    throw badDefinition(message);
   }
   return candidate.parent === undefined && rules(wanted) === rules(candidate);
 }
@@ -132,7 +133,7 @@ export function* attachForeignKeys(context: SchemaContext, parent: Table, partit
     if (key.partitionSide === 'referenced') continue;
     if (key.referencedTable === partition.oid) {
       const message = `cannot attach table "${partition.name}" as a partition because it is referenced by foreign key "${key.name}"`;
-      throw new SqlError('feature_not_supported', message);
+      throw unsupported(message);
     }
     yield* session.lockRelation(key.referencedTable, 'ShareRowExclusive');
     yield* copyForReferencing(context, key, partition);

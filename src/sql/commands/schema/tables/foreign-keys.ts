@@ -16,6 +16,7 @@ import { baseType, isPolymorphic } from '../../../catalog/type-properties.ts';
 import { strings } from '../../../parser/nodes.ts';
 import { canCoerce } from '../../../typing/cast-paths.ts';
 import { createObject, openRelation, type SchemaContext } from '../access.ts';
+import { badTable, mismatch, unsupported, wrongState, wrongType } from '../errors.ts';
 import { constraintOf } from '../indexes/creation.ts';
 import { familyOperator } from '../indexes/operator-classes.ts';
 import { keyPosition } from '../indexes/shapes.ts';
@@ -38,8 +39,7 @@ function positionsOf(table: Table, names: readonly Node[] | undefined): number[]
   return strings(names).map((name) => {
     const position = columnPosition(table, name);
     if (position >= 0) return position;
-    if (isSystemColumn(name))
-      throw new SqlError('feature_not_supported', 'system columns cannot be used in foreign keys');
+    if (isSystemColumn(name)) throw unsupported('system columns cannot be used in foreign keys');
     throw new SqlError('undefined_column', `column "${name}" referenced in foreign key constraint does not exist`);
   });
 }
@@ -48,10 +48,7 @@ function checkPersistence({ persistence }: Table, referenced: Table): void {
   if (persistence === referenced.persistence || (persistence === 'unlogged' && referenced.persistence === 'permanent'))
     return;
   const allowed = persistence === 'unlogged' ? 'permanent or unlogged' : persistence;
-  throw new SqlError(
-    'invalid_table_definition',
-    `constraints on ${persistence} tables may reference only ${allowed} tables`,
-  );
+  throw badTable(`constraints on ${persistence} tables may reference only ${allowed} tables`);
 }
 
 function primaryIndex(catalog: Catalog, table: Table): Index {
@@ -60,10 +57,7 @@ function primaryIndex(catalog: Catalog, table: Table): Index {
     .find((candidate) => !candidate.invalid && constraintOf(catalog, candidate)?.form === 'primaryKey');
   if (!index) throw new SqlError('undefined_object', `there is no primary key for referenced table "${table.name}"`);
   if (!constraintOf(catalog, index)?.deferrable) return index;
-  throw new SqlError(
-    'object_not_in_prerequisite_state',
-    `cannot use a deferrable primary key for referenced table "${table.name}"`,
-  );
+  throw wrongState(`cannot use a deferrable primary key for referenced table "${table.name}"`);
 }
 
 function matchingIndex(catalog: Catalog, table: Table, positions: readonly number[], period: boolean): Index {
@@ -84,10 +78,7 @@ function matchingIndex(catalog: Catalog, table: Table, positions: readonly numbe
   if (index) return index;
   if (matching.length === 0)
     throw invalidKey(`there is no unique constraint matching given keys for referenced table "${table.name}"`);
-  throw new SqlError(
-    'object_not_in_prerequisite_state',
-    `cannot use a deferrable unique constraint for referenced table "${table.name}"`,
-  );
+  throw wrongState(`cannot use a deferrable unique constraint for referenced table "${table.name}"`);
 }
 
 function checkActions(table: Table, key: Pick<ForeignKey, 'columns' | 'onUpdate' | 'onDelete' | 'period'>): void {
@@ -104,17 +95,11 @@ function checkActions(table: Table, key: Pick<ForeignKey, 'columns' | 'onUpdate'
       );
     }
     if (key.period && action !== 'noAction') {
-      throw new SqlError(
-        'feature_not_supported',
-        `unsupported ON ${event} action for foreign key constraint using PERIOD`,
-      );
+      throw unsupported(`unsupported ON ${event} action for foreign key constraint using PERIOD`);
     }
   }
   if (generated.includes('virtual')) {
-    throw new SqlError(
-      'feature_not_supported',
-      'foreign key constraints on virtual generated columns are not supported',
-    );
+    throw unsupported('foreign key constraints on virtual generated columns are not supported');
   }
 }
 
@@ -152,7 +137,7 @@ export function equalitiesOf(catalog: Catalog, key: Omit<ForeignKey, 'equalities
     const equality = findEquality(catalog, catalog.get('index', key.index), position, referenced, referencing);
     if (equality === undefined) {
       const types = `${formatType(catalog, referencing.type)} and ${formatType(catalog, referenced.type)}`;
-      throw new SqlError('datatype_mismatch', message, { detail: `${columns} are of incompatible types: ${types}.` });
+      throw mismatch(message, { detail: `${columns} are of incompatible types: ${types}.` });
     }
     const [own, other] = [catalog.collation(referencing.collation), catalog.collation(referenced.collation)];
     if (own && other && own.oid !== other.oid && !(own.deterministic && other.deterministic)) {
@@ -197,10 +182,9 @@ export function* addForeignKey(
   const table = catalog.get('table', oid);
   if (!recurse && table.partitionKey) {
     const message = `cannot use ONLY for foreign key on partitioned table "${table.name}" referencing relation "${target.name}"`;
-    throw new SqlError('wrong_object_type', message);
+    throw wrongType(message);
   }
-  if (!isPlainTable(target))
-    throw new SqlError('wrong_object_type', `referenced relation "${target.name}" is not a table`);
+  if (!isPlainTable(target)) throw wrongType(`referenced relation "${target.name}" is not a table`);
   checkPersistence(table, target);
   const columns = positionsOf(table, syntax.fk_attrs);
   if (syntax.pk_with_period && !syntax.fk_with_period) {

@@ -15,11 +15,9 @@ import { inheritsFrom } from '../../../catalog/type-properties.ts';
 import { relationName } from '../../../parser/nodes.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
 import { openRelation, type SchemaContext } from '../access.ts';
+import { badDefinition, mismatch, wrongType } from '../errors.ts';
 import { isPlainTable, updateTable, wrongKind } from '../relation-changes.ts';
 import { generationKindError } from './inherited-columns.ts';
-
-const wrongType = (message: string): SqlError => new SqlError('wrong_object_type', message);
-const mismatch = (message: string): SqlError => new SqlError('datatype_mismatch', message);
 
 export function checkNotCircular(catalog: Catalog, parent: Table, child: Table): void {
   if (parent.oid !== child.oid && !inheritsFrom(catalog, parent, child.oid)) return;
@@ -78,10 +76,7 @@ function requireMatch(catalog: Catalog, parent: Table, inherited: Constraint, ch
     (!inherited.notValid && own.notValid && !own.notEnforced && 'NOT VALID') ||
     (!inherited.notEnforced && own.notEnforced && 'NOT ENFORCED');
   if (!conflict) return own;
-  throw new SqlError(
-    'invalid_object_definition',
-    `constraint "${own.name}" conflicts with ${conflict} constraint on child table "${child.name}"`,
-  );
+  throw badDefinition(`constraint "${own.name}" conflicts with ${conflict} constraint on child table "${child.name}"`);
 }
 
 /** Makes a table a child of another, whose columns and constraints it must already have. */

@@ -6,6 +6,7 @@ import type { Column, Relation, Table } from '../../../catalog/objects.ts';
 import { typeOf } from '../../../tree/builders.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
 import { notify, type SchemaContext } from '../access.ts';
+import { mismatch } from '../errors.ts';
 import { type ColumnDraft, checkColumnCount, checkDistinctNames, storageOf } from './columns.ts';
 
 const badColumn = (message: string, fields = {}): SqlError =>
@@ -72,8 +73,7 @@ function gatherInherited(
       if (earlier) {
         notify(context, `merging multiple inherited definitions of column "${name}"`);
         checkCompatible(context, `inherited column "${name}"`, earlier, copy);
-        if (earlier.generated !== generated)
-          throw new SqlError('datatype_mismatch', `inherited column "${name}" has a generation conflict`);
+        if (earlier.generated !== generated) throw mismatch(`inherited column "${name}" has a generation conflict`);
       }
       columns.set(name, { ...copy, compression: earlier?.compression ?? compression });
     }

@@ -11,6 +11,7 @@ import { baseType } from '../../../catalog/type-properties.ts';
 import { listItems, strings, unwrap } from '../../../parser/nodes.ts';
 import { resolveOperator } from '../../../typing/operator-resolution.ts';
 import { notify, type SchemaContext } from '../access.ts';
+import { badTable, mismatch, unsupported, wrongState, wrongType } from '../errors.ts';
 import { addIndex, addIndexConstraint, type ConstraintDraft, checkNoPrimaryKey } from '../indexes/creation.ts';
 import { defaultOperatorClass, familyOf, familyOperator, isInFamily } from '../indexes/operator-classes.ts';
 import { analyzeIndex, keyPosition } from '../indexes/shapes.ts';
@@ -33,7 +34,7 @@ function draftOf({ contype, deferrable, initdeferred }: ConstraintSyntax): Const
 export function distinctKeys(table: string, keys: readonly ConstraintSyntax[]): ConstraintSyntax[] {
   const [primary, second] = keys.filter(({ contype }) => contype === 'CONSTR_PRIMARY');
   if (second) {
-    throw new SqlError('invalid_table_definition', `multiple primary keys for table "${table}" are not allowed`, {
+    throw badTable(`multiple primary keys for table "${table}" are not allowed`, {
       location: second.location,
     });
   }
@@ -67,11 +68,7 @@ export function checkKeyColumns(catalog: Catalog, table: Pick<Table, 'columns'>,
   if (!syntax.without_overlaps) return;
   const period = table.columns.find(({ name }) => name === names.at(-1));
   if (!period || !catalog.type(baseType(catalog, period.type)).form.endsWith('range')) {
-    throw new SqlError(
-      'datatype_mismatch',
-      `column "${names.at(-1)}" in WITHOUT OVERLAPS is not a range or multirange type`,
-      { location },
-    );
+    throw mismatch(`column "${names.at(-1)}" in WITHOUT OVERLAPS is not a range or multirange type`, { location });
   }
   if (names.length < 2)
     throw new SqlError('syntax_error', 'constraint using WITHOUT OVERLAPS needs at least two columns');
@@ -81,19 +78,15 @@ export function exclusionOperator(catalog: Catalog, key: IndexKey, names: readon
   const operator = resolveOperator(catalog, qualifiedName(strings(names)), key.expression.type, key.expression.type);
   const operatorClass = catalog.get('operatorClass', key.operatorClass);
   if (operator.commutator !== operator.oid) {
-    throw new SqlError('wrong_object_type', `${describeObject(catalog, operator)} is not commutative`, {
+    throw wrongType(`${describeObject(catalog, operator)} is not commutative`, {
       detail: 'Only commutative operators can be used in exclusion constraints.',
     });
   }
   if (isInFamily(operatorClass, operator)) return operator.oid;
   const family = familyOf(operatorClass)?.[1] ?? operatorClass.name;
-  throw new SqlError(
-    'wrong_object_type',
-    `${describeObject(catalog, operator)} is not a member of operator family "${family}"`,
-    {
-      detail: 'The exclusion operator must be related to the index operator class for the constraint.',
-    },
-  );
+  throw wrongType(`${describeObject(catalog, operator)} is not a member of operator family "${family}"`, {
+    detail: 'The exclusion operator must be related to the index operator class for the constraint.',
+  });
 }
 
 function temporalOperator(catalog: Catalog, key: IndexKey, isPeriod: boolean): number {
@@ -133,12 +126,12 @@ export function* addKey(context: SchemaContext, oid: number, syntax: ConstraintS
 function adoptableIndex(catalog: Catalog, table: Table, { indexname: name = '', location }: ConstraintSyntax): Index {
   const index = catalog.relationNamed(table.schema, name);
   if (!index) throw new SqlError('undefined_object', `index "${name}" does not exist`, { location });
-  if (index.kind !== 'index') throw new SqlError('wrong_object_type', `"${name}" is not an index`);
+  if (index.kind !== 'index') throw wrongType(`"${name}" is not an index`);
   const state =
     (index.constraint !== undefined && 'is already associated with a constraint') ||
     (index.table !== table.oid && `does not belong to table "${table.name}"`) ||
     (index.invalid && 'is not valid');
-  if (state) throw new SqlError('object_not_in_prerequisite_state', `index "${name}" ${state}`, { location });
+  if (state) throw wrongState(`index "${name}" ${state}`, { location });
   const unusual = index.keys.findIndex(
     ({ expression, operatorClass, collation, descending, nullsFirst }) =>
       descending ||
@@ -152,7 +145,7 @@ function adoptableIndex(catalog: Catalog, table: Table, { indexname: name = '', 
     (index.predicate && `"${name}" is a partial index`) ||
     (unusual >= 0 && `index "${name}" column number ${unusual + 1} does not have default sorting behavior`);
   if (!flaw) return index;
-  throw new SqlError('wrong_object_type', flaw, {
+  throw wrongType(flaw, {
     detail: 'Cannot create a primary key or unique constraint using such an index.',
     location,
   });
@@ -170,10 +163,7 @@ export function* adoptIndex(
   const draft = draftOf(syntax);
   const name = syntax.conname ?? index.name;
   if (table.partitionKey) {
-    throw new SqlError(
-      'feature_not_supported',
-      'ALTER TABLE / ADD CONSTRAINT USING INDEX is not supported on partitioned tables',
-    );
+    throw unsupported('ALTER TABLE / ADD CONSTRAINT USING INDEX is not supported on partitioned tables');
   }
   if (name !== index.name) {
     notify(context, `ALTER TABLE / ADD CONSTRAINT USING INDEX will rename index "${index.name}" to "${name}"`);
@@ -181,8 +171,7 @@ export function* adoptIndex(
   }
   if (draft.form === 'primaryKey') {
     checkNoPrimaryKey(catalog, table);
-    if (!index.nullsDistinct)
-      throw new SqlError('invalid_table_definition', 'primary keys cannot use NULLS NOT DISTINCT indexes');
+    if (!index.nullsDistinct) throw badTable('primary keys cannot use NULLS NOT DISTINCT indexes');
     for (const key of index.keys)
       yield* requireNotNullForKey(context, table.oid, present(table.columns[keyPosition(key)]).name, recurse);
   }

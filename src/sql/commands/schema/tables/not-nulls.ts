@@ -5,12 +5,14 @@ import type { Task } from '../../../../types/task.ts';
 import { newOid } from '../../../catalog/catalog.ts';
 import { notNullConstraint, parentsOf } from '../../../catalog/inheritance.ts';
 import { columnPosition, type NotNullConstraint, type Table } from '../../../catalog/objects.ts';
+import { tableFields } from '../../../executor/descriptions.ts';
 import { strings } from '../../../parser/nodes.ts';
 import { columnReference, test } from '../../../tree/builders.ts';
 import { OWN_TABLE } from '../../../tree/expression.ts';
 import { createObject, type SchemaContext } from '../access.ts';
+import { badTable, mismatch, unsupported, wrongState } from '../errors.ts';
 import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../names.ts';
-import { columnNamed, tableFields, updateColumn } from '../relation-changes.ts';
+import { columnNamed, updateColumn } from '../relation-changes.ts';
 import { mustReachChildren } from './checks.ts';
 import { lockChildren, someRowFails } from './rows.ts';
 
@@ -29,7 +31,7 @@ export function draftNotNull({ keys, conname, is_no_inherit, skip_validation }: 
 
 export function checkInheritable(isPartitioned: boolean, noInherit: boolean | undefined): void {
   if (!isPartitioned || !noInherit) return;
-  throw new SqlError('feature_not_supported', 'not-null constraints on partitioned tables cannot be NO INHERIT');
+  throw unsupported('not-null constraints on partitioned tables cannot be NO INHERIT');
 }
 
 const positionFor = (table: Table, { column }: NotNullDraft): number =>
@@ -60,7 +62,7 @@ export function* validateNotNull(
   const column = present(table.columns[position]);
   if (!(yield* someRowFails(context, table, test(columnReference(column, OWN_TABLE, position), 'null', true)))) return;
   throw new SqlError('not_null_violation', `column "${column.name}" of relation "${table.name}" contains null values`, {
-    ...tableFields(context.catalog, table),
+    ...tableFields(context.session, table),
     column: column.name,
   });
 }
@@ -93,13 +95,9 @@ export function addInitialNotNulls(context: SchemaContext, table: Table, declare
   for (const draft of declared) drafts.set(draft.column, combine(drafts.get(draft.column), draft));
   for (const draft of drafts.values()) {
     if (inherited.delete(draft.column) && draft.noInherit) {
-      throw new SqlError(
-        'datatype_mismatch',
-        `cannot define not-null constraint with NO INHERIT on column "${draft.column}"`,
-        {
-          detail: 'The column has an inherited not-null constraint.',
-        },
-      );
+      throw mismatch(`cannot define not-null constraint with NO INHERIT on column "${draft.column}"`, {
+        detail: 'The column has an inherited not-null constraint.',
+      });
     }
     store(context, table, { ...draft, notValid: false });
   }
@@ -113,8 +111,7 @@ export function addInitialNotNulls(context: SchemaContext, table: Table, declare
 }
 
 function checkCompatible(table: Table, existing: NotNullConstraint, draft: NotNullDraft): void {
-  const refuse = (message: string, fields: ReportFields): SqlError =>
-    new SqlError('object_not_in_prerequisite_state', message, fields);
+  const refuse = (message: string, fields: ReportFields): SqlError => wrongState(message, fields);
   const place = `"${existing.name}" on relation "${table.name}"`;
   if (!existing.noInherit !== !draft.noInherit) {
     throw refuse(`cannot change NO INHERIT status of NOT NULL constraint ${place}`, { hint: MAKE_INHERITABLE });
@@ -158,7 +155,7 @@ export function* setNotNull(context: SchemaContext, oid: number, draft: NotNullD
   const children = yield* lockChildren(context, oid);
   if (existing?.noInherit && recurse) {
     const message = `cannot change NO INHERIT status of NOT NULL constraint "${existing.name}" on relation "${table.name}"`;
-    throw new SqlError('feature_not_supported', message);
+    throw unsupported(message);
   }
   if (
     !existing?.noInherit &&
@@ -191,17 +188,13 @@ export function* requireNotNullForKey(
   const isFit = (table: Table): boolean => {
     const existing = notNullConstraint(catalog, table, columnPosition(table, column));
     if (!existing?.noInherit && !existing?.notValid) return existing !== undefined;
-    throw new SqlError('object_not_in_prerequisite_state', `cannot create primary key on column "${column}"`, {
+    throw wrongState(`cannot create primary key on column "${column}"`, {
       detail: `The constraint "${existing.name}" on column "${column}" of table "${table.name}", marked ${existing.noInherit ? 'NO INHERIT' : 'NOT VALID'}, is incompatible with a primary key.`,
       hint: existing.noInherit ? MAKE_INHERITABLE : VALIDATE_IT,
     });
   };
   if (isFit(catalog.get('table', oid))) return;
   const lacking = recurse ? undefined : catalog.childrenOf(oid).find((child) => !isFit(child));
-  if (lacking)
-    throw new SqlError(
-      'invalid_table_definition',
-      `column "${column}" of table "${lacking.name}" is not marked NOT NULL`,
-    );
+  if (lacking) throw badTable(`column "${column}" of table "${lacking.name}" is not marked NOT NULL`);
   yield* addNotNull(context, oid, { column }, true);
 }

@@ -1,7 +1,7 @@
 /** FOR VALUES, and whether a new bound fits among those of the other partitions. */
 import { isDeepStrictEqual } from 'node:util';
 import type { Node, PartitionBoundSpec } from '@pgsql/types';
-import { present, SqlError } from '../../../../types/sql-error.ts';
+import { present } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import type { Value } from '../../../../types/value.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
@@ -20,13 +20,11 @@ import { locationOf, match } from '../../../parser/nodes.ts';
 import { deparseOwnExpression } from '../../../system/deparse/index.ts';
 import { rangeLimitsText } from '../../../system/deparse/tables.ts';
 import type { SchemaContext } from '../access.ts';
+import { badDefinition, badTable, mismatch } from '../errors.ts';
 import { checkHashBound } from '../functions.ts';
 import { keyPosition } from '../indexes/shapes.ts';
 import { analyzeOver, tryAssign } from './expressions.ts';
 import { computeValue } from './rows.ts';
-
-const badTable = (message: string, location?: number): SqlError =>
-  new SqlError('invalid_table_definition', message, { location });
 
 function* boundValue(context: SchemaContext, parent: Table, part: PartitionKeyPart, node: Node): Task<Value> {
   const { expression } = part;
@@ -34,7 +32,7 @@ function* boundValue(context: SchemaContext, parent: Table, part: PartitionKeyPa
   if (value) return value.kind === 'constant' ? value.value : yield* computeValue(context, value);
   const name = parent.columns[keyPosition(part)]?.name ?? deparseOwnExpression(context.session, expression, parent.oid);
   const message = `specified value cannot be cast to type ${formatType(context.catalog, expression.type)} for column "${name}"`;
-  throw new SqlError('datatype_mismatch', message, { location: locationOf(node) });
+  throw mismatch(message, { location: locationOf(node) });
 }
 
 function* rangeLimits(context: SchemaContext, parent: Table, nodes: readonly Node[]): Task<RangeLimit[]> {
@@ -49,12 +47,11 @@ function* rangeLimits(context: SchemaContext, parent: Table, nodes: readonly Nod
         : word === 'maxvalue'
           ? 'maximum'
           : { value: yield* boundValue(context, parent, part, node) };
-    if (typeof limit === 'object' && limit.value === null)
-      throw new SqlError('invalid_object_definition', 'cannot specify NULL in range bound');
+    if (typeof limit === 'object' && limit.value === null) throw badDefinition('cannot specify NULL in range bound');
     const previous = limits.at(-1);
     if (typeof previous === 'string' && limit !== previous) {
       const keyword = previous === 'minimum' ? 'MINVALUE' : 'MAXVALUE';
-      throw new SqlError('datatype_mismatch', `every bound following ${keyword} must also be ${keyword}`, {
+      throw mismatch(`every bound following ${keyword} must also be ${keyword}`, {
         location: locationOf(node),
       });
     }
@@ -71,7 +68,7 @@ export function* analyzeBound(context: SchemaContext, parent: Table, syntax: Par
     return { kind: 'default' };
   }
   if (syntax.strategy !== strategy[0])
-    throw badTable(`invalid bound specification for a ${strategy} partition`, syntax.location);
+    throw badTable(`invalid bound specification for a ${strategy} partition`, { location: syntax.location });
   if (strategy === 'hash') {
     checkHashBound(modulus, remainder, badTable);
     return { kind: 'hash', modulus, remainder };
@@ -99,13 +96,9 @@ function hashRival(catalog: Catalog, parent: Table, { modulus, remainder }: Boun
   const [before, after] = [bounds[at], bounds[at + 1]];
   const misfit = before && modulus % before.modulus !== 0 ? before : after && after.modulus % modulus !== 0 && after;
   if (misfit) {
-    throw new SqlError(
-      'invalid_object_definition',
-      'every hash partition modulus must be a factor of the next larger modulus',
-      {
-        detail: `The new modulus ${modulus} is not ${misfit === before ? 'divisible by' : 'a factor of'} ${misfit.modulus}, the modulus of existing partition "${misfit.table.name}".`,
-      },
-    );
+    throw badDefinition('every hash partition modulus must be a factor of the next larger modulus', {
+      detail: `The new modulus ${modulus} is not ${misfit === before ? 'divisible by' : 'a factor of'} ${misfit.modulus}, the modulus of existing partition "${misfit.table.name}".`,
+    });
   }
   return bounds
     .filter((other) => (other.remainder - remainder) % Math.min(modulus, other.modulus) === 0)
@@ -123,7 +116,7 @@ function rangeRival(
   const orderings = keyOrderings(catalog, key);
   if (compareLimits(orderings, from, to) >= 0) {
     const [lower, upper] = [from, to].map((limits) => rangeLimitsText(session, key, limits));
-    throw new SqlError('invalid_object_definition', `empty range bound specified for partition "${name}"`, {
+    throw badDefinition(`empty range bound specified for partition "${name}"`, {
       detail: `Specified lower bound ${lower} is greater than or equal to upper bound ${upper}.`,
     });
   }
@@ -142,10 +135,7 @@ export function checkBoundIsFree(context: SchemaContext, parent: Table, name: st
   if (bound.kind === 'default') {
     const existing = defaultPartitionOf(catalog, parent);
     if (!existing) return;
-    throw new SqlError(
-      'invalid_object_definition',
-      `partition "${name}" conflicts with existing default partition "${existing.name}"`,
-    );
+    throw badDefinition(`partition "${name}" conflicts with existing default partition "${existing.name}"`);
   }
   const rival =
     bound.kind === 'hash'
@@ -153,6 +143,5 @@ export function checkBoundIsFree(context: SchemaContext, parent: Table, name: st
       : bound.kind === 'list'
         ? listRival(catalog, parent, bound)
         : rangeRival(context, parent, name, bound);
-  if (rival)
-    throw new SqlError('invalid_object_definition', `partition "${name}" would overlap partition "${rival.name}"`);
+  if (rival) throw badDefinition(`partition "${name}" would overlap partition "${rival.name}"`);
 }

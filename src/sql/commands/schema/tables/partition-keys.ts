@@ -13,6 +13,7 @@ import { unwrapAll } from '../../../parser/nodes.ts';
 import { columnReference } from '../../../tree/builders.ts';
 import { type Expression, OWN_TABLE, WHOLE_ROW } from '../../../tree/expression.ts';
 import type { SchemaContext } from '../access.ts';
+import { badDefinition, badTable } from '../errors.ts';
 import { resolveOperatorClass } from '../indexes/operator-classes.ts';
 import { collatedKey } from '../indexes/shapes.ts';
 import { isSystemColumn, type PlacedColumn } from '../relation-changes.ts';
@@ -20,8 +21,6 @@ import { checkStorable } from '../types/type-objects.ts';
 import { analyzeOver, isImmutable, ownPositions } from './expressions.ts';
 
 const MAX_KEY_PARTS = 32;
-
-const invalid = (message: string, fields = {}): SqlError => new SqlError('invalid_object_definition', message, fields);
 
 function keyValue(
   context: SchemaContext,
@@ -37,7 +36,7 @@ function keyValue(
   const position = columnPosition(table, name);
   const column = table.columns[position];
   if (column) return columnReference(column, OWN_TABLE, position);
-  if (isSystemColumn(name)) throw invalid(`cannot use system column "${name}" in partition key`, { location });
+  if (isSystemColumn(name)) throw badDefinition(`cannot use system column "${name}" in partition key`, { location });
   throw new SqlError('undefined_column', `column "${name}" named in partition key does not exist`, { location });
 }
 
@@ -52,19 +51,20 @@ function analyzePart(
   const value = keyValue(context, table, element, number);
   const positions = ownPositions(value);
   if (positions.some((position) => position < 0 && position !== WHOLE_ROW)) {
-    throw invalid('partition key expressions cannot contain system column references');
+    throw badDefinition('partition key expressions cannot contain system column references');
   }
   const generated = table.columns.find(
     (column, i) => column.generated && (positions.includes(i) || positions.includes(WHOLE_ROW)),
   );
   if (generated) {
-    throw invalid('cannot use generated column in partition key', {
+    throw badDefinition('cannot use generated column in partition key', {
       detail: `Column "${generated.name}" is a generated column.`,
       location: element.location,
     });
   }
-  if (!isImmutable(catalog, value)) throw invalid('functions in partition key expression must be marked IMMUTABLE');
-  if (positions.length === 0) throw invalid('cannot use constant expression as partition key');
+  if (!isImmutable(catalog, value))
+    throw badDefinition('functions in partition key expression must be marked IMMUTABLE');
+  if (positions.length === 0) throw badDefinition('cannot use constant expression as partition key');
   const key = collatedKey(catalog, value, element.collation, 'partition');
   const hint = `You must specify a ${method} operator class or define a default ${method} operator class for the data type.`;
   return { ...key, operatorClass: resolveOperatorClass(catalog, element.opclass, value.type, method, hint).oid };
@@ -81,7 +81,7 @@ export function analyzePartitionKey(context: SchemaContext, table: Table, syntax
   if (elements.length > MAX_KEY_PARTS)
     throw new SqlError('too_many_columns', `cannot partition using more than ${MAX_KEY_PARTS} columns`);
   if (strategy === 'list' && elements.length > 1)
-    throw invalid('cannot use "list" partition strategy with more than one column');
+    throw badDefinition('cannot use "list" partition strategy with more than one column');
   const parts = elements.map((element, i) =>
     analyzePart(context, table, element, i + 1, strategy === 'hash' ? 'hash' : 'btree'),
   );
@@ -99,5 +99,5 @@ export function checkNotInPartitionKey(
     relation.kind === 'table' ? relation.partitionKey?.parts.flatMap(({ expression }) => ownPositions(expression)) : [];
   if (!positions?.includes(position) && !positions?.includes(WHOLE_ROW)) return;
   const message = `cannot ${verb} column "${name}" because it is part of the partition key of relation "${relation.name}"`;
-  throw new SqlError('invalid_table_definition', message);
+  throw badTable(message);
 }

@@ -7,20 +7,20 @@ import { translateExpression } from '../../../catalog/inheritance.ts';
 import { columnPosition, type PartitionBound, type Table } from '../../../catalog/objects.ts';
 import { boundCondition, partitionConstraint } from '../../../catalog/partition-constraints.ts';
 import { defaultPartitionOf } from '../../../catalog/partitions.ts';
+import { tableFields } from '../../../executor/descriptions.ts';
 import { not } from '../../../tree/builders.ts';
 import type { CommandContext } from '../../command.ts';
 import { openRelation, type SchemaContext } from '../access.ts';
+import { mismatch, wrongState, wrongType } from '../errors.ts';
 import { providePart, setIndexParent } from '../indexes/creation.ts';
 import { chooseConstraintName } from '../names.ts';
-import { isPlainTable, tableFields, updateColumn, updateTable, wrongKind } from '../relation-changes.ts';
+import { isPlainTable, updateColumn, updateTable, wrongKind } from '../relation-changes.ts';
 import { addCheck } from './checks.ts';
 import { ownPositions } from './expressions.ts';
 import { attachForeignKeys, detachForeignKeys } from './foreign-key-parts.ts';
 import { checkNotCircular, link, unlink } from './inheritance.ts';
 import { analyzeBound, checkBoundIsFree } from './partition-bounds.ts';
 import { lockFamily, someRowFails } from './rows.ts';
-
-const wrongType = (message: string): SqlError => new SqlError('wrong_object_type', message);
 
 export function checkSamePersistence(
   parent: Table,
@@ -49,7 +49,7 @@ export function* claimBound(
   for (const member of yield* lockFamily(context, fallback.oid)) {
     if (!(yield* someRowFails(context, member, translateExpression(outside, parent, member)))) continue;
     const message = `updated partition constraint for default partition "${member.name}" would be violated by some row`;
-    throw new SqlError('check_violation', message, tableFields(catalog, member));
+    throw new SqlError('check_violation', message, tableFields(context.session, member));
   }
   return bound;
 }
@@ -71,22 +71,14 @@ function checkAttachable({ catalog }: SchemaContext, parent: Table, table: Table
   checkSamePersistence(parent, table.persistence, 'attach');
   for (const { name, identity, dropped } of table.columns) {
     if (identity) {
-      throw new SqlError(
-        'object_not_in_prerequisite_state',
-        `table "${table.name}" being attached contains an identity column "${name}"`,
-        {
-          detail: 'The new partition may not contain an identity column.',
-        },
-      );
+      throw wrongState(`table "${table.name}" being attached contains an identity column "${name}"`, {
+        detail: 'The new partition may not contain an identity column.',
+      });
     }
     if (dropped || columnPosition(parent, name) >= 0) continue;
-    throw new SqlError(
-      'datatype_mismatch',
-      `table "${table.name}" contains column "${name}" not found in parent "${parent.name}"`,
-      {
-        detail: 'The new partition may contain only the columns present in parent.',
-      },
-    );
+    throw mismatch(`table "${table.name}" contains column "${name}" not found in parent "${parent.name}"`, {
+      detail: 'The new partition may contain only the columns present in parent.',
+    });
   }
 }
 
@@ -121,7 +113,7 @@ export function* attachPartition(
     throw new SqlError(
       'check_violation',
       `partition constraint of relation "${member.name}" is violated by some row`,
-      tableFields(catalog, member),
+      tableFields(context.session, member),
     );
   }
 }
@@ -135,11 +127,7 @@ export function* detachPartition(
   const fallback = defaultPartitionOf(catalog, parent);
   if (concurrent) {
     session.block.refuseInBlock('ALTER TABLE ... DETACH CONCURRENTLY', context.topLevel);
-    if (fallback)
-      throw new SqlError(
-        'object_not_in_prerequisite_state',
-        'cannot detach partitions concurrently when a default partition exists',
-      );
+    if (fallback) throw wrongState('cannot detach partitions concurrently when a default partition exists');
   }
   if (fallback) yield* session.lockRelation(fallback.oid, 'AccessExclusive');
   const table = yield* openRelation(context, name, 'AccessExclusive');

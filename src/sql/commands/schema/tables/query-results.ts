@@ -19,14 +19,13 @@ import type { Query } from '../../../tree/query.ts';
 import { visitStatement } from '../../../tree/traversal.ts';
 import type { CommandContext } from '../../command.ts';
 import { checkNotInUse, openRelation } from '../access.ts';
+import { unsupported, wrongState, wrongType } from '../errors.ts';
 import { keyPosition } from '../indexes/shapes.ts';
 import { alreadyExists, placeRelation } from '../placement.ts';
 import { updateTable } from '../relation-changes.ts';
 import { columnsOfQuery, hasWrites, lockSources, usesTemporaryRelation } from '../views.ts';
 import { addTable, storageClauses } from './creation.ts';
 import { heapOf, replaceHeap } from './rows.ts';
-
-const unsupported = (message: string): SqlError => new SqlError('feature_not_supported', message);
 
 function* fill(execution: Execution, query: Query, heap: Heap): Task<number> {
   const push = (row: Row): boolean => heap.insert(row, execution.stamp) < 0;
@@ -104,13 +103,9 @@ function checkConcurrentRefresh({ catalog }: CommandContext, view: Table, skipsD
       .some(({ unique, predicate, keys }) => unique && !predicate && !keys.map(keyPosition).includes(-1))
   )
     return;
-  throw new SqlError(
-    'object_not_in_prerequisite_state',
-    `cannot refresh materialized view "${qualified(catalog, view)}" concurrently`,
-    {
-      hint: 'Create a unique index with no WHERE clause on one or more columns of the materialized view.',
-    },
-  );
+  throw wrongState(`cannot refresh materialized view "${qualified(catalog, view)}" concurrently`, {
+    hint: 'Create a unique index with no WHERE clause on one or more columns of the materialized view.',
+  });
 }
 
 /** Changes only the rows that differ, so that others can go on reading. */
@@ -140,8 +135,7 @@ export function* refreshMaterializedView(
 ): Task<void> {
   const { catalog, execution } = context;
   const view = yield* openRelation(context, relation, concurrent ? 'Exclusive' : 'AccessExclusive');
-  if (view.kind !== 'table')
-    throw new SqlError('wrong_object_type', `"${view.name}" is not a table or materialized view`);
+  if (view.kind !== 'table') throw wrongType(`"${view.name}" is not a table or materialized view`);
   if (!view.materialized) throw unsupported(`"${view.name}" is not a materialized view`);
   if (concurrent) checkConcurrentRefresh(context, view, skipData);
   checkNotInUse(context, view, 'REFRESH MATERIALIZED VIEW');

@@ -7,12 +7,13 @@ import { Scope } from '../../../analyzer/scope.ts';
 import { typeNameText } from '../../../analyzer/type-names.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
 import type { CheckConstraint, Constraint, NotNullConstraint, TypeDefinition } from '../../../catalog/objects.ts';
+import { tableFields } from '../../../executor/descriptions.ts';
 import { strings, unwrap, unwrapAll } from '../../../parser/nodes.ts';
 import { placeholder, test } from '../../../tree/builders.ts';
 import type { Expression } from '../../../tree/expression.ts';
 import { createObject, failOrSkip, type SchemaContext } from '../access.ts';
+import { badDefinition, mismatch, unsupported, wrongType } from '../errors.ts';
 import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../names.ts';
-import { tableFields } from '../relation-changes.ts';
 import { resolveColumnType } from '../tables/columns.ts';
 import { analyzeDefault } from '../tables/expressions.ts';
 import { someRowFails } from '../tables/rows.ts';
@@ -46,20 +47,19 @@ function checkPossible({ contype = 'CONSTR_NULL', is_no_inherit, location }: Con
     throw new SqlError('syntax_error', `${IMPOSSIBLE[contype]} constraints not possible for domains`, { location });
   if (is_no_inherit) {
     const kind = contype === 'CONSTR_CHECK' ? 'check' : 'not-null';
-    throw new SqlError('invalid_object_definition', `${kind} constraints for domains cannot be marked NO INHERIT`, {
+    throw badDefinition(`${kind} constraints for domains cannot be marked NO INHERIT`, {
       location,
     });
   }
   if (contype.endsWith('ENFORCED')) {
-    throw new SqlError('invalid_object_definition', 'specifying constraint enforceability not supported for domains', {
+    throw badDefinition('specifying constraint enforceability not supported for domains', {
       location,
     });
   }
   const feature = contype.startsWith('CONSTR_ATTR')
     ? 'constraint deferrability'
     : /GENERATED|IDENTITY/.test(contype) && 'GENERATED';
-  if (feature)
-    throw new SqlError('feature_not_supported', `specifying ${feature} not supported for domains`, { location });
+  if (feature) throw unsupported(`specifying ${feature} not supported for domains`, { location });
 }
 
 function checkConsistent(constraints: readonly ConstraintSyntax[]): void {
@@ -69,7 +69,7 @@ function checkConsistent(constraints: readonly ConstraintSyntax[]): void {
     if (contype === 'CONSTR_DEFAULT' && seen.has(contype))
       throw new SqlError('syntax_error', 'multiple default expressions', { location });
     if (contype === 'CONSTR_NOTNULL' && seen.has(contype)) {
-      throw new SqlError('invalid_object_definition', 'redundant NOT NULL constraint definition', { location });
+      throw badDefinition('redundant NOT NULL constraint definition', { location });
     }
     seen.add(contype);
     if (seen.has('CONSTR_NULL') && seen.has('CONSTR_NOTNULL'))
@@ -118,7 +118,7 @@ export function createDomain(context: SchemaContext, statement: CreateDomainStmt
   const { collation, ...base } = resolveColumnType(context, member.name, typeName, statement.collClause);
   const { form, category, length, delimiter, default: inherited } = catalog.type(base.type);
   if (form === 'pseudo') {
-    throw new SqlError('datatype_mismatch', `"${typeNameText(typeName)}" is not a valid base type for a domain`, {
+    throw mismatch(`"${typeNameText(typeName)}" is not a valid base type for a domain`, {
       location: typeName.location,
     });
   }
@@ -174,7 +174,7 @@ function* validate(context: SchemaContext, domain: TypeDefinition, constraint: C
     const fault = constraint.form === 'check' ? 'values that violate the new constraint' : 'null values';
     const message = `column "${column}" of table "${table.name}" contains ${fault}`;
     throw new SqlError(constraint.form === 'check' ? 'check_violation' : 'not_null_violation', message, {
-      ...tableFields(catalog, table),
+      ...tableFields(context.session, table),
       column,
     });
   }
@@ -186,7 +186,7 @@ function* validateNamed(
   constraint: Constraint,
   subject: string,
 ): Task<void> {
-  if (constraint.form !== 'check') throw new SqlError('wrong_object_type', `${subject} is not a check constraint`);
+  if (constraint.form !== 'check') throw wrongType(`${subject} is not a check constraint`);
   yield* validate(context, domain, constraint);
   context.catalog.put({ ...constraint, notValid: false });
 }

@@ -8,6 +8,7 @@ import { formatType } from '../../../catalog/object-names.ts';
 import type { TypeDefinition } from '../../../catalog/objects.ts';
 import { strings } from '../../../parser/nodes.ts';
 import { failOrSkip, type SchemaContext } from '../access.ts';
+import { badParameter, wrongType } from '../errors.ts';
 import { newTypeMember, openType } from './type-kinds.ts';
 import { addType } from './type-objects.ts';
 
@@ -44,7 +45,7 @@ export function createEnum(context: SchemaContext, { typeName, vals }: CreateEnu
 
 function positionOf(labels: readonly EnumLabel[], text: string): number {
   const position = labels.findIndex(({ label }) => label === text);
-  if (position < 0) throw new SqlError('invalid_parameter_value', `"${text}" is not an existing enum label`);
+  if (position < 0) throw badParameter(`"${text}" is not an existing enum label`);
   return position;
 }
 
@@ -74,7 +75,7 @@ export function alterEnum(context: SchemaContext, statement: AlterEnumStmt): voi
   const { oldVal: old, newVal: label = '', newValNeighbor: neighbor } = statement;
   const type: TypeDefinition = openType(context, statement.typeName);
   const { labels } = type;
-  if (!labels) throw new SqlError('wrong_object_type', `${formatType(catalog, type.oid)} is not an enum`);
+  if (!labels) throw wrongType(`${formatType(catalog, type.oid)} is not an enum`);
   checkLabel(label);
   const renamed = old === undefined ? undefined : positionOf(labels, old);
   if (labels.some((existing) => existing.label === label)) {

@@ -10,6 +10,7 @@ import type { TypeDefinition } from '../../../catalog/objects.ts';
 import type { Routine } from '../../../catalog/routines.ts';
 import { match, optionsByName, strings } from '../../../parser/nodes.ts';
 import { createObject, type SchemaContext } from '../access.ts';
+import { badDefinition, mismatch, wrongType } from '../errors.ts';
 import { resolveOperatorClass } from '../indexes/operator-classes.ts';
 import { optionNames } from '../options.ts';
 import { newMember } from '../placement.ts';
@@ -29,7 +30,7 @@ function differenceFunction(catalog: Catalog, option: DefElem, subtype: number):
     routine.resultType !== TypeOid.float8
       ? 'return type double precision'
       : routine.volatility !== 'immutable' && 'be immutable';
-  if (flaw) throw new SqlError('invalid_object_definition', `range subtype diff function ${signature} must ${flaw}`);
+  if (flaw) throw badDefinition(`range subtype diff function ${signature} must ${flaw}`);
   return routine.oid;
 }
 
@@ -73,21 +74,17 @@ export function createRange(context: SchemaContext, { typeName, params }: Create
   if (!written) throw new SqlError('syntax_error', 'type attribute "subtype" is required');
   const subtype = resolveTypeName(session, match(written.arg, 'TypeName') ?? { names: optionNames(written) });
   if (catalog.type(subtype.type).form === 'pseudo')
-    throw new SqlError('datatype_mismatch', `range subtype cannot be ${formatType(catalog, subtype.type)}`);
+    throw mismatch(`range subtype cannot be ${formatType(catalog, subtype.type)}`);
   const hint =
     'You must specify an operator class for the range type or define a default operator class for the subtype.';
   const operatorClass = resolveOperatorClass(catalog, className && optionNames(className), subtype.type, 'btree', hint);
   if (!operatorClass.isDefault) throw notSupported('ranges with an operator class other than the default');
   if (collationName && !subtype.collation)
-    throw new SqlError('wrong_object_type', 'range collation specified but subtype does not support collation');
+    throw wrongType('range collation specified but subtype does not support collation');
   if (canonical) {
-    throw new SqlError(
-      'invalid_object_definition',
-      'cannot specify a canonical function without a pre-created shell type',
-      {
-        hint: 'Create the type as a shell type, then create its canonicalization function, then do a full CREATE TYPE.',
-      },
-    );
+    throw badDefinition('cannot specify a canonical function without a pre-created shell type', {
+      hint: 'Create the type as a shell type, then create its canonicalization function, then do a full CREATE TYPE.',
+    });
   }
   const multi = multirangeOption
     ? newTypeMember(context, optionNames(multirangeOption))

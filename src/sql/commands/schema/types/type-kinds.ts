@@ -15,13 +15,12 @@ import {
 import { listItems, match, strings } from '../../../parser/nodes.ts';
 import type { CommandContext } from '../../command.ts';
 import { openObject, type SchemaContext } from '../access.ts';
+import { wrongType } from '../errors.ts';
 import { checkConstraintNameFree, constraintNamed } from '../names.ts';
 import type { ObjectKind, ObjectKinds } from '../object-kinds.ts';
 import { creationSchema, newMember } from '../placement.ts';
 import { moveRelation, renameRelation, setRelationOwner } from '../relation-kinds.ts';
 import { claimTypeName, isArrayType, moveTypeAndArray, renameTypeAndArray, setTypeOwner } from './type-objects.ts';
-
-const wrongType = (message: string, hint?: string): SqlError => new SqlError('wrong_object_type', message, { hint });
 
 export function newTypeMember(context: SchemaContext, names: readonly Node[] | undefined): SchemaMember {
   const name = qualifiedName(strings(names));
@@ -52,10 +51,10 @@ function checkIndependent(catalog: Catalog, type: TypeDefinition): CompositeRela
   const name = formatType(catalog, type.oid);
   const relation = catalog.findRelation(type.relation ?? 0);
   if (relation && relation.kind !== 'composite')
-    throw wrongType(`${name} is a table's row type`, 'Use ALTER TABLE instead.');
+    throw wrongType(`${name} is a table's row type`, { hint: 'Use ALTER TABLE instead.' });
   if (isArrayType(catalog, type)) {
     const hint = `You can alter type ${formatType(catalog, type.element)}, which will alter the array type as well.`;
-    throw wrongType(`cannot alter array type ${name}`, hint);
+    throw wrongType(`cannot alter array type ${name}`, { hint });
   }
   if (type.oid < FIRST_USER_OID) throw notSupported('changing a built-in object');
   return relation;
@@ -78,7 +77,7 @@ const TYPE: ObjectKind<TypeDefinition> = {
     const relation = checkIndependent(catalog, type);
     if (type.rangeType) {
       const hint = `You can alter type ${formatType(catalog, type.rangeType)}, which will alter the multirange type as well.`;
-      throw wrongType(`cannot alter multirange type ${formatType(catalog, type.oid)}`, hint);
+      throw wrongType(`cannot alter multirange type ${formatType(catalog, type.oid)}`, { hint });
     }
     if (relation) setRelationOwner(context, relation, owner);
     else setTypeOwner(catalog, type.oid, owner);

@@ -4,6 +4,7 @@ import { type Catalog, newOid } from '../../../catalog/catalog.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import { FIRST_USER_OID, type Relation, type SchemaMember, type TypeDefinition } from '../../../catalog/objects.ts';
 import { createObject, type SchemaContext } from '../access.ts';
+import { badTable, unsupported } from '../errors.ts';
 import { chooseName } from '../names.ts';
 
 type TypeParts = Pick<TypeDefinition, 'form' | 'category'> & Partial<TypeDefinition>;
@@ -80,11 +81,11 @@ export function setTypeOwner(catalog: Catalog, oid: number, owner: number): void
 export function checkStorable(catalog: Catalog, column: string, oid: number, containers: readonly number[] = []): void {
   const type = catalog.type(oid);
   if (type.form === 'pseudo') {
-    throw new SqlError('invalid_table_definition', `${column} has pseudo-type ${formatType(catalog, oid)}`);
+    throw badTable(`${column} has pseudo-type ${formatType(catalog, oid)}`);
   }
   if (containers.includes(oid)) {
     const message = `composite type ${formatType(catalog, oid)} cannot be made a member of itself`;
-    throw new SqlError('invalid_table_definition', message);
+    throw badTable(message);
   }
   const inner = type.base?.type ?? type.range?.subtype ?? type.rangeType ?? type.element;
   if (inner) checkStorable(catalog, column, inner, containers);
@@ -105,7 +106,7 @@ export function checkNotStoredWithin(catalog: Catalog, type: number, altered: Re
       if (!column) continue;
       const [word, use] = altered.kind === 'table' ? ['table', 'its row type'] : ['type', 'it'];
       const message = `cannot alter ${word} "${altered.name}" because column "${user.name}.${column.name}" uses ${use}`;
-      throw new SqlError('feature_not_supported', message);
+      throw unsupported(message);
     }
   }
 }
