@@ -1,4 +1,4 @@
-import type { Notice, SqlError } from '../../types/sql-error.ts';
+import { type Notice, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 
 export interface CopyOutput {
@@ -20,4 +20,8 @@ export interface Client {
   beginCopyOut(columnCount: number, binary: boolean): CopyOutput;
   /** Reports the error as fatal, and ends the connection and its session. */
   terminate(error: SqlError): void;
+}
+
+export function terminatedByAdministrator(): SqlError {
+  return new SqlError('admin_shutdown', 'terminating connection due to administrator command');
 }

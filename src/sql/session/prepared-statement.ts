@@ -1,5 +1,4 @@
 /** A parsed statement with the plans that have been made for it. It is the way to run any statement. */
-import { SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import type { Row } from '../../types/value.ts';
 import { Analysis, type AnalysisOptions } from '../analyzer/analysis.ts';
@@ -41,23 +40,21 @@ interface Variant {
   readonly processId: number | undefined;
   readonly collation: object;
   readonly tree: Statement;
+  readonly parameterTypes: readonly number[];
   compiled: CompiledStatement | undefined;
 }
 
 export class PreparedStatement {
   readonly isPlannable: boolean;
-  /** After the first analysis, the inferred types are here too. */
-  parameterTypes: readonly number[];
   /** Whether a literal in it was read in a way that holds only for the session and the moment. */
   dependsOnContext = false;
   private variants: Variant[] = [];
 
   constructor(
     readonly parsed: ParsedStatement,
-    private options: AnalysisOptions = {},
+    private readonly options: AnalysisOptions = {},
   ) {
     this.isPlannable = isPlannable(parsed.node);
-    this.parameterTypes = options.parameterTypes ?? [];
   }
 
   /** The columns of its result, or undefined if it returns no rows. */
@@ -65,6 +62,11 @@ export class PreparedStatement {
     if (!this.isPlannable) return commandColumns(session, this.parsed.node, this.options);
     const { tree } = this.variantFor(session);
     return 'returning' in tree && !tree.returning ? undefined : tree.columns;
+  }
+
+  /** With those that were inferred, which depend on the session's catalog. */
+  parameterTypes(session: Session): readonly number[] {
+    return this.isPlannable ? this.variantFor(session).parameterTypes : (this.options.parameterTypes ?? []);
   }
 
   /** Its typed tree, as of the session's catalog. It must be plannable. */
@@ -131,36 +133,20 @@ export class PreparedStatement {
     }
     const analysis = new Analysis(session, this.options);
     const tree = (this.options.analyze ?? analyzeStatement)(analysis, this.parsed.node);
-    this.parameterTypes = analysis.parameterTypes;
-    this.options = { ...this.options, parameterTypes: analysis.parameterTypes, inferParameters: false };
     this.dependsOnContext ||= analysis.dependsOnContext;
     const processId = session.hasTemporarySchema ? session.processId : undefined;
-    const variant = { catalogVersion, rolesVersion, user, searchPath, processId, collation, tree, compiled: undefined };
+    const variant = {
+      catalogVersion,
+      rolesVersion,
+      user,
+      searchPath,
+      processId,
+      collation,
+      tree,
+      parameterTypes: analysis.parameterTypes,
+      compiled: undefined,
+    };
     this.variants = [variant, ...this.variants.slice(0, MAX_PLANS - 1)];
     return variant;
   }
-}
-
-/** A client that has been told the columns of a prepared statement must keep getting those. */
-export function checkSameColumns(
-  promised: readonly OutputColumn[] | undefined,
-  actual: readonly OutputColumn[] | undefined,
-): void {
-  if (promised === actual) return;
-  const isSame = (a: OutputColumn, b: OutputColumn | undefined): boolean =>
-    a.name === b?.name && a.type === b.type && a.typmod === b.typmod;
-  if (promised?.length === actual?.length && promised?.every((column, i) => isSame(column, actual?.[i]))) return;
-  throw new SqlError('feature_not_supported', 'cached plan must not change result type', {
-    routine: 'RevalidateCachedQuery',
-  });
-}
-
-/** A statement that a session keeps under a name, by PREPARE or by the protocol's Parse. */
-export interface NamedStatement {
-  /** Undefined for the empty statement. */
-  readonly statement: PreparedStatement | undefined;
-  readonly text: string;
-  readonly columns: readonly OutputColumn[] | undefined;
-  readonly preparedAt: number;
-  readonly fromSql: boolean;
 }

@@ -16,6 +16,7 @@ export class Scheduler {
   busy = false;
   private task: Task<void> | undefined = undefined;
   private running = false;
+  private afterAbandoning: (() => void) | undefined = undefined;
   private pendingError: Error | undefined = undefined;
   private deadlineMs = Number.POSITIVE_INFINITY;
   private endWait: (() => void) | undefined = undefined;
@@ -50,12 +51,24 @@ export class Scheduler {
     if (this.busy) this.interrupt(new SqlError('query_canceled', 'canceling statement due to user request'));
   }
 
-  /** Drops the task where it stands. Its `finally` blocks run, but nothing can catch this. */
-  abandon(): void {
-    const { task } = this;
-    this.task = undefined;
+  /**
+   * Drops the task where it stands: its `finally` blocks run, but nothing can catch this. A task that abandons itself
+   * goes on to its next wait first, and `cleanUp` is called only then.
+   */
+  abandon(cleanUp: () => void): void {
     this.stopWaiting();
-    if (!this.running) task?.return();
+    this.afterAbandoning = cleanUp;
+    if (!this.running) this.finishAbandoning();
+  }
+
+  private finishAbandoning(): void {
+    const { task, afterAbandoning } = this;
+    this.task = this.afterAbandoning = undefined;
+    try {
+      task?.return();
+    } finally {
+      afterAbandoning?.();
+    }
   }
 
   private interrupt(error: Error): void {
@@ -85,14 +98,14 @@ export class Scheduler {
     this.running = true;
     try {
       const wait = this.advance(task);
-      if (this.task !== task) task.return();
-      else if (wait) this.beginWait(wait);
-      else this.task = undefined;
+      if (wait) this.beginWait(wait);
+      else if (!this.afterAbandoning) this.task = undefined;
     } catch (error) {
       this.task = undefined;
       this.onFailure(error);
     }
     this.running = false;
+    if (this.afterAbandoning) this.finishAbandoning();
     this.onIdle();
   }
 
@@ -101,7 +114,7 @@ export class Scheduler {
     let sliceEndMs = 0;
     for (;;) {
       const step = task.next();
-      if (step.done || this.task !== task) return undefined;
+      if (step.done || this.afterAbandoning) return undefined;
       const nowMs = performance.now();
       sliceEndMs ||= nowMs + TIME_SLICE_MS;
       step.value.failure = this.pendingError ?? (nowMs >= this.deadlineMs ? this.statementTimeout() : undefined);

@@ -15,8 +15,8 @@ import { formatObjectName, parseObjectName } from '../system/object-identifiers.
 import type { Client } from './client.ts';
 import { currentTimestamp } from './clock.ts';
 import type { Cluster, Database } from './cluster.ts';
+import type { NamedStatement } from './named-statement.ts';
 import type { Portal } from './portal.ts';
-import type { NamedStatement } from './prepared-statement.ts';
 import type { Scheduler } from './scheduler.ts';
 import { Settings } from './settings.ts';
 import { TransactionBlock } from './transaction-block.ts';

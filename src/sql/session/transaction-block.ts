@@ -39,8 +39,9 @@ export class TransactionBlock {
     return this.savepoints.length > 0;
   }
 
-  /** Starts the implicit transaction, if none is open. */
+  /** Starts the implicit transaction, if none is open. The ROLLBACK of a failed block runs in an empty one. */
   ensureStarted(): void {
+    if (this.state === 'failed' && !this.session.transaction) this.start(this.modes);
     if (this.state !== 'idle') return;
     this.start(this.session.settings.defaultModes);
     this.state = 'implicit';
@@ -143,7 +144,8 @@ export class TransactionBlock {
 
   /** For commands that cannot be rolled back. */
   refuseInBlock(command: string, topLevel: boolean): void {
-    if (this.isBlock) throw new SqlError('active_sql_transaction', `${command} cannot run inside a transaction block`);
+    if (this.isBlock || (this.session.transaction?.hasQueried && topLevel))
+      throw new SqlError('active_sql_transaction', `${command} cannot run inside a transaction block`);
     if (!topLevel) throw new SqlError('active_sql_transaction', `${command} cannot be executed from a function`);
   }
 

@@ -1,0 +1,243 @@
+/** One client, from its first byte to its last. The replies to all that has arrived leave in one write. */
+import { randomBytes, timingSafeEqual } from 'node:crypto';
+import type { Socket } from 'node:net';
+import type { Client, CopyInput, CopyOutput } from '../sql/session/client.ts';
+import type { Cluster } from '../sql/session/cluster.ts';
+import { Scheduler } from '../sql/session/scheduler.ts';
+import type { Session } from '../sql/session/session.ts';
+import { type Notice, notSupported, SqlError } from '../types/sql-error.ts';
+import { pause, type Task } from '../types/task.ts';
+import { Channel } from './channel.ts';
+import { beginCopyIn, beginCopyOut } from './copy-streams.ts';
+import { ExtendedQueries } from './extended-query.ts';
+import type { Logger } from './logger.ts';
+import { FramingError, protocolViolation } from './message-reader.ts';
+import { asSqlError, writeError, writeNotice } from './reports.ts';
+import { runSimpleQuery } from './simple-query.ts';
+import { openSession, readStartupParameters } from './startup.ts';
+
+const REQUEST_CODES = { cancel: 80877102, tls: 80877103, gss: 80877104 } as const;
+const NEWEST_MINOR_VERSION = 2;
+const STARTUP_TIMEOUT_MS = 60_000;
+/** A pipeline of quick statements lets other sessions run after this many messages. */
+const MESSAGES_PER_PAUSE = 256;
+const STATUS_BYTES = { idle: 73, implicit: 73, explicit: 84, failed: 69 } as const;
+
+const REPORTED_SETTINGS = [
+  ...[
+    'application_name',
+    'client_encoding',
+    'DateStyle',
+    'default_transaction_read_only',
+    'in_hot_standby',
+    'integer_datetimes',
+  ],
+  ...['IntervalStyle', 'is_superuser', 'scram_iterations', 'search_path', 'server_encoding', 'server_version'],
+  ...['session_authorization', 'standard_conforming_strings', 'TimeZone'],
+];
+
+export interface ConnectionHost {
+  readonly cluster: Cluster;
+  readonly logger: Logger;
+  readonly connections: Set<Connection>;
+}
+
+export class Connection implements Client {
+  private readonly channel: Channel;
+  private readonly scheduler: Scheduler;
+  private readonly startupTimer: NodeJS.Timeout;
+  private readonly reported = new Map<string, string>();
+  private open:
+    | { readonly session: Session; readonly extended: ExtendedQueries; readonly cancelKey: Buffer }
+    | undefined = undefined;
+  private reportedChanges = -1;
+  private skipsToSync = false;
+  private isClosed = false;
+
+  constructor(
+    socket: Socket,
+    private readonly host: ConnectionHost,
+  ) {
+    this.channel = new Channel(socket, () => this.onData());
+    this.scheduler = new Scheduler(
+      () => this.channel.send(),
+      (error) => this.fail(error),
+    );
+    this.startupTimer = setTimeout(() => this.close(), STARTUP_TIMEOUT_MS);
+    host.connections.add(this);
+    socket.on('error', (error) => host.logger.debug({ err: error }, 'socket error'));
+    socket.on('close', () => this.close());
+  }
+
+  notice(notice: Notice): void {
+    writeNotice(this.channel.writer, notice, this.open?.session.queryText ?? '');
+    if (this.channel.isFull) this.channel.send();
+  }
+
+  beginCopyIn(columnCount: number, binary: boolean): CopyInput {
+    return beginCopyIn(this.channel, columnCount, binary);
+  }
+
+  beginCopyOut(columnCount: number, binary: boolean): CopyOutput {
+    return beginCopyOut(this.channel, columnCount, binary);
+  }
+
+  terminate(error: SqlError): void {
+    if (!this.isClosed) writeError(this.channel.writer, 'FATAL', error, '');
+    this.close();
+  }
+
+  private fail(error: unknown): void {
+    this.terminate(
+      error instanceof FramingError ? protocolViolation(error.message) : asSqlError(error, this.host.logger),
+    );
+  }
+
+  private close(): void {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    clearTimeout(this.startupTimer);
+    this.host.connections.delete(this);
+    this.channel.close();
+    this.scheduler.abandon(() => {
+      try {
+        this.open?.session.close();
+      } catch (error) {
+        this.host.logger.error({ err: error }, 'a session did not close cleanly');
+      }
+    });
+    this.host.logger.debug({ processId: this.open?.session.processId }, 'connection closed');
+  }
+
+  private onData(): void {
+    if (!this.scheduler.hasTask && !this.isClosed) this.scheduler.start(this.serve());
+  }
+
+  private *serve(): Task<void> {
+    const { channel } = this;
+    const { reader } = channel;
+    for (let count = 1; !this.isClosed && reader.next(this.open !== undefined); count++) {
+      if (!this.open) {
+        this.start();
+        continue;
+      }
+      const { session } = this.open;
+      const type = String.fromCharCode(reader.type);
+      if (this.skipsToSync && type !== 'S' && type !== 'X') continue;
+      const endsCycle = type === 'Q' || type === 'S' || type === 'F';
+      try {
+        const task = this.handle(type, this.open.session, this.open.extended);
+        if (task) yield* task;
+      } catch (error) {
+        if (error instanceof FramingError) throw error;
+        writeError(channel.writer, 'ERROR', asSqlError(error, this.host.logger), session.queryText);
+        session.block.fail();
+        this.skipsToSync = !endsCycle;
+      }
+      this.scheduler.endStatement();
+      if (endsCycle) this.reportReady(session);
+      if (channel.isFull) yield* channel.drain();
+      if (count % MESSAGES_PER_PAUSE === 0) yield* pause();
+    }
+  }
+
+  private handle(type: string, session: Session, extended: ExtendedQueries): Task<void> | void {
+    const { reader } = this.channel;
+    switch (type) {
+      case 'Q': {
+        const text = reader.string();
+        reader.finish();
+        session.preparedStatements.delete('');
+        return runSimpleQuery(this.channel, session, text);
+      }
+      case 'P':
+        return extended.parse();
+      case 'B':
+        return extended.bind();
+      case 'D':
+        return extended.describe();
+      case 'E':
+        return extended.execute();
+      case 'C':
+        return extended.close();
+      case 'S':
+        this.skipsToSync = false;
+        return session.block.commitImplicit();
+      case 'X':
+        return this.close();
+      case 'F':
+        throw notSupported('fast-path function calls');
+      // Replies are sent in any case, and what is left of a failed COPY is dropped.
+      case 'H':
+      case 'd':
+      case 'c':
+      case 'f':
+        return;
+      default:
+        throw new FramingError(`invalid frontend message type ${reader.type}`);
+    }
+  }
+
+  private start(): void {
+    const { reader, writer } = this.channel;
+    const code = reader.int32();
+    if (code === REQUEST_CODES.tls || code === REQUEST_CODES.gss) writer.raw(Buffer.from('N'));
+    else if (code === REQUEST_CODES.cancel) this.cancelOther(reader.int32(), reader.rest());
+    else this.startSession(code >>> 16, code & 0xffff);
+  }
+
+  private cancelOther(processId: number, key: Buffer): void {
+    for (const { open, scheduler } of this.host.connections) {
+      const matches =
+        open?.session.processId === processId &&
+        open.cancelKey.length === key.length &&
+        timingSafeEqual(open.cancelKey, key);
+      if (matches) scheduler.cancel();
+    }
+    this.close();
+  }
+
+  private startSession(major: number, minor: number): void {
+    const { reader, writer } = this.channel;
+    if (major !== 3)
+      throw new SqlError(
+        'feature_not_supported',
+        `unsupported frontend protocol ${major}.${minor}: server supports 3.0 to 3.2`,
+      );
+    const parameters = readStartupParameters(reader);
+    const extensions = [...parameters.keys()].filter((name) => name.startsWith('_pq_.'));
+    if (minor > NEWEST_MINOR_VERSION || extensions.length > 0) {
+      writer
+        .begin('v')
+        .int32((3 << 16) + Math.min(minor, NEWEST_MINOR_VERSION))
+        .int32(extensions.length);
+      for (const name of extensions) writer.string(name);
+      writer.end();
+    }
+    const session = openSession(this.host.cluster, parameters, this, this.scheduler);
+    const cancelKey = randomBytes(minor >= 2 ? 32 : 4);
+    this.open = { session, extended: new ExtendedQueries(this.channel, session), cancelKey };
+    clearTimeout(this.startupTimer);
+    writer.begin('R').int32(0).end();
+    this.reportSettings(session);
+    writer.begin('K').int32(session.processId).bytes(cancelKey).end();
+    this.reportReady(session);
+    this.host.logger.debug({ processId: session.processId, database: session.databaseName }, 'connection opened');
+  }
+
+  private reportSettings({ settings }: Session): void {
+    if (settings.changeCount === this.reportedChanges) return;
+    this.reportedChanges = settings.changeCount;
+    for (const name of REPORTED_SETTINGS) {
+      const value = settings.show(name);
+      if (this.reported.get(name) !== value) this.channel.writer.begin('S').string(name).string(value).end();
+      this.reported.set(name, value);
+    }
+  }
+
+  private reportReady(session: Session): void {
+    session.block.multipleStatements = false;
+    this.reportSettings(session);
+    this.channel.writer.begin('Z').byte(STATUS_BYTES[session.block.state]).end();
+  }
+}

@@ -1,0 +1,210 @@
+/** Parse, Bind, Describe, Execute and Close. */
+import { dataType } from '../sql/catalog/data-types.ts';
+import { DISCARD_ROWS } from '../sql/executor/row-sink.ts';
+import { NamedStatement } from '../sql/session/named-statement.ts';
+import { Portal } from '../sql/session/portal.ts';
+import type { Outcome, PreparedStatement } from '../sql/session/prepared-statement.ts';
+import type { Session } from '../sql/session/session.ts';
+import { transactionAborted } from '../sql/session/transaction-block.ts';
+import type { OutputColumn } from '../sql/tree/query.ts';
+import type { DataType } from '../types/data-type.ts';
+import { SqlError } from '../types/sql-error.ts';
+import type { Task } from '../types/task.ts';
+import { TypeOid } from '../types/type-oids.ts';
+import type { Value } from '../types/value.ts';
+import type { Channel } from './channel.ts';
+import { type MessageReader, protocolViolation } from './message-reader.ts';
+import { ALL_TEXT, type BinaryFlags, describeRows, isBinary, RowSender } from './results.ts';
+import { admit, FROM_CLIENT } from './simple-query.ts';
+
+const [STATEMENT, PORTAL] = [83, 80];
+
+function readFormats(reader: MessageReader): BinaryFlags {
+  const count = reader.uint16();
+  if (count === 0) return ALL_TEXT;
+  const flags: boolean[] = [];
+  for (let i = 0; i < count; i++) {
+    const format = reader.uint16();
+    if (format > 1) throw new SqlError('invalid_parameter_value', `unsupported format code: ${format}`);
+    flags.push(format === 1);
+  }
+  return flags;
+}
+
+function dataTypesOf({ catalog }: Session, types: readonly number[]): DataType[] {
+  return types.map((type) => dataType(catalog, type || TypeOid.unknown));
+}
+
+function* runNothing(): Task<Outcome> {
+  return { tag: '', rowCount: 0 };
+}
+
+export class ExtendedQueries {
+  /** The statement of each portal that Bind made. */
+  private readonly statements = new WeakMap<Portal, PreparedStatement>();
+
+  constructor(
+    private readonly channel: Channel,
+    private readonly session: Session,
+  ) {}
+
+  parse(): void {
+    const { session, channel } = this;
+    const { reader } = channel;
+    const [name, text] = [reader.string(), reader.string()];
+    const types: number[] = [];
+    for (let count = reader.uint16(); count > 0; count--) types.push(reader.int32() >>> 0);
+    reader.finish();
+    session.beginStatement(text);
+    if (name === '') session.preparedStatements.delete(name);
+    const statements = session.cluster.statements.prepare(text, types);
+    if (statements.length > 1)
+      throw new SqlError('syntax_error', 'cannot insert multiple commands into a prepared statement');
+    admit(session, statements[0]);
+    const named = new NamedStatement(session, statements[0], text, false);
+    if (session.preparedStatements.has(name))
+      throw new SqlError('duplicate_prepared_statement', `prepared statement "${name}" already exists`);
+    session.preparedStatements.set(name, named);
+    channel.writer.begin('1').end();
+  }
+
+  bind(): void {
+    const { session, channel } = this;
+    const { reader } = channel;
+    const [portalName, name] = [reader.string(), reader.string()];
+    const named = this.statementNamed(name);
+    session.beginStatement(named.text);
+    const formats = readFormats(reader);
+    const count = reader.uint16();
+    if (formats.length > 1 && formats.length !== count)
+      throw protocolViolation(`bind message has ${formats.length} parameter formats but ${count} parameters`);
+    if (count !== named.parameterTypes.length) {
+      throw protocolViolation(
+        `bind message supplies ${count} parameters, but prepared statement "${name}" requires ${named.parameterTypes.length}`,
+      );
+    }
+    admit(session, named.original);
+    if (portalName !== '' && session.portals.has(portalName))
+      throw new SqlError('duplicate_cursor', `cursor "${portalName}" already exists`);
+    const types = count === 0 ? [] : session.derived(dataTypesOf, named.parameterTypes);
+    const parameters = types.map((type, i) => this.readParameter(type, isBinary(formats, i), i, portalName));
+    const binaryColumns = readFormats(reader);
+    reader.finish();
+    const statement = named.revalidate(session);
+    const { columns, text } = named;
+    if (columns && binaryColumns.length > 1 && binaryColumns.length !== columns.length) {
+      throw protocolViolation(
+        `bind message has ${binaryColumns.length} result formats but query has ${columns.length} columns`,
+      );
+    }
+    const portal = new Portal(session, portalName, {
+      text,
+      columns,
+      streams: statement !== undefined && statement.isPlannable && 'SelectStmt' in statement.parsed.node,
+      run: statement ? (sink) => statement.run(session, parameters, sink, FROM_CLIENT) : runNothing,
+    }).register();
+    portal.binaryColumns = binaryColumns;
+    if (statement) this.statements.set(portal, statement);
+    channel.writer.begin('2').end();
+  }
+
+  describe(): void {
+    const { session, channel } = this;
+    const [kind, name] = this.readTarget('DESCRIBE');
+    if (kind === PORTAL) {
+      const portal = this.portalNamed(name);
+      this.describeColumns(portal.source.columns, portal.binaryColumns);
+      return;
+    }
+    const { parameterTypes, columns } = this.statementNamed(name);
+    if (session.block.state === 'failed' && columns) throw transactionAborted();
+    session.block.ensureStarted();
+    this.statementNamed(name).revalidate(session);
+    channel.writer.begin('t').int16(parameterTypes.length);
+    for (const type of parameterTypes) channel.writer.int32(type);
+    channel.writer.end();
+    this.describeColumns(columns, ALL_TEXT);
+  }
+
+  *execute(): Task<void> {
+    const { session, channel } = this;
+    const { reader, writer } = channel;
+    const [portal, limit] = [this.portalNamed(reader.string()), reader.int32()];
+    reader.finish();
+    const { text, columns } = portal.source;
+    const statement = this.statements.get(portal);
+    session.beginStatement(text);
+    if (session.block.state === 'failed' && !statement) throw transactionAborted();
+    admit(session, statement);
+    if (portal.outcome && !columns && statement)
+      throw new SqlError('object_not_in_prerequisite_state', `portal "${portal.name}" cannot be run`);
+    const sink = columns ? new RowSender(channel, session, columns, portal.binaryColumns) : DISCARD_ROWS;
+    const count = yield* portal.fetch(sink, limit > 0 && columns ? limit : Number.POSITIVE_INFINITY);
+    const { outcome } = portal;
+    if (!outcome) writer.begin('s').end();
+    else if (outcome.tag === '') writer.begin('I').end();
+    else
+      writer
+        .begin('C')
+        .string(columns && count !== outcome.rowCount ? outcome.tag.replace(/\d+$/, String(count)) : outcome.tag)
+        .end();
+  }
+
+  close(): void {
+    const [kind, name] = this.readTarget('CLOSE');
+    if (kind === STATEMENT) this.session.preparedStatements.delete(name);
+    else this.session.portals.get(name)?.close();
+    this.channel.writer.begin('3').end();
+  }
+
+  private readTarget(message: string): [kind: number, name: string] {
+    const { reader } = this.channel;
+    const [kind, name] = [reader.byte(), reader.string()];
+    reader.finish();
+    if (kind !== STATEMENT && kind !== PORTAL) throw protocolViolation(`invalid ${message} message subtype ${kind}`);
+    return [kind, name];
+  }
+
+  private describeColumns(columns: readonly OutputColumn[] | undefined, flags: BinaryFlags): void {
+    if (columns) describeRows(this.channel.writer, this.session, columns, flags);
+    else this.channel.writer.begin('n').end();
+  }
+
+  private readParameter({ oid, base, codec }: DataType, binary: boolean, index: number, portal: string): Value {
+    const {
+      session,
+      channel: { reader },
+    } = this;
+    const length = reader.int32();
+    let text: string | undefined;
+    try {
+      if (length === -1) {
+        if (base) session.checkDomain(oid, null);
+        return null;
+      }
+      if (binary) return codec.decode(reader.bytes(length), -1, session);
+      text = reader.text(length);
+      return codec.parse(text, -1, session);
+    } catch (error) {
+      const subject = `${portal === '' ? 'unnamed portal' : `portal "${portal}"`} parameter $${index + 1}`;
+      throw error instanceof SqlError
+        ? error.addContext(text === undefined ? subject : `${subject} = '${text === '' ? '' : '...'}'`)
+        : error;
+    }
+  }
+
+  private statementNamed(name: string): NamedStatement {
+    const named = this.session.preparedStatements.get(name);
+    if (named) return named;
+    throw new SqlError(
+      'invalid_sql_statement_name',
+      `${name === '' ? 'unnamed prepared statement' : `prepared statement "${name}"`} does not exist`,
+    );
+  }
+
+  private portalNamed(name: string): Portal {
+    const portal = this.session.portals.get(name);
+    if (portal) return portal;
+    throw new SqlError('invalid_cursor_name', `portal "${name}" does not exist`);
+  }
+}

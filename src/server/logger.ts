@@ -1,0 +1,21 @@
+import { createRequire } from 'node:module';
+import type pino from 'pino';
+import { lazy } from '../types/lazy.ts';
+
+export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
+export type LogLevel = (typeof LOG_LEVELS)[number];
+
+export type Logger = Record<Exclude<LogLevel, 'silent'>, (details: object, message: string) => void>;
+
+/** Writes JSON lines to standard error. Loading pino takes 25 ms, so that waits for the first line. */
+export function createLogger(level: LogLevel): Logger {
+  const target = lazy(() => {
+    const create: typeof pino = createRequire(import.meta.url)('pino');
+    return create({ level, base: null }, create.destination({ fd: 2, sync: true }));
+  });
+  const at = (own: keyof Logger): Logger[keyof Logger] =>
+    LOG_LEVELS.indexOf(own) < LOG_LEVELS.indexOf(level)
+      ? () => undefined
+      : (details, message) => target()[own](details, message);
+  return { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') };
+}

@@ -1,0 +1,115 @@
+/** Cuts the bytes from a client into messages, and reads their fields. */
+import { SqlError } from '../types/sql-error.ts';
+import { decodeUtf8 } from '../types/text.ts';
+
+export const MAX_STARTUP_BYTES = 10_000;
+/** Just below the longest string that V8 can hold. */
+export const MAX_MESSAGE_BYTES = 500 * 1024 * 1024;
+
+const NOTHING: Buffer = Buffer.alloc(0);
+
+export function protocolViolation(message: string): SqlError {
+  return new SqlError('protocol_violation', message);
+}
+
+/** After this the connection cannot go on, because the start of the next message is unknown. */
+export class FramingError extends Error {}
+
+export class MessageReader {
+  /** The type of the current message. */
+  type = 0;
+  private buffer = NOTHING;
+  private position = 0;
+  private end = 0;
+  /** What has arrived after `buffer`. It is joined only once a whole message is there. */
+  private later: Buffer[] = [];
+  private laterBytes = 0;
+
+  get unreadBytes(): number {
+    return this.buffer.length - this.end + this.laterBytes;
+  }
+
+  /** Whether `next` has asked for more than is there. */
+  isStarved = true;
+
+  receive(chunk: Buffer): void {
+    this.later.push(chunk);
+    this.laterBytes += chunk.length;
+  }
+
+  /** Moves to the next message, if all of it is there. A startup message has no type. */
+  next(hasType: boolean): boolean {
+    const headerBytes = hasType ? 5 : 4;
+    this.isStarved = true;
+    if (!this.gather(headerBytes)) return false;
+    const length = this.buffer.readInt32BE(this.end + headerBytes - 4);
+    if (length < 4 || length > (hasType ? MAX_MESSAGE_BYTES : MAX_STARTUP_BYTES)) {
+      throw new FramingError(hasType ? 'invalid message length' : 'invalid length of startup packet');
+    }
+    const totalBytes = length + headerBytes - 4;
+    if (!this.gather(totalBytes)) return false;
+    this.isStarved = false;
+    this.type = hasType ? (this.buffer[this.end] as number) : 0;
+    this.position = this.end + headerBytes;
+    this.end += totalBytes;
+    return true;
+  }
+
+  byte(): number {
+    return this.buffer[this.advance(1)] as number;
+  }
+
+  uint16(): number {
+    return this.buffer.readUInt16BE(this.advance(2));
+  }
+
+  int32(): number {
+    return this.buffer.readInt32BE(this.advance(4));
+  }
+
+  bytes(length: number): Buffer {
+    return this.buffer.subarray(this.advance(length), this.position);
+  }
+
+  rest(): Buffer {
+    return this.bytes(this.end - this.position);
+  }
+
+  text(length: number): string {
+    return decodeUtf8(this.buffer, this.advance(length), this.position);
+  }
+
+  /** A string that ends with a zero byte. */
+  string(): string {
+    if (this.position < this.end && this.buffer[this.position] === 0) {
+      this.position++;
+      return '';
+    }
+    const zero = this.buffer.indexOf(0, this.position);
+    if (zero < 0 || zero >= this.end) throw protocolViolation('invalid string in message');
+    const text = this.text(zero - this.position);
+    this.position++;
+    return text;
+  }
+
+  finish(): void {
+    if (this.position !== this.end) throw protocolViolation('invalid message format');
+  }
+
+  private advance(length: number): number {
+    if (length < 0 || this.position + length > this.end) throw protocolViolation('insufficient data left in message');
+    this.position += length;
+    return this.position - length;
+  }
+
+  private gather(length: number): boolean {
+    if (this.buffer.length - this.end >= length) return true;
+    if (this.unreadBytes < length) return false;
+    const isOnlyChunk = this.end === this.buffer.length && this.later.length === 1;
+    this.buffer = isOnlyChunk
+      ? (this.later[0] as Buffer)
+      : Buffer.concat([this.buffer.subarray(this.end), ...this.later]);
+    this.position = this.end = this.laterBytes = this.later.length = 0;
+    return true;
+  }
+}

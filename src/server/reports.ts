@@ -1,0 +1,68 @@
+/** ErrorResponse and NoticeResponse. */
+import { stackDepthExceeded } from '../sql/parser/depth.ts';
+import { characterPosition } from '../sql/parser/parse.ts';
+import { type Notice, type ReportFields, SqlError } from '../types/sql-error.ts';
+import { SQLSTATES } from '../types/sqlstates.ts';
+import type { Logger } from './logger.ts';
+import type { MessageWriter } from './message-writer.ts';
+
+const FIELD_CODES = {
+  detail: 'D',
+  hint: 'H',
+  internalQuery: 'q',
+  context: 'W',
+  schema: 's',
+  table: 't',
+  column: 'c',
+  dataType: 'd',
+  constraint: 'n',
+  routine: 'R',
+} as const satisfies Partial<Record<keyof ReportFields, string>>;
+
+/** What V8 throws at its own limits is the user's to know. Anything else is a bug. */
+export function asSqlError(error: unknown, logger: Logger): SqlError {
+  if (error instanceof SqlError) return error;
+  const message = error instanceof Error ? error.message : String(error);
+  if (error instanceof RangeError && message.includes('call stack')) return stackDepthExceeded();
+  if (
+    /^Invalid (string|array|typed array) length|maximum size exceeded|allocation failed|string longer than|BigInt too big/i.test(
+      message,
+    )
+  ) {
+    return new SqlError('program_limit_exceeded', 'a value or an intermediate result is too large');
+  }
+  logger.error({ err: error }, 'internal error');
+  return new SqlError('internal_error', `internal error in tusklet: ${message}`);
+}
+
+function writeReport(
+  writer: MessageWriter,
+  severity: string,
+  code: string,
+  message: string,
+  fields: ReportFields,
+  source: string,
+): void {
+  const field = (type: string, value: string | undefined): void => {
+    if (value !== undefined) writer.string(type + value.replaceAll('\0', ''));
+  };
+  field('S', severity);
+  field('V', severity);
+  field('C', code);
+  field('M', message);
+  const { location = -1, internalQuery } = fields;
+  if (location >= 0)
+    field(internalQuery === undefined ? 'P' : 'p', String(characterPosition(internalQuery ?? source, location)));
+  for (const [name, type] of Object.entries(FIELD_CODES)) field(type, fields[name as keyof typeof FIELD_CODES]);
+  writer.byte(0).end();
+}
+
+/** `source` is the text that the error's location points into. */
+export function writeError(writer: MessageWriter, severity: 'ERROR' | 'FATAL', error: SqlError, source: string): void {
+  writeReport(writer.begin('E'), severity, error.code, error.message, error.fields, source);
+}
+
+export function writeNotice(writer: MessageWriter, notice: Notice, source: string): void {
+  const code = notice.code ?? (notice.severity === 'WARNING' ? SQLSTATES.warning : SQLSTATES.successful_completion);
+  writeReport(writer.begin('N'), notice.severity, code, notice.message, notice, source);
+}

@@ -1,0 +1,107 @@
+/** RowDescription and DataRow. */
+import { dataType } from '../sql/catalog/data-types.ts';
+import { baseTypeAndTypmod } from '../sql/catalog/type-properties.ts';
+import type { RowSink } from '../sql/executor/row-sink.ts';
+import type { Session } from '../sql/session/session.ts';
+import type { OutputColumn } from '../sql/tree/query.ts';
+import type { Codec } from '../types/data-type.ts';
+import type { Task } from '../types/task.ts';
+import type { Row } from '../types/value.ts';
+import type { Channel } from './channel.ts';
+import { MessageWriter } from './message-writer.ts';
+
+/** One flag for each column, or one for all, or none for text. */
+export type BinaryFlags = readonly boolean[];
+
+export const ALL_TEXT: BinaryFlags = [];
+
+export function isBinary(flags: BinaryFlags, position: number): boolean {
+  return flags.length > 0 && flags[flags.length === 1 ? 0 : position] === true;
+}
+
+interface Layout {
+  readonly catalogVersion: number;
+  readonly codecs: readonly Codec[];
+  readonly textDescription: Uint8Array;
+}
+
+const layouts = new WeakMap<readonly OutputColumn[], Layout>();
+
+function layoutOf(session: Session, columns: readonly OutputColumn[]): Layout {
+  const { catalog } = session;
+  const known = layouts.get(columns);
+  if (known?.catalogVersion === catalog.version) return known;
+  const writer = new MessageWriter();
+  writeDescription(writer, session, columns, ALL_TEXT);
+  const codecs = columns.map(({ type }) => dataType(catalog, type).codec);
+  const layout = { catalogVersion: catalog.version, codecs, textDescription: new Uint8Array(writer.take()) };
+  layouts.set(columns, layout);
+  return layout;
+}
+
+/** A domain is described as its base type. */
+function writeDescription(
+  writer: MessageWriter,
+  { catalog }: Session,
+  columns: readonly OutputColumn[],
+  flags: BinaryFlags,
+): void {
+  writer.begin('T').int16(columns.length);
+  columns.forEach(({ name, origin, ...column }, position) => {
+    const { type, typmod } = baseTypeAndTypmod(catalog, column.type, column.typmod);
+    writer
+      .string(name)
+      .int32(origin?.table ?? 0)
+      .int16(origin ? origin.position + 1 : 0);
+    writer
+      .int32(type)
+      .int16(catalog.type(type).length)
+      .int32(typmod)
+      .int16(isBinary(flags, position) ? 1 : 0);
+  });
+  writer.end();
+}
+
+export function describeRows(
+  writer: MessageWriter,
+  session: Session,
+  columns: readonly OutputColumn[],
+  flags: BinaryFlags,
+): void {
+  if (flags.includes(true)) writeDescription(writer, session, columns, flags);
+  else writer.raw(layoutOf(session, columns).textDescription);
+}
+
+export class RowSender implements RowSink {
+  private readonly codecs: readonly Codec[];
+
+  constructor(
+    private readonly channel: Channel,
+    private readonly session: Session,
+    columns: readonly OutputColumn[],
+    private readonly flags: BinaryFlags,
+  ) {
+    this.codecs = layoutOf(session, columns).codecs;
+  }
+
+  push(row: Row): boolean {
+    const { codecs, session, channel } = this;
+    const writer = channel.writer.begin('D').int16(codecs.length);
+    for (let position = 0; position < codecs.length; position++) {
+      const value = row[position] ?? null;
+      const codec = codecs[position] as Codec;
+      if (value === null) writer.int32(-1);
+      else if (!isBinary(this.flags, position)) writer.countedText(codec.format(value, session));
+      else {
+        const bytes = codec.encode(value, session);
+        writer.int32(bytes.length).bytes(bytes);
+      }
+    }
+    writer.end();
+    return channel.isFull;
+  }
+
+  flush(): Task<void> {
+    return this.channel.drain();
+  }
+}

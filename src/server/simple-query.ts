@@ -1,0 +1,51 @@
+import { leavesFailedTransaction } from '../sql/commands/session/transactions.ts';
+import { DISCARD_ROWS } from '../sql/executor/row-sink.ts';
+import type { PreparedStatement, RunOptions } from '../sql/session/prepared-statement.ts';
+import type { Session } from '../sql/session/session.ts';
+import { transactionAborted } from '../sql/session/transaction-block.ts';
+import type { Task } from '../types/task.ts';
+import type { Row } from '../types/value.ts';
+import type { Channel } from './channel.ts';
+import { ALL_TEXT, describeRows, RowSender } from './results.ts';
+
+export const FROM_CLIENT: RunOptions = { topLevel: true };
+const NO_PARAMETERS: Row = [];
+
+/** Opens the transaction that a statement needs, or refuses the statement in a failed one. */
+export function admit({ block }: Session, statement: PreparedStatement | undefined): void {
+  if (block.state === 'failed' && statement && !leavesFailedTransaction(statement.parsed.node))
+    throw transactionAborted();
+  block.ensureStarted();
+}
+
+/** The statements of one Query message are one transaction, unless they say otherwise. */
+export function* runSimpleQuery(channel: Channel, session: Session, text: string): Task<void> {
+  const { block, cluster } = session;
+  session.beginStatement(text);
+  block.ensureStarted();
+  const general = block.state === 'failed' ? undefined : cluster.statements.generalize(session, text);
+  const statements = general ? [general.statement] : cluster.statements.prepare(text);
+  block.multipleStatements = statements.length > 1;
+  for (let i = 0; i < statements.length; i++) {
+    const statement = statements[i] as PreparedStatement;
+    admit(session, statement);
+    const columns = statement.isPlannable
+      ? (statement.tryPlan(session) ?? (yield* statement.plan(session))).columns
+      : statement.columns(session);
+    const flags = statement.isPlannable ? ALL_TEXT : binaryFlagsOfFetch(session, statement);
+    if (columns) describeRows(channel.writer, session, columns, flags);
+    const sink = columns ? new RowSender(channel, session, columns, flags) : DISCARD_ROWS;
+    const { tag } = yield* statement.run(session, general?.parameters ?? NO_PARAMETERS, sink, FROM_CLIENT);
+    // The last statement's success is reported only once it has committed.
+    if (i === statements.length - 1) yield* block.commitImplicit();
+    channel.writer.begin('C').string(tag).end();
+  }
+  if (statements.length > 0) return;
+  yield* block.commitImplicit();
+  channel.writer.begin('I').end();
+}
+
+/** A cursor that was declared BINARY sends binary values. */
+function binaryFlagsOfFetch({ portals }: Session, { parsed: { node } }: PreparedStatement): readonly boolean[] {
+  return ('FetchStmt' in node ? portals.get(node.FetchStmt.portalname ?? '')?.binaryColumns : undefined) ?? ALL_TEXT;
+}

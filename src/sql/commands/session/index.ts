@@ -1,0 +1,14 @@
+import type { Commands } from '../command.ts';
+import { databaseCommands } from './databases.ts';
+import { explainCommands } from './explain.ts';
+import { settingCommands } from './settings.ts';
+import { transactionCommands } from './transactions.ts';
+import { vacuumCommands } from './vacuum.ts';
+
+export const sessionCommands = (): Commands => ({
+  ...transactionCommands(),
+  ...settingCommands(),
+  ...databaseCommands(),
+  ...explainCommands(),
+  ...vacuumCommands(),
+});

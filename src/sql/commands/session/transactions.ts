@@ -1,0 +1,62 @@
+import type { Node, TransactionStmt } from '@pgsql/types';
+import { notSupported, SqlError } from '../../../types/sql-error.ts';
+import type { Task } from '../../../types/task.ts';
+import { match, unwrapAll } from '../../parser/nodes.ts';
+import type { Session } from '../../session/session.ts';
+import type { CommandContext, CommandResult, Commands } from '../command.ts';
+import { settingText } from './settings.ts';
+
+const TAGS: Record<NonNullable<TransactionStmt['kind']>, string> = {
+  TRANS_STMT_BEGIN: 'BEGIN',
+  TRANS_STMT_START: 'START TRANSACTION',
+  TRANS_STMT_COMMIT: 'COMMIT',
+  TRANS_STMT_ROLLBACK: 'ROLLBACK',
+  TRANS_STMT_SAVEPOINT: 'SAVEPOINT',
+  TRANS_STMT_RELEASE: 'RELEASE',
+  TRANS_STMT_ROLLBACK_TO: 'ROLLBACK',
+  TRANS_STMT_PREPARE: 'PREPARE TRANSACTION',
+  TRANS_STMT_COMMIT_PREPARED: 'COMMIT PREPARED',
+  TRANS_STMT_ROLLBACK_PREPARED: 'ROLLBACK PREPARED',
+};
+
+/** Whether a failed transaction accepts the statement. */
+export function leavesFailedTransaction(node: Node): boolean {
+  const kind = match(node, 'TransactionStmt')?.kind;
+  return kind === 'TRANS_STMT_COMMIT' || kind === 'TRANS_STMT_ROLLBACK' || kind === 'TRANS_STMT_ROLLBACK_TO';
+}
+
+/** The grammar names each mode by its setting. `prefix` is `default_` for the session's characteristics. */
+export function setTransactionModes({ settings }: Session, modes: readonly Node[] | undefined, prefix = ''): void {
+  for (const { defname, arg } of unwrapAll(modes, 'DefElem')) {
+    settings.set(`${prefix}${defname}`, settingText('', arg ? [arg] : []), 'session');
+  }
+}
+
+function* control(
+  { session, topLevel }: CommandContext,
+  { kind, options, savepoint_name: name = '', chain = false }: TransactionStmt,
+): Task<CommandResult> {
+  const { block } = session;
+  if (!topLevel) throw new SqlError('feature_not_supported', 'transaction commands are not allowed in a function');
+  switch (kind) {
+    case 'TRANS_STMT_BEGIN':
+    case 'TRANS_STMT_START':
+      block.begin();
+      return setTransactionModes(session, options);
+    case 'TRANS_STMT_COMMIT':
+    case 'TRANS_STMT_ROLLBACK':
+      return (yield* block.end(kind === 'TRANS_STMT_COMMIT', chain)) ? 'COMMIT' : 'ROLLBACK';
+    case 'TRANS_STMT_SAVEPOINT':
+      return block.savepoint(name);
+    case 'TRANS_STMT_RELEASE':
+      return block.release(name);
+    case 'TRANS_STMT_ROLLBACK_TO':
+      return block.rollbackTo(name);
+    default:
+      throw notSupported('prepared transactions');
+  }
+}
+
+export const transactionCommands = (): Commands => ({
+  TransactionStmt: { tag: ({ kind = 'TRANS_STMT_BEGIN' }) => TAGS[kind], readOnly: true, run: control },
+});

@@ -1,0 +1,126 @@
+/** The statements that clients have sent, shared by all sessions. Each keeps its own plans, by catalog version. */
+import type { Codec } from '../../types/data-type.ts';
+import { SqlError } from '../../types/sql-error.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import type { Row } from '../../types/value.ts';
+import { dataType } from '../catalog/data-types.ts';
+import { type Literal, liftLiterals, templateOf } from '../parser/literals.ts';
+import { parseStatements } from '../parser/parse.ts';
+import { visitStatement } from '../tree/traversal.ts';
+import { PreparedStatement } from './prepared-statement.ts';
+import type { Session } from './session.ts';
+
+const MAX_ENTRIES = 2000;
+const MAX_TEXT_LENGTH = 16_384;
+const MAX_LITERALS = 256;
+/** A shape whose fixed literals keep changing is not worth more plans than this. */
+const MAX_PLANS_PER_SHAPE = 8;
+const LITERAL_TYPES = { integer: TypeOid.int4, decimal: TypeOid.numeric, string: 0 } as const;
+
+/** A statement whose `lifted` literals are parameters. The others must be as in `literals`. */
+interface Generalized {
+  readonly statement: PreparedStatement | undefined;
+  readonly lifted: readonly number[];
+  readonly literals: readonly Literal[];
+  readonly fixed: readonly number[];
+}
+
+export interface BoundStatement {
+  readonly statement: PreparedStatement;
+  readonly parameters: Row;
+}
+
+function remember<V>(entries: Map<string, V>, key: string, value: V): void {
+  if (entries.size >= MAX_ENTRIES) {
+    const oldest = [...entries.keys()].slice(0, MAX_ENTRIES / 4);
+    for (const old of oldest) entries.delete(old);
+  }
+  entries.set(key, value);
+}
+
+export class StatementCache {
+  private readonly byText = new Map<string, readonly PreparedStatement[]>();
+  private readonly byShape = new Map<string, Generalized[]>();
+
+  /** The statements of a text. With `parameterTypes`, as the protocol's Parse gives them, more may be inferred. */
+  prepare(text: string, parameterTypes?: readonly number[]): readonly PreparedStatement[] {
+    const key = parameterTypes ? `${text}\0${parameterTypes}` : text;
+    const known = this.byText.get(key);
+    if (known && !known.some((statement) => statement.dependsOnContext)) return known;
+    const options = { parameterTypes, inferParameters: parameterTypes !== undefined };
+    const statements = parseStatements(text).map((parsed) => new PreparedStatement(parsed, options));
+    if (text.length <= MAX_TEXT_LENGTH) remember(this.byText, key, statements);
+    return statements;
+  }
+
+  /**
+   * A statement of the same shape as earlier ones, with its literals as parameters. Undefined in all other cases, also
+   * for an error, which the text itself must then raise with its position. A transaction must be open.
+   */
+  generalize(session: Session, text: string): BoundStatement | undefined {
+    if (text.length > MAX_TEXT_LENGTH) return undefined;
+    const { shape, literals } = templateOf(text);
+    if (literals.length === 0 || literals.length > MAX_LITERALS) return undefined;
+    const known = this.byShape.get(shape);
+    if (!known) {
+      remember(this.byShape, shape, []);
+      return undefined;
+    }
+    try {
+      const fits = ({ fixed, literals: first }: Generalized): boolean =>
+        fixed.every((i) => first[i]?.text === literals[i]?.text);
+      const found =
+        known.find(fits) ?? (known.length < MAX_PLANS_PER_SHAPE ? this.add(known, session, text, literals) : undefined);
+      if (!found?.statement) return undefined;
+      const { statement, lifted } = found;
+      const codecs = session.derived(codecsOf, statement.parameterTypes(session));
+      if (statement.dependsOnContext) return undefined;
+      return {
+        statement,
+        parameters: codecs.map((codec, i) => codec.parse(literals[lifted[i] as number]?.text ?? '', -1, session)),
+      };
+    } catch (error) {
+      if (error instanceof SqlError) return undefined;
+      throw error;
+    }
+  }
+
+  private add(
+    known: Generalized[],
+    session: Session,
+    text: string,
+    literals: readonly Literal[],
+  ): Generalized | undefined {
+    const [parsed, second] = text.includes('$') ? [] : parseStatements(text);
+    const lifted = parsed && !second ? liftLiterals(parsed.node, text, literals) : [];
+    const parameterTypes = lifted.map((i) => LITERAL_TYPES[literals[i]?.kind ?? 'string']);
+    const statement = parsed && new PreparedStatement(parsed, { parameterTypes, inferParameters: true });
+    if (!statement?.isPlannable || lifted.length === 0 || needsValues(session, statement)) {
+      // An entry without fixed literals fits every statement of the shape, and ends the attempts.
+      known.push({ statement: undefined, lifted: [], literals, fixed: [] });
+      return undefined;
+    }
+    const fixed = [...literals.keys()].filter((i) => !lifted.includes(i));
+    known.push({ statement, lifted, literals, fixed });
+    return known.at(-1);
+  }
+}
+
+function codecsOf({ catalog }: Session, types: readonly number[]): Codec[] {
+  return types.map((type) => dataType(catalog, type).codec);
+}
+
+/** Partial indexes and partitions are chosen by a literal's value, and an interval's fields decide how it is read. */
+function needsValues(session: Session, statement: PreparedStatement): boolean {
+  const { catalog } = session;
+  let found = statement.parameterTypes(session).includes(TypeOid.interval);
+  visitStatement(statement.tree(session), {
+    source(source) {
+      if (source.kind !== 'relation' || statement.tree(session).kind === 'insert') return;
+      found ||=
+        catalog.indexesOf(source.relation).some(({ predicate }) => predicate) ||
+        catalog.childrenOf(source.relation).length > 0;
+    },
+  });
+  return found;
+}
