@@ -131,7 +131,7 @@ const pgPreparedStatements = (): Definition =>
       name: ([name]) => name,
       statement: ([, { text }]) => text,
       prepare_time: ([, { preparedAt }]) => preparedAt,
-      parameter_types: ([, { statement }]) => statement?.parameterTypes ?? [],
+      parameter_types: ([, { parameterTypes }]) => parameterTypes,
       result_types: ([, { columns }]) => columns?.map(({ type }) => type),
       from_sql: ([, { fromSql }]) => fromSql,
     },
