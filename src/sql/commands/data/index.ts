@@ -1,3 +1,4 @@
 import type { Commands } from '../command.ts';
+import { copyCommand } from './copy/index.ts';
 
-export const dataCommands = (): Commands => ({});
+export const dataCommands = (): Commands => ({ CopyStmt: copyCommand });

@@ -1,0 +1,142 @@
+import type { CopyStmt, Node } from '@pgsql/types';
+import { notSupported, present, SqlError } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import type { Value } from '../../../../types/value.ts';
+import { Analysis } from '../../../analyzer/analysis.ts';
+import { analyzeCondition } from '../../../analyzer/expressions.ts';
+import { ownTableScope } from '../../../analyzer/scope-items.ts';
+import { dataType } from '../../../catalog/data-types.ts';
+import { livePositions, type Relation, type Table } from '../../../catalog/objects.ts';
+import { compileRowFunction, type RowFunction } from '../../../executor/row-functions.ts';
+import { bindTarget, TargetWriter } from '../../../executor/writes/target-writer.ts';
+import { relationName, strings } from '../../../parser/nodes.ts';
+import { columnDefault } from '../../../planner/writes.ts';
+import type { Session } from '../../../session/session.ts';
+import { WHOLE_ROW } from '../../../tree/expression.ts';
+import { findNode } from '../../../tree/traversal.ts';
+import type { CommandContext } from '../../command.ts';
+import { BinaryRows } from './binary-rows.ts';
+import { InputBuffer } from './input-buffer.ts';
+import { type CopyOptions, copiedPositions, forcedColumns, readCopyOptions } from './options.ts';
+import type { InputColumn, RowSource } from './row-source.ts';
+import { TextRows } from './text-rows.ts';
+
+/** What storing a row costs, in the units of `Execution.fuel`. */
+const ROW_FUEL = 8;
+
+/** Returns the number of rows. */
+export function* copyFrom({ session, execution }: CommandContext, statement: CopyStmt): Task<number> {
+  const relation = yield* session.openRelation(relationName(present(statement.relation)), 'RowExclusive');
+  const filter = statement.whereClause && compileFilter(session, relation, statement.whereClause);
+  const positions = copiedPositions(relation, strings(statement.attlist));
+  if (!('persistence' in relation && relation.persistence === 'temporary')) session.requireWritable('COPY FROM');
+  const options = readCopyOptions(statement.options, true);
+  const defaults = compileDefaults(session, relation);
+  const columns = inputColumns(session, relation, positions, options, defaults);
+  const omitted = [...defaults.keys()].filter((position) => !positions.includes(position));
+  const input = new InputBuffer(session.client.beginCopyIn(columns.length, options.format === 'binary'));
+  const table = copyTarget(relation);
+  if (options.freeze) checkFreezable(session, table);
+  const writer = new TargetWriter(bindTarget(session, table, [table]), execution);
+  const source: RowSource =
+    options.format === 'binary'
+      ? new BinaryRows(session, input, relation.name, columns)
+      : new TextRows(session, input, options, relation.name, columns);
+  const empty = relation.columns.map((): Value => null);
+  let count = 0;
+  execution.begin();
+  try {
+    while (!source.isAtEnd) {
+      yield* source.fill();
+      for (let row = empty.slice(); source.read(row); row = empty.slice()) {
+        for (const position of source.defaulted.length === 0 ? omitted : [...omitted, ...source.defaulted]) {
+          row[position] = (yield* present(defaults.get(position))(row, execution))[0] ?? null;
+        }
+        if ((!filter || (yield* filter(row, execution))[0] === true) && (yield* writer.insert(row))) count++;
+        execution.fuel -= ROW_FUEL;
+        if (execution.fuel < 0) yield* execution.pause();
+      }
+    }
+  } catch (error) {
+    throw error instanceof SqlError ? source.locate(error) : error;
+  }
+  yield* input.drain();
+  source.finish();
+  return count;
+}
+
+function copyTarget(relation: Relation): Table {
+  if (relation.kind === 'table' && !relation.materialized) return relation;
+  if (relation.kind === 'systemRelation') throw notSupported('writing to the system catalogs');
+  const kind =
+    relation.kind === 'table'
+      ? 'materialized view'
+      : relation.kind === 'view' || relation.kind === 'sequence'
+        ? relation.kind
+        : 'non-table relation';
+  throw new SqlError('wrong_object_type', `cannot copy to ${kind} "${relation.name}"`, {
+    hint: kind === 'view' ? 'To enable copying to a view, provide an INSTEAD OF INSERT trigger.' : undefined,
+  });
+}
+
+/** FREEZE has the same conditions as in PostgreSQL, though it saves no work here. */
+function checkFreezable({ database }: Session, table: Table): void {
+  if (table.partitionKey) {
+    throw new SqlError('feature_not_supported', 'cannot perform COPY FREEZE on a partitioned table');
+  }
+  const committed = database.objects.get(table.oid, undefined);
+  if (committed?.kind !== 'table' || committed.store !== table.store) return;
+  throw new SqlError(
+    'object_not_in_prerequisite_state',
+    'cannot perform COPY FREEZE because the table was not created or truncated in the current subtransaction',
+  );
+}
+
+function compileFilter(session: Session, relation: Relation, node: Node): RowFunction {
+  const clause = 'COPY FROM WHERE conditions';
+  const condition = analyzeCondition(ownTableScope(new Analysis(session), relation, clause), clause, node, 'WHERE');
+  const reads = (position: number): boolean =>
+    findNode(condition, (part) => part.kind === 'column' && [position, WHOLE_ROW].includes(part.position)) !==
+    undefined;
+  const generated = relation.columns.find((column, position) => column.generated && reads(position));
+  if (generated) {
+    throw new SqlError('invalid_column_reference', `generated columns are not supported in ${clause}`, {
+      detail: `Column "${generated.name}" is a generated column.`,
+    });
+  }
+  return compileRowFunction(session, [condition], relation);
+}
+
+/** By position, for the columns that have a default. */
+function compileDefaults(session: Session, relation: Relation): Map<number, RowFunction> {
+  const { catalog } = session;
+  const defaults = new Map<number, RowFunction>();
+  for (const position of livePositions(relation)) {
+    const column = present(relation.columns[position]);
+    if (column.generated || !(column.identity || column.default || catalog.type(column.type).default)) continue;
+    defaults.set(position, compileRowFunction(session, [columnDefault(catalog, column)]));
+  }
+  return defaults;
+}
+
+function inputColumns(
+  { catalog }: Session,
+  relation: Relation,
+  positions: readonly number[],
+  options: CopyOptions,
+  defaults: ReadonlyMap<number, RowFunction>,
+): InputColumn[] {
+  const columns = positions.map((position) => ({ ...present(relation.columns[position]), position }));
+  const names = columns.map(({ name }) => name);
+  const forcesNotNull = forcedColumns('FORCE_NOT_NULL', options.forceNotNull, names, relation);
+  const forcesNull = forcedColumns('FORCE_NULL', options.forceNull, names, relation);
+  return columns.map(({ name, position, type, typmod }, i) => ({
+    name,
+    position,
+    type: dataType(catalog, type),
+    typmod,
+    hasDefault: defaults.has(position),
+    forcesNotNull: forcesNotNull[i] === true,
+    forcesNull: forcesNull[i] === true,
+  }));
+}

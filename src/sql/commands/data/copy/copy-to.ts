@@ -1,0 +1,116 @@
+import type { CopyStmt, Node, RangeVar } from '@pgsql/types';
+import type { Codec } from '../../../../types/data-type.ts';
+import { encodeText, isUnconverted } from '../../../../types/encoding.ts';
+import { present, SqlError } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import type { Row } from '../../../../types/value.ts';
+import { isPlannable } from '../../../analyzer/statements.ts';
+import { dataType } from '../../../catalog/data-types.ts';
+import type { Relation } from '../../../catalog/objects.ts';
+import { runCompiled } from '../../../executor/compiled-statement.ts';
+import { relationName, strings } from '../../../parser/nodes.ts';
+import { PreparedStatement } from '../../../session/prepared-statement.ts';
+import type { Session } from '../../../session/session.ts';
+import type { CommandContext } from '../../command.ts';
+import { binaryHeader, binaryRow, binaryTrailer } from './binary-rows.ts';
+import { type CopyOptions, copiedPositions, forcedColumns, readCopyOptions } from './options.ts';
+
+const ESCAPE_LETTERS: Readonly<Record<string, string>> = {
+  '\b': 'b',
+  '\f': 'f',
+  '\n': 'n',
+  '\r': 'r',
+  '\t': 't',
+  '\v': 'v',
+};
+
+/** Returns the number of rows. */
+export function* copyTo(context: CommandContext, statement: CopyStmt): Task<number> {
+  const { session, catalog, execution, parsed } = context;
+  const relation = statement.relation && (yield* session.openRelation(relationName(statement.relation), 'AccessShare'));
+  const node = relation ? tableQuery(relation, statement) : present(statement.query);
+  const options = readCopyOptions(statement.options, false);
+  if (!isPlannable(node)) throw new SqlError('feature_not_supported', 'COPY (SELECT INTO) is not supported');
+  const compiled = yield* new PreparedStatement({ ...parsed, node }).plan(session);
+  if (!compiled.columns) throw new SqlError('feature_not_supported', 'COPY query must have a RETURNING clause');
+  const names = compiled.columns.map(({ name }) => name);
+  const codecs = compiled.columns.map(({ type }) => dataType(catalog, type).codec);
+  const forced = forcedColumns('FORCE_QUOTE', options.forceQuote, names, relation);
+  const isBinary = options.format === 'binary';
+  const output = session.client.beginCopyOut(names.length, isBinary);
+  const quote = options.format === 'csv' ? csvQuoting(options, names.length) : textEscaping(options);
+  const encoded = (line: string): string | Buffer =>
+    isUnconverted(options.encoding) ? line : encodeText(line, options.encoding);
+  const textRow = (row: Row): string | Buffer => {
+    let line = '';
+    for (let i = 0; i < row.length; i++) {
+      const value = row[i] ?? null;
+      if (i > 0) line += options.delimiter;
+      line += value === null ? options.nullText : quote((codecs[i] as Codec).format(value, session), forced[i]);
+    }
+    return encoded(`${line}\n`);
+  };
+  if (isBinary) output.write(binaryHeader());
+  if (options.header) output.write(encoded(`${names.map((name) => quote(name, false)).join(options.delimiter)}\n`));
+  const { rowCount } = yield* runCompiled(compiled, execution, {
+    push: (row) => output.write(isBinary ? binaryRow(encodeFields(session, codecs, row)) : textRow(row)),
+    flush: () => output.flush(),
+  });
+  if (isBinary) output.write(binaryTrailer());
+  output.end();
+  return rowCount;
+}
+
+function encodeFields(session: Session, codecs: readonly Codec[], row: Row): (Uint8Array | null)[] {
+  return row.map((value, i) => (value === null ? null : (codecs[i] as Codec).encode(value, session)));
+}
+
+/** `SELECT columns FROM ONLY table`. */
+function tableQuery(relation: Relation, statement: CopyStmt): Node {
+  const positions = copiedPositions(relation, strings(statement.attlist));
+  checkCopyable(relation);
+  const targetList = positions.map((position): Node => {
+    const fields = [{ String: { sval: present(relation.columns[position]).name } }];
+    return { ResTarget: { val: { ColumnRef: { fields } } } };
+  });
+  const table: RangeVar = { ...statement.relation, inh: false };
+  return { SelectStmt: { targetList, fromClause: [{ RangeVar: table }], op: 'SETOP_NONE' } };
+}
+
+function checkCopyable(relation: Relation): void {
+  const refuse = (kind: string, hint?: string): SqlError =>
+    new SqlError('wrong_object_type', `cannot copy from ${kind} "${relation.name}"`, { hint });
+  const useQuery = 'Try the COPY (SELECT ...) TO variant.';
+  if (relation.kind === 'view' || (relation.kind === 'systemRelation' && relation.isView))
+    throw refuse('view', useQuery);
+  if (relation.kind === 'systemRelation') return;
+  if (relation.kind !== 'table') throw refuse(relation.kind === 'sequence' ? 'sequence' : 'non-table relation');
+  if (relation.partitionKey) throw refuse('partitioned table', useQuery);
+  if (relation.materialized?.populated !== false) return;
+  throw new SqlError('feature_not_supported', `cannot copy from unpopulated materialized view "${relation.name}"`, {
+    hint: 'Use the REFRESH MATERIALIZED VIEW command.',
+  });
+}
+
+type Quoting = (text: string, isForced: boolean | undefined) => string;
+
+/** The characters are single bytes. */
+function anyOf(characters: string): RegExp {
+  return new RegExp(`[${Buffer.from(characters).toString('hex').replace(/../g, '\\x$&')}]`, 'g');
+}
+
+function textEscaping({ delimiter }: CopyOptions): Quoting {
+  const special = anyOf(`\b\f\n\r\t\v\\${delimiter}`);
+  const escaped = (character: string): string => `\\${ESCAPE_LETTERS[character] ?? character}`;
+  return (text) => (text.search(special) < 0 ? text : text.replace(special, escaped));
+}
+
+function csvQuoting({ delimiter, quote, escape: escaper, nullText }: CopyOptions, columnCount: number): Quoting {
+  const special = anyOf(`\n\r${delimiter}${quote}`);
+  const escapable = anyOf(quote + escaper);
+  const replacement = `${escaper === '$' ? '$$' : escaper}$&`;
+  return (text, isForced) =>
+    isForced || text === nullText || text.search(special) >= 0 || (columnCount === 1 && text === '\\.')
+      ? quote + text.replace(escapable, replacement) + quote
+      : text;
+}

@@ -1,0 +1,28 @@
+import type { DataType } from '../../../../types/data-type.ts';
+import type { SqlError } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import type { Value } from '../../../../types/value.ts';
+
+export interface InputColumn {
+  readonly name: string;
+  readonly position: number;
+  readonly type: DataType;
+  readonly typmod: number;
+  readonly hasDefault: boolean;
+  readonly forcesNotNull: boolean;
+  readonly forcesNull: boolean;
+}
+
+/** Reads the rows of one of COPY's formats. */
+export interface RowSource {
+  readonly isAtEnd: boolean;
+  /** The positions in the last row that ask for their defaults. */
+  readonly defaulted: readonly number[];
+  /** Sets the copied columns of `row`. Returns false at the end, or if `fill` must be called first. */
+  read(row: Value[]): boolean;
+  fill(): Task<void>;
+  /** Reports on the whole input. */
+  finish(): void;
+  /** Adds to an error where in the input it arose. */
+  locate(error: SqlError): SqlError;
+}
