@@ -15,6 +15,7 @@ import {
   type TypeDefinition,
 } from './objects.ts';
 import type { AggregateParts } from './routines.ts';
+import type { Trigger } from './triggers.ts';
 
 /** An object, one of its columns, or that column's default. */
 export interface Address {
@@ -164,6 +165,14 @@ function gatherConstraint(needs: Needs, constraint: Constraint): void {
   else if (parent !== undefined) for (const oid of [parent, subject]) needs.object(oid, 'partition');
 }
 
+function gatherTrigger(needs: Needs, { table, routine, columns, condition, constraint, parent }: Trigger): void {
+  needs.object(routine);
+  for (const oid of [table, constraint?.referencedTable]) needs.object(oid, 'automatic');
+  for (const position of columns) needs.object(table, 'normal', position);
+  needs.expression(condition, table);
+  if (parent !== undefined) for (const oid of [parent, table]) needs.object(oid, 'partition');
+}
+
 function gatherType(needs: Needs, type: TypeDefinition): void {
   const whole = type.element || (type.relation ?? type.rangeType);
   needs.object(whole, 'internal');
@@ -207,6 +216,9 @@ function gather(needs: Needs, object: CatalogObject): void {
       break;
     case 'type':
       gatherType(needs, object);
+      break;
+    case 'trigger':
+      gatherTrigger(needs, object);
       break;
     case 'statistics':
       needs.columns(object.table, object.positions, 'automatic');

@@ -35,6 +35,8 @@ export function describeObject(catalog: Catalog, object: CatalogObject): string 
       const table = catalog.findRelation(object.subject);
       return `constraint ${object.name}${table ? ` on ${describeObject(catalog, table)}` : ''}`;
     }
+    case 'trigger':
+      return `trigger ${object.name} on ${describeObject(catalog, catalog.relation(object.table))}`;
     case 'collation':
       return `collation ${nameOf(object)}`;
     case 'statistics':

@@ -16,6 +16,7 @@ export const Key = {
   constraintsNamed: (name: string): string => `constraints named ${name}`,
   indexesOf: (table: number): string => `indexes ${table}`,
   constraintsOf: (subject: number): string => `constraints ${subject}`,
+  triggersOf: (relation: number): string => `triggers ${relation}`,
   childrenOf: (table: number): string => `children ${table}`,
   sequencesOf: (table: number): string => `sequences ${table}`,
   statistics: (schema: number, name: string): string => `statistics ${schema} ${name}`,
@@ -51,6 +52,8 @@ function ownKeys(object: CatalogObject): [name: string, ...groups: string[]] {
         Key.constraintsNamed(object.name),
         ...(object.form === 'foreignKey' ? [Key.foreignKeysTo(object.referencedTable)] : []),
       ];
+    case 'trigger':
+      return [`trigger ${object.table} ${object.name}`, Key.triggersOf(object.table)];
     case 'statistics':
       return [Key.statistics(object.schema, object.name), Key.statisticsOf(object.table)];
     case 'routine':

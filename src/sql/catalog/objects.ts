@@ -6,6 +6,7 @@ import type { Expression, Typed } from '../tree/expression.ts';
 import type { Query } from '../tree/query.ts';
 import type { Extension } from './extensions.ts';
 import type { Cast, Operator, Routine } from './routines.ts';
+import type { Trigger } from './triggers.ts';
 
 export const PG_CATALOG = 11;
 export const PUBLIC_SCHEMA = 2200;
@@ -105,6 +106,8 @@ export interface Table extends RelationBase {
   readonly ofType?: number | undefined;
   readonly rowSecurity?: boolean | undefined;
   readonly forcesRowSecurity?: boolean | undefined;
+  /** What DISABLE TRIGGER ALL does to the checks and actions of foreign keys, and to the checks of deferrable keys. */
+  readonly constraintTriggersDisabled?: boolean | undefined;
 }
 
 export interface View extends RelationBase {
@@ -323,6 +326,7 @@ export type CatalogObject =
   | Relation
   | TypeDefinition
   | Constraint
+  | Trigger
   | CollationDefinition
   | OperatorClass
   | Routine
@@ -332,7 +336,7 @@ export type CatalogObject =
 export type ObjectOfKind<Kind extends CatalogObject['kind']> = Extract<CatalogObject, { readonly kind: Kind }>;
 
 export function isRelation(object: CatalogObject): object is Relation {
-  return 'columns' in object && object.kind !== 'constraint';
+  return 'columns' in object && object.kind !== 'constraint' && object.kind !== 'trigger';
 }
 
 /** The position of a column that has not been dropped, or -1. */

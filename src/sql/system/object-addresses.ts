@@ -17,6 +17,7 @@ export const CATALOGS: Record<CatalogObject['kind'], CatalogName> = {
   systemRelation: 'pg_class',
   type: 'pg_type',
   constraint: 'pg_constraint',
+  trigger: 'pg_trigger',
   collation: 'pg_collation',
   statistics: 'pg_statistic_ext',
   operatorClass: 'pg_opclass',
