@@ -65,7 +65,7 @@ function partsOf(catalog: Catalog, type: TypeDefinition, displayName: string): P
   if (type.element !== 0) {
     const element = dataType(catalog, type.element);
     const isVector = type.oid === TypeOid.int2vector || type.oid === TypeOid.oidvector;
-    return { element, codec: (isVector ? codecOfBaseType(type.name) : undefined) ?? arrayCodec(element) };
+    return { element, codec: (isVector ? codecOfBaseType(type) : undefined) ?? arrayCodec(element) };
   }
   if (type.relation !== undefined) {
     const fields = fieldsOf(catalog, catalog.relation(type.relation).columns);
@@ -82,7 +82,7 @@ function partsOf(catalog: Catalog, type: TypeDefinition, displayName: string): P
     return { range, codec: multirangeCodec(range) };
   }
   if (type.oid === TypeOid.record) return { codec: recordCodec(undefined) };
-  return { codec: codecOfBaseType(type.name) ?? refusingCodec(type, displayName) };
+  return { codec: codecOfBaseType(type) ?? refusingCodec(type, displayName) };
 }
 
 function domainCodec(oid: number, base: Codec, baseTypmod: number): Codec {

@@ -46,7 +46,7 @@ export function formatType(catalog: Catalog, oid: number, typmod?: number): stri
   const type = catalog.type(oid);
   if (isPlainArray(catalog, type)) return `${formatType(catalog, type.element, typmod)}[]`;
   const modified = typmod !== undefined && typmod >= 0;
-  const modifier = modified ? (codecOfBaseType(type.name)?.formatTypmod?.(typmod) ?? `(${typmod})`) : '';
+  const modifier = modified ? (codecOfBaseType(type)?.formatTypmod?.(typmod) ?? `(${typmod})`) : '';
   // Bare, these two would mean a length of 1.
   const isAmbiguous = typmod === -1 && (oid === TypeOid.bpchar || oid === TypeOid.bit);
   const sqlName = isAmbiguous ? undefined : SQL_NAMES.get(oid);

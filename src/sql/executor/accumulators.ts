@@ -21,7 +21,7 @@ export interface RowAccumulator {
 export function bindAccumulator(session: Session, call: CallBase): (execution: Execution) => RowAccumulator {
   const routine = session.catalog.get('routine', call.routine);
   if (routine.aggregation?.parts) {
-    const start = bindUserAggregate(session, routine, siteOf(session.catalog, call));
+    const start = bindUserAggregate(session, routine, siteOf(session.catalog, call), call.arguments);
     return (execution) => {
       const state = start(execution);
       return { add: (inputs) => state.add(...inputs), result: () => state.result() };

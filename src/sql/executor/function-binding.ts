@@ -1,4 +1,5 @@
 /** From a routine and a call of it to the function that generated code calls. */
+
 import type { DataType } from '../../types/data-type.ts';
 import { notSupported, present } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -6,8 +7,10 @@ import type { SqlArray, Value } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType, recordType } from '../catalog/data-types.ts';
 import { formatType } from '../catalog/object-names.ts';
-import type { Routine } from '../catalog/routines.ts';
+import type { Routine, RoutineDefinition } from '../catalog/routines.ts';
+import { loadedExtension } from '../extensions/available.ts';
 import type { Builtin, Callable, CallSite } from '../functions/builtin.ts';
+import { rangeConstructors } from '../functions/ranges/constructors.ts';
 import { findBuiltin } from '../functions/registry.ts';
 import { bindRoutine } from '../routines/binding.ts';
 import type { Session } from '../session/session.ts';
@@ -43,6 +46,7 @@ export function callSite(
 
 /** The implementation of a built-in routine, if there is one. */
 export function builtinFor(catalog: Catalog, routine: Routine): Builtin | undefined {
+  if (routine.definition) return borrowedBuiltin(catalog, routine.definition);
   const names = routine.argumentTypes.map((oid, i) => {
     if (routine.variadicType === TypeOid.any && i === routine.argumentTypes.length - 1) return 'any...';
     const { name, element } = catalog.type(oid);
@@ -51,12 +55,19 @@ export function builtinFor(catalog: Catalog, routine: Routine): Builtin | undefi
   return findBuiltin(routine.name, names) ?? deriveBuiltin(routine);
 }
 
+/** For a routine that is not built in, and whose code is: an extension's, an alias, or a range type's constructor. */
+function borrowedBuiltin(catalog: Catalog, { library, aliasOf, source }: RoutineDefinition): Builtin | undefined {
+  if (library !== undefined) return loadedExtension(library).functions().get(source);
+  if (aliasOf !== undefined) return builtinFor(catalog, catalog.get('routine', aliasOf));
+  return rangeConstructors().find(({ name }) => name === source);
+}
+
 export function missingImplementation(catalog: Catalog, { name, argumentTypes }: Routine): Error {
   return notSupported(`the function ${name}(${argumentTypes.map((type) => formatType(catalog, type)).join(', ')})`);
 }
 
 export function bindFunction(session: Session, routine: Routine, call: CallSite, variadicArray = false): BoundFunction {
-  if (routine.definition || routine.language !== 'internal') {
+  if (routine.language === 'sql' || routine.language === 'plpgsql') {
     return { ...bindRoutine(session, routine, call), nullable: routine.argumentTypes.map(() => !routine.strict) };
   }
   const entry = session.catalog.derived(builtinFor, routine);

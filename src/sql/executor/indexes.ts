@@ -1,4 +1,5 @@
 /** What an index's definition means for rows: their keys, the order of those, and building the index. */
+
 import { BTree, type KeyComparator, type KeyLocator } from '../../storage/btree.ts';
 import { InvertedIndex } from '../../storage/inverted-index.ts';
 import { liveness } from '../../storage/row-locks.ts';
@@ -9,6 +10,7 @@ import { compareNatively, type Datum, type Row, type Value } from '../../types/v
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType, orderingOf } from '../catalog/data-types.ts';
 import type { Index, IndexKey, Table } from '../catalog/objects.ts';
+import { extensionGinClass } from '../extensions/available.ts';
 import { arrayGinClass } from '../functions/gin-array-class.ts';
 import type { GinClass } from '../functions/gin-class.ts';
 import { jsonGinClasses } from '../functions/json/gin-classes.ts';
@@ -19,7 +21,7 @@ import { compileRowFunction, type RowFunction } from './row-functions.ts';
 import { sortInSteps } from './sorter.ts';
 
 export function ginClassNamed(name: string): GinClass | undefined {
-  return [...jsonGinClasses, arrayGinClass].find((each) => each.name === name);
+  return [...jsonGinClasses, arrayGinClass].find((each) => each.name === name) ?? extensionGinClass(name);
 }
 
 export function bindGinKey(catalog: Catalog, key: IndexKey): ReturnType<GinClass['bind']> | undefined {

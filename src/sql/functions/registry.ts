@@ -1,7 +1,10 @@
 /** All built-in implementations, found by signature. */
+
 import type { Codec } from '../../types/data-type.ts';
 import { lazy } from '../../types/lazy.ts';
+import type { TypeDefinition } from '../catalog/objects.ts';
 import { schemaFunctionFamily } from '../commands/schema/functions.ts';
+import { extensionCodec } from '../extensions/available.ts';
 import { systemFamily } from '../system/functions/index.ts';
 import type { Builtin, Family } from './builtin.ts';
 import { containerFamily } from './containers/index.ts';
@@ -26,8 +29,8 @@ const codecs = lazy(
   () => new Map(families().flatMap((family) => Object.entries(family.codecs ?? {}) as [string, Codec][])),
 );
 
-export function codecOfBaseType(name: string): Codec | undefined {
-  return codecs().get(name);
+export function codecOfBaseType({ name, implementation }: TypeDefinition): Codec | undefined {
+  return implementation ? extensionCodec(implementation.library, implementation.name) : codecs().get(name);
 }
 
 const entriesByName = lazy(() => {

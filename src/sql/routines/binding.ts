@@ -1,31 +1,74 @@
-/** From the definition of a routine that is not built in to what generated code calls. */
-import { notSupported } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
-import type { Value } from '../../types/value.ts';
+/** From the definition of a routine in SQL or PL/pgSQL to what generated code calls. */
+import { SqlError } from '../../types/sql-error.ts';
+import type { Task, Wait } from '../../types/task.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import type { Row, Value } from '../../types/value.ts';
 import type { Routine } from '../catalog/routines.ts';
+import type { Execution } from '../executor/execution.ts';
+import { compileScalar } from '../executor/row-functions.ts';
 import type { Callable, CallSite } from '../functions/builtin.ts';
-import type { CallContext } from '../functions/call-context.ts';
+import { callPlpgsqlFunction } from '../plpgsql/calls.ts';
 import type { Session } from '../session/session.ts';
+import type { Expression } from '../tree/expression.ts';
+import { findNode } from '../tree/traversal.ts';
+import { type CallTypes, typesOfCallSite } from './call-types.ts';
+import type { Scalar } from './inner-statements.ts';
+import { callSqlFunction, SqlFunction } from './sql-function.ts';
+
+export { bindUserAggregate, type WaitingAccumulator } from './user-aggregates.ts';
 
 export interface BoundRoutine {
   readonly kind: 'scalar' | 'waiting' | 'set';
   readonly implementation: Callable;
 }
 
-/** It is given every row, nulls too. For an ordered-set aggregate the direct arguments come first in each. */
-export interface WaitingAccumulator {
-  add(...inputs: Value[]): Task<void>;
-  result(): Task<Value>;
+/** Gives all rows of a set. Any other result is the first value, and null if there is none. */
+export function callRoutine(
+  routine: Routine,
+  types: CallTypes,
+  inputs: Row,
+  caller: Execution,
+  ownsTransaction = false,
+): Task<readonly Value[]> {
+  if (routine.language === 'sql') return callSqlFunction(routine, types, inputs, caller);
+  return callPlpgsqlFunction(routine, types, inputs, caller, ownsTransaction);
 }
 
-export function bindRoutine(_session: Session, routine: Routine, _call: CallSite): BoundRoutine {
-  throw notSupported(`functions in the language ${routine.language}`);
+export function bindRoutine(session: Session, routine: Routine, call: CallSite): BoundRoutine {
+  const { catalog } = session;
+  if (routine.resultType === TypeOid.trigger || routine.resultType === TypeOid.event_trigger) {
+    const refuse = (): never => {
+      throw new SqlError('feature_not_supported', 'trigger functions can only be called as triggers');
+    };
+    return { kind: 'scalar', implementation: refuse };
+  }
+  const types = typesOfCallSite(catalog, routine, call);
+  const scalar = routine.language === 'sql' ? compileInline(session, routine, types) : undefined;
+  // The context follows the arguments, and nothing reads beyond them, so the list serves as it is.
+  const callerIn = (values: Row): Execution => values[values.length - 1] as Execution;
+  if (scalar && !scalar.waits) {
+    return { kind: 'scalar', implementation: (...values: Value[]) => scalar.run(values, callerIn(values)) };
+  }
+  function* value(...values: Value[]): Task<Value> {
+    return (yield* callRoutine(routine, types, values, callerIn(values)))[0] ?? null;
+  }
+  function* rows(...values: Value[]): Generator<Value | Wait, void, void> {
+    yield* yield* callRoutine(routine, types, values, callerIn(values));
+  }
+  return routine.returnsSet ? { kind: 'set', implementation: rows } : { kind: 'waiting', implementation: value };
 }
 
-export function bindUserAggregate(
-  _session: Session,
-  _routine: Routine,
-  _call: CallSite,
-): (context: CallContext) => WaitingAccumulator {
-  throw notSupported('user-defined aggregates');
+/** An SQL function that is one expression of built-in functions is compiled with its caller's plan. */
+function compileInline(session: Session, routine: Routine, types: CallTypes): Scalar | undefined {
+  const callsRoutine = (node: Expression): boolean =>
+    node.kind === 'domainCast' ||
+    ('routine' in node && session.catalog.get('routine', node.routine).definition !== undefined);
+  try {
+    const expression = new SqlFunction(routine, types).asExpression(session);
+    return expression && !findNode(expression, callsRoutine) ? compileScalar(session, expression) : undefined;
+  } catch (error) {
+    // The call itself reports it, if it is ever made.
+    if (error instanceof SqlError) return undefined;
+    throw error;
+  }
 }

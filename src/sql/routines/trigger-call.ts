@@ -1,8 +1,10 @@
-import { notSupported } from '../../types/sql-error.ts';
+import { isDeepStrictEqual } from 'node:util';
+import { notSupported, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import type { Row } from '../../types/value.ts';
 import type { Relation } from '../catalog/objects.ts';
 import type { Execution } from '../executor/execution.ts';
+import { callPlpgsqlTrigger } from '../plpgsql/calls.ts';
 
 export interface TransitionTable {
   readonly name: string;
@@ -25,11 +27,19 @@ export interface TriggerCall {
 }
 
 /** The result has the relation's layout. It is `newRow` itself if the function returned that unchanged. */
-// biome-ignore lint/correctness/useYield: it has no language to run yet
-export function* callTriggerFunction(
-  _execution: Execution,
-  _routineOid: number,
-  _event: TriggerCall,
-): Task<Row | null> {
-  throw notSupported('trigger functions');
+export function* callTriggerFunction(execution: Execution, routineOid: number, event: TriggerCall): Task<Row | null> {
+  const routine = execution.session.catalog.get('routine', routineOid);
+  if (routine.language === 'plpgsql') return yield* callPlpgsqlTrigger(routine, event, execution);
+  const { name } = execution.session.catalog.get('routine', routine.definition?.aliasOf ?? routineOid);
+  if (name === 'suppress_redundant_updates_trigger') return suppressRedundantUpdate(event);
+  throw notSupported(`the trigger function ${name}`);
+}
+
+function suppressRedundantUpdate({ operation, timing, oldRow, newRow }: TriggerCall): Row | null {
+  const misuse = (when: string): SqlError =>
+    new SqlError('trigger_protocol_violated', `suppress_redundant_updates_trigger: must be called ${when}`);
+  if (operation !== 'UPDATE') throw misuse('on update');
+  if (timing !== 'BEFORE') throw misuse('before update');
+  if (!oldRow || !newRow) throw misuse('for each row');
+  return isDeepStrictEqual(oldRow, newRow) ? null : newRow;
 }

@@ -1,11 +1,14 @@
 /** What DROP, RENAME, SET SCHEMA, OWNER TO and COMMENT need to know of each kind of object. */
+
 import type { DefineStmt, Node, ObjectType } from '@pgsql/types';
 import type { LockMode } from '../../../storage/locks.ts';
 import { lazy } from '../../../types/lazy.ts';
 import { notSupported, type SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import type { CatalogObject } from '../../catalog/objects.ts';
+import { extensionKinds } from '../../extensions/commands.ts';
 import type { CommandContext } from '../command.ts';
+import { routineKinds } from '../routines/object-kinds.ts';
 import { memberKinds } from './alter/renaming.ts';
 import { collationKinds } from './collations.ts';
 import { relationKinds } from './relation-kinds.ts';
@@ -43,6 +46,8 @@ const kinds = lazy(
     ...relationKinds(),
     ...memberKinds(),
     ...typeKinds(),
+    ...routineKinds(),
+    ...extensionKinds(),
     ...collationKinds(),
     ...statisticsKinds(),
   }),

@@ -18,18 +18,10 @@ import { DEFAULT_OPTIONS } from '../../../types/regex/syntax.ts';
 import { present } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { RecordValue, SqlArray } from '../../../types/value.ts';
-import {
-  aggregate,
-  type Builtin,
-  type Family,
-  scalar,
-  scalarFor,
-  setOf,
-  setOfFor,
-  waiting,
-} from '../../functions/builtin.ts';
+import { aggregate, type Builtin, scalar, scalarFor, setOf, setOfFor, waiting } from '../../functions/builtin.ts';
 import { jsonFamily } from '../../functions/json/index.ts';
 import { jsonbRows, jsonRows } from '../../functions/json/records.ts';
+import type { ExtensionCode } from '../extension-code.ts';
 import { findDocuments } from './find.ts';
 import { TreeAssembler, treeRows } from './tree.ts';
 
@@ -98,4 +90,21 @@ function gaussSpellings(): Builtin[] {
   ];
 }
 
-export const tuskletJsonFamily: Family = { functions: () => [...toolkit(), ...gaussSpellings()] };
+const TREE_COLUMNS = [
+  ...['id integer', 'parent_id integer', '"position" integer', 'key text'],
+  ...['path text[]', 'type text', 'value jsonb', 'value_text text'],
+];
+
+export const extension: ExtensionCode = {
+  family: { functions: () => [...toolkit(), ...gaussSpellings()] },
+  functions: {
+    jsonb_tree: { parameters: ['jsonb', ...TREE_COLUMNS].join(', OUT ') },
+    jsonb_from_tree: { parameters: 'path text[], value jsonb' },
+    jsonb_keys: { parameters: 'jsonb, recursive boolean DEFAULT false' },
+    jsonb_delete_keys: { parameters: 'jsonb, pattern text' },
+    json_to_record: { volatility: 'stable' },
+    json_to_recordset: { volatility: 'stable' },
+    jsonb_populate_record: { volatility: 'stable' },
+    jsonb_populate_recordset: { volatility: 'stable' },
+  },
+};

@@ -9,7 +9,7 @@ import { type Builtin, scalar } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';
 
 /** Version 1 counts from 1582-10-15, the start of the Gregorian calendar. */
-const TIMESTAMP_OF_1582 = -13165977600000000n;
+export const TIMESTAMP_OF_1582 = -13165977600000000n;
 /** Version 7 divides a millisecond into this many ticks, which keep the UUIDs of a session in order. */
 const TICKS_PER_MILLISECOND = 4096n;
 const NANOS_PER_TICK = 245n;

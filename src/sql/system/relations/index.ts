@@ -8,6 +8,7 @@ import {
   pg_ts_parser,
   pg_ts_template,
 } from '../../catalog/generated/details.ts';
+import { extensionCatalogs } from '../../extensions/catalogs.ts';
 import { constraintViews } from '../information-schema/constraints.ts';
 import { privilegeViews } from '../information-schema/privileges.ts';
 import { routineViews } from '../information-schema/routines.ts';
@@ -34,6 +35,7 @@ export function allDefinitions(): Definition[] {
     sharedCatalogs,
     relationViews,
     activityViews,
+    extensionCatalogs,
     ...[tableViews, constraintViews, routineViews, typeViews, privilegeViews],
   ];
   return [

@@ -1,0 +1,256 @@
+/** CREATE AGGREGATE. */
+import type { DefineStmt } from '@pgsql/types';
+import { present, SqlError } from '../../../types/sql-error.ts';
+import { TypeOid } from '../../../types/type-oids.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import { dataType } from '../../catalog/data-types.ts';
+import { type QualifiedName, qualifiedName } from '../../catalog/name-resolver.ts';
+import { formatType } from '../../catalog/object-names.ts';
+import type { AggregateParts, AggregateSteps, Aggregation, Routine } from '../../catalog/routines.ts';
+import { isPolymorphic, polymorphicFamily } from '../../catalog/type-properties.ts';
+import { listItems, match, strings } from '../../parser/nodes.ts';
+import type { Session } from '../../session/session.ts';
+import { isBinaryCoercible } from '../../typing/cast-paths.ts';
+import { selectOverloads } from '../../typing/overloads.ts';
+import { bindPolymorphicTypes, resolvePolymorphicType } from '../../typing/polymorphism.ts';
+import type { CommandContext } from '../command.ts';
+import { creationSchema, newMember } from '../schema/placement.ts';
+import { DEFAULT_DEFINITION, readParallel } from './attributes.ts';
+import { DefinitionOptions } from './definition-options.ts';
+import { requireOperator, routineWithTypes, signatureText, typeOid } from './lookup.ts';
+import { storeRoutine } from './replacement.ts';
+import { checkDeducible, invalidDefinition, readSignature, type Signature } from './signatures.ts';
+
+const STEP_OPTIONS = ['sfunc', 'stype', 'sspace', 'finalfunc', 'finalfunc_extra', 'finalfunc_modify', 'initcond'];
+const OTHER_OPTIONS = [
+  'minvfunc',
+  'combinefunc',
+  'serialfunc',
+  'deserialfunc',
+  'sortop',
+  'basetype',
+  'hypothetical',
+  'parallel',
+];
+
+interface Inputs extends Signature, Pick<Aggregation, 'form' | 'directCount'> {}
+
+interface Support {
+  readonly routine: Routine;
+  readonly resultType: number;
+}
+
+/** Finds a function that takes values of these types as they are. They may themselves be polymorphic. */
+function findSupport(
+  catalog: Catalog,
+  name: QualifiedName,
+  types: readonly number[],
+  { variadicType }: Inputs,
+): Support {
+  const overloads = catalog.names
+    .routines(name)
+    .filter(
+      (each) =>
+        each.argumentTypes.length === types.length && routineWithTypes(catalog, name, each.argumentTypes) === each,
+    )
+    .map((routine) => ({ routine, types: routine.argumentTypes }));
+  const [best, rival] = selectOverloads(catalog, types, overloads);
+  const routine = routineWithTypes(catalog, name, types) ?? (rival ? undefined : best?.routine);
+  const subject = `function ${signatureText(catalog, name, types)}`;
+  if (routine?.form !== 'function') throw new SqlError('undefined_function', `${subject} does not exist`);
+  const declared = routine.argumentTypes;
+  if (routine.returnsSet) throw new SqlError('datatype_mismatch', `${subject} returns a set`);
+  if (variadicType === TypeOid.any && types.at(-1) === TypeOid.any && routine.variadicType !== TypeOid.any) {
+    throw new SqlError('datatype_mismatch', `${subject} must accept VARIADIC ANY to be used in this aggregate`);
+  }
+  if (!types.every((type, i) => isBinaryCoercible(catalog, type, present(declared[i])))) {
+    throw new SqlError(
+      'datatype_mismatch',
+      `function ${signatureText(catalog, name, declared)} requires run-time type coercion`,
+    );
+  }
+  const concrete = types.map((type) => (isPolymorphic(type) ? TypeOid.unknown : type));
+  const binding = bindPolymorphicTypes(catalog, concrete, declared);
+  const family = polymorphicFamily(routine.resultType);
+  const isResolved = binding && family && binding[family].element;
+  return {
+    routine,
+    resultType: isResolved ? resolvePolymorphicType(catalog, routine.resultType, binding) : routine.resultType,
+  };
+}
+
+function readInputs(session: Session, { args = [], oldstyle }: DefineStmt, options: DefinitionOptions): Inputs {
+  const base = options.type('basetype');
+  if (oldstyle && !base) throw invalidDefinition('aggregate input type must be specified');
+  if (!oldstyle && base) throw invalidDefinition('basetype is redundant with aggregate input type specification');
+  const isAny = options.text('basetype')?.toLowerCase() === 'any';
+  const nodes = base && !isAny ? [{ FunctionParameter: { argType: base } }] : listItems(args[0]);
+  const directCount = oldstyle ? -1 : (match(args[1], 'Integer')?.ival ?? 0);
+  const isHypothetical = options.flag('hypothetical');
+  if (isHypothetical && directCount < 0) throw invalidDefinition('only ordered-set aggregates can be hypothetical');
+  const signature = readSignature(session, nodes, 'aggregate');
+  if (directCount < 0) return { ...signature, form: 'normal', directCount: 0 };
+  const { argumentTypes: types, variadicType } = signature;
+  if (variadicType !== 0 && variadicType !== TypeOid.any) {
+    throw new SqlError('feature_not_supported', 'a variadic ordered-set aggregate must use VARIADIC type ANY');
+  }
+  const aggregated = types.slice(directCount);
+  const mirrored = aggregated.length === 0 ? [] : types.slice(0, directCount).slice(-aggregated.length);
+  if (isHypothetical && aggregated.length > 0 && (variadicType !== 0 || `${mirrored}` !== `${aggregated}`)) {
+    throw invalidDefinition(
+      'a hypothetical-set aggregate must have direct arguments matching its aggregated arguments',
+    );
+  }
+  return { ...signature, form: isHypothetical ? 'hypothetical' : 'orderedSet', directCount };
+}
+
+function readFinalModify(options: DefinitionOptions, name: string, { form }: Inputs): AggregateSteps['finalModify'] {
+  const text = options.text(name) ?? (form === 'normal' ? 'read_only' : 'read_write');
+  if (text === 'read_only' || text === 'shareable' || text === 'read_write') return text;
+  throw new SqlError('syntax_error', `parameter "${name}" must be READ_ONLY, SHAREABLE, or READ_WRITE`);
+}
+
+function readStateType(session: Session, options: DefinitionOptions, prefix: string, inputs: Inputs): number {
+  const { catalog } = session;
+  const stateType = typeOid(session, present(options.type(`${prefix}stype`)));
+  const isPseudo = catalog.type(stateType).form === 'pseudo';
+  if (isPseudo && !isPolymorphic(stateType) && stateType !== TypeOid.internal) {
+    throw invalidDefinition(`aggregate transition data type cannot be ${formatType(catalog, stateType)}`);
+  }
+  const initialValue = options.text(`${prefix}initcond`);
+  if (initialValue !== undefined && !isPseudo) dataType(catalog, stateType).codec.parse(initialValue, -1, session);
+  checkDeducible(catalog, stateType, inputs.argumentTypes, 'transition');
+  return stateType;
+}
+
+function requireResult(catalog: Catalog, { routine, resultType }: Support, wanted: number, role: string): Routine {
+  if (resultType === wanted) return routine;
+  throw new SqlError(
+    'datatype_mismatch',
+    `return type of ${role} function ${routine.name} is not ${formatType(catalog, wanted)}`,
+  );
+}
+
+/** The prefix is `m` for the moving implementation. */
+function readSteps(
+  session: Session,
+  options: DefinitionOptions,
+  prefix: '' | 'm',
+  inputs: Inputs,
+): { steps: AggregateSteps; resultType: number } {
+  const { catalog } = session;
+  const { argumentTypes, directCount } = inputs;
+  const stateType = readStateType(session, options, prefix, inputs);
+  const initialValue = options.text(`${prefix}initcond`);
+  const stepTypes = [stateType, ...argumentTypes.slice(Math.min(directCount, Math.max(argumentTypes.length - 1, 0)))];
+  const step = (name: QualifiedName, role: string): Routine =>
+    requireResult(catalog, findSupport(catalog, name, stepTypes, inputs), stateType, role);
+  const transition = step(present(options.name(`${prefix}sfunc`)), 'transition');
+  if (
+    transition.strict &&
+    initialValue === undefined &&
+    !(argumentTypes[0] && isBinaryCoercible(catalog, argumentTypes[0], stateType))
+  ) {
+    throw invalidDefinition(
+      'must not omit initial value when transition function is strict and transition type is not compatible with input type',
+    );
+  }
+  const inverse = prefix ? step(present(options.name('minvfunc')), 'inverse transition') : undefined;
+  if (inverse && inverse.strict !== transition.strict) {
+    throw invalidDefinition("strictness of aggregate's forward and inverse transition functions must match");
+  }
+  const finalName = options.name(`${prefix}finalfunc`);
+  const finalExtra = options.flag(`${prefix}finalfunc_extra`);
+  const finalTypes = [stateType, ...(finalExtra ? argumentTypes : argumentTypes.slice(0, directCount))];
+  const final = finalName && findSupport(catalog, finalName, finalTypes, inputs);
+  if (finalExtra && final?.routine.strict)
+    throw invalidDefinition('final function with extra arguments must not be declared STRICT');
+  const steps = {
+    ...{ transition: transition.oid, inverse: inverse?.oid ?? 0, final: final?.routine.oid ?? 0 },
+    ...{ finalExtra, stateType, initialValue },
+    finalModify: readFinalModify(options, `${prefix}finalfunc_modify`, inputs),
+    stateSpace: Number(options.text(`${prefix}sspace`) ?? 0),
+  };
+  return { steps, resultType: final?.resultType ?? stateType };
+}
+
+function checkRequiredOptions(options: DefinitionOptions): void {
+  for (const name of ['stype', 'sfunc'])
+    if (!options.get(name)) throw invalidDefinition(`aggregate ${name} must be specified`);
+  const isMoving = options.get('mstype') !== undefined;
+  for (const name of isMoving ? ['msfunc', 'minvfunc'] : ['msfunc', 'minvfunc', 'mfinalfunc', 'msspace', 'minitcond']) {
+    if ((options.get(name) !== undefined) === isMoving) continue;
+    throw invalidDefinition(
+      `aggregate ${name} must ${isMoving ? 'be specified when mstype is specified' : 'not be specified without mstype'}`,
+    );
+  }
+}
+
+/** What PostgreSQL uses to aggregate in parallel, or by an index. */
+function readShortcuts(
+  catalog: Catalog,
+  options: DefinitionOptions,
+  inputs: Inputs,
+  stateType: number,
+): Omit<AggregateParts, 'plain' | 'moving'> {
+  const support = (option: string, types: readonly number[], result: number, role: string): Routine | undefined => {
+    const name = options.name(option);
+    return name && requireResult(catalog, findSupport(catalog, name, types, inputs), result, role);
+  };
+  const { internal, bytea } = TypeOid;
+  const given = ['serialfunc', 'deserialfunc'].filter((name) => options.get(name)).length;
+  if (given === 1)
+    throw invalidDefinition('must specify both or neither of serialization and deserialization functions');
+  if (given === 2 && stateType !== internal) {
+    throw invalidDefinition(
+      'serialization functions may be specified only when the aggregate transition data type is internal',
+    );
+  }
+  const combine = support('combinefunc', [stateType, stateType], stateType, 'combine');
+  if (combine?.strict && stateType === internal) {
+    throw invalidDefinition('combine function with transition type internal must not be declared STRICT');
+  }
+  const sortName = options.name('sortop');
+  const [type = 0, ...others] = inputs.argumentTypes;
+  if (sortName && (type === 0 || others.length > 0)) {
+    throw invalidDefinition('sort operator can only be specified for single-argument aggregates');
+  }
+  return {
+    combine: combine?.oid ?? 0,
+    serialize: support('serialfunc', [internal], bytea, 'serialization')?.oid ?? 0,
+    deserialize: support('deserialfunc', [bytea, internal], internal, 'deserialization')?.oid ?? 0,
+    sortOperator: sortName ? requireOperator(catalog, sortName, type, type).oid : 0,
+  };
+}
+
+export function createAggregate(context: CommandContext, statement: DefineStmt): void {
+  const { session, catalog } = context;
+  const name = qualifiedName(strings(statement.defnames));
+  const schema = creationSchema(context, name);
+  const known = [...STEP_OPTIONS, ...STEP_OPTIONS.map((option) => `m${option}`), ...OTHER_OPTIONS];
+  const aliases = new Map(['sfunc', 'stype', 'initcond'].map((option) => [`${option}1`, option]));
+  const options = new DefinitionOptions(session, statement.definition, 'aggregate', known, aliases);
+  checkRequiredOptions(options);
+  const inputs = readInputs(session, statement, options);
+  const { form, directCount, ...signature } = inputs;
+  const parallelOption = options.get('parallel');
+  const parallel = parallelOption ? readParallel(parallelOption) : 'unsafe';
+  const { steps: plain, resultType } = readSteps(session, options, '', inputs);
+  const shortcuts = readShortcuts(catalog, options, inputs, plain.stateType);
+  checkDeducible(catalog, resultType, signature.argumentTypes, 'result', 'datatype_mismatch');
+  const moving = options.get('mstype') && readSteps(session, options, 'm', inputs);
+  if (moving && moving.resultType !== resultType) {
+    const [movingName, plainName] = [moving.resultType, resultType].map((type) => formatType(catalog, type));
+    throw invalidDefinition(
+      `moving-aggregate implementation returns type ${movingName}, but plain implementation returns type ${plainName}`,
+    );
+  }
+  const routine: Routine = {
+    kind: 'routine',
+    ...{ ...newMember(context, schema, name.name), ...signature, resultType },
+    ...{ form: 'aggregate', returnsSet: false, strict: false, volatility: 'immutable', language: 'internal' },
+    definition: { ...DEFAULT_DEFINITION, source: 'aggregate_dummy', parallel },
+    aggregation: { form, directCount, parts: { plain, moving: moving?.steps, ...shortcuts } },
+  };
+  storeRoutine(context, routine, statement.replace);
+}

@@ -1,0 +1,83 @@
+/** The extensions that there are. The code of each is loaded when it is first needed, and then serves every database. */
+import type { Codec } from '../../types/data-type.ts';
+import { lazy } from '../../types/lazy.ts';
+import { present } from '../../types/sql-error.ts';
+import type { Builtin } from '../functions/builtin.ts';
+import type { GinClass } from '../functions/gin-class.ts';
+import type { ExtensionCode } from './extension-code.ts';
+
+export interface AvailableExtension {
+  readonly name: string;
+  readonly version: string;
+  readonly comment: string;
+  /** The only schema that it can be in. Without one it is relocatable. */
+  readonly schema?: string;
+  readonly requires?: readonly string[];
+  load(): Promise<{ readonly extension: ExtensionCode }>;
+}
+
+/** In order of name. */
+export const AVAILABLE_EXTENSIONS: readonly AvailableExtension[] = [
+  {
+    name: 'citext',
+    version: '1.8',
+    comment: 'data type for case-insensitive character strings',
+    load: () => import('./citext/index.ts'),
+  },
+  {
+    name: 'plpgsql',
+    version: '1.0',
+    comment: 'PL/pgSQL procedural language',
+    schema: 'pg_catalog',
+    load: async () => ({ extension: { family: { functions: () => [] } } }),
+  },
+  {
+    name: 'tusklet_json',
+    version: '1.0',
+    comment: 'functions and SQL/JSON clauses beyond those of PostgreSQL',
+    load: () => import('./tusklet-json/index.ts'),
+  },
+  {
+    name: 'uuid-ossp',
+    version: '1.1',
+    comment: 'generate universally unique identifiers (UUIDs)',
+    load: () => import('./uuid-ossp/index.ts'),
+  },
+];
+
+export interface LoadedExtension {
+  readonly code: ExtensionCode;
+  /** By `implementationName`. */
+  readonly functions: () => ReadonlyMap<string, Builtin>;
+}
+
+const loaded = new Map<string, LoadedExtension>();
+
+export function findAvailable(name: string): AvailableExtension | undefined {
+  return AVAILABLE_EXTENSIONS.find((extension) => extension.name === name);
+}
+
+export function implementationName({ name, arguments: types }: Pick<Builtin, 'name' | 'arguments'>): string {
+  return `${name}(${types.map((type) => type.replace('?', ''))})`;
+}
+
+/** It must have finished before any object of the extension is used. */
+export async function loadExtension(name: string): Promise<void> {
+  if (loaded.has(name)) return;
+  const { extension: code } = await present(findAvailable(name), 'extension').load();
+  const functions = lazy(() => new Map(code.family.functions().map((each) => [implementationName(each), each])));
+  loaded.set(name, { code, functions });
+}
+
+export function loadedExtension(name: string): LoadedExtension {
+  return present(loaded.get(name), `code of the extension ${name}`);
+}
+
+export function extensionCodec(library: string, name: string): Codec | undefined {
+  return (loadedExtension(library).code.family.codecs as Record<string, Codec> | undefined)?.[name];
+}
+
+export function extensionGinClass(name: string): GinClass | undefined {
+  const classes = [...loaded.values()].flatMap(({ code }) => code.operatorClasses ?? []);
+  return classes.find((each) => each.name === name && each.gin)?.gin;
+}

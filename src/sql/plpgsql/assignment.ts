@@ -1,0 +1,121 @@
+/** Storing values in variables, with the conversions that it takes. */
+import { SqlError } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import { RecordValue, type Row, type Value } from '../../types/value.ts';
+import { baseType } from '../catalog/type-properties.ts';
+import { typeOfField } from '../routines/call-types.ts';
+import { plainType } from '../tree/builders.ts';
+import type { Typed } from '../tree/expression.ts';
+import type { Frame } from './frame.ts';
+import { isWholeRow } from './parser.ts';
+import { type ExtraCheck, extraCheckLevel } from './settings.ts';
+import { fieldPosition, fieldsOfVariable, missingField, type Shape, shapeOfFields, shapeOfType } from './shapes.ts';
+import type { Target, Variable } from './tree.ts';
+
+/** The type of a null that comes from nowhere. Converting it checks a domain. */
+export const NO_TYPE = plainType(TypeOid.unknown);
+
+export function needsConversion(from: Typed, to: Typed): boolean {
+  return from.type !== to.type || (to.typmod >= 0 && from.typmod !== to.typmod);
+}
+
+export function* convert(frame: Frame, value: Value, from: Typed, to: Typed): Task<Value> {
+  if (!needsConversion(from, to)) return value;
+  const scalar = frame.environment.conversion(from, to);
+  return scalar.waits ? yield* scalar.run([value], frame.execution) : scalar.run([value], frame.execution);
+}
+
+/** The value must have the variable's type. */
+export function store(frame: Frame, variable: Variable, value: Value): void {
+  if (value === null && variable.notNull) {
+    const message = `null value cannot be assigned to variable "${variable.name}" declared NOT NULL`;
+    throw new SqlError('null_value_not_allowed', message);
+  }
+  frame.values[variable.slot] = value;
+}
+
+export function shapeOfValue({ session }: Frame, value: RecordValue, { type }: Typed): Shape {
+  const { catalog } = session;
+  return type === TypeOid.record ? shapeOfFields(value.fields) : shapeOfType(catalog, baseType(catalog, type));
+}
+
+export function* assign(frame: Frame, target: Target, value: Value, type: Typed): Task<void> {
+  const { variable, field } = target;
+  if (field !== undefined) return yield* assignField(frame, variable, field, value, type);
+  if (variable.form === 'scalar') return store(frame, variable, yield* convert(frame, value, type, variable.type));
+  if (value === null) {
+    if (variable.isDomain) yield* convert(frame, null, NO_TYPE, variable.type);
+    frame.shapes[variable.slot] = undefined;
+    return store(frame, variable, null);
+  }
+  if (!(value instanceof RecordValue)) {
+    throw new SqlError('datatype_mismatch', 'cannot assign non-composite value to a record variable');
+  }
+  if (variable.form === 'row' && type.type === variable.type.type) return store(frame, variable, value);
+  yield* assignRow(frame, [target], value.values, shapeOfValue(frame, value, type));
+}
+
+function* assignField(frame: Frame, variable: Variable, name: string, value: Value, type: Typed): Task<void> {
+  const { catalog } = frame.session;
+  const fields = fieldsOfVariable(catalog, variable, frame.shapes[variable.slot]);
+  const position = fieldPosition(fields, name);
+  const field = fields[position];
+  if (!field) throw missingField(variable, name);
+  const isSame = field.type.oid === type.type && (field.typmod < 0 || field.typmod === type.typmod);
+  const converted = isSame ? value : yield* convert(frame, value, type, typeOfField(field));
+  const before = (frame.values[variable.slot] as RecordValue | null)?.values;
+  const values = fields.map((_, i) => (i === position ? converted : (before?.[i] ?? null)));
+  const row = new RecordValue(fields, values);
+  frame.values[variable.slot] = variable.isDomain ? yield* inDomain(frame, variable, row) : row;
+}
+
+function inDomain(frame: Frame, { type }: Variable, row: RecordValue): Task<Value> {
+  return convert(frame, row, plainType(baseType(frame.session.catalog, type.type)), type);
+}
+
+/** Puts a row into one row variable, or its columns into a list of targets. A missing row is all nulls. */
+export function* assignRow(frame: Frame, targets: readonly Target[], row: Row | undefined, shape: Shape): Task<void> {
+  const whole = targets[0] && isWholeRow(targets[0]) ? targets[0].variable : undefined;
+  if (whole?.form === 'record') {
+    frame.values[whole.slot] = new RecordValue(shape.fields, row ?? shape.fields.map(() => null));
+    frame.shapes[whole.slot] = shape;
+    return;
+  }
+  const sources = shape.fields.flatMap((field, position) =>
+    field.dropped ? [] : { value: row?.[position] ?? null, type: typeOfField(field) },
+  );
+  const fields = whole && fieldsOfVariable(frame.session.catalog, whole, undefined);
+  const count = fields?.filter(({ dropped }) => !dropped).length ?? targets.length;
+  if (row)
+    for (let i = 0; i < Math.max(count - sources.length, Number(sources.length > count)); i++) reportMismatch(frame);
+  if (!whole || !fields) {
+    for (const [i, target] of targets.entries())
+      yield* assign(frame, target, sources[i]?.value ?? null, sources[i]?.type ?? NO_TYPE);
+    return;
+  }
+  const values: Value[] = [];
+  for (const field of fields) {
+    const { value = null, type = NO_TYPE } = (field.dropped ? undefined : sources.shift()) ?? {};
+    values.push(field.dropped ? null : yield* convert(frame, value, type, typeOfField(field)));
+  }
+  const record = new RecordValue(fields, values);
+  frame.values[whole.slot] = whole.isDomain ? yield* inDomain(frame, whole, record) : record;
+}
+
+function reportMismatch(frame: Frame): void {
+  const hint = 'Make sure the query returns the exact list of columns.';
+  reportExtraCheck(frame, 'strict_multi_assignment', (level) => {
+    const detail = `strict_multi_assignment check of extra_${level} is active.`;
+    const message = 'number of source and target fields in assignment does not match';
+    return new SqlError('datatype_mismatch', message, { detail, hint });
+  });
+}
+
+export function reportExtraCheck({ session }: Frame, check: ExtraCheck, problem: (level: string) => SqlError): void {
+  const level = extraCheckLevel(session, check);
+  if (!level) return;
+  const error = problem(level);
+  if (level === 'errors') throw error;
+  session.notice({ severity: 'WARNING', message: error.message, code: error.code, ...error.fields });
+}

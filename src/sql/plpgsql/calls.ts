@@ -1,0 +1,206 @@
+/** The ways into PL/pgSQL: a call, a trigger, a DO block, and the check of a new routine. */
+import { present, SqlError } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import { RecordValue, type Row, SqlArray, type Value } from '../../types/value.ts';
+import { formatType } from '../catalog/object-names.ts';
+import type { Routine } from '../catalog/routines.ts';
+import { isPolymorphic, typed } from '../catalog/type-properties.ts';
+import type { Execution } from '../executor/execution.ts';
+import { changesEnvironment, enterEnvironment, pointInto, runActivation } from '../routines/call-stack.ts';
+import { type CallTypes, resolveCallTypes } from '../routines/call-types.ts';
+import { optionsFor } from '../routines/inner-statements.ts';
+import { matchByPosition } from '../routines/returned-rows.ts';
+import { preparedFor } from '../routines/session-cache.ts';
+import type { TriggerCall } from '../routines/trigger-call.ts';
+import type { Session } from '../session/session.ts';
+import { assign, shapeOfValue } from './assignment.ts';
+import { Frame } from './frame.ts';
+import { runBlock } from './interpreter.ts';
+import { parseProgram } from './program.ts';
+import { convertResult, valueOfOutputs } from './results.ts';
+import { type Shape, shapeOfType } from './shapes.ts';
+import type { Place, Program } from './tree.ts';
+
+const NOWHERE: Place = { line: 0, activity: '' };
+const CASTING_RESULT: Place = { line: 0, activity: "while casting return value to function's return type" };
+const LEAVING_TRIGGER: Place = { line: 0, activity: 'during function exit' };
+
+function programFor(session: Session, routine: Routine, key: string, types: () => CallTypes): Program {
+  return preparedFor(session, routine, key, () => {
+    const { source } = present(routine.definition);
+    const leave = enterEnvironment(session, routine);
+    try {
+      return parseProgram(session, source, { routine, types: types() }, false);
+    } catch (error) {
+      throw pointInto(error, source);
+    } finally {
+      leave();
+    }
+  });
+}
+
+/** Runs the outermost block, and then `finish`. */
+function* runProgram<T>(frame: Frame, inputs: Row, finish: (frame: Frame) => Task<T>): Task<T> {
+  const { program, types } = frame;
+  try {
+    frame.refresh();
+    for (const [position, variable] of program.inputs.entries()) {
+      const value = inputs[position] ?? null;
+      if (variable.form === 'record') yield* assign(frame, { variable }, value, variable.type);
+      else frame.values[variable.slot] = value;
+    }
+    yield* runBlock(frame, program.block);
+    frame.place = types ? NOWHERE : LEAVING_TRIGGER;
+    return yield* finish(frame);
+  } finally {
+    frame.execution.close();
+  }
+}
+
+function missingReturn(frame: Frame, subject: string): SqlError {
+  frame.place = NOWHERE;
+  return new SqlError('function_executed_no_return_statement', `control reached end of ${subject} without RETURN`);
+}
+
+function* resultsOf(frame: Frame): Task<readonly Value[]> {
+  const { routine, returned } = frame;
+  if (routine?.returnsSet) return frame.results;
+  if (frame.program.outputs.length > 0) return [valueOfOutputs(frame)];
+  if (!routine || routine.resultType === TypeOid.void) return [''];
+  if (!returned) throw missingReturn(frame, 'function');
+  frame.place = CASTING_RESULT;
+  return [yield* convertResult(frame, returned)];
+}
+
+export function callPlpgsqlFunction(
+  routine: Routine,
+  types: CallTypes,
+  inputs: Row,
+  caller: Execution,
+  ownsTransaction: boolean,
+): Task<readonly Value[]> {
+  const { session } = caller;
+  const frame = new Frame(
+    session,
+    programFor(session, routine, types.key, () => types),
+    types,
+    optionsFor(routine, caller),
+  );
+  frame.ownsTransaction = ownsTransaction && !changesEnvironment(routine);
+  return runActivation(session, frame, runProgram(frame, inputs, resultsOf));
+}
+
+export function parseInlineBlock(session: Session, source: string): Program {
+  return parseProgram(session, source, undefined, session.settings.isOn('check_function_bodies'));
+}
+
+export function* runInlineBlock(session: Session, program: Program, ownsTransaction: boolean): Task<void> {
+  const frame = new Frame(session, program, undefined, {});
+  frame.ownsTransaction = ownsTransaction;
+  yield* runActivation(session, frame, runProgram(frame, [], resultsOf));
+}
+
+function triggerValue({ catalog }: Session, name: string, event: TriggerCall, { fields }: Shape): Value {
+  const { relation } = event;
+  switch (name) {
+    case 'new':
+      return event.newRow ? new RecordValue(fields, event.newRow) : null;
+    case 'old':
+      return event.oldRow ? new RecordValue(fields, event.oldRow) : null;
+    case 'tg_name':
+      return event.name;
+    case 'tg_when':
+      return event.timing;
+    case 'tg_level':
+      return event.level;
+    case 'tg_op':
+      return event.operation;
+    case 'tg_relid':
+      return relation.oid;
+    case 'tg_table_schema':
+      return catalog.get('schema', relation.schema).name;
+    case 'tg_nargs':
+      return event.arguments.length;
+    case 'tg_argv':
+      return event.arguments.length > 0 ? SqlArray.of(event.arguments, 0) : null;
+    default:
+      return relation.name;
+  }
+}
+
+export function callPlpgsqlTrigger(routine: Routine, event: TriggerCall, caller: Execution): Task<Row | null> {
+  const { session } = caller;
+  const { catalog } = session;
+  const { relation, oldTable, newTable } = event;
+  const types = (): CallTypes => resolveCallTypes(catalog, routine, []);
+  const program = programFor(session, routine, `${relation.oid} ${event.name}`, types);
+  const tableNamed = (name: string): TriggerCall['oldTable'] =>
+    [oldTable, newTable].find((table) => table?.name === name);
+  const base = optionsFor(routine, caller);
+  const options =
+    oldTable || newTable ? { ...base, suppliedRows: (name: string) => tableNamed(name)?.rows ?? [] } : base;
+  const frame = new Frame(session, program, undefined, options);
+  if (oldTable || newTable) frame.suppliedTable = (name) => tableNamed(name) && relation.columns;
+  const shape = shapeOfType(catalog, 'rowType' in relation ? relation.rowType : TypeOid.record);
+  for (const [name, { slot, form }] of program.triggerVariables) {
+    frame.values[slot] = triggerValue(session, name, event, shape);
+    if (form === 'record') frame.shapes[slot] = shape;
+  }
+  function* returnedRow({ returned }: Frame): Task<Row | null> {
+    if (!returned) throw missingReturn(frame, 'trigger procedure');
+    const { value, type } = returned;
+    if (value === null) return null;
+    if (!(value instanceof RecordValue)) {
+      throw new SqlError(
+        'datatype_mismatch',
+        'cannot return non-composite value from function returning composite type',
+      );
+    }
+    if (event.level === 'STATEMENT') return null;
+    if (value.fields === shape.fields && value.values.length === shape.fields.length) return value.values;
+    const problem = 'returned row structure does not match the structure of the triggering table';
+    return matchByPosition(catalog, shapeOfValue(frame, value, type).fields, shape.fields, problem)(value.values);
+  }
+  return runActivation(session, frame, runProgram(frame, [], returnedRow));
+}
+
+const STAND_INS: Readonly<Record<number, number>> = {
+  [TypeOid.anyarray]: 1007,
+  [TypeOid.anycompatiblearray]: 1007,
+  [TypeOid.anyrange]: TypeOid.int4range,
+  [TypeOid.anycompatiblerange]: TypeOid.int4range,
+  [TypeOid.anymultirange]: TypeOid.int4multirange,
+  [TypeOid.anycompatiblemultirange]: TypeOid.int4multirange,
+};
+
+/** Checks the signature, and with `check_function_bodies` the syntax of the body. Integers stand for unknown types. */
+export function validatePlpgsql(session: Session, routine: Routine): void {
+  const { catalog } = session;
+  const { resultType } = routine;
+  const isTrigger = resultType === TypeOid.trigger || resultType === TypeOid.event_trigger;
+  const refusePseudoType = (type: number, verb: string): void => {
+    if (catalog.type(type).form !== 'pseudo' || type === TypeOid.record || isPolymorphic(type)) return;
+    throw new SqlError('feature_not_supported', `PL/pgSQL functions cannot ${verb} type ${formatType(catalog, type)}`);
+  };
+  if (!isTrigger && resultType !== TypeOid.void) refusePseudoType(resultType, 'return');
+  for (const { type } of routine.parameters) refusePseudoType(type, 'accept');
+  if (!session.settings.isOn('check_function_bodies')) return;
+  if (isTrigger && routine.parameters.length > 0) {
+    const isEvent = resultType === TypeOid.event_trigger;
+    throw new SqlError(
+      'invalid_function_definition',
+      `${isEvent ? 'event ' : ''}trigger functions cannot have declared arguments`,
+      {
+        hint: isEvent
+          ? undefined
+          : 'The arguments of the trigger can be accessed through TG_NARGS and TG_ARGV instead.',
+      },
+    );
+  }
+  const concrete = (type: number): CallTypes['result'] =>
+    typed(catalog, isPolymorphic(type) ? (STAND_INS[type] ?? TypeOid.int4) : type);
+  const parameters = routine.parameters.map(({ type }) => concrete(type));
+  const types = { parameters, result: concrete(resultType), columns: undefined, collation: 0, key: '' };
+  parseProgram(session, present(routine.definition).source, { routine, types }, true);
+}

@@ -1,0 +1,101 @@
+/** A cursor variable holds the name of a portal. */
+import { notSupported, present, SqlError } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+import { DISCARD_ROWS, RowCollector } from '../executor/row-sink.ts';
+import { privatePortal, statementName } from '../routines/inner-statements.ts';
+import { Portal } from '../session/portal.ts';
+import type { Session } from '../session/session.ts';
+import type { OutputColumn } from '../tree/query.ts';
+import { assign, assignRow } from './assignment.ts';
+import type { Frame } from './frame.ts';
+import { columnsOf, prepareQuery, type Query } from './queries.ts';
+import { shapeOfColumns } from './shapes.ts';
+import type { StatementOf, Variable } from './tree.ts';
+
+type Opening = Omit<StatementOf<'open'>, 'kind' | 'place'>;
+
+const newCounter = (): { count: number } => ({ count: 0 });
+
+/** PostgreSQL also numbers the portals of FOR loops, which shows in the names of later ones. */
+export function unusedPortalName(session: Session): string {
+  for (;;) {
+    const name = `<unnamed portal ${++session.sessionState(newCounter).count}>`;
+    if (!session.portals.has(name)) return name;
+  }
+}
+
+export function cursorColumns(frame: Frame, query: Query): readonly OutputColumn[] {
+  const columns = columnsOf(frame, query);
+  if (columns) return columns;
+  throw new SqlError(
+    'invalid_cursor_definition',
+    `cannot open ${statementName(query.statement.parsed.node)} query as cursor`,
+  );
+}
+
+export function* openVariable(
+  frame: Frame,
+  { cursor, query: source, scroll, arguments: inputs }: Opening,
+): Task<Portal> {
+  const { session } = frame;
+  const given = frame.values[cursor.slot] as string | null;
+  if (given !== null && session.portals.has(given))
+    throw new SqlError('duplicate_cursor', `cursor "${given}" already in use`);
+  for (const { parameter, value } of inputs) {
+    const plan = value.planFor(frame);
+    yield* assign(frame, { variable: parameter }, yield* value.evaluate(frame, plan), plan.type);
+  }
+  const query = yield* prepareQuery(frame, source);
+  cursorColumns(frame, query);
+  if (given === null && cursor.constant)
+    throw new SqlError('error_in_assignment', `variable "${cursor.name}" is declared CONSTANT`);
+  const name = given ?? unusedPortalName(session);
+  if (scroll) throw notSupported('scrollable cursors');
+  const portal = new Portal(
+    session,
+    name,
+    privatePortal(session, query.statement, query.parameters, frame.options).source,
+  ).register();
+  frame.values[cursor.slot] = name;
+  return portal;
+}
+
+export function* runOpen(frame: Frame, statement: StatementOf<'open'>): Task<void> {
+  yield* openVariable(frame, statement);
+}
+
+function portalOf({ session, values }: Frame, { slot, name: variableName }: Variable): Portal {
+  const name = values[slot] as string | null;
+  if (name === null) throw new SqlError('null_value_not_allowed', `cursor variable "${variableName}" is null`);
+  const portal = session.portals.get(name);
+  if (!portal) throw new SqlError('invalid_cursor_name', `cursor "${name}" does not exist`);
+  return portal;
+}
+
+export function* runFetch(
+  frame: Frame,
+  { cursor, direction, count: written, targets }: StatementOf<'fetch'>,
+): Task<void> {
+  const portal = portalOf(frame, cursor);
+  const count = typeof written === 'number' ? written : ((yield* written.evaluate(frame)) as number | null);
+  if (count === null) throw new SqlError('null_value_not_allowed', 'relative or absolute cursor position is null');
+  const collector = new RowCollector();
+  if (direction !== 'FETCH_FORWARD' || count < 1) throw notSupported('scrollable cursors');
+  frame.rowCount = yield* portal.fetch(targets ? collector : DISCARD_ROWS, count);
+  frame.refresh();
+  if (targets)
+    yield* assignRow(
+      frame,
+      targets,
+      collector.rows[0],
+      shapeOfColumns(frame.session.catalog, present(portal.source.columns)),
+    );
+  frame.found = frame.rowCount > 0;
+}
+
+export function* runClose(frame: Frame, { cursor }: StatementOf<'close'>): Task<void> {
+  const portal = portalOf(frame, cursor);
+  if (frame.loops.some((loop) => loop.portal === portal))
+    throw new SqlError('invalid_cursor_state', `cannot drop pinned portal "${portal.name}"`);
+  portal.close();
+}

@@ -1,0 +1,218 @@
+/** The expressions and statements of SQL in a body. Each is analyzed when it is reached, and keeps its plan. */
+import type { Node, SelectStmt } from '@pgsql/types';
+import { present, SqlError } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+import type { Row, Value } from '../../types/value.ts';
+import type { Analysis } from '../analyzer/analysis.ts';
+import { analyzeExpression } from '../analyzer/expressions.ts';
+import { assignPart, stepsOf } from '../analyzer/indirection.ts';
+import { Scope } from '../analyzer/scope.ts';
+import { analyzeStatement } from '../analyzer/statements.ts';
+import { isRowType } from '../catalog/type-properties.ts';
+import { Execution } from '../executor/execution.ts';
+import { compileScalar } from '../executor/row-functions.ts';
+import { match, unwrap } from '../parser/nodes.ts';
+import { type ParsedStatement, parseStatements } from '../parser/parse.ts';
+import { firstRows, loneExpression, type Scalar } from '../routines/inner-statements.ts';
+import { PreparedStatement } from '../session/prepared-statement.ts';
+import { typeOf } from '../tree/builders.ts';
+import type { Expression, Typed } from '../tree/expression.ts';
+import type { Statement } from '../tree/query.ts';
+import { findNode } from '../tree/traversal.ts';
+import { convertExpression, type Environment } from './environment.ts';
+import type { Frame } from './frame.ts';
+import type { Names } from './names.ts';
+import { References } from './references.ts';
+import type { Target } from './tree.ts';
+
+/** What the context of an error names as running. */
+export interface SqlText {
+  readonly text: string;
+  /** How many bytes were put before the text in order to parse it. */
+  readonly prefixBytes: number;
+  readonly noun: string;
+}
+
+/** What an expression is converted to. `partAfter` counts the names before the subscripts and fields of a target. */
+export type Goal = { readonly type: Typed } | { readonly target: Target; readonly partAfter: number | undefined };
+
+export interface Plan {
+  readonly environment: Environment;
+  readonly references: References;
+  readonly statement: PreparedStatement;
+}
+
+export abstract class EmbeddedSql implements SqlText {
+  abstract readonly prefixBytes: number;
+  abstract readonly noun: string;
+  private syntax: ParsedStatement | undefined = undefined;
+
+  constructor(
+    readonly text: string,
+    private readonly sql: string,
+    readonly names: Names,
+  ) {}
+
+  parsed(): ParsedStatement {
+    this.syntax ??= present(parseStatements(this.sql)[0], 'statement');
+    return this.syntax;
+  }
+}
+
+export class EmbeddedStatement extends EmbeddedSql {
+  readonly prefixBytes = 0;
+  readonly noun = 'SQL statement';
+  private plan: Plan | undefined = undefined;
+
+  constructor(text: string, names: Names) {
+    super(text, text, names);
+  }
+
+  planFor(frame: Frame): Plan {
+    const { plan } = this;
+    // A command is analyzed on every run, so its references are only known afterwards.
+    if (plan?.environment === frame.environment && plan.statement.isPlannable && plan.references.fits(frame))
+      return plan;
+    const references = new References(frame, this.names);
+    this.plan = frame.preparing(this, () => {
+      const statement = new PreparedStatement(this.parsed(), { variables: references });
+      if (statement.isPlannable) statement.tree(frame.session);
+      return { environment: frame.environment, references, statement };
+    });
+    return this.plan;
+  }
+}
+
+export interface ExpressionPlan extends Plan {
+  readonly type: Typed;
+  /** Set if it needs no query. */
+  readonly scalar: Scalar | undefined;
+  /** Set if it also cannot wait, nor change what names mean. */
+  readonly immediate: ((values: Row, execution: Execution) => Value) | undefined;
+}
+
+export class EmbeddedExpression extends EmbeddedSql {
+  readonly prefixBytes = 'SELECT '.length;
+  readonly noun: string;
+  private plan: ExpressionPlan | undefined = undefined;
+
+  constructor(
+    text: string,
+    sql: string,
+    names: Names,
+    private readonly goal: Goal | undefined,
+  ) {
+    super(text, sql, names);
+    this.noun = goal && 'target' in goal ? 'PL/pgSQL assignment' : 'PL/pgSQL expression';
+  }
+
+  /** Its list of items must not be followed by what only a whole statement may have. */
+  override parsed(): ParsedStatement {
+    const parsed = super.parsed();
+    const { intoClause, op } = unwrap(parsed.node, 'SelectStmt');
+    if (!intoClause && op === 'SETOP_NONE') return parsed;
+    const word = intoClause ? 'into' : op?.replace('SETOP_', '').toLowerCase();
+    const written = new RegExp(`\\b${word}\\b`, 'i').exec(parsed.source);
+    throw new SqlError('syntax_error', `syntax error at or near "${written?.[0]}"`, { location: written?.index });
+  }
+
+  planFor(frame: Frame): ExpressionPlan {
+    const { plan } = this;
+    if (
+      plan?.environment === frame.environment &&
+      (plan.references.shaped.length === 0 || plan.references.fits(frame))
+    ) {
+      return plan;
+    }
+    return this.replan(frame);
+  }
+
+  *evaluate(frame: Frame, { scalar, immediate, statement } = this.planFor(frame)): Task<Value> {
+    if (immediate) return immediate(frame.values, frame.execution);
+    if (!scalar) {
+      const run = firstRows(frame.session, statement, frame.values, frame.options, 2);
+      const rows = yield* frame.running(this, statement, run);
+      if (rows.length > 1)
+        throw new SqlError('cardinality_violation', 'query returned more than one row').addContext(
+          `query: ${this.text}`,
+        );
+      return rows[0]?.[0] ?? null;
+    }
+    // The functions that it calls must see what the statements before it did.
+    const execution = new Execution(frame.session, frame.values, frame.options);
+    try {
+      return scalar.waits ? yield* scalar.run(frame.values, execution) : scalar.run(frame.values, execution);
+    } finally {
+      execution.close();
+      frame.refresh();
+    }
+  }
+
+  private replan(frame: Frame): ExpressionPlan {
+    const { session, environment } = frame;
+    const references = new References(frame, this.names);
+    const analyze = (analysis: Analysis, node: Node): Statement =>
+      this.analyze(analysis, references, unwrap(node, 'SelectStmt'));
+    const changesSettings = (node: Expression): boolean =>
+      node.kind === 'call' && session.catalog.get('routine', node.routine).name === 'set_config';
+    this.plan = frame.preparing(this, () => {
+      const statement = new PreparedStatement(this.parsed(), { variables: references, analyze });
+      const tree = statement.tree(session);
+      const lone = loneExpression(tree);
+      const scalar = lone && compileScalar(session, lone);
+      const immediate = lone && scalar && !scalar.waits && !findNode(lone, changesSettings) ? scalar.run : undefined;
+      return { environment, references, statement, type: typeOf(present(tree.columns[0])), scalar, immediate };
+    });
+    return this.plan;
+  }
+
+  private analyze(analysis: Analysis, references: References, select: SelectStmt): Statement {
+    const { goal } = this;
+    const assignment = goal && 'target' in goal ? goal : undefined;
+    const written = (select.targetList ?? []).map((item) => unwrap(item, 'ResTarget').val);
+    const skipped = assignment?.partAfter === undefined ? 0 : 1;
+    const tree = analyzeStatement(analysis, {
+      SelectStmt: { ...select, targetList: select.targetList?.slice(skipped) ?? [] },
+    });
+    const [column] = tree.columns;
+    if (tree.kind !== 'select' || !column || tree.columns.length > 1) {
+      throw new SqlError(
+        'syntax_error',
+        `${assignment ? 'assignment source' : 'query'} returned ${tree.columns.length} columns`,
+      );
+    }
+    if (!goal) return tree;
+    const scope = new Scope(analysis);
+    // A literal that is assigned is read as its target's type, and is never text.
+    const isLiteral = assignment && match(written[skipped], 'A_Const');
+    const value = isLiteral ? analyzeExpression(scope, written[skipped]) : present(tree.targets[0]);
+    const result =
+      'type' in goal
+        ? convertExpression(analysis, value, goal.type)
+        : assigned(scope, references, goal, written[0], value);
+    return { ...tree, targets: tree.targets.with(0, result), columns: [{ name: column.name, ...typeOf(result) }] };
+  }
+}
+
+function assigned(
+  scope: Scope,
+  references: References,
+  { target, partAfter }: Extract<Goal, { target: Target }>,
+  written: Node | undefined,
+  value: Expression,
+): Expression {
+  const { analysis, catalog } = scope;
+  const { variable, field } = target;
+  const isWhole = field === undefined && partAfter === undefined;
+  const current = isWhole ? undefined : references.valueOf(target, undefined);
+  const type = current ?? variable.type;
+  if (partAfter === undefined || !current) {
+    // A row goes into a row field by field, when it is stored.
+    const isRowToRow = isRowType(catalog, type.type) && isRowType(catalog, value.type);
+    return isRowToRow ? value : convertExpression(analysis, value, type);
+  }
+  const { arg = written, indirection = [] } = match(written, 'A_Indirection') ?? {};
+  const parts = [...(match(arg, 'ColumnRef')?.fields ?? [present(arg)]), ...indirection];
+  const part = { name: field ?? variable.name, type, location: undefined, context: 'plpgsql' } as const;
+  return assignPart(scope, part, current, stepsOf(parts.slice(partAfter), undefined), value);
+}

@@ -1,0 +1,143 @@
+/** The state of one call of a PL/pgSQL routine. */
+import { SqlError } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+import type { Value } from '../../types/value.ts';
+import type { Routine } from '../catalog/routines.ts';
+import { Execution, type ExecutionOptions } from '../executor/execution.ts';
+import { type Activation, pointInto } from '../routines/call-stack.ts';
+import type { CallTypes } from '../routines/call-types.ts';
+import { requireReadOnly } from '../routines/inner-statements.ts';
+import type { Portal } from '../session/portal.ts';
+import type { PreparedStatement } from '../session/prepared-statement.ts';
+import type { Session } from '../session/session.ts';
+import type { Typed } from '../tree/expression.ts';
+import type { OutputColumn } from '../tree/query.ts';
+import type { SqlText } from './embedded-sql.ts';
+import { currentEnvironment, type Environment } from './environment.ts';
+import type { Shape } from './shapes.ts';
+import type { Place, Program } from './tree.ts';
+
+/** A statement counts as this many turns of a loop, so that other sessions get their time. */
+const STATEMENT_FUEL = 64;
+
+const ENTRY: Place = { line: 0, activity: 'during function entry' };
+
+export interface TypedValue {
+  readonly value: Value;
+  readonly type: Typed;
+}
+
+/** The error that a handler is dealing with, and where in this call it arose. */
+export interface Caught {
+  readonly error: SqlError;
+  readonly context: string;
+  readonly place: Place;
+  readonly sql: SqlText | undefined;
+}
+
+/** The query of a FOR loop in progress. */
+export interface OpenLoop {
+  readonly portal: Portal;
+  readonly writes: boolean;
+  readAhead(): Task<void>;
+}
+
+const noTable = (): undefined => undefined;
+
+export class Frame implements Activation {
+  readonly routine: Routine | undefined;
+  /** By slot. */
+  readonly values: Value[] = [];
+  readonly shapes: (Shape | undefined)[] = [];
+  environment: Environment;
+  /** For what needs no snapshot. */
+  execution: Execution;
+  place = ENTRY;
+  sql: SqlText | undefined = undefined;
+  rowCount = 0;
+  returned: TypedValue | undefined = undefined;
+  /** The rows of a set so far. */
+  readonly results: Value[] = [];
+  caught: Caught | undefined = undefined;
+  /** How many blocks with handlers it is inside. */
+  subtransactions = 0;
+  readonly loops: OpenLoop[] = [];
+  ownsTransaction = false;
+  lendsTransaction = false;
+  suppliedTable: (name: string) => readonly OutputColumn[] | undefined = noTable;
+
+  constructor(
+    readonly session: Session,
+    readonly program: Program,
+    readonly types: CallTypes | undefined,
+    readonly options: ExecutionOptions,
+  ) {
+    this.routine = program.routine;
+    for (let slot = 0; slot < program.slotCount; slot++) this.values.push(null);
+    this.environment = currentEnvironment(session);
+    this.execution = new Execution(session, this.values, options);
+    this.found = false;
+  }
+
+  set found(found: boolean) {
+    this.values[this.program.found.slot] = found;
+  }
+
+  contextLines(): string[] {
+    const { place, sql } = this;
+    const own = ['PL/pgSQL function', this.program.signature, place.line > 0 && `line ${place.line}`, place.activity];
+    return [...(sql ? [`${sql.noun} "${sql.text}"`] : []), own.filter(Boolean).join(' ')];
+  }
+
+  /** After anything that may have changed the catalog or the settings, or ended the transaction. */
+  refresh(): void {
+    const { session } = this;
+    if (!session.transaction) return;
+    if (!this.environment.isCurrent) this.environment = currentEnvironment(session);
+    if (this.execution.transaction !== session.transaction)
+      this.execution = new Execution(session, this.values, this.options);
+  }
+
+  preparing<T>(sql: SqlText, prepare: () => T): T {
+    try {
+      return prepare();
+    } catch (error) {
+      throw this.blame(sql, error);
+    }
+  }
+
+  /** Runs a statement, or a part of one. */
+  *running<T>(sql: SqlText, statement: PreparedStatement | undefined, task: Task<T>): Task<T> {
+    this.sql = sql;
+    this.execution.fuel -= STATEMENT_FUEL;
+    try {
+      if (statement && this.options.snapshot) requireReadOnly(this.session, statement);
+      const result = yield* task;
+      this.sql = undefined;
+      this.refresh();
+      return result;
+    } catch (error) {
+      throw this.blame(sql, error);
+    }
+  }
+
+  *beforeTransactionEnd(commit: boolean): Task<void> {
+    if (this.subtransactions > 0) {
+      const message = `cannot ${commit ? 'commit' : 'roll back'} while a subtransaction is active`;
+      throw new SqlError('invalid_transaction_termination', message);
+    }
+    if (this.loops.some(({ writes }) => writes)) {
+      const message = 'cannot perform transaction commands inside a cursor loop that is not read-only';
+      throw new SqlError('object_not_in_prerequisite_state', message);
+    }
+    for (const loop of this.loops) yield* loop.readAhead();
+  }
+
+  /** An error with a position shows the text that it points into. Any other names the text in its context. */
+  private blame(sql: SqlText, error: unknown): unknown {
+    const fields = error instanceof SqlError ? error.fields : {};
+    const isPositioned = fields.internalQuery === undefined && (fields.location ?? -1) >= 0;
+    this.sql = isPositioned ? undefined : sql;
+    return pointInto(error, sql.text, sql.prefixBytes);
+  }
+}

@@ -1,0 +1,239 @@
+/**
+ * Runs statements. One that cannot wait is done when its function returns; any other gives a task. So arithmetic and
+ * IF cost no generator, and a loop costs one for all its turns.
+ */
+import { present, SqlError } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+import { asSqlError, callStack, stackContext } from '../routines/call-stack.ts';
+import { assign, convert, NO_TYPE, store } from './assignment.ts';
+import { runClose, runFetch, runOpen } from './cursors.ts';
+import type { ExpressionPlan } from './embedded-sql.ts';
+import type { Frame } from './frame.ts';
+import { runForCursor, runForEach, runForQuery, runForRange, runLoop } from './loops.ts';
+import { runAssert, runDiagnostics, runRaise } from './messages.ts';
+import { runCall, runEndTransaction, runExecute, runPerform, runSql } from './queries.ts';
+import { evaluateReturned, runReturnNext, runReturnQuery } from './results.ts';
+import type { Body, Branch, Handler, Statement, StatementOf, Variable } from './tree.ts';
+
+/** Where control goes: NEXT, RETURNED, or out of or back to the start of the loop or block with a label. */
+export type Flow = number;
+export type Step = Flow | Task<Flow>;
+
+export const NEXT = 0;
+export const RETURNED = 1;
+export const exitOf = (label: number): Flow => 2 * label;
+export const continuationOf = (label: number): Flow => 2 * label + 1;
+
+export function runBody(frame: Frame, body: Body): Step {
+  for (let i = 0; i < body.length; i++) {
+    const step = runStatement(frame, body[i] as Statement);
+    if (step !== NEXT)
+      return typeof step === 'number' || i === body.length - 1 ? step : finishBody(frame, body, i + 1, step);
+  }
+  return NEXT;
+}
+
+function* finishBody(frame: Frame, body: Body, from: number, pending: Task<Flow>): Task<Flow> {
+  let flow = yield* pending;
+  for (let i = from; flow === NEXT && i < body.length; i++) {
+    const step = runStatement(frame, body[i] as Statement);
+    flow = typeof step === 'number' ? step : yield* step;
+  }
+  return flow;
+}
+
+export function* complete(step: Step): Task<Flow> {
+  return typeof step === 'number' ? step : yield* step;
+}
+
+function* thenNext(task: Task<void>): Task<Flow> {
+  yield* task;
+  return NEXT;
+}
+
+function runStatement(frame: Frame, statement: Statement): Step {
+  frame.place = statement.place;
+  switch (statement.kind) {
+    case 'assignment':
+      return runAssignment(frame, statement);
+    case 'if':
+      return runBranches(frame, statement.branches, 0, statement.otherwise);
+    case 'exit':
+      return runExit(frame, statement);
+    case 'return':
+      return runReturn(frame, statement);
+    default:
+      return runLongStatement(frame, statement);
+  }
+}
+
+function runLongStatement(
+  frame: Frame,
+  statement: Exclude<Statement, { kind: 'assignment' | 'if' | 'exit' | 'return' }>,
+): Step {
+  switch (statement.kind) {
+    case 'block':
+      return runBlock(frame, statement);
+    case 'case':
+      return runCase(frame, statement);
+    case 'loop':
+      return runLoop(frame, statement);
+    case 'forRange':
+      return runForRange(frame, statement);
+    case 'forQuery':
+      return runForQuery(frame, statement);
+    case 'forCursor':
+      return runForCursor(frame, statement);
+    case 'forEach':
+      return runForEach(frame, statement);
+    case 'returnNext':
+      return thenNext(runReturnNext(frame, statement));
+    case 'returnQuery':
+      return thenNext(runReturnQuery(frame, statement));
+    case 'raise':
+      return thenNext(runRaise(frame, statement));
+    case 'assert':
+      return thenNext(runAssert(frame, statement));
+    case 'diagnostics':
+      return thenNext(runDiagnostics(frame, statement));
+    case 'sql':
+      return thenNext(runSql(frame, statement));
+    case 'execute':
+      return thenNext(runExecute(frame, statement));
+    case 'perform':
+      return thenNext(runPerform(frame, statement));
+    case 'call':
+      return thenNext(runCall(frame, statement));
+    case 'open':
+      return thenNext(runOpen(frame, statement));
+    case 'fetch':
+      return thenNext(runFetch(frame, statement));
+    case 'close':
+      return thenNext(runClose(frame, statement));
+    case 'endTransaction':
+      return thenNext(runEndTransaction(frame, statement));
+  }
+}
+
+function runAssignment(frame: Frame, statement: StatementOf<'assignment'>): Step {
+  const plan = statement.value.planFor(frame);
+  const { variable } = statement.target;
+  if (!plan.immediate || variable.form !== 'scalar') return finishAssignment(frame, statement, plan);
+  store(frame, variable, plan.immediate(frame.values, frame.execution));
+  return NEXT;
+}
+
+function* finishAssignment(
+  frame: Frame,
+  { target, value }: StatementOf<'assignment'>,
+  plan: ExpressionPlan,
+): Task<Flow> {
+  yield* assign(frame, target, yield* value.evaluate(frame, plan), plan.type);
+  return NEXT;
+}
+
+function runBranches(frame: Frame, branches: readonly Branch[], from: number, otherwise: Body | undefined): Step {
+  for (let i = from; i < branches.length; i++) {
+    const { condition, body } = branches[i] as Branch;
+    const { immediate } = condition.planFor(frame);
+    if (!immediate) return awaitBranch(frame, branches, i, otherwise);
+    if (immediate(frame.values, frame.execution)) return runBody(frame, body);
+  }
+  if (otherwise) return runBody(frame, otherwise);
+  throw new SqlError('case_not_found', 'case not found', { hint: 'CASE statement is missing ELSE part.' });
+}
+
+function* awaitBranch(frame: Frame, branches: readonly Branch[], at: number, otherwise: Body | undefined): Task<Flow> {
+  const { condition, body } = present(branches[at]);
+  const step = (yield* condition.evaluate(frame))
+    ? runBody(frame, body)
+    : runBranches(frame, branches, at + 1, otherwise);
+  return typeof step === 'number' ? step : yield* step;
+}
+
+function* runCase(frame: Frame, { operand, branches, otherwise }: StatementOf<'case'>): Task<Flow> {
+  if (operand) {
+    const { slot } = operand.variable;
+    const plan = operand.value.planFor(frame);
+    frame.values[slot] = yield* operand.value.evaluate(frame, plan);
+    if (frame.shapes[slot]?.type !== plan.type) frame.shapes[slot] = { type: plan.type, fields: [] };
+  }
+  return yield* complete(runBranches(frame, branches, 0, otherwise));
+}
+
+function runExit(frame: Frame, { label, continues, condition }: StatementOf<'exit'>): Step {
+  const flow = continues ? continuationOf(label) : exitOf(label);
+  if (!condition) return flow;
+  const { immediate } = condition.planFor(frame);
+  if (immediate) return immediate(frame.values, frame.execution) ? flow : NEXT;
+  return flowIf(condition.evaluate(frame), flow);
+}
+
+function* flowIf(condition: Task<unknown>, flow: Flow): Task<Flow> {
+  return (yield* condition) ? flow : NEXT;
+}
+
+function* runReturn(frame: Frame, { value }: StatementOf<'return'>): Task<Flow> {
+  if (value) frame.returned = yield* evaluateReturned(frame, value);
+  return RETURNED;
+}
+
+export function* runBlock(frame: Frame, block: StatementOf<'block'>): Task<Flow> {
+  for (const variable of block.variables) {
+    frame.values[variable.slot] = null;
+    if (variable.form === 'record') frame.shapes[variable.slot] = undefined;
+    if (variable.initial || variable.isDomain) yield* initialize(frame, variable);
+  }
+  const step = block.exception ? runGuarded(frame, block.body, block.exception) : runBody(frame, block.body);
+  const flow = typeof step === 'number' ? step : yield* step;
+  return flow === exitOf(block.label) ? NEXT : flow;
+}
+
+function* initialize(frame: Frame, variable: Variable): Task<void> {
+  const { initial, line } = variable;
+  frame.place = { line, activity: 'during statement block local variable initialization' };
+  if (!initial) return void (yield* convert(frame, null, NO_TYPE, variable.type));
+  const plan = initial.planFor(frame);
+  yield* assign(frame, { variable }, yield* initial.evaluate(frame, plan), plan.type);
+}
+
+function catches({ conditions }: Handler, error: SqlError): boolean {
+  return conditions.some((condition) => {
+    if (condition === 'others') return !error.is('query_canceled') && !error.is('assert_failure');
+    return condition === error.code || condition === `${error.code.slice(0, 2)}000`;
+  });
+}
+
+/** The body is a subtransaction, which is rolled back before a handler runs. */
+function* runGuarded(frame: Frame, body: Body, exception: NonNullable<StatementOf<'block'>['exception']>): Task<Flow> {
+  const { session } = frame;
+  const transaction = present(session.transaction, 'transaction');
+  const start = transaction.savepoint();
+  const { readOnly } = session.block;
+  let error: SqlError | undefined;
+  frame.subtransactions++;
+  try {
+    return yield* complete(runBody(frame, body));
+  } catch (thrown) {
+    error = asSqlError(thrown);
+    if (!error) throw thrown;
+  } finally {
+    frame.subtransactions--;
+    session.block.readOnly = readOnly;
+  }
+  const handler = exception.handlers.find((each) => error && catches(each, error));
+  if (!handler) throw error;
+  transaction.rollbackTo(start);
+  const { caught: outer, place, sql } = frame;
+  const context = [error.fields.context ?? [], stackContext(callStack(session))].flat().join('\n');
+  frame.caught = { error, context, place, sql };
+  frame.sql = undefined;
+  frame.refresh();
+  frame.values[exception.sqlstate.slot] = error.code;
+  frame.values[exception.message.slot] = error.message;
+  try {
+    return yield* complete(runBody(frame, handler.body));
+  } finally {
+    frame.caught = outer;
+  }
+}

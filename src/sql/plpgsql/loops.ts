@@ -1,0 +1,216 @@
+import { present, SqlError } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+import { RecordValue, type Row, SqlArray } from '../../types/value.ts';
+import { formatType } from '../catalog/object-names.ts';
+import { baseType, elementType } from '../catalog/type-properties.ts';
+import { RowCollector } from '../executor/row-sink.ts';
+import { typeOfField } from '../routines/call-types.ts';
+import { privatePortal, writesRows } from '../routines/inner-statements.ts';
+import type { Portal } from '../session/portal.ts';
+import { assign, assignRow, shapeOfValue } from './assignment.ts';
+import { cursorColumns, openVariable, unusedPortalName } from './cursors.ts';
+import type { EmbeddedExpression, SqlText } from './embedded-sql.ts';
+import type { Frame, OpenLoop } from './frame.ts';
+import { continuationOf, exitOf, type Flow, NEXT, runBody } from './interpreter.ts';
+import { isWholeRow } from './parser.ts';
+import { prepareQuery } from './queries.ts';
+import { fieldPosition, fieldsOfVariable, type Shape, shapeOfColumns, shapeOfFields } from './shapes.ts';
+import type { Body, Place, StatementOf, Target } from './tree.ts';
+
+interface Loop {
+  readonly place: Place;
+  readonly label: number;
+  readonly body: Body;
+}
+
+const goesOn = (flow: Flow, label: number): boolean => flow === NEXT || flow === continuationOf(label);
+const afterLoop = (flow: Flow, label: number): Flow => (goesOn(flow, label) || flow === exitOf(label) ? NEXT : flow);
+
+export function* runLoop(frame: Frame, { place, label, body, condition }: StatementOf<'loop'>): Task<Flow> {
+  let flow = NEXT;
+  while (goesOn(flow, label)) {
+    if (--frame.execution.fuel < 0) yield* frame.execution.pause();
+    if (condition) {
+      frame.place = place;
+      const { immediate } = condition.planFor(frame);
+      if (!(immediate ? immediate(frame.values, frame.execution) : yield* condition.evaluate(frame))) break;
+    }
+    const step = runBody(frame, body);
+    flow = typeof step === 'number' ? step : yield* step;
+  }
+  return afterLoop(flow, label);
+}
+
+function* bound(frame: Frame, expression: EmbeddedExpression, what: string): Task<number> {
+  const value = yield* expression.evaluate(frame);
+  if (value === null) throw new SqlError('null_value_not_allowed', `${what} of FOR loop cannot be null`);
+  return value as number;
+}
+
+export function* runForRange(frame: Frame, loop: StatementOf<'forRange'>): Task<Flow> {
+  const { label, body, reverse } = loop;
+  const { slot } = loop.variable;
+  const first = yield* bound(frame, loop.from, 'lower bound');
+  const last = yield* bound(frame, loop.to, 'upper bound');
+  const stride = loop.step ? yield* bound(frame, loop.step, 'BY value') : 1;
+  if (stride <= 0) throw new SqlError('invalid_parameter_value', 'BY value of FOR loop must be greater than zero');
+  const increment = reverse ? -stride : stride;
+  let flow = NEXT;
+  let value = first;
+  for (; goesOn(flow, label) && (reverse ? value >= last : value <= last); value += increment) {
+    if (--frame.execution.fuel < 0) yield* frame.execution.pause();
+    frame.values[slot] = value;
+    const step = runBody(frame, body);
+    flow = typeof step === 'number' ? step : yield* step;
+  }
+  frame.found = value !== first;
+  return afterLoop(flow, label);
+}
+
+/** The rows of a loop's query, read in batches. When the transaction ends, the rest is read at once. */
+class LoopRows implements OpenLoop {
+  private batch = new RowCollector();
+  private position = 0;
+  private isComplete = false;
+
+  constructor(
+    private readonly frame: Frame,
+    readonly portal: Portal,
+    private readonly sql: SqlText | undefined,
+    readonly writes: boolean,
+    private batchSize: number,
+  ) {}
+
+  /** Undefined at the end of a batch. */
+  take(): Row | undefined {
+    return this.position < this.batch.rows.length ? this.batch.rows[this.position++] : undefined;
+  }
+
+  *refill(): Task<Row | undefined> {
+    this.batch = new RowCollector();
+    this.position = 0;
+    yield* this.read(this.batchSize);
+    if (this.batchSize > 1) this.batchSize = 50;
+    return this.take();
+  }
+
+  readAhead(): Task<void> {
+    return this.read(Number.POSITIVE_INFINITY);
+  }
+
+  private *read(count: number): Task<void> {
+    if (this.isComplete) return;
+    const fetch = this.portal.fetch(this.batch, count);
+    this.isComplete = (yield* this.sql && this.writes ? this.frame.running(this.sql, undefined, fetch) : fetch) < count;
+    this.frame.refresh();
+  }
+}
+
+function* runOverRows(frame: Frame, loop: Loop, targets: readonly Target[], rows: LoopRows, shape: Shape): Task<Flow> {
+  const { label, body, place } = loop;
+  let flow = NEXT;
+  let found = false;
+  frame.loops.push(rows);
+  try {
+    while (goesOn(flow, label)) {
+      if (--frame.execution.fuel < 0) yield* frame.execution.pause();
+      frame.place = place;
+      const row = rows.take() ?? (yield* rows.refill());
+      if (row || !found) yield* assignRow(frame, targets, row, shape);
+      if (!row) break;
+      found = true;
+      const step = runBody(frame, body);
+      flow = typeof step === 'number' ? step : yield* step;
+    }
+  } finally {
+    frame.loops.pop();
+  }
+  frame.found = found;
+  return afterLoop(flow, label);
+}
+
+export function* runForQuery(frame: Frame, loop: StatementOf<'forQuery'>): Task<Flow> {
+  const { session } = frame;
+  const query = yield* prepareQuery(frame, loop.query);
+  const { statement, parameters, sql } = query;
+  const shape = shapeOfColumns(session.catalog, cursorColumns(frame, query));
+  const portal = privatePortal(session, statement, parameters, frame.options);
+  unusedPortalName(session);
+  const writes = !statement.isPlannable || writesRows(statement.tree(session));
+  try {
+    // As in PostgreSQL, a procedure reads no row before its turn.
+    const rows = new LoopRows(frame, portal, sql, writes, frame.ownsTransaction ? 1 : 10);
+    return yield* runOverRows(frame, loop, loop.targets, rows, shape);
+  } finally {
+    portal.close();
+  }
+}
+
+export function* runForCursor(frame: Frame, loop: StatementOf<'forCursor'>): Task<Flow> {
+  const { slot } = loop.cursor;
+  const name = frame.values[slot] ?? null;
+  const portal = yield* openVariable(frame, {
+    ...present(loop.cursor.cursor),
+    cursor: loop.cursor,
+    arguments: loop.arguments,
+  });
+  const shape = shapeOfColumns(frame.session.catalog, present(portal.source.columns));
+  const rows = new LoopRows(frame, portal, undefined, !portal.source.streams, 1);
+  try {
+    return yield* runOverRows(frame, loop, [{ variable: loop.record }], rows, shape);
+  } finally {
+    portal.close();
+    frame.values[slot] = name;
+  }
+}
+
+function takesArray(frame: Frame, { variable, field }: Target): boolean {
+  const { catalog } = frame.session;
+  if (field === undefined) return catalog.type(variable.type.type).element !== 0;
+  const fields = fieldsOfVariable(catalog, variable, frame.shapes[variable.slot]);
+  const found = fields[fieldPosition(fields, field)];
+  return found !== undefined && catalog.type(typeOfField(found).type).element !== 0;
+}
+
+export function* runForEach(frame: Frame, loop: StatementOf<'forEach'>): Task<Flow> {
+  const { label, body, place, slice, targets } = loop;
+  const { catalog } = frame.session;
+  const plan = loop.array.planFor(frame);
+  const array = (yield* loop.array.evaluate(frame, plan)) as SqlArray | null;
+  if (array === null) throw new SqlError('null_value_not_allowed', 'FOREACH expression must not be null');
+  const element = elementType(catalog, plan.type.type);
+  if (element === 0) {
+    throw new SqlError(
+      'datatype_mismatch',
+      `FOREACH expression must yield an array, not type ${formatType(catalog, plan.type.type)}`,
+    );
+  }
+  if (slice > array.dimensions.length) {
+    const message = `slice dimension (${slice}) is out of the valid range 0..${array.dimensions.length}`;
+    throw new SqlError('array_subscript_error', message);
+  }
+  const target = present(targets[0]);
+  if ((targets.length === 1 && !isWholeRow(target) && takesArray(frame, target)) !== slice > 0) {
+    const problem = slice > 0 ? '... SLICE loop variable must' : 'loop variable must not';
+    throw new SqlError('datatype_mismatch', `FOREACH ${problem} be of an array type`);
+  }
+  const dimensions = array.dimensions.slice(array.dimensions.length - slice);
+  const size = dimensions.reduce((product, { length }) => product * length, 1);
+  const type = { ...plan.type, type: slice > 0 ? baseType(catalog, plan.type.type) : element };
+  let flow = NEXT;
+  for (let at = 0; goesOn(flow, label) && at < array.elements.length; at += size) {
+    if (--frame.execution.fuel < 0) yield* frame.execution.pause();
+    frame.place = place;
+    const value =
+      slice > 0 ? new SqlArray(array.elements.slice(at, at + size), dimensions) : (array.elements[at] ?? null);
+    if (targets.length === 1) yield* assign(frame, target, value, type);
+    else if (value === null) yield* assignRow(frame, targets, undefined, shapeOfFields([]));
+    else if (value instanceof RecordValue)
+      yield* assignRow(frame, targets, value.values, shapeOfValue(frame, value, type));
+    else throw new SqlError('datatype_mismatch', 'cannot assign non-composite value to a row variable');
+    const step = runBody(frame, body);
+    flow = typeof step === 'number' ? step : yield* step;
+  }
+  frame.found = array.elements.length > 0;
+  return afterLoop(flow, label);
+}

@@ -1,0 +1,64 @@
+/** What a variable of type `record` holds at the moment. */
+import type { Field } from '../../types/data-type.ts';
+import { SqlError } from '../../types/sql-error.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import { dataType, fieldsOf } from '../catalog/data-types.ts';
+import type { RowColumn } from '../routines/call-types.ts';
+import { plainType } from '../tree/builders.ts';
+import type { Typed } from '../tree/expression.ts';
+import type { Variable } from './tree.ts';
+
+export interface Shape {
+  readonly type: Typed;
+  readonly fields: readonly Field[];
+}
+
+/** One object for each list of fields or columns, so that most comparisons are by identity. */
+const anonymousShapes = new WeakMap<object, Shape>();
+
+export function shapeOfFields(fields: readonly Field[]): Shape {
+  const shape = anonymousShapes.get(fields) ?? { type: plainType(TypeOid.record), fields };
+  anonymousShapes.set(fields, shape);
+  return shape;
+}
+
+export function shapeOfColumns(catalog: Catalog, columns: readonly RowColumn[]): Shape {
+  const shape = anonymousShapes.get(columns);
+  if (shape) return shape;
+  anonymousShapes.set(columns, shapeOfFields(fieldsOf(catalog, columns)));
+  return shapeOfColumns(catalog, columns);
+}
+
+function resolveShape(catalog: Catalog, oid: number): Shape {
+  return { type: plainType(oid), fields: dataType(catalog, oid).fields ?? [] };
+}
+
+export function shapeOfType(catalog: Catalog, oid: number): Shape {
+  return catalog.derived(resolveShape, oid);
+}
+
+export function sameShape(a: Shape, b: Shape): boolean {
+  const isSame = (x: Field, y: Field | undefined): boolean =>
+    x.name === y?.name && x.type.oid === y.type.oid && x.typmod === y.typmod && x.collation === y.collation;
+  if (a.type.type !== b.type.type || a.fields.length !== b.fields.length) return false;
+  return a.fields.every((field, position) => isSame(field, b.fields[position]));
+}
+
+/** A named type may have been altered since the value was made, so its fields are looked up. */
+export function fieldsOfVariable(catalog: Catalog, variable: Variable, shape: Shape | undefined): readonly Field[] {
+  const { type } = shape?.type ?? variable.type;
+  if (type !== TypeOid.record) return shapeOfType(catalog, type).fields;
+  if (shape) return shape.fields;
+  throw new SqlError('object_not_in_prerequisite_state', `record "${variable.name}" is not assigned yet`, {
+    detail: 'The tuple structure of a not-yet-assigned record is indeterminate.',
+  });
+}
+
+export function fieldPosition(fields: readonly Field[], name: string): number {
+  return fields.findIndex((field) => field.name === name && !field.dropped);
+}
+
+export function missingField(variable: Variable, name: string): SqlError {
+  return new SqlError('undefined_column', `record "${variable.name}" has no field "${name}"`);
+}

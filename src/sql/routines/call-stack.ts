@@ -1,0 +1,99 @@
+/** The routines that a session is inside, and what happens on the way into and out of each. */
+import { SqlError } from '../../types/sql-error.ts';
+import { pause, type Task } from '../../types/task.ts';
+import type { Routine } from '../catalog/routines.ts';
+import { stackDepthExceeded } from '../parser/depth.ts';
+import type { Session } from '../session/session.ts';
+
+const MAX_DEPTH = 2000;
+/** Recursion has no loop that would let other sessions run. */
+const CALLS_BETWEEN_PAUSES = 1024;
+
+let callCount = 0;
+
+/** One call in progress. */
+export interface Activation {
+  /** Undefined for a DO block. */
+  readonly routine: Routine | undefined;
+  /** Where it is now, innermost first, as the context of an error. */
+  contextLines(): string[];
+  /** Whether it is running a CALL or DO that may end the transaction. */
+  readonly lendsTransaction?: boolean;
+  /** Is called on every activation before the transaction ends beneath it. It may refuse. */
+  beforeTransactionEnd?(commit: boolean): Task<void>;
+}
+
+const newStack = (): Activation[] => [];
+
+/** Outermost first. */
+export function callStack(session: Session): readonly Activation[] {
+  return session.sessionState(newStack);
+}
+
+export function stackContext(activations: readonly Activation[]): string[] {
+  return activations.toReversed().flatMap((activation) => activation.contextLines());
+}
+
+/** Whether a CALL or DO that starts now may commit and roll back. */
+export function ownsTransaction(session: Session, topLevel: boolean): boolean {
+  return topLevel ? !session.block.isBlock : callStack(session).at(-1)?.lendsTransaction === true;
+}
+
+export function changesEnvironment({ definition }: Routine): boolean {
+  return definition !== undefined && (definition.securityDefiner || definition.settings.length > 0);
+}
+
+/** Applies SECURITY DEFINER and the SET clauses. The result undoes them. */
+export function enterEnvironment(session: Session, { definition, owner }: Routine): () => void {
+  const caller = session.currentUser;
+  if (definition?.securityDefiner) session.currentUser = owner;
+  const undo: (() => void)[] = [];
+  const leave = (): void => {
+    for (const restore of undo) restore();
+    if (definition?.securityDefiner) session.currentUser = caller;
+  };
+  try {
+    for (const { name, value } of definition?.settings ?? []) undo.unshift(session.settings.override(name, value));
+  } catch (error) {
+    leave();
+    throw error;
+  }
+  return leave;
+}
+
+/** The engine's own stack may run out before MAX_DEPTH is reached. Any other bug stays what it is. */
+export function asSqlError(error: unknown): SqlError | undefined {
+  if (error instanceof SqlError) return error;
+  return error instanceof RangeError && error.message.includes('call stack') ? stackDepthExceeded() : undefined;
+}
+
+/** Makes the position of an error point into a routine's own text, and not into the client's statement. */
+export function pointInto(error: unknown, text: string, prefixBytes = 0): unknown {
+  if (!(error instanceof SqlError)) return error;
+  const { fields } = error;
+  if (fields.internalQuery !== undefined || fields.location === undefined || fields.location < 0) return error;
+  fields.internalQuery = text;
+  fields.location = Math.max(fields.location - prefixBytes, 0);
+  return error;
+}
+
+export function* runActivation<T>(session: Session, activation: Activation, body: Task<T>): Task<T> {
+  const stack = session.sessionState(newStack);
+  const depth = stack.length;
+  if (depth >= MAX_DEPTH) throw stackDepthExceeded();
+  if (++callCount % CALLS_BETWEEN_PAUSES === 0) yield* pause();
+  const { routine } = activation;
+  const leave = routine && changesEnvironment(routine) ? enterEnvironment(session, routine) : undefined;
+  stack.push(activation);
+  try {
+    return yield* body;
+  } catch (thrown) {
+    const error = asSqlError(thrown);
+    if (!error) throw thrown;
+    for (const line of activation.contextLines()) error.addContext(line);
+    throw error;
+  } finally {
+    stack.length = depth;
+    leave?.();
+  }
+}

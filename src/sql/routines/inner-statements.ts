@@ -1,0 +1,116 @@
+/** What every language needs in order to run SQL from inside a routine. */
+import type { Node } from '@pgsql/types';
+import { SqlError } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+import type { Row } from '../../types/value.ts';
+import type { Routine } from '../catalog/routines.ts';
+import { commandTag } from '../commands/dispatch.ts';
+import type { Execution, ExecutionOptions } from '../executor/execution.ts';
+import type { compileScalar } from '../executor/row-functions.ts';
+import { RowCollector } from '../executor/row-sink.ts';
+import { Portal } from '../session/portal.ts';
+import type { PreparedStatement } from '../session/prepared-statement.ts';
+import type { Session } from '../session/session.ts';
+import { NO_ARGUMENTS, typeOf } from '../tree/builders.ts';
+import type { Expression, Parameter, Typed } from '../tree/expression.ts';
+import { isQuery, type Statement } from '../tree/query.ts';
+import { findNode, visitStatement } from '../tree/traversal.ts';
+
+export type Scalar = ReturnType<typeof compileScalar>;
+
+const LOCK_CLAUSES = ['FOR KEY SHARE', 'FOR SHARE', 'FOR NO KEY UPDATE', 'FOR UPDATE'];
+const LOCK_STRENGTHS = ['LCS_FORKEYSHARE', 'LCS_FORSHARE', 'LCS_FORNOKEYUPDATE', 'LCS_FORUPDATE'];
+
+export function parameterNode(type: Typed, index: number, location?: number): Parameter {
+  return { kind: 'parameter', ...typeOf(type), arguments: NO_ARGUMENTS, location, index };
+}
+
+/** A routine that is not volatile sees the data as its caller does. */
+export function optionsFor(routine: Routine | undefined, caller: Execution): ExecutionOptions {
+  return !routine || routine.volatility === 'volatile' ? {} : { snapshot: caller.snapshot };
+}
+
+/** The one expression of a SELECT that has no other part, if it can be evaluated without running a query. */
+export function loneExpression(tree: Statement): Expression | undefined {
+  if (tree.kind !== 'select' || tree.targets.length !== 1 || tree.columns.length !== 1) return undefined;
+  if (tree.where || tree.grouping || tree.having || tree.distinct || tree.limit) return undefined;
+  if ([tree.from, tree.ctes, tree.windows, tree.orderBy].some((clause) => clause.length > 0)) return undefined;
+  const [target] = tree.targets;
+  const needsQuery = (node: Expression): boolean =>
+    node.kind === 'subquery' || (node.kind === 'call' && node.returnsSet === true);
+  return target && !findNode(target, needsQuery) ? target : undefined;
+}
+
+export function writesRows(tree: Statement): boolean {
+  return !isQuery(tree) || tree.ctes.some(({ query }) => !isQuery(query));
+}
+
+/** How messages name a statement. */
+export function statementName(node: Node): string {
+  if (!('SelectStmt' in node)) {
+    const write = /^(Insert|Update|Delete|Merge)Stmt$/.exec(Object.keys(node).join());
+    return write?.[1]?.toUpperCase() ?? commandTag(node);
+  }
+  const [locking] = node.SelectStmt.lockingClause ?? [];
+  if (!locking || !('LockingClause' in locking)) return node.SelectStmt.intoClause ? 'SELECT INTO' : 'SELECT';
+  return `SELECT ${LOCK_CLAUSES[LOCK_STRENGTHS.indexOf(locking.LockingClause.strength ?? '')]}`;
+}
+
+const readOnlyTrees = new WeakSet<Statement>();
+
+export function requireReadOnly(session: Session, statement: PreparedStatement): void {
+  if (statement.isPlannable) {
+    const tree = statement.tree(session);
+    if (readOnlyTrees.has(tree)) return;
+    let changes = false;
+    visitStatement(tree, {
+      statement(part) {
+        changes ||= !isQuery(part) || (part.kind === 'select' && part.locking.length > 0);
+      },
+    });
+    if (!changes) return void readOnlyTrees.add(tree);
+  }
+  const message = `${statementName(statement.parsed.node)} is not allowed in a non-volatile function`;
+  throw new SqlError('feature_not_supported', message);
+}
+
+export function copiesWithClient(node: Node): boolean {
+  return 'CopyStmt' in node && node.CopyStmt.filename === undefined;
+}
+
+/** A portal that only its maker knows of. */
+export function privatePortal(
+  session: Session,
+  statement: PreparedStatement,
+  parameters: Row,
+  options: ExecutionOptions,
+): Portal {
+  return new Portal(session, '', {
+    text: statement.parsed.source,
+    columns: statement.columns(session),
+    streams: statement.isPlannable && !writesRows(statement.tree(session)),
+    run: (sink) => statement.run(session, parameters, sink, options),
+  });
+}
+
+/** A query stops after `limit` rows. A statement that writes runs to its end, and gives all its rows. */
+export function* firstRows(
+  session: Session,
+  statement: PreparedStatement,
+  parameters: Row,
+  options: ExecutionOptions,
+  limit: number,
+): Task<readonly Row[]> {
+  const collector = new RowCollector();
+  if (limit === Number.POSITIVE_INFINITY || !statement.isPlannable || writesRows(statement.tree(session))) {
+    yield* statement.run(session, parameters, collector, options);
+    return collector.rows;
+  }
+  const portal = privatePortal(session, statement, parameters, options);
+  try {
+    yield* portal.fetch(collector, limit);
+  } finally {
+    portal.close();
+  }
+  return collector.rows;
+}

@@ -1,0 +1,18 @@
+import type { Routine } from '../catalog/routines.ts';
+import type { Session } from '../session/session.ts';
+
+const MAX_VARIANTS = 256;
+
+const newCache = (): WeakMap<Routine, Map<string, unknown>> => new WeakMap();
+
+/** As in PostgreSQL, a session prepares a routine on its first call, and keeps that until the routine is redefined. */
+export function preparedFor<T>(session: Session, routine: Routine, key: string, prepare: () => T): T {
+  const cache = session.sessionState(newCache);
+  let variants = cache.get(routine);
+  const known = variants?.get(key);
+  if (known !== undefined) return known as T;
+  const prepared = prepare();
+  if (!variants || variants.size >= MAX_VARIANTS) variants = new Map();
+  cache.set(routine, variants.set(key, prepared));
+  return prepared;
+}

@@ -1,0 +1,88 @@
+/** Runs an aggregate that CREATE AGGREGATE put together from functions. */
+import { present } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+import type { Row, Value } from '../../types/value.ts';
+import { dataType } from '../catalog/data-types.ts';
+import type { Routine } from '../catalog/routines.ts';
+import { typed } from '../catalog/type-properties.ts';
+import { bindFunction, callSite, spreadArguments } from '../executor/function-binding.ts';
+import type { CallSite } from '../functions/builtin.ts';
+import type { CallContext } from '../functions/call-context.ts';
+import type { Session } from '../session/session.ts';
+import { NO_COLLATION, type Typed } from '../tree/expression.ts';
+import { resolveSignature } from '../typing/polymorphism.ts';
+
+/** It is given every row, nulls too. For an ordered-set aggregate the direct arguments come first in each. */
+export interface WaitingAccumulator {
+  add(...inputs: Value[]): Task<void>;
+  result(): Task<Value>;
+}
+
+type Step = (values: Row, context: CallContext) => Task<Value>;
+
+function bindStep(
+  session: Session,
+  routine: Routine,
+  inputs: readonly Typed[],
+  result: Typed,
+  collation: number,
+): Step {
+  const site = callSite(session.catalog, inputs, result, collation);
+  const bound = bindFunction(session, routine, site);
+  const { kind, implementation, nullable } = bound;
+  const run = implementation as (...values: unknown[]) => unknown;
+  return function* (given, context) {
+    const values = spreadArguments(bound, given);
+    if (values.some((value, position) => value === null && (routine.strict || !nullable[position]))) return null;
+    const outcome = run(...values, context);
+    return kind === 'waiting' ? yield* outcome as Task<Value> : (outcome as Value);
+  };
+}
+
+export function bindUserAggregate(
+  session: Session,
+  routine: Routine,
+  call: CallSite,
+  given: readonly Typed[],
+): (context: CallContext) => WaitingAccumulator {
+  const { catalog } = session;
+  const { directCount, parts } = present(routine.aggregation);
+  const steps = present(parts).plain;
+  const actual = given.map(({ type }) => type);
+  const inputs = actual.map((type) => typed(catalog, type));
+  const stateType = typed(
+    catalog,
+    resolveSignature(catalog, actual, routine.argumentTypes, steps.stateType).resultType,
+  );
+  const collation = call.collation?.oid ?? NO_COLLATION;
+  const aggregated = inputs.slice(directCount);
+  const transition = catalog.get('routine', steps.transition);
+  const advance = bindStep(session, transition, [stateType, ...aggregated], stateType, collation);
+  const finalInputs = [stateType, ...(steps.finalExtra ? inputs : inputs.slice(0, directCount))];
+  const resultType = typed(catalog, call.resultType.oid);
+  const finish =
+    steps.final && bindStep(session, catalog.get('routine', steps.final), finalInputs, resultType, collation);
+  const { parse } = dataType(catalog, stateType.type).codec;
+  return (context) => {
+    let state = steps.initialValue === undefined ? null : parse(steps.initialValue, -1, context);
+    // A strict function without an initial value starts from the first input.
+    let awaitsFirst = transition.strict && state === null;
+    let direct: Row = [];
+    return {
+      *add(...row) {
+        const values = directCount === 0 ? row : row.slice(directCount);
+        direct = row;
+        if (transition.strict && values.includes(null)) return;
+        state = awaitsFirst ? (values[0] ?? null) : yield* advance([state, ...values], context);
+        awaitsFirst = false;
+      },
+      *result() {
+        if (!finish) return state;
+        const values = finalInputs
+          .slice(1)
+          .map((_, position) => (position < directCount ? direct[position] : null) ?? null);
+        return yield* finish([state, ...values], context);
+      },
+    };
+  };
+}
