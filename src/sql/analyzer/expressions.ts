@@ -1,4 +1,5 @@
 /** From an expression's syntax to its typed tree. Each larger construct has a file of its own. */
+
 import type { BoolExpr, BooleanTest, CollateClause, Node, NullTest, TypeCast } from '@pgsql/types';
 import { lazy } from '../../types/lazy.ts';
 import { notSupported, present, SqlError } from '../../types/sql-error.ts';
@@ -16,6 +17,8 @@ import { analyzeColumnReference } from './column-references.ts';
 import { analyzeArray, analyzeCase, analyzeChoice, analyzeRow } from './constructors.ts';
 import { analyzeFunctionCall } from './function-calls.ts';
 import { analyzeIndirection } from './indirection.ts';
+import { jsonConstructorAnalyzers } from './json/constructors.ts';
+import { analyzeJsonQueryFunction } from './json/query-functions.ts';
 import { analyzeKeyword } from './keywords.ts';
 import { analyzeLiteral } from './literals.ts';
 import { analyzeOperation } from './operations.ts';
@@ -48,6 +51,8 @@ const analyzers = lazy(
     SubLink: analyzeSubquery,
     SQLValueFunction: analyzeKeyword,
     GroupingFunc: analyzeGroupingCall,
+    JsonFuncExpr: analyzeJsonQueryFunction,
+    ...jsonConstructorAnalyzers(),
     SetToDefault: (_, { location }) => {
       throw new SqlError('syntax_error', 'DEFAULT is not allowed in this context', { location });
     },

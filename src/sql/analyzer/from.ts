@@ -2,13 +2,14 @@ import type { Node, RangeSubselect, RangeTableSample, RangeVar } from '@pgsql/ty
 import { notSupported, present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Relation } from '../catalog/objects.ts';
-import { relationName, strings, tagOf, unwrap } from '../parser/nodes.ts';
+import { relationName, strings, unwrap } from '../parser/nodes.ts';
 import type { Expression } from '../tree/expression.ts';
 import { type FromItem, newTreeId, type Source, type TableSample } from '../tree/query.ts';
 import { coerceFor } from './coercion.ts';
 import { analyzeIn } from './expressions.ts';
 import { analyzeFunctionSource } from './function-sources.ts';
 import { analyzeJoin } from './joins.ts';
+import { analyzeJsonTable } from './json/table.ts';
 import { analyzeQuery } from './queries.ts';
 import type { Scope, ScopeCte, ScopeItem } from './scope.ts';
 import { checkNameConflicts, relationSource, sourceItem, withAliases } from './scope-items.ts';
@@ -42,7 +43,8 @@ function analyzeSource(scope: Scope, node: Node): ScopeItem {
   if ('RangeSubselect' in node) return analyzeSubquerySource(scope, node.RangeSubselect);
   if ('RangeFunction' in node) return analyzeFunctionSource(scope, node.RangeFunction);
   if ('RangeTableSample' in node) return analyzeSampledSource(scope, node.RangeTableSample);
-  throw notSupported(tagOf(node) === 'JsonTable' ? 'JSON_TABLE' : 'XMLTABLE');
+  if ('JsonTable' in node) return analyzeJsonTable(scope, node.JsonTable);
+  throw notSupported('XMLTABLE');
 }
 
 /** Runs `analyze` with the earlier items of this FROM list in sight. */

@@ -101,18 +101,22 @@ function outputParameterName({ catalog }: Scope, expression: Expression): string
   );
 }
 
-function analyzeSourceFunction(scope: Scope, { node, definitions }: WrittenFunction): SourceFunction {
-  const { analysis, catalog } = scope;
-  const expression = resolveUnknown(
-    analysis,
-    laterally(scope, true, () => analyzeIn(scope, 'functions in FROM', node)),
-  );
+export function refuseNestedSets(expression: Expression): void {
   const nested = expression.arguments.map(findSetReturningCall).find((call) => call !== undefined);
   if (nested) {
     throw new SqlError('feature_not_supported', 'set-returning functions must appear at top level of FROM', {
       location: startOf(nested),
     });
   }
+}
+
+function analyzeSourceFunction(scope: Scope, { node, definitions }: WrittenFunction): SourceFunction {
+  const { analysis, catalog } = scope;
+  const expression = resolveUnknown(
+    analysis,
+    laterally(scope, true, () => analyzeIn(scope, 'functions in FROM', node)),
+  );
+  refuseNestedSets(expression);
   const known = recordFields(analysis, expression);
   const isRecord = expression.type === TypeOid.record;
   const refuse = (problem: string): SqlError =>

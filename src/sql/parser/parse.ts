@@ -1,9 +1,11 @@
 /** Text to syntax tree, by PostgreSQL's own grammar. */
-import type { Node } from '@pgsql/types';
+
+import type { Node, ParseResult } from '@pgsql/types';
 import { hasSqlDetails, loadModule, parseSync } from 'libpg-query';
 import { SqlError } from '../../types/sql-error.ts';
 import { stackDepthExceeded } from './depth.ts';
 import { conditionOfGrammarError } from './grammar-errors.ts';
+import { parseWithJsonClauses } from './json-clauses.ts';
 
 export interface ParsedStatement {
   readonly node: Node;
@@ -17,20 +19,27 @@ export function loadParser(): Promise<void> {
   return loadModule();
 }
 
-export function parseStatements(source: string): ParsedStatement[] {
-  if (source === '') return [];
+function parseTree(source: string): ParseResult {
   try {
-    return (parseSync(source).stmts ?? []).flatMap(({ stmt, stmt_location: start = 0, stmt_len: length }) =>
-      stmt ? { node: stmt, source, startByte: start, endByte: length ? start + length : undefined } : [],
-    );
+    return parseSync(source);
   } catch (error) {
     if (!hasSqlDetails(error)) throw stackDepthExceeded();
     const { message } = error;
     const { cursorPosition = 0, functionName = '' } = error.sqlDetails ?? {};
     const { condition, hint, detail } = conditionOfGrammarError(message, functionName);
     const location = Buffer.byteLength([...source].slice(0, cursorPosition).join(''));
-    throw new SqlError(condition, message, { location, hint, detail });
+    const refusal = new SqlError(condition, message, { location, hint, detail });
+    const extended = parseWithJsonClauses(source, refusal, parseSync);
+    if (extended) return extended;
+    throw refusal;
   }
+}
+
+export function parseStatements(source: string): ParsedStatement[] {
+  if (source === '') return [];
+  return (parseTree(source).stmts ?? []).flatMap(({ stmt, stmt_location: start = 0, stmt_len: length }) =>
+    stmt ? { node: stmt, source, startByte: start, endByte: length ? start + length : undefined } : [],
+  );
 }
 
 /** The text of one statement of those that were parsed together. */

@@ -2,7 +2,9 @@
  * The typed expression tree. It is plain data that refers to the catalog by OID, so it can be kept in a view or a
  * default. Every node holds all its subexpressions in `arguments`, which lets one function walk any tree.
  */
+
 import type { Value } from '../../types/value.ts';
+import type { JsonExpression } from './json.ts';
 import type { Query } from './query.ts';
 
 export const NO_COLLATION = 0;
@@ -276,5 +278,6 @@ export type Expression =
   | Keyword
   | Subquery
   | Subplan
+  | JsonExpression
   | NextValue
   | DefaultValue;

@@ -52,6 +52,7 @@ export interface JsonTableConstruct {
   readonly passing: readonly string[];
   readonly columns: readonly JsonTableColumn[];
   readonly plan: JsonTablePath;
+  readonly hasPlanClause: boolean;
   readonly errorOnError: boolean;
 }
 
@@ -64,13 +65,33 @@ export interface JsonPredicateConstruct {
 /** JSON_OBJECT, JSON_ARRAY, JSON_SCALAR, JSON() and JSON_SERIALIZE. They give json or jsonb, which may then be cast. */
 export interface JsonBuildConstruct {
   readonly kind: 'object' | 'array' | 'scalar' | 'parse' | 'serialize';
+  readonly returning: Typed;
   readonly absentOnNull: boolean;
   readonly uniqueKeys: boolean;
 }
 
-export type JsonConstruct = JsonBuildConstruct | JsonPredicateConstruct | JsonQueryConstruct | JsonTableConstruct;
+/**
+ * Marks the conversions that SQL/JSON makes without their being written. Its value is that of its argument, and the
+ * expression that was written lies `depth` first arguments below that.
+ */
+export interface JsonConversionConstruct {
+  readonly kind: 'conversion';
+  readonly depth: number;
+  /** What asked for them, such as ` FORMAT JSON`. */
+  readonly clause: string;
+}
+
+export type JsonConstruct =
+  JsonConversionConstruct | JsonBuildConstruct | JsonPredicateConstruct | JsonQueryConstruct | JsonTableConstruct;
 
 export interface JsonExpression extends ExpressionBase {
   readonly kind: 'json';
   readonly construct: JsonConstruct;
+  /** Set for JSON_TABLE. */
+  readonly returnsSet?: boolean | undefined;
+}
+
+/** The paths of one level of a plan. */
+export function pathsOf(plan: JsonTablePlan | undefined): JsonTablePath[] {
+  return !plan ? [] : plan.kind === 'path' ? [plan] : plan.parts.flatMap(pathsOf);
 }

@@ -1,4 +1,5 @@
 /** Each expression becomes one JavaScript expression, whose value is null for SQL's null. */
+
 import { stackArrays } from '../../../types/array/construction.ts';
 import { present } from '../../../types/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
@@ -23,6 +24,7 @@ import { allFieldsAre, extremeOf, parentRow, withField } from '../row-values.ts'
 import { subscriptFunction } from '../subscripts.ts';
 import { callCode, operatorConstructCode, rowComparisonCode } from './calls.ts';
 import { array, type Code } from './code.ts';
+import { jsonCode } from './json.ts';
 import { subplanCode } from './subplans.ts';
 
 const COSTLY_KINDS: ReadonlySet<Expression['kind']> = new Set(['call', 'textCast', 'arrayCast', 'array', 'domainCast']);
@@ -138,6 +140,8 @@ function nodeCode(code: Code, node: Expression): string {
       return castCode(code, node);
     case 'arrayCast':
       return arrayCastCode(code, node);
+    case 'json':
+      return jsonCode(code, node);
     case 'subplan':
       return subplanCode(code, node);
     case 'nextValue':

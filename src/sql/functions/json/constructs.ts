@@ -12,7 +12,12 @@ import { present, SqlError } from '../../../types/sql-error.ts';
 import type { Wait } from '../../../types/task.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Datum, RecordValue, Value } from '../../../types/value.ts';
-import type { JsonConstruct, JsonPredicateConstruct, JsonQueryConstruct, JsonTableConstruct } from '../../tree/json.ts';
+import type {
+  JsonBuildConstruct,
+  JsonPredicateConstruct,
+  JsonQueryConstruct,
+  JsonTableConstruct,
+} from '../../tree/json.ts';
 import type { CallSite } from '../builtin.ts';
 import { duplicateKey } from './builders.ts';
 import { arrayConstructor, objectConstructor } from './constructors.ts';
@@ -29,7 +34,7 @@ function strict(apply: (value: Datum, context: ValueContext) => Value): Bound {
 }
 
 export function bindJsonConstruct(
-  construct: Exclude<JsonConstruct, JsonTableConstruct>,
+  construct: JsonBuildConstruct | JsonPredicateConstruct | JsonQueryConstruct,
   call: CallSite,
 ): Bound<Value | DefaultRequest> {
   if (construct.kind === 'query') return bindQuery(construct, call);

@@ -1,4 +1,5 @@
 /** From a typed expression back to SQL, in PostgreSQL's exact words. */
+
 import { notSupported, present } from '../../../types/sql-error.ts';
 import { formatRelation, formatType } from '../../catalog/object-names.ts';
 import { isInput } from '../../catalog/routines.ts';
@@ -19,6 +20,7 @@ import {
 } from '../../tree/expression.ts';
 import { operatorName, printAggregate, printCall, printWindowCall } from './calls.ts';
 import { collateClause, printConstant } from './constants.ts';
+import { printJson } from './json.ts';
 import { standsAlone } from './parentheses.ts';
 import { ITEM_INDENT, type Printer } from './printer.ts';
 import { printStatement } from './queries.ts';
@@ -98,6 +100,8 @@ export function printExpression(printer: Printer, node: Expression, showsCasts: 
       return node.spelling;
     case 'subquery':
       return printSubquery(printer, node);
+    case 'json':
+      return printJson(printer, node);
     case 'nextValue':
       return `nextval(${printer.literal(formatRelation(catalog, catalog.relation(node.sequence)))})`;
     case 'default':
@@ -246,5 +250,6 @@ function printSubquery(printer: Printer, { form, query, arguments: [test] }: Sub
 /** Whether it may stand where the grammar wants a function call or else parentheses. */
 export function looksLikeCall(node: Expression): boolean {
   if (node.kind === 'call') return node.form === 'function' || node.form === 'sqlSyntax';
+  if (node.kind === 'json') return node.construct.kind !== 'is';
   return ['nullIf', 'coalesce', 'greatest', 'least', 'keyword'].includes(node.kind);
 }

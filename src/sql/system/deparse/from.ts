@@ -107,6 +107,11 @@ function printRowsFrom(printer: Printer, { functions }: FunctionSource): string 
 function printFunctionSource(printer: Printer, source: FunctionSource, names: ItemNames): string {
   const { functions, ordinality } = source;
   const lone = functions.length === 1 && !(ordinality && functions[0]?.hasDefinitionList) ? functions[0] : undefined;
+  if (lone?.expression.kind === 'json' && lone.expression.returnsSet) {
+    // JSON_TABLE is always lateral, and needs no alias.
+    const isNamed = source.alias !== undefined || names.name !== 'json_table' || names.needsColumnAliases;
+    return printAsCall(printer, lone.expression) + (isNamed ? printAlias(printer, source) + columnAliases(names) : '');
+  }
   return [
     isLateral(printer, source) ? 'LATERAL ' : '',
     lone ? printAsCall(printer, lone.expression) : printRowsFrom(printer, source),

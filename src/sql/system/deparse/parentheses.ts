@@ -49,6 +49,8 @@ export function standsAlone(catalog: Catalog, node: Expression, parent: Expressi
     case 'not':
     case 'or':
       return parent.kind === 'or' || (parent.kind === 'and' && node.kind !== 'or') || delimits(parent);
+    case 'json':
+      return node.construct.kind !== 'is' || delimits(parent) || isLogical(parent);
     case 'field':
     case 'fieldAssignment':
       return parent.kind !== node.kind;

@@ -1,4 +1,5 @@
 /** The expressions that definitions hold: defaults, generation expressions, checks and keys. */
+
 import type { Node } from '@pgsql/types';
 import { SqlError } from '../../../../types/sql-error.ts';
 import { TypeOid } from '../../../../types/type-oids.ts';
@@ -6,6 +7,7 @@ import { Analysis } from '../../../analyzer/analysis.ts';
 import type { Clause } from '../../../analyzer/clauses.ts';
 import { type TargetType, tryCoerce } from '../../../analyzer/coercion.ts';
 import { analyzeCondition, analyzeExpression } from '../../../analyzer/expressions.ts';
+import { dependsOnSession } from '../../../analyzer/json/mutability.ts';
 import { Scope } from '../../../analyzer/scope.ts';
 import { ownTableScope } from '../../../analyzer/scope-items.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
@@ -86,7 +88,7 @@ function conversionRank(catalog: Catalog, type: number, direction: 'input' | 'ou
 
 function volatilityRank(catalog: Catalog, node: Expression): number {
   if (node.kind === 'nextValue') return 2;
-  if (node.kind === 'keyword') return 1;
+  if (node.kind === 'keyword' || (node.kind === 'json' && dependsOnSession(catalog, node))) return 1;
   if (node.kind === 'textCast') {
     return Math.max(
       conversionRank(catalog, node.arguments[0].type, 'output'),

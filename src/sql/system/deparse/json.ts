@@ -1,0 +1,161 @@
+/** The constructs of SQL/JSON. */
+import { printJsonPath } from '../../../jsonb/path/print.ts';
+import type { JsonPath } from '../../../jsonb/path/tree.ts';
+import { present } from '../../../types/sql-error.ts';
+import { TypeOid } from '../../../types/type-oids.ts';
+import { formatType } from '../../catalog/object-names.ts';
+import { quoteIdentifier } from '../../functions/text/quoting.ts';
+import type { Expression, Typed } from '../../tree/expression.ts';
+import {
+  type JsonBehavior,
+  type JsonBuildConstruct,
+  type JsonExpression,
+  type JsonQueryClauses,
+  type JsonTableConstruct,
+  type JsonTablePath,
+  type JsonTablePlan,
+  pathsOf,
+} from '../../tree/json.ts';
+import { printExpression } from './expressions.ts';
+import { ITEM_INDENT, type Printer } from './printer.ts';
+
+const WRAPPERS = { none: 'WITHOUT', conditional: 'WITH CONDITIONAL', unconditional: 'WITH UNCONDITIONAL' };
+
+function argumentAt(printer: Printer, node: Expression, position: number): string {
+  return printExpression(printer, present(node.arguments[position]), true);
+}
+
+function typeName({ catalog }: Printer, { type, typmod }: Typed): string {
+  return formatType(catalog, type, typmod);
+}
+
+function pathLiteral(printer: Printer, path: JsonPath): string {
+  return printer.literal(printJsonPath(path));
+}
+
+export function printJson(printer: Printer, node: JsonExpression): string {
+  const { construct } = node;
+  switch (construct.kind) {
+    case 'conversion': {
+      let written = present(node.arguments[0]);
+      for (let i = 0; i < construct.depth; i++) written = written.arguments[0] ?? written;
+      return printExpression(printer, written, true) + construct.clause;
+    }
+    case 'is': {
+      const itemType = construct.itemType === 'value' ? '' : ` ${construct.itemType.toUpperCase()}`;
+      return printer.enclose(
+        `${argumentAt(printer, node, 0)} IS JSON${itemType}${construct.uniqueKeys ? ' WITH UNIQUE KEYS' : ''}`,
+      );
+    }
+    case 'query': {
+      const { operation, passing, returning } = construct;
+      const path = node.arguments[1];
+      const variables = passing.map((name, i) => `${argumentAt(printer, node, i + 2)} AS ${quoteIdentifier(name)}`);
+      return [
+        `JSON_${operation.toUpperCase()}(${argumentAt(printer, node, 0)}, `,
+        path?.kind === 'constant' && path.value
+          ? pathLiteral(printer, path.value as JsonPath)
+          : argumentAt(printer, node, 1),
+        passing.length > 0 ? ` PASSING ${variables.join(', ')}` : '',
+        operation === 'exists' ? '' : ` RETURNING ${typeName(printer, returning)}`,
+        `${printClauses(printer, node, construct)})`,
+      ].join('');
+    }
+    case 'table':
+      return new TablePrinter(printer, node, construct).print();
+    default:
+      return printConstructor(printer, node, construct);
+  }
+}
+
+function printConstructor(
+  printer: Printer,
+  node: JsonExpression,
+  { kind, absentOnNull, uniqueKeys, returning }: JsonBuildConstruct,
+): string {
+  const separator = (i: number): string => (i === 0 ? '' : kind === 'object' && i % 2 === 1 ? ' : ' : ', ');
+  const isEmpty = node.arguments.length === 0;
+  const impliesType = (kind === 'parse' || kind === 'scalar') && returning.type === TypeOid.json;
+  return [
+    kind === 'parse' ? 'JSON(' : `JSON_${kind.toUpperCase()}(`,
+    ...node.arguments.map((_, i) => separator(i) + argumentAt(printer, node, i)),
+    kind === 'object' && absentOnNull ? ' ABSENT ON NULL' : '',
+    kind === 'array' && !absentOnNull && !isEmpty ? ' NULL ON NULL' : '',
+    uniqueKeys ? ' WITH UNIQUE KEYS' : '',
+    impliesType ? ')' : ` RETURNING ${typeName(printer, returning)})`,
+  ].join('');
+}
+
+function printClauses(
+  printer: Printer,
+  node: JsonExpression,
+  { operation, wrapper, omitQuotes, onEmpty, onError }: JsonQueryClauses,
+): string {
+  const behavior = (given: JsonBehavior, event: string): string => {
+    if (given.kind === (operation === 'exists' ? 'FALSE' : 'NULL')) return '';
+    if (given.kind !== 'DEFAULT') return ` ${given.kind} ON ${event}`;
+    return ` DEFAULT ${printExpression(printer, present(node.arguments[given.argument]), false)} ON ${event}`;
+  };
+  const shape = operation === 'query' ? ` ${WRAPPERS[wrapper]} WRAPPER ${omitQuotes ? 'OMIT' : 'KEEP'} QUOTES` : '';
+  return shape + behavior(onEmpty, 'EMPTY') + behavior(onError, 'ERROR');
+}
+
+function firstColumn(path: JsonTablePath): number {
+  return path.columns[0] ?? Math.min(...pathsOf(path.nested).map(firstColumn));
+}
+
+function printPlan(plan: JsonTablePlan): string {
+  const operand = (part: JsonTablePlan): string =>
+    part.kind === 'path' && !part.nested ? printPlan(part) : `(${printPlan(part)})`;
+  if (plan.kind !== 'path') return plan.parts.map(operand).join(` ${plan.kind.toUpperCase()} `);
+  return quoteIdentifier(plan.name) + (plan.nested ? ` ${plan.inner ? 'INNER' : 'OUTER'} ${operand(plan.nested)}` : '');
+}
+
+class TablePrinter {
+  constructor(
+    private readonly printer: Printer,
+    private readonly node: JsonExpression,
+    private readonly table: JsonTableConstruct,
+  ) {}
+
+  print(): string {
+    const { printer, node, table } = this;
+    printer.indent += ITEM_INDENT;
+    let text = `JSON_TABLE(${printer.line('')}${argumentAt(printer, node, 0)}, ${this.namedPath(table.plan)}`;
+    if (table.passing.length > 0) {
+      text += ` ${printer.line('PASSING ', 0, ITEM_INDENT)}`;
+      text += table.passing
+        .map((name, i) => `${printer.line('')}${argumentAt(printer, node, i + 1)} AS ${quoteIdentifier(name)}`)
+        .join(', ');
+      printer.indent -= ITEM_INDENT;
+    }
+    text += this.columns(table.plan);
+    if (table.hasPlanClause) text += ` ${printer.line(`PLAN (${printPlan(table.plan)})`)}`;
+    return text + (table.errorOnError ? ' ERROR ON ERROR' : '') + printer.line(')', -ITEM_INDENT);
+  }
+
+  private namedPath({ path, name }: JsonTablePath): string {
+    return `${pathLiteral(this.printer, path)} AS ${quoteIdentifier(name)}`;
+  }
+
+  private columns({ columns, nested }: JsonTablePath): string {
+    const { printer } = this;
+    const start = printer.line('COLUMNS (', 0, ITEM_INDENT);
+    const own = columns.map((position) => printer.line('') + this.column(position));
+    // A plan may name the paths in another order than the columns do.
+    const children = pathsOf(nested).sort((a, b) => firstColumn(a) - firstColumn(b));
+    const others = children.map((child) => printer.line('NESTED PATH ') + this.namedPath(child) + this.columns(child));
+    return ` ${start}${[...own, ...others].join(', ')}${printer.line(')', -ITEM_INDENT)}`;
+  }
+
+  private column(position: number): string {
+    const { printer } = this;
+    const { name, query } = present(this.table.columns[position]);
+    if (!query) return `${quoteIdentifier(name)} FOR ORDINALITY`;
+    const { operation, returning } = query.clauses;
+    const isFormatted = operation === 'query' && printer.catalog.type(returning.type).category === 'S';
+    const mode = operation === 'exists' ? ' EXISTS' : isFormatted ? ' FORMAT JSON' : '';
+    const head = `${quoteIdentifier(name)} ${typeName(printer, returning)}${mode}`;
+    return `${head} PATH ${pathLiteral(printer, query.path)}${printClauses(printer, this.node, query.clauses)}`;
+  }
+}
