@@ -174,7 +174,7 @@ function gatherTrigger(needs: Needs, { table, routine, columns, condition, const
 }
 
 function gatherType(needs: Needs, type: TypeDefinition): void {
-  const whole = type.element || (type.relation ?? type.rangeType);
+  const whole = type.element || (type.standalone ? undefined : (type.relation ?? type.rangeType));
   needs.object(whole, 'internal');
   if (whole === undefined) needs.object(type.schema);
   for (const oid of [type.base?.type, type.range?.subtype, type.range?.collation, type.range?.difference]) {
@@ -193,7 +193,7 @@ function gatherAggregate(needs: Needs, { plain, moving, ...shortcuts }: Aggregat
 
 function gather(needs: Needs, object: CatalogObject): void {
   needs.object(object.extension, 'internal');
-  if ('schema' in object && object.kind !== 'index' && object.kind !== 'type') needs.object(object.schema);
+  if ('schema' in object && !['index', 'type', 'composite'].includes(object.kind)) needs.object(object.schema);
   switch (object.kind) {
     case 'table':
       gatherTable(needs, object);
@@ -203,6 +203,7 @@ function gather(needs: Needs, object: CatalogObject): void {
       needs.statement(object.query);
       break;
     case 'composite':
+      needs.object(object.rowType, 'internal');
       gatherColumns(needs, object);
       break;
     case 'index':

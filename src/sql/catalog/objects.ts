@@ -214,6 +214,8 @@ export interface TypeDefinition extends SchemaMember {
   readonly implementation?: { readonly library: string; readonly name: string } | undefined;
   /** Of a composite type. */
   readonly relation?: number | undefined;
+  /** Set by CREATE TYPE … AS. The relation is then a part of the type, and otherwise the type of the relation. */
+  readonly standalone?: boolean | undefined;
   /** Of a domain. Its constraints are objects of their own. */
   readonly base?: { readonly type: number; readonly typmod: number } | undefined;
   readonly default?: Expression | undefined;

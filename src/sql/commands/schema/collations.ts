@@ -84,8 +84,9 @@ function createCollation(context: SchemaContext, statement: DefineStmt): void {
       throw new SqlError('syntax_error', `collation attribute "${option}" not recognized`, { location });
   }
   const rules = rulesOf(context, options);
-  if (context.catalog.collationNamed(schema, name.name)) {
-    const encoding = rules.provider === 'libc' ? ' for encoding "UTF8"' : '';
+  const existing = context.catalog.collationNamed(schema, name.name);
+  if (existing) {
+    const encoding = rules.provider === 'libc' && !/^(C|POSIX)$/.test(existing.locale) ? ' for encoding "UTF8"' : '';
     failOrSkip(
       context,
       statement.if_not_exists,

@@ -166,7 +166,9 @@ function columnsUsing(
 function* validate(context: SchemaContext, domain: TypeDefinition, constraint: Constraint): Task<void> {
   const { session, catalog } = context;
   const condition = constraint.form === 'check' ? constraint.condition : test(valueOfDomain(domain), 'null', true);
-  for (const { table: oid, position } of columnsUsing(catalog, domain.oid, domain)) {
+  for (const { table: oid, position } of columnsUsing(catalog, domain.oid, domain).sort(
+    (a, b) => a.table - b.table || a.position - b.position,
+  )) {
     yield* session.lockRelation(oid, 'Share');
     const table = catalog.find('table', oid);
     if (!table || !(yield* someRowFails(context, table, condition, (row) => [row[position] ?? null]))) continue;

@@ -49,8 +49,13 @@ export function addWithRowType<T extends Extract<Relation, { rowType: number }>>
 ): T {
   const hint =
     "A relation has an associated type of the same name, so you must use a name that doesn't conflict with any existing type.";
-  const parts = { form: 'composite', category: 'C', relation: relation.oid } as const;
-  addType(context, { ...relation, oid: relation.rowType }, parts, relation.kind === 'composite' ? undefined : hint);
+  const parts = {
+    form: 'composite',
+    category: 'C',
+    relation: relation.oid,
+    standalone: relation.kind === 'composite',
+  } as const;
+  addType(context, { ...relation, oid: relation.rowType }, parts, parts.standalone ? undefined : hint);
   return createObject(context, relation);
 }
 
