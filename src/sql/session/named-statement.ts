@@ -17,6 +17,9 @@ export class NamedStatement {
     readonly fromSql: boolean,
   ) {
     this.parameterTypes = statement?.parameterTypes(session) ?? [];
+    if (statement && !statement.isPlannable && this.parameterTypes.length > 0) {
+      this.statement = new PreparedStatement(statement.parsed, { parameterTypes: this.parameterTypes });
+    }
     this.columns = statement?.columns(session);
     this.preparedAt = session.statementTimestamp;
   }

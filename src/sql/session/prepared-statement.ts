@@ -1,4 +1,5 @@
 /** A parsed statement with the plans that have been made for it. It is the way to run any statement. */
+import type { Node } from '@pgsql/types';
 import type { Task } from '../../types/task.ts';
 import type { Row } from '../../types/value.ts';
 import { Analysis, type AnalysisOptions } from '../analyzer/analysis.ts';
@@ -13,12 +14,20 @@ import {
 } from '../executor/compiled-statement.ts';
 import { Execution, type ExecutionOptions } from '../executor/execution.ts';
 import type { RowSink } from '../executor/row-sink.ts';
+import { match } from '../parser/nodes.ts';
 import type { ParsedStatement } from '../parser/parse.ts';
 import type { OutputColumn, Statement } from '../tree/query.ts';
 import type { Session } from './session.ts';
 
 /** A statement is run in copies of a database, and those share its plans until their catalogs part. */
 const MAX_PLANS = 4;
+
+/** The query of a command that takes parameters. */
+function queryWithin(node: Node): Node | undefined {
+  const { query } =
+    match(node, 'ExplainStmt') ?? match(node, 'DeclareCursorStmt') ?? match(node, 'CreateTableAsStmt') ?? {};
+  return query && (isPlannable(query) ? query : queryWithin(query));
+}
 
 export interface Outcome {
   readonly tag: string;
@@ -66,7 +75,11 @@ export class PreparedStatement {
 
   /** With those that were inferred, which depend on the session's catalog. */
   parameterTypes(session: Session): readonly number[] {
-    return this.isPlannable ? this.variantFor(session).parameterTypes : (this.options.parameterTypes ?? []);
+    if (this.isPlannable) return this.variantFor(session).parameterTypes;
+    const query = this.options.inferParameters ? queryWithin(this.parsed.node) : undefined;
+    const analysis = new Analysis(session, this.options);
+    if (query) analyzeStatement(analysis, query);
+    return analysis.parameterTypes;
   }
 
   /** Its typed tree, as of the session's catalog. It must be plannable. */
