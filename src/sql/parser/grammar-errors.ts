@@ -29,7 +29,7 @@ const CLASSIFICATIONS: readonly (readonly [RegExp, Classification])[] = [
     { condition: 'syntax_error', hint: 'Use NONE to denote the missing argument of a unary operator.' },
   ],
   [
-    /not (yet )?(implemented|supported)|no longer supported|constraints cannot be (marked|altered)|cannot have output arguments|only (implemented|supported) for|^current database cannot be changed|IF NOT EXISTS cannot include|must have one direct VARIADIC/,
+    /not (yet )?(implemented|supported)|no longer supported|^only string constants are supported|constraints cannot be (marked|altered)|cannot have output arguments|only (implemented|supported) for|^current database cannot be changed|IF NOT EXISTS cannot include|must have one direct VARIADIC/,
     { condition: 'feature_not_supported' },
   ],
 ];

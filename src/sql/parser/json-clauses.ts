@@ -88,6 +88,7 @@ class ClauseReader {
       if (word === '(') calls.push(first - 1);
       else if (word === ')') lastClosed = this.word(calls.pop() ?? -1);
       else if (word === 'returning' && ['json', 'json_scalar', 'json_exists'].includes(this.word(call))) {
+        if (this.word(first - 2) === 'on') throw this.misplaced();
         if (!['.', 'as'].includes(this.word(first - 1))) clause = { returning: this.typeName() };
       } else if (
         word === 'plan' &&

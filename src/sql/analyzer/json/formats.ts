@@ -1,8 +1,10 @@
 /** The FORMAT and RETURNING clauses of SQL/JSON, which say how values go in and come out. */
+
 import type { JsonFormat, JsonOutput, JsonValueExpr, TypeName } from '@pgsql/types';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { formatType } from '../../catalog/object-names.ts';
+import { installedExtension } from '../../extensions/commands.ts';
 import { type LiftedClause, liftedClauseOf } from '../../parser/json-clauses.ts';
 import { constant, plainType, typeOf } from '../../tree/builders.ts';
 import type { Expression, Typed } from '../../tree/expression.ts';
@@ -165,6 +167,6 @@ function convertResult(scope: Scope, made: Expression, returning: Typed): Expres
 /** The clause of `tusklet_json` that a call has, if any. Without the extension it is PostgreSQL's syntax error. */
 export function extensionClause({ catalog }: Scope, node: object): LiftedClause | undefined {
   const clause = liftedClauseOf(node);
-  if (!clause || catalog.all('extension').some(({ name }) => name === 'tusklet_json')) return clause;
+  if (!clause || installedExtension(catalog, 'tusklet_json')) return clause;
   throw new SqlError('syntax_error', clause.refusal.message, { location: clause.refusal.location });
 }

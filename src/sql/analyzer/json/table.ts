@@ -200,11 +200,12 @@ export function analyzeJsonTable(scope: Scope, node: JsonTable): ScopeItem {
     kind: 'function',
     source: newTreeId(),
     alias: alias?.aliasname,
+    name: 'json_table',
     aliasCount,
     columns: withAliases(outputs, alias),
     functions: [{ expression, fields: outputs, positions: [...outputs.keys()], hasDefinitionList: false }],
     ordinality: false,
-    lateral: true,
+    lateral: node.lateral === true,
   };
   return sourceItem(scope, source, alias?.aliasname ?? 'json_table');
 }

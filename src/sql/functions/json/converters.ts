@@ -1,4 +1,5 @@
 /** How the values of each SQL type become JSON. */
+
 import { Tag } from '../../../jsonb/format.ts';
 import { writeJsonText } from '../../../jsonb/parse.ts';
 import { printJsonb, quoteJson } from '../../../jsonb/print.ts';
@@ -9,14 +10,16 @@ import { sessionZone } from '../../../types/datetime/zone.ts';
 import { formatNumeric, parseNumeric } from '../../../types/numeric/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Datum, Int8, RecordValue, SqlArray, Value } from '../../../types/value.ts';
+import { FIRST_USER_OID } from '../../catalog/objects.ts';
 import { wrongShape } from './shape-errors.ts';
+import { castToJson, hasCastToJson } from './user-casts.ts';
 
 export interface Converter<T = Datum> {
   /** The `json` form. An array or a row puts `separator` between its outermost parts. */
   json(value: T, context: ValueContext, separator?: string): string;
   write(writer: JsonbWriter, value: T, context: ValueContext): void;
-  /** The text of an object's key. Absent for the types that cannot be one. */
-  key?(value: T, context: ValueContext): string;
+  /** The text of an object's key. Absent or undefined for the types that cannot be one. */
+  key?(value: T, context: ValueContext): string | undefined;
   /** Set for arrays and rows. */
   readonly isStructured?: boolean;
 }
@@ -35,7 +38,8 @@ export function toJsonb(converter: Converter, value: Value, context: ValueContex
 }
 
 export function toKey(converter: Converter, value: Datum, context: ValueContext): string {
-  if (converter.key) return converter.key(value, context);
+  const key = converter.key?.(value, context);
+  if (key !== undefined) return key;
   throw wrongShape('key value must be scalar, not array, composite, or json');
 }
 
@@ -61,6 +65,18 @@ function numberConverter(format: (value: Datum, context: ValueContext) => string
       else writer.number(text === '-0' || text.includes('e') ? formatNumeric(parseNumeric(text)) : text);
     },
     key: format,
+  };
+}
+
+function userTypeConverter({ oid, codec: { format } }: DataType): Converter {
+  return {
+    json: (value, context) => castToJson(oid, value, context) ?? quoteJson(format(value, context)),
+    write(writer, value, context) {
+      const json = castToJson(oid, value, context);
+      if (json === undefined) writer.string(format(value, context));
+      else writeJsonText(writer, json);
+    },
+    key: (value, context) => (hasCastToJson(oid, context) ? undefined : format(value, context)),
   };
 }
 
@@ -176,6 +192,7 @@ export function converterFor(declared: DataType): Converter {
       return recordConverter(undefined);
     default:
       if (type.element) return arrayConverter(converterFor(type.element));
-      return type.fields ? recordConverter(type.fields) : stringConverter(type.codec.format);
+      if (type.fields) return recordConverter(type.fields);
+      return type.oid >= FIRST_USER_OID ? userTypeConverter(type) : stringConverter(type.codec.format);
   }
 }

@@ -146,6 +146,7 @@ export class QueryFunction {
     const coerced = (action: () => Value): Value => {
       const result = attempt(action);
       if (!(result instanceof SqlError)) return result;
+      if (this.clauses.onError.kind === 'ERROR') throw result;
       const message = `could not coerce ${clause} expression (${behavior.kind}) to the RETURNING type`;
       throw new SqlError('datatype_mismatch', message, { detail: result.message });
     };

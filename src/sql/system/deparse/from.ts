@@ -108,9 +108,9 @@ function printFunctionSource(printer: Printer, source: FunctionSource, names: It
   const { functions, ordinality } = source;
   const lone = functions.length === 1 && !(ordinality && functions[0]?.hasDefinitionList) ? functions[0] : undefined;
   if (lone?.expression.kind === 'json' && lone.expression.returnsSet) {
-    // JSON_TABLE is always lateral, and needs no alias.
-    const isNamed = source.alias !== undefined || names.name !== 'json_table' || names.needsColumnAliases;
-    return printAsCall(printer, lone.expression) + (isNamed ? printAlias(printer, source) + columnAliases(names) : '');
+    const isNamed = source.alias !== undefined || names.name !== 'json_table';
+    const alias = isNamed ? printAlias(printer, source) + (source.aliasCount ? columnAliases(names) : '') : '';
+    return (isLateral(printer, source) ? 'LATERAL ' : '') + printAsCall(printer, lone.expression) + alias;
   }
   return [
     isLateral(printer, source) ? 'LATERAL ' : '',
