@@ -1,0 +1,122 @@
+import { expect, test } from 'vitest';
+import { rowsOf, useTusklet, valueOf } from '../support/fixture.js';
+
+const tusklet = useTusklet();
+
+async function twoSessions() {
+  const [first, second, watcher] = [await tusklet.connect(), await tusklet.connect(), await tusklet.connect()];
+  await first.query('create table account (id int primary key, balance int); insert into account values (1, 100), (2, 100)');
+  /** Sends a statement, and resolves to `{ outcome }` once it waits for a lock. */
+  const blocked = async (client, sql) => {
+    const outcome = client.query(sql).catch((error) => error);
+    while (!(await valueOf(watcher, 'select cardinality(pg_blocking_pids($1)) > 0', [client.processID])));
+    return { outcome };
+  };
+  return { first, second, blocked };
+}
+
+const balances = (client) => rowsOf(client, 'select balance from account order by id').then((rows) => rows.flat());
+
+test('changes are seen only once they are committed', async () => {
+  const { first, second } = await twoSessions();
+  await first.query('begin; update account set balance = 0 where id = 1; create table extra ()');
+  expect(await balances(second)).toEqual([100, 100]);
+  await expect(second.query('select from extra')).rejects.toMatchObject({ code: '42P01' });
+  await first.query('commit');
+  expect(await balances(second)).toEqual([0, 100]);
+  expect(await rowsOf(second, 'select from extra')).toEqual([]);
+});
+
+test.each([
+  ['commit', 111],
+  ['rollback', 110],
+])('a writer waits for the row, and after a %s builds on what is there', async (end, balance) => {
+  const { first, second, blocked } = await twoSessions();
+  await first.query('begin; update account set balance = balance + 1 where id = 1');
+  const { outcome } = await blocked(second, 'update account set balance = balance + 10 where id = 1');
+  await first.query(end);
+  expect((await outcome).rowCount).toBe(1);
+  expect(await balances(first)).toEqual([balance, 100]);
+});
+
+test('a row that no longer matches after the wait is left alone', async () => {
+  const { first, second, blocked } = await twoSessions();
+  await first.query('begin; update account set balance = 0 where id = 1');
+  const { outcome } = await blocked(second, 'delete from account where balance = 100');
+  await first.query('commit');
+  expect((await outcome).rowCount).toBe(1);
+  expect(await balances(first)).toEqual([0]);
+});
+
+test('rolling back to a savepoint frees the waiter', async () => {
+  const { first, second, blocked } = await twoSessions();
+  await first.query('begin; update account set balance = 5 where id = 2; savepoint s; insert into account values (3, 1)');
+  const { outcome } = await blocked(second, 'insert into account values (3, 2)');
+  await first.query('rollback to s');
+  expect((await outcome).rowCount).toBe(1);
+  await first.query('commit');
+  expect(await balances(first)).toEqual([100, 5, 2]);
+});
+
+test('the second writer of a key fails once the first commits', async () => {
+  const { first, second, blocked } = await twoSessions();
+  await first.query('begin; insert into account values (3, 1)');
+  const { outcome } = await blocked(second, 'insert into account values (3, 2)');
+  await first.query('commit');
+  expect(await outcome).toMatchObject({ code: '23505', constraint: 'account_pkey' });
+});
+
+test('a reader waits for DDL, and then sees the new definition', async () => {
+  const { first, second, blocked } = await twoSessions();
+  await first.query('begin; alter table account add note text');
+  const { outcome } = await blocked(second, 'select id, note from account where id = 1');
+  await first.query('commit');
+  expect((await outcome).rows).toEqual([{ id: 1, note: null }]);
+});
+
+test('a deadlock fails one of the two', async () => {
+  const { first, second, blocked } = await twoSessions();
+  await first.query("begin; set local deadlock_timeout = '1h'; update account set balance = 1 where id = 1");
+  await second.query('begin; set local deadlock_timeout = 1; update account set balance = 2 where id = 2');
+  const { outcome } = await blocked(first, 'update account set balance = 1 where id = 2');
+  await expect(second.query('update account set balance = 2 where id = 1')).rejects.toMatchObject({ code: '40P01' });
+  expect((await outcome).rowCount).toBe(1);
+});
+
+test('REPEATABLE READ keeps its snapshot while old versions are pruned', async () => {
+  const { first, second } = await twoSessions();
+  await first.query('begin isolation level repeatable read; select from account');
+  for (let i = 0; i < 500; i++) await second.query('update account set balance = balance + 1');
+  expect(await balances(first)).toEqual([100, 100]);
+  await expect(first.query('delete from account')).rejects.toMatchObject({ code: '40001' });
+});
+
+test('concurrent transfers keep the total', async () => {
+  const setup = await tusklet.connect();
+  await setup.query('create table account as select id, 100 as balance from generate_series(0, 4) id; create unique index on account (id)');
+  const worker = async (number) => {
+    const client = await tusklet.connect();
+    for (let i = 0; i < 150; i++) {
+      const [low, high] = [(number + i) % 2, 2 + ((number * i) % 3)];
+      await client.query('begin');
+      await client.query(`update account set balance = balance - ${i} where id = ${low}`);
+      await client.query('update account set balance = balance + $1 where id = $2', [i, high]);
+      await client.query(i % 7 === 0 ? 'rollback' : 'commit');
+      expect(await valueOf(client, 'select sum(balance)::int from account')).toBe(500);
+    }
+  };
+  await Promise.all([0, 1, 2, 3, 4, 5].map(worker));
+});
+
+test('a copy of a database and its template do not see each other’s writes', async () => {
+  const template = await tusklet.connect();
+  await template.query(`create table item (id serial primary key, doc jsonb); create index on item using gin (doc);
+    insert into item (doc) select jsonb_build_object('n', n % 10) from generate_series(1, 1000) n`);
+  await template.query(`create database ${tusklet.database}_copy template ${tusklet.database}`);
+  const copy = await tusklet.connect(`${tusklet.database}_copy`);
+  await template.query(`delete from item where id <= 500; insert into item (doc) values ('{"n": 3}')`);
+  await copy.query(`update item set doc = '{"n": 3}' where id > 900; insert into item (doc) values ('{}'); create table own ()`);
+  const state = `select (select count(*)::int from item where doc @> '{"n": 3}'), min(id), max(id), to_regclass('own')::text from item`;
+  expect(await rowsOf(template, state)).toEqual([[51, 501, 1001, null]]);
+  expect(await rowsOf(copy, state)).toEqual([[190, 1, 1001, 'own']]);
+});
