@@ -1,7 +1,9 @@
 /** WITH. */
+
 import type { CommonTableExpr, WithClause } from '@pgsql/types';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
+import { dataType, isHashable } from '../catalog/data-types.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { typed } from '../catalog/type-properties.ts';
 import { strings, unwrapAll } from '../parser/nodes.ts';
@@ -128,6 +130,7 @@ function analyzeRecursive(scope: Scope, cte: ScopeCte, definition: CommonTableEx
     cte.addedColumnCount = extension.columns.length;
   });
   cte.inProgress = false;
+  refuseRecursiveAggregates(cte, union);
   checkRecursiveResult(scope, cte, columns, union);
   const plain = { ...union, ctes: ctes() };
   return { query: present(extension).extend(plain, cte.id), plain, marks: present(extension).marks };
@@ -135,7 +138,7 @@ function analyzeRecursive(scope: Scope, cte: ScopeCte, definition: CommonTableEx
 
 function checkRecursiveResult(
   { catalog }: Scope,
-  { id, name }: ScopeCte,
+  { name }: ScopeCte,
   columns: readonly OutputColumn[],
   union: SetOperation,
 ): void {
@@ -162,7 +165,15 @@ function checkRecursiveResult(
         },
       );
     }
+    if (!union.all && !isHashable(dataType(catalog, column.type))) {
+      throw new SqlError('feature_not_supported', 'could not implement recursive UNION', {
+        detail: 'All column datatypes must be hashable.',
+      });
+    }
   });
+}
+
+function refuseRecursiveAggregates({ id }: ScopeCte, union: SetOperation): void {
   const aggregated = new Set<number>();
   visitStatement(union.right.query, {
     expression: (node) => void (node.kind === 'aggregate' && aggregated.add(node.query)),

@@ -78,12 +78,14 @@ function refuseAggregates(scope: Scope, key: Expression): void {
   });
 }
 
+/** Returns the primary keys that it took to accept the query. */
 export function checkGrouped(
   scope: Scope,
   targets: readonly Expression[],
   having: Expression | undefined,
   grouping: Grouping,
-): void {
+): number[] {
+  const reliesOn = new Set<number>();
   const { analysis } = scope;
   const keys = grouping.keys.map((position) => present(targets[position]));
   const inEverySet = grouping.keys.filter((key) => grouping.sets?.every((set) => set.includes(key)) ?? true);
@@ -109,29 +111,33 @@ export function checkGrouped(
       return false;
     }
     if (node.kind !== 'column' || analysis.sources.get(node.source)?.scope !== scope) return true;
-    if (
-      dependsOnKeys(
-        scope,
-        node,
-        inEverySet.map((position) => present(targets[position])),
-      )
-    )
-      return false;
-    throw ungroupedError(scope, node, inSubquery, inDirectArguments);
+    const primaryKey = groupedPrimaryKey(
+      scope,
+      node,
+      inEverySet.map((position) => present(targets[position])),
+    );
+    if (primaryKey === undefined) throw ungroupedError(scope, node, inSubquery, inDirectArguments);
+    reliesOn.add(primaryKey);
+    return false;
   };
   for (const expression of [...targets, having])
     visitExpression(expression, { expression: (node) => check(node, false, false) });
+  return [...reliesOn];
 }
 
 /** Grouping by a table's primary key fixes all its columns. */
-function dependsOnKeys({ analysis, catalog }: Scope, column: ColumnReference, keys: readonly Expression[]): boolean {
+function groupedPrimaryKey(
+  { analysis, catalog }: Scope,
+  column: ColumnReference,
+  keys: readonly Expression[],
+): number | undefined {
   const source = analysis.sources.get(column.source)?.source;
-  if (source?.kind !== 'relation') return false;
+  if (source?.kind !== 'relation') return undefined;
   const isGrouped = (position: number): boolean =>
     keys.some((key) => key.kind === 'column' && key.source === column.source && key.position === position);
   return catalog
     .constraintsOf(source.relation)
-    .some(({ form, columns }) => form === 'primaryKey' && columns.every(isGrouped));
+    .find(({ form, columns, deferrable }) => form === 'primaryKey' && !deferrable && columns.every(isGrouped))?.oid;
 }
 
 function ungroupedError(

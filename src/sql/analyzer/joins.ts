@@ -106,6 +106,7 @@ export function analyzeJoin(scope: Scope, join: JoinExpr): AnalyzedFromItem {
     ? [joinItem(join.join_using_alias.aliasname, marked.slice(0, merged.length))]
     : [];
   checkNameConflicts(inputs, usingItems);
+  scope.allItems.push(...usingItems);
   return { tree, items: [...[...inputs, ...usingItems].map((input) => ({ ...input, columnsHidden: true })), item] };
 }
 

@@ -68,8 +68,7 @@ function analyzeSelect(scope: Scope, statement: SelectStmt, ctes: () => CommonTa
     locking: [],
   };
   const locking = statement.lockingClause && analyzeLocking(scope, select, statement.lockingClause);
-  if (grouping) checkGrouped(scope, values, having, grouping);
-  return locking ? { ...select, locking } : select;
+  return { ...select, locking: locking ?? [], reliesOn: grouping && checkGrouped(scope, values, having, grouping) };
 }
 
 function analyzeDistinct(

@@ -52,7 +52,7 @@ export class SearchAndCycle {
     for (const side of ['left', 'right'] as const) {
       if (union[side].query.kind !== 'setOperation') continue;
       throw new SqlError(
-        'feature_not_supported',
+        side === 'left' ? 'feature_not_supported' : 'syntax_error',
         `with a SEARCH or CYCLE clause, the ${side} side of the UNION must be a SELECT`,
       );
     }

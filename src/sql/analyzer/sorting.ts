@@ -1,7 +1,7 @@
 /** Keys of ORDER BY, GROUP BY and DISTINCT. Each is a position in a list of targets, which grows as keys need it to. */
 import type { Node, SortBy } from '@pgsql/types';
 import { present, SqlError } from '../../types/sql-error.ts';
-import { dataType, isOrdered } from '../catalog/data-types.ts';
+import { dataType, hasEquality, isSortable } from '../catalog/data-types.ts';
 import { qualifiedName } from '../catalog/name-resolver.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { locationOf, match, strings, unwrapAll } from '../parser/nodes.ts';
@@ -23,7 +23,9 @@ export interface Targets {
 }
 
 export function positionOf(values: Expression[], expression: Expression): number {
-  const position = values.findIndex((value) => sameExpression(value, expression));
+  const asWritten = (value: Expression): Expression =>
+    'form' in value && value.form === 'implicitCast' ? asWritten(present(value.arguments[0])) : value;
+  const position = values.findIndex((value) => sameExpression(asWritten(value), expression));
   return position >= 0 ? position : values.push(expression) - 1;
 }
 
@@ -60,7 +62,7 @@ function keyValue(scope: Scope, values: Expression[], position: number): Express
 }
 
 export function requireEqualityOf({ catalog }: Scope, type: number, location: number | undefined): void {
-  if (isOrdered(dataType(catalog, type))) return;
+  if (hasEquality(dataType(catalog, type))) return;
   const message = `could not identify an equality operator for type ${formatType(catalog, type)}`;
   throw new SqlError('undefined_function', message, { location });
 }
@@ -84,7 +86,7 @@ export function sortKey(scope: Scope, values: Expression[], position: number, ke
       });
     }
     descending = comparison === '>';
-  } else if (!isOrdered(dataType(catalog, type))) {
+  } else if (!isSortable(dataType(catalog, type))) {
     throw new SqlError(
       'undefined_function',
       `could not identify an ordering operator for type ${formatType(catalog, type)}`,

@@ -36,11 +36,27 @@ export function recordType(catalog: Catalog, columns: readonly NamedColumn[]): D
   return { ...dataType(catalog, TypeOid.record), fields, codec: recordCodec(fields) };
 }
 
-/** Whether values of the type can be sorted and tested for equality. */
-export function isOrdered(type: DataType): boolean {
-  if (type.element) return isOrdered(type.element);
-  if (type.fields) return type.fields.every((field) => field.dropped || isOrdered(field.type));
+export function hasEquality(type: DataType): boolean {
+  if (type.element) return hasEquality(type.element);
+  if (type.fields) return type.fields.every((field) => field.dropped || hasEquality(field.type));
   return type.codec.ordering !== undefined;
+}
+
+/** PostgreSQL can only sort some types and only hash others. tusklet could do both, but must refuse what it refuses. */
+const SORT_ONLY: readonly number[] = [TypeOid.bit, TypeOid.varbit, TypeOid.money, TypeOid.tsvector, TypeOid.tsquery];
+const HASH_ONLY: readonly number[] = [TypeOid.xid, TypeOid.cid, TypeOid.aclitem];
+
+function avoids(type: DataType, oids: readonly number[]): boolean {
+  const parts = type.element ? [type.element] : type.fields?.map((field) => field.type);
+  return parts?.every((part) => avoids(part, oids)) ?? !oids.includes((type.base ?? type).oid);
+}
+
+export function isSortable(type: DataType): boolean {
+  return hasEquality(type) && avoids(type, HASH_ONLY);
+}
+
+export function isHashable(type: DataType): boolean {
+  return hasEquality(type) && avoids(type, SORT_ONLY);
 }
 
 /** The order of an expression's values. The analyzer has checked that there is one. */

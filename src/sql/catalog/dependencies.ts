@@ -77,6 +77,9 @@ export class Needs {
     const sources = new Map<number, Source>();
     const references: ColumnReference[] = [];
     visit({
+      statement: (statement) => {
+        if (statement.kind === 'select') for (const key of statement.reliesOn ?? []) this.object(key);
+      },
       source: (source) => {
         sources.set(source.source, source);
         if (source.kind === 'relation') this.object(source.relation);

@@ -59,7 +59,7 @@ function rowComparator({ catalog }: Session, call: Aggregate, keys: readonly Sor
   };
 }
 
-/** For DISTINCT, ORDER BY, WITHIN GROUP and user-defined aggregates: the result from all of a group's input rows. */
+/** For DISTINCT, ORDER BY and WITHIN GROUP: the result from all of a group's input rows. */
 export function bindBufferedAggregate(
   session: Session,
   call: Aggregate,

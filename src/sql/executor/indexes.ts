@@ -181,7 +181,7 @@ export function* buildIndex(execution: Execution, table: Table, index: Index): T
     const { compare } = bound;
     const order = yield* sortInSteps(
       rowIds.map((_, i) => i),
-      (a, b) => compare(keys[a] as Value, keys[b] as Value),
+      (a, b) => compare(keys[a] as Value, keys[b] as Value) || a - b,
     );
     const [sortedKeys, sortedIds] = [order.map((i) => keys[i] as Value), order.map((i) => rowIds[i] as number)];
     if (index.unique)

@@ -1,73 +1,81 @@
 import { pause, type Task } from '../../types/task.ts';
+import { type Comparator, partitionRange } from './quicksort.ts';
 
-/** A run of this many rows is sorted without a pause. */
-const RUN_ROWS = 8192;
+const ITEMS_PER_PAUSE = 32_768;
 
-/** A stable sort that lets other sessions run. It may change the array that it is given. */
-export function* sortInSteps<T>(items: T[], compare: (a: T, b: T) => number): Task<T[]> {
-  if (items.length <= RUN_ROWS) return items.sort(compare);
-  let runs: T[][] = [];
-  for (let start = 0; start < items.length; start += RUN_ROWS) {
-    runs.push(items.slice(start, start + RUN_ROWS).sort(compare));
-    yield* pause();
-  }
-  while (runs.length > 1) {
-    const merged: T[][] = [];
-    for (let i = 0; i < runs.length; i += 2) merged.push(yield* merge(runs[i] as T[], runs[i + 1] ?? [], compare));
-    runs = merged;
-  }
-  return runs[0] as T[];
+/** Sorts in place, and lets other sessions run meanwhile. */
+export function* sortInSteps<T>(items: T[], compare: Comparator<T>): Task<T[]> {
+  const pending = [0, items.length];
+  while (sortSome(items, compare, pending)) yield* pause();
+  return items;
 }
 
-function* merge<T>(left: T[], right: T[], compare: (a: T, b: T) => number): Task<T[]> {
-  if (right.length === 0 || compare(left.at(-1) as T, right[0] as T) <= 0) return left.concat(right);
-  const merged: T[] = new Array(left.length + right.length);
-  const at = { left: 0, right: 0 };
-  while (mergeSome(left, right, merged, at, compare)) yield* pause();
-  return merged;
-}
-
-/** Returns whether rows are left. */
-function mergeSome<T>(
-  left: T[],
-  right: T[],
-  merged: T[],
-  at: { left: number; right: number },
-  compare: (a: T, b: T) => number,
-): boolean {
-  let { left: i, right: j } = at;
-  const end = Math.min(merged.length, i + j + 4 * RUN_ROWS);
-  for (let next = i + j; next < end; next++) {
-    const takesLeft = j === right.length || (i < left.length && compare(left[i] as T, right[j] as T) <= 0);
-    merged[next] = (takesLeft ? left[i++] : right[j++]) as T;
+/** Returns whether ranges are left. */
+function sortSome<T>(items: T[], compare: Comparator<T>, pending: number[]): boolean {
+  for (let handled = 0; pending.length > 0 && handled < ITEMS_PER_PAUSE; ) {
+    const end = pending.pop() as number;
+    const start = pending.pop() as number;
+    partitionRange(items, start, end, compare, pending);
+    handled += end - start;
   }
-  at.left = i;
-  at.right = j;
-  return end < merged.length;
+  return pending.length > 0;
 }
 
-/** Collects rows to sort. If only the first `bound` will be read, it keeps little more than those. */
+/**
+ * Collects rows to sort. If only the first `bound` will be read, then from twice that many on it keeps just those, in a
+ * heap with the last of them on top. That is when and how PostgreSQL does it, which decides among equal rows.
+ */
 export class Sorter<T> {
-  private readonly rows: T[] = [];
-  private readonly capacity: number;
-  /** A row that does not sort before this one cannot be among the first. */
-  private worst: T | undefined = undefined;
+  private rows: T[] = [];
+  private isHeap = false;
 
   constructor(
-    private readonly compare: (a: T, b: T) => number,
+    private readonly compare: Comparator<T>,
     private readonly bound: number,
-  ) {
-    this.capacity = bound <= 8 * RUN_ROWS ? 2 * bound + 256 : Number.POSITIVE_INFINITY;
-  }
+  ) {}
 
   add(row: T): void {
-    if (this.worst !== undefined && this.compare(row, this.worst) >= 0) return;
-    if (this.rows.push(row) < this.capacity) return;
-    this.rows.sort(this.compare).length = this.bound;
-    this.worst = this.rows.at(-1);
+    if (!this.isHeap) {
+      if (this.rows.push(row) > 2 * this.bound) this.becomeHeap();
+    } else if (this.rows.length < this.bound) this.siftUp(row);
+    else if (this.compare(row, this.rows[0] as T) < 0) this.siftDown(row, this.bound);
   }
 
-  sorted(): Task<T[]> {
-    return sortInSteps(this.rows, this.compare);
+  *sorted(): Task<T[]> {
+    const { rows } = this;
+    if (!this.isHeap) return yield* sortInSteps(rows, this.compare);
+    for (let size = rows.length - 1; size > 0; size--) {
+      const top = rows[0] as T;
+      this.siftDown(rows[size] as T, size);
+      rows[size] = top;
+    }
+    return rows;
+  }
+
+  private becomeHeap(): void {
+    const { rows } = this;
+    this.rows = [];
+    this.isHeap = true;
+    for (const row of rows) this.add(row);
+  }
+
+  private siftUp(row: T): void {
+    const { rows } = this;
+    let at = rows.length;
+    for (; at > 0 && this.compare(row, rows[(at - 1) >> 1] as T) > 0; at = (at - 1) >> 1)
+      rows[at] = rows[(at - 1) >> 1] as T;
+    rows[at] = row;
+  }
+
+  private siftDown(row: T, size: number): void {
+    const { rows } = this;
+    let at = 0;
+    for (let child = 1; child < size; child = 2 * at + 1) {
+      if (child + 1 < size && this.compare(rows[child] as T, rows[child + 1] as T) < 0) child++;
+      if (this.compare(row, rows[child] as T) >= 0) break;
+      rows[at] = rows[child] as T;
+      at = child;
+    }
+    rows[at] = row;
   }
 }

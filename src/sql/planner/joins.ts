@@ -37,7 +37,7 @@ function collect(planning: Planning, plan: Plan, group: Group): void {
     collect(planning, plan.input, group);
     return;
   }
-  const join = plan.kind === 'join' ? reduced(planning, plan, group.conditions) : undefined;
+  const join = plan.kind === 'join' ? reduced(planning, withOuterTestLifted(plan), group.conditions) : undefined;
   if (join?.type === 'inner') {
     group.conditions.unshift(...join.conditions);
     collect(planning, join.left, group);
@@ -46,14 +46,28 @@ function collect(planning: Planning, plan: Plan, group: Group): void {
   else group.members.push(join ?? plan);
 }
 
+/** In `EXISTS (… WHERE EXISTS (…))`, an inner test that reads only the outermost query applies to that one's rows. */
+function withOuterTestLifted(join: JoinPlan): JoinPlan {
+  const { right } = join;
+  const test = right.kind === 'filter' ? right.input : right;
+  if (join.type !== 'semi' || test.kind !== 'join' || (test.type !== 'semi' && test.type !== 'anti')) return join;
+  if (overlaps(slotsNeededBy(test), slotsProvided(test.left))) return join;
+  return withOuterTestLifted({
+    ...join,
+    left: { ...test, left: join.left },
+    right: right.kind === 'filter' ? { ...right, input: test.left } : test.left,
+  });
+}
+
+function slotsNeededBy({ right, conditions }: JoinPlan): SlotSet {
+  return new Set([...outerSlots(right), ...conditions.flatMap((condition) => [...slotsRead(condition)])]);
+}
+
 /** A semi or anti join that reads only one of the tables beneath it is applied to that table. */
 function collectFilteringJoin(planning: Planning, join: JoinPlan, group: Group): void {
   const inner: Group = { members: [], conditions: [] };
   collect(planning, join.left, inner);
-  const needed = new Set([
-    ...outerSlots(join.right),
-    ...join.conditions.flatMap((condition) => [...slotsRead(condition)]),
-  ]);
+  const needed = slotsNeededBy(join);
   const [subject, ...others] = inner.members.filter((member) => overlaps(needed, slotsProvided(member)));
   if (!subject || others.length > 0) group.members.push(join);
   else {

@@ -11,7 +11,7 @@ import { optimize } from './optimize.ts';
 import { outerSlots, slotsProvided, slotsRead } from './slots.ts';
 
 export function lower(bindings: Bindings, node: Expression): Expression {
-  if (node.kind === 'constant' || node.kind === 'slot') return node;
+  if (node.kind === 'slot') return node;
   const resolved = bindings.resolve(node);
   if (resolved) return resolved;
   switch (node.kind) {

@@ -58,7 +58,7 @@ export class FromLowering {
       );
     }
     const lowered = this.lowerSource(item, lock);
-    const { plan, binding } = nullable ? this.computedBelowJoin(lowered) : lowered;
+    const { plan, binding } = nullable ? this.computedBelowJoin(lowered, item.kind === 'relation') : lowered;
     this.bindings.sources.set(item.source, binding);
     return plan;
   }
@@ -72,14 +72,14 @@ export class FromLowering {
   }
 
   /** An outer join nulls slots, so whatever a source computes must be in a slot of its own by then. */
-  private computedBelowJoin({ plan, binding }: LoweredSource): LoweredSource {
+  private computedBelowJoin({ plan, binding }: LoweredSource, isRelation: boolean): LoweredSource {
     const { planning } = this.bindings;
     const values: Computed[] = [];
     const known = new Map<number, Expression>();
-    const isStored = plan.kind === 'tableScan' || plan.kind === 'computedScan';
+
     const bound: ColumnBinding = (column) => {
       const expression = known.get(column.position) ?? binding(column);
-      if (known.has(column.position) || (expression.kind === 'slot' && isStored)) return expression;
+      if (known.has(column.position) || (expression.kind === 'slot' && isRelation)) return expression;
       const slot = planning.newSlot(expression, { expression });
       values.push({ slot, expression });
       known.set(column.position, slot);

@@ -24,7 +24,11 @@ export function lowerGrouping(bindings: Bindings, pipeline: Pipeline, select: Se
   pipeline.plan = { kind: 'aggregate', input: pipeline.plan, keys, sets, carried, aggregates, groupings };
 
   const ownSources = new Set(sourcesOf(select.from).map(({ source }) => source));
-  const keyNumber = (node: Expression): number => written.findIndex((key) => sameExpression(key, node));
+  // Two keys can be the same expression, and a constant is a key only where it stands in the select list.
+  const keyNumber = (node: Expression): number =>
+    written.includes(node) || node.kind === 'constant'
+      ? written.indexOf(node)
+      : written.findIndex((key) => sameExpression(key, node));
   const seen: [written: Expression, slot: Slot][] = [];
   const once = <E extends Expression>(node: Expression, list: Computed<E>[], lowered: () => E): Slot => {
     const known = seen.find(([other]) => sameExpression(other, node));

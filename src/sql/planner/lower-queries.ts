@@ -69,47 +69,74 @@ function lowerSelect(bindings: Bindings, pipeline: Pipeline, select: Select, use
   pipeline.plan = applyWhere(bindings, from.lowerList(select.from), select.where);
   const grouped = select.grouping ? lowerGrouping(bindings, pipeline, select) : bindings;
   pipeline.filter(lowerCondition(grouped, select.having));
-  const changesCount = select.limit?.offset || select.targets.some(findSetReturningCall);
-  const skipsTargets = use.existenceOnly && !changesCount;
-  let targets = skipsTargets ? [] : pipeline.expandSets(lowerTargets(grouped, pipeline, select));
-
-  const orderBy = skipsTargets ? [] : select.orderBy;
-  const distinctKeys = skipsTargets ? undefined : select.distinct?.keys;
-  const sortKeys = [
-    ...orderBy,
-    ...(select.distinct?.on && orderBy.length > 0 ? (distinctKeys ?? []).map(ascending) : []),
-  ];
-  const isKey = new Set(
-    [...sortKeys.map(({ position }) => position), ...(distinctKeys ?? [])].map((position) => targets[position]),
-  );
-  targets = pipeline.compute(targets, (target) => target.kind === 'slot' || !isKey.has(target));
-  const distinct = (): void => {
-    if (distinctKeys)
-      pipeline.plan = {
-        kind: 'distinct',
-        input: pipeline.plan,
-        keys: distinctKeys.map((key) => present(targets[key])),
-      };
-  };
-  if (!select.distinct?.on) distinct();
-  sort(pipeline, targets, sortKeys);
-  if (select.distinct?.on) distinct();
-  if (from.locks.length > 0) {
-    const recheck = [...from.joinConditions, ...lowerCondition(bindings, select.where)];
-    pipeline.plan = { kind: 'lockRows', input: pipeline.plan, locks: from.locks, recheck };
-    // A locked row may have changed, so the sort keys that were computed from it are stale.
-    targets = targets.map((target, i) =>
-      target.kind === 'slot' ? lower(bindings, present(select.targets[i])) : target,
-    );
+  const dependsOnTargets = select.limit?.offset || select.targets.some(findSetReturningCall);
+  if (use.existenceOnly && !dependsOnTargets) {
+    lockRows(bindings, pipeline, from, select);
+    limit(bindings, pipeline, select.limit, []);
+    return [];
   }
+  let targets = sortAndDeduplicate(pipeline, select, lowerTargets(grouped, pipeline, select));
+  // A locked row may have changed, so the sort keys that were computed from it are stale.
+  if (lockRows(bindings, pipeline, from, select)) targets = select.targets.map((target) => lower(bindings, target));
   targets = pipeline.compute(targets, (target) => !isVolatile(catalog, target));
   limit(
     bindings,
     pipeline,
     select.limit,
-    orderBy.map(({ position }) => present(targets[position])),
+    select.orderBy.map(({ position }) => present(targets[position])),
   );
   return targets.slice(0, select.columns.length);
+}
+
+/** Set-returning calls that are no keys run after the sort, as in PostgreSQL. */
+function sortAndDeduplicate(
+  pipeline: Pipeline,
+  { orderBy, distinct }: Select,
+  lowered: readonly Expression[],
+): readonly Expression[] {
+  const keys = [...orderBy.map(({ position }) => position), ...(distinct?.keys ?? [])];
+  const expandsFirst = orderBy.length === 0 || keys.some((key) => findSetReturningCall(present(lowered[key])));
+  const expanded = expandsFirst ? pipeline.expandSets(lowered) : lowered;
+  const isKey = new Set(keys.map((key) => expanded[key]));
+  const targets = pipeline.compute(expanded, (target) => target.kind === 'slot' || !isKey.has(target));
+  if (distinct?.on) sort(pipeline, targets, [...orderBy, ...distinct.keys.map(ascending)]);
+  if (distinct)
+    pipeline.plan = { kind: 'distinct', input: pipeline.plan, keys: distinct.keys.map((key) => present(targets[key])) };
+  if (!distinct?.on) sort(pipeline, targets, orderBy);
+  return pipeline.expandSets(targets);
+}
+
+/** Returns whether there is anything to lock. */
+function lockRows(
+  bindings: Bindings,
+  pipeline: Pipeline,
+  { locks, joinConditions }: FromLowering,
+  { where }: Select,
+): boolean {
+  if (locks.length === 0) return false;
+  pipeline.plan = {
+    kind: 'lockRows',
+    input: pipeline.plan,
+    locks,
+    recheck: [...joinConditions, ...lowerCondition(bindings, where)],
+  };
+  return true;
+}
+
+/** PostgreSQL's order of evaluation, which shows in the order of rows: by the keys that were named last, longest first. */
+function windowOrder({ windows, orderBy, grouping, distinct }: Select): number[] {
+  const positions = (keys: readonly SortKey[]): number[] => keys.map(({ position }) => position);
+  const ownKeys = windows.flatMap((window) => [...positions(window.orderBy), ...window.partitionBy]);
+  const named = [...positions(orderBy), ...(grouping?.keys ?? []), ...(distinct?.keys ?? []), ...ownKeys];
+  const ranks = windows.map((window) =>
+    [...window.partitionBy.map(ascending), ...window.orderBy].map(
+      ({ position, descending }) => 2 * named.indexOf(position) + Number(descending),
+    ),
+  );
+  return [...windows.keys()].sort((i, j) => {
+    const [a = [], b = []] = [ranks[i], ranks[j]];
+    return a.map((rank, k) => (b[k] ?? rank) - rank).find((difference) => difference !== 0) ?? b.length - a.length;
+  });
 }
 
 const ascending = (position: number): SortKey => ({ position, descending: false, nullsFirst: false });
@@ -147,7 +174,8 @@ function limit(
 }
 
 /** Lowers the select list, and adds an operator for each window that it uses. */
-function lowerTargets(bindings: Bindings, pipeline: Pipeline, { targets, windows }: Select): readonly Expression[] {
+function lowerTargets(bindings: Bindings, pipeline: Pipeline, select: Select): readonly Expression[] {
+  const { targets, windows } = select;
   if (windows.length === 0) return targets.map((target) => lower(bindings, target));
   const { planning } = bindings;
   const calls = windows.map((): Computed<WindowCall>[] => []);
@@ -166,9 +194,7 @@ function lowerTargets(bindings: Bindings, pipeline: Pipeline, { targets, windows
   ];
   const keys = pipeline.compute(pipeline.expandSets(positions.map((position) => present(values[position]))));
   for (const [i, position] of positions.entries()) values[position] = present(keys[i]);
-  // As in PostgreSQL the window with the most keys comes first, which decides the order of unsorted results.
-  const keyCount = (i: number): number => (windows[i]?.partitionBy.length ?? 0) + (windows[i]?.orderBy.length ?? 0);
-  for (const i of [...windows.keys()].sort((a, b) => keyCount(b) - keyCount(a))) {
+  for (const i of windowOrder(select)) {
     const { partitionBy, orderBy, frame } = present(windows[i]);
     if (!calls[i]?.length) continue;
     pipeline.plan = {

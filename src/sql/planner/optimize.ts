@@ -16,6 +16,7 @@ import {
   type ComputedScan,
   estimateOf,
   type Plan,
+  SINGLE_ROW,
   type Subtree,
 } from './plan.ts';
 import type { Planning } from './planning.ts';
@@ -193,7 +194,8 @@ function optimizeAggregate(planning: Planning, plan: AggregatePlan, conditions: 
       ? beneath(planning, condition, plan.keys)
       : undefined,
   );
-  const input = readExtremes(planning, plan, optimize(planning, plan.input, below));
+  const readsNothing = plan.keys.length === 0 && plan.aggregates.length === 0;
+  const input = readsNothing ? SINGLE_ROW : readExtremes(planning, plan, optimize(planning, plan.input, below));
   const { rows, cost } = estimateOf(input);
   const groups =
     groupCount(

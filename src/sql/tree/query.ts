@@ -182,6 +182,8 @@ export interface Select extends QueryBase {
         readonly written?: { readonly distinct: boolean; readonly elements: readonly GroupingElement[] } | undefined;
       }
     | undefined;
+  /** The primary keys by which columns that are not grouped have one value for a group. */
+  readonly reliesOn?: readonly number[] | undefined;
   readonly having: Expression | undefined;
   readonly windows: readonly Window[];
   readonly distinct: { readonly keys: readonly number[]; readonly on: boolean } | undefined;

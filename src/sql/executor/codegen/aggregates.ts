@@ -1,8 +1,10 @@
 /** Hash aggregation. A group is an array: its set's number, its keys, its carried values, then a state for each aggregate. */
+
 import type { AggregatePlan } from '../../planner/plan.ts';
+import { bindUserAggregate } from '../../routines/binding.ts';
 import type { Aggregate } from '../../tree/expression.ts';
 import { bindBufferedAggregate } from '../accumulators.ts';
-import { bindCall } from '../function-binding.ts';
+import { bindCall, siteOf } from '../function-binding.ts';
 import { array, type Code, when } from './code.ts';
 import { conditionCode, held, valueCode, valuesCode } from './expressions.ts';
 import { keyCode } from './keys.ts';
@@ -29,12 +31,21 @@ function stateCode(code: Code, call: Aggregate): StateCode {
       );
       return when(conditionCode(code, call.hasFilter ? call.arguments.slice(-1) : []), `${setup}0;${adding}`);
     };
-  if (call.distinct || call.orderBy.length > 0 || routine.aggregation?.parts) {
+  if (call.distinct || call.orderBy.length > 0) {
     const finish = code.constant(bindBufferedAggregate(code.session, call));
     return {
       initial: '[]',
       feed: feeding((state, values) => `${state}.push(${array(values)});`),
       result: (state) => code.wait(`${finish}(${state},x)`),
+    };
+  }
+  if (routine.aggregation?.parts) {
+    const start = bindUserAggregate(code.session, routine, siteOf(code.catalog, { ...call, arguments: inputs }));
+    const add = (state: string, values: readonly string[]): string => `${code.wait(`${state}.add(${values})`)};`;
+    return {
+      initial: `${code.constant(start)}(x)`,
+      feed: feeding(add),
+      result: (state) => code.wait(`${state}.result()`),
     };
   }
   if (routine.name === 'count')

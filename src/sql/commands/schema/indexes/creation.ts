@@ -3,7 +3,7 @@ import type { IndexStmt } from '@pgsql/types';
 import { present } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
-import { dataType, isOrdered } from '../../../catalog/data-types.ts';
+import { dataType, hasEquality } from '../../../catalog/data-types.ts';
 import type { Column, ExclusionConstraint, Index, KeyConstraint, Table } from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
 import { ginClassNamed } from '../../../executor/indexes.ts';
@@ -64,7 +64,7 @@ function chooseIndexName(
 
 function structureOf(catalog: Catalog, { method, keys }: IndexShape): Index['structure'] {
   if (method === 'btree') return 'btree';
-  if (method === 'hash' && keys.every(({ expression }) => isOrdered(dataType(catalog, expression.type))))
+  if (method === 'hash' && keys.every(({ expression }) => hasEquality(dataType(catalog, expression.type))))
     return 'btree';
   const isInverted =
     method === 'gin' && keys.every((key) => ginClassNamed(catalog.get('operatorClass', key.operatorClass).name));
