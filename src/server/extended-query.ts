@@ -129,8 +129,9 @@ export class ExtendedQueries {
   *execute(): Task<void> {
     const { session, channel } = this;
     const { reader, writer } = channel;
-    const [portal, limit] = [this.portalNamed(reader.string()), reader.int32()];
-    reader.finish();
+    const [name, limit] = [reader.string(), reader.int32()];
+ reader.finish();
+ const portal = this.portalNamed(name);
     const { text, columns } = portal.source;
     const statement = this.statements.get(portal);
     session.beginStatement(text);
