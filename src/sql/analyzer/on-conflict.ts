@@ -70,8 +70,9 @@ function inferArbiters(
   const arbiters = catalog
     .indexesOf(relation.oid)
     .filter(
-      ({ unique, keys, predicate }) =>
+      ({ unique, invalid, keys, predicate }) =>
         unique &&
+        !invalid &&
         keys.every((key) => elements.some((matches) => matches(key))) &&
         elements.every((matches) => keys.some(matches)) &&
         conjuncts(predicate).every((part) => known.some((condition) => sameExpression(condition, part))),

@@ -197,6 +197,8 @@ export class Catalog {
   private write(oid: number, object: CatalogObject | undefined): void {
     const { database, transaction } = this.reader;
     if (!transaction) throw new Error('the catalog is changed outside a transaction');
+    // A change of the catalog is a write, and so gives the transaction its id.
+    void transaction.id;
     database.objects.write(oid, object, transaction);
   }
 }

@@ -89,6 +89,8 @@ export interface Table extends RelationBase {
   readonly rowType: number;
   /** Its heap. Every stored row has a value for each of `columns`. TRUNCATE and rewrites make a new one. */
   readonly store: number;
+  /** What `relfilenode` shows in place of `store`, after a change that PostgreSQL makes without a rewrite. */
+  readonly fileNode?: number | undefined;
   readonly persistence: Persistence;
   /** The tables that it inherits from, or the one that it is a partition of. Their columns are matched by name. */
   readonly parents: readonly number[];
@@ -149,7 +151,7 @@ export interface Index extends RelationBase {
   readonly options: Options;
   /** Of an index on a partition: the index of the partitioned table that it is attached to. */
   readonly parent?: number | undefined;
-  /** An index of a partitioned table is invalid while a partition lacks its part. */
+  /** While a partition lacks its part of it, or after a concurrent build has failed. */
   readonly invalid?: boolean | undefined;
   readonly clustered?: boolean | undefined;
   readonly isReplicaIdentity?: boolean | undefined;
@@ -349,6 +351,10 @@ export function columnPosition(relation: Relation, name: string): number {
 /** The positions of the columns that have not been dropped. */
 export function livePositions(relation: Relation): number[] {
   return relation.columns.flatMap((column, position) => (column.dropped ? [] : position));
+}
+
+export function fileNodeOf(relation: Table | Index | Sequence): number {
+  return (relation.kind === 'table' && relation.fileNode) || relation.store;
 }
 
 /** The value of a storage parameter or a view's option, as it was written. */

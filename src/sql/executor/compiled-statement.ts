@@ -76,9 +76,17 @@ export function* lockRelations(session: Session, { locks }: CompiledStatement): 
 export function* runCompiled(compiled: CompiledStatement, execution: Execution, sink: RowSink): Task<Outcome> {
   if (compiled.writeCommand) execution.session.requireWritable(compiled.writeCommand);
   execution.begin();
-  const rowCount = yield* compiled.run(execution, sink);
-  if (execution.hasFinalWork) yield* execution.finish();
-  return { tag: compiled.tagPrefix + rowCount, rowCount };
+  const running = execution.session.runningStatements;
+  running.push(compiled);
+  try {
+    const rowCount = yield* compiled.run(execution, sink);
+    if (execution.hasFinalWork) yield* execution.finish();
+    return { tag: compiled.tagPrefix + rowCount, rowCount };
+  } finally {
+    // Portals end in any order.
+    if (running.at(-1) === compiled) running.pop();
+    else running.splice(running.lastIndexOf(compiled), 1);
+  }
 }
 
 /** Plans, locks and runs an analyzed statement, once. */

@@ -9,6 +9,7 @@ import { Catalog, type CatalogReader } from '../catalog/catalog.ts';
 import type { QualifiedName } from '../catalog/name-resolver.ts';
 import type { Relation } from '../catalog/objects.ts';
 import type { Role } from '../catalog/shared-objects.ts';
+import type { CompiledStatement } from '../executor/compiled-statement.ts';
 import { checkDomain } from '../executor/domains.ts';
 import { Execution } from '../executor/execution.ts';
 import { formatObjectName, parseObjectName } from '../system/object-identifiers.ts';
@@ -34,6 +35,8 @@ export class Session implements AnalysisEnvironment, CatalogReader, Locker {
   /** By name. The protocol's unnamed statement and portal have the empty name. */
   readonly preparedStatements = new Map<string, NamedStatement>();
   readonly portals = new Map<string, Portal>();
+  /** Those that have begun and not ended. The session cannot alter the tables that they use. */
+  readonly runningStatements: CompiledStatement[] = [];
   transaction: Transaction | undefined = undefined;
   transactionTimestamp = 0;
   statementTimestamp = currentTimestamp();

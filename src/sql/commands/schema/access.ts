@@ -50,8 +50,10 @@ export function* openRelationIfExists(
 }
 
 /** A relation cannot change under a query of the same session that has not ended. */
-export function checkNotInUse({ session }: SchemaContext, { oid, name }: Relation, command: string): void {
-  if (![...session.portals.values()].some((portal) => portal.source.relations?.includes(oid))) return;
+export function checkNotInUse({ session }: SchemaContext, { kind, oid, name }: Relation, command: string): void {
+  const isRunning = session.runningStatements.some(({ locks }) => locks.some(({ relation }) => relation === oid));
+  const isOpen = [...session.portals.values()].some((portal) => portal.source.relations?.includes(oid));
+  if (kind === 'view' || !(isRunning || isOpen)) return;
   const message = `cannot ${command} "${name}" because it is being used by active queries in this session`;
   throw new SqlError('object_in_use', message);
 }

@@ -56,8 +56,11 @@ class Search {
     if (earlier || this.isCovered(address)) return;
     const whole = this.needsOf(address, 'internal');
     if (whole && !this.seen.has(keyOf(whole)) && !this.isCovered(whole)) {
-      if (cause) this.visit(whole, kind === 'request' ? 'normal' : kind, cause);
-      else if (!this.requested.some(({ oid }) => oid === whole.oid)) throw requiredError(this.catalog, address, whole);
+      if (cause) {
+        this.visit(whole, kind, cause);
+        this.seen.get(keyOf(address))?.reachedBy.add(kind);
+      } else if (!this.requested.some(({ oid }) => oid === whole.oid))
+        throw requiredError(this.catalog, address, this.needsOf(address, 'partition') ?? whole);
       return;
     }
     const doomed: Doomed = { address, cause, reachedBy: new Set([kind]) };

@@ -9,6 +9,7 @@ import type { CatalogObject } from '../../catalog/objects.ts';
 import { extensionKinds } from '../../extensions/commands.ts';
 import type { CommandContext } from '../command.ts';
 import { routineKinds } from '../routines/object-kinds.ts';
+import { absentKinds } from './absent-kinds.ts';
 import { memberKinds } from './alter/renaming.ts';
 import { collationKinds } from './collations.ts';
 import { relationKinds } from './relation-kinds.ts';
@@ -42,6 +43,7 @@ export type ObjectKinds = { readonly [Type in ObjectType]?: ObjectKind<unknown> 
 
 const kinds = lazy(
   (): ObjectKinds => ({
+    ...absentKinds(),
     ...schemaKinds(),
     ...relationKinds(),
     ...memberKinds(),

@@ -50,7 +50,8 @@ function* findToDrop(context: CommandContext, node: Node, word: string): Task<Re
   const actual = relationWord(relation).replace('composite ', '');
   if (actual !== word)
     throw notOfKind(relation, word, `Use DROP ${actual.toUpperCase()} to remove ${withArticle(actual)}.`);
-  if (match(context.parsed.node, 'DropStmt')?.concurrent && isPartitioned(catalog, relation)) {
+  const isTemporary = relation.schema === catalog.names.findSchema('pg_temp')?.oid;
+  if (match(context.parsed.node, 'DropStmt')?.concurrent && isPartitioned(catalog, relation) && !isTemporary) {
     throw unsupported(`cannot drop partitioned index "${relation.name}" concurrently`);
   }
   return relation;

@@ -1,7 +1,7 @@
 /** The sizes of relations and values, and the trees of partitioned tables. */
 import { SqlError } from '../../../types/sql-error.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
-import type { Relation } from '../../catalog/objects.ts';
+import { fileNodeOf, type Relation } from '../../catalog/objects.ts';
 import { type Builtin, scalar, scalarFor, setOf, setOfFor } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
 import type { Session } from '../../session/session.ts';
@@ -44,7 +44,7 @@ function sizeOfDatabase(reference: number | string, context: CallContext): numbe
 function fileNode(oid: number, context: CallContext): number | null {
   const relation = catalogOf(context).findRelation(oid);
   if (!relation || !hasStorage(relation, sessionOf(context))) return null;
-  return 'store' in relation ? relation.store : oid;
+  return 'store' in relation ? fileNodeOf(relation) : oid;
 }
 
 function partitionParent(catalog: Catalog, relation: Relation): Relation | undefined {

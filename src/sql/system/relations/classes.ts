@@ -5,7 +5,14 @@ import { canonicalInt8 } from '../../../types/value.ts';
 import { SYSTEM_COLUMN_TYPES } from '../../analyzer/name-lookup.ts';
 import { pg_am } from '../../catalog/generated/details.ts';
 import { parentsWithColumn } from '../../catalog/inheritance.ts';
-import type { Column, Constraint, Index, Relation, Table } from '../../catalog/objects.ts';
+import {
+  type Column,
+  type Constraint,
+  fileNodeOf,
+  type Index,
+  type Relation,
+  type Table,
+} from '../../catalog/objects.ts';
 import { defaultPartitionOf } from '../../catalog/partitions.ts';
 import type { Session } from '../../session/session.ts';
 import { plainType } from '../../tree/builders.ts';
@@ -64,7 +71,8 @@ const pgClass = (): Definition =>
         if (relation.kind === 'index') return methodOid(relation.method);
         return 'rm'.includes(relationKind(relation, session)) ? methodOid('heap') : 0;
       },
-      relfilenode: (relation, session) => ('store' in relation && hasStorage(relation, session) ? relation.store : 0),
+      relfilenode: (relation, session) =>
+        'store' in relation && hasStorage(relation, session) ? fileNodeOf(relation) : 0,
       relpages: (relation, session) => relationBytes(session, relation) / PAGE_BYTES,
       reltuples: (relation, session) => storedRowCount(session, relation) || (relation.kind === 'index' ? 0 : -1),
       relhasindex: hasIndexes,

@@ -5,6 +5,7 @@
 import type { AlterTableCmd } from '@pgsql/types';
 import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
+import { TypeOid } from '../../../../types/type-oids.ts';
 import { describeObject } from '../../../catalog/descriptions.ts';
 import { parentsWithColumn, translateExpression } from '../../../catalog/inheritance.ts';
 import { formatType } from '../../../catalog/object-names.ts';
@@ -23,12 +24,14 @@ import { analyzeOver, ownPositions, tryAssign } from '../tables/expressions.ts';
 import { checkRows } from '../tables/foreign-key-parts.ts';
 import { validateNotNull } from '../tables/not-nulls.ts';
 import { checkNotInPartitionKey } from '../tables/partition-keys.ts';
-import { checkExclusion, replaceHeap, rewrittenHeap } from '../tables/rows.ts';
+import { checkExclusion, rebuildIndex, replaceHeap, rewrittenHeap } from '../tables/rows.ts';
 import { checkNotStoredWithin } from '../types/type-objects.ts';
 import { type Alterations, type AlterContext, lockTypedTables, reachedRelations, TABLES } from './alteration.ts';
 import { prepareReanalysis } from './reanalysis.ts';
 
 interface TypeChange {
+  /** As it was before the statement, which may drop a column that `value` reads. */
+  readonly original: Relation;
   readonly oid: number;
   readonly name: string;
   readonly typed: Typed;
@@ -93,7 +96,7 @@ function* planChange(
       ? conversion(context, column, typed, using && !isOwn ? translateExpression(using, relation, member) : using)
       : undefined;
     if ('rowType' in member) checkNotStoredWithin(catalog, member.rowType, member);
-    context.shared(pendingChanges).push({ oid: member.oid, name, typed, value });
+    context.shared(pendingChanges).push({ original: member, oid: member.oid, name, typed, value });
   }
   if (!context.recurse && catalog.childrenOf(relation.oid).length > 0) {
     throw badTable(`type of inherited column "${name}" must be changed in child tables too`);
@@ -169,6 +172,20 @@ export function* revalidateColumns(context: SchemaContext, oid: number, position
   }
 }
 
+/** Whether a conversion leaves every value of the column as it is, so that the rows can stay. */
+function keepsValue(value: Expression, position: number): boolean {
+  const [argument] = value.arguments;
+  if (!argument) return value.kind === 'column' && value.position === position;
+  const isSameScale = value.type === TypeOid.numeric && (value.typmod - argument.typmod) % 0x10000 === 0;
+  const isLimit = value.kind === 'call' && value.form === 'implicitCast' && value.type === argument.type;
+  const widens =
+    isLimit &&
+    argument.typmod >= 0 &&
+    value.typmod >= argument.typmod &&
+    (value.type === TypeOid.varchar || isSameScale);
+  return (value.kind === 'relabel' || widens) && keepsValue(argument, position);
+}
+
 function* applyChanges(context: AlterContext, changes: readonly TypeChange[]): Task<void> {
   const { catalog } = context;
   const before = new Map(changes.map(({ oid }) => [oid, catalog.relation(oid)]));
@@ -197,7 +214,15 @@ function* applyChanges(context: AlterContext, changes: readonly TypeChange[]): T
     if (table.kind !== 'table') continue;
     const own = placed.filter((change) => change.oid === oid);
     const values = new Map(own.flatMap(({ column, value }) => (value ? [[column.position, value] as const] : [])));
-    yield* replaceHeap(context, oid, yield* rewrittenHeap(context, table, values));
+    if ([...values].some(([position, value]) => !keepsValue(value, position))) {
+      const source = { ...table, columns: present(own[0]).original.columns };
+      yield* replaceHeap(context, oid, yield* rewrittenHeap(context, source, values));
+    } else {
+      const stale = catalog
+        .indexesOf(oid)
+        .filter((index) => [...dependents].some((dependent) => dependent.oid === index.oid));
+      for (const index of stale) yield* rebuildIndex(context, index);
+    }
     context.later('other', () =>
       revalidateColumns(
         context,

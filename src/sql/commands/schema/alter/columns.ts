@@ -42,17 +42,23 @@ function initialValue(context: AlterContext, column: Column): Expression | undef
   return value && tryAssign(context, value, column);
 }
 
+function hasConstraints(catalog: Catalog, type: number): boolean {
+  const { base } = catalog.type(type);
+  return base !== undefined && (catalog.constraintsOf(type).length > 0 || hasConstraints(catalog, base.type));
+}
+
 function* fillColumn(context: AlterContext, table: Table, column: Column): Task<void> {
   const { catalog } = context;
   const value = initialValue(context, column);
   if (value) checkNotStoredWithin(catalog, table.rowType, table);
-  const variesByRow = value && (column.generated || catalog.type(column.type).base || isVolatile(catalog, value));
+  const variesByRow = value && (column.generated || hasConstraints(catalog, column.type) || isVolatile(catalog, value));
   const filler = value && !variesByRow ? yield* computeValue(context, value) : null;
-  if (heapOf(context, table).rowCount === 0) return;
+  if (heapOf(context, table).rowCount === 0 && !variesByRow) return;
   const widened = swapHeap(
     context,
     table.oid,
     heapOf(context, table).mapRows((row) => [...row, filler]),
+    table.fileNode ?? table.store,
   );
   if (!variesByRow) return;
   yield* replaceHeap(

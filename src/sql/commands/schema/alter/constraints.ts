@@ -124,7 +124,7 @@ function* validateConstraint(context: AlterContext, table: Table, { name }: Alte
   const family = constraint.noInherit ? [table] : yield* lockFamily(context, table.oid, context.mode);
   if (constraint.form === 'foreignKey') return yield* validateWithCopies(context, constraint);
   if (family.length > 1 && !context.recurse) throw badTable('constraint must be validated on child tables too');
-  for (const member of [...family.slice(1), table]) {
+  for (const member of family) {
     const own = matchingConstraint(catalog, table, constraint, member);
     if (!own?.notValid) continue;
     if (own.form === 'check') yield* validateCheck(context, own);

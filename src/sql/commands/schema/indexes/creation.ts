@@ -1,12 +1,10 @@
 /** Makes an index, the constraint that it may serve, and their parts on partitions. */
 import type { IndexStmt } from '@pgsql/types';
-import { present } from '../../../../types/sql-error.ts';
+import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
-import { dataType, hasEquality } from '../../../catalog/data-types.ts';
 import type { Column, ExclusionConstraint, Index, KeyConstraint, Table } from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
-import { ginClassNamed } from '../../../executor/indexes.ts';
 import { unwrapAll } from '../../../parser/nodes.ts';
 import { typeOf } from '../../../tree/builders.ts';
 import type { CommandContext } from '../../command.ts';
@@ -16,8 +14,9 @@ import { checkConstraintNameFree, checkRelationNameFree, chooseName, schemaHasCo
 import { checkTablespace } from '../options.ts';
 import { alreadyExists, newMember } from '../placement.ts';
 import { wrongKind } from '../relation-changes.ts';
-import { checkExclusion, fillIndex, lockChildren } from '../tables/rows.ts';
+import { checkExclusion, fillIndex, lockChildren, rebuildIndex } from '../tables/rows.ts';
 import { checkStorable } from '../types/type-objects.ts';
+import { structureOf } from './operator-classes.ts';
 import { analyzeIndex, type IndexShape, isSameShape, keyPosition, shapeOn } from './shapes.ts';
 
 export type IndexConstraint = KeyConstraint | ExclusionConstraint;
@@ -31,6 +30,8 @@ export interface IndexRequest {
   readonly constraint?: ConstraintDraft | undefined;
   /** The index of the partitioned table that this one is a part of. */
   readonly parent?: Index | undefined;
+  /** Leaves it invalid and without a structure. */
+  readonly unbuilt?: boolean | undefined;
   readonly only?: boolean | undefined;
   readonly comment?: string | undefined;
 }
@@ -60,15 +61,6 @@ function chooseIndexName(
     catalog.relationNamed(table.schema, name) !== undefined ||
     (form !== undefined && schemaHasConstraint(catalog, table.schema, name));
   return chooseName(table.name, form === 'primaryKey' ? [] : shape.columnNames, form ? LABELS[form] : 'idx', isTaken);
-}
-
-function structureOf(catalog: Catalog, { method, keys }: IndexShape): Index['structure'] {
-  if (method === 'btree') return 'btree';
-  if (method === 'hash' && keys.every(({ expression }) => hasEquality(dataType(catalog, expression.type))))
-    return 'btree';
-  const isInverted =
-    method === 'gin' && keys.every((key) => ginClassNamed(catalog.get('operatorClass', key.operatorClass).name));
-  return isInverted ? 'inverted' : undefined;
 }
 
 function columnsOf(catalog: Catalog, table: Table, { keys, included, columnNames }: IndexShape): Column[] {
@@ -164,7 +156,9 @@ export function* addIndex(
     ...layoutOf(catalog, table, shape),
     constraint: draft && newOid(),
     invalid: request.only && table.partitionKey && catalog.childrenOf(tableOid).length > 0,
+    ...(request.unbuilt ? { invalid: true, structure: undefined } : {}),
   });
+  if (request.unbuilt) return index;
   const constraint = draft && addIndexConstraint(context, index, draft, parent?.constraint);
   yield* fillIndex(context, index);
   if (constraint) yield* checkExclusion(context, constraint);
@@ -216,6 +210,27 @@ export function* providePart(
   });
 }
 
+/** As in PostgreSQL, a concurrent build that fails leaves an invalid index behind, which must be dropped or rebuilt. */
+function* addIndexConcurrently(
+  context: SchemaContext,
+  table: Table,
+  shape: IndexShape,
+  name: string | undefined,
+): Task<void> {
+  const { session, catalog } = context;
+  const index = yield* addIndex(context, table.oid, shape, { name, unbuilt: true });
+  const transaction = present(session.transaction);
+  const beforeBuild = transaction.savepoint();
+  try {
+    yield* rebuildIndex(context, catalog.get('index', index.oid));
+  } catch (error) {
+    if (!(error instanceof SqlError)) throw error;
+    transaction.rollbackTo(beforeBuild);
+    yield* session.block.restart(true, false);
+    throw error;
+  }
+}
+
 export function* createIndex(context: CommandContext, statement: IndexStmt): Task<void> {
   const { session, catalog } = context;
   if (statement.concurrent) session.block.refuseInBlock('CREATE INDEX CONCURRENTLY', context.topLevel);
@@ -238,5 +253,7 @@ export function* createIndex(context: CommandContext, statement: IndexStmt): Tas
   });
   const name = statement.idxname;
   if (name !== undefined && alreadyExists(context, { schema: table.schema, name }, statement.if_not_exists)) return;
-  yield* addIndex(context, table.oid, shape, { name, only: !statement.relation?.inh });
+  if (statement.concurrent && table.persistence !== 'temporary')
+    yield* addIndexConcurrently(context, table, shape, name);
+  else yield* addIndex(context, table.oid, shape, { name, only: !statement.relation?.inh });
 }

@@ -2,12 +2,14 @@
 import type { Node } from '@pgsql/types';
 import { SqlError } from '../../../../types/sql-error.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
+import { dataType, hasEquality } from '../../../catalog/data-types.ts';
 import { facts, type OperatorFamilyFact } from '../../../catalog/facts.ts';
 import { nameText, qualifiedName } from '../../../catalog/name-resolver.ts';
 import { formatType } from '../../../catalog/object-names.ts';
-import type { OperatorClass } from '../../../catalog/objects.ts';
+import type { Index, OperatorClass } from '../../../catalog/objects.ts';
 import type { Operator } from '../../../catalog/routines.ts';
 import { baseType } from '../../../catalog/type-properties.ts';
+import { ginClassNamed } from '../../../executor/indexes.ts';
 import { strings } from '../../../parser/nodes.ts';
 import { isBinaryCoercible } from '../../../typing/cast-paths.ts';
 import { mismatch, unsupported, wrongState } from '../errors.ts';
@@ -41,6 +43,16 @@ export function methodCan(method: string, ability: Ability): boolean {
 
 export function requireAbility(method: string, ability: Ability, words: string = ability): void {
   if (!methodCan(method, ability)) throw unsupported(`access method "${method}" does not support ${words}`);
+}
+
+/** Which store serves an index. A hash index is kept as a B-tree. */
+export function structureOf(catalog: Catalog, { method, keys }: Pick<Index, 'method' | 'keys'>): Index['structure'] {
+  if (method === 'btree') return 'btree';
+  if (method === 'hash' && keys.every(({ expression }) => hasEquality(dataType(catalog, expression.type))))
+    return 'btree';
+  const isInverted =
+    method === 'gin' && keys.every((key) => ginClassNamed(catalog.get('operatorClass', key.operatorClass).name));
+  return isInverted ? 'inverted' : undefined;
 }
 
 export function defaultOperatorClass(catalog: Catalog, type: number, method: string): OperatorClass | undefined {

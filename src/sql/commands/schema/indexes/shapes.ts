@@ -98,7 +98,7 @@ function analyzeKey(context: SchemaContext, table: Table, element: IndexElem, sy
     name === undefined
       ? analyzeOver(context, table, 'index expressions', element.expr)
       : namedColumn(table, name, syntax);
-  if (!isImmutable(catalog, value)) throw badDefinition('functions in index expression must be marked IMMUTABLE');
+  if (!isImmutable(context, value)) throw badDefinition('functions in index expression must be marked IMMUTABLE');
   const key = collatedKey(catalog, value, element.collation, 'index');
   const operatorClass = resolveOperatorClass(catalog, element.opclass, value.type, syntax.method);
   if (ordering !== 'SORTBY_DEFAULT') requireAbility(syntax.method, 'ordering', 'ASC/DESC options');
@@ -164,7 +164,7 @@ export function analyzeIndex(context: SchemaContext, table: Table, written: Inde
   if (syntax.included.length > 0) requireAbility(method, 'included columns');
   if (syntax.keys.length > 1) requireAbility(method, 'multicolumn indexes');
   if (syntax.purpose === 'exclusion') requireAbility(method, 'exclusion constraints');
-  if (predicate && !isImmutable(context.catalog, predicate))
+  if (predicate && !isImmutable(context, predicate))
     throw badDefinition('functions in index predicate must be marked IMMUTABLE');
   const shape = {
     ...{ method, unique, nullsDistinct, predicate, options: withOptions(method, syntax.options) },

@@ -2,6 +2,7 @@
 import type { Constraint as ConstraintSyntax } from '@pgsql/types';
 import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
+import { compareCodePoints } from '../../../../types/text.ts';
 import { newOid } from '../../../catalog/catalog.ts';
 import { inheritedConstraints } from '../../../catalog/inheritance.ts';
 import type { CheckConstraint, Table } from '../../../catalog/objects.ts';
@@ -15,6 +16,11 @@ import { conditionOver, ownPositions, refuseSystemColumns } from './expressions.
 import { lockChildren, someRowFails } from './rows.ts';
 
 export type CheckDraft = Omit<CheckConstraint, 'kind' | 'form' | 'oid' | 'subject' | 'columns'>;
+
+/** PostgreSQL keeps a table's checks in this order, which shows when they are copied. */
+export function byName<T extends { readonly name: string }>(constraints: readonly T[]): T[] {
+  return constraints.toSorted((a, b) => compareCodePoints(a.name, b.name));
+}
 
 export function draftCheck(context: SchemaContext, table: Table, syntax: ConstraintSyntax): CheckDraft {
   const condition = conditionOver(context, table, 'check constraints', present(syntax.raw_expr), 'CHECK');
@@ -63,6 +69,7 @@ function merge(context: SchemaContext, table: Table, existing: CheckConstraint, 
   notify(context, `merging constraint "${draft.name}" with inherited definition`);
   const merged = {
     ...existing,
+    comment: draft.comment ?? existing.comment,
     onlyInherited: table.partitionBound !== undefined || (existing.onlyInherited && !isLocal),
     ...(existing.notEnforced && !draft.notEnforced ? { notEnforced: false, notValid: draft.notValid } : {}),
   };

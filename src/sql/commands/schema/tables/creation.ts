@@ -23,7 +23,7 @@ import { alreadyExists, newMember, placeRelation, type RelationPlace } from '../
 import { isPlainTable, updateTable } from '../relation-changes.ts';
 import { watchCommits } from '../temporary-objects.ts';
 import { addWithRowType } from '../types/type-objects.ts';
-import { addCheck, draftCheck } from './checks.ts';
+import { addCheck, byName, draftCheck } from './checks.ts';
 import {
   type ColumnDraft,
   type ColumnHome,
@@ -187,7 +187,7 @@ function addDefaults(
 
 function inheritChecks(context: SchemaContext, table: Table, parent: Table): void {
   const { catalog } = context;
-  for (const check of catalog.constraintsOf(parent.oid)) {
+  for (const check of byName(catalog.constraintsOf(parent.oid))) {
     if (check.form !== 'check' || check.noInherit) continue;
     const { name, notEnforced } = check;
     const condition = copiedExpression(check.condition, parent, table, `Constraint "${name}"`);

@@ -16,6 +16,8 @@ import { translateExpression } from '../../../catalog/inheritance.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import { type Column, FIRST_USER_OID, type Relation, type Table } from '../../../catalog/objects.ts';
 import { baseType } from '../../../catalog/type-properties.ts';
+import { resolveCallTypes } from '../../../routines/call-types.ts';
+import { SqlFunction } from '../../../routines/sql-function.ts';
 import { constant, plainType } from '../../../tree/builders.ts';
 import {
   type ColumnReference,
@@ -104,8 +106,31 @@ function volatilityRank(catalog: Catalog, node: Expression): number {
   return VOLATILITIES.indexOf(volatility);
 }
 
-export function isImmutable(catalog: Catalog, expression: Expression): boolean {
-  return !findNode(expression, (node) => volatilityRank(catalog, node) > 0);
+/** PostgreSQL judges an SQL function that it can inline by its body, whatever it is declared to be. */
+function inlinedBody(
+  { session, catalog }: SchemaContext,
+  node: Expression,
+  outer: readonly number[],
+): Expression | undefined {
+  const routine =
+    node.kind === 'call' && !outer.includes(node.routine) ? catalog.get('routine', node.routine) : undefined;
+  if (routine?.language !== 'sql' || routine.strict || !routine.definition) return undefined;
+  return new SqlFunction(
+    routine,
+    resolveCallTypes(
+      catalog,
+      routine,
+      node.arguments.map(({ type }) => type),
+    ),
+  ).asExpression(session);
+}
+
+export function isImmutable(context: SchemaContext, expression: Expression, outer: readonly number[] = []): boolean {
+  return !findNode(expression, (node) => {
+    if (volatilityRank(context.catalog, node) === 0) return false;
+    const body = inlinedBody(context, node, outer);
+    return !body || node.kind !== 'call' || !isImmutable(context, body, [...outer, node.routine]);
+  });
 }
 
 /** Of the system columns, only `tableoid` is known before a row is stored. */
@@ -116,7 +141,7 @@ export function refuseSystemColumns(expression: Expression, message: (name: stri
   }
 }
 
-function checkGeneration(catalog: Catalog, table: Relation, column: Column, expression: Expression): void {
+function checkGeneration(context: SchemaContext, table: Relation, column: Column, expression: Expression): void {
   refuseSystemColumns(expression, (name) => `cannot use system column "${name}" in column generation expression`);
   for (const { position, location } of ownColumns(expression)) {
     const used = table.columns[position];
@@ -129,7 +154,7 @@ function checkGeneration(catalog: Catalog, table: Relation, column: Column, expr
       location,
     });
   }
-  if (!isImmutable(catalog, expression)) throw badDefinition('generation expression is not immutable');
+  if (!isImmutable(context, expression)) throw badDefinition('generation expression is not immutable');
   const callsUser = (node: Expression): boolean => 'routine' in node && node.routine >= FIRST_USER_OID;
   const foreign =
     column.generated === 'virtual' && findNode(expression, (node) => callsUser(node) || node.type >= FIRST_USER_OID);
@@ -152,7 +177,7 @@ export function analyzeDefault(
   const value = column.generated
     ? analyzeOver(context, table, 'column generation expressions', node)
     : analyzeOver(context, undefined, 'DEFAULT expressions', node);
-  if (column.generated && table) checkGeneration(catalog, table, column, value);
+  if (column.generated && table) checkGeneration(context, table, column, value);
   const assigned = tryAssign(context, value, column);
   if (assigned)
     return assigned.kind === 'constant' && assigned.value === null && !column.generated ? undefined : assigned;

@@ -12,7 +12,7 @@ import { shapeOn } from '../indexes/shapes.ts';
 import { updateColumn, wrongKind } from '../relation-changes.ts';
 import { addSequence } from '../sequences.ts';
 import { copyStatistics } from '../statistics.ts';
-import { addCheck } from './checks.ts';
+import { addCheck, byName } from './checks.ts';
 import { type ColumnDraft, type ColumnHome, sequencePlace, storageOf } from './columns.ts';
 import { copiedExpression } from './expressions.ts';
 
@@ -93,7 +93,7 @@ export function* copyModelObjects(context: SchemaContext, oid: number, { source,
   const table = catalog.get('table', oid);
   const commentOf = (object: { readonly comment?: string | undefined } | undefined): string | undefined =>
     includes.has('comments') ? object?.comment : undefined;
-  for (const check of includes.has('constraints') ? catalog.constraintsOf(source.oid) : []) {
+  for (const check of includes.has('constraints') ? byName(catalog.constraintsOf(source.oid)) : []) {
     if (check.form !== 'check') continue;
     const { name, noInherit, notEnforced } = check;
     const condition = copiedExpression(check.condition, source, table, `Constraint "${name}"`);

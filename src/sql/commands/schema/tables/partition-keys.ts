@@ -62,7 +62,7 @@ function analyzePart(
       location: element.location,
     });
   }
-  if (!isImmutable(catalog, value))
+  if (!isImmutable(context, value))
     throw badDefinition('functions in partition key expression must be marked IMMUTABLE');
   if (positions.length === 0) throw badDefinition('cannot use constant expression as partition key');
   const key = collatedKey(catalog, value, element.collation, 'partition');

@@ -8,7 +8,7 @@ import { Analysis } from '../../../analyzer/analysis.ts';
 import { analyzeStatement } from '../../../analyzer/statements.ts';
 import { dataType } from '../../../catalog/data-types.ts';
 import { qualified } from '../../../catalog/object-names.ts';
-import type { Table } from '../../../catalog/objects.ts';
+import type { Index, Table } from '../../../catalog/objects.ts';
 import { runTree } from '../../../executor/compiled-statement.ts';
 import { Execution } from '../../../executor/execution.ts';
 import { RowCollector } from '../../../executor/row-sink.ts';
@@ -25,7 +25,7 @@ import { alreadyExists, placeRelation } from '../placement.ts';
 import { updateTable } from '../relation-changes.ts';
 import { columnsOfQuery, hasWrites, lockSources, usesTemporaryRelation } from '../views.ts';
 import { addTable, storageClauses } from './creation.ts';
-import { heapOf, replaceHeap } from './rows.ts';
+import { heapOf, replaceHeap, withSafeSearchPath } from './rows.ts';
 
 function* fill(execution: Execution, query: Query, heap: Heap): Task<number> {
   const push = (row: Row): boolean => heap.insert(row, execution.stamp) < 0;
@@ -76,7 +76,8 @@ export function* createTableAs(context: CommandContext, statement: CreateTableAs
   if (into.skipData) return undefined;
   const execution = new Execution(context.session, parameters, context.execution.options);
   try {
-    return `SELECT ${yield* fill(execution, query, heapOf(context, table))}`;
+    const filling = fill(execution, query, heapOf(context, table));
+    return `SELECT ${yield* (materialized ? withSafeSearchPath(context, filling) : filling)}`;
   } finally {
     execution.close();
   }
@@ -93,16 +94,15 @@ export function selectInto(context: CommandContext, select: SelectStmt): Task<st
   return createTableAs(context, { query, into });
 }
 
+function identifiesRows({ unique, invalid, predicate, keys }: Index): boolean {
+  return unique && !invalid && !predicate && !keys.map(keyPosition).includes(-1);
+}
+
 function checkConcurrentRefresh({ catalog }: CommandContext, view: Table, skipsData: boolean | undefined): void {
   if (!view.materialized?.populated)
     throw unsupported('CONCURRENTLY cannot be used when the materialized view is not populated');
   if (skipsData) throw new SqlError('syntax_error', 'CONCURRENTLY and WITH NO DATA options cannot be used together');
-  if (
-    catalog
-      .indexesOf(view.oid)
-      .some(({ unique, predicate, keys }) => unique && !predicate && !keys.map(keyPosition).includes(-1))
-  )
-    return;
+  if (catalog.indexesOf(view.oid).some(identifiesRows)) return;
   throw wrongState(`cannot refresh materialized view "${qualified(catalog, view)}" concurrently`, {
     hint: 'Create a unique index with no WHERE clause on one or more columns of the materialized view.',
   });
@@ -114,6 +114,8 @@ function* refreshInPlace({ session, catalog, execution }: CommandContext, view: 
   const textOf = (row: Row): string => codec.format(new RecordValue(fields, row), session);
   const result = new RowCollector();
   yield* runTree(execution, query, result);
+  if (!catalog.indexesOf(view.oid).some(identifiesRows))
+    throw unsupported(`could not find suitable unique index on materialized view "${view.name}"`);
   const unmatched = new Map<string | Row, Row>();
   for (const row of result.rows) {
     const key = row.includes(null) ? row : textOf(row);
@@ -140,9 +142,9 @@ export function* refreshMaterializedView(
   if (concurrent) checkConcurrentRefresh(context, view, skipData);
   checkNotInUse(context, view, 'REFRESH MATERIALIZED VIEW');
   const { query } = view.materialized;
-  if (concurrent) return yield* refreshInPlace(context, view, query);
+  if (concurrent) return yield* withSafeSearchPath(context, refreshInPlace(context, view, query));
   const heap = new Heap(execution.space);
-  if (!skipData) yield* fill(execution, query, heap);
+  if (!skipData) yield* withSafeSearchPath(context, fill(execution, query, heap));
   updateTable(catalog, view.oid, { materialized: { query, populated: !skipData } });
   yield* replaceHeap(context, view.oid, heap);
 }

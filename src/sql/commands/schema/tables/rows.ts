@@ -11,7 +11,8 @@ import { buildIndex } from '../../../executor/indexes.ts';
 import { compileRowFunction, evaluate } from '../../../executor/row-functions.ts';
 import type { Expression } from '../../../tree/expression.ts';
 import type { SchemaContext } from '../access.ts';
-import { updateTable } from '../relation-changes.ts';
+import { structureOf } from '../indexes/operator-classes.ts';
+import { isPartitioned, updateTable } from '../relation-changes.ts';
 
 /** Runs one step of a command, which sees all that the earlier steps wrote. */
 export function* inStep<T>({ session }: SchemaContext, work: (execution: Execution) => Task<T>): Task<T> {
@@ -57,8 +58,20 @@ export function* someRowFails(
   });
 }
 
+/** The functions that maintenance calls must not find other objects than they would for any other user. */
+export function* withSafeSearchPath<T>({ session }: SchemaContext, work: Task<T>): Task<T> {
+  const restore = session.settings.override('search_path', 'pg_catalog, pg_temp');
+  try {
+    return yield* work;
+  } finally {
+    restore();
+  }
+}
+
 export function fillIndex(context: SchemaContext, index: Index): Task<void> {
-  return inStep(context, (execution) => buildIndex(execution, context.catalog.get('table', index.table), index));
+  const table = context.catalog.get('table', index.table);
+  const build = inStep(context, (execution) => buildIndex(execution, table, index));
+  return heapOf(context, table).rowCount === 0 ? build : withSafeSearchPath(context, build);
 }
 
 export function* checkExclusion(context: SchemaContext, constraint: KeyConstraint | ExclusionConstraint): Task<void> {
@@ -69,17 +82,18 @@ export function* checkExclusion(context: SchemaContext, constraint: KeyConstrain
 
 export function* rebuildIndex(context: SchemaContext, index: Index): Task<void> {
   const { session, catalog } = context;
-  const rebuilt = { ...index, store: newOid() };
+  const invalid = index.invalid && isPartitioned(catalog, index);
+  const rebuilt = { ...index, store: newOid(), structure: structureOf(catalog, index), invalid };
   session.database.space.drop(index.store, present(session.transaction));
   catalog.put(rebuilt);
   yield* fillIndex(context, rebuilt);
 }
 
 /** Gives a table another heap. The old one stays until commit, for a rollback. The indexes are left as they are. */
-export function swapHeap(context: SchemaContext, oid: number, heap?: Heap): Table {
+export function swapHeap(context: SchemaContext, oid: number, heap?: Heap, fileNode?: number): Table {
   const { session, catalog } = context;
   session.database.space.drop(catalog.get('table', oid).store, present(session.transaction));
-  return updateTable(catalog, oid, { store: newHeap(context, heap) });
+  return updateTable(catalog, oid, { store: newHeap(context, heap), fileNode });
 }
 
 export function* replaceHeap(context: SchemaContext, oid: number, heap?: Heap): Task<void> {

@@ -1,0 +1,42 @@
+/** Kinds of object that cannot be created here. None exists, so `DROP … IF EXISTS` has PostgreSQL's answer. */
+import type { Node } from '@pgsql/types';
+import { notSupported, SqlError } from '../../../types/sql-error.ts';
+import { nameText, qualifiedName } from '../../catalog/name-resolver.ts';
+import { listItems, strings } from '../../parser/nodes.ts';
+import { findMember } from './alter/renaming.ts';
+import type { ObjectKind, ObjectKinds } from './object-kinds.ts';
+
+/** `builtIn` matches the names of those that PostgreSQL comes with. */
+function absent(word: string, builtIn?: RegExp): ObjectKind<never> {
+  return {
+    find({ catalog }, node: Node): never {
+      const name = qualifiedName(strings('String' in node ? [node] : listItems(node)));
+      catalog.names.schemasFor(name);
+      if (builtIn?.test(name.name)) throw notSupported(`changing the built-in ${word} "${name.name}"`);
+      throw new SqlError('undefined_object', `${word} "${nameText(name)}" does not exist`);
+    },
+  };
+}
+
+const RULE: ObjectKind<never> = {
+  *find(context, node, mode) {
+    const { relation, name } = yield* findMember(context, node, mode);
+    if (relation.kind === 'view' && name === '_RETURN') throw notSupported('rules');
+    throw new SqlError('undefined_object', `rule "${name}" for relation "${relation.name}" does not exist`);
+  },
+};
+
+export function absentKinds(): ObjectKinds {
+  return {
+    OBJECT_ACCESS_METHOD: absent('access method', /^(heap|btree|hash|gist|spgist|gin|brin)$/),
+    OBJECT_CONVERSION: absent('conversion', /_to_/),
+    OBJECT_EVENT_TRIGGER: absent('event trigger'),
+    OBJECT_FDW: absent('foreign-data wrapper'),
+    OBJECT_FOREIGN_SERVER: absent('server'),
+    OBJECT_LANGUAGE: absent('language', /^(internal|c|sql|plpgsql)$/),
+    OBJECT_PUBLICATION: absent('publication'),
+    OBJECT_RULE: RULE,
+    OBJECT_TSPARSER: absent('text search parser', /^default$/),
+    OBJECT_TSTEMPLATE: absent('text search template', /^(simple|synonym|ispell|thesaurus|snowball)$/),
+  };
+}
