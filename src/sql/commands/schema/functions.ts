@@ -1,12 +1,13 @@
 /** The built-in functions that act on sequences and partitions. */
 import type { SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
-import type { Int8, Row } from '../../../types/value.ts';
+import { canonicalInt8, type Int8, RecordValue, type Row } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { formatType } from '../../catalog/object-names.ts';
+import type { Sequence } from '../../catalog/objects.ts';
 import { hashOfKey, keyHashers } from '../../catalog/partitions.ts';
 import { type Execution, executionOf } from '../../executor/execution.ts';
-import { type CallSite, type Family, scalarFor, waiting } from '../../functions/builtin.ts';
+import { type Builtin, type CallSite, type Family, scalarFor, waiting, waitingFor } from '../../functions/builtin.ts';
 import { isBinaryCoercible } from '../../typing/cast-paths.ts';
 import { badParameter } from './errors.ts';
 import {
@@ -55,6 +56,24 @@ function* lastStoredValue(execution: Execution, oid: number): Task<Int8 | null> 
   return isCalled ? lastValue : null;
 }
 
+/** A function that returns some facts of a sequence as a record. */
+function sequenceRecord(
+  name: string,
+  argument: 'oid' | 'regclass',
+  factsOf: (sequence: Sequence, execution: Execution) => Row,
+): Builtin {
+  return waitingFor(
+    name,
+    [argument],
+    'record',
+    ({ resultType: { fields = [] } }) =>
+      function* (oid, context) {
+        const execution = executionOf(context);
+        return new RecordValue(fields, factsOf(yield* openSequence(execution, oid), execution));
+      },
+  );
+}
+
 export const schemaFunctionFamily: Family = {
   functions: () => [
     waiting('nextval', ['regclass'], 'int8', (oid, context) => nextSequenceValue(executionOf(context), oid)),
@@ -69,6 +88,14 @@ export const schemaFunctionFamily: Family = {
     waiting('pg_sequence_last_value', ['regclass'], 'int8', (oid, context) =>
       lastStoredValue(executionOf(context), oid),
     ),
+    sequenceRecord('pg_sequence_parameters', 'oid', ({ start, minimum, maximum, increment, cycle, cache, type }) => [
+      ...[start, minimum, maximum, increment].map(canonicalInt8),
+      ...[cycle, canonicalInt8(cache), type],
+    ]),
+    sequenceRecord('pg_get_sequence_data', 'regclass', ({ store }, { space }) => [
+      space.sequence(store).lastValue,
+      space.sequence(store).isCalled,
+    ]),
     scalarFor(
       'satisfies_hash_partition',
       ['oid?', 'int4?', 'int4?', 'any...?'],

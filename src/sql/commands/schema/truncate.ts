@@ -1,5 +1,6 @@
 import type { TruncateStmt } from '@pgsql/types';
 import type { Task } from '../../../types/task.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
 import type { Table } from '../../catalog/objects.ts';
 import { unwrapAll } from '../../parser/nodes.ts';
 import type { CommandContext } from '../command.ts';
@@ -9,14 +10,23 @@ import { isPlainTable } from './relation-changes.ts';
 import { restartSequence, sequencesOf } from './sequences.ts';
 import { lockFamily, replaceHeap } from './tables/rows.ts';
 
+/** The tables with a foreign key to one of these, in order of age. */
+function referrers(catalog: Catalog, oids: readonly number[]): number[] {
+  const subjects = oids
+    .flatMap((oid) => catalog.foreignKeysTo(oid))
+    .map(({ subject }) => catalog.get('table', subject));
+  const tables = subjects.flatMap((table) => (table.partitionKey ? catalog.familyOf(table) : table));
+  return [...new Set(tables.map(({ oid }) => oid))].sort((a, b) => a - b);
+}
+
 /** A foreign key that refers to one of the tables from outside them. */
 export function outsideReference(
   { catalog }: SchemaContext,
   oids: ReadonlySet<number>,
 ): { readonly from: Table; readonly to: Table } | undefined {
   for (const oid of oids) {
-    const key = catalog.foreignKeysTo(oid).find(({ subject }) => !oids.has(subject));
-    if (key) return { from: catalog.get('table', key.subject), to: catalog.get('table', oid) };
+    const subject = referrers(catalog, [oid]).find((candidate) => !oids.has(candidate));
+    if (subject) return { from: catalog.get('table', subject), to: catalog.get('table', oid) };
   }
   return undefined;
 }
@@ -39,8 +49,7 @@ function* openTargets(context: SchemaContext, { relations }: TruncateStmt): Task
 function* cascade(context: SchemaContext, oids: Set<number>): Task<void> {
   const { session, catalog } = context;
   for (;;) {
-    const subjects = [...oids].flatMap((oid) => catalog.foreignKeysTo(oid)).map(({ subject }) => subject);
-    const added = [...new Set(subjects)].filter((oid) => !oids.has(oid)).sort((a, b) => a - b);
+    const added = referrers(catalog, [...oids]).filter((oid) => !oids.has(oid));
     if (added.length === 0) return;
     for (const oid of added) {
       yield* session.lockRelation(oid, 'AccessExclusive');

@@ -16,8 +16,8 @@ import { domainCondition } from '../types/domains.ts';
 
 type Step = () => void;
 
-function syntaxOf({ session }: SchemaContext, expression: Expression, table: number): Node {
-  return parseExpression(deparseOwnExpression(session, expression, table));
+function syntaxOf({ session, catalog }: SchemaContext, expression: Expression, subject: number): Node {
+  return parseExpression(deparseOwnExpression(session, expression, catalog.findRelation(subject)?.oid));
 }
 
 function nameOf({ catalog }: SchemaContext, { schema, name }: SchemaMember): Node[] {
