@@ -17,6 +17,11 @@ import { type RecordField, recordFields } from './record-fields.ts';
 import type { Scope } from './scope.ts';
 
 const MAX_DIMENSIONS = 6;
+/** The types that can be subscripted, from 0, without being arrays. */
+const FIXED_LENGTH_ELEMENTS = new Map<number, number>([
+  [TypeOid.point, TypeOid.float8],
+  [TypeOid.name, TypeOid.char],
+]);
 export const REWRITE_OR_CAST = 'You will need to rewrite or cast the expression.';
 
 /** A field's name, or a run of subscripts. */
@@ -75,10 +80,10 @@ export function selectNamedField(
 function subscript(scope: Scope, container: Expression, indices: readonly A_Indices[]): Subscript {
   const { catalog } = scope;
   const base = baseTypeAndTypmod(catalog, container.type, container.typmod);
-  const element = base.type === TypeOid.point ? TypeOid.float8 : catalog.type(base.type).element;
+  const element = FIXED_LENGTH_ELEMENTS.get(base.type) ?? catalog.type(base.type).element;
   const location = startOf(container);
   const slice = indices.some((index) => index.is_slice);
-  if (base.type === TypeOid.point && slice)
+  if (FIXED_LENGTH_ELEMENTS.has(base.type) && slice)
     throw new SqlError('feature_not_supported', 'slices of fixed-length arrays not implemented');
   if (element === 0 && base.type !== TypeOid.jsonb) {
     const message = `cannot subscript type ${formatType(catalog, base.type)} because it does not support subscripting`;

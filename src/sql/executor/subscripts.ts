@@ -1,7 +1,9 @@
 import { assignJsonbElement, jsonbElement } from '../../jsonb/subscripts.ts';
 import { arrayElement, arraySlice, assignElement, assignSlice } from '../../types/array/subscripts.ts';
+import { charOfByte } from '../../types/character.ts';
 import type { Point } from '../../types/geometry/shapes.ts';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { notSupported, present, SqlError } from '../../types/sql-error.ts';
+import { MAX_NAME_BYTES } from '../../types/text.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { type Row, SqlArray, type Value } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
@@ -14,7 +16,13 @@ type Access = (container: Value, subscripts: Row, value: Value) => Value;
 export function subscriptFunction(catalog: Catalog, node: Subscript): (values: Row) => Value {
   const type = baseType(catalog, present(node.arguments[0]).type);
   const access =
-    type === TypeOid.jsonb ? jsonbAccess(node) : type === TypeOid.point ? pointAccess(node) : arrayAccess(node);
+    type === TypeOid.jsonb
+      ? jsonbAccess(node)
+      : type === TypeOid.point
+        ? pointAccess(node)
+        : type === TypeOid.name
+          ? nameAccess(node)
+          : arrayAccess(node);
   return (values) => {
     const container = values[0] ?? null;
     const subscripts = values.slice(1, node.assigns ? -1 : undefined);
@@ -42,6 +50,15 @@ function pointAccess({ assigns }: Subscript): Access {
     if (point === null || value === null) return point;
     if (!axis) throw new SqlError('array_subscript_error', 'array subscript out of range');
     return { ...point, [axis]: value };
+  };
+}
+
+/** A name is its bytes, padded with zeros. */
+function nameAccess({ assigns }: Subscript): Access {
+  if (assigns) throw notSupported('assigning to a part of a name');
+  return (name, [index, other]) => {
+    const isInside = other === undefined && Number(index) >= 0 && Number(index) <= MAX_NAME_BYTES;
+    return isInside ? charOfByte(Buffer.from(name as string)[Number(index)] ?? 0) : null;
   };
 }
 

@@ -1,6 +1,6 @@
 /** The manual's "Object Identifier Types": OIDs that are read and printed as the names of their objects. */
 import { asciiLower } from '../../types/letter-case.ts';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../types/sql-error.ts';
 import { parseOid } from '../../types/system-identifiers.ts';
 import { truncateName } from '../../types/text.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -13,7 +13,7 @@ import { formatRelation, formatType, qualified } from '../catalog/object-names.t
 import { PG_CATALOG, type Relation } from '../catalog/objects.ts';
 import { quoteIdentifier } from '../functions/text/quoting.ts';
 import { match } from '../parser/nodes.ts';
-import { parseStatements } from '../parser/parse.ts';
+import { parseExpression } from '../parser/parse.ts';
 import type { Session } from '../session/session.ts';
 import type { Typed } from '../tree/expression.ts';
 import { formatName, formatOperator, formatRoutine, qualifiedOperator } from './names.ts';
@@ -54,15 +54,18 @@ function loneName(text: string): string {
 
 /** A type as it is written in a statement, such as `character varying(10)[]`. */
 export function parseType(session: Session, text: string): Typed {
-  const invalid = (): SqlError => new SqlError('syntax_error', `invalid type name "${text}"`);
-  if (text.trim() === '' || /^\s*setof\s/i.test(text)) throw invalid();
+  if (text.trim() === '' || /^\s*setof\s/i.test(text))
+    throw new SqlError('syntax_error', `invalid type name "${text}"`);
+  let depth = 0;
+  for (const [token] of text.matchAll(/"[^"]*"|'[^']*'|--.*|\/\*[\s\S]*?\*\/|[()]/g)) {
+    depth += Number(token === '(') - Number(token === ')');
+    if (depth < 0) throw new SqlError('syntax_error', 'syntax error at or near ")"');
+  }
   try {
-    // Nothing but the bracket may follow, so a stray word is reported where it stands.
-    const [statement, other] = parseStatements(`SELECT CAST(NULL AS ${text}\n)`);
-    const [target, otherTarget] = match(statement?.node, 'SelectStmt')?.targetList ?? [];
-    const cast = match(match(target, 'ResTarget')?.val, 'TypeCast');
-    if (other || otherTarget || !match(cast?.arg, 'A_Const')) throw invalid();
-    return resolveTypeName(session, present(cast?.typeName));
+    // The text cannot close the bracket, so whatever follows the type is a syntax error.
+    const cast = match(parseExpression(`CAST(NULL AS ${text}\n)`), 'TypeCast');
+    if (cast?.typeName) return resolveTypeName(session, cast.typeName);
+    throw new SqlError('syntax_error', `invalid type name "${text}"`);
   } catch (error) {
     if (!(error instanceof SqlError)) throw error;
     const isAtEnd = (error.fields.location ?? 0) > Buffer.byteLength(`SELECT CAST(NULL AS ${text}`);

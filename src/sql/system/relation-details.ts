@@ -1,6 +1,8 @@
 /** What the catalogs tell of a relation that its definition does not say outright. */
+
 import type { Catalog } from '../catalog/catalog.ts';
-import type { Index, Relation } from '../catalog/objects.ts';
+import type { Constraint, Index, NotNullConstraint, Relation } from '../catalog/objects.ts';
+import { type Trigger, triggersOf } from '../catalog/triggers.ts';
 import type { Session } from '../session/session.ts';
 
 /** The letter of `pg_class.relkind`. */
@@ -24,6 +26,7 @@ export function hasStorage(relation: Relation, session: Session): boolean {
 /** Those that enforce foreign keys count. */
 export function hasTriggers({ oid }: Relation, { catalog }: Session): boolean {
   const keys = [...catalog.constraintsOf(oid), ...catalog.foreignKeysTo(oid)];
+  if (triggersOf(catalog, oid).length > 0) return true;
   return keys.some(({ form, deferrable, notEnforced }) => (form === 'foreignKey' ? !notEnforced : deferrable));
 }
 
@@ -51,6 +54,28 @@ export function updatableEvents(
   return relation.kind === 'table' && !relation.materialized ? EVENTS.all : 0;
 }
 
-export function insteadTriggerEvents(_session: Session, _view: Relation): number {
-  return 0;
+const EVENT_BITS = { INSERT: EVENTS.insert, UPDATE: EVENTS.update, DELETE: EVENTS.delete, TRUNCATE: 0 };
+
+export function insteadTriggerEvents({ catalog }: Session, view: Relation): number {
+  const triggers = triggersOf(catalog, view.oid).filter(({ timing }) => timing === 'INSTEAD OF');
+  return triggers.flatMap(({ operations }) => operations).reduce((bits, operation) => bits | EVENT_BITS[operation], 0);
+}
+
+/** How a constraint trigger is listed among its table's constraints. */
+export interface TriggerConstraint extends Omit<NotNullConstraint, 'form'> {
+  readonly form: 'trigger';
+}
+
+export function constraintOfTrigger({ name, table, constraint }: Trigger): TriggerConstraint[] {
+  return constraint ? [{ kind: 'constraint', form: 'trigger', ...constraint, name, subject: table, columns: [] }] : [];
+}
+
+export type ListedConstraint = Constraint | TriggerConstraint;
+
+export function findListedConstraint(catalog: Catalog, oid: number): ListedConstraint | undefined {
+  if (catalog.object(oid) || oid === 0) return catalog.find('constraint', oid);
+  return catalog
+    .all('trigger')
+    .flatMap(constraintOfTrigger)
+    .find((constraint) => constraint.oid === oid);
 }

@@ -26,6 +26,8 @@ type Reader = (item: unknown, session: Session) => Value;
 
 interface BoundDefinition extends RelationProfile {
   readonly items: Definition['items'];
+  /** Also the columns that name a schema, which narrow a scan without making it short. */
+  readonly narrowingPositions: readonly number[];
   readonly readers: readonly Reader[];
 }
 
@@ -51,11 +53,14 @@ function bind({ oid, schema, name, columns }: SystemRelation): BoundDefinition {
   if (known) return known;
   const definition = definitions().get(schema === PG_CATALOG ? name : `information_schema.${name}`);
   const items = definition?.items ?? NO_ITEMS;
+  const ways = Object.entries(items.by ?? {});
+  const positionOf = ([key]: (typeof ways)[number]): number => columns.findIndex((column) => column.name === key);
   const result = {
     items,
     readers: columns.map((column) => readerOf(definition?.cells[column.name], column.type)),
     rowCount: items.rowCount ?? DEFAULT_ROW_COUNT,
-    lookupPositions: Object.keys(items.by ?? {}).map((key) => columns.findIndex((column) => column.name === key)),
+    narrowingPositions: ways.map(positionOf),
+    lookupPositions: ways.filter(([, way]) => way !== 'schema' && way !== 'schemaName').map(positionOf),
   };
   bound.set(oid, result);
   return result;
@@ -66,8 +71,8 @@ export function systemRelationProfile(relation: SystemRelation): RelationProfile
 }
 
 function itemsFor(session: Session, relation: SystemRelation, { equalities }: RowRequest): Iterable<unknown> {
-  const { items, lookupPositions } = bind(relation);
-  for (const position of lookupPositions) {
+  const { items, narrowingPositions } = bind(relation);
+  for (const position of narrowingPositions) {
     const key = equalities.find((equality) => equality[0] === position)?.[1];
     const way = items.by?.[relation.columns[position]?.name ?? ''];
     const lookUp = typeof way === 'string' ? items.of[way] : way;

@@ -30,6 +30,8 @@ function expressionsOf(object: CatalogObject, part: string, position: number): (
       return part === 'CONDITION' ? [object.predicate] : computed(object.keys);
     case 'constraint':
       return object.form === 'check' ? [object.condition] : [];
+    case 'trigger':
+      return [object.condition];
     case 'type':
       return [object.default];
     case 'statistics':

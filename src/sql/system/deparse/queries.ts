@@ -57,7 +57,13 @@ function selectFromValues(values: Values): Select {
 export function printStatement(printer: Printer, given: Statement, labels: Labels): string {
   const statement = given.kind === 'values' ? selectFromValues(given) : given;
   const { indent, names } = printer;
-  printer.names = new QueryNames(printer.catalog, statement, itemsOf(statement), names);
+  printer.names = new QueryNames(
+    printer.catalog,
+    statement,
+    itemsOf(statement),
+    names,
+    printer.style.routine !== undefined,
+  );
   let text = printWith(printer, statement.ctes);
   if (statement.kind === 'select') text += printSelect(printer, statement, labels);
   else if (statement.kind === 'setOperation') text += printCombination(printer, statement, labels);
@@ -146,20 +152,19 @@ function bareRows({ from: [source, other] }: Select, names: readonly string[]): 
 function printSelect(printer: Printer, select: Select, labels: Labels): string {
   const { targets, distinct, having, orderBy } = select;
   const names = select.columns.map(({ name }, i) => labels.names?.[i] ?? name);
-  const outputs = { names, values: targets };
+  present(printer.names).outputs = names.map((name, i) => ({ name, value: present(targets[i]) }));
   const rows = bareRows(select, names);
   let text = printer.beginStatement();
   if (rows) text += printValues(printer, rows);
   else {
     text += labels.isReturn ? 'RETURN' : 'SELECT';
-    if (distinct)
-      text += distinct.on ? ` DISTINCT ON (${printKeys(printer, distinct.keys, targets, outputs)})` : ' DISTINCT';
+    if (distinct) text += distinct.on ? ` DISTINCT ON (${printKeys(printer, distinct.keys, targets)})` : ' DISTINCT';
     text = printTargets(printer, text, targets, labels.isReturn ? ['?column?'] : names, labels.namesMatter);
     text += printFrom(printer, select.from) + printWhere(printer, select.where) + printGroupBy(printer, select);
     if (having) text += printer.clause(' HAVING ', 0) + printExpression(printer, having, false);
     text += printNamedWindows(printer, select);
   }
-  if (orderBy.length > 0) text += printer.clause(' ORDER BY ', 1) + printSortKeys(printer, orderBy, targets, outputs);
+  if (orderBy.length > 0) text += printer.clause(' ORDER BY ', 1) + printSortKeys(printer, orderBy, targets);
   return text + printLimit(printer, select.limit) + printLocking(printer, select);
 }
 

@@ -2,16 +2,23 @@
  * The names that the FROM items of one query and their columns are printed under. Tables may have been renamed or given
  * new columns since the query was analyzed, so names are made unique, and aliases added, until it means the same again.
  */
+
 import { present } from '../../../types/sql-error.ts';
 import { MAX_NAME_BYTES, truncateName } from '../../../types/text.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { relationOfType } from '../../catalog/type-properties.ts';
+import type { Expression } from '../../tree/expression.ts';
 import type { FromItem, FunctionSource, Join, Source, Statement } from '../../tree/query.ts';
 
 interface VisibleColumn {
   readonly name: string;
   /** Undefined for a column that was added after the analysis. */
   readonly position: number | undefined;
+}
+
+export interface Output {
+  readonly name: string;
+  readonly value: Expression;
 }
 
 export class ItemNames {
@@ -47,7 +54,8 @@ const idOf = (item: FromItem): number => (item.kind === 'join' ? present(item.wr
 
 export class QueryNames {
   /** Whether columns are printed with the name of their item. */
-  qualifies: boolean;
+  readonly qualifies: boolean;
+  outputs: readonly Output[] = [];
   private readonly items = new Map<number, ItemNames>();
   private readonly takenNames: Set<string>;
   /** Kept only if a USING column cannot be qualified, in which case its name must be unique in the whole query. */
@@ -58,9 +66,10 @@ export class QueryNames {
     readonly statement: Statement | undefined,
     from: readonly FromItem[],
     readonly parent: QueryNames | undefined,
+    isInRoutine = false,
   ) {
     const all = flatten(from);
-    this.qualifies = parent !== undefined || all.length !== 1;
+    this.qualifies = isInRoutine || parent !== undefined || all.length !== 1;
     this.takenNames = new Set(parent?.takenNames);
     for (const item of all) this.items.set(idOf(item), new ItemNames(this.claimName(item)));
     const isUnqualifiable = (item: FromItem): boolean =>

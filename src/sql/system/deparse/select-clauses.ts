@@ -1,4 +1,5 @@
 /** The clauses of SELECT that refer to its targets: DISTINCT ON, GROUP BY, WINDOW and ORDER BY. */
+
 import { present } from '../../../types/sql-error.ts';
 import { quoteIdentifier } from '../../functions/text/quoting.ts';
 import type { Expression, SortKey } from '../../tree/expression.ts';
@@ -7,19 +8,16 @@ import { sameExpression } from '../../tree/traversal.ts';
 import { printConstant } from './constants.ts';
 import { printExpression, printReference, referenceOf } from './expressions.ts';
 import type { Printer } from './printer.ts';
+import type { Output } from './query-names.ts';
 
-/** The output columns of a query, whose names a bare name in ORDER BY would mean first. */
-export interface Outputs {
-  readonly names: readonly string[];
-  readonly values: readonly Expression[];
-}
-
-function printKey(printer: Printer, key: Expression, outputs?: Outputs): string {
+/** Outside GROUP BY a bare name would mean an output column first, so one that such a column hides is qualified. */
+function printKey(printer: Printer, key: Expression, isGrouping: boolean): string {
   const reference = referenceOf(printer, key);
   if (reference) {
-    const hides = (name: string, i: number): boolean =>
-      name === reference.column && !sameExpression(key, present(outputs?.values[i]));
-    return printReference(outputs?.names.some(hides) ? { ...reference, qualified: true } : reference);
+    const hides = ({ name, value }: Output): boolean => name === reference.column && !sameExpression(key, value);
+    return printReference(
+      !isGrouping && printer.names?.outputs.some(hides) ? { ...reference, qualified: true } : reference,
+    );
   }
   // A bare number would be read as the position of a column.
   if (key.kind === 'constant') return printConstant(printer, key, 'always');
@@ -32,9 +30,9 @@ export function printKeys(
   printer: Printer,
   positions: readonly number[],
   values: readonly Expression[],
-  outputs?: Outputs,
+  isGrouping = false,
 ): string {
-  return positions.map((position) => printKey(printer, present(values[position]), outputs)).join(', ');
+  return positions.map((position) => printKey(printer, present(values[position]), isGrouping)).join(', ');
 }
 
 export function directionWords({ descending, nullsFirst }: Omit<SortKey, 'position'>): string {
@@ -42,13 +40,8 @@ export function directionWords({ descending, nullsFirst }: Omit<SortKey, 'positi
   return nullsFirst ? ' NULLS FIRST' : '';
 }
 
-export function printSortKeys(
-  printer: Printer,
-  keys: readonly SortKey[],
-  values: readonly Expression[],
-  outputs?: Outputs,
-): string {
-  return keys.map((key) => printKeys(printer, [key.position], values, outputs) + directionWords(key)).join(', ');
+export function printSortKeys(printer: Printer, keys: readonly SortKey[], values: readonly Expression[]): string {
+  return keys.map((key) => printKeys(printer, [key.position], values) + directionWords(key)).join(', ');
 }
 
 export function printGroupBy(printer: Printer, { grouping, targets }: Select): string {
@@ -58,7 +51,7 @@ export function printGroupBy(printer: Printer, { grouping, targets }: Select): s
       const isSets = element.kind === 'GROUPING SETS';
       return `${element.kind}${isSets ? ' ' : ''}(${element.elements.map((inner) => print(inner, isSets)).join(', ')})`;
     }
-    const keys = printKeys(printer, element, targets);
+    const keys = printKeys(printer, element, targets, true);
     return needsBrackets || element.length !== 1 ? `(${keys})` : keys;
   };
   const listed = elements.length > 0 ? elements : (grouping?.keys.map((key) => [key]) ?? []);

@@ -1,10 +1,10 @@
 /** The definitions of indexes, constraints, views, partitions and statistics objects. */
+
 import { present } from '../../../types/sql-error.ts';
 import type { Value } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { formatRelation, qualified } from '../../catalog/object-names.ts';
 import type {
-  Constraint,
   ForeignKey,
   Index,
   IndexKey,
@@ -17,12 +17,13 @@ import type {
   Statistics,
   Table,
 } from '../../catalog/objects.ts';
-import { baseType } from '../../catalog/type-properties.ts';
+import { defaultOperatorClass } from '../../commands/schema/indexes/operator-classes.ts';
 import { quoteIdentifier } from '../../functions/text/quoting.ts';
 import type { Session } from '../../session/session.ts';
 import { constant } from '../../tree/builders.ts';
 import type { Query } from '../../tree/query.ts';
 import { formatName } from '../names.ts';
+import type { ListedConstraint } from '../relation-details.ts';
 import { operatorName } from './calls.ts';
 import { collateClause, printConstant } from './constants.ts';
 import { printExpression } from './expressions.ts';
@@ -30,7 +31,7 @@ import { deparseOwnExpression, deparseStatement, printKeyExpression, tablePrinte
 import { finish, Printer, type Style } from './printer.ts';
 import { directionWords, keywordsOf } from './select-clauses.ts';
 
-function columnNames({ columns }: Relation, positions: readonly number[]): string[] {
+export function columnNames({ columns }: Relation, positions: readonly number[]): string[] {
   return positions.map((position) => quoteIdentifier(present(columns[position]).name));
 }
 
@@ -48,12 +49,10 @@ function printOptions(printer: Printer, options: Options): string {
 
 /** Whether the class is the one that a key of this type gets when it names none. */
 function isImpliedClass(catalog: Catalog, { operatorClass, expression }: PartitionKeyPart): boolean {
-  const { isDefault, inputType, method } = catalog.get('operatorClass', operatorClass);
-  const type = baseType(catalog, expression.type);
-  if (!isDefault || inputType === type) return isDefault;
-  return !catalog
-    .all('operatorClass')
-    .some((each) => each.isDefault && each.method === method && each.inputType === type);
+  return (
+    defaultOperatorClass(catalog, expression.type, catalog.get('operatorClass', operatorClass).method)?.oid ===
+    operatorClass
+  );
 }
 
 function printKeyPart(printer: Printer, key: PartitionKeyPart, options: Options = []): string {
@@ -131,7 +130,7 @@ function keyText(catalog: Catalog, key: KeyConstraint): string {
   return `${words} (${names}${key.operators ? ' WITHOUT OVERLAPS' : ''})${includeClause(catalog, index)}`;
 }
 
-function constraintBody(session: Session, constraint: Constraint, pretty: boolean): string {
+function constraintBody(session: Session, constraint: ListedConstraint, pretty: boolean): string {
   const { catalog } = session;
   const table = catalog.findRelation(constraint.subject);
   const noInherit = constraint.noInherit ? ' NO INHERIT' : '';
@@ -140,6 +139,8 @@ function constraintBody(session: Session, constraint: Constraint, pretty: boolea
       return `CHECK (${deparseOwnExpression(session, constraint.condition, table?.oid, pretty)})${noInherit}`;
     case 'notNull':
       return table ? `NOT NULL ${columnNames(table, constraint.columns)}${noInherit}` : 'NOT NULL';
+    case 'trigger':
+      return 'TRIGGER';
     case 'foreignKey':
       return foreignKeyText(catalog, constraint);
     case 'exclusion': {
@@ -151,7 +152,7 @@ function constraintBody(session: Session, constraint: Constraint, pretty: boolea
   }
 }
 
-export function constraintDefinition(session: Session, constraint: Constraint, pretty = false): string {
+export function constraintDefinition(session: Session, constraint: ListedConstraint, pretty = false): string {
   const { deferrable, initiallyDeferred, notEnforced, notValid } = constraint;
   const timing = (deferrable ? ' DEFERRABLE' : '') + (initiallyDeferred ? ' INITIALLY DEFERRED' : '');
   return (

@@ -1,4 +1,5 @@
 /** The functions that print the definition of an object. Given an OID that names no such object, they return null. */
+
 import { present, SqlError } from '../../../types/sql-error.ts';
 import { SqlArray } from '../../../types/value.ts';
 import { Key } from '../../catalog/object-keys.ts';
@@ -33,7 +34,9 @@ import {
   statisticsDefinition,
   viewDefinition,
 } from '../deparse/tables.ts';
+import { triggerDefinition } from '../deparse/triggers.ts';
 import { relationNamed } from '../object-identifiers.ts';
+import { findListedConstraint } from '../relation-details.ts';
 import { storedTreeText } from '../stored-trees.ts';
 import { catalogOf, sessionOf } from './session-access.ts';
 
@@ -58,18 +61,9 @@ function printer<K extends Kind>(
   return scalar(name, ['oid'], 'text', (oid, context) => printed(kind, oid, context, print));
 }
 
-/** The function and its overload with a flag for the pretty style. */
-function printers<K extends Kind>(
-  name: string,
-  kind: K,
-  print: (session: Session, object: ObjectOfKind<K>, pretty: boolean) => string,
-): Builtin[] {
-  return [
-    printer(name, kind, (session, object) => print(session, object, false)),
-    scalar(name, ['oid', 'bool'], 'text', (oid, pretty, context) =>
-      printed(kind, oid, context, (session, object) => print(session, object, pretty)),
-    ),
-  ];
+function constraintText(oid: number, pretty: boolean, context: CallContext): string | null {
+  const constraint = findListedConstraint(catalogOf(context), oid);
+  return constraint ? constraintDefinition(sessionOf(context), constraint, pretty) : null;
 }
 
 function viewText(view: number | string, style: Style, context: CallContext): string | null {
@@ -118,7 +112,12 @@ export function definitionFunctions(): Builtin[] {
       expressionText(tree, table, false, context),
     ),
     scalar('pg_get_expr', ['pg_node_tree', 'oid', 'bool'], 'text', expressionText),
-    ...printers('pg_get_constraintdef', 'constraint', constraintDefinition),
+    scalar('pg_get_constraintdef', ['oid'], 'text', (oid, context) => constraintText(oid, false, context)),
+    scalar('pg_get_constraintdef', ['oid', 'bool'], 'text', constraintText),
+    printer('pg_get_triggerdef', 'trigger', triggerDefinition),
+    scalar('pg_get_triggerdef', ['oid', 'bool'], 'text', (oid, pretty, context) =>
+      printed('trigger', oid, context, (session, trigger) => triggerDefinition(session, trigger, pretty)),
+    ),
     printer('pg_get_indexdef', 'index', indexDefinition),
     scalar('pg_get_indexdef', ['oid', 'int4', 'bool'], 'text', (oid, column, pretty, context) =>
       printed('index', oid, context, (session, index) =>

@@ -11,6 +11,7 @@ import { relationInformationFunctions } from './relation-information.ts';
 import { sessionInformationFunctions } from './session-information.ts';
 import { snapshotCodec, transactionFunctions } from './transactions.ts';
 import { typeInformationFunctions } from './type-information.ts';
+import { viewFunctions } from './views.ts';
 
 export const systemFamily: Family = {
   codecs: { ...identifierCodecs, aclitem: accessItemCodec, pg_snapshot: snapshotCodec, txid_snapshot: snapshotCodec },
@@ -27,5 +28,6 @@ export const systemFamily: Family = {
     ...accessItemFunctions(),
     ...transactionFunctions(),
     ...informationSchemaFunctions(),
+    ...viewFunctions(),
   ],
 };

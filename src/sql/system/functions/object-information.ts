@@ -48,6 +48,8 @@ function identityOf(catalog: Catalog, object: CatalogObject): string {
       return `${qualified(catalog, object)} USING ${object.method}`;
     case 'cast':
       return `(${typeIdentity(catalog, object.source)} AS ${typeIdentity(catalog, object.target)})`;
+    case 'trigger':
+      return `${quoteIdentifier(object.name)} on ${qualified(catalog, catalog.relation(object.table))}`;
     case 'constraint':
       return `${quoteIdentifier(object.name)} on ${identityOf(catalog, catalog.findRelation(object.subject) ?? catalog.type(object.subject))}`;
     default:

@@ -1,5 +1,7 @@
 /** The sizes of relations and values, and the trees of partitioned tables. */
+
 import { SqlError } from '../../../types/sql-error.ts';
+import { canonicalInt8 } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { fileNodeOf, type Relation } from '../../catalog/objects.ts';
 import { type Builtin, scalar, scalarFor, setOf, setOfFor } from '../../functions/builtin.ts';
@@ -89,6 +91,27 @@ export function relationInformationFunctions(): Builtin[] {
     scalar('pg_column_compression', ['any'], 'text', () => null),
     scalar('pg_column_toast_chunk_id', ['any'], 'oid', () => null),
     scalar('pg_relation_filenode', ['regclass'], 'oid', fileNode),
+    scalar('pg_filenode_relation', ['oid', 'oid'], 'regclass', (_, node, context) => {
+      const stored = (['table', 'index', 'sequence'] as const).flatMap((kind): Relation[] =>
+        catalogOf(context).all(kind),
+      );
+      return stored.find(({ oid }) => fileNode(oid, context) === node)?.oid ?? null;
+    }),
+    scalarFor('pg_get_sequence_data', ['regclass'], 'record', (call) => (oid, context) => {
+      const { catalog, database } = sessionOf(context);
+      const sequence = catalog.find('sequence', oid);
+      const state = sequence && database.space.sequence(sequence.store);
+      return resultRecord(call, [state?.lastValue ?? null, state?.isCalled ?? null]);
+    }),
+    scalarFor('pg_sequence_parameters', ['oid'], 'record', (call) => (oid, context) => {
+      const { start, minimum, maximum, increment, cycle, cache, type } = catalogOf(context).get('sequence', oid);
+      return resultRecord(call, [
+        ...[start, minimum, maximum, increment].map(canonicalInt8),
+        cycle,
+        canonicalInt8(cache),
+        type,
+      ]);
+    }),
     setOf('pg_partition_ancestors', ['regclass'], 'regclass', (oid, context) =>
       lineage(oid, context).map((each) => each.oid),
     ),

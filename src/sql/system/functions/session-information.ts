@@ -1,4 +1,5 @@
 /** The manual's "Session Information Functions" and "Configuration Settings Functions". */
+
 import { SqlError } from '../../../types/sql-error.ts';
 import { type Int8, SqlArray } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';

@@ -7,7 +7,7 @@ import { isOwned } from '../access-lists.ts';
 import { deparseOwnExpression } from '../deparse/index.ts';
 import { keywordsOf } from '../deparse/select-clauses.ts';
 import { type Definition, define, type Finder } from '../relations/definition.ts';
-import { constraints, expand, only, subjectOf, tables } from '../relations/finders.ts';
+import { constraints, expand, ofTable, only, subjectOf, tables } from '../relations/finders.ts';
 import { type Getter, nameCells, type Place, specificName, yesOrNo } from './cells.ts';
 import { isShown } from './tables.ts';
 import { type Use, usedRoutines } from './usage.ts';
@@ -101,9 +101,14 @@ function usedBy(constraint: Constraint, own: Relation, session: Session): Entry[
 
 function constraintColumnUsage(): Definition {
   const { of, byName } = entries(usedBy);
+  const related = ofTable((catalog, oid) => [
+    ...new Set([...catalog.constraintsOf(oid), ...catalog.foreignKeysTo(oid)]),
+  ]);
+  const byTable = (session: Session, name: string): Entry[] =>
+    [...new Set(related(session, name).map((constraint) => constraint.name))].flatMap((each) => byName(session, each));
   return define(
     'information_schema.constraint_column_usage',
-    { of, by: { constraint_name: byName }, rowCount: 500 },
+    { of, by: { constraint_name: byName, table_name: byTable }, rowCount: 500 },
     { ...entryCells, column_name: columnName },
   );
 }

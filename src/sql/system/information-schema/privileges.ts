@@ -2,7 +2,15 @@
 import type { Relation } from '../../catalog/objects.ts';
 import type { Routine } from '../../catalog/routines.ts';
 import type { Session } from '../../session/session.ts';
-import { actsAs, PRIVILEGE_NAMES, type Privilege, PUBLIC, privilegesIn, protectionOf } from '../access-lists.ts';
+import {
+  accessListOf,
+  actsAs,
+  PRIVILEGE_NAMES,
+  type Privilege,
+  PUBLIC,
+  privilegesIn,
+  protectionOf,
+} from '../access-lists.ts';
 import type { NamedMember } from '../names.ts';
 import { type Definition, define, type Finder, name } from '../relations/definition.ts';
 import { expand, members, only, routines, types } from '../relations/finders.ts';
@@ -59,11 +67,9 @@ function usageGrants(scope: Scope): Finder<Grant> {
   const collations = expand(members('collation'), (object) => [
     { object, grantor: object.owner, grantee: PUBLIC, letter: 'U', isGrantable: false },
   ]);
-  const finders: Finder<Grant>[] = [
-    collations,
-    grantsOn(shownDomains, 'U', scope),
-    grantsOn(shownSequences, 'U', scope),
-  ];
+  // PostgreSQL lists a sequence only once something has been granted on it.
+  const granted = only(shownSequences, (sequence) => accessListOf(sequence) !== undefined);
+  const finders: Finder<Grant>[] = [collations, grantsOn(shownDomains, 'U', scope), grantsOn(granted, 'U', scope)];
   return { all: (session) => finders.flatMap((finder) => finder.all(session)) };
 }
 

@@ -1,8 +1,11 @@
 /** The catalogs of relations and their columns. */
+
 import { lazy } from '../../../types/lazy.ts';
 import { present } from '../../../types/sql-error.ts';
+import { TypeOid } from '../../../types/type-oids.ts';
 import { canonicalInt8 } from '../../../types/value.ts';
 import { SYSTEM_COLUMN_TYPES } from '../../analyzer/name-lookup.ts';
+import { facts } from '../../catalog/facts.ts';
 import { pg_am } from '../../catalog/generated/details.ts';
 import { parentsWithColumn } from '../../catalog/inheritance.ts';
 import {
@@ -14,6 +17,7 @@ import {
   type Table,
 } from '../../catalog/objects.ts';
 import { defaultPartitionOf } from '../../catalog/partitions.ts';
+import { elementType } from '../../catalog/type-properties.ts';
 import type { Session } from '../../session/session.ts';
 import { plainType } from '../../tree/builders.ts';
 import { type Expression, SYSTEM_COLUMNS } from '../../tree/expression.ts';
@@ -43,6 +47,10 @@ const methodOids = lazy(() => new Map(pg_am().map(([oid, name]) => [name, oid as
 
 export const methodOid = (method: string): number => methodOids().get(method) ?? 0;
 
+export function storedKeyType(operatorClass: number): number {
+  return facts.operatorClasses.find(([oid]) => oid === operatorClass)?.[6] ?? 0;
+}
+
 const asTable = (relation: Relation): Table | undefined => (relation.kind === 'table' ? relation : undefined);
 
 function persistenceOf(relation: Relation, { catalog }: Session): string {
@@ -53,7 +61,7 @@ function persistenceOf(relation: Relation, { catalog }: Session): string {
 const pgClass = (): Definition =>
   define(
     'pg_class',
-    { of: relations, by: { oid: 'oid', relname: 'name' }, rowCount: 500 },
+    { of: relations, by: { oid: 'oid', relname: 'name', relnamespace: 'schema' }, rowCount: 500 },
     {
       ...{ oid, relname: name, relnamespace: schema, relowner: owner },
       ...{
@@ -108,7 +116,18 @@ const systemColumns = lazy(() =>
   }),
 );
 
+/** An index column has the type that its method and operator class store, which may not be the key's. */
+function asStored(attribute: Attribute, { keys, method }: Index, { catalog }: Session): Attribute {
+  const { column, position } = attribute;
+  const key = keys[position];
+  const stored = key && (storedKeyType(key.operatorClass) || (method === 'hash' && TypeOid.int4));
+  if (!stored || stored === column.type) return attribute;
+  const type = stored === TypeOid.anyelement ? elementType(catalog, column.type) : stored;
+  return { ...attribute, column: { ...column, type, typmod: -1 } };
+}
+
 function allAttributes(relation: Relation, session: Session): Attribute[] {
+  if (relation.kind === 'index') return attributesOf(relation).map((each) => asStored(each, relation, session));
   const hidden = 'rpmS'.includes(relationKind(relation, session)) ? systemColumns() : [];
   return [...attributesOf(relation), ...hidden.map((each) => ({ relation, ...each }))];
 }
@@ -117,6 +136,14 @@ function allAttributes(relation: Relation, session: Session): Attribute[] {
 function physical({ column }: Attribute, { catalog }: Session): Partial<TypeDetails> {
   const type = catalog.find('type', column.type);
   return type ? typeDetails(catalog, type) : {};
+}
+
+/** The number of dimensions that an array column was declared with means nothing, and is not kept. */
+function declaredDimensions({ relation, position }: Attribute, { catalog }: Session): number {
+  const isDerived =
+    relation.kind === 'index' ? relation.keys[position]?.expression.arguments.length : queryOf(relation);
+  const type = catalog.find('type', relation.columns[position]?.type ?? 0);
+  return type?.element && !isDerived && !asTable(relation)?.ofType ? 1 : 0;
 }
 
 const pgAttribute = (): Definition =>
@@ -130,8 +157,7 @@ const pgAttribute = (): Definition =>
       attlen: ({ column }, { catalog }) => catalog.find('type', column.type)?.length ?? -1,
       attnum: ({ position }) => columnNumber(position),
       atttypmod: ({ column }) => column.typmod,
-      attndims: ({ relation, column }, { catalog }) =>
-        Number(!queryOf(relation) && relation.kind !== 'index' && Boolean(catalog.find('type', column.type)?.element)),
+      attndims: declaredDimensions,
       attbyval: (attribute, session) => physical(attribute, session).byValue ?? false,
       attalign: (attribute, session) => physical(attribute, session).alignment ?? 'i',
       attstorage(attribute, session) {

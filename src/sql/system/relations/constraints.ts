@@ -1,12 +1,22 @@
 import type { Catalog } from '../../catalog/catalog.ts';
 import { inheritedConstraints } from '../../catalog/inheritance.ts';
-import type { Constraint, ForeignKey, ReferentialAction } from '../../catalog/objects.ts';
+import type { ForeignKey, ReferentialAction } from '../../catalog/objects.ts';
+import { triggersOf } from '../../catalog/triggers.ts';
 import type { Session } from '../../session/session.ts';
+import { constraintOfTrigger, findListedConstraint, type ListedConstraint } from '../relation-details.ts';
 import { storedTree } from '../stored-trees.ts';
-import { type Definition, define, listOf, name, nonEmpty, oid } from './definition.ts';
-import { columnNumber, constraints, constraintsOfTable, subjectOf } from './finders.ts';
+import { type Definition, define, type Finder, listOf, name, nonEmpty, oid } from './definition.ts';
+import { columnNumber, constraints, subjectOf } from './finders.ts';
 
-const FORMS = { check: 'c', notNull: 'n', primaryKey: 'p', unique: 'u', exclusion: 'x', foreignKey: 'f' } as const;
+const FORMS = {
+  check: 'c',
+  notNull: 'n',
+  primaryKey: 'p',
+  unique: 'u',
+  exclusion: 'x',
+  foreignKey: 'f',
+  trigger: 't',
+} as const;
 const ACTIONS: Record<ReferentialAction, string> = {
   noAction: 'a',
   restrict: 'r',
@@ -18,7 +28,7 @@ const ACTIONS: Record<ReferentialAction, string> = {
 function ofForeignKey<T, Other>(
   read: (key: ForeignKey, session: Session) => T,
   other: Other,
-): (constraint: Constraint, session: Session) => T | Other {
+): (constraint: ListedConstraint, session: Session) => T | Other {
   return (constraint, session) => (constraint.form === 'foreignKey' ? read(constraint, session) : other);
 }
 
@@ -29,30 +39,42 @@ function sameTypeOperator(catalog: Catalog, oid: number, side: 'left' | 'right')
   return catalog.operatorsNamed(operator.name).find(({ left, right }) => left === type && right === type)?.oid ?? oid;
 }
 
-function usingIndex({ catalog }: Session, oid: number): Constraint[] {
+function usingIndex({ catalog }: Session, oid: number): ListedConstraint[] {
   return listOf(catalog.find('index', oid)).flatMap(({ table }) => [
     ...new Set([...catalog.constraintsOf(table), ...catalog.foreignKeysTo(table)]),
   ]);
 }
 
-const isOfTable = ({ subject }: Constraint, { catalog }: Session): boolean =>
+const ofTriggers = ({ catalog }: Session): ListedConstraint[] => catalog.all('trigger').flatMap(constraintOfTrigger);
+
+const listed: Finder<ListedConstraint> = {
+  all: (session) => [...constraints.all(session), ...ofTriggers(session)],
+  oid: ({ catalog }, oid) => listOf(findListedConstraint(catalog, oid)),
+  name: (session, name) => [...(constraints.name?.(session, name) ?? []), ...ofTriggers(session)],
+};
+
+function ofTable({ catalog }: Session, oid: number): ListedConstraint[] {
+  return [...catalog.constraintsOf(oid), ...triggersOf(catalog, oid).flatMap(constraintOfTrigger)];
+}
+
+const isOfTable = ({ subject }: ListedConstraint, { catalog }: Session): boolean =>
   catalog.findRelation(subject) !== undefined;
 
 /** A key of 0 stands for all constraints that have no such object. */
 const orAll =
-  (lookUp: (session: Session, oid: number) => readonly Constraint[]) =>
-  (session: Session, key: number): readonly Constraint[] =>
-    key === 0 ? constraints.all(session) : lookUp(session, key);
+  (lookUp: (session: Session, oid: number) => readonly ListedConstraint[]) =>
+  (session: Session, key: number): readonly ListedConstraint[] =>
+    key === 0 ? listed.all(session) : lookUp(session, key);
 
 const pgConstraint = (): Definition =>
   define(
     'pg_constraint',
     {
-      of: constraints,
+      of: listed,
       by: {
         oid: 'oid',
-        conrelid: orAll(constraintsOfTable),
-        contypid: orAll(constraintsOfTable),
+        conrelid: orAll(ofTable),
+        contypid: orAll(ofTable),
         conindid: orAll(usingIndex),
         confrelid: orAll(({ catalog }, table) => catalog.foreignKeysTo(table)),
         conname: 'name',
@@ -77,7 +99,8 @@ const pgConstraint = (): Definition =>
       confdeltype: ofForeignKey(({ onDelete }) => ACTIONS[onDelete], ' '),
       confmatchtype: ofForeignKey(({ matchFull }) => (matchFull ? 'f' : 's'), ' '),
       conislocal: ({ onlyInherited, parent }) => !onlyInherited && parent === undefined,
-      coninhcount: (constraint, { catalog }) => inheritedConstraints(catalog, constraint).length,
+      coninhcount: (constraint, { catalog }) =>
+        constraint.form === 'trigger' ? 0 : inheritedConstraints(catalog, constraint).length,
       connoinherit({ form, noInherit, parent, subject }, { catalog }) {
         if (form === 'check' || form === 'notNull') return noInherit === true;
         return parent === undefined && !(form === 'foreignKey' && catalog.get('table', subject).partitionKey);

@@ -1,7 +1,7 @@
 /** `pg_depend` and the catalogs of comments. There a default and a view's query are objects of their own. */
 import type { Catalog } from '../../catalog/catalog.ts';
 import { type Dependency, dependenciesOf } from '../../catalog/dependencies.ts';
-import { type CatalogObject, isRelation } from '../../catalog/objects.ts';
+import { type CatalogObject, type Constraint, isRelation } from '../../catalog/objects.ts';
 import type { Session } from '../../session/session.ts';
 import { type Comment, commentsOn, sharedComments } from '../comments.ts';
 import { queryOf } from '../deparse/tables.ts';
@@ -10,7 +10,7 @@ import { languageOid } from '../routine-details.ts';
 import { type Definition, define, listOf, scanOf } from './definition.ts';
 import { attributesOf, expand, userObjects } from './finders.ts';
 
-export interface Link {
+interface Link {
   readonly from: ObjectAddress;
   readonly on: ObjectAddress;
   /** The letter of `pg_depend.deptype`. */
@@ -70,22 +70,52 @@ function withoutRepeats(links: readonly Link[]): Link[] {
   return [...keyed.values()];
 }
 
-/** In PostgreSQL a composite type owns its relation, and not the other way round. */
-function compositeLinks(catalog: Catalog, object: CatalogObject, links: readonly Link[]): Link[] | undefined {
-  if (object.kind === 'composite') {
-    const owned = { from: addressOf(object), on: addressOf(catalog.type(object.rowType)), type: 'i' };
-    return [owned, ...links.filter(({ from }) => from.column > 0)];
-  }
-  if (object.kind !== 'type' || !catalog.find('composite', object.relation ?? 0)) return undefined;
-  return [{ from: addressOf(object), on: { catalog: 'pg_namespace', oid: object.schema, column: 0 }, type: 'n' }];
+function constraintLinks(catalog: Catalog, constraint: Constraint, links: Link[]): Link[] {
+  const table = catalog.findRelation(constraint.subject);
+  if (!table) return links;
+  if (constraint.form === 'check')
+    return [...links, ...links.flatMap((link) => (link.on.column > 0 ? { ...link, type: 'n' } : []))];
+  const included =
+    constraint.form !== 'foreignKey' && 'index' in constraint ? catalog.get('index', constraint.index).included : [];
+  return [
+    ...links,
+    ...included.map((position) => ({ from: addressOf(constraint), on: addressOf(table, position), type: 'a' })),
+  ];
 }
 
-export function linksOf(object: CatalogObject, { catalog }: Session): Link[] {
-  const all = dependenciesOf(object).flatMap((dependency) => linkOf(catalog, object, dependency));
-  // The index of a constraint leaves it to the constraint to depend on the columns.
-  const isPlainKey = object.kind === 'index' && object.constraint !== undefined;
-  const links = isPlainKey && !object.predicate ? all.filter(({ type }) => type !== 'a') : all;
-  return withoutRepeats(compositeLinks(catalog, object, links) ?? [...impliedLinks(object), ...links]);
+/** Where PostgreSQL records other links than those that decide here what can be dropped. */
+function asRecorded(catalog: Catalog, object: CatalogObject, links: Link[]): Link[] {
+  const link = (on: CatalogObject, type: string): Link => ({ from: addressOf(object), on: addressOf(on), type });
+  switch (object.kind) {
+    case 'composite':
+      return [link(catalog.type(object.rowType), 'i'), ...links.filter(({ from }) => from.column > 0)];
+    case 'type': {
+      const inSchema = link(catalog.get('schema', object.schema), 'n');
+      if (catalog.find('composite', object.relation ?? 0)) return [inSchema];
+      return object.form === 'multirange' ? [...links, inSchema] : links;
+    }
+    case 'index': {
+      // The constraint depends on the plain columns in place of its index.
+      const columns = catalog.find('constraint', object.constraint ?? 0)?.columns;
+      const covered = columns ? [...columns, ...object.included] : [];
+      return links.filter(
+        ({ on, type }) => !columns || type !== 'a' || (on.column > 0 && !covered.includes(on.column - 1)),
+      );
+    }
+    case 'constraint':
+      return constraintLinks(catalog, object, links);
+    case 'cast': {
+      const routine = catalog.find('routine', object.routine);
+      return routine?.partOf ? links.map((each) => ({ ...each, type: 'i' })) : links;
+    }
+    default:
+      return links;
+  }
+}
+
+function linksOf(object: CatalogObject, { catalog }: Session): Link[] {
+  const links = dependenciesOf(object).flatMap((dependency) => linkOf(catalog, object, dependency));
+  return withoutRepeats([...impliedLinks(object), ...asRecorded(catalog, object, links)]);
 }
 
 function linksFrom(session: Session, oid: number): Link[] {

@@ -1,4 +1,5 @@
 /** Finds the objects that the system relations describe, at a cost that grows with the result and not with the catalog. */
+
 import { builtIn } from '../../catalog/built-in-objects.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { Key } from '../../catalog/object-keys.ts';
@@ -10,11 +11,13 @@ import {
   type Index,
   isRelation,
   type ObjectOfKind,
+  PUBLIC_SCHEMA,
   type Relation,
   type Schema,
   type Sequence,
   type Table,
 } from '../../catalog/objects.ts';
+import { type Trigger, triggersOf } from '../../catalog/triggers.ts';
 import type { Session } from '../../session/session.ts';
 import type { NamedMember } from '../names.ts';
 import { CATALOGS } from '../object-addresses.ts';
@@ -59,7 +62,8 @@ export function members<Kind extends NamedMember['kind']>(
   named?: (catalog: Catalog, name: string) => readonly ObjectOfKind<Kind>[],
 ): Finder<ObjectOfKind<Kind>> {
   const schema: Lookup<ObjectOfKind<Kind>, number> = ({ catalog }, oid) => {
-    const candidates = oid < FIRST_USER_OID ? catalog.all(kind) : catalog.withKey(Key.membersOf(oid));
+    const candidates =
+      oid < FIRST_USER_OID && oid !== PUBLIC_SCHEMA ? catalog.all(kind) : catalog.withKey(Key.membersOf(oid));
     return (candidates as NamedMember[]).filter((each) => each.kind === kind && each.schema === oid) as never;
   };
   return {
@@ -81,11 +85,13 @@ function relationsIn({ catalog }: Session, schema: number): Relation[] {
   return [...own, ...builtIn.relations.all().filter((relation) => relation.schema === schema)];
 }
 
+function allRelations(catalog: Catalog): Relation[] {
+  const own = USER_RELATION_KINDS.flatMap((kind): Relation[] => catalog.all(kind));
+  return [...own.sort((a, b) => a.oid - b.oid), ...builtIn.relations.all()];
+}
+
 export const relations: Finder<Relation> = {
-  all: ({ catalog }) => [
-    ...USER_RELATION_KINDS.flatMap((kind): Relation[] => catalog.all(kind)).sort((a, b) => a.oid - b.oid),
-    ...builtIn.relations.all(),
-  ],
+  all: ({ catalog }) => catalog.derived(allRelations, undefined),
   oid: ({ catalog }, oid) => listOf(catalog.findRelation(oid)),
   name: ({ catalog }, name) => inEachSchema(catalog, (schema) => catalog.relationNamed(schema, name)),
   schema: relationsIn,
@@ -112,7 +118,12 @@ export function ofTable<Item>(
 }
 
 export const indexesOfTable = ofTable((catalog, table) => catalog.indexesOf(table));
-export const constraintsOfTable = ofTable((catalog, table) => catalog.constraintsOf(table));
+export const triggersOfTable = ofTable(triggersOf);
+
+export const triggers: Finder<Trigger> = {
+  all: ({ catalog }) => catalog.all('trigger'),
+  oid: ({ catalog }, oid) => listOf(catalog.find('trigger', oid)),
+};
 
 export const constraints: Finder<Constraint> = {
   all: ({ catalog }) => catalog.all('constraint'),
@@ -121,7 +132,7 @@ export const constraints: Finder<Constraint> = {
 };
 
 /** The table or domain that a constraint belongs to. */
-export function subjectOf({ subject }: Constraint, { catalog }: Session): NamedMember {
+export function subjectOf({ subject }: { readonly subject: number }, { catalog }: Session): NamedMember {
   return catalog.findRelation(subject) ?? catalog.type(subject);
 }
 

@@ -21,6 +21,7 @@ import { type Definition, defineFixed, type RelationName } from './definition.ts
 import { dependencyCatalogs } from './dependencies.ts';
 import { routineCatalogs } from './routines.ts';
 import { sharedCatalogs } from './shared.ts';
+import { triggerCatalogs } from './triggers.ts';
 import { typeCatalogs } from './types.ts';
 import { relationViews } from './views.ts';
 
@@ -28,6 +29,7 @@ export function allDefinitions(): Definition[] {
   const fixed = { pg_am, pg_amop, pg_amproc, pg_language, pg_ts_config, pg_ts_dict, pg_ts_parser, pg_ts_template };
   const groups = [
     classCatalogs,
+    triggerCatalogs,
     constraintCatalogs,
     typeCatalogs,
     routineCatalogs,

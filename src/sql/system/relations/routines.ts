@@ -17,7 +17,7 @@ const hasModes = ({ parameters }: Routine): boolean => parameters.some(({ mode }
 const pgProc = (): Definition =>
   define(
     'pg_proc',
-    { of: routines, by: { oid: 'oid', proname: 'name' }, rowCount: 3500 },
+    { of: routines, by: { oid: 'oid', proname: 'name', pronamespace: 'schema' }, rowCount: 3500 },
     {
       ...{ oid, proname: name, pronamespace: schema, proowner: owner },
       prolang: ({ language }) => languageOid(language),

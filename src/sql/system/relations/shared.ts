@@ -1,7 +1,17 @@
 /** The catalogs of schemas, databases, roles and tablespaces. */
+
 import { UTF8 } from '../../../types/encoding.ts';
 import { builtIn, initialSchemas } from '../../catalog/built-in-objects.ts';
-import { BOOTSTRAP_SUPERUSER, PG_CATALOG, PUBLIC_SCHEMA, type Schema } from '../../catalog/objects.ts';
+import { dependenciesOf } from '../../catalog/dependencies.ts';
+import {
+  BOOTSTRAP_SUPERUSER,
+  type CatalogObject,
+  FIRST_USER_OID,
+  type Owned,
+  PG_CATALOG,
+  PUBLIC_SCHEMA,
+  type Schema,
+} from '../../catalog/objects.ts';
 import type { DatabaseDefinition, Role } from '../../catalog/shared-objects.ts';
 import { accessListOf, databaseAccessList } from '../access-lists.ts';
 import { allDatabases, allRoles, DEFAULT_TABLESPACE, TABLESPACES } from '../cluster-objects.ts';
@@ -18,7 +28,7 @@ import {
   owner,
   scanOf,
 } from './definition.ts';
-import { only, schemas } from './finders.ts';
+import { only, schemas, userObjects } from './finders.ts';
 import { PROVIDERS } from './types.ts';
 
 const pgNamespace = (): Definition =>
@@ -97,7 +107,32 @@ const userCells: CellsOf<'pg_shadow', Role> = {
 const roleItems = { of: roles, by: { oid: 'oid', rolname: 'name' }, rowCount: 20 } as const;
 const userItems = { of: only(roles, ({ canLogin }) => canLogin), by: { usesysid: 'oid', usename: 'name' } } as const;
 
+/** The three roles that `pg_monitor` is a member of. */
+const pgAuthMembers = (): Definition =>
+  defineFixed('pg_auth_members', () =>
+    [3374, 3375, 3377].map((role, i) => [10308 + i, role, 3373, BOOTSTRAP_SUPERUSER, false, true, true]),
+  );
+
+/** Predefined roles cannot be dropped, so what they own is not listed. Nor are the parts of other objects. */
+const ownedObjects = only(userObjects, (object): object is CatalogObject & Owned => {
+  if (!('owner' in object) || object.owner < FIRST_USER_OID || object.kind === 'index') return false;
+  return object.kind !== 'type' || !dependenciesOf(object).some(({ kind }) => kind === 'internal');
+});
+
+const pgShdepend = (): Definition =>
+  define(
+    'pg_shdepend',
+    { of: ownedObjects, by: { objid: 'oid' } },
+    {
+      ...{ objid: oid, objsubid: 0, refclassid: catalogOid('pg_authid'), refobjid: owner, deptype: 'o' },
+      dbid: (_, { database }) => database.oid,
+      classid: ({ kind }) => catalogOid(CATALOGS[kind]),
+    },
+  );
+
 export const sharedCatalogs = [
+  pgAuthMembers,
+  pgShdepend,
   pgNamespace,
   pgInitPrivs,
   pgDatabase,

@@ -15,7 +15,7 @@ import type { Session } from '../../session/session.ts';
 import { defaultText } from '../deparse/routines.ts';
 import { storedTree } from '../stored-trees.ts';
 import { type TypeDetails, typeDetails } from '../type-details.ts';
-import { methodOid } from './classes.ts';
+import { methodOid, storedKeyType } from './classes.ts';
 import { type Definition, define, defineRows, name, oid, owner, scanOf, schema } from './definition.ts';
 import { expand, members, types } from './finders.ts';
 
@@ -30,7 +30,7 @@ export function isNotNullDomain({ oid, form }: TypeDefinition, { catalog }: Sess
 const pgType = (): Definition =>
   define(
     'pg_type',
-    { of: types, by: { oid: 'oid', typname: 'name' }, rowCount: 800 },
+    { of: types, by: { oid: 'oid', typname: 'name', typnamespace: 'schema' }, rowCount: 800 },
     {
       ...{ oid, typname: name, typnamespace: schema, typowner: owner },
       typlen: ({ length }) => length,
@@ -126,7 +126,7 @@ const pgOpclass = (): Definition =>
       opcfamily: ({ family }) => family,
       opcintype: ({ inputType }) => inputType,
       opcdefault: ({ isDefault }) => isDefault,
-      opckeytype: ({ oid }) => facts.operatorClasses.find((fact) => fact[0] === oid)?.[6] ?? 0,
+      opckeytype: ({ oid }) => storedKeyType(oid),
     },
   );
 

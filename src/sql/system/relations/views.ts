@@ -89,6 +89,7 @@ const pgSequences = (): Definition =>
     },
   );
 
+const BY_RELATION = { relid: 'oid', relname: 'name' } as const;
 const relationCells = { relid: oid, schemaname: nameOfSchema, relname: name };
 
 /** Nothing counts scans or changes, so those counters are null. */
@@ -111,12 +112,13 @@ function statisticsViews(scope: 'all' | 'sys' | 'user'): (() => Definition)[] {
     of: only(finder, ({ kind }) => scope === 'all' || (kind === 'systemRelation') === (scope === 'sys')),
   });
   return [
-    () => define(`pg_stat_${scope}_tables`, within(relationsOfKinds('rpm')), tableStatistics),
-    () => define(`pg_stat_xact_${scope}_tables`, within(relationsOfKinds('rpm')), relationCells),
-    () => define(`pg_statio_${scope}_tables`, within(relationsOfKinds('rm')), relationCells),
-    () => define(`pg_stat_${scope}_indexes`, within(indexes), indexStatistics),
-    () => define(`pg_statio_${scope}_indexes`, within(indexes), indexStatistics),
-    () => define(`pg_statio_${scope}_sequences`, within(sequences), relationCells),
+    () => define(`pg_stat_${scope}_tables`, { ...within(relationsOfKinds('rpm')), by: BY_RELATION }, tableStatistics),
+    () =>
+      define(`pg_stat_xact_${scope}_tables`, { ...within(relationsOfKinds('rpm')), by: BY_RELATION }, relationCells),
+    () => define(`pg_statio_${scope}_tables`, { ...within(relationsOfKinds('rm')), by: BY_RELATION }, relationCells),
+    () => define(`pg_stat_${scope}_indexes`, { ...within(indexes), by: { indexrelid: 'oid' } }, indexStatistics),
+    () => define(`pg_statio_${scope}_indexes`, { ...within(indexes), by: { indexrelid: 'oid' } }, indexStatistics),
+    () => define(`pg_statio_${scope}_sequences`, { ...within(sequences), by: BY_RELATION }, relationCells),
   ];
 }
 

@@ -1,0 +1,34 @@
+/** The functions that PostgreSQL builds system views on. Here it is the other way round. */
+import { present } from '../../../types/sql-error.ts';
+import { builtIn } from '../../catalog/built-in-objects.ts';
+import { columnPosition } from '../../catalog/objects.ts';
+import { executionOf } from '../../executor/execution.ts';
+import { type Builtin, setOfFor } from '../../functions/builtin.ts';
+import { systemRows } from '../relations.ts';
+import { resultRecord } from './session-access.ts';
+
+const VIEWS = {
+  pg_show_all_settings: 'pg_settings',
+  pg_available_extensions: 'pg_available_extensions',
+  pg_available_extension_versions: 'pg_available_extension_versions',
+  pg_timezone_names: 'pg_timezone_names',
+  pg_prepared_statement: 'pg_prepared_statements',
+  pg_cursor: 'pg_cursors',
+  pg_lock_status: 'pg_locks',
+};
+
+export function viewFunctions(): Builtin[] {
+  return Object.entries(VIEWS).map(([name, viewName]) =>
+    setOfFor(name, [], 'record', (call) => {
+      const view = present(builtIn.relations.named(viewName)[0]);
+      const positions = present(call.resultType.fields).map((field) => columnPosition(view, field.name));
+      return (context) =>
+        [...systemRows(executionOf(context), view, { equalities: [], positions })].map((row) =>
+          resultRecord(
+            call,
+            positions.map((position) => row[position] ?? null),
+          ),
+        );
+    }),
+  );
+}
