@@ -87,45 +87,43 @@ export function jsonAsText(part: string): string | null {
   return kind === Kind.Null ? null : part;
 }
 
-/** Calls `visit` with the extent of each child of a container. The key of an array's element is empty. */
-function visitChildren(json: string, visit: (start: number, end: number, key: string) => void): void {
-  const opener = skipSpace(json, 0);
+/** `read` takes the start of each child and its key or index, and returns the child's end. So does this function. */
+function readChildren(json: string, opener: number, read: (start: number, name: string | number) => number): number {
   const hasKeys = json.charCodeAt(opener) === Char.OpenBrace;
   let at = skipSpace(json, opener + 1);
-  while (!isCloser(json.charCodeAt(at))) {
-    let key = '';
+  for (let index = 0; !isCloser(json.charCodeAt(at)); index++) {
+    let name: string | number = index;
     if (hasKeys) {
       const keyEnd = stringEnd(json, at);
-      key = decodeString(json, at, keyEnd);
+      name = decodeString(json, at, keyEnd);
       at = skipSpace(json, skipSpace(json, keyEnd) + 1);
     }
-    const end = valueEnd(json, at);
-    visit(at, end, key);
-    at = skipSpace(json, end);
+    at = skipSpace(json, read(at, name));
     if (json.charCodeAt(at) === Char.Comma) at = skipSpace(json, at + 1);
   }
+  return at + 1;
 }
 
-export function jsonElements(array: string): string[] {
-  const elements: string[] = [];
-  visitChildren(array, (start, end) => elements.push(array.slice(start, end)));
-  return elements;
+function mapChildren<T>(json: string, opener: number, convert: (child: string, name: string | number) => T): T[] {
+  const children: T[] = [];
+  readChildren(json, opener, (start, name) => {
+    const end = valueEnd(json, start);
+    children.push(convert(json.slice(start, end), name));
+    return end;
+  });
+  return children;
+}
+
+export function jsonElements(array: string, opener = skipSpace(array, 0)): string[] {
+  return mapChildren(array, opener, (element) => element);
 }
 
 export function jsonMembers(object: string): [key: string, value: string][] {
-  const members: [string, string][] = [];
-  visitChildren(object, (start, end, key) => members.push([key, object.slice(start, end)]));
-  return members;
+  return mapChildren(object, skipSpace(object, 0), (value, key) => [String(key), value]);
 }
 
-/** Of equal keys, the last counts. */
-export function jsonMember(json: string, wanted: string): string | null {
-  if (jsonKind(json) !== Kind.Object) return null;
-  let found: string | null = null;
-  visitChildren(json, (start, end, key) => {
-    if (key === wanted) found = json.slice(start, end);
-  });
-  return found;
+export function jsonMember(json: string, key: string): string | null {
+  return jsonKind(json) === Kind.Object ? jsonAtPath(json, [key]) : null;
 }
 
 export function jsonElement(json: string, index: number): string | null {
@@ -133,18 +131,24 @@ export function jsonElement(json: string, index: number): string | null {
 }
 
 /** Where a key repeats, the last of its values that has the rest of the path counts. */
-export function jsonAtPath(json: string, path: readonly (string | null)[], level = 0): string | null {
-  const step = path[level];
+export function jsonAtPath(json: string, path: readonly (string | null)[]): string | null {
   // PostgreSQL keeps the white space before a scalar that is the whole document.
-  if (step === undefined) return jsonKind(json) < Kind.Array ? json.trimEnd() : json.trim();
-  if (step === null) return null;
-  if (jsonKind(json) !== Kind.Object) {
-    const index = pathIndex(step);
-    const element = index === undefined ? null : jsonElement(json, index);
-    return element === null ? null : jsonAtPath(element, path, level + 1);
-  }
+  if (path.length === 0) return jsonKind(json) < Kind.Array ? json.trimEnd() : json.trim();
   let found: string | null = null;
-  for (const [key, value] of jsonMembers(json)) if (key === step) found = jsonAtPath(value, path, level + 1) ?? found;
+  const search = (start: number, level: number): number => {
+    const step = path[level];
+    if (typeof step !== 'string' || !isOpener(json.charCodeAt(start))) {
+      const end = valueEnd(json, start);
+      if (level === path.length) found = json.slice(start, end);
+      return end;
+    }
+    let wanted = json.charCodeAt(start) === Char.OpenBrace ? step : pathIndex(step);
+    if (typeof wanted === 'number' && wanted < 0) wanted += jsonElements(json, start).length;
+    return readChildren(json, start, (child, name) =>
+      name === wanted ? search(child, level + 1) : valueEnd(json, child),
+    );
+  };
+  search(skipSpace(json, 0), 0);
   return found;
 }
 

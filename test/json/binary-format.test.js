@@ -103,6 +103,11 @@ describe('limits', () => {
     expect(codeOf(() => jsonbArray([parseJsonb(nested(MAX_DEPTH))]))).toBe('54001');
   });
 
+  test('a path that multiplies its items is stopped', () => {
+    const query = queryOf(parseJsonPath('strict $.**.**.**.**'));
+    expect(codeOf(() => query.items(parseJsonb(nested(500)), options, context))).toBe('54000');
+  });
+
   test('a value that would be too large is refused', () => {
     expect(codeOf(() => assignJsonbElement(null, [2_000_000_000], null))).toBe('54000');
   });

@@ -227,7 +227,7 @@ function compileAnyKey({ lenient }: Scope, next: Step): Step {
   );
   return (bytes, at, run) => {
     if (!isObject(bytes, at)) return lenient ? Status.Continue : run.fail(notObject);
-    const count = childCount(bytes, at);
+    const count = run.visit(childCount(bytes, at));
     for (let i = 0; i < count; i++) {
       const status = next(bytes, childValueAt(bytes, at, i), run);
       if (status !== Status.Continue) return status;
@@ -285,7 +285,7 @@ function compileElements(subscripts: readonly Subscript[], scope: Scope, next: S
       const to = range.to && from !== undefined ? range.to(run) : from;
       if (from === undefined || to === undefined) return Status.Failed;
       if (!scope.lenient && (from < 0 || from > to || to >= size)) return run.fail(outOfBounds);
-      for (let i = Math.max(from, 0); i <= to && i < size; i++) {
+      for (let i = Math.max(from, 0); i <= to && i < size; i += run.visit(1)) {
         const status = next(bytes, isArray(bytes, at) ? childAt(bytes, at, i) : at, run);
         if (status !== Status.Continue) return status;
       }
@@ -306,7 +306,7 @@ function compileDescendants(first: number, last: number, scope: Scope, next: Ste
   // `.**{last}` means the scalars at every level.
   const leavesOnly = !Number.isFinite(first) && !Number.isFinite(last);
   const descend = (bytes: Uint8Array, at: number, run: Evaluation, level: number): Status => {
-    const count = level > last ? 0 : childCount(bytes, at);
+    const count = level > last ? 0 : run.visit(childCount(bytes, at));
     for (let i = 0; i < count; i++) {
       const child = childValueAt(bytes, at, i);
       const nests = isContainer(bytes, child);

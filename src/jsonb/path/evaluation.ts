@@ -46,6 +46,10 @@ export interface PathOptions {
   readonly silent: boolean;
 }
 
+const MAX_ITEMS = 10_000_000;
+/** A run cannot be cancelled, and a short path such as `$.**.**.**.**` could keep the server busy for days. */
+const MAX_VISITS = 500_000_000;
+
 /** One stack serves all runs, since a path never starts another. */
 const stackBytes: Uint8Array[] = [];
 const stackOffsets: number[] = [];
@@ -59,6 +63,7 @@ export class Evaluation {
   /** How many items are on the stack: the results so far, and above them the operands being worked on. */
   height = 0;
   failure: Failure | undefined = undefined;
+  private visits = 0;
   /** The datetimes behind items that are strings in appearance only. */
   private datetimes: Map<Uint8Array, Datetime> | undefined = undefined;
 
@@ -72,6 +77,13 @@ export class Evaluation {
       stackBytes.length = 0;
       stackOffsets.length = 0;
     }
+  }
+
+  /** Accounts for items that are about to be visited, and returns their number. */
+  visit(count: number): number {
+    this.visits += count;
+    if (this.visits <= MAX_VISITS) return count;
+    throw new SqlError('statement_too_complex', `JSON path visits more than ${MAX_VISITS} items`);
   }
 
   fail(reason: Failure): Status {
@@ -111,6 +123,8 @@ export class Evaluation {
 
 /** The last step where all items are wanted. */
 export const collect: Step = (bytes, at, run) => {
+  if (run.height === MAX_ITEMS)
+    throw new SqlError('program_limit_exceeded', `JSON path gives more than ${MAX_ITEMS} items`);
   stackBytes[run.height] = bytes;
   stackOffsets[run.height++] = at;
   return Status.Continue;
@@ -124,7 +138,7 @@ export const collectUnwrapped: Step = (bytes, at, run) =>
 export const stopAtFirst: Step = () => Status.Found;
 
 export function eachElement(bytes: Uint8Array, at: number, run: Evaluation, next: Step): Status {
-  const count = childCount(bytes, at);
+  const count = run.visit(childCount(bytes, at));
   for (let i = 0; i < count; i++) {
     const status = next(bytes, childAt(bytes, at, i), run);
     if (status !== Status.Continue) return status;

@@ -77,7 +77,7 @@ export function compileKeyValue(notObject: Failure, next: Step): Step {
     const ids = idsOfRuns.get(run) ?? new ObjectIds(run);
     idsOfRuns.set(run, ids);
     const id = String(ids.of(bytes, at));
-    const count = childCount(bytes, at);
+    const count = run.visit(childCount(bytes, at));
     for (let i = 0; i < count; i++) {
       const pair = buildJsonb((writer) => {
         writer.begin(Tag.Object);

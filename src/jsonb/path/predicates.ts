@@ -87,6 +87,7 @@ function compilePairs(left: Expression, right: Expression, rightSource: Source, 
     if (failed) return Truth.Unknown;
     let result = Truth.False;
     for (let i = base; i < middle; i++) {
+      run.visit(top - middle);
       for (let j = middle; j < top; j++) {
         const truth = test(run.bytesOf(i), run.offsetOf(i), run.bytesOf(j), run.offsetOf(j), run);
         if (truth === decisive) return truth;
