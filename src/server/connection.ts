@@ -1,8 +1,10 @@
 /** One client, from its first byte to its last. The replies to all that has arrived leave in one write. */
+
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import type { Socket } from 'node:net';
 import type { Client, CopyInput, CopyOutput } from '../sql/session/client.ts';
 import type { Cluster } from '../sql/session/cluster.ts';
+import type { Notification } from '../sql/session/notifications.ts';
 import { Scheduler } from '../sql/session/scheduler.ts';
 import type { Session } from '../sql/session/session.ts';
 import { type Notice, notSupported, SqlError } from '../types/sql-error.ts';
@@ -13,6 +15,7 @@ import { ExtendedQueries } from './extended-query.ts';
 import type { Logger } from './logger.ts';
 import { FramingError, protocolViolation } from './message-reader.ts';
 import { asSqlError, writeError, writeNotice } from './reports.ts';
+import { SessionTimeouts } from './session-timeouts.ts';
 import { runSimpleQuery } from './simple-query.ts';
 import { openSession, readStartupParameters } from './startup.ts';
 
@@ -50,6 +53,8 @@ export class Connection implements Client {
   private open:
     | { readonly session: Session; readonly extended: ExtendedQueries; readonly cancelKey: Buffer }
     | undefined = undefined;
+  private timeouts: SessionTimeouts | undefined = undefined;
+  private notifications: Notification[] = [];
   private reportedChanges = -1;
   private skipsToSync = false;
   private isClosed = false;
@@ -60,7 +65,7 @@ export class Connection implements Client {
   ) {
     this.channel = new Channel(socket, () => this.onData());
     this.scheduler = new Scheduler(
-      () => this.channel.send(),
+      () => this.onIdle(),
       (error) => this.fail(error),
     );
     this.startupTimer = setTimeout(() => this.close(), STARTUP_TIMEOUT_MS);
@@ -72,6 +77,13 @@ export class Connection implements Client {
   notice(notice: Notice): void {
     writeNotice(this.channel.writer, notice, this.open?.session.queryText ?? '');
     if (this.channel.isFull) this.channel.send();
+  }
+
+  notify(notification: Notification): void {
+    this.notifications.push(notification);
+    if (this.scheduler.hasTask || this.open?.session.block.state !== 'idle') return;
+    this.writeNotifications();
+    this.channel.send();
   }
 
   beginCopyIn(columnCount: number, binary: boolean): CopyInput {
@@ -96,6 +108,7 @@ export class Connection implements Client {
   private close(): void {
     if (this.isClosed) return;
     this.isClosed = true;
+    this.timeouts?.stop();
     clearTimeout(this.startupTimer);
     this.host.connections.delete(this);
     this.channel.close();
@@ -107,6 +120,17 @@ export class Connection implements Client {
       }
     });
     this.host.logger.debug({ processId: this.open?.session.processId }, 'connection closed');
+  }
+
+  private onIdle(): void {
+    this.channel.send();
+    if (!this.isClosed) this.timeouts?.update(!this.scheduler.hasTask);
+  }
+
+  private writeNotifications(): void {
+    for (const { processId, channel, payload } of this.notifications)
+      this.channel.writer.begin('A').int32(processId).string(channel).string(payload).end();
+    this.notifications = [];
   }
 
   private onData(): void {
@@ -217,6 +241,7 @@ export class Connection implements Client {
     const session = openSession(this.host.cluster, parameters, this, this.scheduler);
     const cancelKey = randomBytes(minor >= 2 ? 32 : 4);
     this.open = { session, extended: new ExtendedQueries(this.channel, session), cancelKey };
+    this.timeouts = new SessionTimeouts(session);
     clearTimeout(this.startupTimer);
     writer.begin('R').int32(0).end();
     this.reportSettings(session);
@@ -237,6 +262,7 @@ export class Connection implements Client {
 
   private reportReady(session: Session): void {
     session.block.multipleStatements = false;
+    if (this.notifications.length > 0 && session.block.state === 'idle') this.writeNotifications();
     this.reportSettings(session);
     this.channel.writer.begin('Z').byte(STATUS_BYTES[session.block.state]).end();
   }

@@ -4,6 +4,7 @@ import { InvertedIndex } from './inverted-index.ts';
 import { LockTable } from './locks.ts';
 import type { Owner, OwnerToken } from './ownership.ts';
 import { SequenceState } from './sequence-state.ts';
+import { ConflictGraph } from './serializable.ts';
 import { type ChangedRows, latestCommitNumber, type Transaction } from './transaction.ts';
 
 export type Store = Heap | BTree | InvertedIndex | SequenceState;
@@ -12,6 +13,7 @@ export type Store = Heap | BTree | InvertedIndex | SequenceState;
 export class Space implements Owner {
   token: OwnerToken = Symbol();
   readonly transactions = new Set<Transaction>();
+  readonly conflicts = new ConflictGraph();
   readonly relationLocks = new LockTable('relation');
   readonly advisoryLocks = new LockTable('advisory');
   private readonly stores = new Map<number, Store>();

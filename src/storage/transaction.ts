@@ -2,8 +2,10 @@
  * A transaction and its subtransactions. All that it does is kept in lists that only grow, so a savepoint is a position
  * in each list, and rolling back undoes what follows that position, newest first.
  */
+import { present } from '../types/sql-error.ts';
 import type { Heap } from './heap.ts';
 import { type Grant, type Locker, LockWait } from './locks.ts';
+import { SerializableSnapshot, SerializableState } from './serializable.ts';
 import type { Space } from './space.ts';
 import { Snapshot, Stamp } from './stamp.ts';
 
@@ -56,6 +58,9 @@ export class Transaction {
   /** Whether a query has run, after which the isolation level is fixed. */
   hasQueried = false;
   assignedId: number | undefined = undefined;
+
+  readOnly = false;
+  serializable: SerializableState | undefined = undefined;
   readonly grants: Grant[] = [];
   private readonly stamps: Stamp[] = [];
   private readonly changes: ChangedRows[] = [];
@@ -85,19 +90,22 @@ export class Transaction {
 
   /** Starts a command. The snapshot holds back pruning until it is closed or the transaction ends. */
   openSnapshot(): Snapshot {
-    return this.snapshotAt(this.keepsSnapshot && this.horizon >= 0 ? this.horizon : lastCommitNumber);
+    const commitNumber = this.keepsSnapshot && this.horizon >= 0 ? this.horizon : lastCommitNumber;
+    return this.snapshotAt(commitNumber, this.isolation === 'serializable' ? SerializableSnapshot : Snapshot);
   }
 
   /** Like `openSnapshot`, but it sees every commit so far at any isolation level, as checks of constraints must. */
   openLatestSnapshot(): Snapshot {
-    return this.snapshotAt(lastCommitNumber);
+    return this.snapshotAt(lastCommitNumber, Snapshot);
   }
 
-  private snapshotAt(commitNumber: number): Snapshot {
+  private snapshotAt(commitNumber: number, kind: typeof Snapshot): Snapshot {
+    if (this.isolation === 'serializable')
+      this.serializable ??= new SerializableState(this.space.conflicts, this, this.readOnly);
     if (this.horizon < 0) this.horizon = commitNumber;
     this.hasQueried = true;
     this.openSnapshots++;
-    return new Snapshot(commitNumber, this, ++this.command);
+    return new kind(commitNumber, this, ++this.command);
   }
 
   closeSnapshot(): void {
@@ -113,10 +121,12 @@ export class Transaction {
 
   noteCreated(heap: Heap, stamp: Stamp, rowId: number): void {
     this.lastCreated = this.note(this.lastCreated, heap, stamp, rowId);
+    this.serializable?.noteWrite(heap, present(heap.row(rowId)));
   }
 
   noteDeleted(heap: Heap, stamp: Stamp, rowId: number): void {
     this.lastDeleted = this.note(this.lastDeleted, heap, stamp, rowId);
+    this.serializable?.noteWrite(heap, present(heap.row(rowId)));
   }
 
   private note(last: ChangedRows | undefined, heap: Heap, stamp: Stamp, rowId: number): ChangedRows {
@@ -153,11 +163,14 @@ export class Transaction {
 
   rollback(): void {
     if (this.assignedId !== undefined) noteAborted(this.assignedId);
+    this.serializable?.rollback();
     this.rollbackTo(START);
     this.space.finish(this);
   }
 
+  /** It fails, and changes nothing, only if the transaction cannot be serialized. */
   commit(): void {
+    this.serializable?.commit();
     if (this.stamps.length > 0) {
       lastCommitNumber++;
       for (const stamp of this.stamps) {

@@ -5,7 +5,9 @@ const tusklet = useTusklet();
 
 async function twoSessions() {
   const [first, second, watcher] = [await tusklet.connect(), await tusklet.connect(), await tusklet.connect()];
-  await first.query('create table account (id int primary key, balance int); insert into account values (1, 100), (2, 100)');
+  await first.query(
+    'create table account (id int primary key, balance int); insert into account values (1, 100), (2, 100)',
+  );
   /** Sends a statement, and resolves to `{ outcome }` once it waits for a lock. */
   const blocked = async (client, sql) => {
     const outcome = client.query(sql).catch((error) => error);
@@ -50,7 +52,9 @@ test('a row that no longer matches after the wait is left alone', async () => {
 
 test('rolling back to a savepoint frees the waiter', async () => {
   const { first, second, blocked } = await twoSessions();
-  await first.query('begin; update account set balance = 5 where id = 2; savepoint s; insert into account values (3, 1)');
+  await first.query(
+    'begin; update account set balance = 5 where id = 2; savepoint s; insert into account values (3, 1)',
+  );
   const { outcome } = await blocked(second, 'insert into account values (3, 2)');
   await first.query('rollback to s');
   expect((await outcome).rowCount).toBe(1);
@@ -91,9 +95,59 @@ test('REPEATABLE READ keeps its snapshot while old versions are pruned', async (
   await expect(first.query('delete from account')).rejects.toMatchObject({ code: '40001' });
 });
 
+test.each([
+  ['the same rows', 'true', '40001'],
+  ['their own rows', 'id = $', undefined],
+])('of two SERIALIZABLE writers that read %s, the second commits only if that is safe', async (_, read, code) => {
+  const { first, second } = await twoSessions();
+  for (const [i, client] of [first, second].entries()) {
+    await client.query(
+      `begin isolation level serializable; select sum(balance) from account where ${read.replace('$', i + 1)}`,
+    );
+  }
+  await first.query('update account set balance = -50 where id = 1');
+  await second.query('update account set balance = -50 where id = 2');
+  await first.query('commit');
+  expect((await second.query('commit').catch((error) => error)).code).toBe(code);
+});
+
+test('an advisory lock outlasts transactions, and ends with its session', async () => {
+  const { first, second, blocked } = await twoSessions();
+  await first.query('begin; select pg_advisory_lock(7); rollback');
+  expect(await valueOf(second, 'select pg_try_advisory_lock_shared(7)')).toBe(false);
+  const { outcome } = await blocked(second, 'select pg_advisory_xact_lock(7)');
+  await first.end();
+  expect((await outcome).rowCount).toBe(1);
+});
+
+test('notifications arrive after the commit, once each', async () => {
+  const { first, second } = await twoSessions();
+  const heard = [];
+  second.on('notification', ({ channel, payload }) => heard.push(`${channel} ${payload}`));
+  await second.query('listen jobs');
+  await first.query(
+    "begin; notify jobs, 'a'; notify other; savepoint s; notify jobs, 'lost'; rollback to s; select pg_notify('jobs', x) from unnest('{a,b}'::text[]) x",
+  );
+  await second.query('select');
+  expect(heard).toEqual([]);
+  await first.query('commit');
+  await second.query('select');
+  expect(heard).toEqual(['jobs a', 'jobs b']);
+});
+
+test('a session that idles in a transaction for too long is ended', async () => {
+  const { first, second } = await twoSessions();
+  const ended = new Promise((resolve) => first.once('error', resolve));
+  await first.query('set idle_in_transaction_session_timeout = 10; begin; delete from account');
+  expect((await second.query('update account set balance = 1')).rowCount).toBe(2);
+  expect((await ended).code).toBe('25P03');
+});
+
 test('concurrent transfers keep the total', async () => {
   const setup = await tusklet.connect();
-  await setup.query('create table account as select id, 100 as balance from generate_series(0, 4) id; create unique index on account (id)');
+  await setup.query(
+    'create table account as select id, 100 as balance from generate_series(0, 4) id; create unique index on account (id)',
+  );
   const worker = async (number) => {
     const client = await tusklet.connect();
     for (let i = 0; i < 150; i++) {
@@ -115,7 +169,9 @@ test('a copy of a database and its template do not see each other’s writes', a
   await template.query(`create database ${tusklet.database}_copy template ${tusklet.database}`);
   const copy = await tusklet.connect(`${tusklet.database}_copy`);
   await template.query(`delete from item where id <= 500; insert into item (doc) values ('{"n": 3}')`);
-  await copy.query(`update item set doc = '{"n": 3}' where id > 900; insert into item (doc) values ('{}'); create table own ()`);
+  await copy.query(
+    `update item set doc = '{"n": 3}' where id > 900; insert into item (doc) values ('{}'); create table own ()`,
+  );
   const state = `select (select count(*)::int from item where doc @> '{"n": 3}'), min(id), max(id), to_regclass('own')::text from item`;
   expect(await rowsOf(template, state)).toEqual([[51, 501, 1001, null]]);
   expect(await rowsOf(copy, state)).toEqual([[190, 1, 1001, 'own']]);

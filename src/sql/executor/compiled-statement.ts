@@ -75,6 +75,7 @@ export function* lockRelations(session: Session, { locks }: CompiledStatement): 
 /** The statement's locks must be held. */
 export function* runCompiled(compiled: CompiledStatement, execution: Execution, sink: RowSink): Task<Outcome> {
   if (compiled.writeCommand) execution.session.requireWritable(compiled.writeCommand);
+  if (execution.session.block.deferrable) yield* execution.session.block.awaitSafeSnapshot();
   execution.begin();
   const running = execution.session.runningStatements;
   running.push(compiled);

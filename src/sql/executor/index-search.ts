@@ -3,7 +3,7 @@ import type { KeyComparator, KeyLocator } from '../../storage/btree.ts';
 import { BTreeCursor } from '../../storage/btree-cursor.ts';
 import type { Heap } from '../../storage/heap.ts';
 import { intersect, type RowIds, unite } from '../../storage/posting-list.ts';
-import type { Space } from '../../storage/space.ts';
+import type { Transaction } from '../../storage/transaction.ts';
 import { present } from '../../types/sql-error.ts';
 import type { Datum, Row, SqlArray, Value } from '../../types/value.ts';
 import type { BTreeSearch, InvertedSearch, Search } from '../planner/plan.ts';
@@ -18,7 +18,7 @@ export interface RowIdSource {
 }
 
 /** `values` are those of `searchValues`. */
-export type BoundSearch = (space: Space, heap: Heap, values: Row) => RowIdSource;
+export type BoundSearch = (transaction: Transaction, heap: Heap, values: Row) => RowIdSource;
 
 class ListSource implements RowIdSource {
   private position = 0;
@@ -64,9 +64,9 @@ export function bindSearch(session: Session, search: Search): BoundSearch {
   if (search.kind === 'btree') return bindBTreeSearch(session, search);
   if (search.kind === 'inverted') return bindInvertedSearch(session, search);
   const parts = search.parts.map((part) => ({ open: bindSearch(session, part), count: searchValues(part).length }));
-  return (space, heap, values) => {
+  return (transaction, heap, values) => {
     const rest = [...values];
-    const sources = parts.map(({ open, count }) => open(space, heap, rest.splice(0, count)));
+    const sources = parts.map(({ open, count }) => open(transaction, heap, rest.splice(0, count)));
     return new ListSource(
       search.kind === 'or'
         ? inHeapOrder(sources)
@@ -117,23 +117,27 @@ function bindLocator(
 
 function bindBTreeSearch(session: Session, search: BTreeSearch): BoundSearch {
   const { index, equalities } = search;
-  const { compare } = session.derived(bindIndex, index);
+  const bound = session.derived(bindIndex, index);
   const comparators = index.keys.map((key) => keyComparator(session.catalog, key));
   const locatorFor = bindLocator(search, comparators);
   const listAt = equalities.findIndex(({ match }) => match === 'anyOf');
   const [backward, streamed] = [search.direction === 'backward', isStreamed(search)];
-  return (space, heap, values) => {
+  return (transaction, heap, values) => {
     for (let i = 0; i < values.length; i++)
       if (values[i] === null && equalities[i]?.match !== 'null') return new ListSource([]);
-    const tree = space.btree(index.store);
-    if (listAt < 0 && streamed) return new BTreeCursor(tree, heap, compare, locatorFor(values), backward);
+    const open = (range: Row): BTreeCursor => {
+      const locate = locatorFor(range);
+      transaction.serializable?.noteRead(heap, bound.isPlain ? (row) => locate(bound.plainKey(row)) === 0 : undefined);
+      return new BTreeCursor(transaction.space.btree(index.store), heap, bound.compare, locate, backward);
+    };
+    if (listAt < 0 && streamed) return open(values);
     const ranges =
       listAt < 0
         ? [values]
         : distinctInOrder(values[listAt] as SqlArray, present(comparators[listAt])).map((value) =>
             values.with(listAt, value),
           );
-    const cursors = ranges.map((range) => new BTreeCursor(tree, heap, compare, locatorFor(range), backward));
+    const cursors = ranges.map(open);
     return streamed ? new ChainedSource(backward ? cursors.reverse() : cursors) : new ListSource(inHeapOrder(cursors));
   };
 }
@@ -147,10 +151,11 @@ function bindInvertedSearch({ catalog }: Session, { index, terms }: InvertedSear
   const queries = terms.map(({ key, operator }) =>
     present(catalog.derived(bindGinKey, present(index.keys[key]))?.queries[operator]),
   );
-  return (space, heap, values) => {
+  return (transaction, heap, values) => {
     if (values.includes(null)) return new ListSource([]);
+    transaction.serializable?.noteRead(heap, undefined);
     const parts = queries.map((query, i) => query(values[i] as Datum));
-    const found = space.invertedIndex(index.store).search({ kind: 'and', parts });
+    const found = transaction.space.invertedIndex(index.store).search({ kind: 'and', parts });
     return new ListSource(found ?? Array.from(heap.versions(), ([rowId]) => rowId));
   };
 }

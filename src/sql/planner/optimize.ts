@@ -1,4 +1,5 @@
 /** Rebuilds a lowered plan: conditions move down as far as they may, and every operator gets its method and estimate. */
+
 import { systemRelationProfile } from '../system/relations.ts';
 import { withoutRelabeling } from '../tree/builders.ts';
 import type { Expression, Slot } from '../tree/expression.ts';
@@ -9,6 +10,7 @@ import { isConstant } from './constant-folding.ts';
 import { combinedSelectivity, groupCount, sortCost } from './estimates.ts';
 import { optimizeJoin } from './joins.ts';
 import { limitedInput, readExtremes } from './ordered-reads.ts';
+import { isPruned } from './partition-pruning.ts';
 import {
   type AggregatePlan,
   type Append,
@@ -215,8 +217,9 @@ function optimizeAppend(planning: Planning, plan: Append, conditions: readonly E
       isMovable(planning.catalog, condition) &&
       plan.branches.every((branch) => beneath(planning, condition, valuesOf(branch))),
   );
-  const branches = plan.branches.map((branch) => {
+  const branches = plan.branches.flatMap((branch) => {
     const own = below.flatMap((condition) => beneath(planning, condition, valuesOf(branch)) ?? []);
+    if (branch.plan.kind === 'tableScan' && isPruned(planning, branch.plan, own)) return [];
     return { plan: optimize(planning, branch.plan, own), outputs: branch.outputs };
   });
   return withFilter(planning, { ...plan, branches, estimate: total(branches) }, above);

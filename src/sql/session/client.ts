@@ -1,5 +1,6 @@
 import { type Notice, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
+import type { Notification } from './notifications.ts';
 
 export interface CopyOutput {
   /** Sends one row. Returns true if `flush` must be called before the next. */
@@ -16,6 +17,7 @@ export interface CopyInput {
 /** The other end of a session. */
 export interface Client {
   notice(notice: Notice): void;
+  notify(notification: Notification): void;
   beginCopyIn(columnCount: number, binary: boolean): CopyInput;
   beginCopyOut(columnCount: number, binary: boolean): CopyOutput;
   /** Reports the error as fatal, and ends the connection and its session. */

@@ -20,11 +20,14 @@ const FIXED_CONTEXTS: Record<string, string> = {
   'superuser-backend': 'cannot be set after connection start',
 };
 
+const SESSION_TIMEOUTS = ['idle_session_timeout', 'idle_in_transaction_session_timeout', 'transaction_timeout'];
+
 /** What is read for every statement, kept ready. */
 interface Derived {
   readonly format: FormatSettings;
   readonly defaultModes: TransactionModes;
   readonly statementTimeoutMs: number;
+  readonly hasSessionTimeouts: boolean;
 }
 
 const ruleOf = (key: string): SettingRule | undefined =>
@@ -51,6 +54,10 @@ export class Settings {
 
   get defaultModes(): TransactionModes {
     return this.derived().defaultModes;
+  }
+
+  get hasSessionTimeouts(): boolean {
+    return this.derived().hasSessionTimeouts;
   }
 
   get statementTimeoutMs(): number {
@@ -204,6 +211,7 @@ export class Settings {
       readOnly: this.isOn('default_transaction_read_only'),
       deferrable: this.isOn('default_transaction_deferrable'),
     };
-    return { format, defaultModes, statementTimeoutMs: this.number('statement_timeout') };
+    const hasSessionTimeouts = SESSION_TIMEOUTS.some((key) => this.number(key) > 0);
+    return { format, defaultModes, hasSessionTimeouts, statementTimeoutMs: this.number('statement_timeout') };
   }
 }

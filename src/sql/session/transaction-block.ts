@@ -2,7 +2,7 @@
 import { type IsolationLevel, type Savepoint, Transaction } from '../../storage/transaction.ts';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { SQLSTATES } from '../../types/sqlstates.ts';
-import type { Task } from '../../types/task.ts';
+import { type Task, waitFor } from '../../types/task.ts';
 import type { Session } from './session.ts';
 
 /** `implicit` is the transaction of statements outside BEGIN. A `failed` block waits for ROLLBACK. */
@@ -16,8 +16,8 @@ export interface TransactionModes {
 
 export class TransactionBlock {
   state: BlockState = 'idle';
-  readOnly = false;
   deferrable = false;
+  awaitsSafeSnapshot = false;
   /** Set while the implicit transaction is one of several statements. */
   multipleStatements = false;
   /** Runs at every commit of the session, after the work of `beforeCommit`. */
@@ -28,6 +28,31 @@ export class TransactionBlock {
   private failedModes: TransactionModes | undefined = undefined;
 
   constructor(private readonly session: Session) {}
+
+  get readOnly(): boolean {
+    return this.session.transaction?.readOnly === true;
+  }
+
+  set readOnly(readOnly: boolean) {
+    present(this.session.transaction).readOnly = readOnly;
+  }
+
+  /** SERIALIZABLE READ ONLY DEFERRABLE starts at a moment when no serializable transaction can write, and so never fails. */
+  *awaitSafeSnapshot(): Task<void> {
+    const transaction = present(this.session.transaction);
+    const mayWrite = (other: Transaction): boolean => other.serializable?.readOnly === false;
+    if (transaction.isolation !== 'serializable' || !transaction.readOnly || transaction.hasQueried) return;
+    this.awaitsSafeSnapshot = true;
+    try {
+      for (;;) {
+        const writer = [...transaction.space.transactions].find(mayWrite);
+        if (!writer) return;
+        yield* waitFor(writer.nextOutcome());
+      }
+    } finally {
+      this.awaitsSafeSnapshot = false;
+    }
+  }
 
   get modes(): TransactionModes {
     const isolation = this.session.transaction?.isolation;

@@ -1,6 +1,7 @@
 import type { Commands } from '../command.ts';
 import { databaseCommands } from './databases.ts';
 import { explainCommands } from './explain.ts';
+import { notificationCommands } from './notifications.ts';
 import { settingCommands } from './settings.ts';
 import { transactionCommands } from './transactions.ts';
 import { vacuumCommands } from './vacuum.ts';
@@ -11,4 +12,5 @@ export const sessionCommands = (): Commands => ({
   ...databaseCommands(),
   ...explainCommands(),
   ...vacuumCommands(),
+  ...notificationCommands(),
 });

@@ -1,6 +1,7 @@
 import type { Family } from '../../functions/builtin.ts';
 import { accessItemCodec, accessItemFunctions } from './access-items.ts';
 import { catalogInformationFunctions } from './catalog-information.ts';
+import { coordinationFunctions } from './coordination.ts';
 import { definitionFunctions } from './definitions.ts';
 import { indexPropertyFunctions } from './index-properties.ts';
 import { informationSchemaFunctions } from './information-schema.ts';
@@ -27,6 +28,7 @@ export const systemFamily: Family = {
     ...privilegeFunctions(),
     ...accessItemFunctions(),
     ...transactionFunctions(),
+    ...coordinationFunctions(),
     ...informationSchemaFunctions(),
     ...viewFunctions(),
   ],

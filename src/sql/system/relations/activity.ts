@@ -99,6 +99,10 @@ function locksOf(holder: Session): HeldLock[] {
   ];
 }
 
+function advisoryKeyPart({ kind, id }: HeldLock, part: number): number | undefined {
+  return kind === 'advisory' ? Number(String(id).split(',')[part]) : undefined;
+}
+
 const pgLocks = (): Definition =>
   define(
     'pg_locks',
@@ -108,6 +112,9 @@ const pgLocks = (): Definition =>
       database: ({ kind, holder }) => (kind === 'transactionid' ? undefined : holder.database.oid),
       relation: ({ kind, id }) => (kind === 'relation' ? Number(id) : undefined),
       transactionid: ({ kind, id }) => (kind === 'transactionid' ? Number(id) : undefined),
+      classid: (lock) => advisoryKeyPart(lock, 0),
+      objid: (lock) => advisoryKeyPart(lock, 1),
+      objsubid: (lock) => advisoryKeyPart(lock, 2),
       virtualtransaction: ({ holder }) => `${holder.processId}/${holder.transaction ? 1 : 0}`,
       pid: ({ holder }) => holder.processId,
       mode: ({ mode }) => `${mode}Lock`,

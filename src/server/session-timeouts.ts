@@ -1,0 +1,49 @@
+/** The time-outs that end a whole session: when idle, when idle in a transaction, and for a transaction. */
+import { currentTimestamp } from '../sql/session/clock.ts';
+import type { Session } from '../sql/session/session.ts';
+import type { Transaction } from '../storage/transaction.ts';
+import { SqlError } from '../types/sql-error.ts';
+
+const SUBJECTS = {
+  idle_session_timeout: 'idle-session',
+  idle_in_transaction_session_timeout: 'idle-in-transaction',
+  transaction_timeout: 'transaction',
+} as const;
+
+export class SessionTimeouts {
+  private idleTimer: NodeJS.Timeout | undefined = undefined;
+  private transactionTimer: NodeJS.Timeout | undefined = undefined;
+  private timedTransaction: Transaction | undefined = undefined;
+
+  constructor(private readonly session: Session) {}
+
+  /** To be called whenever the connection's task has waited or ended. */
+  update(isIdle: boolean): void {
+    const { transaction, block, settings, transactionTimestamp } = this.session;
+    if (!settings.hasSessionTimeouts && !this.idleTimer && !this.transactionTimer) return;
+    clearTimeout(this.idleTimer);
+    this.idleTimer = isIdle
+      ? this.start(block.state === 'idle' ? 'idle_session_timeout' : 'idle_in_transaction_session_timeout', 0)
+      : undefined;
+    if (this.transactionTimer && transaction === this.timedTransaction && settings.number('transaction_timeout') > 0)
+      return;
+    clearTimeout(this.transactionTimer);
+    this.timedTransaction = transaction;
+    this.transactionTimer =
+      transaction && this.start('transaction_timeout', (currentTimestamp() - transactionTimestamp) / 1000);
+  }
+
+  stop(): void {
+    clearTimeout(this.idleTimer);
+    clearTimeout(this.transactionTimer);
+  }
+
+  private start(setting: keyof typeof SUBJECTS, elapsedMs: number): NodeJS.Timeout | undefined {
+    const timeoutMs = this.session.settings.number(setting);
+    const expire = (): void =>
+      this.session.client.terminate(
+        new SqlError(setting, `terminating connection due to ${SUBJECTS[setting]} timeout`),
+      );
+    return timeoutMs > 0 ? setTimeout(expire, Math.max(0, timeoutMs - elapsedMs)) : undefined;
+  }
+}

@@ -1,0 +1,58 @@
+/** LISTEN and NOTIFY. Both take effect at commit, and a session hears of a notification between its transactions. */
+import { present, SqlError } from '../../types/sql-error.ts';
+import { MAX_NAME_BYTES } from '../../types/text.ts';
+import type { Session } from './session.ts';
+
+const MAX_PAYLOAD_BYTES = 7999;
+
+export interface Notification {
+  readonly processId: number;
+  readonly channel: string;
+  readonly payload: string;
+}
+
+const newChannelSet = (): Set<string> => new Set();
+const newOutbox = (): Map<string, Notification> => new Map();
+
+export function listeningChannels(session: Session): Set<string> {
+  return session.sessionState(newChannelSet);
+}
+
+export function listen(session: Session, channel: string): void {
+  present(session.transaction).addEffect({ commit: () => listeningChannels(session).add(channel) });
+}
+
+/** Without a channel, all of them. */
+export function unlisten(session: Session, channel?: string): void {
+  const channels = listeningChannels(session);
+  present(session.transaction).addEffect({
+    commit: () => (channel === undefined ? channels.clear() : channels.delete(channel)),
+  });
+}
+
+export function notify(session: Session, channel: string, payload: string): void {
+  if (channel === '') throw new SqlError('invalid_parameter_value', 'channel name cannot be empty');
+  if (Buffer.byteLength(channel) > MAX_NAME_BYTES)
+    throw new SqlError('invalid_parameter_value', 'channel name too long');
+  if (Buffer.byteLength(payload) > MAX_PAYLOAD_BYTES)
+    throw new SqlError('invalid_parameter_value', 'payload string too long');
+  const transaction = present(session.transaction);
+  const outbox = session.block.transactionState(newOutbox);
+  const key = `${channel}\0${payload}`;
+  if (outbox.has(key)) return;
+  // Delivery comes after all other effects, so that a LISTEN later in the same transaction counts.
+  if (outbox.size === 0)
+    session.block.beforeCommit(function* () {
+      transaction.addEffect({ commit: () => deliver(session, outbox.values()) });
+    });
+  outbox.set(key, { processId: session.processId, channel, payload });
+  transaction.addEffect({ rollback: () => outbox.delete(key) });
+}
+
+function deliver({ cluster, database }: Session, notifications: Iterable<Notification>): void {
+  const sessions = cluster.sessionsOn(database.oid);
+  for (const notification of notifications) {
+    for (const other of sessions)
+      if (listeningChannels(other).has(notification.channel)) other.client.notify(notification);
+  }
+}

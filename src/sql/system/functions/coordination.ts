@@ -1,0 +1,97 @@
+/** Functions by which sessions act on each other: advisory locks, notifications and signals. */
+import { LockWait } from '../../../storage/locks.ts';
+import { SqlError } from '../../../types/sql-error.ts';
+import type { Task } from '../../../types/task.ts';
+import { type Int8, SqlArray } from '../../../types/value.ts';
+import { executionOf } from '../../executor/execution.ts';
+import { type Builtin, scalar, setOf, waiting } from '../../functions/builtin.ts';
+import type { CallContext } from '../../functions/call-context.ts';
+import {
+  type AdvisoryLock,
+  releaseAdvisoryLock,
+  releaseAdvisoryLocks,
+  takeAdvisoryLock,
+  tryAdvisoryLock,
+} from '../../session/advisory-locks.ts';
+import { terminatedByAdministrator } from '../../session/client.ts';
+import { listeningChannels, notify } from '../../session/notifications.ts';
+import type { Session } from '../../session/session.ts';
+
+const sessionOf = (context: CallContext): Session => executionOf(context).session;
+const wideKey = (key: Int8): string => `${BigInt.asUintN(32, BigInt(key) >> 32n)},${BigInt.asUintN(32, BigInt(key))},1`;
+const pairKey = (first: number, second: number): string => `${first >>> 0},${second >>> 0},2`;
+
+function advisoryFunctions(mode: AdvisoryLock['mode'], forTransaction: boolean): Builtin[] {
+  const suffix = mode === 'Share' ? '_shared' : '';
+  const name = `advisory_${forTransaction ? 'xact_' : ''}lock${suffix}`;
+  function* take(id: string, context: CallContext): Task<''> {
+    yield* takeAdvisoryLock(sessionOf(context), { id, mode, forTransaction });
+    return '';
+  }
+  const reporting = (functionName: string, act: (session: Session, lock: AdvisoryLock) => boolean): Builtin[] => [
+    scalar(functionName, ['int8'], 'bool', (key, context) =>
+      act(sessionOf(context), { id: wideKey(key), mode, forTransaction }),
+    ),
+    scalar(functionName, ['int4', 'int4'], 'bool', (a, b, context) =>
+      act(sessionOf(context), { id: pairKey(a, b), mode, forTransaction }),
+    ),
+  ];
+  return [
+    waiting(`pg_${name}`, ['int8'], 'void', (key, context) => take(wideKey(key), context)),
+    waiting(`pg_${name}`, ['int4', 'int4'], 'void', (a, b, context) => take(pairKey(a, b), context)),
+    ...reporting(`pg_try_${name}`, tryAdvisoryLock),
+    ...(forTransaction ? [] : reporting(`pg_advisory_unlock${suffix}`, releaseAdvisoryLock)),
+  ];
+}
+
+function signal(context: CallContext, processId: number, verb: string, act: (target: Session) => void): boolean {
+  const session = sessionOf(context);
+  const target = session.cluster.sessions.get(processId);
+  if (!target) session.warn(`PID ${processId} is not a PostgreSQL backend process`);
+  else if (session.settings.isOn('is_superuser') || target.loginRole.oid === session.currentUser) act(target);
+  else throw new SqlError('insufficient_privilege', `permission denied to ${verb}`);
+  return target !== undefined;
+}
+
+function blockers(context: CallContext, processId: number, forSnapshot: boolean): SqlArray<number> {
+  const wait = sessionOf(context).cluster.sessions.get(processId);
+  const isBlocked = wait?.currentWait instanceof LockWait && wait.block.awaitsSafeSnapshot === forSnapshot;
+  return SqlArray.of(isBlocked ? wait.currentWait.blockers().map((locker) => locker.processId) : []);
+}
+
+export function coordinationFunctions(): Builtin[] {
+  return [
+    ...(['Share', 'Exclusive'] as const).flatMap((mode) => [
+      ...advisoryFunctions(mode, false),
+      ...advisoryFunctions(mode, true),
+    ]),
+    scalar('pg_advisory_unlock_all', [], 'void', (context) => {
+      releaseAdvisoryLocks(sessionOf(context));
+      return '';
+    }),
+    scalar('pg_notify', ['text?', 'text?'], 'void', (channel, payload, context) => {
+      notify(sessionOf(context), channel ?? '', payload ?? '');
+      return '';
+    }),
+    setOf('pg_listening_channels', [], 'text', (context) => [...listeningChannels(sessionOf(context))]),
+    // Notifications wait with each listener, so there is no shared queue to fill.
+    scalar('pg_notification_queue_usage', [], 'float8', () => 0),
+    scalar('pg_blocking_pids', ['int4'], 'int4[]', (processId, context) => blockers(context, processId, false)),
+    scalar('pg_safe_snapshot_blocking_pids', ['int4'], 'int4[]', (processId, context) =>
+      blockers(context, processId, true),
+    ),
+    waiting('pg_cancel_backend', ['int4'], 'bool', function* (processId, context) {
+      const found = signal(context, processId, 'cancel query', ({ scheduler }) => scheduler.cancel());
+      yield* executionOf(context).pause();
+      return found;
+    }),
+    waiting('pg_terminate_backend', ['int4', 'int8'], 'bool', function* (processId, timeoutMs, context) {
+      if (timeoutMs < 0) throw new SqlError('numeric_value_out_of_range', '"timeout" must not be negative');
+      const found = signal(context, processId, 'terminate process', ({ client }) =>
+        client.terminate(terminatedByAdministrator()),
+      );
+      yield* executionOf(context).pause();
+      return found;
+    }),
+  ];
+}
