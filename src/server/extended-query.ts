@@ -57,7 +57,7 @@ export class ExtendedQueries {
     reader.finish();
     session.beginStatement(text);
     if (name === '') session.preparedStatements.delete(name);
-    const statements = session.cluster.statements.prepare(text, types);
+    const statements = session.cluster.statements.prepare(session, text, types);
     if (statements.length > 1)
       throw new SqlError('syntax_error', 'cannot insert multiple commands into a prepared statement');
     admit(session, statements[0]);
@@ -130,8 +130,8 @@ export class ExtendedQueries {
     const { session, channel } = this;
     const { reader, writer } = channel;
     const [name, limit] = [reader.string(), reader.int32()];
- reader.finish();
- const portal = this.portalNamed(name);
+    reader.finish();
+    const portal = this.portalNamed(name);
     const { text, columns } = portal.source;
     const statement = this.statements.get(portal);
     session.beginStatement(text);

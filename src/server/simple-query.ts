@@ -24,7 +24,7 @@ export function* runSimpleQuery(channel: Channel, session: Session, text: string
   session.beginStatement(text);
   block.ensureStarted();
   const general = block.state === 'failed' ? undefined : cluster.statements.generalize(session, text);
-  const statements = general ? [general.statement] : cluster.statements.prepare(text);
+  const statements = general ? [general.statement] : cluster.statements.prepare(session, text);
   block.multipleStatements = statements.length > 1;
   for (let i = 0; i < statements.length; i++) {
     const statement = statements[i] as PreparedStatement;

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { serialize } from 'pg-protocol';
 import { expect, test } from 'vitest';
-import { useTusklet, valueOf } from '../support/fixture.js';
+import { firstValue, useTusklet } from '../support/fixture.js';
 import { frame, summary, Wire } from '../support/wire.js';
 
 const tusklet = useTusklet();
@@ -10,7 +10,14 @@ const login = (parameters) => Wire.login(tusklet.server.port, { database: tuskle
 test('the greeting reports version 18 and the startup settings', async () => {
   const wire = await login({ application_name: 'probe', options: '-c DateStyle=German --search-path=a,b' });
   expect(wire.greeting.map(summary)).toEqual(
-    expect.arrayContaining(['authenticationOk', 'server_version=18.0', 'application_name=probe', 'DateStyle=German, DMY', 'search_path=a,b', 'backendKeyData']),
+    expect.arrayContaining([
+      'authenticationOk',
+      'server_version=18.0',
+      'application_name=probe',
+      'DateStyle=German, DMY',
+      'search_path=a,b',
+      'backendKeyData',
+    ]),
   );
   wire.close();
 });
@@ -31,20 +38,23 @@ test.each([
   expect((await (await login()).exchange(bytes)).map(summary)).toEqual(['FATAL 08P01', 'closed']);
 });
 
-test.each(['select count(*) from generate_series(1, 1e12::bigint)', 'select pg_sleep(600)'])('cancel ends %s, while others go on', async (sql) => {
-  const wire = await login();
-  const { processID, secretKey } = wire.greeting.find(({ name }) => name === 'backendKeyData');
-  wire.send(serialize.query(sql));
-  await wire.until('rowDescription');
-  expect(await valueOf(await tusklet.connect(), 'select 1')).toBe(1);
-  for (const key of [secretKey ^ 1, secretKey]) {
-    const canceller = await Wire.open(tusklet.server.port);
-    await canceller.exchange(serialize.cancel(processID, key));
-  }
-  expect((await wire.until('readyForQuery')).map(summary)).toEqual(['ERROR 57014', 'ready I']);
-  expect((await wire.exchange(serialize.query('select 2'))).map(summary)).toContain('row ["2"]');
-  wire.close();
-});
+test.each(['select count(*) from generate_series(1, 1e12::bigint)', 'select pg_sleep(600)'])(
+  'cancel ends %s, while others go on',
+  async (sql) => {
+    const wire = await login();
+    const { processID, secretKey } = wire.greeting.find(({ name }) => name === 'backendKeyData');
+    wire.send(serialize.query(sql));
+    await wire.until('rowDescription');
+    expect(await firstValue(await tusklet.connect(), 'select 1')).toBe(1);
+    for (const key of [secretKey ^ 1, secretKey]) {
+      const canceller = await Wire.open(tusklet.server.port);
+      await canceller.exchange(serialize.cancel(processID, key));
+    }
+    expect((await wire.until('readyForQuery')).map(summary)).toEqual(['ERROR 57014', 'ready I']);
+    expect((await wire.exchange(serialize.query('select 2'))).map(summary)).toContain('row ["2"]');
+    wire.close();
+  },
+);
 
 test('statement_timeout ends a statement that never waits', async () => {
   const client = await tusklet.connect();
@@ -60,7 +70,7 @@ test('a dropped connection rolls back and frees its locks', async () => {
   await wire.exchange(serialize.query('begin; insert into t values (1)'));
   wire.close();
   await client.query('insert into t values (1)');
-  expect(await valueOf(client, 'select count(*)::int from t')).toBe(1);
+  expect(await firstValue(client, 'select count(*)::int from t')).toBe(1);
 });
 
 test('nesting that is too deep is refused, and the parser recovers', async () => {
@@ -68,7 +78,7 @@ test('nesting that is too deep is refused, and the parser recovers', async () =>
   for (let round = 0; round < 15; round++) {
     await expect(client.query(`select ${'1+'.repeat(50_000)}${round}`)).rejects.toMatchObject({ code: '54001' });
   }
-  expect(await valueOf(client, 'select 1 + 2')).toBe(3);
+  expect(await firstValue(client, 'select 1 + 2')).toBe(3);
 });
 
 test('damaged messages never harm the server or committed data', async () => {
@@ -90,5 +100,5 @@ test('damaged messages never harm the server or committed data', async () => {
     expect((await wire.until('closed')).map(summary).join()).not.toContain('XX000');
   });
   await fc.assert(survives, { seed: 1, numRuns: 300 });
-  expect(await valueOf(client, 'select answer from kept')).toBe(42);
+  expect(await firstValue(client, 'select answer from kept')).toBe(42);
 });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { rowsOf, useTusklet, valueOf } from '../support/fixture.js';
+import { firstValue, rowsOf, useTusklet } from '../support/fixture.js';
 
 const tusklet = useTusklet();
 
@@ -30,13 +30,20 @@ test('long VALUES and IN lists are data, not code', async () => {
   client.on('notice', ({ message }) => lengths.push(message.length));
   const numbers = Array.from({ length: 5000 }, (_, i) => i);
   await client.query('set tusklet.print_code = on');
-  expect(await valueOf(client, `select count(*)::int from (values (${numbers.join('),(')})) v(n) where n * 2 in (${numbers})`)).toBe(2500);
+  expect(
+    await firstValue(
+      client,
+      `select count(*)::int from (values (${numbers.join('),(')})) v(n) where n * 2 in (${numbers})`,
+    ),
+  ).toBe(2500);
   expect(Math.max(...lengths)).toBeLessThan(2000);
 });
 
 test('statements that differ only in their literals keep their own meaning', async () => {
   const client = await tusklet.connect();
-  await client.query(`create table t (id int, name varchar(3), at timestamptz); insert into t values (1, 'a', '2024-01-01 00:00Z'), (-2, 'it''', null)`);
+  await client.query(
+    `create table t (id int, name varchar(3), at timestamptz); insert into t values (1, 'a', '2024-01-01 00:00Z'), (-2, 'it''', null)`,
+  );
   const names = async (where) => (await rowsOf(client, `select name from t where ${where}`)).flat();
   for (let round = 0; round < 3; round++) {
     expect(await names('id = 1')).toEqual(['a']);

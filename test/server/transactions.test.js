@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { rowsOf, useTusklet, valueOf } from '../support/fixture.js';
+import { firstValue, rowsOf, useTusklet } from '../support/fixture.js';
 
 const tusklet = useTusklet();
 
@@ -11,7 +11,7 @@ async function twoSessions() {
   /** Sends a statement, and resolves to `{ outcome }` once it waits for a lock. */
   const blocked = async (client, sql) => {
     const outcome = client.query(sql).catch((error) => error);
-    while (!(await valueOf(watcher, 'select cardinality(pg_blocking_pids($1)) > 0', [client.processID])));
+    while (!(await firstValue(watcher, 'select cardinality(pg_blocking_pids($1)) > 0', [client.processID])));
     return { outcome };
   };
   return { first, second, blocked };
@@ -114,7 +114,7 @@ test.each([
 test('an advisory lock outlasts transactions, and ends with its session', async () => {
   const { first, second, blocked } = await twoSessions();
   await first.query('begin; select pg_advisory_lock(7); rollback');
-  expect(await valueOf(second, 'select pg_try_advisory_lock_shared(7)')).toBe(false);
+  expect(await firstValue(second, 'select pg_try_advisory_lock_shared(7)')).toBe(false);
   const { outcome } = await blocked(second, 'select pg_advisory_xact_lock(7)');
   await first.end();
   expect((await outcome).rowCount).toBe(1);
@@ -156,7 +156,7 @@ test('concurrent transfers keep the total', async () => {
       await client.query(`update account set balance = balance - ${i} where id = ${low}`);
       await client.query('update account set balance = balance + $1 where id = $2', [i, high]);
       await client.query(i % 7 === 0 ? 'rollback' : 'commit');
-      expect(await valueOf(client, 'select sum(balance)::int from account')).toBe(500);
+      expect(await firstValue(client, 'select sum(balance)::int from account')).toBe(500);
     }
   };
   await Promise.all([0, 1, 2, 3, 4, 5].map(worker));

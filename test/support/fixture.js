@@ -34,6 +34,6 @@ export async function rowsOf(client, text, values) {
   return (await client.query({ text, values, rowMode: 'array' })).rows;
 }
 
-export async function valueOf(client, text, values) {
+export async function firstValue(client, text, values) {
   return (await rowsOf(client, text, values))[0][0];
 }

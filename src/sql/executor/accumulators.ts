@@ -14,26 +14,41 @@ import { sortInSteps } from './sorter.ts';
 export interface RowAccumulator {
   /** Returns a task if it has to wait. */
   add(inputs: Row): Task<void> | undefined;
+  /** As `Accumulator.remove`. */
+  remove(inputs: Row): boolean | Task<boolean>;
   result(): Task<Value>;
 }
 
 /** `call` must have only the aggregate's own arguments. */
-export function bindAccumulator(session: Session, call: CallBase): (execution: Execution) => RowAccumulator {
+export function bindAccumulator(
+  session: Session,
+  call: CallBase,
+  moving = false,
+): (execution: Execution) => RowAccumulator {
   const routine = session.catalog.get('routine', call.routine);
   if (routine.aggregation?.parts) {
-    const start = bindUserAggregate(session, routine, siteOf(session.catalog, call), call.arguments);
+    const start = bindUserAggregate(session, routine, siteOf(session.catalog, call), call.arguments, moving);
     return (execution) => {
       const state = start(execution);
-      return { add: (inputs) => state.add(...inputs), result: () => state.result() };
+      return {
+        add: (inputs) => state.add(...inputs),
+        remove: (inputs) => state.remove(...inputs),
+        result: () => state.result(),
+      };
     };
   }
   const bound = bindCall(session, call);
   return (execution) => {
     const state = (bound.implementation as (context: Execution) => Accumulator)(execution);
+    const counts = (values: Row): boolean => values.every((value, i) => value !== null || bound.nullable[i]);
     return {
       add(inputs): undefined {
         const values = spreadArguments(bound, inputs);
-        if (values.every((value, i) => value !== null || bound.nullable[i])) state.add(...values);
+        if (counts(values)) state.add(...values);
+      },
+      remove(inputs) {
+        const values = spreadArguments(bound, inputs);
+        return !counts(values) || state.remove?.(...values) === true;
       },
       *result() {
         return state.result();

@@ -1,6 +1,8 @@
 /** A plan as a function. It holds nothing of the session or the database that it was made in, so both can share it. */
+
 import type { Space } from '../../storage/space.ts';
 import type { Task } from '../../types/task.ts';
+import type { Row } from '../../types/value.ts';
 import { MINIMUM_ROWS } from '../planner/estimates.ts';
 import { planStatement } from '../planner/plan-statement.ts';
 import { Planning, type RelationLock } from '../planner/planning.ts';
@@ -23,7 +25,7 @@ export class CompiledStatement {
   readonly locks: readonly RelationLock[];
   readonly writeCommand: string | undefined;
   /** Returns the number of rows. */
-  readonly run: (execution: Execution, sink: RowSink) => Task<number>;
+  readonly run: (execution: Execution, sink: RowSink, parameters: Row) => Task<number>;
   private readonly sizes: readonly { readonly store: number; readonly rows: number }[];
 
   constructor(
@@ -40,11 +42,7 @@ export class CompiledStatement {
         : `${statement.kind.toUpperCase()} `;
     const code = new Code(planning, { perStatement: true, counters });
     const send = this.columns ? `if(out.push(${array(valuesCode(code, outputs))}))${code.wait('out.flush()')};` : '';
-    this.run = code.finish(
-      'x,out',
-      `const p=x.parameters;var n=0;${planCode(code, plan, `n++;${send}`)}return n;`,
-      true,
-    );
+    this.run = code.finish('x,out,p', `var n=0;${planCode(code, plan, `n++;${send}`)}return n;`, true);
     this.locks = planning.locks;
     this.writeCommand = planning.writeCommand;
     this.sizes = [...planning.sizes].map(([store, rows]) => ({ store, rows: Math.max(rows, MINIMUM_ROWS) }));
@@ -80,7 +78,7 @@ export function* runCompiled(compiled: CompiledStatement, execution: Execution, 
   const running = execution.session.runningStatements;
   running.push(compiled);
   try {
-    const rowCount = yield* compiled.run(execution, sink);
+    const rowCount = yield* compiled.run(execution, sink, execution.parameters);
     if (execution.hasFinalWork) yield* execution.finish();
     return { tag: compiled.tagPrefix + rowCount, rowCount };
   } finally {

@@ -1,12 +1,14 @@
 /** Computes window functions over rows that are sorted by partition and then by the window's order. */
+
 import { present, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import type { Row, Value } from '../../types/value.ts';
+import { isMovable } from '../planner/conditions.ts';
 import type { WindowPlan } from '../planner/plan.ts';
 import type { Session } from '../session/session.ts';
 import { BOOLEAN } from '../tree/builders.ts';
 import type { WindowCall } from '../tree/expression.ts';
-import type { FrameBound } from '../tree/query.ts';
+import type { Frame, FrameBound } from '../tree/query.ts';
 import { bindAccumulator, type RowAccumulator } from './accumulators.ts';
 import type { Execution } from './execution.ts';
 import { bindFunction, callSite, missingImplementation } from './function-binding.ts';
@@ -71,9 +73,9 @@ const WINDOW_FUNCTIONS: Record<string, WindowFunction> = {
 /** Appends the call's value for each row of a partition. */
 type Evaluator = (partition: Partition, results: Value[], execution: Execution) => Task<void>;
 
-function bindWindowCall(session: Session, call: WindowCall, offset: number): Evaluator {
+function bindWindowCall(session: Session, call: WindowCall, offset: number, frame: Frame): Evaluator {
   const declared = session.catalog.get('routine', call.routine);
-  if (declared.aggregation) return bindFrameAggregate(session, call, offset);
+  if (declared.aggregation) return bindFrameAggregate(session, call, offset, frame);
   const routine = session.catalog.get('routine', declared.definition?.aliasOf ?? declared.oid);
   const evaluate = routine.language === 'internal' ? WINDOW_FUNCTIONS[routine.name] : undefined;
   if (!evaluate) throw missingImplementation(session.catalog, routine);
@@ -85,10 +87,13 @@ function bindWindowCall(session: Session, call: WindowCall, offset: number): Eva
   };
 }
 
-/** While the frame only grows at its end, rows are added to the same state. Otherwise the aggregate starts over. */
-function bindFrameAggregate(session: Session, call: WindowCall, offset: number): Evaluator {
+/** Rows are added to the state as they enter the frame, and taken back as they leave. Failing that, it starts over. */
+function bindFrameAggregate(session: Session, call: WindowCall, offset: number, frame: Frame): Evaluator {
   const inputs = call.hasFilter ? call.arguments.slice(0, -1) : call.arguments;
-  const start = bindAccumulator(session, { ...call, arguments: inputs });
+  const moving =
+    frame.start.kind !== 'unboundedPreceding' &&
+    call.arguments.every((argument) => isMovable(session.catalog, argument));
+  const start = bindAccumulator(session, { ...call, arguments: inputs }, moving);
   const inputsEnd = offset + inputs.length;
   return function* (partition, results, execution) {
     let state: RowAccumulator | undefined;
@@ -97,6 +102,12 @@ function bindFrameAggregate(session: Session, call: WindowCall, offset: number):
     for (let position = 0; position < partition.rows.length; position++) {
       const segments = partition.segments(position);
       const [from, to] = segments[0] ?? [-1, -1];
+      for (; state && first >= 0 && first < from && from < next; first++) {
+        const row = partition.rows[first] as Row;
+        const removal = (call.hasFilter && row[inputsEnd] !== true) || state.remove(row.slice(offset, inputsEnd));
+        if (!(typeof removal === 'boolean' ? removal : yield* removal)) state = undefined;
+        value = undefined;
+      }
       if (!state || segments.length > 1 || from !== first || to < next) {
         state = start(execution);
         [first, next, value] = [segments.length > 1 ? -2 : from, 0, undefined];
@@ -156,7 +167,7 @@ export function bindWindow(
   let offset = plan.partitionBy.length + plan.orderBy.length;
   const evaluators = plan.calls.map(({ expression }) => {
     offset += expression.arguments.length;
-    return bindWindowCall(session, expression, offset - expression.arguments.length);
+    return bindWindowCall(session, expression, offset - expression.arguments.length, frame);
   });
   return function* (execution, rows, comparePartition, compareOrder, offsets) {
     checkOffsets(frame, offsets);

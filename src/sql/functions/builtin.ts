@@ -91,6 +91,8 @@ export interface CallSite {
 /** The state of an aggregate for one group. A window may ask for the result, add more rows, and ask again. */
 export interface Accumulator<Inputs extends readonly unknown[] = Value[], Result = Datum> {
   add(...inputs: Inputs): void;
+  /** Takes back a row that has left a window's frame. After false, or without this, the aggregate starts over. */
+  remove?(...inputs: Inputs): boolean;
   result(): Result | null;
 }
 

@@ -1,5 +1,5 @@
 import { SqlArray } from '../../types/value.ts';
-import { partitionConstraint } from '../catalog/partitions.ts';
+import { partitionConstraint } from '../catalog/partition-constraints.ts';
 import { constant } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
 import { implies } from './conditions.ts';

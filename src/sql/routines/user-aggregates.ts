@@ -15,6 +15,8 @@ import { resolveSignature } from '../typing/polymorphism.ts';
 /** It is given every row, nulls too. For an ordered-set aggregate the direct arguments come first in each. */
 export interface WaitingAccumulator {
   add(...inputs: Value[]): Task<void>;
+  /** Only a moving aggregate can take a row back. After false it must start over. */
+  remove(...inputs: Value[]): Task<boolean>;
   result(): Task<Value>;
 }
 
@@ -44,10 +46,11 @@ export function bindUserAggregate(
   routine: Routine,
   call: CallSite,
   given: readonly Typed[],
+  moving = false,
 ): (context: CallContext) => WaitingAccumulator {
   const { catalog } = session;
   const { directCount, parts } = present(routine.aggregation);
-  const steps = present(parts).plain;
+  const steps = (moving ? parts?.moving : undefined) ?? present(parts).plain;
   const actual = given.map(({ type }) => type);
   const inputs = actual.map((type) => typed(catalog, type));
   const stateType = typed(
@@ -58,6 +61,8 @@ export function bindUserAggregate(
   const aggregated = inputs.slice(directCount);
   const transition = catalog.get('routine', steps.transition);
   const advance = bindStep(session, transition, [stateType, ...aggregated], stateType, collation);
+  const inverse = steps.inverse ? catalog.get('routine', steps.inverse) : undefined;
+  const retreat = inverse && bindStep(session, inverse, [stateType, ...aggregated], stateType, collation);
   const finalInputs = [stateType, ...(steps.finalExtra ? inputs : inputs.slice(0, directCount))];
   const resultType = typed(catalog, call.resultType.oid);
   const finish =
@@ -68,6 +73,7 @@ export function bindUserAggregate(
     // A strict function without an initial value starts from the first input.
     let awaitsFirst = transition.strict && state === null;
     let direct: Row = [];
+    let count = 0;
     return {
       *add(...row) {
         const values = directCount === 0 ? row : row.slice(directCount);
@@ -75,6 +81,13 @@ export function bindUserAggregate(
         if (transition.strict && values.includes(null)) return;
         state = awaitsFirst ? (values[0] ?? null) : yield* advance([state, ...values], context);
         awaitsFirst = false;
+        count++;
+      },
+      *remove(...values) {
+        if (inverse?.strict && values.includes(null)) return true;
+        if (!retreat || --count === 0) return false;
+        state = yield* retreat([state, ...values], context);
+        return state !== null;
       },
       *result() {
         if (!finish) return state;

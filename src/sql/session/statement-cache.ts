@@ -1,10 +1,12 @@
 /** The statements that clients have sent, shared by all sessions. Each keeps its own plans, by catalog version. */
+
 import type { Codec } from '../../types/data-type.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Row } from '../../types/value.ts';
 import { dataType } from '../catalog/data-types.ts';
 import { type Literal, liftLiterals, templateOf } from '../parser/literals.ts';
+import { truncationNotices } from '../parser/long-names.ts';
 import { parseStatements } from '../parser/parse.ts';
 import { visitStatement } from '../tree/traversal.ts';
 import { PreparedStatement } from './prepared-statement.ts';
@@ -43,13 +45,15 @@ export class StatementCache {
   private readonly byShape = new Map<string, Generalized[]>();
 
   /** The statements of a text. With `parameterTypes`, as the protocol's Parse gives them, more may be inferred. */
-  prepare(text: string, parameterTypes?: readonly number[]): readonly PreparedStatement[] {
+  prepare(session: Session, text: string, parameterTypes?: readonly number[]): readonly PreparedStatement[] {
     const key = parameterTypes ? `${text}\0${parameterTypes}` : text;
     const known = this.byText.get(key);
     if (known && !known.some((statement) => statement.dependsOnContext)) return known;
     const options = { parameterTypes, inferParameters: parameterTypes !== undefined };
     const statements = parseStatements(text).map((parsed) => new PreparedStatement(parsed, options));
-    if (text.length <= MAX_TEXT_LENGTH) remember(this.byText, key, statements);
+    const notices = truncationNotices(text);
+    for (const notice of notices) session.notice(notice);
+    if (text.length <= MAX_TEXT_LENGTH && notices.length === 0) remember(this.byText, key, statements);
     return statements;
   }
 
@@ -91,7 +95,7 @@ export class StatementCache {
     text: string,
     literals: readonly Literal[],
   ): Generalized | undefined {
-    const [parsed, second] = text.includes('$') ? [] : parseStatements(text);
+    const [parsed, second] = text.includes('$') || truncationNotices(text).length > 0 ? [] : parseStatements(text);
     const lifted = parsed && !second ? liftLiterals(parsed.node, text, literals) : [];
     const parameterTypes = lifted.map((i) => LITERAL_TYPES[literals[i]?.kind ?? 'string']);
     const statement = parsed && new PreparedStatement(parsed, { parameterTypes, inferParameters: true });

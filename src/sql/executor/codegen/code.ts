@@ -45,6 +45,7 @@ export class Code {
   private readonly root = new Frame();
   private frame = this.root;
   private nameCount = 0;
+  private prologue = '';
 
   constructor(
     readonly planning: Planning,
@@ -150,12 +151,22 @@ export class Code {
     return `(${isCurrent}?${kept}:(${seen.map(([before, now]) => `${before}=${now},`).join('')}${kept}=${value}))`;
   }
 
+  /** A variable for a value that is computed before anything else. */
+  atStart(value: () => string): string {
+    const [outer, name] = [this.frame, this.lastingVariable()];
+    this.frame = this.root;
+    const computed = value();
+    this.frame = outer;
+    this.prologue += `${name}=${computed};`;
+    return name;
+  }
+
   /** Makes the function. It is a generator if it waits, or if `generator` asks for that. */
   finish<F>(parameters: string, statements: string, generator: boolean): F {
     const names = [...this.constants.values()];
     const loading = names.length === 0 ? '' : `const ${names.map((name, i) => `${name}=k[${i}]`).join(',')};\n`;
     const star = generator || this.root.waits ? '*' : '';
-    const source = `'use strict';${loading}return function${star}(${parameters}){\n${this.root.declarations}${statements}\n}`;
+    const source = `'use strict';${loading}return function${star}(${parameters}){\n${this.root.declarations}${this.prologue}${statements}\n}`;
     if (this.session.settings.isOn('tusklet.print_code')) this.session.notice({ severity: 'INFO', message: source });
     return new Function('k', source)([...this.constants.keys()]) as F;
   }

@@ -39,9 +39,18 @@ export function isInvariant({ catalog }: Code, node: Expression): boolean {
   return findNode(node, varies) === undefined;
 }
 
+/** PostgreSQL plans with the values of parameters, so one that does not fit its column fails even if no row is written. */
+function isCastOfParameter(code: Code, node: Expression): boolean {
+  const [operand] = node.arguments;
+  if (node.kind !== 'call' || node.form !== 'implicitCast' || !operand || isVolatileNode(code.catalog, node))
+    return false;
+  return operand.kind === 'parameter' || isCastOfParameter(code, operand);
+}
+
 export function valueCode(code: Code, node: Expression): string {
   const known = code.known.get(node);
   if (known) return known;
+  if (code.options.perStatement && isCastOfParameter(code, node)) return code.atStart(() => nodeCode(code, node));
   const value = nodeCode(code, node);
   return code.options.perStatement && COSTLY_KINDS.has(node.kind) && isInvariant(code, node)
     ? code.memo([], value)

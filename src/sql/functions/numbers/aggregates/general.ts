@@ -1,6 +1,6 @@
 /** Counts, sums, averages, and the aggregates that fold their inputs with an operator. */
 import { addFloats, checkSum } from '../../../../types/float-arithmetic.ts';
-import { andInt8, checkInt8, orInt8, xorInt8 } from '../../../../types/integer-arithmetic.ts';
+import { andInt8, checkInt8, exactNegation, orInt8, xorInt8 } from '../../../../types/integer-arithmetic.ts';
 import { divide } from '../../../../types/numeric/arithmetic.ts';
 import { numericFromInt8 } from '../../../../types/numeric/conversion.ts';
 import type { Numeric } from '../../../../types/numeric/numeric.ts';
@@ -13,6 +13,11 @@ class Count {
 
   add(): void {
     this.count++;
+  }
+
+  remove(): boolean {
+    this.count--;
+    return true;
   }
 
   result(): number {
@@ -76,12 +81,30 @@ class IntegerTotal<Result> extends Total<Result> {
     this.sum.addInteger(input);
     this.count++;
   }
+
+  remove(input: Int8): boolean {
+    this.sum.addInteger(exactNegation(input));
+    this.count--;
+    return true;
+  }
 }
 
 class NumericTotal extends Total<Numeric> {
+  /** The scale of all inputs, or -1 once they differ or one is not finite. */
+  private scale: number | undefined = undefined;
+
   add(input: Numeric): void {
+    this.scale = input.isFinite && (this.scale ?? input.scale) === input.scale ? input.scale : -1;
     this.sum.add(input);
     this.count++;
+  }
+
+  /** The sum shows the largest scale among its inputs, which is lost track of if they differ. */
+  remove({ coefficient, scale }: Numeric): boolean {
+    if (scale !== this.scale) return false;
+    this.sum.addInteger(exactNegation(coefficient));
+    // A later input may have another scale.
+    return --this.count > 0;
   }
 }
 
