@@ -46,7 +46,11 @@ export interface Aggregation {
 /** A body that is analyzed when it is defined. Its `parameter` nodes count the input parameters. */
 export type StandardBody =
   | { readonly form: 'return'; readonly statements: readonly [Statement] }
-  | { readonly form: 'atomic'; readonly statements: readonly Statement[] };
+  | {
+      readonly form: 'atomic';
+      readonly statements: readonly Statement[] /** The positions of those written as RETURN. */;
+      readonly returns: readonly number[];
+    };
 
 /** What only routines that are not built in have. The facts hold the same for the built-in ones. */
 export interface RoutineDefinition {

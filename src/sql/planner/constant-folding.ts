@@ -39,7 +39,12 @@ function foldCall({ session, catalog }: Planning, call: Call): Expression {
   if (call.returnsSet) return call;
   if (routine.strict && call.arguments.some((input) => isConstant(input) && input.value === null))
     return constant(call, null);
-  if (routine.volatility !== 'immutable' || routine.language !== 'internal' || !call.arguments.every(isConstant))
+  if (
+    routine.volatility !== 'immutable' ||
+    routine.language === 'sql' ||
+    routine.language === 'plpgsql' ||
+    !call.arguments.every(isConstant)
+  )
     return call;
   const bound = bindCall(session, call);
   if (bound.kind !== 'scalar') return call;

@@ -1,4 +1,5 @@
 /** Storing values in variables, with the conversions that it takes. */
+import type { Field } from '../../types/data-type.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -56,17 +57,46 @@ export function* assign(frame: Frame, target: Target, value: Value, type: Typed)
   yield* assignRow(frame, [target], value.values, shapeOfValue(frame, value, type));
 }
 
+function withField(
+  frame: Frame,
+  { slot }: Variable,
+  fields: readonly Field[],
+  position: number,
+  value: Value,
+): RecordValue {
+  const before = (frame.values[slot] as RecordValue | null)?.values;
+  return new RecordValue(
+    fields,
+    fields.map((_, i) => (i === position ? value : (before?.[i] ?? null))),
+  );
+}
+
+function fitsField(type: Omit<Typed, 'collation'>, field: Field): boolean {
+  return field.type.oid === type.type && (field.typmod < 0 || field.typmod === type.typmod);
+}
+
+/** Undefined if the assignment needs a conversion or a check, which may wait. */
+export function fieldSetter(
+  frame: Frame,
+  variable: Variable,
+  name: string,
+  type: Typed,
+): ((value: Value) => void) | undefined {
+  const fields = fieldsOfVariable(frame.session.catalog, variable, frame.shapes[variable.slot]);
+  const position = fieldPosition(fields, name);
+  const field = fields[position];
+  if (!field || variable.isDomain || !fitsField(type, field)) return undefined;
+  return (value) => {
+    frame.values[variable.slot] = withField(frame, variable, fields, position, value);
+  };
+}
+
 function* assignField(frame: Frame, variable: Variable, name: string, value: Value, type: Typed): Task<void> {
-  const { catalog } = frame.session;
-  const fields = fieldsOfVariable(catalog, variable, frame.shapes[variable.slot]);
+  const fields = fieldsOfVariable(frame.session.catalog, variable, frame.shapes[variable.slot]);
   const position = fieldPosition(fields, name);
   const field = fields[position];
   if (!field) throw missingField(variable, name);
-  const isSame = field.type.oid === type.type && (field.typmod < 0 || field.typmod === type.typmod);
-  const converted = isSame ? value : yield* convert(frame, value, type, typeOfField(field));
-  const before = (frame.values[variable.slot] as RecordValue | null)?.values;
-  const values = fields.map((_, i) => (i === position ? converted : (before?.[i] ?? null)));
-  const row = new RecordValue(fields, values);
+  const row = withField(frame, variable, fields, position, yield* convert(frame, value, type, typeOfField(field)));
   frame.values[variable.slot] = variable.isDomain ? yield* inDomain(frame, variable, row) : row;
 }
 
@@ -74,14 +104,28 @@ function inDomain(frame: Frame, { type }: Variable, row: RecordValue): Task<Valu
   return convert(frame, row, plainType(baseType(frame.session.catalog, type.type)), type);
 }
 
+/** Does what `assignRow` does if that takes no conversion, and says whether it did. */
+export function assignRowAsItIs(frame: Frame, targets: readonly Target[], row: Row | undefined, shape: Shape): boolean {
+  const { fields } = shape;
+  const first = targets[0];
+  if (first?.variable.form === 'record' && first.field === undefined) {
+    frame.values[first.variable.slot] = new RecordValue(fields, row ?? fields.map(() => null));
+    frame.shapes[first.variable.slot] = shape;
+    return true;
+  }
+  const fits = ({ variable: { form, type } }: Target, position: number): boolean => {
+    const field = fields[position];
+    return form === 'scalar' && field?.type.oid === type.type && (type.typmod < 0 || field.typmod === type.typmod);
+  };
+  if (!row || targets.length !== fields.length || !targets.every(fits)) return false;
+  for (const [position, { variable }] of targets.entries()) store(frame, variable, row[position] ?? null);
+  return true;
+}
+
 /** Puts a row into one row variable, or its columns into a list of targets. A missing row is all nulls. */
 export function* assignRow(frame: Frame, targets: readonly Target[], row: Row | undefined, shape: Shape): Task<void> {
+  if (assignRowAsItIs(frame, targets, row, shape)) return;
   const whole = targets[0] && isWholeRow(targets[0]) ? targets[0].variable : undefined;
-  if (whole?.form === 'record') {
-    frame.values[whole.slot] = new RecordValue(shape.fields, row ?? shape.fields.map(() => null));
-    frame.shapes[whole.slot] = shape;
-    return;
-  }
   const sources = shape.fields.flatMap((field, position) =>
     field.dropped ? [] : { value: row?.[position] ?? null, type: typeOfField(field) },
   );

@@ -14,9 +14,9 @@ import { matchByPosition } from '../routines/returned-rows.ts';
 import { preparedFor } from '../routines/session-cache.ts';
 import type { TriggerCall } from '../routines/trigger-call.ts';
 import type { Session } from '../session/session.ts';
-import { assign, shapeOfValue } from './assignment.ts';
+import { assign, needsConversion, shapeOfValue } from './assignment.ts';
 import { Frame } from './frame.ts';
-import { runBlock } from './interpreter.ts';
+import { enterBlock } from './interpreter.ts';
 import { parseProgram } from './program.ts';
 import { convertResult, valueOfOutputs } from './results.ts';
 import { type Shape, shapeOfType } from './shapes.ts';
@@ -26,8 +26,13 @@ const NOWHERE: Place = { line: 0, activity: '' };
 const CASTING_RESULT: Place = { line: 0, activity: "while casting return value to function's return type" };
 const LEAVING_TRIGGER: Place = { line: 0, activity: 'during function exit' };
 
+/** The type of a variable may have been dropped and made again, as happens to temporary tables. */
+function hasItsTypes({ userTypes }: Program, { catalog }: Session): boolean {
+  return userTypes.every((oid) => catalog.find('type', oid));
+}
+
 function programFor(session: Session, routine: Routine, key: string, types: () => CallTypes): Program {
-  return preparedFor(session, routine, key, () => {
+  const parse = (): Program => {
     const { source } = present(routine.definition);
     const leave = enterEnvironment(session, routine);
     try {
@@ -37,20 +42,22 @@ function programFor(session: Session, routine: Routine, key: string, types: () =
     } finally {
       leave();
     }
-  });
+  };
+  return preparedFor(session, routine, key, parse, hasItsTypes);
 }
 
 /** Runs the outermost block, and then `finish`. */
 function* runProgram<T>(frame: Frame, inputs: Row, finish: (frame: Frame) => Task<T>): Task<T> {
   const { program, types } = frame;
   try {
-    frame.refresh();
+    if (frame.routine && changesEnvironment(frame.routine)) frame.refresh();
     for (const [position, variable] of program.inputs.entries()) {
       const value = inputs[position] ?? null;
       if (variable.form === 'record') yield* assign(frame, { variable }, value, variable.type);
       else frame.values[variable.slot] = value;
     }
-    yield* runBlock(frame, program.block);
+    const step = enterBlock(frame, program.block);
+    if (typeof step !== 'number') yield* step;
     frame.place = types ? NOWHERE : LEAVING_TRIGGER;
     return yield* finish(frame);
   } finally {
@@ -69,6 +76,8 @@ function* resultsOf(frame: Frame): Task<readonly Value[]> {
   if (frame.program.outputs.length > 0) return [valueOfOutputs(frame)];
   if (!routine || routine.resultType === TypeOid.void) return [''];
   if (!returned) throw missingReturn(frame, 'function');
+  const { result } = present(frame.types);
+  if (result.type !== TypeOid.record && !needsConversion(returned.type, result)) return [returned.value];
   frame.place = CASTING_RESULT;
   return [yield* convertResult(frame, returned)];
 }

@@ -1,4 +1,5 @@
 /** The expressions and statements of SQL in a body. Each is analyzed when it is reached, and keeps its plan. */
+
 import type { Node, SelectStmt } from '@pgsql/types';
 import { present, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
@@ -11,7 +12,7 @@ import { analyzeStatement } from '../analyzer/statements.ts';
 import { isRowType } from '../catalog/type-properties.ts';
 import { Execution } from '../executor/execution.ts';
 import { compileScalar } from '../executor/row-functions.ts';
-import { match, unwrap } from '../parser/nodes.ts';
+import { match, strings, unwrap } from '../parser/nodes.ts';
 import { type ParsedStatement, parseStatements } from '../parser/parse.ts';
 import { firstRows, loneExpression, type Scalar } from '../routines/inner-statements.ts';
 import { PreparedStatement } from '../session/prepared-statement.ts';
@@ -19,6 +20,7 @@ import { typeOf } from '../tree/builders.ts';
 import type { Expression, Typed } from '../tree/expression.ts';
 import type { Statement } from '../tree/query.ts';
 import { findNode } from '../tree/traversal.ts';
+import { type ArrayUpdate, compileArrayUpdate, exposedArrays } from './array-updates.ts';
 import { convertExpression, type Environment } from './environment.ts';
 import type { Frame } from './frame.ts';
 import type { Names } from './names.ts';
@@ -40,6 +42,8 @@ export interface Plan {
   readonly environment: Environment;
   readonly references: References;
   readonly statement: PreparedStatement;
+  /** The slots of the arrays that it may pass on. */
+  readonly exposed: readonly number[];
 }
 
 export abstract class EmbeddedSql implements SqlText {
@@ -71,13 +75,20 @@ export class EmbeddedStatement extends EmbeddedSql {
   planFor(frame: Frame): Plan {
     const { plan } = this;
     // A command is analyzed on every run, so its references are only known afterwards.
-    if (plan?.environment === frame.environment && plan.statement.isPlannable && plan.references.fits(frame))
-      return plan;
+    if (plan?.environment !== frame.environment || !plan.statement.isPlannable || !plan.references.fits(frame)) {
+      frame.unsharedArrays.length = 0;
+      return this.replan(frame);
+    }
+    frame.share(plan.exposed);
+    return plan;
+  }
+
+  private replan(frame: Frame): Plan {
     const references = new References(frame, this.names);
     this.plan = frame.preparing(this, () => {
       const statement = new PreparedStatement(this.parsed(), { variables: references });
-      if (statement.isPlannable) statement.tree(frame.session);
-      return { environment: frame.environment, references, statement };
+      const exposed = statement.isPlannable ? exposedArrays(frame.session.catalog, statement.tree(frame.session)) : [];
+      return { environment: frame.environment, references, statement, exposed };
     });
     return this.plan;
   }
@@ -89,6 +100,10 @@ export interface ExpressionPlan extends Plan {
   readonly scalar: Scalar | undefined;
   /** Set if it also cannot wait, nor change what names mean. */
   readonly immediate: ((values: Row, execution: Execution) => Value) | undefined;
+  /** Set for an assignment that can change an array in place. */
+  readonly update: ArrayUpdate | undefined;
+  /** Whether it relies on no record's shape and passes no array on, so that a run needs no preparation. */
+  readonly isPlain: boolean;
 }
 
 export class EmbeddedExpression extends EmbeddedSql {
@@ -118,13 +133,14 @@ export class EmbeddedExpression extends EmbeddedSql {
 
   planFor(frame: Frame): ExpressionPlan {
     const { plan } = this;
-    if (
-      plan?.environment === frame.environment &&
-      (plan.references.shaped.length === 0 || plan.references.fits(frame))
-    ) {
-      return plan;
-    }
-    return this.replan(frame);
+    return plan !== undefined && plan.isPlain && plan.environment === frame.environment ? plan : this.prepare(frame);
+  }
+
+  private prepare(frame: Frame): ExpressionPlan {
+    const plan =
+      this.plan?.environment === frame.environment && this.plan.references.fits(frame) ? this.plan : this.replan(frame);
+    frame.share(plan.exposed);
+    return plan;
   }
 
   *evaluate(frame: Frame, { scalar, immediate, statement } = this.planFor(frame)): Task<Value> {
@@ -161,7 +177,12 @@ export class EmbeddedExpression extends EmbeddedSql {
       const lone = loneExpression(tree);
       const scalar = lone && compileScalar(session, lone);
       const immediate = lone && scalar && !scalar.waits && !findNode(lone, changesSettings) ? scalar.run : undefined;
-      return { environment, references, statement, type: typeOf(present(tree.columns[0])), scalar, immediate };
+      const target = this.goal && 'target' in this.goal ? this.goal.target : undefined;
+      const update = lone && immediate && target ? compileArrayUpdate(session, target.variable, lone) : undefined;
+      const exposed = update?.exposed ?? exposedArrays(session.catalog, tree);
+      const isPlain = exposed.length === 0 && references.shaped.length === 0;
+      const type = typeOf(present(tree.columns[0]));
+      return { environment, references, statement, exposed, type, scalar, immediate, update, isPlain };
     });
     return this.plan;
   }
@@ -213,6 +234,11 @@ function assigned(
   }
   const { arg = written, indirection = [] } = match(written, 'A_Indirection') ?? {};
   const parts = [...(match(arg, 'ColumnRef')?.fields ?? [present(arg)]), ...indirection];
-  const part = { name: field ?? variable.name, type, location: undefined, context: 'plpgsql' } as const;
+  const part = {
+    name: strings(match(arg, 'ColumnRef')?.fields)[0] ?? variable.name,
+    type,
+    location: undefined,
+    context: 'plpgsql',
+  } as const;
   return assignPart(scope, part, current, stepsOf(parts.slice(partAfter), undefined), value);
 }

@@ -49,6 +49,8 @@ export class Frame implements Activation {
   /** By slot. */
   readonly values: Value[] = [];
   readonly shapes: (Shape | undefined)[] = [];
+  /** By slot, the arrays that nothing but their variable has seen. */
+  readonly unsharedArrays: (Value | undefined)[] = [];
   environment: Environment;
   /** For what needs no snapshot. */
   execution: Execution;
@@ -81,6 +83,10 @@ export class Frame implements Activation {
 
   set found(found: boolean) {
     this.values[this.program.found.slot] = found;
+  }
+
+  share(slots: readonly number[]): void {
+    for (const slot of slots) this.unsharedArrays[slot] = undefined;
   }
 
   contextLines(): string[] {

@@ -5,14 +5,14 @@
 import { present, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import { asSqlError, callStack, stackContext } from '../routines/call-stack.ts';
-import { assign, convert, NO_TYPE, store } from './assignment.ts';
+import { assign, convert, fieldSetter, NO_TYPE, store } from './assignment.ts';
 import { runClose, runFetch, runOpen } from './cursors.ts';
-import type { ExpressionPlan } from './embedded-sql.ts';
+import { EmbeddedExpression, type ExpressionPlan } from './embedded-sql.ts';
 import type { Frame } from './frame.ts';
 import { runForCursor, runForEach, runForQuery, runForRange, runLoop } from './loops.ts';
 import { runAssert, runDiagnostics, runRaise } from './messages.ts';
 import { runCall, runEndTransaction, runExecute, runPerform, runSql } from './queries.ts';
-import { evaluateReturned, runReturnNext, runReturnQuery } from './results.ts';
+import { runReturnNext, runReturnQuery, valueOfVariable } from './results.ts';
 import type { Body, Branch, Handler, Statement, StatementOf, Variable } from './tree.ts';
 
 /** Where control goes: NEXT, RETURNED, or out of or back to the start of the loop or block with a label. */
@@ -42,7 +42,7 @@ function* finishBody(frame: Frame, body: Body, from: number, pending: Task<Flow>
   return flow;
 }
 
-export function* complete(step: Step): Task<Flow> {
+function* complete(step: Step): Task<Flow> {
   return typeof step === 'number' ? step : yield* step;
 }
 
@@ -117,9 +117,15 @@ function runLongStatement(
 
 function runAssignment(frame: Frame, statement: StatementOf<'assignment'>): Step {
   const plan = statement.value.planFor(frame);
-  const { variable } = statement.target;
-  if (!plan.immediate || variable.form !== 'scalar') return finishAssignment(frame, statement, plan);
-  store(frame, variable, plan.immediate(frame.values, frame.execution));
+  const { variable, field } = statement.target;
+  const { immediate, update } = plan;
+  if (update) update.run(frame);
+  else if (immediate && variable.form === 'scalar') store(frame, variable, immediate(frame.values, frame.execution));
+  else {
+    const setField = immediate && field !== undefined && fieldSetter(frame, variable, field, plan.type);
+    if (!setField) return finishAssignment(frame, statement, plan);
+    setField(immediate(frame.values, frame.execution));
+  }
   return NEXT;
 }
 
@@ -173,18 +179,45 @@ function* flowIf(condition: Task<unknown>, flow: Flow): Task<Flow> {
   return (yield* condition) ? flow : NEXT;
 }
 
-function* runReturn(frame: Frame, { value }: StatementOf<'return'>): Task<Flow> {
-  if (value) frame.returned = yield* evaluateReturned(frame, value);
+function runReturn(frame: Frame, { value }: StatementOf<'return'>): Step {
+  if (!(value instanceof EmbeddedExpression)) {
+    frame.returned = value && valueOfVariable(frame, value);
+    return RETURNED;
+  }
+  const plan = value.planFor(frame);
+  if (!plan.immediate) return finishReturn(frame, value, plan);
+  frame.returned = { value: plan.immediate(frame.values, frame.execution), type: plan.type };
   return RETURNED;
 }
 
-export function* runBlock(frame: Frame, block: StatementOf<'block'>): Task<Flow> {
+function* finishReturn(frame: Frame, expression: EmbeddedExpression, plan: ExpressionPlan): Task<Flow> {
+  frame.returned = { value: yield* expression.evaluate(frame, plan), type: plan.type };
+  return RETURNED;
+}
+
+/** Its flow may be the exit from this very block. */
+export function enterBlock(frame: Frame, block: StatementOf<'block'>): Step {
+  let initializes = false;
   for (const variable of block.variables) {
     frame.values[variable.slot] = null;
     if (variable.form === 'record') frame.shapes[variable.slot] = undefined;
-    if (variable.initial || variable.isDomain) yield* initialize(frame, variable);
+    initializes ||= variable.initial !== undefined || variable.isDomain;
   }
-  const step = block.exception ? runGuarded(frame, block.body, block.exception) : runBody(frame, block.body);
+  return initializes ? initializeAndRun(frame, block) : runBlockBody(frame, block);
+}
+
+function runBlockBody(frame: Frame, { body, exception }: StatementOf<'block'>): Step {
+  return exception ? runGuarded(frame, body, exception) : runBody(frame, body);
+}
+
+function* initializeAndRun(frame: Frame, block: StatementOf<'block'>): Task<Flow> {
+  for (const variable of block.variables) if (variable.initial || variable.isDomain) yield* initialize(frame, variable);
+  const step = runBlockBody(frame, block);
+  return typeof step === 'number' ? step : yield* step;
+}
+
+function* runBlock(frame: Frame, block: StatementOf<'block'>): Task<Flow> {
+  const step = enterBlock(frame, block);
   const flow = typeof step === 'number' ? step : yield* step;
   return flow === exitOf(block.label) ? NEXT : flow;
 }

@@ -7,11 +7,11 @@ import { RowCollector } from '../executor/row-sink.ts';
 import { typeOfField } from '../routines/call-types.ts';
 import { privatePortal, writesRows } from '../routines/inner-statements.ts';
 import type { Portal } from '../session/portal.ts';
-import { assign, assignRow, shapeOfValue } from './assignment.ts';
+import { assign, assignRow, assignRowAsItIs, shapeOfValue } from './assignment.ts';
 import { cursorColumns, openVariable, unusedPortalName } from './cursors.ts';
 import type { EmbeddedExpression, SqlText } from './embedded-sql.ts';
 import type { Frame, OpenLoop } from './frame.ts';
-import { continuationOf, exitOf, type Flow, NEXT, runBody } from './interpreter.ts';
+import { continuationOf, exitOf, type Flow, NEXT, runBody, type Step } from './interpreter.ts';
 import { isWholeRow } from './parser.ts';
 import { prepareQuery } from './queries.ts';
 import { fieldPosition, fieldsOfVariable, type Shape, shapeOfColumns, shapeOfFields } from './shapes.ts';
@@ -26,19 +26,59 @@ interface Loop {
 const goesOn = (flow: Flow, label: number): boolean => flow === NEXT || flow === continuationOf(label);
 const afterLoop = (flow: Flow, label: number): Flow => (goesOn(flow, label) || flow === exitOf(label) ? NEXT : flow);
 
-export function* runLoop(frame: Frame, { place, label, body, condition }: StatementOf<'loop'>): Task<Flow> {
-  let flow = NEXT;
-  while (goesOn(flow, label)) {
-    if (--frame.execution.fuel < 0) yield* frame.execution.pause();
+// The turns of the next two loops run in plain functions for as long as they can, which V8 optimizes far better.
+
+/** Stops at the first step that is not NEXT, or when the fuel is used up. */
+function turnWhile(frame: Frame, { place, label, body, condition }: StatementOf<'loop'>): Step {
+  const continuation = continuationOf(label);
+  while (--frame.execution.fuel >= 0) {
     if (condition) {
       frame.place = place;
       const { immediate } = condition.planFor(frame);
-      if (!(immediate ? immediate(frame.values, frame.execution) : yield* condition.evaluate(frame))) break;
+      if (!immediate) return awaitTurn(frame, condition, label, body);
+      if (!immediate(frame.values, frame.execution)) return exitOf(label);
     }
     const step = runBody(frame, body);
+    if (step !== NEXT && step !== continuation) return step;
+  }
+  return NEXT;
+}
+
+function* awaitTurn(frame: Frame, condition: EmbeddedExpression, label: number, body: Body): Task<Flow> {
+  const step = (yield* condition.evaluate(frame)) ? runBody(frame, body) : exitOf(label);
+  return typeof step === 'number' ? step : yield* step;
+}
+
+export function* runLoop(frame: Frame, loop: StatementOf<'loop'>): Task<Flow> {
+  let flow = NEXT;
+  while (goesOn(flow, loop.label)) {
+    if (frame.execution.fuel < 0) yield* frame.execution.pause();
+    const step = turnWhile(frame, loop);
     flow = typeof step === 'number' ? step : yield* step;
   }
-  return afterLoop(flow, label);
+  return afterLoop(flow, loop.label);
+}
+
+interface Counter {
+  next: number;
+  remaining: number;
+  readonly increment: number;
+}
+
+function turnOverRange(
+  frame: Frame,
+  { label, body, variable: { slot } }: StatementOf<'forRange'>,
+  counter: Counter,
+): Step {
+  const continuation = continuationOf(label);
+  const { values, execution } = frame;
+  while (counter.remaining > 0 && --execution.fuel >= 0) {
+    values[slot] = counter.next;
+    if (--counter.remaining > 0) counter.next += counter.increment;
+    const step = runBody(frame, body);
+    if (step !== NEXT && step !== continuation) return step;
+  }
+  return NEXT;
 }
 
 function* bound(frame: Frame, expression: EmbeddedExpression, what: string): Task<number> {
@@ -48,22 +88,21 @@ function* bound(frame: Frame, expression: EmbeddedExpression, what: string): Tas
 }
 
 export function* runForRange(frame: Frame, loop: StatementOf<'forRange'>): Task<Flow> {
-  const { label, body, reverse } = loop;
-  const { slot } = loop.variable;
+  const { label, reverse } = loop;
   const first = yield* bound(frame, loop.from, 'lower bound');
   const last = yield* bound(frame, loop.to, 'upper bound');
   const stride = loop.step ? yield* bound(frame, loop.step, 'BY value') : 1;
   if (stride <= 0) throw new SqlError('invalid_parameter_value', 'BY value of FOR loop must be greater than zero');
   const increment = reverse ? -stride : stride;
+  const count = Math.max(Math.floor((last - first) / increment) + 1, 0);
+  const counter = { next: first, remaining: count, increment };
   let flow = NEXT;
-  let value = first;
-  for (; goesOn(flow, label) && (reverse ? value >= last : value <= last); value += increment) {
-    if (--frame.execution.fuel < 0) yield* frame.execution.pause();
-    frame.values[slot] = value;
-    const step = runBody(frame, body);
+  while (goesOn(flow, label) && counter.remaining > 0) {
+    if (frame.execution.fuel < 0) yield* frame.execution.pause();
+    const step = turnOverRange(frame, loop, counter);
     flow = typeof step === 'number' ? step : yield* step;
   }
-  frame.found = value !== first;
+  frame.found = count > 0;
   return afterLoop(flow, label);
 }
 
@@ -116,7 +155,7 @@ function* runOverRows(frame: Frame, loop: Loop, targets: readonly Target[], rows
       if (--frame.execution.fuel < 0) yield* frame.execution.pause();
       frame.place = place;
       const row = rows.take() ?? (yield* rows.refill());
-      if (row || !found) yield* assignRow(frame, targets, row, shape);
+      if ((row || !found) && !assignRowAsItIs(frame, targets, row, shape)) yield* assignRow(frame, targets, row, shape);
       if (!row) break;
       found = true;
       const step = runBody(frame, body);

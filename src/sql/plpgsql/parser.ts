@@ -1,8 +1,10 @@
 /** The state of parsing one body, and the pieces that statements of many kinds are made of. */
+
 import { SqlError } from '../../types/sql-error.ts';
 import { SQLSTATES } from '../../types/sqlstates.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { formatType } from '../catalog/object-names.ts';
+import { FIRST_USER_OID } from '../catalog/objects.ts';
 import type { Routine } from '../catalog/routines.ts';
 import { isRowType, typed } from '../catalog/type-properties.ts';
 import type { Session } from '../session/session.ts';
@@ -25,6 +27,7 @@ export class Parser {
   readonly tokens: Tokens;
   names: Names;
   slotCount = 0;
+  readonly userTypes = new Set<number>();
   /** How deep statements are nested here. */
   depth = 0;
   /** The collation of the call's inputs, which is the default for its variables. */
@@ -68,6 +71,7 @@ export class Parser {
     const form =
       traits.form ?? (type.type === TypeOid.record ? 'record' : isRowType(catalog, type.type) ? 'row' : 'scalar');
     const { constant, notNull, initial, cursor } = traits;
+    if (type.type >= FIRST_USER_OID) this.userTypes.add(type.type);
     const isDomain = definition.form === 'domain';
     const variable = { slot: this.slotCount++, name, line, type, form, isDomain, constant, notNull, initial, cursor };
     this.alias(name, variable);
@@ -160,7 +164,7 @@ export class Parser {
   }
 
   notVariable(): SqlError {
-    const parts = this.tokens.peekNames();
+    const parts = this.tokens.peekNames().slice(0, 3);
     if (parts.length === 0) return this.tokens.syntaxError();
     return this.tokens.errorAt(this.tokens.peek(), 'syntax_error', `"${parts.join('.')}" is not a known variable`);
   }

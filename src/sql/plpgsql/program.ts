@@ -53,6 +53,7 @@ export function parseProgram(
       ...{ routine, block, found, triggerVariables, ...options },
       signature: routine ? formatRoutine(session.catalog, routine) : 'inline_code_block',
       slotCount: parser.slotCount,
+      userTypes: [...parser.userTypes],
       inputs: parameters.filter((_, i) => routine?.parameters[i] && isInput(routine.parameters[i])),
       outputs: parameters.filter((_, i) => routine?.parameters[i] && isOutput(routine.parameters[i])),
     };

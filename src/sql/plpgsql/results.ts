@@ -17,11 +17,11 @@ import { columnsOf, prepareQuery, runQuery } from './queries.ts';
 import { fieldsOfVariable, shapeOfColumns } from './shapes.ts';
 import type { StatementOf, Variable } from './tree.ts';
 
-function valueOfVariable(frame: Frame, { slot, type }: Variable): TypedValue {
+export function valueOfVariable(frame: Frame, { slot, type }: Variable): TypedValue {
   return { value: frame.values[slot] ?? null, type: frame.shapes[slot]?.type ?? type };
 }
 
-export function* evaluateReturned(frame: Frame, source: EmbeddedExpression | Variable): Task<TypedValue> {
+function* evaluateReturned(frame: Frame, source: EmbeddedExpression | Variable): Task<TypedValue> {
   if (!(source instanceof EmbeddedExpression)) return valueOfVariable(frame, source);
   const plan = source.planFor(frame);
   return { value: yield* source.evaluate(frame, plan), type: plan.type };
@@ -85,7 +85,10 @@ export function* convertResult(frame: Frame, returned: TypedValue): Task<Value> 
 
 export function* runReturnNext(frame: Frame, { value: source }: StatementOf<'returnNext'>): Task<void> {
   const { results } = frame;
-  if (!source) return void results.push(valueOfOutputs(frame));
+  if (!source) {
+    frame.share(frame.program.outputs.map(({ slot }) => slot));
+    return void results.push(valueOfOutputs(frame));
+  }
   const next = yield* evaluateReturned(frame, source);
   if (!returnsRow(frame))
     return void results.push(yield* convert(frame, next.value, next.type, present(frame.types).result));

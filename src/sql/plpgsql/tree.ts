@@ -169,6 +169,8 @@ export interface Program {
   readonly signature: string;
   readonly block: StatementOf<'block'>;
   readonly slotCount: number;
+  /** The types of its variables that can be dropped. */
+  readonly userTypes: readonly number[];
   readonly inputs: readonly Variable[];
   readonly outputs: readonly Variable[];
   readonly found: Variable;

@@ -1,4 +1,5 @@
 /** From the definition of a routine in SQL or PL/pgSQL to what generated code calls. */
+
 import { SqlError } from '../../types/sql-error.ts';
 import type { Task, Wait } from '../../types/task.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -12,8 +13,9 @@ import type { Session } from '../session/session.ts';
 import type { Expression } from '../tree/expression.ts';
 import { findNode } from '../tree/traversal.ts';
 import { type CallTypes, typesOfCallSite } from './call-types.ts';
+import { bodyAsExpression } from './inlining.ts';
 import type { Scalar } from './inner-statements.ts';
-import { callSqlFunction, SqlFunction } from './sql-function.ts';
+import { callSqlFunction } from './sql-function.ts';
 
 export { bindUserAggregate, type WaitingAccumulator } from './user-aggregates.ts';
 
@@ -58,17 +60,11 @@ export function bindRoutine(session: Session, routine: Routine, call: CallSite):
   return routine.returnsSet ? { kind: 'set', implementation: rows } : { kind: 'waiting', implementation: value };
 }
 
-/** An SQL function that is one expression of built-in functions is compiled with its caller's plan. */
+/** An SQL function that is one expression of built-in functions is compiled with its caller's plan, even where it is not inlined. */
 function compileInline(session: Session, routine: Routine, types: CallTypes): Scalar | undefined {
   const callsRoutine = (node: Expression): boolean =>
     node.kind === 'domainCast' ||
     ('routine' in node && session.catalog.get('routine', node.routine).definition !== undefined);
-  try {
-    const expression = new SqlFunction(routine, types).asExpression(session);
-    return expression && !findNode(expression, callsRoutine) ? compileScalar(session, expression) : undefined;
-  } catch (error) {
-    // The call itself reports it, if it is ever made.
-    if (error instanceof SqlError) return undefined;
-    throw error;
-  }
+  const expression = bodyAsExpression(session, routine, types);
+  return expression && !findNode(expression, callsRoutine) ? compileScalar(session, expression) : undefined;
 }

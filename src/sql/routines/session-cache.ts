@@ -3,14 +3,25 @@ import type { Session } from '../session/session.ts';
 
 const MAX_VARIANTS = 256;
 
-const newCache = (): WeakMap<Routine, Map<string, unknown>> => new WeakMap();
+const newCache = (): { routines: WeakMap<Routine, Map<string, unknown>> } => ({ routines: new WeakMap() });
+
+/** For DISCARD PLANS. */
+export function forgetPreparedRoutines(session: Session): void {
+  session.sessionState(newCache).routines = new WeakMap();
+}
 
 /** As in PostgreSQL, a session prepares a routine on its first call, and keeps that until the routine is redefined. */
-export function preparedFor<T>(session: Session, routine: Routine, key: string, prepare: () => T): T {
-  const cache = session.sessionState(newCache);
+export function preparedFor<T>(
+  session: Session,
+  routine: Routine,
+  key: string,
+  prepare: () => T,
+  isValid?: (prepared: T, session: Session) => boolean,
+): T {
+  const cache = session.sessionState(newCache).routines;
   let variants = cache.get(routine);
   const known = variants?.get(key);
-  if (known !== undefined) return known as T;
+  if (known !== undefined && isValid?.(known as T, session) !== false) return known as T;
   const prepared = prepare();
   if (!variants || variants.size >= MAX_VARIANTS) variants = new Map();
   cache.set(routine, variants.set(key, prepared));

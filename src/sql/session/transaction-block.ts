@@ -119,6 +119,7 @@ export class TransactionBlock {
     if (commit) yield* this.commitTransaction();
     else this.abandon();
     this.start(chain ? modes : this.session.settings.defaultModes);
+    this.session.transactionTimestamp = this.session.clockTimestamp();
     this.state = 'implicit';
   }
 

@@ -63,20 +63,22 @@ function findSupport(
   if (variadicType === TypeOid.any && types.at(-1) === TypeOid.any && routine.variadicType !== TypeOid.any) {
     throw new SqlError('datatype_mismatch', `${subject} must accept VARIADIC ANY to be used in this aggregate`);
   }
-  if (!types.every((type, i) => isBinaryCoercible(catalog, type, present(declared[i])))) {
-    throw new SqlError(
-      'datatype_mismatch',
-      `function ${signatureText(catalog, name, declared)} requires run-time type coercion`,
-    );
-  }
-  const concrete = types.map((type) => (isPolymorphic(type) ? TypeOid.unknown : type));
-  const binding = bindPolymorphicTypes(catalog, concrete, declared);
-  const family = polymorphicFamily(routine.resultType);
-  const isResolved = binding && family && binding[family].element;
-  return {
-    routine,
-    resultType: isResolved ? resolvePolymorphicType(catalog, routine.resultType, binding) : routine.resultType,
+  const binding = bindPolymorphicTypes(
+    catalog,
+    types.map((type) => (isPolymorphic(type) ? TypeOid.unknown : type)),
+    declared,
+  );
+  const resolve = (type: number): number => {
+    const family = polymorphicFamily(type);
+    return binding && family && binding[family].element ? resolvePolymorphicType(catalog, type, binding) : type;
   };
+  const taken = declared.map((type, i) => (type === types[i] ? type : resolve(type)));
+  if (types.every((type, i) => isBinaryCoercible(catalog, type, present(taken[i]))))
+    return { routine, resultType: resolve(routine.resultType) };
+  throw new SqlError(
+    'datatype_mismatch',
+    `function ${signatureText(catalog, name, taken)} requires run-time type coercion`,
+  );
 }
 
 function readInputs(session: Session, { args = [], oldstyle }: DefineStmt, options: DefinitionOptions): Inputs {

@@ -62,6 +62,9 @@ function withSetting(
     kind === 'VAR_SET_CURRENT'
       ? session.settings.show(written)
       : statement.args && settingText(written, statement.args);
+  if (/^transaction_(isolation|read_only|deferrable)$/i.test(written)) {
+    throw new SqlError('feature_not_supported', `parameter "${written}" cannot be set locally in functions`);
+  }
   session.settings.validate(written, value, 'local');
   const { name } = session.settings.definition(written);
   if (value === undefined) return settings.filter((setting) => setting.name !== name);

@@ -1,4 +1,5 @@
 /** CALL and DO. */
+
 import type { CallStmt, DoStmt } from '@pgsql/types';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
@@ -7,6 +8,7 @@ import { Analysis, type AnalysisOptions } from '../../analyzer/analysis.ts';
 import { analyzeProcedureCall } from '../../analyzer/function-calls.ts';
 import { Scope } from '../../analyzer/scope.ts';
 import { isInput, type Routine } from '../../catalog/routines.ts';
+import type { Execution } from '../../executor/execution.ts';
 import { evaluate } from '../../executor/row-functions.ts';
 import { sendRows } from '../../executor/row-sink.ts';
 import { optionsByName, optionText } from '../../parser/nodes.ts';
@@ -52,13 +54,19 @@ export function callColumns(
   return analyzeCall(session, statement, options).types.columns;
 }
 
+/** Like a query, the statement fixes the transaction's snapshot. It holds none itself, since it may commit. */
+function startQuerying(execution: Execution): void {
+  execution.begin();
+  execution.close();
+}
+
 export function* call(context: CommandContext, statement: CallStmt): Task<void> {
   const { session, execution } = context;
   const { routine, inputs, types } = analyzeCall(session, statement, context.analysisOptions);
   const owns = ownsTransaction(session, context.topLevel);
   const values: Value[] = [];
   for (const input of inputs) values.push(yield* evaluate(execution, input));
-  execution.close();
+  startQuerying(execution);
   const [result] = yield* callRoutine(routine, types, values, execution, owns);
   if (!types.columns) return;
   if (!(result instanceof RecordValue)) throw new SqlError('internal_error', 'procedure returned null record');
@@ -75,6 +83,7 @@ export function* doBlock(context: CommandContext, { args }: DoStmt): Task<void> 
   if (readLanguage(name) !== 'plpgsql') {
     throw new SqlError('feature_not_supported', `language "${name}" does not support inline code execution`);
   }
+  startQuerying(context.execution);
   let program: Program;
   try {
     program = parseInlineBlock(session, source);

@@ -70,7 +70,9 @@ function analyzeStandardBody(session: Session, routine: Routine, body: Node): St
     return val ? { SelectStmt: { targetList: [{ ResTarget: { val } }], op: 'SETOP_NONE' } } : node;
   };
   if ('ReturnStmt' in body) return { form: 'return', statements: [analyze(returning(body))] };
-  return { form: 'atomic', statements: listItems(listItems(body)[0]).map(returning).map(analyze) };
+  const nodes = listItems(listItems(body)[0]);
+  const returns = nodes.flatMap((node, position) => ('ReturnStmt' in node ? position : []));
+  return { form: 'atomic', statements: nodes.map(returning).map(analyze), returns };
 }
 
 /** The implementation's name is that of the built-in function. Their values must be held in the same way. */

@@ -1,7 +1,7 @@
 /** Finds the routine or the operator that DDL names, with or without its argument types. */
 import type { ObjectWithArgs, TypeName } from '@pgsql/types';
 import { SqlError } from '../../../types/sql-error.ts';
-import { resolveTypeName } from '../../analyzer/type-names.ts';
+import { resolveTypeName, typeNameText } from '../../analyzer/type-names.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { nameText, type QualifiedName, qualifiedName } from '../../catalog/name-resolver.ts';
 import { formatType } from '../../catalog/object-names.ts';
@@ -12,7 +12,15 @@ import type { Session } from '../../session/session.ts';
 export type RoutineWord = 'function' | 'procedure' | 'routine' | 'aggregate';
 
 export function typeOid(session: Session, { location: _, ...name }: TypeName): number {
-  return resolveTypeName(session, name).type;
+  return noteReference(session, name, resolveTypeName(session, name).type);
+}
+
+/** A signature keeps the type that `column%TYPE` has now. */
+export function noteReference(session: Session, name: TypeName, type: number): number {
+  if (!name.pct_type) return type;
+  const message = `type reference ${typeNameText(name)} converted to ${formatType(session.catalog, type)}`;
+  session.notice({ severity: 'NOTICE', message });
+  return type;
 }
 
 export function signatureText(catalog: Catalog, name: QualifiedName, types: readonly number[]): string {

@@ -1,4 +1,5 @@
 /** The parameters and the result of a new routine. */
+
 import type { FunctionParameter, FunctionParameterMode, Node } from '@pgsql/types';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import type { Condition } from '../../../types/sqlstates.ts';
@@ -15,6 +16,7 @@ import { isPolymorphic, polymorphicFamily } from '../../catalog/type-properties.
 import { unwrapAll } from '../../parser/nodes.ts';
 import type { Session } from '../../session/session.ts';
 import type { Expression } from '../../tree/expression.ts';
+import { noteReference } from './lookup.ts';
 
 const MAX_PARAMETERS = 100;
 
@@ -47,7 +49,11 @@ function readParameter(session: Session, written: FunctionParameter, form: Routi
   if (type === undefined)
     throw new SqlError('undefined_object', `type ${typeNameText(typeName)} does not exist`, { location });
   if (typeName.setof) throw invalidDefinition(`${form}s cannot accept set arguments`, { location: written.location });
-  return { name: written.name ?? '', type, mode: MODES[written.mode ?? 'FUNC_PARAM_IN'] };
+  return {
+    name: written.name ?? '',
+    type: noteReference(session, typeName, type),
+    mode: MODES[written.mode ?? 'FUNC_PARAM_IN'],
+  };
 }
 
 export function readDefault(session: Session, node: Node, type: number): Expression {

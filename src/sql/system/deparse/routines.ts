@@ -59,8 +59,8 @@ export function standardBodyText(session: Session, routine: Routine): string | u
     const labels = { namesMatter: false, isReturn: true };
     return deparseStatement(session, body.statements[0], labels, { routine, singleLine: true });
   }
-  const statements = body.statements.map((each) =>
-    deparseStatement(session, each, { namesMatter: false }, { routine }),
+  const statements = body.statements.map((each, position) =>
+    deparseStatement(session, each, { namesMatter: false, isReturn: body.returns.includes(position) }, { routine }),
   );
   return `BEGIN ATOMIC\n${statements.map((text) => `${text};\n`).join('')}END`;
 }

@@ -16,8 +16,7 @@ import { translateExpression } from '../../../catalog/inheritance.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import { type Column, FIRST_USER_OID, type Relation, type Table } from '../../../catalog/objects.ts';
 import { baseType } from '../../../catalog/type-properties.ts';
-import { resolveCallTypes } from '../../../routines/call-types.ts';
-import { SqlFunction } from '../../../routines/sql-function.ts';
+import { withCallsInlined } from '../../../routines/inlining.ts';
 import { constant, plainType } from '../../../tree/builders.ts';
 import {
   type ColumnReference,
@@ -106,31 +105,8 @@ function volatilityRank(catalog: Catalog, node: Expression): number {
   return VOLATILITIES.indexOf(volatility);
 }
 
-/** PostgreSQL judges an SQL function that it can inline by its body, whatever it is declared to be. */
-function inlinedBody(
-  { session, catalog }: SchemaContext,
-  node: Expression,
-  outer: readonly number[],
-): Expression | undefined {
-  const routine =
-    node.kind === 'call' && !outer.includes(node.routine) ? catalog.get('routine', node.routine) : undefined;
-  if (routine?.language !== 'sql' || routine.strict || !routine.definition) return undefined;
-  return new SqlFunction(
-    routine,
-    resolveCallTypes(
-      catalog,
-      routine,
-      node.arguments.map(({ type }) => type),
-    ),
-  ).asExpression(session);
-}
-
-export function isImmutable(context: SchemaContext, expression: Expression, outer: readonly number[] = []): boolean {
-  return !findNode(expression, (node) => {
-    if (volatilityRank(context.catalog, node) === 0) return false;
-    const body = inlinedBody(context, node, outer);
-    return !body || node.kind !== 'call' || !isImmutable(context, body, [...outer, node.routine]);
-  });
+export function isImmutable({ session, catalog }: SchemaContext, expression: Expression): boolean {
+  return !findNode(withCallsInlined(session, expression), (node) => volatilityRank(catalog, node) > 0);
 }
 
 /** Of the system columns, only `tableoid` is known before a row is stored. */
