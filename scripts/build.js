@@ -20,6 +20,8 @@ await build({
   outdir: 'dist',
   bundle: true,
   splitting: true,
+  minifyWhitespace: true,
+  lineLimit: 200,
   format: 'esm',
   platform: 'node',
   target: 'node20',
