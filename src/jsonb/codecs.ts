@@ -28,7 +28,7 @@ function versionedText<T>(name: string, parse: (text: string) => T, format: (val
   };
 }
 
-export function parseJson(text: string): string {
+function parseJson(text: string): string {
   checkJson(text);
   return text;
 }

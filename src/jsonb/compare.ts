@@ -16,7 +16,7 @@ import { compareNumbers } from './number.ts';
 import { Layout, printJsonb } from './print.ts';
 
 /** By code point, which is the order of their UTF-8. */
-export function compareStrings(a: Uint8Array, aAt: number, b: Uint8Array, bAt: number): number {
+function compareStrings(a: Uint8Array, aAt: number, b: Uint8Array, bAt: number): number {
   const aEnd = stringEnd(a, aAt);
   const bEnd = stringEnd(b, bAt);
   let i = textStart(a, aAt);

@@ -83,3 +83,5 @@ select * from json_table('[1]', '$[*]' passing 1 as x columns (o for ordinality,
 select pg_get_viewdef('tabulated', true);
 create view aliased as select t.* from shelf, json_table(doc, '$' columns (a int, b text format json)) as t;
 select pg_get_viewdef('aliased');
+create view worded as select 1 from json_table('1', '$' columns (a word));
+drop domain word;

@@ -83,6 +83,8 @@ export class Needs {
       source: (source) => {
         sources.set(source.source, source);
         if (source.kind === 'relation') this.object(source.relation);
+        // JSON_TABLE and column definition lists name types that no expression has.
+        else if (source.kind === 'function') for (const { type } of source.columns) this.object(type);
       },
       expression: (node) => {
         if (node.kind !== 'column') this.node(node);
