@@ -46,6 +46,7 @@ export interface ConnectionHost {
 }
 
 export class Connection implements Client {
+  readonly endpoints: Client['endpoints'];
   private readonly channel: Channel;
   private readonly scheduler: Scheduler;
   private readonly startupTimer: NodeJS.Timeout;
@@ -63,6 +64,9 @@ export class Connection implements Client {
     socket: Socket,
     private readonly host: ConnectionHost,
   ) {
+    const { remoteAddress, remotePort = 0, localAddress = '', localPort = 0 } = socket;
+    const server = { address: localAddress, port: localPort };
+    this.endpoints = remoteAddress ? { client: { address: remoteAddress, port: remotePort }, server } : undefined;
     this.channel = new Channel(socket, () => this.onData());
     this.scheduler = new Scheduler(
       () => this.onIdle(),

@@ -14,8 +14,15 @@ export interface CopyInput {
   read(): Task<Buffer | undefined>;
 }
 
+export interface Endpoint {
+  readonly address: string;
+  readonly port: number;
+}
+
 /** The other end of a session. */
 export interface Client {
+  /** Over a Unix socket there are none. */
+  readonly endpoints: { readonly client: Endpoint; readonly server: Endpoint } | undefined;
   notice(notice: Notice): void;
   notify(notification: Notification): void;
   beginCopyIn(columnCount: number, binary: boolean): CopyInput;

@@ -29,6 +29,7 @@ const emptyMap = (): Map<unknown, unknown> => new Map();
 /** What the server keeps for one connection. */
 export class Session implements AnalysisEnvironment, CatalogReader, Locker {
   readonly processId: number;
+  readonly startedAt = currentTimestamp();
   readonly catalog: Catalog;
   readonly settings: Settings;
   readonly block: TransactionBlock;

@@ -7,6 +7,7 @@ import { type Builtin, scalar } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
 import { currentTimestamp } from '../../session/clock.ts';
 import { SERVER_VERSION } from '../../session/setting-definitions.ts';
+import { endpointAddress } from '../endpoints.ts';
 import { isOtherTemporarySchema } from '../names.ts';
 import { catalogOf, sessionOf } from './session-access.ts';
 
@@ -43,6 +44,10 @@ export function sessionInformationFunctions(): Builtin[] {
     scalar('current_schemas', ['bool'], 'name[]', (withImplicit, context) =>
       SqlArray.of(currentSchemas(catalogOf(context), withImplicit)),
     ),
+    ...(['client', 'server'] as const).flatMap((side) => [
+      scalar(`inet_${side}_addr`, [], 'inet', (context) => endpointAddress(sessionOf(context), side) ?? null),
+      scalar(`inet_${side}_port`, [], 'int4', (context) => sessionOf(context).client.endpoints?.[side].port ?? null),
+    ]),
     scalar('pg_backend_pid', [], 'int4', (context) => sessionOf(context).processId),
     scalar('pg_my_temp_schema', [], 'oid', (context) => catalogOf(context).names.findSchema('pg_temp')?.oid ?? 0),
     scalar('pg_is_other_temp_schema', ['oid'], 'bool', (oid, context) =>

@@ -1,4 +1,5 @@
 /** The views of what the server and the session are doing, and of their settings. */
+
 import { type LockMode, type LockTarget, LockWait } from '../../../storage/locks.ts';
 import { abbreviationAt, defaultAbbreviations } from '../../../types/datetime/abbreviations.ts';
 import { Interval } from '../../../types/datetime/interval.ts';
@@ -9,6 +10,7 @@ import { allNamedZones } from '../../../types/datetime/zone-data.ts';
 import type { Session } from '../../session/session.ts';
 import { type SettingDefinition, settingDefinitions } from '../../session/setting-definitions.ts';
 import { allDatabases } from '../cluster-objects.ts';
+import { endpointAddress } from '../endpoints.ts';
 import { type Definition, define, type Finder, listOf, name, oid, scanOf } from './definition.ts';
 import { only } from './finders.ts';
 
@@ -63,6 +65,9 @@ const pgStatActivity = (): Definition =>
     usesysid: ({ loginRole }) => loginRole.oid,
     usename: ({ loginRole }) => loginRole.name,
     application_name: ({ settings }) => settings.raw('application_name'),
+    client_addr: (other) => endpointAddress(other, 'client'),
+    client_port: ({ client }) => client.endpoints?.client.port ?? -1,
+    backend_start: ({ startedAt }) => startedAt,
     xact_start: ({ transaction, transactionTimestamp }) => transaction && transactionTimestamp,
     query_start: ({ statementTimestamp }) => statementTimestamp,
     state_change: ({ statementTimestamp }) => statementTimestamp,

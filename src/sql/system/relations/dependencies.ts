@@ -1,4 +1,5 @@
 /** `pg_depend` and the catalogs of comments. There a default and a view's query are objects of their own. */
+
 import type { Catalog } from '../../catalog/catalog.ts';
 import { type Dependency, dependenciesOf } from '../../catalog/dependencies.ts';
 import { type CatalogObject, type Constraint, isRelation } from '../../catalog/objects.ts';
@@ -7,6 +8,7 @@ import { type Comment, commentsOn, sharedComments } from '../comments.ts';
 import { queryOf } from '../deparse/tables.ts';
 import { addressOf, catalogOid, defaultOid, findDefault, type ObjectAddress } from '../object-addresses.ts';
 import { languageOid } from '../routine-details.ts';
+import { isComputed } from '../stored-trees.ts';
 import { type Definition, define, listOf, scanOf } from './definition.ts';
 import { attributesOf, expand, userObjects } from './finders.ts';
 
@@ -62,12 +64,15 @@ function impliedLinks(object: CatalogObject): Link[] {
 
 const keyOf = ({ catalog, oid, column }: ObjectAddress): string => `${catalog} ${oid} ${column}`;
 
-/** Each once, and none on a whole table if there is one on a column of it. */
 function withoutRepeats(links: readonly Link[]): Link[] {
-  const keyed = new Map(links.map((link) => [`${keyOf(link.from)} ${link.type} ${keyOf(link.on)}`, link]));
-  for (const { from, on, type } of links)
-    if (on.column > 0) keyed.delete(`${keyOf(from)} ${type} ${keyOf({ ...on, column: 0 })}`);
-  return [...keyed.values()];
+  return [...new Map(links.map((link) => [`${keyOf(link.from)} ${link.type} ${keyOf(link.on)}`, link])).values()];
+}
+
+/** A link to a column stands for one to its table too. */
+function withoutImplied(links: readonly Link[]): Link[] {
+  const pairOf = ({ from, on, type }: Link): string => `${keyOf(from)} ${type} ${on.oid}`;
+  const covered = new Set(links.filter(({ on }) => on.column > 0).map(pairOf));
+  return links.filter((link) => link.on.column > 0 || link.from.catalog === 'pg_trigger' || !covered.has(pairOf(link)));
 }
 
 function constraintLinks(catalog: Catalog, constraint: Constraint, links: Link[]): Link[] {
@@ -97,10 +102,11 @@ function asRecorded(catalog: Catalog, object: CatalogObject, links: Link[]): Lin
     case 'index': {
       // The constraint depends on the plain columns in place of its index.
       const columns = catalog.find('constraint', object.constraint ?? 0)?.columns;
-      const covered = columns ? [...columns, ...object.included] : [];
-      return links.filter(
-        ({ on, type }) => !columns || type !== 'a' || (on.column > 0 && !covered.includes(on.column - 1)),
-      );
+      const hasPlainColumn =
+        object.included.length > 0 || object.keys.some(({ expression }) => !isComputed(expression));
+      if (!columns) return hasPlainColumn ? links : [...links, link(catalog.relation(object.table), 'a')];
+      const covered = [...columns, ...object.included];
+      return links.filter(({ on, type }) => type !== 'a' || (on.column > 0 && !covered.includes(on.column - 1)));
     }
     case 'constraint':
       return constraintLinks(catalog, object, links);
@@ -115,7 +121,7 @@ function asRecorded(catalog: Catalog, object: CatalogObject, links: Link[]): Lin
 
 function linksOf(object: CatalogObject, { catalog }: Session): Link[] {
   const links = dependenciesOf(object).flatMap((dependency) => linkOf(catalog, object, dependency));
-  return withoutRepeats([...impliedLinks(object), ...asRecorded(catalog, object, links)]);
+  return withoutRepeats([...impliedLinks(object), ...asRecorded(catalog, object, withoutImplied(links))]);
 }
 
 function linksFrom(session: Session, oid: number): Link[] {

@@ -17,7 +17,6 @@ import {
   type Sequence,
   type Table,
 } from '../../catalog/objects.ts';
-import { type Trigger, triggersOf } from '../../catalog/triggers.ts';
 import type { Session } from '../../session/session.ts';
 import type { NamedMember } from '../names.ts';
 import { CATALOGS } from '../object-addresses.ts';
@@ -118,12 +117,6 @@ export function ofTable<Item>(
 }
 
 export const indexesOfTable = ofTable((catalog, table) => catalog.indexesOf(table));
-export const triggersOfTable = ofTable(triggersOf);
-
-export const triggers: Finder<Trigger> = {
-  all: ({ catalog }) => catalog.all('trigger'),
-  oid: ({ catalog }, oid) => listOf(catalog.find('trigger', oid)),
-};
 
 export const constraints: Finder<Constraint> = {
   all: ({ catalog }) => catalog.all('constraint'),

@@ -1,5 +1,6 @@
 /** `pg_trigger`, and the information schema's views of it. */
-import type { Relation } from '../../catalog/objects.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import type { Constraint, Relation } from '../../catalog/objects.ts';
 import { type Trigger, type TriggerOperation, triggersOf } from '../../catalog/triggers.ts';
 import type { Session } from '../../session/session.ts';
 import { deparseOwnExpression } from '../deparse/index.ts';
@@ -8,7 +9,9 @@ import { databaseName, nameCells } from '../information-schema/cells.ts';
 import { shownTables } from '../information-schema/tables.ts';
 import { storedTree } from '../stored-trees.ts';
 import { type Definition, define, name, nameOfSchema, oid } from './definition.ts';
-import { columnNumber, expand, triggers, triggersOfTable } from './finders.ts';
+import { columnNumber, expand } from './finders.ts';
+
+const FIRST_DERIVED_OID = 2 ** 31;
 
 const TYPE_BITS = {
   ROW: 1,
@@ -22,12 +25,67 @@ const TYPE_BITS = {
   'INSTEAD OF': 64,
 };
 
+/** With an index, one of the triggers that PostgreSQL would enforce a foreign key with. */
+type ListedTrigger = Trigger & { readonly index?: number };
+
+const ACTION_NAMES = {
+  noAction: 'noaction',
+  restrict: 'restrict',
+  cascade: 'cascade',
+  setNull: 'setnull',
+  setDefault: 'setdefault',
+};
+
+function enforcingTriggers(catalog: Catalog, key: Constraint): ListedTrigger[] {
+  if (key.form !== 'foreignKey' || key.notEnforced) return [];
+  const { subject, referencedTable, partitionSide, index } = key;
+  const duties = [['DELETE', key.onDelete], ['UPDATE', key.onUpdate], ['INSERT'], ['UPDATE']] as const;
+  return duties.flatMap(([operation, action], i): ListedTrigger[] => {
+    if (partitionSide === (action ? 'referencing' : 'referenced')) return [];
+    const oid = FIRST_DERIVED_OID + ((key.oid * duties.length + i) % FIRST_DERIVED_OID);
+    const routine = `RI_FKey_${action ? ACTION_NAMES[action] : 'check'}_${operation.slice(0, 3).toLowerCase()}`;
+    const canWait = action === undefined || action === 'noAction';
+    const timing = {
+      deferrable: canWait && key.deferrable === true,
+      initiallyDeferred: canWait && key.initiallyDeferred === true,
+    };
+    return [
+      {
+        ...{ kind: 'trigger', oid, index, timing: 'AFTER', level: 'ROW', state: 'origin', operations: [operation] },
+        ...{
+          arguments: [],
+          columns: [],
+          condition: undefined,
+          oldTable: undefined,
+          newTable: undefined,
+          parent: undefined,
+        },
+        name: `RI_ConstraintTrigger_${action ? 'a' : 'c'}_${oid}`,
+        table: action ? referencedTable : subject,
+        routine: catalog.routinesNamed(routine)[0]?.oid ?? 0,
+        constraint: { oid: key.oid, referencedTable: action ? subject : referencedTable, ...timing },
+      },
+    ];
+  });
+}
+
+function allTriggers({ catalog }: Session): ListedTrigger[] {
+  return [...catalog.all('trigger'), ...catalog.all('constraint').flatMap((key) => enforcingTriggers(catalog, key))];
+}
+
+function triggersOn({ catalog }: Session, table: number): ListedTrigger[] {
+  const keys = new Set([...catalog.constraintsOf(table), ...catalog.foreignKeysTo(table)]);
+  return [...triggersOf(catalog, table), ...[...keys].flatMap((key) => enforcingTriggers(catalog, key))];
+}
+
 const pgTrigger = (): Definition =>
   define(
     'pg_trigger',
-    { of: triggers, by: { oid: 'oid', tgrelid: triggersOfTable } },
+    { of: { all: allTriggers }, by: { tgrelid: triggersOn } },
     {
-      ...{ oid, tgname: name, tgisinternal: false, tgconstrindid: 0 },
+      ...{ oid, tgname: name },
+      tgisinternal: ({ index }) => index !== undefined,
+      tgconstrindid: ({ index }) => index ?? 0,
       tgrelid: ({ table }) => table,
       tgparentid: ({ parent }) => parent ?? 0,
       tgfoid: ({ routine }) => routine,
