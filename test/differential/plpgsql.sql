@@ -115,3 +115,23 @@ do $$ begin begin commit; exception when division_by_zero then null; end; end $$
 set statement_timeout = '50ms';
 do $$ begin loop begin null; exception when others then null; end; end loop; end $$;
 reset statement_timeout;
+
+-- Long enough for the loops to be compiled, and for arrays to be changed in place.
+do $$
+declare total bigint := 0; list int[] := '{0}'; kept int[]; n int := 0;
+begin
+  <<counting>> for i in 1 .. 20000 loop
+    continue when i % 1000 = 0;
+    if i % 2 = 0 then
+      total := total + i;
+      if i = 15002 then kept := list; perform from account; total := total * 2; end if;
+      list[1] := i;
+    elsif i > 19990 then
+      exit counting;
+    end if;
+    list := list || i;
+  end loop;
+  loop n := n + 1; total := total + 100 / (3000 - n); end loop;
+exception when division_by_zero then
+  raise notice '% % % % % %', total, n, list[1], cardinality(list), kept[1], cardinality(kept);
+end $$;

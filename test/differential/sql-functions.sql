@@ -8,7 +8,6 @@ create or replace function twice(m int) returns bigint language sql as 'select 1
 create or replace function twice(n int) returns int language sql as 'select 1';
 create function label(item stock, prefix text default '#') returns text return prefix || item.id || ' ' || item.name;
 select label(s), s.label, label(prefix => '>', item => s) from stock s order by id;
-drop table stock;
 
 create function cheaper(limit_price numeric) returns setof stock language sql stable
   as 'select * from stock where price < limit_price order by id';

@@ -79,6 +79,10 @@ export class Needs {
     visit({
       statement: (statement) => {
         if (statement.kind === 'select') for (const key of statement.reliesOn ?? []) this.object(key);
+        if (statement.kind !== 'insert' && statement.kind !== 'update') return;
+        const written =
+          statement.kind === 'insert' ? statement.positions : statement.assignments.map(({ position }) => position);
+        this.columns(statement.target.relation, written, 'normal');
       },
       source: (source) => {
         sources.set(source.source, source);

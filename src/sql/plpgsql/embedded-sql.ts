@@ -132,8 +132,12 @@ export class EmbeddedExpression extends EmbeddedSql {
   }
 
   planFor(frame: Frame): ExpressionPlan {
+    return this.plainPlan(frame.environment) ?? this.prepare(frame);
+  }
+
+  plainPlan(environment: Environment): ExpressionPlan | undefined {
     const { plan } = this;
-    return plan !== undefined && plan.isPlain && plan.environment === frame.environment ? plan : this.prepare(frame);
+    return plan?.isPlain && plan.environment === environment ? plan : undefined;
   }
 
   private prepare(frame: Frame): ExpressionPlan {

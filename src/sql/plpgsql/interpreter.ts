@@ -27,10 +27,14 @@ export const continuationOf = (label: number): Flow => 2 * label + 1;
 export function runBody(frame: Frame, body: Body): Step {
   for (let i = 0; i < body.length; i++) {
     const step = runStatement(frame, body[i] as Statement);
-    if (step !== NEXT)
-      return typeof step === 'number' || i === body.length - 1 ? step : finishBody(frame, body, i + 1, step);
+    if (step !== NEXT) return resumeBody(frame, body, i + 1, step);
   }
   return NEXT;
+}
+
+/** After a step other than NEXT: a jump skips the rest of the body, and a task is followed by it. */
+export function resumeBody(frame: Frame, body: Body, from: number, step: Step): Step {
+  return typeof step === 'number' || from === body.length ? step : finishBody(frame, body, from, step);
 }
 
 function* finishBody(frame: Frame, body: Body, from: number, pending: Task<Flow>): Task<Flow> {
@@ -51,7 +55,7 @@ function* thenNext(task: Task<void>): Task<Flow> {
   return NEXT;
 }
 
-function runStatement(frame: Frame, statement: Statement): Step {
+export function runStatement(frame: Frame, statement: Statement): Step {
   frame.place = statement.place;
   switch (statement.kind) {
     case 'assignment':
@@ -167,8 +171,13 @@ function* runCase(frame: Frame, { operand, branches, otherwise }: StatementOf<'c
   return yield* complete(runBranches(frame, branches, 0, otherwise));
 }
 
-function runExit(frame: Frame, { label, continues, condition }: StatementOf<'exit'>): Step {
-  const flow = continues ? continuationOf(label) : exitOf(label);
+export function flowOfExit({ label, continues }: StatementOf<'exit'>): Flow {
+  return continues ? continuationOf(label) : exitOf(label);
+}
+
+function runExit(frame: Frame, statement: StatementOf<'exit'>): Step {
+  const { condition } = statement;
+  const flow = flowOfExit(statement);
   if (!condition) return flow;
   const { immediate } = condition.planFor(frame);
   if (immediate) return immediate(frame.values, frame.execution) ? flow : NEXT;

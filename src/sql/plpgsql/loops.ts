@@ -11,16 +11,17 @@ import { assign, assignRow, assignRowAsItIs, shapeOfValue } from './assignment.t
 import { cursorColumns, openVariable, unusedPortalName } from './cursors.ts';
 import type { EmbeddedExpression, SqlText } from './embedded-sql.ts';
 import type { Frame, OpenLoop } from './frame.ts';
-import { continuationOf, exitOf, type Flow, NEXT, runBody, type Step } from './interpreter.ts';
+import { continuationOf, exitOf, type Flow, NEXT, type Step } from './interpreter.ts';
+import { Counter, type LoopBody } from './loop-body.ts';
 import { isWholeRow } from './parser.ts';
 import { prepareQuery } from './queries.ts';
 import { fieldPosition, fieldsOfVariable, type Shape, shapeOfColumns, shapeOfFields } from './shapes.ts';
-import type { Body, Place, StatementOf, Target } from './tree.ts';
+import type { Place, StatementOf, Target } from './tree.ts';
 
 interface Loop {
   readonly place: Place;
   readonly label: number;
-  readonly body: Body;
+  readonly body: LoopBody;
 }
 
 const goesOn = (flow: Flow, label: number): boolean => flow === NEXT || flow === continuationOf(label);
@@ -38,14 +39,14 @@ function turnWhile(frame: Frame, { place, label, body, condition }: StatementOf<
       if (!immediate) return awaitTurn(frame, condition, label, body);
       if (!immediate(frame.values, frame.execution)) return exitOf(label);
     }
-    const step = runBody(frame, body);
+    const step = body.run(frame);
     if (step !== NEXT && step !== continuation) return step;
   }
   return NEXT;
 }
 
-function* awaitTurn(frame: Frame, condition: EmbeddedExpression, label: number, body: Body): Task<Flow> {
-  const step = (yield* condition.evaluate(frame)) ? runBody(frame, body) : exitOf(label);
+function* awaitTurn(frame: Frame, condition: EmbeddedExpression, label: number, body: LoopBody): Task<Flow> {
+  const step = (yield* condition.evaluate(frame)) ? body.run(frame) : exitOf(label);
   return typeof step === 'number' ? step : yield* step;
 }
 
@@ -59,23 +60,10 @@ export function* runLoop(frame: Frame, loop: StatementOf<'loop'>): Task<Flow> {
   return afterLoop(flow, loop.label);
 }
 
-interface Counter {
-  next: number;
-  remaining: number;
-  readonly increment: number;
-}
-
-function turnOverRange(
-  frame: Frame,
-  { label, body, variable: { slot } }: StatementOf<'forRange'>,
-  counter: Counter,
-): Step {
+function turnOverRange(frame: Frame, { label, body }: StatementOf<'forRange'>, counter: Counter): Step {
   const continuation = continuationOf(label);
-  const { values, execution } = frame;
-  while (counter.remaining > 0 && --execution.fuel >= 0) {
-    values[slot] = counter.next;
-    if (--counter.remaining > 0) counter.next += counter.increment;
-    const step = runBody(frame, body);
+  while (counter.advance(frame.values, frame.execution)) {
+    const step = body.run(frame, counter);
     if (step !== NEXT && step !== continuation) return step;
   }
   return NEXT;
@@ -95,7 +83,7 @@ export function* runForRange(frame: Frame, loop: StatementOf<'forRange'>): Task<
   if (stride <= 0) throw new SqlError('invalid_parameter_value', 'BY value of FOR loop must be greater than zero');
   const increment = reverse ? -stride : stride;
   const count = Math.max(Math.floor((last - first) / increment) + 1, 0);
-  const counter = { next: first, remaining: count, increment };
+  const counter = new Counter(loop.variable.slot, first, increment, count);
   let flow = NEXT;
   while (goesOn(flow, label) && counter.remaining > 0) {
     if (frame.execution.fuel < 0) yield* frame.execution.pause();
@@ -158,7 +146,7 @@ function* runOverRows(frame: Frame, loop: Loop, targets: readonly Target[], rows
       if ((row || !found) && !assignRowAsItIs(frame, targets, row, shape)) yield* assignRow(frame, targets, row, shape);
       if (!row) break;
       found = true;
-      const step = runBody(frame, body);
+      const step = body.run(frame);
       flow = typeof step === 'number' ? step : yield* step;
     }
   } finally {
@@ -247,7 +235,7 @@ export function* runForEach(frame: Frame, loop: StatementOf<'forEach'>): Task<Fl
     else if (value instanceof RecordValue)
       yield* assignRow(frame, targets, value.values, shapeOfValue(frame, value, type));
     else throw new SqlError('datatype_mismatch', 'cannot assign non-composite value to a row variable');
-    const step = runBody(frame, body);
+    const step = body.run(frame);
     flow = typeof step === 'number' ? step : yield* step;
   }
   frame.found = array.elements.length > 0;

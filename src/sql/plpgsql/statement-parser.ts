@@ -1,10 +1,12 @@
 /** Blocks, the statements that steer control, and the choice among all statements. */
+
 import { TypeOid } from '../../types/type-oids.ts';
 import { isOutput } from '../catalog/routines.ts';
 import { stackDepthExceeded } from '../parser/depth.ts';
 import { parseCursorArguments, parseCursorVariable, parseFetch, parseOpen } from './cursor-parser.ts';
 import { parseDeclarations } from './declaration-parser.ts';
 import { EmbeddedExpression } from './embedded-sql.ts';
+import { LoopBody } from './loop-body.ts';
 import { parseDiagnostics, parseRaise } from './message-parser.ts';
 import { findLabel } from './names.ts';
 import { codesOfCondition, isWholeRow, type Parser } from './parser.ts';
@@ -175,17 +177,17 @@ function parseCase(parser: Parser, place: Place): Statement {
   return { kind: 'case', place, operand, branches, otherwise };
 }
 
-type LoopBody = () => { readonly label: number; readonly body: Body };
+type LoopRest = () => { readonly label: number; readonly body: LoopBody };
 
-function parseLoopBody(parser: Parser, label: number, name: string | undefined): ReturnType<LoopBody> {
+function parseLoopBody(parser: Parser, label: number, name: string | undefined): ReturnType<LoopRest> {
   const body = parseBody(parser);
   parser.tokens.expect('end');
   parser.tokens.expect('loop');
   parseEndLabel(parser, name);
-  return { label, body };
+  return { label, body: new LoopBody(body) };
 }
 
-function parseLoop(parser: Parser, keyword: string, at: PlaceAt, loopBody: LoopBody): Statement {
+function parseLoop(parser: Parser, keyword: string, at: PlaceAt, loopBody: LoopRest): Statement {
   const { tokens } = parser;
   if (keyword === 'for') return parseFor(parser, at, loopBody);
   if (keyword !== 'foreach') {
@@ -206,7 +208,7 @@ function parseLoop(parser: Parser, keyword: string, at: PlaceAt, loopBody: LoopB
   return { kind: 'forEach', place: at('FOREACH over array'), targets, slice, array, ...loopBody() };
 }
 
-function parseFor(parser: Parser, at: PlaceAt, loopBody: LoopBody): Statement {
+function parseFor(parser: Parser, at: PlaceAt, loopBody: LoopRest): Statement {
   const { tokens } = parser;
   const first = tokens.peek();
   const known = parser.peekTarget();
@@ -222,7 +224,7 @@ function parseFor(parser: Parser, at: PlaceAt, loopBody: LoopBody): Statement {
     const message = 'loop variable of loop over rows must be a record variable or list of scalar variables';
     throw tokens.errorAt(first, 'datatype_mismatch', message);
   };
-  const rest = (): ReturnType<LoopBody> => {
+  const rest = (): ReturnType<LoopRest> => {
     tokens.expect('loop');
     return loopBody();
   };

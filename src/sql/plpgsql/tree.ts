@@ -1,9 +1,11 @@
 /** A parsed PL/pgSQL body. Its variables and types are resolved; the SQL in it is analyzed when it is first reached. */
+
 import type { FetchDirection } from '@pgsql/types';
 import type { Severity } from '../../types/sql-error.ts';
 import type { Routine } from '../catalog/routines.ts';
 import type { Typed } from '../tree/expression.ts';
 import type { EmbeddedExpression, EmbeddedStatement } from './embedded-sql.ts';
+import type { LoopBody } from './loop-body.ts';
 
 export interface Variable {
   /** Its place among the values of a call. */
@@ -78,7 +80,7 @@ export type DiagnosticsItem = (typeof CURRENT_DIAGNOSTICS)[number] | (typeof STA
 
 interface Loop {
   readonly label: number;
-  readonly body: Body;
+  readonly body: LoopBody;
 }
 
 interface Statements {

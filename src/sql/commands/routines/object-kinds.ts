@@ -67,6 +67,11 @@ function findCast({ session, catalog }: CommandContext, name: Node): Cast {
   return cast;
 }
 
+function missingCast(_context: CommandContext, name: Node, error: SqlError): string {
+  const [source, target] = unwrapAll(listItems(name), 'TypeName').map(typeNameText);
+  return error.message.startsWith('cast') ? `cast from type ${source} to type ${target} does not exist` : error.message;
+}
+
 export function routineKinds(): ObjectKinds {
   return {
     OBJECT_FUNCTION: routineKind('function'),
@@ -74,6 +79,6 @@ export function routineKinds(): ObjectKinds {
     OBJECT_ROUTINE: routineKind('routine'),
     OBJECT_AGGREGATE: { ...routineKind('aggregate'), define: createAggregate },
     OBJECT_OPERATOR: operatorKind,
-    OBJECT_CAST: { find: findCast },
+    OBJECT_CAST: { find: findCast, missingMessage: missingCast },
   };
 }
