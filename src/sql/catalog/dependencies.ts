@@ -88,7 +88,11 @@ export class Needs {
         sources.set(source.source, source);
         if (source.kind === 'relation') this.object(source.relation);
         // JSON_TABLE and column definition lists name types that no expression has.
-        else if (source.kind === 'function') for (const { type } of source.columns) this.object(type);
+        for (const { expression, fields = [], hasDefinitionList } of source.kind === 'function'
+          ? source.functions
+          : []) {
+          if (hasDefinitionList || expression.kind === 'json') for (const { type } of fields) this.object(type);
+        }
       },
       expression: (node) => {
         if (node.kind !== 'column') this.node(node);
