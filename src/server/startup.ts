@@ -1,4 +1,5 @@
 /** From a startup message to a session. */
+import { applyStoredSettings, checkLogin } from '../sql/access/identity.ts';
 import type { Client } from '../sql/session/client.ts';
 import type { Cluster } from '../sql/session/cluster.ts';
 import type { Scheduler } from '../sql/session/scheduler.ts';
@@ -64,6 +65,8 @@ export function openSession(
   const session = new Session(cluster, present(cluster.contents.get(database.oid)), role, client, scheduler);
   try {
     session.block.ensureStarted();
+    checkLogin(session);
+    applyStoredSettings(session);
     for (const [key, value] of settings) session.settings.set(key, value, 'startup');
     session.block.abandon();
   } catch (error) {

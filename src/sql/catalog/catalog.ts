@@ -21,6 +21,7 @@ import {
   type Table,
   type TypeDefinition,
 } from './objects.ts';
+import { afterChangeOfOwner } from './privileges.ts';
 import type { Cast, Operator, Routine } from './routines.ts';
 
 type Kind = CatalogObject['kind'];
@@ -43,6 +44,7 @@ export function newOid(): number {
 }
 
 export interface CatalogReader extends NameScope {
+  roleName(oid: number): string;
   readonly transaction: Transaction | undefined;
   readonly database: { readonly objects: VersionedObjects<CatalogObject>; readonly collation: Collation };
 }
@@ -101,7 +103,12 @@ export class Catalog {
   }
 
   put(object: CatalogObject): void {
-    this.write(object.oid, object);
+    const former = 'owner' in object && (object.access || object.columnAccess) && this.object(object.oid);
+    this.write(object.oid, former && 'owner' in former ? afterChangeOfOwner(object, former.owner) : object);
+  }
+
+  roleName(oid: number): string {
+    return this.reader.roleName(oid);
   }
 
   remove(oid: number): void {

@@ -234,6 +234,13 @@ function gather(needs: Needs, object: CatalogObject): void {
     case 'trigger':
       gatherTrigger(needs, object);
       break;
+    case 'policy':
+      needs.object(object.table, 'automatic');
+      for (const condition of [object.using, object.check]) needs.expression(condition, object.table);
+      break;
+    case 'defaultPrivileges':
+      needs.object(object.inSchema, 'automatic');
+      break;
     case 'statistics':
       needs.columns(object.table, object.positions, 'automatic');
       for (const expression of object.expressions) needs.expression(expression, object.table, 'automatic');

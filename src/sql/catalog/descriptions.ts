@@ -5,6 +5,11 @@ import type { Address } from './dependencies.ts';
 import { formatRelation, formatType, qualified } from './object-names.ts';
 import { type CatalogObject, isRelation, type Relation, type SchemaMember } from './objects.ts';
 
+const PLURALS: Readonly<Record<string, string>> = {
+  ...{ r: 'relations', s: 'sequences', f: 'functions' },
+  ...{ T: 'types', n: 'schemas', L: 'large objects' },
+};
+
 /** Such as `table` or `materialized view`. */
 export function relationWord(relation: Relation): string {
   if (relation.kind === 'systemRelation') return relation.isView ? 'view' : 'table';
@@ -35,8 +40,15 @@ export function describeObject(catalog: Catalog, object: CatalogObject): string 
       const table = catalog.findRelation(object.subject);
       return `constraint ${object.name}${table ? ` on ${describeObject(catalog, table)}` : ''}`;
     }
+    case 'builtInPrivileges':
+      return object.description;
+    case 'defaultPrivileges': {
+      const place = object.inSchema ? ` in schema ${catalog.get('schema', object.inSchema).name}` : '';
+      return `default privileges on new ${PLURALS[object.of]} belonging to role ${catalog.roleName(object.owner)}${place}`;
+    }
     case 'trigger':
-      return `trigger ${object.name} on ${describeObject(catalog, catalog.relation(object.table))}`;
+    case 'policy':
+      return `${object.kind} ${object.name} on ${describeObject(catalog, catalog.relation(object.table))}`;
     case 'collation':
       return `collation ${nameOf(object)}`;
     case 'statistics':

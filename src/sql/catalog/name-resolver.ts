@@ -30,6 +30,8 @@ export interface NameScope {
   /** The entries of `search_path`, with `$user` replaced. */
   readonly searchPathNames: readonly string[];
   readonly temporarySchemaName: string;
+  readonly rolesVersion: number;
+  mayUse(schema: Schema): boolean;
 }
 
 interface Place {
@@ -39,7 +41,9 @@ interface Place {
 
 /** Finds objects by name, along the search path. */
 export class NameResolver {
-  private cached: { version: number; names: readonly string[]; places: readonly Place[] } | undefined = undefined;
+  private cached:
+    | { version: number; rolesVersion: number; names: readonly string[]; places: readonly Place[] }
+    | undefined = undefined;
 
   constructor(
     private readonly catalog: Catalog,
@@ -57,9 +61,11 @@ export class NameResolver {
     return schema;
   }
 
-  /** The schemas of `search_path` that exist, without those that are searched implicitly. */
+  /** The schemas of `search_path` that exist and may be used, without those that are searched implicitly. */
   listedSchemas(): Schema[] {
-    return [...new Set(this.scope.searchPathNames.flatMap((name) => this.findSchema(name) ?? []))];
+    return [...new Set(this.scope.searchPathNames.flatMap((name) => this.findSchema(name) ?? []))].filter((schema) =>
+      this.scope.mayUse(schema),
+    );
   }
 
   /** The OIDs of all schemas that are searched, in order. */
@@ -105,7 +111,12 @@ export class NameResolver {
       throw new SqlError('feature_not_supported', message, { location: name.location });
     }
     if (name.schema === 'pg_catalog') return [PG_CATALOG];
-    if (name.schema !== undefined) return [this.schema(name.schema, name.location).oid];
+    if (name.schema !== undefined) {
+      const schema = this.schema(name.schema, name.location);
+      if (this.scope.mayUse(schema)) return [schema.oid];
+      const { location } = name;
+      throw new SqlError('insufficient_privilege', `permission denied for schema ${schema.name}`, { location });
+    }
     return this.places().flatMap(({ oid, temporary }) => (temporary && !withTemporary ? [] : oid));
   }
 
@@ -123,13 +134,14 @@ export class NameResolver {
 
   private places(): readonly Place[] {
     const { version } = this.catalog;
-    const names = this.scope.searchPathNames;
-    if (this.cached?.version === version && this.cached.names === names) return this.cached.places;
+    const { searchPathNames: names, rolesVersion } = this.scope;
+    if (this.cached?.version === version && this.cached.names === names && this.cached.rolesVersion === rolesVersion)
+      return this.cached.places;
     const listed = this.listedSchemas().map(({ oid }) => oid);
     const temporary = this.findSchema('pg_temp')?.oid;
     const implicit = [temporary, PG_CATALOG].filter((oid) => oid !== undefined).filter((oid) => !listed.includes(oid));
     const places = [...implicit, ...listed].map((oid) => ({ oid, temporary: oid === temporary }));
-    this.cached = { version, names, places };
+    this.cached = { version, rolesVersion, names, places };
     return places;
   }
 }

@@ -17,6 +17,9 @@ export const Key = {
   indexesOf: (table: number): string => `indexes ${table}`,
   constraintsOf: (subject: number): string => `constraints ${subject}`,
   triggersOf: (relation: number): string => `triggers ${relation}`,
+  policiesOf: (table: number): string => `policies ${table}`,
+  privilegesOn: (builtIn: number): string => `privileges ${builtIn}`,
+  defaultPrivileges: (owner: number, schema: number, of: string): string => `defaults ${owner} ${schema} ${of}`,
   childrenOf: (table: number): string => `children ${table}`,
   sequencesOf: (table: number): string => `sequences ${table}`,
   statistics: (schema: number, name: string): string => `statistics ${schema} ${name}`,
@@ -54,6 +57,12 @@ function ownKeys(object: CatalogObject): [name: string, ...groups: string[]] {
       ];
     case 'trigger':
       return [`trigger ${object.table} ${object.name}`, Key.triggersOf(object.table)];
+    case 'policy':
+      return [`policy ${object.table} ${object.name}`, Key.policiesOf(object.table)];
+    case 'defaultPrivileges':
+      return [Key.defaultPrivileges(object.owner, object.inSchema, object.of)];
+    case 'builtInPrivileges':
+      return [Key.privilegesOn(object.subject)];
     case 'statistics':
       return [Key.statistics(object.schema, object.name), Key.statisticsOf(object.table)];
     case 'routine':

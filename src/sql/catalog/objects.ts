@@ -5,6 +5,8 @@ import type { Value } from '../../types/value.ts';
 import type { Expression, Typed } from '../tree/expression.ts';
 import type { Query } from '../tree/query.ts';
 import type { Extension } from './extensions.ts';
+import type { Policy } from './policies.ts';
+import type { BuiltInPrivileges, DefaultPrivileges, Granted } from './privileges.ts';
 import type { Cast, Operator, Routine } from './routines.ts';
 import type { Trigger } from './triggers.ts';
 
@@ -22,7 +24,7 @@ export interface Named {
   readonly extension?: number | undefined;
 }
 
-export interface Owned extends Named {
+export interface Owned extends Named, Granted {
   readonly owner: number;
 }
 
@@ -331,6 +333,9 @@ export type CatalogObject =
   | TypeDefinition
   | Constraint
   | Trigger
+  | Policy
+  | DefaultPrivileges
+  | BuiltInPrivileges
   | CollationDefinition
   | OperatorClass
   | Routine

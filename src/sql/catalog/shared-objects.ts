@@ -1,11 +1,51 @@
 /** The objects that belong to the server and not to one database. */
+
 import type { ObjectKeys } from '../../storage/versioned-objects.ts';
 import type { Collation } from '../../types/data-type.ts';
+import type { Int8 } from '../../types/value.ts';
 import { BOOTSTRAP_SUPERUSER, DEFAULT_COLLATION, type Named, type Owned } from './objects.ts';
+import { type AccessList, accessItem, PUBLIC } from './privileges.ts';
+
+/** One grant of a role. A member can hold the same role from several grantors. */
+export interface Membership {
+  readonly oid: number;
+  readonly role: number;
+  readonly grantor: number;
+  readonly admin: boolean;
+  readonly inherit: boolean;
+  readonly set: boolean;
+}
 
 export interface Role extends Named {
   readonly superuser: boolean;
   readonly canLogin: boolean;
+  /** The default for its new memberships. */
+  readonly inherits: boolean;
+  readonly createsRoles: boolean;
+  readonly createsDatabases: boolean;
+  readonly replicates: boolean;
+  readonly bypassesRowSecurity: boolean;
+  /** -1 for none. */
+  readonly connectionLimit: number;
+  /** The SCRAM-SHA-256 verifier of its password. */
+  readonly verifier?: string | undefined;
+  /** When the password expires. */
+  readonly validUntil?: Int8 | undefined;
+  /** In the roles that it belongs to. */
+  readonly memberships: readonly Membership[];
+}
+
+/** What sessions of a role in a database start with. 0 stands for every role or database. */
+export interface RoleSettings {
+  readonly oid: number;
+  readonly database: number;
+  readonly role: number;
+  readonly values: readonly { readonly name: string; readonly value: string }[];
+}
+
+/** What has been granted on a setting. The name is in lower case. */
+export interface ParameterPrivileges extends Named {
+  readonly access: AccessList;
 }
 
 export interface DatabaseDefinition extends Owned {
@@ -23,8 +63,14 @@ export function sharedKeysOf({ name }: Named): ObjectKeys {
   return { name: sharedName(name), groups: [ALL_SHARED] };
 }
 
+export const roleSettingsKey = (database: number, role: number): string => `${database} ${role}`;
+
+export function roleSettingsKeysOf({ database, role }: RoleSettings): ObjectKeys {
+  return { name: roleSettingsKey(database, role), groups: [ALL_SHARED] };
+}
+
 /** The manual's "Predefined Roles". */
-const PREDEFINED_ROLES = {
+export const PREDEFINED_ROLES = {
   pg_database_owner: 6171,
   pg_read_all_data: 6181,
   pg_write_all_data: 6182,
@@ -43,10 +89,32 @@ const PREDEFINED_ROLES = {
   pg_signal_autovacuum_worker: 6392,
 };
 
+export function plainRole(oid: number, name: string): Role {
+  return {
+    ...{ oid, name, superuser: false, canLogin: false, inherits: true, createsRoles: false, createsDatabases: false },
+    ...{ replicates: false, bypassesRowSecurity: false, connectionLimit: -1, memberships: [] },
+  };
+}
+
+function monitorMemberships(): Membership[] {
+  const { pg_read_all_settings, pg_read_all_stats, pg_stat_scan_tables } = PREDEFINED_ROLES;
+  return [pg_read_all_settings, pg_read_all_stats, pg_stat_scan_tables].map((role, i) => ({
+    ...{ oid: 10308 + i, role, grantor: BOOTSTRAP_SUPERUSER },
+    ...{ admin: false, inherit: true, set: true },
+  }));
+}
+
 export function initialRoles(): Role[] {
   return [
-    { oid: BOOTSTRAP_SUPERUSER, name: 'postgres', superuser: true, canLogin: true },
-    ...Object.entries(PREDEFINED_ROLES).map(([name, oid]) => ({ oid, name, superuser: false, canLogin: false })),
+    {
+      ...plainRole(BOOTSTRAP_SUPERUSER, 'postgres'),
+      ...{ superuser: true, canLogin: true, createsRoles: true, createsDatabases: true },
+      ...{ replicates: true, bypassesRowSecurity: true },
+    },
+    ...Object.entries(PREDEFINED_ROLES).map(([name, oid]) => ({
+      ...plainRole(oid, name),
+      memberships: name === 'pg_monitor' ? monitorMemberships() : [],
+    })),
   ];
 }
 
@@ -59,9 +127,10 @@ export function initialDatabases(): DatabaseDefinition[] {
     deterministic: true,
   };
   const common = { owner: BOOTSTRAP_SUPERUSER, collation, connectionLimit: -1 };
+  const access = [accessItem(PUBLIC, common.owner, 'c'), accessItem(common.owner, common.owner, 'CTc')];
   return [
-    { ...common, oid: 1, name: 'template1', isTemplate: true, allowsConnections: true },
-    { ...common, oid: 4, name: 'template0', isTemplate: true, allowsConnections: false },
+    { ...common, access, oid: 1, name: 'template1', isTemplate: true, allowsConnections: true },
+    { ...common, access, oid: 4, name: 'template0', isTemplate: true, allowsConnections: false },
     { ...common, oid: 5, name: 'postgres', isTemplate: false, allowsConnections: true },
   ];
 }

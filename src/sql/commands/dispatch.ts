@@ -7,6 +7,7 @@ import type { AnalysisOptions } from '../analyzer/analysis.ts';
 import { match, tagOf } from '../parser/nodes.ts';
 import type { Session } from '../session/session.ts';
 import type { OutputColumn } from '../tree/query.ts';
+import { accessCommands } from './access/index.ts';
 import type { Command, CommandContext, CommandResult, Commands } from './command.ts';
 import { dataCommands } from './data/index.ts';
 import { routineCommands } from './routines/index.ts';
@@ -14,7 +15,13 @@ import { schemaCommands } from './schema/index.ts';
 import { sessionCommands } from './session/index.ts';
 
 const commands = lazy(
-  (): Commands => ({ ...sessionCommands(), ...schemaCommands(), ...dataCommands(), ...routineCommands() }),
+  (): Commands => ({
+    ...sessionCommands(),
+    ...schemaCommands(),
+    ...dataCommands(),
+    ...routineCommands(),
+    ...accessCommands(),
+  }),
 );
 
 function commandFor(node: Node): { readonly command: Command<unknown> | undefined; readonly content: unknown } {

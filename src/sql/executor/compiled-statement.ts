@@ -1,11 +1,11 @@
 /** A plan as a function. It holds nothing of the session or the database that it was made in, so both can share it. */
 
-import type { Space } from '../../storage/space.ts';
 import type { Task } from '../../types/task.ts';
 import type { Row } from '../../types/value.ts';
 import { MINIMUM_ROWS } from '../planner/estimates.ts';
 import { planStatement } from '../planner/plan-statement.ts';
 import { Planning, type RelationLock } from '../planner/planning.ts';
+import { accessCircumstances } from '../planner/security.ts';
 import type { Outcome } from '../session/prepared-statement.ts';
 import type { Session } from '../session/session.ts';
 import { isQuery, type OutputColumn, type Statement } from '../tree/query.ts';
@@ -24,6 +24,7 @@ export class CompiledStatement {
   readonly tagPrefix: string;
   readonly locks: readonly RelationLock[];
   readonly writeCommand: string | undefined;
+  readonly circumstances: string | undefined;
   /** Returns the number of rows. */
   readonly run: (execution: Execution, sink: RowSink, parameters: Row) => Task<number>;
   private readonly sizes: readonly { readonly store: number; readonly rows: number }[];
@@ -44,11 +45,15 @@ export class CompiledStatement {
     const send = this.columns ? `if(out.push(${array(valuesCode(code, outputs))}))${code.wait('out.flush()')};` : '';
     this.run = code.finish('x,out,p', `var n=0;${planCode(code, plan, `n++;${send}`)}return n;`, true);
     this.locks = planning.locks;
+    this.circumstances = planning.circumstances;
     this.writeCommand = planning.writeCommand;
     this.sizes = [...planning.sizes].map(([store, rows]) => ({ store, rows: Math.max(rows, MINIMUM_ROWS) }));
   }
 
-  fitsSizes(space: Space): boolean {
+  /** Whether the plan still holds for a session with the same user, roles and catalog. */
+  fits(session: Session): boolean {
+    if (this.circumstances !== undefined && this.circumstances !== accessCircumstances(session)) return false;
+    const { space } = session.database;
     for (const { store, rows } of this.sizes) {
       const now = Math.max(space.heap(store).rowCount, MINIMUM_ROWS);
       if (now > rows * SIZE_TOLERANCE || rows > now * SIZE_TOLERANCE) return false;

@@ -1,18 +1,22 @@
 /** CREATE, ALTER and DROP EXTENSION. */
+
 import type { AlterExtensionContentsStmt, AlterExtensionStmt, CreateExtensionStmt } from '@pgsql/types';
 import { notSupported, present, SqlError } from '../../types/sql-error.ts';
 import { type Task, Wait, waitFor } from '../../types/task.ts';
+import { holdsOnDatabase } from '../access/checks.ts';
+import { isSuperuser } from '../access/roles.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { describeObject } from '../catalog/descriptions.ts';
 import type { Extension } from '../catalog/extensions.ts';
 import { Key } from '../catalog/object-keys.ts';
-import { type CatalogObject, FIRST_USER_OID } from '../catalog/objects.ts';
+import { BOOTSTRAP_SUPERUSER, type CatalogObject, FIRST_USER_OID } from '../catalog/objects.ts';
 import type { CommandContext, Commands } from '../commands/command.ts';
 import { createObject, failOrSkip, notify, openObject } from '../commands/schema/access.ts';
 import { type ObjectKind, type ObjectKinds, objectKind, settle } from '../commands/schema/object-kinds.ts';
 import { creationSchema, newMember } from '../commands/schema/placement.ts';
 import { moveTypeAndArray } from '../commands/schema/types/type-objects.ts';
 import { optionsByName, optionText, unwrap } from '../parser/nodes.ts';
+import type { Session } from '../session/session.ts';
 import { AVAILABLE_EXTENSIONS, type AvailableExtension, findAvailable, loadExtension } from './available.ts';
 import { install } from './installation.ts';
 
@@ -48,13 +52,23 @@ function* awaitCode(name: string): Task<void> {
   yield* waitFor(wait);
 }
 
+function asSuperuser<T>(session: Session, work: () => T): T {
+  const user = session.currentUser;
+  if (!isSuperuser(session)) session.currentUser = BOOTSTRAP_SUPERUSER;
+  try {
+    return work();
+  } finally {
+    session.currentUser = user;
+  }
+}
+
 function* addExtension(
   context: CommandContext,
   available: AvailableExtension,
   schemaName: string | undefined,
   cascade: boolean,
 ): Task<Extension> {
-  const { catalog } = context;
+  const { session, catalog } = context;
   const { name, version, comment } = available;
   if (available.schema && schemaName && available.schema !== schemaName && !cascade) {
     throw new SqlError(
@@ -75,17 +89,27 @@ function* addExtension(
   yield* awaitCode(name);
   // Another session may have installed it during the wait.
   if (installedExtension(catalog, name)) throw new SqlError('duplicate_object', `extension "${name}" already exists`);
-  const schema = creationSchema(context, { schema: available.schema ?? schemaName, name });
+  if (!holdsOnDatabase(session, 'C')) {
+    throw new SqlError('insufficient_privilege', `permission denied to create extension "${name}"`, {
+      hint: 'Must have CREATE privilege on current database to create this extension.',
+    });
+  }
+  // All the extensions are trusted: their objects are made by the bootstrap superuser, whoever asks for them.
+  const listed = isSuperuser(session) ? undefined : catalog.names.listedSchemas()[0]?.name;
+  const place = { schema: available.schema ?? schemaName ?? listed, name };
+  const schema = asSuperuser(session, () => creationSchema(context, place));
   const extension = createObject<Extension>(context, {
     kind: 'extension',
     ...{ ...newMember(context, schema, name), version, comment },
     relocatable: available.schema === undefined,
     requires: required.map(({ oid }) => oid),
   });
-  install(
-    context,
-    extension,
-    [extension, ...required].map((each) => catalog.get('schema', each.schema).name),
+  asSuperuser(session, () =>
+    install(
+      context,
+      extension,
+      [extension, ...required].map((each) => catalog.get('schema', each.schema).name),
+    ),
   );
   return extension;
 }

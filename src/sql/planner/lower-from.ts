@@ -1,6 +1,9 @@
 /** FROM and WHERE. */
+
 import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
+import { checkColumnPrivilege } from '../access/checks.ts';
+import { viewOption } from '../access/statement-privileges.ts';
 import { LOCKING_WORDS } from '../analyzer/locking.ts';
 import type { Relation, View } from '../catalog/objects.ts';
 import { conjuncts, constant, plainType } from '../tree/builders.ts';
@@ -23,6 +26,7 @@ import {
   SINGLE_ROW,
   type Subtree,
 } from './plan.ts';
+import { barrier, beneathView, withPolicies } from './security.ts';
 import { outerSlots } from './slots.ts';
 
 export interface LoweredSource {
@@ -33,7 +37,7 @@ export interface LoweredSource {
 export class FromLowering {
   /** The rows that FOR UPDATE and its kin lock. */
   readonly locks: LockRows['locks'][number][] = [];
-  /** The conditions of the inner joins. */
+  /** The conditions of the inner joins, and of the policies on locked rows. */
   readonly joinConditions: Expression[] = [];
 
   constructor(
@@ -119,13 +123,16 @@ export class FromLowering {
     const { planning } = this.bindings;
     const relation = planning.catalog.relation(source.relation);
     const mode = lock ? 'RowShare' : 'AccessShare';
+    if (lock) checkColumnPrivilege(planning.session, relation, 'w', [], planning.role);
     if (relation.kind === 'table') {
       const table = lowerTable(this.bindings, relation, source, mode);
       if (lock) {
         this.locks.push({ rows: table.rows(), mode: lock.mode, policy: lock.policy });
         planning.noteWrite(relation, `SELECT ${LOCKING_WORDS[lock.mode]}`);
       }
-      return table;
+      const { plan, conditions } = withPolicies(planning, relation, table, lock ? ['update', 'select'] : ['select']);
+      if (lock) this.joinConditions.push(...conditions);
+      return { plan, binding: table.binding };
     }
     if (relation.kind !== 'systemRelation') planning.lock(relation.oid, mode);
     if (relation.kind === 'view')
@@ -147,9 +154,9 @@ function expandView({ planning }: Bindings, view: View, lock: Locking | undefine
     throw new SqlError('invalid_object_definition', `infinite recursion detected in rules for relation "${view.name}"`);
   }
   planning.openViews.push(view.oid);
-  const subtree = lowerQuery(new Bindings(planning), view.query, { lock });
+  const subtree = beneathView(planning, view, () => lowerQuery(new Bindings(planning), view.query, { lock }));
   planning.openViews.pop();
-  return subtree;
+  return viewOption(view, 'security_barrier') ? { ...subtree, plan: barrier(subtree.plan) } : subtree;
 }
 
 /** Outputs that are safe to move are computed where they are used, which lets the subquery's joins merge with ours. */

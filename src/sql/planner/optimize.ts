@@ -22,6 +22,7 @@ import {
   type Subtree,
 } from './plan.ts';
 import type { Planning } from './planning.ts';
+import { isLeakproof } from './security.ts';
 import { reads, type SlotSet, slotsProvided, slotsRead } from './slots.ts';
 
 const FUNCTION_ROWS = 100;
@@ -161,6 +162,7 @@ function restatedBelow(planning: Planning, plan: SingleInput, condition: Express
   const inputSlots = slotsProvided(plan.input);
   const ownSlots = new Set([...slotsProvided(plan)].filter((slot) => !inputSlots.has(slot)));
   if (plan.kind === 'project') {
+    if (plan.barrier && !isLeakproof(planning.catalog, condition)) return undefined;
     // Rows that a condition drops must still have made their volatile calls.
     return plan.values.some(({ expression }) => isVolatile(planning.catalog, expression)) && reads(condition, ownSlots)
       ? undefined
@@ -172,9 +174,11 @@ function restatedBelow(planning: Planning, plan: SingleInput, condition: Express
 }
 
 function optimizeOverInput(planning: Planning, plan: SingleInput, conditions: readonly Expression[]): Plan {
-  if (plan.kind === 'project' && plan.values.length === 0) return optimize(planning, plan.input, conditions);
+  const isEmpty = plan.kind === 'project' && plan.values.length === 0;
+  if (isEmpty && !plan.barrier) return optimize(planning, plan.input, conditions);
   const [below, above] = pushable(planning, conditions, (condition) => restatedBelow(planning, plan, condition));
   const input = optimize(planning, plan.input, below);
+  if (isEmpty) return withFilter(planning, input, above);
   let { rows, cost } = estimateOf(input);
   cost += plan.kind === 'sort' || plan.kind === 'window' ? sortCost(rows) : rows / 4;
   if (plan.kind === 'distinct') rows = groupCount(planning, plan.keys, rows);

@@ -4,10 +4,12 @@ import { lowerQuery } from './lower-queries.ts';
 import { optimize } from './optimize.ts';
 import type { Subtree } from './plan.ts';
 import type { Planning } from './planning.ts';
+import { checkPrivileges } from './security.ts';
 import { lowerWrite } from './writes.ts';
 
 /** The planner's entry. Its subplans, and the locks that it needs, are left in `planning`. */
 export function planStatement(planning: Planning, statement: Statement): Subtree {
+  checkPrivileges(planning, statement);
   const bindings = new Bindings(planning);
   const { plan, outputs } = isQuery(statement) ? lowerQuery(bindings, statement) : lowerWrite(bindings, statement);
   return { plan: optimize(planning, plan), outputs };

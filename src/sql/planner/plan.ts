@@ -161,6 +161,8 @@ export interface Filter extends PlanBase {
 
 export interface Project extends PlanBase {
   readonly kind: 'project';
+  /** Only leakproof conditions may move beneath it. */
+  readonly barrier?: boolean | undefined;
   readonly input: Plan;
   readonly values: readonly Computed[];
 }

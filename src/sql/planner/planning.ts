@@ -32,12 +32,19 @@ export class Planning {
   readonly distinctCounts = new Map<number, number>();
   /** The views that are being expanded, outermost first. */
   readonly openViews: number[] = [];
+  /** The tables whose policies are being expanded. */
+  readonly openPolicies: number[] = [];
+  /** Whose privileges and policies count. Beneath a view it may be the view's owner. */
+  role: number;
+  /** Set if the plan holds only under these `accessCircumstances`. */
+  circumstances: string | undefined = undefined;
   /** The command to name if a read-only transaction must refuse the statement. */
   writeCommand: string | undefined = undefined;
   private readonly handles = new Set<number>();
 
   constructor(readonly session: Session) {
     this.catalog = session.catalog;
+    this.role = session.currentUser;
   }
 
   newSlot({ type, typmod, collation }: Typed, origin: SlotOrigin = {}): Slot {

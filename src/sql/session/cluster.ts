@@ -10,7 +10,10 @@ import {
   type DatabaseDefinition,
   initialDatabases,
   initialRoles,
+  type ParameterPrivileges,
   type Role,
+  type RoleSettings,
+  roleSettingsKeysOf,
   sharedKeysOf,
   sharedName,
 } from '../catalog/shared-objects.ts';
@@ -36,6 +39,8 @@ export class Database {
 export class Cluster {
   readonly roles = VersionedObjects.of<Role>(sharedKeysOf, initialRoles());
   readonly databases = VersionedObjects.of<DatabaseDefinition>(sharedKeysOf, initialDatabases());
+  readonly roleSettings = new VersionedObjects<RoleSettings>(roleSettingsKeysOf);
+  readonly parameters = new VersionedObjects<ParameterPrivileges>(sharedKeysOf);
   readonly contents = new Map(initialDatabases().map(({ oid, collation }) => [oid, new Database(oid, collation)]));
   /** By process id. */
   readonly sessions = new Map<number, Session>();

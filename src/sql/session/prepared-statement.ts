@@ -126,8 +126,7 @@ export class PreparedStatement {
 
   private compiledFor(session: Session): CompiledStatement {
     const variant = this.variantFor(session);
-    if (!variant.compiled?.fitsSizes(session.database.space))
-      variant.compiled = compileStatement(session, variant.tree);
+    if (!variant.compiled?.fits(session)) variant.compiled = compileStatement(session, variant.tree);
     return variant.compiled;
   }
 

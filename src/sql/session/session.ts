@@ -4,10 +4,11 @@ import type { FormatSettings } from '../../types/data-type.ts';
 import { type Notice, present, SqlError } from '../../types/sql-error.ts';
 import { runWithoutWaiting, type Task, type Wait } from '../../types/task.ts';
 import type { Value } from '../../types/value.ts';
+import { mayUseSchema } from '../access/checks.ts';
 import type { AnalysisEnvironment } from '../analyzer/analysis.ts';
 import { Catalog, type CatalogReader } from '../catalog/catalog.ts';
 import type { QualifiedName } from '../catalog/name-resolver.ts';
-import type { Relation } from '../catalog/objects.ts';
+import type { Relation, Schema } from '../catalog/objects.ts';
 import type { Role } from '../catalog/shared-objects.ts';
 import type { CompiledStatement } from '../executor/compiled-statement.ts';
 import { checkDomain } from '../executor/domains.ts';
@@ -85,6 +86,14 @@ export class Session implements AnalysisEnvironment, CatalogReader, Locker {
 
   get format(): FormatSettings {
     return this.settings.format;
+  }
+
+  get rolesVersion(): number {
+    return this.cluster.roles.version(this.transaction);
+  }
+
+  mayUse(schema: Schema): boolean {
+    return mayUseSchema(this, schema);
   }
 
   roleName(oid: number): string {

@@ -1,12 +1,17 @@
 /** The settings that need more than their type checked, or whose value lives elsewhere in the session. */
+
 import type { IsolationLevel } from '../../storage/transaction.ts';
 import { canonicalZoneName } from '../../types/datetime/zone.ts';
 import { notSupported, present, SqlError } from '../../types/sql-error.ts';
 import { truncateName } from '../../types/text.ts';
+import { applyIdentity, checkRole, checkSessionAuthorization, refuseInDefiner } from '../access/identity.ts';
+import { isSuperuser } from '../access/roles.ts';
 import type { Session } from './session.ts';
 import { invalidSetting } from './setting-definitions.ts';
 
 export interface SettingRule {
+  /** May refuse any change, RESET too. */
+  beforeChange?(name: string, session: Session): void;
   /** Gives the canonical form of a new value, or throws. */
   check?(value: string, session: Session): string;
   /** Is told of each new value, also of one that a rollback restores. It must not throw. */
@@ -98,16 +103,9 @@ export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
   lc_monetary: only('lc_monetary', ...ENGLISH_LOCALES),
   lc_numeric: only('lc_numeric', ...ENGLISH_LOCALES),
   lc_time: only('lc_time', ...ENGLISH_LOCALES),
-  session_authorization: {
-    read: (session) => session.roleName(session.sessionUser),
-    write() {
-      throw notSupported('SET SESSION AUTHORIZATION');
-    },
-  },
-  role: only('role', 'none'),
-  is_superuser: {
-    read: (session) => flag(session.cluster.roles.get(session.currentUser, session.transaction)?.superuser === true),
-  },
+  role: { check: checkRole, beforeChange: refuseInDefiner, apply: applyIdentity },
+  session_authorization: { check: checkSessionAuthorization, beforeChange: refuseInDefiner, apply: applyIdentity },
+  is_superuser: { read: (session) => flag(isSuperuser(session)) },
   transaction_isolation: {
     read: ({ block }) => block.modes.isolation,
     write(value, { block, transaction }) {

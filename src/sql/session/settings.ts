@@ -1,14 +1,19 @@
 /** A session's settings. Changes are undone with the transaction or savepoint that made them. */
+
 import type { IsolationLevel } from '../../storage/transaction.ts';
 import type { FormatSettings } from '../../types/data-type.ts';
 import { SqlError } from '../../types/sql-error.ts';
+import { hasPrivilege, parameterProtection } from '../access/access-lists.ts';
 import type { Session } from './session.ts';
 import { readSetting, type SettingDefinition, settingDefinitions, showSetting } from './setting-definitions.ts';
 import { SETTING_RULES, type SettingRule, splitNameList } from './setting-rules.ts';
 import type { TransactionModes } from './transaction-block.ts';
 
-/** A `startup` value is also what RESET goes back to. A `local` one lasts until the transaction ends. */
-export type SettingScope = 'startup' | 'session' | 'local';
+/**
+ * A `startup` value is also what RESET goes back to. So is a `stored` one, which needs no privilege: whoever stored it
+ * had that. A `local` one lasts until the transaction ends.
+ */
+export type SettingScope = 'startup' | 'stored' | 'session' | 'local';
 
 const CUSTOM_NAME = /^[a-z_\x80-\uffff][\w$\x80-\uffff]*(\.[a-z_\x80-\uffff][\w$\x80-\uffff]*)+$/i;
 
@@ -106,16 +111,23 @@ export class Settings {
     return this.startupValues.get(name.toLowerCase()) ?? this.definition(name).initial;
   }
 
+  mayChange(name: string): boolean {
+    const { session } = this;
+    if (!this.findDefinition(name)?.context.startsWith('superuser')) return true;
+    return hasPrivilege(session, session.currentUser, parameterProtection(session, name), 's');
+  }
+
   /** The canonical form of a value, if the session may set it. */
   validate(name: string, text: string | undefined, scope: SettingScope): string {
     const definition = this.findDefinition(name) ?? this.defineCustom(name);
     const problem = FIXED_CONTEXTS[definition.context];
-    if (problem && !(scope === 'startup' && definition.context.endsWith('backend'))) {
+    if (problem && !((scope === 'startup' || scope === 'stored') && definition.context.endsWith('backend'))) {
       throw new SqlError('cant_change_runtime_param', `parameter "${definition.name}" ${problem}`);
     }
-    if (definition.context.startsWith('superuser') && !this.isOn('is_superuser')) {
+    if (scope !== 'stored' && !this.mayChange(name)) {
       throw new SqlError('insufficient_privilege', `permission denied to set parameter "${definition.name}"`);
     }
+    ruleOf(name.toLowerCase())?.beforeChange?.(definition.name, this.session);
     if (text === undefined) return this.resetValue(name);
     const value = readSetting(definition, text);
     return ruleOf(name.toLowerCase())?.check?.(value, this.session) ?? value;
@@ -130,10 +142,13 @@ export class Settings {
       throw new SqlError('feature_not_supported', `parameter "${key}" cannot be reset`);
     }
     if (write) write(value, this.session);
-    else if (scope === 'startup') {
+    else if (scope === 'startup' || scope === 'stored') {
       this.startupValues.set(key, value);
       this.store(key, value);
-    } else this.change(key, value, scope === 'local');
+    } else {
+      this.change(key, value, scope === 'local');
+      if (key === 'session_authorization') this.set('role', text === undefined ? undefined : 'none', scope);
+    }
   }
 
   resetAll(): void {

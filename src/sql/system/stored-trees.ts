@@ -32,6 +32,8 @@ function expressionsOf(object: CatalogObject, part: string, position: number): (
       return object.form === 'check' ? [object.condition] : [];
     case 'trigger':
       return [object.condition];
+    case 'policy':
+      return [position === 0 ? object.using : object.check];
     case 'type':
       return [object.default];
     case 'statistics':

@@ -4,6 +4,8 @@ import type { CallStmt, DoStmt } from '@pgsql/types';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { RecordValue, type Value } from '../../../types/value.ts';
+import { checkLanguageUsage, checkPrivilege } from '../../access/checks.ts';
+import { checkCalls } from '../../access/statement-privileges.ts';
 import { Analysis, type AnalysisOptions } from '../../analyzer/analysis.ts';
 import { analyzeProcedureCall } from '../../analyzer/function-calls.ts';
 import { Scope } from '../../analyzer/scope.ts';
@@ -63,6 +65,8 @@ function startQuerying(execution: Execution): void {
 export function* call(context: CommandContext, statement: CallStmt): Task<void> {
   const { session, execution } = context;
   const { routine, inputs, types } = analyzeCall(session, statement, context.analysisOptions);
+  checkPrivilege(session, routine, 'X');
+  checkCalls(session, inputs);
   const owns = ownsTransaction(session, context.topLevel);
   const values: Value[] = [];
   for (const input of inputs) values.push(yield* evaluate(execution, input));
@@ -83,6 +87,7 @@ export function* doBlock(context: CommandContext, { args }: DoStmt): Task<void> 
   if (readLanguage(name) !== 'plpgsql') {
     throw new SqlError('feature_not_supported', `language "${name}" does not support inline code execution`);
   }
+  checkLanguageUsage(session, name);
   startQuerying(context.execution);
   let program: Program;
   try {

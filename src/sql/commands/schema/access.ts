@@ -1,9 +1,13 @@
 /** The two gates of DDL: every new object passes `createObject`, and every one that is changed `openObject`. */
+
 import type { RangeVar, RoleSpec } from '@pgsql/types';
 import type { LockMode } from '../../../storage/locks.ts';
 import { type ReportFields, SqlError } from '../../../types/sql-error.ts';
 import { type Condition, SQLSTATES } from '../../../types/sqlstates.ts';
 import type { Task } from '../../../types/task.ts';
+import { withDefaultPrivileges } from '../../access/access-lists.ts';
+import { checkCanMaintain, checkOwner, checkUsageOfParts } from '../../access/checks.ts';
+import { roleNamed } from '../../access/roles.ts';
 import { type CatalogObject, isRelation, PG_CATALOG, type Relation } from '../../catalog/objects.ts';
 import { relationName } from '../../parser/nodes.ts';
 import type { CommandContext } from '../command.ts';
@@ -19,12 +23,19 @@ export function createObject<T extends CatalogObject>({ session, catalog }: Sche
     }
     session.tryLockRelation(object.oid, 'AccessExclusive');
   }
-  catalog.put(object);
-  return object;
+  checkUsageOfParts(session, object);
+  const created = withDefaultPrivileges(catalog, object);
+  catalog.put(created);
+  return created;
 }
 
 /** Checks that the session may alter or drop an object. */
-export function openObject<T extends CatalogObject>(_context: SchemaContext, object: T): T {
+export function openObject<T extends CatalogObject>({ session }: SchemaContext, object: T): T {
+  checkOwner(session, object);
+  return refuseSystemRelation(object);
+}
+
+export function refuseSystemRelation<T extends CatalogObject>(object: T): T {
   if (object.kind === 'systemRelation') {
     throw new SqlError('insufficient_privilege', `permission denied: "${object.name}" is a system catalog`);
   }
@@ -33,6 +44,16 @@ export function openObject<T extends CatalogObject>(_context: SchemaContext, obj
 
 export function* openRelation(context: SchemaContext, name: RangeVar | undefined, mode: LockMode): Task<Relation> {
   return openObject(context, yield* context.session.openRelation(relationName(name ?? {}), mode));
+}
+
+export function* openToMaintain(
+  { session }: SchemaContext,
+  name: RangeVar | undefined,
+  mode: LockMode,
+): Task<Relation> {
+  const relation = refuseSystemRelation(yield* session.openRelation(relationName(name ?? {}), mode));
+  checkCanMaintain(session, relation);
+  return relation;
 }
 
 /** With IF EXISTS, a missing relation gives a notice. */
@@ -77,7 +98,5 @@ export function failOrSkip(
 export function resolveRole({ session }: SchemaContext, { roletype, rolename = 'public' }: RoleSpec = {}): number {
   if (roletype === 'ROLESPEC_SESSION_USER') return session.sessionUser;
   if (roletype === 'ROLESPEC_CURRENT_USER' || roletype === 'ROLESPEC_CURRENT_ROLE') return session.currentUser;
-  const role = session.cluster.roleNamed(rolename, session.transaction);
-  if (!role) throw new SqlError('undefined_object', `role "${rolename}" does not exist`);
-  return role.oid;
+  return roleNamed(session, rolename).oid;
 }

@@ -72,7 +72,7 @@ class Search {
   }
 }
 
-function listed(lines: readonly string[]): string {
+export function listed(lines: readonly string[]): string {
   const more = lines.length - MAX_LISTED;
   const rest = more > 0 ? [`and ${more} other object${more === 1 ? '' : 's'} (see server log for list)`] : [];
   return [...lines.slice(0, MAX_LISTED), ...rest].join('\n');

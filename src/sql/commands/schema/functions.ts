@@ -1,7 +1,9 @@
 /** The built-in functions that act on sequences and partitions. */
+
 import type { SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { canonicalInt8, type Int8, RecordValue, type Row } from '../../../types/value.ts';
+import { holds } from '../../access/access-lists.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { formatType } from '../../catalog/object-names.ts';
 import type { Sequence } from '../../catalog/objects.ts';
@@ -52,8 +54,9 @@ function partitionHash(catalog: Catalog, call: CallSite, oid: number, values: Ro
 }
 
 function* lastStoredValue(execution: Execution, oid: number): Task<Int8 | null> {
-  const { lastValue, isCalled } = execution.space.sequence((yield* openSequence(execution, oid)).store);
-  return isCalled ? lastValue : null;
+  const sequence = yield* openSequence(execution, oid);
+  const { lastValue, isCalled } = execution.space.sequence(sequence.store);
+  return isCalled && holds(execution.session, sequence, 'rU') ? lastValue : null;
 }
 
 /** A function that returns some facts of a sequence as a record. */
@@ -69,14 +72,14 @@ function sequenceRecord(
     ({ resultType: { fields = [] } }) =>
       function* (oid, context) {
         const execution = executionOf(context);
-        return new RecordValue(fields, factsOf(yield* openSequence(execution, oid), execution));
+        return new RecordValue(fields, factsOf(yield* openSequence(execution, oid, 'rwU'), execution));
       },
   );
 }
 
 export const schemaFunctionFamily: Family = {
   functions: () => [
-    waiting('nextval', ['regclass'], 'int8', (oid, context) => nextSequenceValue(executionOf(context), oid)),
+    waiting('nextval', ['regclass'], 'int8', (oid, context) => nextSequenceValue(executionOf(context), oid, 'wU')),
     waiting('currval', ['regclass'], 'int8', (oid, context) => currentSequenceValue(executionOf(context), oid)),
     waiting('lastval', [], 'int8', (context) => latestSequenceValue(executionOf(context))),
     waiting('setval', ['regclass', 'int8'], 'int8', (oid, value, context) =>

@@ -1,4 +1,5 @@
 /** The statements that have one syntax for all kinds of objects. */
+
 import type {
   AlterObjectSchemaStmt,
   AlterOwnerStmt,
@@ -12,10 +13,11 @@ import type {
 import type { LockMode } from '../../../storage/locks.ts';
 import { notSupported, present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
+import { checkCanCreateIn, checkNewOwner, ownsSchemaOf } from '../../access/checks.ts';
 import { type CatalogObject, FIRST_USER_OID } from '../../catalog/objects.ts';
 import { relationName } from '../../parser/nodes.ts';
 import type { CommandContext, Commands } from '../command.ts';
-import { notify, openObject, resolveRole } from './access.ts';
+import { notify, openObject, refuseSystemRelation, resolveRole } from './access.ts';
 import { checkNotBuiltIn, dropBehavior, dropObjects } from './deletion.ts';
 import { unsupported } from './errors.ts';
 import { kindWord, objectKind, settle } from './object-kinds.ts';
@@ -58,7 +60,8 @@ function* drop(context: CommandContext, statement: DropStmt): Task<void> {
   const objects: CatalogObject[] = [];
   for (const name of names) {
     try {
-      objects.push(yield* open(context, removeType, name, 'AccessExclusive'));
+      const object = yield* settle(kind.find(context, name, 'AccessExclusive'));
+      objects.push(ownsSchemaOf(context.session, object) ? refuseSystemRelation(object) : openObject(context, object));
     } catch (error) {
       if (!statement.missing_ok || !(error instanceof SqlError) || !MISSING.some((code) => error.is(code))) throw error;
       notify(context, `${kind.missingMessage?.(context, name, error) ?? error.message}, skipping`);
@@ -78,6 +81,7 @@ function* rename(context: CommandContext, statement: RenameStmt): Task<void> {
   const mode = type === 'OBJECT_INDEX' ? 'ShareUpdateExclusive' : 'AccessExclusive';
   const object = yield* open(context, type, nameNode(relation, statement.object, statement.subname), mode);
   const kind = objectKind(type);
+  if ('schema' in object && object.kind !== 'type') checkCanCreateIn(context.session, object.schema);
   if (kind.rename) yield* settle(kind.rename(context, object, name));
   else change(context, type, object, { name });
 }
@@ -96,6 +100,7 @@ function* setSchema(context: CommandContext, statement: AlterObjectSchemaStmt): 
     throw unsupported('cannot move objects into or out of TOAST schema');
   }
   const kind = objectKind(type);
+  checkCanCreateIn(context.session, target.oid);
   if (kind.setSchema) yield* settle(kind.setSchema(context, object, target.oid));
   else if (target.oid !== source?.oid) change(context, type, object, { schema: target.oid });
 }
@@ -105,6 +110,7 @@ function* setOwner(context: CommandContext, statement: AlterOwnerStmt): Task<voi
   const owner = resolveRole(context, statement.newowner);
   const object = yield* open(context, type, nameNode(statement.relation, statement.object), 'AccessExclusive');
   const kind = objectKind(type);
+  checkNewOwner(context.session, object, owner);
   if (kind.setOwner) yield* settle(kind.setOwner(context, object, owner));
   else change(context, type, object, { owner });
 }

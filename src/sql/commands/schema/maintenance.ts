@@ -1,4 +1,5 @@
 /** REINDEX, CLUSTER and LOCK. */
+
 import type { ClusterStmt, LockStmt, Node, ReindexStmt } from '@pgsql/types';
 import { Heap } from '../../../storage/heap.ts';
 import { LOCK_MODES, type LockMode } from '../../../storage/locks.ts';
@@ -6,13 +7,18 @@ import { present, SqlError } from '../../../types/sql-error.ts';
 import { SQLSTATES } from '../../../types/sqlstates.ts';
 import type { Task } from '../../../types/task.ts';
 import type { Row } from '../../../types/value.ts';
+import { holds } from '../../access/access-lists.ts';
+import { checkCanLock, checkCanMaintain, checkOwner, checkOwnerOf, currentDatabase } from '../../access/checks.ts';
+import { actsAs } from '../../access/roles.ts';
+import { roleBeneath } from '../../access/statement-privileges.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { orderingOf } from '../../catalog/data-types.ts';
 import { type Index, PG_CATALOG, type Relation, type Table } from '../../catalog/objects.ts';
+import { PREDEFINED_ROLES } from '../../catalog/shared-objects.ts';
 import { compileRowFunction } from '../../executor/row-functions.ts';
 import { optionBoolean, optionText, relationName, unwrapAll } from '../../parser/nodes.ts';
 import type { CommandContext } from '../command.ts';
-import { checkNotInUse, notify, openRelation, type SchemaContext } from './access.ts';
+import { checkNotInUse, notify, openToMaintain, type SchemaContext } from './access.ts';
 import { unsupported } from './errors.ts';
 import { partOn } from './indexes/attachment.ts';
 import { constraintOf } from './indexes/creation.ts';
@@ -75,6 +81,7 @@ function* reindexRelation(
   const word = kind === 'REINDEX_OBJECT_TABLE' ? 'TABLE' : 'INDEX';
   const relation = yield* session.openRelation(relationName(name), 'Share');
   if (word === 'INDEX' && relation.kind !== 'index') throw notOfKind(relation, 'index');
+  checkCanMaintain(session, relation);
   if (isPartitioned(catalog, relation)) session.block.refuseInBlock(`REINDEX ${word}`, context.topLevel);
   if (relation.kind === 'index' && word === 'INDEX') {
     if (concurrently && constraintOf(catalog, relation)?.operators)
@@ -105,6 +112,10 @@ export function* reindex(context: CommandContext, statement: ReindexStmt): Task<
   const schema = word === 'SCHEMA' ? catalog.names.schema(name ?? '').oid : undefined;
   if (!schema && name !== undefined && name !== session.databaseName)
     throw unsupported('can only reindex the currently open database');
+  if (!actsAs(session, session.currentUser, PREDEFINED_ROLES.pg_maintain)) {
+    if (schema) checkOwner(session, catalog.get('schema', schema));
+    else checkOwnerOf(session, currentDatabase(session), `database ${session.databaseName}`);
+  }
   if (schema === PG_CATALOG && concurrently)
     session.warn('cannot reindex system catalogs concurrently, skipping all', SQLSTATES.feature_not_supported);
   for (const table of word === 'SYSTEM' ? [] : catalog.all('table')) {
@@ -183,14 +194,14 @@ function* clusterOn(context: SchemaContext, index: Index): Task<void> {
 export function* cluster(context: CommandContext, { relation, indexname, params }: ClusterStmt): Task<void> {
   const { session, catalog } = context;
   switchesOf('CLUSTER', params, ['verbose']);
-  const table = relation && (yield* openRelation(context, relation, 'AccessExclusive'));
+  const table = relation && (yield* openToMaintain(context, relation, 'AccessExclusive'));
   if (table && table.kind !== 'table') throw notOfKind(table, 'table or materialized view');
   const earlier = (table ? catalog.indexesOf(table.oid) : catalog.all('index')).filter(({ clustered }) => clustered);
   const indexes = table && indexname !== undefined ? [clusterableIndex(catalog, table, indexname)] : earlier;
   if (table && indexes.length === 0)
     throw new SqlError('undefined_object', `there is no previously clustered index for table "${table.name}"`);
   if (!table || table.partitionKey) session.block.refuseInBlock('CLUSTER', context.topLevel);
-  for (const index of indexes) yield* clusterOn(context, index);
+  for (const index of indexes) if (holds(session, catalog.relation(index.table), 'm')) yield* clusterOn(context, index);
 }
 
 function* lockWithParts(
@@ -214,7 +225,10 @@ function* lockWithParts(
       : descends
         ? catalog.childrenOf(oid).map((child) => child.oid)
         : [];
-  for (const part of parts) yield* lockWithParts(context, part, mode, statement, true);
+  for (const part of parts) {
+    if (relation?.kind === 'view') checkCanLock(session, catalog.relation(part), mode, roleBeneath(session, relation));
+    yield* lockWithParts(context, part, mode, statement, true);
+  }
 }
 
 function isLockable(relation: Relation): boolean {
@@ -232,6 +246,7 @@ export function* lockTables(
     const unlocked = catalog.names.findRelation(relationName(name));
     if (unlocked && !isLockable(unlocked))
       throw wrongKind(catalog, unlocked, `cannot lock relation "${unlocked.name}"`);
+    if (unlocked) checkCanLock(session, unlocked, mode, session.currentUser);
     const { oid } = unlocked && nowait ? unlocked : yield* session.openRelation(relationName(name), mode);
     yield* lockWithParts(context, oid, mode, { nowait, seen: new Set() }, name.inh === true);
   }

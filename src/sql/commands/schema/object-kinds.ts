@@ -7,6 +7,7 @@ import { notSupported, type SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import type { CatalogObject } from '../../catalog/objects.ts';
 import { extensionKinds } from '../../extensions/commands.ts';
+import { accessKinds } from '../access/index.ts';
 import type { CommandContext } from '../command.ts';
 import { routineKinds } from '../routines/object-kinds.ts';
 import { absentKinds } from './absent-kinds.ts';
@@ -44,6 +45,7 @@ export type ObjectKinds = { readonly [Type in ObjectType]?: ObjectKind<unknown> 
 const kinds = lazy(
   (): ObjectKinds => ({
     ...absentKinds(),
+    ...accessKinds(),
     ...schemaKinds(),
     ...relationKinds(),
     ...memberKinds(),

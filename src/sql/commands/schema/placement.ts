@@ -1,6 +1,8 @@
 /** Which schema a new object goes into. */
+
 import type { RangeVar } from '@pgsql/types';
 import { SqlError } from '../../../types/sql-error.ts';
+import { checkCanCreateIn, checkCanCreateTemporary } from '../../access/checks.ts';
 import { newOid } from '../../catalog/catalog.ts';
 import type { QualifiedName } from '../../catalog/name-resolver.ts';
 import { BOOTSTRAP_SUPERUSER, type Persistence, type SchemaMember } from '../../catalog/objects.ts';
@@ -14,6 +16,7 @@ export function temporarySchema(context: SchemaContext): number {
   const { session, catalog } = context;
   const existing = catalog.names.findSchema('pg_temp');
   if (existing) return existing.oid;
+  checkCanCreateTemporary(session);
   if (!session.hasTemporarySchema) cleanUpWithSession(session);
   session.hasTemporarySchema = true;
   const name = session.temporarySchemaName;
@@ -22,13 +25,16 @@ export function temporarySchema(context: SchemaContext): number {
 
 export function creationSchema(context: SchemaContext, name: QualifiedName): number {
   const { names } = context.catalog;
-  const exists = (candidate: string): boolean => candidate === 'pg_temp' || names.findSchema(candidate) !== undefined;
+  const exists = (candidate: string): boolean =>
+    candidate === 'pg_temp' || names.listedSchemas().some((each) => each.name === candidate);
   const schema = name.schema ?? context.session.searchPathNames.find(exists);
   if (schema === undefined) {
     throw new SqlError('invalid_schema_name', 'no schema has been selected to create in', { location: name.location });
   }
   if (name.database !== undefined) names.schemasFor(name);
-  return schema === 'pg_temp' ? temporarySchema(context) : names.schema(schema, name.location).oid;
+  const oid = schema === 'pg_temp' ? temporarySchema(context) : names.schema(schema, name.location).oid;
+  checkCanCreateIn(context.session, oid);
+  return oid;
 }
 
 export interface RelationPlace {

@@ -1,8 +1,10 @@
 /** How relations are found, renamed and moved by the generic statements. */
+
 import type { Node } from '@pgsql/types';
 import type { LockMode } from '../../../storage/locks.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
+import { checkNewOwner } from '../../access/checks.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { relationWord } from '../../catalog/descriptions.ts';
 import { qualifiedName } from '../../catalog/name-resolver.ts';
@@ -118,6 +120,7 @@ export function setRelationOwner(context: SchemaContext, relation: Relation, own
       detail: linkedDetail(context, relation),
     });
   }
+  checkNewOwner(session, relation, owner);
   for (const owned of withSatellites(context, relation)) catalog.put({ ...owned, owner });
   if ('rowType' in relation) setTypeOwner(catalog, relation.rowType, owner);
 }

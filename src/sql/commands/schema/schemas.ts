@@ -1,6 +1,8 @@
 import type { CreateSchemaStmt, Node, RangeVar } from '@pgsql/types';
 import { SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
+import { checkCanCreateSchemas } from '../../access/checks.ts';
+import { checkCanBecome } from '../../access/roles.ts';
 import { type Catalog, newOid } from '../../catalog/catalog.ts';
 import type { Schema } from '../../catalog/objects.ts';
 import { quoteIdentifier } from '../../functions/text/quoting.ts';
@@ -65,6 +67,8 @@ export function* createSchema(context: CommandContext, statement: CreateSchemaSt
   const { session, catalog } = context;
   const owner = statement.authrole ? resolveRole(context, statement.authrole) : session.currentUser;
   const name = statement.schemaname ?? session.roleName(owner);
+  checkCanCreateSchemas(session);
+  checkCanBecome(session, owner);
   checkNotReserved(name);
   if (catalog.schemaNamed(name))
     return failOrSkip(context, statement.if_not_exists, 'duplicate_schema', `schema "${name}" already exists`);
@@ -82,7 +86,8 @@ export function schemaKinds(): ObjectKinds {
   return {
     OBJECT_SCHEMA: {
       find: ({ catalog }, name) => schemaNamed(catalog, unwrap(name, 'String').sval ?? ''),
-      checkNameFree({ catalog }, { name }: Schema) {
+      checkNameFree({ session, catalog }, { name }: Schema) {
+        checkCanCreateSchemas(session);
         if (catalog.schemaNamed(name)) throw new SqlError('duplicate_schema', `schema "${name}" already exists`);
         checkNotReserved(name);
       },

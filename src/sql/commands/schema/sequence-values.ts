@@ -1,7 +1,9 @@
 /** Drawing values from sequences, and what a session remembers of them. */
+
 import { SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { canonicalInt8, type Int8 } from '../../../types/value.ts';
+import { checkPrivilege } from '../../access/checks.ts';
 import type { Sequence } from '../../catalog/objects.ts';
 import type { Execution } from '../../executor/execution.ts';
 import type { Session } from '../../session/session.ts';
@@ -25,11 +27,14 @@ export function forgetSequenceValues(session: Session): void {
   drawn.latest = undefined;
 }
 
-export function* openSequence({ session }: Execution, oid: number): Task<Sequence> {
+/** The user must hold one of `privileges`, if there are any. */
+export function* openSequence({ session }: Execution, oid: number, privileges?: string): Task<Sequence> {
   if (!session.tryLockRelation(oid, 'RowExclusive')) yield* session.lockRelation(oid, 'RowExclusive');
   const relation = session.catalog.relation(oid);
-  if (relation.kind === 'sequence') return relation;
-  throw wrongKind(session.catalog, relation, `cannot open relation "${relation.name}"`);
+  if (relation.kind !== 'sequence')
+    throw wrongKind(session.catalog, relation, `cannot open relation "${relation.name}"`);
+  if (privileges) checkPrivilege(session, relation, privileges);
+  return relation;
 }
 
 function reserve({ space }: Execution, { name, store, increment, minimum, maximum, cache, cycle }: Sequence): Drawn {
@@ -50,9 +55,10 @@ function reserve({ space }: Execution, { name, store, increment, minimum, maximu
   return { value, reserved, store };
 }
 
-export function* nextSequenceValue(execution: Execution, sequenceOid: number): Task<Int8> {
+/** An identity column draws without a privilege on its sequence. */
+export function* nextSequenceValue(execution: Execution, sequenceOid: number, privileges?: string): Task<Int8> {
   const { session } = execution;
-  const sequence = yield* openSequence(execution, sequenceOid);
+  const sequence = yield* openSequence(execution, sequenceOid, privileges);
   if (sequence.persistence !== 'temporary') session.requireWritable('nextval()');
   const memory = session.sessionState(drawnValues);
   let drawn = memory.bySequence.get(sequenceOid);
@@ -68,7 +74,7 @@ export function* nextSequenceValue(execution: Execution, sequenceOid: number): T
 }
 
 export function* currentSequenceValue(execution: Execution, oid: number): Task<Int8> {
-  const { name } = yield* openSequence(execution, oid);
+  const { name } = yield* openSequence(execution, oid, 'rU');
   const drawn = execution.sessionState(drawnValues).bySequence.get(oid);
   if (drawn) return canonicalInt8(drawn.value);
   throw wrongState(`currval of sequence "${name}" is not yet defined in this session`);
@@ -81,7 +87,7 @@ export function latestSequenceValue(execution: Execution): Task<Int8> {
 }
 
 export function* setSequenceValue(execution: Execution, oid: number, value: Int8, isCalled: boolean): Task<Int8> {
-  const { name, store, minimum, maximum, persistence } = yield* openSequence(execution, oid);
+  const { name, store, minimum, maximum, persistence } = yield* openSequence(execution, oid, 'w');
   if (persistence !== 'temporary') execution.session.requireWritable('setval()');
   if (value < minimum || value > maximum) {
     const message = `setval: value ${value} is out of bounds for sequence "${name}" (${minimum}..${maximum})`;

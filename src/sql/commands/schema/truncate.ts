@@ -1,10 +1,11 @@
 import type { TruncateStmt } from '@pgsql/types';
 import type { Task } from '../../../types/task.ts';
+import { checkPrivilege } from '../../access/checks.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Table } from '../../catalog/objects.ts';
-import { unwrapAll } from '../../parser/nodes.ts';
+import { relationName, unwrapAll } from '../../parser/nodes.ts';
 import type { CommandContext } from '../command.ts';
-import { checkNotInUse, notify, openRelation, type SchemaContext } from './access.ts';
+import { checkNotInUse, notify, openObject, refuseSystemRelation, type SchemaContext } from './access.ts';
 import { unsupported, wrongType } from './errors.ts';
 import { isPlainTable } from './relation-changes.ts';
 import { restartSequence, sequencesOf } from './sequences.ts';
@@ -34,8 +35,9 @@ export function outsideReference(
 function* openTargets(context: SchemaContext, { relations }: TruncateStmt): Task<Set<number>> {
   const oids = new Set<number>();
   for (const name of unwrapAll(relations, 'RangeVar')) {
-    const table = yield* openRelation(context, name, 'AccessExclusive');
+    const table = refuseSystemRelation(yield* context.session.openRelation(relationName(name), 'AccessExclusive'));
     if (!isPlainTable(table)) throw wrongType(`"${table.name}" is not a table`);
+    checkPrivilege(context.session, table, 'D');
     if (table.partitionKey && !name.inh) {
       throw wrongType('cannot truncate only a partitioned table', {
         hint: 'Do not specify the ONLY keyword, or use TRUNCATE ONLY on the partitions directly.',
@@ -54,6 +56,7 @@ function* cascade(context: SchemaContext, oids: Set<number>): Task<void> {
     for (const oid of added) {
       yield* session.lockRelation(oid, 'AccessExclusive');
       notify(context, `truncate cascades to table "${catalog.relation(oid).name}"`);
+      checkPrivilege(session, catalog.relation(oid), 'D');
       oids.add(oid);
     }
   }
@@ -74,6 +77,6 @@ export function* truncate(context: CommandContext, statement: TruncateStmt): Tas
   for (const oid of oids) {
     yield* replaceHeap(context, oid);
     for (const sequence of statement.restart_seqs ? sequencesOf(context, oid) : [])
-      yield* restartSequence(context, sequence);
+      yield* restartSequence(context, openObject(context, sequence));
   }
 }

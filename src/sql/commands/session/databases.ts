@@ -3,12 +3,15 @@ import type { Collation } from '../../../types/data-type.ts';
 import { findEncoding, UTF8 } from '../../../types/encoding.ts';
 import { notSupported, present, SqlError } from '../../../types/sql-error.ts';
 import { type Task, Wait, waitFor } from '../../../types/task.ts';
+import { checkOwnerOf } from '../../access/checks.ts';
 import { newOid } from '../../catalog/catalog.ts';
 import { builtInCollations } from '../../catalog/collations.ts';
 import type { DatabaseDefinition } from '../../catalog/shared-objects.ts';
 import { optionBoolean, optionsByName, optionText } from '../../parser/nodes.ts';
 import { terminatedByAdministrator } from '../../session/client.ts';
 import type { Session } from '../../session/session.ts';
+import { checkCanCreateDatabase, ownDatabase } from '../access/databases.ts';
+import { forgetStoredSettings } from '../access/stored-settings.ts';
 import type { CommandContext, Commands } from '../command.ts';
 
 /** Connections that are just closing get this long to go. */
@@ -129,6 +132,7 @@ function* create(
   const templateName = textOf(options, 'template') ?? 'template1';
   const template = cluster.databaseNamed(templateName, transaction);
   if (!template) throw noSuchDatabase(templateName, 'template database');
+  checkCanCreateDatabase(session, owner, template);
   const collation = collationFor(options, template);
   const refuseDuplicate = (): void => {
     if (cluster.databaseNamed(name, transaction))
@@ -163,12 +167,14 @@ function* drop(
     session.notice({ severity: 'NOTICE', message: `database "${name}" does not exist, skipping` });
     return;
   }
+  checkOwnerOf(session, database, `database ${name}`);
   if (database.isTemplate) throw new SqlError('wrong_object_type', 'cannot drop a template database');
   if (database.oid === session.database.oid)
     throw new SqlError('object_in_use', 'cannot drop the currently open database');
   if (optionsByName(options).has('force'))
     for (const other of cluster.sessionsOn(database.oid)) other.client.terminate(terminatedByAdministrator());
   yield* awaitNoOtherSessions(session, database);
+  forgetStoredSettings(session, database.oid);
   cluster.databases.write(database.oid, undefined, transaction);
   transaction.addEffect({ commit: () => cluster.contents.delete(database.oid) });
   yield* session.block.commitImplicit();
@@ -178,8 +184,7 @@ function alter(
   { session, execution: { transaction } }: CommandContext,
   { dbname: name = '', options }: AlterDatabaseStmt,
 ): void {
-  const database = session.cluster.databaseNamed(name, transaction);
-  if (!database) throw noSuchDatabase(name);
+  const database = ownDatabase(session, name);
   const changed = withAttributes(database, checkedOptions(optionsByName(options), ATTRIBUTES));
   if (!changed.allowsConnections && database.oid === session.database.oid) {
     throw new SqlError('invalid_parameter_value', 'cannot disallow connections for current database');

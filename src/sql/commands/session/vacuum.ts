@@ -1,7 +1,11 @@
 /** VACUUM prunes at once what would otherwise go as work goes on. ANALYZE has nothing to gather. */
+
 import type { VacuumRelation, VacuumStmt } from '@pgsql/types';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
+import { holds, isOwned } from '../../access/access-lists.ts';
+import { currentDatabase } from '../../access/checks.ts';
+import { checkPredefinedRole } from '../../access/roles.ts';
 import { columnPosition, type Table } from '../../catalog/objects.ts';
 import { optionBoolean, relationName, strings, unwrapAll } from '../../parser/nodes.ts';
 import type { Session } from '../../session/session.ts';
@@ -63,7 +67,12 @@ function* vacuum(
     tables.push(...(yield* namedTables(session, each, command.toLowerCase(), !vacuums || isOn('analyze'))));
   const { space } = session.database;
   const mode = isOn('full') ? 'AccessExclusive' : 'ShareUpdateExclusive';
-  for (const { oid } of tables) {
+  for (const each of tables) {
+    const { oid, name } = each;
+    if (!holds(session, each, 'm') && !isOwned(currentDatabase(session), session)) {
+      session.warn(`permission denied to ${command.toLowerCase()} "${name}", skipping it`);
+      continue;
+    }
     if (!isOn('skip_locked')) yield* session.lockRelation(oid, mode);
     const table = session.tryLockRelation(oid, mode) && vacuums ? catalog.find('table', oid) : undefined;
     if (!table) continue;
@@ -76,5 +85,10 @@ function* vacuum(
 
 export const vacuumCommands = (): Commands => ({
   VacuumStmt: { tag: ({ is_vacuumcmd }) => (is_vacuumcmd ? 'VACUUM' : 'ANALYZE'), readOnly: true, run: vacuum },
-  CheckPointStmt: { tag: 'CHECKPOINT', readOnly: true, run: () => undefined },
+  CheckPointStmt: {
+    tag: 'CHECKPOINT',
+    readOnly: true,
+    run: ({ session }) =>
+      checkPredefinedRole(session, 'pg_checkpoint', 'execute CHECKPOINT command', 'execute this command'),
+  },
 });

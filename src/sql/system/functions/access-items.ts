@@ -5,7 +5,6 @@ import { compareCodePoints } from '../../../types/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { SqlArray } from '../../../types/value.ts';
 import { BOOTSTRAP_SUPERUSER } from '../../catalog/objects.ts';
-import { type Builtin, scalar, setOfFor } from '../../functions/builtin.ts';
 import {
   type AccessItem,
   defaultAccess,
@@ -14,7 +13,8 @@ import {
   type PrivilegeClass,
   PUBLIC,
   privilegesIn,
-} from '../access-lists.ts';
+} from '../../catalog/privileges.ts';
+import { type Builtin, scalar, setOfFor } from '../../functions/builtin.ts';
 import { resultRecord } from './session-access.ts';
 
 declare module '../../functions/builtin.ts' {

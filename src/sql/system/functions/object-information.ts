@@ -1,6 +1,8 @@
 /** The manual's "Object Information and Addressing Functions". */
+
 import { SqlError } from '../../../types/sql-error.ts';
 import { SqlArray } from '../../../types/value.ts';
+import { accessListOf, columnAccessOf } from '../../access/access-lists.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { describeAddress, describeObject, relationWord } from '../../catalog/descriptions.ts';
 import { pg_am, pg_language } from '../../catalog/generated/details.ts';
@@ -10,7 +12,6 @@ import { type Builtin, scalar, scalarFor } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
 import { quoteIdentifier } from '../../functions/text/quoting.ts';
 import type { Session } from '../../session/session.ts';
-import { accessListOf } from '../access-lists.ts';
 import { allDatabases, allRoles, TABLESPACES } from '../cluster-objects.ts';
 import { qualifiedOperator, schemaName } from '../names.ts';
 import { findDefault, objectIn } from '../object-addresses.ts';
@@ -147,7 +148,10 @@ export function objectInformationFunctions(): Builtin[] {
     scalar('pg_get_acl', address, 'aclitem[]', (classOid, oid, column, context) => {
       const catalog = catalogOf(context);
       const object = objectIn(catalog, catalog.find('systemRelation', classOid)?.name, oid);
-      const access = object && column === 0 ? accessListOf(object) : undefined;
+      const access =
+        column === 0
+          ? object && accessListOf(object, { catalog })
+          : object && isRelation(object) && columnAccessOf(object, column - 1, { catalog });
       return access ? SqlArray.of(access) : null;
     }),
   ];

@@ -1,24 +1,31 @@
 /** The manual's "Access Privilege Inquiry Functions". */
+
 import { SqlError } from '../../../types/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
+import {
+  databaseProtection,
+  effectiveProtection,
+  hasPrivilege,
+  languageProtection,
+  type Protected,
+  parameterProtection,
+} from '../../access/access-lists.ts';
+import { isAdmin, isMember } from '../../access/roles.ts';
+import { isUnderRowSecurity } from '../../access/row-security.ts';
 import { isSystemColumn } from '../../analyzer/name-lookup.ts';
 import { pg_language } from '../../catalog/generated/details.ts';
-import { BOOTSTRAP_SUPERUSER, columnPosition, type Relation } from '../../catalog/objects.ts';
-import { type Builtin, scalar } from '../../functions/builtin.ts';
-import type { CallContext } from '../../functions/call-context.ts';
-import type { Session } from '../../session/session.ts';
+import { BOOTSTRAP_SUPERUSER, columnPosition, livePositions, type Relation } from '../../catalog/objects.ts';
 import {
-  actsAs,
-  databaseAccessList,
   defaultAccess,
-  hasPrivilege,
   OBJECT_PRIVILEGES,
   PRIVILEGE_NAMES,
   type PrivilegeClass,
-  type Protected,
   PUBLIC,
-  protectionOf,
-} from '../access-lists.ts';
+} from '../../catalog/privileges.ts';
+import { type Builtin, scalar } from '../../functions/builtin.ts';
+import type { CallContext } from '../../functions/call-context.ts';
+import type { Session } from '../../session/session.ts';
+import { SYSTEM_COLUMNS } from '../../tree/expression.ts';
 import { TABLESPACES } from '../cluster-objects.ts';
 import { relationNamed } from '../object-identifiers.ts';
 import { parsePrivileges } from './access-items.ts';
@@ -49,20 +56,20 @@ function relationOf(session: Session, reference: Reference): Relation | undefine
 
 function findRelation(session: Session, reference: Reference): Protected | undefined {
   const relation = relationOf(session, reference);
-  return relation && protectionOf(relation);
+  return relation && effectiveProtection(session, relation);
 }
 
 function findSequence(session: Session, reference: Reference): Protected | undefined {
   const relation = relationOf(session, reference);
   if (relation && relation.kind !== 'sequence')
     throw new SqlError('wrong_object_type', `"${relation.name}" is not a sequence`);
-  return relation && protectionOf(relation);
+  return relation && effectiveProtection(session, relation);
 }
 
 function inCatalog(kind: 'routine' | 'type' | 'schema', oidOf: (session: Session, name: string) => number): Finder {
   return (session, reference) => {
     const object = session.catalog.find(kind, typeof reference === 'number' ? reference : oidOf(session, reference));
-    return object && protectionOf(object);
+    return object && effectiveProtection(session, object);
   };
 }
 
@@ -71,9 +78,7 @@ function findDatabase({ cluster, transaction }: Session, reference: Reference): 
     typeof reference === 'number'
       ? cluster.databases.get(reference, transaction)
       : (cluster.databaseNamed(reference, transaction) ?? missing('database', reference));
-  return (
-    database && { owner: database.owner, access: databaseAccessList(database) ?? defaultAccess('d', database.owner) }
-  );
+  return database && databaseProtection(database);
 }
 
 function amongFixed(what: string, kind: PrivilegeClass, rows: () => readonly (readonly unknown[])[]): Finder {
@@ -127,6 +132,30 @@ function inquiriesOn(subject: string, kind: PrivilegeClass, find: Finder): Built
   );
 }
 
+function positionOf(relation: Relation, column: Reference): number {
+  if (typeof column === 'number') return column > 0 ? column - 1 : column;
+  return isSystemColumn(column)
+    ? SYSTEM_COLUMNS[column as keyof typeof SYSTEM_COLUMNS]
+    : columnPosition(relation, column);
+}
+
+function findAnyColumn(session: Session, reference: Reference): Protected | undefined {
+  const relation = relationOf(session, reference);
+  return relation && effectiveProtection(session, relation, livePositions(relation));
+}
+
+function findLanguage(session: Session, reference: Reference): Protected | undefined {
+  const [oid, , , , trusted] = pg_language().find((row) => row[0] === reference || row[1] === reference) ?? [];
+  if (typeof oid === 'number') return languageProtection(session, oid, trusted === true);
+  return typeof reference === 'number' ? undefined : missing('language', reference);
+}
+
+function isRowSecurityActive(reference: Reference, context: CallContext): boolean {
+  const session = sessionOf(context);
+  const relation = relationOf(session, reference);
+  return relation !== undefined && isUnderRowSecurity(session, relation);
+}
+
 function findColumn(session: Session, [table = 0, column = 0]: readonly Reference[]): Protected | undefined {
   const relation = relationOf(session, table);
   if (!relation) return undefined;
@@ -135,16 +164,17 @@ function findColumn(session: Session, [table = 0, column = 0]: readonly Referenc
   }
   const numbered =
     typeof column === 'number' && column >= 0 ? (relation.columns[column - 1] ?? { dropped: true }) : undefined;
-  return numbered?.dropped ? undefined : protectionOf(relation);
+  return numbered?.dropped ? undefined : effectiveProtection(session, relation, [positionOf(relation, column)]);
 }
 
 const ROLE_PRIVILEGES = { U: 'USAGE', M: 'MEMBER', S: 'SET' };
+const MEMBERSHIP_OPTIONS: Readonly<Record<string, 'inherit' | 'set'>> = { U: 'inherit', S: 'set' };
 
 export function privilegeFunctions(): Builtin[] {
   const columns = (['text', 'oid'] as const).flatMap((table) => [[table, 'text'] as const, [table, 'int2'] as const]);
   return [
     ...inquiriesOn('table', 'r', findRelation),
-    ...inquiriesOn('any_column', 'c', findRelation),
+    ...inquiriesOn('any_column', 'c', findAnyColumn),
     ...inquiriesOn('sequence', 's', findSequence),
     ...inquiriesOn('database', 'd', findDatabase),
     ...inquiriesOn(
@@ -162,7 +192,7 @@ export function privilegeFunctions(): Builtin[] {
       'n',
       inCatalog('schema', ({ catalog }, name) => catalog.names.schema(name).oid),
     ),
-    ...inquiriesOn('language', 'l', amongFixed('language', 'l', pg_language)),
+    ...inquiriesOn('language', 'l', findLanguage),
     ...inquiriesOn(
       'tablespace',
       't',
@@ -178,15 +208,20 @@ export function privilegeFunctions(): Builtin[] {
       'F',
       amongFixed('foreign-data wrapper', 'F', () => []),
     ),
-    ...inquiries('has_parameter_privilege', [['text']], (session, role, _, privileges) =>
-      holdsAny(session, role, 'p', privileges, () => ({ owner: BOOTSTRAP_SUPERUSER, access: [] })),
+    ...inquiries('has_parameter_privilege', [['text']], (session, role, [name], privileges) =>
+      holdsAny(session, role, 'p', privileges, () => parameterProtection(session, String(name))),
     ),
     ...inquiries('has_column_privilege', columns, (session, role, references, privileges) =>
       holdsAny(session, role, 'c', privileges, () => findColumn(session, references)),
     ),
     ...inquiries('pg_has_role', [['name'], ['oid']], (session, role, [other = 0], privileges) => {
-      parsePrivileges(privileges.replace(/ WITH ADMIN OPTION/gi, ''), ROLE_PRIVILEGES);
-      return actsAs(session, role, roleOf(session, other));
+      const group = roleOf(session, other);
+      const asked = parsePrivileges(privileges.replace(/ WITH ADMIN OPTION/gi, ' WITH GRANT OPTION'), ROLE_PRIVILEGES);
+      return asked.some(([letter, toGrant]) =>
+        toGrant ? isAdmin(session, role, group) : isMember(session, role, group, MEMBERSHIP_OPTIONS[letter]),
+      );
     }),
+    scalar('row_security_active', ['oid'], 'bool', isRowSecurityActive),
+    scalar('row_security_active', ['text'], 'bool', isRowSecurityActive),
   ];
 }

@@ -1,9 +1,9 @@
 /** The views of the information schema on constraints. */
 import { present } from '../../../types/sql-error.ts';
+import { isOwned } from '../../access/access-lists.ts';
 import type { Constraint, ForeignKey, Relation } from '../../catalog/objects.ts';
 import type { Routine } from '../../catalog/routines.ts';
 import type { Session } from '../../session/session.ts';
-import { isOwned } from '../access-lists.ts';
 import { deparseOwnExpression } from '../deparse/index.ts';
 import { keywordsOf } from '../deparse/select-clauses.ts';
 import { type Definition, define, type Finder } from '../relations/definition.ts';

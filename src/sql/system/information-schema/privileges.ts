@@ -1,20 +1,18 @@
 /** The views of the information schema on roles and what has been granted to them. */
+
+import { accessListOf, columnAccessOf, protectionOf } from '../../access/access-lists.ts';
+import { currentDatabase } from '../../access/checks.ts';
+import { actsAs } from '../../access/roles.ts';
 import type { Relation } from '../../catalog/objects.ts';
+import { mergedAccess, PRIVILEGE_NAMES, type Privilege, PUBLIC, privilegesIn } from '../../catalog/privileges.ts';
 import type { Routine } from '../../catalog/routines.ts';
+import { PREDEFINED_ROLES } from '../../catalog/shared-objects.ts';
 import type { Session } from '../../session/session.ts';
-import {
-  accessListOf,
-  actsAs,
-  PRIVILEGE_NAMES,
-  type Privilege,
-  PUBLIC,
-  privilegesIn,
-  protectionOf,
-} from '../access-lists.ts';
+import { allMemberships, type MemberOf } from '../cluster-objects.ts';
 import type { NamedMember } from '../names.ts';
+import { roles } from '../relations/access.ts';
 import { type Definition, define, type Finder, name } from '../relations/definition.ts';
 import { expand, members, only, routines, types } from '../relations/finders.ts';
-import { roles } from '../relations/shared.ts';
 import { nameCells, specificName, yesOrNo } from './cells.ts';
 import { BY_TABLE, liveAttributes, shownSequences, shownTables } from './tables.ts';
 import { shownDomains } from './types.ts';
@@ -30,18 +28,19 @@ type Scope = 'all' | 'roles';
 const isEnabled = (role: number, session: Session): boolean =>
   role !== PUBLIC && actsAs(session, session.currentUser, role);
 
+function isKnown({ grantor, grantee }: Privilege, session: Session, scope: Scope): boolean {
+  return isEnabled(grantor, session) || isEnabled(grantee, session) || (scope === 'all' && grantee === PUBLIC);
+}
+
 function grantsOn<Object extends NamedMember>(
   objects: Finder<Object>,
   letters: string,
   scope: Scope,
 ): Finder<Grant<Object>> {
   return expand(objects, (object, session) =>
-    privilegesIn(protectionOf(object).access).flatMap((privilege) => {
-      const { letter, grantor, grantee } = privilege;
-      const isKnown =
-        isEnabled(grantor, session) || isEnabled(grantee, session) || (scope === 'all' && grantee === PUBLIC);
-      return isKnown && letters.includes(letter) ? { ...privilege, object } : [];
-    }),
+    privilegesIn(protectionOf(object, session).access).flatMap((privilege) =>
+      isKnown(privilege, session, scope) && letters.includes(privilege.letter) ? { ...privilege, object } : [],
+    ),
   );
 }
 
@@ -58,8 +57,14 @@ const objectOf = ({ object }: Grant): NamedMember => object;
 const tableCells = { ...grantCells, ...nameCells('table', objectOf) };
 
 function columnGrants(scope: Scope): Finder<Grant<Relation>> {
-  return expand(grantsOn(shownTables, 'arwx', scope), (grant) =>
-    liveAttributes(grant.object).map(({ column }) => ({ ...grant, column: column.name })),
+  return expand(shownTables, (object, session) =>
+    liveAttributes(object).flatMap(({ column, position }) =>
+      privilegesIn(
+        mergedAccess([...protectionOf(object, session).access, ...(columnAccessOf(object, position, session) ?? [])]),
+      )
+        .filter((privilege) => 'arwx'.includes(privilege.letter) && isKnown(privilege, session, scope))
+        .map((privilege) => ({ ...privilege, object, column: column.name })),
+    ),
   );
 }
 
@@ -68,7 +73,7 @@ function usageGrants(scope: Scope): Finder<Grant> {
     { object, grantor: object.owner, grantee: PUBLIC, letter: 'U', isGrantable: false },
   ]);
   // PostgreSQL lists a sequence only once something has been granted on it.
-  const granted = only(shownSequences, (sequence) => accessListOf(sequence) !== undefined);
+  const granted = only(shownSequences, (sequence, session) => accessListOf(sequence, session) !== undefined);
   const finders: Finder<Grant>[] = [collations, grantsOn(shownDomains, 'U', scope), grantsOn(granted, 'U', scope)];
   return { all: (session) => finders.flatMap((finder) => finder.all(session)) };
 }
@@ -124,7 +129,29 @@ function grantViews(scope: Scope): (() => Definition)[] {
   ];
 }
 
+/** The owner of the database is a member of `pg_database_owner` without a grant. */
+function applicableRoles(session: Session): Pick<MemberOf, 'member' | 'role' | 'admin'>[] {
+  const implicit = { member: currentDatabase(session).owner, role: PREDEFINED_ROLES.pg_database_owner, admin: false };
+  const distinct = new Map(
+    [...allMemberships(session), implicit].map((each) => [`${each.member} ${each.role} ${each.admin}`, each]),
+  );
+  return [...distinct.values()].filter(({ member }) => isEnabled(member, session));
+}
+
+const membershipCells = {
+  grantee: ({ member }: Pick<MemberOf, 'member'>, session: Session): string => session.roleName(member),
+  role_name: ({ role }: Pick<MemberOf, 'role'>, session: Session): string => session.roleName(role),
+  is_grantable: ({ admin }: Pick<MemberOf, 'admin'>): string => yesOrNo(admin),
+};
+
 export const privilegeViews = [
+  (): Definition => define('information_schema.applicable_roles', { of: { all: applicableRoles } }, membershipCells),
+  (): Definition =>
+    define(
+      'information_schema.administrable_role_authorizations',
+      { of: only({ all: applicableRoles }, ({ admin }) => admin) },
+      membershipCells,
+    ),
   ...grantViews('all'),
   ...grantViews('roles'),
   (): Definition =>

@@ -1,7 +1,8 @@
 /** The views of the information schema on functions and procedures. */
+
+import { isAccessible, isOwned } from '../../access/access-lists.ts';
 import type { Relation } from '../../catalog/objects.ts';
 import type { Routine, RoutineParameter } from '../../catalog/routines.ts';
-import { isAccessible, isOwned } from '../access-lists.ts';
 import { parameterDefault } from '../deparse/routines.ts';
 import { type Definition, define } from '../relations/definition.ts';
 import { type Attribute, expand, only, routines } from '../relations/finders.ts';

@@ -1,9 +1,9 @@
 /** The views of the information schema on domains, composite types, arrays and collations. */
 import { present } from '../../../types/sql-error.ts';
+import { isAccessible } from '../../access/access-lists.ts';
 import type { CollationDefinition, TypeDefinition } from '../../catalog/objects.ts';
 import type { Session } from '../../session/session.ts';
 import type { Typed } from '../../tree/expression.ts';
-import { isAccessible } from '../access-lists.ts';
 import { defaultText } from '../deparse/routines.ts';
 import { type Definition, define, type Finder, scanOf } from '../relations/definition.ts';
 import { type Attribute, expand, members, only, types } from '../relations/finders.ts';

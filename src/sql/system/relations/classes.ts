@@ -4,6 +4,7 @@ import { lazy } from '../../../types/lazy.ts';
 import { present } from '../../../types/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { canonicalInt8 } from '../../../types/value.ts';
+import { accessListOf, columnAccessOf } from '../../access/access-lists.ts';
 import { SYSTEM_COLUMN_TYPES } from '../../analyzer/name-lookup.ts';
 import { facts } from '../../catalog/facts.ts';
 import { pg_am } from '../../catalog/generated/details.ts';
@@ -21,7 +22,6 @@ import { elementType } from '../../catalog/type-properties.ts';
 import type { Session } from '../../session/session.ts';
 import { plainType } from '../../tree/builders.ts';
 import { type Expression, SYSTEM_COLUMNS } from '../../tree/expression.ts';
-import { accessListOf } from '../access-lists.ts';
 import { queryOf } from '../deparse/tables.ts';
 import { defaultOid, findDefault } from '../object-addresses.ts';
 import { childrenOf, hasIndexes, hasStorage, hasTriggers, relationKind } from '../relation-details.ts';
@@ -156,6 +156,7 @@ const pgAttribute = (): Definition =>
       atttypid: ({ column }) => (column.dropped ? 0 : column.type),
       attlen: ({ column }, { catalog }) => catalog.find('type', column.type)?.length ?? -1,
       attnum: ({ position }) => columnNumber(position),
+      attacl: ({ relation, position }, session) => columnAccessOf(relation, position, session),
       atttypmod: ({ column }) => column.typmod,
       attndims: declaredDimensions,
       attbyval: (attribute, session) => physical(attribute, session).byValue ?? false,

@@ -14,6 +14,7 @@ import { privilegeViews } from '../information-schema/privileges.ts';
 import { routineViews } from '../information-schema/routines.ts';
 import { tableViews } from '../information-schema/tables.ts';
 import { typeViews } from '../information-schema/types.ts';
+import { accessCatalogs } from './access.ts';
 import { activityViews } from './activity.ts';
 import { classCatalogs } from './classes.ts';
 import { constraintCatalogs } from './constraints.ts';
@@ -35,6 +36,7 @@ export function allDefinitions(): Definition[] {
     routineCatalogs,
     dependencyCatalogs,
     sharedCatalogs,
+    accessCatalogs,
     relationViews,
     activityViews,
     extensionCatalogs,

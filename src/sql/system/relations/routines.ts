@@ -1,6 +1,8 @@
 /** The catalogs of routines, operators and casts. */
+
 import { lazy } from '../../../types/lazy.ts';
 import type { Row } from '../../../types/value.ts';
+import { accessListOf } from '../../access/access-lists.ts';
 import { facts } from '../../catalog/facts.ts';
 import { estimators, pg_aggregate } from '../../catalog/generated/details.ts';
 import { Key } from '../../catalog/object-keys.ts';
@@ -19,7 +21,7 @@ const pgProc = (): Definition =>
     'pg_proc',
     { of: routines, by: { oid: 'oid', proname: 'name', pronamespace: 'schema' }, rowCount: 3500 },
     {
-      ...{ oid, proname: name, pronamespace: schema, proowner: owner },
+      ...{ oid, proname: name, pronamespace: schema, proowner: owner, proacl: accessListOf },
       prolang: ({ language }) => languageOid(language),
       procost: (routine) => Math.fround(definitionOf(routine).cost),
       prorows: (routine) => Math.fround(definitionOf(routine).rows),

@@ -1,5 +1,7 @@
 /** The catalogs of types, collations and operator classes. */
+
 import { UTF8 } from '../../../types/encoding.ts';
+import { accessListOf } from '../../access/access-lists.ts';
 import { facts } from '../../catalog/facts.ts';
 import { pg_range } from '../../catalog/generated/details.ts';
 import { Key } from '../../catalog/object-keys.ts';
@@ -32,7 +34,7 @@ const pgType = (): Definition =>
     'pg_type',
     { of: types, by: { oid: 'oid', typname: 'name', typnamespace: 'schema' }, rowCount: 800 },
     {
-      ...{ oid, typname: name, typnamespace: schema, typowner: owner },
+      ...{ oid, typname: name, typnamespace: schema, typowner: owner, typacl: accessListOf },
       typlen: ({ length }) => length,
       typbyval: detail('byValue'),
       typtype: ({ form }) => form.charAt(0),

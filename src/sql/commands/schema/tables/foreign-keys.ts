@@ -1,7 +1,9 @@
 /** From the syntax of a foreign key to its definition. */
+
 import type { Constraint as ConstraintSyntax, Node } from '@pgsql/types';
 import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
+import { checkColumnPrivilege } from '../../../access/checks.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import {
@@ -13,9 +15,9 @@ import {
   type Table,
 } from '../../../catalog/objects.ts';
 import { baseType, isPolymorphic } from '../../../catalog/type-properties.ts';
-import { strings } from '../../../parser/nodes.ts';
+import { relationName, strings } from '../../../parser/nodes.ts';
 import { canCoerce } from '../../../typing/cast-paths.ts';
-import { createObject, openRelation, type SchemaContext } from '../access.ts';
+import { createObject, refuseSystemRelation, type SchemaContext } from '../access.ts';
 import { badTable, mismatch, unsupported, wrongState, wrongType } from '../errors.ts';
 import { constraintOf } from '../indexes/creation.ts';
 import { familyOperator } from '../indexes/operator-classes.ts';
@@ -178,7 +180,9 @@ export function* addForeignKey(
 ): Task<void> {
   const { catalog } = context;
   if (syntax.conname !== undefined) checkConstraintNameFree(catalog, catalog.relation(oid), syntax.conname);
-  const target = yield* openRelation(context, syntax.pktable, 'ShareRowExclusive');
+  const target = refuseSystemRelation(
+    yield* context.session.openRelation(relationName(syntax.pktable ?? {}), 'ShareRowExclusive'),
+  );
   const table = catalog.get('table', oid);
   if (!recurse && table.partitionKey) {
     const message = `cannot use ONLY for foreign key on partitioned table "${table.name}" referencing relation "${target.name}"`;
@@ -218,6 +222,7 @@ export function* addForeignKey(
     ...{ deferrable: syntax.deferrable, initiallyDeferred: syntax.initdeferred },
     ...{ notValid: syntax.skip_validation || !syntax.is_enforced, notEnforced: !syntax.is_enforced },
   };
+  checkColumnPrivilege(context.session, target, 'x', key.referencedColumns);
   checkActions(table, key);
   if (columns.length !== key.referencedColumns.length) {
     throw invalidKey('number of referencing and referenced columns for foreign key disagree');

@@ -1,9 +1,11 @@
 /** Tables that are filled from a query: CREATE TABLE AS, SELECT INTO and materialized views. */
+
 import type { CreateTableAsStmt, IntoClause, Node, RefreshMatViewStmt, SelectStmt } from '@pgsql/types';
 import { Heap } from '../../../../storage/heap.ts';
 import { notSupported, present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import { RecordValue, type Row } from '../../../../types/value.ts';
+import { runAs } from '../../../access/checks.ts';
 import { Analysis } from '../../../analyzer/analysis.ts';
 import { analyzeStatement } from '../../../analyzer/statements.ts';
 import { dataType } from '../../../catalog/data-types.ts';
@@ -18,7 +20,7 @@ import { strings } from '../../../parser/nodes.ts';
 import type { Query } from '../../../tree/query.ts';
 import { visitStatement } from '../../../tree/traversal.ts';
 import type { CommandContext } from '../../command.ts';
-import { checkNotInUse, openRelation } from '../access.ts';
+import { checkNotInUse, openToMaintain } from '../access.ts';
 import { unsupported, wrongState, wrongType } from '../errors.ts';
 import { keyPosition } from '../indexes/shapes.ts';
 import { alreadyExists, placeRelation } from '../placement.ts';
@@ -135,16 +137,17 @@ export function* refreshMaterializedView(
   context: CommandContext,
   { relation, concurrent, skipData }: RefreshMatViewStmt,
 ): Task<void> {
-  const { catalog, execution } = context;
-  const view = yield* openRelation(context, relation, concurrent ? 'Exclusive' : 'AccessExclusive');
+  const { session, catalog, execution } = context;
+  const view = yield* openToMaintain(context, relation, concurrent ? 'Exclusive' : 'AccessExclusive');
   if (view.kind !== 'table') throw wrongType(`"${view.name}" is not a table or materialized view`);
   if (!view.materialized) throw unsupported(`"${view.name}" is not a materialized view`);
   if (concurrent) checkConcurrentRefresh(context, view, skipData);
   checkNotInUse(context, view, 'REFRESH MATERIALIZED VIEW');
   const { query } = view.materialized;
-  if (concurrent) return yield* withSafeSearchPath(context, refreshInPlace(context, view, query));
+  if (concurrent)
+    return yield* withSafeSearchPath(context, runAs(session, view.owner, refreshInPlace(context, view, query)));
   const heap = new Heap(execution.space);
-  if (!skipData) yield* withSafeSearchPath(context, fill(execution, query, heap));
+  if (!skipData) yield* withSafeSearchPath(context, runAs(session, view.owner, fill(execution, query, heap)));
   updateTable(catalog, view.oid, { materialized: { query, populated: !skipData } });
   yield* replaceHeap(context, view.oid, heap);
 }

@@ -1,0 +1,109 @@
+/** The privileges that a statement needs on the relations that it names and the functions that it calls. */
+import { optionValue, type Relation, type View } from '../catalog/objects.ts';
+import type { Session } from '../session/session.ts';
+import { type Expression, OWN_TABLE } from '../tree/expression.ts';
+import { isQuery, type RelationSource, type Statement, type Write } from '../tree/query.ts';
+import { type Visitor, visitExpression, visitStatement } from '../tree/traversal.ts';
+import { checkColumnPrivilege, checkPrivilege } from './checks.ts';
+import { isSuperuser } from './roles.ts';
+
+export function viewOption({ options }: View, name: 'security_invoker' | 'security_barrier'): boolean {
+  return /^(t|y|on|1)/i.test(optionValue(options, name) ?? '');
+}
+
+/** Whose privileges and policies count for the relations beneath a view. */
+export function roleBeneath(session: Session, view: View): number {
+  return viewOption(view, 'security_invoker') ? session.currentUser : view.owner;
+}
+
+/** By privilege, the columns that it is needed on. */
+export type Needs = Map<string, readonly number[]>;
+
+export function checkNeeds(session: Session, relation: Relation, needs: Needs, role: number): void {
+  for (const [letter, positions] of needs) {
+    if (letter === 'd') checkPrivilege(session, relation, letter, role);
+    else checkColumnPrivilege(session, relation, letter, positions, role);
+  }
+}
+
+/** Functions are called with the privileges of the current user, even beneath a view. */
+export function checkCalls(session: Session, expressions: readonly (Expression | undefined)[]): void {
+  if (isSuperuser(session)) return;
+  for (const expression of expressions) visitExpression(expression, { expression: (node) => checkCall(session, node) });
+}
+
+function checkCall(session: Session, node: Expression): void {
+  if ('routine' in node) checkPrivilege(session, session.catalog.get('routine', node.routine), 'X');
+}
+
+/** What a tree does with each of its sources. */
+class Uses implements Visitor {
+  readonly relations: RelationSource[] = [];
+  readonly calls: Expression[] = [];
+  readonly writes = new Map<number, Write>();
+  private readonly reads = new Map<number, Set<number>>();
+
+  source: Visitor['source'] = (source) => {
+    if (source.kind === 'relation') this.relations.push(source);
+  };
+
+  statement(statement: Statement): void {
+    if (!isQuery(statement)) this.writes.set(statement.target.source, statement);
+  }
+
+  expression(node: Expression): void {
+    if (node.kind === 'column')
+      this.reads.set(node.source, (this.reads.get(node.source) ?? new Set()).add(node.position));
+    else if ('routine' in node) this.calls.push(node);
+  }
+
+  columnsRead(source: number | undefined): number[] {
+    return source === undefined ? [] : [...(this.reads.get(source) ?? [])];
+  }
+}
+
+function arbiterColumns({ catalog }: Session, write: Write): number[] {
+  const uses = new Uses();
+  for (const oid of (write.kind === 'insert' && write.onConflict?.arbiters) || []) {
+    const index = catalog.get('index', oid);
+    for (const { expression } of index.keys) visitExpression(expression, uses);
+    visitExpression(index.predicate, uses);
+  }
+  return uses.columnsRead(OWN_TABLE);
+}
+
+/** A write needs SELECT only if it reads a column of its target. */
+export function needsOfWrite(session: Session, write: Write): Needs {
+  const uses = new Uses();
+  visitStatement(write, uses);
+  const update = write.kind === 'insert' ? write.onConflict?.update : write.kind === 'update' ? write : undefined;
+  const excluded = update && 'excluded' in update ? update.excluded : undefined;
+  const read = [
+    ...uses.columnsRead(write.target.source),
+    ...uses.columnsRead(excluded),
+    ...arbiterColumns(session, write),
+  ];
+  const needs: Needs = new Map(read.length > 0 ? [['r', read]] : []);
+  if (write.kind === 'insert') needs.set('a', write.positions);
+  if (write.kind === 'delete') needs.set('d', []);
+  if (update)
+    needs.set(
+      'w',
+      update.assignments.map(({ position }) => position),
+    );
+  return needs;
+}
+
+/** Leaves out what lies beneath views. */
+export function checkTree(session: Session, role: number, tree: Statement | Expression): void {
+  if (isSuperuser(session, role) && isSuperuser(session)) return;
+  const uses = new Uses();
+  if ('arguments' in tree) visitExpression(tree, uses);
+  else visitStatement(tree, uses);
+  for (const { source, relation } of uses.relations) {
+    const write = uses.writes.get(source);
+    const needs = write ? needsOfWrite(session, write) : new Map([['r', uses.columnsRead(source)]]);
+    checkNeeds(session, session.catalog.relation(relation), needs, role);
+  }
+  for (const call of uses.calls) checkCall(session, call);
+}

@@ -1,0 +1,87 @@
+/** What granting and revoking do to an access control list. */
+import { hasPrivilege, type Protected } from '../../access/access-lists.ts';
+import { isSuperuser, rolesOf } from '../../access/roles.ts';
+import {
+  type AccessItem,
+  type AccessList,
+  accessItem,
+  common,
+  except,
+  mergedAccess,
+  PUBLIC,
+  sameParties,
+} from '../../catalog/privileges.ts';
+import type { Session } from '../../session/session.ts';
+import { badGrant, dependentPrivileges } from './memberships.ts';
+
+export interface Change {
+  readonly grants: boolean;
+  readonly grantees: readonly number[];
+  /** WITH GRANT OPTION, or GRANT OPTION FOR. */
+  readonly grantOption: boolean;
+  readonly cascade: boolean;
+}
+
+/** The one of the user's roles that can grant most of the privileges, and those that it can. */
+export function bestGrantor(
+  session: Session,
+  { owner, access }: Protected,
+  letters: string,
+): { readonly grantor: number; readonly grantable: string } {
+  if (isSuperuser(session)) return { grantor: owner, grantable: letters };
+  let best = { grantor: session.currentUser, grantable: '' };
+  for (const role of rolesOf(session, session.currentUser, 'inherit')) {
+    const options = access.flatMap(({ grantee, grantable }) => (grantee === role ? grantable : [])).join('');
+    const grantable = role === owner ? letters : common(letters, options);
+    if (grantable.length > best.grantable.length) best = { grantor: role, grantable };
+  }
+  return best;
+}
+
+function lackedOptions(session: Session, role: number, object: Protected, letters: string): string {
+  return [...letters].filter((letter) => !hasPrivilege(session, role, object, letter, true)).join('');
+}
+
+/** What the grantee has passed on by a grant option goes with that option. */
+function revoked(session: Session, { owner, access }: Protected, taken: AccessItem, cascade: boolean): AccessList {
+  const lost = common(access.find((item) => sameParties(item, taken))?.grantable ?? '', taken.grantable);
+  const reduced = (item: AccessItem): AccessItem => ({
+    ...item,
+    privileges: except(item.privileges, taken.privileges),
+    grantable: except(item.grantable, taken.grantable),
+  });
+  let rest: AccessList = mergedAccess(access.map((item) => (sameParties(item, taken) ? reduced(item) : item)));
+  const gone = lackedOptions(session, taken.grantee, { owner, access: rest }, lost);
+  for (const item of rest.filter(({ grantor, privileges }) => grantor === taken.grantee && common(privileges, gone))) {
+    if (!cascade) throw dependentPrivileges();
+    rest = revoked(session, { owner, access: rest }, { ...item, privileges: gone, grantable: gone }, true);
+  }
+  return rest;
+}
+
+/** The grantor must keep the options even if the grantee were to lose all of theirs. */
+function checkNotCircular(session: Session, { owner, access }: Protected, given: AccessItem): void {
+  if (given.grantee === PUBLIC) throw badGrant('grant options can only be granted to roles');
+  const rest = access
+    .filter(({ grantee, grantable }) => grantee === given.grantee && grantable)
+    .reduce((list, item) => revoked(session, { owner, access: list }, item, true), access);
+  if (lackedOptions(session, given.grantor, { owner, access: rest }, given.grantable))
+    throw badGrant('grant options cannot be granted back to your own grantor');
+}
+
+export function changedAccess(
+  session: Session,
+  { owner, access }: Protected,
+  { grants, grantees, grantOption, cascade }: Change,
+  grantor: number,
+  letters: string,
+): AccessList {
+  return grantees.reduce((list, grantee) => {
+    const object = { owner, access: list };
+    if (!grants)
+      return revoked(session, object, accessItem(grantee, grantor, grantOption ? '' : letters, letters), cascade);
+    const given = accessItem(grantee, grantor, letters, grantOption ? letters : '');
+    if (grantOption) checkNotCircular(session, object, given);
+    return mergedAccess(list.concat(given));
+  }, access);
+}

@@ -1,0 +1,61 @@
+/** Who may create and change databases, and their RENAME, OWNER TO and COMMENT. */
+import { present, SqlError } from '../../../types/sql-error.ts';
+import { isOwned } from '../../access/access-lists.ts';
+import { checkOwnerOf } from '../../access/checks.ts';
+import { checkCanBecome, denied, hasAttribute } from '../../access/roles.ts';
+import { afterChangeOfOwner } from '../../catalog/privileges.ts';
+import type { DatabaseDefinition } from '../../catalog/shared-objects.ts';
+import { unwrap } from '../../parser/nodes.ts';
+import type { Session } from '../../session/session.ts';
+import { unsupported } from '../schema/errors.ts';
+import type { ObjectKind } from '../schema/object-kinds.ts';
+import { awaitNoOtherSessions } from '../session/databases.ts';
+
+export function databaseNamed({ cluster, transaction }: Session, name: string): DatabaseDefinition {
+  const database = cluster.databaseNamed(name, transaction);
+  if (!database) throw new SqlError('invalid_catalog_name', `database "${name}" does not exist`);
+  return database;
+}
+
+export function ownDatabase(session: Session, name: string): DatabaseDefinition {
+  const database = databaseNamed(session, name);
+  checkOwnerOf(session, database, `database ${name}`);
+  return database;
+}
+
+export function putDatabase({ cluster, transaction }: Session, database: DatabaseDefinition): void {
+  cluster.databases.write(database.oid, database, present(transaction));
+}
+
+function checkCreatesDatabases(session: Session, action: string): void {
+  if (!hasAttribute(session, 'createsDatabases')) throw denied(`permission denied to ${action} database`);
+}
+
+export function checkCanCreateDatabase(session: Session, owner: number, template: DatabaseDefinition): void {
+  checkCreatesDatabases(session, 'create');
+  checkCanBecome(session, owner);
+  if (!template.isTemplate && !isOwned(template, session))
+    throw denied(`permission denied to copy database "${template.name}"`);
+}
+
+export const databaseKind: ObjectKind<DatabaseDefinition> = {
+  find: ({ session }, name) => ownDatabase(session, unwrap(name, 'String').sval ?? ''),
+  *rename({ session }, database, name) {
+    const refuseDuplicate = (): void => {
+      if (session.cluster.databaseNamed(name, session.transaction))
+        throw new SqlError('duplicate_database', `database "${name}" already exists`);
+    };
+    checkCreatesDatabases(session, 'rename');
+    refuseDuplicate();
+    if (database.oid === session.database.oid) throw unsupported('current database cannot be renamed');
+    yield* awaitNoOtherSessions(session, database);
+    refuseDuplicate();
+    putDatabase(session, { ...databaseNamed(session, database.name), name });
+  },
+  setOwner({ session }, database, owner) {
+    if (owner === database.owner) return;
+    checkCreatesDatabases(session, 'change owner of');
+    putDatabase(session, afterChangeOfOwner({ ...database, owner }, database.owner));
+  },
+  setComment: ({ session }, database, comment) => putDatabase(session, { ...database, comment }),
+};

@@ -1,0 +1,120 @@
+/**
+ * Privileges and row security, as far as they shape a plan. Plans are kept for each user, so all is decided here.
+ *
+ * A barrier keeps a condition above it from seeing the rows that are dropped beneath it, unless it is leakproof.
+ */
+import { SqlError } from '../../types/sql-error.ts';
+import { databaseOwner, isSuperuser } from '../access/roles.ts';
+import { enforcesRowSecurity, type PolicyCondition, policyConditions } from '../access/row-security.ts';
+import { checkTree, roleBeneath } from '../access/statement-privileges.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import type { Table, View } from '../catalog/objects.ts';
+import type { PolicyCommand } from '../catalog/policies.ts';
+import type { Session } from '../session/session.ts';
+import { definitionOf } from '../system/routine-details.ts';
+import type { Expression } from '../tree/expression.ts';
+import type { Statement } from '../tree/query.ts';
+import { findNode, sameExpression } from '../tree/traversal.ts';
+import type { ColumnBinding } from './bindings.ts';
+import { lowerCondition } from './lower-expressions.ts';
+import { ownTableBindings } from './lower-tables.ts';
+import { filtered, type Plan } from './plan.ts';
+import type { Planning } from './planning.ts';
+
+/** What privileges and policies depend on besides the user, the roles and the catalog. */
+export function accessCircumstances(session: Session): string {
+  return `${databaseOwner(session)} ${session.settings.raw('row_security')}`;
+}
+
+export function checkPrivileges(planning: Planning, tree: Statement | Expression): void {
+  const { session, role } = planning;
+  if (!isSuperuser(session, role)) planning.circumstances ??= accessCircumstances(session);
+  checkTree(session, role, tree);
+}
+
+export function asRole<T>(planning: Planning, role: number, plan: () => T): T {
+  const outer = planning.role;
+  planning.role = role;
+  const result = plan();
+  planning.role = outer;
+  return result;
+}
+
+export function beneathView<T>(planning: Planning, view: View, plan: () => T): T {
+  return asRole(planning, roleBeneath(planning.session, view), () => {
+    checkPrivileges(planning, view.query);
+    return plan();
+  });
+}
+
+export function barrier(input: Plan): Plan {
+  return { kind: 'project', input, values: [], barrier: true };
+}
+
+const TRANSPARENT: ReadonlySet<Expression['kind']> = new Set([
+  ...(['slot', 'constant', 'parameter', 'placeholder', 'keyword', 'nextValue', 'relabel', 'collate'] as const),
+  ...(['and', 'or', 'not', 'test', 'case', 'array', 'row', 'field'] as const),
+]);
+
+/** Whether nothing in a lowered condition can give a column's value away, be it only through an error. */
+export function isLeakproof(catalog: Catalog, condition: Expression): boolean {
+  const readsColumn = (node: Expression): boolean =>
+    node.kind === 'slot' || node.kind === 'placeholder' || (node.kind === 'subplan' && node.outerSlots.length > 0);
+  return !findNode(condition, (node) => {
+    if (TRANSPARENT.has(node.kind) || !findNode(node, readsColumn)) return false;
+    return !('routine' in node && definitionOf(catalog.get('routine', node.routine)).leakproof);
+  });
+}
+
+/** The same policy may be lowered inside itself only through a subquery, and would then never end. */
+export function lowerPolicy(
+  planning: Planning,
+  table: Table,
+  binding: ColumnBinding,
+  condition: Expression,
+): Expression[] {
+  const { openPolicies } = planning;
+  const hasSubquery = findNode(condition, ({ kind }) => kind === 'subquery') !== undefined;
+  if (hasSubquery && openPolicies.includes(table.oid))
+    throw new SqlError(
+      'invalid_object_definition',
+      `infinite recursion detected in policy for relation "${table.name}"`,
+    );
+  openPolicies.push(table.oid);
+  const lowered = lowerCondition(ownTableBindings(planning, binding), condition);
+  openPolicies.pop();
+  checkPrivileges(planning, condition);
+  return lowered;
+}
+
+/** Each condition once, even if it is that of several of the commands. */
+export function conditionsFor(
+  { session, role }: Planning,
+  table: Table,
+  uses: readonly (readonly [PolicyCommand, 'using' | 'check'])[],
+): PolicyCondition[] {
+  const all = uses.flatMap(([command, clause]) => policyConditions(session, table.oid, role, command, clause));
+  return all.filter(({ condition }, i) => all.findIndex((other) => sameExpression(other.condition, condition)) === i);
+}
+
+/** The rows of a table that the policies of all these commands let through, and the conditions that say so. */
+export function withPolicies(
+  planning: Planning,
+  table: Table,
+  { plan, binding }: { readonly plan: Plan; readonly binding: ColumnBinding },
+  commands: readonly PolicyCommand[],
+): { readonly plan: Plan; readonly conditions: readonly Expression[] } {
+  if (!enforcesRowSecurity(planning.session, table, planning.role)) return { plan, conditions: [] };
+  const policies = conditionsFor(
+    planning,
+    table,
+    commands.map((command) => [command, 'using']),
+  );
+  const levels = [...policies.filter(({ policy }) => policy), ...policies.filter(({ policy }) => !policy)].map(
+    ({ condition }) => lowerPolicy(planning, table, binding, condition),
+  );
+  return {
+    plan: levels.reduce((input, conditions) => barrier(filtered(input, conditions)), plan),
+    conditions: levels.flat(),
+  };
+}
