@@ -42,7 +42,7 @@ export function analyzeGroupBy(scope: Scope, targets: Targets, nodes: readonly N
   const elements = nodes.flatMap((node) => elementsOf(node));
   let sets = product(elements.map(setsOf)).map((set) => [...new Set(set)]);
   if (distinct) sets = [...new Map(sets.map((set) => [set.toSorted().join(), set])).values()];
-  const written = { distinct, elements: nodes.some((node) => match(node, 'GroupingSet')) ? elements : [] };
+  const written = { distinct, elements };
   return { keys: [...keys], sets: sets.length > 1 ? sets : undefined, written };
 }
 

@@ -236,12 +236,19 @@ function comparisonName({ catalog }: Printer, [first]: readonly Expression[]): s
   return operatorName(catalog, present(first?.kind === 'call' ? first.operator : undefined, 'operator'));
 }
 
-function printSubquery(printer: Printer, { form, query, arguments: [test] }: Subquery): string {
+function printSubquery(printer: Printer, node: Subquery): string {
+  const {
+    form,
+    query,
+    arguments: [test],
+  } = node;
   const body = (): string => `(${printStatement(printer, query, { namesMatter: false })})`;
   if (form === 'exists') return `(EXISTS ${body()})`;
   if (!test) return form === 'array' ? `ARRAY${body()}` : body();
   const comparisons = test.kind === 'call' ? [test] : test.arguments;
-  const left = printList(printer, operandsOf(comparisons, 0));
+  const operands = operandsOf(comparisons, 0);
+  const left =
+    test.kind === 'call' ? printOperand(printer, present(operands[0]), true, node) : printList(printer, operands);
   const operator = comparisonName(printer, comparisons);
   const words = form === 'compare' ? operator : `${operator} ${form.toUpperCase()}`;
   return `(${test.kind === 'call' ? left : `(${left})`} ${words === '= ANY' ? 'IN' : words} ${body()})`;

@@ -54,7 +54,8 @@ export function printGroupBy(printer: Printer, { grouping, targets }: Select): s
     const keys = printKeys(printer, element, targets, true);
     return needsBrackets || element.length !== 1 ? `(${keys})` : keys;
   };
-  const listed = elements.length > 0 ? elements : (grouping?.keys.map((key) => [key]) ?? []);
+  const isPlain = !grouping?.sets && grouping?.keys.length !== 0;
+  const listed = isPlain ? (grouping?.keys.map((key) => [key]) ?? []) : elements;
   if (listed.length === 0) return '';
   const keyword = printer.clause(' GROUP BY ', 1) + (distinct ? 'DISTINCT ' : '');
   return keyword + listed.map((element) => print(element, false)).join(', ');
@@ -75,7 +76,9 @@ export function printWindow(printer: Printer, { windows, targets }: Select, wind
   const inheritsOrder = windows.some((other) => base !== undefined && other.name === base && other.orderBy.length > 0);
   const parts = [
     base !== undefined && quoteIdentifier(base),
-    base === undefined && partitionBy.length > 0 && `PARTITION BY ${printKeys(printer, partitionBy, targets)}`,
+    base === undefined &&
+      partitionBy.length > 0 &&
+      `PARTITION BY ${printKeys(printer, [...new Set(partitionBy)], targets)}`,
     !inheritsOrder && orderBy.length > 0 && `ORDER BY ${printSortKeys(printer, orderBy, targets)}`,
     frame && printFrame(printer, frame),
   ];
