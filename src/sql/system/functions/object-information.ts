@@ -7,7 +7,7 @@ import type { Catalog } from '../../catalog/catalog.ts';
 import { describeAddress, describeObject, relationWord } from '../../catalog/descriptions.ts';
 import { pg_am, pg_language } from '../../catalog/generated/details.ts';
 import { formatType, qualified } from '../../catalog/object-names.ts';
-import { type CatalogObject, isRelation, PG_CATALOG } from '../../catalog/objects.ts';
+import { type CatalogObject, isRelation, PG_CATALOG, type SchemaMember } from '../../catalog/objects.ts';
 import { type Builtin, scalar, scalarFor } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
 import { quoteIdentifier } from '../../functions/text/quoting.ts';
@@ -25,6 +25,9 @@ interface Identification {
   readonly schema?: string | undefined;
   /** Only where it identifies the object within its schema. */
   readonly name?: string | undefined;
+  /** The same as `identity`, in parts. */
+  readonly names: readonly string[];
+  readonly arguments?: readonly string[] | undefined;
 }
 
 function typeIdentity(catalog: Catalog, oid: number): string {
@@ -54,7 +57,34 @@ function identityOf(catalog: Catalog, object: CatalogObject): string {
     case 'constraint':
       return `${quoteIdentifier(object.name)} on ${identityOf(catalog, catalog.findRelation(object.subject) ?? catalog.type(object.subject))}`;
     default:
-      return 'schema' in object ? qualified(catalog, object) : quoteIdentifier(object.name);
+      return 'schema' in object && object.kind !== 'extension'
+        ? qualified(catalog, object)
+        : quoteIdentifier(object.name);
+  }
+}
+
+function addressParts(catalog: Catalog, object: CatalogObject): Pick<Identification, 'names' | 'arguments'> {
+  const types = (...oids: number[]): string[] => oids.flatMap((oid) => (oid === 0 ? [] : typeIdentity(catalog, oid)));
+  const namesOf = (member: SchemaMember): string[] => [schemaName(catalog, member), member.name];
+  switch (object.kind) {
+    case 'type':
+      return { names: types(object.oid) };
+    case 'routine':
+      return { names: namesOf(object), arguments: types(...object.argumentTypes) };
+    case 'operator':
+      return { names: namesOf(object), arguments: types(object.left, object.right) };
+    case 'operatorClass':
+      return { names: [object.method, ...namesOf(object)] };
+    case 'cast':
+      return { names: types(object.source), arguments: types(object.target) };
+    case 'trigger':
+    case 'constraint': {
+      const holder = object.kind === 'trigger' ? object.table : object.subject;
+      const table = catalog.findRelation(holder);
+      return table ? { names: [...namesOf(table), object.name] } : { names: types(holder), arguments: [object.name] };
+    }
+    default:
+      return { names: 'schema' in object && object.kind !== 'extension' ? namesOf(object) : [object.name] };
   }
 }
 
@@ -71,6 +101,7 @@ function identifyObject(catalog: Catalog, object: CatalogObject, column: number)
     object.kind === 'constraint' ? (catalog.findRelation(object.subject) ?? catalog.type(object.subject)) : object;
   const hasUniqueName = isRelation(object) || ['schema', 'type', 'statistics', 'extension'].includes(object.kind);
   const whole = {
+    ...addressParts(catalog, object),
     type: typeWordOf(catalog, object),
     description: describeObject(catalog, object),
     identity: identityOf(catalog, object),
@@ -110,7 +141,13 @@ function identify(classOid: number, oid: number, column: number, context: CallCo
   const [type = '', rows = []] = namedIn(session, catalogName) ?? [];
   const name = rows.find((row) => row[0] === oid)?.[1];
   if (typeof name === 'string')
-    return { type, description: `${type} ${name}`, identity: quoteIdentifier(name), name: quoteIdentifier(name) };
+    return {
+      type,
+      names: [name],
+      description: `${type} ${name}`,
+      identity: quoteIdentifier(name),
+      name: quoteIdentifier(name),
+    };
   const found = catalogName === 'pg_attrdef' ? findDefault(catalog, oid) : undefined;
   if (found) {
     const description = describeAddress(catalog, {
@@ -118,17 +155,15 @@ function identify(classOid: number, oid: number, column: number, context: CallCo
       position: found.position,
       isDefault: true,
     });
-    return {
-      type: 'default value',
-      description,
-      identity: `for ${identifyObject(catalog, found.relation, found.position + 1)?.identity}`,
-    };
+    const { identity, names = [] } = identifyObject(catalog, found.relation, found.position + 1) ?? {};
+    return { type: 'default value', description, identity: `for ${identity}`, names };
   }
   const object = objectIn(catalog, catalogName === 'pg_rewrite' ? 'pg_class' : catalogName, oid);
   const whole = object && identifyObject(catalog, object, column);
   if (!whole || catalogName !== 'pg_rewrite') return whole;
   return {
     type: 'rule',
+    names: [...whole.names, '_RETURN'],
     description: `rule _RETURN on ${whole.description}`,
     identity: `"_RETURN" on ${whole.identity}`,
   };
@@ -143,6 +178,13 @@ export function objectInformationFunctions(): Builtin[] {
       return resultRecord(
         call,
         [found?.type, found?.schema, found?.name, found?.identity].map((part) => part ?? null),
+      );
+    }),
+    scalarFor('pg_identify_object_as_address', address, 'record', (call) => (...values) => {
+      const found = identify(...values);
+      return resultRecord(
+        call,
+        found ? [found.type, SqlArray.of(found.names), SqlArray.of(found.arguments ?? [])] : [null, null, null],
       );
     }),
     scalar('pg_get_acl', address, 'aclitem[]', (classOid, oid, column, context) => {
