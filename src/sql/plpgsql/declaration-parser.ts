@@ -61,7 +61,8 @@ function parseDeclaration(parser: Parser): Variable | undefined {
   if (['cursor', 'scroll', 'no'].some((word) => tokens.sees(word))) return parseCursor(parser, name, line);
   const constant = tokens.accept('constant') !== undefined;
   const type = parseCollation(parser, parseType(parser));
-  const notNull = tokens.accept('not') ? tokens.expect('null') : undefined;
+  const notNull = tokens.accept('not') && tokens.last;
+  if (notNull) tokens.expect('null');
   const hasInitial = tokens.accept('=', ':=', 'default');
   if (notNull && !hasInitial) {
     const message = `variable "${name}" must have a default value, since it's declared NOT NULL`;

@@ -27,6 +27,9 @@ import type { Names } from './names.ts';
 import { References } from './references.ts';
 import type { Target } from './tree.ts';
 
+/** What makes a statement of an expression. */
+const SELECT = 'SELECT ';
+
 /** What the context of an error names as running. */
 export interface SqlText {
   readonly text: string;
@@ -113,11 +116,11 @@ export class EmbeddedExpression extends EmbeddedSql {
 
   constructor(
     text: string,
-    sql: string,
     names: Names,
     private readonly goal: Goal | undefined,
+    selected = text,
   ) {
-    super(text, sql, names);
+    super(text, SELECT + selected, names);
     this.noun = goal && 'target' in goal ? 'PL/pgSQL assignment' : 'PL/pgSQL expression';
   }
 
@@ -229,7 +232,8 @@ function assigned(
   const { analysis, catalog } = scope;
   const { variable, field } = target;
   const isWhole = field === undefined && partAfter === undefined;
-  const current = isWhole ? undefined : references.valueOf(target, undefined);
+  const location = SELECT.length;
+  const current = isWhole ? undefined : references.valueOf(target, location);
   const type = current ?? variable.type;
   if (partAfter === undefined || !current) {
     // A row goes into a row field by field, when it is stored.
@@ -241,7 +245,7 @@ function assigned(
   const part = {
     name: strings(match(arg, 'ColumnRef')?.fields)[0] ?? variable.name,
     type,
-    location: undefined,
+    location,
     context: 'plpgsql',
   } as const;
   return assignPart(scope, part, current, stepsOf(parts.slice(partAfter), undefined), value);

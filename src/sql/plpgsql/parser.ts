@@ -109,7 +109,7 @@ export class Parser {
   }
 
   expressionOf({ first, text }: Piece, goal?: Goal, selected = text): EmbeddedExpression {
-    return this.checked(new EmbeddedExpression(text, `SELECT ${selected}`, this.names, goal), first);
+    return this.checked(new EmbeddedExpression(text, this.names, goal, selected), first);
   }
 
   statementOf({ first, text }: Piece): EmbeddedStatement {

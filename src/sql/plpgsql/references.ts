@@ -1,11 +1,14 @@
 /** How the SQL in a body sees its variables: as parameters, which are numbered by their slots. */
-import { SqlError } from '../../types/sql-error.ts';
+
+import { notSupported, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Variables } from '../analyzer/analysis.ts';
+import { isSystemColumn } from '../analyzer/name-lookup.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { columnsOfFields, typeOfField } from '../routines/call-types.ts';
 import { parameterNode } from '../routines/inner-statements.ts';
+import { constant, plainType } from '../tree/builders.ts';
 import type { Expression, Parameter } from '../tree/expression.ts';
 import type { OutputColumn } from '../tree/query.ts';
 import type { Frame } from './frame.ts';
@@ -90,8 +93,16 @@ export class References implements Variables {
     const fields = fieldsOfVariable(this.catalog, variable, shape);
     const position = fieldPosition(fields, field);
     const found = fields[position];
-    if (!found) throw missingField(variable, field);
+    if (!found) return this.systemField(variable, field, whole);
     return { kind: 'field', ...typeOfField(found), arguments: [whole], location, position };
+  }
+
+  /** Of the system columns, a row that a trigger is given knows only its table. */
+  private systemField(variable: Variable, name: string, { type }: Parameter): Expression {
+    if (!isSystemColumn(name)) throw missingField(variable, name);
+    const table = variable.name === 'new' || variable.name === 'old' ? this.catalog.type(type).relation : undefined;
+    if (name !== 'tableoid' || table === undefined) throw notSupported(`the system column ${name} of a record`);
+    return constant(plainType(TypeOid.oid), table);
   }
 
   private resolve(names: readonly string[], location: number | undefined, isRequired: boolean): Expression | undefined {

@@ -167,7 +167,7 @@ function parseCase(parser: Parser, place: Place): Statement {
     let condition = parser.condition('then');
     if (operand) {
       const text = `"${name}" IN (${condition.text})`;
-      condition = new EmbeddedExpression(text, `SELECT ${text}`, parser.names, { type: parser.typed(TypeOid.bool) });
+      condition = new EmbeddedExpression(text, parser.names, { type: parser.typed(TypeOid.bool) });
     }
     branches.push({ condition, body: parseBody(parser) });
   } while (tokens.sees('when'));
