@@ -1,4 +1,5 @@
 /** PostgreSQL's own hash of a value, chosen by its type. Ranges and hash partitions combine these. */
+import { hashJsonb } from '../../jsonb/hash.ts';
 import { trimPadding } from '../../types/character.ts';
 import type { DataType } from '../../types/data-type.ts';
 import {
@@ -33,6 +34,7 @@ const HASHERS: Readonly<Record<string, (value: never, seed: Int8) => Int8>> = {
   varchar: hashText,
   name: hashText,
   bpchar: (text: string, seed) => hashText(trimPadding(text), seed),
+  jsonb: hashJsonb,
   bytea: hashBytesExtended,
   uuid: (uuid: string, seed) => hashBytesExtended(uuidBytes(uuid), seed),
 };

@@ -28,6 +28,9 @@ export function lower(bindings: Bindings, node: Expression): Expression {
       return lowerLogical(bindings, node);
     case 'case':
       return lowerCase(bindings, node);
+    case 'rowComparison':
+      // A pair that was folded to its result could no longer tell a tie from a miss.
+      return mapArguments(node, (pair) => mapArguments(pair, (argument) => lower(bindings, argument)));
     case 'coalesce':
       return lowerCoalesce(bindings, node);
     default:

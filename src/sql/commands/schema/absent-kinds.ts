@@ -1,9 +1,12 @@
 /** Kinds of object that cannot be created here. None exists, so `DROP … IF EXISTS` has PostgreSQL's answer. */
 import type { Node } from '@pgsql/types';
 import { notSupported, SqlError } from '../../../types/sql-error.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import { facts } from '../../catalog/facts.ts';
 import { nameText, qualifiedName } from '../../catalog/name-resolver.ts';
 import { listItems, strings } from '../../parser/nodes.ts';
 import { findMember } from './alter/renaming.ts';
+import { checkAccessMethod } from './indexes/operator-classes.ts';
 import type { ObjectKind, ObjectKinds } from './object-kinds.ts';
 
 /** `builtIn` matches the names of those that PostgreSQL comes with. */
@@ -26,6 +29,26 @@ const RULE: ObjectKind<never> = {
   },
 };
 
+/** The name of an operator class or family starts with its index method. */
+function operatorGroup(
+  word: string,
+  exists: (catalog: Catalog, name: string, method: string) => boolean,
+): ObjectKind<never> {
+  return {
+    find({ catalog }, node: Node): never {
+      const [method = '', ...parts] = strings(listItems(node));
+      const name = qualifiedName(parts);
+      checkAccessMethod(method, 'INDEX');
+      catalog.names.schemasFor(name);
+      if (exists(catalog, name.name, method)) throw notSupported(`changing an ${word}`);
+      throw new SqlError(
+        'undefined_object',
+        `${word} "${nameText(name)}" does not exist for access method "${method}"`,
+      );
+    },
+  };
+}
+
 export function absentKinds(): ObjectKinds {
   return {
     OBJECT_ACCESS_METHOD: absent('access method', /^(heap|btree|hash|gist|spgist|gin|brin)$/),
@@ -34,6 +57,12 @@ export function absentKinds(): ObjectKinds {
     OBJECT_FDW: absent('foreign-data wrapper'),
     OBJECT_FOREIGN_SERVER: absent('server'),
     OBJECT_LANGUAGE: absent('language', /^(internal|c|sql|plpgsql)$/),
+    OBJECT_OPCLASS: operatorGroup('operator class', (catalog, name, method) =>
+      catalog.all('operatorClass').some((each) => each.name === name && each.method === method),
+    ),
+    OBJECT_OPFAMILY: operatorGroup('operator family', (_, name, method) =>
+      facts.operatorFamilies.some((fact) => fact[1] === name && fact[2] === method),
+    ),
     OBJECT_PUBLICATION: absent('publication'),
     OBJECT_RULE: RULE,
     OBJECT_TSPARSER: absent('text search parser', /^default$/),

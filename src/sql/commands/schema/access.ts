@@ -12,14 +12,20 @@ import { type CatalogObject, isRelation, PG_CATALOG, type Relation } from '../..
 import { relationName } from '../../parser/nodes.ts';
 import type { CommandContext } from '../command.ts';
 
+const PG_TOAST = 99;
+
 export type SchemaContext = Pick<CommandContext, 'session' | 'catalog'>;
 
 export function createObject<T extends CatalogObject>({ session, catalog }: SchemaContext, object: T): T {
   if (isRelation(object)) {
-    if (object.schema === PG_CATALOG) {
-      throw new SqlError('insufficient_privilege', `permission denied to create "pg_catalog.${object.name}"`, {
-        detail: 'System catalog modifications are currently disallowed.',
-      });
+    if (object.schema === PG_CATALOG || object.schema === PG_TOAST) {
+      throw new SqlError(
+        'insufficient_privilege',
+        `permission denied to create "${catalog.get('schema', object.schema).name}.${object.name}"`,
+        {
+          detail: 'System catalog modifications are currently disallowed.',
+        },
+      );
     }
     session.tryLockRelation(object.oid, 'AccessExclusive');
   }

@@ -1,10 +1,10 @@
 import type { CreateSchemaStmt, Node, RangeVar } from '@pgsql/types';
-import { SqlError } from '../../../types/sql-error.ts';
+import { notSupported, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { checkCanCreateSchemas } from '../../access/checks.ts';
 import { checkCanBecome } from '../../access/roles.ts';
 import { type Catalog, newOid } from '../../catalog/catalog.ts';
-import type { Schema } from '../../catalog/objects.ts';
+import { FIRST_USER_OID, PUBLIC_SCHEMA, type Schema } from '../../catalog/objects.ts';
 import { quoteIdentifier } from '../../functions/text/quoting.ts';
 import { match, tagOf, unwrap } from '../../parser/nodes.ts';
 import type { CommandContext } from '../command.ts';
@@ -86,7 +86,8 @@ export function schemaKinds(): ObjectKinds {
   return {
     OBJECT_SCHEMA: {
       find: ({ catalog }, name) => schemaNamed(catalog, unwrap(name, 'String').sval ?? ''),
-      checkNameFree({ session, catalog }, { name }: Schema) {
+      checkNameFree({ session, catalog }, { oid, name }: Schema) {
+        if (oid < FIRST_USER_OID && oid !== PUBLIC_SCHEMA) throw notSupported('renaming a system schema');
         checkCanCreateSchemas(session);
         if (catalog.schemaNamed(name)) throw new SqlError('duplicate_schema', `schema "${name}" already exists`);
         checkNotReserved(name);

@@ -34,7 +34,7 @@ export function deparseOwnExpression(session: Session, expression: Expression, t
 /** A key of an index or of a partitioned table. */
 export function printKeyExpression(printer: Printer, key: Expression): string {
   const text = printExpression(printer, key, false);
-  return key.kind === 'column' || looksLikeCall(key) ? text : `(${text})`;
+  return (key.kind === 'column' && key.position >= 0) || looksLikeCall(key) ? text : `(${text})`;
 }
 
 export function deparseStatement(session: Session, statement: Statement, labels: Labels, style: Style): string {

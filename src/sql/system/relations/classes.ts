@@ -237,7 +237,9 @@ const pgIndex = (): Definition =>
       indimmediate: (index, session) => !constraintOf(index, session)?.deferrable,
       indisclustered: ({ clustered }) => clustered === true,
       indisvalid: ({ invalid }) => !invalid,
-      ...{ indcheckxmin: false, indisready: true, indislive: true },
+      ...{ indcheckxmin: false, indislive: true },
+      indisready: ({ invalid, table }, { catalog }) =>
+        !invalid || catalog.get('table', table).partitionKey !== undefined,
       indisreplident: ({ isReplicaIdentity }) => isReplicaIdentity === true,
       indkey: ({ keys, included }) => [...keyNumbers(keys), ...included.map(columnNumber)],
       indcollation: ({ keys }) => keys.map(({ collation }) => collation),
