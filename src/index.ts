@@ -1,17 +1,11 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
+import type { ServerOptions } from './server/options.ts';
 
-export interface ServerOptions {
-  /** By default 0, which picks a free port. */
-  readonly port?: number;
-  /** By default 127.0.0.1. */
-  readonly host?: string;
-  /** Logs go to standard error. By default `warn`. */
-  readonly logLevel?: 'debug' | 'info' | 'warn' | 'error' | 'silent';
-}
+export type { ServerOptions };
 
 export interface Server {
-  /** Connects as the user `postgres` to the database `postgres`. */
+  /** Connects as the superuser to its database. */
   readonly url: string;
   readonly port: number;
   /** Ends all connections and stops the server. Its data is gone. */
@@ -29,14 +23,10 @@ export interface Server {
  * await pool.end();
  * await server.close();
  */
-export async function startServer({
-  port = 0,
-  host = '127.0.0.1',
-  logLevel = 'warn',
-}: ServerOptions = {}): Promise<Server> {
+export async function startServer(options: ServerOptions = {}): Promise<Server> {
   // The caller's Node flags, such as a test runner's loaders, are not for the server.
   const worker = new Worker(new URL('./worker.js', import.meta.url), {
-    workerData: { port, host, logLevel },
+    workerData: options,
     execArgv: [],
   });
   const exited = new Promise<void>((resolve) => worker.once('exit', () => resolve()));

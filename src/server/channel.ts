@@ -1,5 +1,7 @@
 /** A socket with its two buffers. Neither grows without bound: a fast sender is paused, and a slow reader is waited for. */
+
 import type { Socket } from 'node:net';
+import type { Encoding } from '../types/encoding.ts';
 import { type Task, Wait, waitFor } from '../types/task.ts';
 import { MessageReader } from './message-reader.ts';
 import { MessageWriter } from './message-writer.ts';
@@ -17,14 +19,23 @@ export class Channel {
 
   /** `onData` is told of input that no wait has asked for. */
   constructor(
-    private readonly socket: Socket,
-    onData: () => void,
+    private socket: Socket,
+    private readonly onData: () => void,
   ) {
-    socket.on('data', (chunk: Buffer) => {
-      this.reader.receive(chunk);
-      (this.onInput ?? onData)();
-      this.regulate();
-    });
+    socket.on('data', (chunk: Buffer) => this.receive(chunk));
+  }
+
+  /** Goes on through a socket that wraps this one, after what has been written so far. */
+  replaceSocket(wrap: (socket: Socket) => Socket): void {
+    this.send();
+    const plain = this.socket.removeAllListeners('data');
+    this.socket = wrap(plain).on('data', (chunk: Buffer) => this.receive(chunk));
+    for (const event of ['error', 'close', 'end']) this.socket.on(event, () => plain.destroy());
+  }
+
+  /** Undefined for UTF-8. */
+  set encoding(encoding: Encoding | undefined) {
+    this.reader.encoding = this.writer.encoding = encoding;
   }
 
   get isFull(): boolean {
@@ -71,6 +82,12 @@ export class Channel {
     this.send();
     this.socket.destroySoon();
     setTimeout(() => this.socket.destroy(), CLOSE_GRACE_MS).unref();
+  }
+
+  private receive(chunk: Buffer): void {
+    this.reader.receive(chunk);
+    (this.onInput ?? this.onData)();
+    this.regulate();
   }
 
   private regulate(): void {

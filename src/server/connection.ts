@@ -3,24 +3,23 @@
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import type { Socket } from 'node:net';
 import type { Client, CopyInput, CopyOutput } from '../sql/session/client.ts';
-import type { Cluster } from '../sql/session/cluster.ts';
 import type { Notification } from '../sql/session/notifications.ts';
 import { Scheduler } from '../sql/session/scheduler.ts';
 import type { Session } from '../sql/session/session.ts';
-import { type Notice, notSupported, SqlError } from '../types/sql-error.ts';
+import { type Encoding, isUnconverted } from '../types/encoding.ts';
+import { type Notice, notSupported, type SqlError } from '../types/sql-error.ts';
 import { pause, type Task } from '../types/task.ts';
 import { Channel } from './channel.ts';
 import { beginCopyIn, beginCopyOut } from './copy-streams.ts';
 import { ExtendedQueries } from './extended-query.ts';
+import { type Admission, type CancelRequest, Handshake, type Login } from './handshake.ts';
 import type { Logger } from './logger.ts';
-import { FramingError, protocolViolation } from './message-reader.ts';
+import { FramingError, MAX_MESSAGE_BYTES, protocolViolation } from './message-reader.ts';
 import { asSqlError, writeError, writeNotice } from './reports.ts';
 import { SessionTimeouts } from './session-timeouts.ts';
 import { runSimpleQuery } from './simple-query.ts';
-import { openSession, readStartupParameters } from './startup.ts';
+import { openSession } from './startup.ts';
 
-const REQUEST_CODES = { cancel: 80877102, tls: 80877103, gss: 80877104 } as const;
-const NEWEST_MINOR_VERSION = 2;
 const STARTUP_TIMEOUT_MS = 60_000;
 /** A pipeline of quick statements lets other sessions run after this many messages. */
 const MESSAGES_PER_PAUSE = 256;
@@ -39,8 +38,7 @@ const REPORTED_SETTINGS = [
   ...['session_authorization', 'standard_conforming_strings', 'TimeZone'],
 ];
 
-export interface ConnectionHost {
-  readonly cluster: Cluster;
+export interface ConnectionHost extends Admission {
   readonly logger: Logger;
   readonly connections: Set<Connection>;
 }
@@ -49,6 +47,7 @@ export class Connection implements Client {
   readonly endpoints: Client['endpoints'];
   private readonly channel: Channel;
   private readonly scheduler: Scheduler;
+  private readonly handshake: Handshake;
   private readonly startupTimer: NodeJS.Timeout;
   private readonly reported = new Map<string, string>();
   private open:
@@ -68,6 +67,7 @@ export class Connection implements Client {
     const server = { address: localAddress, port: localPort };
     this.endpoints = remoteAddress ? { client: { address: remoteAddress, port: remotePort }, server } : undefined;
     this.channel = new Channel(socket, () => this.onData());
+    this.handshake = new Handshake(this.channel, host);
     this.scheduler = new Scheduler(
       () => this.onIdle(),
       (error) => this.fail(error),
@@ -88,6 +88,10 @@ export class Connection implements Client {
     if (this.scheduler.hasTask || this.open?.session.block.state !== 'idle') return;
     this.writeNotifications();
     this.channel.send();
+  }
+
+  useEncoding(encoding: Encoding): void {
+    this.channel.encoding = isUnconverted(encoding) ? undefined : encoding;
   }
 
   beginCopyIn(columnCount: number, binary: boolean): CopyInput {
@@ -144,7 +148,11 @@ export class Connection implements Client {
   private *serve(): Task<void> {
     const { channel } = this;
     const { reader } = channel;
-    for (let count = 1; !this.isClosed && reader.next(this.open !== undefined); count++) {
+    for (
+      let count = 1;
+      !this.isClosed && reader.next(this.open !== undefined || this.handshake.expectsTypedMessage);
+      count++
+    ) {
       if (!this.open) {
         this.start();
         continue;
@@ -207,14 +215,12 @@ export class Connection implements Client {
   }
 
   private start(): void {
-    const { reader, writer } = this.channel;
-    const code = reader.int32();
-    if (code === REQUEST_CODES.tls || code === REQUEST_CODES.gss) writer.raw(Buffer.from('N'));
-    else if (code === REQUEST_CODES.cancel) this.cancelOther(reader.int32(), reader.rest());
-    else this.startSession(code >>> 16, code & 0xffff);
+    const request = this.handshake.step();
+    if (request?.kind === 'login') this.startSession(request);
+    else if (request) this.cancelOther(request);
   }
 
-  private cancelOther(processId: number, key: Buffer): void {
+  private cancelOther({ processId, key }: CancelRequest): void {
     for (const { open, scheduler } of this.host.connections) {
       const matches =
         open?.session.processId === processId &&
@@ -225,25 +231,11 @@ export class Connection implements Client {
     this.close();
   }
 
-  private startSession(major: number, minor: number): void {
+  private startSession({ parameters, minorVersion }: Login): void {
     const { reader, writer } = this.channel;
-    if (major !== 3)
-      throw new SqlError(
-        'feature_not_supported',
-        `unsupported frontend protocol ${major}.${minor}: server supports 3.0 to 3.2`,
-      );
-    const parameters = readStartupParameters(reader);
-    const extensions = [...parameters.keys()].filter((name) => name.startsWith('_pq_.'));
-    if (minor > NEWEST_MINOR_VERSION || extensions.length > 0) {
-      writer
-        .begin('v')
-        .int32((3 << 16) + Math.min(minor, NEWEST_MINOR_VERSION))
-        .int32(extensions.length);
-      for (const name of extensions) writer.string(name);
-      writer.end();
-    }
+    reader.maxMessageBytes = MAX_MESSAGE_BYTES;
     const session = openSession(this.host.cluster, parameters, this, this.scheduler);
-    const cancelKey = randomBytes(minor >= 2 ? 32 : 4);
+    const cancelKey = randomBytes(minorVersion >= 2 ? 32 : 4);
     this.open = { session, extended: new ExtendedQueries(this.channel, session), cancelKey };
     this.timeouts = new SessionTimeouts(session);
     clearTimeout(this.startupTimer);

@@ -40,8 +40,10 @@ export function beginCopyOut(channel: Channel, columnCount: number, binary: bool
   return {
     write(data) {
       writer.begin('d');
-      if (typeof data === 'string') writer.text(data);
-      else writer.bytes(data);
+      // COPY has converted its text already, unless that is to be UTF-8.
+      if (typeof data !== 'string') writer.bytes(data);
+      else if (writer.encoding) writer.bytes(Buffer.from(data));
+      else writer.text(data);
       writer.end();
       return channel.isFull;
     },

@@ -8,7 +8,7 @@ import type { Session } from '../sql/session/session.ts';
 import { transactionAborted } from '../sql/session/transaction-block.ts';
 import type { OutputColumn } from '../sql/tree/query.ts';
 import type { DataType } from '../types/data-type.ts';
-import { SqlError } from '../types/sql-error.ts';
+import { notSupported, SqlError } from '../types/sql-error.ts';
 import type { Task } from '../types/task.ts';
 import { TypeOid } from '../types/type-oids.ts';
 import type { Value } from '../types/value.ts';
@@ -26,6 +26,8 @@ function readFormats(reader: MessageReader): BinaryFlags {
   for (let i = 0; i < count; i++) {
     const format = reader.uint16();
     if (format > 1) throw new SqlError('invalid_parameter_value', `unsupported format code: ${format}`);
+    if (format === 1 && reader.encoding)
+      throw notSupported(`binary values with the client encoding ${reader.encoding.name}`);
     flags.push(format === 1);
   }
   return flags;
@@ -48,7 +50,7 @@ export class ExtendedQueries {
     private readonly session: Session,
   ) {}
 
-  parse(): void {
+  *parse(): Task<void> {
     const { session, channel } = this;
     const { reader } = channel;
     const [name, text] = [reader.string(), reader.string()];
@@ -61,6 +63,7 @@ export class ExtendedQueries {
     if (statements.length > 1)
       throw new SqlError('syntax_error', 'cannot insert multiple commands into a prepared statement');
     admit(session, statements[0]);
+    if (statements[0]?.tryAnalyze(session) === false) yield* statements[0].analyze(session);
     const named = new NamedStatement(session, statements[0], text, false);
     if (session.preparedStatements.has(name))
       throw new SqlError('duplicate_prepared_statement', `prepared statement "${name}" already exists`);
@@ -68,7 +71,7 @@ export class ExtendedQueries {
     channel.writer.begin('1').end();
   }
 
-  bind(): void {
+  *bind(): Task<void> {
     const { session, channel } = this;
     const { reader } = channel;
     const [portalName, name] = [reader.string(), reader.string()];
@@ -90,6 +93,8 @@ export class ExtendedQueries {
     const parameters = types.map((type, i) => this.readParameter(type, isBinary(formats, i), i, portalName));
     const binaryColumns = readFormats(reader);
     reader.finish();
+    // The locks are taken now, so that the columns which the client is told cannot change before Execute.
+    if (named.original?.isPlannable && !named.original.tryPlan(session)) yield* named.original.plan(session);
     const statement = named.revalidate(session);
     const { columns, text } = named;
     if (columns && binaryColumns.length > 1 && binaryColumns.length !== columns.length) {
@@ -100,7 +105,7 @@ export class ExtendedQueries {
     const portal = new Portal(session, portalName, {
       text,
       columns,
-      streams: statement !== undefined && statement.isPlannable && 'SelectStmt' in statement.parsed.node,
+      streams: statement?.isPlannable === true && 'SelectStmt' in statement.parsed.node,
       run: statement ? (sink) => statement.run(session, parameters, sink, FROM_CLIENT) : runNothing,
     }).register();
     portal.binaryColumns = binaryColumns;

@@ -1,52 +1,108 @@
-import { type AddressInfo, createServer } from 'node:net';
+import { readFileSync, rmSync, statSync } from 'node:fs';
+import { type AddressInfo, createServer, type ListenOptions, type Server } from 'node:net';
+import { join } from 'node:path';
 import { loadParser } from '../sql/parser/parse.ts';
 import { terminatedByAdministrator } from '../sql/session/client.ts';
 import { Cluster } from '../sql/session/cluster.ts';
+import { MemoryGuard, mostUsableBytes } from '../sql/session/memory-guard.ts';
 import { Connection, type ConnectionHost } from './connection.ts';
-import { createLogger, type LogLevel } from './logger.ts';
+import type { Admission } from './handshake.ts';
+import { createLogger } from './logger.ts';
+import type { ServerOptions } from './options.ts';
 
-export interface ListenerOptions {
-  readonly port: number;
-  readonly host: string;
-  readonly logLevel: LogLevel;
-}
+const LOOPBACK = /^(localhost|::1|127(\.\d+){3})$/;
 
 export interface Listener {
   readonly port: number;
+  /** With the password, if there is one. */
   readonly url: string;
   close(): Promise<void>;
 }
 
 /** Starts a server with new, empty databases on this thread. It fails with a message that says what to do. */
-export async function listen({ port, host, logLevel }: ListenerOptions): Promise<Listener> {
-  const logger = createLogger(logLevel);
-  const shared: ConnectionHost = { cluster: new Cluster(), logger, connections: new Set() };
-  const server = createServer({ noDelay: true }, (socket) => new Connection(socket, shared));
+export async function listen(options: ServerOptions): Promise<Listener> {
+  const { port = 0, host = '127.0.0.1', user = 'postgres', database = user, password, auth, socketDir } = options;
+  if (!LOOPBACK.test(host) && !password && auth !== 'trust') {
+    throw new Error(`others could reach ${host}: set a password, or let everyone in with --auth trust`);
+  }
+  const logger = createLogger(options.logLevel ?? 'warn');
+  const shared: ConnectionHost = {
+    cluster: new Cluster({ user, database, password }, memoryGuard(options)),
+    passwordFrom: auth === 'trust' ? 'nobody' : password ? 'everybody' : 'holders',
+    encrypt: await encryption(options),
+    logger,
+    connections: new Set(),
+  };
   await loadParser();
-  await new Promise<void>((resolve, reject) => {
-    server.once('error', (error: NodeJS.ErrnoException) =>
-      reject(Object.assign(new Error(listenProblem(error, host, port)), { code: error.code })),
-    );
-    server.listen({ port, host, backlog: 1024 }, resolve);
-  });
-  server.on('error', (error) => logger.error({ err: error }, 'could not accept a connection'));
-  const actualPort = (server.address() as AddressInfo).port;
+  const tcp = await open(shared, { port, host });
+  const actualPort = (tcp.address() as AddressInfo).port;
+  const servers = [tcp];
+  const close = async (): Promise<void> => {
+    logger.info({}, 'shutting down');
+    const closed = servers.map((server) => new Promise((resolve) => server.close(resolve)));
+    for (const connection of shared.connections) connection.terminate(terminatedByAdministrator());
+    await Promise.all(closed);
+  };
+  try {
+    if (socketDir !== undefined) servers.push(await open(shared, { path: socketPath(socketDir, actualPort) }));
+  } catch (error) {
+    await close();
+    throw error;
+  }
   logger.info({ host, port: actualPort }, 'listening');
+  const login = [user, ...(password ? [password] : [])].map(encodeURIComponent).join(':');
   return {
     port: actualPort,
-    url: `postgres://postgres@${host.includes(':') ? `[${host}]` : host}:${actualPort}/postgres`,
-    close: () =>
-      new Promise((resolve) => {
-        logger.info({}, 'shutting down');
-        server.close(() => resolve());
-        for (const connection of shared.connections) connection.terminate(terminatedByAdministrator());
-      }),
+    url: `postgres://${login}@${host.includes(':') ? `[${host}]` : host}:${actualPort}/${encodeURIComponent(database)}`,
+    close,
   };
 }
 
-function listenProblem({ code, message }: NodeJS.ErrnoException, host: string, port: number): string {
+/** This server has the port, so a socket with its number is one that a killed server left behind. */
+function socketPath(folder: string, port: number): string {
+  const path = join(folder, `.s.PGSQL.${port}`);
+  if (statSync(path, { throwIfNoEntry: false })?.isSocket()) rmSync(path);
+  return path;
+}
+
+function open(shared: ConnectionHost, address: ListenOptions): Promise<Server> {
+  const server = createServer({ noDelay: true }, (socket) => new Connection(socket, shared));
+  return new Promise((resolve, reject) => {
+    server.on('error', (error: NodeJS.ErrnoException) => {
+      if (server.listening) shared.logger.error({ err: error }, 'could not accept a connection');
+      else reject(Object.assign(new Error(listenProblem(error, address)), { code: error.code }));
+    });
+    server.listen({ ...address, backlog: 1024 }, () => resolve(server));
+  });
+}
+
+function listenProblem({ code, message }: NodeJS.ErrnoException, { host, port, path }: ListenOptions): string {
+  if (path !== undefined)
+    return `cannot create the socket ${path} (${code ?? message}): give a folder that you can write to`;
   if (code === 'EADDRINUSE')
     return `port ${port} is in use on ${host}: stop what is using it, or choose another port (0 picks a free one)`;
   if (code === 'EACCES') return `port ${port} needs privileges: choose a port above 1023`;
   return `cannot listen on ${host} (${code ?? message}): give an address of this machine as the host`;
+}
+
+function memoryGuard({ maxMemoryMb }: ServerOptions): MemoryGuard {
+  if (maxMemoryMb === undefined) return new MemoryGuard();
+  if (maxMemoryMb * 2 ** 20 <= mostUsableBytes()) return new MemoryGuard(maxMemoryMb * 2 ** 20);
+  throw new Error(
+    `Node's heap is too small for ${maxMemoryMb} MB: set NODE_OPTIONS=--max-old-space-size=${Math.ceil(maxMemoryMb * 1.5)}`,
+  );
+}
+
+async function encryption({ tlsCert, tlsKey }: ServerOptions): Promise<Admission['encrypt']> {
+  if (tlsCert === undefined && tlsKey === undefined) return undefined;
+  if (tlsCert === undefined || tlsKey === undefined) throw new Error('TLS needs both --tls-cert and --tls-key');
+  const { createSecureContext, TLSSocket } = await import('node:tls');
+  try {
+    const secureContext = createSecureContext({ cert: readFileSync(tlsCert), key: readFileSync(tlsKey) });
+    return (socket) => new TLSSocket(socket, { isServer: true, secureContext, ALPNProtocols: ['postgresql'] });
+  } catch (error) {
+    throw new Error(
+      `cannot use the TLS certificate and key (${(error as Error).message}): give a matching pair in PEM form`,
+    );
+  }
 }

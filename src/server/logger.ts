@@ -1,9 +1,7 @@
 import { createRequire } from 'node:module';
 import type pino from 'pino';
 import { lazy } from '../types/lazy.ts';
-
-export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
-export type LogLevel = (typeof LOG_LEVELS)[number];
+import { LOG_LEVELS, type LogLevel } from './options.ts';
 
 export type Logger = Record<Exclude<LogLevel, 'silent'>, (details: object, message: string) => void>;
 

@@ -1,8 +1,9 @@
 /** Cuts the bytes from a client into messages, and reads their fields. */
+import { decodeText, type Encoding } from '../types/encoding.ts';
 import { SqlError } from '../types/sql-error.ts';
 import { decodeUtf8 } from '../types/text.ts';
 
-export const MAX_STARTUP_BYTES = 10_000;
+const MAX_STARTUP_BYTES = 10_000;
 /** Just below the longest string that V8 can hold. */
 export const MAX_MESSAGE_BYTES = 500 * 1024 * 1024;
 
@@ -18,6 +19,9 @@ export class FramingError extends Error {}
 export class MessageReader {
   /** The type of the current message. */
   type = 0;
+  /** Small until the client is authenticated. */
+  maxMessageBytes = MAX_STARTUP_BYTES;
+  encoding: Encoding | undefined = undefined;
   private buffer = NOTHING;
   private position = 0;
   private end = 0;
@@ -43,7 +47,7 @@ export class MessageReader {
     this.isStarved = true;
     if (!this.gather(headerBytes)) return false;
     const length = this.buffer.readInt32BE(this.end + headerBytes - 4);
-    if (length < 4 || length > (hasType ? MAX_MESSAGE_BYTES : MAX_STARTUP_BYTES)) {
+    if (length < 4 || length > this.maxMessageBytes) {
       throw new FramingError(hasType ? 'invalid message length' : 'invalid length of startup packet');
     }
     const totalBytes = length + headerBytes - 4;
@@ -76,6 +80,7 @@ export class MessageReader {
   }
 
   text(length: number): string {
+    if (this.encoding) return decodeText(this.bytes(length), this.encoding);
     return decodeUtf8(this.buffer, this.advance(length), this.position);
   }
 

@@ -1,10 +1,13 @@
 /** Builds the messages for a client in a buffer, of which `take` hands over the finished part. */
 
+import { type Encoding, encodeText } from '../types/encoding.ts';
+
 const SLAB_BYTES = 16 * 1024;
 /** Up to this length a loop is faster than a call into Node. */
 const SHORT_TEXT = 48;
 
 export class MessageWriter {
+  encoding: Encoding | undefined = undefined;
   private buffer = Buffer.allocUnsafe(0);
   private taken = 0;
   private messageStart = 0;
@@ -64,6 +67,11 @@ export class MessageWriter {
 
   /** Returns the number of bytes. */
   text(text: string): number {
+    if (this.encoding) {
+      const bytes = encodeText(text, this.encoding);
+      this.bytes(bytes);
+      return bytes.length;
+    }
     this.reserve(text.length < SLAB_BYTES ? text.length * 3 : Buffer.byteLength(text));
     const { buffer, position } = this;
     let length = 0;

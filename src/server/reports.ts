@@ -44,7 +44,13 @@ function writeReport(
   source: string,
 ): void {
   const field = (type: string, value: string | undefined): void => {
-    if (value !== undefined) writer.string(type + value.replaceAll('\0', ''));
+    const text = `${type}${value}`.replaceAll('\0', '');
+    try {
+      if (value !== undefined) writer.string(text);
+    } catch {
+      // The client's encoding lacks one of its characters.
+      writer.string(text.replace(/\P{ASCII}/gu, '?'));
+    }
   };
   field('S', severity);
   field('V', severity);

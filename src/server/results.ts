@@ -68,7 +68,7 @@ export function describeRows(
   columns: readonly OutputColumn[],
   flags: BinaryFlags,
 ): void {
-  if (flags.includes(true)) writeDescription(writer, session, columns, flags);
+  if (flags.includes(true) || writer.encoding) writeDescription(writer, session, columns, flags);
   else writer.raw(layoutOf(session, columns).textDescription);
 }
 

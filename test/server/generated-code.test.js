@@ -7,7 +7,7 @@ test('no name, string or number of the user enters generated code', async () => 
   const client = await tusklet.connect();
   const sources = [];
   client.on('notice', ({ message }) => sources.push(message));
-  const hostile = 'MARK`${0}*/);//';
+  const hostile = `MARK\`$\{0}*/);//`;
   await client.query(`set tusklet.print_code = on;
     create table "${hostile}" ("${hostile}" text check ("${hostile}" <> 'MARK'), n int default 987654 unique, doc jsonb);
     insert into "${hostile}" values ('${hostile}', default, '{"MARK": 1}'), (upper('mark2'), 2, null)

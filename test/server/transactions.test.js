@@ -78,6 +78,14 @@ test('a reader waits for DDL, and then sees the new definition', async () => {
   expect((await outcome).rows).toEqual([{ id: 1, note: null }]);
 });
 
+test('a statement with parameters is described as it is after the wait', async () => {
+  const { first, second, blocked } = await twoSessions();
+  await first.query("begin; alter table account alter balance type text using balance || ' EUR'");
+  const { outcome } = await blocked(second, { text: 'select balance from account where id = $1', values: [1] });
+  await first.query('commit');
+  expect((await outcome).rows).toEqual([{ balance: '100 EUR' }]);
+});
+
 test('a deadlock fails one of the two', async () => {
   const { first, second, blocked } = await twoSessions();
   await first.query("begin; set local deadlock_timeout = '1h'; update account set balance = 1 where id = 1");

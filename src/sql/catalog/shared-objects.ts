@@ -3,6 +3,7 @@
 import type { ObjectKeys } from '../../storage/versioned-objects.ts';
 import type { Collation } from '../../types/data-type.ts';
 import type { Int8 } from '../../types/value.ts';
+import { newOid } from './catalog.ts';
 import { BOOTSTRAP_SUPERUSER, DEFAULT_COLLATION, type Named, type Owned } from './objects.ts';
 import { type AccessList, accessItem, PUBLIC } from './privileges.ts';
 
@@ -104,10 +105,11 @@ function monitorMemberships(): Membership[] {
   }));
 }
 
-export function initialRoles(): Role[] {
+export function initialRoles(superuser: string, verifier: string | undefined): Role[] {
   return [
     {
-      ...plainRole(BOOTSTRAP_SUPERUSER, 'postgres'),
+      ...plainRole(BOOTSTRAP_SUPERUSER, superuser),
+      verifier,
       ...{ superuser: true, canLogin: true, createsRoles: true, createsDatabases: true },
       ...{ replicates: true, bypassesRowSecurity: true },
     },
@@ -118,7 +120,8 @@ export function initialRoles(): Role[] {
   ];
 }
 
-export function initialDatabases(): DatabaseDefinition[] {
+/** `first` is the name of one more, unless it is among the three that every server has. */
+export function initialDatabases(first: string): DatabaseDefinition[] {
   const collation: Collation = {
     oid: DEFAULT_COLLATION,
     name: 'default',
@@ -128,9 +131,11 @@ export function initialDatabases(): DatabaseDefinition[] {
   };
   const common = { owner: BOOTSTRAP_SUPERUSER, collation, connectionLimit: -1 };
   const access = [accessItem(PUBLIC, common.owner, 'c'), accessItem(common.owner, common.owner, 'CTc')];
-  return [
+  const databases = [
     { ...common, access, oid: 1, name: 'template1', isTemplate: true, allowsConnections: true },
     { ...common, access, oid: 4, name: 'template0', isTemplate: true, allowsConnections: false },
     { ...common, oid: 5, name: 'postgres', isTemplate: false, allowsConnections: true },
   ];
+  if (databases.some(({ name }) => name === first)) return databases;
+  return [...databases, { ...common, oid: newOid(), name: first, isTemplate: false, allowsConnections: true }];
 }

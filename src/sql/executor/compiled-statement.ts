@@ -79,6 +79,8 @@ export function* lockRelations(session: Session, { locks }: CompiledStatement): 
 export function* runCompiled(compiled: CompiledStatement, execution: Execution, sink: RowSink): Task<Outcome> {
   if (compiled.writeCommand) execution.session.requireWritable(compiled.writeCommand);
   if (execution.session.block.deferrable) yield* execution.session.block.awaitSafeSnapshot();
+  if (compiled.writeCommand === 'INSERT' || compiled.writeCommand === 'MERGE')
+    execution.session.cluster.memory.checkBeforeGrowth();
   execution.begin();
   const running = execution.session.runningStatements;
   running.push(compiled);

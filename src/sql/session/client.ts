@@ -1,3 +1,4 @@
+import type { Encoding } from '../../types/encoding.ts';
 import { type Notice, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import type { Notification } from './notifications.ts';
@@ -25,6 +26,7 @@ export interface Client {
   readonly endpoints: { readonly client: Endpoint; readonly server: Endpoint } | undefined;
   notice(notice: Notice): void;
   notify(notification: Notification): void;
+  useEncoding(encoding: Encoding): void;
   beginCopyIn(columnCount: number, binary: boolean): CopyInput;
   beginCopyOut(columnCount: number, binary: boolean): CopyOutput;
   /** Reports the error as fatal, and ends the connection and its session. */

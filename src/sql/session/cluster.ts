@@ -2,6 +2,8 @@ import { Space } from '../../storage/space.ts';
 import type { Transaction } from '../../storage/transaction.ts';
 import { VersionedObjects } from '../../storage/versioned-objects.ts';
 import type { Collation } from '../../types/data-type.ts';
+import { truncateName } from '../../types/text.ts';
+import { makeVerifier } from '../access/verifiers.ts';
 import { initialSchemas } from '../catalog/built-in-objects.ts';
 import { initialExtensions } from '../catalog/extensions.ts';
 import { keysOf } from '../catalog/object-keys.ts';
@@ -17,6 +19,7 @@ import {
   sharedKeysOf,
   sharedName,
 } from '../catalog/shared-objects.ts';
+import { MemoryGuard } from './memory-guard.ts';
 import type { Session } from './session.ts';
 import { StatementCache } from './statement-cache.ts';
 
@@ -35,17 +38,36 @@ export class Database {
   }
 }
 
+export interface FirstLogin {
+  readonly user: string;
+  readonly password?: string | undefined;
+  readonly database: string;
+}
+
 /** All that one server holds. */
 export class Cluster {
-  readonly roles = VersionedObjects.of<Role>(sharedKeysOf, initialRoles());
-  readonly databases = VersionedObjects.of<DatabaseDefinition>(sharedKeysOf, initialDatabases());
+  readonly roles: VersionedObjects<Role>;
+  readonly databases: VersionedObjects<DatabaseDefinition>;
   readonly roleSettings = new VersionedObjects<RoleSettings>(roleSettingsKeysOf);
   readonly parameters = new VersionedObjects<ParameterPrivileges>(sharedKeysOf);
-  readonly contents = new Map(initialDatabases().map(({ oid, collation }) => [oid, new Database(oid, collation)]));
+  readonly contents: Map<number, Database>;
   /** By process id. */
   readonly sessions = new Map<number, Session>();
   readonly statements = new StatementCache();
   private lastProcessId = 100;
+
+  constructor(
+    { user, password, database }: FirstLogin = { user: 'postgres', database: 'postgres' },
+    readonly memory = new MemoryGuard(),
+  ) {
+    const databases = initialDatabases(truncateName(database));
+    this.roles = VersionedObjects.of<Role>(
+      sharedKeysOf,
+      initialRoles(truncateName(user), password ? makeVerifier(password) : undefined),
+    );
+    this.databases = VersionedObjects.of<DatabaseDefinition>(sharedKeysOf, databases);
+    this.contents = new Map(databases.map(({ oid, collation }) => [oid, new Database(oid, collation)]));
+  }
 
   newProcessId(): number {
     return ++this.lastProcessId;

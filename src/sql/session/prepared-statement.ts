@@ -1,9 +1,11 @@
 /** A parsed statement with the plans that have been made for it. It is the way to run any statement. */
+
 import type { Node } from '@pgsql/types';
 import type { Task } from '../../types/task.ts';
 import type { Row } from '../../types/value.ts';
 import { Analysis, type AnalysisOptions } from '../analyzer/analysis.ts';
 import { analyzeStatement, isPlannable } from '../analyzer/statements.ts';
+import { FIRST_USER_OID } from '../catalog/objects.ts';
 import { commandColumns, runCommand } from '../commands/dispatch.ts';
 import {
   type CompiledStatement,
@@ -49,8 +51,22 @@ interface Variant {
   readonly processId: number | undefined;
   readonly collation: object;
   readonly tree: Statement;
+  readonly relations: readonly number[];
   readonly parameterTypes: readonly number[];
   compiled: CompiledStatement | undefined;
+}
+
+class FailedAnalysis {
+  constructor(
+    readonly error: unknown,
+    readonly relations: readonly number[],
+  ) {}
+}
+
+function namedRelations({ sources }: Analysis): number[] {
+  return [...sources.values()].flatMap(({ source }) =>
+    source.kind === 'relation' && source.relation >= FIRST_USER_OID ? source.relation : [],
+  );
 }
 
 export class PreparedStatement {
@@ -87,18 +103,36 @@ export class PreparedStatement {
     return this.variantFor(session).tree;
   }
 
-  /** The plan for now with its locks taken, if those can be had without waiting. It must be plannable. */
+  /** Analyzes it and locks the relations that it names, if that needs no wait. */
+  tryAnalyze(session: Session): boolean {
+    return !this.isPlannable || this.busyRelation(session) === undefined;
+  }
+
+  /** Waits for those who are changing its relations. The statement may make sense only once they have committed. */
+  *analyze(session: Session): Task<void> {
+    for (let oid = this.busyRelation(session); oid !== undefined; oid = this.busyRelation(session)) {
+      yield* session.lockRelation(oid, 'AccessShare');
+    }
+  }
+
+  /** The plan for now with its locks taken, if it has been analyzed and there is no need to wait. It must be plannable. */
   tryPlan(session: Session): CompiledStatement | undefined {
-    const compiled = this.compiledFor(session);
-    return tryLockRelations(session, compiled) ? compiled : undefined;
+    const variant = this.knownVariant(session);
+    const compiled = variant && this.compiledFor(session, variant);
+    return compiled && tryLockRelations(session, compiled) ? compiled : undefined;
   }
 
   /** After a wait for a lock the catalog may have changed, so it plans again. */
   *plan(session: Session): Task<CompiledStatement> {
     for (;;) {
-      const compiled = this.tryPlan(session);
-      if (compiled) return compiled;
-      yield* lockRelations(session, this.compiledFor(session));
+      const variant = this.knownVariant(session) ?? this.attemptAnalysis(session);
+      if (variant instanceof FailedAnalysis) {
+        yield* this.analyze(session);
+        continue;
+      }
+      const compiled = this.compiledFor(session, variant);
+      if (tryLockRelations(session, compiled)) return compiled;
+      yield* lockRelations(session, compiled);
     }
   }
 
@@ -124,13 +158,26 @@ export class PreparedStatement {
     }
   }
 
-  private compiledFor(session: Session): CompiledStatement {
-    const variant = this.variantFor(session);
+  private compiledFor(session: Session, variant: Variant): CompiledStatement {
     if (!variant.compiled?.fits(session)) variant.compiled = compileStatement(session, variant.tree);
     return variant.compiled;
   }
 
+  /** It throws the analysis's error, unless a relation is busy. */
+  private busyRelation(session: Session): number | undefined {
+    const outcome = this.knownVariant(session) ?? this.attemptAnalysis(session);
+    const busy = outcome.relations.find((oid) => !session.tryLockRelation(oid, 'AccessShare'));
+    if (busy === undefined && outcome instanceof FailedAnalysis) throw outcome.error;
+    return busy;
+  }
+
   private variantFor(session: Session): Variant {
+    const outcome = this.knownVariant(session) ?? this.attemptAnalysis(session);
+    if (outcome instanceof FailedAnalysis) throw outcome.error;
+    return outcome;
+  }
+
+  private knownVariant(session: Session): Variant | undefined {
     const catalogVersion = session.catalog.version;
     const rolesVersion = session.cluster.roles.version(session.transaction);
     const searchPath = session.settings.raw('search_path');
@@ -143,18 +190,27 @@ export class PreparedStatement {
       if (variant.user !== user || variant.searchPath !== searchPath || variant.collation !== collation) continue;
       if (variant.processId === (session.hasTemporarySchema ? session.processId : undefined)) return variant;
     }
+    return undefined;
+  }
+
+  private attemptAnalysis(session: Session): Variant | FailedAnalysis {
     const analysis = new Analysis(session, this.options);
-    const tree = (this.options.analyze ?? analyzeStatement)(analysis, this.parsed.node);
+    let tree: Statement;
+    try {
+      tree = (this.options.analyze ?? analyzeStatement)(analysis, this.parsed.node);
+    } catch (error) {
+      return new FailedAnalysis(error, namedRelations(analysis));
+    }
     this.dependsOnContext ||= analysis.dependsOnContext;
-    const processId = session.hasTemporarySchema ? session.processId : undefined;
     const variant = {
-      catalogVersion,
-      rolesVersion,
-      user,
-      searchPath,
-      processId,
-      collation,
+      catalogVersion: session.catalog.version,
+      rolesVersion: session.cluster.roles.version(session.transaction),
+      user: session.currentUser,
+      searchPath: session.settings.raw('search_path'),
+      processId: session.hasTemporarySchema ? session.processId : undefined,
+      collation: session.database.collation,
       tree,
+      relations: namedRelations(analysis),
       parameterTypes: analysis.parameterTypes,
       compiled: undefined,
     };

@@ -119,6 +119,7 @@ export class Scheduler {
       sliceEndMs ||= nowMs + TIME_SLICE_MS;
       step.value.failure = this.pendingError ?? (nowMs >= this.deadlineMs ? this.statementTimeout() : undefined);
       this.pendingError = undefined;
+      if (step.value instanceof Pause) step.value.failure ??= this.session?.cluster.memory.check();
       if (!step.value.failure && (!(step.value instanceof Pause) || nowMs >= sliceEndMs)) return step.value;
     }
   }

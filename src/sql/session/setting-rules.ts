@@ -2,6 +2,7 @@
 
 import type { IsolationLevel } from '../../storage/transaction.ts';
 import { canonicalZoneName } from '../../types/datetime/zone.ts';
+import { checkEncodingSupported, findEncoding } from '../../types/encoding.ts';
 import { notSupported, present, SqlError } from '../../types/sql-error.ts';
 import { truncateName } from '../../types/text.ts';
 import { applyIdentity, checkRole, checkSessionAuthorization, refuseInDefiner } from '../access/identity.ts';
@@ -90,11 +91,12 @@ export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
   application_name: { check: (value) => truncateName(value) },
   client_encoding: {
     check(value) {
-      const name = value.toUpperCase().replace(/[^A-Z\d]/g, '');
-      if (name === 'UTF8' || name === 'UNICODE') return 'UTF8';
-      if (name === 'SQLASCII') return 'SQL_ASCII';
-      throw notSupported(`the client encoding "${value}"`);
+      const encoding = findEncoding(value);
+      if (!encoding) throw invalidSetting('client_encoding', value);
+      checkEncodingSupported(encoding);
+      return encoding.name;
     },
+    apply: (value, { client }) => client.useEncoding(present(findEncoding(value))),
   },
   standard_conforming_strings: only('standard_conforming_strings', 'on'),
   transform_null_equals: only('transform_null_equals', 'off'),

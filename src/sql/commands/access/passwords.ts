@@ -1,24 +1,12 @@
-/** A password is only ever kept as a SCRAM-SHA-256 verifier (RFC 5802 and RFC 5803). */
-import { createHash, createHmac, pbkdf2Sync, randomBytes } from 'node:crypto';
 import { notSupported, SqlError } from '../../../types/sql-error.ts';
+import { makeVerifier } from '../../access/verifiers.ts';
 import { notify, type SchemaContext } from '../schema/access.ts';
 
-const SALT_BYTES = 16;
-const KEY_BYTES = 32;
 const MAX_VERIFIER_LENGTH = 512;
 /** The work cannot be interrupted, and all sessions wait for it. */
 const MAX_ITERATIONS = 1_000_000;
 
 const VERIFIER = /^SCRAM-SHA-256\$\d+:[A-Za-z\d+/]+=*\$[A-Za-z\d+/]{43}=:[A-Za-z\d+/]{43}=$/;
-
-/** The mappings of SASLprep. A password with a character that it prohibits is used as it is. */
-function prepared(password: string): string {
-  const mapped = password
-    .replace(/\p{Zs}|\u200b/gu, ' ')
-    .replace(/[\u00ad\u1806\u2060\ufeff]|\u034f|\u200c|\u200d|[\u180b-\u180d\ufe00-\ufe0f]/g, '')
-    .normalize('NFKC');
-  return mapped === '' || /\p{C}/u.test(mapped) ? password : mapped;
-}
 
 /** Undefined for no password. */
 export function verifierFor(context: SchemaContext, password: string | undefined): string | undefined {
@@ -35,9 +23,5 @@ export function verifierFor(context: SchemaContext, password: string | undefined
     throw notSupported('MD5 passwords');
   const iterations = settings.number('scram_iterations');
   if (iterations > MAX_ITERATIONS) throw notSupported(`scram_iterations above ${MAX_ITERATIONS}`);
-  const salt = randomBytes(SALT_BYTES);
-  const salted = pbkdf2Sync(prepared(password), salt, iterations, KEY_BYTES, 'sha256');
-  const key = (name: string): Buffer => createHmac('sha256', salted).update(name).digest();
-  const storedKey = createHash('sha256').update(key('Client Key')).digest('base64');
-  return `SCRAM-SHA-256$${iterations}:${salt.toString('base64')}$${storedKey}:${key('Server Key').toString('base64')}`;
+  return makeVerifier(password, iterations);
 }

@@ -30,7 +30,7 @@ export function* copyFrom({ session, execution }: CommandContext, statement: Cop
   const filter = statement.whereClause && compileFilter(session, relation, statement.whereClause);
   const positions = copiedPositions(relation, strings(statement.attlist));
   if (!('persistence' in relation && relation.persistence === 'temporary')) session.requireWritable('COPY FROM');
-  const options = readCopyOptions(statement.options, true);
+  const options = readCopyOptions(statement.options, true, session);
   const defaults = compileDefaults(session, relation);
   const columns = inputColumns(session, relation, positions, options, defaults);
   const omitted = [...defaults.keys()].filter((position) => !positions.includes(position));

@@ -29,7 +29,7 @@ export function* copyTo(context: CommandContext, statement: CopyStmt): Task<numb
   const { session, catalog, execution, parsed } = context;
   const relation = statement.relation && (yield* session.openRelation(relationName(statement.relation), 'AccessShare'));
   const node = relation ? tableQuery(relation, statement) : present(statement.query);
-  const options = readCopyOptions(statement.options, false);
+  const options = readCopyOptions(statement.options, false, session);
   if (!isPlannable(node)) throw new SqlError('feature_not_supported', 'COPY (SELECT INTO) is not supported');
   const compiled = yield* new PreparedStatement({ ...parsed, node }).plan(session);
   if (!compiled.columns) throw new SqlError('feature_not_supported', 'COPY query must have a RETURNING clause');

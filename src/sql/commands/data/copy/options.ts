@@ -1,4 +1,5 @@
 /** The options and the column list of COPY, checked in PostgreSQL's order. */
+
 import type { DefElem, Node } from '@pgsql/types';
 import { checkEncodingSupported, type Encoding, findEncoding, UTF8 } from '../../../../types/encoding.ts';
 import { SqlError } from '../../../../types/sql-error.ts';
@@ -12,6 +13,7 @@ import {
   requiredOptionText,
   strings,
 } from '../../../parser/nodes.ts';
+import type { Session } from '../../../session/session.ts';
 
 export type ColumnChoice = readonly string[] | 'all' | undefined;
 
@@ -78,7 +80,11 @@ function rejectLimitOf(option: DefElem): number {
   return Number(text);
 }
 
-export function readCopyOptions(nodes: readonly Node[] | undefined, isFrom: boolean): CopyOptions {
+export function readCopyOptions(
+  nodes: readonly Node[] | undefined,
+  isFrom: boolean,
+  { settings }: Session,
+): CopyOptions {
   const given = optionsByName(nodes);
   for (const [name, { location }] of given) {
     if (!NAMES.has(name)) throw new SqlError('syntax_error', `option "${name}" not recognized`, { location });
@@ -108,7 +114,7 @@ export function readCopyOptions(nodes: readonly Node[] | undefined, isFrom: bool
     forceQuote: read('force_quote', columnChoice),
     forceNotNull: read('force_not_null', columnChoice),
     forceNull: read('force_null', columnChoice),
-    encoding: read('encoding', encodingOf) ?? UTF8,
+    encoding: read('encoding', encodingOf) ?? findEncoding(settings.raw('client_encoding')) ?? UTF8,
     skipsBadRows: onError === 'ignore',
     rejectLimit: read('reject_limit', rejectLimitOf) ?? Number.POSITIVE_INFINITY,
     verbosity:

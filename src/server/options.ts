@@ -1,0 +1,27 @@
+/** The options that the command and the library share. */
+export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
+export type LogLevel = (typeof LOG_LEVELS)[number];
+
+export interface ServerOptions {
+  /** By default 0, which picks a free port. */
+  readonly port?: number | undefined;
+  /** By default 127.0.0.1. An address beyond loopback needs `password`, or `auth: 'trust'`. */
+  readonly host?: string | undefined;
+  /** Also listens on a Unix socket in this folder. */
+  readonly socketDir?: string | undefined;
+  /** The superuser's name. By default `postgres`. */
+  readonly user?: string | undefined;
+  /** The superuser's password. With it, every role needs a password to log in. */
+  readonly password?: string | undefined;
+  /** A database to create beside `postgres`. By default it has the user's name. */
+  readonly database?: string | undefined;
+  /** `trust` never asks for a password. */
+  readonly auth?: 'trust' | undefined;
+  /** The paths of a certificate and its key in PEM form, for clients that ask for TLS. */
+  readonly tlsCert?: string | undefined;
+  readonly tlsKey?: string | undefined;
+  /** Beyond this, statements fail with 53200. By default 70% of Node's heap limit. */
+  readonly maxMemoryMb?: number | undefined;
+  /** Logs go to standard error. By default `warn`. */
+  readonly logLevel?: LogLevel | undefined;
+}
