@@ -32,7 +32,8 @@ const TABLES = {
       coalesce((select json_agg(array[amopopr::int, amopstrategy] order by amopopr) from pg_amop
         where amopfamily = f.oid and amoppurpose = 's'), '[]')
     from pg_opfamily f join pg_am a on a.oid = opfmethod order by 1`,
-  settings: `select name, vartype, context, boot_val, unit, min_val, max_val, enumvals, category
+  settings: `select name, vartype, context, boot_val, unit, min_val, max_val, enumvals, category,
+      array_to_string(pg_settings_get_flags(name), ' ')
     from pg_settings order by lower(name) collate "C"`,
   keywords: 'select word, catcode, barelabel::int from pg_get_keywords() order by 1',
   relations: `select c.oid, relname, relnamespace, relkind, reltype, relisshared::int,
@@ -63,6 +64,11 @@ const DETAILS = {
       prslextype::oid
     from pg_ts_parser order by 1`,
   pg_ts_template: 'select oid, tmplname, tmplnamespace, tmplinit::oid, tmpllexize::oid from pg_ts_template order by 1',
+  restricted: `select oid, (select max(grantee) from aclexplode(acl) where grantee <> 10)
+    from (select oid, proacl from pg_proc where proacl is not null
+      union all select oid, relacl from pg_class
+      where relkind in ('r', 'v') and not has_table_privilege('public', oid, 'select')) as objects (oid, acl)
+    where ${BUILT_IN} order by 1`,
   estimators: `select oprrest::oid, oprjoin::oid, string_agg(oid::text, ' ' order by oid)
     from pg_operator where ${BUILT_IN} group by 1, 2 order by 1, 2`,
 };

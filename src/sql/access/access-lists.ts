@@ -1,5 +1,8 @@
 /** Who holds which privilege on an object. */
+
+import { lazy } from '../../types/lazy.ts';
 import type { Catalog } from '../catalog/catalog.ts';
+import { restricted } from '../catalog/generated/details.ts';
 import { Key } from '../catalog/object-keys.ts';
 import {
   BOOTSTRAP_SUPERUSER,
@@ -19,6 +22,7 @@ import {
   defaultAccess,
   type Granted,
   mergedAccess,
+  OBJECT_PRIVILEGES,
   type PrivilegeClass,
   PUBLIC,
 } from '../catalog/privileges.ts';
@@ -29,8 +33,8 @@ import { actsAs, isSuperuser, rolesOf } from './roles.ts';
 export type OwnedObject = CatalogObject & Owned;
 type Reader = { readonly catalog: Catalog };
 
-/** The catalogs that hold secrets or users' data. */
-const UNREADABLE = new Set(['pg_authid', 'pg_shadow', 'pg_statistic', 'pg_statistic_ext_data', 'pg_user_mapping']);
+/** The built-in functions and catalogs that are not for everyone, each with the predefined role that may use it. */
+const restrictions = lazy(() => new Map(restricted().map(([oid, role]) => [oid, role as number | undefined])));
 
 /** What a built-in object comes with. Undefined where the default applies. */
 export function initialAccess(object: CatalogObject): AccessList | undefined {
@@ -38,9 +42,17 @@ export function initialAccess(object: CatalogObject): AccessList | undefined {
   if (object.kind === 'schema' && object.name !== 'pg_toast') {
     return [...defaultAccess('n', object.owner), accessItem(PUBLIC, object.owner, 'U')];
   }
-  if (object.kind !== 'systemRelation') return undefined;
-  const everyone = accessItem(PUBLIC, object.owner, object.name === 'pg_settings' ? 'rw' : 'r');
-  return [...defaultAccess('r', object.owner), ...(UNREADABLE.has(object.name) ? [] : [everyone])];
+  if (object.kind !== 'systemRelation' && object.kind !== 'routine') return undefined;
+  const { oid, name, owner } = object;
+  const kind = privilegeClassOf(object);
+  const isRestricted = restrictions().has(oid);
+  if (kind === 'f' && !isRestricted) return undefined;
+  const user = isRestricted ? restrictions().get(oid) : PUBLIC;
+  const privileges = kind === 'f' ? 'X' : name === 'pg_settings' ? 'rw' : 'r';
+  return [
+    accessItem(owner, owner, OBJECT_PRIVILEGES[kind].all),
+    ...(user === undefined ? [] : [accessItem(user, owner, privileges)]),
+  ];
 }
 
 export function builtInPrivileges(catalog: Catalog, subject: number): BuiltInPrivileges | undefined {

@@ -20,11 +20,11 @@ export function objectsIn({ transaction }: Session, { objects }: Database): Cata
   return kinds.flatMap((kind) => objects.find(Key.ofKind(kind), transaction)).sort((a, b) => a.oid - b.oid);
 }
 
-/** Indexes, row types and array types always have the owner of what they belong to. */
+/** Indexes, row types, array types and the constructors of ranges go with what they belong to. */
 function followsAnother(object: CatalogObject): boolean {
   if (object.kind === 'index' || object.kind === 'composite') return true;
   const isPart = dependenciesOf(object).some(({ kind, on }) => kind === 'internal' && on.oid !== object.extension);
-  return object.kind === 'type' && isPart;
+  return (object.kind === 'type' || object.kind === 'routine') && isPart;
 }
 
 function usesIn(access: AccessList | undefined, owner: number | undefined, position?: number): RoleUse[] {

@@ -82,3 +82,29 @@ export function checkPredefinedRole(
   if (actsAs(session, session.currentUser, PREDEFINED_ROLES[name])) return;
   throw denied(`permission denied to ${action}`, `Only roles with privileges of the "${name}" role may ${allowed}.`);
 }
+
+const SIGNALS = {
+  'cancel query': { several: 'cancel queries', target: 'query is being canceled', one: 'cancel this query' },
+  'terminate process': {
+    several: 'terminate processes',
+    target: 'process is being terminated',
+    one: 'terminate this process',
+  },
+};
+
+export type Signal = keyof typeof SIGNALS;
+
+export function checkCanSignal(session: Session, role: number, signal: Signal): void {
+  const { several, target, one } = SIGNALS[signal];
+  const message = `permission denied to ${signal}`;
+  if (isSuperuser(session, role) && !isSuperuser(session))
+    throw denied(
+      message,
+      `Only roles with the SUPERUSER attribute may ${several} of roles with the SUPERUSER attribute.`,
+    );
+  if ([role, PREDEFINED_ROLES.pg_signal_backend].some((each) => actsAs(session, session.currentUser, each))) return;
+  throw denied(
+    message,
+    `Only roles with privileges of the role whose ${target} or with privileges of the "pg_signal_backend" role may ${one}.`,
+  );
+}

@@ -1,4 +1,5 @@
 /** Expressions that are evaluated apart from any plan: those of a table or a domain, and those of commands and routines. */
+
 import type { Task } from '../../types/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Relation } from '../catalog/objects.ts';
@@ -7,6 +8,7 @@ import { lower } from '../planner/lower-expressions.ts';
 import { ownTableBindings, slotBinding } from '../planner/lower-tables.ts';
 import type { ColumnSlots } from '../planner/plan.ts';
 import { Planning } from '../planner/planning.ts';
+import { checkPrivileges } from '../planner/security.ts';
 import type { Session } from '../session/session.ts';
 import type { Expression } from '../tree/expression.ts';
 import { array, Code } from './codegen/code.ts';
@@ -44,6 +46,7 @@ export type CompiledScalar =
 /** For an expression without columns, aggregates or set-returning calls. It takes no locks for subqueries. */
 export function compileScalar(session: Session, expression: Expression): CompiledScalar {
   const planning = new Planning(session);
+  checkPrivileges(planning, expression);
   const lowered = lower(new Bindings(planning), expression);
   const code = new Code(planning, { perStatement: false });
   const run = code.finish('p,x', `return ${valueCode(code, lowered)};`, false);

@@ -1,6 +1,7 @@
 /** From the typed tree's expressions to those of a plan: columns become slots, and subqueries become subplans. */
 
 import { present } from '../../types/sql-error.ts';
+import { checkCalls } from '../access/statement-privileges.ts';
 import { inlineCall } from '../routines/inlining.ts';
 import { BOOLEAN, conjuncts, constant, logical, typeOf } from '../tree/builders.ts';
 import type { Case, Choice, Expression, Logical, Placeholder, Subquery } from '../tree/expression.ts';
@@ -17,7 +18,10 @@ export function lower(bindings: Bindings, node: Expression): Expression {
   const resolved = bindings.resolve(node);
   if (resolved) return resolved;
   const inlined = node.kind === 'call' ? inlineCall(bindings.planning.session, node) : undefined;
-  if (inlined) return lower(bindings, inlined);
+  if (inlined) {
+    checkCalls(bindings.planning.session, [inlined]);
+    return lower(bindings, inlined);
+  }
   switch (node.kind) {
     case 'column':
       throw new Error(`column ${node.position} of source ${node.source} is not in scope`);

@@ -16,6 +16,8 @@ export interface SettingDefinition {
   readonly maximum?: string | undefined;
   readonly choices?: readonly string[] | undefined;
   readonly category: string;
+  /** What `pg_settings_get_flags` gives, with spaces between. */
+  readonly flags?: string;
   /** Left out of SHOW ALL and `pg_settings`. */
   readonly hidden?: boolean;
 }
@@ -30,6 +32,7 @@ type Fact = readonly [
   Text,
   Text,
   readonly string[] | null,
+  string,
   string,
 ];
 
@@ -68,8 +71,8 @@ const HIDDEN: readonly (readonly [string, SettingDefinition['type'], string, str
 /** By name in lower case. */
 export const settingDefinitions = lazy(() => {
   const listed = (settingFacts as unknown as readonly Fact[]).map(
-    ([name, type, context, initial, unit, minimum, maximum, choices, category]): SettingDefinition => ({
-      ...{ name, type, context, category },
+    ([name, type, context, initial, unit, minimum, maximum, choices, category, flags]): SettingDefinition => ({
+      ...{ name, type, context, category, flags },
       initial: INITIAL_VALUES[name] ?? initial ?? '',
       ...{
         unit: unit ?? undefined,
@@ -156,6 +159,7 @@ export function readSetting(definition: SettingDefinition, text: string): string
 /** A number is shown in the largest unit that divides it. */
 export function showSetting({ unit }: SettingDefinition, value: string): string {
   const number = Number(value);
-  const best = unit && number > 0 ? unitsFor(unit).find(([, size]) => Number.isInteger(number / size)) : undefined;
-  return best ? `${number / best[1]}${best[0]}` : value;
+  const inUnits = (size: number): number => Number((number / size).toPrecision(15));
+  const best = unit && number > 0 ? unitsFor(unit).find(([, size]) => Number.isInteger(inUnits(size))) : undefined;
+  return best ? `${inUnits(best[1])}${best[0]}` : value;
 }

@@ -100,7 +100,12 @@ export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
   },
   standard_conforming_strings: only('standard_conforming_strings', 'on'),
   transform_null_equals: only('transform_null_equals', 'off'),
-  default_with_oids: only('default_with_oids', 'off'),
+  default_with_oids: {
+    check(value) {
+      if (value === 'off') return value;
+      throw new SqlError('feature_not_supported', 'tables declared WITH OIDS are not supported');
+    },
+  },
   timezone_abbreviations: only('timezone_abbreviations', 'Default'),
   lc_monetary: only('lc_monetary', ...ENGLISH_LOCALES),
   lc_numeric: only('lc_numeric', ...ENGLISH_LOCALES),

@@ -5,7 +5,7 @@ import type { Task } from '../../../types/task.ts';
 import { sameAccess } from '../../access/access-lists.ts';
 import { checkNewOwner } from '../../access/checks.ts';
 import { objectsIn, type RoleUse, roleUses, sharedRoleUses } from '../../access/role-uses.ts';
-import { actsAs, denied } from '../../access/roles.ts';
+import { actsAs, checkCanBecome, denied } from '../../access/roles.ts';
 import { describeAddress } from '../../catalog/descriptions.ts';
 import { BOOTSTRAP_SUPERUSER, type CatalogObject, FIRST_USER_OID, isRelation } from '../../catalog/objects.ts';
 import {
@@ -72,16 +72,14 @@ export function checkRoleUnused(session: Session, { oid, name }: Role): void {
   );
 }
 
-function checkActsAs(session: Session, role: number, verb: string, what: string): void {
-  if (actsAs(session, session.currentUser, role)) return;
-  const detail = `Only roles with privileges of role "${session.roleName(role)}" may ${verb} objects ${what} it.`;
-  throw denied(`permission denied to ${verb} objects`, detail);
-}
-
 function formerOwners(context: SchemaContext, nodes: readonly Node[] | undefined, verb: 'drop' | 'reassign'): number[] {
   const { session } = context;
   const roles = resolveRoles(context, nodes);
-  for (const role of roles) checkActsAs(session, role, verb, 'owned by');
+  const foreign = roles.find((role) => !actsAs(session, session.currentUser, role));
+  if (foreign !== undefined) {
+    const detail = `Only roles with privileges of role "${session.roleName(foreign)}" may ${verb} objects owned by it.`;
+    throw denied(`permission denied to ${verb} objects`, detail);
+  }
   const builtIn = roles.find((role) => role < FIRST_USER_OID);
   if (builtIn === undefined) return roles;
   const objects = `${verb === 'drop' ? 'drop' : 'reassign ownership of'} objects owned by role ${session.roleName(builtIn)}`;
@@ -141,7 +139,7 @@ export function* reassignOwned(context: SchemaContext, statement: ReassignOwnedS
   const { session, catalog } = context;
   const roles = formerOwners(context, statement.roles, 'reassign');
   const owner = resolveRole(context, statement.newrole);
-  checkActsAs(session, owner, 'reassign', 'to');
+  checkCanBecome(session, owner);
   for (const { oid } of objectsIn(session, session.database).filter((object) => isOwnedBy(object, roles))) {
     if (catalog.findRelation(oid)) yield* session.lockRelation(oid, 'AccessExclusive');
     const object = catalog.object(oid);

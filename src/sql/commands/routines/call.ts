@@ -5,7 +5,6 @@ import { present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { RecordValue, type Value } from '../../../types/value.ts';
 import { checkLanguageUsage, checkPrivilege } from '../../access/checks.ts';
-import { checkCalls } from '../../access/statement-privileges.ts';
 import { Analysis, type AnalysisOptions } from '../../analyzer/analysis.ts';
 import { analyzeProcedureCall } from '../../analyzer/function-calls.ts';
 import { Scope } from '../../analyzer/scope.ts';
@@ -66,7 +65,6 @@ export function* call(context: CommandContext, statement: CallStmt): Task<void> 
   const { session, execution } = context;
   const { routine, inputs, types } = analyzeCall(session, statement, context.analysisOptions);
   checkPrivilege(session, routine, 'X');
-  checkCalls(session, inputs);
   const owns = ownsTransaction(session, context.topLevel);
   const values: Value[] = [];
   for (const input of inputs) values.push(yield* evaluate(execution, input));

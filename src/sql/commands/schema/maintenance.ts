@@ -42,7 +42,7 @@ function switchesOf(command: string, nodes: readonly Node[] | undefined, known: 
   return switches;
 }
 
-function* reindexTable(context: SchemaContext, oid: number, concurrently: boolean): Task<number> {
+export function* reindexTable(context: SchemaContext, oid: number, concurrently: boolean): Task<number> {
   const { session, catalog } = context;
   let count = 0;
   for (const table of catalog.get('table', oid).partitionKey

@@ -1,8 +1,10 @@
 /** Functions by which sessions act on each other: advisory locks, notifications and signals. */
+
 import { LockWait } from '../../../storage/locks.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { type Int8, SqlArray } from '../../../types/value.ts';
+import { checkCanSignal, type Signal } from '../../access/roles.ts';
 import { executionOf } from '../../executor/execution.ts';
 import { type Builtin, scalar, setOf, waiting } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
@@ -44,12 +46,14 @@ function advisoryFunctions(mode: AdvisoryLock['mode'], forTransaction: boolean):
   ];
 }
 
-function signal(context: CallContext, processId: number, verb: string, act: (target: Session) => void): boolean {
+function signal(context: CallContext, processId: number, verb: Signal, act: (target: Session) => void): boolean {
   const session = sessionOf(context);
   const target = session.cluster.sessions.get(processId);
   if (!target) session.warn(`PID ${processId} is not a PostgreSQL backend process`);
-  else if (session.settings.isOn('is_superuser') || target.loginRole.oid === session.currentUser) act(target);
-  else throw new SqlError('insufficient_privilege', `permission denied to ${verb}`);
+  else {
+    checkCanSignal(session, target.loginRole.oid, verb);
+    act(target);
+  }
   return target !== undefined;
 }
 

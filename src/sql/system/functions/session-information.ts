@@ -62,6 +62,10 @@ export function sessionInformationFunctions(): Builtin[] {
     scalar('pg_jit_available', [], 'bool', () => false),
     scalar('pg_numa_available', [], 'bool', () => false),
     scalar('pg_current_logfile', [], 'text', () => null),
+    scalar('pg_settings_get_flags', ['text'], 'text[]', (name, context) => {
+      const definition = sessionOf(context).settings.findDefinition(name);
+      return definition ? SqlArray.of(definition.flags?.match(/\w+/g) ?? []) : null;
+    }),
     scalar('current_setting', ['text'], 'text', (name, context) => context.setting(name)),
     scalar('current_setting', ['text', 'bool'], 'text', (name, mayBeMissing, context) =>
       mayBeMissing && !sessionOf(context).settings.findDefinition(name) ? null : context.setting(name),

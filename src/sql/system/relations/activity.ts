@@ -7,6 +7,8 @@ import { MICROS_PER_SECOND } from '../../../types/datetime/microseconds.ts';
 import type { Period } from '../../../types/datetime/posix-zone.ts';
 import { periodOf, secondsOf } from '../../../types/datetime/zone.ts';
 import { allNamedZones } from '../../../types/datetime/zone-data.ts';
+import { actsAs } from '../../access/roles.ts';
+import { PREDEFINED_ROLES } from '../../catalog/shared-objects.ts';
 import type { Session } from '../../session/session.ts';
 import { type SettingDefinition, settingDefinitions } from '../../session/setting-definitions.ts';
 import { allDatabases } from '../cluster-objects.ts';
@@ -57,6 +59,10 @@ function stateOf(other: Session, session: Session): string {
   return state === 'idle' ? 'idle' : `idle in transaction${state === 'failed' ? ' (aborted)' : ''}`;
 }
 
+function mayWatch(session: Session, { loginRole }: Session): boolean {
+  return [loginRole.oid, PREDEFINED_ROLES.pg_read_all_stats].some((role) => actsAs(session, session.currentUser, role));
+}
+
 const pgStatActivity = (): Definition =>
   define('pg_stat_activity', scanOf(allSessions), {
     datid: ({ database }) => database.oid,
@@ -77,7 +83,7 @@ const pgStatActivity = (): Definition =>
       lockWaitOf(other)?.target.kind ?? (stateOf(other, session) === 'active' ? undefined : 'ClientRead'),
     state: stateOf,
     backend_xid: ({ transaction }) => transaction?.assignedId,
-    query: ({ queryText }) => queryText,
+    query: (other, session) => (mayWatch(session, other) ? other.queryText : '<insufficient privilege>'),
     backend_type: 'client backend',
   });
 

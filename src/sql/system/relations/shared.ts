@@ -25,7 +25,12 @@ const grantedSchemas = (): Schema[] =>
 const pgInitPrivs = (): Definition =>
   define(
     'pg_init_privs',
-    scanOf(() => [...grantedSchemas(), ...builtIn.relations.all().filter(({ schema }) => schema === PG_CATALOG)]),
+    scanOf(() => [
+      ...grantedSchemas(),
+      ...[...builtIn.relations.all(), ...builtIn.routines.all()].filter(
+        (each) => each.schema === PG_CATALOG && initialAccess(each),
+      ),
+    ]),
     {
       objoid: oid,
       classoid: ({ kind }) => catalogOid(CATALOGS[kind]),

@@ -1,6 +1,8 @@
 /** CREATE TABLE … (LIKE …). */
+
 import type { TableLikeClause } from '@pgsql/types';
 import type { Task } from '../../../../types/task.ts';
+import { checkPrivilege, checkTypeUsage } from '../../../access/checks.ts';
 import { atLocation } from '../../../analyzer/locations.ts';
 import { notNullConstraint, translateExpression } from '../../../catalog/inheritance.ts';
 import { type Column, columnPosition, type Relation } from '../../../catalog/objects.ts';
@@ -44,6 +46,8 @@ export function* openModel(
   return atLocation(relation.location, () => {
     if (source.kind === 'index' || source.kind === 'sequence')
       throw wrongKind(catalog, source, `relation "${source.name}" is invalid in LIKE clause`);
+    if (source.kind === 'composite') checkTypeUsage(session, source.rowType);
+    else checkPrivilege(session, source, 'r');
     return { source, includes: new Set(PARTS.filter((_, bit) => options & (1 << bit))) };
   });
 }
