@@ -135,3 +135,15 @@ begin
 exception when division_by_zero then
   raise notice '% % % % % %', total, n, list[1], cardinality(list), kept[1], cardinality(kept);
 end $$;
+
+create function depth_of(n int) returns int language plpgsql as $$
+declare below int;
+begin
+  if n = 0 then perform pg_sleep(0.001); return 1 / n; end if;
+  select depth_of(n - 1) into below;
+  return below + 1;
+exception when division_by_zero then
+  if n < 40 then raise; end if;
+  return n;
+end $$;
+select depth_of(500);

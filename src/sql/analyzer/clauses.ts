@@ -34,6 +34,7 @@ const RULES = {
   'policy expressions': {},
   'check constraints': { noSubqueries: 'check constraint' },
   'DEFAULT expressions': { noSubqueries: 'DEFAULT expression' },
+  'parameter defaults': { noSubqueries: 'DEFAULT expression' },
   'index expressions': { noSubqueries: 'index expression' },
   'index predicates': { noSubqueries: 'index predicate' },
   'statistics expressions': { noSubqueries: 'statistics expression' },
@@ -50,7 +51,11 @@ const RULES = {
 export type Clause = keyof typeof RULES;
 
 const rulesOf = (clause: Clause): Rules => RULES[clause];
-const nameOf = (clause: Clause): string => (clause === 'single-row VALUES' ? 'VALUES' : clause);
+const OTHER_NAMES: { readonly [C in Clause]?: string } = {
+  'single-row VALUES': 'VALUES',
+  'parameter defaults': 'DEFAULT expressions',
+};
+const nameOf = (clause: Clause): string => OTHER_NAMES[clause] ?? clause;
 
 export function checkAggregateAllowed(clause: Clause, what: string, location: number | undefined): void {
   if (rulesOf(clause).aggregates) return;

@@ -1,4 +1,5 @@
 /** From the text of a body to a program, with the variables that it starts with. */
+
 import { SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { isInput, isOutput, type Routine } from '../catalog/routines.ts';
@@ -8,6 +9,7 @@ import type { Session } from '../session/session.ts';
 import { formatRoutine } from '../system/names.ts';
 import { findVariable } from './names.ts';
 import { Parser } from './parser.ts';
+import { VARIABLE_CONFLICTS } from './settings.ts';
 import { parseBlock, parseLabel } from './statement-parser.ts';
 import type { Program, Variable } from './tree.ts';
 
@@ -104,7 +106,7 @@ function parseOptions({ tokens, session }: Parser): Pick<Program, 'variableConfl
   while (tokens.accept('#')) {
     const option = choose('option', 'variable_conflict', 'print_strict_params');
     if (option === 'option') choose('dump');
-    else if (option === 'variable_conflict') variableConflict = choose('error', 'use_variable', 'use_column');
+    else if (option === 'variable_conflict') variableConflict = choose(...VARIABLE_CONFLICTS);
     else printStrictParameters = choose('on', 'off') === 'on';
   }
   return { variableConflict, printStrictParameters };

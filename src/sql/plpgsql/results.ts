@@ -113,10 +113,9 @@ export function* runReturnQuery(frame: Frame, statement: StatementOf<'returnQuer
   const { catalog } = frame.session;
   const query = yield* prepareQuery(frame, statement.query);
   const isRow = returnsRow(frame);
-  const name = frame.program.outputs[0]?.name ?? present(frame.routine).name;
   const fields = isRow
     ? fieldsOfSet(frame)
-    : shapeOfColumns(catalog, [{ ...present(frame.types).result, name }]).fields;
+    : shapeOfColumns(catalog, [{ ...present(frame.types).result, name: '' }]).fields;
   const columns = columnsOf(frame, query);
   const arrange = frame.preparing(query.sql, () => {
     if (!columns)

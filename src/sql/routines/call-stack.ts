@@ -1,11 +1,14 @@
 /** The routines that a session is inside, and what happens on the way into and out of each. */
+
 import { SqlError } from '../../types/sql-error.ts';
 import { pause, type Task } from '../../types/task.ts';
 import type { Routine } from '../catalog/routines.ts';
 import { stackDepthExceeded } from '../parser/depth.ts';
 import type { Session } from '../session/session.ts';
+import { LEVELS_PER_HANDOVER, runDeepCall } from './deep-calls.ts';
 
-const MAX_DEPTH = 2000;
+/** About what PostgreSQL reaches with its default `max_stack_depth`. */
+const MAX_DEPTH = 1000;
 /** Recursion has no loop that would let other sessions run. */
 const CALLS_BETWEEN_PAUSES = 1024;
 
@@ -61,7 +64,7 @@ export function enterEnvironment(session: Session, { definition, owner }: Routin
   return leave;
 }
 
-/** The engine's own stack may run out before MAX_DEPTH is reached. Any other bug stays what it is. */
+/** The engine's own stack may run out on a deeply nested statement. Any other bug stays what it is. */
 export function asSqlError(error: unknown): SqlError | undefined {
   if (error instanceof SqlError) return error;
   return error instanceof RangeError && error.message.includes('call stack') ? stackDepthExceeded() : undefined;
@@ -86,7 +89,7 @@ export function* runActivation<T>(session: Session, activation: Activation, body
   const leave = routine && changesEnvironment(routine) ? enterEnvironment(session, routine) : undefined;
   stack.push(activation);
   try {
-    return yield* body;
+    return yield* depth > 0 && depth % LEVELS_PER_HANDOVER === 0 ? runDeepCall(body, depth) : body;
   } catch (thrown) {
     const error = asSqlError(thrown);
     if (!error) throw thrown;

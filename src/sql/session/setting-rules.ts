@@ -7,6 +7,7 @@ import { notSupported, present, SqlError } from '../../types/sql-error.ts';
 import { truncateName } from '../../types/text.ts';
 import { applyIdentity, checkRole, checkSessionAuthorization, refuseInDefiner } from '../access/identity.ts';
 import { isSuperuser } from '../access/roles.ts';
+import { checkExtraChecks, checkVariableConflict } from '../plpgsql/settings.ts';
 import type { Session } from './session.ts';
 import { invalidSetting } from './setting-definitions.ts';
 
@@ -74,6 +75,9 @@ const ENGLISH_LOCALES = [...PLAIN_LOCALES, 'en_US', 'en_US.UTF-8', 'en_US.utf8']
 
 /** By name in lower case. */
 export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
+  'plpgsql.extra_errors': { check: (value) => checkExtraChecks('plpgsql.extra_errors', value) },
+  'plpgsql.extra_warnings': { check: (value) => checkExtraChecks('plpgsql.extra_warnings', value) },
+  'plpgsql.variable_conflict': { check: (value) => checkVariableConflict(value) },
   datestyle: { check: checkDateStyle },
   timezone: {
     check(value) {

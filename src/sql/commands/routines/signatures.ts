@@ -7,6 +7,7 @@ import { TypeOid } from '../../../types/type-oids.ts';
 import { Analysis } from '../../analyzer/analysis.ts';
 import { coerceFor } from '../../analyzer/coercion.ts';
 import { analyzeIn } from '../../analyzer/expressions.ts';
+import { startOf } from '../../analyzer/locations.ts';
 import { Scope } from '../../analyzer/scope.ts';
 import { findTypeName, typeNameText } from '../../analyzer/type-names.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
@@ -16,6 +17,7 @@ import { isPolymorphic, polymorphicFamily } from '../../catalog/type-properties.
 import { unwrapAll } from '../../parser/nodes.ts';
 import type { Session } from '../../session/session.ts';
 import type { Expression } from '../../tree/expression.ts';
+import { bindPolymorphicTypes } from '../../typing/polymorphism.ts';
 import { noteReference } from './lookup.ts';
 
 const MAX_PARAMETERS = 100;
@@ -58,8 +60,12 @@ function readParameter(session: Session, written: FunctionParameter, form: Routi
 
 export function readDefault(session: Session, node: Node, type: number): Expression {
   const analysis = new Analysis(session);
-  const value = analyzeIn(new Scope(analysis), 'DEFAULT expressions', node);
-  return isPolymorphic(type) ? value : coerceFor(analysis, value, type, 'DEFAULT');
+  const value = analyzeIn(new Scope(analysis), 'parameter defaults', node);
+  if (!isPolymorphic(type)) return coerceFor(analysis, value, type, 'DEFAULT');
+  const { catalog } = session;
+  if (bindPolymorphicTypes(catalog, [value.type], [type])) return value;
+  const message = `argument of DEFAULT must be type ${formatType(catalog, type)}, not type ${formatType(catalog, value.type)}`;
+  throw new SqlError('datatype_mismatch', message, { location: startOf(value) });
 }
 
 export function readSignature(session: Session, nodes: readonly Node[] | undefined, form: Routine['form']): Signature {
