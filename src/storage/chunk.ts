@@ -9,6 +9,9 @@ import type { Snapshot, Stamp } from './stamp.ts';
 
 export const CHUNK_ROWS = 128;
 
+/** The successor of a version whose row went on in another heap. */
+export const MOVED = -2;
+
 export interface Deletion {
   readonly stamp: Stamp;
   /** The id of the version that replaced this one, or -1 after a DELETE. */

@@ -6,7 +6,7 @@
  */
 import { present } from '../types/sql-error.ts';
 import type { Row } from '../types/value.ts';
-import { CHUNK_ROWS, Chunk, type Deletion } from './chunk.ts';
+import { CHUNK_ROWS, Chunk, type Deletion, MOVED } from './chunk.ts';
 import type { Owner, OwnerToken } from './ownership.ts';
 import type { RowLock, RowLockMode } from './row-locks.ts';
 import type { Snapshot, Stamp } from './stamp.ts';
@@ -55,8 +55,8 @@ export class Heap {
   }
 
   /** The caller must have claimed the row, see `claimRow`. */
-  delete(rowId: number, stamp: Stamp): void {
-    this.markDeleted(rowId, { stamp, successor: -1, mode: 'update' });
+  delete(rowId: number, stamp: Stamp, moves = false): void {
+    this.markDeleted(rowId, { stamp, successor: moves ? MOVED : -1, mode: 'update' });
   }
 
   /** The caller must have claimed the row. Locks that outlive the old version pass to the new one. */

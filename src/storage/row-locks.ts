@@ -2,8 +2,10 @@
  * Row locks, and the wait for a row that another transaction has changed. A lock is held for as long as its stamp is
  * in progress, so commit and rollback release it without touching the row. A deletion counts as a lock of its mode.
  */
+
 import { SqlError } from '../types/sql-error.ts';
 import { type Task, waitFor } from '../types/task.ts';
+import { MOVED } from './chunk.ts';
 import type { Heap } from './heap.ts';
 import type { Stamp } from './stamp.ts';
 import type { Transaction } from './transaction.ts';
@@ -60,7 +62,11 @@ export function* claimRow(heap: Heap, rowId: number, mode: RowLockMode, stamp: S
       return deletion.stamp.command === stamp.command ? 'changedByThisCommand' : 'changedByLaterCommand';
     }
     if (conflict(deletion.mode, mode)) {
-      if (own.keepsSnapshot) throw concurrentChange(deletion.successor < 0 ? 'delete' : 'update');
+      if (own.keepsSnapshot) throw concurrentChange(deletion.successor === -1 ? 'delete' : 'update');
+      if (deletion.successor === MOVED) {
+        const message = 'tuple to be locked was already moved to another partition due to concurrent update';
+        throw new SqlError('serialization_failure', message);
+      }
       if (deletion.successor < 0) return 'deleted';
       claimed = deletion.successor;
     }

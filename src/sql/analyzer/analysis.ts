@@ -27,6 +27,8 @@ export interface Variables {
   parameter?(number: number, location: number | undefined): Expression | undefined;
   /** The fields of a parameter of type `record`. */
   fieldsOf?(parameter: Parameter): readonly OutputColumn[] | undefined;
+  /** For WHERE CURRENT OF: a variable that holds the name of a cursor. */
+  cursorName?(name: string): Expression | undefined;
   /** The columns of rows that are supplied under a table's name. */
   suppliedTable?(name: string): readonly OutputColumn[] | undefined;
 }

@@ -21,6 +21,7 @@ import { jsonConstructorAnalyzers } from './json/constructors.ts';
 import { analyzeJsonQueryFunction } from './json/query-functions.ts';
 import { analyzeKeyword } from './keywords.ts';
 import { analyzeLiteral } from './literals.ts';
+import { analyzeMergeAction } from './merge.ts';
 import { analyzeOperation } from './operations.ts';
 import type { Scope } from './scope.ts';
 import { analyzeSubquery } from './subqueries.ts';
@@ -51,6 +52,7 @@ const analyzers = lazy(
     SubLink: analyzeSubquery,
     SQLValueFunction: analyzeKeyword,
     GroupingFunc: analyzeGroupingCall,
+    MergeSupportFunc: analyzeMergeAction,
     JsonFuncExpr: analyzeJsonQueryFunction,
     ...jsonConstructorAnalyzers(),
     SetToDefault: (_, { location }) => {
@@ -62,7 +64,6 @@ const analyzers = lazy(
 const FEATURE_NAMES: { readonly [T in Tag]?: string } = {
   XmlExpr: 'XML',
   XmlSerialize: 'XML',
-  CurrentOfExpr: 'WHERE CURRENT OF',
 };
 
 export function analyzeExpression(scope: Scope, node: Node | undefined): Expression {

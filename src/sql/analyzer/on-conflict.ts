@@ -1,11 +1,14 @@
 import type { InferClause, OnConflictClause } from '@pgsql/types';
 import { SqlError } from '../../types/sql-error.ts';
+import type { Catalog } from '../catalog/catalog.ts';
 import { qualifiedName } from '../catalog/name-resolver.ts';
 import type { Index, IndexKey, Relation } from '../catalog/objects.ts';
+import { asSimpleQuery, hasInsteadTrigger } from '../catalog/updatable-views.ts';
 import { strings, unwrapAll } from '../parser/nodes.ts';
 import { conjuncts, withoutRelabeling } from '../tree/builders.ts';
+import { type Expression, OWN_TABLE } from '../tree/expression.ts';
 import type { OnConflict, RelationSource } from '../tree/query.ts';
-import { sameExpression } from '../tree/traversal.ts';
+import { replaceNodes, sameExpression } from '../tree/traversal.ts';
 import { analyzeSetList } from './assignments.ts';
 import { analyzeCondition, analyzeExpression, analyzeWhere } from './expressions.ts';
 import type { Scope } from './scope.ts';
@@ -21,6 +24,9 @@ export function analyzeOnConflict(scope: Scope, target: RelationSource, clause: 
       location: clause.location,
     });
   }
+  if (arbiters.some((oid) => isExclusion(scope.catalog, scope.catalog.get('index', oid)))) {
+    throw new SqlError('wrong_object_type', 'ON CONFLICT DO UPDATE not supported with exclusion constraints');
+  }
   const excluded = relationSource(relation, { alias: { aliasname: 'excluded' } });
   scope.items.push(sourceItem(scope, excluded, 'excluded'));
   const update = {
@@ -30,6 +36,34 @@ export function analyzeOnConflict(scope: Scope, target: RelationSource, clause: 
   };
   scope.items.pop();
   return { arbiters, update };
+}
+
+function isExclusion(catalog: Catalog, index: Index): boolean {
+  const constraint = index.constraint === undefined ? undefined : catalog.get('constraint', index.constraint);
+  return constraint !== undefined && 'operators' in constraint && constraint.operators !== undefined;
+}
+
+/** What an updatable view writes to, with the way to restate an expression over the view's OWN_TABLE for it. */
+function tableBeneath(
+  catalog: Catalog,
+  relation: Relation,
+  outerViews: readonly number[] = [],
+): { readonly table: Relation; restate(expression: Expression): Expression } {
+  const passesOn =
+    relation.kind === 'view' && !outerViews.includes(relation.oid) && !hasInsteadTrigger(catalog, relation, 'INSERT');
+  const simple = passesOn ? asSimpleQuery(catalog, relation.query, false) : undefined;
+  if (typeof simple !== 'object') return { table: relation, restate: (expression) => expression };
+  const { table, restate } = tableBeneath(catalog, catalog.relation(simple.base.relation), [
+    ...outerViews,
+    relation.oid,
+  ]);
+  const asOwn = (node: Expression): Expression | undefined =>
+    node.kind === 'column' ? { ...node, source: OWN_TABLE } : undefined;
+  const beneath = (node: Expression): Expression | undefined => {
+    const target = node.kind === 'column' ? simple.select.targets[node.position] : undefined;
+    return target && replaceNodes(target, asOwn);
+  };
+  return { table, restate: (expression) => restate(replaceNodes(expression, beneath)) };
 }
 
 function inferArbiters(
@@ -43,10 +77,11 @@ function inferArbiters(
     const constraint = catalog.constraintsOf(relation.oid).find(({ name }) => name === conname);
     if (!constraint)
       throw new SqlError('undefined_object', `constraint "${conname}" for table "${relation.name}" does not exist`);
-    if (!('index' in constraint))
+    if (!('index' in constraint) || constraint.form === 'foreignKey')
       throw new SqlError('wrong_object_type', 'constraint in ON CONFLICT clause has no associated index');
     return [catalog.get('index', constraint.index)];
   }
+  const { table, restate } = tableBeneath(catalog, relation);
   const scope = ownTableScope(analysis, relation, 'index expressions');
   scope.items = scope.items.map((item) => ({ ...item, name: alias ?? item.name }));
   const elements = unwrapAll(infer.indexElems, 'IndexElem').map(
@@ -55,9 +90,11 @@ function inferArbiters(
         new SqlError('invalid_column_reference', `${what} is not allowed in ON CONFLICT clause`, { location });
       if (ordering !== 'SORTBY_DEFAULT') throw refuse('ASC/DESC');
       if (nulls_ordering !== 'SORTBY_NULLS_DEFAULT') throw refuse('NULLS FIRST/LAST');
-      const expression = analyzeExpression(
-        scope,
-        expr ?? { ColumnRef: { fields: [{ String: { sval: name } }], location: location ?? -1 } },
+      const expression = restate(
+        analyzeExpression(
+          scope,
+          expr ?? { ColumnRef: { fields: [{ String: { sval: name } }], location: location ?? -1 } },
+        ),
       );
       const collationOid = collation && catalog.names.collation(qualifiedName(strings(collation))).oid;
       return (key: IndexKey): boolean =>
@@ -66,12 +103,15 @@ function inferArbiters(
         (!opclass || strings(opclass).at(-1) === catalog.get('operatorClass', key.operatorClass).name);
     },
   );
-  const known = conjuncts(infer.whereClause && analyzeCondition(scope, 'index predicates', infer.whereClause, 'WHERE'));
+  const known = conjuncts(
+    infer.whereClause && restate(analyzeCondition(scope, 'index predicates', infer.whereClause, 'WHERE')),
+  );
   const arbiters = catalog
-    .indexesOf(relation.oid)
+    .indexesOf(table.oid)
     .filter(
-      ({ unique, invalid, keys, predicate }) =>
+      ({ unique, structure, invalid, keys, predicate }) =>
         unique &&
+        structure === 'btree' &&
         !invalid &&
         keys.every((key) => elements.some((matches) => matches(key))) &&
         elements.every((matches) => keys.some(matches)) &&

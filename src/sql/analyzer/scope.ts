@@ -53,6 +53,8 @@ export class Scope {
   laterCteNames: readonly string[] = [];
   lateralActive = false;
   writeTarget: Source | undefined = undefined;
+  /** Set once the RETURNING list of a MERGE is reached. */
+  isMerge = false;
   hasAggregates = false;
   /** The WINDOW clause, then the windows written in OVER. */
   readonly windows: WindowDef[] = [];

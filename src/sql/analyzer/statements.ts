@@ -1,9 +1,10 @@
 /** The analyzer's entry: from the syntax of a statement that reads or writes rows to its typed tree. */
 import type { Node } from '@pgsql/types';
-import { notSupported } from '../../types/sql-error.ts';
+import { unwrap } from '../parser/nodes.ts';
 import type { Statement } from '../tree/query.ts';
 import type { Analysis } from './analysis.ts';
 import { analyzeInsert } from './insert.ts';
+import { analyzeMerge } from './merge.ts';
 import { analyzeQuery } from './queries.ts';
 import { Scope } from './scope.ts';
 import { analyzeDelete, analyzeUpdate } from './writes.ts';
@@ -28,5 +29,5 @@ export function analyzeStatementIn(scope: Scope, node: Node): Statement {
   if ('InsertStmt' in node) return analyzeInsert(scope, node.InsertStmt);
   if ('UpdateStmt' in node) return analyzeUpdate(scope, node.UpdateStmt);
   if ('DeleteStmt' in node) return analyzeDelete(scope, node.DeleteStmt);
-  throw notSupported('MERGE');
+  return analyzeMerge(scope, unwrap(node, 'MergeStmt'));
 }

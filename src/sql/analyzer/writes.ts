@@ -1,7 +1,10 @@
 /** UPDATE and DELETE, and the parts that INSERT shares with them. */
+
 import type { DeleteStmt, Node, RangeVar, ReturningClause, UpdateStmt } from '@pgsql/types';
 import { present, SqlError } from '../../types/sql-error.ts';
-import { locationOf, unwrapAll } from '../parser/nodes.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import { locationOf, match, unwrapAll } from '../parser/nodes.ts';
+import { constant, plainType } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
 import type { Delete, FromItem, OutputColumn, RelationSource, Update } from '../tree/query.ts';
 import { analyzeSetList } from './assignments.ts';
@@ -37,17 +40,24 @@ function analyzeOtherTables(scope: Scope, item: ScopeItem, nodes: readonly Node[
   return analyzeFrom(scope, nodes);
 }
 
+function analyzeSelection(scope: Scope, node: Node | undefined): Pick<Delete, 'where' | 'cursor'> {
+  const name = match(node, 'CurrentOfExpr')?.cursor_name;
+  if (name === undefined) return { where: analyzeWhere(scope, node) };
+  const cursor = scope.analysis.variables.cursorName?.(name) ?? constant(plainType(TypeOid.refcursor), name);
+  return { where: undefined, cursor };
+}
+
 export function analyzeUpdate(scope: Scope, statement: UpdateStmt): Update {
   const ctes = analyzeWith(scope, statement.withClause);
   const { target, item } = analyzeWriteTarget(scope, present(statement.relation));
   const from = analyzeOtherTables(scope, item, statement.fromClause);
-  const where = analyzeWhere(scope, statement.whereClause);
+  const selection = analyzeSelection(scope, statement.whereClause);
   const assignments = analyzeSetList(scope, target, statement.targetList);
   return {
     kind: 'update',
     target,
     from,
-    where,
+    ...selection,
     assignments,
     ...analyzeReturning(scope, item, statement.returningClause),
     ctes: ctes(),
@@ -58,18 +68,18 @@ export function analyzeDelete(scope: Scope, statement: DeleteStmt): Delete {
   const ctes = analyzeWith(scope, statement.withClause);
   const { target, item } = analyzeWriteTarget(scope, present(statement.relation));
   const from = analyzeOtherTables(scope, item, statement.usingClause);
-  const where = analyzeWhere(scope, statement.whereClause);
+  const selection = analyzeSelection(scope, statement.whereClause);
   return {
     kind: 'delete',
     target,
     from,
-    where,
+    ...selection,
     ...analyzeReturning(scope, item, statement.returningClause),
     ctes: ctes(),
   };
 }
 
-function versionItem(item: ScopeItem, name: string, version: 'old' | 'new'): ScopeItem {
+export function versionItem(item: ScopeItem, name: string, version: 'old' | 'new'): ScopeItem {
   const versioned = (expression: Expression): Expression =>
     expression.kind === 'column' ? { ...expression, version } : expression;
   const columns = item.columns.map((column) => ({ ...column, expression: versioned(column.expression) }));

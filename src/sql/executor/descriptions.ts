@@ -19,6 +19,13 @@ export function describeValue(session: Session, type: number, value: Value): str
   return value === null ? 'null' : dataType(session.catalog, type).codec.format(value, session);
 }
 
+/** A long value is cut. */
+export function describeField(session: Session, type: number, value: Value): string {
+  const text = describeValue(session, type, value);
+  const shown = truncateName(text, MAX_FIELD_BYTES);
+  return shown === text ? text : `${shown}...`;
+}
+
 export function describeOwnExpression(session: Session, table: Relation, expression: Expression): string {
   const nameOf = (leaf: Expression): string =>
     quoteIdentifier((leaf.kind === 'column' && table.columns[leaf.position]?.name) || table.name);
@@ -28,10 +35,7 @@ export function describeOwnExpression(session: Session, table: Relation, express
 export function describeFailingRow(session: Session, table: Relation, row: Row): string {
   const fields = table.columns.flatMap((column, position) => {
     if (column.dropped) return [];
-    const text =
-      column.generated === 'virtual' ? 'virtual' : describeValue(session, column.type, row[position] ?? null);
-    const shown = truncateName(text, MAX_FIELD_BYTES);
-    return shown === text ? text : `${shown}...`;
+    return column.generated === 'virtual' ? 'virtual' : describeField(session, column.type, row[position] ?? null);
   });
   return `Failing row contains (${fields.join(', ')}).`;
 }

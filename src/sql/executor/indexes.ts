@@ -8,7 +8,7 @@ import { present, type ReportFields, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import { compareNatively, type Datum, type Row, type Value } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
-import { dataType, orderingOf } from '../catalog/data-types.ts';
+import { dataType, hasEquality, orderingOf } from '../catalog/data-types.ts';
 import type { Index, IndexKey, Table } from '../catalog/objects.ts';
 import { extensionGinClass } from '../extensions/available.ts';
 import { arrayGinClass } from '../functions/gin-array-class.ts';
@@ -53,6 +53,8 @@ export function keyComparator(
 
 /** An index's key is the one value itself, or an array of several. */
 export class BoundIndex {
+  /** A B-tree is, and so is the index of an exclusion constraint, as far as its keys have an order. */
+  readonly isSorted: boolean;
   readonly compare: KeyComparator;
   private readonly matches: RowFunction | undefined;
   private readonly computeValues: RowFunction | undefined;
@@ -74,8 +76,10 @@ export class BoundIndex {
     this.matches = index.predicate && compileRowFunction(session, [index.predicate], table);
     this.computeValues =
       this.positions.length < expressions.length ? compileRowFunction(session, expressions, table) : undefined;
-    this.compare =
-      index.structure === 'btree' ? tupleComparator(index.keys.map((key) => keyComparator(catalog, key))) : () => 0;
+    this.isSorted = index.structure === 'btree' || index.constraint !== undefined;
+    const comparatorOf = (key: IndexKey): KeyComparator =>
+      hasEquality(dataType(catalog, key.expression.type)) ? keyComparator(catalog, key) : () => 0;
+    this.compare = this.isSorted ? tupleComparator(index.keys.map(comparatorOf)) : () => 0;
     this.extractors =
       index.structure === 'inverted' ? index.keys.map((key) => catalog.derived(bindGinKey, key)?.keys) : [];
   }
@@ -177,7 +181,7 @@ export function* buildIndex(execution: Execution, table: Table, index: Index): T
     if (execution.fuel < 0) yield* execution.pause();
   }
   const tree = new BTree(space);
-  if (index.structure === 'btree') {
+  if (bound.isSorted) {
     const { compare } = bound;
     const order = yield* sortInSteps(
       rowIds.map((_, i) => i),

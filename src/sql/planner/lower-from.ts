@@ -52,7 +52,7 @@ export class FromLowering {
   }
 
   /** `nullable` says whether an outer join can replace the item's row by nulls. */
-  private lowerItem(item: FromItem, nullable: boolean): Plan {
+  lowerItem(item: FromItem, nullable: boolean): Plan {
     if (item.kind === 'join') return this.lowerJoin(item, nullable);
     const lock = this.locking.find(({ source }) => source === item.source);
     if (lock && nullable) {
@@ -149,7 +149,7 @@ function computedSource({ planning }: Bindings, relation: Relation, alias: strin
   return { plan, binding: slotBinding(planning, relation, alias, columns) };
 }
 
-function expandView({ planning }: Bindings, view: View, lock: Locking | undefined): Subtree {
+export function expandView({ planning }: Bindings, view: View, lock: Locking | undefined): Subtree {
   if (planning.openViews.includes(view.oid)) {
     throw new SqlError('invalid_object_definition', `infinite recursion detected in rules for relation "${view.name}"`);
   }

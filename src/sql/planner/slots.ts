@@ -74,7 +74,7 @@ function partsOf(plan: Plan): Parts {
     case 'write':
       return {
         passed: [plan.input],
-        sets: writeSlots(plan).flatMap((slots) => [...slots.values()]),
+        sets: writeSlots(plan),
         reads: writeExpressions(plan),
       };
   }

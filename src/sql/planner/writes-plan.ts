@@ -1,13 +1,26 @@
-/** The operator of INSERT, UPDATE and DELETE. It passes on a row for each one that it wrote. */
-import type { Table } from '../catalog/objects.ts';
-import type { Expression } from '../tree/expression.ts';
-import type { Assignment } from '../tree/query.ts';
+/** The operator of INSERT, UPDATE, DELETE and MERGE. It passes on a row for each one that it wrote. */
+import type { Table, View } from '../catalog/objects.ts';
+import type { Expression, Slot } from '../tree/expression.ts';
+import type { Assignment, MergeClause } from '../tree/query.ts';
 import type { ColumnSlots, Plan, PlanBase, TableRows } from './plan.ts';
 
-export interface InsertAction {
+/** The rows of a view that has INSTEAD OF triggers. */
+export interface ViewRows {
+  readonly values: readonly Expression[];
+}
+
+export interface InsertStep {
   readonly kind: 'insert';
   /** One for each of the table's columns. */
   readonly values: readonly Expression[];
+}
+
+export interface ChangeStep {
+  readonly kind: 'update' | 'delete';
+  readonly assignments: readonly Assignment[];
+}
+
+export interface InsertAction extends InsertStep {
   readonly onConflict: ConflictAction | undefined;
 }
 
@@ -24,35 +37,93 @@ export interface ConflictAction {
 }
 
 /** If the row has changed meanwhile, its slots are read again from the new version, and `recheck` must still hold. */
-export interface ChangeAction {
-  readonly kind: 'update' | 'delete';
-  readonly rows: TableRows;
+export interface ChangeAction extends ChangeStep {
+  readonly rows: TableRows | ViewRows;
   readonly recheck: readonly Expression[];
-  readonly assignments: readonly Assignment[];
+  /** The name of the cursor in WHERE CURRENT OF. The operator then sets the slots of `rows` itself. */
+  readonly cursor: Expression | undefined;
+}
+
+export interface MergeBranch {
+  readonly match: MergeClause['match'];
+  readonly conditions: readonly Expression[];
+  /** Undefined for DO NOTHING. */
+  readonly step: InsertStep | ChangeStep | undefined;
+}
+
+/** Its input is the join of target and source. A changed row that fails `recheck` no longer matches. */
+export interface MergeAction {
+  readonly kind: 'merge';
+  readonly rows: TableRows | ViewRows;
+  readonly recheck: readonly Expression[];
+  /** These two are null where the join has no row of that side. */
+  readonly targetMark: Expression;
+  readonly sourceMark: Expression;
+  readonly branches: readonly MergeBranch[];
+}
+
+/** Conditions that each new row must meet once it is stored. */
+export interface RowCondition {
+  readonly conditions: readonly Expression[];
+  /** The view whose CHECK OPTION asks for them. */
+  readonly view: View;
+}
+
+/** The slots through which the row that was written is read. */
+export interface WrittenSlots {
+  readonly old: ColumnSlots;
+  readonly new: ColumnSlots;
+  /** The new row, or the old one after a deletion. */
+  readonly last: ColumnSlots;
+  /** The new row, for the RowConditions. */
+  readonly checked: ColumnSlots;
+  /** What `merge_action()` gives. */
+  readonly operation: Slot;
 }
 
 export interface WritePlan extends PlanBase {
   readonly kind: 'write';
   readonly input: Plan;
-  readonly table: Table;
+  readonly table: Table | View;
   readonly alias: string;
-  readonly action: InsertAction | ChangeAction;
-  /** The slots through which RETURNING reads the row as it was and as it is. */
-  readonly oldRow: ColumnSlots;
-  readonly newRow: ColumnSlots;
+  readonly action: InsertAction | ChangeAction | MergeAction;
+  readonly checks: readonly RowCondition[];
+  readonly written: WrittenSlots;
+}
+
+/** All that it may do to a row. */
+export function stepsOf(action: WritePlan['action']): (InsertStep | ChangeStep)[] {
+  if (action.kind === 'merge') return action.branches.flatMap(({ step }) => step ?? []);
+  const update = action.kind === 'insert' ? action.onConflict?.update : undefined;
+  return update ? [action, { kind: 'update', assignments: update.assignments }] : [action];
+}
+
+function actionExpressions(action: WritePlan['action']): readonly Expression[] {
+  if (action.kind === 'insert') return action.onConflict?.update?.conditions ?? [];
+  const { rows, recheck } = action;
+  const own =
+    action.kind === 'merge'
+      ? [action.targetMark, action.sourceMark, ...action.branches.flatMap(({ conditions }) => conditions)]
+      : [action.cursor ?? []].flat();
+  return [...('values' in rows ? rows.values : [rows.rowId, rows.tableOid]), ...recheck, ...own];
 }
 
 /** All that the operator evaluates. */
-export function writeExpressions({ action }: WritePlan): Expression[] {
-  const valuesOf = (assignments: readonly Assignment[] = []): Expression[] => assignments.map(({ value }) => value);
-  if (action.kind !== 'insert')
-    return [action.rows.rowId, action.rows.tableOid, ...action.recheck, ...valuesOf(action.assignments)];
-  const update = action.onConflict?.update;
-  return [...action.values, ...valuesOf(update?.assignments), ...(update?.conditions ?? [])];
+export function writeExpressions({ action, checks }: WritePlan): Expression[] {
+  return [
+    ...stepsOf(action).flatMap((step) =>
+      step.kind === 'insert' ? step.values : step.assignments.map(({ value }) => value),
+    ),
+    ...actionExpressions(action),
+    ...checks.flatMap(({ conditions }) => conditions),
+  ];
 }
 
 /** All the slots that it sets. */
-export function writeSlots({ action, oldRow, newRow }: WritePlan): ColumnSlots[] {
+export function writeSlots({ action, written }: WritePlan): Slot[] {
+  const rows = [written.old, written.new, written.last, written.checked];
   const update = action.kind === 'insert' ? action.onConflict?.update : undefined;
-  return update ? [oldRow, newRow, update.existing, update.excluded] : [oldRow, newRow];
+  if (update) rows.push(update.existing, update.excluded);
+  if ('cursor' in action && action.cursor && 'columns' in action.rows) rows.push(action.rows.columns);
+  return [written.operation, ...rows.flatMap((slots) => [...slots.values()])];
 }

@@ -1,9 +1,10 @@
 /** A cursor variable holds the name of a portal. */
-import { notSupported, present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import { DISCARD_ROWS, RowCollector } from '../executor/row-sink.ts';
-import { privatePortal, statementName } from '../routines/inner-statements.ts';
-import { Portal } from '../session/portal.ts';
+import { statementName } from '../routines/inner-statements.ts';
+import { findCursor, openCursor } from '../session/cursors.ts';
+import type { Portal } from '../session/portal.ts';
 import type { Session } from '../session/session.ts';
 import type { OutputColumn } from '../tree/query.ts';
 import { assign, assignRow } from './assignment.ts';
@@ -50,12 +51,7 @@ export function* openVariable(
   if (given === null && cursor.constant)
     throw new SqlError('error_in_assignment', `variable "${cursor.name}" is declared CONSTANT`);
   const name = given ?? unusedPortalName(session);
-  if (scroll) throw notSupported('scrollable cursors');
-  const portal = new Portal(
-    session,
-    name,
-    privatePortal(session, query.statement, query.parameters, frame.options).source,
-  ).register();
+  const portal = yield* openCursor(session, name, query.statement, query.parameters, { scroll, run: frame.options });
   frame.values[cursor.slot] = name;
   return portal;
 }
@@ -67,9 +63,7 @@ export function* runOpen(frame: Frame, statement: StatementOf<'open'>): Task<voi
 function portalOf({ session, values }: Frame, { slot, name: variableName }: Variable): Portal {
   const name = values[slot] as string | null;
   if (name === null) throw new SqlError('null_value_not_allowed', `cursor variable "${variableName}" is null`);
-  const portal = session.portals.get(name);
-  if (!portal) throw new SqlError('invalid_cursor_name', `cursor "${name}" does not exist`);
-  return portal;
+  return findCursor(session, name);
 }
 
 export function* runFetch(
@@ -80,8 +74,7 @@ export function* runFetch(
   const count = typeof written === 'number' ? written : ((yield* written.evaluate(frame)) as number | null);
   if (count === null) throw new SqlError('null_value_not_allowed', 'relative or absolute cursor position is null');
   const collector = new RowCollector();
-  if (direction !== 'FETCH_FORWARD' || count < 1) throw notSupported('scrollable cursors');
-  frame.rowCount = yield* portal.fetch(targets ? collector : DISCARD_ROWS, count);
+  frame.rowCount = yield* portal.move(direction, count, targets ? collector : DISCARD_ROWS);
   frame.refresh();
   if (targets)
     yield* assignRow(

@@ -1,4 +1,5 @@
 /** A statement with its parameters bound, whose rows can be fetched a few at a time. */
+import type { FetchStmt } from '@pgsql/types';
 import { SqlError } from '../../types/sql-error.ts';
 import { type Task, Wait, waitFor } from '../../types/task.ts';
 import type { Row } from '../../types/value.ts';
@@ -20,6 +21,8 @@ export interface PortalSource {
   /** The relations that it holds open, which its session can then not alter. */
   readonly relations?: readonly number[] | undefined;
   run(sink: RowSink): Task<Outcome>;
+  /** Gives up what it has taken before it ran. */
+  release?(): void;
 }
 
 export class Portal implements RowSink {
@@ -27,6 +30,11 @@ export class Portal implements RowSink {
   binaryColumns: readonly boolean[] = [];
   /** Set once the statement has ended. */
   outcome: Outcome | undefined = undefined;
+  readonly scrollable: boolean = false;
+  readonly holdable: boolean = false;
+  readonly createdAt: number;
+  protected isClosed = false;
+  private isReleased = false;
   private task: Task<Outcome> | undefined = undefined;
   private target: RowSink = this;
   private remaining = 0;
@@ -37,22 +45,34 @@ export class Portal implements RowSink {
     private readonly session: Session,
     readonly name: string,
     readonly source: PortalSource,
-  ) {}
+  ) {
+    this.createdAt = session.statementTimestamp;
+  }
+
+  get isRunning(): boolean {
+    return this.state === 'running';
+  }
+
+  protected get hasFailed(): boolean {
+    return this.state === 'failed';
+  }
+
+  /** Whether it holds a relation open. */
+  uses(relation: number): boolean {
+    return !this.isReleased && this.source.relations?.includes(relation) === true;
+  }
 
   /** Makes it known to the session until it is closed, its savepoint is rolled back, or its transaction ends. */
   register(): this {
-    const close = (): void => this.close();
     this.session.portals.get(this.name)?.close();
     this.session.portals.set(this.name, this);
-    this.session.transaction?.addEffect({ commit: close, rollback: close });
+    this.session.transaction?.addEffect({ commit: () => this.afterCommit(), rollback: () => this.close() });
     return this;
   }
 
   /** Sends up to `limit` rows and returns their number. Only a fetch that gets fewer learns of the end. */
   *fetch(target: RowSink, limit: number): Task<number> {
-    if (this.state !== 'ready') {
-      throw new SqlError('object_not_in_prerequisite_state', `portal "${this.name}" cannot be run`);
-    }
+    this.checkReady();
     if (this.outcome || limit === 0) return 0;
     const count = Math.min(limit, Number.MAX_SAFE_INTEGER);
     this.target = target;
@@ -74,7 +94,14 @@ export class Portal implements RowSink {
     return count - this.remaining;
   }
 
+  /** FETCH, or MOVE if the sink is DISCARD_ROWS. ALL is an infinite count. */
+  move(direction: FetchStmt['direction'], count: number, sink: RowSink): Task<number> {
+    if (direction !== 'FETCH_FORWARD' || count < 0) throw this.onlyForward();
+    return this.fetch(sink, count);
+  }
+
   close(): void {
+    this.isClosed = true;
     if (this.session.portals.get(this.name) === this) this.session.portals.delete(this.name);
     // A COMMIT that runs in a portal closes that very portal.
     if (this.state !== 'running') this.stop();
@@ -90,8 +117,29 @@ export class Portal implements RowSink {
     if (this.remaining === 0) yield* waitFor(AT_LIMIT);
   }
 
+  protected afterCommit(): void {
+    this.close();
+  }
+
+  protected checkReady(): void {
+    if (this.state === 'ready') return;
+    throw new SqlError('object_not_in_prerequisite_state', `portal "${this.name}" cannot be run`);
+  }
+
+  protected onlyForward(): SqlError {
+    return new SqlError('object_not_in_prerequisite_state', 'cursor can only scan forward', {
+      hint: 'Declare it with SCROLL option to enable backward scan.',
+    });
+  }
+
+  protected release(): void {
+    this.isReleased = true;
+    this.source.release?.();
+  }
+
   private stop(): void {
     if (!this.outcome) this.task?.return({ tag: '', rowCount: 0 });
+    this.release();
   }
 
   private *runThenSend(): Task<Outcome> {

@@ -3,6 +3,7 @@
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Constraint, Index, NotNullConstraint, Relation } from '../catalog/objects.ts';
 import { type Trigger, triggersOf } from '../catalog/triggers.ts';
+import { takesOperation } from '../catalog/updatable-views.ts';
 import type { Session } from '../session/session.ts';
 
 /** The letter of `pg_class.relkind`. */
@@ -46,12 +47,15 @@ export const EVENTS = { update: 4, insert: 8, delete: 16, all: 28 } as const;
 
 /** The writes that a relation takes. With a position, those that can reach that column. */
 export function updatableEvents(
-  _session: Session,
+  { catalog }: Session,
   relation: Relation,
-  _withTriggers: boolean,
-  _position?: number,
+  withTriggers: boolean,
+  position?: number,
 ): number {
-  return relation.kind === 'table' && !relation.materialized ? EVENTS.all : 0;
+  const positions = position === undefined ? undefined : [position];
+  return (['INSERT', 'UPDATE', 'DELETE'] as const)
+    .filter((operation) => takesOperation(catalog, relation, operation, withTriggers, positions))
+    .reduce((bits, operation) => bits | EVENT_BITS[operation], 0);
 }
 
 const EVENT_BITS = { INSERT: EVENTS.insert, UPDATE: EVENTS.update, DELETE: EVENTS.delete, TRUNCATE: 0 };

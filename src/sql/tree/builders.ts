@@ -5,6 +5,7 @@ import {
   type Constant,
   type Expression,
   NO_COLLATION,
+  type Parameter,
   type Placeholder,
   type Test,
   type Typed,
@@ -29,6 +30,10 @@ export function constant({ type, typmod, collation }: Typed, value: Value, locat
 export function columnReference(typed: Typed, source: number, position: number, location?: number): ColumnReference {
   const { type, typmod, collation } = typed;
   return { kind: 'column', type, typmod, collation, arguments: NO_ARGUMENTS, location, source, position };
+}
+
+export function parameter(typed: Typed, index: number): Parameter {
+  return { kind: 'parameter', ...typeOf(typed), arguments: NO_ARGUMENTS, index };
 }
 
 export function placeholder(typed: Typed, role: Placeholder['role'], index = 0): Placeholder {

@@ -44,6 +44,8 @@ export interface Parameter extends Leaf {
 /** The `source` of columns in a table's own expressions: checks, generated columns, index keys, policies. */
 export const OWN_TABLE = 0;
 export const WHOLE_ROW = -100;
+/** A position in the target of MERGE, for what was done to the row. */
+export const MERGE_ACTION = -300;
 export const SYSTEM_COLUMNS = { ctid: -1, xmin: -2, cmin: -3, xmax: -4, cmax: -5, tableoid: -6 } as const;
 
 export interface ColumnReference extends Leaf {

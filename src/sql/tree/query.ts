@@ -256,6 +256,8 @@ export interface Update extends WriteBase {
   readonly kind: 'update';
   readonly from: readonly FromItem[];
   readonly where: Expression | undefined;
+  /** The name of the cursor in WHERE CURRENT OF. */
+  readonly cursor?: Expression | undefined;
   readonly assignments: readonly Assignment[];
 }
 
@@ -263,9 +265,26 @@ export interface Delete extends WriteBase {
   readonly kind: 'delete';
   readonly from: readonly FromItem[];
   readonly where: Expression | undefined;
+  readonly cursor?: Expression | undefined;
 }
 
-export type Write = Insert | Update | Delete;
+export interface MergeClause {
+  readonly match: 'matched' | 'notMatchedBySource' | 'notMatchedByTarget';
+  readonly condition: Expression | undefined;
+  readonly action: 'insert' | 'update' | 'delete' | 'nothing';
+  /** The values of INSERT, or the SET list. */
+  readonly assignments: readonly Assignment[];
+  readonly overriding: Insert['overriding'];
+}
+
+export interface Merge extends WriteBase {
+  readonly kind: 'merge';
+  readonly from: FromItem;
+  readonly condition: Expression;
+  readonly clauses: readonly MergeClause[];
+}
+
+export type Write = Insert | Update | Delete | Merge;
 export type Statement = Query | Write;
 
 export function isQuery(statement: Statement): statement is Query {

@@ -111,9 +111,14 @@ function writeExpressions(write: Write): readonly (Expression | undefined)[] {
       return [...write.rows.flat(), ...(update?.assignments.map(({ value }) => value) ?? []), update?.where];
     }
     case 'update':
-      return [...write.assignments.map(({ value }) => value), write.where];
+      return [...write.assignments.map(({ value }) => value), write.where, write.cursor];
     case 'delete':
-      return [write.where];
+      return [write.where, write.cursor];
+    case 'merge':
+      return [
+        write.condition,
+        ...write.clauses.flatMap(({ condition, assignments }) => [condition, ...assignments.map(({ value }) => value)]),
+      ];
   }
 }
 

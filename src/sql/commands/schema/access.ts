@@ -9,6 +9,8 @@ import { withDefaultPrivileges } from '../../access/access-lists.ts';
 import { checkCanMaintain, checkOwner, checkUsageOfParts } from '../../access/checks.ts';
 import { roleNamed } from '../../access/roles.ts';
 import { type CatalogObject, isRelation, PG_CATALOG, type Relation } from '../../catalog/objects.ts';
+import { triggeringRelations } from '../../executor/writes/triggers/bound-trigger.ts';
+import { deferredEvents } from '../../executor/writes/triggers/deferred-events.ts';
 import { relationName } from '../../parser/nodes.ts';
 import type { CommandContext } from '../command.ts';
 
@@ -79,10 +81,13 @@ export function* openRelationIfExists(
 /** A relation cannot change under a query of the same session that has not ended. */
 export function checkNotInUse({ session }: SchemaContext, { kind, oid, name }: Relation, command: string): void {
   const isRunning = session.runningStatements.some(({ locks }) => locks.some(({ relation }) => relation === oid));
-  const isOpen = [...session.portals.values()].some((portal) => portal.source.relations?.includes(oid));
-  if (kind === 'view' || !(isRunning || isOpen)) return;
-  const message = `cannot ${command} "${name}" because it is being used by active queries in this session`;
-  throw new SqlError('object_in_use', message);
+  const isOpen = [...session.portals.values()].some((portal) => portal.uses(oid));
+  const refuse = (reason: string): SqlError =>
+    new SqlError('object_in_use', `cannot ${command} "${name}" because it ${reason}`);
+  if (kind === 'view') return;
+  if (isRunning || isOpen || triggeringRelations(session).includes(oid))
+    throw refuse('is being used by active queries in this session');
+  if (deferredEvents(session).concern(oid)) throw refuse('has pending trigger events');
 }
 
 export function notify({ session }: SchemaContext, message: string, fields: ReportFields = {}): void {

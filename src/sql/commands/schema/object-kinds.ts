@@ -9,6 +9,7 @@ import type { CatalogObject } from '../../catalog/objects.ts';
 import { extensionKinds } from '../../extensions/commands.ts';
 import { accessKinds } from '../access/index.ts';
 import type { CommandContext } from '../command.ts';
+import { triggerKinds } from '../data/triggers/changes.ts';
 import { routineKinds } from '../routines/object-kinds.ts';
 import { absentKinds } from './absent-kinds.ts';
 import { memberKinds } from './alter/renaming.ts';
@@ -50,6 +51,7 @@ const kinds = lazy(
     ...relationKinds(),
     ...memberKinds(),
     ...typeKinds(),
+    ...triggerKinds(),
     ...routineKinds(),
     ...extensionKinds(),
     ...collationKinds(),

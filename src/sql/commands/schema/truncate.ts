@@ -3,6 +3,7 @@ import type { Task } from '../../../types/task.ts';
 import { checkPrivilege } from '../../access/checks.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Table } from '../../catalog/objects.ts';
+import { StatementTriggers } from '../../executor/writes/triggers/statement-triggers.ts';
 import { relationName, unwrapAll } from '../../parser/nodes.ts';
 import type { CommandContext } from '../command.ts';
 import { checkNotInUse, notify, openObject, refuseSystemRelation, type SchemaContext } from './access.ts';
@@ -74,9 +75,14 @@ export function* truncate(context: CommandContext, statement: TruncateStmt): Tas
       hint: `Truncate table "${reference.from.name}" at the same time, or use TRUNCATE ... CASCADE.`,
     });
   }
+  const triggers = [...oids].map(
+    (oid) => new StatementTriggers(context.execution, catalog.relation(oid), ['TRUNCATE'], []),
+  );
+  for (const each of triggers) yield* each.begin();
   for (const oid of oids) {
     yield* replaceHeap(context, oid);
     for (const sequence of statement.restart_seqs ? sequencesOf(context, oid) : [])
       yield* restartSequence(context, openObject(context, sequence));
   }
+  for (const each of triggers) yield* each.end();
 }

@@ -6,6 +6,7 @@ import { analyzeStatement, isPlannable } from '../../analyzer/statements.ts';
 import { type Catalog, newOid } from '../../catalog/catalog.ts';
 import { formatType } from '../../catalog/object-names.ts';
 import { type Column, type Options, optionValue, type View } from '../../catalog/objects.ts';
+import { asSimpleQuery } from '../../catalog/updatable-views.ts';
 import { strings } from '../../parser/nodes.ts';
 import { typeOf } from '../../tree/builders.ts';
 import { isQuery, type Query } from '../../tree/query.ts';
@@ -57,12 +58,10 @@ export function columnsOfQuery(query: Query, names: readonly string[]): Column[]
   return columns;
 }
 
-export function checkViewOptions(_catalog: Catalog, query: Query, options: Options): void {
-  const hint =
-    optionValue(options, 'check_option') &&
-    query.kind !== 'select' &&
-    'Views containing UNION, INTERSECT, or EXCEPT are not automatically updatable.';
-  if (hint) throw unsupported('WITH CHECK OPTION is supported only on automatically updatable views', { hint });
+export function checkViewOptions(catalog: Catalog, query: Query, options: Options): void {
+  const hint = optionValue(options, 'check_option') ? asSimpleQuery(catalog, query, true) : undefined;
+  if (typeof hint !== 'string') return;
+  throw unsupported('WITH CHECK OPTION is supported only on automatically updatable views', { hint });
 }
 
 /** A new definition may only add columns at the end. */

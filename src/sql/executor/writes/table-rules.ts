@@ -3,6 +3,7 @@ import { SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import type { Row } from '../../../types/value.ts';
 import type { Table } from '../../catalog/objects.ts';
+import { partitionConstraint } from '../../catalog/partition-constraints.ts';
 import type { Session } from '../../session/session.ts';
 import { columnReference } from '../../tree/builders.ts';
 import { OWN_TABLE } from '../../tree/expression.ts';
@@ -10,15 +11,30 @@ import { describeFailingRow, tableFields } from '../descriptions.ts';
 import type { Execution } from '../execution.ts';
 import { type BoundIndex, bindIndex } from '../indexes.ts';
 import { compileRowFunction, type RowFunction } from '../row-functions.ts';
+import type { ColumnMapping } from './column-mapping.ts';
+import { Exclusion } from './exclusions.ts';
+import { type RelationTriggers, relationTriggers } from './triggers/relation-triggers.ts';
 
+/** An index that holds entries. */
+export interface IndexRule {
+  readonly bound: BoundIndex;
+  readonly exclusion: Exclusion | undefined;
+  readonly deferrable: boolean;
+}
+
+/** Errors show a row with the columns of the table that the statement names, and so take a `mapping`. */
 export class TableRules {
-  readonly indexes: readonly BoundIndex[];
+  readonly indexes: readonly IndexRule[];
   /** The columns that a foreign key could refer to. A change to one needs the stronger row lock. */
   readonly keyPositions: readonly number[];
+  readonly triggers: RelationTriggers;
+  /** If so, `checkRequired` is all that must happen to a row before it is stored. */
+  readonly isPlain: boolean;
   private readonly required: readonly number[];
   private readonly generated: readonly { readonly position: number; readonly compute: RowFunction }[];
   private readonly requiredVirtual: readonly { readonly position: number; readonly compute: RowFunction }[];
   private readonly checks: readonly { readonly name: string; readonly evaluate: RowFunction }[];
+  private readonly bounds: RowFunction | undefined;
 
   constructor(
     session: Session,
@@ -29,7 +45,17 @@ export class TableRules {
     const columns = table.columns
       .map((column, position) => ({ ...column, position }))
       .filter(({ dropped }) => !dropped);
-    this.indexes = indexes.filter(({ structure }) => structure).map((index) => session.derived(bindIndex, index));
+    this.indexes = indexes
+      .filter(({ structure, constraint }) => structure || constraint)
+      .map((index) => {
+        const constraint = index.constraint === undefined ? undefined : catalog.get('constraint', index.constraint);
+        const excludes = constraint && 'operators' in constraint && constraint.operators;
+        return {
+          bound: session.derived(bindIndex, index),
+          exclusion: excludes ? new Exclusion(session, constraint) : undefined,
+          deferrable: constraint?.deferrable === true,
+        };
+      });
     this.keyPositions = indexes
       .filter(
         ({ unique, predicate, keys }) =>
@@ -58,55 +84,61 @@ export class TableRules {
           ? { name: each.name, evaluate: compileRowFunction(session, [each.condition], table) }
           : [],
       );
+    const bounds = partitionConstraint(catalog, table);
+    this.bounds = bounds && compileRowFunction(session, [bounds], table);
+    this.triggers = relationTriggers(session, table);
+    this.isPlain =
+      this.generated.length + this.requiredVirtual.length + this.checks.length === 0 &&
+      !bounds &&
+      !this.triggers.hasBeforeRow;
   }
 
-  /** If not, `checkRequired` does all that `complete` does, without a generator. */
-  get hasExpressions(): boolean {
-    return this.generated.length + this.requiredVirtual.length + this.checks.length > 0;
-  }
-
-  /** Computes the generated columns and checks the constraints. */
-  *complete(given: Row, execution: Execution): Task<Row> {
-    const { session } = execution;
+  *withGenerated(given: Row, execution: Execution): Task<Row> {
     let row = given;
     for (const { position, compute } of this.generated)
       row = row.with(position, (yield* compute(row, execution))[0] ?? null);
-    this.checkRequired(row, session);
+    return row;
+  }
+
+  *checkConstraints(row: Row, execution: Execution, mapping: ColumnMapping): Task<void> {
+    const { session } = execution;
+    this.checkRequired(row, session, mapping);
     for (const { position, compute } of this.requiredVirtual) {
-      if ((yield* compute(row, execution))[0] === null) throw this.nullViolation(session, row, position);
+      if ((yield* compute(row, execution))[0] === null) throw this.nullViolation(session, row, mapping, position);
     }
     for (const { name, evaluate } of this.checks) {
       if ((yield* evaluate(row, execution))[0] !== false) continue;
-      throw new SqlError(
-        'check_violation',
-        `new row for relation "${this.table.name}" violates check constraint "${name}"`,
-        {
-          ...tableFields(session, this.table),
-          constraint: name,
-          detail: describeFailingRow(session, this.table, row),
-        },
-      );
+      const message = `new row for relation "${this.table.name}" violates check constraint "${name}"`;
+      throw new SqlError('check_violation', message, { ...this.fieldsFor(session, row, mapping), constraint: name });
     }
-    return row;
   }
 
-  checkRequired(row: Row, session: Session): Row {
-    for (const position of this.required) if (row[position] === null) throw this.nullViolation(session, row, position);
-    return row;
+  checkRequired(row: Row, session: Session, mapping: ColumnMapping): void {
+    for (const position of this.required) {
+      if (row[position] === null) throw this.nullViolation(session, row, mapping, position);
+    }
   }
 
-  private nullViolation(session: Session, row: Row, position: number): SqlError {
+  /** Whether the row belongs in the table, which only a partition can deny. */
+  *isWithinBounds(row: Row, execution: Execution): Task<boolean> {
+    return !this.bounds || (yield* this.bounds(row, execution))[0] !== false;
+  }
+
+  boundsViolation(session: Session, row: Row, mapping: ColumnMapping): SqlError {
+    const message = `new row for relation "${this.table.name}" violates partition constraint`;
+    return new SqlError('check_violation', message, this.fieldsFor(session, row, mapping));
+  }
+
+  private nullViolation(session: Session, row: Row, mapping: ColumnMapping, position: number): SqlError {
     const { table } = this;
     const column = table.columns[position]?.name;
-    return new SqlError(
-      'not_null_violation',
-      `null value in column "${column}" of relation "${table.name}" violates not-null constraint`,
-      {
-        ...tableFields(session, table),
-        column,
-        detail: describeFailingRow(session, table, row),
-      },
-    );
+    const message = `null value in column "${column}" of relation "${table.name}" violates not-null constraint`;
+    return new SqlError('not_null_violation', message, { ...this.fieldsFor(session, row, mapping), column });
+  }
+
+  private fieldsFor(session: Session, row: Row, mapping: ColumnMapping): SqlError['fields'] {
+    const detail = describeFailingRow(session, mapping.target, mapping.toTarget(row));
+    return { ...tableFields(session, this.table), detail };
   }
 }
 

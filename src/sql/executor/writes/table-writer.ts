@@ -1,8 +1,8 @@
 /**
- * Writes rows to one table and its indexes, for one statement.
+ * Stores rows in one table and its indexes, for one statement.
  *
- * A unique key is checked and entered without a wait in between, so of two writers of a key the second always meets
- * the first one's entry.
+ * A key is checked and entered without a wait in between, so of two writers of a key the second always meets the first
+ * one's entry.
  */
 import { isDeepStrictEqual } from 'node:util';
 import { rowIdsInRange } from '../../../storage/btree-cursor.ts';
@@ -21,24 +21,27 @@ import type { Transaction } from '../../../storage/transaction.ts';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import { type Task, waitFor } from '../../../types/task.ts';
 import type { Row, Value } from '../../../types/value.ts';
+import { tableFields } from '../descriptions.ts';
 import type { Execution } from '../execution.ts';
-import { type BoundIndex, describeKey } from '../indexes.ts';
-import type { TableRules } from './table-rules.ts';
-
-/** A version that the statement has locked and must look at before it goes on: a newer one, or one in its way. */
-export class LockedRow {
-  constructor(
-    readonly rowId: number,
-    readonly row: Row,
-  ) {}
-}
+import { describeKey } from '../indexes.ts';
+import type { IndexRule, TableRules } from './table-rules.ts';
+import { LockedRow, type Miss } from './written-row.ts';
 
 type Keys = readonly (Value | undefined)[];
 
+const NONE: readonly number[] = [];
+
+export function differIn(positions: readonly number[], before: Row, after: Row): boolean {
+  for (const position of positions) {
+    if (before[position] !== after[position] && !isDeepStrictEqual(before[position], after[position])) return true;
+  }
+  return false;
+}
+
 export class TableWriter {
   readonly heap: Heap;
-  /** The id of the version that was last created. */
-  lastRowId = -1;
+  /** The deferrable indexes in which the last new version met an obstacle, so that they must be checked again. */
+  doubtfulIndexes = NONE;
   private readonly hasComputedKeys: boolean;
 
   constructor(
@@ -46,77 +49,69 @@ export class TableWriter {
     private readonly execution: Execution,
   ) {
     this.heap = execution.space.heap(rules.table.store);
-    this.hasComputedKeys = rules.indexes.some((index) => !index.isPlain);
+    this.hasComputedKeys = rules.indexes.some(({ bound }) => !bound.isPlain);
   }
 
-  /** Returns the row as it was stored. */
-  *insert(given: Row): Task<Row> {
-    const { rules, execution } = this;
-    const row = rules.hasExpressions
-      ? yield* rules.complete(given, execution)
-      : rules.checkRequired(given, execution.session);
+  /** Returns the id of the new version. */
+  *insert(row: Row): Task<number> {
     const keys = this.hasComputedKeys ? yield* this.keysOf(row) : undefined;
-    this.lastRowId = this.heap.insert(row, execution.stamp);
-    const blockedAt = this.enterKeys(row, keys, this.lastRowId, 0);
-    if (blockedAt >= 0) yield* this.enterBlockedKeys(row, keys, this.lastRowId, blockedAt);
-    return row;
+    const rowId = this.heap.insert(row, this.execution.stamp);
+    const blockedAt = this.enterKeys(row, keys, rowId, 0);
+    if (blockedAt >= 0) yield* this.enterBlockedKeys(row, keys, rowId, blockedAt);
+    return rowId;
   }
 
-  /**
-   * ON CONFLICT. Returns the proposed row, with `existing` if it was not inserted. That row is locked in `mode`, if one
-   * is given. `arbiters` undefined means every unique index.
-   */
+  /** ON CONFLICT. Gives the row in the way if there is one, which is locked in `mode` if that is given. */
   *insertUnlessConflict(
-    given: Row,
-    arbiters: readonly number[] | undefined,
+    row: Row,
+    isArbiter: (index: IndexRule) => boolean,
     mode: RowLockMode | undefined,
-  ): Task<{ row: Row; existing?: LockedRow }> {
-    const { rules, execution, heap } = this;
-    const row = yield* rules.complete(given, execution);
+  ): Task<number | LockedRow> {
+    const { execution, heap } = this;
     const keys = yield* this.keysOf(row);
     for (;;) {
-      const obstacle = rules.indexes
-        .map((index, i) =>
-          arbiters?.includes(index.index.oid) === false ? undefined : this.obstacleTo(index, keys[i], -1),
-        )
-        .find((found) => found !== undefined);
+      const obstacle = this.firstConflict(keys, isArbiter);
       if (obstacle === undefined) break;
       if (typeof obstacle !== 'number') yield* waitFor(obstacle.nextOutcome());
-      else if (yield* this.settleConflict(obstacle, mode))
-        return { row, existing: new LockedRow(obstacle, present(heap.row(obstacle))) };
+      else if (yield* this.settleConflict(obstacle, mode)) return new LockedRow(obstacle, present(heap.row(obstacle)));
     }
-    this.lastRowId = heap.insert(row, execution.stamp);
-    yield* this.enterBlockedKeys(row, keys, this.lastRowId, 0);
-    return { row };
+    const rowId = heap.insert(row, execution.stamp);
+    yield* this.enterBlockedKeys(row, keys, rowId, 0);
+    return rowId;
   }
 
-  /** Returns the stored row; or a newer version to start over from; or undefined if there is nothing to update. */
-  *update(rowId: number, given: Row): Task<Row | LockedRow | undefined> {
-    const { rules, execution, heap } = this;
-    const row = rules.hasExpressions
-      ? yield* rules.complete(given, execution)
-      : rules.checkRequired(given, execution.session);
+  /** Returns the id of the new version. */
+  *update(rowId: number, row: Row): Task<number | Miss> {
+    const { execution, heap } = this;
     const keys = this.hasComputedKeys ? yield* this.keysOf(row) : undefined;
-    const mode = this.changesKey(present(heap.row(rowId)), row) ? 'update' : 'noKeyUpdate';
+    const mode = differIn(this.rules.keyPositions, present(heap.row(rowId)), row) ? 'update' : 'noKeyUpdate';
     if (!isUncontended(heap, rowId)) {
       const claim = yield* claimRow(heap, rowId, mode, execution.stamp, 'wait');
-      if (claim !== rowId) return this.otherVersion(claim, mode, 'updated');
+      if (claim !== rowId) return this.missOf(claim, mode);
     }
-    this.lastRowId = heap.update(rowId, row, execution.stamp, mode);
-    const blockedAt = this.enterKeys(row, keys, this.lastRowId, 0);
-    if (blockedAt >= 0) yield* this.enterBlockedKeys(row, keys, this.lastRowId, blockedAt);
-    return row;
+    const newRowId = heap.update(rowId, row, execution.stamp, mode);
+    const blockedAt = this.enterKeys(row, keys, newRowId, 0);
+    if (blockedAt >= 0) yield* this.enterBlockedKeys(row, keys, newRowId, blockedAt);
+    return newRowId;
   }
 
-  /** Returns the deleted row, or else as `update` does. */
-  *delete(rowId: number): Task<Row | LockedRow | undefined> {
+  /** `moves` says that the row goes on in another partition. */
+  *delete(rowId: number, moves: boolean): Task<Miss | undefined> {
     const { execution, heap } = this;
     if (!isUncontended(heap, rowId)) {
       const claim = yield* claimRow(heap, rowId, 'update', execution.stamp, 'wait');
-      if (claim !== rowId) return this.otherVersion(claim, 'update', 'deleted');
+      if (claim !== rowId) return this.missOf(claim, 'update');
     }
-    heap.delete(rowId, execution.stamp);
-    return heap.row(rowId);
+    heap.delete(rowId, execution.stamp, moves);
+    return undefined;
+  }
+
+  /** Locks a version that is about to be changed. */
+  *reserve(rowId: number, mode: RowLockMode): Task<Miss | undefined> {
+    const claim = yield* claimRow(this.heap, rowId, mode, this.execution.stamp, 'wait');
+    if (claim !== rowId) return this.missOf(claim, mode);
+    lockRow(this.heap, rowId, mode, this.execution.stamp);
+    return undefined;
   }
 
   /** Locks the newest version of a row. Undefined if there is none, or if it is skipped. */
@@ -128,20 +123,38 @@ export class TableWriter {
     return typeof claim === 'number' ? this.locked(claim, mode) : undefined;
   }
 
+  /** The check of a deferrable index that was put off. A version that has been replaced since needs none. */
+  *recheck(indexOid: number, rowId: number): Task<void> {
+    const { execution, heap } = this;
+    if (liveness(heap, rowId, execution.transaction) !== true) return;
+    const rule = present(this.rules.indexes.find(({ bound }) => bound.index.oid === indexOid));
+    yield* this.awaitFreeKey(rule, yield* rule.bound.keyOf(present(heap.row(rowId)), execution), rowId);
+  }
+
   private locked(rowId: number, mode: RowLockMode): LockedRow {
     lockRow(this.heap, rowId, mode, this.execution.stamp);
     return new LockedRow(rowId, present(this.heap.row(rowId)));
   }
 
-  private otherVersion(claim: Claim, mode: RowLockMode, verb: string): LockedRow | undefined {
-    if (claim !== 'changedByLaterCommand') return typeof claim === 'number' ? this.locked(claim, mode) : undefined;
-    throw new SqlError(
-      'triggered_data_change_violation',
-      `tuple to be ${verb} was already modified by an operation triggered by the current command`,
-      {
-        hint: 'Consider using an AFTER trigger instead of a BEFORE trigger to propagate changes to other rows.',
-      },
-    );
+  private missOf(claim: Claim, mode: RowLockMode): Miss {
+    if (claim === 'busy') throw new Error('a claim that waits was refused');
+    return typeof claim === 'number' ? this.locked(claim, mode) : claim;
+  }
+
+  private firstConflict(keys: Keys, isArbiter: (index: IndexRule) => boolean): number | Transaction | undefined {
+    for (const [i, rule] of this.rules.indexes.entries()) {
+      if (!isArbiter(rule)) continue;
+      if (rule.deferrable) {
+        throw new SqlError(
+          'object_not_in_prerequisite_state',
+          'ON CONFLICT does not support deferrable unique constraints/exclusion constraints as arbiters',
+          { ...tableFields(this.execution.session, this.rules.table), constraint: rule.bound.index.name },
+        );
+      }
+      const obstacle = this.obstacleTo(rule, keys[i], -1);
+      if (obstacle !== undefined) return obstacle;
+    }
+    return undefined;
   }
 
   /** Returns false if the row in the way has changed, so that the search must start over. */
@@ -161,29 +174,21 @@ export class TableWriter {
     return true;
   }
 
-  private changesKey(before: Row, after: Row): boolean {
-    for (const position of this.rules.keyPositions) {
-      if (before[position] !== after[position] && !isDeepStrictEqual(before[position], after[position])) return true;
-    }
-    return false;
-  }
-
   private *keysOf(row: Row): Task<Keys> {
     const keys: (Value | undefined)[] = [];
-    for (const index of this.rules.indexes) keys.push(yield* index.keyOf(row, this.execution));
+    for (const { bound } of this.rules.indexes) keys.push(yield* bound.keyOf(row, this.execution));
     return keys;
   }
 
-  /** A live row with the same unique key, or the transaction on which it depends whether there is one. */
-  private obstacleTo(index: BoundIndex, key: Value | undefined, ownRowId: number): number | Transaction | undefined {
-    if (key === undefined || !index.mustBeUnique(key)) return undefined;
+  /** A live row that conflicts with the key, or the transaction on which it depends whether there is one. */
+  private obstacleTo(rule: IndexRule, key: Value | undefined, ownRowId: number): number | Transaction | undefined {
+    const { bound, exclusion } = rule;
+    if (key === undefined || !(exclusion || bound.mustBeUnique(key))) return undefined;
     const { heap, execution } = this;
-    for (const rowId of rowIdsInRange(
-      execution.space.btree(index.index.store),
-      heap,
-      index.compare,
-      index.locatorOf(key),
-    )) {
+    const rivals =
+      exclusion?.rivalsOf(execution, key, ownRowId) ??
+      rowIdsInRange(execution.space.btree(bound.index.store), heap, bound.compare, bound.locatorOf(key));
+    for (const rowId of rivals) {
       const state = rowId !== ownRowId && liveness(heap, rowId, execution.transaction);
       if (state !== false) return state === true ? rowId : state;
     }
@@ -194,38 +199,49 @@ export class TableWriter {
   private enterKeys(row: Row, keys: Keys | undefined, rowId: number, start: number): number {
     const { indexes } = this.rules;
     const { space } = this.execution;
+    if (start === 0) this.doubtfulIndexes = NONE;
     for (let i = start; i < indexes.length; i++) {
-      const index = indexes[i] as BoundIndex;
-      const key = keys ? keys[i] : index.plainKey(row);
+      const rule = indexes[i] as IndexRule;
+      const { bound } = rule;
+      const key = keys ? keys[i] : bound.plainKey(row);
       if (key === undefined) continue;
-      if (index.index.structure === 'inverted') {
-        const store = space.invertedIndex(index.index.store);
+      if (bound.index.structure === 'inverted') {
+        const store = space.invertedIndex(bound.index.store);
         store.sweepIfDue(this.heap);
-        store.insert(index.invertedKeys(key), rowId);
+        store.insert(bound.invertedKeys(key), rowId);
         continue;
       }
-      if (this.obstacleTo(index, key, rowId) !== undefined) return i;
-      const tree = space.btree(index.index.store);
+      if (this.obstacleTo(rule, key, rowId) !== undefined) {
+        if (!rule.deferrable) return i;
+        this.doubtfulIndexes = [...this.doubtfulIndexes, bound.index.oid];
+      }
+      const tree = space.btree(bound.index.store);
       tree.sweepIfDue(this.heap);
-      tree.insert(key, rowId, index.compare);
+      tree.insert(key, rowId, bound.compare);
     }
     return -1;
   }
 
   private *enterBlockedKeys(row: Row, keys: Keys | undefined, rowId: number, start: number): Task<void> {
     for (let at = this.enterKeys(row, keys, rowId, start); at >= 0; at = this.enterKeys(row, keys, rowId, at)) {
-      const index = present(this.rules.indexes[at]);
-      const key = keys ? (keys[at] ?? null) : index.plainKey(row);
-      const obstacle = present(this.obstacleTo(index, key, rowId));
-      if (typeof obstacle !== 'number') {
-        yield* waitFor(obstacle.nextOutcome());
-        continue;
-      }
-      const described = describeKey(this.execution.session, index, key);
-      throw new SqlError('unique_violation', `duplicate key value violates unique constraint "${index.index.name}"`, {
-        ...described.fields,
-        detail: `Key ${described.key} already exists.`,
-      });
+      const rule = present(this.rules.indexes[at]);
+      yield* this.awaitFreeKey(rule, keys ? keys[at] : rule.bound.plainKey(row), rowId);
     }
+  }
+
+  /** Waits for the transactions that may hold the key, and fails if a row does. */
+  private *awaitFreeKey(rule: IndexRule, key: Value | undefined, rowId: number): Task<void> {
+    let obstacle = this.obstacleTo(rule, key, rowId);
+    for (; typeof obstacle === 'object'; obstacle = this.obstacleTo(rule, key, rowId)) {
+      yield* waitFor(obstacle.nextOutcome());
+    }
+    if (obstacle === undefined || key === undefined) return;
+    const { bound, exclusion } = rule;
+    if (exclusion) throw exclusion.violation(this.execution, key, obstacle, true);
+    const described = describeKey(this.execution.session, bound, key);
+    throw new SqlError('unique_violation', `duplicate key value violates unique constraint "${bound.index.name}"`, {
+      ...described.fields,
+      detail: `Key ${described.key} already exists.`,
+    });
   }
 }

@@ -1,131 +1,354 @@
-/** Writes to the table that a statement names, whose rows may lie in its descendants. Rows have that table's columns. */
+/**
+ * Writes to the table that a statement names, whose rows may lie in its descendants. Rows come and go with that table's
+ * columns. For each, the order is: BEFORE triggers, generated columns, constraints, storing, queueing what follows.
+ */
 import type { RowLockMode, WaitPolicy } from '../../../storage/row-locks.ts';
-import { notSupported, present } from '../../../types/sql-error.ts';
+import { present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import type { Row } from '../../../types/value.ts';
-import { columnPosition, type Table } from '../../catalog/objects.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import type { Index, Table } from '../../catalog/objects.ts';
+import { partitionAncestors } from '../../catalog/partitions.ts';
+import type { Trigger } from '../../catalog/triggers.ts';
 import type { Session } from '../../session/session.ts';
+import type { Write } from '../../tree/query.ts';
 import type { Execution } from '../execution.ts';
-import { type TableRules, tableRules } from './table-rules.ts';
-import { LockedRow, TableWriter } from './table-writer.ts';
+import { ColumnMapping } from './column-mapping.ts';
+import { KeyAction } from './foreign-keys/reactions.ts';
+import { PartitionRouter } from './partition-routing.ts';
+import { type IndexRule, type TableRules, tableRules } from './table-rules.ts';
+import { TableWriter } from './table-writer.ts';
+import { EventQueue } from './triggers/event-queue.ts';
+import type { StatementTriggers } from './triggers/statement-triggers.ts';
+import { LockedRow, type Miss, type RowCheck, WrittenRow } from './written-row.ts';
 
-/** A row that was written, as RETURNING sees it. */
-export class WrittenRow {
-  constructor(
-    readonly tableOid: number,
-    readonly oldRow: Row | null,
-    readonly oldRowId: number,
-    readonly newRow: Row | null,
-    readonly newRowId: number,
-  ) {}
-}
-
+/** The target itself or one of its descendants. */
 interface Member {
+  readonly oid: number;
   readonly rules: TableRules;
-  /** For each of the target's columns, its position in this table. Undefined for the target itself. */
-  readonly positions: readonly number[] | undefined;
+  readonly writer: TableWriter;
+  readonly mapping: ColumnMapping;
 }
 
-export interface WriteTarget {
-  readonly table: Table;
-  readonly members: ReadonlyMap<number, Member>;
-  /** The positions that an update assigns. */
+/** A row in the way of ON CONFLICT DO UPDATE. */
+interface Conflict {
+  readonly existing: LockedRow;
+  readonly proposed: Row;
+  readonly tableOid: number;
+}
+
+/** `deleted` means that another transaction has deleted the row, and undefined that it is skipped for another reason. */
+type ChangeResult = WrittenRow | LockedRow | 'deleted' | undefined;
+
+export interface BoundTarget {
+  readonly relation: Table;
+  readonly rules: TableRules;
+  readonly mapping: ColumnMapping;
+  readonly command: Write['kind'] | 'lock';
+  /** The positions that any of the statement's updates assigns. */
   readonly assigned: readonly number[];
 }
 
 export function bindTarget(
   session: Session,
-  table: Table,
-  members: readonly Table[],
+  relation: Table,
+  command: BoundTarget['command'],
   assigned: readonly number[] = [],
-): WriteTarget {
-  const memberOf = (member: Table): [number, Member] => [
-    member.oid,
-    {
-      rules: tableRules(session, member),
-      positions:
-        member === table
-          ? undefined
-          : table.columns.map(({ name, dropped }) => (dropped ? -1 : columnPosition(member, name))),
-    },
-  ];
-  return { table, members: new Map(members.map(memberOf)), assigned };
+): BoundTarget {
+  return {
+    relation,
+    rules: tableRules(session, relation),
+    mapping: new ColumnMapping(relation, relation),
+    command,
+    assigned,
+  };
+}
+
+function stemsFrom(catalog: Catalog, { oid, parent }: Index, oids: readonly number[]): boolean {
+  return oids.includes(oid) || (parent !== undefined && stemsFrom(catalog, catalog.get('index', parent), oids));
 }
 
 export class TargetWriter {
-  private current: TableWriter | undefined = undefined;
-  private positions: Member['positions'] = undefined;
+  private readonly root: Member;
+  private descendants: Map<number, Member> | undefined = undefined;
+  private router: PartitionRouter | undefined = undefined;
 
   constructor(
-    private readonly target: WriteTarget,
+    private readonly target: BoundTarget,
     private readonly execution: Execution,
-  ) {}
-
-  *insert(row: Row): Task<WrittenRow | undefined> {
-    const writer = this.writerForInsert();
-    const stored = yield* writer.insert(row);
-    return new WrittenRow(writer.rules.table.oid, null, -1, stored, writer.lastRowId);
+    private readonly statementTriggers?: StatementTriggers,
+    private readonly check?: RowCheck,
+  ) {
+    this.root = this.open(target.rules, target.mapping);
   }
 
-  /** Gives the row in the way with the proposed one, if there is one and `updates` is set. */
+  *insert(given: Row): Task<WrittenRow | undefined> {
+    const member = this.target.relation.partitionKey ? yield* this.route(given) : this.root;
+    const { rules, mapping } = member;
+    const row = rules.isPlain ? mapping.toMember(given) : yield* this.prepareInsert(member, given);
+    if (row === null) return undefined;
+    if (rules.isPlain) rules.checkRequired(row, this.execution.session, mapping);
+    const written = new WrittenRow(member.oid, null, -1, row, yield* member.writer.insert(row));
+    return this.endsWithStoring(member) ? written : yield* this.finish(member, written);
+  }
+
+  /** `arbiters` undefined means every constraint. */
   *upsert(
     given: Row,
     arbiters: readonly number[] | undefined,
     updates: boolean,
-  ): Task<WrittenRow | { existing: LockedRow; proposed: Row; tableOid: number } | undefined> {
-    const writer = this.writerForInsert();
-    const tableOid = writer.rules.table.oid;
-    const mode = this.target.assigned.some((position) => writer.rules.keyPositions.includes(position))
-      ? 'update'
-      : 'noKeyUpdate';
-    const { row, existing } = yield* writer.insertUnlessConflict(given, arbiters, updates ? mode : undefined);
-    if (!existing) return new WrittenRow(tableOid, null, -1, row, writer.lastRowId);
-    return updates ? { existing, proposed: row, tableOid } : undefined;
+  ): Task<WrittenRow | Conflict | undefined> {
+    const { catalog } = this.execution.session;
+    const member = this.target.relation.partitionKey ? yield* this.route(given) : this.root;
+    const row = yield* this.prepareInsert(member, given);
+    if (row === null) return undefined;
+    const isArbiter = ({ bound, exclusion }: IndexRule): boolean =>
+      arbiters ? stemsFrom(catalog, bound.index, arbiters) : bound.index.unique || exclusion !== undefined;
+    const mode = updates ? this.updateLockMode(member) : undefined;
+    const result = yield* member.writer.insertUnlessConflict(row, isArbiter, mode);
+    if (typeof result === 'number')
+      return yield* this.finish(member, new WrittenRow(member.oid, null, -1, row, result));
+    if (!updates) return undefined;
+    return { existing: lockedInTarget(member, result), proposed: member.mapping.toTarget(row), tableOid: member.oid };
   }
 
-  /** `values` are those of the assigned columns. */
-  *update(tableOid: number, rowId: number, values: Row): Task<WrittenRow | LockedRow | undefined> {
-    const writer = this.writerOf(tableOid);
-    const { assigned } = this.target;
-    const before = present(writer.heap.row(rowId));
-    const after = before.slice();
-    for (let i = 0; i < assigned.length; i++) {
-      const position = assigned[i] as number;
-      after[this.positions?.[position] ?? position] = values[i] ?? null;
+  *update(tableOid: number, rowId: number, positions: readonly number[], values: Row): Task<ChangeResult> {
+    const { execution } = this;
+    const member = this.memberOf(tableOid);
+    const { rules, writer, mapping } = member;
+    const oldRow = present(writer.heap.row(rowId));
+    const changed = oldRow.slice();
+    const ownPositions = mapping.memberPositions(positions);
+    for (let i = 0; i < ownPositions.length; i++) changed[ownPositions[i] as number] = values[i] ?? null;
+    let row: Row | null = changed;
+    if (rules.isPlain) rules.checkRequired(row, execution.session, mapping);
+    else {
+      if (rules.triggers.firesBeforeRow('UPDATE')) {
+        const miss = yield* writer.reserve(rowId, this.updateLockMode(member));
+        if (miss) return this.missed(member, miss, 'updated');
+        const proposed = new WrittenRow(tableOid, oldRow, rowId, row, -1);
+        row = yield* rules.triggers.beforeWriting(execution, proposed, this.assignedIn(member));
+        if (row === null) return undefined;
+      }
+      row = yield* rules.withGenerated(row, execution);
+      if (!(yield* rules.isWithinBounds(row, execution))) return yield* this.move(member, rowId, row);
+      yield* rules.checkConstraints(row, execution, mapping);
     }
-    const result = yield* writer.update(rowId, after);
-    if (result === undefined || result instanceof LockedRow) return this.lockedInTarget(result);
-    return new WrittenRow(tableOid, this.inTarget(before), rowId, this.inTarget(result), writer.lastRowId);
+    const result = yield* writer.update(rowId, row);
+    if (typeof result !== 'number') return this.missed(member, result, 'updated');
+    const written = new WrittenRow(tableOid, oldRow, rowId, row, result);
+    return this.endsWithStoring(member) ? written : yield* this.finish(member, written);
   }
 
-  *delete(tableOid: number, rowId: number): Task<WrittenRow | LockedRow | undefined> {
-    const result = yield* this.writerOf(tableOid).delete(rowId);
-    if (result === undefined || result instanceof LockedRow) return this.lockedInTarget(result);
-    return new WrittenRow(tableOid, this.inTarget(result), rowId, null, -1);
+  /** With `moves`, it is the first half of an update, and its result has the columns of the partition. */
+  *delete(tableOid: number, rowId: number, moves = false): Task<ChangeResult> {
+    const member = this.memberOf(tableOid);
+    const { rules, writer } = member;
+    const written = new WrittenRow(tableOid, present(writer.heap.row(rowId)), rowId, null, -1);
+    if (rules.triggers.firesBeforeRow('DELETE')) {
+      const miss = yield* writer.reserve(rowId, 'update');
+      if (miss) return this.missed(member, miss, 'updated');
+      if ((yield* rules.triggers.beforeWriting(this.execution, written, [])) === null) return undefined;
+    }
+    const miss = yield* writer.delete(rowId, moves);
+    if (miss) return this.missed(member, miss, 'deleted');
+    return moves || this.endsWithStoring(member) ? written : yield* this.finish(member, written);
   }
 
   *lock(tableOid: number, rowId: number, mode: RowLockMode, policy: WaitPolicy): Task<LockedRow | undefined> {
-    return this.lockedInTarget(yield* this.writerOf(tableOid).lock(rowId, mode, policy));
+    const member = this.memberOf(tableOid);
+    const locked = yield* member.writer.lock(rowId, mode, policy);
+    return locked && lockedInTarget(member, locked);
   }
 
-  private writerForInsert(): TableWriter {
-    if (this.target.table.partitionKey) throw notSupported('inserting into a partitioned table');
-    return this.writerOf(this.target.table.oid);
+  /** The version of a row that the statement sees, which may have replaced the given one. */
+  currentVersion(tableOid: number, givenRowId: number): LockedRow | undefined {
+    const member = this.memberOf(tableOid);
+    const { heap } = member.writer;
+    for (let rowId = givenRowId; rowId >= 0; rowId = heap.deletionOf(rowId)?.successor ?? -1) {
+      const row = heap.visibleRow(rowId, this.execution.snapshot);
+      if (row) return lockedInTarget(member, new LockedRow(rowId, row));
+    }
+    return undefined;
   }
 
-  private writerOf(tableOid: number): TableWriter {
-    if (this.current?.rules.table.oid === tableOid) return this.current;
-    const { rules, positions } = present(this.target.members.get(tableOid), 'member table');
-    this.positions = positions;
-    this.current = new TableWriter(rules, this.execution);
-    return this.current;
+  private open(rules: TableRules, mapping: ColumnMapping): Member {
+    return { oid: rules.table.oid, rules, writer: new TableWriter(rules, this.execution), mapping };
   }
 
-  private inTarget(row: Row): Row {
-    return this.positions?.map((position) => row[position] ?? null) ?? row;
+  private memberOf(oid: number): Member {
+    if (oid === this.root.oid) return this.root;
+    this.descendants ??= new Map();
+    const known = this.descendants.get(oid);
+    if (known) return known;
+    const { session } = this.execution;
+    const table = session.catalog.get('table', oid);
+    const member = this.open(tableRules(session, table), new ColumnMapping(this.target.relation, table));
+    this.descendants.set(oid, member);
+    return member;
   }
 
-  private lockedInTarget(locked: LockedRow | undefined): LockedRow | undefined {
-    return locked && new LockedRow(locked.rowId, this.inTarget(locked.row));
+  private *route(row: Row): Task<Member> {
+    const { execution } = this;
+    const { rules, mapping } = this.root;
+    if (!(yield* rules.isWithinBounds(row, execution))) throw rules.boundsViolation(execution.session, row, mapping);
+    this.router ??= new PartitionRouter(execution, rules.table);
+    return this.memberOf(yield* this.router.route(row));
   }
+
+  private assignedIn({ mapping }: Member): readonly number[] {
+    return mapping.memberPositions(this.target.assigned);
+  }
+
+  private updateLockMode(member: Member): RowLockMode {
+    const { keyPositions } = member.rules;
+    return this.assignedIn(member).some((position) => keyPositions.includes(position)) ? 'update' : 'noKeyUpdate';
+  }
+
+  /** The row to store, with the member's columns, or null if a trigger skips it. */
+  private *prepareInsert(member: Member, given: Row): Task<Row | null> {
+    const { execution } = this;
+    const { rules, mapping } = member;
+    const hasTriggers = rules.triggers.firesBeforeRow('INSERT');
+    let row: Row | null = mapping.toMember(given);
+    if (hasTriggers) {
+      const onChange =
+        rules.table.partitionBound && ((trigger: Trigger, changed: Row) => this.checkStays(member, trigger, changed));
+      row = yield* rules.triggers.beforeWriting(execution, new WrittenRow(member.oid, null, -1, row, -1), [], onChange);
+      if (row === null) return null;
+    }
+    row = yield* rules.withGenerated(row, execution);
+    yield* rules.checkConstraints(row, execution, mapping);
+    const wasRouted = member !== this.root && !hasTriggers;
+    if (wasRouted || (yield* rules.isWithinBounds(row, execution))) return row;
+    throw rules.boundsViolation(execution.session, row, mapping);
+  }
+
+  private *checkStays({ rules }: Member, trigger: Trigger, row: Row): Task<void> {
+    if (trigger.parent === undefined || (yield* rules.isWithinBounds(row, this.execution))) return;
+    const partition = `${this.execution.session.catalog.get('schema', rules.table.schema).name}.${rules.table.name}`;
+    throw new SqlError(
+      'feature_not_supported',
+      'moving row to another partition during a BEFORE FOR EACH ROW trigger is not supported',
+      { detail: `Before executing trigger "${trigger.name}", the row was to be in partition "${partition}".` },
+    );
+  }
+
+  /** An update that takes a row out of its partition is a deletion and an insertion, also for row triggers. */
+  private *move(from: Member, rowId: number, changed: Row): Task<ChangeResult> {
+    const { execution, target } = this;
+    if (target.command === 'insert') {
+      throw new SqlError('feature_not_supported', 'invalid ON UPDATE specification', {
+        detail: 'The result tuple would appear in a different partition than the original tuple.',
+      });
+    }
+    if (from === this.root) throw from.rules.boundsViolation(execution.session, changed, from.mapping);
+    const deleted = yield* this.delete(from.oid, rowId, true);
+    if (!(deleted instanceof WrittenRow)) return deleted;
+    yield* this.queueReactions(from, deleted, true);
+    const given = from.mapping.toTarget(changed);
+    const to = yield* this.route(given);
+    const row = yield* this.prepareInsert(to, given);
+    const oldRow = from.mapping.toTarget(present(deleted.oldRow));
+    if (row === null) {
+      this.statementTriggers?.transitionOf('UPDATE')?.oldRows.push(oldRow);
+      return undefined;
+    }
+    const inserted = new WrittenRow(to.oid, null, -1, row, yield* to.writer.insert(row));
+    yield* this.queueReactions(to, inserted, true);
+    const written = new WrittenRow(to.oid, oldRow, rowId, to.mapping.toTarget(row), inserted.newRowId, from.oid);
+    yield* this.conclude(written);
+    yield* this.queueKeyActions(from, written);
+    return written;
+  }
+
+  /** To the foreign keys that refer to the target, a row that has moved is one that was updated. */
+  private *queueKeyActions(from: Member, moved: WrittenRow): Task<void> {
+    const { catalog } = this.execution.session;
+    const { oid, rules } = this.root;
+    const ancestors = partitionAncestors(catalog, from.rules.table);
+    const between = ancestors.slice(
+      0,
+      ancestors.findIndex((ancestor) => ancestor.oid === oid),
+    );
+    const referenced = between.find((table) =>
+      catalog.foreignKeysTo(table.oid).some(({ parent }) => parent === undefined),
+    );
+    if (referenced) {
+      throw new SqlError(
+        'feature_not_supported',
+        'cannot move tuple across partitions when a non-root ancestor of the source partition is directly referenced in a foreign key',
+        {
+          detail: `A foreign key points to ancestor "${referenced.name}" but not the root ancestor "${rules.table.name}".`,
+          hint: `Consider defining the foreign key on table "${rules.table.name}".`,
+        },
+      );
+    }
+    const actions = rules.triggers.afterRow.filter((reaction) => reaction instanceof KeyAction);
+    const written = new WrittenRow(oid, moved.oldRow, -1, moved.newRow, -1);
+    const change = { written, assigned: [], doubtfulIndexes: [], moves: true };
+    yield* EventQueue.of(this.execution).addRow(actions, change, undefined);
+  }
+
+  private endsWithStoring(member: Member): boolean {
+    return (
+      member === this.root && member.rules.triggers.afterRow.length === 0 && !this.statementTriggers && !this.check
+    );
+  }
+
+  /** All that follows the storing of a row. Returns it with the target's columns. */
+  private *finish(member: Member, stored: WrittenRow): Task<WrittenRow> {
+    const { mapping } = member;
+    const { tableOid, oldRow, oldRowId, newRow, newRowId } = stored;
+    if (member.rules.triggers.afterRow.length > 0) yield* this.queueReactions(member, stored, false);
+    const written =
+      member === this.root
+        ? stored
+        : new WrittenRow(
+            tableOid,
+            oldRow && mapping.toTarget(oldRow),
+            oldRowId,
+            newRow && mapping.toTarget(newRow),
+            newRowId,
+          );
+    if (this.statementTriggers || this.check) yield* this.conclude(written);
+    return written;
+  }
+
+  private queueReactions(member: Member, written: WrittenRow, moves: boolean): Task<void> {
+    const { doubtfulIndexes } = member.writer;
+    const change = {
+      written,
+      assigned: this.assignedIn(member),
+      doubtfulIndexes: written.newRow ? doubtfulIndexes : [],
+      moves,
+    };
+    const transition = this.statementTriggers?.transitionOf(written.operation);
+    return EventQueue.of(this.execution).addRow(member.rules.triggers.afterRow, change, transition);
+  }
+
+  private *conclude(written: WrittenRow): Task<void> {
+    this.statementTriggers?.capture(written);
+    if (this.check && written.newRow) yield* this.check(written);
+  }
+
+  private missed(member: Member, miss: Miss, verb: string): ChangeResult {
+    const isMerge = this.target.command === 'merge';
+    if (miss === 'changedByLaterCommand') {
+      throw new SqlError(
+        'triggered_data_change_violation',
+        `tuple to be ${isMerge ? 'updated or deleted' : verb} was already modified by an operation triggered by the current command`,
+        { hint: 'Consider using an AFTER trigger instead of a BEFORE trigger to propagate changes to other rows.' },
+      );
+    }
+    if (miss !== 'changedByThisCommand') return miss === 'deleted' ? miss : lockedInTarget(member, miss);
+    if (!isMerge) return undefined;
+    throw new SqlError('cardinality_violation', 'MERGE command cannot affect row a second time', {
+      hint: 'Ensure that not more than one source row matches any one target row.',
+    });
+  }
+}
+
+function lockedInTarget({ mapping }: Member, { rowId, row }: LockedRow): LockedRow {
+  return new LockedRow(rowId, mapping.toTarget(row));
 }

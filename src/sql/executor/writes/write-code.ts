@@ -1,63 +1,115 @@
 /** The code of the operators that change or lock rows. */
-import type { Table } from '../../catalog/objects.ts';
-import { type ColumnSlots, type LockRows, ROW_ID, type TableRows } from '../../planner/plan.ts';
-import type { ChangeAction, InsertAction, WritePlan } from '../../planner/writes-plan.ts';
-import { SYSTEM_COLUMNS } from '../../tree/expression.ts';
+import { SqlError } from '../../../types/sql-error.ts';
+import type { Row } from '../../../types/value.ts';
+import type { Relation } from '../../catalog/objects.ts';
+import type { LockRows, TableRows } from '../../planner/plan.ts';
+import {
+  type ChangeAction,
+  type ChangeStep,
+  type InsertAction,
+  type InsertStep,
+  type MergeAction,
+  type MergeBranch,
+  stepsOf,
+  type WritePlan,
+} from '../../planner/writes-plan.ts';
+import { cursorPosition } from '../../session/cursors.ts';
+import type { Expression } from '../../tree/expression.ts';
 import type { Assignment } from '../../tree/query.ts';
 import { findNode } from '../../tree/traversal.ts';
 import { array, type Code, when } from '../codegen/code.ts';
 import { conditionCode, valueCode, valuesCode } from '../codegen/expressions.ts';
 import { planCode } from '../codegen/plans.ts';
+import { describeFailingRow } from '../descriptions.ts';
 import type { Execution } from '../execution.ts';
-import { systemColumnReader } from '../system-columns.ts';
-import { LockedRow } from './table-writer.ts';
-import { bindTarget, TargetWriter, WrittenRow } from './target-writer.ts';
+import { loadRow, loadVersion } from './row-code.ts';
+import { bindTarget, TargetWriter } from './target-writer.ts';
+import { relationTriggers } from './triggers/relation-triggers.ts';
+import { StatementTriggers } from './triggers/statement-triggers.ts';
+import { ViewWriter } from './view-writer.ts';
+import { LockedRow, WrittenRow } from './written-row.ts';
 
-/** Code for a row, which may be null, and for its place. */
-interface RowCode {
-  readonly row: string;
-  readonly tableOid: string;
-  readonly rowId: string;
+/** The variables that hold the writer and its last result. */
+interface Names {
+  readonly writer: string;
+  readonly result: string;
 }
 
-function systemColumn({ session, space }: Execution, tableOid: number, rowId: number, position: number): number {
-  const table = session.catalog.get('table', tableOid);
-  return systemColumnReader(table, position)(space.heap(table.store), rowId);
-}
-
-function loadRow(code: Code, slots: ColumnSlots, { row, tableOid, rowId }: RowCode): string {
-  const valueOf = (position: number): string => {
-    if (position >= 0) return `${row}[${position}]`;
-    if (position === SYSTEM_COLUMNS.tableoid) return tableOid;
-    return position === ROW_ID ? rowId : `${code.constant(systemColumn)}(x,${tableOid},${rowId},${position})`;
+export function writeCode(code: Code, plan: WritePlan, body: string): string {
+  const { action, written } = plan;
+  const names = { writer: code.variable('w'), result: code.variable() };
+  const { result } = names;
+  const last = {
+    row: `(${result}.newRow??${result}.oldRow)`,
+    rowId: `(${result}.newRow?${result}.newRowId:${result}.oldRowId)`,
+    tableOid: `${result}.tableOid`,
   };
-  return [...slots]
-    .map(([position, { slot }]) => code.set(slot, () => `${row}===null?null:${valueOf(position)}`))
-    .join('');
+  const loads =
+    loadVersion(code, written.old, result, 'old') +
+    loadVersion(code, written.new, result, 'new') +
+    loadRow(code, written.last, last) +
+    code.set(written.operation.slot, () => `${result}.operation`);
+  const returned = `if(${result} instanceof ${code.constant(WrittenRow)}){${loads}${body}}\n`;
+  const step =
+    action.kind === 'merge'
+      ? mergeCode(code, action, names, returned)
+      : (action.kind === 'insert' ? insertCode(code, action, names) : changeCode(code, action, names)) + returned;
+  const { open, close } = writerCode(code, plan, names.writer);
+  return open + planCode(code, plan.input, code.spend('8') + step) + close;
 }
 
-function reload(code: Code, { columns, tableOid }: TableRows, locked: string): string {
-  return loadRow(code, columns, { row: `${locked}.row`, rowId: `${locked}.rowId`, tableOid: code.read(tableOid.slot) });
-}
-
-function openWriter(
-  code: Code,
-  table: Table,
-  members: readonly Table[],
-  assignments: readonly Assignment[] = [],
-): { writer: string; open: string } {
-  const writer = code.variable('w');
-  const target = bindTarget(
-    code.session,
-    table,
-    members,
-    assignments.map(({ position }) => position),
+function writerCode(code: Code, plan: WritePlan, writer: string): { open: string; close: string } {
+  const { table, action } = plan;
+  const steps = stepsOf(action);
+  const assignments = steps.flatMap((step) => (step.kind === 'update' ? step.assignments : []));
+  const assigned = assignments.map(({ position }) => position);
+  const triggers = relationTriggers(code.session, table).concernStatement ? code.variable() : undefined;
+  const check = checkCode(code, plan);
+  const create =
+    table.kind === 'view'
+      ? `new ${code.constant(ViewWriter)}(${code.constant(table)},x,${check})`
+      : `new ${code.constant(TargetWriter)}(${code.constant(bindTarget(code.session, table, action.kind, assigned))},x,${triggers},${check})`;
+  const casts = assignments.flatMap(({ value }) => (isCastParameter(value) ? `${valueCode(code, value)};` : []));
+  const open = `${casts.join('')}${writer}=${create};`;
+  if (!triggers) return { open, close: '' };
+  const operations = (['INSERT', 'UPDATE', 'DELETE'] as const).filter((operation) =>
+    steps.some(({ kind }) => kind.toUpperCase() === operation),
   );
-  return { writer, open: `${writer}=new ${code.constant(TargetWriter)}(${code.constant(target)},x);` };
+  const parts = [table, operations, assigned].map((part) => code.constant(part));
+  return {
+    open: `${triggers}=new ${code.constant(StatementTriggers)}(x,${parts});${open}${code.wait(`${triggers}.begin()`)};`,
+    close: `${code.wait(`${triggers}.end()`)};`,
+  };
 }
 
-/** The values of a SET list. A subquery that gives several of them runs once. */
-function assignedValues(code: Code, assignments: readonly Assignment[]): string {
+/** PostgreSQL converts such a value while it plans, so one that does not fit is an error even if no row matches. */
+function isCastParameter({ arguments: [operand], ...node }: Expression): boolean {
+  if (node.kind !== 'call' || node.form !== 'implicitCast' || !operand) return false;
+  return operand.kind === 'parameter' || isCastParameter(operand);
+}
+
+function checkOptionViolation({ session }: Execution, view: Relation, table: Relation, row: Row): SqlError {
+  return new SqlError('with_check_option_violation', `new row violates check option for view "${view.name}"`, {
+    detail: describeFailingRow(session, table, row),
+  });
+}
+
+/** Code for the writer's RowCheck, if it needs one. */
+function checkCode(code: Code, { table, checks, written }: WritePlan): string | undefined {
+  if (checks.length === 0) return undefined;
+  const row = code.name('w');
+  const task = code.iterator(() => {
+    const tests = checks.map(({ conditions, view }) => {
+      const error = `${code.constant(checkOptionViolation)}(x,${code.constant(view)},${code.constant(table)},${row}.newRow)`;
+      return `if(!(${conditionCode(code, conditions)}))throw ${error};`;
+    });
+    return loadVersion(code, written.checked, row, 'new') + tests.join('');
+  });
+  return `(${row})=>${task}`;
+}
+
+/** The positions and the values of a SET list. A subquery that gives several of the values runs once. */
+function assignmentsCode(code: Code, assignments: readonly Assignment[]): string {
   const rows = new Set(
     assignments.flatMap(({ value }) => findNode(value, (node) => node.kind === 'subplan' && node.form === 'row') ?? []),
   );
@@ -66,60 +118,86 @@ function assignedValues(code: Code, assignments: readonly Assignment[]): string 
     code.known.set(row, name);
     return `${name}=${value},`;
   });
-  return `(${setup.join('')}${array(assignments.map(({ value }) => valueCode(code, value)))})`;
+  const positions = code.constant(assignments.map(({ position }) => position));
+  return `${positions},(${setup.join('')}${array(assignments.map(({ value }) => valueCode(code, value)))})`;
 }
 
-export function writeCode(code: Code, plan: WritePlan, body: string): string {
-  const result = code.variable();
-  const version = (name: string): RowCode => ({
-    row: `${result}.${name}Row`,
-    rowId: `${result}.${name}RowId`,
-    tableOid: `${result}.tableOid`,
-  });
-  const loads = loadRow(code, plan.oldRow, version('old')) + loadRow(code, plan.newRow, version('new'));
-  const returned = `if(${result} instanceof ${code.constant(WrittenRow)}){${loads}${body}}\n`;
-  const { open, step } =
-    plan.action.kind === 'insert'
-      ? insertCode(code, plan.table, plan.action, result)
-      : changeCode(code, plan.action, result);
-  return open + planCode(code, plan.input, `${code.spend('8')}${step}${returned}`);
+/** A call of the writer. */
+function stepCode(code: Code, step: InsertStep | ChangeStep, rows: ChangeAction['rows'], writer: string): string {
+  if (step.kind === 'insert') return code.wait(`${writer}.insert(${array(valuesCode(code, step.values))})`);
+  const place = 'values' in rows ? array(valuesCode(code, rows.values)) : valuesCode(code, [rows.tableOid, rows.rowId]);
+  const changes = step.kind === 'update' ? `,${assignmentsCode(code, step.assignments)}` : '';
+  return code.wait(`${writer}.${step.kind}(${place}${changes})`);
 }
 
-function insertCode(
-  code: Code,
-  table: Table,
-  { values, onConflict }: InsertAction,
-  result: string,
-): { open: string; step: string } {
-  const update = onConflict?.update;
-  const { writer, open } = openWriter(code, table, [table], update?.assignments);
+/** Sets the slots of a table's row from a LockedRow. */
+function reload(code: Code, rows: ChangeAction['rows'], locked: string): string {
+  if ('values' in rows) return '';
+  const tableOid = code.read(rows.tableOid.slot);
+  return loadRow(code, rows.columns, { row: `${locked}.row`, rowId: `${locked}.rowId`, tableOid });
+}
+
+function insertCode(code: Code, { values, onConflict }: InsertAction, { writer, result }: Names): string {
   const row = array(valuesCode(code, values));
-  if (!onConflict) return { open, step: `${result}=${code.wait(`${writer}.insert(${row})`)};` };
-  const insert = `${result}=${code.wait(`${writer}.upsert(${row},${code.constant(onConflict.arbiters)},${update !== undefined})`)};`;
-  if (!update) return { open, step: insert };
+  if (!onConflict) return `${result}=${code.wait(`${writer}.insert(${row})`)};`;
+  const { arbiters, update } = onConflict;
+  const insert = `${result}=${code.wait(`${writer}.upsert(${row},${code.constant(arbiters)},${update !== undefined})`)};`;
+  if (!update) return insert;
   const [tableOid, rowId] = [`${result}.tableOid`, `${result}.existing.rowId`];
-  const change = `${result}=${code.wait(`${writer}.update(${tableOid},${rowId},${assignedValues(code, update.assignments)})`)};`;
+  const change = `${result}=${code.wait(`${writer}.update(${tableOid},${rowId},${assignmentsCode(code, update.assignments)})`)};`;
   const checked = when(conditionCode(code, update.conditions), change);
   const loads =
     loadRow(code, update.existing, { row: `${result}.existing.row`, tableOid, rowId }) +
     loadRow(code, update.excluded, { row: `${result}.proposed`, tableOid, rowId });
-  return { open, step: `${insert}if(${result}?.existing){${loads}${checked}}` };
+  return `${insert}if(${result}?.existing){${loads}${checked}}`;
 }
 
-function changeCode(
-  code: Code,
-  { kind, rows, recheck, assignments }: ChangeAction,
-  result: string,
-): { open: string; step: string } {
-  const { writer, open } = openWriter(code, rows.table, rows.members, assignments);
-  const place = `${code.read(rows.tableOid.slot)},${code.read(rows.rowId.slot)}`;
-  const attempt =
-    kind === 'update'
-      ? `${writer}.update(${place},${assignedValues(code, assignments)})`
-      : `${writer}.delete(${place})`;
+function changeCode(code: Code, action: ChangeAction, { writer, result }: Names): string {
+  const { rows, recheck, cursor } = action;
+  const attempt = stepCode(code, action, rows, writer);
   const stillMatches = conditionCode(code, recheck) ?? 'true';
-  const step = `while((${result}=${code.wait(attempt)}) instanceof ${code.constant(LockedRow)}){${reload(code, rows, result)}if(!(${stillMatches}))break;}`;
-  return { open, step };
+  const change = `while((${result}=${attempt}) instanceof ${code.constant(LockedRow)}){${reload(code, rows, result)}if(!(${stillMatches}))break;}`;
+  return cursor && 'columns' in rows ? atCursorCode(code, rows, cursor, { writer, result }, change) : change;
+}
+
+function atCursorCode(
+  code: Code,
+  rows: TableRows,
+  cursor: Expression,
+  { writer, result }: Names,
+  change: string,
+): string {
+  const place = code.variable();
+  const find = `${place}=${code.constant(cursorPosition)}(x.session,${valueCode(code, cursor)},${code.constant(rows.members)});`;
+  const load = `${code.target(rows.tableOid.slot)}=${place}.tableOid;${reload(code, rows, result)}`;
+  return `${find}if(${result}=${place}&&${writer}.currentVersion(${place}.tableOid,${place}.rowId)){${load}${change}}`;
+}
+
+/**
+ * A joined row is work for its target row, for its source row alone, or for one and then the other: a target row that
+ * another transaction has changed so that it no longer matches leaves both without a partner.
+ */
+function mergeCode(code: Code, action: MergeAction, { writer, result }: Names, returned: string): string {
+  const { rows, recheck, targetMark, sourceMark, branches } = action;
+  const [hasTarget, isMatched, needsInsert] = [code.variable(), code.variable(), code.variable()];
+  const choose = (match: MergeBranch['match']): string =>
+    branches
+      .filter((branch) => branch.match === match)
+      .map(
+        ({ conditions, step }) =>
+          `${conditionCode(code, conditions) ?? 'true'}?${step && stepCode(code, step, rows, writer)}:`,
+      )
+      .join('')
+      .concat('undefined');
+  const change = `${isMatched}?${choose('matched')}:${choose('notMatchedBySource')}`;
+  const insert = choose('notMatchedByTarget');
+  const stillMatches = conditionCode(code, recheck) ?? 'true';
+  return `${hasTarget}=${valueCode(code, targetMark)}!==null;${isMatched}=${valueCode(code, sourceMark)}!==null;
+for(${needsInsert}=!${hasTarget};${hasTarget}||${needsInsert};){if(${hasTarget}){${result}=${change};
+if(${hasTarget}=${result} instanceof ${code.constant(LockedRow)}){${reload(code, rows, result)}
+if(${isMatched}&&!(${stillMatches})){${isMatched}=false;${needsInsert}=true;}}
+else if(${result}==='deleted')${needsInsert}||=${isMatched};
+}else{${needsInsert}=false;${result}=${insert};}${returned}}\n`;
 }
 
 export function lockRowsCode(code: Code, { input, locks, recheck }: LockRows, body: string): string {
@@ -127,12 +205,12 @@ export function lockRowsCode(code: Code, { input, locks, recheck }: LockRows, bo
   let opens = '';
   let step = when(`!${changed}||${conditionCode(code, recheck) ?? 'true'}`, body);
   for (const { rows, mode, policy } of locks.toReversed()) {
-    const { writer, open } = openWriter(code, rows.table, rows.members);
+    const writer = code.variable('w');
     const rowId = code.read(rows.rowId.slot);
     const lock = code.wait(
       `${writer}.lock(${code.read(rows.tableOid.slot)},${rowId},${code.constant(mode)},${code.constant(policy)})`,
     );
-    opens += open;
+    opens += `${writer}=new ${code.constant(TargetWriter)}(${code.constant(bindTarget(code.session, rows.table, 'lock'))},x);`;
     step = `if((${locked}=${lock})!==undefined){if(${locked}.rowId!==${rowId}){${changed}=true;${reload(code, rows, locked)}}${step}}`;
   }
   return opens + planCode(code, input, `${changed}=false;${step}`);

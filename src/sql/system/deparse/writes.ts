@@ -1,9 +1,9 @@
 /** INSERT, UPDATE and DELETE, which are printed as parts of a routine's body. */
-import { notSupported, present } from '../../../types/sql-error.ts';
+import { present } from '../../../types/sql-error.ts';
 import type { Index } from '../../catalog/objects.ts';
 import { quoteIdentifier } from '../../functions/text/quoting.ts';
 import type { Expression } from '../../tree/expression.ts';
-import type { Assignment, FromItem, Insert, OnConflict, Write } from '../../tree/query.ts';
+import type { Assignment, FromItem, Insert, Merge, MergeClause, OnConflict, Write } from '../../tree/query.ts';
 import { fieldName, printBounds, printExpression, printItem, printList } from './expressions.ts';
 import { printAlias, printFrom, printRelationName } from './from.ts';
 import { printKeyExpression, tablePrinter } from './index.ts';
@@ -92,6 +92,26 @@ function printInsert(printer: Printer, insert: Insert): string {
   return text + (onConflict ? printOnConflict(printer, insert, onConflict) : '');
 }
 
+function printMergeClause(printer: Printer, merge: Merge, clause: MergeClause): string {
+  const { match, condition, action, assignments, overriding } = clause;
+  const byTarget = merge.clauses.some((other) => other.match === 'notMatchedBySource') ? ' BY TARGET' : '';
+  const words = {
+    matched: 'MATCHED',
+    notMatchedBySource: 'NOT MATCHED BY SOURCE',
+    notMatchedByTarget: `NOT MATCHED${byTarget}`,
+  };
+  let text = printer.clause(' WHEN ', 2) + words[match];
+  if (condition) text += printer.clause(' AND ', 3) + printExpression(printer, condition, false);
+  text += printer.clause(' THEN ', 3);
+  if (action === 'update') return `${text}UPDATE SET ${printSetList(printer, merge, assignments)}`;
+  if (action !== 'insert') return text + (action === 'delete' ? 'DELETE' : 'DO NOTHING');
+  const parts = assignments.flatMap((assignment) => partsOf(printer, merge, assignment));
+  if (parts.length === 0) return `${text}INSERT DEFAULT VALUES`;
+  text += `INSERT (${parts.map(([path]) => path).join(', ')})`;
+  if (overriding) text += ` OVERRIDING ${overriding.toUpperCase()} VALUE`;
+  return `${text}${printer.clause(' VALUES (', 4)}${parts.map(([, value]) => printItem(printer, value, false)).join(', ')})`;
+}
+
 function printAction(printer: Printer, write: Write): string {
   const table = printRelationName(printer, write.target) + printAlias(printer, write.target);
   switch (write.kind) {
@@ -103,8 +123,11 @@ function printAction(printer: Printer, write: Write): string {
     }
     case 'delete':
       return `DELETE FROM ${table}${printFrom(printer, write.from, ' USING ')}${printWhere(printer, write.where)}`;
-    default:
-      throw notSupported('printing MERGE');
+    case 'merge': {
+      const source = printFrom(printer, [write.from], ' USING ');
+      const on = printer.clause(' ON ', 2) + printExpression(printer, write.condition, false);
+      return `MERGE INTO ${table}${source}${on}${write.clauses.map((clause) => printMergeClause(printer, write, clause)).join('')}`;
+    }
   }
 }
 

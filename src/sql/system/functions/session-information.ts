@@ -3,6 +3,7 @@
 import { SqlError } from '../../../types/sql-error.ts';
 import { type Int8, SqlArray } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
+import { triggeringRelations } from '../../executor/writes/triggers/bound-trigger.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
 import { currentTimestamp } from '../../session/clock.ts';
@@ -48,6 +49,7 @@ export function sessionInformationFunctions(): Builtin[] {
       scalar(`inet_${side}_addr`, [], 'inet', (context) => endpointAddress(sessionOf(context), side) ?? null),
       scalar(`inet_${side}_port`, [], 'int4', (context) => sessionOf(context).client.endpoints?.[side].port ?? null),
     ]),
+    scalar('pg_trigger_depth', [], 'int4', (context) => triggeringRelations(sessionOf(context)).length),
     scalar('pg_backend_pid', [], 'int4', (context) => sessionOf(context).processId),
     scalar('pg_my_temp_schema', [], 'oid', (context) => catalogOf(context).names.findSchema('pg_temp')?.oid ?? 0),
     scalar('pg_is_other_temp_schema', ['oid'], 'bool', (oid, context) =>

@@ -6,11 +6,15 @@ import { Analysis } from '../../../analyzer/analysis.ts';
 import { analyzeCondition } from '../../../analyzer/expressions.ts';
 import { ownTableScope } from '../../../analyzer/scope-items.ts';
 import { dataType } from '../../../catalog/data-types.ts';
-import { livePositions, type Relation, type Table } from '../../../catalog/objects.ts';
+import { livePositions, type Relation, type Table, type View } from '../../../catalog/objects.ts';
+import { hasInsteadTrigger } from '../../../catalog/updatable-views.ts';
 import { compileRowFunction, type RowFunction } from '../../../executor/row-functions.ts';
 import { bindTarget, TargetWriter } from '../../../executor/writes/target-writer.ts';
+import { relationTriggers } from '../../../executor/writes/triggers/relation-triggers.ts';
+import { StatementTriggers } from '../../../executor/writes/triggers/statement-triggers.ts';
+import { ViewWriter } from '../../../executor/writes/view-writer.ts';
 import { relationName, strings } from '../../../parser/nodes.ts';
-import { columnDefault } from '../../../planner/writes.ts';
+import { columnDefault } from '../../../planner/writes-values.ts';
 import type { Session } from '../../../session/session.ts';
 import { WHOLE_ROW } from '../../../tree/expression.ts';
 import { findNode } from '../../../tree/traversal.ts';
@@ -35,9 +39,15 @@ export function* copyFrom({ session, execution }: CommandContext, statement: Cop
   const columns = inputColumns(session, relation, positions, options, defaults);
   const omitted = [...defaults.keys()].filter((position) => !positions.includes(position));
   const input = new InputBuffer(session.client.beginCopyIn(columns.length, options.format === 'binary'));
-  const table = copyTarget(relation);
+  const table = copyTarget(session, relation);
   if (options.freeze) checkFreezable(session, table);
-  const writer = new TargetWriter(bindTarget(session, table, [table]), execution);
+  const triggers = relationTriggers(session, table).concernStatement
+    ? new StatementTriggers(execution, table, ['INSERT'], [])
+    : undefined;
+  const writer =
+    table.kind === 'view'
+      ? new ViewWriter(table, execution)
+      : new TargetWriter(bindTarget(session, table, 'insert'), execution, triggers);
   const source: RowSource =
     options.format === 'binary'
       ? new BinaryRows(session, input, relation.name, columns)
@@ -45,6 +55,7 @@ export function* copyFrom({ session, execution }: CommandContext, statement: Cop
   const empty = relation.columns.map((): Value => null);
   let count = 0;
   execution.begin();
+  if (triggers) yield* triggers.begin();
   try {
     while (!source.isAtEnd) {
       yield* source.fill();
@@ -62,10 +73,12 @@ export function* copyFrom({ session, execution }: CommandContext, statement: Cop
   }
   yield* input.drain();
   source.finish();
+  if (triggers) yield* triggers.end();
   return count;
 }
 
-function copyTarget(relation: Relation): Table {
+function copyTarget({ catalog }: Session, relation: Relation): Table | View {
+  if (relation.kind === 'view' && hasInsteadTrigger(catalog, relation, 'INSERT')) return relation;
   if (relation.kind === 'table' && !relation.materialized) return relation;
   if (relation.kind === 'systemRelation') throw notSupported('writing to the system catalogs');
   const kind =
@@ -80,12 +93,12 @@ function copyTarget(relation: Relation): Table {
 }
 
 /** FREEZE has the same conditions as in PostgreSQL, though it saves no work here. */
-function checkFreezable({ database }: Session, table: Table): void {
-  if (table.partitionKey) {
+function checkFreezable({ database }: Session, table: Table | View): void {
+  if (table.kind === 'table' && table.partitionKey) {
     throw new SqlError('feature_not_supported', 'cannot perform COPY FREEZE on a partitioned table');
   }
   const committed = database.objects.get(table.oid, undefined);
-  if (committed?.kind !== 'table' || committed.store !== table.store) return;
+  if (!committed || (committed.kind === 'table' && table.kind === 'table' && committed.store !== table.store)) return;
   throw new SqlError(
     'object_not_in_prerequisite_state',
     'cannot perform COPY FREEZE because the table was not created or truncated in the current subtransaction',

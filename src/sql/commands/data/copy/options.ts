@@ -3,7 +3,7 @@
 import type { DefElem, Node } from '@pgsql/types';
 import { checkEncodingSupported, type Encoding, findEncoding, UTF8 } from '../../../../types/encoding.ts';
 import { SqlError } from '../../../../types/sql-error.ts';
-import { columnPosition, livePositions, type Relation } from '../../../catalog/objects.ts';
+import { livePositions, type Relation } from '../../../catalog/objects.ts';
 import {
   listItems,
   match,
@@ -14,6 +14,7 @@ import {
   strings,
 } from '../../../parser/nodes.ts';
 import type { Session } from '../../../session/session.ts';
+import { listedPositions } from '../column-lists.ts';
 
 export type ColumnChoice = readonly string[] | 'all' | undefined;
 
@@ -186,18 +187,11 @@ function checkCombination(options: CopyOptions, isFrom: boolean): void {
 export function copiedPositions(relation: Relation, names: readonly string[]): number[] {
   const { columns } = relation;
   if (names.length === 0) return livePositions(relation).filter((position) => !columns[position]?.generated);
-  return names.map((name, i) => {
-    const position = columnPosition(relation, name);
-    if (position < 0) {
-      throw new SqlError('undefined_column', `column "${name}" of relation "${relation.name}" does not exist`);
-    }
-    if (columns[position]?.generated) {
-      throw new SqlError('invalid_column_reference', `column "${name}" is a generated column`, {
-        detail: 'Generated columns cannot be used in COPY.',
-      });
-    }
-    if (names.indexOf(name) < i) throw new SqlError('duplicate_column', `column "${name}" specified more than once`);
-    return position;
+  const positions = listedPositions(relation, names);
+  const generated = positions.map((position) => columns[position]).find((column) => column?.generated);
+  if (!generated) return positions;
+  throw new SqlError('invalid_column_reference', `column "${generated.name}" is a generated column`, {
+    detail: 'Generated columns cannot be used in COPY.',
   });
 }
 

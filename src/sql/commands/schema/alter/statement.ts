@@ -1,4 +1,5 @@
 /** ALTER TABLE, and the same statement for indexes, views, sequences and composite types. */
+
 import type { AlterTableCmd, AlterTableStmt } from '@pgsql/types';
 import { LOCK_MODES, type LockMode } from '../../../../storage/locks.ts';
 import { lazy } from '../../../../types/lazy.ts';
@@ -7,6 +8,7 @@ import type { Task } from '../../../../types/task.ts';
 import { relationWord } from '../../../catalog/descriptions.ts';
 import { unwrapAll } from '../../../parser/nodes.ts';
 import type { CommandContext } from '../../command.ts';
+import { triggerAlterations } from '../../data/triggers/changes.ts';
 import { checkNotInUse, openRelationIfExists } from '../access.ts';
 import { kindWord, settle } from '../object-kinds.ts';
 import { isPartitioned, wrongKind } from '../relation-changes.ts';
@@ -27,6 +29,7 @@ const alterations = lazy(
     ...identityAlterations(),
     ...constraintAlterations(),
     ...tableAlterations(),
+    ...triggerAlterations(),
   }),
 );
 

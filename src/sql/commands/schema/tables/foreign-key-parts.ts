@@ -1,15 +1,17 @@
 /** The copies that a foreign key has for the partitions on either side of it, and the check of existing rows. */
-import { notSupported, present, SqlError } from '../../../../types/sql-error.ts';
+
+import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
 import { matchingPositions } from '../../../catalog/inheritance.ts';
 import type { ForeignKey, Table } from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
+import { validateForeignKey } from '../../../executor/writes/foreign-keys/matching.ts';
 import { checkNotInUse, createObject, type SchemaContext } from '../access.ts';
 import { badDefinition, unsupported } from '../errors.ts';
 import { partOn } from '../indexes/attachment.ts';
 import { chooseName, constraintNamed, schemaHasConstraint } from '../names.ts';
-import { heapOf, lockChildren } from './rows.ts';
+import { heapOf, inStep, lockChildren } from './rows.ts';
 
 export function foreignKeysOf(catalog: Catalog, table: number): ForeignKey[] {
   return catalog.constraintsOf(table).filter((constraint) => constraint.form === 'foreignKey');
@@ -32,7 +34,7 @@ export function rootOf(catalog: Catalog, key: ForeignKey): ForeignKey {
 export function* checkRows(context: SchemaContext, key: ForeignKey): Task<void> {
   if (key.partitionSide === 'referenced' || heapOf(context, context.catalog.get('table', key.subject)).rowCount === 0)
     return;
-  throw notSupported('checking existing rows against a foreign key');
+  yield* inStep(context, (execution) => validateForeignKey(execution, key));
 }
 
 function addCopy(context: SchemaContext, parent: ForeignKey, changes: Partial<ForeignKey>): ForeignKey {

@@ -1,4 +1,5 @@
 /** An existing table gains or loses a parent. */
+
 import type { RangeVar } from '@pgsql/types';
 import { SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
@@ -14,6 +15,7 @@ import { type Column, type Constraint, columnPosition, type Table } from '../../
 import { inheritsFrom } from '../../../catalog/type-properties.ts';
 import { relationName } from '../../../parser/nodes.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
+import { checkTriggersAllowParent } from '../../data/triggers/creation.ts';
 import { openRelation, type SchemaContext } from '../access.ts';
 import { badDefinition, mismatch, wrongType } from '../errors.ts';
 import { isPlainTable, updateTable, wrongKind } from '../relation-changes.ts';
@@ -126,6 +128,7 @@ export function* addParent(context: SchemaContext, child: Table, name: RangeVar)
   if (parent.partitionKey) throw wrongType(`cannot inherit from partitioned table "${parent.name}"`);
   if (parent.partitionBound) throw wrongType('cannot inherit from a partition');
   checkNotCircular(catalog, parent, child);
+  checkTriggersAllowParent(catalog, child, false);
   link(context, parent, child);
 }
 

@@ -1,4 +1,5 @@
 /** A table becomes a partition, or ceases to be one. */
+
 import type { PartitionBoundSpec, PartitionCmd } from '@pgsql/types';
 import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
@@ -10,6 +11,7 @@ import { defaultPartitionOf } from '../../../catalog/partitions.ts';
 import { tableFields } from '../../../executor/descriptions.ts';
 import { not } from '../../../tree/builders.ts';
 import type { CommandContext } from '../../command.ts';
+import { attachTriggers, detachTriggers } from '../../data/triggers/creation.ts';
 import { openRelation, type SchemaContext } from '../access.ts';
 import { mismatch, wrongState, wrongType } from '../errors.ts';
 import { providePart, setIndexParent } from '../indexes/creation.ts';
@@ -58,6 +60,7 @@ export function* claimBound(
 export function* equipPartition(context: SchemaContext, parent: Table, oid: number): Task<void> {
   const { catalog } = context;
   for (const index of catalog.indexesOf(parent.oid)) yield* providePart(context, index, catalog.get('table', oid));
+  attachTriggers(context, parent, catalog.get('table', oid));
   yield* attachForeignKeys(context, parent, catalog.get('table', oid));
 }
 
@@ -139,6 +142,7 @@ export function* detachPartition(
   unlink(context, parent, table);
   const detached = updateTable(catalog, table.oid, { partitionBound: undefined });
   shareIdentities(context, parent, family, false);
+  detachTriggers(context, detached);
   yield* detachForeignKeys(context, detached);
   for (const index of catalog.indexesOf(table.oid))
     if (index.parent !== undefined) setIndexParent(catalog, index, undefined);

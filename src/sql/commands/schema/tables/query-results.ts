@@ -2,7 +2,7 @@
 
 import type { CreateTableAsStmt, IntoClause, Node, RefreshMatViewStmt, SelectStmt } from '@pgsql/types';
 import { Heap } from '../../../../storage/heap.ts';
-import { notSupported, present, SqlError } from '../../../../types/sql-error.ts';
+import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import { RecordValue, type Row } from '../../../../types/value.ts';
 import { runAs } from '../../../access/checks.ts';
@@ -17,9 +17,10 @@ import { RowCollector } from '../../../executor/row-sink.ts';
 import { tableRules } from '../../../executor/writes/table-rules.ts';
 import { TableWriter } from '../../../executor/writes/table-writer.ts';
 import { strings } from '../../../parser/nodes.ts';
-import type { Query } from '../../../tree/query.ts';
+import { isQuery, type Query } from '../../../tree/query.ts';
 import { visitStatement } from '../../../tree/traversal.ts';
 import type { CommandContext } from '../../command.ts';
+import { bindExecute } from '../../data/prepared-statements.ts';
 import { checkNotInUse, openToMaintain } from '../access.ts';
 import { unsupported, wrongState, wrongType } from '../errors.ts';
 import { keyPosition } from '../indexes/shapes.ts';
@@ -52,7 +53,10 @@ function* analyzeSource(
 ): Task<{ readonly query: Query; readonly parameters: Row }> {
   const { session, execution } = context;
   if ('ExecuteStmt' in node) {
-    throw notSupported('CREATE TABLE AS EXECUTE');
+    const { statement, parameters } = yield* bindExecute(context, node.ExecuteStmt);
+    const query = statement?.isPlannable ? statement.tree(session) : undefined;
+    if (!query || !isQuery(query)) throw new SqlError('wrong_object_type', 'prepared statement is not a SELECT');
+    return { query, parameters };
   }
   return {
     query: analyzeStatement(new Analysis(session, context.analysisOptions), node) as Query,
@@ -129,7 +133,7 @@ function* refreshInPlace({ session, catalog, execution }: CommandContext, view: 
   }
   const writer = new TableWriter(tableRules(session, view), execution);
   for (const [rowId, row] of [...writer.heap.versions(execution.snapshot)])
-    if (!unmatched.delete(textOf(row))) yield* writer.delete(rowId);
+    if (!unmatched.delete(textOf(row))) yield* writer.delete(rowId, false);
   for (const row of unmatched.values()) yield* writer.insert(row);
 }
 

@@ -1,7 +1,8 @@
 /** What DDL does to stored rows. It holds a lock that keeps writers out, and so reads the latest of them. */
+
 import { Heap } from '../../../../storage/heap.ts';
 import type { LockMode } from '../../../../storage/locks.ts';
-import { notSupported, present } from '../../../../types/sql-error.ts';
+import { present } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import type { Row, Value } from '../../../../types/value.ts';
 import { newOid } from '../../../catalog/catalog.ts';
@@ -9,6 +10,7 @@ import type { ExclusionConstraint, Index, KeyConstraint, Table } from '../../../
 import { Execution } from '../../../executor/execution.ts';
 import { buildIndex } from '../../../executor/indexes.ts';
 import { compileRowFunction, evaluate } from '../../../executor/row-functions.ts';
+import { validateExclusion } from '../../../executor/writes/exclusions.ts';
 import type { Expression } from '../../../tree/expression.ts';
 import type { SchemaContext } from '../access.ts';
 import { structureOf } from '../indexes/operator-classes.ts';
@@ -77,7 +79,7 @@ export function fillIndex(context: SchemaContext, index: Index): Task<void> {
 export function* checkExclusion(context: SchemaContext, constraint: KeyConstraint | ExclusionConstraint): Task<void> {
   const table = context.catalog.get('table', constraint.subject);
   if (!constraint.operators || heapOf(context, table).rowCount === 0) return;
-  throw notSupported('checking existing rows against an exclusion constraint');
+  yield* inStep(context, (execution) => validateExclusion(execution, constraint));
 }
 
 export function* rebuildIndex(context: SchemaContext, index: Index): Task<void> {

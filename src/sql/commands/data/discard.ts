@@ -1,0 +1,31 @@
+import type { DiscardStmt } from '@pgsql/types';
+import type { Task } from '../../../types/task.ts';
+import { forgetPreparedRoutines } from '../../routines/session-cache.ts';
+import { releaseAdvisoryLocks } from '../../session/advisory-locks.ts';
+import { unlisten } from '../../session/notifications.ts';
+import type { Command } from '../command.ts';
+import { forgetSequenceValues } from '../schema/sequence-values.ts';
+import { dropTemporaryObjects } from '../schema/temporary-objects.ts';
+import { closeAll } from './cursors.ts';
+import { deallocateAll } from './prepared-statements.ts';
+
+export const discardCommand: Command<DiscardStmt> = {
+  tag: ({ target = 'DISCARD_ALL' }) => target.replace('_', ' '),
+  readOnly: true,
+  *run(context, { target = 'DISCARD_ALL' }): Task<void> {
+    const { session } = context;
+    const covers = (part: typeof target): boolean => target === part || target === 'DISCARD_ALL';
+    if (target === 'DISCARD_ALL') {
+      session.block.refuseInBlock('DISCARD ALL', context.topLevel);
+      closeAll(session);
+      for (const name of ['session_authorization', 'role']) session.settings.set(name, undefined, 'session');
+      session.settings.resetAll();
+      deallocateAll(session);
+      unlisten(session);
+      releaseAdvisoryLocks(session);
+    }
+    if (covers('DISCARD_PLANS')) forgetPreparedRoutines(session);
+    if (covers('DISCARD_TEMP')) yield* dropTemporaryObjects(context);
+    if (covers('DISCARD_SEQUENCES')) forgetSequenceValues(session);
+  },
+};

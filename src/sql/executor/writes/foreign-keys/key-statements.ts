@@ -1,0 +1,188 @@
+/** The statements through which a foreign key reads and changes its tables. Their parameters are a key's values. */
+
+import { present } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import { TypeOid } from '../../../../types/type-oids.ts';
+import type { Row } from '../../../../types/value.ts';
+import { Analysis } from '../../../analyzer/analysis.ts';
+import { coerceArgument } from '../../../analyzer/coercion.ts';
+import { coerceAssigned } from '../../../analyzer/indirection.ts';
+import { applyOperator } from '../../../analyzer/operators.ts';
+import { Scope } from '../../../analyzer/scope.ts';
+import { relationSource } from '../../../analyzer/scope-items.ts';
+import { BOOTSTRAP_SUPERUSER, type ForeignKey, type Table } from '../../../catalog/objects.ts';
+import { baseTypeAndTypmod } from '../../../catalog/type-properties.ts';
+import { Planning } from '../../../planner/planning.ts';
+import type { Session } from '../../../session/session.ts';
+import {
+  columnReference,
+  constant,
+  logical,
+  NO_ARGUMENTS,
+  parameter,
+  plainType,
+  typeOf,
+} from '../../../tree/builders.ts';
+import { type Expression, SYSTEM_COLUMNS } from '../../../tree/expression.ts';
+import { plainSelect, type RelationSource, type Select, type Statement } from '../../../tree/query.ts';
+import { CompiledStatement, lockRelations, runCompiled, tryLockRelations } from '../../compiled-statement.ts';
+import { Execution } from '../../execution.ts';
+import { RowCollector } from '../../row-sink.ts';
+import type { EventQueue } from '../triggers/event-queue.ts';
+
+export type Purpose =
+  /** The referenced rows that match, locked: one, or for a PERIOD the period of each that overlaps. */
+  | 'referenced'
+  /** The same, given a key of the referenced table itself. */
+  | 'replacement'
+  /** The referring rows, locked: one, or for a PERIOD the key of each that overlaps. */
+  | 'referring'
+  /** The places of all referring rows. */
+  | 'places'
+  | 'delete'
+  /** The new key follows the old one in the parameters. */
+  | 'cascade'
+  | `${'setNull' | 'setDefault'} on ${'UPDATE' | 'DELETE'}`;
+
+interface Side {
+  readonly table: Table;
+  readonly positions: readonly number[];
+}
+
+class StatementBuilder {
+  private readonly scope: Scope;
+  private readonly referenced: Side;
+  private readonly referring: Side;
+
+  constructor(
+    session: Session,
+    private readonly key: ForeignKey,
+  ) {
+    const { catalog } = session;
+    this.scope = new Scope(new Analysis(session));
+    this.referenced = { table: catalog.get('table', key.referencedTable), positions: key.referencedColumns };
+    this.referring = { table: catalog.get('table', key.subject), positions: key.columns };
+  }
+
+  build(purpose: Purpose): Statement {
+    const { referenced, referring, key } = this;
+    if (purpose === 'referenced') return this.lockingSelect(referenced, referring);
+    if (purpose === 'replacement') return this.lockingSelect(referenced, referenced);
+    if (purpose === 'referring') return this.lockingSelect(referring, referenced);
+    const target = sourceOf(referring);
+    const where = this.matching(target, referring, referenced);
+    if (purpose === 'places') {
+      const tableOid = columnReference(plainType(TypeOid.oid), target.source, SYSTEM_COLUMNS.tableoid);
+      const place = columnReference(plainType(TypeOid.tid), target.source, SYSTEM_COLUMNS.ctid);
+      return selectOf(target, [tableOid, place], where);
+    }
+    const write = { target, where, from: [], ctes: [], columns: [], returning: undefined };
+    if (purpose === 'delete') return { kind: 'delete', ...write };
+    const positions = (purpose.endsWith('DELETE') && key.onDeleteColumns) || key.columns;
+    const assignments = positions.map((position, i) => ({ position, value: this.assigned(purpose, position, i) }));
+    return { kind: 'update', ...write, assignments };
+  }
+
+  private assigned(purpose: Purpose, position: number, i: number): Expression {
+    const column = present(this.referring.table.columns[position]);
+    if (purpose.startsWith('setDefault')) return { kind: 'default', ...typeOf(column), arguments: NO_ARGUMENTS };
+    const value =
+      purpose === 'cascade'
+        ? parameter(columnOf(this.referenced, i), this.key.columns.length + i)
+        : constant(plainType(TypeOid.unknown), null);
+    const target = { name: column.name, type: column, location: undefined, context: 'assignment' } as const;
+    return coerceAssigned(this.scope, target, value, `column "${column.name}" is of type`);
+  }
+
+  private lockingSelect(read: Side, given: Side): Select {
+    const source = sourceOf(read);
+    const targets = read.positions.map((position, i) => columnReference(columnOf(read, i), source.source, position));
+    const limit = { count: constant(plainType(TypeOid.int8), 1), offset: undefined, withTies: false };
+    return {
+      ...selectOf(source, targets, this.matching(source, read, given)),
+      limit: this.key.period ? undefined : limit,
+      locking: [{ source: source.source, mode: 'keyShare', policy: 'wait' }],
+    };
+  }
+
+  /** The key of the rows that are `read` equals that in the parameters, which have the types of the `given` side. */
+  private matching(source: RelationSource, read: Side, given: Side): Expression {
+    const { scope, key, referenced } = this;
+    const { catalog } = scope;
+    const tests = read.positions.map((position, i) => {
+      const column = columnReference(columnOf(read, i), source.source, position);
+      const value = parameter({ ...columnOf(given, i), collation: column.collation }, i);
+      const operator = catalog.get('operator', present(key.equalities[i]));
+      const name = { schema: catalog.get('schema', operator.schema).name, name: operator.name };
+      if (key.period && i === key.columns.length - 1)
+        return applyOperator(scope, { ...name, name: '&&' }, column, value);
+      const operand = (side: Side, given: Expression): Expression => {
+        const type = side === referenced ? operator.left : operator.right;
+        const base = catalog.type(type).form === 'pseudo' ? baseTypeAndTypmod(catalog, given.type, -1).type : type;
+        return coerceArgument(scope.analysis, given, base);
+      };
+      return applyOperator(scope, name, operand(read, column), operand(given, value));
+    });
+    return logical('and', tests);
+  }
+}
+
+function columnOf({ table, positions }: Side, i: number): Table['columns'][number] {
+  return present(table.columns[positions[i] ?? -1]);
+}
+
+/** Partitions count as parts of their table, and other descendants do not. */
+function sourceOf({ table }: Side): RelationSource {
+  return relationSource(table, { inh: table.partitionKey !== undefined });
+}
+
+function selectOf(source: RelationSource, targets: readonly Expression[], where: Expression): Select {
+  const columns = targets.map((target) => ({ name: 'key', ...typeOf(target) }));
+  return { ...plainSelect([source], columns, targets), where };
+}
+
+const noPlans = (): Map<Purpose, CompiledStatement> => new Map();
+
+function planFor(session: Session, keyOid: number, purpose: Purpose): CompiledStatement {
+  const plans = session.derived(noPlans, keyOid);
+  const known = plans.get(purpose);
+  if (known?.fits(session)) return known;
+  const key = session.catalog.get('constraint', keyOid) as ForeignKey;
+  const planning = new Planning(session);
+  // Neither privileges nor policies may keep a key from holding.
+  planning.role = BOOTSTRAP_SUPERUSER;
+  const compiled = new CompiledStatement(planning, new StatementBuilder(session, key).build(purpose));
+  plans.set(purpose, compiled);
+  return compiled;
+}
+
+export interface KeyStatementOptions {
+  /** Whether it sees every commit so far, at any isolation level. */
+  readonly latest?: boolean;
+  /** Gets the events of the rows that it changes. */
+  readonly queue?: EventQueue;
+}
+
+export function* runKeyStatement(
+  session: Session,
+  key: ForeignKey,
+  purpose: Purpose,
+  parameters: Row,
+  { latest, queue }: KeyStatementOptions = {},
+): Task<Row[]> {
+  let compiled = planFor(session, key.oid, purpose);
+  for (; !tryLockRelations(session, compiled); compiled = planFor(session, key.oid, purpose)) {
+    yield* lockRelations(session, compiled);
+  }
+  const transaction = present(session.transaction);
+  const snapshot = latest ? transaction.openLatestSnapshot() : transaction.openSnapshot();
+  const execution = new Execution(session, parameters, { snapshot });
+  const collector = new RowCollector();
+  queue?.adopt(execution);
+  try {
+    yield* runCompiled(compiled, execution, collector);
+  } finally {
+    transaction.closeSnapshot();
+  }
+  return collector.rows;
+}

@@ -1,0 +1,131 @@
+/** What a foreign key does when a row changes on either side of it. */
+import { concurrentChange, liveness } from '../../../../storage/row-locks.ts';
+import { present, SqlError } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import type { Row } from '../../../../types/value.ts';
+import type { Catalog } from '../../../catalog/catalog.ts';
+import type { ForeignKey, ReferentialAction } from '../../../catalog/objects.ts';
+import type { TriggerState } from '../../../catalog/triggers.ts';
+import type { Session } from '../../../session/session.ts';
+import { tableFields } from '../../descriptions.ts';
+import type { Execution } from '../../execution.ts';
+import { differIn } from '../table-writer.ts';
+import type { EventQueue, QueuedEvent } from '../triggers/event-queue.ts';
+import { type Deferral, deferralOf, type Reaction, type RowChange } from '../triggers/reaction.ts';
+import { runKeyStatement } from './key-statements.ts';
+import { checkReference, describeKeyOf, hasMatch, keyValues, refers } from './matching.ts';
+
+/** On the referring table: a new key must have its match. */
+export class KeyCheck implements Reaction {
+  readonly oid: number;
+  readonly name: string;
+  readonly deferral: Deferral | undefined;
+  private readonly store: number;
+
+  constructor(
+    catalog: Catalog,
+    private readonly key: ForeignKey,
+    readonly state: TriggerState,
+  ) {
+    this.oid = key.oid;
+    this.name = `RI_ConstraintTrigger_c_${key.oid}`;
+    this.deferral = deferralOf(catalog, key);
+    this.store = catalog.get('table', key.subject).store;
+  }
+
+  isDue({ written: { oldRow, oldRowId, newRow } }: RowChange, { space, transaction }: Execution): boolean {
+    if (!newRow || !oldRow) return newRow !== null;
+    if (!refers(this.key, newRow)) return false;
+    // The check of a version that this transaction made may be waiting still, and will be skipped now that it is gone.
+    const isOwn = space.heap(this.store).creationOf(oldRowId)?.transaction === transaction;
+    return isOwn || differIn(this.key.columns, oldRow, newRow);
+  }
+
+  *fire({ written }: QueuedEvent, { execution }: EventQueue): Task<void> {
+    const { newRow, newRowId } = present(written);
+    if (!newRow || !refers(this.key, newRow)) return;
+    if (liveness(execution.space.heap(this.store), newRowId, execution.transaction) !== true) return;
+    yield* checkReference(execution, this.key, newRow, false);
+  }
+}
+
+/** On the referenced table: what becomes of the rows that refer to a key that goes. */
+export class KeyAction implements Reaction {
+  readonly oid: number;
+  readonly name: string;
+  readonly deferral: Deferral | undefined;
+  private readonly action: ReferentialAction;
+
+  constructor(
+    catalog: Catalog,
+    private readonly key: ForeignKey,
+    private readonly operation: 'UPDATE' | 'DELETE',
+    readonly state: TriggerState,
+  ) {
+    this.oid = key.oid;
+    this.name = `RI_ConstraintTrigger_a_${key.oid}`;
+    this.action = operation === 'UPDATE' ? key.onUpdate : key.onDelete;
+    this.deferral = this.action === 'noAction' ? deferralOf(catalog, key) : undefined;
+  }
+
+  /** For a row that moves between partitions, the key of the root acts on an update, in place of its copy. */
+  isDue({ written: { operation, oldRow, newRow }, moves }: RowChange): boolean {
+    const { referencedColumns, partitionSide } = this.key;
+    if (operation !== this.operation || !oldRow || (moves && operation === 'DELETE' && partitionSide)) return false;
+    if (referencedColumns.some((position) => oldRow[position] === null)) return false;
+    return !newRow || differIn(referencedColumns, oldRow, newRow);
+  }
+
+  *fire({ written }: QueuedEvent, queue: EventQueue): Task<void> {
+    const { key, action, operation } = this;
+    const { session, transaction } = queue.execution;
+    const oldRow = present(written?.oldRow);
+    const values = keyValues(key.referencedColumns, oldRow);
+    if (action !== 'noAction' && action !== 'restrict') {
+      if (transaction.keepsSnapshot) yield* this.checkAllVisible(session, values);
+      const purpose =
+        action !== 'cascade' ? (`${action} on ${operation}` as const) : operation === 'DELETE' ? 'delete' : action;
+      const newValues = written?.newRow ? keyValues(key.referencedColumns, written.newRow) : [];
+      yield* runKeyStatement(session, key, purpose, [...values, ...newValues], { queue });
+      // The default may be the very key that goes.
+      if (action !== 'setDefault') return;
+    }
+    if (yield* this.isStillNeeded(session, values)) throw this.violation(session, oldRow);
+  }
+
+  /** An action cannot reach the rows that were committed after the transaction's snapshot. */
+  private *checkAllVisible(session: Session, values: Row): Task<void> {
+    const visible = new Set((yield* runKeyStatement(session, this.key, 'places', values)).map(String));
+    const latest = yield* runKeyStatement(session, this.key, 'places', values, { latest: true });
+    if (latest.some((place) => !visible.has(String(place)))) throw concurrentChange('update');
+  }
+
+  private *isStillNeeded(session: Session, values: Row): Task<boolean> {
+    const { key } = this;
+    const latest = { latest: true };
+    if (this.action !== 'restrict' && !key.period) {
+      if ((yield* runKeyStatement(session, key, 'replacement', values, latest)).length > 0) return false;
+    }
+    const referring = yield* runKeyStatement(session, key, 'referring', values, latest);
+    if (!key.period) return referring.length > 0;
+    for (const row of referring) if (!(yield* hasMatch(session, key, row, true))) return true;
+    return false;
+  }
+
+  private violation(session: Session, oldRow: Row): SqlError {
+    const { name, subject, referencedTable, referencedColumns } = this.key;
+    const [table, referenced] = [session.catalog.get('table', subject), session.catalog.get('table', referencedTable)];
+    const restricts = this.action === 'restrict';
+    const rule = `${restricts ? 'RESTRICT setting of ' : ''}foreign key constraint "${name}"`;
+    const key = describeKeyOf(session, referenced, referencedColumns, oldRow);
+    return new SqlError(
+      restricts ? 'restrict_violation' : 'foreign_key_violation',
+      `update or delete on table "${referenced.name}" violates ${rule} on table "${table.name}"`,
+      {
+        ...tableFields(session, table),
+        constraint: name,
+        detail: `Key ${key} is ${restricts ? '' : 'still '}referenced from table "${table.name}".`,
+      },
+    );
+  }
+}

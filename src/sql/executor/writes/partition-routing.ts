@@ -1,0 +1,61 @@
+/** Finds the partition that a row belongs in. */
+import { present, SqlError } from '../../../types/sql-error.ts';
+import type { Task } from '../../../types/task.ts';
+import type { Row } from '../../../types/value.ts';
+import type { Table } from '../../catalog/objects.ts';
+import { type PartitionFinder, partitionFinder } from '../../catalog/partitions.ts';
+import type { Session } from '../../session/session.ts';
+import { describeField, describeOwnExpression, tableFields } from '../descriptions.ts';
+import type { Execution } from '../execution.ts';
+import { compileRowFunction, type RowFunction } from '../row-functions.ts';
+import { ColumnMapping } from './column-mapping.ts';
+
+function compileKey(session: Session, table: Table): RowFunction {
+  const expressions = present(table.partitionKey).parts.map(({ expression }) => expression);
+  return compileRowFunction(session, expressions, table);
+}
+
+function noPartition(session: Session, table: Table, key: Row): SqlError {
+  const expressions = present(table.partitionKey).parts.map(({ expression }) => expression);
+  const names = expressions.map((expression) => describeOwnExpression(session, table, expression));
+  const values = expressions.map(({ type }, i) => describeField(session, type, key[i] ?? null));
+  return new SqlError('check_violation', `no partition of relation "${table.name}" found for row`, {
+    ...tableFields(session, table),
+    detail: `Partition key of the failing row contains (${names.join(', ')}) = (${values.join(', ')}).`,
+  });
+}
+
+/** For one partitioned table and one statement. Partitions are locked as rows reach them. */
+export class PartitionRouter {
+  private readonly mapping: ColumnMapping;
+  private readonly keyOf: RowFunction;
+  private readonly find: PartitionFinder;
+  /** For each partition that has been reached: the router for it, or its OID if it is a leaf. */
+  private readonly reached = new Map<Table, PartitionRouter | number>();
+
+  constructor(
+    private readonly execution: Execution,
+    private readonly root: Table,
+    private readonly table = root,
+  ) {
+    const { session } = execution;
+    this.mapping = new ColumnMapping(root, table);
+    this.keyOf = session.derived(compileKey, table);
+    this.find = partitionFinder(session.catalog, table);
+  }
+
+  /** The OID of the leaf for a row, which has the root's columns. */
+  *route(row: Row): Task<number> {
+    const { execution } = this;
+    const key = yield* this.keyOf(this.mapping.toMember(row), execution);
+    const partition = this.find(key);
+    if (!partition) throw noPartition(execution.session, this.table, key);
+    let next = this.reached.get(partition);
+    if (next === undefined) {
+      yield* execution.session.lockRelation(partition.oid, 'RowExclusive');
+      next = partition.partitionKey ? new PartitionRouter(execution, this.root, partition) : partition.oid;
+      this.reached.set(partition, next);
+    }
+    return typeof next === 'number' ? next : yield* next.route(row);
+  }
+}

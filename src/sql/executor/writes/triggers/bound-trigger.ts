@@ -1,0 +1,139 @@
+/** A trigger from the catalog, ready to fire. */
+import type { Task } from '../../../../types/task.ts';
+import type { Row } from '../../../../types/value.ts';
+import type { Catalog } from '../../../catalog/catalog.ts';
+import type { Relation } from '../../../catalog/objects.ts';
+import type { Trigger, TriggerOperation, TriggerState } from '../../../catalog/triggers.ts';
+import { Bindings } from '../../../planner/bindings.ts';
+import { lowerCondition } from '../../../planner/lower-expressions.ts';
+import { slotBinding } from '../../../planner/lower-tables.ts';
+import type { ColumnSlots } from '../../../planner/plan.ts';
+import { Planning } from '../../../planner/planning.ts';
+import { callTriggerFunction } from '../../../routines/trigger-call.ts';
+import type { Session } from '../../../session/session.ts';
+import { type Expression, OWN_TABLE } from '../../../tree/expression.ts';
+import { findNode } from '../../../tree/traversal.ts';
+import { Code } from '../../codegen/code.ts';
+import { conditionCode } from '../../codegen/expressions.ts';
+import type { Execution } from '../../execution.ts';
+import { loadVersion } from '../row-code.ts';
+import type { WrittenRow } from '../written-row.ts';
+import type { EventQueue, QueuedEvent, Transition } from './event-queue.ts';
+import type { Deferral, Reaction, RowChange } from './reaction.ts';
+
+type Condition = (written: WrittenRow | undefined, execution: Execution) => Task<boolean>;
+
+const newList = (): number[] => [];
+
+/** The relations whose triggers are running, outermost first. */
+export function triggeringRelations(session: Session): number[] {
+  return session.sessionState(newList);
+}
+
+function compileCondition(session: Session, relation: Relation, condition: Expression): Condition {
+  const planning = new Planning(session);
+  const slots: Record<'old' | 'new', ColumnSlots> = { old: new Map(), new: new Map() };
+  const bindings = new Bindings(planning);
+  bindings.sources.set(OWN_TABLE, (column) => {
+    const { version = 'new' } = column;
+    return slotBinding(planning, relation, version, slots[version])(column);
+  });
+  const conditions = lowerCondition(bindings, condition);
+  const code = new Code(planning, { perStatement: false });
+  const holds = conditionCode(code, conditions) ?? 'true';
+  const loads = loadVersion(code, slots.old, 'w', 'old') + loadVersion(code, slots.new, 'w', 'new');
+  return code.finish('w,x', `${loads}return ${holds};`, true);
+}
+
+function constraintLineage(catalog: Catalog, { constraint, parent }: Trigger): number[] {
+  const inherited = parent === undefined ? [] : constraintLineage(catalog, catalog.get('trigger', parent));
+  return constraint ? [constraint.oid, ...inherited] : [];
+}
+
+/** The columns of UPDATE OF, and those that the generated ones among them are computed from. */
+function watchedPositions({ columns }: Relation, listed: readonly number[]): number[] {
+  const feeds = (position: number, { generated, default: value }: Relation['columns'][number]): boolean =>
+    generated !== undefined &&
+    value !== undefined &&
+    findNode(value, (node) => node.kind === 'column' && node.position === position) !== undefined;
+  const watched = columns.filter((_, position) => listed.includes(position));
+  return [...columns.keys()].filter(
+    (position) => listed.includes(position) || watched.some((column) => feeds(position, column)),
+  );
+}
+
+export class BoundTrigger implements Reaction {
+  readonly oid: number;
+  readonly name: string;
+  readonly state: TriggerState;
+  readonly deferral: Deferral | undefined;
+  private readonly watched: readonly number[];
+  private readonly condition: Condition | undefined;
+
+  constructor(
+    session: Session,
+    private readonly relation: Relation,
+    readonly trigger: Trigger,
+  ) {
+    const { constraint, condition } = trigger;
+    this.oid = trigger.oid;
+    this.name = trigger.name;
+    this.state = trigger.state;
+    this.deferral = constraint?.deferrable
+      ? { constraints: constraintLineage(session.catalog, trigger), initiallyDeferred: constraint.initiallyDeferred }
+      : undefined;
+    this.watched = watchedPositions(relation, trigger.columns);
+    this.condition = condition && compileCondition(session, relation, condition);
+  }
+
+  /** `written` is undefined for a statement trigger. */
+  applies(
+    execution: Execution,
+    operation: TriggerOperation,
+    assigned: readonly number[],
+    written: WrittenRow | undefined,
+  ): boolean | Task<boolean> {
+    const { watched } = this;
+    if (!this.trigger.operations.includes(operation)) return false;
+    const isWatched =
+      operation !== 'UPDATE' || watched.length === 0 || assigned.some((position) => watched.includes(position));
+    return isWatched && (this.condition?.(written, execution) ?? true);
+  }
+
+  isDue({ written, assigned }: RowChange, execution: Execution): boolean | Task<boolean> {
+    return this.applies(execution, written.operation, assigned, written);
+  }
+
+  *fire({ operation, written, transition }: QueuedEvent, { execution }: EventQueue): Task<void> {
+    yield* this.call(execution, operation, written, transition);
+  }
+
+  *call(
+    execution: Execution,
+    operation: TriggerOperation,
+    written: WrittenRow | undefined,
+    transition?: Transition,
+  ): Task<Row | null> {
+    const { relation, trigger } = this;
+    const { name, timing, level, oldTable, newTable } = trigger;
+    const running = triggeringRelations(execution.session);
+    if (transition && (oldTable ?? newTable) !== undefined) transition.isClosed = true;
+    running.push(relation.oid);
+    try {
+      return yield* callTriggerFunction(execution, trigger.routine, {
+        name,
+        timing,
+        level,
+        operation,
+        relation,
+        arguments: trigger.arguments,
+        oldRow: written?.oldRow ?? undefined,
+        newRow: written?.newRow ?? undefined,
+        oldTable: oldTable === undefined ? undefined : { name: oldTable, rows: transition?.oldRows ?? [] },
+        newTable: newTable === undefined ? undefined : { name: newTable, rows: transition?.newRows ?? [] },
+      });
+    } finally {
+      running.pop();
+    }
+  }
+}

@@ -1,0 +1,83 @@
+/** The events that wait for COMMIT or SET CONSTRAINTS. Like the choices of that command, they follow savepoints. */
+import { present } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import type { Session } from '../../../session/session.ts';
+import { Execution } from '../../execution.ts';
+import { EventQueue, type QueuedEvent } from './event-queue.ts';
+import type { Deferral } from './reaction.ts';
+
+interface Choice {
+  /** Undefined for ALL. */
+  readonly constraints: readonly number[] | undefined;
+  readonly deferred: boolean;
+}
+
+interface State {
+  events: QueuedEvent[];
+  /** The latest comes last. */
+  choices: readonly Choice[];
+  firesAtCommit: boolean;
+}
+
+export class DeferredEvents {
+  private state: State = { events: [], choices: [], firesAtCommit: false };
+
+  isDeferred({ constraints, initiallyDeferred }: Deferral): boolean {
+    const concerns = (choice: Choice): boolean => choice.constraints?.some((oid) => constraints.includes(oid)) ?? true;
+    return this.state.choices.findLast(concerns)?.deferred ?? initiallyDeferred;
+  }
+
+  concern(relation: number): boolean {
+    return this.state.events.some(({ written }) => written?.tableOid === relation);
+  }
+
+  add(session: Session, events: readonly QueuedEvent[]): void {
+    if (!this.state.firesAtCommit) session.block.beforeCommit(() => this.fireAtCommit(session));
+    this.change(session, { firesAtCommit: true });
+    for (const event of events) this.state.events.push(event);
+  }
+
+  /** SET CONSTRAINTS. */
+  *choose(session: Session, choice: Choice): Task<void> {
+    this.change(session, { choices: choice.constraints ? [...this.state.choices, choice] : [choice] });
+    if (!choice.deferred) yield* this.fire(session, ({ reaction }) => !this.isDeferred(present(reaction.deferral)));
+  }
+
+  private *fireAtCommit(session: Session): Task<void> {
+    yield* this.fire(session, () => true);
+    this.change(session, { firesAtCommit: false });
+  }
+
+  private *fire(session: Session, isDue: (event: QueuedEvent) => boolean): Task<void> {
+    for (let due = this.state.events.filter(isDue); due.length > 0; due = this.state.events.filter(isDue)) {
+      this.change(session, { events: this.state.events.filter((event) => !isDue(event)) });
+      const execution = new Execution(session, []);
+      try {
+        const queue = EventQueue.of(execution);
+        execution.begin();
+        for (const event of due) if (session.catalog.object(event.reaction.oid)) yield* queue.fire(event);
+        yield* execution.finish();
+      } finally {
+        execution.close();
+      }
+    }
+  }
+
+  private change(session: Session, changes: Partial<State>): void {
+    const before = this.state;
+    const { length } = before.events;
+    this.state = { ...before, ...changes };
+    session.transaction?.addEffect({
+      rollback: () => {
+        before.events.length = length;
+        this.state = before;
+      },
+    });
+  }
+}
+
+const create = (): DeferredEvents => new DeferredEvents();
+
+export function deferredEvents(session: Session): DeferredEvents {
+  return session.block.transactionState(create);
+}

@@ -1,0 +1,121 @@
+/**
+ * What a statement leaves for its end. The actions of foreign keys are statements too, but they add to the queue of the
+ * statement that caused them, so a long cascade is a loop and not a recursion.
+ */
+import type { Task } from '../../../../types/task.ts';
+import type { Row } from '../../../../types/value.ts';
+import type { TriggerOperation } from '../../../catalog/triggers.ts';
+import type { Execution } from '../../execution.ts';
+import type { WrittenRow } from '../written-row.ts';
+import { type DeferredEvents, deferredEvents } from './deferred-events.ts';
+import { isEnabled, type Reaction, type RowChange } from './reaction.ts';
+
+/** What the statement does to one relation by one operation. Its statement triggers fire once for all of that. */
+export class Transition {
+  readonly oldRows: Row[] = [];
+  readonly newRows: Row[] = [];
+  /** Set once a trigger has seen the rows. Further changes then start another. */
+  isClosed = false;
+  hasBegun = false;
+  /** The AFTER STATEMENT triggers that are queued. They move to the end if more changes follow. */
+  endings: QueuedEvent[] = [];
+}
+
+export interface QueuedEvent {
+  readonly reaction: Reaction;
+  readonly operation: TriggerOperation;
+  /** Undefined for a statement trigger. */
+  readonly written: WrittenRow | undefined;
+  readonly transition: Transition | undefined;
+  /** The role that was current, and that it fires as. */
+  readonly user: number;
+  isCancelled: boolean;
+}
+
+/** What firing an event costs, in the units of `Execution.fuel`. */
+const EVENT_FUEL = 16;
+
+const queues = new WeakMap<Execution, EventQueue>();
+
+export class EventQueue {
+  private readonly events: QueuedEvent[] = [];
+  private transitions: Map<string, Transition> | undefined = undefined;
+
+  private constructor(readonly execution: Execution) {}
+
+  /** The statement's queue. It is fired when the execution finishes. */
+  static of(execution: Execution): EventQueue {
+    const known = queues.get(execution);
+    if (known) return known;
+    const queue = new EventQueue(execution);
+    queues.set(execution, queue);
+    execution.atEnd(() => queue.fireAll());
+    return queue;
+  }
+
+  /** Takes the events of another statement. */
+  adopt(execution: Execution): void {
+    queues.set(execution, this);
+  }
+
+  transition(relation: number, operation: TriggerOperation): Transition {
+    const key = `${operation} ${relation}`;
+    this.transitions ??= new Map();
+    const known = this.transitions.get(key);
+    if (known && !known.isClosed) return known;
+    const transition = new Transition();
+    this.transitions.set(key, transition);
+    return transition;
+  }
+
+  add(
+    reaction: Reaction,
+    operation: TriggerOperation,
+    written: WrittenRow | undefined,
+    transition: Transition | undefined,
+  ): QueuedEvent {
+    const user = this.execution.session.currentUser;
+    const event = { reaction, operation, written, transition, user, isCancelled: false };
+    this.events.push(event);
+    return event;
+  }
+
+  /** Queues those of a table's reactions that a change calls for. */
+  *addRow(reactions: readonly Reaction[], change: RowChange, transition: Transition | undefined): Task<void> {
+    const { execution } = this;
+    for (const reaction of reactions) {
+      const isDue = isEnabled(reaction.state, execution.session) && reaction.isDue(change, execution);
+      if (typeof isDue === 'boolean' ? isDue : yield* isDue) {
+        this.add(reaction, change.written.operation, change.written, transition);
+      }
+    }
+  }
+
+  *fire(event: QueuedEvent): Task<void> {
+    const { execution } = this;
+    const { session } = execution;
+    const { currentUser } = session;
+    execution.fuel -= EVENT_FUEL;
+    if (execution.fuel < 0) yield* execution.pause();
+    if (event.user === currentUser) return yield* event.reaction.fire(event, this);
+    session.currentUser = event.user;
+    try {
+      yield* event.reaction.fire(event, this);
+    } finally {
+      session.currentUser = currentUser;
+    }
+  }
+
+  private *fireAll(): Task<void> {
+    let deferred: DeferredEvents | undefined;
+    const postponed: QueuedEvent[] = [];
+    for (const event of this.events) {
+      const { deferral } = event.reaction;
+      if (deferral) deferred ??= deferredEvents(this.execution.session);
+      if (deferral && deferred?.isDeferred(deferral)) postponed.push(event);
+      else if (!event.isCancelled) yield* this.fire(event);
+    }
+    if (postponed.length > 0) deferred?.add(this.execution.session, postponed);
+    queues.delete(this.execution);
+  }
+}

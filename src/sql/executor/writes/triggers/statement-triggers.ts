@@ -1,0 +1,70 @@
+import type { Task } from '../../../../types/task.ts';
+import type { Relation } from '../../../catalog/objects.ts';
+import type { TriggerOperation } from '../../../catalog/triggers.ts';
+import type { Execution } from '../../execution.ts';
+import type { WrittenRow } from '../written-row.ts';
+import type { BoundTrigger } from './bound-trigger.ts';
+import { EventQueue, type Transition } from './event-queue.ts';
+import { isEnabled } from './reaction.ts';
+import { type RelationTriggers, relationTriggers } from './relation-triggers.ts';
+
+/** The statement triggers and the transition tables of the relation that a statement names. */
+export class StatementTriggers {
+  private readonly triggers: RelationTriggers;
+  private readonly queue: EventQueue;
+  private readonly capturing = new Map<TriggerOperation, Transition>();
+
+  /** `operations` are in the order in which their BEFORE triggers fire. */
+  constructor(
+    private readonly execution: Execution,
+    private readonly relation: Relation,
+    private readonly operations: readonly TriggerOperation[],
+    private readonly assigned: readonly number[],
+  ) {
+    this.triggers = relationTriggers(execution.session, relation);
+    this.queue = EventQueue.of(execution);
+  }
+
+  *begin(): Task<void> {
+    const { triggers, execution } = this;
+    for (const operation of this.operations) {
+      const transition = this.queue.transition(this.relation.oid, operation);
+      if (triggers.hasTransitionTables(operation)) this.capturing.set(operation, transition);
+      if (transition.hasBegun) continue;
+      transition.hasBegun = true;
+      for (const trigger of triggers.beforeStatement) {
+        if (yield* this.applies(trigger, operation)) yield* trigger.call(execution, operation, undefined);
+      }
+    }
+  }
+
+  /** Where the rows of an operation are gathered, if a trigger wants them. */
+  transitionOf(operation: TriggerOperation): Transition | undefined {
+    return this.capturing.get(operation);
+  }
+
+  capture({ operation, oldRow, newRow }: WrittenRow): void {
+    const transition = this.capturing.get(operation);
+    if (oldRow) transition?.oldRows.push(oldRow);
+    if (newRow) transition?.newRows.push(newRow);
+  }
+
+  *end(): Task<void> {
+    const { queue } = this;
+    for (const operation of this.operations.toReversed()) {
+      const transition = queue.transition(this.relation.oid, operation);
+      for (const earlier of transition.endings.splice(0)) earlier.isCancelled = true;
+      for (const trigger of this.triggers.afterStatement) {
+        if (!(yield* this.applies(trigger, operation))) continue;
+        transition.endings.push(queue.add(trigger, operation, undefined, transition));
+      }
+    }
+  }
+
+  private *applies(trigger: BoundTrigger, operation: TriggerOperation): Task<boolean> {
+    const { execution } = this;
+    const applies =
+      isEnabled(trigger.state, execution.session) && trigger.applies(execution, operation, this.assigned, undefined);
+    return typeof applies === 'boolean' ? applies : yield* applies;
+  }
+}
