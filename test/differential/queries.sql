@@ -45,6 +45,8 @@ select id, sum(score) over (order by id rows between 1 preceding and 1 following
 select id, array_agg(id) over (order by team groups 1 preceding exclude group) from member order by id;
 select n, row_number() over (order by n % 4) from generate_series(1, 60) n order by n;
 select n from generate_series(1, 60) n order by n % 4 limit 5;
+select md5(string_agg(n::text, '')) from (select n from generate_series(1, 50000) n order by nullif(n * 37 % 1001, 5) desc, n) s;
+select md5(string_agg(n::text, '')) from (select n from generate_series(1, 50000) n order by nullif(n % 3 - 1, 0) nulls first, -n) s;
 select rank() over (order by rank() over ()) from member;
 select sum(id) over (rows -1 preceding) from member;
 

@@ -11,12 +11,13 @@ import type { Execution } from './execution.ts';
 import { bindCall, siteOf, spreadArguments } from './function-binding.ts';
 import { sortInSteps } from './sorter.ts';
 
+/** Each method returns a task if it has to wait. */
 export interface RowAccumulator {
-  /** Returns a task if it has to wait. */
-  add(inputs: Row): Task<void> | undefined;
+  /** Its inputs are the values of `row` from `offset` on. */
+  add(row: Row, offset: number): Task<void> | undefined;
   /** As `Accumulator.remove`. */
-  remove(inputs: Row): boolean | Task<boolean>;
-  result(): Task<Value>;
+  remove(row: Row, offset: number): boolean | Task<boolean>;
+  readonly result: (() => Value) | { readonly wait: () => Task<Value> };
 }
 
 /** `call` must have only the aggregate's own arguments. */
@@ -25,34 +26,39 @@ export function bindAccumulator(
   call: CallBase,
   moving = false,
 ): (execution: Execution) => RowAccumulator {
+  const count = call.arguments.length;
   const routine = session.catalog.get('routine', call.routine);
   if (routine.aggregation?.parts) {
     const start = bindUserAggregate(session, routine, siteOf(session.catalog, call), call.arguments, moving);
     return (execution) => {
       const state = start(execution);
       return {
-        add: (inputs) => state.add(...inputs),
-        remove: (inputs) => state.remove(...inputs),
-        result: () => state.result(),
+        add: (row, offset) => state.add(...row.slice(offset, offset + count)),
+        remove: (row, offset) => state.remove(...row.slice(offset, offset + count)),
+        result: { wait: () => state.result() },
       };
     };
   }
   const bound = bindCall(session, call);
   return (execution) => {
     const state = (bound.implementation as (context: Execution) => Accumulator)(execution);
-    const counts = (values: Row): boolean => values.every((value, i) => value !== null || bound.nullable[i]);
+    const inputsOf = (row: Row, offset: number): Row | undefined => {
+      const values = spreadArguments(bound, row.slice(offset, offset + count));
+      return values.every((value, i) => value !== null || bound.nullable[i]) ? values : undefined;
+    };
+    const isPlain = count === 1 && !bound.list && !bound.nullable[0];
     return {
-      add(inputs): undefined {
-        const values = spreadArguments(bound, inputs);
-        if (counts(values)) state.add(...values);
+      add(row, offset): undefined {
+        if (!isPlain) {
+          const values = inputsOf(row, offset);
+          if (values) state.add(...values);
+        } else if (row[offset] !== null) state.add(row[offset] as Value);
       },
-      remove(inputs) {
-        const values = spreadArguments(bound, inputs);
-        return !counts(values) || state.remove?.(...values) === true;
+      remove(row, offset) {
+        const values = inputsOf(row, offset);
+        return !values || state.remove?.(...values) === true;
       },
-      *result() {
-        return state.result();
-      },
+      result: () => state.result(),
     };
   };
 }
@@ -97,11 +103,12 @@ export function bindBufferedAggregate(
     for (const row of rows) {
       if (distinct && previous && compare(previous, row) === 0) continue;
       previous = row;
-      const task = accumulator.add(row.length === argumentCount ? row : row.slice(0, argumentCount));
+      const task = accumulator.add(row, 0);
       if (task) yield* task;
       if (--execution.fuel < 0) yield* execution.pause();
     }
-    return yield* accumulator.result();
+    const { result } = accumulator;
+    return 'wait' in result ? yield* result.wait() : result();
   };
 }
 

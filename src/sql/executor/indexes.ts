@@ -183,9 +183,16 @@ export function* buildIndex(execution: Execution, table: Table, index: Index): T
   const tree = new BTree(space);
   if (bound.isSorted) {
     const { compare } = bound;
+    const [first] = index.keys;
+    const isNative =
+      first &&
+      orderingOf(session.catalog, { ...first.expression, collation: first.collation }).compare === compareNatively;
+    const of = (i: number): Value => (index.keys.length === 1 ? keys[i] : (keys[i] as Row)[0]) as Value;
+    const leading = isNative ? { ...first, of } : undefined;
     const order = yield* sortInSteps(
       rowIds.map((_, i) => i),
       (a, b) => compare(keys[a] as Value, keys[b] as Value) || a - b,
+      leading,
     );
     const [sortedKeys, sortedIds] = [order.map((i) => keys[i] as Value), order.map((i) => rowIds[i] as number)];
     if (index.unique)

@@ -42,7 +42,7 @@ function insertionSort<T>(items: T[], start: number, end: number, compare: Compa
   }
 }
 
-function isSorted<T>(items: T[], start: number, end: number, compare: Comparator<T>): boolean {
+export function isSorted<T>(items: T[], start: number, end: number, compare: Comparator<T>): boolean {
   for (let i = start + 1; i < end; i++) if (compare(items[i - 1] as T, items[i] as T) > 0) return false;
   return true;
 }

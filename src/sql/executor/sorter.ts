@@ -1,11 +1,56 @@
 import { pause, type Task } from '../../types/task.ts';
-import { type Comparator, partitionRange } from './quicksort.ts';
+import type { Value } from '../../types/value.ts';
+import { type Comparator, isSorted, partitionRange } from './quicksort.ts';
 
 const ITEMS_PER_PAUSE = 32_768;
 
+/** From this size on, PostgreSQL's order of equal rows depends on its memory settings, so ours is free. */
+const PRESORT_FROM = 32_768;
+
+/** The first of the sort keys, if its type is ordered as JavaScript orders numbers. */
+export interface LeadingKey<T> {
+  readonly of: (item: T) => Value;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+/**
+ * Orders the items by an integer key, by packing each key and position into one double for the native sort. Returns
+ * the ranges with equal keys, or undefined if the keys do not fit.
+ */
+function presort<T>(items: T[], { of, descending, nullsFirst }: LeadingKey<T>): number[] | undefined {
+  const count = items.length;
+  const packed = new Float64Array(count);
+  let [least, greatest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  for (let i = 0; i < count; i++) {
+    const value = of(items[i] as T);
+    if (value !== null && typeof value !== 'number') return undefined;
+    const key = value === null ? Number.NaN : descending ? -value : value;
+    if (key < least) least = key;
+    if (key > greatest) greatest = key;
+    packed[i] = key;
+  }
+  if (least > greatest || (greatest - least + 3) * count > Number.MAX_SAFE_INTEGER) return undefined;
+  const nullRank = nullsFirst ? 0 : greatest - least + 2;
+  for (let i = 0; i < count; i++)
+    packed[i] = (Number.isNaN(packed[i]) ? nullRank : (packed[i] as number) - least + 1) * count + i;
+  packed.sort();
+  const unsorted = items.slice();
+  const ranges: number[] = [];
+  for (let i = 0, start = 0; i < count; i++) {
+    const position = (packed[i] as number) % count;
+    items[i] = unsorted[position] as T;
+    if (i + 1 < count && (packed[i + 1] as number) - ((packed[i] as number) - position) < count) continue;
+    if (i > start) ranges.push(start, i + 1);
+    start = i + 1;
+  }
+  return ranges;
+}
+
 /** Sorts in place, and lets other sessions run meanwhile. */
-export function* sortInSteps<T>(items: T[], compare: Comparator<T>): Task<T[]> {
-  const pending = [0, items.length];
+export function* sortInSteps<T>(items: T[], compare: Comparator<T>, leading?: LeadingKey<T>): Task<T[]> {
+  const isWorthPresorting = leading && items.length >= PRESORT_FROM && !isSorted(items, 0, items.length, compare);
+  const pending = (isWorthPresorting ? presort(items, leading) : undefined) ?? [0, items.length];
   while (sortSome(items, compare, pending)) yield* pause();
   return items;
 }
@@ -32,6 +77,7 @@ export class Sorter<T> {
   constructor(
     private readonly compare: Comparator<T>,
     private readonly bound: number,
+    private readonly leading: LeadingKey<T> | undefined,
   ) {}
 
   add(row: T): void {
@@ -43,7 +89,7 @@ export class Sorter<T> {
 
   *sorted(): Task<T[]> {
     const { rows } = this;
-    if (!this.isHeap) return yield* sortInSteps(rows, this.compare);
+    if (!this.isHeap) return yield* sortInSteps(rows, this.compare, this.leading);
     for (let size = rows.length - 1; size > 0; size--) {
       const top = rows[0] as T;
       this.siftDown(rows[size] as T, size);

@@ -54,16 +54,17 @@ export class Partition {
   }
 
   /** The stretches of rows in a row's frame, in order. */
-  segments(position: number): (readonly [start: number, end: number])[] {
+  segments(position: number): { readonly start: number; readonly end: number }[] {
     this.bounds ??= [this.boundPositions(this.frame.start, true), this.boundPositions(this.frame.end, false)];
-    const [start, end] = [this.bounds[0][position] as number, this.bounds[1][position] as number];
+    const start = this.bounds[0][position] as number;
+    const end = this.bounds[1][position] as number;
     const { exclude } = this.frame;
-    if (exclude === 'none') return start < end ? [[start, end]] : [];
+    if (exclude === 'none') return start < end ? [{ start, end }] : [];
     const [from, to] =
       exclude === 'currentRow' ? [position, position + 1] : [this.groupStart(position), this.groupStart(position, 1)];
-    const own = exclude === 'ties' ? [[Math.max(start, position), Math.min(end, position + 1)] as const] : [];
-    return [[start, Math.min(end, from)] as const, ...own, [Math.max(start, to), end] as const].filter(
-      ([first, last]) => first < last,
+    const own = exclude === 'ties' ? [{ start: Math.max(start, position), end: Math.min(end, position + 1) }] : [];
+    return [{ start, end: Math.min(end, from) }, ...own, { start: Math.max(start, to), end }].filter(
+      (part) => part.start < part.end,
     );
   }
 

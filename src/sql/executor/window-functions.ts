@@ -32,7 +32,7 @@ function shifted(direction: number): WindowFunction {
 
 function nthInFrame(partition: Partition, position: number, number: number): number | undefined {
   let skipped = number - 1;
-  for (const [start, end] of partition.segments(position)) {
+  for (const { start, end } of partition.segments(position)) {
     if (skipped < end - start) return start + skipped;
     skipped -= end - start;
   }
@@ -60,7 +60,7 @@ export const WINDOW_FUNCTIONS: Record<string, WindowFunction> = {
   lead: shifted(1),
   first_value: (partition, position, argument) => argument(0, nthInFrame(partition, position, 1) ?? -1) ?? null,
   last_value: (partition, position, argument) =>
-    argument(0, (partition.segments(position).at(-1)?.[1] ?? 0) - 1) ?? null,
+    argument(0, (partition.segments(position).at(-1)?.end ?? 0) - 1) ?? null,
   nth_value(partition, position, argument) {
     const number = argument(1, position) as number | null;
     if (number === null) return null;
@@ -101,10 +101,11 @@ function bindFrameAggregate(session: Session, call: WindowCall, offset: number, 
     let value: Value | undefined;
     for (let position = 0; position < partition.rows.length; position++) {
       const segments = partition.segments(position);
-      const [from, to] = segments[0] ?? [-1, -1];
+      const from = segments[0]?.start ?? -1;
+      const to = segments[0]?.end ?? -1;
       for (; state && first >= 0 && first < from && from < next; first++) {
         const row = partition.rows[first] as Row;
-        const removal = (call.hasFilter && row[inputsEnd] !== true) || state.remove(row.slice(offset, inputsEnd));
+        const removal = (call.hasFilter && row[inputsEnd] !== true) || state.remove(row, offset);
         if (!(typeof removal === 'boolean' ? removal : yield* removal)) state = undefined;
         value = undefined;
       }
@@ -112,17 +113,17 @@ function bindFrameAggregate(session: Session, call: WindowCall, offset: number, 
         state = start(execution);
         [first, next, value] = [segments.length > 1 ? -2 : from, 0, undefined];
       }
-      for (const [segmentStart, segmentEnd] of segments) {
+      for (const { start: segmentStart, end: segmentEnd } of segments) {
         for (next = Math.max(next, segmentStart); next < segmentEnd; next++) {
           const row = partition.rows[next] as Row;
           if (--execution.fuel < 0) yield* execution.pause();
           if (call.hasFilter && row[inputsEnd] !== true) continue;
-          const task = state.add(row.slice(offset, inputsEnd));
+          const task = state.add(row, offset);
           if (task) yield* task;
           value = undefined;
         }
       }
-      if (value === undefined) value = yield* state.result();
+      if (value === undefined) value = typeof state.result === 'function' ? state.result() : yield* state.result.wait();
       results.push(value);
     }
   };

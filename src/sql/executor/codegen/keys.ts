@@ -1,7 +1,7 @@
 /** Code that hashes and compares values. A key of several values is a path through nested maps. */
 
 import { nativeOrdering } from '../../../types/integer.ts';
-import type { HashKey } from '../../../types/value.ts';
+import type { HashKey, Row, Value } from '../../../types/value.ts';
 import { orderingOf } from '../../catalog/data-types.ts';
 import type { OrderKey } from '../../planner/plan.ts';
 import type { Typed } from '../../tree/expression.ts';
@@ -62,6 +62,16 @@ export function comparatorCode(code: Code, keys: readonly OrderKey[], offset = 0
     return `if((u=a[${offset + i}])!==(v=b[${offset + i}])){if(u===null)return ${nulls};if(v===null)return ${-nulls};${order}}`;
   });
   return `((a,b)=>{var u,v;${steps.join('')}return 0})`;
+}
+
+const firstValue = (row: Row): Value => row[0] as Value;
+
+/** For rows that start with their sort keys. */
+export function leadingKeyCode(code: Code, [key]: readonly OrderKey[]): string {
+  const isNative = key && orderingOf(code.catalog, key.expression) === nativeOrdering;
+  return code.constant(
+    isNative ? { of: firstValue, descending: key.descending, nullsFirst: key.nullsFirst } : undefined,
+  );
 }
 
 export function unorderedKeys(expressions: readonly OrderKey['expression'][]): OrderKey[] {
