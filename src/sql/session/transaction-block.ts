@@ -25,7 +25,6 @@ export class TransactionBlock {
   private savepoints: { readonly name: string; readonly mark: Savepoint; readonly readOnly: boolean }[] = [];
   private commitWork: (() => Task<void>)[] = [];
   private states: Map<() => unknown, unknown> | undefined = undefined;
-  private failedModes: TransactionModes | undefined = undefined;
 
   constructor(private readonly session: Session) {}
 
@@ -57,7 +56,7 @@ export class TransactionBlock {
   get modes(): TransactionModes {
     const isolation = this.session.transaction?.isolation;
     if (isolation) return { isolation, readOnly: this.readOnly, deferrable: this.deferrable };
-    return this.failedModes ?? this.session.settings.defaultModes;
+    return this.session.settings.defaultModes;
   }
 
   get inSubtransaction(): boolean {
@@ -126,13 +125,11 @@ export class TransactionBlock {
   /** After an error. What can never be committed is undone at once, which frees its locks. */
   fail(): void {
     if (this.state === 'failed') return;
-    const { modes, state } = this;
+    const { state } = this;
     const innermost = this.savepoints.at(-1);
     if (innermost) this.session.transaction?.rollbackTo(innermost.mark);
     else this.abandon();
-    if (state !== 'explicit') return;
-    this.state = 'failed';
-    this.failedModes = modes;
+    if (state === 'explicit') this.state = 'failed';
   }
 
   abandon(): void {
@@ -207,7 +204,7 @@ export class TransactionBlock {
   private reset(): void {
     this.session.transaction = undefined;
     this.state = 'idle';
-    this.states = this.failedModes = undefined;
+    this.states = undefined;
     if (this.savepoints.length > 0) this.savepoints = [];
     if (this.commitWork.length > 0) this.commitWork = [];
   }
