@@ -185,10 +185,18 @@ export class Catalog {
     return this.withKey(Key.childrenOf(table));
   }
 
-  /** The table and all that inherit from it, parents before their children. */
+  /** Whether it is a temporary relation of another session. */
+  isPrivateToOther(relation: Relation): boolean {
+    const isTemporary = 'persistence' in relation && relation.persistence === 'temporary';
+    return isTemporary && relation.schema !== this.names.findSchema('pg_temp')?.oid;
+  }
+
+  /** The table and all that inherit from it, parents first, without the temporary tables of other sessions. */
   familyOf(table: Table): Table[] {
     const family = new Map([[table.oid, table]]);
-    for (const member of family.values()) for (const child of this.childrenOf(member.oid)) family.set(child.oid, child);
+    for (const member of family.values()) {
+      for (const child of this.childrenOf(member.oid)) if (!this.isPrivateToOther(child)) family.set(child.oid, child);
+    }
     return [...family.values()];
   }
 

@@ -109,6 +109,8 @@ function scanOf(
 export function lowerTable(bindings: Bindings, table: Table, source: RelationSource, mode: LockMode): LoweredTable {
   const { planning } = bindings;
   const alias = source.alias ?? table.name;
+  if (planning.catalog.isPrivateToOther(table))
+    throw new SqlError('feature_not_supported', 'cannot access temporary tables of other sessions');
   const family = source.withDescendants ? planning.catalog.familyOf(table) : [table];
   for (const member of family) planning.lock(member.oid, mode);
   if (table.materialized?.populated === false) {

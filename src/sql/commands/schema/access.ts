@@ -13,6 +13,7 @@ import { triggeringRelations } from '../../executor/writes/triggers/bound-trigge
 import { deferredEvents } from '../../executor/writes/triggers/deferred-events.ts';
 import { relationName } from '../../parser/nodes.ts';
 import type { CommandContext } from '../command.ts';
+import { checkNeedsAtCommit } from './concurrent-drops.ts';
 
 const PG_TOAST = 99;
 
@@ -20,7 +21,7 @@ export type SchemaContext = Pick<CommandContext, 'session' | 'catalog'>;
 
 export function createObject<T extends CatalogObject>({ session, catalog }: SchemaContext, object: T): T {
   if (isRelation(object)) {
-    if (object.schema === PG_CATALOG || object.schema === PG_TOAST) {
+    if (object.kind !== 'index' && (object.schema === PG_CATALOG || object.schema === PG_TOAST)) {
       throw new SqlError(
         'insufficient_privilege',
         `permission denied to create "${catalog.get('schema', object.schema).name}.${object.name}"`,
@@ -34,6 +35,7 @@ export function createObject<T extends CatalogObject>({ session, catalog }: Sche
   checkUsageOfParts(session, object);
   const created = withDefaultPrivileges(catalog, object);
   catalog.put(created);
+  checkNeedsAtCommit({ session, catalog }, created);
   return created;
 }
 
@@ -51,7 +53,11 @@ export function refuseSystemRelation<T extends CatalogObject>(object: T): T {
 }
 
 export function* openRelation(context: SchemaContext, name: RangeVar | undefined, mode: LockMode): Task<Relation> {
-  return openObject(context, yield* context.session.openRelation(relationName(name ?? {}), mode));
+  const { session, catalog } = context;
+  // Who may not alter it must not get to queue for its lock either.
+  const unlocked = catalog.names.findRelation(relationName(name ?? {}));
+  if (unlocked) openObject(context, unlocked);
+  return openObject(context, yield* session.openRelation(relationName(name ?? {}), mode));
 }
 
 export function* openToMaintain(
@@ -88,6 +94,11 @@ export function checkNotInUse({ session }: SchemaContext, { kind, oid, name }: R
   if (isRunning || isOpen || triggeringRelations(session).includes(oid))
     throw refuse('is being used by active queries in this session');
   if (deferredEvents(session).concern(oid)) throw refuse('has pending trigger events');
+}
+
+export function checkNotPrivate({ catalog }: SchemaContext, relation: Relation, verb: string): void {
+  if (catalog.isPrivateToOther(relation))
+    throw new SqlError('feature_not_supported', `cannot ${verb} temporary tables of other sessions`);
 }
 
 export function notify({ session }: SchemaContext, message: string, fields: ReportFields = {}): void {

@@ -6,6 +6,7 @@ import { type Address, type Dependency, dependenciesOf } from '../../catalog/dep
 import { describeAddress, describeObject } from '../../catalog/descriptions.ts';
 import { type CatalogObject, FIRST_USER_OID, isRelation, PUBLIC_SCHEMA } from '../../catalog/objects.ts';
 import { notify, type SchemaContext } from './access.ts';
+import { checkUnneededAtCommit } from './concurrent-drops.ts';
 import { updateColumn } from './relation-changes.ts';
 
 const MAX_LISTED = 100;
@@ -50,6 +51,11 @@ class Search {
     return this.seen.has(keyOf({ oid })) || (isDefault === true && this.seen.has(keyOf({ oid, position })));
   }
 
+  private goesByRequest(address: Address): boolean {
+    const whole = this.needsOf(address, 'internal');
+    return this.requested.some(({ oid }) => oid === address.oid) || (whole !== undefined && this.goesByRequest(whole));
+  }
+
   private visit(address: Address, kind: Dependency['kind'] | 'request', cause: Address | undefined): void {
     const earlier = this.seen.get(keyOf(address));
     earlier?.reachedBy.add(kind);
@@ -59,7 +65,7 @@ class Search {
       if (cause) {
         this.visit(whole, kind, cause);
         this.seen.get(keyOf(address))?.reachedBy.add(kind);
-      } else if (!this.requested.some(({ oid }) => oid === whole.oid))
+      } else if (!this.goesByRequest(whole))
         throw requiredError(this.catalog, address, this.needsOf(address, 'partition') ?? whole);
       return;
     }
@@ -159,6 +165,10 @@ export function* dropObjects(
     }
     if (behavior !== 'quiet') report(context, search, addresses, behavior === 'cascade');
     for (const { address } of search.order) if (!search.isCovered(address)) remove(context, address);
+    checkUnneededAtCommit(
+      context,
+      search.order.map(({ address }) => address.oid),
+    );
     return;
   }
 }

@@ -181,8 +181,10 @@ function* clusterOn(context: SchemaContext, index: Index): Task<void> {
   yield* session.lockRelation(index.table, 'AccessExclusive');
   const table = catalog.get('table', index.table);
   if (table.partitionKey) {
-    for (const { oid } of catalog.childrenOf(table.oid))
-      yield* clusterOn(context, present(partOn(catalog, index.oid, oid)));
+    for (const partition of catalog.childrenOf(table.oid)) {
+      if (holds(session, partition, 'm')) yield* clusterOn(context, present(partOn(catalog, index.oid, partition.oid)));
+      else session.warn(`permission denied to cluster "${partition.name}", skipping it`);
+    }
     return;
   }
   checkNotInUse(context, table, 'CLUSTER');

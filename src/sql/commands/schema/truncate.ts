@@ -2,15 +2,22 @@ import type { TruncateStmt } from '@pgsql/types';
 import type { Task } from '../../../types/task.ts';
 import { checkPrivilege } from '../../access/checks.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
-import type { Table } from '../../catalog/objects.ts';
+import type { Relation, Table } from '../../catalog/objects.ts';
 import { StatementTriggers } from '../../executor/writes/triggers/statement-triggers.ts';
 import { relationName, unwrapAll } from '../../parser/nodes.ts';
 import type { CommandContext } from '../command.ts';
-import { checkNotInUse, notify, openObject, refuseSystemRelation, type SchemaContext } from './access.ts';
+import {
+  checkNotInUse,
+  checkNotPrivate,
+  notify,
+  openObject,
+  refuseSystemRelation,
+  type SchemaContext,
+} from './access.ts';
 import { unsupported, wrongType } from './errors.ts';
 import { isPlainTable } from './relation-changes.ts';
 import { restartSequence, sequencesOf } from './sequences.ts';
-import { lockFamily, replaceHeap } from './tables/rows.ts';
+import { replaceHeap } from './tables/rows.ts';
 
 /** The tables with a foreign key to one of these, in order of age. */
 function referrers(catalog: Catalog, oids: readonly number[]): number[] {
@@ -33,18 +40,30 @@ export function outsideReference(
   return undefined;
 }
 
+function checkTruncatable(context: SchemaContext, relation: Relation): Table {
+  const table = refuseSystemRelation(relation);
+  if (!isPlainTable(table)) throw wrongType(`"${table.name}" is not a table`);
+  checkPrivilege(context.session, table, 'D');
+  checkNotPrivate(context, table, 'truncate');
+  return table;
+}
+
 function* openTargets(context: SchemaContext, { relations }: TruncateStmt): Task<Set<number>> {
+  const { session, catalog } = context;
   const oids = new Set<number>();
   for (const name of unwrapAll(relations, 'RangeVar')) {
-    const table = refuseSystemRelation(yield* context.session.openRelation(relationName(name), 'AccessExclusive'));
-    if (!isPlainTable(table)) throw wrongType(`"${table.name}" is not a table`);
-    checkPrivilege(context.session, table, 'D');
+    const unlocked = catalog.names.findRelation(relationName(name));
+    if (unlocked) checkTruncatable(context, unlocked);
+    const table = checkTruncatable(context, yield* session.openRelation(relationName(name), 'AccessExclusive'));
     if (table.partitionKey && !name.inh) {
       throw wrongType('cannot truncate only a partitioned table', {
         hint: 'Do not specify the ONLY keyword, or use TRUNCATE ONLY on the partitions directly.',
       });
     }
-    for (const { oid } of name.inh ? yield* lockFamily(context, table.oid) : [table]) oids.add(oid);
+    for (const { oid } of name.inh ? catalog.familyOf(table) : [table]) {
+      yield* session.lockRelation(oid, 'AccessExclusive');
+      if (catalog.object(oid)) oids.add(oid);
+    }
   }
   return oids;
 }

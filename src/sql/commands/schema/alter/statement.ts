@@ -9,7 +9,8 @@ import { relationWord } from '../../../catalog/descriptions.ts';
 import { unwrapAll } from '../../../parser/nodes.ts';
 import type { CommandContext } from '../../command.ts';
 import { triggerAlterations } from '../../data/triggers/changes.ts';
-import { checkNotInUse, openRelationIfExists } from '../access.ts';
+import { checkNotInUse, checkNotPrivate, openRelationIfExists } from '../access.ts';
+import { checkNeedsAtCommit } from '../concurrent-drops.ts';
 import { kindWord, settle } from '../object-kinds.ts';
 import { isPartitioned, wrongKind } from '../relation-changes.ts';
 import { checkAlterableAs } from '../relation-kinds.ts';
@@ -62,6 +63,7 @@ export function* alterTable(command: CommandContext, statement: AlterTableStmt):
     relation,
     statement.objtype === 'OBJECT_TYPE' ? 'composite type' : kindWord(statement.objtype).toLowerCase(),
   );
+  checkNotPrivate(command, relation, 'alter');
   checkNotInUse(command, relation, 'ALTER TABLE');
 
   const queues = new Map(PHASES.map((phase) => [phase, [] as (() => void | Task<void>)[]]));
@@ -86,4 +88,5 @@ export function* alterTable(command: CommandContext, statement: AlterTableStmt):
     );
   }
   for (const queue of queues.values()) for (const work of queue) yield* settle(work());
+  checkNeedsAtCommit(command, catalog.relation(relation.oid));
 }

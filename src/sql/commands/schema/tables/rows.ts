@@ -12,7 +12,7 @@ import { buildIndex } from '../../../executor/indexes.ts';
 import { compileRowFunction, evaluate } from '../../../executor/row-functions.ts';
 import { validateExclusion } from '../../../executor/writes/exclusions.ts';
 import type { Expression } from '../../../tree/expression.ts';
-import type { SchemaContext } from '../access.ts';
+import { checkNotPrivate, type SchemaContext } from '../access.ts';
 import { structureOf } from '../indexes/operator-classes.ts';
 import { isPartitioned, updateTable } from '../relation-changes.ts';
 
@@ -125,12 +125,12 @@ export function* rewrittenHeap(
 }
 
 /** The tables directly beneath one, locked. */
-export function* lockChildren(
-  { session, catalog }: SchemaContext,
-  oid: number,
-  mode: LockMode = 'AccessExclusive',
-): Task<Table[]> {
-  for (const child of catalog.childrenOf(oid)) yield* session.lockRelation(child.oid, mode);
+export function* lockChildren(context: SchemaContext, oid: number, mode: LockMode = 'AccessExclusive'): Task<Table[]> {
+  const { session, catalog } = context;
+  for (const child of catalog.childrenOf(oid)) {
+    checkNotPrivate(context, child, 'alter');
+    yield* session.lockRelation(child.oid, mode);
+  }
   return catalog.childrenOf(oid);
 }
 

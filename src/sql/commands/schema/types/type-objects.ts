@@ -1,6 +1,7 @@
 /** What all user-defined types share: their names, their array types, and the rules for what may hold them. */
 import { SqlError } from '../../../../types/sql-error.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
+import { describeObject } from '../../../catalog/descriptions.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import { FIRST_USER_OID, type Relation, type SchemaMember, type TypeDefinition } from '../../../catalog/objects.ts';
 import { createObject, type SchemaContext } from '../access.ts';
@@ -101,8 +102,14 @@ export function checkStorable(catalog: Catalog, column: string, oid: number, con
 
 /** Values inside other values are never rewritten, so a type that is stored in that way cannot change. */
 export function checkNotStoredWithin(catalog: Catalog, type: number, altered: Relation | TypeDefinition): void {
-  for (const { from } of catalog.dependentsOf({ oid: type })) {
+  for (const { from, on } of catalog.dependentsOf({ oid: type })) {
     const user = catalog.object(from.oid);
+    const checked = user?.kind === 'constraint' && on.position === undefined && catalog.findRelation(user.subject);
+    if (checked && altered.kind === 'table') {
+      throw unsupported(
+        `cannot alter table "${altered.name}" because ${describeObject(catalog, user)} uses its row type`,
+      );
+    }
     if (user?.kind === 'type') checkNotStoredWithin(catalog, user.oid, altered);
     else if (user?.kind === 'view' || user?.kind === 'composite') {
       if (from.position !== undefined) checkNotStoredWithin(catalog, user.rowType, altered);
