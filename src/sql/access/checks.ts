@@ -80,7 +80,7 @@ export function checkUsageOfParts(session: Session, object: CatalogObject): void
   else if (object.kind === 'cast' && object.partOf === undefined) {
     checkOwner(session, object);
     for (const type of [object.source, object.target]) checkTypeUsage(session, type);
-  } else if (object.kind === 'operator' && object.routine) {
+  } else if ((object.kind === 'operator' || object.kind === 'trigger') && object.routine) {
     checkPrivilege(session, catalog.get('routine', object.routine), 'X');
   } else if (isRelation(object) && object.kind !== 'index') {
     for (const { type } of object.columns) checkTypeUsage(session, type);

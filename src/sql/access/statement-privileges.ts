@@ -19,7 +19,7 @@ export function roleBeneath(session: Session, view: View): number {
 /** By privilege, the columns that it is needed on. */
 export type Needs = Map<string, readonly number[]>;
 
-export function checkNeeds(session: Session, relation: Relation, needs: Needs, role: number): void {
+function checkNeeds(session: Session, relation: Relation, needs: Needs, role: number): void {
   for (const [letter, positions] of needs) {
     if (letter === 'd') checkPrivilege(session, relation, letter, role);
     else checkColumnPrivilege(session, relation, letter, positions, role);
@@ -63,6 +63,7 @@ class Uses implements Visitor {
 }
 
 function arbiterColumns({ catalog }: Session, write: Write): number[] {
+  if (catalog.relation(write.target.relation).kind === 'view') return [];
   const uses = new Uses();
   for (const oid of (write.kind === 'insert' && write.onConflict?.arbiters) || []) {
     const index = catalog.get('index', oid);
@@ -71,6 +72,8 @@ function arbiterColumns({ catalog }: Session, write: Write): number[] {
   }
   return uses.columnsRead(OWN_TABLE);
 }
+
+const MERGE_PRIVILEGES = { insert: 'a', update: 'w', delete: 'd', nothing: 'r' };
 
 /** A write needs SELECT only if it reads a column of its target. */
 export function needsOfWrite(session: Session, write: Write): Needs {
@@ -86,6 +89,11 @@ export function needsOfWrite(session: Session, write: Write): Needs {
   const needs: Needs = new Map(read.length > 0 ? [['r', read]] : []);
   if (write.kind === 'insert') needs.set('a', write.positions);
   if (write.kind === 'delete') needs.set('d', []);
+  for (const { action, assignments } of write.kind === 'merge' ? write.clauses : []) {
+    const letter = MERGE_PRIVILEGES[action];
+    const positions = letter === 'r' ? read : assignments.map(({ position }) => position);
+    needs.set(letter, [...(needs.get(letter) ?? []), ...positions]);
+  }
   if (update)
     needs.set(
       'w',
@@ -94,16 +102,30 @@ export function needsOfWrite(session: Session, write: Write): Needs {
   return needs;
 }
 
-/** Leaves out what lies beneath views. */
-export function checkTree(session: Session, role: number, tree: Statement | Expression): void {
-  if (isSuperuser(session, role) && isSuperuser(session)) return;
+/** The source of a view's query that a statement writes to, and what that takes. */
+export interface WrittenSource {
+  readonly source: number;
+  readonly needs: Needs;
+}
+
+/** Checks the calls, and returns the check of the relations. Leaves out what lies beneath views. */
+export function checkTree(
+  session: Session,
+  role: number,
+  tree: Statement | Expression,
+  written?: WrittenSource,
+): () => void {
   const uses = new Uses();
   if ('arguments' in tree) visitExpression(tree, uses);
   else visitStatement(tree, uses);
-  for (const { source, relation } of uses.relations) {
-    const write = uses.writes.get(source);
-    const needs = write ? needsOfWrite(session, write) : new Map([['r', uses.columnsRead(source)]]);
-    checkNeeds(session, session.catalog.relation(relation), needs, role);
-  }
   for (const call of uses.calls) checkCall(session, call);
+  return () => {
+    for (const { source, relation } of uses.relations) {
+      const write = uses.writes.get(source);
+      const given = source === written?.source ? written.needs : undefined;
+      const needs: Needs = write ? needsOfWrite(session, write) : new Map(given);
+      if (!write && (!given || given.has('r'))) needs.set('r', uses.columnsRead(source));
+      checkNeeds(session, session.catalog.relation(relation), needs, role);
+    }
+  };
 }

@@ -24,6 +24,7 @@ export class CompiledStatement {
   readonly tagPrefix: string;
   readonly locks: readonly RelationLock[];
   readonly writeCommand: string | undefined;
+  readonly givenColumns: Planning['givenColumns'];
   readonly circumstances: string | undefined;
   /** Returns the number of rows. */
   readonly run: (execution: Execution, sink: RowSink, parameters: Row) => Task<number>;
@@ -45,6 +46,7 @@ export class CompiledStatement {
     const send = this.columns ? `if(out.push(${array(valuesCode(code, outputs))}))${code.wait('out.flush()')};` : '';
     this.run = code.finish('x,out,p', `var n=0;${planCode(code, plan, `n++;${send}`)}return n;`, true);
     this.locks = planning.locks;
+    this.givenColumns = planning.givenColumns;
     this.circumstances = planning.circumstances;
     this.writeCommand = planning.writeCommand;
     this.sizes = [...planning.sizes].map(([store, rows]) => ({ store, rows: Math.max(rows, MINIMUM_ROWS) }));

@@ -1,9 +1,11 @@
 /** Rows, keys and tables as the errors of constraints show them. */
-import type { ReportFields } from '../../types/sql-error.ts';
+
+import { present, type ReportFields } from '../../types/sql-error.ts';
 import { truncateName } from '../../types/text.ts';
 import type { Row, Value } from '../../types/value.ts';
+import { shownPositions } from '../access/disclosure.ts';
 import { dataType } from '../catalog/data-types.ts';
-import type { Relation } from '../catalog/objects.ts';
+import { livePositions, type Relation } from '../catalog/objects.ts';
 import { quoteIdentifier } from '../functions/text/quoting.ts';
 import type { Session } from '../session/session.ts';
 import { deparseExpression } from '../system/deparse/index.ts';
@@ -32,10 +34,13 @@ export function describeOwnExpression(session: Session, table: Relation, express
   return deparseExpression(session, expression, nameOf);
 }
 
-export function describeFailingRow(session: Session, table: Relation, row: Row): string {
-  const fields = table.columns.flatMap((column, position) => {
-    if (column.dropped) return [];
-    return column.generated === 'virtual' ? 'virtual' : describeField(session, column.type, row[position] ?? null);
+export function describeFailingRow(session: Session, table: Relation, row: Row): string | undefined {
+  const shown = shownPositions(session, table);
+  if (shown.length === 0) return undefined;
+  const columns = (shown === 'all' ? livePositions(table) : shown).map((position) => {
+    const { name, type, generated } = present(table.columns[position]);
+    return { name, text: generated === 'virtual' ? 'virtual' : describeField(session, type, row[position] ?? null) };
   });
-  return `Failing row contains (${fields.join(', ')}).`;
+  const names = shown === 'all' ? '' : `(${columns.map(({ name }) => name).join(', ')}) = `;
+  return `Failing row contains ${names}(${columns.map(({ text }) => text).join(', ')}).`;
 }

@@ -7,6 +7,7 @@ import type { IndexKey as InvertedKey } from '../../types/key-query.ts';
 import { present, type ReportFields, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import { compareNatively, type Datum, type Row, type Value } from '../../types/value.ts';
+import { mayShowKey } from '../access/disclosure.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType, hasEquality, orderingOf } from '../catalog/data-types.ts';
 import type { Index, IndexKey, Table } from '../catalog/objects.ts';
@@ -141,19 +142,19 @@ export function bindIndex(session: Session, index: Index): BoundIndex {
   return new BoundIndex(session, session.catalog.get('table', index.table), index);
 }
 
-/** `Key (a, b)=(1, 2)`, and the fields that name the index. */
+/** `Key (a, b)=(1, 2)` if the user may see that, and the fields that name the index. */
 export function describeKey(
   session: Session,
   bound: BoundIndex,
   key: Value,
-): { readonly key: string; readonly fields: ReportFields } {
+): { readonly key: string | undefined; readonly fields: ReportFields } {
   const { table, index } = bound;
   const names = index.keys.map(({ expression }) => describeOwnExpression(session, table, expression));
   const values = bound
     .valuesOf(key)
     .map((value, i) => describeValue(session, present(index.keys[i]).expression.type, value));
   return {
-    key: `(${names.join(', ')})=(${values.join(', ')})`,
+    key: mayShowKey(session, table, index.keys) ? `(${names.join(', ')})=(${values.join(', ')})` : undefined,
     fields: { ...tableFields(session, table), constraint: index.name },
   };
 }
@@ -220,7 +221,7 @@ function checkUnique(
     const described = describeKey(session, bound, key);
     throw new SqlError('unique_violation', `could not create unique index "${bound.index.name}"`, {
       ...described.fields,
-      detail: `Key ${described.key} is duplicated.`,
+      detail: described.key ? `Key ${described.key} is duplicated.` : 'Duplicate keys exist.',
     });
   }
 }

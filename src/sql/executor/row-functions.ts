@@ -8,7 +8,7 @@ import { lower } from '../planner/lower-expressions.ts';
 import { ownTableBindings, slotBinding } from '../planner/lower-tables.ts';
 import type { ColumnSlots } from '../planner/plan.ts';
 import { Planning } from '../planner/planning.ts';
-import { checkPrivileges } from '../planner/security.ts';
+import { checkPrivileges, concludeChecks } from '../planner/security.ts';
 import type { Session } from '../session/session.ts';
 import type { Expression } from '../tree/expression.ts';
 import { array, Code } from './codegen/code.ts';
@@ -48,6 +48,7 @@ export function compileScalar(session: Session, expression: Expression): Compile
   const planning = new Planning(session);
   checkPrivileges(planning, expression);
   const lowered = lower(new Bindings(planning), expression);
+  concludeChecks(planning);
   const code = new Code(planning, { perStatement: false });
   const run = code.finish('p,x', `return ${valueCode(code, lowered)};`, false);
   return { waits: code.waits, run } as CompiledScalar;

@@ -1,7 +1,9 @@
 /** Reading a table: its columns, those that are computed when read, and the tables that inherit from it. */
+
 import type { LockMode } from '../../storage/locks.ts';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
+import { checkCalls } from '../access/statement-privileges.ts';
 import { SYSTEM_COLUMN_TYPES } from '../analyzer/name-lookup.ts';
 import { columnPosition, type Relation, type Table } from '../catalog/objects.ts';
 import { partitionsOf } from '../catalog/partitions.ts';
@@ -52,6 +54,7 @@ export function relationBinding(
     const column = relation.columns[position];
     if (column?.dropped) return constant(plainType(TypeOid.int4), null);
     if (column?.generated !== 'virtual') return stored(position);
+    checkCalls(planning.session, [column.default]);
     return lower(ownTableBindings(planning, binding), present(column.default));
   };
   const binding: ColumnBinding = ({ position }) => {

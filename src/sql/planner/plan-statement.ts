@@ -4,7 +4,7 @@ import { lowerQuery } from './lower-queries.ts';
 import { optimize } from './optimize.ts';
 import type { Subtree } from './plan.ts';
 import type { Planning } from './planning.ts';
-import { checkPrivileges } from './security.ts';
+import { checkPrivileges, concludeChecks } from './security.ts';
 import { lowerWrite } from './writes.ts';
 
 /** The planner's entry. Its subplans, and the locks that it needs, are left in `planning`. */
@@ -12,5 +12,6 @@ export function planStatement(planning: Planning, statement: Statement): Subtree
   checkPrivileges(planning, statement);
   const bindings = new Bindings(planning);
   const { plan, outputs } = isQuery(statement) ? lowerQuery(bindings, statement) : lowerWrite(bindings, statement);
+  concludeChecks(planning);
   return { plan: optimize(planning, plan), outputs };
 }

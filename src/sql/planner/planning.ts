@@ -32,6 +32,9 @@ export class Planning {
   readonly distinctCounts = new Map<number, number>();
   /** The views that are being expanded, outermost first. */
   readonly openViews: number[] = [];
+  /** By relation, the columns that the statement gives values to. */
+  readonly givenColumns = new Map<number, readonly number[]>();
+  readonly pendingChecks: (() => void)[] = [];
   /** The tables whose policies are being expanded. */
   readonly openPolicies: number[] = [];
   /** Whose privileges and policies count. Beneath a view it may be the view's owner. */

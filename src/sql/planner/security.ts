@@ -6,7 +6,7 @@
 import { SqlError } from '../../types/sql-error.ts';
 import { databaseOwner, isSuperuser } from '../access/roles.ts';
 import { enforcesRowSecurity, type PolicyCondition, policyConditions } from '../access/row-security.ts';
-import { checkTree, roleBeneath } from '../access/statement-privileges.ts';
+import { checkTree, roleBeneath, type WrittenSource } from '../access/statement-privileges.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Table, View } from '../catalog/objects.ts';
 import type { PolicyCommand } from '../catalog/policies.ts';
@@ -26,10 +26,16 @@ export function accessCircumstances(session: Session): string {
   return `${databaseOwner(session)} ${session.settings.raw('row_security')}`;
 }
 
-export function checkPrivileges(planning: Planning, tree: Statement | Expression): void {
+export function checkPrivileges(planning: Planning, tree: Statement | Expression, written?: WrittenSource): void {
   const { session, role } = planning;
   if (!isSuperuser(session, role)) planning.circumstances ??= accessCircumstances(session);
-  checkTree(session, role, tree);
+  else if (isSuperuser(session)) return;
+  planning.pendingChecks.push(checkTree(session, role, tree, written));
+}
+
+/** As in PostgreSQL, the errors of policies and views come before a missing privilege on a relation. */
+export function concludeChecks({ pendingChecks }: Planning): void {
+  for (const check of pendingChecks.splice(0)) check();
 }
 
 export function asRole<T>(planning: Planning, role: number, plan: () => T): T {
@@ -87,11 +93,13 @@ export function lowerPolicy(
   return lowered;
 }
 
+export type PolicyUse = readonly [PolicyCommand, 'using' | 'check'];
+
 /** Each condition once, even if it is that of several of the commands. */
 export function conditionsFor(
   { session, role }: Planning,
   table: Table,
-  uses: readonly (readonly [PolicyCommand, 'using' | 'check'])[],
+  uses: readonly PolicyUse[],
 ): PolicyCondition[] {
   const all = uses.flatMap(([command, clause]) => policyConditions(session, table.oid, role, command, clause));
   return all.filter(({ condition }, i) => all.findIndex((other) => sameExpression(other.condition, condition)) === i);

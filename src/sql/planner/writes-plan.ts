@@ -15,8 +15,16 @@ export interface InsertStep {
   readonly values: readonly Expression[];
 }
 
+/** What row security asks of a row, which is an error to fail. */
+export interface PolicyCheck {
+  readonly conditions: readonly Expression[];
+  readonly message: string;
+}
+
 export interface ChangeStep {
   readonly kind: 'update' | 'delete';
+  /** On the row as it is. */
+  readonly guards?: readonly PolicyCheck[] | undefined;
   readonly assignments: readonly Assignment[];
 }
 
@@ -32,6 +40,7 @@ export interface ConflictAction {
         readonly excluded: ColumnSlots;
         readonly assignments: readonly Assignment[];
         readonly conditions: readonly Expression[];
+        readonly guards: readonly PolicyCheck[] | undefined;
       }
     | undefined;
 }
@@ -75,7 +84,7 @@ export interface WrittenSlots {
   readonly new: ColumnSlots;
   /** The new row, or the old one after a deletion. */
   readonly last: ColumnSlots;
-  /** The new row, for the RowConditions. */
+  /** The new row, for the RowConditions and the policies. */
   readonly checked: ColumnSlots;
   /** What `merge_action()` gives. */
   readonly operation: Slot;
@@ -88,6 +97,8 @@ export interface WritePlan extends PlanBase {
   readonly alias: string;
   readonly action: InsertAction | ChangeAction | MergeAction;
   readonly checks: readonly RowCondition[];
+  /** For new rows, before their constraints. */
+  readonly policies: Readonly<Record<'insert' | 'update', readonly PolicyCheck[]>> | undefined;
   readonly written: WrittenSlots;
 }
 
@@ -95,7 +106,7 @@ export interface WritePlan extends PlanBase {
 export function stepsOf(action: WritePlan['action']): (InsertStep | ChangeStep)[] {
   if (action.kind === 'merge') return action.branches.flatMap(({ step }) => step ?? []);
   const update = action.kind === 'insert' ? action.onConflict?.update : undefined;
-  return update ? [action, { kind: 'update', assignments: update.assignments }] : [action];
+  return update ? [action, { kind: 'update', assignments: update.assignments, guards: update.guards }] : [action];
 }
 
 function actionExpressions(action: WritePlan['action']): readonly Expression[] {
@@ -109,13 +120,14 @@ function actionExpressions(action: WritePlan['action']): readonly Expression[] {
 }
 
 /** All that the operator evaluates. */
-export function writeExpressions({ action, checks }: WritePlan): Expression[] {
+export function writeExpressions({ action, checks, policies }: WritePlan): Expression[] {
+  const guards = stepsOf(action).flatMap((step) => (step.kind !== 'insert' && step.guards) || []);
   return [
     ...stepsOf(action).flatMap((step) =>
       step.kind === 'insert' ? step.values : step.assignments.map(({ value }) => value),
     ),
     ...actionExpressions(action),
-    ...checks.flatMap(({ conditions }) => conditions),
+    ...[...checks, ...guards, ...Object.values(policies ?? {}).flat()].flatMap(({ conditions }) => conditions),
   ];
 }
 

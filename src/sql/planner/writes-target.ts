@@ -1,5 +1,7 @@
 /** The relation that a statement really writes to, and the automatically updatable views on the way there. */
+
 import { notSupported, present, SqlError } from '../../types/sql-error.ts';
+import { type Needs, needsOfWrite, roleBeneath, viewOption } from '../access/statement-privileges.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { optionValue, type Table, type View } from '../catalog/objects.ts';
 import { asSimpleQuery, basePosition, hasInsteadTrigger, type SimpleQuery } from '../catalog/updatable-views.ts';
@@ -9,14 +11,18 @@ import type { Assignment, RelationSource, Write } from '../tree/query.ts';
 import { Bindings, type ColumnBinding } from './bindings.ts';
 import { lower, lowerCondition } from './lower-expressions.ts';
 import { rowOf, slotBinding } from './lower-tables.ts';
-import type { ColumnSlots } from './plan.ts';
+import { type ColumnSlots, filtered, type Plan } from './plan.ts';
 import type { Planning } from './planning.ts';
+import { asRole, barrier, checkPrivileges } from './security.ts';
 import type { RowCondition } from './writes-plan.ts';
+import { checkTableCalls, WritePolicies } from './writes-security.ts';
 
 interface Layer extends SimpleQuery {
   readonly view: View;
   /** Whether new rows must meet its WHERE. */
   readonly isChecked: boolean;
+  /** Whose privileges and policies count beneath it. */
+  readonly role: number;
 }
 
 const WORDS = {
@@ -77,6 +83,8 @@ export class WriteTarget {
   /** How the innermost view, or else the statement, names it. */
   readonly source: RelationSource;
   readonly alias: string;
+  /** Undefined without row security. */
+  readonly policies: WritePolicies | undefined;
   /** Outermost first. */
   private readonly layers: Layer[] = [];
 
@@ -84,7 +92,7 @@ export class WriteTarget {
     private readonly planning: Planning,
     private readonly write: Write,
   ) {
-    const { catalog } = planning;
+    const { session, catalog } = planning;
     let isCascaded = false;
     for (this.source = write.target; ; ) {
       const relation = writableRelation(catalog, this.source.relation);
@@ -97,11 +105,18 @@ export class WriteTarget {
         throw new SqlError('invalid_object_definition', message);
       }
       const option = optionValue(relation.options, 'check_option')?.toLowerCase();
-      this.layers.push({ ...simple, view: relation, isChecked: isCascaded || option !== undefined });
+      const role = roleBeneath(session, relation);
+      this.layers.push({ ...simple, role, view: relation, isChecked: isCascaded || option !== undefined });
       isCascaded ||= option === 'cascaded';
       this.source = simple.base;
     }
     this.alias = this.source.alias ?? this.relation.name;
+    const { relation } = this;
+    const needs = this.layers.reduce((above, layer) => this.checkedBeneath(layer, above), needsOfWrite(session, write));
+    planning.givenColumns.set(relation.oid, [...(needs.get('a') ?? []), ...(needs.get('w') ?? [])]);
+    if (relation.kind === 'table' && (needs.has('a') || needs.has('w'))) checkTableCalls(session, relation);
+    const role = this.layers.at(-1)?.role ?? planning.role;
+    this.policies = relation.kind === 'table' ? WritePolicies.of(planning, relation, role, write, needs) : undefined;
   }
 
   /** From the columns of the relation to those that the statement sees. */
@@ -111,20 +126,29 @@ export class WriteTarget {
 
   /** The statement's view of a row whose stored columns are in `slots`. */
   bindingIn(slots: ColumnSlots, alias = this.alias): ColumnBinding {
-    return this.seenThroughViews(slotBinding(this.planning, this.relation, alias, slots));
+    return this.seenThroughViews(this.storedIn(slots, alias));
   }
 
-  /** What an existing row must meet for the statement to reach it. */
-  filters(stored: ColumnBinding): Expression[] {
-    return this.conditionsOf(stored, () => true).flatMap(({ conditions }) => conditions);
+  /** The rows that the statement can reach, and what a newer version of one must meet. */
+  restrict(scan: Plan, stored: ColumnBinding): { readonly plan: Plan; filters(): Expression[] } {
+    const secured = this.policies?.restrict(scan, stored) ?? { plan: scan, conditions: [] };
+    const ofViews = (): RowCondition[] => this.conditionsOf(stored, () => true);
+    const plan = ofViews().reduce((input, { view, conditions }) => {
+      const rows = filtered(input, conditions);
+      return viewOption(view, 'security_barrier') ? barrier(rows) : rows;
+    }, secured.plan);
+    return { plan, filters: () => [...secured.conditions, ...ofViews().flatMap(({ conditions }) => conditions)] };
   }
 
   /** What a new row must meet. */
   checks(slots: ColumnSlots): RowCondition[] {
-    return this.conditionsOf(
-      slotBinding(this.planning, this.relation, this.alias, slots),
-      ({ isChecked }) => isChecked,
+    return this.conditionsOf(this.storedIn(slots), ({ isChecked }) => isChecked).filter(
+      ({ conditions }) => conditions.length > 0,
     );
+  }
+
+  storedIn(slots: ColumnSlots, alias = this.alias): ColumnBinding {
+    return slotBinding(this.planning, this.relation, alias, slots);
   }
 
   /** Restates assignments for the relation's columns. The defaults of a view come before those of what is beneath it. */
@@ -139,6 +163,16 @@ export class WriteTarget {
       const column = this.planning.catalog.relation(layer.base.relation).columns[twice.position];
       throw new SqlError('syntax_error', `multiple assignments to same column "${column?.name}"`);
     }, given);
+  }
+
+  /** What a write needs on a view, its owner needs on the relation beneath. */
+  private checkedBeneath(layer: Layer, above: Needs): Needs {
+    const { planning } = this;
+    const mapped = (positions: readonly number[]): number[] =>
+      positions.map((position) => basePosition(layer, position)).filter((position) => typeof position === 'number');
+    const needs = new Map([...above].map(([letter, positions]) => [letter, letter === 'r' ? [] : mapped(positions)]));
+    asRole(planning, layer.role, () => checkPrivileges(planning, layer.select, { source: layer.base.source, needs }));
+    return needs;
   }
 
   private withDefaults({ columns }: View, assignments: readonly Assignment[], isInsert: boolean): Assignment[] {
@@ -169,7 +203,9 @@ export class WriteTarget {
   private viewBinding(layer: Layer, beneath: ColumnBinding): ColumnBinding {
     const { view, select } = layer;
     const valueAt = (position: number): Expression =>
-      lower(this.bindingsOf(layer, beneath), present(select.targets[position]));
+      asRole(this.planning, layer.role, () =>
+        lower(this.bindingsOf(layer, beneath), present(select.targets[position])),
+      );
     const names = view.columns.map(({ name }) => name);
     return ({ position }) =>
       position === WHOLE_ROW ? rowOf(view.rowType, names, [...names.keys()].map(valueAt)) : valueAt(position);
@@ -180,8 +216,8 @@ export class WriteTarget {
     const found: RowCondition[] = [];
     let beneath = stored;
     for (const layer of this.layers.toReversed()) {
-      const conditions = isChosen(layer) ? lowerCondition(this.bindingsOf(layer, beneath), layer.select.where) : [];
-      if (conditions.length > 0) found.push({ view: layer.view, conditions });
+      const lowerWhere = (): Expression[] => lowerCondition(this.bindingsOf(layer, beneath), layer.select.where);
+      if (isChosen(layer)) found.push({ view: layer.view, conditions: asRole(this.planning, layer.role, lowerWhere) });
       beneath = this.viewBinding(layer, beneath);
     }
     return found;

@@ -1,6 +1,8 @@
 /** The values that a statement gives to columns. */
+
 import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
+import { checkCalls } from '../access/statement-privileges.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Column } from '../catalog/objects.ts';
 import { constant, NO_ARGUMENTS, plainType, typeOf } from '../tree/builders.ts';
@@ -24,6 +26,12 @@ export function columnDefault(catalog: Catalog, column: Column): Expression {
     : given;
 }
 
+function lowerDefault(bindings: Bindings, column: Column): Expression {
+  const { session, catalog } = bindings.planning;
+  checkCalls(session, [column.generated ? undefined : column.default]);
+  return lower(bindings, columnDefault(catalog, column));
+}
+
 function refuseGenerated(column: Column, message: string, hint?: string): SqlError {
   const what = column.generated ? 'a generated column' : 'an identity column defined as GENERATED ALWAYS';
   return new SqlError('generated_always', message, {
@@ -42,7 +50,7 @@ export function lowerInserted(
   return target.assignmentsOf(given, true).map(({ position, value }) => {
     const column = present(target.relation.columns[position]);
     if (value.kind === 'default' || (column.identity && overriding === 'user'))
-      return { position, value: lower(bindings, columnDefault(bindings.planning.catalog, column)) };
+      return { position, value: lowerDefault(bindings, column) };
     if (column.generated || (column.identity?.always && overriding !== 'system')) {
       throw refuseGenerated(
         column,
@@ -57,9 +65,7 @@ export function lowerInserted(
 /** A value for each column: the one that was lowered for it, or its default. */
 export function completeRow(bindings: Bindings, target: WriteTarget, lowered: readonly Assignment[]): Expression[] {
   return target.relation.columns.map(
-    (column, position) =>
-      lowered.find((given) => given.position === position)?.value ??
-      lower(bindings, columnDefault(bindings.planning.catalog, column)),
+    (column, position) => lowered.find((given) => given.position === position)?.value ?? lowerDefault(bindings, column),
   );
 }
 
@@ -76,8 +82,7 @@ export function lowerAssignments(bindings: Bindings, target: WriteTarget, given:
     .toSorted((a, b) => a.position - b.position)
     .map(({ position, value }) => {
       const column = present(target.relation.columns[position]);
-      if (value.kind === 'default')
-        return { position, value: lower(bindings, columnDefault(bindings.planning.catalog, column)) };
+      if (value.kind === 'default') return { position, value: lowerDefault(bindings, column) };
       if (column.generated || column.identity?.always)
         throw refuseGenerated(column, `column "${column.name}" can only be updated to DEFAULT`);
       return { position, value: lower(sharing, value) };

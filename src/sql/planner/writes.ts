@@ -10,7 +10,7 @@ import { lower, lowerCondition } from './lower-expressions.ts';
 import { applyWhere, expandView, FromLowering } from './lower-from.ts';
 import { columnSlot, lowerTable, relationBinding } from './lower-tables.ts';
 import { Pipeline } from './pipeline.ts';
-import { type ColumnSlots, filtered, joined, type Plan, type Subtree } from './plan.ts';
+import { type ColumnSlots, joined, type Plan, type Subtree } from './plan.ts';
 import type { ChangeAction, ConflictAction, MergeBranch, WritePlan, WrittenSlots } from './writes-plan.ts';
 import { WriteTarget } from './writes-target.ts';
 import { completeRow, lowerAssignments, lowerInserted } from './writes-values.ts';
@@ -32,8 +32,13 @@ export function lowerWrite(bindings: Bindings, write: Write): Subtree {
   const operation = planning.newSlot(plainType(TypeOid.text), { name: 'MERGE_ACTION()' });
   const written: WrittenSlots = { old: new Map(), new: new Map(), last: new Map(), checked: new Map(), operation };
   const checks = write.kind === 'delete' ? [] : target.checks(written.checked);
+  const proposed = target.storedIn(written.checked);
+  const policies = target.policies && {
+    insert: target.policies.ofNewRow('insert', proposed),
+    update: target.policies.ofNewRow('update', proposed),
+  };
   bindings.sources.set(write.target.source, returnedRow(bindings, target, written));
-  const pipeline = new Pipeline(planning, { kind: 'write', ...lowered, table, alias, checks, written });
+  const pipeline = new Pipeline(planning, { kind: 'write', ...lowered, table, alias, checks, policies, written });
   const outputs = pipeline.compute((write.returning ?? []).map((value) => lower(bindings, value)));
   return { plan: withCommonTables(pipeline.plan), outputs };
 }
@@ -78,12 +83,17 @@ function lowerOnConflict(bindings: Bindings, target: WriteTarget, insert: Insert
   bindings.sources.set(insert.target.source, target.bindingIn(existing));
   bindings.sources.set(update.excluded, target.bindingIn(excluded, 'excluded'));
   const assignments = lowerAssignments(bindings, target, update.assignments);
-  return { arbiters, update: { existing, excluded, assignments, conditions: lowerCondition(bindings, update.where) } };
+  const guards = target.policies?.ofConflictingRow(target.storedIn(existing));
+  return {
+    arbiters,
+    update: { existing, excluded, assignments, guards, conditions: lowerCondition(bindings, update.where) },
+  };
 }
 
 interface TargetScan {
   readonly plan: Plan;
   readonly rows: ChangeAction['rows'];
+  readonly stored: ColumnBinding;
   /** Lowers the conditions that `plan` checks once more. */
   filters(): Expression[];
 }
@@ -94,7 +104,7 @@ function scanTarget(bindings: Bindings, target: WriteTarget, write: Write): Targ
   const { relation } = target;
   const scanOf = (plan: Plan, stored: ColumnBinding, rows: ChangeAction['rows']): TargetScan => {
     bindings.sources.set(write.target.source, target.seenThroughViews(stored));
-    return { plan: filtered(plan, target.filters(stored)), rows, filters: () => target.filters(stored) };
+    return { ...target.restrict(plan, stored), rows, stored };
   };
   if (relation.kind === 'table') {
     const { plan, binding, rows } = lowerTable(bindings, relation, target.source, 'RowExclusive');
@@ -133,7 +143,7 @@ function lowerMerge(bindings: Bindings, target: WriteTarget, merge: Merge): Lowe
   const acts = (match: MergeClause['match']): boolean =>
     merge.clauses.some((clause) => clause.match === match && clause.action !== 'nothing');
   const [keepsSource, keepsTarget] = [acts('notMatchedByTarget'), acts('notMatchedBySource')];
-  const { plan, rows, filters } = scanTarget(bindings, target, merge);
+  const { plan, rows, stored, filters } = scanTarget(bindings, target, merge);
   const left = 'values' in rows ? marked(bindings, plan) : { plan, mark: rows.rowId };
   const source = new FromLowering(bindings).lowerItem(merge.from, keepsTarget);
   const right = keepsTarget ? marked(bindings, source) : { plan: source, mark: constant(BOOLEAN, true) };
@@ -145,16 +155,26 @@ function lowerMerge(bindings: Bindings, target: WriteTarget, merge: Merge): Lowe
     (clause): MergeBranch => ({
       match: clause.match,
       conditions: lowerCondition(bindings, clause.condition),
-      step: lowerStep(bindings, target, clause),
+      step: lowerStep(bindings, target, clause, stored),
     }),
   );
   const recheck = [...filters(), ...lowerCondition(bindings, merge.condition)];
   return { input, action: { kind: 'merge', rows, recheck, targetMark: left.mark, sourceMark: right.mark, branches } };
 }
 
-function lowerStep(bindings: Bindings, target: WriteTarget, clause: MergeClause): MergeBranch['step'] {
+function lowerStep(
+  bindings: Bindings,
+  target: WriteTarget,
+  clause: MergeClause,
+  stored: ColumnBinding,
+): MergeBranch['step'] {
   const { action: kind, assignments, overriding } = clause;
   if (kind === 'nothing') return undefined;
-  if (kind !== 'insert') return { kind, assignments: lowerAssignments(bindings, target, assignments) };
+  if (kind !== 'insert')
+    return {
+      kind,
+      assignments: lowerAssignments(bindings, target, assignments),
+      guards: target.policies?.ofMergedRow(kind, stored),
+    };
   return { kind, values: completeRow(bindings, target, lowerInserted(bindings, target, assignments, overriding)) };
 }

@@ -77,12 +77,16 @@ export class Exclusion {
     const { name } = this.index.index;
     const own = describeKey(session, this.index, key);
     const rival = describeKey(session, this.index, this.keyAt(execution, rivalRowId));
+    const hidden = isNew ? 'Key conflicts with existing key.' : 'Key conflicts exist.';
     return new SqlError(
       'exclusion_violation',
       isNew
         ? `conflicting key value violates exclusion constraint "${name}"`
         : `could not create exclusion constraint "${name}"`,
-      { ...own.fields, detail: `Key ${own.key} conflicts with ${isNew ? 'existing ' : ''}key ${rival.key}.` },
+      {
+        ...own.fields,
+        detail: own.key ? `Key ${own.key} conflicts with ${isNew ? 'existing ' : ''}key ${rival.key}.` : hidden,
+      },
     );
   }
 

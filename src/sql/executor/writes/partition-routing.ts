@@ -1,7 +1,9 @@
 /** Finds the partition that a row belongs in. */
+
 import { present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import type { Row } from '../../../types/value.ts';
+import { mayShowKey } from '../../access/disclosure.ts';
 import type { Table } from '../../catalog/objects.ts';
 import { type PartitionFinder, partitionFinder } from '../../catalog/partitions.ts';
 import type { Session } from '../../session/session.ts';
@@ -21,7 +23,9 @@ function noPartition(session: Session, table: Table, key: Row): SqlError {
   const values = expressions.map(({ type }, i) => describeField(session, type, key[i] ?? null));
   return new SqlError('check_violation', `no partition of relation "${table.name}" found for row`, {
     ...tableFields(session, table),
-    detail: `Partition key of the failing row contains (${names.join(', ')}) = (${values.join(', ')}).`,
+    detail: mayShowKey(session, table, present(table.partitionKey).parts)
+      ? `Partition key of the failing row contains (${names.join(', ')}) = (${values.join(', ')}).`
+      : undefined,
   });
 }
 

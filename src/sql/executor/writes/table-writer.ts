@@ -241,7 +241,7 @@ export class TableWriter {
     const described = describeKey(this.execution.session, bound, key);
     throw new SqlError('unique_violation', `duplicate key value violates unique constraint "${bound.index.name}"`, {
       ...described.fields,
-      detail: `Key ${described.key} already exists.`,
+      detail: described.key && `Key ${described.key} already exists.`,
     });
   }
 }

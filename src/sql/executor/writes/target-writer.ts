@@ -1,6 +1,7 @@
 /**
  * Writes to the table that a statement names, whose rows may lie in its descendants. Rows come and go with that table's
- * columns. For each, the order is: BEFORE triggers, generated columns, constraints, storing, queueing what follows.
+ * columns. For each, the order is: BEFORE triggers, generated columns, policies, constraints,
+ * storing, queueing what follows.
  */
 import type { RowLockMode, WaitPolicy } from '../../../storage/row-locks.ts';
 import { present, SqlError } from '../../../types/sql-error.ts';
@@ -20,7 +21,7 @@ import { type IndexRule, type TableRules, tableRules } from './table-rules.ts';
 import { TableWriter } from './table-writer.ts';
 import { EventQueue } from './triggers/event-queue.ts';
 import type { StatementTriggers } from './triggers/statement-triggers.ts';
-import { LockedRow, type Miss, type RowCheck, WrittenRow } from './written-row.ts';
+import { LockedRow, type Miss, type RowCheck, type RowPolicy, WrittenRow } from './written-row.ts';
 
 /** The target itself or one of its descendants. */
 interface Member {
@@ -78,6 +79,7 @@ export class TargetWriter {
     private readonly execution: Execution,
     private readonly statementTriggers?: StatementTriggers,
     private readonly check?: RowCheck,
+    private readonly policy?: RowPolicy,
   ) {
     this.root = this.open(target.rules, target.mapping);
   }
@@ -85,9 +87,10 @@ export class TargetWriter {
   *insert(given: Row): Task<WrittenRow | undefined> {
     const member = this.target.relation.partitionKey ? yield* this.route(given) : this.root;
     const { rules, mapping } = member;
-    const row = rules.isPlain ? mapping.toMember(given) : yield* this.prepareInsert(member, given);
+    const isPlain = rules.isPlain && !this.policy;
+    const row = isPlain ? mapping.toMember(given) : yield* this.prepareInsert(member, given);
     if (row === null) return undefined;
-    if (rules.isPlain) rules.checkRequired(row, this.execution.session, mapping);
+    if (isPlain) rules.checkRequired(row, this.execution.session, mapping);
     const written = new WrittenRow(member.oid, null, -1, row, yield* member.writer.insert(row));
     return this.endsWithStoring(member) ? written : yield* this.finish(member, written);
   }
@@ -121,7 +124,7 @@ export class TargetWriter {
     const ownPositions = mapping.memberPositions(positions);
     for (let i = 0; i < ownPositions.length; i++) changed[ownPositions[i] as number] = values[i] ?? null;
     let row: Row | null = changed;
-    if (rules.isPlain) rules.checkRequired(row, execution.session, mapping);
+    if (rules.isPlain && !this.policy) rules.checkRequired(row, execution.session, mapping);
     else {
       if (rules.triggers.firesBeforeRow('UPDATE')) {
         const miss = yield* writer.reserve(rowId, this.updateLockMode(member));
@@ -132,6 +135,7 @@ export class TargetWriter {
       }
       row = yield* rules.withGenerated(row, execution);
       if (!(yield* rules.isWithinBounds(row, execution))) return yield* this.move(member, rowId, row);
+      if (this.policy) yield* this.policy(proposedRow(member, row), true);
       yield* rules.checkConstraints(row, execution, mapping);
     }
     const result = yield* writer.update(rowId, row);
@@ -206,7 +210,7 @@ export class TargetWriter {
   }
 
   /** The row to store, with the member's columns, or null if a trigger skips it. */
-  private *prepareInsert(member: Member, given: Row): Task<Row | null> {
+  private *prepareInsert(member: Member, given: Row, moves = false): Task<Row | null> {
     const { execution } = this;
     const { rules, mapping } = member;
     const hasTriggers = rules.triggers.firesBeforeRow('INSERT');
@@ -218,6 +222,7 @@ export class TargetWriter {
       if (row === null) return null;
     }
     row = yield* rules.withGenerated(row, execution);
+    if (this.policy) yield* this.policy(proposedRow(member, row), moves);
     yield* rules.checkConstraints(row, execution, mapping);
     const wasRouted = member !== this.root && !hasTriggers;
     if (wasRouted || (yield* rules.isWithinBounds(row, execution))) return row;
@@ -248,7 +253,7 @@ export class TargetWriter {
     yield* this.queueReactions(from, deleted, true);
     const given = from.mapping.toTarget(changed);
     const to = yield* this.route(given);
-    const row = yield* this.prepareInsert(to, given);
+    const row = yield* this.prepareInsert(to, given, true);
     const oldRow = from.mapping.toTarget(present(deleted.oldRow));
     if (row === null) {
       this.statementTriggers?.transitionOf('UPDATE')?.oldRows.push(oldRow);
@@ -347,6 +352,10 @@ export class TargetWriter {
       hint: 'Ensure that not more than one source row matches any one target row.',
     });
   }
+}
+
+function proposedRow({ oid, mapping }: Member, row: Row): WrittenRow {
+  return new WrittenRow(oid, null, -1, mapping.toTarget(row), -1);
 }
 
 function lockedInTarget({ mapping }: Member, { rowId, row }: LockedRow): LockedRow {

@@ -10,6 +10,7 @@ import {
   type InsertStep,
   type MergeAction,
   type MergeBranch,
+  type PolicyCheck,
   stepsOf,
   type WritePlan,
 } from '../../planner/writes-plan.ts';
@@ -68,7 +69,7 @@ function writerCode(code: Code, plan: WritePlan, writer: string): { open: string
   const create =
     table.kind === 'view'
       ? `new ${code.constant(ViewWriter)}(${code.constant(table)},x,${check})`
-      : `new ${code.constant(TargetWriter)}(${code.constant(bindTarget(code.session, table, action.kind, assigned))},x,${triggers},${check})`;
+      : `new ${code.constant(TargetWriter)}(${code.constant(bindTarget(code.session, table, action.kind, assigned))},x,${triggers},${check},${policyCode(code, plan)})`;
   const casts = assignments.flatMap(({ value }) => (isCastParameter(value) ? `${valueCode(code, value)};` : []));
   const open = `${casts.join('')}${writer}=${create};`;
   if (!triggers) return { open, close: '' };
@@ -108,6 +109,30 @@ function checkCode(code: Code, { table, checks, written }: WritePlan): string | 
   return `(${row})=>${task}`;
 }
 
+function refuseRow(message: string): never {
+  throw new SqlError('insufficient_privilege', message);
+}
+
+/** An expression whose value is that of `then`, if the row passes. */
+function guardedCode(code: Code, checks: readonly PolicyCheck[] | undefined, then: string): string {
+  const tests = (checks ?? []).map(
+    ({ conditions, message }) =>
+      `(${conditionCode(code, conditions)})||${code.constant(refuseRow)}(${code.constant(message)}),`,
+  );
+  return tests.length === 0 ? then : `(${tests.join('')}${then})`;
+}
+
+/** Code for the writer's RowPolicy, if it needs one. */
+function policyCode(code: Code, { policies, written }: WritePlan): string | undefined {
+  if (!policies) return undefined;
+  const [row, isUpdate] = [code.name('w'), code.name('w')];
+  const task = code.iterator(() => {
+    const [update, insert] = [policies.update, policies.insert].map((checks) => guardedCode(code, checks, '0'));
+    return `${loadVersion(code, written.checked, row, 'new')}${isUpdate}?${update}:${insert};`;
+  });
+  return `(${row},${isUpdate})=>${task}`;
+}
+
 /** The positions and the values of a SET list. A subquery that gives several of the values runs once. */
 function assignmentsCode(code: Code, assignments: readonly Assignment[]): string {
   const rows = new Set(
@@ -127,7 +152,7 @@ function stepCode(code: Code, step: InsertStep | ChangeStep, rows: ChangeAction[
   if (step.kind === 'insert') return code.wait(`${writer}.insert(${array(valuesCode(code, step.values))})`);
   const place = 'values' in rows ? array(valuesCode(code, rows.values)) : valuesCode(code, [rows.tableOid, rows.rowId]);
   const changes = step.kind === 'update' ? `,${assignmentsCode(code, step.assignments)}` : '';
-  return code.wait(`${writer}.${step.kind}(${place}${changes})`);
+  return guardedCode(code, step.guards, code.wait(`${writer}.${step.kind}(${place}${changes})`));
 }
 
 /** Sets the slots of a table's row from a LockedRow. */
@@ -144,7 +169,8 @@ function insertCode(code: Code, { values, onConflict }: InsertAction, { writer, 
   const insert = `${result}=${code.wait(`${writer}.upsert(${row},${code.constant(arbiters)},${update !== undefined})`)};`;
   if (!update) return insert;
   const [tableOid, rowId] = [`${result}.tableOid`, `${result}.existing.rowId`];
-  const change = `${result}=${code.wait(`${writer}.update(${tableOid},${rowId},${assignmentsCode(code, update.assignments)})`)};`;
+  const call = code.wait(`${writer}.update(${tableOid},${rowId},${assignmentsCode(code, update.assignments)})`);
+  const change = `${result}=${guardedCode(code, update.guards, call)};`;
   const checked = when(conditionCode(code, update.conditions), change);
   const loads =
     loadRow(code, update.existing, { row: `${result}.existing.row`, tableOid, rowId }) +
@@ -157,7 +183,9 @@ function changeCode(code: Code, action: ChangeAction, { writer, result }: Names)
   const attempt = stepCode(code, action, rows, writer);
   const stillMatches = conditionCode(code, recheck) ?? 'true';
   const change = `while((${result}=${attempt}) instanceof ${code.constant(LockedRow)}){${reload(code, rows, result)}if(!(${stillMatches}))break;}`;
-  return cursor && 'columns' in rows ? atCursorCode(code, rows, cursor, { writer, result }, change) : change;
+  return cursor && 'columns' in rows
+    ? atCursorCode(code, rows, cursor, { writer, result }, `if(!(${stillMatches}))${result}=undefined;else ${change}`)
+    : change;
 }
 
 function atCursorCode(

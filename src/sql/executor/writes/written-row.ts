@@ -21,6 +21,9 @@ export class WrittenRow {
 /** Throws if a new row breaks a condition of the statement, such as a view's CHECK OPTION. */
 export type RowCheck = (written: WrittenRow) => Task<void>;
 
+/** Throws if a row that is about to be stored breaks a policy. */
+export type RowPolicy = (proposed: WrittenRow, isUpdate: boolean) => Task<void>;
+
 /** A version that the statement has locked and must look at before it goes on: a newer one, or one in its way. */
 export class LockedRow {
   constructor(

@@ -2,6 +2,8 @@ import type { CopyStmt, Node } from '@pgsql/types';
 import { notSupported, present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import type { Value } from '../../../../types/value.ts';
+import { checkColumnPrivilege } from '../../../access/checks.ts';
+import { enforcesRowSecurity } from '../../../access/row-security.ts';
 import { Analysis } from '../../../analyzer/analysis.ts';
 import { analyzeCondition } from '../../../analyzer/expressions.ts';
 import { ownTableScope } from '../../../analyzer/scope-items.ts';
@@ -33,6 +35,12 @@ export function* copyFrom({ session, execution }: CommandContext, statement: Cop
   const relation = yield* session.openRelation(relationName(present(statement.relation)), 'RowExclusive');
   const filter = statement.whereClause && compileFilter(session, relation, statement.whereClause);
   const positions = copiedPositions(relation, strings(statement.attlist));
+  checkColumnPrivilege(session, relation, 'a', positions);
+  if (enforcesRowSecurity(session, relation)) {
+    throw new SqlError('feature_not_supported', 'COPY FROM not supported with row-level security', {
+      hint: 'Use INSERT statements instead.',
+    });
+  }
   if (!('persistence' in relation && relation.persistence === 'temporary')) session.requireWritable('COPY FROM');
   const options = readCopyOptions(statement.options, true, session);
   const defaults = compileDefaults(session, relation);

@@ -1,7 +1,9 @@
 /** Renaming, dropping, enabling and disabling triggers. */
+
 import type { AlterTableCmd } from '@pgsql/types';
 import { SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
+import { denied, isSuperuser } from '../../../access/roles.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import type { Relation } from '../../../catalog/objects.ts';
 import { type Trigger, type TriggerState, triggersOf } from '../../../catalog/triggers.ts';
@@ -73,6 +75,12 @@ function* setState(
     catalog.put({ ...trigger, state });
   }
   if (selection !== 'ALL') return;
+  const key =
+    catalog.foreignKeysTo(table.oid)[0] ?? catalog.constraintsOf(table.oid).find(({ form }) => form === 'foreignKey');
+  if (key && !isSuperuser(context.session))
+    throw denied(
+      `permission denied: "RI_ConstraintTrigger_${key.subject === table.oid ? 'c' : 'a'}_${key.oid}" is a system trigger`,
+    );
   for (const { oid } of reached) updateTable(catalog, oid, { constraintTriggersDisabled: state === 'disabled' });
 }
 

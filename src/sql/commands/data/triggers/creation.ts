@@ -1,14 +1,17 @@
 /** CREATE TRIGGER, and the copies that partitions have of their parent's row triggers. */
+
 import type { CreateTrigStmt } from '@pgsql/types';
 import { SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
+import { checkPrivilege } from '../../../access/checks.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
 import { matchingPositions, translateExpression } from '../../../catalog/inheritance.ts';
 import type { Table } from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
 import { type Trigger, triggersOf } from '../../../catalog/triggers.ts';
+import { relationName } from '../../../parser/nodes.ts';
 import type { CommandContext } from '../../command.ts';
-import { createObject, openRelation, type SchemaContext } from '../../schema/access.ts';
+import { createObject, refuseSystemRelation, type SchemaContext } from '../../schema/access.ts';
 import { unsupported } from '../../schema/errors.ts';
 import { lockFamily } from '../../schema/tables/rows.ts';
 import { defineTrigger } from './definition.ts';
@@ -30,7 +33,10 @@ export function withCopies(catalog: Catalog, trigger: Trigger): Trigger[] {
 }
 
 export function* createTrigger(context: CommandContext, statement: CreateTrigStmt): Task<void> {
-  const relation = yield* openRelation(context, statement.relation, 'ShareRowExclusive');
+  const relation = refuseSystemRelation(
+    yield* context.session.openRelation(relationName(statement.relation ?? {}), 'ShareRowExclusive'),
+  );
+  checkPrivilege(context.session, relation, 't');
   const trigger = defineTrigger(context.session, relation, statement);
   if (relation.kind === 'table' && relation.partitionKey && trigger.level === 'ROW') {
     yield* lockFamily(context, relation.oid, 'ShareRowExclusive');

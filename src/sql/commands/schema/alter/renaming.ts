@@ -1,8 +1,10 @@
 /** How the columns and constraints of a table are found, renamed and commented on. */
+
 import type { Node } from '@pgsql/types';
 import type { LockMode } from '../../../../storage/locks.ts';
 import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
+import { checkOwnerOf } from '../../../access/checks.ts';
 import { inheritedConstraints, matchingConstraint, parentsWithColumn } from '../../../catalog/inheritance.ts';
 import { qualifiedName } from '../../../catalog/name-resolver.ts';
 import { type Constraint, columnPosition, type Relation } from '../../../catalog/objects.ts';
@@ -27,6 +29,7 @@ export function* findMember(context: SchemaContext, node: Node, mode: LockMode):
   const parts = strings(listItems(node));
   if (parts.length < 2) throw new SqlError('syntax_error', 'column name must be qualified');
   const relation = yield* context.session.openRelation(qualifiedName(parts.slice(0, -1)), mode);
+  if (!('RenameStmt' in context.parsed.node)) checkOwnerOf(context.session, relation, `relation ${relation.name}`);
   return { relation: openObject(context, relation), name: present(parts.at(-1)) };
 }
 

@@ -1,4 +1,5 @@
 /** Whether a key has its match in the referenced table. */
+
 import { rowIdsInRange } from '../../../../storage/btree-cursor.ts';
 import { liveness, lockRow } from '../../../../storage/row-locks.ts';
 import { Multirange, subtractMultiranges } from '../../../../types/range/multirange.ts';
@@ -7,6 +8,7 @@ import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import { TypeOid } from '../../../../types/type-oids.ts';
 import type { Row, Value } from '../../../../types/value.ts';
+import { mayShowColumns } from '../../../access/disclosure.ts';
 import { dataType } from '../../../catalog/data-types.ts';
 import type { ForeignKey, Table } from '../../../catalog/objects.ts';
 import { baseTypeAndTypmod } from '../../../catalog/type-properties.ts';
@@ -88,11 +90,12 @@ export function* hasMatch(session: Session, key: ForeignKey, values: Row, latest
   return uncovered.ranges.length === 0;
 }
 
-/** `(a, b)=(1, 2)`. */
+/** `Key (a, b)=(1, 2)`, or only `Key` if the user may not see that. */
 export function describeKeyOf(session: Session, table: Table, positions: readonly number[], row: Row): string {
+  if (!mayShowColumns(session, table, positions)) return 'Key';
   const columns = positions.map((position) => ({ ...present(table.columns[position]), value: row[position] ?? null }));
   const values = columns.map(({ type, value }) => describeValue(session, type, value));
-  return `(${columns.map(({ name }) => name).join(', ')})=(${values.join(', ')})`;
+  return `Key (${columns.map(({ name }) => name).join(', ')})=(${values.join(', ')})`;
 }
 
 /** Whether the row refers to anything. With MATCH FULL, a key that is partly null counts, and is refused. */
@@ -115,7 +118,7 @@ export function* checkReference(execution: Execution, key: ForeignKey, row: Row,
     constraint: key.name,
     detail: isMixed
       ? 'MATCH FULL does not allow mixing of null and nonnull key values.'
-      : `Key ${describeKeyOf(session, table, key.columns, row)} is not present in table "${referenced.name}".`,
+      : `${describeKeyOf(session, table, key.columns, row)} is not present in table "${referenced.name}".`,
   });
 }
 

@@ -124,7 +124,7 @@ export class KeyAction implements Reaction {
       {
         ...tableFields(session, table),
         constraint: name,
-        detail: `Key ${key} is ${restricts ? '' : 'still '}referenced from table "${table.name}".`,
+        detail: `${key} is ${restricts ? '' : 'still '}referenced from table "${table.name}".`,
       },
     );
   }
