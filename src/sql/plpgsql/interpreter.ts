@@ -20,7 +20,7 @@ export type Flow = number;
 export type Step = Flow | Task<Flow>;
 
 export const NEXT = 0;
-export const RETURNED = 1;
+const RETURNED = 1;
 export const exitOf = (label: number): Flow => 2 * label;
 export const continuationOf = (label: number): Flow => 2 * label + 1;
 

@@ -58,7 +58,7 @@ function readParameter(session: Session, written: FunctionParameter, form: Routi
   };
 }
 
-export function readDefault(session: Session, node: Node, type: number): Expression {
+function readDefault(session: Session, node: Node, type: number): Expression {
   const analysis = new Analysis(session);
   const value = analyzeIn(new Scope(analysis), 'parameter defaults', node);
   if (!isPolymorphic(type)) return coerceFor(analysis, value, type, 'DEFAULT');
