@@ -27,19 +27,26 @@ rmSync(BUNDLE);
 const [database] = new Cluster().contents.values();
 const catalog = new Catalog({ database });
 const isInternal = (type) => /^internal$|_handler$|trigger$/.test(catalog.type(type).name);
-const routines = catalog.all('routine').filter(({ argumentTypes, resultType }) => ![...argumentTypes, resultType].some(isInternal));
+const routines = catalog
+  .all('routine')
+  .filter(({ argumentTypes, resultType }) => ![...argumentTypes, resultType].some(isInternal));
 // The executor itself computes window functions and the hypothetical-set aggregates of the same names.
 const isBuilt = (routine) => routine.name in WINDOW_FUNCTIONS || builtinFor(catalog, routine) !== undefined;
 const monitors = ({ name }) => /^(pg_|binary_upgrade_|lo_|lo(read|write)$)/.test(name);
 const groups = {
   Operators: catalog.all('operator').map(({ routine }) => catalog.get('routine', routine)),
   'Aggregates and window functions': routines.filter(({ form }) => form !== 'function'),
-  'Functions for administration (`pg_*`, large objects)': routines.filter((each) => each.form === 'function' && monitors(each)),
+  'Functions for administration (`pg_*`, large objects)': routines.filter(
+    (each) => each.form === 'function' && monitors(each),
+  ),
   'Other functions': routines.filter((each) => each.form === 'function' && !monitors(each)),
 };
 
-const rows = Object.entries(groups).map(([name, members]) => `| ${name} | ${members.filter(isBuilt).length} | ${members.length} |`);
+const rows = Object.entries(groups).map(
+  ([name, members]) => `| ${name} | ${members.filter(isBuilt).length} | ${members.length} |`,
+);
 const table = ['| Signatures | Built | In PostgreSQL |', '| --- | --- | --- |', ...rows].join('\n');
 writeFileSync(PAGE, readFileSync(PAGE, 'utf8').replace(/\| Signatures .*(\n\|.*)*/, table));
 console.log(table);
-if (process.argv.includes('--missing')) console.log([...new Set(routines.filter((each) => !isBuilt(each)).map(({ name }) => name))].sort().join(' '));
+if (process.argv.includes('--missing'))
+  console.log([...new Set(routines.filter((each) => !isBuilt(each)).map(({ name }) => name))].sort().join(' '));

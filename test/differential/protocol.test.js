@@ -25,7 +25,13 @@ const SCENARIOS = {
     query(' -- nothing'),
   ],
   'errors carry positions': [query("select 'é', nothing"), query('select from from'), query("select 'x'::int")],
-  'a failed block takes only its end': [query('begin'), query('select 1 / 0'), query('select 1'), [parse('select 1'), sync()], query('commit')],
+  'a failed block takes only its end': [
+    query('begin'),
+    query('select 1 / 0'),
+    query('select 1'),
+    [parse('select 1'), sync()],
+    query('commit'),
+  ],
   'parameter types are inferred': [
     TABLE,
     [parse('insert into t values ($1, $2, $3) returning *'), describe('S'), sync()],
@@ -38,7 +44,12 @@ const SCENARIOS = {
   ],
   'an error skips to Sync': [
     TABLE,
-    [...run('insert into t values ($1)', ['1']), ...run('insert into t values ($1)', ['1']), ...run('select 1'), sync()],
+    [
+      ...run('insert into t values ($1)', ['1']),
+      ...run('insert into t values ($1)', ['1']),
+      ...run('select 1'),
+      sync(),
+    ],
     [...run('select count(*) from t'), sync()],
     [...run('select $1::int', ['one']), ...run('select 2'), sync()],
   ],
@@ -81,13 +92,28 @@ const SCENARIOS = {
   ],
   'COPY in pieces, failed, and out': [
     TABLE,
-    [query('copy t from stdin'), copyData(Buffer.from('1\ta\t{"k"')), copyData(Buffer.from(': 1}\n2\t\\N\t[]\n')), copyDone()],
+    [
+      query('copy t from stdin'),
+      copyData(Buffer.from('1\ta\t{"k"')),
+      copyData(Buffer.from(': 1}\n2\t\\N\t[]\n')),
+      copyDone(),
+    ],
     [query('copy t from stdin'), copyData(Buffer.from('3\tc\tnull\n')), copyFail('changed my mind')],
     [query('copy t from stdin'), copyData(Buffer.from('x\tc\tnull\n')), copyDone()],
     query('copy t to stdout'),
   ],
-  'changed settings are reported': [query("set application_name = 'one'"), query("begin; set local datestyle = 'German'"), query('commit')],
-  'malformed messages': [frame('Q', 'no end'), [frame('D', 'X\0'), sync()], [frame('E', '\0'), sync()], frame('Q', [0xff, 0xfe, 0]), query('select 1')],
+  'changed settings are reported': [
+    query("set application_name = 'one'"),
+    query("begin; set local datestyle = 'German'"),
+    query('commit'),
+  ],
+  'malformed messages': [
+    frame('Q', 'no end'),
+    [frame('D', 'X\0'), sync()],
+    [frame('E', '\0'), sync()],
+    frame('Q', [0xff, 0xfe, 0]),
+    query('select 1'),
+  ],
 };
 
 let tusklet;

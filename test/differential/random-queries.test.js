@@ -13,7 +13,11 @@ const inNewDatabase = (serverUrl, use) => withDatabase(serverUrl, freshDatabaseN
 
 async function answer(client, sql) {
   const { columns, rows, error } = await runStatement(client, { sql });
-  return { columns, rows: rows.map((row) => JSON.stringify(row)).sort(), error: error && `${error.code} ${error.message}` };
+  return {
+    columns,
+    rows: rows.map((row) => JSON.stringify(row)).sort(),
+    error: error && `${error.code} ${error.message}`,
+  };
 }
 
 async function compare(own, peer) {
@@ -33,7 +37,9 @@ async function compare(own, peer) {
 
 test('random queries give the answers of PostgreSQL', { timeout: 120_000 + COUNT * 50 }, async () => {
   const server = await startTusklet();
-  const comparison = inNewDatabase(server.url, (own) => inNewDatabase(inject('postgresUrl'), (peer) => compare(own, peer)));
+  const comparison = inNewDatabase(server.url, (own) =>
+    inNewDatabase(inject('postgresUrl'), (peer) => compare(own, peer)),
+  );
   const { differences, withRows } = await comparison.finally(() => server.close());
   expect(differences).toEqual([]);
   expect(withRows).toBeGreaterThan(COUNT / 2);

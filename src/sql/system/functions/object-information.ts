@@ -7,7 +7,13 @@ import type { Catalog } from '../../catalog/catalog.ts';
 import { describeAddress, describeObject, relationWord } from '../../catalog/descriptions.ts';
 import { pg_am, pg_language } from '../../catalog/generated/details.ts';
 import { formatType, qualified } from '../../catalog/object-names.ts';
-import { type CatalogObject, isRelation, PG_CATALOG, type SchemaMember } from '../../catalog/objects.ts';
+import {
+  type CatalogObject,
+  type Constraint,
+  isRelation,
+  PG_CATALOG,
+  type SchemaMember,
+} from '../../catalog/objects.ts';
 import { type Builtin, scalar, scalarFor } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
 import { quoteIdentifier } from '../../functions/text/quoting.ts';
@@ -15,6 +21,7 @@ import type { Session } from '../../session/session.ts';
 import { allDatabases, allRoles, TABLESPACES } from '../cluster-objects.ts';
 import { qualifiedOperator, schemaName } from '../names.ts';
 import { findDefault, objectIn } from '../object-addresses.ts';
+import { findListedConstraint } from '../relation-details.ts';
 import { catalogOf, resultRecord, sessionOf } from './session-access.ts';
 
 interface Identification {
@@ -114,6 +121,7 @@ function identifyObject(catalog: Catalog, object: CatalogObject, column: number)
   const description = `column ${name} of ${whole.description}`;
   return {
     ...whole,
+    names: [...whole.names, name],
     type: `${whole.type} column`,
     description,
     identity: `${whole.identity}.${quoteIdentifier(name)}`,
@@ -158,7 +166,10 @@ function identify(classOid: number, oid: number, column: number, context: CallCo
     const { identity, names = [] } = identifyObject(catalog, found.relation, found.position + 1) ?? {};
     return { type: 'default value', description, identity: `for ${identity}`, names };
   }
-  const object = objectIn(catalog, catalogName === 'pg_rewrite' ? 'pg_class' : catalogName, oid);
+  // Only its name and its table are read, which a constraint trigger has like any constraint.
+  const constraint =
+    catalogName === 'pg_constraint' ? (findListedConstraint(catalog, oid) as Constraint | undefined) : undefined;
+  const object = constraint ?? objectIn(catalog, catalogName === 'pg_rewrite' ? 'pg_class' : catalogName, oid);
   const whole = object && identifyObject(catalog, object, column);
   if (!whole || catalogName !== 'pg_rewrite') return whole;
   return {

@@ -36,6 +36,18 @@ export interface Items<Item, Columns> {
   readonly rowCount?: number;
 }
 
+/** A lookup through a hash table, which is kept until the catalog changes. The items must depend on nothing else. */
+export function indexed<Item, Key>(all: Finder<Item>['all'], keyOf: (item: Item) => Key): Lookup<Item, Key> {
+  const newIndex = (): Map<Key, Item[]> => new Map();
+  return (session, key) => {
+    const index = session.catalog.derived(newIndex, undefined);
+    for (const item of index.size === 0 ? all(session) : []) {
+      index.set(keyOf(item), [...(index.get(keyOf(item)) ?? []), item]);
+    }
+    return index.get(key) ?? [];
+  };
+}
+
 export function scanOf<Item>(all: Finder<Item>['all']): { readonly of: Finder<Item> } {
   return { of: { all } };
 }
@@ -60,11 +72,12 @@ export function define<Name extends RelationName, Item>(
   return { name, items, cells } as Definition;
 }
 
-/** A table of `pg_catalog` whose rows are given whole. */
+/** A table of `pg_catalog` whose rows are given whole, and found by their first column. */
 export function defineRows(name: RelationName, rows: (session: Session) => readonly Row[]): Definition {
   const { columns } = present(builtIn.relations.named(name)[0], name);
   const cells = Object.fromEntries(columns.map((column, i) => [column.name, (row: Row) => row[i]]));
-  return { name, items: scanOf(rows) as Definition['items'], cells };
+  const by = { [present(columns[0]).name]: indexed(rows, (row) => row[0]) };
+  return { name, items: { ...scanOf(rows), by } as Definition['items'], cells };
 }
 
 export function defineFixed(name: RelationName, rows: () => readonly Row[]): Definition {

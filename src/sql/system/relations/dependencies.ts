@@ -3,10 +3,12 @@
 import type { Catalog } from '../../catalog/catalog.ts';
 import { type Dependency, dependenciesOf } from '../../catalog/dependencies.ts';
 import { type CatalogObject, type Constraint, isRelation } from '../../catalog/objects.ts';
+import { triggersOf } from '../../catalog/triggers.ts';
 import type { Session } from '../../session/session.ts';
 import { type Comment, commentsOn, sharedComments } from '../comments.ts';
 import { queryOf } from '../deparse/tables.ts';
 import { addressOf, catalogOid, defaultOid, findDefault, type ObjectAddress } from '../object-addresses.ts';
+import { findListedConstraint } from '../relation-details.ts';
 import { languageOid } from '../routine-details.ts';
 import { isComputed } from '../stored-trees.ts';
 import { type Definition, define, listOf, scanOf } from './definition.ts';
@@ -51,6 +53,14 @@ function impliedLinks(object: CatalogObject): Link[] {
   if (object.kind === 'routine' && object.language === 'plpgsql') {
     return [
       { from: addressOf(object), on: { catalog: 'pg_language', oid: languageOid('plpgsql'), column: 0 }, type: 'n' },
+    ];
+  }
+  if (object.kind === 'trigger' && object.constraint) {
+    const from: ObjectAddress = { catalog: 'pg_constraint', oid: object.constraint.oid, column: 0 };
+    const table: ObjectAddress = { catalog: 'pg_class', oid: object.table, column: 0 };
+    return [
+      { from, on: table, type: 'a' },
+      { from, on: addressOf(object), type: 'i' },
     ];
   }
   if (!isRelation(object)) return [];
@@ -126,7 +136,13 @@ function linksOf(object: CatalogObject, { catalog }: Session): Link[] {
 
 function linksFrom(session: Session, oid: number): Link[] {
   const { catalog } = session;
-  const objects = new Set([...listOf(catalog.object(oid)), ...listOf(findDefault(catalog, oid)?.relation)]);
+  const listed = findListedConstraint(catalog, oid);
+  const triggers = listed?.form === 'trigger' ? triggersOf(catalog, listed.subject) : [];
+  const objects = new Set([
+    ...triggers,
+    ...listOf(catalog.object(oid)),
+    ...listOf(findDefault(catalog, oid)?.relation),
+  ]);
   return [...objects].flatMap((object) => linksOf(object, session));
 }
 

@@ -6,10 +6,11 @@ import { accessListOf } from '../../access/access-lists.ts';
 import { facts } from '../../catalog/facts.ts';
 import { estimators, pg_aggregate } from '../../catalog/generated/details.ts';
 import { Key } from '../../catalog/object-keys.ts';
-import type { Operator, OperatorHints, Routine } from '../../catalog/routines.ts';
+import type { Cast, Operator, OperatorHints, Routine } from '../../catalog/routines.ts';
+import type { Session } from '../../session/session.ts';
 import { definitionOf, languageOid } from '../routine-details.ts';
 import { storedTree } from '../stored-trees.ts';
-import { type Definition, define, defineRows, name, nonEmpty, oid, owner, scanOf, schema } from './definition.ts';
+import { type Definition, define, defineRows, indexed, name, nonEmpty, oid, owner, schema } from './definition.ts';
 import { members, routines } from './finders.ts';
 
 const MODES = { in: 'i', out: 'o', inout: 'b', variadic: 'v', table: 't' } as const;
@@ -106,10 +107,16 @@ const pgOperator = (): Definition =>
     },
   );
 
+const casts = ({ catalog }: Session): Cast[] => catalog.all('cast');
+
 const pgCast = (): Definition =>
   define(
     'pg_cast',
-    scanOf(({ catalog }) => catalog.all('cast')),
+    {
+      of: { all: casts },
+      by: { castfunc: indexed(casts, ({ routine }) => routine), castsource: indexed(casts, ({ source }) => source) },
+      rowCount: 250,
+    },
     {
       oid,
       castsource: ({ source }) => source,

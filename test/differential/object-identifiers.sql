@@ -1,0 +1,24 @@
+create schema "Odd Place";
+create table "Odd Place"."My Table" (a int);
+create function "Odd Place".f(varchar, int[]) returns int language sql as 'select 1';
+select 'pg_class'::regclass::oid, '"Odd Place" . "My Table"'::regclass, 'PG_CATALOG.pg_type'::regclass, '-'::regclass, '4000000000'::regclass;
+select 'int'::regtype, 'timestamp(3) with time zone'::regtype, 'varchar(10)[]'::regtype, '"char"'::regtype, '"Odd Place"."My Table"'::regtype;
+select 'now'::regproc, 1397::regproc, 'abs(numeric)'::regprocedure, '"Odd Place".f( character varying(3), integer[] )'::regprocedure;
+select '||/'::regoper, '+(int4,int4)'::regoperator, '-(none,bigint)'::regoperator, 551::regoper, 0::regoper;
+select 'postgres'::regrole, '"Odd Place"'::regnamespace, '"C"'::regcollation, 'simple'::regconfig, 'simple'::regdictionary;
+select to_regclass('nope'), to_regclass('nope.nope'), to_regtype('nope'), to_regtype('nope.nope'), to_regproc('abs'), to_regrole('a.b'),
+  to_regprocedure('abs(nope)'), to_regoper('+'), to_regnamespace('nope'), to_regcollation('nope'), to_regtypemod('numeric(5,2)');
+select 'nope'::regclass;
+select 'nope.nope'::text::regclass;
+select 'a.b.c.d'::regclass;
+select 'a b'::regclass;
+select 'abs'::regproc;
+select 'abs(int'::regprocedure;
+select 'abs'::regprocedure;
+select '+(int)'::regoperator;
+select 'nope'::regrole;
+select ''::regtype;
+select to_regtype('int); select (1');
+select to_regtype('int int');
+set search_path = "Odd Place";
+select '"My Table"'::regclass, 'f'::regproc, pg_table_is_visible('"My Table"'::regclass), pg_function_is_visible('f'::regproc), pg_type_is_visible(0);
