@@ -187,6 +187,7 @@ export function* buildIndex(execution: Execution, table: Table, index: Index): T
     const [first] = index.keys;
     const isNative =
       first &&
+      hasEquality(dataType(session.catalog, first.expression.type)) &&
       orderingOf(session.catalog, { ...first.expression, collation: first.collation }).compare === compareNatively;
     const of = (i: number): Value => (index.keys.length === 1 ? keys[i] : (keys[i] as Row)[0]) as Value;
     const leading = isNative ? { ...first, of } : undefined;

@@ -156,11 +156,10 @@ export function lowerTable(bindings: Bindings, table: Table, source: RelationSou
     }
     return slot;
   };
-  // Each descendant has its own expression for a virtual column, so here those count as stored.
-  const asStored = { ...table, columns: table.columns.map((column) => ({ ...column, generated: undefined })) };
+  // As in PostgreSQL, a virtual column is computed by the expression of the table that was named.
   return {
     plan: { kind: 'append', slots, branches },
-    binding: relationBinding(planning, asStored, slotAt),
+    binding: relationBinding(planning, table, slotAt),
     rows: () => rowsIn(columns, slotAt),
   };
 }

@@ -101,10 +101,7 @@ const pgConstraint = (): Definition =>
       conislocal: ({ onlyInherited, parent }) => !onlyInherited && parent === undefined,
       coninhcount: (constraint, { catalog }) =>
         constraint.form === 'trigger' ? 0 : inheritedConstraints(catalog, constraint).length,
-      connoinherit({ form, noInherit, parent, subject }, { catalog }) {
-        if (form === 'check' || form === 'notNull') return noInherit === true;
-        return parent === undefined && !(form === 'foreignKey' && catalog.get('table', subject).partitionKey);
-      },
+      connoinherit: ({ noInherit }) => noInherit === true,
       conperiod: (constraint) =>
         constraint.form === 'foreignKey'
           ? constraint.period

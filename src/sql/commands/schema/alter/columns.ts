@@ -11,7 +11,7 @@ import { unwrap } from '../../../parser/nodes.ts';
 import { isVolatile } from '../../../planner/conditions.ts';
 import { constant, NO_ARGUMENTS, plainType } from '../../../tree/builders.ts';
 import type { Expression } from '../../../tree/expression.ts';
-import { checkNotInUse, failOrSkip, notify } from '../access.ts';
+import { checkNotInUse, failOrSkip, notify, openObject } from '../access.ts';
 import { dropBehavior, dropObjects } from '../deletion.ts';
 import { badTable, wrongType } from '../errors.ts';
 import { columnNamed, isSystemColumn, updateColumn } from '../relation-changes.ts';
@@ -86,7 +86,7 @@ function* spreadColumn(context: AlterContext, oid: number): Task<void> {
     if (column.identity && !table.partitionKey)
       throw badTable('cannot recursively add identity column to table that has child tables');
     if (!context.recurse) throw badTable('column must be added to child tables too');
-    checkNotInUse(context, child, 'ALTER TABLE');
+    checkNotInUse(context, openObject(context, child), 'ALTER TABLE');
     const current = catalog.get('table', child.oid);
     const existing = current.columns[columnPosition(current, column.name)];
     if (existing) {
@@ -159,7 +159,7 @@ function* gatherDoomed(
         hint: 'Do not specify the ONLY keyword.',
       });
     }
-    checkNotInUse(context, child, 'ALTER TABLE');
+    checkNotInUse(context, openObject(context, child), 'ALTER TABLE');
     const { position, onlyInherited } = columnNamed(child, name);
     if (!context.recurse) updateColumn(catalog, child.oid, position, { onlyInherited: false });
     else if (onlyInherited && parentsWithColumn(catalog, child, name).every(({ oid }) => doomed.has(oid))) {

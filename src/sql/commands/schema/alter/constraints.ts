@@ -6,7 +6,7 @@ import type { Catalog } from '../../../catalog/catalog.ts';
 import { inheritedConstraints, matchingConstraint, notNullConstraint } from '../../../catalog/inheritance.ts';
 import type { Constraint, ForeignKey, NotNullConstraint, Table } from '../../../catalog/objects.ts';
 import { strings, unwrap } from '../../../parser/nodes.ts';
-import { checkNotInUse, failOrSkip } from '../access.ts';
+import { checkNotInUse, failOrSkip, openObject } from '../access.ts';
 import { dropBehavior, dropObjects } from '../deletion.ts';
 import { badTable, unsupported, wrongState, wrongType } from '../errors.ts';
 import { keyPosition } from '../indexes/shapes.ts';
@@ -81,7 +81,7 @@ function* removeConstraint(
   yield* dropObjects(context, [{ oid: constraint.oid }], dropBehavior(behavior));
   if (constraint.noInherit || (constraint.form !== 'check' && constraint.form !== 'notNull')) return;
   for (const child of yield* lockChildren(context, table.oid)) {
-    checkNotInUse(context, child, 'ALTER TABLE');
+    checkNotInUse(context, openObject(context, child), 'ALTER TABLE');
     const inherited = matchingConstraint(catalog, table, constraint, child);
     if (!inherited?.onlyInherited || inheritedConstraints(catalog, inherited).length > 0) continue;
     if (context.recurse) yield* removeConstraint(context, child, inherited, behavior);
@@ -95,6 +95,8 @@ function* dropConstraint(
   { name = '', missing_ok, behavior }: AlterTableCmd,
 ): Task<void> {
   const constraint = constraintNamed(context.catalog, table.oid, name);
+  for (const partition of table.partitionKey ? yield* lockFamily(context, table.oid) : [])
+    checkNotInUse(context, partition, 'ALTER TABLE');
   if (constraint) yield* removeConstraint(context, table, constraint, behavior);
   else failOrSkip(context, missing_ok, 'undefined_object', missing(table, name));
 }

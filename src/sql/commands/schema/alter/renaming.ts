@@ -25,7 +25,7 @@ interface Member {
   readonly name: string;
 }
 
-export function* findMember(context: SchemaContext, node: Node, mode: LockMode): Task<Member> {
+export function* findMember(context: CommandContext, node: Node, mode: LockMode): Task<Member> {
   const parts = strings(listItems(node));
   if (parts.length < 2) throw new SqlError('syntax_error', 'column name must be qualified');
   const relation = yield* context.session.openRelation(qualifiedName(parts.slice(0, -1)), mode);

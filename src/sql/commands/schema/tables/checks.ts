@@ -9,7 +9,7 @@ import type { CheckConstraint, Table } from '../../../catalog/objects.ts';
 import { tableFields } from '../../../executor/descriptions.ts';
 import { SYSTEM_COLUMNS } from '../../../tree/expression.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
-import { createObject, notify, type SchemaContext } from '../access.ts';
+import { createObject, notify, openObject, type SchemaContext } from '../access.ts';
 import { badDefinition, badTable } from '../errors.ts';
 import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../names.ts';
 import { conditionOver, ownPositions, refuseSystemColumns } from './expressions.ts';
@@ -120,6 +120,6 @@ export function* addCheckToFamily(
   if (!(yield* addCheck(context, table, draft, onlyInherited)) || draft.noInherit) return;
   for (const child of yield* lockChildren(context, table.oid)) {
     if (!recurse) throw mustReachChildren();
-    yield* addCheckToFamily(context, child, { ...syntax, conname: draft.name }, true, true);
+    yield* addCheckToFamily(context, openObject(context, child), { ...syntax, conname: draft.name }, true, true);
   }
 }

@@ -112,12 +112,19 @@ export function checkNotSystemName(name: string): void {
     throw new SqlError('duplicate_column', `column name "${name}" conflicts with a system column name`);
 }
 
+function holdsDomain(catalog: Catalog, oid: number): boolean {
+  const { base, range, rangeType, element, relation } = catalog.type(oid);
+  const fields = relation === undefined ? [] : catalog.relation(relation).columns.filter(({ dropped }) => !dropped);
+  const parts = [range?.subtype, rangeType, element, ...fields.map(({ type }) => type)];
+  return base !== undefined || parts.some((part) => part && holdsDomain(catalog, part));
+}
+
 export function checkColumnType(
   catalog: Catalog,
   { name, type, collation, generated }: Column,
   rowType?: number,
 ): void {
-  if (generated === 'virtual' && catalog.type(type).base) {
+  if (generated === 'virtual' && holdsDomain(catalog, type)) {
     throw unsupported(`virtual generated column "${name}" cannot have a domain type`);
   }
   checkStorable(catalog, `column "${name}"`, type, rowType === undefined ? [] : [rowType]);

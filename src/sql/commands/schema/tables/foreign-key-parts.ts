@@ -37,10 +37,14 @@ export function* checkRows(context: SchemaContext, key: ForeignKey): Task<void> 
   yield* inStep(context, (execution) => validateForeignKey(execution, key));
 }
 
-function addCopy(context: SchemaContext, parent: ForeignKey, changes: Partial<ForeignKey>): ForeignKey {
+function addCopy(
+  context: SchemaContext,
+  parent: ForeignKey,
+  changes: Partial<ForeignKey>,
+  stem = parent.name,
+): ForeignKey {
   const { catalog } = context;
   const table = catalog.get('table', changes.subject ?? parent.subject);
-  const stem = changes.partitionSide === 'referenced' ? rootOf(catalog, parent).name : parent.name;
   const isTaken = (name: string): boolean => schemaHasConstraint(catalog, table.schema, name);
   const name = constraintNamed(catalog, table.oid, stem) ? chooseName(stem, [], undefined, isTaken) : stem;
   const own = { oid: newOid(), name, parent: parent.oid, onlyInherited: true, noInherit: false, comment: undefined };
@@ -59,20 +63,26 @@ function* partitionsBeneath(context: SchemaContext, oid: number): Task<readonly 
   return partitionsOf(catalog, catalog.get('table', oid));
 }
 
-function* copyForReferenced(context: SchemaContext, key: ForeignKey, partition: Table): Task<void> {
+/** The copies are named after `stem`, the constraint from which the spreading set out. */
+function* copyForReferenced(context: SchemaContext, key: ForeignKey, partition: Table, stem = key.name): Task<void> {
   const { catalog } = context;
-  const copy = addCopy(context, key, {
-    partitionSide: 'referenced',
-    referencedTable: partition.oid,
-    referencedColumns: translate(key.referencedColumns, catalog.get('table', key.referencedTable), partition),
-    index: present(partOn(catalog, key.index, partition.oid), 'index of a partition').oid,
-  });
-  yield* spreadOverReferenced(context, copy);
+  const copy = addCopy(
+    context,
+    key,
+    {
+      partitionSide: 'referenced',
+      referencedTable: partition.oid,
+      referencedColumns: translate(key.referencedColumns, catalog.get('table', key.referencedTable), partition),
+      index: present(partOn(catalog, key.index, partition.oid), 'index of a partition').oid,
+    },
+    stem,
+  );
+  yield* spreadOverReferenced(context, copy, stem);
 }
 
-function* spreadOverReferenced(context: SchemaContext, key: ForeignKey): Task<void> {
+function* spreadOverReferenced(context: SchemaContext, key: ForeignKey, stem = key.name): Task<void> {
   for (const partition of yield* partitionsBeneath(context, key.referencedTable))
-    yield* copyForReferenced(context, key, partition);
+    yield* copyForReferenced(context, key, partition, stem);
 }
 
 function isEquivalent(partition: Table, wanted: ForeignKey, candidate: ForeignKey): boolean {

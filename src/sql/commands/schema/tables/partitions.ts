@@ -12,7 +12,7 @@ import { tableFields } from '../../../executor/descriptions.ts';
 import { not } from '../../../tree/builders.ts';
 import type { CommandContext } from '../../command.ts';
 import { attachTriggers, detachTriggers } from '../../data/triggers/creation.ts';
-import { openRelation, type SchemaContext } from '../access.ts';
+import { checkNotInUse, openRelation, type SchemaContext } from '../access.ts';
 import { mismatch, wrongState, wrongType } from '../errors.ts';
 import { providePart, setIndexParent } from '../indexes/creation.ts';
 import { chooseConstraintName } from '../names.ts';
@@ -106,6 +106,7 @@ export function* attachPartition(
     throw wrongKind(catalog, table, `ALTER action ATTACH PARTITION cannot be performed on relation "${table.name}"`);
   const family = yield* lockFamily(context, table.oid);
   checkAttachable(context, parent, table);
+  for (const member of family) checkNotInUse(context, member, 'ALTER TABLE');
   const partitionBound = yield* claimBound(context, parent, table.name, bound);
   link(context, parent, updateTable(catalog, table.oid, { partitionBound }));
   shareIdentities(context, parent, family, true);
