@@ -7,7 +7,7 @@ import { asComparison } from './conditions.ts';
 import type { Planning } from './planning.ts';
 
 const DEFAULT_DISTINCT = 200;
-const SAMPLE_ROWS = 256;
+const LEAST_SAMPLE_ROWS = 256;
 /** A table is planned as at least this large, because it may grow while the plan is in use. */
 export const MINIMUM_ROWS = 20;
 
@@ -35,13 +35,15 @@ function columnDistinctCount(planning: Planning, table: Table, position: number)
         unique && !other && key?.expression.kind === 'column' && key.expression.position === position,
     );
   if (isUnique) return rows;
-  if (rows < 2 * SAMPLE_ROWS) return Math.min(rows / 2, DEFAULT_DISTINCT);
+  if (rows < 2 * LEAST_SAMPLE_ROWS) return Math.min(rows / 2, DEFAULT_DISTINCT);
   const { chunks } = planning.session.database.space.heap(table.store);
   const counts = new Map<unknown, number>();
   let sampled = 0;
-  for (let i = 0; i < SAMPLE_ROWS; i++) {
-    const chunk = chunks[Math.floor((i * chunks.length) / SAMPLE_ROWS)];
-    const row = chunk?.rows[(i * 37) % chunk.rows.length];
+  const sampleRows = Math.max(LEAST_SAMPLE_ROWS, Math.sqrt(rows));
+  for (let i = 0; i < sampleRows; i++) {
+    const chunk = chunks[Math.floor((i * chunks.length) / sampleRows)];
+    // An even stride would fall in step with generated data.
+    const row = chunk?.rows[(Math.imul(i * i, 0x9e3779b1) >>> 16) % chunk.rows.length];
     if (!row) continue;
     sampled++;
     counts.set(row[position], (counts.get(row[position]) ?? 0) + 1);
