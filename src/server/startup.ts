@@ -1,13 +1,15 @@
 /** From a startup message to a session. */
+
 import { applyStoredSettings, checkLogin } from '../sql/access/identity.ts';
 import type { Client } from '../sql/session/client.ts';
 import type { Cluster } from '../sql/session/cluster.ts';
 import type { Scheduler } from '../sql/session/scheduler.ts';
 import { Session } from '../sql/session/session.ts';
+import { settingDefinitions } from '../sql/session/setting-definitions.ts';
 import { notSupported, present, SqlError } from '../types/sql-error.ts';
 import type { MessageReader } from './message-reader.ts';
 
-export const MAX_CONNECTIONS = 1000;
+const maxConnections = (): number => Number(settingDefinitions().get('max_connections')?.initial);
 
 export function readStartupParameters(reader: MessageReader): Map<string, string> {
   const parameters = new Map<string, string>();
@@ -39,7 +41,7 @@ export function openSession(
   if (!user)
     throw new SqlError('invalid_authorization_specification', 'no PostgreSQL user name specified in startup packet');
   if (!/^(false|off|no|0)$/.test(parameters.get('replication') ?? 'off')) throw notSupported('replication');
-  if (cluster.sessions.size >= MAX_CONNECTIONS)
+  if (cluster.sessions.size >= maxConnections())
     throw new SqlError('too_many_connections', 'sorry, too many clients already');
   const role = cluster.roleNamed(user, undefined);
   if (!role) throw new SqlError('invalid_authorization_specification', `role "${user}" does not exist`);

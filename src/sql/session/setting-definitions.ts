@@ -49,6 +49,7 @@ const INITIAL_VALUES: Record<string, string> = {
   timezone_abbreviations: 'Default',
   default_text_search_config: 'pg_catalog.english',
   max_stack_depth: '2048',
+  max_connections: '1000',
   lc_messages: 'C.UTF-8',
   lc_monetary: 'C.UTF-8',
   lc_numeric: 'C.UTF-8',

@@ -68,6 +68,16 @@ function only(name: string, ...accepted: string[]): SettingRule {
   };
 }
 
+/** For a setting that names an object of a kind that cannot be created. */
+function existing(name: string, kind: string, ...names: string[]): SettingRule {
+  return {
+    check(value) {
+      if (names.includes(value)) return value;
+      throw invalidSetting(name, value, { detail: `${kind} "${value}" does not exist.` });
+    },
+  };
+}
+
 const flag = (on: boolean): string => (on ? 'on' : 'off');
 const tooLate = (message: string): SqlError => new SqlError('active_sql_transaction', message);
 const PLAIN_LOCALES = ['C', 'POSIX', 'C.UTF-8', 'C.utf8', ''];
@@ -110,6 +120,9 @@ export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
       throw new SqlError('feature_not_supported', 'tables declared WITH OIDS are not supported');
     },
   },
+  backslash_quote: only('backslash_quote', 'safe_encoding', 'on'),
+  default_tablespace: existing('default_tablespace', 'Tablespace', '', 'pg_default'),
+  default_table_access_method: existing('default_table_access_method', 'Table access method', 'heap'),
   timezone_abbreviations: only('timezone_abbreviations', 'Default'),
   lc_monetary: only('lc_monetary', ...ENGLISH_LOCALES),
   lc_numeric: only('lc_numeric', ...ENGLISH_LOCALES),
