@@ -1,3 +1,4 @@
+import type { Notice } from './sql-error.ts';
 import type { Datum, HashKey, Int8, Value } from './value.ts';
 
 /** The settings that decide how values are read and printed. */
@@ -17,6 +18,7 @@ export interface ValueContext {
   readonly format: FormatSettings;
   /** Microseconds since 2000-01-01 00:00 UTC, like every timestamp. */
   readonly transactionTimestamp: Int8;
+  notice(notice: Notice): void;
   warn(message: string, sqlstate?: string): void;
   /** Throws unless the value satisfies the domain's constraints. */
   checkDomain(domainOid: number, value: Value): void;

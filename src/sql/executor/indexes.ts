@@ -15,6 +15,7 @@ import { extensionGinClass } from '../extensions/available.ts';
 import { arrayGinClass } from '../functions/gin-array-class.ts';
 import type { GinClass } from '../functions/gin-class.ts';
 import { jsonGinClasses } from '../functions/json/gin-classes.ts';
+import { vectorGinClass } from '../functions/text-search/gin-class.ts';
 import type { Session } from '../session/session.ts';
 import { describeOwnExpression, describeValue, tableFields } from './descriptions.ts';
 import type { Execution } from './execution.ts';
@@ -22,7 +23,9 @@ import { compileRowFunction, type RowFunction } from './row-functions.ts';
 import { sortInSteps } from './sorter.ts';
 
 export function ginClassNamed(name: string): GinClass | undefined {
-  return [...jsonGinClasses, arrayGinClass].find((each) => each.name === name) ?? extensionGinClass(name);
+  return (
+    [...jsonGinClasses, arrayGinClass, vectorGinClass].find((each) => each.name === name) ?? extensionGinClass(name)
+  );
 }
 
 export function bindGinKey(catalog: Catalog, key: IndexKey): ReturnType<GinClass['bind']> | undefined {

@@ -1,12 +1,10 @@
 import type { ValueContext } from '../../types/data-type.ts';
-import type { Notice } from '../../types/sql-error.ts';
 import type { Int8 } from '../../types/value.ts';
 
 /** What a function may ask of the session that calls it. */
 export interface CallContext extends ValueContext {
   readonly statementTimestamp: Int8;
   clockTimestamp(): Int8;
-  notice(notice: Notice): void;
   /** The value of a setting, as SHOW prints it. */
   setting(name: string): string;
   /** State that lasts as long as the session, such as the seed of `random()`. It is created on first use. */

@@ -13,6 +13,7 @@ import { jsonFamily } from './json/index.ts';
 import { numberFamily } from './numbers/index.ts';
 import { rangeFamily } from './ranges/index.ts';
 import { textFamily } from './text/index.ts';
+import { textSearchFamily } from './text-search/index.ts';
 
 const families = (): readonly Family[] => [
   numberFamily,
@@ -21,6 +22,7 @@ const families = (): readonly Family[] => [
   datetimeFamily,
   rangeFamily,
   jsonFamily,
+  textSearchFamily,
   schemaFunctionFamily,
   systemFamily,
 ];

@@ -4,6 +4,7 @@ import type { Task } from '../../types/task.ts';
 import type { Row } from '../../types/value.ts';
 import type { Relation } from '../catalog/objects.ts';
 import type { Execution } from '../executor/execution.ts';
+import { updateVectorColumn } from '../functions/text-search/update-trigger.ts';
 import { callPlpgsqlTrigger } from '../plpgsql/calls.ts';
 
 export interface TransitionTable {
@@ -22,6 +23,8 @@ export interface TriggerCall {
   readonly arguments: readonly string[];
   readonly oldRow: Row | undefined;
   readonly newRow: Row | undefined;
+  /** For a row before an UPDATE: the positions of the columns that the statement sets. */
+  readonly assignedColumns?: readonly number[] | undefined;
   readonly oldTable?: TransitionTable | undefined;
   readonly newTable?: TransitionTable | undefined;
 }
@@ -32,6 +35,7 @@ export function* callTriggerFunction(execution: Execution, routineOid: number, e
   if (routine.language === 'plpgsql') return yield* callPlpgsqlTrigger(routine, event, execution);
   const { name } = execution.session.catalog.get('routine', routine.definition?.aliasOf ?? routineOid);
   if (name === 'suppress_redundant_updates_trigger') return suppressRedundantUpdate(event);
+  if (name.startsWith('tsvector_update_trigger')) return updateVectorColumn(execution, event, name.endsWith('_column'));
   throw notSupported(`the trigger function ${name}`);
 }
 

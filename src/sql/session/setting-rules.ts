@@ -7,6 +7,7 @@ import { notSupported, present, SqlError } from '../../types/sql-error.ts';
 import { truncateName } from '../../types/text.ts';
 import { applyIdentity, checkRole, checkSessionAuthorization, refuseInDefiner } from '../access/identity.ts';
 import { isSuperuser } from '../access/roles.ts';
+import { pg_ts_config } from '../catalog/generated/details.ts';
 import { checkExtraChecks, checkVariableConflict } from '../plpgsql/settings.ts';
 import type { Session } from './session.ts';
 import { invalidSetting } from './setting-definitions.ts';
@@ -100,6 +101,14 @@ export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
     check(value) {
       if (splitNameList(value)) return value;
       throw invalidSetting('search_path', value, { detail: 'List syntax is invalid.' });
+    },
+  },
+  default_text_search_config: {
+    check(value) {
+      const [, quoted, plain] = /^\s*(?:(?:pg_catalog|"pg_catalog")\s*\.\s*)?(?:"(\w+)"|(\w+))\s*$/i.exec(value) ?? [];
+      const name = quoted ?? plain?.toLowerCase();
+      if (pg_ts_config().some((row) => row[1] === name)) return `pg_catalog.${name}`;
+      throw invalidSetting('default_text_search_config', value);
     },
   },
   application_name: { check: (value) => truncateName(value) },

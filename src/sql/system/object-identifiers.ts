@@ -147,7 +147,7 @@ function parseOperatorSignature(session: Session, text: string): number {
   return found(operator, () => noOperator(text));
 }
 
-function parseTextSearchName(catalog: Catalog, text: string, rows: readonly Row[], what: string): number {
+export function parseTextSearchName(catalog: Catalog, text: string, rows: readonly Row[], what: string): number {
   const name = qualifiedName(splitName(text));
   const inReach = hasSchema(catalog, name) && catalog.names.schemasFor(name).includes(PG_CATALOG);
   const oid = inReach ? rows.find((row) => row[1] === name.name)?.[0] : undefined;

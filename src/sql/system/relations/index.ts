@@ -9,6 +9,7 @@ import {
   pg_ts_template,
 } from '../../catalog/generated/details.ts';
 import { extensionCatalogs } from '../../extensions/catalogs.ts';
+import { pg_ts_config_map } from '../../functions/text-search/configurations.ts';
 import { constraintViews } from '../information-schema/constraints.ts';
 import { privilegeViews } from '../information-schema/privileges.ts';
 import { routineViews } from '../information-schema/routines.ts';
@@ -27,7 +28,17 @@ import { typeCatalogs } from './types.ts';
 import { relationViews } from './views.ts';
 
 export function allDefinitions(): Definition[] {
-  const fixed = { pg_am, pg_amop, pg_amproc, pg_language, pg_ts_config, pg_ts_dict, pg_ts_parser, pg_ts_template };
+  const fixed = {
+    pg_am,
+    pg_amop,
+    pg_amproc,
+    pg_language,
+    pg_ts_config,
+    pg_ts_config_map,
+    pg_ts_dict,
+    pg_ts_parser,
+    pg_ts_template,
+  };
   const groups = [
     classCatalogs,
     triggerCatalogs,

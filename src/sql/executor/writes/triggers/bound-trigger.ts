@@ -113,6 +113,7 @@ export class BoundTrigger implements Reaction {
     operation: TriggerOperation,
     written: WrittenRow | undefined,
     transition?: Transition,
+    assigned?: readonly number[],
   ): Task<Row | null> {
     const { relation, trigger } = this;
     const { name, timing, level, oldTable, newTable } = trigger;
@@ -127,6 +128,7 @@ export class BoundTrigger implements Reaction {
         operation,
         relation,
         arguments: trigger.arguments,
+        assignedColumns: operation === 'UPDATE' ? assigned : undefined,
         oldRow: written?.oldRow ?? undefined,
         newRow: written?.newRow ?? undefined,
         oldTable: oldTable === undefined ? undefined : { name: oldTable, rows: transition?.oldRows ?? [] },

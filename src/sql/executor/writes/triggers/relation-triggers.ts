@@ -101,7 +101,7 @@ export class RelationTriggers {
       const applies =
         isEnabled(bound.state, execution.session) && bound.applies(execution, operation, assigned, written);
       if (!(typeof applies === 'boolean' ? applies : yield* applies)) continue;
-      const result = yield* bound.call(execution, operation, written);
+      const result = yield* bound.call(execution, operation, written, undefined, assigned);
       if (result === null) return null;
       if (row === null || result === row) continue;
       row = this.withoutGenerated(result);

@@ -1,0 +1,20 @@
+import { tsqueryCodec, tsvectorCodec } from '../../../types/text-search/codecs.ts';
+import type { TsQuery } from '../../../types/text-search/query.ts';
+import type { TsVector } from '../../../types/text-search/vector.ts';
+import type { Family } from '../builtin.ts';
+import { documentFunctions } from './documents.ts';
+import { queryFunctions } from './queries.ts';
+import { statementFunctions } from './statements.ts';
+import { vectorFunctions } from './vectors.ts';
+
+declare module '../builtin.ts' {
+  interface ValueTypes {
+    tsvector: TsVector;
+    tsquery: TsQuery;
+  }
+}
+
+export const textSearchFamily: Family = {
+  codecs: { tsvector: tsvectorCodec, tsquery: tsqueryCodec },
+  functions: () => [...vectorFunctions(), ...queryFunctions(), ...documentFunctions(), ...statementFunctions()],
+};

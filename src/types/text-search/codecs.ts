@@ -1,0 +1,179 @@
+/** The text and binary forms of `tsvector` and `tsquery`. */
+import { requireBytes, requireExactBytes } from '../binary-form.ts';
+import type { Codec, Ordering } from '../data-type.ts';
+import { SqlError } from '../sql-error.ts';
+import { decodeUtf8 } from '../text.ts';
+import { compareQueries, NODE_KINDS, nodesOf, PRECEDENCE, type QueryNode, type TsQuery } from './query.ts';
+import { parseQuery } from './query-input.ts';
+import {
+  compareVectors,
+  type Lexeme,
+  MAX_POSITIONS,
+  MAX_WORD_BYTES,
+  type Position,
+  placeOf,
+  positionAt,
+  type TsVector,
+  VectorBuilder,
+  vectorOf,
+  WEIGHT_LETTERS,
+  weightNamed,
+  weightOf,
+} from './vector.ts';
+import { quoteWord, WordReader } from './word-reader.ts';
+
+const OPERAND_TAG = 1;
+const OPERATOR_TAG = 2;
+
+const malformed = (message: string): SqlError => new SqlError('invalid_binary_representation', message);
+const twoBytes = (value: number): number[] => [(value >> 8) & 255, value & 255];
+const terminated = (word: string): number[] => [...Buffer.from(word), 0];
+
+function counted(items: readonly number[][]): Uint8Array {
+  return Uint8Array.from([twoBytes(items.length >> 16), twoBytes(items.length), ...items].flat());
+}
+
+class FieldReader {
+  private offset = 0;
+
+  constructor(private readonly bytes: Buffer) {}
+
+  unsigned(width: number): number {
+    this.offset += width;
+    return requireBytes(this.bytes, this.offset).readUIntBE(this.offset - width, width);
+  }
+
+  word(tooLong: string): string {
+    const start = this.offset;
+    const end = this.bytes.indexOf(0, start);
+    if (end < 0) throw new SqlError('protocol_violation', 'invalid string in message');
+    if (end - start > MAX_WORD_BYTES) throw malformed(tooLong);
+    this.offset = end + 1;
+    return decodeUtf8(this.bytes, start, end);
+  }
+
+  finish(): void {
+    requireExactBytes(this.bytes, this.offset);
+  }
+}
+
+function readPositions(reader: WordReader): Position[] {
+  const positions: Position[] = [];
+  for (let mark = reader.take(/:/y); mark; mark = reader.take(/,/y)) {
+    const place = Number(reader.take(/\d+/y)?.[0]);
+    if (Number.isNaN(place)) throw reader.error();
+    if (place === 0) throw reader.error('wrong position info');
+    const letter = reader.take(/[d\d]*(?:([a-c*])\d*)?(?=[\t-\r ,]|$)/iy);
+    if (!letter) throw reader.error();
+    positions.push(positionAt(place, weightNamed(letter[1]?.replace('*', 'A') ?? 'D')));
+  }
+  return positions;
+}
+
+function parseVector(text: string): TsVector {
+  const reader = new WordReader(text, 'tsvector');
+  const builder = new VectorBuilder();
+  while (reader.peek() !== '') {
+    const word = reader.word(/[\t-\r :]/);
+    const bytes = Buffer.byteLength(word);
+    if (bytes > MAX_WORD_BYTES)
+      throw new SqlError('program_limit_exceeded', `word is too long (${bytes} bytes, max ${MAX_WORD_BYTES} bytes)`);
+    builder.add(word, readPositions(reader));
+  }
+  return builder.finish();
+}
+
+function formatVector({ lexemes }: TsVector): string {
+  const formatPosition = (each: Position): string => `${placeOf(each)}${['', 'C', 'B', 'A'][weightOf(each)]}`;
+  return lexemes
+    .map(({ word, positions }) => quoteWord(word) + (positions.length > 0 ? `:${positions.map(formatPosition)}` : ''))
+    .join(' ');
+}
+
+function decodeVector(bytes: Buffer): TsVector {
+  const reader = new FieldReader(bytes);
+  const lexemes: Lexeme[] = [];
+  for (let left = reader.unsigned(4); left > 0; left--) {
+    const word = reader.word('invalid tsvector: lexeme too long');
+    const length = reader.unsigned(2);
+    if (length > MAX_POSITIONS) throw malformed('unexpected number of tsvector positions');
+    const positions = Array.from({ length }, () => reader.unsigned(2));
+    if (positions.some((each, i) => i > 0 && placeOf(each) <= placeOf(positions[i - 1] ?? 0)))
+      throw malformed('position information is misordered');
+    lexemes.push({ word, positions });
+  }
+  reader.finish();
+  return vectorOf(lexemes);
+}
+
+const vectorOrdering: Ordering<TsVector> = { compare: compareVectors, hashKey: formatVector };
+
+export const tsvectorCodec: Codec<TsVector> = {
+  parse: parseVector,
+  format: formatVector,
+  decode: decodeVector,
+  encode: ({ lexemes }) =>
+    counted(
+      lexemes.map(({ word, positions }) => terminated(word).concat([positions.length, ...positions].flatMap(twoBytes))),
+    ),
+  ordering: () => vectorOrdering,
+};
+
+/** An operator that binds less tightly than `floor` is put in parentheses. */
+export function formatNode(node: QueryNode, floor = 0): string {
+  if (node.kind === 'operand') {
+    const letters = [...WEIGHT_LETTERS].filter((_, weight) => node.weights & (1 << weight)).reverse();
+    const marks = (node.isPrefix ? '*' : '') + letters.join('');
+    return quoteWord(node.word) + (marks && `:${marks}`);
+  }
+  const own = PRECEDENCE[node.kind];
+  if (node.kind === 'not') return `!${formatNode(node.operand, own)}`;
+  const symbol =
+    node.kind === 'and' ? '&' : node.kind === 'or' ? '|' : `<${node.distance === 1 ? '-' : node.distance}>`;
+  const text = `${formatNode(node.left, own)} ${symbol} ${formatNode(node.right, node.kind === 'phrase' ? own + 1 : own)}`;
+  return own < floor ? `( ${text} )` : text;
+}
+
+function encodeNode(node: QueryNode): number[] {
+  if (node.kind === 'operand') return [OPERAND_TAG, node.weights, Number(node.isPrefix), ...terminated(node.word)];
+  return [OPERATOR_TAG, NODE_KINDS.indexOf(node.kind), ...(node.kind === 'phrase' ? twoBytes(node.distance) : [])];
+}
+
+function decodeQuery(bytes: Buffer): TsQuery {
+  const reader = new FieldReader(bytes);
+  let left = reader.unsigned(4);
+  const node = (): QueryNode => {
+    if (left-- === 0) throw malformed('malformed tsquery: operand not found');
+    const [tag, code] = [reader.unsigned(1), reader.unsigned(1)];
+    if (tag === OPERAND_TAG) {
+      if (code > 15) throw malformed('invalid tsquery: invalid weight bitmap');
+      const isPrefix = reader.unsigned(1) !== 0;
+      return { kind: 'operand', word: reader.word('invalid tsquery: operand too long'), weights: code, isPrefix };
+    }
+    if (tag !== OPERATOR_TAG) throw malformed(`unrecognized tsquery node type: ${tag}`);
+    const kind = NODE_KINDS[code];
+    if (!kind || kind === 'operand') throw malformed(`invalid tsquery: unrecognized operator type ${code}`);
+    if (kind === 'not') return { kind, operand: node() };
+    return { kind, distance: kind === 'phrase' ? reader.unsigned(2) : 0, right: node(), left: node() };
+  };
+  const root = left === 0 ? undefined : node();
+  if (left > 0) throw malformed('malformed tsquery: extra nodes');
+  reader.finish();
+  return { root };
+}
+
+const queryOrdering: Ordering<TsQuery> = {
+  compare: compareQueries,
+  hashKey: ({ root }) =>
+    nodesOf(root)
+      .map((node) => (node.kind === 'operand' ? quoteWord(node.word) : encodeNode(node)))
+      .join(' '),
+};
+
+export const tsqueryCodec: Codec<TsQuery> = {
+  parse: (text, _typmod, context) => parseQuery(text, context),
+  format: ({ root }) => (root ? formatNode(root) : ''),
+  decode: decodeQuery,
+  encode: ({ root }) => counted(nodesOf(root).map(encodeNode)),
+  ordering: () => queryOrdering,
+};

@@ -1,0 +1,88 @@
+/** `ts_rewrite`. Runs of & and of | become sorted lists, so that a target is found in any order and grouping. */
+import { present } from '../sql-error.ts';
+import { compareKinds, compareOperands, type Operand, type QueryNode, type TsQuery } from './query.ts';
+
+interface Group {
+  readonly kind: Exclude<QueryNode['kind'], 'operand'>;
+  readonly distance: number;
+  /** From right to left. */
+  readonly parts: readonly Term[];
+}
+
+type Term = Operand | Group;
+
+function termOf(node: QueryNode): Term {
+  if (node.kind === 'operand') return node;
+  if (node.kind === 'not') return { kind: 'not', distance: 0, parts: [termOf(node.operand)] };
+  return { kind: node.kind, distance: node.distance, parts: [termOf(node.right), termOf(node.left)] };
+}
+
+/** The pairing of a long list shows in the result's text, and is PostgreSQL's. */
+function nodeOf(term: Term): QueryNode {
+  if (term.kind === 'operand') return term;
+  const { kind, distance } = term;
+  const [first, second, ...others] = term.parts.map(nodeOf);
+  if (kind === 'not') return { kind, operand: present(first) };
+  return [present(second), ...others.reverse()].reduce(
+    (right, left) => ({ kind, left, right, distance }),
+    present(first),
+  );
+}
+
+function compareTerms(a: Term, b: Term): number {
+  if (a.kind === 'operand' && b.kind === 'operand') return compareOperands(a, b);
+  if (a.kind === 'operand' || b.kind === 'operand' || a.kind !== b.kind) return compareKinds(a.kind, b.kind);
+  let order = b.parts.length - a.parts.length;
+  for (let i = 0; order === 0 && i < a.parts.length; i++)
+    order = compareTerms(present(a.parts[i]), present(b.parts[i]));
+  return order || b.distance - a.distance;
+}
+
+function flattened(term: Term): Term {
+  if (term.kind === 'operand') return term;
+  const isList = term.kind === 'and' || term.kind === 'or';
+  const parts = term.parts.map(flattened).flatMap((part) => (isList && part.kind === term.kind ? part.parts : part));
+  return { ...term, parts };
+}
+
+function sorted(term: Term): Term {
+  if (term.kind === 'operand') return term;
+  const parts = term.parts.map(sorted);
+  return { ...term, parts: term.kind === 'phrase' ? parts : parts.sort(compareTerms) };
+}
+
+/** The parts of a list that remain without those of the target, if it has them all. */
+function remainder(list: Group, target: Term): Term[] | undefined {
+  if (target.kind !== list.kind || list.parts.length <= target.parts.length) return undefined;
+  const parts = [...list.parts];
+  for (const wanted of target.parts) {
+    const index = parts.findIndex((part) => compareTerms(part, wanted) === 0);
+    if (index < 0) return undefined;
+    parts.splice(index, 1);
+  }
+  return parts;
+}
+
+function replaced(term: Term, target: Term, substitute: Term | undefined): Term | undefined {
+  if (compareTerms(term, target) === 0) return substitute;
+  if (term.kind === 'operand') return term;
+  const others = remainder(term, target);
+  const inserted = others && substitute && sorted(substitute);
+  const parts = (others ? others.concat(inserted ?? []).sort(compareTerms) : term.parts).flatMap((part) =>
+    part === inserted ? part : (replaced(part, target, substitute) ?? []),
+  );
+  return parts.length > (term.kind === 'not' ? 0 : 1) ? { ...term, parts } : parts[0];
+}
+
+const canonical = (term: Term): Term => sorted(flattened(term));
+
+export function rewriteQuery(query: TsQuery, { root: target }: TsQuery, { root: substitute }: TsQuery): TsQuery {
+  if (!query.root || !target) return query;
+  const term = replaced(canonical(termOf(query.root)), canonical(termOf(target)), substitute && termOf(substitute));
+  return { root: term && nodeOf(term) };
+}
+
+/** Rewriting by a table of rules leaves a query in this form. */
+export function canonicalQuery({ root }: TsQuery): TsQuery {
+  return { root: root && nodeOf(canonical(termOf(root))) };
+}
