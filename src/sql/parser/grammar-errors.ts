@@ -21,6 +21,10 @@ const CLASSIFICATIONS: readonly (readonly [RegExp, Classification])[] = [
   [/^column number must be in range/, { condition: 'invalid_parameter_value' }],
   [/^role name ".*" is reserved|cannot be used as a role name/, { condition: 'reserved_name' }],
   [/^(modulus|remainder) for hash partition provided more than once/, { condition: 'duplicate_object' }],
+  [
+    /^unrecognized row security option/,
+    { condition: 'syntax_error', hint: 'Only PERMISSIVE or RESTRICTIVE policies are supported currently.' },
+  ],
   [/^duplicate trigger events/, { condition: 'syntax_error' }],
   [/^memory exhausted|^stack depth limit/, { condition: 'statement_too_complex' }],
   [/^LIMIT #,# syntax is not supported/, { condition: 'syntax_error', hint: 'Use separate LIMIT and OFFSET clauses.' }],

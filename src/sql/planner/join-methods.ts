@@ -89,7 +89,10 @@ function buffered(
 ): JoinPlan {
   const [leftSlots, rightSlots] = [slotsProvided(left), slotsProvided(right)];
   const keys = conditions.flatMap((condition) => asHashKey(planning.catalog, condition, leftSlots, rightSlots) ?? []);
-  const rest = cheapestFirst(conditions.filter((condition) => !keys.some((key) => key.condition === condition)));
+  const rest = cheapestFirst(
+    planning,
+    conditions.filter((condition) => !keys.some((key) => key.condition === condition)),
+  );
   const [outer, inner] = [estimateOf(left), estimateOf(right)];
   const probing = keys.length > 0 ? outer.rows * HASH_PROBE_COST + rows : outer.rows * inner.rows;
   // A join that runs many times, as in a recursive query, builds only once what does not depend on the outside.

@@ -1,5 +1,6 @@
 /** Rebuilds a lowered plan: conditions move down as far as they may, and every operator gets its method and estimate. */
 
+import type { Catalog } from '../catalog/catalog.ts';
 import { systemRelationProfile } from '../system/relations.ts';
 import { withoutRelabeling } from '../tree/builders.ts';
 import type { Expression, Slot } from '../tree/expression.ts';
@@ -33,16 +34,26 @@ export function partition<T>(items: readonly T[], belongs: (item: T) => boolean)
   return parts;
 }
 
+/** What the functions of users cost beyond a built-in one. */
+function declaredCost(catalog: Catalog, node: Expression): number {
+  const own = 'routine' in node ? (catalog.get('routine', node.routine).definition?.cost ?? 1) - 1 : 0;
+  return node.arguments.reduce((sum, argument) => sum + declaredCost(catalog, argument), own);
+}
+
 /** Subplans are the dearest conditions, so they come last. */
-export function cheapestFirst(conditions: readonly Expression[]): Expression[] {
-  return partition(conditions, (condition) => !hasSubplan(condition)).flat();
+export function cheapestFirst({ catalog }: Planning, conditions: readonly Expression[]): Expression[] {
+  const ordered = conditions
+    .map((condition) => ({ condition, cost: declaredCost(catalog, condition) }))
+    .sort((a, b) => a.cost - b.cost)
+    .map(({ condition }) => condition);
+  return partition(ordered, (condition) => !hasSubplan(condition)).flat();
 }
 
 export function withFilter(planning: Planning, input: Plan, conditions: readonly Expression[]): Plan {
   if (conditions.length === 0) return input;
   const { rows, cost } = estimateOf(input);
   const estimate = { rows: Math.max(1, rows * combinedSelectivity(planning, conditions)), cost: cost + rows / 4 };
-  return { kind: 'filter', input, conditions: cheapestFirst(conditions), estimate };
+  return { kind: 'filter', input, conditions: cheapestFirst(planning, conditions), estimate };
 }
 
 /** `conditions` must hold for the plan's rows. They may also read slots from outside it. */
@@ -87,7 +98,7 @@ function optimizeOperator(planning: Planning, plan: Plan, conditions: readonly E
     case 'singleRow':
       return above(plan);
     case 'tableScan':
-      return chooseAccess(planning, { ...plan, conditions: cheapestFirst(conditions) });
+      return chooseAccess(planning, { ...plan, conditions: cheapestFirst(planning, conditions) });
     case 'computedScan':
       return optimizeComputedScan(planning, plan, conditions);
     case 'values':

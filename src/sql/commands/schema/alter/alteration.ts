@@ -1,4 +1,5 @@
 /** How an action of ALTER TABLE is declared. */
+
 import type { AlterTableCmd, AlterTableType } from '@pgsql/types';
 import type { LockMode } from '../../../../storage/locks.ts';
 import { SqlError } from '../../../../types/sql-error.ts';
@@ -6,6 +7,7 @@ import type { Task } from '../../../../types/task.ts';
 import type { CompositeRelation, Relation, Table } from '../../../catalog/objects.ts';
 import type { CommandContext } from '../../command.ts';
 import type { SchemaContext } from '../access.ts';
+import { openObject } from '../access.ts';
 import { lockFamily } from '../tables/rows.ts';
 
 /** The actions of one statement run in this order, whichever way they were written. */
@@ -60,7 +62,7 @@ export type Alterations = { readonly [Type in AlterTableType]?: Alteration };
 /** The relation and, without ONLY, all tables beneath it. */
 export function* reachedRelations(context: AlterContext, relation: Relation): Task<Relation[]> {
   return relation.kind === 'table' && context.recurse
-    ? yield* lockFamily(context, relation.oid, context.mode)
+    ? (yield* lockFamily(context, relation.oid, context.mode)).map((table) => openObject(context, table))
     : [relation];
 }
 

@@ -21,7 +21,7 @@ import { checkSameType } from '../tables/inheritance.ts';
 import { distinctKeys, isKey } from '../tables/keys.ts';
 import { addNotNull } from '../tables/not-nulls.ts';
 import { checkNotInPartitionKey } from '../tables/partition-keys.ts';
-import { computeValue, heapOf, lockChildren, replaceHeap, rewrittenHeap, swapHeap } from '../tables/rows.ts';
+import { computeValue, heapOf, openChildren, replaceHeap, rewrittenHeap, swapHeap } from '../tables/rows.ts';
 import { checkNotStoredWithin } from '../types/type-objects.ts';
 import { type Alterations, type AlterContext, lockTypedTables, TABLES } from './alteration.ts';
 import { scheduleConstraint } from './constraints.ts';
@@ -82,7 +82,7 @@ function* spreadColumn(context: AlterContext, oid: number): Task<void> {
   const table = catalog.get('table', oid);
   const column = present(table.columns.at(-1));
   yield* fillColumn(context, table, column);
-  for (const child of yield* lockChildren(context, oid)) {
+  for (const child of yield* openChildren(context, oid)) {
     if (column.identity && !table.partitionKey)
       throw badTable('cannot recursively add identity column to table that has child tables');
     if (!context.recurse) throw badTable('column must be added to child tables too');
@@ -153,7 +153,7 @@ function* gatherDoomed(
   const column = columnNamed(relation, name, 'drop');
   checkNotInPartitionKey(relation, column, 'drop');
   doomed.set(relation.oid, { oid: relation.oid, position: column.position });
-  for (const child of yield* lockChildren(context, relation.oid)) {
+  for (const child of yield* openChildren(context, relation.oid)) {
     if (child.partitionBound && !context.recurse) {
       throw badTable('cannot drop column from only the partitioned table when partitions exist', {
         hint: 'Do not specify the ONLY keyword.',

@@ -17,7 +17,7 @@ import { rootOf, validateWithCopies, withCopies } from '../tables/foreign-key-pa
 import { addForeignKey } from '../tables/foreign-keys.ts';
 import { addKey, adoptIndex, isKey } from '../tables/keys.ts';
 import { addNotNull, draftNotNull, requireNotNullForKey, setNotNull, validateNotNull } from '../tables/not-nulls.ts';
-import { lockChildren, lockFamily } from '../tables/rows.ts';
+import { lockFamily, openChildren } from '../tables/rows.ts';
 import { type Alterations, type AlterContext, TABLES } from './alteration.ts';
 
 const missing = (table: Table, name: string): string =>
@@ -80,7 +80,7 @@ function* removeConstraint(
     checkNotInUse(context, catalog.relation(constraint.referencedTable), 'ALTER TABLE');
   yield* dropObjects(context, [{ oid: constraint.oid }], dropBehavior(behavior));
   if (constraint.noInherit || (constraint.form !== 'check' && constraint.form !== 'notNull')) return;
-  for (const child of yield* lockChildren(context, table.oid)) {
+  for (const child of yield* openChildren(context, table.oid)) {
     checkNotInUse(context, openObject(context, child), 'ALTER TABLE');
     const inherited = matchingConstraint(catalog, table, constraint, child);
     if (!inherited?.onlyInherited || inheritedConstraints(catalog, inherited).length > 0) continue;
@@ -171,7 +171,7 @@ function* alterInheritability(
   if (noInherit === (constraint.noInherit === true)) return;
   catalog.put({ ...constraint, noInherit });
   const column = present(table.columns[present(constraint.columns[0])]).name;
-  for (const child of yield* lockChildren(context, table.oid)) {
+  for (const child of yield* openChildren(context, table.oid)) {
     if (noInherit)
       catalog.put({ ...present(matchingConstraint(catalog, table, constraint, child)), onlyInherited: false });
     else yield* setNotNull(context, child.oid, { column, name: constraint.name, onlyInherited: true }, true);

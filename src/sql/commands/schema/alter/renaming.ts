@@ -41,7 +41,7 @@ function* renamedFamily(context: CommandContext, relation: Relation, what: strin
     return [relation, ...typed.flatMap((table) => context.catalog.familyOf(table))];
   }
   if (relation.kind !== 'table') return [relation];
-  const family = yield* lockFamily(context, relation.oid);
+  const family = (yield* lockFamily(context, relation.oid)).map((table) => openObject(context, table));
   if (family.length > 1 && !statement?.relation?.inh)
     throw badTable(`inherited ${what} must be renamed in child tables too`);
   return family;

@@ -13,7 +13,7 @@ import { createObject, notify, openObject, type SchemaContext } from '../access.
 import { badDefinition, badTable } from '../errors.ts';
 import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../names.ts';
 import { conditionOver, ownPositions, refuseSystemColumns } from './expressions.ts';
-import { lockChildren, someRowFails } from './rows.ts';
+import { openChildren, someRowFails } from './rows.ts';
 
 export type CheckDraft = Omit<CheckConstraint, 'kind' | 'form' | 'oid' | 'subject' | 'columns'>;
 
@@ -118,7 +118,7 @@ export function* addCheckToFamily(
 ): Task<void> {
   const draft = { ...draftCheck(context, table, syntax), onlyInherited };
   if (!(yield* addCheck(context, table, draft, onlyInherited)) || draft.noInherit) return;
-  for (const child of yield* lockChildren(context, table.oid)) {
+  for (const child of yield* openChildren(context, table.oid)) {
     if (!recurse) throw mustReachChildren();
     yield* addCheckToFamily(context, openObject(context, child), { ...syntax, conname: draft.name }, true, true);
   }

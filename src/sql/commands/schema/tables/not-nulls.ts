@@ -14,7 +14,7 @@ import { badTable, mismatch, unsupported, wrongState } from '../errors.ts';
 import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../names.ts';
 import { columnNamed, updateColumn } from '../relation-changes.ts';
 import { mustReachChildren } from './checks.ts';
-import { lockChildren, someRowFails } from './rows.ts';
+import { openChildren, someRowFails } from './rows.ts';
 
 export interface NotNullDraft extends Pick<NotNullConstraint, 'noInherit' | 'notValid' | 'onlyInherited' | 'comment'> {
   readonly column: string;
@@ -141,7 +141,7 @@ export function* addNotNull(context: SchemaContext, oid: number, draft: NotNullD
   }
   const constraint = store(context, table, draft);
   if (!draft.notValid) yield* validateNotNull(context, constraint);
-  for (const child of draft.noInherit ? [] : yield* lockChildren(context, oid)) {
+  for (const child of draft.noInherit ? [] : yield* openChildren(context, oid)) {
     if (!recurse) throw mustReachChildren();
     yield* addNotNull(context, child.oid, { ...draft, name: constraint.name, onlyInherited: true }, true);
   }
@@ -152,7 +152,7 @@ export function* setNotNull(context: SchemaContext, oid: number, draft: NotNullD
   const { catalog } = context;
   const table = catalog.get('table', oid);
   const existing = notNullConstraint(catalog, table, columnNamed(table, draft.column).position);
-  const children = yield* lockChildren(context, oid);
+  const children = yield* openChildren(context, oid);
   if (existing?.noInherit && recurse) {
     const message = `cannot change NO INHERIT status of NOT NULL constraint "${existing.name}" on relation "${table.name}"`;
     throw unsupported(message);

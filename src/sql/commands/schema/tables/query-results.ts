@@ -79,7 +79,7 @@ export function* createTableAs(context: CommandContext, statement: CreateTableAs
     ...storageClauses(place, into),
     materialized,
   });
-  if (into.skipData) return undefined;
+  if (into.skipData) return statement.query && 'ExecuteStmt' in statement.query ? 'SELECT 0' : undefined;
   const execution = new Execution(context.session, parameters, context.execution.options);
   try {
     const filling = fill(execution, query, heapOf(context, table));

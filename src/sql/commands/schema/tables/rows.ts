@@ -12,7 +12,7 @@ import { buildIndex } from '../../../executor/indexes.ts';
 import { compileRowFunction, evaluate } from '../../../executor/row-functions.ts';
 import { validateExclusion } from '../../../executor/writes/exclusions.ts';
 import type { Expression } from '../../../tree/expression.ts';
-import { checkNotPrivate, type SchemaContext } from '../access.ts';
+import { checkNotPrivate, openObject, type SchemaContext } from '../access.ts';
 import { structureOf } from '../indexes/operator-classes.ts';
 import { isPartitioned, updateTable } from '../relation-changes.ts';
 
@@ -132,6 +132,11 @@ export function* lockChildren(context: SchemaContext, oid: number, mode: LockMod
     yield* session.lockRelation(child.oid, mode);
   }
   return catalog.childrenOf(oid);
+}
+
+/** For a change that the children must undergo too, which takes owning them. */
+export function* openChildren(context: SchemaContext, oid: number): Task<Table[]> {
+  return (yield* lockChildren(context, oid)).map((child) => openObject(context, child));
 }
 
 /** A table and all beneath it, locked, parents first. */
