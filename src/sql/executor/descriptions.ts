@@ -6,9 +6,8 @@ import type { Row, Value } from '../../types/value.ts';
 import { shownPositions } from '../access/disclosure.ts';
 import { dataType } from '../catalog/data-types.ts';
 import { livePositions, type Relation } from '../catalog/objects.ts';
-import { quoteIdentifier } from '../functions/text/quoting.ts';
 import type { Session } from '../session/session.ts';
-import { deparseExpression } from '../system/deparse/index.ts';
+import { printKeyExpression, tablePrinter } from '../system/deparse/index.ts';
 import type { Expression } from '../tree/expression.ts';
 
 const MAX_FIELD_BYTES = 64;
@@ -29,9 +28,7 @@ export function describeField(session: Session, type: number, value: Value): str
 }
 
 export function describeOwnExpression(session: Session, table: Relation, expression: Expression): string {
-  const nameOf = (leaf: Expression): string =>
-    quoteIdentifier((leaf.kind === 'column' && table.columns[leaf.position]?.name) || table.name);
-  return deparseExpression(session, expression, nameOf);
+  return printKeyExpression(tablePrinter(session, table.oid, { pretty: true }), expression);
 }
 
 export function describeFailingRow(session: Session, table: Relation, row: Row): string | undefined {

@@ -42,23 +42,31 @@ function switchesOf(command: string, nodes: readonly Node[] | undefined, known: 
   return switches;
 }
 
-export function* reindexTable(context: SchemaContext, oid: number, concurrently: boolean): Task<number> {
+export /** Returns whether it rebuilt any index. */
+function* reindexTable(context: SchemaContext, oid: number, switches: ReadonlySet<string>): Task<boolean> {
   const { session, catalog } = context;
-  let count = 0;
-  for (const table of catalog.get('table', oid).partitionKey
-    ? yield* lockFamily(context, oid, 'Share')
-    : [catalog.relation(oid)]) {
+  const root = catalog.get('table', oid);
+  let hasRebuilt = false;
+  for (const table of root.partitionKey ? yield* lockFamily(context, oid, 'Share') : [root]) {
     for (const index of catalog.indexesOf(table.oid)) {
-      if (concurrently && constraintOf(catalog, index)?.operators) {
-        const message = `cannot reindex exclusion constraint index "${catalog.get('schema', index.schema).name}.${index.name}" concurrently, skipping`;
-        session.warn(message, SQLSTATES.feature_not_supported);
-        continue;
+      const name = `"${catalog.get('schema', index.schema).name}.${index.name}"`;
+      if (switches.has('concurrently') && index.invalid) {
+        const [message, hint] = [`skipping reindex of invalid index ${name}`, 'Use DROP INDEX or REINDEX INDEX.'];
+        session.notice({ severity: 'WARNING', code: SQLSTATES.object_not_in_prerequisite_state, message, hint });
+      } else if (switches.has('concurrently') && constraintOf(catalog, index)?.operators) {
+        session.warn(
+          `cannot reindex exclusion constraint index ${name} concurrently, skipping`,
+          SQLSTATES.feature_not_supported,
+        );
+      } else {
+        yield* rebuildIndex(context, index);
+        if (switches.has('verbose'))
+          session.notice({ severity: 'INFO', message: `index "${index.name}" was reindexed` });
+        hasRebuilt = true;
       }
-      yield* rebuildIndex(context, index);
-      count++;
     }
   }
-  return count;
+  return hasRebuilt;
 }
 
 function* reindexWithParts(context: SchemaContext, index: Index): Task<void> {
@@ -75,9 +83,10 @@ function* reindexWithParts(context: SchemaContext, index: Index): Task<void> {
 function* reindexRelation(
   context: CommandContext,
   { kind, relation: name = {} }: ReindexStmt,
-  concurrently: boolean,
+  switches: ReadonlySet<string>,
 ): Task<void> {
   const { session, catalog } = context;
+  const concurrently = switches.has('concurrently');
   const word = kind === 'REINDEX_OBJECT_TABLE' ? 'TABLE' : 'INDEX';
   const relation = yield* session.openRelation(relationName(name), 'Share');
   if (word === 'INDEX' && relation.kind !== 'index') throw notOfKind(relation, 'index');
@@ -88,7 +97,7 @@ function* reindexRelation(
       throw unsupported('concurrent index creation for exclusion constraints is not supported');
     yield* reindexWithParts(context, relation);
   } else if (relation.kind === 'table') {
-    if ((yield* reindexTable(context, relation.oid, concurrently)) > 0 || relation.partitionKey) return;
+    if ((yield* reindexTable(context, relation.oid, switches)) || relation.partitionKey) return;
     notify(
       context,
       `table "${relation.name}" has no indexes ${concurrently ? 'that can be reindexed concurrently' : 'to reindex'}`,
@@ -100,11 +109,10 @@ function* reindexRelation(
 
 export function* reindex(context: CommandContext, statement: ReindexStmt): Task<void> {
   const { session, catalog } = context;
-  const concurrently = switchesOf('REINDEX', statement.params, ['verbose', 'concurrently', 'tablespace']).has(
-    'concurrently',
-  );
+  const switches = switchesOf('REINDEX', statement.params, ['verbose', 'concurrently', 'tablespace']);
+  const concurrently = switches.has('concurrently');
   if (concurrently) session.block.refuseInBlock('REINDEX CONCURRENTLY', context.topLevel);
-  if (statement.relation) return yield* reindexRelation(context, statement, concurrently);
+  if (statement.relation) return yield* reindexRelation(context, statement, switches);
   const word = present(statement.kind).replace('REINDEX_OBJECT_', '');
   const { name } = statement;
   session.block.refuseInBlock(`REINDEX ${word}`, context.topLevel);
@@ -121,7 +129,7 @@ export function* reindex(context: CommandContext, statement: ReindexStmt): Task<
   for (const table of word === 'SYSTEM' ? [] : catalog.all('table')) {
     if (table.partitionKey || (schema ? table.schema !== schema : table.persistence === 'temporary')) continue;
     yield* session.lockRelation(table.oid, 'Share');
-    if (catalog.object(table.oid)) yield* reindexTable(context, table.oid, concurrently);
+    if (catalog.object(table.oid)) yield* reindexTable(context, table.oid, switches);
   }
 }
 

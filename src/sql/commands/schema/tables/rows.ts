@@ -99,8 +99,12 @@ export function swapHeap(context: SchemaContext, oid: number, heap?: Heap, fileN
 }
 
 export function* replaceHeap(context: SchemaContext, oid: number, heap?: Heap): Task<void> {
-  swapHeap(context, oid, heap);
-  for (const index of context.catalog.indexesOf(oid)) yield* rebuildIndex(context, index);
+  const { catalog } = context;
+  const table = swapHeap(context, oid, heap);
+  for (const index of catalog.indexesOf(oid)) {
+    // One whose concurrent build failed would only fail again.
+    if (!index.invalid || heapOf(context, table).rowCount === 0) yield* rebuildIndex(context, index);
+  }
 }
 
 /** A heap of the table's rows with some columns replaced. The expressions see the old row. */
