@@ -88,7 +88,7 @@ function printSqlSyntax(printer: Printer, call: Call): string | undefined {
   }
 }
 
-export function printFilter(printer: Printer, { hasFilter, arguments: parts }: Aggregate | WindowCall): string {
+function printFilter(printer: Printer, { hasFilter, arguments: parts }: Aggregate | WindowCall): string {
   return hasFilter ? ` FILTER (WHERE ${printExpression(printer, present(parts.at(-1)), false)})` : '';
 }
 
@@ -103,7 +103,7 @@ export function printAggregate(printer: Printer, call: Aggregate): string {
   return `${name}(${call.distinct ? 'DISTINCT ' : ''}${inside})${printFilter(printer, call)}`;
 }
 
-export function printOver(printer: Printer, call: WindowCall): string {
+function printOver(printer: Printer, call: WindowCall): string {
   const select = printer.names?.statement;
   if (select?.kind !== 'select') return ` OVER w${call.window + 1}`;
   const window = present(select.windows[call.window]);

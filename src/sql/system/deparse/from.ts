@@ -23,7 +23,7 @@ export function printFrom(printer: Printer, items: readonly FromItem[], keyword 
   );
 }
 
-export function printFromItem(printer: Printer, item: FromItem): string {
+function printFromItem(printer: Printer, item: FromItem): string {
   if (item.kind === 'join') return printJoin(printer, item);
   const names = namesOf(printer, item);
   const tail = (): string => printAlias(printer, item) + columnAliases(names);

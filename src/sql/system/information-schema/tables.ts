@@ -48,7 +48,7 @@ export const BY_TABLE = { table_name: 'name', table_schema: 'schemaName' } as co
 
 const tableCells = nameCells('table', itself<Relation>);
 
-export const columnCells = {
+const columnCells = {
   ...nameCells('table', ({ relation }: Attribute) => relation),
   column_name: ({ column }: Attribute): string => column.name,
 };

@@ -155,6 +155,20 @@ const pgPreparedStatements = (): Definition =>
     },
   );
 
+const pgCursors = (): Definition =>
+  define(
+    'pg_cursors',
+    scanOf(({ portals }) => [...portals.values()]),
+    {
+      name,
+      statement: ({ source }) => source.text,
+      is_holdable: ({ holdable }) => holdable,
+      is_binary: ({ binaryColumns }) => binaryColumns[0] === true,
+      is_scrollable: ({ scrollable }) => scrollable,
+      creation_time: ({ createdAt }) => createdAt,
+    },
+  );
+
 const periodCells = {
   abbrev: ({ abbreviation }: Period): string => abbreviation,
   utc_offset: ({ offset }: Period): Interval => new Interval(0, 0, offset * MICROS_PER_SECOND),
@@ -171,7 +185,7 @@ function currentAbbreviations({ transactionTimestamp }: Session): Period[] {
 }
 
 export const activityViews = [
-  ...[pgSettings, pgStatActivity, pgLocks, pgStatDatabase, pgPreparedStatements],
+  ...[pgSettings, pgStatActivity, pgLocks, pgStatDatabase, pgPreparedStatements, pgCursors],
   (): Definition => define('pg_timezone_names', scanOf(currentZones), { ...periodCells, name }),
   (): Definition => define('pg_timezone_abbrevs', scanOf(currentAbbreviations), periodCells),
 ];

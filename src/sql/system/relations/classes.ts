@@ -181,7 +181,7 @@ const pgAttribute = (): Definition =>
     },
   );
 
-export const columnDefaults = expand(relations, (relation) =>
+const columnDefaults = expand(relations, (relation) =>
   attributesOf(relation).filter(({ column }) => column.default && !column.dropped),
 );
 
@@ -311,7 +311,7 @@ const pgSequence = (): Definition =>
     },
   );
 
-export const definedByQuery = only(relations, (relation) => queryOf(relation) !== undefined);
+const definedByQuery = only(relations, (relation) => queryOf(relation) !== undefined);
 
 const pgRewrite = (): Definition =>
   define(

@@ -44,6 +44,7 @@ function enforcingTriggers(catalog: Catalog, key: Constraint): ListedTrigger[] {
     if (partitionSide === (action ? 'referencing' : 'referenced')) return [];
     const oid = FIRST_DERIVED_OID + ((key.oid * duties.length + i) % FIRST_DERIVED_OID);
     const routine = `RI_FKey_${action ? ACTION_NAMES[action] : 'check'}_${operation.slice(0, 3).toLowerCase()}`;
+    const table = action ? referencedTable : subject;
     const canWait = action === undefined || action === 'noAction';
     const timing = {
       deferrable: canWait && key.deferrable === true,
@@ -51,7 +52,7 @@ function enforcingTriggers(catalog: Catalog, key: Constraint): ListedTrigger[] {
     };
     return [
       {
-        ...{ kind: 'trigger', oid, index, timing: 'AFTER', level: 'ROW', state: 'origin', operations: [operation] },
+        ...{ kind: 'trigger', oid, index, timing: 'AFTER', level: 'ROW', operations: [operation] },
         ...{
           arguments: [],
           columns: [],
@@ -61,7 +62,8 @@ function enforcingTriggers(catalog: Catalog, key: Constraint): ListedTrigger[] {
           parent: undefined,
         },
         name: `RI_ConstraintTrigger_${action ? 'a' : 'c'}_${oid}`,
-        table: action ? referencedTable : subject,
+        table,
+        state: catalog.get('table', table).constraintTriggersDisabled ? 'disabled' : 'origin',
         routine: catalog.routinesNamed(routine)[0]?.oid ?? 0,
         constraint: { oid: key.oid, referencedTable: action ? subject : referencedTable, ...timing },
       },

@@ -99,7 +99,7 @@ function localeFor(isLibc: boolean): (collation: CollationDefinition) => string 
     oid !== DEFAULT_COLLATION && (provider === 'libc') === isLibc ? locale : undefined;
 }
 
-export function collationEncoding({ oid, provider, locale }: CollationDefinition): number {
+function collationEncoding({ oid, provider, locale }: CollationDefinition): number {
   const isNeutral = provider === 'icu' || (provider === 'libc' && (locale === 'C' || locale === 'POSIX'));
   return isNeutral || oid === DEFAULT_COLLATION ? -1 : UTF8.id;
 }

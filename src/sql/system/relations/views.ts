@@ -18,7 +18,7 @@ import {
 import { indexes, indexesOfTable, only, relations, sequences, tables } from './finders.ts';
 
 /** By the letters of `pg_class.relkind`. */
-export function relationsOfKinds(letters: string): Finder<Relation> {
+function relationsOfKinds(letters: string): Finder<Relation> {
   return only(relations, (relation, session) => letters.includes(relationKind(relation, session)));
 }
 
