@@ -34,9 +34,9 @@ function inOrder(planning: Planning, plan: Plan, keys: readonly OrderKey[]): Pla
 }
 
 function wantedRows({ count, offset }: LimitPlan): number {
-  const valueOf = (value: Expression | undefined, absent: number): number =>
+  const numberIn = (value: Expression | undefined, absent: number): number =>
     value === undefined ? absent : value.kind === 'constant' ? Number(value.value ?? absent) : ASSUMED_LIMIT;
-  return Math.max(1, valueOf(count, Number.POSITIVE_INFINITY) + valueOf(offset, 0));
+  return Math.max(1, numberIn(count, Number.POSITIVE_INFINITY) + numberIn(offset, 0));
 }
 
 /** Puts a limit on its optimized input. A sort beneath it gives way to an index, or keeps only the rows wanted. */
