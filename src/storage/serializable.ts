@@ -84,9 +84,14 @@ export class SerializableState {
     if (this.doomed) throw asPivot('conflict in checking');
     this.graph.writersById.set(this.transaction.id, this);
     for (const other of this.graph.members) {
-      const read = other !== this && other.committedAt > this.startedAt ? other.reads.get(heap) : undefined;
-      if (read === 'all' || read?.some((condition) => condition(row))) this.addConflict(other, this);
+      if (other !== this && other.committedAt > this.startedAt && other.hasRead(heap, row))
+        this.addConflict(other, this);
     }
+  }
+
+  /** A row that it could not see has the key of its own new row. If it had looked for such a row, that is an anomaly. */
+  noteHiddenDuplicate(heap: Heap, row: Row): void {
+    if (this.hasRead(heap, row)) throw asPivot('write');
   }
 
   commit(): void {
@@ -106,6 +111,11 @@ export class SerializableState {
   rollback(): void {
     this.graph.remove(this);
     this.graph.forgetFinished();
+  }
+
+  private hasRead(heap: Heap, row: Row): boolean {
+    const read = this.reads.get(heap);
+    return read === 'all' || read?.some((condition) => condition(row)) === true;
   }
 
   private addConflict(reader: SerializableState, writer: SerializableState): void {

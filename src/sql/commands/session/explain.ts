@@ -1,10 +1,12 @@
-import type { ExplainStmt } from '@pgsql/types';
+import type { ExplainStmt, Node } from '@pgsql/types';
 import { notSupported, present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
+import type { Row } from '../../../types/value.ts';
 import { Analysis } from '../../analyzer/analysis.ts';
 import { analyzeStatement, isPlannable } from '../../analyzer/statements.ts';
 import { CompiledStatement, lockRelations, runCompiled, tryLockRelations } from '../../executor/compiled-statement.ts';
+import { Execution } from '../../executor/execution.ts';
 import { DISCARD_ROWS, sendRows } from '../../executor/row-sink.ts';
 import { PlanDescriber } from '../../explain/describe-plan.ts';
 import { explainAsJson, explainAsText, type Timings } from '../../explain/formats.ts';
@@ -12,7 +14,9 @@ import { optionBoolean, requiredOptionText, unwrapAll } from '../../parser/nodes
 import { planStatement } from '../../planner/plan-statement.ts';
 import { Planning } from '../../planner/planning.ts';
 import { plainType } from '../../tree/builders.ts';
+import type { Statement } from '../../tree/query.ts';
 import type { CommandContext, Commands } from '../command.ts';
+import { bindExecute } from '../data/prepared-statements.ts';
 import { commandTag } from '../dispatch.ts';
 import { textColumn } from './settings.ts';
 
@@ -43,16 +47,30 @@ function readOptions({ options }: ExplainStmt): { readonly flags: Map<string, bo
   return { flags, json: format === 'json' };
 }
 
-function* explain(context: CommandContext, statement: ExplainStmt): Task<void> {
-  const { session, execution, analysisOptions, sink } = context;
-  const { flags, json } = readOptions(statement);
-  const query = present(statement.query);
+/** The statement to explain, with the values of its parameters. */
+function* explained(
+  context: CommandContext,
+  query: Node,
+  isGeneric: boolean,
+): Task<{ tree: Statement; parameters: Row }> {
+  const { session, execution, analysisOptions } = context;
+  const { statement, parameters } =
+    'ExecuteStmt' in query
+      ? yield* bindExecute(context, query.ExecuteStmt)
+      : { statement: undefined, parameters: execution.parameters };
+  if (statement?.isPlannable) return { tree: statement.tree(session), parameters };
   if (!isPlannable(query)) throw notSupported(`EXPLAIN of ${commandTag(query)}`);
+  return {
+    tree: analyzeStatement(new Analysis(session, isGeneric ? { inferParameters: true } : analysisOptions), query),
+    parameters,
+  };
+}
+
+function* explain(context: CommandContext, statement: ExplainStmt): Task<void> {
+  const { session, sink } = context;
+  const { flags, json } = readOptions(statement);
   const startMs = performance.now();
-  const tree = analyzeStatement(
-    new Analysis(session, flags.get('generic_plan') ? { inferParameters: true } : analysisOptions),
-    query,
-  );
+  const { tree, parameters } = yield* explained(context, present(statement.query), flags.get('generic_plan') === true);
   const planning = new Planning(session);
   const planned = planStatement(planning, tree);
   const counters = flags.get('analyze') ? new Map() : undefined;
@@ -64,7 +82,12 @@ function* explain(context: CommandContext, statement: ExplainStmt): Task<void> {
   const plannedMs = performance.now();
   const timings: Timings = { 'Planning Time': plannedMs - startMs };
   if (counters) {
-    yield* runCompiled(compiled, execution, DISCARD_ROWS);
+    const execution = new Execution(session, parameters, context.execution.options);
+    try {
+      yield* runCompiled(compiled, execution, DISCARD_ROWS);
+    } finally {
+      execution.close();
+    }
     timings['Execution Time'] = performance.now() - plannedMs;
   }
   const root = new PlanDescriber(planning, flags.get('verbose') === true, counters).describe(

@@ -238,7 +238,11 @@ export class TableWriter {
     if (obstacle === undefined || key === undefined) return;
     const { bound, exclusion } = rule;
     if (exclusion) throw exclusion.violation(this.execution, key, obstacle, true);
-    const described = describeKey(this.execution.session, bound, key);
+    const { heap, execution } = this;
+    if ((heap.creationOf(obstacle)?.committedAt ?? 0) > execution.snapshot.commitNumber) {
+      execution.transaction.serializable?.noteHiddenDuplicate(heap, present(heap.row(obstacle)));
+    }
+    const described = describeKey(execution.session, bound, key);
     throw new SqlError('unique_violation', `duplicate key value violates unique constraint "${bound.index.name}"`, {
       ...described.fields,
       detail: described.key && `Key ${described.key} already exists.`,
