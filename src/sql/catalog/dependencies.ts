@@ -1,5 +1,6 @@
 /** What objects need of each other. It is derived from their definitions, and found in reverse through their keys. */
 
+import { SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { type ColumnReference, type Expression, OWN_TABLE } from '../tree/expression.ts';
 import type { Source, Statement } from '../tree/query.ts';
@@ -85,6 +86,12 @@ export class Needs {
         this.columns(statement.target.relation, written, 'normal');
       },
       source: (source) => {
+        if (source.kind === 'supplied') {
+          throw new SqlError(
+            'feature_not_supported',
+            `transition table "${source.name}" cannot be referenced in a persistent object`,
+          );
+        }
         sources.set(source.source, source);
         if (source.kind === 'relation') this.object(source.relation);
         // JSON_TABLE and column definition lists name types that no expression has.

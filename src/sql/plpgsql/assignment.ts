@@ -65,28 +65,25 @@ function withField(
   value: Value,
 ): RecordValue {
   const before = (frame.values[slot] as RecordValue | null)?.values;
-  return new RecordValue(
-    fields,
-    fields.map((_, i) => (i === position ? value : (before?.[i] ?? null))),
-  );
+  const values = before?.length === fields.length ? before.slice() : fields.map((_, i) => before?.[i] ?? null);
+  values[position] = value;
+  return new RecordValue(fields, values);
 }
 
-function fitsField(type: Omit<Typed, 'collation'>, field: Field): boolean {
-  return field.type.oid === type.type && (field.typmod < 0 || field.typmod === type.typmod);
-}
+export type FieldSetter = (frame: Frame, value: Value) => void;
 
-/** Undefined if the assignment needs a conversion or a check, which may wait. */
+/** It holds while the variable keeps its shape. Undefined if the assignment needs a conversion or a check. */
 export function fieldSetter(
-  frame: Frame,
-  variable: Variable,
-  name: string,
+  { session, shapes }: Frame,
+  { variable, field: name }: Target,
   type: Typed,
-): ((value: Value) => void) | undefined {
-  const fields = fieldsOfVariable(frame.session.catalog, variable, frame.shapes[variable.slot]);
+): FieldSetter | undefined {
+  if (name === undefined || variable.isDomain) return undefined;
+  const fields = fieldsOfVariable(session.catalog, variable, shapes[variable.slot]);
   const position = fieldPosition(fields, name);
   const field = fields[position];
-  if (!field || variable.isDomain || !fitsField(type, field)) return undefined;
-  return (value) => {
+  if (!field || needsConversion(type, typeOfField(field))) return undefined;
+  return (frame, value) => {
     frame.values[variable.slot] = withField(frame, variable, fields, position, value);
   };
 }

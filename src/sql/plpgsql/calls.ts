@@ -1,26 +1,28 @@
 /** The ways into PL/pgSQL: a call, a trigger, a DO block, and the check of a new routine. */
+
 import { present, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { RecordValue, type Row, SqlArray, type Value } from '../../types/value.ts';
 import { formatType } from '../catalog/object-names.ts';
+import { livePositions, type Relation } from '../catalog/objects.ts';
 import type { Routine } from '../catalog/routines.ts';
 import { isPolymorphic, typed } from '../catalog/type-properties.ts';
-import type { Execution } from '../executor/execution.ts';
+import type { Execution, ExecutionOptions } from '../executor/execution.ts';
 import { changesEnvironment, enterEnvironment, pointInto, runActivation } from '../routines/call-stack.ts';
 import { type CallTypes, resolveCallTypes } from '../routines/call-types.ts';
 import { optionsFor } from '../routines/inner-statements.ts';
 import { matchByPosition } from '../routines/returned-rows.ts';
 import { preparedFor } from '../routines/session-cache.ts';
-import type { TriggerCall } from '../routines/trigger-call.ts';
+import type { TransitionTable, TriggerCall } from '../routines/trigger-call.ts';
 import type { Session } from '../session/session.ts';
 import { assign, needsConversion, shapeOfValue } from './assignment.ts';
 import { Frame } from './frame.ts';
 import { enterBlock } from './interpreter.ts';
 import { parseProgram } from './program.ts';
-import { convertResult, valueOfOutputs } from './results.ts';
+import { convertResult, nonCompositeResult, valueOfOutputs } from './results.ts';
 import { type Shape, shapeOfType } from './shapes.ts';
-import type { Place, Program } from './tree.ts';
+import type { Place, Program, Variable } from './tree.ts';
 
 const NOWHERE: Place = { line: 0, activity: '' };
 const CASTING_RESULT: Place = { line: 0, activity: "while casting return value to function's return type" };
@@ -31,12 +33,17 @@ function hasItsTypes({ userTypes }: Program, { catalog }: Session): boolean {
   return userTypes.every((oid) => catalog.find('type', oid));
 }
 
-function programFor(session: Session, routine: Routine, key: string, types: () => CallTypes): Program {
+function programFor(session: Session, routine: Routine, key: string, types: CallTypes | undefined): Program {
   const parse = (): Program => {
     const { source } = present(routine.definition);
     const leave = enterEnvironment(session, routine);
     try {
-      return parseProgram(session, source, { routine, types: types() }, false);
+      return parseProgram(
+        session,
+        source,
+        { routine, types: types ?? resolveCallTypes(session.catalog, routine, []) },
+        false,
+      );
     } catch (error) {
       throw pointInto(error, source);
     } finally {
@@ -46,32 +53,22 @@ function programFor(session: Session, routine: Routine, key: string, types: () =
   return preparedFor(session, routine, key, parse, hasItsTypes);
 }
 
-/** Runs the outermost block, and then `finish`. */
-function* runProgram<T>(frame: Frame, inputs: Row, finish: (frame: Frame) => Task<T>): Task<T> {
-  const { program, types } = frame;
-  try {
-    if (frame.routine && changesEnvironment(frame.routine)) frame.refresh();
-    for (const [position, variable] of program.inputs.entries()) {
-      const value = inputs[position] ?? null;
-      if (variable.form === 'record') yield* assign(frame, { variable }, value, variable.type);
-      else frame.values[variable.slot] = value;
-    }
-    const step = enterBlock(frame, program.block);
-    if (typeof step !== 'number') yield* step;
-    frame.place = types ? NOWHERE : LEAVING_TRIGGER;
-    return yield* finish(frame);
-  } finally {
-    frame.execution.close();
-  }
-}
-
 function missingReturn(frame: Frame, subject: string): SqlError {
   frame.place = NOWHERE;
   return new SqlError('function_executed_no_return_statement', `control reached end of ${subject} without RETURN`);
 }
 
-function* resultsOf(frame: Frame): Task<readonly Value[]> {
-  const { routine, returned } = frame;
+function* runProgram(frame: Frame, inputs: Row): Task<readonly Value[]> {
+  const { program, routine } = frame;
+  for (let position = 0; position < program.inputs.length; position++) {
+    const variable = program.inputs[position] as Variable;
+    const value = inputs[position] ?? null;
+    if (variable.form === 'record') yield* assign(frame, { variable }, value, variable.type);
+    else frame.values[variable.slot] = value;
+  }
+  const step = enterBlock(frame, program.block);
+  if (typeof step !== 'number') yield* step;
+  const { returned } = frame;
   if (routine?.returnsSet) return frame.results;
   if (frame.program.outputs.length > 0) return [valueOfOutputs(frame)];
   if (!routine || routine.resultType === TypeOid.void) return [''];
@@ -90,14 +87,9 @@ export function callPlpgsqlFunction(
   ownsTransaction: boolean,
 ): Task<readonly Value[]> {
   const { session } = caller;
-  const frame = new Frame(
-    session,
-    programFor(session, routine, types.key, () => types),
-    types,
-    optionsFor(routine, caller),
-  );
+  const frame = new Frame(session, programFor(session, routine, types.key, types), types, optionsFor(routine, caller));
   frame.ownsTransaction = ownsTransaction && !changesEnvironment(routine);
-  return runActivation(session, frame, runProgram(frame, inputs, resultsOf));
+  return runActivation(session, frame, runProgram(frame, inputs));
 }
 
 export function parseInlineBlock(session: Session, source: string): Program {
@@ -107,7 +99,7 @@ export function parseInlineBlock(session: Session, source: string): Program {
 export function* runInlineBlock(session: Session, program: Program, ownsTransaction: boolean): Task<void> {
   const frame = new Frame(session, program, undefined, {});
   frame.ownsTransaction = ownsTransaction;
-  yield* runActivation(session, frame, runProgram(frame, [], resultsOf));
+  yield* runActivation(session, frame, runProgram(frame, []));
 }
 
 function triggerValue({ catalog }: Session, name: string, event: TriggerCall, { fields }: Shape): Value {
@@ -138,40 +130,81 @@ function triggerValue({ catalog }: Session, name: string, event: TriggerCall, { 
   }
 }
 
+function returnedRow(frame: Frame, event: TriggerCall, { fields }: Shape): Row | null {
+  if (!frame.returned) throw missingReturn(frame, 'trigger procedure');
+  const { value, type } = frame.returned;
+  if (value === null) return null;
+  frame.place = LEAVING_TRIGGER;
+  if (!(value instanceof RecordValue)) throw nonCompositeResult();
+  if (event.level === 'STATEMENT') return null;
+  if (value.fields === fields && value.values.length === fields.length) return value.values;
+  const problem = 'returned row structure does not match the structure of the triggering table';
+  return matchByPosition(frame.session.catalog, shapeOfValue(frame, value, type).fields, fields, problem)(value.values);
+}
+
+function* runTrigger(frame: Frame, event: TriggerCall, shape: Shape): Task<Row | null> {
+  const step = enterBlock(frame, frame.program.block);
+  if (typeof step !== 'number') yield* step;
+  return returnedRow(frame, event, shape);
+}
+
+/** A transition table has no places for dropped columns. */
+function frameWithTables(session: Session, program: Program, options: ExecutionOptions, event: TriggerCall): Frame {
+  const { relation, oldTable, newTable } = event;
+  const positions = livePositions(relation);
+  const live = <T>(list: readonly T[]): T[] => positions.map((position) => (list[position] ?? null) as T);
+  const rowsOf = ({ rows }: TransitionTable): readonly Row[] =>
+    positions.length === relation.columns.length ? rows : rows.map(live);
+  const tables = new Map([oldTable, newTable].flatMap((table) => (table ? [[table.name, rowsOf(table)]] : [])));
+  const frame = new Frame(session, program, undefined, { ...options, suppliedRows: (name) => tables.get(name) ?? [] });
+  const columns = live(relation.columns);
+  const names = [...tables.keys()];
+  frame.suppliedTable = (name) => (names.includes(name) ? columns : undefined);
+  return frame;
+}
+
+interface PreparedTrigger {
+  readonly routine: Routine;
+  readonly relation: Relation;
+  readonly name: string;
+  readonly catalogVersion: number;
+  readonly program: Program;
+  readonly shape: Shape;
+}
+
+const newMemo = (): { last: PreparedTrigger | undefined } => ({ last: undefined });
+
+/** A function is prepared apart for each trigger. The next firing is usually of the same one. */
+function preparedTrigger(session: Session, routine: Routine, { relation, name }: TriggerCall): PreparedTrigger {
+  const memo = session.sessionState(newMemo);
+  const { last } = memo;
+  const catalogVersion = session.catalog.version;
+  if (
+    last?.routine === routine &&
+    last.relation === relation &&
+    last.name === name &&
+    last.catalogVersion === catalogVersion
+  )
+    return last;
+  const program = programFor(session, routine, `${relation.oid} ${name}`, undefined);
+  const shape = shapeOfType(session.catalog, 'rowType' in relation ? relation.rowType : TypeOid.record);
+  memo.last = { routine, relation, name, catalogVersion, program, shape };
+  return memo.last;
+}
+
 export function callPlpgsqlTrigger(routine: Routine, event: TriggerCall, caller: Execution): Task<Row | null> {
   const { session } = caller;
-  const { catalog } = session;
-  const { relation, oldTable, newTable } = event;
-  const types = (): CallTypes => resolveCallTypes(catalog, routine, []);
-  const program = programFor(session, routine, `${relation.oid} ${event.name}`, types);
-  const tableNamed = (name: string): TriggerCall['oldTable'] =>
-    [oldTable, newTable].find((table) => table?.name === name);
-  const base = optionsFor(routine, caller);
-  const options =
-    oldTable || newTable ? { ...base, suppliedRows: (name: string) => tableNamed(name)?.rows ?? [] } : base;
-  const frame = new Frame(session, program, undefined, options);
-  if (oldTable || newTable) frame.suppliedTable = (name) => tableNamed(name) && relation.columns;
-  const shape = shapeOfType(catalog, 'rowType' in relation ? relation.rowType : TypeOid.record);
-  for (const [name, { slot, form }] of program.triggerVariables) {
+  const { program, shape } = preparedTrigger(session, routine, event);
+  const options = optionsFor(routine, caller);
+  const frame =
+    event.oldTable || event.newTable
+      ? frameWithTables(session, program, options, event)
+      : new Frame(session, program, undefined, options);
+  for (const { name, slot, form } of program.triggerVariables) {
     frame.values[slot] = triggerValue(session, name, event, shape);
     if (form === 'record') frame.shapes[slot] = shape;
   }
-  function* returnedRow({ returned }: Frame): Task<Row | null> {
-    if (!returned) throw missingReturn(frame, 'trigger procedure');
-    const { value, type } = returned;
-    if (value === null) return null;
-    if (!(value instanceof RecordValue)) {
-      throw new SqlError(
-        'datatype_mismatch',
-        'cannot return non-composite value from function returning composite type',
-      );
-    }
-    if (event.level === 'STATEMENT') return null;
-    if (value.fields === shape.fields && value.values.length === shape.fields.length) return value.values;
-    const problem = 'returned row structure does not match the structure of the triggering table';
-    return matchByPosition(catalog, shapeOfValue(frame, value, type).fields, shape.fields, problem)(value.values);
-  }
-  return runActivation(session, frame, runProgram(frame, [], returnedRow));
+  return runActivation(session, frame, runTrigger(frame, event, shape));
 }
 
 const STAND_INS: Readonly<Record<number, number>> = {

@@ -21,6 +21,7 @@ import type { Expression, Typed } from '../tree/expression.ts';
 import type { Statement } from '../tree/query.ts';
 import { findNode } from '../tree/traversal.ts';
 import { type ArrayUpdate, compileArrayUpdate, exposedArrays } from './array-updates.ts';
+import { type FieldSetter, fieldSetter } from './assignment.ts';
 import { convertExpression, type Environment } from './environment.ts';
 import type { Frame } from './frame.ts';
 import type { Names } from './names.ts';
@@ -105,6 +106,7 @@ export interface ExpressionPlan extends Plan {
   readonly immediate: ((values: Row, execution: Execution) => Value) | undefined;
   /** Set for an assignment that can change an array in place. */
   readonly update: ArrayUpdate | undefined;
+  readonly setField: FieldSetter | undefined;
   /** Whether it relies on no record's shape and passes no array on, so that a run needs no preparation. */
   readonly isPlain: boolean;
 }
@@ -189,7 +191,8 @@ export class EmbeddedExpression extends EmbeddedSql {
       const exposed = update?.exposed ?? exposedArrays(session.catalog, tree);
       const isPlain = exposed.length === 0 && references.shaped.length === 0;
       const type = typeOf(present(tree.columns[0]));
-      return { environment, references, statement, exposed, type, scalar, immediate, update, isPlain };
+      const setField = target && fieldSetter(frame, target, type);
+      return { environment, references, statement, exposed, type, scalar, immediate, update, setField, isPlain };
     });
     return this.plan;
   }

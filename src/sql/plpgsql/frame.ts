@@ -47,7 +47,7 @@ const noTable = (): undefined => undefined;
 export class Frame implements Activation {
   readonly routine: Routine | undefined;
   /** By slot. */
-  readonly values: Value[] = [];
+  readonly values: Value[];
   readonly shapes: (Shape | undefined)[] = [];
   /** By slot, the arrays that nothing but their variable has seen. */
   readonly unsharedArrays: (Value | undefined)[] = [];
@@ -75,7 +75,7 @@ export class Frame implements Activation {
     readonly options: ExecutionOptions,
   ) {
     this.routine = program.routine;
-    for (let slot = 0; slot < program.slotCount; slot++) this.values.push(null);
+    this.values = new Array(program.slotCount).fill(null);
     this.environment = currentEnvironment(session);
     this.execution = new Execution(session, this.values, options);
     this.found = false;
@@ -102,6 +102,10 @@ export class Frame implements Activation {
     if (!this.environment.isCurrent) this.environment = currentEnvironment(session);
     if (this.execution.transaction !== session.transaction)
       this.execution = new Execution(session, this.values, this.options);
+  }
+
+  close(): void {
+    this.execution.close();
   }
 
   preparing<T>(sql: SqlText, prepare: () => T): T {

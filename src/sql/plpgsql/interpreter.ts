@@ -5,7 +5,7 @@
 import { present, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import { asSqlError, callStack, stackContext } from '../routines/call-stack.ts';
-import { assign, convert, fieldSetter, NO_TYPE, store } from './assignment.ts';
+import { assign, convert, NO_TYPE, store } from './assignment.ts';
 import { runClose, runFetch, runOpen } from './cursors.ts';
 import { EmbeddedExpression, type ExpressionPlan } from './embedded-sql.ts';
 import type { Frame } from './frame.ts';
@@ -121,15 +121,12 @@ function runLongStatement(
 
 function runAssignment(frame: Frame, statement: StatementOf<'assignment'>): Step {
   const plan = statement.value.planFor(frame);
-  const { variable, field } = statement.target;
-  const { immediate, update } = plan;
+  const { variable } = statement.target;
+  const { immediate, update, setField } = plan;
   if (update) update.run(frame);
   else if (immediate && variable.form === 'scalar') store(frame, variable, immediate(frame.values, frame.execution));
-  else {
-    const setField = immediate && field !== undefined && fieldSetter(frame, variable, field, plan.type);
-    if (!setField) return finishAssignment(frame, statement, plan);
-    setField(immediate(frame.values, frame.execution));
-  }
+  else if (immediate && setField) setField(frame, immediate(frame.values, frame.execution));
+  else return finishAssignment(frame, statement, plan);
   return NEXT;
 }
 

@@ -5,7 +5,7 @@ import { formatType } from '../catalog/object-names.ts';
 import { baseType, elementType } from '../catalog/type-properties.ts';
 import { RowCollector } from '../executor/row-sink.ts';
 import { typeOfField } from '../routines/call-types.ts';
-import { privatePortal, writesRows } from '../routines/inner-statements.ts';
+import { privatePortal, requireReadOnly, writesRows } from '../routines/inner-statements.ts';
 import type { Portal } from '../session/portal.ts';
 import { assign, assignRow, assignRowAsItIs, shapeOfValue } from './assignment.ts';
 import { cursorColumns, openVariable, unusedPortalName } from './cursors.ts';
@@ -161,6 +161,7 @@ export function* runForQuery(frame: Frame, loop: StatementOf<'forQuery'>): Task<
   const query = yield* prepareQuery(frame, loop.query);
   const { statement, parameters, sql } = query;
   const shape = shapeOfColumns(session.catalog, cursorColumns(frame, query));
+  if (frame.options.snapshot) requireReadOnly(session, statement);
   const portal = privatePortal(session, statement, parameters, frame.options);
   unusedPortalName(session);
   const writes = !statement.isPlannable || writesRows(statement.tree(session));

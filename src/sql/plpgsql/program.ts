@@ -85,14 +85,14 @@ function declareParameters(parser: Parser, { routine, types }: Subject): Variabl
 }
 
 /** Those that the body never mentions are left out, so that a call need not fill them in. */
-function declareTriggerVariables(parser: Parser): Map<string, Variable> {
+function declareTriggerVariables(parser: Parser): Variable[] {
   const resultType = parser.routine?.resultType;
   const all =
     resultType === TypeOid.event_trigger ? { tg_event: TypeOid.text, tg_tag: TypeOid.text } : TRIGGER_VARIABLES;
-  if (resultType !== TypeOid.trigger && resultType !== TypeOid.event_trigger) return new Map();
+  if (resultType !== TypeOid.trigger && resultType !== TypeOid.event_trigger) return [];
   const source = parser.tokens.source.toLowerCase();
   const mentioned = Object.entries(all).filter(([name]) => source.includes(name));
-  return new Map(mentioned.map(([name, type]) => [name, parser.declare(name, parser.typed(type))]));
+  return mentioned.map(([name, type]) => parser.declare(name, parser.typed(type)));
 }
 
 function parseOptions({ tokens, session }: Parser): Pick<Program, 'variableConflict' | 'printStrictParameters'> {

@@ -49,6 +49,10 @@ export function valueOfOutputs(frame: Frame): Value {
   return new RecordValue(fieldsOfSet(frame), values);
 }
 
+export function nonCompositeResult(): SqlError {
+  return new SqlError('datatype_mismatch', 'cannot return non-composite value from function returning composite type');
+}
+
 function* asResultRow(
   frame: Frame,
   { value, type }: TypedValue,
@@ -57,9 +61,7 @@ function* asResultRow(
 ): Task<Value> {
   const { catalog } = frame.session;
   const { result } = present(frame.types);
-  if (!(value instanceof RecordValue)) {
-    throw new SqlError('datatype_mismatch', 'cannot return non-composite value from function returning composite type');
-  }
+  if (!(value instanceof RecordValue)) throw nonCompositeResult();
   if (!fields || (type.type === result.type && type.type !== TypeOid.record)) return value;
   const arrange = matchByPosition(catalog, shapeOfValue(frame, value, type).fields, fields, problem);
   return yield* convert(

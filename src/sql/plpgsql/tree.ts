@@ -176,8 +176,8 @@ export interface Program {
   readonly inputs: readonly Variable[];
   readonly outputs: readonly Variable[];
   readonly found: Variable;
-  /** NEW, OLD and the TG_ variables, by name. */
-  readonly triggerVariables: ReadonlyMap<string, Variable>;
+  /** NEW, OLD and the TG_ variables. */
+  readonly triggerVariables: readonly Variable[];
   readonly variableConflict: string;
   readonly printStrictParameters: boolean;
 }

@@ -22,6 +22,9 @@ export interface Activation {
   contextLines(): string[];
   /** Whether it is running a CALL or DO that may end the transaction. */
   readonly lendsTransaction?: boolean;
+  /** Is called once the routine's SET clauses and owner are in force. */
+  refresh?(): void;
+  close?(): void;
   /** Is called on every activation before the transaction ends beneath it. It may refuse. */
   beforeTransactionEnd?(commit: boolean): Task<void>;
 }
@@ -87,6 +90,7 @@ export function* runActivation<T>(session: Session, activation: Activation, body
   if (++callCount % CALLS_BETWEEN_PAUSES === 0) yield* pause();
   const { routine } = activation;
   const leave = routine && changesEnvironment(routine) ? enterEnvironment(session, routine) : undefined;
+  if (leave) activation.refresh?.();
   stack.push(activation);
   try {
     return yield* depth > 0 && depth % LEVELS_PER_HANDOVER === 0 ? runDeepCall(body, depth) : body;
@@ -96,7 +100,8 @@ export function* runActivation<T>(session: Session, activation: Activation, body
     for (const line of activation.contextLines()) error.addContext(line);
     throw error;
   } finally {
-    stack.length = depth;
+    stack.pop();
+    activation.close?.();
     leave?.();
   }
 }

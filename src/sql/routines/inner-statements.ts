@@ -25,9 +25,11 @@ export function parameterNode(type: Typed, index: number, location?: number): Pa
   return { kind: 'parameter', ...typeOf(type), arguments: NO_ARGUMENTS, location, index };
 }
 
+const OWN_SNAPSHOTS: ExecutionOptions = {};
+
 /** A routine that is not volatile sees the data as its caller does. */
 export function optionsFor(routine: Routine | undefined, caller: Execution): ExecutionOptions {
-  return !routine || routine.volatility === 'volatile' ? {} : { snapshot: caller.snapshot };
+  return !routine || routine.volatility === 'volatile' ? OWN_SNAPSHOTS : { snapshot: caller.snapshot };
 }
 
 /** The one expression of a SELECT that has no other part, if it can be evaluated without running a query. */

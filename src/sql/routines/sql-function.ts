@@ -158,14 +158,16 @@ class SqlActivation implements Activation {
   }
 }
 
+function* prepareAndRun(activation: SqlActivation, types: CallTypes, inputs: Row, caller: Execution): Task<Value[]> {
+  const { routine } = activation;
+  const prepared = preparedFor(caller.session, routine, types.key, () => new SqlFunction(routine, types));
+  return yield* prepared.run(activation, inputs, caller);
+}
+
 export function* callSqlFunction(routine: Routine, types: CallTypes, inputs: Row, caller: Execution): Task<Value[]> {
   const { session } = caller;
   const activation = new SqlActivation(routine);
-  function* body(): Task<Value[]> {
-    const prepared = preparedFor(session, routine, types.key, () => new SqlFunction(routine, types));
-    return yield* prepared.run(activation, inputs, caller);
-  }
-  const results = yield* runActivation(session, activation, body());
+  const results = yield* runActivation(session, activation, prepareAndRun(activation, types, inputs, caller));
   if (types.result.type === TypeOid.record && types.columns) {
     const expected = fieldsOf(session.catalog, types.columns);
     let checked: unknown;

@@ -30,10 +30,14 @@ export interface TriggerCall {
 }
 
 /** The result has the relation's layout. It is `newRow` itself if the function returned that unchanged. */
-export function* callTriggerFunction(execution: Execution, routineOid: number, event: TriggerCall): Task<Row | null> {
-  const routine = execution.session.catalog.get('routine', routineOid);
-  if (routine.language === 'plpgsql') return yield* callPlpgsqlTrigger(routine, event, execution);
-  const { name } = execution.session.catalog.get('routine', routine.definition?.aliasOf ?? routineOid);
+export function callTriggerFunction(execution: Execution, routineOid: number, event: TriggerCall): Task<Row | null> {
+  const { catalog } = execution.session;
+  const routine = catalog.get('routine', routineOid);
+  if (routine.language === 'plpgsql') return callPlpgsqlTrigger(routine, event, execution);
+  return callBuiltInTrigger(catalog.get('routine', routine.definition?.aliasOf ?? routineOid).name, event);
+}
+
+function* callBuiltInTrigger(name: string, event: TriggerCall): Task<Row | null> {
   if (name === 'suppress_redundant_updates_trigger') return suppressRedundantUpdate(event);
   if (name.startsWith('tsvector_update_trigger')) return updateVectorColumn(execution, event, name.endsWith('_column'));
   throw notSupported(`the trigger function ${name}`);
