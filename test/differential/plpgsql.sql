@@ -147,3 +147,19 @@ exception when division_by_zero then
   return n;
 end $$;
 select depth_of(500);
+
+create table ledger (gone int, id int, note text);
+alter table ledger drop column gone;
+create function watch() returns trigger language plpgsql as $$
+begin
+  if tg_level = 'STATEMENT' then raise notice '%', (select array_agg(added) from added); return null; end if;
+  raise notice '% % % % %', tg_op, tg_argv[0], new.tableoid::regclass, old, old.id;
+  new.note := upper(new.note);
+  return new;
+end $$;
+create trigger a before insert or update on ledger for each row execute function watch('first');
+create trigger b before update on ledger for each row execute function suppress_redundant_updates_trigger();
+create trigger c after insert on ledger referencing new table as added execute function watch();
+insert into ledger values (1, 'x') returning *;
+update ledger set note = 'x' returning *;
+update ledger set note = 'y' returning *;
