@@ -163,3 +163,5 @@ create trigger c after insert on ledger referencing new table as added execute f
 insert into ledger values (1, 'x') returning *;
 update ledger set note = 'x' returning *;
 update ledger set note = 'y' returning *;
+create trigger d after update on ledger for each row execute function watch('last');
+update ledger set note = 'z';

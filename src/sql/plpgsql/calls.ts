@@ -200,6 +200,7 @@ export function callPlpgsqlTrigger(routine: Routine, event: TriggerCall, caller:
     event.oldTable || event.newTable
       ? frameWithTables(session, program, options, event)
       : new Frame(session, program, undefined, options);
+  frame.firesAfter = event.timing === 'AFTER';
   for (const { name, slot, form } of program.triggerVariables) {
     frame.values[slot] = triggerValue(session, name, event, shape);
     if (form === 'record') frame.shapes[slot] = shape;

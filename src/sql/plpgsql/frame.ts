@@ -66,6 +66,7 @@ export class Frame implements Activation {
   readonly loops: OpenLoop[] = [];
   ownsTransaction = false;
   lendsTransaction = false;
+  firesAfter = false;
   suppliedTable: (name: string) => readonly OutputColumn[] | undefined = noTable;
 
   constructor(

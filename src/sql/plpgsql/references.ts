@@ -26,6 +26,7 @@ export class References implements Variables {
   private readonly shapes: (Shape | undefined)[];
   private readonly catalog: Catalog;
   private readonly conflict: string;
+  private readonly firesAfter: boolean;
 
   constructor(
     frame: Frame,
@@ -34,6 +35,7 @@ export class References implements Variables {
     this.shapes = [...frame.shapes];
     this.catalog = frame.session.catalog;
     this.conflict = frame.program.variableConflict;
+    this.firesAfter = frame.firesAfter;
     this.suppliedTable = frame.suppliedTable;
   }
 
@@ -97,12 +99,12 @@ export class References implements Variables {
     return { kind: 'field', ...typeOfField(found), arguments: [whole], location, position };
   }
 
-  /** Of the system columns, a row that a trigger is given knows only its table. */
+  /** Of the system columns, a row that a trigger is given knows only its table, once it is stored there. */
   private systemField(variable: Variable, name: string, { type }: Parameter): Expression {
     if (!isSystemColumn(name)) throw missingField(variable, name);
     const table = variable.name === 'new' || variable.name === 'old' ? this.catalog.type(type).relation : undefined;
     if (name !== 'tableoid' || table === undefined) throw notSupported(`the system column ${name} of a record`);
-    return constant(plainType(TypeOid.oid), table);
+    return constant(plainType(TypeOid.oid), variable.name === 'old' || this.firesAfter ? table : 0);
   }
 
   private resolve(names: readonly string[], location: number | undefined, isRequired: boolean): Expression | undefined {
