@@ -34,10 +34,10 @@ export function callTriggerFunction(execution: Execution, routineOid: number, ev
   const { catalog } = execution.session;
   const routine = catalog.get('routine', routineOid);
   if (routine.language === 'plpgsql') return callPlpgsqlTrigger(routine, event, execution);
-  return callBuiltInTrigger(catalog.get('routine', routine.definition?.aliasOf ?? routineOid).name, event);
+  return callBuiltInTrigger(catalog.get('routine', routine.definition?.aliasOf ?? routineOid).name, event, execution);
 }
 
-function* callBuiltInTrigger(name: string, event: TriggerCall): Task<Row | null> {
+function* callBuiltInTrigger(name: string, event: TriggerCall, execution: Execution): Task<Row | null> {
   if (name === 'suppress_redundant_updates_trigger') return suppressRedundantUpdate(event);
   if (name.startsWith('tsvector_update_trigger')) return updateVectorColumn(execution, event, name.endsWith('_column'));
   throw notSupported(`the trigger function ${name}`);
