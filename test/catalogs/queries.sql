@@ -83,4 +83,4 @@ select tgname, tgrelid::regclass, tgparentid <> 0, tgfoid::regproc, tgtype, tgen
 from pg_trigger where not tgisinternal;
 select * from information_schema.triggers;
 select * from information_schema.triggered_update_columns;
-select tgrelid::regclass, tgfoid::regproc, tgtype, tgconstrrelid::regclass, tgconstrindid::regclass, tgdeferrable from pg_trigger where tgname ~ '^RI';
+select tgrelid::regclass, tgfoid::regproc, tgtype, tgconstrrelid::regclass, tgconstrindid::regclass, tgdeferrable from pg_trigger where tgisinternal;

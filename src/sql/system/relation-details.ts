@@ -71,7 +71,9 @@ export interface TriggerConstraint extends Omit<NotNullConstraint, 'form'> {
 }
 
 export function constraintOfTrigger({ name, table, constraint }: Trigger): TriggerConstraint[] {
-  return constraint ? [{ kind: 'constraint', form: 'trigger', ...constraint, name, subject: table, columns: [] }] : [];
+  return constraint
+    ? [{ kind: 'constraint', form: 'trigger', ...constraint, name, subject: table, columns: [], noInherit: true }]
+    : [];
 }
 
 export type ListedConstraint = Constraint | TriggerConstraint;

@@ -1,6 +1,6 @@
 /** `pg_trigger`, and the information schema's views of it. */
 import type { Catalog } from '../../catalog/catalog.ts';
-import type { Constraint, Relation } from '../../catalog/objects.ts';
+import type { Constraint, ForeignKey, Relation } from '../../catalog/objects.ts';
 import { type Trigger, type TriggerOperation, triggersOf } from '../../catalog/triggers.ts';
 import type { Session } from '../../session/session.ts';
 import { deparseOwnExpression } from '../deparse/index.ts';
@@ -12,6 +12,7 @@ import { type Definition, define, name, nameOfSchema, oid } from './definition.t
 import { columnNumber, expand } from './finders.ts';
 
 const FIRST_DERIVED_OID = 2 ** 31;
+const MAX_DUTIES = 4;
 
 const TYPE_BITS = {
   ROW: 1,
@@ -25,7 +26,7 @@ const TYPE_BITS = {
   'INSTEAD OF': 64,
 };
 
-/** With an index, one of the triggers that PostgreSQL would enforce a foreign key with. */
+/** With an index, one of the triggers that PostgreSQL would enforce a foreign or deferrable key with. */
 type ListedTrigger = Trigger & { readonly index?: number };
 
 const ACTION_NAMES = {
@@ -36,38 +37,62 @@ const ACTION_NAMES = {
   setDefault: 'setdefault',
 };
 
+/** What one of a constraint's triggers is for. */
+interface Duty {
+  readonly prefix: string;
+  readonly table: number;
+  readonly otherTable?: number;
+  readonly operations: readonly TriggerOperation[];
+  readonly routine: string;
+  readonly canWait: boolean;
+}
+
+function foreignKeyDuties({ subject, referencedTable, partitionSide, onDelete, onUpdate }: ForeignKey): Duty[] {
+  const steps = [['DELETE', onDelete], ['UPDATE', onUpdate], ['INSERT'], ['UPDATE']] as const;
+  return steps
+    .filter(([, action]) => partitionSide !== (action ? 'referencing' : 'referenced'))
+    .map(([operation, action]) => ({
+      prefix: `RI_ConstraintTrigger_${action ? 'a' : 'c'}`,
+      table: action ? referencedTable : subject,
+      otherTable: action ? subject : referencedTable,
+      operations: [operation],
+      routine: `RI_FKey_${action ? ACTION_NAMES[action] : 'check'}_${operation.slice(0, 3).toLowerCase()}`,
+      canWait: action === undefined || action === 'noAction',
+    }));
+}
+
+function dutiesOf(key: Constraint): Duty[] {
+  if (key.form === 'foreignKey') return key.notEnforced ? [] : foreignKeyDuties(key);
+  if (!key.deferrable) return [];
+  const prefix = `${key.form === 'primaryKey' ? 'PK' : 'Unique'}_ConstraintTrigger`;
+  return [
+    { prefix, table: key.subject, operations: ['INSERT', 'UPDATE'], routine: 'unique_key_recheck', canWait: true },
+  ];
+}
+
 function enforcingTriggers(catalog: Catalog, key: Constraint): ListedTrigger[] {
-  if (key.form !== 'foreignKey' || key.notEnforced) return [];
-  const { subject, referencedTable, partitionSide, index } = key;
-  const duties = [['DELETE', key.onDelete], ['UPDATE', key.onUpdate], ['INSERT'], ['UPDATE']] as const;
-  return duties.flatMap(([operation, action], i): ListedTrigger[] => {
-    if (partitionSide === (action ? 'referencing' : 'referenced')) return [];
-    const oid = FIRST_DERIVED_OID + ((key.oid * duties.length + i) % FIRST_DERIVED_OID);
-    const routine = `RI_FKey_${action ? ACTION_NAMES[action] : 'check'}_${operation.slice(0, 3).toLowerCase()}`;
-    const table = action ? referencedTable : subject;
-    const canWait = action === undefined || action === 'noAction';
-    const timing = {
-      deferrable: canWait && key.deferrable === true,
-      initiallyDeferred: canWait && key.initiallyDeferred === true,
-    };
-    return [
-      {
-        ...{ kind: 'trigger', oid, index, timing: 'AFTER', level: 'ROW', operations: [operation] },
-        ...{
-          arguments: [],
-          columns: [],
-          condition: undefined,
-          oldTable: undefined,
-          newTable: undefined,
-          parent: undefined,
-        },
-        name: `RI_ConstraintTrigger_${action ? 'a' : 'c'}_${oid}`,
-        table,
-        state: catalog.get('table', table).constraintTriggersDisabled ? 'disabled' : 'origin',
-        routine: catalog.routinesNamed(routine)[0]?.oid ?? 0,
-        constraint: { oid: key.oid, referencedTable: action ? subject : referencedTable, ...timing },
+  return dutiesOf(key).map(({ prefix, table, otherTable, operations, routine, canWait }, i) => {
+    const oid = FIRST_DERIVED_OID + ((key.oid * MAX_DUTIES + i) % FIRST_DERIVED_OID);
+    return {
+      ...{ kind: 'trigger', oid, name: `${prefix}_${oid}`, table, operations, timing: 'AFTER', level: 'ROW' },
+      ...{
+        arguments: [],
+        columns: [],
+        condition: undefined,
+        oldTable: undefined,
+        newTable: undefined,
+        parent: undefined,
       },
-    ];
+      index: 'index' in key ? key.index : 0,
+      state: catalog.get('table', table).constraintTriggersDisabled ? 'disabled' : 'origin',
+      routine: catalog.routinesNamed(routine)[0]?.oid ?? 0,
+      constraint: {
+        oid: key.oid,
+        referencedTable: otherTable,
+        deferrable: canWait && key.deferrable === true,
+        initiallyDeferred: canWait && key.initiallyDeferred === true,
+      },
+    };
   });
 }
 
