@@ -70,6 +70,8 @@ alter table people add exclude using gist (during with <@);
 create unique index concurrently by_name on people (name);
 select indisvalid, indisready from pg_index where indexrelid = 'by_name'::regclass;
 insert into people (id, name) values (3, 'Bob');
+vacuum people;
+vacuum full people;
 delete from people where id > 2;
 reindex index by_name;
 insert into people (id, name) values (3, 'Ann');

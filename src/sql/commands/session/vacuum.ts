@@ -10,7 +10,7 @@ import { columnPosition, type Table } from '../../catalog/objects.ts';
 import { optionBoolean, relationName, strings, unwrapAll } from '../../parser/nodes.ts';
 import type { Session } from '../../session/session.ts';
 import type { CommandContext, Commands } from '../command.ts';
-import { reindexTable } from '../schema/maintenance.ts';
+import { rebuildValidIndexes } from '../schema/tables/rows.ts';
 
 const COMMON_OPTIONS = ['verbose', 'skip_locked', 'buffer_usage_limit'];
 const VACUUM_OPTIONS = [
@@ -79,7 +79,7 @@ function* vacuum(
     if (!table) continue;
     const heap = space.heap(table.store);
     heap.vacuum(space.horizon());
-    if (isOn('full') && !table.partitionKey) yield* reindexTable({ session, catalog }, oid, false);
+    if (isOn('full') && !table.partitionKey) yield* rebuildValidIndexes({ session, catalog }, oid);
     for (const { structure, store } of catalog.indexesOf(oid))
       (structure === 'inverted' ? space.invertedIndex(store) : space.btree(store)).sweep(heap);
   }

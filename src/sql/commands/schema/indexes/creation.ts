@@ -1,5 +1,6 @@
 /** Makes an index, the constraint that it may serve, and their parts on partitions. */
 import type { IndexStmt } from '@pgsql/types';
+import { BTree } from '../../../../storage/btree.ts';
 import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
@@ -220,6 +221,7 @@ function* addIndexConcurrently(
   const { session, catalog } = context;
   const index = yield* addIndex(context, table.oid, shape, { name, unbuilt: true });
   const transaction = present(session.transaction);
+  transaction.space.create(index.store, new BTree(transaction.space), transaction);
   const beforeBuild = transaction.savepoint();
   try {
     yield* rebuildIndex(context, catalog.get('index', index.oid));

@@ -98,13 +98,16 @@ export function swapHeap(context: SchemaContext, oid: number, heap?: Heap, fileN
   return updateTable(catalog, oid, { store: newHeap(context, heap), fileNode });
 }
 
-export function* replaceHeap(context: SchemaContext, oid: number, heap?: Heap): Task<void> {
+/** An index whose concurrent build failed is left out while there are rows, as it would only fail again. */
+export function* rebuildValidIndexes(context: SchemaContext, oid: number): Task<void> {
   const { catalog } = context;
-  const table = swapHeap(context, oid, heap);
-  for (const index of catalog.indexesOf(oid)) {
-    // One whose concurrent build failed would only fail again.
-    if (!index.invalid || heapOf(context, table).rowCount === 0) yield* rebuildIndex(context, index);
-  }
+  const isEmpty = heapOf(context, catalog.get('table', oid)).rowCount === 0;
+  for (const index of catalog.indexesOf(oid)) if (!index.invalid || isEmpty) yield* rebuildIndex(context, index);
+}
+
+export function* replaceHeap(context: SchemaContext, oid: number, heap?: Heap): Task<void> {
+  swapHeap(context, oid, heap);
+  yield* rebuildValidIndexes(context, oid);
 }
 
 /** A heap of the table's rows with some columns replaced. The expressions see the old row. */
