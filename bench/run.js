@@ -31,7 +31,10 @@ function report(own, peer) {
   deepStrictEqual(own.answer, peer.answer, `the answers to "${own.name}" differ`);
   const [ownMs, peerMs] = [median(own.timesMs), median(peer.timesMs)];
   const shown = (ms) => `${ms < 100 ? ms.toPrecision(3) : ms.toFixed(0)} ms`;
-  const [least, most] = [Math.min(...peer.timesMs) / Math.max(...own.timesMs), Math.max(...peer.timesMs) / Math.min(...own.timesMs)];
+  const [least, most] = [
+    Math.min(...peer.timesMs) / Math.max(...own.timesMs),
+    Math.max(...peer.timesMs) / Math.min(...own.timesMs),
+  ];
   const spread = own.timesMs.length > 1 ? `${least.toFixed(1)} to ${most.toFixed(1)}` : '';
   console.log(line(own.name, shown(ownMs), shown(peerMs), (peerMs / ownMs).toFixed(2), spread));
 }

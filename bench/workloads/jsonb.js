@@ -10,7 +10,11 @@ function documentOf(n) {
     kind: `k${n % 20}`,
     price: (n % 9973) / 100,
     tags: [`t${n % 7}`, `t${n % 101}`],
-    user: { name: `user ${n % 5000}`, active: n % 3 === 0, address: { city: `city ${n % 300}`, zip: 10000 + (n % 900) } },
+    user: {
+      name: `user ${n % 5000}`,
+      active: n % 3 === 0,
+      address: { city: `city ${n % 300}`, zip: 10000 + (n % 900) },
+    },
     note: `an order of the day ${n % 365}, with some words to give it a usual length`,
   };
 }
@@ -23,16 +27,42 @@ export async function* jsonb(url) {
   yield await measure('COPY of 200,000 documents', load, { rounds: 3, warmUps: 0, before: recreate });
   await client.query('vacuum analyze docs');
   const options = { warmUps: 2 };
-  yield await measureQuery('jsonb scan with ->>', client, "select count(*) from docs where doc ->> 'kind' = 'k7'", options);
-  yield await measureQuery('jsonb scan with @>', client, `select count(*) from docs where doc @> '{"user": {"address": {"zip": 10007}}}'`, options);
-  yield await measureQuery('jsonb scan with a jsonpath', client, "select count(*) from docs where doc @? '$.user ? (@.address.zip > 10800 && @.active == true)'", options);
-  yield await measureQuery('jsonb grouping', client, "select doc ->> 'kind', sum((doc ->> 'price')::numeric) from docs group by 1 order by 1", options);
+  yield await measureQuery(
+    'jsonb scan with ->>',
+    client,
+    "select count(*) from docs where doc ->> 'kind' = 'k7'",
+    options,
+  );
+  yield await measureQuery(
+    'jsonb scan with @>',
+    client,
+    `select count(*) from docs where doc @> '{"user": {"address": {"zip": 10007}}}'`,
+    options,
+  );
+  yield await measureQuery(
+    'jsonb scan with a jsonpath',
+    client,
+    "select count(*) from docs where doc @? '$.user ? (@.address.zip > 10800 && @.active == true)'",
+    options,
+  );
+  yield await measureQuery(
+    'jsonb grouping',
+    client,
+    "select doc ->> 'kind', sum((doc ->> 'price')::numeric) from docs group by 1 order by 1",
+    options,
+  );
   const drop = () => client.query('drop index if exists by_doc');
-  yield await measureQuery('GIN build', client, 'create index by_doc on docs using gin (doc)', { rounds: 3, warmUps: 0, before: drop });
+  yield await measureQuery('GIN build', client, 'create index by_doc on docs using gin (doc)', {
+    rounds: 3,
+    warmUps: 0,
+    before: drop,
+  });
   const lookUp = async () => {
     const counts = [];
     for (let n = 0; n < LOOKUPS; n++) {
-      const { rows } = await client.query('select count(*) from docs where doc @> $1', [{ user: { name: `user ${n * 7}` } }]);
+      const { rows } = await client.query('select count(*) from docs where doc @> $1', [
+        { user: { name: `user ${n * 7}` } },
+      ]);
       counts.push(rows[0].count);
     }
     return counts;

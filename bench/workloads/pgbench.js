@@ -5,7 +5,8 @@ import { connect, measure } from '../measure.js';
 const SECONDS = 3;
 const ROUNDS = 3;
 
-const run = (url, ...flags) => execFileSync('pgbench', [...flags, url], { encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] });
+const run = (url, ...flags) =>
+  execFileSync('pgbench', [...flags, url], { encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] });
 
 /** Its times are for a thousand transactions. */
 function rate(name, url, ...flags) {
@@ -25,7 +26,8 @@ export async function* pgbench(url) {
   yield rate('pgbench, 1 client', url);
   yield rate('pgbench, 8 clients', url, '-c', '8');
   const client = await connect(url);
-  const { rows } = await client.query(`select sum(abalance) from pgbench_accounts union select sum(tbalance) from pgbench_tellers
+  const { rows } =
+    await client.query(`select sum(abalance) from pgbench_accounts union select sum(tbalance) from pgbench_tellers
     union select sum(bbalance) from pgbench_branches union select sum(delta) from pgbench_history`);
   deepStrictEqual(rows.length, 1, 'the balances do not add up');
   const copy = `${client.database}_copy`;

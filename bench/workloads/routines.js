@@ -16,6 +16,8 @@ export async function* routines(url) {
     create trigger touch before insert on note for each row execute function touch()`);
   yield await measureQuery('PL/pgSQL arithmetic, 3 million steps', client, 'select churn(3000000)');
   const insert = "insert into note select n, 'note ' || n from generate_series(1, 100000) n";
-  yield await measureQuery('100,000 inserts through a row trigger', client, insert, { before: () => client.query('truncate note') });
+  yield await measureQuery('100,000 inserts through a row trigger', client, insert, {
+    before: () => client.query('truncate note'),
+  });
   await client.end();
 }

@@ -17,14 +17,18 @@ export async function* schema(url) {
   const readColumns = async () => {
     const names = [];
     for (let number = 0; number < 50; number++) {
-      const text = "select column_name from information_schema.columns where table_schema = 'public' and table_name = $1 order by ordinal_position";
+      const text =
+        "select column_name from information_schema.columns where table_schema = 'public' and table_name = $1 order by ordinal_position";
       names.push((await client.query(text, [`t${number}`])).rows);
     }
     return names;
   };
   const once = { rounds: 1, warmUps: 0 };
   yield await measure('migration of 50 tables, on a new server', () => migrate(0, 50), once);
-  for (const [size, filled] of [[100, 50], [1000, 150]]) {
+  for (const [size, filled] of [
+    [100, 50],
+    [1000, 150],
+  ]) {
     await migrate(filled, size);
     yield await measure(`migration of 50 tables, beside ${size}`, () => migrate(size, size + 50), once);
     yield await measure(`columns of 50 tables one by one, beside ${size}`, readColumns);

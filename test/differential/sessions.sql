@@ -46,6 +46,10 @@ set no_such_setting = 1;
 set server_version = '1';
 
 create table kept (id int);
+create view over_kept as select * from kept;
+set restrict_nonsystem_relation_kind = 'view, foreign-table';
+select * from over_kept;
+reset restrict_nonsystem_relation_kind;
 vacuum (analyze, freeze) kept;
 analyze kept (absent);
 begin;

@@ -9,7 +9,9 @@ const word = fc.constantFrom('a', 'ab', 'abc', 'b', 'é', '');
 const sqlNumber = fc.option(number.map(String), { nil: 'null::int', freq: 8 });
 const scalar = fc.oneof(fc.nat(2), fc.constantFrom('x', 'y', true, null));
 const key = fc.constantFrom('x', 'y', 'z');
-const document = fc.dictionary(key, fc.oneof(scalar, fc.array(scalar, { maxLength: 2 }), fc.dictionary(key, scalar))).map((value) => `'${JSON.stringify(value)}'`);
+const document = fc
+  .dictionary(key, fc.oneof(scalar, fc.array(scalar, { maxLength: 2 }), fc.dictionary(key, scalar)))
+  .map((value) => `'${JSON.stringify(value)}'`);
 const comparison = fc.constantFrom('=', '<', '<=', '>', '>=');
 const sql = (parts, ...values) => fc.tuple(...values).map((chosen) => String.raw({ raw: parts }, ...chosen));
 
@@ -26,7 +28,12 @@ const atom = fc.oneof(
   sql`copy @? '$.${key} ? (@ == ${fc.nat(2)})'`,
   sql`tags ${fc.constantFrom('&&', '@>', '<@')} array[${number}, ${number}]`,
 );
-const condition = fc.oneof(atom, sql`${atom} and ${atom}`, sql`(${atom} or ${atom})`, sql`${atom} and ${atom} and ${atom}`);
+const condition = fc.oneof(
+  atom,
+  sql`${atom} and ${atom}`,
+  sql`(${atom} or ${atom})`,
+  sql`${atom} and ${atom} and ${atom}`,
+);
 const change = fc.oneof(
   sql`insert into @ select ${number} + n % 3, ${sqlNumber}, '${word}', d, d, array[${number}] from generate_series(1, 40) n, cast(${document} as jsonb) d`,
   sql`update @ set a = ${sqlNumber}, doc = ${document} where ${condition}`,
@@ -41,7 +48,11 @@ const query = fc.oneof(
 
 test('a query gives the same rows with indexes as without, through writes and rollbacks', async () => {
   const client = await tusklet.connect();
-  const step = fc.record({ changes: fc.array(change, { maxLength: 3 }), commits: fc.boolean(), queries: fc.array(query, { maxLength: 6 }) });
+  const step = fc.record({
+    changes: fc.array(change, { maxLength: 3 }),
+    commits: fc.boolean(),
+    queries: fc.array(query, { maxLength: 6 }),
+  });
   const on = (table, text) => text.replace(/ @( |$)/, ` ${table} `);
   const agrees = fc.asyncProperty(fc.array(step, { minLength: 6, maxLength: 12 }), async (steps) => {
     await client.query(`drop table if exists plain, indexed;
@@ -52,7 +63,8 @@ test('a query gives the same rows with indexes as without, through writes and ro
       await client.query('begin');
       for (const text of changes) for (const table of ['plain', 'indexed']) await client.query(on(table, text));
       await client.query(commits ? 'commit' : 'rollback');
-      for (const text of queries) expect(await rowsOf(client, on('indexed', text)), text).toEqual(await rowsOf(client, on('plain', text)));
+      for (const text of queries)
+        expect(await rowsOf(client, on('indexed', text)), text).toEqual(await rowsOf(client, on('plain', text)));
     }
   });
   await fc.assert(agrees, { seed: 2, numRuns: 40 });

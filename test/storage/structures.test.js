@@ -11,7 +11,13 @@ const compare = (a, b) => a - b;
 const NOTHING_PRUNED = { row: () => [] };
 
 function read(tree, low, high, backward) {
-  const cursor = new BTreeCursor(tree, NOTHING_PRUNED, compare, (key) => (key < low ? -1 : key > high ? 1 : 0), backward);
+  const cursor = new BTreeCursor(
+    tree,
+    NOTHING_PRUNED,
+    compare,
+    (key) => (key < low ? -1 : key > high ? 1 : 0),
+    backward,
+  );
   const rowIds = [];
   for (let batch = cursor.nextBatch(); batch; batch = cursor.nextBatch()) rowIds.push(...batch);
   return rowIds;
@@ -27,7 +33,12 @@ function inTransaction(space, work) {
 
 test('a B-tree and its copies each equal a sorted array', () => {
   const key = fc.integer({ min: 0, max: 300 });
-  const step = fc.record({ action: fc.constantFrom('insert', 'insert', 'remove', 'copy', 'load'), side: fc.nat(), key, count: fc.nat(900) });
+  const step = fc.record({
+    action: fc.constantFrom('insert', 'insert', 'remove', 'copy', 'load'),
+    side: fc.nat(),
+    key,
+    count: fc.nat(900),
+  });
   const matchesModel = fc.property(fc.array(step, { minLength: 5, maxLength: 25 }), (steps) => {
     const owner = { token: Symbol() };
     const sides = [{ owner, tree: new BTree(owner), entries: [] }];
@@ -39,7 +50,11 @@ test('a B-tree and its copies each equal a sorted array', () => {
         const copyOwner = { token: Symbol() };
         side.owner.token = Symbol();
         sides.push({ owner: copyOwner, tree: tree.copyFor(copyOwner), entries: [...entries] });
-      } else if (action === 'load') tree.load(entries.map(([value]) => value), entries.map(([, rowId]) => rowId));
+      } else if (action === 'load')
+        tree.load(
+          entries.map(([value]) => value),
+          entries.map(([, rowId]) => rowId),
+        );
       else if (action === 'remove') for (const entry of entries.splice(first, count)) tree.remove(...entry, compare);
       else {
         const added = Array.from({ length: count }, (_, i) => [(first + i * (count % 3)) % 400, ++lastRowId]);
@@ -47,7 +62,9 @@ test('a B-tree and its copies each equal a sorted array', () => {
         side.entries = [...entries, ...added].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
       }
       for (const each of sides) {
-        const wanted = each.entries.filter(([value]) => value >= first && value <= first + count / 4).map(([, rowId]) => rowId);
+        const wanted = each.entries
+          .filter(([value]) => value >= first && value <= first + count / 4)
+          .map(([, rowId]) => rowId);
         expect(read(each.tree, first, first + count / 4, false).join()).toBe(wanted.join());
         expect(read(each.tree, first, first + count / 4, true).join()).toBe(wanted.reverse().join());
         expect(each.tree.size).toBe(each.entries.length);
@@ -66,12 +83,17 @@ test('an inverted index finds exactly the rows whose keys satisfy a query', () =
       fc.record({ kind: fc.constantFrom('and', 'or'), parts: fc.array(tie('query'), { minLength: 1, maxLength: 3 }) }),
     ),
   }));
-  const holds = (keys, { kind, key: wanted, parts }) => (kind === 'key' ? keys.includes(wanted) : parts[kind === 'and' ? 'every' : 'some']((part) => holds(keys, part)));
-  const finds = fc.property(fc.array(fc.array(key, { maxLength: 4 }), { maxLength: 300, size: 'max' }), query, (rows, wanted) => {
-    const index = new InvertedIndex(new Space());
-    for (const [rowId, keys] of rows.entries()) index.insert(keys, rowId);
-    expect([...index.search(wanted)]).toEqual([...rows.keys()].filter((rowId) => holds(rows[rowId], wanted)));
-  });
+  const holds = (keys, { kind, key: wanted, parts }) =>
+    kind === 'key' ? keys.includes(wanted) : parts[kind === 'and' ? 'every' : 'some']((part) => holds(keys, part));
+  const finds = fc.property(
+    fc.array(fc.array(key, { maxLength: 4 }), { maxLength: 300, size: 'max' }),
+    query,
+    (rows, wanted) => {
+      const index = new InvertedIndex(new Space());
+      for (const [rowId, keys] of rows.entries()) index.insert(keys, rowId);
+      expect([...index.search(wanted)]).toEqual([...rows.keys()].filter((rowId) => holds(rows[rowId], wanted)));
+    },
+  );
   fc.assert(finds, { seed: 4 });
 });
 
@@ -81,7 +103,8 @@ test('a heap stays small under updates, and keeps what an open snapshot needs', 
   inTransaction(space, (stamp) => heap.insert(['cold'], stamp));
   let rowId = inTransaction(space, (stamp) => heap.insert([0], stamp));
   const update = (times) => {
-    for (let i = 0; i < times; i++) rowId = inTransaction(space, (stamp) => heap.update(rowId, [heap.row(rowId)[0] + 1], stamp, 'update'));
+    for (let i = 0; i < times; i++)
+      rowId = inTransaction(space, (stamp) => heap.update(rowId, [heap.row(rowId)[0] + 1], stamp, 'update'));
   };
   const visible = (snapshot) => Array.from(heap.versions(snapshot), ([, row]) => row[0]);
   inTransaction(space, (_, snapshot) => {

@@ -1,7 +1,17 @@
 // Builds random, well-typed queries from a seed. Each has one defined result, whatever the plan.
 
 const TYPES = ['int', 'bigint', 'numeric', 'float8', 'text', 'bool', 'date', 'int[]', 'jsonb'];
-const COLUMNS = { int: ['i', 'j'], bigint: ['b'], numeric: ['n'], float8: ['f'], text: ['t'], bool: ['o'], date: ['d'], 'int[]': ['a'], jsonb: ['x'] };
+const COLUMNS = {
+  int: ['i', 'j'],
+  bigint: ['b'],
+  numeric: ['n'],
+  float8: ['f'],
+  text: ['t'],
+  bool: ['o'],
+  date: ['d'],
+  'int[]': ['a'],
+  jsonb: ['x'],
+};
 /** Equal values of these types are identical, so it does not matter which of them a group or a sort keeps. */
 const EXACT_TYPES = ['int', 'bigint', 'text', 'bool', 'date'];
 const TABLES = ['plain', 'indexed', 'tiny', 'empty'];
@@ -20,12 +30,64 @@ const LITERALS = {
 
 /** `<type>` is an operand. None of these can fail, since whether an operand is evaluated depends on the plan. */
 const FORMS = {
-  int: ['<int> + <int>', '<int> - <int>', '<int> % 7 * 3', '<int> / 2', 'abs(<int>)', 'length(<text>)', '<date> - <date>', '(<int[]>)[<int>]', 'cardinality(<int[]>)', 'strpos(<text>, <text>)', '<bool>::int', 'array_position(<int[]>, <int>)'],
+  int: [
+    '<int> + <int>',
+    '<int> - <int>',
+    '<int> % 7 * 3',
+    '<int> / 2',
+    'abs(<int>)',
+    'length(<text>)',
+    '<date> - <date>',
+    '(<int[]>)[<int>]',
+    'cardinality(<int[]>)',
+    'strpos(<text>, <text>)',
+    '<bool>::int',
+    'array_position(<int[]>, <int>)',
+  ],
   bigint: ['<bigint> + <int>', '<bigint> - <bigint>', '<bigint> % 5', '<bigint> / 3', '<int>::bigint'],
-  numeric: ['<numeric> + <int>', '<numeric> * <numeric>', '<numeric> - <bigint>', '<numeric> / 3', 'round(<numeric>, 1)', 'trunc(<numeric>)', 'extract(month from <date>)'],
+  numeric: [
+    '<numeric> + <int>',
+    '<numeric> * <numeric>',
+    '<numeric> - <bigint>',
+    '<numeric> / 3',
+    'round(<numeric>, 1)',
+    'trunc(<numeric>)',
+    'extract(month from <date>)',
+  ],
   float8: ['<float8> + <int>', '<float8> - <float8>', '<float8> / 4', 'abs(<float8>)'],
-  text: ['<text> || <text>', 'upper(<text>)', 'substr(<text>, 2)', 'left(<text>, <int>)', 'replace(<text>, <text>, <text>)', '<int>::text', '<date>::text', '<int[]>::text', "<jsonb> ->> 'a'", 'concat(<bool>, <int>)', 'jsonb_typeof(<jsonb>)'],
-  bool: ['<bool> and <bool>', '<bool> or <bool>', 'not <bool>', '<bool> is not true', '<int> between <int> and <bigint>', '<int> in (<int>, <int>, 2)', '<int> not in (1, <int>)', '<int> = any(<int[]>)', '<int> < all(<int[]>)', "<text> like 'a%'", "<text> ~ '^a|z$'", '<int> < <numeric>', '<float8> >= <int>', '<bigint> = <int>', '(<int>, <text>) <= (<int>, <text>)', '<jsonb> @> <jsonb>', "<jsonb> ? 'a'", '<int[]> && <int[]>'],
+  text: [
+    '<text> || <text>',
+    'upper(<text>)',
+    'substr(<text>, 2)',
+    'left(<text>, <int>)',
+    'replace(<text>, <text>, <text>)',
+    '<int>::text',
+    '<date>::text',
+    '<int[]>::text',
+    "<jsonb> ->> 'a'",
+    'concat(<bool>, <int>)',
+    'jsonb_typeof(<jsonb>)',
+  ],
+  bool: [
+    '<bool> and <bool>',
+    '<bool> or <bool>',
+    'not <bool>',
+    '<bool> is not true',
+    '<int> between <int> and <bigint>',
+    '<int> in (<int>, <int>, 2)',
+    '<int> not in (1, <int>)',
+    '<int> = any(<int[]>)',
+    '<int> < all(<int[]>)',
+    "<text> like 'a%'",
+    "<text> ~ '^a|z$'",
+    '<int> < <numeric>',
+    '<float8> >= <int>',
+    '<bigint> = <int>',
+    '(<int>, <text>) <= (<int>, <text>)',
+    '<jsonb> @> <jsonb>',
+    "<jsonb> ? 'a'",
+    '<int[]> && <int[]>',
+  ],
   date: ['<date> + <int> % 400', "date_trunc('month', <date>)::date"],
   'int[]': ['array[<int>, <int>]', '<int[]> || <int>', 'array_remove(<int[]>, <int>)', '(<int[]>)[2:3]'],
   jsonb: ["<jsonb> -> 'a'", "jsonb_build_object('a', <int>, 'b', <text>)", 'to_jsonb(<int[]>)', '<jsonb> || <jsonb>'],
@@ -39,7 +101,12 @@ const AGGREGATES = {
   bool: ['bool_and(<bool>)', 'bool_or(<bool>)'],
   date: ['min(<date>)'],
 };
-const FRAMES = ['', 'rows between 1 preceding and 1 following', 'groups between current row and 1 following exclude ties', 'range between current row and unbounded following'];
+const FRAMES = [
+  '',
+  'rows between 1 preceding and 1 following',
+  'groups between current row and 1 following exclude ties',
+  'range between current row and unbounded following',
+];
 
 export class RandomQueries {
   #state;
@@ -56,7 +123,9 @@ export class RandomQueries {
     const fill = (table, count) => `insert into ${table} values ${Array.from({ length: count }, (_, id) => row(id))}`;
     const indexes = ['(i)', '(j, t desc)', '(t)', '(d) where o', '((i + j))', '(b)', 'using gin (a)', 'using gin (x)'];
     return [
-      ...TABLES.map((table) => `create table ${table} (id int ${table === 'indexed' ? 'primary key' : ''}, ${definition})`),
+      ...TABLES.map(
+        (table) => `create table ${table} (id int ${table === 'indexed' ? 'primary key' : ''}, ${definition})`,
+      ),
       ...indexes.map((keys) => `create index on indexed ${keys}`),
       fill('plain', 12),
       fill('indexed', 30),
@@ -74,8 +143,10 @@ export class RandomQueries {
       () => this.#select(types, [], 2),
       () => this.#select(types, [], 2),
       () => this.#select(exact, [], 2).replace('select', 'select distinct'),
-      () => `${this.#select(exact, [], 2)} order by ${exact.map((_, i) => `${i + 1} ${this.#pick(['', 'desc', 'nulls first'])}`)} limit 4 offset ${this.#below(2)}`,
-      () => `(${this.#select(exact, [], 1)}) ${this.#pick(['union', 'intersect', 'except'])} ${this.#pick(['', 'all'])} (${this.#select(exact, [], 1)})`,
+      () =>
+        `${this.#select(exact, [], 2)} order by ${exact.map((_, i) => `${i + 1} ${this.#pick(['', 'desc', 'nulls first'])}`)} limit 4 offset ${this.#below(2)}`,
+      () =>
+        `(${this.#select(exact, [], 1)}) ${this.#pick(['union', 'intersect', 'except'])} ${this.#pick(['', 'all'])} (${this.#select(exact, [], 1)})`,
       () => this.#grouped(),
       () => this.#windowed(),
     ])();
@@ -109,12 +180,23 @@ export class RandomQueries {
   }
 
   #value(type, aliases, depth) {
-    if (depth <= 0 || this.#below(4) === 0) return aliases.length > 0 && this.#below(4) > 0 ? this.#column(type, aliases) : `(${this.#literal(type)})`;
+    if (depth <= 0 || this.#below(4) === 0)
+      return aliases.length > 0 && this.#below(4) > 0 ? this.#column(type, aliases) : `(${this.#literal(type)})`;
     const any = `<${this.#pick(TYPES)}>`;
     const same = `<${type}>`;
-    const general = [`coalesce(${same}, ${same})`, `case when <bool> then ${same} else ${same} end`, `nullif(${same}, ${same})`, `case <int> when 1 then ${same} end`];
-    const tests = [`${any} ${this.#pick(['=', '<>', '<', '>='])} ${any}`, `${any} is null`, `${any} is distinct from ${any}`];
-    if (depth >= 2 && this.#below(8) === 0 && type in AGGREGATES) return `(${this.#subquery(type, aliases, depth - 2)})`;
+    const general = [
+      `coalesce(${same}, ${same})`,
+      `case when <bool> then ${same} else ${same} end`,
+      `nullif(${same}, ${same})`,
+      `case <int> when 1 then ${same} end`,
+    ];
+    const tests = [
+      `${any} ${this.#pick(['=', '<>', '<', '>='])} ${any}`,
+      `${any} is null`,
+      `${any} is distinct from ${any}`,
+    ];
+    if (depth >= 2 && this.#below(8) === 0 && type in AGGREGATES)
+      return `(${this.#subquery(type, aliases, depth - 2)})`;
     return `(${this.#fill(this.#pick(this.#below(4) === 0 ? general : type === 'bool' && this.#below(2) ? tests : FORMS[type]), aliases, depth - 1)})`;
   }
 
@@ -127,7 +209,9 @@ export class RandomQueries {
     const compared = this.#some(1, 2, () => this.#pick(EXACT_TYPES));
     const test = this.#pick(['in', 'in', 'not in', '> any', '<= all']);
     const left = compared.map((each) => this.#value(each, outer, 1));
-    return this.#below(2) ? `${this.#pick(['', 'not'])} exists (${this.#select(['int'], outer, depth)})` : `(${left}) ${test} (${this.#select(compared, outer, depth)})`;
+    return this.#below(2)
+      ? `${this.#pick(['', 'not'])} exists (${this.#select(['int'], outer, depth)})`
+      : `(${left}) ${test} (${this.#select(compared, outer, depth)})`;
   }
 
   #equality(left, right) {
@@ -137,9 +221,14 @@ export class RandomQueries {
 
   #source(visible, depth) {
     const alias = `r${++this.#aliases}`;
-    if (depth <= 0 || this.#below(4) > 0) return { alias, text: `${this.#pick(TABLES.slice(0, this.#below(8) ? 3 : 4))} ${alias}` };
+    if (depth <= 0 || this.#below(4) > 0)
+      return { alias, text: `${this.#pick(TABLES.slice(0, this.#below(8) ? 3 : 4))} ${alias}` };
     const { text, aliases } = this.#body(visible, depth - 1, 1);
-    const columns = TYPES.flatMap((type) => [...(type === 'int' ? ['id'] : []), ...COLUMNS[type]].map((name) => `${this.#value(type, [...aliases, ...visible], 1)} as ${name}`));
+    const columns = TYPES.flatMap((type) =>
+      [...(type === 'int' ? ['id'] : []), ...COLUMNS[type]].map(
+        (name) => `${this.#value(type, [...aliases, ...visible], 1)} as ${name}`,
+      ),
+    );
     return { alias, text: `lateral (select ${columns} ${text} ${this.#pick(['', '', 'offset 0'])}) ${alias}` };
   }
 
@@ -153,7 +242,10 @@ export class RandomQueries {
       const equality = this.#equality(aliases, [joined.alias]);
       aliases.push(joined.alias);
       // Whether PostgreSQL can run a FULL JOIN depends on what is left of its condition once that is simplified.
-      const further = kind !== 'full' && this.#below(3) === 0 ? `${this.#pick(['and', 'and', 'or'])} ${this.#value('bool', aliases, 2)}` : '';
+      const further =
+        kind !== 'full' && this.#below(3) === 0
+          ? `${this.#pick(['and', 'and', 'or'])} ${this.#value('bool', aliases, 2)}`
+          : '';
       text += ` ${kind} join ${joined.text} on ${equality} ${further}`;
     }
     const visible = [...aliases, ...outer];
@@ -191,10 +283,24 @@ export class RandomQueries {
     const key = () => this.#column(this.#pick(EXACT_TYPES), ['w']);
     const call = () => {
       const frame = this.#pick(FRAMES);
-      const byPosition = ['row_number()', 'lag(w.t)', 'lead(w.i, 2, 0)', 'first_value(w.n)', 'nth_value(w.d, 2)', 'ntile(3)'];
+      const byPosition = [
+        'row_number()',
+        'lag(w.t)',
+        'lead(w.i, 2, 0)',
+        'first_value(w.n)',
+        'nth_value(w.d, 2)',
+        'ntile(3)',
+      ];
       const needsTotalOrder = this.#below(2) === 0 || frame.startsWith('rows');
       const aggregate = this.#aggregate(['w']).replace('distinct ', '');
-      const name = this.#pick([aggregate, aggregate, 'rank()', 'dense_rank()', 'cume_dist()', ...(needsTotalOrder ? byPosition : [])]);
+      const name = this.#pick([
+        aggregate,
+        aggregate,
+        'rank()',
+        'dense_rank()',
+        'cume_dist()',
+        ...(needsTotalOrder ? byPosition : []),
+      ]);
       const order = `order by ${key()} ${this.#pick(['', 'desc'])} ${needsTotalOrder ? ', w.id' : ''}`;
       return `${name} over (${this.#pick(['', `partition by ${key()}`])} ${order} ${frame})`;
     };

@@ -75,6 +75,13 @@ export function summary(reply) {
   if (reply.name === 'parameterStatus') return `${reply.parameterName}=${reply.parameterValue}`;
   if (reply.name === 'parameterDescription') return `parameters ${reply.dataTypeIDs}`;
   if (reply.name !== 'rowDescription') return reply.name;
-  const columns = reply.fields.map((f) => [f.name, f.columnID, f.dataTypeID, f.dataTypeSize, f.dataTypeModifier, f.format]);
+  const columns = reply.fields.map((f) => [
+    f.name,
+    f.columnID,
+    f.dataTypeID,
+    f.dataTypeSize,
+    f.dataTypeModifier,
+    f.format,
+  ]);
   return `columns ${JSON.stringify(columns)}`;
 }

@@ -1,5 +1,6 @@
 /** A plan as a function. It holds nothing of the session or the database that it was made in, so both can share it. */
 
+import { SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import type { Row } from '../../types/value.ts';
 import { MINIMUM_ROWS } from '../planner/estimates.ts';
@@ -24,6 +25,7 @@ export class CompiledStatement {
   readonly tagPrefix: string;
   readonly locks: readonly RelationLock[];
   readonly writeCommand: string | undefined;
+  readonly firstViewName: string | undefined;
   readonly givenColumns: Planning['givenColumns'];
   readonly circumstances: string | undefined;
   /** Returns the number of rows. */
@@ -49,6 +51,7 @@ export class CompiledStatement {
     this.givenColumns = planning.givenColumns;
     this.circumstances = planning.circumstances;
     this.writeCommand = planning.writeCommand;
+    this.firstViewName = planning.firstViewName;
     this.sizes = [...planning.sizes].map(([store, rows]) => ({ store, rows: Math.max(rows, MINIMUM_ROWS) }));
   }
 
@@ -77,9 +80,15 @@ export function* lockRelations(session: Session, { locks }: CompiledStatement): 
   for (const { relation, mode } of locks) yield* session.lockRelation(relation, mode);
 }
 
+function checkViewsAllowed({ settings }: Session, viewName: string): void {
+  if (!/\bview\b/i.test(settings.raw('restrict_nonsystem_relation_kind'))) return;
+  throw new SqlError('object_not_in_prerequisite_state', `access to non-system view "${viewName}" is restricted`);
+}
+
 /** The statement's locks must be held. */
 export function* runCompiled(compiled: CompiledStatement, execution: Execution, sink: RowSink): Task<Outcome> {
   if (compiled.writeCommand) execution.session.requireWritable(compiled.writeCommand);
+  if (compiled.firstViewName !== undefined) checkViewsAllowed(execution.session, compiled.firstViewName);
   if (execution.session.block.deferrable) yield* execution.session.block.awaitSafeSnapshot();
   if (compiled.writeCommand === 'INSERT' || compiled.writeCommand === 'MERGE')
     execution.session.cluster.memory.checkBeforeGrowth();

@@ -62,7 +62,8 @@ export class PlanDescriber {
   describe(plan: Plan, outputs: readonly Expression[] = []): ExplainedNode {
     const described = this.operator(plan);
     const actual = this.counters && (this.counters.get(plan) ?? { rows: 0, loops: 0 });
-    const output: ExplainedNode['details'] = this.verbose && outputs.length > 0 ? { Output: outputs.map((value) => this.text(value)) } : {};
+    const output: ExplainedNode['details'] =
+      this.verbose && outputs.length > 0 ? { Output: outputs.map((value) => this.text(value)) } : {};
     const children = [...described.children, ...this.subplansIn([...expressionsOf(plan), ...outputs])];
     return { ...described, details: { ...output, ...described.details }, children, estimate: estimateOf(plan), actual };
   }

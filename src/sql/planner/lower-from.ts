@@ -153,6 +153,7 @@ export function expandView({ planning }: Bindings, view: View, lock: Locking | u
   if (planning.openViews.includes(view.oid)) {
     throw new SqlError('invalid_object_definition', `infinite recursion detected in rules for relation "${view.name}"`);
   }
+  planning.firstViewName ??= view.name;
   planning.openViews.push(view.oid);
   const subtree = beneathView(planning, view, () => lowerQuery(new Bindings(planning), view.query, { lock }));
   planning.openViews.pop();

@@ -32,6 +32,7 @@ export class Planning {
   readonly distinctCounts = new Map<number, number>();
   /** The views that are being expanded, outermost first. */
   readonly openViews: number[] = [];
+  firstViewName: string | undefined = undefined;
   /** By relation, the columns that the statement gives values to. */
   readonly givenColumns = new Map<number, readonly number[]>();
   readonly pendingChecks: (() => void)[] = [];

@@ -40,7 +40,12 @@ function stateCode(code: Code, call: Aggregate): StateCode {
     };
   }
   if (routine.aggregation?.parts) {
-    const start = bindUserAggregate(code.session, routine, siteOf(code.catalog, { ...call, arguments: inputs }), inputs);
+    const start = bindUserAggregate(
+      code.session,
+      routine,
+      siteOf(code.catalog, { ...call, arguments: inputs }),
+      inputs,
+    );
     const add = (state: string, values: readonly string[]): string => `${code.wait(`${state}.add(${values})`)};`;
     return {
       initial: `${code.constant(start)}(x)`,
