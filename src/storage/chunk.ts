@@ -14,7 +14,7 @@ export const MOVED = -2;
 
 export interface Deletion {
   readonly stamp: Stamp;
-  /** The id of the version that replaced this one, or -1 after a DELETE. */
+  /** The id of the version that replaced this one, or -1 after a DELETE, or MOVED. */
   readonly successor: number;
   readonly mode: RowLockMode;
 }

@@ -21,7 +21,7 @@ export interface RowLock {
 export const ROW_LOCK_STRENGTH: Record<RowLockMode, number> = { keyShare: 0, share: 1, noKeyUpdate: 2, update: 3 };
 
 /** The id of the version that was claimed, or why there is none. */
-export type Claim = number | 'deleted' | 'changedByThisCommand' | 'changedByLaterCommand' | 'busy';
+export type Claim = number | 'deleted' | 'moved' | 'changedByThisCommand' | 'changedByLaterCommand' | 'busy';
 
 function conflict(a: RowLockMode, b: RowLockMode): boolean {
   return ROW_LOCK_STRENGTH[a] + ROW_LOCK_STRENGTH[b] >= 3;
@@ -63,10 +63,7 @@ export function* claimRow(heap: Heap, rowId: number, mode: RowLockMode, stamp: S
     }
     if (conflict(deletion.mode, mode)) {
       if (own.keepsSnapshot) throw concurrentChange(deletion.successor === -1 ? 'delete' : 'update');
-      if (deletion.successor === MOVED) {
-        const message = 'tuple to be locked was already moved to another partition due to concurrent update';
-        throw new SqlError('serialization_failure', message);
-      }
+      if (deletion.successor === MOVED) return 'moved';
       if (deletion.successor < 0) return 'deleted';
       claimed = deletion.successor;
     }

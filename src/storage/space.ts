@@ -40,7 +40,7 @@ export class Space implements Owner {
   /** Adds a store, which goes again if the transaction rolls back. */
   create(id: number, store: Store, transaction: Transaction): void {
     this.stores.set(id, store);
-    transaction.addEffect({ rollback: () => this.stores.delete(id) });
+    transaction.addEffect({ createdStore: id, rollback: () => this.stores.delete(id) });
   }
 
   /** Removes a store when the transaction commits. */

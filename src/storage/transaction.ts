@@ -21,6 +21,7 @@ export interface ChangedRows {
 
 /** Work outside the heaps that must follow the transaction's fate. Neither function may throw. */
 export interface Effect {
+  readonly createdStore?: number;
   commit?(): void;
   rollback?(): void;
 }
@@ -141,6 +142,10 @@ export class Transaction {
 
   addEffect(effect: Effect): void {
     this.effects.push(effect);
+  }
+
+  hasCreated(store: number, since = START): boolean {
+    return this.effects.findLastIndex(({ createdStore }) => createdStore === store) >= since.effects;
   }
 
   savepoint(): Savepoint {

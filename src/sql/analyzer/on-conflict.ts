@@ -5,6 +5,7 @@ import { qualifiedName } from '../catalog/name-resolver.ts';
 import type { Index, IndexKey, Relation } from '../catalog/objects.ts';
 import { asSimpleQuery, hasInsteadTrigger } from '../catalog/updatable-views.ts';
 import { strings, unwrapAll } from '../parser/nodes.ts';
+import { implies } from '../planner/conditions.ts';
 import { conjuncts, withoutRelabeling } from '../tree/builders.ts';
 import { type Expression, OWN_TABLE } from '../tree/expression.ts';
 import type { OnConflict, RelationSource } from '../tree/query.ts';
@@ -16,16 +17,13 @@ import { ownTableScope, relationSource, sourceItem } from './scope-items.ts';
 
 export function analyzeOnConflict(scope: Scope, target: RelationSource, clause: OnConflictClause): OnConflict {
   const relation = scope.catalog.relation(target.relation);
-  const arbiters = clause.infer && inferArbiters(scope, relation, target.alias, clause.infer).map(({ oid }) => oid);
-  if (clause.action !== 'ONCONFLICT_UPDATE') return { arbiters, update: undefined };
-  if (!arbiters) {
+  const findArbiters = clause.infer && inferArbiters(scope, relation, target.alias, clause.infer);
+  if (clause.action !== 'ONCONFLICT_UPDATE') return { arbiters: findArbiters?.(), update: undefined };
+  if (!findArbiters) {
     throw new SqlError('syntax_error', 'ON CONFLICT DO UPDATE requires inference specification or constraint name', {
       hint: 'For example, ON CONFLICT (column_name).',
       location: clause.location,
     });
-  }
-  if (arbiters.some((oid) => isExclusion(scope.catalog, scope.catalog.get('index', oid)))) {
-    throw new SqlError('wrong_object_type', 'ON CONFLICT DO UPDATE not supported with exclusion constraints');
   }
   const excluded = relationSource(relation, { alias: { aliasname: 'excluded' } });
   scope.items.push(sourceItem(scope, excluded, 'excluded'));
@@ -35,6 +33,10 @@ export function analyzeOnConflict(scope: Scope, target: RelationSource, clause: 
     where: analyzeWhere(scope, clause.whereClause),
   };
   scope.items.pop();
+  const arbiters = findArbiters();
+  if (arbiters.some((oid) => isExclusion(scope.catalog, scope.catalog.get('index', oid)))) {
+    throw new SqlError('wrong_object_type', 'ON CONFLICT DO UPDATE not supported with exclusion constraints');
+  }
   return { arbiters, update };
 }
 
@@ -66,12 +68,13 @@ function tableBeneath(
   return { table, restate: (expression) => restate(replaceNodes(expression, beneath)) };
 }
 
+/** Analyzes the conflict target. The result finds its indexes, which PostgreSQL does only after the rest is analyzed. */
 function inferArbiters(
   { analysis, catalog }: Scope,
   relation: Relation,
   alias: string | undefined,
   infer: InferClause,
-): Index[] {
+): () => number[] {
   const { conname, location } = infer;
   if (conname !== undefined) {
     const constraint = catalog.constraintsOf(relation.oid).find(({ name }) => name === conname);
@@ -79,7 +82,7 @@ function inferArbiters(
       throw new SqlError('undefined_object', `constraint "${conname}" for table "${relation.name}" does not exist`);
     if (!('index' in constraint) || constraint.form === 'foreignKey')
       throw new SqlError('wrong_object_type', 'constraint in ON CONFLICT clause has no associated index');
-    return [catalog.get('index', constraint.index)];
+    return () => [constraint.index];
   }
   const { table, restate } = tableBeneath(catalog, relation);
   const scope = ownTableScope(analysis, relation, 'index expressions');
@@ -115,11 +118,13 @@ function inferArbiters(
         !invalid &&
         keys.every((key) => elements.some((matches) => matches(key))) &&
         elements.every((matches) => keys.some(matches)) &&
-        conjuncts(predicate).every((part) => known.some((condition) => sameExpression(condition, part))),
+        conjuncts(predicate).every((part) => implies(catalog, known, part)),
     );
-  if (arbiters.length > 0) return arbiters;
-  throw new SqlError(
-    'invalid_column_reference',
-    'there is no unique or exclusion constraint matching the ON CONFLICT specification',
-  );
+  return () => {
+    if (arbiters.length > 0) return arbiters.map(({ oid }) => oid);
+    throw new SqlError(
+      'invalid_column_reference',
+      'there is no unique or exclusion constraint matching the ON CONFLICT specification',
+    );
+  };
 }

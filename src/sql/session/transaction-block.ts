@@ -59,6 +59,10 @@ export class TransactionBlock {
     return this.session.settings.defaultModes;
   }
 
+  get innermostSavepoint(): Savepoint | undefined {
+    return this.savepoints.at(-1)?.mark;
+  }
+
   get inSubtransaction(): boolean {
     return this.savepoints.length > 0;
   }

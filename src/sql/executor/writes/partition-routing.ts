@@ -11,6 +11,7 @@ import { describeField, describeOwnExpression, tableFields } from '../descriptio
 import type { Execution } from '../execution.ts';
 import { compileRowFunction, type RowFunction } from '../row-functions.ts';
 import { ColumnMapping } from './column-mapping.ts';
+import { tableRules } from './table-rules.ts';
 
 function compileKey(session: Session, table: Table): RowFunction {
   const expressions = present(table.partitionKey).parts.map(({ expression }) => expression);
@@ -34,6 +35,7 @@ export class PartitionRouter {
   private readonly mapping: ColumnMapping;
   private readonly keyOf: RowFunction;
   private readonly find: PartitionFinder;
+  private readonly catalogVersion: number;
   /** For each partition that has been reached: the router for it, or its OID if it is a leaf. */
   private readonly reached = new Map<Table, PartitionRouter | number>();
 
@@ -45,6 +47,7 @@ export class PartitionRouter {
     const { session } = execution;
     this.mapping = new ColumnMapping(root, table);
     this.keyOf = session.derived(compileKey, table);
+    this.catalogVersion = session.catalog.version;
     this.find = partitionFinder(session.catalog, table);
   }
 
@@ -60,6 +63,17 @@ export class PartitionRouter {
       next = partition.partitionKey ? new PartitionRouter(execution, this.root, partition) : partition.oid;
       this.reached.set(partition, next);
     }
+    if (partition.partitionBound?.kind === 'default' && execution.session.catalog.version !== this.catalogVersion)
+      yield* this.checkStillDefault(partition.oid, row);
     return typeof next === 'number' ? next : yield* next.route(row);
+  }
+
+  /** A partition that was attached since the statement began takes rows away from the default one. */
+  private *checkStillDefault(oid: number, given: Row): Task<void> {
+    const { session } = this.execution;
+    const rules = tableRules(session, session.catalog.get('table', oid));
+    const mapping = new ColumnMapping(this.root, rules.table);
+    const row = mapping.toMember(given);
+    if (!(yield* rules.isWithinBounds(row, this.execution))) throw rules.boundsViolation(session, row, mapping);
   }
 }

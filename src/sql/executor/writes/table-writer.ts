@@ -33,9 +33,15 @@ const NONE: readonly number[] = [];
 
 export function differIn(positions: readonly number[], before: Row, after: Row): boolean {
   for (const position of positions) {
-    if (before[position] !== after[position] && !isDeepStrictEqual(before[position], after[position])) return true;
+    if (!Object.is(before[position], after[position]) && !isDeepStrictEqual(before[position], after[position]))
+      return true;
   }
   return false;
+}
+
+function movedAway(): SqlError {
+  const message = 'tuple to be locked was already moved to another partition due to concurrent update';
+  return new SqlError('serialization_failure', message);
 }
 
 export class TableWriter {
@@ -120,6 +126,7 @@ export class TableWriter {
     if (claim === 'busy' && policy === 'error') {
       throw new SqlError('lock_not_available', `could not obtain lock on row in relation "${this.rules.table.name}"`);
     }
+    if (claim === 'moved') throw movedAway();
     return typeof claim === 'number' ? this.locked(claim, mode) : undefined;
   }
 
@@ -137,6 +144,7 @@ export class TableWriter {
   }
 
   private missOf(claim: Claim, mode: RowLockMode): Miss {
+    if (claim === 'moved') throw movedAway();
     if (claim === 'busy') throw new Error('a claim that waits was refused');
     return typeof claim === 'number' ? this.locked(claim, mode) : claim;
   }

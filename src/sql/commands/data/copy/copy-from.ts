@@ -71,7 +71,9 @@ export function* copyFrom({ session, execution }: CommandContext, statement: Cop
         for (const position of source.defaulted.length === 0 ? omitted : [...omitted, ...source.defaulted]) {
           row[position] = (yield* present(defaults.get(position))(row, execution))[0] ?? null;
         }
-        if ((!filter || (yield* filter(row, execution))[0] === true) && (yield* writer.insert(row))) count++;
+        const isWanted = !filter || (yield* filter(row, execution))[0] === true;
+        // A row that is handed to a view's trigger counts whatever that returns.
+        if (isWanted && ((yield* writer.insert(row)) || table.kind === 'view')) count++;
         execution.fuel -= ROW_FUEL;
         if (execution.fuel < 0) yield* execution.pause();
       }
@@ -101,12 +103,11 @@ function copyTarget({ catalog }: Session, relation: Relation): Table | View {
 }
 
 /** FREEZE has the same conditions as in PostgreSQL, though it saves no work here. */
-function checkFreezable({ database }: Session, table: Table | View): void {
+function checkFreezable({ transaction, block }: Session, table: Table | View): void {
   if (table.kind === 'table' && table.partitionKey) {
     throw new SqlError('feature_not_supported', 'cannot perform COPY FREEZE on a partitioned table');
   }
-  const committed = database.objects.get(table.oid, undefined);
-  if (!committed || (committed.kind === 'table' && table.kind === 'table' && committed.store !== table.store)) return;
+  if (table.kind === 'table' && transaction?.hasCreated(table.store, block.innermostSavepoint)) return;
   throw new SqlError(
     'object_not_in_prerequisite_state',
     'cannot perform COPY FREEZE because the table was not created or truncated in the current subtransaction',

@@ -76,8 +76,9 @@ function* removeConstraint(
     throw badTable(`cannot drop inherited constraint "${constraint.name}" of relation "${table.name}"`);
   }
   if (constraint.form === 'notNull') checkMayBeNull(catalog, table, constraint);
-  if (constraint.form === 'foreignKey')
-    checkNotInUse(context, catalog.relation(constraint.referencedTable), 'ALTER TABLE');
+  for (const { subject, referencedTable } of constraint.form === 'foreignKey' ? withCopies(catalog, constraint) : []) {
+    for (const oid of [referencedTable, subject]) checkNotInUse(context, catalog.relation(oid), 'ALTER TABLE');
+  }
   yield* dropObjects(context, [{ oid: constraint.oid }], dropBehavior(behavior));
   if (constraint.noInherit || (constraint.form !== 'check' && constraint.form !== 'notNull')) return;
   for (const child of yield* openChildren(context, table.oid)) {

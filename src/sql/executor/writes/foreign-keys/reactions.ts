@@ -21,6 +21,8 @@ export class KeyCheck implements Reaction {
   readonly name: string;
   readonly deferral: Deferral | undefined;
   private readonly store: number;
+  /** As in PostgreSQL, a partitioned table is searched past the transaction's snapshot. */
+  private readonly seesLatest: boolean;
 
   constructor(
     catalog: Catalog,
@@ -31,6 +33,7 @@ export class KeyCheck implements Reaction {
     this.name = `RI_ConstraintTrigger_c_${key.oid}`;
     this.deferral = deferralOf(catalog, key);
     this.store = catalog.get('table', key.subject).store;
+    this.seesLatest = catalog.get('table', key.referencedTable).partitionKey !== undefined;
   }
 
   isDue({ written: { oldRow, oldRowId, newRow } }: RowChange, { space, transaction }: Execution): boolean {
@@ -45,7 +48,7 @@ export class KeyCheck implements Reaction {
     const { newRow, newRowId } = present(written);
     if (!newRow || !refers(this.key, newRow)) return;
     if (liveness(execution.space.heap(this.store), newRowId, execution.transaction) !== true) return;
-    yield* checkReference(execution, this.key, newRow, false);
+    yield* checkReference(execution, this.key, newRow, this.seesLatest);
   }
 }
 

@@ -43,6 +43,10 @@ function constraintReactions(session: Session, table: Table): Reaction[] {
   return [...own, ...actions];
 }
 
+function withNulls(row: Row, positions: readonly number[]): Row {
+  return positions.reduce((cleared, position) => cleared.with(position, null), row);
+}
+
 export class RelationTriggers {
   /** BEFORE for a table, and INSTEAD OF for a view. */
   readonly beforeRow: readonly BoundTrigger[];
@@ -50,7 +54,9 @@ export class RelationTriggers {
   readonly beforeStatement: readonly BoundTrigger[];
   readonly afterStatement: readonly BoundTrigger[];
   private readonly definitions: readonly Trigger[];
+  /** These columns are computed after the triggers. Only in an insertion can one leave a value in them for the next. */
   private readonly generated: readonly number[];
+  private readonly virtual: readonly number[];
 
   constructor(session: Session, relation: Relation) {
     this.definitions = triggersOf(session.catalog, relation.oid);
@@ -63,6 +69,7 @@ export class RelationTriggers {
     this.beforeStatement = select('STATEMENT', false);
     this.afterStatement = select('STATEMENT', true);
     this.generated = relation.columns.flatMap(({ generated }, position) => (generated ? position : []));
+    this.virtual = this.generated.filter((position) => relation.columns[position]?.generated === 'virtual');
   }
 
   get hasBeforeRow(): boolean {
@@ -95,7 +102,7 @@ export class RelationTriggers {
     onChange?: (trigger: Trigger, row: Row) => Task<void>,
   ): Task<Row | null> {
     const { operation, tableOid, oldRow, oldRowId } = proposed;
-    let row = proposed.newRow && this.withoutGenerated(proposed.newRow);
+    let row = proposed.newRow && withNulls(proposed.newRow, this.generated);
     for (const bound of this.beforeRow) {
       const written = new WrittenRow(tableOid, oldRow, oldRowId, row, -1);
       const applies =
@@ -104,15 +111,10 @@ export class RelationTriggers {
       const result = yield* bound.call(execution, operation, written, undefined, assigned);
       if (result === null) return null;
       if (row === null || result === row) continue;
-      row = this.withoutGenerated(result);
+      row = withNulls(result, operation === 'INSERT' ? this.virtual : this.generated);
       if (onChange) yield* onChange(bound.trigger, row);
     }
     return row ?? oldRow;
-  }
-
-  /** Generated columns are computed after the triggers, which can neither read nor set them. */
-  private withoutGenerated(row: Row): Row {
-    return this.generated.reduce((cleared, position) => cleared.with(position, null), row);
   }
 }
 
