@@ -40,12 +40,21 @@ export interface LockTarget {
   readonly id: number | string;
 }
 
+export interface Queued {
+  /** Whether it waits for a locker that waits for it on the same lock, which is a deadlock from the start. */
+  readonly isHopeless: boolean;
+  /** Grants the lock if only the queue stands in the way. */
+  overtake(): boolean;
+}
+
 export class LockWait extends Wait {
   constructor(
     begin: Wait['begin'],
     readonly target: LockTarget,
     readonly mode: LockMode,
     readonly blockers: () => readonly Locker[],
+    /** For a request in a lock's queue. */
+    readonly queued?: Queued,
   ) {
     super(begin);
   }
@@ -110,14 +119,20 @@ class Lock {
     else if (this.held.length === 0) this.locks.delete(this.id);
   }
 
+  overtake(request: Grant): boolean {
+    if (this.isBlocked(request, 0)) return false;
+    this.admit(request);
+    return true;
+  }
+
   private admitWaiters(): void {
-    for (const waiter of [...this.queue]) {
-      const place = this.queue.indexOf(waiter);
-      if (this.isBlocked(waiter, place)) continue;
-      this.queue.splice(place, 1);
-      this.held.push(waiter);
-      waiter.resume?.();
-    }
+    for (const waiter of [...this.queue]) if (!this.isBlocked(waiter, this.queue.indexOf(waiter))) this.admit(waiter);
+  }
+
+  private admit(waiter: Grant): void {
+    this.queue.splice(this.queue.indexOf(waiter), 1);
+    this.held.push(waiter);
+    waiter.resume?.();
   }
 }
 
@@ -151,10 +166,14 @@ export class LockTable {
         request.resume = undefined;
       };
     };
-    lock.queue.splice(lock.placeFor(request), 0, request);
+    const place = lock.placeFor(request);
+    const overtaken = lock.queue[place]?.locker;
+    const isHopeless = lock.held.some((grant) => grant.locker === overtaken && grant.blocks(request));
+    const queued = { isHopeless, overtake: () => lock.overtake(request) };
+    lock.queue.splice(place, 0, request);
     let acquired = false;
     try {
-      yield* waitFor(new LockWait(begin, { kind: this.kind, id }, mode, () => lock.blockersOf(request)));
+      yield* waitFor(new LockWait(begin, { kind: this.kind, id }, mode, () => lock.blockersOf(request), queued));
       acquired = true;
     } finally {
       if (!acquired) request.release();
@@ -176,8 +195,16 @@ export class LockTable {
   }
 }
 
-/** The lockers that wait for each other in a circle that starts at `locker`, if there is one. */
+/** The lockers that wait for each other in a circle from `locker`, unless changing the order of a queue breaks it. */
 export function findDeadlock(locker: Locker): readonly Locker[] | undefined {
+  for (;;) {
+    const circle = findCircle(locker);
+    if (!circle?.some(({ currentWait }) => currentWait instanceof LockWait && currentWait.queued?.overtake()))
+      return circle;
+  }
+}
+
+function findCircle(locker: Locker): readonly Locker[] | undefined {
   const visited = new Set<Locker>();
   const search = (current: Locker): Locker[] | undefined => {
     if (visited.has(current) || !(current.currentWait instanceof LockWait)) return undefined;

@@ -144,7 +144,7 @@ export class Scheduler {
       const lockTimeoutMs = session.settings.number('lock_timeout');
       if (lockTimeoutMs > 0)
         after(lockTimeoutMs, () => new SqlError('lock_not_available', 'canceling statement due to lock timeout'));
-      after(session.settings.number('deadlock_timeout'), () => deadlockError(session));
+      after(wait.queued?.isHopeless ? 0 : session.settings.number('deadlock_timeout'), () => deadlockError(session));
     }
     this.currentWait = wait;
     const callOff = wait.begin(this.resume);
