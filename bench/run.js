@@ -1,5 +1,6 @@
 // Runs the same work on tusklet and on real PostgreSQL in turn, checks that their answers agree, and prints the ratios.
 // usage: npm run bench [-- workload…]
+
 import { deepStrictEqual } from 'node:assert';
 import { cpus } from 'node:os';
 import { startPostgres } from '../test/support/postgres.js';
@@ -7,18 +8,19 @@ import { freshDatabaseName, withDatabase } from '../test/support/session.js';
 import { median } from './measure.js';
 import { startTuskletProcess } from './tusklet-process.js';
 import { analytics } from './workloads/analytics.js';
+import { concurrency } from './workloads/concurrency.js';
 import { jsonb } from './workloads/jsonb.js';
 import { pgbench } from './workloads/pgbench.js';
 import { routines } from './workloads/routines.js';
 import { schema } from './workloads/schema.js';
 
-/** Each is an async generator that is given a database's URL, and yields `{ name, timesMs, answer }`. */
-const WORKLOADS = { pgbench, jsonb, analytics, routines, schema };
+/** Each is an async generator that is given a database's URL and the server, and yields `{ name, timesMs, answer, remark }`. */
+const WORKLOADS = { pgbench, jsonb, analytics, routines, schema, concurrency };
 
-async function collect(workload, serverUrl) {
-  return withDatabase(serverUrl, freshDatabaseName(), async (url) => {
+async function collect(workload, server) {
+  return withDatabase(server.url, freshDatabaseName(), async (url) => {
     const results = [];
-    for await (const result of workload(url)) results.push(result);
+    for await (const result of workload(url, server)) results.push(result);
     return results;
   });
 }
@@ -36,7 +38,7 @@ function report(own, peer) {
     Math.max(...peer.timesMs) / Math.min(...own.timesMs),
   ];
   const spread = own.timesMs.length > 1 ? `${least.toFixed(1)} to ${most.toFixed(1)}` : '';
-  console.log(line(own.name, shown(ownMs), shown(peerMs), (peerMs / ownMs).toFixed(2), spread));
+  console.log(line(own.name, shown(ownMs), shown(peerMs), (peerMs / ownMs).toFixed(2), own.remark ?? spread));
 }
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(WORKLOADS);
@@ -49,8 +51,8 @@ try {
   console.log(line('', 'tusklet', 'PostgreSQL', 'speed', 'spread'));
   for (const name of wanted) {
     const tusklet = await startTuskletProcess();
-    const own = await collect(WORKLOADS[name], tusklet.url).finally(tusklet.close);
-    const peer = await collect(WORKLOADS[name], postgres.url);
+    const own = await collect(WORKLOADS[name], tusklet).finally(tusklet.close);
+    const peer = await collect(WORKLOADS[name], postgres);
     for (const [i, result] of own.entries()) report(result, peer[i]);
   }
 } finally {

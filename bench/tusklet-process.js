@@ -12,5 +12,5 @@ export async function startTuskletProcess() {
     child.kill();
     return exited;
   };
-  return { url, close };
+  return { url, close, processId: child.pid };
 }

@@ -68,5 +68,15 @@ export async function* jsonb(url) {
     return counts;
   };
   yield await measure('500 GIN lookups of 40 documents each', lookUp, options);
+  const large = {
+    'a document of 5 MB': Array.from({ length: 22_000 }, (_, n) => documentOf(n)),
+    'a document of 50 MB': Array.from({ length: 220_000 }, (_, n) => documentOf(n)),
+    'an object with a million keys': Object.fromEntries(Array.from({ length: 1e6 }, (_, n) => [`key ${n}`, n])),
+  };
+  for (const [name, document] of Object.entries(large)) {
+    const text = JSON.stringify(document);
+    const roundTrip = async () => (await client.query('select length($1::jsonb::text)', [text])).rows;
+    yield await measure(`reading and printing ${name}`, roundTrip, { rounds: 3, warmUps: 0 });
+  }
   await client.end();
 }

@@ -151,25 +151,6 @@ test('a session that idles in a transaction for too long is ended', async () => 
   expect((await ended).code).toBe('25P03');
 });
 
-test('concurrent transfers keep the total', async () => {
-  const setup = await tusklet.connect();
-  await setup.query(
-    'create table account as select id, 100 as balance from generate_series(0, 4) id; create unique index on account (id)',
-  );
-  const worker = async (number) => {
-    const client = await tusklet.connect();
-    for (let i = 0; i < 150; i++) {
-      const [low, high] = [(number + i) % 2, 2 + ((number * i) % 3)];
-      await client.query('begin');
-      await client.query(`update account set balance = balance - ${i} where id = ${low}`);
-      await client.query('update account set balance = balance + $1 where id = $2', [i, high]);
-      await client.query(i % 7 === 0 ? 'rollback' : 'commit');
-      expect(await firstValue(client, 'select sum(balance)::int from account')).toBe(500);
-    }
-  };
-  await Promise.all([0, 1, 2, 3, 4, 5].map(worker));
-});
-
 test('a copy of a database and its template do not see each other’s writes', async () => {
   const template = await tusklet.connect();
   await template.query(`create table item (id serial primary key, doc jsonb); create index on item using gin (doc);

@@ -2,6 +2,7 @@
 
 import type { IsolationLevel } from '../../storage/transaction.ts';
 import type { FormatSettings } from '../../types/data-type.ts';
+import { lazy } from '../../types/lazy.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { hasPrivilege, parameterProtection } from '../access/access-lists.ts';
 import type { Session } from './session.ts';
@@ -35,8 +36,8 @@ interface Derived {
   readonly hasSessionTimeouts: boolean;
 }
 
-const ruleOf = (key: string): SettingRule | undefined =>
-  Object.hasOwn(SETTING_RULES, key) ? SETTING_RULES[key] : undefined;
+const rules = lazy(() => new Map(Object.entries(SETTING_RULES)));
+const ruleOf = (key: string): SettingRule | undefined => rules().get(key);
 
 export class Settings {
   /** Grows with every change, so that the protocol knows when to look for values to report. */
@@ -91,7 +92,11 @@ export class Settings {
 
   /** The value of a known setting, by its name in lower case. A number is in the setting's own unit. */
   raw(key: string): string {
-    return ruleOf(key)?.read?.(this.session) ?? this.values.get(key) ?? this.definition(key).initial;
+    return (
+      ruleOf(key)?.read?.(this.session) ??
+      this.values.get(key) ??
+      (settingDefinitions().get(key) ?? this.definition(key)).initial
+    );
   }
 
   number(key: string): number {
