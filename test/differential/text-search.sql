@@ -3,7 +3,7 @@ SELECT $$zebra:3b,1,3A 'it''s' a\ b:20000 é:2c apple$$::tsvector, ''::tsvector;
 SELECT 'a:0'::tsvector;
 SELECT 'a:1ab'::tsvector;
 SELECT $$'open$$::tsvector;
-SELECT repeat('x', 2047)::tsvector;
+SELECT repeat('x', 2048)::tsvector;
 SELECT q::tsquery, numnode(q::tsquery), querytree(q::tsquery), tsquerysend(q::tsquery)
 FROM unnest(ARRAY['a | b & !c', '(a | b) <2> c:*ba', 'a <-> (b <-> c)', '!(a & b)', '!!a | b', 'a & (b & c)']) q;
 SELECT ''::tsquery;

@@ -68,7 +68,7 @@ export function operandsOf(root: QueryNode | undefined): Operand[] {
 }
 
 /** PostgreSQL's old variant of CRC-32, which uses the reflected table but shifts to the left. */
-function checksum(word: string): number {
+export function checksum(word: string): number {
   let sum = -1;
   for (const byte of Buffer.from(word)) {
     let entry = (sum >>> 24) ^ byte;

@@ -1,20 +1,27 @@
 /** `ts_rewrite`. Runs of & and of | become sorted lists, so that a target is found in any order and grouping. */
 import { present } from '../sql-error.ts';
-import { compareKinds, compareOperands, type Operand, type QueryNode, type TsQuery } from './query.ts';
+import { checksum, compareKinds, compareOperands, type Operand, type QueryNode, type TsQuery } from './query.ts';
 
 interface Group {
   readonly kind: Exclude<QueryNode['kind'], 'operand'>;
   readonly distance: number;
   /** From right to left. */
   readonly parts: readonly Term[];
+  /** A bit for each word that it had at first. As in PostgreSQL, a target with other bits is not looked for in it. */
+  readonly signature: number;
 }
 
 type Term = Operand | Group;
 
+function signatureOf(term: Term): number {
+  return term.kind === 'operand' ? 1 << (checksum(term.word) & 31) : term.signature;
+}
+
 function termOf(node: QueryNode): Term {
   if (node.kind === 'operand') return node;
-  if (node.kind === 'not') return { kind: 'not', distance: 0, parts: [termOf(node.operand)] };
-  return { kind: node.kind, distance: node.distance, parts: [termOf(node.right), termOf(node.left)] };
+  const parts = (node.kind === 'not' ? [node.operand] : [node.right, node.left]).map(termOf);
+  const signature = parts.reduce((bits, part) => bits | signatureOf(part), 0);
+  return { kind: node.kind, distance: node.kind === 'not' ? 0 : node.distance, parts, signature };
 }
 
 /** The pairing of a long list shows in the result's text, and is PostgreSQL's. */
@@ -64,9 +71,10 @@ function remainder(list: Group, target: Term): Term[] | undefined {
 }
 
 function replaced(term: Term, target: Term, substitute: Term | undefined): Term | undefined {
-  if (compareTerms(term, target) === 0) return substitute;
+  const mayMatch = (signatureOf(target) & ~signatureOf(term)) === 0;
+  if (mayMatch && compareTerms(term, target) === 0) return substitute;
   if (term.kind === 'operand') return term;
-  const others = remainder(term, target);
+  const others = mayMatch ? remainder(term, target) : undefined;
   const inserted = others && substitute && sorted(substitute);
   const parts = (others ? others.concat(inserted ?? []).sort(compareTerms) : term.parts).flatMap((part) =>
     part === inserted ? part : (replaced(part, target, substitute) ?? []),
@@ -82,7 +90,13 @@ export function rewriteQuery(query: TsQuery, { root: target }: TsQuery, { root: 
   return { root: term && nodeOf(term) };
 }
 
-/** Rewriting by a table of rules leaves a query in this form. */
-export function canonicalQuery({ root }: TsQuery): TsQuery {
-  return { root: root && nodeOf(canonical(termOf(root))) };
+export function applyRules(root: QueryNode, rules: readonly (readonly TsQuery[])[]): TsQuery {
+  let term = canonical(termOf(root));
+  for (const [target, substitute] of rules) {
+    if (!target?.root) continue;
+    const next = replaced(term, canonical(termOf(target.root)), substitute?.root && termOf(substitute.root));
+    if (!next) return { root: undefined };
+    term = canonical(next);
+  }
+  return { root: nodeOf(term) };
 }

@@ -130,11 +130,9 @@ class Tokenizer {
     return { host: host > 0 && host === end ? this.end(/:\d+/y, end) || end : host, end };
   }
 
-  /** The rest of an email address. Its host must not itself be the start of one. */
+  /** The rest of an email address. */
   private domainAfter(at: number): number {
-    if (this.text[at] !== '@') return 0;
-    const { host, end } = this.labels(at + 1);
-    return host > 0 && this.domainAfter(end) > 0 ? 0 : host;
+    return this.text[at] === '@' ? this.labels(at + 1).host : 0;
   }
 
   private address(): boolean {

@@ -16,7 +16,7 @@ export interface TsVector {
 
 export const MAX_PLACE = 16383;
 export const MAX_POSITIONS = 256;
-export const MAX_WORD_BYTES = 2046;
+export const MAX_WORD_BYTES = 2047;
 export const MAX_TOTAL_BYTES = 1048575;
 /** The letters of the weights 0 to 3. */
 export const WEIGHT_LETTERS = 'DCBA';

@@ -24,7 +24,7 @@ export function analyze(configuration: Configuration, text: string, context: Cal
         severity: 'NOTICE',
         code: SQLSTATES.program_limit_exceeded,
         message: 'word is too long to be indexed',
-        detail: `Words longer than ${MAX_WORD_BYTES + 1} characters are ignored.`,
+        detail: `Words longer than ${MAX_WORD_BYTES} characters are ignored.`,
       });
       continue;
     }

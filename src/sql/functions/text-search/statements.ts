@@ -4,7 +4,7 @@ import type { Task, Wait } from '../../../types/task.ts';
 import { compareCodePoints } from '../../../types/text.ts';
 import type { TsQuery } from '../../../types/text-search/query.ts';
 import { weightsNamed } from '../../../types/text-search/query-input.ts';
-import { canonicalQuery, rewriteQuery } from '../../../types/text-search/rewriting.ts';
+import { applyRules } from '../../../types/text-search/rewriting.ts';
 import { hasWeightIn, type TsVector } from '../../../types/text-search/vector.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { RecordValue, Row } from '../../../types/value.ts';
@@ -39,10 +39,8 @@ function* rowsOf(
 function* rewriteByRules(original: TsQuery, select: string, context: CallContext): Task<TsQuery> {
   if (!original.root) return original;
   const complaint = 'ts_rewrite query must return two tsquery columns';
-  let query = canonicalQuery(original);
-  for (const [target, substitute] of yield* rowsOf(select, [TypeOid.tsquery, TypeOid.tsquery], complaint, context))
-    if (target && substitute) query = canonicalQuery(rewriteQuery(query, target as TsQuery, substitute as TsQuery));
-  return query;
+  const rules = yield* rowsOf(select, [TypeOid.tsquery, TypeOid.tsquery], complaint, context);
+  return applyRules(original.root, rules.filter((rule) => !rule.includes(null)) as TsQuery[][]);
 }
 
 function* wordStatistics(
