@@ -19,10 +19,34 @@ export interface AvailableExtension {
 /** In order of name. */
 export const AVAILABLE_EXTENSIONS: readonly AvailableExtension[] = [
   {
+    name: 'btree_gin',
+    version: '1.3',
+    comment: 'support for indexing common datatypes in GIN',
+    load: () => import('./btree-gin/index.ts'),
+  },
+  {
+    name: 'btree_gist',
+    version: '1.8',
+    comment: 'support for indexing common datatypes in GiST',
+    load: () => import('./btree-gist/index.ts'),
+  },
+  {
     name: 'citext',
     version: '1.8',
     comment: 'data type for case-insensitive character strings',
     load: () => import('./citext/index.ts'),
+  },
+  {
+    name: 'pg_trgm',
+    version: '1.6',
+    comment: 'text similarity measurement and index searching based on trigrams',
+    load: () => import('./pg-trgm/index.ts'),
+  },
+  {
+    name: 'pgcrypto',
+    version: '1.4',
+    comment: 'cryptographic functions',
+    load: () => import('./pgcrypto/index.ts'),
   },
   {
     name: 'plpgsql',

@@ -56,7 +56,7 @@ const INITIAL_VALUES: Record<string, string> = {
   lc_time: 'C.UTF-8',
 };
 
-const HIDDEN: readonly (readonly [string, SettingDefinition['type'], string, string])[] = [
+const HIDDEN: readonly (readonly [string, SettingDefinition['type'], string, string, string?, string?])[] = [
   ['role', 'string', 'user', 'none'],
   ['session_authorization', 'string', 'user', ''],
   ['is_superuser', 'bool', 'internal', 'on'],
@@ -66,6 +66,9 @@ const HIDDEN: readonly (readonly [string, SettingDefinition['type'], string, str
   ['plpgsql.extra_warnings', 'string', 'user', 'none'],
   ['plpgsql.print_strict_params', 'bool', 'user', 'off'],
   ['plpgsql.variable_conflict', 'string', 'superuser', 'error'],
+  ['pg_trgm.similarity_threshold', 'real', 'user', '0.3', '0', '1'],
+  ['pg_trgm.strict_word_similarity_threshold', 'real', 'user', '0.5', '0', '1'],
+  ['pg_trgm.word_similarity_threshold', 'real', 'user', '0.6', '0', '1'],
   ['tusklet.print_code', 'bool', 'user', 'off'],
 ];
 
@@ -83,11 +86,13 @@ export const settingDefinitions = lazy(() => {
       },
     }),
   );
-  const hidden = HIDDEN.map(([name, type, context, initial]) => ({
+  const hidden = HIDDEN.map(([name, type, context, initial, minimum, maximum]) => ({
     name,
     type,
     context,
     initial,
+    minimum,
+    maximum,
     category: '',
     hidden: true,
   }));

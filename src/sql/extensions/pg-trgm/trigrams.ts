@@ -1,0 +1,71 @@
+/** The trigrams of a text, and the measures of how many two texts share. */
+import { simpleCases } from '../../../types/letter-case.ts';
+import { isAscii } from '../../../types/text.ts';
+import { checksum } from '../../../types/text-search/query.ts';
+
+const [lower] = simpleCases('libc');
+
+/** A word is padded with two spaces before it and one after it. */
+function trigramsOfWord(word: string): string[] {
+  const characters = [...`  ${lower(word)} `];
+  return characters.slice(2).map((last, i) => `${characters[i]}${characters[i + 1]}${last}`);
+}
+
+function trigramsByWord(text: string): string[][] {
+  return (text.match(/[\p{Alphabetic}\p{Nd}]+/gu) ?? []).map(trigramsOfWord);
+}
+
+export function trigramsOf(text: string): string[] {
+  return [...new Set(trigramsByWord(text).flat())];
+}
+
+/** Those that every text has which matches a LIKE pattern. */
+export function trigramsOfPattern(pattern: string): string[] {
+  // A wildcard becomes a NUL, which no text has, and counts as a letter so that no padding is assumed beside it.
+  const marked = pattern.replace(/\\(.)|[%_]/gsu, (_, escaped?: string) => escaped ?? '\0');
+  const words = marked.match(/[\p{Alphabetic}\p{Nd}\0]+/gu) ?? [];
+  return words.flatMap(trigramsOfWord).filter((trigram) => !trigram.includes('\0'));
+}
+
+/** PostgreSQL keeps three bytes for each, which are a hash unless it is ASCII, and sorts them as signed. */
+export function showTrigrams(text: string): string[] {
+  const stored = trigramsOf(text).map((trigram) => {
+    if (isAscii(trigram)) return Buffer.from(trigram);
+    const hash = checksum(trigram);
+    return Buffer.of(hash, hash >> 8, hash >> 16);
+  });
+  return stored
+    .sort((a, b) => (a.readUIntBE(0, 3) ^ 0x808080) - (b.readUIntBE(0, 3) ^ 0x808080))
+    .map((bytes) => (/^[ A-Za-z\d]+$/.test(bytes.toString()) ? bytes.toString() : `0x${bytes.toString('hex')}`));
+}
+
+function ratio(shared: number, first: number, second: number): number {
+  return shared === 0 ? 0 : Math.fround(shared / (first + second - shared));
+}
+
+export function similarity(a: string, b: string): number {
+  const [first, second] = [new Set(trigramsOf(a)), trigramsOf(b)];
+  return ratio(second.filter((trigram) => first.has(trigram)).length, first.size, second.length);
+}
+
+/** The best similarity to an extent of the text. As in PostgreSQL, the extent's start only ever moves forward. */
+export function wordSimilarity(sought: string, text: string, wholeWords: boolean): number {
+  const wanted = new Set(trigramsOf(sought));
+  const trigrams = trigramsByWord(text).flat();
+  let best = 0;
+  let start = wholeWords ? 0 : trigrams.findIndex((trigram) => wanted.has(trigram));
+  for (const [end, last] of trigrams.entries()) {
+    if (wholeWords ? !last.endsWith(' ') : !wanted.has(last)) continue;
+    const seen = new Set<string>();
+    let [shared, score, bestStart] = [0, 0, start];
+    for (let i = end; i >= start; i--) {
+      const trigram = trigrams[i] ?? '';
+      if (wanted.has(trigram) && !seen.has(trigram)) shared++;
+      const candidate = ratio(shared, wanted.size, seen.add(trigram).size);
+      if (candidate >= score && (!wholeWords || trigram.startsWith('  '))) [score, bestStart] = [candidate, i];
+    }
+    start = bestStart;
+    best = Math.max(best, score);
+  }
+  return best;
+}

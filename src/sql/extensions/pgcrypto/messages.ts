@@ -1,0 +1,221 @@
+/** OpenPGP messages that are encrypted with a password (RFC 4880). */
+import { createCipheriv, createDecipheriv, createHash, randomBytes } from 'node:crypto';
+import { deflateRawSync, deflateSync, inflateRawSync, inflateSync } from 'node:zlib';
+import { encodeInt4 } from '../../../types/integer.ts';
+import { notSupported, type SqlError } from '../../../types/sql-error.ts';
+import { MAX_TEXT_LENGTH } from '../../../types/text.ts';
+import { BLOCK_BYTES, failure } from './ciphers.ts';
+
+enum Tag {
+  PasswordKey = 3,
+  Compressed = 8,
+  Encrypted = 9,
+  Literal = 11,
+  EncryptedAndChecked = 18,
+  Check = 19,
+}
+
+const CIPHERS = new Map(Object.entries({ aes: 7, aes128: 7, aes192: 8, aes256: 9 }));
+const DIGESTS = new Map(Object.entries({ md5: 1, sha1: 2, ripemd160: 3, sha256: 8, sha384: 9, sha512: 10 }));
+const CHECK_HEADER = Buffer.of(0xc0 | Tag.Check, 20);
+const PREFIX_BYTES = BLOCK_BYTES + 2;
+
+/** Each option's default, and the values that it may have. */
+const OPTIONS = {
+  'cipher-algo': ['aes128', /^/],
+  's2k-cipher-algo': ['', /^/],
+  's2k-digest-algo': ['sha1', /^/],
+  's2k-mode': ['3', /^[013]$/],
+  's2k-count': ['65536', /^\d+$/],
+  'compress-algo': ['0', /^[0-2]$/],
+  'compress-level': ['6', /^\d$/],
+  'convert-crlf': ['0', /^/],
+  'disable-mdc': ['0', /^/],
+  'sess-key': ['0', /^/],
+  'unicode-mode': ['0', /^/],
+} as const;
+
+type Options = (name: keyof typeof OPTIONS) => string;
+
+const corrupt = (): SqlError => failure('Wrong key or corrupt data');
+const illegal = (): SqlError => failure('Illegal argument to function');
+
+function parseOptions(text: string): Options {
+  const given = new Map<string, string>();
+  for (const item of text === '' ? [] : text.toLowerCase().split(',')) {
+    const [, name = '', value = ''] = /^\s*([\w-]+)\s*=\s*([^\s=]+)\s*$/.exec(item) ?? [];
+    if (!Object.entries(OPTIONS).some(([known, [, values]]) => known === name && values.test(value))) throw illegal();
+    given.set(name, value);
+  }
+  return (name) => given.get(name) ?? OPTIONS[name][0];
+}
+
+function cipherNamed(name: string): number {
+  if (/^(bf|blowfish|3des|cast5)$/.test(name)) throw notSupported(`the cipher ${name}`);
+  const cipher = CIPHERS.get(name);
+  if (cipher === undefined) throw failure('Unsupported cipher algorithm');
+  return cipher;
+}
+
+function keyBytesOf(cipher: number): number {
+  if (cipher >= 7 && cipher <= 9) return 16 + 8 * (cipher - 7);
+  throw cipher >= 2 && cipher <= 4 ? notSupported('PGP ciphers other than AES') : corrupt();
+}
+
+function feedback(encrypts: boolean, key: Buffer, data: Buffer, vector: Buffer = Buffer.alloc(BLOCK_BYTES)): Buffer {
+  const name = `aes-${key.length * 8}-cfb`;
+  return (encrypts ? createCipheriv(name, key, vector) : createDecipheriv(name, key, vector)).update(data);
+}
+
+/** Without a check, the cipher starts anew after the random prefix. */
+function feedbackWithRestart(encrypts: boolean, key: Buffer, data: Buffer): Buffer {
+  const prefix = feedback(encrypts, key, data.subarray(0, PREFIX_BYTES));
+  const vector = (encrypts ? prefix : data).subarray(2, PREFIX_BYTES);
+  return Buffer.concat([prefix, feedback(encrypts, key, data.subarray(PREFIX_BYTES), vector)]);
+}
+
+const decodeCount = (code: number): number => (16 + (code & 15)) << ((code >> 4) + 6);
+const specifierBytes = (mode: number): number => (mode === 3 ? 11 : mode === 1 ? 10 : 2);
+const checkOf = (data: Buffer): Buffer => createHash('sha1').update(data).update(CHECK_HEADER).digest();
+
+/** The specifier has the mode, the digest, and then as far as the mode needs them a salt and a count. */
+function deriveKey(password: string, specifier: Buffer, cipher: number): Buffer {
+  const digest = [...DIGESTS].find(([, code]) => code === specifier[1])?.[0];
+  if (!digest) throw failure('Unsupported digest algorithm');
+  const salted = Buffer.concat([specifier.subarray(2, 10), Buffer.from(password)]);
+  const input =
+    specifier[0] === 3 ? Buffer.alloc(Math.max(salted.length, decodeCount(specifier.readUInt8(10))), salted) : salted;
+  const parts = [0, 1].map((zeros) => createHash(digest).update(Buffer.alloc(zeros)).update(input).digest());
+  return Buffer.concat(parts, keyBytesOf(cipher));
+}
+
+function packet(tag: Tag, ...parts: Uint8Array[]): Buffer {
+  const body = Buffer.concat(parts);
+  const { length } = body;
+  const size =
+    length < 192
+      ? [length]
+      : length < 8384
+        ? [((length - 192) >> 8) + 192, (length - 192) & 255]
+        : [255, ...encodeInt4(length)];
+  return Buffer.concat([Buffer.of(0xc0 | tag, ...size), body]);
+}
+
+function* packetsOf(bytes: Buffer): Generator<[tag: number, body: Buffer], undefined> {
+  let offset = 0;
+  const take = (length: number): Buffer => {
+    offset += length;
+    if (offset > bytes.length) throw corrupt();
+    return bytes.subarray(offset - length, offset);
+  };
+  const unsigned = (width: number): number => take(width).readUIntBE(0, width);
+  while (offset < bytes.length) {
+    const header = unsigned(1);
+    if (header < 0x80) throw corrupt();
+    if (header < 0xc0) {
+      yield [(header >> 2) & 15, take((header & 3) === 3 ? bytes.length - offset : unsigned(1 << (header & 3)))];
+      continue;
+    }
+    const parts: Buffer[] = [];
+    let first = unsigned(1);
+    for (; first >= 224 && first < 255; first = unsigned(1)) parts.push(take(1 << (first & 31)));
+    parts.push(take(first < 192 ? first : first === 255 ? unsigned(4) : ((first - 192) << 8) + unsigned(1) + 192));
+    yield [header & 63, Buffer.concat(parts)];
+  }
+}
+
+function specifierFor(option: Options): Buffer {
+  const [mode, count] = [Number(option('s2k-mode')), Number(option('s2k-count'))];
+  const digest = DIGESTS.get(option('s2k-digest-algo'));
+  if (digest === undefined) throw failure('Unsupported digest algorithm');
+  if (count < decodeCount(0) || count > decodeCount(255)) throw illegal();
+  let code = 0;
+  while (decodeCount(code) < count) code++;
+  return Buffer.of(mode, digest, ...randomBytes(8), code).subarray(0, specifierBytes(mode));
+}
+
+function replaced(data: Buffer, from: string, to: string): Buffer {
+  return Buffer.from(data.toString('latin1').replaceAll(from, to), 'latin1');
+}
+
+function contentOf(data: Buffer, isText: boolean, option: Options): Buffer {
+  const format = !isText ? 'b' : Number(option('unicode-mode')) ? 'u' : 't';
+  const body = isText && Number(option('convert-crlf')) ? replaced(data, '\n', '\r\n') : data;
+  // The file's name and date are left empty.
+  const literal = packet(Tag.Literal, Buffer.from(format), Buffer.alloc(5), body);
+  const [method, level] = [Number(option('compress-algo')), Number(option('compress-level'))];
+  if (method === 0 || level === 0) return literal;
+  return packet(Tag.Compressed, Buffer.of(method), (method === 1 ? deflateRawSync : deflateSync)(literal, { level }));
+}
+
+export function encryptMessage(data: Buffer, isText: boolean, password: string, options: string): Buffer {
+  const option = parseOptions(options);
+  if (password === '') throw illegal();
+  const cipher = cipherNamed(option('cipher-algo'));
+  const sessionKey = Number(option('sess-key')) ? randomBytes(keyBytesOf(cipher)) : undefined;
+  const keyCipher = sessionKey ? cipherNamed(option('s2k-cipher-algo') || option('cipher-algo')) : cipher;
+  const specifier = specifierFor(option);
+  const derived = deriveKey(password, specifier, keyCipher);
+  const wrapped = sessionKey ? [feedback(true, derived, Buffer.of(cipher, ...sessionKey))] : [];
+  const prefix = randomBytes(BLOCK_BYTES);
+  const plain = Buffer.concat([prefix, prefix.subarray(-2), contentOf(data, isText, option)]);
+  const key = sessionKey ?? derived;
+  return Buffer.concat([
+    packet(Tag.PasswordKey, Buffer.of(4, keyCipher), specifier, ...wrapped),
+    Number(option('disable-mdc'))
+      ? packet(Tag.Encrypted, feedbackWithRestart(true, key, plain))
+      : packet(
+          Tag.EncryptedAndChecked,
+          Buffer.of(1),
+          feedback(true, key, Buffer.concat([plain, CHECK_HEADER, checkOf(plain)])),
+        ),
+  ]);
+}
+
+function keyOf(body: Buffer, password: string): Buffer {
+  const [version, cipher = 0, mode = 0] = body;
+  const end = 2 + specifierBytes(mode);
+  if (version !== 4 || body.length < end) throw corrupt();
+  const derived = deriveKey(password, body.subarray(2, end), cipher);
+  if (body.length === end) return derived;
+  const key = feedback(false, derived, body.subarray(end)).subarray(1);
+  if (![16, 24, 32].includes(key.length)) throw corrupt();
+  return key;
+}
+
+function decryptContent(message: Buffer, password: string): Buffer {
+  const packets = [...packetsOf(message)];
+  const keyBody = packets.find(([tag]) => tag === Tag.PasswordKey)?.[1];
+  const [tag, body] = packets.at(-1) ?? [];
+  if (!keyBody || !body || body.length < PREFIX_BYTES) throw corrupt();
+  const key = keyOf(keyBody, password);
+  if (tag === Tag.Encrypted) {
+    const plain = feedbackWithRestart(false, key, body);
+    if (plain.readUInt16BE(BLOCK_BYTES - 2) !== plain.readUInt16BE(BLOCK_BYTES)) throw corrupt();
+    return plain.subarray(PREFIX_BYTES);
+  }
+  const checked = feedback(false, key, body.subarray(1));
+  const plain = checked.subarray(0, -22);
+  if (tag !== Tag.EncryptedAndChecked || !checkOf(plain).equals(checked.subarray(-20))) throw corrupt();
+  return plain.subarray(PREFIX_BYTES);
+}
+
+function expanded(body: Buffer): Buffer {
+  if (body[0] === 0) return body.subarray(1);
+  if (body[0] === 3) throw failure('Unsupported compression algorithm');
+  try {
+    return (body[0] === 1 ? inflateRawSync : inflateSync)(body.subarray(1), { maxOutputLength: MAX_TEXT_LENGTH });
+  } catch {
+    throw corrupt();
+  }
+}
+
+export function decryptMessage(message: Buffer, isText: boolean, password: string, options: string): Buffer {
+  const option = parseOptions(options);
+  let [tag, body] = packetsOf(decryptContent(message, password)).next().value ?? [];
+  if (tag === Tag.Compressed && body) [tag, body] = packetsOf(expanded(body)).next().value ?? [];
+  if (tag !== Tag.Literal || !body || body.length < 6) throw corrupt();
+  if (isText && !'tu'.includes(body.toString('latin1', 0, 1))) throw failure('Not text data');
+  const data = body.subarray(6 + body.readUInt8(1));
+  return isText && Number(option('convert-crlf')) ? replaced(data, '\r\n', '\n') : data;
+}
