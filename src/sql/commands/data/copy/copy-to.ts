@@ -107,10 +107,17 @@ function textEscaping({ delimiter }: CopyOptions): Quoting {
 
 function csvQuoting({ delimiter, quote, escape: escaper, nullText }: CopyOptions, columnCount: number): Quoting {
   const special = anyOf(`\n\r${delimiter}${quote}`);
-  const escapable = anyOf(quote + escaper);
-  const replacement = `${escaper === '$' ? '$$' : escaper}$&`;
+  const marking = (text: string, character: string): string => {
+    let marked = '';
+    let start = 0;
+    for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) {
+      marked += text.slice(start, at) + escaper;
+      start = at;
+    }
+    return marked + text.slice(start);
+  };
   return (text, isForced) =>
     isForced || text === nullText || text.search(special) >= 0 || (columnCount === 1 && text === '\\.')
-      ? quote + text.replace(escapable, replacement) + quote
+      ? quote + marking(escaper === quote ? text : marking(text, escaper), quote) + quote
       : text;
 }

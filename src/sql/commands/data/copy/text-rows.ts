@@ -25,6 +25,9 @@ export class TextRows implements RowSource {
   private opening: Buffer | undefined = undefined;
   private expectsHeader: boolean;
   private skipped = 0;
+  /** A field that repeats the one above it shares its value, which saves time and memory. */
+  private readonly lastFields: Field[];
+  private readonly lastValues: Value[];
   private line: string | undefined = undefined;
   /** Set while a field is converted. */
   private column: InputColumn | undefined = undefined;
@@ -38,6 +41,8 @@ export class TextRows implements RowSource {
     private readonly columns: readonly InputColumn[],
   ) {
     this.lines = new LineReader(input, options);
+    this.lastFields = columns.map(() => undefined);
+    this.lastValues = columns.map(() => null);
     this.expectsHeader = options.header !== false;
   }
 
@@ -102,7 +107,7 @@ export class TextRows implements RowSource {
 
   /** Returns false if the row is skipped. */
   private convert(fields: readonly Field[], row: Value[]): boolean {
-    const { columns, session, options } = this;
+    const { columns, session, options, lastFields, lastValues } = this;
     if (fields.length > columns.length) throw badFormat('extra data after last expected column');
     if (this.defaulted.length > 0) this.defaulted = [];
     for (let i = 0; i < columns.length; i++) {
@@ -115,9 +120,15 @@ export class TextRows implements RowSource {
       }
       if (field === null && column.forcesNotNull) field = options.nullText;
       else if (column.forcesNull && field === options.nullText) field = null;
+      if (field === lastFields[i]) {
+        row[column.position] = lastValues[i] as Value;
+        continue;
+      }
       try {
         if (field === null && column.type.base) session.checkDomain(column.type.oid, null);
-        row[column.position] = field === null ? null : column.type.codec.parse(field, column.typmod, session);
+        const value = field === null ? null : column.type.codec.parse(field, column.typmod, session);
+        row[column.position] = lastValues[i] = value;
+        if (!column.type.base && !column.type.codec.dependsOnContext) lastFields[i] = field;
       } catch (error) {
         this.column = column;
         this.field = field;

@@ -17,6 +17,7 @@ import { withoutRelabeling } from '../../../tree/builders.ts';
 import { describeValue, tableFields } from '../../descriptions.ts';
 import type { Execution } from '../../execution.ts';
 import { type BoundIndex, bindIndex } from '../../indexes.ts';
+import { differIn } from '../table-writer.ts';
 import { runKeyStatement } from './key-statements.ts';
 
 /** Types whose values are held and compared alike. */
@@ -125,8 +126,11 @@ export function* checkReference(execution: Execution, key: ForeignKey, row: Row,
 /** Checks the rows that the key's own table has, without those of its partitions. */
 export function* validateForeignKey(execution: Execution, key: ForeignKey): Task<void> {
   const { store } = execution.session.catalog.get('table', key.subject);
+  let previous: Row | undefined;
   for (const [, row] of execution.space.heap(store).versions(execution.snapshot)) {
     if (--execution.fuel < 0) yield* execution.pause();
-    if (refers(key, row)) yield* checkReference(execution, key, row, true);
+    if (!refers(key, row) || (previous && !differIn(key.columns, previous, row))) continue;
+    yield* checkReference(execution, key, row, true);
+    previous = row;
   }
 }
