@@ -26,6 +26,13 @@ select 1;
 set transaction isolation level serializable;
 rollback;
 
+begin read only;
+commit and chain;
+select 1 / 0;
+rollback and chain;
+show transaction_read_only;
+rollback;
+
 set work_mem = '8192kB';
 show work_mem;
 begin;

@@ -26,6 +26,9 @@ export class TransactionBlock {
   private commitWork: (() => Task<void>)[] = [];
   private states: Map<() => unknown, unknown> | undefined = undefined;
 
+  /** A failure undoes what BEGIN and SET TRANSACTION chose, but not the modes that AND CHAIN passed on. */
+  private startModes: TransactionModes | undefined = undefined;
+
   constructor(private readonly session: Session) {}
 
   get readOnly(): boolean {
@@ -56,7 +59,7 @@ export class TransactionBlock {
   get modes(): TransactionModes {
     const isolation = this.session.transaction?.isolation;
     if (isolation) return { isolation, readOnly: this.readOnly, deferrable: this.deferrable };
-    return this.session.settings.defaultModes;
+    return (this.state === 'failed' && this.startModes) || this.session.settings.defaultModes;
   }
 
   get innermostSavepoint(): Savepoint | undefined {
@@ -186,7 +189,9 @@ export class TransactionBlock {
     return position;
   }
 
-  private start({ isolation, readOnly, deferrable }: TransactionModes): void {
+  private start(modes: TransactionModes): void {
+    const { isolation, readOnly, deferrable } = modes;
+    this.startModes = modes;
     const { session } = this;
     session.transaction = new Transaction(session.database.space, session);
     session.transaction.isolation = isolation;
