@@ -1,9 +1,11 @@
 /** Field selection and subscripts, for reading and as the target of an assignment. */
+
 import type { A_Indices, A_Indirection, Node } from '@pgsql/types';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { baseTypeAndTypmod, isRowType, relationOfType, typed } from '../catalog/type-properties.ts';
+import { keyedAccess } from '../extensions/available.ts';
 import { match, unwrap } from '../parser/nodes.ts';
 import { constant, plainType, typeOf } from '../tree/builders.ts';
 import { type Expression, type Subscript, type Typed, WHOLE_ROW } from '../tree/expression.ts';
@@ -80,6 +82,8 @@ export function selectNamedField(
 function subscript(scope: Scope, container: Expression, indices: readonly A_Indices[]): Subscript {
   const { catalog } = scope;
   const base = baseTypeAndTypmod(catalog, container.type, container.typmod);
+  if (keyedAccess(catalog.type(base.type)))
+    return keySubscript(scope, container, catalog.type(base.type).name, indices);
   const element = FIXED_LENGTH_ELEMENTS.get(base.type) ?? catalog.type(base.type).element;
   const location = startOf(container);
   const slice = indices.some((index) => index.is_slice);
@@ -112,6 +116,20 @@ function subscript(scope: Scope, container: Expression, indices: readonly A_Indi
     slice,
     assigns: false,
   };
+}
+
+function keySubscript(scope: Scope, container: Expression, typeName: string, indices: readonly A_Indices[]): Subscript {
+  const [index, other] = indices;
+  if (!index || other || index.is_slice)
+    throw new SqlError('feature_not_supported', `${typeName} allows only one subscript`);
+  const [written, text] = [analyzeExpression(scope, index.uidx), typed(scope.catalog, TypeOid.text, -1)];
+  const key = tryCoerce(scope.analysis, written, text, 'assignment');
+  if (!key)
+    throw new SqlError('datatype_mismatch', `${typeName} subscript must have type text`, {
+      location: startOf(written),
+    });
+  const bounds = [{ lower: false, upper: true }];
+  return { kind: 'subscript', ...text, arguments: [container, key], bounds, slice: false, assigns: false };
 }
 
 function arraySubscript(scope: Scope, node: Node | undefined): Expression {

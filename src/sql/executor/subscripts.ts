@@ -8,6 +8,7 @@ import { TypeOid } from '../../types/type-oids.ts';
 import { type Row, SqlArray, type Value } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { baseType } from '../catalog/type-properties.ts';
+import { keyedAccess } from '../extensions/available.ts';
 import type { Subscript } from '../tree/expression.ts';
 
 type Access = (container: Value, subscripts: Row, value: Value) => Value;
@@ -15,14 +16,22 @@ type Access = (container: Value, subscripts: Row, value: Value) => Value;
 /** A function of the values of the node's arguments. */
 export function subscriptFunction(catalog: Catalog, node: Subscript): (values: Row) => Value {
   const type = baseType(catalog, present(node.arguments[0]).type);
+  const keyed = keyedAccess(catalog.type(type));
+  const byKey: Access | undefined =
+    keyed &&
+    ((container, [key], value) =>
+      node.assigns
+        ? keyed.with(container, key as string, value as string | null)
+        : keyed.get(present(container), key as string));
   const access =
-    type === TypeOid.jsonb
+    byKey ??
+    (type === TypeOid.jsonb
       ? jsonbAccess(node)
       : type === TypeOid.point
         ? pointAccess(node)
         : type === TypeOid.name
           ? nameAccess(node)
-          : arrayAccess(node);
+          : arrayAccess(node));
   return (values) => {
     const container = values[0] ?? null;
     const subscripts = values.slice(1, node.assigns ? -1 : undefined);
@@ -31,7 +40,7 @@ export function subscriptFunction(catalog: Catalog, node: Subscript): (values: R
     if (!subscripts.includes(null)) return access(container, subscripts, values.at(-1) ?? null);
     throw new SqlError(
       'null_value_not_allowed',
-      `${type === TypeOid.jsonb ? 'jsonb' : 'array'} subscript in assignment must not be null`,
+      `${keyed || type === TypeOid.jsonb ? catalog.type(type).name : 'array'} subscript in assignment must not be null`,
     );
   };
 }

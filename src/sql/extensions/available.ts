@@ -2,9 +2,10 @@
 import type { Codec } from '../../types/data-type.ts';
 import { lazy } from '../../types/lazy.ts';
 import { present } from '../../types/sql-error.ts';
-import type { Builtin } from '../functions/builtin.ts';
+import type { TypeDefinition } from '../catalog/objects.ts';
+import type { Builtin, TypeName } from '../functions/builtin.ts';
 import type { GinClass } from '../functions/gin-class.ts';
-import type { ExtensionCode } from './extension-code.ts';
+import type { ExtensionCode, KeyedAccess } from './extension-code.ts';
 
 export interface AvailableExtension {
   readonly name: string;
@@ -35,6 +36,12 @@ export const AVAILABLE_EXTENSIONS: readonly AvailableExtension[] = [
     version: '1.8',
     comment: 'data type for case-insensitive character strings',
     load: () => import('./citext/index.ts'),
+  },
+  {
+    name: 'hstore',
+    version: '1.8',
+    comment: 'data type for storing sets of (key, value) pairs',
+    load: () => import('./hstore/index.ts'),
   },
   {
     name: 'pg_trgm',
@@ -99,6 +106,10 @@ export function loadedExtension(name: string): LoadedExtension {
 
 export function extensionCodec(library: string, name: string): Codec | undefined {
   return (loadedExtension(library).code.family.codecs as Record<string, Codec> | undefined)?.[name];
+}
+
+export function keyedAccess({ implementation }: TypeDefinition): KeyedAccess | undefined {
+  return implementation && loadedExtension(implementation.library).code.types?.[implementation.name as TypeName]?.keyed;
 }
 
 export function extensionGinClass(name: string): GinClass | undefined {

@@ -2,11 +2,19 @@
  * How an extension is declared. Each entry of its family becomes a function with that signature, which is immutable,
  * and strict unless an argument is marked `?`. Each codec becomes a type. Other types are those of `pg_catalog`.
  */
+import type { Datum, Value } from '../../types/value.ts';
 import type { CastContext, Comparison, Routine } from '../catalog/routines.ts';
 import type { Family, TypeName } from '../functions/builtin.ts';
 import type { GinClass } from '../functions/gin-class.ts';
 
+/** How a type is subscripted by a text, for a text. */
+export interface KeyedAccess {
+  get(container: Datum, key: string): string | null;
+  with(container: Value, key: string, value: string | null): Datum;
+}
+
 export interface TypeTraits {
+  readonly keyed?: KeyedAccess;
   /** By default `U`, for user-defined. */
   readonly category?: string;
   readonly collatable?: boolean;
