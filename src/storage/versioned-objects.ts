@@ -40,11 +40,14 @@ class Layer<T> {
   }
 
   set(oid: number, object: T | undefined): void {
-    for (const key of this.allKeys(this.objects.get(oid))) {
-      const oids = this.oidsByKey.get(key);
+    const [before, after] = [this.allKeys(this.objects.get(oid)), this.allKeys(object)];
+    for (const key of before) {
+      const oids = after.includes(key) ? undefined : this.oidsByKey.get(key);
       if (oids?.delete(oid) && oids.size === 0) this.oidsByKey.delete(key);
     }
-    for (const key of this.allKeys(object)) this.oidsByKey.set(key, (this.oidsByKey.get(key) ?? new Set()).add(oid));
+    for (const key of after) {
+      if (!before.includes(key) && !this.oidsByKey.get(key)?.add(oid)) this.oidsByKey.set(key, new Set([oid]));
+    }
     this.objects.set(oid, object);
     this.version = ++lastVersion;
   }
@@ -102,10 +105,10 @@ export class VersionedObjects<T extends { readonly oid: number }> {
   find(key: string, transaction: Transaction | undefined): T[] {
     const layer = this.layers.get(transaction);
     const found: T[] = [];
-    for (const oid of this.committed.oidsByKey.get(key) ?? []) {
-      if (!layer?.objects.has(oid)) found.push(this.committed.objects.get(oid) as T);
-    }
-    for (const oid of layer?.oidsByKey.get(key) ?? []) found.push(layer?.objects.get(oid) as T);
+    const [committed, changed] = [this.committed.oidsByKey.get(key), layer?.oidsByKey.get(key)];
+    if (committed)
+      for (const oid of committed) if (!layer?.objects.has(oid)) found.push(this.committed.objects.get(oid) as T);
+    if (changed) for (const oid of changed) found.push(layer?.objects.get(oid) as T);
     return found.length > 1 ? found.sort((a, b) => a.oid - b.oid) : found;
   }
 

@@ -78,7 +78,16 @@ function ownKeys(object: CatalogObject): [name: string, ...groups: string[]] {
   }
 }
 
+/** An object is indexed twice, for its transaction and at the commit, and again when it is replaced. */
+const knownKeys = new WeakMap<CatalogObject, ObjectKeys>();
+
 export function keysOf(object: CatalogObject): ObjectKeys {
+  const keys = knownKeys.get(object) ?? deriveKeys(object);
+  knownKeys.set(object, keys);
+  return keys;
+}
+
+function deriveKeys(object: CatalogObject): ObjectKeys {
   const [name, ...groups] = ownKeys(object);
   groups.push(Key.ofKind(object.kind));
   if ('schema' in object) groups.push(Key.membersOf(object.schema));

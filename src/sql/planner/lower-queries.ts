@@ -78,7 +78,8 @@ function lowerSelect(bindings: Bindings, pipeline: Pipeline, select: Select, use
   let targets = sortAndDeduplicate(pipeline, select, lowerTargets(grouped, pipeline, select));
   // A locked row may have changed, so the sort keys that were computed from it are stale.
   if (lockRows(bindings, pipeline, from, select)) targets = select.targets.map((target) => lower(bindings, target));
-  targets = pipeline.compute(targets, (target) => !isVolatile(catalog, target));
+  // A volatile call may change what its neighbours give, so then all are evaluated here, from left to right.
+  if (targets.some((target) => isVolatile(catalog, target))) targets = pipeline.compute(targets);
   limit(
     bindings,
     pipeline,

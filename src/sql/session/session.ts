@@ -123,8 +123,12 @@ export class Session implements AnalysisEnvironment, CatalogReader, Locker {
 
   /** State that another part of the server keeps for the session. `create` is its key, so it must be top-level. */
   sessionState<T>(create: () => T): T {
-    if (!this.states.has(create)) this.states.set(create, create());
-    return this.states.get(create) as T;
+    let state = this.states.get(create) as T | undefined;
+    if (state === undefined) {
+      state = create();
+      this.states.set(create, state);
+    }
+    return state;
   }
 
   /** Remembers `compute(session, key)` until the catalog changes. `compute` must be a top-level function. */

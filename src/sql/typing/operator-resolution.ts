@@ -2,14 +2,37 @@ import { SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { nameText, type QualifiedName } from '../catalog/name-resolver.ts';
+import { Key } from '../catalog/object-keys.ts';
 import { formatType } from '../catalog/object-names.ts';
+import { FIRST_USER_OID } from '../catalog/objects.ts';
 import type { Operator } from '../catalog/routines.ts';
 import { baseType } from '../catalog/type-properties.ts';
 import { selectOverloads } from './overloads.ts';
 
+/** Choices that involved only built-in operators, types and casts, and so hold in every database. */
+const builtInChoices = new Map<string, Operator>();
+
 /** `left` is 0 for a prefix operator. */
 export function resolveOperator(catalog: Catalog, name: QualifiedName, left: number, right: number): Operator {
   const visible = catalog.names.operators(name).filter((operator) => (operator.left === 0) === (left === 0));
+  const isBuiltIn =
+    visible.length > 0 &&
+    Math.max(left, right, ...visible.map(({ oid }) => oid)) < FIRST_USER_OID &&
+    catalog.withKey(Key.ofKind('cast')).length === 0;
+  if (!isBuiltIn) return chooseOperator(catalog, name, visible, left, right);
+  const key = `${left} ${name.name} ${right}`;
+  const operator = builtInChoices.get(key) ?? chooseOperator(catalog, name, visible, left, right);
+  builtInChoices.set(key, operator);
+  return operator;
+}
+
+function chooseOperator(
+  catalog: Catalog,
+  name: QualifiedName,
+  visible: readonly Operator[],
+  left: number,
+  right: number,
+): Operator {
   const exact = (a: number, b: number): Operator | undefined =>
     visible.find((operator) => operator.left === a && operator.right === b);
   const known = left === TypeOid.unknown ? right : right === TypeOid.unknown ? left : 0;

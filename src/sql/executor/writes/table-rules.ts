@@ -30,6 +30,8 @@ export class TableRules {
   readonly triggers: RelationTriggers;
   /** If so, `checkRequired` is all that must happen to a row before it is stored. */
   readonly isPlain: boolean;
+  /** If not, `checkRequired` is all that a row must pass after the triggers. */
+  readonly hasExpressions: boolean;
   private readonly required: readonly number[];
   private readonly generated: readonly { readonly position: number; readonly compute: RowFunction }[];
   private readonly requiredVirtual: readonly { readonly position: number; readonly compute: RowFunction }[];
@@ -87,10 +89,9 @@ export class TableRules {
     const bounds = partitionConstraint(catalog, table);
     this.bounds = bounds && compileRowFunction(session, [bounds], table);
     this.triggers = relationTriggers(session, table);
-    this.isPlain =
-      this.generated.length + this.requiredVirtual.length + this.checks.length === 0 &&
-      !bounds &&
-      !this.triggers.hasBeforeRow;
+    this.hasExpressions =
+      this.generated.length + this.requiredVirtual.length + this.checks.length > 0 || bounds !== undefined;
+    this.isPlain = !this.hasExpressions && !this.triggers.hasBeforeRow;
   }
 
   *withGenerated(given: Row, execution: Execution): Task<Row> {

@@ -221,6 +221,10 @@ export class TargetWriter {
       row = yield* rules.triggers.beforeWriting(execution, new WrittenRow(member.oid, null, -1, row, -1), [], onChange);
       if (row === null) return null;
     }
+    if (!rules.hasExpressions && !this.policy) {
+      rules.checkRequired(row, execution.session, mapping);
+      return row;
+    }
     row = yield* rules.withGenerated(row, execution);
     if (this.policy) yield* this.policy(proposedRow(member, row), moves);
     yield* rules.checkConstraints(row, execution, mapping);
