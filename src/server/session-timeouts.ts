@@ -1,7 +1,6 @@
 /** The time-outs that end a whole session: when idle, when idle in a transaction, and for a transaction. */
 import { currentTimestamp } from '../sql/session/clock.ts';
 import type { Session } from '../sql/session/session.ts';
-import type { Transaction } from '../storage/transaction.ts';
 import { SqlError } from '../types/sql-error.ts';
 
 const SUBJECTS = {
@@ -13,7 +12,7 @@ const SUBJECTS = {
 export class SessionTimeouts {
   private idleTimer: NodeJS.Timeout | undefined = undefined;
   private transactionTimer: NodeJS.Timeout | undefined = undefined;
-  private timedTransaction: Transaction | undefined = undefined;
+  private timedTransaction: Session['transaction'] = undefined;
 
   constructor(private readonly session: Session) {}
 

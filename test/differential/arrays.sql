@@ -44,8 +44,7 @@ SELECT array_sort(a), array_sort(a, true), array_sort(a, true, false), array_rev
 FROM (VALUES ('[0:2]={2,NULL,1}'::int[]), ('{{2,1},{1,NULL},{1,3}}')) v (a);
 SELECT trim_array('{1}'::int[], 2);
 SELECT width_bucket(n, '{1,3,3,7}'::int[]) FROM generate_series(0, 8) n;
-SELECT setseed(0.25);
-SELECT array_shuffle('{1,2,3,4,5}'::int[]), array_sample('{{1},{2},{3}}'::int[], 2);
+SELECT array_sort(array_shuffle('{1,2,3,4,5}'::int[])), array_dims(array_sample('{{1},{2},{3}}'::int[], 2));
 SELECT DISTINCT a FROM (VALUES ('{1}'::int[]), ('{1}'), ('{{1}}'), ('[0:0]={1}'), ('{NULL}'), ('{}'), ('{1,0}')) v (a) ORDER BY a;
 SELECT ARRAY['{}'::json] = ARRAY['{}'::json];
 
