@@ -4,7 +4,7 @@
 import { deepStrictEqual } from 'node:assert';
 import { cpus } from 'node:os';
 import { startPostgres } from '../test/support/postgres.js';
-import { freshDatabaseName, withDatabase } from '../test/support/session.js';
+import { freshDatabaseName, withClient, withDatabase } from '../test/support/session.js';
 import { median } from './measure.js';
 import { startTuskletProcess } from './tusklet-process.js';
 import { analytics } from './workloads/analytics.js';
@@ -41,6 +41,15 @@ function report(own, peer) {
   console.log(line(own.name, shown(ownMs), shown(peerMs), (peerMs / ownMs).toFixed(2), own.remark ?? spread));
 }
 
+async function startUp() {
+  const startMs = performance.now();
+  const tusklet = await startTuskletProcess();
+  await withClient(tusklet.url, (client) => client.query('select 1'));
+  const elapsedMs = performance.now() - startMs;
+  await tusklet.close();
+  return elapsedMs;
+}
+
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(WORKLOADS);
 const unknown = wanted.find((name) => !(name in WORKLOADS));
 if (unknown) throw new Error(`There is no workload "${unknown}". Choose from ${Object.keys(WORKLOADS).join(', ')}.`);
@@ -48,6 +57,9 @@ if (unknown) throw new Error(`There is no workload "${unknown}". Choose from ${O
 const postgres = await startPostgres();
 try {
   console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.version}, PostgreSQL from ${postgres.origin}\n`);
+  const startsMs = [];
+  for (let i = 0; i < 5; i++) startsMs.push(await startUp());
+  console.log(`tusklet from process start to first answer: ${median(startsMs).toFixed(0)} ms\n`);
   console.log(line('', 'tusklet', 'PostgreSQL', 'speed', 'spread'));
   for (const name of wanted) {
     const tusklet = await startTuskletProcess();

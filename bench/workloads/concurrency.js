@@ -16,6 +16,8 @@ async function slowestAnswer(url, client) {
   const running = busy
     .query('select count(*) from generate_series(1, 100000) a, generate_series(1, 100000) b where a + b < 0')
     .catch(({ code }) => code);
+  const isRunning = "select from pg_stat_activity where pid = $1 and state = 'active'";
+  while ((await client.query(isRunning, [busy.processID])).rowCount === 0);
   let slowestMs = 0;
   for (const endMs = performance.now() + WATCH_MS; performance.now() < endMs; ) {
     const startMs = performance.now();
