@@ -30,7 +30,12 @@ export function equalsScalar(bytes: Uint8Array, at: number, scalar: Uint8Array, 
   const tag = scalar[scalarAt]!;
   if (tag >= Tag.String) return compareKeys(scalar, scalarAt, bytes, at) === 0;
   if (tag < Tag.Number) return bytes[at] === tag;
-  return kindAt(bytes, at) === Kind.Number && compareNumbers(bytes, at, scalar, scalarAt) === 0;
+  if (kindAt(bytes, at) !== Kind.Number) return false;
+  // Equal numbers differ only by zeros at the end, so most unequal ones show in the text that both have.
+  const longer = Math.max(tag, bytes[at]!);
+  const commonLength = longer === Tag.LongNumber ? 0 : Math.min(tag, bytes[at]!) - Tag.Number;
+  for (let i = commonLength; i > 0; i--) if (bytes[at + i] !== scalar[scalarAt + i]) return false;
+  return compareNumbers(bytes, at, scalar, scalarAt) === 0;
 }
 
 export function compareValues(a: Uint8Array, aAt: number, b: Uint8Array, bAt: number): number {

@@ -7,6 +7,7 @@ import { Layout, printJsonb } from './print.ts';
 const MANY_ELEMENTS = 32;
 /** A larger pattern is not worth preparing. */
 const PREPARED_PATTERN_BYTES = 2048;
+const REPEATS_TO_PREPARE = 16;
 
 /** The `@>` operator. */
 export function contains(document: Uint8Array, pattern: Uint8Array): boolean {
@@ -88,8 +89,22 @@ function hasMembers(bytes: Uint8Array, at: number, pattern: Uint8Array, wanted: 
   return true;
 }
 
-/** `@>` for a pattern that is tested against many documents. */
-export function prepareContainment(pattern: Uint8Array): (document: Uint8Array) => boolean {
+/** `@>` for one call site. A pattern that keeps coming, as a constant or a parameter does, is prepared. */
+export function containmentTest(): (document: Uint8Array, pattern: Uint8Array) => boolean {
+  let last: Uint8Array | undefined;
+  let repeats = 0;
+  let prepared: ((document: Uint8Array) => boolean) | undefined;
+  return (document, pattern) => {
+    if (pattern !== last) {
+      last = pattern;
+      repeats = 0;
+      prepared = undefined;
+    } else if (!prepared && ++repeats === REPEATS_TO_PREPARE) prepared = prepareContainment(pattern);
+    return prepared ? prepared(document) : contains(document, pattern);
+  };
+}
+
+function prepareContainment(pattern: Uint8Array): (document: Uint8Array) => boolean {
   if (!isObject(pattern, 0) || childCount(pattern, 0) === 0 || pattern.length > PREPARED_PATTERN_BYTES) {
     return (document) => contains(document, pattern);
   }

@@ -1,5 +1,5 @@
 /** The functions that look into jsonb values. A constant key or pattern is prepared once for the plan. */
-import { contains, prepareContainment } from '../../../jsonb/containment.ts';
+import { containmentTest, contains } from '../../../jsonb/containment.ts';
 import {
   childAt,
   childCount,
@@ -92,10 +92,7 @@ export function jsonbAccessFunctions(): Builtin[] {
     }),
     ...extractors('jsonb'),
     ...extractors('text'),
-    scalarFor('jsonb_contains', ['jsonb', 'jsonb'], 'bool', (call) => {
-      const pattern = call.constant(1);
-      return pattern instanceof Uint8Array ? prepareContainment(pattern) : contains;
-    }),
+    scalarFor('jsonb_contains', ['jsonb', 'jsonb'], 'bool', containmentTest),
     scalar('jsonb_contained', ['jsonb', 'jsonb'], 'bool', (pattern, document) => contains(document, pattern)),
     scalarFor('jsonb_exists', ['jsonb', 'text'], 'bool', (call) => {
       const key = constantKey(call);
