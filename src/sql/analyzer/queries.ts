@@ -90,7 +90,8 @@ function analyzeDistinct(
       { location },
     );
   }
-  const stray = keys.findIndex((key) => !orderBy.slice(0, firstOther).some(({ position }) => position === key));
+  const leading = orderBy.slice(0, firstOther).map(({ position }) => position);
+  const stray = keys.findIndex((key) => !leading.includes(key));
   if (stray < 0) return { keys, on };
   throw new SqlError(
     'invalid_column_reference',
