@@ -13,6 +13,13 @@ select * from team natural join (values (2, 'x')) v (id, extra);
 select j from (team a join team b using (id)) j order by id limit 1;
 select m, t from member m left join (select id, 1 as one from team) t on t.id = m.team order by m.id;
 
+set timezone = 'America/Sao_Paulo';
+select count(*), count(d), count(t) from (select date '2017-10-01' + n as d from generate_series(0, 30) n) a
+  full join generate_series(timestamptz '2017-10-10', '2017-11-10', '12 hours') t on d = t;
+select count(*) from generate_series(timestamp '2017-10-14', '2017-10-16', '1 hour') a join generate_series(timestamptz '2017-10-14', '2017-10-16', '1 hour') b on b = a;
+select count(*) from member, generate_series(timestamp '2024-01-01', '2024-01-04', '6 hours') t where t = joined;
+reset timezone;
+
 -- Lateral references and subqueries
 select t.id, best.* from team t left join lateral (select name, t.name as of from member where team = t.id order by score desc nulls last, id limit 1) best on true order by 1;
 select id, (select count(*) from member where team = t.id), array(select name from member where team = t.id order by 1) from team t order by 1;

@@ -1,8 +1,10 @@
 /** What can be told about a lowered expression without evaluating it. */
+import { present } from '../../types/sql-error.ts';
+import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { orderingOf } from '../catalog/data-types.ts';
 import type { Comparison } from '../catalog/routines.ts';
-import { withoutRelabeling } from '../tree/builders.ts';
+import { plainType, withoutRelabeling } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
 import { findNode, sameExpression } from '../tree/traversal.ts';
 import type { HashKeyPair, Plan } from './plan.ts';
@@ -78,6 +80,33 @@ export function asHashKey(
   const compared = comparisonOf(catalog, condition, (a, b) => !reads(a, right) && reads(b, right) && !reads(b, left));
   if (compared?.comparison !== '=' || isVolatile(catalog, condition)) return undefined;
   return { left: compared.left, right: compared.right, condition };
+}
+
+const MOMENT_TYPES: readonly number[] = [TypeOid.date, TypeOid.timestamptz, TypeOid.timestamp];
+
+/**
+ * Dates and the two kinds of timestamp are equal across types, but hash differently. This gives an equality within one
+ * type that follows from such a condition, or else the condition itself.
+ */
+export function inOneType(catalog: Catalog, condition: Expression): Expression {
+  const types = condition.arguments.map(({ type }) => type);
+  if (condition.kind !== 'call' || types[0] === types[1] || !types.every((type) => MOMENT_TYPES.includes(type)))
+    return condition;
+  if (catalog.find('operator', condition.operator ?? 0)?.comparison !== '=') return condition;
+  const type = present(MOMENT_TYPES.find((candidate) => types.includes(candidate)));
+  const converted = (value: Expression): Expression =>
+    value.type === type
+      ? value
+      : {
+          kind: 'call',
+          ...plainType(type),
+          arguments: [value],
+          form: 'implicitCast',
+          routine: present(catalog.cast(value.type, type)).routine,
+          inputCollation: 0,
+        };
+  const equal = present(catalog.operatorsNamed('=').find(({ left, right }) => left === type && right === type));
+  return { ...condition, arguments: condition.arguments.map(converted), operator: equal.oid, routine: equal.routine };
 }
 
 /** Whether the value is null whenever all of the slots are. */

@@ -1,6 +1,6 @@
 /** Chooses how to join two inputs. */
 import type { Expression } from '../tree/expression.ts';
-import { asHashKey, isVolatile, isVolatilePlan } from './conditions.ts';
+import { asHashKey, inOneType, isVolatile, isVolatilePlan } from './conditions.ts';
 import { combinedSelectivity } from './estimates.ts';
 import { cheapestFirst, optimize, partition } from './optimize.ts';
 import { estimateOf, type JoinPlan, type Plan } from './plan.ts';
@@ -88,7 +88,9 @@ function buffered(
   rows: number,
 ): JoinPlan {
   const [leftSlots, rightSlots] = [slotsProvided(left), slotsProvided(right)];
-  const keys = conditions.flatMap((condition) => asHashKey(planning.catalog, condition, leftSlots, rightSlots) ?? []);
+  const keys = conditions.flatMap(
+    (condition) => asHashKey(planning.catalog, inOneType(planning.catalog, condition), leftSlots, rightSlots) ?? [],
+  );
   const rest = cheapestFirst(
     planning,
     conditions.filter((condition) => !keys.some((key) => key.condition === condition)),
