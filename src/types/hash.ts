@@ -83,12 +83,6 @@ function bothWords(): Int8 {
   return canonicalInt8((BigInt(b) << 32n) | BigInt(c >>> 0));
 }
 
-/** The 32-bit hash, as a signed integer. */
-export function hashBytes(bytes: Uint8Array): number {
-  digest(bytes, 0);
-  return c;
-}
-
 export function hashBytesExtended(bytes: Uint8Array, seed: Int8): Int8 {
   digest(bytes, seed);
   return bothWords();

@@ -42,11 +42,6 @@ export function parseStatements(source: string): ParsedStatement[] {
   );
 }
 
-/** The text of one statement of those that were parsed together. */
-export function statementText({ source, startByte, endByte }: ParsedStatement): string {
-  return startByte === 0 && endByte === undefined ? source : Buffer.from(source).toString('utf8', startByte, endByte);
-}
-
 /** Parses a lone expression. The text must come from tusklet itself, or have been checked to be one. */
 export function parseExpression(text: string): Node {
   const node = parseStatements(`SELECT ${text}`)[0]?.node;
