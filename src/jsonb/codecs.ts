@@ -1,7 +1,6 @@
-import { requireBytes } from '../types/binary-form.ts';
+import { decodeBinaryText, encodeBinaryText, requireBytes } from '../types/binary-form.ts';
 import type { Codec } from '../types/data-type.ts';
 import { SqlError } from '../types/sql-error.ts';
-import { decodeUtf8 } from '../types/text.ts';
 import { jsonbOrdering } from './compare.ts';
 import { parseJsonb } from './parse.ts';
 import { parseJsonPath } from './path/parser.ts';
@@ -15,16 +14,16 @@ function versionedText<T>(name: string, parse: (text: string) => T, format: (val
   return {
     parse,
     format,
-    decode(bytes) {
+    decode(bytes, _typmod, context) {
       const version = requireBytes(bytes, 1)[0];
       if (version !== 1)
         throw new SqlError(
           'internal_error',
           `unsupported ${name} version number${name === 'jsonb' ? '' : ':'} ${version}`,
         );
-      return parse(decodeUtf8(bytes, 1));
+      return parse(decodeBinaryText(bytes.subarray(1), context));
     },
-    encode: (value) => Buffer.from(`\x01${format(value)}`),
+    encode: (value, context) => encodeBinaryText(`\x01${format(value)}`, context),
   };
 }
 
@@ -36,8 +35,8 @@ function parseJson(text: string): string {
 export const jsonCodec: Codec<string> = {
   parse: parseJson,
   format: (json) => json,
-  decode: (bytes) => parseJson(decodeUtf8(bytes)),
-  encode: (json) => Buffer.from(json),
+  decode: (bytes, _typmod, context) => parseJson(decodeBinaryText(bytes, context)),
+  encode: encodeBinaryText,
 };
 
 export const jsonbCodec: Codec<Uint8Array> = {

@@ -7,11 +7,12 @@ import type { Notification } from '../sql/session/notifications.ts';
 import { Scheduler } from '../sql/session/scheduler.ts';
 import type { Session } from '../sql/session/session.ts';
 import { type Encoding, isUnconverted } from '../types/encoding.ts';
-import { type Notice, notSupported, type SqlError } from '../types/sql-error.ts';
+import type { Notice, SqlError } from '../types/sql-error.ts';
 import { pause, type Task } from '../types/task.ts';
 import { Channel } from './channel.ts';
 import { beginCopyIn, beginCopyOut } from './copy-streams.ts';
 import { ExtendedQueries } from './extended-query.ts';
+import { callFunction } from './function-call.ts';
 import { type Admission, type CancelRequest, Handshake, type Login } from './handshake.ts';
 import type { Logger } from './logger.ts';
 import { FramingError, MAX_MESSAGE_BYTES, protocolViolation } from './message-reader.ts';
@@ -202,7 +203,7 @@ export class Connection implements Client {
       case 'X':
         return this.close();
       case 'F':
-        throw notSupported('fast-path function calls');
+        return callFunction(this.channel, session);
       // Replies are sent in any case, and what is left of a failed COPY is dropped.
       case 'H':
       case 'd':

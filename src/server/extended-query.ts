@@ -8,30 +8,16 @@ import type { Session } from '../sql/session/session.ts';
 import { transactionAborted } from '../sql/session/transaction-block.ts';
 import type { OutputColumn } from '../sql/tree/query.ts';
 import type { DataType } from '../types/data-type.ts';
-import { notSupported, SqlError } from '../types/sql-error.ts';
+import { SqlError } from '../types/sql-error.ts';
 import type { Task } from '../types/task.ts';
 import { TypeOid } from '../types/type-oids.ts';
 import type { Value } from '../types/value.ts';
 import type { Channel } from './channel.ts';
-import { type MessageReader, protocolViolation } from './message-reader.ts';
-import { ALL_TEXT, type BinaryFlags, describeRows, isBinary, RowSender } from './results.ts';
+import { protocolViolation } from './message-reader.ts';
+import { ALL_TEXT, type BinaryFlags, describeRows, isBinary, RowSender, readFormats } from './results.ts';
 import { admit, FROM_CLIENT } from './simple-query.ts';
 
 const [STATEMENT, PORTAL] = [83, 80];
-
-function readFormats(reader: MessageReader): BinaryFlags {
-  const count = reader.uint16();
-  if (count === 0) return ALL_TEXT;
-  const flags: boolean[] = [];
-  for (let i = 0; i < count; i++) {
-    const format = reader.uint16();
-    if (format > 1) throw new SqlError('invalid_parameter_value', `unsupported format code: ${format}`);
-    if (format === 1 && reader.encoding)
-      throw notSupported(`binary values with the client encoding ${reader.encoding.name}`);
-    flags.push(format === 1);
-  }
-  return flags;
-}
 
 function dataTypesOf({ catalog }: Session, types: readonly number[]): DataType[] {
   return types.map((type) => dataType(catalog, type || TypeOid.unknown));
@@ -188,7 +174,7 @@ export class ExtendedQueries {
         if (base) session.checkDomain(oid, null);
         return null;
       }
-      if (binary) return codec.decode(reader.bytes(length), -1, session);
+      if (binary) return codec.decode(reader.bytes(length), -1, session.clientContext);
       text = reader.text(length);
       return codec.parse(text, -1, session);
     } catch (error) {

@@ -1,13 +1,16 @@
-/** RowDescription and DataRow. */
+/** RowDescription and DataRow, and the format codes that say how values travel. */
+
 import { dataType } from '../sql/catalog/data-types.ts';
 import { baseTypeAndTypmod } from '../sql/catalog/type-properties.ts';
 import type { RowSink } from '../sql/executor/row-sink.ts';
 import type { Session } from '../sql/session/session.ts';
 import type { OutputColumn } from '../sql/tree/query.ts';
 import type { Codec } from '../types/data-type.ts';
+import { SqlError } from '../types/sql-error.ts';
 import type { Task } from '../types/task.ts';
 import type { Row } from '../types/value.ts';
 import type { Channel } from './channel.ts';
+import type { MessageReader } from './message-reader.ts';
 import { MessageWriter } from './message-writer.ts';
 
 /** One flag for each column, or one for all, or none for text. */
@@ -17,6 +20,17 @@ export const ALL_TEXT: BinaryFlags = [];
 
 export function isBinary(flags: BinaryFlags, position: number): boolean {
   return flags.length > 0 && flags[flags.length === 1 ? 0 : position] === true;
+}
+
+export function readFormat(reader: MessageReader): boolean {
+  const format = reader.uint16();
+  if (format > 1) throw new SqlError('invalid_parameter_value', `unsupported format code: ${format}`);
+  return format === 1;
+}
+
+export function readFormats(reader: MessageReader): BinaryFlags {
+  const count = reader.uint16();
+  return count === 0 ? ALL_TEXT : Array.from({ length: count }, () => readFormat(reader));
 }
 
 interface Layout {
@@ -93,7 +107,7 @@ export class RowSender implements RowSink {
       if (value === null) writer.int32(-1);
       else if (!isBinary(this.flags, position)) writer.countedText(codec.format(value, session));
       else {
-        const bytes = codec.encode(value, session);
+        const bytes = codec.encode(value, session.clientContext);
         writer.int32(bytes.length).bytes(bytes);
       }
     }

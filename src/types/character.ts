@@ -1,4 +1,5 @@
 /** The codecs of the character types. A `bpchar` keeps its padding. A `"char"` is one code unit below 256, or ''. */
+import { decodeBinaryText, encodeBinaryText, requireExactBytes } from './binary-form.ts';
 import type { Codec, Ordering } from './data-type.ts';
 import { parseInt4 } from './integer.ts';
 import { SqlError } from './sql-error.ts';
@@ -6,7 +7,6 @@ import {
   characterCount,
   characterOffset,
   codePointOrdering,
-  decodeUtf8,
   MAX_NAME_BYTES,
   textOrdering,
   truncateName,
@@ -19,8 +19,8 @@ const MAX_DECLARED_LENGTH = 10485760;
 export const cstringCodec: Codec<string> = {
   parse: (text) => text,
   format: (value) => value,
-  decode: (bytes) => decodeUtf8(bytes),
-  encode: (value) => Buffer.from(value),
+  decode: (bytes, _typmod, context) => decodeBinaryText(bytes, context),
+  encode: encodeBinaryText,
 };
 
 export const textCodec: Codec<string> = { ...cstringCodec, ordering: textOrdering };
@@ -28,9 +28,9 @@ export const textCodec: Codec<string> = { ...cstringCodec, ordering: textOrderin
 export const nameCodec: Codec<string> = {
   ...textCodec,
   parse: (text) => truncateName(text),
-  decode(bytes) {
-    const text = decodeUtf8(bytes);
-    if (bytes.length <= MAX_NAME_BYTES) return text;
+  decode(bytes, _typmod, context) {
+    const text = decodeBinaryText(bytes, context);
+    if (Buffer.byteLength(text) <= MAX_NAME_BYTES) return text;
     throw new SqlError('name_too_long', 'identifier too long', {
       detail: `Identifier must be less than ${MAX_NAME_BYTES + 1} characters.`,
     });
@@ -69,7 +69,7 @@ function limitedCodec(typeName: string, fit: typeof fitVarchar): Codec<string> {
   return {
     ...textCodec,
     parse: (text, typmod) => fit(text, typmod, false),
-    decode: (bytes, typmod) => fit(decodeUtf8(bytes), typmod, false),
+    decode: (bytes, typmod, context) => fit(decodeBinaryText(bytes, context), typmod, false),
     parseTypmod(modifiers) {
       const [length, ...others] = modifiers.map((modifier) => parseInt4(modifier));
       const invalid = (message: string): SqlError => new SqlError('invalid_parameter_value', message);
@@ -142,6 +142,6 @@ export const charCodec: Codec<string> = {
 export const voidCodec: Codec<''> = {
   parse: () => '',
   format: () => '',
-  decode: () => '',
+  decode: (bytes) => requireExactBytes(bytes, 0).toString() as '',
   encode: () => new Uint8Array(0),
 };

@@ -1,6 +1,8 @@
 /** What arrays and records share: how their parts are read, framed in binary, compared and hashed. */
+
 import type { Collation, DataType, Ordering, ValueContext } from './data-type.ts';
 import { SqlError } from './sql-error.ts';
+import type { Condition } from './sqlstates.ts';
 import type { Value } from './value.ts';
 
 /** A null part never reaches the codec, and yet a domain may refuse it. */
@@ -12,7 +14,11 @@ export function nullPart(type: DataType, context: ValueContext): null {
 export class PartReader {
   private offset = 0;
 
-  constructor(private readonly bytes: Buffer) {}
+  /** PostgreSQL has one SQLSTATE for a wrong length in arrays and records, and another in ranges. */
+  constructor(
+    private readonly bytes: Buffer,
+    private readonly wrongLength: Condition = 'invalid_binary_representation',
+  ) {}
 
   int32(): number {
     if (this.offset + 4 > this.bytes.length) {
@@ -26,7 +32,7 @@ export class PartReader {
     const length = this.int32();
     if (length === -1) return nullPart(type, context);
     if (length < 0 || this.offset + length > this.bytes.length) {
-      throw new SqlError('invalid_binary_representation', 'insufficient data left in message');
+      throw new SqlError(this.wrongLength, 'insufficient data left in message');
     }
     this.offset += length;
     return type.codec.decode(this.bytes.subarray(this.offset - length, this.offset), typmod, context);
@@ -34,7 +40,7 @@ export class PartReader {
 
   finish(): void {
     if (this.offset < this.bytes.length) {
-      throw new SqlError('invalid_binary_representation', 'incorrect binary data format');
+      throw new SqlError(this.wrongLength, 'incorrect binary data format');
     }
   }
 }

@@ -1,3 +1,4 @@
+import type { Encoding } from './encoding.ts';
 import type { Notice } from './sql-error.ts';
 import type { Datum, HashKey, Int8, Value } from './value.ts';
 
@@ -18,6 +19,8 @@ export interface ValueContext {
   readonly format: FormatSettings;
   /** Microseconds since 2000-01-01 00:00 UTC, like every timestamp. */
   readonly transactionTimestamp: Int8;
+  /** Of the text inside binary forms, if that is not UTF-8. */
+  readonly binaryEncoding?: Encoding | undefined;
   notice(notice: Notice): void;
   warn(message: string, sqlstate?: string): void;
   /** Throws unless the value satisfies the domain's constraints. */

@@ -1,6 +1,6 @@
+import { decodeBinaryText, encodeBinaryText } from './binary-form.ts';
 import type { Codec, EnumLabel, Ordering } from './data-type.ts';
 import { SqlError } from './sql-error.ts';
-import { decodeUtf8 } from './text.ts';
 
 export function usableValue(displayName: string, { oid, label, uncommitted }: EnumLabel): number {
   if (!uncommitted) return oid;
@@ -29,8 +29,8 @@ export function enumCodec(displayName: string, labels: readonly EnumLabel[]): Co
   return {
     parse,
     format: (value) => find(value).label,
-    decode: (bytes) => parse(decodeUtf8(bytes)),
-    encode: (value) => Buffer.from(find(value).label),
+    decode: (bytes, _typmod, context) => parse(decodeBinaryText(bytes, context)),
+    encode: (value, context) => encodeBinaryText(find(value).label, context),
     ordering: () => ordering,
   };
 }

@@ -1,12 +1,18 @@
 /** LIKE patterns, compiled to tests, and the rewriting of patterns with ESCAPE and of SIMILAR TO. */
+
 import type { Ordering } from './data-type.ts';
 import { SqlError } from './sql-error.ts';
+import { checkDeadline } from './task.ts';
 import { characterCount, characterWidth, equalSpanEnds, precedingWidth } from './text.ts';
 
 export type TextTest = (text: string) => boolean;
 
 /** What lies between two `%`: runs of plain text, with null for each `_`. */
 type Segment = readonly (string | null)[];
+
+/** A match cannot pause, and its work can grow with the product of the two lengths. */
+const MAX_STEPS = 200_000_000;
+const STEPS_PER_CHECK = 1_000_000;
 
 function splitPattern(pattern: string): { segments: Segment[]; endsInEscape: boolean } {
   let segment: (string | null)[] = [];
@@ -46,10 +52,19 @@ function matchEnd(segment: Segment, text: string): number {
   return offset;
 }
 
+/** `steps` counts each place as if it had matched up to the segment's end. */
+function checkWork(steps: number, text: string): void {
+  checkDeadline();
+  if (steps > MAX_STEPS + 16 * text.length)
+    throw new SqlError('statement_too_complex', 'LIKE pattern is too complex for a text of this length');
+}
+
 /** Where the first occurrence of a segment ends, or -1. */
 function findSegment(segment: Segment, text: string, from: number): number {
   const [lead] = segment;
-  for (let start = from; start + segment.length <= text.length; start += characterWidth(text, start)) {
+  for (let start = from, steps = 0; start + segment.length <= text.length; start += characterWidth(text, start)) {
+    steps += segment.length;
+    if (steps % STEPS_PER_CHECK < segment.length) checkWork(steps, text);
     if (lead) start = text.indexOf(lead, start);
     if (start < 0) break;
     const end = matchForward(segment, text, start);
@@ -86,6 +101,7 @@ function collatedTest(segments: readonly Segment[], ordering: Ordering<string>):
     segments.forEach((segment, index) => {
       if (index > 0) offsets = boundaries.filter((offset) => offset >= (offsets[0] ?? Infinity));
       for (const run of segment) {
+        checkDeadline();
         const starts = offsets.filter((start) => start < text.length);
         offsets =
           run === null

@@ -45,3 +45,15 @@ export function runWithoutWaiting<T>(task: Task<T>): T {
     step.value.failure = new SqlError('feature_not_supported', 'tusklet does not support waiting in this context');
   }
 }
+
+/** The scheduler that is running a task says here when its statement times out. */
+export const running = { deadlineMs: Number.POSITIVE_INFINITY };
+
+export function statementTimedOut(): SqlError {
+  return new SqlError('query_canceled', 'canceling statement due to statement timeout');
+}
+
+/** For long work that cannot pause. It never hears of a cancel request, so it must be bounded as well. */
+export function checkDeadline(): void {
+  if (performance.now() >= running.deadlineMs) throw statementTimedOut();
+}

@@ -65,3 +65,13 @@ rollback;
 create database postgres;
 drop database if exists no_such_database;
 select pg_advisory_lock(1), pg_try_advisory_lock(1), pg_advisory_unlock(1), pg_advisory_unlock(1), pg_advisory_unlock(1);
+
+begin; set transaction snapshot '1-1-1'; rollback;
+begin isolation level repeatable read; set transaction snapshot 'zz'; rollback;
+begin isolation level repeatable read; set transaction snapshot 'FFFFFF-1-1'; rollback;
+begin isolation level repeatable read; select 1; set transaction snapshot '1-1-1'; rollback;
+begin; savepoint s; select pg_export_snapshot(); rollback;
+set local transaction snapshot '1-1-1';
+set statement_timeout = 20;
+select repeat('a', 3000000) like '%' || repeat('a_', 3000) || 'b%';
+reset statement_timeout;

@@ -165,3 +165,16 @@ test('a copy of a database and its template do not see each other’s writes', a
   expect(await rowsOf(template, state)).toEqual([[51, 501, 1001, null]]);
   expect(await rowsOf(copy, state)).toEqual([[190, 1, 1001, 'own']]);
 });
+
+test.each(['read committed', 'repeatable read'])('a snapshot exported under %s shows the past', async (level) => {
+  const { first, second } = await twoSessions();
+  await first.query(`begin isolation level ${level}`);
+  const adopt = `begin isolation level repeatable read; set transaction snapshot '${await firstValue(first, 'select pg_export_snapshot()')}'`;
+  await second.query('update account set balance = 0');
+  await second.query('vacuum');
+  await second.query(adopt);
+  await first.query('commit');
+  expect(await balances(second)).toEqual([100, 100]);
+  await second.query('commit');
+  await expect(second.query(adopt)).rejects.toMatchObject({ code: '42704' });
+});

@@ -6,12 +6,14 @@ import { parse, serialize } from 'pg-protocol';
 export class Wire {
   #replies = [];
   #wake = () => {};
+  #chunks = [];
 
   static over(socket) {
     const wire = new Wire();
     wire.socket = socket.removeAllListeners('data');
     socket.on('error', () => {});
     socket.on('close', () => wire.#receive({ name: 'closed' }));
+    socket.on('data', (chunk) => wire.#chunks.push(Buffer.from(chunk)));
     parse(socket, (message) => wire.#receive(message));
     return wire;
   }
@@ -51,6 +53,16 @@ export class Wire {
   exchange(...messages) {
     this.send(...messages);
     return this.until('readyForQuery');
+  }
+
+  /** Like `exchange`, but each reply is its `type` and its `body`, for what pg-protocol does not parse or takes for text. */
+  async exchangeBytes(...messages) {
+    this.#chunks = [];
+    await this.exchange(...messages);
+    const replies = [];
+    for (let rest = Buffer.concat(this.#chunks); rest.length > 0; rest = rest.subarray(rest.readInt32BE(1) + 1))
+      replies.push({ type: String.fromCharCode(rest[0]), body: rest.subarray(5, rest.readInt32BE(1) + 1) });
+    return replies;
   }
 
   close() {

@@ -3,9 +3,11 @@
  * always (bytes, at): a part of the document, or a small jsonb value that a step computed.
  */
 // biome-ignore-all lint/style/noNonNullAssertion: filters read their operands from the stack for every row
+
 import type { ValueContext } from '../../types/data-type.ts';
 import { present, SqlError } from '../../types/sql-error.ts';
 import type { Condition } from '../../types/sqlstates.ts';
+import { checkDeadline } from '../../types/task.ts';
 import { childAt, childCount, isArray } from '../format.ts';
 import { jsonbString } from '../writer.ts';
 import { type Datetime, formatDatetime } from './datetime.ts';
@@ -49,6 +51,7 @@ export interface PathOptions {
 const MAX_ITEMS = 10_000_000;
 /** A run cannot be cancelled, and a short path such as `$.**.**.**.**` could keep the server busy for days. */
 const MAX_VISITS = 500_000_000;
+const VISITS_PER_CHECK = 100_000;
 
 /** One stack serves all runs, since a path never starts another. */
 const stackBytes: Uint8Array[] = [];
@@ -64,6 +67,7 @@ export class Evaluation {
   height = 0;
   failure: Failure | undefined = undefined;
   private visits = 0;
+  private nextCheck = VISITS_PER_CHECK;
   /** The datetimes behind items that are strings in appearance only. */
   private datetimes: Map<Uint8Array, Datetime> | undefined = undefined;
 
@@ -82,6 +86,9 @@ export class Evaluation {
   /** Accounts for items that are about to be visited, and returns their number. */
   visit(count: number): number {
     this.visits += count;
+    if (this.visits <= this.nextCheck) return count;
+    checkDeadline();
+    this.nextCheck = this.visits + VISITS_PER_CHECK;
     if (this.visits <= MAX_VISITS) return count;
     throw new SqlError('statement_too_complex', `JSON path visits more than ${MAX_VISITS} items`);
   }

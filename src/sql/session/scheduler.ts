@@ -4,7 +4,7 @@
  */
 import { findDeadlock, type Locker, LockWait } from '../../storage/locks.ts';
 import { SqlError } from '../../types/sql-error.ts';
-import { Pause, type Task, type Wait } from '../../types/task.ts';
+import { Pause, running, statementTimedOut, type Task, type Wait } from '../../types/task.ts';
 import type { Session } from './session.ts';
 
 const TIME_SLICE_MS = 10;
@@ -39,6 +39,7 @@ export class Scheduler {
   beginStatement(timeoutMs: number): void {
     this.busy = true;
     this.deadlineMs = timeoutMs > 0 ? performance.now() + timeoutMs : Number.POSITIVE_INFINITY;
+    running.deadlineMs = this.deadlineMs;
   }
 
   endStatement(): void {
@@ -113,6 +114,7 @@ export class Scheduler {
   private advance(task: Task<void>): Wait | undefined {
     let sliceEndMs = 0;
     for (;;) {
+      running.deadlineMs = this.deadlineMs;
       const step = task.next();
       if (step.done || this.afterAbandoning) return undefined;
       const nowMs = performance.now();
@@ -126,7 +128,7 @@ export class Scheduler {
 
   private statementTimeout(): SqlError {
     this.deadlineMs = Number.POSITIVE_INFINITY;
-    return new SqlError('query_canceled', 'canceling statement due to statement timeout');
+    return statementTimedOut();
   }
 
   private beginWait(wait: Wait): void {

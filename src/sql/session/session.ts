@@ -1,6 +1,7 @@
 import type { Locker, LockMode } from '../../storage/locks.ts';
 import type { Transaction } from '../../storage/transaction.ts';
-import type { FormatSettings } from '../../types/data-type.ts';
+import type { FormatSettings, ValueContext } from '../../types/data-type.ts';
+import { type Encoding, isUnconverted } from '../../types/encoding.ts';
 import { type Notice, present, SqlError } from '../../types/sql-error.ts';
 import { runWithoutWaiting, type Task, type Wait } from '../../types/task.ts';
 import type { Value } from '../../types/value.ts';
@@ -49,6 +50,8 @@ export class Session implements AnalysisEnvironment, CatalogReader, Locker {
   currentUser: number;
   /** Set once it has made its temporary schema. Its plans are then its own, since it sees names that others do not. */
   hasTemporarySchema = false;
+  /** For the binary forms that the client sends and receives, whose text is in its encoding. */
+  clientContext: ValueContext = this;
   private readonly states = new Map<() => unknown, unknown>();
   private readonly closingWork: (() => void)[] = [];
 
@@ -90,6 +93,11 @@ export class Session implements AnalysisEnvironment, CatalogReader, Locker {
 
   get rolesVersion(): number {
     return this.cluster.roles.version(this.transaction);
+  }
+
+  useEncoding(encoding: Encoding): void {
+    this.client.useEncoding(encoding);
+    this.clientContext = isUnconverted(encoding) ? this : Object.create(this, { binaryEncoding: { value: encoding } });
   }
 
   mayUse(schema: Schema): boolean {

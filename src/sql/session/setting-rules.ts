@@ -119,7 +119,7 @@ export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
       checkEncodingSupported(encoding);
       return encoding.name;
     },
-    apply: (value, { client }) => client.useEncoding(present(findEncoding(value))),
+    apply: (value, session) => session.useEncoding(present(findEncoding(value))),
   },
   standard_conforming_strings: only('standard_conforming_strings', 'on'),
   transform_null_equals: only('transform_null_equals', 'off'),

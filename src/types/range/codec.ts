@@ -54,7 +54,7 @@ export function rangeCodec(typeOid: number, subtype: DataType, collation: Collat
     },
     decode(bytes, typmod, context) {
       const flags = requireBytes(bytes, 1).readUInt8();
-      const reader = new PartReader(bytes.subarray(1));
+      const reader = new PartReader(bytes.subarray(1), 'protocol_violation');
       const lower = flags & (EMPTY | NO_LOWER) ? null : readPart(reader, subtype, typmod, context);
       const upper = flags & (EMPTY | NO_UPPER) ? null : readPart(reader, subtype, typmod, context);
       reader.finish();
@@ -89,7 +89,7 @@ export function multirangeCodec(range: DataType): Codec<Multirange> {
       ),
     format: ({ ranges }, context) => `{${ranges.map((each) => codec.format(each, context)).join(',')}}`,
     decode(bytes, typmod, context) {
-      const reader = new PartReader(bytes);
+      const reader = new PartReader(bytes, 'protocol_violation');
       const ranges: Range[] = [];
       for (let left = reader.int32() >>> 0; left > 0; left--)
         ranges.push(readPart(reader, range, typmod, context) as Range);

@@ -1,8 +1,7 @@
 /** The text and binary forms of `tsvector` and `tsquery`. */
-import { requireBytes, requireExactBytes } from '../binary-form.ts';
-import type { Codec, Ordering } from '../data-type.ts';
+import { decodeBinaryText, encodeBinaryText, requireBytes, requireExactBytes } from '../binary-form.ts';
+import type { Codec, Ordering, ValueContext } from '../data-type.ts';
 import { SqlError } from '../sql-error.ts';
-import { decodeUtf8 } from '../text.ts';
 import { compareQueries, NODE_KINDS, nodesOf, PRECEDENCE, type QueryNode, type TsQuery } from './query.ts';
 import { parseQuery } from './query-input.ts';
 import {
@@ -27,7 +26,7 @@ const OPERATOR_TAG = 2;
 
 const malformed = (message: string): SqlError => new SqlError('invalid_binary_representation', message);
 const twoBytes = (value: number): number[] => [(value >> 8) & 255, value & 255];
-const terminated = (word: string): number[] => [...Buffer.from(word), 0];
+const terminated = (word: string, context: ValueContext): number[] => [...encodeBinaryText(word, context), 0];
 
 function counted(items: readonly number[][]): Uint8Array {
   return Uint8Array.from([twoBytes(items.length >> 16), twoBytes(items.length), ...items].flat());
@@ -36,7 +35,10 @@ function counted(items: readonly number[][]): Uint8Array {
 class FieldReader {
   private offset = 0;
 
-  constructor(private readonly bytes: Buffer) {}
+  constructor(
+    private readonly bytes: Buffer,
+    private readonly context: ValueContext,
+  ) {}
 
   unsigned(width: number): number {
     this.offset += width;
@@ -49,7 +51,7 @@ class FieldReader {
     if (end < 0) throw new SqlError('protocol_violation', 'invalid string in message');
     if (end - start > MAX_WORD_BYTES) throw malformed(tooLong);
     this.offset = end + 1;
-    return decodeUtf8(this.bytes, start, end);
+    return decodeBinaryText(this.bytes.subarray(start, end), this.context);
   }
 
   finish(): void {
@@ -90,8 +92,8 @@ function formatVector({ lexemes }: TsVector): string {
     .join(' ');
 }
 
-function decodeVector(bytes: Buffer): TsVector {
-  const reader = new FieldReader(bytes);
+function decodeVector(bytes: Buffer, _typmod: number, context: ValueContext): TsVector {
+  const reader = new FieldReader(bytes, context);
   const lexemes: Lexeme[] = [];
   for (let left = reader.unsigned(4); left > 0; left--) {
     const word = reader.word('invalid tsvector: lexeme too long');
@@ -112,9 +114,11 @@ export const tsvectorCodec: Codec<TsVector> = {
   parse: parseVector,
   format: formatVector,
   decode: decodeVector,
-  encode: ({ lexemes }) =>
+  encode: ({ lexemes }, context) =>
     counted(
-      lexemes.map(({ word, positions }) => terminated(word).concat([positions.length, ...positions].flatMap(twoBytes))),
+      lexemes.map(({ word, positions }) =>
+        terminated(word, context).concat([positions.length, ...positions].flatMap(twoBytes)),
+      ),
     ),
   ordering: () => vectorOrdering,
 };
@@ -134,13 +138,17 @@ export function formatNode(node: QueryNode, floor = 0): string {
   return own < floor ? `( ${text} )` : text;
 }
 
-function encodeNode(node: QueryNode): number[] {
-  if (node.kind === 'operand') return [OPERAND_TAG, node.weights, Number(node.isPrefix), ...terminated(node.word)];
+function encodeNode(node: QueryNode, context: ValueContext): number[] {
+  if (node.kind !== 'operand') return encodeOperator(node);
+  return [OPERAND_TAG, node.weights, Number(node.isPrefix), ...terminated(node.word, context)];
+}
+
+function encodeOperator(node: QueryNode): number[] {
   return [OPERATOR_TAG, NODE_KINDS.indexOf(node.kind), ...(node.kind === 'phrase' ? twoBytes(node.distance) : [])];
 }
 
-function decodeQuery(bytes: Buffer): TsQuery {
-  const reader = new FieldReader(bytes);
+function decodeQuery(bytes: Buffer, _typmod: number, context: ValueContext): TsQuery {
+  const reader = new FieldReader(bytes, context);
   let left = reader.unsigned(4);
   const node = (): QueryNode => {
     if (left-- === 0) throw malformed('malformed tsquery: operand not found');
@@ -166,7 +174,7 @@ const queryOrdering: Ordering<TsQuery> = {
   compare: compareQueries,
   hashKey: ({ root }) =>
     nodesOf(root)
-      .map((node) => (node.kind === 'operand' ? quoteWord(node.word) : encodeNode(node)))
+      .map((node) => (node.kind === 'operand' ? quoteWord(node.word) : encodeOperator(node)))
       .join(' '),
 };
 
@@ -174,6 +182,6 @@ export const tsqueryCodec: Codec<TsQuery> = {
   parse: (text, _typmod, context) => parseQuery(text, context),
   format: ({ root }) => (root ? formatNode(root) : ''),
   decode: decodeQuery,
-  encode: ({ root }) => counted(nodesOf(root).map(encodeNode)),
+  encode: ({ root }, context) => counted(nodesOf(root).map((node) => encodeNode(node, context))),
   ordering: () => queryOrdering,
 };

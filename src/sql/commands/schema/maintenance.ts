@@ -19,6 +19,7 @@ import { compileRowFunction } from '../../executor/row-functions.ts';
 import { optionBoolean, optionText, relationName, unwrapAll } from '../../parser/nodes.ts';
 import type { CommandContext } from '../command.ts';
 import { checkNotInUse, notify, openToMaintain, type SchemaContext } from './access.ts';
+import { lockWithoutQueueing } from './concurrently.ts';
 import { unsupported } from './errors.ts';
 import { partOn } from './indexes/attachment.ts';
 import { constraintOf } from './indexes/creation.ts';
@@ -42,12 +43,22 @@ function switchesOf(command: string, nodes: readonly Node[] | undefined, known: 
   return switches;
 }
 
-export /** Returns whether it rebuilt any index. */
+const firstLock = (switches: ReadonlySet<string>): LockMode =>
+  switches.has('concurrently') ? 'ShareUpdateExclusive' : 'Share';
+
+function lockToReindex(context: SchemaContext, oid: number, switches: ReadonlySet<string>, mode: LockMode): Task<void> {
+  return switches.has('concurrently')
+    ? lockWithoutQueueing(context, oid, 'AccessExclusive')
+    : context.session.lockRelation(oid, mode);
+}
+
+/** Returns whether it rebuilt any index. */
 function* reindexTable(context: SchemaContext, oid: number, switches: ReadonlySet<string>): Task<boolean> {
   const { session, catalog } = context;
   const root = catalog.get('table', oid);
   let hasRebuilt = false;
-  for (const table of root.partitionKey ? yield* lockFamily(context, oid, 'Share') : [root]) {
+  for (const table of root.partitionKey ? yield* lockFamily(context, oid, firstLock(switches)) : [root]) {
+    yield* lockToReindex(context, table.oid, switches, 'Share');
     for (const index of catalog.indexesOf(table.oid)) {
       const name = `"${catalog.get('schema', index.schema).name}.${index.name}"`;
       if (switches.has('concurrently') && index.invalid) {
@@ -69,14 +80,14 @@ function* reindexTable(context: SchemaContext, oid: number, switches: ReadonlySe
   return hasRebuilt;
 }
 
-function* reindexWithParts(context: SchemaContext, index: Index): Task<void> {
-  const { session, catalog } = context;
-  yield* session.lockRelation(index.table, 'AccessExclusive');
+function* reindexWithParts(context: SchemaContext, index: Index, switches: ReadonlySet<string>): Task<void> {
+  const { catalog } = context;
+  yield* lockToReindex(context, index.table, switches, 'AccessExclusive');
   checkNotInUse(context, catalog.relation(index.table), 'REINDEX INDEX');
   yield* rebuildIndex(context, catalog.get('index', index.oid));
   for (const { oid } of catalog.childrenOf(index.table)) {
     const part = partOn(catalog, index.oid, oid);
-    if (part) yield* reindexWithParts(context, part);
+    if (part) yield* reindexWithParts(context, part, switches);
   }
 }
 
@@ -88,14 +99,14 @@ function* reindexRelation(
   const { session, catalog } = context;
   const concurrently = switches.has('concurrently');
   const word = kind === 'REINDEX_OBJECT_TABLE' ? 'TABLE' : 'INDEX';
-  const relation = yield* session.openRelation(relationName(name), 'Share');
+  const relation = yield* session.openRelation(relationName(name), firstLock(switches));
   if (word === 'INDEX' && relation.kind !== 'index') throw notOfKind(relation, 'index');
   checkCanMaintain(session, relation);
   if (isPartitioned(catalog, relation)) session.block.refuseInBlock(`REINDEX ${word}`, context.topLevel);
   if (relation.kind === 'index' && word === 'INDEX') {
     if (concurrently && constraintOf(catalog, relation)?.operators)
       throw unsupported('concurrent index creation for exclusion constraints is not supported');
-    yield* reindexWithParts(context, relation);
+    yield* reindexWithParts(context, relation, switches);
   } else if (relation.kind === 'table') {
     if ((yield* reindexTable(context, relation.oid, switches)) || relation.partitionKey) return;
     notify(
@@ -128,7 +139,7 @@ export function* reindex(context: CommandContext, statement: ReindexStmt): Task<
     session.warn('cannot reindex system catalogs concurrently, skipping all', SQLSTATES.feature_not_supported);
   for (const table of word === 'SYSTEM' ? [] : catalog.all('table')) {
     if (table.partitionKey || (schema ? table.schema !== schema : table.persistence === 'temporary')) continue;
-    yield* session.lockRelation(table.oid, 'Share');
+    yield* session.lockRelation(table.oid, firstLock(switches));
     if (catalog.object(table.oid)) yield* reindexTable(context, table.oid, switches);
   }
 }

@@ -12,6 +12,7 @@ import type { Relation } from '../../catalog/objects.ts';
 import { listItems, match, strings } from '../../parser/nodes.ts';
 import type { CommandContext } from '../command.ts';
 import { checkNotInUse, type SchemaContext } from './access.ts';
+import { lockWithoutQueueing } from './concurrently.ts';
 import { unsupported, wrongType } from './errors.ts';
 import { constraintOf } from './indexes/creation.ts';
 import { checkConstraintNameFree, checkRelationNameFree } from './names.ts';
@@ -40,7 +41,9 @@ function* findToDrop(context: CommandContext, node: Node, word: string): Task<Re
   const { session, catalog } = context;
   const name = qualifiedName(strings(listItems(node)));
   const unlocked = catalog.names.findRelation(name);
-  if (unlocked?.kind === 'index') yield* session.lockRelation(unlocked.table, 'AccessExclusive');
+  const concurrent = match(context.parsed.node, 'DropStmt')?.concurrent;
+  if (unlocked?.kind === 'index' && concurrent) yield* lockWithoutQueueing(context, unlocked.table, 'AccessExclusive');
+  else if (unlocked?.kind === 'index') yield* session.lockRelation(unlocked.table, 'AccessExclusive');
   const relation = yield* session.findAndLockRelation(name, 'AccessExclusive');
   if (!relation) {
     catalog.names.schemasFor(name);
@@ -53,7 +56,7 @@ function* findToDrop(context: CommandContext, node: Node, word: string): Task<Re
   if (actual !== word)
     throw notOfKind(relation, word, `Use DROP ${actual.toUpperCase()} to remove ${withArticle(actual)}.`);
   const isTemporary = relation.schema === catalog.names.findSchema('pg_temp')?.oid;
-  if (match(context.parsed.node, 'DropStmt')?.concurrent && isPartitioned(catalog, relation) && !isTemporary) {
+  if (concurrent && isPartitioned(catalog, relation) && !isTemporary) {
     throw unsupported(`cannot drop partitioned index "${relation.name}" concurrently`);
   }
   return relation;

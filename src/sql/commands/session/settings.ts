@@ -1,6 +1,7 @@
 /** SET, RESET and SHOW. */
+
 import type { Node, VariableSetStmt } from '@pgsql/types';
-import { notSupported, SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../types/sql-error.ts';
 import { SQLSTATES } from '../../../types/sqlstates.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Row } from '../../../types/value.ts';
@@ -8,6 +9,7 @@ import { DEFAULT_COLLATION } from '../../catalog/objects.ts';
 import { sendRows } from '../../executor/row-sink.ts';
 import { quoteIdentifier } from '../../functions/text/quoting.ts';
 import { match, unwrap } from '../../parser/nodes.ts';
+import { importSnapshot } from '../../session/exported-snapshots.ts';
 import type { Session } from '../../session/session.ts';
 import { settingDefinitions } from '../../session/setting-definitions.ts';
 import type { OutputColumn } from '../../tree/query.ts';
@@ -50,7 +52,11 @@ function set({ session, topLevel }: CommandContext, { kind, name = '', args = []
     warnOutsideBlock('SET TRANSACTION');
     setTransactionModes(session, args);
   } else if (name === 'SESSION CHARACTERISTICS') setTransactionModes(session, args, 'default_');
-  else throw notSupported('SET TRANSACTION SNAPSHOT');
+  else {
+    if (is_local) throw new SqlError('feature_not_supported', 'SET LOCAL TRANSACTION SNAPSHOT is not implemented');
+    warnOutsideBlock('SET TRANSACTION');
+    importSnapshot(session, settingText(name, args));
+  }
 }
 
 export function textColumn(name: string): OutputColumn {

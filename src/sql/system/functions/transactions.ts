@@ -1,4 +1,5 @@
 /** The manual's "Transaction ID and Snapshot Information Functions". */
+
 import { latestTransactionId, wasAborted } from '../../../storage/transaction.ts';
 import { requireBytes, requireExactBytes } from '../../../types/binary-form.ts';
 import type { Codec } from '../../../types/data-type.ts';
@@ -8,6 +9,7 @@ import { canonicalInt8, type Int8 } from '../../../types/value.ts';
 import { executionOf } from '../../executor/execution.ts';
 import { type Builtin, scalar, setOf } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
+import { exportSnapshot } from '../../session/exported-snapshots.ts';
 import type { Session } from '../../session/session.ts';
 import { sessionOf } from './session-access.ts';
 
@@ -103,6 +105,9 @@ export function transactionFunctions(): Builtin[] {
         scalar(`${prefix}_visible_in_snapshot`, [id, snapshot], 'bool', isVisibleIn),
       ];
     }),
+    scalar('pg_export_snapshot', [], 'text', (context) =>
+      exportSnapshot(sessionOf(context), executionOf(context).snapshot.commitNumber),
+    ),
     scalar('age', ['xid'], 'int4', (id, context) =>
       id < FIRST_NORMAL_ID ? 2 ** 31 - 1 : ((assignedId(context) ?? latestTransactionId() + 1) - id) | 0,
     ),

@@ -83,7 +83,8 @@ export class BinaryRows implements RowSource {
       at = fieldStart + Math.max(length, 0);
       if (at > end) return -1;
       if (length < 0 && type.base) this.session.checkDomain(type.oid, null);
-      row[position] = length < 0 ? null : type.codec.decode(bytes.subarray(fieldStart, at), typmod, this.session);
+      row[position] =
+        length < 0 ? null : type.codec.decode(bytes.subarray(fieldStart, at), typmod, this.session.clientContext);
     }
     return at;
   }

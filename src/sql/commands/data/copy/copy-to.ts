@@ -62,7 +62,7 @@ export function* copyTo(context: CommandContext, statement: CopyStmt): Task<numb
 }
 
 function encodeFields(session: Session, codecs: readonly Codec[], row: Row): (Uint8Array | null)[] {
-  return row.map((value, i) => (value === null ? null : (codecs[i] as Codec).encode(value, session)));
+  return row.map((value, i) => (value === null ? null : (codecs[i] as Codec).encode(value, session.clientContext)));
 }
 
 /** `SELECT columns FROM ONLY table`. */

@@ -194,6 +194,7 @@ export function tableAlterations(): Alterations {
     },
     AT_DetachPartition: {
       ...{ label: 'DETACH PARTITION', targets: ['partitioned table'] },
+      lock: ({ def }) => (unwrap(def, 'PartitionCmd').concurrent ? 'ShareUpdateExclusive' : 'AccessExclusive'),
       run: (context, table: Table, { def }) => detachPartition(context, table, unwrap(def, 'PartitionCmd')),
     },
     AT_DetachPartitionFinalize: {

@@ -1,7 +1,8 @@
 /** Makes an index, the constraint that it may serve, and their parts on partitions. */
+
 import type { IndexStmt } from '@pgsql/types';
 import { BTree } from '../../../../storage/btree.ts';
-import { present, SqlError } from '../../../../types/sql-error.ts';
+import { present } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
 import type { Column, ExclusionConstraint, Index, KeyConstraint, Table } from '../../../catalog/objects.ts';
@@ -10,6 +11,7 @@ import { unwrapAll } from '../../../parser/nodes.ts';
 import { typeOf } from '../../../tree/builders.ts';
 import type { CommandContext } from '../../command.ts';
 import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../access.ts';
+import { commitPhase, lockWithoutQueueing, outwait } from '../concurrently.ts';
 import { badTable, unsupported } from '../errors.ts';
 import { checkConstraintNameFree, checkRelationNameFree, chooseName, schemaHasConstraint } from '../names.ts';
 import { checkTablespace } from '../options.ts';
@@ -211,7 +213,7 @@ export function* providePart(
   });
 }
 
-/** As in PostgreSQL, a concurrent build that fails leaves an invalid index behind, which must be dropped or rebuilt. */
+/** As in PostgreSQL, it outwaits older snapshots, and if it fails it leaves an invalid index behind. */
 function* addIndexConcurrently(
   context: SchemaContext,
   table: Table,
@@ -222,21 +224,20 @@ function* addIndexConcurrently(
   const index = yield* addIndex(context, table.oid, shape, { name, unbuilt: true });
   const transaction = present(session.transaction);
   transaction.space.create(index.store, new BTree(transaction.space), transaction);
-  const beforeBuild = transaction.savepoint();
-  try {
-    yield* rebuildIndex(context, catalog.get('index', index.oid));
-  } catch (error) {
-    if (!(error instanceof SqlError)) throw error;
-    transaction.rollbackTo(beforeBuild);
-    yield* session.block.restart(true, false);
-    throw error;
-  }
+  yield* commitPhase(context, table.oid);
+  yield* outwait(context, ({ horizon }) => horizon >= 0);
+  yield* lockWithoutQueueing(context, table.oid, 'Share');
+  yield* rebuildIndex(context, catalog.get('index', index.oid));
 }
 
 export function* createIndex(context: CommandContext, statement: IndexStmt): Task<void> {
   const { session, catalog } = context;
   if (statement.concurrent) session.block.refuseInBlock('CREATE INDEX CONCURRENTLY', context.topLevel);
-  const table = yield* openRelation(context, statement.relation, 'Share');
+  const table = yield* openRelation(
+    context,
+    statement.relation,
+    statement.concurrent ? 'ShareUpdateExclusive' : 'Share',
+  );
   if (table.kind !== 'table') {
     const isOpenable = table.kind !== 'index' && table.kind !== 'composite';
     throw wrongKind(catalog, table, `cannot ${isOpenable ? 'create index on' : 'open'} relation "${table.name}"`);

@@ -13,6 +13,7 @@ import { not } from '../../../tree/builders.ts';
 import type { CommandContext } from '../../command.ts';
 import { attachTriggers, detachTriggers } from '../../data/triggers/creation.ts';
 import { checkNotInUse, openRelation, type SchemaContext } from '../access.ts';
+import { lockWithoutQueueing } from '../concurrently.ts';
 import { mismatch, wrongState, wrongType } from '../errors.ts';
 import { providePart, setIndexParent } from '../indexes/creation.ts';
 import { chooseConstraintName } from '../names.ts';
@@ -132,6 +133,7 @@ export function* detachPartition(
   if (concurrent) {
     session.block.refuseInBlock('ALTER TABLE ... DETACH CONCURRENTLY', context.topLevel);
     if (fallback) throw wrongState('cannot detach partitions concurrently when a default partition exists');
+    yield* lockWithoutQueueing(context, parent.oid, 'AccessExclusive');
   }
   if (fallback) yield* session.lockRelation(fallback.oid, 'AccessExclusive');
   const table = yield* openRelation(context, name, 'AccessExclusive');
