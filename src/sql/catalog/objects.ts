@@ -48,6 +48,8 @@ export interface Column extends Typed {
   readonly comment?: string | undefined;
   /** Whether the table has it only because a parent does. `inheritance.ts` counts those parents. */
   readonly onlyInherited?: boolean | undefined;
+  /** How many pairs of brackets its type was declared with. That binds no value, but tools read it. */
+  readonly dimensions?: number | undefined;
   /** These four only tune PostgreSQL, and are undefined until they are set. */
   readonly storage?: 'plain' | 'external' | 'extended' | 'main' | undefined;
   readonly compression?: 'pglz' | 'lz4' | undefined;
@@ -221,7 +223,7 @@ export interface TypeDefinition extends SchemaMember {
   /** Set by CREATE TYPE … AS. The relation is then a part of the type, and otherwise the type of the relation. */
   readonly standalone?: boolean | undefined;
   /** Of a domain. Its constraints are objects of their own. */
-  readonly base?: { readonly type: number; readonly typmod: number } | undefined;
+  readonly base?: Pick<Column, 'type' | 'typmod' | 'dimensions'> | undefined;
   readonly default?: Expression | undefined;
   /** Of an enum, in order. */
   readonly labels?: readonly EnumLabel[] | undefined;

@@ -7,6 +7,7 @@ import { asComparison } from './conditions.ts';
 import type { Planning } from './planning.ts';
 
 const DEFAULT_DISTINCT = 200;
+export const FUNCTION_ROWS = 100;
 const LEAST_SAMPLE_ROWS = 256;
 /** A table is planned as at least this large, because it may grow while the plan is in use. */
 export const MINIMUM_ROWS = 20;

@@ -1,7 +1,8 @@
 /** Join order, and where conditions go around joins. */
 import { present, SqlError } from '../../types/sql-error.ts';
+import { conjuncts, logical } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
-import { asHashKey, isVolatile, rejectsNulls } from './conditions.ts';
+import { asHashKey, isMovable, isVolatile, rejectsNulls } from './conditions.ts';
 import { isConstant } from './constant-folding.ts';
 import { groupCount } from './estimates.ts';
 import { cheapest, chooseJoinMethod, JoinInput } from './join-methods.ts';
@@ -144,6 +145,17 @@ function fromDistinctKeys(
   return chooseJoinMethod(planning, 'inner', distinct, left, conditions);
 }
 
+/** `(a.x = 1 AND b.y = 2) OR (a.x = 3 AND b.y = 4)` implies `a.x = 1 OR a.x = 3`, which narrows `a` before the join. */
+function impliedOn({ catalog }: Planning, condition: Expression, slots: SlotSet): Expression[] {
+  if (condition.kind !== 'or') return [];
+  const isOwn = (part: Expression): boolean =>
+    reads(part, slots) && [...slotsRead(part)].every((slot) => slots.has(slot)) && isMovable(catalog, part);
+  const branches = condition.arguments.map((branch) => conjuncts(branch).filter(isOwn));
+  if (branches.some((parts) => parts.length === 0)) return [];
+  const alternatives = branches.map((parts) => logical('and', parts));
+  return [logical('or', alternatives)];
+}
+
 /** Adds to the plan, one at a time, the table that is cheapest to join and leaves the fewest rows. */
 function orderJoins(planning: Planning, { members, conditions }: Group): Plan {
   const slots = members.map(slotsProvided);
@@ -152,12 +164,11 @@ function orderJoins(planning: Planning, { members, conditions }: Group): Plan {
   const placed = movable.map((condition) => ({ condition, members: membersRead(slotsRead(condition)) }));
   const needs = members.map((member) => membersRead(outerSlots(member)));
   const inputs = members.map((member, i) => {
-    const own = placed.filter((each) => each.members.length === 1 && each.members[0] === i);
-    return new JoinInput(
-      planning,
-      member,
-      own.map(({ condition }) => condition),
-    );
+    const own = placed.flatMap((each) => {
+      if (!each.members.includes(i)) return [];
+      return each.members.length === 1 ? each.condition : impliedOn(planning, each.condition, present(slots[i]));
+    });
+    return new JoinInput(planning, member, own);
   });
 
   const from = (start: number): Plan => {

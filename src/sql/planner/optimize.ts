@@ -1,14 +1,14 @@
 /** Rebuilds a lowered plan: conditions move down as far as they may, and every operator gets its method and estimate. */
 
 import type { Catalog } from '../catalog/catalog.ts';
-import { systemRelationProfile } from '../system/relations.ts';
 import { withoutRelabeling } from '../tree/builders.ts';
 import type { Expression, Slot } from '../tree/expression.ts';
 import { replaceNodes } from '../tree/traversal.ts';
 import { chooseAccess } from './access-paths.ts';
-import { asComparison, comparisonOf, hasSubplan, isMovable, isVolatile } from './conditions.ts';
+import { chooseLookup } from './computed-scans.ts';
+import { asComparison, hasSubplan, isMovable, isVolatile } from './conditions.ts';
 import { isConstant } from './constant-folding.ts';
-import { combinedSelectivity, groupCount, sortCost } from './estimates.ts';
+import { combinedSelectivity, FUNCTION_ROWS, groupCount, sortCost } from './estimates.ts';
 import { optimizeJoin } from './joins.ts';
 import { limitedInput, readExtremes } from './ordered-reads.ts';
 import { isPruned } from './partition-pruning.ts';
@@ -16,7 +16,6 @@ import {
   type AggregatePlan,
   type Append,
   type Computed,
-  type ComputedScan,
   estimateOf,
   type Plan,
   SINGLE_ROW,
@@ -25,8 +24,6 @@ import {
 import type { Planning } from './planning.ts';
 import { isLeakproof } from './security.ts';
 import { reads, type SlotSet, slotsProvided, slotsRead } from './slots.ts';
-
-const FUNCTION_ROWS = 100;
 
 export function partition<T>(items: readonly T[], belongs: (item: T) => boolean): [T[], T[]] {
   const parts: [T[], T[]] = [[], []];
@@ -100,7 +97,7 @@ function optimizeOperator(planning: Planning, plan: Plan, conditions: readonly E
     case 'tableScan':
       return chooseAccess(planning, { ...plan, conditions: cheapestFirst(planning, conditions) });
     case 'computedScan':
-      return optimizeComputedScan(planning, plan, conditions);
+      return above(chooseLookup(planning, plan, conditions));
     case 'values':
       return above({ ...plan, estimate: { rows: plan.rows.length, cost: plan.rows.length } });
     case 'cteScan':
@@ -238,29 +235,4 @@ function optimizeAppend(planning: Planning, plan: Append, conditions: readonly E
     return { plan: optimize(planning, branch.plan, own), outputs: branch.outputs };
   });
   return withFilter(planning, { ...plan, branches, estimate: total(branches) }, above);
-}
-
-function optimizeComputedScan(planning: Planning, scan: ComputedScan, conditions: readonly Expression[]): Plan {
-  const { catalog } = planning;
-  const { relation } = scan;
-  const profile =
-    relation?.kind === 'systemRelation'
-      ? systemRelationProfile(relation)
-      : { rowCount: relation ? 1 : FUNCTION_ROWS, lookupPositions: [] };
-  const own = slotsProvided(scan);
-  const equalities = [...scan.columns].flatMap(([position, slot]) => {
-    const isLookup = (operand: Expression, other: Expression): boolean =>
-      withoutRelabeling(operand) === slot && !reads(other, own) && !isVolatile(catalog, other);
-    const equal = conditions
-      .map((condition) => comparisonOf(catalog, condition, isLookup))
-      .find((compared) => compared?.comparison === '=');
-    const isExact = equal && (catalog.collation(equal.collation)?.deterministic ?? true);
-    return isExact && position >= 0 ? { position, value: equal.right } : [];
-  });
-  for (const [position, { slot }] of scan.columns) {
-    if (profile.lookupPositions.includes(position)) planning.distinctCounts.set(slot, profile.rowCount);
-  }
-  const isNarrow = equalities.some(({ position }) => profile.lookupPositions.includes(position));
-  const rows = isNarrow ? Math.min(2, profile.rowCount) : Math.max(1, profile.rowCount);
-  return withFilter(planning, { ...scan, equalities, estimate: { rows, cost: 10 * rows } }, conditions);
 }

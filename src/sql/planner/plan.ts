@@ -99,6 +99,8 @@ export interface ComputedScan extends PlanBase {
   readonly alias: string;
   readonly columns: ColumnSlots;
   readonly equalities: readonly { readonly position: number; readonly value: Expression }[];
+  /** A column whose value is one of the keys, or an element of those that are arrays. */
+  readonly anyOf?: { readonly position: number; readonly keys: readonly Expression[] };
 }
 
 export interface ValuesScan extends PlanBase {

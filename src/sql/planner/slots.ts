@@ -25,7 +25,10 @@ function partsOf(plan: Plan): Parts {
     case 'tableScan':
       return { sets: plan.columns.values(), reads: [...plan.conditions, plan.sample?.percent, plan.sample?.seed] };
     case 'computedScan':
-      return { sets: plan.columns.values(), reads: plan.equalities.map(({ value }) => value) };
+      return {
+        sets: plan.columns.values(),
+        reads: [...plan.equalities.map(({ value }) => value), ...(plan.anyOf?.keys ?? [])],
+      };
     case 'values':
       return { sets: plan.slots, reads: plan.rows.flat() };
     case 'functionScan': {

@@ -82,7 +82,7 @@ function itemsFor(session: Session, relation: SystemRelation, { equalities }: Ro
 }
 
 /** All rows are computed at once, so that they show one state of the catalog even if the statement waits. */
-export function systemRows({ session }: Execution, relation: SystemRelation, request: RowRequest): Iterable<Row> {
+export function systemRows({ session }: Execution, relation: SystemRelation, request: RowRequest): Row[] {
   const { readers } = bind(relation);
   const conditions = request.equalities.filter(([, value]) => typeof value !== 'object');
   const rows: Row[] = [];

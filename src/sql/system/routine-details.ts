@@ -11,7 +11,7 @@ export function languageOid(name: Routine['language']): number {
   return languageOids().get(name) ?? 0;
 }
 
-export function definitionOf({ oid, name, form, definition }: Routine): RoutineDefinition {
+export function definitionOf({ oid, name, definition }: Routine): RoutineDefinition {
   if (definition) return definition;
   const [parallel, leakproof, , cost = 1, rows = 0] = (factsByOid().get(oid)?.slice(7, 12) ?? []) as [
     string?,
@@ -21,7 +21,7 @@ export function definitionOf({ oid, name, form, definition }: Routine): RoutineD
     number?,
   ];
   return {
-    source: form === 'aggregate' ? 'aggregate_dummy' : name,
+    source: name,
     settings: [],
     securityDefiner: false,
     leakproof: leakproof === 1,

@@ -57,11 +57,12 @@ export function computedScanCode(code: Code, scan: ComputedScan, body: string): 
     ),
   );
   const values = array(scan.equalities.map(({ value }) => valueCode(code, value)));
+  const keys = array((scan.anyOf?.keys ?? []).map((key) => valueCode(code, key)));
   const columnCode = (row: string, position: number): string =>
     position >= 0 ? `${row}[${position}]` : code.constant(computedSystemColumn(scan, position));
   return eachRow(
     code,
-    `${rows}(x,${values})`,
+    `${rows}(x,${values},${keys})`,
     (row) => read.map(([position, { slot }]) => code.set(slot, () => columnCode(row, position))).join('') + body,
   );
 }

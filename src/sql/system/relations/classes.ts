@@ -138,12 +138,11 @@ function physical({ column }: Attribute, { catalog }: Session): Partial<TypeDeta
   return type ? typeDetails(catalog, type) : {};
 }
 
-/** The number of dimensions that an array column was declared with means nothing, and is not kept. */
-function declaredDimensions({ relation, position }: Attribute, { catalog }: Session): number {
-  const isDerived =
-    relation.kind === 'index' ? relation.keys[position]?.expression.arguments.length : queryOf(relation);
-  const type = catalog.find('type', relation.columns[position]?.type ?? 0);
-  return type?.element && !isDerived && !asTable(relation)?.ofType ? 1 : 0;
+function declaredDimensions({ relation, column, position }: Attribute, { catalog }: Session): number {
+  if (relation.kind === 'systemRelation') return catalog.type(column.type).element && !relation.isView ? 1 : 0;
+  if (relation.kind !== 'index') return column.dimensions ?? 0;
+  const number = [...keyNumbers(relation.keys), ...relation.included.map(columnNumber)][position] ?? 0;
+  return catalog.relation(relation.table).columns[number - 1]?.dimensions ?? 0;
 }
 
 const pgAttribute = (): Definition =>

@@ -23,7 +23,7 @@ const pgProc = (): Definition =>
     { of: routines, by: { oid: 'oid', proname: 'name', pronamespace: 'schema' }, rowCount: 3500 },
     {
       ...{ oid, proname: name, pronamespace: schema, proowner: owner, proacl: accessListOf },
-      prolang: ({ language }) => languageOid(language),
+      prolang: ({ form, language }) => languageOid(form === 'aggregate' ? 'internal' : language),
       procost: (routine) => Math.fround(definitionOf(routine).cost),
       prorows: (routine) => Math.fround(definitionOf(routine).rows),
       provariadic: ({ variadicType }) => variadicType,
@@ -43,8 +43,9 @@ const pgProc = (): Definition =>
       proargmodes: (routine) => (hasModes(routine) ? routine.parameters.map(({ mode }) => MODES[mode]) : undefined),
       proargnames: ({ parameters }) => (parameters.some(name) ? parameters.map(name) : undefined),
       proargdefaults: ({ oid, defaults }) => (defaults.length > 0 ? storedTree('default', oid) : undefined),
-      prosrc: (routine) => definitionOf(routine).source,
-      probin: ({ definition }) => definition?.library && `$libdir/${definition.library}`,
+      prosrc: (routine) => (routine.form === 'aggregate' ? 'aggregate_dummy' : definitionOf(routine).source),
+      probin: ({ form, definition }) =>
+        form === 'aggregate' ? undefined : definition?.library && `$libdir/${definition.library}`,
       prosqlbody: ({ oid, definition }) => definition?.body && storedTree('query', oid),
       proconfig: ({ definition }) => nonEmpty(definition?.settings.map(({ name, value }) => `${name}=${value}`)),
     },

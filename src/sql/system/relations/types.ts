@@ -57,7 +57,7 @@ const pgType = (): Definition =>
       typnotnull: isNotNullDomain,
       typbasetype: ({ base }) => base?.type ?? 0,
       typtypmod: ({ base }) => base?.typmod ?? -1,
-      typndims: ({ base }, { catalog }) => (base && catalog.type(base.type).element ? 1 : 0),
+      typndims: ({ base }) => base?.dimensions ?? 0,
       typcollation: ({ collation }) => collation,
       typdefaultbin: (type) => type.default && storedTree('default', type.oid),
       typdefault: (type, session) => type.default && defaultText(session, type.default),

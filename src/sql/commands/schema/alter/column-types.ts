@@ -12,14 +12,14 @@ import { formatType } from '../../../catalog/object-names.ts';
 import type { CatalogObject, Column, Relation } from '../../../catalog/objects.ts';
 import { quoteIdentifier } from '../../../functions/text/quoting.ts';
 import { unwrap } from '../../../parser/nodes.ts';
-import { columnReference, typeOf } from '../../../tree/builders.ts';
+import { columnReference } from '../../../tree/builders.ts';
 import { type Expression, OWN_TABLE, type Typed, WHOLE_ROW } from '../../../tree/expression.ts';
 import { checkNotInUse, type SchemaContext } from '../access.ts';
 import { badTable, mismatch, unsupported, wrongType } from '../errors.ts';
 import { columnNamed, type PlacedColumn, updateColumn } from '../relation-changes.ts';
 import { changeSequence } from '../sequences.ts';
 import { validateCheck } from '../tables/checks.ts';
-import { checkColumnType, resolveColumnType } from '../tables/columns.ts';
+import { checkColumnType, type DeclaredType, resolveColumnType } from '../tables/columns.ts';
 import { analyzeOver, ownPositions, tryAssign } from '../tables/expressions.ts';
 import { checkRows } from '../tables/foreign-key-parts.ts';
 import { validateNotNull } from '../tables/not-nulls.ts';
@@ -34,7 +34,7 @@ interface TypeChange {
   readonly original: Relation;
   readonly oid: number;
   readonly name: string;
-  readonly typed: Typed;
+  readonly typed: DeclaredType;
   /** Undefined where nothing is stored. */
   readonly value: Expression | undefined;
 }
@@ -203,7 +203,7 @@ function* applyChanges(context: AlterContext, changes: readonly TypeChange[]): T
       throw unsupported(`cannot alter type of column "${name}" twice`);
     const reset = { storage: undefined, compression: undefined };
     updateColumn(catalog, oid, column.position, {
-      ...typeOf(typed),
+      ...typed,
       ...reset,
       default: convertedDefault(context, column, typed),
     });

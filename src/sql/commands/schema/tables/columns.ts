@@ -48,14 +48,16 @@ export interface ColumnHome extends RelationPlace {
   readonly given?: 'typed tables' | 'partitions' | undefined;
 }
 
+export type DeclaredType = Typed & Pick<Column, 'dimensions'>;
+
 export function resolveColumnType(
   context: SchemaContext,
   name: string | undefined,
   typeName: TypeName,
   collate: CollateClause | undefined,
-): Typed {
+): DeclaredType {
   const { catalog } = context;
-  const typed = resolveTypeName(context.session, typeName);
+  const typed = { ...resolveTypeName(context.session, typeName), dimensions: typeName.arrayBounds?.length };
   if (typeName.setof)
     throw badTable(`column "${name}" cannot be declared SETOF`, {
       location: typeName.location,
