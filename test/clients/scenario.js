@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, inject, test } from 'vitest';
-import { freshDatabaseName, withDatabase } from '../support/session.js';
+import { freshDatabaseName, withClient, withDatabase } from '../support/session.js';
 import { startTusklet } from '../support/tusklet.js';
 
 const MAX_OUTPUT_BYTES = 64 * 1024 * 1024;
@@ -20,7 +20,7 @@ async function observe(serverUrl, database, play) {
     return value;
   }
   try {
-    await withDatabase(serverUrl, database, (url) => {
+    await withDatabase(serverUrl, database, async (url) => {
       async function run(program, args, { input, env } = {}) {
         const options = {
           cwd: folder,
@@ -35,7 +35,9 @@ async function observe(serverUrl, database, play) {
           throw new Error(`${error.message}\n${error.stdout}`);
         }
       }
-      return play({ url, folder, see, run });
+      await play({ url, folder, see, run });
+      // A pool's connections may still be closing. This waits for them, where a forced drop would send them an error.
+      await withClient(serverUrl, (client) => client.query(`drop database ${database}`));
     });
     return seen;
   } finally {
