@@ -22,6 +22,12 @@ function allocate(size: number): Uint8Array {
   return new Uint8Array(slab, slabUsed - size, size);
 }
 
+export function copyToSlab(value: Uint8Array): Uint8Array {
+  const copy = allocate(value.length);
+  copy.set(value);
+  return copy;
+}
+
 function writeUint32(bytes: Uint8Array, at: number, value: number): void {
   bytes[at] = value;
   bytes[at + 1] = value >> 8;

@@ -51,17 +51,27 @@ export class Chunk {
 
   append(row: Row, stamp: Stamp): number {
     const slot = this.rows.length;
-    if (slot === 0) this.creatorIds = stamp.transactionId;
-    else if (this.creatorIds !== stamp.transactionId) {
-      if (typeof this.creatorIds === 'number') this.creatorIds = new Array(CHUNK_ROWS).fill(this.creatorIds);
-      this.creatorIds[slot] = stamp.transactionId;
-    }
+    this.noteCreator(slot, stamp.transactionId);
     this.rows.push(row);
     this.creations ??= new Array(CHUNK_ROWS);
     this.creations[slot] = stamp;
     this.creationCount++;
     this.rowCount++;
     return this.firstRowId + slot;
+  }
+
+  /** Adds a settled version. */
+  restore(slot: number, creatorId: number, row: Row): void {
+    this.noteCreator(slot, creatorId);
+    while (this.rows.length < slot) this.rows.push(undefined);
+    this.rows[slot] = row;
+    this.rowCount++;
+  }
+
+  remove(slot: number): void {
+    this.rows[slot] = undefined;
+    this.locks?.delete(slot);
+    this.rowCount--;
   }
 
   markDeleted(slot: number, deletion: Deletion): void {
@@ -98,10 +108,15 @@ export class Chunk {
       this.deletions[slot] = undefined;
       if (--this.deletionCount === 0) this.deletions = undefined;
     }
-    if (!dead) return false;
-    this.rows[slot] = undefined;
-    this.locks?.delete(slot);
-    this.rowCount--;
-    return true;
+    if (dead) this.remove(slot);
+    return dead;
+  }
+
+  private noteCreator(slot: number, id: number): void {
+    if (this.rows.length === 0) this.creatorIds = id;
+    else if (this.creatorIds !== id) {
+      if (typeof this.creatorIds === 'number') this.creatorIds = new Array(CHUNK_ROWS).fill(this.creatorIds);
+      this.creatorIds[slot] = id;
+    }
   }
 }

@@ -14,6 +14,8 @@ import type { Snapshot, Stamp } from './stamp.ts';
 const NO_LOCKS: readonly RowLock[] = [];
 
 export class Heap {
+  /** Of its store. */
+  id = 0;
   /** In order of row id. Empty chunks are taken out from time to time. */
   chunks: Chunk[] = [];
   /** Versions that have not been pruned: the planner's estimate of the table's size. */
@@ -27,6 +29,7 @@ export class Heap {
 
   copyFor(owner: Owner): Heap {
     const copy = new Heap(owner);
+    copy.id = this.id;
     copy.chunks = this.chunks;
     copy.rowCount = this.rowCount;
     copy.prunedCount = this.prunedCount;
@@ -52,6 +55,28 @@ export class Heap {
     this.rowCount++;
     stamp.transaction?.noteCreated(this, stamp, rowId);
     return rowId;
+  }
+
+  /** For reading stored rows, which come in the order of their commits and not of their ids. */
+  restore(rowId: number, creatorId: number, row: Row): void {
+    const slot = rowId % CHUNK_ROWS;
+    let position = this.positionOf(rowId);
+    if (position < 0) {
+      position = this.chunks.findLastIndex(({ firstRowId }) => firstRowId < rowId) + 1;
+      this.ownChunks().splice(position, 0, new Chunk(this.owner.token, rowId - slot));
+    }
+    this.ownChunkAt(position).restore(slot, creatorId, row);
+    this.nextRowId = Math.max(this.nextRowId, rowId + 1);
+    this.rowCount++;
+  }
+
+  /** Takes back a `restore`. */
+  erase(rowId: number): void {
+    const chunk = this.ownChunkAt(this.positionOf(rowId));
+    chunk.remove(rowId % CHUNK_ROWS);
+    this.rowCount--;
+    if (chunk.rowCount === 0) this.emptiedChunks++;
+    this.dropEmptyChunksIfMany();
   }
 
   /** The caller must have claimed the row, see `claimRow`. */
@@ -128,7 +153,7 @@ export class Heap {
       this.prunedCount += before - chunk.rowCount;
       if (chunk.rowCount === 0) this.emptiedChunks++;
     }
-    if (this.emptiedChunks > 2 + this.chunks.length / 4) this.dropEmptyChunks();
+    this.dropEmptyChunksIfMany();
   }
 
   vacuum(horizon: number): void {
@@ -140,8 +165,11 @@ export class Heap {
     deletion.stamp.transaction?.noteDeleted(this, deletion.stamp, rowId);
   }
 
-  private dropEmptyChunks(): void {
-    this.chunks = this.chunks.filter((chunk) => chunk.rowCount > 0 || chunk.rows.length < CHUNK_ROWS);
+  /** The last chunk stays, since the next row may belong in it. */
+  private dropEmptyChunksIfMany(): void {
+    if (this.emptiedChunks <= 2 + this.chunks.length / 4) return;
+    const last = this.chunks.at(-1);
+    this.chunks = this.chunks.filter((chunk) => chunk.rowCount > 0 || chunk === last);
     this.chunksToken = this.owner.token;
     this.emptiedChunks = 0;
   }

@@ -49,7 +49,7 @@ export class ConflictGraph {
 
 export class SerializableState {
   /** Both count the graph's commits. */
-  readonly startedAt: number;
+  startedAt: number;
   committedAt = NOT_YET;
   /** Those that missed one of its writes. */
   readonly readersBefore = new Set<SerializableState>();
@@ -94,8 +94,11 @@ export class SerializableState {
     if (this.hasRead(heap, row)) throw asPivot('write');
   }
 
-  commit(): void {
+  checkCommit(): void {
     if (this.doomed) throw asPivot('commit attempt');
+  }
+
+  commit(): void {
     this.readOnly ||= !this.graph.writersById.has(this.transaction.assignedId ?? 0);
     for (const pivot of this.readersBefore) {
       const endangers = (first: SerializableState): boolean =>
@@ -138,7 +141,7 @@ export class SerializableState {
 export class SerializableSnapshot extends Snapshot {
   override sees(stamp: Stamp): boolean {
     const isSeen = super.sees(stamp);
-    if (!isSeen && !stamp.aborted) this.transaction.serializable?.noteMissed(stamp);
+    if (!isSeen && !stamp.aborted) this.transaction?.serializable?.noteMissed(stamp);
     return isSeen;
   }
 }

@@ -1,3 +1,4 @@
+import { present } from '../types/sql-error.ts';
 import { BTree } from './btree.ts';
 import { Heap } from './heap.ts';
 import { InvertedIndex } from './inverted-index.ts';
@@ -16,6 +17,8 @@ export class Space implements Owner {
   readonly conflicts = new ConflictGraph();
   readonly relationLocks = new LockTable('relation');
   readonly advisoryLocks = new LockTable('advisory');
+  /** The sequences that have changed since the log last took their states. */
+  readonly movedSequences = new Set<number>();
   private readonly stores = new Map<number, Store>();
   /** In commit order. Those before `prunedCount` are done. */
   private unpruned: ChangedRows[] = [];
@@ -37,18 +40,38 @@ export class Space implements Owner {
     return this.storeOf(id, SequenceState);
   }
 
+  has(id: number): boolean {
+    return this.stores.has(id);
+  }
+
+  put(id: number, store: Store): void {
+    if (store instanceof Heap) store.id = id;
+    this.stores.set(id, store);
+  }
+
+  remove(id: number): void {
+    this.stores.delete(id);
+    this.movedSequences.delete(id);
+  }
+
+  /** Takes over a store of another space, as `copy` does with all. */
+  share(id: number, source: Space): void {
+    source.token = Symbol();
+    this.put(id, present(source.stores.get(id), 'store').copyFor(this));
+  }
+
   /** Adds a store, which goes again if the transaction rolls back. */
   create(id: number, store: Store, transaction: Transaction): void {
-    this.stores.set(id, store);
-    transaction.addEffect({ createdStore: id, rollback: () => this.stores.delete(id) });
+    this.put(id, store);
+    transaction.addEffect({ createdStore: id, rollback: () => this.remove(id) });
   }
 
   /** Removes a store when the transaction commits. */
   drop(id: number, transaction: Transaction): void {
-    transaction.addEffect({ commit: () => this.stores.delete(id) });
+    transaction.addEffect({ commit: () => this.remove(id) });
   }
 
-  /** A copy that shares all rows and index nodes. No open transaction may have written here. */
+  /** A copy that shares all rows and index nodes. If an open transaction has written here, the copy can only be read. */
   copy(): Space {
     const copy = new Space();
     this.token = Symbol();

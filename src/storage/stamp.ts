@@ -30,7 +30,7 @@ export class Stamp {
 export class Snapshot {
   constructor(
     readonly commitNumber: number,
-    readonly transaction: Transaction,
+    readonly transaction: Transaction | undefined,
     readonly command: number,
   ) {}
 

@@ -15,6 +15,7 @@ export type IsolationLevel = 'read uncommitted' | 'read committed' | 'repeatable
 export interface ChangedRows {
   readonly heap: Heap;
   readonly stamp: Stamp;
+  readonly created: boolean;
   readonly firstRowId: number;
   lastRowId: number;
 }
@@ -42,6 +43,16 @@ let lastTransactionId = 1000;
 export const latestCommitNumber = (): number => lastCommitNumber;
 export const latestTransactionId = (): number => lastTransactionId;
 
+/** After a restart: ids up to this one have been used. */
+export function reserveTransactionIds(latest: number): void {
+  lastTransactionId = Math.max(lastTransactionId, latest);
+}
+
+/** Sees what has been committed so far. It holds back no pruning, so it is for a copy that nobody changes. */
+export function committedSnapshot(): Snapshot {
+  return new Snapshot(lastCommitNumber, undefined, 0);
+}
+
 /** A bit for each transaction id, in words of 30. */
 const abortedIds: number[] = [];
 
@@ -61,10 +72,11 @@ export class Transaction {
   assignedId: number | undefined = undefined;
 
   readOnly = false;
+  movedSequence = false;
   serializable: SerializableState | undefined = undefined;
   readonly grants: Grant[] = [];
   private readonly stamps: Stamp[] = [];
-  private readonly changes: ChangedRows[] = [];
+  readonly changes: ChangedRows[] = [];
   private readonly effects: Effect[] = [];
   private lastCreated: ChangedRows | undefined = undefined;
   private lastDeleted: ChangedRows | undefined = undefined;
@@ -85,6 +97,10 @@ export class Transaction {
     return this.assignedId;
   }
 
+  get mayHaveWritten(): boolean {
+    return this.changes.length > 0 || this.effects.length > 0 || this.movedSequence;
+  }
+
   get keepsSnapshot(): boolean {
     return this.isolation === 'repeatable read' || this.isolation === 'serializable';
   }
@@ -98,6 +114,11 @@ export class Transaction {
   /** Like `openSnapshot`, but it sees every commit so far at any isolation level, as checks of constraints must. */
   openLatestSnapshot(): Snapshot {
     return this.snapshotAt(lastCommitNumber, Snapshot);
+  }
+
+  /** Sees what everyone will see once the transaction has committed. */
+  finalSnapshot(): Snapshot {
+    return new Snapshot(lastCommitNumber, this, this.command + 1);
   }
 
   private snapshotAt(commitNumber: number, kind: typeof Snapshot): Snapshot {
@@ -121,23 +142,28 @@ export class Transaction {
   }
 
   noteCreated(heap: Heap, stamp: Stamp, rowId: number): void {
-    this.lastCreated = this.note(this.lastCreated, heap, stamp, rowId);
+    this.lastCreated = this.note(this.lastCreated, heap, stamp, rowId, true);
     this.serializable?.noteWrite(heap, present(heap.row(rowId)));
   }
 
   noteDeleted(heap: Heap, stamp: Stamp, rowId: number): void {
-    this.lastDeleted = this.note(this.lastDeleted, heap, stamp, rowId);
+    this.lastDeleted = this.note(this.lastDeleted, heap, stamp, rowId, false);
     this.serializable?.noteWrite(heap, present(heap.row(rowId)));
   }
 
-  private note(last: ChangedRows | undefined, heap: Heap, stamp: Stamp, rowId: number): ChangedRows {
+  private note(last: ChangedRows | undefined, heap: Heap, stamp: Stamp, rowId: number, created: boolean): ChangedRows {
     if (last?.stamp === stamp && last.heap === heap && rowId > last.lastRowId && rowId - last.lastRowId <= 16) {
       last.lastRowId = rowId;
       return last;
     }
-    const change = { heap, stamp, firstRowId: rowId, lastRowId: rowId };
+    const change = { heap, stamp, created, firstRowId: rowId, lastRowId: rowId };
     this.changes.push(change);
     return change;
+  }
+
+  noteMoved(sequence: number): void {
+    this.movedSequence = true;
+    this.space.movedSequences.add(sequence);
   }
 
   addEffect(effect: Effect): void {
@@ -173,8 +199,10 @@ export class Transaction {
     this.space.finish(this);
   }
 
-  /** It fails, and changes nothing, only if the transaction cannot be serialized. */
-  commit(): void {
+  /** It fails, and changes nothing, only if the transaction cannot be serialized or `record` throws. */
+  commit(record?: () => void): void {
+    this.serializable?.checkCommit();
+    record?.();
     this.serializable?.commit();
     if (this.stamps.length > 0) {
       lastCommitNumber++;

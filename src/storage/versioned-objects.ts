@@ -75,7 +75,7 @@ export class VersionedObjects<T extends { readonly oid: number }> {
 
   static of<T extends { readonly oid: number }>(keysOf: (object: T) => ObjectKeys, objects: T[]): VersionedObjects<T> {
     const set = new VersionedObjects(keysOf);
-    for (const object of objects) set.committed.set(object.oid, object);
+    for (const object of objects) set.restore(object.oid, object);
     return set;
   }
 
@@ -112,6 +112,25 @@ export class VersionedObjects<T extends { readonly oid: number }> {
     return found.length > 1 ? found.sort((a, b) => a.oid - b.oid) : found;
   }
 
+  /** What the transaction sees, in no order. */
+  all(transaction?: Transaction): T[] {
+    const changes = this.changesOf(transaction);
+    const objects = changes ? new Map([...this.committed.objects, ...changes]) : this.committed.objects;
+    return [...objects.values()].filter((object) => object !== undefined);
+  }
+
+  /** By OID, with `undefined` for a removed object. */
+  changesOf(transaction: Transaction | undefined): ReadonlyMap<number, T | undefined> | undefined {
+    return this.layers.get(transaction)?.objects;
+  }
+
+  /** Like `write`, but committed at once. */
+  restore(oid: number, object: T | undefined): void {
+    if (this.committed.shared) this.committed = this.committed.copy();
+    if (object === undefined) this.committed.forget(oid);
+    else this.committed.set(oid, object);
+  }
+
   /** Adds or replaces an object, or with `undefined` removes it. */
   write(oid: number, object: T | undefined, transaction: Transaction): void {
     const layer = this.layerOf(transaction);
@@ -140,11 +159,7 @@ export class VersionedObjects<T extends { readonly oid: number }> {
     this.layers.set(transaction, layer);
     const commit = (): void => {
       this.layers.delete(transaction);
-      if (this.committed.shared) this.committed = this.committed.copy();
-      for (const [oid, object] of layer.objects) {
-        if (object === undefined) this.committed.forget(oid);
-        else this.committed.set(oid, object);
-      }
+      for (const [oid, object] of layer.objects) this.restore(oid, object);
     };
     transaction.addEffect({ commit, rollback: () => this.layers.delete(transaction) });
     return layer;

@@ -43,6 +43,13 @@ export function newOid(): number {
   return ++lastOid;
 }
 
+export const latestOid = (): number => lastOid;
+
+/** After a restart: OIDs up to this one have been used. */
+export function reserveOids(latest: number): void {
+  lastOid = Math.max(lastOid, latest);
+}
+
 export interface CatalogReader extends NameScope {
   roleName(oid: number): string;
   readonly transaction: Transaction | undefined;
@@ -100,6 +107,11 @@ export class Catalog {
 
   all<K extends Kind>(kind: K): ObjectOfKind<K>[] {
     return [...(BUILT_IN_BY_KIND[kind]?.all() ?? []), ...this.withKey<ObjectOfKind<K>>(Key.ofKind(kind))];
+  }
+
+  /** All that are not built in, in no order. */
+  userObjects(): CatalogObject[] {
+    return this.reader.database.objects.all(this.reader.transaction);
   }
 
   put(object: CatalogObject): void {

@@ -14,7 +14,9 @@ function collation(
   return { kind: 'collation', oid, name, ...place, provider, locale, deterministic: true };
 }
 
-const known = lazy(() => [
+const FIRST_IMPORTED_OID = 12013;
+
+const standard = lazy(() => [
   collation(DEFAULT_COLLATION, 'default', 'libc', 'C.UTF-8'),
   collation(811, 'pg_c_utf8', 'builtin', 'C.UTF-8'),
   collation(C_COLLATION, 'C', 'libc', 'C'),
@@ -27,19 +29,29 @@ const known = lazy(() => [
   collation(12002, 'und-x-icu', 'icu', 'und'),
 ]);
 
+const imported: CollationDefinition[] = [];
+const known = (): CollationDefinition[] => [...standard(), ...imported];
+
+export const importedCollations = (): readonly CollationDefinition[] => imported;
+
+/** After a restart, before any other is named, so that they get their OIDs back. */
+export function restoreCollations(collations: readonly CollationDefinition[]): void {
+  imported.push(...collations.slice(imported.length));
+}
+
 /** PostgreSQL imports the system's locales when it is set up. Here one becomes a collation when it is first named. */
 function importLocale(name: string): CollationDefinition[] {
   const icu = /^([a-z]{2,3}(?:-[A-Z][a-z]{3})?(?:-[A-Z]{2}|-\d{3})?)-x-icu$/.exec(name)?.[1];
   const libc = /^([a-z]{2,3}_[A-Z]{2})(?:\.utf8|\.UTF-8)?$/.exec(name)?.[1];
   const tag = icu ?? libc?.replace('_', '-');
-  const oid = 12003 + known().length;
+  const oid = FIRST_IMPORTED_OID + imported.length;
   if (tag === undefined || oid >= 13000 || Intl.Collator.supportedLocalesOf(tag).length === 0) return [];
-  known().push(collation(oid, name, icu ? 'icu' : 'libc', icu ?? `${libc}.UTF-8`));
-  return known().slice(-1);
+  imported.push(collation(oid, name, icu ? 'icu' : 'libc', icu ?? `${libc}.UTF-8`));
+  return imported.slice(-1);
 }
 
 export const builtInCollations: BuiltInTable<CollationDefinition> = {
-  get: (oid) => known().find((candidate) => candidate.oid === oid),
+  get: (oid) => (oid < FIRST_IMPORTED_OID ? standard() : imported).find((candidate) => candidate.oid === oid),
   named(name) {
     const found = known().filter((candidate) => candidate.name === name);
     return found.length > 0 ? found : importLocale(name);

@@ -2,6 +2,7 @@ import { Space } from '../../storage/space.ts';
 import type { Transaction } from '../../storage/transaction.ts';
 import { VersionedObjects } from '../../storage/versioned-objects.ts';
 import type { Collation } from '../../types/data-type.ts';
+import type { Task } from '../../types/task.ts';
 import { truncateName } from '../../types/text.ts';
 import { makeVerifier } from '../access/verifiers.ts';
 import { initialSchemas } from '../catalog/built-in-objects.ts';
@@ -30,12 +31,23 @@ export class Database {
     readonly collation: Collation,
     readonly objects = VersionedObjects.of<CatalogObject>(keysOf, [...initialSchemas(), ...initialExtensions()]),
     readonly space = new Space(),
+    /** The OID of the database that it was copied from. */
+    readonly template?: number,
   ) {}
 
   /** Costs the same for any number of rows. No open transaction may have written to this database. */
   copyAs({ oid, collation }: DatabaseDefinition): Database {
-    return new Database(oid, collation, this.objects.copy(), this.space.copy());
+    return new Database(oid, collation, this.objects.copy(), this.space.copy(), this.oid);
   }
+}
+
+/** What keeps the data on disk. Each task that it returns ends when the change is safe there. */
+export interface Journal {
+  /** Commits the transaction, or throws and leaves it open. A new database must still be like its template. */
+  commit(session: Session, transaction: Transaction): Task<void> | undefined;
+  /** Records that a database has this content from now on, or throws. */
+  replace(database: Database): Task<void>;
+  checkpoint(): Task<void>;
 }
 
 export interface FirstLogin {
@@ -54,6 +66,8 @@ export class Cluster {
   /** By process id. */
   readonly sessions = new Map<number, Session>();
   readonly statements = new StatementCache();
+  /** Set if there is a data directory. */
+  journal: Journal | undefined = undefined;
   private lastProcessId = 100;
 
   constructor(

@@ -206,8 +206,11 @@ export class TransactionBlock {
     if (this.savepoints.length > 0) this.savepoints = [];
     for (const work of this.commitWork) yield* work();
     if (this.atEveryCommit) yield* this.atEveryCommit();
-    this.session.transaction?.commit();
+    const { transaction, cluster } = this.session;
+    const storing = transaction && cluster.journal?.commit(this.session, transaction);
+    if (!cluster.journal) transaction?.commit();
     this.reset();
+    if (storing) yield* storing;
   }
 
   private reset(): void {

@@ -53,7 +53,7 @@ function readResult(
   return { resultType, returnsSet: returnType?.setof === true };
 }
 
-function analyzeStandardBody(session: Session, routine: Routine, body: Node): StandardBody {
+export function analyzeStandardBody(session: Session, routine: Routine, body: Node): StandardBody {
   if (routine.argumentTypes.some(isPolymorphic)) {
     throw invalidDefinition('SQL function with unquoted function body cannot have polymorphic arguments');
   }

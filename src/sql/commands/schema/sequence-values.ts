@@ -37,7 +37,10 @@ export function* openSequence({ session }: Execution, oid: number, privileges?: 
   return relation;
 }
 
-function reserve({ space }: Execution, { name, store, increment, minimum, maximum, cache, cycle }: Sequence): Drawn {
+function reserve(
+  { space, transaction }: Execution,
+  { name, store, increment, minimum, maximum, cache, cycle }: Sequence,
+): Drawn {
   const state = space.sequence(store);
   let value = BigInt(state.lastValue) + (state.isCalled ? increment : 0n);
   const limit = increment > 0n ? maximum : minimum;
@@ -52,6 +55,7 @@ function reserve({ space }: Execution, { name, store, increment, minimum, maximu
   const reserved = left < cache ? left : cache - 1n;
   state.lastValue = canonicalInt8(value + reserved * increment);
   state.isCalled = true;
+  transaction.noteMoved(store);
   return { value, reserved, store };
 }
 
@@ -97,5 +101,6 @@ export function* setSequenceValue(execution: Execution, oid: number, value: Int8
   const current = isCalled ? BigInt(value) : bySequence.get(oid)?.value;
   if (current !== undefined) bySequence.set(oid, { value: current, reserved: 0n, store });
   Object.assign(execution.space.sequence(store), { lastValue: value, isCalled });
+  execution.transaction.noteMoved(store);
   return value;
 }

@@ -90,7 +90,9 @@ export const vacuumCommands = (): Commands => ({
   CheckPointStmt: {
     tag: 'CHECKPOINT',
     readOnly: true,
-    run: ({ session }) =>
-      checkPredefinedRole(session, 'pg_checkpoint', 'execute CHECKPOINT command', 'execute this command'),
+    *run({ session }) {
+      checkPredefinedRole(session, 'pg_checkpoint', 'execute CHECKPOINT command', 'execute this command');
+      if (session.cluster.journal) yield* session.cluster.journal.checkpoint();
+    },
   },
 });

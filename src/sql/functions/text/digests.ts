@@ -1,27 +1,10 @@
 import { createHash } from 'node:crypto';
 import { signedByteOfChar, trimPadding } from '../../../types/character.ts';
+import { crc32, crc32c } from '../../../types/checksums.ts';
 import { hashBytesExtended, hashInt4Extended } from '../../../types/hash.ts';
-import { lazy } from '../../../types/lazy.ts';
 import type { Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 import { hashFunctionPair } from '../numbers/hashes.ts';
-
-/** A reflected CRC-32 with the given polynomial. */
-function checksum(polynomial: number): (bytes: Uint8Array) => number {
-  const remainders = lazy(() =>
-    Int32Array.from({ length: 256 }, (_, byte) => {
-      let remainder = byte;
-      for (let bit = 0; bit < 8; bit++) remainder = (remainder >>> 1) ^ (remainder & 1 ? polynomial : 0);
-      return remainder;
-    }),
-  );
-  return (bytes) => {
-    const table = remainders();
-    let remainder = -1;
-    for (const byte of bytes) remainder = (remainder >>> 8) ^ (table[(remainder ^ byte) & 0xff] ?? 0);
-    return ~remainder >>> 0;
-  };
-}
 
 function md5(input: string | Uint8Array): string {
   return createHash('md5').update(input).digest('hex');
@@ -46,7 +29,7 @@ export function digestFunctions(): Builtin[] {
       scalar(name, ['bytea'], 'bytea', (bytes) => createHash(name).update(bytes).digest()),
     ),
     ...hashFunctions(),
-    scalar('crc32', ['bytea'], 'int8', checksum(0xedb88320)),
-    scalar('crc32c', ['bytea'], 'int8', checksum(0x82f63b78)),
+    scalar('crc32', ['bytea'], 'int8', (bytes) => crc32(bytes)),
+    scalar('crc32c', ['bytea'], 'int8', (bytes) => crc32c(bytes)),
   ];
 }

@@ -132,13 +132,18 @@ function transitionNames(
   return { oldTable: names.OLD, newTable: names.NEW };
 }
 
-function analyzeWhen(session: Session, relation: Relation, firing: Firing, node: Node): Expression {
+/** A condition on the OLD and the NEW row. */
+export function analyzeOverVersions(session: Session, relation: Relation, node: Node): Expression {
   const clause = 'trigger WHEN conditions';
   const scope = ownTableScope(new Analysis(session), relation, clause);
   scope.items = scope.items.flatMap((item) =>
     (['old', 'new'] as const).map((version) => ({ ...versionItem(item, version, version), columnsHidden: false })),
   );
-  const condition = analyzeCondition(scope, clause, node, 'WHEN');
+  return analyzeCondition(scope, clause, node, 'WHEN');
+}
+
+function analyzeWhen(session: Session, relation: Relation, firing: Firing, node: Node): Expression {
+  const condition = analyzeOverVersions(session, relation, node);
   visitExpression(condition, {
     expression(part) {
       if (part.kind === 'column') checkReference(relation, firing, part);

@@ -1,0 +1,107 @@
+/** Makes a cluster durable. `docs/storage.md` describes the files and what they guarantee. */
+import { mkdirSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { type Disk, diskAt, syncFolder, UnreadableFile } from '../../storage/disk/disk.ts';
+import { FolderLock } from '../../storage/disk/folder-lock.ts';
+import { Generations } from '../../storage/disk/generations.ts';
+import { loadParser } from '../parser/parse.ts';
+import type { Cluster } from '../session/cluster.ts';
+import { DiskJournal, type JournalOptions } from './disk-journal.ts';
+import { OfflineSession, offlineSessions } from './offline-session.ts';
+import { buildIndexes, dropTemporarySchemas } from './reopening.ts';
+import { Replay } from './replay.ts';
+
+const MINIMUM_LOG_BYTES = 16 * 2 ** 20;
+
+export interface DataDirectory {
+  /** Whether it held no data. If it did, the cluster now has that data in place of what it was set up with. */
+  readonly isNew: boolean;
+  /** Nothing is written before this. It stores all that the cluster holds by now, and from then on each commit. */
+  start(): Promise<void>;
+  /** Call it when no session is left. */
+  close(): Promise<void>;
+}
+
+async function replayAll(files: Generations, cluster: Cluster): Promise<void> {
+  const replay = new Replay(cluster, offlineSessions(cluster));
+  for (const { path, offset, contents } of files.read()) {
+    try {
+      for (const content of contents) {
+        const loading = replay.apply(content);
+        if (loading) await loading;
+      }
+    } catch (cause) {
+      const problem = `the record at byte ${offset} cannot be applied (${(cause as Error).message})`;
+      throw new UnreadableFile(`${path}: ${problem}. Nothing was changed`, { cause });
+    }
+  }
+}
+
+export async function openDisk(disk: Disk, cluster: Cluster, options: JournalOptions): Promise<DataDirectory> {
+  const files = new Generations(disk);
+  const { isNew } = files;
+  const journal = new DiskJournal(cluster, files, offlineSessions(cluster), options);
+  const sessions = (): OfflineSession[] =>
+    [...cluster.contents.values()].map((each) => new OfflineSession(cluster, each));
+  await loadParser();
+  if (!isNew) {
+    await replayAll(files, cluster);
+    buildIndexes(sessions(), options.warn);
+  }
+  return {
+    isNew,
+    async start() {
+      if (isNew) await journal.writeCheckpoint();
+      else files.resume();
+      cluster.journal = journal;
+      sessions().forEach(dropTemporarySchemas);
+    },
+    async close() {
+      if (cluster.journal) await journal.close();
+      await files.close();
+    },
+  };
+}
+
+function makeFolder(folder: string): void {
+  const first = mkdirSync(folder, { recursive: true, mode: 0o700 });
+  if (first === undefined) return;
+  for (let made = folder; made.length >= first.length; made = dirname(made)) syncFolder(dirname(made));
+}
+
+async function explaining<T>(folder: string, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (cause) {
+    const { syscall, code, message } = cause as NodeJS.ErrnoException;
+    if (syscall === undefined) throw cause;
+    const problem = code === 'EEXIST' || code === 'ENOTDIR' ? 'it is not a folder' : message;
+    throw new Error(`cannot use ${folder} as the data directory: ${problem}`, { cause });
+  }
+}
+
+/** It fails, with a message that names the file and the cause, before anything is changed. */
+export function openDataDirectory(
+  path: string,
+  cluster: Cluster,
+  logger: { warn(details: object, message: string): void },
+): Promise<DataDirectory> {
+  const folder = resolve(path);
+  const lock = new FolderLock(folder);
+  const options = { minimumLogBytes: MINIMUM_LOG_BYTES, warn: (message: string) => logger.warn({}, message) };
+  return explaining(folder, async () => {
+    try {
+      makeFolder(folder);
+      await lock.acquire();
+      const { isNew, start, close } = await openDisk(diskAt(folder), cluster, options);
+      return {
+        isNew,
+        start: () => explaining(folder, () => lock.announce().then(start)),
+        close: () => close().finally(() => lock.close()),
+      };
+    } catch (error) {
+      lock.close();
+      throw error;
+    }
+  });
+}

@@ -1,0 +1,172 @@
+/** Writes each commit to the log, and a checkpoint whenever the log has outgrown the last one. */
+import { ByteWriter } from '../../storage/disk/bytes.ts';
+import type { Generations } from '../../storage/disk/generations.ts';
+import type { Log } from '../../storage/disk/log.ts';
+import type { Transaction } from '../../storage/transaction.ts';
+import { SqlError } from '../../types/sql-error.ts';
+import { type Task, Wait, waitFor } from '../../types/task.ts';
+import { importedCollations } from '../catalog/collations.ts';
+import type { Cluster, Database, Journal } from '../session/cluster.ts';
+import type { Session } from '../session/session.ts';
+import { changesStoredData, writeCommit, writeMovedSequences } from './commit-records.ts';
+import { EntryWriter } from './entries.ts';
+import { writeCluster, writeDatabases } from './images.ts';
+import type { OfflineSession } from './offline-session.ts';
+
+export interface JournalOptions {
+  /** The log may always grow to this size before a checkpoint. */
+  readonly minimumLogBytes: number;
+  readonly warn: (message: string) => void;
+}
+
+/** Passes on what is not a failure of the system. */
+function diskError(error: unknown, action: string): unknown {
+  const { syscall, code, message } = error as NodeJS.ErrnoException;
+  if (syscall === undefined) return error;
+  if (code !== 'ENOSPC' && code !== 'EDQUOT' && code !== 'EFBIG')
+    return new SqlError('io_error', `${action}: ${message}`);
+  return new SqlError('disk_full', `${action}: No space left on device`, { hint: 'Check free disk space.' });
+}
+
+export class DiskJournal implements Journal {
+  private readonly entries = new EntryWriter(new ByteWriter(() => undefined));
+  private loggedCollations = 0;
+  private running: Promise<void> | undefined = undefined;
+  /** After a checkpoint has failed, the next waits until the log has grown again. */
+  private retryAtBytes = 0;
+  private isClosing = false;
+
+  constructor(
+    private readonly cluster: Cluster,
+    private readonly files: Generations,
+    private readonly sessionOn: (database: Database) => OfflineSession,
+    private readonly options: JournalOptions,
+  ) {}
+
+  commit(session: Session, transaction: Transaction): Task<void> | undefined {
+    if (!transaction.mayHaveWritten) return void transaction.commit();
+    const offline = this.sessionOn(session.database);
+    if (!offline.seeing(transaction, () => changesStoredData(offline, transaction))) return void transaction.commit();
+    // A session that is closing has nobody to tell.
+    const waits = session.settings.raw('synchronous_commit') !== 'off' && session.scheduler.hasTask;
+    transaction.commit(() => {
+      offline.seeing(transaction, () => this.append((entries) => writeCommit(entries, offline, transaction)));
+      transaction.space.movedSequences.clear();
+    });
+    return waits ? this.untilSynced(this.files.log, this.files.log.sizeBytes) : undefined;
+  }
+
+  replace(database: Database): Task<void> {
+    this.appendRecord((entries) => {
+      for (const _ of writeDatabases(entries, [this.sessionOn(database)]));
+    });
+    return this.untilSynced(this.files.log, this.files.log.sizeBytes);
+  }
+
+  *checkpoint(): Task<void> {
+    const wait = new Wait((resume) => {
+      let isWanted = true;
+      const finish = (error?: unknown): void => {
+        if (!isWanted) return;
+        if (error) wait.failure = diskError(error, 'could not write a checkpoint') as Error;
+        resume();
+      };
+      this.writeCheckpoint().then(() => finish(), finish);
+      return () => {
+        isWanted = false;
+      };
+    });
+    yield* waitFor(wait);
+  }
+
+  /** It covers all that is committed by now, so it waits for one that has begun earlier. */
+  async writeCheckpoint(): Promise<void> {
+    while (this.running) await this.running;
+    if (this.isClosing) return;
+    const work = this.files.checkpoint((sink) =>
+      writeCluster(new EntryWriter(new ByteWriter(sink)), this.cluster, this.sessionOn),
+    );
+    const end = (): void => {
+      this.running = undefined;
+    };
+    this.running = work.then(end, end);
+    await work;
+    this.retryAtBytes = 0;
+  }
+
+  /** The last record also proves that all before it were synced, so damage to them is not taken for a torn end. */
+  async close(): Promise<void> {
+    this.isClosing = true;
+    await this.running;
+    try {
+      this.files.log.syncNow();
+      this.append((entries) => {
+        for (const database of this.cluster.contents.values()) {
+          if (database.space.movedSequences.size === 0) continue;
+          entries.database(this.sessionOn(database));
+          writeMovedSequences(entries, this.sessionOn(database));
+        }
+      });
+      this.files.log.syncNow();
+    } catch (error) {
+      this.options.warn(`could not finish ${this.files.logPath}: ${(error as Error).message}`);
+    }
+  }
+
+  private append(write: (entries: EntryWriter) => void): void {
+    const collationCount = importedCollations().length;
+    this.appendRecord((entries) => {
+      entries.counters();
+      if (collationCount > this.loggedCollations) entries.collations();
+      write(entries);
+      entries.out.endRecord();
+    });
+    this.loggedCollations = collationCount;
+  }
+
+  private appendRecord(write: (entries: EntryWriter) => void): void {
+    const { entries, files } = this;
+    if (files.log.failure) throw this.brokenLog(files.log.failure);
+    try {
+      files.log.append((sink) => {
+        entries.out.restart(sink);
+        write(entries);
+      });
+    } catch (error) {
+      throw diskError(error, `could not write to file "${files.logPath}"`);
+    }
+    if (this.isCheckpointDue()) setImmediate(this.checkpointIfDue);
+  }
+
+  private isCheckpointDue(): boolean {
+    const { logBytes, checkpointBytes } = this.files;
+    const limitBytes = Math.max(this.options.minimumLogBytes, checkpointBytes, this.retryAtBytes);
+    return logBytes > limitBytes && !this.running && !this.isClosing;
+  }
+
+  private readonly checkpointIfDue = (): void => {
+    if (!this.isCheckpointDue()) return;
+    this.retryAtBytes = this.files.logBytes + this.options.minimumLogBytes;
+    this.writeCheckpoint().catch(({ message }: Error) => this.options.warn(`could not write a checkpoint: ${message}`));
+  };
+
+  /** The commit has happened, so neither a cancel request nor a time-out ends this wait. */
+  private *untilSynced(log: Log, offset: number): Task<void> {
+    while (!log.isSynced(offset)) {
+      if (log.failure) throw this.brokenLog(log.failure);
+      yield new Wait((resume) => {
+        let isWanted = true;
+        log.whenSynced(offset, () => isWanted && resume());
+        return () => {
+          isWanted = false;
+        };
+      });
+    }
+  }
+
+  private brokenLog({ message }: Error): SqlError {
+    return new SqlError('io_error', `could not fsync file "${this.files.logPath}": ${message}`, {
+      hint: 'No more changes can be committed until the server is restarted.',
+    });
+  }
+}

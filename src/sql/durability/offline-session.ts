@@ -1,0 +1,76 @@
+import type { Transaction } from '../../storage/transaction.ts';
+import { present } from '../../types/sql-error.ts';
+import { runWithoutWaiting } from '../../types/task.ts';
+import { BOOTSTRAP_SUPERUSER } from '../catalog/objects.ts';
+import type { Client } from '../session/client.ts';
+import type { Cluster, Database } from '../session/cluster.ts';
+import { Scheduler } from '../session/scheduler.ts';
+import { Session } from '../session/session.ts';
+
+const ignore = (): undefined => undefined;
+
+function refuseCopy(): never {
+  throw new Error('a session without a client cannot copy');
+}
+
+const NO_CLIENT: Client = {
+  endpoints: undefined,
+  notice: ignore,
+  notify: ignore,
+  useEncoding: ignore,
+  terminate: ignore,
+  beginCopyIn: refuseCopy,
+  beginCopyOut: refuseCopy,
+};
+
+/**
+ * Prints and reads what is stored. Its settings are always the same and its search path is empty, so a text means the
+ * same when it is read back. No other session can see it.
+ */
+export class OfflineSession extends Session {
+  constructor(cluster: Cluster, database: Database) {
+    const superuser = present(cluster.roles.get(BOOTSTRAP_SUPERUSER, undefined), 'superuser');
+    super(cluster, database, superuser, NO_CLIENT, new Scheduler(ignore, ignore));
+    cluster.sessions.delete(this.processId);
+    this.settings.set('search_path', '', 'stored');
+    this.settings.set('timezone', 'UTC', 'stored');
+  }
+
+  /** It looks through the eyes of a transaction that has its own locks, or works before anyone can connect. */
+  override tryLockRelation(): boolean {
+    return true;
+  }
+
+  /** A stored constant stays as it is, whatever its domain has come to demand. */
+  override checkDomain(): void {}
+
+  /** Runs `work` with the catalog as another session's transaction sees it. */
+  seeing<T>(transaction: Transaction, work: () => T): T {
+    this.transaction = transaction;
+    try {
+      return work();
+    } finally {
+      this.transaction = undefined;
+    }
+  }
+
+  inTransaction(work: (transaction: Transaction) => void): void {
+    this.block.ensureStarted();
+    try {
+      work(present(this.transaction));
+      runWithoutWaiting(this.block.commitImplicit());
+    } finally {
+      this.block.abandon();
+    }
+  }
+}
+
+/** One for each database, so that what it derives from the catalog is kept. */
+export function offlineSessions(cluster: Cluster): (database: Database) => OfflineSession {
+  const known = new WeakMap<Database, OfflineSession>();
+  return (database) => {
+    const session = known.get(database) ?? new OfflineSession(cluster, database);
+    known.set(database, session);
+    return session;
+  };
+}
