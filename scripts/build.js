@@ -1,6 +1,6 @@
 // Bundles src/ into dist/. A bundle starts faster than hundreds of modules.
 import { execSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 /** V8 reads a JSON string faster than the same data as an object literal. */
@@ -15,19 +15,40 @@ const jsonAsString = {
 };
 
 rmSync('dist', { recursive: true, force: true });
-await build({
-  entryPoints: ['src/cli.ts', 'src/index.ts', 'src/worker.ts'],
+const common = {
   outdir: 'dist',
   bundle: true,
-  splitting: true,
-  minifyWhitespace: true,
-  lineLimit: 200,
-  format: 'esm',
   platform: 'node',
   target: 'node20',
   packages: 'external',
-  plugins: [jsonAsString],
   logLevel: 'warning',
-});
+};
+await Promise.all([
+  build({
+    ...common,
+    entryPoints: ['src/cli.ts', 'src/worker.ts'],
+    format: 'esm',
+    splitting: true,
+    minifyWhitespace: true,
+    lineLimit: 200,
+    plugins: [jsonAsString],
+  }),
+  // The library's side is small, and holds none of the server: that runs from worker.js.
+  build({ ...common, entryPoints: { index: 'src/index.ts', vitest: 'src/testing/vitest.ts' }, format: 'esm' }),
+  build({
+    ...common,
+    entryPoints: ['src/index.ts'],
+    format: 'cjs',
+    outExtension: { '.js': '.cjs' },
+    define: { 'import.meta.url': 'moduleUrl' },
+    banner: { js: "'use strict';\nconst moduleUrl = require('node:url').pathToFileURL(__filename).href;" },
+  }),
+]);
 chmodSync('dist/cli.js', 0o755);
-if (process.argv.includes('--types')) execSync('tsc -p tsconfig.types.json', { stdio: 'inherit' });
+
+if (process.argv.includes('--types')) {
+  execSync('tsc -p tsconfig.types.json', { stdio: 'inherit' });
+  // TypeScript takes a declaration for a module of the kind that the nearest package.json names.
+  cpSync('dist/types', 'dist/commonjs-types', { recursive: true });
+  writeFileSync('dist/commonjs-types/package.json', '{ "type": "commonjs" }\n');
+}

@@ -1,20 +1,12 @@
-import { once } from 'node:events';
-import { Worker } from 'node:worker_threads';
 import type { ServerOptions } from './server/options.ts';
+import { accessTo, databaseAt } from './testing/handles.ts';
+import type { Clock, Database, DatabaseOptions, Server, Snapshot } from './testing/interfaces.ts';
+import { checkOptionNames, startThread } from './testing/server-thread.ts';
 
-export type { ServerOptions };
-
-export interface Server {
-  /** Connects as the superuser to its database. */
-  readonly url: string;
-  readonly port: number;
-  /** Ends all connections and stops the server. Its data is gone. */
-  close(): Promise<void>;
-}
+export type { Clock, Database, DatabaseOptions, Server, ServerOptions, Snapshot };
 
 /**
- * Starts a server with its data in memory. It runs in a worker thread, so it goes on answering while the caller blocks
- * or fakes its timers.
+ * Starts a server. It runs in a worker thread, so it goes on answering while the caller blocks or fakes its timers.
  *
  * @example
  * const server = await startServer();
@@ -24,18 +16,25 @@ export interface Server {
  * await server.close();
  */
 export async function startServer(options: ServerOptions = {}): Promise<Server> {
-  // The caller's Node flags, such as a test runner's loaders, are not for the server.
-  const worker = new Worker(new URL('./worker.js', import.meta.url), {
-    workerData: options,
-    execArgv: [],
-  });
-  const exited = new Promise<void>((resolve) => worker.once('exit', () => resolve()));
-  const [address] = (await once(worker, 'message')) as [Pick<Server, 'url' | 'port'>];
-  return {
-    ...address,
-    close() {
-      worker.postMessage('close');
-      return exited;
+  const { caller, port, database, close } = await startThread(options);
+  const oids = new WeakMap<object, number>();
+  const server: Server = {
+    ...accessTo(caller, database),
+    port,
+    async createDatabase(given = {}) {
+      checkOptionNames(given, ['template']);
+      const { template = 'template1' } = given;
+      const source = typeof template === 'string' ? template : oids.get(template);
+      if (source === undefined)
+        throw new TypeError('the template must be this server, a database that it has created, or a name');
+      const address = await caller.call('createDatabase', source);
+      const created = databaseAt(caller, address);
+      oids.set(created, address.oid);
+      return created;
     },
+    close,
+    [Symbol.asyncDispose]: close,
   };
+  oids.set(server, database.oid);
+  return server;
 }

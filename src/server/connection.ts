@@ -20,6 +20,7 @@ import { asSqlError, writeError, writeNotice } from './reports.ts';
 import { SessionTimeouts } from './session-timeouts.ts';
 import { runSimpleQuery } from './simple-query.ts';
 import { openSession } from './startup.ts';
+import type { StatementLog } from './statement-log.ts';
 
 const STARTUP_TIMEOUT_MS = 60_000;
 /** A pipeline of quick statements lets other sessions run after this many messages. */
@@ -41,6 +42,7 @@ const REPORTED_SETTINGS = [
 
 export interface ConnectionHost extends Admission {
   readonly logger: Logger;
+  readonly newStatementLog: (() => StatementLog) | undefined;
   readonly connections: Set<Connection>;
 }
 
@@ -49,6 +51,7 @@ export class Connection implements Client {
   private readonly channel: Channel;
   private readonly scheduler: Scheduler;
   private readonly handshake: Handshake;
+  private readonly statementLog: StatementLog | undefined;
   private readonly startupTimer: NodeJS.Timeout;
   private readonly reported = new Map<string, string>();
   private open:
@@ -73,6 +76,7 @@ export class Connection implements Client {
       () => this.onIdle(),
       (error) => this.fail(error),
     );
+    this.statementLog = host.newStatementLog?.();
     this.startupTimer = setTimeout(() => this.close(), STARTUP_TIMEOUT_MS);
     host.connections.add(this);
     socket.on('error', (error) => host.logger.debug({ err: error }, 'socket error'));
@@ -162,15 +166,19 @@ export class Connection implements Client {
       const type = String.fromCharCode(reader.type);
       if (this.skipsToSync && type !== 'S' && type !== 'X') continue;
       const endsCycle = type === 'Q' || type === 'S' || type === 'F';
+      let failure: SqlError | undefined;
+      this.statementLog?.beginMessage();
       try {
         const task = this.handle(type, this.open.session, this.open.extended);
         if (task) yield* task;
       } catch (error) {
         if (error instanceof FramingError) throw error;
-        writeError(channel.writer, 'ERROR', asSqlError(error, this.host.logger), session.queryText);
+        failure = asSqlError(error, this.host.logger);
+        writeError(channel.writer, 'ERROR', failure, session.queryText);
         session.block.fail();
         this.skipsToSync = !endsCycle;
       }
+      this.statementLog?.endMessage(session, type, failure);
       this.scheduler.endStatement();
       if (endsCycle) this.reportReady(session);
       if (channel.isFull) yield* channel.drain();

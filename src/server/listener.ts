@@ -5,7 +5,10 @@ import { loadParser } from '../sql/parser/parse.ts';
 import { terminatedByAdministrator } from '../sql/session/client.ts';
 import { Cluster } from '../sql/session/cluster.ts';
 import { MemoryGuard, mostUsableBytes } from '../sql/session/memory-guard.ts';
+import { lazy } from '../types/lazy.ts';
 import { Connection, type ConnectionHost } from './connection.ts';
+import type { DatabaseAddress } from './control-messages.ts';
+import { fillCluster, firstLogin } from './first-contents.ts';
 import type { Admission } from './handshake.ts';
 import { createLogger } from './logger.ts';
 import type { ServerOptions } from './options.ts';
@@ -14,48 +17,63 @@ const LOOPBACK = /^(localhost|::1|127(\.\d+){3})$/;
 
 export interface Listener {
   readonly port: number;
+  readonly cluster: Cluster;
+  /** The one that the options name. */
+  readonly database: DatabaseAddress;
   /** With the password, if there is one. */
-  readonly url: string;
+  urlOf(database: string): string;
   close(): Promise<void>;
 }
 
-/** Starts a server with new, empty databases on this thread. It fails with a message that says what to do. */
+/** Starts a server on this thread. It fails with a message that says what to do. */
 export async function listen(options: ServerOptions): Promise<Listener> {
   const { port = 0, host = '127.0.0.1', user = 'postgres', database = user, password, auth, socketDir } = options;
   if (!LOOPBACK.test(host) && !password && auth !== 'trust') {
     throw new Error(`others could reach ${host}: set a password, or let everyone in with --auth trust`);
   }
   const logger = createLogger(options.logLevel ?? 'warn');
+  const cluster = new Cluster({ user, database, password }, memoryGuard(options));
   const shared: ConnectionHost = {
-    cluster: new Cluster({ user, database, password }, memoryGuard(options)),
+    cluster,
     passwordFrom: auth === 'trust' ? 'nobody' : password ? 'everybody' : 'holders',
     encrypt: await encryption(options),
     logger,
+    newStatementLog: options.logStatements ? (await import('./statement-log.ts')).statementLogs() : undefined,
     connections: new Set(),
   };
   await loadParser();
-  const tcp = await open(shared, { port, host });
-  const actualPort = (tcp.address() as AddressInfo).port;
-  const servers = [tcp];
-  const close = async (): Promise<void> => {
+  const directory = await fillCluster(cluster, options, logger);
+  const servers: Server[] = [];
+  const close = lazy(async (): Promise<void> => {
     logger.info({}, 'shutting down');
     const closed = servers.map((server) => new Promise((resolve) => server.close(resolve)));
+    if (shared.connections.size > 0) await readPendingInput();
     for (const connection of shared.connections) connection.terminate(terminatedByAdministrator());
+    for (const { client } of cluster.sessions.values()) client.terminate(terminatedByAdministrator());
     await Promise.all(closed);
-  };
+    await directory?.close();
+  });
   try {
+    const tcp = await open(shared, { port, host });
+    const actualPort = (tcp.address() as AddressInfo).port;
+    servers.push(tcp);
     if (socketDir !== undefined) servers.push(await open(shared, { path: socketPath(socketDir, actualPort) }));
+    logger.info({ host, port: actualPort }, 'listening');
+    const first = firstLogin(cluster, options, logger);
+    const login = [first.user, ...(password ? [password] : [])].map(encodeURIComponent).join(':');
+    const urlOf = (name: string): string =>
+      `postgres://${login}@${host.includes(':') ? `[${host}]` : host}:${actualPort}/${encodeURIComponent(name)}`;
+    const { oid, name } = first.database;
+    return { port: actualPort, cluster, database: { oid, name, url: urlOf(name) }, urlOf, close };
   } catch (error) {
     await close();
     throw error;
   }
-  logger.info({ host, port: actualPort }, 'listening');
-  const login = [user, ...(password ? [password] : [])].map(encodeURIComponent).join(':');
-  return {
-    port: actualPort,
-    url: `postgres://${login}@${host.includes(':') ? `[${host}]` : host}:${actualPort}/${encodeURIComponent(database)}`,
-    close,
-  };
+}
+
+/** A client that has just said goodbye must not be told that it is being thrown out: a pool would raise that. */
+export async function readPendingInput(): Promise<void> {
+  await new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
 }
 
 /** This server has the port, so a socket with its number is one that a killed server left behind. */

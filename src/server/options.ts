@@ -2,7 +2,14 @@
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];
 
+/** A path, or a `file:` URL. */
+export type Path = string | URL;
+
 export interface ServerOptions {
+  /** The folder that keeps the data. It is made if it is missing. Without it, the data is in memory only. */
+  readonly dataDir?: Path | undefined;
+  /** SQL files, or folders of `.sql` and `.sql.gz` files, to run in the first database when that is new. */
+  readonly init?: Path | readonly Path[] | undefined;
   /** By default 0, which picks a free port. */
   readonly port?: number | undefined;
   /** By default 127.0.0.1. An address beyond loopback needs `password`, or `auth: 'trust'`. */
@@ -24,4 +31,6 @@ export interface ServerOptions {
   readonly maxMemoryMb?: number | undefined;
   /** Logs go to standard error. By default `warn`. */
   readonly logLevel?: LogLevel | undefined;
+  /** Logs each statement with its time and its error, at any `logLevel`. */
+  readonly logStatements?: boolean | undefined;
 }

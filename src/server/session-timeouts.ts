@@ -18,7 +18,7 @@ export class SessionTimeouts {
 
   /** To be called whenever the connection's task has waited or ended. */
   update(isIdle: boolean): void {
-    const { transaction, block, settings, transactionTimestamp } = this.session;
+    const { transaction, block, settings, transactionTimestamp, database } = this.session;
     if (!settings.hasSessionTimeouts && !this.idleTimer && !this.transactionTimer) return;
     clearTimeout(this.idleTimer);
     this.idleTimer = isIdle
@@ -28,8 +28,9 @@ export class SessionTimeouts {
       return;
     clearTimeout(this.transactionTimer);
     this.timedTransaction = transaction;
-    this.transactionTimer =
-      transaction && this.start('transaction_timeout', (currentTimestamp() - transactionTimestamp) / 1000);
+    // A test clock says nothing of how long the transaction has really run.
+    const elapsedMs = database.clock ? 0 : (currentTimestamp() - Number(transactionTimestamp)) / 1000;
+    this.transactionTimer = transaction && this.start('transaction_timeout', elapsedMs);
   }
 
   stop(): void {

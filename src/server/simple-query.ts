@@ -1,4 +1,4 @@
-import { leavesFailedTransaction } from '../sql/commands/session/transactions.ts';
+import { leavesFailedTransaction, reportLostTransaction } from '../sql/commands/session/transactions.ts';
 import { DISCARD_ROWS } from '../sql/executor/row-sink.ts';
 import type { PreparedStatement, RunOptions } from '../sql/session/prepared-statement.ts';
 import type { Session } from '../sql/session/session.ts';
@@ -12,9 +12,12 @@ export const FROM_CLIENT: RunOptions = { topLevel: true };
 const NO_PARAMETERS: Row = [];
 
 /** Opens the transaction that a statement needs, or refuses the statement in a failed one. */
-export function admit({ block }: Session, statement: PreparedStatement | undefined): void {
-  if (block.state === 'failed' && statement && !leavesFailedTransaction(statement.parsed.node))
-    throw transactionAborted();
+export function admit(session: Session, statement: PreparedStatement | undefined): void {
+  const { block } = session;
+  if (block.state === 'failed' && statement) {
+    reportLostTransaction(session, statement.parsed.node);
+    if (!leavesFailedTransaction(statement.parsed.node)) throw transactionAborted();
+  }
   block.ensureStarted();
 }
 

@@ -36,6 +36,15 @@ export function pause(): Task<void> {
   return waitFor(new Pause());
 }
 
+export function sleep(durationMs: number): Task<void> {
+  return waitFor(
+    new Wait((resume) => {
+      const timer = setTimeout(resume, durationMs);
+      return () => clearTimeout(timer);
+    }),
+  );
+}
+
 /** Runs a task where waiting is impossible, such as inside a type's input function. */
 export function runWithoutWaiting<T>(task: Task<T>): T {
   for (;;) {

@@ -23,21 +23,35 @@ import {
 import { MemoryGuard } from './memory-guard.ts';
 import type { Session } from './session.ts';
 import { StatementCache } from './statement-cache.ts';
+import type { TestClock } from './test-clock.ts';
 
 /** The content of a database. */
 export class Database {
+  /** Set while a test has moved or frozen the time. */
+  clock: TestClock | undefined = undefined;
+
   constructor(
     readonly oid: number,
     readonly collation: Collation,
-    readonly objects = VersionedObjects.of<CatalogObject>(keysOf, [...initialSchemas(), ...initialExtensions()]),
-    readonly space = new Space(),
+    public objects = VersionedObjects.of<CatalogObject>(keysOf, [...initialSchemas(), ...initialExtensions()]),
+    public space = new Space(),
     /** The OID of the database that it was copied from. */
     readonly template?: number,
   ) {}
 
   /** Costs the same for any number of rows. No open transaction may have written to this database. */
   copyAs({ oid, collation }: DatabaseDefinition): Database {
-    return new Database(oid, collation, this.objects.copy(), this.space.copy(), this.oid);
+    const copy = new Database(oid, collation, this.objects.copy(), this.space.copy(), this.oid);
+    copy.clock = this.clock;
+    return copy;
+  }
+
+  /** Takes over the content of a copy that nothing else uses. No transaction may be open here. */
+  resetTo({ objects, space, clock }: Database): void {
+    // Sessions hold advisory locks beyond their transactions.
+    this.space = Object.assign(space, { advisoryLocks: this.space.advisoryLocks });
+    this.objects = objects;
+    this.clock = clock;
   }
 }
 

@@ -1,4 +1,5 @@
 import { SqlError } from '../../types/sql-error.ts';
+import type { Int8 } from '../../types/value.ts';
 import type { OutputColumn } from '../tree/query.ts';
 import { PreparedStatement } from './prepared-statement.ts';
 import type { Session } from './session.ts';
@@ -7,7 +8,7 @@ import type { Session } from './session.ts';
 export class NamedStatement {
   readonly parameterTypes: readonly number[];
   readonly columns: readonly OutputColumn[] | undefined;
-  readonly preparedAt: number;
+  readonly preparedAt: Int8;
 
   /** `statement` is undefined for the empty statement. */
   constructor(

@@ -2,7 +2,7 @@
 import type { FetchStmt } from '@pgsql/types';
 import { SqlError } from '../../types/sql-error.ts';
 import { type Task, Wait, waitFor } from '../../types/task.ts';
-import type { Row } from '../../types/value.ts';
+import type { Int8, Row } from '../../types/value.ts';
 import { RowCollector, type RowSink, sendRows } from '../executor/row-sink.ts';
 import type { OutputColumn } from '../tree/query.ts';
 import type { Outcome } from './prepared-statement.ts';
@@ -32,7 +32,7 @@ export class Portal implements RowSink {
   outcome: Outcome | undefined = undefined;
   readonly scrollable: boolean = false;
   readonly holdable: boolean = false;
-  readonly createdAt: number;
+  readonly createdAt: Int8;
   protected isClosed = false;
   private isReleased = false;
   private task: Task<Outcome> | undefined = undefined;

@@ -48,8 +48,8 @@ export class Scheduler {
     this.deadlineMs = Number.POSITIVE_INFINITY;
   }
 
-  cancel(): void {
-    if (this.busy) this.interrupt(new SqlError('query_canceled', 'canceling statement due to user request'));
+  cancel(cause = 'user request'): void {
+    if (this.busy) this.interrupt(new SqlError('query_canceled', `canceling statement due to ${cause}`));
   }
 
   /**

@@ -4,7 +4,7 @@ import type { FormatSettings, ValueContext } from '../../types/data-type.ts';
 import { type Encoding, isUnconverted } from '../../types/encoding.ts';
 import { type Notice, present, SqlError } from '../../types/sql-error.ts';
 import { runWithoutWaiting, type Task, type Wait } from '../../types/task.ts';
-import type { Value } from '../../types/value.ts';
+import type { Int8, Value } from '../../types/value.ts';
 import { mayUseSchema } from '../access/checks.ts';
 import type { AnalysisEnvironment } from '../analyzer/analysis.ts';
 import { Catalog, type CatalogReader } from '../catalog/catalog.ts';
@@ -41,8 +41,8 @@ export class Session implements AnalysisEnvironment, CatalogReader, Locker {
   /** Those that have begun and not ended. The session cannot alter the tables that they use. */
   readonly runningStatements: CompiledStatement[] = [];
   transaction: Transaction | undefined = undefined;
-  transactionTimestamp = 0;
-  statementTimestamp = currentTimestamp();
+  transactionTimestamp: Int8 = 0;
+  statementTimestamp: Int8;
   /** The text of the current or last statement from the client. */
   queryText = '';
   /** The OIDs of the role that SET SESSION AUTHORIZATION chose, and of the one whose privileges count. */
@@ -63,6 +63,7 @@ export class Session implements AnalysisEnvironment, CatalogReader, Locker {
     readonly scheduler: Scheduler,
   ) {
     this.processId = cluster.newProcessId();
+    this.statementTimestamp = this.clockTimestamp();
     this.sessionUser = this.currentUser = loginRole.oid;
     this.catalog = new Catalog(this);
     this.settings = new Settings(this);
@@ -108,8 +109,8 @@ export class Session implements AnalysisEnvironment, CatalogReader, Locker {
     return this.cluster.roles.get(oid, this.transaction)?.name ?? `unknown (OID=${oid})`;
   }
 
-  clockTimestamp(): number {
-    return currentTimestamp();
+  clockTimestamp(): Int8 {
+    return this.database.clock?.read() ?? currentTimestamp();
   }
 
   /** Marks the arrival of a statement from the client. */

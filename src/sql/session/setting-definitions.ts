@@ -69,6 +69,8 @@ const HIDDEN: readonly (readonly [string, SettingDefinition['type'], string, str
   ['pg_trgm.similarity_threshold', 'real', 'user', '0.3', '0', '1'],
   ['pg_trgm.strict_word_similarity_threshold', 'real', 'user', '0.5', '0', '1'],
   ['pg_trgm.word_similarity_threshold', 'real', 'user', '0.6', '0', '1'],
+  ['tusklet.clock', 'string', 'superuser', ''],
+  ['tusklet.clock_frozen', 'bool', 'superuser', 'off'],
   ['tusklet.print_code', 'bool', 'user', 'off'],
 ];
 

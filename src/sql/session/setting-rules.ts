@@ -11,10 +11,12 @@ import { pg_ts_config } from '../catalog/generated/details.ts';
 import { checkExtraChecks, checkVariableConflict } from '../plpgsql/settings.ts';
 import type { Session } from './session.ts';
 import { invalidSetting } from './setting-definitions.ts';
+import type { SettingScope } from './settings.ts';
+import { CLOCK_RULES } from './test-clock.ts';
 
 export interface SettingRule {
   /** May refuse any change, RESET too. */
-  beforeChange?(name: string, session: Session): void;
+  beforeChange?(name: string, session: Session, scope: SettingScope): void;
   /** Gives the canonical form of a new value, or throws. */
   check?(value: string, session: Session): string;
   /** Is told of each new value, also of one that a rollback restores. It must not throw. */
@@ -89,6 +91,7 @@ export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
   'plpgsql.extra_errors': { check: (value) => checkExtraChecks('plpgsql.extra_errors', value) },
   'plpgsql.extra_warnings': { check: (value) => checkExtraChecks('plpgsql.extra_warnings', value) },
   'plpgsql.variable_conflict': { check: (value) => checkVariableConflict(value) },
+  ...CLOCK_RULES,
   datestyle: { check: checkDateStyle },
   timezone: {
     check(value) {

@@ -132,7 +132,7 @@ export class Settings {
     if (scope !== 'stored' && !this.mayChange(name)) {
       throw new SqlError('insufficient_privilege', `permission denied to set parameter "${definition.name}"`);
     }
-    ruleOf(name.toLowerCase())?.beforeChange?.(definition.name, this.session);
+    ruleOf(name.toLowerCase())?.beforeChange?.(definition.name, this.session, scope);
     if (text === undefined) return this.resetValue(name);
     const value = readSetting(definition, text);
     return ruleOf(name.toLowerCase())?.check?.(value, this.session) ?? value;

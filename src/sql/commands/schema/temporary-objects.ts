@@ -20,6 +20,17 @@ export function* dropTemporaryObjects(context: SchemaContext): Task<void> {
   catalog.put(schema);
 }
 
+/** For a database that was copied, restored or reopened: no session owns its temporary objects. */
+export function* dropTemporarySchemas(session: Session): Task<void> {
+  const { catalog, block } = session;
+  const schemas = catalog.all('schema').filter(({ name }) => name.startsWith('pg_temp_'));
+  if (schemas.length === 0) return;
+  block.ensureStarted();
+  const addresses = schemas.map(({ oid }) => ({ oid }));
+  yield* dropObjects({ session, catalog }, addresses, 'quiet');
+  yield* block.commitImplicit();
+}
+
 export function cleanUpWithSession(session: Session): void {
   const { catalog, block } = session;
   session.atClose(() => {

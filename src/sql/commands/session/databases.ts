@@ -2,13 +2,14 @@ import type { AlterDatabaseStmt, CreatedbStmt, DefElem, DropdbStmt } from '@pgsq
 import type { Collation } from '../../../types/data-type.ts';
 import { findEncoding, UTF8 } from '../../../types/encoding.ts';
 import { notSupported, present, SqlError } from '../../../types/sql-error.ts';
-import { type Task, Wait, waitFor } from '../../../types/task.ts';
+import { sleep, type Task } from '../../../types/task.ts';
 import { checkOwnerOf } from '../../access/checks.ts';
 import { newOid } from '../../catalog/catalog.ts';
 import { builtInCollations } from '../../catalog/collations.ts';
 import type { DatabaseDefinition } from '../../catalog/shared-objects.ts';
 import { optionBoolean, optionsByName, optionText } from '../../parser/nodes.ts';
 import { terminatedByAdministrator } from '../../session/client.ts';
+import type { Database } from '../../session/cluster.ts';
 import type { Session } from '../../session/session.ts';
 import { checkCanCreateDatabase, ownDatabase } from '../access/databases.ts';
 import { forgetStoredSettings } from '../access/stored-settings.ts';
@@ -105,12 +106,7 @@ export function* awaitNoOtherSessions(
           : `There are ${others()} other sessions using the database.`;
       throw new SqlError('object_in_use', `${role} "${name}" is being accessed by other users`, { detail });
     }
-    yield* waitFor(
-      new Wait((resume) => {
-        const timer = setTimeout(resume, POLL_MS);
-        return () => clearTimeout(timer);
-      }),
-    );
+    yield* sleep(POLL_MS);
   }
 }
 
@@ -148,6 +144,14 @@ function* create(
     { oid, name, owner, collation, isTemplate: false, allowsConnections: true, connectionLimit: -1 },
     options,
   );
+  yield* addDatabase(session, definition, source);
+}
+
+/** Commits the session's implicit transaction, with a new database that is a copy of `source`. */
+export function* addDatabase(session: Session, definition: DatabaseDefinition, source: Database): Task<void> {
+  const { cluster } = session;
+  const { oid } = definition;
+  const transaction = present(session.transaction);
   cluster.databases.write(oid, definition, transaction);
   cluster.contents.set(oid, source.copyAs(definition));
   transaction.addEffect({ rollback: () => cluster.contents.delete(oid) });

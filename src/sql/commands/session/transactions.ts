@@ -25,6 +25,28 @@ export function leavesFailedTransaction(node: Node): boolean {
   return kind === 'TRANS_STMT_COMMIT' || kind === 'TRANS_STMT_ROLLBACK' || kind === 'TRANS_STMT_ROLLBACK_TO';
 }
 
+const newLoss = (): { cause: string | undefined } => ({ cause: undefined });
+
+/** Rolls back the transaction block of a session that is between statements. Its next statement will learn of it. */
+export function loseTransaction(session: Session, cause: string): void {
+  const { block } = session;
+  if (block.state === 'idle') return;
+  block.abandon();
+  block.state = 'failed';
+  session.sessionState(newLoss).cause = cause;
+}
+
+/** For a failed block. A COMMIT must fail too, since the client has seen no error so far. */
+export function reportLostTransaction(session: Session, node: Node): void {
+  const loss = session.sessionState(newLoss);
+  const { cause } = loss;
+  const kind = match(node, 'TransactionStmt')?.kind;
+  loss.cause = undefined;
+  if (cause === undefined || kind === 'TRANS_STMT_ROLLBACK') return;
+  if (kind === 'TRANS_STMT_COMMIT') session.block.abandon();
+  throw new SqlError('serialization_failure', `the transaction was rolled back due to ${cause}`);
+}
+
 /** The grammar names each mode by its setting. `prefix` is `default_` for the session's characteristics. */
 export function setTransactionModes({ settings }: Session, modes: readonly Node[] | undefined, prefix = ''): void {
   for (const { defname, arg } of unwrapAll(modes, 'DefElem')) {

@@ -1,9 +1,8 @@
 /** The current time, and sleeping. */
 import { addInterval } from '../../../types/datetime/arithmetic.ts';
-import { MICROS_PER_SECOND } from '../../../types/datetime/microseconds.ts';
 import { formatTimestampByTemplate } from '../../../types/datetime/template/format.ts';
 import { sessionZone } from '../../../types/datetime/zone.ts';
-import { type Task, Wait, waitFor } from '../../../types/task.ts';
+import { sleep, type Task } from '../../../types/task.ts';
 import type { Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar, waiting } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';
@@ -11,18 +10,17 @@ import type { CallContext } from '../call-context.ts';
 /** A longer timer would fire at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-/** Timers may fire a little early, so the clock has the last word. */
-function* sleepUntil(instant: Int8, context: CallContext): Task<''> {
-  for (;;) {
-    const leftMs = (Number(instant) - Number(context.clockTimestamp())) / 1000;
+/** In real time, since a test may have frozen the database's clock. Timers may fire a little early. */
+function* sleepFor(durationMs: number): Task<''> {
+  for (const endMs = performance.now() + durationMs; ; ) {
+    const leftMs = endMs - performance.now();
     if (!(leftMs > 0)) return '';
-    yield* waitFor(
-      new Wait((resume) => {
-        const timer = setTimeout(resume, Math.min(Math.ceil(leftMs), MAX_TIMER_MS));
-        return () => clearTimeout(timer);
-      }),
-    );
+    yield* sleep(Math.min(Math.ceil(leftMs), MAX_TIMER_MS));
   }
+}
+
+function sleepUntil(instant: Int8, context: CallContext): Task<''> {
+  return sleepFor((Number(instant) - Number(context.clockTimestamp())) / 1000);
 }
 
 export function clockFunctions(): Builtin[] {
@@ -34,9 +32,7 @@ export function clockFunctions(): Builtin[] {
     scalar('timeofday', [], 'text', (context) =>
       formatTimestampByTemplate(context.clockTimestamp(), 'Dy Mon DD HH24:MI:SS.US YYYY TZ', sessionZone(context)),
     ),
-    waiting('pg_sleep', ['float8'], 'void', (seconds, context) =>
-      sleepUntil(Number(context.clockTimestamp()) + seconds * MICROS_PER_SECOND, context),
-    ),
+    waiting('pg_sleep', ['float8'], 'void', (seconds) => sleepFor(seconds * 1000)),
     waiting('pg_sleep_for', ['interval'], 'void', (interval, context) =>
       sleepUntil(addInterval(context.clockTimestamp(), interval, sessionZone(context)), context),
     ),

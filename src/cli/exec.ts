@@ -1,0 +1,61 @@
+/** `tusklet exec`: runs a command beside a server. */
+import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { constants } from 'node:os';
+import { isatty } from 'node:tty';
+import type { Listener } from '../server/listener.ts';
+import type { ServerOptions } from '../server/options.ts';
+
+const SIGNALS = ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP'] as const;
+/** As in a shell. */
+const [CANNOT_RUN, NOT_FOUND, KILLED] = [126, 127, 128];
+
+function environmentFor({ database: { url } }: Listener, { tlsCert }: ServerOptions): NodeJS.ProcessEnv {
+  const { hostname, port, username, password, pathname } = new URL(url);
+  // These would take a client to another server, or make it insist on what this one does not offer.
+  const { PGHOSTADDR, PGSERVICE, PGREQUIRESSL, PGREQUIREAUTH, PGCHANNELBINDING, PGSSLNEGOTIATION, ...kept } =
+    process.env;
+  return {
+    ...kept,
+    DATABASE_URL: url,
+    PGHOST: hostname.replace(/[[\]]/g, ''),
+    PGPORT: port,
+    PGUSER: decodeURIComponent(username),
+    PGPASSWORD: password === '' ? undefined : decodeURIComponent(password),
+    PGDATABASE: decodeURIComponent(pathname.slice(1)),
+    ...(tlsCert === undefined && { PGSSLMODE: 'disable' }),
+  };
+}
+
+/** On Windows, `npm` and its like are batch files, which only the shell can start. */
+function start(program: string, args: readonly string[], env: NodeJS.ProcessEnv): ChildProcess {
+  if (process.platform !== 'win32') return spawn(program, args, { env, stdio: 'inherit' });
+  const quoted = (word: string): string => (/^[\w./\\:=-]+$/.test(word) ? word : `"${word.replaceAll('"', '""')}"`);
+  return spawn([program, ...args].map(quoted).join(' '), { env, stdio: 'inherit', shell: true });
+}
+
+/** Gives the exit code. The server outlives every signal, since the command may need it to clean up. */
+export async function runBeside(
+  server: Listener,
+  options: ServerOptions,
+  program: string,
+  args: readonly string[],
+): Promise<number> {
+  try {
+    const child = start(program, args, environmentFor(server, options));
+    for (const signal of SIGNALS) {
+      // A terminal sends its keys' signals to the command itself, and many take a second one as "skip the clean-up".
+      const comesFromTerminal = (signal === 'SIGINT' || signal === 'SIGQUIT') && isatty(0);
+      process.on(signal, () => comesFromTerminal || child.kill(signal));
+    }
+    const [code, signal] = (await once(child, 'exit')) as [number | null, NodeJS.Signals];
+    return code ?? KILLED + constants.signals[signal];
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    const cause = { ENOENT: 'command not found', EACCES: 'permission denied' }[code ?? ''] ?? message;
+    console.error(`tusklet: cannot run ${program}: ${cause}`);
+    return code === 'ENOENT' ? NOT_FOUND : CANNOT_RUN;
+  } finally {
+    await server.close();
+  }
+}

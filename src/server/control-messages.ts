@@ -1,0 +1,51 @@
+/** The messages between the library and its server. They are plain JSON, so that they can also pass between processes. */
+
+export interface DatabaseAddress {
+  readonly oid: number;
+  readonly name: string;
+  readonly url: string;
+}
+
+export type ClockChange =
+  | { readonly kind: 'set' | 'freeze'; readonly time: string | undefined }
+  | { readonly kind: 'advance'; readonly interval: string }
+  | { readonly kind: 'reset' };
+
+export interface Operations {
+  /** The template goes by its name or its OID. */
+  createDatabase(template: string | number): Promise<DatabaseAddress>;
+  dropDatabase(oid: number): Promise<void>;
+  takeSnapshot(database: number): Promise<number>;
+  restoreSnapshot(snapshot: number): Promise<void>;
+  releaseSnapshot(snapshot: number, restore: boolean): Promise<void>;
+  changeClock(database: number, change: ClockChange): Promise<void>;
+}
+
+export interface Request {
+  readonly id: number;
+  readonly operation: keyof Operations;
+  readonly values: readonly unknown[];
+}
+
+export interface Reply {
+  readonly id: number;
+  readonly result?: unknown;
+  readonly error?: { readonly message: string; readonly code: string | undefined };
+}
+
+/** The worker's first message is a reply with this id, and its result is a `Greeting`. */
+export const GREETING_ID = 0;
+
+export interface Greeting {
+  readonly port: number;
+  readonly database: DatabaseAddress;
+}
+
+export async function replyWith(id: number, work: () => Promise<unknown>): Promise<Reply> {
+  try {
+    return { id, result: await work() };
+  } catch (error) {
+    const { message, code } = error as NodeJS.ErrnoException;
+    return { id, error: { message, code } };
+  }
+}

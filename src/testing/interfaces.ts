@@ -1,0 +1,73 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
+/** A `Date`, milliseconds since 1970, or the text of a `timestamptz`, which is in UTC unless it names a zone. */
+export type Time = Date | number | string;
+
+/**
+ * What `now()` and its relatives give in one database, for all its sessions. An open transaction keeps its `now()`.
+ *
+ * @example
+ * await db.clock.freeze('2030-01-01 12:00');
+ * await db.clock.advance('30 days');
+ */
+export interface Clock {
+  /** Moves the clock. A running clock runs on from there, and a frozen one stays frozen. */
+  set(time: Time): Promise<void>;
+  /** Stops the clock, at the given time or where it is. */
+  freeze(time?: Time): Promise<void>;
+  /** By milliseconds, or by the text of an `interval`. */
+  advance(duration: number | string): Promise<void>;
+  /** Goes back to the real, running time. */
+  reset(): Promise<void>;
+}
+
+/** Disposing of it restores it for the last time. */
+export interface Snapshot extends AsyncDisposable {
+  /**
+   * Puts the schema, the rows, the sequences and the clock back, as often as you like. Connections stay open. A running
+   * statement is cancelled, and an open transaction is rolled back and fails with 40001.
+   */
+  restore(): Promise<void>;
+}
+
+/** What the server's first database and every created one have. */
+export interface DatabaseAccess {
+  /** Connects as the superuser. */
+  readonly url: string;
+  readonly clock: Clock;
+  /**
+   * Remembers the database as it is now. No rows are copied.
+   *
+   * @example
+   * const seeded = await db.snapshot();
+   * afterEach(() => seeded.restore());
+   */
+  snapshot(): Promise<Snapshot>;
+}
+
+/** Disposing of it drops it. */
+export interface Database extends DatabaseAccess, AsyncDisposable {
+  readonly name: string;
+  /** Ends the connections that are still open to it. A second call does nothing. */
+  drop(): Promise<void>;
+}
+
+export interface DatabaseOptions {
+  /** The database to copy, or its name. The server stands for its first database. By default `template1`. */
+  readonly template?: Database | Server | string | undefined;
+}
+
+/** Disposing of it closes it. */
+export interface Server extends DatabaseAccess, AsyncDisposable {
+  readonly port: number;
+  /**
+   * Makes an empty database, or a copy of a template. No rows are copied, and the template may have connections.
+   *
+   * @example
+   * await using server = await startServer({ init: 'schema.sql' });
+   * await using db = await server.createDatabase({ template: server });
+   */
+  createDatabase(options?: DatabaseOptions): Promise<Database>;
+  /** Ends all connections and stops the server. Without `dataDir`, its data is gone. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,81 @@
+import { fileURLToPath } from 'node:url';
+import { Worker } from 'node:worker_threads';
+import { GREETING_ID, type Greeting } from '../server/control-messages.ts';
+import { LOG_LEVELS, type ServerOptions } from '../server/options.ts';
+import { Caller } from './caller.ts';
+
+export interface ServerThread extends Greeting {
+  readonly caller: Caller;
+  close(): Promise<void>;
+}
+
+type Rule = readonly [expected: string, accepts: (value: unknown) => boolean];
+
+const isText = (value: unknown): boolean => typeof value === 'string' && value !== '';
+const isWholeIn = (least: number, most: number): Rule[1] => {
+  return (value) => Number.isInteger(value) && Number(value) >= least && Number(value) <= most;
+};
+const TEXT: Rule = ['a string that is not empty', isText];
+
+const RULES: Readonly<Record<keyof ServerOptions, Rule>> = {
+  ...{ host: TEXT, socketDir: TEXT, user: TEXT, password: TEXT, database: TEXT, tlsCert: TEXT, tlsKey: TEXT },
+  dataDir: ['a path', isText],
+  port: ['a number from 0 to 65535', isWholeIn(0, 65535)],
+  init: ['a path or a list of paths', (value) => [value].flat().every(isText)],
+  auth: ["'trust'", (value) => value === 'trust'],
+  maxMemoryMb: ['a number of at least 64', isWholeIn(64, Number.MAX_SAFE_INTEGER)],
+  logLevel: [`one of ${LOG_LEVELS.join(', ')}`, (value) => LOG_LEVELS.some((level) => level === value)],
+  logStatements: ['true or false', (value) => typeof value === 'boolean'],
+};
+
+/** A misspelt option must not pass in silence. */
+export function checkOptionNames(options: unknown, known: readonly string[]): void {
+  if (typeof options !== 'object' || options === null) throw new TypeError('the options must be an object');
+  const stray = Object.keys(options).find((name) => !known.includes(name));
+  if (stray !== undefined) throw new TypeError(`unknown option "${stray}": the options are ${known.join(', ')}`);
+}
+
+/** A URL cannot be sent to a thread, and under Jest it is not even an instance of `URL`. */
+function withPaths(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withPaths);
+  return typeof value === 'object' && value !== null && 'href' in value ? fileURLToPath(String(value.href)) : value;
+}
+
+function checkedOptions(options: ServerOptions): ServerOptions {
+  checkOptionNames(options, Object.keys(RULES));
+  const entries = Object.entries(options).map(([name, value]) => [name, withPaths(value)] as const);
+  for (const [name, value] of entries) {
+    const [expected, accepts] = RULES[name as keyof ServerOptions];
+    if (value !== undefined && !accepts(value)) throw new TypeError(`the option "${name}" must be ${expected}`);
+  }
+  return Object.fromEntries(entries);
+}
+
+export async function startThread(options: ServerOptions): Promise<ServerThread> {
+  // The caller's Node flags, such as a test runner's loaders, are not for the server.
+  const worker = new Worker(fileURLToPath(import.meta.url).replace(/[^\\/]+$/, 'worker.js'), {
+    workerData: checkedOptions(options),
+    execArgv: [],
+  });
+  const caller = new Caller((request) => worker.postMessage(request));
+  let failure: Error | undefined;
+  worker.on('message', (reply) => caller.receive(reply));
+  worker.on('error', (error) => {
+    failure = error;
+    caller.end(`the server has failed: ${error.message}`);
+  });
+  const exited = new Promise((resolve) => worker.once('exit', resolve)).then(() => caller.end('the server is closed'));
+  let closed: Promise<void> | undefined;
+  const close = async (): Promise<void> => {
+    caller.end('the server is closed');
+    worker.postMessage('close');
+    await exited;
+    if (failure) throw failure;
+  };
+  try {
+    return { ...(await caller.resultOf<Greeting>(GREETING_ID)), caller, close: () => (closed ??= close()) };
+  } catch (error) {
+    await worker.terminate();
+    throw error;
+  }
+}
