@@ -102,4 +102,5 @@ export const TypeOid = {
   anycompatiblerange: 5080,
   recordArray: 2287,
   textArray: 1009,
+  aclitemArray: 1034,
 } as const;

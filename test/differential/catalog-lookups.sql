@@ -22,6 +22,25 @@ insert into apple (id, name) values (1, 'a'), (2, null), (3, 'c');
 insert into pear values (1), (2), (null);
 select a.id, p.id from apple a, pear p where a.name = 'a' and p.id = 2 or a.name is null and p.id is null order by 1, 2;
 select a.id, p.id from apple a, pear p where a.name = 'a' and p.id = 2 or p.id = 1 order by 1, 2;
+select relname, (select count(*) from pg_class o where o.relkind = c.relkind and o.relnamespace = c.relnamespace)
+  from pg_class c where relnamespace = 'public'::regnamespace order by 1;
+select indexrelname from pg_stat_user_indexes where relname = 'apple' order by 1;
+select count(*) from pg_stat_sys_indexes where relid = 'apple'::regclass or indexrelname = 'mixed';
+
+-- What is kept between reads goes when the catalog changes.
+create function dependents() returns bigint language plpgsql as $$
+  begin return (select count(*) from pg_depend where refobjid::int8 = 'pear'::regclass::int8); end $$;
+select dependents();
+begin;
+create index on pear (id);
+select dependents();
+rollback;
+select dependents();
+
+select pg_stat_get_live_tuples(0), pg_stat_get_live_tuples('mixed'::regclass), pg_stat_get_dead_tuples('pear'::regclass);
+revoke all on pear from current_user;
+select relacl, array_dims(relacl), (select count(*) from aclexplode(relacl)) from pg_class where relname = 'pear';
+select count(*) from aclexplode(acldefault('c', 10));
 
 -- Tools ask for the definition of every function whose language is not internal.
 create extension citext;

@@ -1,6 +1,7 @@
 /** Who holds which privilege on an object. */
 
 import { lazy } from '../../types/lazy.ts';
+import { SqlArray } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { restricted } from '../catalog/generated/details.ts';
 import { Key } from '../catalog/object-keys.ts';
@@ -64,6 +65,11 @@ export const holdsOwnAccess = ({ oid, kind }: CatalogObject): boolean => oid >= 
 
 function grantedOn(catalog: Catalog, object: OwnedObject): Granted | undefined {
   return holdsOwnAccess(object) ? object : builtInPrivileges(catalog, object.oid);
+}
+
+/** Unlike other arrays, an empty list keeps its dimension, `[1:0]`. */
+export function accessArray<Item>(items: readonly Item[]): SqlArray<Item> {
+  return new SqlArray(items, [{ lowerBound: 1, length: items.length }]);
 }
 
 /** Undefined where the default applies. */

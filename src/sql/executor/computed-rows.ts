@@ -2,9 +2,12 @@
 import { present } from '../../types/sql-error.ts';
 import { type Datum, type Row, SqlArray } from '../../types/value.ts';
 import type { ComputedScan } from '../planner/plan.ts';
-import { systemRows } from '../system/relations.ts';
+import { systemRelationProfile, systemRows } from '../system/relations.ts';
 import { SYSTEM_COLUMNS } from '../tree/expression.ts';
 import type { Execution } from './execution.ts';
+
+/** Takes the values of the scan's equalities, and of its keys. */
+type RowReader = (execution: Execution, values: Row, keys: Row) => readonly Row[];
 
 /** Keys are numbers or names. They are sorted, so that rows come as from an index of PostgreSQL's catalogs. */
 function distinctKeys(keys: Row): Datum[] {
@@ -12,13 +15,25 @@ function distinctKeys(keys: Row): Datum[] {
   return [...all].filter((key) => key !== null).sort((a, b) => (a < b ? -1 : 1));
 }
 
-/** The result takes the values of the scan's equalities, and of its keys. */
+/** A subquery that scans a catalog for each outer row mostly asks for the same rows again. */
+function remembered(read: RowReader): RowReader {
+  const results = new WeakMap<Execution, Map<string, readonly Row[]>>();
+  return (execution, values, keys) => {
+    if (values.some((value) => typeof value === 'object')) return read(execution, values, keys);
+    const known = results.get(execution) ?? new Map<string, readonly Row[]>();
+    const key = values.join('\0');
+    const rows = known.get(key) ?? read(execution, values, keys);
+    results.set(execution, known.set(key, rows));
+    return rows;
+  };
+}
+
 export function computedRows(
   { relation, name, equalities, anyOf }: ComputedScan,
   positions: readonly number[],
-): (execution: Execution, values: Row, keys: Row) => readonly Row[] {
+): RowReader {
   if (relation?.kind === 'systemRelation') {
-    return (execution, values, keys) => {
+    const read: RowReader = (execution, values, keys) => {
       if (values.includes(null)) return [];
       const pairs = equalities.map(({ position }, i) => [position, values[i] as Datum] as const);
       if (!anyOf) return systemRows(execution, relation, { equalities: pairs, positions });
@@ -26,6 +41,10 @@ export function computedRows(
         systemRows(execution, relation, { equalities: [[anyOf.position, key], ...pairs], positions }),
       );
     };
+    const { lookupPositions } = systemRelationProfile(relation);
+    const isShort = anyOf || equalities.some(({ position }) => lookupPositions.includes(position));
+    // A view can show what changes during a statement, such as locks and settings.
+    return isShort || relation.isView ? read : remembered(read);
   }
   if (relation?.kind !== 'sequence') return ({ options }) => present(options.suppliedRows, 'supplied rows')(name);
   return ({ space }) => {

@@ -1,4 +1,5 @@
 /** Chooses how to read a relation that has no heap: all of it, or the rows with certain keys. */
+import { TypeOid } from '../../types/type-oids.ts';
 import { SqlArray } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { systemRelationProfile } from '../system/relations.ts';
@@ -14,6 +15,8 @@ const ROWS_PER_KEY = 2;
 const ROW_COST = 10;
 /** The arrays in the catalogs, such as an index's columns, are short. */
 const USUAL_ARRAY_LENGTH = 3;
+/** Of a column that names a schema, or a kind of object by a letter. */
+const FEW_VALUES = 4;
 
 type IsLookup = (operand: Expression, other: Expression) => boolean;
 
@@ -45,10 +48,10 @@ function keyCount(catalog: Catalog, key: Expression): number {
 export function chooseLookup(planning: Planning, scan: ComputedScan, conditions: readonly Expression[]): ComputedScan {
   const { catalog } = planning;
   const { relation } = scan;
-  const { rowCount, lookupPositions } =
+  const { rowCount, lookupPositions, schemaPositions } =
     relation?.kind === 'systemRelation'
       ? systemRelationProfile(relation)
-      : { rowCount: relation ? 1 : FUNCTION_ROWS, lookupPositions: [] };
+      : { rowCount: relation ? 1 : FUNCTION_ROWS, lookupPositions: [], schemaPositions: [] };
   const own = slotsProvided(scan);
   const lookupOf =
     (position: number): IsLookup =>
@@ -59,8 +62,9 @@ export function chooseLookup(planning: Planning, scan: ComputedScan, conditions:
     const [value] = (position >= 0 && keysIn(catalog, calls, lookupOf(position))) || [];
     return value ? { position, value } : [];
   });
-  for (const [position, { slot }] of scan.columns) {
+  for (const [position, { slot, type }] of scan.columns) {
     if (lookupPositions.includes(position)) planning.distinctCounts.set(slot, rowCount);
+    else if (schemaPositions.includes(position) || type === TypeOid.char) planning.distinctCounts.set(slot, FEW_VALUES);
   }
   const giving = (rows: number): ComputedScan => ({ ...scan, equalities, estimate: { rows, cost: ROW_COST * rows } });
   if (equalities.some(({ position }) => lookupPositions.includes(position))) {

@@ -3,6 +3,7 @@ import { vectorOf } from '../../types/array/vector.ts';
 import { lazy } from '../../types/lazy.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { type Datum, type Row, SqlArray, type Value } from '../../types/value.ts';
+import { accessArray } from '../access/access-lists.ts';
 import { PG_CATALOG, type SystemRelation } from '../catalog/objects.ts';
 import type { Execution } from '../executor/execution.ts';
 import type { Session } from '../session/session.ts';
@@ -20,13 +21,15 @@ export interface RelationProfile {
   readonly rowCount: number;
   /** The columns by which a lookup is cheap. */
   readonly lookupPositions: readonly number[];
+  /** The columns that name a schema, which narrow a scan without making it short. */
+  readonly schemaPositions: readonly number[];
 }
 
 type Reader = (item: unknown, session: Session) => Value;
 
 interface BoundDefinition extends RelationProfile {
   readonly items: Definition['items'];
-  /** Also the columns that name a schema, which narrow a scan without making it short. */
+  /** Both kinds of column, the most selective first. */
   readonly narrowingPositions: readonly number[];
   readonly readers: readonly Reader[];
 }
@@ -41,6 +44,7 @@ function readerOf(cell: unknown, type: number): Reader {
   const isVector = type === TypeOid.int2vector || type === TypeOid.oidvector;
   const toValue = (given: unknown): Value => {
     if (!Array.isArray(given)) return (given ?? null) as Value;
+    if (type === TypeOid.aclitemArray) return accessArray(given);
     return isVector ? vectorOf(given) : SqlArray.of(given);
   };
   if (typeof cell === 'function') return (item, session) => toValue(cell(item, session));
@@ -55,12 +59,14 @@ function bind({ oid, schema, name, columns }: SystemRelation): BoundDefinition {
   const items = definition?.items ?? NO_ITEMS;
   const ways = Object.entries(items.by ?? {});
   const positionOf = ([key]: (typeof ways)[number]): number => columns.findIndex((column) => column.name === key);
+  const isSchema = ([, way]: (typeof ways)[number]): boolean => way === 'schema' || way === 'schemaName';
   const result = {
     items,
     readers: columns.map((column) => readerOf(definition?.cells[column.name], column.type)),
     rowCount: items.rowCount ?? DEFAULT_ROW_COUNT,
     narrowingPositions: ways.map(positionOf),
-    lookupPositions: ways.filter(([, way]) => way !== 'schema' && way !== 'schemaName').map(positionOf),
+    lookupPositions: ways.filter((way) => !isSchema(way)).map(positionOf),
+    schemaPositions: ways.filter(isSchema).map(positionOf),
   };
   bound.set(oid, result);
   return result;

@@ -3,7 +3,8 @@ import type { Codec, Ordering, ValueContext } from '../../../types/data-type.ts'
 import { SqlError } from '../../../types/sql-error.ts';
 import { compareCodePoints } from '../../../types/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
-import { SqlArray } from '../../../types/value.ts';
+import type { SqlArray } from '../../../types/value.ts';
+import { accessArray } from '../../access/access-lists.ts';
 import { BOOTSTRAP_SUPERUSER } from '../../catalog/objects.ts';
 import {
   type AccessItem,
@@ -115,7 +116,7 @@ export function accessItemFunctions(): Builtin[] {
     ),
     scalar('makeaclitem', ['oid', 'oid', 'text', 'bool'], 'aclitem', makeItem),
     scalar('acldefault', ['char', 'oid'], 'aclitem[]', (kind, owner) => {
-      if (Object.hasOwn(OBJECT_PRIVILEGES, kind)) return SqlArray.of(defaultAccess(kind as PrivilegeClass, owner));
+      if (Object.hasOwn(OBJECT_PRIVILEGES, kind)) return accessArray(defaultAccess(kind as PrivilegeClass, owner));
       throw new SqlError('invalid_parameter_value', `unrecognized object type abbreviation: ${kind}`);
     }),
     setOfFor(

@@ -8,7 +8,7 @@ import { type Builtin, scalar, scalarFor, setOf, setOfFor } from '../../function
 import type { CallContext } from '../../functions/call-context.ts';
 import type { Session } from '../../session/session.ts';
 import { childrenOf, hasStorage, relationKind } from '../relation-details.ts';
-import { databaseBytes, relationBytes, valueBytes } from '../sizes.ts';
+import { databaseBytes, relationBytes, storedRowCount, valueBytes } from '../sizes.ts';
 import { catalogOf, resultRecord, sessionOf } from './session-access.ts';
 
 function measured(
@@ -23,6 +23,10 @@ function measured(
 
 function indexesBytes(session: Session, { oid }: Relation): number {
   return session.catalog.indexesOf(oid).reduce((sum, index) => sum + relationBytes(session, index), 0);
+}
+
+function liveRowCount(session: Session, relation: Relation): number {
+  return relation.kind === 'table' ? storedRowCount(session, relation) : 0;
 }
 
 function forkBytes(oid: number, fork: string, context: CallContext): number | null {
@@ -80,6 +84,9 @@ export function relationInformationFunctions(): Builtin[] {
       scalar(name, ['regclass'], 'int8', (oid, context) => measured(oid, context, measure)),
     ),
     scalar('pg_relation_size', ['regclass', 'text'], 'int8', forkBytes),
+    scalar('pg_stat_get_live_tuples', ['oid'], 'int8', (oid, context) => measured(oid, context, liveRowCount) ?? 0),
+    // Dead versions are removed as work goes on.
+    scalar('pg_stat_get_dead_tuples', ['oid'], 'int8', () => 0),
     scalar('pg_database_size', ['oid'], 'int8', sizeOfDatabase),
     scalar('pg_database_size', ['name'], 'int8', sizeOfDatabase),
     scalarFor(

@@ -5,7 +5,7 @@ import { triggersOf } from '../../catalog/triggers.ts';
 import type { Session } from '../../session/session.ts';
 import { constraintOfTrigger, findListedConstraint, type ListedConstraint } from '../relation-details.ts';
 import { storedTree } from '../stored-trees.ts';
-import { type Definition, define, type Finder, listOf, name, nonEmpty, oid } from './definition.ts';
+import { type Definition, define, type Finder, indexed, listOf, name, nonEmpty, oid } from './definition.ts';
 import { columnNumber, constraints, subjectOf } from './finders.ts';
 
 const FORMS = {
@@ -47,10 +47,12 @@ function usingIndex({ catalog }: Session, oid: number): ListedConstraint[] {
 
 const ofTriggers = ({ catalog }: Session): ListedConstraint[] => catalog.all('trigger').flatMap(constraintOfTrigger);
 
+const ofTriggersNamed = indexed(ofTriggers, name);
+
 const listed: Finder<ListedConstraint> = {
   all: (session) => [...constraints.all(session), ...ofTriggers(session)],
   oid: ({ catalog }, oid) => listOf(findListedConstraint(catalog, oid)),
-  name: (session, name) => [...(constraints.name?.(session, name) ?? []), ...ofTriggers(session)],
+  name: (session, name) => [...(constraints.name?.(session, name) ?? []), ...ofTriggersNamed(session, name)],
 };
 
 function ofTable({ catalog }: Session, oid: number): ListedConstraint[] {

@@ -36,16 +36,28 @@ export interface Items<Item, Columns> {
   readonly rowCount?: number;
 }
 
-/** A lookup through a hash table, which is kept until the catalog changes. The items must depend on nothing else. */
-export function indexed<Item, Key>(all: Finder<Item>['all'], keyOf: (item: Item) => Key): Lookup<Item, Key> {
-  const newIndex = (): Map<Key, Item[]> => new Map();
-  return (session, key) => {
-    const index = session.catalog.derived(newIndex, undefined);
-    for (const item of index.size === 0 ? all(session) : []) {
-      index.set(keyOf(item), [...(index.get(keyOf(item)) ?? []), item]);
-    }
-    return index.get(key) ?? [];
+/** Keeps the items until the catalog changes. They must depend on nothing else. */
+export function kept<T>(compute: (session: Session) => T): (session: Session) => T {
+  const newHolder = (): { value?: T } => ({});
+  return (session) => {
+    const holder = session.catalog.derived(newHolder, undefined);
+    holder.value ??= compute(session);
+    return holder.value;
   };
+}
+
+/** A lookup through a hash table, which is kept likewise. */
+export function indexed<Item, Key>(all: Finder<Item>['all'], keyOf: (item: Item) => Key): Lookup<Item, Key> {
+  const indexOf = kept((session) => {
+    const index = new Map<Key, Item[]>();
+    for (const item of all(session)) {
+      const group = index.get(keyOf(item));
+      if (group) group.push(item);
+      else index.set(keyOf(item), [item]);
+    }
+    return index;
+  });
+  return (session, key) => indexOf(session).get(key) ?? [];
 }
 
 export function scanOf<Item>(all: Finder<Item>['all']): { readonly of: Finder<Item> } {

@@ -11,7 +11,7 @@ import { addressOf, catalogOid, defaultOid, findDefault, type ObjectAddress } fr
 import { findListedConstraint } from '../relation-details.ts';
 import { languageOid } from '../routine-details.ts';
 import { isComputed } from '../stored-trees.ts';
-import { type Definition, define, listOf, scanOf } from './definition.ts';
+import { type Definition, define, kept, listOf, scanOf } from './definition.ts';
 import { attributesOf, expand, userObjects } from './finders.ts';
 
 interface Link {
@@ -164,7 +164,7 @@ function linksOn(session: Session, oid: number): Link[] {
 const pgDepend = (): Definition =>
   define(
     'pg_depend',
-    { of: expand(userObjects, linksOf), by: { objid: linksFrom, refobjid: linksOn }, rowCount: 3000 },
+    { ...scanOf(kept(expand(userObjects, linksOf).all)), by: { objid: linksFrom, refobjid: linksOn }, rowCount: 3000 },
     {
       classid: ({ from }) => catalogOid(from.catalog),
       objid: ({ from }) => from.oid,

@@ -108,6 +108,8 @@ const indexStatistics: CellsOf<'pg_stat_all_indexes', Index> = {
 };
 
 function statisticsViews(scope: 'all' | 'sys' | 'user'): (() => Definition)[] {
+  const ofTable = scope === 'sys' ? () => [] : indexesOfTable;
+  const byIndex = { indexrelid: 'oid', indexrelname: 'name', relid: ofTable, relname: ofTable } as const;
   const within = <Item extends Relation>(finder: Finder<Item>): { readonly of: Finder<Item> } => ({
     of: only(finder, ({ kind }) => scope === 'all' || (kind === 'systemRelation') === (scope === 'sys')),
   });
@@ -116,8 +118,8 @@ function statisticsViews(scope: 'all' | 'sys' | 'user'): (() => Definition)[] {
     () =>
       define(`pg_stat_xact_${scope}_tables`, { ...within(relationsOfKinds('rpm')), by: BY_RELATION }, relationCells),
     () => define(`pg_statio_${scope}_tables`, { ...within(relationsOfKinds('rm')), by: BY_RELATION }, relationCells),
-    () => define(`pg_stat_${scope}_indexes`, { ...within(indexes), by: { indexrelid: 'oid' } }, indexStatistics),
-    () => define(`pg_statio_${scope}_indexes`, { ...within(indexes), by: { indexrelid: 'oid' } }, indexStatistics),
+    () => define(`pg_stat_${scope}_indexes`, { ...within(indexes), by: byIndex }, indexStatistics),
+    () => define(`pg_statio_${scope}_indexes`, { ...within(indexes), by: byIndex }, indexStatistics),
     () => define(`pg_statio_${scope}_sequences`, { ...within(sequences), by: BY_RELATION }, relationCells),
   ];
 }
