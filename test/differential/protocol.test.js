@@ -42,6 +42,11 @@ const SCENARIOS = {
     [parse('select $1::int, $1::text || $1'), describe('S'), sync()],
     [parse('explain select * from t where id = $1'), describe('S'), sync()],
   ],
+  'parameters of procedures, and those that stand for results': [
+    query("create procedure twice(inout n int8, note text) language sql as 'select n * 2'"),
+    [parse('call twice($1, $2)'), describe('S'), bind(['4', 'a']), execute(), sync()],
+    [parse('select * from upper($1, $2)', '', [2278, 25]), describe('S'), bind([null, 'a']), execute(), sync()],
+  ],
   'an error skips to Sync': [
     TABLE,
     [

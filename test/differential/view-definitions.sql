@@ -49,3 +49,9 @@ create function writer(k int, label text) returns bigint language sql begin atom
   delete from b where key = k returning key;
 end;
 select pg_get_functiondef('writer'::regproc);
+
+create view json_aggregates as select json_arrayagg(i order by i desc null on null returning text) filter (where i > 1) as a,
+  json_objectagg(i : i::text format json absent on null with unique keys returning jsonb) as b,
+  json_arrayagg(max(i)) over () as c, json_array(select 1) as d, '1' || min(i) is json as e from generate_series(1, 3) as i;
+select pg_get_viewdef('json_aggregates'), pg_get_viewdef('json_aggregates', true);
+table json_aggregates;

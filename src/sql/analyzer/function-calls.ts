@@ -1,5 +1,5 @@
 /** The manual's "Function Type Resolution", and the building of the call once the routine is known. */
-import type { FuncCall } from '@pgsql/types';
+import type { FuncCall, Node } from '@pgsql/types';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { nameText, type QualifiedName, qualifiedName } from '../catalog/name-resolver.ts';
@@ -37,10 +37,15 @@ function plainCall(name: QualifiedName, values: readonly Expression[]): CallSynt
   return { name, values, names: values.map(() => undefined), variadicArray: false, withOutputs: false };
 }
 
+/** JDBC passes a parameter of type `void` for each result of a routine, and PostgreSQL leaves those out. */
+function isVoidParameter(scope: Scope, argument: Node): boolean {
+  return 'ParamRef' in argument && analyzeExpression(scope, argument).type === TypeOid.void;
+}
+
 function analyzeArguments(scope: Scope, node: FuncCall, withOutputs: boolean): CallSyntax {
   const { location, args = [] } = node;
   const ordered = node.agg_within_group ? unwrapAll(node.agg_order, 'SortBy').map((key) => key.node) : [];
-  const nodes = [...args, ...ordered];
+  const nodes = [...args.filter((argument) => !isVoidParameter(scope, argument)), ...ordered];
   if (nodes.length > MAX_ARGUMENTS) {
     throw new SqlError('too_many_arguments', `cannot pass more than ${MAX_ARGUMENTS} arguments to a function`, {
       location,

@@ -1,8 +1,10 @@
 /** A plan under the names that PostgreSQL's EXPLAIN gives to its nearest operators. */
+
 import { present } from '../../types/sql-error.ts';
 import type { Relation } from '../catalog/objects.ts';
 import type { CodeOptions } from '../executor/codegen/code.ts';
 import { isStreamed } from '../executor/index-search.ts';
+import type { PlanCounter } from '../executor/plan-counter.ts';
 import { quoteIdentifier } from '../functions/text/quoting.ts';
 import {
   type Estimate,
@@ -32,7 +34,7 @@ export interface ExplainedNode {
   /** For a subplan or a common table. */
   readonly label?: string | undefined;
   readonly estimate?: Estimate | undefined;
-  readonly actual?: { readonly rows: number; readonly loops: number } | undefined;
+  readonly actual?: PlanCounter | undefined;
 }
 
 const capitalized = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
@@ -61,7 +63,7 @@ export class PlanDescriber {
   /** `outputs` are the values that are computed from the plan's rows. */
   describe(plan: Plan, outputs: readonly Expression[] = []): ExplainedNode {
     const described = this.operator(plan);
-    const actual = this.counters && (this.counters.get(plan) ?? { rows: 0, loops: 0 });
+    const actual = this.counters?.of(plan);
     const output: ExplainedNode['details'] =
       this.verbose && outputs.length > 0 ? { Output: outputs.map((value) => this.text(value)) } : {};
     const children = [...described.children, ...this.subplansIn([...expressionsOf(plan), ...outputs])];

@@ -45,5 +45,5 @@ export function importSnapshot(session: Session, identifier: string): void {
   transaction.horizon = commitNumber;
   transaction.openSnapshot();
   transaction.closeSnapshot();
-  if (transaction.serializable) Object.assign(transaction.serializable, { startedAt: source.serializable?.startedAt });
+  if (transaction.serializable) transaction.serializable.startedAt = present(source.serializable).startedAt;
 }

@@ -4,6 +4,8 @@ import type { Node } from '@pgsql/types';
 import type { Task } from '../../types/task.ts';
 import type { Row } from '../../types/value.ts';
 import { Analysis, type AnalysisOptions } from '../analyzer/analysis.ts';
+import { analyzeProcedureCall } from '../analyzer/function-calls.ts';
+import { Scope } from '../analyzer/scope.ts';
 import { analyzeStatement, isPlannable } from '../analyzer/statements.ts';
 import { FIRST_USER_OID } from '../catalog/objects.ts';
 import { commandColumns, runCommand } from '../commands/dispatch.ts';
@@ -94,7 +96,9 @@ export class PreparedStatement {
     if (this.isPlannable) return this.variantFor(session).parameterTypes;
     const query = this.options.inferParameters ? queryWithin(this.parsed.node) : undefined;
     const analysis = new Analysis(session, this.options);
+    const call = this.options.inferParameters ? match(this.parsed.node, 'CallStmt')?.funccall : undefined;
     if (query) analyzeStatement(analysis, query);
+    if (call) analyzeProcedureCall(new Scope(analysis), call);
     return analysis.parameterTypes;
   }
 

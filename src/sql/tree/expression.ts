@@ -4,7 +4,7 @@
  */
 
 import type { Value } from '../../types/value.ts';
-import type { JsonExpression } from './json.ts';
+import type { JsonBuildConstruct, JsonExpression } from './json.ts';
 import type { Query } from './query.ts';
 
 export const NO_COLLATION = 0;
@@ -80,6 +80,8 @@ export interface CallBase extends ExpressionBase {
   readonly inputCollation: number;
   /** Whether the last argument is an array that stands for the variadic ones. */
   readonly variadic?: boolean | undefined;
+  /** Of an aggregate that was written as JSON_ARRAYAGG or JSON_OBJECTAGG. */
+  readonly jsonSyntax?: JsonBuildConstruct | undefined;
 }
 
 /** Arguments are in declared order, with defaults filled in. */

@@ -94,11 +94,19 @@ function analyzeJsonArray(scope: Scope, node: JsonArrayConstructor): Expression 
 
 function aggregateOf(
   scope: Scope,
-  suffix: string,
+  {
+    kind,
+    absentOnNull = false,
+    uniqueKeys = false,
+  }: Pick<JsonBuildConstruct, 'kind'> & {
+    readonly absentOnNull?: boolean | undefined;
+    readonly uniqueKeys?: boolean | undefined;
+  },
   values: readonly Expression[],
   { output, ...node }: JsonAggConstructor = {},
 ): Expression {
-  return construct(scope, values, output, (type) => {
+  return construct(scope, values, output, (type, returning = plainType(type)) => {
+    const suffix = `${kind === 'object' ? 'object_' : ''}agg${uniqueKeys ? '_unique' : ''}${absentOnNull ? '_strict' : ''}`;
     const name = `${type === TypeOid.jsonb ? 'jsonb' : 'json'}_${suffix}`;
     const call = callBuiltIn(scope, name, values, node.location);
     const resolved = {
@@ -108,19 +116,20 @@ function aggregateOf(
       call,
       signature: () => name,
     };
-    return node.over ? analyzeWindowCall(scope, resolved) : analyzeAggregateCall(scope, resolved);
+    const aggregate = node.over ? analyzeWindowCall(scope, resolved) : analyzeAggregateCall(scope, resolved);
+    return { ...aggregate, jsonSyntax: { kind, absentOnNull, uniqueKeys, returning: typeOf(returning) } };
   });
 }
 
 function analyzeJsonObjectAggregate(scope: Scope, node: JsonObjectAgg): Expression {
-  const suffix = `object_agg${node.unique ? '_unique' : ''}${node.absent_on_null ? '_strict' : ''}`;
-  return aggregateOf(scope, suffix, analyzePair(scope, node.arg), node.constructor);
+  const syntax = { kind: 'object', absentOnNull: node.absent_on_null, uniqueKeys: node.unique } as const;
+  return aggregateOf(scope, syntax, analyzePair(scope, node.arg), node.constructor);
 }
 
 function analyzeJsonArrayAggregate(scope: Scope, node: JsonArrayAgg): Expression {
   return aggregateOf(
     scope,
-    node.absent_on_null ? 'agg_strict' : 'agg',
+    { kind: 'array', absentOnNull: node.absent_on_null },
     [analyzeItem(scope, node.arg)],
     node.constructor,
   );

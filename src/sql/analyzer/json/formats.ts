@@ -139,17 +139,7 @@ export function analyzeReturning(
 /** Gives the json or jsonb that a constructor made the type that its RETURNING clause asks for. */
 export function coerceResult(scope: Scope, made: Expression, returning: Typed | undefined): Expression {
   if (!returning || returning.type === made.type) return made;
-  const result = convertResult(scope, made, returning);
-  // An aggregate prints as the plain one that it became, and so needs its conversions shown.
-  return made.kind === 'json'
-    ? converted(made, result)
-    : {
-        kind: 'json',
-        ...typeOf(result),
-        arguments: [result],
-        location: made.location,
-        construct: { kind: 'conversion', depth: 0, clause: '' },
-      };
+  return converted(made, convertResult(scope, made, returning));
 }
 
 function convertResult(scope: Scope, made: Expression, returning: Typed): Expression {

@@ -1,110 +1,227 @@
-import type { ExplainStmt, Node } from '@pgsql/types';
+import type { CreateTableAsStmt, DefElem, ExplainStmt, Node } from '@pgsql/types';
+import type { Codec } from '../../../types/data-type.ts';
 import { notSupported, present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Row } from '../../../types/value.ts';
 import { Analysis } from '../../analyzer/analysis.ts';
 import { analyzeStatement, isPlannable } from '../../analyzer/statements.ts';
+import { dataType } from '../../catalog/data-types.ts';
 import { CompiledStatement, lockRelations, runCompiled, tryLockRelations } from '../../executor/compiled-statement.ts';
 import { Execution } from '../../executor/execution.ts';
-import { DISCARD_ROWS, sendRows } from '../../executor/row-sink.ts';
+import { PlanCounters } from '../../executor/plan-counter.ts';
+import { DISCARD_ROWS, type RowSink, sendRows } from '../../executor/row-sink.ts';
 import { PlanDescriber } from '../../explain/describe-plan.ts';
-import { explainAsJson, explainAsText, type Timings } from '../../explain/formats.ts';
-import { optionBoolean, requiredOptionText, unwrapAll } from '../../parser/nodes.ts';
+import { DOCUMENT_FORMATS } from '../../explain/documents.ts';
+import { type Report, reportGroup, reportLines } from '../../explain/report.ts';
+import { match, optionBoolean, optionText, requiredOptionText, unwrapAll } from '../../parser/nodes.ts';
 import { planStatement } from '../../planner/plan-statement.ts';
 import { Planning } from '../../planner/planning.ts';
+import type { Outcome } from '../../session/prepared-statement.ts';
+import type { Session } from '../../session/session.ts';
+import { settingDefinitions } from '../../session/setting-definitions.ts';
 import { plainType } from '../../tree/builders.ts';
 import type { Statement } from '../../tree/query.ts';
 import type { CommandContext, Commands } from '../command.ts';
 import { bindExecute } from '../data/prepared-statements.ts';
 import { commandTag } from '../dispatch.ts';
+import { alreadyExists, placeRelation } from '../schema/placement.ts';
+import { asCreateTableAs, createTableAs } from '../schema/tables/query-results.ts';
 import { textColumn } from './settings.ts';
 
-/** The last four ask for figures that only PostgreSQL's storage and planner have, and so add nothing. */
 const FLAGS = ['analyze', 'verbose', 'costs', 'summary', 'generic_plan', 'timing', 'buffers', 'wal', 'settings'];
+const IMPLIED_BY_ANALYZE = ['summary', 'timing', 'buffers'];
 
-function readOptions({ options }: ExplainStmt): { readonly flags: Map<string, boolean>; readonly json: boolean } {
-  const flags = new Map<string, boolean>();
-  let format = 'text';
+interface Options {
+  readonly flags: ReadonlySet<string>;
+  readonly format: 'text' | keyof typeof DOCUMENT_FORMATS;
+  readonly serialize: 'text' | 'binary' | undefined;
+}
+
+function choiceOf<const T extends string>({ defname, location }: DefElem, text: string, choices: readonly T[]): T {
+  const choice = choices.find((each) => each === text);
+  if (choice) return choice;
+  throw new SqlError('invalid_parameter_value', `unrecognized value for EXPLAIN option "${defname}": "${text}"`, {
+    location,
+  });
+}
+
+function readOptions({ options }: ExplainStmt): Options {
+  const given = new Map([['costs', true]]);
+  let format: Options['format'] = 'text';
+  let serialize: Options['serialize'];
   for (const option of unwrapAll(options, 'DefElem')) {
     const { defname: name = '', location } = option;
-    if (name === 'memory' || name === 'serialize') throw notSupported(`EXPLAIN (${name.toUpperCase()})`, location);
-    if (name === 'format') format = requiredOptionText(option);
-    else if (FLAGS.includes(name)) flags.set(name, optionBoolean(option));
-    else throw new SqlError('syntax_error', `unrecognized EXPLAIN option "${name}"`, { location });
-    if (format === 'xml' || format === 'yaml') throw notSupported(`EXPLAIN (FORMAT ${format.toUpperCase()})`, location);
-    if (format !== 'text' && format !== 'json') {
-      throw new SqlError('invalid_parameter_value', `unrecognized value for EXPLAIN option "format": "${format}"`, {
-        location,
-      });
-    }
+    if (name === 'format') format = choiceOf(option, requiredOptionText(option), ['text', 'json', 'xml', 'yaml']);
+    else if (name === 'serialize') {
+      const choice = choiceOf(option, optionText(option) ?? 'text', ['text', 'binary', 'off', 'none']);
+      serialize = choice === 'off' || choice === 'none' ? undefined : choice;
+    } else if (FLAGS.includes(name)) given.set(name, optionBoolean(option));
+    else if (name !== 'memory')
+      throw new SqlError('syntax_error', `unrecognized EXPLAIN option "${name}"`, { location });
+    else if (optionBoolean(option)) throw notSupported('EXPLAIN (MEMORY)', location);
   }
-  const stray = flags.get('analyze') ? undefined : ['wal', 'timing'].find((name) => flags.get(name));
-  if (stray) throw new SqlError('invalid_parameter_value', `EXPLAIN option ${stray.toUpperCase()} requires ANALYZE`);
-  if (flags.get('analyze') && flags.get('generic_plan')) {
+  const analyzes = given.get('analyze') === true;
+  const stray = ['wal', 'timing'].find((name) => given.get(name)) ?? (serialize && 'serialize');
+  if (stray && !analyzes)
+    throw new SqlError('invalid_parameter_value', `EXPLAIN option ${stray.toUpperCase()} requires ANALYZE`);
+  if (analyzes && given.get('generic_plan')) {
     throw new SqlError('invalid_parameter_value', 'EXPLAIN options ANALYZE and GENERIC_PLAN cannot be used together');
   }
-  return { flags, json: format === 'json' };
+  const flags = new Set(FLAGS.filter((name) => given.get(name) ?? (analyzes && IMPLIED_BY_ANALYZE.includes(name))));
+  return { flags, format, serialize };
 }
 
-/** The statement to explain, with the values of its parameters. */
-function* explained(
-  context: CommandContext,
-  query: Node,
-  isGeneric: boolean,
-): Task<{ tree: Statement; parameters: Row }> {
-  const { session, execution, analysisOptions } = context;
-  const { statement, parameters } =
-    'ExecuteStmt' in query
-      ? yield* bindExecute(context, query.ExecuteStmt)
-      : { statement: undefined, parameters: execution.parameters };
-  if (statement?.isPlannable) return { tree: statement.tree(session), parameters };
-  if (!isPlannable(query)) throw notSupported(`EXPLAIN of ${commandTag(query)}`);
-  return {
-    tree: analyzeStatement(new Analysis(session, isGeneric ? { inferParameters: true } : analysisOptions), query),
-    parameters,
-  };
+/** The settings that bear on planning and that differ from their defaults. */
+function changedSettings({ settings }: Session): Record<string, string> {
+  const changed = [...settingDefinitions().values()].filter(
+    ({ name, flags, initial }) => flags?.includes('EXPLAIN') && settings.raw(name) !== initial,
+  );
+  return Object.fromEntries(changed.map(({ name }) => [name, settings.show(name)]));
 }
 
-function* explain(context: CommandContext, statement: ExplainStmt): Task<void> {
-  const { session, sink } = context;
-  const { flags, json } = readOptions(statement);
-  const startMs = performance.now();
-  const { tree, parameters } = yield* explained(context, present(statement.query), flags.get('generic_plan') === true);
-  const planning = new Planning(session);
-  const planned = planStatement(planning, tree);
-  const counters = flags.get('analyze') ? new Map() : undefined;
-  const compiled = new CompiledStatement(planning, tree, planned, counters);
-  if (!tryLockRelations(session, compiled)) {
-    yield* lockRelations(session, compiled);
-    return yield* explain(context, statement);
+/** Converts rows as if for the client, and measures that. */
+class Serializer implements RowSink {
+  timeMs = 0;
+  sizeBytes = 0;
+  codecs: readonly Codec[] = [];
+
+  constructor(
+    private readonly session: Session,
+    readonly format: 'text' | 'binary',
+  ) {}
+
+  push(row: Row): boolean {
+    const startMs = performance.now();
+    this.sizeBytes += 2 + 4 * this.codecs.length;
+    for (const [i, codec] of this.codecs.entries()) {
+      const value = row[i] ?? null;
+      if (value !== null)
+        this.sizeBytes += Buffer.byteLength(codec[this.format === 'text' ? 'format' : 'encode'](value, this.session));
+    }
+    this.timeMs += performance.now() - startMs;
+    return false;
   }
-  const plannedMs = performance.now();
-  const timings: Timings = { 'Planning Time': plannedMs - startMs };
-  if (counters) {
-    const execution = new Execution(session, parameters, context.execution.options);
+
+  *flush(): Task<void> {}
+}
+
+/** One run of EXPLAIN. */
+class Explanation {
+  report: Report | undefined = undefined;
+  private readonly startMs = performance.now();
+  private readonly serializer: Serializer | undefined;
+
+  constructor(
+    private readonly context: CommandContext,
+    private readonly options: Options,
+  ) {
+    this.serializer = options.serialize && new Serializer(context.session, options.serialize);
+  }
+
+  /** Leaves no report if the statement has no plan. */
+  *explain(node: Node): Task<void> {
+    const { context } = this;
+    const creation = creationIn(node);
+    if (creation && this.options.flags.has('analyze')) {
+      context.session.requireWritable(commandTag(node));
+      yield* createTableAs(context, creation, (execution, query, sink) =>
+        this.examine(query, creation.into?.skipData ? undefined : execution, sink),
+      );
+    } else if (creation) {
+      const isSkipped = alreadyExists(context, placeRelation(context, creation.into?.rel), creation.if_not_exists);
+      if (!isSkipped) yield* this.explain(present(creation.query));
+    } else if ('DeclareCursorStmt' in node) yield* this.explain(present(node.DeclareCursorStmt.query));
+    else if ('ExecuteStmt' in node) {
+      const { statement, parameters } = yield* bindExecute(context, node.ExecuteStmt);
+      if (statement?.isPlannable) yield* this.explainTree(statement.tree(context.session), parameters);
+      else if (statement) yield* this.explain(statement.parsed.node);
+    } else if (isPlannable(node)) {
+      const options = this.options.flags.has('generic_plan') ? { inferParameters: true } : context.analysisOptions;
+      yield* this.explainTree(
+        analyzeStatement(new Analysis(context.session, options), node),
+        context.execution.parameters,
+      );
+    }
+  }
+
+  private *explainTree(tree: Statement, parameters: Row): Task<void> {
+    const { context, serializer } = this;
+    const execution = new Execution(context.session, parameters, context.execution.options);
+    if (serializer) serializer.codecs = tree.columns.map(({ type }) => dataType(context.catalog, type).codec);
     try {
-      yield* runCompiled(compiled, execution, DISCARD_ROWS);
+      yield* this.examine(tree, this.options.flags.has('analyze') ? execution : undefined, serializer ?? DISCARD_ROWS);
     } finally {
       execution.close();
     }
-    timings['Execution Time'] = performance.now() - plannedMs;
   }
-  const root = new PlanDescriber(planning, flags.get('verbose') === true, counters).describe(
-    planned.plan,
-    planned.outputs,
+
+  /** Plans a statement, and runs it if there is an execution for that. */
+  private *examine(tree: Statement, execution: Execution | undefined, sink: RowSink): Task<Outcome> {
+    const { session } = this.context;
+    const { flags } = this.options;
+    const planning = new Planning(session);
+    const planned = planStatement(planning, tree);
+    const counters = flags.has('analyze') ? new PlanCounters(flags.has('timing')) : undefined;
+    const compiled = new CompiledStatement(planning, tree, planned, counters);
+    if (!tryLockRelations(session, compiled)) {
+      yield* lockRelations(session, compiled);
+      return yield* this.examine(tree, execution, sink);
+    }
+    const plannedMs = performance.now();
+    const outcome = execution ? yield* runCompiled(compiled, execution, sink) : { tag: '', rowCount: 0 };
+    const executionMs = counters && performance.now() - plannedMs;
+    const root = new PlanDescriber(planning, flags.has('verbose'), counters).describe(planned.plan, planned.outputs);
+    const planningMs = plannedMs - this.startMs;
+    this.report = {
+      root,
+      flags,
+      settings: changedSettings(session),
+      planningMs,
+      executionMs,
+      serialization: this.serializer,
+    };
+    return outcome;
+  }
+}
+
+function creationIn(node: Node): CreateTableAsStmt | undefined {
+  return 'SelectStmt' in node && !isPlannable(node)
+    ? asCreateTableAs(node.SelectStmt)
+    : match(node, 'CreateTableAsStmt');
+}
+
+function* explain(context: CommandContext, statement: ExplainStmt): Task<void> {
+  const options = readOptions(statement);
+  const query = present(statement.query);
+  const explanation = new Explanation(context, options);
+  yield* explanation.explain(query);
+  const { report } = explanation;
+  const skipped = creationIn(query) && commandTag(query);
+  const lines =
+    options.format !== 'text'
+      ? [DOCUMENT_FORMATS[options.format](report ? reportGroup(report) : (skipped ?? 'Utility Statement'))]
+      : report
+        ? reportLines(report)
+        : skipped
+          ? []
+          : ['Utility statements have no plan structure'];
+  yield* sendRows(
+    context.sink,
+    lines.map((line) => [line]),
   );
-  const shown = [root, flags.get('costs') ?? true, (flags.get('summary') ?? counters) ? timings : {}] as const;
-  yield* sendRows(sink, json ? [[explainAsJson(...shown)]] : explainAsText(...shown).map((line) => [line]));
 }
 
 export const explainCommands = (): Commands => ({
   ExplainStmt: {
     tag: 'EXPLAIN',
     readOnly: true,
-    columns: (_, statement) => [
-      { ...textColumn('QUERY PLAN'), ...(readOptions(statement).json && plainType(TypeOid.json)) },
-    ],
+    columns(_, statement) {
+      const { format } = readOptions(statement);
+      return [
+        { ...textColumn('QUERY PLAN'), ...((format === 'json' || format === 'xml') && plainType(TypeOid[format])) },
+      ];
+    },
     run: explain,
   },
 });

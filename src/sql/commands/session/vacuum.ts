@@ -2,30 +2,18 @@
 
 import type { VacuumRelation, VacuumStmt } from '@pgsql/types';
 import { present, SqlError } from '../../../types/sql-error.ts';
+import { SQLSTATES } from '../../../types/sqlstates.ts';
 import type { Task } from '../../../types/task.ts';
 import { holds, isOwned } from '../../access/access-lists.ts';
 import { currentDatabase } from '../../access/checks.ts';
 import { checkPredefinedRole } from '../../access/roles.ts';
 import { columnPosition, type Table } from '../../catalog/objects.ts';
-import { optionBoolean, relationName, strings, unwrapAll } from '../../parser/nodes.ts';
+import { relationName, strings, unwrapAll } from '../../parser/nodes.ts';
 import type { Session } from '../../session/session.ts';
 import type { CommandContext, Commands } from '../command.ts';
+import type { SchemaContext } from '../schema/access.ts';
 import { rebuildValidIndexes } from '../schema/tables/rows.ts';
-
-const COMMON_OPTIONS = ['verbose', 'skip_locked', 'buffer_usage_limit'];
-const VACUUM_OPTIONS = [
-  ...[
-    'analyze',
-    'freeze',
-    'full',
-    'disable_page_skipping',
-    'index_cleanup',
-    'process_main',
-    'process_toast',
-    'truncate',
-  ],
-  ...['parallel', 'skip_database_stats', 'only_database_stats'],
-];
+import { readVacuumOptions } from './vacuum-options.ts';
 
 function* namedTables(
   session: Session,
@@ -48,25 +36,25 @@ function* namedTables(
   return [];
 }
 
-function* vacuum(
-  { session, catalog, topLevel }: CommandContext,
-  { options, rels, is_vacuumcmd: vacuums = false }: VacuumStmt,
-): Task<void> {
+function* prune(context: SchemaContext, table: Table, switches: ReadonlySet<string>): Task<void> {
+  const { space } = context.session.database;
+  const heap = space.heap(table.store);
+  heap.vacuum(space.horizon());
+  if (switches.has('full') && !table.partitionKey) yield* rebuildValidIndexes(context, table.oid);
+  for (const { structure, store } of switches.has('index_cleanup') ? context.catalog.indexesOf(table.oid) : [])
+    (structure === 'inverted' ? space.invertedIndex(store) : space.btree(store)).sweep(heap);
+}
+
+function* vacuum({ session, catalog, topLevel }: CommandContext, statement: VacuumStmt): Task<void> {
+  const { rels, is_vacuumcmd: vacuums = false } = statement;
   const command = vacuums ? 'VACUUM' : 'ANALYZE';
-  const given = unwrapAll(options, 'DefElem');
-  const unknown = given.find(
-    ({ defname = '' }) => !COMMON_OPTIONS.includes(defname) && !(vacuums && VACUUM_OPTIONS.includes(defname)),
-  );
-  if (unknown)
-    throw new SqlError('syntax_error', `unrecognized ${command} option "${unknown.defname}"`, {
-      location: unknown.location,
-    });
-  const isOn = (name: string): boolean => given.some((option) => option.defname === name && optionBoolean(option));
+  const switches = readVacuumOptions(statement);
+  const isOn = (name: string): boolean => switches.has(name);
+  const analyzes = !vacuums || isOn('analyze');
   if (vacuums) session.block.refuseInBlock(command, topLevel);
-  const tables = rels ? [] : catalog.all('table');
+  const tables = rels || isOn('only_database_stats') ? [] : catalog.all('table');
   for (const each of unwrapAll(rels, 'VacuumRelation'))
-    tables.push(...(yield* namedTables(session, each, command.toLowerCase(), !vacuums || isOn('analyze'))));
-  const { space } = session.database;
+    tables.push(...(yield* namedTables(session, each, command.toLowerCase(), analyzes)));
   const mode = isOn('full') ? 'AccessExclusive' : 'ShareUpdateExclusive';
   for (const each of tables) {
     const { oid, name } = each;
@@ -75,13 +63,25 @@ function* vacuum(
       continue;
     }
     if (!isOn('skip_locked')) yield* session.lockRelation(oid, mode);
-    const table = session.tryLockRelation(oid, mode) && vacuums ? catalog.find('table', oid) : undefined;
+    if (!session.tryLockRelation(oid, mode)) {
+      if (rels)
+        session.warn(
+          `skipping ${command.toLowerCase()} of "${name}" --- lock not available`,
+          SQLSTATES.lock_not_available,
+        );
+      continue;
+    }
+    const table = catalog.find('table', oid);
     if (!table) continue;
-    const heap = space.heap(table.store);
-    heap.vacuum(space.horizon());
-    if (isOn('full') && !table.partitionKey) yield* rebuildValidIndexes({ session, catalog }, oid);
-    for (const { structure, store } of catalog.indexesOf(oid))
-      (structure === 'inverted' ? space.invertedIndex(store) : space.btree(store)).sweep(heap);
+    const report = (verb: string): void => {
+      const message = `${verb} "${catalog.get('schema', table.schema).name}.${name}"`;
+      if (isOn('verbose')) session.notice({ severity: 'INFO', message });
+    };
+    if (vacuums && isOn('process_main')) {
+      report('vacuuming');
+      yield* prune({ session, catalog }, table, switches);
+    }
+    if (analyzes) report('analyzing');
   }
 }
 

@@ -10,12 +10,14 @@
  *
  * In generated code `x` is the Execution, `p` its parameters, and `sN` slot N.
  */
+
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Plan } from '../../planner/plan.ts';
 import type { Planning } from '../../planner/planning.ts';
 import { slotsProvided } from '../../planner/slots.ts';
 import type { Session } from '../../session/session.ts';
 import type { Expression, Placeholder } from '../../tree/expression.ts';
+import type { PlanCounters } from '../plan-counter.ts';
 
 /** A JavaScript function within the source. Its variables are its own, so its loops keep them in registers. */
 class Frame {
@@ -31,7 +33,7 @@ export interface CodeOptions {
   /** Whether the function runs once for a whole statement, so that what depends on no row is worth keeping. */
   readonly perStatement: boolean;
   /** For EXPLAIN ANALYZE: gets a counter for each operator. */
-  readonly counters?: Map<Plan, { rows: number; loops: number }> | undefined;
+  readonly counters?: PlanCounters | undefined;
 }
 
 export class Code {

@@ -18,9 +18,8 @@ import { windowCode } from './windows.ts';
 export function planCode(code: Code, plan: Plan, body: string): string {
   const { counters } = code.options;
   if (!counters) return operatorCode(code, plan, body);
-  const counter = counters.get(plan) ?? { rows: 0, loops: 0 };
-  counters.set(plan, counter);
-  return `${code.constant(counter)}.loops++;${operatorCode(code, plan, `${code.constant(counter)}.rows++;${body}`)}`;
+  const counter = code.constant(counters.of(plan));
+  return `${counter}.start();${operatorCode(code, plan, `${counter}.giveRow();${body};${counter}.resume();`)};${counter}.stop();`;
 }
 
 function operatorCode(code: Code, plan: Plan, body: string): string {

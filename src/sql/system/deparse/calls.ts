@@ -1,4 +1,5 @@
 /** Calls of functions, operators, aggregates and window functions. */
+
 import { present } from '../../../types/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
@@ -7,6 +8,7 @@ import { quoteIdentifier } from '../../functions/text/quoting.ts';
 import type { Aggregate, Call, CallBase, Expression, WindowCall } from '../../tree/expression.ts';
 import { formatName, isVisible, qualifiedOperator } from '../names.ts';
 import { printExpression, printList, printOperand } from './expressions.ts';
+import { printJsonAggregate } from './json.ts';
 import type { Printer } from './printer.ts';
 import { printSortKeys, printWindow } from './select-clauses.ts';
 
@@ -95,6 +97,11 @@ function printFilter(printer: Printer, { hasFilter, arguments: parts }: Aggregat
 export function printAggregate(printer: Printer, call: Aggregate): string {
   const { arguments: parts, argumentCount, directCount, orderBy } = call;
   const order = (): string => `ORDER BY ${printSortKeys(printer, orderBy, parts)}`;
+  if (call.jsonSyntax)
+    return (
+      printJsonAggregate(printer, call, call.jsonSyntax, orderBy.length > 0 ? ` ${order()}` : '') +
+      printFilter(printer, call)
+    );
   const inside =
     directCount === undefined
       ? (printArguments(printer, call, argumentCount) || '*') + (orderBy.length > 0 ? ` ${order()}` : '')
@@ -112,6 +119,8 @@ function printOver(printer: Printer, call: WindowCall): string {
 
 export function printWindowCall(printer: Printer, call: WindowCall): string {
   const { catalog } = printer;
+  if (call.jsonSyntax)
+    return printJsonAggregate(printer, call, call.jsonSyntax) + printFilter(printer, call) + printOver(printer, call);
   const star = catalog.get('routine', call.routine).form === 'aggregate' ? '*' : '';
   const inside = printList(printer, call.hasFilter ? call.arguments.slice(0, -1) : call.arguments) || star;
   return `${routineName(catalog, call.routine)}(${inside})${printFilter(printer, call)}${printOver(printer, call)}`;

@@ -5,7 +5,7 @@ import { present } from '../../../types/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { formatType } from '../../catalog/object-names.ts';
 import { quoteIdentifier } from '../../functions/text/quoting.ts';
-import type { Expression, Typed } from '../../tree/expression.ts';
+import type { CallBase, Expression, Typed } from '../../tree/expression.ts';
 import {
   type JsonBehavior,
   type JsonBuildConstruct,
@@ -16,7 +16,7 @@ import {
   type JsonTablePlan,
   pathsOf,
 } from '../../tree/json.ts';
-import { printExpression } from './expressions.ts';
+import { printExpression, printOperand } from './expressions.ts';
 import { ITEM_INDENT, type Printer } from './printer.ts';
 
 const WRAPPERS = { none: 'WITHOUT', conditional: 'WITH CONDITIONAL', unconditional: 'WITH UNCONDITIONAL' };
@@ -44,7 +44,7 @@ export function printJson(printer: Printer, node: JsonExpression): string {
     case 'is': {
       const itemType = construct.itemType === 'value' ? '' : ` ${construct.itemType.toUpperCase()}`;
       return printer.enclose(
-        `${argumentAt(printer, node, 0)} IS JSON${itemType}${construct.uniqueKeys ? ' WITH UNIQUE KEYS' : ''}`,
+        `${printOperand(printer, present(node.arguments[0]), true, node)} IS JSON${itemType}${construct.uniqueKeys ? ' WITH UNIQUE KEYS' : ''}`,
       );
     }
     case 'query': {
@@ -68,21 +68,32 @@ export function printJson(printer: Printer, node: JsonExpression): string {
   }
 }
 
-function printConstructor(
+function printConstructor(printer: Printer, node: JsonExpression, construct: JsonBuildConstruct): string {
+  const name = construct.kind === 'parse' ? 'JSON' : `JSON_${construct.kind.toUpperCase()}`;
+  return `${name}(${printParts(printer, node.arguments, construct)})`;
+}
+
+/** `order` is the ORDER BY clause, with a space before it. */
+export function printJsonAggregate(printer: Printer, call: CallBase, syntax: JsonBuildConstruct, order = ''): string {
+  const values = call.arguments.slice(0, syntax.kind === 'object' ? 2 : 1);
+  return `JSON_${syntax.kind.toUpperCase()}AGG(${printParts(printer, values, syntax, order)})`;
+}
+
+function printParts(
   printer: Printer,
-  node: JsonExpression,
+  values: readonly Expression[],
   { kind, absentOnNull, uniqueKeys, returning }: JsonBuildConstruct,
+  order = '',
 ): string {
   const separator = (i: number): string => (i === 0 ? '' : kind === 'object' && i % 2 === 1 ? ' : ' : ', ');
-  const isEmpty = node.arguments.length === 0;
   const impliesType = (kind === 'parse' || kind === 'scalar') && returning.type === TypeOid.json;
   return [
-    kind === 'parse' ? 'JSON(' : `JSON_${kind.toUpperCase()}(`,
-    ...node.arguments.map((_, i) => separator(i) + argumentAt(printer, node, i)),
+    ...values.map((value, i) => separator(i) + printExpression(printer, value, true)),
+    order,
     kind === 'object' && absentOnNull ? ' ABSENT ON NULL' : '',
-    kind === 'array' && !absentOnNull && !isEmpty ? ' NULL ON NULL' : '',
+    kind === 'array' && !absentOnNull && values.length > 0 ? ' NULL ON NULL' : '',
     uniqueKeys ? ' WITH UNIQUE KEYS' : '',
-    impliesType ? ')' : ` RETURNING ${typeName(printer, returning)})`,
+    impliesType ? '' : ` RETURNING ${typeName(printer, returning)}`,
   ].join('');
 }
 

@@ -50,13 +50,19 @@ export function* copyTo(context: CommandContext, statement: CopyStmt): Task<numb
     }
     return encoded(`${line}\n`);
   };
-  if (isBinary) output.write(binaryHeader());
+  // Some clients expect the header in one message with what follows it.
+  let header = isBinary ? binaryHeader() : undefined;
+  const writeBinary = (bytes: Uint8Array): boolean => {
+    const data = header ? Buffer.concat([header, bytes]) : bytes;
+    header = undefined;
+    return output.write(data);
+  };
   if (options.header) output.write(encoded(`${names.map((name) => quote(name, false)).join(options.delimiter)}\n`));
   const { rowCount } = yield* runCompiled(compiled, execution, {
-    push: (row) => output.write(isBinary ? binaryRow(encodeFields(session, codecs, row)) : textRow(row)),
+    push: (row) => (isBinary ? writeBinary(binaryRow(encodeFields(session, codecs, row))) : output.write(textRow(row))),
     flush: () => output.flush(),
   });
-  if (isBinary) output.write(binaryTrailer());
+  if (isBinary) writeBinary(binaryTrailer());
   output.end();
   return rowCount;
 }

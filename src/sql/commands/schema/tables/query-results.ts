@@ -30,9 +30,9 @@ import { columnsOfQuery, hasWrites, lockSources, usesTemporaryRelation } from '.
 import { addTable, storageClauses } from './creation.ts';
 import { heapOf, replaceHeap, withSafeSearchPath } from './rows.ts';
 
-function* fill(execution: Execution, query: Query, heap: Heap): Task<number> {
+function* fill(execution: Execution, query: Query, heap: Heap, run = runTree): Task<number> {
   const push = (row: Row): boolean => heap.insert(row, execution.stamp) < 0;
-  return (yield* runTree(execution, query, { push, *flush(): Task<void> {} })).rowCount;
+  return (yield* run(execution, query, { push, *flush(): Task<void> {} })).rowCount;
 }
 
 function checkMaterializable(context: CommandContext, query: Query, into: IntoClause): void {
@@ -64,7 +64,12 @@ function* analyzeSource(
   };
 }
 
-export function* createTableAs(context: CommandContext, statement: CreateTableAsStmt): Task<string | undefined> {
+/** EXPLAIN ANALYZE gives its own way to run the query, which is called even WITH NO DATA. */
+export function* createTableAs(
+  context: CommandContext,
+  statement: CreateTableAsStmt,
+  run?: typeof runTree,
+): Task<string | undefined> {
   const { into = {}, objtype } = statement;
   const { query, parameters } = yield* analyzeSource(context, present(statement.query));
   const materialized = objtype === 'OBJECT_MATVIEW' ? { query, populated: !into.skipData } : undefined;
@@ -79,17 +84,18 @@ export function* createTableAs(context: CommandContext, statement: CreateTableAs
     ...storageClauses(place, into),
     materialized,
   });
-  if (into.skipData) return statement.query && 'ExecuteStmt' in statement.query ? 'SELECT 0' : undefined;
+  if (into.skipData && !run) return statement.query && 'ExecuteStmt' in statement.query ? 'SELECT 0' : undefined;
   const execution = new Execution(context.session, parameters, context.execution.options);
   try {
-    const filling = fill(execution, query, heapOf(context, table));
+    const filling = fill(execution, query, heapOf(context, table), run);
     return `SELECT ${yield* (materialized ? withSafeSearchPath(context, filling) : filling)}`;
   } finally {
     execution.close();
   }
 }
 
-export function selectInto(context: CommandContext, select: SelectStmt): Task<string | undefined> {
+/** SELECT … INTO in its other spelling. */
+export function asCreateTableAs(select: SelectStmt): CreateTableAsStmt {
   let into: IntoClause | undefined;
   const withoutInto = (part: SelectStmt): SelectStmt => {
     if (part.larg) return { ...part, larg: withoutInto(part.larg) };
@@ -97,7 +103,11 @@ export function selectInto(context: CommandContext, select: SelectStmt): Task<st
     return { ...part, intoClause: undefined };
   };
   const query = { SelectStmt: withoutInto(select) };
-  return createTableAs(context, { query, into });
+  return { query, into };
+}
+
+export function selectInto(context: CommandContext, select: SelectStmt): Task<string | undefined> {
+  return createTableAs(context, asCreateTableAs(select));
 }
 
 function identifiesRows({ unique, invalid, predicate, keys }: Index): boolean {

@@ -1,0 +1,47 @@
+-- EXPLAIN's formats and statements, and the options of VACUUM and ANALYZE.
+create table t (a int);
+set work_mem = '5MB';
+explain (costs off, settings) select * from t;
+explain (costs off, settings, format json) select * from t where a > 1 order by a;
+explain (costs off, settings, format yaml) select * from t where a > 1 order by a;
+explain (analyze, costs off, summary off, timing off, buffers off, wal, serialize binary, format yaml) select 1;
+explain (analyze, costs off, summary off, timing off, buffers off, serialize) select repeat('a', 3000);
+explain (serialize) select 1;
+explain (analyze, serialize maybe) select 1;
+explain (costs off) create table u as select * from t;
+explain (costs off) select * into u from t;
+explain (analyze, costs off, summary off, timing off, buffers off) create table u as select 1 as one;
+explain (analyze, costs off, summary off, timing off, buffers off) create materialized view m as table u with no data;
+table u;
+table m;
+explain create table u as select 1;
+explain create table if not exists u as select 1;
+explain (format json) create table if not exists u as select 1;
+explain refresh materialized view m;
+explain (format yaml) refresh materialized view m;
+explain (costs off) declare c cursor for table t;
+do $$ declare plan json; begin
+  execute 'explain (analyze, format json) select count(*) from (select pg_sleep(0.01) from u) as slow' into plan;
+  raise notice '%', (plan #>> '{0,Plan,Actual Total Time}')::float between 9 and (plan #>> '{0,Execution Time}')::float;
+end $$;
+
+vacuum (parallel 2, index_cleanup auto, truncate off, buffer_usage_limit '1MB', freeze, process_main false) t;
+vacuum (parallel) t;
+vacuum (parallel -1) t;
+vacuum (parallel many) t;
+vacuum (parallel 1, full) t;
+vacuum (index_cleanup sometimes) t;
+vacuum (truncate 2) t;
+vacuum (buffer_usage_limit 100) t;
+vacuum (buffer_usage_limit '1 ton') t;
+vacuum (buffer_usage_limit) t;
+vacuum (buffer_usage_limit 0, full) t;
+vacuum (buffer_usage_limit 0, full, analyze) t;
+vacuum (disable_page_skipping, full) t;
+vacuum (process_toast off, full) t;
+vacuum (only_database_stats) t;
+vacuum (only_database_stats, freeze);
+vacuum (only_database_stats);
+analyze (verbose maybe) t;
+analyze (buffer_usage_limit '20GB') t;
+analyze (full) t;
