@@ -9,6 +9,7 @@ import { formatType } from '../catalog/object-names.ts';
 import {
   type CatalogObject,
   isRelation,
+  kindWords,
   livePositions,
   type Owned,
   type Relation,
@@ -32,7 +33,7 @@ export function objectLabel({ catalog }: Session, object: OwnedObject): string {
   if (isRelation(object)) return `${object.kind === 'composite' ? 'table' : relationWord(object)} ${object.name}`;
   if (object.kind === 'type') return `type ${formatType(catalog, object.element || object.oid)}`;
   if (object.kind === 'routine') return `${object.form === 'window' ? 'function' : object.form} ${object.name}`;
-  return `${object.kind === 'statistics' ? 'statistics object' : object.kind} ${object.name}`;
+  return `${kindWords(object.kind)} ${object.name}`;
 }
 
 export function permissionDenied(session: Session, object: OwnedObject): SqlError {

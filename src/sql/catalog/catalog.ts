@@ -4,6 +4,7 @@ import type { Collation } from '../../types/data-type.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { type BuiltInTable, builtIn, castName } from './built-in-objects.ts';
 import { type Address, type Dependency, dependenciesOf } from './dependencies.ts';
+import type { AccessMethod } from './extensions.ts';
 import { NameResolver, type NameScope } from './name-resolver.ts';
 import { Key } from './object-keys.ts';
 import {
@@ -23,6 +24,7 @@ import {
 } from './objects.ts';
 import { afterChangeOfOwner } from './privileges.ts';
 import type { Cast, Operator, Routine } from './routines.ts';
+import { builtInTextSearch, type TextSearchKind, type TextSearchObject } from './text-search.ts';
 
 type Kind = CatalogObject['kind'];
 
@@ -34,6 +36,7 @@ const BUILT_IN_BY_KIND: { readonly [K in Kind]?: BuiltInTable<ObjectOfKind<K>> }
   collation: builtIn.collations,
   operatorClass: builtIn.operatorClasses,
   cast: builtIn.casts,
+  ...builtInTextSearch,
 };
 
 /** OIDs are unique in the process, so a copy of a database never hands out one that its template has. */
@@ -163,6 +166,16 @@ export class Catalog {
   collationNamed(schema: number, name: string): CollationDefinition | undefined {
     const key = Key.collation(schema, name);
     return inSchema(builtIn.collations, schema, name) ?? this.withKey<CollationDefinition>(key)[0];
+  }
+
+  textSearchObjectNamed<K extends TextSearchKind>(kind: K, schema: number, name: string): ObjectOfKind<K> | undefined {
+    const found = inSchema<TextSearchObject>(builtInTextSearch[kind], schema, name);
+    return (found ?? this.withKey(Key.textSearchObject(kind, schema, name))[0]) as ObjectOfKind<K> | undefined;
+  }
+
+  /** One that an extension has brought. */
+  accessMethodNamed(name: string): AccessMethod | undefined {
+    return this.withKey<AccessMethod>(Key.accessMethod(name))[0];
   }
 
   /** In all schemas. */

@@ -39,6 +39,7 @@ export interface Dependency {
 const NAMING_TYPES: ReadonlySet<number> = new Set([
   ...[TypeOid.regclass, TypeOid.regtype, TypeOid.regproc, TypeOid.regprocedure],
   ...[TypeOid.regoper, TypeOid.regoperator, TypeOid.regnamespace, TypeOid.regcollation],
+  ...[TypeOid.regconfig, TypeOid.regdictionary],
 ]);
 
 /** Gathers the dependencies of one address. Those on built-in objects are left out, as these cannot be dropped. */
@@ -261,6 +262,12 @@ function gather(needs: Needs, object: CatalogObject): void {
       break;
     case 'extension':
       for (const oid of object.requires) needs.object(oid);
+      break;
+    case 'textSearchDictionary':
+      needs.object(object.template);
+      break;
+    case 'textSearchConfiguration':
+      for (const oid of object.mappings.flatMap(({ dictionaries }) => dictionaries)) needs.object(oid);
       break;
     case 'operatorClass':
       needs.object(object.inputType);

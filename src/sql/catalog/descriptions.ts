@@ -3,7 +3,7 @@ import { quoteIdentifier } from '../functions/text/quoting.ts';
 import type { Catalog } from './catalog.ts';
 import type { Address } from './dependencies.ts';
 import { formatRelation, formatType, qualified } from './object-names.ts';
-import { type CatalogObject, isRelation, type Relation, type SchemaMember } from './objects.ts';
+import { type CatalogObject, isRelation, kindWords, type Relation, type SchemaMember } from './objects.ts';
 
 const PLURALS: Readonly<Record<string, string>> = {
   ...{ r: 'relations', s: 'sequences', f: 'functions' },
@@ -51,6 +51,13 @@ export function describeObject(catalog: Catalog, object: CatalogObject): string 
       return `${object.kind} ${object.name} on ${describeObject(catalog, catalog.relation(object.table))}`;
     case 'collation':
       return `collation ${nameOf(object)}`;
+    case 'accessMethod':
+      return `access method ${object.name}`;
+    case 'textSearchParser':
+    case 'textSearchTemplate':
+    case 'textSearchDictionary':
+    case 'textSearchConfiguration':
+      return `${kindWords(object.kind)} ${nameOf(object)}`;
     case 'statistics':
       return `statistics object ${nameOf(object)}`;
     case 'operatorClass':

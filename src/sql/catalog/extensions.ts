@@ -1,4 +1,4 @@
-import { BOOTSTRAP_SUPERUSER, PG_CATALOG, type SchemaMember } from './objects.ts';
+import { BOOTSTRAP_SUPERUSER, type Named, PG_CATALOG, type SchemaMember } from './objects.ts';
 
 /** An installed extension. Its members name it in their `extension`. It is not itself inside its schema. */
 export interface Extension extends SchemaMember {
@@ -6,6 +6,13 @@ export interface Extension extends SchemaMember {
   readonly version: string;
   readonly relocatable: boolean;
   readonly requires: readonly number[];
+}
+
+/** An index method that an extension has. The built-in ones are no objects. */
+export interface AccessMethod extends Named {
+  readonly kind: 'accessMethod';
+  /** The extension that has its code. */
+  readonly library: string;
 }
 
 /** What every database starts with. */

@@ -1,7 +1,16 @@
 import { SqlError } from '../../types/sql-error.ts';
 import type { Catalog } from './catalog.ts';
-import { type CollationDefinition, PG_CATALOG, type Relation, type Schema, type TypeDefinition } from './objects.ts';
+import {
+  type CollationDefinition,
+  kindWords,
+  type ObjectOfKind,
+  PG_CATALOG,
+  type Relation,
+  type Schema,
+  type TypeDefinition,
+} from './objects.ts';
 import type { Operator, Routine } from './routines.ts';
+import type { TextSearchKind } from './text-search.ts';
 
 export interface QualifiedName {
   readonly database?: string | undefined;
@@ -86,6 +95,14 @@ export class NameResolver {
 
   findType(name: QualifiedName): TypeDefinition | undefined {
     return this.first(name, (schema) => this.catalog.typeNamed(schema, name.name));
+  }
+
+  textSearchObject<Kind extends TextSearchKind>(kind: Kind, name: QualifiedName): ObjectOfKind<Kind> {
+    const [found] = this.schemasFor(name).flatMap(
+      (schema) => this.catalog.textSearchObjectNamed(kind, schema, name.name) ?? [],
+    );
+    if (found) return found as ObjectOfKind<Kind>;
+    throw new SqlError('undefined_object', `${kindWords(kind)} "${nameText(name)}" does not exist`);
   }
 
   collation(name: QualifiedName): CollationDefinition {

@@ -11,6 +11,8 @@ export const Key = {
   collation: (schema: number, name: string): string => `collation ${schema} ${name}`,
   cast: (source: number, target: number): string => `cast ${castName(source, target)}`,
   extension: (name: string): string => `extension ${name}`,
+  accessMethod: (name: string): string => `access method ${name}`,
+  textSearchObject: (kind: string, schema: number, name: string): string => `${kind} ${schema} ${name}`,
   routines: (name: string): string => `routines ${name}`,
   operators: (name: string): string => `operators ${name}`,
   constraintsNamed: (name: string): string => `constraints named ${name}`,
@@ -73,6 +75,13 @@ function ownKeys(object: CatalogObject): [name: string, ...groups: string[]] {
       return [`operator class ${object.schema} ${object.method} ${object.name}`];
     case 'extension':
       return [Key.extension(object.name)];
+    case 'accessMethod':
+      return [Key.accessMethod(object.name)];
+    case 'textSearchParser':
+    case 'textSearchTemplate':
+    case 'textSearchDictionary':
+    case 'textSearchConfiguration':
+      return [Key.textSearchObject(object.kind, object.schema, object.name)];
     case 'cast':
       return [Key.cast(object.source, object.target)];
   }

@@ -4,10 +4,11 @@ import type { Collation, EnumLabel } from '../../types/data-type.ts';
 import type { Value } from '../../types/value.ts';
 import type { Expression, Typed } from '../tree/expression.ts';
 import type { Query } from '../tree/query.ts';
-import type { Extension } from './extensions.ts';
+import type { AccessMethod, Extension } from './extensions.ts';
 import type { Policy } from './policies.ts';
 import type { BuiltInPrivileges, DefaultPrivileges, Granted } from './privileges.ts';
 import type { Cast, Operator, Routine } from './routines.ts';
+import type { TextSearchObject } from './text-search.ts';
 import type { Trigger } from './triggers.ts';
 
 export const PG_CATALOG = 11;
@@ -331,6 +332,8 @@ export type CatalogObject =
   | Schema
   | Statistics
   | Extension
+  | AccessMethod
+  | TextSearchObject
   | Relation
   | TypeDefinition
   | Constraint
@@ -348,6 +351,11 @@ export type ObjectOfKind<Kind extends CatalogObject['kind']> = Extract<CatalogOb
 
 export function isRelation(object: CatalogObject): object is Relation {
   return 'columns' in object && object.kind !== 'constraint' && object.kind !== 'trigger';
+}
+
+/** Such as `operator class`. */
+export function kindWords(kind: CatalogObject['kind']): string {
+  return kind === 'statistics' ? 'statistics object' : kind.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
 }
 
 /** The position of a column that has not been dropped, or -1. */

@@ -14,6 +14,8 @@ export interface AvailableExtension {
   /** The only schema that it can be in. Without one it is relocatable. */
   readonly schema?: string;
   readonly requires?: readonly string[];
+  /** Otherwise it is trusted: whoever may create schemas may install it. */
+  readonly needsSuperuser?: boolean;
   load(): Promise<{ readonly extension: ExtensionCode }>;
 }
 
@@ -38,10 +40,22 @@ export const AVAILABLE_EXTENSIONS: readonly AvailableExtension[] = [
     load: () => import('./citext/index.ts'),
   },
   {
+    name: 'fuzzystrmatch',
+    version: '1.2',
+    comment: 'determine similarities and distance between strings',
+    load: () => import('./fuzzystrmatch/index.ts'),
+  },
+  {
     name: 'hstore',
     version: '1.8',
     comment: 'data type for storing sets of (key, value) pairs',
     load: () => import('./hstore/index.ts'),
+  },
+  {
+    name: 'ltree',
+    version: '1.3',
+    comment: 'data type for hierarchical tree-like structures',
+    load: () => import('./ltree/index.ts'),
   },
   {
     name: 'pg_trgm',
@@ -69,10 +83,23 @@ export const AVAILABLE_EXTENSIONS: readonly AvailableExtension[] = [
     load: () => import('./tusklet-json/index.ts'),
   },
   {
+    name: 'unaccent',
+    version: '1.1',
+    comment: 'text search dictionary that removes accents',
+    load: () => import('./unaccent/index.ts'),
+  },
+  {
     name: 'uuid-ossp',
     version: '1.1',
     comment: 'generate universally unique identifiers (UUIDs)',
     load: () => import('./uuid-ossp/index.ts'),
+  },
+  {
+    name: 'vector',
+    version: '0.8.1',
+    comment: 'vector data type and ivfflat and hnsw access methods',
+    needsSuperuser: true,
+    load: () => import('./vector/index.ts'),
   },
 ];
 

@@ -33,7 +33,7 @@ const pgAvailableExtensionVersions = (): Definition =>
     version: ({ version }) => version,
     installed: (extension, { catalog }) => installedExtension(catalog, extension.name) !== undefined,
     superuser: true,
-    trusted: true,
+    trusted: ({ needsSuperuser }) => !needsSuperuser,
     relocatable: (extension) => extension.schema === undefined,
     schema: (extension) => extension.schema,
     requires: ({ requires }) => requires,

@@ -89,12 +89,12 @@ function* addExtension(
   yield* awaitCode(name);
   // Another session may have installed it during the wait.
   if (installedExtension(catalog, name)) throw new SqlError('duplicate_object', `extension "${name}" already exists`);
-  if (!holdsOnDatabase(session, 'C')) {
+  if (available.needsSuperuser ? !isSuperuser(session) : !holdsOnDatabase(session, 'C')) {
     throw new SqlError('insufficient_privilege', `permission denied to create extension "${name}"`, {
-      hint: 'Must have CREATE privilege on current database to create this extension.',
+      hint: `Must ${available.needsSuperuser ? 'be superuser' : 'have CREATE privilege on current database'} to create this extension.`,
     });
   }
-  // All the extensions are trusted: their objects are made by the bootstrap superuser, whoever asks for them.
+  // Its objects are made by the bootstrap superuser, whoever asks for them.
   const listed = isSuperuser(session) ? undefined : catalog.names.listedSchemas()[0]?.name;
   const place = { schema: available.schema ?? schemaName ?? listed, name };
   const schema = asSuperuser(session, () => creationSchema(context, place));

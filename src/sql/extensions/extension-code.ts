@@ -3,9 +3,11 @@
  * and strict unless an argument is marked `?`. Each codec becomes a type. Other types are those of `pg_catalog`.
  */
 import type { Datum, Value } from '../../types/value.ts';
+import type { Options } from '../catalog/objects.ts';
 import type { CastContext, Comparison, Routine } from '../catalog/routines.ts';
-import type { Family, TypeName } from '../functions/builtin.ts';
+import { type Builtin, type Family, scalar, type TypeName, type ValueOf } from '../functions/builtin.ts';
 import type { GinClass } from '../functions/gin-class.ts';
+import type { Template } from '../functions/text-search/templates.ts';
 
 /** How a type is subscripted by a text, for a text. */
 export interface KeyedAccess {
@@ -51,6 +53,12 @@ export interface OperatorClassDeclaration {
   readonly gin?: GinClass;
 }
 
+export interface IndexMethodDeclaration {
+  readonly name: string;
+  /** Throws unless a key of that type can be indexed with those storage parameters. */
+  check(typeName: string, typmod: number, options: Options): void;
+}
+
 export interface ExtensionCode {
   readonly family: Family;
   readonly types?: { readonly [Name in TypeName]?: TypeTraits };
@@ -58,6 +66,9 @@ export interface ExtensionCode {
   readonly functions?: Readonly<Record<string, FunctionTraits>>;
   readonly operators?: readonly OperatorDeclaration[];
   readonly casts?: readonly CastDeclaration[];
+  readonly indexMethods?: readonly IndexMethodDeclaration[];
+  /** Of text search dictionaries. */
+  readonly templates?: Readonly<Record<string, Template>>;
   readonly operatorClasses?: readonly OperatorClassDeclaration[];
   /** SQL that is run last, with the extension's schema as the search path. */
   readonly script?: string;
@@ -79,6 +90,29 @@ export function comparisonOperators(prefix: string, type: TypeName): OperatorDec
     calls: [prefix + suffix, type, type],
     comparison: name,
   }));
+}
+
+export const ORDER_TESTS: Readonly<Record<string, (order: number) => boolean>> = {
+  eq: (order) => order === 0,
+  ne: (order) => order !== 0,
+  lt: (order) => order < 0,
+  le: (order) => order <= 0,
+  gt: (order) => order > 0,
+  ge: (order) => order >= 0,
+};
+
+/** The functions of `comparisonOperators`, and the one named `prefix` and `cmp`. */
+export function comparisonFunctions<T extends TypeName>(
+  prefix: string,
+  type: T,
+  compare: (a: ValueOf<T>, b: ValueOf<T>) => number,
+): Builtin[] {
+  return [
+    scalar(`${prefix}cmp`, [type, type], 'int4', (a, b) => Math.sign(compare(a, b))),
+    ...Object.entries(ORDER_TESTS).map(([suffix, test]) =>
+      scalar(prefix + suffix, [type, type], 'bool', (a, b) => test(compare(a, b))),
+    ),
+  ];
 }
 
 export function defaultOperatorClasses(name: string, type: TypeName): OperatorClassDeclaration[] {

@@ -46,6 +46,11 @@ class Installation {
       const types = { source: this.typeOid(source), target: this.typeOid(target) };
       createObject(context, { kind: 'cast', oid: newOid(), ...types, context: castContext, method, routine });
     }
+    const library = this.extension.name;
+    for (const { name } of code.indexMethods ?? [])
+      createObject(context, { kind: 'accessMethod', oid: newOid(), name, library });
+    for (const name of Object.keys(code.templates ?? {}))
+      createObject(context, { kind: 'textSearchTemplate', ...this.member(name), library });
     for (const { name, method, type, isDefault } of code.operatorClasses ?? []) {
       const member = this.member(name);
       createObject(context, {

@@ -61,6 +61,13 @@ const HIDDEN: readonly (readonly [string, SettingDefinition['type'], string, str
   ['session_authorization', 'string', 'user', ''],
   ['is_superuser', 'bool', 'internal', 'on'],
   ['default_with_oids', 'bool', 'user', 'off'],
+  ['hnsw.ef_search', 'integer', 'user', '40', '1', '1000'],
+  ['hnsw.iterative_scan', 'enum', 'user', 'off'],
+  ['hnsw.max_scan_tuples', 'integer', 'user', '20000', '1', '2147483647'],
+  ['hnsw.scan_mem_multiplier', 'real', 'user', '1', '1', '1000'],
+  ['ivfflat.iterative_scan', 'enum', 'user', 'off'],
+  ['ivfflat.max_probes', 'integer', 'user', '32768', '1', '32768'],
+  ['ivfflat.probes', 'integer', 'user', '1', '1', '32768'],
   ['plpgsql.check_asserts', 'bool', 'user', 'on'],
   ['plpgsql.extra_errors', 'string', 'user', 'none'],
   ['plpgsql.extra_warnings', 'string', 'user', 'none'],
@@ -73,6 +80,11 @@ const HIDDEN: readonly (readonly [string, SettingDefinition['type'], string, str
   ['tusklet.clock_frozen', 'bool', 'superuser', 'off'],
   ['tusklet.print_code', 'bool', 'user', 'off'],
 ];
+
+const HIDDEN_CHOICES: Readonly<Record<string, readonly string[]>> = {
+  'hnsw.iterative_scan': ['off', 'relaxed_order', 'strict_order'],
+  'ivfflat.iterative_scan': ['off', 'relaxed_order'],
+};
 
 /** By name in lower case. */
 export const settingDefinitions = lazy(() => {
@@ -95,6 +107,7 @@ export const settingDefinitions = lazy(() => {
     initial,
     minimum,
     maximum,
+    choices: HIDDEN_CHOICES[name],
     category: '',
     hidden: true,
   }));

@@ -7,8 +7,9 @@ import { notSupported, present, SqlError } from '../../types/sql-error.ts';
 import { truncateName } from '../../types/text.ts';
 import { applyIdentity, checkRole, checkSessionAuthorization, refuseInDefiner } from '../access/identity.ts';
 import { isSuperuser } from '../access/roles.ts';
-import { pg_ts_config } from '../catalog/generated/details.ts';
+import { qualified } from '../catalog/object-names.ts';
 import { checkExtraChecks, checkVariableConflict } from '../plpgsql/settings.ts';
+import { isLookupFailure, parseTextSearchName } from '../system/object-identifiers.ts';
 import type { Session } from './session.ts';
 import { invalidSetting } from './setting-definitions.ts';
 import type { SettingScope } from './settings.ts';
@@ -107,11 +108,16 @@ export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
     },
   },
   default_text_search_config: {
-    check(value) {
-      const [, quoted, plain] = /^\s*(?:(?:pg_catalog|"pg_catalog")\s*\.\s*)?(?:"(\w+)"|(\w+))\s*$/i.exec(value) ?? [];
-      const name = quoted ?? plain?.toLowerCase();
-      if (pg_ts_config().some((row) => row[1] === name)) return `pg_catalog.${name}`;
-      throw invalidSetting('default_text_search_config', value);
+    check(value, { catalog, transaction }) {
+      try {
+        const oid = parseTextSearchName(catalog, value, 'textSearchConfiguration');
+        return qualified(catalog, catalog.get('textSearchConfiguration', oid));
+      } catch (error) {
+        if (!isLookupFailure(error)) throw error;
+        // At a login, the search path that it is meant for may not be set yet.
+        if (!transaction) return value;
+        throw invalidSetting('default_text_search_config', value);
+      }
     },
   },
   application_name: { check: (value) => truncateName(value) },

@@ -1,6 +1,5 @@
 /** Whether the search path finds an object by its bare name, and the name that it is printed under. */
 import type { Catalog } from '../catalog/catalog.ts';
-import { Key } from '../catalog/object-keys.ts';
 import { formatType, qualified } from '../catalog/object-names.ts';
 import { type CatalogObject, isRelation, type SchemaMember } from '../catalog/objects.ts';
 import type { Operator, Routine } from '../catalog/routines.ts';
@@ -32,7 +31,7 @@ function foundByName(catalog: Catalog, object: NamedMember): { readonly oid: num
       return firstInPath(catalog, rivals);
     }
     default: {
-      const rivals = catalog.withKey<NamedMember>(Key.ofKind(object.kind)).filter((other) => other.name === name);
+      const rivals = catalog.all(object.kind).filter((other) => other.name === name);
       return firstInPath(catalog, rivals);
     }
   }

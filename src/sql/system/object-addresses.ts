@@ -28,6 +28,11 @@ export const CATALOGS: Record<CatalogObject['kind'], CatalogName> = {
   operator: 'pg_operator',
   cast: 'pg_cast',
   extension: 'pg_extension',
+  accessMethod: 'pg_am',
+  textSearchParser: 'pg_ts_parser',
+  textSearchTemplate: 'pg_ts_template',
+  textSearchDictionary: 'pg_ts_dict',
+  textSearchConfiguration: 'pg_ts_config',
 };
 
 export interface ObjectAddress {

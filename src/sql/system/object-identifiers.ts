@@ -4,13 +4,12 @@ import { SqlError } from '../../types/sql-error.ts';
 import { parseOid } from '../../types/system-identifiers.ts';
 import { truncateName } from '../../types/text.ts';
 import { TypeOid } from '../../types/type-oids.ts';
-import type { Row } from '../../types/value.ts';
 import { resolveTypeName } from '../analyzer/type-names.ts';
 import type { Catalog } from '../catalog/catalog.ts';
-import { pg_ts_config, pg_ts_dict } from '../catalog/generated/details.ts';
 import { nameText, type QualifiedName, qualifiedName } from '../catalog/name-resolver.ts';
 import { formatRelation, formatType, qualified } from '../catalog/object-names.ts';
-import { PG_CATALOG, type Relation } from '../catalog/objects.ts';
+import { kindWords, type Relation } from '../catalog/objects.ts';
+import type { TextSearchKind } from '../catalog/text-search.ts';
 import { quoteIdentifier } from '../functions/text/quoting.ts';
 import { match } from '../parser/nodes.ts';
 import { parseExpression } from '../parser/parse.ts';
@@ -147,12 +146,10 @@ function parseOperatorSignature(session: Session, text: string): number {
   return found(operator, () => noOperator(text));
 }
 
-export function parseTextSearchName(catalog: Catalog, text: string, rows: readonly Row[], what: string): number {
+export function parseTextSearchName(catalog: Catalog, text: string, kind: TextSearchKind): number {
   const name = qualifiedName(splitName(text));
-  const inReach = hasSchema(catalog, name) && catalog.names.schemasFor(name).includes(PG_CATALOG);
-  const oid = inReach ? rows.find((row) => row[1] === name.name)?.[0] : undefined;
-  if (typeof oid === 'number') return oid;
-  throw new SqlError('undefined_object', `text search ${what} "${nameText(name)}" does not exist`);
+  if (hasSchema(catalog, name)) return catalog.names.textSearchObject(kind, name).oid;
+  throw new SqlError('undefined_object', `${kindWords(kind)} "${nameText(name)}" does not exist`);
 }
 
 export function parseObjectName(session: Session, typeOid: number, text: string): number {
@@ -195,9 +192,9 @@ export function parseObjectName(session: Session, typeOid: number, text: string)
       throw new SqlError('undefined_object', `collation "${nameText(name)}" for encoding "UTF8" does not exist`);
     }
     case TypeOid.regconfig:
-      return parseTextSearchName(catalog, text, pg_ts_config(), 'configuration');
+      return parseTextSearchName(catalog, text, 'textSearchConfiguration');
     default:
-      return parseTextSearchName(catalog, text, pg_ts_dict(), 'dictionary');
+      return parseTextSearchName(catalog, text, 'textSearchDictionary');
   }
 }
 
@@ -245,8 +242,13 @@ function nameOf(session: Session, typeOid: number, oid: number): string | undefi
       const collation = catalog.find('collation', oid);
       return collation && formatName(catalog, collation);
     }
-    default:
-      return quoted((typeOid === TypeOid.regconfig ? pg_ts_config : pg_ts_dict)().find((row) => row[0] === oid)?.[1]);
+    default: {
+      const object = catalog.find(
+        typeOid === TypeOid.regconfig ? 'textSearchConfiguration' : 'textSearchDictionary',
+        oid,
+      );
+      return object && formatName(catalog, object);
+    }
   }
 }
 

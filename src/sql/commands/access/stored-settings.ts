@@ -14,13 +14,16 @@ import { checkManages, roleToAlter } from './roles.ts';
 
 type Values = RoleSettings['values'];
 
-/** A role that is missing now may exist by the time of the login. */
+/** A role or a text search configuration that is missing now may exist by the time of the login. */
 function validate(context: SchemaContext, name: string, value: string | undefined): void {
   try {
     context.session.settings.validate(name, value, 'startup');
   } catch (error) {
-    if (!(error instanceof SqlError) || !/^(role|session_authorization)$/i.test(name)) throw error;
-    const message = error.message.replace('permission denied', 'permission will be denied');
+    if (!(error instanceof SqlError) || !/^(role|session_authorization|default_text_search_config)$/i.test(name))
+      throw error;
+    const message = /config$/i.test(name)
+      ? `text search configuration "${value}" does not exist`
+      : error.message.replace('permission denied', 'permission will be denied');
     const code = error.is('insufficient_privilege') ? error.code : SQLSTATES.undefined_object;
     context.session.notice({ severity: 'NOTICE', message, code });
   }

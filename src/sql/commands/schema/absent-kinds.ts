@@ -38,7 +38,7 @@ function operatorGroup(
     find({ catalog }, node: Node): never {
       const [method = '', ...parts] = strings(listItems(node));
       const name = qualifiedName(parts);
-      checkAccessMethod(method, 'INDEX');
+      checkAccessMethod(catalog, method, 'INDEX');
       catalog.names.schemasFor(name);
       if (exists(catalog, name.name, method)) throw notSupported(`changing an ${word}`);
       throw new SqlError(
@@ -51,7 +51,7 @@ function operatorGroup(
 
 export function absentKinds(): ObjectKinds {
   return {
-    OBJECT_ACCESS_METHOD: absent('access method', /^(heap|btree|hash|gist|spgist|gin|brin)$/),
+    OBJECT_ACCESS_METHOD: absent('access method', /^(heap|btree|hash|gist|spgist|gin|brin|hnsw|ivfflat)$/),
     OBJECT_CONVERSION: absent('conversion', /_to_/),
     OBJECT_EVENT_TRIGGER: absent('event trigger'),
     OBJECT_FDW: absent('foreign-data wrapper'),
@@ -65,7 +65,5 @@ export function absentKinds(): ObjectKinds {
     ),
     OBJECT_PUBLICATION: absent('publication'),
     OBJECT_RULE: RULE,
-    OBJECT_TSPARSER: absent('text search parser', /^default$/),
-    OBJECT_TSTEMPLATE: absent('text search template', /^(simple|synonym|ispell|thesaurus|snowball)$/),
   };
 }

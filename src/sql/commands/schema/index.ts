@@ -10,6 +10,7 @@ import { alterSequence, createSequence } from './sequences.ts';
 import { alterStatistics, createStatistics } from './statistics.ts';
 import { createTable } from './tables/creation.ts';
 import { createTableAs, refreshMaterializedView, selectInto } from './tables/query-results.ts';
+import { alterConfiguration, alterDictionary } from './text-search.ts';
 import { truncate } from './truncate.ts';
 import { createComposite } from './types/composites.ts';
 import { alterDomain, createDomain } from './types/domains.ts';
@@ -41,6 +42,8 @@ export function schemaCommands(): Commands {
     CreateDomainStmt: { tag: 'CREATE DOMAIN', run: createDomain },
     AlterDomainStmt: { tag: 'ALTER DOMAIN', run: alterDomain },
     AlterCollationStmt: { tag: 'ALTER COLLATION', run: refreshCollationVersion },
+    AlterTSDictionaryStmt: { tag: 'ALTER TEXT SEARCH DICTIONARY', run: alterDictionary },
+    AlterTSConfigurationStmt: { tag: 'ALTER TEXT SEARCH CONFIGURATION', run: alterConfiguration },
     CreateStatsStmt: { tag: 'CREATE STATISTICS', run: createStatistics },
     AlterStatsStmt: { tag: 'ALTER STATISTICS', run: alterStatistics },
     ReindexStmt: { tag: 'REINDEX', readOnly: true, run: reindex },

@@ -17,6 +17,7 @@ import { collationKinds } from './collations.ts';
 import { relationKinds } from './relation-kinds.ts';
 import { schemaKinds } from './schemas.ts';
 import { statisticsKinds } from './statistics.ts';
+import { textSearchKinds } from './text-search.ts';
 import { typeKinds } from './types/type-kinds.ts';
 
 export interface ObjectKind<T = CatalogObject> {
@@ -56,6 +57,7 @@ const kinds = lazy(
     ...extensionKinds(),
     ...collationKinds(),
     ...statisticsKinds(),
+    ...textSearchKinds(),
   }),
 );
 

@@ -57,6 +57,9 @@ const RULES: Readonly<Record<string, Readonly<Record<string, Rule>>>> = {
   gist: { ...FILL, buffering: SWITCH },
   gin: { fastupdate: 'boolean', gin_pending_list_limit: ['integer', 64, MAX] },
   brin: { pages_per_range: ['integer', 1, 131072], autosummarize: 'boolean' },
+  hnsw: { m: ['integer', 2, 100], ef_construction: ['integer', 4, 1000] },
+  ivfflat: { lists: ['integer', 1, 32768] },
+  alignedSignature: { siglen: ['integer', 4, 2024] },
   signature: { siglen: ['integer', 1, 2024] },
   bloom: { n_distinct_per_range: ['floating point', -1, MAX], false_positive_rate: ['floating point', 0.0001, 0.25] },
   minmax_multi: { values_per_range: ['integer', 8, 256] },
@@ -81,7 +84,10 @@ function checkValue(subject: string, name: string, value: string): void {
     const [kind, least, greatest] = rule;
     const number = kind === 'integer' ? Math.round(Number(value)) : Number(value);
     if (value.trim() === '' || Number.isNaN(number) || (kind === 'integer' && Math.abs(number) > MAX)) throw bad(kind);
-    if (number >= least && number <= greatest) return;
+    const isInRange = number >= least && number <= greatest;
+    if (isInRange && subject === 'alignedSignature' && number % 4 !== 0)
+      throw badParameter('siglen value must be a multiple of 4');
+    if (isInRange) return;
     const [from, to] = [least, greatest].map((limit) => limit.toFixed(kind === 'integer' ? 0 : 6));
     throw badParameter(`value ${value} out of bounds for option "${name}"`, {
       detail: `Valid values are between "${from}" and "${to}".`,

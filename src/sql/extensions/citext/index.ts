@@ -14,6 +14,7 @@ import {
   defaultOperatorClasses,
   type ExtensionCode,
   type OperatorDeclaration,
+  ORDER_TESTS,
 } from '../extension-code.ts';
 import { searchingScript } from './searching.ts';
 
@@ -32,15 +33,6 @@ function ordering(collation: Collation | undefined): Ordering<string> {
 }
 
 const citextCodec: Codec<string> = { ...textCodec, ordering };
-
-const TESTS: Readonly<Record<string, (order: number) => boolean>> = {
-  eq: (order) => order === 0,
-  ne: (order) => order !== 0,
-  lt: (order) => order < 0,
-  le: (order) => order <= 0,
-  gt: (order) => order > 0,
-  ge: (order) => order >= 0,
-};
 
 const PAIR = ['citext', 'citext'] as const;
 const patternOrder = (a: string, b: string): number => compareCodePoints(lower(a), lower(b));
@@ -89,17 +81,15 @@ function functions(): Builtin[] {
     ...networkAddressFunctions().flatMap((each) =>
       each.name === 'text' ? { ...each, name: 'citext', result: 'citext' as const } : [],
     ),
-    ...Object.entries(TESTS).map(([suffix, test]) => comparing(`citext_${suffix}`, 'bool', test)),
+    ...Object.entries(ORDER_TESTS).map(([suffix, test]) => comparing(`citext_${suffix}`, 'bool', test)),
     comparing('citext_cmp', 'int4', Math.sign),
     comparing('citext_smaller', 'citext', (order, a, b) => (order < 0 ? a : b)),
     comparing('citext_larger', 'citext', (order, a, b) => (order > 0 ? a : b)),
-    ...hashFunctionPair('citext_hash', 'citext', (text, seed) => hashBytesExtended(Buffer.from(lower(text)), seed)).map(
-      (each) => ({ ...each, name: each.name.replace('extended', '_extended') }),
-    ),
+    ...hashFunctionPair('citext_hash', 'citext', (text, seed) => hashBytesExtended(Buffer.from(lower(text)), seed)),
     extreme('min', -1),
     extreme('max', 1),
     ...PATTERN_TYPES.flatMap((type) => matchers.map((each) => ({ ...each, arguments: ['citext', type] as const }))),
-    ...Object.entries(TESTS).flatMap(([suffix, test]) =>
+    ...Object.entries(ORDER_TESTS).flatMap(([suffix, test]) =>
       PATTERN_TESTS.includes(suffix)
         ? scalar(`citext_pattern_${suffix}`, PAIR, 'bool', (a, b) => test(patternOrder(a, b)))
         : [],

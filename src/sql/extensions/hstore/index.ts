@@ -5,7 +5,12 @@ import { type Datum, SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
 import type { GinClass } from '../../functions/gin-class.ts';
 import { hashFunctionPair } from '../../functions/numbers/hashes.ts';
-import { comparisonOperators, defaultOperatorClasses, type ExtensionCode } from '../extension-code.ts';
+import {
+  comparisonFunctions,
+  comparisonOperators,
+  defaultOperatorClasses,
+  type ExtensionCode,
+} from '../extension-code.ts';
 import { compareHstores, type Hstore, hstoreCodec, hstoreOf, lookUp, type Pair, storedForm } from './codec.ts';
 import { conversionFunctions } from './conversions.ts';
 
@@ -18,8 +23,6 @@ declare module '../../functions/builtin.ts' {
 const PAIR = ['hstore', 'hstore'] as const;
 const WITH_KEY = ['hstore', 'text'] as const;
 const WITH_KEYS = ['hstore', 'text[]'] as const;
-/** The results of `hstore_cmp` for which each comparison holds. */
-const ORDERS = { eq: [0], ne: [-1, 1], lt: [-1], le: [-1, 0], gt: [1], ge: [0, 1] };
 
 const keep = ({ pairs }: Hstore, test: (pair: Pair) => boolean): Hstore => ({ pairs: pairs.filter(test) });
 const has = (store: Hstore, key: string): boolean => lookUp(store, key) !== undefined;
@@ -53,13 +56,8 @@ function functions(): Builtin[] {
     scalar('hs_concat', PAIR, 'hstore', (a, b) => hstoreOf([...b.pairs, ...a.pairs])),
     scalar('hs_contains', PAIR, 'bool', contains),
     scalar('hs_contained', PAIR, 'bool', (a, b) => contains(b, a)),
-    scalar('hstore_cmp', PAIR, 'int4', compareHstores),
-    ...Object.entries(ORDERS).map(([suffix, orders]) =>
-      scalar(`hstore_${suffix}`, PAIR, 'bool', (a, b) => orders.includes(compareHstores(a, b))),
-    ),
-    ...hashFunctionPair('hstore_hash', 'hstore', (store, seed) => hashBytesExtended(storedForm(store), seed)).map(
-      (each) => ({ ...each, name: each.name.replace('extended', '_extended') }),
-    ),
+    ...comparisonFunctions('hstore_', 'hstore', compareHstores),
+    ...hashFunctionPair('hstore_hash', 'hstore', (store, seed) => hashBytesExtended(storedForm(store), seed)),
     ...conversionFunctions(),
   ];
 }

@@ -39,10 +39,9 @@ export function* crypt(password: string, setting: string): Task<string> {
   if (md5Salt !== undefined) return md5Crypt(password, md5Salt);
   if (setting.length < 2) throw invalid('invalid salt');
   if (!setting.startsWith('$2a$')) throw notSupported('crypt with a salt that is not of type bf or md5');
-  const [, cost, digits] = /^\$2a\$(0[4-9]|[12]\d|3[01])\$([./A-Za-z\d]{22})/.exec(setting) ?? [];
-  if (!digits) throw invalid('invalid salt');
-  const salt = Buffer.from(translate(digits, BCRYPT_DIGITS, BASE64), 'base64');
-  return `$2a$${cost}$${bcryptText(salt)}${bcryptText(yield* bcrypt(password, salt, Number(cost)))}`;
+  const [salt, cost] = /^\$2a\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{22}/.exec(setting) ?? [];
+  if (!salt) throw invalid('invalid salt');
+  return yield* bcrypt(password, salt, Number(cost));
 }
 
 /** `rounds` is 0 for the default. */

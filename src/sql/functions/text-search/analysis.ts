@@ -12,7 +12,7 @@ import {
   VectorBuilder,
 } from '../../../types/text-search/vector.ts';
 import type { CallContext } from '../call-context.ts';
-import type { Configuration } from './configurations.ts';
+import { type Configuration, lexizeWith } from './configurations.ts';
 
 /** Places are counted on from `start`. */
 export function analyze(configuration: Configuration, text: string, context: CallContext, start = 0): AnalyzedToken[] {
@@ -28,9 +28,10 @@ export function analyze(configuration: Configuration, text: string, context: Cal
       });
       continue;
     }
-    const dictionary = configuration.get(type);
-    if (dictionary) place++;
-    tokens.push({ type, text: word, lexeme: dictionary?.lexize(word), place: Math.min(place, MAX_PLACE) });
+    const dictionaries = configuration.get(type);
+    const lexeme = dictionaries ? lexizeWith(dictionaries, word) : null;
+    if (lexeme !== null) place++;
+    tokens.push({ type, text: word, lexeme: lexeme ?? undefined, place: Math.min(place, MAX_PLACE) });
   }
   return tokens;
 }

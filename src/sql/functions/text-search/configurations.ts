@@ -1,80 +1,76 @@
-/** The built-in configurations and dictionaries: one of each for every Snowball language, and `simple`. */
-import { lazy } from '../../../types/lazy.ts';
+/** Configurations and dictionaries, as the functions use them. */
 import { SqlError } from '../../../types/sql-error.ts';
-import { type Lexizer, lexizerFor } from '../../../types/text-search/dictionaries.ts';
+import type { Lexizer } from '../../../types/text-search/dictionaries.ts';
 import { type TokenType, tokenNumber, tokenTypes } from '../../../types/text-search/tokens.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
-import type { Row } from '../../../types/value.ts';
-import { pg_ts_config, pg_ts_dict } from '../../catalog/generated/details.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import { kindWords, type ObjectOfKind } from '../../catalog/objects.ts';
+import type { TextSearchKind } from '../../catalog/text-search.ts';
+import { catalogOf } from '../../system/functions/session-access.ts';
 import type { CallContext } from '../call-context.ts';
+import { type Behavior, behaviorOf } from './templates.ts';
 
-export interface Dictionary {
+export interface Dictionary extends Behavior {
   readonly oid: number;
-  readonly lexize: Lexizer;
 }
 
 /** Tokens of the types that it lacks are not indexed. */
-export type Configuration = ReadonlyMap<TokenType, Dictionary>;
+export type Configuration = ReadonlyMap<TokenType, readonly Dictionary[]>;
 
-const UNINDEXED: readonly TokenType[] = ['blank', 'tag', 'protocol', 'entity'];
-const ASCII_WORDS: readonly TokenType[] = ['asciiword', 'asciihword', 'hword_asciipart'];
-const OTHER_WORDS: readonly TokenType[] = ['word', 'hword', 'hword_part'];
-
-function languageFor(configuration: string, type: TokenType): string {
-  if (ASCII_WORDS.includes(type)) return ['hindi', 'russian'].includes(configuration) ? 'english' : configuration;
-  return OTHER_WORDS.includes(type) ? configuration : 'simple';
+export function objectWithOid<Kind extends TextSearchKind>(
+  catalog: Catalog,
+  kind: Kind,
+  oid: number,
+): ObjectOfKind<Kind> {
+  const object = catalog.find(kind, oid);
+  if (object) return object;
+  throw new SqlError('undefined_object', `${kindWords(kind)} with OID ${oid} does not exist`);
 }
 
-const dictionariesByLanguage = lazy(() => {
-  const entries = pg_ts_dict().map(([oid, name]): [string, Dictionary] => {
-    const language = `${name}`.replace('_stem', '');
-    return [language, { oid: Number(oid), lexize: lexizerFor(language) }];
+function resolveDictionary(catalog: Catalog, oid: number): Dictionary {
+  return { oid, ...behaviorOf(catalog, objectWithOid(catalog, 'textSearchDictionary', oid)) };
+}
+
+function resolveConfiguration(catalog: Catalog, oid: number): Configuration {
+  const { mappings } = objectWithOid(catalog, 'textSearchConfiguration', oid);
+  const entries = tokenTypes().flatMap((type) => {
+    const oids = mappings.find(({ token }) => token === tokenNumber(type))?.dictionaries;
+    return oids ? [[type, oids.map((each) => catalog.derived(resolveDictionary, each))] as const] : [];
   });
   return new Map(entries);
-});
-
-const configurations = lazy(() => {
-  const entries = pg_ts_config().map(([oid, name]): [number, Configuration] => {
-    const mappings = tokenTypes().flatMap((type) => {
-      const dictionary = dictionariesByLanguage().get(languageFor(`${name}`, type));
-      return dictionary && !UNINDEXED.includes(type) ? [[type, dictionary] as const] : [];
-    });
-    return [Number(oid), new Map(mappings)];
-  });
-  return new Map(entries);
-});
-
-export function unknownOid(kind: string, oid: number): SqlError {
-  return new SqlError('undefined_object', `text search ${kind} with OID ${oid} does not exist`);
 }
 
-export function configurationWithOid(oid: number): Configuration {
-  const configuration = configurations().get(oid);
-  if (configuration) return configuration;
-  throw unknownOid('configuration', oid);
+export function dictionaryWithOid(oid: number, context: CallContext): Dictionary {
+  return catalogOf(context).derived(resolveDictionary, oid);
 }
 
-export function dictionaryWithOid(oid: number): Dictionary {
-  const dictionary = [...dictionariesByLanguage().values()].find((each) => each.oid === oid);
-  if (dictionary) return dictionary;
-  throw unknownOid('dictionary', oid);
+export function configurationWithOid(oid: number, context: CallContext): Configuration {
+  return catalogOf(context).derived(resolveConfiguration, oid);
+}
+
+/** The first dictionary that knows a word decides. */
+export function lexizeWith(dictionaries: readonly Dictionary[], original: string): ReturnType<Lexizer> {
+  let word = original;
+  for (const { lexize, filters } of dictionaries) {
+    const lexeme = lexize(word);
+    if (lexeme === null) continue;
+    if (!filters || lexeme === undefined) return lexeme;
+    word = lexeme;
+  }
+  return null;
 }
 
 const newLastDefault = (): { name?: string; oid: number } => ({ oid: 0 });
 
+/** As in PostgreSQL, the name is looked up once, so the configuration may be renamed afterwards. */
 export function defaultConfigurationOid(context: CallContext): number {
   const name = context.setting('default_text_search_config');
   const last = context.sessionState(newLastDefault);
-  if (last.name !== name) Object.assign(last, { oid: context.parseObjectName(TypeOid.regconfig, name), name });
+  if (last.name !== name || !catalogOf(context).find('textSearchConfiguration', last.oid))
+    Object.assign(last, { oid: context.parseObjectName(TypeOid.regconfig, name), name });
   return last.oid;
 }
 
 export function defaultConfiguration(context: CallContext): Configuration {
-  return configurationWithOid(defaultConfigurationOid(context));
-}
-
-export function pg_ts_config_map(): Row[] {
-  return [...configurations()].flatMap(([oid, mappings]) =>
-    Array.from(mappings, ([type, dictionary]) => [oid, tokenNumber(type), 1, dictionary.oid]),
-  );
+  return configurationWithOid(defaultConfigurationOid(context), context);
 }

@@ -8,7 +8,6 @@ import type { TsQuery } from '../../../types/text-search/query.ts';
 import { finishQuery, parseQuery, parseWebQuery, plainOperand } from '../../../types/text-search/query-input.ts';
 import { TOKEN_TYPES, tokenize, tokenNumber, tokenTypes } from '../../../types/text-search/tokens.ts';
 import { type Row, SqlArray } from '../../../types/value.ts';
-import { pg_ts_parser } from '../../catalog/generated/details.ts';
 import { catalogOf, resultRecord } from '../../system/functions/session-access.ts';
 import { parseTextSearchName } from '../../system/object-identifiers.ts';
 import { type Builtin, scalar, setOfFor, type TypeName, type ValueOf } from '../builtin.ts';
@@ -21,7 +20,7 @@ import {
   defaultConfiguration,
   defaultConfigurationOid,
   dictionaryWithOid,
-  unknownOid,
+  objectWithOid,
 } from './configurations.ts';
 import { mapJsonStrings, partsNamed, textsOfJson } from './json-texts.ts';
 
@@ -39,7 +38,8 @@ function configured<const A extends readonly TypeName[], R extends TypeName>(
   implementation: Configured<A, ValueOf<R>>,
 ): Builtin[] {
   type Values = [...Inputs<A>, CallContext];
-  const explicit = (oid: number, ...values: Values): unknown => implementation(configurationWithOid(oid), ...values);
+  const explicit = (oid: number, ...values: Values): unknown =>
+    implementation(configurationWithOid(oid, values.at(-1) as CallContext), ...values);
   const implicit = (...values: Values): unknown =>
     implementation(defaultConfiguration(values.at(-1) as CallContext), ...values);
   return [
@@ -111,34 +111,36 @@ function headlineFunctions<Type extends 'text' | 'json' | 'jsonb'>(
   ];
 }
 
-function lexemesOf({ lexize }: Dictionary, word: string): SqlArray<string> {
+function lexemesOf({ lexize }: Dictionary, word: string): SqlArray<string> | null {
   const lexeme = lexize(word);
-  return SqlArray.of(lexeme === undefined ? [] : [lexeme]);
+  return lexeme === null ? null : SqlArray.of(lexeme === undefined ? [] : [lexeme]);
 }
 
 function explainTokens(configuration: Configuration, document: string): Row[] {
   return tokenize(document).map(({ type, text }) => {
-    const dictionary = configuration.get(type);
-    const outcome = dictionary
-      ? [SqlArray.of([dictionary.oid]), dictionary.oid, lexemesOf(dictionary, text)]
-      : [SqlArray.of([]), null, null];
-    return [type, TOKEN_TYPES[type], text, ...outcome];
+    const dictionaries = configuration.get(type) ?? [];
+    const chosen = dictionaries.find(({ lexize }) => lexize(text) !== null) ?? dictionaries[0];
+    const outcome = chosen ? [chosen.oid, lexemesOf(chosen, text)] : [null, null];
+    return [type, TOKEN_TYPES[type], text, SqlArray.of(dictionaries.map(({ oid }) => oid)), ...outcome];
   });
 }
 
 function checkParser(parser: string | number, context: CallContext): void {
-  if (typeof parser === 'string') parseTextSearchName(catalogOf(context), parser, pg_ts_parser(), 'parser');
-  else if (!pg_ts_parser().some(([oid]) => oid === parser)) throw unknownOid('parser', parser);
+  if (typeof parser === 'string') parseTextSearchName(catalogOf(context), parser, 'textSearchParser');
+  else objectWithOid(catalogOf(context), 'textSearchParser', parser);
 }
 
 function debuggingFunctions(): Builtin[] {
   return [
-    scalar('ts_lexize', ['regdictionary', 'text'], 'text[]', (oid, word) => lexemesOf(dictionaryWithOid(oid), word)),
+    scalar('ts_lexize', ['regdictionary', 'text'], 'text[]', (oid, word, context) =>
+      lexemesOf(dictionaryWithOid(oid, context), word),
+    ),
     setOfFor(
       'ts_debug',
       ['regconfig', 'text'],
       'record',
-      (call) => (oid, text) => explainTokens(configurationWithOid(oid), text).map((row) => resultRecord(call, row)),
+      (call) => (oid, text, context) =>
+        explainTokens(configurationWithOid(oid, context), text).map((row) => resultRecord(call, row)),
     ),
     setOfFor(
       'ts_debug',

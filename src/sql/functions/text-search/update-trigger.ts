@@ -42,5 +42,5 @@ export function updateVectorColumn(execution: Execution, event: TriggerCall, isC
   const positions = sources.map((name) => columnNamed(name, 'column', TypeOid.text, 'a character'));
   if (event.assignedColumns && !positions.some((position) => event.assignedColumns?.includes(position))) return newRow;
   const texts = positions.map((position) => newRow[position]).filter((text) => typeof text === 'string');
-  return newRow.with(targetPosition, vectorOfTexts(configurationWithOid(oid), texts, execution, 0));
+  return newRow.with(targetPosition, vectorOfTexts(configurationWithOid(oid, execution), texts, execution, 0));
 }

@@ -1,6 +1,5 @@
 /** Comments, visibility, keywords and other questions to the catalog. */
 import { facts } from '../../catalog/facts.ts';
-import { pg_ts_config, pg_ts_dict, pg_ts_parser, pg_ts_template } from '../../catalog/generated/details.ts';
 import keywords from '../../catalog/generated/keywords.json' with { type: 'json' };
 import { type Builtin, scalar, setOfFor } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
@@ -22,16 +21,10 @@ const KEYWORD_CATEGORIES: Record<string, string> = {
 const VISIBLE_KINDS: Record<string, CatalogName> = {
   ...{ table: 'pg_class', type: 'pg_type', function: 'pg_proc', operator: 'pg_operator', opclass: 'pg_opclass' },
   ...{ collation: 'pg_collation', statistics_obj: 'pg_statistic_ext', conversion: 'pg_conversion' },
+  ...{ ts_config: 'pg_ts_config', ts_dict: 'pg_ts_dict', ts_parser: 'pg_ts_parser', ts_template: 'pg_ts_template' },
 };
 
 function visibilityFunctions(): Builtin[] {
-  const alwaysVisible = {
-    opfamily: () => facts.operatorFamilies,
-    ts_config: pg_ts_config,
-    ts_dict: pg_ts_dict,
-    ts_parser: pg_ts_parser,
-    ts_template: pg_ts_template,
-  };
   return [
     ...Object.entries(VISIBLE_KINDS).map(([word, name]) =>
       scalar(`pg_${word}_is_visible`, ['oid'], 'bool', (oid, context) => {
@@ -39,8 +32,11 @@ function visibilityFunctions(): Builtin[] {
         return object && 'schema' in object ? isVisible(catalogOf(context), object) : null;
       }),
     ),
-    ...Object.entries(alwaysVisible).map(([word, rows]) =>
-      scalar(`pg_${word}_is_visible`, ['oid'], 'bool', (oid) => rows().some((row) => row[0] === oid) || null),
+    scalar(
+      'pg_opfamily_is_visible',
+      ['oid'],
+      'bool',
+      (oid) => facts.operatorFamilies.some((row) => row[0] === oid) || null,
     ),
   ];
 }

@@ -19,7 +19,7 @@ const OF_METHODS: Holders = {
 
 const OF_INDEXES: Holders = {
   clusterable: 'btree gist',
-  index_scan: 'btree hash gist spgist',
+  index_scan: 'btree hash gist spgist hnsw ivfflat',
   bitmap_scan: 'btree hash gist spgist gin brin',
   backward_scan: 'btree hash',
 };
@@ -59,9 +59,13 @@ function columnProperty(
 
 export function indexPropertyFunctions(): Builtin[] {
   return [
-    scalar('pg_indexam_has_property', ['oid', 'text'], 'bool', (oid, property) => {
+    scalar('pg_indexam_has_property', ['oid', 'text'], 'bool', (oid, property, context) => {
       const method = pg_am().find(([each, , , type]) => each === oid && type === 'i');
-      return holds(OF_METHODS, method?.[1], property.toLowerCase());
+      return holds(
+        OF_METHODS,
+        method?.[1] ?? catalogOf(context).find('accessMethod', oid)?.name,
+        property.toLowerCase(),
+      );
     }),
     scalar('pg_index_has_property', ['regclass', 'text'], 'bool', (oid, property, context) =>
       holds(OF_INDEXES, catalogOf(context).find('index', oid)?.method, property.toLowerCase()),

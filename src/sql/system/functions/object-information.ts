@@ -11,9 +11,11 @@ import {
   type CatalogObject,
   type Constraint,
   isRelation,
+  kindWords,
   PG_CATALOG,
   type SchemaMember,
 } from '../../catalog/objects.ts';
+import { isTextSearchObject } from '../../catalog/text-search.ts';
 import { type Builtin, scalar, scalarFor } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
 import { quoteIdentifier } from '../../functions/text/quoting.ts';
@@ -100,13 +102,16 @@ function typeWordOf(catalog: Catalog, object: CatalogObject): string {
   if (object.kind === 'routine') return object.form === 'window' ? 'function' : object.form;
   if (object.kind === 'constraint')
     return catalog.findRelation(object.subject) ? 'table constraint' : 'domain constraint';
-  return object.kind === 'statistics' ? 'statistics object' : object.kind.replace('C', ' c');
+  return kindWords(object.kind);
 }
 
 function identifyObject(catalog: Catalog, object: CatalogObject, column: number): Identification | undefined {
   const holder =
     object.kind === 'constraint' ? (catalog.findRelation(object.subject) ?? catalog.type(object.subject)) : object;
-  const hasUniqueName = isRelation(object) || ['schema', 'type', 'statistics', 'extension'].includes(object.kind);
+  const hasUniqueName =
+    isRelation(object) ||
+    isTextSearchObject(object) ||
+    ['schema', 'type', 'statistics', 'extension', 'accessMethod'].includes(object.kind);
   const whole = {
     ...addressParts(catalog, object),
     type: typeWordOf(catalog, object),

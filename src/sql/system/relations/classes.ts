@@ -45,7 +45,9 @@ import {
 
 const methodOids = lazy(() => new Map(pg_am().map(([oid, name]) => [name, oid as number])));
 
-export const methodOid = (method: string): number => methodOids().get(method) ?? 0;
+export function methodOid(method: string, { catalog }: Session): number {
+  return methodOids().get(method) ?? catalog.accessMethodNamed(method)?.oid ?? 0;
+}
 
 export function storedKeyType(operatorClass: number): number {
   return facts.operatorClasses.find(([oid]) => oid === operatorClass)?.[6] ?? 0;
@@ -76,8 +78,8 @@ const pgClass = (): Definition =>
       reltype: (relation) => ('rowType' in relation ? relation.rowType : 0),
       reloftype: (relation) => asTable(relation)?.ofType ?? 0,
       relam(relation, session) {
-        if (relation.kind === 'index') return methodOid(relation.method);
-        return 'rm'.includes(relationKind(relation, session)) ? methodOid('heap') : 0;
+        if (relation.kind === 'index') return methodOid(relation.method, session);
+        return 'rm'.includes(relationKind(relation, session)) ? methodOid('heap', session) : 0;
       },
       relfilenode: (relation, session) =>
         'store' in relation && hasStorage(relation, session) ? fileNodeOf(relation) : 0,

@@ -1,15 +1,5 @@
-import {
-  pg_am,
-  pg_amop,
-  pg_amproc,
-  pg_language,
-  pg_ts_config,
-  pg_ts_dict,
-  pg_ts_parser,
-  pg_ts_template,
-} from '../../catalog/generated/details.ts';
+import { pg_amop, pg_amproc, pg_language, pg_ts_parser } from '../../catalog/generated/details.ts';
 import { extensionCatalogs } from '../../extensions/catalogs.ts';
-import { pg_ts_config_map } from '../../functions/text-search/configurations.ts';
 import { constraintViews } from '../information-schema/constraints.ts';
 import { privilegeViews } from '../information-schema/privileges.ts';
 import { routineViews } from '../information-schema/routines.ts';
@@ -23,22 +13,13 @@ import { type Definition, defineFixed, type RelationName } from './definition.ts
 import { dependencyCatalogs } from './dependencies.ts';
 import { routineCatalogs } from './routines.ts';
 import { sharedCatalogs } from './shared.ts';
+import { textSearchCatalogs } from './text-search.ts';
 import { triggerCatalogs } from './triggers.ts';
 import { typeCatalogs } from './types.ts';
 import { relationViews } from './views.ts';
 
 export function allDefinitions(): Definition[] {
-  const fixed = {
-    pg_am,
-    pg_amop,
-    pg_amproc,
-    pg_language,
-    pg_ts_config,
-    pg_ts_config_map,
-    pg_ts_dict,
-    pg_ts_parser,
-    pg_ts_template,
-  };
+  const fixed = { pg_amop, pg_amproc, pg_language, pg_ts_parser };
   const groups = [
     classCatalogs,
     triggerCatalogs,
@@ -51,6 +32,7 @@ export function allDefinitions(): Definition[] {
     relationViews,
     activityViews,
     extensionCatalogs,
+    textSearchCatalogs,
     ...[tableViews, constraintViews, routineViews, typeViews, privilegeViews],
   ];
   return [

@@ -3,7 +3,7 @@
 import { UTF8 } from '../../../types/encoding.ts';
 import { accessListOf } from '../../access/access-lists.ts';
 import { facts } from '../../catalog/facts.ts';
-import { pg_range } from '../../catalog/generated/details.ts';
+import { pg_am, pg_range } from '../../catalog/generated/details.ts';
 import { Key } from '../../catalog/object-keys.ts';
 import {
   BOOTSTRAP_SUPERUSER,
@@ -124,7 +124,7 @@ const pgOpclass = (): Definition =>
     { of: members('operatorClass'), by: { oid: 'oid' }, rowCount: 200 },
     {
       ...{ oid, opcname: name, opcnamespace: schema, opcowner: owner },
-      opcmethod: ({ method }) => methodOid(method),
+      opcmethod: ({ method }, session) => methodOid(method, session),
       opcfamily: ({ family }) => family,
       opcintype: ({ inputType }) => inputType,
       opcdefault: ({ isDefault }) => isDefault,
@@ -138,11 +138,17 @@ const pgOpfamily = (): Definition =>
     scanOf(() => facts.operatorFamilies),
     {
       oid: ([oid]) => oid,
-      opfmethod: ([, , method]) => methodOid(method),
+      opfmethod: ([, , method], session) => methodOid(method, session),
       opfname: ([, name]) => name,
       opfnamespace: PG_CATALOG,
       opfowner: BOOTSTRAP_SUPERUSER,
     },
   );
 
-export const typeCatalogs = [pgType, pgEnum, pgRange, pgCollation, pgOpclass, pgOpfamily];
+const pgAm = (): Definition =>
+  defineRows('pg_am', ({ catalog }) => [
+    ...pg_am(),
+    ...catalog.all('accessMethod').map(({ oid, name }) => [oid, name, 0, 'i']),
+  ]);
+
+export const typeCatalogs = [pgAm, pgType, pgEnum, pgRange, pgCollation, pgOpclass, pgOpfamily];

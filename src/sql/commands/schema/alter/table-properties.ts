@@ -162,7 +162,7 @@ export function tableAlterations(): Alterations {
     AT_SetAccessMethod: {
       label: 'SET ACCESS METHOD',
       targets: stored,
-      run: (_, __, { name }) => checkAccessMethod(name, 'TABLE'),
+      run: ({ catalog }, _, { name }) => checkAccessMethod(catalog, name, 'TABLE'),
     },
     AT_SetTableSpace: {
       label: 'SET TABLESPACE',

@@ -29,9 +29,9 @@ const METHODS = new Map<string, readonly Ability[]>([
   ['brin', ['multicolumn indexes']],
 ]);
 
-export function checkAccessMethod(name: string | undefined, type: 'TABLE' | 'INDEX'): void {
+export function checkAccessMethod(catalog: Catalog, name: string | undefined, type: 'TABLE' | 'INDEX'): void {
   if (name === undefined) return;
-  if (name !== 'heap' && !METHODS.has(name))
+  if (name !== 'heap' && !METHODS.has(name) && !catalog.accessMethodNamed(name))
     throw new SqlError('undefined_object', `access method "${name}" does not exist`);
   if ((name === 'heap') === (type === 'TABLE')) return;
   throw wrongState(`access method "${name}" is not of type ${type}`);

@@ -1,4 +1,5 @@
 /** From the syntax of an index to what it is, whichever table it ends up on. */
+
 import type { IndexElem, Node } from '@pgsql/types';
 import { present, SqlError } from '../../../../types/sql-error.ts';
 import { MAX_NAME_BYTES, truncateName } from '../../../../types/text.ts';
@@ -15,7 +16,8 @@ import {
   type Options,
   type Table,
 } from '../../../catalog/objects.ts';
-import { isCollatable } from '../../../catalog/type-properties.ts';
+import { baseType, isCollatable } from '../../../catalog/type-properties.ts';
+import { loadedExtension } from '../../../extensions/available.ts';
 import { strings } from '../../../parser/nodes.ts';
 import { columnReference } from '../../../tree/builders.ts';
 import { type Expression, OWN_TABLE, WHOLE_ROW } from '../../../tree/expression.ts';
@@ -86,7 +88,8 @@ function classOptions({ name, method }: OperatorClass, nodes: readonly Node[] | 
   const subject =
     method === 'brin'
       ? /bloom|minmax_multi/.exec(name)?.[0]
-      : method === 'gist' && /tsvector|trgm|hstore/.test(name) && 'signature';
+      : method === 'gist' &&
+        (name === 'gist_ltree_ops' ? 'alignedSignature' : /tsvector|trgm|hstore|ltree/.test(name) && 'signature');
   if (!subject) throw badParameter(`operator class ${name} has no options`);
   return withOptions(subject, nodes);
 }
@@ -150,6 +153,15 @@ function checkColumnsIndexable(table: Table, shape: IndexShape, { purpose }: Ind
   throw unsupported(`${what} on virtual generated columns are not supported`);
 }
 
+function checkForExtensionMethod(catalog: Catalog, { method, keys, options }: IndexShape): void {
+  const library = catalog.accessMethodNamed(method)?.library;
+  const declaration = library
+    ? loadedExtension(library).code.indexMethods?.find(({ name }) => name === method)
+    : undefined;
+  for (const { expression } of keys)
+    declaration?.check(catalog.type(baseType(catalog, expression.type)).name, expression.typmod, options);
+}
+
 export function analyzeIndex(context: SchemaContext, table: Table, written: IndexSyntax): IndexShape {
   if (written.method === 'rtree') notify(context, 'substituting access method "gist" for obsolete method "rtree"');
   const syntax = written.method === 'rtree' ? { ...written, method: 'gist' } : written;
@@ -159,7 +171,7 @@ export function analyzeIndex(context: SchemaContext, table: Table, written: Inde
   if (elements.length > MAX_INDEX_COLUMNS) {
     throw new SqlError('too_many_columns', `cannot use more than ${MAX_INDEX_COLUMNS} columns in an index`);
   }
-  checkAccessMethod(method, 'INDEX');
+  checkAccessMethod(context.catalog, method, 'INDEX');
   if (unique && !syntax.temporal) requireAbility(method, 'unique indexes');
   if (syntax.included.length > 0) requireAbility(method, 'included columns');
   if (syntax.keys.length > 1) requireAbility(method, 'multicolumn indexes');
@@ -173,6 +185,7 @@ export function analyzeIndex(context: SchemaContext, table: Table, written: Inde
     columnNames: columnNamesOf(elements),
   };
   checkColumnsIndexable(table, shape, syntax);
+  checkForExtensionMethod(context.catalog, shape);
   return shape;
 }
 

@@ -51,6 +51,7 @@ interface Elements {
 
 /** The clauses that CREATE TABLE shares with CREATE TABLE AS. */
 export function storageClauses(
+  context: SchemaContext,
   place: RelationPlace,
   clauses: IntoClause,
   isPartitioned = false,
@@ -60,7 +61,7 @@ export function storageClauses(
     throw badTable('ON COMMIT can only be used on temporary tables');
   }
   checkTablespace(clauses.tableSpaceName);
-  checkAccessMethod(clauses.accessMethod, 'TABLE');
+  checkAccessMethod(context.catalog, clauses.accessMethod, 'TABLE');
   return {
     options: withOptions(isPartitioned ? 'partitioned' : 'table', clauses.options),
     onCommit: onCommit === 'ONCOMMIT_DROP' ? 'drop' : onCommit === 'ONCOMMIT_DELETE_ROWS' ? 'deleteRows' : undefined,
@@ -233,6 +234,7 @@ export function* createTable(context: SchemaContext, statement: CreateStmt): Tas
   const keys = distinctKeys(place.name, elements.constraints.filter(isKey));
   if (isPartitioned && place.persistence === 'unlogged') throw unsupported('partitioned tables cannot be unlogged');
   const clauses = storageClauses(
+    context,
     place,
     { ...statement, onCommit: statement.oncommit, tableSpaceName: statement.tablespacename },
     isPartitioned,

@@ -81,7 +81,7 @@ export function* createTableAs(
   yield* lockSources(context, query);
   const table = addTable(context, place, {
     columns: columnsOfQuery(query, names),
-    ...storageClauses(place, into),
+    ...storageClauses(context, place, into),
     materialized,
   });
   if (into.skipData && !run) return statement.query && 'ExecuteStmt' in statement.query ? 'SELECT 0' : undefined;

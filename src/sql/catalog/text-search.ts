@@ -1,0 +1,101 @@
+/** The objects of text search. A configuration sends each type of token to dictionaries, which are made from templates. */
+import { lazy } from '../../types/lazy.ts';
+import { type TokenType, tokenNumber, tokenTypes } from '../../types/text-search/tokens.ts';
+import type { Row } from '../../types/value.ts';
+import type { BuiltInTable } from './built-in-objects.ts';
+import { pg_ts_config, pg_ts_dict, pg_ts_parser, pg_ts_template } from './generated/details.ts';
+import { BOOTSTRAP_SUPERUSER, PG_CATALOG, type SchemaMember } from './objects.ts';
+
+/** There is only the built-in one. */
+export interface TextSearchParser extends SchemaMember {
+  readonly kind: 'textSearchParser';
+}
+
+export interface TextSearchTemplate extends SchemaMember {
+  readonly kind: 'textSearchTemplate';
+  /** The extension that has its code. */
+  readonly library?: string | undefined;
+}
+
+export interface DictionaryOption {
+  readonly name: string;
+  readonly value: string;
+  /** A number is shown without quotes. */
+  readonly isNumber?: boolean | undefined;
+}
+
+export interface TextSearchDictionary extends SchemaMember {
+  readonly kind: 'textSearchDictionary';
+  readonly template: number;
+  readonly options: readonly DictionaryOption[];
+}
+
+export interface TokenMapping {
+  /** The parser's number for the type of token. */
+  readonly token: number;
+  readonly dictionaries: readonly number[];
+}
+
+export interface TextSearchConfiguration extends SchemaMember {
+  readonly kind: 'textSearchConfiguration';
+  readonly mappings: readonly TokenMapping[];
+}
+
+export type TextSearchObject = TextSearchParser | TextSearchTemplate | TextSearchDictionary | TextSearchConfiguration;
+export type TextSearchKind = TextSearchObject['kind'];
+
+export const DEFAULT_PARSER = 3722;
+
+export function isTextSearchObject(object: { readonly kind: string }): object is TextSearchObject {
+  return object.kind.startsWith('textSearch');
+}
+
+const UNINDEXED: readonly TokenType[] = ['blank', 'tag', 'protocol', 'entity'];
+const ASCII_WORDS: readonly TokenType[] = ['asciiword', 'asciihword', 'hword_asciipart'];
+const OTHER_WORDS: readonly TokenType[] = ['word', 'hword', 'hword_part'];
+
+function languageFor(configuration: string, type: TokenType): string {
+  if (ASCII_WORDS.includes(type)) return ['hindi', 'russian'].includes(configuration) ? 'english' : configuration;
+  return OTHER_WORDS.includes(type) ? configuration : 'simple';
+}
+
+function builtInMappings(configuration: string): TokenMapping[] {
+  return tokenTypes().flatMap((type) => {
+    const language = languageFor(configuration, type);
+    const named = builtInTextSearch.textSearchDictionary.named(language === 'simple' ? language : `${language}_stem`);
+    return UNINDEXED.includes(type) ? [] : { token: tokenNumber(type), dictionaries: named.map(({ oid }) => oid) };
+  });
+}
+
+function tableOf<T extends TextSearchObject>(
+  rows: () => Row[],
+  make: (member: SchemaMember, row: Row) => T,
+): BuiltInTable<T> {
+  const all = lazy(() =>
+    rows().map((row) =>
+      make({ oid: Number(row[0]), name: `${row[1]}`, schema: PG_CATALOG, owner: BOOTSTRAP_SUPERUSER }, row),
+    ),
+  );
+  return {
+    all,
+    get: (oid) => all().find((each) => each.oid === oid),
+    named: (name) => all().filter((each) => each.name === name),
+  };
+}
+
+export const builtInTextSearch = {
+  textSearchParser: tableOf(pg_ts_parser, (member) => ({ kind: 'textSearchParser', ...member })),
+  textSearchTemplate: tableOf(pg_ts_template, (member) => ({ kind: 'textSearchTemplate', ...member })),
+  textSearchDictionary: tableOf(pg_ts_dict, (member, [, , , , template, options]) => ({
+    ...{ kind: 'textSearchDictionary', ...member, template: Number(template) },
+    options: Array.from(`${options}`.matchAll(/(\w+) = '(\w+)'/g), ([, name = '', value = '']) => ({ name, value })),
+  })),
+  textSearchConfiguration: tableOf(
+    pg_ts_config,
+    (member): TextSearchConfiguration => ({
+      kind: 'textSearchConfiguration',
+      ...member,
+      mappings: builtInMappings(member.name),
+    }),
+  ),
+};

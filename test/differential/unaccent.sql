@@ -1,0 +1,31 @@
+create schema tools;
+create extension unaccent schema tools;
+select tools.unaccent('Crème brûlée, Straße, Łódź, Ελλάδα, ёж, 1½ “m”'), tools.unaccent(U&'e\0301'), tools.unaccent(''), tools.unaccent('tools.unaccent', 'Ærø'), tools.unaccent('english_stem', 'Running');
+select code, tools.unaccent(chr(code)) from generate_series(1, 131071) code where code not between 55296 and 57343 and tools.unaccent(chr(code)) <> chr(code) order by 1;
+select ts_lexize('tools.unaccent', 'Hôtel'), ts_lexize('tools.unaccent', 'Hotel'), ts_lexize('tools.unaccent', U&'\0301');
+select ts_lexize('unaccent', 'é');
+alter extension unaccent set schema public;
+select dictname, dictnamespace::regnamespace, tmplname, tmplnamespace::regnamespace, dictinitoption from pg_ts_dict join pg_ts_template t on t.oid = dicttemplate where dictname = 'unaccent';
+
+create text search configuration fr (copy = french);
+alter text search configuration fr alter mapping for hword, hword_part, word with unaccent, french_stem;
+select to_tsvector('fr', 'Hôtels de la Mer à côté, après-midi'), to_tsvector('fr', 'Hôtel de la Mer') @@ to_tsquery('fr', 'Hotels'), ts_headline('fr', 'Hôtel de la Mer', to_tsquery('fr', 'Hotels'));
+select * from ts_debug('fr', 'Hôtels жук mer');
+create table places (name text, words tsvector generated always as (to_tsvector('fr', name)) stored);
+create index on places (unaccent(name));
+create function plain(text) returns text immutable language sql return unaccent('unaccent', $1);
+create index on places (plain(name));
+insert into places values ('Château élevé'), ('Chateau bas');
+select name from places where words @@ websearch_to_tsquery('fr', 'châteaux') and plain(name) = 'Chateau eleve';
+
+create text search dictionary own (template = unaccent);
+create text search dictionary own (template = unaccent, rules = 'unaccent', rules = 'unaccent');
+create text search dictionary own (template = unaccent, other = 1);
+create text search dictionary own (template = unaccent, rules = 'unaccent');
+select unaccent('own', 'à');
+drop text search dictionary unaccent;
+drop function plain cascade;
+drop text search dictionary own;
+drop extension unaccent;
+drop extension unaccent cascade;
+select count(*) from pg_ts_config where cfgname = 'fr';
