@@ -3,7 +3,11 @@ import type { Notice } from './sql-error.ts';
 import type { Datum, HashKey, Int8, Value } from './value.ts';
 
 /** The settings that decide how values are read and printed. */
+/** A document has exactly one element at the top. Content may have any number, and text between them. */
+export type XmlForm = 'document' | 'content';
+
 export interface FormatSettings {
+  readonly xmlForm: XmlForm;
   readonly dateStyle: 'ISO' | 'SQL' | 'Postgres' | 'German';
   readonly dateOrder: 'MDY' | 'DMY' | 'YMD';
   readonly intervalStyle: 'postgres' | 'postgres_verbose' | 'sql_standard' | 'iso_8601';

@@ -37,3 +37,4 @@ select to_timestamp(1e20);
 select pg_sleep(0), pg_sleep_for('1 ms'), pg_sleep_until('2000-01-01'), clock_timestamp() >= statement_timestamp();
 select timestamp_send(t), date_send(t::date), timestamp_hash(t) from stamps;
 select timetz_send('01:02:03-04'), interval_send('1 month -2 days 3 seconds');
+select date_larger('2020-01-01', '2020-01-02'), time_smaller('10:00', '9:00'), timestamptz_larger('infinity', '2020-01-01'), timetz_larger('10:00+01', '10:00+02'), interval_smaller('1 month', '30 days');

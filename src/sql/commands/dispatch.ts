@@ -29,12 +29,25 @@ function commandFor(node: Node): { readonly command: Command<unknown> | undefine
   return { command: tag && (commands()[tag] as Command<unknown> | undefined), content: tag && match(node, tag) };
 }
 
-/** `CreateFdwStmt` becomes `CREATE FDW`. */
+/** The parser's short forms, as SQL spells them. */
+const SPELLINGS: Readonly<Record<string, string>> = {
+  AM: 'ACCESS METHOD',
+  FDW: 'FOREIGN DATA WRAPPER',
+  OP: 'OPERATOR',
+  PLANG: 'LANGUAGE',
+  RULE: 'CREATE RULE',
+  SEC: 'SECURITY',
+  TRIG: 'TRIGGER',
+};
+
+/** `CreateEventTrigStmt` becomes `CREATE EVENT TRIGGER`. */
 function statementName(node: Node): string {
   return (tagOf(node) ?? '')
     .replace(/Stmt$/, '')
     .replace(/(?<=[a-z])(?=[A-Z])/g, ' ')
-    .toUpperCase();
+    .toUpperCase()
+    .replace('TABLE SPACE', 'TABLESPACE')
+    .replace(/\w+/g, (word) => SPELLINGS[word] ?? word);
 }
 
 export function commandTag(node: Node): string {

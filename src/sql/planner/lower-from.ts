@@ -14,7 +14,7 @@ import { isMovable, isVolatile, isVolatilePlan } from './conditions.ts';
 import { lowerCteSource } from './lower-common-tables.ts';
 import { lower, lowerCondition, lowerRowTest } from './lower-expressions.ts';
 import { lowerQuery } from './lower-queries.ts';
-import { lowerTable, rowOf, slotBinding } from './lower-tables.ts';
+import { columnSlot, lowerTable, rowOf, slotBinding } from './lower-tables.ts';
 import { Pipeline } from './pipeline.ts';
 import {
   type ColumnSlots,
@@ -147,6 +147,12 @@ function computedSource({ planning }: Bindings, relation: Relation, alias: strin
   const columns: ColumnSlots = new Map();
   const plan: Plan = { kind: 'computedScan', relation, name: relation.name, alias, columns, equalities: [] };
   return { plan, binding: slotBinding(planning, relation, alias, columns) };
+}
+
+export function wholeRows({ planning }: Bindings, relation: Relation, alias: string): Subtree {
+  const columns: ColumnSlots = new Map();
+  const outputs = relation.columns.map((_, position) => columnSlot(planning, relation, alias, columns, position));
+  return { plan: { kind: 'computedScan', relation, name: relation.name, alias, columns, equalities: [] }, outputs };
 }
 
 export function expandView({ planning }: Bindings, view: View, lock: Locking | undefined): Subtree {

@@ -1,7 +1,7 @@
 import type { LockMode } from '../../storage/locks.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
-import type { Table, View } from '../catalog/objects.ts';
+import type { Relation, Table } from '../catalog/objects.ts';
 import type { Session } from '../session/session.ts';
 import { NO_ARGUMENTS, plainType } from '../tree/builders.ts';
 import type { Expression, Slot, Typed } from '../tree/expression.ts';
@@ -72,8 +72,8 @@ export class Planning {
       this.locks.push({ relation, mode });
   }
 
-  noteWrite(table: Table | View, command: string): void {
-    if (table.persistence !== 'temporary') this.writeCommand ??= command;
+  noteWrite(table: Relation, command: string): void {
+    if (!('persistence' in table) || table.persistence !== 'temporary') this.writeCommand ??= command;
   }
 
   rowCount(table: Table): number {

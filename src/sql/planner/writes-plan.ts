@@ -1,10 +1,10 @@
 /** The operator of INSERT, UPDATE, DELETE and MERGE. It passes on a row for each one that it wrote. */
-import type { Table, View } from '../catalog/objects.ts';
+import type { SystemRelation, Table, View } from '../catalog/objects.ts';
 import type { Expression, Slot } from '../tree/expression.ts';
 import type { Assignment, MergeClause } from '../tree/query.ts';
 import type { ColumnSlots, Plan, PlanBase, TableRows } from './plan.ts';
 
-/** The rows of a view that has INSTEAD OF triggers. */
+/** The rows of a view that has INSTEAD OF triggers, or of a system catalog. */
 export interface ViewRows {
   readonly values: readonly Expression[];
 }
@@ -93,7 +93,7 @@ export interface WrittenSlots {
 export interface WritePlan extends PlanBase {
   readonly kind: 'write';
   readonly input: Plan;
-  readonly table: Table | View;
+  readonly table: Table | View | SystemRelation;
   readonly alias: string;
   readonly action: InsertAction | ChangeAction | MergeAction;
   readonly checks: readonly RowCondition[];

@@ -1,10 +1,11 @@
 /** The relation that a statement really writes to, and the automatically updatable views on the way there. */
 
-import { notSupported, present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../types/sql-error.ts';
 import { type Needs, needsOfWrite, roleBeneath, viewOption } from '../access/statement-privileges.ts';
 import type { Catalog } from '../catalog/catalog.ts';
-import { optionValue, type Table, type View } from '../catalog/objects.ts';
+import { optionValue, type View } from '../catalog/objects.ts';
 import { asSimpleQuery, basePosition, hasInsteadTrigger, type SimpleQuery } from '../catalog/updatable-views.ts';
+import { checkCatalogWrite } from '../system/writable-columns.ts';
 import { constant } from '../tree/builders.ts';
 import { type Expression, WHOLE_ROW } from '../tree/expression.ts';
 import type { Assignment, RelationSource, Write } from '../tree/query.ts';
@@ -14,7 +15,7 @@ import { rowOf, slotBinding } from './lower-tables.ts';
 import { type ColumnSlots, filtered, type Plan } from './plan.ts';
 import type { Planning } from './planning.ts';
 import { asRole, barrier, checkPrivileges } from './security.ts';
-import type { RowCondition } from './writes-plan.ts';
+import type { RowCondition, WritePlan } from './writes-plan.ts';
 import { checkTableCalls, WritePolicies } from './writes-security.ts';
 
 interface Layer extends SimpleQuery {
@@ -69,17 +70,20 @@ function simpleQueryOf(catalog: Catalog, view: View, write: Write): SimpleQuery 
   });
 }
 
-function writableRelation(catalog: Catalog, oid: number): Table | View {
+function writableRelation(catalog: Catalog, oid: number, write: Write): WritePlan['table'] {
   const relation = catalog.relation(oid);
   if (relation.kind === 'view' || (relation.kind === 'table' && !relation.materialized)) return relation;
-  if (relation.kind === 'systemRelation') throw notSupported('writing to the system catalogs');
+  if (relation.kind === 'systemRelation') {
+    checkCatalogWrite(relation, write);
+    return relation;
+  }
   const kind = relation.kind === 'table' ? 'materialized view' : relation.kind;
   throw new SqlError('wrong_object_type', `cannot change ${kind} "${relation.name}"`);
 }
 
 export class WriteTarget {
-  /** A table, or a view with INSTEAD OF triggers. */
-  readonly relation: Table | View;
+  /** A table, a view with INSTEAD OF triggers, or a system catalog. */
+  readonly relation: WritePlan['table'];
   /** How the innermost view, or else the statement, names it. */
   readonly source: RelationSource;
   readonly alias: string;
@@ -95,8 +99,8 @@ export class WriteTarget {
     const { session, catalog } = planning;
     let isCascaded = false;
     for (this.source = write.target; ; ) {
-      const relation = writableRelation(catalog, this.source.relation);
-      planning.lock(relation.oid, 'RowExclusive');
+      const relation = writableRelation(catalog, this.source.relation, write);
+      if (relation.kind !== 'systemRelation') planning.lock(relation.oid, 'RowExclusive');
       this.relation = relation;
       const simple = relation.kind === 'view' && simpleQueryOf(catalog, relation, write);
       if (!simple) break;

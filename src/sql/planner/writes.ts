@@ -7,7 +7,7 @@ import type { Delete, Insert, Merge, MergeClause, Update, Write } from '../tree/
 import type { Bindings, ColumnBinding } from './bindings.ts';
 import { lowerCommonTables } from './lower-common-tables.ts';
 import { lower, lowerCondition } from './lower-expressions.ts';
-import { applyWhere, expandView, FromLowering } from './lower-from.ts';
+import { applyWhere, expandView, FromLowering, wholeRows } from './lower-from.ts';
 import { columnSlot, lowerTable, relationBinding } from './lower-tables.ts';
 import { Pipeline } from './pipeline.ts';
 import { type ColumnSlots, joined, type Plan, type Subtree } from './plan.ts';
@@ -110,7 +110,8 @@ function scanTarget(bindings: Bindings, target: WriteTarget, write: Write): Targ
     const { plan, binding, rows } = lowerTable(bindings, relation, target.source, 'RowExclusive');
     return scanOf(plan, binding, rows());
   }
-  const { plan, outputs } = expandView(bindings, relation, undefined);
+  const { plan, outputs } =
+    relation.kind === 'view' ? expandView(bindings, relation, undefined) : wholeRows(bindings, relation, target.alias);
   const pipeline = new Pipeline(planning, plan);
   const values = pipeline.compute(outputs);
   const binding = relationBinding(planning, relation, (position) => present(values[position]));

@@ -224,6 +224,7 @@ export class Settings {
       timeZone: this.raw('timezone'),
       extraFloatDigits: this.number('extra_float_digits'),
       byteaOutput: this.raw('bytea_output'),
+      xmlForm: this.raw('xmloption'),
       arrayNulls: this.isOn('array_nulls'),
     } as FormatSettings;
     const defaultModes = {

@@ -23,6 +23,7 @@ import { conditionCode, valueCode, valuesCode } from '../codegen/expressions.ts'
 import { planCode } from '../codegen/plans.ts';
 import { describeFailingRow } from '../descriptions.ts';
 import type { Execution } from '../execution.ts';
+import { CatalogWriter } from './catalog-writer.ts';
 import { loadRow, loadVersion } from './row-code.ts';
 import { bindTarget, TargetWriter } from './target-writer.ts';
 import { relationTriggers } from './triggers/relation-triggers.ts';
@@ -61,6 +62,8 @@ export function writeCode(code: Code, plan: WritePlan, body: string): string {
 
 function writerCode(code: Code, plan: WritePlan, writer: string): { open: string; close: string } {
   const { table, action } = plan;
+  if (table.kind === 'systemRelation')
+    return { open: `${writer}=new ${code.constant(CatalogWriter)}(${code.constant(table)},x);`, close: '' };
   const steps = stepsOf(action);
   const assignments = steps.flatMap((step) => (step.kind === 'update' ? step.assignments : []));
   const assigned = assignments.map(({ position }) => position);

@@ -1,4 +1,5 @@
 /** Comparison across types, OVERLAPS, window frames and hashes. */
+
 import { addInterval, addToTime, subtractInterval } from '../../../types/datetime/arithmetic.ts';
 import {
   compareDateToTimestamp,
@@ -17,6 +18,7 @@ import { SqlError } from '../../../types/sql-error.ts';
 import { canonicalInt8, compareNatively, type Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar, type TypeName, type ValueOf } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';
+import { extremePair } from '../numbers/extremes.ts';
 
 type Moment = 'date' | 'timestamp' | 'timestamptz';
 
@@ -188,6 +190,11 @@ export function comparisonFunctions(): Builtin[] {
       overlaps([start1, end1], [start2, end2], compareTimeTz),
     ),
     ...frameFunctions(),
+    ...(['date', 'time', 'timestamp', 'timestamptz'] as const).flatMap((type) =>
+      extremePair(`${type}_`, type, compareNatively),
+    ),
+    ...extremePair('timetz_', 'timetz', compareTimeTz),
+    ...extremePair('interval_', 'interval', compareIntervals),
     ...hashes('date', hashInt4Extended),
     ...(['time', 'timestamp', 'timestamptz'] as const).flatMap((type) => hashes(type, hashInt8Extended)),
     ...hashes('timetz', ({ time, offset }, seed) =>

@@ -8,6 +8,7 @@ import {
   varcharCodec,
   voidCodec,
 } from '../../../types/character.ts';
+import { xmlCodec } from '../../../types/xml.ts';
 import type { Family } from '../builtin.ts';
 import { binaryStringFunctions } from './binary-strings.ts';
 import { characterFunctions } from './characters.ts';
@@ -20,11 +21,13 @@ import { likeFunctions } from './like.ts';
 import { regexFunctions } from './regular-expressions.ts';
 import { searchingFunctions } from './searching.ts';
 import { unicodeFunctions } from './unicode.ts';
+import { xmlFunctions } from './xml.ts';
 
 declare module '../builtin.ts' {
   interface ValueTypes {
     refcursor: string;
     pg_node_tree: string;
+    xml: string;
   }
 }
 
@@ -41,6 +44,7 @@ export const textFamily: Family = {
     pg_node_tree: textCodec,
     void: voidCodec,
     bytea: byteaCodec,
+    xml: xmlCodec,
   },
   functions: () => [
     ...binaryStringFunctions(),
@@ -54,5 +58,6 @@ export const textFamily: Family = {
     ...regexFunctions(),
     ...searchingFunctions(),
     ...unicodeFunctions(),
+    ...xmlFunctions(),
   ],
 };

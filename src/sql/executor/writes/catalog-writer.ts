@@ -1,0 +1,33 @@
+import { ObjectBusy } from '../../../storage/versioned-objects.ts';
+import { type Task, waitFor } from '../../../types/task.ts';
+import type { Row } from '../../../types/value.ts';
+import type { SystemRelation } from '../../catalog/objects.ts';
+import { assignCatalogColumn } from '../../system/writable-columns.ts';
+import type { Execution } from '../execution.ts';
+import { WrittenRow } from './written-row.ts';
+
+/** Carries an UPDATE of a system catalog over to the objects that its rows describe. */
+export class CatalogWriter {
+  constructor(
+    private readonly relation: SystemRelation,
+    private readonly execution: Execution,
+  ) {}
+
+  *update(oldRow: Row, positions: readonly number[], values: Row): Task<WrittenRow> {
+    const { relation, execution } = this;
+    const row = oldRow.slice();
+    for (const [i, position] of positions.entries()) {
+      row[position] = values[i] ?? null;
+      for (;;) {
+        try {
+          assignCatalogColumn(execution.session, relation, row, position);
+          break;
+        } catch (error) {
+          if (!(error instanceof ObjectBusy)) throw error;
+          yield* waitFor(error.holder.nextOutcome());
+        }
+      }
+    }
+    return new WrittenRow(relation.oid, oldRow, -1, row, -1);
+  }
+}
