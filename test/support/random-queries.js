@@ -1,4 +1,5 @@
 // Builds random, well-typed queries from a seed. Each has one defined result, whatever the plan.
+import { seededRandom } from './random.js';
 
 const TYPES = ['int', 'bigint', 'numeric', 'float8', 'text', 'bool', 'date', 'int[]', 'jsonb'];
 const COLUMNS = {
@@ -109,11 +110,11 @@ const FRAMES = [
 ];
 
 export class RandomQueries {
-  #state;
+  #random;
   #aliases = 0;
 
   constructor(seed) {
-    this.#state = seed;
+    this.#random = seededRandom(seed);
   }
 
   /** The tables, with rows. `indexed` has every kind of index. */
@@ -153,10 +154,7 @@ export class RandomQueries {
   }
 
   #below(limit) {
-    this.#state = (this.#state + 0x6d2b79f5) | 0;
-    let mixed = Math.imul(this.#state ^ (this.#state >>> 15), this.#state | 1);
-    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
-    return ((mixed ^ (mixed >>> 14)) >>> 0) % limit;
+    return (this.#random() * 2 ** 32) % limit;
   }
 
   #pick(choices) {

@@ -2,8 +2,8 @@
  * The stored form of definitions: JSON, with SQL text in the place of each tree. A text uses the names of the moment
  * when it is written, and is read back into a catalog that has been brought to that same moment.
  */
-import type { Node } from '@pgsql/types';
 
+import type { Node } from '@pgsql/types';
 import type { Codec } from '../../types/data-type.ts';
 import { notSupported, present, SqlError } from '../../types/sql-error.ts';
 import { Analysis } from '../analyzer/analysis.ts';
@@ -18,7 +18,9 @@ import { domainCondition } from '../commands/schema/types/domains.ts';
 import { unwrap } from '../parser/nodes.ts';
 import { parseExpression, parseStatements } from '../parser/parse.ts';
 import type { Session } from '../session/session.ts';
-import { deparseOwnExpression, deparseStatement } from '../system/deparse/index.ts';
+import { printExpression } from '../system/deparse/expressions.ts';
+import { deparseStatement, tablePrinter } from '../system/deparse/index.ts';
+import { finish } from '../system/deparse/printer.ts';
 import { standardBodyText } from '../system/deparse/routines.ts';
 import { constant } from '../tree/builders.ts';
 import type { Expression, Typed } from '../tree/expression.ts';
@@ -62,13 +64,14 @@ function printing(session: Session): PartMapper {
     expression(expression, subject) {
       const { type, typmod, collation } = expression;
       const relation = subject && session.catalog.findRelation(subject.oid);
-      return asStored({ sql: deparseOwnExpression(session, expression, relation?.oid), type, typmod, collation });
+      const sql = finish(printExpression(tablePrinter(session, relation?.oid, { exact: true }), expression, false));
+      return asStored({ sql, type, typmod, collation });
     },
     query(query, columns) {
       const labels = { namesMatter: true, names: columns.map(({ name }) => name) };
-      return asStored({ sql: deparseStatement(session, query, labels, {}) });
+      return asStored({ sql: deparseStatement(session, query, labels, { exact: true }) });
     },
-    body: (_, routine) => asStored({ sql: present(standardBodyText(session, routine)) }),
+    body: (_, routine) => asStored({ sql: present(standardBodyText(session, routine, true)) }),
     boundValue: (value, table, part) =>
       value === null ? null : boundCodec(session, table, part).format(value, session),
   };

@@ -36,6 +36,11 @@ export class OfflineSession extends Session {
     this.settings.set('timezone', 'UTC', 'stored');
   }
 
+  /** Its process id may be that of an earlier run's session, whose temporary schema is not its own. */
+  override get temporarySchemaName(): string {
+    return '';
+  }
+
   /** It looks through the eyes of a transaction that has its own locks, or works before anyone can connect. */
   override tryLockRelation(): boolean {
     return true;

@@ -70,7 +70,9 @@ export function printExpression(printer: Printer, node: Expression, showsCasts: 
       // Without a cast, a subquery here would be read as the set to compare with.
       const cast = array.kind === 'subquery' && array.form === 'scalar' ? typeSuffix(printer, array) : '';
       const words = `${operatorName(catalog, node.operator)} ${node.kind === 'anyElement' ? 'ANY' : 'ALL'}`;
-      return printer.enclose(`${operand(0)} ${words} (${operand(1)}${cast})`);
+      // A written cast of an ARRAY moves into its elements.
+      const showsCast = !printer.style.exact || array.arguments[0]?.kind !== 'array';
+      return printer.enclose(`${operand(0)} ${words} (${operand(1, showsCast)}${cast})`);
     }
     case 'rowComparison': {
       const side = (i: number): string => `ROW(${printFields(printer, operandsOf(node.arguments, i))})`;

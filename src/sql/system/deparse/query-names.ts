@@ -172,6 +172,23 @@ export class QueryNames {
       own.visible.push({ name, position: position < columns.length ? position : undefined });
       if (name !== current) own.needsColumnAliases = true;
     });
+    if (source.kind === 'function') this.nameAddedFields(source);
+  }
+
+  /** A field that a function's row type has gained needs an alias too, or it would take that of the next column. */
+  private nameAddedFields(source: FunctionSource): void {
+    const own = this.of(source);
+    let end = 0;
+    for (const { expression, fields, positions } of source.functions) {
+      end += fields?.length ?? 1;
+      const added =
+        fields && relationOfType(this.catalog, expression.type)?.columns.slice((positions.at(-1) ?? -1) + 1);
+      for (const { name, dropped } of added ?? []) {
+        const next = own.visible.findIndex(({ position }) => position !== undefined && position >= end);
+        if (!dropped && next >= 0)
+          own.visible.splice(next, 0, { name: this.freeColumnName(own, name), position: undefined });
+      }
+    }
   }
 
   private nameJoinColumns(join: Join): void {

@@ -1,0 +1,21 @@
+-- What the log of the folder beside this file holds.
+insert into numbers select * from numbers; insert into texts select * from texts; insert into times select * from times;
+insert into documents select * from documents; insert into shapes select * from shapes; insert into containers select * from containers;
+delete from numbers where yes;
+update zoo.animals set mass = 20.5 where name = 'ada';
+alter table zoo.pens rename to enclosures;
+alter table zoo.animals rename column mass to kilos;
+alter type diet rename value 'grass' to 'hay';
+alter table times add column note text default 'added';
+alter table staff alter column name type varchar(10) using upper(name);
+create view heavy as select name, kilos from zoo.animals where kilos > 10 with check option;
+alter schema extras rename to addons;
+truncate visits_plants;
+refresh materialized view masses;
+select setval('tags', 501);
+create table short_lived as select 1; drop table short_lived;
+create database mistake;
+drop database mistake;
+create database cousin template postgres connection limit 20;
+alter role keeper in database cousin set work_mem = '2MB';
+create role passing; drop role passing;

@@ -1,0 +1,155 @@
+import { cpSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeEach, expect, test } from 'vitest';
+import { spawnTusklet } from '../support/command.js';
+import { firstValue, rowsOf } from '../support/fixture.js';
+import { scratchFolder } from '../support/scratch.js';
+import { withClient } from '../support/session.js';
+import { startTusklet } from '../support/tusklet.js';
+import { contentOf, runScript, urlOf } from './content.js';
+
+let folder;
+beforeEach(() => {
+  folder = scratchFolder();
+});
+
+async function withServer(options, use) {
+  const server = await startTusklet(options);
+  try {
+    return await use(server);
+  } finally {
+    await server.close();
+  }
+}
+
+const withFolder = (use) =>
+  withServer({ dataDir: folder }, (server) => withClient(server.url, (client) => use(client, server)));
+const run = (sql) => withFolder((client) => client.query(sql));
+const ask = (sql) => withFolder((client) => rowsOf(client, sql));
+
+async function fill({ url }) {
+  await runScript(url, 'format-1/before-checkpoint.sql');
+  await withClient(url, (client) => client.query('checkpoint'));
+  await runScript(url, 'format-1/after-checkpoint.sql');
+}
+
+async function contentAfterUse({ url }) {
+  const before = await contentOf(url);
+  await runScript(url, 'format-1/use.sql');
+  return [before, await contentOf(url)];
+}
+
+test('every kind of object and value comes back from the log, and from a checkpoint', async () => {
+  const written = await withServer({ dataDir: folder }, async ({ url }) => {
+    for (const name of ['before', 'after']) await runScript(url, `format-1/${name}-checkpoint.sql`);
+    return contentOf(url);
+  });
+  expect(Object.keys(written.postgres).length).toBeGreaterThan(15);
+  expect(await withFolder((client, { url }) => client.query('checkpoint').then(() => contentOf(url)))).toEqual(written);
+  expect(await withFolder((_, { url }) => contentOf(url))).toEqual(written);
+});
+
+// The folder was made by `fill`. Neither it nor its two scripts may ever change.
+test('a folder in format 1 opens whole, and works', async () => {
+  cpSync(new URL('format-1/folder', import.meta.url), folder, { recursive: true });
+  const expected = await withServer({}, (server) => fill(server).then(() => contentAfterUse(server)));
+  expect(await withServer({ dataDir: folder }, contentAfterUse)).toEqual(expected);
+  expect(await withFolder((_, { url }) => contentOf(url))).toEqual(expected[1]);
+});
+
+test('only what was committed comes back, in the order of the heap', async () => {
+  await withFolder(async (client, { url }) => {
+    await client.query('create table t (n int primary key)');
+    await withClient(url, async (slow) => {
+      await slow.query('begin; insert into t select generate_series(1, 200)');
+      await client.query('insert into t select generate_series(201, 400); checkpoint');
+      await client.query('begin; insert into t values (-1); savepoint s; delete from t; rollback to s; commit');
+      await slow.query('update t set n = 0 where n = 1; delete from t where n between 3 and 399; commit');
+      await slow.query('begin; delete from t; create table never ()');
+      await client.query('checkpoint');
+    });
+  });
+  expect(await ask('table t')).toEqual([[2], [400], [-1], [0]]);
+  expect(await ask("select to_regclass('never')")).toEqual([[null]]);
+  await expect(run('insert into t values (400)')).rejects.toMatchObject({ code: '23505' });
+});
+
+test('OIDs, transaction ids and sequences go on after kill -9, and temporary tables are gone', async () => {
+  const probe = "select 's'::regclass::oid::int, pg_current_xact_id()::text::int, nextval('s')::int";
+  const server = spawnTusklet(['--data-dir', folder]);
+  const [oid, id, value] = await withClient(await server.ready, async (client) => {
+    await client.query('create sequence s; create temp table scratch (n serial); insert into scratch default values');
+    await client.query("begin; select nextval('s'); rollback");
+    const [row] = await rowsOf(client, probe);
+    await server.kill('SIGKILL');
+    return row;
+  });
+  await withFolder(async (client) => {
+    const [[sameOid, nextId, nextValue]] = await rowsOf(client, probe);
+    expect([sameOid, nextId > id, nextValue]).toEqual([oid, true, value + 1]);
+    expect(await firstValue(client, "select count(*)::int from pg_class where relpersistence = 't'")).toBe(0);
+    await client.query('create temp table scratch (n serial)');
+    expect(await firstValue(client, "select 'scratch'::regclass::oid::int")).toBeGreaterThan(oid);
+  });
+});
+
+const folderBytes = () => readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
+
+test('copies of a database are stored once, and go their own ways after reopening', async () => {
+  await withFolder(async (client, server) => {
+    await client.query(
+      'create table t as select g as id, md5(g::text) from generate_series(1, 20000) g; create unique index on t (id)',
+    );
+    for (let i = 0; i < 20; i++) await server.createDatabase({ template: 'postgres' });
+    await client.query('checkpoint');
+  });
+  expect(folderBytes()).toBeLessThan(1_500_000);
+  await withFolder(async (client, { url }) => {
+    const copy = urlOf(url, await firstValue(client, 'select datname from pg_database order by oid desc'));
+    await client.query('delete from t where id = 7; insert into t values (0)');
+    const found = await withClient(copy, (other) => rowsOf(other, 'select id from t where id in (0, 7)'));
+    expect(found).toEqual([[7]]);
+  });
+});
+
+test('a restored snapshot is durable', async () => {
+  await withFolder(async (client, server) => {
+    const database = await server.createDatabase({ template: 'postgres' });
+    await withClient(database.url, async (own) => {
+      await own.query("create table t (id serial primary key, note text); insert into t (note) values ('kept')");
+      const snapshot = await database.snapshot();
+      await own.query("delete from t; insert into t (note) values ('undone')");
+      await snapshot.restore();
+      await own.query("insert into t (note) values ('later')");
+    });
+    await client.query(`alter database "${new URL(database.url).pathname.slice(1)}" rename to restored`);
+  });
+  const rows = await withFolder((_, { url }) => withClient(urlOf(url, 'restored'), (own) => rowsOf(own, 'table t')));
+  expect(rows).toEqual([
+    [1, 'kept'],
+    [2, 'later'],
+  ]);
+});
+
+test('checkpoints keep the folder small while the same rows are updated', async () => {
+  await withFolder(async (client) => {
+    await client.query("create table t as select g as id, repeat('x', 10000) as filler from generate_series(1, 100) g");
+    for (let i = 0; i < 100; i++) await client.query('update t set id = id + 1');
+  });
+  expect(folderBytes()).toBeLessThan(25 * 2 ** 20);
+  expect(await ask('select min(id) from t')).toEqual([[101]]);
+});
+
+test('an index whose function has come to fail is invalid, and its table opens', async () => {
+  await run(`
+    create function key(n int) returns int immutable language sql as 'select n';
+    create table t as select 1 as n; create index keyed on t (key(n));
+    create or replace function key(n int) returns int immutable language sql as 'select n / 0'`);
+  await withServer({ dataDir: folder, logLevel: 'silent' }, ({ url }) =>
+    withClient(url, async (client) => {
+      expect(await rowsOf(client, "select n, indisvalid from t, pg_index where indrelid = 't'::regclass")).toEqual([
+        [1, false],
+      ]);
+    }),
+  );
+});
