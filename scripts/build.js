@@ -34,7 +34,15 @@ await Promise.all([
     plugins: [jsonAsString],
   }),
   // The library's side is small, and holds none of the server: that runs from worker.js.
-  build({ ...common, entryPoints: { index: 'src/index.ts', vitest: 'src/testing/vitest.ts' }, format: 'esm' }),
+  build({
+    ...common,
+    entryPoints: {
+      index: 'src/index.ts',
+      vitest: 'src/testing/vitest.ts',
+      'vitest-setup': 'src/testing/vitest-setup.ts',
+    },
+    format: 'esm',
+  }),
   build({
     ...common,
     entryPoints: ['src/index.ts'],

@@ -92,6 +92,7 @@ test.each([
   ["select 1;\nselect 'open;\nselect 2;\n", /a\.sql:2: unterminated quoted string at or near "'open;…"$/],
   ['select 1;\n/* open\nselect 2;', /a\.sql:2: unterminated \/\* comment/],
   [latin1("select 1;\nselect 'é';"), /a\.sql:2: invalid byte sequence.*\nHINT: .*SET client_encoding/],
+  ['select\u00a01;', /a\.sql:1: syntax error.*\nHINT: .*U\+00A0/],
   ['\\restrict a\n\\connect template1', /a\.sql:2: backslash commands are restricted/],
   ['\\! ls', /a\.sql:1: psql's command \\! is not supported/],
   ['\n\\c nope', /a\.sql:2: database "nope" does not exist/],

@@ -24,6 +24,13 @@ function lineBreaksBefore(text: string, byteOffset: number): number {
   return Buffer.from(text).toString('latin1', 0, byteOffset).split('\n').length - 1;
 }
 
+/** Text that was pasted from a page or a document can have spaces that SQL takes for letters. */
+function spaceHint(text: string): string | undefined {
+  const [space] = /[^\S \t\n\r\f\v]|\u200b/.exec(text) ?? [];
+  const code = space?.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0');
+  return code && `The statement has the invisible character U+${code}, which SQL does not take for a space.`;
+}
+
 function* outcomeOf<T>(start: () => Promise<T>): Task<T> {
   let value: T | undefined;
   const wait: Wait = new Wait((resume) => {
@@ -132,6 +139,7 @@ export class ScriptRun {
       await local.run(executeText(local.session, text));
     } catch (error) {
       if (error instanceof SqlError) this.line = this.lineOf(error, text);
+      if (error instanceof SqlError && error.is('syntax_error')) error.fields.hint ??= spaceHint(text);
       throw this.copyLine === undefined ? error : this.withEncodingHint(error);
     }
     // An editor or a shell that saves a dump as Unicode leaves its SET client_encoding as it was.

@@ -1,0 +1,52 @@
+/** `tusklet/vitest/setup`: one server for the whole run, migrated once. Vitest's `test` cannot be loaded where this is. */
+import type { TestProject } from 'vitest/node';
+import type { ServerOptions } from '../server/options.ts';
+import { openRelay } from './relay.ts';
+import { startThread } from './server-thread.ts';
+
+declare module 'vitest' {
+  interface ProvidedContext {
+    tusklet: { readonly port: number; readonly key: string; readonly template: number };
+  }
+}
+
+export interface SetupOptions extends ServerOptions {
+  /** Prepares the database that the tests get copies of. It runs once, after `init`, and may block. */
+  readonly migrate?: ((url: string) => unknown) | undefined;
+}
+
+type Teardown = () => Promise<void>;
+
+async function provideServer(project: TestProject, { migrate, ...options }: SetupOptions): Promise<Teardown> {
+  const { caller, database, close } = await startThread(options);
+  try {
+    await migrate?.(database.url);
+    const relay = await openRelay(caller);
+    project.provide('tusklet', { ...relay.address, template: database.oid });
+    return () => relay.close().then(close);
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+/**
+ * Gives the default export of a `globalSetup` file. In watch mode each run gets a new server, and so sees new migrations.
+ *
+ * @example
+ * export default globalSetup({ init: 'migrations' });
+ */
+export function globalSetup(options: SetupOptions = {}): (project: TestProject) => Promise<Teardown> {
+  return async (project) => {
+    let teardown: Teardown | undefined = await provideServer(project, options);
+    const stop = async (): Promise<void> => {
+      await teardown?.();
+      teardown = undefined;
+    };
+    project.onTestsRerun(async () => {
+      await stop();
+      teardown = await provideServer(project, options);
+    });
+    return stop;
+  };
+}
