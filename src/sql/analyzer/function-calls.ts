@@ -39,7 +39,7 @@ function plainCall(name: QualifiedName, values: readonly Expression[]): CallSynt
 
 /** JDBC passes a parameter of type `void` for each result of a routine, and PostgreSQL leaves those out. */
 function isVoidParameter(scope: Scope, argument: Node): boolean {
-  return 'ParamRef' in argument && analyzeExpression(scope, argument).type === TypeOid.void;
+  return 'ParamRef' in argument && scope.analysis.parameterTypes[(argument.ParamRef.number ?? 0) - 1] === TypeOid.void;
 }
 
 function analyzeArguments(scope: Scope, node: FuncCall, withOutputs: boolean): CallSyntax {

@@ -79,7 +79,7 @@ function printIndexBody(printer: Printer, index: Index, operators?: readonly num
     return printKeyPart(printer, key, key.options) + directionWords(key) + operator;
   };
   const keys = index.keys.map(printKey).join(', ');
-  const predicate = index.predicate && printExpression(printer, index.predicate, false);
+  const predicate = index.predicate && finish(printExpression(printer, index.predicate, false));
   return [
     `USING ${quoteIdentifier(index.method)} (${keys})${includeClause(catalog, index)}`,
     index.nullsDistinct ? '' : ' NULLS NOT DISTINCT',
