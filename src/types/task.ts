@@ -36,13 +36,17 @@ export function pause(): Task<void> {
   return waitFor(new Pause());
 }
 
-export function sleep(durationMs: number): Task<void> {
-  return waitFor(
-    new Wait((resume) => {
+export class Sleep extends Wait {
+  constructor(durationMs: number) {
+    super((resume) => {
       const timer = setTimeout(resume, durationMs);
       return () => clearTimeout(timer);
-    }),
-  );
+    });
+  }
+}
+
+export function sleep(durationMs: number): Task<void> {
+  return waitFor(new Sleep(durationMs));
 }
 
 /** Runs a task where waiting is impossible, such as inside a type's input function. */

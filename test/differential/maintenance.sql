@@ -3,6 +3,7 @@ create table t (a int);
 set work_mem = '5MB';
 explain (costs off, settings) select * from t;
 explain (costs off, settings, format json) select * from t where a > 1 order by a;
+explain (costs off, settings, format xml) select * from t where a > 1 order by a;
 explain (costs off, settings, format yaml) select * from t where a > 1 order by a;
 explain (analyze, costs off, summary off, timing off, buffers off, wal, serialize binary, format yaml) select 1;
 explain (analyze, costs off, summary off, timing off, buffers off, serialize) select repeat('a', 3000);
@@ -18,6 +19,7 @@ explain create table u as select 1;
 explain create table if not exists u as select 1;
 explain (format json) create table if not exists u as select 1;
 explain refresh materialized view m;
+explain (format xml) refresh materialized view m;
 explain (format yaml) refresh materialized view m;
 explain (costs off) declare c cursor for table t;
 do $$ declare plan json; begin

@@ -30,3 +30,6 @@ select * from pg_get_keywords() where word like 's%';
 select * from pg_options_to_table('{a=1=2,b}'), information_schema._pg_expandarray('{5,6}'::int[]);
 select pg_get_userbyid(10), pg_get_userbyid(1), pg_get_viewdef(1), pg_get_indexdef(1), pg_get_constraintdef(1);
 select * from pg_timezone_names where name = 'Asia/Tokyo';
+
+create table saved_privileges as select acldefault('r', 10) as access;
+select relpages >= 0 from pg_class where relname = 'saved_privileges';

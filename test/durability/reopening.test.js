@@ -153,3 +153,11 @@ test('an index whose function has come to fail is invalid, and its table opens',
     }),
   );
 });
+
+test('large objects come back from the log, and from a checkpoint', async () => {
+  await run("select lo_from_bytea(1, 'first'), lo_from_bytea(2, 'second'), lo_put(1, 40000, 'far')");
+  await run("select lo_put(1, 0, 'F'), lo_unlink(2); checkpoint");
+  await run("select lo_put(1, 1, 'I')");
+  const read = "select oid, encode(lo_get(oid, 0, 5) || lo_get(oid, 40000, 9), 'escape') from pg_largeobject_metadata";
+  expect(await ask(read)).toEqual([[1, 'FIrstfar']]);
+});

@@ -83,6 +83,7 @@ export function columnAccessOf(relation: Relation, position: number, { catalog }
 }
 
 export function privilegeClassOf({ kind }: CatalogObject): PrivilegeClass {
+  if (kind === 'largeObject') return 'L';
   return kind === 'sequence' ? 's' : kind === 'schema' ? 'n' : kind === 'routine' ? 'f' : kind === 'type' ? 'T' : 'r';
 }
 
@@ -123,7 +124,7 @@ const { pg_read_all_data, pg_write_all_data, pg_maintain } = PREDEFINED_ROLES;
 /** What predefined roles have on every object of a kind. */
 function impliedAccess(object: OwnedObject): AccessItem[] {
   const kind = privilegeClassOf(object);
-  if (kind === 'f' || kind === 'T') return [];
+  if (kind === 'f' || kind === 'T' || kind === 'L') return [];
   const writes = object.kind === 'systemRelation' ? '' : 'awd';
   return [
     accessItem(pg_read_all_data, object.owner, kind === 'n' ? 'U' : 'r'),
@@ -203,7 +204,7 @@ export function sameAccess(a: AccessList, b: AccessList): boolean {
 
 function takesDefaults(object: CatalogObject): object is OwnedObject {
   if (object.kind === 'type') return !object.element && !object.rangeType && (!object.relation || !!object.standalone);
-  return ['table', 'view', 'sequence', 'routine', 'schema'].includes(object.kind);
+  return ['table', 'view', 'sequence', 'routine', 'schema', 'largeObject'].includes(object.kind);
 }
 
 /** A new object, with what ALTER DEFAULT PRIVILEGES has set for it. */

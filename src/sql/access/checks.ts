@@ -31,6 +31,7 @@ import { checkCanBecome, denied, isSuperuser } from './roles.ts';
 /** Such as `table orders`. */
 export function objectLabel({ catalog }: Session, object: OwnedObject): string {
   if (isRelation(object)) return `${object.kind === 'composite' ? 'table' : relationWord(object)} ${object.name}`;
+  if (object.kind === 'largeObject') return `large object ${object.name}`;
   if (object.kind === 'type') return `type ${formatType(catalog, object.element || object.oid)}`;
   if (object.kind === 'routine') return `${object.form === 'window' ? 'function' : object.form} ${object.name}`;
   return `${kindWords(object.kind)} ${object.name}`;

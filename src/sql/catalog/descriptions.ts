@@ -58,6 +58,8 @@ export function describeObject(catalog: Catalog, object: CatalogObject): string 
     case 'textSearchDictionary':
     case 'textSearchConfiguration':
       return `${kindWords(object.kind)} ${nameOf(object)}`;
+    case 'largeObject':
+      return `large object ${object.name}`;
     case 'statistics':
       return `statistics object ${nameOf(object)}`;
     case 'operatorClass':

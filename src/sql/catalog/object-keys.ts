@@ -13,6 +13,7 @@ export const Key = {
   extension: (name: string): string => `extension ${name}`,
   accessMethod: (name: string): string => `access method ${name}`,
   textSearchObject: (kind: string, schema: number, name: string): string => `${kind} ${schema} ${name}`,
+  largeObject: (number: number): string => `large object ${number}`,
   routines: (name: string): string => `routines ${name}`,
   operators: (name: string): string => `operators ${name}`,
   constraintsNamed: (name: string): string => `constraints named ${name}`,
@@ -82,6 +83,8 @@ function ownKeys(object: CatalogObject): [name: string, ...groups: string[]] {
     case 'textSearchDictionary':
     case 'textSearchConfiguration':
       return [Key.textSearchObject(object.kind, object.schema, object.name)];
+    case 'largeObject':
+      return [Key.largeObject(object.number)];
     case 'cast':
       return [Key.cast(object.source, object.target)];
   }

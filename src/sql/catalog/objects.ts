@@ -5,6 +5,7 @@ import type { Value } from '../../types/value.ts';
 import type { Expression, Typed } from '../tree/expression.ts';
 import type { Query } from '../tree/query.ts';
 import type { AccessMethod, Extension } from './extensions.ts';
+import type { LargeObject } from './large-objects.ts';
 import type { Policy } from './policies.ts';
 import type { BuiltInPrivileges, DefaultPrivileges, Granted } from './privileges.ts';
 import type { Cast, Operator, Routine } from './routines.ts';
@@ -331,6 +332,7 @@ export interface OperatorClass extends SchemaMember {
 export type CatalogObject =
   | Schema
   | Statistics
+  | LargeObject
   | Extension
   | AccessMethod
   | TextSearchObject

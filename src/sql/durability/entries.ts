@@ -1,4 +1,5 @@
 /** Logs and checkpoints hold the same entries, which `docs/storage.md` lists. This file writes them. */
+
 import type { ByteWriter } from '../../storage/disk/bytes.ts';
 import type { Space } from '../../storage/space.ts';
 import { latestTransactionId } from '../../storage/transaction.ts';
@@ -9,6 +10,7 @@ import { type Catalog, latestOid } from '../catalog/catalog.ts';
 import { importedCollations } from '../catalog/collations.ts';
 import { fieldsOf } from '../catalog/data-types.ts';
 import type { CatalogObject } from '../catalog/objects.ts';
+import { PAGE_COLUMNS } from '../large-objects/pages.ts';
 import type { Cluster } from '../session/cluster.ts';
 import type { Session } from '../session/session.ts';
 import { storedForm, toJson } from './definitions.ts';
@@ -61,6 +63,8 @@ export interface StoredTable {
 
 /** Temporary tables have none: only their definitions are stored, since those of other objects may name them. */
 export function storedTable(catalog: Catalog, object: CatalogObject | undefined): StoredTable | undefined {
+  if (object?.kind === 'largeObject')
+    return { oid: object.oid, store: object.store, fields: fieldsOf(catalog, PAGE_COLUMNS) };
   if (object?.kind !== 'table' || object.persistence === 'temporary') return undefined;
   return { oid: object.oid, store: object.store, fields: fieldsOf(catalog, object.columns) };
 }

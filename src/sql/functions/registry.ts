@@ -5,6 +5,7 @@ import { lazy } from '../../types/lazy.ts';
 import type { TypeDefinition } from '../catalog/objects.ts';
 import { schemaFunctionFamily } from '../commands/schema/functions.ts';
 import { extensionCodec } from '../extensions/available.ts';
+import { largeObjectFamily } from '../large-objects/functions.ts';
 import { systemFamily } from '../system/functions/index.ts';
 import type { Builtin, Family } from './builtin.ts';
 import { containerFamily } from './containers/index.ts';
@@ -25,6 +26,7 @@ const families = (): readonly Family[] => [
   textSearchFamily,
   schemaFunctionFamily,
   systemFamily,
+  largeObjectFamily,
 ];
 
 const codecs = lazy(

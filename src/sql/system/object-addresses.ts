@@ -1,8 +1,10 @@
 /** How the catalogs point at an object: by the catalog that lists it, its OID there, and a column's number. */
+
 import { present } from '../../types/sql-error.ts';
 import { builtIn } from '../catalog/built-in-objects.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { SystemColumns } from '../catalog/generated/system-columns.ts';
+import { Key } from '../catalog/object-keys.ts';
 import type { CatalogObject, Relation } from '../catalog/objects.ts';
 
 export type CatalogName = keyof SystemColumns & `pg_${string}`;
@@ -26,6 +28,7 @@ export const CATALOGS: Record<CatalogObject['kind'], CatalogName> = {
   operatorClass: 'pg_opclass',
   routine: 'pg_proc',
   operator: 'pg_operator',
+  largeObject: 'pg_largeobject',
   cast: 'pg_cast',
   extension: 'pg_extension',
   accessMethod: 'pg_am',
@@ -47,11 +50,16 @@ export function catalogOid(name: CatalogName): number {
 }
 
 export function addressOf(object: CatalogObject, position = -1): ObjectAddress {
-  return { catalog: CATALOGS[object.kind], oid: object.oid, column: position + 1 };
+  return {
+    catalog: CATALOGS[object.kind],
+    oid: object.kind === 'largeObject' ? object.number : object.oid,
+    column: position + 1,
+  };
 }
 
 /** A built-in or user-defined object, if that catalog lists it. */
 export function objectIn(catalog: Catalog, name: string | undefined, oid: number): CatalogObject | undefined {
+  if (name === 'pg_largeobject') return catalog.withKey(Key.largeObject(oid))[0];
   const kinds = (Object.keys(CATALOGS) as CatalogObject['kind'][]).filter((kind) => CATALOGS[kind] === name);
   return kinds.flatMap((kind) => catalog.find(kind, oid) ?? [])[0];
 }

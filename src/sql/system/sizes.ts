@@ -1,6 +1,6 @@
 /** Estimates of the space that PostgreSQL would take for the data. tusklet has no pages to count. */
 import type { DataType } from '../../types/data-type.ts';
-import type { Datum, Row } from '../../types/value.ts';
+import { type Datum, type Row, SqlArray } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType } from '../catalog/data-types.ts';
 import { Key } from '../catalog/object-keys.ts';
@@ -19,6 +19,9 @@ export function valueBytes(session: Session, type: DataType, value: Datum): numb
   const { length } = session.catalog.type(type.oid);
   if (length > 0) return length;
   if (typeof value === 'string') return Buffer.byteLength(value) + (length === -1 ? LENGTH_WORD_BYTES : 1);
+  // This type alone has no binary form.
+  if (value instanceof SqlArray && type.element?.name === 'aclitem')
+    return value.elements.length * session.catalog.type(type.element.oid).length;
   return (value instanceof Uint8Array ? value : type.codec.encode(value, session)).length + LENGTH_WORD_BYTES;
 }
 

@@ -9,7 +9,7 @@ import { createSchema } from './schemas.ts';
 import { alterSequence, createSequence } from './sequences.ts';
 import { alterStatistics, createStatistics } from './statistics.ts';
 import { createTable } from './tables/creation.ts';
-import { createTableAs, refreshMaterializedView, selectInto } from './tables/query-results.ts';
+import { asCreateTableAs, createTableAs, refreshMaterializedView } from './tables/query-results.ts';
 import { alterConfiguration, alterDictionary } from './text-search.ts';
 import { truncate } from './truncate.ts';
 import { createComposite } from './types/composites.ts';
@@ -29,7 +29,7 @@ export function schemaCommands(): Commands {
       tag: ({ objtype }) => (objtype === 'OBJECT_MATVIEW' ? 'CREATE MATERIALIZED VIEW' : 'CREATE TABLE AS'),
       run: createTableAs,
     },
-    SelectStmt: { tag: 'SELECT INTO', run: selectInto },
+    SelectStmt: { tag: 'SELECT INTO', run: (context, select) => createTableAs(context, asCreateTableAs(select)) },
     RefreshMatViewStmt: { tag: 'REFRESH MATERIALIZED VIEW', run: refreshMaterializedView },
     ViewStmt: { tag: 'CREATE VIEW', run: createView },
     IndexStmt: { tag: 'CREATE INDEX', run: createIndex },

@@ -7,6 +7,7 @@ import { notSupported, type SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import type { CatalogObject } from '../../catalog/objects.ts';
 import { extensionKinds } from '../../extensions/commands.ts';
+import { largeObjectNamed } from '../../large-objects/objects.ts';
 import { accessKinds } from '../access/index.ts';
 import type { CommandContext } from '../command.ts';
 import { triggerKinds } from '../data/triggers/changes.ts';
@@ -57,6 +58,7 @@ const kinds = lazy(
     ...extensionKinds(),
     ...collationKinds(),
     ...statisticsKinds(),
+    OBJECT_LARGEOBJECT: { find: largeObjectNamed },
     ...textSearchKinds(),
   }),
 );

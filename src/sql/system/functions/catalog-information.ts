@@ -42,7 +42,8 @@ function visibilityFunctions(): Builtin[] {
 }
 
 function comment(oid: number, catalog: string | undefined, column: number, context: CallContext): string | null {
-  const object = catalogOf(context).object(oid);
+  const object =
+    catalog === 'pg_largeobject' ? objectIn(catalogOf(context), catalog, oid) : catalogOf(context).object(oid);
   const found =
     object && commentsOn(object).find((each) => each.column === column && each.catalog === (catalog ?? each.catalog));
   return found?.text ?? null;

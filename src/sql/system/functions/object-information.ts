@@ -59,6 +59,8 @@ function identityOf(catalog: Catalog, object: CatalogObject): string {
       return qualifiedOperator(catalog, object) + types([object.left, object.right]);
     case 'operatorClass':
       return `${qualified(catalog, object)} USING ${object.method}`;
+    case 'largeObject':
+      return object.name;
     case 'cast':
       return `(${typeIdentity(catalog, object.source)} AS ${typeIdentity(catalog, object.target)})`;
     case 'trigger':
@@ -99,6 +101,7 @@ function addressParts(catalog: Catalog, object: CatalogObject): Pick<Identificat
 
 function typeWordOf(catalog: Catalog, object: CatalogObject): string {
   if (isRelation(object)) return relationWord(object);
+  if (object.kind === 'largeObject') return 'large object';
   if (object.kind === 'routine') return object.form === 'window' ? 'function' : object.form;
   if (object.kind === 'constraint')
     return catalog.findRelation(object.subject) ? 'table constraint' : 'domain constraint';

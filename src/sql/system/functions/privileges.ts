@@ -24,6 +24,7 @@ import {
 } from '../../catalog/privileges.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
+import { findLargeObject } from '../../large-objects/objects.ts';
 import type { Session } from '../../session/session.ts';
 import { SYSTEM_COLUMNS } from '../../tree/expression.ts';
 import { TABLESPACES } from '../cluster-objects.ts';
@@ -191,6 +192,12 @@ export function privilegeFunctions(): Builtin[] {
       'schema',
       'n',
       inCatalog('schema', ({ catalog }, name) => catalog.names.schema(name).oid),
+    ),
+    ...inquiries('has_largeobject_privilege', [['oid']], (session, role, [number], privileges) =>
+      holdsAny(session, role, 'L', privileges, () => {
+        const object = findLargeObject(session.catalog, Number(number));
+        return object && effectiveProtection(session, object);
+      }),
     ),
     ...inquiriesOn('language', 'l', findLanguage),
     ...inquiriesOn(

@@ -7,6 +7,7 @@ import { MICROS_PER_SECOND } from '../../../types/datetime/microseconds.ts';
 import type { Period } from '../../../types/datetime/posix-zone.ts';
 import { periodOf, secondsOf } from '../../../types/datetime/zone.ts';
 import { allNamedZones } from '../../../types/datetime/zone-data.ts';
+import { Sleep } from '../../../types/task.ts';
 import { actsAs } from '../../access/roles.ts';
 import { PREDEFINED_ROLES } from '../../catalog/shared-objects.ts';
 import type { Session } from '../../session/session.ts';
@@ -59,6 +60,13 @@ function stateOf(other: Session, session: Session): string {
   return state === 'idle' ? 'idle' : `idle in transaction${state === 'failed' ? ' (aborted)' : ''}`;
 }
 
+function waitEventOf(other: Session, session: Session): readonly [type: string, name: string] | undefined {
+  const { currentWait } = other;
+  if (currentWait instanceof LockWait) return ['Lock', currentWait.target.kind];
+  if (currentWait instanceof Sleep) return ['Timeout', 'PgSleep'];
+  return stateOf(other, session) === 'active' ? undefined : ['Client', 'ClientRead'];
+}
+
 function mayWatch(session: Session, { loginRole }: Session): boolean {
   return [loginRole.oid, PREDEFINED_ROLES.pg_read_all_stats].some((role) => actsAs(session, session.currentUser, role));
 }
@@ -77,10 +85,8 @@ const pgStatActivity = (): Definition =>
     xact_start: ({ transaction, transactionTimestamp }) => transaction && transactionTimestamp,
     query_start: ({ statementTimestamp }) => statementTimestamp,
     state_change: ({ statementTimestamp }) => statementTimestamp,
-    wait_event_type: (other, session) =>
-      lockWaitOf(other) ? 'Lock' : stateOf(other, session) === 'active' ? undefined : 'Client',
-    wait_event: (other, session) =>
-      lockWaitOf(other)?.target.kind ?? (stateOf(other, session) === 'active' ? undefined : 'ClientRead'),
+    wait_event_type: (other, session) => waitEventOf(other, session)?.[0],
+    wait_event: (other, session) => waitEventOf(other, session)?.[1],
     state: stateOf,
     backend_xid: ({ transaction }) => transaction?.assignedId,
     query: (other, session) => (mayWatch(session, other) ? other.queryText : '<insufficient privilege>'),

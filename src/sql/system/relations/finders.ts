@@ -147,5 +147,5 @@ export const columnNumber = (position: number): number => (position < 0 ? positi
 export const userObjects: Finder<CatalogObject> = {
   all: ({ catalog }) =>
     Object.keys(CATALOGS).flatMap((kind) => catalog.withKey(Key.ofKind(kind as CatalogObject['kind']))),
-  oid: ({ catalog }, oid) => listOf(catalog.object(oid)),
+  oid: ({ catalog }, oid) => [...new Set([...listOf(catalog.object(oid)), ...catalog.withKey(Key.largeObject(oid))])],
 };

@@ -1,5 +1,6 @@
 import { pg_amop, pg_amproc, pg_language, pg_ts_parser } from '../../catalog/generated/details.ts';
 import { extensionCatalogs } from '../../extensions/catalogs.ts';
+import { largeObjectCatalogs } from '../../large-objects/catalogs.ts';
 import { constraintViews } from '../information-schema/constraints.ts';
 import { privilegeViews } from '../information-schema/privileges.ts';
 import { routineViews } from '../information-schema/routines.ts';
@@ -29,6 +30,7 @@ export function allDefinitions(): Definition[] {
     dependencyCatalogs,
     sharedCatalogs,
     accessCatalogs,
+    largeObjectCatalogs,
     relationViews,
     activityViews,
     extensionCatalogs,

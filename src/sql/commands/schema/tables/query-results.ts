@@ -106,10 +106,6 @@ export function asCreateTableAs(select: SelectStmt): CreateTableAsStmt {
   return { query, into };
 }
 
-export function selectInto(context: CommandContext, select: SelectStmt): Task<string | undefined> {
-  return createTableAs(context, asCreateTableAs(select));
-}
-
 function identifiesRows({ unique, invalid, predicate, keys }: Index): boolean {
   return unique && !invalid && !predicate && !keys.map(keyPosition).includes(-1);
 }

@@ -1,0 +1,115 @@
+/** Finding, making and removing large objects, and access to their content. */
+import type { Node } from '@pgsql/types';
+import { Heap } from '../../storage/heap.ts';
+import type { Snapshot, Stamp } from '../../storage/stamp.ts';
+import { ObjectBusy } from '../../storage/versioned-objects.ts';
+import { present, SqlError } from '../../types/sql-error.ts';
+import { type Task, waitFor } from '../../types/task.ts';
+import { withDefaultPrivileges } from '../access/access-lists.ts';
+import { checkOwner, checkPrivilege } from '../access/checks.ts';
+import { type Catalog, newOid } from '../catalog/catalog.ts';
+import type { LargeObject } from '../catalog/large-objects.ts';
+import { Key } from '../catalog/object-keys.ts';
+import { optionText } from '../parser/nodes.ts';
+import type { Session } from '../session/session.ts';
+import { Content } from './pages.ts';
+
+export function findLargeObject(catalog: Catalog, number: number): LargeObject | undefined {
+  return catalog.withKey<LargeObject>(Key.largeObject(number))[0];
+}
+
+export function getLargeObject(catalog: Catalog, number: number): LargeObject {
+  const object = findLargeObject(catalog, number);
+  if (object) return object;
+  throw new SqlError('undefined_object', `large object ${number} does not exist`);
+}
+
+/** The one that GRANT, COMMENT or ALTER names. */
+export function largeObjectNamed({ catalog }: Pick<Session, 'catalog'>, name: Node): LargeObject {
+  return getLargeObject(catalog, Number(optionText({ arg: name })));
+}
+
+export function checkAccess(session: Session, object: LargeObject, letter: 'r' | 'w'): void {
+  if (!session.settings.isOn('lo_compat_privileges')) checkPrivilege(session, object, letter);
+}
+
+/** A function cannot be run again as a command is, so it waits here for whoever else is changing the object. */
+function* changeCatalog<T>({ transaction }: Session, change: () => T): Task<T> {
+  for (;;) {
+    const start = present(transaction).savepoint();
+    try {
+      return change();
+    } catch (error) {
+      if (!(error instanceof ObjectBusy)) throw error;
+      transaction?.rollbackTo(start);
+      yield* waitFor(error.holder.nextOutcome());
+    }
+  }
+}
+
+/** With 0 it chooses the number. */
+export function createLargeObject(session: Session, wanted: number): Task<number> {
+  const { catalog, currentUser: owner } = session;
+  return changeCatalog(session, () => {
+    if (findLargeObject(catalog, wanted)) {
+      const constraint = 'pg_largeobject_metadata_oid_index';
+      throw new SqlError('unique_violation', `duplicate key value violates unique constraint "${constraint}"`, {
+        ...{
+          detail: `Key (oid)=(${wanted}) already exists.`,
+          schema: 'pg_catalog',
+          table: 'pg_largeobject_metadata',
+          constraint,
+        },
+      });
+    }
+    let oid = newOid();
+    while (findLargeObject(catalog, oid)) oid = newOid();
+    const number = wanted || oid;
+    const { space } = session.database;
+    catalog.put(
+      withDefaultPrivileges(catalog, { kind: 'largeObject', oid, number, name: String(number), owner, store: oid }),
+    );
+    space.create(oid, new Heap(space), present(session.transaction));
+    return number;
+  });
+}
+
+/** Writers of one object take turns. */
+function* lockToChange(session: Session, number: number): Task<LargeObject> {
+  for (;;) {
+    const object = getLargeObject(session.catalog, number);
+    if (session.tryLockRelation(object.oid, 'Exclusive')) return object;
+    yield* session.lockRelation(object.oid, 'Exclusive');
+  }
+}
+
+export function* removeLargeObject(session: Session, number: number): Task<void> {
+  if (!session.settings.isOn('lo_compat_privileges')) checkOwner(session, getLargeObject(session.catalog, number));
+  const { oid, store } = yield* lockToChange(session, number);
+  yield* changeCatalog(session, () => session.catalog.remove(oid));
+  session.database.space.drop(store, present(session.transaction));
+}
+
+/** As of the snapshot, or else with all that the transaction has written so far. */
+export function contentOf(session: Session, { store }: LargeObject, snapshot?: Snapshot): Content {
+  const transaction = present(session.transaction);
+  const content = new Content(transaction.space.heap(store), snapshot ?? transaction.openSnapshot());
+  if (!snapshot) transaction.closeSnapshot();
+  return content;
+}
+
+export function* changeContent(
+  session: Session,
+  number: number,
+  change: (content: Content, stamp: Stamp) => void,
+): Task<void> {
+  const object = yield* lockToChange(session, number);
+  const transaction = present(session.transaction);
+  session.cluster.memory.checkBeforeGrowth();
+  const snapshot = transaction.openLatestSnapshot();
+  try {
+    change(contentOf(session, object, snapshot), transaction.newStamp(snapshot));
+  } finally {
+    transaction.closeSnapshot();
+  }
+}
