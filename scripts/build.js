@@ -1,7 +1,10 @@
 // Bundles src/ into dist/. A bundle starts faster than hundreds of modules.
 import { execSync } from 'node:child_process';
 import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { build } from 'esbuild';
+
+const SERVER = resolve('src/server/listener.ts');
 
 /** V8 reads a JSON string faster than the same data as an object literal. */
 const jsonAsString = {
@@ -10,6 +13,24 @@ const jsonAsString = {
     builder.onLoad({ filter: /generated.*\.json$/ }, ({ path }) => {
       const compact = JSON.stringify(JSON.parse(readFileSync(path, 'utf8')));
       return { contents: `export default JSON.parse(${JSON.stringify(compact)});`, loader: 'js' };
+    });
+  },
+};
+
+/**
+ * esbuild makes a chunk for each set of lazy modules that share code, and every chunk slows the start. If each lazy
+ * module imports the whole server, the server stays one chunk.
+ */
+const serverInOneChunk = {
+  name: 'server-in-one-chunk',
+  setup(builder) {
+    const lazyModules = new Set();
+    builder.onResolve({ filter: /^\..*\.ts$/ }, ({ kind, path, resolveDir }) => {
+      if (kind === 'dynamic-import') lazyModules.add(resolve(resolveDir, path));
+    });
+    builder.onLoad({ filter: /\.ts$/ }, ({ path }) => {
+      if (!lazyModules.has(path) || path === SERVER) return undefined;
+      return { contents: `import ${JSON.stringify(SERVER)};${readFileSync(path, 'utf8')}`, loader: 'ts' };
     });
   },
 };
@@ -31,7 +52,7 @@ await Promise.all([
     splitting: true,
     minifyWhitespace: true,
     lineLimit: 200,
-    plugins: [jsonAsString],
+    plugins: [jsonAsString, serverInOneChunk],
   }),
   // The library's side is small, and holds none of the server: that runs from worker.js.
   build({
