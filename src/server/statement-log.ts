@@ -10,19 +10,19 @@ const HIDDEN = "'***'";
 const MENTIONS_SECRET = /passw|pwd|secret|crypt|hmac|:\/\/[^\s/@]*:[^\s/@]*@|(create|alter)\s+(role|user|group)\b/i;
 /** All from the first string or comment to the last one's end: this needs no lexer to be right, even for broken SQL. */
 const FIRST_QUOTE = /'|\$(?!\d)|--|\/\*/;
-const QUOTE_ENDS = ["'", '$', '*/'];
+const LAST_QUOTE = /^.*(?:'|\$(?!\d)|\*\/)/s;
+const PASSWORD_KEYWORD = /(?<!")\b(?:passw\w*|identified)\b\s*(?=[^\s=,)])/i;
 /** These errors name objects, and quote no values. */
 const NAMES_ONLY = /^(23|25|3D|3F|40|42(?!601)|53|55|57)/;
 
 /** For a statement that may hold a secret. If it has failed, even its quotes may be wrong. */
 function withoutSecrets(text: string, hasFailed: boolean): string {
   const quote = text.search(FIRST_QUOTE);
-  const keyword = hasFailed ? /\b(passw\w*|identified)\s+(?=[^\s=,)])/i.exec(text) : null;
+  const keyword = hasFailed ? PASSWORD_KEYWORD.exec(text) : null;
   const start = Math.min(quote < 0 ? text.length : quote, keyword ? keyword.index + keyword[0].length : text.length);
   if (start === text.length) return text;
   if (hasFailed || text.includes('--', start)) return text.slice(0, start) + HIDDEN;
-  const end = Math.max(...QUOTE_ENDS.map((mark) => text.lastIndexOf(mark) + mark.length));
-  return text.slice(0, start) + HIDDEN + text.slice(Math.max(end, start + 1));
+  return text.slice(0, start) + HIDDEN + text.slice(start).replace(LAST_QUOTE, '');
 }
 
 interface Entry {

@@ -37,7 +37,9 @@ async function forgetColumnVersions(client) {
   const versioned = "attoptions::text like '%pg_attver%'";
   const { rowCount } = await client.query(`select from pg_attribute where ${versioned} limit 1`);
   if (rowCount > 0)
-    await client.query(`update pg_attribute set attoptions = null where ${versioned} and attrelid in (select oid from pg_class where oid >= 16384 and relkind <> 'c')`);
+    await client.query(
+      `update pg_attribute set attoptions = null where ${versioned} and attrelid in (select oid from pg_class where oid >= 16384 and relkind <> 'c')`,
+    );
 }
 
 let archiveOfPostgres;

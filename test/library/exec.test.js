@@ -53,7 +53,9 @@ test('--log-statements has each statement with its time and its error, and no se
   const secrets = [
     `create role a password 'hunter2' login`,
     `alter role a password $x$hunter2$x$`,
+    { text: `select 'hunter2' as password, $1::int`, values: [1] },
     `alter role a password hunter2`,
+    `alter role a password"hunter2"`,
     `alter role a password "hunter2" valid until 'infinity'`,
     `alter role a password 'it' 'hunter2`,
     `do $$ begin execute format('alter role a pass' || 'word %L', 'hunter2'); end $$`,
@@ -68,11 +70,13 @@ test('--log-statements has each statement with its time and its error, and no se
     .split('\n')
     .map((line) => JSON.parse(line));
   expect(entries).toHaveLength(queries.length);
-  expect(entries.slice(0, 4)).toMatchObject([
+  expect(entries.slice(0, 6)).toMatchObject([
     { statement: 'select 1', database: 'postgres', durationMs: expect.any(Number) },
     { statement: 'select $1::text' },
     { statement: 'select * from nope', error: { code: '42P01', message: 'relation "nope" does not exist' } },
     { statement: `create role a password '***' login` },
+    { statement: `alter role a password '***'` },
+    { statement: `select '***' as password, $1::int` },
   ]);
   expect(stderr).not.toContain('hunter2');
 });
