@@ -1,8 +1,14 @@
-import { runStatement } from '../../test/support/session.js';
-import { connect, measure, measureQuery } from '../measure.js';
+import { answerTo, counted, measure, measureQuery, onNewServer } from '../measure.js';
 
-const DOCUMENTS = 200_000;
 const LOOKUPS = 500;
+
+const SCANS = {
+  'jsonb scan with ->>': "select count(*) from docs where doc ->> 'kind' = 'k7'",
+  'jsonb scan with @>': `select count(*) from docs where doc @> '{"user": {"address": {"zip": 10007}}}'`,
+  'jsonb scan with a jsonpath':
+    "select count(*) from docs where doc @? '$.user ? (@.address.zip > 10800 && @.active == true)'",
+  'jsonb grouping': "select doc ->> 'kind', sum((doc ->> 'price')::numeric) from docs group by 1 order by 1",
+};
 
 function documentOf(n) {
   return {
@@ -19,64 +25,57 @@ function documentOf(n) {
   };
 }
 
-export async function* jsonb(url) {
-  const client = await connect(url);
-  const copyData = Array.from({ length: DOCUMENTS }, (_, n) => `${n}\t${JSON.stringify(documentOf(n))}\n`).join('');
-  const recreate = () => client.query('drop table if exists docs; create table docs (id int, doc jsonb)');
-  const load = async () => (await runStatement(client, { sql: 'copy docs from stdin', copyData })).tags;
-  yield await measure('COPY of 200,000 documents', load, { rounds: 3, warmUps: 0, before: recreate });
-  await client.query('vacuum analyze docs');
-  const options = { warmUps: 2 };
-  yield await measureQuery(
-    'jsonb scan with ->>',
-    client,
-    "select count(*) from docs where doc ->> 'kind' = 'k7'",
-    options,
-  );
-  yield await measureQuery(
-    'jsonb scan with @>',
-    client,
-    `select count(*) from docs where doc @> '{"user": {"address": {"zip": 10007}}}'`,
-    options,
-  );
-  yield await measureQuery(
-    'jsonb scan with a jsonpath',
-    client,
-    "select count(*) from docs where doc @? '$.user ? (@.address.zip > 10800 && @.active == true)'",
-    options,
-  );
-  yield await measureQuery(
-    'jsonb grouping',
-    client,
-    "select doc ->> 'kind', sum((doc ->> 'price')::numeric) from docs group by 1 order by 1",
-    options,
-  );
-  const drop = () => client.query('drop index if exists by_doc');
-  yield await measureQuery('GIN build', client, 'create index by_doc on docs using gin (doc)', {
-    rounds: 3,
-    warmUps: 0,
-    before: drop,
+async function lookUp(client) {
+  const counts = [];
+  for (let n = 0; n < LOOKUPS; n++) {
+    counts.push(
+      await answerTo(client, 'select count(*) from docs where doc @> $1', [{ user: { name: `user ${n * 7}` } }]),
+    );
+  }
+  return counts;
+}
+
+export function jsonb(contender, scale) {
+  const count = 200_000 * scale;
+  return onNewServer(contender, async function* (client) {
+    const lines = Array.from({ length: count }, (_, n) => `${n}\t${JSON.stringify(documentOf(n))}\n`);
+    const pieces = Array.from({ length: scale }, (_, i) => lines.slice(i * 200_000, (i + 1) * 200_000).join(''));
+    const load = async () => {
+      for (const piece of pieces) await client.copyIn('docs', piece);
+    };
+    const after = (text) => ({ rounds: 3, warmUps: 0, target: 1, before: () => client.query(text) });
+    yield await measure(
+      `COPY of ${counted(count)} documents`,
+      load,
+      after('drop table if exists docs; create table docs (id int, doc jsonb)'),
+    );
+    await client.query('vacuum analyze docs');
+    for (const [name, text] of Object.entries(SCANS))
+      yield await measureQuery(name, client, text, { warmUps: 2, target: 3 });
+    yield await measureQuery(
+      'GIN build',
+      client,
+      'create index by_doc on docs using gin (doc)',
+      after('drop index if exists by_doc'),
+    );
+    yield await measure(`${LOOKUPS} GIN lookups of ${40 * scale} documents each`, () => lookUp(client), {
+      warmUps: 2,
+      target: 2,
+    });
   });
-  const lookUp = async () => {
-    const counts = [];
-    for (let n = 0; n < LOOKUPS; n++) {
-      const { rows } = await client.query('select count(*) from docs where doc @> $1', [
-        { user: { name: `user ${n * 7}` } },
-      ]);
-      counts.push(rows[0].count);
-    }
-    return counts;
-  };
-  yield await measure('500 GIN lookups of 40 documents each', lookUp, options);
+}
+
+export function largeDocuments(contender) {
   const large = {
     'a document of 5 MB': Array.from({ length: 22_000 }, (_, n) => documentOf(n)),
     'a document of 50 MB': Array.from({ length: 220_000 }, (_, n) => documentOf(n)),
     'an object with a million keys': Object.fromEntries(Array.from({ length: 1e6 }, (_, n) => [`key ${n}`, n])),
   };
-  for (const [name, document] of Object.entries(large)) {
-    const text = JSON.stringify(document);
-    const roundTrip = async () => (await client.query('select length($1::jsonb::text)', [text])).rows;
-    yield await measure(`reading and printing ${name}`, roundTrip, { rounds: 3, warmUps: 0 });
-  }
-  await client.end();
+  return onNewServer(contender, async function* (client) {
+    for (const [name, document] of Object.entries(large)) {
+      const text = JSON.stringify(document);
+      const roundTrip = () => answerTo(client, 'select length($1::jsonb::text)', [text]);
+      yield await measure(`reading and printing ${name}`, roundTrip, { rounds: 3, warmUps: 0 });
+    }
+  });
 }

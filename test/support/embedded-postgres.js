@@ -70,6 +70,7 @@ export async function startEmbeddedPostgres(settings) {
     if (user) chownSync(folder, user.uid, user.gid);
     const bin = copyBinaries(folder);
     const options = { ...user, cwd: folder, env: { ...process.env, LC_ALL: 'C' }, stdio: ['ignore', 'ignore', 'pipe'] };
+    const launchedAtMs = performance.now();
     execFileSync(
       join(bin, 'initdb'),
       ['-D', 'data', '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--no-sync', ...LOCALE],
@@ -84,6 +85,7 @@ export async function startEmbeddedPostgres(settings) {
     await untilReady(server);
     return {
       url: `postgres://postgres@127.0.0.1:${port}/postgres`,
+      launchedAtMs,
       async close() {
         process.off('exit', stop);
         stop();

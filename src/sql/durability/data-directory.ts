@@ -1,14 +1,17 @@
 /** Makes a cluster durable. `docs/storage.md` describes the files and what they guarantee. */
+
 import { mkdirSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { type Disk, diskAt, syncFolder, UnreadableFile } from '../../storage/disk/disk.ts';
 import { FolderLock } from '../../storage/disk/folder-lock.ts';
 import { Generations } from '../../storage/disk/generations.ts';
+import { runWithoutWaiting } from '../../types/task.ts';
+import { dropTemporarySchemas } from '../commands/schema/temporary-objects.ts';
 import { loadParser } from '../parser/parse.ts';
 import type { Cluster } from '../session/cluster.ts';
 import { DiskJournal, type JournalOptions } from './disk-journal.ts';
 import { OfflineSession, offlineSessions } from './offline-session.ts';
-import { buildIndexes, dropTemporarySchemas } from './reopening.ts';
+import { buildIndexes } from './reopening.ts';
 import { Replay } from './replay.ts';
 
 const MINIMUM_LOG_BYTES = 16 * 2 ** 20;
@@ -54,7 +57,8 @@ export async function openDisk(disk: Disk, cluster: Cluster, options: JournalOpt
       if (isNew) await journal.writeCheckpoint();
       else files.resume();
       cluster.journal = journal;
-      sessions().forEach(dropTemporarySchemas);
+      // Those of the sessions that were open when the server was killed.
+      for (const session of sessions()) runWithoutWaiting(dropTemporarySchemas(session));
     },
     async close() {
       if (cluster.journal) await journal.close();

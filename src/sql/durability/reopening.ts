@@ -4,7 +4,6 @@ import type { Space } from '../../storage/space.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { runWithoutWaiting } from '../../types/task.ts';
 import type { Index } from '../catalog/objects.ts';
-import { dropObjects } from '../commands/schema/deletion.ts';
 import { inStep } from '../commands/schema/tables/rows.ts';
 import { buildIndex } from '../executor/indexes.ts';
 import { quoteIdentifier } from '../functions/text/quoting.ts';
@@ -62,13 +61,4 @@ export function buildIndexes(sessions: readonly OfflineSession[], warn: (message
       }
     }
   }
-}
-
-/** Those of the sessions that were open when the server was killed. */
-export function dropTemporarySchemas(session: OfflineSession): void {
-  const { catalog } = session;
-  const schemas = catalog.all('schema').filter(({ name }) => name.startsWith('pg_temp_'));
-  if (schemas.length === 0) return;
-  const addresses = schemas.map(({ oid }) => ({ oid }));
-  session.inTransaction(() => runWithoutWaiting(dropObjects({ session, catalog }, addresses, 'quiet')));
 }
