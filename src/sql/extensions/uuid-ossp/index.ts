@@ -3,8 +3,8 @@ import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { lazy } from '../../../types/lazy.ts';
 import { uuidBytes, uuidFromHex } from '../../../types/uuid.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
-import type { CallContext } from '../../functions/call-context.ts';
 import { TIMESTAMP_OF_1582 } from '../../functions/numbers/uuids.ts';
+import { currentTimestamp } from '../../session/clock.ts';
 import type { ExtensionCode } from '../extension-code.ts';
 
 const NAMESPACES = { dns: 0, url: 1, oid: 2, x500: 4 };
@@ -32,8 +32,9 @@ const processTail = lazy(randomTail);
 /** In steps of 100 ns. It never repeats, even if the clock stands still. */
 let lastTime = 0n;
 
-function timeBased(context: CallContext, tail: string): string {
-  const now = (BigInt(context.clockTimestamp()) - TIMESTAMP_OF_1582) * 10n;
+/** It reads the real clock: a test's clock would leak into other databases through `lastTime`. */
+function timeBased(tail: string): string {
+  const now = (BigInt(currentTimestamp()) - TIMESTAMP_OF_1582) * 10n;
   lastTime = now > lastTime ? now : lastTime + 1n;
   const time = lastTime.toString(16).padStart(16, '0');
   return withVersion(Buffer.from(time.slice(8) + time.slice(4, 8) + time.slice(0, 4) + tail, 'hex'), 1);
@@ -45,8 +46,8 @@ function functions(): Builtin[] {
     ...Object.entries(NAMESPACES).map(([name, digit]) =>
       scalar(`uuid_ns_${name}`, [], 'uuid', () => `6ba7b81${digit}-9dad-11d1-80b4-00c04fd430c8`),
     ),
-    scalar('uuid_generate_v1', [], 'uuid', (context) => timeBased(context, processTail())),
-    scalar('uuid_generate_v1mc', [], 'uuid', (context) => timeBased(context, randomTail())),
+    scalar('uuid_generate_v1', [], 'uuid', () => timeBased(processTail())),
+    scalar('uuid_generate_v1mc', [], 'uuid', () => timeBased(randomTail())),
     nameBased(3, 'md5'),
     scalar('uuid_generate_v4', [], 'uuid', () => randomUUID()),
     nameBased(5, 'sha1'),

@@ -64,6 +64,7 @@ function identityOf(catalog: Catalog, object: CatalogObject): string {
     case 'cast':
       return `(${typeIdentity(catalog, object.source)} AS ${typeIdentity(catalog, object.target)})`;
     case 'trigger':
+    case 'policy':
       return `${quoteIdentifier(object.name)} on ${qualified(catalog, catalog.relation(object.table))}`;
     case 'constraint':
       return `${quoteIdentifier(object.name)} on ${identityOf(catalog, catalog.findRelation(object.subject) ?? catalog.type(object.subject))}`;
@@ -89,8 +90,9 @@ function addressParts(catalog: Catalog, object: CatalogObject): Pick<Identificat
     case 'cast':
       return { names: types(object.source), arguments: types(object.target) };
     case 'trigger':
+    case 'policy':
     case 'constraint': {
-      const holder = object.kind === 'trigger' ? object.table : object.subject;
+      const holder = object.kind === 'constraint' ? object.subject : object.table;
       const table = catalog.findRelation(holder);
       return table ? { names: [...namesOf(table), object.name] } : { names: types(holder), arguments: [object.name] };
     }

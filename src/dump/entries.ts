@@ -1,0 +1,83 @@
+/** The pieces of a dump, and an order in which they can be restored. */
+
+/** In the order of the dump. Within a phase, objects come in the order in which they were created. */
+const PHASES = [
+  'roles',
+  'definitions',
+  // Late, so that no table inherits a default and none waits for what its default calls.
+  'links',
+  'data',
+  'checks',
+  'indexes',
+  'indexLinks',
+  'rules',
+  'comments',
+  'privileges',
+  // They run with their owners' privileges.
+  'refreshes',
+  // They would apply to the restore itself.
+  'settings',
+] as const;
+
+export type Phase = (typeof PHASES)[number];
+
+/** The catalog that lists an object, and its OID there. */
+export type Key = `${string} ${number}`;
+
+/** Reads what is too large or too changeable to be a part of the plan. */
+export type Contents =
+  | { readonly kind: 'rows'; readonly table: string; readonly target: string; readonly columns: string }
+  | { readonly kind: 'sequence'; readonly name: string };
+
+export interface Entry {
+  readonly phase: Phase;
+  readonly statements: readonly string[];
+  readonly key?: Key;
+  readonly needs?: readonly Key[];
+  /** What can stand in for the object, to break a cycle, and the part of `needs` that even this has. */
+  readonly standIn?: { readonly statement: string; readonly needs: readonly Key[] } | undefined;
+  readonly contents?: Contents;
+}
+
+const oidOf = ({ key }: Entry): number => Number(key?.split(' ')[1] ?? 2 ** 32);
+
+/** `wholeOf` gives the object that another is a part of, such as the table of a row type. */
+export function inRestoreOrder(entries: readonly Entry[], wholeOf: (key: Key) => Key | undefined): Entry[] {
+  const byKey = new Map(entries.map((entry) => [entry.key, entry]));
+  const entryFor = (key: Key | undefined): Entry | undefined => key && (byKey.get(key) ?? entryFor(wholeOf(key)));
+  const ordered: Entry[] = [];
+  const [placed, open, postponed] = [new Set<Entry>(), new Set<Entry>(), new Set<Entry>()];
+
+  /** Gives the entry at which a cycle closes, if nothing on the way to it has a stand-in. */
+  function place(entry: Entry): Entry | undefined {
+    if (placed.has(entry)) return undefined;
+    if (open.has(entry)) return entry;
+    const { standIn, needs = [] } = entry;
+    open.add(entry);
+    for (const key of needs) {
+      const needed = entryFor(key);
+      const cycle = needed && (needed !== entry || standIn) ? place(needed) : undefined;
+      if (!cycle) continue;
+      if (standIn && !standIn.needs.includes(key)) {
+        postponed.add(entry);
+        continue;
+      }
+      if (cycle === entry)
+        throw new Error(`objects depend on each other in a cycle, among them: ${entry.statements[0]?.split('\n')[0]}`);
+      open.delete(entry);
+      return cycle;
+    }
+    open.delete(entry);
+    placed.add(entry);
+    ordered.push(standIn && postponed.has(entry) ? { phase: entry.phase, statements: [standIn.statement] } : entry);
+    return undefined;
+  }
+
+  for (const phase of PHASES) {
+    for (const entry of entries.filter((each) => each.phase === phase).sort((a, b) => oidOf(a) - oidOf(b)))
+      place(entry);
+    ordered.push(...postponed);
+    postponed.clear();
+  }
+  return ordered;
+}

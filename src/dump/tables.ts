@@ -1,0 +1,217 @@
+/** Tables. A partition is made on its own and then attached, which keeps the order of its columns. */
+import { type Column, type ColumnsOf, columnHead, tuningClauses } from './columns.ts';
+import { addedLater, type Constraint, type ConstraintsOf } from './constraints.ts';
+import { groupBy } from './dependencies.ts';
+import type { Entry, Key } from './entries.ts';
+import { applying, block, type Clause, type OwnedRow, optionList, ownedColumns, type Reader, words } from './reader.ts';
+import { readSequences, type Sequence, sequenceEntries } from './sequences.ts';
+
+interface Table extends OwnedRow {
+  readonly isUnlogged: boolean;
+  readonly options: string[] | null;
+  readonly parents: number[];
+  readonly partitionKey: string | null;
+  readonly bound: string | null;
+  readonly ofType: string | null;
+  readonly replicaIdentity: string | null;
+  readonly hasRowSecurity: boolean;
+  readonly forcesRowSecurity: boolean;
+}
+
+const GENERATION = { s: 'STORED', v: 'VIRTUAL' };
+
+class Tables {
+  private readonly byOid: ReadonlyMap<number, Table>;
+  private readonly inherited: ReadonlySet<number>;
+
+  constructor(
+    private readonly reader: Reader,
+    tables: readonly Table[],
+    private readonly columnsOf: ColumnsOf,
+    private readonly constraintsOf: ConstraintsOf,
+    private readonly sequencesOf: (table: number | null) => readonly Sequence[],
+  ) {
+    this.byOid = new Map(tables.map((table) => [table.oid, table]));
+    this.inherited = new Set(tables.flatMap(({ parents, bound }) => (bound ? [] : parents)));
+  }
+
+  entriesOf(table: Table): Entry[] {
+    const { name, bound } = table;
+    const constraints = this.constraintsOf(table.oid);
+    const inline = constraints.filter((each) => (each.isLocal || bound) && this.isInline(table, each));
+    const alter = (clauses: readonly Clause[]): string[] =>
+      applying(clauses).map((clause) => `ALTER TABLE ONLY ${name} ${clause}`);
+    const defaults = this.columnsOf(table.oid).map(
+      (column) =>
+        column.expression &&
+        !column.generated &&
+        !this.hasInlineDefault(table, column) &&
+        `ALTER COLUMN ${column.name} SET DEFAULT ${column.expression}`,
+    );
+    const attachment = bound
+      ? [`ALTER TABLE ONLY ${this.parentsOf(table)[0]?.name} ATTACH PARTITION ${name} ${bound}`]
+      : [];
+    return [
+      this.definition(table, inline, alter(this.alterations(table))),
+      { phase: 'links', statements: [...alter(defaults), ...attachment] },
+      ...(table.partitionKey ? [] : [this.data(table)]),
+      ...constraints
+        .filter((each) => each.isLocal && !inline.includes(each))
+        .map((each) => addedLater(this.reader, 'checks', `TABLE ${name}`, each)),
+      {
+        phase: 'rules',
+        statements: alter([
+          table.hasRowSecurity && 'ENABLE ROW LEVEL SECURITY',
+          table.forcesRowSecurity && 'FORCE ROW LEVEL SECURITY',
+        ]),
+      },
+    ];
+  }
+
+  private parentsOf({ parents }: Table): Table[] {
+    return parents.flatMap((oid) => this.byOid.get(oid) ?? []);
+  }
+
+  /** The columns that CREATE TABLE merges it with. */
+  private inheritedBy(table: Table, { name }: Column): Column[] {
+    return table.bound
+      ? []
+      : table.parents.flatMap((parent) => this.columnsOf(parent).filter((each) => each.name === name));
+  }
+
+  /** A check that calls the user's functions comes after the data, as these may read other tables. */
+  private isInline(table: Table, { key, name, isValid }: Constraint): boolean {
+    if (isValid && this.reader.dependencies.needsOnly(key, [table.key])) return true;
+    const [parent] = table.bound ? this.parentsOf(table) : [];
+    return (
+      parent !== undefined &&
+      this.constraintsOf(parent.oid).some((each) => each.name === name && this.isInline(parent, each))
+    );
+  }
+
+  private hasInlineDefault(table: Table, { expressionKey, typeKey }: Column): boolean {
+    const isInFamily = this.inherited.has(table.oid) || (table.parents.length > 0 && !table.bound);
+    return (
+      !isInFamily && expressionKey !== null && this.reader.dependencies.needsOnly(expressionKey, [table.key, typeKey])
+    );
+  }
+
+  /** Parents that disagree on a column's expression are only reconciled by declaring the column. */
+  private isDeclared(table: Table, column: Column): boolean {
+    const expressions = new Set(this.inheritedBy(table, column).map(({ expression }) => expression));
+    return column.isLocal || table.bound !== null || (column.generated !== '' && expressions.size > 1);
+  }
+
+  private columnDefinition(table: Table, column: Column, notNull: Constraint | undefined): string {
+    const { generated, expression } = column;
+    return words(
+      columnHead(column),
+      generated
+        ? `GENERATED ALWAYS AS (${expression}) ${GENERATION[generated]}`
+        : this.hasInlineDefault(table, column) && `DEFAULT ${expression}`,
+      notNull && `CONSTRAINT ${notNull.name} NOT NULL`,
+      notNull?.noInherit && 'NO INHERIT',
+    );
+  }
+
+  private definition(table: Table, inline: readonly Constraint[], alterations: readonly string[]): Entry {
+    const { reader } = this;
+    const declared = this.columnsOf(table.oid).filter((column) => this.isDeclared(table, column));
+    const elements = [
+      ...declared.map((column) =>
+        this.columnDefinition(
+          table,
+          column,
+          inline.find(({ notNull }) => notNull === column.number),
+        ),
+      ),
+      ...inline.map(({ notNull, clause }) => !declared.some(({ number }) => number === notNull) && clause),
+    ];
+    const parents = table.bound ? [] : this.parentsOf(table).map(({ name }) => name);
+    const creation = words(
+      `CREATE ${table.isUnlogged ? 'UNLOGGED ' : ''}TABLE ${table.name} ${block(elements)}`,
+      parents.length > 0 && `INHERITS (${parents.join(', ')})`,
+      table.partitionKey && `PARTITION BY ${table.partitionKey}`,
+      table.options && `WITH ${optionList(table.options)}`,
+    );
+    const entry = reader.definition('TABLE', table, creation, ...this.identities(table), ...alterations);
+    const parts: Key[] = [
+      ...inline.map(({ key }) => key),
+      ...declared.flatMap((column) => (this.hasInlineDefault(table, column) && column.expressionKey) || []),
+    ];
+    return { ...entry, needs: [table.key, ...parts].flatMap((key) => reader.dependencies.needsOf(key)) };
+  }
+
+  private identities(table: Table): Clause[] {
+    return this.sequencesOf(table.oid).flatMap(({ name, options, columnNumber, isForIdentity, isUnlogged }) => {
+      const column = this.columnsOf(table.oid).find(({ number }) => number === columnNumber);
+      if (!isForIdentity || !column) return [];
+      const when = column.identity === 'a' ? 'ALWAYS' : 'BY DEFAULT';
+      return [
+        `ALTER TABLE ${table.name} ALTER COLUMN ${column.name} ADD GENERATED ${when} AS IDENTITY (SEQUENCE NAME ${name} ${options})`,
+        isUnlogged !== table.isUnlogged && `ALTER SEQUENCE ${name} SET ${isUnlogged ? 'UNLOGGED' : 'LOGGED'}`,
+      ];
+    });
+  }
+
+  private alterations(table: Table): Clause[] {
+    const ofColumns = this.columnsOf(table.oid).flatMap((column) => {
+      const inherits = this.inheritedBy(table, column);
+      const hasOwnExpression =
+        column.generated && !this.isDeclared(table, column) && inherits[0]?.expression !== column.expression;
+      return [
+        hasOwnExpression && `ALTER COLUMN ${column.name} SET EXPRESSION AS (${column.expression})`,
+        ...tuningClauses(column, inherits),
+      ];
+    });
+    return [
+      ...ofColumns,
+      table.ofType && `OF ${table.ofType}`,
+      table.replicaIdentity && `REPLICA IDENTITY ${table.replicaIdentity}`,
+    ];
+  }
+
+  /** The hash of an enum differs between servers, so rows are loaded through the topmost table that hashes them. */
+  private hashingAncestor(table: Table): Table | undefined {
+    const [parent] = table.bound ? this.parentsOf(table) : [];
+    return parent && (this.hashingAncestor(parent) ?? (parent.partitionKey?.startsWith('HASH') ? parent : undefined));
+  }
+
+  private data(table: Table): Entry {
+    const names = this.columnsOf(table.oid).flatMap(({ name, generated }) => (generated ? [] : name));
+    const columns = names.length > 0 ? ` (${names.join(', ')})` : '';
+    const target = (this.hashingAncestor(table) ?? table).name;
+    return { phase: 'data', statements: [], contents: { kind: 'rows', table: table.name, target, columns } };
+  }
+}
+
+/** With the sequences, as a table may own them. */
+export async function tableEntries(
+  reader: Reader,
+  columnsOf: ColumnsOf,
+  constraintsOf: ConstraintsOf,
+): Promise<Entry[]> {
+  const rows = await reader.objects<Table>(
+    'pg_class',
+    `${ownedColumns('rel')}, relpersistence = 'u' AS "isUnlogged", reloptions AS options,
+      ARRAY(SELECT inhparent FROM pg_inherits WHERE inhrelid = o.oid ORDER BY inhseqno) AS parents,
+      pg_get_partkeydef(o.oid) AS "partitionKey", pg_get_expr(relpartbound, o.oid) AS bound,
+      nullif(reloftype, 0)::regtype AS "ofType",
+      CASE relreplident WHEN 'n' THEN 'NOTHING' WHEN 'f' THEN 'FULL' END AS "replicaIdentity",
+      relrowsecurity AS "hasRowSecurity", relforcerowsecurity AS "forcesRowSecurity"`,
+    '',
+    `relkind IN ('r', 'p')`,
+  );
+  const sequences = await readSequences(reader);
+  const tables = new Tables(
+    reader,
+    rows,
+    columnsOf,
+    constraintsOf,
+    groupBy(sequences, ({ table }) => table),
+  );
+  return [
+    ...rows.flatMap((row) => tables.entriesOf(row)),
+    ...sequences.flatMap((sequence) => sequenceEntries(reader, sequence)),
+  ];
+}
