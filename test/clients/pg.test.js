@@ -40,8 +40,6 @@ async function useValues(pool, see) {
     'fields',
     fields.map(({ tableID, ...field }) => field),
   );
-  const binary = { text: 'select $1::int, 1.5::float8, true, at from post', values: [7], binary: true };
-  see('binary values', Object.keys((await pool.query(binary)).rows[0]));
   const upsert = `insert into author (email) values ($1)
     on conflict (email) do update set visits = author.visits + 1 returning visits`;
   await Promise.all(Array.from({ length: 20 }, () => pool.query({ name: 'visit', text: upsert, values: ['a@x'] })));

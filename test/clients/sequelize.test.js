@@ -42,7 +42,8 @@ async function useRows(db, { User, Order }, see) {
     host: '10.0.0.1',
     photo: Buffer.of(0, 1),
   };
-  await User.create({ ...ann, Orders: [{ total: 1.5 }, { total: 2 }] }, { include: Order });
+  const user = await User.create({ ...ann, Orders: [{ total: 1.5 }] }, { include: Order });
+  await user.createOrder({ total: 2 });
   await User.upsert({ email: 'ann@X', visits: 3 });
   await db.transaction(async (transaction) => {
     // This catches the violation in a temporary PL/pgSQL function.
@@ -68,11 +69,11 @@ scenario('Sequelize', async ({ url, see }) => {
   await db.query('drop index customer_recent');
   const queries = db.getQueryInterface();
   for (const table of ['customer', 'sample', 'event', { schema: 'billing', tableName: 'invoice' }]) {
-    see(JSON.stringify(table), {
-      columns: await queries.describeTable(table),
-      indexes: await queries.showIndex(table),
-      references: await queries.getForeignKeyReferencesForTable(table),
-    });
+    const columns = await queries.describeTable(table);
+    const references = await queries.getForeignKeyReferencesForTable(table);
+    // Sequelize's queries leave the order of enum labels and of references to the plan.
+    for (const { special } of Object.values(columns)) special.sort();
+    see(JSON.stringify(table), { columns, references: new Set(references), indexes: await queries.showIndex(table) });
   }
 
   await db.createSchema('shop');

@@ -102,9 +102,10 @@ scenario('TypeORM reads an existing schema', async ({ url, see }) => {
   for (const name of ['customer', 'sample', 'event', 'billing.invoice', 'billing.line']) {
     const table = see(name, await runner.getTable(name));
     // TypeORM's queries leave these orders to the plan.
-    for (const list of [table.indices, table.uniques, table.checks, table.foreignKeys]) {
+    for (const list of [table.columns, table.indices, table.uniques, table.checks, table.foreignKeys]) {
       list.sort((a, b) => a.name.localeCompare(b.name));
-      for (const { columnNames } of list) columnNames?.sort();
+      for (const each of list)
+        for (const names of [each.columnNames, each.referencedColumnNames, each.enum]) names?.sort();
     }
   }
   await source.destroy();
