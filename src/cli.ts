@@ -29,6 +29,8 @@ async function perform(invocation: Invocation): Promise<void> {
       return console.log(USAGE);
     case 'version':
       return console.log(JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8')).version);
+    case 'dump':
+      return (await import('./cli/dump.ts')).runDump(invocation.args);
     case 'serve':
       return serve(invocation.options);
     case 'exec': {

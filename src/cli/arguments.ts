@@ -3,9 +3,11 @@ import { LOG_LEVELS, type ServerOptions } from '../server/options.ts';
 
 export const USAGE = `Usage: tusklet [options]
        tusklet exec [options] -- <command> [arguments]
+       tusklet dump [url | --data-dir <path>]
 
 Starts a PostgreSQL 18 compatible server. With exec, it runs for as long as the
 command does, which finds it by DATABASE_URL and the PG* variables.
+dump writes a database as SQL; see tusklet dump --help.
 
 Options:
   --data-dir <path>     Keep the data in this folder (default: in memory only)
@@ -27,6 +29,7 @@ Options:
 
 export type Invocation =
   | { readonly kind: 'help' | 'version' }
+  | { readonly kind: 'dump'; readonly args: string[] }
   | { readonly kind: 'serve'; readonly options: ServerOptions }
   | { readonly kind: 'exec'; readonly options: ServerOptions; readonly program: string; readonly args: string[] };
 
@@ -93,6 +96,7 @@ function splitAtCommand(args: string[]): [own: string[], command: string[]] {
 }
 
 export function readArguments(words: string[]): Invocation {
+  if (words[0] === 'dump') return { kind: 'dump', args: words.slice(1) };
   const isExec = words[0] === 'exec';
   const [own, [program, ...args]] = isExec ? splitAtCommand(words.slice(1)) : [words, []];
   const flags = readFlags(own);
