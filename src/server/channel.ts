@@ -1,6 +1,8 @@
 /** A socket with its two buffers. Neither grows without bound: a fast sender is paused, and a slow reader is waited for. */
 
 import type { Socket } from 'node:net';
+import type { TLSSocket } from 'node:tls';
+import type { Encryption } from '../sql/session/client.ts';
 import type { Encoding } from '../types/encoding.ts';
 import { type Task, Wait, waitFor } from '../types/task.ts';
 import { MessageReader } from './message-reader.ts';
@@ -36,6 +38,12 @@ export class Channel {
   /** Undefined for UTF-8. */
   set encoding(encoding: Encoding | undefined) {
     this.reader.encoding = this.writer.encoding = encoding;
+  }
+
+  get encryption(): Encryption | undefined {
+    const socket: Socket & Partial<Pick<TLSSocket, 'getProtocol' | 'getCipher'>> = this.socket;
+    const [version, cipher] = [socket.getProtocol?.(), socket.getCipher?.()?.name];
+    return version && cipher ? { version, cipher } : undefined;
   }
 
   get isFull(): boolean {

@@ -83,6 +83,10 @@ export class Connection implements Client {
     socket.on('close', () => this.close());
   }
 
+  get encryption(): Client['encryption'] {
+    return this.channel.encryption;
+  }
+
   notice(notice: Notice): void {
     writeNotice(this.channel.writer, notice, this.open?.session.queryText ?? '');
     if (this.channel.isFull) this.channel.send();

@@ -133,6 +133,8 @@ export class ExtendedQueries {
     const sink = columns ? new RowSender(channel, session, columns, portal.binaryColumns) : DISCARD_ROWS;
     const count = yield* portal.fetch(sink, limit > 0 && columns ? limit : Number.POSITIVE_INFINITY);
     const { outcome } = portal;
+    const commit = outcome && statement && session.block.endExecute();
+    if (commit) yield* commit;
     if (!outcome) writer.begin('s').end();
     else if (outcome.tag === '') writer.begin('I').end();
     else
@@ -197,6 +199,8 @@ export class ExtendedQueries {
   private portalNamed(name: string): Portal {
     const portal = this.session.portals.get(name);
     if (portal) return portal;
+    const { state, failedPortals } = this.session.block;
+    if (state === 'failed' && failedPortals.includes(name)) throw transactionAborted();
     throw new SqlError('invalid_cursor_name', `portal "${name}" does not exist`);
   }
 }

@@ -58,6 +58,13 @@ const SCENARIOS = {
     [...run('select count(*) from t'), sync()],
     [...run('select $1::int', ['one']), ...run('select 2'), sync()],
   ],
+  'a pipeline is a block from its second statement on': [
+    TABLE,
+    [...run('lock t'), sync()],
+    [...run('select 1'), ...run('lock t'), ...run('do $$ begin commit; end $$'), sync()],
+    [...run('create index concurrently kept on t (name)'), ...run('select 1 / 0'), sync()],
+    query("select 'kept'::regclass"),
+  ],
   'a row limit suspends the portal': [
     query('begin'),
     [parse('select generate_series(1, 4)'), bind([], { portal: 'p' }), execute(3, 'p'), sync()],

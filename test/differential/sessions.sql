@@ -75,3 +75,11 @@ set local transaction snapshot '1-1-1';
 set statement_timeout = 20;
 select repeat('a', 3000000) like '%' || repeat('a_', 3000) || 'b%';
 reset statement_timeout;
+
+prepare transaction 'one';
+begin; create table unprepared (); prepare transaction 'one';
+select to_regclass('unprepared');
+begin; select 1 / 0; prepare transaction 'one';
+commit prepared 'one';
+begin; rollback prepared 'one'; rollback;
+begin; create table early (); set transaction isolation level serializable; rollback;

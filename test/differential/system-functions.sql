@@ -33,3 +33,15 @@ select * from pg_timezone_names where name = 'Asia/Tokyo';
 
 create table saved_privileges as select acldefault('r', 10) as access;
 select relpages >= 0 from pg_class where relname = 'saved_privileges';
+
+select pg_last_wal_receive_lsn(), pg_last_wal_replay_lsn(), pg_last_xact_replay_timestamp(), pg_wal_lsn_diff('1/0', '0/1');
+select pg_is_wal_replay_paused();
+create table log_position as select pg_current_wal_insert_lsn() as earlier;
+select pg_current_wal_insert_lsn() > earlier, pg_tablespace_size('pg_default') > 0 from log_position;
+select pg_tablespace_size('nowhere');
+select ssl, bits, encrypted from pg_stat_ssl join pg_stat_gssapi using (pid) where pid = pg_backend_pid();
+create role position_keeper;
+grant select (earlier) on log_position to position_keeper;
+create policy kept on log_position to position_keeper using (true);
+alter table saved_privileges owner to position_keeper;
+select pg_describe_object(classid, objid, objsubid), deptype from pg_shdepend where refobjid = 'position_keeper'::regrole;

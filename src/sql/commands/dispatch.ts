@@ -4,7 +4,7 @@ import { lazy } from '../../types/lazy.ts';
 import { notSupported } from '../../types/sql-error.ts';
 import { type Task, waitFor } from '../../types/task.ts';
 import type { AnalysisOptions } from '../analyzer/analysis.ts';
-import { match, tagOf } from '../parser/nodes.ts';
+import { match, type Tag, tagOf } from '../parser/nodes.ts';
 import type { Session } from '../session/session.ts';
 import type { OutputColumn } from '../tree/query.ts';
 import { accessCommands } from './access/index.ts';
@@ -64,6 +64,26 @@ export function commandColumns(
   return command?.columns?.(session, content, options);
 }
 
+/** The commands that may precede a transaction's snapshot. */
+const WITHOUT_SNAPSHOT: ReadonlySet<Tag | undefined> = new Set<Tag>([
+  ...([
+    'TransactionStmt',
+    'LockStmt',
+    'VariableSetStmt',
+    'VariableShowStmt',
+    'ConstraintsSetStmt',
+    'FetchStmt',
+  ] as const),
+  ...(['ListenStmt', 'NotifyStmt', 'UnlistenStmt', 'CheckPointStmt'] as const),
+]);
+
+/** Like a query, a command fixes the transaction's snapshot. It holds none yet, since it may wait or commit. */
+function* startQuerying({ session, execution: { transaction } }: CommandContext): Task<void> {
+  if (session.block.deferrable) yield* session.block.awaitSafeSnapshot();
+  transaction.openSnapshot();
+  transaction.closeSnapshot();
+}
+
 /** Returns the command tag. */
 export function* runCommand(context: CommandContext): Task<string> {
   const { session, execution, parsed } = context;
@@ -71,6 +91,7 @@ export function* runCommand(context: CommandContext): Task<string> {
   const tag = commandTag(parsed.node);
   if (!command) throw notSupported(tag);
   if (!command.readOnly) session.requireWritable(tag);
+  if (!execution.transaction.hasQueried && !WITHOUT_SNAPSHOT.has(tagOf(parsed.node))) yield* startQuerying(context);
   for (;;) {
     const start = execution.transaction.savepoint();
     try {

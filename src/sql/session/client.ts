@@ -20,10 +20,17 @@ export interface Endpoint {
   readonly port: number;
 }
 
+export interface Encryption {
+  readonly version: string;
+  readonly cipher: string;
+}
+
 /** The other end of a session. */
 export interface Client {
   /** Over a Unix socket there are none. */
   readonly endpoints: { readonly client: Endpoint; readonly server: Endpoint } | undefined;
+  /** Set over TLS. */
+  readonly encryption?: Encryption | undefined;
   notice(notice: Notice): void;
   notify(notification: Notification): void;
   useEncoding(encoding: Encoding): void;

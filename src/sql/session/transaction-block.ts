@@ -22,6 +22,11 @@ export class TransactionBlock {
   multipleStatements = false;
   /** Runs at every commit of the session, after the work of `beforeCommit`. */
   atEveryCommit: (() => Task<void>) | undefined = undefined;
+  /** Whether an earlier Execute has left the implicit transaction open, which makes that a block too. */
+  private isPipelined = false;
+  private commitsAtOnce = false;
+  /** The portals that were open when the block failed. */
+  failedPortals: readonly string[] = [];
   private savepoints: { readonly name: string; readonly mark: Savepoint; readonly readOnly: boolean }[] = [];
   private commitWork: (() => Task<void>)[] = [];
   private states: Map<() => unknown, unknown> | undefined = undefined;
@@ -102,6 +107,14 @@ export class TransactionBlock {
     if (this.state === 'implicit') yield* this.commitTransaction();
   }
 
+  /** After a statement that Execute has run to its end. Returns the commit if that must not wait for Sync. */
+  endExecute(): Task<void> | undefined {
+    if (this.state !== 'implicit') return undefined;
+    if (this.commitsAtOnce) return this.commitTransaction();
+    this.isPipelined = true;
+    return undefined;
+  }
+
   /** COMMIT or ROLLBACK. Returns whether the transaction committed. */
   *end(commit: boolean, chain: boolean): Task<boolean> {
     if (chain) this.requireExplicit(`${commit ? 'COMMIT' : 'ROLLBACK'} AND CHAIN`);
@@ -134,6 +147,7 @@ export class TransactionBlock {
     if (this.state === 'failed') return;
     const { state } = this;
     const innermost = this.savepoints.at(-1);
+    this.failedPortals = [...this.session.portals.keys()];
     if (innermost) this.session.transaction?.rollbackTo(innermost.mark);
     else this.abandon();
     if (state === 'explicit') this.state = 'failed';
@@ -165,18 +179,18 @@ export class TransactionBlock {
 
   /** Whether the transaction outlasts the current statement. */
   get isBlock(): boolean {
-    return this.state === 'explicit' || this.state === 'failed' || this.multipleStatements;
+    return this.state === 'explicit' || this.state === 'failed' || this.multipleStatements || this.isPipelined;
   }
 
   requireBlock(command: string): void {
     if (!this.isBlock) throw onlyInBlock(command);
   }
 
-  /** For commands that cannot be rolled back. */
-  refuseInBlock(command: string, topLevel: boolean): void {
-    if (this.isBlock || (this.session.transaction?.hasQueried && topLevel))
-      throw new SqlError('active_sql_transaction', `${command} cannot run inside a transaction block`);
+  /** For commands that cannot be rolled back. Unless they have committed their work themselves, that follows at once. */
+  refuseInBlock(command: string, topLevel: boolean, commitsItself = false): void {
+    if (this.isBlock) throw new SqlError('active_sql_transaction', `${command} cannot run inside a transaction block`);
     if (!topLevel) throw new SqlError('active_sql_transaction', `${command} cannot be executed from a function`);
+    this.commitsAtOnce = !commitsItself;
   }
 
   private requireExplicit(command: string): void {
@@ -217,6 +231,7 @@ export class TransactionBlock {
     this.session.transaction = undefined;
     this.state = 'idle';
     this.states = undefined;
+    this.isPipelined = this.commitsAtOnce = false;
     if (this.savepoints.length > 0) this.savepoints = [];
     if (this.commitWork.length > 0) this.commitWork = [];
   }

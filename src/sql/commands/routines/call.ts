@@ -9,7 +9,6 @@ import { Analysis, type AnalysisOptions } from '../../analyzer/analysis.ts';
 import { analyzeProcedureCall } from '../../analyzer/function-calls.ts';
 import { Scope } from '../../analyzer/scope.ts';
 import { isInput, type Routine } from '../../catalog/routines.ts';
-import type { Execution } from '../../executor/execution.ts';
 import { evaluate } from '../../executor/row-functions.ts';
 import { sendRows } from '../../executor/row-sink.ts';
 import { optionsByName, optionText } from '../../parser/nodes.ts';
@@ -55,12 +54,6 @@ export function callColumns(
   return analyzeCall(session, statement, options).types.columns;
 }
 
-/** Like a query, the statement fixes the transaction's snapshot. It holds none itself, since it may commit. */
-function startQuerying(execution: Execution): void {
-  execution.begin();
-  execution.close();
-}
-
 export function* call(context: CommandContext, statement: CallStmt): Task<void> {
   const { session, execution } = context;
   const { routine, inputs, types } = analyzeCall(session, statement, context.analysisOptions);
@@ -68,7 +61,8 @@ export function* call(context: CommandContext, statement: CallStmt): Task<void> 
   const owns = ownsTransaction(session, context.topLevel);
   const values: Value[] = [];
   for (const input of inputs) values.push(yield* evaluate(execution, input));
-  startQuerying(execution);
+  // The procedure may commit, so the arguments' snapshot must not stay open.
+  execution.close();
   const [result] = yield* callRoutine(routine, types, values, execution, owns);
   if (!types.columns) return;
   if (!(result instanceof RecordValue)) throw new SqlError('internal_error', 'procedure returned null record');
@@ -86,7 +80,6 @@ export function* doBlock(context: CommandContext, { args }: DoStmt): Task<void> 
     throw new SqlError('feature_not_supported', `language "${name}" does not support inline code execution`);
   }
   checkLanguageUsage(session, name);
-  startQuerying(context.execution);
   let program: Program;
   try {
     program = parseInlineBlock(session, source);

@@ -1,5 +1,5 @@
 import type { Node, TransactionStmt } from '@pgsql/types';
-import { notSupported, SqlError } from '../../../types/sql-error.ts';
+import { present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { match, unwrapAll } from '../../parser/nodes.ts';
 import type { Session } from '../../session/session.ts';
@@ -22,7 +22,12 @@ const TAGS: Record<NonNullable<TransactionStmt['kind']>, string> = {
 /** Whether a failed transaction accepts the statement. */
 export function leavesFailedTransaction(node: Node): boolean {
   const kind = match(node, 'TransactionStmt')?.kind;
-  return kind === 'TRANS_STMT_COMMIT' || kind === 'TRANS_STMT_ROLLBACK' || kind === 'TRANS_STMT_ROLLBACK_TO';
+  return (
+    kind === 'TRANS_STMT_COMMIT' ||
+    kind === 'TRANS_STMT_ROLLBACK' ||
+    kind === 'TRANS_STMT_ROLLBACK_TO' ||
+    kind === 'TRANS_STMT_PREPARE'
+  );
 }
 
 const newLoss = (): { cause: string | undefined } => ({ cause: undefined });
@@ -54,9 +59,19 @@ export function setTransactionModes({ settings }: Session, modes: readonly Node[
   }
 }
 
+/** `max_prepared_transactions` is 0, as by default in PostgreSQL. The transaction ends in any case. */
+function* refusePrepare({ block }: Session): Task<string> {
+  const isOpen = block.state === 'explicit';
+  yield* block.end(false, false);
+  if (!isOpen) return 'ROLLBACK';
+  throw new SqlError('object_not_in_prerequisite_state', 'prepared transactions are disabled', {
+    hint: 'Set "max_prepared_transactions" to a nonzero value.',
+  });
+}
+
 function* control(
   { session, topLevel }: CommandContext,
-  { kind, options, savepoint_name: name = '', chain = false }: TransactionStmt,
+  { kind, options, savepoint_name: name = '', chain = false, gid = '' }: TransactionStmt,
 ): Task<CommandResult> {
   const { block } = session;
   if (!topLevel) throw new SqlError('feature_not_supported', 'transaction commands are not allowed in a function');
@@ -74,8 +89,11 @@ function* control(
       return block.release(name);
     case 'TRANS_STMT_ROLLBACK_TO':
       return block.rollbackTo(name);
+    case 'TRANS_STMT_PREPARE':
+      return yield* refusePrepare(session);
     default:
-      throw notSupported('prepared transactions');
+      block.refuseInBlock(TAGS[present(kind)], topLevel);
+      throw new SqlError('undefined_object', `prepared transaction with identifier "${gid}" does not exist`);
   }
 }
 

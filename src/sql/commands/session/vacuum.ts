@@ -51,7 +51,7 @@ function* vacuum({ session, catalog, topLevel }: CommandContext, statement: Vacu
   const switches = readVacuumOptions(statement);
   const isOn = (name: string): boolean => switches.has(name);
   const analyzes = !vacuums || isOn('analyze');
-  if (vacuums) session.block.refuseInBlock(command, topLevel);
+  if (vacuums) session.block.refuseInBlock(command, topLevel, true);
   const tables = rels || isOn('only_database_stats') ? [] : catalog.all('table');
   for (const each of unwrapAll(rels, 'VacuumRelation'))
     tables.push(...(yield* namedTables(session, each, command.toLowerCase(), analyzes)));

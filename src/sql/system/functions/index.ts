@@ -8,6 +8,7 @@ import { informationSchemaFunctions } from './information-schema.ts';
 import { identifierCodecs, objectIdentifierFunctions } from './object-identifiers.ts';
 import { objectInformationFunctions } from './object-information.ts';
 import { privilegeFunctions } from './privileges.ts';
+import { recoveryFunctions } from './recovery.ts';
 import { relationInformationFunctions } from './relation-information.ts';
 import { sessionInformationFunctions } from './session-information.ts';
 import { snapshotCodec, transactionFunctions } from './transactions.ts';
@@ -29,6 +30,7 @@ export const systemFamily: Family = {
     ...accessItemFunctions(),
     ...transactionFunctions(),
     ...coordinationFunctions(),
+    ...recoveryFunctions(),
     ...informationSchemaFunctions(),
     ...viewFunctions(),
   ],

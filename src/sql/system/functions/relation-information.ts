@@ -7,6 +7,7 @@ import { fileNodeOf, type Relation } from '../../catalog/objects.ts';
 import { type Builtin, scalar, scalarFor, setOf, setOfFor } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
 import type { Session } from '../../session/session.ts';
+import { allDatabases, DEFAULT_TABLESPACE, TABLESPACES } from '../cluster-objects.ts';
 import { childrenOf, hasStorage, relationKind } from '../relation-details.ts';
 import { databaseBytes, relationBytes, storedRowCount, valueBytes } from '../sizes.ts';
 import { catalogOf, resultRecord, sessionOf } from './session-access.ts';
@@ -71,6 +72,16 @@ function lineage(oid: number, context: CallContext): Relation[] {
   return line.length > 1 ? line : line.filter((relation) => isPartitioned(relation, context));
 }
 
+function sizeOfTablespace(reference: string | number, context: CallContext): number {
+  const [oid] = [...TABLESPACES].find((entry) => entry.includes(reference)) ?? [];
+  if (oid === undefined) {
+    const subject = typeof reference === 'number' ? `with OID ${reference}` : `"${reference}"`;
+    throw new SqlError('undefined_object', `tablespace ${subject} does not exist`);
+  }
+  const databases = oid === DEFAULT_TABLESPACE ? allDatabases(sessionOf(context)) : [];
+  return databases.reduce((sum, database) => sum + Number(sizeOfDatabase(database.oid, context)), 0);
+}
+
 export function relationInformationFunctions(): Builtin[] {
   const sizes = {
     pg_relation_size: relationBytes,
@@ -87,6 +98,8 @@ export function relationInformationFunctions(): Builtin[] {
     scalar('pg_stat_get_live_tuples', ['oid'], 'int8', (oid, context) => measured(oid, context, liveRowCount) ?? 0),
     // Dead versions are removed as work goes on.
     scalar('pg_stat_get_dead_tuples', ['oid'], 'int8', () => 0),
+    scalar('pg_tablespace_size', ['oid'], 'int8', sizeOfTablespace),
+    scalar('pg_tablespace_size', ['name'], 'int8', sizeOfTablespace),
     scalar('pg_database_size', ['oid'], 'int8', sizeOfDatabase),
     scalar('pg_database_size', ['name'], 'int8', sizeOfDatabase),
     scalarFor(

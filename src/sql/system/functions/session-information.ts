@@ -57,7 +57,6 @@ export function sessionInformationFunctions(): Builtin[] {
     ),
     scalar('pg_postmaster_start_time', [], 'timestamptz', () => STARTED_AT),
     scalar('pg_conf_load_time', [], 'timestamptz', () => STARTED_AT),
-    scalar('pg_is_in_recovery', [], 'bool', () => false),
     // Statistics are never cached or held back.
     scalar('pg_stat_clear_snapshot', [], 'void', () => ''),
     scalar('pg_stat_force_next_flush', [], 'void', () => ''),

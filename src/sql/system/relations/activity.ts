@@ -93,6 +93,21 @@ const pgStatActivity = (): Definition =>
     backend_type: 'client backend',
   });
 
+const pgStatSsl = (): Definition =>
+  define('pg_stat_ssl', scanOf(allSessions), {
+    pid: ({ processId }) => processId,
+    ssl: ({ client }) => client.encryption !== undefined,
+    version: ({ client }) => client.encryption?.version,
+    cipher: ({ client }) => client.encryption?.cipher,
+    bits: ({ client: { encryption } }) => encryption && (/AES_?128/.test(encryption.cipher) ? 128 : 256),
+  });
+
+const pgStatGssapi = (): Definition =>
+  define('pg_stat_gssapi', scanOf(allSessions), {
+    pid: ({ processId }) => processId,
+    ...{ gss_authenticated: false, encrypted: false, credentials_delegated: false },
+  });
+
 interface HeldLock extends LockTarget {
   readonly holder: Session;
   readonly mode: LockMode;
@@ -191,7 +206,7 @@ function currentAbbreviations({ transactionTimestamp }: Session): Period[] {
 }
 
 export const activityViews = [
-  ...[pgSettings, pgStatActivity, pgLocks, pgStatDatabase, pgPreparedStatements, pgCursors],
+  ...[pgSettings, pgStatActivity, pgStatSsl, pgStatGssapi, pgLocks, pgStatDatabase, pgPreparedStatements, pgCursors],
   (): Definition => define('pg_timezone_names', scanOf(currentZones), { ...periodCells, name }),
   (): Definition => define('pg_timezone_abbrevs', scanOf(currentAbbreviations), periodCells),
 ];

@@ -13,6 +13,7 @@ import { languageOid } from '../routine-details.ts';
 import { isComputed } from '../stored-trees.ts';
 import { type Definition, define, kept, listOf, scanOf } from './definition.ts';
 import { attributesOf, expand, userObjects } from './finders.ts';
+import { pgShdepend } from './role-dependencies.ts';
 
 interface Link {
   readonly from: ObjectAddress;
@@ -191,4 +192,4 @@ const pgDescription = (): Definition =>
 
 const pgShdescription = (): Definition => define('pg_shdescription', scanOf(sharedComments), commentCells);
 
-export const dependencyCatalogs = [pgDepend, pgDescription, pgShdescription];
+export const dependencyCatalogs = [pgDepend, pgShdepend, pgDescription, pgShdescription];

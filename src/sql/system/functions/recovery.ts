@@ -1,0 +1,35 @@
+/** What monitoring and replica-aware clients ask. The answers are those of a primary that has no standby. */
+import { latestCommitNumber } from '../../../storage/transaction.ts';
+import { subtract } from '../../../types/numeric/arithmetic.ts';
+import { numericFromInt8 } from '../../../types/numeric/conversion.ts';
+import { SqlError } from '../../../types/sql-error.ts';
+import { type Builtin, scalar } from '../../functions/builtin.ts';
+
+/** Where PostgreSQL's log begins. */
+const FIRST_POSITION = 0x1000000;
+
+function notInRecovery(): never {
+  throw new SqlError('object_not_in_prerequisite_state', 'recovery is not in progress', {
+    hint: 'Recovery control functions can only be executed during recovery.',
+  });
+}
+
+export function recoveryFunctions(): Builtin[] {
+  return [
+    scalar('pg_is_in_recovery', [], 'bool', () => false),
+    // The position counts commits that wrote, and not bytes.
+    ...['pg_current_wal_lsn', 'pg_current_wal_insert_lsn', 'pg_current_wal_flush_lsn'].map((name) =>
+      scalar(name, [], 'pg_lsn', () => FIRST_POSITION + latestCommitNumber()),
+    ),
+    scalar('pg_wal_lsn_diff', ['pg_lsn', 'pg_lsn'], 'numeric', (a, b) =>
+      subtract(numericFromInt8(a), numericFromInt8(b)),
+    ),
+    scalar('pg_last_wal_receive_lsn', [], 'pg_lsn', () => null),
+    scalar('pg_last_wal_replay_lsn', [], 'pg_lsn', () => null),
+    scalar('pg_last_xact_replay_timestamp', [], 'timestamptz', () => null),
+    scalar('pg_is_wal_replay_paused', [], 'bool', notInRecovery),
+    scalar('pg_get_wal_replay_pause_state', [], 'text', notInRecovery),
+    scalar('pg_wal_replay_pause', [], 'void', notInRecovery),
+    scalar('pg_wal_replay_resume', [], 'void', notInRecovery),
+  ];
+}

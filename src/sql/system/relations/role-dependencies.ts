@@ -1,0 +1,43 @@
+/** `pg_shdepend`: the objects of all databases that name a role. Built-in roles cannot go, so they are left out. */
+import { objectsIn, type RoleUse, roleUses, sharedRoleUses } from '../../access/role-uses.ts';
+import { FIRST_USER_OID } from '../../catalog/objects.ts';
+import type { Session } from '../../session/session.ts';
+import { allDatabases } from '../cluster-objects.ts';
+import { addressOf, catalogOid, type ObjectAddress } from '../object-addresses.ts';
+import { type Definition, define, scanOf } from './definition.ts';
+
+const LETTERS = { owner: 'o', privileges: 'a', target: 'r' } as const;
+
+interface Link extends RoleUse {
+  /** 0 for a shared object. */
+  readonly database: number;
+  readonly from: ObjectAddress;
+}
+
+function links(session: Session): Link[] {
+  const all = allDatabases(session).flatMap((definition): Link[] => {
+    const { oid } = definition;
+    const content = session.cluster.contents.get(oid);
+    const objects = content ? objectsIn(session, content).filter(({ kind }) => kind !== 'builtInPrivileges') : [];
+    return [
+      ...sharedRoleUses(definition).map(
+        (use): Link => ({ ...use, database: 0, from: { catalog: 'pg_database', oid, column: 0 } }),
+      ),
+      ...objects.flatMap((object) =>
+        roleUses(object).map((use) => ({ ...use, database: oid, from: addressOf(object, use.position) })),
+      ),
+    ];
+  });
+  return all.filter(({ role }) => role >= FIRST_USER_OID);
+}
+
+export const pgShdepend = (): Definition =>
+  define('pg_shdepend', scanOf(links), {
+    dbid: ({ database }) => database,
+    classid: ({ from }) => catalogOid(from.catalog),
+    objid: ({ from }) => from.oid,
+    objsubid: ({ from }) => from.column,
+    refclassid: catalogOid('pg_authid'),
+    refobjid: ({ role }) => role,
+    deptype: ({ as }) => LETTERS[as],
+  });
