@@ -83,7 +83,8 @@ export async function commentEntries({ source, dependencies }: Reader): Promise<
       (SELECT format('%I ON DOMAIN %s', conname, contypid::regtype) FROM pg_constraint
         WHERE oid = objoid AND i.type = 'domain constraint') AS "ofDomain"
     FROM pg_description, pg_identify_object(classoid, objoid, objsubid) i
-    WHERE objoid >= ${FIRST_USER_OID} AND classoid <> 'pg_namespace'::regclass ORDER BY objoid, objsubid`);
+    WHERE (objoid >= ${FIRST_USER_OID} OR classoid = 'pg_largeobject'::regclass) AND classoid <> 'pg_namespace'::regclass
+    ORDER BY objoid, objsubid`);
   const statements = rows
     .filter(({ key }) => !dependencies.isTemporary(key))
     .map(({ type, identity, ofDomain, text }) => {

@@ -27,7 +27,8 @@ export type Key = `${string} ${number}`;
 /** Reads what is too large or too changeable to be a part of the plan. */
 export type Contents =
   | { readonly kind: 'rows'; readonly table: string; readonly target: string; readonly columns: string }
-  | { readonly kind: 'sequence'; readonly name: string };
+  | { readonly kind: 'sequence'; readonly name: string }
+  | { readonly kind: 'largeObject'; readonly oid: number };
 
 export interface Entry {
   readonly phase: Phase;

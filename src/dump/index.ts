@@ -12,6 +12,7 @@ import { readPlan } from './plan.ts';
 import { Source } from './source.ts';
 
 const MAX_ATTEMPTS = 5;
+const PIECE_BYTES = 256 * 1024;
 
 const searchPath = (path: string): string =>
   `SELECT pg_catalog.set_config('search_path', ${quoteLiteral(path)}, false);\n`;
@@ -58,7 +59,18 @@ async function beginSnapshot(source: Source): Promise<Entry[]> {
   }
 }
 
+async function writeLargeObject(source: Source, oid: number, output: Output): Promise<void> {
+  for (let offset = 0; ; offset += PIECE_BYTES) {
+    const [piece] = await source.rows<{ hex: string }>(
+      `SELECT encode(lo_get('${oid}', ${offset}, ${PIECE_BYTES}), 'hex') AS hex`,
+    );
+    if (!piece?.hex) return;
+    await output.write(`SELECT pg_catalog.lo_put('${oid}', ${offset}, '\\x${piece.hex}');\n`);
+  }
+}
+
 async function writeContents(source: Source, contents: Contents, output: Output): Promise<void> {
+  if (contents.kind === 'largeObject') return writeLargeObject(source, contents.oid, output);
   if (contents.kind === 'sequence') {
     const [state] = await source.rows<{ values: string }>(
       `SELECT last_value || ', ' || is_called AS values FROM ${contents.name}`,
@@ -86,8 +98,8 @@ export async function writeDump(config: ClientConfig, stream: Writable): Promise
       const wanted = phase === 'data' || phase === 'checks' ? usualPath : '';
       if (wanted !== path) await output.write(`\n${searchPath(wanted)}`);
       path = wanted;
+      if (statements.length > 0) await output.write(`\n${statements.join(';\n')};\n`);
       if (contents) await writeContents(source, contents, output);
-      else await output.write(`\n${statements.join(';\n')};\n`);
     }
     await output.write('\n-- The dump is complete.\n');
     await output.flush();

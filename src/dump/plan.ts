@@ -1,10 +1,12 @@
 /** Reads all that a database has, but for its data. */
+
 import { commentEntries, policyEntries, statisticsEntries, triggerEntries } from './attachments.ts';
 import { databaseEntries, roleEntries } from './cluster.ts';
 import { readColumns } from './columns.ts';
 import { foreignKeyEntries, indexEntries, readConstraints } from './constraints.ts';
 import { Dependencies } from './dependencies.ts';
 import { type Entry, inRestoreOrder } from './entries.ts';
+import { largeObjectEntries } from './large-objects.ts';
 import { collationEntries, extensionEntries, schemaEntries, textSearchEntries } from './namespaces.ts';
 import { defaultPrivilegeEntries, privilegeEntries } from './privileges.ts';
 import { Reader } from './reader.ts';
@@ -18,7 +20,7 @@ import { viewEntries } from './views.ts';
 const KINDS = [
   ...[schemaEntries, extensionEntries, collationEntries, textSearchEntries, typeEntries, routineEntries],
   ...[tableEntries, viewEntries, indexEntries, foreignKeyEntries, triggerEntries, policyEntries, statisticsEntries],
-  ...[commentEntries, databaseEntries, privilegeEntries, defaultPrivilegeEntries, roleEntries],
+  ...[largeObjectEntries, commentEntries, databaseEntries, privilegeEntries, defaultPrivilegeEntries, roleEntries],
 ];
 
 export async function readPlan(source: Source): Promise<Entry[]> {

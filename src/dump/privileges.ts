@@ -94,6 +94,7 @@ const GRANTABLES = [
       THEN acldefault('n', nspowner) || makeaclitem(0, nspowner, 'USAGE', false) ELSE acldefault('n', nspowner) END`,
     'true',
   ),
+  grantables('pg_largeobject_metadata', 'lom', `'LARGE OBJECT ' || oid`, `acldefault('L', lomowner)`, 'true'),
   grantables('pg_type', 'typ', `'TYPE ' || oid::regtype`, initially(`'T'`, 'typowner'), 'true'),
   grantables('pg_proc', 'pro', `'ROUTINE ' || oid::regprocedure`, initially(`'f'`, 'proowner'), 'true'),
   grantables(
