@@ -35,6 +35,8 @@ export interface Entry {
   readonly statements: readonly string[];
   readonly key?: Key;
   readonly needs?: readonly Key[];
+  /** They should come right after it, before anything else uses it. */
+  readonly followers?: readonly Key[];
   /** What can stand in for the object, to break a cycle, and the part of `needs` that even this has. */
   readonly standIn?: { readonly statement: string; readonly needs: readonly Key[] } | undefined;
   readonly contents?: Contents;
@@ -71,6 +73,7 @@ export function inRestoreOrder(entries: readonly Entry[], wholeOf: (key: Key) =>
     open.delete(entry);
     placed.add(entry);
     ordered.push(standIn && postponed.has(entry) ? { phase: entry.phase, statements: [standIn.statement] } : entry);
+    for (const follower of entry.followers ?? []) place(entryFor(follower) ?? entry);
     return undefined;
   }
 

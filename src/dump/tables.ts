@@ -1,4 +1,4 @@
-/** Tables. A partition is made on its own and then attached, which keeps the order of its columns. */
+/** Tables, with their partitions and inheritance. */
 import { type Column, type ColumnsOf, columnHead, tuningClauses } from './columns.ts';
 import { addedLater, type Constraint, type ConstraintsOf } from './constraints.ts';
 import { groupBy } from './dependencies.ts';
@@ -38,7 +38,9 @@ class Tables {
   entriesOf(table: Table): Entry[] {
     const { name, bound } = table;
     const constraints = this.constraintsOf(table.oid);
-    const inline = constraints.filter((each) => (each.isLocal || bound) && this.isInline(table, each));
+    const inline = constraints.filter(
+      (each) => (this.isOwn(table, each) || this.standsAlone(table)) && this.isInline(table, each),
+    );
     const alter = (clauses: readonly Clause[]): string[] =>
       applying(clauses).map((clause) => `ALTER TABLE ONLY ${name} ${clause}`);
     const defaults = this.columnsOf(table.oid).map(
@@ -48,15 +50,17 @@ class Tables {
         !this.hasInlineDefault(table, column) &&
         `ALTER COLUMN ${column.name} SET DEFAULT ${column.expression}`,
     );
-    const attachment = bound
-      ? [`ALTER TABLE ONLY ${this.parentsOf(table)[0]?.name} ATTACH PARTITION ${name} ${bound}`]
-      : [];
+    const attachments = (this.standsAlone(table) ? this.parentsOf(table) : []).map((parent) =>
+      bound
+        ? `ALTER TABLE ONLY ${parent.name} ATTACH PARTITION ${name} ${bound}`
+        : `ALTER TABLE ONLY ${name} INHERIT ${parent.name}`,
+    );
     return [
       this.definition(table, inline, alter(this.alterations(table))),
-      { phase: 'links', statements: [...alter(defaults), ...attachment] },
+      { phase: 'links', statements: [...alter(defaults), ...attachments] },
       ...(table.partitionKey ? [] : [this.data(table)]),
       ...constraints
-        .filter((each) => each.isLocal && !inline.includes(each))
+        .filter((each) => this.isOwn(table, each) && !inline.includes(each))
         .map((each) => addedLater(this.reader, 'checks', `TABLE ${name}`, each)),
       {
         phase: 'rules',
@@ -72,20 +76,33 @@ class Tables {
     return parents.flatMap((oid) => this.byOid.get(oid) ?? []);
   }
 
+  /** Whether it is made without its parents and tied to them later, which keeps the order of its columns. */
+  private standsAlone({ oid, parents, bound }: Table): boolean {
+    if (bound) return true;
+    const inherited = new Set(parents.flatMap((parent) => this.columnsOf(parent).map(({ name }) => name)));
+    return [...inherited].some((name, i) => name !== this.columnsOf(oid)[i]?.name);
+  }
+
   /** The columns that CREATE TABLE merges it with. */
   private inheritedBy(table: Table, { name }: Column): Column[] {
-    return table.bound
+    return this.standsAlone(table)
       ? []
       : table.parents.flatMap((parent) => this.columnsOf(parent).filter((each) => each.name === name));
+  }
+
+  /** A table would not inherit that it has validated what is NOT VALID in its parent. */
+  private isOwn(table: Table, { name, isLocal, isValid }: Constraint): boolean {
+    const inherited = table.parents.flatMap((parent) =>
+      this.constraintsOf(parent).filter((each) => each.name === name),
+    );
+    return isLocal || (isValid && !table.bound && inherited.length > 0 && inherited.every((each) => !each.isValid));
   }
 
   /** A check that calls the user's functions comes after the data, as these may read other tables. */
   private isInline(table: Table, { key, name, isValid }: Constraint): boolean {
     if (isValid && this.reader.dependencies.needsOnly(key, [table.key])) return true;
-    const [parent] = table.bound ? this.parentsOf(table) : [];
-    return (
-      parent !== undefined &&
-      this.constraintsOf(parent.oid).some((each) => each.name === name && this.isInline(parent, each))
+    return (this.standsAlone(table) ? this.parentsOf(table) : []).some((parent) =>
+      this.constraintsOf(parent.oid).some((each) => each.name === name && this.isInline(parent, each)),
     );
   }
 
@@ -99,7 +116,7 @@ class Tables {
   /** Parents that disagree on a column's expression are only reconciled by declaring the column. */
   private isDeclared(table: Table, column: Column): boolean {
     const expressions = new Set(this.inheritedBy(table, column).map(({ expression }) => expression));
-    return column.isLocal || table.bound !== null || (column.generated !== '' && expressions.size > 1);
+    return column.isLocal || this.standsAlone(table) || (column.generated !== '' && expressions.size > 1);
   }
 
   private columnDefinition(table: Table, column: Column, notNull: Constraint | undefined): string {
@@ -127,7 +144,7 @@ class Tables {
       ),
       ...inline.map(({ notNull, clause }) => !declared.some(({ number }) => number === notNull) && clause),
     ];
-    const parents = table.bound ? [] : this.parentsOf(table).map(({ name }) => name);
+    const parents = this.standsAlone(table) ? [] : this.parentsOf(table).map(({ name }) => name);
     const creation = words(
       `CREATE ${table.isUnlogged ? 'UNLOGGED ' : ''}TABLE ${table.name} ${block(elements)}`,
       parents.length > 0 && `INHERITS (${parents.join(', ')})`,

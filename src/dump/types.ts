@@ -80,11 +80,12 @@ function domainEntries(reader: Reader, row: Domain, constraints: readonly Constr
   const needs = [...(created.needs ?? []), ...own.flatMap((each) => dependencies.needsOf(each.key))].filter(
     (need) => /^pg_(namespace|collation) /.test(need) || need === row.baseKey || dependencies.isFromExtension(need),
   );
+  const later = constraints.filter((each) => !own.includes(each));
+  // No constraint can be added once the domain is used inside an array or a row of some column.
+  const followers = later.flatMap((each) => (each.isValid ? each.key : []));
   return [
-    { ...created, needs },
-    ...constraints
-      .filter((each) => !own.includes(each))
-      .map((each) => addedLater(reader, each.isValid ? 'definitions' : 'checks', `DOMAIN ${name}`, each)),
+    { ...created, needs, followers },
+    ...later.map((each) => addedLater(reader, each.isValid ? 'definitions' : 'checks', `DOMAIN ${name}`, each)),
     { phase: 'links', statements: row.default === null ? [] : [`ALTER DOMAIN ${name} SET DEFAULT ${row.default}`] },
   ];
 }

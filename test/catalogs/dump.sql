@@ -6,13 +6,13 @@ $$;" noinherit in role dumped_readers;
 create role dumped_unrelated;
 comment on role dumped_readers is 'They can''t write $$';
 alter role dumped_owner set search_path = "My Schema", public;
-do $$ begin
+do $block$ begin
   execute format('alter database %I owner to dumped_owner', current_database());
   execute format('alter database %I set app.motto = %L', current_database(), '100% it''s $$');
   execute format('alter role dumped_owner in database %I set work_mem = %L', current_database(), '8MB');
   execute format('revoke temporary on database %I from public', current_database());
   execute format('comment on database %I is %L', current_database(), 'For %I');
-end $$;
+end $block$;
 
 -- Text that must stay text
 create schema "odd
@@ -58,9 +58,11 @@ grant execute on function pg_reload_conf to dumped_readers;
 -- Values
 create table samples (f float8, r real, n numeric, i interval, t timestamptz, d date, j json, a text[], c regclass, m floatmultirange, x money);
 insert into samples values (0.1::float8 + 0.2, 1e-45, 'NaN', '-1 mon +2 days -3 s', '0044-03-15 12:00+01 BC', 'infinity', '{"a":  1}', '[0:1]={NULL,"NULL"}', 'lines', '{[1,2)}', -1.5);
-insert into sales.customers (name, home) values ('Ann', ('Main "St"', null, '{1}')), ('Bob', null);
+insert into sales.customers (name, contact, home) values ('Ann', default, ('Main "St"', null, '{1}')), ('Bob', 'bob@example.com', null);
 insert into sales.orders (customer_id, total) values (100, 5), (101, 500);
-insert into lines values (1, 2, 3), (1, 3, 2);
+update sales.customers set born = '2000-01-01', seen = '2020-02-02 02:02:02.222+02';
+update sales.orders set placed = '2020-02-02';
+insert into lines values (1, 2, 3, 1), (1, 3, 2, 1);
 insert into birds values ('wren', 2, 0.2);
 insert into animals values ('dog');
 insert into events values (1, '2024-05-05'), (2, '2030-01-01');
@@ -113,7 +115,7 @@ alter domain positive add constraint above check (above_zero(value));
 comment on constraint above on domain positive is 'Strictly';
 create domain small as positive;
 alter domain small drop default;
-alter type sales.address add attribute rank small;
+alter type sales.address add attribute rank small cascade;
 create view later as select 1::bigint as n;
 create materialized view outer_count as select n from later;
 create materialized view inner_count as select count(*) as n from animals;

@@ -11,15 +11,17 @@ import { freshDatabaseName, withClient, withDatabase } from '../support/session.
 import { startTusklet } from '../support/tusklet.js';
 
 const [psql, pgDump] = ['psql', 'pg_dump'].map((name) => postgresProgram(name, 18));
-/** The key is random, the versions differ, and some builds of PostgreSQL note a version in each column's options. */
-const VARYING = /^(\\(un)?restrict |-- Dumped from|ALTER .* SET \(pg_attver).*\n/gm;
+/** The key is random, and some builds of PostgreSQL note a version in each column's options. */
+const VARYING = /(?<=^\\(?:un)?restrict |pg_attver=)\w+/gm;
 
 /** Roles belong to the server, which other tests share. */
 const prefix = `${freshDatabaseName()}_`;
-const script = ['schema.sql', 'dump.sql']
-  .map((file) => readFileSync(`test/catalogs/${file}`, 'utf8'))
-  .join('')
-  .replaceAll('dumped_', prefix);
+
+const load = (url) =>
+  withClient(url, async (client) => {
+    for (const file of ['schema.sql', 'dump.sql'])
+      await client.query(readFileSync(`test/catalogs/${file}`, 'utf8').replaceAll('dumped_', prefix));
+  });
 
 const run = async (program, ...words) => (await promisify(execFile)(program, words, { maxBuffer: 2 ** 26 })).stdout;
 
@@ -47,8 +49,10 @@ async function contentsOf(url) {
   });
 }
 
+/** Where pg_dump breaks a cycle depends on OIDs, so its sections are sorted. */
 async function describe(url) {
-  return { schema: (await run(pgDump, '--schema-only', url)).replace(VARYING, ''), contents: await contentsOf(url) };
+  const sections = (await run(pgDump, '--schema-only', url)).replace(VARYING, '').split('\n-- Name: ');
+  return { schema: sections.sort().join('\n'), contents: await contentsOf(url) };
 }
 
 async function describeOnPostgres(fill) {
@@ -73,7 +77,7 @@ async function started(options) {
 
 async function dumpedFile() {
   const { url } = await started({ database: 'original' });
-  await withClient(url, (client) => client.query(script));
+  await load(url);
   const text = await run(process.execPath, 'dist/cli.js', 'dump', url);
   expect(text).not.toContain('unrelated');
   return { url, file: join(scratchFolder({ 'dump.sql': text }), 'dump.sql') };
@@ -84,7 +88,7 @@ test.skipIf(!psql || !pgDump)(
   { timeout: 120_000 },
   async () => {
     const { file } = await dumpedFile();
-    const expected = await describeOnPostgres((url) => withClient(url, (client) => client.query(script)));
+    const expected = await describeOnPostgres(load);
     const restored = await describeOnPostgres((url) =>
       run(psql, '-X', '--set=ON_ERROR_STOP=on', '--single-transaction', '--file', file, url),
     );

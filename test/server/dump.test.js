@@ -56,6 +56,17 @@ test('temporary objects are left out, and rows that a policy hides are an error'
   expect(await dump([asGuest])).toMatchObject({ code: 1, stderr: expect.stringMatching(/row-level security/) });
 });
 
+test('a table keeps the order of its columns after its parent has gained one', async () => {
+  const { url } = await serverWith(`create table parent (a int not null); create table child (b int) inherits (parent);
+    alter table parent add c int check (c > 0); insert into child values (1, 2, 3); create table copies as select child from child`);
+  const init = scratchFolder({ 'dump.sql': (await dump([url])).stdout });
+  const restored = await serverWith('', { init });
+  const { rows } = await withClient(restored.url, (client) =>
+    client.query('select (child).b, parent.c from copies, parent'),
+  );
+  expect(rows).toEqual([{ b: 2, c: 3 }]);
+});
+
 test('all tables are read from one snapshot, at the pace of the reader', { timeout: 60_000 }, async () => {
   const { url } = await serverWith(
     `create table big as select repeat('x', 1000) from generate_series(1, 30000); ${NOTES}`,
