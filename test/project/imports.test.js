@@ -3,6 +3,7 @@ import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 
 const MAY_IMPORT = {
+  dump: ['server', 'sql'],
   server: ['sql', 'types'],
   sql: ['jsonb', 'storage', 'types'],
   jsonb: ['types'],
