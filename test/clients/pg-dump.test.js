@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject } from 'vitest';
-import { freshDatabaseName, withClient, withDatabase } from '../support/session.js';
+import { freshDatabaseName, withDatabase } from '../support/session.js';
 import { loadCatalogSchema } from './catalog-schema.js';
 import { postgresProgram, scenarioNeeding } from './programs.js';
 import { loadExistingSchema } from './schemas.js';
@@ -32,21 +32,11 @@ for (const [name, load] of Object.entries({
   });
 }
 
-/** An archive cannot be filtered as text can. */
-async function forgetColumnVersions(client) {
-  const versioned = "attoptions::text like '%pg_attver%'";
-  const { rowCount } = await client.query(`select from pg_attribute where ${versioned} limit 1`);
-  if (rowCount > 0)
-    await client.query(
-      `update pg_attribute set attoptions = null where ${versioned} and attrelid in (select oid from pg_class where oid >= 16384 and relkind <> 'c')`,
-    );
-}
-
+/** PostgreSQL has the first turn. */
 let archiveOfPostgres;
 
 scenarioNeeding(needs, 'archives and parallel jobs, both ways', async ({ url, folder, see, run }) => {
   await loadCatalogSchema(url);
-  await withClient(url, forgetColumnVersions);
   const textOf = async (database) => steady((await run(pgDump, [database])).stdout);
   const restore = (server, args, input) =>
     withDatabase(server, freshDatabaseName(), async (copy) => {

@@ -82,6 +82,15 @@ test('TLS and a Unix socket', async () => {
   );
   const server = await start({ tlsCert, tlsKey, socketDir: folder, password: 'secret' });
   expect(await logIn(server, { password: 'secret', ssl: { ca: readFileSync(tlsCert) } })).toBe('postgres@postgres');
+  const encrypted = new pg.Client({
+    connectionString: server.url,
+    password: 'secret',
+    ssl: { ca: readFileSync(tlsCert) },
+  });
+  await encrypted.connect();
+  const { rows } = await encrypted.query('select ssl, version from pg_stat_ssl where pid = pg_backend_pid()');
+  await encrypted.end();
+  expect(rows).toEqual([{ ssl: true, version: 'TLSv1.3' }]);
   expect(await logIn(server, { password: 'secret', host: folder })).toBe('postgres@postgres');
   await expect(startTusklet({ tlsCert, tlsKey: tlsCert })).rejects.toThrow(/matching pair/);
 });

@@ -8,6 +8,7 @@ import { badParameter, unsupported, wrongType } from './errors.ts';
 
 type Rule =
   | 'boolean'
+  | 'text'
   | readonly [kind: 'integer' | 'floating point', least: number, greatest: number]
   | { readonly words: readonly string[]; readonly orBoolean?: true };
 
@@ -50,7 +51,8 @@ const RULES: Readonly<Record<string, Readonly<Record<string, Rule>>>> = {
   },
   toast: VACUUM,
   view: { security_barrier: 'boolean', security_invoker: 'boolean', check_option: { words: ['local', 'cascaded'] } },
-  column: { n_distinct: DISTINCT, n_distinct_inherited: DISTINCT },
+  // Some builds of PostgreSQL give every column a `pg_attver`, and their dumps set it.
+  column: { n_distinct: DISTINCT, n_distinct_inherited: DISTINCT, pg_attver: 'text' },
   btree: { ...FILL, deduplicate_items: 'boolean', vacuum_cleanup_index_scale_factor: ['floating point', 0, 1e10] },
   hash: FILL,
   spgist: FILL,
@@ -69,6 +71,7 @@ function checkValue(subject: string, name: string, value: string): void {
   const rules = RULES[subject] ?? {};
   const rule = Object.hasOwn(rules, name) ? rules[name] : undefined;
   if (!rule) throw badParameter(`unrecognized parameter "${name}"`);
+  if (rule === 'text') return;
   const bad = (kind: string, detail?: string): SqlError =>
     badParameter(`invalid value for ${kind} option "${name}": ${value}`, { detail });
   if (rule === 'boolean') {
