@@ -50,7 +50,7 @@ export class ExtendedQueries {
       throw new SqlError('syntax_error', 'cannot insert multiple commands into a prepared statement');
     admit(session, statements[0]);
     if (statements[0]?.tryAnalyze(session) === false) yield* statements[0].analyze(session);
-    const named = new NamedStatement(session, statements[0], text, false);
+    const named = new NamedStatement(session, name === '' ? statements[0] : statements[0]?.retained(), text, false);
     if (session.preparedStatements.has(name))
       throw new SqlError('duplicate_prepared_statement', `prepared statement "${name}" already exists`);
     session.preparedStatements.set(name, named);

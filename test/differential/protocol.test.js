@@ -47,6 +47,11 @@ const SCENARIOS = {
     [parse('call twice($1, $2)'), describe('S'), bind(['4', 'a']), execute(), sync()],
     [parse('select * from upper($1, $2)', '', [2278, 25]), describe('S'), bind([null, 'a']), execute(), sync()],
   ],
+  'only a named statement keeps its literals as they were read': [
+    [parse("select extract(epoch from timestamptz '2020-01-02')", 'kept'), sync()],
+    query("set timezone = 'Asia/Tokyo'"),
+    [bind([], { statement: 'kept' }), execute(), ...run("select extract(epoch from timestamptz '2020-01-02')"), sync()],
+  ],
   'an error skips to Sync': [
     TABLE,
     [

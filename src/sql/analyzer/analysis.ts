@@ -2,6 +2,7 @@ import type { Node } from '@pgsql/types';
 import type { ValueContext } from '../../types/data-type.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
+import type { Int8 } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { typed } from '../catalog/type-properties.ts';
@@ -53,6 +54,8 @@ export class Analysis {
   readonly variables: Variables;
   /** Whether a literal was read that another session, or a later moment, could read differently. */
   dependsOnContext = false;
+  /** Whether more than the settings and the catalog decided how one was read, as for `'now'`. */
+  dependsOnMoment = false;
   /** For each source, its definition and the query that it belongs to. */
   readonly sources = new Map<number, { readonly source: Source; readonly scope: Scope }>();
   readonly cteQueries = new Map<number, Statement>();
@@ -65,6 +68,27 @@ export class Analysis {
     this.catalog = environment.catalog;
     this.parameterTypes = [...(options.parameterTypes ?? [])];
     this.variables = options.variables ?? {};
+  }
+
+  /** The context for reading a literal whose type depends on it. It notes what is asked of it. */
+  watchedContext(): ValueContext {
+    const { environment } = this;
+    const ofMoment = (): ValueContext => {
+      this.dependsOnMoment = true;
+      return environment;
+    };
+    this.dependsOnContext = true;
+    return {
+      format: environment.format,
+      get transactionTimestamp(): Int8 {
+        return ofMoment().transactionTimestamp;
+      },
+      notice: (notice) => ofMoment().notice(notice),
+      warn: (message, sqlstate) => ofMoment().warn(message, sqlstate),
+      checkDomain: (domain, value) => ofMoment().checkDomain(domain, value),
+      parseObjectName: (type, text) => environment.parseObjectName(type, text),
+      formatObjectName: (type, oid) => environment.formatObjectName(type, oid),
+    };
   }
 
   parameter(number: number, location: number | undefined): Expression {

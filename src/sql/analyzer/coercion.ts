@@ -97,10 +97,9 @@ class Coercion {
     // The fields of an interval decide how its text is read. Other modifiers are applied afterwards, by context.
     const typmod = base.type === TypeOid.interval ? base.typmod : -1;
     const { codec, element, fields } = dataType(this.catalog, base.type);
-    if (codec.dependsOnContext || element?.codec.dependsOnContext || (element ?? { fields }).fields) {
-      this.analysis.dependsOnContext = true;
-    }
-    const read = (): Constant['value'] => codec.parse(value as string, typmod, this.analysis.environment);
+    const isWatched = codec.dependsOnContext || element?.codec.dependsOnContext || (element ?? { fields }).fields;
+    const context = isWatched ? this.analysis.watchedContext() : this.analysis.environment;
+    const read = (): Constant['value'] => codec.parse(value as string, typmod, context);
     return constant(
       typed(this.catalog, base.type, typmod),
       value === null ? null : atLocation(location, read),

@@ -81,7 +81,7 @@ export function templateOf(text: string): Template {
 const PLAIN_OPERATORS = new Set(['=', '<>', '<', '<=', '>', '>=', '+', '-', '*', '@>', '?']);
 const MAX_LIST_ITEMS = 32;
 
-/** The constants whose value matters to nothing but the rows: those assigned to columns or compared in WHERE. */
+/** The constants whose value matters to nothing but the rows: those assigned to columns or compared in WHERE or ON. */
 function valueConstants(statement: Node): Node[] {
   const inValue = (node: Node | undefined): Node[] => (node && 'A_Const' in node ? [node] : inCondition(node));
   const inCondition = (node: Node | undefined): Node[] => {
@@ -93,12 +93,19 @@ function valueConstants(statement: Node): Node[] {
     const items = kind === 'AEXPR_BETWEEN' || kind === 'AEXPR_IN' ? listItems(rexpr) : [];
     return items.length <= MAX_LIST_ITEMS ? items.flatMap(inValue) : [];
   };
+  const inFromItem = (node: Node | undefined): Node[] => {
+    const join = match(node, 'JoinExpr');
+    if (join) return [...inFromItem(join.larg), ...inFromItem(join.rarg), ...inCondition(join.quals)];
+    const subquery = match(node, 'RangeSubselect')?.subquery;
+    return subquery ? valueConstants(subquery) : [];
+  };
   const update = match(statement, 'UpdateStmt');
   const rows = match(match(statement, 'InsertStmt')?.selectStmt, 'SelectStmt');
   const isPlainValues =
     rows?.valuesLists && Object.keys(rows).every((key) => ['valuesLists', 'op', 'limitOption'].includes(key));
   return [
     ...inCondition((update ?? match(statement, 'SelectStmt') ?? match(statement, 'DeleteStmt'))?.whereClause),
+    ...(match(statement, 'SelectStmt')?.fromClause ?? []).flatMap(inFromItem),
     ...(update?.targetList ?? []).flatMap((target) => inValue(match(target, 'ResTarget')?.val)),
     ...(isPlainValues ? (rows.valuesLists ?? []).flatMap(listItems).flatMap(inValue) : []),
   ];

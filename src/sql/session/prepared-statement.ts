@@ -1,6 +1,7 @@
 /** A parsed statement with the plans that have been made for it. It is the way to run any statement. */
 
 import type { Node } from '@pgsql/types';
+import type { FormatSettings } from '../../types/data-type.ts';
 import type { Task } from '../../types/task.ts';
 import type { Row } from '../../types/value.ts';
 import { Analysis, type AnalysisOptions } from '../analyzer/analysis.ts';
@@ -52,10 +53,16 @@ interface Variant {
   /** Set if the search path has the session's temporary schema. */
   readonly processId: number | undefined;
   readonly collation: object;
+  /** Set if it holds only under these settings. */
+  readonly format: FormatSettings | undefined;
   readonly tree: Statement;
   readonly relations: readonly number[];
   readonly parameterTypes: readonly number[];
   compiled: CompiledStatement | undefined;
+}
+
+function sameFormat(a: FormatSettings, b: FormatSettings): boolean {
+  return a === b || (Object.keys(a) as (keyof FormatSettings)[]).every((name) => a[name] === b[name]);
 }
 
 class FailedAnalysis {
@@ -73,15 +80,26 @@ function namedRelations({ sources }: Analysis): number[] {
 
 export class PreparedStatement {
   readonly isPlannable: boolean;
-  /** Whether a literal in it was read in a way that holds only for the session and the moment. */
+  /** As in `Analysis`, for any of its analyses. */
   dependsOnContext = false;
+  dependsOnMoment = false;
   private variants: Variant[] = [];
 
+  /**
+   * A statement that a session has prepared keeps its literals as they were read. One that `isShared` stands for its
+   * text, so it reads them again under other settings.
+   */
   constructor(
     readonly parsed: ParsedStatement,
     private readonly options: AnalysisOptions = {},
+    private readonly isShared = false,
   ) {
     this.isPlannable = isPlannable(parsed.node);
+  }
+
+  /** For a session to keep under a name. */
+  retained(): PreparedStatement {
+    return this.dependsOnContext ? new PreparedStatement(this.parsed, this.options) : this;
   }
 
   /** The columns of its result, or undefined if it returns no rows. */
@@ -192,6 +210,7 @@ export class PreparedStatement {
     for (const variant of this.variants) {
       if (variant.catalogVersion !== catalogVersion || variant.rolesVersion !== rolesVersion) continue;
       if (variant.user !== user || variant.searchPath !== searchPath || variant.collation !== collation) continue;
+      if (variant.format && !sameFormat(variant.format, session.format)) continue;
       if (variant.processId === (session.hasTemporarySchema ? session.processId : undefined)) return variant;
     }
     return undefined;
@@ -206,6 +225,7 @@ export class PreparedStatement {
       return new FailedAnalysis(error, namedRelations(analysis));
     }
     this.dependsOnContext ||= analysis.dependsOnContext;
+    this.dependsOnMoment ||= analysis.dependsOnMoment;
     const variant = {
       catalogVersion: session.catalog.version,
       rolesVersion: session.cluster.roles.version(session.transaction),
@@ -213,6 +233,7 @@ export class PreparedStatement {
       searchPath: session.settings.raw('search_path'),
       processId: session.hasTemporarySchema ? session.processId : undefined,
       collation: session.database.collation,
+      format: this.isShared && analysis.dependsOnContext ? session.format : undefined,
       tree,
       relations: namedRelations(analysis),
       parameterTypes: analysis.parameterTypes,

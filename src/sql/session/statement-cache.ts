@@ -4,11 +4,13 @@ import type { Codec } from '../../types/data-type.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Row } from '../../types/value.ts';
+import type { Catalog } from '../catalog/catalog.ts';
 import { dataType } from '../catalog/data-types.ts';
 import { type Literal, liftLiterals, templateOf } from '../parser/literals.ts';
 import { truncationNotices } from '../parser/long-names.ts';
 import { parseStatements } from '../parser/parse.ts';
-import { visitStatement } from '../tree/traversal.ts';
+import type { Expression } from '../tree/expression.ts';
+import { findNode, visitStatement } from '../tree/traversal.ts';
 import { PreparedStatement } from './prepared-statement.ts';
 import type { Session } from './session.ts';
 
@@ -48,9 +50,9 @@ export class StatementCache {
   prepare(session: Session, text: string, parameterTypes?: readonly number[]): readonly PreparedStatement[] {
     const key = parameterTypes ? `${text}\0${parameterTypes}` : text;
     const known = this.byText.get(key);
-    if (known && !known.some((statement) => statement.dependsOnContext)) return known;
+    if (known && !known.some((statement) => statement.dependsOnMoment)) return known;
     const options = { parameterTypes, inferParameters: parameterTypes !== undefined };
-    const statements = parseStatements(text).map((parsed) => new PreparedStatement(parsed, options));
+    const statements = parseStatements(text).map((parsed) => new PreparedStatement(parsed, options, true));
     const notices = truncationNotices(text);
     for (const notice of notices) session.notice(notice);
     if (text.length <= MAX_TEXT_LENGTH && notices.length === 0) remember(this.byText, key, statements);
@@ -78,7 +80,7 @@ export class StatementCache {
       if (!found?.statement) return undefined;
       const { statement, lifted } = found;
       const codecs = session.derived(codecsOf, statement.parameterTypes(session));
-      if (statement.dependsOnContext) return undefined;
+      if (statement.dependsOnMoment) return undefined;
       return {
         statement,
         parameters: codecs.map((codec, i) => codec.parse(literals[lifted[i] as number]?.text ?? '', -1, session)),
@@ -98,7 +100,7 @@ export class StatementCache {
     const [parsed, second] = text.includes('$') || truncationNotices(text).length > 0 ? [] : parseStatements(text);
     const lifted = parsed && !second ? liftLiterals(parsed.node, text, literals) : [];
     const parameterTypes = lifted.map((i) => LITERAL_TYPES[literals[i]?.kind ?? 'string']);
-    const statement = parsed && new PreparedStatement(parsed, { parameterTypes, inferParameters: true });
+    const statement = parsed && new PreparedStatement(parsed, { parameterTypes, inferParameters: true }, true);
     if (!statement?.isPlannable || lifted.length === 0 || needsValues(session, statement)) {
       // An entry without fixed literals fits every statement of the shape, and ends the attempts.
       known.push({ statement: undefined, lifted: [], literals, fixed: [] });
@@ -114,16 +116,39 @@ function codecsOf({ catalog }: Session, types: readonly number[]): Codec[] {
   return types.map((type) => dataType(catalog, type).codec);
 }
 
+/** The columns that the predicates of a table's partial indexes compare with values, as `state = 'open'` does. */
+function columnsOfPredicates(catalog: Catalog, table: number): number[] {
+  const positions: number[] = [];
+  const collect = (node: Expression): void => {
+    if (node.kind === 'column') positions.push(node.position);
+    if (node.kind !== 'test' || findNode(node, ({ kind }) => kind === 'constant')) node.arguments.forEach(collect);
+  };
+  for (const { predicate } of catalog.indexesOf(table)) if (predicate) collect(predicate);
+  return positions;
+}
+
 /** Partial indexes and partitions are chosen by a literal's value, and an interval's fields decide how it is read. */
 function needsValues(session: Session, statement: PreparedStatement): boolean {
   const { catalog } = session;
+  const tree = statement.tree(session);
   let found = statement.parameterTypes(session).includes(TypeOid.interval);
-  visitStatement(statement.tree(session), {
+  if (tree.kind === 'insert') return found;
+  const deciding = new Map<number, readonly number[]>();
+  visitStatement(tree, {
     source(source) {
-      if (source.kind !== 'relation' || statement.tree(session).kind === 'insert') return;
-      found ||=
-        catalog.indexesOf(source.relation).some(({ predicate }) => predicate) ||
-        catalog.childrenOf(source.relation).length > 0;
+      if (source.kind !== 'relation') return;
+      found ||= catalog.childrenOf(source.relation).length > 0;
+      deciding.set(source.source, columnsOfPredicates(catalog, source.relation));
+    },
+  });
+  if (found || [...deciding.values()].every((positions) => positions.length === 0)) return found;
+  // The column of a subquery could be any of a table's.
+  const mayDecide = (node: Expression): boolean =>
+    node.kind === 'column' && (deciding.get(node.source)?.includes(node.position) ?? true);
+  visitStatement(tree, {
+    expression(node) {
+      if ('operator' in node && findNode(node, ({ kind }) => kind === 'parameter') && findNode(node, mayDecide))
+        found = true;
     },
   });
   return found;
