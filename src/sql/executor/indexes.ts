@@ -20,7 +20,7 @@ import type { Session } from '../session/session.ts';
 import { describeOwnExpression, describeValue, tableFields } from './descriptions.ts';
 import type { Execution } from './execution.ts';
 import { compileRowFunction, type RowFunction } from './row-functions.ts';
-import { sortInSteps } from './sorter.ts';
+import { leadingKeys, sortInSteps } from './sorter.ts';
 
 export function ginClassNamed(name: string): GinClass | undefined {
   return (
@@ -187,13 +187,10 @@ export function* buildIndex(execution: Execution, table: Table, index: Index): T
   const tree = new BTree(space);
   if (bound.isSorted) {
     const { compare } = bound;
-    const [first] = index.keys;
-    const isNative =
-      first &&
-      hasEquality(dataType(session.catalog, first.expression.type)) &&
-      orderingOf(session.catalog, { ...first.expression, collation: first.collation }).compare === compareNatively;
-    const of = (i: number): Value => (index.keys.length === 1 ? keys[i] : (keys[i] as Row)[0]) as Value;
-    const leading = isNative ? { ...first, of } : undefined;
+    const ordered = index.keys.map((key) => ({ ...key, type: key.expression.type }));
+    const leading = leadingKeys<number>(session.catalog, ordered, (position) =>
+      index.keys.length === 1 ? (i) => keys[i] as Value : (i) => (keys[i] as Row)[position] as Value,
+    );
     const order = yield* sortInSteps(
       rowIds.map((_, i) => i),
       (a, b) => compare(keys[a] as Value, keys[b] as Value) || a - b,

@@ -1,56 +1,77 @@
+import { nativeOrdering } from '../../types/integer.ts';
 import { pause, type Task } from '../../types/task.ts';
 import type { Value } from '../../types/value.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import { dataType, hasEquality, orderingOf } from '../catalog/data-types.ts';
 import { type Comparator, isSorted, partitionRange } from './quicksort.ts';
+import { type IntegerKey, type Ranks, radixOrder, ranksOf } from './radix-sort.ts';
 
 const ITEMS_PER_PAUSE = 32_768;
 
 /** From this size on, PostgreSQL's order of equal rows depends on its memory settings, so ours is free. */
 const PRESORT_FROM = 32_768;
 
-/** The first of the sort keys, if its type is ordered as JavaScript orders numbers. */
-export interface LeadingKey<T> {
-  readonly of: (item: T) => Value;
+interface OrderedKey {
+  readonly type: number;
+  readonly collation: number;
   readonly descending: boolean;
   readonly nullsFirst: boolean;
 }
 
-/**
- * Orders the items by an integer key, by packing each key and position into one double for the native sort. Returns
- * the ranges with equal keys, or undefined if the keys do not fit.
- */
-function presort<T>(items: T[], { of, descending, nullsFirst }: LeadingKey<T>): number[] | undefined {
-  const count = items.length;
-  const packed = new Float64Array(count);
-  let [least, greatest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-  for (let i = 0; i < count; i++) {
-    const value = of(items[i] as T);
-    if (value !== null && typeof value !== 'number') return undefined;
-    const key = value === null ? Number.NaN : descending ? -value : value;
-    if (key < least) least = key;
-    if (key > greatest) greatest = key;
-    packed[i] = key;
+/** As many of the first sort keys as are integers. */
+export interface LeadingKeys<T> {
+  readonly keys: readonly IntegerKey<T>[];
+  /** Whether there are no others, so that rows with the same values here may stay in their order. */
+  readonly areAll: boolean;
+}
+
+/** Orders the items by the leading keys. Returns the ranges that are left to sort. */
+function* presort<T>(items: T[], { keys, areAll }: LeadingKeys<T>): Task<number[]> {
+  const ranks: Ranks[] = [];
+  for (const key of keys) {
+    const found = ranksOf(items, key);
+    if (!found) break;
+    ranks.push(found);
+    yield* pause();
   }
-  if (least > greatest || (greatest - least + 3) * count > Number.MAX_SAFE_INTEGER) return undefined;
-  const nullRank = nullsFirst ? 0 : greatest - least + 2;
-  for (let i = 0; i < count; i++)
-    packed[i] = (Number.isNaN(packed[i]) ? nullRank : (packed[i] as number) - least + 1) * count + i;
-  packed.sort();
+  if (ranks.length === 0) return [0, items.length];
+  const order = yield* radixOrder(items.length, ranks);
   const unsorted = items.slice();
+  for (let i = 0; i < order.length; i++) items[i] = unsorted[order[i] as number] as T;
+  return areAll && ranks.length === keys.length ? [] : tiesOf(order, ranks);
+}
+
+function tiesOf(order: Uint32Array, ranks: readonly Ranks[]): number[] {
   const ranges: number[] = [];
-  for (let i = 0, start = 0; i < count; i++) {
-    const position = (packed[i] as number) % count;
-    items[i] = unsorted[position] as T;
-    if (i + 1 < count && (packed[i + 1] as number) - ((packed[i] as number) - position) < count) continue;
-    if (i > start) ranges.push(start, i + 1);
-    start = i + 1;
+  for (let start = 0, end = 1; start < order.length; start = end++) {
+    const ties = ({ values }: Ranks): boolean => values[order[start] as number] === values[order[end] as number];
+    while (end < order.length && ranks.every(ties)) end++;
+    if (end > start + 1) ranges.push(start, end);
   }
   return ranges;
 }
 
+/** `of` reads the value of the key at a position. */
+export function leadingKeys<T>(
+  catalog: Catalog,
+  keys: readonly OrderedKey[],
+  of: (position: number) => (item: T) => Value,
+): LeadingKeys<T> | undefined {
+  const end = keys.findIndex(
+    (key) => !hasEquality(dataType(catalog, key.type)) || orderingOf(catalog, key) !== nativeOrdering,
+  );
+  const leading = end < 0 ? keys : keys.slice(0, end);
+  if (leading.length === 0) return undefined;
+  return {
+    keys: leading.map(({ descending, nullsFirst }, i) => ({ of: of(i), descending, nullsFirst })),
+    areAll: end < 0,
+  };
+}
+
 /** Sorts in place, and lets other sessions run meanwhile. */
-export function* sortInSteps<T>(items: T[], compare: Comparator<T>, leading?: LeadingKey<T>): Task<T[]> {
+export function* sortInSteps<T>(items: T[], compare: Comparator<T>, leading?: LeadingKeys<T>): Task<T[]> {
   const isWorthPresorting = leading && items.length >= PRESORT_FROM && !isSorted(items, 0, items.length, compare);
-  const pending = (isWorthPresorting ? presort(items, leading) : undefined) ?? [0, items.length];
+  const pending = isWorthPresorting ? yield* presort(items, leading) : [0, items.length];
   while (sortSome(items, compare, pending)) yield* pause();
   return items;
 }
@@ -77,7 +98,7 @@ export class Sorter<T> {
   constructor(
     private readonly compare: Comparator<T>,
     private readonly bound: number,
-    private readonly leading: LeadingKey<T> | undefined,
+    private readonly leading: LeadingKeys<T> | undefined,
   ) {}
 
   add(row: T): void {

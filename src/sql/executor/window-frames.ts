@@ -27,10 +27,16 @@ export function checkOffsets({ mode }: Frame, offsets: Row): void {
   });
 }
 
+interface Segment {
+  start: number;
+  end: number;
+}
+
 export class Partition {
   /** For each row, the number of its peer group; and where each group starts, with the partition's size last. */
   readonly groupOf: number[] = [];
   readonly groupStarts: number[] = [];
+  private readonly whole: [Segment] = [{ start: 0, end: 0 }];
   private bounds: readonly [starts: number[], ends: number[]] | undefined = undefined;
 
   constructor(
@@ -53,13 +59,17 @@ export class Partition {
     return group < 0 ? 0 : (this.groupStarts[group] ?? this.rows.length);
   }
 
-  /** The stretches of rows in a row's frame, in order. */
-  segments(position: number): { readonly start: number; readonly end: number }[] {
+  /** The stretches of rows in a row's frame, in order. The next call may overwrite the result. */
+  segments(position: number): readonly Readonly<Segment>[] {
     this.bounds ??= [this.boundPositions(this.frame.start, true), this.boundPositions(this.frame.end, false)];
     const start = this.bounds[0][position] as number;
     const end = this.bounds[1][position] as number;
     const { exclude } = this.frame;
-    if (exclude === 'none') return start < end ? [{ start, end }] : [];
+    if (exclude === 'none') {
+      this.whole[0].start = start;
+      this.whole[0].end = end;
+      return start < end ? this.whole : [];
+    }
     const [from, to] =
       exclude === 'currentRow' ? [position, position + 1] : [this.groupStart(position), this.groupStart(position, 1)];
     const own = exclude === 'ties' ? [{ start: Math.max(start, position), end: Math.min(end, position + 1) }] : [];

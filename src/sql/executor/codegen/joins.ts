@@ -1,14 +1,16 @@
-/** Joins. The stored rows of a right side lie one after the other in a flat array, the bucket. */
+/** Joins. The stored rows of a right side lie one after the other in a flat array. */
+import { nativeOrdering } from '../../../types/integer.ts';
+import { orderingOf } from '../../catalog/data-types.ts';
+import { DEFAULT_COLLATION } from '../../catalog/objects.ts';
 import { isVolatilePlan } from '../../planner/conditions.ts';
 import type { HashKeyPair, JoinPlan } from '../../planner/plan.ts';
 import { outerSlots, slotsProvided, slotsRead } from '../../planner/slots.ts';
+import { EMPTY_BUCKET, JoinTable, UNKEYED_BUCKET } from '../join-table.ts';
 import { array, type Code, when } from './code.ts';
 import { conditionCode, valueCode } from './expressions.ts';
 import { type KeyCode, keyCode } from './keys.ts';
 import { planCode } from './plans.ts';
 import { readIterator } from './sets.ts';
-
-const NO_ROWS: readonly unknown[] = [];
 
 export function pairKeyCode(code: Code, pairs: readonly HashKeyPair[], side: 'left' | 'right'): KeyCode {
   const types = pairs.map(({ left, condition }) => ({
@@ -44,6 +46,8 @@ function existenceCode(code: Code, { type }: JoinPlan, body: string, matches: (f
 
 interface Bucket {
   readonly rows: string;
+  readonly start: string;
+  readonly end: string;
   readonly slots: readonly number[];
   readonly stride: number;
 }
@@ -51,14 +55,14 @@ interface Bucket {
 /** Runs the body for each stored row that passes, or once with nulls if none does. */
 function outerLoop(
   code: Code,
-  { rows, slots, stride }: Bucket,
+  { rows, start, end, slots, stride }: Bucket,
   condition: string | undefined,
   body: string,
   mark: (at: string) => string,
 ): string {
   const [at, matched, passes] = [code.variable('i'), code.variable(), code.variable()];
-  return `for(${at}=0,${matched}=false;${at}<${rows}.length||!${matched};${at}+=${stride}){
-if(${at}<${rows}.length){${code.restore(slots, rows, at)}if(${passes}=${condition ?? true}){${mark(at)}}}else{${nulls(code, slots)}${passes}=true;}
+  return `for(${at}=${start},${matched}=false;${at}<${end}||!${matched};${at}+=${stride}){
+if(${at}<${end}){${code.restore(slots, rows, at)}if(${passes}=${condition ?? true}){${mark(at)}}}else{${nulls(code, slots)}${passes}=true;}
 if(${passes}){${matched}=true;${body}}}\n`;
 }
 
@@ -70,21 +74,37 @@ function nestedCode(code: Code, join: JoinPlan, body: string): string {
   if (type === 'inner') return planCode(code, left, matches(body));
   if (type !== 'left') return planCode(code, left, existenceCode(code, join, body, matches));
   const rows = code.variable();
-  const output = outerLoop(code, { rows, slots, stride: Math.max(1, slots.length) }, undefined, body, () => '');
+  const output = outerLoop(
+    code,
+    { rows, start: '0', end: `${rows}.length`, slots, stride: Math.max(1, slots.length) },
+    undefined,
+    body,
+    () => '',
+  );
   return planCode(code, left, `${rows}=[];${matches(`${rows}.push(${storedValues(code, slots)});`)}${output}`);
 }
 
-/** An expression for `{ keys, buckets }`. Without hash keys, and for null keys, the rows are in the first bucket. */
-function buildCode(code: Code, { type, right, keys }: JoinPlan, slots: readonly number[]): string {
+function hasIntegerKey({ catalog }: Code, keys: readonly HashKeyPair[]): boolean {
+  const [key] = keys;
+  return (
+    key !== undefined &&
+    keys.length === 1 &&
+    orderingOf(catalog, { type: key.left.type, collation: DEFAULT_COLLATION }) === nativeOrdering
+  );
+}
+
+/** An expression for the JoinTable. */
+function buildCode(code: Code, { type, right, keys }: JoinPlan, slots: readonly number[], stride: number): string {
   const build = code.block(() => {
-    const [map, buckets, bucket] = [code.variable(), code.variable(), code.variable()];
+    const [table, bucket] = [code.variable(), code.variable()];
     const values = storedValues(code, slots) + (type === 'full' ? ',false' : '');
     const key = pairKeyCode(code, keys, 'right');
-    const keep = `${buckets}[0].push(${values});`;
-    const file = `${key.setup};if(${key.hasNull}){${type === 'full' ? keep : ''}}
-else if((${bucket}=${key.get(map)})!==undefined)${bucket}.push(${values});
-else{${bucket}=[${values}];${key.set(map, bucket)}${type === 'full' ? `${buckets}.push(${bucket});` : ''}}`;
-    return `${map}=new Map();${buckets}=[[]];${planCode(code, right, keys.length > 0 ? file : keep)}return{keys:${map},buckets:${buckets}};`;
+    const keep = (number: string | number): string =>
+      `${table}.values.push(${values});${table}.bucketOfRow.push(${number});`;
+    const file = `${key.setup};if(${key.hasNull}){${type === 'full' ? keep(UNKEYED_BUCKET) : ''}}else{
+if((${bucket}=${key.get(`${table}.buckets`)})===undefined)${key.set(`${table}.buckets`, `${bucket}=${table}.newBucket()`)}${keep(bucket)}}`;
+    const rows = planCode(code, right, keys.length > 0 ? file : keep(UNKEYED_BUCKET));
+    return `${table}=new ${code.constant(JoinTable)}();${rows}return ${table}.finish(${stride},${hasIntegerKey(code, keys)});`;
   });
   const own = slotsProvided(right);
   const outer = [
@@ -101,9 +121,10 @@ function bufferedCode(code: Code, join: JoinPlan, body: string): string {
   const condition = conditionCode(code, join.conditions);
   const slots = code.liveSlots(right);
   const [table, rows, at] = [code.variable(), code.variable(), code.variable('i')];
+  const [bucket, start, end] = [code.variable(), code.variable(), code.variable()];
   const stride = Math.max(1, slots.length) + (type === 'full' ? 1 : 0);
   const eachStored = (use: string): string =>
-    `for(${at}=0;${at}<${rows}.length;${at}+=${stride}){${code.restore(slots, rows, at)}${use}}\n`;
+    `for(${at}=${start};${at}<${end};${at}+=${stride}){${code.restore(slots, rows, at)}${use}}\n`;
   const mark = (position: string): string => (type === 'full' ? `${rows}[${position}+${stride - 1}]=true;` : '');
   const matches = (use: string): string => eachStored(when(condition, use));
   const output =
@@ -111,13 +132,16 @@ function bufferedCode(code: Code, join: JoinPlan, body: string): string {
       ? matches(body)
       : type === 'semi' || type === 'anti'
         ? existenceCode(code, join, body, matches)
-        : outerLoop(code, { rows, slots, stride }, condition, body, mark);
+        : outerLoop(code, { rows, start, end, slots, stride }, condition, body, mark);
   const key = pairKeyCode(code, keys, 'left');
-  const bucket =
-    keys.length > 0 ? `(${key.setup},${key.get(`${table}.keys`)}??${code.constant(NO_ROWS)})` : `${table}.buckets[0]`;
-  const build = buildCode(code, join, slots);
-  const probe = `${rows}=${bucket};${code.spend(`${rows}.length`)}${output}`;
+  const lookup = hasIntegerKey(code, keys)
+    ? `${table}.bucketOfInteger(${key.values[0]})`
+    : `${key.get(`${table}.buckets`)}??${EMPTY_BUCKET}`;
+  const find = keys.length > 0 ? `${key.setup};${bucket}=${lookup};` : `${bucket}=${UNKEYED_BUCKET};`;
+  const build = buildCode(code, join, slots, stride);
+  const open = `${rows}=${table}.values;${start}=${table}.starts[${bucket}];${end}=${table}.starts[${bucket}+1];`;
+  const probe = `${find}${open}${code.spend(`${end}-${start}`)}${output}`;
   if (type !== 'full') return `${table}=undefined;${planCode(code, left, `${table}??=${build};${probe}`)}`;
-  const unmatched = `${nulls(code, leftSlots)}for(${rows} of ${table}.buckets){${eachStored(when(`!${rows}[${at}+${stride - 1}]`, body))}}`;
+  const unmatched = `${nulls(code, leftSlots)}${rows}=${table}.values;${start}=0;${end}=${rows}.length;${eachStored(when(`!${rows}[${at}+${stride - 1}]`, body))}`;
   return `${table}=${build};${planCode(code, left, probe)}${unmatched}`;
 }

@@ -5,6 +5,7 @@ import type { HashKey, Row, Value } from '../../../types/value.ts';
 import { orderingOf } from '../../catalog/data-types.ts';
 import type { OrderKey } from '../../planner/plan.ts';
 import type { Typed } from '../../tree/expression.ts';
+import { leadingKeys } from '../sorter.ts';
 import type { Code } from './code.ts';
 import { held } from './expressions.ts';
 
@@ -64,14 +65,20 @@ export function comparatorCode(code: Code, keys: readonly OrderKey[], offset = 0
   return `((a,b)=>{var u,v;${steps.join('')}return 0})`;
 }
 
-const firstValue = (row: Row): Value => row[0] as Value;
+const valueAt =
+  (position: number) =>
+  (row: Row): Value =>
+    row[position] as Value;
 
 /** For rows that start with their sort keys. */
-export function leadingKeyCode(code: Code, [key]: readonly OrderKey[]): string {
-  const isNative = key && orderingOf(code.catalog, key.expression) === nativeOrdering;
-  return code.constant(
-    isNative ? { of: firstValue, descending: key.descending, nullsFirst: key.nullsFirst } : undefined,
-  );
+export function leadingKeysCode(code: Code, keys: readonly OrderKey[]): string {
+  const ordered = keys.map(({ expression: { type, collation }, descending, nullsFirst }) => ({
+    type,
+    collation,
+    descending,
+    nullsFirst,
+  }));
+  return code.constant(leadingKeys(code.catalog, ordered, valueAt));
 }
 
 export function unorderedKeys(expressions: readonly OrderKey['expression'][]): OrderKey[] {

@@ -10,7 +10,7 @@ import { array, type Code, when } from './code.ts';
 import { conditionCode, valueCode, valuesCode } from './expressions.ts';
 import { functionScanCode } from './function-scans.ts';
 import { joinCode } from './joins.ts';
-import { comparatorCode, keyCode, leadingKeyCode, unorderedKeys } from './keys.ts';
+import { comparatorCode, keyCode, leadingKeysCode, unorderedKeys } from './keys.ts';
 import { computedScanCode, tableScanCode, valuesScanCode } from './scans.ts';
 import { appendCode, cteScanCode, recursiveUnionCode, setOperationCode, withCode } from './sets.ts';
 import { windowCode } from './windows.ts';
@@ -99,7 +99,7 @@ function sortCode(code: Code, { input, keys, bound }: Sort, body: string): strin
     ...keys.map(({ expression }) => valueCode(code, expression)),
     ...others.map((slot) => code.read(slot)),
   ]);
-  const create = `${sorter}=new ${code.constant(Sorter)}(${comparatorCode(code, keys)},${bound ? code.read(bound.slot) : 'Infinity'},${leadingKeyCode(code, keys)});`;
+  const create = `${sorter}=new ${code.constant(Sorter)}(${comparatorCode(code, keys)},${bound ? code.read(bound.slot) : 'Infinity'},${leadingKeysCode(code, keys)});`;
   return create + planCode(code, input, `${sorter}.add(${row});`) + output;
 }
 

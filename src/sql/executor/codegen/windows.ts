@@ -3,7 +3,7 @@ import { sortInSteps } from '../sorter.ts';
 import { bindWindow } from '../window-functions.ts';
 import { array, type Code } from './code.ts';
 import { valueCode, valuesCode } from './expressions.ts';
-import { comparatorCode, leadingKeyCode, unorderedKeys } from './keys.ts';
+import { comparatorCode, leadingKeysCode, unorderedKeys } from './keys.ts';
 import { eachRow, planCode } from './plans.ts';
 
 /** A stored row has the partition keys, the sort keys, each call's arguments, and then the live slots. */
@@ -23,7 +23,7 @@ export function windowCode(code: Code, plan: WindowPlan, body: string): string {
   });
   const partitionKeys = unorderedKeys(partitionBy);
   const keys = [...partitionKeys, ...orderBy];
-  const sort = `${code.constant(sortInSteps)}(${rows},${comparatorCode(code, keys)},${leadingKeyCode(code, keys)})`;
+  const sort = `${code.constant(sortInSteps)}(${rows},${comparatorCode(code, keys)},${leadingKeysCode(code, keys)})`;
   const comparators = [comparatorCode(code, partitionKeys), comparatorCode(code, orderBy, partitionBy.length)];
   const offsets = [frame?.start.offset, frame?.end.offset].map((offset) => (offset ? valueCode(code, offset) : '0'));
   const evaluate = `${code.constant(bindWindow(code.session, { ...plan, calls }))}(x,${rows},${comparators},${array(offsets)})`;

@@ -1,0 +1,78 @@
+/**
+ * The stored side of a join. Its rows lie one after the other in one array, and those with the same key together, as a
+ * bucket. Generated code numbers the keys in `buckets`, adds the rows, and calls `finish`.
+ */
+import type { HashKey, Value } from '../../types/value.ts';
+
+/** Holds the rows with a null key, or all rows if there is no key. */
+export const UNKEYED_BUCKET = 0;
+export const EMPTY_BUCKET = 1;
+
+/** Integer keys are looked up in an array, if there are this many and they leave at most these gaps. */
+const DENSE_FROM = 256;
+const DENSE_SPREAD = 4;
+
+export class JoinTable {
+  /** From a key to its bucket. A key of several values is a path through nested maps. */
+  readonly buckets = new Map<HashKey, unknown>();
+  values: Value[] = [];
+  readonly bucketOfRow: number[] = [];
+  /** Where each bucket starts in `values`, and then the end. */
+  starts: number[] = [];
+  private bucketCount = EMPTY_BUCKET + 1;
+  private dense: Int32Array | undefined = undefined;
+  private leastKey = 0;
+
+  newBucket(): number {
+    return this.bucketCount++;
+  }
+
+  /** `stride` is the number of values in a row. */
+  finish(stride: number, hasIntegerKey: boolean): this {
+    const { bucketOfRow, values } = this;
+    const starts = new Array<number>(this.bucketCount + 1).fill(0);
+    let isGrouped = true;
+    for (let row = 0, previous = 0; row < bucketOfRow.length; row++) {
+      const bucket = bucketOfRow[row] as number;
+      (starts[bucket + 1] as number) += stride;
+      isGrouped &&= bucket >= previous;
+      previous = bucket;
+    }
+    for (let bucket = 0; bucket < this.bucketCount; bucket++)
+      (starts[bucket + 1] as number) += starts[bucket] as number;
+    if (!isGrouped) {
+      const next = starts.slice();
+      this.values = values.slice();
+      for (let row = 0, from = 0; row < bucketOfRow.length; row++) {
+        const bucket = bucketOfRow[row] as number;
+        for (let i = 0; i < stride; i++) this.values[(next[bucket] as number)++] = values[from++] as Value;
+      }
+    }
+    this.starts = starts;
+    bucketOfRow.length = 0;
+    if (hasIntegerKey && this.buckets.size >= DENSE_FROM) this.tryDense();
+    return this;
+  }
+
+  bucketOfInteger(key: Value): number {
+    const { dense } = this;
+    if (dense === undefined) return (this.buckets.get(key as HashKey) as number | undefined) ?? EMPTY_BUCKET;
+    const at = typeof key === 'number' ? key - this.leastKey : -1;
+    return at >= 0 && at < dense.length ? (dense[at] as number) : EMPTY_BUCKET;
+  }
+
+  private tryDense(): void {
+    let [least, most] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+    for (const key of this.buckets.keys()) {
+      if (typeof key !== 'number') return;
+      [least, most] = [Math.min(least, key), Math.max(most, key)];
+    }
+    if (!(most - least < DENSE_SPREAD * this.buckets.size)) return;
+    const dense = new Int32Array(most - least + 1).fill(EMPTY_BUCKET);
+    this.buckets.forEach((bucket, key) => {
+      dense[(key as number) - least] = bucket as number;
+    });
+    this.dense = dense;
+    this.leastKey = least;
+  }
+}
