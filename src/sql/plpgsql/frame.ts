@@ -48,7 +48,7 @@ export class Frame implements Activation {
   readonly routine: Routine | undefined;
   /** By slot. */
   readonly values: Value[];
-  readonly shapes: (Shape | undefined)[] = [];
+  readonly shapes: (Shape | undefined)[];
   /** By slot, the arrays that nothing but their variable has seen. */
   readonly unsharedArrays: (Value | undefined)[] = [];
   environment: Environment;
@@ -76,7 +76,9 @@ export class Frame implements Activation {
     readonly options: ExecutionOptions,
   ) {
     this.routine = program.routine;
-    this.values = new Array(program.slotCount).fill(null);
+    this.values = new Array(program.slotCount);
+    for (let slot = 0; slot < program.slotCount; slot++) this.values[slot] = null;
+    this.shapes = new Array(program.slotCount);
     this.environment = currentEnvironment(session);
     this.execution = new Execution(session, this.values, options);
     this.found = false;

@@ -34,6 +34,7 @@ interface Derived {
   readonly defaultModes: TransactionModes;
   readonly statementTimeoutMs: number;
   readonly hasSessionTimeouts: boolean;
+  readonly isReplica: boolean;
 }
 
 const rules = lazy(() => new Map(Object.entries(SETTING_RULES)));
@@ -64,6 +65,10 @@ export class Settings {
 
   get hasSessionTimeouts(): boolean {
     return this.derived().hasSessionTimeouts;
+  }
+
+  get isReplica(): boolean {
+    return this.derived().isReplica;
   }
 
   get statementTimeoutMs(): number {
@@ -233,6 +238,13 @@ export class Settings {
       deferrable: this.isOn('default_transaction_deferrable'),
     };
     const hasSessionTimeouts = SESSION_TIMEOUTS.some((key) => this.number(key) > 0);
-    return { format, defaultModes, hasSessionTimeouts, statementTimeoutMs: this.number('statement_timeout') };
+    const isReplica = this.raw('session_replication_role') === 'replica';
+    return {
+      format,
+      defaultModes,
+      hasSessionTimeouts,
+      isReplica,
+      statementTimeoutMs: this.number('statement_timeout'),
+    };
   }
 }

@@ -58,13 +58,12 @@ export class TableWriter {
     this.hasComputedKeys = rules.indexes.some(({ bound }) => !bound.isPlain);
   }
 
-  /** Returns the id of the new version. */
-  *insert(row: Row): Task<number> {
-    const keys = this.hasComputedKeys ? yield* this.keysOf(row) : undefined;
+  /** Gives the id of the new version, or a task for it if a key must be computed or waited for. */
+  insert(row: Row): number | Task<number> {
+    if (this.hasComputedKeys) return this.insertComputed(row);
     const rowId = this.heap.insert(row, this.execution.stamp);
-    const blockedAt = this.enterKeys(row, keys, rowId, 0);
-    if (blockedAt >= 0) yield* this.enterBlockedKeys(row, keys, rowId, blockedAt);
-    return rowId;
+    const blockedAt = this.enterKeys(row, undefined, rowId, 0);
+    return blockedAt < 0 ? rowId : this.enterBlockedKeys(row, undefined, rowId, blockedAt);
   }
 
   /** ON CONFLICT. Gives the row in the way if there is one, which is locked in `mode` if that is given. */
@@ -81,9 +80,7 @@ export class TableWriter {
       if (typeof obstacle !== 'number') yield* waitFor(obstacle.nextOutcome());
       else if (yield* this.settleConflict(obstacle, mode)) return new LockedRow(obstacle, present(heap.row(obstacle)));
     }
-    const rowId = heap.insert(row, execution.stamp);
-    yield* this.enterBlockedKeys(row, keys, rowId, 0);
-    return rowId;
+    return yield* this.enterBlockedKeys(row, keys, heap.insert(row, execution.stamp), 0);
   }
 
   /** Returns the id of the new version. */
@@ -97,8 +94,7 @@ export class TableWriter {
     }
     const newRowId = heap.update(rowId, row, execution.stamp, mode);
     const blockedAt = this.enterKeys(row, keys, newRowId, 0);
-    if (blockedAt >= 0) yield* this.enterBlockedKeys(row, keys, newRowId, blockedAt);
-    return newRowId;
+    return blockedAt < 0 ? newRowId : yield* this.enterBlockedKeys(row, keys, newRowId, blockedAt);
   }
 
   /** `moves` says that the row goes on in another partition. */
@@ -136,6 +132,11 @@ export class TableWriter {
     if (liveness(heap, rowId, execution.transaction) !== true) return;
     const rule = present(this.rules.indexes.find(({ bound }) => bound.index.oid === indexOid));
     yield* this.awaitFreeKey(rule, yield* rule.bound.keyOf(present(heap.row(rowId)), execution), rowId);
+  }
+
+  private *insertComputed(row: Row): Task<number> {
+    const keys = yield* this.keysOf(row);
+    return yield* this.enterBlockedKeys(row, keys, this.heap.insert(row, this.execution.stamp), 0);
   }
 
   private locked(rowId: number, mode: RowLockMode): LockedRow {
@@ -230,11 +231,12 @@ export class TableWriter {
     return -1;
   }
 
-  private *enterBlockedKeys(row: Row, keys: Keys | undefined, rowId: number, start: number): Task<void> {
+  private *enterBlockedKeys(row: Row, keys: Keys | undefined, rowId: number, start: number): Task<number> {
     for (let at = this.enterKeys(row, keys, rowId, start); at >= 0; at = this.enterKeys(row, keys, rowId, at)) {
       const rule = present(this.rules.indexes[at]);
       yield* this.awaitFreeKey(rule, keys ? keys[at] : rule.bound.plainKey(row), rowId);
     }
+    return rowId;
   }
 
   /** Waits for the transactions that may hold the key, and fails if a row does. */

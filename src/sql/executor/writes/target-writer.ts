@@ -91,7 +91,8 @@ export class TargetWriter {
     const row = isPlain ? mapping.toMember(given) : yield* this.prepareInsert(member, given);
     if (row === null) return undefined;
     if (isPlain) rules.checkRequired(row, this.execution.session, mapping);
-    const written = new WrittenRow(member.oid, null, -1, row, yield* member.writer.insert(row));
+    const stored = member.writer.insert(row);
+    const written = new WrittenRow(member.oid, null, -1, row, typeof stored === 'number' ? stored : yield* stored);
     return this.endsWithStoring(member) ? written : yield* this.finish(member, written);
   }
 
@@ -263,7 +264,8 @@ export class TargetWriter {
       this.statementTriggers?.transitionOf('UPDATE')?.oldRows.push(oldRow);
       return undefined;
     }
-    const inserted = new WrittenRow(to.oid, null, -1, row, yield* to.writer.insert(row));
+    const stored = to.writer.insert(row);
+    const inserted = new WrittenRow(to.oid, null, -1, row, typeof stored === 'number' ? stored : yield* stored);
     yield* this.queueReactions(to, inserted, true);
     const written = new WrittenRow(to.oid, oldRow, rowId, to.mapping.toTarget(row), inserted.newRowId, from.oid);
     yield* this.conclude(written);

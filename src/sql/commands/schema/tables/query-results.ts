@@ -140,7 +140,10 @@ function* refreshInPlace({ session, catalog, execution }: CommandContext, view: 
   const writer = new TableWriter(tableRules(session, view), execution);
   for (const [rowId, row] of [...writer.heap.versions(execution.snapshot)])
     if (!unmatched.delete(textOf(row))) yield* writer.delete(rowId, false);
-  for (const row of unmatched.values()) yield* writer.insert(row);
+  for (const row of unmatched.values()) {
+    const stored = writer.insert(row);
+    if (typeof stored !== 'number') yield* stored;
+  }
 }
 
 export function* refreshMaterializedView(

@@ -37,7 +37,7 @@ export interface Reaction {
 
 export function isEnabled(state: TriggerState, session: Session): boolean {
   if (state === 'always' || state === 'disabled') return state === 'always';
-  return (state === 'replica') === (session.settings.raw('session_replication_role') === 'replica');
+  return (state === 'replica') === session.settings.isReplica;
 }
 
 export function deferralOf(catalog: Catalog, constraint: Constraint): Deferral | undefined {

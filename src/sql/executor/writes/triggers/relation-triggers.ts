@@ -44,7 +44,7 @@ function constraintReactions(session: Session, table: Table): Reaction[] {
 }
 
 function withNulls(row: Row, positions: readonly number[]): Row {
-  return positions.reduce((cleared, position) => cleared.with(position, null), row);
+  return positions.length === 0 ? row : positions.reduce((cleared, position) => cleared.with(position, null), row);
 }
 
 export class RelationTriggers {
