@@ -36,7 +36,7 @@ const overTcp = (server) => ({ ...server, connect: (database) => connect(server.
 export const tusklet = {
   name: 'tusklet',
   async start({ dataDir } = {}) {
-    const server = await launch('../dist/cli.js', ['--port', '0', ...(dataDir ? ['--data-dir', dataDir] : [])]);
+    const server = await launch('../dist/cli.cjs', ['--port', '0', ...(dataDir ? ['--data-dir', dataDir] : [])]);
     return overTcp({ ...server, url: /postgres:\S+/.exec(server.output)[0] });
   },
 };

@@ -1,39 +1,9 @@
 // Bundles src/ into dist/. A bundle starts faster than hundreds of modules.
-import { execSync } from 'node:child_process';
-import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { execFile, execSync } from 'node:child_process';
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { promisify } from 'node:util';
 import { build } from 'esbuild';
-
-const SERVER = resolve('src/server/listener.ts');
-
-/** V8 reads a JSON string faster than the same data as an object literal. */
-const jsonAsString = {
-  name: 'json-as-string',
-  setup(builder) {
-    builder.onLoad({ filter: /generated.*\.json$/ }, ({ path }) => {
-      const compact = JSON.stringify(JSON.parse(readFileSync(path, 'utf8')));
-      return { contents: `export default JSON.parse(${JSON.stringify(compact)});`, loader: 'js' };
-    });
-  },
-};
-
-/**
- * esbuild makes a chunk for each set of lazy modules that share code, and every chunk slows the start. If each lazy
- * module imports the whole server, the server stays one chunk.
- */
-const serverInOneChunk = {
-  name: 'server-in-one-chunk',
-  setup(builder) {
-    const lazyModules = new Set();
-    builder.onResolve({ filter: /^\..*\.ts$/ }, ({ kind, path, resolveDir }) => {
-      if (kind === 'dynamic-import') lazyModules.add(resolve(resolveDir, path));
-    });
-    builder.onLoad({ filter: /\.ts$/ }, ({ path }) => {
-      if (!lazyModules.has(path) || path === SERVER) return undefined;
-      return { contents: `import ${JSON.stringify(SERVER)};${readFileSync(path, 'utf8')}`, loader: 'ts' };
-    });
-  },
-};
 
 rmSync('dist', { recursive: true, force: true });
 const common = {
@@ -44,17 +14,29 @@ const common = {
   packages: 'external',
   logLevel: 'warning',
 };
+const asCommonJs = {
+  ...common,
+  format: 'cjs',
+  outExtension: { '.js': '.cjs' },
+  define: { 'import.meta.url': 'moduleUrl' },
+  banner: { js: "'use strict';\nconst moduleUrl = require('node:url').pathToFileURL(__filename).href;" },
+};
 await Promise.all([
   build({
     ...common,
-    entryPoints: ['src/cli.ts', 'src/worker.ts'],
-    format: 'esm',
-    splitting: true,
+    entryPoints: ['src/bundle.ts'],
+    format: 'cjs',
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'moduleUrl' },
+    banner: { js: "(function (module, require, moduleUrl) {'use strict';" },
+    footer: { js: '})' },
+    minifySyntax: true,
     minifyWhitespace: true,
     lineLimit: 200,
-    plugins: [jsonAsString, serverInOneChunk],
   }),
-  // The library's side is small, and holds none of the server: that runs from worker.js.
+  // CommonJS starts without Node's loader of modules.
+  build({ ...asCommonJs, entryPoints: ['src/cli.ts', 'src/worker.ts'] }),
+  // The library's side is small, and holds none of the server: that runs from worker.cjs.
   build({
     ...common,
     entryPoints: {
@@ -64,16 +46,24 @@ await Promise.all([
     },
     format: 'esm',
   }),
-  build({
-    ...common,
-    entryPoints: ['src/index.ts'],
-    format: 'cjs',
-    outExtension: { '.js': '.cjs' },
-    define: { 'import.meta.url': 'moduleUrl' },
-    banner: { js: "'use strict';\nconst moduleUrl = require('node:url').pathToFileURL(__filename).href;" },
-  }),
+  build({ ...asCommonJs, entryPoints: ['src/index.ts'] }),
 ]);
-chmodSync('dist/cli.js', 0o755);
+chmodSync('dist/cli.cjs', 0o755);
+
+// Only regular expressions still have other characters. In ASCII the source takes half the memory.
+const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+writeFileSync('dist/bundle.js', readFileSync('dist/bundle.js', 'utf8').replace(/[\u0080-\uffff]/g, escaped));
+
+for (const path of readdirSync('src', { recursive: true }).filter((each) => each.endsWith('.json'))) {
+  cpSync(join('src', path), join('dist/generated', basename(path)), { force: false, errorOnExist: true });
+}
+
+// Each of the two ways to start a server leaves its code cache.
+const run = (...words) => promisify(execFile)(process.execPath, words);
+await Promise.all([
+  run('dist/cli.cjs', 'exec', '--', process.execPath, 'scripts/exercise.js'),
+  run('scripts/exercise.js', 'library'),
+]);
 
 if (process.argv.includes('--types')) {
   execSync('tsc -p tsconfig.types.json', { stdio: 'inherit' });

@@ -1,48 +1,13 @@
 #!/usr/bin/env node
-// The parser's WebAssembly compiles in the background while the server's code loads.
-import 'libpg-query';
-import { readFileSync } from 'node:fs';
-import { type Invocation, readArguments, USAGE } from './cli/arguments.ts';
-import type { Listener } from './server/listener.ts';
-import type { ServerOptions } from './server/options.ts';
+// Node's own bytecode for these two no longer fits once a flag has changed.
+import 'node:crypto';
+import 'node:net';
+import { setFlagsFromString } from 'node:v8';
+import { loadBundle } from './code-cache.ts';
 
-function fail(error: unknown): void {
-  console.error(`tusklet: ${(error as Error).message}`);
-  process.exitCode = 1;
-}
+// Optimizing the parser's WebAssembly takes 300 ms and 50 MB just when the first statements arrive, and gains little.
+// The library leaves this alone, since flags hold for the whole process.
+setFlagsFromString('--no-wasm-dynamic-tiering');
+setFlagsFromString('--no-wasm-tier-up');
 
-async function start(options: ServerOptions): Promise<Listener> {
-  const { listen } = await import('./server/listener.ts');
-  return listen(options);
-}
-
-async function serve(options: ServerOptions): Promise<void> {
-  const server = await start(options);
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void server.close().catch(fail));
-  const shown = server.database.url.replace(/^(postgres:\/\/[^:@]*):[^@]*@/, '$1@');
-  console.log(`tusklet is ready at ${shown}\nConnect with: psql ${shown}`);
-}
-
-async function perform(invocation: Invocation): Promise<void> {
-  switch (invocation.kind) {
-    case 'help':
-      return console.log(USAGE);
-    case 'version':
-      return console.log(JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8')).version);
-    case 'dump':
-      return (await import('./cli/dump.ts')).runDump(invocation.args);
-    case 'serve':
-      return serve(invocation.options);
-    case 'exec': {
-      const { options, program, args } = invocation;
-      const { runBeside } = await import('./cli/exec.ts');
-      process.exitCode = await runBeside(await start(options), options, program, args);
-    }
-  }
-}
-
-try {
-  await perform(readArguments(process.argv.slice(2)));
-} catch (error) {
-  fail(error);
-}
+void loadBundle(import.meta.url).runCommand();

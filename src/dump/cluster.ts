@@ -69,11 +69,11 @@ export async function databaseEntries(reader: Reader): Promise<Entry[]> {
   ];
 }
 
-/** A role that exists already is left as it is. */
-function roleStatement({ name, attributes, comment, settings }: Role, verifier: string | undefined): string {
+/** A role that exists already is left as it is. Passwords are left out, since dumps get committed and passed around. */
+function roleStatement({ name, attributes, comment, settings }: Role): string {
   const role = quoteIdentifier(name);
   const statements = applying([
-    words(`CREATE ROLE ${role}`, attributes, verifier && `PASSWORD ${quoteLiteral(verifier)}`),
+    words(`CREATE ROLE ${role}`, attributes),
     comment && `COMMENT ON ROLE ${role} IS ${quoteLiteral(comment)}`,
     ...(settings ?? []).map((setting) => `ALTER ROLE ${role} ${setClause(setting)}`),
   ]);
@@ -81,17 +81,6 @@ function roleStatement({ name, attributes, comment, settings }: Role, verifier: 
   return anonymousBlock(
     `IF NOT EXISTS (SELECT FROM pg_roles WHERE rolname = ${quoteLiteral(name)}) THEN\n${body}END IF`,
   );
-}
-
-/** Only a superuser can read them. */
-async function readVerifiers({ source }: Reader): Promise<Map<number, string | undefined>> {
-  const [access] = await source.rows<{ granted: boolean }>(
-    `SELECT has_table_privilege('pg_authid', 'SELECT') AS granted`,
-  );
-  const rows = access?.granted
-    ? await source.rows<{ oid: number; rolpassword: string }>('SELECT oid, rolpassword FROM pg_authid')
-    : [];
-  return new Map(rows.map(({ oid, rolpassword }) => [oid, rolpassword]));
 }
 
 /** For the roles that the other entries have named, and those that are tied to them by memberships. */
@@ -114,11 +103,10 @@ export async function roleEntries(reader: Reader): Promise<Entry[]> {
   const parameters = await reader.source.rows<Access & { name: string }>(`
     SELECT quote_ident(parname) AS name, ${accessColumns(`${BOOTSTRAP_SUPERUSER}`, `acldefault('p', ${BOOTSTRAP_SUPERUSER})`, 'paracl')}
     FROM pg_parameter_acl ORDER BY parname`);
-  const verifiers = await readVerifiers(reader);
   const isKept = ([grantor, grantee]: Access['current'][number]): boolean =>
     needed.has(grantee) && (grantor === BOOTSTRAP_SUPERUSER || needed.has(grantor));
   const statements = [
-    ...roles.filter(({ oid }) => needed.has(oid)).map((role) => roleStatement(role, verifiers.get(role.oid))),
+    ...roles.filter(({ oid }) => needed.has(oid)).map(roleStatement),
     ...memberships
       .filter(({ role }) => needed.has(role))
       .map(({ role, member, options }) => `GRANT ${reader.role(role)} TO ${reader.role(member)} WITH ${options}`),

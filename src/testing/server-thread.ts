@@ -53,7 +53,7 @@ function checkedOptions(options: ServerOptions): ServerOptions {
 
 export async function startThread(options: ServerOptions): Promise<ServerThread> {
   // The caller's Node flags, such as a test runner's loaders, are not for the server.
-  const worker = new Worker(fileURLToPath(import.meta.url).replace(/[^\\/]+$/, 'worker.js'), {
+  const worker = new Worker(fileURLToPath(import.meta.url).replace(/[^\\/]+$/, 'worker.cjs'), {
     workerData: checkedOptions(options),
     execArgv: [],
   });

@@ -78,7 +78,7 @@ async function started(options) {
 async function dumpedFile() {
   const { url } = await started({ database: 'original' });
   await load(url);
-  const text = await run(process.execPath, 'dist/cli.js', 'dump', url);
+  const text = await run(process.execPath, 'dist/cli.cjs', 'dump', url);
   expect(text).not.toContain('unrelated');
   return { url, file: join(scratchFolder({ 'dump.sql': text }), 'dump.sql') };
 }
@@ -104,7 +104,7 @@ test('--init restores a dump with the same schema and data', { timeout: 120_000 
   // The order of the statements follows that of creation, and a cycle is broken where it is met first.
   const statementsOf = async (each) =>
     new Set(
-      (await run(process.execPath, 'dist/cli.js', 'dump', each))
+      (await run(process.execPath, 'dist/cli.cjs', 'dump', each))
         .split(/;\n+/)
         .filter((text) => !/AS ''$|^CREATE VIEW|FROM stdin$|\\\./.test(text)),
     );

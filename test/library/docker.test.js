@@ -11,7 +11,7 @@ const ENTRY = 'docker/entrypoint.sh';
 
 /** The image's layout, in a scratch folder. */
 function environmentIn(folder, variables) {
-  symlinkSync(resolve('dist/cli.js'), join(folder, 'tusklet'));
+  symlinkSync(resolve('dist/cli.cjs'), join(folder, 'tusklet'));
   const folders = { TUSKLET_DATA_DIR: join(folder, 'data'), TUSKLET_INIT_DIR: join(folder, 'init') };
   return { PATH: `${folder}${delimiter}${process.env.PATH}`, PGPORT: '0', ...folders, ...variables };
 }

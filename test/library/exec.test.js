@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 
 const NODE = process.execPath;
 const exec = (words, env) =>
-  spawnSync(NODE, ['dist/cli.js', 'exec', ...words], { encoding: 'utf8', env: { ...process.env, ...env } });
+  spawnSync(NODE, ['dist/cli.cjs', 'exec', ...words], { encoding: 'utf8', env: { ...process.env, ...env } });
 
 /** A program that runs its queries through the PG* variables, and prints the last one's rows. */
 const querying = (...queries) => [
@@ -43,7 +43,7 @@ test.each(['SIGINT', 'SIGTERM'])('%s reaches the command, which can still use th
     process.on('${signal}', () => pool.query('select 9 n').then(({ rows }) => process.exit(rows[0].n)));
     process.stdin.resume();
     console.log('ready')`;
-  const child = spawn(NODE, ['dist/cli.js', 'exec', '--', NODE, '-e', script]);
+  const child = spawn(NODE, ['dist/cli.cjs', 'exec', '--', NODE, '-e', script]);
   await once(child.stdout, 'data');
   child.kill(signal);
   expect(await once(child, 'exit')).toEqual([9, null]);

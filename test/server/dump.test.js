@@ -8,7 +8,7 @@ import { scratchFolder } from '../support/scratch.js';
 import { withClient } from '../support/session.js';
 import { startTusklet } from '../support/tusklet.js';
 
-const COMMAND = ['dist/cli.js', 'dump'];
+const COMMAND = ['dist/cli.cjs', 'dump'];
 const NOTES = `create table notes (body text); insert into notes values ('kept')`;
 const COPIED = 'COPY public.notes (body) FROM stdin;\nkept\n\\.\n';
 

@@ -22,7 +22,7 @@ export interface BuiltInTable<T> {
 }
 
 function tableOf<Fact extends readonly [number, ...unknown[]], T>(
-  rows: readonly Fact[],
+  read: () => readonly Fact[],
   make: (fact: Fact) => T,
   nameOf: (fact: Fact) => unknown = (fact) => fact[1],
 ): BuiltInTable<T> {
@@ -34,6 +34,7 @@ function tableOf<Fact extends readonly [number, ...unknown[]], T>(
     return object;
   };
   const factOf = (oid: number): Fact | undefined => {
+    const rows = read();
     for (let low = 0, high = rows.length - 1; low <= high; ) {
       const middle = (low + high) >> 1;
       const fact = rows[middle] as Fact;
@@ -43,7 +44,11 @@ function tableOf<Fact extends readonly [number, ...unknown[]], T>(
     }
     return undefined;
   };
-  const names = lazy(() => new Set(rows.map(nameOf)));
+  const factsByName = lazy(() => {
+    const groups = new Map<unknown, Fact[]>();
+    for (const fact of read()) if (!groups.get(nameOf(fact))?.push(fact)) groups.set(nameOf(fact), [fact]);
+    return groups;
+  });
   return {
     get(oid) {
       const known = made.get(oid);
@@ -52,12 +57,11 @@ function tableOf<Fact extends readonly [number, ...unknown[]], T>(
       return fact && objectOf(fact);
     },
     named(name) {
-      if (!names().has(name)) return [];
-      const objects = byName.get(name) ?? rows.filter((fact) => nameOf(fact) === name).map(objectOf);
-      byName.set(name, objects);
-      return objects;
+      const objects = byName.get(name) ?? factsByName().get(name)?.map(objectOf);
+      if (objects) byName.set(name, objects);
+      return objects ?? [];
     },
-    all: lazy(() => rows.map(objectOf)),
+    all: lazy(() => read().map(objectOf)),
   };
 }
 
@@ -95,7 +99,7 @@ const AGGREGATE_FORMS = { n: 'normal', o: 'orderedSet', h: 'hypothetical' } as c
 function makeRoutine(fact: FunctionFact): Routine {
   const [oid, name, schema, form, strict, returnsSet, volatility, , , , , , ...signature] = fact;
   const [argumentTypes, resultType, variadicType, names, allTypes, modes, defaults = []] = signature;
-  const aggregate = form === 'a' ? facts.aggregates.find(([aggregateOid]) => aggregateOid === oid) : undefined;
+  const aggregate = form === 'a' ? facts.aggregates().find(([aggregateOid]) => aggregateOid === oid) : undefined;
   return {
     kind: 'routine',
     ...{ oid, name, schema, owner, argumentTypes, defaults, variadicType, resultType },
@@ -118,9 +122,14 @@ const STRATEGIES = ['<', '<=', '=', '>=', '>'] as const;
 const UNIFORM_FAMILIES = new Set(['integer_ops', 'float_ops', 'text_ops']);
 
 const defaultComparisons = lazy(() => {
-  const isDefault = new Set(facts.operatorClasses.filter((fact) => fact[5]).map((fact) => fact[3]));
+  const isDefault = new Set(
+    facts
+      .operatorClasses()
+      .filter((fact) => fact[5])
+      .map((fact) => fact[3]),
+  );
   const comparisons = new Map<number, { readonly comparison: Comparison | undefined; readonly uniform: boolean }>();
-  for (const [oid, name, method, members] of facts.operatorFamilies) {
+  for (const [oid, name, method, members] of facts.operatorFamilies()) {
     if (method !== 'btree' || !isDefault.has(oid)) continue;
     for (const [operator, strategy] of members) {
       comparisons.set(operator, { comparison: STRATEGIES[strategy - 1], uniform: UNIFORM_FAMILIES.has(name) });
@@ -192,7 +201,7 @@ const PG_DATABASE_OWNER = 6171;
 
 /** Schemas can be renamed, granted and dropped, so each database starts with its own. */
 export function initialSchemas(): Schema[] {
-  return facts.schemas.map(([oid, name]) => ({
+  return facts.schemas().map(([oid, name]) => ({
     kind: 'schema',
     ...{ oid, name },
     owner: oid === PUBLIC_SCHEMA ? PG_DATABASE_OWNER : owner,

@@ -1,13 +1,6 @@
-/** The rows that `scripts/read-facts.js` read from PostgreSQL, with their columns named. Flags are 0 or 1. */
-import aggregates from './generated/aggregates.json' with { type: 'json' };
-import casts from './generated/casts.json' with { type: 'json' };
-import functions from './generated/functions.json' with { type: 'json' };
-import operatorClasses from './generated/operator-classes.json' with { type: 'json' };
-import operatorFamilies from './generated/operator-families.json' with { type: 'json' };
-import operators from './generated/operators.json' with { type: 'json' };
-import relations from './generated/relations.json' with { type: 'json' };
-import schemas from './generated/schemas.json' with { type: 'json' };
-import types from './generated/types.json' with { type: 'json' };
+/** The rows that `scripts/read-facts.js()` read from PostgreSQL, with their columns named. Flags are 0 or 1. */
+import { generatedData } from '../../types/generated-data.ts';
+import { lazy } from '../../types/lazy.ts';
 
 export type TypeFact = readonly [
   oid: number,
@@ -112,28 +105,32 @@ export type RelationFact = readonly [
   columns: readonly (readonly [name: string, type: number, notNull: number, collation: number])[],
 ];
 
-interface Facts {
-  readonly aggregates: readonly AggregateFact[];
-  readonly casts: readonly CastFact[];
-  readonly functions: readonly FunctionFact[];
-  readonly operatorClasses: readonly OperatorClassFact[];
-  readonly operatorFamilies: readonly OperatorFamilyFact[];
-  readonly operators: readonly OperatorFact[];
-  readonly relations: readonly RelationFact[];
-  readonly schemas: readonly (readonly [oid: number, name: string])[];
-  readonly types: readonly TypeFact[];
-}
+type Text = string | null;
+type SettingFact = readonly [
+  string,
+  'bool' | 'enum' | 'integer' | 'real' | 'string',
+  string,
+  Text,
+  Text,
+  Text,
+  Text,
+  readonly string[] | null,
+  string,
+  string,
+];
 
-const tables: Record<keyof Facts, unknown> = {
-  aggregates,
-  casts,
-  functions,
-  operatorClasses,
-  operatorFamilies,
-  operators,
-  relations,
-  schemas,
-  types,
+const table = <Fact>(name: string): (() => readonly Fact[]) => lazy(() => generatedData(import.meta.url, name));
+
+export const facts = {
+  aggregates: table<AggregateFact>('aggregates'),
+  casts: table<CastFact>('casts'),
+  functions: table<FunctionFact>('functions'),
+  keywords: table<readonly [word: string, category: string, isBareLabel: number]>('keywords'),
+  operatorClasses: table<OperatorClassFact>('operator-classes'),
+  operatorFamilies: table<OperatorFamilyFact>('operator-families'),
+  operators: table<OperatorFact>('operators'),
+  relations: table<RelationFact>('relations'),
+  schemas: table<readonly [oid: number, name: string]>('schemas'),
+  settings: table<SettingFact>('settings'),
+  types: table<TypeFact>('types'),
 };
-
-export const facts = tables as Facts;

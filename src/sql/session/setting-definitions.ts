@@ -1,8 +1,9 @@
 /** The settings that exist, and how their values are read and shown. */
+
 import { parseBoolean } from '../../types/boolean.ts';
 import { lazy } from '../../types/lazy.ts';
 import { SqlError } from '../../types/sql-error.ts';
-import settingFacts from '../catalog/generated/settings.json' with { type: 'json' };
+import { facts } from '../catalog/facts.ts';
 
 export interface SettingDefinition {
   readonly name: string;
@@ -21,20 +22,6 @@ export interface SettingDefinition {
   /** Left out of SHOW ALL and `pg_settings`. */
   readonly hidden?: boolean;
 }
-
-type Text = string | null;
-type Fact = readonly [
-  string,
-  SettingDefinition['type'],
-  string,
-  Text,
-  Text,
-  Text,
-  Text,
-  readonly string[] | null,
-  string,
-  string,
-];
 
 export const SERVER_VERSION = '18.0';
 
@@ -88,7 +75,7 @@ const HIDDEN_CHOICES: Readonly<Record<string, readonly string[]>> = {
 
 /** By name in lower case. */
 export const settingDefinitions = lazy(() => {
-  const listed = (settingFacts as unknown as readonly Fact[]).map(
+  const listed = facts.settings().map(
     ([name, type, context, initial, unit, minimum, maximum, choices, category, flags]): SettingDefinition => ({
       ...{ name, type, context, category, flags },
       initial: INITIAL_VALUES[name] ?? initial ?? '',

@@ -4,7 +4,7 @@ import { facts } from '../catalog/facts.ts';
 import { pg_language } from '../catalog/generated/details.ts';
 import type { Routine, RoutineDefinition } from '../catalog/routines.ts';
 
-const factsByOid = lazy(() => new Map(facts.functions.map((fact) => [fact[0], fact])));
+const factsByOid = lazy(() => new Map(facts.functions().map((fact) => [fact[0], fact])));
 const languageOids = lazy(() => new Map(pg_language().map(([oid, name]) => [name, oid as number])));
 
 export function languageOid(name: Routine['language']): number {

@@ -42,7 +42,7 @@ function detailsOfFact(fact: TypeFact): TypeDetails {
   };
 }
 
-const builtInDetails = lazy(() => new Map(facts.types.map((fact) => [fact[0], detailsOfFact(fact)])));
+const builtInDetails = lazy(() => new Map(facts.types().map((fact) => [fact[0], detailsOfFact(fact)])));
 
 const like = (type: number): TypeDetails => present(builtInDetails().get(type));
 const routineOid = (name: string): number => builtIn.routines.named(name)[0]?.oid ?? 0;

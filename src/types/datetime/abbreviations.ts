@@ -1,7 +1,7 @@
 /** Time zone abbreviations: those of the session's zone, and then PostgreSQL's default set. */
+import { generatedData } from '../generated-data.ts';
 import { lazy } from '../lazy.ts';
 import { present } from '../sql-error.ts';
-import packedAbbreviations from './generated/abbreviations.json' with { type: 'json' };
 import type { Period } from './posix-zone.ts';
 import { findZone } from './zone.ts';
 import type { Zone } from './zone-rules.ts';
@@ -17,7 +17,7 @@ export type Abbreviation = Period | ChangingAbbreviation;
 export const defaultAbbreviations = lazy(
   (): ReadonlyMap<string, Abbreviation> =>
     new Map(
-      packedAbbreviations.map((line): [string, Abbreviation] => {
+      generatedData<string[]>(import.meta.url, 'abbreviations').map((line): [string, Abbreviation] => {
         const [abbreviation = '', meaning = '', daylight] = line.split(' ');
         if (meaning.includes('/')) return [abbreviation, { abbreviation, zoneName: meaning }];
         return [abbreviation, { abbreviation, offset: Number(meaning), isDaylight: daylight !== undefined }];

@@ -1,7 +1,7 @@
 /** Unpacks the zones that scripts/read-zones.js recorded. A line is `names|periods|transitions|rule`. */
+import { generatedData } from '../generated-data.ts';
 import { lazy } from '../lazy.ts';
 import { present } from '../sql-error.ts';
-import packedZones from './generated/zones.json' with { type: 'json' };
 import { type Period, parseZoneRule } from './posix-zone.ts';
 import { Zone } from './zone-rules.ts';
 
@@ -13,7 +13,7 @@ interface Entry {
 
 const entriesByName = lazy(() => {
   const entries = new Map<string, Entry>();
-  for (const line of packedZones) {
+  for (const line of generatedData<string[]>(import.meta.url, 'zones')) {
     for (const name of line.slice(0, line.indexOf('|')).split(' ')) entries.set(name.toUpperCase(), { name, line });
   }
   return entries;

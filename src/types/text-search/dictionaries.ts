@@ -1,9 +1,10 @@
 /** What the dictionaries do to a word: put it in lower case, drop it if it is a stop word, and stem it. */
+
 import { createRequire } from 'node:module';
+import { generatedData } from '../generated-data.ts';
 import { lazy } from '../lazy.ts';
 import { simpleCases } from '../letter-case.ts';
 import { notSupported } from '../sql-error.ts';
-import stopWordLists from './generated/stop-words.json' with { type: 'json' };
 import { stemEnglish, stemGerman } from './stemmers.ts';
 
 /** Gives undefined for a stop word, and null for a word that it does not know. */
@@ -23,6 +24,7 @@ const WITHOUT_STEMMER = ['estonian', 'yiddish'];
 /** The package removes this `t` only after `lös`. It must follow a syllable and at least three letters. */
 const SWEDISH_PARTICIPLE = /(?<=[aeiouyäåö].*(?<=..)[klnprtv]ös|[aeiouyäåö][^aeiouyäåö].*[iu]ös)t$/;
 
+const stopWordLists = lazy(() => generatedData<Record<string, string>>(import.meta.url, 'stop-words'));
 const load = createRequire(import.meta.url);
 
 export function hasStemmer(language: string): boolean {
@@ -51,7 +53,7 @@ function loadStemmer(language: string): Stemmer {
 }
 
 export function stopWordsOf(language: string): ReadonlySet<string> | undefined {
-  const list = Object.entries(stopWordLists).find(([name]) => name === language)?.[1];
+  const list = Object.entries(stopWordLists()).find(([name]) => name === language)?.[1];
   return list === undefined ? undefined : new Set(list.split(' '));
 }
 

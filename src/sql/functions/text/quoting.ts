@@ -1,8 +1,16 @@
 import { lazy } from '../../../types/lazy.ts';
-import keywords from '../../catalog/generated/keywords.json' with { type: 'json' };
+import { facts } from '../../catalog/facts.ts';
 
 /** Any keyword but an unreserved one needs quotes somewhere, and so gets them everywhere. */
-const restrictedWords = lazy(() => new Set(keywords.filter(([, category]) => category !== 'U').map(([word]) => word)));
+const restrictedWords = lazy(
+  () =>
+    new Set(
+      facts
+        .keywords()
+        .filter(([, category]) => category !== 'U')
+        .map(([word]) => word),
+    ),
+);
 
 export function forceQuotes(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;

@@ -1,6 +1,4 @@
-/** Comments, visibility, keywords and other questions to the catalog. */
 import { facts } from '../../catalog/facts.ts';
-import keywords from '../../catalog/generated/keywords.json' with { type: 'json' };
 import { type Builtin, scalar, setOfFor } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
 import { TABLESPACES } from '../cluster-objects.ts';
@@ -36,7 +34,7 @@ function visibilityFunctions(): Builtin[] {
       'pg_opfamily_is_visible',
       ['oid'],
       'bool',
-      (oid) => facts.operatorFamilies.some((row) => row[0] === oid) || null,
+      (oid) => facts.operatorFamilies().some((row) => row[0] === oid) || null,
     ),
   ];
 }
@@ -76,15 +74,17 @@ export function catalogInformationFunctions(): Builtin[] {
       [],
       'record',
       (call) => () =>
-        keywords.map(([word = '', category = '', isBare]) =>
-          resultRecord(call, [
-            word,
-            category,
-            isBare === 1,
-            KEYWORD_CATEGORIES[category] ?? null,
-            isBare ? 'can be bare label' : 'requires AS',
-          ]),
-        ),
+        facts
+          .keywords()
+          .map(([word, category, isBare]) =>
+            resultRecord(call, [
+              word,
+              category,
+              isBare === 1,
+              KEYWORD_CATEGORIES[category] ?? null,
+              isBare ? 'can be bare label' : 'requires AS',
+            ]),
+          ),
     ),
     setOfFor(
       'pg_options_to_table',

@@ -50,7 +50,7 @@ export function methodOid(method: string, { catalog }: Session): number {
 }
 
 export function storedKeyType(operatorClass: number): number {
-  return facts.operatorClasses.find(([oid]) => oid === operatorClass)?.[6] ?? 0;
+  return facts.operatorClasses().find(([oid]) => oid === operatorClass)?.[6] ?? 0;
 }
 
 const asTable = (relation: Relation): Table | undefined => (relation.kind === 'table' ? relation : undefined);

@@ -77,7 +77,7 @@ const pgAggregate = (): Definition =>
 const builtInHints = lazy(() => {
   const pairs = new Map(estimators().flatMap((row) => `${row[2]}`.split(' ').map((each) => [Number(each), row])));
   return new Map(
-    facts.operators.map((fact): [number, OperatorHints] => {
+    facts.operators().map((fact): [number, OperatorHints] => {
       const [restrict, join] = (pairs.get(fact[0]) ?? [0, 0]) as [number, number];
       return [fact[0], { restrict, join, hashes: fact[8] === 1, merges: fact[9] === 1 }];
     }),

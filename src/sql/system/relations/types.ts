@@ -135,7 +135,7 @@ const pgOpclass = (): Definition =>
 const pgOpfamily = (): Definition =>
   define(
     'pg_opfamily',
-    scanOf(() => facts.operatorFamilies),
+    scanOf(() => facts.operatorFamilies()),
     {
       oid: ([oid]) => oid,
       opfmethod: ([, , method], session) => methodOid(method, session),

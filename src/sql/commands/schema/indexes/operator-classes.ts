@@ -101,7 +101,7 @@ export function resolveOperatorClass(
 }
 
 export function familyOf({ family }: OperatorClass): OperatorFamilyFact | undefined {
-  return facts.operatorFamilies.find(([oid]) => oid === family);
+  return facts.operatorFamilies().find(([oid]) => oid === family);
 }
 
 /** The family of an extension's class is not among the facts, and is taken to have every operator on its type. */

@@ -75,7 +75,7 @@ export function storageOf(
   { type, storage }: Pick<Column, 'type' | 'storage'>,
 ): NonNullable<Column['storage']> {
   const { oid, length } = catalog.type(baseType(catalog, type));
-  const letter = length === -1 ? facts.types.find((fact) => fact[0] === oid)?.[16] : 'p';
+  const letter = length === -1 ? facts.types().find((fact) => fact[0] === oid)?.[16] : 'p';
   return storage ?? STORAGES[(letter ?? 'x') as keyof typeof STORAGES];
 }
 
