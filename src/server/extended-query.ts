@@ -3,7 +3,7 @@ import { dataType } from '../sql/catalog/data-types.ts';
 import { DISCARD_ROWS } from '../sql/executor/row-sink.ts';
 import { NamedStatement } from '../sql/session/named-statement.ts';
 import { Portal } from '../sql/session/portal.ts';
-import type { Outcome, PreparedStatement } from '../sql/session/prepared-statement.ts';
+import type { Outcome } from '../sql/session/prepared-statement.ts';
 import type { Session } from '../sql/session/session.ts';
 import { transactionAborted } from '../sql/session/transaction-block.ts';
 import type { OutputColumn } from '../sql/tree/query.ts';
@@ -28,9 +28,6 @@ function* runNothing(): Task<Outcome> {
 }
 
 export class ExtendedQueries {
-  /** The statement of each portal that Bind made. */
-  private readonly statements = new WeakMap<Portal, PreparedStatement>();
-
   constructor(
     private readonly channel: Channel,
     private readonly session: Session,
@@ -91,11 +88,12 @@ export class ExtendedQueries {
     const portal = new Portal(session, portalName, {
       text,
       columns,
+      statement,
       streams: statement?.isPlannable === true && 'SelectStmt' in statement.parsed.node,
       run: statement ? (sink) => statement.run(session, parameters, sink, FROM_CLIENT) : runNothing,
     }).register();
     portal.binaryColumns = binaryColumns;
-    if (statement) this.statements.set(portal, statement);
+
     channel.writer.begin('2').end();
   }
 
@@ -123,8 +121,7 @@ export class ExtendedQueries {
     const [name, limit] = [reader.string(), reader.int32()];
     reader.finish();
     const portal = this.portalNamed(name);
-    const { text, columns } = portal.source;
-    const statement = this.statements.get(portal);
+    const { text, columns, statement } = portal.source;
     session.beginStatement(text);
     if (session.block.state === 'failed' && !statement) throw transactionAborted();
     admit(session, statement);

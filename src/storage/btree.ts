@@ -14,14 +14,20 @@ export type KeyComparator = (a: Value, b: Value) => number;
 /** Negative for a key before the wanted range, zero inside it, positive after it. */
 export type KeyLocator = (key: Value) => number;
 
+export interface SortedEntries {
+  readonly count: number;
+  readonly keyAt: (position: number) => Value;
+  readonly rowIdAt: (position: number) => number;
+}
+
 const NODE_ENTRIES = 64;
 
 /** In a branch, entry `i` is a lower bound of child `i + 1` and lies above all of child `i`. */
 export class BTreeNode {
   constructor(
     readonly token: OwnerToken,
-    readonly keys: Value[],
-    readonly rowIds: number[],
+    public keys: Value[],
+    public rowIds: number[],
     readonly children: BTreeNode[] | undefined,
   ) {}
 
@@ -85,14 +91,19 @@ export class BTree {
     return copy;
   }
 
-  /** Replaces the content with entries that are already in order. */
-  load(keys: readonly Value[], rowIds: readonly number[]): void {
+  /** Replaces the content. */
+  load({ count, keyAt, rowIdAt }: SortedEntries): void {
     const { token } = this.owner;
     let level: Split[] = [];
-    for (let start = 0; start < keys.length; start += NODE_ENTRIES) {
-      const end = start + NODE_ENTRIES;
-      const node = new BTreeNode(token, keys.slice(start, end), rowIds.slice(start, end), undefined);
-      level.push({ key: keys[start] as Value, rowId: rowIds[start] as number, node });
+    const [keys, rowIds]: [Value[], number[]] = [[], []];
+    for (let start = 0; start < count; start += NODE_ENTRIES) {
+      const length = Math.min(NODE_ENTRIES, count - start);
+      for (let i = 0; i < length; i++) {
+        keys[i] = keyAt(start + i);
+        rowIds[i] = rowIdAt(start + i);
+      }
+      const node = new BTreeNode(token, keys.slice(0, length), rowIds.slice(0, length), undefined);
+      level.push({ key: keys[0] as Value, rowId: rowIds[0] as number, node });
     }
     while (level.length > 1) {
       const parents: Split[] = [];
@@ -110,7 +121,7 @@ export class BTree {
       level = parents;
     }
     this.root = level[0]?.node ?? new BTreeNode(token, [], [], undefined);
-    this.size = keys.length;
+    this.size = count;
   }
 
   insert(key: Value, rowId: number, compare: KeyComparator): void {
@@ -147,7 +158,7 @@ export class BTree {
       }
     };
     collect(this.root);
-    this.load(keys, rowIds);
+    this.load({ count: keys.length, keyAt: (i) => keys[i] as Value, rowIdAt: (i) => rowIds[i] as number });
   }
 
   private own(node: BTreeNode): BTreeNode {
@@ -180,8 +191,11 @@ export class BTree {
   }
 
   private split(node: BTreeNode, at: number): Split {
-    const keys = node.keys.splice(at);
-    const rowIds = node.rowIds.splice(at);
+    const keys = node.keys.slice(at);
+    const rowIds = node.rowIds.slice(at);
+    // Copies have no spare room, which most nodes would never use.
+    node.keys = node.keys.slice(0, at);
+    node.rowIds = node.rowIds.slice(0, at);
     const children = node.children?.splice(at + 1);
     const key = (children ? keys.shift() : keys[0]) as Value;
     const rowId = (children ? rowIds.shift() : rowIds[0]) as number;

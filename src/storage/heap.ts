@@ -4,13 +4,16 @@
  *
  * A scan may keep `chunks` and any chunk across a wait: whatever changes meanwhile is invisible to its snapshot.
  */
+
 import { present } from '../types/sql-error.ts';
 import type { Row } from '../types/value.ts';
 import { CHUNK_ROWS, Chunk, type Deletion, MOVED } from './chunk.ts';
 import type { Owner, OwnerToken } from './ownership.ts';
+import { RepeatedTexts } from './repeated-texts.ts';
 import type { RowLock, RowLockMode } from './row-locks.ts';
 import type { Snapshot, Stamp } from './stamp.ts';
 
+const SHARE_TEXTS_FROM = 1024;
 const NO_LOCKS: readonly RowLock[] = [];
 
 export class Heap {
@@ -24,6 +27,7 @@ export class Heap {
   private chunksToken: OwnerToken | undefined = undefined;
   private nextRowId = 0;
   private emptiedChunks = 0;
+  private repeatedTexts: RepeatedTexts | undefined = undefined;
 
   constructor(private readonly owner: Owner) {}
 
@@ -49,6 +53,7 @@ export class Heap {
   }
 
   insert(row: Row, stamp: Stamp): number {
+    this.shareTexts(row);
     if (this.nextRowId % CHUNK_ROWS === 0) this.ownChunks().push(new Chunk(this.owner.token, this.nextRowId));
     const rowId = this.ownChunkAt(this.chunks.length - 1).append(row, stamp);
     this.nextRowId++;
@@ -59,6 +64,7 @@ export class Heap {
 
   /** For reading stored rows, which come in the order of their commits and not of their ids. */
   restore(rowId: number, creatorId: number, row: Row): void {
+    this.shareTexts(row);
     const slot = rowId % CHUNK_ROWS;
     let position = this.positionOf(rowId);
     if (position < 0) {
@@ -158,6 +164,12 @@ export class Heap {
 
   vacuum(horizon: number): void {
     this.prune(this.chunks[0]?.firstRowId ?? 0, this.nextRowId - 1, horizon);
+  }
+
+  private shareTexts(row: Row): void {
+    if (this.rowCount < SHARE_TEXTS_FROM) return;
+    this.repeatedTexts ??= new RepeatedTexts(row);
+    this.repeatedTexts.shareIn(row);
   }
 
   private markDeleted(rowId: number, deletion: Deletion): void {

@@ -2,6 +2,7 @@
  * Locks on relations and other named things, in PostgreSQL's eight modes. Requests are served in order of arrival,
  * except that a locker never queues behind a request that waits for a lock which it already holds.
  */
+import { removeAt } from '../types/lists.ts';
 import { type Task, Wait, waitFor } from '../types/task.ts';
 
 export const LOCK_MODES = [
@@ -87,10 +88,11 @@ class Lock {
   readonly held: Grant[] = [];
   readonly queue: Grant[] = [];
 
-  constructor(
-    private readonly locks: Map<LockTarget['id'], Lock>,
-    readonly id: LockTarget['id'],
-  ) {}
+  constructor(readonly id: LockTarget['id']) {}
+
+  get isIdle(): boolean {
+    return this.held.length === 0 && this.queue.length === 0;
+  }
 
   /** Where a new request belongs in the queue. */
   placeFor(request: Grant): number {
@@ -113,10 +115,9 @@ class Lock {
 
   remove(grant: Grant): void {
     const at = this.held.lastIndexOf(grant);
-    if (at >= 0) this.held.copyWithin(at, at + 1).pop();
+    if (at >= 0) removeAt(this.held, at);
     else if (this.queue.includes(grant)) this.queue.splice(this.queue.indexOf(grant), 1);
     if (this.queue.length > 0) this.admitWaiters();
-    else if (this.held.length === 0) this.locks.delete(this.id);
   }
 
   overtake(request: Grant): boolean {
@@ -136,8 +137,12 @@ class Lock {
   }
 }
 
+const KEPT_IDLE_LOCKS = 256;
+
 export class LockTable {
   private readonly locks = new Map<LockTarget['id'], Lock>();
+
+  private sweepAtSize = KEPT_IDLE_LOCKS;
 
   constructor(private readonly kind: LockTarget['kind']) {}
 
@@ -185,10 +190,17 @@ export class LockTable {
     for (const lock of this.locks.values()) for (const grant of lock.held) yield { id: lock.id, grant };
   }
 
+  /** Idle locks stay for their next use until there are many. */
+  private sweep(): void {
+    for (const lock of this.locks.values()) if (lock.isIdle) this.locks.delete(lock.id);
+    this.sweepAtSize = 2 * this.locks.size + KEPT_IDLE_LOCKS;
+  }
+
   private lockFor(id: LockTarget['id']): Lock {
     let lock = this.locks.get(id);
     if (!lock) {
-      lock = new Lock(this.locks, id);
+      if (this.locks.size >= this.sweepAtSize) this.sweep();
+      lock = new Lock(id);
       this.locks.set(id, lock);
     }
     return lock;

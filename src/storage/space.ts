@@ -1,3 +1,4 @@
+import { removeAt } from '../types/lists.ts';
 import { present } from '../types/sql-error.ts';
 import { BTree } from './btree.ts';
 import { Heap } from './heap.ts';
@@ -13,7 +14,8 @@ export type Store = Heap | BTree | InvertedIndex | SequenceState;
 /** The data of one database: its stores by id, its locks, and the transactions that are open in it. */
 export class Space implements Owner {
   token: OwnerToken = Symbol();
-  readonly transactions = new Set<Transaction>();
+  /** The open ones, oldest first. */
+  readonly transactions: Transaction[] = [];
   readonly conflicts = new ConflictGraph();
   readonly relationLocks = new LockTable('relation');
   readonly advisoryLocks = new LockTable('advisory');
@@ -89,7 +91,8 @@ export class Space implements Owner {
   }
 
   finish(transaction: Transaction): void {
-    this.transactions.delete(transaction);
+    const position = this.transactions.indexOf(transaction);
+    if (position >= 0) removeAt(this.transactions, position);
     if (this.unpruned.length > 0) this.prune();
   }
 

@@ -88,7 +88,7 @@ export class Transaction {
     readonly space: Space,
     readonly locker: Locker,
   ) {
-    space.transactions.add(this);
+    space.transactions.push(this);
   }
 
   /** As in PostgreSQL, a transaction gets its id when it first writes or is asked for one. */

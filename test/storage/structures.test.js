@@ -51,10 +51,7 @@ test('a B-tree and its copies each equal a sorted array', () => {
         side.owner.token = Symbol();
         sides.push({ owner: copyOwner, tree: tree.copyFor(copyOwner), entries: [...entries] });
       } else if (action === 'load')
-        tree.load(
-          entries.map(([value]) => value),
-          entries.map(([, rowId]) => rowId),
-        );
+        tree.load({ count: entries.length, keyAt: (i) => entries[i][0], rowIdAt: (i) => entries[i][1] });
       else if (action === 'remove') for (const entry of entries.splice(first, count)) tree.remove(...entry, compare);
       else {
         const added = Array.from({ length: count }, (_, i) => [(first + i * (count % 3)) % 400, ++lastRowId]);

@@ -1,6 +1,6 @@
 /** What an index's definition means for rows: their keys, the order of those, and building the index. */
 
-import { BTree, type KeyComparator, type KeyLocator } from '../../storage/btree.ts';
+import { BTree, type KeyComparator, type KeyLocator, type SortedEntries } from '../../storage/btree.ts';
 import { InvertedIndex } from '../../storage/inverted-index.ts';
 import { liveness } from '../../storage/row-locks.ts';
 import type { IndexKey as InvertedKey } from '../../types/key-query.ts';
@@ -20,7 +20,7 @@ import type { Session } from '../session/session.ts';
 import { describeOwnExpression, describeValue, tableFields } from './descriptions.ts';
 import type { Execution } from './execution.ts';
 import { compileRowFunction, type RowFunction } from './row-functions.ts';
-import { leadingKeys, sortInSteps } from './sorter.ts';
+import { integerOrder, leadingKeys, sortInSteps } from './sorter.ts';
 
 export function ginClassNamed(name: string): GinClass | undefined {
   return (
@@ -168,8 +168,9 @@ export function* buildIndex(execution: Execution, table: Table, index: Index): T
   const heap = space.heap(table.store);
   const bound = new BoundIndex(session, table, index);
   const inverted = index.structure === 'inverted' ? new InvertedIndex(space) : undefined;
-  const keys: Value[] = [];
-  const rowIds: number[] = [];
+  const expected = inverted ? 0 : heap.rowCount;
+  const [keys, rowIds] = [new Array<Value>(expected), new Array<number>(expected)];
+  let count = 0;
   for (const chunk of heap.chunks) {
     for (let slot = 0; slot < chunk.rows.length; slot++) {
       const row = chunk.rows[slot];
@@ -177,8 +178,8 @@ export function* buildIndex(execution: Execution, table: Table, index: Index): T
       if (key === undefined) continue;
       if (inverted) inverted.insert(bound.invertedKeys(key), chunk.firstRowId + slot);
       else {
-        keys.push(key);
-        rowIds.push(chunk.firstRowId + slot);
+        keys[count] = key;
+        rowIds[count++] = chunk.firstRowId + slot;
       }
     }
     execution.fuel -= chunk.rows.length;
@@ -186,39 +187,54 @@ export function* buildIndex(execution: Execution, table: Table, index: Index): T
   }
   const tree = new BTree(space);
   if (bound.isSorted) {
-    const { compare } = bound;
-    const ordered = index.keys.map((key) => ({ ...key, type: key.expression.type }));
-    const leading = leadingKeys<number>(session.catalog, ordered, (position) =>
-      index.keys.length === 1 ? (i) => keys[i] as Value : (i) => (keys[i] as Row)[position] as Value,
-    );
-    const order = yield* sortInSteps(
-      rowIds.map((_, i) => i),
-      (a, b) => compare(keys[a] as Value, keys[b] as Value) || a - b,
-      leading,
-    );
-    const [sortedKeys, sortedIds] = [order.map((i) => keys[i] as Value), order.map((i) => rowIds[i] as number)];
-    if (index.unique)
-      checkUnique(execution, bound, sortedKeys, (i) => liveness(heap, sortedIds[i] as number, transaction) !== false);
-    tree.load(sortedKeys, sortedIds);
+    const order = yield* sortedOrder(session.catalog, bound, keys, count);
+    const sorted: SortedEntries = {
+      count,
+      keyAt: (i) => keys[order[i] as number] as Value,
+      rowIdAt: (i) => rowIds[order[i] as number] as number,
+    };
+    if (index.unique) checkUnique(execution, bound, sorted, (rowId) => liveness(heap, rowId, transaction) !== false);
+    tree.load(sorted);
   }
   space.create(index.store, inverted ?? tree, transaction);
+}
+
+/** The positions of the keys in the index's order, and those of equal keys in their own. */
+function* sortedOrder(
+  catalog: Catalog,
+  { index, compare }: BoundIndex,
+  keys: readonly Value[],
+  count: number,
+): Task<ArrayLike<number>> {
+  const leading = leadingKeys(
+    catalog,
+    index.keys.map((key) => ({ ...key, type: key.expression.type })),
+  );
+  const read = (i: number, part: number): Value =>
+    (index.keys.length === 1 ? keys[i] : (keys[i] as Row)[part]) as Value;
+  const byKey = (a: number, b: number): number => compare(keys[a] as Value, keys[b] as Value) || a - b;
+  return (
+    (yield* integerOrder(count, read, leading)) ??
+    (yield* sortInSteps(
+      Array.from({ length: count }, (_, i) => i),
+      byKey,
+      leading,
+      read,
+    ))
+  );
 }
 
 function checkUnique(
   { session }: Execution,
   bound: BoundIndex,
-  keys: readonly Value[],
-  isLive: (position: number) => boolean,
+  { count, keyAt, rowIdAt }: SortedEntries,
+  isLive: (rowId: number) => boolean,
 ): void {
-  for (let start = 0, end = 1; start < keys.length; start = end++) {
-    const key = keys[start] as Value;
-    while (end < keys.length && bound.compare(key, keys[end] as Value) === 0) end++;
-    if (
-      end - start === 1 ||
-      !bound.mustBeUnique(key) ||
-      keys.slice(start, end).filter((_, i) => isLive(start + i)).length < 2
-    )
-      continue;
+  for (let start = 0, end = 1; start < count; start = end++) {
+    const key = keyAt(start);
+    while (end < count && bound.compare(key, keyAt(end)) === 0) end++;
+    if (end - start === 1 || !bound.mustBeUnique(key)) continue;
+    if (Array.from({ length: end - start }, (_, i) => rowIdAt(start + i)).filter(isLive).length < 2) continue;
     const described = describeKey(session, bound, key);
     throw new SqlError('unique_violation', `could not create unique index "${bound.index.name}"`, {
       ...described.fields,

@@ -6,8 +6,7 @@ const DIGIT_BITS = 11;
 const WORD = 2 ** 32;
 
 /** A sort key whose type is ordered as JavaScript orders numbers. */
-export interface IntegerKey<T> {
-  readonly of: (item: T) => Value;
+export interface IntegerKey {
   readonly descending: boolean;
   readonly nullsFirst: boolean;
 }
@@ -19,12 +18,16 @@ export interface Ranks {
 }
 
 /** Undefined if the values are too far apart. */
-export function ranksOf<T>(items: readonly T[], { of, descending, nullsFirst }: IntegerKey<T>): Ranks | undefined {
-  const values = new Float64Array(items.length);
+export function ranksOf(
+  count: number,
+  read: (item: number) => Value,
+  { descending, nullsFirst }: IntegerKey,
+): Ranks | undefined {
+  const values = new Float64Array(count);
   let least = Number.POSITIVE_INFINITY;
   let most = Number.NEGATIVE_INFINITY;
-  for (let i = 0; i < items.length; i++) {
-    const value = of(items[i] as T);
+  for (let i = 0; i < count; i++) {
+    const value = read(i);
     if (value !== null && typeof value !== 'number') return undefined;
     const key = value === null ? Number.NaN : descending ? -value : value;
     if (key < least) least = key;

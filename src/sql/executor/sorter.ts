@@ -1,6 +1,6 @@
 import { nativeOrdering } from '../../types/integer.ts';
 import { pause, type Task } from '../../types/task.ts';
-import type { Value } from '../../types/value.ts';
+import type { Row, Value } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType, hasEquality, orderingOf } from '../catalog/data-types.ts';
 import { type Comparator, isSorted, partitionRange } from './quicksort.ts';
@@ -11,34 +11,51 @@ const ITEMS_PER_PAUSE = 32_768;
 /** From this size on, PostgreSQL's order of equal rows depends on its memory settings, so ours is free. */
 const PRESORT_FROM = 32_768;
 
-interface OrderedKey {
+interface OrderedKey extends IntegerKey {
   readonly type: number;
   readonly collation: number;
-  readonly descending: boolean;
-  readonly nullsFirst: boolean;
 }
 
 /** As many of the first sort keys as are integers. */
-export interface LeadingKeys<T> {
-  readonly keys: readonly IntegerKey<T>[];
+export interface LeadingKeys {
+  readonly keys: readonly IntegerKey[];
   /** Whether there are no others, so that rows with the same values here may stay in their order. */
   readonly areAll: boolean;
 }
 
-/** Orders the items by the leading keys. Returns the ranges that are left to sort. */
-function* presort<T>(items: T[], { keys, areAll }: LeadingKeys<T>): Task<number[]> {
+/** The value of one sort key for the item with a number. */
+type KeyReader = (item: number, key: number) => Value;
+
+function* leadingRanks(count: number, read: KeyReader, { keys }: LeadingKeys): Task<Ranks[]> {
   const ranks: Ranks[] = [];
-  for (const key of keys) {
-    const found = ranksOf(items, key);
+  for (const [position, key] of keys.entries()) {
+    const found = ranksOf(count, (item) => read(item, position), key);
     if (!found) break;
     ranks.push(found);
     yield* pause();
   }
+  return ranks;
+}
+
+/** The numbers of the items in order, if there are many and all their keys are integers. Equal ones keep their order. */
+export function* integerOrder(
+  count: number,
+  read: KeyReader,
+  leading: LeadingKeys | undefined,
+): Task<Uint32Array | undefined> {
+  if (!leading?.areAll || count < PRESORT_FROM) return undefined;
+  const ranks = yield* leadingRanks(count, read, leading);
+  return ranks.length === leading.keys.length ? yield* radixOrder(count, ranks) : undefined;
+}
+
+/** Orders the items by the leading keys. Returns the ranges that are left to sort. */
+function* presort<T>(items: T[], leading: LeadingKeys, keyOf: (item: T, key: number) => Value): Task<number[]> {
+  const ranks = yield* leadingRanks(items.length, (item, key) => keyOf(items[item] as T, key), leading);
   if (ranks.length === 0) return [0, items.length];
   const order = yield* radixOrder(items.length, ranks);
   const unsorted = items.slice();
   for (let i = 0; i < order.length; i++) items[i] = unsorted[order[i] as number] as T;
-  return areAll && ranks.length === keys.length ? [] : tiesOf(order, ranks);
+  return leading.areAll && ranks.length === leading.keys.length ? [] : tiesOf(order, ranks);
 }
 
 function tiesOf(order: Uint32Array, ranks: readonly Ranks[]): number[] {
@@ -51,27 +68,24 @@ function tiesOf(order: Uint32Array, ranks: readonly Ranks[]): number[] {
   return ranges;
 }
 
-/** `of` reads the value of the key at a position. */
-export function leadingKeys<T>(
-  catalog: Catalog,
-  keys: readonly OrderedKey[],
-  of: (position: number) => (item: T) => Value,
-): LeadingKeys<T> | undefined {
+export function leadingKeys(catalog: Catalog, keys: readonly OrderedKey[]): LeadingKeys | undefined {
   const end = keys.findIndex(
     (key) => !hasEquality(dataType(catalog, key.type)) || orderingOf(catalog, key) !== nativeOrdering,
   );
-  const leading = end < 0 ? keys : keys.slice(0, end);
-  if (leading.length === 0) return undefined;
-  return {
-    keys: leading.map(({ descending, nullsFirst }, i) => ({ of: of(i), descending, nullsFirst })),
-    areAll: end < 0,
-  };
+  return end === 0 || keys.length === 0 ? undefined : { keys: end < 0 ? keys : keys.slice(0, end), areAll: end < 0 };
 }
 
-/** Sorts in place, and lets other sessions run meanwhile. */
-export function* sortInSteps<T>(items: T[], compare: Comparator<T>, leading?: LeadingKeys<T>): Task<T[]> {
+const valueInRow = (row: unknown, key: number): Value => (row as Row)[key] as Value;
+
+/** Sorts in place, and lets other sessions run meanwhile. By default an item is a row that starts with its keys. */
+export function* sortInSteps<T>(
+  items: T[],
+  compare: Comparator<T>,
+  leading?: LeadingKeys,
+  keyOf: (item: T, key: number) => Value = valueInRow,
+): Task<T[]> {
   const isWorthPresorting = leading && items.length >= PRESORT_FROM && !isSorted(items, 0, items.length, compare);
-  const pending = isWorthPresorting ? yield* presort(items, leading) : [0, items.length];
+  const pending = isWorthPresorting ? yield* presort(items, leading, keyOf) : [0, items.length];
   while (sortSome(items, compare, pending)) yield* pause();
   return items;
 }
@@ -98,7 +112,7 @@ export class Sorter<T> {
   constructor(
     private readonly compare: Comparator<T>,
     private readonly bound: number,
-    private readonly leading: LeadingKeys<T> | undefined,
+    private readonly leading: LeadingKeys | undefined,
   ) {}
 
   add(row: T): void {

@@ -1,7 +1,7 @@
 /** Computes window functions over rows that are sorted by partition and then by the window's order. */
 
 import { present, SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import type { Task, Wait } from '../../types/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import { isMovable } from '../planner/conditions.ts';
 import type { WindowPlan } from '../planner/plan.ts';
@@ -12,6 +12,8 @@ import type { Frame, FrameBound } from '../tree/query.ts';
 import { bindAccumulator, type RowAccumulator } from './accumulators.ts';
 import type { Execution } from './execution.ts';
 import { bindFunction, callSite, missingImplementation } from './function-binding.ts';
+import type { RowBuffer } from './row-buffer.ts';
+import { integerOrder, type LeadingKeys, sortInSteps } from './sorter.ts';
 import { checkOffsets, DEFAULT_FRAME, Partition, type RangeKey } from './window-frames.ts';
 
 /** Gives the function's value for a row. `argument` reads one of its arguments at any row. */
@@ -97,7 +99,8 @@ function bindFrameAggregate(session: Session, call: WindowCall, offset: number, 
   const inputsEnd = offset + inputs.length;
   return function* (partition, results, execution) {
     let state: RowAccumulator | undefined;
-    let [first, next] = [0, 0];
+    let first = 0;
+    let next = 0;
     let value: Value | undefined;
     for (let position = 0; position < partition.rows.length; position++) {
       const segments = partition.segments(position);
@@ -113,7 +116,8 @@ function bindFrameAggregate(session: Session, call: WindowCall, offset: number, 
         state = start(execution);
         [first, next, value] = [segments.length > 1 ? -2 : from, 0, undefined];
       }
-      for (const { start: segmentStart, end: segmentEnd } of segments) {
+      for (let i = 0; i < segments.length; i++) {
+        const { start: segmentStart, end: segmentEnd } = present(segments[i]);
         for (next = Math.max(next, segmentStart); next < segmentEnd; next++) {
           const row = partition.rows[next] as Row;
           if (--execution.fuel < 0) yield* execution.pause();
@@ -152,17 +156,40 @@ function bindRangeKey(
 
 type Comparator = (a: Row, b: Row) => number;
 
-/** The result gives, for each call, its value for each row. */
+export interface WindowOrder {
+  readonly compare: Comparator;
+  readonly leading: LeadingKeys | undefined;
+  readonly comparePartition: Comparator;
+  readonly compareOrder: Comparator;
+}
+
+/** The rows of a partition, and for each call its value for each of them. */
+type PartitionResult = readonly [rows: readonly Row[], results: readonly Row[]];
+
+const BATCH_ROWS = 256;
+
+/** Gives the row at each place of the order, in turn. With integer keys, only one partition's rows exist at a time. */
+function* sortedRows(buffer: RowBuffer, { compare, leading }: WindowOrder): Task<(place: number) => Row> {
+  const order = yield* integerOrder(buffer.count, (number, key) => buffer.value(number, key), leading);
+  let batch: readonly Row[] = [];
+  if (order)
+    return (place) => {
+      if (place % BATCH_ROWS === 0) batch = buffer.rowsAt(order.subarray(place, place + BATCH_ROWS));
+      return batch[place % BATCH_ROWS] as Row;
+    };
+  const rows = yield* sortInSteps(
+    Array.from({ length: buffer.count }, (_, number) => buffer.row(number)),
+    compare,
+    leading,
+  );
+  return (place) => rows[place] as Row;
+}
+
+/** The result yields the partitions, among its waits. */
 export function bindWindow(
   session: Session,
   plan: WindowPlan,
-): (
-  execution: Execution,
-  rows: readonly Row[],
-  comparePartition: Comparator,
-  compareOrder: Comparator,
-  offsets: Row,
-) => Task<Value[][]> {
+): (execution: Execution, buffer: RowBuffer, order: WindowOrder, offsets: Row) => Iterable<PartitionResult | Wait> {
   const frame = plan.frame ?? DEFAULT_FRAME;
   const rangeKey = bindRangeKey(session, plan);
   let offset = plan.partitionBy.length + plan.orderBy.length;
@@ -170,16 +197,18 @@ export function bindWindow(
     offset += expression.arguments.length;
     return bindWindowCall(session, expression, offset - expression.arguments.length, frame);
   });
-  return function* (execution, rows, comparePartition, compareOrder, offsets) {
+  return function* (execution, buffer, order, offsets) {
+    const rowAt = yield* sortedRows(buffer, order);
     checkOffsets(frame, offsets);
-    const results = evaluators.map((): Value[] => []);
-    for (let start = 0, end = 1; start < rows.length; start = end++) {
-      while (end < rows.length && comparePartition(rows[start] as Row, rows[end] as Row) === 0) end++;
-      const partition = new Partition(rows.slice(start, end), compareOrder, frame, offsets, rangeKey?.(execution));
+    let place = 0;
+    const nextRow = (): Row | undefined => (place < buffer.count ? rowAt(place++) : undefined);
+    for (let row = nextRow(); row; ) {
+      const [first, rows] = [row, [row]];
+      for (row = nextRow(); row && order.comparePartition(first, row) === 0; row = nextRow()) rows.push(row);
+      const partition = new Partition(rows, order.compareOrder, frame, offsets, rangeKey?.(execution));
+      const results = evaluators.map((): Value[] => []);
       for (const [i, evaluate] of evaluators.entries()) yield* evaluate(partition, results[i] as Value[], execution);
-      execution.fuel -= end - start;
-      if (execution.fuel < 0) yield* execution.pause();
+      yield [rows, results];
     }
-    return results;
   };
 }

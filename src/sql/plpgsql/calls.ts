@@ -9,16 +9,22 @@ import { livePositions, type Relation } from '../catalog/objects.ts';
 import type { Routine } from '../catalog/routines.ts';
 import { isPolymorphic, typed } from '../catalog/type-properties.ts';
 import type { Execution, ExecutionOptions } from '../executor/execution.ts';
-import { changesEnvironment, enterEnvironment, pointInto, runActivation } from '../routines/call-stack.ts';
+import {
+  changesEnvironment,
+  enterEnvironment,
+  pointInto,
+  runActivation,
+  startActivation,
+} from '../routines/call-stack.ts';
 import { type CallTypes, resolveCallTypes } from '../routines/call-types.ts';
 import { optionsFor } from '../routines/inner-statements.ts';
 import { matchByPosition } from '../routines/returned-rows.ts';
 import { preparedFor } from '../routines/session-cache.ts';
-import type { TransitionTable, TriggerCall } from '../routines/trigger-call.ts';
+import { isPending, type TransitionTable, type TriggerCall, type TriggerOutcome } from '../routines/trigger-call.ts';
 import type { Session } from '../session/session.ts';
 import { assign, needsConversion, shapeOfValue } from './assignment.ts';
 import { Frame } from './frame.ts';
-import { enterBlock } from './interpreter.ts';
+import { enterBlock, type Step } from './interpreter.ts';
 import { parseProgram } from './program.ts';
 import { convertResult, nonCompositeResult, valueOfOutputs } from './results.ts';
 import { type Shape, shapeOfType } from './shapes.ts';
@@ -142,8 +148,8 @@ function returnedRow(frame: Frame, event: TriggerCall, { fields }: Shape): Row |
   return matchByPosition(frame.session.catalog, shapeOfValue(frame, value, type).fields, fields, problem)(value.values);
 }
 
-function* runTrigger(frame: Frame, event: TriggerCall, shape: Shape): Task<Row | null> {
-  const step = enterBlock(frame, frame.program.block);
+function* runTrigger(frame: Frame, event: TriggerCall, shape: Shape, started: Step | undefined): Task<Row | null> {
+  const step = started ?? enterBlock(frame, frame.program.block);
   if (typeof step !== 'number') yield* step;
   return returnedRow(frame, event, shape);
 }
@@ -192,7 +198,7 @@ function preparedTrigger(session: Session, routine: Routine, { relation, name }:
   return memo.last;
 }
 
-export function callPlpgsqlTrigger(routine: Routine, event: TriggerCall, caller: Execution): Task<Row | null> {
+export function callPlpgsqlTrigger(routine: Routine, event: TriggerCall, caller: Execution): TriggerOutcome {
   const { session } = caller;
   const { program, shape } = preparedTrigger(session, routine, event);
   const options = optionsFor(routine, caller);
@@ -205,7 +211,15 @@ export function callPlpgsqlTrigger(routine: Routine, event: TriggerCall, caller:
     frame.values[slot] = triggerValue(session, name, event, shape);
     if (form === 'record') frame.shapes[slot] = shape;
   }
-  return runActivation(session, frame, runTrigger(frame, event, shape));
+  // Most triggers only assign and return, and are called for many rows.
+  const outcome = startActivation(session, frame, () => {
+    const step = enterBlock(frame, program.block);
+    return typeof step === 'number' ? returnedRow(frame, event, shape) : runTrigger(frame, event, shape, step);
+  });
+  if (outcome === undefined || isPending(outcome))
+    return runActivation(session, frame, outcome ?? runTrigger(frame, event, shape, undefined));
+  frame.close();
+  return outcome;
 }
 
 const STAND_INS: Readonly<Record<number, number>> = {

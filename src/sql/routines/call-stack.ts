@@ -83,6 +83,35 @@ export function pointInto(error: unknown, text: string, prefixBytes = 0): unknow
   return error;
 }
 
+function withContext(thrown: unknown, activation: Activation): unknown {
+  const error = asSqlError(thrown);
+  if (error) for (const line of activation.contextLines()) error.addContext(line);
+  return error ?? thrown;
+}
+
+/**
+ * Runs the start of a call without a generator, for as long as `start` needs no wait. Returns undefined if the call
+ * cannot begin that way. Unless it has thrown, the caller closes the activation or goes on with `runActivation`.
+ */
+export function startActivation<A extends Activation, T>(
+  session: Session,
+  activation: A,
+  start: (activation: A) => T,
+): T | undefined {
+  const stack = session.sessionState(newStack);
+  const { routine } = activation;
+  if (stack.length >= LEVELS_PER_HANDOVER || (routine && changesEnvironment(routine))) return undefined;
+  stack.push(activation);
+  try {
+    return start(activation);
+  } catch (thrown) {
+    activation.close?.();
+    throw withContext(thrown, activation);
+  } finally {
+    stack.pop();
+  }
+}
+
 export function* runActivation<T>(session: Session, activation: Activation, body: Task<T>): Task<T> {
   const stack = session.sessionState(newStack);
   const depth = stack.length;
@@ -95,10 +124,7 @@ export function* runActivation<T>(session: Session, activation: Activation, body
   try {
     return yield* depth > 0 && depth % LEVELS_PER_HANDOVER === 0 ? runDeepCall(body, depth) : body;
   } catch (thrown) {
-    const error = asSqlError(thrown);
-    if (!error) throw thrown;
-    for (const line of activation.contextLines()) error.addContext(line);
-    throw error;
+    throw withContext(thrown, activation);
   } finally {
     stack.pop();
     activation.close?.();

@@ -29,8 +29,15 @@ export interface TriggerCall {
   readonly newTable?: TransitionTable | undefined;
 }
 
+/** The row that a trigger returns, or a task for it if the trigger may have to wait. */
+export type TriggerOutcome = Row | null | Task<Row | null>;
+
+export function isPending(outcome: TriggerOutcome): outcome is Task<Row | null> {
+  return outcome !== null && !Array.isArray(outcome);
+}
+
 /** The result has the relation's layout. It is `newRow` itself if the function returned that unchanged. */
-export function callTriggerFunction(execution: Execution, routineOid: number, event: TriggerCall): Task<Row | null> {
+export function callTriggerFunction(execution: Execution, routineOid: number, event: TriggerCall): TriggerOutcome {
   const { catalog } = execution.session;
   const routine = catalog.get('routine', routineOid);
   if (routine.language === 'plpgsql') return callPlpgsqlTrigger(routine, event, execution);

@@ -5,7 +5,7 @@ import { type Task, Wait, waitFor } from '../../types/task.ts';
 import type { Int8, Row } from '../../types/value.ts';
 import { RowCollector, type RowSink, sendRows } from '../executor/row-sink.ts';
 import type { OutputColumn } from '../tree/query.ts';
-import type { Outcome } from './prepared-statement.ts';
+import type { Outcome, PreparedStatement } from './prepared-statement.ts';
 import type { Session } from './session.ts';
 
 /** Yielded by the statement's sink at the row limit. It gets no further than `fetch`. */
@@ -15,6 +15,8 @@ const AT_LIMIT = new Wait(() => {
 
 export interface PortalSource {
   readonly text: string;
+  /** Of a portal that the protocol has bound. */
+  readonly statement?: PreparedStatement | undefined;
   readonly columns: readonly OutputColumn[] | undefined;
   /** Whether it may stop midway. Statements that write run to their end on the first fetch. */
   readonly streams: boolean;

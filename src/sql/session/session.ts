@@ -18,6 +18,7 @@ import { formatObjectName, parseObjectName } from '../system/object-identifiers.
 import type { Client } from './client.ts';
 import { currentTimestamp } from './clock.ts';
 import type { Cluster, Database } from './cluster.ts';
+import { NameTable } from './name-table.ts';
 import type { NamedStatement } from './named-statement.ts';
 import type { Portal } from './portal.ts';
 import type { Scheduler } from './scheduler.ts';
@@ -36,8 +37,8 @@ export class Session implements AnalysisEnvironment, CatalogReader, Locker {
   readonly settings: Settings;
   readonly block: TransactionBlock;
   /** By name. The protocol's unnamed statement and portal have the empty name. */
-  readonly preparedStatements = new Map<string, NamedStatement>();
-  readonly portals = new Map<string, Portal>();
+  readonly preparedStatements = new NameTable<NamedStatement>();
+  readonly portals = new NameTable<Portal>();
   /** Those that have begun and not ended. The session cannot alter the tables that they use. */
   readonly runningStatements: CompiledStatement[] = [];
   transaction: Transaction | undefined = undefined;

@@ -52,7 +52,7 @@ export class TransactionBlock {
     this.awaitsSafeSnapshot = true;
     try {
       for (;;) {
-        const writer = [...transaction.space.transactions].find(mayWrite);
+        const writer = transaction.space.transactions.find(mayWrite);
         if (!writer) return;
         yield* waitFor(writer.nextOutcome());
       }
@@ -147,7 +147,7 @@ export class TransactionBlock {
     if (this.state === 'failed') return;
     const { state } = this;
     const innermost = this.savepoints.at(-1);
-    this.failedPortals = [...this.session.portals.keys()];
+    this.failedPortals = this.session.portals.names();
     if (innermost) this.session.transaction?.rollbackTo(innermost.mark);
     else this.abandon();
     if (state === 'explicit') this.state = 'failed';

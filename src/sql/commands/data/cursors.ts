@@ -63,7 +63,7 @@ function* fetch({ session, sink }: CommandContext, statement: FetchStmt): Task<s
 }
 
 export function closeAll({ portals }: Session): void {
-  for (const portal of [...portals.values()]) if (!portal.isRunning) portal.close();
+  for (const portal of portals.values()) if (!portal.isRunning) portal.close();
 }
 
 function close({ session }: CommandContext, { portalname }: ClosePortalStmt): void {

@@ -75,7 +75,7 @@ function* execute(context: CommandContext, node: ExecuteStmt): Task<string | und
 
 /** The protocol's unnamed statement stays. */
 export function deallocateAll({ preparedStatements }: Session): void {
-  for (const name of preparedStatements.keys()) if (name !== '') preparedStatements.delete(name);
+  for (const name of preparedStatements.names()) if (name !== '') preparedStatements.delete(name);
 }
 
 function deallocate({ session }: CommandContext, { name }: DeallocateStmt): void {

@@ -87,7 +87,7 @@ export function* openRelationIfExists(
 /** A relation cannot change under a query of the same session that has not ended. */
 export function checkNotInUse({ session }: SchemaContext, { kind, oid, name }: Relation, command: string): void {
   const isRunning = session.runningStatements.some(({ locks }) => locks.some(({ relation }) => relation === oid));
-  const isOpen = [...session.portals.values()].some((portal) => portal.uses(oid));
+  const isOpen = session.portals.values().some((portal) => portal.uses(oid));
   const refuse = (reason: string): SqlError =>
     new SqlError('object_in_use', `cannot ${command} "${name}" because it ${reason}`);
   if (kind === 'view') return;

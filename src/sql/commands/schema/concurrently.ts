@@ -15,8 +15,8 @@ const WEAKEST_CONFLICT = { Share: 'RowExclusive', AccessExclusive: 'AccessShare'
 /** Waits for the end of the other transactions that are open now and that `isInTheWay` picks. */
 export function* outwait({ session }: SchemaContext, isInTheWay: (other: Transaction) => boolean): Task<void> {
   const { transactions } = session.database.space;
-  for (const other of [...transactions].filter((each) => each !== session.transaction && isInTheWay(each))) {
-    while (transactions.has(other)) yield* waitFor(other.nextOutcome());
+  for (const other of transactions.filter((each) => each !== session.transaction && isInTheWay(each))) {
+    while (transactions.includes(other)) yield* waitFor(other.nextOutcome());
   }
 }
 

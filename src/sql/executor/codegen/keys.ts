@@ -1,7 +1,7 @@
 /** Code that hashes and compares values. A key of several values is a path through nested maps. */
 
 import { nativeOrdering } from '../../../types/integer.ts';
-import type { HashKey, Row, Value } from '../../../types/value.ts';
+import type { HashKey } from '../../../types/value.ts';
 import { orderingOf } from '../../catalog/data-types.ts';
 import type { OrderKey } from '../../planner/plan.ts';
 import type { Typed } from '../../tree/expression.ts';
@@ -65,11 +65,6 @@ export function comparatorCode(code: Code, keys: readonly OrderKey[], offset = 0
   return `((a,b)=>{var u,v;${steps.join('')}return 0})`;
 }
 
-const valueAt =
-  (position: number) =>
-  (row: Row): Value =>
-    row[position] as Value;
-
 /** For rows that start with their sort keys. */
 export function leadingKeysCode(code: Code, keys: readonly OrderKey[]): string {
   const ordered = keys.map(({ expression: { type, collation }, descending, nullsFirst }) => ({
@@ -78,7 +73,7 @@ export function leadingKeysCode(code: Code, keys: readonly OrderKey[]): string {
     descending,
     nullsFirst,
   }));
-  return code.constant(leadingKeys(code.catalog, ordered, valueAt));
+  return code.constant(leadingKeys(code.catalog, ordered));
 }
 
 export function unorderedKeys(expressions: readonly OrderKey['expression'][]): OrderKey[] {

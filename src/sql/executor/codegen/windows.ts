@@ -1,10 +1,11 @@
 import type { WindowPlan } from '../../planner/plan.ts';
-import { sortInSteps } from '../sorter.ts';
+import { RowBuffer } from '../row-buffer.ts';
 import { bindWindow } from '../window-functions.ts';
 import { array, type Code } from './code.ts';
 import { valueCode, valuesCode } from './expressions.ts';
 import { comparatorCode, leadingKeysCode, unorderedKeys } from './keys.ts';
 import { eachRow, planCode } from './plans.ts';
+import { readIterator } from './sets.ts';
 
 /** A stored row has the partition keys, the sort keys, each call's arguments, and then the live slots. */
 export function windowCode(code: Code, plan: WindowPlan, body: string): string {
@@ -16,17 +17,19 @@ export function windowCode(code: Code, plan: WindowPlan, body: string): string {
     ...orderBy.map(({ expression }) => expression),
     ...calls.flatMap(({ expression }) => expression.arguments),
   ];
-  const [rows, results] = [code.variable(), code.variable()];
-  const output = eachRow(code, rows, (row, position) => {
-    const values = calls.map(({ slot }, i) => code.set(slot.slot, () => `${results}[${i}][${position}]`));
-    return code.restore(live, row, computed.length) + values.join('') + body;
-  });
+  const buffer = code.variable();
+  const output = (partition: string): string =>
+    eachRow(code, `${partition}[0]`, (row, position) => {
+      const values = calls.map(({ slot }, i) => code.set(slot.slot, () => `${partition}[1][${i}][${position}]`));
+      return code.restore(live, row, computed.length) + values.join('') + body;
+    });
   const partitionKeys = unorderedKeys(partitionBy);
   const keys = [...partitionKeys, ...orderBy];
-  const sort = `${code.constant(sortInSteps)}(${rows},${comparatorCode(code, keys)},${leadingKeysCode(code, keys)})`;
-  const comparators = [comparatorCode(code, partitionKeys), comparatorCode(code, orderBy, partitionBy.length)];
+  const order = `{compare:${comparatorCode(code, keys)},leading:${leadingKeysCode(code, keys)},
+comparePartition:${comparatorCode(code, partitionKeys)},compareOrder:${comparatorCode(code, orderBy, partitionBy.length)}}`;
   const offsets = [frame?.start.offset, frame?.end.offset].map((offset) => (offset ? valueCode(code, offset) : '0'));
-  const evaluate = `${code.constant(bindWindow(code.session, { ...plan, calls }))}(x,${rows},${comparators},${array(offsets)})`;
-  const store = `${rows}.push(${array([...valuesCode(code, computed), ...live.map((slot) => code.read(slot))])});`;
-  return `${rows}=[];${planCode(code, input, store)}${rows}=${code.wait(sort)};${results}=${code.wait(evaluate)};${output}`;
+  const partitions = `${code.constant(bindWindow(code.session, { ...plan, calls }))}(x,${buffer},${order},${array(offsets)})`;
+  const reading = readIterator(code, partitions, output);
+  const stored = [...valuesCode(code, computed), ...live.map((slot) => code.read(slot))];
+  return `${buffer}=new ${code.constant(RowBuffer)}(${stored.length});${planCode(code, input, `${buffer}.add(${array(stored)});`)}${reading}`;
 }

@@ -165,7 +165,7 @@ const pgStatDatabase = (): Definition =>
 const pgPreparedStatements = (): Definition =>
   define(
     'pg_prepared_statements',
-    scanOf((session) => [...session.preparedStatements].filter(([name]) => name !== '')),
+    scanOf((session) => session.preparedStatements.entries().filter(([name]) => name !== '')),
     {
       name: ([name]) => name,
       statement: ([, { text }]) => text,
@@ -179,7 +179,7 @@ const pgPreparedStatements = (): Definition =>
 const pgCursors = (): Definition =>
   define(
     'pg_cursors',
-    scanOf(({ portals }) => [...portals.values()]),
+    scanOf(({ portals }) => portals.values()),
     {
       name,
       statement: ({ source }) => source.text,

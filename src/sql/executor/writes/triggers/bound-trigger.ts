@@ -1,6 +1,5 @@
 /** A trigger from the catalog, ready to fire. */
 import type { Task } from '../../../../types/task.ts';
-import type { Row } from '../../../../types/value.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import type { Relation } from '../../../catalog/objects.ts';
 import type { Trigger, TriggerOperation, TriggerState } from '../../../catalog/triggers.ts';
@@ -9,7 +8,7 @@ import { lowerCondition } from '../../../planner/lower-expressions.ts';
 import { slotBinding } from '../../../planner/lower-tables.ts';
 import type { ColumnSlots } from '../../../planner/plan.ts';
 import { Planning } from '../../../planner/planning.ts';
-import { callTriggerFunction } from '../../../routines/trigger-call.ts';
+import { callTriggerFunction, isPending, type TriggerOutcome } from '../../../routines/trigger-call.ts';
 import type { Session } from '../../../session/session.ts';
 import { type Expression, OWN_TABLE } from '../../../tree/expression.ts';
 import { findNode } from '../../../tree/traversal.ts';
@@ -28,6 +27,15 @@ const newList = (): number[] => [];
 /** The relations whose triggers are running, outermost first. */
 export function triggeringRelations(session: Session): number[] {
   return session.sessionState(newList);
+}
+
+function* whileTriggering<T>(running: number[], relation: number, task: Task<T>): Task<T> {
+  running.push(relation);
+  try {
+    return yield* task;
+  } finally {
+    running.pop();
+  }
 }
 
 function compileCondition(session: Session, relation: Relation, condition: Expression): Condition {
@@ -105,23 +113,24 @@ export class BoundTrigger implements Reaction {
   }
 
   *fire({ operation, written, transition }: QueuedEvent, { execution }: EventQueue): Task<void> {
-    yield* this.call(execution, operation, written, transition);
+    const outcome = this.call(execution, operation, written, transition);
+    if (isPending(outcome)) yield* outcome;
   }
 
-  *call(
+  call(
     execution: Execution,
     operation: TriggerOperation,
     written: WrittenRow | undefined,
     transition?: Transition,
     assigned?: readonly number[],
-  ): Task<Row | null> {
+  ): TriggerOutcome {
     const { relation, trigger } = this;
     const { name, timing, level, oldTable, newTable } = trigger;
     const running = triggeringRelations(execution.session);
     if (transition && (oldTable ?? newTable) !== undefined) transition.isClosed = true;
     running.push(relation.oid);
     try {
-      return yield* callTriggerFunction(execution, trigger.routine, {
+      const outcome = callTriggerFunction(execution, trigger.routine, {
         name,
         timing,
         level,
@@ -134,6 +143,7 @@ export class BoundTrigger implements Reaction {
         oldTable: oldTable === undefined ? undefined : { name: oldTable, rows: transition?.oldRows ?? [] },
         newTable: newTable === undefined ? undefined : { name: newTable, rows: transition?.newRows ?? [] },
       });
+      return isPending(outcome) ? whileTriggering(running, relation.oid, outcome) : outcome;
     } finally {
       running.pop();
     }

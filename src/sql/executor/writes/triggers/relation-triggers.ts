@@ -1,8 +1,10 @@
 /** All that fires when a table or a view is written to. */
+
 import type { Task } from '../../../../types/task.ts';
 import type { Row } from '../../../../types/value.ts';
 import type { Constraint, Relation, Table } from '../../../catalog/objects.ts';
 import { type Trigger, type TriggerOperation, type TriggerState, triggersOf } from '../../../catalog/triggers.ts';
+import { isPending } from '../../../routines/trigger-call.ts';
 import type { Session } from '../../../session/session.ts';
 import type { Execution } from '../../execution.ts';
 import { KeyAction, KeyCheck } from '../foreign-keys/reactions.ts';
@@ -103,12 +105,14 @@ export class RelationTriggers {
   ): Task<Row | null> {
     const { operation, tableOid, oldRow, oldRowId } = proposed;
     let row = proposed.newRow && withNulls(proposed.newRow, this.generated);
-    for (const bound of this.beforeRow) {
+    for (let i = 0; i < this.beforeRow.length; i++) {
+      const bound = this.beforeRow[i] as BoundTrigger;
       const written = new WrittenRow(tableOid, oldRow, oldRowId, row, -1);
       const applies =
         isEnabled(bound.state, execution.session) && bound.applies(execution, operation, assigned, written);
       if (!(typeof applies === 'boolean' ? applies : yield* applies)) continue;
-      const result = yield* bound.call(execution, operation, written, undefined, assigned);
+      const outcome = bound.call(execution, operation, written, undefined, assigned);
+      const result = isPending(outcome) ? yield* outcome : outcome;
       if (result === null) return null;
       if (row === null || result === row) continue;
       row = withNulls(result, operation === 'INSERT' ? this.virtual : this.generated);

@@ -1,6 +1,7 @@
 import type { Task } from '../../../../types/task.ts';
 import type { Relation } from '../../../catalog/objects.ts';
 import type { TriggerOperation } from '../../../catalog/triggers.ts';
+import { isPending } from '../../../routines/trigger-call.ts';
 import type { Execution } from '../../execution.ts';
 import type { WrittenRow } from '../written-row.ts';
 import type { BoundTrigger } from './bound-trigger.ts';
@@ -33,7 +34,10 @@ export class StatementTriggers {
       if (transition.hasBegun) continue;
       transition.hasBegun = true;
       for (const trigger of triggers.beforeStatement) {
-        if (yield* this.applies(trigger, operation)) yield* trigger.call(execution, operation, undefined);
+        const outcome = (yield* this.applies(trigger, operation))
+          ? trigger.call(execution, operation, undefined)
+          : null;
+        if (isPending(outcome)) yield* outcome;
       }
     }
   }
