@@ -4,15 +4,16 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 
-const BUNDLE = 'node_modules/.cache/tusklet/built-ins.mjs';
+/** Beside the generated data that the build has gathered. */
+const BUNDLE = 'dist/built-ins.mjs';
 const PAGE = 'docs/compatibility.md';
 
 await build({
   stdin: {
     resolveDir: 'src/sql',
-    contents: `export { Cluster } from './session/cluster.ts';
+    contents: `export { createCluster } from './engine.ts';
       export { Catalog } from './catalog/catalog.ts';
-      export { builtinFor } from './executor/function-binding.ts';
+      export { builtinFor } from './functions/binding.ts';
       export { WINDOW_FUNCTIONS } from './executor/window-functions.ts';`,
   },
   outfile: BUNDLE,
@@ -21,10 +22,10 @@ await build({
   platform: 'node',
   packages: 'external',
 });
-const { Cluster, Catalog, builtinFor, WINDOW_FUNCTIONS } = await import(pathToFileURL(BUNDLE));
+const { createCluster, Catalog, builtinFor, WINDOW_FUNCTIONS } = await import(pathToFileURL(BUNDLE));
 rmSync(BUNDLE);
 
-const [database] = new Cluster().contents.values();
+const [database] = createCluster().contents.values();
 const catalog = new Catalog({ database });
 const isInternal = (type) => /^internal$|_handler$|trigger$/.test(catalog.type(type).name);
 const routines = catalog

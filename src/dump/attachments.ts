@@ -1,6 +1,6 @@
 /** What is attached to other objects once the data is in: triggers, policies, statistics and comments. */
 import { FIRST_USER_OID } from '../sql/catalog/objects.ts';
-import { quoteLiteral } from '../sql/functions/text/quoting.ts';
+import { quoteLiteral } from '../sql/catalog/quoting.ts';
 import type { Entry, Key } from './entries.ts';
 import { applying, type CatalogRow, type OwnedRow, ownedColumns, type Reader, words } from './reader.ts';
 

@@ -1,6 +1,6 @@
 /** What PostgreSQL keeps outside a database: the properties of the database itself, and roles. */
 import { BOOTSTRAP_SUPERUSER } from '../sql/catalog/objects.ts';
-import { quoteIdentifier, quoteLiteral } from '../sql/functions/text/quoting.ts';
+import { quoteIdentifier, quoteLiteral } from '../sql/catalog/quoting.ts';
 import { closureOf } from './dependencies.ts';
 import type { Entry } from './entries.ts';
 import { type Access, accessColumns, grantStatements } from './privileges.ts';

@@ -1,4 +1,5 @@
 /** Dumps a data directory that no server has open, through a server of its own. Nothing is written to the folder. */
+
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { type AddressInfo, createServer, Socket } from 'node:net';
@@ -9,7 +10,7 @@ import { createLogger } from '../server/logger.ts';
 import { FIRST_USER_OID } from '../sql/catalog/objects.ts';
 import { ALL_SHARED } from '../sql/catalog/shared-objects.ts';
 import { openDataDirectory } from '../sql/durability/data-directory.ts';
-import { Cluster } from '../sql/session/cluster.ts';
+import { createCluster } from '../sql/engine.ts';
 import { writeDump } from './index.ts';
 
 const HOST = '127.0.0.1';
@@ -35,7 +36,7 @@ async function dumpCluster(host: ConnectionHost, user: string, database: string,
 export async function dumpDataDirectory(path: string, database: string | undefined, output: Writable): Promise<void> {
   const empty = new Error(`${path} holds no data: give the folder that tusklet was started with`);
   if (!existsSync(path)) throw empty;
-  const [cluster, logger] = [new Cluster(), createLogger('warn')];
+  const [cluster, logger] = [createCluster(), createLogger('warn')];
   const directory = await openDataDirectory(path, cluster, logger);
   try {
     if (directory.isNew) throw empty;

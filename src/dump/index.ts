@@ -5,7 +5,7 @@
 import type { Writable } from 'node:stream';
 import { isDeepStrictEqual } from 'node:util';
 import type { ClientConfig } from 'pg';
-import { quoteLiteral } from '../sql/functions/text/quoting.ts';
+import { quoteLiteral } from '../sql/catalog/quoting.ts';
 import type { Contents, Entry } from './entries.ts';
 import { Output } from './output.ts';
 import { readPlan } from './plan.ts';

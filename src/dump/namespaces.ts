@@ -1,5 +1,5 @@
 /** Schemas, extensions, collations and the objects of text search. */
-import { quoteLiteral } from '../sql/functions/text/quoting.ts';
+import { quoteLiteral } from '../sql/catalog/quoting.ts';
 import { groupBy } from './dependencies.ts';
 import type { Entry } from './entries.ts';
 import { applying, block, type CatalogRow, type OwnedRow, ownedColumns, type Reader } from './reader.ts';

@@ -1,6 +1,6 @@
 /** What the modules for each kind of object share while they read the catalogs. */
 import { FIRST_USER_OID } from '../sql/catalog/objects.ts';
-import { quoteIdentifier, quoteLiteral } from '../sql/functions/text/quoting.ts';
+import { quoteIdentifier, quoteLiteral } from '../sql/catalog/quoting.ts';
 import type { Dependencies } from './dependencies.ts';
 import type { Entry, Key } from './entries.ts';
 import type { Source } from './source.ts';

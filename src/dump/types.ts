@@ -1,5 +1,5 @@
 /** Enums, composite types, ranges and domains. */
-import { quoteLiteral } from '../sql/functions/text/quoting.ts';
+import { quoteLiteral } from '../sql/catalog/quoting.ts';
 import { type ColumnsOf, collateClause, columnHead } from './columns.ts';
 import { addedLater, type Constraint, type ConstraintsOf } from './constraints.ts';
 import type { Entry, Key } from './entries.ts';

@@ -6,6 +6,7 @@ import type { Client, CopyInput, CopyOutput } from '../sql/session/client.ts';
 import type { Notification } from '../sql/session/notifications.ts';
 import { Scheduler } from '../sql/session/scheduler.ts';
 import type { Session } from '../sql/session/session.ts';
+import { failTransaction, statementsOf } from '../sql/statements/session-statements.ts';
 import { type Encoding, isUnconverted } from '../types/encoding.ts';
 import type { Notice, SqlError } from '../types/sql-error.ts';
 import { pause, type Task } from '../types/task.ts';
@@ -179,7 +180,7 @@ export class Connection implements Client {
         if (error instanceof FramingError) throw error;
         failure = asSqlError(error, this.host.logger);
         writeError(channel.writer, 'ERROR', failure, session.queryText);
-        session.block.fail();
+        failTransaction(session);
         this.skipsToSync = !endsCycle;
       }
       this.statementLog?.endMessage(session, type, failure);
@@ -196,7 +197,7 @@ export class Connection implements Client {
       case 'Q': {
         const text = reader.string();
         reader.finish();
-        session.preparedStatements.delete('');
+        statementsOf(session).prepared.delete('');
         return runSimpleQuery(this.channel, session, text);
       }
       case 'P':

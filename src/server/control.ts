@@ -1,13 +1,13 @@
 /** What the library asks of a running server. Databases go by OID, so that a handle outlasts a rename. */
 import { BOOTSTRAP_SUPERUSER } from '../sql/catalog/objects.ts';
-import { dropTemporarySchemas } from '../sql/commands/schema/temporary-objects.ts';
+import { forceQuotes } from '../sql/catalog/quoting.ts';
 import {
   copyDatabase,
   type DatabaseSnapshot,
   restoreSnapshot,
   takeSnapshot,
-} from '../sql/commands/session/snapshots.ts';
-import { forceQuotes } from '../sql/functions/text/quoting.ts';
+} from '../sql/commands/databases/snapshots.ts';
+import { dropTemporarySchemas } from '../sql/commands/schema/temporary-objects.ts';
 import type { Cluster } from '../sql/session/cluster.ts';
 import { Session } from '../sql/session/session.ts';
 import { advanceClock, resetClock, setClock } from '../sql/session/test-clock.ts';

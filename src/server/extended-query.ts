@@ -1,11 +1,14 @@
 /** Parse, Bind, Describe, Execute and Close. */
+
 import { dataType } from '../sql/catalog/data-types.ts';
+import type { Outcome } from '../sql/executor/compiled-statement.ts';
 import { DISCARD_ROWS } from '../sql/executor/row-sink.ts';
-import { NamedStatement } from '../sql/session/named-statement.ts';
-import { Portal } from '../sql/session/portal.ts';
-import type { Outcome } from '../sql/session/prepared-statement.ts';
 import type { Session } from '../sql/session/session.ts';
 import { transactionAborted } from '../sql/session/transaction-block.ts';
+import { NamedStatement } from '../sql/statements/named-statement.ts';
+import { Portal } from '../sql/statements/portal.ts';
+import { statementsOf } from '../sql/statements/session-statements.ts';
+import { statementCache } from '../sql/statements/statement-cache.ts';
 import type { OutputColumn } from '../sql/tree/query.ts';
 import type { DataType } from '../types/data-type.ts';
 import { SqlError } from '../types/sql-error.ts';
@@ -41,16 +44,16 @@ export class ExtendedQueries {
     for (let count = reader.uint16(); count > 0; count--) types.push(reader.int32() >>> 0);
     reader.finish();
     session.beginStatement(text);
-    if (name === '') session.preparedStatements.delete(name);
-    const statements = session.cluster.statements.prepare(session, text, types);
+    if (name === '') statementsOf(session).prepared.delete(name);
+    const statements = statementCache.prepare(session, text, types);
     if (statements.length > 1)
       throw new SqlError('syntax_error', 'cannot insert multiple commands into a prepared statement');
     admit(session, statements[0]);
     if (statements[0]?.tryAnalyze(session) === false) yield* statements[0].analyze(session);
     const named = new NamedStatement(session, name === '' ? statements[0] : statements[0]?.retained(), text, false);
-    if (session.preparedStatements.has(name))
+    if (statementsOf(session).prepared.has(name))
       throw new SqlError('duplicate_prepared_statement', `prepared statement "${name}" already exists`);
-    session.preparedStatements.set(name, named);
+    statementsOf(session).prepared.set(name, named);
     channel.writer.begin('1').end();
   }
 
@@ -70,7 +73,7 @@ export class ExtendedQueries {
       );
     }
     admit(session, named.original);
-    if (portalName !== '' && session.portals.has(portalName))
+    if (portalName !== '' && statementsOf(session).portals.has(portalName))
       throw new SqlError('duplicate_cursor', `cursor "${portalName}" already exists`);
     const types = count === 0 ? [] : session.derived(dataTypesOf, named.parameterTypes);
     const parameters = types.map((type, i) => this.readParameter(type, isBinary(formats, i), i, portalName));
@@ -143,8 +146,8 @@ export class ExtendedQueries {
 
   close(): void {
     const [kind, name] = this.readTarget('CLOSE');
-    if (kind === STATEMENT) this.session.preparedStatements.delete(name);
-    else this.session.portals.get(name)?.close();
+    if (kind === STATEMENT) statementsOf(this.session).prepared.delete(name);
+    else statementsOf(this.session).portals.get(name)?.close();
     this.channel.writer.begin('3').end();
   }
 
@@ -185,7 +188,7 @@ export class ExtendedQueries {
   }
 
   private statementNamed(name: string): NamedStatement {
-    const named = this.session.preparedStatements.get(name);
+    const named = statementsOf(this.session).prepared.get(name);
     if (named) return named;
     throw new SqlError(
       'invalid_sql_statement_name',
@@ -194,10 +197,10 @@ export class ExtendedQueries {
   }
 
   private portalNamed(name: string): Portal {
-    const portal = this.session.portals.get(name);
+    const portal = statementsOf(this.session).portals.get(name);
     if (portal) return portal;
-    const { state, failedPortals } = this.session.block;
-    if (state === 'failed' && failedPortals.includes(name)) throw transactionAborted();
+    if (this.session.block.state === 'failed' && statementsOf(this.session).failedPortals.includes(name))
+      throw transactionAborted();
     throw new SqlError('invalid_cursor_name', `portal "${name}" does not exist`);
   }
 }

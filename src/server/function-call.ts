@@ -1,10 +1,11 @@
 /** The FunctionCall message, or fast path. Drivers use it for large objects. */
 
-import { checkPrivilege } from '../sql/access/checks.ts';
 import { dataType } from '../sql/catalog/data-types.ts';
 import type { Routine } from '../sql/catalog/routines.ts';
-import { Execution } from '../sql/executor/execution.ts';
-import { type CompiledScalar, compileScalar } from '../sql/executor/row-functions.ts';
+import { compileScalar } from '../sql/executor/row-functions.ts';
+import type { CompiledScalar } from '../sql/functions/ports.ts';
+import { Execution } from '../sql/session/execution.ts';
+import { checkPrivilege } from '../sql/session/privilege-checks.ts';
 import type { Session } from '../sql/session/session.ts';
 import { transactionAborted } from '../sql/session/transaction-block.ts';
 import { parameter, plainType } from '../sql/tree/builders.ts';

@@ -1,9 +1,10 @@
 import { readFileSync, rmSync, statSync } from 'node:fs';
 import { type AddressInfo, createServer, type ListenOptions, type Server } from 'node:net';
 import { join } from 'node:path';
+import { createCluster } from '../sql/engine.ts';
 import { loadParser } from '../sql/parser/parse.ts';
 import { terminatedByAdministrator } from '../sql/session/client.ts';
-import { Cluster } from '../sql/session/cluster.ts';
+import type { Cluster } from '../sql/session/cluster.ts';
 import { MemoryGuard, mostUsableBytes } from '../sql/session/memory-guard.ts';
 import { lazy } from '../types/lazy.ts';
 import { Connection, type ConnectionHost } from './connection.ts';
@@ -32,7 +33,7 @@ export async function listen(options: ServerOptions): Promise<Listener> {
     throw new Error(`others could reach ${host}: set a password, or let everyone in with --auth trust`);
   }
   const logger = createLogger(options.logLevel ?? 'warn');
-  const cluster = new Cluster({ user, database, password }, memoryGuard(options));
+  const cluster = createCluster({ user, database, password }, memoryGuard(options));
   const shared: ConnectionHost = {
     cluster,
     passwordFrom: auth === 'trust' ? 'nobody' : password ? 'everybody' : 'holders',

@@ -2,6 +2,7 @@ import { DISCARD_ROWS } from '../sql/executor/row-sink.ts';
 import type { Client, CopyInput, CopyOutput } from '../sql/session/client.ts';
 import { Scheduler } from '../sql/session/scheduler.ts';
 import type { Session } from '../sql/session/session.ts';
+import { statementCache } from '../sql/statements/statement-cache.ts';
 import { type Encoding, UTF8 } from '../types/encoding.ts';
 import { type Notice, present, type SqlError } from '../types/sql-error.ts';
 import type { Task } from '../types/task.ts';
@@ -73,11 +74,11 @@ export class LocalSession implements Client {
 }
 
 export function* executeText(session: Session, text: string): Task<void> {
-  const { block, cluster } = session;
+  const { block } = session;
   session.beginStatement(text);
   block.ensureStarted();
-  const general = cluster.statements.generalize(session, text);
-  for (const statement of general ? [general.statement] : cluster.statements.prepare(session, text)) {
+  const general = statementCache.generalize(session, text);
+  for (const statement of general ? [general.statement] : statementCache.prepare(session, text)) {
     admit(session, statement);
     yield* statement.run(session, general?.parameters ?? [], DISCARD_ROWS, FROM_CLIENT);
   }

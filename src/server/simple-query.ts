@@ -1,8 +1,10 @@
 import { leavesFailedTransaction, reportLostTransaction } from '../sql/commands/session/transactions.ts';
 import { DISCARD_ROWS } from '../sql/executor/row-sink.ts';
-import type { PreparedStatement, RunOptions } from '../sql/session/prepared-statement.ts';
 import type { Session } from '../sql/session/session.ts';
 import { transactionAborted } from '../sql/session/transaction-block.ts';
+import type { PreparedStatement, RunOptions } from '../sql/statements/prepared-statement.ts';
+import { statementsOf } from '../sql/statements/session-statements.ts';
+import { statementCache } from '../sql/statements/statement-cache.ts';
 import type { Task } from '../types/task.ts';
 import type { Row } from '../types/value.ts';
 import type { Channel } from './channel.ts';
@@ -23,11 +25,11 @@ export function admit(session: Session, statement: PreparedStatement | undefined
 
 /** The statements of one Query message are one transaction, unless they say otherwise. */
 export function* runSimpleQuery(channel: Channel, session: Session, text: string): Task<void> {
-  const { block, cluster } = session;
+  const { block } = session;
   session.beginStatement(text);
   block.ensureStarted();
-  const general = block.state === 'failed' ? undefined : cluster.statements.generalize(session, text);
-  const statements = general ? [general.statement] : cluster.statements.prepare(session, text);
+  const general = block.state === 'failed' ? undefined : statementCache.generalize(session, text);
+  const statements = general ? [general.statement] : statementCache.prepare(session, text);
   block.multipleStatements = statements.length > 1;
   for (let i = 0; i < statements.length; i++) {
     const statement = statements[i] as PreparedStatement;
@@ -49,6 +51,7 @@ export function* runSimpleQuery(channel: Channel, session: Session, text: string
 }
 
 /** A cursor that was declared BINARY sends binary values. */
-function binaryFlagsOfFetch({ portals }: Session, { parsed: { node } }: PreparedStatement): readonly boolean[] {
+function binaryFlagsOfFetch(session: Session, { parsed: { node } }: PreparedStatement): readonly boolean[] {
+  const { portals } = statementsOf(session);
   return ('FetchStmt' in node ? portals.get(node.FetchStmt.portalname ?? '')?.binaryColumns : undefined) ?? ALL_TEXT;
 }

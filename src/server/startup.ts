@@ -1,8 +1,8 @@
 /** From a startup message to a session. */
 
-import { applyStoredSettings, checkLogin } from '../sql/access/identity.ts';
 import type { Client } from '../sql/session/client.ts';
 import type { Cluster } from '../sql/session/cluster.ts';
+import { applyStoredSettings, checkLogin } from '../sql/session/identity.ts';
 import type { Scheduler } from '../sql/session/scheduler.ts';
 import { Session } from '../sql/session/session.ts';
 import { settingDefinitions } from '../sql/session/setting-definitions.ts';

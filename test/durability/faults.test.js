@@ -1,11 +1,12 @@
 // One workload, run once for each step of the disk with a fault at that step.
+
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, test } from 'vitest';
 import { Connection } from '../../src/server/connection.ts';
 import { createLogger } from '../../src/server/logger.ts';
 import { openDisk } from '../../src/sql/durability/data-directory.ts';
-import { Cluster } from '../../src/sql/session/cluster.ts';
+import { createCluster } from '../../src/sql/engine.ts';
 import { rowsOf } from '../support/fixture.js';
 import { seededRandom } from '../support/random.js';
 import { withClient } from '../support/session.js';
@@ -36,7 +37,7 @@ async function contentOf(client) {
 }
 
 async function withServer(disk, use) {
-  const cluster = new Cluster();
+  const cluster = createCluster();
   const directory = await openDisk(disk, cluster, { minimumLogBytes: 100_000, warn() {} });
   const host = { cluster, passwordFrom: 'nobody', logger: createLogger('error'), connections: new Set() };
   const server = createServer({ noDelay: true }, (socket) => new Connection(socket, host));

@@ -3,6 +3,8 @@ import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 
 const MAY_IMPORT = {
+  cli: ['dump', 'server'],
+  testing: ['server', 'types'],
   dump: ['server', 'sql'],
   server: ['sql', 'types'],
   sql: ['jsonb', 'storage', 'types'],
@@ -11,16 +13,47 @@ const MAY_IMPORT = {
   types: [],
 };
 
-test.each(Object.keys(MAY_IMPORT))('%s imports only the layers beneath it', (layer) => {
-  const files = readdirSync(`src/${layer}`, { recursive: true }).filter((path) => path.endsWith('.ts'));
-  const strays = files.flatMap((file) => {
-    const path = `${layer}/${file.replaceAll('\\', '/')}`;
+/** Each may import those before it. Imports of types count too. */
+const SQL_LAYERS = [
+  ...['parser', 'tree', 'catalog', 'typing', 'session', 'access', 'functions', 'analyzer', 'planner', 'executor'],
+  ...['statements', 'routines', 'plpgsql', 'large-objects', 'extensions', 'system', 'explain', 'commands'],
+  ...['durability', 'engine.ts'],
+];
+
+/** Pairs of paths from `src`, each as a list of its parts. */
+const imports = readdirSync('src', { recursive: true })
+  .filter((file) => file.endsWith('.ts'))
+  .flatMap((file) => {
+    const path = file.replaceAll('\\', '/');
     const targets = [...readFileSync(`src/${path}`, 'utf8').matchAll(/(?:from |import\()'(\.[^']+)'/g)];
-    return targets
-      .map(([, target]) => posix.join(posix.dirname(path), target))
-      .filter((target) => ![layer, ...MAY_IMPORT[layer]].includes(target.split('/')[0]))
-      .map((target) => `${path} imports ${target}`);
+    return targets.map(([, target]) => [path.split('/'), posix.join(posix.dirname(path), target).split('/')]);
   });
-  expect(files).not.toHaveLength(0);
-  expect(strays).toEqual([]);
+
+const shown = (pairs) => pairs.map(([from, to]) => `${from.join('/')} imports ${to.join('/')}`);
+
+test.each(Object.keys(MAY_IMPORT))('%s imports only the layers beneath it', (layer) => {
+  const own = imports.filter(([from]) => from[0] === layer);
+  expect(own).not.toHaveLength(0);
+  expect(shown(own.filter(([, to]) => ![layer, ...MAY_IMPORT[layer]].includes(to[0])))).toEqual([]);
+});
+
+test('the folders of sql are in order', () => {
+  expect(readdirSync('src/sql').sort()).toEqual(SQL_LAYERS.toSorted());
+  const within = imports.filter(([from, to]) => from[0] === 'sql' && to[0] === 'sql');
+  expect(shown(within.filter(([from, to]) => SQL_LAYERS.indexOf(to[1]) > SQL_LAYERS.indexOf(from[1])))).toEqual([]);
+});
+
+test('no folders side by side import each other in a circle', () => {
+  const edges = imports.flatMap((pair) => {
+    const depth = pair[0].findIndex((part, i) => part !== pair[1][i]) + 1;
+    const [from, to] = pair.map((path) => path.slice(0, depth).join('/'));
+    return pair.every((path) => path.length > depth) ? [{ from, to, pair }] : [];
+  });
+  const reachedFrom = (start) => {
+    const reached = new Set([start]);
+    for (const folder of reached) for (const { from, to } of edges) if (from === folder) reached.add(to);
+    return reached;
+  };
+  const reach = new Map([...new Set(edges.map(({ to }) => to))].map((folder) => [folder, reachedFrom(folder)]));
+  expect(shown(edges.filter(({ from, to }) => reach.get(to).has(from)).map(({ pair }) => pair))).toEqual([]);
 });

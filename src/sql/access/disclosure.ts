@@ -1,8 +1,8 @@
 /** An error's detail shows only such values as the user could have selected, or has given. */
 import { livePositions, type Relation } from '../catalog/objects.ts';
+import { holds } from '../session/access-lists.ts';
 import type { Session } from '../session/session.ts';
 import type { Expression } from '../tree/expression.ts';
-import { holds } from './access-lists.ts';
 import { isUnderRowSecurity } from './row-security.ts';
 
 const mayRead = (session: Session, table: Relation, position: number): boolean =>

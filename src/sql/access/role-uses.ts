@@ -1,11 +1,11 @@
 /** The places where objects name roles. */
 import { dependenciesOf } from '../catalog/dependencies.ts';
+import { CATALOGS } from '../catalog/object-addresses.ts';
 import { Key } from '../catalog/object-keys.ts';
 import { type CatalogObject, isRelation, type Named } from '../catalog/objects.ts';
 import type { AccessList, Granted } from '../catalog/privileges.ts';
 import type { Database } from '../session/cluster.ts';
 import type { Session } from '../session/session.ts';
-import { CATALOGS } from '../system/object-addresses.ts';
 
 export interface RoleUse {
   readonly role: number;

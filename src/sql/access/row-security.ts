@@ -3,10 +3,10 @@ import { SqlError } from '../../types/sql-error.ts';
 import type { Relation } from '../catalog/objects.ts';
 import { type Policy, type PolicyCommand, policiesOf } from '../catalog/policies.ts';
 import { PUBLIC } from '../catalog/privileges.ts';
+import { actsAs, hasAttribute, rolesOf } from '../session/roles.ts';
 import type { Session } from '../session/session.ts';
 import { logical } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
-import { actsAs, hasAttribute, rolesOf } from './roles.ts';
 
 export function isUnderRowSecurity(session: Session, relation: Relation, role = session.currentUser): boolean {
   if (relation.kind !== 'table' || !relation.rowSecurity) return false;

@@ -1,11 +1,11 @@
 /** The privileges that a statement needs on the relations that it names and the functions that it calls. */
 import { optionValue, type Relation, type View } from '../catalog/objects.ts';
+import { checkColumnPrivilege, checkPrivilege } from '../session/privilege-checks.ts';
+import { isSuperuser } from '../session/roles.ts';
 import type { Session } from '../session/session.ts';
 import { type Expression, OWN_TABLE } from '../tree/expression.ts';
 import { isQuery, type RelationSource, type Statement, type Write } from '../tree/query.ts';
 import { type Visitor, visitExpression, visitStatement } from '../tree/traversal.ts';
-import { checkColumnPrivilege, checkPrivilege } from './checks.ts';
-import { isSuperuser } from './roles.ts';
 
 export function viewOption({ options }: View, name: 'security_invoker' | 'security_barrier'): boolean {
   return /^(t|y|on|1)/i.test(optionValue(options, name) ?? '');

@@ -5,7 +5,7 @@ import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { baseTypeAndTypmod, isRowType, relationOfType, typed } from '../catalog/type-properties.ts';
-import { keyedAccess } from '../extensions/available.ts';
+import { keyedAccess } from '../functions/loaded-extensions.ts';
 import { match, unwrap } from '../parser/nodes.ts';
 import { constant, plainType, typeOf } from '../tree/builders.ts';
 import { type Expression, type Subscript, type Typed, WHOLE_ROW } from '../tree/expression.ts';

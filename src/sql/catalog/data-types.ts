@@ -1,4 +1,5 @@
 /** From a type's definition to its run-time behaviour. */
+
 import { arrayCodec } from '../../types/array/codec.ts';
 import type { Codec, DataType, Field, Ordering, ValueContext } from '../../types/data-type.ts';
 import { enumCodec } from '../../types/enum.ts';
@@ -7,11 +8,11 @@ import { recordCodec } from '../../types/record.ts';
 import { notSupported, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Datum } from '../../types/value.ts';
-import { codecOfBaseType } from '../functions/registry.ts';
 import type { Typed } from '../tree/expression.ts';
 import type { Catalog } from './catalog.ts';
 import { formatType } from './object-names.ts';
 import type { TypeDefinition } from './objects.ts';
+import { baseTypes } from './ports.ts';
 
 type NamedColumn = Typed & { readonly name: string; readonly dropped?: boolean | undefined };
 type Parts = Omit<DataType, 'oid' | 'name' | 'displayName' | 'category' | 'delimiter'>;
@@ -81,7 +82,7 @@ function partsOf(catalog: Catalog, type: TypeDefinition, displayName: string): P
   if (type.element !== 0) {
     const element = dataType(catalog, type.element);
     const isVector = type.oid === TypeOid.int2vector || type.oid === TypeOid.oidvector;
-    return { element, codec: (isVector ? codecOfBaseType(type) : undefined) ?? arrayCodec(element) };
+    return { element, codec: (isVector ? baseTypes.get().codecOfBaseType(type) : undefined) ?? arrayCodec(element) };
   }
   if (type.relation !== undefined) {
     const fields = fieldsOf(catalog, catalog.relation(type.relation).columns);
@@ -98,7 +99,7 @@ function partsOf(catalog: Catalog, type: TypeDefinition, displayName: string): P
     return { range, codec: multirangeCodec(range) };
   }
   if (type.oid === TypeOid.record) return { codec: recordCodec(undefined) };
-  return { codec: codecOfBaseType(type) ?? refusingCodec(type, displayName) };
+  return { codec: baseTypes.get().codecOfBaseType(type) ?? refusingCodec(type, displayName) };
 }
 
 function domainCodec(oid: number, base: Codec, baseTypmod: number): Codec {

@@ -1,9 +1,10 @@
 /** How messages name an object: `column a of table t`. */
-import { quoteIdentifier } from '../functions/text/quoting.ts';
+
 import type { Catalog } from './catalog.ts';
 import type { Address } from './dependencies.ts';
 import { formatRelation, formatType, qualified } from './object-names.ts';
 import { type CatalogObject, isRelation, kindWords, type Relation, type SchemaMember } from './objects.ts';
+import { quoteIdentifier } from './quoting.ts';
 
 const PLURALS: Readonly<Record<string, string>> = {
   ...{ r: 'relations', s: 'sequences', f: 'functions' },

@@ -1,3 +1,5 @@
+import type { Catalog } from './catalog.ts';
+import { Key } from './object-keys.ts';
 import { BOOTSTRAP_SUPERUSER, type Named, PG_CATALOG, type SchemaMember } from './objects.ts';
 
 /** An installed extension. Its members name it in their `extension`. It is not itself inside its schema. */
@@ -24,4 +26,8 @@ export function initialExtensions(): Extension[] {
       ...{ version: '1.0', relocatable: false, requires: [], comment: 'PL/pgSQL procedural language' },
     },
   ];
+}
+
+export function installedExtension(catalog: Catalog, name: string): Extension | undefined {
+  return catalog.withKey<Extension>(Key.extension(name))[0];
 }

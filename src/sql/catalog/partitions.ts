@@ -2,10 +2,10 @@
 import type { Ordering } from '../../types/data-type.ts';
 import { present } from '../../types/sql-error.ts';
 import type { Row, Value } from '../../types/value.ts';
-import { type Hasher, valueHasher } from '../functions/value-hashes.ts';
 import type { Catalog } from './catalog.ts';
 import { dataType, orderingOf } from './data-types.ts';
 import type { PartitionBound, PartitionKey, RangeLimit, Table } from './objects.ts';
+import { type Hasher, valueHasher } from './value-hashes.ts';
 
 export type BoundOf<Kind extends PartitionBound['kind']> = Extract<PartitionBound, { readonly kind: Kind }>;
 export type PartitionFinder = (key: Row) => Table | undefined;

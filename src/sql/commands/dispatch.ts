@@ -6,10 +6,13 @@ import { type Task, waitFor } from '../../types/task.ts';
 import type { AnalysisOptions } from '../analyzer/analysis.ts';
 import { match, type Tag, tagOf } from '../parser/nodes.ts';
 import type { Session } from '../session/session.ts';
+import type { CommandContext } from '../statements/ports.ts';
 import type { OutputColumn } from '../tree/query.ts';
 import { accessCommands } from './access/index.ts';
-import type { Command, CommandContext, CommandResult, Commands } from './command.ts';
+import type { Command, CommandResult, Commands } from './command.ts';
 import { dataCommands } from './data/index.ts';
+import { databaseCommands } from './databases/creation.ts';
+import { extensionCommands } from './extensions/index.ts';
 import { routineCommands } from './routines/index.ts';
 import { schemaCommands } from './schema/index.ts';
 import { sessionCommands } from './session/index.ts';
@@ -21,6 +24,8 @@ const commands = lazy(
     ...dataCommands(),
     ...routineCommands(),
     ...accessCommands(),
+    ...databaseCommands(),
+    ...extensionCommands(),
   }),
 );
 

@@ -4,9 +4,9 @@ import type { Space } from '../../storage/space.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { runWithoutWaiting } from '../../types/task.ts';
 import type { Index } from '../catalog/objects.ts';
-import { inStep } from '../commands/schema/tables/rows.ts';
+import { quoteIdentifier } from '../catalog/quoting.ts';
+import { inStep } from '../commands/schema/stored-rows.ts';
 import { buildIndex } from '../executor/indexes.ts';
-import { quoteIdentifier } from '../functions/text/quoting.ts';
 import type { OfflineSession } from './offline-session.ts';
 
 const isComputed = ({ keys, predicate }: Index): boolean =>

@@ -1,14 +1,15 @@
 /** Aggregates in all their forms, for the cases that generated code does not feed directly. */
+
 import { present } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import { orderingOf } from '../catalog/data-types.ts';
+import { bindCall, siteOf, spreadArguments } from '../functions/binding.ts';
 import type { Accumulator } from '../functions/builtin.ts';
-import { bindUserAggregate } from '../routines/binding.ts';
+import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import type { Aggregate, CallBase, SortKey } from '../tree/expression.ts';
-import type { Execution } from './execution.ts';
-import { bindCall, siteOf, spreadArguments } from './function-binding.ts';
+import { routineCalls } from './ports.ts';
 import { sortInSteps } from './sorter.ts';
 
 /** Each method returns a task if it has to wait. */
@@ -29,7 +30,9 @@ export function bindAccumulator(
   const count = call.arguments.length;
   const routine = session.catalog.get('routine', call.routine);
   if (routine.aggregation?.parts) {
-    const start = bindUserAggregate(session, routine, siteOf(session.catalog, call), call.arguments, moving);
+    const start = routineCalls
+      .get()
+      .bindUserAggregate(session, routine, siteOf(session.catalog, call), call.arguments, moving);
     return (execution) => {
       const state = start(execution);
       return {

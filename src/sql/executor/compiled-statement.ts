@@ -7,13 +7,12 @@ import { MINIMUM_ROWS } from '../planner/estimates.ts';
 import { planStatement } from '../planner/plan-statement.ts';
 import { Planning, type RelationLock } from '../planner/planning.ts';
 import { accessCircumstances } from '../planner/security.ts';
-import type { Outcome } from '../session/prepared-statement.ts';
+import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import { isQuery, type OutputColumn, type Statement } from '../tree/query.ts';
 import { array, Code, type CodeOptions } from './codegen/code.ts';
 import { valuesCode } from './codegen/expressions.ts';
 import { planCode } from './codegen/plans.ts';
-import type { Execution } from './execution.ts';
 import type { RowSink } from './row-sink.ts';
 
 /** A plan is made again once a table is this many times larger or smaller than it was planned for. */
@@ -114,4 +113,9 @@ export function* runTree(execution: Execution, statement: Statement, sink: RowSi
     if (tryLockRelations(session, compiled)) return yield* runCompiled(compiled, execution, sink);
     yield* lockRelations(session, compiled);
   }
+}
+
+export interface Outcome {
+  readonly tag: string;
+  readonly rowCount: number;
 }

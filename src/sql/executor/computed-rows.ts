@@ -1,10 +1,12 @@
 /** The rows of relations that have no heap. */
+
 import { present } from '../../types/sql-error.ts';
 import { type Datum, type Row, SqlArray } from '../../types/value.ts';
 import type { ComputedScan } from '../planner/plan.ts';
-import { systemRelationProfile, systemRows } from '../system/relations.ts';
+import { systemRelations } from '../planner/ports.ts';
+import type { Execution } from '../session/execution.ts';
 import { SYSTEM_COLUMNS } from '../tree/expression.ts';
-import type { Execution } from './execution.ts';
+import { systemCatalogs } from './ports.ts';
 
 /** Takes the values of the scan's equalities, and of its keys. */
 type RowReader = (execution: Execution, values: Row, keys: Row) => readonly Row[];
@@ -36,12 +38,14 @@ export function computedRows(
     const read: RowReader = (execution, values, keys) => {
       if (values.includes(null)) return [];
       const pairs = equalities.map(({ position }, i) => [position, values[i] as Datum] as const);
-      if (!anyOf) return systemRows(execution, relation, { equalities: pairs, positions });
+      if (!anyOf) return systemCatalogs.get().systemRows(execution, relation, { equalities: pairs, positions });
       return distinctKeys(keys).flatMap((key) =>
-        systemRows(execution, relation, { equalities: [[anyOf.position, key], ...pairs], positions }),
+        systemCatalogs
+          .get()
+          .systemRows(execution, relation, { equalities: [[anyOf.position, key], ...pairs], positions }),
       );
     };
-    const { lookupPositions } = systemRelationProfile(relation);
+    const { lookupPositions } = systemRelations.get().systemRelationProfile(relation);
     const isShort = anyOf || equalities.some(({ position }) => lookupPositions.includes(position));
     // A view can show what changes during a statement, such as locks and settings.
     return isShort || relation.isView ? read : remembered(read);

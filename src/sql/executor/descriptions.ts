@@ -7,8 +7,6 @@ import { shownPositions } from '../access/disclosure.ts';
 import { dataType } from '../catalog/data-types.ts';
 import { livePositions, type Relation } from '../catalog/objects.ts';
 import type { Session } from '../session/session.ts';
-import { printKeyExpression, tablePrinter } from '../system/deparse/index.ts';
-import type { Expression } from '../tree/expression.ts';
 
 const MAX_FIELD_BYTES = 64;
 
@@ -25,10 +23,6 @@ export function describeField(session: Session, type: number, value: Value): str
   const text = describeValue(session, type, value);
   const shown = truncateName(text, MAX_FIELD_BYTES);
   return shown === text ? text : `${shown}...`;
-}
-
-export function describeOwnExpression(session: Session, table: Relation, expression: Expression): string {
-  return printKeyExpression(tablePrinter(session, table.oid, { pretty: true }), expression);
 }
 
 export function describeFailingRow(session: Session, table: Relation, row: Row): string | undefined {

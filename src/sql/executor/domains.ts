@@ -3,8 +3,8 @@ import type { Task } from '../../types/task.ts';
 import type { Value } from '../../types/value.ts';
 import { formatType } from '../catalog/object-names.ts';
 import type { Constraint } from '../catalog/objects.ts';
+import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
-import type { Execution } from './execution.ts';
 import { compileRowFunction, type RowFunction } from './row-functions.ts';
 
 interface DomainRules {

@@ -6,10 +6,11 @@ import { intersect, type RowIds, unite } from '../../storage/posting-list.ts';
 import type { Transaction } from '../../storage/transaction.ts';
 import { present } from '../../types/sql-error.ts';
 import type { Datum, Row, SqlArray, Value } from '../../types/value.ts';
+import { bindGinKey } from '../functions/gin-keys.ts';
 import type { BTreeSearch, InvertedSearch, Search } from '../planner/plan.ts';
 import type { Session } from '../session/session.ts';
 import type { Expression } from '../tree/expression.ts';
-import { bindGinKey, bindIndex, keyComparator } from './indexes.ts';
+import { bindIndex, keyComparator } from './indexes.ts';
 
 const BATCH_ROWS = 1024;
 

@@ -11,33 +11,13 @@ import { mayShowKey } from '../access/disclosure.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType, hasEquality, orderingOf } from '../catalog/data-types.ts';
 import type { Index, IndexKey, Table } from '../catalog/objects.ts';
-import { extensionGinClass } from '../extensions/available.ts';
-import { arrayGinClass } from '../functions/gin-array-class.ts';
-import type { GinClass } from '../functions/gin-class.ts';
-import { jsonGinClasses } from '../functions/json/gin-classes.ts';
-import { vectorGinClass } from '../functions/text-search/gin-class.ts';
+import { bindGinKey } from '../functions/gin-keys.ts';
+import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
-import { describeOwnExpression, describeValue, tableFields } from './descriptions.ts';
-import type { Execution } from './execution.ts';
+import { describeValue, tableFields } from './descriptions.ts';
+import { systemCatalogs } from './ports.ts';
 import { compileRowFunction, type RowFunction } from './row-functions.ts';
 import { integerOrder, leadingKeys, sortInSteps } from './sorter.ts';
-
-export function ginClassNamed(name: string): GinClass | undefined {
-  return (
-    [...jsonGinClasses, arrayGinClass, vectorGinClass].find((each) => each.name === name) ?? extensionGinClass(name)
-  );
-}
-
-export function bindGinKey(catalog: Catalog, key: IndexKey): ReturnType<GinClass['bind']> | undefined {
-  return ginClassNamed(catalog.get('operatorClass', key.operatorClass).name)?.bind(
-    dataType(catalog, key.expression.type),
-  );
-}
-
-/** The names of the operators that a key of an inverted index serves. */
-export function ginOperators(catalog: Catalog, key: IndexKey): string[] {
-  return Object.keys(catalog.derived(bindGinKey, key)?.queries ?? {});
-}
 
 /** The order of one key of a B-tree, with its nulls and its direction. */
 export function keyComparator(
@@ -152,7 +132,9 @@ export function describeKey(
   key: Value,
 ): { readonly key: string | undefined; readonly fields: ReportFields } {
   const { table, index } = bound;
-  const names = index.keys.map(({ expression }) => describeOwnExpression(session, table, expression));
+  const names = index.keys.map(({ expression }) =>
+    systemCatalogs.get().describeOwnExpression(session, table, expression),
+  );
   const values = bound
     .valuesOf(key)
     .map((value, i) => describeValue(session, present(index.keys[i]).expression.type, value));

@@ -3,17 +3,21 @@
 import type { Task } from '../../types/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Relation } from '../catalog/objects.ts';
+import type { CompiledScalar } from '../functions/ports.ts';
 import { Bindings } from '../planner/bindings.ts';
-import { lower } from '../planner/lower-expressions.ts';
+import { lower, lowerCondition } from '../planner/lower-expressions.ts';
 import { ownTableBindings, slotBinding } from '../planner/lower-tables.ts';
 import type { ColumnSlots } from '../planner/plan.ts';
 import { Planning } from '../planner/planning.ts';
 import { checkPrivileges, concludeChecks } from '../planner/security.ts';
+import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import type { Expression } from '../tree/expression.ts';
+import { OWN_TABLE } from '../tree/expression.ts';
 import { array, Code } from './codegen/code.ts';
-import { valueCode, valuesCode } from './codegen/expressions.ts';
-import type { Execution } from './execution.ts';
+import { conditionCode, valueCode, valuesCode } from './codegen/expressions.ts';
+import { loadVersion } from './codegen/written-rows.ts';
+import type { WrittenRow } from './writes/written-row.ts';
 
 export type RowFunction = (row: Row, execution: Execution) => Task<Value[]>;
 
@@ -39,10 +43,6 @@ export function compileRowFunction(
   return code.finish('r,x', `const p=x.parameters;${loads.join('')}return ${values};`, true);
 }
 
-export type CompiledScalar =
-  | { readonly waits: false; run(parameters: Row, execution: Execution): Value }
-  | { readonly waits: true; run(parameters: Row, execution: Execution): Task<Value> };
-
 /** For an expression without columns, aggregates or set-returning calls. It takes no locks for subqueries. */
 export function compileScalar(session: Session, expression: Expression): CompiledScalar {
   const planning = new Planning(session);
@@ -60,4 +60,21 @@ export function* evaluate(execution: Execution, expression: Expression): Task<Va
   return compiled.waits
     ? yield* compiled.run(execution.parameters, execution)
     : compiled.run(execution.parameters, execution);
+}
+
+export type TriggerCondition = (written: WrittenRow | undefined, execution: Execution) => Task<boolean>;
+
+export function compileTriggerCondition(session: Session, relation: Relation, condition: Expression): TriggerCondition {
+  const planning = new Planning(session);
+  const slots: Record<'old' | 'new', ColumnSlots> = { old: new Map(), new: new Map() };
+  const bindings = new Bindings(planning);
+  bindings.sources.set(OWN_TABLE, (column) => {
+    const { version = 'new' } = column;
+    return slotBinding(planning, relation, version, slots[version])(column);
+  });
+  const conditions = lowerCondition(bindings, condition);
+  const code = new Code(planning, { perStatement: false });
+  const holds = conditionCode(code, conditions) ?? 'true';
+  const loads = loadVersion(code, slots.old, 'w', 'old') + loadVersion(code, slots.new, 'w', 'new');
+  return code.finish('w,x', `${loads}return ${holds};`, true);
 }

@@ -8,7 +8,7 @@ import { TypeOid } from '../../types/type-oids.ts';
 import { type Row, SqlArray, type Value } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { baseType } from '../catalog/type-properties.ts';
-import { keyedAccess } from '../extensions/available.ts';
+import { keyedAccess } from '../functions/loaded-extensions.ts';
 import type { Subscript } from '../tree/expression.ts';
 
 type Access = (container: Value, subscripts: Row, value: Value) => Value;

@@ -3,15 +3,15 @@
 import { present, SqlError } from '../../types/sql-error.ts';
 import type { Task, Wait } from '../../types/task.ts';
 import type { Row, Value } from '../../types/value.ts';
+import { bindFunction, callSite, missingImplementation } from '../functions/binding.ts';
 import { isMovable } from '../planner/conditions.ts';
 import type { WindowPlan } from '../planner/plan.ts';
+import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import { BOOLEAN } from '../tree/builders.ts';
 import type { WindowCall } from '../tree/expression.ts';
 import type { Frame, FrameBound } from '../tree/query.ts';
 import { bindAccumulator, type RowAccumulator } from './accumulators.ts';
-import type { Execution } from './execution.ts';
-import { bindFunction, callSite, missingImplementation } from './function-binding.ts';
 import type { RowBuffer } from './row-buffer.ts';
 import { integerOrder, type LeadingKeys, sortInSteps } from './sorter.ts';
 import { checkOffsets, DEFAULT_FRAME, Partition, type RangeKey } from './window-frames.ts';

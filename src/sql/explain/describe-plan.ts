@@ -2,10 +2,10 @@
 
 import { present } from '../../types/sql-error.ts';
 import type { Relation } from '../catalog/objects.ts';
+import { quoteIdentifier } from '../catalog/quoting.ts';
 import type { CodeOptions } from '../executor/codegen/code.ts';
 import { isStreamed } from '../executor/index-search.ts';
 import type { PlanCounter } from '../executor/plan-counter.ts';
-import { quoteIdentifier } from '../functions/text/quoting.ts';
 import {
   type Estimate,
   estimateOf,

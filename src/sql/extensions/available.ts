@@ -1,11 +1,8 @@
 /** The extensions that there are. The code of each is loaded when it is first needed, and then serves every database. */
-import type { Codec } from '../../types/data-type.ts';
-import { lazy } from '../../types/lazy.ts';
+
 import { present } from '../../types/sql-error.ts';
-import type { TypeDefinition } from '../catalog/objects.ts';
-import type { Builtin, TypeName } from '../functions/builtin.ts';
-import type { GinClass } from '../functions/gin-class.ts';
-import type { ExtensionCode, KeyedAccess } from './extension-code.ts';
+import type { ExtensionCode } from '../functions/extension-code.ts';
+import { addLoaded, isLoaded } from '../functions/loaded-extensions.ts';
 
 export interface AvailableExtension {
   readonly name: string;
@@ -103,43 +100,11 @@ export const AVAILABLE_EXTENSIONS: readonly AvailableExtension[] = [
   },
 ];
 
-export interface LoadedExtension {
-  readonly code: ExtensionCode;
-  /** By `implementationName`. */
-  readonly functions: () => ReadonlyMap<string, Builtin>;
-}
-
-const loaded = new Map<string, LoadedExtension>();
-
 export function findAvailable(name: string): AvailableExtension | undefined {
   return AVAILABLE_EXTENSIONS.find((extension) => extension.name === name);
 }
 
-export function implementationName({ name, arguments: types }: Pick<Builtin, 'name' | 'arguments'>): string {
-  return `${name}(${types.map((type) => type.replace('?', ''))})`;
-}
-
 /** It must have finished before any object of the extension is used. */
 export async function loadExtension(name: string): Promise<void> {
-  if (loaded.has(name)) return;
-  const { extension: code } = await present(findAvailable(name), 'extension').load();
-  const functions = lazy(() => new Map(code.family.functions().map((each) => [implementationName(each), each])));
-  loaded.set(name, { code, functions });
-}
-
-export function loadedExtension(name: string): LoadedExtension {
-  return present(loaded.get(name), `code of the extension ${name}`);
-}
-
-export function extensionCodec(library: string, name: string): Codec | undefined {
-  return (loadedExtension(library).code.family.codecs as Record<string, Codec> | undefined)?.[name];
-}
-
-export function keyedAccess({ implementation }: TypeDefinition): KeyedAccess | undefined {
-  return implementation && loadedExtension(implementation.library).code.types?.[implementation.name as TypeName]?.keyed;
-}
-
-export function extensionGinClass(name: string): GinClass | undefined {
-  const classes = [...loaded.values()].flatMap(({ code }) => code.operatorClasses ?? []);
-  return classes.find((each) => each.name === name && each.gin)?.gin;
+  if (!isLoaded(name)) addLoaded(name, (await present(findAvailable(name), 'extension').load()).extension);
 }

@@ -3,15 +3,13 @@
 import type { Codec } from '../../types/data-type.ts';
 import { lazy } from '../../types/lazy.ts';
 import type { TypeDefinition } from '../catalog/objects.ts';
-import { schemaFunctionFamily } from '../commands/schema/functions.ts';
-import { extensionCodec } from '../extensions/available.ts';
-import { largeObjectFamily } from '../large-objects/functions.ts';
-import { systemFamily } from '../system/functions/index.ts';
 import type { Builtin, Family } from './builtin.ts';
 import { containerFamily } from './containers/index.ts';
 import { datetimeFamily } from './datetime/index.ts';
 import { jsonFamily } from './json/index.ts';
+import { extensionCodec } from './loaded-extensions.ts';
 import { numberFamily } from './numbers/index.ts';
+import { otherFamilies } from './ports.ts';
 import { rangeFamily } from './ranges/index.ts';
 import { textFamily } from './text/index.ts';
 import { textSearchFamily } from './text-search/index.ts';
@@ -24,9 +22,7 @@ const families = (): readonly Family[] => [
   rangeFamily,
   jsonFamily,
   textSearchFamily,
-  schemaFunctionFamily,
-  systemFamily,
-  largeObjectFamily,
+  ...otherFamilies.get(),
 ];
 
 const codecs = lazy(

@@ -5,8 +5,8 @@ import type { Task } from '../../types/task.ts';
 import type { Int8 } from '../../types/value.ts';
 import { type Builtin, type Family, scalar, waiting } from '../functions/builtin.ts';
 import type { CallContext } from '../functions/call-context.ts';
+import { sessionOf } from '../functions/session-access.ts';
 import type { Session } from '../session/session.ts';
-import { sessionOf } from '../system/functions/session-access.ts';
 import {
   changeContent,
   checkAccess,

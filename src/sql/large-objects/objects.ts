@@ -5,12 +5,12 @@ import type { Snapshot, Stamp } from '../../storage/stamp.ts';
 import { ObjectBusy } from '../../storage/versioned-objects.ts';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { type Task, waitFor } from '../../types/task.ts';
-import { withDefaultPrivileges } from '../access/access-lists.ts';
-import { checkOwner, checkPrivilege } from '../access/checks.ts';
 import { type Catalog, newOid } from '../catalog/catalog.ts';
 import type { LargeObject } from '../catalog/large-objects.ts';
 import { Key } from '../catalog/object-keys.ts';
 import { optionText } from '../parser/nodes.ts';
+import { withDefaultPrivileges } from '../session/access-lists.ts';
+import { checkOwner, checkPrivilege } from '../session/privilege-checks.ts';
 import type { Session } from '../session/session.ts';
 import { Content } from './pages.ts';
 

@@ -1,14 +1,16 @@
 /** Chooses how to read a relation that has no heap: all of it, or the rows with certain keys. */
+
 import { TypeOid } from '../../types/type-oids.ts';
 import { SqlArray } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
-import { systemRelationProfile } from '../system/relations.ts';
 import { conjuncts, withoutRelabeling } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
-import { asComparison, comparisonOf, isVolatile } from './conditions.ts';
+import { asComparison, comparisonOf } from '../typing/implication.ts';
+import { isVolatile } from './conditions.ts';
 import { FUNCTION_ROWS } from './estimates.ts';
 import type { ComputedScan } from './plan.ts';
 import type { Planning } from './planning.ts';
+import { systemRelations } from './ports.ts';
 import { reads, slotsProvided } from './slots.ts';
 
 const ROWS_PER_KEY = 2;
@@ -50,7 +52,7 @@ export function chooseLookup(planning: Planning, scan: ComputedScan, conditions:
   const { relation } = scan;
   const { rowCount, lookupPositions, schemaPositions } =
     relation?.kind === 'systemRelation'
-      ? systemRelationProfile(relation)
+      ? systemRelations.get().systemRelationProfile(relation)
       : { rowCount: relation ? 1 : FUNCTION_ROWS, lookupPositions: [], schemaPositions: [] };
   const own = slotsProvided(scan);
   const lookupOf =

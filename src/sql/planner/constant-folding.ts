@@ -1,8 +1,8 @@
 /** Computes at planning time what depends on no row, where PostgreSQL does. Its errors are raised then too. */
 import { stackArrays } from '../../types/array/construction.ts';
 import { SqlArray, type Value } from '../../types/value.ts';
-import { Execution } from '../executor/execution.ts';
-import { bindCall, spreadArguments } from '../executor/function-binding.ts';
+import { bindCall, spreadArguments } from '../functions/binding.ts';
+import { Execution } from '../session/execution.ts';
 import { constant } from '../tree/builders.ts';
 import type { Call, Constant, Expression } from '../tree/expression.ts';
 import type { Planning } from './planning.ts';

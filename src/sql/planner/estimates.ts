@@ -3,7 +3,7 @@ import { SqlArray } from '../../types/value.ts';
 import type { Table } from '../catalog/objects.ts';
 import { withoutRelabeling } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
-import { asComparison } from './conditions.ts';
+import { asComparison } from '../typing/implication.ts';
 import type { Planning } from './planning.ts';
 
 const DEFAULT_DISTINCT = 200;

@@ -2,7 +2,8 @@
 import { present, SqlError } from '../../types/sql-error.ts';
 import { conjuncts, logical } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
-import { asHashKey, isMovable, isVolatile, rejectsNulls } from './conditions.ts';
+import { rejectsNulls } from '../typing/implication.ts';
+import { asHashKey, isMovable, isVolatile } from './conditions.ts';
 import { isConstant } from './constant-folding.ts';
 import { groupCount } from './estimates.ts';
 import { cheapest, chooseJoinMethod, JoinInput } from './join-methods.ts';

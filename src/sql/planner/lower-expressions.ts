@@ -2,7 +2,6 @@
 
 import { present } from '../../types/sql-error.ts';
 import { checkCalls } from '../access/statement-privileges.ts';
-import { inlineCall } from '../routines/inlining.ts';
 import { BOOLEAN, conjuncts, constant, logical, typeOf } from '../tree/builders.ts';
 import type { Case, Choice, Expression, Logical, Placeholder, Subquery } from '../tree/expression.ts';
 import { mapArguments, replaceNodes } from '../tree/traversal.ts';
@@ -11,13 +10,14 @@ import { asHashKey, isVolatile, isVolatilePlan } from './conditions.ts';
 import { fold, isConstant } from './constant-folding.ts';
 import { lowerQuery } from './lower-queries.ts';
 import { optimize } from './optimize.ts';
+import { sqlFunctions } from './ports.ts';
 import { outerSlots, slotsProvided, slotsRead } from './slots.ts';
 
 export function lower(bindings: Bindings, node: Expression): Expression {
   if (node.kind === 'slot') return node;
   const resolved = bindings.resolve(node);
   if (resolved) return resolved;
-  const inlined = node.kind === 'call' ? inlineCall(bindings.planning.session, node) : undefined;
+  const inlined = node.kind === 'call' ? sqlFunctions.get().inlineCall(bindings.planning.session, node) : undefined;
   if (inlined) {
     checkCalls(bindings.planning.session, [inlined]);
     return lower(bindings, inlined);

@@ -2,10 +2,10 @@
 
 import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
-import { checkColumnPrivilege } from '../access/checks.ts';
 import { viewOption } from '../access/statement-privileges.ts';
 import { LOCKING_WORDS } from '../analyzer/locking.ts';
 import type { Relation, View } from '../catalog/objects.ts';
+import { checkColumnPrivilege } from '../session/privilege-checks.ts';
 import { conjuncts, constant, plainType } from '../tree/builders.ts';
 import { type Expression, type Subquery, WHOLE_ROW } from '../tree/expression.ts';
 import type { FromItem, FunctionSource, Join, Locking, Query, RelationSource, Source } from '../tree/query.ts';

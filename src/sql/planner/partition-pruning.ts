@@ -2,7 +2,7 @@ import { SqlArray } from '../../types/value.ts';
 import { partitionConstraint } from '../catalog/partition-constraints.ts';
 import { constant } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
-import { implies } from './conditions.ts';
+import { implies } from '../typing/implication.ts';
 import { isConstant } from './constant-folding.ts';
 import type { TableScan } from './plan.ts';
 import type { Planning } from './planning.ts';

@@ -4,14 +4,14 @@
  * A barrier keeps a condition above it from seeing the rows that are dropped beneath it, unless it is leakproof.
  */
 import { SqlError } from '../../types/sql-error.ts';
-import { databaseOwner, isSuperuser } from '../access/roles.ts';
 import { enforcesRowSecurity, type PolicyCondition, policyConditions } from '../access/row-security.ts';
 import { checkTree, roleBeneath, type WrittenSource } from '../access/statement-privileges.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Table, View } from '../catalog/objects.ts';
 import type { PolicyCommand } from '../catalog/policies.ts';
+import { definitionOf } from '../catalog/routine-details.ts';
+import { databaseOwner, isSuperuser } from '../session/roles.ts';
 import type { Session } from '../session/session.ts';
-import { definitionOf } from '../system/routine-details.ts';
 import type { Expression } from '../tree/expression.ts';
 import type { Statement } from '../tree/query.ts';
 import { findNode, sameExpression } from '../tree/traversal.ts';

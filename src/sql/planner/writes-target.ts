@@ -5,7 +5,6 @@ import { type Needs, needsOfWrite, roleBeneath, viewOption } from '../access/sta
 import type { Catalog } from '../catalog/catalog.ts';
 import { optionValue, type View } from '../catalog/objects.ts';
 import { asSimpleQuery, basePosition, hasInsteadTrigger, type SimpleQuery } from '../catalog/updatable-views.ts';
-import { checkCatalogWrite } from '../system/writable-columns.ts';
 import { constant } from '../tree/builders.ts';
 import { type Expression, WHOLE_ROW } from '../tree/expression.ts';
 import type { Assignment, RelationSource, Write } from '../tree/query.ts';
@@ -14,6 +13,7 @@ import { lower, lowerCondition } from './lower-expressions.ts';
 import { rowOf, slotBinding } from './lower-tables.ts';
 import { type ColumnSlots, filtered, type Plan } from './plan.ts';
 import type { Planning } from './planning.ts';
+import { systemRelations } from './ports.ts';
 import { asRole, barrier, checkPrivileges } from './security.ts';
 import type { RowCondition, WritePlan } from './writes-plan.ts';
 import { checkTableCalls, WritePolicies } from './writes-security.ts';
@@ -74,7 +74,7 @@ function writableRelation(catalog: Catalog, oid: number, write: Write): WritePla
   const relation = catalog.relation(oid);
   if (relation.kind === 'view' || (relation.kind === 'table' && !relation.materialized)) return relation;
   if (relation.kind === 'systemRelation') {
-    checkCatalogWrite(relation, write);
+    systemRelations.get().checkCatalogWrite(relation, write);
     return relation;
   }
   const kind = relation.kind === 'table' ? 'materialized view' : relation.kind;

@@ -6,11 +6,11 @@ import { TypeOid } from '../../types/type-oids.ts';
 import { RecordValue, type Row, type Value } from '../../types/value.ts';
 import { baseType } from '../catalog/type-properties.ts';
 import { typeOfField } from '../routines/call-types.ts';
+import { type ExtraCheck, extraCheckLevel } from '../session/plpgsql-settings.ts';
 import { plainType } from '../tree/builders.ts';
 import type { Typed } from '../tree/expression.ts';
 import type { Frame } from './frame.ts';
 import { isWholeRow } from './parser.ts';
-import { type ExtraCheck, extraCheckLevel } from './settings.ts';
 import { fieldPosition, fieldsOfVariable, missingField, type Shape, shapeOfFields, shapeOfType } from './shapes.ts';
 import type { Target, Variable } from './tree.ts';
 

@@ -8,7 +8,12 @@ import { formatType } from '../catalog/object-names.ts';
 import { livePositions, type Relation } from '../catalog/objects.ts';
 import type { Routine } from '../catalog/routines.ts';
 import { isPolymorphic, typed } from '../catalog/type-properties.ts';
-import type { Execution, ExecutionOptions } from '../executor/execution.ts';
+import {
+  isPending,
+  type TransitionTable,
+  type TriggerCall,
+  type TriggerOutcome,
+} from '../executor/writes/triggers/trigger-call.ts';
 import {
   changesEnvironment,
   enterEnvironment,
@@ -20,7 +25,7 @@ import { type CallTypes, resolveCallTypes } from '../routines/call-types.ts';
 import { optionsFor } from '../routines/inner-statements.ts';
 import { matchByPosition } from '../routines/returned-rows.ts';
 import { preparedFor } from '../routines/session-cache.ts';
-import { isPending, type TransitionTable, type TriggerCall, type TriggerOutcome } from '../routines/trigger-call.ts';
+import type { Execution, ExecutionOptions } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import { assign, needsConversion, shapeOfValue } from './assignment.ts';
 import { Frame } from './frame.ts';

@@ -1,11 +1,13 @@
 /** A cursor variable holds the name of a portal. */
+
 import { present, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import { DISCARD_ROWS, RowCollector } from '../executor/row-sink.ts';
 import { statementName } from '../routines/inner-statements.ts';
-import { findCursor, openCursor } from '../session/cursors.ts';
-import type { Portal } from '../session/portal.ts';
 import type { Session } from '../session/session.ts';
+import { findCursor, openCursor } from '../statements/cursors.ts';
+import type { Portal } from '../statements/portal.ts';
+import { statementsOf } from '../statements/session-statements.ts';
 import type { OutputColumn } from '../tree/query.ts';
 import { assign, assignRow } from './assignment.ts';
 import type { Frame } from './frame.ts';
@@ -21,7 +23,7 @@ const newCounter = (): { count: number } => ({ count: 0 });
 export function unusedPortalName(session: Session): string {
   for (;;) {
     const name = `<unnamed portal ${++session.sessionState(newCounter).count}>`;
-    if (!session.portals.has(name)) return name;
+    if (!statementsOf(session).portals.has(name)) return name;
   }
 }
 
@@ -40,7 +42,7 @@ export function* openVariable(
 ): Task<Portal> {
   const { session } = frame;
   const given = frame.values[cursor.slot] as string | null;
-  if (given !== null && session.portals.has(given))
+  if (given !== null && statementsOf(session).portals.has(given))
     throw new SqlError('duplicate_cursor', `cursor "${given}" already in use`);
   for (const { parameter, value } of inputs) {
     const plan = value.planFor(frame);

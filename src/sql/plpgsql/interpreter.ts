@@ -4,7 +4,8 @@
  */
 import { present, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
-import { asSqlError, callStack, stackContext } from '../routines/call-stack.ts';
+import { asSqlError, stackContext } from '../routines/call-stack.ts';
+import { callStack } from '../session/activations.ts';
 import { assign, convert, NO_TYPE, store } from './assignment.ts';
 import { runClose, runFetch, runOpen } from './cursors.ts';
 import { EmbeddedExpression, type ExpressionPlan } from './embedded-sql.ts';

@@ -3,7 +3,7 @@
  * can inline their expressions. Every other statement is left to the interpreter. The source holds only numbers.
  */
 import type { Value } from '../../types/value.ts';
-import type { Execution } from '../executor/execution.ts';
+import type { Execution } from '../session/execution.ts';
 import type { EmbeddedExpression } from './embedded-sql.ts';
 import type { Environment } from './environment.ts';
 import type { Frame } from './frame.ts';

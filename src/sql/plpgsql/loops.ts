@@ -6,7 +6,7 @@ import { baseType, elementType } from '../catalog/type-properties.ts';
 import { RowCollector } from '../executor/row-sink.ts';
 import { typeOfField } from '../routines/call-types.ts';
 import { privatePortal, requireReadOnly, writesRows } from '../routines/inner-statements.ts';
-import type { Portal } from '../session/portal.ts';
+import type { Portal } from '../statements/portal.ts';
 import { assign, assignRow, assignRowAsItIs, shapeOfValue } from './assignment.ts';
 import { cursorColumns, openVariable, unusedPortalName } from './cursors.ts';
 import type { EmbeddedExpression, SqlText } from './embedded-sql.ts';

@@ -7,11 +7,11 @@ import { formatType } from '../catalog/object-names.ts';
 import { FIRST_USER_OID } from '../catalog/objects.ts';
 import type { Routine } from '../catalog/routines.ts';
 import { isRowType, typed } from '../catalog/type-properties.ts';
+import { type ExtraCheck, extraCheckLevel } from '../session/plpgsql-settings.ts';
 import type { Session } from '../session/session.ts';
 import type { Typed } from '../tree/expression.ts';
 import { EmbeddedExpression, type EmbeddedSql, EmbeddedStatement, type Goal } from './embedded-sql.ts';
 import { type Found, findVariable, type Label, type Names } from './names.ts';
-import { type ExtraCheck, extraCheckLevel } from './settings.ts';
 import { spells, type Token, Tokens } from './tokens.ts';
 import type { DynamicQuery, Into, Target, Variable } from './tree.ts';
 

@@ -4,12 +4,12 @@ import { SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { isInput, isOutput, type Routine } from '../catalog/routines.ts';
 import { isPolymorphic } from '../catalog/type-properties.ts';
+import { formatRoutine } from '../catalog/visible-names.ts';
 import type { CallTypes } from '../routines/call-types.ts';
+import { VARIABLE_CONFLICTS } from '../session/plpgsql-settings.ts';
 import type { Session } from '../session/session.ts';
-import { formatRoutine } from '../system/names.ts';
 import { findVariable } from './names.ts';
 import { Parser } from './parser.ts';
-import { VARIABLE_CONFLICTS } from './settings.ts';
 import { parseBlock, parseLabel } from './statement-parser.ts';
 import type { Program, Variable } from './tree.ts';
 

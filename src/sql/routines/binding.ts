@@ -5,24 +5,18 @@ import type { Task, Wait } from '../../types/task.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Routine } from '../catalog/routines.ts';
-import type { Execution } from '../executor/execution.ts';
 import { compileScalar } from '../executor/row-functions.ts';
-import type { Callable, CallSite } from '../functions/builtin.ts';
-import { callPlpgsqlFunction } from '../plpgsql/calls.ts';
+import type { CallSite } from '../functions/builtin.ts';
+import type { BoundRoutine } from '../functions/ports.ts';
+import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import type { Expression } from '../tree/expression.ts';
 import { findNode } from '../tree/traversal.ts';
 import { type CallTypes, typesOfCallSite } from './call-types.ts';
 import { bodyAsExpression } from './inlining.ts';
 import type { Scalar } from './inner-statements.ts';
+import { plpgsql } from './ports.ts';
 import { callSqlFunction } from './sql-function.ts';
-
-export { bindUserAggregate, type WaitingAccumulator } from './user-aggregates.ts';
-
-export interface BoundRoutine {
-  readonly kind: 'scalar' | 'waiting' | 'set';
-  readonly implementation: Callable;
-}
 
 /** Gives all rows of a set. Any other result is the first value, and null if there is none. */
 export function callRoutine(
@@ -33,7 +27,7 @@ export function callRoutine(
   ownsTransaction = false,
 ): Task<readonly Value[]> {
   if (routine.language === 'sql') return callSqlFunction(routine, types, inputs, caller);
-  return callPlpgsqlFunction(routine, types, inputs, caller, ownsTransaction);
+  return plpgsql.get().callPlpgsqlFunction(routine, types, inputs, caller, ownsTransaction);
 }
 
 export function bindRoutine(session: Session, routine: Routine, call: CallSite): BoundRoutine {

@@ -4,6 +4,7 @@ import { SqlError } from '../../types/sql-error.ts';
 import { pause, type Task } from '../../types/task.ts';
 import type { Routine } from '../catalog/routines.ts';
 import { stackDepthExceeded } from '../parser/depth.ts';
+import { type Activation, callStack, newStack } from '../session/activations.ts';
 import type { Session } from '../session/session.ts';
 import { LEVELS_PER_HANDOVER, runDeepCall } from './deep-calls.ts';
 
@@ -13,28 +14,6 @@ const MAX_DEPTH = 1000;
 const CALLS_BETWEEN_PAUSES = 1024;
 
 let callCount = 0;
-
-/** One call in progress. */
-export interface Activation {
-  /** Undefined for a DO block. */
-  readonly routine: Routine | undefined;
-  /** Where it is now, innermost first, as the context of an error. */
-  contextLines(): string[];
-  /** Whether it is running a CALL or DO that may end the transaction. */
-  readonly lendsTransaction?: boolean;
-  /** Is called once the routine's SET clauses and owner are in force. */
-  refresh?(): void;
-  close?(): void;
-  /** Is called on every activation before the transaction ends beneath it. It may refuse. */
-  beforeTransactionEnd?(commit: boolean): Task<void>;
-}
-
-const newStack = (): Activation[] => [];
-
-/** Outermost first. */
-export function callStack(session: Session): readonly Activation[] {
-  return session.sessionState(newStack);
-}
 
 export function stackContext(activations: readonly Activation[]): string[] {
   return activations.toReversed().flatMap((activation) => activation.contextLines());

@@ -1,16 +1,17 @@
 /** What every language needs in order to run SQL from inside a routine. */
+
 import type { Node } from '@pgsql/types';
 import { SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import type { Row } from '../../types/value.ts';
 import type { Routine } from '../catalog/routines.ts';
-import { commandTag } from '../commands/dispatch.ts';
-import type { Execution, ExecutionOptions } from '../executor/execution.ts';
 import type { compileScalar } from '../executor/row-functions.ts';
 import { RowCollector } from '../executor/row-sink.ts';
-import { Portal } from '../session/portal.ts';
-import type { PreparedStatement } from '../session/prepared-statement.ts';
+import type { Execution, ExecutionOptions } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
+import { Portal } from '../statements/portal.ts';
+import { commands } from '../statements/ports.ts';
+import type { PreparedStatement } from '../statements/prepared-statement.ts';
 import { NO_ARGUMENTS, typeOf } from '../tree/builders.ts';
 import type { Expression, Parameter, Typed } from '../tree/expression.ts';
 import { isQuery, type Statement } from '../tree/query.ts';
@@ -51,7 +52,7 @@ export function writesRows(tree: Statement): boolean {
 export function statementName(node: Node): string {
   if (!('SelectStmt' in node)) {
     const write = /^(Insert|Update|Delete|Merge)Stmt$/.exec(Object.keys(node).join());
-    return write?.[1]?.toUpperCase() ?? commandTag(node);
+    return write?.[1]?.toUpperCase() ?? commands.get().commandTag(node);
   }
   const [locking] = node.SelectStmt.lockingClause ?? [];
   if (!locking || !('LockingClause' in locking)) return node.SelectStmt.intoClause ? 'SELECT INTO' : 'SELECT';

@@ -6,15 +6,16 @@ import { RecordValue, type Row, type Value } from '../../types/value.ts';
 import { Analysis } from '../analyzer/analysis.ts';
 import { fieldsOf } from '../catalog/data-types.ts';
 import type { Routine } from '../catalog/routines.ts';
-import type { Execution } from '../executor/execution.ts';
 import { compileScalar } from '../executor/row-functions.ts';
 import { DISCARD_ROWS } from '../executor/row-sink.ts';
 import { type ParsedStatement, parseStatements } from '../parser/parse.ts';
-import { PreparedStatement } from '../session/prepared-statement.ts';
+import type { Activation } from '../session/activations.ts';
+import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
+import { PreparedStatement } from '../statements/prepared-statement.ts';
 import type { Expression } from '../tree/expression.ts';
 import type { OutputColumn, Statement } from '../tree/query.ts';
-import { type Activation, changesEnvironment, pointInto, runActivation } from './call-stack.ts';
+import { changesEnvironment, pointInto, runActivation } from './call-stack.ts';
 import type { CallTypes } from './call-types.ts';
 import {
   copiesWithClient,

@@ -1,24 +1,18 @@
 /** Runs an aggregate that CREATE AGGREGATE put together from functions. */
+
 import { present } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import { dataType } from '../catalog/data-types.ts';
 import type { Routine } from '../catalog/routines.ts';
 import { typed } from '../catalog/type-properties.ts';
-import { bindFunction, callSite, spreadArguments } from '../executor/function-binding.ts';
+import type { WaitingAccumulator } from '../executor/ports.ts';
+import { bindFunction, callSite, spreadArguments } from '../functions/binding.ts';
 import type { CallSite } from '../functions/builtin.ts';
 import type { CallContext } from '../functions/call-context.ts';
 import type { Session } from '../session/session.ts';
 import { NO_COLLATION, type Typed } from '../tree/expression.ts';
 import { resolveSignature } from '../typing/polymorphism.ts';
-
-/** It is given every row, nulls too. For an ordered-set aggregate the direct arguments come first in each. */
-export interface WaitingAccumulator {
-  add(...inputs: Value[]): Task<void>;
-  /** Only a moving aggregate can take a row back. After false it must start over. */
-  remove(...inputs: Value[]): Task<boolean>;
-  result(): Task<Value>;
-}
 
 type Step = (values: Row, context: CallContext) => Task<Value>;
 

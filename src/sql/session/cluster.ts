@@ -4,7 +4,6 @@ import { VersionedObjects } from '../../storage/versioned-objects.ts';
 import type { Collation } from '../../types/data-type.ts';
 import type { Task } from '../../types/task.ts';
 import { truncateName } from '../../types/text.ts';
-import { makeVerifier } from '../access/verifiers.ts';
 import { initialSchemas } from '../catalog/built-in-objects.ts';
 import { initialExtensions } from '../catalog/extensions.ts';
 import { keysOf } from '../catalog/object-keys.ts';
@@ -20,9 +19,9 @@ import {
   sharedKeysOf,
   sharedName,
 } from '../catalog/shared-objects.ts';
+import { makeVerifier } from '../catalog/verifiers.ts';
 import { MemoryGuard } from './memory-guard.ts';
 import type { Session } from './session.ts';
-import { StatementCache } from './statement-cache.ts';
 import type { TestClock } from './test-clock.ts';
 
 /** The content of a database. */
@@ -79,7 +78,7 @@ export class Cluster {
   readonly contents: Map<number, Database>;
   /** By process id. */
   readonly sessions = new Map<number, Session>();
-  readonly statements = new StatementCache();
+
   /** Set if there is a data directory. */
   journal: Journal | undefined = undefined;
   private lastProcessId = 100;

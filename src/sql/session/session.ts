@@ -5,22 +5,16 @@ import { type Encoding, isUnconverted } from '../../types/encoding.ts';
 import { type Notice, present, SqlError } from '../../types/sql-error.ts';
 import { runWithoutWaiting, type Task, type Wait } from '../../types/task.ts';
 import type { Int8, Value } from '../../types/value.ts';
-import { mayUseSchema } from '../access/checks.ts';
-import type { AnalysisEnvironment } from '../analyzer/analysis.ts';
 import { Catalog, type CatalogReader } from '../catalog/catalog.ts';
 import type { QualifiedName } from '../catalog/name-resolver.ts';
 import type { Relation, Schema } from '../catalog/objects.ts';
 import type { Role } from '../catalog/shared-objects.ts';
-import type { CompiledStatement } from '../executor/compiled-statement.ts';
-import { checkDomain } from '../executor/domains.ts';
-import { Execution } from '../executor/execution.ts';
-import { formatObjectName, parseObjectName } from '../system/object-identifiers.ts';
 import type { Client } from './client.ts';
 import { currentTimestamp } from './clock.ts';
 import type { Cluster, Database } from './cluster.ts';
-import { NameTable } from './name-table.ts';
-import type { NamedStatement } from './named-statement.ts';
-import type { Portal } from './portal.ts';
+import { Execution } from './execution.ts';
+import { catalogTypes } from './ports.ts';
+import { mayUseSchema } from './privilege-checks.ts';
 import type { Scheduler } from './scheduler.ts';
 import { Settings } from './settings.ts';
 import { TransactionBlock } from './transaction-block.ts';
@@ -29,18 +23,22 @@ const SEVERITY_RANKS = { DEBUG: 1, LOG: 2, NOTICE: 3, WARNING: 4, INFO: 6 } as c
 
 const emptyMap = (): Map<unknown, unknown> => new Map();
 
+export interface RunningStatement {
+  readonly locks: readonly { readonly relation: number }[];
+  /** By table, the columns that the statement gives values to, which its errors may therefore show. */
+  readonly givenColumns: ReadonlyMap<number, readonly number[]>;
+}
+
 /** What the server keeps for one connection. */
-export class Session implements AnalysisEnvironment, CatalogReader, Locker {
+export class Session implements ValueContext, CatalogReader, Locker {
   readonly processId: number;
   readonly startedAt = currentTimestamp();
   readonly catalog: Catalog;
   readonly settings: Settings;
   readonly block: TransactionBlock;
-  /** By name. The protocol's unnamed statement and portal have the empty name. */
-  readonly preparedStatements = new NameTable<NamedStatement>();
-  readonly portals = new NameTable<Portal>();
+
   /** Those that have begun and not ended. The session cannot alter the tables that they use. */
-  readonly runningStatements: CompiledStatement[] = [];
+  readonly runningStatements: RunningStatement[] = [];
   transaction: Transaction | undefined = undefined;
   transactionTimestamp: Int8 = 0;
   statementTimestamp: Int8;
@@ -162,18 +160,18 @@ export class Session implements AnalysisEnvironment, CatalogReader, Locker {
   checkDomain(domainOid: number, value: Value): void {
     const execution = new Execution(this, []);
     try {
-      runWithoutWaiting(checkDomain(domainOid, value, execution));
+      runWithoutWaiting(catalogTypes.get().checkDomain(domainOid, value, execution));
     } finally {
       execution.close();
     }
   }
 
   parseObjectName(typeOid: number, text: string): number {
-    return parseObjectName(this, typeOid, text);
+    return catalogTypes.get().parseObjectName(this, typeOid, text);
   }
 
   formatObjectName(typeOid: number, objectOid: number): string {
-    return formatObjectName(this, typeOid, objectOid);
+    return catalogTypes.get().formatObjectName(this, typeOid, objectOid);
   }
 
   /** Locks a relation until the transaction ends, if that needs no wait. */

@@ -4,7 +4,7 @@ import type { IsolationLevel } from '../../storage/transaction.ts';
 import type { FormatSettings } from '../../types/data-type.ts';
 import { lazy } from '../../types/lazy.ts';
 import { SqlError } from '../../types/sql-error.ts';
-import { hasPrivilege, parameterProtection } from '../access/access-lists.ts';
+import { hasPrivilege, parameterProtection } from './access-lists.ts';
 import type { Session } from './session.ts';
 import { readSetting, type SettingDefinition, settingDefinitions, showSetting } from './setting-definitions.ts';
 import { SETTING_RULES, type SettingRule, splitNameList } from './setting-rules.ts';

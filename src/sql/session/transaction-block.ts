@@ -25,8 +25,6 @@ export class TransactionBlock {
   /** Whether an earlier Execute has left the implicit transaction open, which makes that a block too. */
   private isPipelined = false;
   private commitsAtOnce = false;
-  /** The portals that were open when the block failed. */
-  failedPortals: readonly string[] = [];
   private savepoints: { readonly name: string; readonly mark: Savepoint; readonly readOnly: boolean }[] = [];
   private commitWork: (() => Task<void>)[] = [];
   private states: Map<() => unknown, unknown> | undefined = undefined;
@@ -147,7 +145,6 @@ export class TransactionBlock {
     if (this.state === 'failed') return;
     const { state } = this;
     const innermost = this.savepoints.at(-1);
-    this.failedPortals = this.session.portals.names();
     if (innermost) this.session.transaction?.rollbackTo(innermost.mark);
     else this.abandon();
     if (state === 'explicit') this.state = 'failed';

@@ -1,7 +1,7 @@
+import { addressOf, type ObjectAddress } from '../catalog/object-addresses.ts';
 import { type CatalogObject, isRelation } from '../catalog/objects.ts';
 import type { Session } from '../session/session.ts';
 import { allDatabases, allRoles } from './cluster-objects.ts';
-import { addressOf, type ObjectAddress } from './object-addresses.ts';
 
 export interface Comment extends ObjectAddress {
   readonly text: string;

@@ -1,36 +1,22 @@
 /** The manual's "Object Identifier Types": OIDs that are read and printed as the names of their objects. */
-import { asciiLower } from '../../types/letter-case.ts';
+
 import { SqlError } from '../../types/sql-error.ts';
 import { parseOid } from '../../types/system-identifiers.ts';
-import { truncateName } from '../../types/text.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { resolveTypeName } from '../analyzer/type-names.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { nameText, type QualifiedName, qualifiedName } from '../catalog/name-resolver.ts';
 import { formatRelation, formatType, qualified } from '../catalog/object-names.ts';
-import { kindWords, type Relation } from '../catalog/objects.ts';
-import type { TextSearchKind } from '../catalog/text-search.ts';
-import { quoteIdentifier } from '../functions/text/quoting.ts';
+import type { Relation } from '../catalog/objects.ts';
+import { quoteIdentifier } from '../catalog/quoting.ts';
+import { formatName, formatOperator, formatRoutine, qualifiedOperator } from '../catalog/visible-names.ts';
+import { hasSchema, invalidName, parseTextSearchName, splitName } from '../catalog/written-names.ts';
 import { match } from '../parser/nodes.ts';
 import { parseExpression } from '../parser/parse.ts';
 import type { Session } from '../session/session.ts';
 import type { Typed } from '../tree/expression.ts';
-import { formatName, formatOperator, formatRoutine, qualifiedOperator } from './names.ts';
 
 const MAX_ARGUMENTS = 100;
-
-const invalidName = (): SqlError => new SqlError('invalid_name', 'invalid name syntax');
-
-/** The parts of a dotted name. Unlike in a statement, an unquoted part may hold any character but a space. */
-function splitName(text: string): string[] {
-  const names: string[] = [];
-  const part = /\s*(?:"((?:[^"]|"")*)"|([^\s."][^\s.]*))\s*(\.|$)/y;
-  for (let found = part.exec(text); found; found = part.exec(text)) {
-    names.push(truncateName(found[1]?.replaceAll('""', '"') ?? asciiLower(found[2] ?? '')));
-    if (found[3] === '') return names;
-  }
-  throw invalidName();
-}
 
 function parseRelationName(text: string): QualifiedName {
   const parts = splitName(text);
@@ -102,10 +88,6 @@ function parseSignature(session: Session, text: string, allowsNone: boolean): [Q
   return [qualifiedName(parts), types.map((type) => (isNone(type) ? 0 : parseType(session, type).type))];
 }
 
-function hasSchema({ names }: Catalog, { schema }: QualifiedName): boolean {
-  return schema === undefined || names.findSchema(schema) !== undefined;
-}
-
 /** Those that no earlier one with the same argument types hides. */
 function unhidden<T>(objects: readonly T[], signature: (object: T) => string): T[] {
   return objects.filter((object, i) => objects.findIndex((other) => signature(other) === signature(object)) === i);
@@ -144,12 +126,6 @@ function parseOperatorSignature(session: Session, text: string): number {
   }
   const operator = operatorsNamed(session.catalog, name).find((each) => each.types === `${types}`);
   return found(operator, () => noOperator(text));
-}
-
-export function parseTextSearchName(catalog: Catalog, text: string, kind: TextSearchKind): number {
-  const name = qualifiedName(splitName(text));
-  if (hasSchema(catalog, name)) return catalog.names.textSearchObject(kind, name).oid;
-  throw new SqlError('undefined_object', `${kindWords(kind)} "${nameText(name)}" does not exist`);
 }
 
 export function parseObjectName(session: Session, typeOid: number, text: string): number {
@@ -196,17 +172,6 @@ export function parseObjectName(session: Session, typeOid: number, text: string)
     default:
       return parseTextSearchName(catalog, text, 'textSearchDictionary');
   }
-}
-
-const SOFT_CONDITIONS = [
-  ...['undefined_table', 'undefined_object', 'undefined_function', 'undefined_parameter', 'invalid_schema_name'],
-  ...['invalid_name', 'ambiguous_function', 'invalid_text_representation', 'too_many_arguments'],
-  'numeric_value_out_of_range',
-] as const;
-
-/** Whether an error only says that a name names nothing. `to_regclass` and its kin pass on the others. */
-export function isLookupFailure(error: unknown): error is SqlError {
-  return error instanceof SqlError && SOFT_CONDITIONS.some((condition) => error.is(condition));
 }
 
 function nameOf(session: Session, typeOid: number, oid: number): string | undefined {

@@ -1,29 +1,17 @@
 /** The rows of the tables and views of `pg_catalog` and `information_schema`. One without a definition is empty. */
+
 import { vectorOf } from '../../types/array/vector.ts';
 import { lazy } from '../../types/lazy.ts';
 import { TypeOid } from '../../types/type-oids.ts';
-import { type Datum, type Row, SqlArray, type Value } from '../../types/value.ts';
-import { accessArray } from '../access/access-lists.ts';
+import { type Row, SqlArray, type Value } from '../../types/value.ts';
 import { PG_CATALOG, type SystemRelation } from '../catalog/objects.ts';
-import type { Execution } from '../executor/execution.ts';
+import type { RowRequest } from '../executor/ports.ts';
+import type { RelationProfile } from '../planner/ports.ts';
+import { accessArray } from '../session/access-lists.ts';
+import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
+import { allDefinitions } from './relation-definitions.ts';
 import type { Definition } from './relations/definition.ts';
-import { allDefinitions } from './relations/index.ts';
-
-export interface RowRequest {
-  /** Conditions that the executor checks again. */
-  readonly equalities: readonly (readonly [position: number, value: Datum])[];
-  /** The columns that are read. The others are left null. */
-  readonly positions: readonly number[];
-}
-
-export interface RelationProfile {
-  readonly rowCount: number;
-  /** The columns by which a lookup is cheap. */
-  readonly lookupPositions: readonly number[];
-  /** The columns that name a schema, which narrow a scan without making it short. */
-  readonly schemaPositions: readonly number[];
-}
 
 type Reader = (item: unknown, session: Session) => Value;
 

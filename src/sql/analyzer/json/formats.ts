@@ -3,8 +3,8 @@
 import type { JsonFormat, JsonOutput, JsonValueExpr, TypeName } from '@pgsql/types';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
+import { installedExtension } from '../../catalog/extensions.ts';
 import { formatType } from '../../catalog/object-names.ts';
-import { installedExtension } from '../../extensions/commands.ts';
 import { type LiftedClause, liftedClauseOf } from '../../parser/json-clauses.ts';
 import { constant, plainType, typeOf } from '../../tree/builders.ts';
 import type { Expression, Typed } from '../../tree/expression.ts';

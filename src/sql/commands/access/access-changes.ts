@@ -1,6 +1,5 @@
 /** What granting and revoking do to an access control list. */
-import { hasPrivilege, type Protected } from '../../access/access-lists.ts';
-import { isSuperuser, rolesOf } from '../../access/roles.ts';
+
 import {
   type AccessItem,
   type AccessList,
@@ -11,6 +10,8 @@ import {
   PUBLIC,
   sameParties,
 } from '../../catalog/privileges.ts';
+import { hasPrivilege, type Protected } from '../../session/access-lists.ts';
+import { isSuperuser, rolesOf } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import { badGrant, dependentPrivileges } from './memberships.ts';
 

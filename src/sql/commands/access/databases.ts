@@ -1,15 +1,20 @@
 /** Who may create and change databases, and their RENAME, OWNER TO and COMMENT. */
+
 import { present, SqlError } from '../../../types/sql-error.ts';
-import { isOwned } from '../../access/access-lists.ts';
-import { checkOwnerOf } from '../../access/checks.ts';
-import { checkCanBecome, denied, hasAttribute } from '../../access/roles.ts';
+import { sleep, type Task } from '../../../types/task.ts';
 import { afterChangeOfOwner } from '../../catalog/privileges.ts';
 import type { DatabaseDefinition } from '../../catalog/shared-objects.ts';
 import { unwrap } from '../../parser/nodes.ts';
+import { isOwned } from '../../session/access-lists.ts';
+import { checkOwnerOf } from '../../session/privilege-checks.ts';
+import { checkCanBecome, denied, hasAttribute } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import { unsupported } from '../schema/errors.ts';
 import type { ObjectKind } from '../schema/object-kinds.ts';
-import { awaitNoOtherSessions } from '../session/databases.ts';
+
+/** Connections that are just closing get this long to go. */
+const PATIENCE_MS = 5000;
+const POLL_MS = 2;
 
 export function databaseNamed({ cluster, transaction }: Session, name: string): DatabaseDefinition {
   const database = cluster.databaseNamed(name, transaction);
@@ -59,3 +64,22 @@ export const databaseKind: ObjectKind<DatabaseDefinition> = {
   },
   setComment: ({ session }, database, comment) => putDatabase(session, { ...database, comment }),
 };
+
+/** Returns at a moment when no other session is connected. */
+export function* awaitNoOtherSessions(
+  session: Session,
+  { oid, name }: DatabaseDefinition,
+  role = 'database',
+): Task<void> {
+  const others = (): number => session.cluster.sessionsOn(oid).filter((other) => other !== session).length;
+  for (const deadlineMs = performance.now() + PATIENCE_MS; others() > 0; ) {
+    if (performance.now() > deadlineMs) {
+      const detail =
+        others() === 1
+          ? 'There is 1 other session using the database.'
+          : `There are ${others()} other sessions using the database.`;
+      throw new SqlError('object_in_use', `${role} "${name}" is being accessed by other users`, { detail });
+    }
+    yield* sleep(POLL_MS);
+  }
+}

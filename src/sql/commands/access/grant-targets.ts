@@ -2,6 +2,13 @@
 import type { GrantStmt, Node, ObjectType } from '@pgsql/types';
 import { notSupported, present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
+import { type Catalog, newOid } from '../../catalog/catalog.ts';
+import { describeObject, relationWord } from '../../catalog/descriptions.ts';
+import { pg_language } from '../../catalog/generated/details.ts';
+import { isRelation, type Relation } from '../../catalog/objects.ts';
+import { defaultAccess, type Granted, type PrivilegeClass } from '../../catalog/privileges.ts';
+import { sharedName } from '../../catalog/shared-objects.ts';
+import { relationName, strings, unwrap } from '../../parser/nodes.ts';
 import {
   builtInPrivileges,
   databaseProtection,
@@ -13,21 +20,15 @@ import {
   privilegeClassOf,
   protectionOf,
   sameAccess,
-} from '../../access/access-lists.ts';
-import { objectLabel } from '../../access/checks.ts';
-import { type Catalog, newOid } from '../../catalog/catalog.ts';
-import { describeObject, relationWord } from '../../catalog/descriptions.ts';
-import { pg_language } from '../../catalog/generated/details.ts';
-import { isRelation, type Relation } from '../../catalog/objects.ts';
-import { defaultAccess, type Granted, type PrivilegeClass } from '../../catalog/privileges.ts';
-import { sharedName } from '../../catalog/shared-objects.ts';
-import { relationName, strings, unwrap } from '../../parser/nodes.ts';
+} from '../../session/access-lists.ts';
+import { objectLabel } from '../../session/privilege-checks.ts';
 import type { Session } from '../../session/session.ts';
+import type { CommandContext } from '../../statements/ports.ts';
 import { TABLESPACES } from '../../system/cluster-objects.ts';
 import { relations, routines } from '../../system/relations/finders.ts';
-import type { CommandContext } from '../command.ts';
+import { objectKind } from '../object-kind-table.ts';
 import { wrongType } from '../schema/errors.ts';
-import { objectKind, settle } from '../schema/object-kinds.ts';
+import { settle } from '../schema/object-kinds.ts';
 import { databaseNamed, putDatabase } from './databases.ts';
 
 export interface Target extends Protected, Pick<Granted, 'columnAccess'> {

@@ -3,14 +3,6 @@ import type { AlterDefaultPrivilegesStmt, GrantStmt, Node, ObjectType } from '@p
 import { present, SqlError } from '../../../types/sql-error.ts';
 import { SQLSTATES } from '../../../types/sqlstates.ts';
 import type { Task } from '../../../types/task.ts';
-import {
-  defaultPrivileges,
-  hasPrivilege,
-  type Protected,
-  sameAccess,
-  sortedAccess,
-} from '../../access/access-lists.ts';
-import { actsAs, denied } from '../../access/roles.ts';
 import { newOid } from '../../catalog/catalog.ts';
 import { columnPosition, livePositions, type Relation } from '../../catalog/objects.ts';
 import {
@@ -25,9 +17,17 @@ import {
   union,
 } from '../../catalog/privileges.ts';
 import { listItems, optionsByName, strings, unwrapAll } from '../../parser/nodes.ts';
+import {
+  defaultPrivileges,
+  hasPrivilege,
+  type Protected,
+  sameAccess,
+  sortedAccess,
+} from '../../session/access-lists.ts';
+import { actsAs, denied } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
+import type { CommandContext } from '../../statements/ports.ts';
 import { SYSTEM_COLUMNS } from '../../tree/expression.ts';
-import type { CommandContext } from '../command.ts';
 import { resolveRole, type SchemaContext } from '../schema/access.ts';
 import { unsupported } from '../schema/errors.ts';
 import { kindWord } from '../schema/object-kinds.ts';

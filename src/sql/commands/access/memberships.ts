@@ -1,6 +1,10 @@
 /** GRANT and REVOKE of roles. */
 import type { GrantRoleStmt, Node, RoleSpec } from '@pgsql/types';
 import { present, SqlError } from '../../../types/sql-error.ts';
+import { newOid } from '../../catalog/catalog.ts';
+import { BOOTSTRAP_SUPERUSER } from '../../catalog/objects.ts';
+import { type Membership, PREDEFINED_ROLES, type Role } from '../../catalog/shared-objects.ts';
+import { optionBoolean, unwrapAll } from '../../parser/nodes.ts';
 import {
   actsAs,
   denied,
@@ -10,11 +14,7 @@ import {
   nearestAdmin,
   roleNamed,
   rolesOf,
-} from '../../access/roles.ts';
-import { newOid } from '../../catalog/catalog.ts';
-import { BOOTSTRAP_SUPERUSER } from '../../catalog/objects.ts';
-import { type Membership, PREDEFINED_ROLES, type Role } from '../../catalog/shared-objects.ts';
-import { optionBoolean, unwrapAll } from '../../parser/nodes.ts';
+} from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import { allMemberships, type MemberOf } from '../../system/cluster-objects.ts';
 import { notify, resolveRole, type SchemaContext } from '../schema/access.ts';

@@ -1,5 +1,5 @@
 import { notSupported, SqlError } from '../../../types/sql-error.ts';
-import { makeVerifier } from '../../access/verifiers.ts';
+import { makeVerifier } from '../../catalog/verifiers.ts';
 import { notify, type SchemaContext } from '../schema/access.ts';
 
 const MAX_VERIFIER_LENGTH = 512;

@@ -3,19 +3,19 @@ import type { AlterPolicyStmt, CreatePolicyStmt, Node, RangeVar } from '@pgsql/t
 import { SqlError } from '../../../types/sql-error.ts';
 import { SQLSTATES } from '../../../types/sqlstates.ts';
 import type { Task } from '../../../types/task.ts';
-import { checkOwnerOf } from '../../access/checks.ts';
 import { type Catalog, newOid } from '../../catalog/catalog.ts';
 import { qualifiedName } from '../../catalog/name-resolver.ts';
 import type { Relation } from '../../catalog/objects.ts';
 import { type Policy, policiesOf } from '../../catalog/policies.ts';
 import { PUBLIC } from '../../catalog/privileges.ts';
 import { listItems, strings } from '../../parser/nodes.ts';
+import { checkOwnerOf } from '../../session/privilege-checks.ts';
 import type { Expression } from '../../tree/expression.ts';
 import { createObject, openRelation, type SchemaContext } from '../schema/access.ts';
 import { wrongType } from '../schema/errors.ts';
+import { conditionOver } from '../schema/expressions.ts';
 import type { ObjectKind } from '../schema/object-kinds.ts';
 import { isPlainTable } from '../schema/relation-changes.ts';
-import { conditionOver } from '../schema/tables/expressions.ts';
 import { resolveGrantees } from './grants.ts';
 
 function* openTable(context: SchemaContext, name: RangeVar | undefined): Task<Relation> {

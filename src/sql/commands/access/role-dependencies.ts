@@ -2,10 +2,7 @@
 import type { DropOwnedStmt, Node, ReassignOwnedStmt } from '@pgsql/types';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
-import { sameAccess } from '../../access/access-lists.ts';
-import { checkNewOwner } from '../../access/checks.ts';
 import { objectsIn, type RoleUse, roleUses, sharedRoleUses } from '../../access/role-uses.ts';
-import { actsAs, checkCanBecome, denied } from '../../access/roles.ts';
 import { describeAddress } from '../../catalog/descriptions.ts';
 import { BOOTSTRAP_SUPERUSER, type CatalogObject, FIRST_USER_OID, isRelation } from '../../catalog/objects.ts';
 import {
@@ -16,12 +13,15 @@ import {
   PRIVILEGE_NAMES,
 } from '../../catalog/privileges.ts';
 import { ALL_SHARED, type Role } from '../../catalog/shared-objects.ts';
+import { sameAccess } from '../../session/access-lists.ts';
+import { checkNewOwner } from '../../session/privilege-checks.ts';
+import { actsAs, checkCanBecome, denied } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import { allDatabases, allMemberships } from '../../system/cluster-objects.ts';
 import { resolveRole, type SchemaContext } from '../schema/access.ts';
 import { dropBehavior, dropObjects, listed } from '../schema/deletion.ts';
 import { setRelationOwner } from '../schema/relation-kinds.ts';
-import { setTypeOwner } from '../schema/types/type-objects.ts';
+import { setTypeOwner } from '../schema/type-objects.ts';
 import { type Change, changedAccess } from './access-changes.ts';
 import { putDatabase } from './databases.ts';
 import { changeDefaults } from './grants.ts';

@@ -3,12 +3,12 @@ import type { AlterRoleStmt, CreateRoleStmt, DefElem, DropRoleStmt, RoleSpec } f
 import { present, SqlError } from '../../../types/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Int8 } from '../../../types/value.ts';
-import { denied, hasAttribute, isAdmin, isSuperuser, roleNamed } from '../../access/roles.ts';
 import { newOid } from '../../catalog/catalog.ts';
 import { dataType } from '../../catalog/data-types.ts';
 import { BOOTSTRAP_SUPERUSER, FIRST_USER_OID } from '../../catalog/objects.ts';
 import { plainRole, type Role } from '../../catalog/shared-objects.ts';
 import { listItems, optionBoolean, optionsByName, optionText, unwrap, unwrapAll } from '../../parser/nodes.ts';
+import { denied, hasAttribute, isAdmin, isSuperuser, roleNamed } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import { splitNameList } from '../../session/setting-rules.ts';
 import { allMemberships } from '../../system/cluster-objects.ts';

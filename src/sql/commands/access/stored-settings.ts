@@ -3,9 +3,9 @@
 import type { AlterDatabaseSetStmt, AlterRoleSetStmt, VariableSetStmt } from '@pgsql/types';
 import { notSupported, present, SqlError } from '../../../types/sql-error.ts';
 import { SQLSTATES } from '../../../types/sqlstates.ts';
-import { denied, isSuperuser } from '../../access/roles.ts';
 import { newOid } from '../../catalog/catalog.ts';
 import { ALL_SHARED, type RoleSettings, roleSettingsKey } from '../../catalog/shared-objects.ts';
+import { denied, isSuperuser } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import type { SchemaContext } from '../schema/access.ts';
 import { settingText } from '../session/settings.ts';

@@ -1,14 +1,17 @@
 /** DECLARE, FETCH, MOVE and CLOSE. */
+
 import type { ClosePortalStmt, DeclareCursorStmt, FetchStmt } from '@pgsql/types';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { LOCKING_WORDS } from '../../analyzer/locking.ts';
 import { DISCARD_ROWS } from '../../executor/row-sink.ts';
-import { findCursor, openCursor } from '../../session/cursors.ts';
-import { PreparedStatement } from '../../session/prepared-statement.ts';
 import type { Session } from '../../session/session.ts';
+import { findCursor, openCursor } from '../../statements/cursors.ts';
+import type { CommandContext } from '../../statements/ports.ts';
+import { PreparedStatement } from '../../statements/prepared-statement.ts';
+import { statementsOf } from '../../statements/session-statements.ts';
 import { isQuery, type Statement } from '../../tree/query.ts';
-import type { CommandContext, Commands } from '../command.ts';
+import type { Commands } from '../command.ts';
 
 /** How the grammar encodes them. */
 const OPTIONS = { BINARY: 1, SCROLL: 2, 'NO SCROLL': 4, INSENSITIVE: 8, ASENSITIVE: 16, HOLD: 32 } as const;
@@ -62,8 +65,8 @@ function* fetch({ session, sink }: CommandContext, statement: FetchStmt): Task<s
   return `${ismove ? 'MOVE' : 'FETCH'} ${rowCount}`;
 }
 
-export function closeAll({ portals }: Session): void {
-  for (const portal of portals.values()) if (!portal.isRunning) portal.close();
+export function closeAll(session: Session): void {
+  for (const portal of statementsOf(session).portals.values()) if (!portal.isRunning) portal.close();
 }
 
 function close({ session }: CommandContext, { portalname }: ClosePortalStmt): void {
@@ -78,8 +81,8 @@ export const cursorCommands = (): Commands => ({
   FetchStmt: {
     tag: ({ ismove }) => (ismove ? 'MOVE' : 'FETCH'),
     readOnly: true,
-    columns: ({ portals }, { portalname = '', ismove }) =>
-      ismove ? undefined : portals.get(portalname)?.source.columns,
+    columns: (session, { portalname = '', ismove }) =>
+      ismove ? undefined : statementsOf(session).portals.get(portalname)?.source.columns,
     run: fetch,
   },
   ClosePortalStmt: {

@@ -1,10 +1,10 @@
 import type { DiscardStmt } from '@pgsql/types';
 import type { Task } from '../../../types/task.ts';
+import { forgetSequenceValues } from '../../executor/sequence-values.ts';
 import { forgetPreparedRoutines } from '../../routines/session-cache.ts';
 import { releaseAdvisoryLocks } from '../../session/advisory-locks.ts';
 import { unlisten } from '../../session/notifications.ts';
 import type { Command } from '../command.ts';
-import { forgetSequenceValues } from '../schema/sequence-values.ts';
 import { dropTemporaryObjects } from '../schema/temporary-objects.ts';
 import { closeAll } from './cursors.ts';
 import { deallocateAll } from './prepared-statements.ts';

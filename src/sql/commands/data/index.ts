@@ -4,7 +4,6 @@ import { cursorCommands } from './cursors.ts';
 import { discardCommand } from './discard.ts';
 import { preparedStatementCommands } from './prepared-statements.ts';
 import { setConstraints } from './set-constraints.ts';
-import { createTrigger } from './triggers/creation.ts';
 
 export const dataCommands = (): Commands => ({
   ...cursorCommands(),
@@ -12,5 +11,4 @@ export const dataCommands = (): Commands => ({
   CopyStmt: copyCommand,
   DiscardStmt: discardCommand,
   ConstraintsSetStmt: { tag: 'SET CONSTRAINTS', readOnly: true, run: setConstraints },
-  CreateTrigStmt: { tag: 'CREATE TRIGGER', run: createTrigger },
 });

@@ -7,7 +7,7 @@ import { Key } from '../../catalog/object-keys.ts';
 import type { Constraint } from '../../catalog/objects.ts';
 import { deferredEvents } from '../../executor/writes/triggers/deferred-events.ts';
 import { unwrapAll } from '../../parser/nodes.ts';
-import type { CommandContext } from '../command.ts';
+import type { CommandContext } from '../../statements/ports.ts';
 
 /** All of that name in the first schema that has any. */
 function constraintsNamed(

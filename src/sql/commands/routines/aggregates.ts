@@ -10,10 +10,10 @@ import type { AggregateParts, AggregateSteps, Aggregation, Routine } from '../..
 import { isPolymorphic, polymorphicFamily } from '../../catalog/type-properties.ts';
 import { listItems, match, strings } from '../../parser/nodes.ts';
 import type { Session } from '../../session/session.ts';
+import type { CommandContext } from '../../statements/ports.ts';
 import { isBinaryCoercible } from '../../typing/cast-paths.ts';
 import { selectOverloads } from '../../typing/overloads.ts';
 import { bindPolymorphicTypes, resolvePolymorphicType } from '../../typing/polymorphism.ts';
-import type { CommandContext } from '../command.ts';
 import { creationSchema, newMember } from '../schema/placement.ts';
 import { DEFAULT_DEFINITION, readParallel } from './attributes.ts';
 import { DefinitionOptions } from './definition-options.ts';

@@ -5,7 +5,7 @@ import { nameText, qualifiedName } from '../../catalog/name-resolver.ts';
 import type { Routine, RoutineDefinition } from '../../catalog/routines.ts';
 import { optionBoolean, optionsByName, optionText, strings, unwrap } from '../../parser/nodes.ts';
 import type { Session } from '../../session/session.ts';
-import type { CommandContext } from '../command.ts';
+import type { CommandContext } from '../../statements/ports.ts';
 import { openObject } from '../schema/access.ts';
 import { settingText } from '../session/settings.ts';
 import { findRoutine, type RoutineWord } from './lookup.ts';

@@ -4,7 +4,6 @@ import type { CallStmt, DoStmt } from '@pgsql/types';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { RecordValue, type Value } from '../../../types/value.ts';
-import { checkLanguageUsage, checkPrivilege } from '../../access/checks.ts';
 import { Analysis, type AnalysisOptions } from '../../analyzer/analysis.ts';
 import { analyzeProcedureCall } from '../../analyzer/function-calls.ts';
 import { Scope } from '../../analyzer/scope.ts';
@@ -17,10 +16,11 @@ import type { Program } from '../../plpgsql/tree.ts';
 import { callRoutine } from '../../routines/binding.ts';
 import { ownsTransaction } from '../../routines/call-stack.ts';
 import { type CallTypes, resolveCallTypes } from '../../routines/call-types.ts';
+import { checkLanguageUsage, checkPrivilege } from '../../session/privilege-checks.ts';
 import type { Session } from '../../session/session.ts';
+import type { CommandContext } from '../../statements/ports.ts';
 import type { Expression } from '../../tree/expression.ts';
 import type { OutputColumn } from '../../tree/query.ts';
-import type { CommandContext } from '../command.ts';
 import { pointIntoStatement, readLanguage } from './create-routine.ts';
 
 interface ProcedureCall {

@@ -8,8 +8,8 @@ import { type Catalog, newOid } from '../../catalog/catalog.ts';
 import { formatType } from '../../catalog/object-names.ts';
 import type { TypeDefinition } from '../../catalog/objects.ts';
 import type { CastContext, Routine } from '../../catalog/routines.ts';
+import type { CommandContext } from '../../statements/ports.ts';
 import { isBinaryCoercible } from '../../typing/cast-paths.ts';
-import type { CommandContext } from '../command.ts';
 import { createObject } from '../schema/access.ts';
 import { findRoutine, typeOid } from './lookup.ts';
 

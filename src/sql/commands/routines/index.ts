@@ -1,4 +1,3 @@
-import { extensionCommands } from '../../extensions/commands.ts';
 import type { Commands } from '../command.ts';
 import { alteredWord, alterRoutine } from './attributes.ts';
 import { call, callColumns, doBlock } from './call.ts';
@@ -8,7 +7,6 @@ import { alterOperator } from './operators.ts';
 
 export function routineCommands(): Commands {
   return {
-    ...extensionCommands(),
     CreateFunctionStmt: {
       tag: ({ is_procedure }) => `CREATE ${is_procedure ? 'PROCEDURE' : 'FUNCTION'}`,
       run: createRoutine,

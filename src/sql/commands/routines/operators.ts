@@ -7,7 +7,7 @@ import { nameText, type QualifiedName, qualifiedName } from '../../catalog/name-
 import { FIRST_USER_OID } from '../../catalog/objects.ts';
 import type { Operator, OperatorHints } from '../../catalog/routines.ts';
 import { optionBoolean, strings, unwrapAll } from '../../parser/nodes.ts';
-import type { CommandContext } from '../command.ts';
+import type { CommandContext } from '../../statements/ports.ts';
 import { createObject, openObject } from '../schema/access.ts';
 import { creationSchema, newMember } from '../schema/placement.ts';
 import { DefinitionOptions, optionName } from './definition-options.ts';

@@ -4,8 +4,8 @@ import { TypeOid } from '../../../types/type-oids.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { FIRST_USER_OID } from '../../catalog/objects.ts';
 import { isInput, isOutput, type Routine } from '../../catalog/routines.ts';
+import { formatRoutine } from '../../catalog/visible-names.ts';
 import { returnsParametersAsRow } from '../../routines/call-types.ts';
-import { formatRoutine } from '../../system/names.ts';
 import { createObject, openObject, type SchemaContext } from '../schema/access.ts';
 import { checkResultTypes, invalidDefinition } from './signatures.ts';
 

@@ -5,14 +5,15 @@ import type { LockMode } from '../../../storage/locks.ts';
 import { type ReportFields, SqlError } from '../../../types/sql-error.ts';
 import { type Condition, SQLSTATES } from '../../../types/sqlstates.ts';
 import type { Task } from '../../../types/task.ts';
-import { withDefaultPrivileges } from '../../access/access-lists.ts';
-import { checkCanMaintain, checkOwner, checkUsageOfParts } from '../../access/checks.ts';
-import { roleNamed } from '../../access/roles.ts';
 import { type CatalogObject, isRelation, PG_CATALOG, type Relation } from '../../catalog/objects.ts';
 import { triggeringRelations } from '../../executor/writes/triggers/bound-trigger.ts';
 import { deferredEvents } from '../../executor/writes/triggers/deferred-events.ts';
 import { relationName } from '../../parser/nodes.ts';
-import type { CommandContext } from '../command.ts';
+import { withDefaultPrivileges } from '../../session/access-lists.ts';
+import { checkCanMaintain, checkOwner, checkUsageOfParts } from '../../session/privilege-checks.ts';
+import { roleNamed } from '../../session/roles.ts';
+import type { CommandContext } from '../../statements/ports.ts';
+import { statementsOf } from '../../statements/session-statements.ts';
 import { checkNeedsAtCommit } from './concurrent-drops.ts';
 
 const PG_TOAST = 99;
@@ -87,7 +88,9 @@ export function* openRelationIfExists(
 /** A relation cannot change under a query of the same session that has not ended. */
 export function checkNotInUse({ session }: SchemaContext, { kind, oid, name }: Relation, command: string): void {
   const isRunning = session.runningStatements.some(({ locks }) => locks.some(({ relation }) => relation === oid));
-  const isOpen = session.portals.values().some((portal) => portal.uses(oid));
+  const isOpen = statementsOf(session)
+    .portals.values()
+    .some((portal) => portal.uses(oid));
   const refuse = (reason: string): SqlError =>
     new SqlError('object_in_use', `cannot ${command} "${name}" because it ${reason}`);
   if (kind === 'view') return;

@@ -3,24 +3,23 @@
 import type { SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { canonicalInt8, type Int8, RecordValue, type Row } from '../../../types/value.ts';
-import { holds } from '../../access/access-lists.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { formatType } from '../../catalog/object-names.ts';
 import type { Sequence } from '../../catalog/objects.ts';
 import { hashOfKey, keyHashers } from '../../catalog/partitions.ts';
-import { type Execution, executionOf } from '../../executor/execution.ts';
-import { type Builtin, type CallSite, type Family, scalarFor, waiting, waitingFor } from '../../functions/builtin.ts';
-import { isBinaryCoercible } from '../../typing/cast-paths.ts';
-import { badParameter } from './errors.ts';
 import {
   currentSequenceValue,
   latestSequenceValue,
   nextSequenceValue,
   openSequence,
   setSequenceValue,
-} from './sequence-values.ts';
-
-export { forgetSequenceValues, nextSequenceValue } from './sequence-values.ts';
+} from '../../executor/sequence-values.ts';
+import { type Builtin, type CallSite, type Family, scalarFor, waiting, waitingFor } from '../../functions/builtin.ts';
+import { executionOf } from '../../functions/session-access.ts';
+import { holds } from '../../session/access-lists.ts';
+import type { Execution } from '../../session/execution.ts';
+import { isBinaryCoercible } from '../../typing/cast-paths.ts';
+import { badParameter } from './errors.ts';
 
 declare module '../../functions/builtin.ts' {
   interface ValueTypes {

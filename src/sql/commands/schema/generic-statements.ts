@@ -13,14 +13,16 @@ import type {
 import type { LockMode } from '../../../storage/locks.ts';
 import { notSupported, present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
-import { checkCanCreateIn, checkNewOwner, ownsSchemaOf } from '../../access/checks.ts';
 import { type CatalogObject, FIRST_USER_OID } from '../../catalog/objects.ts';
 import { relationName } from '../../parser/nodes.ts';
-import type { CommandContext, Commands } from '../command.ts';
+import { checkCanCreateIn, checkNewOwner, ownsSchemaOf } from '../../session/privilege-checks.ts';
+import type { CommandContext } from '../../statements/ports.ts';
+import type { Commands } from '../command.ts';
+import { objectKind } from '../object-kind-table.ts';
 import { notify, openObject, refuseSystemRelation, resolveRole } from './access.ts';
 import { checkNotBuiltIn, dropBehavior, dropObjects } from './deletion.ts';
 import { unsupported } from './errors.ts';
-import { kindWord, objectKind, settle } from './object-kinds.ts';
+import { kindWord, settle } from './object-kinds.ts';
 
 const MISSING = ['undefined_object', 'undefined_table', 'undefined_function', 'invalid_schema_name'] as const;
 

@@ -11,6 +11,7 @@ import { alterStatistics, createStatistics } from './statistics.ts';
 import { createTable } from './tables/creation.ts';
 import { asCreateTableAs, createTableAs, refreshMaterializedView } from './tables/query-results.ts';
 import { alterConfiguration, alterDictionary } from './text-search.ts';
+import { createTrigger } from './triggers/creation.ts';
 import { truncate } from './truncate.ts';
 import { createComposite } from './types/composites.ts';
 import { alterDomain, createDomain } from './types/domains.ts';
@@ -31,6 +32,7 @@ export function schemaCommands(): Commands {
     },
     SelectStmt: { tag: 'SELECT INTO', run: (context, select) => createTableAs(context, asCreateTableAs(select)) },
     RefreshMatViewStmt: { tag: 'REFRESH MATERIALIZED VIEW', run: refreshMaterializedView },
+    CreateTrigStmt: { tag: 'CREATE TRIGGER', run: createTrigger },
     ViewStmt: { tag: 'CREATE VIEW', run: createView },
     IndexStmt: { tag: 'CREATE INDEX', run: createIndex },
     CreateSeqStmt: { tag: 'CREATE SEQUENCE', run: createSequence },

@@ -7,17 +7,24 @@ import { present, SqlError } from '../../../types/sql-error.ts';
 import { SQLSTATES } from '../../../types/sqlstates.ts';
 import type { Task } from '../../../types/task.ts';
 import type { Row } from '../../../types/value.ts';
-import { holds } from '../../access/access-lists.ts';
-import { checkCanLock, checkCanMaintain, checkOwner, checkOwnerOf, currentDatabase } from '../../access/checks.ts';
-import { actsAs } from '../../access/roles.ts';
 import { roleBeneath } from '../../access/statement-privileges.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { orderingOf } from '../../catalog/data-types.ts';
 import { type Index, PG_CATALOG, type Relation, type Table } from '../../catalog/objects.ts';
+import { isPartitioned, wrongKind } from '../../catalog/relation-kinds.ts';
 import { PREDEFINED_ROLES } from '../../catalog/shared-objects.ts';
 import { compileRowFunction } from '../../executor/row-functions.ts';
 import { optionBoolean, optionText, relationName, unwrapAll } from '../../parser/nodes.ts';
-import type { CommandContext } from '../command.ts';
+import { holds } from '../../session/access-lists.ts';
+import {
+  checkCanLock,
+  checkCanMaintain,
+  checkOwner,
+  checkOwnerOf,
+  currentDatabase,
+} from '../../session/privilege-checks.ts';
+import { actsAs } from '../../session/roles.ts';
+import type { CommandContext } from '../../statements/ports.ts';
 import { checkNotInUse, notify, openToMaintain, type SchemaContext } from './access.ts';
 import { lockWithoutQueueing } from './concurrently.ts';
 import { unsupported } from './errors.ts';
@@ -25,9 +32,9 @@ import { partOn } from './indexes/attachment.ts';
 import { constraintOf } from './indexes/creation.ts';
 import { methodCan } from './indexes/operator-classes.ts';
 import { checkTablespace } from './options.ts';
-import { isPartitioned, isPlainTable, wrongKind } from './relation-changes.ts';
+import { isPlainTable } from './relation-changes.ts';
 import { notOfKind } from './relation-kinds.ts';
-import { heapOf, inStep, lockFamily, rebuildIndex, replaceHeap } from './tables/rows.ts';
+import { heapOf, inStep, lockFamily, rebuildIndex, replaceHeap } from './stored-rows.ts';
 import { relationsOf } from './views.ts';
 
 /** The Boolean options that are switched on. */

@@ -2,24 +2,10 @@
 
 import type { DefineStmt, Node, ObjectType } from '@pgsql/types';
 import type { LockMode } from '../../../storage/locks.ts';
-import { lazy } from '../../../types/lazy.ts';
-import { notSupported, type SqlError } from '../../../types/sql-error.ts';
+import type { SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import type { CatalogObject } from '../../catalog/objects.ts';
-import { extensionKinds } from '../../extensions/commands.ts';
-import { largeObjectNamed } from '../../large-objects/objects.ts';
-import { accessKinds } from '../access/index.ts';
-import type { CommandContext } from '../command.ts';
-import { triggerKinds } from '../data/triggers/changes.ts';
-import { routineKinds } from '../routines/object-kinds.ts';
-import { absentKinds } from './absent-kinds.ts';
-import { memberKinds } from './alter/renaming.ts';
-import { collationKinds } from './collations.ts';
-import { relationKinds } from './relation-kinds.ts';
-import { schemaKinds } from './schemas.ts';
-import { statisticsKinds } from './statistics.ts';
-import { textSearchKinds } from './text-search.ts';
-import { typeKinds } from './types/type-kinds.ts';
+import type { CommandContext } from '../../statements/ports.ts';
 
 export interface ObjectKind<T = CatalogObject> {
   /**
@@ -45,24 +31,6 @@ export interface ObjectKind<T = CatalogObject> {
 /** Each entry is only ever given what its own `find` gave. */
 export type ObjectKinds = { readonly [Type in ObjectType]?: ObjectKind<unknown> };
 
-const kinds = lazy(
-  (): ObjectKinds => ({
-    ...absentKinds(),
-    ...accessKinds(),
-    ...schemaKinds(),
-    ...relationKinds(),
-    ...memberKinds(),
-    ...typeKinds(),
-    ...triggerKinds(),
-    ...routineKinds(),
-    ...extensionKinds(),
-    ...collationKinds(),
-    ...statisticsKinds(),
-    OBJECT_LARGEOBJECT: { find: largeObjectNamed },
-    ...textSearchKinds(),
-  }),
-);
-
 const WORDS: { readonly [Type in ObjectType]?: string } = {
   OBJECT_ATTRIBUTE: 'TYPE',
   OBJECT_DOMCONSTRAINT: 'DOMAIN',
@@ -83,12 +51,6 @@ const WORDS: { readonly [Type in ObjectType]?: string } = {
 /** As command tags spell it. */
 export function kindWord(type: ObjectType = 'OBJECT_ACCESS_METHOD'): string {
   return WORDS[type] ?? type.replace('OBJECT_', '').replaceAll('_', ' ');
-}
-
-export function objectKind(type: ObjectType = 'OBJECT_ACCESS_METHOD'): ObjectKind {
-  const kind = kinds()[type];
-  if (!kind) throw notSupported(`objects of the kind ${kindWord(type)}`);
-  return kind as ObjectKind;
 }
 
 /** Runs a step that may or may not be able to wait. */

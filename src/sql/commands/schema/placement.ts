@@ -2,11 +2,11 @@
 
 import type { RangeVar } from '@pgsql/types';
 import { SqlError } from '../../../types/sql-error.ts';
-import { checkCanCreateIn, checkCanCreateTemporary } from '../../access/checks.ts';
 import { newOid } from '../../catalog/catalog.ts';
 import type { QualifiedName } from '../../catalog/name-resolver.ts';
 import { BOOTSTRAP_SUPERUSER, type Persistence, type SchemaMember } from '../../catalog/objects.ts';
 import { relationName } from '../../parser/nodes.ts';
+import { checkCanCreateIn, checkCanCreateTemporary } from '../../session/privilege-checks.ts';
 import { createObject, failOrSkip, type SchemaContext } from './access.ts';
 import { badTable } from './errors.ts';
 import { cleanUpWithSession } from './temporary-objects.ts';

@@ -1,10 +1,9 @@
 /** Small edits of definitions, and the errors that all kinds of relations share. */
 import { SqlError } from '../../../types/sql-error.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
-import { relationWord } from '../../catalog/descriptions.ts';
 import { type Column, columnPosition, type Relation, type Table } from '../../catalog/objects.ts';
 import { SYSTEM_COLUMNS } from '../../tree/expression.ts';
-import { unsupported, wrongType } from './errors.ts';
+import { unsupported } from './errors.ts';
 
 export function updateTable(catalog: Catalog, oid: number, changes: Partial<Table>): Table {
   const table = { ...catalog.get('table', oid), ...changes };
@@ -40,15 +39,4 @@ export function columnNamed(relation: Relation, name: string, verb = 'alter'): P
 /** A table or a partitioned table, and not a materialized view. */
 export function isPlainTable(relation: Relation): relation is Table & { readonly materialized?: undefined } {
   return relation.kind === 'table' && !relation.materialized;
-}
-
-export function isPartitioned(catalog: Catalog, relation: Relation): boolean {
-  if (relation.kind === 'index') return isPartitioned(catalog, catalog.relation(relation.table));
-  return relation.kind === 'table' && relation.partitionKey !== undefined;
-}
-
-export function wrongKind(catalog: Catalog, relation: Relation, message: string): SqlError {
-  const plural = relation.kind === 'index' ? 'indexes' : `${relationWord(relation)}s`;
-  const detail = `This operation is not supported for ${isPartitioned(catalog, relation) ? 'partitioned ' : ''}${plural}.`;
-  return wrongType(message, { detail });
 }

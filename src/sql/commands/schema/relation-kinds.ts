@@ -4,22 +4,22 @@ import type { Node } from '@pgsql/types';
 import type { LockMode } from '../../../storage/locks.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
-import { checkNewOwner } from '../../access/checks.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { relationWord } from '../../catalog/descriptions.ts';
 import { qualifiedName } from '../../catalog/name-resolver.ts';
 import type { Relation } from '../../catalog/objects.ts';
+import { isPartitioned } from '../../catalog/relation-kinds.ts';
 import { listItems, match, strings } from '../../parser/nodes.ts';
-import type { CommandContext } from '../command.ts';
+import { checkNewOwner } from '../../session/privilege-checks.ts';
+import type { CommandContext } from '../../statements/ports.ts';
 import { checkNotInUse, type SchemaContext } from './access.ts';
 import { lockWithoutQueueing } from './concurrently.ts';
 import { unsupported, wrongType } from './errors.ts';
 import { constraintOf } from './indexes/creation.ts';
 import { checkConstraintNameFree, checkRelationNameFree } from './names.ts';
 import type { ObjectKind, ObjectKinds } from './object-kinds.ts';
-import { isPartitioned } from './relation-changes.ts';
 import { linkedDetail, sequencesOf } from './sequences.ts';
-import { moveTypeAndArray, renameTypeAndArray, setTypeOwner } from './types/type-objects.ts';
+import { moveTypeAndArray, renameTypeAndArray, setTypeOwner } from './type-objects.ts';
 
 const withArticle = (word: string): string => `${word.startsWith('index') ? 'an' : 'a'} ${word}`;
 

@@ -1,13 +1,13 @@
 import type { CreateSchemaStmt, Node, RangeVar } from '@pgsql/types';
 import { notSupported, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
-import { checkCanCreateSchemas } from '../../access/checks.ts';
-import { checkCanBecome } from '../../access/roles.ts';
 import { type Catalog, newOid } from '../../catalog/catalog.ts';
 import { FIRST_USER_OID, PUBLIC_SCHEMA, type Schema } from '../../catalog/objects.ts';
-import { quoteIdentifier } from '../../functions/text/quoting.ts';
+import { quoteIdentifier } from '../../catalog/quoting.ts';
 import { match, tagOf, unwrap } from '../../parser/nodes.ts';
-import type { CommandContext } from '../command.ts';
+import { checkCanCreateSchemas } from '../../session/privilege-checks.ts';
+import { checkCanBecome } from '../../session/roles.ts';
+import type { CommandContext } from '../../statements/ports.ts';
 import { runCommand } from '../dispatch.ts';
 import { createObject, failOrSkip, resolveRole } from './access.ts';
 import type { ObjectKinds } from './object-kinds.ts';

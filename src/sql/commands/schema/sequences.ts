@@ -11,13 +11,14 @@ import { qualifiedName } from '../../catalog/name-resolver.ts';
 import { Key } from '../../catalog/object-keys.ts';
 import { formatType } from '../../catalog/object-names.ts';
 import { columnPosition, type Sequence } from '../../catalog/objects.ts';
+import { wrongKind } from '../../catalog/relation-kinds.ts';
 import { listItems, optionBoolean, optionsByName, requiredOptionText, strings, unwrap } from '../../parser/nodes.ts';
 import { plainType } from '../../tree/builders.ts';
 import { createObject, openRelationIfExists, type SchemaContext } from './access.ts';
 import { badParameter, unsupported, wrongState } from './errors.ts';
 import { checkRelationNameFree } from './names.ts';
 import { alreadyExists, newMember, placeRelation, type RelationPlace } from './placement.ts';
-import { isPlainTable, wrongKind } from './relation-changes.ts';
+import { isPlainTable } from './relation-changes.ts';
 
 export type SequenceOptions = ReadonlyMap<string, DefElem>;
 export type SequenceParameters = Pick<

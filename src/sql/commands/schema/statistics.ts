@@ -9,18 +9,19 @@ import { nameText, type QualifiedName, qualifiedName } from '../../catalog/name-
 import { Key } from '../../catalog/object-keys.ts';
 import { formatType } from '../../catalog/object-names.ts';
 import { columnPosition, type Statistics, type Table } from '../../catalog/objects.ts';
+import { wrongKind } from '../../catalog/relation-kinds.ts';
 import { listItems, match, strings, unwrapAll } from '../../parser/nodes.ts';
 import { columnReference } from '../../tree/builders.ts';
 import { type Expression, OWN_TABLE } from '../../tree/expression.ts';
 import { sameExpression } from '../../tree/traversal.ts';
+import { defaultOperatorClass } from '../../typing/operator-classes.ts';
 import { createObject, failOrSkip, openObject, openRelation, type SchemaContext } from './access.ts';
 import { badDefinition, badParameter, unsupported } from './errors.ts';
-import { defaultOperatorClass } from './indexes/operator-classes.ts';
+import { analyzeOver, ownPositions } from './expressions.ts';
 import { chooseName } from './names.ts';
 import type { ObjectKinds } from './object-kinds.ts';
 import { creationSchema, newMember } from './placement.ts';
-import { isSystemColumn, wrongKind } from './relation-changes.ts';
-import { analyzeOver, ownPositions } from './tables/expressions.ts';
+import { isSystemColumn } from './relation-changes.ts';
 
 const KINDS = ['ndistinct', 'dependencies', 'mcv'] as const;
 const MAX_PARTS = 8;

@@ -9,7 +9,7 @@ import type { Session } from '../../session/session.ts';
 import type { SchemaContext } from './access.ts';
 import { dropObjects } from './deletion.ts';
 import { unsupported } from './errors.ts';
-import { heapOf, inStep } from './tables/rows.ts';
+import { heapOf, inStep } from './stored-rows.ts';
 import { outsideReference } from './truncate.ts';
 
 export function* dropTemporaryObjects(context: SchemaContext): Task<void> {

@@ -1,11 +1,11 @@
 import type { TruncateStmt } from '@pgsql/types';
 import type { Task } from '../../../types/task.ts';
-import { checkPrivilege } from '../../access/checks.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Relation, Table } from '../../catalog/objects.ts';
 import { StatementTriggers } from '../../executor/writes/triggers/statement-triggers.ts';
 import { relationName, unwrapAll } from '../../parser/nodes.ts';
-import type { CommandContext } from '../command.ts';
+import { checkPrivilege } from '../../session/privilege-checks.ts';
+import type { CommandContext } from '../../statements/ports.ts';
 import {
   checkNotInUse,
   checkNotPrivate,
@@ -17,7 +17,7 @@ import {
 import { unsupported, wrongType } from './errors.ts';
 import { isPlainTable } from './relation-changes.ts';
 import { restartSequence, sequencesOf } from './sequences.ts';
-import { replaceHeap } from './tables/rows.ts';
+import { replaceHeap } from './stored-rows.ts';
 
 /** The tables with a foreign key to one of these, in order of age. */
 function referrers(catalog: Catalog, oids: readonly number[]): number[] {

@@ -17,7 +17,7 @@ import { checkRelationNameFree } from './names.ts';
 import { withOptions } from './options.ts';
 import { newMember, placeRelation } from './placement.ts';
 import { checkColumnType, checkDistinctNames } from './tables/columns.ts';
-import { addWithRowType } from './types/type-objects.ts';
+import { addWithRowType } from './type-objects.ts';
 
 export function relationsOf(query: Query): number[] {
   const oids: number[] = [];

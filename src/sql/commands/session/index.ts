@@ -1,5 +1,4 @@
 import type { Commands } from '../command.ts';
-import { databaseCommands } from './databases.ts';
 import { explainCommands } from './explain.ts';
 import { notificationCommands } from './notifications.ts';
 import { settingCommands } from './settings.ts';
@@ -9,7 +8,6 @@ import { vacuumCommands } from './vacuum.ts';
 export const sessionCommands = (): Commands => ({
   ...transactionCommands(),
   ...settingCommands(),
-  ...databaseCommands(),
   ...explainCommands(),
   ...vacuumCommands(),
   ...notificationCommands(),

@@ -6,14 +6,15 @@ import { SQLSTATES } from '../../../types/sqlstates.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Row } from '../../../types/value.ts';
 import { DEFAULT_COLLATION } from '../../catalog/objects.ts';
+import { quoteIdentifier } from '../../catalog/quoting.ts';
 import { sendRows } from '../../executor/row-sink.ts';
-import { quoteIdentifier } from '../../functions/text/quoting.ts';
 import { match, unwrap } from '../../parser/nodes.ts';
 import { importSnapshot } from '../../session/exported-snapshots.ts';
 import type { Session } from '../../session/session.ts';
 import { settingDefinitions } from '../../session/setting-definitions.ts';
+import type { CommandContext } from '../../statements/ports.ts';
 import type { OutputColumn } from '../../tree/query.ts';
-import type { CommandContext, Commands } from '../command.ts';
+import type { Commands } from '../command.ts';
 import { setTransactionModes } from './transactions.ts';
 
 const NAME_LISTS = new Set(['search_path', 'temp_tablespaces', 'session_preload_libraries', 'local_preload_libraries']);

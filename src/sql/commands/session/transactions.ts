@@ -3,7 +3,8 @@ import { present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { match, unwrapAll } from '../../parser/nodes.ts';
 import type { Session } from '../../session/session.ts';
-import type { CommandContext, CommandResult, Commands } from '../command.ts';
+import type { CommandContext } from '../../statements/ports.ts';
+import type { CommandResult, Commands } from '../command.ts';
 import { settingText } from './settings.ts';
 
 const TAGS: Record<NonNullable<TransactionStmt['kind']>, string> = {

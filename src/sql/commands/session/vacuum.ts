@@ -4,15 +4,16 @@ import type { VacuumRelation, VacuumStmt } from '@pgsql/types';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import { SQLSTATES } from '../../../types/sqlstates.ts';
 import type { Task } from '../../../types/task.ts';
-import { holds, isOwned } from '../../access/access-lists.ts';
-import { currentDatabase } from '../../access/checks.ts';
-import { checkPredefinedRole } from '../../access/roles.ts';
 import { columnPosition, type Table } from '../../catalog/objects.ts';
 import { relationName, strings, unwrapAll } from '../../parser/nodes.ts';
+import { holds, isOwned } from '../../session/access-lists.ts';
+import { currentDatabase } from '../../session/privilege-checks.ts';
+import { checkPredefinedRole } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
-import type { CommandContext, Commands } from '../command.ts';
+import type { CommandContext } from '../../statements/ports.ts';
+import type { Commands } from '../command.ts';
 import type { SchemaContext } from '../schema/access.ts';
-import { rebuildValidIndexes } from '../schema/tables/rows.ts';
+import { rebuildValidIndexes } from '../schema/stored-rows.ts';
 import { readVacuumOptions } from './vacuum-options.ts';
 
 function* namedTables(

@@ -1,10 +1,10 @@
 /** Hash aggregation. A group is an array: its set's number, its keys, its carried values, then a state for each aggregate. */
 
+import { bindCall, siteOf } from '../../functions/binding.ts';
 import type { AggregatePlan } from '../../planner/plan.ts';
-import { bindUserAggregate } from '../../routines/binding.ts';
 import type { Aggregate } from '../../tree/expression.ts';
 import { bindBufferedAggregate } from '../accumulators.ts';
-import { bindCall, siteOf } from '../function-binding.ts';
+import { routineCalls } from '../ports.ts';
 import { array, type Code, when } from './code.ts';
 import { conditionCode, held, valueCode, valuesCode } from './expressions.ts';
 import { keyCode } from './keys.ts';
@@ -40,12 +40,9 @@ function stateCode(code: Code, call: Aggregate): StateCode {
     };
   }
   if (routine.aggregation?.parts) {
-    const start = bindUserAggregate(
-      code.session,
-      routine,
-      siteOf(code.catalog, { ...call, arguments: inputs }),
-      inputs,
-    );
+    const start = routineCalls
+      .get()
+      .bindUserAggregate(code.session, routine, siteOf(code.catalog, { ...call, arguments: inputs }), inputs);
     const add = (state: string, values: readonly string[]): string => `${code.wait(`${state}.add(${values})`)};`;
     return {
       initial: `${code.constant(start)}(x)`,

@@ -7,10 +7,10 @@ import { TypeOid } from '../../../types/type-oids.ts';
 import type { Datum, HashKey, SqlArray } from '../../../types/value.ts';
 import { dataType, orderingOf } from '../../catalog/data-types.ts';
 import { elementType, typed } from '../../catalog/type-properties.ts';
-import { asComparison } from '../../planner/conditions.ts';
+import { bindCall } from '../../functions/binding.ts';
 import { placeholder, plainType } from '../../tree/builders.ts';
 import type { Call, Expression, OperatorConstruct, RowComparison } from '../../tree/expression.ts';
-import { bindCall } from '../function-binding.ts';
+import { asComparison } from '../../typing/implication.ts';
 import { array, type Code } from './code.ts';
 import { held, isInvariant, valueCode, valuesCode } from './expressions.ts';
 

@@ -5,7 +5,6 @@ import { present } from '../../../types/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { RecordValue, SqlArray } from '../../../types/value.ts';
 import { dataType, fieldsOf, orderingOf } from '../../catalog/data-types.ts';
-import { nextSequenceValue } from '../../commands/schema/functions.ts';
 import { isVolatileNode } from '../../planner/conditions.ts';
 import type {
   ArrayCast,
@@ -21,6 +20,7 @@ import type {
 import { findNode } from '../../tree/traversal.ts';
 import { checkDomain } from '../domains.ts';
 import { allFieldsAre, extremeOf, parentRow, withField } from '../row-values.ts';
+import { nextSequenceValue } from '../sequence-values.ts';
 import { subscriptFunction } from '../subscripts.ts';
 import { callCode, operatorConstructCode, rowComparisonCode } from './calls.ts';
 import { array, type Code } from './code.ts';

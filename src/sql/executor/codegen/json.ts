@@ -2,12 +2,12 @@
 import { present } from '../../../types/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { recordType } from '../../catalog/data-types.ts';
+import { callSite } from '../../functions/binding.ts';
 import { bindJsonConstruct, bindJsonTable } from '../../functions/json/constructs.ts';
 import { DefaultRequest } from '../../functions/json/query-functions.ts';
 import { plainType } from '../../tree/builders.ts';
 import { NO_COLLATION } from '../../tree/expression.ts';
 import type { JsonExpression } from '../../tree/json.ts';
-import { callSite } from '../function-binding.ts';
 import { array, type Code } from './code.ts';
 import { valueCode, valuesCode } from './expressions.ts';
 

@@ -4,7 +4,6 @@ import type { Int8 } from '../../../types/value.ts';
 import { isVolatile } from '../../planner/conditions.ts';
 import type { Distinct, LimitPlan, Plan, Project, Sort } from '../../planner/plan.ts';
 import { Sorter } from '../sorter.ts';
-import { lockRowsCode, writeCode } from '../writes/write-code.ts';
 import { aggregateCode } from './aggregates.ts';
 import { array, type Code, when } from './code.ts';
 import { conditionCode, valueCode, valuesCode } from './expressions.ts';
@@ -14,6 +13,7 @@ import { comparatorCode, keyCode, leadingKeysCode, unorderedKeys } from './keys.
 import { computedScanCode, tableScanCode, valuesScanCode } from './scans.ts';
 import { appendCode, cteScanCode, recursiveUnionCode, setOperationCode, withCode } from './sets.ts';
 import { windowCode } from './windows.ts';
+import { lockRowsCode, writeCode } from './writes.ts';
 
 export function planCode(code: Code, plan: Plan, body: string): string {
   const { counters } = code.options;

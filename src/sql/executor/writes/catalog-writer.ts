@@ -2,8 +2,8 @@ import { ObjectBusy } from '../../../storage/versioned-objects.ts';
 import { type Task, waitFor } from '../../../types/task.ts';
 import type { Row } from '../../../types/value.ts';
 import type { SystemRelation } from '../../catalog/objects.ts';
-import { assignCatalogColumn } from '../../system/writable-columns.ts';
-import type { Execution } from '../execution.ts';
+import type { Execution } from '../../session/execution.ts';
+import { systemCatalogs } from '../ports.ts';
 import { WrittenRow } from './written-row.ts';
 
 /** Carries an UPDATE of a system catalog over to the objects that its rows describe. */
@@ -20,7 +20,7 @@ export class CatalogWriter {
       row[position] = values[i] ?? null;
       for (;;) {
         try {
-          assignCatalogColumn(execution.session, relation, row, position);
+          systemCatalogs.get().assignCatalogColumn(execution.session, relation, row, position);
           break;
         } catch (error) {
           if (!(error instanceof ObjectBusy)) throw error;

@@ -12,12 +12,13 @@ import { runWithoutWaiting, type Task } from '../../../types/task.ts';
 import type { Row, Value } from '../../../types/value.ts';
 import { dataType, hasEquality } from '../../catalog/data-types.ts';
 import { type ExclusionConstraint, FIRST_USER_OID, type KeyConstraint } from '../../catalog/objects.ts';
+import type { CompiledScalar } from '../../functions/ports.ts';
+import type { Execution } from '../../session/execution.ts';
 import type { Session } from '../../session/session.ts';
 import { BOOLEAN, logical, parameter } from '../../tree/builders.ts';
 import type { Expression } from '../../tree/expression.ts';
-import type { Execution } from '../execution.ts';
 import { type BoundIndex, bindIndex, describeKey, keyComparator } from '../indexes.ts';
-import { type CompiledScalar, compileScalar } from '../row-functions.ts';
+import { compileScalar } from '../row-functions.ts';
 
 export class Exclusion {
   readonly index: BoundIndex;

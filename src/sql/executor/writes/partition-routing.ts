@@ -6,9 +6,10 @@ import type { Row } from '../../../types/value.ts';
 import { mayShowKey } from '../../access/disclosure.ts';
 import type { Table } from '../../catalog/objects.ts';
 import { type PartitionFinder, partitionFinder } from '../../catalog/partitions.ts';
+import type { Execution } from '../../session/execution.ts';
 import type { Session } from '../../session/session.ts';
-import { describeField, describeOwnExpression, tableFields } from '../descriptions.ts';
-import type { Execution } from '../execution.ts';
+import { describeField, tableFields } from '../descriptions.ts';
+import { systemCatalogs } from '../ports.ts';
 import { compileRowFunction, type RowFunction } from '../row-functions.ts';
 import { ColumnMapping } from './column-mapping.ts';
 import { tableRules } from './table-rules.ts';
@@ -20,7 +21,7 @@ function compileKey(session: Session, table: Table): RowFunction {
 
 function noPartition(session: Session, table: Table, key: Row): SqlError {
   const expressions = present(table.partitionKey).parts.map(({ expression }) => expression);
-  const names = expressions.map((expression) => describeOwnExpression(session, table, expression));
+  const names = expressions.map((expression) => systemCatalogs.get().describeOwnExpression(session, table, expression));
   const values = expressions.map(({ type }, i) => describeField(session, type, key[i] ?? null));
   return new SqlError('check_violation', `no partition of relation "${table.name}" found for row`, {
     ...tableFields(session, table),

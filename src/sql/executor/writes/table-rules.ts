@@ -4,16 +4,16 @@ import type { Task } from '../../../types/task.ts';
 import type { Row } from '../../../types/value.ts';
 import type { Table } from '../../catalog/objects.ts';
 import { partitionConstraint } from '../../catalog/partition-constraints.ts';
+import type { Execution } from '../../session/execution.ts';
 import type { Session } from '../../session/session.ts';
 import { columnReference } from '../../tree/builders.ts';
 import { OWN_TABLE } from '../../tree/expression.ts';
 import { describeFailingRow, tableFields } from '../descriptions.ts';
-import type { Execution } from '../execution.ts';
 import { type BoundIndex, bindIndex } from '../indexes.ts';
 import { compileRowFunction, type RowFunction } from '../row-functions.ts';
 import type { ColumnMapping } from './column-mapping.ts';
 import { Exclusion } from './exclusions.ts';
-import { type RelationTriggers, relationTriggers } from './triggers/relation-triggers.ts';
+import { type RelationTriggers, relationTriggers } from './relation-triggers.ts';
 
 /** An index that holds entries. */
 export interface IndexRule {

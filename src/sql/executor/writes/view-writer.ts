@@ -1,8 +1,8 @@
 import type { Task } from '../../../types/task.ts';
 import type { Row } from '../../../types/value.ts';
 import type { View } from '../../catalog/objects.ts';
-import type { Execution } from '../execution.ts';
-import { type RelationTriggers, relationTriggers } from './triggers/relation-triggers.ts';
+import type { Execution } from '../../session/execution.ts';
+import { type RelationTriggers, relationTriggers } from './relation-triggers.ts';
 import { type RowCheck, WrittenRow } from './written-row.ts';
 
 /** Hands rows to the INSTEAD OF triggers of a view. */

@@ -1,5 +1,5 @@
 /** The extension `btree_gin`: lets a GIN index have columns of scalar types. */
-import type { ExtensionCode } from '../extension-code.ts';
+import type { ExtensionCode } from '../../functions/extension-code.ts';
 
 const TYPES = [
   ...(['int2', 'int4', 'int8', 'float4', 'float8', 'numeric', 'money', 'oid', 'bool', 'uuid', 'anyenum'] as const),

@@ -5,9 +5,6 @@ import { hashBytesExtended } from '../../../types/hash.ts';
 import { simpleCases } from '../../../types/letter-case.ts';
 import { compareCodePoints, textOrdering } from '../../../types/text.ts';
 import { aggregate, type Builtin, scalar, scalarFor, type ValueOf } from '../../functions/builtin.ts';
-import { hashFunctionPair } from '../../functions/numbers/hashes.ts';
-import { networkAddressFunctions } from '../../functions/numbers/network-addresses.ts';
-import { textFamily } from '../../functions/text/index.ts';
 import {
   BINARY,
   comparisonOperators,
@@ -15,7 +12,10 @@ import {
   type ExtensionCode,
   type OperatorDeclaration,
   ORDER_TESTS,
-} from '../extension-code.ts';
+} from '../../functions/extension-code.ts';
+import { hashFunctionPair } from '../../functions/numbers/hashes.ts';
+import { networkAddressFunctions } from '../../functions/numbers/network-addresses.ts';
+import { textFamily } from '../../functions/text/index.ts';
 import { searchingScript } from './searching.ts';
 
 declare module '../../functions/builtin.ts' {

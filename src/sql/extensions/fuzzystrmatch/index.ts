@@ -3,7 +3,7 @@
 import { present, SqlError } from '../../../types/sql-error.ts';
 import { SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
-import type { ExtensionCode } from '../extension-code.ts';
+import type { ExtensionCode } from '../../functions/extension-code.ts';
 import { daitchMokotoff } from './daitch-mokotoff.ts';
 import { doubleMetaphone } from './double-metaphone.ts';
 import { metaphone, upperCaseBytes } from './metaphone.ts';

@@ -6,7 +6,7 @@ import type { DataType, ValueContext } from '../../../types/data-type.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import { RecordValue, SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar, scalarFor, setOf, setOfFor } from '../../functions/builtin.ts';
-import { resultRecord } from '../../system/functions/session-access.ts';
+import { resultRecord } from '../../functions/session-access.ts';
 import { type Hstore, hstoreOf, lookUp } from './codec.ts';
 
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;

@@ -3,14 +3,14 @@ import { hashBytesExtended } from '../../../types/hash.ts';
 import { allOf, anyOf, hasKey, type KeyQuery } from '../../../types/key-query.ts';
 import { type Datum, SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
-import type { GinClass } from '../../functions/gin-class.ts';
-import { hashFunctionPair } from '../../functions/numbers/hashes.ts';
 import {
   comparisonFunctions,
   comparisonOperators,
   defaultOperatorClasses,
   type ExtensionCode,
-} from '../extension-code.ts';
+} from '../../functions/extension-code.ts';
+import type { GinClass } from '../../functions/gin-class.ts';
+import { hashFunctionPair } from '../../functions/numbers/hashes.ts';
 import { compareHstores, type Hstore, hstoreCodec, hstoreOf, lookUp, type Pair, storedForm } from './codec.ts';
 import { conversionFunctions } from './conversions.ts';
 

@@ -3,13 +3,13 @@ import { hashBytesExtended } from '../../../types/hash.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import { canonicalInt8, type Datum, type Int8, type SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar, type TypeName } from '../../functions/builtin.ts';
-import { hashFunctionPair } from '../../functions/numbers/hashes.ts';
 import {
   comparisonFunctions,
   comparisonOperators,
   type ExtensionCode,
   type OperatorDeclaration,
-} from '../extension-code.ts';
+} from '../../functions/extension-code.ts';
+import { hashFunctionPair } from '../../functions/numbers/hashes.ts';
 import { checkLevels, comparePaths, isAncestor, labelsOf, MAX_LEVELS, parsePath, pathCodec } from './paths.ts';
 import { type Pattern, patternCodec, patternMatches } from './patterns.ts';
 import { type Search, searchCodec, searchMatches } from './searches.ts';

@@ -2,8 +2,8 @@
 import { allOf, anyOf, hasKey, type KeyQuery } from '../../../types/key-query.ts';
 import { type Datum, SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
+import type { ExtensionCode, OperatorDeclaration } from '../../functions/extension-code.ts';
 import type { GinClass } from '../../functions/gin-class.ts';
-import type { ExtensionCode, OperatorDeclaration } from '../extension-code.ts';
 import { showTrigrams, similarity, trigramsOf, trigramsOfPattern, wordSimilarity } from './trigrams.ts';
 
 const PAIR = ['text', 'text'] as const;

@@ -3,8 +3,8 @@ import { createHash, createHmac, getFips, getHashes, randomBytes, randomUUID } f
 import { notSupported, SqlError } from '../../../types/sql-error.ts';
 import { decodeUtf8 } from '../../../types/text.ts';
 import { type Builtin, scalar, setOfFor, type TypeName, waiting } from '../../functions/builtin.ts';
-import { resultRecord } from '../../system/functions/session-access.ts';
-import type { ExtensionCode } from '../extension-code.ts';
+import type { ExtensionCode } from '../../functions/extension-code.ts';
+import { resultRecord } from '../../functions/session-access.ts';
 import { armor, armorHeaders, dearmor, headerLines } from './armor.ts';
 import { applyCipher, failure } from './ciphers.ts';
 import { decryptMessage, encryptMessage } from './messages.ts';

@@ -19,9 +19,9 @@ import { present } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { RecordValue, SqlArray } from '../../../types/value.ts';
 import { aggregate, type Builtin, scalar, scalarFor, setOf, setOfFor, waiting } from '../../functions/builtin.ts';
+import type { ExtensionCode } from '../../functions/extension-code.ts';
 import { jsonFamily } from '../../functions/json/index.ts';
 import { jsonbRows, jsonRows } from '../../functions/json/records.ts';
-import type { ExtensionCode } from '../extension-code.ts';
 import { findDocuments } from './find.ts';
 import { TreeAssembler, treeRows } from './tree.ts';
 

@@ -1,11 +1,11 @@
 /** The extension `unaccent`: a text search dictionary that takes accents off, and a function that applies it. */
 import { SqlError } from '../../../types/sql-error.ts';
+import { installedExtension } from '../../catalog/extensions.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
+import type { ExtensionCode } from '../../functions/extension-code.ts';
+import { catalogOf } from '../../functions/session-access.ts';
 import { dictionaryWithOid } from '../../functions/text-search/configurations.ts';
 import { missingFile, readOptions, type Template } from '../../functions/text-search/templates.ts';
-import { catalogOf } from '../../system/functions/session-access.ts';
-import { installedExtension } from '../commands.ts';
-import type { ExtensionCode } from '../extension-code.ts';
 import { unaccent } from './rules.ts';
 
 const template: Template = (options) => {

@@ -3,9 +3,9 @@ import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { lazy } from '../../../types/lazy.ts';
 import { uuidBytes, uuidFromHex } from '../../../types/uuid.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
+import type { ExtensionCode } from '../../functions/extension-code.ts';
 import { TIMESTAMP_OF_1582 } from '../../functions/numbers/uuids.ts';
 import { currentTimestamp } from '../../session/clock.ts';
-import type { ExtensionCode } from '../extension-code.ts';
 
 const NAMESPACES = { dns: 0, url: 1, oid: 2, x500: 4 };
 

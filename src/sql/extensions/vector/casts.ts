@@ -4,7 +4,7 @@ import type { Numeric } from '../../../types/numeric/numeric.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import { type Datum, SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar, type TypeName } from '../../functions/builtin.ts';
-import type { CastDeclaration } from '../extension-code.ts';
+import type { CastDeclaration } from '../../functions/extension-code.ts';
 import { denseOf } from './dense.ts';
 import { badData, checkDimensions, type VectorType } from './elements.ts';
 import { type SparseVector, sparseOf } from './sparse.ts';

@@ -2,7 +2,7 @@
 import { SqlError } from '../../../types/sql-error.ts';
 import { optionValue } from '../../catalog/objects.ts';
 import type { TypeName } from '../../functions/builtin.ts';
-import type { IndexMethodDeclaration, OperatorClassDeclaration } from '../extension-code.ts';
+import type { IndexMethodDeclaration, OperatorClassDeclaration } from '../../functions/extension-code.ts';
 
 const MAX_INDEXED_DIMENSIONS: Readonly<Record<string, number>> = { vector: 2000, halfvec: 4000, bit: 64000 };
 const DEFAULT_CONNECTIONS = 16;

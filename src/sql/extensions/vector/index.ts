@@ -6,7 +6,7 @@ import {
   comparisonOperators,
   type ExtensionCode,
   type OperatorDeclaration,
-} from '../extension-code.ts';
+} from '../../functions/extension-code.ts';
 import { CASTS, castFunctions } from './casts.ts';
 import { checkFinite, compareDense, type DenseType, denseCodec, denseOf, ROUNDING } from './dense.ts';
 import { compareBits, cosineDistance, innerProduct, normOf, squaredDistance, taxicabDistance } from './distances.ts';

@@ -1,20 +1,21 @@
 /** A user's type that has a cast function to `json` becomes JSON through that function. */
+
 import type { ValueContext } from '../../../types/data-type.ts';
 import { runWithoutWaiting } from '../../../types/task.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Datum } from '../../../types/value.ts';
 import { typed } from '../../catalog/type-properties.ts';
-import { Execution } from '../../executor/execution.ts';
-import { type CompiledScalar, compileScalar } from '../../executor/row-functions.ts';
+import { Execution } from '../../session/execution.ts';
 import type { Session } from '../../session/session.ts';
 import { NO_ARGUMENTS, plainType } from '../../tree/builders.ts';
 import { NO_COLLATION, type Parameter } from '../../tree/expression.ts';
+import { type CompiledScalar, userRoutines } from '../ports.ts';
 
 function compileCast(session: Session, type: number): CompiledScalar | undefined {
   const routine = session.catalog.cast(type, TypeOid.json)?.routine;
   if (!routine) return undefined;
   const value: Parameter = { kind: 'parameter', ...typed(session.catalog, type), arguments: NO_ARGUMENTS, index: 0 };
-  return compileScalar(session, {
+  return userRoutines.get().compileScalar(session, {
     kind: 'call',
     ...plainType(TypeOid.json),
     arguments: [value],

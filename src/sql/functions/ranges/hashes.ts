@@ -6,8 +6,8 @@ import type { Multirange } from '../../../types/range/multirange.ts';
 import { type Bound, Range } from '../../../types/range/range.ts';
 import { present } from '../../../types/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../../types/value.ts';
+import { valueHasher } from '../../catalog/value-hashes.ts';
 import { type Builtin, scalarFor } from '../builtin.ts';
-import { valueHasher } from '../value-hashes.ts';
 
 function rotateEachHalf(hash: bigint): bigint {
   return ((hash << 1n) & 0xfffffffefffffffen) | ((hash >> 31n) & 0x100000001n);

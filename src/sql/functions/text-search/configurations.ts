@@ -6,8 +6,8 @@ import { TypeOid } from '../../../types/type-oids.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { kindWords, type ObjectOfKind } from '../../catalog/objects.ts';
 import type { TextSearchKind } from '../../catalog/text-search.ts';
-import { catalogOf } from '../../system/functions/session-access.ts';
 import type { CallContext } from '../call-context.ts';
+import { catalogOf } from '../session-access.ts';
 import { type Behavior, behaviorOf } from './templates.ts';
 
 export interface Dictionary extends Behavior {

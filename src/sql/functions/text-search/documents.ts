@@ -8,10 +8,10 @@ import type { TsQuery } from '../../../types/text-search/query.ts';
 import { finishQuery, parseQuery, parseWebQuery, plainOperand } from '../../../types/text-search/query-input.ts';
 import { TOKEN_TYPES, tokenize, tokenNumber, tokenTypes } from '../../../types/text-search/tokens.ts';
 import { type Row, SqlArray } from '../../../types/value.ts';
-import { catalogOf, resultRecord } from '../../system/functions/session-access.ts';
-import { parseTextSearchName } from '../../system/object-identifiers.ts';
+import { parseTextSearchName } from '../../catalog/written-names.ts';
 import { type Builtin, scalar, setOfFor, type TypeName, type ValueOf } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';
+import { catalogOf, resultRecord } from '../session-access.ts';
 import { analyze, normalizer, vectorOfTexts } from './analysis.ts';
 import {
   type Configuration,

@@ -4,7 +4,6 @@ import type { TsVector } from '../../../types/text-search/vector.ts';
 import type { Family } from '../builtin.ts';
 import { documentFunctions } from './documents.ts';
 import { queryFunctions } from './queries.ts';
-import { statementFunctions } from './statements.ts';
 import { vectorFunctions } from './vectors.ts';
 
 declare module '../builtin.ts' {
@@ -16,5 +15,5 @@ declare module '../builtin.ts' {
 
 export const textSearchFamily: Family = {
   codecs: { tsvector: tsvectorCodec, tsquery: tsqueryCodec },
-  functions: () => [...vectorFunctions(), ...queryFunctions(), ...documentFunctions(), ...statementFunctions()],
+  functions: () => [...vectorFunctions(), ...queryFunctions(), ...documentFunctions()],
 };

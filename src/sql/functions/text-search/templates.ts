@@ -9,8 +9,8 @@ import {
 } from '../../../types/text-search/dictionaries.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { DictionaryOption, TextSearchDictionary } from '../../catalog/text-search.ts';
-import { loadedExtension } from '../../extensions/available.ts';
 import { optionBoolean } from '../../parser/nodes.ts';
+import { loadedExtension } from '../loaded-extensions.ts';
 
 export interface Behavior {
   readonly lexize: Lexizer;

@@ -14,8 +14,8 @@ import {
   weightOf,
 } from '../../../types/text-search/vector.ts';
 import { SqlArray } from '../../../types/value.ts';
-import { resultRecord } from '../../system/functions/session-access.ts';
 import { type Builtin, scalar, setOfFor } from '../builtin.ts';
+import { resultRecord } from '../session-access.ts';
 
 const DEFAULT_WORTH = [0.1, 0.2, 0.4, 1].map(Math.fround);
 

@@ -6,10 +6,10 @@ import { SqlError } from '../../../types/sql-error.ts';
 import { characterAt, characterCount, MAX_TEXT_LENGTH, textTooLong } from '../../../types/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Datum, Value } from '../../../types/value.ts';
+import { forceQuotes, quoteIdentifier, quoteLiteral } from '../../catalog/quoting.ts';
 import { type Accumulator, aggregate, type Builtin, type CallSite, scalar, scalarFor } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';
 import { concatenate } from './editing.ts';
-import { forceQuotes, quoteIdentifier, quoteLiteral } from './quoting.ts';
 
 type Printer = (value: Datum, context: CallContext) => string;
 

@@ -2,8 +2,8 @@ import { TypeOid } from '../../../types/type-oids.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { dataType } from '../../catalog/data-types.ts';
 import { formatType } from '../../catalog/object-names.ts';
+import { formatName } from '../../catalog/visible-names.ts';
 import type { Constant } from '../../tree/expression.ts';
-import { formatName } from '../names.ts';
 import type { Printer } from './printer.ts';
 
 export function collateClause(catalog: Catalog, collation: number): string {

@@ -2,9 +2,9 @@
 
 import { notSupported, present } from '../../../types/sql-error.ts';
 import { formatRelation, formatType } from '../../catalog/object-names.ts';
+import { quoteIdentifier } from '../../catalog/quoting.ts';
 import { isInput } from '../../catalog/routines.ts';
 import { isRowType, relationOfType } from '../../catalog/type-properties.ts';
-import { quoteIdentifier } from '../../functions/text/quoting.ts';
 import {
   type Case,
   type CastForm,

@@ -1,7 +1,7 @@
 import { present } from '../../../types/sql-error.ts';
 import { formatRelation, formatType, qualified } from '../../catalog/object-names.ts';
 import { PG_CATALOG } from '../../catalog/objects.ts';
-import { quoteIdentifier } from '../../functions/text/quoting.ts';
+import { quoteIdentifier } from '../../catalog/quoting.ts';
 import type { Expression } from '../../tree/expression.ts';
 import type { FromItem, FunctionSource, Join, OutputColumn, RelationSource, Source } from '../../tree/query.ts';
 import { visitExpression } from '../../tree/traversal.ts';

@@ -1,4 +1,5 @@
 /** The deparser: from typed trees back to the SQL text that PostgreSQL would print for them. */
+import type { Relation } from '../../catalog/objects.ts';
 import type { Session } from '../../session/session.ts';
 import { type Expression, OWN_TABLE } from '../../tree/expression.ts';
 import type { Statement } from '../../tree/query.ts';
@@ -41,4 +42,8 @@ export function deparseStatement(session: Session, statement: Statement, labels:
   const printer = new Printer(session, style);
   printer.indent = style.routine ? 1 : 0;
   return finish(printStatement(printer, statement, labels));
+}
+
+export function describeOwnExpression(session: Session, table: Relation, expression: Expression): string {
+  return printKeyExpression(tablePrinter(session, table.oid, { pretty: true }), expression);
 }

@@ -4,7 +4,7 @@ import type { JsonPath } from '../../../jsonb/path/tree.ts';
 import { present } from '../../../types/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { formatType } from '../../catalog/object-names.ts';
-import { quoteIdentifier } from '../../functions/text/quoting.ts';
+import { quoteIdentifier } from '../../catalog/quoting.ts';
 import type { CallBase, Expression, Typed } from '../../tree/expression.ts';
 import {
   type JsonBehavior,

@@ -1,7 +1,7 @@
 /** The state of one deparsing: its style, its indentation and the names that are in scope. */
 import type { Catalog } from '../../catalog/catalog.ts';
+import { quoteIdentifier } from '../../catalog/quoting.ts';
 import type { Routine } from '../../catalog/routines.ts';
-import { quoteIdentifier } from '../../functions/text/quoting.ts';
 import type { Session } from '../../session/session.ts';
 import type { ColumnReference, Slot, Subplan } from '../../tree/expression.ts';
 import type { QueryNames } from './query-names.ts';

@@ -1,12 +1,12 @@
 /** The definitions of functions and procedures. */
 import { SqlError } from '../../../types/sql-error.ts';
 import { formatType, qualified } from '../../catalog/object-names.ts';
+import { quoteIdentifier } from '../../catalog/quoting.ts';
+import { definitionOf } from '../../catalog/routine-details.ts';
 import { isInput, type Routine, type RoutineParameter } from '../../catalog/routines.ts';
-import { quoteIdentifier } from '../../functions/text/quoting.ts';
 import type { Session } from '../../session/session.ts';
 import { splitNameList } from '../../session/setting-rules.ts';
 import type { Expression } from '../../tree/expression.ts';
-import { definitionOf } from '../routine-details.ts';
 import { printExpression } from './expressions.ts';
 import { deparseStatement } from './index.ts';
 import { Printer, stringLiteral } from './printer.ts';

@@ -1,7 +1,7 @@
 /** The clauses of SELECT that refer to its targets: DISTINCT ON, GROUP BY, WINDOW and ORDER BY. */
 
 import { present } from '../../../types/sql-error.ts';
-import { quoteIdentifier } from '../../functions/text/quoting.ts';
+import { quoteIdentifier } from '../../catalog/quoting.ts';
 import type { Expression, SortKey } from '../../tree/expression.ts';
 import type { Frame, FrameBound, GroupingElement, Select, Window } from '../../tree/query.ts';
 import { sameExpression } from '../../tree/traversal.ts';

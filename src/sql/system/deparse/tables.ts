@@ -17,12 +17,12 @@ import type {
   Statistics,
   Table,
 } from '../../catalog/objects.ts';
-import { defaultOperatorClass } from '../../commands/schema/indexes/operator-classes.ts';
-import { quoteIdentifier } from '../../functions/text/quoting.ts';
+import { quoteIdentifier } from '../../catalog/quoting.ts';
+import { formatName } from '../../catalog/visible-names.ts';
 import type { Session } from '../../session/session.ts';
 import { constant } from '../../tree/builders.ts';
 import type { Query } from '../../tree/query.ts';
-import { formatName } from '../names.ts';
+import { defaultOperatorClass } from '../../typing/operator-classes.ts';
 import type { ListedConstraint } from '../relation-details.ts';
 import { operatorName } from './calls.ts';
 import { collateClause, printConstant } from './constants.ts';

@@ -1,6 +1,6 @@
 import { formatRelation } from '../../catalog/object-names.ts';
+import { quoteIdentifier } from '../../catalog/quoting.ts';
 import type { Trigger } from '../../catalog/triggers.ts';
-import { quoteIdentifier } from '../../functions/text/quoting.ts';
 import type { Session } from '../../session/session.ts';
 import { routineName } from './calls.ts';
 import { deparseOwnExpression } from './index.ts';

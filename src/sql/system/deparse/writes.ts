@@ -1,7 +1,7 @@
 /** INSERT, UPDATE and DELETE, which are printed as parts of a routine's body. */
 import { present } from '../../../types/sql-error.ts';
 import type { Index } from '../../catalog/objects.ts';
-import { quoteIdentifier } from '../../functions/text/quoting.ts';
+import { quoteIdentifier } from '../../catalog/quoting.ts';
 import type { Expression } from '../../tree/expression.ts';
 import type { Assignment, FromItem, Insert, Merge, MergeClause, OnConflict, Write } from '../../tree/query.ts';
 import { fieldName, printBounds, printExpression, printItem, printList } from './expressions.ts';

@@ -4,7 +4,6 @@ import { SqlError } from '../../../types/sql-error.ts';
 import { compareCodePoints } from '../../../types/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { SqlArray } from '../../../types/value.ts';
-import { accessArray } from '../../access/access-lists.ts';
 import { BOOTSTRAP_SUPERUSER } from '../../catalog/objects.ts';
 import {
   type AccessItem,
@@ -16,7 +15,8 @@ import {
   privilegesIn,
 } from '../../catalog/privileges.ts';
 import { type Builtin, scalar, setOfFor } from '../../functions/builtin.ts';
-import { resultRecord } from './session-access.ts';
+import { resultRecord } from '../../functions/session-access.ts';
+import { accessArray } from '../../session/access-lists.ts';
 
 declare module '../../functions/builtin.ts' {
   interface ValueTypes {

@@ -1,13 +1,13 @@
 import { facts } from '../../catalog/facts.ts';
+import { type CatalogName, objectIn } from '../../catalog/object-addresses.ts';
+import { isVisible } from '../../catalog/visible-names.ts';
 import { type Builtin, scalar, setOfFor } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
+import { catalogOf, resultRecord, sessionOf } from '../../functions/session-access.ts';
 import { TABLESPACES } from '../cluster-objects.ts';
 import { commentsOn, sharedComments } from '../comments.ts';
 import { splitOption } from '../deparse/tables.ts';
-import { isVisible } from '../names.ts';
-import { type CatalogName, objectIn } from '../object-addresses.ts';
 import { EVENTS, updatableEvents } from '../relation-details.ts';
-import { catalogOf, resultRecord, sessionOf } from './session-access.ts';
 
 const KEYWORD_CATEGORIES: Record<string, string> = {
   U: 'unreserved',

@@ -4,10 +4,9 @@ import { LockWait } from '../../../storage/locks.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { type Int8, SqlArray } from '../../../types/value.ts';
-import { checkCanSignal, type Signal } from '../../access/roles.ts';
-import { executionOf } from '../../executor/execution.ts';
 import { type Builtin, scalar, setOf, waiting } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
+import { executionOf, sessionOf } from '../../functions/session-access.ts';
 import {
   type AdvisoryLock,
   releaseAdvisoryLock,
@@ -17,9 +16,9 @@ import {
 } from '../../session/advisory-locks.ts';
 import { terminatedByAdministrator } from '../../session/client.ts';
 import { listeningChannels, notify } from '../../session/notifications.ts';
+import { checkCanSignal, type Signal } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 
-const sessionOf = (context: CallContext): Session => executionOf(context).session;
 const wideKey = (key: Int8): string => `${BigInt.asUintN(32, BigInt(key) >> 32n)},${BigInt.asUintN(32, BigInt(key))},1`;
 const pairKey = (first: number, second: number): string => `${first >>> 0},${second >>> 0},2`;
 

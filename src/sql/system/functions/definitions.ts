@@ -14,6 +14,7 @@ import {
 import { partitionConstraint } from '../../catalog/partition-constraints.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
+import { catalogOf, sessionOf } from '../../functions/session-access.ts';
 import type { Session } from '../../session/session.ts';
 import { deparseOwnExpression } from '../deparse/index.ts';
 import type { Style } from '../deparse/printer.ts';
@@ -38,7 +39,6 @@ import { triggerDefinition } from '../deparse/triggers.ts';
 import { relationNamed } from '../object-identifiers.ts';
 import { findListedConstraint } from '../relation-details.ts';
 import { storedTreeText } from '../stored-trees.ts';
-import { catalogOf, sessionOf } from './session-access.ts';
 
 type Kind = CatalogObject['kind'];
 

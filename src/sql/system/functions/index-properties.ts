@@ -4,7 +4,7 @@ import type { Catalog } from '../../catalog/catalog.ts';
 import { pg_am, pg_amop } from '../../catalog/generated/details.ts';
 import type { Index } from '../../catalog/objects.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
-import { catalogOf } from './session-access.ts';
+import { catalogOf } from '../../functions/session-access.ts';
 
 /** For each property, the methods that have it. */
 type Holders = Readonly<Record<string, string>>;

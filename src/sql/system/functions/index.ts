@@ -11,6 +11,7 @@ import { privilegeFunctions } from './privileges.ts';
 import { recoveryFunctions } from './recovery.ts';
 import { relationInformationFunctions } from './relation-information.ts';
 import { sessionInformationFunctions } from './session-information.ts';
+import { statementFunctions } from './text-search-statements.ts';
 import { snapshotCodec, transactionFunctions } from './transactions.ts';
 import { typeInformationFunctions } from './type-information.ts';
 import { viewFunctions } from './views.ts';
@@ -33,5 +34,6 @@ export const systemFamily: Family = {
     ...recoveryFunctions(),
     ...informationSchemaFunctions(),
     ...viewFunctions(),
+    ...statementFunctions(),
   ],
 };

@@ -1,6 +1,7 @@
 /** The functions that PostgreSQL's information schema is built on. Drivers call them too. */
 import type { RecordValue, Value } from '../../../types/value.ts';
 import { type Builtin, scalar, setOfFor } from '../../functions/builtin.ts';
+import { catalogOf, resultRecord } from '../../functions/session-access.ts';
 import {
   datetimePrecision,
   intervalType,
@@ -10,7 +11,6 @@ import {
   octetLength,
   precisionRadix,
 } from '../type-measures.ts';
-import { catalogOf, resultRecord } from './session-access.ts';
 
 declare module '../../functions/builtin.ts' {
   interface ValueTypes {

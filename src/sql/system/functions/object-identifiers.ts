@@ -1,9 +1,10 @@
 import type { Codec } from '../../../types/data-type.ts';
 import { oidCodec } from '../../../types/system-identifiers.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
+import { isLookupFailure } from '../../catalog/written-names.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
-import { isLookupFailure, parseType, relationNamed } from '../object-identifiers.ts';
-import { catalogOf, sessionOf } from './session-access.ts';
+import { catalogOf, sessionOf } from '../../functions/session-access.ts';
+import { parseType, relationNamed } from '../object-identifiers.ts';
 
 const LOOKED_UP = [
   ...['regclass', 'regcollation', 'regnamespace', 'regoper', 'regoperator'],

@@ -2,10 +2,10 @@
 
 import { SqlError } from '../../../types/sql-error.ts';
 import { SqlArray } from '../../../types/value.ts';
-import { accessListOf, columnAccessOf } from '../../access/access-lists.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { describeAddress, describeObject, relationWord } from '../../catalog/descriptions.ts';
 import { pg_am, pg_language } from '../../catalog/generated/details.ts';
+import { findDefault, objectIn } from '../../catalog/object-addresses.ts';
 import { formatType, qualified } from '../../catalog/object-names.ts';
 import {
   type CatalogObject,
@@ -15,16 +15,16 @@ import {
   PG_CATALOG,
   type SchemaMember,
 } from '../../catalog/objects.ts';
+import { quoteIdentifier } from '../../catalog/quoting.ts';
 import { isTextSearchObject } from '../../catalog/text-search.ts';
+import { qualifiedOperator, schemaName } from '../../catalog/visible-names.ts';
 import { type Builtin, scalar, scalarFor } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
-import { quoteIdentifier } from '../../functions/text/quoting.ts';
+import { catalogOf, resultRecord, sessionOf } from '../../functions/session-access.ts';
+import { accessListOf, columnAccessOf } from '../../session/access-lists.ts';
 import type { Session } from '../../session/session.ts';
 import { allDatabases, allRoles, TABLESPACES } from '../cluster-objects.ts';
-import { qualifiedOperator, schemaName } from '../names.ts';
-import { findDefault, objectIn } from '../object-addresses.ts';
 import { findListedConstraint } from '../relation-details.ts';
-import { catalogOf, resultRecord, sessionOf } from './session-access.ts';
 
 interface Identification {
   readonly type: string;

@@ -2,15 +2,6 @@
 
 import { SqlError } from '../../../types/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
-import {
-  databaseProtection,
-  effectiveProtection,
-  hasPrivilege,
-  languageProtection,
-  type Protected,
-  parameterProtection,
-} from '../../access/access-lists.ts';
-import { isAdmin, isMember } from '../../access/roles.ts';
 import { isUnderRowSecurity } from '../../access/row-security.ts';
 import { isSystemColumn } from '../../analyzer/name-lookup.ts';
 import { pg_language } from '../../catalog/generated/details.ts';
@@ -24,13 +15,22 @@ import {
 } from '../../catalog/privileges.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
+import { sessionOf } from '../../functions/session-access.ts';
 import { findLargeObject } from '../../large-objects/objects.ts';
+import {
+  databaseProtection,
+  effectiveProtection,
+  hasPrivilege,
+  languageProtection,
+  type Protected,
+  parameterProtection,
+} from '../../session/access-lists.ts';
+import { isAdmin, isMember } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import { SYSTEM_COLUMNS } from '../../tree/expression.ts';
 import { TABLESPACES } from '../cluster-objects.ts';
 import { relationNamed } from '../object-identifiers.ts';
 import { parsePrivileges } from './access-items.ts';
-import { sessionOf } from './session-access.ts';
 
 /** A name or an OID. A name that names nothing is an error, and such an OID gives null. */
 type Reference = string | number;

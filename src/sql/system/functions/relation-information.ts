@@ -6,11 +6,11 @@ import type { Catalog } from '../../catalog/catalog.ts';
 import { fileNodeOf, type Relation } from '../../catalog/objects.ts';
 import { type Builtin, scalar, scalarFor, setOf, setOfFor } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
+import { catalogOf, resultRecord, sessionOf } from '../../functions/session-access.ts';
 import type { Session } from '../../session/session.ts';
 import { allDatabases, DEFAULT_TABLESPACE, TABLESPACES } from '../cluster-objects.ts';
 import { childrenOf, hasStorage, relationKind } from '../relation-details.ts';
 import { databaseBytes, relationBytes, storedRowCount, valueBytes } from '../sizes.ts';
-import { catalogOf, resultRecord, sessionOf } from './session-access.ts';
 
 function measured(
   oid: number,

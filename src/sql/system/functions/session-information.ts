@@ -3,14 +3,14 @@
 import { SqlError } from '../../../types/sql-error.ts';
 import { type Int8, SqlArray } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
+import { isOtherTemporarySchema } from '../../catalog/visible-names.ts';
 import { triggeringRelations } from '../../executor/writes/triggers/bound-trigger.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
+import { catalogOf, sessionOf } from '../../functions/session-access.ts';
 import { currentTimestamp } from '../../session/clock.ts';
 import { SERVER_VERSION } from '../../session/setting-definitions.ts';
 import { endpointAddress } from '../endpoints.ts';
-import { isOtherTemporarySchema } from '../names.ts';
-import { catalogOf, sessionOf } from './session-access.ts';
 
 const STARTED_AT: Int8 = currentTimestamp();
 

@@ -6,12 +6,11 @@ import type { Codec } from '../../../types/data-type.ts';
 import { decodeInt8, encodeInt4, encodeInt8 } from '../../../types/integer.ts';
 import { invalidInput, SqlError } from '../../../types/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../../types/value.ts';
-import { executionOf } from '../../executor/execution.ts';
 import { type Builtin, scalar, setOf } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
+import { executionOf, sessionOf } from '../../functions/session-access.ts';
 import { exportSnapshot } from '../../session/exported-snapshots.ts';
 import type { Session } from '../../session/session.ts';
-import { sessionOf } from './session-access.ts';
 
 /** All transactions before `first` have ended, and none from `end` on. */
 interface SnapshotValue {

@@ -4,12 +4,13 @@ import { TypeOid } from '../../../types/type-oids.ts';
 import { dataType } from '../../catalog/data-types.ts';
 import { formatType } from '../../catalog/object-names.ts';
 import { isCollatable } from '../../catalog/type-properties.ts';
+import { formatName } from '../../catalog/visible-names.ts';
+import { isLookupFailure } from '../../catalog/written-names.ts';
 import { type Builtin, type CallSite, scalar, scalarFor } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
-import { formatName } from '../names.ts';
-import { isLookupFailure, parseType } from '../object-identifiers.ts';
+import { catalogOf, resultRecord, sessionOf } from '../../functions/session-access.ts';
+import { parseType } from '../object-identifiers.ts';
 import { isIdentifierType } from './object-identifiers.ts';
-import { catalogOf, resultRecord, sessionOf } from './session-access.ts';
 
 /** The error that reading a text as a type gives, unless it is one that says nothing about the text. */
 function inputError(text: string, typeName: string, context: CallContext): SqlError | undefined {

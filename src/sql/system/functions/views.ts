@@ -2,10 +2,9 @@
 import { present } from '../../../types/sql-error.ts';
 import { builtIn } from '../../catalog/built-in-objects.ts';
 import { columnPosition } from '../../catalog/objects.ts';
-import { executionOf } from '../../executor/execution.ts';
 import { type Builtin, setOfFor } from '../../functions/builtin.ts';
+import { executionOf, resultRecord } from '../../functions/session-access.ts';
 import { systemRows } from '../relations.ts';
-import { resultRecord } from './session-access.ts';
 
 const VIEWS = {
   pg_show_all_settings: 'pg_settings',

@@ -3,9 +3,9 @@ import { truncateName } from '../../../types/text.ts';
 import { formatType } from '../../catalog/object-names.ts';
 import { DEFAULT_COLLATION, PG_CATALOG, type TypeDefinition } from '../../catalog/objects.ts';
 import type { Routine } from '../../catalog/routines.ts';
+import { schemaName } from '../../catalog/visible-names.ts';
 import type { Session } from '../../session/session.ts';
 import type { Typed } from '../../tree/expression.ts';
-import { schemaName } from '../names.ts';
 import {
   datetimePrecision,
   intervalType,

@@ -1,8 +1,8 @@
 /** The views of the information schema on constraints. */
 import { present } from '../../../types/sql-error.ts';
-import { isOwned } from '../../access/access-lists.ts';
 import type { Constraint, ForeignKey, Relation } from '../../catalog/objects.ts';
 import type { Routine } from '../../catalog/routines.ts';
+import { isOwned } from '../../session/access-lists.ts';
 import type { Session } from '../../session/session.ts';
 import { deparseOwnExpression } from '../deparse/index.ts';
 import { keywordsOf } from '../deparse/select-clauses.ts';

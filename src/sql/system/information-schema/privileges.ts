@@ -1,15 +1,15 @@
 /** The views of the information schema on roles and what has been granted to them. */
 
-import { accessListOf, columnAccessOf, protectionOf } from '../../access/access-lists.ts';
-import { currentDatabase } from '../../access/checks.ts';
-import { actsAs } from '../../access/roles.ts';
 import type { Relation } from '../../catalog/objects.ts';
 import { mergedAccess, PRIVILEGE_NAMES, type Privilege, PUBLIC, privilegesIn } from '../../catalog/privileges.ts';
 import type { Routine } from '../../catalog/routines.ts';
 import { PREDEFINED_ROLES } from '../../catalog/shared-objects.ts';
+import type { NamedMember } from '../../catalog/visible-names.ts';
+import { accessListOf, columnAccessOf, protectionOf } from '../../session/access-lists.ts';
+import { currentDatabase } from '../../session/privilege-checks.ts';
+import { actsAs } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import { allMemberships, type MemberOf } from '../cluster-objects.ts';
-import type { NamedMember } from '../names.ts';
 import { roles } from '../relations/access.ts';
 import { type Definition, define, type Finder, name } from '../relations/definition.ts';
 import { expand, members, only, routines, types } from '../relations/finders.ts';

@@ -1,12 +1,12 @@
 /** The views of the information schema on functions and procedures. */
 
-import { isAccessible, isOwned } from '../../access/access-lists.ts';
 import type { Relation } from '../../catalog/objects.ts';
+import { definitionOf } from '../../catalog/routine-details.ts';
 import type { Routine, RoutineParameter } from '../../catalog/routines.ts';
+import { isAccessible, isOwned } from '../../session/access-lists.ts';
 import { parameterDefault } from '../deparse/routines.ts';
 import { type Definition, define } from '../relations/definition.ts';
 import { type Attribute, expand, only, routines } from '../relations/finders.ts';
-import { definitionOf } from '../routine-details.ts';
 import { type Getter, itself, nameCells, specificName, typeCells, typeWord, yesOrNo } from './cells.ts';
 import { isTableOrView, type Use, usedColumns, usedRelations, usedRoutines } from './usage.ts';
 

@@ -1,15 +1,15 @@
 /** The views of the information schema on schemas, tables, views, columns and sequences. */
 
-import { isAccessible, isOwned } from '../../access/access-lists.ts';
 import { dependenciesOf } from '../../catalog/dependencies.ts';
 import { formatType } from '../../catalog/object-names.ts';
 import { optionValue, type Relation, type Sequence } from '../../catalog/objects.ts';
 import type { Routine } from '../../catalog/routines.ts';
+import { isOtherTemporarySchema } from '../../catalog/visible-names.ts';
+import { isAccessible, isOwned } from '../../session/access-lists.ts';
 import type { Session } from '../../session/session.ts';
 import type { Typed } from '../../tree/expression.ts';
 import { deparseOwnExpression } from '../deparse/index.ts';
 import { viewDefinition } from '../deparse/tables.ts';
-import { isOtherTemporarySchema } from '../names.ts';
 import { EVENTS, insteadTriggerEvents, relationKind, updatableEvents } from '../relation-details.ts';
 import { type Definition, define, name, nameOfOwner, scanOf } from '../relations/definition.ts';
 import { type Attribute, attributesOf, expand, only, relations, schemas, sequences } from '../relations/finders.ts';

@@ -1,7 +1,7 @@
 /** The views of the information schema on domains, composite types, arrays and collations. */
 import { present } from '../../../types/sql-error.ts';
-import { isAccessible } from '../../access/access-lists.ts';
 import type { CollationDefinition, TypeDefinition } from '../../catalog/objects.ts';
+import { isAccessible } from '../../session/access-lists.ts';
 import type { Session } from '../../session/session.ts';
 import type { Typed } from '../../tree/expression.ts';
 import { defaultText } from '../deparse/routines.ts';

@@ -1,9 +1,9 @@
 /** What a view, a routine or a constraint uses, of the objects that the current user owns. */
 
-import { isOwned } from '../../access/access-lists.ts';
 import { dependenciesOf } from '../../catalog/dependencies.ts';
 import type { CatalogObject, Relation } from '../../catalog/objects.ts';
 import type { Routine } from '../../catalog/routines.ts';
+import { isOwned } from '../../session/access-lists.ts';
 import type { Session } from '../../session/session.ts';
 import { listOf } from '../relations/definition.ts';
 import type { Attribute } from '../relations/finders.ts';

@@ -1,5 +1,6 @@
 /** The catalogs of roles, their memberships and settings, default privileges and policies. */
 import { roleUses, sharedRoleUses } from '../../access/role-uses.ts';
+import { CATALOGS, type CatalogName, catalogOid } from '../../catalog/object-addresses.ts';
 import { type CatalogObject, FIRST_USER_OID, type Relation } from '../../catalog/objects.ts';
 import { type Policy, policiesOf } from '../../catalog/policies.ts';
 import { PUBLIC } from '../../catalog/privileges.ts';
@@ -7,7 +8,6 @@ import { ALL_SHARED, type Role, type RoleSettings, roleSettingsKey } from '../..
 import type { Session } from '../../session/session.ts';
 import { allDatabases, allMemberships, allRoles } from '../cluster-objects.ts';
 import { deparseOwnExpression } from '../deparse/index.ts';
-import { CATALOGS, type CatalogName, catalogOid } from '../object-addresses.ts';
 import { storedTree } from '../stored-trees.ts';
 import {
   type CellsOf,

@@ -8,10 +8,11 @@ import type { Period } from '../../../types/datetime/posix-zone.ts';
 import { periodOf, secondsOf } from '../../../types/datetime/zone.ts';
 import { allNamedZones } from '../../../types/datetime/zone-data.ts';
 import { Sleep } from '../../../types/task.ts';
-import { actsAs } from '../../access/roles.ts';
 import { PREDEFINED_ROLES } from '../../catalog/shared-objects.ts';
+import { actsAs } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import { type SettingDefinition, settingDefinitions } from '../../session/setting-definitions.ts';
+import { statementsOf } from '../../statements/session-statements.ts';
 import { allDatabases } from '../cluster-objects.ts';
 import { endpointAddress } from '../endpoints.ts';
 import { type Definition, define, type Finder, listOf, name, oid, scanOf } from './definition.ts';
@@ -165,7 +166,11 @@ const pgStatDatabase = (): Definition =>
 const pgPreparedStatements = (): Definition =>
   define(
     'pg_prepared_statements',
-    scanOf((session) => session.preparedStatements.entries().filter(([name]) => name !== '')),
+    scanOf((session) =>
+      statementsOf(session)
+        .prepared.entries()
+        .filter(([name]) => name !== ''),
+    ),
     {
       name: ([name]) => name,
       statement: ([, { text }]) => text,
@@ -179,7 +184,7 @@ const pgPreparedStatements = (): Definition =>
 const pgCursors = (): Definition =>
   define(
     'pg_cursors',
-    scanOf(({ portals }) => portals.values()),
+    scanOf((session) => statementsOf(session).portals.values()),
     {
       name,
       statement: ({ source }) => source.text,

@@ -4,11 +4,11 @@ import { lazy } from '../../../types/lazy.ts';
 import { present } from '../../../types/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { canonicalInt8 } from '../../../types/value.ts';
-import { accessListOf, columnAccessOf } from '../../access/access-lists.ts';
 import { SYSTEM_COLUMN_TYPES } from '../../analyzer/name-lookup.ts';
 import { facts } from '../../catalog/facts.ts';
 import { pg_am } from '../../catalog/generated/details.ts';
 import { parentsWithColumn } from '../../catalog/inheritance.ts';
+import { defaultOid, findDefault } from '../../catalog/object-addresses.ts';
 import {
   type Column,
   type Constraint,
@@ -19,11 +19,11 @@ import {
 } from '../../catalog/objects.ts';
 import { defaultPartitionOf } from '../../catalog/partitions.ts';
 import { elementType } from '../../catalog/type-properties.ts';
+import { accessListOf, columnAccessOf } from '../../session/access-lists.ts';
 import type { Session } from '../../session/session.ts';
 import { plainType } from '../../tree/builders.ts';
 import { type Expression, SYSTEM_COLUMNS } from '../../tree/expression.ts';
 import { queryOf } from '../deparse/tables.ts';
-import { defaultOid, findDefault } from '../object-addresses.ts';
 import { childrenOf, hasIndexes, hasStorage, hasTriggers, relationKind } from '../relation-details.ts';
 import { PAGE_BYTES, relationBytes, storedRowCount } from '../sizes.ts';
 import { isComputed, storedTree } from '../stored-trees.ts';

@@ -9,8 +9,8 @@ import { present } from '../../../types/sql-error.ts';
 import type { Datum, Row } from '../../../types/value.ts';
 import { builtIn } from '../../catalog/built-in-objects.ts';
 import type { SystemColumns } from '../../catalog/generated/system-columns.ts';
+import { schemaName } from '../../catalog/visible-names.ts';
 import type { Session } from '../../session/session.ts';
-import { schemaName } from '../names.ts';
 
 export type RelationName = keyof SystemColumns;
 

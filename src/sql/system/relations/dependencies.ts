@@ -2,14 +2,14 @@
 
 import type { Catalog } from '../../catalog/catalog.ts';
 import { type Dependency, dependenciesOf } from '../../catalog/dependencies.ts';
+import { addressOf, catalogOid, defaultOid, findDefault, type ObjectAddress } from '../../catalog/object-addresses.ts';
 import { type CatalogObject, type Constraint, isRelation } from '../../catalog/objects.ts';
+import { languageOid } from '../../catalog/routine-details.ts';
 import { triggersOf } from '../../catalog/triggers.ts';
 import type { Session } from '../../session/session.ts';
 import { type Comment, commentsOn, sharedComments } from '../comments.ts';
 import { queryOf } from '../deparse/tables.ts';
-import { addressOf, catalogOid, defaultOid, findDefault, type ObjectAddress } from '../object-addresses.ts';
 import { findListedConstraint } from '../relation-details.ts';
-import { languageOid } from '../routine-details.ts';
 import { isComputed } from '../stored-trees.ts';
 import { type Definition, define, kept, listOf, scanOf } from './definition.ts';
 import { attributesOf, expand, userObjects } from './finders.ts';

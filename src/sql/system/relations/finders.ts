@@ -2,6 +2,7 @@
 
 import { builtIn } from '../../catalog/built-in-objects.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
+import { CATALOGS } from '../../catalog/object-addresses.ts';
 import { Key } from '../../catalog/object-keys.ts';
 import {
   type CatalogObject,
@@ -17,9 +18,8 @@ import {
   type Sequence,
   type Table,
 } from '../../catalog/objects.ts';
+import type { NamedMember } from '../../catalog/visible-names.ts';
 import type { Session } from '../../session/session.ts';
-import type { NamedMember } from '../names.ts';
-import { CATALOGS } from '../object-addresses.ts';
 import { type Finder, type Lookup, listOf } from './definition.ts';
 
 /** For each item of a finder any number of others, which are found in the same ways. */

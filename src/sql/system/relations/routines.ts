@@ -2,13 +2,13 @@
 
 import { lazy } from '../../../types/lazy.ts';
 import type { Row } from '../../../types/value.ts';
-import { accessListOf } from '../../access/access-lists.ts';
 import { facts } from '../../catalog/facts.ts';
 import { estimators, pg_aggregate } from '../../catalog/generated/details.ts';
 import { Key } from '../../catalog/object-keys.ts';
+import { definitionOf, languageOid } from '../../catalog/routine-details.ts';
 import type { Cast, Operator, OperatorHints, Routine } from '../../catalog/routines.ts';
+import { accessListOf } from '../../session/access-lists.ts';
 import type { Session } from '../../session/session.ts';
-import { definitionOf, languageOid } from '../routine-details.ts';
 import { storedTree } from '../stored-trees.ts';
 import { type Definition, define, defineRows, indexed, name, nonEmpty, oid, owner, schema } from './definition.ts';
 import { members, routines } from './finders.ts';

@@ -1,12 +1,12 @@
 /** The catalogs of schemas, databases and tablespaces. */
 
 import { UTF8 } from '../../../types/encoding.ts';
-import { accessListOf, initialAccess } from '../../access/access-lists.ts';
 import { builtIn, initialSchemas } from '../../catalog/built-in-objects.ts';
+import { CATALOGS, catalogOid } from '../../catalog/object-addresses.ts';
 import { BOOTSTRAP_SUPERUSER, PG_CATALOG, PUBLIC_SCHEMA, type Schema } from '../../catalog/objects.ts';
 import type { DatabaseDefinition } from '../../catalog/shared-objects.ts';
+import { accessListOf, initialAccess } from '../../session/access-lists.ts';
 import { allDatabases, DEFAULT_TABLESPACE, TABLESPACES } from '../cluster-objects.ts';
-import { CATALOGS, catalogOid } from '../object-addresses.ts';
 import { type Definition, define, defineFixed, name, oid, owner, scanOf } from './definition.ts';
 import { schemas } from './finders.ts';
 import { PROVIDERS } from './types.ts';

@@ -1,7 +1,7 @@
 /** The catalogs of text search. */
 import { pg_ts_template } from '../../catalog/generated/details.ts';
+import { quoteIdentifier, quoteLiteral } from '../../catalog/quoting.ts';
 import { DEFAULT_PARSER, type DictionaryOption } from '../../catalog/text-search.ts';
-import { quoteIdentifier, quoteLiteral } from '../../functions/text/quoting.ts';
 import { type Definition, define, defineRows, name, oid, owner, schema } from './definition.ts';
 import { expand, members } from './finders.ts';
 

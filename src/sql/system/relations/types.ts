@@ -1,7 +1,6 @@
 /** The catalogs of types, collations and operator classes. */
 
 import { UTF8 } from '../../../types/encoding.ts';
-import { accessListOf } from '../../access/access-lists.ts';
 import { facts } from '../../catalog/facts.ts';
 import { pg_am, pg_range } from '../../catalog/generated/details.ts';
 import { Key } from '../../catalog/object-keys.ts';
@@ -13,6 +12,7 @@ import {
   PG_CATALOG,
   type TypeDefinition,
 } from '../../catalog/objects.ts';
+import { accessListOf } from '../../session/access-lists.ts';
 import type { Session } from '../../session/session.ts';
 import { defaultText } from '../deparse/routines.ts';
 import { storedTree } from '../stored-trees.ts';

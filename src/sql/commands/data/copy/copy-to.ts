@@ -9,9 +9,9 @@ import { dataType } from '../../../catalog/data-types.ts';
 import type { Relation } from '../../../catalog/objects.ts';
 import { runCompiled } from '../../../executor/compiled-statement.ts';
 import { relationName, strings } from '../../../parser/nodes.ts';
-import { PreparedStatement } from '../../../session/prepared-statement.ts';
 import type { Session } from '../../../session/session.ts';
-import type { CommandContext } from '../../command.ts';
+import type { CommandContext } from '../../../statements/ports.ts';
+import { PreparedStatement } from '../../../statements/prepared-statement.ts';
 import { binaryHeader, binaryRow, binaryTrailer } from './binary-rows.ts';
 import { type CopyOptions, copiedPositions, forcedColumns, readCopyOptions } from './options.ts';
 

@@ -14,7 +14,7 @@ import {
   strings,
 } from '../../../parser/nodes.ts';
 import type { Session } from '../../../session/session.ts';
-import { listedPositions } from '../column-lists.ts';
+import { listedPositions } from '../../column-lists.ts';
 
 export type ColumnChoice = readonly string[] | 'all' | undefined;
 

@@ -5,10 +5,10 @@ import type { LockMode } from '../../../../storage/locks.ts';
 import { SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import type { CompositeRelation, Relation, Table } from '../../../catalog/objects.ts';
-import type { CommandContext } from '../../command.ts';
+import type { CommandContext } from '../../../statements/ports.ts';
 import type { SchemaContext } from '../access.ts';
 import { openObject } from '../access.ts';
-import { lockFamily } from '../tables/rows.ts';
+import { lockFamily } from '../stored-rows.ts';
 
 /** The actions of one statement run in this order, whichever way they were written. */
 export const PHASES = [

@@ -7,14 +7,14 @@ import type { Column, Relation, Table } from '../../../catalog/objects.ts';
 import { listItems, unwrap } from '../../../parser/nodes.ts';
 import { failOrSkip } from '../access.ts';
 import { badTable, unsupported, wrongState } from '../errors.ts';
+import { analyzeDefault } from '../expressions.ts';
 import { keyPosition } from '../indexes/shapes.ts';
 import { withOptions, withoutOptions } from '../options.ts';
 import { columnNamed, type PlacedColumn, updateColumn } from '../relation-changes.ts';
 import { statisticsTarget } from '../statistics.ts';
+import { replaceHeap, rewrittenHeap } from '../stored-rows.ts';
 import { resolveCompression, resolveStorage } from '../tables/columns.ts';
-import { analyzeDefault } from '../tables/expressions.ts';
-import { replaceHeap, rewrittenHeap } from '../tables/rows.ts';
-import { checkNotStoredWithin } from '../types/type-objects.ts';
+import { checkNotStoredWithin } from '../type-objects.ts';
 import { type Alteration, type Alterations, type AlterContext, reachedRelations, TABLES } from './alteration.ts';
 import { revalidateColumns } from './column-types.ts';
 

@@ -12,12 +12,12 @@ import { badTable, unsupported, wrongState, wrongType } from '../errors.ts';
 import { keyPosition } from '../indexes/shapes.ts';
 import { constraintNamed } from '../names.ts';
 import { columnNamed } from '../relation-changes.ts';
+import { lockFamily, openChildren } from '../stored-rows.ts';
 import { addCheckToFamily, validateCheck } from '../tables/checks.ts';
 import { rootOf, validateWithCopies, withCopies } from '../tables/foreign-key-parts.ts';
 import { addForeignKey } from '../tables/foreign-keys.ts';
 import { addKey, adoptIndex, isKey } from '../tables/keys.ts';
 import { addNotNull, draftNotNull, requireNotNullForKey, setNotNull, validateNotNull } from '../tables/not-nulls.ts';
-import { lockFamily, openChildren } from '../tables/rows.ts';
 import { type Alterations, type AlterContext, TABLES } from './alteration.ts';
 
 const missing = (table: Table, name: string): string =>

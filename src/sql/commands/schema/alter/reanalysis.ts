@@ -5,11 +5,11 @@ import type { CatalogObject, Constraint, Index, IndexKey, SchemaMember, Statisti
 import { parseExpression } from '../../../parser/parse.ts';
 import { deparseOwnExpression } from '../../../system/deparse/index.ts';
 import type { Expression } from '../../../tree/expression.ts';
+import { defaultOperatorClass } from '../../../typing/operator-classes.ts';
 import type { SchemaContext } from '../access.ts';
+import { analyzeOver, conditionOver } from '../expressions.ts';
 import { constraintOf, layoutOf } from '../indexes/creation.ts';
-import { defaultOperatorClass } from '../indexes/operator-classes.ts';
 import { analyzeIndex } from '../indexes/shapes.ts';
-import { analyzeOver, conditionOver } from '../tables/expressions.ts';
 import { equalitiesOf } from '../tables/foreign-keys.ts';
 import { exclusionOperator } from '../tables/keys.ts';
 import { domainCondition } from '../types/domains.ts';

@@ -4,20 +4,21 @@ import type { Node } from '@pgsql/types';
 import type { LockMode } from '../../../../storage/locks.ts';
 import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
-import { checkOwnerOf } from '../../../access/checks.ts';
 import { inheritedConstraints, matchingConstraint, parentsWithColumn } from '../../../catalog/inheritance.ts';
 import { qualifiedName } from '../../../catalog/name-resolver.ts';
 import { type Constraint, columnPosition, type Relation } from '../../../catalog/objects.ts';
+import { wrongKind } from '../../../catalog/relation-kinds.ts';
 import { listItems, match, strings } from '../../../parser/nodes.ts';
-import type { CommandContext } from '../../command.ts';
+import { checkOwnerOf } from '../../../session/privilege-checks.ts';
+import type { CommandContext } from '../../../statements/ports.ts';
 import { openObject, type SchemaContext } from '../access.ts';
 import { badTable, wrongType } from '../errors.ts';
 import { checkConstraintNameFree, constraintNamed } from '../names.ts';
 import type { ObjectKind, ObjectKinds } from '../object-kinds.ts';
-import { columnNamed, isSystemColumn, updateColumn, wrongKind } from '../relation-changes.ts';
+import { columnNamed, isSystemColumn, updateColumn } from '../relation-changes.ts';
 import { renameRelation } from '../relation-kinds.ts';
+import { lockFamily } from '../stored-rows.ts';
 import { checkNotSystemName } from '../tables/columns.ts';
-import { lockFamily } from '../tables/rows.ts';
 import { lockTypedTables } from './alteration.ts';
 
 interface Member {

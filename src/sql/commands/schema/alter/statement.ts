@@ -6,13 +6,12 @@ import { lazy } from '../../../../types/lazy.ts';
 import { notSupported, present } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import { relationWord } from '../../../catalog/descriptions.ts';
+import { isPartitioned, wrongKind } from '../../../catalog/relation-kinds.ts';
 import { unwrapAll } from '../../../parser/nodes.ts';
-import type { CommandContext } from '../../command.ts';
-import { triggerAlterations } from '../../data/triggers/changes.ts';
+import type { CommandContext } from '../../../statements/ports.ts';
 import { checkNotInUse, checkNotPrivate, openRelationIfExists } from '../access.ts';
 import { checkNeedsAtCommit } from '../concurrent-drops.ts';
 import { kindWord, settle } from '../object-kinds.ts';
-import { isPartitioned, wrongKind } from '../relation-changes.ts';
 import { checkAlterableAs } from '../relation-kinds.ts';
 import { type Alteration, type Alterations, type AlterContext, PHASES, type Phase, type Target } from './alteration.ts';
 import { columnPropertyAlterations } from './column-properties.ts';
@@ -21,6 +20,7 @@ import { columnAlterations } from './columns.ts';
 import { constraintAlterations } from './constraints.ts';
 import { identityAlterations } from './identities.ts';
 import { tableAlterations } from './table-properties.ts';
+import { triggerAlterations } from './triggers.ts';
 
 const alterations = lazy(
   (): Alterations => ({

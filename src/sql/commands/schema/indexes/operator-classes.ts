@@ -1,4 +1,5 @@
 /** Index methods, their operator classes, and the operators that belong to those. */
+
 import type { Node } from '@pgsql/types';
 import { SqlError } from '../../../../types/sql-error.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
@@ -8,10 +9,10 @@ import { nameText, qualifiedName } from '../../../catalog/name-resolver.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import type { Index, OperatorClass } from '../../../catalog/objects.ts';
 import type { Operator } from '../../../catalog/routines.ts';
-import { baseType } from '../../../catalog/type-properties.ts';
-import { ginClassNamed } from '../../../executor/indexes.ts';
+import { ginClassNamed } from '../../../functions/gin-keys.ts';
 import { strings } from '../../../parser/nodes.ts';
 import { isBinaryCoercible } from '../../../typing/cast-paths.ts';
+import { defaultOperatorClass } from '../../../typing/operator-classes.ts';
 import { mismatch, unsupported, wrongState } from '../errors.ts';
 
 type Ability =
@@ -53,22 +54,6 @@ export function structureOf(catalog: Catalog, { method, keys }: Pick<Index, 'met
   const isInverted =
     method === 'gin' && keys.every((key) => ginClassNamed(catalog.get('operatorClass', key.operatorClass).name));
   return isInverted ? 'inverted' : undefined;
-}
-
-export function defaultOperatorClass(catalog: Catalog, type: number, method: string): OperatorClass | undefined {
-  const base = baseType(catalog, type);
-  const candidates = catalog
-    .all('operatorClass')
-    .filter((candidate) => candidate.isDefault && candidate.method === method);
-  const exact = candidates.find(({ inputType }) => inputType === base);
-  if (exact) return exact;
-  const fitting = candidates.filter(({ inputType }) => isBinaryCoercible(catalog, base, inputType));
-  const { category } = catalog.type(base);
-  const preferred = fitting.filter(
-    ({ inputType }) => catalog.type(inputType).preferred && catalog.type(inputType).category === category,
-  );
-  const best = preferred.length > 0 ? preferred : fitting;
-  return best.length === 1 ? best[0] : undefined;
 }
 
 export function resolveOperatorClass(

@@ -11,9 +11,9 @@ import { SYSTEM_COLUMNS } from '../../../tree/expression.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
 import { createObject, notify, openObject, type SchemaContext } from '../access.ts';
 import { badDefinition, badTable } from '../errors.ts';
+import { conditionOver, ownPositions, refuseSystemColumns } from '../expressions.ts';
 import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../names.ts';
-import { conditionOver, ownPositions, refuseSystemColumns } from './expressions.ts';
-import { openChildren, someRowFails } from './rows.ts';
+import { openChildren, someRowFails } from '../stored-rows.ts';
 
 export type CheckDraft = Omit<CheckConstraint, 'kind' | 'form' | 'oid' | 'subject' | 'columns'>;
 

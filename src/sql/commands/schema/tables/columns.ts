@@ -15,12 +15,12 @@ import { plainType } from '../../../tree/builders.ts';
 import type { Typed } from '../../../tree/expression.ts';
 import type { SchemaContext } from '../access.ts';
 import { badParameter, badTable, unsupported } from '../errors.ts';
+import { serialDefault } from '../expressions.ts';
 import { chooseName } from '../names.ts';
 import type { RelationPlace } from '../placement.ts';
 import { isSystemColumn } from '../relation-changes.ts';
 import { addSequence, sequenceParameters } from '../sequences.ts';
-import { checkStorable } from '../types/type-objects.ts';
-import { serialDefault } from './expressions.ts';
+import { checkStorable } from '../type-objects.ts';
 import { checkInheritable, type NotNullDraft } from './not-nulls.ts';
 
 const MAX_COLUMNS = 1600;

@@ -16,13 +16,15 @@ import { strings, unwrap, unwrapAll } from '../../../parser/nodes.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
 import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../access.ts';
 import { badDefinition, badTable, unsupported, wrongType } from '../errors.ts';
+import { analyzeDefault, copiedExpression, ownPositions } from '../expressions.ts';
 import { checkAccessMethod } from '../indexes/operator-classes.ts';
 import { checkRelationNameFree, constraintNamed } from '../names.ts';
 import { checkTablespace, withOptions } from '../options.ts';
 import { alreadyExists, newMember, placeRelation, type RelationPlace } from '../placement.ts';
 import { isPlainTable, updateTable } from '../relation-changes.ts';
+import { newHeap } from '../stored-rows.ts';
 import { watchCommits } from '../temporary-objects.ts';
-import { addWithRowType } from '../types/type-objects.ts';
+import { addWithRowType } from '../type-objects.ts';
 import { addCheck, byName, draftCheck } from './checks.ts';
 import {
   type ColumnDraft,
@@ -32,7 +34,6 @@ import {
   draftColumn,
   ownSequence,
 } from './columns.ts';
-import { analyzeDefault, copiedExpression, ownPositions } from './expressions.ts';
 import { addForeignKey } from './foreign-keys.ts';
 import { inheritedDefault, mergeColumns } from './inherited-columns.ts';
 import { addKey, checkKeyColumns, distinctKeys, isKey } from './keys.ts';
@@ -40,7 +41,6 @@ import { copyModelDefaults, copyModelObjects, draftModelColumns, type Model, ope
 import { addInitialNotNulls, checkInheritable, draftNotNull, type NotNullDraft } from './not-nulls.ts';
 import { analyzePartitionKey } from './partition-keys.ts';
 import { checkSamePersistence, claimBound, equipPartition } from './partitions.ts';
-import { newHeap } from './rows.ts';
 
 interface Elements {
   readonly columns: ColumnDraft[];

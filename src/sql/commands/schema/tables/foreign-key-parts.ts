@@ -11,7 +11,7 @@ import { checkNotInUse, createObject, type SchemaContext } from '../access.ts';
 import { badDefinition, unsupported } from '../errors.ts';
 import { partOn } from '../indexes/attachment.ts';
 import { chooseName, constraintNamed, schemaHasConstraint } from '../names.ts';
-import { heapOf, inStep, lockChildren } from './rows.ts';
+import { heapOf, inStep, lockChildren } from '../stored-rows.ts';
 
 export function foreignKeysOf(catalog: Catalog, table: number): ForeignKey[] {
   return catalog.constraintsOf(table).filter((constraint) => constraint.form === 'foreignKey');

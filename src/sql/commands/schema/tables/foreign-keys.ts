@@ -3,7 +3,6 @@
 import type { Constraint as ConstraintSyntax, Node } from '@pgsql/types';
 import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
-import { checkColumnPrivilege } from '../../../access/checks.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import {
@@ -16,6 +15,7 @@ import {
 } from '../../../catalog/objects.ts';
 import { baseType, isPolymorphic } from '../../../catalog/type-properties.ts';
 import { relationName, strings } from '../../../parser/nodes.ts';
+import { checkColumnPrivilege } from '../../../session/privilege-checks.ts';
 import { canCoerce } from '../../../typing/cast-paths.ts';
 import { createObject, refuseSystemRelation, type SchemaContext } from '../access.ts';
 import { badTable, mismatch, unsupported, wrongState, wrongType } from '../errors.ts';

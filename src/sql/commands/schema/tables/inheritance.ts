@@ -12,13 +12,14 @@ import {
   translateExpression,
 } from '../../../catalog/inheritance.ts';
 import { type Column, type Constraint, columnPosition, type Table } from '../../../catalog/objects.ts';
+import { wrongKind } from '../../../catalog/relation-kinds.ts';
 import { inheritsFrom } from '../../../catalog/type-properties.ts';
 import { relationName } from '../../../parser/nodes.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
-import { checkTriggersAllowParent } from '../../data/triggers/creation.ts';
 import { openRelation, type SchemaContext } from '../access.ts';
 import { badDefinition, mismatch, wrongType } from '../errors.ts';
-import { isPlainTable, updateTable, wrongKind } from '../relation-changes.ts';
+import { isPlainTable, updateTable } from '../relation-changes.ts';
+import { checkTriggersAllowParent } from '../triggers/creation.ts';
 import { generationKindError } from './inherited-columns.ts';
 
 export function checkNotCircular(catalog: Catalog, parent: Table, child: Table): void {

@@ -2,21 +2,22 @@
 
 import type { TableLikeClause } from '@pgsql/types';
 import type { Task } from '../../../../types/task.ts';
-import { checkPrivilege, checkTypeUsage } from '../../../access/checks.ts';
 import { atLocation } from '../../../analyzer/locations.ts';
 import { notNullConstraint, translateExpression } from '../../../catalog/inheritance.ts';
 import { type Column, columnPosition, type Relation } from '../../../catalog/objects.ts';
+import { wrongKind } from '../../../catalog/relation-kinds.ts';
 import { relationName } from '../../../parser/nodes.ts';
+import { checkPrivilege, checkTypeUsage } from '../../../session/privilege-checks.ts';
 import { typeOf } from '../../../tree/builders.ts';
 import type { SchemaContext } from '../access.ts';
+import { copiedExpression } from '../expressions.ts';
 import { addIndex, constraintDraftOf, constraintOf } from '../indexes/creation.ts';
 import { shapeOn } from '../indexes/shapes.ts';
-import { updateColumn, wrongKind } from '../relation-changes.ts';
+import { updateColumn } from '../relation-changes.ts';
 import { addSequence } from '../sequences.ts';
 import { copyStatistics } from '../statistics.ts';
 import { addCheck, byName } from './checks.ts';
 import { type ColumnDraft, type ColumnHome, sequencePlace, storageOf } from './columns.ts';
-import { copiedExpression } from './expressions.ts';
 
 /** In the order of their bits in the syntax tree. */
 const PARTS = [

@@ -13,8 +13,8 @@ import { createObject, type SchemaContext } from '../access.ts';
 import { badTable, mismatch, unsupported, wrongState } from '../errors.ts';
 import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../names.ts';
 import { columnNamed, updateColumn } from '../relation-changes.ts';
+import { openChildren, someRowFails } from '../stored-rows.ts';
 import { mustReachChildren } from './checks.ts';
-import { openChildren, someRowFails } from './rows.ts';
 
 export interface NotNullDraft extends Pick<NotNullConstraint, 'noInherit' | 'notValid' | 'onlyInherited' | 'comment'> {
   readonly column: string;

@@ -21,10 +21,10 @@ import { deparseOwnExpression } from '../../../system/deparse/index.ts';
 import { rangeLimitsText } from '../../../system/deparse/tables.ts';
 import type { SchemaContext } from '../access.ts';
 import { badDefinition, badTable, mismatch } from '../errors.ts';
+import { analyzeOver, tryAssign } from '../expressions.ts';
 import { checkHashBound } from '../functions.ts';
 import { keyPosition } from '../indexes/shapes.ts';
-import { analyzeOver, tryAssign } from './expressions.ts';
-import { computeValue } from './rows.ts';
+import { computeValue } from '../stored-rows.ts';
 
 function* boundValue(context: SchemaContext, parent: Table, part: PartitionKeyPart, node: Node): Task<Value> {
   const { expression } = part;

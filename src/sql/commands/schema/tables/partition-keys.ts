@@ -14,11 +14,11 @@ import { columnReference } from '../../../tree/builders.ts';
 import { type Expression, OWN_TABLE, WHOLE_ROW } from '../../../tree/expression.ts';
 import type { SchemaContext } from '../access.ts';
 import { badDefinition, badTable } from '../errors.ts';
+import { analyzeOver, isImmutable, ownPositions } from '../expressions.ts';
 import { resolveOperatorClass } from '../indexes/operator-classes.ts';
 import { collatedKey } from '../indexes/shapes.ts';
 import { isSystemColumn, type PlacedColumn } from '../relation-changes.ts';
-import { checkStorable } from '../types/type-objects.ts';
-import { analyzeOver, isImmutable, ownPositions } from './expressions.ts';
+import { checkStorable } from '../type-objects.ts';
 
 const MAX_KEY_PARTS = 32;
 

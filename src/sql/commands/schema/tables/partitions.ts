@@ -8,22 +8,23 @@ import { translateExpression } from '../../../catalog/inheritance.ts';
 import { columnPosition, type PartitionBound, type Table } from '../../../catalog/objects.ts';
 import { boundCondition, partitionConstraint } from '../../../catalog/partition-constraints.ts';
 import { defaultPartitionOf } from '../../../catalog/partitions.ts';
+import { wrongKind } from '../../../catalog/relation-kinds.ts';
 import { tableFields } from '../../../executor/descriptions.ts';
+import type { CommandContext } from '../../../statements/ports.ts';
 import { not } from '../../../tree/builders.ts';
-import type { CommandContext } from '../../command.ts';
-import { attachTriggers, detachTriggers } from '../../data/triggers/creation.ts';
 import { checkNotInUse, openRelation, type SchemaContext } from '../access.ts';
 import { lockWithoutQueueing } from '../concurrently.ts';
 import { mismatch, wrongState, wrongType } from '../errors.ts';
+import { ownPositions } from '../expressions.ts';
 import { providePart, setIndexParent } from '../indexes/creation.ts';
 import { chooseConstraintName } from '../names.ts';
-import { isPlainTable, updateColumn, updateTable, wrongKind } from '../relation-changes.ts';
+import { isPlainTable, updateColumn, updateTable } from '../relation-changes.ts';
+import { lockFamily, someRowFails } from '../stored-rows.ts';
+import { attachTriggers, detachTriggers } from '../triggers/creation.ts';
 import { addCheck } from './checks.ts';
-import { ownPositions } from './expressions.ts';
 import { attachForeignKeys, detachForeignKeys } from './foreign-key-parts.ts';
 import { checkNotCircular, link, unlink } from './inheritance.ts';
 import { analyzeBound, checkBoundIsFree } from './partition-bounds.ts';
-import { lockFamily, someRowFails } from './rows.ts';
 
 export function checkSamePersistence(
   parent: Table,

@@ -7,7 +7,7 @@ import type { SchemaContext } from '../access.ts';
 import { checkRelationNameFree } from '../names.ts';
 import { newMember, placeRelation } from '../placement.ts';
 import { checkColumnType, checkDistinctNames, resolveColumnType } from '../tables/columns.ts';
-import { addWithRowType, claimTypeName } from './type-objects.ts';
+import { addWithRowType, claimTypeName } from '../type-objects.ts';
 
 export function createComposite(context: SchemaContext, { typevar, coldeflist }: CompositeTypeStmt): void {
   const { catalog } = context;

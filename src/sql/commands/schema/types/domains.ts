@@ -13,12 +13,12 @@ import { placeholder, test } from '../../../tree/builders.ts';
 import type { Expression } from '../../../tree/expression.ts';
 import { createObject, failOrSkip, type SchemaContext } from '../access.ts';
 import { badDefinition, mismatch, unsupported, wrongType } from '../errors.ts';
+import { analyzeDefault } from '../expressions.ts';
 import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../names.ts';
+import { someRowFails } from '../stored-rows.ts';
 import { resolveColumnType } from '../tables/columns.ts';
-import { analyzeDefault } from '../tables/expressions.ts';
-import { someRowFails } from '../tables/rows.ts';
+import { addType, checkNotStoredWithin } from '../type-objects.ts';
 import { checkIsDomain, newTypeMember, openType } from './type-kinds.ts';
-import { addType, checkNotStoredWithin } from './type-objects.ts';
 
 const IMPOSSIBLE: Readonly<Record<string, string>> = {
   CONSTR_UNIQUE: 'unique',

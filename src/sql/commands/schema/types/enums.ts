@@ -9,8 +9,8 @@ import type { TypeDefinition } from '../../../catalog/objects.ts';
 import { strings } from '../../../parser/nodes.ts';
 import { failOrSkip, type SchemaContext } from '../access.ts';
 import { badParameter, wrongType } from '../errors.ts';
+import { addType } from '../type-objects.ts';
 import { newTypeMember, openType } from './type-kinds.ts';
-import { addType } from './type-objects.ts';
 
 const enumsOfTransaction = (): Set<number> => new Set();
 

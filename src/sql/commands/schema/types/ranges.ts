@@ -14,8 +14,8 @@ import { badDefinition, mismatch, wrongType } from '../errors.ts';
 import { resolveOperatorClass } from '../indexes/operator-classes.ts';
 import { optionNames } from '../options.ts';
 import { newMember } from '../placement.ts';
+import { addType } from '../type-objects.ts';
 import { newTypeMember } from './type-kinds.ts';
-import { addType } from './type-objects.ts';
 
 const OPTIONS = ['subtype', 'subtype_opclass', 'collation', 'canonical', 'subtype_diff', 'multirange_type_name'];
 

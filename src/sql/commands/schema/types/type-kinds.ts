@@ -13,14 +13,14 @@ import {
   type TypeDefinition,
 } from '../../../catalog/objects.ts';
 import { listItems, match, strings } from '../../../parser/nodes.ts';
-import type { CommandContext } from '../../command.ts';
+import type { CommandContext } from '../../../statements/ports.ts';
 import { openObject, type SchemaContext } from '../access.ts';
 import { wrongType } from '../errors.ts';
 import { checkConstraintNameFree, constraintNamed } from '../names.ts';
 import type { ObjectKind, ObjectKinds } from '../object-kinds.ts';
 import { creationSchema, newMember } from '../placement.ts';
 import { moveRelation, renameRelation, setRelationOwner } from '../relation-kinds.ts';
-import { claimTypeName, isArrayType, moveTypeAndArray, renameTypeAndArray, setTypeOwner } from './type-objects.ts';
+import { claimTypeName, isArrayType, moveTypeAndArray, renameTypeAndArray, setTypeOwner } from '../type-objects.ts';
 
 export function newTypeMember(context: SchemaContext, names: readonly Node[] | undefined): SchemaMember {
   const name = qualifiedName(strings(names));

@@ -13,6 +13,7 @@ import { relationSource } from '../../../analyzer/scope-items.ts';
 import { BOOTSTRAP_SUPERUSER, type ForeignKey, type Table } from '../../../catalog/objects.ts';
 import { baseTypeAndTypmod } from '../../../catalog/type-properties.ts';
 import { Planning } from '../../../planner/planning.ts';
+import { Execution } from '../../../session/execution.ts';
 import type { Session } from '../../../session/session.ts';
 import {
   columnReference,
@@ -26,7 +27,6 @@ import {
 import { type Expression, SYSTEM_COLUMNS } from '../../../tree/expression.ts';
 import { plainSelect, type RelationSource, type Select, type Statement } from '../../../tree/query.ts';
 import { CompiledStatement, lockRelations, runCompiled, tryLockRelations } from '../../compiled-statement.ts';
-import { Execution } from '../../execution.ts';
 import { RowCollector } from '../../row-sink.ts';
 import type { EventQueue } from '../triggers/event-queue.ts';
 

@@ -1,26 +1,18 @@
 /** A trigger from the catalog, ready to fire. */
+
 import type { Task } from '../../../../types/task.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import type { Relation } from '../../../catalog/objects.ts';
 import type { Trigger, TriggerOperation, TriggerState } from '../../../catalog/triggers.ts';
-import { Bindings } from '../../../planner/bindings.ts';
-import { lowerCondition } from '../../../planner/lower-expressions.ts';
-import { slotBinding } from '../../../planner/lower-tables.ts';
-import type { ColumnSlots } from '../../../planner/plan.ts';
-import { Planning } from '../../../planner/planning.ts';
-import { callTriggerFunction, isPending, type TriggerOutcome } from '../../../routines/trigger-call.ts';
+import type { Execution } from '../../../session/execution.ts';
 import type { Session } from '../../../session/session.ts';
-import { type Expression, OWN_TABLE } from '../../../tree/expression.ts';
 import { findNode } from '../../../tree/traversal.ts';
-import { Code } from '../../codegen/code.ts';
-import { conditionCode } from '../../codegen/expressions.ts';
-import type { Execution } from '../../execution.ts';
-import { loadVersion } from '../row-code.ts';
+import { routineCalls } from '../../ports.ts';
+import { compileTriggerCondition, type TriggerCondition } from '../../row-functions.ts';
 import type { WrittenRow } from '../written-row.ts';
 import type { EventQueue, QueuedEvent, Transition } from './event-queue.ts';
 import type { Deferral, Reaction, RowChange } from './reaction.ts';
-
-type Condition = (written: WrittenRow | undefined, execution: Execution) => Task<boolean>;
+import { isPending, type TriggerOutcome } from './trigger-call.ts';
 
 const newList = (): number[] => [];
 
@@ -36,21 +28,6 @@ function* whileTriggering<T>(running: number[], relation: number, task: Task<T>)
   } finally {
     running.pop();
   }
-}
-
-function compileCondition(session: Session, relation: Relation, condition: Expression): Condition {
-  const planning = new Planning(session);
-  const slots: Record<'old' | 'new', ColumnSlots> = { old: new Map(), new: new Map() };
-  const bindings = new Bindings(planning);
-  bindings.sources.set(OWN_TABLE, (column) => {
-    const { version = 'new' } = column;
-    return slotBinding(planning, relation, version, slots[version])(column);
-  });
-  const conditions = lowerCondition(bindings, condition);
-  const code = new Code(planning, { perStatement: false });
-  const holds = conditionCode(code, conditions) ?? 'true';
-  const loads = loadVersion(code, slots.old, 'w', 'old') + loadVersion(code, slots.new, 'w', 'new');
-  return code.finish('w,x', `${loads}return ${holds};`, true);
 }
 
 function constraintLineage(catalog: Catalog, { constraint, parent }: Trigger): number[] {
@@ -76,7 +53,7 @@ export class BoundTrigger implements Reaction {
   readonly state: TriggerState;
   readonly deferral: Deferral | undefined;
   private readonly watched: readonly number[];
-  private readonly condition: Condition | undefined;
+  private readonly condition: TriggerCondition | undefined;
 
   constructor(
     session: Session,
@@ -91,7 +68,7 @@ export class BoundTrigger implements Reaction {
       ? { constraints: constraintLineage(session.catalog, trigger), initiallyDeferred: constraint.initiallyDeferred }
       : undefined;
     this.watched = watchedPositions(relation, trigger.columns);
-    this.condition = condition && compileCondition(session, relation, condition);
+    this.condition = condition && compileTriggerCondition(session, relation, condition);
   }
 
   /** `written` is undefined for a statement trigger. */
@@ -130,7 +107,7 @@ export class BoundTrigger implements Reaction {
     if (transition && (oldTable ?? newTable) !== undefined) transition.isClosed = true;
     running.push(relation.oid);
     try {
-      const outcome = callTriggerFunction(execution, trigger.routine, {
+      const outcome = routineCalls.get().callTriggerFunction(execution, trigger.routine, {
         name,
         timing,
         level,

@@ -1,8 +1,8 @@
 /** The events that wait for COMMIT or SET CONSTRAINTS. Like the choices of that command, they follow savepoints. */
 import { present } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
+import { Execution } from '../../../session/execution.ts';
 import type { Session } from '../../../session/session.ts';
-import { Execution } from '../../execution.ts';
 import { EventQueue, type QueuedEvent } from './event-queue.ts';
 import type { Deferral } from './reaction.ts';
 

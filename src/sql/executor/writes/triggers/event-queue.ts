@@ -5,7 +5,7 @@
 import type { Task } from '../../../../types/task.ts';
 import type { Row } from '../../../../types/value.ts';
 import type { TriggerOperation } from '../../../catalog/triggers.ts';
-import type { Execution } from '../../execution.ts';
+import type { Execution } from '../../../session/execution.ts';
 import type { WrittenRow } from '../written-row.ts';
 import { type DeferredEvents, deferredEvents } from './deferred-events.ts';
 import { isEnabled, type Reaction, type RowChange } from './reaction.ts';

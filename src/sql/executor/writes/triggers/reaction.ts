@@ -3,8 +3,8 @@ import type { Task } from '../../../../types/task.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import type { Constraint } from '../../../catalog/objects.ts';
 import type { TriggerState } from '../../../catalog/triggers.ts';
+import type { Execution } from '../../../session/execution.ts';
 import type { Session } from '../../../session/session.ts';
-import type { Execution } from '../../execution.ts';
 import type { WrittenRow } from '../written-row.ts';
 import type { EventQueue, QueuedEvent } from './event-queue.ts';
 

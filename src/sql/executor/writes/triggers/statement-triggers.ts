@@ -1,13 +1,13 @@
 import type { Task } from '../../../../types/task.ts';
 import type { Relation } from '../../../catalog/objects.ts';
 import type { TriggerOperation } from '../../../catalog/triggers.ts';
-import { isPending } from '../../../routines/trigger-call.ts';
-import type { Execution } from '../../execution.ts';
+import type { Execution } from '../../../session/execution.ts';
+import { type RelationTriggers, relationTriggers } from '../relation-triggers.ts';
 import type { WrittenRow } from '../written-row.ts';
 import type { BoundTrigger } from './bound-trigger.ts';
 import { EventQueue, type Transition } from './event-queue.ts';
 import { isEnabled } from './reaction.ts';
-import { type RelationTriggers, relationTriggers } from './relation-triggers.ts';
+import { isPending } from './trigger-call.ts';
 
 /** The statement triggers and the transition tables of the relation that a statement names. */
 export class StatementTriggers {

@@ -1,0 +1,10 @@
+/** What the catalog needs from the folders above. */
+
+import type { Codec } from '../../types/data-type.ts';
+import { Port } from '../../types/port.ts';
+import type { TypeDefinition } from './objects.ts';
+
+export const baseTypes = new Port<{
+  /** Undefined for a type that is not built. */
+  codecOfBaseType(type: TypeDefinition): Codec | undefined;
+}>();

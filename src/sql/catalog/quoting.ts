@@ -1,0 +1,27 @@
+import { lazy } from '../../types/lazy.ts';
+import { facts } from './facts.ts';
+
+/** Any keyword but an unreserved one needs quotes somewhere, and so gets them everywhere. */
+const restrictedWords = lazy(
+  () =>
+    new Set(
+      facts
+        .keywords()
+        .filter(([, category]) => category !== 'U')
+        .map(([word]) => word),
+    ),
+);
+
+export function forceQuotes(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
+
+/** Quotes a name only where it would otherwise be read as something else. */
+export function quoteIdentifier(name: string): string {
+  return /^[a-z_][a-z\d_]*$/.test(name) && !restrictedWords().has(name) ? name : forceQuotes(name);
+}
+
+/** A string constant that means the same whatever `standard_conforming_strings` is. */
+export function quoteLiteral(text: string): string {
+  return `${text.includes('\\') ? 'E' : ''}'${text.replace(/['\\]/g, '$&$&')}'`;
+}

@@ -1,0 +1,42 @@
+/** Names of objects that arrive as text, as in a `reg*` value or a setting. */
+import { asciiLower } from '../../types/letter-case.ts';
+import { SqlError } from '../../types/sql-error.ts';
+import { truncateName } from '../../types/text.ts';
+import type { Catalog } from './catalog.ts';
+import { nameText, type QualifiedName, qualifiedName } from './name-resolver.ts';
+import { kindWords } from './objects.ts';
+import type { TextSearchKind } from './text-search.ts';
+
+export const invalidName = (): SqlError => new SqlError('invalid_name', 'invalid name syntax');
+
+/** The parts of a dotted name. Unlike in a statement, an unquoted part may hold any character but a space. */
+export function splitName(text: string): string[] {
+  const names: string[] = [];
+  const part = /\s*(?:"((?:[^"]|"")*)"|([^\s."][^\s.]*))\s*(\.|$)/y;
+  for (let found = part.exec(text); found; found = part.exec(text)) {
+    names.push(truncateName(found[1]?.replaceAll('""', '"') ?? asciiLower(found[2] ?? '')));
+    if (found[3] === '') return names;
+  }
+  throw invalidName();
+}
+
+export function hasSchema({ names }: Catalog, { schema }: QualifiedName): boolean {
+  return schema === undefined || names.findSchema(schema) !== undefined;
+}
+
+export function parseTextSearchName(catalog: Catalog, text: string, kind: TextSearchKind): number {
+  const name = qualifiedName(splitName(text));
+  if (hasSchema(catalog, name)) return catalog.names.textSearchObject(kind, name).oid;
+  throw new SqlError('undefined_object', `${kindWords(kind)} "${nameText(name)}" does not exist`);
+}
+
+const SOFT_CONDITIONS = [
+  ...['undefined_table', 'undefined_object', 'undefined_function', 'undefined_parameter', 'invalid_schema_name'],
+  ...['invalid_name', 'ambiguous_function', 'invalid_text_representation', 'too_many_arguments'],
+  'numeric_value_out_of_range',
+] as const;
+
+/** Whether an error only says that a name names nothing. `to_regclass` and its kin pass on the others. */
+export function isLookupFailure(error: unknown): error is SqlError {
+  return error instanceof SqlError && SOFT_CONDITIONS.some((condition) => error.is(condition));
+}

@@ -1,0 +1,219 @@
+/** CREATE, ALTER and DROP EXTENSION. */
+
+import type { AlterExtensionContentsStmt, AlterExtensionStmt, CreateExtensionStmt } from '@pgsql/types';
+import { notSupported, present, SqlError } from '../../../types/sql-error.ts';
+import { type Task, Wait, waitFor } from '../../../types/task.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import { describeObject } from '../../catalog/descriptions.ts';
+import type { Extension } from '../../catalog/extensions.ts';
+import { installedExtension } from '../../catalog/extensions.ts';
+import { Key } from '../../catalog/object-keys.ts';
+import { BOOTSTRAP_SUPERUSER, type CatalogObject, FIRST_USER_OID } from '../../catalog/objects.ts';
+import {
+  AVAILABLE_EXTENSIONS,
+  type AvailableExtension,
+  findAvailable,
+  loadExtension,
+} from '../../extensions/available.ts';
+import { optionsByName, optionText, unwrap } from '../../parser/nodes.ts';
+import { holdsOnDatabase } from '../../session/privilege-checks.ts';
+import { isSuperuser } from '../../session/roles.ts';
+import type { Session } from '../../session/session.ts';
+import type { CommandContext } from '../../statements/ports.ts';
+import type { Commands } from '../command.ts';
+import { objectKind } from '../object-kind-table.ts';
+import { createObject, failOrSkip, notify, openObject } from '../schema/access.ts';
+import { type ObjectKind, type ObjectKinds, settle } from '../schema/object-kinds.ts';
+import { creationSchema, newMember } from '../schema/placement.ts';
+import { moveTypeAndArray } from '../schema/type-objects.ts';
+import { install } from './installation.ts';
+
+function requireInstalled(catalog: Catalog, name = ''): Extension {
+  const extension = installedExtension(catalog, name);
+  if (extension) return extension;
+  throw new SqlError('undefined_object', `extension "${name}" does not exist`);
+}
+
+function requireAvailable(name: string): AvailableExtension {
+  const available = findAvailable(name);
+  if (available) return available;
+  const hint = `tusklet has these extensions: ${AVAILABLE_EXTENSIONS.map((each) => each.name).join(', ')}.`;
+  throw new SqlError('feature_not_supported', `extension "${name}" is not available`, { hint });
+}
+
+function* awaitCode(name: string): Task<void> {
+  const wait: Wait = new Wait((resume) => {
+    let isWanted = true;
+    loadExtension(name)
+      .catch((error: Error) => {
+        wait.failure = error;
+      })
+      .then(() => isWanted && resume());
+    return () => {
+      isWanted = false;
+    };
+  });
+  yield* waitFor(wait);
+}
+
+function asSuperuser<T>(session: Session, work: () => T): T {
+  const user = session.currentUser;
+  if (!isSuperuser(session)) session.currentUser = BOOTSTRAP_SUPERUSER;
+  try {
+    return work();
+  } finally {
+    session.currentUser = user;
+  }
+}
+
+function* addExtension(
+  context: CommandContext,
+  available: AvailableExtension,
+  schemaName: string | undefined,
+  cascade: boolean,
+): Task<Extension> {
+  const { session, catalog } = context;
+  const { name, version, comment } = available;
+  if (available.schema && schemaName && available.schema !== schemaName && !cascade) {
+    throw new SqlError(
+      'feature_not_supported',
+      `extension "${name}" must be installed in schema "${available.schema}"`,
+    );
+  }
+  const required: Extension[] = [];
+  for (const other of available.requires ?? []) {
+    const installed = installedExtension(catalog, other);
+    if (!installed && !cascade) {
+      const hint = 'Use CREATE EXTENSION ... CASCADE to install required extensions too.';
+      throw new SqlError('undefined_object', `required extension "${other}" is not installed`, { hint });
+    }
+    if (!installed) notify(context, `installing required extension "${other}"`);
+    required.push(installed ?? (yield* addExtension(context, requireAvailable(other), schemaName, cascade)));
+  }
+  yield* awaitCode(name);
+  // Another session may have installed it during the wait.
+  if (installedExtension(catalog, name)) throw new SqlError('duplicate_object', `extension "${name}" already exists`);
+  if (available.needsSuperuser ? !isSuperuser(session) : !holdsOnDatabase(session, 'C')) {
+    throw new SqlError('insufficient_privilege', `permission denied to create extension "${name}"`, {
+      hint: `Must ${available.needsSuperuser ? 'be superuser' : 'have CREATE privilege on current database'} to create this extension.`,
+    });
+  }
+  // Its objects are made by the bootstrap superuser, whoever asks for them.
+  const listed = isSuperuser(session) ? undefined : catalog.names.listedSchemas()[0]?.name;
+  const place = { schema: available.schema ?? schemaName ?? listed, name };
+  const schema = asSuperuser(session, () => creationSchema(context, place));
+  const extension = createObject<Extension>(context, {
+    kind: 'extension',
+    ...{ ...newMember(context, schema, name), version, comment },
+    relocatable: available.schema === undefined,
+    requires: required.map(({ oid }) => oid),
+  });
+  asSuperuser(session, () =>
+    install(
+      context,
+      extension,
+      [extension, ...required].map((each) => catalog.get('schema', each.schema).name),
+    ),
+  );
+  return extension;
+}
+
+function* createExtension(
+  context: CommandContext,
+  { extname = '', if_not_exists: skips, options: nodes }: CreateExtensionStmt,
+): Task<void> {
+  const isInstalled = (): boolean => installedExtension(context.catalog, extname) !== undefined;
+  if (!isInstalled()) yield* awaitCode(requireAvailable(extname).name);
+  if (isInstalled()) return failOrSkip(context, skips, 'duplicate_object', `extension "${extname}" already exists`);
+  const available = requireAvailable(extname);
+  const options = optionsByName(nodes);
+  const [schema, version] = ['schema', 'new_version']
+    .map((name) => options.get(name))
+    .map((option) => option && optionText(option));
+  if (version !== undefined && version !== available.version) {
+    throw new SqlError(
+      'invalid_parameter_value',
+      `extension "${extname}" has no installation script nor update path for version "${version}"`,
+    );
+  }
+  yield* addExtension(context, available, schema, options.has('cascade'));
+}
+
+function updateExtension(context: CommandContext, { extname, options }: AlterExtensionStmt): void {
+  const { name, version } = openObject(context, requireInstalled(context.catalog, extname));
+  const option = optionsByName(options).get('new_version');
+  const wanted = (option && optionText(option)) ?? version;
+  if (wanted !== version) {
+    throw new SqlError(
+      'invalid_parameter_value',
+      `extension "${name}" has no update path from version "${version}" to version "${wanted}"`,
+    );
+  }
+  notify(context, `version "${version}" of extension "${name}" is already installed`);
+}
+
+function* changeMembers(context: CommandContext, statement: AlterExtensionContentsStmt): Task<void> {
+  const { catalog } = context;
+  const extension = openObject(context, requireInstalled(catalog, statement.extname));
+  if (
+    ['OBJECT_DATABASE', 'OBJECT_EXTENSION', 'OBJECT_INDEX', 'OBJECT_ROLE', 'OBJECT_STATISTIC_EXT'].includes(
+      statement.objtype ?? '',
+    )
+  ) {
+    throw new SqlError('invalid_object_definition', 'cannot add an object of this type to an extension');
+  }
+  const found = yield* settle(
+    objectKind(statement.objtype).find(context, present(statement.object), 'ShareUpdateExclusive'),
+  );
+  const object = openObject(context, found);
+  if (object.oid < FIRST_USER_OID || extension.oid < FIRST_USER_OID) throw notSupported('changing a built-in object');
+  const adds = statement.action === 1;
+  const owner = catalog.find('extension', object.extension ?? 0);
+  const refuse = (problem: string): SqlError =>
+    new SqlError('object_not_in_prerequisite_state', `${describeObject(catalog, object)} is ${problem}`);
+  if (adds && owner) throw refuse(`already a member of extension "${owner.name}"`);
+  if (!adds && owner?.oid !== extension.oid) throw refuse(`not a member of extension "${extension.name}"`);
+  if (adds && object.oid === extension.schema) {
+    const message = `cannot add schema "${catalog.get('schema', object.oid).name}" to extension "${extension.name}" because the schema contains the extension`;
+    throw new SqlError('object_not_in_prerequisite_state', message);
+  }
+  catalog.put({ ...object, extension: adds ? extension.oid : undefined });
+}
+
+function* moveMember(context: CommandContext, object: CatalogObject, schema: number): Task<void> {
+  if (!('schema' in object)) return;
+  if (object.kind === 'type' && object.form === 'base') return moveTypeAndArray(context.catalog, object, schema);
+  const types = { routine: 'OBJECT_ROUTINE', operator: 'OBJECT_OPERATOR', type: 'OBJECT_TYPE' } as const;
+  const type = 'columns' in object ? 'OBJECT_TABLE' : types[object.kind as keyof typeof types];
+  const kind = type && objectKind(type);
+  if (kind?.setSchema) return yield* settle(kind.setSchema(context, object, schema));
+  kind?.checkNameFree?.(context, { ...object, schema });
+  context.catalog.put({ ...object, schema });
+}
+
+const extensionKind: ObjectKind<Extension> = {
+  find: ({ catalog }, name) => requireInstalled(catalog, unwrap(name, 'String').sval),
+  setComment: ({ catalog }, extension, comment) => catalog.put({ ...extension, comment }),
+  *setSchema(context, extension, schema) {
+    const { catalog } = context;
+    if (schema === extension.schema) return;
+    if (!extension.relocatable)
+      throw new SqlError('feature_not_supported', `extension "${extension.name}" does not support SET SCHEMA`);
+    for (const object of catalog.withKey(Key.dependentsOf(extension.oid))) {
+      if (object.extension === extension.oid) yield* moveMember(context, object, schema);
+    }
+    catalog.put({ ...extension, schema });
+  },
+};
+
+export function extensionKinds(): ObjectKinds {
+  return { OBJECT_EXTENSION: extensionKind };
+}
+
+export function extensionCommands(): Commands {
+  return {
+    CreateExtensionStmt: { tag: 'CREATE EXTENSION', run: createExtension },
+    AlterExtensionStmt: { tag: 'ALTER EXTENSION', run: updateExtension },
+    AlterExtensionContentsStmt: { tag: 'ALTER EXTENSION', run: changeMembers },
+  };
+}

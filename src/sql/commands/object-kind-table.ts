@@ -1,0 +1,43 @@
+/** Every kind of object, for the statements that apply to all of them. */
+
+import type { ObjectType } from '@pgsql/types';
+import { lazy } from '../../types/lazy.ts';
+import { notSupported } from '../../types/sql-error.ts';
+import { largeObjectNamed } from '../large-objects/objects.ts';
+import { accessKinds } from './access/index.ts';
+import { extensionKinds } from './extensions/index.ts';
+import { routineKinds } from './routines/object-kinds.ts';
+import { absentKinds } from './schema/absent-kinds.ts';
+import { memberKinds } from './schema/alter/renaming.ts';
+import { triggerKinds } from './schema/alter/triggers.ts';
+import { collationKinds } from './schema/collations.ts';
+import { kindWord, type ObjectKind, type ObjectKinds } from './schema/object-kinds.ts';
+import { relationKinds } from './schema/relation-kinds.ts';
+import { schemaKinds } from './schema/schemas.ts';
+import { statisticsKinds } from './schema/statistics.ts';
+import { textSearchKinds } from './schema/text-search.ts';
+import { typeKinds } from './schema/types/type-kinds.ts';
+
+export const kinds = lazy(
+  (): ObjectKinds => ({
+    ...absentKinds(),
+    ...accessKinds(),
+    ...schemaKinds(),
+    ...relationKinds(),
+    ...memberKinds(),
+    ...typeKinds(),
+    ...triggerKinds(),
+    ...routineKinds(),
+    ...extensionKinds(),
+    ...collationKinds(),
+    ...statisticsKinds(),
+    OBJECT_LARGEOBJECT: { find: largeObjectNamed },
+    ...textSearchKinds(),
+  }),
+);
+
+export function objectKind(type: ObjectType = 'OBJECT_ACCESS_METHOD'): ObjectKind {
+  const kind = kinds()[type];
+  if (!kind) throw notSupported(`objects of the kind ${kindWord(type)}`);
+  return kind as ObjectKind;
+}

@@ -1,0 +1,99 @@
+/** Renaming, dropping, enabling and disabling triggers. */
+
+import type { AlterTableCmd } from '@pgsql/types';
+import { SqlError } from '../../../../types/sql-error.ts';
+import type { Task } from '../../../../types/task.ts';
+import type { Catalog } from '../../../catalog/catalog.ts';
+import type { Relation } from '../../../catalog/objects.ts';
+import { isPartitioned } from '../../../catalog/relation-kinds.ts';
+import { type Trigger, type TriggerState, triggersOf } from '../../../catalog/triggers.ts';
+import { listItems, strings } from '../../../parser/nodes.ts';
+import { denied, isSuperuser } from '../../../session/roles.ts';
+import { unsupported } from '../errors.ts';
+import type { ObjectKind, ObjectKinds } from '../object-kinds.ts';
+import { updateTable } from '../relation-changes.ts';
+import { nameTaken, triggerNamed, withCopies } from '../triggers/creation.ts';
+import { type Alteration, type Alterations, type AlterContext, reachedRelations, TABLES } from './alteration.ts';
+import { findMember } from './renaming.ts';
+
+function findTrigger(catalog: Catalog, relation: Relation, name: string): Trigger {
+  const trigger = triggerNamed(catalog, relation.oid, name);
+  if (trigger) return trigger;
+  throw new SqlError('undefined_object', `trigger "${name}" for table "${relation.name}" does not exist`);
+}
+
+export function triggerKinds(): ObjectKinds {
+  const kind: ObjectKind<Trigger> = {
+    *find(context, node, mode): Task<Trigger> {
+      const { relation, name } = yield* findMember(context, node, mode);
+      return findTrigger(context.catalog, relation, name);
+    },
+    missingMessage(_, node, error) {
+      const parts = strings(listItems(node));
+      if (!error.is('undefined_object')) return error.message;
+      return `trigger "${parts.at(-1)}" for relation "${parts.slice(0, -1).join('.')}" does not exist`;
+    },
+    rename({ catalog }, trigger, name) {
+      if (trigger.parent !== undefined) {
+        const parent = catalog.relation(catalog.get('trigger', trigger.parent).table);
+        throw unsupported(
+          `cannot rename trigger "${trigger.name}" on table "${catalog.relation(trigger.table).name}"`,
+          {
+            hint: `Rename the trigger on the partitioned table "${parent.name}" instead.`,
+          },
+        );
+      }
+      for (const copy of name === trigger.name ? [] : withCopies(catalog, trigger)) {
+        const rival = triggerNamed(catalog, copy.table, name);
+        if (rival) throw nameTaken(catalog, rival);
+        catalog.put({ ...copy, name });
+      }
+    },
+  };
+  return { OBJECT_TRIGGER: kind };
+}
+
+/** ALL also covers the constraints that PostgreSQL enforces by triggers. */
+type Selection = 'named' | 'USER' | 'ALL';
+
+function* setState(
+  context: AlterContext,
+  table: Relation,
+  { name = '' }: AlterTableCmd,
+  state: TriggerState,
+  selection: Selection,
+): Task<void> {
+  const { catalog } = context;
+  const reached = isPartitioned(catalog, table) ? yield* reachedRelations(context, table) : [table];
+  const chosen = selection === 'named' ? [findTrigger(catalog, table, name)] : triggersOf(catalog, table.oid);
+  for (const trigger of chosen.flatMap((each) => (context.recurse ? withCopies(catalog, each) : each))) {
+    catalog.put({ ...trigger, state });
+  }
+  if (selection !== 'ALL') return;
+  const key =
+    catalog.foreignKeysTo(table.oid)[0] ?? catalog.constraintsOf(table.oid).find(({ form }) => form === 'foreignKey');
+  if (key && !isSuperuser(context.session))
+    throw denied(
+      `permission denied: "RI_ConstraintTrigger_${key.subject === table.oid ? 'c' : 'a'}_${key.oid}" is a system trigger`,
+    );
+  for (const { oid } of reached) updateTable(catalog, oid, { constraintTriggersDisabled: state === 'disabled' });
+}
+
+export function triggerAlterations(): Alterations {
+  const switching = (words: string, state: TriggerState, selection: Selection = 'named'): Alteration => ({
+    label: `${words} TRIGGER${selection === 'named' ? '' : ` ${selection}`}`,
+    targets: TABLES,
+    lock: 'ShareRowExclusive',
+    run: (context, table, action) => setState(context, table, action, state, selection),
+  });
+  return {
+    AT_EnableTrig: switching('ENABLE', 'origin'),
+    AT_EnableAlwaysTrig: switching('ENABLE ALWAYS', 'always'),
+    AT_EnableReplicaTrig: switching('ENABLE REPLICA', 'replica'),
+    AT_DisableTrig: switching('DISABLE', 'disabled'),
+    AT_EnableTrigAll: switching('ENABLE', 'origin', 'ALL'),
+    AT_DisableTrigAll: switching('DISABLE', 'disabled', 'ALL'),
+    AT_EnableTrigUser: switching('ENABLE', 'origin', 'USER'),
+    AT_DisableTrigUser: switching('DISABLE', 'disabled', 'USER'),
+  };
+}

@@ -1,0 +1,156 @@
+/** What DDL does to stored rows. It holds a lock that keeps writers out, and so reads the latest of them. */
+
+import { Heap } from '../../../storage/heap.ts';
+import type { LockMode } from '../../../storage/locks.ts';
+import { present } from '../../../types/sql-error.ts';
+import type { Task } from '../../../types/task.ts';
+import type { Row, Value } from '../../../types/value.ts';
+import { newOid } from '../../catalog/catalog.ts';
+import type { ExclusionConstraint, Index, KeyConstraint, Table } from '../../catalog/objects.ts';
+import { isPartitioned } from '../../catalog/relation-kinds.ts';
+import { buildIndex } from '../../executor/indexes.ts';
+import { compileRowFunction, evaluate } from '../../executor/row-functions.ts';
+import { validateExclusion } from '../../executor/writes/exclusions.ts';
+import { Execution } from '../../session/execution.ts';
+import type { Expression } from '../../tree/expression.ts';
+import { checkNotPrivate, openObject, type SchemaContext } from './access.ts';
+import { structureOf } from './indexes/operator-classes.ts';
+import { updateTable } from './relation-changes.ts';
+
+/** Runs one step of a command, which sees all that the earlier steps wrote. */
+export function* inStep<T>({ session }: SchemaContext, work: (execution: Execution) => Task<T>): Task<T> {
+  const transaction = present(session.transaction);
+  const execution = new Execution(session, [], { snapshot: transaction.openLatestSnapshot() });
+  try {
+    return yield* work(execution);
+  } finally {
+    transaction.closeSnapshot();
+  }
+}
+
+export function computeValue(context: SchemaContext, expression: Expression): Task<Value> {
+  return inStep(context, (execution) => evaluate(execution, expression));
+}
+
+export function heapOf({ session }: SchemaContext, table: Table): Heap {
+  return session.database.space.heap(table.store);
+}
+
+export function newHeap({ session }: SchemaContext, heap = new Heap(session.database.space)): number {
+  const store = newOid();
+  session.database.space.create(store, heap, present(session.transaction));
+  return store;
+}
+
+/** Whether `condition` is false for some row. `input` gives what it is applied to, if not the row itself. */
+export function* someRowFails(
+  context: SchemaContext,
+  table: Table,
+  condition: Expression,
+  input?: (row: Row) => Row,
+): Task<boolean> {
+  const heap = heapOf(context, table);
+  if (heap.rowCount === 0) return false;
+  const test = compileRowFunction(context.session, [condition], input ? undefined : table);
+  return yield* inStep(context, function* (execution) {
+    for (const [, row] of heap.versions(execution.snapshot)) {
+      if (--execution.fuel < 0) yield* execution.pause();
+      if ((yield* test(input ? input(row) : row, execution))[0] === false) return true;
+    }
+    return false;
+  });
+}
+
+/** The functions that maintenance calls must not find other objects than they would for any other user. */
+export function* withSafeSearchPath<T>({ session }: SchemaContext, work: Task<T>): Task<T> {
+  const restore = session.settings.override('search_path', 'pg_catalog, pg_temp');
+  try {
+    return yield* work;
+  } finally {
+    restore();
+  }
+}
+
+export function fillIndex(context: SchemaContext, index: Index): Task<void> {
+  const table = context.catalog.get('table', index.table);
+  const build = inStep(context, (execution) => buildIndex(execution, table, index));
+  return heapOf(context, table).rowCount === 0 ? build : withSafeSearchPath(context, build);
+}
+
+export function* checkExclusion(context: SchemaContext, constraint: KeyConstraint | ExclusionConstraint): Task<void> {
+  const table = context.catalog.get('table', constraint.subject);
+  if (!constraint.operators || heapOf(context, table).rowCount === 0) return;
+  yield* inStep(context, (execution) => validateExclusion(execution, constraint));
+}
+
+export function* rebuildIndex(context: SchemaContext, index: Index): Task<void> {
+  const { session, catalog } = context;
+  const invalid = index.invalid && isPartitioned(catalog, index);
+  const rebuilt = { ...index, store: newOid(), structure: structureOf(catalog, index), invalid };
+  session.database.space.drop(index.store, present(session.transaction));
+  catalog.put(rebuilt);
+  yield* fillIndex(context, rebuilt);
+}
+
+/** Gives a table another heap. The old one stays until commit, for a rollback. The indexes are left as they are. */
+export function swapHeap(context: SchemaContext, oid: number, heap?: Heap, fileNode?: number): Table {
+  const { session, catalog } = context;
+  session.database.space.drop(catalog.get('table', oid).store, present(session.transaction));
+  return updateTable(catalog, oid, { store: newHeap(context, heap), fileNode });
+}
+
+/** An index whose concurrent build failed is left out while there are rows, as it would only fail again. */
+export function* rebuildValidIndexes(context: SchemaContext, oid: number): Task<void> {
+  const { catalog } = context;
+  const isEmpty = heapOf(context, catalog.get('table', oid)).rowCount === 0;
+  for (const index of catalog.indexesOf(oid)) if (!index.invalid || isEmpty) yield* rebuildIndex(context, index);
+}
+
+export function* replaceHeap(context: SchemaContext, oid: number, heap?: Heap): Task<void> {
+  swapHeap(context, oid, heap);
+  yield* rebuildValidIndexes(context, oid);
+}
+
+/** A heap of the table's rows with some columns replaced. The expressions see the old row. */
+export function* rewrittenHeap(
+  context: SchemaContext,
+  table: Table,
+  values: ReadonlyMap<number, Expression>,
+): Task<Heap> {
+  const [old, heap] = [heapOf(context, table), new Heap(context.session.database.space)];
+  if (old.rowCount === 0) return heap;
+  const positions = [...values.keys()];
+  const compute = compileRowFunction(context.session, [...values.values()], table);
+  return yield* inStep(context, function* (execution) {
+    for (const [, row] of old.versions(execution.snapshot)) {
+      if (--execution.fuel < 0) yield* execution.pause();
+      const changed = [...row];
+      for (const [i, value] of (yield* compute(row, execution)).entries()) changed[present(positions[i])] = value;
+      heap.insert(changed, execution.stamp);
+    }
+    return heap;
+  });
+}
+
+/** The tables directly beneath one, locked. */
+export function* lockChildren(context: SchemaContext, oid: number, mode: LockMode = 'AccessExclusive'): Task<Table[]> {
+  const { session, catalog } = context;
+  for (const child of catalog.childrenOf(oid)) {
+    checkNotPrivate(context, child, 'alter');
+    yield* session.lockRelation(child.oid, mode);
+  }
+  return catalog.childrenOf(oid);
+}
+
+/** For a change that the children must undergo too, which takes owning them. */
+export function* openChildren(context: SchemaContext, oid: number): Task<Table[]> {
+  return (yield* lockChildren(context, oid)).map((child) => openObject(context, child));
+}
+
+/** A table and all beneath it, locked, parents first. */
+export function* lockFamily(context: SchemaContext, oid: number, mode: LockMode = 'AccessExclusive'): Task<Table[]> {
+  const oids = new Set([oid]);
+  yield* context.session.lockRelation(oid, mode);
+  for (const member of oids) for (const child of yield* lockChildren(context, member, mode)) oids.add(child.oid);
+  return [...oids].map((member) => context.catalog.get('table', member));
+}

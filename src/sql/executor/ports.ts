@@ -1,0 +1,55 @@
+/** What plans need from the folders above. */
+
+import { Port } from '../../types/port.ts';
+import type { Task } from '../../types/task.ts';
+import type { Datum, Row, Value } from '../../types/value.ts';
+import type { Relation, SystemRelation, Table } from '../catalog/objects.ts';
+import type { Routine } from '../catalog/routines.ts';
+import type { CallSite } from '../functions/builtin.ts';
+import type { CallContext } from '../functions/call-context.ts';
+import type { Execution } from '../session/execution.ts';
+import type { Session } from '../session/session.ts';
+import type { Expression, Typed } from '../tree/expression.ts';
+import type { TriggerCall, TriggerOutcome } from './writes/triggers/trigger-call.ts';
+
+/** It is given every row, nulls too. For an ordered-set aggregate the direct arguments come first in each. */
+export interface WaitingAccumulator {
+  add(...inputs: Value[]): Task<void>;
+  /** Only a moving aggregate can take a row back. After false it must start over. */
+  remove(...inputs: Value[]): Task<boolean>;
+  result(): Task<Value>;
+}
+
+export interface RowRequest {
+  /** Conditions that the executor checks again. */
+  readonly equalities: readonly (readonly [position: number, value: Datum])[];
+  /** The columns that are read. The others are left null. */
+  readonly positions: readonly number[];
+}
+
+export const systemCatalogs = new Port<{
+  systemRows(execution: Execution, relation: SystemRelation, request: RowRequest): Row[];
+  assignCatalogColumn(session: Session, relation: SystemRelation, row: Row, position: number): void;
+  /** A key of an index or a partitioned table, as errors show it. */
+  describeOwnExpression(session: Session, table: Relation, expression: Expression): string;
+}>();
+
+export const routineCalls = new Port<{
+  bindUserAggregate(
+    session: Session,
+    routine: Routine,
+    call: CallSite,
+    given: readonly Typed[],
+    moving?: boolean,
+  ): (context: CallContext) => WaitingAccumulator;
+  callTriggerFunction(execution: Execution, routineOid: number, event: TriggerCall): TriggerOutcome;
+}>();
+
+export const cursors = new Port<{
+  /** For WHERE CURRENT OF. Undefined if the cursor's row is in none of the tables. */
+  cursorPosition(
+    session: Session,
+    name: string | null,
+    tables: readonly Table[],
+  ): { readonly tableOid: number; readonly rowId: number } | undefined;
+}>();

@@ -1,0 +1,108 @@
+/** Drawing values from sequences, and what a session remembers of them. */
+
+import { SqlError } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+import { canonicalInt8, type Int8 } from '../../types/value.ts';
+import type { Sequence } from '../catalog/objects.ts';
+import { wrongKind } from '../catalog/relation-kinds.ts';
+import type { Execution } from '../session/execution.ts';
+import { checkPrivilege } from '../session/privilege-checks.ts';
+import type { Session } from '../session/session.ts';
+
+interface Drawn {
+  value: bigint;
+  /** How many more values the session has reserved by CACHE, and in which state of the sequence. */
+  reserved: bigint;
+  store: number;
+}
+
+function drawnValues(): { readonly bySequence: Map<number, Drawn>; latest: number | undefined } {
+  return { bySequence: new Map(), latest: undefined };
+}
+
+export function forgetSequenceValues(session: Session): void {
+  const drawn = session.sessionState(drawnValues);
+  drawn.bySequence.clear();
+  drawn.latest = undefined;
+}
+
+/** The user must hold one of `privileges`, if there are any. */
+export function* openSequence({ session }: Execution, oid: number, privileges?: string): Task<Sequence> {
+  if (!session.tryLockRelation(oid, 'RowExclusive')) yield* session.lockRelation(oid, 'RowExclusive');
+  const relation = session.catalog.relation(oid);
+  if (relation.kind !== 'sequence')
+    throw wrongKind(session.catalog, relation, `cannot open relation "${relation.name}"`);
+  if (privileges) checkPrivilege(session, relation, privileges);
+  return relation;
+}
+
+function reserve(
+  { space, transaction }: Execution,
+  { name, store, increment, minimum, maximum, cache, cycle }: Sequence,
+): Drawn {
+  const state = space.sequence(store);
+  let value = BigInt(state.lastValue) + (state.isCalled ? increment : 0n);
+  const limit = increment > 0n ? maximum : minimum;
+  if (value > maximum || value < minimum) {
+    if (!cycle) {
+      const message = `nextval: reached ${increment > 0n ? 'maximum' : 'minimum'} value of sequence "${name}" (${limit})`;
+      throw new SqlError('sequence_generator_limit_exceeded', message);
+    }
+    value = increment > 0n ? minimum : maximum;
+  }
+  const left = cache === 1n ? 0n : (limit - value) / increment;
+  const reserved = left < cache ? left : cache - 1n;
+  state.lastValue = canonicalInt8(value + reserved * increment);
+  state.isCalled = true;
+  transaction.noteMoved(store);
+  return { value, reserved, store };
+}
+
+/** An identity column draws without a privilege on its sequence. */
+export function* nextSequenceValue(execution: Execution, sequenceOid: number, privileges?: string): Task<Int8> {
+  const { session } = execution;
+  const sequence = yield* openSequence(execution, sequenceOid, privileges);
+  if (sequence.persistence !== 'temporary') session.requireWritable('nextval()');
+  const memory = session.sessionState(drawnValues);
+  let drawn = memory.bySequence.get(sequenceOid);
+  if (drawn && drawn.reserved > 0n && drawn.store === sequence.store) {
+    drawn.value += sequence.increment;
+    drawn.reserved--;
+  } else {
+    drawn = reserve(execution, sequence);
+    memory.bySequence.set(sequenceOid, drawn);
+  }
+  memory.latest = sequenceOid;
+  return canonicalInt8(drawn.value);
+}
+
+export function* currentSequenceValue(execution: Execution, oid: number): Task<Int8> {
+  const { name } = yield* openSequence(execution, oid, 'rU');
+  const drawn = execution.sessionState(drawnValues).bySequence.get(oid);
+  if (drawn) return canonicalInt8(drawn.value);
+  throw new SqlError(
+    'object_not_in_prerequisite_state',
+    `currval of sequence "${name}" is not yet defined in this session`,
+  );
+}
+
+export function latestSequenceValue(execution: Execution): Task<Int8> {
+  const { latest } = execution.sessionState(drawnValues);
+  if (latest !== undefined && execution.session.catalog.object(latest)) return currentSequenceValue(execution, latest);
+  throw new SqlError('object_not_in_prerequisite_state', 'lastval is not yet defined in this session');
+}
+
+export function* setSequenceValue(execution: Execution, oid: number, value: Int8, isCalled: boolean): Task<Int8> {
+  const { name, store, minimum, maximum, persistence } = yield* openSequence(execution, oid, 'w');
+  if (persistence !== 'temporary') execution.session.requireWritable('setval()');
+  if (value < minimum || value > maximum) {
+    const message = `setval: value ${value} is out of bounds for sequence "${name}" (${minimum}..${maximum})`;
+    throw new SqlError('numeric_value_out_of_range', message);
+  }
+  const { bySequence } = execution.sessionState(drawnValues);
+  const current = isCalled ? BigInt(value) : bySequence.get(oid)?.value;
+  if (current !== undefined) bySequence.set(oid, { value: current, reserved: 0n, store });
+  Object.assign(execution.space.sequence(store), { lastValue: value, isCalled });
+  execution.transaction.noteMoved(store);
+  return value;
+}

@@ -1,0 +1,131 @@
+/** All that fires when a table or a view is written to. */
+
+import type { Task } from '../../../types/task.ts';
+import type { Row } from '../../../types/value.ts';
+import type { Constraint, Relation, Table } from '../../catalog/objects.ts';
+import { type Trigger, type TriggerOperation, type TriggerState, triggersOf } from '../../catalog/triggers.ts';
+import type { Execution } from '../../session/execution.ts';
+import type { Session } from '../../session/session.ts';
+import { KeyAction, KeyCheck } from './foreign-keys/reactions.ts';
+import { tableRules } from './table-rules.ts';
+import { TableWriter } from './table-writer.ts';
+import { BoundTrigger } from './triggers/bound-trigger.ts';
+import { deferralOf, isEnabled, type Reaction } from './triggers/reaction.ts';
+import { isPending } from './triggers/trigger-call.ts';
+import { WrittenRow } from './written-row.ts';
+
+function recheckOf({ catalog }: Session, constraint: Constraint & { index: number }, state: TriggerState): Reaction {
+  const { oid, form, index, subject } = constraint;
+  return {
+    oid,
+    name: `${form === 'primaryKey' ? 'PK' : 'Unique'}_ConstraintTrigger_${oid}`,
+    state,
+    deferral: deferralOf(catalog, constraint),
+    isDue: ({ doubtfulIndexes }) => doubtfulIndexes.includes(index),
+    fire({ written }, { execution }): Task<void> {
+      const { session } = execution;
+      const rules = tableRules(session, session.catalog.get('table', subject));
+      return new TableWriter(rules, execution).recheck(index, written?.newRowId ?? -1);
+    },
+  };
+}
+
+function constraintReactions(session: Session, table: Table): Reaction[] {
+  const { catalog } = session;
+  const state = table.constraintTriggersDisabled ? 'disabled' : 'origin';
+  const own = catalog.constraintsOf(table.oid).flatMap((constraint): Reaction[] => {
+    if (constraint.notEnforced || !('index' in constraint)) return [];
+    if (constraint.form !== 'foreignKey') return constraint.deferrable ? [recheckOf(session, constraint, state)] : [];
+    return constraint.partitionSide === 'referenced' ? [] : [new KeyCheck(catalog, constraint, state)];
+  });
+  const actions = catalog
+    .foreignKeysTo(table.oid)
+    .filter(({ notEnforced, partitionSide }) => !notEnforced && partitionSide !== 'referencing')
+    .flatMap((key) => (['DELETE', 'UPDATE'] as const).map((on) => new KeyAction(catalog, key, on, state)));
+  return [...own, ...actions];
+}
+
+function withNulls(row: Row, positions: readonly number[]): Row {
+  return positions.length === 0 ? row : positions.reduce((cleared, position) => cleared.with(position, null), row);
+}
+
+export class RelationTriggers {
+  /** BEFORE for a table, and INSTEAD OF for a view. */
+  readonly beforeRow: readonly BoundTrigger[];
+  readonly afterRow: readonly Reaction[];
+  readonly beforeStatement: readonly BoundTrigger[];
+  readonly afterStatement: readonly BoundTrigger[];
+  private readonly definitions: readonly Trigger[];
+  /** These columns are computed after the triggers. Only in an insertion can one leave a value in them for the next. */
+  private readonly generated: readonly number[];
+  private readonly virtual: readonly number[];
+
+  constructor(session: Session, relation: Relation) {
+    this.definitions = triggersOf(session.catalog, relation.oid);
+    const bound = this.definitions.map((trigger) => new BoundTrigger(session, relation, trigger));
+    const select = (level: Trigger['level'], isAfter: boolean): BoundTrigger[] =>
+      bound.filter(({ trigger }) => trigger.level === level && (trigger.timing === 'AFTER') === isAfter);
+    const internal = relation.kind === 'table' ? constraintReactions(session, relation) : [];
+    this.beforeRow = select('ROW', false);
+    this.afterRow = [...select('ROW', true), ...internal].sort((a, b) => (a.name < b.name ? -1 : 1));
+    this.beforeStatement = select('STATEMENT', false);
+    this.afterStatement = select('STATEMENT', true);
+    this.generated = relation.columns.flatMap(({ generated }, position) => (generated ? position : []));
+    this.virtual = this.generated.filter((position) => relation.columns[position]?.generated === 'virtual');
+  }
+
+  get hasBeforeRow(): boolean {
+    return this.beforeRow.length > 0;
+  }
+
+  /** Whether a statement has more to do than its rows ask for. */
+  get concernStatement(): boolean {
+    return this.definitions.some(({ level, oldTable, newTable }) => level === 'STATEMENT' || oldTable || newTable);
+  }
+
+  firesBeforeRow(operation: TriggerOperation): boolean {
+    return this.beforeRow.some(({ trigger }) => trigger.operations.includes(operation));
+  }
+
+  hasTransitionTables(operation: TriggerOperation): boolean {
+    return this.definitions.some(
+      ({ operations, oldTable, newTable }) => operations.includes(operation) && (oldTable ?? newTable) !== undefined,
+    );
+  }
+
+  /**
+   * Runs the BEFORE or INSTEAD OF triggers of a row. Returns the row to write, or the old one for a deletion, or null to
+   * skip it. `onChange` is told of each trigger that gives another row than it got.
+   */
+  *beforeWriting(
+    execution: Execution,
+    proposed: WrittenRow,
+    assigned: readonly number[],
+    onChange?: (trigger: Trigger, row: Row) => Task<void>,
+  ): Task<Row | null> {
+    const { operation, tableOid, oldRow, oldRowId } = proposed;
+    let row = proposed.newRow && withNulls(proposed.newRow, this.generated);
+    for (let i = 0; i < this.beforeRow.length; i++) {
+      const bound = this.beforeRow[i] as BoundTrigger;
+      const written = new WrittenRow(tableOid, oldRow, oldRowId, row, -1);
+      const applies =
+        isEnabled(bound.state, execution.session) && bound.applies(execution, operation, assigned, written);
+      if (!(typeof applies === 'boolean' ? applies : yield* applies)) continue;
+      const outcome = bound.call(execution, operation, written, undefined, assigned);
+      const result = isPending(outcome) ? yield* outcome : outcome;
+      if (result === null) return null;
+      if (row === null || result === row) continue;
+      row = withNulls(result, operation === 'INSERT' ? this.virtual : this.generated);
+      if (onChange) yield* onChange(bound.trigger, row);
+    }
+    return row ?? oldRow;
+  }
+}
+
+function bindTriggers(session: Session, relation: Relation): RelationTriggers {
+  return new RelationTriggers(session, relation);
+}
+
+export function relationTriggers(session: Session, relation: Relation): RelationTriggers {
+  return session.derived(bindTriggers, relation);
+}

@@ -1,0 +1,33 @@
+/** What a trigger function is given, and what it gives. */
+import type { Task } from '../../../../types/task.ts';
+import type { Row } from '../../../../types/value.ts';
+import type { Relation } from '../../../catalog/objects.ts';
+
+export interface TransitionTable {
+  readonly name: string;
+  /** With a value for each of the relation's columns, dropped ones too. */
+  readonly rows: readonly Row[];
+}
+
+/** One firing of a trigger. Rows have a value for each of the relation's columns, dropped ones too. */
+export interface TriggerCall {
+  readonly name: string;
+  readonly timing: 'BEFORE' | 'AFTER' | 'INSTEAD OF';
+  readonly level: 'ROW' | 'STATEMENT';
+  readonly operation: 'INSERT' | 'UPDATE' | 'DELETE' | 'TRUNCATE';
+  readonly relation: Relation;
+  readonly arguments: readonly string[];
+  readonly oldRow: Row | undefined;
+  readonly newRow: Row | undefined;
+  /** For a row before an UPDATE: the positions of the columns that the statement sets. */
+  readonly assignedColumns?: readonly number[] | undefined;
+  readonly oldTable?: TransitionTable | undefined;
+  readonly newTable?: TransitionTable | undefined;
+}
+
+/** The row that a trigger returns, or a task for it if the trigger may have to wait. */
+export type TriggerOutcome = Row | null | Task<Row | null>;
+
+export function isPending(outcome: TriggerOutcome): outcome is Task<Row | null> {
+  return outcome !== null && !Array.isArray(outcome);
+}

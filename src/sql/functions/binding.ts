@@ -1,0 +1,127 @@
+/** From a routine and a call of it to the function that generated code calls. */
+
+import type { DataType } from '../../types/data-type.ts';
+import { notSupported, present } from '../../types/sql-error.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import type { SqlArray, Value } from '../../types/value.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import { dataType, recordType } from '../catalog/data-types.ts';
+import { formatType } from '../catalog/object-names.ts';
+import type { Routine, RoutineDefinition } from '../catalog/routines.ts';
+import type { Session } from '../session/session.ts';
+import type { CallBase, Expression, Typed } from '../tree/expression.ts';
+import { outputColumnsOf } from '../typing/polymorphism.ts';
+import type { Builtin, Callable, CallSite } from './builtin.ts';
+import { deriveBuiltin } from './derived-functions.ts';
+import { loadedExtension } from './loaded-extensions.ts';
+import { userRoutines } from './ports.ts';
+import { rangeConstructors } from './ranges/constructors.ts';
+import { findBuiltin } from './registry.ts';
+
+export interface BoundFunction {
+  readonly kind: Builtin['kind'];
+  readonly implementation: Callable;
+  /** For each parameter of the implementation, whether it is called with a null there. */
+  readonly nullable: readonly boolean[];
+  /** Set if the last parameter is a list: of the remaining arguments, or of the elements of the last one. */
+  readonly list?: 'arguments' | 'elements' | undefined;
+}
+
+export function callSite(
+  catalog: Catalog,
+  inputs: readonly (Typed | Expression)[],
+  result: Typed | DataType,
+  collation: number,
+): CallSite {
+  return {
+    argumentType: (position) => dataType(catalog, present(inputs[position], 'argument').type),
+    constant(position) {
+      const input = inputs[position];
+      return input && 'kind' in input && input.kind === 'constant' ? input.value : undefined;
+    },
+    resultType: 'codec' in result ? result : dataType(catalog, result.type),
+    collation: catalog.collation(collation),
+  };
+}
+
+/** The implementation of a built-in routine, if there is one. */
+export function builtinFor(catalog: Catalog, routine: Routine): Builtin | undefined {
+  if (routine.definition) return borrowedBuiltin(catalog, routine.definition);
+  const names = routine.argumentTypes.map((oid, i) => {
+    if (routine.variadicType === TypeOid.any && i === routine.argumentTypes.length - 1) return 'any...';
+    const { name, element } = catalog.type(oid);
+    return name.startsWith('_') ? `${catalog.type(element).name}[]` : name;
+  });
+  return findBuiltin(routine.name, names) ?? deriveBuiltin(routine);
+}
+
+/** For a routine that is not built in, and whose code is: an extension's, an alias, or a range type's constructor. */
+function borrowedBuiltin(catalog: Catalog, { library, aliasOf, source }: RoutineDefinition): Builtin | undefined {
+  if (library !== undefined) return loadedExtension(library).functions().get(source);
+  if (aliasOf !== undefined) return builtinFor(catalog, catalog.get('routine', aliasOf));
+  return rangeConstructors().find(({ name }) => name === source);
+}
+
+export function missingImplementation(catalog: Catalog, { name, argumentTypes }: Routine): Error {
+  return notSupported(`the function ${name}(${argumentTypes.map((type) => formatType(catalog, type)).join(', ')})`);
+}
+
+export function bindFunction(session: Session, routine: Routine, call: CallSite, variadicArray = false): BoundFunction {
+  if (routine.language === 'sql' || routine.language === 'plpgsql') {
+    return {
+      ...userRoutines.get().bindRoutine(session, routine, call),
+      nullable: routine.argumentTypes.map(() => !routine.strict),
+    };
+  }
+  const entry = session.catalog.derived(builtinFor, routine);
+  if (!entry) throw missingImplementation(session.catalog, routine);
+  const last = entry.arguments.length - 1;
+  const list = entry.arguments[last]?.startsWith('any...') ? (variadicArray ? 'elements' : 'arguments') : undefined;
+  const site: CallSite =
+    list === 'elements'
+      ? {
+          ...call,
+          argumentType: (position) =>
+            position < last ? call.argumentType(position) : present(call.argumentType(last).element),
+          constant: (position) => (position < last ? call.constant(position) : undefined),
+        }
+      : call;
+  return {
+    kind: entry.kind,
+    implementation: entry.bind(site),
+    nullable: entry.arguments.map((name) => name.endsWith('?')),
+    list,
+  };
+}
+
+export function siteOf(catalog: Catalog, call: CallBase, resultType?: DataType): CallSite {
+  const columns =
+    call.type === TypeOid.record ? outputColumnsOf(catalog, catalog.get('routine', call.routine), call) : undefined;
+  return callSite(
+    catalog,
+    call.arguments,
+    resultType ?? (columns ? recordType(catalog, columns) : call),
+    call.inputCollation,
+  );
+}
+
+/** `resultType` is for a record whose columns come from a definition list. */
+export function bindCall(session: Session, call: CallBase, resultType?: DataType): BoundFunction {
+  const { catalog } = session;
+  return bindFunction(
+    session,
+    catalog.get('routine', call.routine),
+    siteOf(catalog, call, resultType),
+    call.variadic === true,
+  );
+}
+
+/** A call's values as the implementation's parameters take them. */
+export function spreadArguments({ list, nullable }: BoundFunction, values: readonly Value[]): readonly Value[] {
+  if (!list) return values;
+  const last = nullable.length - 1;
+  return [
+    ...values.slice(0, last),
+    list === 'arguments' ? values.slice(last) : ((values[last] as SqlArray | null)?.elements ?? null),
+  ];
+}

@@ -1,0 +1,47 @@
+/** The code of the extensions that have been loaded. It serves every database. */
+
+import type { Codec } from '../../types/data-type.ts';
+import { lazy } from '../../types/lazy.ts';
+import { present } from '../../types/sql-error.ts';
+import type { TypeDefinition } from '../catalog/objects.ts';
+import type { Builtin, TypeName } from './builtin.ts';
+import type { ExtensionCode, KeyedAccess } from './extension-code.ts';
+import type { GinClass } from './gin-class.ts';
+
+export interface LoadedExtension {
+  readonly code: ExtensionCode;
+  /** By `implementationName`. */
+  readonly functions: () => ReadonlyMap<string, Builtin>;
+}
+
+const loaded = new Map<string, LoadedExtension>();
+
+export function implementationName({ name, arguments: types }: Pick<Builtin, 'name' | 'arguments'>): string {
+  return `${name}(${types.map((type) => type.replace('?', ''))})`;
+}
+
+export function isLoaded(name: string): boolean {
+  return loaded.has(name);
+}
+
+export function addLoaded(name: string, code: ExtensionCode): void {
+  const functions = lazy(() => new Map(code.family.functions().map((each) => [implementationName(each), each])));
+  loaded.set(name, { code, functions });
+}
+
+export function loadedExtension(name: string): LoadedExtension {
+  return present(loaded.get(name), `code of the extension ${name}`);
+}
+
+export function extensionCodec(library: string, name: string): Codec | undefined {
+  return (loadedExtension(library).code.family.codecs as Record<string, Codec> | undefined)?.[name];
+}
+
+export function keyedAccess({ implementation }: TypeDefinition): KeyedAccess | undefined {
+  return implementation && loadedExtension(implementation.library).code.types?.[implementation.name as TypeName]?.keyed;
+}
+
+export function extensionGinClass(name: string): GinClass | undefined {
+  const classes = [...loaded.values()].flatMap(({ code }) => code.operatorClasses ?? []);
+  return classes.find((each) => each.name === name && each.gin)?.gin;
+}

@@ -1,0 +1,27 @@
+/** What functions need from the folders above. */
+
+import { Port } from '../../types/port.ts';
+import type { Task } from '../../types/task.ts';
+import type { Row, Value } from '../../types/value.ts';
+import type { Routine } from '../catalog/routines.ts';
+import type { Execution } from '../session/execution.ts';
+import type { Session } from '../session/session.ts';
+import type { Expression } from '../tree/expression.ts';
+import type { Callable, CallSite, Family } from './builtin.ts';
+
+export interface BoundRoutine {
+  readonly kind: 'scalar' | 'waiting' | 'set';
+  readonly implementation: Callable;
+}
+
+export type CompiledScalar =
+  | { readonly waits: false; run(parameters: Row, execution: Execution): Value }
+  | { readonly waits: true; run(parameters: Row, execution: Execution): Task<Value> };
+
+/** The families of built-in functions that work on the catalog or run statements. */
+export const otherFamilies = new Port<readonly Family[]>();
+
+export const userRoutines = new Port<{
+  bindRoutine(session: Session, routine: Routine, call: CallSite): BoundRoutine;
+  compileScalar(session: Session, expression: Expression): CompiledScalar;
+}>();

@@ -1,0 +1,20 @@
+/** What routines need from the folders above. */
+
+import { Port } from '../../types/port.ts';
+import type { Task } from '../../types/task.ts';
+import type { Row, Value } from '../../types/value.ts';
+import type { Routine } from '../catalog/routines.ts';
+import type { TriggerCall, TriggerOutcome } from '../executor/writes/triggers/trigger-call.ts';
+import type { Execution } from '../session/execution.ts';
+import type { CallTypes } from './call-types.ts';
+
+export const plpgsql = new Port<{
+  callPlpgsqlFunction(
+    routine: Routine,
+    types: CallTypes,
+    inputs: Row,
+    caller: Execution,
+    ownsTransaction: boolean,
+  ): Task<readonly Value[]>;
+  callPlpgsqlTrigger(routine: Routine, event: TriggerCall, caller: Execution): TriggerOutcome;
+}>();

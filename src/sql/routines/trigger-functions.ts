@@ -1,0 +1,31 @@
+import { isDeepStrictEqual } from 'node:util';
+import { notSupported, SqlError } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+import type { Row } from '../../types/value.ts';
+import type { TriggerCall, TriggerOutcome } from '../executor/writes/triggers/trigger-call.ts';
+import type { Execution } from '../session/execution.ts';
+import { plpgsql } from './ports.ts';
+import { updateVectorColumn } from './text-search-trigger.ts';
+
+/** The result has the relation's layout. It is `newRow` itself if the function returned that unchanged. */
+export function callTriggerFunction(execution: Execution, routineOid: number, event: TriggerCall): TriggerOutcome {
+  const { catalog } = execution.session;
+  const routine = catalog.get('routine', routineOid);
+  if (routine.language === 'plpgsql') return plpgsql.get().callPlpgsqlTrigger(routine, event, execution);
+  return callBuiltInTrigger(catalog.get('routine', routine.definition?.aliasOf ?? routineOid).name, event, execution);
+}
+
+function* callBuiltInTrigger(name: string, event: TriggerCall, execution: Execution): Task<Row | null> {
+  if (name === 'suppress_redundant_updates_trigger') return suppressRedundantUpdate(event);
+  if (name.startsWith('tsvector_update_trigger')) return updateVectorColumn(execution, event, name.endsWith('_column'));
+  throw notSupported(`the trigger function ${name}`);
+}
+
+function suppressRedundantUpdate({ operation, timing, oldRow, newRow }: TriggerCall): Row | null {
+  const misuse = (when: string): SqlError =>
+    new SqlError('trigger_protocol_violated', `suppress_redundant_updates_trigger: must be called ${when}`);
+  if (operation !== 'UPDATE') throw misuse('on update');
+  if (timing !== 'BEFORE') throw misuse('before update');
+  if (!oldRow || !newRow) throw misuse('for each row');
+  return isDeepStrictEqual(oldRow, newRow) ? null : newRow;
+}

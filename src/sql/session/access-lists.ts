@@ -1,0 +1,220 @@
+/** Who holds which privilege on an object. */
+
+import { lazy } from '../../types/lazy.ts';
+import { SqlArray } from '../../types/value.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import { restricted } from '../catalog/generated/details.ts';
+import { Key } from '../catalog/object-keys.ts';
+import {
+  BOOTSTRAP_SUPERUSER,
+  type CatalogObject,
+  FIRST_USER_OID,
+  isRelation,
+  livePositions,
+  type Owned,
+  type Relation,
+} from '../catalog/objects.ts';
+import {
+  type AccessItem,
+  type AccessList,
+  accessItem,
+  type BuiltInPrivileges,
+  type DefaultPrivileges,
+  defaultAccess,
+  type Granted,
+  mergedAccess,
+  OBJECT_PRIVILEGES,
+  type PrivilegeClass,
+  PUBLIC,
+} from '../catalog/privileges.ts';
+import { type DatabaseDefinition, PREDEFINED_ROLES, sharedName } from '../catalog/shared-objects.ts';
+import { actsAs, isSuperuser, rolesOf } from './roles.ts';
+import type { Session } from './session.ts';
+
+export type OwnedObject = CatalogObject & Owned;
+type Reader = { readonly catalog: Catalog };
+
+/** The built-in functions and catalogs that are not for everyone, each with the predefined role that may use it. */
+const restrictions = lazy(() => new Map(restricted().map(([oid, role]) => [oid, role as number | undefined])));
+
+/** What a built-in object comes with. Undefined where the default applies. */
+export function initialAccess(object: CatalogObject): AccessList | undefined {
+  if (object.oid >= FIRST_USER_OID) return undefined;
+  if (object.kind === 'schema' && object.name !== 'pg_toast') {
+    return [...defaultAccess('n', object.owner), accessItem(PUBLIC, object.owner, 'U')];
+  }
+  if (object.kind !== 'systemRelation' && object.kind !== 'routine') return undefined;
+  const { oid, name, owner } = object;
+  const kind = privilegeClassOf(object);
+  const isRestricted = restrictions().has(oid);
+  if (kind === 'f' && !isRestricted) return undefined;
+  const user = isRestricted ? restrictions().get(oid) : PUBLIC;
+  const privileges = kind === 'f' ? 'X' : name === 'pg_settings' ? 'rw' : 'r';
+  return [
+    accessItem(owner, owner, OBJECT_PRIVILEGES[kind].all),
+    ...(user === undefined ? [] : [accessItem(user, owner, privileges)]),
+  ];
+}
+
+export function builtInPrivileges(catalog: Catalog, subject: number): BuiltInPrivileges | undefined {
+  return catalog.withKey<BuiltInPrivileges>(Key.privilegesOn(subject))[0];
+}
+
+/** Built-in schemas are objects of each database, unlike all else that is built in. */
+export const holdsOwnAccess = ({ oid, kind }: CatalogObject): boolean => oid >= FIRST_USER_OID || kind === 'schema';
+
+function grantedOn(catalog: Catalog, object: OwnedObject): Granted | undefined {
+  return holdsOwnAccess(object) ? object : builtInPrivileges(catalog, object.oid);
+}
+
+/** Unlike other arrays, an empty list keeps its dimension, `[1:0]`. */
+export function accessArray<Item>(items: readonly Item[]): SqlArray<Item> {
+  return new SqlArray(items, [{ lowerBound: 1, length: items.length }]);
+}
+
+/** Undefined where the default applies. */
+export function accessListOf(object: CatalogObject, { catalog }: Reader): AccessList | undefined {
+  return 'owner' in object ? (grantedOn(catalog, object)?.access ?? initialAccess(object)) : undefined;
+}
+
+export function columnAccessOf(relation: Relation, position: number, { catalog }: Reader): AccessList | undefined {
+  const access = grantedOn(catalog, relation)?.columnAccess?.[position];
+  return access?.length && !relation.columns[position]?.dropped ? access : undefined;
+}
+
+export function privilegeClassOf({ kind }: CatalogObject): PrivilegeClass {
+  if (kind === 'largeObject') return 'L';
+  return kind === 'sequence' ? 's' : kind === 'schema' ? 'n' : kind === 'routine' ? 'f' : kind === 'type' ? 'T' : 'r';
+}
+
+export interface Protected {
+  readonly owner: number;
+  readonly access: AccessList;
+}
+
+/** An array or a multirange has no privileges but those of the type that it is made of. */
+function governing(catalog: Catalog, object: OwnedObject): OwnedObject {
+  const part = object.kind === 'type' && ((object.category === 'A' && object.element) || object.rangeType);
+  return part ? governing(catalog, catalog.type(part)) : object;
+}
+
+export function protectionOf(asked: OwnedObject, reader: Reader): Protected {
+  const object = governing(reader.catalog, asked);
+  const { owner } = object;
+  return { owner, access: accessListOf(object, reader) ?? defaultAccess(privilegeClassOf(object), owner) };
+}
+
+export function databaseProtection({ owner, access }: DatabaseDefinition): Protected {
+  return { owner, access: access ?? defaultAccess('d', owner) };
+}
+
+/** Only superusers can use the languages that run native code. */
+export function languageProtection({ catalog }: Reader, oid: number, trusted: boolean): Protected {
+  const owner = BOOTSTRAP_SUPERUSER;
+  return { owner, access: builtInPrivileges(catalog, oid)?.access ?? (trusted ? defaultAccess('l', owner) : []) };
+}
+
+export function parameterProtection({ cluster, transaction }: Session, name: string): Protected {
+  const [parameter] = cluster.parameters.find(sharedName(name.toLowerCase()), transaction);
+  return { owner: BOOTSTRAP_SUPERUSER, access: parameter?.access ?? defaultAccess('p', BOOTSTRAP_SUPERUSER) };
+}
+
+const { pg_read_all_data, pg_write_all_data, pg_maintain } = PREDEFINED_ROLES;
+
+/** What predefined roles have on every object of a kind. */
+function impliedAccess(object: OwnedObject): AccessItem[] {
+  const kind = privilegeClassOf(object);
+  if (kind === 'f' || kind === 'T' || kind === 'L') return [];
+  const writes = object.kind === 'systemRelation' ? '' : 'awd';
+  return [
+    accessItem(pg_read_all_data, object.owner, kind === 'n' ? 'U' : 'r'),
+    accessItem(pg_write_all_data, object.owner, kind === 'n' ? 'U' : writes),
+    accessItem(pg_maintain, object.owner, 'm'),
+  ];
+}
+
+/** The protection that checks go by. With positions, what is granted on any of those columns counts too. */
+export function effectiveProtection(
+  session: Session,
+  object: OwnedObject,
+  positions: readonly number[] = [],
+): Protected {
+  const { owner, access } = protectionOf(object, session);
+  const ofColumns = positions.flatMap((position) => columnAccessOf(object as Relation, position, session) ?? []);
+  return { owner, access: [...access, ...ofColumns, ...impliedAccess(object)] };
+}
+
+/** Whether a role holds any of the privileges. */
+export function hasPrivilege(
+  session: Session,
+  role: number,
+  { owner, access }: Protected,
+  letters: string,
+  toGrant = false,
+): boolean {
+  if (isSuperuser(session, role)) return true;
+  const roles = rolesOf(session, role, 'inherit').add(PUBLIC);
+  if (toGrant && roles.has(owner)) return true;
+  return access.some(
+    ({ grantee, privileges, grantable }) =>
+      roles.has(grantee) && [...letters].some((letter) => (toGrant ? grantable : privileges).includes(letter)),
+  );
+}
+
+/** With `positions`, a privilege on any one of those columns is enough. */
+export function holds(
+  session: Session,
+  object: OwnedObject,
+  letters: string,
+  role = session.currentUser,
+  positions?: readonly number[],
+): boolean {
+  return (
+    isSuperuser(session, role) || hasPrivilege(session, role, effectiveProtection(session, object, positions), letters)
+  );
+}
+
+export function isOwned({ owner }: Pick<Owned, 'owner'>, session: Session): boolean {
+  return actsAs(session, session.currentUser, owner);
+}
+
+/** The information schema shows an object to its owners and to whoever has any privilege on it or a column of it. */
+export function isAccessible(object: OwnedObject, session: Session): boolean {
+  if (isOwned(object, session)) return true;
+  const positions = isRelation(object) ? livePositions(object) : [];
+  return holds(session, object, 'arwdDxtXUC', session.currentUser, positions);
+}
+
+export function defaultPrivileges(
+  catalog: Catalog,
+  owner: number,
+  schema: number,
+  kind: PrivilegeClass,
+): DefaultPrivileges | undefined {
+  return catalog.withKey<DefaultPrivileges>(Key.defaultPrivileges(owner, schema, kind))[0];
+}
+
+export function sortedAccess(access: AccessList): AccessItem[] {
+  return mergedAccess(access).sort((a, b) => a.grantee - b.grantee || a.grantor - b.grantor);
+}
+
+export function sameAccess(a: AccessList, b: AccessList): boolean {
+  return JSON.stringify(sortedAccess(a)) === JSON.stringify(sortedAccess(b));
+}
+
+function takesDefaults(object: CatalogObject): object is OwnedObject {
+  if (object.kind === 'type') return !object.element && !object.rangeType && (!object.relation || !!object.standalone);
+  return ['table', 'view', 'sequence', 'routine', 'schema', 'largeObject'].includes(object.kind);
+}
+
+/** A new object, with what ALTER DEFAULT PRIVILEGES has set for it. */
+export function withDefaultPrivileges<T extends CatalogObject>(catalog: Catalog, object: T): T {
+  if (!takesDefaults(object)) return object;
+  const { owner } = object;
+  const kind = privilegeClassOf(object);
+  const general = defaultPrivileges(catalog, owner, 0, kind);
+  const added = 'schema' in object ? defaultPrivileges(catalog, owner, object.schema, kind) : undefined;
+  if (!general && !added) return object;
+  const access = sortedAccess([...(general?.access ?? defaultAccess(kind, owner)), ...(added?.access ?? [])]);
+  return sameAccess(access, defaultAccess(kind, owner)) ? object : { ...object, access };
+}

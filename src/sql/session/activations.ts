@@ -1,0 +1,26 @@
+/** The routines that a session is inside. */
+import type { Task } from '../../types/task.ts';
+import type { Routine } from '../catalog/routines.ts';
+import type { Session } from './session.ts';
+
+/** One call in progress. */
+export interface Activation {
+  /** Undefined for a DO block. */
+  readonly routine: Routine | undefined;
+  /** Where it is now, innermost first, as the context of an error. */
+  contextLines(): string[];
+  /** Whether it is running a CALL or DO that may end the transaction. */
+  readonly lendsTransaction?: boolean;
+  /** Is called once the routine's SET clauses and owner are in force. */
+  refresh?(): void;
+  close?(): void;
+  /** Is called on every activation before the transaction ends beneath it. It may refuse. */
+  beforeTransactionEnd?(commit: boolean): Task<void>;
+}
+
+export const newStack = (): Activation[] => [];
+
+/** Outermost first. */
+export function callStack(session: Session): readonly Activation[] {
+  return session.sessionState(newStack);
+}

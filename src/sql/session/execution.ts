@@ -1,0 +1,125 @@
+import type { Space } from '../../storage/space.ts';
+import type { Snapshot, Stamp } from '../../storage/stamp.ts';
+import type { Transaction } from '../../storage/transaction.ts';
+import type { FormatSettings } from '../../types/data-type.ts';
+import { type Notice, present } from '../../types/sql-error.ts';
+import { pause, type Task } from '../../types/task.ts';
+import type { Int8, Row, Value } from '../../types/value.ts';
+
+import type { Session } from './session.ts';
+
+/** About how many rows are handled between two looks at the clock. */
+const FUEL = 4096;
+
+export interface ExecutionOptions {
+  /** The snapshot of the calling statement, for one inside a stable routine. */
+  readonly snapshot?: Snapshot | undefined;
+  /** The rows of the tables that `Variables.suppliedTable` named. */
+  readonly suppliedRows?: ((name: string) => readonly Row[]) | undefined;
+}
+
+/** One run of one statement. It is also the context that the statement's function calls are given. */
+export class Execution {
+  readonly transaction: Transaction;
+  readonly space: Space;
+  fuel = FUEL;
+  private ownSnapshot: Snapshot | undefined = undefined;
+  private currentStamp: Stamp | undefined = undefined;
+  private finalWork: (() => Task<void>)[] | undefined = undefined;
+
+  constructor(
+    readonly session: Session,
+    readonly parameters: Row,
+    readonly options: ExecutionOptions = {},
+  ) {
+    this.transaction = present(session.transaction, 'transaction');
+    this.space = this.transaction.space;
+  }
+
+  get snapshot(): Snapshot {
+    return this.begin();
+  }
+
+  /** Fixes what the statement sees, if that has not happened yet. */
+  begin(): Snapshot {
+    if (this.options.snapshot) return this.options.snapshot;
+    this.ownSnapshot ??= this.transaction.openSnapshot();
+    return this.ownSnapshot;
+  }
+
+  /** What its writes and row locks are marked with. */
+  get stamp(): Stamp {
+    if (this.currentStamp?.transaction === undefined) this.currentStamp = this.transaction.newStamp(this.snapshot);
+    return this.currentStamp;
+  }
+
+  /** Loops do `if (--execution.fuel < 0) yield* execution.pause()`. */
+  pause(): Task<void> {
+    this.fuel = FUEL;
+    return pause();
+  }
+
+  /** Adds work for the end of the statement, such as AFTER triggers. */
+  atEnd(work: () => Task<void>): void {
+    this.finalWork ??= [];
+    this.finalWork.push(work);
+  }
+
+  get hasFinalWork(): boolean {
+    return this.finalWork !== undefined;
+  }
+
+  *finish(): Task<void> {
+    for (const work of this.finalWork ?? []) yield* work();
+    this.finalWork = undefined;
+  }
+
+  close(): void {
+    if (this.ownSnapshot) this.transaction.closeSnapshot();
+    this.ownSnapshot = this.currentStamp = undefined;
+  }
+
+  get format(): FormatSettings {
+    return this.session.format;
+  }
+
+  get transactionTimestamp(): Int8 {
+    return this.session.transactionTimestamp;
+  }
+
+  get statementTimestamp(): Int8 {
+    return this.session.statementTimestamp;
+  }
+
+  clockTimestamp(): Int8 {
+    return this.session.clockTimestamp();
+  }
+
+  notice(notice: Notice): void {
+    this.session.notice(notice);
+  }
+
+  warn(message: string, sqlstate?: string): void {
+    this.session.warn(message, sqlstate);
+  }
+
+  setting(name: string): string {
+    return this.session.settings.show(name);
+  }
+
+  sessionState<T>(create: () => T): T {
+    return this.session.sessionState(create);
+  }
+
+  checkDomain(domainOid: number, value: Value): void {
+    this.session.checkDomain(domainOid, value);
+  }
+
+  parseObjectName(typeOid: number, text: string): number {
+    return this.session.parseObjectName(typeOid, text);
+  }
+
+  formatObjectName(typeOid: number, objectOid: number): string {
+    return this.session.formatObjectName(typeOid, objectOid);
+  }
+}

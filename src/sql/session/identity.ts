@@ -1,0 +1,67 @@
+/** Who a session is: what its login needs, SET ROLE and SET SESSION AUTHORIZATION. */
+import { SqlError } from '../../types/sql-error.ts';
+import { roleSettingsKey } from '../catalog/shared-objects.ts';
+import { callStack } from './activations.ts';
+import { holdsOnDatabase } from './privilege-checks.ts';
+import { denied, isMember, isSuperuser } from './roles.ts';
+import type { Session } from './session.ts';
+
+/** The roles that the two settings have named. A rollback must find them, even if they have been renamed or dropped. */
+const chosenRoles = (): Map<string, number> => new Map();
+
+export function refuseInDefiner(setting: string, session: Session): void {
+  if (callStack(session).some(({ routine }) => routine?.definition?.securityDefiner))
+    throw denied(`cannot set parameter "${setting}" within security-definer function`);
+}
+
+function choose(session: Session, setting: string, name: string, allows: (role: number) => boolean): string {
+  if (setting === 'role' && name === 'none') return name;
+  const role = session.cluster.roleNamed(name, session.transaction);
+  if (!role) throw new SqlError('invalid_parameter_value', `role "${name}" does not exist`);
+  if (!allows(role.oid)) throw denied(`permission denied to set ${setting.replace('_', ' ')} "${name}"`);
+  session.sessionState(chosenRoles).set(name, role.oid);
+  return name;
+}
+
+export function applyIdentity(_value: string, session: Session): void {
+  const chosen = (setting: string): number | undefined =>
+    session.sessionState(chosenRoles).get(session.settings.raw(setting));
+  session.sessionUser = chosen('session_authorization') ?? session.loginRole.oid;
+  session.currentUser = chosen('role') ?? session.sessionUser;
+}
+
+export function checkRole(name: string, session: Session): string {
+  return choose(session, 'role', name, (role) => isMember(session, session.sessionUser, role, 'set'));
+}
+
+export function checkSessionAuthorization(name: string, session: Session): string {
+  const { oid } = session.loginRole;
+  return choose(session, 'session_authorization', name, (role) => role === oid || isSuperuser(session, oid));
+}
+
+export function checkLogin(session: Session): void {
+  const { oid, name, superuser, connectionLimit } = session.loginRole;
+  if (superuser) return;
+  const count = [...session.cluster.sessions.values()].filter(({ loginRole }) => loginRole.oid === oid).length;
+  if (connectionLimit >= 0 && count > connectionLimit)
+    throw new SqlError('too_many_connections', `too many connections for role "${name}"`);
+  if (holdsOnDatabase(session, 'c')) return;
+  throw denied(`permission denied for database "${session.databaseName}"`, 'User does not have CONNECT privilege.');
+}
+
+/** What ALTER ROLE and ALTER DATABASE have set, the most specific last. A value that no longer fits is passed over. */
+export function applyStoredSettings(session: Session): void {
+  const { cluster, database, loginRole, settings } = session;
+  settings.set('session_authorization', loginRole.name, 'startup');
+  const keys = [0, loginRole.oid].flatMap((role) => [0, database.oid].map((oid) => roleSettingsKey(oid, role)));
+  for (const { values } of keys.flatMap((key) => cluster.roleSettings.find(key, undefined))) {
+    for (const { name, value } of values) {
+      try {
+        settings.set(name, value, 'stored');
+      } catch (error) {
+        if (!(error instanceof SqlError)) throw error;
+        session.warn(error.message, error.code);
+      }
+    }
+  }
+}

@@ -1,0 +1,14 @@
+/** What a session needs from the folders above. */
+
+import { Port } from '../../types/port.ts';
+import type { Task } from '../../types/task.ts';
+import type { Value } from '../../types/value.ts';
+import type { Execution } from './execution.ts';
+import type { Session } from './session.ts';
+
+/** The types whose input and output depend on more than their text. */
+export const catalogTypes = new Port<{
+  checkDomain(domainOid: number, value: Value, execution: Execution): Task<void>;
+  parseObjectName(session: Session, typeOid: number, text: string): number;
+  formatObjectName(session: Session, typeOid: number, objectOid: number): string;
+}>();

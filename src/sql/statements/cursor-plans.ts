@@ -1,0 +1,90 @@
+/** How a query runs for a cursor. What PostgreSQL lets a cursor do depends on its plan, so this follows the usual one. */
+import { TypeOid } from '../../types/type-oids.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import type { Table } from '../catalog/objects.ts';
+import { type CompiledStatement, compileStatement } from '../executor/compiled-statement.ts';
+import { ROW_ID } from '../planner/plan.ts';
+import type { Session } from '../session/session.ts';
+import { columnReference, plainType, typeOf } from '../tree/builders.ts';
+import { OWN_TABLE, SYSTEM_COLUMNS } from '../tree/expression.ts';
+import type { Query, Select, Source } from '../tree/query.ts';
+import { findNode, sameExpression, sourcesOf } from '../tree/traversal.ts';
+
+export interface CursorPlan {
+  readonly compiled: CompiledStatement;
+  /** For each table whose rows WHERE CURRENT OF can reach: where a row has the table's OID, and after it the row's id. */
+  readonly tracked: readonly { readonly family: readonly number[]; readonly position: number }[];
+  readonly locksRows: boolean;
+  readonly scrollsByDefault: boolean;
+}
+
+const plans = new WeakMap<CompiledStatement, CursorPlan>();
+
+export function cursorPlan(session: Session, query: Query, plain: CompiledStatement): CursorPlan {
+  const plan = plans.get(plain) ?? makePlan(session, query, plain);
+  plans.set(plain, plan);
+  return plan;
+}
+
+function makePlan(session: Session, query: Query, plain: CompiledStatement): CursorPlan {
+  const { catalog } = session;
+  const locksRows = query.kind === 'select' && query.locking.length > 0;
+  const untracked = {
+    compiled: plain,
+    tracked: [],
+    locksRows,
+    scrollsByDefault: !locksRows && readsBackward(catalog, query),
+  };
+  if (query.kind !== 'select') return untracked;
+  const targets = [...query.targets];
+  const tracked = sourcesOf(query.from).flatMap((source) => {
+    const table = source.kind === 'relation' ? catalog.find('table', source.relation) : undefined;
+    if (!table || source.kind !== 'relation' || !isTrackable(catalog, query, source, table)) return [];
+    const position = targets.length;
+    targets.push(
+      columnReference(plainType(TypeOid.oid), source.source, SYSTEM_COLUMNS.tableoid),
+      columnReference(plainType(TypeOid.int8), source.source, ROW_ID),
+    );
+    return { family: (source.withDescendants ? catalog.familyOf(table) : [table]).map(({ oid }) => oid), position };
+  });
+  if (tracked.length === 0) return untracked;
+  const columns = targets.map((target) => ({ name: '', ...typeOf(target) }));
+  return { ...untracked, compiled: compileStatement(session, { ...query, targets, columns }), tracked };
+}
+
+/** Whether its rows come one by one from its only source. */
+function isScan({ from, grouping, distinct, windows, targets }: Select): boolean {
+  const hasSets = targets.some((target) =>
+    findNode(target, (node) => node.kind === 'call' && node.returnsSet === true),
+  );
+  return from.length === 1 && from[0]?.kind !== 'join' && !grouping && !distinct && windows.length === 0 && !hasSets;
+}
+
+function isTrackable(catalog: Catalog, select: Select, { source }: Source, table: Table): boolean {
+  if (select.locking.length > 0) return select.locking.some((lock) => lock.source === source);
+  const key = select.orderBy[0] && select.targets[select.orderBy[0].position];
+  const isIndexed = (): boolean =>
+    catalog.indexesOf(table.oid).some(({ structure, keys: [first] }) => {
+      return (
+        structure === 'btree' &&
+        key?.kind === 'column' &&
+        first &&
+        sameExpression(first.expression, { ...key, source: OWN_TABLE })
+      );
+    });
+  return isScan(select) && (!key || isIndexed());
+}
+
+function readsBackward(catalog: Catalog, query: Query): boolean {
+  if (query.kind === 'values') return query.rows.length > 1;
+  if (query.orderBy.length > 0) return true;
+  if (query.kind === 'setOperation') {
+    const { operator, all, left, right } = query;
+    return operator === 'union' && all && readsBackward(catalog, left.query) && readsBackward(catalog, right.query);
+  }
+  const [source] = query.from;
+  if (!isScan(query) || (source?.kind === 'relation' && source.sample)) return false;
+  const view = source?.kind === 'relation' ? catalog.find('view', source.relation) : undefined;
+  const inner = source?.kind === 'subquery' ? source.query : view?.query;
+  return !inner || readsBackward(catalog, inner);
+}

@@ -1,0 +1,194 @@
+/** Portals that are opened by DECLARE or in a routine. They can move in both directions, and know where their row lies. */
+
+import type { FetchStmt } from '@pgsql/types';
+import { present, SqlError } from '../../types/sql-error.ts';
+import type { Task } from '../../types/task.ts';
+import type { Row } from '../../types/value.ts';
+import type { Table } from '../catalog/objects.ts';
+import { runCompiled } from '../executor/compiled-statement.ts';
+import { DISCARD_ROWS, type RowSink } from '../executor/row-sink.ts';
+import { Execution } from '../session/execution.ts';
+import type { Session } from '../session/session.ts';
+import { isQuery } from '../tree/query.ts';
+import { type CursorPlan, cursorPlan } from './cursor-plans.ts';
+import { Portal, type PortalSource } from './portal.ts';
+import type { PreparedStatement, RunOptions } from './prepared-statement.ts';
+import { statementsOf } from './session-statements.ts';
+
+export interface CursorOptions {
+  /** Undefined leaves it to the query. */
+  readonly scroll: boolean | undefined;
+  readonly hold?: boolean;
+  readonly run?: RunOptions | undefined;
+}
+
+export class Cursor extends Portal {
+  /** Set once it has outlived the transaction that opened it. */
+  isHeld = false;
+  /** 0 before the first row, and one more than their number after the last. */
+  private position = 0;
+  /** The rows that the query has given, except the `forgotten` first. They end with the columns of `plan.tracked`. */
+  private rows: Row[] = [];
+  private forgotten = 0;
+
+  constructor(
+    session: Session,
+    name: string,
+    source: PortalSource,
+    readonly plan: CursorPlan | undefined,
+    override readonly scrollable: boolean,
+    override readonly holdable: boolean,
+  ) {
+    super(session, name, source);
+  }
+
+  get currentRow(): Row | undefined {
+    return this.rows[this.position - this.forgotten - 1];
+  }
+
+  override *fetch(target: RowSink, limit: number): Task<number> {
+    this.checkReady();
+    const start = this.position;
+    const send = (row: Row): boolean => {
+      this.position++;
+      return target.push(this.shown(row));
+    };
+    while (this.position - start < limit && this.position < this.forgotten + this.rows.length) {
+      if (send(present(this.rows[this.position - this.forgotten]))) yield* target.flush();
+    }
+    const push = (row: Row): boolean => {
+      if (!this.scrollable) this.forgotten += this.rows.splice(0).length;
+      this.rows.push(row);
+      return send(row);
+    };
+    yield* super.fetch({ push, flush: () => target.flush() }, limit - (this.position - start));
+    const count = this.position - start;
+    if (count < limit) this.position = this.forgotten + this.rows.length + 1;
+    return count;
+  }
+
+  override *move(direction: FetchStmt['direction'], count: number, sink: RowSink): Task<number> {
+    if (direction === 'FETCH_BACKWARD') return yield* this.move('FETCH_FORWARD', -count, sink);
+    if (direction === 'FETCH_ABSOLUTE') {
+      if (count < 0) yield* this.fetch(DISCARD_ROWS, Number.POSITIVE_INFINITY);
+      const distance = count < 0 ? count : count - this.position;
+      return count === 0 && distance === 0 ? 0 : yield* this.move('FETCH_RELATIVE', distance, sink);
+    }
+    if (count === 0) {
+      if (!this.currentRow) return 0;
+      if (sink !== DISCARD_ROWS) yield* this.back(DISCARD_ROWS, 1);
+      return sink === DISCARD_ROWS ? 1 : yield* this.fetch(sink, 1);
+    }
+    const step = (target: RowSink, rows: number): Task<number> =>
+      count > 0 ? this.fetch(target, rows) : this.back(target, rows);
+    if (count === Number.NEGATIVE_INFINITY && this.position === 0 && sink === DISCARD_ROWS) return 0;
+    if (direction !== 'FETCH_RELATIVE') return yield* step(sink, Math.abs(count));
+    yield* step(DISCARD_ROWS, Math.abs(count) - 1);
+    return yield* step(sink, 1);
+  }
+
+  /** Reads the rest of its rows, so that it needs its transaction no more. */
+  *hold(): Task<void> {
+    if (this.isClosed || this.hasFailed) return this.close();
+    yield* super.fetch({ push: (row) => this.rows.push(row) < 0, flush: DISCARD_ROWS.flush }, Number.POSITIVE_INFINITY);
+  }
+
+  protected override afterCommit(): void {
+    if (!this.holdable) this.close();
+    this.isHeld = true;
+    this.release();
+  }
+
+  private *back(target: RowSink, limit: number): Task<number> {
+    this.checkReady();
+    if (!this.scrollable) throw this.onlyForward();
+    let count = 0;
+    while (count < limit && this.position > 0) {
+      this.position--;
+      const row = this.currentRow;
+      if (row) count++;
+      if (row && target.push(this.shown(row))) yield* target.flush();
+    }
+    return count;
+  }
+
+  private shown(row: Row): Row {
+    return this.plan?.tracked.length ? row.slice(0, this.source.columns?.length) : row;
+  }
+}
+
+export function findCursor(session: Session, name: string): Portal {
+  const portal = statementsOf(session).portals.get(name);
+  if (portal) return portal;
+  throw new SqlError('invalid_cursor_name', `cursor "${name}" does not exist`);
+}
+
+/** The cursor sees the database as it is now, however late its rows are fetched. */
+export function* openCursor(
+  session: Session,
+  name: string,
+  statement: PreparedStatement,
+  parameters: Row,
+  { scroll, hold = false, run }: CursorOptions,
+): Task<Cursor> {
+  if (statementsOf(session).portals.has(name))
+    throw new SqlError('duplicate_cursor', `cursor "${name}" already exists`);
+  const text = statement.parsed.source;
+  const compiled = statement.isPlannable ? yield* statement.plan(session) : undefined;
+  const tree = compiled && statement.tree(session);
+  if (!compiled || !tree || !isQuery(tree)) {
+    const columns = statement.columns(session);
+    const source: PortalSource = {
+      text,
+      columns,
+      streams: false,
+      run: (sink) => statement.run(session, parameters, sink, run),
+    };
+    return new Cursor(session, name, source, undefined, scroll === true, hold).register();
+  }
+  if (compiled.writeCommand) session.requireWritable(compiled.writeCommand);
+  const plan = cursorPlan(session, tree, compiled);
+  const execution = new Execution(session, parameters, run);
+  execution.begin();
+  const source: PortalSource = {
+    text,
+    columns: compiled.columns,
+    streams: true,
+    relations: compiled.locks.map(({ relation }) => relation),
+    run: (sink) => runCompiled(plan.compiled, execution, sink),
+    release: () => execution.close(),
+  };
+  const cursor = new Cursor(session, name, source, plan, scroll ?? plan.scrollsByDefault, hold).register();
+  if (hold) session.block.beforeCommit(() => cursor.hold());
+  return cursor;
+}
+
+/** WHERE CURRENT OF. Undefined if the cursor's row lies in none of the tables. */
+export function cursorPosition(
+  session: Session,
+  name: string | null,
+  tables: readonly Table[],
+): { readonly tableOid: number; readonly rowId: number } | undefined {
+  if (name === null) throw new SqlError('null_value_not_allowed', 'cursor variable is null');
+  const cursor = findCursor(session, name);
+  const refuse = (problem: string): SqlError => new SqlError('invalid_cursor_state', `cursor "${name}" ${problem}`);
+  if (!(cursor instanceof Cursor && cursor.plan)) throw refuse('is not a SELECT query');
+  if (cursor.isHeld) throw refuse('is held from a previous transaction');
+  const { tracked, locksRows } = cursor.plan;
+  const row = cursor.currentRow;
+  const places = tables.map((table) => {
+    const [scan, second] = tracked.filter(({ family }) => family.includes(table.oid));
+    const reference = 'FOR UPDATE/SHARE reference';
+    if (second) throw refuse(`has multiple ${reference}s to table "${table.name}"`);
+    if (!scan) {
+      throw refuse(
+        `${locksRows ? `does not have a ${reference} to` : 'is not a simply updatable scan of'} table "${table.name}"`,
+      );
+    }
+    if (!row) throw refuse('is not positioned on a row');
+    return row[scan.position] === table.oid
+      ? { tableOid: table.oid, rowId: row[scan.position + 1] as number }
+      : undefined;
+  });
+  return places.find((place) => place !== undefined);
+}

@@ -1,0 +1,58 @@
+import { SqlError } from '../../types/sql-error.ts';
+import type { Int8 } from '../../types/value.ts';
+import type { Session } from '../session/session.ts';
+import type { OutputColumn } from '../tree/query.ts';
+import { PreparedStatement } from './prepared-statement.ts';
+
+/** A statement that a session keeps, by PREPARE or the protocol's Parse. The types that it reported stay fixed. */
+export class NamedStatement {
+  readonly parameterTypes: readonly number[];
+  readonly columns: readonly OutputColumn[] | undefined;
+  readonly preparedAt: Int8;
+
+  /** `statement` is undefined for the empty statement. */
+  constructor(
+    session: Session,
+    private statement: PreparedStatement | undefined,
+    readonly text: string,
+    readonly fromSql: boolean,
+  ) {
+    this.parameterTypes = statement?.parameterTypes(session) ?? [];
+    if (statement && !statement.isPlannable && this.parameterTypes.length > 0) {
+      this.statement = new PreparedStatement(statement.parsed, { parameterTypes: this.parameterTypes });
+    }
+    this.columns = statement?.columns(session);
+    this.preparedAt = session.statementTimestamp;
+  }
+
+  /** The statement as it was prepared, for a look at its syntax. */
+  get original(): PreparedStatement | undefined {
+    return this.statement;
+  }
+
+  /** The statement to run now. It fails if the catalog has changed the columns of its result. */
+  revalidate(session: Session): PreparedStatement | undefined {
+    const { statement, parameterTypes } = this;
+    if (!statement?.isPlannable) return statement;
+    const inferred = statement.parameterTypes(session);
+    if (inferred !== parameterTypes && inferred.some((type, i) => type !== parameterTypes[i])) {
+      this.statement = new PreparedStatement(statement.parsed, { parameterTypes });
+    }
+    if (sameColumns(this.columns, this.statement?.columns(session))) return this.statement;
+    throw new SqlError('feature_not_supported', 'cached plan must not change result type', {
+      routine: 'RevalidateCachedQuery',
+    });
+  }
+}
+
+function sameColumns(
+  promised: readonly OutputColumn[] | undefined,
+  actual: readonly OutputColumn[] | undefined,
+): boolean {
+  const isSame = (a: OutputColumn, b: OutputColumn | undefined): boolean =>
+    a.name === b?.name && a.type === b.type && a.typmod === b.typmod;
+  return (
+    promised === actual ||
+    (promised?.length === actual?.length && promised?.every((column, i) => isSame(column, actual?.[i])) === true)
+  );
+}

@@ -1,0 +1,34 @@
+/** What statements need from the folders above. */
+
+import type { Node } from '@pgsql/types';
+import { Port } from '../../types/port.ts';
+import type { Task } from '../../types/task.ts';
+import type { AnalysisOptions } from '../analyzer/analysis.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import type { RowSink } from '../executor/row-sink.ts';
+import type { ParsedStatement } from '../parser/parse.ts';
+import type { Execution } from '../session/execution.ts';
+import type { Session } from '../session/session.ts';
+import type { OutputColumn } from '../tree/query.ts';
+
+export interface CommandContext {
+  readonly session: Session;
+  readonly catalog: Catalog;
+  /** For evaluating expressions. Its snapshot is taken on first use, which should follow the command's locks. */
+  readonly execution: Execution;
+  readonly parsed: ParsedStatement;
+  /** The parameters and variables that a query inside the command may use. Their values are the execution's. */
+  readonly analysisOptions: AnalysisOptions;
+  /** Where its rows go, if it has `columns`. */
+  readonly sink: RowSink;
+  /** False inside a routine. */
+  readonly topLevel: boolean;
+}
+
+/** The statements that are not planned. */
+export const commands = new Port<{
+  commandTag(node: Node): string;
+  commandColumns(session: Session, node: Node, options: AnalysisOptions): readonly OutputColumn[] | undefined;
+  /** Returns the command tag. */
+  runCommand(context: CommandContext): Task<string>;
+}>();

@@ -1,0 +1,241 @@
+/** A parsed statement with the plans that have been made for it. It is the way to run any statement. */
+
+import type { Node } from '@pgsql/types';
+import type { FormatSettings } from '../../types/data-type.ts';
+import type { Task } from '../../types/task.ts';
+import type { Row } from '../../types/value.ts';
+import { Analysis, type AnalysisOptions } from '../analyzer/analysis.ts';
+import { analyzeProcedureCall } from '../analyzer/function-calls.ts';
+import { Scope } from '../analyzer/scope.ts';
+import { analyzeStatement, isPlannable } from '../analyzer/statements.ts';
+import { FIRST_USER_OID } from '../catalog/objects.ts';
+import {
+  type CompiledStatement,
+  compileStatement,
+  lockRelations,
+  type Outcome,
+  runCompiled,
+  tryLockRelations,
+} from '../executor/compiled-statement.ts';
+import type { RowSink } from '../executor/row-sink.ts';
+import { match } from '../parser/nodes.ts';
+import type { ParsedStatement } from '../parser/parse.ts';
+import { Execution, type ExecutionOptions } from '../session/execution.ts';
+import type { Session } from '../session/session.ts';
+import type { OutputColumn, Statement } from '../tree/query.ts';
+import { commands } from './ports.ts';
+
+/** A statement is run in copies of a database, and those share its plans until their catalogs part. */
+const MAX_PLANS = 4;
+
+/** The query of a command that takes parameters. */
+function queryWithin(node: Node): Node | undefined {
+  const { query } =
+    match(node, 'ExplainStmt') ?? match(node, 'DeclareCursorStmt') ?? match(node, 'CreateTableAsStmt') ?? {};
+  return query && (isPlannable(query) ? query : queryWithin(query));
+}
+
+export interface RunOptions extends ExecutionOptions {
+  /** Whether the client sent it, and not a routine. */
+  readonly topLevel?: boolean;
+}
+
+/** An analysis, with all that it depends on. */
+interface Variant {
+  readonly catalogVersion: number;
+  readonly rolesVersion: number;
+  readonly user: number;
+  readonly searchPath: string;
+  /** Set if the search path has the session's temporary schema. */
+  readonly processId: number | undefined;
+  readonly collation: object;
+  /** Set if it holds only under these settings. */
+  readonly format: FormatSettings | undefined;
+  readonly tree: Statement;
+  readonly relations: readonly number[];
+  readonly parameterTypes: readonly number[];
+  compiled: CompiledStatement | undefined;
+}
+
+function sameFormat(a: FormatSettings, b: FormatSettings): boolean {
+  return a === b || (Object.keys(a) as (keyof FormatSettings)[]).every((name) => a[name] === b[name]);
+}
+
+class FailedAnalysis {
+  constructor(
+    readonly error: unknown,
+    readonly relations: readonly number[],
+  ) {}
+}
+
+function namedRelations({ sources }: Analysis): number[] {
+  return [...sources.values()].flatMap(({ source }) =>
+    source.kind === 'relation' && source.relation >= FIRST_USER_OID ? source.relation : [],
+  );
+}
+
+export class PreparedStatement {
+  readonly isPlannable: boolean;
+  /** As in `Analysis`, for any of its analyses. */
+  dependsOnContext = false;
+  dependsOnMoment = false;
+  private variants: Variant[] = [];
+
+  /**
+   * A statement that a session has prepared keeps its literals as they were read. One that `isShared` stands for its
+   * text, so it reads them again under other settings.
+   */
+  constructor(
+    readonly parsed: ParsedStatement,
+    private readonly options: AnalysisOptions = {},
+    private readonly isShared = false,
+  ) {
+    this.isPlannable = isPlannable(parsed.node);
+  }
+
+  /** For a session to keep under a name. */
+  retained(): PreparedStatement {
+    return this.dependsOnContext ? new PreparedStatement(this.parsed, this.options) : this;
+  }
+
+  /** The columns of its result, or undefined if it returns no rows. */
+  columns(session: Session): readonly OutputColumn[] | undefined {
+    if (!this.isPlannable) return commands.get().commandColumns(session, this.parsed.node, this.options);
+    const { tree } = this.variantFor(session);
+    return 'returning' in tree && !tree.returning ? undefined : tree.columns;
+  }
+
+  /** With those that were inferred, which depend on the session's catalog. */
+  parameterTypes(session: Session): readonly number[] {
+    if (this.isPlannable) return this.variantFor(session).parameterTypes;
+    const query = this.options.inferParameters ? queryWithin(this.parsed.node) : undefined;
+    const analysis = new Analysis(session, this.options);
+    const call = this.options.inferParameters ? match(this.parsed.node, 'CallStmt')?.funccall : undefined;
+    if (query) analyzeStatement(analysis, query);
+    if (call) analyzeProcedureCall(new Scope(analysis), call);
+    return analysis.parameterTypes;
+  }
+
+  /** Its typed tree, as of the session's catalog. It must be plannable. */
+  tree(session: Session): Statement {
+    return this.variantFor(session).tree;
+  }
+
+  /** Analyzes it and locks the relations that it names, if that needs no wait. */
+  tryAnalyze(session: Session): boolean {
+    return !this.isPlannable || this.busyRelation(session) === undefined;
+  }
+
+  /** Waits for those who are changing its relations. The statement may make sense only once they have committed. */
+  *analyze(session: Session): Task<void> {
+    for (let oid = this.busyRelation(session); oid !== undefined; oid = this.busyRelation(session)) {
+      yield* session.lockRelation(oid, 'AccessShare');
+    }
+  }
+
+  /** The plan for now with its locks taken, if it has been analyzed and there is no need to wait. It must be plannable. */
+  tryPlan(session: Session): CompiledStatement | undefined {
+    const variant = this.knownVariant(session);
+    const compiled = variant && this.compiledFor(session, variant);
+    return compiled && tryLockRelations(session, compiled) ? compiled : undefined;
+  }
+
+  /** After a wait for a lock the catalog may have changed, so it plans again. */
+  *plan(session: Session): Task<CompiledStatement> {
+    for (;;) {
+      const variant = this.knownVariant(session) ?? this.attemptAnalysis(session);
+      if (variant instanceof FailedAnalysis) {
+        yield* this.analyze(session);
+        continue;
+      }
+      const compiled = this.compiledFor(session, variant);
+      if (tryLockRelations(session, compiled)) return compiled;
+      yield* lockRelations(session, compiled);
+    }
+  }
+
+  *run(session: Session, parameters: Row, sink: RowSink, options: RunOptions = {}): Task<Outcome> {
+    const execution = new Execution(session, parameters, options);
+    try {
+      if (this.isPlannable)
+        return yield* runCompiled(this.tryPlan(session) ?? (yield* this.plan(session)), execution, sink);
+      const { parsed, options: analysisOptions } = this;
+      const topLevel = options.topLevel === true;
+      const tag = yield* commands.get().runCommand({
+        session,
+        catalog: session.catalog,
+        execution,
+        parsed,
+        analysisOptions,
+        sink,
+        topLevel,
+      });
+      return { tag, rowCount: Number(/ (\d+)$/.exec(tag)?.[1] ?? 0) };
+    } finally {
+      execution.close();
+    }
+  }
+
+  private compiledFor(session: Session, variant: Variant): CompiledStatement {
+    if (!variant.compiled?.fits(session)) variant.compiled = compileStatement(session, variant.tree);
+    return variant.compiled;
+  }
+
+  /** It throws the analysis's error, unless a relation is busy. */
+  private busyRelation(session: Session): number | undefined {
+    const outcome = this.knownVariant(session) ?? this.attemptAnalysis(session);
+    const busy = outcome.relations.find((oid) => !session.tryLockRelation(oid, 'AccessShare'));
+    if (busy === undefined && outcome instanceof FailedAnalysis) throw outcome.error;
+    return busy;
+  }
+
+  private variantFor(session: Session): Variant {
+    const outcome = this.knownVariant(session) ?? this.attemptAnalysis(session);
+    if (outcome instanceof FailedAnalysis) throw outcome.error;
+    return outcome;
+  }
+
+  private knownVariant(session: Session): Variant | undefined {
+    const catalogVersion = session.catalog.version;
+    const rolesVersion = session.cluster.roles.version(session.transaction);
+    const searchPath = session.settings.raw('search_path');
+    const {
+      currentUser: user,
+      database: { collation },
+    } = session;
+    for (const variant of this.variants) {
+      if (variant.catalogVersion !== catalogVersion || variant.rolesVersion !== rolesVersion) continue;
+      if (variant.user !== user || variant.searchPath !== searchPath || variant.collation !== collation) continue;
+      if (variant.format && !sameFormat(variant.format, session.format)) continue;
+      if (variant.processId === (session.hasTemporarySchema ? session.processId : undefined)) return variant;
+    }
+    return undefined;
+  }
+
+  private attemptAnalysis(session: Session): Variant | FailedAnalysis {
+    const analysis = new Analysis(session, this.options);
+    let tree: Statement;
+    try {
+      tree = (this.options.analyze ?? analyzeStatement)(analysis, this.parsed.node);
+    } catch (error) {
+      return new FailedAnalysis(error, namedRelations(analysis));
+    }
+    this.dependsOnContext ||= analysis.dependsOnContext;
+    this.dependsOnMoment ||= analysis.dependsOnMoment;
+    const variant = {
+      catalogVersion: session.catalog.version,
+      rolesVersion: session.cluster.roles.version(session.transaction),
+      user: session.currentUser,
+      searchPath: session.settings.raw('search_path'),
+      processId: session.hasTemporarySchema ? session.processId : undefined,
+      collation: session.database.collation,
+      format: this.isShared && analysis.dependsOnContext ? session.format : undefined,
+      tree,
+      relations: namedRelations(analysis),
+      parameterTypes: analysis.parameterTypes,
+      compiled: undefined,
+    };
+    this.variants = [variant, ...this.variants.slice(0, MAX_PLANS - 1)];
+    return variant;
+  }
+}

@@ -1,0 +1,158 @@
+/** The statements that clients have sent, shared by all sessions. Each keeps its own plans, by catalog version. */
+
+import type { Codec } from '../../types/data-type.ts';
+import { SqlError } from '../../types/sql-error.ts';
+import { TypeOid } from '../../types/type-oids.ts';
+import type { Row } from '../../types/value.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import { dataType } from '../catalog/data-types.ts';
+import { type Literal, liftLiterals, templateOf } from '../parser/literals.ts';
+import { truncationNotices } from '../parser/long-names.ts';
+import { parseStatements } from '../parser/parse.ts';
+import type { Session } from '../session/session.ts';
+import type { Expression } from '../tree/expression.ts';
+import { findNode, visitStatement } from '../tree/traversal.ts';
+import { PreparedStatement } from './prepared-statement.ts';
+
+const MAX_ENTRIES = 2000;
+const MAX_TEXT_LENGTH = 16_384;
+const MAX_LITERALS = 256;
+/** A shape whose fixed literals keep changing is not worth more plans than this. */
+const MAX_PLANS_PER_SHAPE = 8;
+const LITERAL_TYPES = { integer: TypeOid.int4, decimal: TypeOid.numeric, string: 0 } as const;
+
+/** A statement whose `lifted` literals are parameters. The others must be as in `literals`. */
+interface Generalized {
+  readonly statement: PreparedStatement | undefined;
+  readonly lifted: readonly number[];
+  readonly literals: readonly Literal[];
+  readonly fixed: readonly number[];
+}
+
+export interface BoundStatement {
+  readonly statement: PreparedStatement;
+  readonly parameters: Row;
+}
+
+function remember<V>(entries: Map<string, V>, key: string, value: V): void {
+  if (entries.size >= MAX_ENTRIES) {
+    const oldest = [...entries.keys()].slice(0, MAX_ENTRIES / 4);
+    for (const old of oldest) entries.delete(old);
+  }
+  entries.set(key, value);
+}
+
+class StatementCache {
+  private readonly byText = new Map<string, readonly PreparedStatement[]>();
+  private readonly byShape = new Map<string, Generalized[]>();
+
+  /** The statements of a text. With `parameterTypes`, as the protocol's Parse gives them, more may be inferred. */
+  prepare(session: Session, text: string, parameterTypes?: readonly number[]): readonly PreparedStatement[] {
+    const key = parameterTypes ? `${text}\0${parameterTypes}` : text;
+    const known = this.byText.get(key);
+    if (known && !known.some((statement) => statement.dependsOnMoment)) return known;
+    const options = { parameterTypes, inferParameters: parameterTypes !== undefined };
+    const statements = parseStatements(text).map((parsed) => new PreparedStatement(parsed, options, true));
+    const notices = truncationNotices(text);
+    for (const notice of notices) session.notice(notice);
+    if (text.length <= MAX_TEXT_LENGTH && notices.length === 0) remember(this.byText, key, statements);
+    return statements;
+  }
+
+  /**
+   * A statement of the same shape as earlier ones, with its literals as parameters. Undefined in all other cases, also
+   * for an error, which the text itself must then raise with its position. A transaction must be open.
+   */
+  generalize(session: Session, text: string): BoundStatement | undefined {
+    if (text.length > MAX_TEXT_LENGTH) return undefined;
+    const { shape, literals } = templateOf(text);
+    if (literals.length === 0 || literals.length > MAX_LITERALS) return undefined;
+    const known = this.byShape.get(shape);
+    if (!known) {
+      remember(this.byShape, shape, []);
+      return undefined;
+    }
+    try {
+      const fits = ({ fixed, literals: first }: Generalized): boolean =>
+        fixed.every((i) => first[i]?.text === literals[i]?.text);
+      const found =
+        known.find(fits) ?? (known.length < MAX_PLANS_PER_SHAPE ? this.add(known, session, text, literals) : undefined);
+      if (!found?.statement) return undefined;
+      const { statement, lifted } = found;
+      const codecs = session.derived(codecsOf, statement.parameterTypes(session));
+      if (statement.dependsOnMoment) return undefined;
+      return {
+        statement,
+        parameters: codecs.map((codec, i) => codec.parse(literals[lifted[i] as number]?.text ?? '', -1, session)),
+      };
+    } catch (error) {
+      if (error instanceof SqlError) return undefined;
+      throw error;
+    }
+  }
+
+  private add(
+    known: Generalized[],
+    session: Session,
+    text: string,
+    literals: readonly Literal[],
+  ): Generalized | undefined {
+    const [parsed, second] = text.includes('$') || truncationNotices(text).length > 0 ? [] : parseStatements(text);
+    const lifted = parsed && !second ? liftLiterals(parsed.node, text, literals) : [];
+    const parameterTypes = lifted.map((i) => LITERAL_TYPES[literals[i]?.kind ?? 'string']);
+    const statement = parsed && new PreparedStatement(parsed, { parameterTypes, inferParameters: true }, true);
+    if (!statement?.isPlannable || lifted.length === 0 || needsValues(session, statement)) {
+      // An entry without fixed literals fits every statement of the shape, and ends the attempts.
+      known.push({ statement: undefined, lifted: [], literals, fixed: [] });
+      return undefined;
+    }
+    const fixed = [...literals.keys()].filter((i) => !lifted.includes(i));
+    known.push({ statement, lifted, literals, fixed });
+    return known.at(-1);
+  }
+}
+
+/** Versions of catalogs are unique in the process, so one cache serves all. */
+export const statementCache = new StatementCache();
+
+function codecsOf({ catalog }: Session, types: readonly number[]): Codec[] {
+  return types.map((type) => dataType(catalog, type).codec);
+}
+
+/** The columns that the predicates of a table's partial indexes compare with values, as `state = 'open'` does. */
+function columnsOfPredicates(catalog: Catalog, table: number): number[] {
+  const positions: number[] = [];
+  const collect = (node: Expression): void => {
+    if (node.kind === 'column') positions.push(node.position);
+    if (node.kind !== 'test' || findNode(node, ({ kind }) => kind === 'constant')) node.arguments.forEach(collect);
+  };
+  for (const { predicate } of catalog.indexesOf(table)) if (predicate) collect(predicate);
+  return positions;
+}
+
+/** Partial indexes and partitions are chosen by a literal's value, and an interval's fields decide how it is read. */
+function needsValues(session: Session, statement: PreparedStatement): boolean {
+  const { catalog } = session;
+  const tree = statement.tree(session);
+  let found = statement.parameterTypes(session).includes(TypeOid.interval);
+  if (tree.kind === 'insert') return found;
+  const deciding = new Map<number, readonly number[]>();
+  visitStatement(tree, {
+    source(source) {
+      if (source.kind !== 'relation') return;
+      found ||= catalog.childrenOf(source.relation).length > 0;
+      deciding.set(source.source, columnsOfPredicates(catalog, source.relation));
+    },
+  });
+  if (found || [...deciding.values()].every((positions) => positions.length === 0)) return found;
+  // The column of a subquery could be any of a table's.
+  const mayDecide = (node: Expression): boolean =>
+    node.kind === 'column' && (deciding.get(node.source)?.includes(node.position) ?? true);
+  visitStatement(tree, {
+    expression(node) {
+      if ('operator' in node && findNode(node, ({ kind }) => kind === 'parameter') && findNode(node, mayDecide))
+        found = true;
+    },
+  });
+  return found;
+}
