@@ -38,6 +38,7 @@ const DEFINITIONS = [
   'select pg_get_triggerdef(oid), tgenabled from pg_trigger where not tgisinternal',
   'select pg_get_statisticsobjdef(oid) from pg_statistic_ext',
   'select defaclrole::regrole, defaclobjtype, defaclacl from pg_default_acl',
+  'select oid, lomowner::regrole, lomacl, md5(lo_get(oid)) from pg_largeobject_metadata',
   'table pg_policies',
   'table pg_sequences',
 ];

@@ -1,6 +1,8 @@
 -- What the log of the folder beside this file holds.
 insert into numbers select * from numbers; insert into texts select * from texts; insert into times select * from times;
 insert into documents select * from documents; insert into shapes select * from shapes; insert into containers select * from containers;
+insert into added select * from added;
+select lo_put(90001, 3000, 'changed');
 delete from numbers where yes;
 update zoo.animals set mass = 20.5 where name = 'ada';
 alter table zoo.pens rename to enclosures;

@@ -10,6 +10,7 @@ create schema zoo authorization keeper;
 create schema extras;
 alter default privileges in schema zoo grant select on tables to "odd ""role""";
 create extension citext; create extension hstore schema extras; create extension pg_trgm; create extension btree_gist;
+create extension ltree; create extension unaccent; create extension vector;
 
 create type diet as enum ('grass', 'meat');
 alter type diet add value 'fish' before 'meat';
@@ -45,6 +46,15 @@ insert into containers values
   ('[-1:0][2:3]={{1,null},{3,4}}', '{a,NULL,""}', array['[]'::jsonb], array[row('a', 1, '(1,1)', '{fish}')::place, null], row('b', 2, null, '{}'), '[2020-01-01,)', '(1.5,2]', '{[1,3),[9,)}', '{"(,1.0]",empty}', '1 2'),
   ('{}', null, null, '{}', row(null, null, null, null), 'empty', '(,)', '{}', null, null);
 alter type place drop attribute old, add attribute open bool;
+
+create text search dictionary bare (template = simple, stopwords = english);
+create text search configuration plain (copy = simple);
+alter text search configuration plain alter mapping for word, asciiword with unaccent, bare;
+create table added (page xml, path ltree, pattern lquery, words ltxtquery, v vector(2), h halfvec, s sparsevec, config regconfig default 'plain');
+insert into added values ('<a b="1">é</a>', 'top.left', 'a|b.*{1,2}', 'x & !y*', '[1,2.5]', '[0.1]', '{2:1}/3');
+create index on added using hnsw (v vector_l2_ops);
+select lo_from_bytea(90001, convert_to(repeat('large ', 1000), 'UTF8'));
+grant select on large object 90001 to keeper;
 
 create function zoo.limit_for(eats diet default 'fish') returns int immutable return case eats when 'meat' then 2 else 9 end;
 create function zoo.crowd(size int default zoo.limit_for() * 2) returns int language sql immutable as 'select size + 1';

@@ -8,6 +8,7 @@ create table answers as select
   (select array_agg(name order by name) from zoo.animals where notes @> '{"shy": true}') as by_gin,
   (select id from zoo.animals where lower(name) = 'bo' and kilos > 0) as by_expression,
   (select product(kilos) from zoo.animals), !! 3 as crowd, 'meat'::diet::int as most, 'a=>1'::addons.hstore as pairs,
+  to_tsvector('plain', 'The café') as words, (select min(v <-> '[0,0]') from added where path <@ 'top') as nearest,
   (select count(*) from texts where ci = 'mixed' and t < 'z');
 create table refused (code text);
 do $$
