@@ -2,7 +2,7 @@
 import type { Entry, Key } from './entries.ts';
 import { type Reader, words } from './reader.ts';
 
-export type Privilege = readonly [grantor: number, grantee: number, name: string, isGrantable: boolean];
+type Privilege = readonly [grantor: number, grantee: number, name: string, isGrantable: boolean];
 
 export interface Access {
   readonly owner: number;

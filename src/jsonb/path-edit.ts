@@ -6,7 +6,7 @@ import { keyPosition, MISSING, pathIndex } from './lookup.ts';
 import { buildJsonb, type JsonbWriter, jsonbString } from './writer.ts';
 
 /** `create` replaces or adds. `assign` also makes the containers on the way, and pads arrays with nulls. */
-export type PathEdit = 'delete' | 'replace' | 'create' | 'assign' | 'insertBefore' | 'insertAfter';
+type PathEdit = 'delete' | 'replace' | 'create' | 'assign' | 'insertBefore' | 'insertAfter';
 
 type Path = readonly (string | null)[];
 

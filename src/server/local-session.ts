@@ -8,7 +8,7 @@ import { type Notice, present, type SqlError } from '../types/sql-error.ts';
 import type { Task } from '../types/task.ts';
 import { admit, FROM_CLIENT } from './simple-query.ts';
 
-export interface LocalPeer {
+interface LocalPeer {
   notice?(notice: Notice): void;
   copyInput?(): CopyInput;
 }

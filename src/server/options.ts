@@ -3,7 +3,7 @@ export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];
 
 /** A path, or a `file:` URL. */
-export type Path = string | URL;
+type Path = string | URL;
 
 export interface ServerOptions {
   /** The folder that keeps the data. It is made if it is missing. Without it, the data is in memory only. */

@@ -41,7 +41,7 @@ export interface LockTarget {
   readonly id: number | string;
 }
 
-export interface Queued {
+interface Queued {
   /** Whether it waits for a locker that waits for it on the same lock, which is a deadlock from the start. */
   readonly isHopeless: boolean;
   /** Grants the lock if only the queue stands in the way. */

@@ -11,7 +11,7 @@ import type { Heap } from './heap.ts';
 import { Snapshot, type Stamp } from './stamp.ts';
 import type { Transaction } from './transaction.ts';
 
-export type RowCondition = (row: Row) => boolean;
+type RowCondition = (row: Row) => boolean;
 
 /** Beyond this many conditions on one table, all of it counts as read. */
 const MAX_CONDITIONS = 1024;

@@ -21,7 +21,7 @@ export interface ChangedRows {
 }
 
 /** Work outside the heaps that must follow the transaction's fate. Neither function may throw. */
-export interface Effect {
+interface Effect {
   readonly createdStore?: number;
   commit?(): void;
   rollback?(): void;

@@ -14,7 +14,7 @@ export interface RelayAddress {
   readonly key: string;
 }
 
-export interface Relay {
+interface Relay {
   readonly address: RelayAddress;
   close(): Promise<void>;
 }

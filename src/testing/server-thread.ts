@@ -4,7 +4,7 @@ import { GREETING_ID, type Greeting } from '../server/control-messages.ts';
 import { LOG_LEVELS, type ServerOptions } from '../server/options.ts';
 import { Caller } from './caller.ts';
 
-export interface ServerThread extends Greeting {
+interface ServerThread extends Greeting {
   readonly caller: Caller;
   close(): Promise<void>;
 }

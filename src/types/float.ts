@@ -20,7 +20,7 @@ export function compareFloats(a: number, b: number): number {
   return a === b ? 0 : Number(Number.isNaN(a)) - Number(Number.isNaN(b));
 }
 
-export const floatOrdering: Ordering<number> = {
+const floatOrdering: Ordering<number> = {
   compare: compareFloats,
   hashKey: (value) => (Number.isNaN(value) ? 'NaN' : value + 0),
 };

@@ -51,7 +51,7 @@ function parseAnySpelling(text: string, typeName: string, limit: bigint): Int8 {
   return canonicalInt8(negative ? -magnitude : magnitude);
 }
 
-export function parseInt2(text: string): number {
+function parseInt2(text: string): number {
   const value = parsePlainDigits(text);
   return value >= -32768 && value <= 32767 ? value : Number(parseAnySpelling(text, 'smallint', 32768n));
 }

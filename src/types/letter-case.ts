@@ -4,7 +4,7 @@ import { type CharacterRules, characterRules, languageTag } from './collation.ts
 import type { Collation } from './data-type.ts';
 import { isAscii } from './text.ts';
 
-export type CaseMapping = (text: string) => string;
+type CaseMapping = (text: string) => string;
 
 const CAPITAL_I_WITH_DOT = '\u0130';
 const DOTLESS_I = '\u0131';

@@ -101,7 +101,7 @@ function encodeRecord({ values }: RecordValue, fields: readonly Field[], context
   return writer.finish();
 }
 
-export class Column {
+class Column {
   private cached: Ordering | undefined;
   private cachedFor: Requirement | undefined;
 
@@ -131,7 +131,7 @@ function liveColumns(fields: readonly Field[]): readonly Column[] {
   return columns;
 }
 
-export type ColumnComparison = (a: Value, b: Value, column: Column) => number;
+type ColumnComparison = (a: Value, b: Value, column: Column) => number;
 
 export function byOrdering(requirement: Requirement): ColumnComparison {
   return (a, b, column) => compareParts(a, b, column.ordering(requirement));

@@ -59,7 +59,7 @@ export const lsnCodec: Codec<Int8> = {
 };
 
 /** A tid is held as its block times this, plus its offset. */
-export const OFFSETS_PER_BLOCK = 65536;
+const OFFSETS_PER_BLOCK = 65536;
 
 export function encodeTid(value: number): Buffer {
   return encodeInt8(value).subarray(2);

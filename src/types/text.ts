@@ -12,7 +12,7 @@ const LONGEST_CONTRACTION = 3;
 const SURROGATE = /[\ud800-\udfff]/;
 const BEYOND_ASCII = /[^\0-\x7f]/;
 
-export function hasSurrogates(text: string): boolean {
+function hasSurrogates(text: string): boolean {
   return SURROGATE.test(text);
 }
 

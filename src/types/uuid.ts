@@ -12,7 +12,7 @@ export function uuidFromHex(hex: string): string {
   return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-${hex.slice(12, 16)}-${hex.slice(16, 20)}-${hex.slice(20)}`;
 }
 
-export function parseUuid(text: string): string {
+function parseUuid(text: string): string {
   if (STANDARD.test(text)) return text;
   const bare = text.startsWith('{') && text.endsWith('}') ? text.slice(1, -1) : text;
   if (!LOOSE.test(bare)) throw invalidInput('uuid', text);

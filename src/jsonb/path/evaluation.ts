@@ -39,7 +39,7 @@ export interface Scope {
 }
 
 /** An object with a member for each variable, or the values of a PASSING clause. */
-export type Variables = Uint8Array | ReadonlyMap<string, Uint8Array | Datetime>;
+type Variables = Uint8Array | ReadonlyMap<string, Uint8Array | Datetime>;
 
 export interface PathOptions {
   readonly variables?: Variables | undefined;

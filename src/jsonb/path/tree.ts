@@ -16,7 +16,7 @@ interface Binary<Kind, Operator> {
   readonly right: Expression;
 }
 
-export type Predicate =
+type Predicate =
   | Binary<'logic', '&&' | '||'>
   | Binary<'comparison', ComparisonOperator>
   | Binary<'startsWith', 'starts with'>

@@ -1,6 +1,6 @@
 /** The backslash commands of psql that dumps contain. */
 
-export interface Destination {
+interface Destination {
   /** Undefined keeps the current one. */
   readonly database: string | undefined;
   readonly user: string | undefined;

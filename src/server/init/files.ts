@@ -6,7 +6,7 @@ const SCRIPT_NAME = /\.sql(\.gz)?$/i;
 /** What the entry point of PostgreSQL's Docker image would also run. */
 const OTHER_SCRIPT_NAME = /\.(sh|sql\.(xz|zst|bz2))$/i;
 
-export interface ScriptFile {
+interface ScriptFile {
   readonly path: string;
   readonly sizeBytes: number;
 }

@@ -19,7 +19,7 @@ import { positionOf, requireEquality, sortKey } from './sorting.ts';
 const MAX_GROUPING_ARGUMENTS = 31;
 
 /** A call whose routine has turned out to be an aggregate or a window function. */
-export interface ResolvedCall {
+interface ResolvedCall {
   readonly node: FuncCall;
   readonly name: QualifiedName;
   readonly routine: Routine;
@@ -121,7 +121,7 @@ export function analyzeAggregateCall(scope: Scope, resolved: ResolvedCall): Aggr
 }
 
 /** An aggregate belongs to the innermost query whose columns it reads, or else to the one that it stands in. */
-export function aggregatingLevel(
+function aggregatingLevel(
   scope: Scope,
   values: readonly Expression[],
   directCount: number,
@@ -227,7 +227,7 @@ const spellingOf = (window: WindowDef): string =>
     key === 'location' || (key === 'name' && value === window.name) ? undefined : value,
   );
 
-export function windowPosition({ windows }: Scope, over: WindowDef): number {
+function windowPosition({ windows }: Scope, over: WindowDef): number {
   const position = windows.findIndex((window) =>
     over.name ? window.name === over.name : spellingOf(window) === spellingOf(over),
   );

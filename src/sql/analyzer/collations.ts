@@ -4,7 +4,7 @@ import type { Catalog } from '../catalog/catalog.ts';
 import { DEFAULT_COLLATION } from '../catalog/objects.ts';
 import { CONFLICTING_COLLATIONS, type Expression, NO_COLLATION, type Typed } from '../tree/expression.ts';
 
-export interface DerivedCollation {
+interface DerivedCollation {
   readonly collation: number;
   readonly explicitCollation: boolean;
 }

@@ -24,7 +24,7 @@ const FIXED_LENGTH_ELEMENTS = new Map<number, number>([
   [TypeOid.point, TypeOid.float8],
   [TypeOid.name, TypeOid.char],
 ]);
-export const REWRITE_OR_CAST = 'You will need to rewrite or cast the expression.';
+const REWRITE_OR_CAST = 'You will need to rewrite or cast the expression.';
 
 /** A field's name, or a run of subscripts. */
 type Step = string | readonly A_Indices[];
@@ -54,12 +54,7 @@ export function analyzeIndirection(scope: Scope, { arg, indirection }: A_Indirec
   return result;
 }
 
-export function selectNamedField(
-  scope: Scope,
-  record: Expression,
-  name: string,
-  location: number | undefined,
-): Expression {
+function selectNamedField(scope: Scope, record: Expression, name: string, location: number | undefined): Expression {
   const field = callAsField(scope, record, name, location);
   if (field) return field;
   const { analysis, catalog } = scope;
@@ -153,7 +148,7 @@ function jsonbSubscript(scope: Scope, node: Node | undefined, slice: boolean): E
   });
 }
 
-export interface AssignmentTarget {
+interface AssignmentTarget {
   /** The column, variable or field, for messages. */
   readonly name: string;
   readonly type: Typed;

@@ -16,7 +16,7 @@ import type { Scope } from './scope.ts';
 import { analyzeValueOrDefault } from './target-list.ts';
 import { analyzeReturning, analyzeWriteTarget } from './writes.ts';
 
-export interface InsertedColumn {
+interface InsertedColumn {
   readonly position: number;
   readonly written: ResTarget;
 }

@@ -22,7 +22,7 @@ import { analyzeOrderBy, keyPosition, requireEquality, type Targets } from './so
 import { analyzeTargetList, expandExpressions, outputColumn } from './target-list.ts';
 import { analyzeWindows } from './windows.ts';
 
-export function isSetOperation({ op = 'SETOP_NONE' }: SelectStmt): boolean {
+function isSetOperation({ op = 'SETOP_NONE' }: SelectStmt): boolean {
   return op !== 'SETOP_NONE';
 }
 

@@ -28,10 +28,7 @@ function outputsOf(query: Query, source: number): Expression[] {
 }
 
 /** Gives the untyped literals in a query's select list the types that its reader wants. */
-export function typeUnknownOutputs(
-  query: Query,
-  convert: (literal: Expression, position: number) => Expression,
-): Query {
+function typeUnknownOutputs(query: Query, convert: (literal: Expression, position: number) => Expression): Query {
   if (query.kind !== 'select' || !query.columns.some(({ type }) => type === TypeOid.unknown)) return query;
   const targets = query.targets.map((target, i) =>
     target.type === TypeOid.unknown && i < query.columns.length ? convert(target, i) : target,

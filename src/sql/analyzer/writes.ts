@@ -16,7 +16,7 @@ import type { Scope, ScopeItem } from './scope.ts';
 import { relationSource, sourceItem } from './scope-items.ts';
 import { analyzeTargetList, outputColumn } from './target-list.ts';
 
-export interface WriteTarget {
+interface WriteTarget {
   readonly target: RelationSource;
   readonly item: ScopeItem;
 }

@@ -2,7 +2,7 @@ import { lazy } from '../../types/lazy.ts';
 import type { BuiltInTable } from './built-in-objects.ts';
 import { BOOTSTRAP_SUPERUSER, type CollationDefinition, DEFAULT_COLLATION, PG_CATALOG } from './objects.ts';
 
-export const C_COLLATION = 950;
+const C_COLLATION = 950;
 
 function collation(
   oid: number,

@@ -43,7 +43,7 @@ const NAMING_TYPES: ReadonlySet<number> = new Set([
 ]);
 
 /** Gathers the dependencies of one address. Those on built-in objects are left out, as these cannot be dropped. */
-export class Needs {
+class Needs {
   constructor(
     private readonly found: Dependency[],
     private readonly from: Address,

@@ -54,7 +54,7 @@ export type FunctionFact = readonly [
   defaults?: readonly string[],
 ];
 
-export type AggregateFact = readonly [oid: number, form: 'n' | 'o' | 'h', directCount: number, sortOperator: number];
+type AggregateFact = readonly [oid: number, form: 'n' | 'o' | 'h', directCount: number, sortOperator: number];
 
 export type OperatorFact = readonly [
   oid: number,
@@ -69,7 +69,7 @@ export type OperatorFact = readonly [
   canMerge: number,
 ];
 
-export type CastFact = readonly [
+type CastFact = readonly [
   oid: number,
   source: number,
   target: number,
@@ -78,7 +78,7 @@ export type CastFact = readonly [
   method: 'f' | 'b' | 'i',
 ];
 
-export type OperatorClassFact = readonly [
+type OperatorClassFact = readonly [
   oid: number,
   name: string,
   method: string,

@@ -195,7 +195,7 @@ export interface SystemRelation extends RelationBase {
 
 export type Relation = Table | View | Index | Sequence | CompositeRelation | SystemRelation;
 
-export interface RangeDefinition {
+interface RangeDefinition {
   readonly subtype: number;
   readonly collation: number;
   readonly multirange: number;

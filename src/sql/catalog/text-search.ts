@@ -7,11 +7,11 @@ import { pg_ts_config, pg_ts_dict, pg_ts_parser, pg_ts_template } from './genera
 import { BOOTSTRAP_SUPERUSER, PG_CATALOG, type SchemaMember } from './objects.ts';
 
 /** There is only the built-in one. */
-export interface TextSearchParser extends SchemaMember {
+interface TextSearchParser extends SchemaMember {
   readonly kind: 'textSearchParser';
 }
 
-export interface TextSearchTemplate extends SchemaMember {
+interface TextSearchTemplate extends SchemaMember {
   readonly kind: 'textSearchTemplate';
   /** The extension that has its code. */
   readonly library?: string | undefined;
@@ -36,7 +36,7 @@ export interface TokenMapping {
   readonly dictionaries: readonly number[];
 }
 
-export interface TextSearchConfiguration extends SchemaMember {
+interface TextSearchConfiguration extends SchemaMember {
   readonly kind: 'textSearchConfiguration';
   readonly mappings: readonly TokenMapping[];
 }

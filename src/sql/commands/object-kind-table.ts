@@ -18,7 +18,7 @@ import { statisticsKinds } from './schema/statistics.ts';
 import { textSearchKinds } from './schema/text-search.ts';
 import { typeKinds } from './schema/types/type-kinds.ts';
 
-export const kinds = lazy(
+const kinds = lazy(
   (): ObjectKinds => ({
     ...absentKinds(),
     ...accessKinds(),

@@ -14,12 +14,12 @@ import { bindIndex, keyComparator } from './indexes.ts';
 
 const BATCH_ROWS = 1024;
 
-export interface RowIdSource {
+interface RowIdSource {
   nextBatch(): RowIds | undefined;
 }
 
 /** `values` are those of `searchValues`. */
-export type BoundSearch = (transaction: Transaction, heap: Heap, values: Row) => RowIdSource;
+type BoundSearch = (transaction: Transaction, heap: Heap, values: Row) => RowIdSource;
 
 class ListSource implements RowIdSource {
   private position = 0;

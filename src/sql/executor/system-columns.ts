@@ -4,7 +4,7 @@ import type { Table } from '../catalog/objects.ts';
 import { SYSTEM_COLUMNS } from '../tree/expression.ts';
 
 /** A chunk stands for a page. */
-export function tidOf(rowId: number): number {
+function tidOf(rowId: number): number {
   return Math.floor(rowId / CHUNK_ROWS) * 65536 + (rowId % CHUNK_ROWS) + 1;
 }
 

@@ -41,7 +41,7 @@ function nthInFrame(partition: Partition, position: number, number: number): num
   return undefined;
 }
 
-export const WINDOW_FUNCTIONS: Record<string, WindowFunction> = {
+const WINDOW_FUNCTIONS: Record<string, WindowFunction> = {
   row_number: (_, position) => position + 1,
   rank: (partition, position) => partition.groupStart(position) + 1,
   dense_rank: ({ groupOf }, position) => (groupOf[position] as number) + 1,
@@ -156,7 +156,7 @@ function bindRangeKey(
 
 type Comparator = (a: Row, b: Row) => number;
 
-export interface WindowOrder {
+interface WindowOrder {
   readonly compare: Comparator;
   readonly leading: LeadingKeys | undefined;
   readonly comparePartition: Comparator;

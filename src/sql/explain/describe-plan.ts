@@ -22,7 +22,7 @@ import { logical } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
 import { visitExpression } from '../tree/traversal.ts';
 
-export type Property = string | boolean | readonly string[];
+type Property = string | boolean | readonly string[];
 
 export interface ExplainedNode {
   /** The first line in the text format, without the figures. */

@@ -18,7 +18,7 @@ import { userRoutines } from './ports.ts';
 import { rangeConstructors } from './ranges/constructors.ts';
 import { findBuiltin } from './registry.ts';
 
-export interface BoundFunction {
+interface BoundFunction {
   readonly kind: Builtin['kind'];
   readonly implementation: Callable;
   /** For each parameter of the implementation, whether it is called with a null there. */
@@ -45,7 +45,7 @@ export function callSite(
 }
 
 /** The implementation of a built-in routine, if there is one. */
-export function builtinFor(catalog: Catalog, routine: Routine): Builtin | undefined {
+function builtinFor(catalog: Catalog, routine: Routine): Builtin | undefined {
   if (routine.definition) return borrowedBuiltin(catalog, routine.definition);
   const names = routine.argumentTypes.map((oid, i) => {
     if (routine.variadicType === TypeOid.any && i === routine.argumentTypes.length - 1) return 'any...';

@@ -15,14 +15,14 @@ export interface KeyedAccess {
   with(container: Value, key: string, value: string | null): Datum;
 }
 
-export interface TypeTraits {
+interface TypeTraits {
   readonly keyed?: KeyedAccess;
   /** By default `U`, for user-defined. */
   readonly category?: string;
   readonly collatable?: boolean;
 }
 
-export interface FunctionTraits {
+interface FunctionTraits {
   /** The parameter list as CREATE FUNCTION has it, where there are names, defaults or OUT parameters. */
   readonly parameters?: string;
   readonly volatility?: Routine['volatility'];

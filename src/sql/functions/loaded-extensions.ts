@@ -8,7 +8,7 @@ import type { Builtin, TypeName } from './builtin.ts';
 import type { ExtensionCode, KeyedAccess } from './extension-code.ts';
 import type { GinClass } from './gin-class.ts';
 
-export interface LoadedExtension {
+interface LoadedExtension {
   readonly code: ExtensionCode;
   /** By `implementationName`. */
   readonly functions: () => ReadonlyMap<string, Builtin>;

@@ -15,7 +15,7 @@ export interface Literal {
   readonly text: string;
 }
 
-export interface Template {
+interface Template {
   /** The statement with a mark for each literal. */
   readonly shape: string;
   readonly literals: readonly Literal[];

@@ -17,7 +17,7 @@ export function tableRows(planning: Planning, table: Table): number {
 }
 
 /** How many different values an expression takes, if it is a column. */
-export function distinctCount(planning: Planning, value: Expression): number | undefined {
+function distinctCount(planning: Planning, value: Expression): number | undefined {
   const slot = withoutRelabeling(value);
   if (slot.kind !== 'slot') return undefined;
   const { column, expression } = planning.origins[slot.slot] ?? {};
@@ -59,7 +59,7 @@ function equalitySelectivity(planning: Planning, operands: readonly Expression[]
   return 1 / (counts.length > 0 ? Math.max(1, ...counts) : DEFAULT_DISTINCT);
 }
 
-export function selectivity(planning: Planning, condition: Expression): number {
+function selectivity(planning: Planning, condition: Expression): number {
   const of = (part: Expression): number => selectivity(planning, part);
   switch (condition.kind) {
     case 'constant':

@@ -29,7 +29,7 @@ import {
 import { barrier, beneathView, withPolicies } from './security.ts';
 import { outerSlots } from './slots.ts';
 
-export interface LoweredSource {
+interface LoweredSource {
   readonly plan: Plan;
   readonly binding: ColumnBinding;
 }
@@ -167,7 +167,7 @@ export function expandView({ planning }: Bindings, view: View, lock: Locking | u
 }
 
 /** Outputs that are safe to move are computed where they are used, which lets the subquery's joins merge with ours. */
-export function subquerySource({ planning }: Bindings, source: Source, { plan, outputs }: Subtree): LoweredSource {
+function subquerySource({ planning }: Bindings, source: Source, { plan, outputs }: Subtree): LoweredSource {
   const pipeline = new Pipeline(planning, plan);
   const values = pipeline.compute(outputs, (output) => isMovable(planning.catalog, output));
   const names = source.columns.map(({ name }) => name);

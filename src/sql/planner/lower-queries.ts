@@ -26,7 +26,7 @@ import { lowerGrouping } from './lower-grouping.ts';
 import { Pipeline } from './pipeline.ts';
 import { type Computed, type OrderKey, type Plan, SINGLE_ROW, type Subtree } from './plan.ts';
 
-export interface QueryUse {
+interface QueryUse {
   /** The FOR UPDATE of an enclosing query, which applies to every table in this one. */
   readonly lock?: Locking | undefined;
   /** Under EXISTS, the select list is not evaluated. */

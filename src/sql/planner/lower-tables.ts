@@ -80,7 +80,7 @@ export function slotBinding(planning: Planning, relation: Relation, alias: strin
   return relationBinding(planning, relation, (position) => columnSlot(planning, relation, alias, slots, position));
 }
 
-export interface LoweredTable {
+interface LoweredTable {
   readonly plan: Plan;
   readonly binding: ColumnBinding;
   /** For a statement that locks or changes the rows. */

@@ -70,7 +70,7 @@ export interface InvertedSearch {
   readonly conditions: readonly Expression[];
 }
 
-export interface CombinedSearch {
+interface CombinedSearch {
   readonly kind: 'and' | 'or';
   readonly parts: readonly Search[];
   readonly conditions: readonly Expression[];
@@ -119,7 +119,7 @@ export interface FunctionScan extends PlanBase {
   readonly ordinality: Slot | undefined;
 }
 
-export interface CommonTablePlan extends Subtree {
+interface CommonTablePlan extends Subtree {
   readonly id: number;
   readonly name: string;
   readonly writes: boolean;
@@ -153,7 +153,7 @@ export interface RecursiveUnion extends PlanBase {
   readonly all: boolean;
 }
 
-export interface Filter extends PlanBase {
+interface Filter extends PlanBase {
   readonly kind: 'filter';
   readonly input: Plan;
   readonly conditions: readonly Expression[];
@@ -267,7 +267,7 @@ export interface LockRows extends PlanBase {
 }
 
 /** One row without columns. */
-export interface SingleRow extends PlanBase {
+interface SingleRow extends PlanBase {
   readonly kind: 'singleRow';
 }
 

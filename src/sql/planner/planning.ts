@@ -8,7 +8,7 @@ import type { Expression, Slot, Typed } from '../tree/expression.ts';
 import type { SubplanDefinition } from './plan.ts';
 
 /** What a slot holds, for estimates and for EXPLAIN. */
-export interface SlotOrigin {
+interface SlotOrigin {
   readonly alias?: string | undefined;
   readonly name?: string | undefined;
   readonly column?: { readonly table: Table; readonly position: number } | undefined;

@@ -5,7 +5,7 @@ import type { Assignment, MergeClause } from '../tree/query.ts';
 import type { ColumnSlots, Plan, PlanBase, TableRows } from './plan.ts';
 
 /** The rows of a view that has INSTEAD OF triggers, or of a system catalog. */
-export interface ViewRows {
+interface ViewRows {
   readonly values: readonly Expression[];
 }
 

@@ -42,7 +42,7 @@ export interface SqlText {
 /** What an expression is converted to. `partAfter` counts the names before the subscripts and fields of a target. */
 export type Goal = { readonly type: Typed } | { readonly target: Target; readonly partAfter: number | undefined };
 
-export interface Plan {
+interface Plan {
   readonly environment: Environment;
   readonly references: References;
   readonly statement: PreparedStatement;

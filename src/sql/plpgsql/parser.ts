@@ -16,12 +16,12 @@ import { spells, type Token, Tokens } from './tokens.ts';
 import type { DynamicQuery, Into, Target, Variable } from './tree.ts';
 
 /** A run of SQL in the body. */
-export interface Piece {
+interface Piece {
   readonly text: string;
   readonly first: Token;
 }
 
-export type VariableTraits = Partial<Pick<Variable, 'constant' | 'notNull' | 'initial' | 'cursor' | 'form'>>;
+type VariableTraits = Partial<Pick<Variable, 'constant' | 'notNull' | 'initial' | 'cursor' | 'form'>>;
 
 export class Parser {
   readonly tokens: Tokens;

@@ -28,7 +28,7 @@ const TRIGGER_VARIABLES = {
   tg_argv: TypeOid.textArray,
 };
 
-export interface Subject {
+interface Subject {
   readonly routine: Routine;
   readonly types: CallTypes;
 }

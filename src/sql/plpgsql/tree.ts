@@ -25,7 +25,7 @@ export interface Variable {
   readonly cursor?: BoundCursor | undefined;
 }
 
-export interface BoundCursor {
+interface BoundCursor {
   readonly query: EmbeddedStatement;
   readonly parameters: readonly Variable[];
   readonly scroll: boolean | undefined;

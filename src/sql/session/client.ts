@@ -15,7 +15,7 @@ export interface CopyInput {
   read(): Task<Buffer | undefined>;
 }
 
-export interface Endpoint {
+interface Endpoint {
   readonly address: string;
   readonly port: number;
 }

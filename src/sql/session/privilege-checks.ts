@@ -37,7 +37,7 @@ export function objectLabel({ catalog }: Session, object: OwnedObject): string {
   return `${kindWords(object.kind)} ${object.name}`;
 }
 
-export function permissionDenied(session: Session, object: OwnedObject): SqlError {
+function permissionDenied(session: Session, object: OwnedObject): SqlError {
   return denied(`permission denied for ${objectLabel(session, object)}`);
 }
 

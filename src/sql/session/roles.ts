@@ -21,7 +21,7 @@ export function isSuperuser(session: Session, role = session.currentUser): boole
   return findRole(session, role)?.superuser === true;
 }
 
-export type RoleAttribute = 'superuser' | 'createsRoles' | 'createsDatabases' | 'replicates' | 'bypassesRowSecurity';
+type RoleAttribute = 'superuser' | 'createsRoles' | 'createsDatabases' | 'replicates' | 'bypassesRowSecurity';
 
 /** Attributes are never inherited, but a superuser has them all. */
 export function hasAttribute(session: Session, attribute: RoleAttribute, oid = session.currentUser): boolean {

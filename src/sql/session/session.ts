@@ -23,7 +23,7 @@ const SEVERITY_RANKS = { DEBUG: 1, LOG: 2, NOTICE: 3, WARNING: 4, INFO: 6 } as c
 
 const emptyMap = (): Map<unknown, unknown> => new Map();
 
-export interface RunningStatement {
+interface RunningStatement {
   readonly locks: readonly { readonly relation: number }[];
   /** By table, the columns that the statement gives values to, which its errors may therefore show. */
   readonly givenColumns: ReadonlyMap<number, readonly number[]>;

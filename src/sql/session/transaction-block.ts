@@ -6,7 +6,7 @@ import { type Task, waitFor } from '../../types/task.ts';
 import type { Session } from './session.ts';
 
 /** `implicit` is the transaction of statements outside BEGIN. A `failed` block waits for ROLLBACK. */
-export type BlockState = 'idle' | 'implicit' | 'explicit' | 'failed';
+type BlockState = 'idle' | 'implicit' | 'explicit' | 'failed';
 
 export interface TransactionModes {
   readonly isolation: IsolationLevel;

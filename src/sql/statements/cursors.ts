@@ -15,14 +15,14 @@ import { Portal, type PortalSource } from './portal.ts';
 import type { PreparedStatement, RunOptions } from './prepared-statement.ts';
 import { statementsOf } from './session-statements.ts';
 
-export interface CursorOptions {
+interface CursorOptions {
   /** Undefined leaves it to the query. */
   readonly scroll: boolean | undefined;
   readonly hold?: boolean;
   readonly run?: RunOptions | undefined;
 }
 
-export class Cursor extends Portal {
+class Cursor extends Portal {
   /** Set once it has outlived the transaction that opened it. */
   isHeld = false;
   /** 0 before the first row, and one more than their number after the last. */

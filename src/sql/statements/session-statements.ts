@@ -4,7 +4,7 @@ import type { NamedStatement } from './named-statement.ts';
 import type { Portal } from './portal.ts';
 
 /** The protocol's unnamed statement and portal have the empty name. */
-export class SessionStatements {
+class SessionStatements {
   readonly prepared = new NameTable<NamedStatement>();
   readonly portals = new NameTable<Portal>();
   /** The names of the portals that were open when the transaction failed. */

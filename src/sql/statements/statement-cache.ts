@@ -29,7 +29,7 @@ interface Generalized {
   readonly fixed: readonly number[];
 }
 
-export interface BoundStatement {
+interface BoundStatement {
   readonly statement: PreparedStatement;
   readonly parameters: Row;
 }

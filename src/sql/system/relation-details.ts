@@ -66,7 +66,7 @@ export function insteadTriggerEvents({ catalog }: Session, view: Relation): numb
 }
 
 /** How a constraint trigger is listed among its table's constraints. */
-export interface TriggerConstraint extends Omit<NotNullConstraint, 'form'> {
+interface TriggerConstraint extends Omit<NotNullConstraint, 'form'> {
   readonly form: 'trigger';
 }
 

@@ -122,7 +122,7 @@ export interface WindowCall extends CallBase {
   readonly window: number;
 }
 
-export interface Grouping extends ExpressionBase {
+interface Grouping extends ExpressionBase {
   readonly kind: 'grouping';
   readonly query: number;
 }
@@ -131,7 +131,7 @@ export interface Logical extends ExpressionBase {
   readonly kind: 'and' | 'or';
 }
 
-export interface Negation extends Unary {
+interface Negation extends Unary {
   readonly kind: 'not';
 }
 
@@ -165,7 +165,7 @@ export interface Choice extends ExpressionBase {
   readonly kind: 'coalesce' | 'greatest' | 'least';
 }
 
-export interface ArrayConstructor extends ExpressionBase {
+interface ArrayConstructor extends ExpressionBase {
   readonly kind: 'array';
   /** Whether the arguments are arrays, which become slices of the result. */
   readonly nested: boolean;
@@ -185,7 +185,7 @@ export interface FieldSelection extends Unary {
 }
 
 /** A copy of the first argument with one field set to the second. */
-export interface FieldAssignment extends ExpressionBase<readonly [Expression, Expression]> {
+interface FieldAssignment extends ExpressionBase<readonly [Expression, Expression]> {
   readonly kind: 'fieldAssignment';
   readonly position: number;
 }
@@ -213,12 +213,12 @@ export interface ArrayCast extends ExpressionBase<readonly [Expression, Expressi
   readonly form: CastForm;
 }
 
-export interface Collate extends Unary {
+interface Collate extends Unary {
   readonly kind: 'collate';
 }
 
 /** A keyword such as CURRENT_DATE, with the expression that it stands for. */
-export interface Keyword extends Unary {
+interface Keyword extends Unary {
   readonly kind: 'keyword';
   readonly spelling: string;
 }
@@ -244,13 +244,13 @@ export interface Subplan extends ExpressionBase {
 }
 
 /** The next value of an identity column's sequence. */
-export interface NextValue extends Leaf {
+interface NextValue extends Leaf {
   readonly kind: 'nextValue';
   readonly sequence: number;
 }
 
 /** DEFAULT in VALUES or SET. */
-export interface DefaultValue extends Leaf {
+interface DefaultValue extends Leaf {
   readonly kind: 'default';
 }
 

@@ -74,14 +74,14 @@ export interface JsonBuildConstruct {
  * Marks the conversions that SQL/JSON makes without their being written. Its value is that of its argument, and the
  * expression that was written lies `depth` first arguments below that.
  */
-export interface JsonConversionConstruct {
+interface JsonConversionConstruct {
   readonly kind: 'conversion';
   readonly depth: number;
   /** What asked for them, such as ` FORMAT JSON`. */
   readonly clause: string;
 }
 
-export type JsonConstruct =
+type JsonConstruct =
   JsonConversionConstruct | JsonBuildConstruct | JsonPredicateConstruct | JsonQueryConstruct | JsonTableConstruct;
 
 export interface JsonExpression extends ExpressionBase {

@@ -65,7 +65,7 @@ export interface CteSource extends SourceBase {
 }
 
 /** Rows that the caller of the statement supplies by name, such as a trigger's transition table. */
-export interface SuppliedSource extends SourceBase {
+interface SuppliedSource extends SourceBase {
   readonly kind: 'supplied';
   readonly name: string;
 }

@@ -40,7 +40,7 @@ export function findCastPath(
   return context === 'plpgsql' ? { method: 'text' } : undefined;
 }
 
-export function isRowArray(catalog: Catalog, type: number): boolean {
+function isRowArray(catalog: Catalog, type: number): boolean {
   const { element } = catalog.type(type);
   return element !== 0 && isRowType(catalog, element);
 }

@@ -3,7 +3,7 @@ import type { Catalog } from '../catalog/catalog.ts';
 import { baseType } from '../catalog/type-properties.ts';
 import { canCoerce } from './cast-paths.ts';
 
-export interface CommonType {
+interface CommonType {
   readonly type: number;
   /** The first input of another category than `type`, if there is one. */
   readonly mismatch?: number;

@@ -6,7 +6,7 @@ import { withoutRelabeling } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
 import { sameExpression } from '../tree/traversal.ts';
 
-export interface Compared {
+interface Compared {
   readonly comparison: Comparison;
   readonly left: Expression;
   readonly right: Expression;

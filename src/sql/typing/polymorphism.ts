@@ -11,7 +11,7 @@ import { findCommonType } from './common-type.ts';
 
 type Shape = 'element' | 'array' | 'range' | 'multirange';
 type FamilyBinding = Partial<Record<Shape, number>>;
-export type PolymorphicBinding = Record<'simple' | 'compatible', FamilyBinding>;
+type PolymorphicBinding = Record<'simple' | 'compatible', FamilyBinding>;
 
 function shapeOf(declared: number): Shape {
   if (declared === TypeOid.anyarray || declared === TypeOid.anycompatiblearray) return 'array';

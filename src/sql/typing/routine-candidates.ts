@@ -4,7 +4,7 @@ import type { QualifiedName } from '../catalog/name-resolver.ts';
 import { isInput, type Routine, type RoutineParameter } from '../catalog/routines.ts';
 import type { Overload } from './overloads.ts';
 
-export interface CallShape {
+interface CallShape {
   /** For each argument, the name that it is passed by. */
   readonly names: readonly (string | undefined)[];
   /** Whether the last argument is marked VARIADIC. */

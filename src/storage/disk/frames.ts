@@ -7,7 +7,7 @@ import { randomInt } from 'node:crypto';
 import { crc32 } from '../../types/checksums.ts';
 import { type DiskFile, damaged, UnreadableFile } from './disk.ts';
 
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 export const FILE_HEADER_BYTES = 32;
 /** A frame is built with this much room before its content. */
 export const FRAME_HEADER_BYTES = 18;
@@ -16,7 +16,7 @@ const SIGNATURE = 'tusklet\n';
 const FRAME_MARK = Buffer.from([0xf7, 0x75, 0x5c]);
 const WINDOW_BYTES = 2 ** 20;
 
-export interface FileHeader {
+interface FileHeader {
   readonly generation: number;
   readonly salt: number;
   /** Of a log: where the last record of the log before it ends. */
@@ -49,7 +49,7 @@ export function seal(frame: Buffer, endsRecord: boolean, salt: number, offset: n
   frame.writeUInt32LE(checksumOf(frame, salt, offset), 0);
 }
 
-export interface Frame {
+interface Frame {
   readonly content: Buffer;
   readonly endsRecord: boolean;
   readonly syncedBytes: number;

@@ -19,7 +19,7 @@ const HARMLESS_NAME = /^(\..*|lock|lost\+found|Thumbs\.db|desktop\.ini)$/;
 const nameOf = (kind: Kind, generation: number): string => `${kind}-${String(generation).padStart(8, '0')}`;
 
 /** Frames that belong together, and where they are. */
-export interface StoredPart {
+interface StoredPart {
   readonly path: string;
   readonly offset: number;
   readonly contents: readonly Buffer[];

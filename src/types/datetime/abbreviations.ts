@@ -7,7 +7,7 @@ import { findZone } from './zone.ts';
 import type { Zone } from './zone-rules.ts';
 
 /** An abbreviation whose meaning has changed, so that it depends on the history of a zone. */
-export interface ChangingAbbreviation {
+interface ChangingAbbreviation {
   readonly abbreviation: string;
   readonly zoneName: string;
 }

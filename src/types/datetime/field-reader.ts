@@ -36,7 +36,7 @@ const ERA = 512;
 const WEEKDAY = 1024;
 
 /** Throws unless the month and the day, where given, exist. */
-export function checkMonthAndDay(source: Source, year?: number, month?: number, day?: number): void {
+function checkMonthAndDay(source: Source, year?: number, month?: number, day?: number): void {
   if ((month !== undefined && (month < 1 || month > 12)) || (day !== undefined && (day < 1 || day > 31))) {
     throw source.fieldOverflow('Perhaps you need a different "DateStyle" setting.');
   }

@@ -13,7 +13,7 @@ type DateStyle = Pick<FormatSettings, 'dateStyle' | 'dateOrder'>;
 const ISO: DateStyle = { dateStyle: 'ISO', dateOrder: 'YMD' };
 const MAX_ABBREVIATION_LENGTH = 10;
 
-export function twoDigits(value: number): string {
+function twoDigits(value: number): string {
   return value < 10 ? `0${value}` : `${value}`;
 }
 

@@ -9,8 +9,8 @@ import { INT4_MAX, INT4_MIN, MICROS_PER_DAY, remainder, roundMicros, wholeUnits 
 
 export const DATE_INFINITY = INT4_MAX;
 export const DATE_NEGATIVE_INFINITY = INT4_MIN;
-export const TIMESTAMP_INFINITY = INT8_MAX;
-export const TIMESTAMP_NEGATIVE_INFINITY = INT8_MIN;
+const TIMESTAMP_INFINITY = INT8_MAX;
+const TIMESTAMP_NEGATIVE_INFINITY = INT8_MIN;
 export const TIMESTAMP_OF_1970 = DAY_OF_1970 * MICROS_PER_DAY;
 
 /** 5874898-01-01 and 294277-01-01 are the first days out of range. Both types begin at Julian day 0. */

@@ -19,7 +19,7 @@ import {
 } from './shapes.ts';
 
 /** The closing edge comes first. */
-export function edges({ points, isClosed }: Path): Segment[] {
+function edges({ points, isClosed }: Path): Segment[] {
   return points.map((point, i): Segment => [present(points.at(i - 1)), point]).slice(isClosed ? 0 : 1);
 }
 

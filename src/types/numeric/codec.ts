@@ -17,12 +17,12 @@ export function numericTypmod(precision: number, scale: number): number {
   return ((precision << 16) | (scale & 0x7ff)) + TYPMOD_OFFSET;
 }
 
-export function typmodPrecision(typmod: number): number {
+function typmodPrecision(typmod: number): number {
   return (typmod - TYPMOD_OFFSET) >> 16;
 }
 
 /** The scale is a signed number of 11 bits. */
-export function typmodScale(typmod: number): number {
+function typmodScale(typmod: number): number {
   return ((typmod - TYPMOD_OFFSET) << 21) >> 21;
 }
 
@@ -63,7 +63,7 @@ function hashKey(value: Numeric): HashKey {
   return isShort ? coefficient / Number(powerOfTen(scale)) : `${coefficient}e-${scale}`;
 }
 
-export const numericOrdering: Ordering<Numeric> = { compare, hashKey };
+const numericOrdering: Ordering<Numeric> = { compare, hashKey };
 
 /** A finite magnitude in base 10,000 without zeros at either end, and the power of the first group. */
 export function digitGroups({ coefficient, scale }: Numeric): { groups: number[]; weight: number } {

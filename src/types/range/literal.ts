@@ -2,7 +2,7 @@
 import { SqlError } from '../sql-error.ts';
 import { skipSpaces } from '../whitespace.ts';
 
-export interface RangeLiteral {
+interface RangeLiteral {
   readonly lower: string | null;
   readonly upper: string | null;
   readonly includesLower: boolean;

@@ -65,7 +65,7 @@ export class State {
 /** The steps left before the next pause. All searches share it, so that many short ones also add up to a pause. */
 export const budget = { steps: 0 };
 
-export interface Course {
+interface Course {
   readonly backward: boolean;
   /** Whether a match may begin anywhere, and not only where the scan does. */
   readonly floating: boolean;

@@ -143,7 +143,7 @@ function* scanEach(automata: ReadonlyMap<Lookaround, Automaton>, text: string): 
 const MAX_FALSE_STARTS = 8;
 
 /** The matches of one pattern in one text. */
-export class Search {
+class Search {
   private subject: Subject | undefined = undefined;
   private starts: Scan | undefined = undefined;
   private falseStarts = 0;

@@ -5,7 +5,7 @@ import { findLexemes, hasWeightIn, placeOf, type TsVector } from './vector.ts';
 /** The places of an operand in ascending order, or undefined if it occurs but its places are not known. */
 export type Locator = (operand: Operand) => readonly number[] | undefined;
 
-export interface Matches {
+interface Matches {
   /** The place of the last word of each match. */
   readonly ends: readonly number[];
   /** How far before its end a match starts. */

@@ -6,7 +6,7 @@ import { MAX_TOTAL_BYTES, MAX_WORD_BYTES, weightNamed } from './vector.ts';
 import { WordReader } from './word-reader.ts';
 
 /** A part of a query without its stop words. They leave gaps at its ends, which widen the phrase around it. */
-export interface Fragment {
+interface Fragment {
   readonly node: QueryNode | undefined;
   readonly gapBefore: number;
   readonly gapAfter: number;
@@ -18,7 +18,7 @@ export type Normalizer = (operand: Operand) => Fragment;
 export const fragmentOf = (node: QueryNode | undefined): Fragment => ({ node, gapBefore: 0, gapAfter: 0 });
 export const plainOperand = (word: string): Operand => ({ kind: 'operand', word, weights: 0, isPrefix: false });
 
-export function joinFragments(kind: Connective['kind'], left: Fragment, right: Fragment, distance = 0): Fragment {
+function joinFragments(kind: Connective['kind'], left: Fragment, right: Fragment, distance = 0): Fragment {
   const between = left.gapAfter + distance + right.gapBefore;
   if (kind !== 'phrase') {
     if (left.node && right.node) return fragmentOf({ kind, left: left.node, right: right.node, distance: 0 });

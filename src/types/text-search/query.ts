@@ -10,7 +10,7 @@ export interface Operand {
   readonly isPrefix: boolean;
 }
 
-export interface Negation {
+interface Negation {
   readonly kind: 'not';
   readonly operand: QueryNode;
 }
@@ -30,7 +30,7 @@ export interface TsQuery {
   readonly root: QueryNode | undefined;
 }
 
-export const MAX_DISTANCE = 16384;
+const MAX_DISTANCE = 16384;
 /** Each kind's index is its code in the binary form. */
 export const NODE_KINDS = ['operand', 'not', 'and', 'or', 'phrase'] as const;
 export const PRECEDENCE = { or: 1, and: 2, phrase: 3, not: 4 } as const;

@@ -99,7 +99,7 @@ export function analyzeDocument(
   return converted(value, castExplicitly(scope.analysis, input, plainType(type)), node?.format);
 }
 
-export interface Returning extends Typed {
+interface Returning extends Typed {
   /** Whether FORMAT JSON was written. */
   readonly formatted: boolean;
 }

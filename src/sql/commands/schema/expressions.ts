@@ -50,7 +50,7 @@ export function tryAssign({ session }: SchemaContext, value: Expression, target:
   return tryCoerce(new Analysis(session), value, target, 'assignment');
 }
 
-export function ownColumns(expression: Expression | undefined): ColumnReference[] {
+function ownColumns(expression: Expression | undefined): ColumnReference[] {
   const found: ColumnReference[] = [];
   visitExpression(expression, {
     expression(node) {

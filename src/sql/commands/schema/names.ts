@@ -6,7 +6,7 @@ import { Key } from '../../catalog/object-keys.ts';
 import type { Constraint, SchemaMember } from '../../catalog/objects.ts';
 
 /** Joins the parts with underscores. If that is too long, the longer of the first two is cut. */
-export function joinName(first: string, second: string | undefined, label: string | undefined): string {
+function joinName(first: string, second: string | undefined, label: string | undefined): string {
   const room = MAX_NAME_BYTES - (second === undefined ? 0 : 1) - (label === undefined ? 0 : label.length + 1);
   let [firstBytes, secondBytes] = [Buffer.byteLength(first), Buffer.byteLength(second ?? '')];
   while (firstBytes + secondBytes > room) {

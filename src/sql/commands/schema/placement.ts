@@ -12,7 +12,7 @@ import { badTable } from './errors.ts';
 import { cleanUpWithSession } from './temporary-objects.ts';
 
 /** It is made on first use. */
-export function temporarySchema(context: SchemaContext): number {
+function temporarySchema(context: SchemaContext): number {
   const { session, catalog } = context;
   const existing = catalog.names.findSchema('pg_temp');
   if (existing) return existing.oid;

@@ -20,11 +20,8 @@ import { checkRelationNameFree } from './names.ts';
 import { alreadyExists, newMember, placeRelation, type RelationPlace } from './placement.ts';
 import { isPlainTable } from './relation-changes.ts';
 
-export type SequenceOptions = ReadonlyMap<string, DefElem>;
-export type SequenceParameters = Pick<
-  Sequence,
-  'type' | 'start' | 'increment' | 'minimum' | 'maximum' | 'cache' | 'cycle'
->;
+type SequenceOptions = ReadonlyMap<string, DefElem>;
+type SequenceParameters = Pick<Sequence, 'type' | 'start' | 'increment' | 'minimum' | 'maximum' | 'cache' | 'cycle'>;
 
 const BITS: Readonly<Record<number, bigint>> = { [TypeOid.int2]: 15n, [TypeOid.int4]: 31n, [TypeOid.int8]: 63n };
 

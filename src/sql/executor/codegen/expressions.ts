@@ -89,7 +89,7 @@ function unlessNull(code: Code, operand: Expression, use: (value: string) => str
   return `(${setup}${value}===null?null:${use(value)})`;
 }
 
-export function withPlaceholder(code: Code, role: Placeholder['role'], value: string, generate: () => string): string {
+function withPlaceholder(code: Code, role: Placeholder['role'], value: string, generate: () => string): string {
   const outer = code.placeholders.get(role);
   code.placeholders.set(role, value);
   const result = generate();

@@ -6,7 +6,7 @@ import { systemColumnReader } from '../system-columns.ts';
 import type { Code } from './code.ts';
 
 /** Code for a row, which may be null, and for its place. */
-export interface RowCode {
+interface RowCode {
   readonly row: string;
   readonly tableOid: string;
   readonly rowId: string;

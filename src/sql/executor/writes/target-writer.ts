@@ -41,7 +41,7 @@ interface Conflict {
 /** `deleted` means that another transaction has deleted the row, and undefined that it is skipped for another reason. */
 type ChangeResult = WrittenRow | LockedRow | 'deleted' | undefined;
 
-export interface BoundTarget {
+interface BoundTarget {
   readonly relation: Table;
   readonly rules: TableRules;
   readonly mapping: ColumnMapping;

@@ -15,7 +15,7 @@ import {
 } from './elements.ts';
 
 /** The index counts from 0, and in the text from 1. */
-export type Entry = readonly [index: number, value: number];
+type Entry = readonly [index: number, value: number];
 
 export interface SparseVector {
   readonly dimensions: number;

@@ -11,7 +11,7 @@ import { type JsonReader, jsonbReader, jsonReader, Populator } from './populate.
 import { cannotCall, requireKind, wrongShape } from './shape-errors.ts';
 
 /** One call of a function that makes rows of the type `rowType`. */
-export class RowMaker<Part extends Datum> {
+class RowMaker<Part extends Datum> {
   constructor(
     private readonly name: string,
     private readonly reader: JsonReader<Part>,

@@ -29,7 +29,7 @@ function splitMix(seed: bigint, n: bigint): bigint {
 }
 
 /** xoroshiro128** once it is seeded. Until then any sequence will do, and JavaScript's is faster. */
-export class RandomSource {
+class RandomSource {
   private state: readonly [bigint, bigint] | undefined;
 
   seed(fraction: number): void {

@@ -15,7 +15,7 @@ const TICKS_PER_MILLISECOND = 4096n;
 const NANOS_PER_TICK = 245n;
 
 /** The global `crypto` is loaded on first use, where importing `node:crypto` would slow the start. */
-export function randomUuid(): string {
+function randomUuid(): string {
   return crypto.randomUUID();
 }
 

@@ -5,7 +5,7 @@ import { SqlError } from '../../../types/sql-error.ts';
 
 const PARTS = ['string', 'numeric', 'boolean', 'key'] as const;
 
-export type JsonPart = (typeof PARTS)[number];
+type JsonPart = (typeof PARTS)[number];
 
 /** A string, with the colon that makes it a key; or a number; or a boolean; or white space. */
 const PIECE = /("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|([-\d][-+.\deE]*)|(true|false)|\s+/g;

@@ -136,7 +136,7 @@ function typeSuffix({ catalog }: Printer, { type, typmod }: Expression): string 
   return `::${formatType(catalog, type, typmod)}`;
 }
 
-export interface Reference {
+interface Reference {
   readonly item: string | undefined;
   /** Undefined for the whole row. */
   readonly column: string | undefined;

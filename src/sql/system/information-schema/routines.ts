@@ -12,7 +12,7 @@ import { isTableOrView, type Use, usedColumns, usedRelations, usedRoutines } fro
 
 export const shownRoutines = only(routines, isAccessible);
 
-export interface Parameter extends RoutineParameter {
+interface Parameter extends RoutineParameter {
   readonly routine: Routine;
   readonly position: number;
 }

@@ -26,7 +26,7 @@ export interface Finder<Item> {
   readonly schemaName?: Lookup<Item, string> | undefined;
 }
 
-export interface Items<Item, Columns> {
+interface Items<Item, Columns> {
   readonly of: Finder<Item>;
   /** The columns that items can be found by, the most selective first. */
   readonly by?: {
@@ -67,7 +67,7 @@ export function scanOf<Item>(all: Finder<Item>['all']): { readonly of: Finder<It
 /** Of a column that may be null, `undefined` stands for that. */
 type Cell<Item, T> = Exclude<T, undefined> | ((item: Item, session: Session) => T);
 
-export type Cells<Item, Columns> = { readonly [C in keyof Columns]: Cell<Item, Columns[C]> };
+type Cells<Item, Columns> = { readonly [C in keyof Columns]: Cell<Item, Columns[C]> };
 export type CellsOf<Name extends RelationName, Item> = Cells<Item, SystemColumns[Name]>;
 
 export interface Definition {

@@ -6,7 +6,7 @@ import { expand } from './finders.ts';
 
 const LISTED_PAGE_BYTES = 2048;
 
-export const largeObjects: Finder<LargeObject> = {
+const largeObjects: Finder<LargeObject> = {
   all: ({ catalog }) => catalog.all('largeObject'),
   oid: ({ catalog }, number) => listOf(findLargeObject(catalog, number)),
 };

@@ -152,7 +152,7 @@ export function templateHasZone(template: string): boolean {
 }
 
 /** `offset` is the one that the text gave, or 0 for a type without zone. */
-export type TemplateValue = { readonly offset: number } & (
+type TemplateValue = { readonly offset: number } & (
   | { readonly type: 'date' | 'time'; readonly value: number }
   | { readonly type: 'timetz'; readonly value: TimeTz }
   | { readonly type: 'timestamp' | 'timestamptz'; readonly value: Int8 }

@@ -17,7 +17,7 @@ import {
 } from './template.ts';
 
 /** Zero means "not given", as in PostgreSQL, so that a month of 00 is January. */
-export class ScannedNumbers {
+class ScannedNumbers {
   century = 0;
   year = 0;
   bc = 0;

@@ -3,7 +3,7 @@ import { isUnconverted } from '../../../../types/encoding.ts';
 import type { SqlError } from '../../../../types/sql-error.ts';
 import type { CopyOptions } from './options.ts';
 
-export interface FailedInput {
+interface FailedInput {
   readonly options: CopyOptions;
   /** The file's first bytes. */
   readonly opening: Buffer;

@@ -16,7 +16,7 @@ import {
 import type { Session } from '../../../session/session.ts';
 import { listedPositions } from '../../column-lists.ts';
 
-export type ColumnChoice = readonly string[] | 'all' | undefined;
+type ColumnChoice = readonly string[] | 'all' | undefined;
 
 export interface CopyOptions {
   readonly format: 'text' | 'csv' | 'binary';

@@ -22,13 +22,13 @@ import { checkStorable } from '../type-objects.ts';
 import { structureOf } from './operator-classes.ts';
 import { analyzeIndex, type IndexShape, isSameShape, keyPosition, shapeOn } from './shapes.ts';
 
-export type IndexConstraint = KeyConstraint | ExclusionConstraint;
+type IndexConstraint = KeyConstraint | ExclusionConstraint;
 export type ConstraintDraft = Pick<
   IndexConstraint,
   'form' | 'operators' | 'deferrable' | 'initiallyDeferred' | 'comment'
 >;
 
-export interface IndexRequest {
+interface IndexRequest {
   readonly name?: string | undefined;
   readonly constraint?: ConstraintDraft | undefined;
   /** The index of the partitioned table that this one is a part of. */

@@ -37,7 +37,7 @@ export interface IndexShape
   readonly columnNames: readonly string[];
 }
 
-export interface IndexSyntax {
+interface IndexSyntax {
   readonly method: string;
   readonly keys: readonly IndexElem[];
   readonly included: readonly IndexElem[];

@@ -15,7 +15,7 @@ import { conditionOver, ownPositions, refuseSystemColumns } from '../expressions
 import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../names.ts';
 import { openChildren, someRowFails } from '../stored-rows.ts';
 
-export type CheckDraft = Omit<CheckConstraint, 'kind' | 'form' | 'oid' | 'subject' | 'columns'>;
+type CheckDraft = Omit<CheckConstraint, 'kind' | 'form' | 'oid' | 'subject' | 'columns'>;
 
 /** PostgreSQL keeps a table's checks in this order, which shows when they are copied. */
 export function byName<T extends { readonly name: string }>(constraints: readonly T[]): T[] {

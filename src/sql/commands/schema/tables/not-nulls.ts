@@ -21,7 +21,7 @@ export interface NotNullDraft extends Pick<NotNullConstraint, 'noInherit' | 'not
   readonly name?: string | undefined;
 }
 
-export const MAKE_INHERITABLE =
+const MAKE_INHERITABLE =
   'You might need to make the existing constraint inheritable using ALTER TABLE ... ALTER CONSTRAINT ... INHERIT.';
 export const VALIDATE_IT = 'You might need to validate it using ALTER TABLE ... VALIDATE CONSTRAINT.';
 

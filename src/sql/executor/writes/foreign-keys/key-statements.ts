@@ -30,7 +30,7 @@ import { CompiledStatement, lockRelations, runCompiled, tryLockRelations } from 
 import { RowCollector } from '../../row-sink.ts';
 import type { EventQueue } from '../triggers/event-queue.ts';
 
-export type Purpose =
+type Purpose =
   /** The referenced rows that match, locked: one, or for a PERIOD the period of each that overlaps. */
   | 'referenced'
   /** The same, given a key of the referenced table itself. */
@@ -156,7 +156,7 @@ function planFor(session: Session, keyOid: number, purpose: Purpose): CompiledSt
   return compiled;
 }
 
-export interface KeyStatementOptions {
+interface KeyStatementOptions {
   /** Whether it sees every commit so far, at any isolation level. */
   readonly latest?: boolean;
   /** Gets the events of the rows that it changes. */

@@ -54,7 +54,7 @@ class ExactSpread {
   }
 }
 
-export type Statistic<State> = (state: State) => number | null;
+type Statistic<State> = (state: State) => number | null;
 
 function floatSpread({ lostDegrees, isRoot }: Spread): Statistic<Moments> {
   return ({ count, squares }) => {
