@@ -43,16 +43,15 @@ export interface NameScope {
   mayUse(schema: Schema): boolean;
 }
 
-interface Place {
-  readonly oid: number;
-  readonly temporary: boolean;
+interface Path {
+  readonly all: readonly number[];
+  readonly withoutTemporary: readonly number[];
 }
 
 /** Finds objects by name, along the search path. */
 export class NameResolver {
-  private cached:
-    | { version: number; rolesVersion: number; names: readonly string[]; places: readonly Place[] }
-    | undefined = undefined;
+  private cached: { version: number; rolesVersion: number; names: readonly string[]; path: Path } | undefined =
+    undefined;
 
   constructor(
     private readonly catalog: Catalog,
@@ -78,8 +77,8 @@ export class NameResolver {
   }
 
   /** The OIDs of all schemas that are searched, in order. */
-  searchPath(): number[] {
-    return this.places().map(({ oid }) => oid);
+  searchPath(): readonly number[] {
+    return this.path().all;
   }
 
   findRelation(name: QualifiedName): Relation | undefined {
@@ -122,7 +121,7 @@ export class NameResolver {
   }
 
   /** The schemas to look in for a name. */
-  schemasFor(name: QualifiedName, withTemporary = true): number[] {
+  schemasFor(name: QualifiedName, withTemporary = true): readonly number[] {
     if (name.database !== undefined && name.database !== this.scope.databaseName) {
       const message = `cross-database references are not implemented: ${name.database}.${nameText(name)}`;
       throw new SqlError('feature_not_supported', message, { location: name.location });
@@ -134,11 +133,14 @@ export class NameResolver {
       const { location } = name;
       throw new SqlError('insufficient_privilege', `permission denied for schema ${schema.name}`, { location });
     }
-    return this.places().flatMap(({ oid, temporary }) => (temporary && !withTemporary ? [] : oid));
+    return withTemporary ? this.path().all : this.path().withoutTemporary;
   }
 
   private inPathOrder<T extends { readonly schema: number }>(name: QualifiedName, objects: readonly T[]): T[] {
-    return this.schemasFor(name, false).flatMap((schema) => objects.filter((object) => object.schema === schema));
+    const found: T[] = [];
+    for (const schema of this.schemasFor(name, false))
+      for (const object of objects) if (object.schema === schema) found.push(object);
+    return found;
   }
 
   private first<T>(name: QualifiedName, lookUp: (schema: number) => T | undefined): T | undefined {
@@ -149,16 +151,17 @@ export class NameResolver {
     return undefined;
   }
 
-  private places(): readonly Place[] {
+  private path(): Path {
     const { version } = this.catalog;
     const { searchPathNames: names, rolesVersion } = this.scope;
     if (this.cached?.version === version && this.cached.names === names && this.cached.rolesVersion === rolesVersion)
-      return this.cached.places;
+      return this.cached.path;
     const listed = this.listedSchemas().map(({ oid }) => oid);
     const temporary = this.findSchema('pg_temp')?.oid;
     const implicit = [temporary, PG_CATALOG].filter((oid) => oid !== undefined).filter((oid) => !listed.includes(oid));
-    const places = [...implicit, ...listed].map((oid) => ({ oid, temporary: oid === temporary }));
-    this.cached = { version, rolesVersion, names, places };
-    return places;
+    const all = [...implicit, ...listed];
+    const path = { all, withoutTemporary: all.filter((oid) => oid !== temporary) };
+    this.cached = { version, rolesVersion, names, path };
+    return path;
   }
 }

@@ -141,6 +141,8 @@ function sameTree(a: unknown, b: unknown, outerIds: Map<unknown, unknown> | unde
   }
   const [left, right] = [a as Record<string, unknown>, b as Record<string, unknown>];
   if (left.kind !== right.kind) return false;
+  // Most comparisons end here.
+  if (left.type !== right.type || left.slot !== right.slot || left.position !== right.position) return false;
   const isExpression = 'arguments' in left;
   const ids = outerIds ?? (left.kind === 'subquery' ? new Map() : undefined);
   if (ids && !isExpression) pairIds(left, right, ids);

@@ -14,14 +14,16 @@ const builtInChoices = new Map<string, Operator>();
 
 /** `left` is 0 for a prefix operator. */
 export function resolveOperator(catalog: Catalog, name: QualifiedName, left: number, right: number): Operator {
-  const visible = catalog.names.operators(name).filter((operator) => (operator.left === 0) === (left === 0));
+  const visible = (): Operator[] =>
+    catalog.names.operators(name).filter((operator) => (operator.left === 0) === (left === 0));
   const isBuiltIn =
-    visible.length > 0 &&
-    Math.max(left, right, ...visible.map(({ oid }) => oid)) < FIRST_USER_OID &&
+    name.schema === undefined &&
+    Math.max(left, right) < FIRST_USER_OID &&
+    catalog.withKey(Key.operators(name.name)).length === 0 &&
     catalog.withKey(Key.ofKind('cast')).length === 0;
-  if (!isBuiltIn) return chooseOperator(catalog, name, visible, left, right);
+  if (!isBuiltIn) return chooseOperator(catalog, name, visible(), left, right);
   const key = `${left} ${name.name} ${right}`;
-  const operator = builtInChoices.get(key) ?? chooseOperator(catalog, name, visible, left, right);
+  const operator = builtInChoices.get(key) ?? chooseOperator(catalog, name, visible(), left, right);
   builtInChoices.set(key, operator);
   return operator;
 }

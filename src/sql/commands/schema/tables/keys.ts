@@ -39,12 +39,13 @@ export function distinctKeys(table: string, keys: readonly ConstraintSyntax[]): 
       location: second.location,
     });
   }
+  if (keys.length < 2) return [...keys];
   const ignored = ['location', 'contype', 'conname', 'options', 'indexspace', 'is_enforced', 'initially_valid'];
   const kept = new Map<string, ConstraintSyntax>();
   for (const key of primary ? [primary, ...keys] : keys) {
     const entries = Object.entries(key)
       .filter(([, value]) => value)
-      .sort(([a], [b]) => a.localeCompare(b));
+      .sort(([a], [b]) => (a < b ? -1 : 1));
     const meaning = JSON.stringify(Object.fromEntries(entries), (field, value) =>
       ignored.includes(field) ? undefined : value,
     );
