@@ -5,6 +5,7 @@
 import type { Value } from '../types/value.ts';
 import type { BTree, BTreeNode, KeyComparator, KeyLocator } from './btree.ts';
 import type { Heap } from './heap.ts';
+import type { Usage } from './usage.ts';
 
 export class BTreeCursor {
   private done = false;
@@ -18,6 +19,7 @@ export class BTreeCursor {
     private readonly compare: KeyComparator,
     private readonly locate: KeyLocator,
     private readonly backward: boolean,
+    private readonly usage?: Usage,
   ) {}
 
   /** The next row ids in order, none of them pruned; possibly none. Undefined at the end of the range. */
@@ -27,6 +29,7 @@ export class BTreeCursor {
     if (!this.readFrom(this.tree.root, rowIds)) this.done = true;
     if (this.dead) for (const [key, rowId] of this.dead) this.tree.remove(key, rowId, this.compare);
     this.dead = undefined;
+    if (this.usage) this.usage.rowsRead += rowIds.length;
     return rowIds;
   }
 

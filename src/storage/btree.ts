@@ -9,6 +9,7 @@
 import type { Value } from '../types/value.ts';
 import type { Heap } from './heap.ts';
 import type { Owner, OwnerToken } from './ownership.ts';
+import { Usage } from './usage.ts';
 
 export type KeyComparator = (a: Value, b: Value) => number;
 /** Negative for a key before the wanted range, zero inside it, positive after it. */
@@ -77,6 +78,7 @@ function insertAt<T>(items: T[], position: number, item: T): void {
 export class BTree {
   root: BTreeNode;
   size = 0;
+  readonly usage = new Usage();
   private prunedAtLastSweep = 0;
 
   constructor(private readonly owner: Owner) {

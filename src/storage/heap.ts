@@ -12,6 +12,7 @@ import type { Owner, OwnerToken } from './ownership.ts';
 import { RepeatedTexts } from './repeated-texts.ts';
 import type { RowLock, RowLockMode } from './row-locks.ts';
 import type { Snapshot, Stamp } from './stamp.ts';
+import { TableUsage } from './usage.ts';
 
 const SHARE_TEXTS_FROM = 1024;
 const NO_LOCKS: readonly RowLock[] = [];
@@ -24,6 +25,7 @@ export class Heap {
   /** Versions that have not been pruned: the planner's estimate of the table's size. */
   rowCount = 0;
   prunedCount = 0;
+  usage = new TableUsage();
   private chunksToken: OwnerToken | undefined = undefined;
   private nextRowId = 0;
   private emptiedChunks = 0;

@@ -8,6 +8,7 @@ import type { IndexKey, KeyQuery } from '../types/key-query.ts';
 import type { Heap } from './heap.ts';
 import type { Owner, OwnerToken } from './ownership.ts';
 import { intersect, PostingList, type RowIds, unite } from './posting-list.ts';
+import { Usage } from './usage.ts';
 
 const SHARDS = 64;
 
@@ -24,6 +25,7 @@ function shardOf(key: IndexKey): number {
 
 export class InvertedIndex {
   private shards: (Shard | undefined)[] = [];
+  readonly usage = new Usage();
   private prunedAtLastSweep = 0;
 
   constructor(private readonly owner: Owner) {}

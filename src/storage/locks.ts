@@ -211,7 +211,8 @@ export class LockTable {
 export function findDeadlock(locker: Locker): readonly Locker[] | undefined {
   for (;;) {
     const circle = findCircle(locker);
-    if (!circle?.some(({ currentWait }) => currentWait instanceof LockWait && currentWait.queued?.overtake()))
+    // As in PostgreSQL, the request that is farthest along the circle is the first that may overtake.
+    if (!circle?.findLast(({ currentWait }) => currentWait instanceof LockWait && currentWait.queued?.overtake()))
       return circle;
   }
 }

@@ -5,7 +5,7 @@
 
 import { SqlError } from '../types/sql-error.ts';
 import { type Task, waitFor } from '../types/task.ts';
-import { MOVED } from './chunk.ts';
+import { type Deletion, MOVED } from './chunk.ts';
 import type { Heap } from './heap.ts';
 import type { Stamp } from './stamp.ts';
 import type { Transaction } from './transaction.ts';
@@ -59,7 +59,8 @@ export function* claimRow(heap: Heap, rowId: number, mode: RowLockMode, stamp: S
     const deletion = heap.deletionOf(current);
     if (deletion === undefined) return claimed;
     if (deletion.stamp.transaction === own) {
-      return deletion.stamp.command === stamp.command ? 'changedByThisCommand' : 'changedByLaterCommand';
+      const { command } = (current === rowId ? deletion : lastUpdate(heap, deletion)).stamp;
+      return command === stamp.command ? 'changedByThisCommand' : 'changedByLaterCommand';
     }
     if (conflict(deletion.mode, mode)) {
       if (own.keepsSnapshot) throw concurrentChange(deletion.successor === -1 ? 'delete' : 'update');
@@ -68,6 +69,15 @@ export function* claimRow(heap: Heap, rowId: number, mode: RowLockMode, stamp: S
       claimed = deletion.successor;
     }
     current = deletion.successor;
+  }
+}
+
+/** Past another transaction's update, PostgreSQL judges by the command that made the newest version. */
+function lastUpdate(heap: Heap, deletion: Deletion): Deletion {
+  for (let last = deletion; ; ) {
+    const next = last.successor < 0 ? undefined : heap.deletionOf(last.successor);
+    if (!next || next.successor < 0) return last;
+    last = next;
   }
 }
 

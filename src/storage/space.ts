@@ -8,6 +8,7 @@ import type { Owner, OwnerToken } from './ownership.ts';
 import { SequenceState } from './sequence-state.ts';
 import { ConflictGraph } from './serializable.ts';
 import { type ChangedRows, latestCommitNumber, type Transaction } from './transaction.ts';
+import type { Usage } from './usage.ts';
 
 export type Store = Heap | BTree | InvertedIndex | SequenceState;
 
@@ -36,6 +37,12 @@ export class Space implements Owner {
 
   invertedIndex(id: number): InvertedIndex {
     return this.storeOf(id, InvertedIndex);
+  }
+
+  /** Undefined for a relation that stores nothing. */
+  usageOf(id: number): Usage | undefined {
+    const store = this.stores.get(id);
+    return store instanceof SequenceState ? undefined : store?.usage;
   }
 
   sequence(id: number): SequenceState {

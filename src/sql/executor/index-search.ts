@@ -3,11 +3,13 @@ import type { KeyComparator, KeyLocator } from '../../storage/btree.ts';
 import { BTreeCursor } from '../../storage/btree-cursor.ts';
 import type { Heap } from '../../storage/heap.ts';
 import { intersect, type RowIds, unite } from '../../storage/posting-list.ts';
-import type { Transaction } from '../../storage/transaction.ts';
+import { momentBound } from '../../types/datetime/moment-bounds.ts';
+import { sessionZone } from '../../types/datetime/zone.ts';
 import { present } from '../../types/sql-error.ts';
-import type { Datum, Row, SqlArray, Value } from '../../types/value.ts';
+import type { Datum, Int8, Row, SqlArray, Value } from '../../types/value.ts';
 import { bindGinKey } from '../functions/gin-keys.ts';
-import type { BTreeSearch, InvertedSearch, Search } from '../planner/plan.ts';
+import type { Bound, BTreeSearch, InvertedSearch, Search } from '../planner/plan.ts';
+import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import type { Expression } from '../tree/expression.ts';
 import { bindIndex, keyComparator } from './indexes.ts';
@@ -19,7 +21,7 @@ interface RowIdSource {
 }
 
 /** `values` are those of `searchValues`. */
-type BoundSearch = (transaction: Transaction, heap: Heap, values: Row) => RowIdSource;
+type BoundSearch = (execution: Execution, heap: Heap, values: Row) => RowIdSource;
 
 class ListSource implements RowIdSource {
   private position = 0;
@@ -65,9 +67,9 @@ export function bindSearch(session: Session, search: Search): BoundSearch {
   if (search.kind === 'btree') return bindBTreeSearch(session, search);
   if (search.kind === 'inverted') return bindInvertedSearch(session, search);
   const parts = search.parts.map((part) => ({ open: bindSearch(session, part), count: searchValues(part).length }));
-  return (transaction, heap, values) => {
+  return (execution, heap, values) => {
     const rest = [...values];
-    const sources = parts.map(({ open, count }) => open(transaction, heap, rest.splice(0, count)));
+    const sources = parts.map(({ open, count }) => open(execution, heap, rest.splice(0, count)));
     return new ListSource(
       search.kind === 'or'
         ? inHeapOrder(sources)
@@ -116,6 +118,18 @@ function bindLocator(
   };
 }
 
+/** The values of a search, with those of its bounds in the type of the key. */
+function withConvertedBounds({ equalities, lower, upper }: BTreeSearch, values: Row, execution: Execution): Row {
+  const converted = [...values];
+  const convert = (bound: Bound | undefined, position: number, side: 'lower' | 'upper'): void => {
+    if (bound?.conversion)
+      converted[position] = momentBound(values[position] as Int8, bound.conversion, side, sessionZone(execution));
+  };
+  convert(lower, equalities.length, 'lower');
+  convert(upper, values.length - 1, 'upper');
+  return converted;
+}
+
 function bindBTreeSearch(session: Session, search: BTreeSearch): BoundSearch {
   const { index, equalities } = search;
   const bound = session.derived(bindIndex, index);
@@ -123,13 +137,18 @@ function bindBTreeSearch(session: Session, search: BTreeSearch): BoundSearch {
   const locatorFor = bindLocator(search, comparators);
   const listAt = equalities.findIndex(({ match }) => match === 'anyOf');
   const [backward, streamed] = [search.direction === 'backward', isStreamed(search)];
-  return (transaction, heap, values) => {
-    for (let i = 0; i < values.length; i++)
-      if (values[i] === null && equalities[i]?.match !== 'null') return new ListSource([]);
+  const converts = (search.lower?.conversion ?? search.upper?.conversion) !== undefined;
+  return (execution, heap, given) => {
+    for (let i = 0; i < given.length; i++)
+      if (given[i] === null && equalities[i]?.match !== 'null') return new ListSource([]);
+    const { transaction } = execution;
+    const values = converts ? withConvertedBounds(search, given, execution) : given;
+    const tree = transaction.space.btree(index.store);
+    tree.usage.scans.note(execution.transactionTimestamp);
     const open = (range: Row): BTreeCursor => {
       const locate = locatorFor(range);
       transaction.serializable?.noteRead(heap, bound.isPlain ? (row) => locate(bound.plainKey(row)) === 0 : undefined);
-      return new BTreeCursor(transaction.space.btree(index.store), heap, bound.compare, locate, backward);
+      return new BTreeCursor(tree, heap, bound.compare, locate, backward, tree.usage);
     };
     if (listAt < 0 && streamed) return open(values);
     const ranges =
@@ -152,11 +171,14 @@ function bindInvertedSearch({ catalog }: Session, { index, terms }: InvertedSear
   const queries = terms.map(({ key, operator }) =>
     present(catalog.derived(bindGinKey, present(index.keys[key]))?.queries[operator]),
   );
-  return (transaction, heap, values) => {
+  return ({ transaction, transactionTimestamp }, heap, values) => {
     if (values.includes(null)) return new ListSource([]);
     transaction.serializable?.noteRead(heap, undefined);
     const parts = queries.map((query, i) => query(values[i] as Datum));
-    const found = transaction.space.invertedIndex(index.store).search({ kind: 'and', parts });
-    return new ListSource(found ?? Array.from(heap.versions(), ([rowId]) => rowId));
+    const store = transaction.space.invertedIndex(index.store);
+    const found = store.search({ kind: 'and', parts }) ?? Array.from(heap.versions(), ([rowId]) => rowId);
+    store.usage.scans.note(transactionTimestamp);
+    store.usage.rowsRead += found.length;
+    return new ListSource(found);
   };
 }

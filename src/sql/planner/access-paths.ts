@@ -1,5 +1,7 @@
 /** Chooses how to read a table: all of it, or through its indexes. */
 import { ordersByCodePoint } from '../../types/collation.ts';
+import { isMoment } from '../../types/datetime/moment-bounds.ts';
+import { likePrefix } from '../../types/like.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { dataType } from '../catalog/data-types.ts';
 import type { Index, IndexKey } from '../catalog/objects.ts';
@@ -178,11 +180,28 @@ class PathFinder {
       return { value: compared.right, inclusive: leading !== undefined || compared.comparison !== side };
     }
     const prefix = this.prefixOn(key, indexed, condition);
-    if (!prefix) return undefined;
+    if (!prefix) return this.momentBoundOn(indexed, condition, side);
     const next = (prefix.codePointAt(prefix.length - 1) ?? 0) + 1;
     if (side === '>') return { value: constant(indexed, prefix), inclusive: true };
     return next < 0xd800
       ? { value: constant(indexed, prefix.slice(0, -1) + String.fromCharCode(next)), inclusive: false }
+      : undefined;
+  }
+
+  /** From a comparison between a date and a timestamp, or between the two kinds of timestamp. */
+  private momentBoundOn(indexed: Expression, condition: Expression, side: '<' | '>'): Bound | undefined {
+    const [left, right] = condition.arguments;
+    if (condition.kind !== 'call' || condition.operator === undefined || !left || !right) return undefined;
+    const { catalog } = this.planning;
+    const operator = catalog.get('operator', condition.operator);
+    const flipped = !sameValue(left, indexed);
+    const [operand, value] = flipped ? [right, left] : [left, right];
+    const [to, from] = flipped ? [operator.right, operator.left] : [operator.left, operator.right];
+    if (from === to || !isMoment(from) || !isMoment(to) || !sameValue(operand, indexed) || !this.isFixed(value))
+      return undefined;
+    const comparison = (flipped ? catalog.find('operator', operator.commutator) : operator)?.comparison;
+    return comparison === '=' || comparison === side || comparison === `${side}=`
+      ? { value, inclusive: true, conversion: { from, to } }
       : undefined;
   }
 
@@ -199,7 +218,7 @@ class PathFinder {
     const { name, language } = catalog.get('routine', condition.routine);
     if (language !== 'internal') return undefined;
     if (name === 'starts_with') return pattern.value;
-    if (name === 'textlike' || name === 'namelike') return /^[^%_\\]*/.exec(pattern.value)?.[0];
+    if (name === 'textlike' || name === 'namelike') return likePrefix(pattern.value);
     const isRegex = (name === 'textregexeq' || name === 'nameregexeq') && !pattern.value.includes('|');
     return isRegex ? /^\^([\w ]*)(?![*?{])/.exec(pattern.value)?.[1] : undefined;
   }

@@ -3,7 +3,6 @@ import { SqlArray } from '../../types/value.ts';
 import type { Table } from '../catalog/objects.ts';
 import { withoutRelabeling } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
-import { asComparison } from '../typing/implication.ts';
 import type { Planning } from './planning.ts';
 
 const DEFAULT_DISTINCT = 200;
@@ -78,7 +77,7 @@ function selectivity(planning: Planning, condition: Expression): number {
       return Math.min(1, length * equalitySelectivity(planning, [value]));
     }
     case 'call': {
-      const comparison = asComparison(planning.catalog, condition)?.comparison;
+      const comparison = condition.operator && planning.catalog.get('operator', condition.operator).comparison;
       if (comparison === '=') return equalitySelectivity(planning, condition.arguments);
       return comparison === '<>' ? 0.95 : comparison ? 0.3 : condition.operator ? 0.02 : 0.3;
     }

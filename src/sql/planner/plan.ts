@@ -5,7 +5,9 @@
  * Lowering builds the tree in the order that the query was written; `optimize` rebuilds it with the access paths, join
  * order and estimates. Columns get their slots on first reference, so some lists grow until lowering ends.
  */
+
 import type { RowLockMode, WaitPolicy } from '../../storage/row-locks.ts';
+import type { MomentConversion } from '../../types/datetime/moment-bounds.ts';
 import type { Index, Relation, Table } from '../catalog/objects.ts';
 import type { Aggregate, Expression, Slot, WindowCall } from '../tree/expression.ts';
 import type { Frame, SourceFunction, TableSample } from '../tree/query.ts';
@@ -47,6 +49,8 @@ export interface PlanBase {
 export interface Bound {
   readonly value: Expression;
   readonly inclusive: boolean;
+  /** Set if the value is another kind of date or timestamp than the key. */
+  readonly conversion?: MomentConversion | undefined;
 }
 
 /** Equalities on the first keys of a B-tree, and bounds on the key after them. */

@@ -93,9 +93,16 @@ export function* rebuildIndex(context: SchemaContext, index: Index): Task<void> 
 }
 
 /** Gives a table another heap. The old one stays until commit, for a rollback. The indexes are left as they are. */
-export function swapHeap(context: SchemaContext, oid: number, heap?: Heap, fileNode?: number): Table {
+export function swapHeap(
+  context: SchemaContext,
+  oid: number,
+  heap = new Heap(context.session.database.space),
+  fileNode?: number,
+): Table {
   const { session, catalog } = context;
-  session.database.space.drop(catalog.get('table', oid).store, present(session.transaction));
+  const table = catalog.get('table', oid);
+  heap.usage = heapOf(context, table).usage;
+  session.database.space.drop(table.store, present(session.transaction));
   return updateTable(catalog, oid, { store: newHeap(context, heap), fileNode });
 }
 

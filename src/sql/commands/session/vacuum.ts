@@ -41,6 +41,7 @@ function* prune(context: SchemaContext, table: Table, switches: ReadonlySet<stri
   const { space } = context.session.database;
   const heap = space.heap(table.store);
   heap.vacuum(space.horizon());
+  if (!switches.has('full')) heap.usage.noteVacuum(context.session.clockTimestamp());
   if (switches.has('full') && !table.partitionKey) yield* rebuildValidIndexes(context, table.oid);
   for (const { structure, store } of switches.has('index_cleanup') ? context.catalog.indexesOf(table.oid) : [])
     (structure === 'inverted' ? space.invertedIndex(store) : space.btree(store)).sweep(heap);
@@ -82,7 +83,9 @@ function* vacuum({ session, catalog, topLevel }: CommandContext, statement: Vacu
       report('vacuuming');
       yield* prune({ session, catalog }, table, switches);
     }
-    if (analyzes) report('analyzing');
+    if (!analyzes) continue;
+    report('analyzing');
+    session.database.space.heap(table.store).usage.noteAnalysis(session.clockTimestamp());
   }
 }
 

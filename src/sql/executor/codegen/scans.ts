@@ -29,7 +29,7 @@ export function tableScanCode(code: Code, scan: TableScan, body: string): string
   const open = `${heap}=x.space.heap(${code.constant(table.store)});${snapshot}=x.snapshot;`;
   if (search) {
     const values = array(valuesCode(code, searchValues(search)));
-    return `${open}for(${source}=${code.constant(bindSearch(code.session, search))}(x.transaction,${heap},${values});(${batch}=${source}.nextBatch())!==undefined;){
+    return `${open}for(${source}=${code.constant(bindSearch(code.session, search))}(x,${heap},${values});(${batch}=${source}.nextBatch())!==undefined;){
 ${code.spend(`${batch}.length+1`)}for(${position}=0;${position}<${batch}.length;${position}++){
 if((${row}=${heap}.visibleRow(${rowId},${snapshot}))!==undefined){${loads}${checked}}}}\n`;
   }
@@ -42,8 +42,8 @@ if((${row}=${heap}.visibleRow(${rowId},${snapshot}))!==undefined){${loads}${chec
   const sampling = sample
     ? `${sampled}=${code.constant(tableSampler)}(${sample.method === 'system'},${valueCode(code, sample.percent)},${sample.seed ? valueCode(code, sample.seed) : undefined});`
     : '';
-  return `${open}x.transaction.serializable?.noteRead(${heap});${sampling}for(${chunks}=${heap}.chunks,${chunkNumber}=0;${chunkNumber}<${chunks}.length;${chunkNumber}++){
-${source}=${chunks}[${chunkNumber}];${code.spend(`${source}.rows.length`)}${batch}=${source}.visibleRows(${snapshot});
+  return `${open}x.transaction.serializable?.noteRead(${heap});${heap}.usage.scans.note(x.transactionTimestamp);${sampling}for(${chunks}=${heap}.chunks,${chunkNumber}=0;${chunkNumber}<${chunks}.length;${chunkNumber}++){
+${source}=${chunks}[${chunkNumber}];${heap}.usage.rowsRead+=${source}.rowCount;${code.spend(`${source}.rows.length`)}${batch}=${source}.visibleRows(${snapshot});
 for(${position}=0,${length}=${batch}.length;${position}<${length};${position}++){
 if((${row}=${batch}[${position}])!==undefined${sample ? `&&${sampled}(${rowId})` : ''}){${loads}${checked}}}}\n`;
 }

@@ -60,6 +60,7 @@ export class TableWriter {
 
   /** Gives the id of the new version, or a task for it if a key must be computed or waited for. */
   insert(row: Row): number | Task<number> {
+    this.heap.usage.inserted++;
     if (this.hasComputedKeys) return this.insertComputed(row);
     const rowId = this.heap.insert(row, this.execution.stamp);
     const blockedAt = this.enterKeys(row, undefined, rowId, 0);
@@ -80,6 +81,7 @@ export class TableWriter {
       if (typeof obstacle !== 'number') yield* waitFor(obstacle.nextOutcome());
       else if (yield* this.settleConflict(obstacle, mode)) return new LockedRow(obstacle, present(heap.row(obstacle)));
     }
+    heap.usage.inserted++;
     return yield* this.enterBlockedKeys(row, keys, heap.insert(row, execution.stamp), 0);
   }
 
@@ -92,6 +94,7 @@ export class TableWriter {
       const claim = yield* claimRow(heap, rowId, mode, execution.stamp, 'wait');
       if (claim !== rowId) return this.missOf(claim, mode);
     }
+    heap.usage.updated++;
     const newRowId = heap.update(rowId, row, execution.stamp, mode);
     const blockedAt = this.enterKeys(row, keys, newRowId, 0);
     return blockedAt < 0 ? newRowId : yield* this.enterBlockedKeys(row, keys, newRowId, blockedAt);
@@ -104,6 +107,7 @@ export class TableWriter {
       const claim = yield* claimRow(heap, rowId, 'update', execution.stamp, 'wait');
       if (claim !== rowId) return this.missOf(claim, 'update');
     }
+    heap.usage.deleted++;
     heap.delete(rowId, execution.stamp, moves);
     return undefined;
   }

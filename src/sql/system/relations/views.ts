@@ -1,5 +1,6 @@
 /** The views of `pg_catalog` that list relations, with their definitions or their statistics. */
-import { canonicalInt8 } from '../../../types/value.ts';
+import { type Occurrences, TableUsage, Usage } from '../../../storage/usage.ts';
+import { canonicalInt8, compareNatively, type Int8 } from '../../../types/value.ts';
 import type { Index, Relation } from '../../catalog/objects.ts';
 import type { Session } from '../../session/session.ts';
 import { indexDefinition, viewDefinition } from '../deparse/tables.ts';
@@ -92,14 +93,64 @@ const pgSequences = (): Definition =>
 const BY_RELATION = { relid: 'oid', relname: 'name' } as const;
 const relationCells = { relid: oid, schemaname: nameOfSchema, relname: name };
 
-/** Nothing counts scans or changes, so those counters are null. */
-const tableStatistics: CellsOf<'pg_stat_all_tables', Relation> = {
-  ...relationCells,
-  n_live_tup: (relation, session) => storedRowCount(session, relation),
-  n_dead_tup: 0,
-};
+const lastOf = ({ count, lastAt }: Occurrences): Int8 | undefined => (count > 0 ? lastAt : undefined);
 
-const indexStatistics: CellsOf<'pg_stat_all_indexes', Index> = {
+function ofTable<T>(read: (usage: TableUsage) => T): (relation: Relation, session: Session) => T {
+  return (relation, { database }) =>
+    read(relation.kind === 'table' ? database.space.heap(relation.store).usage : new TableUsage());
+}
+
+function ofIndex<T>(read: (usage: Usage) => T): (index: Index, session: Session) => T {
+  return ({ store }, { database }) => read(database.space.usageOf(store) ?? new Usage());
+}
+
+/** Null for a table without indexes. */
+function overIndexes<T extends Int8>(
+  read: (usage: Usage) => T | undefined,
+  combine: (a: T, b: T) => T,
+): (relation: Relation, session: Session) => T | undefined {
+  return (relation, session) => {
+    const values = session.catalog.indexesOf(relation.oid).flatMap((index) => ofIndex(read)(index, session) ?? []);
+    return values.length > 0 ? values.reduce(combine) : undefined;
+  };
+}
+
+const add = (a: number, b: number): number => a + b;
+
+/** There are no pages, no daemon vacuums, and dead versions go as work goes on: what counts those is zero. */
+const tableStatistics = (): CellsOf<'pg_stat_all_tables', Relation> => ({
+  ...relationCells,
+  seq_scan: ofTable(({ scans }) => scans.count),
+  last_seq_scan: ofTable(({ scans }) => lastOf(scans)),
+  seq_tup_read: ofTable(({ rowsRead }) => rowsRead),
+  idx_scan: overIndexes(({ scans }) => scans.count, add),
+  last_idx_scan: overIndexes(
+    ({ scans }) => lastOf(scans),
+    (a, b) => (compareNatively(a, b) > 0 ? a : b),
+  ),
+  idx_tup_fetch: overIndexes(({ rowsRead }) => rowsRead, add),
+  n_tup_ins: ofTable(({ inserted }) => inserted),
+  n_tup_upd: ofTable(({ updated }) => updated),
+  n_tup_del: ofTable(({ deleted }) => deleted),
+  n_live_tup: (relation, session) => storedRowCount(session, relation),
+  n_mod_since_analyze: ofTable(({ changed, changedAtAnalysis }) => changed - changedAtAnalysis),
+  n_ins_since_vacuum: ofTable(({ inserted, insertedAtVacuum }) => inserted - insertedAtVacuum),
+  last_vacuum: ofTable(({ vacuums }) => lastOf(vacuums)),
+  last_analyze: ofTable(({ analyses }) => lastOf(analyses)),
+  vacuum_count: ofTable(({ vacuums }) => vacuums.count),
+  analyze_count: ofTable(({ analyses }) => analyses.count),
+  ...{ n_tup_hot_upd: 0, n_tup_newpage_upd: 0, n_dead_tup: 0, autovacuum_count: 0, autoanalyze_count: 0 },
+  ...{ total_vacuum_time: 0, total_autovacuum_time: 0, total_analyze_time: 0, total_autoanalyze_time: 0 },
+});
+
+const indexUsage = (): CellsOf<'pg_stat_all_indexes', Index> => ({
+  idx_scan: ofIndex(({ scans }) => scans.count),
+  last_idx_scan: ofIndex(({ scans }) => lastOf(scans)),
+  idx_tup_read: ofIndex(({ rowsRead }) => rowsRead),
+  idx_tup_fetch: ofIndex(({ rowsRead }) => rowsRead),
+});
+
+const indexCells: CellsOf<'pg_stat_all_indexes', Index> = {
   relid: ({ table }) => table,
   indexrelid: oid,
   schemaname: nameOfSchema,
@@ -108,18 +159,18 @@ const indexStatistics: CellsOf<'pg_stat_all_indexes', Index> = {
 };
 
 function statisticsViews(scope: 'all' | 'sys' | 'user'): (() => Definition)[] {
-  const ofTable = scope === 'sys' ? () => [] : indexesOfTable;
-  const byIndex = { indexrelid: 'oid', indexrelname: 'name', relid: ofTable, relname: ofTable } as const;
+  const byTable = scope === 'sys' ? () => [] : indexesOfTable;
+  const byIndex = { indexrelid: 'oid', indexrelname: 'name', relid: byTable, relname: byTable } as const;
   const within = <Item extends Relation>(finder: Finder<Item>): { readonly of: Finder<Item> } => ({
     of: only(finder, ({ kind }) => scope === 'all' || (kind === 'systemRelation') === (scope === 'sys')),
   });
   return [
-    () => define(`pg_stat_${scope}_tables`, { ...within(relationsOfKinds('rpm')), by: BY_RELATION }, tableStatistics),
+    () => define(`pg_stat_${scope}_tables`, { ...within(relationsOfKinds('rpm')), by: BY_RELATION }, tableStatistics()),
     () =>
       define(`pg_stat_xact_${scope}_tables`, { ...within(relationsOfKinds('rpm')), by: BY_RELATION }, relationCells),
     () => define(`pg_statio_${scope}_tables`, { ...within(relationsOfKinds('rm')), by: BY_RELATION }, relationCells),
-    () => define(`pg_stat_${scope}_indexes`, { ...within(indexes), by: byIndex }, indexStatistics),
-    () => define(`pg_statio_${scope}_indexes`, { ...within(indexes), by: byIndex }, indexStatistics),
+    () => define(`pg_stat_${scope}_indexes`, { ...within(indexes), by: byIndex }, { ...indexCells, ...indexUsage() }),
+    () => define(`pg_statio_${scope}_indexes`, { ...within(indexes), by: byIndex }, indexCells),
     () => define(`pg_statio_${scope}_sequences`, { ...within(sequences), by: BY_RELATION }, relationCells),
   ];
 }

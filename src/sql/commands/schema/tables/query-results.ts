@@ -32,7 +32,9 @@ import { addTable, storageClauses } from './creation.ts';
 
 function* fill(execution: Execution, query: Query, heap: Heap, run = runTree): Task<number> {
   const push = (row: Row): boolean => heap.insert(row, execution.stamp) < 0;
-  return (yield* run(execution, query, { push, *flush(): Task<void> {} })).rowCount;
+  const { rowCount } = yield* run(execution, query, { push, *flush(): Task<void> {} });
+  heap.usage.inserted += rowCount;
+  return rowCount;
 }
 
 function checkMaterializable(context: CommandContext, query: Query, into: IntoClause): void {

@@ -1,0 +1,42 @@
+import type { Int8 } from '../types/value.ts';
+
+/** How often something was done, and when last. */
+export class Occurrences {
+  count = 0;
+  lastAt: Int8 = 0;
+
+  note(timestamp: Int8): void {
+    this.count++;
+    this.lastAt = timestamp;
+  }
+}
+
+/** What a table or an index was used for, whether or not that committed. A copy of a database starts from zero. */
+export class Usage {
+  readonly scans = new Occurrences();
+  rowsRead = 0;
+}
+
+export class TableUsage extends Usage {
+  inserted = 0;
+  updated = 0;
+  deleted = 0;
+  readonly vacuums = new Occurrences();
+  readonly analyses = new Occurrences();
+  insertedAtVacuum = 0;
+  changedAtAnalysis = 0;
+
+  get changed(): number {
+    return this.inserted + this.updated + this.deleted;
+  }
+
+  noteVacuum(timestamp: Int8): void {
+    this.vacuums.note(timestamp);
+    this.insertedAtVacuum = this.inserted;
+  }
+
+  noteAnalysis(timestamp: Int8): void {
+    this.analyses.note(timestamp);
+    this.changedAtAnalysis = this.changed;
+  }
+}

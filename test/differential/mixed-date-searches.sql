@@ -1,0 +1,23 @@
+-- Indexes on dates and timestamps, searched by values of the other types, around a change of the clocks.
+SET timezone = 'America/New_York';
+CREATE TABLE moment (day date, local timestamp, instant timestamptz);
+INSERT INTO moment SELECT t, t, t FROM generate_series(timestamp '2024-03-01', '2024-03-20', '30 min') t;
+INSERT INTO moment VALUES ('infinity', 'infinity', 'infinity'), ('-infinity', '-infinity', '-infinity'), ('400000-01-01', NULL, NULL);
+SELECT count(*) FROM moment WHERE local = timestamptz '2024-03-10 03:30-04';
+CREATE INDEX ON moment (day);
+CREATE INDEX ON moment (local DESC);
+CREATE INDEX ON moment (instant);
+SELECT count(*) FROM moment WHERE day = timestamp '2024-03-05';
+SELECT count(*) FROM moment WHERE day = timestamp '2024-03-05 01:00';
+SELECT count(*) FROM moment WHERE day > timestamp '2024-03-05 01:00' AND day <= timestamptz '2024-03-11 00:00';
+SELECT count(*) FROM moment WHERE timestamptz '2024-03-18 23:00' < day;
+SELECT count(*) FROM moment WHERE day < timestamp 'infinity' AND day > date '2024-03-19';
+SELECT count(*) FROM moment WHERE day = timestamptz '-infinity';
+SELECT count(*) FROM moment WHERE local >= date '2024-03-10' AND local < date '2024-03-11';
+SELECT count(*) FROM moment WHERE local BETWEEN timestamptz '2024-03-10 00:00-05' AND timestamptz '2024-03-10 06:00-04';
+SELECT count(*) FROM moment WHERE instant >= date '2024-03-10' AND instant < timestamp '2024-03-11';
+SELECT instant FROM moment WHERE instant > date '5000000-01-01';
+SELECT local FROM moment WHERE local = date 'infinity';
+SELECT local FROM moment WHERE local > date '2024-03-04' ORDER BY local LIMIT 2;
+SELECT count(*) FROM moment WHERE instant > NULL::date;
+SELECT d, (SELECT count(*) FROM moment WHERE instant = d) FROM (VALUES (date '2024-03-11'), (NULL)) v (d) ORDER BY d;

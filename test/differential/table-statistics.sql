@@ -1,0 +1,16 @@
+CREATE TABLE counted (id int PRIMARY KEY, note text);
+CREATE TABLE bare (id int);
+INSERT INTO counted SELECT generate_series(1, 5000);
+INSERT INTO counted VALUES (1), (5001) ON CONFLICT DO NOTHING;
+UPDATE counted SET note = 'x' WHERE id <= 3;
+DELETE FROM counted WHERE id = 9;
+INSERT INTO bare VALUES (1), (2);
+SELECT count(*) FROM bare;
+SELECT pg_stat_force_next_flush();
+SELECT relname, n_tup_ins, n_tup_upd, n_tup_del, idx_scan > 0, last_idx_scan IS NULL FROM pg_stat_user_tables ORDER BY 1;
+SELECT idx_scan > 0, idx_tup_read > 0 FROM pg_stat_user_indexes;
+SELECT seq_scan, seq_tup_read, n_mod_since_analyze, n_ins_since_vacuum, last_vacuum FROM pg_stat_user_tables WHERE relname = 'bare';
+VACUUM ANALYZE bare;
+TRUNCATE bare;
+SELECT pg_stat_force_next_flush();
+SELECT n_tup_ins, vacuum_count, analyze_count, last_analyze <= now(), n_ins_since_vacuum FROM pg_stat_user_tables WHERE relname = 'bare';
