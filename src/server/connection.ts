@@ -17,7 +17,7 @@ import { callFunction } from './function-call.ts';
 import { type Admission, type CancelRequest, Handshake, type Login } from './handshake.ts';
 import type { Logger } from './logger.ts';
 import { FramingError, MAX_MESSAGE_BYTES, protocolViolation } from './message-reader.ts';
-import { asSqlError, writeError, writeNotice } from './reports.ts';
+import { errorToReport, writeError, writeNotice } from './reports.ts';
 import { SessionTimeouts } from './session-timeouts.ts';
 import { runSimpleQuery } from './simple-query.ts';
 import { openSession } from './startup.ts';
@@ -119,7 +119,7 @@ export class Connection implements Client {
 
   private fail(error: unknown): void {
     this.terminate(
-      error instanceof FramingError ? protocolViolation(error.message) : asSqlError(error, this.host.logger),
+      error instanceof FramingError ? protocolViolation(error.message) : errorToReport(error, this.host.logger),
     );
   }
 
@@ -178,7 +178,7 @@ export class Connection implements Client {
         if (task) yield* task;
       } catch (error) {
         if (error instanceof FramingError) throw error;
-        failure = asSqlError(error, this.host.logger);
+        failure = errorToReport(error, this.host.logger);
         writeError(channel.writer, 'ERROR', failure, session.queryText);
         failTransaction(session);
         this.skipsToSync = !endsCycle;

@@ -1,6 +1,7 @@
 /** ErrorResponse and NoticeResponse. */
-import { stackDepthExceeded } from '../sql/parser/depth.ts';
+
 import { characterPosition } from '../sql/parser/parse.ts';
+import { asSqlError } from '../types/runtime-limits.ts';
 import { type Notice, type ReportFields, SqlError } from '../types/sql-error.ts';
 import { SQLSTATES } from '../types/sqlstates.ts';
 import type { Logger } from './logger.ts';
@@ -19,18 +20,11 @@ const FIELD_CODES = {
   routine: 'R',
 } as const satisfies Partial<Record<keyof ReportFields, string>>;
 
-/** What V8 throws at its own limits is the user's to know. Anything else is a bug. */
-export function asSqlError(error: unknown, logger: Logger): SqlError {
-  if (error instanceof SqlError) return error;
+/** The error that a client is told. A bug is also logged, with its stack. */
+export function errorToReport(error: unknown, logger: Logger): SqlError {
+  const known = asSqlError(error);
+  if (known) return known;
   const message = error instanceof Error ? error.message : String(error);
-  if (error instanceof RangeError && message.includes('call stack')) return stackDepthExceeded();
-  if (
-    /^Invalid (string|array|typed array) length|maximum size exceeded|allocation failed|string longer than|BigInt too big/i.test(
-      message,
-    )
-  ) {
-    return new SqlError('program_limit_exceeded', 'a value or an intermediate result is too large');
-  }
   logger.error({ err: error }, 'internal error');
   return new SqlError('internal_error', `internal error in tusklet: ${message}`);
 }

@@ -2,7 +2,7 @@
 import { requireBytes, requireExactBytes } from './binary-form.ts';
 import type { Codec } from './data-type.ts';
 import { parseInt4 } from './integer.ts';
-import { SqlError } from './sql-error.ts';
+import { invalidParameter, SqlError } from './sql-error.ts';
 import { codePointOrdering } from './text.ts';
 
 const MAX_DECLARED_LENGTH = 83886080;
@@ -60,7 +60,6 @@ function encodeBits(bits: string): Uint8Array {
 }
 
 function bitStringCodec(typeName: string, applyTypmod: typeof applyBitTypmod): Codec<string> {
-  const invalid = (message: string): SqlError => new SqlError('invalid_parameter_value', message);
   return {
     parse: (text, typmod) => parseBits(text, (bits) => applyTypmod(bits, typmod, false)),
     format: (bits) => bits,
@@ -69,10 +68,10 @@ function bitStringCodec(typeName: string, applyTypmod: typeof applyBitTypmod): C
     ordering: () => codePointOrdering,
     parseTypmod(modifiers) {
       const [length, ...rest] = modifiers.map(parseInt4);
-      if (length === undefined || rest.length > 0) throw invalid('invalid type modifier');
-      if (length < 1) throw invalid(`length for type ${typeName} must be at least 1`);
+      if (length === undefined || rest.length > 0) throw invalidParameter('invalid type modifier');
+      if (length < 1) throw invalidParameter(`length for type ${typeName} must be at least 1`);
       if (length > MAX_DECLARED_LENGTH)
-        throw invalid(`length for type ${typeName} cannot exceed ${MAX_DECLARED_LENGTH}`);
+        throw invalidParameter(`length for type ${typeName} cannot exceed ${MAX_DECLARED_LENGTH}`);
       return length;
     },
     formatTypmod: (typmod) => (typmod < 0 ? '' : `(${typmod})`),

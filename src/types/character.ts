@@ -2,7 +2,7 @@
 import { decodeBinaryText, encodeBinaryText, requireExactBytes } from './binary-form.ts';
 import type { Codec, Ordering } from './data-type.ts';
 import { parseInt4 } from './integer.ts';
-import { SqlError } from './sql-error.ts';
+import { invalidParameter, SqlError } from './sql-error.ts';
 import {
   characterCount,
   characterOffset,
@@ -72,11 +72,10 @@ function limitedCodec(typeName: string, fit: typeof fitVarchar): Codec<string> {
     decode: (bytes, typmod, context) => fit(decodeBinaryText(bytes, context), typmod, false),
     parseTypmod(modifiers) {
       const [length, ...others] = modifiers.map((modifier) => parseInt4(modifier));
-      const invalid = (message: string): SqlError => new SqlError('invalid_parameter_value', message);
-      if (length === undefined || others.length > 0) throw invalid('invalid type modifier');
-      if (length < 1) throw invalid(`length for type ${typeName} must be at least 1`);
+      if (length === undefined || others.length > 0) throw invalidParameter('invalid type modifier');
+      if (length < 1) throw invalidParameter(`length for type ${typeName} must be at least 1`);
       if (length > MAX_DECLARED_LENGTH) {
-        throw invalid(`length for type ${typeName} cannot exceed ${MAX_DECLARED_LENGTH}`);
+        throw invalidParameter(`length for type ${typeName} cannot exceed ${MAX_DECLARED_LENGTH}`);
       }
       return length + TYPMOD_OFFSET;
     },

@@ -58,6 +58,10 @@ export function invalidInput(typeName: string, text: string): SqlError {
   return new SqlError('invalid_text_representation', `invalid input syntax for type ${typeName}: "${text}"`);
 }
 
+export function invalidParameter(message: string, fields?: ReportFields): SqlError {
+  return new SqlError('invalid_parameter_value', message, fields);
+}
+
 /** Narrows a value that an invariant guarantees to be there. A miss is a bug. */
 export function present<T>(value: T | null | undefined, what = 'value'): T {
   if (value === undefined || value === null) throw new Error(`missing ${what}`);

@@ -81,6 +81,22 @@ test('nesting that is too deep is refused, and the parser recovers', async () =>
   expect(await firstValue(client, 'select 1 + 2')).toBe(3);
 });
 
+test('a routine can catch a value that is too large for the engine', async () => {
+  const client = await tusklet.connect();
+  await client.query(`create function too_large() returns text language plpgsql as $$ begin
+    return (select row(s, s, s, s, s, s)::text from repeat('y', 100000000) s);
+    exception when program_limit_exceeded then return sqlstate; end $$`);
+  expect(await firstValue(client, 'select too_large()')).toBe('54000');
+});
+
+test('a setting whose meaning is not built is refused', async () => {
+  const client = await tusklet.connect();
+  for (const name of ['exit_on_error', 'transform_null_equals']) {
+    await client.query(`set ${name} = off`);
+    await expect(client.query(`set ${name} = on`)).rejects.toMatchObject({ code: '0A000' });
+  }
+});
+
 test('damaged messages never harm the server or committed data', async () => {
   const client = await tusklet.connect();
   await client.query('create table kept as select 42 as answer');

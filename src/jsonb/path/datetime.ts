@@ -1,4 +1,5 @@
 /** The datetime items of paths: how they are read from strings, converted, compared and printed. */
+import { MAX_PRECISION } from '../../types/datetime/codecs.ts';
 import {
   compareDateToTimestamp,
   compareDateToTimestampTz,
@@ -48,8 +49,6 @@ export const DATETIME_TYPE_NAMES = {
   timestamp: 'timestamp without time zone',
   timestamptz: 'timestamp with time zone',
 };
-
-const MAX_PRECISION = 6;
 
 export function formatDatetime(datetime: Datetime): string {
   switch (datetime.type) {

@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs';
 import type { Cluster } from '../../sql/session/cluster.ts';
 import { type Notice, SqlError } from '../../types/sql-error.ts';
 import type { Logger } from '../logger.ts';
-import { asSqlError } from '../reports.ts';
+import { errorToReport } from '../reports.ts';
 import { decodeScript } from './decoding.ts';
 import { scriptFiles, unreadable } from './files.ts';
 import { Progress } from './progress.ts';
@@ -50,7 +50,7 @@ export async function loadScripts(
     } catch (error) {
       if (error instanceof Error && 'syscall' in error) throw unreadable(path, error as Error);
       const isReported = error instanceof Error && error.constructor === Error;
-      throw failureAt(path, run?.line, isReported ? error : asSqlError(error, logger));
+      throw failureAt(path, run?.line, isReported ? error : errorToReport(error, logger));
     } finally {
       stream.destroy();
       progress.clear();

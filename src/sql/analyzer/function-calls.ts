@@ -23,7 +23,7 @@ import { startOf } from './locations.ts';
 import { recordFields, selectField } from './record-fields.ts';
 import type { Scope } from './scope.ts';
 
-const MAX_ARGUMENTS = 100;
+export const MAX_ARGUMENTS = 100;
 
 interface CallSyntax {
   readonly name: QualifiedName;

@@ -1,6 +1,7 @@
 /** Field selection and subscripts, for reading and as the target of an assignment. */
 
 import type { A_Indices, A_Indirection, Node } from '@pgsql/types';
+import { MAX_DIMENSIONS } from '../../types/array/dimensions.ts';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { formatType } from '../catalog/object-names.ts';
@@ -8,17 +9,15 @@ import { baseTypeAndTypmod, isRowType, relationOfType, typed } from '../catalog/
 import { keyedAccess } from '../functions/loaded-extensions.ts';
 import { match, unwrap } from '../parser/nodes.ts';
 import { constant, plainType, typeOf } from '../tree/builders.ts';
-import { type Expression, type Subscript, type Typed, WHOLE_ROW } from '../tree/expression.ts';
+import { type Expression, isSystemColumn, type Subscript, type Typed, WHOLE_ROW } from '../tree/expression.ts';
 import { canCoerce } from '../typing/cast-paths.ts';
 import { coerceArgument, tryCoerce } from './coercion.ts';
 import { analyzeExpression } from './expressions.ts';
 import { callAsField } from './function-calls.ts';
 import { startOf } from './locations.ts';
-import { isSystemColumn } from './name-lookup.ts';
 import { type RecordField, recordFields } from './record-fields.ts';
 import type { Scope } from './scope.ts';
 
-const MAX_DIMENSIONS = 6;
 /** The types that can be subscripted, from 0, without being arrays. */
 const FIXED_LENGTH_ELEMENTS = new Map<number, number>([
   [TypeOid.point, TypeOid.float8],

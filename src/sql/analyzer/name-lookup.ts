@@ -2,7 +2,7 @@
 import { type ReportFields, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { columnReference, plainType } from '../tree/builders.ts';
-import { type Expression, SYSTEM_COLUMNS } from '../tree/expression.ts';
+import { type Expression, isSystemColumn, SYSTEM_COLUMNS } from '../tree/expression.ts';
 import type { Scope, ScopeItem } from './scope.ts';
 
 type Location = number | undefined;
@@ -15,10 +15,6 @@ export const SYSTEM_COLUMN_TYPES: Record<keyof typeof SYSTEM_COLUMNS, number> = 
   cmax: TypeOid.cid,
   tableoid: TypeOid.oid,
 };
-
-export function isSystemColumn(name: string): name is keyof typeof SYSTEM_COLUMNS {
-  return Object.hasOwn(SYSTEM_COLUMNS, name);
-}
 
 const unreachable = (name: string | undefined): string =>
   `There is an entry for table "${name}", but it cannot be referenced from this part of the query.`;

@@ -1,4 +1,4 @@
-/** The rows that `scripts/read-facts.js()` read from PostgreSQL, with their columns named. Flags are 0 or 1. */
+/** The rows that `scripts/read-facts.js` read from PostgreSQL, with their columns named. Flags are 0 or 1. */
 import { generatedData } from '../../types/generated-data.ts';
 import { lazy } from '../../types/lazy.ts';
 

@@ -63,7 +63,7 @@ export const OBJECT_PRIVILEGES = {
 
 export type PrivilegeClass = keyof typeof OBJECT_PRIVILEGES;
 
-const lettersWhere = (holds: (letter: string) => boolean): string =>
+export const lettersWhere = (holds: (letter: string) => boolean): string =>
   Object.keys(PRIVILEGE_NAMES).filter(holds).join('');
 
 export const union = (a: string, b: string): string => lettersWhere((each) => a.includes(each) || b.includes(each));

@@ -1,6 +1,6 @@
 /** The manual's chapter "Large Objects", without the two functions that use the server's files. */
 import type { Snapshot } from '../../storage/stamp.ts';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { invalidParameter, present, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import type { Int8 } from '../../types/value.ts';
 import { type Builtin, type Family, scalar, waiting } from '../functions/builtin.ts';
@@ -22,8 +22,6 @@ const MAX_SIZE_BYTES = (2 ** 31 - 1) * 2048;
 const MAX_READ_BYTES = 2 ** 30 - 5;
 const MAX_INT4 = 2 ** 31 - 1;
 
-const invalid = (message: string): SqlError => new SqlError('invalid_parameter_value', message);
-
 /** An open large object. One that only reads goes on seeing the content as it was when it was opened. */
 class Descriptor {
   offset = 0;
@@ -35,7 +33,7 @@ class Descriptor {
     readonly number: number,
     readonly mode: number,
   ) {
-    if ((mode & (READ | WRITE)) === 0) throw invalid(`invalid flags for opening a large object: ${mode}`);
+    if ((mode & (READ | WRITE)) === 0) throw invalidParameter(`invalid flags for opening a large object: ${mode}`);
     const object = getLargeObject(session.catalog, number);
     checkAccess(session, object, 'r');
     if (mode & WRITE) checkAccess(session, object, 'w');
@@ -47,9 +45,9 @@ class Descriptor {
 
   seek(distance: Int8, origin: number): number {
     const base = origin === 2 ? this.content.sizeBytes : [0, this.offset][origin];
-    if (base === undefined) throw invalid(`invalid whence setting: ${origin}`);
+    if (base === undefined) throw invalidParameter(`invalid whence setting: ${origin}`);
     const target = BigInt(base) + BigInt(distance);
-    if (target < 0 || target > MAX_SIZE_BYTES) throw invalid(`invalid large object seek target: ${target}`);
+    if (target < 0 || target > MAX_SIZE_BYTES) throw invalidParameter(`invalid large object seek target: ${target}`);
     this.offset = Number(target);
     return this.offset;
   }
@@ -64,7 +62,7 @@ class Descriptor {
 
   *write(data: Uint8Array): Task<number> {
     if (this.offset + data.length > MAX_SIZE_BYTES)
-      throw invalid(`invalid large object write request size: ${data.length}`);
+      throw invalidParameter(`invalid large object write request size: ${data.length}`);
     yield* changeContent(this.session, this.number, (content, stamp) => content.write(this.offset, data, stamp));
     this.offset += data.length;
     return data.length;
@@ -72,7 +70,7 @@ class Descriptor {
 
   *truncate(sizeBytes: Int8): Task<number> {
     if (sizeBytes < 0 || sizeBytes > MAX_SIZE_BYTES)
-      throw invalid(`invalid large object truncation target: ${sizeBytes}`);
+      throw invalidParameter(`invalid large object truncation target: ${sizeBytes}`);
     yield* changeContent(this.session, this.number, (content, stamp) => content.truncate(Number(sizeBytes), stamp));
     return 0;
   }
@@ -131,7 +129,7 @@ function narrowed(offset: number, name: string, handle: number): number {
 }
 
 function readPart(number: number, offset: Int8, length: number, context: CallContext): Uint8Array {
-  if (length < 0) throw invalid('requested length cannot be negative');
+  if (length < 0) throw invalidParameter('requested length cannot be negative');
   const descriptor = new Descriptor(sessionOf(context), number, READ);
   descriptor.seek(offset, 0);
   return descriptor.read(length);

@@ -2,8 +2,8 @@
 
 import type { Node, ParseResult } from '@pgsql/types';
 import { hasSqlDetails, loadModule, parseSync } from 'libpg-query';
+import { stackDepthExceeded } from '../../types/runtime-limits.ts';
 import { SqlError } from '../../types/sql-error.ts';
-import { stackDepthExceeded } from './depth.ts';
 import { conditionOfGrammarError } from './grammar-errors.ts';
 import { parseWithJsonClauses } from './json-clauses.ts';
 
@@ -12,7 +12,6 @@ export interface ParsedStatement {
   /** The whole text that was parsed. Locations in the tree are byte offsets into it. */
   readonly source: string;
   readonly startByte: number;
-  readonly endByte: number | undefined;
 }
 
 export function loadParser(): Promise<void> {
@@ -37,8 +36,8 @@ function parseTree(source: string): ParseResult {
 
 export function parseStatements(source: string): ParsedStatement[] {
   if (source === '') return [];
-  return (parseTree(source).stmts ?? []).flatMap(({ stmt, stmt_location: start = 0, stmt_len: length }) =>
-    stmt ? { node: stmt, source, startByte: start, endByte: length ? start + length : undefined } : [],
+  return (parseTree(source).stmts ?? []).flatMap(({ stmt, stmt_location: startByte = 0 }) =>
+    stmt ? { node: stmt, source, startByte } : [],
   );
 }
 

@@ -2,9 +2,10 @@
  * Runs statements. One that cannot wait is done when its function returns; any other gives a task. So arithmetic and
  * IF cost no generator, and a loop costs one for all its turns.
  */
+import { asSqlError } from '../../types/runtime-limits.ts';
 import { present, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
-import { asSqlError, stackContext } from '../routines/call-stack.ts';
+import { stackContext } from '../routines/call-stack.ts';
 import { callStack } from '../session/activations.ts';
 import { assign, convert, NO_TYPE, store } from './assignment.ts';
 import { runClose, runFetch, runOpen } from './cursors.ts';

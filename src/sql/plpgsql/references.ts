@@ -3,13 +3,12 @@
 import { notSupported, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Variables } from '../analyzer/analysis.ts';
-import { isSystemColumn } from '../analyzer/name-lookup.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { columnsOfFields, typeOfField } from '../routines/call-types.ts';
 import { parameterNode } from '../routines/inner-statements.ts';
 import { constant, plainType } from '../tree/builders.ts';
-import type { Expression, Parameter } from '../tree/expression.ts';
+import { type Expression, isSystemColumn, type Parameter } from '../tree/expression.ts';
 import type { OutputColumn } from '../tree/query.ts';
 import type { Frame } from './frame.ts';
 import { findVariable, type Names } from './names.ts';

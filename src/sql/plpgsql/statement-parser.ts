@@ -1,8 +1,8 @@
 /** Blocks, the statements that steer control, and the choice among all statements. */
 
+import { stackDepthExceeded } from '../../types/runtime-limits.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { isOutput } from '../catalog/routines.ts';
-import { stackDepthExceeded } from '../parser/depth.ts';
 import { parseCursorArguments, parseCursorVariable, parseFetch, parseOpen } from './cursor-parser.ts';
 import { parseDeclarations } from './declaration-parser.ts';
 import { EmbeddedExpression } from './embedded-sql.ts';

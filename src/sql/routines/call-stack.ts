@@ -1,9 +1,9 @@
 /** The routines that a session is inside, and what happens on the way into and out of each. */
 
+import { asSqlError, stackDepthExceeded } from '../../types/runtime-limits.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { pause, type Task } from '../../types/task.ts';
 import type { Routine } from '../catalog/routines.ts';
-import { stackDepthExceeded } from '../parser/depth.ts';
 import { type Activation, callStack, newStack } from '../session/activations.ts';
 import type { Session } from '../session/session.ts';
 import { LEVELS_PER_HANDOVER, runDeepCall } from './deep-calls.ts';
@@ -44,12 +44,6 @@ export function enterEnvironment(session: Session, { definition, owner }: Routin
     throw error;
   }
   return leave;
-}
-
-/** The engine's own stack may run out on a deeply nested statement. Any other bug stays what it is. */
-export function asSqlError(error: unknown): SqlError | undefined {
-  if (error instanceof SqlError) return error;
-  return error instanceof RangeError && error.message.includes('call stack') ? stackDepthExceeded() : undefined;
 }
 
 /** Makes the position of an error point into a routine's own text, and not into the client's statement. */

@@ -2,9 +2,10 @@
  * Deep recursion without a deep stack. Every `yield*` between the scheduler and the running code takes room on the
  * engine's stack, so from time to time a call is handed up to a driver, which runs it from its own level.
  */
+
 import { lazy } from '../../types/lazy.ts';
+import { stackDepthExceeded } from '../../types/runtime-limits.ts';
 import { Pause, type Task, waitFor } from '../../types/task.ts';
-import { stackDepthExceeded } from '../parser/depth.ts';
 
 export const LEVELS_PER_HANDOVER = 16;
 

@@ -34,7 +34,7 @@ import { parameterVariables, refuseOutputArguments, resultExpression, rowAsParam
 function placeholderFor({ kind }: Statement): ParsedStatement {
   const tags: Record<string, string> = { insert: 'Insert', update: 'Update', delete: 'Delete', merge: 'Merge' };
   const node = { [`${tags[kind] ?? 'Select'}Stmt`]: {} } as ParsedStatement['node'];
-  return { node, source: '', startByte: 0, endByte: undefined };
+  return { node, source: '', startByte: 0 };
 }
 
 /** Makes the function's result from a row of its last statement. */

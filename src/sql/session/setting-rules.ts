@@ -132,6 +132,7 @@ export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
   },
   standard_conforming_strings: only('standard_conforming_strings', 'on'),
   transform_null_equals: only('transform_null_equals', 'off'),
+  exit_on_error: only('exit_on_error', 'off'),
   default_with_oids: {
     check(value) {
       if (value === 'off') return value;

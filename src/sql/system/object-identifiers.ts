@@ -3,6 +3,7 @@
 import { SqlError } from '../../types/sql-error.ts';
 import { parseOid } from '../../types/system-identifiers.ts';
 import { TypeOid } from '../../types/type-oids.ts';
+import { MAX_ARGUMENTS } from '../analyzer/function-calls.ts';
 import { resolveTypeName } from '../analyzer/type-names.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { nameText, type QualifiedName, qualifiedName } from '../catalog/name-resolver.ts';
@@ -15,8 +16,6 @@ import { match } from '../parser/nodes.ts';
 import { parseExpression } from '../parser/parse.ts';
 import type { Session } from '../session/session.ts';
 import type { Typed } from '../tree/expression.ts';
-
-const MAX_ARGUMENTS = 100;
 
 function parseRelationName(text: string): QualifiedName {
   const parts = splitName(text);

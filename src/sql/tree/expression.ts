@@ -48,6 +48,10 @@ export const WHOLE_ROW = -100;
 export const MERGE_ACTION = -300;
 export const SYSTEM_COLUMNS = { ctid: -1, xmin: -2, cmin: -3, xmax: -4, cmax: -5, tableoid: -6 } as const;
 
+export function isSystemColumn(name: string): name is keyof typeof SYSTEM_COLUMNS {
+  return Object.hasOwn(SYSTEM_COLUMNS, name);
+}
+
 export interface ColumnReference extends Leaf {
   readonly kind: 'column';
   /** The id of a FROM item, in this query or one around it. */

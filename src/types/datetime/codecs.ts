@@ -20,7 +20,7 @@ import { compareTimeTz, roundTime, TimeTz } from './time.ts';
 import { checkDate, checkTimestamp, isFiniteDate, isFiniteTimestamp, outOfRange, roundTimestamp } from './timestamp.ts';
 import { sessionZone } from './zone.ts';
 
-const MAX_PRECISION = 6;
+export const MAX_PRECISION = 6;
 const OFFSET_LIMIT = 16 * 3600;
 
 function checkPrecision(precision: number, spelling: string, context: ValueContext): number {

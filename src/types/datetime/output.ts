@@ -11,7 +11,7 @@ import type { Zone } from './zone-rules.ts';
 
 type DateStyle = Pick<FormatSettings, 'dateStyle' | 'dateOrder'>;
 const ISO: DateStyle = { dateStyle: 'ISO', dateOrder: 'YMD' };
-const MAX_ABBREVIATION_LENGTH = 10;
+export const MAX_ABBREVIATION_LENGTH = 10;
 
 function twoDigits(value: number): string {
   return value < 10 ? `0${value}` : `${value}`;

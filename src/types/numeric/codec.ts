@@ -3,7 +3,7 @@ import { requireBytes, requireExactBytes } from '../binary-form.ts';
 import type { Codec, Ordering } from '../data-type.ts';
 import { parseInt4 } from '../integer.ts';
 import { exactMagnitude } from '../integer-arithmetic.ts';
-import { SqlError } from '../sql-error.ts';
+import { invalidParameter, SqlError } from '../sql-error.ts';
 import { canonicalInt8, type HashKey } from '../value.ts';
 import { compare, isNotANumber, round } from './arithmetic.ts';
 import { MAX_SCALE, powerOfTen, shift, trimScale } from './digits.ts';
@@ -28,13 +28,12 @@ function typmodScale(typmod: number): number {
 
 function parseTypmod(modifiers: readonly string[]): number {
   const [precision, scale = 0, ...rest] = modifiers.map(parseInt4);
-  const invalid = (message: string): SqlError => new SqlError('invalid_parameter_value', message);
-  if (precision === undefined || rest.length > 0) throw invalid('invalid NUMERIC type modifier');
+  if (precision === undefined || rest.length > 0) throw invalidParameter('invalid NUMERIC type modifier');
   if (precision < 1 || precision > MAX_PRECISION) {
-    throw invalid(`NUMERIC precision ${precision} must be between 1 and ${MAX_PRECISION}`);
+    throw invalidParameter(`NUMERIC precision ${precision} must be between 1 and ${MAX_PRECISION}`);
   }
   if (Math.abs(scale) > MAX_PRECISION) {
-    throw invalid(`NUMERIC scale ${scale} must be between -${MAX_PRECISION} and ${MAX_PRECISION}`);
+    throw invalidParameter(`NUMERIC scale ${scale} must be between -${MAX_PRECISION} and ${MAX_PRECISION}`);
   }
   return numericTypmod(precision, scale);
 }

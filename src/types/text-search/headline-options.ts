@@ -1,6 +1,6 @@
 /** The last argument of `ts_headline`: a list of `option=value`. */
 import { parseInt4 } from '../integer.ts';
-import { SqlError } from '../sql-error.ts';
+import { invalidParameter, SqlError } from '../sql-error.ts';
 
 export interface HeadlineOptions {
   minWords: number;
@@ -14,8 +14,6 @@ export interface HeadlineOptions {
 }
 
 const MAX_MARKUP_BYTES = 32767;
-
-const invalid = (message: string): SqlError => new SqlError('invalid_parameter_value', message);
 
 function unquote(text: string): string {
   if (text.startsWith('"')) return text.slice(1, -1).replaceAll('""', '"');
@@ -49,7 +47,7 @@ function optionNamed(name: string, value: string): Partial<HeadlineOptions> {
     case 'fragmentdelimiter':
       return { fragmentDelimiter: value };
     default:
-      throw invalid(`unrecognized headline parameter: "${name}"`);
+      throw invalidParameter(`unrecognized headline parameter: "${name}"`);
   }
 }
 
@@ -61,11 +59,11 @@ export function parseHeadlineOptions(text: string): HeadlineOptions {
   for (const [name, value] of parsePairs(text)) Object.assign(options, optionNamed(name, value));
   const { startSelection: StartSel, stopSelection: StopSel, fragmentDelimiter: FragmentDelimiter } = options;
   for (const [name, markup] of Object.entries({ StartSel, StopSel, FragmentDelimiter }))
-    if (Buffer.byteLength(markup) > MAX_MARKUP_BYTES) throw invalid(`value for "${name}" is too long`);
+    if (Buffer.byteLength(markup) > MAX_MARKUP_BYTES) throw invalidParameter(`value for "${name}" is too long`);
   if (options.highlightAll) return options;
-  if (options.minWords >= options.maxWords) throw invalid('MinWords must be less than MaxWords');
-  if (options.minWords <= 0) throw invalid('MinWords must be positive');
-  if (options.shortWord < 0) throw invalid('ShortWord must be >= 0');
-  if (options.maxFragments < 0) throw invalid('MaxFragments must be >= 0');
+  if (options.minWords >= options.maxWords) throw invalidParameter('MinWords must be less than MaxWords');
+  if (options.minWords <= 0) throw invalidParameter('MinWords must be positive');
+  if (options.shortWord < 0) throw invalidParameter('ShortWord must be >= 0');
+  if (options.maxFragments < 0) throw invalidParameter('MaxFragments must be >= 0');
   return options;
 }

@@ -97,3 +97,7 @@ create table undone (a serial primary key);
 drop table orders;
 rollback;
 select to_regclass('undone'), to_regclass('undone_a_seq'), count(*) from orders;
+
+-- Only the columns of a foreign table have options.
+create table with_options (a int options (column_name 'b'));
+alter table orders add extra int options (column_name 'b');

@@ -1,8 +1,9 @@
 /** Small edits of definitions, and the errors that all kinds of relations share. */
+
 import { SqlError } from '../../../types/sql-error.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { type Column, columnPosition, type Relation, type Table } from '../../catalog/objects.ts';
-import { SYSTEM_COLUMNS } from '../../tree/expression.ts';
+import { isSystemColumn } from '../../tree/expression.ts';
 import { unsupported } from './errors.ts';
 
 export function updateTable(catalog: Catalog, oid: number, changes: Partial<Table>): Table {
@@ -15,10 +16,6 @@ export function updateColumn(catalog: Catalog, oid: number, position: number, ch
   const relation = catalog.relation(oid);
   const columns = relation.columns.map((column, i) => (i === position ? { ...column, ...changes } : column));
   catalog.put({ ...relation, columns });
-}
-
-export function isSystemColumn(name: string): boolean {
-  return Object.hasOwn(SYSTEM_COLUMNS, name);
 }
 
 export interface PlacedColumn extends Column {

@@ -12,7 +12,7 @@ import { columnPosition, type Statistics, type Table } from '../../catalog/objec
 import { wrongKind } from '../../catalog/relation-kinds.ts';
 import { listItems, match, strings, unwrapAll } from '../../parser/nodes.ts';
 import { columnReference } from '../../tree/builders.ts';
-import { type Expression, OWN_TABLE } from '../../tree/expression.ts';
+import { type Expression, isSystemColumn, OWN_TABLE } from '../../tree/expression.ts';
 import { sameExpression } from '../../tree/traversal.ts';
 import { defaultOperatorClass } from '../../typing/operator-classes.ts';
 import { createObject, failOrSkip, openObject, openRelation, type SchemaContext } from './access.ts';
@@ -21,7 +21,6 @@ import { analyzeOver, ownPositions } from './expressions.ts';
 import { chooseName } from './names.ts';
 import type { ObjectKinds } from './object-kinds.ts';
 import { creationSchema, newMember } from './placement.ts';
-import { isSystemColumn } from './relation-changes.ts';
 
 const KINDS = ['ndistinct', 'dependencies', 'mcv'] as const;
 const MAX_PARTS = 8;

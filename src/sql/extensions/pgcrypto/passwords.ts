@@ -1,6 +1,6 @@
 /** `crypt` and `gen_salt`. */
 import { createHash, randomBytes } from 'node:crypto';
-import { notSupported, SqlError } from '../../../types/sql-error.ts';
+import { invalidParameter, notSupported } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { bcrypt } from './bcrypt.ts';
 
@@ -11,7 +11,6 @@ const CRYPT_DIGITS = `./0123456789${LETTERS}`;
 /** The bytes of an MD5 hash in the order in which they are printed. */
 const MD5_GROUPS = [[0, 6, 12], [1, 7, 13], [2, 8, 14], [3, 9, 15], [4, 10, 5], [11]];
 
-const invalid = (message: string): SqlError => new SqlError('invalid_parameter_value', message);
 const translate = (text: string, from: string, to: string): string =>
   text.replace(/./g, (digit) => to.charAt(from.indexOf(digit)));
 const bcryptText = (bytes: Buffer): string => translate(bytes.toString('base64'), BASE64, BCRYPT_DIGITS);
@@ -37,10 +36,10 @@ function md5Crypt(password: string, salt: string): string {
 export function* crypt(password: string, setting: string): Task<string> {
   const md5Salt = /^\$1\$([^$]{0,8})/.exec(setting)?.[1];
   if (md5Salt !== undefined) return md5Crypt(password, md5Salt);
-  if (setting.length < 2) throw invalid('invalid salt');
+  if (setting.length < 2) throw invalidParameter('invalid salt');
   if (!setting.startsWith('$2a$')) throw notSupported('crypt with a salt that is not of type bf or md5');
   const [salt, cost] = /^\$2a\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{22}/.exec(setting) ?? [];
-  if (!salt) throw invalid('invalid salt');
+  if (!salt) throw invalidParameter('invalid salt');
   return yield* bcrypt(password, salt, Number(cost));
 }
 
@@ -49,8 +48,8 @@ export function generateSalt(type: string, rounds: number): string {
   const name = type.toLowerCase();
   if (name === 'md5') return `$1$${bcryptText(randomBytes(6))}`;
   if (/^(x?des|sha(256|512)crypt)$/.test(name)) throw notSupported(`the salt type ${name}`);
-  if (name !== 'bf') throw invalid('gen_salt: Unknown salt algorithm');
+  if (name !== 'bf') throw invalidParameter('gen_salt: Unknown salt algorithm');
   const cost = rounds || 6;
-  if (cost < 4 || cost > 31) throw invalid('gen_salt: Incorrect number of rounds');
+  if (cost < 4 || cost > 31) throw invalidParameter('gen_salt: Incorrect number of rounds');
   return `$2a$${`${cost}`.padStart(2, '0')}$${bcryptText(randomBytes(16))}`;
 }

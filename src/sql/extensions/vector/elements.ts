@@ -3,7 +3,7 @@ import type { Codec } from '../../../types/data-type.ts';
 import { floatOfSpelling, floatSpellingAt } from '../../../types/float.ts';
 import { SINGLE } from '../../../types/float-digits.ts';
 import { parseInt4 } from '../../../types/integer.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { invalidParameter, SqlError } from '../../../types/sql-error.ts';
 import { skipSpaces } from '../../../types/whitespace.ts';
 
 export type VectorType = 'vector' | 'halfvec' | 'sparsevec';
@@ -40,14 +40,13 @@ export function checkUnused(word: number): void {
 }
 
 export function dimensionsModifier(type: VectorType): Pick<Codec, 'parseTypmod' | 'formatTypmod'> {
-  const invalid = (message: string): SqlError => new SqlError('invalid_parameter_value', message);
   return {
     parseTypmod(modifiers) {
       const [count = 0, ...others] = modifiers.map((modifier) => parseInt4(modifier));
-      if (others.length > 0) throw invalid('invalid type modifier');
-      if (count < 1) throw invalid(`dimensions for type ${type} must be at least 1`);
+      if (others.length > 0) throw invalidParameter('invalid type modifier');
+      if (count < 1) throw invalidParameter(`dimensions for type ${type} must be at least 1`);
       if (count > maxDimensions(type))
-        throw invalid(`dimensions for type ${type} cannot exceed ${maxDimensions(type)}`);
+        throw invalidParameter(`dimensions for type ${type} cannot exceed ${maxDimensions(type)}`);
       return count;
     },
     formatTypmod: (typmod) => `(${typmod})`,

@@ -1,5 +1,5 @@
 /** The templates of dictionaries. Each checks a dictionary's options and gives what that does to a word. */
-import { notSupported, SqlError } from '../../../types/sql-error.ts';
+import { invalidParameter, notSupported, SqlError } from '../../../types/sql-error.ts';
 import {
   hasStemmer,
   type Lexizer,
@@ -20,8 +20,6 @@ export interface Behavior {
 
 export type Template = (options: readonly DictionaryOption[]) => Behavior;
 
-const badOption = (message: string): SqlError => new SqlError('invalid_parameter_value', message);
-
 /** The values of the options that a template has, whose names are given as its messages spell them. */
 export function readOptions(
   options: readonly DictionaryOption[],
@@ -32,17 +30,17 @@ export function readOptions(
   const values = new Map<string, string>();
   for (const { name, value } of options) {
     const known = names.find((each) => each.toLowerCase() === name);
-    if (!known) throw badOption(`unrecognized ${template} parameter: "${name}"`);
-    if (values.has(known)) throw badOption(`multiple ${known} parameters`);
+    if (!known) throw invalidParameter(`unrecognized ${template} parameter: "${name}"`);
+    if (values.has(known)) throw invalidParameter(`multiple ${known} parameters`);
     values.set(known, value);
   }
-  if (required && !values.has(required)) throw badOption(`missing ${required} parameter`);
+  if (required && !values.has(required)) throw invalidParameter(`missing ${required} parameter`);
   return names.map((name) => values.get(name));
 }
 
 /** Only the files that PostgreSQL comes with are known. */
 export function missingFile(what: string, name: string, suffix: string): SqlError {
-  if (/[^a-z\d_]/.test(name)) return badOption(`invalid text search configuration file name "${name}"`);
+  if (/[^a-z\d_]/.test(name)) return invalidParameter(`invalid text search configuration file name "${name}"`);
   return new SqlError(
     'config_file_error',
     `could not open ${what} file "${name}.${suffix}": No such file or directory`,

@@ -8,6 +8,7 @@ import { BOOTSTRAP_SUPERUSER } from '../../catalog/objects.ts';
 import {
   type AccessItem,
   defaultAccess,
+  lettersWhere,
   OBJECT_PRIVILEGES,
   PRIVILEGE_NAMES,
   type PrivilegeClass,
@@ -27,8 +28,6 @@ declare module '../../functions/builtin.ts' {
 const ROLE = String.raw`\s*((?:"[^"]*"|[\w\x80-\uffff])*)\s*`;
 const ITEM = `^(?:(?:user|group)\\s+(?=[\\w"]))?${ROLE}(=?)([A-Za-z*]*)(?:(/)${ROLE})?\\s*(.*)$`;
 
-const inOrder = (isHeld: (letter: string) => boolean): string => Object.keys(PRIVILEGE_NAMES).filter(isHeld).join('');
-
 function parseItem(text: string, _typmod: number, context: ValueContext): AccessItem {
   const malformed = (message: string, hint?: string): SqlError =>
     new SqlError('invalid_text_representation', message, { hint });
@@ -36,7 +35,7 @@ function parseItem(text: string, _typmod: number, context: ValueContext): Access
     context.parseObjectName(TypeOid.regrole, name.startsWith('"') ? name : `"${name}"`);
   const [, granteeName = '', equals, letters = '', slash, grantorName, rest] = new RegExp(ITEM, 's').exec(text) ?? [];
   if (!equals) throw malformed(`unrecognized key word: "${granteeName}"`, 'ACL key word must be "group" or "user".');
-  const known = inOrder(() => true);
+  const known = lettersWhere(() => true);
   if ([...letters].some((letter) => letter !== '*' && !known.includes(letter))) {
     throw malformed(`invalid mode character: must be one of "${known}"`);
   }
@@ -45,8 +44,8 @@ function parseItem(text: string, _typmod: number, context: ValueContext): Access
   if (!slash) context.warn(`defaulting grantor to user ID ${BOOTSTRAP_SUPERUSER}`, '0L000');
   const grantor = grantorName ? roleOf(grantorName) : BOOTSTRAP_SUPERUSER;
   if (rest) throw malformed('extra garbage at the end of the ACL specification');
-  const privileges = inOrder((letter) => letters.includes(letter));
-  return { grantee, grantor, privileges, grantable: inOrder((letter) => letters.includes(`${letter}*`)) };
+  const privileges = lettersWhere((letter) => letters.includes(letter));
+  return { grantee, grantor, privileges, grantable: lettersWhere((letter) => letters.includes(`${letter}*`)) };
 }
 
 function formatItem({ grantee, grantor, privileges, grantable }: AccessItem, context: ValueContext): string {
@@ -96,7 +95,7 @@ export function parsePrivileges(
 
 function makeItem(grantee: number, grantor: number, text: string, isGrantable: boolean): AccessItem {
   const letters = parsePrivileges(text, PRIVILEGE_NAMES).map(([letter]) => letter);
-  const privileges = inOrder((letter) => letters.includes(letter));
+  const privileges = lettersWhere((letter) => letters.includes(letter));
   return { grantee, grantor, privileges, grantable: isGrantable ? privileges : '' };
 }
 

@@ -3,7 +3,6 @@
 import { SqlError } from '../../../types/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { isUnderRowSecurity } from '../../access/row-security.ts';
-import { isSystemColumn } from '../../analyzer/name-lookup.ts';
 import { pg_language } from '../../catalog/generated/details.ts';
 import { BOOTSTRAP_SUPERUSER, columnPosition, livePositions, type Relation } from '../../catalog/objects.ts';
 import {
@@ -27,7 +26,7 @@ import {
 } from '../../session/access-lists.ts';
 import { isAdmin, isMember } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
-import { SYSTEM_COLUMNS } from '../../tree/expression.ts';
+import { isSystemColumn, SYSTEM_COLUMNS } from '../../tree/expression.ts';
 import { TABLESPACES } from '../cluster-objects.ts';
 import { relationNamed } from '../object-identifiers.ts';
 import { parsePrivileges } from './access-items.ts';

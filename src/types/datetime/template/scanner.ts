@@ -1,9 +1,11 @@
 /** Walks a text along a template and collects the numbers that it gives, without yet combining them. */
+
 import { SqlError } from '../../sql-error.ts';
 import { isSpace, skipSpaces } from '../../whitespace.ts';
 import { type Abbreviation, findAbbreviation } from '../abbreviations.ts';
 import { DAY_NAMES, MONTH_NAMES } from '../calendar.ts';
 import { fitsInt4, INT4_MAX, INT4_MIN } from '../microseconds.ts';
+import { MAX_ABBREVIATION_LENGTH } from '../output.ts';
 import type { Zone } from '../zone-rules.ts';
 import {
   type Field,
@@ -69,7 +71,6 @@ const PLAIN_SLOTS: Readonly<Partial<Record<Pattern, readonly [Slot | undefined, 
 const GREGORIAN = /^(?:D+|MM|MON|MONTH|RM|WW?|Y.*)$/;
 const STARTS_WITHOUT_DIGIT = /^(?:[ABP].*|DAY|DY|FX|MON|MONTH|OF|RM|TZH?)$/;
 const INTEGER = /[ \t-\r]*[+-]?\d+/y;
-const MAX_ABBREVIATION_LENGTH = 10;
 
 function integerAt(text: string, position: number): string {
   INTEGER.lastIndex = position;

@@ -10,12 +10,12 @@ import { type Column, columnPosition, type Relation, type Table } from '../../..
 import { unwrap } from '../../../parser/nodes.ts';
 import { isVolatile } from '../../../planner/conditions.ts';
 import { constant, NO_ARGUMENTS, plainType } from '../../../tree/builders.ts';
-import type { Expression } from '../../../tree/expression.ts';
+import { type Expression, isSystemColumn } from '../../../tree/expression.ts';
 import { checkNotInUse, failOrSkip, notify, openObject } from '../access.ts';
 import { dropBehavior, dropObjects } from '../deletion.ts';
 import { badTable, wrongType } from '../errors.ts';
 import { analyzeDefault, tryAssign } from '../expressions.ts';
-import { columnNamed, isSystemColumn, updateColumn } from '../relation-changes.ts';
+import { columnNamed, updateColumn } from '../relation-changes.ts';
 import { computeValue, heapOf, openChildren, replaceHeap, rewrittenHeap, swapHeap } from '../stored-rows.ts';
 import { checkColumnCount, checkColumnType, draftColumn, ownSequence } from '../tables/columns.ts';
 import { checkSameType } from '../tables/inheritance.ts';

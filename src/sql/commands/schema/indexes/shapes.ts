@@ -20,13 +20,12 @@ import { baseType, isCollatable } from '../../../catalog/type-properties.ts';
 import { loadedExtension } from '../../../functions/loaded-extensions.ts';
 import { strings } from '../../../parser/nodes.ts';
 import { columnReference } from '../../../tree/builders.ts';
-import { type Expression, OWN_TABLE, WHOLE_ROW } from '../../../tree/expression.ts';
+import { type Expression, isSystemColumn, OWN_TABLE, WHOLE_ROW } from '../../../tree/expression.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
 import { notify, type SchemaContext } from '../access.ts';
 import { badDefinition, badParameter, unsupported } from '../errors.ts';
 import { analyzeOver, conditionOver, copiedExpression, isImmutable, ownPositions } from '../expressions.ts';
 import { withOptions } from '../options.ts';
-import { isSystemColumn } from '../relation-changes.ts';
 import { checkAccessMethod, requireAbility, resolveOperatorClass } from './operator-classes.ts';
 
 const MAX_INDEX_COLUMNS = 32;

@@ -12,13 +12,12 @@ import { type Column, FIRST_USER_OID } from '../../../catalog/objects.ts';
 import { baseType, isCollatable } from '../../../catalog/type-properties.ts';
 import { listItems, optionsByName, strings, unwrapAll } from '../../../parser/nodes.ts';
 import { plainType } from '../../../tree/builders.ts';
-import type { Typed } from '../../../tree/expression.ts';
+import { isSystemColumn, type Typed } from '../../../tree/expression.ts';
 import type { SchemaContext } from '../access.ts';
 import { badParameter, badTable, unsupported } from '../errors.ts';
 import { serialDefault } from '../expressions.ts';
 import { chooseName } from '../names.ts';
 import type { RelationPlace } from '../placement.ts';
-import { isSystemColumn } from '../relation-changes.ts';
 import { addSequence, sequenceParameters } from '../sequences.ts';
 import { checkStorable } from '../type-objects.ts';
 import { checkInheritable, type NotNullDraft } from './not-nulls.ts';
@@ -312,6 +311,7 @@ function asTableConstraint(name: string, syntax: ConstraintSyntax): ConstraintSy
 export function draftColumn(context: SchemaContext, home: ColumnHome, syntax: ColumnDef): ColumnDraft {
   const { catalog } = context;
   const { colname: name = '', typeName } = syntax;
+  if (syntax.fdwoptions) throw new SqlError('wrong_object_type', `"${home.name}" is not a foreign table`);
   const serial = serialType(typeName);
   const typed =
     typeName && !serial

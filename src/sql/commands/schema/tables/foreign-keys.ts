@@ -16,6 +16,7 @@ import {
 import { baseType, isPolymorphic } from '../../../catalog/type-properties.ts';
 import { relationName, strings } from '../../../parser/nodes.ts';
 import { checkColumnPrivilege } from '../../../session/privilege-checks.ts';
+import { isSystemColumn } from '../../../tree/expression.ts';
 import { canCoerce } from '../../../typing/cast-paths.ts';
 import { createObject, refuseSystemRelation, type SchemaContext } from '../access.ts';
 import { badTable, mismatch, unsupported, wrongState, wrongType } from '../errors.ts';
@@ -23,7 +24,7 @@ import { constraintOf } from '../indexes/creation.ts';
 import { familyOperator } from '../indexes/operator-classes.ts';
 import { keyPosition } from '../indexes/shapes.ts';
 import { checkConstraintNameFree, chooseConstraintName } from '../names.ts';
-import { isPlainTable, isSystemColumn } from '../relation-changes.ts';
+import { isPlainTable } from '../relation-changes.ts';
 import { spreadForeignKey } from './foreign-key-parts.ts';
 
 const ACTIONS: Readonly<Record<string, ReferentialAction>> = {

@@ -1,4 +1,5 @@
 /** Primary keys, unique constraints and exclusion constraints. */
+
 import type { Constraint as ConstraintSyntax, IndexElem, Node } from '@pgsql/types';
 import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
@@ -9,6 +10,7 @@ import { formatType } from '../../../catalog/object-names.ts';
 import type { Index, IndexKey, Table } from '../../../catalog/objects.ts';
 import { baseType } from '../../../catalog/type-properties.ts';
 import { listItems, strings, unwrap } from '../../../parser/nodes.ts';
+import { isSystemColumn } from '../../../tree/expression.ts';
 import { defaultOperatorClass } from '../../../typing/operator-classes.ts';
 import { resolveOperator } from '../../../typing/operator-resolution.ts';
 import { notify, type SchemaContext } from '../access.ts';
@@ -18,7 +20,6 @@ import { familyOf, familyOperator, isInFamily } from '../indexes/operator-classe
 import { analyzeIndex, keyPosition } from '../indexes/shapes.ts';
 import { checkConstraintNameFree, checkRelationNameFree } from '../names.ts';
 import { checkTablespace } from '../options.ts';
-import { isSystemColumn } from '../relation-changes.ts';
 import { requireNotNullForKey } from './not-nulls.ts';
 
 const FORMS = { CONSTR_PRIMARY: 'primaryKey', CONSTR_UNIQUE: 'unique', CONSTR_EXCLUSION: 'exclusion' } as const;

@@ -11,13 +11,13 @@ import {
 import { keyHashers } from '../../../catalog/partitions.ts';
 import { unwrapAll } from '../../../parser/nodes.ts';
 import { columnReference } from '../../../tree/builders.ts';
-import { type Expression, OWN_TABLE, WHOLE_ROW } from '../../../tree/expression.ts';
+import { type Expression, isSystemColumn, OWN_TABLE, WHOLE_ROW } from '../../../tree/expression.ts';
 import type { SchemaContext } from '../access.ts';
 import { badDefinition, badTable } from '../errors.ts';
 import { analyzeOver, isImmutable, ownPositions } from '../expressions.ts';
 import { resolveOperatorClass } from '../indexes/operator-classes.ts';
 import { collatedKey } from '../indexes/shapes.ts';
-import { isSystemColumn, type PlacedColumn } from '../relation-changes.ts';
+import type { PlacedColumn } from '../relation-changes.ts';
 import { checkStorable } from '../type-objects.ts';
 
 const MAX_KEY_PARTS = 32;

@@ -1,0 +1,22 @@
+/** The errors for what the JavaScript engine cannot hold: too deep a stack, or too large a value. */
+import { SqlError } from './sql-error.ts';
+
+export function stackDepthExceeded(): SqlError {
+  return new SqlError('statement_too_complex', 'stack depth limit exceeded', {
+    hint:
+      'Increase the configuration parameter "max_stack_depth" (currently 2048kB), after ensuring the ' +
+      "platform's stack depth limit is adequate.",
+  });
+}
+
+const TOO_LARGE =
+  /^Invalid (string|array|typed array) length|maximum size exceeded|allocation failed|string longer than|BigInt too big/i;
+
+/** What V8 throws at its own limits is the user's to know. Anything else that is no `SqlError` is a bug. */
+export function asSqlError(error: unknown): SqlError | undefined {
+  if (error instanceof SqlError) return error;
+  if (!(error instanceof Error)) return undefined;
+  if (error instanceof RangeError && error.message.includes('call stack')) return stackDepthExceeded();
+  if (!TOO_LARGE.test(error.message)) return undefined;
+  return new SqlError('program_limit_exceeded', 'a value or an intermediate result is too large');
+}
