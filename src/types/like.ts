@@ -125,6 +125,11 @@ export function compileLike(pattern: string, nondeterministic?: Ordering<string>
   };
 }
 
+/** The text with which every match begins, for scanning an index. */
+export function likePrefix(pattern: string): string {
+  return splitPattern(pattern).segments[0]?.[0] ?? '';
+}
+
 function checkEscape(escapeCharacter: string): void {
   if (characterCount(escapeCharacter) <= 1) return;
   throw new SqlError('invalid_escape_sequence', 'invalid escape string', {
