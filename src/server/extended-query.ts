@@ -82,6 +82,7 @@ export class ExtendedQueries {
     // The locks are taken now, so that the columns which the client is told cannot change before Execute.
     if (named.original?.isPlannable && !named.original.tryPlan(session)) yield* named.original.plan(session);
     const statement = named.revalidate(session);
+    named.runCount++;
     const { columns, text } = named;
     if (columns && binaryColumns.length > 1 && binaryColumns.length !== columns.length) {
       throw protocolViolation(

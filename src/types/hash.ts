@@ -83,6 +83,11 @@ function bothWords(): Int8 {
   return canonicalInt8((BigInt(b) << 32n) | BigInt(c >>> 0));
 }
 
+export function hashBytes(bytes: Uint8Array): number {
+  digest(bytes, 0);
+  return c | 0;
+}
+
 export function hashBytesExtended(bytes: Uint8Array, seed: Int8): Int8 {
   digest(bytes, seed);
   return bothWords();

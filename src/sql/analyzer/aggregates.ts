@@ -78,8 +78,8 @@ export function analyzeAggregateCall(scope: Scope, resolved: ResolvedCall): Aggr
   const directCount = node.agg_within_group ? (node.args?.length ?? 0) : undefined;
   if (directCount !== undefined && routine.aggregation?.form === 'hypothetical') {
     for (let i = 0; i < directCount; i++) {
-      const pair = unify(scope.analysis, [present(values[i]), present(values[directCount + i])], 'WITHIN GROUP');
-      const [direct, ordered] = pair.values.map((value) => ({ ...value, collation: pair.result.collation }));
+      const pair = unify(scope.analysis, [present(values[directCount + i]), present(values[i])], 'WITHIN GROUP');
+      const [ordered, direct] = pair.values.map((value) => ({ ...value, collation: pair.result.collation }));
       [values[directCount + i], values[i]] = [present(ordered), present(direct)];
     }
   }

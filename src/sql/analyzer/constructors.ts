@@ -1,5 +1,7 @@
 /** Expressions that build or choose a value from several: CASE, COALESCE, GREATEST, LEAST, ARRAY and ROW. */
+
 import type { A_ArrayExpr, CaseExpr, Node, RowExpr } from '@pgsql/types';
+import { isVectorType } from '../../types/array/vector.ts';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { orderingOf } from '../catalog/data-types.ts';
@@ -88,9 +90,7 @@ export function analyzeArray(
     const inner = match(node, 'A_ArrayExpr');
     return inner ? analyzeArray(scope, inner, target) : analyzeExpression(scope, node);
   });
-  const nested = inputs.some(
-    ({ type }) => catalog.type(type).element !== 0 && type !== TypeOid.int2vector && type !== TypeOid.oidvector,
-  );
+  const nested = inputs.some(({ type }, i) => isVectorType(type) ? match(elements[i], 'A_ArrayExpr') : catalog.type(type).element !== 0);
   if (target) {
     const part = { type: nested ? target.type : catalog.type(target.type).element, typmod: target.typmod };
     const values = inputs.map((input) => castExplicitly(analysis, input, part));

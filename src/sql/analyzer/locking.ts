@@ -27,7 +27,7 @@ function obstacleToLocking(query: Query): string | undefined {
   if (query.kind === 'setOperation') return 'UNION/INTERSECT/EXCEPT';
   if (query.kind === 'values') return undefined;
   if (query.distinct) return 'DISTINCT clause';
-  if (query.grouping?.keys.length) return 'GROUP BY clause';
+  if (query.grouping?.written) return 'GROUP BY clause';
   if (query.having) return 'HAVING clause';
   if (query.grouping) return 'aggregate functions';
   if (query.targets.some((target) => findNode(target, (node) => node.kind === 'window'))) return 'window functions';

@@ -17,8 +17,9 @@ import { ownTableScope, relationSource, sourceItem } from './scope-items.ts';
 
 export function analyzeOnConflict(scope: Scope, target: RelationSource, clause: OnConflictClause): OnConflict {
   const relation = scope.catalog.relation(target.relation);
-  const findArbiters = clause.infer && inferArbiters(scope, relation, target.alias, clause.infer);
-  if (clause.action !== 'ONCONFLICT_UPDATE') return { arbiters: findArbiters?.(), update: undefined };
+  const updates = clause.action === 'ONCONFLICT_UPDATE';
+  const findArbiters = clause.infer && inferArbiters(scope, relation, target.alias, clause.infer, updates);
+  if (!updates) return { arbiters: findArbiters?.(), update: undefined };
   if (!findArbiters) {
     throw new SqlError('syntax_error', 'ON CONFLICT DO UPDATE requires inference specification or constraint name', {
       hint: 'For example, ON CONFLICT (column_name).',
@@ -74,6 +75,7 @@ function inferArbiters(
   relation: Relation,
   alias: string | undefined,
   infer: InferClause,
+  updates: boolean,
 ): () => number[] {
   const { conname, location } = infer;
   if (conname !== undefined) {
@@ -87,6 +89,8 @@ function inferArbiters(
   const { table, restate } = tableBeneath(catalog, relation);
   const scope = ownTableScope(analysis, relation, 'index expressions');
   scope.items = scope.items.map((item) => ({ ...item, name: alias ?? item.name }));
+  // It is out of reach here, but errors name it.
+  if (updates) sourceItem(scope, relationSource(relation, { alias: { aliasname: 'excluded' } }), 'excluded');
   const elements = unwrapAll(infer.indexElems, 'IndexElem').map(
     ({ name = '', expr, collation, opclass, ordering, nulls_ordering }) => {
       const refuse = (what: string): SqlError =>

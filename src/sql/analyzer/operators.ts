@@ -1,8 +1,11 @@
 /** Applies an operator to operands that have been analyzed. */
+
 import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { QualifiedName } from '../catalog/name-resolver.ts';
 import { formatType } from '../catalog/object-names.ts';
+import { PG_CATALOG } from '../catalog/objects.ts';
+import type { Operator } from '../catalog/routines.ts';
 import { elementType, isPolymorphic } from '../catalog/type-properties.ts';
 import { BOOLEAN, logical } from '../tree/builders.ts';
 import type { Call, Expression, OperatorConstruct } from '../tree/expression.ts';
@@ -119,6 +122,11 @@ export function pairUp(
   return left.map((field, i) => [field, present(right[i])]);
 }
 
+/** With the operators of `text_pattern_ops`, such as `~<~`, which belong to no default class. */
+function orderTested({ comparison, name, schema }: Operator): string | undefined {
+  return comparison ?? (schema === PG_CATALOG ? /^~([<>]=?)~$/.exec(name)?.[1] : undefined);
+}
+
 /** The manual's "Row Constructor Comparison". */
 export function compareRows(
   scope: Scope,
@@ -137,7 +145,7 @@ export function compareRows(
     throw new SqlError('datatype_mismatch', message, { location });
   }
   if (calls.length === 1) return first;
-  const comparisons = new Set(calls.map((call) => catalog.get('operator', call.operator ?? 0).comparison));
+  const comparisons = new Set(calls.map((call) => orderTested(catalog.get('operator', call.operator ?? 0))));
   if (comparisons.size > 1 || comparisons.has(undefined)) {
     throw new SqlError(
       'feature_not_supported',

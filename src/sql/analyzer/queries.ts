@@ -11,7 +11,7 @@ import { requireCollation } from './collations.ts';
 import { analyzeWith } from './common-tables.ts';
 import { analyzeCondition, analyzeExpression, analyzeWhere } from './expressions.ts';
 import { analyzeFrom } from './from.ts';
-import { analyzeGroupBy, checkGrouped } from './grouping.ts';
+import { analyzeGroupBy, checkGroupable, checkGrouped } from './grouping.ts';
 import { analyzeLimit } from './limits.ts';
 import { startOf } from './locations.ts';
 import { analyzeLocking, LOCKING_WORDS, lockModeOf } from './locking.ts';
@@ -68,7 +68,9 @@ function analyzeSelect(scope: Scope, statement: SelectStmt, ctes: () => CommonTa
     locking: [],
   };
   const locking = statement.lockingClause && analyzeLocking(scope, select, statement.lockingClause);
-  return { ...select, locking: locking ?? [], reliesOn: grouping && checkGrouped(scope, values, having, grouping) };
+  const reliesOn = grouping && checkGrouped(scope, values, having, grouping);
+  if (groupBy) checkGroupable(scope, values, having, groupBy);
+  return { ...select, locking: locking ?? [], reliesOn };
 }
 
 function analyzeDistinct(

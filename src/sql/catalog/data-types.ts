@@ -1,6 +1,7 @@
 /** From a type's definition to its run-time behaviour. */
 
 import { arrayCodec } from '../../types/array/codec.ts';
+import { isVectorType } from '../../types/array/vector.ts';
 import type { Codec, DataType, Field, Ordering, ValueContext } from '../../types/data-type.ts';
 import { enumCodec } from '../../types/enum.ts';
 import { multirangeCodec, rangeCodec } from '../../types/range/codec.ts';
@@ -81,7 +82,7 @@ function partsOf(catalog: Catalog, type: TypeDefinition, displayName: string): P
   }
   if (type.element !== 0) {
     const element = dataType(catalog, type.element);
-    const isVector = type.oid === TypeOid.int2vector || type.oid === TypeOid.oidvector;
+    const isVector = isVectorType(type.oid);
     return { element, codec: (isVector ? baseTypes.get().codecOfBaseType(type) : undefined) ?? arrayCodec(element) };
   }
   if (type.relation !== undefined) {

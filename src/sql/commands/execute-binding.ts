@@ -51,5 +51,6 @@ export function* bindExecute(
   });
   const parameters: Value[] = [];
   for (const expression of expressions) parameters.push(yield* evaluate(execution, expression));
+  named.runCount++;
   return { statement: named.revalidate(session), parameters };
 }

@@ -4,6 +4,7 @@ import { SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import type { Row } from '../../types/value.ts';
 import { MINIMUM_ROWS } from '../planner/estimates.ts';
+import { type ChildLists, listsBefore } from '../planner/families.ts';
 import { planStatement } from '../planner/plan-statement.ts';
 import { Planning, type RelationLock } from '../planner/planning.ts';
 import { accessCircumstances } from '../planner/security.ts';
@@ -23,6 +24,7 @@ export class CompiledStatement {
   readonly columns: readonly OutputColumn[] | undefined;
   readonly tagPrefix: string;
   readonly locks: readonly RelationLock[];
+  readonly childLists: ChildLists;
   readonly writeCommand: string | undefined;
   readonly firstViewName: string | undefined;
   readonly givenColumns: Planning['givenColumns'];
@@ -47,6 +49,7 @@ export class CompiledStatement {
     const send = this.columns ? `if(out.push(${array(valuesCode(code, outputs))}))${code.wait('out.flush()')};` : '';
     this.run = code.finish('x,out,p', `var n=0;${planCode(code, plan, `n++;${send}`)}return n;`, true);
     this.locks = planning.locks;
+    this.childLists = planning.childLists;
     this.givenColumns = planning.givenColumns;
     this.circumstances = planning.circumstances;
     this.writeCommand = planning.writeCommand;
@@ -66,8 +69,8 @@ export class CompiledStatement {
   }
 }
 
-export function compileStatement(session: Session, statement: Statement): CompiledStatement {
-  return new CompiledStatement(new Planning(session), statement);
+export function compileStatement(session: Session, statement: Statement, fixed?: ChildLists): CompiledStatement {
+  return new CompiledStatement(new Planning(session, fixed), statement);
 }
 
 export function tryLockRelations(session: Session, { locks }: CompiledStatement): boolean {
@@ -75,8 +78,11 @@ export function tryLockRelations(session: Session, { locks }: CompiledStatement)
   return true;
 }
 
-export function* lockRelations(session: Session, { locks }: CompiledStatement): Task<void> {
+/** Returns the lists of children that the statement must keep to when it is planned again. */
+export function* lockRelations(session: Session, { locks, childLists }: CompiledStatement): Task<ChildLists> {
+  const busy = locks.find(({ relation, mode }) => !session.tryLockRelation(relation, mode));
   for (const { relation, mode } of locks) yield* session.lockRelation(relation, mode);
+  return listsBefore(childLists, busy?.relation ?? 0);
 }
 
 function checkViewsAllowed({ settings }: Session, viewName: string): void {
@@ -108,10 +114,10 @@ export function* runCompiled(compiled: CompiledStatement, execution: Execution, 
 /** Plans, locks and runs an analyzed statement, once. */
 export function* runTree(execution: Execution, statement: Statement, sink: RowSink): Task<Outcome> {
   const { session } = execution;
-  for (;;) {
-    const compiled = compileStatement(session, statement);
+  for (let fixed: ChildLists | undefined; ; ) {
+    const compiled = compileStatement(session, statement, fixed);
     if (tryLockRelations(session, compiled)) return yield* runCompiled(compiled, execution, sink);
-    yield* lockRelations(session, compiled);
+    fixed = yield* lockRelations(session, compiled);
   }
 }
 

@@ -6,6 +6,7 @@ import { stackDepthExceeded } from '../../types/runtime-limits.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { conditionOfGrammarError } from './grammar-errors.ts';
 import { parseWithJsonClauses } from './json-clauses.ts';
+import { match, visitSyntax } from './nodes.ts';
 
 export interface ParsedStatement {
   readonly node: Node;
@@ -34,9 +35,27 @@ function parseTree(source: string): ParseResult {
   }
 }
 
+/** The library reads `$1a` as a parameter and a name. */
+function refuseJunkAfterParameters(source: string, tree: ParseResult): void {
+  if (!/\$\d+[A-Za-z_\P{ASCII}]/u.test(source)) return;
+  const bytes = Buffer.from(source).toString('latin1');
+  const junk = /\$\d+[A-Za-z_\x80-\xff][\w$\x80-\xff]*/y;
+  visitSyntax(tree, (node) => {
+    const location = match(node, 'ParamRef')?.location;
+    if (location === undefined) return;
+    junk.lastIndex = location;
+    const [found] = junk.exec(bytes) ?? [];
+    if (!found) return;
+    const message = `trailing junk after parameter at or near "${Buffer.from(found, 'latin1')}"`;
+    throw new SqlError('syntax_error', message, { location });
+  });
+}
+
 export function parseStatements(source: string): ParsedStatement[] {
   if (source === '') return [];
-  return (parseTree(source).stmts ?? []).flatMap(({ stmt, stmt_location: startByte = 0 }) =>
+  const tree = parseTree(source);
+  refuseJunkAfterParameters(source, tree);
+  return (tree.stmts ?? []).flatMap(({ stmt, stmt_location: startByte = 0 }) =>
     stmt ? { node: stmt, source, startByte } : [],
   );
 }

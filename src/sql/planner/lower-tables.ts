@@ -11,6 +11,7 @@ import { constant, plainType } from '../tree/builders.ts';
 import { type Expression, OWN_TABLE, type Slot, SYSTEM_COLUMNS, WHOLE_ROW } from '../tree/expression.ts';
 import type { OutputColumn, RelationSource } from '../tree/query.ts';
 import { Bindings, type ColumnBinding } from './bindings.ts';
+import { childListsOf, familyAsListed } from './families.ts';
 import { lower } from './lower-expressions.ts';
 import { type ColumnSlots, type Plan, ROW_ID, type TableRows, type TableScan } from './plan.ts';
 import type { Planning } from './planning.ts';
@@ -114,7 +115,9 @@ export function lowerTable(bindings: Bindings, table: Table, source: RelationSou
   const alias = source.alias ?? table.name;
   if (planning.catalog.isPrivateToOther(table))
     throw new SqlError('feature_not_supported', 'cannot access temporary tables of other sessions');
-  const family = source.withDescendants ? planning.catalog.familyOf(table) : [table];
+  const family = source.withDescendants ? familyAsListed(planning.catalog, table, planning.fixedChildLists) : [table];
+  if (family.length > 1 && !table.partitionKey)
+    for (const [oid, children] of childListsOf(planning.catalog, family)) planning.childLists.set(oid, children);
   for (const member of family) planning.lock(member.oid, mode);
   if (table.materialized?.populated === false) {
     const hint = 'Use the REFRESH MATERIALIZED VIEW command.';

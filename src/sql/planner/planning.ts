@@ -5,6 +5,7 @@ import type { Relation, Table } from '../catalog/objects.ts';
 import type { Session } from '../session/session.ts';
 import { NO_ARGUMENTS, plainType } from '../tree/builders.ts';
 import type { Expression, Slot, Typed } from '../tree/expression.ts';
+import { NO_CHILD_LISTS } from './families.ts';
 import type { SubplanDefinition } from './plan.ts';
 
 /** What a slot holds, for estimates and for EXPLAIN. */
@@ -27,6 +28,8 @@ export class Planning {
   readonly locks: RelationLock[] = [];
   /** The row count that each heap was planned with, by store. */
   readonly sizes = new Map<number, number>();
+  /** The `ChildLists` of the inheritance trees that it reads. */
+  readonly childLists = new Map<number, readonly number[]>();
   /** By slot. */
   readonly origins: SlotOrigin[] = [];
   readonly distinctCounts = new Map<number, number>();
@@ -46,7 +49,11 @@ export class Planning {
   writeCommand: string | undefined = undefined;
   private readonly handles = new Set<number>();
 
-  constructor(readonly session: Session) {
+  /** `fixedChildLists` are from before a wait for a lock. */
+  constructor(
+    readonly session: Session,
+    readonly fixedChildLists = NO_CHILD_LISTS,
+  ) {
     this.catalog = session.catalog;
     this.role = session.currentUser;
   }

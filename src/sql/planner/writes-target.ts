@@ -102,6 +102,7 @@ export class WriteTarget {
       const relation = writableRelation(catalog, this.source.relation, write);
       if (relation.kind !== 'systemRelation') planning.lock(relation.oid, 'RowExclusive');
       this.relation = relation;
+      if (relation.kind === 'view') planning.firstViewName ??= relation.name;
       const simple = relation.kind === 'view' && simpleQueryOf(catalog, relation, write);
       if (!simple) break;
       if (this.layers.some(({ view }) => view === relation)) {

@@ -9,6 +9,7 @@ export class NamedStatement {
   readonly parameterTypes: readonly number[];
   readonly columns: readonly OutputColumn[] | undefined;
   readonly preparedAt: Int8;
+  runCount = 0;
 
   /** `statement` is undefined for the empty statement. */
   constructor(

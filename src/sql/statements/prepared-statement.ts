@@ -20,6 +20,7 @@ import {
 import type { RowSink } from '../executor/row-sink.ts';
 import { match } from '../parser/nodes.ts';
 import type { ParsedStatement } from '../parser/parse.ts';
+import { NO_CHILD_LISTS } from '../planner/families.ts';
 import { Execution, type ExecutionOptions } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import type { OutputColumn, Statement } from '../tree/query.ts';
@@ -142,15 +143,16 @@ export class PreparedStatement {
 
   /** After a wait for a lock the catalog may have changed, so it plans again. */
   *plan(session: Session): Task<CompiledStatement> {
-    for (;;) {
+    for (let fixed = NO_CHILD_LISTS; ; ) {
       const variant = this.knownVariant(session) ?? this.attemptAnalysis(session);
       if (variant instanceof FailedAnalysis) {
         yield* this.analyze(session);
         continue;
       }
-      const compiled = this.compiledFor(session, variant);
+      const compiled =
+        fixed.size > 0 ? compileStatement(session, variant.tree, fixed) : this.compiledFor(session, variant);
       if (tryLockRelations(session, compiled)) return compiled;
-      yield* lockRelations(session, compiled);
+      fixed = yield* lockRelations(session, compiled);
     }
   }
 

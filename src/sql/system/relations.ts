@@ -1,6 +1,6 @@
 /** The rows of the tables and views of `pg_catalog` and `information_schema`. One without a definition is empty. */
 
-import { vectorOf } from '../../types/array/vector.ts';
+import { isVectorType, vectorOf } from '../../types/array/vector.ts';
 import { lazy } from '../../types/lazy.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { type Row, SqlArray, type Value } from '../../types/value.ts';
@@ -29,7 +29,7 @@ const definitions = lazy(() => new Map<string, Definition>(allDefinitions().map(
 const bound = new Map<number, BoundDefinition>();
 
 function readerOf(cell: unknown, type: number): Reader {
-  const isVector = type === TypeOid.int2vector || type === TypeOid.oidvector;
+  const isVector = isVectorType(type);
   const toValue = (given: unknown): Value => {
     if (!Array.isArray(given)) return (given ?? null) as Value;
     if (type === TypeOid.aclitemArray) return accessArray(given);

@@ -1,4 +1,5 @@
 /** Whether, and by what means, one type converts to another. */
+import { isVectorType } from '../../types/array/vector.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { CastContext } from '../catalog/routines.ts';
@@ -25,11 +26,10 @@ export function findCastPath(
   const cast = catalog.cast(source.oid, target.oid);
   if (cast && REACH[context] >= REACH[cast.context]) return cast;
   if (!cast) {
-    const isVector = target.oid === TypeOid.oidvector || target.oid === TypeOid.int2vector;
     if (
       source.element &&
       target.element &&
-      !isVector &&
+      !isVectorType(target.oid) &&
       findCastPath(catalog, source.element, target.element, context)
     ) {
       return { method: 'array' };

@@ -1,10 +1,11 @@
 /** `int2vector` and `oidvector`: arrays that count from 0, have no nulls, and are written with spaces. */
+
 import type { Codec, DataType, Ordering } from '../data-type.ts';
 import { inputOutOfRange, int2Codec, nativeOrdering } from '../integer.ts';
 import { invalidInput, SqlError } from '../sql-error.ts';
 import { oidCodec, parseOid } from '../system-identifiers.ts';
 import { TypeOid } from '../type-oids.ts';
-import { SqlArray } from '../value.ts';
+import { SqlArray, type Value } from '../value.ts';
 import { skipSpaces } from '../whitespace.ts';
 import { arrayOrdering, decodeArray, encodeArray } from './codec.ts';
 
@@ -83,3 +84,16 @@ export const oidvectorCodec = vectorCodec(
   readOid,
   { ...elementwise, compare: (a, b) => a.elements.length - b.elements.length || elementwise.compare(a, b) },
 );
+
+export function isVectorType(type: number): boolean {
+  return type === TypeOid.int2vector || type === TypeOid.oidvector;
+}
+
+/** For an ARRAY constructor that is cast to one of these types. */
+export function vectorBuilder(type: number, isNested: boolean): (elements: Value[]) => SqlArray {
+  return (elements) => {
+    if (!isNested && elements.length > 0 && !elements.includes(null)) return SqlArray.of(elements);
+    const name = type === TypeOid.oidvector ? 'oidvector' : 'int2vector';
+    throw new SqlError('datatype_mismatch', `array is not a valid ${name}`);
+  };
+}

@@ -85,6 +85,17 @@ export function add(a: Numeric, b: Numeric): Numeric {
   return checkedNumeric(exactSum(coefficientAt(a, scale), coefficientAt(b, scale)), scale);
 }
 
+/** Of finite values, for a result on the way to another: it may have more digits than the type allows. */
+export function uncheckedSum(a: Numeric, b: Numeric): Numeric {
+  const scale = Math.max(a.scale, b.scale);
+  return new Numeric(exactSum(coefficientAt(a, scale), coefficientAt(b, scale)), scale);
+}
+
+/** Like `uncheckedSum`. */
+export function uncheckedProduct(a: Numeric, b: Numeric): Numeric {
+  return new Numeric(exactProduct(a.coefficient, b.coefficient), a.scale + b.scale);
+}
+
 export function subtract(a: Numeric, b: Numeric): Numeric {
   if (!a.isFinite || !b.isFinite) return nonFinite(standIn(a) - standIn(b));
   const scale = Math.max(a.scale, b.scale);

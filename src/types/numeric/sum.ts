@@ -2,7 +2,7 @@ import { exactSum } from '../integer-arithmetic.ts';
 import type { Int8 } from '../value.ts';
 import { coefficientAt, nonFinite } from './arithmetic.ts';
 import { checkedNumeric, shift } from './digits.ts';
-import type { Numeric } from './numeric.ts';
+import { Numeric } from './numeric.ts';
 
 /** A running total that stays in a double while it can, and spills into a bigint only now and then. */
 export class ExactSum {
@@ -40,6 +40,11 @@ export class ExactSum {
 
   coefficient(): Int8 {
     return exactSum(this.spilled, this.recent);
+  }
+
+  /** It may have more digits than the type allows. */
+  uncheckedTotal(): Numeric {
+    return this.nonFinite === 0 ? new Numeric(this.coefficient(), this.scale) : nonFinite(this.nonFinite);
   }
 
   total(): Numeric {

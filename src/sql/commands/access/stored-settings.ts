@@ -14,10 +14,15 @@ import { checkManages, roleToAlter } from './roles.ts';
 
 type Values = RoleSettings['values'];
 
-/** A role or a text search configuration that is missing now may exist by the time of the login. */
-function validate(context: SchemaContext, name: string, value: string | undefined): void {
+/** A role or a text search configuration that is missing now may exist by the time that the setting is used. */
+export function validateForLater(
+  session: Session,
+  name: string,
+  value: string | undefined,
+  scope: 'startup' | 'local',
+): void {
   try {
-    context.session.settings.validate(name, value, 'startup');
+    session.settings.validate(name, value, scope);
   } catch (error) {
     if (!(error instanceof SqlError) || !/^(role|session_authorization|default_text_search_config)$/i.test(name))
       throw error;
@@ -25,7 +30,7 @@ function validate(context: SchemaContext, name: string, value: string | undefine
       ? `text search configuration "${value}" does not exist`
       : error.message.replace('permission denied', 'permission will be denied');
     const code = error.is('insufficient_privilege') ? error.code : SQLSTATES.undefined_object;
-    context.session.notice({ severity: 'NOTICE', message, code });
+    session.notice({ severity: 'NOTICE', message, code });
   }
 }
 
@@ -39,7 +44,7 @@ function changedValues(
   if (kind === 'VAR_SET_MULTI') throw notSupported(`storing SET ${name}`);
   const value =
     kind === 'VAR_SET_VALUE' ? settingText(name, args) : kind === 'VAR_SET_CURRENT' ? settings.show(name) : undefined;
-  validate(context, name, value);
+  validateForLater(context.session, name, value, 'startup');
   const at = values.findIndex((each) => each.name.toLowerCase() === name.toLowerCase());
   const entries = value === undefined ? [] : [{ name: settings.definition(name).name, value }];
   return at < 0 ? [...values, ...entries] : values.toSpliced(at, 1, ...entries);

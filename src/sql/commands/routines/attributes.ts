@@ -6,6 +6,7 @@ import type { Routine, RoutineDefinition } from '../../catalog/routines.ts';
 import { optionBoolean, optionsByName, optionText, strings, unwrap } from '../../parser/nodes.ts';
 import type { Session } from '../../session/session.ts';
 import type { CommandContext } from '../../statements/ports.ts';
+import { validateForLater } from '../access/stored-settings.ts';
 import { openObject } from '../schema/access.ts';
 import { settingText } from '../session/settings.ts';
 import { findRoutine, type RoutineWord } from './lookup.ts';
@@ -65,7 +66,7 @@ function withSetting(
   if (/^transaction_(isolation|read_only|deferrable)$/i.test(written)) {
     throw new SqlError('feature_not_supported', `parameter "${written}" cannot be set locally in functions`);
   }
-  session.settings.validate(written, value, 'local');
+  validateForLater(session, written, value, 'local');
   const { name } = session.settings.definition(written);
   if (value === undefined) return settings.filter((setting) => setting.name !== name);
   const position = settings.findIndex((setting) => setting.name === name);

@@ -34,7 +34,7 @@ import { methodCan } from './indexes/operator-classes.ts';
 import { checkTablespace } from './options.ts';
 import { isPlainTable } from './relation-changes.ts';
 import { notOfKind } from './relation-kinds.ts';
-import { heapOf, inStep, lockFamily, rebuildIndex, replaceHeap } from './stored-rows.ts';
+import { heapOf, inStep, lockFamily, rebuildIndex, replaceHeap, withSafeSearchPath } from './stored-rows.ts';
 import { relationsOf } from './views.ts';
 
 /** The Boolean options that are switched on. */
@@ -59,14 +59,15 @@ function lockToReindex(context: SchemaContext, oid: number, switches: ReadonlySe
     : context.session.lockRelation(oid, mode);
 }
 
-/** Returns whether it rebuilt any index. */
+/** Returns whether it met any index. */
 function* reindexTable(context: SchemaContext, oid: number, switches: ReadonlySet<string>): Task<boolean> {
   const { session, catalog } = context;
   const root = catalog.get('table', oid);
-  let hasRebuilt = false;
+  let hasIndexes = false;
   for (const table of root.partitionKey ? yield* lockFamily(context, oid, firstLock(switches)) : [root]) {
     yield* lockToReindex(context, table.oid, switches, 'Share');
     for (const index of catalog.indexesOf(table.oid)) {
+      hasIndexes = true;
       const name = `"${catalog.get('schema', index.schema).name}.${index.name}"`;
       if (switches.has('concurrently') && index.invalid) {
         const [message, hint] = [`skipping reindex of invalid index ${name}`, 'Use DROP INDEX or REINDEX INDEX.'];
@@ -80,11 +81,10 @@ function* reindexTable(context: SchemaContext, oid: number, switches: ReadonlySe
         yield* rebuildIndex(context, index);
         if (switches.has('verbose'))
           session.notice({ severity: 'INFO', message: `index "${index.name}" was reindexed` });
-        hasRebuilt = true;
       }
     }
   }
-  return hasRebuilt;
+  return hasIndexes;
 }
 
 function* reindexWithParts(context: SchemaContext, index: Index, switches: ReadonlySet<string>): Task<void> {
@@ -216,7 +216,8 @@ function* clusterOn(context: SchemaContext, index: Index): Task<void> {
   checkNotInUse(context, table, 'CLUSTER');
   markClustered(catalog, table, index);
   // Other methods promise no order.
-  if (index.method === 'btree') yield* replaceHeap(context, table.oid, yield* sortedHeap(context, table, index));
+  if (index.method === 'btree')
+    yield* replaceHeap(context, table.oid, yield* withSafeSearchPath(context, sortedHeap(context, table, index)));
 }
 
 export function* cluster(context: CommandContext, { relation, indexname, params }: ClusterStmt): Task<void> {

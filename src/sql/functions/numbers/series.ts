@@ -1,6 +1,6 @@
 /** `generate_series` for numbers. */
 import { exactSum } from '../../../types/integer-arithmetic.ts';
-import { add, compare, isNotANumber, ONE } from '../../../types/numeric/arithmetic.ts';
+import { compare, isNotANumber, ONE, uncheckedSum } from '../../../types/numeric/arithmetic.ts';
 import type { Numeric } from '../../../types/numeric/numeric.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import type { Int8 } from '../../../types/value.ts';
@@ -43,7 +43,8 @@ function* numericSeries(start: Numeric, stop: Numeric, step: Numeric): Iterable<
   requireFinite(step, 'step size');
   checkStep(step.coefficient);
   const direction = step.coefficient > 0 ? 1 : -1;
-  for (let value = start; compare(value, stop) * direction <= 0; value = add(value, step)) yield value;
+  // The value beyond the last may be too large for the type.
+  for (let value = start; compare(value, stop) * direction <= 0; value = uncheckedSum(value, step)) yield value;
 }
 
 export function seriesFunctions(): Builtin[] {

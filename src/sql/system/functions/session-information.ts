@@ -2,7 +2,6 @@
 
 import { SqlError } from '../../../types/sql-error.ts';
 import { type Int8, SqlArray } from '../../../types/value.ts';
-import type { Catalog } from '../../catalog/catalog.ts';
 import { isOtherTemporarySchema } from '../../catalog/visible-names.ts';
 import { triggeringRelations } from '../../executor/writes/triggers/bound-trigger.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
@@ -14,10 +13,16 @@ import { endpointAddress } from '../endpoints.ts';
 
 const STARTED_AT: Int8 = currentTimestamp();
 
-function currentSchemas(catalog: Catalog, withImplicit: boolean): string[] {
+function currentSchemas(context: CallContext, withImplicit: boolean): string[] {
+  const { catalog, searchPathNames, temporarySchemaName } = sessionOf(context);
   const { names } = catalog;
   const schemas = withImplicit ? names.searchPath().map((oid) => catalog.get('schema', oid)) : names.listedSchemas();
-  return schemas.map(({ name }) => name);
+  const found = schemas.map(({ name }) => name);
+  // The temporary schema is made on first use, but counts already if objects would be created there.
+  const first = searchPathNames.find((name) => name === 'pg_temp' || found.includes(name));
+  if (first !== 'pg_temp' || found.includes(temporarySchemaName)) return found;
+  const isImplicit = withImplicit && !searchPathNames.includes('pg_catalog');
+  return found.toSpliced(Number(isImplicit), 0, temporarySchemaName);
 }
 
 function currentUser(context: CallContext): string {
@@ -41,9 +46,9 @@ export function sessionInformationFunctions(): Builtin[] {
     scalar('system_user', [], 'text', () => null),
     scalar('current_database', [], 'name', (context) => sessionOf(context).databaseName),
     scalar('current_query', [], 'text', (context) => sessionOf(context).queryText),
-    scalar('current_schema', [], 'name', (context) => currentSchemas(catalogOf(context), false)[0] ?? null),
+    scalar('current_schema', [], 'name', (context) => currentSchemas(context, false)[0] ?? null),
     scalar('current_schemas', ['bool'], 'name[]', (withImplicit, context) =>
-      SqlArray.of(currentSchemas(catalogOf(context), withImplicit)),
+      SqlArray.of(currentSchemas(context, withImplicit)),
     ),
     ...(['client', 'server'] as const).flatMap((side) => [
       scalar(`inet_${side}_addr`, [], 'inet', (context) => endpointAddress(sessionOf(context), side) ?? null),

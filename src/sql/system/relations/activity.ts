@@ -178,6 +178,9 @@ const pgPreparedStatements = (): Definition =>
       parameter_types: ([, { parameterTypes }]) => parameterTypes,
       result_types: ([, { columns }]) => columns?.map(({ type }) => type),
       from_sql: ([, { fromSql }]) => fromSql,
+      // No plan depends on the values of parameters.
+      generic_plans: ([, { runCount }]) => runCount,
+      custom_plans: 0,
     },
   );
 

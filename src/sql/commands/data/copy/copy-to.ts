@@ -9,6 +9,7 @@ import { dataType } from '../../../catalog/data-types.ts';
 import type { Relation } from '../../../catalog/objects.ts';
 import { runCompiled } from '../../../executor/compiled-statement.ts';
 import { relationName, strings } from '../../../parser/nodes.ts';
+import { checkColumnPrivilege } from '../../../session/privilege-checks.ts';
 import type { Session } from '../../../session/session.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 import { PreparedStatement } from '../../../statements/prepared-statement.ts';
@@ -28,7 +29,7 @@ const ESCAPE_LETTERS: Readonly<Record<string, string>> = {
 export function* copyTo(context: CommandContext, statement: CopyStmt): Task<number> {
   const { session, catalog, execution, parsed } = context;
   const relation = statement.relation && (yield* session.openRelation(relationName(statement.relation), 'AccessShare'));
-  const node = relation ? tableQuery(relation, statement) : present(statement.query);
+  const node = relation ? tableQuery(session, relation, statement) : present(statement.query);
   const options = readCopyOptions(statement.options, false, session);
   if (!isPlannable(node)) throw new SqlError('feature_not_supported', 'COPY (SELECT INTO) is not supported');
   const compiled = yield* new PreparedStatement({ ...parsed, node }).plan(session);
@@ -72,8 +73,9 @@ function encodeFields(session: Session, codecs: readonly Codec[], row: Row): (Ui
 }
 
 /** `SELECT columns FROM ONLY table`. */
-function tableQuery(relation: Relation, statement: CopyStmt): Node {
+function tableQuery(session: Session, relation: Relation, statement: CopyStmt): Node {
   const positions = copiedPositions(relation, strings(statement.attlist));
+  checkColumnPrivilege(session, relation, 'r', positions);
   checkCopyable(relation);
   const targetList = positions.map((position): Node => {
     const fields = [{ String: { sval: present(relation.columns[position]).name } }];

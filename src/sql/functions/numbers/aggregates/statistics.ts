@@ -1,6 +1,6 @@
 /** Variances, correlation and linear regression. */
 import { exactProduct } from '../../../../types/integer-arithmetic.ts';
-import { divide, multiply, subtract, ZERO } from '../../../../types/numeric/arithmetic.ts';
+import { divide, negate, uncheckedProduct, uncheckedSum, ZERO } from '../../../../types/numeric/arithmetic.ts';
 import { numericFromInt8 } from '../../../../types/numeric/conversion.ts';
 import { Numeric } from '../../../../types/numeric/numeric.ts';
 import { ExactSum } from '../../../../types/numeric/sum.ts';
@@ -35,7 +35,7 @@ class ExactSpread {
     this.count++;
     if (input instanceof Numeric) {
       this.sum.add(input);
-      this.squares.add(multiply(input, input));
+      if (input.isFinite) this.squares.add(uncheckedProduct(input, input));
     } else {
       this.sum.addInteger(input);
       this.squares.addInteger(exactProduct(input, input));
@@ -45,9 +45,12 @@ class ExactSpread {
   result(): Numeric | null {
     const degrees = this.count - this.spread.lostDegrees;
     if (degrees <= 0) return null;
-    const sum = this.sum.total();
+    const sum = this.sum.uncheckedTotal();
     if (!sum.isFinite) return Numeric.NaN;
-    const numerator = subtract(multiply(numericFromInt8(this.count), this.squares.total()), multiply(sum, sum));
+    const numerator = uncheckedSum(
+      uncheckedProduct(numericFromInt8(this.count), this.squares.uncheckedTotal()),
+      uncheckedProduct(sum, negate(sum)),
+    );
     if (numerator.coefficient <= 0) return ZERO;
     const variance = divide(numerator, numericFromInt8(exactProduct(this.count, degrees)));
     return this.spread.isRoot ? squareRootToScale(variance, variance.scale) : variance;

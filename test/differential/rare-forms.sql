@@ -1,0 +1,36 @@
+CREATE TABLE item (id int PRIMARY KEY, name text, writer xid, flags bit(2));
+INSERT INTO item SELECT n, 'n' || n, '1', '01' FROM generate_series(1, 60) n;
+-- A seed takes the same rows of a table's first page.
+SELECT id FROM item TABLESAMPLE BERNOULLI (30) REPEATABLE (7) ORDER BY id;
+SELECT s, (SELECT count(*) FROM item TABLESAMPLE SYSTEM (50) REPEATABLE (s)) FROM generate_series(0, 8) s;
+-- Keys that can only be hashed, beside what can only be sorted.
+SELECT count(*) FROM item GROUP BY writer, flags;
+SELECT count(DISTINCT id) FROM item GROUP BY writer;
+SELECT count(*) FROM item GROUP BY GROUPING SETS (writer, flags);
+SELECT 1 FROM item GROUP BY () FOR SHARE;
+SELECT dense_rank(1) WITHIN GROUP (ORDER BY name) FROM item;
+SELECT dense_rank(1.5) WITHIN GROUP (ORDER BY id) FROM item;
+SELECT count(*) FROM item WHERE (name, name) ~<~ ('n2', 'n3');
+INSERT INTO item VALUES (1) ON CONFLICT (nme) DO UPDATE SET id = 2;
+INSERT INTO item VALUES (1) ON CONFLICT (nme) DO NOTHING;
+SELECT ARRAY[1, NULL]::int2vector;
+SELECT ARRAY[[1]]::oidvector;
+SELECT ARRAY[1, 2]::oidvector;
+PREPARE junk (int) AS SELECT $1né;
+PREPARE quoted (int) AS SELECT $1 a, '$1a';
+EXECUTE quoted (1);
+PREPARE plain AS SELECT 1;
+EXECUTE plain;
+SELECT generic_plans, custom_plans FROM pg_prepared_statements WHERE name = 'plain';
+SELECT var_pop(8e131071 + n) FROM generate_series(1, 3) n;
+SELECT variance(n) FROM (VALUES (1.0), ('Infinity')) v (n);
+SELECT count(*) FROM generate_series(8e131071, 9e131071, 1e131071);
+CREATE VIEW shown AS SELECT id FROM item;
+SET restrict_nonsystem_relation_kind = 'view';
+DELETE FROM shown;
+RESET restrict_nonsystem_relation_kind;
+SET check_function_bodies = off;
+CREATE FUNCTION later() RETURNS int LANGUAGE sql SET default_text_search_config = missing AS 'SELECT 1';
+SELECT later();
+SET search_path = absent, pg_temp, public;
+SELECT current_schema() LIKE 'pg\_temp%', cardinality(current_schemas(true)), (current_schemas(true))[1];
