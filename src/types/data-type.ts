@@ -25,6 +25,8 @@ export interface ValueContext {
   readonly transactionTimestamp: Int8;
   /** Of the text inside binary forms, if that is not UTF-8. */
   readonly binaryEncoding?: Encoding | undefined;
+  /** Set where binary forms come from the server itself, whose functions can make values that input refuses. */
+  readonly readsOwnValues?: boolean;
   notice(notice: Notice): void;
   warn(message: string, sqlstate?: string): void;
   /** Throws unless the value satisfies the domain's constraints. */

@@ -80,3 +80,4 @@ SELECT q, (SELECT count(*) FROM posts WHERE words @@ q) FROM unnest('{fox,!fox,w
 SELECT id FROM posts WHERE to_tsvector('simple', title) @@ '17';
 SELECT * FROM ts_stat('SELECT words FROM posts') WHERE ndoc > 1;
 SELECT * FROM ts_stat($$SELECT 'a:1A,2 b:3'::tsvector$$, 'a');
+select array_to_tsvector(array[repeat('x', 2048)]);

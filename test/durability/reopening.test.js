@@ -93,6 +93,16 @@ test('OIDs, transaction ids and sequences go on after kill -9, and temporary tab
   });
 });
 
+test('a value that a sequence had cached is not drawn again after kill -9', async () => {
+  const server = spawnTusklet(['--data-dir', folder]);
+  await withClient(await server.ready, async (client) => {
+    for (const sql of ['create sequence s cache 5', "begin; select nextval('s'); rollback", "select nextval('s')"])
+      await client.query(sql);
+    await server.kill('SIGKILL');
+  });
+  expect(await ask("select nextval('s')::int")).toEqual([[6]]);
+});
+
 const folderBytes = () => readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
 
 test('copies of a database are stored once, and go their own ways after reopening', async () => {
@@ -150,6 +160,11 @@ test('an index whose function has come to fail is invalid, and its table opens',
       expect(await rowsOf(client, "select n, indisvalid from t, pg_index where indrelid = 't'::regclass")).toEqual([
         [1, false],
       ]);
+      await client.query('insert into t select generate_series(2, 500)');
+      await client.query("create or replace function key(n int) returns int immutable language sql as 'select n'");
+      expect(await rowsOf(client, 'select n from t where key(n) = 1')).toEqual([[1]]);
+      await client.query('reindex index keyed');
+      expect(await rowsOf(client, 'select n from t where key(n) = 1')).toEqual([[1]]);
     }),
   );
 });

@@ -81,6 +81,7 @@ class Needs {
     visit({
       statement: (statement) => {
         if (statement.kind === 'select') for (const key of statement.reliesOn ?? []) this.object(key);
+        if (statement.kind === 'insert') for (const index of statement.onConflict?.arbiters ?? []) this.object(index);
         if (statement.kind !== 'insert' && statement.kind !== 'update') return;
         const written =
           statement.kind === 'insert' ? statement.positions : statement.assignments.map(({ position }) => position);

@@ -2,6 +2,7 @@ import { SqlError } from '../../types/sql-error.ts';
 import type { Catalog } from './catalog.ts';
 import {
   type CollationDefinition,
+  FIRST_USER_OID,
   kindWords,
   type ObjectOfKind,
   PG_CATALOG,
@@ -52,6 +53,7 @@ interface Path {
 export class NameResolver {
   private cached: { version: number; rolesVersion: number; names: readonly string[]; path: Path } | undefined =
     undefined;
+  private chosen: readonly number[] | undefined = undefined;
 
   constructor(
     private readonly catalog: Catalog,
@@ -111,13 +113,29 @@ export class NameResolver {
     throw new SqlError('undefined_object', message, { location: name.location });
   }
 
+  /**
+   * For a text whose names have been resolved before. Of the user-defined routines and operators, `work` finds only
+   * those that were chosen then, so that no later overload can take their place.
+   */
+  withChoices<T>(chosen: readonly number[] | undefined, work: () => T): T {
+    this.chosen = chosen;
+    try {
+      return work();
+    } finally {
+      this.chosen = undefined;
+    }
+  }
+
   /** In the order of the search path. One may hide a later one with the same argument types. */
   routines(name: QualifiedName): Routine[] {
-    return this.inPathOrder(name, this.catalog.routinesNamed(name.name));
+    return this.inPathOrder(name, this.amongChoices(this.catalog.routinesNamed(name.name)));
   }
 
   operators(name: QualifiedName): Operator[] {
-    return this.inPathOrder(name, this.catalog.operatorsNamed(name.name));
+    const operators = this.amongChoices(this.catalog.operatorsNamed(name.name));
+    const found = this.inPathOrder(name, operators);
+    // NULLIF, USING and the like have no place for an operator's schema, and a comparison of rows has only one.
+    return this.chosen ? [...new Set([...found, ...operators])] : found;
   }
 
   /** The schemas to look in for a name. */
@@ -134,6 +152,11 @@ export class NameResolver {
       throw new SqlError('insufficient_privilege', `permission denied for schema ${schema.name}`, { location });
     }
     return withTemporary ? this.path().all : this.path().withoutTemporary;
+  }
+
+  private amongChoices<T extends { readonly oid: number }>(objects: T[]): T[] {
+    const { chosen } = this;
+    return chosen ? objects.filter(({ oid }) => oid < FIRST_USER_OID || chosen.includes(oid)) : objects;
   }
 
   private inPathOrder<T extends { readonly schema: number }>(name: QualifiedName, objects: readonly T[]): T[] {

@@ -6,7 +6,8 @@ import type { Catalog } from '../catalog/catalog.ts';
 import type { CatalogObject } from '../catalog/objects.ts';
 import type { Cluster } from '../session/cluster.ts';
 import type { Session } from '../session/session.ts';
-import { type EntryWriter, SHARED_SETS, type StoredTable, sharedSet, storedTable } from './entries.ts';
+import { storedForm } from './definitions.ts';
+import { type Changes, type EntryWriter, SHARED_SETS, type StoredTable, sharedSet, storedTable } from './entries.ts';
 import { writeRows } from './images.ts';
 
 function ownersOfStores(catalog: Catalog): Map<number, CatalogObject> {
@@ -41,11 +42,32 @@ function writeSharedChanges(entries: EntryWriter, cluster: Cluster, transaction:
   }
 }
 
+/** Those whose text may no longer be read back, now that `before` has become `after`. */
+function objectsAffected(catalog: Catalog, before: CatalogObject, after: CatalogObject | undefined): CatalogObject[] {
+  // No dependency tells who uses a cast.
+  if (before.kind === 'cast') return after ? [] : catalog.userObjects();
+  if (!after || !('rowType' in before && 'rowType' in after)) return [];
+  const isMoved = before.kind === 'table' && after.kind === 'table' && before.parents !== after.parents;
+  if (before.columns === after.columns && !isMoved) return [];
+  const dependencies = [after.oid, after.rowType].flatMap((oid) => catalog.dependentsOf({ oid }));
+  return dependencies.flatMap(({ from }) => catalog.object(from.oid) ?? []);
+}
+
+/** A checkpoint prints every definition anew, so a commit must leave none that would fail it from then on. */
+function checkOthersStorable(session: Session, changes: Changes<CatalogObject>): void {
+  const affected = [...changes].flatMap(([oid, after]) => {
+    const before = session.database.objects.get(oid, undefined);
+    return before ? objectsAffected(session.catalog, before, after) : [];
+  });
+  for (const object of new Set(affected)) if (!changes.has(object.oid)) storedForm(session, object);
+}
+
 /** A store that is new is written whole, since its rows may come from another. Returns those heaps. */
 function writeObjects(entries: EntryWriter, session: Session, transaction: Transaction): Set<Heap> | undefined {
   const { objects, space } = session.database;
   const changes = objects.changesOf(transaction);
   if (!changes) return undefined;
+  checkOthersStorable(session, changes);
   entries.objects(session, changes);
   const whole = new Set<Heap>();
   for (const [oid, object] of changes) {

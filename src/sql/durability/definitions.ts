@@ -10,7 +10,7 @@ import { Analysis } from '../analyzer/analysis.ts';
 import { castExplicitly, tryCoerce } from '../analyzer/coercion.ts';
 import { analyzeStatement } from '../analyzer/statements.ts';
 import { dataType } from '../catalog/data-types.ts';
-import type { CatalogObject, Table } from '../catalog/objects.ts';
+import { type CatalogObject, FIRST_USER_OID, type Table } from '../catalog/objects.ts';
 import { analyzeStandardBody } from '../commands/routines/create-routine.ts';
 import { analyzeOver } from '../commands/schema/expressions.ts';
 import { analyzeOverVersions } from '../commands/schema/triggers/definition.ts';
@@ -25,12 +25,14 @@ import { standardBodyText } from '../system/deparse/routines.ts';
 import { constant } from '../tree/builders.ts';
 import type { Expression, Typed } from '../tree/expression.ts';
 import { plainSelect, type Query } from '../tree/query.ts';
-import { findNode } from '../tree/traversal.ts';
+import { findNode, type Visitor, visitExpression, visitStatement } from '../tree/traversal.ts';
 import { mapParts, type PartMapper, type Subject } from './definition-parts.ts';
 
 /** What stands in a stored definition for a tree. Only an expression has the type. */
 interface Text extends Typed {
   readonly sql: string;
+  /** The user-defined routines and operators that it calls, if any. */
+  readonly calls?: readonly number[] | undefined;
 }
 
 const asStored = (text: Pick<Text, 'sql'> & Partial<Text>): never => text as never;
@@ -59,19 +61,38 @@ function boundCodec({ catalog }: Session, { parents }: Table, part: number): Cod
   return dataType(catalog, present(key?.parts[part]).expression.type).codec;
 }
 
+function callsIn(visit: (visitor: Visitor) => void): Text['calls'] {
+  const oids = new Set<number>();
+  visit({
+    expression(node) {
+      if ('operator' in node && node.operator !== undefined) oids.add(node.operator);
+      else if ('routine' in node) oids.add(node.routine);
+    },
+  });
+  const calls = [...oids].filter((oid) => oid >= FIRST_USER_OID);
+  return calls.length > 0 ? calls : undefined;
+}
+
 function printing(session: Session): PartMapper {
   return {
     expression(expression, subject) {
       const { type, typmod, collation } = expression;
       const relation = subject && session.catalog.findRelation(subject.oid);
       const sql = finish(printExpression(tablePrinter(session, relation?.oid, { exact: true }), expression, false));
-      return asStored({ sql, type, typmod, collation });
+      const calls = callsIn((visitor) => visitExpression(expression, visitor));
+      return asStored({ sql, calls, type, typmod, collation });
     },
     query(query, columns) {
       const labels = { namesMatter: true, names: columns.map(({ name }) => name) };
-      return asStored({ sql: deparseStatement(session, query, labels, { exact: true }) });
+      const calls = callsIn((visitor) => visitStatement(query, visitor));
+      return asStored({ sql: deparseStatement(session, query, labels, { exact: true }), calls });
     },
-    body: (_, routine) => asStored({ sql: present(standardBodyText(session, routine, true)) }),
+    body({ statements }, routine) {
+      const calls = callsIn((visitor) => {
+        for (const statement of statements) visitStatement(statement, visitor);
+      });
+      return asStored({ sql: present(standardBodyText(session, routine, true)), calls });
+    },
     boundValue: (value, table, part) =>
       value === null ? null : boundCodec(session, table, part).format(value, session),
   };
@@ -88,20 +109,23 @@ function analyzeFor(session: Session, node: Node, subject: Subject | undefined):
 
 function reading(session: Session): PartMapper {
   const statement = (sql: string): Node => present(parseStatements(sql)[0]).node;
+  const read = <T>(part: object, analyze: (sql: string) => T): T =>
+    session.catalog.names.withChoices(textOf(part).calls, () => analyze(textOf(part).sql));
   return {
     expression(part, subject) {
       const text = textOf(part);
-      const value = analyzeFor(session, parseExpression(text.sql), subject);
+      const value = read(part, (sql) => analyzeFor(session, parseExpression(sql), subject));
       if (value.type === text.type && (text.typmod < 0 || value.typmod === text.typmod)) return value;
       // An implicit cast at the top is not printed.
       const analysis = new Analysis(session);
       return tryCoerce(analysis, value, text, 'assignment') ?? castExplicitly(analysis, value, text);
     },
-    query: (part) => analyzeStatement(new Analysis(session), statement(textOf(part).sql)) as Query,
-    body(part, routine) {
-      const { sql_body } = unwrap(statement(`CREATE FUNCTION f() ${textOf(part).sql}`), 'CreateFunctionStmt');
-      return analyzeStandardBody(session, routine, present(sql_body));
-    },
+    query: (part) => read(part, (sql) => analyzeStatement(new Analysis(session), statement(sql)) as Query),
+    body: (part, routine) =>
+      read(part, (sql) => {
+        const { sql_body } = unwrap(statement(`CREATE FUNCTION f() ${sql}`), 'CreateFunctionStmt');
+        return analyzeStandardBody(session, routine, present(sql_body));
+      }),
     boundValue: (text, table, part) =>
       text === null ? null : boundCodec(session, table, part).parse(text as string, -1, session),
   };

@@ -1,11 +1,19 @@
 import type { Transaction } from '../../storage/transaction.ts';
 import { present } from '../../types/sql-error.ts';
 import { runWithoutWaiting } from '../../types/task.ts';
+import { TypeOid } from '../../types/type-oids.ts';
 import { BOOTSTRAP_SUPERUSER } from '../catalog/objects.ts';
 import type { Client } from '../session/client.ts';
 import type { Cluster, Database } from '../session/cluster.ts';
 import { Scheduler } from '../session/scheduler.ts';
 import { Session } from '../session/session.ts';
+
+const OVERLOADABLE_TYPES: readonly number[] = [
+  TypeOid.regproc,
+  TypeOid.regprocedure,
+  TypeOid.regoper,
+  TypeOid.regoperator,
+];
 
 const ignore = (): undefined => undefined;
 
@@ -28,6 +36,8 @@ const NO_CLIENT: Client = {
  * same when it is read back. No other session can see it.
  */
 export class OfflineSession extends Session {
+  readonly readsOwnValues = true;
+
   constructor(cluster: Cluster, database: Database) {
     const superuser = present(cluster.roles.get(BOOTSTRAP_SUPERUSER, undefined), 'superuser');
     super(cluster, database, superuser, NO_CLIENT, new Scheduler(ignore, ignore));
@@ -48,6 +58,11 @@ export class OfflineSession extends Session {
 
   /** A stored constant stays as it is, whatever its domain has come to demand. */
   override checkDomain(): void {}
+
+  /** The name of a routine or an operator may come to be that of several, so these are stored as numbers. */
+  override formatObjectName(typeOid: number, objectOid: number): string {
+    return OVERLOADABLE_TYPES.includes(typeOid) ? `${objectOid}` : super.formatObjectName(typeOid, objectOid);
+  }
 
   /** Runs `work` with the catalog as another session's transaction sees it. */
   seeing<T>(transaction: Transaction, work: () => T): T {

@@ -3,35 +3,50 @@ import type { Chunk } from '../../storage/chunk.ts';
 import type { Space } from '../../storage/space.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { runWithoutWaiting } from '../../types/task.ts';
-import type { Index } from '../catalog/objects.ts';
+import { FIRST_USER_OID, type Index } from '../catalog/objects.ts';
 import { quoteIdentifier } from '../catalog/quoting.ts';
 import { inStep } from '../commands/schema/stored-rows.ts';
 import { buildIndex } from '../executor/indexes.ts';
+import type { Expression } from '../tree/expression.ts';
+import { findNode } from '../tree/traversal.ts';
 import type { OfflineSession } from './offline-session.ts';
 
-const isComputed = ({ keys, predicate }: Index): boolean =>
-  predicate !== undefined || keys.some(({ expression }) => expression.kind !== 'column');
+const callsOwnRoutine = (node: Expression): boolean => node.kind === 'call' && node.routine >= FIRST_USER_OID;
+
+/** Without a structure, neither queries nor writes use it. */
+const asUnbuilt = (index: Index): Index => ({ ...index, invalid: true, structure: undefined });
+
+/** Whether building it can run queries, which then use other indexes. */
+function mayQuery({ keys, predicate }: Index): boolean {
+  return [predicate, ...keys.map(({ expression }) => expression)].some(
+    (part) => part && findNode(part, callsOwnRoutine),
+  );
+}
 
 /** The functions of an index run as the table's owner, and find what they found on their user's search path. */
-function build(session: OfflineSession, index: Index): void {
+function build(session: OfflineSession, index: Index, unbuilt: readonly Index[]): void {
   const { catalog, settings } = session;
   const table = catalog.get('table', index.table);
   const schemas = [
+    catalog.get('schema', table.schema).name,
     'public',
-    ...[catalog.get('schema', table.schema), ...catalog.all('schema')].map(({ name }) => name),
+    ...catalog.all('schema').map(({ name }) => name),
   ];
   session.inTransaction((transaction) => {
     transaction.readOnly = true;
-    if (isComputed(index)) {
+    if (mayQuery(index)) {
       settings.set('search_path', schemas.map(quoteIdentifier).join(), 'local');
       session.currentUser = table.owner;
     }
+    // A query must not use an index that is still empty.
+    for (const other of unbuilt) catalog.put(asUnbuilt(other));
     try {
       // The rows were checked when they were written.
       const unchecked = { ...index, unique: false };
       runWithoutWaiting(inStep({ session, catalog }, (execution) => buildIndex(execution, table, unchecked)));
     } finally {
       session.currentUser = session.sessionUser;
+      for (const other of unbuilt) catalog.put(other);
     }
   });
 }
@@ -45,18 +60,20 @@ export function buildIndexes(sessions: readonly OfflineSession[], warn: (message
   for (const session of sessions) {
     const { catalog, database } = session;
     const indexes = catalog.all('index').filter(({ invalid }) => !invalid);
-    for (const index of [...indexes.filter((each) => !isComputed(each)), ...indexes.filter(isComputed)]) {
+    const unbuilt = new Set(indexes.filter(mayQuery));
+    for (const index of [...indexes.filter((each) => !unbuilt.has(each)), ...unbuilt]) {
+      const others = unbuilt.delete(index) ? [...unbuilt] : [];
       const { chunks, rowCount } = database.space.heap(catalog.get('table', index.table).store);
       if (rowCount === 0) continue;
       const twins = built.get(chunks) ?? new Map<number, Space>();
       const twin = twins.get(index.store);
       try {
         if (twin) database.space.share(index.store, twin);
-        else build(session, index);
+        else build(session, index, others);
         built.set(chunks, twins.set(index.store, database.space));
       } catch (error) {
         if (!(error instanceof SqlError)) throw error;
-        database.objects.restore(index.oid, { ...index, invalid: true });
+        database.objects.restore(index.oid, asUnbuilt(index));
         warn(`index "${index.name}" of database "${session.databaseName}" is invalid until REINDEX: ${error.message}`);
       }
     }

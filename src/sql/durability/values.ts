@@ -77,8 +77,12 @@ export class ValueWriter {
       out.byte(Tag.accessItem);
       out.text(JSON.stringify(value));
     } else {
+      const { codec } = type.base ?? type;
+      const bytes = codec.encode(value, this.context);
+      // Binary input has checks, and a value that fails them must not get into a file that then cannot be opened.
+      codec.decode(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), -1, this.context);
       out.byte(Tag.binary);
-      out.bytes(type.codec.encode(value, this.context));
+      out.bytes(bytes);
     }
   }
 

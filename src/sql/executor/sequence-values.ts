@@ -68,6 +68,8 @@ export function* nextSequenceValue(execution: Execution, sequenceOid: number, pr
   if (drawn && drawn.reserved > 0n && drawn.store === sequence.store) {
     drawn.value += sequence.increment;
     drawn.reserved--;
+    // The transaction that reserved it may have rolled back, and so logged nothing.
+    if (execution.space.movedSequences.has(sequence.store)) execution.transaction.noteMoved(sequence.store);
   } else {
     drawn = reserve(execution, sequence);
     memory.bySequence.set(sequenceOid, drawn);

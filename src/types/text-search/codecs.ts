@@ -72,14 +72,18 @@ function readPositions(reader: WordReader): Position[] {
   return positions;
 }
 
+export function checkWordLength(word: string): void {
+  const bytes = Buffer.byteLength(word);
+  if (bytes > MAX_WORD_BYTES)
+    throw new SqlError('program_limit_exceeded', `word is too long (${bytes} bytes, max ${MAX_WORD_BYTES} bytes)`);
+}
+
 function parseVector(text: string): TsVector {
   const reader = new WordReader(text, 'tsvector');
   const builder = new VectorBuilder();
   while (reader.peek() !== '') {
     const word = reader.word(/[\t-\r :]/);
-    const bytes = Buffer.byteLength(word);
-    if (bytes > MAX_WORD_BYTES)
-      throw new SqlError('program_limit_exceeded', `word is too long (${bytes} bytes, max ${MAX_WORD_BYTES} bytes)`);
+    checkWordLength(word);
     builder.add(word, readPositions(reader));
   }
   return builder.finish();

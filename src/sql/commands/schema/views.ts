@@ -128,7 +128,10 @@ export function* createView(context: SchemaContext, statement: ViewStmt): Task<v
     }
     checkColumnType(catalog, column);
   }
+  const { version } = catalog;
   yield* lockSources(context, query);
+  // Whoever held a lock may have changed what the query means.
+  if (catalog.version !== version) return yield* createView(context, statement);
   const existing = statement.replace && catalog.relationNamed(place.schema, place.name);
   if (existing) {
     yield* session.lockRelation(existing.oid, 'AccessExclusive');

@@ -1,5 +1,7 @@
 /** The functions that edit, take apart and rank a `tsvector`. */
+
 import { SqlError } from '../../../types/sql-error.ts';
+import { checkWordLength } from '../../../types/text-search/codecs.ts';
 import type { TsQuery } from '../../../types/text-search/query.ts';
 import { type Ranking, rankByCoverDensity, rankByFrequency } from '../../../types/text-search/ranking.ts';
 import {
@@ -53,6 +55,7 @@ function filterByWeight({ lexemes }: TsVector, letters: SqlArray<string>): TsVec
 function bareLexeme(word: string | null): Lexeme {
   if (word === null) throw new SqlError('null_value_not_allowed', 'lexeme array may not contain nulls');
   if (word === '') throw new SqlError('zero_length_character_string', 'lexeme array may not contain empty strings');
+  checkWordLength(word);
   return { word, positions: [] };
 }
 

@@ -2,10 +2,12 @@
 
 import { notSupported, present } from '../../../types/sql-error.ts';
 import { formatRelation, formatType } from '../../catalog/object-names.ts';
+import { FIRST_USER_OID } from '../../catalog/objects.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
 import { isInput } from '../../catalog/routines.ts';
 import { isRowType, relationOfType } from '../../catalog/type-properties.ts';
 import {
+  type Call,
   type Case,
   type CastForm,
   type Expression,
@@ -44,6 +46,7 @@ export function printExpression(printer: Printer, node: Expression, showsCasts: 
       return node.role === 'domainValue' ? 'VALUE' : 'CASE_TEST_EXPR';
     case 'call':
       if (node.form !== 'explicitCast' && node.form !== 'implicitCast') return printCall(printer, node);
+      if (printer.style.exact && isDroppedCast(printer, node)) return printCall(printer, node);
       return printCast(printer, node, node.form, showsCasts);
     case 'aggregate':
       return printAggregate(printer, node);
@@ -165,6 +168,12 @@ function printParameter({ style: { routine }, names }: Printer, { index }: Param
   const name = routine?.parameters.filter(isInput)[index]?.name;
   if (!routine || !name) return `$${index + 1}`;
   return (names?.hasItems ? `${quoteIdentifier(routine.name)}.` : '') + quoteIdentifier(name);
+}
+
+/** An expression needs only the function of a cast, and so outlives the cast itself. */
+function isDroppedCast({ catalog }: Printer, { routine }: Call): boolean {
+  if (routine < FIRST_USER_OID) return false;
+  return !catalog.dependentsOf({ oid: routine }).some(({ from }) => catalog.object(from.oid)?.kind === 'cast');
 }
 
 function printCast(printer: Printer, node: Expression, form: CastForm, showsCasts: boolean): string {
