@@ -45,6 +45,10 @@ export class Space implements Owner {
     return store instanceof SequenceState ? undefined : store?.usage;
   }
 
+  usages(): Usage[] {
+    return [...this.stores.keys()].flatMap((id) => this.usageOf(id) ?? []);
+  }
+
   sequence(id: number): SequenceState {
     return this.storeOf(id, SequenceState);
   }

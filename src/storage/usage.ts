@@ -15,6 +15,10 @@ export class Occurrences {
 export class Usage {
   readonly scans = new Occurrences();
   rowsRead = 0;
+
+  reset(): void {
+    Object.assign(this, this instanceof TableUsage ? new TableUsage() : new Usage());
+  }
 }
 
 export class TableUsage extends Usage {
@@ -23,11 +27,15 @@ export class TableUsage extends Usage {
   deleted = 0;
   readonly vacuums = new Occurrences();
   readonly analyses = new Occurrences();
-  insertedAtVacuum = 0;
-  changedAtAnalysis = 0;
+  private insertedAtVacuum = 0;
+  private changedAtAnalysis = 0;
 
-  get changed(): number {
-    return this.inserted + this.updated + this.deleted;
+  get changedSinceAnalysis(): number {
+    return this.inserted + this.updated + this.deleted - this.changedAtAnalysis;
+  }
+
+  get insertedSinceVacuum(): number {
+    return this.inserted - this.insertedAtVacuum;
   }
 
   noteVacuum(timestamp: Int8): void {
@@ -37,6 +45,6 @@ export class TableUsage extends Usage {
 
   noteAnalysis(timestamp: Int8): void {
     this.analyses.note(timestamp);
-    this.changedAtAnalysis = this.changed;
+    this.changedAtAnalysis += this.changedSinceAnalysis;
   }
 }

@@ -95,6 +95,34 @@ test('a deadlock fails one of the two', async () => {
   expect((await outcome).rowCount).toBe(1);
 });
 
+test('a query that waits for a child table reads the children that it began with', async () => {
+  const { first, second, blocked } = await twoSessions();
+  await first.query(`create table leaving () inherits (account); insert into leaving values (3, 1);
+    create table joining (like account); insert into joining values (4, 10)`);
+  await first.query('begin; alter table leaving no inherit account; alter table joining inherit account');
+  const total = 'select sum(balance)::int from account';
+  await second.query('begin');
+  const { outcome } = await blocked(second, total);
+  await first.query('commit');
+  expect((await outcome).rows).toEqual([{ sum: 201 }]);
+  expect(await firstValue(second, total)).toBe(210);
+});
+
+test('after a wait, a row that a called function has changed again is an error', async () => {
+  const { first, second, blocked } = await twoSessions();
+  await first.query(
+    "create function touch() returns void language sql as 'update account set balance = 7 where id = 1'",
+  );
+  await first.query('begin; update account set balance = 0 where id = 1');
+  const { outcome } = await blocked(
+    second,
+    `with changed as (update account set balance = 5 where id = 1 returning touch())
+     delete from account using changed where id = 1`,
+  );
+  await first.query('commit');
+  expect((await outcome).code).toBe('27000');
+});
+
 test('REPEATABLE READ keeps its snapshot while old versions are pruned', async () => {
   const { first, second } = await twoSessions();
   await first.query('begin isolation level repeatable read; select from account');

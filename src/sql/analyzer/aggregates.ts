@@ -2,11 +2,14 @@
 import type { FuncCall, GroupingFunc, WindowDef } from '@pgsql/types';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
+import { dataType, isSortable } from '../catalog/data-types.ts';
 import { nameText, type QualifiedName } from '../catalog/name-resolver.ts';
+import { formatType } from '../catalog/object-names.ts';
 import type { Routine } from '../catalog/routines.ts';
 import { unwrapAll } from '../parser/nodes.ts';
 import { plainType } from '../tree/builders.ts';
 import type { Aggregate, Call, Expression, SortKey } from '../tree/expression.ts';
+import type { Source } from '../tree/query.ts';
 import { findNode, visitExpression } from '../tree/traversal.ts';
 import { checkAggregateAllowed, checkWindowCallAllowed } from './clauses.ts';
 import { findSetReturningCall, unify } from './coercion.ts';
@@ -95,6 +98,12 @@ export function analyzeAggregateCall(scope: Scope, resolved: ResolvedCall): Aggr
       throw new SqlError('invalid_column_reference', message, { location: startOf(values[argumentCount]) });
     }
     for (const position of values.keys()) requireEquality(scope, values, position);
+    const unsortable = values.find(({ type }) => !isSortable(dataType(scope.catalog, type)));
+    if (unsortable) {
+      const message = `could not identify an ordering operator for type ${formatType(scope.catalog, unsortable.type)}`;
+      const detail = 'Aggregates with DISTINCT must be able to sort their inputs.';
+      throw new SqlError('undefined_function', message, { detail, location: startOf(unsortable) });
+    }
   }
   const filter = analyzeFilter(scope, node);
   const { type, typmod, collation, explicitCollation, location, inputCollation, variadic } = call;
@@ -150,6 +159,7 @@ function aggregatingLevel(
     const message = 'outer-level aggregate cannot contain a lower-level variable in its direct arguments';
     throw new SqlError('grouping_error', message, { location: inner[0].location });
   }
+  if (level !== scope) refuseInnerCommonTables(values, levels.slice(0, levels.indexOf(level)), location);
   const nested = [aggregated, direct]
     .flatMap((found) => found.get(level.id) ?? [])
     .find((node) => node.kind !== 'column');
@@ -158,6 +168,20 @@ function aggregatingLevel(
   checkAggregateAllowed(level.clause, what, location);
   level.hasAggregates = true;
   return level;
+}
+
+function refuseInnerCommonTables(
+  values: readonly Expression[],
+  innerLevels: readonly Scope[],
+  location?: number,
+): void {
+  const inner = new Set(innerLevels.flatMap(({ ctes }) => ctes.map(({ id }) => id)));
+  const source = (read: Source): void => {
+    if (read.kind !== 'cte' || !inner.has(read.cte)) return;
+    const detail = `CTE "${read.name}" is below the aggregate's semantic level.`;
+    throw new SqlError('feature_not_supported', 'outer-level aggregate cannot use a nested CTE', { detail, location });
+  };
+  for (const value of values) visitExpression(value, { source });
 }
 
 /** The columns and aggregates in some expressions, by the id of the query that they belong to. */

@@ -1,8 +1,6 @@
 /** GROUP BY with its grouping sets, and the check that a grouped query reads only what has one value for a group. */
 import type { Node } from '@pgsql/types';
-import type { DataType } from '../../types/data-type.ts';
 import { present, SqlError } from '../../types/sql-error.ts';
-import { dataType, isHashable, isSortable } from '../catalog/data-types.ts';
 import { match } from '../parser/nodes.ts';
 import { type ColumnReference, type Expression, SYSTEM_COLUMNS } from '../tree/expression.ts';
 import type { GroupingElement, Select } from '../tree/query.ts';
@@ -10,7 +8,7 @@ import { findNode, sameExpression, visitExpression, visitStatement } from '../tr
 import { checkAggregateAllowed, checkWindowCallAllowed } from './clauses.ts';
 import { startOf } from './locations.ts';
 import type { Scope } from './scope.ts';
-import { keyPosition, requireEquality, type Targets } from './sorting.ts';
+import { keyPosition, requireEquality, requireSortOrHash, type Targets, varyingKeys } from './sorting.ts';
 
 const MAX_GROUPING_SETS = 4096;
 const MAX_CUBE_ELEMENTS = 12;
@@ -48,24 +46,17 @@ export function analyzeGroupBy(scope: Scope, targets: Targets, nodes: readonly N
   return { keys: [...keys], sets: sets.length > 1 ? sets : undefined, written };
 }
 
-/** PostgreSQL must either sort or hash each set, and cannot hash if an aggregate sorts its input. */
+/** PostgreSQL cannot group by hashing if an aggregate sorts its input. */
 export function checkGroupable(
-  { catalog, id }: Scope,
+  scope: Scope,
   values: readonly Expression[],
   having: Expression | undefined,
   { keys, sets = [keys] }: Grouping,
 ): void {
-  const typeAt = (key: number): DataType => dataType(catalog, present(values[key]).type);
-  const varies = (key: number): boolean => values[key]?.kind !== 'constant';
-  const hashed = sets.filter((set) => set.some((key) => varies(key) && !isSortable(typeAt(key))));
-  if (hashed.length === 0) return;
   const sorts = (node: Expression): boolean =>
-    node.kind === 'aggregate' && node.query === id && (node.distinct || node.orderBy.length > 0);
+    node.kind === 'aggregate' && node.query === scope.id && (node.distinct || node.orderBy.length > 0);
   const canHash = ![...values, having].some((value) => value && findNode(value, sorts));
-  if (canHash && hashed.flat().every((key) => !varies(key) || isHashable(typeAt(key)))) return;
-  throw new SqlError('feature_not_supported', 'could not implement GROUP BY', {
-    detail: 'Some of the datatypes only support hashing, while others only support sorting.',
-  });
+  for (const set of sets) requireSortOrHash(scope, 'GROUP BY', varyingKeys(values, set), canHash);
 }
 
 function setsOf(element: GroupingElement): number[][] {

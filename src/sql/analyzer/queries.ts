@@ -18,7 +18,14 @@ import { analyzeLocking, LOCKING_WORDS, lockModeOf } from './locking.ts';
 import type { Scope } from './scope.ts';
 import { sourceItem } from './scope-items.ts';
 import { analyzeSetOperation } from './set-operations.ts';
-import { analyzeOrderBy, keyPosition, requireEquality, type Targets } from './sorting.ts';
+import {
+  analyzeOrderBy,
+  keyPosition,
+  requireEquality,
+  requireSortOrHash,
+  type Targets,
+  varyingKeys,
+} from './sorting.ts';
 import { analyzeTargetList, expandExpressions, outputColumn } from './target-list.ts';
 import { analyzeWindows } from './windows.ts';
 
@@ -82,6 +89,7 @@ function analyzeDistinct(
   const on = tagOf(present(nodes[0])) !== undefined;
   const keys = on ? nodes.map((node) => keyPosition(scope, targets, node, 'DISTINCT ON')) : [...targets.names.keys()];
   for (const key of keys) requireEquality(scope, targets.values, key);
+  if (!on) requireSortOrHash(scope, 'DISTINCT', varyingKeys(targets.values, keys));
   const firstOther = orderBy.findIndex(({ position }) => !keys.includes(position));
   if (firstOther < 0) return { keys, on };
   if (!on) {

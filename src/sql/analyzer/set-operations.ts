@@ -14,7 +14,7 @@ import { LOCKING_WORDS, lockModeOf } from './locking.ts';
 import { analyzeQuery } from './queries.ts';
 import type { Scope } from './scope.ts';
 import { sourceItem } from './scope-items.ts';
-import { analyzeOrderBy, requireEqualityOf } from './sorting.ts';
+import { analyzeOrderBy, requireEqualityOf, requireSortOrHash } from './sorting.ts';
 
 /** The output columns of a query as `source` has them, placed and collated as the expressions that make them. */
 function outputsOf(query: Query, source: number): Expression[] {
@@ -90,6 +90,7 @@ export function analyzeSetOperation(
     }
     return { name, ...typeOf(result) };
   });
+  if (operator !== 'union' || !all) requireSortOrHash(scope, word, columns);
   const operation: SetOperation = {
     kind: 'setOperation',
     ctes: [],

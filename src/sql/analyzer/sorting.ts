@@ -1,11 +1,11 @@
 /** Keys of ORDER BY, GROUP BY and DISTINCT. Each is a position in a list of targets, which grows as keys need it to. */
 import type { Node, SortBy } from '@pgsql/types';
 import { present, SqlError } from '../../types/sql-error.ts';
-import { dataType, hasEquality, isSortable } from '../catalog/data-types.ts';
+import { dataType, hasEquality, isHashable, isSortable } from '../catalog/data-types.ts';
 import { qualifiedName } from '../catalog/name-resolver.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { locationOf, match, strings, unwrapAll } from '../parser/nodes.ts';
-import type { Expression, SortKey } from '../tree/expression.ts';
+import type { Expression, SortKey, Typed } from '../tree/expression.ts';
 import { sameExpression } from '../tree/traversal.ts';
 import { resolveOperator } from '../typing/operator-resolution.ts';
 import { resolveUnknown } from './coercion.ts';
@@ -70,6 +70,20 @@ export function requireEqualityOf({ catalog }: Scope, type: number, location: nu
 export function requireEquality(scope: Scope, values: Expression[], position: number): void {
   const value = keyValue(scope, values, position);
   requireEqualityOf(scope, value.type, startOf(value));
+}
+
+/** PostgreSQL finds duplicates either by sorting or by hashing. `canHash` says whether the construct allows the latter. */
+export function requireSortOrHash({ catalog }: Scope, construct: string, keys: readonly Typed[], canHash = true): void {
+  const types = keys.map(({ type }) => dataType(catalog, type));
+  if (types.every(isSortable) || (canHash && types.every(isHashable))) return;
+  throw new SqlError('feature_not_supported', `could not implement ${construct}`, {
+    detail: 'Some of the datatypes only support hashing, while others only support sorting.',
+  });
+}
+
+/** Constants need no comparing. */
+export function varyingKeys(values: readonly Expression[], positions: readonly number[]): Expression[] {
+  return positions.map((position) => present(values[position])).filter(({ kind }) => kind !== 'constant');
 }
 
 export function sortKey(scope: Scope, values: Expression[], position: number, key: SortBy): SortKey {

@@ -1,6 +1,7 @@
 import type { Node, WindowDef } from '@pgsql/types';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
+import { dataType, isSortable } from '../catalog/data-types.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { baseType } from '../catalog/type-properties.ts';
 import { unwrapAll } from '../parser/nodes.ts';
@@ -12,7 +13,7 @@ import { analyzeIn } from './expressions.ts';
 import { refuseOwnColumns } from './limits.ts';
 import { startOf } from './locations.ts';
 import type { Scope } from './scope.ts';
-import { positionOf, requireEquality, sortKey } from './sorting.ts';
+import { positionOf, requireEquality, sortKey, varyingKeys } from './sorting.ts';
 
 /** The bits of the grammar's `frameOptions`. */
 const FRAME = {
@@ -43,6 +44,11 @@ export function analyzeWindows(scope: Scope, values: Expression[]): Window[] {
     );
     const ownPartition = (definition.partitionClause ?? []).map(keyOf);
     for (const position of ownPartition) requireEquality(scope, values, position);
+    if (!varyingKeys(values, ownPartition).every(({ type }) => isSortable(dataType(scope.catalog, type)))) {
+      throw new SqlError('feature_not_supported', 'could not implement window PARTITION BY', {
+        detail: 'Window partitioning columns must be of sortable datatypes.',
+      });
+    }
     if (base && ownPartition.length > 0) throw refuse(`cannot override PARTITION BY clause of window "${refname}"`);
     if (base?.orderBy.length && ownOrder.length > 0)
       throw refuse(`cannot override ORDER BY clause of window "${refname}"`);

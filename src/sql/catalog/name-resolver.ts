@@ -83,7 +83,15 @@ export class NameResolver {
     return this.path().all;
   }
 
+  /** For the name of a relation, which this error quotes, unlike other names. */
+  checkDatabaseOf(name: QualifiedName): void {
+    if (name.database === undefined || name.database === this.scope.databaseName) return;
+    const message = `cross-database references are not implemented: "${name.database}.${nameText(name)}"`;
+    throw new SqlError('feature_not_supported', message, { location: name.location });
+  }
+
   findRelation(name: QualifiedName): Relation | undefined {
+    this.checkDatabaseOf(name);
     if (name.schema !== undefined && !this.findSchema(name.schema)) return undefined;
     return this.first(name, (schema) => this.catalog.relationNamed(schema, name.name));
   }

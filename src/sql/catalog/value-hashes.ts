@@ -2,6 +2,7 @@
 import { hashJsonb } from '../../jsonb/hash.ts';
 import { trimPadding } from '../../types/character.ts';
 import type { DataType } from '../../types/data-type.ts';
+import type { Interval } from '../../types/datetime/interval.ts';
 import {
   hashBytesExtended,
   hashFloatExtended,
@@ -27,6 +28,7 @@ const HASHERS: Readonly<Record<string, (value: never, seed: Int8) => Int8>> = {
   time: hashInt8Extended,
   timestamp: hashInt8Extended,
   timestamptz: hashInt8Extended,
+  interval: ({ span }: Interval, seed) => hashInt8Extended(span, seed),
   float4: hashFloatExtended,
   float8: hashFloatExtended,
   numeric: hashNumericExtended,

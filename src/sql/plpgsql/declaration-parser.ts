@@ -132,6 +132,7 @@ function copiedType({ names, session }: Parser, parts: readonly string[]): Typed
   const name = present(parts.at(-1));
   if (parts.length === 1) throw new SqlError('undefined_object', `variable "${name}" does not exist`);
   const table = qualifiedName(parts.slice(0, -1));
+  session.catalog.names.checkDatabaseOf(table);
   session.catalog.names.schemasFor(table);
   const relation = session.catalog.names.relation(table);
   const column = relation.columns[columnPosition(relation, name)];
@@ -141,6 +142,7 @@ function copiedType({ names, session }: Parser, parts: readonly string[]): Typed
 
 function rowTypeOf(parser: Parser, parts: readonly string[]): Typed {
   const { names } = parser.session.catalog;
+  names.checkDatabaseOf(qualifiedName(parts));
   names.schemasFor(qualifiedName(parts));
   const relation = names.relation(qualifiedName(parts));
   if ('rowType' in relation) return parser.typed(relation.rowType);

@@ -1,6 +1,7 @@
 /** A parsed statement with the plans that have been made for it. It is the way to run any statement. */
 
 import type { Node } from '@pgsql/types';
+import type { Transaction } from '../../storage/transaction.ts';
 import type { FormatSettings } from '../../types/data-type.ts';
 import type { Task } from '../../types/task.ts';
 import type { Row } from '../../types/value.ts';
@@ -81,6 +82,8 @@ export class PreparedStatement {
   dependsOnContext = false;
   dependsOnMoment = false;
   private variants: Variant[] = [];
+  /** Plans that keep to the children which their tables had before a wait. Each serves one run. */
+  private plansAfterWait: WeakMap<Transaction, Variant> | undefined = undefined;
 
   /**
    * A statement that a session has prepared keeps its literals as they were read. One that `isShared` stands for its
@@ -151,16 +154,29 @@ export class PreparedStatement {
       }
       const compiled =
         fixed.size > 0 ? compileStatement(session, variant.tree, fixed) : this.compiledFor(session, variant);
-      if (tryLockRelations(session, compiled)) return compiled;
-      fixed = yield* lockRelations(session, compiled);
+      if (!tryLockRelations(session, compiled)) {
+        fixed = yield* lockRelations(session, compiled);
+        continue;
+      }
+      if (fixed.size > 0 && session.transaction) {
+        this.plansAfterWait ??= new WeakMap();
+        this.plansAfterWait.set(session.transaction, { ...variant, compiled });
+      }
+      return compiled;
     }
   }
 
   *run(session: Session, parameters: Row, sink: RowSink, options: RunOptions = {}): Task<Outcome> {
     const execution = new Execution(session, parameters, options);
     try {
-      if (this.isPlannable)
-        return yield* runCompiled(this.tryPlan(session) ?? (yield* this.plan(session)), execution, sink);
+      if (this.isPlannable) {
+        const compiled = this.tryPlan(session) ?? (yield* this.plan(session));
+        return yield* runCompiled(
+          (this.plansAfterWait && this.takePlanAfterWait(execution)) ?? compiled,
+          execution,
+          sink,
+        );
+      }
       const { parsed, options: analysisOptions } = this;
       const topLevel = options.topLevel === true;
       const tag = yield* commands.get().runCommand({
@@ -176,6 +192,12 @@ export class PreparedStatement {
     } finally {
       execution.close();
     }
+  }
+
+  private takePlanAfterWait({ session, transaction }: Execution): CompiledStatement | undefined {
+    const kept = this.plansAfterWait?.get(transaction);
+    this.plansAfterWait?.delete(transaction);
+    return kept && kept.tree === this.knownVariant(session)?.tree ? kept.compiled : undefined;
   }
 
   private compiledFor(session: Session, variant: Variant): CompiledStatement {

@@ -45,6 +45,7 @@ export interface RelationPlace {
 
 export function placeRelation(context: SchemaContext, relation: RangeVar = {}): RelationPlace {
   const name = relationName(relation);
+  context.catalog.names.checkDatabaseOf(name);
   const written =
     relation.relpersistence === 't' ? 'temporary' : relation.relpersistence === 'u' ? 'unlogged' : 'permanent';
   const schema = creationSchema(context, {

@@ -11,6 +11,7 @@ import { privilegeFunctions } from './privileges.ts';
 import { recoveryFunctions } from './recovery.ts';
 import { relationInformationFunctions } from './relation-information.ts';
 import { sessionInformationFunctions } from './session-information.ts';
+import { statisticsFunctions } from './statistics.ts';
 import { statementFunctions } from './text-search-statements.ts';
 import { snapshotCodec, transactionFunctions } from './transactions.ts';
 import { typeInformationFunctions } from './type-information.ts';
@@ -26,6 +27,7 @@ export const systemFamily: Family = {
     ...definitionFunctions(),
     ...objectInformationFunctions(),
     ...relationInformationFunctions(),
+    ...statisticsFunctions(),
     ...indexPropertyFunctions(),
     ...privilegeFunctions(),
     ...accessItemFunctions(),

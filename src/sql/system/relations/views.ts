@@ -133,8 +133,8 @@ const tableStatistics = (): CellsOf<'pg_stat_all_tables', Relation> => ({
   n_tup_upd: ofTable(({ updated }) => updated),
   n_tup_del: ofTable(({ deleted }) => deleted),
   n_live_tup: (relation, session) => storedRowCount(session, relation),
-  n_mod_since_analyze: ofTable(({ changed, changedAtAnalysis }) => changed - changedAtAnalysis),
-  n_ins_since_vacuum: ofTable(({ inserted, insertedAtVacuum }) => inserted - insertedAtVacuum),
+  n_mod_since_analyze: ofTable(({ changedSinceAnalysis }) => changedSinceAnalysis),
+  n_ins_since_vacuum: ofTable(({ insertedSinceVacuum }) => insertedSinceVacuum),
   last_vacuum: ofTable(({ vacuums }) => lastOf(vacuums)),
   last_analyze: ofTable(({ analyses }) => lastOf(analyses)),
   vacuum_count: ofTable(({ vacuums }) => vacuums.count),
@@ -164,14 +164,32 @@ function statisticsViews(scope: 'all' | 'sys' | 'user'): (() => Definition)[] {
   const within = <Item extends Relation>(finder: Finder<Item>): { readonly of: Finder<Item> } => ({
     of: only(finder, ({ kind }) => scope === 'all' || (kind === 'systemRelation') === (scope === 'sys')),
   });
+  const indexPages = overIndexes(() => 0, add);
+  const storedIndexes = only(indexes, (index, session) => relationKind(index, session) === 'i');
   return [
     () => define(`pg_stat_${scope}_tables`, { ...within(relationsOfKinds('rpm')), by: BY_RELATION }, tableStatistics()),
     () =>
       define(`pg_stat_xact_${scope}_tables`, { ...within(relationsOfKinds('rpm')), by: BY_RELATION }, relationCells),
-    () => define(`pg_statio_${scope}_tables`, { ...within(relationsOfKinds('rm')), by: BY_RELATION }, relationCells),
-    () => define(`pg_stat_${scope}_indexes`, { ...within(indexes), by: byIndex }, { ...indexCells, ...indexUsage() }),
-    () => define(`pg_statio_${scope}_indexes`, { ...within(indexes), by: byIndex }, indexCells),
-    () => define(`pg_statio_${scope}_sequences`, { ...within(sequences), by: BY_RELATION }, relationCells),
+    () =>
+      define(
+        `pg_statio_${scope}_tables`,
+        { ...within(relationsOfKinds('rm')), by: BY_RELATION },
+        { ...relationCells, heap_blks_read: 0, heap_blks_hit: 0, idx_blks_read: indexPages, idx_blks_hit: indexPages },
+      ),
+    () =>
+      define(`pg_stat_${scope}_indexes`, { ...within(storedIndexes), by: byIndex }, { ...indexCells, ...indexUsage() }),
+    () =>
+      define(
+        `pg_statio_${scope}_indexes`,
+        { ...within(storedIndexes), by: byIndex },
+        { ...indexCells, idx_blks_read: 0, idx_blks_hit: 0 },
+      ),
+    () =>
+      define(
+        `pg_statio_${scope}_sequences`,
+        { ...within(sequences), by: BY_RELATION },
+        { ...relationCells, blks_read: 0, blks_hit: 0 },
+      ),
   ];
 }
 
