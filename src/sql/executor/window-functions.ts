@@ -41,7 +41,7 @@ function nthInFrame(partition: Partition, position: number, number: number): num
   return undefined;
 }
 
-const WINDOW_FUNCTIONS: Record<string, WindowFunction> = {
+export const WINDOW_FUNCTIONS: Record<string, WindowFunction> = {
   row_number: (_, position) => position + 1,
   rank: (partition, position) => partition.groupStart(position) + 1,
   dense_rank: ({ groupOf }, position) => (groupOf[position] as number) + 1,

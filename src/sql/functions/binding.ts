@@ -45,7 +45,7 @@ export function callSite(
 }
 
 /** The implementation of a built-in routine, if there is one. */
-function builtinFor(catalog: Catalog, routine: Routine): Builtin | undefined {
+export function builtinFor(catalog: Catalog, routine: Routine): Builtin | undefined {
   if (routine.definition) return borrowedBuiltin(catalog, routine.definition);
   const names = routine.argumentTypes.map((oid, i) => {
     if (routine.variadicType === TypeOid.any && i === routine.argumentTypes.length - 1) return 'any...';
