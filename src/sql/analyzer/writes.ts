@@ -1,6 +1,7 @@
 /** UPDATE and DELETE, and the parts that INSERT shares with them. */
 
 import type { DeleteStmt, Node, RangeVar, ReturningClause, UpdateStmt } from '@pgsql/types';
+import { lazy } from '../../types/lazy.ts';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { locationOf, match, unwrapAll } from '../parser/nodes.ts';
@@ -82,8 +83,18 @@ export function analyzeDelete(scope: Scope, statement: DeleteStmt): Delete {
 export function versionItem(item: ScopeItem, name: string, version: 'old' | 'new'): ScopeItem {
   const versioned = (expression: Expression): Expression =>
     expression.kind === 'column' ? { ...expression, version } : expression;
-  const columns = item.columns.map((column) => ({ ...column, expression: versioned(column.expression) }));
-  return { ...item, name, version, columns, wholeRow: () => versioned(item.wholeRow()), columnsHidden: true };
+  // Few statements name OLD or NEW.
+  const columns = lazy(() => item.columns.map((column) => ({ ...column, expression: versioned(column.expression) })));
+  return {
+    ...item,
+    name,
+    version,
+    get columns() {
+      return columns();
+    },
+    wholeRow: () => versioned(item.wholeRow()),
+    columnsHidden: true,
+  };
 }
 
 export function analyzeReturning(
