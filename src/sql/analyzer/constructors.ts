@@ -90,7 +90,9 @@ export function analyzeArray(
     const inner = match(node, 'A_ArrayExpr');
     return inner ? analyzeArray(scope, inner, target) : analyzeExpression(scope, node);
   });
-  const nested = inputs.some(({ type }, i) => isVectorType(type) ? match(elements[i], 'A_ArrayExpr') : catalog.type(type).element !== 0);
+  const nested = inputs.some(({ type }, i) =>
+    isVectorType(type) ? match(elements[i], 'A_ArrayExpr') : catalog.type(type).element !== 0,
+  );
   if (target) {
     const part = { type: nested ? target.type : catalog.type(target.type).element, typmod: target.typmod };
     const values = inputs.map((input) => castExplicitly(analysis, input, part));
