@@ -38,6 +38,11 @@ const CASES = {
     'table v',
     ['7'],
   ],
+  'a condition whose first part is a BETWEEN': [
+    'create table t (a int constraint c check (a between 1 and 9 and a <> 5))',
+    "select pg_get_constraintdef(oid) from pg_constraint where conname = 'c'",
+    ['CHECK ((((a >= 1) AND (a <= 9)) AND (a <> 5)))'],
+  ],
   'a value that input would refuse': ['create table t as select circle(point(0, 0), -1)', 'table t', ['<(0,0),-1>']],
   'an index whose function reads through a later index': [
     `create table t (a int); create table m as select 1 as k, 10 as v;

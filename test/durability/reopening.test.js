@@ -122,6 +122,21 @@ test('copies of a database are stored once, and go their own ways after reopenin
   });
 });
 
+test('a copy keeps the column and the attribute that its template has dropped', async () => {
+  const copy = await withFolder(async (client, server) => {
+    await client.query(`
+      create type pair as (x int, y int);
+      create table plain as select 1 as a, 2 as b; create table nested as select array[(3, 4)::pair] as pairs`);
+    const { url } = await server.createDatabase({ template: 'postgres' });
+    await client.query('alter table plain drop b; alter type pair drop attribute y');
+    await client.query('checkpoint');
+    return new URL(url).pathname;
+  });
+  const read = (client) => rowsOf(client, 'select plain::text, pairs[1]::text from plain, nested');
+  expect(await withFolder((_, { url }) => withClient(urlOf(url, copy), read))).toEqual([['(1,2)', '(3,4)']]);
+  expect(await withFolder(read)).toEqual([['(1)', '(3)']]);
+});
+
 test('a restored snapshot is durable', async () => {
   await withFolder(async (client, server) => {
     const database = await server.createDatabase({ template: 'postgres' });

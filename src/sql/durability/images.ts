@@ -3,6 +3,7 @@ import type { Chunk } from '../../storage/chunk.ts';
 import type { Heap } from '../../storage/heap.ts';
 import type { Snapshot } from '../../storage/stamp.ts';
 import { committedSnapshot } from '../../storage/transaction.ts';
+import type { DataType, Field } from '../../types/data-type.ts';
 import { importedCollations } from '../catalog/collations.ts';
 import type { Cluster, Database } from '../session/cluster.ts';
 import type { Session } from '../session/session.ts';
@@ -47,13 +48,23 @@ function fixRows(session: Session): FixedRows {
   return { session, tables: tables.map((table) => ({ table, heap: frozen.heap(table.store) })) };
 }
 
+/** Columns and attributes come and go with no change to the rows, but they decide what is written of them. */
+function layoutOf(fields: readonly Field[]): string {
+  const ofType = ({ oid, fields: parts, element, subtype, range }: DataType): string => {
+    const inner = element ?? subtype ?? range;
+    return `${oid}(${parts ? layoutOf(parts) : inner ? ofType(inner) : ''})`;
+  };
+  return fields.map(({ dropped, type }) => (dropped ? '-' : ofType(type))).join();
+}
+
 function* writeAllRows(entries: EntryWriter, databases: readonly FixedRows[], snapshot: Snapshot): Iterable<void> {
-  const writtenIn = new Map<readonly Chunk[], number>();
+  const writtenIn = new Map<readonly Chunk[], Map<string, number>>();
   for (const { session, tables } of databases) {
     entries.database(session);
     for (const { table, heap } of tables.filter((each) => each.heap.rowCount > 0)) {
-      const twin = writtenIn.get(heap.chunks);
-      writtenIn.set(heap.chunks, twin ?? session.database.oid);
+      const [byLayout, layout] = [writtenIn.get(heap.chunks) ?? new Map<string, number>(), layoutOf(table.fields)];
+      const twin = byLayout.get(layout);
+      writtenIn.set(heap.chunks, byLayout.set(layout, twin ?? session.database.oid));
       if (twin === undefined) yield* writeRows(entries, table, heap, snapshot);
       else entries.sameRows(table.store, twin);
     }

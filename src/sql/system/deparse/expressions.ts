@@ -59,8 +59,12 @@ export function printExpression(printer: Printer, node: Expression, showsCasts: 
     case 'nullIf':
       return `${node.kind.toUpperCase()}(${printList(printer, node.arguments)})`;
     case 'and':
-    case 'or':
-      return printer.enclose(node.arguments.map((_, i) => operand(i, false)).join(` ${node.kind.toUpperCase()} `));
+    case 'or': {
+      // The grammar would merge a first part of the same kind into this one.
+      const fence = printer.style.exact && node.arguments[0]?.kind === node.kind ? '::boolean' : '';
+      const parts = node.arguments.map((_, i) => operand(i, false) + (i === 0 ? fence : ''));
+      return printer.enclose(parts.join(` ${node.kind.toUpperCase()} `));
+    }
     case 'not':
       return printer.enclose(`NOT ${operand(0, false)}`);
     case 'test':
