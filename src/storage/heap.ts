@@ -78,8 +78,9 @@ export class Heap {
     this.rowCount++;
   }
 
-  /** Takes back a `restore`. */
+  /** Takes back a `restore`. The ranges of `ChangedRows` can overlap, so a commit may name a row more than once. */
   erase(rowId: number): void {
+    if (this.row(rowId) === undefined) return;
     const chunk = this.ownChunkAt(this.positionOf(rowId));
     chunk.remove(rowId % CHUNK_ROWS);
     this.rowCount--;

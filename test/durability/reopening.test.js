@@ -74,6 +74,15 @@ test('only what was committed comes back, in the order of the heap', async () =>
   await expect(run('insert into t values (400)')).rejects.toMatchObject({ code: '23505' });
 });
 
+test('rows that a statement deletes out of order take no others along', async () => {
+  await run('create table t as select generate_series(1, 4) as n');
+  await run(`
+    merge into t using unnest(array[1, 3, 2]) as gone (n)
+    on t.ctid = (select ctid from t where n = gone.n) when matched then delete`);
+  await run('checkpoint');
+  expect(await ask('table t')).toEqual([[4]]);
+});
+
 test('OIDs, transaction ids and sequences go on after kill -9, and temporary tables are gone', async () => {
   const probe = "select 's'::regclass::oid::int, pg_current_xact_id()::text::int, nextval('s')::int";
   const server = spawnTusklet(['--data-dir', folder]);
