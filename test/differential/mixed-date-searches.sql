@@ -21,3 +21,10 @@ SELECT local FROM moment WHERE local = date 'infinity';
 SELECT local FROM moment WHERE local > date '2024-03-04' ORDER BY local LIMIT 2;
 SELECT count(*) FROM moment WHERE instant > NULL::date;
 SELECT d, (SELECT count(*) FROM moment WHERE instant = d) FROM (VALUES (date '2024-03-11'), (NULL)) v (d) ORDER BY d;
+-- Such a search goes through the index.
+CREATE TABLE log AS SELECT timestamp '2024-01-01' + n * interval '1 min' AS at FROM generate_series(1, 20000) n;
+CREATE INDEX ON log (at);
+ANALYZE log;
+SELECT count(*) FROM log WHERE at > timestamptz '2024-01-14 21:00';
+SELECT pg_stat_force_next_flush();
+SELECT idx_scan > 0 FROM pg_stat_user_tables WHERE relname = 'log';

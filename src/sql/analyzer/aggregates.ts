@@ -12,7 +12,7 @@ import type { Aggregate, Call, Expression, SortKey } from '../tree/expression.ts
 import type { Source } from '../tree/query.ts';
 import { findNode, visitExpression } from '../tree/traversal.ts';
 import { checkAggregateAllowed, checkWindowCallAllowed } from './clauses.ts';
-import { findSetReturningCall, unify } from './coercion.ts';
+import { commonTypeOf, findSetReturningCall, unify } from './coercion.ts';
 import { MOVE_TO_LATERAL } from './constructors.ts';
 import { analyzeCondition, analyzeExpression } from './expressions.ts';
 import { startOf } from './locations.ts';
@@ -81,8 +81,11 @@ export function analyzeAggregateCall(scope: Scope, resolved: ResolvedCall): Aggr
   const directCount = node.agg_within_group ? (node.args?.length ?? 0) : undefined;
   if (directCount !== undefined && routine.aggregation?.form === 'hypothetical') {
     for (let i = 0; i < directCount; i++) {
-      const pair = unify(scope.analysis, [present(values[directCount + i]), present(values[i])], 'WITHIN GROUP');
-      const [ordered, direct] = pair.values.map((value) => ({ ...value, collation: pair.result.collation }));
+      const inputs = [present(values[i]), present(values[directCount + i])];
+      // A mismatch of types names the ordered value first, and one of collations the direct value.
+      commonTypeOf(scope.catalog, inputs.toReversed(), 'WITHIN GROUP');
+      const pair = unify(scope.analysis, inputs, 'WITHIN GROUP');
+      const [direct, ordered] = pair.values.map((value) => ({ ...value, collation: pair.result.collation }));
       [values[directCount + i], values[i]] = [present(ordered), present(direct)];
     }
   }

@@ -1,6 +1,6 @@
 /** Computes at planning time what depends on no row, where PostgreSQL does. Its errors are raised then too. */
-import { stackArrays } from '../../types/array/construction.ts';
-import { SqlArray, type Value } from '../../types/value.ts';
+import { arrayBuilder } from '../../types/array/vector.ts';
+import type { Value } from '../../types/value.ts';
 import { bindCall, spreadArguments } from '../functions/binding.ts';
 import { Execution } from '../session/execution.ts';
 import { constant } from '../tree/builders.ts';
@@ -27,7 +27,7 @@ export function fold(planning: Planning, node: Expression): Expression {
       return node.test === 'null' ? constant(node, (value === null) !== node.negated) : node;
     case 'array': {
       const values = inputs.map((input) => input.value);
-      return constant(node, node.nested ? stackArrays(values as (SqlArray | null)[]) : SqlArray.of(values));
+      return constant(node, arrayBuilder(node.type, node.nested)(values));
     }
     default:
       return node;

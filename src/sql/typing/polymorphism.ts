@@ -108,14 +108,16 @@ export function resolveSignature(
   if (!declared.some(polymorphicFamily)) return { argumentTypes: declared, resultType: result };
   const binding = bindPolymorphicTypes(catalog, actual, declared);
   if (!binding) throw new SqlError('datatype_mismatch', 'arguments declared polymorphic are not all alike');
-  const argumentTypes = declared.map((type) => resolvePolymorphicType(catalog, type, binding));
+  // An unknown range is reported before its multirange.
+  if ([...declared, result].includes(TypeOid.anycompatiblerange))
+    resolvePolymorphicType(catalog, TypeOid.anycompatiblerange, binding);
   const resultType = resolvePolymorphicType(catalog, result, binding);
   if (!meetsRestriction(catalog, result, binding)) {
     const problem =
       result === TypeOid.anyenum ? 'anyenum is not an enum' : `${formatType(catalog, result)} is an array`;
     throw new SqlError('datatype_mismatch', `type matched to ${problem} type: ${formatType(catalog, resultType)}`);
   }
-  return { argumentTypes, resultType };
+  return { argumentTypes: declared.map((type) => resolvePolymorphicType(catalog, type, binding)), resultType };
 }
 
 /** The columns that a call's OUT parameters make, if it returns them as a record. */

@@ -8,6 +8,7 @@ import { TypeOid } from '../type-oids.ts';
 import { SqlArray, type Value } from '../value.ts';
 import { skipSpaces } from '../whitespace.ts';
 import { arrayOrdering, decodeArray, encodeArray } from './codec.ts';
+import { stackArrays } from './construction.ts';
 
 /** Unlike other arrays, an empty vector keeps its dimension, `[0:-1]`. */
 export function vectorOf(elements: readonly number[]): SqlArray<number> {
@@ -89,8 +90,9 @@ export function isVectorType(type: number): boolean {
   return type === TypeOid.int2vector || type === TypeOid.oidvector;
 }
 
-/** For an ARRAY constructor that is cast to one of these types. */
-export function vectorBuilder(type: number, isNested: boolean): (elements: Value[]) => SqlArray {
+/** What makes the value of an ARRAY constructor, which may be cast to one of these types too. */
+export function arrayBuilder(type: number, isNested: boolean): (elements: Value[]) => SqlArray {
+  if (!isVectorType(type)) return isNested ? (parts) => stackArrays(parts as (SqlArray | null)[]) : SqlArray.of;
   return (elements) => {
     if (!isNested && elements.length > 0 && !elements.includes(null)) return SqlArray.of(elements);
     const name = type === TypeOid.oidvector ? 'oidvector' : 'int2vector';

@@ -59,15 +59,16 @@ function lockToReindex(context: SchemaContext, oid: number, switches: ReadonlySe
     : context.session.lockRelation(oid, mode);
 }
 
-/** Returns whether it met any index. */
+/** Returns whether PostgreSQL would rebuild any index: a table with a column of unbounded size has one for TOAST. */
 function* reindexTable(context: SchemaContext, oid: number, switches: ReadonlySet<string>): Task<boolean> {
   const { session, catalog } = context;
   const root = catalog.get('table', oid);
-  let hasIndexes = false;
+  let hasRebuilt = root.columns.some(
+    ({ dropped, type, typmod }) => !dropped && typmod < 0 && catalog.type(type).length < 0,
+  );
   for (const table of root.partitionKey ? yield* lockFamily(context, oid, firstLock(switches)) : [root]) {
     yield* lockToReindex(context, table.oid, switches, 'Share');
     for (const index of catalog.indexesOf(table.oid)) {
-      hasIndexes = true;
       const name = `"${catalog.get('schema', index.schema).name}.${index.name}"`;
       if (switches.has('concurrently') && index.invalid) {
         const [message, hint] = [`skipping reindex of invalid index ${name}`, 'Use DROP INDEX or REINDEX INDEX.'];
@@ -81,10 +82,11 @@ function* reindexTable(context: SchemaContext, oid: number, switches: ReadonlySe
         yield* rebuildIndex(context, index);
         if (switches.has('verbose'))
           session.notice({ severity: 'INFO', message: `index "${index.name}" was reindexed` });
+        hasRebuilt = true;
       }
     }
   }
-  return hasIndexes;
+  return hasRebuilt;
 }
 
 function* reindexWithParts(context: SchemaContext, index: Index, switches: ReadonlySet<string>): Task<void> {

@@ -1,7 +1,6 @@
 /** Each expression becomes one JavaScript expression, whose value is null for SQL's null. */
 
-import { stackArrays } from '../../../types/array/construction.ts';
-import { isVectorType, vectorBuilder } from '../../../types/array/vector.ts';
+import { arrayBuilder } from '../../../types/array/vector.ts';
 import { present } from '../../../types/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { RecordValue, SqlArray } from '../../../types/value.ts';
@@ -131,7 +130,7 @@ function nodeCode(code: Code, node: Expression): string {
     case 'least':
       return choiceCode(code, node);
     case 'array':
-      return `${code.constant(isVectorType(node.type) ? vectorBuilder(node.type, node.nested) : node.nested ? stackArrays : SqlArray.of)}(${array(valuesCode(code, node.arguments))})`;
+      return `${code.constant(arrayBuilder(node.type, node.nested))}(${array(valuesCode(code, node.arguments))})`;
     case 'row':
       return rowCode(code, node);
     case 'field':
