@@ -32,6 +32,15 @@ const CASES = {
     'table v',
     ['1', '1', '1', 't'],
   ],
+  'a body that infers an index on a function': [
+    `create function f(int) returns int immutable return $1; create function g() returns int return 1;
+     create table t (a int); create unique index on t (f(a));
+     create function put() returns int begin atomic
+       insert into t values (g()) on conflict (f(a)) do update set a = 1 returning a;
+     end`,
+    'select put()',
+    ['1'],
+  ],
   'a cast that was dropped': [
     `create type e as enum ('a'); create function f(e) returns int return 7; create cast (e as int) with function f;
      create view v as select 'a'::e::int; drop cast (e as int)`,

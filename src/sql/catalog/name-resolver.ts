@@ -122,8 +122,8 @@ export class NameResolver {
   }
 
   /**
-   * For a text whose names have been resolved before. Of the user-defined routines and operators, `work` finds only
-   * those that were chosen then, so that no later overload can take their place.
+   * For a text whose names have been resolved before. The routines and operators that were chosen then hide their
+   * user-defined namesakes from `work`, so that no later overload can take their place.
    */
   withChoices<T>(chosen: readonly number[] | undefined, work: () => T): T {
     this.chosen = chosen;
@@ -140,10 +140,11 @@ export class NameResolver {
   }
 
   operators(name: QualifiedName): Operator[] {
-    const operators = this.amongChoices(this.catalog.operatorsNamed(name.name));
+    const named = this.catalog.operatorsNamed(name.name);
+    const operators = this.amongChoices(named);
     const found = this.inPathOrder(name, operators);
     // NULLIF, USING and the like have no place for an operator's schema, and a comparison of rows has only one.
-    return this.chosen ? [...new Set([...found, ...operators])] : found;
+    return operators === named ? found : [...new Set([...found, ...operators])];
   }
 
   /** The schemas to look in for a name. */
@@ -164,7 +165,8 @@ export class NameResolver {
 
   private amongChoices<T extends { readonly oid: number }>(objects: T[]): T[] {
     const { chosen } = this;
-    return chosen ? objects.filter(({ oid }) => oid < FIRST_USER_OID || chosen.includes(oid)) : objects;
+    if (!chosen || !objects.some(({ oid }) => chosen.includes(oid))) return objects;
+    return objects.filter(({ oid }) => oid < FIRST_USER_OID || chosen.includes(oid));
   }
 
   private inPathOrder<T extends { readonly schema: number }>(name: QualifiedName, objects: readonly T[]): T[] {
