@@ -61,6 +61,13 @@ const CASES = {
     'with added as (insert into t values (1) on conflict do nothing returning a) select count(*) from added',
     ['0'],
   ],
+  'an index whose function depends on the settings of its database': [
+    `alter database postgres set app.prefix = 'p'; set app.prefix = 'p';
+     create function f(int) returns text immutable return current_setting('app.prefix') || $1;
+     create table t (a int); create unique index on t (f(a)); insert into t values (1)`,
+    'with added as (insert into t values (1) on conflict do nothing returning a) select count(*) from added',
+    ['0'],
+  ],
   'an index whose function reads a table of its own schema': [
     `create schema z; create table z.m as select 10 as v; create table public.m as select 20 as v; set search_path = z;
      create function f(int) returns int immutable language sql as 'select v from m';

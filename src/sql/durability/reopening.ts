@@ -7,6 +7,7 @@ import { FIRST_USER_OID, type Index } from '../catalog/objects.ts';
 import { quoteIdentifier } from '../catalog/quoting.ts';
 import { inStep } from '../commands/schema/stored-rows.ts';
 import { buildIndex } from '../executor/indexes.ts';
+import { applySettingsOf } from '../session/identity.ts';
 import type { Expression } from '../tree/expression.ts';
 import { findNode } from '../tree/traversal.ts';
 import type { OfflineSession } from './offline-session.ts';
@@ -23,7 +24,7 @@ function mayQuery({ keys, predicate }: Index): boolean {
   );
 }
 
-/** The functions of an index run as the table's owner, and find what they found on their user's search path. */
+/** The functions of an index run as the table's owner, in what is known of the sessions that wrote its rows. */
 function build(session: OfflineSession, index: Index, unbuilt: readonly Index[]): void {
   const { catalog, settings } = session;
   const table = catalog.get('table', index.table);
@@ -35,7 +36,9 @@ function build(session: OfflineSession, index: Index, unbuilt: readonly Index[])
   session.inTransaction((transaction) => {
     transaction.readOnly = true;
     if (mayQuery(index)) {
-      settings.set('search_path', schemas.map(quoteIdentifier).join(), 'local');
+      applySettingsOf(session, table.owner, 'local');
+      const path = [settings.raw('search_path'), ...schemas.map(quoteIdentifier)];
+      settings.set('search_path', path.filter((part) => part !== '').join(), 'local');
       session.currentUser = table.owner;
     }
     // A query must not use an index that is still empty.

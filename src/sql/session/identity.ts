@@ -49,19 +49,23 @@ export function checkLogin(session: Session): void {
   throw denied(`permission denied for database "${session.databaseName}"`, 'User does not have CONNECT privilege.');
 }
 
-/** What ALTER ROLE and ALTER DATABASE have set, the most specific last. A value that no longer fits is passed over. */
-export function applyStoredSettings(session: Session): void {
-  const { cluster, database, loginRole, settings } = session;
-  settings.set('session_authorization', loginRole.name, 'startup');
-  const keys = [0, loginRole.oid].flatMap((role) => [0, database.oid].map((oid) => roleSettingsKey(oid, role)));
+/** Sets what ALTER ROLE and ALTER DATABASE have stored, the most specific last. A value that no longer fits is passed over. */
+export function applySettingsOf(session: Session, roleOid: number, scope: 'stored' | 'local'): void {
+  const { cluster, database, settings } = session;
+  const keys = [0, roleOid].flatMap((role) => [0, database.oid].map((oid) => roleSettingsKey(oid, role)));
   for (const { values } of keys.flatMap((key) => cluster.roleSettings.find(key, undefined))) {
     for (const { name, value } of values) {
       try {
-        settings.set(name, value, 'stored');
+        settings.set(name, value, scope);
       } catch (error) {
         if (!(error instanceof SqlError)) throw error;
         session.warn(error.message, error.code);
       }
     }
   }
+}
+
+export function applyStoredSettings(session: Session): void {
+  session.settings.set('session_authorization', session.loginRole.name, 'startup');
+  applySettingsOf(session, session.loginRole.oid, 'stored');
 }
