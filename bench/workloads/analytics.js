@@ -21,7 +21,8 @@ export function analytics(contender, scale) {
     for (const [name, text] of Object.entries(QUERIES)) {
       yield await measureQuery(`${name}, ${counted(count)} rows`, client, text, { target: 2 });
     }
-    const send = async () => (await client.query(`select * from sale where id <= ${count / 10}`)).rowCount;
+    const send = async () =>
+      (await client.query({ text: `select * from sale where id <= ${count / 10}`, rowMode: 'array' })).rowCount;
     yield await measure(`sending ${counted(count / 10)} rows`, send, { target: 1 });
     const build = { rounds: 3, warmUps: 0, target: 1, before: () => client.query('drop index if exists by_amount') };
     yield await measureQuery(

@@ -101,6 +101,7 @@ create view zoo.diners (who, pen) with (security_invoker) as
   select a.name, p.name from zoo.animals a left join zoo.pens p on p.id = a.pen where a.eats <> 'grass' order by 1;
 create view counted as with recursive up (n) as (select 1 union all select n % 3 + 1 from up) cycle n set again to 'y' default 'n' using way
   select n, again, sum(n) over (order by n rows 1 preceding) from up;
+create view unmixed as select v, ci is distinct from 'MIXED' as differs from texts;
 create materialized view masses as select eats, sum(mass) from zoo.animals group by rollup (eats) order by 1;
 create unique index on masses (eats);
 create function note_visit() returns trigger language plpgsql set search_path = public
