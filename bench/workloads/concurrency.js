@@ -13,7 +13,7 @@ async function manyConnections(server) {
 async function slowestAnswer(server, client, watchMs) {
   const busy = await server.connect();
   const running = busy
-    .query('select count(*) from generate_series(1, 1000000) a, generate_series(1, 1000000) b where a + b < 0')
+    .query('select count(*) from generate_series(1, 10000000) a, generate_series(1, 100000) b where a + b < 0')
     .catch(({ code }) => code);
   const isRunning = "select from pg_stat_activity where pid = $1 and state = 'active'";
   while ((await client.query(isRunning, [busy.processID])).rowCount === 0);

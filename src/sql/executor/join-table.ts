@@ -16,6 +16,7 @@ export class JoinTable {
   /** From a key to its bucket. A key of several values is a path through nested maps. */
   readonly buckets = new Map<HashKey, unknown>();
   values: Value[] = [];
+  /** Stays empty if there is no key. */
   readonly bucketOfRow: number[] = [];
   /** Where each bucket starts in `values`, and then the end. */
   starts: number[] = [];
@@ -31,6 +32,7 @@ export class JoinTable {
   finish(stride: number, hasIntegerKey: boolean): this {
     const { bucketOfRow, values } = this;
     const starts = new Array<number>(this.bucketCount + 1).fill(0);
+    if (bucketOfRow.length === 0) starts[UNKEYED_BUCKET + 1] = values.length;
     let isGrouped = true;
     for (let row = 0, previous = 0; row < bucketOfRow.length; row++) {
       const bucket = bucketOfRow[row] as number;

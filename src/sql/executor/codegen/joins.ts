@@ -61,7 +61,7 @@ function outerLoop(
   mark: (at: string) => string,
 ): string {
   const [at, matched, passes] = [code.variable('i'), code.variable(), code.variable()];
-  return `for(${at}=${start},${matched}=false;${at}<${end}||!${matched};${at}+=${stride}){
+  return `for(${at}=${start},${matched}=false;${at}<${end}||!${matched};${at}+=${stride}){${code.spend()}
 if(${at}<${end}){${code.restore(slots, rows, at)}if(${passes}=${condition ?? true}){${mark(at)}}}else{${nulls(code, slots)}${passes}=true;}
 if(${passes}){${matched}=true;${body}}}\n`;
 }
@@ -103,7 +103,7 @@ function buildCode(code: Code, { type, right, keys }: JoinPlan, slots: readonly 
       `${table}.values.push(${values});${table}.bucketOfRow.push(${number});`;
     const file = `${key.setup};if(${key.hasNull}){${type === 'full' ? keep(UNKEYED_BUCKET) : ''}}else{
 if((${bucket}=${key.get(`${table}.buckets`)})===undefined)${key.set(`${table}.buckets`, `${bucket}=${table}.newBucket()`)}${keep(bucket)}}`;
-    const rows = planCode(code, right, keys.length > 0 ? file : keep(UNKEYED_BUCKET));
+    const rows = planCode(code, right, keys.length > 0 ? file : `${table}.values.push(${values});`);
     return `${table}=new ${code.constant(JoinTable)}();${rows}return ${table}.finish(${stride},${hasIntegerKey(code, keys)});`;
   });
   const own = slotsProvided(right);
@@ -124,7 +124,7 @@ function bufferedCode(code: Code, join: JoinPlan, body: string): string {
   const [bucket, start, end] = [code.variable(), code.variable(), code.variable()];
   const stride = Math.max(1, slots.length) + (type === 'full' ? 1 : 0);
   const eachStored = (use: string): string =>
-    `for(${at}=${start};${at}<${end};${at}+=${stride}){${code.restore(slots, rows, at)}${use}}\n`;
+    `for(${at}=${start};${at}<${end};${at}+=${stride}){${code.spend()}${code.restore(slots, rows, at)}${use}}\n`;
   const mark = (position: string): string => (type === 'full' ? `${rows}[${position}+${stride - 1}]=true;` : '');
   const matches = (use: string): string => eachStored(when(condition, use));
   const output =
@@ -140,7 +140,7 @@ function bufferedCode(code: Code, join: JoinPlan, body: string): string {
   const find = keys.length > 0 ? `${key.setup};${bucket}=${lookup};` : `${bucket}=${UNKEYED_BUCKET};`;
   const build = buildCode(code, join, slots, stride);
   const open = `${rows}=${table}.values;${start}=${table}.starts[${bucket}];${end}=${table}.starts[${bucket}+1];`;
-  const probe = `${find}${open}${code.spend(`${end}-${start}`)}${output}`;
+  const probe = `${find}${open}${output}`;
   if (type !== 'full') return `${table}=undefined;${planCode(code, left, `${table}??=${build};${probe}`)}`;
   const unmatched = `${nulls(code, leftSlots)}${rows}=${table}.values;${start}=0;${end}=${rows}.length;${eachStored(when(`!${rows}[${at}+${stride - 1}]`, body))}`;
   return `${table}=${build};${planCode(code, left, probe)}${unmatched}`;
