@@ -3,7 +3,7 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import pg from 'pg';
-import { startEmbeddedPostgres } from '../test/support/embedded-postgres.js';
+import { startLocalPostgres } from '../test/support/local-postgres.js';
 import { runStatement } from '../test/support/session.js';
 
 const FOR_TESTS = ['fsync=off', 'synchronous_commit=off', 'full_page_writes=off'];
@@ -46,7 +46,7 @@ export const postgres = {
   async start({ dataDir, connections = 100 } = {}) {
     const settings = ['TimeZone=UTC', 'shared_buffers=512MB', `max_connections=${connections}`];
     return overTcp(
-      await startEmbeddedPostgres([...settings, ...(dataDir ? [] : FOR_TESTS)].flatMap((each) => ['-c', each])),
+      await startLocalPostgres([...settings, ...(dataDir ? [] : FOR_TESTS)].flatMap((each) => ['-c', each])),
     );
   },
 };

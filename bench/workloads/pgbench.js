@@ -1,12 +1,14 @@
 import { strictEqual } from 'node:assert';
 import { execFileSync } from 'node:child_process';
+import { postgresProgram } from '../../test/support/postgres-programs.js';
 import { measure, ONCE, onNewServer } from '../measure.js';
 
+const PGBENCH = postgresProgram('pgbench', 18) ?? 'pgbench';
 const SECONDS = 3;
 const ROUNDS = 3;
 
 export const runPgbench = (url, ...flags) =>
-  execFileSync('pgbench', [...flags, url], { encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] });
+  execFileSync(PGBENCH, [...flags, url], { encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] });
 
 /** Its times are for a thousand transactions. */
 export function rate(name, target, url, ...flags) {

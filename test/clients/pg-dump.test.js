@@ -2,9 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject } from 'vitest';
+import { postgresProgram } from '../support/postgres-programs.js';
 import { freshDatabaseName, withDatabase } from '../support/session.js';
 import { loadCatalogSchema } from './catalog-schema.js';
-import { postgresProgram, scenarioNeeding } from './programs.js';
+import { scenarioNeeding } from './programs.js';
 import { loadExistingSchema } from './schemas.js';
 
 const [pgDump, pgRestore, psql] = ['pg_dump', 'pg_restore', 'psql'].map((name) => postgresProgram(name, 18));

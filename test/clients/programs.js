@@ -1,21 +1,12 @@
 // The clients that do not come from npm. A scenario whose program is absent is skipped, and its name says why.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { scenario } from './scenario.js';
 
 /** Debian's packages are installed for its own interpreter, which need not be the first on the PATH. */
 const PYTHONS = [process.env.TUSKLET_TEST_PYTHON, '/usr/bin/python3', 'python3'].filter(Boolean);
 
 const succeeds = (program, ...args) => spawnSync(program, args).status === 0;
-
-/** The path of one of PostgreSQL's programs in a major version. */
-export function postgresProgram(name, version) {
-  const { TUSKLET_TEST_CLIENTS_DIR, PATH = '' } = process.env;
-  const folders = [TUSKLET_TEST_CLIENTS_DIR, `/usr/lib/postgresql/${version}/bin`, ...PATH.split(delimiter)];
-  const fits = (path) => existsSync(path) && String(spawnSync(path, ['--version']).stdout).includes(`) ${version}.`);
-  return folders.flatMap((folder) => (folder ? join(folder, name) : [])).find(fits);
-}
 
 export function pythonWith(...modules) {
   const check = `import importlib.util as u; assert all(map(u.find_spec, ${JSON.stringify(modules)}))`;

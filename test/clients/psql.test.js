@@ -1,7 +1,8 @@
 import { join } from 'node:path';
+import { postgresProgram } from '../support/postgres-programs.js';
 import { withClient } from '../support/session.js';
 import { loadCatalogSchema } from './catalog-schema.js';
-import { postgresProgram, pythonWith, scenarioNeeding } from './programs.js';
+import { pythonWith, scenarioNeeding } from './programs.js';
 
 const IN_SCHEMAS = 'd d+ dt di dv dm ds df df+ dT dT+ dD+ dp dP dPn da do dO dd ddp dX dc dF dE det'.split(' ');
 const OTHERS = [

@@ -3,16 +3,24 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, inject, onTestFinished, test } from 'vitest';
 import { compareScript } from '../support/script-runner.js';
+import { withClient } from '../support/session.js';
 import { startTusklet } from '../support/tusklet.js';
 
 const folder = new URL('.', import.meta.url);
 const files = readdirSync(folder, { recursive: true }).filter((file) => file.endsWith('.sql'));
 
+async function holdsOnPostgres(condition) {
+  const { rowCount } = await withClient(inject('postgresUrl'), (client) => client.query(`select where ${condition}`));
+  return rowCount === 1;
+}
+
 for (const file of files.sort()) {
-  test(file, async () => {
+  test(file, async ({ skip }) => {
+    const script = readFileSync(new URL(file, folder), 'utf8');
+    const need = /^-- needs: (.+)/.exec(script)?.[1];
+    if (need) skip(!(await holdsOnPostgres(need)), `it needs a PostgreSQL where ${need}`);
     const tusklet = await startTusklet();
     onTestFinished(() => tusklet.close());
-    const script = readFileSync(new URL(file, folder), 'utf8');
     const reports = await compareScript(script, file, { postgresUrl: inject('postgresUrl'), tuskletUrl: tusklet.url });
     if (reports.length > 0) expect.fail(`${reports.length} of the statements differ\n\n${reports.join('\n\n')}\n`);
   });

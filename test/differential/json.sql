@@ -59,7 +59,6 @@ update document set doc['a'][-9] = '1';
 update document set doc['c']['d'] = '1';
 update document set doc = null;
 update document set doc[1] = '1' returning *;
-select t, jsonb_set_lax('{"a": 1}', '{a}', null, true, t) from unnest('{use_json_null,delete_key,return_target}'::text[]) t;
 
 -- paths
 select jsonb_path_query('[{"n": 1.5, "s": "abc"}, {"o": {"p": 1}}]', '$.**.keyvalue()', silent => true);
@@ -91,3 +90,5 @@ create function mood_json(mood) returns json language sql as $$ select json_buil
 create cast (mood as json) with function mood_json(mood);
 select to_json(mood), to_jsonb(array[mood]), jsonb_build_object('m', mood) from thing;
 select json_build_object('calm'::mood, 1);
+select jsonb_set_lax('{"a": 1}', '{a}', null, true, 'use_json_null'), jsonb_set_lax('{"a": 1}', '{a}', null, true, 'delete_key'),
+  jsonb_set_lax('{"a": 1}', '{a}', null, true, 'return_target');

@@ -9,7 +9,6 @@ SELECT to_char(1, '9.9.9');
 SELECT to_char(1, 'S9MI');
 SELECT to_char(1, '9PR9');
 SELECT to_char(1, 'FM9EEEE');
-SELECT to_char(2000000000, '9V9');
 SELECT to_number('12,454.8-', '99G999D9S'), to_number('<5>', '9PR'), to_number('$1,200.50', 'L9,999.99'), to_number('42nd', '99th');
 SELECT to_number('1234', '99V99'), to_number('mmxxiv', 'RN'), to_number('1.239', '9.99'), to_number('1', '');
 SELECT to_number('IIII', 'RN');

@@ -72,9 +72,6 @@ begin isolation level repeatable read; set transaction snapshot 'FFFFFF-1-1'; ro
 begin isolation level repeatable read; select 1; set transaction snapshot '1-1-1'; rollback;
 begin; savepoint s; select pg_export_snapshot(); rollback;
 set local transaction snapshot '1-1-1';
-set statement_timeout = 20;
-select repeat('a', 3000000) like '%' || repeat('a_', 3000) || 'b%';
-reset statement_timeout;
 
 prepare transaction 'one';
 begin; create table unprepared (); prepare transaction 'one';

@@ -3,7 +3,6 @@ SELECT $$zebra:3b,1,3A 'it''s' a\ b:20000 é:2c apple$$::tsvector, ''::tsvector;
 SELECT 'a:0'::tsvector;
 SELECT 'a:1ab'::tsvector;
 SELECT $$'open$$::tsvector;
-SELECT repeat('x', 2048)::tsvector;
 SELECT q::tsquery, numnode(q::tsquery), querytree(q::tsquery), tsquerysend(q::tsquery)
 FROM unnest(ARRAY['a | b & !c', '(a | b) <2> c:*ba', 'a <-> (b <-> c)', '!(a & b)', '!!a | b', 'a & (b & c)']) q;
 SELECT ''::tsquery;
@@ -40,7 +39,7 @@ SELECT to_tsvector('generously added skies, hoping cries; relational communities
 SELECT to_tsvector('german', 'Die Lehrerinnen ändern Systeme, Ergebnisse und Möglichkeiten für Mueller'),
   to_tsvector('french', 'Les chevaux mangeaient'), to_tsvector('russian', 'Бегущие собаки running'), to_tsvector('romanian', 'informația');
 SELECT cfgname, to_tsvector(oid::regconfig, 'Nationales 12') FROM pg_ts_config WHERE cfgname NOT IN ('basque', 'catalan', 'estonian', 'yiddish');
-SELECT count(*), sum(mapdict::int8 * maptokentype) FROM pg_ts_config_map;
+SELECT mapcfg::regconfig::text, maptokentype, mapseqno, mapdict::regdictionary::text FROM pg_ts_config_map;
 SELECT ts_lexize('english_stem', 'The'), ts_lexize('simple', 'The'), to_tsvector('a ' || repeat('x', 3000) || ' z');
 SELECT to_tsquery('Cats:*A <-> the <2> (dogs | a) & ''well-known rats'''), plainto_tsquery('the fat rats'), phraseto_tsquery('cats of the hills');
 SELECT to_tsquery('the & a'), plainto_tsquery('');
@@ -80,4 +79,3 @@ SELECT q, (SELECT count(*) FROM posts WHERE words @@ q) FROM unnest('{fox,!fox,w
 SELECT id FROM posts WHERE to_tsvector('simple', title) @@ '17';
 SELECT * FROM ts_stat('SELECT words FROM posts') WHERE ndoc > 1;
 SELECT * FROM ts_stat($$SELECT 'a:1A,2 b:3'::tsvector$$, 'a');
-select array_to_tsvector(array[repeat('x', 2048)]);

@@ -1,6 +1,7 @@
 // Provides the real PostgreSQL 18 that tests and benchmarks compare with. If there is none to be had, they fail.
 import { spawnSync } from 'node:child_process';
-import { startEmbeddedPostgres } from './embedded-postgres.js';
+import { startLocalPostgres } from './local-postgres.js';
+import { postgresProgram } from './postgres-programs.js';
 import { withClient } from './session.js';
 
 const SETTINGS = ['fsync=off', 'TimeZone=UTC', 'lc_messages=C'].flatMap((setting) => ['-c', setting]);
@@ -23,8 +24,8 @@ async function startContainer() {
 async function provide() {
   const url = process.env.TUSKLET_TEST_POSTGRES_URL;
   if (url) return { origin: 'TUSKLET_TEST_POSTGRES_URL', url, close: async () => {} };
-  if (dockerAnswers()) return { origin: 'a postgres:18 container', ...(await startContainer()) };
-  return { origin: 'embedded-postgres', ...(await startEmbeddedPostgres(SETTINGS)) };
+  if (postgresProgram('postgres', 18) || !dockerAnswers()) return startLocalPostgres(SETTINGS);
+  return { origin: 'a postgres:18 container', ...(await startContainer()) };
 }
 
 async function checkSuitable({ url, origin }) {
@@ -39,7 +40,7 @@ async function checkSuitable({ url, origin }) {
 }
 
 /**
- * Takes the server at TUSKLET_TEST_POSTGRES_URL, or else starts a container, or else the embedded binaries.
+ * Takes the server at TUSKLET_TEST_POSTGRES_URL, or else starts an installed one, a container or the embedded one.
  * Resolves to its superuser's `url`, its `origin` in words, and `close()`.
  */
 export async function startPostgres() {
