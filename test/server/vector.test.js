@@ -1,4 +1,4 @@
-// The real PostgreSQL of the differential tests has no pgvector, so these answers follow its documentation.
+// What holds without a real pgvector at hand. test/differential/vector.sql compares with one.
 import { beforeEach, expect, test } from 'vitest';
 import { firstValue, rowsOf, useTusklet } from '../support/fixture.js';
 

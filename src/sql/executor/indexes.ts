@@ -11,7 +11,9 @@ import { mayShowKey } from '../access/disclosure.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType, hasEquality, orderingOf } from '../catalog/data-types.ts';
 import type { Index, IndexKey, Table } from '../catalog/objects.ts';
+import { baseType } from '../catalog/type-properties.ts';
 import { bindGinKey } from '../functions/gin-keys.ts';
+import { extensionIndexMethod } from '../functions/loaded-extensions.ts';
 import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import { describeValue, tableFields } from './descriptions.ts';
@@ -42,6 +44,7 @@ export class BoundIndex {
   readonly compare: KeyComparator;
   private readonly matches: RowFunction | undefined;
   private readonly computeValues: RowFunction | undefined;
+  private readonly checkKey: ((value: Datum) => void) | undefined;
   private readonly positions: readonly number[];
   private readonly extractors: readonly (((value: Datum) => readonly InvertedKey[]) | undefined)[];
 
@@ -60,6 +63,8 @@ export class BoundIndex {
     this.matches = index.predicate && compileRowFunction(session, [index.predicate], table);
     this.computeValues =
       this.positions.length < expressions.length ? compileRowFunction(session, expressions, table) : undefined;
+    const keyType = catalog.type(baseType(catalog, present(expressions[0]).type));
+    this.checkKey = extensionIndexMethod(catalog, index.method)?.valueChecks?.[keyType.name];
     this.isSorted = index.structure === 'btree' || index.constraint !== undefined;
     const comparatorOf = (key: IndexKey): KeyComparator =>
       hasEquality(dataType(catalog, key.expression.type)) ? keyComparator(catalog, key) : () => 0;
@@ -69,7 +74,7 @@ export class BoundIndex {
   }
 
   get isPlain(): boolean {
-    return !this.matches && !this.computeValues;
+    return !this.matches && !this.computeValues && !this.checkKey;
   }
 
   plainKey(row: Row): Value {
@@ -80,9 +85,10 @@ export class BoundIndex {
   /** Undefined for a row that the index leaves out. */
   *keyOf(row: Row, execution: Execution): Task<Value | undefined> {
     if (this.matches && (yield* this.matches(row, execution))[0] !== true) return undefined;
-    if (!this.computeValues) return this.plainKey(row);
-    const values = yield* this.computeValues(row, execution);
-    return values.length === 1 ? (values[0] as Value) : values;
+    const values = this.computeValues && (yield* this.computeValues(row, execution));
+    const key = !values ? this.plainKey(row) : values.length === 1 ? (values[0] as Value) : values;
+    if (key !== null) this.checkKey?.(key);
+    return key;
   }
 
   valuesOf(key: Value): Row {

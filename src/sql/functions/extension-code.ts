@@ -15,11 +15,13 @@ export interface KeyedAccess {
   with(container: Value, key: string, value: string | null): Datum;
 }
 
-interface TypeTraits {
+export interface TypeTraits {
   readonly keyed?: KeyedAccess;
   /** By default `U`, for user-defined. */
   readonly category?: string;
   readonly collatable?: boolean;
+  /** As `typstorage` has it. By default `x`, for extended. */
+  readonly storage?: string;
 }
 
 interface FunctionTraits {
@@ -57,6 +59,8 @@ export interface IndexMethodDeclaration {
   readonly name: string;
   /** Throws unless a key of that type can be indexed with those storage parameters. */
   check(typeName: string, typmod: number, options: Options): void;
+  /** By the name of a type: throws for a value that the method cannot hold. */
+  readonly valueChecks?: Readonly<Record<string, (value: Datum) => void>>;
 }
 
 export interface ExtensionCode {

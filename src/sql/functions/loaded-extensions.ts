@@ -3,9 +3,10 @@
 import type { Codec } from '../../types/data-type.ts';
 import { lazy } from '../../types/lazy.ts';
 import { present } from '../../types/sql-error.ts';
+import type { Catalog } from '../catalog/catalog.ts';
 import type { TypeDefinition } from '../catalog/objects.ts';
 import type { Builtin, TypeName } from './builtin.ts';
-import type { ExtensionCode, KeyedAccess } from './extension-code.ts';
+import type { ExtensionCode, IndexMethodDeclaration, KeyedAccess, TypeTraits } from './extension-code.ts';
 import type { GinClass } from './gin-class.ts';
 
 interface LoadedExtension {
@@ -37,8 +38,17 @@ export function extensionCodec(library: string, name: string): Codec | undefined
   return (loadedExtension(library).code.family.codecs as Record<string, Codec> | undefined)?.[name];
 }
 
-export function keyedAccess({ implementation }: TypeDefinition): KeyedAccess | undefined {
-  return implementation && loadedExtension(implementation.library).code.types?.[implementation.name as TypeName]?.keyed;
+export function extensionTraits({ implementation }: TypeDefinition): TypeTraits | undefined {
+  return implementation && loadedExtension(implementation.library).code.types?.[implementation.name as TypeName];
+}
+
+export function keyedAccess(type: TypeDefinition): KeyedAccess | undefined {
+  return extensionTraits(type)?.keyed;
+}
+
+export function extensionIndexMethod(catalog: Catalog, method: string): IndexMethodDeclaration | undefined {
+  const library = catalog.accessMethodNamed(method)?.library;
+  return library ? loadedExtension(library).code.indexMethods?.find(({ name }) => name === method) : undefined;
 }
 
 export function extensionGinClass(name: string): GinClass | undefined {

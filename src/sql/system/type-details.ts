@@ -6,6 +6,7 @@ import { builtIn } from '../catalog/built-in-objects.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { facts, type TypeFact } from '../catalog/facts.ts';
 import type { TypeDefinition } from '../catalog/objects.ts';
+import { extensionTraits } from '../functions/loaded-extensions.ts';
 
 export interface TypeDetails {
   readonly byValue: boolean;
@@ -59,7 +60,8 @@ export function typeDetails(catalog: Catalog, type: TypeDefinition): TypeDetails
   if (type.element) return { ...like(TypeOid.textArray), element: type.element, alignment: holding(type.element) };
   if (type.range) return { ...like(TypeOid.int4range), alignment: holding(type.range.subtype) };
   if (type.rangeType) return { ...like(TypeOid.int4multirange), alignment: holding(type.rangeType) };
-  if (type.form !== 'enum') return like(type.form === 'composite' ? TypeOid.record : TypeOid.text);
+  if (type.form === 'composite') return like(TypeOid.record);
+  if (type.form !== 'enum') return { ...like(TypeOid.text), storage: extensionTraits(type)?.storage ?? 'x' };
   const [input = 0, output = 0, receive = 0, send = 0] = ['in', 'out', 'recv', 'send'].map((end) =>
     routineOid(`enum_${end}`),
   );

@@ -15,7 +15,7 @@ import type { ColumnMapping } from './column-mapping.ts';
 import { Exclusion } from './exclusions.ts';
 import { type RelationTriggers, relationTriggers } from './relation-triggers.ts';
 
-/** An index that holds entries. */
+/** An index that holds entries, or one that holds none and whose key can fail to compute. */
 export interface IndexRule {
   readonly bound: BoundIndex;
   readonly exclusion: Exclusion | undefined;
@@ -48,7 +48,9 @@ export class TableRules {
       .map((column, position) => ({ ...column, position }))
       .filter(({ dropped }) => !dropped);
     this.indexes = indexes
-      .filter(({ structure, constraint }) => structure || constraint)
+      .filter(
+        (index) => index.structure || index.constraint || !(index.invalid || session.derived(bindIndex, index).isPlain),
+      )
       .map((index) => {
         const constraint = index.constraint === undefined ? undefined : catalog.get('constraint', index.constraint);
         const excludes = constraint && 'operators' in constraint && constraint.operators;

@@ -74,11 +74,15 @@ export class TableWriter {
     mode: RowLockMode | undefined,
   ): Task<number | LockedRow> {
     const { execution, heap } = this;
-    const keys = yield* this.keysOf(row);
+    const arbiterKeys = yield* this.keysOf(row, isArbiter);
+    let keys: Keys | undefined;
     for (;;) {
-      const obstacle = this.firstConflict(keys, isArbiter);
-      if (obstacle === undefined) break;
-      if (typeof obstacle !== 'number') yield* waitFor(obstacle.nextOutcome());
+      const obstacle = this.firstConflict(arbiterKeys, isArbiter);
+      if (obstacle === undefined) {
+        if (keys || !this.hasComputedKeys) break;
+        // Only a row that goes in needs its other keys. Computing them can wait, so the search is made again.
+        keys = yield* this.keysOf(row);
+      } else if (typeof obstacle !== 'number') yield* waitFor(obstacle.nextOutcome());
       else if (yield* this.settleConflict(obstacle, mode)) return new LockedRow(obstacle, present(heap.row(obstacle)));
     }
     heap.usage.inserted++;
@@ -187,9 +191,11 @@ export class TableWriter {
     return true;
   }
 
-  private *keysOf(row: Row): Task<Keys> {
+  private *keysOf(row: Row, isWanted?: (index: IndexRule) => boolean): Task<Keys> {
     const keys: (Value | undefined)[] = [];
-    for (const { bound } of this.rules.indexes) keys.push(yield* bound.keyOf(row, this.execution));
+    for (const rule of this.rules.indexes) {
+      keys.push(isWanted?.(rule) === false ? undefined : yield* rule.bound.keyOf(row, this.execution));
+    }
     return keys;
   }
 
@@ -224,6 +230,7 @@ export class TableWriter {
         store.insert(bound.invertedKeys(key), rowId);
         continue;
       }
+      if (!bound.isSorted) continue;
       if (this.obstacleTo(rule, key, rowId) !== undefined) {
         if (!rule.deferrable) return i;
         this.doubtfulIndexes = [...this.doubtfulIndexes, bound.index.oid];

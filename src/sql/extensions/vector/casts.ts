@@ -27,9 +27,14 @@ export const CASTS: readonly CastDeclaration[] = [
   ['halfvec', 'float4[]', 'assignment', 'halfvec_to_float4'],
 ];
 
-function numbersIn({ elements, dimensions }: SqlArray<number | Numeric>): Float32Array {
+function numbersIn(
+  { elements, dimensions }: SqlArray<number | Numeric>,
+  target: VectorType,
+  typmod: number,
+): Float32Array {
   if (dimensions.length > 1) throw badData('array must be 1-D');
   if (elements.includes(null)) throw new SqlError('null_value_not_allowed', 'array must not contain nulls');
+  checkDimensions(target, elements.length, typmod);
   return Float32Array.from(elements as (number | Numeric)[], (element) =>
     typeof element === 'number' ? element : numericToFloat4(element),
   );
@@ -45,7 +50,7 @@ function fromSparse({ dimensions, entries }: SparseVector, target: VectorType, t
 
 function convert(value: Datum, source: TypeName, target: VectorType, typmod: number): Datum {
   if (source === 'sparsevec') return fromSparse(value as SparseVector, target, typmod);
-  const values = value instanceof Float32Array ? value : numbersIn(value as SqlArray<number | Numeric>);
+  const values = value instanceof Float32Array ? value : numbersIn(value as SqlArray<number | Numeric>, target, typmod);
   if (target === 'sparsevec') return sparseOf(values.length, [...values.entries()], typmod);
   if (source !== target) return denseOf(target, values, typmod);
   checkDimensions(target, values.length, typmod);

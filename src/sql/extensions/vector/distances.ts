@@ -30,6 +30,11 @@ export function cosineDistance(a: Float32Array, b: Float32Array): number {
   return 1 - Math.max(-1, Math.min(1, similarity));
 }
 
+/** The angle between two vectors of length 1, as a share of a half turn. */
+export function sphericalDistance(a: Float32Array, b: Float32Array): number {
+  return Math.acos(Math.max(-1, Math.min(1, innerProduct(a, b)))) / Math.PI;
+}
+
 export function normOf(values: Iterable<number>): number {
   let sum = 0;
   for (const value of values) sum += value * value;

@@ -3,8 +3,10 @@ import { SqlError } from '../../../types/sql-error.ts';
 import { optionValue } from '../../catalog/objects.ts';
 import type { TypeName } from '../../functions/builtin.ts';
 import type { IndexMethodDeclaration, OperatorClassDeclaration } from '../../functions/extension-code.ts';
+import type { SparseVector } from './sparse.ts';
 
 const MAX_INDEXED_DIMENSIONS: Readonly<Record<string, number>> = { vector: 2000, halfvec: 4000, bit: 64000 };
+const MAX_INDEXED_ENTRIES = 1000;
 const DEFAULT_CONNECTIONS = 16;
 const DEFAULT_CANDIDATES = 64;
 
@@ -16,10 +18,17 @@ function checkKey(method: string, typeName: string, dimensions: number): void {
   throw new SqlError('program_limit_exceeded', `column cannot have more than ${limit} dimensions for ${method} index`);
 }
 
+function checkEntries({ entries }: SparseVector): void {
+  if (entries.length <= MAX_INDEXED_ENTRIES) return;
+  const message = `sparsevec cannot have more than ${MAX_INDEXED_ENTRIES} non-zero elements for hnsw index`;
+  throw new SqlError('program_limit_exceeded', message);
+}
+
 export const INDEX_METHODS: readonly IndexMethodDeclaration[] = [
   { name: 'ivfflat', check: (typeName, typmod) => checkKey('ivfflat', typeName, typmod) },
   {
     name: 'hnsw',
+    valueChecks: { sparsevec: (value) => checkEntries(value as SparseVector) },
     check(typeName, typmod, options) {
       checkKey('hnsw', typeName, typmod);
       const connections = Number(optionValue(options, 'm') ?? DEFAULT_CONNECTIONS);

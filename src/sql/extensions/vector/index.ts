@@ -9,7 +9,15 @@ import {
 } from '../../functions/extension-code.ts';
 import { CASTS, castFunctions } from './casts.ts';
 import { checkFinite, compareDense, type DenseType, denseCodec, denseOf, ROUNDING } from './dense.ts';
-import { compareBits, cosineDistance, innerProduct, normOf, squaredDistance, taxicabDistance } from './distances.ts';
+import {
+  compareBits,
+  cosineDistance,
+  innerProduct,
+  normOf,
+  sphericalDistance,
+  squaredDistance,
+  taxicabDistance,
+} from './distances.ts';
 import { checkDimensions, checkSameDimensions, type VectorType } from './elements.ts';
 import { INDEX_METHODS, SEARCH_CLASSES } from './index-methods.ts';
 import { aligned, compareSparse, type SparseVector, sparseCodec, sparseOf } from './sparse.ts';
@@ -89,7 +97,7 @@ function denseAggregates(type: DenseType): Builtin[] {
 function denseFunctions(type: DenseType): Builtin[] {
   const pair = [type, type] as const;
   return [
-    ...measuresOf(type).map(([name, measure]) =>
+    ...[...measuresOf(type), [`${type}_spherical_distance`, sphericalDistance] as const].map(([name, measure]) =>
       scalar(name, pair, 'float8', (a, b) => {
         checkSameDimensions(type, a.length, b.length);
         return measure(a, b);
@@ -158,6 +166,7 @@ export const extension: ExtensionCode = {
     codecs: { vector: denseCodec('vector'), halfvec: denseCodec('halfvec'), sparsevec: sparseCodec },
     functions,
   },
+  types: { vector: { storage: 'e' }, halfvec: { storage: 'e' }, sparsevec: { storage: 'e' } },
   operators: [
     ...TYPES.flatMap((type) => [
       ...comparisonOperators(`${type}_`, type),

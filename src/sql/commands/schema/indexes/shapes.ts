@@ -17,7 +17,7 @@ import {
   type Table,
 } from '../../../catalog/objects.ts';
 import { baseType, isCollatable } from '../../../catalog/type-properties.ts';
-import { loadedExtension } from '../../../functions/loaded-extensions.ts';
+import { extensionIndexMethod } from '../../../functions/loaded-extensions.ts';
 import { strings } from '../../../parser/nodes.ts';
 import { columnReference } from '../../../tree/builders.ts';
 import { type Expression, isSystemColumn, OWN_TABLE, WHOLE_ROW } from '../../../tree/expression.ts';
@@ -153,10 +153,7 @@ function checkColumnsIndexable(table: Table, shape: IndexShape, { purpose }: Ind
 }
 
 function checkForExtensionMethod(catalog: Catalog, { method, keys, options }: IndexShape): void {
-  const library = catalog.accessMethodNamed(method)?.library;
-  const declaration = library
-    ? loadedExtension(library).code.indexMethods?.find(({ name }) => name === method)
-    : undefined;
+  const declaration = extensionIndexMethod(catalog, method);
   for (const { expression } of keys)
     declaration?.check(catalog.type(baseType(catalog, expression.type)).name, expression.typmod, options);
 }

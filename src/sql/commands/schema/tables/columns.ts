@@ -1,4 +1,5 @@
 /** From the syntax of a column to its definition and the constraints that are written on it. */
+
 import type { CollateClause, ColumnDef, Constraint as ConstraintSyntax, Node, TypeName } from '@pgsql/types';
 import { present, SqlError } from '../../../../types/sql-error.ts';
 import { TypeOid } from '../../../../types/type-oids.ts';
@@ -10,6 +11,7 @@ import { qualifiedName } from '../../../catalog/name-resolver.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import { type Column, FIRST_USER_OID } from '../../../catalog/objects.ts';
 import { baseType, isCollatable } from '../../../catalog/type-properties.ts';
+import { extensionTraits } from '../../../functions/loaded-extensions.ts';
 import { listItems, optionsByName, strings, unwrapAll } from '../../../parser/nodes.ts';
 import { plainType } from '../../../tree/builders.ts';
 import { isSystemColumn, type Typed } from '../../../tree/expression.ts';
@@ -73,9 +75,9 @@ export function storageOf(
   catalog: Catalog,
   { type, storage }: Pick<Column, 'type' | 'storage'>,
 ): NonNullable<Column['storage']> {
-  const { oid, length } = catalog.type(baseType(catalog, type));
-  const letter = length === -1 ? facts.types().find((fact) => fact[0] === oid)?.[16] : 'p';
-  return storage ?? STORAGES[(letter ?? 'x') as keyof typeof STORAGES];
+  const base = catalog.type(baseType(catalog, type));
+  const letter = base.length === -1 ? facts.types().find((fact) => fact[0] === base.oid)?.[16] : 'p';
+  return storage ?? STORAGES[(letter ?? extensionTraits(base)?.storage ?? 'x') as keyof typeof STORAGES];
 }
 
 export function resolveStorage(catalog: Catalog, type: number, word: string | undefined): Column['storage'] {
