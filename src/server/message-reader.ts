@@ -7,6 +7,9 @@ const MAX_STARTUP_BYTES = 10_000;
 /** Just below the longest string that V8 can hold. */
 export const MAX_MESSAGE_BYTES = 500 * 1024 * 1024;
 
+/** Up to this length a loop is faster than a call into Node. */
+const SHORT_TEXT = 10;
+
 const NOTHING: Buffer = Buffer.alloc(0);
 
 export function protocolViolation(message: string): SqlError {
@@ -81,14 +84,17 @@ export class MessageReader {
 
   text(length: number): string {
     if (this.encoding) return decodeText(this.bytes(length), this.encoding);
-    return decodeUtf8(this.buffer, this.advance(length), this.position);
+    const short = length <= SHORT_TEXT ? this.shortAscii(length) : '';
+    const start = this.advance(length);
+    return short.length === length ? short : decodeUtf8(this.buffer, start, this.position);
   }
 
   /** A string that ends with a zero byte. */
   string(): string {
-    if (this.position < this.end && this.buffer[this.position] === 0) {
-      this.position++;
-      return '';
+    const short = this.shortAscii(Math.min(this.end - this.position, SHORT_TEXT));
+    if (this.position + short.length < this.end && this.buffer[this.position + short.length] === 0) {
+      this.position += short.length + 1;
+      return short;
     }
     const zero = this.buffer.indexOf(0, this.position);
     if (zero < 0 || zero >= this.end) throw protocolViolation('invalid string in message');
@@ -99,6 +105,17 @@ export class MessageReader {
 
   finish(): void {
     if (this.position !== this.end) throw protocolViolation('invalid message format');
+  }
+
+  /** The ASCII characters that come next, up to a zero byte. They are the same in every encoding. */
+  private shortAscii(maxLength: number): string {
+    let text = '';
+    while (text.length < maxLength) {
+      const byte = this.buffer[this.position + text.length] ?? 0;
+      if (byte === 0 || byte > 127) break;
+      text += String.fromCharCode(byte);
+    }
+    return text;
   }
 
   private advance(length: number): number {

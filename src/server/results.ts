@@ -30,7 +30,11 @@ export function readFormat(reader: MessageReader): boolean {
 
 export function readFormats(reader: MessageReader): BinaryFlags {
   const count = reader.uint16();
-  return count === 0 ? ALL_TEXT : Array.from({ length: count }, () => readFormat(reader));
+  if (count === 0) return ALL_TEXT;
+  // Each Bind comes here twice, and Array.from would take a twentieth of a prepared statement's time.
+  const flags: boolean[] = [];
+  while (flags.length < count) flags.push(readFormat(reader));
+  return flags;
 }
 
 interface Layout {
