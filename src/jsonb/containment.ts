@@ -1,3 +1,4 @@
+// biome-ignore-all lint/style/noNonNullAssertion: a prepared pattern runs for every row, where for-of costs a tenth more
 import { equalsScalar } from './compare.ts';
 import { childAt, childCount, isArray, isContainer, isObject, kindAt, stringAt, stringEnd } from './format.ts';
 import { findMember, Key, MISSING } from './lookup.ts';
@@ -80,7 +81,8 @@ function wantedMembers(pattern: Uint8Array, at: number): WantedMember[] {
 }
 
 function hasMembers(bytes: Uint8Array, at: number, pattern: Uint8Array, wanted: readonly WantedMember[]): boolean {
-  for (const { key, valueAt, members } of wanted) {
+  for (let i = 0; i < wanted.length; i++) {
+    const { key, valueAt, members } = wanted[i]!;
     const value = key.findIn(bytes, at);
     if (value === MISSING) return false;
     if (!(members ? hasMembers(bytes, value, pattern, members) : containsAt(bytes, value, pattern, valueAt)))

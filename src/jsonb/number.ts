@@ -2,12 +2,13 @@
 // biome-ignore-all lint/style/noNonNullAssertion: filters compare numbers for every row
 import { Numeric } from '../types/numeric/numeric.ts';
 import { formatNumeric, parseNumeric } from '../types/numeric/text.ts';
-import { numberEnd, numberTextAt, textStart } from './format.ts';
+import { numberEnd, numberTextAt, Tag, textStart } from './format.ts';
 import { Char } from './syntax.ts';
 import { jsonbNumber } from './writer.ts';
 
 /** So many digits always make a safe integer. */
 const EXACT_DIGITS = 15;
+const SMALL_DIGITS = 9;
 
 export function numericAt(bytes: Uint8Array, at: number): Numeric {
   const start = textStart(bytes, at);
@@ -41,7 +42,26 @@ export function significantEnd(bytes: Uint8Array, at: number): number {
   return bytes[end - 1] === Char.Point ? end - 1 : end;
 }
 
+/** The value of a whole number of a few digits without a sign, or else -1. */
+function smallNaturalAt(bytes: Uint8Array, at: number): number {
+  const length = bytes[at]! - Tag.Number;
+  if (length > SMALL_DIGITS) return -1;
+  let value = 0;
+  for (let i = 1; i <= length; i++) {
+    const digit = bytes[at + i]! - Char.Zero;
+    if (digit < 0) return -1;
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
 export function compareNumbers(a: Uint8Array, aAt: number, b: Uint8Array, bAt: number): number {
+  const first = smallNaturalAt(a, aAt);
+  const second = first < 0 ? first : smallNaturalAt(b, bAt);
+  return second < 0 ? compareDecimals(a, aAt, b, bAt) : Math.sign(first - second);
+}
+
+function compareDecimals(a: Uint8Array, aAt: number, b: Uint8Array, bAt: number): number {
   let i = textStart(a, aAt);
   let j = textStart(b, bAt);
   const sign = a[i] === Char.Minus ? -1 : 1;

@@ -1,4 +1,5 @@
 /** The conditions of a path. They have three values, and an error in an operand makes them unknown. */
+// biome-ignore-all lint/style/noNonNullAssertion: filters follow their keys for every row
 import { compareValues } from '../compare.ts';
 import { isArray, Kind, kindAt, stringAt, stringEnd, textStart } from '../format.ts';
 import { Key, MISSING } from '../lookup.ts';
@@ -105,8 +106,8 @@ function compilePairs(left: Expression, right: Expression, rightSource: Source, 
   return (run) => {
     const bytes = fromRoot ? run.root : run.current;
     let at = fromRoot ? 0 : run.currentAt;
-    for (const key of keys) {
-      const value = key.findIn(bytes, at);
+    for (let i = 0; i < keys.length; i++) {
+      const value = keys[i]!.findIn(bytes, at);
       if (value === MISSING) return scope.lax && !isArray(bytes, at) ? Truth.False : general(run);
       at = value;
     }
