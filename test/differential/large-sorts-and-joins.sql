@@ -23,3 +23,23 @@ select count(*), count(r.n), sum(w.n) from wide w left join narrow r on r.key = 
 select count(*), count(r.n), count(w.n) from wide w full join narrow r on r.key = w.small and w.flag;
 select count(*) from wide w where not exists (select from narrow r where r.key::bigint = w.large * 4000000 * (w.n % 2));
 select count(*) from wide w join narrow r on r.key * 1000 = w.n;
+
+-- Groups by the columns of a join's stored side.
+create table shop as select n as id, nullif('chain ' || n % 7, 'chain 3') as chain, (n % 3)::numeric(3, 1) as grade
+  from generate_series(1, 40) n;
+insert into shop values (5, 'second entry', 1), (null, 'no key', 2);
+create table season as select n as id, 'season ' || n % 2 as name from generate_series(0, 3) n;
+create table receipt as select n as id, n * 7 % 45 as shop, n % 5 as season from generate_series(1, 5000) n;
+select s.chain, count(*), sum(r.id) from receipt r join shop s on s.id = r.shop group by 1 order by 1;
+select s.chain, s.grade, max(r.id) from receipt r join shop s on s.id = r.shop and r.id % 4 <> s.grade
+  group by 1, 2 order by 1, 2;
+select s.chain, count(*) from receipt r left join shop s on s.id = r.shop group by 1 order by 1;
+select s.chain, count(*) from receipt r full join shop s on s.id = r.shop group by 1 order by 1;
+select s.chain, count(e.id) from receipt r join shop s on s.id = r.shop left join season e on e.id = r.season
+  group by 1 order by 1;
+select e.name, count(*) from receipt r join shop s on s.id = r.shop join season e on e.id = r.season group by 1 order by 1;
+select s.chain, e.name, count(*) from receipt r join shop s on s.id = r.shop join season e on e.id = r.season
+  group by 1, 2 order by 1, 2;
+select s.chain, count(*) from receipt r join shop s on s.id < r.shop group by rollup (1) order by 1, 2;
+select e.id, g.* from season e, lateral (select s.chain, count(*) from receipt r
+  join shop s on s.id = r.shop and s.id % 4 <> e.id where r.season = e.id group by 1) g order by 1, 2;

@@ -1,9 +1,11 @@
 /** Hash aggregation. A group is an array: its set's number, its keys, its carried values, then a state for each aggregate. */
 
 import { bindCall, siteOf } from '../../functions/binding.ts';
-import type { AggregatePlan } from '../../planner/plan.ts';
+import type { AggregatePlan, Plan } from '../../planner/plan.ts';
+import { slotsProvided } from '../../planner/slots.ts';
 import type { Aggregate } from '../../tree/expression.ts';
 import { bindBufferedAggregate } from '../accumulators.ts';
+import { KnownGroups } from '../known-groups.ts';
 import { routineCalls } from '../ports.ts';
 import { array, type Code, when } from './code.ts';
 import { conditionCode, held, valueCode, valuesCode } from './expressions.ts';
@@ -72,6 +74,16 @@ export function aggregateCode(code: Code, plan: AggregatePlan, body: string): st
   return `${start}${planCode(code, plan.input, feeds)}{${results}${body}}\n`;
 }
 
+/** A join that stores its right side once for all rows of `input`, and whose stored rows hold all the keys. */
+function joinStoringKeys(input: Plan, keys: AggregatePlan['keys']): Plan | undefined {
+  if (input.kind === 'filter') return joinStoringKeys(input.input, keys);
+  if (input.kind !== 'join' || input.type === 'full') return undefined;
+  const stored = slotsProvided(input.right);
+  const hasKeys = keys.every(({ expression }) => expression.kind === 'slot' && stored.has(expression.slot));
+  if (!hasKeys) return joinStoringKeys(input.left, keys);
+  return input.type === 'inner' && input.method !== 'nested' ? input : undefined;
+}
+
 function groupedCode(
   code: Code,
   plan: AggregatePlan,
@@ -126,7 +138,15 @@ function groupedCode(
     const map = `${maps}[${number}]`;
     return `${key.setup};if((${group}=${key.get(map)})===undefined){${group}=${newGroup(number, values)};${key.set(map, group)}${keep}}${remember}\n`;
   });
+  let lookup = lookups.join('');
+  const join = plan.sets ? undefined : joinStoringKeys(plan.input, plan.keys);
+  if (join) {
+    const [known, rows, at] = [code.variable(), code.variable(), code.variable('i')];
+    code.storedRows.set(join, { rows, at });
+    start += `${known}=new ${code.constant(KnownGroups)}();`;
+    lookup = `if((${group}=${known}.get(${at}))===undefined){${lookup}${known}.set(${at},${rows}.length,${group});}`;
+  }
   const eachGroup = plan.sets ? `for(${group} of ${current})` : '';
   const feeds = aggregates.map(({ feed }, i) => feed((add) => eachGroup + add(stateOf(group, i))));
-  return start + planCode(code, plan.input, `${setup}0;${lookups.join('')}${feeds.join('')}`) + output;
+  return start + planCode(code, plan.input, `${setup}0;${lookup}${feeds.join('')}`) + output;
 }

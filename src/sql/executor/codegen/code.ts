@@ -41,6 +41,8 @@ export class Code {
   readonly catalog: Catalog;
   /** Expressions whose value is in a variable already. */
   readonly known = new Map<Expression, string>();
+  /** The variables in which a join is to keep its stored rows and the position of the current one. */
+  readonly storedRows = new Map<Plan, { readonly rows: string; readonly at: string }>();
   readonly placeholders = new Map<Placeholder['role'], string>();
   private readonly constants = new Map<unknown, string>();
   private readonly slotsRead = new Set<number>();

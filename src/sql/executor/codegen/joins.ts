@@ -120,7 +120,8 @@ function bufferedCode(code: Code, join: JoinPlan, body: string): string {
   const leftSlots = code.liveSlots(left);
   const condition = conditionCode(code, join.conditions);
   const slots = code.liveSlots(right);
-  const [table, rows, at] = [code.variable(), code.variable(), code.variable('i')];
+  const table = code.variable();
+  const { rows, at } = code.storedRows.get(join) ?? { rows: code.variable(), at: code.variable('i') };
   const [bucket, start, end] = [code.variable(), code.variable(), code.variable()];
   const stride = Math.max(1, slots.length) + (type === 'full' ? 1 : 0);
   const eachStored = (use: string): string =>
