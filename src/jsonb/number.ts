@@ -8,6 +8,7 @@ import { jsonbNumber } from './writer.ts';
 
 /** So many digits always make a safe integer. */
 const EXACT_DIGITS = 15;
+/** So many digits always fit 32 bits. */
 const SMALL_DIGITS = 9;
 
 export function numericAt(bytes: Uint8Array, at: number): Numeric {

@@ -92,3 +92,7 @@ select to_json(mood), to_jsonb(array[mood]), jsonb_build_object('m', mood) from 
 select json_build_object('calm'::mood, 1);
 select jsonb_set_lax('{"a": 1}', '{a}', null, true, 'use_json_null'), jsonb_set_lax('{"a": 1}', '{a}', null, true, 'delete_key'),
   jsonb_set_lax('{"a": 1}', '{a}', null, true, 'return_target');
+
+-- Numbers on both sides of the short whole ones, which are compared by value.
+with number(n) as (select jsonb_array_elements('[0, 0.0, 9, 10, 10.0, 9.5, -9, -10, 999999999, 1000000000, 4294967306]'))
+select a.n::text, b.n::text, jsonb_cmp(a.n, b.n), a.n @> b.n from number a, number b order by 1, 2;
