@@ -139,6 +139,16 @@ export class BTree {
     while (this.root.children?.length === 1) this.root = this.root.child(0);
   }
 
+  /** All entries in order, those of pruned versions too. The tree must not change meanwhile. */
+  *entries(): Iterable<readonly [key: Value, rowId: number]> {
+    const pending = [this.root];
+    for (let node = pending.pop(); node; node = pending.pop()) {
+      const { keys, rowIds, children } = node;
+      if (children) pending.push(...children.toReversed());
+      else for (let i = 0; i < keys.length; i++) yield [keys[i] as Value, rowIds[i] as number];
+    }
+  }
+
   /** Drops the entries of pruned versions, if there may be enough of them to pay for it. */
   sweepIfDue(heap: Heap): void {
     if (heap.prunedCount - this.prunedAtLastSweep > NODE_ENTRIES + this.size / 2) this.sweep(heap);

@@ -80,6 +80,11 @@ export class Chunk {
     this.deletions[slot] = deletion;
   }
 
+  creatorId(slot: number): number {
+    const ids = this.creatorIds;
+    return typeof ids === 'number' ? ids : (ids[slot] ?? 0);
+  }
+
   visibleRow(slot: number, snapshot: Snapshot): Row | undefined {
     const creation = this.creations?.[slot];
     if (creation !== undefined && !snapshot.sees(creation)) return undefined;

@@ -54,6 +54,11 @@ export class Heap {
     return copy;
   }
 
+  /** For when a result of `mapRows` is given up: the indexes have entries under the row ids that it has handed out. */
+  skipRowIdsOf(other: Heap): void {
+    if (other.nextRowId > this.nextRowId) this.nextRowId = Math.ceil(other.nextRowId / CHUNK_ROWS) * CHUNK_ROWS;
+  }
+
   insert(row: Row, stamp: Stamp): number {
     this.shareTexts(row);
     if (this.nextRowId % CHUNK_ROWS === 0) this.ownChunks().push(new Chunk(this.owner.token, this.nextRowId));
@@ -69,13 +74,34 @@ export class Heap {
     this.shareTexts(row);
     const slot = rowId % CHUNK_ROWS;
     let position = this.positionOf(rowId);
-    if (position < 0) {
-      position = this.chunks.findLastIndex(({ firstRowId }) => firstRowId < rowId) + 1;
-      this.ownChunks().splice(position, 0, new Chunk(this.owner.token, rowId - slot));
-    }
+    if (position < 0) position = this.addChunk(new Chunk(this.owner.token, rowId - slot));
     this.ownChunkAt(position).restore(slot, creatorId, row);
     this.nextRowId = Math.max(this.nextRowId, rowId + 1);
     this.rowCount++;
+  }
+
+  /**
+   * Like `restore`, for the rows that another heap has from `firstRowId` up to but not including `endRowId`. A chunk that
+   * lies wholly between them is shared, so its owner must have taken a new token.
+   */
+  restoreFrom(source: Heap, firstRowId: number, endRowId: number): void {
+    for (let start = firstRowId - (firstRowId % CHUNK_ROWS); start < endRowId; start += CHUNK_ROWS) {
+      const chunk = source.chunkOf(start);
+      if (!chunk || chunk.rowCount === 0) continue;
+
+      if (start >= firstRowId && start + CHUNK_ROWS <= endRowId) {
+        this.addChunk(chunk);
+        this.nextRowId = Math.max(this.nextRowId, start + chunk.rows.length);
+        this.rowCount += chunk.rowCount;
+        continue;
+      }
+
+      const endSlot = Math.min(endRowId - start, chunk.rows.length);
+      for (let slot = Math.max(firstRowId - start, 0); slot < endSlot; slot++) {
+        const row = chunk.rows[slot];
+        if (row) this.restore(start + slot, chunk.creatorId(slot), row);
+      }
+    }
   }
 
   /** Takes back a `restore`. The ranges of `ChangedRows` can overlap, so a commit may name a row more than once. */
@@ -102,6 +128,11 @@ export class Heap {
     return successor;
   }
 
+  chunkOf(rowId: number): Chunk | undefined {
+    const position = this.positionOf(rowId);
+    return position < 0 ? undefined : this.chunks[position];
+  }
+
   /** A version, whoever can see it. Undefined once it is pruned. */
   row(rowId: number): Row | undefined {
     return this.chunkOf(rowId)?.rows[rowId % CHUNK_ROWS];
@@ -117,8 +148,7 @@ export class Heap {
   }
 
   creatorId(rowId: number): number {
-    const ids = this.chunkOf(rowId)?.creatorIds ?? 0;
-    return typeof ids === 'number' ? ids : (ids[rowId % CHUNK_ROWS] ?? 0);
+    return this.chunkOf(rowId)?.creatorId(rowId % CHUNK_ROWS) ?? 0;
   }
 
   deletionOf(rowId: number): Deletion | undefined {
@@ -189,9 +219,11 @@ export class Heap {
     this.emptiedChunks = 0;
   }
 
-  private chunkOf(rowId: number): Chunk | undefined {
-    const position = this.positionOf(rowId);
-    return position < 0 ? undefined : this.chunks[position];
+  /** Puts a chunk in its place among the others, and returns that place. */
+  private addChunk(chunk: Chunk): number {
+    const position = this.chunks.findLastIndex(({ firstRowId }) => firstRowId < chunk.firstRowId) + 1;
+    this.ownChunks().splice(position, 0, chunk);
+    return position;
   }
 
   /** The place in `chunks` of the chunk that holds a row id, or -1. */

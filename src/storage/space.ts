@@ -31,6 +31,12 @@ export class Space implements Owner {
     return this.storeOf(id, Heap);
   }
 
+  /** Undefined if the store is missing or of another kind. */
+  findHeap(id: number): Heap | undefined {
+    const store = this.stores.get(id);
+    return store instanceof Heap ? store : undefined;
+  }
+
   btree(id: number): BTree {
     return this.storeOf(id, BTree);
   }
@@ -71,6 +77,12 @@ export class Space implements Owner {
   share(id: number, source: Space): void {
     source.token = Symbol();
     this.put(id, present(source.stores.get(id), 'store').copyFor(this));
+  }
+
+  /** Adds a range of the rows that a heap has in another space. See `Heap.restoreFrom`. */
+  shareRows(id: number, source: Space, firstRowId: number, endRowId: number): void {
+    source.token = Symbol();
+    this.heap(id).restoreFrom(source.heap(id), firstRowId, endRowId);
   }
 
   /** Adds a store, which goes again if the transaction rolls back. */

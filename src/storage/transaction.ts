@@ -3,6 +3,7 @@
  * in each list, and rolling back undoes what follows that position, newest first.
  */
 import { present } from '../types/sql-error.ts';
+import type { Value } from '../types/value.ts';
 import type { Heap } from './heap.ts';
 import { type Grant, type Locker, LockWait } from './locks.ts';
 import { SerializableSnapshot, SerializableState } from './serializable.ts';
@@ -18,6 +19,12 @@ export interface ChangedRows {
   readonly created: boolean;
   readonly firstRowId: number;
   lastRowId: number;
+}
+
+/** The keys that a transaction has computed for one index, each beside the id of its row. That row may be gone. */
+export interface ComputedKeys {
+  readonly rowIds: number[];
+  readonly keys: Value[];
 }
 
 /** Work outside the heaps that must follow the transaction's fate. Neither function may throw. */
@@ -77,6 +84,8 @@ export class Transaction {
   readonly grants: Grant[] = [];
   private readonly stamps: Stamp[] = [];
   readonly changes: ChangedRows[] = [];
+  /** By the store of their index. They are noted only where the commit has to store them. */
+  computedKeys: Map<number, ComputedKeys> | undefined = undefined;
   private readonly effects: Effect[] = [];
   private lastCreated: ChangedRows | undefined = undefined;
   private lastDeleted: ChangedRows | undefined = undefined;
@@ -159,6 +168,14 @@ export class Transaction {
     const change = { heap, stamp, created, firstRowId: rowId, lastRowId: rowId };
     this.changes.push(change);
     return change;
+  }
+
+  noteComputedKey(store: number, rowId: number, key: Value): void {
+    this.computedKeys ??= new Map();
+    const noted = this.computedKeys.get(store) ?? { rowIds: [], keys: [] };
+    if (noted.keys.length === 0) this.computedKeys.set(store, noted);
+    noted.rowIds.push(rowId);
+    noted.keys.push(key);
   }
 
   noteMoved(sequence: number): void {

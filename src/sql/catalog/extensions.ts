@@ -6,6 +6,8 @@ import { BOOTSTRAP_SUPERUSER, type Named, PG_CATALOG, type SchemaMember } from '
 export interface Extension extends SchemaMember {
   readonly kind: 'extension';
   readonly version: string;
+  /** How many of the `revisions` of its code have been installed. None, if it is undefined. */
+  readonly revision?: number | undefined;
   readonly relocatable: boolean;
   readonly requires: readonly number[];
 }

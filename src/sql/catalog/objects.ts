@@ -159,6 +159,8 @@ export interface Index extends RelationBase {
   readonly parent?: number | undefined;
   /** While a partition lacks its part of it, or after a concurrent build has failed. */
   readonly invalid?: boolean | undefined;
+  /** Set if it enforces a constraint and could not be built when its data directory was opened. New rows are refused. */
+  readonly awaitsReindex?: boolean | undefined;
   readonly clustered?: boolean | undefined;
   readonly isReplicaIdentity?: boolean | undefined;
 }

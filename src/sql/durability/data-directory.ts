@@ -4,14 +4,17 @@ import { mkdirSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { type Disk, diskAt, syncFolder, UnreadableFile } from '../../storage/disk/disk.ts';
 import { FolderLock } from '../../storage/disk/folder-lock.ts';
+import { FORMAT_VERSION } from '../../storage/disk/frames.ts';
 import { Generations } from '../../storage/disk/generations.ts';
 import { runWithoutWaiting } from '../../types/task.ts';
 import { dropTemporarySchemas } from '../commands/schema/temporary-objects.ts';
 import { loadParser } from '../parser/parse.ts';
 import type { Cluster } from '../session/cluster.ts';
 import { DiskJournal, type JournalOptions } from './disk-journal.ts';
+import { addNewExtensionMembers } from './extension-members.ts';
+import { buildIndexes } from './index-building.ts';
 import { OfflineSession, offlineSessions } from './offline-session.ts';
-import { buildIndexes } from './reopening.ts';
+import { OpeningMemory, TooLittleMemory } from './opening-memory.ts';
 import { Replay } from './replay.ts';
 
 const MINIMUM_LOG_BYTES = 16 * 2 ** 20;
@@ -25,17 +28,18 @@ export interface DataDirectory {
   close(): Promise<void>;
 }
 
-async function replayAll(files: Generations, cluster: Cluster): Promise<void> {
-  const replay = new Replay(cluster, offlineSessions(cluster));
-  for (const { path, offset, contents } of files.read()) {
-    try {
-      for (const content of contents) {
-        const loading = replay.apply(content);
-        if (loading) await loading;
+async function replayAll(files: Generations, cluster: Cluster, memory: OpeningMemory): Promise<void> {
+  const replay = new Replay(cluster, offlineSessions(cluster), memory);
+  for (const { path, format, frames } of files.read()) {
+    replay.startRecord(format);
+    for (const { offset, content } of frames) {
+      try {
+        await replay.applyFrame(content);
+      } catch (cause) {
+        if (cause instanceof TooLittleMemory) throw cause;
+        const problem = `the record at byte ${offset} cannot be applied (${(cause as Error).message})`;
+        throw new UnreadableFile(`${path}: ${problem}. Nothing was changed`, { cause });
       }
-    } catch (cause) {
-      const problem = `the record at byte ${offset} cannot be applied (${(cause as Error).message})`;
-      throw new UnreadableFile(`${path}: ${problem}. Nothing was changed`, { cause });
     }
   }
 }
@@ -46,25 +50,35 @@ export async function openDisk(disk: Disk, cluster: Cluster, options: JournalOpt
   const journal = new DiskJournal(cluster, files, offlineSessions(cluster), options);
   const sessions = (): OfflineSession[] =>
     [...cluster.contents.values()].map((each) => new OfflineSession(cluster, each));
+
   await loadParser();
+  let hasAllIndexes = true;
   if (!isNew) {
-    await replayAll(files, cluster);
-    buildIndexes(sessions(), options.warn);
+    const memory = new OpeningMemory(disk.pathOf(''), cluster.memory.limitBytes);
+    await replayAll(files, cluster, memory);
+    hasAllIndexes = buildIndexes(sessions(), { hasStoredKeys: files.checkpointFormat > 1, memory, warn: options.warn });
   }
-  return {
-    isNew,
-    async start() {
-      if (isNew) await journal.writeCheckpoint();
-      else files.resume();
-      cluster.journal = journal;
-      // Those of the sessions that were open when the server was killed.
-      for (const session of sessions()) runWithoutWaiting(dropTemporarySchemas(session));
-    },
-    async close() {
-      if (cluster.journal) await journal.close();
-      await files.close();
-    },
-  };
+
+  async function start(): Promise<void> {
+    if (!isNew) files.resume();
+
+    // This is also the migration: no commit is logged until a checkpoint of the current format is in place.
+    if (files.checkpointFormat < FORMAT_VERSION || !hasAllIndexes) await journal.writeCheckpoint();
+    cluster.journal = journal;
+
+    for (const session of sessions()) {
+      // These belong to the sessions that were open when the server was killed.
+      runWithoutWaiting(dropTemporarySchemas(session));
+      addNewExtensionMembers(session, options.warn);
+    }
+  }
+
+  async function close(): Promise<void> {
+    if (cluster.journal) await journal.close();
+    await files.close();
+  }
+
+  return { isNew, start, close };
 }
 
 function makeFolder(folder: string): void {

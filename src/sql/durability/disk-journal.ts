@@ -3,14 +3,14 @@ import { ByteWriter } from '../../storage/disk/bytes.ts';
 import type { Generations } from '../../storage/disk/generations.ts';
 import type { Log } from '../../storage/disk/log.ts';
 import type { Transaction } from '../../storage/transaction.ts';
-import { SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../types/sql-error.ts';
 import { type Task, Wait, waitFor } from '../../types/task.ts';
 import { importedCollations } from '../catalog/collations.ts';
 import type { Cluster, Database, Journal } from '../session/cluster.ts';
 import type { Session } from '../session/session.ts';
 import { changesStoredData, writeCommit, writeMovedSequences } from './commit-records.ts';
-import { EntryWriter } from './entries.ts';
-import { writeCluster, writeDatabases } from './images.ts';
+import { EntryWriter } from './entry-writer.ts';
+import { writeCluster, writeReplacement } from './images.ts';
 import type { OfflineSession } from './offline-session.ts';
 
 export interface JournalOptions {
@@ -28,8 +28,23 @@ function diskError(error: unknown, action: string): unknown {
   return new SqlError('disk_full', `${action}: No space left on device`, { hint: 'Check free disk space.' });
 }
 
+/**
+ * A commit also waits for the running checkpoint if the next one is already due. Otherwise a quick writer could make
+ * the log, and with it the time and the memory for opening, grow without a bound.
+ */
+function* untilBoth(syncing: Task<void> | undefined, checkpoint: Promise<void>): Task<void> {
+  if (syncing) yield* syncing;
+  yield new Wait((resume) => {
+    let isWanted = true;
+    checkpoint.then(() => isWanted && resume());
+    return () => {
+      isWanted = false;
+    };
+  });
+}
+
 export class DiskJournal implements Journal {
-  private readonly entries = new EntryWriter(new ByteWriter(() => undefined));
+  private readonly out = new ByteWriter(() => undefined);
   private loggedCollations = 0;
   private running: Promise<void> | undefined = undefined;
   /** After a checkpoint has failed, the next waits until the log has grown again. */
@@ -47,19 +62,27 @@ export class DiskJournal implements Journal {
     if (!transaction.mayHaveWritten) return void transaction.commit();
     const offline = this.sessionOn(session.database);
     if (!offline.seeing(transaction, () => changesStoredData(offline, transaction))) return void transaction.commit();
-    // A session that is closing has nobody to tell.
-    const waits = session.settings.raw('synchronous_commit') !== 'off' && session.scheduler.hasTask;
+
     transaction.commit(() => {
       offline.seeing(transaction, () => this.append((entries) => writeCommit(entries, offline, transaction)));
       transaction.space.movedSequences.clear();
     });
-    return waits ? this.untilSynced(this.files.log, this.files.log.sizeBytes) : undefined;
+
+    // A session that is closing has nobody to tell.
+    if (!session.scheduler.hasTask) return undefined;
+    const { log } = this.files;
+    const awaitsSync = session.settings.raw('synchronous_commit') !== 'off';
+    const syncing = awaitsSync ? this.untilSynced(log, log.sizeBytes) : undefined;
+    return this.running && log.sizeBytes > this.logLimitBytes ? untilBoth(syncing, this.running) : syncing;
   }
 
   replace(database: Database): Task<void> {
-    this.appendRecord((entries) => {
-      for (const _ of writeDatabases(entries, [this.sessionOn(database)]));
-    });
+    const { contents } = this.cluster;
+    const former = present(contents.get(database.oid), 'database');
+    const template = former.template === undefined ? undefined : contents.get(former.template);
+    const sources = (template ? [template, former] : [former]).map(this.sessionOn);
+
+    this.appendRecord((entries) => writeReplacement(entries, this.sessionOn(database), sources));
     return this.untilSynced(this.files.log, this.files.log.sizeBytes);
   }
 
@@ -125,12 +148,12 @@ export class DiskJournal implements Journal {
   }
 
   private appendRecord(write: (entries: EntryWriter) => void): void {
-    const { entries, files } = this;
+    const { out, files } = this;
     if (files.log.failure) throw this.brokenLog(files.log.failure);
     try {
       files.log.append((sink) => {
-        entries.out.restart(sink);
-        write(entries);
+        out.restart(sink);
+        write(new EntryWriter(out));
       });
     } catch (error) {
       throw diskError(error, `could not write to file "${files.logPath}"`);
@@ -139,9 +162,12 @@ export class DiskJournal implements Journal {
   }
 
   private isCheckpointDue(): boolean {
-    const { logBytes, checkpointBytes } = this.files;
-    const limitBytes = Math.max(this.options.minimumLogBytes, checkpointBytes, this.retryAtBytes);
-    return logBytes > limitBytes && !this.running && !this.isClosing;
+    const limitBytes = Math.max(this.logLimitBytes, this.retryAtBytes);
+    return this.files.logBytes > limitBytes && !this.running && !this.isClosing;
+  }
+
+  private get logLimitBytes(): number {
+    return Math.max(this.options.minimumLogBytes, this.files.checkpointBytes);
   }
 
   private readonly checkpointIfDue = (): void => {

@@ -1,20 +1,14 @@
-/** Logs and checkpoints hold the same entries, which `docs/storage.md` lists. This file writes them. */
-
-import type { ByteWriter } from '../../storage/disk/bytes.ts';
-import type { Space } from '../../storage/space.ts';
-import { latestTransactionId } from '../../storage/transaction.ts';
+/** Logs and checkpoints hold the same entries, which `docs/storage.md` lists. This file has what writing and reading share. */
 import type { VersionedObjects } from '../../storage/versioned-objects.ts';
 import type { Field } from '../../types/data-type.ts';
-import type { Row } from '../../types/value.ts';
-import { type Catalog, latestOid } from '../catalog/catalog.ts';
-import { importedCollations } from '../catalog/collations.ts';
+import type { Catalog } from '../catalog/catalog.ts';
 import { fieldsOf } from '../catalog/data-types.ts';
-import type { CatalogObject } from '../catalog/objects.ts';
+import type { CatalogObject, Index } from '../catalog/objects.ts';
+import { keepsKeys } from '../executor/indexes.ts';
 import { PAGE_COLUMNS } from '../large-objects/pages.ts';
 import type { Cluster } from '../session/cluster.ts';
-import type { Session } from '../session/session.ts';
-import { storedForm, toJson } from './definitions.ts';
-import { ValueWriter, writeNumber } from './values.ts';
+import { field, list, numbers, record, type Shape } from './definitions/shapes.ts';
+import { database, parameterPrivileges, role, roleSettings } from './definitions/shared-objects.ts';
 
 export const Entry = {
   counters: 1,
@@ -22,21 +16,20 @@ export const Entry = {
   shared: 3,
   newDatabase: 4,
   database: 5,
-  objects: 6,
+  objectsOfFormat1: 6,
   table: 7,
   row: 8,
   deletion: 9,
   sameRows: 10,
   sequence: 11,
+  object: 12,
+  removedObject: 13,
+  sameObjects: 14,
+  endOfObjects: 15,
+  sameCatalog: 16,
+  copiedRows: 17,
+  keys: 18,
 } as const;
-
-/** The sets of objects that belong to the whole server. Their names are stored. */
-export const SHARED_SETS = ['roles', 'databases', 'roleSettings', 'parameters'] as const;
-export type SharedSet = (typeof SHARED_SETS)[number];
-
-export function sharedSet(cluster: Cluster, name: SharedSet): VersionedObjects<{ readonly oid: number }> {
-  return cluster[name] as unknown as VersionedObjects<{ readonly oid: number }>;
-}
 
 /** By OID, with `undefined` for an object that is gone. */
 export type Changes<T> = ReadonlyMap<number, T | undefined>;
@@ -46,97 +39,82 @@ export interface StoredChanges<T> {
   readonly removed: readonly number[];
 }
 
-function split<T>(changes: Changes<T>, store: (object: T) => T): StoredChanges<T> {
-  const all = [...changes];
-  return {
-    written: all.flatMap(([, object]) => (object ? [store(object)] : [])),
-    removed: all.flatMap(([oid, object]) => (object ? [] : oid)),
-  };
+export function changesOf<T>(object: Shape<T>): Shape<StoredChanges<T>> {
+  return record<StoredChanges<T>>({
+    written: field('written', list(object)),
+    removed: field('removed', numbers),
+  });
 }
 
-/** An object whose rows are stored. */
-export interface StoredTable {
+export interface SharedObject {
+  readonly oid: number;
+}
+
+/** A set of objects that belong to the whole server. */
+export interface SharedSet {
+  /** The name under which it is stored. */
+  readonly name: string;
+  readonly changes: Shape<StoredChanges<SharedObject>>;
+  objectsIn(cluster: Cluster): VersionedObjects<SharedObject>;
+}
+
+function sharedSet<T extends SharedObject>(
+  name: string,
+  shape: Shape<T>,
+  objectsIn: (cluster: Cluster) => VersionedObjects<T>,
+): SharedSet {
+  // The objects of a set only ever meet the shape of that same set.
+  return { name, changes: changesOf(shape), objectsIn } as unknown as SharedSet;
+}
+
+export const DATABASES = sharedSet('databases', database, (cluster) => cluster.databases);
+
+export const SHARED_SETS: readonly SharedSet[] = [
+  sharedSet('roles', role, (cluster) => cluster.roles),
+  DATABASES,
+  sharedSet('roleSettings', roleSettings, (cluster) => cluster.roleSettings),
+  sharedSet('parameters', parameterPrivileges, (cluster) => cluster.parameters),
+];
+
+/** Rows that are stored: those of a table or a large object, or the computed keys of an index. */
+export interface StoredRows {
   readonly oid: number;
   readonly store: number;
   readonly fields: readonly Field[];
 }
 
-/** Temporary tables have none: only their definitions are stored, since those of other objects may name them. */
-export function storedTable(catalog: Catalog, object: CatalogObject | undefined): StoredTable | undefined {
-  if (object?.kind === 'largeObject')
-    return { oid: object.oid, store: object.store, fields: fieldsOf(catalog, PAGE_COLUMNS) };
-  if (object?.kind !== 'table' || object.persistence === 'temporary') return undefined;
-  return { oid: object.oid, store: object.store, fields: fieldsOf(catalog, object.columns) };
+export interface StoredTable extends StoredRows {
+  /** The indexes whose keys are stored. A key is stored like a row, under the id of the row that it belongs to. */
+  readonly indexes: readonly StoredRows[];
 }
 
-export class EntryWriter {
-  private values: ValueWriter | undefined = undefined;
-  private fields: readonly Field[] = [];
+/** The parts of an index's key, as if they were the columns of a table. */
+export function keyFields(catalog: Catalog, { keys }: Index): Field[] {
+  const columns = keys.map(({ expression: { type, typmod, collation } }) => ({ name: '', type, typmod, collation }));
+  return fieldsOf(catalog, columns);
+}
 
-  constructor(readonly out: ByteWriter) {}
-
-  counters(): void {
-    this.entry(Entry.counters, latestOid(), latestTransactionId());
+function findStoredTable(catalog: Catalog, oid: number): StoredTable | undefined {
+  const object = catalog.object(oid);
+  if (object?.kind === 'largeObject') {
+    return { oid, store: object.store, fields: fieldsOf(catalog, PAGE_COLUMNS), indexes: [] };
   }
+  if (object?.kind !== 'table' || object.persistence === 'temporary') return undefined;
 
-  collations(): void {
-    this.entry(Entry.collations);
-    this.out.text(toJson(importedCollations()));
-  }
+  const indexes = catalog.indexesOf(oid).filter(keepsKeys);
+  return {
+    oid,
+    store: object.store,
+    fields: fieldsOf(catalog, object.columns),
+    indexes: indexes.map((index) => ({ oid: index.oid, store: index.store, fields: keyFields(catalog, index) })),
+  };
+}
 
-  shared(set: SharedSet, changes: Changes<{ readonly oid: number }>): void {
-    this.entry(Entry.shared);
-    this.out.text(set);
-    this.out.text(toJson(split(changes, (object) => object)));
-  }
+/** Temporary tables have none: only their definitions are stored, since those of other objects may name them. */
+export function storedTable(catalog: Catalog, oid: number): StoredTable | undefined {
+  return catalog.derived(findStoredTable, oid);
+}
 
-  /** With no template, the database has no object at all. */
-  newDatabase(oid: number, template = 0): void {
-    this.entry(Entry.newDatabase, oid, template);
-  }
-
-  /** The entries that follow are about the session's database. */
-  database(session: Session): void {
-    this.entry(Entry.database, session.database.oid);
-    this.values = new ValueWriter(this.out, session);
-  }
-
-  objects(session: Session, changes: Changes<CatalogObject>): void {
-    this.entry(Entry.objects);
-    this.out.text(toJson(split(changes, (object) => storedForm(session, object))));
-  }
-
-  /** The entries that follow are about this table. */
-  table({ oid, fields }: StoredTable): void {
-    this.entry(Entry.table, oid);
-    this.fields = fields;
-  }
-
-  row(rowId: number, creatorId: number, row: Row): void {
-    const { out } = this;
-    out.byte(Entry.row);
-    out.count(rowId);
-    out.count(creatorId);
-    this.values?.row(row, this.fields);
-  }
-
-  deletion(rowId: number): void {
-    this.out.byte(Entry.deletion);
-    this.out.count(rowId);
-  }
-
-  sameRows(store: number, database: number): void {
-    this.entry(Entry.sameRows, store, database);
-  }
-
-  sequence(space: Space, store: number): void {
-    const { lastValue, isCalled } = space.sequence(store);
-    this.entry(Entry.sequence, store, Number(isCalled));
-    writeNumber(this.out, lastValue);
-  }
-
-  private entry(kind: number, ...counts: number[]): void {
-    this.out.byte(kind);
-    for (const count of counts) this.out.count(count);
-  }
+export function storeOf(object: CatalogObject | undefined): number | undefined {
+  return object && 'store' in object ? object.store : undefined;
 }

@@ -1,94 +1,237 @@
-/** Whole databases as entries. Copies that have not gone apart are written once, and share their rows again when read. */
-import type { Chunk } from '../../storage/chunk.ts';
+/**
+ * Whole databases as entries. What copies share in memory is written once, and is shared again when it is read: a
+ * catalog, an object, a table's rows or a part of them, and the stored keys of those rows.
+ */
 import type { Heap } from '../../storage/heap.ts';
-import type { Snapshot } from '../../storage/stamp.ts';
+import type { Space } from '../../storage/space.ts';
 import { committedSnapshot } from '../../storage/transaction.ts';
-import type { DataType, Field } from '../../types/data-type.ts';
+import { present } from '../../types/sql-error.ts';
 import { importedCollations } from '../catalog/collations.ts';
+import type { CatalogObject } from '../catalog/objects.ts';
 import type { Cluster, Database } from '../session/cluster.ts';
 import type { Session } from '../session/session.ts';
-import { type Changes, type EntryWriter, SHARED_SETS, type StoredTable, sharedSet, storedTable } from './entries.ts';
+import { encodeObject } from './definitions/codec.ts';
+import { SHARED_SETS, type StoredRows, storedTable } from './entries.ts';
+import type { EntryWriter } from './entry-writer.ts';
+import { type CopiedRun, StoredVersions } from './stored-versions.ts';
+import { storedFormOf } from './type-forms.ts';
 
-function asChanges<T extends { readonly oid: number }>(objects: readonly T[]): Changes<T> {
-  return new Map(objects.map((object) => [object.oid, object]));
+interface LaidOutRows extends StoredRows {
+  /** Rows can only be shared between databases that give them the same form. */
+  readonly form: string;
 }
 
-/** It pauses whenever a frame has been written. */
-export function* writeRows(entries: EntryWriter, table: StoredTable, heap: Heap, snapshot: Snapshot): Iterable<void> {
-  entries.table(table);
-  for (const [rowId, row] of heap.versions(snapshot)) {
-    entries.row(rowId, heap.creatorId(rowId), row);
-    if (entries.out.mayEndFrame()) yield;
-  }
+interface LaidOutTable extends LaidOutRows {
+  readonly indexes: readonly LaidOutRows[];
 }
 
-function writeDefinitions(entries: EntryWriter, sessions: readonly Session[]): void {
-  const byCatalog = new Map<number, number>();
-  for (const session of sessions) {
-    const { oid, objects, space } = session.database;
-    const twin = byCatalog.get(session.catalog.version);
-    entries.newDatabase(oid, twin);
-    entries.database(session);
-    if (twin === undefined) entries.objects(session, asChanges(objects.all()));
-    byCatalog.set(session.catalog.version, twin ?? oid);
-    for (const { store } of session.catalog.all('sequence')) entries.sequence(space, store);
-    entries.out.mayEndFrame();
-  }
+/** What is needed of a catalog to write its rows. */
+interface Layout {
+  readonly tables: readonly LaidOutTable[];
+  readonly indexForms: ReadonlySet<string>;
 }
 
-interface FixedRows {
+/** A database whose rows no longer change. */
+interface FixedDatabase {
   readonly session: Session;
-  readonly tables: readonly { readonly table: StoredTable; readonly heap: Heap }[];
+  readonly space: Space;
+  readonly layout: Layout;
 }
 
-function fixRows(session: Session): FixedRows {
-  const { objects, space } = session.database;
-  const frozen = space.copy();
-  const tables = objects.all().flatMap((object) => storedTable(session.catalog, object) ?? []);
-  return { session, tables: tables.map((table) => ({ table, heap: frozen.heap(table.store) })) };
+function laidOut(rows: StoredRows): LaidOutRows {
+  return { ...rows, form: `${rows.store} ${storedFormOf(rows.fields)}` };
 }
 
-/** Columns and attributes come and go with no change to the rows, but they decide what is written of them. */
-function layoutOf(fields: readonly Field[]): string {
-  const ofType = ({ oid, fields: parts, element, subtype, range }: DataType): string => {
-    const inner = element ?? subtype ?? range;
-    return `${oid}(${parts ? layoutOf(parts) : inner ? ofType(inner) : ''})`;
-  };
-  return fields.map(({ dropped, type }) => (dropped ? '-' : ofType(type))).join();
+function layoutOf({ catalog, database }: Session): Layout {
+  const stored = database.objects.all().flatMap(({ oid }) => storedTable(catalog, oid) ?? []);
+  const tables = stored.map((table) => ({ ...laidOut(table), indexes: table.indexes.map(laidOut) }));
+  return { tables, indexForms: new Set(tables.flatMap(({ indexes }) => indexes.map(({ form }) => form))) };
 }
 
-function* writeAllRows(entries: EntryWriter, databases: readonly FixedRows[], snapshot: Snapshot): Iterable<void> {
-  const writtenIn = new Map<readonly Chunk[], Map<string, number>>();
-  for (const { session, tables } of databases) {
+/** The runs must be in order. */
+function isInRuns(runs: readonly CopiedRun[], rowId: number): boolean {
+  let low = 0;
+  let high = runs.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    const { firstRowId, endRowId } = runs[middle] as CopiedRun;
+    if (rowId < firstRowId) high = middle;
+    else if (rowId >= endRowId) low = middle + 1;
+    else return true;
+  }
+  return false;
+}
+
+class ImageWriter {
+  private readonly snapshot = committedSnapshot();
+  /** These three say which database the reader can take something from. Catalogs are known by their versions. */
+  private readonly catalogSources = new Map<number, number>();
+  private readonly objectSources = new Map<CatalogObject, number>();
+  private readonly rowSources = new Map<string, StoredVersions>();
+  private readonly layoutsByVersion = new Map<number, Layout>();
+  private readonly layoutsOfSources = new Map<number, Layout>();
+
+  constructor(private readonly entries: EntryWriter) {}
+
+  /** For a database that the reader has when the record starts. It must not change until the record ends. */
+  addSource(session: Session): void {
+    const { oid, space } = session.database;
+    const layout = this.layoutFor(session);
+    this.catalogSources.set(session.catalog.version, oid);
+    this.layoutsOfSources.set(oid, layout);
+
+    for (const table of layout.tables) this.versionsOf(table).add(space.heap(table.store), oid);
+  }
+
+  /** Writes all but the rows, and fixes those as they are committed now. */
+  writeDefinitions(session: Session): FixedDatabase {
+    const { entries } = this;
+    const { catalog, database } = session;
+    entries.newDatabase(database.oid);
     entries.database(session);
-    for (const { table, heap } of tables.filter((each) => each.heap.rowCount > 0)) {
-      const [byLayout, layout] = [writtenIn.get(heap.chunks) ?? new Map<string, number>(), layoutOf(table.fields)];
-      const twin = byLayout.get(layout);
-      writtenIn.set(heap.chunks, byLayout.set(layout, twin ?? session.database.oid));
-      if (twin === undefined) yield* writeRows(entries, table, heap, snapshot);
-      else entries.sameRows(table.store, twin);
+
+    const twin = this.catalogSources.get(catalog.version);
+    if (twin === undefined) this.writeObjects(session);
+    else entries.sameCatalog(twin);
+    this.catalogSources.set(catalog.version, twin ?? database.oid);
+
+    for (const { store } of catalog.all('sequence')) entries.sequence(database.space, store);
+    entries.out.mayEndFrame();
+    return { session, space: database.space.copy(), layout: this.layoutFor(session) };
+  }
+
+  /** It pauses whenever a frame has been written, and ends the record. */
+  *writeRows(databases: readonly FixedDatabase[]): Iterable<void> {
+    for (const database of databases) {
+      const { session, space, layout } = database;
+      this.entries.database(session);
+
+      for (const table of layout.tables) {
+        const heap = space.heap(table.store);
+        if (heap.rowCount === 0) continue;
+        yield* this.writeTable(space, table);
+        if (database !== databases.at(-1)) this.versionsOf(table).add(heap, session.database.oid);
+      }
+      this.layoutsOfSources.set(session.database.oid, layout);
+    }
+    this.entries.out.endRecord();
+  }
+
+  private writeObjects(session: Session): void {
+    const { entries, objectSources } = this;
+    const oidsBySource = new Map<number, number[]>();
+
+    for (const object of session.database.objects.all()) {
+      const source = objectSources.get(object);
+      if (source !== undefined) {
+        if (!oidsBySource.get(source)?.push(object.oid)) oidsBySource.set(source, [object.oid]);
+        continue;
+      }
+      const encoded = encodeObject(session, object);
+      entries.object(encoded);
+      if (encoded.isPortable) objectSources.set(object, session.database.oid);
+    }
+
+    for (const [source, oids] of oidsBySource) entries.sameObjects(source, oids);
+    entries.endOfObjects();
+  }
+
+  private *writeTable(space: Space, table: LaidOutTable): Iterable<void> {
+    const { entries } = this;
+    const heap = space.heap(table.store);
+    const versions = this.versionsOf(table);
+    const twin = versions.twinOf(heap);
+    const runs: CopiedRun[] = [];
+    let hasOwnRows = false;
+
+    if (twin === undefined) {
+      entries.table(table);
+      for (const piece of versions.piecesOf(heap)) {
+        if (typeof piece === 'number') {
+          entries.row(piece, heap.creatorId(piece), present(heap.row(piece)));
+          hasOwnRows = true;
+        } else {
+          entries.copiedRows(piece.source, piece.firstRowId, piece.endRowId);
+          runs.push(piece);
+        }
+        if (entries.out.mayEndFrame()) yield;
+      }
+    } else {
+      entries.sameRows(table.store, twin);
+    }
+
+    for (const index of table.indexes) {
+      if (twin !== undefined && this.hasKeysOf(twin, index)) {
+        entries.sameRows(index.store, twin);
+        continue;
+      }
+      const runsWithKeys = runs.filter(({ source }) => this.hasKeysOf(source, index));
+      entries.keys(index, true);
+      for (const { source, firstRowId, endRowId } of runsWithKeys) entries.copiedRows(source, firstRowId, endRowId);
+
+      const hasOwnKeys = hasOwnRows || twin !== undefined || runsWithKeys.length < runs.length;
+      if (hasOwnKeys) yield* this.writeOwnKeys(space, heap, index, runsWithKeys);
     }
   }
-  entries.out.endRecord();
+
+  private *writeOwnKeys(space: Space, heap: Heap, index: StoredRows, copied: readonly CopiedRun[]): Iterable<void> {
+    const { entries } = this;
+    for (const [key, rowId] of space.btree(index.store).entries()) {
+      if (isInRuns(copied, rowId) || !heap.visibleRow(rowId, this.snapshot)) continue;
+      entries.key(rowId, key);
+      if (entries.out.mayEndFrame()) yield;
+    }
+  }
+
+  /** Where two databases have a row and an index in common, they have the same key for that row. */
+  private hasKeysOf(source: number, index: LaidOutRows): boolean {
+    return this.layoutsOfSources.get(source)?.indexForms.has(index.form) === true;
+  }
+
+  private versionsOf({ form }: LaidOutTable): StoredVersions {
+    const versions = this.rowSources.get(form) ?? new StoredVersions(this.snapshot);
+    this.rowSources.set(form, versions);
+    return versions;
+  }
+
+  private layoutFor(session: Session): Layout {
+    const { version } = session.catalog;
+    const layout = this.layoutsByVersion.get(version) ?? layoutOf(session);
+    this.layoutsByVersion.set(version, layout);
+    return layout;
+  }
+}
+
+function writeCounters(entries: EntryWriter): void {
+  entries.counters();
+  if (importedCollations().length > 0) entries.collations();
+}
+
+/** Writes a whole record that gives a database new content. The sources are databases as the log has them. */
+export function writeReplacement(entries: EntryWriter, session: Session, sources: readonly Session[]): void {
+  const writer = new ImageWriter(entries);
+  for (const source of sources) writer.addSource(source);
+
+  writeCounters(entries);
+  for (const _ of writer.writeRows([writer.writeDefinitions(session)]));
 }
 
 /**
  * Writes the definitions at once, and fixes the rows as they are committed now. The result writes those in steps,
  * between which the databases may change, and ends the record.
  */
-export function writeDatabases(entries: EntryWriter, sessions: readonly Session[]): Iterable<void> {
-  entries.counters();
-  if (importedCollations().length > 0) entries.collations();
-  writeDefinitions(entries, sessions);
-  return writeAllRows(entries, sessions.map(fixRows), committedSnapshot());
-}
-
 export function writeCluster(
   entries: EntryWriter,
   cluster: Cluster,
   sessionOn: (database: Database) => Session,
 ): Iterable<void> {
-  for (const set of SHARED_SETS) entries.shared(set, asChanges(sharedSet(cluster, set).all()));
+  for (const set of SHARED_SETS) {
+    const objects = set.objectsIn(cluster).all();
+    entries.shared(set, new Map(objects.map((object) => [object.oid, object])));
+  }
+  writeCounters(entries);
+
+  const writer = new ImageWriter(entries);
   const databases = cluster.databases.all().flatMap(({ oid }) => cluster.contents.get(oid) ?? []);
-  return writeDatabases(entries, databases.map(sessionOn));
+  return writer.writeRows(databases.map((database) => writer.writeDefinitions(sessionOn(database))));
 }

@@ -1,19 +1,11 @@
 import type { Transaction } from '../../storage/transaction.ts';
 import { present } from '../../types/sql-error.ts';
 import { runWithoutWaiting } from '../../types/task.ts';
-import { TypeOid } from '../../types/type-oids.ts';
 import { BOOTSTRAP_SUPERUSER } from '../catalog/objects.ts';
 import type { Client } from '../session/client.ts';
 import type { Cluster, Database } from '../session/cluster.ts';
 import { Scheduler } from '../session/scheduler.ts';
 import { Session } from '../session/session.ts';
-
-const OVERLOADABLE_TYPES: readonly number[] = [
-  TypeOid.regproc,
-  TypeOid.regprocedure,
-  TypeOid.regoper,
-  TypeOid.regoperator,
-];
 
 const ignore = (): undefined => undefined;
 
@@ -32,8 +24,8 @@ const NO_CLIENT: Client = {
 };
 
 /**
- * Prints and reads what is stored. Its settings are always the same and its search path is empty, so a text means the
- * same when it is read back. No other session can see it.
+ * The session in which data is stored and read back. No other session can see it. Its search path is empty and its time
+ * zone is UTC, because the SQL texts of format 1 were written so.
  */
 export class OfflineSession extends Session {
   readonly readsOwnValues = true;
@@ -59,11 +51,6 @@ export class OfflineSession extends Session {
   /** A stored constant stays as it is, whatever its domain has come to demand. */
   override checkDomain(): void {}
 
-  /** The name of a routine or an operator may come to be that of several, so these are stored as numbers. */
-  override formatObjectName(typeOid: number, objectOid: number): string {
-    return OVERLOADABLE_TYPES.includes(typeOid) ? `${objectOid}` : super.formatObjectName(typeOid, objectOid);
-  }
-
   /** Runs `work` with the catalog as another session's transaction sees it. */
   seeing<T>(transaction: Transaction, work: () => T): T {
     this.transaction = transaction;
@@ -71,6 +58,15 @@ export class OfflineSession extends Session {
       return work();
     } finally {
       this.transaction = undefined;
+    }
+  }
+
+  inRolledBackTransaction(work: (transaction: Transaction) => void): void {
+    this.block.ensureStarted();
+    try {
+      work(present(this.transaction));
+    } finally {
+      this.block.abandon();
     }
   }
 

@@ -1,76 +1,106 @@
-/** Carries out entries, in the order in which they were written. Indexes stay empty until all have been read. */
-import { BTree } from '../../storage/btree.ts';
+/**
+ * Carries out entries, in the order in which they were written.
+ *
+ * Indexes stay empty until all entries have been read. Meanwhile, an index whose keys are stored has a heap of those
+ * keys in the place of its store, so copies of a database share them as they share rows.
+ */
 import { ByteReader } from '../../storage/disk/bytes.ts';
 import { Heap } from '../../storage/heap.ts';
-import { InvertedIndex } from '../../storage/inverted-index.ts';
 import { SequenceState } from '../../storage/sequence-state.ts';
-import type { Space, Store } from '../../storage/space.ts';
 import { reserveTransactionIds } from '../../storage/transaction.ts';
 import { VersionedObjects } from '../../storage/versioned-objects.ts';
-import type { Field } from '../../types/data-type.ts';
 import { present } from '../../types/sql-error.ts';
-import { type Catalog, reserveOids } from '../catalog/catalog.ts';
+import { reserveOids } from '../catalog/catalog.ts';
 import { restoreCollations } from '../catalog/collations.ts';
 import { keysOf } from '../catalog/object-keys.ts';
-import type { CatalogObject } from '../catalog/objects.ts';
-import { loadExtension } from '../extensions/available.ts';
 import { type Cluster, Database } from '../session/cluster.ts';
-import { fromJson, restoreObjects, type StoredObject } from './definitions.ts';
-import { Entry, SHARED_SETS, type SharedSet, type StoredChanges, sharedSet, storedTable } from './entries.ts';
+import { type DecodedObject, decodeObject, decodePlain } from './definitions/codec.ts';
+import { NewerData, type Shape } from './definitions/shapes.ts';
+import { importedCollations } from './definitions/shared-objects.ts';
+import { DATABASES, Entry, SHARED_SETS, type StoredRows, storedTable, storeOf } from './entries.ts';
+import { decodeFormat1, restoreFormat1Objects } from './format-1/definitions.ts';
+import { addMissingStores, applyObjects } from './object-changes.ts';
 import type { OfflineSession } from './offline-session.ts';
-import { readNumber, ValueReader } from './values.ts';
+import type { OpeningMemory } from './opening-memory.ts';
+import { EarlierValues } from './values/earlier-values.ts';
+import { readNumber } from './values/tags.ts';
+import { type ShareValue, ValueReader } from './values/value-reader.ts';
+import { NumberedValues } from './values/value-tables.ts';
 
-function emptyStore(object: CatalogObject, space: Space): Store {
-  if (object.kind === 'sequence') return new SequenceState(0, false);
-  if (object.kind !== 'index') return new Heap(space);
-  return object.structure === 'inverted' ? new InvertedIndex(space) : new BTree(space);
+/** These entries are short, and yet can take much memory. */
+const EXPANDING_ENTRIES: ReadonlySet<number> = new Set([
+  Entry.newDatabase,
+  Entry.objectsOfFormat1,
+  Entry.endOfObjects,
+  Entry.sameCatalog,
+  Entry.copiedRows,
+]);
+
+/** Where the next rows go. */
+interface Target extends StoredRows {
+  readonly heap: Heap;
+  readonly share: ShareValue;
 }
 
-const storeOf = (object: CatalogObject | undefined): number | undefined =>
-  object && 'store' in object ? object.store : undefined;
-
-const tableWithOid = (catalog: Catalog, oid: number): ReturnType<typeof storedTable> =>
-  storedTable(catalog, catalog.object(oid));
+/** What lasts from the start of a record to its end. */
+class RecordState {
+  readonly numberedValues = new NumberedValues();
+  /** What a database held before the record gave it new content. */
+  readonly formerContents = new Map<number, Database>();
+  writtenObjects: DecodedObject[] = [];
+  removedObjects: number[] = [];
+}
 
 export class Replay {
+  private format = 0;
+  private record = new RecordState();
   private current: OfflineSession | undefined = undefined;
-  private table: { readonly heap: Heap; readonly fields: readonly Field[] } | undefined = undefined;
+  private target: Target | undefined = undefined;
+  private rowId = 0;
+  private readonly earlierValues = new EarlierValues();
 
   /** Empties the cluster of what it was set up with. */
   constructor(
     private readonly cluster: Cluster,
     private readonly sessionOn: (database: Database) => OfflineSession,
+    private readonly memory: OpeningMemory,
   ) {
-    for (const name of SHARED_SETS) {
-      const set = sharedSet(cluster, name);
-      for (const { oid } of set.all()) set.restore(oid, undefined);
+    for (const set of SHARED_SETS) {
+      const objects = set.objectsIn(cluster);
+      for (const { oid } of objects.all()) objects.restore(oid, undefined);
     }
     cluster.contents.clear();
   }
 
-  /** One frame. The result is a promise only if extensions must be loaded. */
-  apply(content: Buffer): Promise<void> | undefined {
-    return this.applyFrom(new ByteReader(content));
+  startRecord(format: number): void {
+    this.format = format;
+    this.record = new RecordState();
   }
 
-  private get session(): OfflineSession {
-    return present(this.current, 'database');
-  }
+  async applyFrame(content: Buffer): Promise<void> {
+    this.memory.check(content.length);
 
-  private applyFrom(input: ByteReader): Promise<void> | undefined {
+    const input = new ByteReader(content);
     let values: ValueReader | undefined;
     while (!input.atEnd) {
       const kind = input.byte();
       if (kind === Entry.row) {
-        const { heap, fields } = present(this.table, 'table');
-        values ??= new ValueReader(input, this.session);
-        heap.restore(input.count(), input.count(), values.row(fields));
-      } else if (kind === Entry.objects)
-        return this.applyObjects(fromJson(input.text())).then(() => this.applyFrom(input));
+        values ??= new ValueReader(input, this.session, this.format > 1 ? this.record.numberedValues : undefined);
+        this.addRow(input, values);
+        continue;
+      }
+
+      if (kind === Entry.endOfObjects) await this.finishObjects();
+      else if (kind === Entry.objectsOfFormat1) await restoreFormat1Objects(this.session, input.text());
       else this.applyEntry(kind, input);
+
       if (kind === Entry.database) values = undefined;
+      if (EXPANDING_ENTRIES.has(kind)) this.memory.check();
     }
-    return undefined;
+  }
+
+  private get session(): OfflineSession {
+    return present(this.current, 'database');
   }
 
   private applyEntry(kind: number, input: ByteReader): void {
@@ -80,56 +110,151 @@ export class Replay {
         reserveTransactionIds(input.count());
         break;
       case Entry.collations:
-        restoreCollations(fromJson(input.text()));
+        restoreCollations(this.decode(input.text(), importedCollations));
         break;
       case Entry.shared:
-        this.applyShared(input.text() as SharedSet, fromJson(input.text()));
+        this.applyShared(input.text(), input.text());
         break;
+
       case Entry.newDatabase:
         this.addDatabase(input.count(), input.count());
         break;
       case Entry.database:
         this.current = this.sessionOn(this.database(input.count()));
         break;
-      case Entry.table: {
-        const { store, fields } = present(this.session.catalog.derived(tableWithOid, input.count()), 'table');
-        this.table = { heap: this.session.database.space.heap(store), fields };
+
+      case Entry.object:
+        this.record.writtenObjects.push(decodeObject(input.text()));
         break;
-      }
+      case Entry.removedObject:
+        this.record.removedObjects.push(input.count());
+        break;
+      case Entry.sameObjects:
+        this.addSameObjects(input);
+        break;
+      case Entry.sameCatalog:
+        this.takeCatalog(this.source(input.count()));
+        break;
+
+      case Entry.table:
+        this.select(present(storedTable(this.session.catalog, input.count()), 'table'));
+        break;
+      case Entry.keys:
+        this.selectKeys(input.count(), input.count() === 1);
+        break;
       case Entry.deletion:
-        present(this.table, 'table').heap.erase(input.count());
+        present(this.target, 'table').heap.erase(input.count());
         break;
       case Entry.sameRows:
-        this.session.database.space.share(input.count(), this.database(input.count()).space);
+        this.session.database.space.share(input.count(), this.source(input.count()).space);
+        break;
+      case Entry.copiedRows:
+        this.copyRows(this.source(input.count()), input.count(), input.count());
         break;
       case Entry.sequence:
         this.applySequence(input.count(), input.count() === 1, readNumber(input));
         break;
+
       default:
-        throw new Error(`an entry has the unknown kind ${kind}`);
+        throw new NewerData(`the entry ${kind}`);
     }
+  }
+
+  private decode<T>(text: string, shape: Shape<T>): T {
+    return this.format === 1 ? decodeFormat1(text, shape) : decodePlain(text, shape);
   }
 
   private database(oid: number): Database {
     return present(this.cluster.contents.get(oid), 'database');
   }
 
-  private applyShared(name: SharedSet, { written, removed }: StoredChanges<{ readonly oid: number }>): void {
-    const set = sharedSet(this.cluster, name);
-    for (const object of written) set.restore(object.oid, object);
+  /** A database that the current one takes something from. */
+  private source(oid: number): Database {
+    if (oid !== this.session.database.oid) return this.database(oid);
+    return present(this.record.formerContents.get(oid), 'former content');
+  }
+
+  private applyShared(name: string, text: string): void {
+    const set = SHARED_SETS.find((each) => each.name === name);
+    if (!set) throw new NewerData(`the set "${name}"`);
+
+    const { written, removed } = this.decode(text, set.changes);
+    const objects = set.objectsIn(this.cluster);
+    for (const object of written) objects.restore(object.oid, object);
     for (const oid of removed) {
-      set.restore(oid, undefined);
-      if (name === 'databases') this.cluster.contents.delete(oid);
+      objects.restore(oid, undefined);
+      if (set === DATABASES) this.cluster.contents.delete(oid);
     }
   }
 
   private addDatabase(oid: number, template: number): void {
-    const definition = present(this.cluster.databases.get(oid, undefined), 'database');
+    const { contents, databases } = this.cluster;
+    const former = contents.get(oid);
+    if (former) this.record.formerContents.set(oid, former);
+
+    const definition = present(databases.get(oid, undefined), 'database');
     const database =
       template === 0
         ? new Database(oid, definition.collation, new VersionedObjects(keysOf))
         : this.database(template).copyAs(definition);
-    this.cluster.contents.set(oid, database);
+    contents.set(oid, database);
+  }
+
+  private addSameObjects(input: ByteReader): void {
+    const { objects } = this.source(input.count());
+    for (let left = input.count(); left > 0; left--) {
+      this.record.writtenObjects.push({ object: present(objects.get(input.count(), undefined), 'object') });
+    }
+  }
+
+  private async finishObjects(): Promise<void> {
+    const { record } = this;
+    await applyObjects(this.session, { written: record.writtenObjects, removed: record.removedObjects });
+    record.writtenObjects = [];
+    record.removedObjects = [];
+  }
+
+  private takeCatalog(source: Database): void {
+    const { database } = this.session;
+    database.objects = source.objects.copy();
+    addMissingStores(database.space, database.objects.all());
+  }
+
+  private selectKeys(indexOid: number, startsOver: boolean): void {
+    const { catalog, database } = this.session;
+    const table = storedTable(catalog, catalog.get('index', indexOid).table);
+    const index = present(table?.indexes.find(({ oid }) => oid === indexOid));
+
+    const { space } = database;
+    if (startsOver || !space.findHeap(index.store)) space.put(index.store, new Heap(space));
+    this.select(index);
+  }
+
+  private select(rows: StoredRows): void {
+    const { cluster, earlierValues } = this;
+    const { oid: databaseOid, space } = this.session.database;
+    let tableNumber: number | undefined;
+
+    const share: ShareValue = (value, hash) => {
+      tableNumber ??= earlierValues.numberOf(`${databaseOid} ${rows.oid}`, heapFinder(cluster, databaseOid, rows.oid));
+      return earlierValues.share(value, hash, tableNumber, this.rowId);
+    };
+    this.target = { ...rows, heap: space.heap(rows.store), share };
+  }
+
+  private addRow(input: ByteReader, values: ValueReader): void {
+    const { heap, fields, share } = present(this.target, 'table');
+    this.rowId = input.count();
+    heap.restore(this.rowId, input.count(), values.row(fields, share));
+  }
+
+  private copyRows(source: Database, firstRowId: number, count: number): void {
+    const { store } = present(this.target, 'table');
+
+    // An index that has never had a key has no heap for them.
+    if (source.space.findHeap(store)) {
+      this.session.database.space.shareRows(store, source.space, firstRowId, firstRowId + count);
+    }
   }
 
   /** A sequence of a transaction that was still open then is written again when that commits. */
@@ -137,21 +262,13 @@ export class Replay {
     const { space } = this.session.database;
     if (space.has(store)) space.put(store, new SequenceState(lastValue, isCalled));
   }
+}
 
-  private async applyObjects({ written, removed }: StoredChanges<StoredObject>): Promise<void> {
-    for (const object of written) if (object.kind === 'extension') await loadExtension(object.name);
-    const { session } = this;
-    const { objects, space } = session.database;
-    const kept = new Set(written.map(storeOf));
-    for (const oid of [...removed, ...written.map((object) => object.oid)]) {
-      const store = storeOf(objects.get(oid, undefined));
-      if (store !== undefined && !kept.has(store)) space.remove(store);
-    }
-    for (const object of written) {
-      const store = storeOf(object);
-      if (store !== undefined && !space.has(store)) space.put(store, emptyStore(object, space));
-    }
-    for (const oid of removed) objects.restore(oid, undefined);
-    restoreObjects(session, written);
-  }
+/** The result holds on to no database, so one that is dropped later in the log is freed. */
+function heapFinder(cluster: Cluster, databaseOid: number, oid: number): () => Heap | undefined {
+  return () => {
+    const database = cluster.contents.get(databaseOid);
+    const store = storeOf(database?.objects.get(oid, undefined));
+    return store === undefined ? undefined : database?.space.findHeap(store);
+  };
 }

@@ -37,10 +37,34 @@ export function keyComparator(
     a === b ? 0 : a === null ? nullOrder : b === null ? -nullOrder : descending ? compare(b, a) : compare(a, b);
 }
 
+/** Whether its store is a B-tree. That of an exclusion constraint is one too, as far as its keys have an order. */
+export function isSorted({ structure, constraint }: Index): boolean {
+  return structure === 'btree' || constraint !== undefined;
+}
+
+/** Whether it takes more than reading columns to know a row's key. */
+export function computesKeys({ keys, predicate }: Index): boolean {
+  return (
+    predicate !== undefined || keys.some(({ expression }) => expression.kind !== 'column' || expression.position < 0)
+  );
+}
+
+/** Whether a data directory stores its keys, since computing them again might give others. */
+export function keepsKeys(index: Index): boolean {
+  return isSorted(index) && computesKeys(index) && !index.awaitsReindex;
+}
+
+/** The order of a sorted index. */
+export function indexComparator(catalog: Catalog, { keys }: Index): KeyComparator {
+  const comparatorOf = (key: IndexKey): KeyComparator =>
+    hasEquality(dataType(catalog, key.expression.type)) ? keyComparator(catalog, key) : () => 0;
+  return tupleComparator(keys.map(comparatorOf));
+}
+
 /** An index's key is the one value itself, or an array of several. */
 export class BoundIndex {
-  /** A B-tree is, and so is the index of an exclusion constraint, as far as its keys have an order. */
   readonly isSorted: boolean;
+  readonly keepsKeys: boolean;
   readonly compare: KeyComparator;
   private readonly matches: RowFunction | undefined;
   private readonly computeValues: RowFunction | undefined;
@@ -65,16 +89,15 @@ export class BoundIndex {
       this.positions.length < expressions.length ? compileRowFunction(session, expressions, table) : undefined;
     const keyType = catalog.type(baseType(catalog, present(expressions[0]).type));
     this.checkKey = extensionIndexMethod(catalog, index.method)?.valueChecks?.[keyType.name];
-    this.isSorted = index.structure === 'btree' || index.constraint !== undefined;
-    const comparatorOf = (key: IndexKey): KeyComparator =>
-      hasEquality(dataType(catalog, key.expression.type)) ? keyComparator(catalog, key) : () => 0;
-    this.compare = this.isSorted ? tupleComparator(index.keys.map(comparatorOf)) : () => 0;
+    this.isSorted = isSorted(index);
+    this.keepsKeys = keepsKeys(index);
+    this.compare = this.isSorted ? indexComparator(catalog, index) : () => 0;
     this.extractors =
       index.structure === 'inverted' ? index.keys.map((key) => catalog.derived(bindGinKey, key)?.keys) : [];
   }
 
   get isPlain(): boolean {
-    return !this.matches && !this.computeValues && !this.checkKey;
+    return !this.matches && !this.computeValues && !this.checkKey && !this.index.awaitsReindex;
   }
 
   plainKey(row: Row): Value {
@@ -84,6 +107,7 @@ export class BoundIndex {
 
   /** Undefined for a row that the index leaves out. */
   *keyOf(row: Row, execution: Execution): Task<Value | undefined> {
+    if (this.index.awaitsReindex) throw notRebuilt(execution.session, this);
     if (this.matches && (yield* this.matches(row, execution))[0] !== true) return undefined;
     const values = this.computeValues && (yield* this.computeValues(row, execution));
     const key = !values ? this.plainKey(row) : values.length === 1 ? (values[0] as Value) : values;
@@ -114,6 +138,14 @@ export class BoundIndex {
     if (this.extractors.length === 1) return key === null ? [] : (this.extractors[0]?.(key) ?? []);
     return this.valuesOf(key).flatMap((value, i) => (value === null ? [] : (this.extractors[i]?.(value) ?? [])));
   }
+}
+
+function notRebuilt(session: Session, { table, index }: BoundIndex): SqlError {
+  return new SqlError('object_not_in_prerequisite_state', `cannot add rows to table "${table.name}"`, {
+    ...tableFields(session, table),
+    detail: `Index "${index.name}" could not be built when the data directory was opened, so it cannot enforce its constraint.`,
+    hint: 'Mend the functions that the index calls and REINDEX it, or drop it.',
+  });
 }
 
 function tupleComparator(comparators: readonly KeyComparator[]): KeyComparator {
@@ -175,25 +207,32 @@ export function* buildIndex(execution: Execution, table: Table, index: Index): T
   }
   const tree = new BTree(space);
   if (bound.isSorted) {
-    const order = yield* sortedOrder(session.catalog, bound, keys, count);
-    const sorted: SortedEntries = {
-      count,
-      keyAt: (i) => keys[order[i] as number] as Value,
-      rowIdAt: (i) => rowIds[order[i] as number] as number,
-    };
+    const sorted = yield* sortEntries(session.catalog, index, keys, rowIds, count);
     if (index.unique) checkUnique(execution, bound, sorted, (rowId) => liveness(heap, rowId, transaction) !== false);
     tree.load(sorted);
   }
   space.create(index.store, inverted ?? tree, transaction);
 }
 
-/** The positions of the keys in the index's order, and those of equal keys in their own. */
-function* sortedOrder(
+/** Puts the first `count` keys and their row ids in the order of the index. The row ids must ascend. */
+export function* sortEntries(
   catalog: Catalog,
-  { index, compare }: BoundIndex,
+  index: Index,
   keys: readonly Value[],
+  rowIds: readonly number[],
   count: number,
-): Task<ArrayLike<number>> {
+): Task<SortedEntries> {
+  const order = yield* sortedOrder(catalog, index, keys, count);
+  return {
+    count,
+    keyAt: (i) => keys[order[i] as number] as Value,
+    rowIdAt: (i) => rowIds[order[i] as number] as number,
+  };
+}
+
+/** The positions of the keys in the index's order, and those of equal keys in their own. */
+function* sortedOrder(catalog: Catalog, index: Index, keys: readonly Value[], count: number): Task<ArrayLike<number>> {
+  const compare = indexComparator(catalog, index);
   const leading = leadingKeys(
     catalog,
     index.keys.map((key) => ({ ...key, type: key.expression.type })),

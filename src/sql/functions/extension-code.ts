@@ -76,6 +76,11 @@ export interface ExtensionCode {
   readonly operatorClasses?: readonly OperatorClassDeclaration[];
   /** SQL that is run last, with the extension's schema as the search path. */
   readonly script?: string;
+  /**
+   * One entry for each release that has added members, oldest first. A data directory from before that release gets
+   * what it lacks of the declarations above when it is opened. The entry is the SQL that makes any other new members.
+   */
+  readonly revisions?: readonly string[];
 }
 
 const COMPARISONS = [

@@ -30,7 +30,7 @@ export class MemoryGuard {
   private liveBytes = 0;
   private writeCount = 0;
 
-  constructor(private readonly limitBytes = mostUsableBytes()) {
+  constructor(readonly limitBytes = mostUsableBytes()) {
     this.nextCollectionBytes = limitBytes;
   }
 

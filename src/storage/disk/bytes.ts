@@ -6,6 +6,22 @@ const FRAME_BYTES = 2 ** 18;
 const MAX_COUNT_BYTES = 8;
 /** Up to here, a loop is quicker than a call into Node. */
 const SHORT_TEXT = 32;
+/** An odd number with evenly mixed bits: 2^32 divided by the golden ratio. */
+const HASH_FACTOR = 0x9e3779b1;
+
+/** A quick hash for finding equal values. It is never stored. */
+function hashOf(bytes: Buffer, start: number, end: number): number {
+  let hash = end - start;
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    const low = (bytes[at] as number) | ((bytes[at + 1] as number) << 8);
+    const high = (bytes[at + 2] as number) | ((bytes[at + 3] as number) << 8);
+    hash = Math.imul(hash ^ low ^ (high << 16), HASH_FACTOR);
+    hash ^= hash >>> 15;
+  }
+  for (; at < end; at++) hash = Math.imul(hash ^ (bytes[at] as number), HASH_FACTOR);
+  return hash ^ (hash >>> 15);
+}
 
 export class ByteWriter {
   private buffer = Buffer.allocUnsafe(4096);
@@ -29,6 +45,20 @@ export class ByteWriter {
 
   endRecord(): void {
     this.send(true);
+  }
+
+  /** The place of the next byte. It means something only until the frame ends. */
+  get position(): number {
+    return this.length;
+  }
+
+  /** The hash of what has been written since `position` was `start`. */
+  hashFrom(start: number): number {
+    return hashOf(this.buffer, start, this.length);
+  }
+
+  cutBackTo(position: number): void {
+    this.length = position;
   }
 
   byte(value: number): void {
@@ -98,6 +128,15 @@ export class ByteReader {
 
   get atEnd(): boolean {
     return this.offset >= this.buffer.length;
+  }
+
+  get position(): number {
+    return this.offset;
+  }
+
+  /** The hash of what has been read since `position` was `start`. */
+  hashFrom(start: number): number {
+    return hashOf(this.buffer, start, this.offset);
   }
 
   byte(): number {

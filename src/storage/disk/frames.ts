@@ -7,7 +7,8 @@ import { randomInt } from 'node:crypto';
 import { crc32 } from '../../types/checksums.ts';
 import { type DiskFile, damaged, UnreadableFile } from './disk.ts';
 
-const FORMAT_VERSION = 1;
+/** The format that is written. All earlier ones are read. */
+export const FORMAT_VERSION = 2;
 export const FILE_HEADER_BYTES = 32;
 /** A frame is built with this much room before its content. */
 export const FRAME_HEADER_BYTES = 18;
@@ -17,6 +18,7 @@ const FRAME_MARK = Buffer.from([0xf7, 0x75, 0x5c]);
 const WINDOW_BYTES = 2 ** 20;
 
 interface FileHeader {
+  readonly format: number;
   readonly generation: number;
   readonly salt: number;
   /** Of a log: where the last record of the log before it ends. */
@@ -33,7 +35,7 @@ export function writeHeader(file: DiskFile, generation: number, previousBytes = 
   bytes.writeUIntLE(previousBytes, 20, 6);
   bytes.writeUInt32LE(crc32(bytes.subarray(0, 28)), 28);
   file.write(bytes, 0);
-  return { generation, salt, previousBytes };
+  return { format: FORMAT_VERSION, generation, salt, previousBytes };
 }
 
 function checksumOf(frame: Buffer, salt: number, offset: number): number {
@@ -49,7 +51,8 @@ export function seal(frame: Buffer, endsRecord: boolean, salt: number, offset: n
   frame.writeUInt32LE(checksumOf(frame, salt, offset), 0);
 }
 
-interface Frame {
+export interface Frame {
+  readonly offset: number;
   readonly content: Buffer;
   readonly endsRecord: boolean;
   readonly syncedBytes: number;
@@ -74,12 +77,12 @@ export class FrameReader {
     const version = bytes.readUInt32LE(8);
     if (version > FORMAT_VERSION) {
       throw new UnreadableFile(
-        `${path} has the newer format ${version}, and this tusklet reads format ${FORMAT_VERSION}: upgrade tusklet`,
+        `${path} has the newer format ${version}, and this tusklet reads up to format ${FORMAT_VERSION}: upgrade tusklet`,
       );
     }
     if (bytes.readUInt32LE(28) !== crc32(bytes.subarray(0, 28))) throw damaged(path, 'its header has a wrong checksum');
     if (bytes.readUInt32LE(12) !== generation) throw damaged(path, 'its header has another number than its name');
-    this.header = { generation, salt: bytes.readUInt32LE(16), previousBytes: bytes.readUIntLE(20, 6) };
+    this.header = { format: version, generation, salt: bytes.readUInt32LE(16), previousBytes: bytes.readUIntLE(20, 6) };
   }
 
   /** Undefined unless a whole frame with the right checksum is there. */
@@ -89,6 +92,7 @@ export class FrameReader {
     const frame = this.bytesAt(offset, FRAME_HEADER_BYTES + header.readUInt32LE(8));
     if (!frame || frame.readUInt32LE(0) !== checksumOf(frame, this.header.salt, offset)) return undefined;
     return {
+      offset,
       content: frame.subarray(FRAME_HEADER_BYTES),
       endsRecord: frame[7] === 1,
       syncedBytes: frame.readUIntLE(12, 6),

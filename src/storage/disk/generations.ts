@@ -7,7 +7,7 @@
  */
 import { present } from '../../types/sql-error.ts';
 import { type Disk, type DiskFile, damaged, UnreadableFile } from './disk.ts';
-import { FILE_HEADER_BYTES, FrameReader, seal, writeHeader } from './frames.ts';
+import { FILE_HEADER_BYTES, FORMAT_VERSION, type Frame, FrameReader, seal, writeHeader } from './frames.ts';
 import { type FrameSink, Log } from './log.ts';
 
 type Kind = 'checkpoint' | 'log';
@@ -18,15 +18,28 @@ const HARMLESS_NAME = /^(\..*|lock|lost\+found|Thumbs\.db|desktop\.ini)$/;
 
 const nameOf = (kind: Kind, generation: number): string => `${kind}-${String(generation).padStart(8, '0')}`;
 
-/** Frames that belong together, and where they are. */
-interface StoredPart {
+/** The frames of a record are read one at a time, so a large record is never in memory as a whole. */
+interface StoredRecord {
   readonly path: string;
-  readonly offset: number;
-  readonly contents: readonly Buffer[];
+  readonly format: number;
+  readonly frames: Iterable<Frame>;
+}
+
+/** The frames of the record at `start`, which must be whole. */
+function* framesFrom(reader: FrameReader, start: number): Iterable<Frame> {
+  for (let offset = start; ; ) {
+    const frame = reader.frameAt(offset);
+    if (!frame) throw damaged(reader.path, `the data at byte ${offset} is cut off or has a wrong checksum`);
+    yield frame;
+    if (frame.endsRecord) return;
+    offset = frame.end;
+  }
 }
 
 export class Generations {
   checkpointBytes = 0;
+  /** The format of the newest checkpoint, or 0 while none has been read or written. */
+  checkpointFormat = 0;
   /** Of the logs after the checkpoint but before the current one. */
   private earlierLogBytes = 0;
   private checkpointGeneration: number;
@@ -68,8 +81,8 @@ export class Generations {
     return this.earlierLogBytes + this.log.sizeBytes;
   }
 
-  /** The checkpoint frame by frame, and then each whole record of the logs. */
-  *read(): Iterable<StoredPart> {
+  /** The checkpoint, and then each whole record of the logs. */
+  *read(): Iterable<StoredRecord> {
     yield* this.readFile('checkpoint', this.checkpointGeneration, (reader) => this.readCheckpoint(reader));
     for (let generation = this.checkpointGeneration; generation <= this.logGeneration; generation++) {
       yield* this.readFile('log', generation, (reader) => this.readLog(reader));
@@ -119,6 +132,7 @@ export class Generations {
     this.disk.syncNames();
     this.checkpointGeneration = generation;
     this.checkpointBytes = sizeBytes;
+    this.checkpointFormat = FORMAT_VERSION;
     this.earlierLogBytes = 0;
     this.removeOutdated();
   }
@@ -197,8 +211,8 @@ export class Generations {
   private *readFile(
     kind: Kind,
     generation: number,
-    read: (reader: FrameReader) => Iterable<StoredPart>,
-  ): Iterable<StoredPart> {
+    read: (reader: FrameReader) => Iterable<StoredRecord>,
+  ): Iterable<StoredRecord> {
     const name = nameOf(kind, generation);
     const file = this.disk.open(name, 'r');
     try {
@@ -208,34 +222,31 @@ export class Generations {
     }
   }
 
-  private *readCheckpoint(reader: FrameReader): Iterable<StoredPart> {
-    const { path } = reader;
+  private *readCheckpoint(reader: FrameReader): Iterable<StoredRecord> {
+    const { format } = reader.header;
     this.checkpointBytes = reader.sizeBytes;
-    for (let offset = FILE_HEADER_BYTES; ; ) {
-      const frame = reader.frameAt(offset);
-      if (!frame) throw damaged(path, `the data at byte ${offset} is cut off or has a wrong checksum`);
-      yield { path, offset, contents: [frame.content] };
-      if (frame.endsRecord) return;
-      offset = frame.end;
-    }
+    this.checkpointFormat = format;
+    yield { path: reader.path, format, frames: framesFrom(reader, FILE_HEADER_BYTES) };
   }
 
-  private *readLog(reader: FrameReader): Iterable<StoredPart> {
+  private *readLog(reader: FrameReader): Iterable<StoredRecord> {
     const { path, header } = reader;
     if (this.lastLog && this.lastLog.end !== header.previousBytes) {
       const cause = `the record at byte ${this.lastLog.end} is cut off or has a wrong checksum`;
       throw damaged(this.disk.pathOf(nameOf('log', header.generation - 1)), cause);
     }
     this.earlierLogBytes += this.lastLog?.end ?? 0;
-    let [start, offset] = [FILE_HEADER_BYTES, FILE_HEADER_BYTES];
-    let contents: Buffer[] = [];
+
+    // A record counts only if its last frame is there, so one of several frames is read twice.
+    let start = FILE_HEADER_BYTES;
+    let offset = FILE_HEADER_BYTES;
     for (let frame = reader.frameAt(offset); frame; frame = reader.frameAt(offset)) {
-      contents.push(frame.content);
       offset = frame.end;
       if (!frame.endsRecord) continue;
-      yield { path, offset: start, contents };
-      [start, contents] = [offset, []];
+      yield { path, format: header.format, frames: frame.offset === start ? [frame] : framesFrom(reader, start) };
+      start = offset;
     }
+
     if (reader.wasSynced(offset)) throw damaged(path, `the record at byte ${offset} has a wrong checksum`);
     this.lastLog = { salt: header.salt, end: start };
   }

@@ -151,25 +151,58 @@ function encodeOperator(node: QueryNode): number[] {
   return [OPERATOR_TAG, NODE_KINDS.indexOf(node.kind), ...(node.kind === 'phrase' ? twoBytes(node.distance) : [])];
 }
 
+/** An operator whose operands are still to be read. The right one comes first. */
+interface OpenOperator {
+  readonly kind: Exclude<QueryNode['kind'], 'operand'>;
+  readonly distance: number;
+  right?: QueryNode;
+}
+
+function decodeItem(reader: FieldReader): QueryNode | OpenOperator {
+  const tag = reader.unsigned(1);
+  const code = reader.unsigned(1);
+  if (tag === OPERAND_TAG) {
+    if (code > 15) throw malformed('invalid tsquery: invalid weight bitmap');
+    const isPrefix = reader.unsigned(1) !== 0;
+    return { kind: 'operand', word: reader.word('invalid tsquery: operand too long'), weights: code, isPrefix };
+  }
+
+  if (tag !== OPERATOR_TAG) throw malformed(`unrecognized tsquery node type: ${tag}`);
+  const kind = NODE_KINDS[code];
+  if (!kind || kind === 'operand') throw malformed(`invalid tsquery: unrecognized operator type ${code}`);
+  return { kind, distance: kind === 'phrase' ? reader.unsigned(2) : 0 };
+}
+
+/** Gives a node to the operators that wait for it. Returns the root once none is left. */
+function closeOperators(open: OpenOperator[], operand: QueryNode): QueryNode | undefined {
+  let node = operand;
+  for (let operator = open.at(-1); operator; operator = open.at(-1)) {
+    const { kind, distance, right } = operator;
+    if (kind === 'not') node = { kind, operand: node };
+    else if (right) node = { kind, distance, right, left: node };
+    else {
+      operator.right = node;
+      return undefined;
+    }
+    open.pop();
+  }
+  return node;
+}
+
+/** It does not recurse, since a stored query must be readable with any stack. */
 function decodeQuery(bytes: Buffer, _typmod: number, context: ValueContext): TsQuery {
   const reader = new FieldReader(bytes, context);
-  let left = reader.unsigned(4);
-  const node = (): QueryNode => {
-    if (left-- === 0) throw malformed('malformed tsquery: operand not found');
-    const [tag, code] = [reader.unsigned(1), reader.unsigned(1)];
-    if (tag === OPERAND_TAG) {
-      if (code > 15) throw malformed('invalid tsquery: invalid weight bitmap');
-      const isPrefix = reader.unsigned(1) !== 0;
-      return { kind: 'operand', word: reader.word('invalid tsquery: operand too long'), weights: code, isPrefix };
-    }
-    if (tag !== OPERATOR_TAG) throw malformed(`unrecognized tsquery node type: ${tag}`);
-    const kind = NODE_KINDS[code];
-    if (!kind || kind === 'operand') throw malformed(`invalid tsquery: unrecognized operator type ${code}`);
-    if (kind === 'not') return { kind, operand: node() };
-    return { kind, distance: kind === 'phrase' ? reader.unsigned(2) : 0, right: node(), left: node() };
-  };
-  const root = left === 0 ? undefined : node();
-  if (left > 0) throw malformed('malformed tsquery: extra nodes');
+  const open: OpenOperator[] = [];
+  let root: QueryNode | undefined;
+
+  for (let left = reader.unsigned(4); left > 0; left--) {
+    if (root) throw malformed('malformed tsquery: extra nodes');
+    const item = decodeItem(reader);
+    if (item.kind === 'operand') root = closeOperators(open, item);
+    else open.push(item as OpenOperator);
+  }
+
+  if (open.length > 0) throw malformed('malformed tsquery: operand not found');
   reader.finish();
   return { root };
 }

@@ -108,13 +108,7 @@ function* addExtension(
     relocatable: available.schema === undefined,
     requires: required.map(({ oid }) => oid),
   });
-  asSuperuser(session, () =>
-    install(
-      context,
-      extension,
-      [extension, ...required].map((each) => catalog.get('schema', each.schema).name),
-    ),
-  );
+  asSuperuser(session, () => install(context, extension));
   return extension;
 }
 

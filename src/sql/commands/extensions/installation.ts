@@ -5,12 +5,20 @@ import { TypeOid } from '../../../types/type-oids.ts';
 import { newOid } from '../../catalog/catalog.ts';
 import { dependenciesOf } from '../../catalog/dependencies.ts';
 import type { Extension } from '../../catalog/extensions.ts';
-import { DEFAULT_COLLATION, PG_CATALOG } from '../../catalog/objects.ts';
+import { Key } from '../../catalog/object-keys.ts';
+import { type CatalogObject, DEFAULT_COLLATION, type ObjectOfKind, PG_CATALOG } from '../../catalog/objects.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
 import type { Routine } from '../../catalog/routines.ts';
 import { DISCARD_ROWS } from '../../executor/row-sink.ts';
 import type { Builtin, TypeName } from '../../functions/builtin.ts';
-import { BINARY, type ExtensionCode, type OperatorDeclaration, THROUGH_TEXT } from '../../functions/extension-code.ts';
+import {
+  BINARY,
+  type CastDeclaration,
+  type ExtensionCode,
+  type OperatorClassDeclaration,
+  type OperatorDeclaration,
+  THROUGH_TEXT,
+} from '../../functions/extension-code.ts';
 import { implementationName, loadedExtension } from '../../functions/loaded-extensions.ts';
 import { unwrap } from '../../parser/nodes.ts';
 import { parseStatements } from '../../parser/parse.ts';
@@ -26,45 +34,75 @@ import { addType } from '../schema/type-objects.ts';
 class Installation {
   private readonly routines = new Map<string, number>();
   private readonly code: ExtensionCode;
+  /** The members that an earlier release has installed. */
+  private readonly existing: readonly CatalogObject[];
 
   constructor(
     private readonly context: SchemaContext,
     private readonly extension: Extension,
   ) {
     this.code = loadedExtension(extension.name).code;
+    const dependents = context.catalog.withKey(Key.dependentsOf(extension.oid));
+    this.existing = dependents.filter((object) => object.extension === extension.oid);
   }
 
   run(): void {
-    const { code, context } = this;
+    const { code } = this;
     for (const name of Object.keys(code.family.codecs ?? {})) this.addType(name as TypeName);
     for (const builtin of loadedExtension(this.extension.name).functions().values()) this.addFunction(builtin);
     this.addOperators(code.operators ?? []);
-    for (const [source, target, castContext, via] of code.casts ?? []) {
-      const method = via === BINARY ? 'binary' : via === THROUGH_TEXT ? 'text' : 'function';
-      const withTypmod = this.routines.get(`${via}(${source},int4,bool)`);
-      const routine = method === 'function' ? (withTypmod ?? this.routineOid(via, [source])) : 0;
-      const types = { source: this.typeOid(source), target: this.typeOid(target) };
-      createObject(context, { kind: 'cast', oid: newOid(), ...types, context: castContext, method, routine });
+    for (const cast of code.casts ?? []) this.addCast(cast);
+    for (const { name } of code.indexMethods ?? []) this.addIndexMethod(name);
+    for (const name of Object.keys(code.templates ?? {})) this.addTemplate(name);
+    for (const operatorClass of code.operatorClasses ?? []) this.addOperatorClass(operatorClass);
+    this.runScripts();
+  }
+
+  private findExisting<Kind extends CatalogObject['kind']>(
+    kind: Kind,
+    matches: (object: ObjectOfKind<Kind>) => boolean,
+  ): ObjectOfKind<Kind> | undefined {
+    const isWanted = (object: CatalogObject): object is ObjectOfKind<Kind> =>
+      object.kind === kind && matches(object as ObjectOfKind<Kind>);
+    return this.existing.find(isWanted);
+  }
+
+  private runScripts(): void {
+    const { script = '', revisions = [] } = this.code;
+    const scripts = this.existing.length === 0 ? [script, ...revisions] : revisions.slice(this.extension.revision);
+
+    for (const parsed of scripts.flatMap((each) => parseStatements(each))) {
+      runWithoutWaiting(new PreparedStatement(parsed).run(this.context.session, [], DISCARD_ROWS));
     }
-    const library = this.extension.name;
-    for (const { name } of code.indexMethods ?? [])
-      createObject(context, { kind: 'accessMethod', oid: newOid(), name, library });
-    for (const name of Object.keys(code.templates ?? {}))
-      createObject(context, { kind: 'textSearchTemplate', ...this.member(name), library });
-    for (const { name, method, type, isDefault } of code.operatorClasses ?? []) {
-      const member = this.member(name);
-      createObject(context, {
-        kind: 'operatorClass',
-        ...member,
-        method,
-        family: member.oid,
-        inputType: this.typeOid(type),
-        isDefault,
-      });
-    }
-    for (const parsed of parseStatements(code.script ?? '')) {
-      runWithoutWaiting(new PreparedStatement(parsed).run(context.session, [], DISCARD_ROWS));
-    }
+  }
+
+  private addCast([sourceName, targetName, context, via]: CastDeclaration): void {
+    const source = this.typeOid(sourceName);
+    const target = this.typeOid(targetName);
+    if (this.findExisting('cast', (cast) => cast.source === source && cast.target === target)) return;
+
+    const method = via === BINARY ? 'binary' : via === THROUGH_TEXT ? 'text' : 'function';
+    const withTypmod = this.routines.get(`${via}(${sourceName},int4,bool)`);
+    const routine = method === 'function' ? (withTypmod ?? this.routineOid(via, [sourceName])) : 0;
+    createObject(this.context, { kind: 'cast', oid: newOid(), source, target, context, method, routine });
+  }
+
+  private addIndexMethod(name: string): void {
+    if (this.findExisting('accessMethod', (method) => method.name === name)) return;
+    createObject(this.context, { kind: 'accessMethod', oid: newOid(), name, library: this.extension.name });
+  }
+
+  private addTemplate(name: string): void {
+    if (this.findExisting('textSearchTemplate', (template) => template.name === name)) return;
+    createObject(this.context, { kind: 'textSearchTemplate', ...this.member(name), library: this.extension.name });
+  }
+
+  private addOperatorClass({ name, method, type, isDefault }: OperatorClassDeclaration): void {
+    if (this.findExisting('operatorClass', (each) => each.name === name && each.method === method)) return;
+
+    const member = this.member(name);
+    const inputType = this.typeOid(type);
+    createObject(this.context, { kind: 'operatorClass', ...member, method, family: member.oid, inputType, isDefault });
   }
 
   private member(name: string): ReturnType<typeof newMember> {
@@ -83,6 +121,8 @@ class Installation {
   }
 
   private addType(name: TypeName): void {
+    if (this.findExisting('type', ({ implementation }) => implementation?.name === name)) return;
+
     const { category = 'U', collatable } = this.code.types?.[name] ?? {};
     const implementation = { library: this.extension.name, name };
     addType(this.context, this.member(name), {
@@ -107,6 +147,12 @@ class Installation {
 
   private addFunction(builtin: Builtin): void {
     const source = implementationName(builtin);
+    const existing = this.findExisting('routine', ({ definition }) => definition?.source === source);
+    if (existing) {
+      this.routines.set(source, existing.oid);
+      return;
+    }
+
     const { parameters, volatility = 'immutable' } =
       this.code.functions?.[source] ?? this.code.functions?.[builtin.name] ?? {};
     const [returnsSet, isAggregate] = [builtin.kind === 'set', builtin.kind === 'aggregate'];
@@ -133,14 +179,18 @@ class Installation {
     const operators = declarations.map((declaration) => {
       const [name, ...operands] = declaration.calls;
       const [right = 0, left = 0] = operands.map((type) => this.typeOid(type)).reverse();
-      return {
-        declaration,
-        own: { ...this.member(declaration.name), left, right, routine: this.routineOid(name, operands) },
-      };
+      const routine = this.routineOid(name, operands);
+      const existing = this.findExisting(
+        'operator',
+        (each) => each.name === declaration.name && each.routine === routine,
+      );
+      return { declaration, existing, own: existing ?? { ...this.member(declaration.name), left, right, routine } };
     });
+
     const oidOf = (name: string | undefined, left: number, right: number): number =>
       operators.find(({ own }) => own.name === name && own.left === left && own.right === right)?.own.oid ?? 0;
-    for (const { declaration, own } of operators) {
+    for (const { declaration, existing, own } of operators) {
+      if (existing) continue;
       const { comparison } = declaration;
       createObject(this.context, {
         kind: 'operator',
@@ -153,19 +203,29 @@ class Installation {
   }
 }
 
-/** `path` has the schemas of the extension and of those that it requires. */
-export function install(context: SchemaContext, extension: Extension, path: readonly string[]): void {
+/** An extension with a lower revision lacks some of the members that its code declares. */
+export function latestRevision({ name }: Extension): number {
+  return loadedExtension(name).code.revisions?.length ?? 0;
+}
+
+/** Adds the members that the extension lacks, which for a new one are all. */
+export function install(context: SchemaContext, extension: Extension): void {
   const { session, catalog } = context;
+  const required = extension.requires.map((oid) => catalog.get('extension', oid));
+  const path = [extension, ...required].map(({ schema }) => catalog.get('schema', schema).name);
+
   const restore = session.settings.override('search_path', path.map(quoteIdentifier).join());
   const restoreChecks = session.settings.override('check_function_bodies', 'off');
   const first = newOid();
   new Installation(context, extension).run();
   restoreChecks();
   restore();
+
   // Nothing waited, so every object made in the meantime is a member, or a part of one.
   for (let oid = first, end = newOid(); oid < end; oid++) {
     const object = catalog.object(oid);
     if (!object || dependenciesOf(object).some(({ kind }) => kind !== 'normal')) continue;
     catalog.put({ ...object, extension: extension.oid });
   }
+  if (latestRevision(extension) > 0) catalog.put({ ...extension, revision: latestRevision(extension) });
 }

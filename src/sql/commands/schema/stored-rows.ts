@@ -86,7 +86,13 @@ export function* checkExclusion(context: SchemaContext, constraint: KeyConstrain
 export function* rebuildIndex(context: SchemaContext, index: Index): Task<void> {
   const { session, catalog } = context;
   const invalid = index.invalid && isPartitioned(catalog, index);
-  const rebuilt = { ...index, store: newOid(), structure: structureOf(catalog, index), invalid };
+  const rebuilt = {
+    ...index,
+    store: newOid(),
+    structure: structureOf(catalog, index),
+    invalid,
+    awaitsReindex: undefined,
+  };
   session.database.space.drop(index.store, present(session.transaction));
   catalog.put(rebuilt);
   yield* fillIndex(context, rebuilt);

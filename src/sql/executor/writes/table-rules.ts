@@ -49,7 +49,11 @@ export class TableRules {
       .filter(({ dropped }) => !dropped);
     this.indexes = indexes
       .filter(
-        (index) => index.structure || index.constraint || !(index.invalid || session.derived(bindIndex, index).isPlain),
+        (index) =>
+          index.structure ||
+          index.constraint ||
+          index.awaitsReindex ||
+          !(index.invalid || session.derived(bindIndex, index).isPlain),
       )
       .map((index) => {
         const constraint = index.constraint === undefined ? undefined : catalog.get('constraint', index.constraint);

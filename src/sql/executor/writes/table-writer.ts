@@ -217,7 +217,7 @@ export class TableWriter {
   /** Enters the row in the indexes from `start` on. Returns the position of the first that has an obstacle, or -1. */
   private enterKeys(row: Row, keys: Keys | undefined, rowId: number, start: number): number {
     const { indexes } = this.rules;
-    const { space } = this.execution;
+    const { space, session, transaction } = this.execution;
     if (start === 0) this.doubtfulIndexes = NONE;
     for (let i = start; i < indexes.length; i++) {
       const rule = indexes[i] as IndexRule;
@@ -238,6 +238,7 @@ export class TableWriter {
       const tree = space.btree(bound.index.store);
       tree.sweepIfDue(this.heap);
       tree.insert(key, rowId, bound.compare);
+      if (bound.keepsKeys && session.cluster.journal) transaction.noteComputedKey(bound.index.store, rowId, key);
     }
     return -1;
   }

@@ -53,13 +53,13 @@ function* fillColumn(context: AlterContext, table: Table, column: Column): Task<
   if (value) checkNotStoredWithin(catalog, table.rowType, table);
   const variesByRow = value && (column.generated || hasConstraints(catalog, column.type) || isVolatile(catalog, value));
   const filler = value && !variesByRow ? yield* computeValue(context, value) : null;
-  if (heapOf(context, table).rowCount === 0 && !variesByRow) return;
-  const widened = swapHeap(
-    context,
-    table.oid,
-    heapOf(context, table).mapRows((row) => [...row, filler]),
-    table.fileNode ?? table.store,
-  );
+  const heap = heapOf(context, table);
+  if (heap.rowCount === 0 && !variesByRow) return;
+
+  // The wider heap keeps the row ids, and so the indexes too.
+  const wider = heap.mapRows((row) => [...row, filler]);
+  present(context.session.transaction).addEffect({ rollback: () => heap.skipRowIdsOf(wider) });
+  const widened = swapHeap(context, table.oid, wider, table.fileNode ?? table.store);
   if (!variesByRow) return;
   yield* replaceHeap(
     context,

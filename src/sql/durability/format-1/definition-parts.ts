@@ -1,9 +1,9 @@
-/** Where definitions hold trees and values. These are the parts that are stored as SQL text. */
-import type { Value } from '../../types/value.ts';
-import type { CatalogObject, Column, PartitionBound, RangeLimit, Table } from '../catalog/objects.ts';
-import type { Routine, StandardBody } from '../catalog/routines.ts';
-import type { Expression } from '../tree/expression.ts';
-import type { Query } from '../tree/query.ts';
+/** Where the definitions of format 1 hold trees and values. It stored these parts as SQL text. */
+import type { Value } from '../../../types/value.ts';
+import type { CatalogObject, Column, PartitionBound, RangeLimit, Table } from '../../catalog/objects.ts';
+import type { Routine, StandardBody } from '../../catalog/routines.ts';
+import type { Expression } from '../../tree/expression.ts';
+import type { Query } from '../../tree/query.ts';
 
 /** What the names in an expression refer to: the columns of a relation, its OLD and NEW rows, or a domain's VALUE. */
 export interface Subject {

@@ -1,0 +1,70 @@
+/** Computes the keys of an index while a folder is opened, when the sessions that wrote its rows are gone. */
+import { runWithoutWaiting, type Task } from '../../types/task.ts';
+import type { Row, Value } from '../../types/value.ts';
+import { FIRST_USER_OID, type Index, type Table } from '../catalog/objects.ts';
+import { quoteIdentifier } from '../catalog/quoting.ts';
+import { inStep } from '../commands/schema/stored-rows.ts';
+import { BoundIndex, computesKeys } from '../executor/indexes.ts';
+import type { Execution } from '../session/execution.ts';
+import { applySettingsOf } from '../session/identity.ts';
+import { visitExpression } from '../tree/traversal.ts';
+import type { OfflineSession } from './offline-session.ts';
+
+type UseKeys = (bound: BoundIndex, keyOf: (row: Row) => Value | undefined) => void;
+
+/** Whether computing its keys calls a user's routine. That can run queries, which then use other indexes. */
+export function mayQuery({ keys, predicate }: Index): boolean {
+  let callsOwnRoutine = false;
+  for (const part of [predicate, ...keys.map(({ expression }) => expression)]) {
+    if (!part) continue;
+    visitExpression(part, {
+      expression(node) {
+        callsOwnRoutine ||= 'routine' in node && node.routine >= FIRST_USER_OID;
+      },
+    });
+  }
+  return callsOwnRoutine;
+}
+
+/** The owner's stored settings come first. After their `search_path` come the table's schema, `public`, and all others. */
+function guessSettings(session: OfflineSession, table: Table): void {
+  const { catalog, settings } = session;
+  settings.set('search_path', '', 'local');
+  applySettingsOf(session, table.owner, 'local');
+
+  const schemas = [
+    catalog.get('schema', table.schema).name,
+    'public',
+    ...catalog.all('schema').map(({ name }) => name),
+  ];
+  const path = [settings.raw('search_path'), ...schemas.map(quoteIdentifier)];
+  settings.set('search_path', path.filter((part) => part !== '').join(), 'local');
+}
+
+/** Calls `use` with a function that gives the key of a row. Queries do not use the indexes in `unbuilt` meanwhile. */
+export function withComputedKeys(session: OfflineSession, index: Index, unbuilt: readonly Index[], use: UseKeys): void {
+  const { catalog } = session;
+  const table = catalog.get('table', index.table);
+  if (!computesKeys(index)) {
+    const bound = new BoundIndex(session, table, index);
+    use(bound, (row) => bound.plainKey(row));
+    return;
+  }
+
+  function* compute(execution: Execution): Task<void> {
+    if (mayQuery(index)) guessSettings(session, table);
+    session.currentUser = table.owner;
+    const bound = new BoundIndex(session, table, index);
+    use(bound, (row) => runWithoutWaiting(bound.keyOf(row, execution)));
+  }
+
+  session.inRolledBackTransaction((transaction) => {
+    transaction.readOnly = true;
+    for (const other of unbuilt) catalog.put({ ...other, invalid: true, structure: undefined });
+    try {
+      runWithoutWaiting(inStep({ session, catalog }, compute));
+    } finally {
+      session.currentUser = session.sessionUser;
+    }
+  });
+}
