@@ -1,6 +1,7 @@
 // The servers that are compared. `start` resolves to a new one, with its `url`, `launchedAtMs` and `close()`.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import pg from 'pg';
 import { startLocalPostgres } from '../test/support/local-postgres.js';
@@ -19,6 +20,8 @@ async function launch(script, flags) {
     output: String(output),
     launchedAtMs,
     residentMb: () => execFileSync('ps', ['-o', 'rss=', '-p', `${child.pid}`], { encoding: 'utf8' }) / 1024,
+    // Only Linux keeps this figure.
+    peakMb: () => /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1] / 1024,
     close: () => child.kill() && exited,
   };
 }

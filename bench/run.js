@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util';
 import { pglite, postgres, tusklet } from './contenders.js';
 import { headingLine, lineOf, publish } from './report.js';
 import { analytics, memory } from './workloads/analytics.js';
+import { changedCopies } from './workloads/changed-copies.js';
 import { concurrency } from './workloads/concurrency.js';
 import { copies } from './workloads/copies.js';
 import { durability } from './workloads/durability.js';
@@ -28,6 +29,7 @@ const WORKLOADS = {
   'large-documents': largeDocuments,
   concurrency,
   durability,
+  'changed-copies': changedCopies,
 };
 
 async function collect(workload, contender, scale) {

@@ -6,7 +6,7 @@ import { tusklet } from '../contenders.js';
 import { answerTo, counted, measure, onNewServer } from '../measure.js';
 import { rate, runPgbench } from './pgbench.js';
 
-async function* inFolder(work) {
+export async function* inFolder(work) {
   const dataDir = mkdtempSync(join(tmpdir(), 'tusklet-bench-'));
   try {
     yield* work({ dataDir });

@@ -1,22 +1,15 @@
 // One workload, run once for each step of the disk with a fault at that step.
-
-import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { expect, test } from 'vitest';
-import { Connection } from '../../src/server/connection.ts';
-import { createLogger } from '../../src/server/logger.ts';
-import { openDisk } from '../../src/sql/durability/data-directory.ts';
-import { createCluster } from '../../src/sql/engine.ts';
 import { rowsOf } from '../support/fixture.js';
 import { seededRandom } from '../support/random.js';
-import { withClient } from '../support/session.js';
+import { withServerOnDisk } from './in-process.js';
 import { SimulatedDisk } from './simulated-disk.js';
 
 const WORKLOAD = [
   "create table items (id int primary key, note text); insert into items values (1, 'one'), (2, 'two')",
   "update items set note = note || '!' where id = 1; delete from items where id = 2",
   // It takes several frames, and makes a checkpoint due.
-  "insert into items select g, repeat('x', 3000) from generate_series(10, 199) g",
+  "insert into items select g, repeat('x', 3000) || g from generate_series(10, 199) g",
   "insert into items values (3, 'three')",
   'create database copied',
   'delete from items where id > 12',
@@ -36,25 +29,10 @@ async function contentOf(client) {
   return JSON.stringify([hasItems, items, rest]);
 }
 
-async function withServer(disk, use) {
-  const cluster = createCluster();
-  const directory = await openDisk(disk, cluster, { minimumLogBytes: 100_000, warn() {} });
-  const host = { cluster, passwordFrom: 'nobody', logger: createLogger('error'), connections: new Set() };
-  const server = createServer({ noDelay: true }, (socket) => new Connection(socket, host));
-  try {
-    await directory.start();
-    await once(server.listen(0, '127.0.0.1'), 'listening');
-    return await withClient(`postgres://postgres@127.0.0.1:${server.address().port}/postgres`, use);
-  } finally {
-    server.close();
-    await directory.close();
-  }
-}
-
 /** The content after each number of statements, and how many steps the disk takes for all. */
 async function withoutFault() {
   const disk = new SimulatedDisk(seededRandom(0));
-  const states = await withServer(disk, async (client) => {
+  const states = await withServerOnDisk(disk, async (client) => {
     const found = [await contentOf(client)];
     for (const sql of WORKLOAD) found.push(await client.query(sql).then(() => contentOf(client)));
     return found;
@@ -75,7 +53,7 @@ async function runUntilFailure(disk, onFailure) {
       acknowledged++;
     }
   };
-  await withServer(disk, run).catch((error) => {
+  await withServerOnDisk(disk, run).catch((error) => {
     if (error.syscall === undefined) throw error;
   });
   return acknowledged;
@@ -90,14 +68,14 @@ test('a power cut at any step keeps every acknowledged commit, and no part of an
     const acknowledged = await runUntilFailure(disk, () => false);
     // The power fails again while the folder is being opened.
     const second = disk.afterPowerCut({ step: Math.floor(random() * 4), kind: 'crash' });
-    await withServer(second, contentOf).catch((error) => expect(error.message).toBe('simulated: crash'));
+    await withServerOnDisk(second, contentOf).catch((error) => expect(error.message).toBe('simulated: crash'));
     const third = second.afterPowerCut();
-    const found = await withServer(third, async (client) => {
+    const found = await withServerOnDisk(third, async (client) => {
       await client.query('create table afterwards as select 1');
       return contentOf(client);
     });
     expect(states.slice(acknowledged, acknowledged + 2), `step ${step}`).toContain(found);
-    const later = await withServer(third.afterPowerCut(), (client) =>
+    const later = await withServerOnDisk(third.afterPowerCut(), (client) =>
       client.query('table afterwards').then(() => contentOf(client)),
     );
     expect(later, `step ${step}`).toBe(found);
@@ -120,7 +98,7 @@ test('a failed step fails only its own commit, or stops all commits if it was a 
       if (isInDoubt) expect(retried.code).toBe('58030');
       return !(retried instanceof Error);
     });
-    const found = await withServer(disk.afterPowerCut(), contentOf);
+    const found = await withServerOnDisk(disk.afterPowerCut(), contentOf);
     expect(states.slice(acknowledged, acknowledged + (isInDoubt ? 2 : 1)), `step ${step}`).toContain(found);
   }
   expect([...codes].sort()).toEqual(['53100', '58030']);

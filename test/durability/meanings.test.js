@@ -76,6 +76,53 @@ const CASES = {
      with added as (insert into t values (1) on conflict do nothing returning a) select count(*) from added`,
     ['0'],
   ],
+  'an index whose function depends on a setting of the session': [
+    `create function f(int) returns text immutable return current_setting('app.tenant', true) || $1;
+     create table t (a int); create unique index on t (f(a)); set app.tenant = 'x'; insert into t values (1)`,
+    `set app.tenant = 'x';
+     with added as (insert into t values (1) on conflict do nothing returning a) select count(*) from added`,
+    ['0'],
+  ],
+  'a parameter that a later column is named after': [
+    `create table pets as select generate_series(1, 3) as age;
+     create function pets(least_age int) returns bigint return (select count(*) from pets where age >= least_age);
+     alter table pets add least_age int default 9`,
+    'select pets(2)',
+    ['2'],
+  ],
+  'a cast that was made later': [
+    "create view v as select length(7::text), 7 || 'up' as drink; create cast (int as text) with inout as implicit",
+    'table v',
+    ['1', '7up'],
+  ],
+  'a cast through text that was dropped': [
+    `create type e as enum ('1'); create cast (e as int) with inout; create view v as select '1'::e::int;
+     drop cast (e as int)`,
+    'table v',
+    ['1'],
+  ],
+  'a role that was dropped': [
+    "create role gone; create view v as select cardinality('{gone}'::regrole[]); drop role gone",
+    'table v',
+    ['1'],
+  ],
+  'a table that no longer inherits': [
+    `create table t (a int); create table child () inherits (t); insert into child values (1);
+     create view v as select child::t::text from child; alter table child no inherit t`,
+    'table v',
+    ['(1)'],
+  ],
+  'a constant whose type has gained and lost attributes': [
+    `create type c as (a numeric, b text); create view v as select '(1.50,x)'::c::text;
+     alter type c drop attribute b, add attribute d int`,
+    'table v',
+    ['(1.50,)'],
+  ],
+  'a typed null without an alias': [
+    'create view v as select 1 as n union all select null',
+    "select strpos(pg_get_viewdef('v'), 'int4')",
+    ['0'],
+  ],
 };
 
 async function answer(client, sql) {
@@ -103,31 +150,6 @@ for (const [name, [script, question, expected]] of Object.entries(CASES)) {
       expect(await answersIn(folder, before, question)).toEqual([expected]);
   });
 }
-
-const BREAKING_CHANGES = [
-  ["create type c as (a text); create view v as select '(x)'::c::text", 'alter type c alter attribute a type int'],
-  [
-    'create table t (); create table child () inherits (t); create view v as select child::t::text from child',
-    'alter table child no inherit t',
-  ],
-  [
-    "create type e as enum ('1'); create cast (e as int) with inout; create view v as select '1'::e::int",
-    'drop cast (e as int)',
-  ],
-];
-
-test.for(BREAKING_CHANGES)('a change that would fail every checkpoint is refused: %s', async ([script, change]) => {
-  const server = await startTusklet({ dataDir: scratchFolder() });
-  onTestFinished(() => server.close());
-  await withClient(server.url, async (client) => {
-    await client.query(script);
-    await expect(client.query(change)).rejects.toMatchObject({
-      code: '0A000',
-      message: expect.stringContaining('"v"'),
-    });
-    await client.query('checkpoint');
-  });
-});
 
 test('a view that waits for its table takes the columns that it then has', async () => {
   const server = await startTusklet({ dataDir: scratchFolder() });

@@ -66,8 +66,8 @@ test.each([
   ['a missing checkpoint', () => fs.rmSync(pathOf(CHECKPOINT)), /checkpoint-00000001 is damaged: the file is missing/],
   [
     'a newer format',
-    () => edit(CHECKPOINT, (bytes) => bytes.writeUInt32LE(2, 8)),
-    /checkpoint-00000001 has the newer format 2/,
+    () => edit(CHECKPOINT, (bytes) => bytes.writeUInt32LE(3, 8)),
+    /checkpoint-00000001 has the newer format 3/,
   ],
 ])('%s is refused, and nothing is changed', async (_, damage, message) => {
   await withFolder(addRows);

@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
 import { spawnTusklet } from '../support/command.js';
@@ -27,18 +27,6 @@ const withFolder = (use) =>
 const run = (sql) => withFolder((client) => client.query(sql));
 const ask = (sql) => withFolder((client) => rowsOf(client, sql));
 
-async function fill({ url }) {
-  await runScript(url, 'format-1/before-checkpoint.sql');
-  await withClient(url, (client) => client.query('checkpoint'));
-  await runScript(url, 'format-1/after-checkpoint.sql');
-}
-
-async function contentAfterUse({ url }) {
-  const before = await contentOf(url);
-  await runScript(url, 'format-1/use.sql');
-  return [before, await contentOf(url)];
-}
-
 test('every kind of object and value comes back from the log, and from a checkpoint', async () => {
   const written = await withServer({ dataDir: folder }, async ({ url }) => {
     for (const name of ['before', 'after']) await runScript(url, `format-1/${name}-checkpoint.sql`);
@@ -47,14 +35,6 @@ test('every kind of object and value comes back from the log, and from a checkpo
   expect(Object.keys(written.postgres).length).toBeGreaterThan(15);
   expect(await withFolder((client, { url }) => client.query('checkpoint').then(() => contentOf(url)))).toEqual(written);
   expect(await withFolder((_, { url }) => contentOf(url))).toEqual(written);
-});
-
-// The folder was made by `fill`. Neither it nor its two scripts may ever change.
-test('a folder in format 1 opens whole, and works', async () => {
-  cpSync(new URL('format-1/folder', import.meta.url), folder, { recursive: true });
-  const expected = await withServer({}, (server) => fill(server).then(() => contentAfterUse(server)));
-  expect(await withServer({ dataDir: folder }, contentAfterUse)).toEqual(expected);
-  expect(await withFolder((_, { url }) => contentOf(url))).toEqual(expected[1]);
 });
 
 test('only what was committed comes back, in the order of the heap', async () => {
@@ -167,30 +147,53 @@ test('a restored snapshot is durable', async () => {
 
 test('checkpoints keep the folder small while the same rows are updated', async () => {
   await withFolder(async (client) => {
-    await client.query("create table t as select g as id, repeat('x', 10000) as filler from generate_series(1, 100) g");
+    await client.query("create table t as select g as id, repeat('x', 10000) || g as filler from generate_series(1, 100) g");
     for (let i = 0; i < 100; i++) await client.query('update t set id = id + 1');
   });
   expect(folderBytes()).toBeLessThan(25 * 2 ** 20);
   expect(await ask('select min(id) from t')).toEqual([[101]]);
 });
 
-test('an index whose function has come to fail is invalid, and its table opens', async () => {
-  await run(`
-    create function key(n int) returns int immutable language sql as 'select n';
-    create table t as select 1 as n; create index keyed on t (key(n));
-    create or replace function key(n int) returns int immutable language sql as 'select n / 0'`);
+const KEY_FUNCTION = 'create or replace function key(n int) returns int immutable language sql as';
+
+test.for(['', 'checkpoint'])('a unique index keeps its keys while its function fails: %s', async (ending) => {
+  await run(`${KEY_FUNCTION} 'select n'; create table t as select 1 as n; create unique index on t (key(n))`);
+  await run(`insert into t values (2); ${KEY_FUNCTION} 'select n / 0'`);
+  await run(ending);
+
+  await withFolder(async (client) => {
+    await expect(client.query('insert into t values (1)')).rejects.toMatchObject({ code: '22012' });
+    await client.query(`${KEY_FUNCTION} 'select n'`);
+    for (const n of [1, 2]) {
+      await expect(client.query(`insert into t values (${n})`)).rejects.toMatchObject({ code: '23505' });
+    }
+  });
+});
+
+test('an inverted index whose function has come to fail is not used, and its table opens', async () => {
+  await run(`${KEY_FUNCTION} 'select n'; create table t as select generate_series(1, 500) as n`);
+  await run(`create index keyed on t using gin ((array[key(n)])); ${KEY_FUNCTION} 'select n / 0'`);
+
+  const search = 'select n from t where array[key(n)] @> array[501]';
   await withServer({ dataDir: folder, logLevel: 'silent' }, ({ url }) =>
-    withClient(url, async (client) => {
-      expect(await rowsOf(client, "select n, indisvalid from t, pg_index where indrelid = 't'::regclass")).toEqual([
-        [1, false],
-      ]);
-      await client.query('insert into t select generate_series(2, 500)');
-      await client.query("create or replace function key(n int) returns int immutable language sql as 'select n'");
-      expect(await rowsOf(client, 'select n from t where key(n) = 1')).toEqual([[1]]);
-      await client.query('reindex index keyed');
-      expect(await rowsOf(client, 'select n from t where key(n) = 1')).toEqual([[1]]);
-    }),
+    withClient(url, (client) => client.query(`${KEY_FUNCTION} 'select n'; insert into t values (501)`)),
   );
+  expect(await ask(search)).toEqual([[501]]);
+  await run('reindex index keyed');
+  expect(await ask(search)).toEqual([[501]]);
+});
+
+test('deep definitions and values open on a small stack', async () => {
+  const terms = (count, separator) => Array.from({ length: count }, (_, i) => `${i}`).join(separator);
+  await run(`create view wide as select ${terms(2000, ' union all select ')}`);
+  await run(`create table t (a int check (a + ${terms(300, ' + ')} > 0), query tsquery)`);
+  await run(`create unique index on t ((a + ${terms(300, ' + ')})); insert into t values (1, '${terms(2000, ' | ')}')`);
+
+  const server = spawnTusklet(['--data-dir', folder], [], ['--stack-size=120']);
+  await withClient(await server.ready, (client) => client.query('checkpoint'));
+  await server.kill('SIGKILL');
+  expect(await ask('select count(*)::int, (select numnode(query) from t) from wide')).toEqual([[2000, 3999]]);
+  await expect(run('insert into t values (1)')).rejects.toMatchObject({ code: '23505' });
 });
 
 test('large objects come back from the log, and from a checkpoint', async () => {

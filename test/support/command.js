@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { onTestFinished } from 'vitest';
 
 /** Starts the built command on a free port, through `wrapper` if there is one. `ready` resolves to its URL. */
-export function spawnTusklet(flags, wrapper = []) {
-  const [program, ...rest] = [...wrapper, process.execPath, 'dist/cli.cjs', '--port', '0', ...flags];
+export function spawnTusklet(flags, wrapper = [], nodeFlags = []) {
+  const [program, ...rest] = [...wrapper, process.execPath, ...nodeFlags, 'dist/cli.cjs', '--port', '0', ...flags];
   const child = spawn(program, rest, { stdio: ['ignore', 'pipe', 'inherit'] });
   const exited = once(child, 'exit');
   const kill = (signal) => {

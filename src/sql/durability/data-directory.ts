@@ -48,8 +48,11 @@ export async function openDisk(disk: Disk, cluster: Cluster, options: JournalOpt
   const files = new Generations(disk);
   const { isNew } = files;
   const journal = new DiskJournal(cluster, files, offlineSessions(cluster), options);
-  const sessions = (): OfflineSession[] =>
-    [...cluster.contents.values()].map((each) => new OfflineSession(cluster, each));
+
+  // Each is made when its turn comes, so that what it derives from its catalog is soon freed.
+  function* sessions(): Iterable<OfflineSession> {
+    for (const database of cluster.contents.values()) yield new OfflineSession(cluster, database);
+  }
 
   await loadParser();
   let hasAllIndexes = true;

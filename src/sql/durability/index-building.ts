@@ -210,7 +210,7 @@ class IndexBuilder {
 }
 
 /** Returns whether all could be built. If not, the catalog has changed in a way that no record has. */
-export function buildIndexes(sessions: readonly OfflineSession[], options: BuildingOptions): boolean {
+export function buildIndexes(sessions: Iterable<OfflineSession>, options: BuildingOptions): boolean {
   const builder = new IndexBuilder(options);
   for (const session of sessions) builder.buildAll(session);
   return !builder.hasGivenUp;

@@ -77,3 +77,14 @@ alter table attic.things drop flag, alter label type text using label || '!', ad
 table attic.things;
 rollback;
 table attic.things;
+
+-- A row that went into the index while its table had another column leaves no trace after the rollback.
+create table widened (id int primary key);
+insert into widened select generate_series(1, 200);
+begin;
+alter table widened add note text;
+insert into widened values (500);
+rollback;
+insert into widened values (600);
+insert into widened values (500);
+select id from widened where id >= 200 order by id;

@@ -1,0 +1,38 @@
+// Runs each script of the differential tests on a data folder. What it leaves must survive the log and a checkpoint.
+import { readdirSync, readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { diskAt } from '../../src/storage/disk/disk.ts';
+import { scratchFolder } from '../support/scratch.js';
+import { runStatement, withClient } from '../support/session.js';
+import { splitScript } from '../support/sql-script.js';
+import { dumpOf, withServerOnDisk } from './in-process.js';
+
+const scripts = new URL('../differential/', import.meta.url);
+const files = readdirSync(scripts, { recursive: true }).filter((file) => file.endsWith('.sql'));
+const NO_CHECKPOINTS = { minimumLogBytes: 2 ** 30 };
+
+async function runScript(client, file) {
+  await client.query('set synchronous_commit = off');
+  for (const statement of splitScript(readFileSync(new URL(file, scripts), 'utf8'))) {
+    const { error } = await runStatement(client, statement);
+    expect(error?.message ?? '', statement.sql).not.toMatch(/^a definition /);
+  }
+}
+
+test.for(files.sort())('%s', async (file) => {
+  const disk = diskAt(scratchFolder());
+  const open = (use) => withServerOnDisk(disk, use, NO_CHECKPOINTS);
+
+  const written = await open(async (_, { url }) => {
+    await withClient(url, (client) => runScript(client, file));
+    return dumpOf(url);
+  });
+
+  const fromLog = await open(async (client, { url, warnings }) => {
+    expect(warnings).toEqual([]);
+    await client.query('checkpoint');
+    return dumpOf(url);
+  });
+  expect(fromLog).toBe(written);
+  expect(await open((_, { url }) => dumpOf(url))).toBe(written);
+});
