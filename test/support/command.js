@@ -3,9 +3,13 @@ import { once } from 'node:events';
 import { onTestFinished } from 'vitest';
 
 /** Starts the built command on a free port, through `wrapper` if there is one. `ready` resolves to its URL. */
-export function spawnTusklet(flags, wrapper = []) {
-  const [program, ...rest] = [...wrapper, process.execPath, 'dist/cli.cjs', '--port', '0', ...flags];
-  const child = spawn(program, rest, { stdio: ['ignore', 'pipe', 'inherit'] });
+export function spawnTusklet(
+  flags,
+  wrapper = [],
+  { node = process.execPath, command = 'dist/cli.cjs', stderr = 'inherit' } = {},
+) {
+  const [program, ...rest] = [...wrapper, node, command, '--port', '0', ...flags];
+  const child = spawn(program, rest, { stdio: ['ignore', 'pipe', stderr] });
   const exited = once(child, 'exit');
   const kill = (signal) => {
     child.kill(signal);
