@@ -1,52 +1,42 @@
 /**
- * Keeps a second server out of a folder. Node has no `flock`, so the lock is something else that the system frees when
- * its process dies: a named socket that has no file, or on macOS and the BSDs an exclusive open of the folder.
+ * Keeps a second server out of a folder, by two means. The system's lock (`system-lock.ts`) ends with its process, but
+ * only processes of one realm see it: containers that share a volume do not. For the others, the holder writes its
+ * process id and its realm into the file `lock`, and touches that every second.
  *
- * Containers that share a volume do not share such sockets. For them the holder also touches a file every second.
+ * A file from the reader's own realm is left over from a kill, or the system's lock would have been refused. A file from
+ * another realm counts until it has been silent for five seconds.
  */
-import { once } from 'node:events';
 import fs from 'node:fs';
-import { createServer } from 'node:net';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
+import { lockBySystem, type SystemLock } from './system-lock.ts';
 
 const HEARTBEAT_MS = 1000;
 const SILENCE_MS = 5000;
-/** O_EXLOCK, which `fs.constants` lacks. */
-const OPEN_EXCLUSIVELY = 0x20;
+const POLL_MS = 100;
 
-/** The same for the processes that see each other's lock. */
+/**
+ * Follows the realm in the file. tusklet 0.1 sees the system's lock only from a like version of Node. This mark makes it
+ * take the holder for one of another realm, so that it watches the heartbeat.
+ */
+const REALM_MARK = ' (any Node)';
+
+/** The same for the processes that see each other's system lock. */
 function realm(): string {
   const network = '/proc/self/ns/net';
   return fs.existsSync(network) ? `${hostname()} ${fs.readlinkSync(network)}` : hostname();
 }
 
-async function lockBySystem(folder: string): Promise<() => void> {
-  const { platform } = process;
-  const usesSocket = platform === 'linux' || platform === 'win32';
-  // While the folder is open, no other can get its inode number.
-  const descriptor = fs.openSync(folder, usesSocket ? 'r' : OPEN_EXCLUSIVELY | fs.constants.O_NONBLOCK);
-  const server = createServer((socket) => socket.destroy()).unref();
-  const release = (): void => {
-    server.close();
-    fs.closeSync(descriptor);
-  };
-  if (!usesSocket) return release;
-  const { dev, ino } = fs.fstatSync(descriptor, { bigint: true });
-  const path = `${platform === 'linux' ? '\0' : '\\\\.\\pipe\\'}tusklet-${dev}-${ino}`;
-  try {
-    await once(server.listen({ path, exclusive: true }), 'listening');
-  } catch (error) {
-    release();
-    throw error;
-  }
-  return release;
-}
-
 export class FolderLock {
   private readonly path: string;
-  private release: (() => void) | undefined = undefined;
+  private systemLock: SystemLock | undefined = undefined;
+  /** The text of the file when the lock was acquired, which no live server had written. */
+  private leftover = '';
+  /** When a file was last added to the folder or removed from it, as of the time that the lock was acquired. */
+  private folderChangedMs = 0;
+  /** The text that this server has put into the file. */
+  private record: string | undefined = undefined;
   private heartbeat: NodeJS.Timeout | undefined = undefined;
 
   constructor(private readonly folder: string) {
@@ -55,46 +45,94 @@ export class FolderLock {
 
   /** Writes nothing. */
   async acquire(): Promise<void> {
-    try {
-      this.release = await lockBySystem(this.folder);
-    } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      throw code === 'EADDRINUSE' || code === 'EAGAIN' ? this.inUse() : error;
-    }
-    await this.checkOtherRealms();
+    this.systemLock = await lockBySystem(this.folder);
+    if (!this.systemLock) throw this.inUse();
+    this.leftover = await this.awaitSilence();
+    this.folderChangedMs = fs.statSync(this.folder).mtimeMs;
   }
 
-  /** Must come before the first write to the folder. */
+  /** Must come before the first write to the folder. It fails if another server has come since `acquire`. */
   async announce(): Promise<void> {
-    await this.checkOtherRealms();
-    fs.writeFileSync(this.path, `${process.pid}\n${realm()}\n`);
+    if ((await this.awaitSilence()) !== this.leftover) throw this.inUse();
+    // A server that has come and gone has made and removed the file. What this one has read may be out of date.
+    if (fs.statSync(this.folder).mtimeMs !== this.folderChangedMs) throw this.inUse();
+
+    // Servers of different realms may both get here. Appending puts them in an order, and the first one wins.
+    const record = `${process.pid}\n${realm()}${REALM_MARK}\n`;
+    fs.appendFileSync(this.path, record);
+    if (!this.read().startsWith(this.leftover + record)) throw this.inUse();
+    if (this.leftover !== '') fs.writeFileSync(this.path, record);
+    this.record = record;
+
     const touch = (): void => fs.utimes(this.path, new Date(), new Date(), () => undefined);
     this.heartbeat = setInterval(touch, HEARTBEAT_MS).unref();
+    await this.outlastRivals();
   }
 
   close(): void {
-    if (this.heartbeat) fs.rmSync(this.path, { force: true });
     clearInterval(this.heartbeat);
-    this.release?.();
-    this.release = this.heartbeat = undefined;
+    try {
+      if (this.ownsFile()) fs.rmSync(this.path, { force: true });
+    } finally {
+      this.systemLock?.release();
+      this.systemLock = undefined;
+      this.record = undefined;
+    }
   }
 
-  private holder(): string[] {
-    return fs.existsSync(this.path) ? fs.readFileSync(this.path, 'utf8').split('\n') : [];
+  /** The text of the file, which is empty if there is none. */
+  private read(): string {
+    try {
+      return fs.readFileSync(this.path, 'utf8');
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'ENOENT') return '';
+      throw error;
+    }
   }
 
-  private async checkOtherRealms(): Promise<void> {
-    const touchedMs = (): number => fs.statSync(this.path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-    const [firstMs, startMs] = [touchedMs(), Date.now()];
-    if (firstMs === 0 || this.holder()[1] === realm()) return;
-    while (Date.now() < Math.min(firstMs, startMs) + SILENCE_MS && touchedMs() !== 0) {
-      await delay(HEARTBEAT_MS / 10);
-      if (touchedMs() > firstMs) throw this.inUse();
+  private ownsFile(): boolean {
+    return this.record !== undefined && this.read().startsWith(this.record);
+  }
+
+  /** Whether the system's lock proves that the server which wrote `text` has ended. */
+  private isFromDeadHolder(text: string): boolean {
+    const writerRealm = text.split('\n')[1];
+    if (writerRealm === realm() + REALM_MARK) return true;
+    return writerRealm === realm() && !this.systemLock?.mayMissHolder();
+  }
+
+  /** Resolves to the text of the file once it is certain that no live server has written it. */
+  private async awaitSilence(): Promise<string> {
+    const touchedMs = (): number | undefined => fs.statSync(this.path, { throwIfNoEntry: false })?.mtimeMs;
+    const text = this.read();
+    const firstMs = touchedMs();
+    if (firstMs === undefined) return '';
+    if (this.isFromDeadHolder(text)) return text;
+
+    const deadlineMs = Math.min(firstMs, Date.now()) + SILENCE_MS;
+    while (Date.now() < deadlineMs) {
+      await delay(POLL_MS);
+      const latestMs = touchedMs();
+      if (latestMs === undefined) return '';
+      if (latestMs > firstMs) throw this.inUse();
+    }
+    return text;
+  }
+
+  /**
+   * A tusklet 0.1 on another Node may have started since `acquire`. Either it finds this server's heartbeat and ends, or
+   * it looked too early and overwrites the file.
+   */
+  private async outlastRivals(): Promise<void> {
+    const deadlineMs = Date.now() + SILENCE_MS;
+    while (this.systemLock?.hasRival()) {
+      if (!this.ownsFile() || Date.now() > deadlineMs) throw this.inUse();
+      await delay(POLL_MS);
     }
   }
 
   private inUse(): Error {
-    const processId = Number(this.holder()[0]);
+    const processId = this.ownsFile() ? 0 : Number.parseInt(this.read(), 10);
     const who = processId > 0 ? ` (process ${processId})` : '';
     return new Error(`${this.folder} is in use by another tusklet${who}: stop that one, or choose another folder`);
   }
