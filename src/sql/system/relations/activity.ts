@@ -9,7 +9,7 @@ import { periodOf, secondsOf } from '../../../types/datetime/zone.ts';
 import { allNamedZones } from '../../../types/datetime/zone-data.ts';
 import { Sleep } from '../../../types/task.ts';
 import { PREDEFINED_ROLES } from '../../catalog/shared-objects.ts';
-import { actsAs } from '../../session/roles.ts';
+import { actsAs, findRole } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import { type SettingDefinition, settingDefinitions } from '../../session/setting-definitions.ts';
 import { statementsOf } from '../../statements/session-statements.ts';
@@ -68,8 +68,19 @@ function waitEventOf(other: Session, session: Session): readonly [type: string, 
   return stateOf(other, session) === 'active' ? undefined : ['Client', 'ClientRead'];
 }
 
+/** Whether a session may see what another is doing, and from where it has connected. */
 function mayWatch(session: Session, { loginRole }: Session): boolean {
   return [loginRole.oid, PREDEFINED_ROLES.pg_read_all_stats].some((role) => actsAs(session, session.currentUser, role));
+}
+
+const watchableSessions = (session: Session): Session[] =>
+  allSessions(session).filter((other) => mayWatch(session, other));
+
+/** A column that is null for the sessions that the reader may not watch. */
+function guarded<T>(
+  cell: (other: Session, session: Session) => T,
+): (other: Session, session: Session) => T | undefined {
+  return (other, session) => (mayWatch(session, other) ? cell(other, session) : undefined);
 }
 
 const pgStatActivity = (): Definition =>
@@ -78,24 +89,24 @@ const pgStatActivity = (): Definition =>
     datname: ({ databaseName }) => databaseName,
     pid: ({ processId }) => processId,
     usesysid: ({ loginRole }) => loginRole.oid,
-    usename: ({ loginRole }) => loginRole.name,
+    usename: ({ loginRole }, session) => findRole(session, loginRole.oid)?.name,
     application_name: ({ settings }) => settings.raw('application_name'),
-    client_addr: (other) => endpointAddress(other, 'client'),
-    client_port: ({ client }) => client.endpoints?.client.port ?? -1,
-    backend_start: ({ startedAt }) => startedAt,
-    xact_start: ({ transaction, transactionTimestamp }) => transaction && transactionTimestamp,
-    query_start: ({ statementTimestamp }) => statementTimestamp,
-    state_change: ({ statementTimestamp }) => statementTimestamp,
-    wait_event_type: (other, session) => waitEventOf(other, session)?.[0],
-    wait_event: (other, session) => waitEventOf(other, session)?.[1],
-    state: stateOf,
+    client_addr: guarded((other) => endpointAddress(other, 'client')),
+    client_port: guarded(({ client }) => client.endpoints?.client.port ?? -1),
+    backend_start: guarded(({ startedAt }) => startedAt),
+    xact_start: guarded(({ transaction, transactionTimestamp }) => transaction && transactionTimestamp),
+    query_start: guarded(({ statementTimestamp }) => statementTimestamp),
+    state_change: guarded(({ statementTimestamp }) => statementTimestamp),
+    wait_event_type: guarded((other, session) => waitEventOf(other, session)?.[0]),
+    wait_event: guarded((other, session) => waitEventOf(other, session)?.[1]),
+    state: guarded(stateOf),
     backend_xid: ({ transaction }) => transaction?.assignedId,
     query: (other, session) => (mayWatch(session, other) ? other.queryText : '<insufficient privilege>'),
-    backend_type: 'client backend',
+    backend_type: guarded(() => 'client backend'),
   });
 
 const pgStatSsl = (): Definition =>
-  define('pg_stat_ssl', scanOf(allSessions), {
+  define('pg_stat_ssl', scanOf(watchableSessions), {
     pid: ({ processId }) => processId,
     ssl: ({ client }) => client.encryption !== undefined,
     version: ({ client }) => client.encryption?.version,
@@ -104,7 +115,7 @@ const pgStatSsl = (): Definition =>
   });
 
 const pgStatGssapi = (): Definition =>
-  define('pg_stat_gssapi', scanOf(allSessions), {
+  define('pg_stat_gssapi', scanOf(watchableSessions), {
     pid: ({ processId }) => processId,
     ...{ gss_authenticated: false, encrypted: false, credentials_delegated: false },
   });
