@@ -77,6 +77,31 @@ export function inlineCall(session: Session, call: Call): Expression | undefined
   return isAlike ? value : { kind: 'relabel', ...typeOf(call), arguments: [value], form: 'implicitCast' };
 }
 
+/**
+ * Throws the error that PostgreSQL meets when it reads the bodies of an expression's SQL functions to inline them,
+ * such as a name that is not on the search path. `seen` holds the functions that have been read.
+ */
+export function checkInlinedBodies(
+  session: Session,
+  expression: Expression | undefined,
+  seen = new Set<number>(),
+): void {
+  const { catalog } = session;
+  visitExpression(expression, {
+    expression(node) {
+      if (node.kind !== 'call' || seen.has(node.routine)) return;
+      const routine = catalog.get('routine', node.routine);
+      if (routine.language !== 'sql') return;
+      seen.add(node.routine);
+
+      const inputs = node.arguments.map(({ type }) => type);
+      const types = resolveCallTypes(catalog, routine, inputs, node.inputCollation);
+      const body = new SqlFunction(routine, types).asExpression(session);
+      if (body && inlineCall(session, node)) checkInlinedBodies(session, body, seen);
+    },
+  });
+}
+
 export function withCallsInlined(session: Session, expression: Expression): Expression {
   const inlined = expression.kind === 'call' ? inlineCall(session, expression) : undefined;
   return inlined

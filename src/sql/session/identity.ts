@@ -1,18 +1,12 @@
 /** Who a session is: what its login needs, SET ROLE and SET SESSION AUTHORIZATION. */
 import { SqlError } from '../../types/sql-error.ts';
 import { roleSettingsKey } from '../catalog/shared-objects.ts';
-import { callStack } from './activations.ts';
 import { holdsOnDatabase } from './privilege-checks.ts';
 import { denied, isMember, isSuperuser } from './roles.ts';
 import type { Session } from './session.ts';
 
 /** The roles that the two settings have named. A rollback must find them, even if they have been renamed or dropped. */
 const chosenRoles = (): Map<string, number> => new Map();
-
-export function refuseInDefiner(setting: string, session: Session): void {
-  if (callStack(session).some(({ routine }) => routine?.definition?.securityDefiner))
-    throw denied(`cannot set parameter "${setting}" within security-definer function`);
-}
 
 function choose(session: Session, setting: string, name: string, allows: (role: number) => boolean): string {
   if (setting === 'role' && name === 'none') return name;

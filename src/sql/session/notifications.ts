@@ -1,6 +1,7 @@
 /** LISTEN and NOTIFY. Both take effect at commit, and a session hears of a notification between its transactions. */
 import { present, SqlError } from '../../types/sql-error.ts';
 import { MAX_NAME_BYTES } from '../../types/text.ts';
+import { refuseIfRestricted } from './borrowed-roles.ts';
 import type { Session } from './session.ts';
 
 const MAX_PAYLOAD_BYTES = 7999;
@@ -19,11 +20,13 @@ export function listeningChannels(session: Session): Set<string> {
 }
 
 export function listen(session: Session, channel: string): void {
+  refuseIfRestricted(session, 'execute LISTEN');
   present(session.transaction).addEffect({ commit: () => listeningChannels(session).add(channel) });
 }
 
 /** Without a channel, all of them. */
 export function unlisten(session: Session, channel?: string): void {
+  refuseIfRestricted(session, 'execute UNLISTEN');
   const channels = listeningChannels(session);
   present(session.transaction).addEffect({
     commit: () => (channel === undefined ? channels.clear() : channels.delete(channel)),

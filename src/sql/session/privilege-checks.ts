@@ -2,7 +2,6 @@
 
 import type { LockMode } from '../../storage/locks.ts';
 import { present, type SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
 import { relationWord } from '../catalog/descriptions.ts';
 import { pg_language } from '../catalog/generated/details.ts';
 import { formatType } from '../catalog/object-names.ts';
@@ -162,15 +161,4 @@ export function checkLanguageUsage(session: Session, name: string): void {
   const [oid, , , , trusted] = pg_language().find((row) => row[1] === name) ?? [];
   if (!hasPrivilege(session, session.currentUser, languageProtection(session, Number(oid), trusted === true), 'U'))
     throw denied(`permission denied for language ${name}`);
-}
-
-/** Runs stored code with the privileges of its owner. */
-export function* runAs<T>(session: Session, role: number, work: Task<T>): Task<T> {
-  const user = session.currentUser;
-  session.currentUser = role;
-  try {
-    return yield* work;
-  } finally {
-    session.currentUser = user;
-  }
 }

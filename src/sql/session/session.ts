@@ -47,6 +47,9 @@ export class Session implements ValueContext, CatalogReader, Locker {
   /** The OIDs of the role that SET SESSION AUTHORIZATION chose, and of the one whose privileges count. */
   sessionUser: number;
   currentUser: number;
+  /** Set inside `runAs`, and inside `runAsOwner`. `borrowed-roles.ts` says what each of them rules out. */
+  hasBorrowedRole = false;
+  isRestricted = false;
   /** Set once it has made its temporary schema. Its plans are then its own, since it sees names that others do not. */
   hasTemporarySchema = false;
   /** For the binary forms that the client sends and receives, whose text is in its encoding. */

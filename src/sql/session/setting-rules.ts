@@ -7,7 +7,8 @@ import { notSupported, present, SqlError } from '../../types/sql-error.ts';
 import { truncateName } from '../../types/text.ts';
 import { qualified } from '../catalog/object-names.ts';
 import { isLookupFailure, parseTextSearchName } from '../catalog/written-names.ts';
-import { applyIdentity, checkRole, checkSessionAuthorization, refuseInDefiner } from './identity.ts';
+import { refuseRoleChange } from './borrowed-roles.ts';
+import { applyIdentity, checkRole, checkSessionAuthorization } from './identity.ts';
 import { checkExtraChecks, checkVariableConflict } from './plpgsql-settings.ts';
 import { isSuperuser } from './roles.ts';
 import type { Session } from './session.ts';
@@ -82,6 +83,11 @@ function existing(name: string, kind: string, ...names: string[]): SettingRule {
   };
 }
 
+/** Writes every other byte as `\xNN`, so that the text can be reported in any encoding. */
+function printableAscii(text: string): string {
+  return text.replace(/[^ -~]+/g, (run) => Buffer.from(run).toString('hex').replace(/../g, '\\x$&'));
+}
+
 const flag = (on: boolean): string => (on ? 'on' : 'off');
 const tooLate = (message: string): SqlError => new SqlError('active_sql_transaction', message);
 const PLAIN_LOCALES = ['C', 'POSIX', 'C.UTF-8', 'C.utf8', ''];
@@ -120,7 +126,7 @@ export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
       }
     },
   },
-  application_name: { check: (value) => truncateName(value) },
+  application_name: { check: (value) => printableAscii(truncateName(value)) },
   client_encoding: {
     check(value) {
       const encoding = findEncoding(value);
@@ -146,8 +152,8 @@ export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
   lc_monetary: only('lc_monetary', ...ENGLISH_LOCALES),
   lc_numeric: only('lc_numeric', ...ENGLISH_LOCALES),
   lc_time: only('lc_time', ...ENGLISH_LOCALES),
-  role: { check: checkRole, beforeChange: refuseInDefiner, apply: applyIdentity },
-  session_authorization: { check: checkSessionAuthorization, beforeChange: refuseInDefiner, apply: applyIdentity },
+  role: { check: checkRole, beforeChange: refuseRoleChange, apply: applyIdentity },
+  session_authorization: { check: checkSessionAuthorization, beforeChange: refuseRoleChange, apply: applyIdentity },
   is_superuser: { read: (session) => flag(isSuperuser(session)) },
   transaction_isolation: {
     read: ({ block }) => block.modes.isolation,

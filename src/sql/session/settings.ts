@@ -3,7 +3,7 @@
 import type { IsolationLevel } from '../../storage/transaction.ts';
 import type { FormatSettings } from '../../types/data-type.ts';
 import { lazy } from '../../types/lazy.ts';
-import { SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../types/sql-error.ts';
 import { hasPrivilege, parameterProtection } from './access-lists.ts';
 import type { Session } from './session.ts';
 import { readSetting, type SettingDefinition, settingDefinitions, showSetting } from './setting-definitions.ts';
@@ -47,7 +47,7 @@ export class Settings {
   private readonly values = new Map<string, string>();
   private readonly startupValues = new Map<string, string>();
   /** For settings under SET LOCAL, the value that COMMIT brings back. */
-  private readonly masked = new Map<string, string>();
+  private masked = new Map<string, string>();
   private readonly custom = new Map<string, SettingDefinition>();
   private derivedValues: Derived | undefined = undefined;
   private path: { readonly text: string; readonly user: string; readonly names: readonly string[] } | undefined =
@@ -175,6 +175,22 @@ export class Settings {
     this.change(key, value, true);
     return () => {
       if (this.masked.has(key)) this.change(key, before, true);
+    };
+  }
+
+  /** The result undoes every change from now on, whatever its scope. The transaction must not end in between. */
+  preserve(): () => void {
+    const transaction = present(this.session.transaction, 'transaction');
+    const { readOnly } = transaction;
+    const values = new Map(this.values);
+    const masked = new Map(this.masked);
+    return () => {
+      transaction.readOnly = readOnly;
+      this.masked = masked;
+      for (const [key, value] of this.values) {
+        const before = values.get(key) ?? this.definition(key).initial;
+        if (value !== before) this.store(key, before);
+      }
     };
   }
 

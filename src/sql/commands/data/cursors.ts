@@ -5,6 +5,7 @@ import { present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { LOCKING_WORDS } from '../../analyzer/locking.ts';
 import { DISCARD_ROWS } from '../../executor/row-sink.ts';
+import { refuseIfRestricted } from '../../session/borrowed-roles.ts';
 import type { Session } from '../../session/session.ts';
 import { findCursor, openCursor } from '../../statements/cursors.ts';
 import type { CommandContext } from '../../statements/ports.ts';
@@ -49,6 +50,7 @@ function* declare(context: CommandContext, { portalname = '', options = 0, query
   const statement = new PreparedStatement({ ...parsed, node: present(query) }, analysisOptions);
   if (!statement.isPlannable) throw new SqlError('syntax_error', 'SELECT ... INTO is not allowed here');
   checkQuery(statement.tree(session), has);
+  if (has('HOLD')) refuseIfRestricted(session, 'create a cursor WITH HOLD');
   if (!has('HOLD') && context.topLevel) session.block.requireBlock('DECLARE CURSOR');
   const cursor = yield* openCursor(session, portalname, statement, [...execution.parameters], {
     scroll: has('SCROLL') || has('NO SCROLL') ? has('SCROLL') : undefined,
@@ -70,6 +72,7 @@ export function closeAll(session: Session): void {
 }
 
 function close({ session }: CommandContext, { portalname }: ClosePortalStmt): void {
+  refuseIfRestricted(session, 'execute CLOSE');
   const portal = portalname === undefined ? undefined : findCursor(session, portalname);
   if (portal?.isRunning) throw new SqlError('invalid_cursor_state', `cannot drop active portal "${portalname}"`);
   if (portal) portal.close();

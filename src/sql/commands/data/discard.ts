@@ -3,6 +3,7 @@ import type { Task } from '../../../types/task.ts';
 import { forgetSequenceValues } from '../../executor/sequence-values.ts';
 import { forgetPreparedRoutines } from '../../routines/session-cache.ts';
 import { releaseAdvisoryLocks } from '../../session/advisory-locks.ts';
+import { refuseIfRestricted } from '../../session/borrowed-roles.ts';
 import { unlisten } from '../../session/notifications.ts';
 import type { Command } from '../command.ts';
 import { dropTemporaryObjects } from '../schema/temporary-objects.ts';
@@ -14,6 +15,7 @@ export const discardCommand: Command<DiscardStmt> = {
   readOnly: true,
   *run(context, { target = 'DISCARD_ALL' }): Task<void> {
     const { session } = context;
+    refuseIfRestricted(session, 'execute DISCARD');
     const covers = (part: typeof target): boolean => target === part || target === 'DISCARD_ALL';
     if (target === 'DISCARD_ALL') {
       session.block.refuseInBlock('DISCARD ALL', context.topLevel);

@@ -5,6 +5,7 @@ import { present, SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { resolveTypeName } from '../../analyzer/type-names.ts';
 import { unwrapAll } from '../../parser/nodes.ts';
+import { refuseIfRestricted } from '../../session/borrowed-roles.ts';
 import type { Session } from '../../session/session.ts';
 import { NamedStatement } from '../../statements/named-statement.ts';
 import type { CommandContext } from '../../statements/ports.ts';
@@ -14,6 +15,7 @@ import type { Commands } from '../command.ts';
 import { bindExecute, findStatement } from '../execute-binding.ts';
 
 function prepare({ session, parsed }: CommandContext, { name = '', argtypes, query }: PrepareStmt): void {
+  refuseIfRestricted(session, 'execute PREPARE');
   const parameterTypes = unwrapAll(argtypes, 'TypeName').map((type) => resolveTypeName(session, type).type);
   const statement = new PreparedStatement(
     { ...parsed, node: present(query) },
@@ -39,6 +41,7 @@ export function deallocateAll(session: Session): void {
 }
 
 function deallocate({ session }: CommandContext, { name }: DeallocateStmt): void {
+  refuseIfRestricted(session, 'execute DEALLOCATE');
   if (name === undefined) deallocateAll(session);
   else if (findStatement(session, name)) statementsOf(session).prepared.delete(name);
 }

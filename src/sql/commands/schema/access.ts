@@ -10,6 +10,7 @@ import { triggeringRelations } from '../../executor/writes/triggers/bound-trigge
 import { deferredEvents } from '../../executor/writes/triggers/deferred-events.ts';
 import { relationName } from '../../parser/nodes.ts';
 import { withDefaultPrivileges } from '../../session/access-lists.ts';
+import { refuseIfRestricted } from '../../session/borrowed-roles.ts';
 import { checkCanMaintain, checkOwner, checkUsageOfParts } from '../../session/privilege-checks.ts';
 import { roleNamed } from '../../session/roles.ts';
 import type { CommandContext } from '../../statements/ports.ts';
@@ -30,6 +31,9 @@ export function createObject<T extends CatalogObject>({ session, catalog }: Sche
           detail: 'System catalog modifications are currently disallowed.',
         },
       );
+    }
+    if (session.isRestricted && object.kind !== 'index' && object.schema === catalog.names.findSchema('pg_temp')?.oid) {
+      refuseIfRestricted(session, 'create temporary table');
     }
     session.tryLockRelation(object.oid, 'AccessExclusive');
   }

@@ -7,7 +7,7 @@ import { present, SqlError } from '../../../types/sql-error.ts';
 import { SQLSTATES } from '../../../types/sqlstates.ts';
 import type { Task } from '../../../types/task.ts';
 import type { Row } from '../../../types/value.ts';
-import { roleBeneath } from '../../access/statement-privileges.ts';
+import { checkCalls, roleBeneath } from '../../access/statement-privileges.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { orderingOf } from '../../catalog/data-types.ts';
 import { type Index, PG_CATALOG, type Relation, type Table } from '../../catalog/objects.ts';
@@ -16,6 +16,7 @@ import { PREDEFINED_ROLES } from '../../catalog/shared-objects.ts';
 import { compileRowFunction } from '../../executor/row-functions.ts';
 import { optionBoolean, optionText, relationName, unwrapAll } from '../../parser/nodes.ts';
 import { holds } from '../../session/access-lists.ts';
+import { runAsOwner } from '../../session/borrowed-roles.ts';
 import {
   checkCanLock,
   checkCanMaintain,
@@ -34,7 +35,7 @@ import { methodCan } from './indexes/operator-classes.ts';
 import { checkTablespace } from './options.ts';
 import { isPlainTable } from './relation-changes.ts';
 import { notOfKind } from './relation-kinds.ts';
-import { heapOf, inStep, lockFamily, rebuildIndex, replaceHeap, withSafeSearchPath } from './stored-rows.ts';
+import { heapOf, inStep, lockFamily, rebuildIndex, rebuildValidIndexes, replaceHeap } from './stored-rows.ts';
 import { relationsOf } from './views.ts';
 
 /** The Boolean options that are switched on. */
@@ -177,11 +178,9 @@ export function markClustered(catalog: Catalog, table: Table, chosen: Index | un
 
 function* sortedHeap(context: SchemaContext, table: Table, { keys }: Index): Task<Heap> {
   const { session, catalog } = context;
-  const compute = compileRowFunction(
-    session,
-    keys.map(({ expression }) => expression),
-    table,
-  );
+  const expressions = keys.map(({ expression }) => expression);
+  if (heapOf(context, table).rowCount > 0) checkCalls(session, expressions);
+  const compute = compileRowFunction(session, expressions, table);
   const orderings = keys.map(({ expression, collation }) => orderingOf(catalog, { type: expression.type, collation }));
   const compare = (a: Row, b: Row): number => {
     for (const [i, { descending, nullsFirst }] of keys.entries()) {
@@ -218,8 +217,8 @@ function* clusterOn(context: SchemaContext, index: Index): Task<void> {
   checkNotInUse(context, table, 'CLUSTER');
   markClustered(catalog, table, index);
   // Other methods promise no order.
-  if (index.method === 'btree')
-    yield* replaceHeap(context, table.oid, yield* withSafeSearchPath(context, sortedHeap(context, table, index)));
+  if (index.method !== 'btree') return yield* rebuildValidIndexes(context, table.oid);
+  yield* replaceHeap(context, table.oid, yield* runAsOwner(session, table, sortedHeap(context, table, index)));
 }
 
 export function* cluster(context: CommandContext, { relation, indexname, params }: ClusterStmt): Task<void> {

@@ -5,12 +5,15 @@ import type { LockMode } from '../../../storage/locks.ts';
 import { present } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import type { Row, Value } from '../../../types/value.ts';
+import { checkCalls } from '../../access/statement-privileges.ts';
 import { newOid } from '../../catalog/catalog.ts';
 import type { ExclusionConstraint, Index, KeyConstraint, Table } from '../../catalog/objects.ts';
 import { isPartitioned } from '../../catalog/relation-kinds.ts';
 import { buildIndex } from '../../executor/indexes.ts';
 import { compileRowFunction, evaluate } from '../../executor/row-functions.ts';
 import { validateExclusion } from '../../executor/writes/exclusions.ts';
+import { checkInlinedBodies } from '../../routines/inlining.ts';
+import { runAsOwner } from '../../session/borrowed-roles.ts';
 import { Execution } from '../../session/execution.ts';
 import type { Expression } from '../../tree/expression.ts';
 import { checkNotPrivate, openObject, type SchemaContext } from './access.ts';
@@ -49,6 +52,7 @@ export function* someRowFails(
   condition: Expression,
   input?: (row: Row) => Row,
 ): Task<boolean> {
+  checkCalls(context.session, [condition]);
   const heap = heapOf(context, table);
   if (heap.rowCount === 0) return false;
   const test = compileRowFunction(context.session, [condition], input ? undefined : table);
@@ -61,26 +65,34 @@ export function* someRowFails(
   });
 }
 
-/** The functions that maintenance calls must not find other objects than they would for any other user. */
-export function* withSafeSearchPath<T>({ session }: SchemaContext, work: Task<T>): Task<T> {
-  const restore = session.settings.override('search_path', 'pg_catalog, pg_temp');
-  try {
-    return yield* work;
-  } finally {
-    restore();
-  }
+function* checkAndBuild(context: SchemaContext, table: Table, index: Index): Task<void> {
+  const { session } = context;
+  const keys = index.keys.map(({ expression }) => expression);
+  for (const expression of [index.predicate, ...keys]) checkInlinedBodies(session, expression);
+
+  // PostgreSQL prepares the predicate at once, and the keys when it meets the first row.
+  if (!table.partitionKey) checkCalls(session, [index.predicate]);
+  if (heapOf(context, table).rowCount > 0) checkCalls(session, keys);
+  yield* inStep(context, (execution) => buildIndex(execution, table, index));
 }
 
+/** Builds an index's store as the table's owner. */
 export function fillIndex(context: SchemaContext, index: Index): Task<void> {
   const table = context.catalog.get('table', index.table);
-  const build = inStep(context, (execution) => buildIndex(execution, table, index));
-  return heapOf(context, table).rowCount === 0 ? build : withSafeSearchPath(context, build);
+  const hasExpressions = index.predicate || index.keys.some(({ expression }) => expression.kind !== 'column');
+  if (hasExpressions || heapOf(context, table).rowCount > 0) {
+    return runAsOwner(context.session, table, checkAndBuild(context, table, index));
+  }
+
+  // Most indexes of a migration evaluate nothing, and are spared the change of role and settings.
+  return inStep(context, (execution) => buildIndex(execution, table, index));
 }
 
 export function* checkExclusion(context: SchemaContext, constraint: KeyConstraint | ExclusionConstraint): Task<void> {
   const table = context.catalog.get('table', constraint.subject);
   if (!constraint.operators || heapOf(context, table).rowCount === 0) return;
-  yield* inStep(context, (execution) => validateExclusion(execution, constraint));
+  const check = inStep(context, (execution) => validateExclusion(execution, constraint));
+  yield* runAsOwner(context.session, table, check);
 }
 
 export function* rebuildIndex(context: SchemaContext, index: Index): Task<void> {
@@ -124,6 +136,7 @@ export function* rewrittenHeap(
   table: Table,
   values: ReadonlyMap<number, Expression>,
 ): Task<Heap> {
+  checkCalls(context.session, [...values.values()]);
   const [old, heap] = [heapOf(context, table), new Heap(context.session.database.space)];
   if (old.rowCount === 0) return heap;
   const positions = [...values.keys()];

@@ -1,4 +1,4 @@
-/** VACUUM prunes at once what would otherwise go as work goes on. ANALYZE has nothing to gather. */
+/** VACUUM prunes at once what would otherwise go as work goes on. ANALYZE gathers nothing. */
 
 import type { VacuumRelation, VacuumStmt } from '@pgsql/types';
 import { present, SqlError } from '../../../types/sql-error.ts';
@@ -13,8 +13,15 @@ import type { Session } from '../../session/session.ts';
 import type { CommandContext } from '../../statements/ports.ts';
 import type { Commands } from '../command.ts';
 import type { SchemaContext } from '../schema/access.ts';
+import { evaluateSampledExpressions } from '../schema/sampled-expressions.ts';
 import { rebuildValidIndexes } from '../schema/stored-rows.ts';
 import { readVacuumOptions } from './vacuum-options.ts';
+
+interface Target {
+  readonly table: Table;
+  /** The columns to analyze, if the command lists them. */
+  readonly columns?: readonly string[] | undefined;
+}
 
 function* namedTables(
   session: Session,
@@ -54,11 +61,15 @@ function* vacuum({ session, catalog, topLevel }: CommandContext, statement: Vacu
   const isOn = (name: string): boolean => switches.has(name);
   const analyzes = !vacuums || isOn('analyze');
   if (vacuums) session.block.refuseInBlock(command, topLevel, true);
-  const tables = rels || isOn('only_database_stats') ? [] : catalog.all('table');
-  for (const each of unwrapAll(rels, 'VacuumRelation'))
-    tables.push(...(yield* namedTables(session, each, command.toLowerCase(), analyzes)));
+  const targets: Target[] = rels || isOn('only_database_stats') ? [] : catalog.all('table').map((table) => ({ table }));
+  for (const each of unwrapAll(rels, 'VacuumRelation')) {
+    const columns = each.va_cols && strings(each.va_cols);
+    for (const table of yield* namedTables(session, each, command.toLowerCase(), analyzes)) {
+      targets.push({ table, columns });
+    }
+  }
   const mode = isOn('full') ? 'AccessExclusive' : 'ShareUpdateExclusive';
-  for (const each of tables) {
+  for (const { table: each, columns } of targets) {
     const { oid, name } = each;
     if (!holds(session, each, 'm') && !isOwned(currentDatabase(session), session)) {
       session.warn(`permission denied to ${command.toLowerCase()} "${name}", skipping it`);
@@ -85,6 +96,7 @@ function* vacuum({ session, catalog, topLevel }: CommandContext, statement: Vacu
     }
     if (!analyzes) continue;
     report('analyzing');
+    yield* evaluateSampledExpressions({ session, catalog }, table, columns);
     session.database.space.heap(table.store).usage.noteAnalysis(session.clockTimestamp());
   }
 }

@@ -15,8 +15,8 @@ import { RowCollector } from '../../../executor/row-sink.ts';
 import { tableRules } from '../../../executor/writes/table-rules.ts';
 import { TableWriter } from '../../../executor/writes/table-writer.ts';
 import { strings } from '../../../parser/nodes.ts';
+import { runAsOwner } from '../../../session/borrowed-roles.ts';
 import { Execution } from '../../../session/execution.ts';
-import { runAs } from '../../../session/privilege-checks.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 import { isQuery, type Query } from '../../../tree/query.ts';
 import { visitStatement } from '../../../tree/traversal.ts';
@@ -26,7 +26,7 @@ import { unsupported, wrongState, wrongType } from '../errors.ts';
 import { keyPosition } from '../indexes/shapes.ts';
 import { alreadyExists, placeRelation } from '../placement.ts';
 import { updateTable } from '../relation-changes.ts';
-import { heapOf, replaceHeap, withSafeSearchPath } from '../stored-rows.ts';
+import { heapOf, replaceHeap } from '../stored-rows.ts';
 import { columnsOfQuery, hasWrites, lockSources, usesTemporaryRelation } from '../views.ts';
 import { addTable, storageClauses } from './creation.ts';
 
@@ -90,7 +90,8 @@ export function* createTableAs(
   const execution = new Execution(context.session, parameters, context.execution.options);
   try {
     const filling = fill(execution, query, heapOf(context, table), run);
-    return `SELECT ${yield* (materialized ? withSafeSearchPath(context, filling) : filling)}`;
+    // As in PostgreSQL, EXPLAIN ANALYZE runs the query like any other.
+    return `SELECT ${yield* (materialized && !run ? runAsOwner(context.session, table, filling) : filling)}`;
   } finally {
     execution.close();
   }
@@ -159,10 +160,9 @@ export function* refreshMaterializedView(
   if (concurrent) checkConcurrentRefresh(context, view, skipData);
   checkNotInUse(context, view, 'REFRESH MATERIALIZED VIEW');
   const { query } = view.materialized;
-  if (concurrent)
-    return yield* withSafeSearchPath(context, runAs(session, view.owner, refreshInPlace(context, view, query)));
+  if (concurrent) return yield* runAsOwner(session, view, refreshInPlace(context, view, query));
   const heap = new Heap(execution.space);
-  if (!skipData) yield* withSafeSearchPath(context, runAs(session, view.owner, fill(execution, query, heap)));
+  if (!skipData) yield* runAsOwner(session, view, fill(execution, query, heap));
   updateTable(catalog, view.oid, { materialized: { query, populated: !skipData } });
   yield* replaceHeap(context, view.oid, heap);
 }

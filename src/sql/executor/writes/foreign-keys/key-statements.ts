@@ -13,6 +13,7 @@ import { relationSource } from '../../../analyzer/scope-items.ts';
 import { BOOTSTRAP_SUPERUSER, type ForeignKey, type Table } from '../../../catalog/objects.ts';
 import { baseTypeAndTypmod } from '../../../catalog/type-properties.ts';
 import { Planning } from '../../../planner/planning.ts';
+import { runAs } from '../../../session/borrowed-roles.ts';
 import { Execution } from '../../../session/execution.ts';
 import type { Session } from '../../../session/session.ts';
 import {
@@ -163,12 +164,25 @@ interface KeyStatementOptions {
   readonly queue?: EventQueue;
 }
 
-export function* runKeyStatement(
+/** It runs as the owner of the table that it reads or changes, and so do the triggers and defaults of that table. */
+export function runKeyStatement(
   session: Session,
   key: ForeignKey,
   purpose: Purpose,
   parameters: Row,
-  { latest, queue }: KeyStatementOptions = {},
+  options: KeyStatementOptions = {},
+): Task<Row[]> {
+  const readsReferenced = purpose === 'referenced' || purpose === 'replacement';
+  const { owner } = session.catalog.get('table', readsReferenced ? key.referencedTable : key.subject);
+  return runAs(session, owner, planAndRun(session, key, purpose, parameters, options));
+}
+
+function* planAndRun(
+  session: Session,
+  key: ForeignKey,
+  purpose: Purpose,
+  parameters: Row,
+  { latest, queue }: KeyStatementOptions,
 ): Task<Row[]> {
   let compiled = planFor(session, key.oid, purpose);
   for (; !tryLockRelations(session, compiled); compiled = planFor(session, key.oid, purpose)) {

@@ -1,6 +1,8 @@
 /** The events that wait for COMMIT or SET CONSTRAINTS. Like the choices of that command, they follow savepoints. */
+
 import { present } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
+import { refuseIfRestricted } from '../../../session/borrowed-roles.ts';
 import { Execution } from '../../../session/execution.ts';
 import type { Session } from '../../../session/session.ts';
 import { EventQueue, type QueuedEvent } from './event-queue.ts';
@@ -32,6 +34,7 @@ export class DeferredEvents {
   }
 
   add(session: Session, events: readonly QueuedEvent[]): void {
+    refuseIfRestricted(session, 'fire deferred trigger');
     if (!this.state.firesAtCommit) session.block.beforeCommit(() => this.fireAtCommit(session));
     this.change(session, { firesAtCommit: true });
     for (const event of events) this.state.events.push(event);

@@ -2,9 +2,11 @@
  * What a statement leaves for its end. The actions of foreign keys are statements too, but they add to the queue of the
  * statement that caused them, so a long cascade is a loop and not a recursion.
  */
+
 import type { Task } from '../../../../types/task.ts';
 import type { Row } from '../../../../types/value.ts';
 import type { TriggerOperation } from '../../../catalog/triggers.ts';
+import { runAs } from '../../../session/borrowed-roles.ts';
 import type { Execution } from '../../../session/execution.ts';
 import type { WrittenRow } from '../written-row.ts';
 import { type DeferredEvents, deferredEvents } from './deferred-events.ts';
@@ -94,16 +96,10 @@ export class EventQueue {
   *fire(event: QueuedEvent): Task<void> {
     const { execution } = this;
     const { session } = execution;
-    const { currentUser } = session;
     execution.fuel -= EVENT_FUEL;
     if (execution.fuel < 0) yield* execution.pause();
-    if (event.user === currentUser) return yield* event.reaction.fire(event, this);
-    session.currentUser = event.user;
-    try {
-      yield* event.reaction.fire(event, this);
-    } finally {
-      session.currentUser = currentUser;
-    }
+    const firing = event.reaction.fire(event, this);
+    yield* event.user === session.currentUser ? firing : runAs(session, event.user, firing);
   }
 
   private *fireAll(): Task<void> {
