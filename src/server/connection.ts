@@ -59,7 +59,9 @@ export class Connection implements Client {
     | { readonly session: Session; readonly extended: ExtendedQueries; readonly cancelKey: Buffer }
     | undefined = undefined;
   private timeouts: SessionTimeouts | undefined = undefined;
-  private notifications: Notification[] = [];
+  private readonly notifications: Notification[] = [];
+  /** Set when a notification could not be written, and the connection is about to end for it. */
+  private cannotListen = false;
   private reportedChanges = -1;
   private skipsToSync = false;
   private isClosed = false;
@@ -89,15 +91,14 @@ export class Connection implements Client {
   }
 
   notice(notice: Notice): void {
+    if (this.isClosed) return;
     writeNotice(this.channel.writer, notice, this.open?.session.queryText ?? '');
     if (this.channel.isFull) this.channel.send();
   }
 
   notify(notification: Notification): void {
     this.notifications.push(notification);
-    if (this.scheduler.hasTask || this.open?.session.block.state !== 'idle') return;
-    this.writeNotifications();
-    this.channel.send();
+    this.sendNotificationsIfIdle();
   }
 
   useEncoding(encoding: Encoding): void {
@@ -130,25 +131,34 @@ export class Connection implements Client {
     clearTimeout(this.startupTimer);
     this.host.connections.delete(this);
     this.channel.close();
-    this.scheduler.abandon(() => {
-      try {
-        this.open?.session.close();
-      } catch (error) {
-        this.host.logger.error({ err: error }, 'a session did not close cleanly');
-      }
-    });
+    this.scheduler.abandon(() => this.open?.session.close());
     this.host.logger.debug({ processId: this.open?.session.processId }, 'connection closed');
   }
 
   private onIdle(): void {
+    if (this.notifications.length > 0) this.sendNotificationsIfIdle();
     this.channel.send();
     if (!this.isClosed) this.timeouts?.update(!this.scheduler.hasTask);
   }
 
+  private sendNotificationsIfIdle(): void {
+    if (this.isClosed || this.cannotListen || this.scheduler.hasTask) return;
+    if (this.open?.session.block.state !== 'idle') return;
+    try {
+      this.writeNotifications();
+      this.channel.send();
+    } catch (error) {
+      // The end of this session drops its temporary tables, which must wait until the sender's commit is over.
+      this.cannotListen = true;
+      queueMicrotask(() => this.fail(error));
+    }
+  }
+
+  /** Throws if the client's encoding cannot hold one. As in PostgreSQL, that ends the connection. */
   private writeNotifications(): void {
-    for (const { processId, channel, payload } of this.notifications)
+    for (const { processId, channel, payload } of this.notifications.splice(0)) {
       this.channel.writer.begin('A').int32(processId).string(channel).string(payload).end();
-    this.notifications = [];
+    }
   }
 
   private onData(): void {

@@ -34,6 +34,7 @@ export async function listen(options: ServerOptions): Promise<Listener> {
   }
   const logger = createLogger(options.logLevel ?? 'warn');
   const cluster = createCluster({ user, database, password }, memoryGuard(options));
+  cluster.logFault = (error) => logger.error({ err: error }, 'internal error at the end of a transaction or a session');
   const shared: ConnectionHost = {
     cluster,
     passwordFrom: auth === 'trust' ? 'nobody' : password ? 'everybody' : 'holders',

@@ -11,9 +11,15 @@ export function createLogger(level: LogLevel): Logger {
     const create: typeof pino = createRequire(import.meta.url)('pino');
     return create({ level, base: null }, create.destination({ fd: 2, sync: true }));
   });
-  const at = (own: keyof Logger): Logger[keyof Logger] =>
-    LOG_LEVELS.indexOf(own) < LOG_LEVELS.indexOf(level)
-      ? () => undefined
-      : (details, message) => target()[own](details, message);
+  const at = (own: keyof Logger): Logger[keyof Logger] => {
+    if (LOG_LEVELS.indexOf(own) < LOG_LEVELS.indexOf(level)) return () => undefined;
+    return (details, message) => {
+      try {
+        target()[own](details, message);
+      } catch {
+        // A log that cannot be written, as on a full disk, must not fail the work that it tells of.
+      }
+    };
+  };
   return { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') };
 }

@@ -38,13 +38,7 @@ function writeReport(
   source: string,
 ): void {
   const field = (type: string, value: string | undefined): void => {
-    const text = `${type}${value}`.replaceAll('\0', '');
-    try {
-      if (value !== undefined) writer.string(text);
-    } catch {
-      // The client's encoding lacks one of its characters.
-      writer.string(text.replace(/\P{ASCII}/gu, '?'));
-    }
+    if (value !== undefined) writer.string(`${type}${value}`.replaceAll('\0', ''));
   };
   field('S', severity);
   field('V', severity);
@@ -57,9 +51,17 @@ function writeReport(
   writer.byte(0).end();
 }
 
-/** `source` is the text that the error's location points into. */
+/**
+ * `source` is the text that the error's location points into. If the error cannot be written, as when the client's
+ * encoding lacks one of its characters, the client is told that in its place, as in PostgreSQL.
+ */
 export function writeError(writer: MessageWriter, severity: 'ERROR' | 'FATAL', error: SqlError, source: string): void {
-  writeReport(writer.begin('E'), severity, error.code, error.message, error.fields, source);
+  try {
+    writeReport(writer.begin('E'), severity, error.code, error.message, error.fields, source);
+  } catch (thrown) {
+    const { code, message } = asSqlError(thrown) ?? new SqlError('internal_error', 'an error could not be reported');
+    writeReport(writer.begin('E'), severity, code, message, {}, '');
+  }
 }
 
 export function writeNotice(writer: MessageWriter, notice: Notice, source: string): void {

@@ -65,7 +65,11 @@ function printEntry({ database, processId, durationMs, statement, error }: Entry
   const time = new Date().toTimeString().slice(0, 8);
   const head = `${time} ${printable(database)} [${processId}] ${durationMs.toFixed(2).padStart(7)} ms`;
   const failure = error ? `    ${paint(31, `ERROR ${error.code}: ${printable(error.message)}`)}\n` : '';
-  writeSync(2, `${paint(2, head)}  ${printable(statement)}\n${failure}`);
+  try {
+    writeSync(2, `${paint(2, head)}  ${printable(statement)}\n${failure}`);
+  } catch {
+    // The statement may have committed, so a terminal that is gone or busy must not fail it.
+  }
 }
 
 /** One connection's part. The time of a statement is that of all its messages, from Parse to Execute. */

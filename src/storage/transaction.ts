@@ -1,7 +1,11 @@
 /**
  * A transaction and its subtransactions. All that it does is kept in lists that only grow, so a savepoint is a position
  * in each list, and rolling back undoes what follows that position, newest first.
+ *
+ * Once a commit or a rollback has begun to change anything, it runs to its end and throws nothing. A step that fails
+ * after that point is a bug, which goes to `onFault` and leaves the other steps alone.
  */
+import { requireStackRoom } from '../types/runtime-limits.ts';
 import { present } from '../types/sql-error.ts';
 import type { Heap } from './heap.ts';
 import { type Grant, type Locker, LockWait } from './locks.ts';
@@ -20,7 +24,7 @@ export interface ChangedRows {
   lastRowId: number;
 }
 
-/** Work outside the heaps that must follow the transaction's fate. Neither function may throw. */
+/** Work outside the heaps that must follow the transaction's fate. Whatever can be refused belongs before the commit. */
 interface Effect {
   readonly createdStore?: number;
   commit?(): void;
@@ -87,6 +91,7 @@ export class Transaction {
   constructor(
     readonly space: Space,
     readonly locker: Locker,
+    private readonly onFault?: (error: unknown) => void,
   ) {
     space.transactions.push(this);
   }
@@ -184,37 +189,38 @@ export class Transaction {
     };
   }
 
+  /** It fails, and changes nothing, only if too little of the stack is left to finish it. */
   rollbackTo(savepoint: Savepoint): void {
-    for (const stamp of this.stamps.splice(savepoint.stamps)) stamp.transaction = undefined;
-    for (const change of this.changes.splice(savepoint.changes)) this.space.discard(change);
-    for (const effect of this.effects.splice(savepoint.effects).reverse()) effect.rollback?.();
-    this.lastCreated = this.lastDeleted = undefined;
-    this.release(savepoint.grants);
+    if (this.effects.length > savepoint.effects || this.stamps.length > savepoint.stamps) requireStackRoom();
+    this.undoSince(savepoint);
   }
 
   rollback(): void {
     if (this.assignedId !== undefined) noteAborted(this.assignedId);
-    this.serializable?.rollback();
-    this.rollbackTo(START);
-    this.space.finish(this);
+    this.attempt(rollBackConflicts, this);
+    this.undoSince(START);
+    this.attempt(leaveSpace, this);
   }
 
   /** It fails, and changes nothing, only if the transaction cannot be serialized or `record` throws. */
   commit(record?: () => void): void {
     this.serializable?.checkCommit();
     record?.();
-    this.serializable?.commit();
+
+    // This is the point of commit.
     if (this.stamps.length > 0) {
       lastCommitNumber++;
       for (const stamp of this.stamps) {
         stamp.committedAt = lastCommitNumber;
         stamp.transaction = undefined;
       }
-      for (const change of this.changes) this.space.pruneLater(change);
+      this.attempt(schedulePruning, this);
     }
-    for (const effect of this.effects) effect.commit?.();
+
+    this.attempt(commitConflicts, this);
+    for (const effect of this.effects) this.attempt(commitEffect, effect);
     this.release(0);
-    this.space.finish(this);
+    this.attempt(leaveSpace, this);
   }
 
   /** A wait that ends when this transaction ends or rolls back in part. The waiter must then look again. */
@@ -227,10 +233,42 @@ export class Transaction {
     return new LockWait(begin, { kind: 'transactionid', id: this.id }, 'Share', () => [this.locker]);
   }
 
+  private undoSince(savepoint: Savepoint): void {
+    for (const stamp of this.stamps.splice(savepoint.stamps)) stamp.transaction = undefined;
+    this.lastCreated = undefined;
+    this.lastDeleted = undefined;
+
+    const discard = (change: ChangedRows): void => this.space.discard(change);
+    for (const change of this.changes.splice(savepoint.changes)) this.attempt(discard, change);
+    for (const effect of this.effects.splice(savepoint.effects).reverse()) this.attempt(rollBackEffect, effect);
+    this.release(savepoint.grants);
+  }
+
   private release(keptGrants: number): void {
-    while (this.grants.length > keptGrants) this.grants.pop()?.release();
+    while (this.grants.length > keptGrants) this.attempt(releaseGrant, this.grants.pop());
     const waiters = this.waiters;
     this.waiters = undefined;
-    if (waiters) for (const resume of waiters) resume();
+    if (waiters) for (const resume of waiters) this.attempt(resume, undefined);
   }
+
+  /** Runs one step of an outcome that is already decided. The steps after it must run even if it fails. */
+  private attempt<T>(step: (subject: T) => void, subject: T): void {
+    try {
+      step(subject);
+    } catch (error) {
+      this.onFault?.(error);
+    }
+  }
+}
+
+// The steps for `attempt`. They are not closures, so that a commit allocates nothing for them.
+const commitEffect = (effect: Effect): void => effect.commit?.();
+const rollBackEffect = (effect: Effect): void => effect.rollback?.();
+const releaseGrant = (grant: Grant | undefined): void => grant?.release();
+const commitConflicts = (transaction: Transaction): void => transaction.serializable?.commit();
+const rollBackConflicts = (transaction: Transaction): void => transaction.serializable?.rollback();
+const leaveSpace = (transaction: Transaction): void => transaction.space.finish(transaction);
+
+function schedulePruning({ space, changes }: Transaction): void {
+  for (const change of changes) space.pruneLater(change);
 }

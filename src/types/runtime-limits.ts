@@ -1,4 +1,5 @@
 /** The errors for what the JavaScript engine cannot hold: too deep a stack, or too large a value. */
+import { lazy } from './lazy.ts';
 import { SqlError } from './sql-error.ts';
 
 export function stackDepthExceeded(): SqlError {
@@ -7,6 +8,16 @@ export function stackDepthExceeded(): SqlError {
       'Increase the configuration parameter "max_stack_depth" (currently 2048kB), after ensuring the ' +
       "platform's stack depth limit is adequate.",
   });
+}
+
+/** V8 wants 40 kB of stack to compile a function at its first call. As arguments, these numbers take 96 kB. */
+const stackFillers = lazy(() => new Array<number>(12 * 1024).fill(0));
+
+const ignoreArguments = (): void => undefined;
+
+/** Overflows the stack now if it is nearly full. Work that must not stop halfway calls this before it starts. */
+export function requireStackRoom(): void {
+  Reflect.apply(ignoreArguments, undefined, stackFillers());
 }
 
 const TOO_LARGE =

@@ -31,7 +31,9 @@ export interface Client {
   readonly endpoints: { readonly client: Endpoint; readonly server: Endpoint } | undefined;
   /** Set over TLS. */
   readonly encryption?: Encryption | undefined;
+  /** Throws if the client's encoding cannot hold the text, which fails the statement as in PostgreSQL. */
   notice(notice: Notice): void;
+  /** Is called inside the sender's commit, so it must neither throw nor run any work of its own session. */
   notify(notification: Notification): void;
   useEncoding(encoding: Encoding): void;
   beginCopyIn(columnCount: number, binary: boolean): CopyInput;

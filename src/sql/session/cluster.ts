@@ -81,6 +81,8 @@ export class Cluster {
 
   /** Set if there is a data directory. */
   journal: Journal | undefined = undefined;
+  /** Is told of a bug that no statement can fail for, as after the point of commit. It must not throw. */
+  logFault: (error: unknown) => void = () => undefined;
   private lastProcessId = 100;
 
   constructor(

@@ -67,6 +67,8 @@ export class Scheduler {
     this.task = this.afterAbandoning = undefined;
     try {
       task?.return();
+    } catch (error) {
+      this.onFailure(error);
     } finally {
       afterAbandoning?.();
     }

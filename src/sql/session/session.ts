@@ -154,9 +154,16 @@ export class Session implements ValueContext, CatalogReader, Locker {
     this.closingWork.push(work);
   }
 
+  /** It throws nothing, since it may run inside another session's statement or a socket's event. */
   close(): void {
     this.block.abandon();
-    for (const work of this.closingWork.splice(0)) work();
+    for (const work of this.closingWork.splice(0)) {
+      try {
+        work();
+      } catch (error) {
+        this.cluster.logFault(error);
+      }
+    }
     this.cluster.sessions.delete(this.processId);
   }
 

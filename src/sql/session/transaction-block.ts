@@ -1,5 +1,6 @@
 /** A session's transaction as SQL sees it: BEGIN and COMMIT, named savepoints, and the state after an error. */
 import { type IsolationLevel, type Savepoint, Transaction } from '../../storage/transaction.ts';
+import { requireStackRoom } from '../../types/runtime-limits.ts';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { SQLSTATES } from '../../types/sqlstates.ts';
 import { type Task, waitFor } from '../../types/task.ts';
@@ -132,6 +133,8 @@ export class TransactionBlock {
 
   /** COMMIT or ROLLBACK inside a procedure, which goes on in a new implicit transaction. */
   *restart(commit: boolean, chain: boolean): Task<void> {
+    // A recursive procedure can get here with any depth of stack.
+    requireStackRoom();
     const { modes } = this;
     if (commit) yield* this.commitTransaction();
     else this.abandon();
@@ -204,7 +207,7 @@ export class TransactionBlock {
     const { isolation, readOnly, deferrable } = modes;
     this.startModes = modes;
     const { session } = this;
-    session.transaction = new Transaction(session.database.space, session);
+    session.transaction = new Transaction(session.database.space, session, session.cluster.logFault);
     session.transaction.isolation = isolation;
     session.transactionTimestamp = session.statementTimestamp;
     this.readOnly = readOnly;

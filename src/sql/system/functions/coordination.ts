@@ -1,6 +1,7 @@
 /** Functions by which sessions act on each other: advisory locks, notifications and signals. */
 
 import { LockWait } from '../../../storage/locks.ts';
+import { requireStackRoom } from '../../../types/runtime-limits.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
 import { type Int8, SqlArray } from '../../../types/value.ts';
@@ -90,6 +91,8 @@ export function coordinationFunctions(): Builtin[] {
     }),
     waiting('pg_terminate_backend', ['int4', 'int8'], 'bool', function* (processId, timeoutMs, context) {
       if (timeoutMs < 0) throw new SqlError('numeric_value_out_of_range', '"timeout" must not be negative');
+      // The other session's transaction is rolled back on this stack.
+      requireStackRoom();
       const found = signal(context, processId, 'terminate process', ({ client }) =>
         client.terminate(terminatedByAdministrator()),
       );
