@@ -37,3 +37,27 @@ test('a commit that cannot be recorded changes nothing', () => {
   expect(calls).toEqual([]);
   expect(space.transactions).toEqual([transaction]);
 });
+
+test('a rollback to a savepoint does not begin with too little stack to finish', () => {
+  const faults = [];
+  const transaction = new Transaction(new Space(), { processId: 1 }, (error) => faults.push(error));
+  const savepoint = transaction.savepoint();
+  const descend = (levels) => (levels === 0 ? 0 : 1 + descend(levels - 1));
+  let depthReached = 0;
+  transaction.addEffect({
+    rollback() {
+      depthReached = descend(100);
+    },
+  });
+
+  // Each level tries in turn, beginning with the one at which the stack is full.
+  function rollBackFromDeepest() {
+    try {
+      rollBackFromDeepest();
+    } catch {
+      transaction.rollbackTo(savepoint);
+    }
+  }
+  rollBackFromDeepest();
+  expect({ depthReached, faults }).toEqual({ depthReached: 100, faults: [] });
+});

@@ -61,6 +61,7 @@ function* vacuum({ session, catalog, topLevel }: CommandContext, statement: Vacu
   const isOn = (name: string): boolean => switches.has(name);
   const analyzes = !vacuums || isOn('analyze');
   if (vacuums) session.block.refuseInBlock(command, topLevel, true);
+
   const targets: Target[] = rels || isOn('only_database_stats') ? [] : catalog.all('table').map((table) => ({ table }));
   for (const each of unwrapAll(rels, 'VacuumRelation')) {
     const columns = each.va_cols && strings(each.va_cols);
@@ -68,6 +69,7 @@ function* vacuum({ session, catalog, topLevel }: CommandContext, statement: Vacu
       targets.push({ table, columns });
     }
   }
+
   const mode = isOn('full') ? 'AccessExclusive' : 'ShareUpdateExclusive';
   for (const { table: each, columns } of targets) {
     const { oid, name } = each;
@@ -75,6 +77,7 @@ function* vacuum({ session, catalog, topLevel }: CommandContext, statement: Vacu
       session.warn(`permission denied to ${command.toLowerCase()} "${name}", skipping it`);
       continue;
     }
+
     if (!isOn('skip_locked')) yield* session.lockRelation(oid, mode);
     if (!session.tryLockRelation(oid, mode)) {
       if (rels)
@@ -84,6 +87,7 @@ function* vacuum({ session, catalog, topLevel }: CommandContext, statement: Vacu
         );
       continue;
     }
+
     const table = catalog.find('table', oid);
     if (!table) continue;
     const report = (verb: string): void => {
@@ -94,6 +98,7 @@ function* vacuum({ session, catalog, topLevel }: CommandContext, statement: Vacu
       report('vacuuming');
       yield* prune({ session, catalog }, table, switches);
     }
+
     if (!analyzes) continue;
     report('analyzing');
     yield* evaluateSampledExpressions({ session, catalog }, table, columns);
