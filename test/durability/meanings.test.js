@@ -70,7 +70,7 @@ const CASES = {
   ],
   'an index whose function reads a table of its own schema': [
     `create schema z; create table z.m as select 10 as v; create table public.m as select 20 as v; set search_path = z;
-     create function f(int) returns int immutable language sql as 'select v from m';
+     create function f(int) returns int immutable language plpgsql as 'begin return (select v from m); end';
      create table t (a int); create unique index on t (f(a)); insert into t values (1)`,
     `set search_path = z;
      with added as (insert into t values (1) on conflict do nothing returning a) select count(*) from added`,
