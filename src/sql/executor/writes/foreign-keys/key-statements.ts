@@ -174,7 +174,9 @@ export function runKeyStatement(
 ): Task<Row[]> {
   const readsReferenced = purpose === 'referenced' || purpose === 'replacement';
   const { owner } = session.catalog.get('table', readsReferenced ? key.referencedTable : key.subject);
-  return runAs(session, owner, planAndRun(session, key, purpose, parameters, options));
+  const work = planAndRun(session, key, purpose, parameters, options);
+  // The commonest statement, the owner's own lookup of a referenced row, fires nothing and needs no change of role.
+  return readsReferenced && owner === session.currentUser ? work : runAs(session, owner, work);
 }
 
 function* planAndRun(
