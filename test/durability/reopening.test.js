@@ -189,7 +189,7 @@ test('deep definitions and values open on a small stack', async () => {
   await run(`create table t (a int check (a + ${terms(300, ' + ')} > 0), query tsquery)`);
   await run(`create unique index on t ((a + ${terms(300, ' + ')})); insert into t values (1, '${terms(2000, ' | ')}')`);
 
-  const server = spawnTusklet(['--data-dir', folder], [], ['--stack-size=120']);
+  const server = spawnTusklet(['--data-dir', folder], [], { nodeFlags: ['--stack-size=120'] });
   await withClient(await server.ready, (client) => client.query('checkpoint'));
   await server.kill('SIGKILL');
   expect(await ask('select count(*)::int, (select numnode(query) from t) from wide')).toEqual([[2000, 3999]]);

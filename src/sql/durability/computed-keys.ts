@@ -5,25 +5,28 @@ import { FIRST_USER_OID, type Index, type Table } from '../catalog/objects.ts';
 import { quoteIdentifier } from '../catalog/quoting.ts';
 import { inStep } from '../commands/schema/stored-rows.ts';
 import { BoundIndex, computesKeys } from '../executor/indexes.ts';
+import { runAsOwner } from '../session/borrowed-roles.ts';
 import type { Execution } from '../session/execution.ts';
 import { applySettingsOf } from '../session/identity.ts';
+import type { Expression } from '../tree/expression.ts';
 import { visitExpression } from '../tree/traversal.ts';
 import type { OfflineSession } from './offline-session.ts';
 
 type UseKeys = (bound: BoundIndex, keyOf: (row: Row) => Value | undefined) => void;
 
-/** Whether computing its keys calls a user's routine. That can run queries, which then use other indexes. */
-export function mayQuery({ keys, predicate }: Index): boolean {
-  let callsOwnRoutine = false;
-  for (const part of [predicate, ...keys.map(({ expression }) => expression)]) {
-    if (!part) continue;
-    visitExpression(part, {
-      expression(node) {
-        callsOwnRoutine ||= 'routine' in node && node.routine >= FIRST_USER_OID;
-      },
-    });
+/** All the nodes in the keys and the predicate of an index. */
+export function nodesOf({ keys, predicate }: Index): Expression[] {
+  const nodes: Expression[] = [];
+  const roots = keys.map(({ expression }) => expression);
+  for (const root of predicate ? [predicate, ...roots] : roots) {
+    visitExpression(root, { expression: (node) => void nodes.push(node) });
   }
-  return callsOwnRoutine;
+  return nodes;
+}
+
+/** Whether computing its keys calls a user's routine. That can run queries, which then use other indexes. */
+export function mayQuery(index: Index): boolean {
+  return nodesOf(index).some((node) => 'routine' in node && node.routine >= FIRST_USER_OID);
 }
 
 /** The owner's stored settings come first. After their `search_path` come the table's schema, `public`, and all others. */
@@ -53,7 +56,6 @@ export function withComputedKeys(session: OfflineSession, index: Index, unbuilt:
 
   function* compute(execution: Execution): Task<void> {
     if (mayQuery(index)) guessSettings(session, table);
-    session.currentUser = table.owner;
     const bound = new BoundIndex(session, table, index);
     use(bound, (row) => runWithoutWaiting(bound.keyOf(row, execution)));
   }
@@ -61,10 +63,6 @@ export function withComputedKeys(session: OfflineSession, index: Index, unbuilt:
   session.inRolledBackTransaction((transaction) => {
     transaction.readOnly = true;
     for (const other of unbuilt) catalog.put({ ...other, invalid: true, structure: undefined });
-    try {
-      runWithoutWaiting(inStep({ session, catalog }, compute));
-    } finally {
-      session.currentUser = session.sessionUser;
-    }
+    runWithoutWaiting(runAsOwner(session, table, inStep({ session, catalog }, compute)));
   });
 }

@@ -14,8 +14,7 @@ import { runWithoutWaiting } from '../../types/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Index } from '../catalog/objects.ts';
 import { indexComparator, isSorted, keepsKeys, sortEntries } from '../executor/indexes.ts';
-import { visitExpression } from '../tree/traversal.ts';
-import { mayQuery, withComputedKeys } from './computed-keys.ts';
+import { mayQuery, nodesOf, withComputedKeys } from './computed-keys.ts';
 import { keyFields } from './entries.ts';
 import { differingRowIds, IndexTwins, type Twin } from './index-twins.ts';
 import { emptyStore } from './object-changes.ts';
@@ -45,12 +44,8 @@ interface KeySource {
 }
 
 /** A test of whether two rows agree in all that the index reads. */
-function sameInputs({ keys, predicate }: Index): KeySource['haveSameKey'] {
-  const positions: number[] = [];
-  for (const part of [predicate, ...keys.map(({ expression }) => expression)]) {
-    if (part)
-      visitExpression(part, { expression: (node) => void (node.kind === 'column' && positions.push(node.position)) });
-  }
+function sameInputs(index: Index): KeySource['haveSameKey'] {
+  const positions = nodesOf(index).flatMap((node) => (node.kind === 'column' ? node.position : []));
 
   // A negative position stands for the whole row.
   return (a, b) => positions.every((position) => position >= 0 && isSameValue(a[position], b[position] ?? null));
