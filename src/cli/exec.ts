@@ -3,14 +3,14 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
-import type { Listener } from '../server/listener.ts';
 import type { ServerOptions } from '../server/options.ts';
+import type { RunningServer } from './server.ts';
 
 const SIGNALS = ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP'] as const;
 /** As in a shell. */
 const [CANNOT_RUN, NOT_FOUND, KILLED] = [126, 127, 128];
 
-function environmentFor({ database: { url } }: Listener, { tlsCert }: ServerOptions): NodeJS.ProcessEnv {
+function environmentFor({ database: { url } }: RunningServer, { tlsCert }: ServerOptions): NodeJS.ProcessEnv {
   const { hostname, port, username, password, pathname } = new URL(url);
   // These would take a client to another server, or make it insist on what this one does not offer.
   const { PGHOSTADDR, PGSERVICE, PGREQUIRESSL, PGREQUIREAUTH, PGCHANNELBINDING, PGSSLNEGOTIATION, ...kept } =
@@ -36,7 +36,7 @@ function start(program: string, args: readonly string[], env: NodeJS.ProcessEnv)
 
 /** Gives the exit code. The server outlives every signal, since the command may need it to clean up. */
 export async function runBeside(
-  server: Listener,
+  server: RunningServer,
   options: ServerOptions,
   program: string,
   args: readonly string[],

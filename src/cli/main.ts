@@ -1,21 +1,20 @@
 import { readFileSync } from 'node:fs';
-import type { Listener } from '../server/listener.ts';
 import type { ServerOptions } from '../server/options.ts';
+import { lazy } from '../types/lazy.ts';
 import { type Invocation, readArguments, USAGE } from './arguments.ts';
+import { startServer } from './server.ts';
 
 function fail(error: unknown): void {
   console.error(`tusklet: ${(error as Error).message}`);
   process.exitCode = 1;
 }
 
-async function start(options: ServerOptions): Promise<Listener> {
-  const { listen } = await import('../server/listener.ts');
-  return listen(options);
-}
-
 async function serve(options: ServerOptions): Promise<void> {
-  const server = await start(options);
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void server.close().catch(fail));
+  const server = await startServer(options);
+  const stop = lazy(() => server.close().catch(fail));
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, stop);
+  void server.ended?.then(stop);
+
   const shown = server.database.url.replace(/^(postgres:\/\/[^:@]*):[^@]*@/, '$1@');
   console.log(`tusklet is ready at ${shown}\nConnect with: psql ${shown}`);
 }
@@ -33,7 +32,7 @@ async function perform(invocation: Invocation): Promise<void> {
     case 'exec': {
       const { options, program, args } = invocation;
       const { runBeside } = await import('./exec.ts');
-      process.exitCode = await runBeside(await start(options), options, program, args);
+      process.exitCode = await runBeside(await startServer(options), options, program, args);
     }
   }
 }

@@ -1,5 +1,7 @@
 /** Moves text between strings and bytes. Most pieces are short, and a call into Node costs more than a loop over them. */
 // biome-ignore-all lint/style/noNonNullAssertion: these loops run for every string that enters or leaves a document
+
+import { reserveBytes } from '../types/metering.ts';
 import { tooLarge } from './limits.ts';
 
 /** Buffer's own conversions work on any Uint8Array, which saves wrapping each document in a Buffer. */
@@ -64,6 +66,7 @@ export class ByteSink {
 
   private grow(needed: number): void {
     if (needed > this.limitBytes) throw tooLarge(this.what, this.limitBytes);
+    reserveBytes(needed);
     const larger = new Uint8Array(Math.min(Math.max(needed + (needed >> 2), this.bytes.length * 2), this.limitBytes));
     larger.set(this.bytes.subarray(0, this.length));
     this.bytes = larger;

@@ -8,8 +8,9 @@ import { Scheduler } from '../sql/session/scheduler.ts';
 import type { Session } from '../sql/session/session.ts';
 import { failTransaction, statementsOf } from '../sql/statements/session-statements.ts';
 import { type Encoding, isUnconverted } from '../types/encoding.ts';
+import { isPauseDue } from '../types/metering.ts';
 import type { Notice, SqlError } from '../types/sql-error.ts';
-import { pause, type Task } from '../types/task.ts';
+import { Pause, type Task } from '../types/task.ts';
 import { Channel } from './channel.ts';
 import { beginCopyIn, beginCopyOut } from './copy-streams.ts';
 import { ExtendedQueries } from './extended-query.ts';
@@ -24,8 +25,6 @@ import { openSession } from './startup.ts';
 import type { StatementLog } from './statement-log.ts';
 
 const STARTUP_TIMEOUT_MS = 60_000;
-/** A pipeline of quick statements lets other sessions run after this many messages. */
-const MESSAGES_PER_PAUSE = 256;
 const STATUS_BYTES = { idle: 73, implicit: 73, explicit: 84, failed: 69 } as const;
 
 const REPORTED_SETTINGS = [
@@ -158,11 +157,7 @@ export class Connection implements Client {
   private *serve(): Task<void> {
     const { channel } = this;
     const { reader } = channel;
-    for (
-      let count = 1;
-      !this.isClosed && reader.next(this.open !== undefined || this.handshake.expectsTypedMessage);
-      count++
-    ) {
+    while (!this.isClosed && reader.next(this.open !== undefined || this.handshake.expectsTypedMessage)) {
       if (!this.open) {
         this.start();
         continue;
@@ -187,7 +182,8 @@ export class Connection implements Client {
       this.scheduler.endStatement();
       if (endsCycle) this.reportReady(session);
       if (channel.isFull) yield* channel.drain();
-      if (count % MESSAGES_PER_PAUSE === 0) yield* pause();
+      // A pipeline lets other sessions run. Between two messages there is nothing that a failed pause could end.
+      if (reader.unreadBytes > 0 && isPauseDue()) yield new Pause();
     }
   }
 
@@ -272,6 +268,7 @@ export class Connection implements Client {
 
   private reportReady(session: Session): void {
     session.block.multipleStatements = false;
+    session.shortenQueryText();
     if (this.notifications.length > 0 && session.block.state === 'idle') this.writeNotifications();
     this.reportSettings(session);
     this.channel.writer.begin('Z').byte(STATUS_BYTES[session.block.state]).end();

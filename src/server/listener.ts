@@ -12,7 +12,7 @@ import type { DatabaseAddress } from './control-messages.ts';
 import { fillCluster, firstLogin } from './first-contents.ts';
 import type { Admission } from './handshake.ts';
 import { createLogger } from './logger.ts';
-import type { ServerOptions } from './options.ts';
+import { heapSizeMbFor, type ServerOptions } from './options.ts';
 
 const LOOPBACK = /^(localhost|::1|127(\.\d+){3})$/;
 
@@ -107,8 +107,10 @@ function listenProblem({ code, message }: NodeJS.ErrnoException, { host, port, p
 function memoryGuard({ maxMemoryMb }: ServerOptions): MemoryGuard {
   if (maxMemoryMb === undefined) return new MemoryGuard();
   if (maxMemoryMb * 2 ** 20 <= mostUsableBytes()) return new MemoryGuard(maxMemoryMb * 2 ** 20);
+
+  // The heap of a server's thread is sized for the limit, unless a flag of the whole process overrides that.
   throw new Error(
-    `Node's heap is too small for ${maxMemoryMb} MB: set NODE_OPTIONS=--max-old-space-size=${Math.ceil(maxMemoryMb * 1.5)}`,
+    `Node's heap is too small for ${maxMemoryMb} MB: remove --max-old-space-size, or raise it to ${heapSizeMbFor(maxMemoryMb)}`,
   );
 }
 

@@ -1,5 +1,6 @@
 /** Cuts the bytes from a client into messages, and reads their fields. */
 import { decodeText, type Encoding } from '../types/encoding.ts';
+import { reserveBytes } from '../types/metering.ts';
 import { SqlError } from '../types/sql-error.ts';
 import { decodeUtf8 } from '../types/text.ts';
 
@@ -9,6 +10,8 @@ export const MAX_MESSAGE_BYTES = 500 * 1024 * 1024;
 
 /** Up to this length a loop is faster than a call into Node. */
 const SHORT_TEXT = 10;
+
+const LARGE_MESSAGE_BYTES = 256 * 1024;
 
 const NOTHING: Buffer = Buffer.alloc(0);
 
@@ -48,6 +51,7 @@ export class MessageReader {
   next(hasType: boolean): boolean {
     const headerBytes = hasType ? 5 : 4;
     this.isStarved = true;
+    this.releaseLargeMessage();
     if (!this.gather(headerBytes)) return false;
     const length = this.buffer.readInt32BE(this.end + headerBytes - 4);
     if (length < 4 || length > this.maxMessageBytes) {
@@ -83,6 +87,7 @@ export class MessageReader {
   }
 
   text(length: number): string {
+    if (length >= LARGE_MESSAGE_BYTES) reserveBytes(Math.min(length, this.end - this.position));
     if (this.encoding) return decodeText(this.bytes(length), this.encoding);
     const short = length <= SHORT_TEXT ? this.shortAscii(length) : '';
     const start = this.advance(length);
@@ -122,6 +127,13 @@ export class MessageReader {
     if (length < 0 || this.position + length > this.end) throw protocolViolation('insufficient data left in message');
     this.position += length;
     return this.position - length;
+  }
+
+  /** An idle connection must not keep the memory of its last message. */
+  private releaseLargeMessage(): void {
+    if (this.end < LARGE_MESSAGE_BYTES) return;
+    this.buffer = Buffer.from(this.buffer.subarray(this.end));
+    this.position = this.end = 0;
   }
 
   private gather(length: number): boolean {

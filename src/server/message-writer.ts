@@ -3,6 +3,7 @@
 import { type Encoding, encodeText } from '../types/encoding.ts';
 
 const SLAB_BYTES = 16 * 1024;
+const LARGE_BUFFER_BYTES = 1024 * 1024;
 /** Up to this length a loop is faster than a call into Node. */
 const SHORT_TEXT = 48;
 
@@ -100,6 +101,8 @@ export class MessageWriter {
   take(): Buffer {
     const bytes = this.buffer.subarray(this.taken, this.messageStart);
     this.taken = this.messageStart;
+    // An idle connection must not keep the memory of its largest row.
+    if (this.buffer.length >= LARGE_BUFFER_BYTES) this.moveToNewBuffer(0);
     return bytes;
   }
 
@@ -113,7 +116,10 @@ export class MessageWriter {
 
   /** The socket may still hold what was taken, so a full buffer is replaced and never reused. */
   private reserve(length: number): void {
-    if (this.position + length <= this.buffer.length) return;
+    if (this.position + length > this.buffer.length) this.moveToNewBuffer(length);
+  }
+
+  private moveToNewBuffer(length: number): void {
     const kept = this.position - this.taken;
     const grown = Buffer.allocUnsafe(Math.max(SLAB_BYTES, 2 * kept + length));
     this.buffer.copy(grown, 0, this.taken, this.position);

@@ -34,3 +34,8 @@ export interface ServerOptions {
   /** Logs each statement with its time and its error, at any `logLevel`. */
   readonly logStatements?: boolean | undefined;
 }
+
+/** The size of V8's heap under which `maxMemoryMb` can be used. */
+export function heapSizeMbFor(maxMemoryMb: number): number {
+  return Math.ceil(maxMemoryMb * 1.5) + 256;
+}

@@ -5,7 +5,8 @@ import { transactionAborted } from '../sql/session/transaction-block.ts';
 import type { PreparedStatement, RunOptions } from '../sql/statements/prepared-statement.ts';
 import { statementsOf } from '../sql/statements/session-statements.ts';
 import { statementCache } from '../sql/statements/statement-cache.ts';
-import type { Task } from '../types/task.ts';
+import { isPauseDue } from '../types/metering.ts';
+import { pause, type Task } from '../types/task.ts';
 import type { Row } from '../types/value.ts';
 import type { Channel } from './channel.ts';
 import { ALL_TEXT, describeRows, RowSender } from './results.ts';
@@ -33,6 +34,7 @@ export function* runSimpleQuery(channel: Channel, session: Session, text: string
   block.multipleStatements = statements.length > 1;
   for (let i = 0; i < statements.length; i++) {
     const statement = statements[i] as PreparedStatement;
+    if (i > 0 && isPauseDue()) yield* pause();
     admit(session, statement);
     const columns = statement.isPlannable
       ? (statement.tryPlan(session) ?? (yield* statement.plan(session))).columns

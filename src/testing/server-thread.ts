@@ -1,13 +1,18 @@
 import { fileURLToPath } from 'node:url';
-import { Worker } from 'node:worker_threads';
+import { type ResourceLimits, Worker } from 'node:worker_threads';
 import { GREETING_ID, type Greeting } from '../server/control-messages.ts';
-import { LOG_LEVELS, type ServerOptions } from '../server/options.ts';
+import { heapSizeMbFor, LOG_LEVELS, type ServerOptions } from '../server/options.ts';
 import { Caller } from './caller.ts';
 
 interface ServerThread extends Greeting {
   readonly caller: Caller;
+  /** Resolves when the thread has ended, for whatever reason. */
+  readonly ended: Promise<void>;
   close(): Promise<void>;
 }
+
+/** Node's default on a machine with enough memory. */
+const LEAST_HEAP_MB = 4096;
 
 type Rule = readonly [expected: string, accepts: (value: unknown) => boolean];
 
@@ -51,12 +56,25 @@ function checkedOptions(options: ServerOptions): ServerOptions {
   return Object.fromEntries(entries);
 }
 
+/** The heap is larger than the limit, to leave room for garbage and for what a statement makes between two checks. */
+function limitsFor({ maxMemoryMb }: ServerOptions): ResourceLimits {
+  if (maxMemoryMb === undefined) return {};
+  return { maxOldGenerationSizeMb: Math.max(heapSizeMbFor(maxMemoryMb), LEAST_HEAP_MB) };
+}
+
 export async function startThread(options: ServerOptions): Promise<ServerThread> {
   // The caller's Node flags, such as a test runner's loaders, are not for the server.
   const worker = new Worker(fileURLToPath(import.meta.url).replace(/[^\\/]+$/, 'worker.cjs'), {
     workerData: checkedOptions(options),
     execArgv: [],
+    resourceLimits: limitsFor(options),
+    stdout: true,
+    stderr: true,
   });
+  // Node would open the process's own streams at once, which makes a pipe non-blocking for the log and for children.
+  worker.stdout.on('data', (chunk) => process.stdout.write(chunk));
+  worker.stderr.on('data', (chunk) => process.stderr.write(chunk));
+
   const caller = new Caller((request) => worker.postMessage(request));
   let failure: Error | undefined;
   worker.on('message', (reply) => caller.receive(reply));
@@ -64,16 +82,16 @@ export async function startThread(options: ServerOptions): Promise<ServerThread>
     failure = error;
     caller.end(`the server has failed: ${error.message}`);
   });
-  const exited = new Promise((resolve) => worker.once('exit', resolve)).then(() => caller.end('the server is closed'));
+  const ended = new Promise((resolve) => worker.once('exit', resolve)).then(() => caller.end('the server is closed'));
   let closed: Promise<void> | undefined;
   const close = async (): Promise<void> => {
     caller.end('the server is closed');
     worker.postMessage('close');
-    await exited;
+    await ended;
     if (failure) throw failure;
   };
   try {
-    return { ...(await caller.resultOf<Greeting>(GREETING_ID)), caller, close: () => (closed ??= close()) };
+    return { ...(await caller.resultOf<Greeting>(GREETING_ID)), caller, ended, close: () => (closed ??= close()) };
   } catch (error) {
     await worker.terminate();
     throw error;

@@ -31,7 +31,7 @@ export function* waitFor(wait: Wait): Task<void> {
   if (wait.failure) throw wait.failure;
 }
 
-/** Long computations call this about once a millisecond. It throws if the statement was cancelled. */
+/** Long computations call this when `isPauseDue` says so. It throws if the statement was cancelled. */
 export function pause(): Task<void> {
   return waitFor(new Pause());
 }
@@ -57,16 +57,4 @@ export function runWithoutWaiting<T>(task: Task<T>): T {
     if (step.value instanceof Pause) continue;
     step.value.failure = new SqlError('feature_not_supported', 'tusklet does not support waiting in this context');
   }
-}
-
-/** The scheduler that is running a task says here when its statement times out. */
-export const running = { deadlineMs: Number.POSITIVE_INFINITY };
-
-export function statementTimedOut(): SqlError {
-  return new SqlError('query_canceled', 'canceling statement due to statement timeout');
-}
-
-/** For long work that cannot pause. It never hears of a cancel request, so it must be bounded as well. */
-export function checkDeadline(): void {
-  if (performance.now() >= running.deadlineMs) throw statementTimedOut();
 }

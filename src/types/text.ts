@@ -51,6 +51,22 @@ export function characterOffset(text: string, count: number, start = 0): number 
   return offset;
 }
 
+/** The offset that lies `sizeBytes` into the text's UTF-8 form, or the end of the text. */
+export function offsetOfByte(text: string, sizeBytes: number): number {
+  if (isAscii(text)) return Math.min(sizeBytes, text.length);
+  let offset = 0;
+  for (let left = sizeBytes; left > 0 && offset < text.length; offset += characterWidth(text, offset)) {
+    left -= encodedWidth(text, offset);
+  }
+  return offset;
+}
+
+/** The number of bytes in the UTF-8 form of the character that starts at `offset`. */
+function encodedWidth(text: string, offset: number): number {
+  const code = text.charCodeAt(offset);
+  return code < 0x80 ? 1 : code < 0x800 ? 2 : 2 + characterWidth(text, offset);
+}
+
 export function compareCodePoints(a: string, b: string): number {
   const shared = Math.min(a.length, b.length);
   for (let i = 0; i < shared; i++) {
@@ -76,11 +92,15 @@ export function truncateName(text: string, maxBytes = MAX_NAME_BYTES): string {
   if (text.length * 3 <= maxBytes) return text;
   let sizeBytes = 0;
   for (let offset = 0; offset < text.length; offset += characterWidth(text, offset)) {
-    const code = text.charCodeAt(offset);
-    sizeBytes += code < 0x80 ? 1 : code < 0x800 ? 2 : 2 + characterWidth(text, offset);
+    sizeBytes += encodedWidth(text, offset);
     if (sizeBytes > maxBytes) return text.slice(0, offset);
   }
   return text;
+}
+
+/** V8 makes a piece of a text point into the whole, which then cannot be freed. This gives a copy that does not. */
+export function detachedText(piece: string): string {
+  return ` ${piece}`.slice(1);
 }
 
 export function decodeUtf8(bytes: Buffer, start = 0, end = bytes.length): string {

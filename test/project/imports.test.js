@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 
 const MAY_IMPORT = {
-  cli: ['dump', 'server'],
+  cli: ['dump', 'testing', 'server', 'sql', 'types'],
   testing: ['server', 'types'],
   dump: ['server', 'sql'],
   server: ['sql', 'types'],

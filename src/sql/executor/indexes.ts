@@ -161,6 +161,7 @@ export function* buildIndex(execution: Execution, table: Table, index: Index): T
   let count = 0;
   for (const chunk of heap.chunks) {
     for (let slot = 0; slot < chunk.rows.length; slot++) {
+      if (--execution.fuel < 0) yield* execution.pause();
       const row = chunk.rows[slot];
       const key = row && (bound.isPlain ? bound.plainKey(row) : yield* bound.keyOf(row, execution));
       if (key === undefined) continue;
@@ -170,8 +171,6 @@ export function* buildIndex(execution: Execution, table: Table, index: Index): T
         rowIds[count++] = chunk.firstRowId + slot;
       }
     }
-    execution.fuel -= chunk.rows.length;
-    if (execution.fuel < 0) yield* execution.pause();
   }
   const tree = new BTree(space);
   if (bound.isSorted) {

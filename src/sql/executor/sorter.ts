@@ -1,12 +1,11 @@
 import { nativeOrdering } from '../../types/integer.ts';
+import { isPauseDue, meter } from '../../types/metering.ts';
 import { pause, type Task } from '../../types/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType, hasEquality, orderingOf } from '../catalog/data-types.ts';
 import { type Comparator, isSorted, partitionRange } from './quicksort.ts';
 import { type IntegerKey, type Ranks, radixOrder, ranksOf } from './radix-sort.ts';
-
-const ITEMS_PER_PAUSE = 32_768;
 
 /** From this size on, PostgreSQL's order of equal rows depends on its memory settings, so ours is free. */
 const PRESORT_FROM = 32_768;
@@ -92,11 +91,12 @@ export function* sortInSteps<T>(
 
 /** Returns whether ranges are left. */
 function sortSome<T>(items: T[], compare: Comparator<T>, pending: number[]): boolean {
-  for (let handled = 0; pending.length > 0 && handled < ITEMS_PER_PAUSE; ) {
+  while (pending.length > 0) {
     const end = pending.pop() as number;
     const start = pending.pop() as number;
     partitionRange(items, start, end, compare, pending);
-    handled += end - start;
+    meter.fuel -= end - start;
+    if (meter.fuel < 0 && isPauseDue()) break;
   }
   return pending.length > 0;
 }

@@ -4,8 +4,8 @@
  * tokens and blanked out, which keeps every location. The rest is parsed again, and the clauses are put on its nodes.
  */
 import type { Node, TypeName } from '@pgsql/types';
-import { type ScanToken, scanSync } from 'libpg-query';
 import { SqlError } from '../../types/sql-error.ts';
+import { scanText, type Token } from './grammar.ts';
 import { match, visitSyntax } from './nodes.ts';
 
 export type PlanSyntax =
@@ -63,7 +63,7 @@ export function parseWithJsonClauses<Tree>(
 
 class ClauseReader {
   readonly text: Buffer;
-  private readonly tokens: readonly ScanToken[];
+  private readonly tokens: readonly Token[];
   private at = 0;
 
   constructor(
@@ -72,7 +72,7 @@ class ClauseReader {
     private readonly refusal: LiftedClause['refusal'],
   ) {
     this.text = Buffer.from(source);
-    this.tokens = scanSync(source).tokens.filter(({ text }) => !/^(--|\/\*)/.test(text));
+    this.tokens = scanText(source).filter(({ text }) => !/^(--|\/\*)/.test(text));
   }
 
   /** The clauses, by the location of the call that each belongs to. */

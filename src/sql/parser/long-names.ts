@@ -1,19 +1,24 @@
-import { scanSync } from 'libpg-query';
 import type { Notice } from '../../types/sql-error.ts';
 import { SQLSTATES } from '../../types/sqlstates.ts';
 import { MAX_NAME_BYTES, truncateName } from '../../types/text.ts';
+import { scanText } from './grammar.ts';
+
+/** A string, or else a quoted name or the start of a word that could be too long. */
+const STRING_OR_LONG_NAME = /'[^']*'|("[^"]*"|[\w$\x80-\uffff]{16,64})/g;
 
 /** Scanning is dear, so it happens only where a name could be too long. */
 function mayHaveLongName(source: string): boolean {
-  const names = source.replace(/'[^']*'/g, ' ').match(/"[^"]*"|[\w$\x80-\uffff]{16,}/g) ?? [];
-  return names.some((name) => name.length >= 16 && Buffer.byteLength(name) > MAX_NAME_BYTES);
+  for (const [, name = ''] of source.matchAll(STRING_OR_LONG_NAME)) {
+    if (name.length >= 16 && Buffer.byteLength(name) > MAX_NAME_BYTES) return true;
+  }
+  return false;
 }
 
 /** The grammar library cuts names to 63 bytes silently. These are the notices that PostgreSQL sends for that. */
 export function truncationNotices(source: string): Notice[] {
   if (!mayHaveLongName(source)) return [];
   const bytes = Buffer.from(source);
-  return scanSync(source).tokens.flatMap(({ tokenName, start, end }) => {
+  return scanText(source).flatMap(({ tokenName, start, end }) => {
     if (tokenName !== 'IDENT' || end - start <= MAX_NAME_BYTES) return [];
     const text = bytes.toString('utf8', start, end);
     const name = text.startsWith('"')

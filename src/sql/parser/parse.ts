@@ -1,9 +1,9 @@
 /** Text to syntax tree, by PostgreSQL's own grammar. */
 
 import type { Node, ParseResult } from '@pgsql/types';
-import { hasSqlDetails, loadModule, parseSync } from 'libpg-query';
-import { stackDepthExceeded } from '../../types/runtime-limits.ts';
 import { SqlError } from '../../types/sql-error.ts';
+import { characterCount, characterOffset, offsetOfByte } from '../../types/text.ts';
+import { GrammarError, loadGrammar, parseText } from './grammar.ts';
 import { conditionOfGrammarError } from './grammar-errors.ts';
 import { parseWithJsonClauses } from './json-clauses.ts';
 import { match, visitSyntax } from './nodes.ts';
@@ -16,20 +16,19 @@ export interface ParsedStatement {
 }
 
 export function loadParser(): Promise<void> {
-  return loadModule();
+  return loadGrammar();
 }
 
 function parseTree(source: string): ParseResult {
   try {
-    return parseSync(source);
+    return parseText(source);
   } catch (error) {
-    if (!hasSqlDetails(error)) throw stackDepthExceeded();
-    const { message } = error;
-    const { cursorPosition = 0, functionName = '' } = error.sqlDetails ?? {};
-    const { condition, hint, detail } = conditionOfGrammarError(message, functionName);
-    const location = Buffer.byteLength([...source].slice(0, cursorPosition).join(''));
+    if (!(error instanceof GrammarError)) throw error;
+    const { message, routine } = error;
+    const { condition, hint, detail } = conditionOfGrammarError(message, routine);
+    const location = Buffer.byteLength(source.slice(0, characterOffset(source, error.characterOffset)));
     const refusal = new SqlError(condition, message, { location, hint, detail });
-    const extended = parseWithJsonClauses(source, refusal, parseSync);
+    const extended = parseWithJsonClauses(source, refusal, parseText);
     if (extended) return extended;
     throw refusal;
   }
@@ -71,5 +70,5 @@ export function parseExpression(text: string): Node {
 
 /** The position that the protocol reports for a location: characters, counted from 1. */
 export function characterPosition(source: string, location: number): number {
-  return [...Buffer.from(source).toString('utf8', 0, location)].length + 1;
+  return characterCount(source, offsetOfByte(source, location)) + 1;
 }

@@ -1,5 +1,6 @@
 /** Computes at planning time what depends on no row, where PostgreSQL does. Its errors are raised then too. */
 import { arrayBuilder } from '../../types/array/vector.ts';
+import { weigh } from '../../types/metering.ts';
 import type { Value } from '../../types/value.ts';
 import { bindCall, spreadArguments } from '../functions/binding.ts';
 import { Execution } from '../session/execution.ts';
@@ -54,5 +55,5 @@ function foldCall({ session, catalog }: Planning, call: Call): Expression {
   );
   if (values.some((value, i) => value === null && !bound.nullable[i])) return constant(call, null);
   const evaluate = bound.implementation as (...inputs: unknown[]) => Value;
-  return constant(call, evaluate(...values, new Execution(session, [])));
+  return constant(call, weigh(evaluate(...values, new Execution(session, []))));
 }

@@ -1,5 +1,6 @@
 /** The routines that a session is inside, and what happens on the way into and out of each. */
 
+import { CALL_FUEL, isPauseDue, meter } from '../../types/metering.ts';
 import { asSqlError, stackDepthExceeded } from '../../types/runtime-limits.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { pause, type Task } from '../../types/task.ts';
@@ -10,10 +11,6 @@ import { LEVELS_PER_HANDOVER, runDeepCall } from './deep-calls.ts';
 
 /** About what PostgreSQL reaches with its default `max_stack_depth`. */
 const MAX_DEPTH = 1000;
-/** Recursion has no loop that would let other sessions run. */
-const CALLS_BETWEEN_PAUSES = 1024;
-
-let callCount = 0;
 
 export function stackContext(activations: readonly Activation[]): string[] {
   return activations.toReversed().flatMap((activation) => activation.contextLines());
@@ -89,7 +86,9 @@ export function* runActivation<T>(session: Session, activation: Activation, body
   const stack = session.sessionState(newStack);
   const depth = stack.length;
   if (depth >= MAX_DEPTH) throw stackDepthExceeded();
-  if (++callCount % CALLS_BETWEEN_PAUSES === 0) yield* pause();
+  // Recursion has no loop that would let other sessions run.
+  meter.fuel -= CALL_FUEL;
+  if (meter.fuel < 0 && isPauseDue()) yield* pause();
   const { routine } = activation;
   const leave = routine && changesEnvironment(routine) ? enterEnvironment(session, routine) : undefined;
   if (leave) activation.refresh?.();

@@ -2,14 +2,12 @@ import type { Space } from '../../storage/space.ts';
 import type { Snapshot, Stamp } from '../../storage/stamp.ts';
 import type { Transaction } from '../../storage/transaction.ts';
 import type { FormatSettings } from '../../types/data-type.ts';
+import { isPauseDue, meter } from '../../types/metering.ts';
 import { type Notice, present } from '../../types/sql-error.ts';
 import { pause, type Task } from '../../types/task.ts';
 import type { Int8, Row, Value } from '../../types/value.ts';
 
 import type { Session } from './session.ts';
-
-/** About how many rows are handled between two looks at the clock. */
-const FUEL = 4096;
 
 export interface ExecutionOptions {
   /** The snapshot of the calling statement, for one inside a stable routine. */
@@ -22,7 +20,6 @@ export interface ExecutionOptions {
 export class Execution {
   readonly transaction: Transaction;
   readonly space: Space;
-  fuel = FUEL;
   private ownSnapshot: Snapshot | undefined = undefined;
   private currentStamp: Stamp | undefined = undefined;
   private finalWork: (() => Task<void>)[] | undefined = undefined;
@@ -53,10 +50,17 @@ export class Execution {
     return this.currentStamp;
   }
 
-  /** Loops do `if (--execution.fuel < 0) yield* execution.pause()`. */
-  pause(): Task<void> {
-    this.fuel = FUEL;
-    return pause();
+  /** The meter's fuel. Loops do `if (--execution.fuel < 0) yield* execution.pause()`. */
+  get fuel(): number {
+    return meter.fuel;
+  }
+
+  set fuel(fuel: number) {
+    meter.fuel = fuel;
+  }
+
+  *pause(): Task<void> {
+    if (isPauseDue()) yield* pause();
   }
 
   /** Adds work for the end of the statement, such as AFTER triggers. */

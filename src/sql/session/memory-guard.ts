@@ -1,30 +1,25 @@
-/** Fails the statement that would exhaust memory, before V8 ends the whole process for it. */
-import { getHeapStatistics, setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
-import { lazy } from '../../types/lazy.ts';
+/**
+ * Fails the statement that would exhaust memory, before V8 ends the whole process for it.
+ *
+ * V8's figures include garbage, so passing the limit only starts a collection, and what that leaves decides.
+ */
+import { collectGarbage, heapUsage, lastingHeapBytes, releaseCaches } from '../../types/heap-usage.ts';
+import type { MemoryLimit } from '../../types/metering.ts';
 import { SqlError } from '../../types/sql-error.ts';
 
 /** The rest of V8's limit is room for what a statement allocates between two checks. */
 const USABLE_SHARE = 0.7;
 /** Memory must grow by this share of the limit before garbage is collected again. */
 const SLACK_SHARE = 0.05;
+/** When the data itself fills the limit, reads and deletions may go beyond it by this share. */
+const OVERDRAFT_SHARE = 0.1;
 const WRITES_PER_CHECK = 32;
 
-const collector = lazy((): (() => void) => {
-  setFlagsFromString('--expose-gc');
-  return runInNewContext('gc');
-});
-
-function usedBytes(): number {
-  const { used_heap_size, external_memory } = getHeapStatistics();
-  return used_heap_size + external_memory;
-}
-
 export function mostUsableBytes(): number {
-  return Math.floor(getHeapStatistics().heap_size_limit * USABLE_SHARE);
+  return Math.floor(lastingHeapBytes() * USABLE_SHARE);
 }
 
-export class MemoryGuard {
+export class MemoryGuard implements MemoryLimit {
   private nextCollectionBytes: number;
   /** What the last collection left. */
   private liveBytes = 0;
@@ -34,32 +29,46 @@ export class MemoryGuard {
     this.nextCollectionBytes = limitBytes;
   }
 
-  /** For a running statement. When the data itself fills the limit, reads and deletions must still get through. */
-  check(): SqlError | undefined {
-    if (usedBytes() < this.nextCollectionBytes) return undefined;
-    const before = this.liveBytes;
-    this.collect();
-    return this.liveBytes >
-      Math.max(this.limitBytes, Math.min(before, this.limitBytes) + this.limitBytes * SLACK_SHARE * 2)
-      ? this.outOfMemory()
-      : undefined;
+  /** For a running statement. */
+  check(comingBytes = 0, passingBytes = 0): SqlError | undefined {
+    const neededBytes = comingBytes + passingBytes;
+    const { usedBytes, roomBytes } = heapUsage();
+    if (usedBytes + comingBytes < this.nextCollectionBytes && neededBytes <= Math.max(roomBytes, 0)) return undefined;
+
+    const { limitBytes } = this;
+    const allowedBytes = Math.max(limitBytes, Math.min(this.liveBytes, limitBytes) + limitBytes * OVERDRAFT_SHARE);
+    if (comingBytes > allowedBytes || !this.collectDownTo(allowedBytes, comingBytes)) return this.outOfMemory();
+    return neededBytes > Math.max(heapUsage().roomBytes, 0) ? this.outOfMemory() : undefined;
   }
 
   /** For a statement that adds data, however little. */
   checkBeforeGrowth(): void {
-    const wasFull = this.liveBytes > this.limitBytes;
-    if (!wasFull && (++this.writeCount % WRITES_PER_CHECK !== 0 || usedBytes() < this.nextCollectionBytes)) return;
-    this.collect();
-    if (this.liveBytes > this.limitBytes) throw this.outOfMemory();
+    if (this.liveBytes <= this.limitBytes) {
+      if (++this.writeCount % WRITES_PER_CHECK !== 0) return;
+      if (heapUsage().usedBytes < this.nextCollectionBytes) return;
+    }
+    if (!this.collectDownTo(this.limitBytes, 0)) throw this.outOfMemory();
   }
 
-  private collect(): void {
-    collector()();
-    this.liveBytes = usedBytes();
-    this.nextCollectionBytes = Math.max(
-      this.limitBytes,
-      Math.min(this.liveBytes, this.limitBytes * 1.1) + this.limitBytes * SLACK_SHARE,
-    );
+  /** Returns whether what is left, with `comingBytes` more, is within `allowedBytes`. */
+  private collectDownTo(allowedBytes: number, comingBytes: number): boolean {
+    const { limitBytes } = this;
+    const collect = (): boolean => {
+      collectGarbage();
+      this.liveBytes = heapUsage().usedBytes;
+      return this.liveBytes + comingBytes <= allowedBytes;
+    };
+
+    let fits = collect();
+    if (!fits) {
+      // V8 frees buffers in the background, and they are sure to be gone only after a second collection.
+      releaseCaches();
+      fits = collect();
+    }
+
+    const expectedBytes = Math.min(this.liveBytes + (fits ? comingBytes : 0), limitBytes * (1 + OVERDRAFT_SHARE));
+    this.nextCollectionBytes = Math.max(limitBytes, expectedBytes + limitBytes * SLACK_SHARE);
+    return fits;
   }
 
   private outOfMemory(): SqlError {

@@ -3,8 +3,9 @@
  * Cancellation, time-outs and deadlocks all take effect by failing the wait or the pause that the task is in.
  */
 import { findDeadlock, type Locker, LockWait } from '../../storage/locks.ts';
+import { meter, postponePause, restartMeter, statementTimedOut } from '../../types/metering.ts';
 import { SqlError } from '../../types/sql-error.ts';
-import { Pause, running, statementTimedOut, type Task, type Wait } from '../../types/task.ts';
+import { Pause, type Task, type Wait } from '../../types/task.ts';
 import type { Session } from './session.ts';
 
 const TIME_SLICE_MS = 10;
@@ -38,14 +39,20 @@ export class Scheduler {
 
   beginStatement(timeoutMs: number): void {
     this.busy = true;
-    this.deadlineMs = timeoutMs > 0 ? performance.now() + timeoutMs : Number.POSITIVE_INFINITY;
-    running.deadlineMs = this.deadlineMs;
+    const nowMs = performance.now();
+    this.setDeadline(timeoutMs > 0 ? nowMs + timeoutMs : Number.POSITIVE_INFINITY);
+    restartMeter(nowMs);
   }
 
   endStatement(): void {
     this.busy = false;
     this.pendingError = undefined;
-    this.deadlineMs = Number.POSITIVE_INFINITY;
+    this.setDeadline(Number.POSITIVE_INFINITY);
+  }
+
+  private setDeadline(deadlineMs: number): void {
+    this.deadlineMs = deadlineMs;
+    if (this.running) meter.deadlineMs = deadlineMs;
   }
 
   cancel(cause = 'user request'): void {
@@ -96,6 +103,8 @@ export class Scheduler {
   private run(): void {
     const { task } = this;
     if (!task) return;
+    // One session's task can start another's, so the meter goes back to what it was measuring before.
+    const { deadlineMs, memory } = meter;
     this.running = true;
     try {
       const wait = this.advance(task);
@@ -106,19 +115,27 @@ export class Scheduler {
       this.onFailure(error);
     }
     this.running = false;
+    meter.deadlineMs = deadlineMs;
+    meter.memory = memory;
+
     if (this.afterAbandoning) this.finishAbandoning();
     this.onIdle();
   }
 
   /** Runs until the task really has to wait, or ends. */
   private advance(task: Task<void>): Wait | undefined {
-    let sliceEndMs = 0;
+    let nowMs = performance.now();
+    const sliceEndMs = nowMs + TIME_SLICE_MS;
+    restartMeter(nowMs);
+    meter.deadlineMs = this.deadlineMs;
+    meter.memory = this.session?.cluster.memory;
+
     for (;;) {
-      running.deadlineMs = this.deadlineMs;
+      postponePause(nowMs);
       const step = task.next();
       if (step.done || this.afterAbandoning) return undefined;
-      const nowMs = performance.now();
-      sliceEndMs ||= nowMs + TIME_SLICE_MS;
+
+      nowMs = performance.now();
       step.value.failure = this.pendingError ?? (nowMs >= this.deadlineMs ? this.statementTimeout() : undefined);
       this.pendingError = undefined;
       if (step.value instanceof Pause) step.value.failure ??= this.session?.cluster.memory.check();
@@ -127,7 +144,7 @@ export class Scheduler {
   }
 
   private statementTimeout(): SqlError {
-    this.deadlineMs = Number.POSITIVE_INFINITY;
+    this.setDeadline(Number.POSITIVE_INFINITY);
     return statementTimedOut();
   }
 

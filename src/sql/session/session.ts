@@ -4,6 +4,7 @@ import type { FormatSettings, ValueContext } from '../../types/data-type.ts';
 import { type Encoding, isUnconverted } from '../../types/encoding.ts';
 import { type Notice, present, SqlError } from '../../types/sql-error.ts';
 import { runWithoutWaiting, type Task, type Wait } from '../../types/task.ts';
+import { detachedText, truncateName } from '../../types/text.ts';
 import type { Int8, Value } from '../../types/value.ts';
 import { Catalog, type CatalogReader } from '../catalog/catalog.ts';
 import type { QualifiedName } from '../catalog/name-resolver.ts';
@@ -18,6 +19,9 @@ import { mayUseSchema } from './privilege-checks.ts';
 import type { Scheduler } from './scheduler.ts';
 import { Settings } from './settings.ts';
 import { TransactionBlock } from './transaction-block.ts';
+
+const LONG_QUERY_LENGTH = 16_384;
+const SHOWN_QUERY_BYTES = 1023;
 
 const SEVERITY_RANKS = { DEBUG: 1, LOG: 2, NOTICE: 3, WARNING: 4, INFO: 6 } as const;
 
@@ -117,6 +121,12 @@ export class Session implements ValueContext, CatalogReader, Locker {
     this.queryText = text;
     this.statementTimestamp = this.clockTimestamp();
     this.scheduler.beginStatement(this.settings.statementTimeoutMs);
+  }
+
+  /** An idle session keeps only the start of a long statement, as much as PostgreSQL shows in `pg_stat_activity`. */
+  shortenQueryText(): void {
+    if (this.queryText.length <= LONG_QUERY_LENGTH) return;
+    this.queryText = detachedText(truncateName(this.queryText, SHOWN_QUERY_BYTES));
   }
 
   notice(notice: Notice): void {

@@ -1,6 +1,7 @@
 /** The statements that clients have sent, shared by all sessions. Each keeps its own plans, by catalog version. */
 
 import type { Codec } from '../../types/data-type.ts';
+import { releaseWhenMemoryIsShort } from '../../types/heap-usage.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Row } from '../../types/value.ts';
@@ -91,6 +92,11 @@ class StatementCache {
     }
   }
 
+  clear(): void {
+    this.byText.clear();
+    this.byShape.clear();
+  }
+
   private add(
     known: Generalized[],
     session: Session,
@@ -114,6 +120,9 @@ class StatementCache {
 
 /** Versions of catalogs are unique in the process, so one cache serves all. */
 export const statementCache = new StatementCache();
+
+// A plan holds the constants that were computed for it, such as the result of `repeat`.
+releaseWhenMemoryIsShort(() => statementCache.clear());
 
 function codecsOf({ catalog }: Session, types: readonly number[]): Codec[] {
   return types.map((type) => dataType(catalog, type).codec);

@@ -1,4 +1,6 @@
 /** The limits on the shape of an array. */
+
+import { POINTER_BYTES, reserveBytes } from '../metering.ts';
 import { SqlError } from '../sql-error.ts';
 import { type Dimension, SqlArray } from '../value.ts';
 
@@ -7,6 +9,7 @@ export const MAX_SUBSCRIPT = 2147483647;
 const MAX_ELEMENTS = 134217727;
 /** V8 ends the process, rather than throwing, when a list grows much beyond this. */
 const MAX_ALLOCATED_ELEMENTS = 2 ** 25;
+const ELEMENTS_PER_CHECK = 2 ** 14;
 
 export const EMPTY_ARRAY = new SqlArray<never>([], []);
 
@@ -45,8 +48,16 @@ export function checkedElementCount(dimensions: readonly Dimension[]): number {
   return count;
 }
 
+/** Call this before making a list of so many elements. */
 export function checkAllocation(elementCount: number): void {
   if (elementCount > MAX_ALLOCATED_ELEMENTS) throw arrayTooLarge(MAX_ALLOCATED_ELEMENTS);
+  reserveBytes(elementCount * POINTER_BYTES);
+}
+
+/** Call this for each element that is added to a list, with the list's new length. */
+export function checkGrowth(elementCount: number): void {
+  // V8 grows a list by copying it, so from time to time there must be room for a second one.
+  if (elementCount % ELEMENTS_PER_CHECK === 1 && elementCount > 1) checkAllocation(elementCount);
 }
 
 export function sameDimensions(a: readonly Dimension[], b: readonly Dimension[]): boolean {

@@ -1,12 +1,13 @@
 /** The text form of arrays. */
 import { nullPart } from '../container-parts.ts';
 import type { DataType, ValueContext } from '../data-type.ts';
+import { countBytes } from '../metering.ts';
 import { SqlError } from '../sql-error.ts';
 import { type Dimension, SqlArray, type Value } from '../value.ts';
 import { isSpace, skipSpaces } from '../whitespace.ts';
 import {
   arrayTooLarge,
-  checkAllocation,
+  checkGrowth,
   EMPTY_ARRAY,
   formatDimensions,
   MAX_DIMENSIONS,
@@ -139,7 +140,7 @@ class ArrayParser {
   private readElement(level: number): void {
     const { element, context } = this;
     const text = this.readElementText();
-    checkAllocation(this.elements.length + 1);
+    checkGrowth(this.elements.length + 1);
     this.elements.push(text === null ? nullPart(element, context) : element.codec.parse(text, this.typmod, context));
     if (level !== this.depth) throw this.mismatch();
   }
@@ -198,6 +199,7 @@ export function formatArray({ elements, dimensions }: SqlArray, element: DataTyp
   let parts = elements.map((value) => {
     if (value === null) return 'NULL';
     const text = codec.format(value, context);
+    countBytes(text.length);
     const isPlain = !NEEDS_QUOTES.test(text) && !text.includes(delimiter) && !spellsNull(text);
     return isPlain ? text : `"${text.replace(/["\\]/g, '\\$&')}"`;
   });

@@ -1,6 +1,7 @@
 /** Calls of functions and operators. */
 import type { DataType } from '../../../types/data-type.ts';
 import { nativeOrdering } from '../../../types/integer.ts';
+import { CALL_FUEL, meter } from '../../../types/metering.ts';
 import { present } from '../../../types/sql-error.ts';
 import { codePointOrdering } from '../../../types/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
@@ -10,6 +11,7 @@ import { elementType, typed } from '../../catalog/type-properties.ts';
 import { bindCall } from '../../functions/binding.ts';
 import { placeholder, plainType } from '../../tree/builders.ts';
 import type { Call, Expression, OperatorConstruct, RowComparison } from '../../tree/expression.ts';
+import { findNode } from '../../tree/traversal.ts';
 import { asComparison } from '../../typing/implication.ts';
 import { array, type Code } from './code.ts';
 import { held, isInvariant, valueCode, valuesCode } from './expressions.ts';
@@ -28,6 +30,24 @@ function nativeOperator(code: Code, call: Call): string | undefined {
     : undefined;
 }
 
+/**
+ * PL/pgSQL's `text := text || piece` takes constant time as long as nothing reads the text, which weighing would do.
+ * The concatenation itself checks the size.
+ */
+function extendsVariable(code: Code, call: Call): boolean {
+  if (code.options.perStatement || code.catalog.get('routine', call.routine).name !== 'textcat') return false;
+  return findNode(call, ({ kind }) => kind === 'parameter') !== undefined;
+}
+
+/** Charges for a call that takes or gives a value of any size. */
+function meteredCode(code: Code, call: Call, value: string): string {
+  const isNumeric = call.type === TypeOid.numeric;
+  if (code.isUnbounded(call.type) && !isNumeric && !extendsVariable(code, call)) return code.weighed(value, call.type);
+
+  const mayTakeLong = isNumeric || call.arguments.some(({ type }) => code.isUnbounded(type));
+  return mayTakeLong ? `(${code.constant(meter)}.fuel-=${CALL_FUEL},${value})` : value;
+}
+
 /** A call on values that are code already. A set-returning function gives its iterable, or null for no rows. */
 function applyCode(code: Code, call: Call, values: readonly string[], resultType?: DataType): string {
   const native = nativeOperator(code, call);
@@ -41,7 +61,8 @@ function applyCode(code: Code, call: Call, values: readonly string[], resultType
   const invocation = bound
     ? `${code.constant(bound.implementation, call.routine)}(${[...names, 'x']})`
     : names.join(native);
-  const result = bound?.kind === 'waiting' ? code.wait(invocation) : invocation;
+  const value = bound?.kind === 'waiting' ? code.wait(invocation) : invocation;
+  const result = bound && bound.kind !== 'set' ? meteredCode(code, call, value) : value;
   return `(${setup}${checks.length > 0 ? `${checks.join('||')}?null:` : ''}${result})`;
 }
 

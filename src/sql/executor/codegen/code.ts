@@ -11,6 +11,8 @@
  * In generated code `x` is the Execution, `p` its parameters, and `sN` slot N.
  */
 
+import { isPauseDue, meter, weigh } from '../../../types/metering.ts';
+import { pause } from '../../../types/task.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Plan } from '../../planner/plan.ts';
 import type { Planning } from '../../planner/planning.ts';
@@ -133,7 +135,30 @@ export class Code {
 
   /** Accounts for rows handled, and lets other sessions run now and then. */
   spend(rows = '1'): string {
-    return `if((x.fuel-=${rows})<0)${this.wait('x.pause()')};`;
+    const pausing = this.wait(`${this.constant(pause)}()`);
+    return `if((${this.constant(meter)}.fuel-=${rows})<0&&${this.constant(isPauseDue)}())${pausing};`;
+  }
+
+  /**
+   * Runs the body for each `position` below `length`. The rows are paid for in runs, so that the inner loop has no
+   * `yield` of its own. A run ends early when the body has used up the fuel.
+   */
+  countedLoop(position: string, length: string, body: string): string {
+    const end = this.variable();
+    const fuel = `${this.constant(meter)}.fuel`;
+    return `for(${position}=0;${position}<${length};){${this.spend()}
+${end}=${position}+${fuel}+1;if(${end}>${length})${end}=${length};${fuel}-=${end}-${position}-1;
+do{${body}}while(++${position}<${end}&&${fuel}>=0);}\n`;
+  }
+
+  /** Whether values of the type can be of any size. */
+  isUnbounded(type: number): boolean {
+    return this.catalog.type(type).length < 0;
+  }
+
+  /** Counts a value towards the memory limit, if it is of a type that can be large. */
+  weighed(value: string, type: number): string {
+    return this.isUnbounded(type) ? `${this.constant(weigh)}(${value})` : value;
   }
 
   /** An expression that runs statements, which end with `return`. */

@@ -130,7 +130,10 @@ function nodeCode(code: Code, node: Expression): string {
     case 'least':
       return choiceCode(code, node);
     case 'array':
-      return `${code.constant(arrayBuilder(node.type, node.nested))}(${array(valuesCode(code, node.arguments))})`;
+      return code.weighed(
+        `${code.constant(arrayBuilder(node.type, node.nested))}(${array(valuesCode(code, node.arguments))})`,
+        node.type,
+      );
     case 'row':
       return rowCode(code, node);
     case 'field':
@@ -138,7 +141,10 @@ function nodeCode(code: Code, node: Expression): string {
     case 'fieldAssignment':
       return `${code.constant(withField)}(${valuesCode(code, node.arguments)},${node.position},${code.constant(dataType(code.catalog, node.type).fields)})`;
     case 'subscript':
-      return `${code.constant(subscriptFunction(code.catalog, node))}(${array(valuesCode(code, node.arguments))})`;
+      return code.weighed(
+        `${code.constant(subscriptFunction(code.catalog, node))}(${array(valuesCode(code, node.arguments))})`,
+        node.type,
+      );
     case 'relabel':
     case 'collate':
     case 'keyword':
@@ -150,7 +156,7 @@ function nodeCode(code: Code, node: Expression): string {
     case 'arrayCast':
       return arrayCastCode(code, node);
     case 'json':
-      return jsonCode(code, node);
+      return code.weighed(jsonCode(code, node), node.type);
     case 'subplan':
       return subplanCode(code, node);
     case 'nextValue':
@@ -224,7 +230,7 @@ function castCode(code: Code, { kind, type, arguments: [operand] }: Cast): strin
   if (kind === 'parentCast')
     return unlessNull(code, operand, (value) => `${code.constant(parentRow(from, to))}(${value})`);
   const [format, parse] = [code.constant(from.codec.format, from.oid), code.constant(to.codec.parse, to.oid)];
-  return unlessNull(code, operand, (value) => `${parse}(${format}(${value},x),-1,x)`);
+  return unlessNull(code, operand, (value) => code.weighed(`${parse}(${format}(${value},x),-1,x)`, type));
 }
 
 function arrayCastCode(code: Code, { arguments: [operand, conversion] }: ArrayCast): string {

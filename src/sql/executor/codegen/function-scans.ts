@@ -22,7 +22,7 @@ function functionCode(
   const value = expression.kind === 'call' ? callCode(code, expression, resultType) : valueCode(code, expression);
   const iterable = 'returnsSet' in expression && expression.returnsSet ? `(${value}??[])` : `[${value}]`;
   const load = (result: string): string => {
-    if (!fields) return code.set(slots[0]?.slot ?? -1, () => result);
+    if (!fields) return code.set(slots[0]?.slot ?? -1, () => code.weighed(result, expression.type));
     const row = code.variable();
     const values = resultType
       ? `${code.constant(valuesAs)}(${result},${code.constant(resultType.fields)})`

@@ -19,6 +19,7 @@ export function tableScanCode(code: Code, scan: TableScan, body: string): string
     code.variable('r'),
   ];
   const source = code.variable();
+  const length = code.variable();
   const rowId = search ? `${batch}[${position}]` : `${source}.firstRowId+${position}`;
   const checked = when(conditionCode(code, scan.conditions), body);
   const columnCode = (column: number): string => {
@@ -29,23 +30,20 @@ export function tableScanCode(code: Code, scan: TableScan, body: string): string
   const open = `${heap}=x.space.heap(${code.constant(table.store)});${snapshot}=x.snapshot;`;
   if (search) {
     const values = array(valuesCode(code, searchValues(search)));
+    const visit = `if((${row}=${heap}.visibleRow(${rowId},${snapshot}))!==undefined){${loads}${checked}}`;
     return `${open}for(${source}=${code.constant(bindSearch(code.session, search))}(x,${heap},${values});(${batch}=${source}.nextBatch())!==undefined;){
-${code.spend(`${batch}.length+1`)}for(${position}=0;${position}<${batch}.length;${position}++){
-if((${row}=${heap}.visibleRow(${rowId},${snapshot}))!==undefined){${loads}${checked}}}}\n`;
+${code.spend()}${length}=${batch}.length;${code.countedLoop(position, length, visit)}}\n`;
   }
-  const [chunks, chunkNumber, length, sampled] = [
-    code.variable(),
-    code.variable('i'),
-    code.variable(),
-    code.variable(),
-  ];
+  const chunks = code.variable();
+  const chunkNumber = code.variable('i');
+  const sampled = code.variable();
   const sampling = sample
     ? `${sampled}=${code.constant(tableSampler)}(${sample.method === 'system'},${valueCode(code, sample.percent)},${sample.seed ? valueCode(code, sample.seed) : undefined});`
     : '';
+  const visit = `if((${row}=${batch}[${position}])!==undefined${sample ? `&&${sampled}(${rowId})` : ''}){${loads}${checked}}`;
   return `${open}x.transaction.serializable?.noteRead(${heap});${heap}.usage.scans.note(x.transactionTimestamp);${sampling}for(${chunks}=${heap}.chunks,${chunkNumber}=0;${chunkNumber}<${chunks}.length;${chunkNumber}++){
-${source}=${chunks}[${chunkNumber}];${heap}.usage.rowsRead+=${source}.rowCount;${code.spend(`${source}.rows.length`)}${batch}=${source}.visibleRows(${snapshot});
-for(${position}=0,${length}=${batch}.length;${position}<${length};${position}++){
-if((${row}=${batch}[${position}])!==undefined${sample ? `&&${sampled}(${rowId})` : ''}){${loads}${checked}}}}\n`;
+${source}=${chunks}[${chunkNumber}];${heap}.usage.rowsRead+=${source}.rowCount;${code.spend()}${batch}=${source}.visibleRows(${snapshot});
+${length}=${batch}.length;${code.countedLoop(position, length, visit)}}\n`;
 }
 
 export function computedScanCode(code: Code, scan: ComputedScan, body: string): string {

@@ -57,7 +57,7 @@ function testCode(code: Code, { form }: Subplan, definition: SubplanDefinition):
   const slots = definition.outputs.flatMap((output) => (output.kind === 'slot' ? output.slot : []));
   const scan = forEachRow((body) => {
     const row = code.variable();
-    return `${code.spend(`${kept}.rows.length`)}for(${row} of ${kept}.rows){${code.restore(slots, row)}${body}}`;
+    return `for(${row} of ${kept}.rows){${code.spend()}${code.restore(slots, row)}${body}}`;
   });
   const collect = code.block(() => {
     const store = code.variable();

@@ -18,6 +18,7 @@ import {
   type WaitPolicy,
 } from '../../../storage/row-locks.ts';
 import type { Transaction } from '../../../storage/transaction.ts';
+import { weighRow } from '../../../types/metering.ts';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import { type Task, waitFor } from '../../../types/task.ts';
 import type { Row, Value } from '../../../types/value.ts';
@@ -60,6 +61,7 @@ export class TableWriter {
 
   /** Gives the id of the new version, or a task for it if a key must be computed or waited for. */
   insert(row: Row): number | Task<number> {
+    weighRow(row);
     this.heap.usage.inserted++;
     if (this.hasComputedKeys) return this.insertComputed(row);
     const rowId = this.heap.insert(row, this.execution.stamp);
@@ -74,6 +76,7 @@ export class TableWriter {
     mode: RowLockMode | undefined,
   ): Task<number | LockedRow> {
     const { execution, heap } = this;
+    weighRow(row);
     const arbiterKeys = yield* this.keysOf(row, isArbiter);
     let keys: Keys | undefined;
     for (;;) {
@@ -92,6 +95,7 @@ export class TableWriter {
   /** Returns the id of the new version. */
   *update(rowId: number, row: Row): Task<number | Miss> {
     const { execution, heap } = this;
+    weighRow(row);
     const keys = this.hasComputedKeys ? yield* this.keysOf(row) : undefined;
     const mode = differIn(this.rules.keyPositions, present(heap.row(rowId)), row) ? 'update' : 'noKeyUpdate';
     if (!isUncontended(heap, rowId)) {

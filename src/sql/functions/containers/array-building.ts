@@ -1,9 +1,9 @@
 /** Functions that make arrays, take them apart, and report their shape. */
 import { accumulateArrays } from '../../../types/array/construction.ts';
 import {
-  checkAllocation,
   checkDimensionCount,
   checkedElementCount,
+  checkGrowth,
   EMPTY_ARRAY,
   formatDimensions,
   sameDimensions,
@@ -116,7 +116,7 @@ class Collection<T> implements Accumulator<[T], SqlArray> {
   constructor(private readonly build: (items: readonly T[]) => SqlArray) {}
 
   add(item: T): void {
-    checkAllocation(this.items.push(item));
+    checkGrowth(this.items.push(item));
   }
 
   result(): SqlArray | null {

@@ -1,6 +1,7 @@
 /** Functions that cut, pad, trim and otherwise rework text by position. */
 import { trimPadding } from '../../../types/character.ts';
 import { foldCase, lowerCase, titleCase, upperCase } from '../../../types/letter-case.ts';
+import { reserveBytes } from '../../../types/metering.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import {
   characterAt,
@@ -35,7 +36,10 @@ export function overlayEnd(start: number, length: number): number {
 }
 
 export function concatenate(a: string, b: string): string {
-  if (a.length + b.length > MAX_TEXT_LENGTH) throw textTooLong();
+  const length = a.length + b.length;
+  if (length > MAX_TEXT_LENGTH) throw textTooLong();
+  // A text that grows piece by piece is checked once for each megabyte.
+  if (length >>> 20 !== Math.max(a.length, b.length) >>> 20) reserveBytes(length);
   return a + b;
 }
 
@@ -63,7 +67,9 @@ function right(text: string, count: number): string {
 
 function repeat(text: string, count: number): string {
   if (text.length * count > MAX_TEXT_LENGTH) throw textTooLong();
-  return text.repeat(Math.max(count, 0));
+  if (count <= 0) return '';
+  reserveBytes(text.length * count);
+  return text.repeat(count);
 }
 
 function pad(text: string, length: number, fill: string, atStart: boolean): string {

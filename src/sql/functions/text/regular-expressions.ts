@@ -1,5 +1,5 @@
 /** The `~` operators, the `regexp_*` functions, and `substring` with a pattern. */
-import { checkAllocation } from '../../../types/array/dimensions.ts';
+import { checkGrowth } from '../../../types/array/dimensions.ts';
 import { characterRules } from '../../../types/collation.ts';
 import { similarToRegex } from '../../../types/like.ts';
 import { compileRegex, type Regex } from '../../../types/regex/regex.ts';
@@ -230,7 +230,7 @@ function* splitToArray(compile: Compiler, text: string, pattern: string, flags =
   const fields: string[] = [];
   for (const field of split(compile(pattern, refuseGlobal('regexp_split_to_array', flags)), text)) {
     if (field instanceof Wait) yield field;
-    else checkAllocation(fields.push(field));
+    else checkGrowth(fields.push(field));
   }
   return SqlArray.of(fields);
 }

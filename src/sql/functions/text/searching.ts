@@ -1,5 +1,5 @@
 /** Functions that look for a piece of text, which under a nondeterministic collation may be spelled another way. */
-import { checkAllocation } from '../../../types/array/dimensions.ts';
+import { checkAllocation, checkGrowth } from '../../../types/array/dimensions.ts';
 import type { Collation, Ordering } from '../../../types/data-type.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import {
@@ -55,7 +55,7 @@ function split(text: string, delimiter: string, finder: Finder): string[] {
   const fields: string[] = [];
   let from = 0;
   for (let start = finder.start(text, delimiter, 0); start >= 0; start = finder.start(text, delimiter, from)) {
-    checkAllocation(fields.push(text.slice(from, start)));
+    checkGrowth(fields.push(text.slice(from, start)));
     from = finder.end(text, delimiter, start);
   }
   fields.push(text.slice(from));

@@ -3,10 +3,11 @@
 import { LockWait } from '../../../storage/locks.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import type { Task } from '../../../types/task.ts';
+import { pause } from '../../../types/task.ts';
 import { type Int8, SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar, setOf, waiting } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
-import { executionOf, sessionOf } from '../../functions/session-access.ts';
+import { sessionOf } from '../../functions/session-access.ts';
 import {
   type AdvisoryLock,
   releaseAdvisoryLock,
@@ -85,7 +86,7 @@ export function coordinationFunctions(): Builtin[] {
     ),
     waiting('pg_cancel_backend', ['int4'], 'bool', function* (processId, context) {
       const found = signal(context, processId, 'cancel query', ({ scheduler }) => scheduler.cancel());
-      yield* executionOf(context).pause();
+      yield* pause();
       return found;
     }),
     waiting('pg_terminate_backend', ['int4', 'int8'], 'bool', function* (processId, timeoutMs, context) {
@@ -93,7 +94,7 @@ export function coordinationFunctions(): Builtin[] {
       const found = signal(context, processId, 'terminate process', ({ client }) =>
         client.terminate(terminatedByAdministrator()),
       );
-      yield* executionOf(context).pause();
+      yield* pause();
       return found;
     }),
   ];

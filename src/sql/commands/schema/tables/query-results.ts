@@ -2,6 +2,7 @@
 
 import type { CreateTableAsStmt, IntoClause, Node, RefreshMatViewStmt, SelectStmt } from '@pgsql/types';
 import { Heap } from '../../../../storage/heap.ts';
+import { weighRow } from '../../../../types/metering.ts';
 import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import { RecordValue, type Row } from '../../../../types/value.ts';
@@ -31,7 +32,11 @@ import { columnsOfQuery, hasWrites, lockSources, usesTemporaryRelation } from '.
 import { addTable, storageClauses } from './creation.ts';
 
 function* fill(execution: Execution, query: Query, heap: Heap, run = runTree): Task<number> {
-  const push = (row: Row): boolean => heap.insert(row, execution.stamp) < 0;
+  const push = (row: Row): boolean => {
+    weighRow(row);
+    heap.insert(row, execution.stamp);
+    return false;
+  };
   const { rowCount } = yield* run(execution, query, { push, *flush(): Task<void> {} });
   heap.usage.inserted += rowCount;
   return rowCount;

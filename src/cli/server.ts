@@ -1,0 +1,29 @@
+/** Starts the server of `tusklet` and `tusklet exec`, on a heap that is large enough for `--max-memory`. */
+import { setFlagsFromString } from 'node:v8';
+import type { DatabaseAddress } from '../server/control-messages.ts';
+import type { ServerOptions } from '../server/options.ts';
+import { mostUsableBytes } from '../sql/session/memory-guard.ts';
+
+export interface RunningServer {
+  readonly database: DatabaseAddress;
+  /** For a server in a thread of its own: resolves when that has ended. `close` then throws if the thread failed. */
+  readonly ended?: Promise<void>;
+  close(): Promise<void>;
+}
+
+/**
+ * The limit of a heap is fixed once its thread runs, so a server that needs more gets a new thread. The process stays
+ * the same, and with it the pid, the signals and the standard streams.
+ */
+export async function startServer(options: ServerOptions): Promise<RunningServer> {
+  const { maxMemoryMb } = options;
+  if (maxMemoryMb === undefined || maxMemoryMb * 2 ** 20 <= mostUsableBytes()) {
+    const { listen } = await import('../server/listener.ts');
+    return listen(options);
+  }
+
+  // A size that Node was started with would override the one that the thread asks for.
+  setFlagsFromString('--max-old-space-size=0');
+  const { startThread } = await import('../testing/server-thread.ts');
+  return startThread(options);
+}
