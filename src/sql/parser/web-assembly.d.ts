@@ -1,6 +1,6 @@
 /** TypeScript describes WebAssembly only among the types of browsers. These are the parts that `grammar.ts` uses. */
 declare namespace WebAssembly {
-  type Module = {};
+  type Module = object;
 
   class Instance {
     constructor(module: Module, imports: object);
