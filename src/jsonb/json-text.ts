@@ -2,6 +2,8 @@
  * Reads values of the `json` type, whose text is known to be valid. Parts are returned as they were written, with
  * their white space and their duplicate keys.
  */
+
+import { checkListGrowth, countBytes } from '../types/metering.ts';
 import { Kind } from './format.ts';
 import { pathIndex } from './lookup.ts';
 import { quoteJson } from './print.ts';
@@ -108,7 +110,8 @@ function mapChildren<T>(json: string, opener: number, convert: (child: string, n
   const children: T[] = [];
   readChildren(json, opener, (start, name) => {
     const end = valueEnd(json, start);
-    children.push(convert(json.slice(start, end), name));
+    countBytes(0);
+    checkListGrowth(children.push(convert(json.slice(start, end), name)));
     return end;
   });
   return children;

@@ -1,5 +1,6 @@
 /** Binary strings, and the ways of writing them as text. */
 import type { Codec, Ordering } from './data-type.ts';
+import { replaceCharacters, replaceMatches } from './long-texts.ts';
 import { SqlError } from './sql-error.ts';
 import { characterAt, MAX_TEXT_LENGTH, textTooLong } from './text.ts';
 
@@ -36,12 +37,12 @@ export function parseHex(text: string): Uint8Array {
     }
   }
   if (digits % 2 === 1) throw invalidDigits('invalid hexadecimal data: odd number of digits');
-  return Buffer.from(text.replace(/\s+/g, ''), 'hex');
+  return Buffer.from(replaceCharacters(text, /\s/g, ''), 'hex');
 }
 
 /** `special` matches the backslash and the bytes to write in octal. */
 export function formatEscaped(bytes: Uint8Array, special: RegExp): string {
-  return bytesAsUnits(bytes).replace(special, (unit) =>
+  return replaceMatches(bytesAsUnits(bytes), special, (unit) =>
     unit === '\\' ? '\\\\' : `\\${unit.charCodeAt(0).toString(8).padStart(3, '0')}`,
   );
 }

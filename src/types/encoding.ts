@@ -4,6 +4,7 @@
  */
 import { bytesAsUnits } from './bytea.ts';
 import { lazy } from './lazy.ts';
+import { TextBuilder } from './long-texts.ts';
 import { notSupported, SqlError } from './sql-error.ts';
 import { decodeUtf8, describeBytes, invalidByteSequence, isAscii, utf8Width } from './text.ts';
 
@@ -243,15 +244,16 @@ function untranslatable(sequence: Uint8Array, from: Encoding, to: Encoding): Sql
 export function decodeText(bytes: Buffer, encoding: Encoding): string {
   if (isUnconverted(encoding)) return decodeUtf8(bytes);
   const page = codePage(encoding);
-  let text = bytesAsUnits(bytes);
-  if (isAscii(text) && !text.includes('\0')) return text;
-  text = '';
+  const units = bytesAsUnits(bytes);
+  if (isAscii(units) && !units.includes('\0')) return units;
+
+  const text = new TextBuilder();
   for (const sequence of byteSequences(bytes, encoding)) {
     const character = page.character(sequence);
     if (character === undefined) throw untranslatable(sequence, encoding, UTF8);
-    text += character;
+    text.add(character);
   }
-  return text;
+  return text.text();
 }
 
 /** `source` is the encoding in which an error shows a character that cannot be written. */

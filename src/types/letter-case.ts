@@ -2,6 +2,7 @@
 import { isWordCharacter } from './character-classes.ts';
 import { type CharacterRules, characterRules, languageTag } from './collation.ts';
 import type { Collation } from './data-type.ts';
+import { replaceMatches, TextBuilder } from './long-texts.ts';
 import { isAscii } from './text.ts';
 
 type CaseMapping = (text: string) => string;
@@ -16,17 +17,17 @@ const SPECIAL_IN_LOWER = /[\u0130\u03a3]/;
 const DIGRAPH_TITLES = ['ǅ', 'ǈ', 'ǋ', 'ǲ'];
 
 function eachCharacter(text: string, map: CaseMapping): string {
-  let mapped = '';
-  for (const character of text) mapped += map(character);
-  return mapped;
+  const mapped = new TextBuilder();
+  for (const character of text) mapped.add(map(character));
+  return mapped.text();
 }
 
 export function asciiLower(text: string): string {
-  return isAscii(text) ? text.toLowerCase() : text.replace(/[A-Z]+/g, (run) => run.toLowerCase());
+  return isAscii(text) ? text.toLowerCase() : replaceMatches(text, /[A-Z]+/g, (run) => run.toLowerCase());
 }
 
 function asciiUpper(text: string): string {
-  return isAscii(text) ? text.toUpperCase() : text.replace(/[a-z]+/g, (run) => run.toUpperCase());
+  return isAscii(text) ? text.toUpperCase() : replaceMatches(text, /[a-z]+/g, (run) => run.toUpperCase());
 }
 
 function simpleLower(text: string): string {
@@ -120,18 +121,18 @@ export function titleCase(collation: Collation): CaseMapping {
   return (text) => {
     // Lowering the whole text lets a final sigma see its neighbours.
     const lowered = lower(text);
-    let result = '';
+    const result = new TextBuilder();
     let offset = 0;
     let inWord = false;
     for (const character of text) {
       const width = character === CAPITAL_I_WITH_DOT ? lower(character).length : character.length;
       const isAlphanumeric = character !== '_' && isWordCharacter(character, rules);
       const isInitial = !inWord && (isAlphanumeric || rules === 'libc');
-      result += isInitial ? title(character) : lowered.slice(offset, offset + width);
+      result.add(isInitial ? title(character) : lowered.slice(offset, offset + width));
       offset += width;
       inWord = isAlphanumeric;
     }
-    return result;
+    return result.text();
   };
 }
 
@@ -139,8 +140,11 @@ function titleByWordBreaks(lower: CaseMapping, title: CaseMapping): CaseMapping 
   const segmenter = new Intl.Segmenter('en', { granularity: 'word' });
   const capitalize = (word: string, before: string, initial: string): string =>
     before + title(initial) + lower(word.slice(before.length)).slice(lower(initial).length);
-  return (text) =>
-    Array.from(segmenter.segment(text), ({ segment }) =>
-      segment.replace(/^(.*?)([\p{L}\p{N}\p{S}]).*/su, capitalize),
-    ).join('');
+  return (text) => {
+    const result = new TextBuilder();
+    for (const { segment } of segmenter.segment(text)) {
+      result.add(segment.replace(/^(.*?)([\p{L}\p{N}\p{S}]).*/su, capitalize));
+    }
+    return result.text();
+  };
 }

@@ -12,6 +12,8 @@
  * Memory is measured in bytes, because a single row can be of any size. Code that makes a large value reports it with
  * `reserveBytes` or `weigh`. Both can throw, so they must not be called halfway through changing shared data.
  */
+
+import { resultTooLarge } from './runtime-limits.ts';
 import { SqlError } from './sql-error.ts';
 import { RecordValue, type Row, SqlArray, type Value } from './value.ts';
 
@@ -29,6 +31,11 @@ const OVERHEAD_BYTES = 32;
 export const POINTER_BYTES = 8;
 /** Texts from this length on are joined as soon as they are made. See `weighText`. */
 const WIDE_TEXT_LENGTH = 512;
+
+const ENTRIES_PER_CHECK = 2 ** 16;
+/** V8 gives a full list this many times the room, and cannot give it room for 2^27 entries. */
+const LIST_GROWTH = 1.5;
+const MAX_LIST_LENGTH = 89_000_000;
 
 export interface MemoryLimit {
   /**
@@ -112,10 +119,20 @@ export function requireScratchBytes(sizeBytes: number): void {
 }
 
 /**
+ * Call this after adding to a list that can have an entry for each row, with the list's new length. V8 grows a list by
+ * copying it, and ends the process if the copy does not fit or would be too long.
+ */
+export function checkListGrowth(length: number, addedCount = 1): void {
+  if ((length & (ENTRIES_PER_CHECK - 1)) >= addedCount) return;
+  if (length > MAX_LIST_LENGTH) throw resultTooLarge();
+  requireScratchBytes(length * POINTER_BYTES * LIST_GROWTH);
+}
+
+/**
  * V8 keeps `a + b` as a pair, and joins it only when it is first read. That could be in the middle of a sort or a
  * checkpoint, where thousands of such pairs would take their memory unchecked. So a wide text is joined here.
  */
-function weighText(text: string): string {
+export function weighText(text: string): string {
   if (text.length >= WIDE_TEXT_LENGTH) {
     requireScratchBytes(text.length * 2);
     // Reading a character joins the text. The result is used, so that the optimizer keeps the read.

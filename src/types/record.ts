@@ -10,6 +10,8 @@ import {
   type Requirement,
 } from './container-parts.ts';
 import type { Codec, Field, Ordering, ValueContext } from './data-type.ts';
+import { joinTexts, replaceCharacters, TextBuilder } from './long-texts.ts';
+import { countBytes } from './metering.ts';
 import { SqlError } from './sql-error.ts';
 import { RecordValue, type Value } from './value.ts';
 import { skipSpaces } from './whitespace.ts';
@@ -36,14 +38,14 @@ function parseRecord(text: string, fields: readonly Field[], context: ValueConte
   const atFieldEnd = (): boolean => text[offset] === ',' || text[offset] === ')';
 
   function readField(): string {
-    let content = '';
+    const content = new TextBuilder();
     for (let quoted = false; quoted || !atFieldEnd(); ) {
       const character = next();
-      if (character === '\\' || (character === '"' && quoted && text[offset] === '"')) content += next();
+      if (character === '\\' || (character === '"' && quoted && text[offset] === '"')) content.add(next());
       else if (character === '"') quoted = !quoted;
-      else content += character;
+      else content.add(character);
     }
-    return content;
+    return content.text();
   }
 
   if (text[offset++] !== '(') throw malformed('Missing left parenthesis.');
@@ -63,9 +65,10 @@ function formatRecord({ values }: RecordValue, fields: readonly Field[], context
     const value = values[position] ?? null;
     if (value === null) return '';
     const text = field.type.codec.format(value, context);
-    return NEEDS_QUOTES.test(text) ? `"${text.replace(/["\\]/g, '$&$&')}"` : text;
+    countBytes(text.length);
+    return NEEDS_QUOTES.test(text) ? `"${replaceCharacters(text, /["\\]/g, '$&$&')}"` : text;
   });
-  return `(${parts.join(',')})`;
+  return `(${joinTexts(parts, ',')})`;
 }
 
 function decodeRecord(bytes: Buffer, fields: readonly Field[], context: ValueContext): RecordValue {

@@ -9,6 +9,10 @@ export function stackDepthExceeded(): SqlError {
   });
 }
 
+export function resultTooLarge(): SqlError {
+  return new SqlError('program_limit_exceeded', 'a value or an intermediate result is too large');
+}
+
 const TOO_LARGE =
   /^Invalid (string|array|typed array) length|maximum size exceeded|allocation failed|string longer than|BigInt too big/i;
 
@@ -17,6 +21,5 @@ export function asSqlError(error: unknown): SqlError | undefined {
   if (error instanceof SqlError) return error;
   if (!(error instanceof Error)) return undefined;
   if (error instanceof RangeError && error.message.includes('call stack')) return stackDepthExceeded();
-  if (!TOO_LARGE.test(error.message)) return undefined;
-  return new SqlError('program_limit_exceeded', 'a value or an intermediate result is too large');
+  return TOO_LARGE.test(error.message) ? resultTooLarge() : undefined;
 }

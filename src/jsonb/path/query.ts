@@ -1,5 +1,6 @@
 /** Runs paths on documents. A path is compiled on its first use, and keeps its steps for as long as it lives. */
 import type { ValueContext } from '../../types/data-type.ts';
+import { countBytes } from '../../types/metering.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { Tag, viewOf } from '../format.ts';
 import { compileExistence, compileExpression } from './compile.ts';
@@ -67,7 +68,10 @@ export class PathQuery {
 
 export function itemsOf(run: Evaluation, limit = Number.POSITIVE_INFINITY): Uint8Array[] {
   const items: Uint8Array[] = [];
-  for (let i = 0; i < run.height && i < limit; i++) items.push(viewOf(run.bytesOf(i), run.offsetOf(i)));
+  for (let i = 0; i < run.height && i < limit; i++) {
+    countBytes(0);
+    items.push(viewOf(run.bytesOf(i), run.offsetOf(i)));
+  }
   return items;
 }
 

@@ -1,4 +1,5 @@
 import { lazy } from '../../types/lazy.ts';
+import { replaceCharacters } from '../../types/long-texts.ts';
 import { facts } from './facts.ts';
 
 /** Any keyword but an unreserved one needs quotes somewhere, and so gets them everywhere. */
@@ -13,7 +14,7 @@ const restrictedWords = lazy(
 );
 
 export function forceQuotes(name: string): string {
-  return `"${name.replaceAll('"', '""')}"`;
+  return `"${replaceCharacters(name, /"/g, '""')}"`;
 }
 
 /** Quotes a name only where it would otherwise be read as something else. */
@@ -23,5 +24,5 @@ export function quoteIdentifier(name: string): string {
 
 /** A string constant that means the same whatever `standard_conforming_strings` is. */
 export function quoteLiteral(text: string): string {
-  return `${text.includes('\\') ? 'E' : ''}'${text.replace(/['\\]/g, '$&$&')}'`;
+  return `${text.includes('\\') ? 'E' : ''}'${replaceCharacters(text, /['\\]/g, '$&$&')}'`;
 }

@@ -2,6 +2,8 @@
  * The stored side of a join. Its rows lie one after the other in one array, and those with the same key together, as a
  * bucket. Generated code numbers the keys in `buckets`, adds the rows, and calls `finish`.
  */
+
+import { POINTER_BYTES, reserveBytes } from '../../types/metering.ts';
 import type { HashKey, Value } from '../../types/value.ts';
 
 /** Holds the rows with a null key, or all rows if there is no key. */
@@ -43,6 +45,7 @@ export class JoinTable {
     for (let bucket = 0; bucket < this.bucketCount; bucket++)
       (starts[bucket + 1] as number) += starts[bucket] as number;
     if (!isGrouped) {
+      reserveBytes((starts.length + values.length) * POINTER_BYTES);
       const next = starts.slice();
       this.values = values.slice();
       for (let row = 0, from = 0; row < bucketOfRow.length; row++) {

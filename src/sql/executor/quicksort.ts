@@ -2,6 +2,9 @@
  * The quicksort of Bentley and McIlroy, with a check for sorted input. PostgreSQL sorts with the same steps, so rows
  * with equal keys come out in its order. SQL leaves that order open, but `row_number()` and LIMIT make it visible.
  */
+import { isPauseDue, meter } from '../../types/metering.ts';
+import { pause, type Task } from '../../types/task.ts';
+
 export type Comparator<T> = (a: T, b: T) => number;
 
 const INSERTION_BELOW = 7;
@@ -42,51 +45,68 @@ function insertionSort<T>(items: T[], start: number, end: number, compare: Compa
   }
 }
 
-export function isSorted<T>(items: T[], start: number, end: number, compare: Comparator<T>): boolean {
-  for (let i = start + 1; i < end; i++) if (compare(items[i - 1] as T, items[i] as T) > 0) return false;
+export function* isSorted<T>(items: T[], compare: Comparator<T>): Task<boolean> {
+  for (let i = 1; i < items.length; i++) {
+    if (compare(items[i - 1] as T, items[i] as T) > 0) return false;
+    if (--meter.fuel < 0 && isPauseDue()) yield* pause();
+  }
   return true;
 }
 
-/** Sorts the range or splits it. The start and end of each part that is still unsorted go onto `pending`. */
-export function partitionRange<T>(
-  items: T[],
-  start: number,
-  end: number,
-  compare: Comparator<T>,
-  pending: number[],
-): void {
-  if (end - start < INSERTION_BELOW) {
-    insertionSort(items, start, end, compare);
-    return;
-  }
-  if (isSorted(items, start, end, compare)) return;
-  swap(items, start, pivotOf(items, start, end, compare));
-  const pivot = items[start] as T;
-  // Items equal to the pivot gather at both ends, and then move to the middle.
-  let equalLow = start + 1;
-  let low = equalLow;
-  let equalHigh = end - 1;
-  let high = equalHigh;
-  for (;;) {
-    for (; low <= high; low++) {
-      const order = compare(items[low] as T, pivot);
-      if (order > 0) break;
-      if (order === 0) swap(items, equalLow++, low);
+/**
+ * Sorts the ranges whose starts and ends are in `pending`. It is one generator, since a single pass over a range can
+ * take long enough to need pauses, and a generator for each range would cost more than most ranges do.
+ */
+export function* sortRanges<T>(items: T[], compare: Comparator<T>, pending: number[]): Task<void> {
+  while (pending.length > 0) {
+    const end = pending.pop() as number;
+    const start = pending.pop() as number;
+    if (end - start < INSERTION_BELOW) {
+      insertionSort(items, start, end, compare);
+      meter.fuel -= end - start;
+      if (meter.fuel < 0 && isPauseDue()) yield* pause();
+      continue;
     }
-    for (; low <= high; high--) {
-      const order = compare(items[high] as T, pivot);
-      if (order < 0) break;
-      if (order === 0) swap(items, high, equalHigh--);
+
+    let sortedEnd = start + 1;
+    for (; sortedEnd < end && compare(items[sortedEnd - 1] as T, items[sortedEnd] as T) <= 0; sortedEnd++) {
+      if (--meter.fuel < 0 && isPauseDue()) yield* pause();
     }
-    if (low > high) break;
-    swap(items, low++, high--);
+    if (sortedEnd === end) continue;
+
+    swap(items, start, pivotOf(items, start, end, compare));
+    const pivot = items[start] as T;
+
+    // Items equal to the pivot gather at both ends, and then move to the middle.
+    let equalLow = start + 1;
+    let low = equalLow;
+    let equalHigh = end - 1;
+    let high = equalHigh;
+    for (;;) {
+      for (; low <= high; low++) {
+        if (--meter.fuel < 0 && isPauseDue()) yield* pause();
+        const order = compare(items[low] as T, pivot);
+        if (order > 0) break;
+        if (order === 0) swap(items, equalLow++, low);
+      }
+      for (; low <= high; high--) {
+        if (--meter.fuel < 0 && isPauseDue()) yield* pause();
+        const order = compare(items[high] as T, pivot);
+        if (order < 0) break;
+        if (order === 0) swap(items, high, equalHigh--);
+      }
+      if (low > high) break;
+      swap(items, low++, high--);
+    }
+
+    const smaller = low - equalLow;
+    const larger = equalHigh - high;
+    const movedLow = Math.min(equalLow - start, smaller);
+    const movedHigh = Math.min(larger, end - equalHigh - 1);
+    swapRuns(items, start, low - movedLow, movedLow);
+    swapRuns(items, low, end - movedHigh, movedHigh);
+
+    if (larger > 1) pending.push(end - larger, end);
+    if (smaller > 1) pending.push(start, start + smaller);
   }
-  const smaller = low - equalLow;
-  const larger = equalHigh - high;
-  const movedLow = Math.min(equalLow - start, smaller);
-  const movedHigh = Math.min(larger, end - equalHigh - 1);
-  swapRuns(items, start, low - movedLow, movedLow);
-  swapRuns(items, low, end - movedHigh, movedHigh);
-  if (larger > 1) pending.push(end - larger, end);
-  if (smaller > 1) pending.push(start, start + smaller);
 }

@@ -1,3 +1,4 @@
+import { checkListGrowth } from '../../types/metering.ts';
 import type { Task } from '../../types/task.ts';
 import type { Row } from '../../types/value.ts';
 
@@ -12,7 +13,7 @@ export class RowCollector implements RowSink {
   readonly rows: Row[] = [];
 
   push(row: Row): boolean {
-    this.rows.push(row);
+    checkListGrowth(this.rows.push(row));
     return false;
   }
 

@@ -1,10 +1,10 @@
 import { nativeOrdering } from '../../types/integer.ts';
-import { isPauseDue, meter } from '../../types/metering.ts';
+import { checkListGrowth, isPauseDue, meter } from '../../types/metering.ts';
 import { pause, type Task } from '../../types/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType, hasEquality, orderingOf } from '../catalog/data-types.ts';
-import { type Comparator, isSorted, partitionRange } from './quicksort.ts';
+import { type Comparator, isSorted, sortRanges } from './quicksort.ts';
 import { type IntegerKey, type Ranks, radixOrder, ranksOf } from './radix-sort.ts';
 
 /** From this size on, PostgreSQL's order of equal rows depends on its memory settings, so ours is free. */
@@ -83,22 +83,10 @@ export function* sortInSteps<T>(
   leading?: LeadingKeys,
   keyOf: (item: T, key: number) => Value = valueInRow,
 ): Task<T[]> {
-  const isWorthPresorting = leading && items.length >= PRESORT_FROM && !isSorted(items, 0, items.length, compare);
+  const isWorthPresorting = leading && items.length >= PRESORT_FROM && !(yield* isSorted(items, compare));
   const pending = isWorthPresorting ? yield* presort(items, leading, keyOf) : [0, items.length];
-  while (sortSome(items, compare, pending)) yield* pause();
+  yield* sortRanges(items, compare, pending);
   return items;
-}
-
-/** Returns whether ranges are left. */
-function sortSome<T>(items: T[], compare: Comparator<T>, pending: number[]): boolean {
-  while (pending.length > 0) {
-    const end = pending.pop() as number;
-    const start = pending.pop() as number;
-    partitionRange(items, start, end, compare, pending);
-    meter.fuel -= end - start;
-    if (meter.fuel < 0 && isPauseDue()) break;
-  }
-  return pending.length > 0;
 }
 
 /**
@@ -117,7 +105,8 @@ export class Sorter<T> {
 
   add(row: T): void {
     if (!this.isHeap) {
-      if (this.rows.push(row) > 2 * this.bound) this.becomeHeap();
+      checkListGrowth(this.rows.push(row));
+      if (this.rows.length > 2 * this.bound) this.becomeHeap();
     } else if (this.rows.length < this.bound) this.siftUp(row);
     else if (this.compare(row, this.rows[0] as T) < 0) this.siftDown(row, this.bound);
   }
@@ -129,6 +118,7 @@ export class Sorter<T> {
       const top = rows[0] as T;
       this.siftDown(rows[size] as T, size);
       rows[size] = top;
+      if (--meter.fuel < 0 && isPauseDue()) yield* pause();
     }
     return rows;
   }

@@ -1,5 +1,6 @@
 /** Computes window functions over rows that are sorted by partition and then by the window's order. */
 
+import { checkListGrowth, weigh } from '../../types/metering.ts';
 import { present, SqlError } from '../../types/sql-error.ts';
 import type { Task, Wait } from '../../types/task.ts';
 import type { Row, Value } from '../../types/value.ts';
@@ -127,7 +128,9 @@ function bindFrameAggregate(session: Session, call: WindowCall, offset: number, 
           value = undefined;
         }
       }
-      if (value === undefined) value = typeof state.result === 'function' ? state.result() : yield* state.result.wait();
+      if (value === undefined) {
+        value = weigh(typeof state.result === 'function' ? state.result() : yield* state.result.wait());
+      }
       results.push(value);
     }
   };
@@ -204,7 +207,9 @@ export function bindWindow(
     const nextRow = (): Row | undefined => (place < buffer.count ? rowAt(place++) : undefined);
     for (let row = nextRow(); row; ) {
       const [first, rows] = [row, [row]];
-      for (row = nextRow(); row && order.comparePartition(first, row) === 0; row = nextRow()) rows.push(row);
+      for (row = nextRow(); row && order.comparePartition(first, row) === 0; row = nextRow()) {
+        checkListGrowth(rows.push(row));
+      }
       const partition = new Partition(rows, order.compareOrder, frame, offsets, rangeKey?.(execution));
       const results = evaluators.map((): Value[] => []);
       for (const [i, evaluate] of evaluators.entries()) yield* evaluate(partition, results[i] as Value[], execution);

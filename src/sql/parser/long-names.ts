@@ -1,3 +1,5 @@
+import { asciiLower } from '../../types/letter-case.ts';
+import { replaceMatches } from '../../types/long-texts.ts';
 import type { Notice } from '../../types/sql-error.ts';
 import { SQLSTATES } from '../../types/sqlstates.ts';
 import { MAX_NAME_BYTES, truncateName } from '../../types/text.ts';
@@ -21,9 +23,7 @@ export function truncationNotices(source: string): Notice[] {
   return scanText(source).flatMap(({ tokenName, start, end }) => {
     if (tokenName !== 'IDENT' || end - start <= MAX_NAME_BYTES) return [];
     const text = bytes.toString('utf8', start, end);
-    const name = text.startsWith('"')
-      ? text.slice(1, -1).replaceAll('""', '"')
-      : text.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+    const name = text.startsWith('"') ? replaceMatches(text.slice(1, -1), /""/g, () => '"') : asciiLower(text);
     const message = `identifier "${name}" will be truncated to "${truncateName(name)}"`;
     return name === truncateName(name) ? [] : { severity: 'NOTICE', code: SQLSTATES.name_too_long, message };
   });

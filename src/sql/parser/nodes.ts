@@ -97,8 +97,14 @@ export function optionsByName(nodes: readonly Node[] | undefined): Map<string, D
 
 /** Calls `visit` on every node beneath a part of a tree. Returning false skips what lies beneath that node. */
 export function visitSyntax(tree: unknown, visit: (node: Node) => boolean | undefined | void): void {
-  if (typeof tree !== 'object' || tree === null) return;
-  const tag = Array.isArray(tree) ? undefined : tagOf(tree as Node);
-  if (tag !== undefined && tag < 'a' && visit(tree as Node) === false) return;
-  for (const part of Object.values(tree)) visitSyntax(part, visit);
+  // A chain of UNIONs is as deep as it is long, so the parts that are left wait in a list and not on the stack.
+  const pending = [tree];
+  while (pending.length > 0) {
+    const part = pending.pop();
+    if (typeof part !== 'object' || part === null) continue;
+
+    const tag = Array.isArray(part) ? undefined : tagOf(part as Node);
+    if (tag !== undefined && tag < 'a' && visit(part as Node) === false) continue;
+    for (const child of Object.values(part).reverse()) pending.push(child);
+  }
 }

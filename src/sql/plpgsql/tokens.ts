@@ -4,6 +4,7 @@ import type { Condition } from '../../types/sqlstates.ts';
 import { truncateName } from '../../types/text.ts';
 import { match } from '../parser/nodes.ts';
 import { parseExpression } from '../parser/parse.ts';
+import { asciiLower } from '../../types/letter-case.ts';
 
 export interface Token {
   /** A `name` is quoted, or a parameter such as `$1`. A `word` may be a keyword. */
@@ -144,7 +145,7 @@ export class Tokens {
     if (source[start] === '"') return this.quotedName();
     const word = this.lengthOf(WORD);
     if (word) {
-      const text = source.slice(start, start + word).replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+      const text = asciiLower(source.slice(start, start + word));
       return this.take('word', start + word, truncateName(text));
     }
     if (this.lengthOf(PARAMETER)) return this.take('name', start + this.lengthOf(PARAMETER));

@@ -1,6 +1,7 @@
 /** Portals that are opened by DECLARE or in a routine. They can move in both directions, and know where their row lies. */
 
 import type { FetchStmt } from '@pgsql/types';
+import { checkListGrowth } from '../../types/metering.ts';
 import { present, SqlError } from '../../types/sql-error.ts';
 import type { Task } from '../../types/task.ts';
 import type { Row } from '../../types/value.ts';
@@ -58,7 +59,7 @@ class Cursor extends Portal {
     }
     const push = (row: Row): boolean => {
       if (!this.scrollable) this.forgotten += this.rows.splice(0).length;
-      this.rows.push(row);
+      checkListGrowth(this.rows.push(row));
       return send(row);
     };
     yield* super.fetch({ push, flush: () => target.flush() }, limit - (this.position - start));
@@ -90,7 +91,11 @@ class Cursor extends Portal {
   /** Reads the rest of its rows, so that it needs its transaction no more. */
   *hold(): Task<void> {
     if (this.isClosed || this.hasFailed) return this.close();
-    yield* super.fetch({ push: (row) => this.rows.push(row) < 0, flush: DISCARD_ROWS.flush }, Number.POSITIVE_INFINITY);
+    const push = (row: Row): boolean => {
+      checkListGrowth(this.rows.push(row));
+      return false;
+    };
+    yield* super.fetch({ push, flush: DISCARD_ROWS.flush }, Number.POSITIVE_INFINITY);
   }
 
   protected override afterCommit(): void {

@@ -1,6 +1,7 @@
 /** The text form of arrays. */
 import { nullPart } from '../container-parts.ts';
 import type { DataType, ValueContext } from '../data-type.ts';
+import { joinTexts, replaceCharacters, withoutBackslashes } from '../long-texts.ts';
 import { countBytes } from '../metering.ts';
 import { SqlError } from '../sql-error.ts';
 import { type Dimension, SqlArray, type Value } from '../value.ts';
@@ -141,6 +142,7 @@ class ArrayParser {
     const { element, context } = this;
     const text = this.readElementText();
     checkGrowth(this.elements.length + 1);
+    countBytes(0);
     this.elements.push(text === null ? nullPart(element, context) : element.codec.parse(text, this.typmod, context));
     if (level !== this.depth) throw this.mismatch();
   }
@@ -153,15 +155,17 @@ class ArrayParser {
 
   private readQuoted(): string {
     const { text } = this;
-    let content = '';
-    let start = this.offset;
+    const start = this.offset;
+    let hasEscapes = false;
     for (; text[this.offset] !== '"'; this.offset++) {
       if (this.offset >= text.length) throw this.unexpected('');
       if (text[this.offset] !== '\\') continue;
-      content += text.slice(start, this.offset);
-      start = ++this.offset;
+      hasEscapes = true;
+      this.offset++;
     }
-    content += text.slice(start, this.offset++);
+    const written = text.slice(start, this.offset++);
+    const content = hasEscapes ? withoutBackslashes(written) : written;
+
     const next = this.peek();
     if (next === this.element.delimiter || next === '}' || next === '{') return content;
     throw next === '' ? this.unexpected(next) : this.malformed('Incorrectly quoted array element.');
@@ -182,7 +186,7 @@ class ArrayParser {
       if (!isSpace(character.charCodeAt(0))) end = this.offset;
     }
     const content = text.slice(start, end);
-    if (hasEscapes) return content.replace(/\\(.)/gs, '$1');
+    if (hasEscapes) return withoutBackslashes(content);
     return spellsNull(content) && this.context.format.arrayNulls ? null : content;
   }
 }
@@ -201,14 +205,14 @@ export function formatArray({ elements, dimensions }: SqlArray, element: DataTyp
     const text = codec.format(value, context);
     countBytes(text.length);
     const isPlain = !NEEDS_QUOTES.test(text) && !text.includes(delimiter) && !spellsNull(text);
-    return isPlain ? text : `"${text.replace(/["\\]/g, '\\$&')}"`;
+    return isPlain ? text : `"${replaceCharacters(text, /["\\]/g, '\\$&')}"`;
   });
   for (let level = dimensions.length - 1; level > 0; level--) {
     const { length } = dimensions[level] as Dimension;
     const rows: string[] = [];
-    for (let i = 0; i < parts.length; i += length) rows.push(`{${parts.slice(i, i + length).join(delimiter)}}`);
+    for (let i = 0; i < parts.length; i += length) rows.push(`{${joinTexts(parts.slice(i, i + length), delimiter)}}`);
     parts = rows;
   }
   const bounds = dimensions.some(({ lowerBound }) => lowerBound !== 1) ? `${formatDimensions(dimensions)}=` : '';
-  return `${bounds}{${parts.join(delimiter)}}`;
+  return `${bounds}{${joinTexts(parts, delimiter)}}`;
 }

@@ -1,4 +1,6 @@
 /** The syntax of range and multirange literals, apart from what their bounds mean. */
+
+import { replaceCharacters, TextBuilder } from '../long-texts.ts';
 import { SqlError } from '../sql-error.ts';
 import { skipSpaces } from '../whitespace.ts';
 
@@ -41,15 +43,15 @@ class Cursor {
   /** Reads up to a delimiter outside quotes. Nothing at all is null, where `""` is the empty string. */
   takeBound(delimiters: string): string | null {
     const start = this.position;
-    let bound = '';
+    const bound = new TextBuilder();
     let isQuoted = false;
     for (let character = this.take(); isQuoted || !delimiters.includes(character); character = this.take()) {
       if (character === '\\' || (character === '"' && isQuoted && this.text[this.position] === '"'))
-        bound += this.take();
+        bound.add(this.take());
       else if (character === '"') isQuoted = !isQuoted;
-      else bound += character;
+      else bound.add(character);
     }
-    return --this.position === start ? null : bound;
+    return --this.position === start ? null : bound.text();
   }
 }
 
@@ -92,5 +94,5 @@ export function* splitMultirange(text: string): Generator<string> {
 }
 
 export function quoteBound(text: string): string {
-  return text === '' || /["\\()[\], \t-\r]/.test(text) ? `"${text.replace(/["\\]/g, '$&$&')}"` : text;
+  return text === '' || /["\\()[\], \t-\r]/.test(text) ? `"${replaceCharacters(text, /["\\]/g, '$&$&')}"` : text;
 }

@@ -1,5 +1,6 @@
 /** The default parser, which splits a document into typed tokens. */
 import { lazy } from '../lazy.ts';
+import { countBytes } from '../metering.ts';
 import { isAscii } from '../text.ts';
 
 /** In the order of their numbers, which start at 1. */
@@ -99,6 +100,7 @@ class Tokenizer {
 
   private emit(type: TokenType, end: number): boolean {
     if (end === 0) return false;
+    countBytes(end - this.offset);
     this.tokens.push({ type, text: this.text.slice(this.offset, end) });
     this.offset = end;
     return true;

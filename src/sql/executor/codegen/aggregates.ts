@@ -37,8 +37,8 @@ function stateCode(code: Code, call: Aggregate): StateCode {
     const finish = code.constant(bindBufferedAggregate(code.session, call));
     return {
       initial: '[]',
-      feed: feeding((state, values) => `${state}.push(${array(values)});`),
-      result: (state) => code.wait(`${finish}(${state},x)`),
+      feed: feeding((state, values) => code.append(state, [array(values)])),
+      result: (state) => code.weighed(code.wait(`${finish}(${state},x)`), call.type),
     };
   }
   if (routine.aggregation?.parts) {
@@ -58,7 +58,7 @@ function stateCode(code: Code, call: Aggregate): StateCode {
   return {
     initial: `${code.constant(implementation, call.routine)}(x)`,
     feed: feeding((state, values) => `${state}.add(${values});`, nullable),
-    result: (state) => `${state}.result()`,
+    result: (state) => code.weighed(`${state}.result()`, call.type),
   };
 }
 
@@ -120,7 +120,7 @@ function groupedCode(
     array([String(number), ...values, ...aggregates.map(({ initial }) => initial)]);
   let start = `${groups}=${array(sets.map(() => '[]'))};${maps}=${array(sets.map(() => 'new Map()'))};${current}=[];`;
   const lookups = sets.map((set, number) => {
-    const keep = `${groups}[${number}].push(${group});`;
+    const keep = code.append(`${groups}[${number}]`, [group]);
     const remember = plan.sets ? `${current}[${number}]=${group};` : '';
     if (set.length === 0) {
       start += `${group}=${newGroup(

@@ -11,7 +11,7 @@
  * In generated code `x` is the Execution, `p` its parameters, and `sN` slot N.
  */
 
-import { isPauseDue, meter, weigh } from '../../../types/metering.ts';
+import { checkListGrowth, isPauseDue, meter, weigh } from '../../../types/metering.ts';
 import { pause } from '../../../types/task.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Plan } from '../../planner/plan.ts';
@@ -149,6 +149,11 @@ export class Code {
     return `for(${position}=0;${position}<${length};){${this.spend()}
 ${end}=${position}+${fuel}+1;if(${end}>${length})${end}=${length};${fuel}-=${end}-${position}-1;
 do{${body}}while(++${position}<${end}&&${fuel}>=0);}\n`;
+  }
+
+  /** Adds values to a list that can have an entry for each row. */
+  append(list: string, values: readonly string[]): string {
+    return `${this.constant(checkListGrowth)}(${list}.push(${values}),${values.length});`;
   }
 
   /** Whether values of the type can be of any size. */

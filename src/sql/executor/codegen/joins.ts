@@ -35,8 +35,8 @@ export function joinCode(code: Code, join: JoinPlan, body: string): string {
 
 const nulls = (code: Code, slots: readonly number[]): string =>
   slots.map((slot) => code.set(slot, () => 'null')).join('');
-const storedValues = (code: Code, slots: readonly number[]): string =>
-  slots.map((slot) => code.read(slot)).join(',') || '0';
+const storedValues = (code: Code, slots: readonly number[]): string[] =>
+  slots.length > 0 ? slots.map((slot) => code.read(slot)) : ['0'];
 
 /** For a semi or anti join. `matches` runs its argument for each row that matches. */
 function existenceCode(code: Code, { type }: JoinPlan, body: string, matches: (found: string) => string): string {
@@ -81,7 +81,7 @@ function nestedCode(code: Code, join: JoinPlan, body: string): string {
     body,
     () => '',
   );
-  return planCode(code, left, `${rows}=[];${matches(`${rows}.push(${storedValues(code, slots)});`)}${output}`);
+  return planCode(code, left, `${rows}=[];${matches(code.append(rows, storedValues(code, slots)))}${output}`);
 }
 
 function hasIntegerKey({ catalog }: Code, keys: readonly HashKeyPair[]): boolean {
@@ -97,13 +97,12 @@ function hasIntegerKey({ catalog }: Code, keys: readonly HashKeyPair[]): boolean
 function buildCode(code: Code, { type, right, keys }: JoinPlan, slots: readonly number[], stride: number): string {
   const build = code.block(() => {
     const [table, bucket] = [code.variable(), code.variable()];
-    const values = storedValues(code, slots) + (type === 'full' ? ',false' : '');
+    const store = code.append(`${table}.values`, [...storedValues(code, slots), ...(type === 'full' ? ['false'] : [])]);
     const key = pairKeyCode(code, keys, 'right');
-    const keep = (number: string | number): string =>
-      `${table}.values.push(${values});${table}.bucketOfRow.push(${number});`;
+    const keep = (number: string | number): string => `${store}${table}.bucketOfRow.push(${number});`;
     const file = `${key.setup};if(${key.hasNull}){${type === 'full' ? keep(UNKEYED_BUCKET) : ''}}else{
 if((${bucket}=${key.get(`${table}.buckets`)})===undefined)${key.set(`${table}.buckets`, `${bucket}=${table}.newBucket()`)}${keep(bucket)}}`;
-    const rows = planCode(code, right, keys.length > 0 ? file : `${table}.values.push(${values});`);
+    const rows = planCode(code, right, keys.length > 0 ? file : store);
     return `${table}=new ${code.constant(JoinTable)}();${rows}return ${table}.finish(${stride},${hasIntegerKey(code, keys)});`;
   });
   const own = slotsProvided(right);

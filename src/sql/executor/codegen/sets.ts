@@ -1,4 +1,6 @@
 /** Operators with several inputs that each give whole rows: set operations and common tables. */
+
+import { checkListGrowth } from '../../../types/metering.ts';
 import type { Task, Wait } from '../../../types/task.ts';
 import type { Row } from '../../../types/value.ts';
 import type { Append, CteScan, RecursiveUnion, SetDifference, Subtree, With } from '../../planner/plan.ts';
@@ -17,7 +19,10 @@ class Spool {
   /** Returns whether there was another row. */
   *extend(): Task<boolean> {
     for (let step = this.source.next(); !step.done; step = this.source.next()) {
-      if (Array.isArray(step.value)) return this.rows.push(step.value) > 0;
+      if (Array.isArray(step.value)) {
+        checkListGrowth(this.rows.push(step.value));
+        return true;
+      }
       yield step.value as Wait;
     }
     return false;
@@ -124,7 +129,7 @@ export function recursiveUnionCode(
             slots,
             slots.map((_, i) => `${row}[${i}]`),
           );
-      const emit = `${next}.push(${row});yield ${row};`;
+      const emit = `${code.append(next, [row])}yield ${row};`;
       const guarded = key ? `${key.setup};if(${key.get(seen)}===undefined){${key.set(seen, 'true')}${emit}}` : emit;
       return planCode(code, plan, `${row}=${array(valuesCode(code, outputs))};${guarded}`);
     };

@@ -27,7 +27,7 @@ function resultCode(code: Code, { form, type }: Subplan, { plan, outputs }: Subp
   const values = valuesCode(code, outputs);
   if (form === 'array') {
     const collect = code.constant(outputs[0]?.type === type ? accumulateArrays : SqlArray.of);
-    return `${result}=[];${planCode(code, plan, `${result}.push(${values[0]});`)}return ${collect}(${result});`;
+    return `${result}=[];${planCode(code, plan, code.append(result, values.slice(0, 1)))}return ${collect}(${result});`;
   }
   const fields = (): string =>
     code.constant(
@@ -65,7 +65,7 @@ function testCode(code: Code, { form }: Subplan, definition: SubplanDefinition):
     const file = key
       ? `${key.setup};if(${key.hasNull})${store}.hasNull=true;else ${key.set(`${store}.keys`, 'true')}`
       : '';
-    const body = `${store}.rows.push(${array(slots.map((slot) => code.read(slot)))});${file}`;
+    const body = code.append(`${store}.rows`, [array(slots.map((slot) => code.read(slot)))]) + file;
     return `${store}={rows:[],keys:new Map(),hasNull:false};${planCode(code, plan, body)}return ${store};`;
   });
   if (!hashKeys) return `(${kept}=${code.memo(keptFor, collect)},${scan})`;

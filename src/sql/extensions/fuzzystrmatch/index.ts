@@ -1,6 +1,8 @@
 /** The extension `fuzzystrmatch`: the distance between texts, and codes for how they sound. */
 
+import { replaceMatches } from '../../../types/long-texts.ts';
 import { present, SqlError } from '../../../types/sql-error.ts';
+import { characterCount } from '../../../types/text.ts';
 import { SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
 import type { ExtensionCode } from '../../functions/extension-code.ts';
@@ -24,12 +26,16 @@ function levenshtein(
   substitution: number,
   limit = -1,
 ): number {
-  const [from, to] = [[...source], [...target]];
-  if (from.length === 0 || to.length === 0) return (to.length * insertion + from.length * deletion) | 0;
-  if (Math.max(from.length, to.length) > MAX_CHARACTERS) {
+  const sourceLength = characterCount(source);
+  const targetLength = characterCount(target);
+  if (sourceLength === 0 || targetLength === 0) return (targetLength * insertion + sourceLength * deletion) | 0;
+  if (Math.max(sourceLength, targetLength) > MAX_CHARACTERS) {
     const message = `levenshtein argument exceeds maximum length of ${MAX_CHARACTERS} characters`;
     throw new SqlError('invalid_parameter_value', message);
   }
+
+  const from = [...source];
+  const to = [...target];
   const row = Int32Array.from(from, (_, i) => (i + 1) * deletion);
   for (const [j, wanted] of to.entries()) {
     let diagonal = j * insertion;
@@ -47,7 +53,7 @@ function levenshtein(
 
 function soundex(text: string): string {
   const word = upperCaseBytes(text).replace(/^[^A-Z]+/, '');
-  const digits = word.replace(/./gs, (letter) => SOUNDEX_DIGITS[letter.charCodeAt(0) - 65] ?? letter);
+  const digits = replaceMatches(word, /./gs, (letter) => SOUNDEX_DIGITS[letter.charCodeAt(0) - 65] ?? letter);
   const kept = [...digits].filter(
     (digit, i) => i > 0 && /[A-Z]/.test(word.charAt(i)) && digit !== '0' && digit !== digits[i - 1],
   );

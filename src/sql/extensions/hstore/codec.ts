@@ -2,6 +2,8 @@
 import { requireBytes, requireExactBytes } from '../../../types/binary-form.ts';
 import type { Codec, Ordering } from '../../../types/data-type.ts';
 import { encodeInt4 } from '../../../types/integer.ts';
+import { joinTexts, replaceCharacters, withoutBackslashes } from '../../../types/long-texts.ts';
+import { countBytes } from '../../../types/metering.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import { characterAt, compareCodePoints, decodeUtf8 } from '../../../types/text.ts';
 import { skipSpaces } from '../../../types/whitespace.ts';
@@ -55,7 +57,7 @@ function parse(text: string): Hstore {
     if (isQuoted) take(/"/y);
     else if (written.replace(/\\./gs, '').endsWith('\\')) throw unexpected();
     offset = skipSpaces(text, offset);
-    return written.replace(/\\(.)/gs, '$1');
+    return withoutBackslashes(written);
   };
   const pairs: Pair[] = [];
   while (offset < text.length) {
@@ -65,14 +67,19 @@ function parse(text: string): Hstore {
     const isQuoted = text[offset] === '"';
     const value = word(/,?(?:[^\t-\r ,\\]|\\.?)+|,/sy);
     pairs.push([key, !isQuoted && value.toLowerCase() === 'null' ? null : value]);
+    countBytes(0);
     take(/,[\t-\r ]*|$/y);
   }
   return hstoreOf(pairs);
 }
 
 function format({ pairs }: Hstore): string {
-  const quote = (text: string | null): string => (text === null ? 'NULL' : `"${text.replace(/["\\]/g, '\\$&')}"`);
-  return pairs.map((pair) => pair.map(quote).join('=>')).join(', ');
+  const quote = (text: string | null): string =>
+    text === null ? 'NULL' : `"${replaceCharacters(text, /["\\]/g, '\\$&')}"`;
+  return joinTexts(
+    pairs.map(([key, value]) => `${quote(key)}=>${quote(value)}`),
+    ', ',
+  );
 }
 
 function decode(bytes: Buffer): Hstore {

@@ -1,18 +1,27 @@
 /** The trigrams of a text, and the measures of how many two texts share. */
 import { simpleCases } from '../../../types/letter-case.ts';
+import { countBytes, requireScratchBytes, reserveBytes } from '../../../types/metering.ts';
 import { isAscii } from '../../../types/text.ts';
 import { checksum } from '../../../types/text-search/query.ts';
 
 const [lower] = simpleCases('libc');
+/** About what one trigram takes in a list. */
+const TRIGRAM_BYTES = 48;
 
 /** A word is padded with two spaces before it and one after it. */
 function trigramsOfWord(word: string): string[] {
+  reserveBytes(word.length * TRIGRAM_BYTES);
   const characters = [...`  ${lower(word)} `];
   return characters.slice(2).map((last, i) => `${characters[i]}${characters[i + 1]}${last}`);
 }
 
+function wordsOf(text: string, word: RegExp): string[] {
+  requireScratchBytes(text.length * TRIGRAM_BYTES);
+  return text.match(word) ?? [];
+}
+
 function trigramsByWord(text: string): string[][] {
-  return (text.match(/[\p{Alphabetic}\p{Nd}]+/gu) ?? []).map(trigramsOfWord);
+  return wordsOf(text, /[\p{Alphabetic}\p{Nd}]+/gu).map(trigramsOfWord);
 }
 
 export function trigramsOf(text: string): string[] {
@@ -23,7 +32,7 @@ export function trigramsOf(text: string): string[] {
 export function trigramsOfPattern(pattern: string): string[] {
   // A wildcard becomes a NUL, which no text has, and counts as a letter so that no padding is assumed beside it.
   const marked = pattern.replace(/\\(.)|[%_]/gsu, (_, escaped?: string) => escaped ?? '\0');
-  const words = marked.match(/[\p{Alphabetic}\p{Nd}\0]+/gu) ?? [];
+  const words = wordsOf(marked, /[\p{Alphabetic}\p{Nd}\0]+/gu);
   return words.flatMap(trigramsOfWord).filter((trigram) => !trigram.includes('\0'));
 }
 
@@ -56,6 +65,7 @@ export function wordSimilarity(sought: string, text: string, wholeWords: boolean
   let start = wholeWords ? 0 : trigrams.findIndex((trigram) => wanted.has(trigram));
   for (const [end, last] of trigrams.entries()) {
     if (wholeWords ? !last.endsWith(' ') : !wanted.has(last)) continue;
+    countBytes(end - start);
     const seen = new Set<string>();
     let [shared, score, bestStart] = [0, 0, start];
     for (let i = end; i >= start; i--) {

@@ -1,5 +1,6 @@
 /** What each character becomes. The rules are those of Unicode's decompositions and of its Latin to ASCII transliteration. */
 import { lazy } from '../../../types/lazy.ts';
+import { replaceMatches } from '../../../types/long-texts.ts';
 
 /** The code points that become their compatibility decomposition, without its combining marks. */
 const DECOMPOSED = `
@@ -43,5 +44,5 @@ const replacements = lazy(() => {
 });
 
 export function unaccent(text: string): string {
-  return text.replace(/\P{ASCII}/gu, (character) => replacements().get(character) ?? character);
+  return replaceMatches(text, /\P{ASCII}/gu, (character) => replacements().get(character) ?? character);
 }

@@ -11,11 +11,11 @@ import {
   upperBound,
 } from '../../../types/array/dimensions.ts';
 import type { Codec } from '../../../types/data-type.ts';
+import { TextBuilder } from '../../../types/long-texts.ts';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import { type Dimension, SqlArray, type Value } from '../../../types/value.ts';
 import { type Accumulator, aggregate, type Builtin, type CallSite, scalar, scalarFor, setOf } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';
-import { concatenate } from '../text/editing.ts';
 
 /** Adding at either end keeps the lower bound. */
 function withElements(array: SqlArray, elements: readonly Value[]): SqlArray {
@@ -98,12 +98,16 @@ function join(
   codec: Codec,
   context: CallContext,
 ): string {
-  let result: string | undefined;
+  const result = new TextBuilder();
+  let separator = '';
   for (const value of elements) {
     const text = value === null ? nullText : codec.format(value, context);
-    if (text !== null) result = result === undefined ? text : concatenate(result + delimiter, text);
+    if (text === null) continue;
+    result.add(separator);
+    result.add(text);
+    separator = delimiter;
   }
-  return result ?? '';
+  return result.text();
 }
 
 function elementCodec(call: CallSite): Codec {

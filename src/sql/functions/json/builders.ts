@@ -3,9 +3,11 @@ import { Tag } from '../../../jsonb/format.ts';
 import { quoteJson } from '../../../jsonb/print.ts';
 import { buildJsonb } from '../../../jsonb/writer.ts';
 import type { ValueContext } from '../../../types/data-type.ts';
+import { joinTexts } from '../../../types/long-texts.ts';
+import { checkListGrowth } from '../../../types/metering.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import type { Datum, Value } from '../../../types/value.ts';
-import { type Converter, toJson, toKey, writeValue } from './converters.ts';
+import { type Converter, textConverter, toJson, toKey, writeValue } from './converters.ts';
 import { wrongShape } from './shape-errors.ts';
 
 export interface BuildOptions {
@@ -37,7 +39,7 @@ export class ArrayBuilder {
   add(converter: Converter, value: Value): void {
     if (value === null && this.options.absentOnNull) return;
     this.converters.push(converter);
-    this.values.push(value);
+    checkListGrowth(this.values.push(value));
   }
 
   result(): string | Uint8Array {
@@ -55,7 +57,7 @@ export class ArrayBuilder {
       const startsLine = options.aggregates && i > 0 && value !== null && converter.isStructured;
       return (startsLine ? '\n ' : '') + toJson(converter, value, context);
     });
-    return `[${parts.join(', ')}]`;
+    return `[${joinTexts(parts, ', ')}]`;
   }
 }
 
@@ -96,9 +98,10 @@ export class ObjectBuilder {
   result(): string | Uint8Array {
     const { members, context, options } = this;
     if (options.type === 'json') {
-      const text = members
-        .map(({ key, converter, value }) => `${quoteJson(key)} : ${toJson(converter, value, context)}`)
-        .join(', ');
+      const pairs = members.map(
+        ({ key, converter, value }) => `${toJson(textConverter, key, context)} : ${toJson(converter, value, context)}`,
+      );
+      const text = joinTexts(pairs, ', ');
       return options.aggregates ? `{ ${text} }` : `{${text}}`;
     }
     return buildJsonb((writer) => {

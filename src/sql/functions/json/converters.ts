@@ -7,6 +7,8 @@ import { buildJsonb, type JsonbWriter } from '../../../jsonb/writer.ts';
 import type { DataType, Field, ValueContext } from '../../../types/data-type.ts';
 import { formatJsonDate, formatJsonTimestamp, formatJsonTimestampTz } from '../../../types/datetime/output.ts';
 import { sessionZone } from '../../../types/datetime/zone.ts';
+import { joinTexts } from '../../../types/long-texts.ts';
+import { countBytes } from '../../../types/metering.ts';
 import { formatNumeric, parseNumeric } from '../../../types/numeric/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Datum, Int8, RecordValue, SqlArray, Value } from '../../../types/value.ts';
@@ -25,7 +27,10 @@ export interface Converter<T = Datum> {
 }
 
 export function toJson(converter: Converter, value: Value, context: ValueContext): string {
-  return value === null ? 'null' : converter.json(value, context);
+  if (value === null) return 'null';
+  const json = converter.json(value, context);
+  countBytes(json.length);
+  return json;
 }
 
 export function writeValue(writer: JsonbWriter, converter: Converter, value: Value, context: ValueContext): void {
@@ -104,10 +109,10 @@ function arrayConverter(element: Converter): Converter<SqlArray> {
         const inner = parts;
         parts = Array.from(
           { length: inner.length / length },
-          (_, i) => `[${inner.slice(i * length, (i + 1) * length)}]`,
+          (_, i) => `[${joinTexts(inner.slice(i * length, (i + 1) * length), ',')}]`,
         );
       }
-      return `[${parts.join(separator)}]`;
+      return `[${joinTexts(parts, separator)}]`;
     },
     write(writer, { elements, dimensions }, context) {
       let next = 0;

@@ -1,6 +1,7 @@
 /** Functions that cut, pad, trim and otherwise rework text by position. */
 import { trimPadding } from '../../../types/character.ts';
 import { foldCase, lowerCase, titleCase, upperCase } from '../../../types/letter-case.ts';
+import { replaceMatches, TextBuilder } from '../../../types/long-texts.ts';
 import { reserveBytes } from '../../../types/metering.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import {
@@ -96,20 +97,20 @@ function trimEnd(text: string, characters: string): string {
 
 function reverse(text: string): string {
   const reversed = Buffer.from(text, 'utf16le').reverse().swap16().toString('utf16le');
-  return reversed.replace(/([\udc00-\udfff])([\ud800-\udbff])/g, '$2$1');
+  return replaceMatches(reversed, /[\udc00-\udfff][\ud800-\udbff]/g, (pair) => pair.charAt(1) + pair.charAt(0));
 }
 
 function translate(text: string, from: string, to: string): string {
-  let result = '';
+  const result = new TextBuilder();
   let copied = 0;
   for (let offset = 0; offset < text.length; offset += characterWidth(text, offset)) {
     const character = characterAt(text, offset);
     const found = from.indexOf(character);
     if (found < 0) continue;
-    result += text.slice(copied, offset) + characterAt(to, characterOffset(to, characterCount(from, found)));
+    result.add(text.slice(copied, offset) + characterAt(to, characterOffset(to, characterCount(from, found))));
     copied = offset + character.length;
   }
-  return result + text.slice(copied);
+  return result.text() + text.slice(copied);
 }
 
 export function editingFunctions(): Builtin[] {

@@ -2,6 +2,7 @@
 import { checkGrowth } from '../../../types/array/dimensions.ts';
 import { characterRules } from '../../../types/collation.ts';
 import { similarToRegex } from '../../../types/like.ts';
+import { TextBuilder } from '../../../types/long-texts.ts';
 import { compileRegex, type Regex } from '../../../types/regex/regex.ts';
 import { DEFAULT_OPTIONS, OPTION_LETTERS, type RegexOptions } from '../../../types/regex/syntax.ts';
 import { SqlError } from '../../../types/sql-error.ts';
@@ -185,17 +186,18 @@ function* replace(
   checkParameter('start', start, 1);
   checkParameter('n', n, 0);
   const search = compile(pattern, flags).search(text, replacement.includes('\\'));
-  let result = '';
+  const result = new TextBuilder();
   let copied = 0;
   let spans = yield* search.next(startOffset(text, start));
   for (let number = 1; spans; number++) {
     if (number >= n) {
-      result = concatenate(result + text.slice(copied, spans[0]), expand(replacement, text, spans));
+      result.add(text.slice(copied, spans[0]));
+      result.add(expand(replacement, text, spans));
       copied = spans[1] ?? 0;
     }
     spans = number === n ? undefined : yield* search.next(resumption(text, spans));
   }
-  return concatenate(result, text.slice(copied));
+  return concatenate(result.text(), text.slice(copied));
 }
 
 function replaceByFlags(

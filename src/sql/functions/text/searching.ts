@@ -1,15 +1,9 @@
 /** Functions that look for a piece of text, which under a nondeterministic collation may be spelled another way. */
 import { checkAllocation, checkGrowth } from '../../../types/array/dimensions.ts';
 import type { Collation, Ordering } from '../../../types/data-type.ts';
+import { TextBuilder } from '../../../types/long-texts.ts';
 import { SqlError } from '../../../types/sql-error.ts';
-import {
-  characterCount,
-  characterWidth,
-  equalSpanEnds,
-  MAX_TEXT_LENGTH,
-  textOrdering,
-  textTooLong,
-} from '../../../types/text.ts';
+import { characterCount, characterWidth, equalSpanEnds, textOrdering } from '../../../types/text.ts';
 import { SqlArray } from '../../../types/value.ts';
 import { type Builtin, type CallSite, scalarFor, setOfFor } from '../builtin.ts';
 import { collated, deterministic } from './collated.ts';
@@ -68,9 +62,17 @@ function position(text: string, sought: string, finder: Finder): number {
 }
 
 function replace(text: string, sought: string, replacement: string, finder: Finder): string {
-  const fields = split(text, sought, finder);
-  if (text.length + (fields.length - 1) * (replacement.length - sought.length) > MAX_TEXT_LENGTH) throw textTooLong();
-  return fields.join(replacement);
+  if (sought === '') return text;
+
+  const result = new TextBuilder();
+  let from = 0;
+  for (let start = finder.start(text, sought, 0); start >= 0; start = finder.start(text, sought, from)) {
+    result.add(text.slice(from, start));
+    result.add(replacement);
+    from = finder.end(text, sought, start);
+  }
+  result.add(text.slice(from));
+  return result.text();
 }
 
 function splitPart(text: string, delimiter: string, field: number, finder: Finder): string {

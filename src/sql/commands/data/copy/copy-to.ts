@@ -1,6 +1,7 @@
 import type { CopyStmt, Node, RangeVar } from '@pgsql/types';
 import type { Codec } from '../../../../types/data-type.ts';
 import { encodeText, isUnconverted } from '../../../../types/encoding.ts';
+import { replaceMatches, TextBuilder } from '../../../../types/long-texts.ts';
 import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import type { Row } from '../../../../types/value.ts';
@@ -110,19 +111,19 @@ function anyOf(characters: string): RegExp {
 function textEscaping({ delimiter }: CopyOptions): Quoting {
   const special = anyOf(`\b\f\n\r\t\v\\${delimiter}`);
   const escaped = (character: string): string => `\\${ESCAPE_LETTERS[character] ?? character}`;
-  return (text) => (text.search(special) < 0 ? text : text.replace(special, escaped));
+  return (text) => (text.search(special) < 0 ? text : replaceMatches(text, special, escaped));
 }
 
 function csvQuoting({ delimiter, quote, escape: escaper, nullText }: CopyOptions, columnCount: number): Quoting {
   const special = anyOf(`\n\r${delimiter}${quote}`);
   const marking = (text: string, character: string): string => {
-    let marked = '';
+    const marked = new TextBuilder();
     let start = 0;
     for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) {
-      marked += text.slice(start, at) + escaper;
+      marked.add(text.slice(start, at) + escaper);
       start = at;
     }
-    return marked + text.slice(start);
+    return marked.text() + text.slice(start);
   };
   return (text, isForced) =>
     isForced || text === nullText || text.search(special) >= 0 || (columnCount === 1 && text === '\\.')

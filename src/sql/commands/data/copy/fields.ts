@@ -1,4 +1,6 @@
 /** Splits a line of the text or the CSV format into its fields. */
+
+import { replaceMatches } from '../../../../types/long-texts.ts';
 import { decodeUtf8 } from '../../../../types/text.ts';
 import { badFormat } from './input-buffer.ts';
 import type { CopyOptions } from './options.ts';
@@ -43,7 +45,7 @@ function splitText(line: string, options: CopyOptions): Field[] {
 
 /** A run of octal and hexadecimal escapes gives bytes, which must make up whole characters. */
 function withoutEscapes(text: string): string {
-  return text.replace(/(?:\\(?:[0-7]{1,3}|x[\da-fA-F]{1,2}))+|\\(.?)/gs, (found, character: string | undefined) => {
+  return replaceMatches(text, /(?:\\(?:[0-7]{1,3}|x[\da-fA-F]{1,2}))+|\\(.?)/gs, (found, character) => {
     if (character !== undefined) return CONTROL_CHARACTERS[character] ?? character;
     const codes = found.slice(1).split('\\');
     return decodeUtf8(Buffer.from(codes.map((code) => (code[0] === 'x' ? Number(`0${code}`) : Number(`0o${code}`)))));
