@@ -131,7 +131,7 @@ export class MessageReader {
 
   /** An idle connection must not keep the memory of its last message. */
   private releaseLargeMessage(): void {
-    if (this.end < LARGE_MESSAGE_BYTES) return;
+    if (this.end < LARGE_MESSAGE_BYTES || this.end < this.buffer.length / 2) return;
     this.buffer = Buffer.from(this.buffer.subarray(this.end));
     this.position = this.end = 0;
   }

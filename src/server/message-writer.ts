@@ -18,6 +18,11 @@ export class MessageWriter {
     return this.messageStart - this.taken;
   }
 
+  /** The size so far of the message that is being written. */
+  get unfinishedBytes(): number {
+    return this.position - this.messageStart;
+  }
+
   /** Starts a message. One that was begun and not ended, because a value failed to print, is dropped. */
   begin(type: string): this {
     this.position = this.messageStart;

@@ -27,7 +27,7 @@ export interface ServerOptions {
   /** The paths of a certificate and its key in PEM form, for clients that ask for TLS. */
   readonly tlsCert?: string | undefined;
   readonly tlsKey?: string | undefined;
-  /** Beyond this, statements fail with 53200. By default 70% of Node's heap limit. */
+  /** Beyond this, statements fail with 53200. By default 70% of Node's heap limit, and it may be more than that limit. */
   readonly maxMemoryMb?: number | undefined;
   /** Logs go to standard error. By default `warn`. */
   readonly logLevel?: LogLevel | undefined;

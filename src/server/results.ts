@@ -12,9 +12,13 @@ import type { Row } from '../types/value.ts';
 import type { Channel } from './channel.ts';
 import type { MessageReader } from './message-reader.ts';
 import { MessageWriter } from './message-writer.ts';
+import { reserveBytes } from '../types/metering.ts';
 
 /** One flag for each column, or one for all, or none for text. */
 export type BinaryFlags = readonly boolean[];
+
+/** A row can repeat one long value in all its columns, so from this size on each further column checks the memory. */
+const WIDE_ROW_BYTES = 64 * 2 ** 20;
 
 export const ALL_TEXT: BinaryFlags = [];
 
@@ -108,6 +112,7 @@ export class RowSender implements RowSink {
     for (let position = 0; position < codecs.length; position++) {
       const value = row[position] ?? null;
       const codec = codecs[position] as Codec;
+      if (writer.unfinishedBytes >= WIDE_ROW_BYTES) reserveBytes(writer.unfinishedBytes);
       if (value === null) writer.int32(-1);
       else if (!isBinary(this.flags, position)) writer.countedText(codec.format(value, session));
       else {

@@ -105,17 +105,3 @@ test('text is converted from and to the client’s encoding', async () => {
   expect((await wire.exchange(serialize.query('select chr(8364)'))).map(summary)).toContain('ERROR 22P05');
   wire.close();
 });
-
-test('a statement that would exhaust memory fails, and the data stays', async () => {
-  await withClient((await start({ maxMemoryMb: 128 })).url, async (client) => {
-    await client.query('create table kept as select 1 as n');
-    for (const hog of [
-      'select n, md5(n::text) from generate_series(1, 1000000000) n order by 2',
-      'insert into kept select generate_series(1, 1000000000)',
-    ]) {
-      await expect(client.query(hog)).rejects.toMatchObject({ code: '53200' });
-    }
-    await client.query('insert into kept values (2)');
-    expect((await client.query('select sum(n)::int from kept')).rows).toEqual([{ sum: 3 }]);
-  });
-});

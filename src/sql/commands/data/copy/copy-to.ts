@@ -16,6 +16,7 @@ import type { CommandContext } from '../../../statements/ports.ts';
 import { PreparedStatement } from '../../../statements/prepared-statement.ts';
 import { binaryHeader, binaryRow, binaryTrailer } from './binary-rows.ts';
 import { type CopyOptions, copiedPositions, forcedColumns, readCopyOptions } from './options.ts';
+import { weigh, weighText } from '../../../../types/metering.ts';
 
 const ESCAPE_LETTERS: Readonly<Record<string, string>> = {
   '\b': 'b',
@@ -50,7 +51,7 @@ export function* copyTo(context: CommandContext, statement: CopyStmt): Task<numb
       if (i > 0) line += options.delimiter;
       line += value === null ? options.nullText : quote((codecs[i] as Codec).format(value, session), forced[i]);
     }
-    return encoded(`${line}\n`);
+    return encoded(weighText(`${line}\n`));
   };
   // Some clients expect the header in one message with what follows it.
   let header = isBinary ? binaryHeader() : undefined;
@@ -70,7 +71,7 @@ export function* copyTo(context: CommandContext, statement: CopyStmt): Task<numb
 }
 
 function encodeFields(session: Session, codecs: readonly Codec[], row: Row): (Uint8Array | null)[] {
-  return row.map((value, i) => (value === null ? null : (codecs[i] as Codec).encode(value, session.clientContext)));
+  return row.map((value, i) => (value === null ? null : weigh((codecs[i] as Codec).encode(value, session.clientContext))));
 }
 
 /** `SELECT columns FROM ONLY table`. */
