@@ -6,13 +6,13 @@ import type { RowSink } from '../sql/executor/row-sink.ts';
 import type { Session } from '../sql/session/session.ts';
 import type { OutputColumn } from '../sql/tree/query.ts';
 import type { Codec } from '../types/data-type.ts';
+import { reserveBytes } from '../types/metering.ts';
 import { SqlError } from '../types/sql-error.ts';
 import type { Task } from '../types/task.ts';
 import type { Row } from '../types/value.ts';
 import type { Channel } from './channel.ts';
 import type { MessageReader } from './message-reader.ts';
 import { MessageWriter } from './message-writer.ts';
-import { reserveBytes } from '../types/metering.ts';
 
 /** One flag for each column, or one for all, or none for text. */
 export type BinaryFlags = readonly boolean[];

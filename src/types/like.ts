@@ -1,7 +1,7 @@
 /** LIKE patterns, compiled to tests, and the rewriting of patterns with ESCAPE and of SIMILAR TO. */
 
 import type { Ordering } from './data-type.ts';
-import { checkDeadline } from './metering.ts';
+import { checkDeadline, requireRoomToDissect } from './metering.ts';
 import { SqlError } from './sql-error.ts';
 import { characterCount, characterWidth, equalSpanEnds, precedingWidth } from './text.ts';
 
@@ -15,6 +15,7 @@ const MAX_STEPS = 200_000_000;
 const STEPS_PER_CHECK = 1_000_000;
 
 function splitPattern(pattern: string): { segments: Segment[]; endsInEscape: boolean } {
+  requireRoomToDissect(pattern);
   let segment: (string | null)[] = [];
   const segments = [segment];
   for (const [token] of pattern.matchAll(/%+|_|\\.?|[^%_\\]+/gs)) {
@@ -139,6 +140,7 @@ function checkEscape(escapeCharacter: string): void {
 
 /** Rewrites a pattern to use the backslash for its escape. */
 export function escapeLike(pattern: string, escapeCharacter: string): string {
+  requireRoomToDissect(pattern);
   checkEscape(escapeCharacter);
   if (escapeCharacter === '\\') return pattern;
   let result = '';
@@ -165,6 +167,7 @@ const SIMILAR_REWRITES: Readonly<Record<string, string>> = {
 const SEPARATORS = ['){1,1}?(', '){1,1}(?:'];
 
 export function similarToRegex(pattern: string, escapeCharacter: string): string {
+  requireRoomToDissect(pattern);
   checkEscape(escapeCharacter);
   let result = '';
   let escaped = false;

@@ -22,15 +22,17 @@ const PAUSE_INTERVAL_MS = 1;
 const PORTION_MS = 0.25;
 const PORTION_GROWTH = 8;
 const MAX_PORTION = 2048;
-/** A call on values of variable size counts as this many rows, in case the rows before it were much cheaper. */
-export const CALL_FUEL = 32;
+/** A call on a value of unknown size counts as this many rows, in case the rows before it were much cheaper. */
+export const CALL_FUEL = 16;
 
 const BYTES_PER_CHECK = 2 ** 20;
 /** About what V8 needs for any string or object, besides its content. */
 const OVERHEAD_BYTES = 32;
 export const POINTER_BYTES = 8;
-/** Texts from this length on are joined as soon as they are made. See `weighText`. */
-const WIDE_TEXT_LENGTH = 512;
+/** Shorter texts are not counted, since the check at each pause comes soon enough for them. */
+export const WIDE_LENGTH = 512;
+
+const DISSECTED_CHARACTER_BYTES = 256;
 
 const ENTRIES_PER_CHECK = 2 ** 16;
 /** V8 gives a full list this many times the room, and cannot give it room for 2^27 entries. */
@@ -118,6 +120,11 @@ export function requireScratchBytes(sizeBytes: number): void {
   if (sizeBytes >= BYTES_PER_CHECK) checkLimits(0, sizeBytes);
 }
 
+/** Call this before work that can make an object for each character of a text, as compiling a pattern does. */
+export function requireRoomToDissect(text: string): void {
+  requireScratchBytes(text.length * DISSECTED_CHARACTER_BYTES);
+}
+
 /**
  * Call this after adding to a list that can have an entry for each row, with the list's new length. V8 grows a list by
  * copying it, and ends the process if the copy does not fit or would be too long.
@@ -133,22 +140,19 @@ export function checkListGrowth(length: number, addedCount = 1): void {
  * checkpoint, where thousands of such pairs would take their memory unchecked. So a wide text is joined here.
  */
 export function weighText(text: string): string {
-  if (text.length >= WIDE_TEXT_LENGTH) {
-    requireScratchBytes(text.length * 2);
-    // Reading a character joins the text. The result is used, so that the optimizer keeps the read.
-    meter.uncheckedBytes += text.charCodeAt(0) & 1;
-  }
-  countBytes(text.length);
+  if (text.length < WIDE_LENGTH) return text;
+  requireScratchBytes(text.length * 2);
+
+  // Reading a character joins the text. The result is used, so that the optimizer keeps the read.
+  countBytes(text.length + (text.charCodeAt(0) & 1));
   return text;
 }
 
 /** Accounts for a value that has just been computed, and returns it. */
 export function weigh<T extends Value>(value: T): T {
-  meter.fuel -= CALL_FUEL;
   if (typeof value === 'string') weighText(value);
   else if (ArrayBuffer.isView(value)) countBytes(value.byteLength);
   else if (value instanceof SqlArray) countBytes(value.elements.length * POINTER_BYTES);
-  else countBytes(0);
   return value;
 }
 
@@ -156,10 +160,10 @@ export function weigh<T extends Value>(value: T): T {
 export function weighRow(row: Row): void {
   for (const value of row) {
     if (typeof value === 'string') weighText(value);
-    else if (typeof value !== 'object' || value === null) meter.uncheckedBytes += POINTER_BYTES;
+    else if (typeof value !== 'object' || value === null) continue;
     else if (ArrayBuffer.isView(value)) countBytes(value.byteLength);
     else if (value instanceof SqlArray) weighRow(value.elements);
     else if (value instanceof RecordValue) weighRow(value.values);
   }
-  countBytes(0);
+  countBytes(row.length * POINTER_BYTES);
 }

@@ -63,6 +63,25 @@ test('statement_timeout ends a statement that never waits', async () => {
   await expect(client.query(endless)).rejects.toMatchObject({ code: '57014' });
 });
 
+test.each([
+  ['a query', `select nextval('visits'), md5(body) from documents`],
+  ['an update', `update documents set digest = md5(body) || nextval('visits')`],
+  [
+    'a loop',
+    `do $$ declare d record; begin for d in table documents loop d.digest := md5(d.body) || nextval('visits'); end loop; end $$`,
+  ],
+])('statement_timeout ends %s with slow rows after few of them', async (_, statement) => {
+  const client = await tusklet.connect();
+  await client.query(`create sequence visits;
+    create table documents as select body, '' as digest from repeat('x', 20000000) body, generate_series(1, 120)`);
+
+  await client.query('set statement_timeout = 20');
+  await expect(client.query(statement)).rejects.toMatchObject({ code: '57014' });
+  await client.query('reset statement_timeout');
+
+  expect(await firstValue(client, `select nextval('visits')::int`)).toBeLessThan(20);
+});
+
 test('a dropped connection rolls back and frees its locks', async () => {
   const client = await tusklet.connect();
   await client.query('create table t (id int primary key)');

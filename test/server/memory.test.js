@@ -54,6 +54,8 @@ describe.skipIf(process.platform === 'win32')('the memory limit', () => {
     ['a result row', `select ${repeated('long', 100)} from ${LONG}`],
     ['one value', `select md5(repeat('x', 400000000))`],
     ['a replacement', `select md5(replace(long, 'a', repeat('z', 80))) from ${LONG}`],
+    ['a pattern', `select 'a' similar to long from ${LONG}`],
+    ['a template', `select to_char(1, long) from ${LONG}`],
     ['a text search', `select to_tsvector('simple', long) from ${LONG}`],
     ['a JSON path', `select jsonb_path_query(('[' || repeat('1,', 3000000) || '1]')::jsonb, '$[*]')`],
     ['a text that doubles', `do $$ declare a text := 'x'; begin loop a := a || a; perform md5(a); end loop; end $$`],
@@ -71,18 +73,18 @@ describe.skipIf(process.platform === 'win32')('the memory limit', () => {
   test('fails a COPY of wide rows', async () => {
     const client = await connectWithLimit();
     await client.query('create table copied (body text)');
-    const line = Buffer.from(`${'x'.repeat(300_000)}\n`);
+    const padding = 'x'.repeat(300_000);
 
     const error = await new Promise((resolve) => {
       client.query({
         submit: (connection) => connection.query('copy copied from stdin'),
         handleCopyInResponse(connection) {
-          for (let row = 0; row < 800; row++) connection.sendCopyFromChunk(line);
+          for (let row = 0; row < 800; row++) connection.sendCopyFromChunk(Buffer.from(`${row}${padding}\n`));
           connection.endCopyFrom();
         },
         handleCommandComplete() {},
         handleError: resolve,
-        handleReadyForQuery: resolve,
+        handleReadyForQuery: () => resolve('no error'),
       });
     });
 

@@ -1,4 +1,5 @@
 import { parseInt4 } from '../../types/integer.ts';
+import { requireRoomToDissect } from '../../types/metering.ts';
 import { negate } from '../../types/numeric/arithmetic.ts';
 import type { Numeric } from '../../types/numeric/numeric.ts';
 import { parseNumeric } from '../../types/numeric/text.ts';
@@ -29,6 +30,7 @@ const SUMS: readonly ArithmeticOperator[] = ['+', '-'];
 const PRODUCTS: readonly ArithmeticOperator[] = ['*', '/', '%'];
 
 export function parseJsonPath(text: string): JsonPath {
+  requireRoomToDissect(text);
   const path = new PathParser(text).path();
   if (!path) throw invalidInput('jsonpath', text);
   checkPlacement(path.expression, 0, false, false);

@@ -9,6 +9,7 @@
  * Without back references, a test takes time in proportion to the text. All long work pauses, so it can be cancelled.
  */
 import type { CharacterRules } from '../collation.ts';
+import { requireRoomToDissect } from '../metering.ts';
 import type { Task, Wait } from '../task.ts';
 import { Automaton } from './automaton.ts';
 import { Dissection } from './dissection.ts';
@@ -208,6 +209,7 @@ export function compileRegex(pattern: string, options: RegexOptions, rules: Char
   const key = `${rules}${flavor}${+ignoreCase}${+expanded}${+newlineStops}${+newlineAnchors}${pattern}`;
   let regex = cache.get(key);
   if (regex === undefined) {
+    requireRoomToDissect(pattern);
     regex = new Regex(parsePattern(pattern, options, rules), rules);
     const [oldest = ''] = cache.keys();
     if (cache.size >= MAX_CACHED_PATTERNS) cache.delete(oldest);

@@ -10,6 +10,7 @@ import { routineCalls } from '../ports.ts';
 import { array, type Code, when } from './code.ts';
 import { conditionCode, held, valueCode, valuesCode } from './expressions.ts';
 import { keyCode } from './keys.ts';
+import { weighedCode } from './metered-values.ts';
 import { eachRow, planCode } from './plans.ts';
 
 interface StateCode {
@@ -38,7 +39,7 @@ function stateCode(code: Code, call: Aggregate): StateCode {
     return {
       initial: '[]',
       feed: feeding((state, values) => code.append(state, [array(values)])),
-      result: (state) => code.weighed(code.wait(`${finish}(${state},x)`), call.type),
+      result: (state) => weighedCode(code, code.wait(`${finish}(${state},x)`), call.type),
     };
   }
   if (routine.aggregation?.parts) {
@@ -58,7 +59,7 @@ function stateCode(code: Code, call: Aggregate): StateCode {
   return {
     initial: `${code.constant(implementation, call.routine)}(x)`,
     feed: feeding((state, values) => `${state}.add(${values});`, nullable),
-    result: (state) => code.weighed(`${state}.result()`, call.type),
+    result: (state) => weighedCode(code, `${state}.result()`, call.type),
   };
 }
 

@@ -1,7 +1,6 @@
 /** Calls of functions and operators. */
 import type { DataType } from '../../../types/data-type.ts';
 import { nativeOrdering } from '../../../types/integer.ts';
-import { CALL_FUEL, meter } from '../../../types/metering.ts';
 import { present } from '../../../types/sql-error.ts';
 import { codePointOrdering } from '../../../types/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
@@ -11,10 +10,10 @@ import { elementType, typed } from '../../catalog/type-properties.ts';
 import { bindCall } from '../../functions/binding.ts';
 import { placeholder, plainType } from '../../tree/builders.ts';
 import type { Call, Expression, OperatorConstruct, RowComparison } from '../../tree/expression.ts';
-import { findNode } from '../../tree/traversal.ts';
 import { asComparison } from '../../typing/implication.ts';
 import { array, type Code } from './code.ts';
 import { held, isInvariant, valueCode, valuesCode } from './expressions.ts';
+import { meteredCallCode } from './metered-values.ts';
 
 const SYMBOLS = { '<': '<', '<=': '<=', '=': '===', '>=': '>=', '>': '>', '<>': '!==' } as const;
 
@@ -28,24 +27,6 @@ function nativeOperator(code: Code, call: Call): string | undefined {
   return ordering === nativeOrdering || (ordering === codePointOrdering && isEquality)
     ? SYMBOLS[comparison]
     : undefined;
-}
-
-/**
- * PL/pgSQL's `text := text || piece` takes constant time as long as nothing reads the text, which weighing would do.
- * The concatenation itself checks the size.
- */
-function extendsVariable(code: Code, call: Call): boolean {
-  if (code.options.perStatement || code.catalog.get('routine', call.routine).name !== 'textcat') return false;
-  return findNode(call, ({ kind }) => kind === 'parameter') !== undefined;
-}
-
-/** Charges for a call that takes or gives a value of any size. */
-function meteredCode(code: Code, call: Call, value: string): string {
-  const isNumeric = call.type === TypeOid.numeric;
-  if (code.isUnbounded(call.type) && !isNumeric && !extendsVariable(code, call)) return code.weighed(value, call.type);
-
-  const mayTakeLong = isNumeric || call.arguments.some(({ type }) => code.isUnbounded(type));
-  return mayTakeLong ? `(${code.constant(meter)}.fuel-=${CALL_FUEL},${value})` : value;
 }
 
 /** A call on values that are code already. A set-returning function gives its iterable, or null for no rows. */
@@ -62,7 +43,7 @@ function applyCode(code: Code, call: Call, values: readonly string[], resultType
     ? `${code.constant(bound.implementation, call.routine)}(${[...names, 'x']})`
     : names.join(native);
   const value = bound?.kind === 'waiting' ? code.wait(invocation) : invocation;
-  const result = bound && bound.kind !== 'set' ? meteredCode(code, call, value) : value;
+  const result = bound && bound.kind !== 'set' ? meteredCallCode(code, call, bound.list ? [] : names, value) : value;
   return `(${setup}${checks.length > 0 ? `${checks.join('||')}?null:` : ''}${result})`;
 }
 

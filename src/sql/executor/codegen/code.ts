@@ -11,7 +11,7 @@
  * In generated code `x` is the Execution, `p` its parameters, and `sN` slot N.
  */
 
-import { checkListGrowth, isPauseDue, meter, weigh } from '../../../types/metering.ts';
+import { checkListGrowth, isPauseDue, meter } from '../../../types/metering.ts';
 import { pause } from '../../../types/task.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Plan } from '../../planner/plan.ts';
@@ -154,16 +154,6 @@ do{${body}}while(++${position}<${end}&&${fuel}>=0);}\n`;
   /** Adds values to a list that can have an entry for each row. */
   append(list: string, values: readonly string[]): string {
     return `${this.constant(checkListGrowth)}(${list}.push(${values}),${values.length});`;
-  }
-
-  /** Whether values of the type can be of any size. */
-  isUnbounded(type: number): boolean {
-    return this.catalog.type(type).length < 0;
-  }
-
-  /** Counts a value towards the memory limit, if it is of a type that can be large. */
-  weighed(value: string, type: number): string {
-    return this.isUnbounded(type) ? `${this.constant(weigh)}(${value})` : value;
   }
 
   /** An expression that runs statements, which end with `return`. */

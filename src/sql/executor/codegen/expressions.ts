@@ -25,6 +25,7 @@ import { subscriptFunction } from '../subscripts.ts';
 import { callCode, operatorConstructCode, rowComparisonCode } from './calls.ts';
 import { array, type Code } from './code.ts';
 import { jsonCode } from './json.ts';
+import { weighedCode } from './metered-values.ts';
 import { subplanCode } from './subplans.ts';
 
 const COSTLY_KINDS: ReadonlySet<Expression['kind']> = new Set(['call', 'textCast', 'arrayCast', 'array', 'domainCast']);
@@ -130,7 +131,8 @@ function nodeCode(code: Code, node: Expression): string {
     case 'least':
       return choiceCode(code, node);
     case 'array':
-      return code.weighed(
+      return weighedCode(
+        code,
         `${code.constant(arrayBuilder(node.type, node.nested))}(${array(valuesCode(code, node.arguments))})`,
         node.type,
       );
@@ -141,7 +143,8 @@ function nodeCode(code: Code, node: Expression): string {
     case 'fieldAssignment':
       return `${code.constant(withField)}(${valuesCode(code, node.arguments)},${node.position},${code.constant(dataType(code.catalog, node.type).fields)})`;
     case 'subscript':
-      return code.weighed(
+      return weighedCode(
+        code,
         `${code.constant(subscriptFunction(code.catalog, node))}(${array(valuesCode(code, node.arguments))})`,
         node.type,
       );
@@ -156,7 +159,7 @@ function nodeCode(code: Code, node: Expression): string {
     case 'arrayCast':
       return arrayCastCode(code, node);
     case 'json':
-      return code.weighed(jsonCode(code, node), node.type);
+      return weighedCode(code, jsonCode(code, node), node.type);
     case 'subplan':
       return subplanCode(code, node);
     case 'nextValue':
@@ -230,7 +233,7 @@ function castCode(code: Code, { kind, type, arguments: [operand] }: Cast): strin
   if (kind === 'parentCast')
     return unlessNull(code, operand, (value) => `${code.constant(parentRow(from, to))}(${value})`);
   const [format, parse] = [code.constant(from.codec.format, from.oid), code.constant(to.codec.parse, to.oid)];
-  return unlessNull(code, operand, (value) => code.weighed(`${parse}(${format}(${value},x),-1,x)`, type));
+  return unlessNull(code, operand, (value) => weighedCode(code, `${parse}(${format}(${value},x),-1,x)`, type));
 }
 
 function arrayCastCode(code: Code, { arguments: [operand, conversion] }: ArrayCast): string {

@@ -6,6 +6,7 @@ import { valuesAs } from '../row-values.ts';
 import { callCode } from './calls.ts';
 import type { Code } from './code.ts';
 import { valueCode } from './expressions.ts';
+import { weighedCode } from './metered-values.ts';
 import { planCode } from './plans.ts';
 
 interface FunctionCode {
@@ -22,7 +23,7 @@ function functionCode(
   const value = expression.kind === 'call' ? callCode(code, expression, resultType) : valueCode(code, expression);
   const iterable = 'returnsSet' in expression && expression.returnsSet ? `(${value}??[])` : `[${value}]`;
   const load = (result: string): string => {
-    if (!fields) return code.set(slots[0]?.slot ?? -1, () => code.weighed(result, expression.type));
+    if (!fields) return code.set(slots[0]?.slot ?? -1, () => weighedCode(code, result, expression.type));
     const row = code.variable();
     const values = resultType
       ? `${code.constant(valuesAs)}(${result},${code.constant(resultType.fields)})`

@@ -1,4 +1,6 @@
 /** The Soundex of Randy Daitch and Gary Mokotoff. Some letters have two sounds, so a name can have several codes. */
+
+import { requireRoomToDissect } from '../../../types/metering.ts';
 import { soundsBy } from './metaphone.ts';
 
 const CODE_LENGTH = 6;
@@ -70,6 +72,7 @@ function additionsTo({ lastDigits }: Branch, digits: string): [added: string, la
 }
 
 export function daitchMokotoff(text: string): string[] {
+  requireRoomToDissect(text);
   const name = text
     .replace(/[À-ÿ]/g, (letter) => LATIN_1.charAt(letter.charCodeAt(0) - 0xc0))
     .replace(/[^a-zA-ZĄąĘęŢţȚț]/g, '')

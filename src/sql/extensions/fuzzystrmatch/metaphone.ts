@@ -1,11 +1,13 @@
 /** Lawrence Philips's first Metaphone, in the variant that PostgreSQL has. */
 import { bytesAsUnits } from '../../../types/bytea.ts';
+import { requireRoomToDissect } from '../../../types/metering.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 
 const MAX_BYTES = 255;
 
 /** PostgreSQL's phonetic codes see bytes, and know only the letters of ASCII. */
 export function upperCaseBytes(text: string): string {
+  requireRoomToDissect(text);
   return bytesAsUnits(Buffer.from(text)).replace(/[a-z]+/g, (letters) => letters.toUpperCase());
 }
 

@@ -4,6 +4,7 @@ import { requireBytes } from '../../../types/binary-form.ts';
 import { textCodec } from '../../../types/character.ts';
 import { characterClass } from '../../../types/character-classes.ts';
 import type { Codec, Ordering } from '../../../types/data-type.ts';
+import { requireRoomToDissect } from '../../../types/metering.ts';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import { compareCodePoints } from '../../../types/text.ts';
 
@@ -27,6 +28,7 @@ export class LabelReader {
     text: string,
     private readonly typeName: string,
   ) {
+    requireRoomToDissect(text);
     this.characters = [...text];
   }
 

@@ -1,6 +1,6 @@
 /** The trigrams of a text, and the measures of how many two texts share. */
 import { simpleCases } from '../../../types/letter-case.ts';
-import { countBytes, requireScratchBytes, reserveBytes } from '../../../types/metering.ts';
+import { countBytes, requireRoomToDissect, reserveBytes } from '../../../types/metering.ts';
 import { isAscii } from '../../../types/text.ts';
 import { checksum } from '../../../types/text-search/query.ts';
 
@@ -16,7 +16,7 @@ function trigramsOfWord(word: string): string[] {
 }
 
 function wordsOf(text: string, word: RegExp): string[] {
-  requireScratchBytes(text.length * TRIGRAM_BYTES);
+  requireRoomToDissect(text);
   return text.match(word) ?? [];
 }
 

@@ -4,6 +4,7 @@ import { latestTransactionId, wasAborted } from '../../../storage/transaction.ts
 import { requireBytes, requireExactBytes } from '../../../types/binary-form.ts';
 import type { Codec } from '../../../types/data-type.ts';
 import { decodeInt8, encodeInt4, encodeInt8 } from '../../../types/integer.ts';
+import { requireRoomToDissect } from '../../../types/metering.ts';
 import { invalidInput, SqlError } from '../../../types/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar, setOf } from '../../functions/builtin.ts';
@@ -36,6 +37,7 @@ function snapshotOf([first = 0, end = 0, ...running]: readonly Int8[]): Snapshot
 
 export const snapshotCodec: Codec<SnapshotValue> = {
   parse(text) {
+    requireRoomToDissect(text);
     const ids = /^\d+:\d+:(\d+,)*\d*$/.test(text) ? (text.match(/\d+/g) ?? []).map(BigInt) : [];
     const snapshot = ids.every((id) => id < 2n ** 64n) ? snapshotOf(ids.map(canonicalInt8)) : undefined;
     if (snapshot) return snapshot;

@@ -1,5 +1,6 @@
 /** Splits the templates of `to_char`, `to_date`, `to_timestamp` and jsonpath's `.datetime()` into their parts. */
 import { lazy } from '../../lazy.ts';
+import { requireRoomToDissect } from '../../metering.ts';
 import { SqlError } from '../../sql-error.ts';
 import { isSpace } from '../../whitespace.ts';
 
@@ -72,6 +73,7 @@ const partPattern = lazy(() => {
 });
 
 function split(text: string, isStandard: boolean): Template {
+  requireRoomToDissect(text);
   const parts: (Field | Literal)[] = [];
   for (const [, prefix, spelling, suffix, quoted, other] of text.matchAll(partPattern())) {
     if (spelling !== undefined) {

@@ -1,4 +1,6 @@
 /** `to_number`: reads a number along a template, forgiving much of what does not match. */
+
+import { requireRoomToDissect } from '../../metering.ts';
 import { SqlError } from '../../sql-error.ts';
 import { isSpace } from '../../whitespace.ts';
 import { multiply } from '../arithmetic.ts';
@@ -130,6 +132,7 @@ class NumberReader {
 }
 
 export function toNumber(text: string, template: NumberTemplate): Numeric {
+  requireRoomToDissect(text);
   if (template.isScientific) throw new SqlError('feature_not_supported', '"EEEE" not supported for input');
   const value = new NumberReader([...text], template).read();
   if (!template.hasShift) return value;

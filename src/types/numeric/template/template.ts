@@ -1,4 +1,6 @@
 /** The templates of `to_char` and `to_number` for numbers: their patterns, and what those say about the whole. */
+
+import { requireRoomToDissect } from '../../metering.ts';
 import { SqlError } from '../../sql-error.ts';
 
 const PATTERNS = ['EEEE', 'FM', 'MI', 'PL', 'PR', 'RN', 'SG', 'SP', 'TH', 'B', 'C', 'D', 'G', 'L', 'S', 'V'] as const;
@@ -13,6 +15,7 @@ export interface TemplatePart {
 }
 
 function splitTemplate(template: string): TemplatePart[] {
+  requireRoomToDissect(template);
   const parts: TemplatePart[] = [];
   let isQuoted = false;
   for (let position = 0; position < template.length; ) {

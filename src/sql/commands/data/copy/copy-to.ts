@@ -2,6 +2,7 @@ import type { CopyStmt, Node, RangeVar } from '@pgsql/types';
 import type { Codec } from '../../../../types/data-type.ts';
 import { encodeText, isUnconverted } from '../../../../types/encoding.ts';
 import { replaceMatches, TextBuilder } from '../../../../types/long-texts.ts';
+import { weigh, weighText } from '../../../../types/metering.ts';
 import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import type { Row } from '../../../../types/value.ts';
@@ -16,7 +17,6 @@ import type { CommandContext } from '../../../statements/ports.ts';
 import { PreparedStatement } from '../../../statements/prepared-statement.ts';
 import { binaryHeader, binaryRow, binaryTrailer } from './binary-rows.ts';
 import { type CopyOptions, copiedPositions, forcedColumns, readCopyOptions } from './options.ts';
-import { weigh, weighText } from '../../../../types/metering.ts';
 
 const ESCAPE_LETTERS: Readonly<Record<string, string>> = {
   '\b': 'b',
@@ -71,7 +71,9 @@ export function* copyTo(context: CommandContext, statement: CopyStmt): Task<numb
 }
 
 function encodeFields(session: Session, codecs: readonly Codec[], row: Row): (Uint8Array | null)[] {
-  return row.map((value, i) => (value === null ? null : weigh((codecs[i] as Codec).encode(value, session.clientContext))));
+  return row.map((value, i) =>
+    value === null ? null : weigh((codecs[i] as Codec).encode(value, session.clientContext)),
+  );
 }
 
 /** `SELECT columns FROM ONLY table`. */
