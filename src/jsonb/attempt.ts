@@ -1,3 +1,4 @@
+import { isInterruption } from '../types/runtime-limits.ts';
 import { SqlError } from '../types/sql-error.ts';
 
 /** Gives the error that `action` throws as a value, for the places where SQL suppresses or replaces errors. */
@@ -5,7 +6,7 @@ export function attempt<T>(action: () => T): T | SqlError {
   try {
     return action();
   } catch (error) {
-    if (error instanceof SqlError) return error;
+    if (error instanceof SqlError && !isInterruption(error)) return error;
     throw error;
   }
 }

@@ -13,6 +13,11 @@ export function resultTooLarge(): SqlError {
   return new SqlError('program_limit_exceeded', 'a value or an intermediate result is too large');
 }
 
+/** Whether an error ends a statement for its time or memory. It says nothing about a value, so it is never suppressed. */
+export function isInterruption(error: unknown): boolean {
+  return error instanceof SqlError && (error.is('query_canceled') || error.is('out_of_memory'));
+}
+
 const TOO_LARGE =
   /^Invalid (string|array|typed array) length|maximum size exceeded|allocation failed|string longer than|BigInt too big/i;
 

@@ -82,6 +82,21 @@ test.each([
   expect(await firstValue(client, `select nextval('visits')::int`)).toBeLessThan(20);
 });
 
+test('a function that catches its time-out goes on', async () => {
+  const client = await tusklet.connect();
+  await client.query(`create function catch_timeout() returns int language plpgsql as $$
+    begin
+      loop
+        perform md5(repeat(random()::text, 1000000));
+      end loop;
+    exception when query_canceled then
+      return length(repeat(left(random()::text, 1), 5000000));
+    end $$`);
+
+  await client.query('set statement_timeout = 500');
+  expect(await firstValue(client, 'select catch_timeout()')).toBe(5000000);
+});
+
 test('a dropped connection rolls back and frees its locks', async () => {
   const client = await tusklet.connect();
   await client.query('create table t (id int primary key)');

@@ -54,6 +54,7 @@ describe.skipIf(process.platform === 'win32')('the memory limit', () => {
     ['a result row', `select ${repeated('long', 100)} from ${LONG}`],
     ['one value', `select md5(repeat('x', 400000000))`],
     ['a replacement', `select md5(replace(long, 'a', repeat('z', 80))) from ${LONG}`],
+    ['a check of input', `select pg_input_is_valid('{' || repeat('ab,', 5000000) || 'c}', 'text[]')`],
     ['a pattern', `select 'a' similar to long from ${LONG}`],
     ['a template', `select to_char(1, long) from ${LONG}`],
     ['a text search', `select to_tsvector('simple', long) from ${LONG}`],

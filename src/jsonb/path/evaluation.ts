@@ -6,6 +6,7 @@
 
 import type { ValueContext } from '../../types/data-type.ts';
 import { checkDeadline } from '../../types/metering.ts';
+import { isInterruption } from '../../types/runtime-limits.ts';
 import { present, SqlError } from '../../types/sql-error.ts';
 import type { Condition } from '../../types/sqlstates.ts';
 import { childAt, childCount, isArray } from '../format.ts';
@@ -100,7 +101,7 @@ export class Evaluation {
 
   /** Fails with an error that a type's code threw. */
   failWith(error: unknown): Status {
-    if (!(error instanceof SqlError)) throw error;
+    if (!(error instanceof SqlError) || isInterruption(error)) throw error;
     return this.fail(() => error);
   }
 

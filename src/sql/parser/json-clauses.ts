@@ -4,6 +4,7 @@
  * tokens and blanked out, which keeps every location. The rest is parsed again, and the clauses are put on its nodes.
  */
 import type { Node, TypeName } from '@pgsql/types';
+import { isInterruption } from '../../types/runtime-limits.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { scanText, type Token } from './grammar.ts';
 import { match, visitSyntax } from './nodes.ts';
@@ -56,7 +57,8 @@ export function parseWithJsonClauses<Tree>(
       clauses.delete(location);
     });
     return clauses.size === 0 ? tree : undefined;
-  } catch {
+  } catch (thrown) {
+    if (isInterruption(thrown)) throw thrown;
     return undefined;
   }
 }

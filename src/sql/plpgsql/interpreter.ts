@@ -264,6 +264,7 @@ function* runGuarded(frame: Frame, body: Body, exception: NonNullable<StatementO
   }
   const handler = exception.handlers.find((each) => error && catches(each, error));
   if (!handler) throw error;
+  if (error.is('query_canceled')) session.scheduler.forgetPassedDeadline();
   transaction.rollbackTo(start);
   const { caught: outer, place, sql } = frame;
   const context = [error.fields.context ?? [], stackContext(callStack(session))].flat().join('\n');

@@ -50,6 +50,11 @@ export class Scheduler {
     this.setDeadline(Number.POSITIVE_INFINITY);
   }
 
+  /** A statement times out only once, so one that has caught that error may go on. */
+  forgetPassedDeadline(): void {
+    if (performance.now() >= this.deadlineMs) this.setDeadline(Number.POSITIVE_INFINITY);
+  }
+
   private setDeadline(deadlineMs: number): void {
     this.deadlineMs = deadlineMs;
     if (this.running) meter.deadlineMs = deadlineMs;

@@ -1,4 +1,6 @@
 /** Functions that tell of a value's type, or try a text against one. */
+
+import { isInterruption } from '../../../types/runtime-limits.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { dataType } from '../../catalog/data-types.ts';
@@ -20,7 +22,7 @@ function inputError(text: string, typeName: string, context: CallContext): SqlEr
     codec.parse(text, typmod, context);
     return undefined;
   } catch (error) {
-    if (!(error instanceof SqlError) || error.is('query_canceled') || error.is('statement_too_complex')) throw error;
+    if (!(error instanceof SqlError) || isInterruption(error) || error.is('statement_too_complex')) throw error;
     // Input functions do not divide, so that error comes from evaluating a domain's constraint.
     const isFromConstraint = dataType(catalogOf(context), type).base !== undefined && error.is('division_by_zero');
     if (isFromConstraint || (isIdentifierType(name) && !isLookupFailure(error))) throw error;

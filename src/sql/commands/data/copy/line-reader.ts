@@ -1,5 +1,6 @@
 /** Cuts the text and CSV formats into lines. The first line's end decides how all must end. */
 import { decodeText } from '../../../../types/encoding.ts';
+import { isInterruption } from '../../../../types/runtime-limits.ts';
 import { SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import { MAX_TEXT_LENGTH } from '../../../../types/text.ts';
@@ -91,7 +92,8 @@ export class LineReader {
       const text = decodeText(bytes.subarray(0, length), this.options.encoding);
       this.isLastText = input.isComplete;
       return text;
-    } catch {
+    } catch (error) {
+      if (isInterruption(error)) throw error;
       return this.decodeUpToFailure(bytes);
     }
   }
