@@ -1,10 +1,11 @@
 /** Splits a PL/pgSQL body into tokens. It needs to know SQL only well enough to find where each piece of it ends. */
+
+import { asciiLower } from '../../types/letter-case.ts';
 import { type ReportFields, SqlError } from '../../types/sql-error.ts';
 import type { Condition } from '../../types/sqlstates.ts';
 import { truncateName } from '../../types/text.ts';
 import { match } from '../parser/nodes.ts';
 import { parseExpression } from '../parser/parse.ts';
-import { asciiLower } from '../../types/letter-case.ts';
 
 export interface Token {
   /** A `name` is quoted, or a parameter such as `$1`. A `word` may be a keyword. */
