@@ -20,6 +20,15 @@ export function requireStackRoom(): void {
   Reflect.apply(ignoreArguments, undefined, stackFillers());
 }
 
+export function resultTooLarge(): SqlError {
+  return new SqlError('program_limit_exceeded', 'a value or an intermediate result is too large');
+}
+
+/** Whether an error ends a statement for its time or memory. It says nothing about a value, so it is never suppressed. */
+export function isInterruption(error: unknown): boolean {
+  return error instanceof SqlError && (error.is('query_canceled') || error.is('out_of_memory'));
+}
+
 const TOO_LARGE =
   /^Invalid (string|array|typed array) length|maximum size exceeded|allocation failed|string longer than|BigInt too big/i;
 
@@ -28,6 +37,5 @@ export function asSqlError(error: unknown): SqlError | undefined {
   if (error instanceof SqlError) return error;
   if (!(error instanceof Error)) return undefined;
   if (error instanceof RangeError && error.message.includes('call stack')) return stackDepthExceeded();
-  if (!TOO_LARGE.test(error.message)) return undefined;
-  return new SqlError('program_limit_exceeded', 'a value or an intermediate result is too large');
+  return TOO_LARGE.test(error.message) ? resultTooLarge() : undefined;
 }

@@ -99,7 +99,7 @@ test('restoring a snapshot logs only what differs', async () => {
 });
 
 test.for([
-  ['the limit', [], ['--max-memory', '32MB']],
+  ['the limit', [], ['--max-memory', '64MB']],
   ['the heap', ['--max-old-space-size=100'], []],
 ])('a folder that is too large for %s is refused with the flag that helps', async ([, nodeFlags, flags]) => {
   const server = await startTusklet({ dataDir: folder });

@@ -25,7 +25,7 @@ export class OpeningMemory {
 
   /** Throws `TooLittleMemory` unless there is room for `comingBytes` more. */
   check(comingBytes = 0): void {
-    if (this.guard.check()) throw this.shortage();
+    if (this.guard.check(comingBytes)) throw this.shortage();
   }
 
   shortage(): TooLittleMemory {

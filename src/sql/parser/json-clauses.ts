@@ -4,8 +4,9 @@
  * tokens and blanked out, which keeps every location. The rest is parsed again, and the clauses are put on its nodes.
  */
 import type { Node, TypeName } from '@pgsql/types';
-import { type ScanToken, scanSync } from 'libpg-query';
+import { isInterruption } from '../../types/runtime-limits.ts';
 import { SqlError } from '../../types/sql-error.ts';
+import { scanText, type Token } from './grammar.ts';
 import { match, visitSyntax } from './nodes.ts';
 
 export type PlanSyntax =
@@ -56,14 +57,15 @@ export function parseWithJsonClauses<Tree>(
       clauses.delete(location);
     });
     return clauses.size === 0 ? tree : undefined;
-  } catch {
+  } catch (thrown) {
+    if (isInterruption(thrown)) throw thrown;
     return undefined;
   }
 }
 
 class ClauseReader {
   readonly text: Buffer;
-  private readonly tokens: readonly ScanToken[];
+  private readonly tokens: readonly Token[];
   private at = 0;
 
   constructor(
@@ -72,7 +74,7 @@ class ClauseReader {
     private readonly refusal: LiftedClause['refusal'],
   ) {
     this.text = Buffer.from(source);
-    this.tokens = scanSync(source).tokens.filter(({ text }) => !/^(--|\/\*)/.test(text));
+    this.tokens = scanText(source).filter(({ text }) => !/^(--|\/\*)/.test(text));
   }
 
   /** The clauses, by the location of the call that each belongs to. */

@@ -1,4 +1,6 @@
 /** Splits a PL/pgSQL body into tokens. It needs to know SQL only well enough to find where each piece of it ends. */
+
+import { asciiLower } from '../../types/letter-case.ts';
 import { type ReportFields, SqlError } from '../../types/sql-error.ts';
 import type { Condition } from '../../types/sqlstates.ts';
 import { truncateName } from '../../types/text.ts';
@@ -144,7 +146,7 @@ export class Tokens {
     if (source[start] === '"') return this.quotedName();
     const word = this.lengthOf(WORD);
     if (word) {
-      const text = source.slice(start, start + word).replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+      const text = asciiLower(source.slice(start, start + word));
       return this.take('word', start + word, truncateName(text));
     }
     if (this.lengthOf(PARAMETER)) return this.take('name', start + this.lengthOf(PARAMETER));

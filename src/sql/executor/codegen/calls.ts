@@ -13,6 +13,7 @@ import type { Call, Expression, OperatorConstruct, RowComparison } from '../../t
 import { asComparison } from '../../typing/implication.ts';
 import { array, type Code } from './code.ts';
 import { held, isInvariant, valueCode, valuesCode } from './expressions.ts';
+import { meteredCallCode } from './metered-values.ts';
 
 const SYMBOLS = { '<': '<', '<=': '<=', '=': '===', '>=': '>=', '>': '>', '<>': '!==' } as const;
 
@@ -41,7 +42,8 @@ function applyCode(code: Code, call: Call, values: readonly string[], resultType
   const invocation = bound
     ? `${code.constant(bound.implementation, call.routine)}(${[...names, 'x']})`
     : names.join(native);
-  const result = bound?.kind === 'waiting' ? code.wait(invocation) : invocation;
+  const value = bound?.kind === 'waiting' ? code.wait(invocation) : invocation;
+  const result = bound && bound.kind !== 'set' ? meteredCallCode(code, call, bound.list ? [] : names, value) : value;
   return `(${setup}${checks.length > 0 ? `${checks.join('||')}?null:` : ''}${result})`;
 }
 

@@ -11,6 +11,8 @@
  * In generated code `x` is the Execution, `p` its parameters, and `sN` slot N.
  */
 
+import { checkListGrowth, isPauseDue, meter } from '../../../types/metering.ts';
+import { pause } from '../../../types/task.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Plan } from '../../planner/plan.ts';
 import type { Planning } from '../../planner/planning.ts';
@@ -133,7 +135,25 @@ export class Code {
 
   /** Accounts for rows handled, and lets other sessions run now and then. */
   spend(rows = '1'): string {
-    return `if((x.fuel-=${rows})<0)${this.wait('x.pause()')};`;
+    const pausing = this.wait(`${this.constant(pause)}()`);
+    return `if((${this.constant(meter)}.fuel-=${rows})<0&&${this.constant(isPauseDue)}())${pausing};`;
+  }
+
+  /**
+   * Runs the body for each `position` below `length`. The rows are paid for in runs, so that the inner loop has no
+   * `yield` of its own. A run ends early when the body has used up the fuel.
+   */
+  countedLoop(position: string, length: string, body: string): string {
+    const end = this.variable();
+    const fuel = `${this.constant(meter)}.fuel`;
+    return `for(${position}=0;${position}<${length};){${this.spend()}
+${end}=${position}+${fuel}+1;if(${end}>${length})${end}=${length};${fuel}-=${end}-${position}-1;
+do{${body}}while(++${position}<${end}&&${fuel}>=0);}\n`;
+  }
+
+  /** Adds values to a list that can have an entry for each row. */
+  append(list: string, values: readonly string[]): string {
+    return `${this.constant(checkListGrowth)}(${list}.push(${values}),${values.length});`;
   }
 
   /** An expression that runs statements, which end with `return`. */

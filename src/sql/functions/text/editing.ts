@@ -1,6 +1,8 @@
 /** Functions that cut, pad, trim and otherwise rework text by position. */
 import { trimPadding } from '../../../types/character.ts';
 import { foldCase, lowerCase, titleCase, upperCase } from '../../../types/letter-case.ts';
+import { replaceMatches, TextBuilder } from '../../../types/long-texts.ts';
+import { reserveBytes } from '../../../types/metering.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import {
   characterAt,
@@ -35,7 +37,10 @@ export function overlayEnd(start: number, length: number): number {
 }
 
 export function concatenate(a: string, b: string): string {
-  if (a.length + b.length > MAX_TEXT_LENGTH) throw textTooLong();
+  const length = a.length + b.length;
+  if (length > MAX_TEXT_LENGTH) throw textTooLong();
+  // A text that grows piece by piece is checked once for each megabyte.
+  if (length >>> 20 !== Math.max(a.length, b.length) >>> 20) reserveBytes(length);
   return a + b;
 }
 
@@ -63,7 +68,9 @@ function right(text: string, count: number): string {
 
 function repeat(text: string, count: number): string {
   if (text.length * count > MAX_TEXT_LENGTH) throw textTooLong();
-  return text.repeat(Math.max(count, 0));
+  if (count <= 0) return '';
+  reserveBytes(text.length * count);
+  return text.repeat(count);
 }
 
 function pad(text: string, length: number, fill: string, atStart: boolean): string {
@@ -90,20 +97,20 @@ function trimEnd(text: string, characters: string): string {
 
 function reverse(text: string): string {
   const reversed = Buffer.from(text, 'utf16le').reverse().swap16().toString('utf16le');
-  return reversed.replace(/([\udc00-\udfff])([\ud800-\udbff])/g, '$2$1');
+  return replaceMatches(reversed, /[\udc00-\udfff][\ud800-\udbff]/g, (pair) => pair.charAt(1) + pair.charAt(0));
 }
 
 function translate(text: string, from: string, to: string): string {
-  let result = '';
+  const result = new TextBuilder();
   let copied = 0;
   for (let offset = 0; offset < text.length; offset += characterWidth(text, offset)) {
     const character = characterAt(text, offset);
     const found = from.indexOf(character);
     if (found < 0) continue;
-    result += text.slice(copied, offset) + characterAt(to, characterOffset(to, characterCount(from, found)));
+    result.add(text.slice(copied, offset) + characterAt(to, characterOffset(to, characterCount(from, found))));
     copied = offset + character.length;
   }
-  return result + text.slice(copied);
+  return result.text() + text.slice(copied);
 }
 
 export function editingFunctions(): Builtin[] {

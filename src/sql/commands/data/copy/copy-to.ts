@@ -1,6 +1,8 @@
 import type { CopyStmt, Node, RangeVar } from '@pgsql/types';
 import type { Codec } from '../../../../types/data-type.ts';
 import { encodeText, isUnconverted } from '../../../../types/encoding.ts';
+import { replaceMatches, TextBuilder } from '../../../../types/long-texts.ts';
+import { weigh, weighText } from '../../../../types/metering.ts';
 import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import type { Row } from '../../../../types/value.ts';
@@ -49,7 +51,7 @@ export function* copyTo(context: CommandContext, statement: CopyStmt): Task<numb
       if (i > 0) line += options.delimiter;
       line += value === null ? options.nullText : quote((codecs[i] as Codec).format(value, session), forced[i]);
     }
-    return encoded(`${line}\n`);
+    return encoded(weighText(`${line}\n`));
   };
   // Some clients expect the header in one message with what follows it.
   let header = isBinary ? binaryHeader() : undefined;
@@ -69,7 +71,9 @@ export function* copyTo(context: CommandContext, statement: CopyStmt): Task<numb
 }
 
 function encodeFields(session: Session, codecs: readonly Codec[], row: Row): (Uint8Array | null)[] {
-  return row.map((value, i) => (value === null ? null : (codecs[i] as Codec).encode(value, session.clientContext)));
+  return row.map((value, i) =>
+    value === null ? null : weigh((codecs[i] as Codec).encode(value, session.clientContext)),
+  );
 }
 
 /** `SELECT columns FROM ONLY table`. */
@@ -110,19 +114,19 @@ function anyOf(characters: string): RegExp {
 function textEscaping({ delimiter }: CopyOptions): Quoting {
   const special = anyOf(`\b\f\n\r\t\v\\${delimiter}`);
   const escaped = (character: string): string => `\\${ESCAPE_LETTERS[character] ?? character}`;
-  return (text) => (text.search(special) < 0 ? text : text.replace(special, escaped));
+  return (text) => (text.search(special) < 0 ? text : replaceMatches(text, special, escaped));
 }
 
 function csvQuoting({ delimiter, quote, escape: escaper, nullText }: CopyOptions, columnCount: number): Quoting {
   const special = anyOf(`\n\r${delimiter}${quote}`);
   const marking = (text: string, character: string): string => {
-    let marked = '';
+    const marked = new TextBuilder();
     let start = 0;
     for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) {
-      marked += text.slice(start, at) + escaper;
+      marked.add(text.slice(start, at) + escaper);
       start = at;
     }
-    return marked + text.slice(start);
+    return marked.text() + text.slice(start);
   };
   return (text, isForced) =>
     isForced || text === nullText || text.search(special) >= 0 || (columnCount === 1 && text === '\\.')
