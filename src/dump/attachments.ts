@@ -79,7 +79,7 @@ const COMMENT_KINDS: Readonly<Record<string, string>> = {
 /** That of a schema comes with the schema. */
 export async function commentEntries({ source, dependencies }: Reader): Promise<Entry[]> {
   const rows = await source.rows<{ key: Key; type: string; identity: string; ofDomain: string | null; text: string }>(`
-    SELECT classoid::regclass || ' ' || objoid AS key, i.type, i.identity, description AS text,
+    SELECT classoid::regclass::text || ' ' || objoid::text AS key, i.type, i.identity, description AS text,
       (SELECT format('%I ON DOMAIN %s', conname, contypid::regtype) FROM pg_constraint
         WHERE oid = objoid AND i.type = 'domain constraint') AS "ofDomain"
     FROM pg_description, pg_identify_object(classoid, objoid, objsubid) i

@@ -97,7 +97,7 @@ export async function roleEntries(reader: Reader): Promise<Entry[]> {
       concat_ws(' ', CASE WHEN rolsuper THEN 'SUPERUSER' END, CASE WHEN rolcanlogin THEN 'LOGIN' END,
         CASE WHEN NOT rolinherit THEN 'NOINHERIT' END, CASE WHEN rolcreaterole THEN 'CREATEROLE' END,
         CASE WHEN rolcreatedb THEN 'CREATEDB' END, CASE WHEN rolreplication THEN 'REPLICATION' END,
-        CASE WHEN rolbypassrls THEN 'BYPASSRLS' END, 'CONNECTION LIMIT ' || nullif(rolconnlimit, -1),
+        CASE WHEN rolbypassrls THEN 'BYPASSRLS' END, 'CONNECTION LIMIT ' || nullif(rolconnlimit, -1)::text,
         'VALID UNTIL ' || quote_literal(rolvaliduntil)) AS attributes
     FROM pg_roles WHERE rolname !~ '^pg_' ORDER BY oid`);
   const parameters = await reader.source.rows<Access & { name: string }>(`

@@ -33,9 +33,9 @@ const COMPRESSIONS = { '': 'DEFAULT', p: 'pglz', l: 'lz4' };
 export async function readColumns({ source }: Reader): Promise<ColumnsOf> {
   const columns = await source.rows<Column>(`
     SELECT attrelid AS relation, attnum AS number, quote_ident(attname) AS name, format_type(atttypid, atttypmod) AS type,
-      'pg_type ' || atttypid AS "typeKey", nullif(attcollation, typcollation)::regcollation AS collation,
+      'pg_type ' || atttypid::text AS "typeKey", nullif(attcollation, typcollation)::regcollation AS collation,
       attislocal AS "isLocal", attidentity AS identity, attgenerated AS generated,
-      pg_get_expr(adbin, adrelid) AS expression, 'pg_attrdef ' || d.oid AS "expressionKey",
+      pg_get_expr(adbin, adrelid) AS expression, 'pg_attrdef ' || d.oid::text AS "expressionKey",
       attstorage AS storage, typstorage AS "typeStorage", attcompression AS compression,
       attstattarget AS "statisticsTarget", attoptions AS options
     FROM pg_attribute JOIN pg_type t ON t.oid = atttypid LEFT JOIN pg_attrdef d ON (adrelid, adnum) = (attrelid, attnum)

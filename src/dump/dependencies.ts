@@ -37,7 +37,7 @@ export class Dependencies {
 
   static async read(source: Source): Promise<Dependencies> {
     const links = await source.rows<Link>(`
-      SELECT classid::regclass || ' ' || objid AS from, refclassid::regclass || ' ' || refobjid AS on, deptype AS type
+      SELECT classid::regclass::text || ' ' || objid::text AS from, refclassid::regclass::text || ' ' || refobjid::text AS on, deptype AS type
       FROM pg_depend WHERE deptype <> 'i' OR (classid, objid) <> (refclassid, refobjid)`);
     const schemas = await source.rows<{ oid: number }>(`SELECT oid FROM pg_namespace WHERE nspname ~ '^pg_temp_'`);
     return new Dependencies(

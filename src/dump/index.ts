@@ -1,6 +1,7 @@
 /**
  * Writes a database as plain SQL. It is an ordinary client, which reads `pg_catalog` with an empty search path, so
- * that every name comes qualified. No name or value of the user's goes into a comment.
+ * that every name comes qualified. Its queries spell out their casts to text, since a user's implicit cast would make
+ * `||` ambiguous. No name or value of the user's goes into a comment.
  */
 import type { Writable } from 'node:stream';
 import { isDeepStrictEqual } from 'node:util';
@@ -73,7 +74,7 @@ async function writeContents(source: Source, contents: Contents, output: Output)
   if (contents.kind === 'largeObject') return writeLargeObject(source, contents.oid, output);
   if (contents.kind === 'sequence') {
     const [state] = await source.rows<{ values: string }>(
-      `SELECT last_value || ', ' || is_called AS values FROM ${contents.name}`,
+      `SELECT last_value::text || ', ' || is_called::text AS values FROM ${contents.name}`,
     );
     return output.write(`\nSELECT pg_catalog.setval(${quoteLiteral(contents.name)}, ${state?.values});\n`);
   }

@@ -7,7 +7,7 @@ import { applying, block, type CatalogRow, type OwnedRow, ownedColumns, type Rea
 /** A new database has `public` already. */
 export async function schemaEntries(reader: Reader): Promise<Entry[]> {
   const rows = await reader.source.rows<OwnedRow & { isAsInitial: boolean; comment: string | null }>(`
-    SELECT oid, 'pg_namespace ' || oid AS key, quote_ident(nspname) AS name, nspowner AS owner,
+    SELECT oid, 'pg_namespace ' || oid::text AS key, quote_ident(nspname) AS name, nspowner AS owner,
       nspowner = 'pg_database_owner'::regrole AS "isAsInitial", obj_description(oid, 'pg_namespace') AS comment
     FROM pg_namespace WHERE nspname !~ '^pg_' AND nspname <> 'information_schema' ORDER BY oid`);
   const entries = rows.map((row): Entry => {
@@ -53,7 +53,7 @@ export async function collationEntries(reader: Reader): Promise<Entry[]> {
 export async function textSearchEntries(reader: Reader): Promise<Entry[]> {
   const dictionaries = await reader.independentObjects<OwnedRow & { template: string; options: string | null }>(
     'pg_ts_dict',
-    `${ownedColumns('dict')}, tmplnamespace::regnamespace || '.' || quote_ident(tmplname) AS template, dictinitoption AS options`,
+    `${ownedColumns('dict')}, tmplnamespace::regnamespace::text || '.' || quote_ident(tmplname) AS template, dictinitoption AS options`,
     'JOIN pg_ts_template t ON t.oid = dicttemplate',
   );
   const configurations = await reader.objects<OwnedRow>('pg_ts_config', ownedColumns('cfg'));

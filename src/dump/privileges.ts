@@ -79,7 +79,7 @@ export function grantStatements(
 /** Built-in objects and the members of extensions count too. */
 function grantables(catalog: string, prefix: string, target: string, initial: string, condition: string): string {
   return `
-    SELECT '${catalog} ' || oid AS key, ${target} AS target, NULL AS column, ${accessColumns(`${prefix}owner`, initial, `${prefix}acl`)}
+    SELECT '${catalog} ' || oid::text AS key, ${target} AS target, NULL AS column, ${accessColumns(`${prefix}owner`, initial, `${prefix}acl`)}
     FROM ${catalog} LEFT JOIN pg_init_privs ON (classoid, objoid, objsubid) = ('${catalog}'::regclass, oid, 0)
     WHERE ${prefix}acl::text <> (${initial})::text AND ${condition} ORDER BY oid`;
 }
@@ -94,15 +94,15 @@ const GRANTABLES = [
       THEN acldefault('n', nspowner) || makeaclitem(0, nspowner, 'USAGE', false) ELSE acldefault('n', nspowner) END`,
     'true',
   ),
-  grantables('pg_largeobject_metadata', 'lom', `'LARGE OBJECT ' || oid`, `acldefault('L', lomowner)`, 'true'),
-  grantables('pg_type', 'typ', `'TYPE ' || oid::regtype`, initially(`'T'`, 'typowner'), 'true'),
-  grantables('pg_proc', 'pro', `'ROUTINE ' || oid::regprocedure`, initially(`'f'`, 'proowner'), 'true'),
+  grantables('pg_largeobject_metadata', 'lom', `'LARGE OBJECT ' || oid::text`, `acldefault('L', lomowner)`, 'true'),
+  grantables('pg_type', 'typ', `'TYPE ' || oid::regtype::text`, initially(`'T'`, 'typowner'), 'true'),
+  grantables('pg_proc', 'pro', `'ROUTINE ' || oid::regprocedure::text`, initially(`'f'`, 'proowner'), 'true'),
   grantables(
-    ...(['pg_class', 'rel', `CASE relkind WHEN 'S' THEN 'SEQUENCE ' ELSE 'TABLE ' END || oid::regclass`] as const),
+    ...(['pg_class', 'rel', `CASE relkind WHEN 'S' THEN 'SEQUENCE ' ELSE 'TABLE ' END || oid::regclass::text`] as const),
     initially(`CASE relkind WHEN 'S' THEN 's' ELSE 'r' END::"char"`, 'relowner'),
     `relnamespace <> 'information_schema'::regnamespace`,
   ),
-  `SELECT 'pg_class ' || oid AS key, 'TABLE ' || oid::regclass AS target, quote_ident(attname) AS column,
+  `SELECT 'pg_class ' || oid::text AS key, 'TABLE ' || oid::regclass::text AS target, quote_ident(attname) AS column,
       ${accessColumns('relowner', 'NULL::aclitem[]', 'attacl')}
     FROM pg_attribute JOIN pg_class ON oid = attrelid WHERE attacl IS NOT NULL ORDER BY oid, attnum`,
 ];

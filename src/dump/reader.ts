@@ -27,12 +27,12 @@ export const block = (clauses: readonly Clause[]): string =>
 
 /** The columns of an `OwnedRow`, in a catalog whose columns start with `prefix`. */
 export function ownedColumns(prefix: string, owner = `${prefix}owner`): string {
-  return `${prefix}namespace::regnamespace || '.' || quote_ident(${prefix}name) AS name, ${owner} AS owner`;
+  return `${prefix}namespace::regnamespace::text || '.' || quote_ident(${prefix}name) AS name, ${owner} AS owner`;
 }
 
 /** An expression for the qualified name of the routine whose OID is in `column`, or else null. */
 export function routineName(column: string): string {
-  return `(SELECT pronamespace::regnamespace || '.' || quote_ident(proname) FROM pg_proc p WHERE p.oid = ${column})`;
+  return `(SELECT pronamespace::regnamespace::text || '.' || quote_ident(proname) FROM pg_proc p WHERE p.oid = ${column})`;
 }
 
 /** Options and settings are stored as `name=value`. */
@@ -73,7 +73,7 @@ export class Reader {
     condition = 'true',
   ): Promise<Row[]> {
     const rows = await this.source.rows<Row>(`
-      SELECT o.oid, '${catalog} ' || o.oid AS key, ${columns} FROM ${catalog} o ${joins}
+      SELECT o.oid, '${catalog} ' || o.oid::text AS key, ${columns} FROM ${catalog} o ${joins}
       WHERE o.oid >= ${FIRST_USER_OID} AND (${condition}) ORDER BY o.oid`);
     return rows.filter(({ key }) => !this.dependencies.isTemporary(key));
   }

@@ -87,7 +87,7 @@ async function aggregates(reader: Reader): Promise<Entry[]> {
 async function operators(reader: Reader): Promise<Entry[]> {
   const rows = await reader.independentObjects<OwnedRow & Options>(
     'pg_operator',
-    `oprnamespace::regnamespace || '.' || oprname AS name, oprowner AS owner, ${routineName('o.oprcode')} AS "FUNCTION",
+    `oprnamespace::regnamespace::text || '.' || oprname::text AS name, oprowner AS owner, ${routineName('o.oprcode')} AS "FUNCTION",
       nullif(oprleft, 0)::regtype AS "LEFTARG", oprright::regtype AS "RIGHTARG",
       ${operatorName('o.oprcom')} AS "COMMUTATOR", ${operatorName('o.oprnegate')} AS "NEGATOR",
       ${routineName('o.oprrest')} AS "RESTRICT", ${routineName('o.oprjoin')} AS "JOIN",
@@ -108,7 +108,7 @@ async function casts(reader: Reader): Promise<Entry[]> {
   const rows = await reader.independentObjects<CatalogRow & { statement: string }>(
     'pg_cast',
     `format('CREATE CAST (%s AS %s) %s%s', castsource::regtype, casttarget::regtype,
-      CASE castmethod WHEN 'b' THEN 'WITHOUT FUNCTION' WHEN 'i' THEN 'WITH INOUT' ELSE 'WITH FUNCTION ' || castfunc::regprocedure END,
+      CASE castmethod WHEN 'b' THEN 'WITHOUT FUNCTION' WHEN 'i' THEN 'WITH INOUT' ELSE 'WITH FUNCTION ' || castfunc::regprocedure::text END,
       CASE castcontext WHEN 'a' THEN ' AS ASSIGNMENT' WHEN 'i' THEN ' AS IMPLICIT' END) AS statement`,
   );
   return rows.map(({ key, statement }) => ({

@@ -19,7 +19,7 @@ export function readSequences(reader: Reader): Promise<Sequence[]> {
     `${ownedColumns('rel')}, seqtypid::regtype AS type, relpersistence = 'u' AS "isUnlogged",
       format('START WITH %s INCREMENT BY %s MINVALUE %s MAXVALUE %s CACHE %s%s', seqstart, seqincrement, seqmin, seqmax,
         seqcache, CASE WHEN seqcycle THEN ' CYCLE' END) AS options,
-      refobjid AS table, refobjsubid AS "columnNumber", refobjid::regclass || '.' || quote_ident(attname) AS column,
+      refobjid AS table, refobjsubid AS "columnNumber", refobjid::regclass::text || '.' || quote_ident(attname) AS column,
       deptype = 'i' AS "isForIdentity"`,
     `JOIN pg_sequence ON seqrelid = o.oid
       LEFT JOIN pg_depend ON classid = 'pg_class'::regclass AND objid = o.oid AND deptype IN ('a', 'i') AND refobjsubid > 0

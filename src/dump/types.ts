@@ -50,7 +50,7 @@ async function ranges(reader: Reader): Promise<Entry[]> {
   const rows = await reader.objects<Range>(
     'pg_type',
     `${NAME}, rngsubtype::regtype AS subtype, rngmultitypid::regtype AS multirange,
-      CASE WHEN NOT opcdefault THEN opcnamespace::regnamespace || '.' || quote_ident(opcname) END AS "operatorClass",
+      CASE WHEN NOT opcdefault THEN opcnamespace::regnamespace::text || '.' || quote_ident(opcname) END AS "operatorClass",
       nullif(rngcollation, s.typcollation)::regcollation AS collation, ${routineName('rngsubdiff')} AS difference`,
     'JOIN pg_range ON rngtypid = o.oid JOIN pg_type s ON s.oid = rngsubtype LEFT JOIN pg_opclass c ON c.oid = rngsubopc',
   );
@@ -97,7 +97,7 @@ export async function typeEntries(
 ): Promise<Entry[]> {
   const domains = await reader.objects<Domain>(
     'pg_type',
-    `${NAME}, format_type(o.typbasetype, o.typtypmod) AS base, 'pg_type ' || b.oid AS "baseKey",
+    `${NAME}, format_type(o.typbasetype, o.typtypmod) AS base, 'pg_type ' || b.oid::text AS "baseKey",
       nullif(o.typcollation, b.typcollation)::regcollation AS collation, pg_get_expr(o.typdefaultbin, 0) AS default`,
     'JOIN pg_type b ON b.oid = o.typbasetype',
   );

@@ -14,13 +14,15 @@ const SEEDS = Array.from({ length: Number(process.env.TUSKLET_TEST_SEEDS ?? 8) }
 const RESTARTS = 5;
 const NO_CHECKPOINTS = { minimumLogBytes: 2 ** 30 };
 
-/** Some messages name an OID, and the two servers hand out different ones. */
+/** A role that has been dropped is printed as its OID, and the two servers hand out different ones. */
+const withoutOids = (text) => text?.replace(/'\{\d+\}'::regrole/g, 'a dropped role');
+
 function outcomesOf(url, statements) {
   return withClient(url, async (client) => {
     const outcomes = [];
     for (const sql of statements) {
       const { columns, rows, tags, error } = await runStatement(client, { sql });
-      outcomes.push({ sql, columns, rows, tags, error: error?.code });
+      outcomes.push({ sql, columns, rows: rows.map((row) => row.map(withoutOids)), tags, error: error?.code });
       if (error) await client.query('rollback');
     }
     return outcomes;
@@ -67,7 +69,7 @@ test.for(SEEDS)('random changes to a schema mean the same after a restart, with 
   for (let round = 0; round < RESTARTS; round++) {
     successes += await pair.run('postgres', Array.from({ length: 60 }, nextChange));
     await pair.restart(random);
-    expect(await dumpOf(pair.restarted.url)).toBe(await dumpOf(pair.steady.url));
+    expect(withoutOids(await dumpOf(pair.restarted.url))).toBe(withoutOids(await dumpOf(pair.steady.url)));
     await pair.run('postgres', QUESTIONS);
   }
   expect(successes).toBeGreaterThan(30);

@@ -88,7 +88,7 @@ export function schemaChanges(random) {
     () => `alter type mood ${pick(["add value '3' before '1'", "rename value '1' to '4'", "rename value '4' to '1'"])}`,
     () => `alter type pair ${pick(['add attribute c int', 'drop attribute b', 'rename attribute a to x'])}`,
     () => `alter domain positive ${pick(['add check (value > 1) not valid', 'set default 5', 'drop default'])}`,
-    () => `create or replace view ${view()} as select 'helper'::regrole::oid > 0 as a`,
+    () => `create or replace view ${view()} as select cardinality('{helper}'::regrole[]) as a`,
     () => pick(['drop owned by helper; drop role helper', 'create role helper']),
   ];
   return () => pick(kinds)();
