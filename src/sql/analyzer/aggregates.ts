@@ -197,7 +197,10 @@ function references({ analysis }: Scope, values: readonly Expression[]): Map<num
       : node.kind === 'column'
         ? analysis.sources.get(node.source)?.scope.id
         : undefined;
-    if (id !== undefined) found.set(id, [...(found.get(id) ?? []), node]);
+    if (id === undefined) return;
+    const earlier = found.get(id);
+    if (earlier) earlier.push(node);
+    else found.set(id, [node]);
   };
   for (const value of values) visitExpression(value, { expression });
   return found;
@@ -249,10 +252,15 @@ export function analyzeWindowCall(scope: Scope, resolved: ResolvedCall): Express
   };
 }
 
-const spellingOf = (window: WindowDef): string =>
-  JSON.stringify(window, (key, value) =>
-    key === 'location' || (key === 'name' && value === window.name) ? undefined : value,
-  );
+const spellings = new WeakMap<WindowDef, string>();
+
+function spellingOf(window: WindowDef): string {
+  const withoutPlaces = (key: string, value: unknown): unknown =>
+    key === 'location' || (key === 'name' && value === window.name) ? undefined : value;
+  const spelling = spellings.get(window) ?? JSON.stringify(window, withoutPlaces);
+  spellings.set(window, spelling);
+  return spelling;
+}
 
 function windowPosition({ windows }: Scope, over: WindowDef): number {
   const position = windows.findIndex((window) =>

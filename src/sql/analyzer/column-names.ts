@@ -57,8 +57,9 @@ function guess(node: Node | undefined): Guess | undefined {
 }
 
 function firstColumnName(select: SelectStmt): string {
-  if (select.larg) return firstColumnName(select.larg);
-  const target = match(select.targetList?.[0], 'ResTarget');
+  let first = select;
+  while (first.larg) first = first.larg;
+  const target = match(first.targetList?.[0], 'ResTarget');
   return target ? (target.name ?? columnName(target.val)) : 'column1';
 }
 

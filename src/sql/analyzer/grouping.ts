@@ -1,10 +1,12 @@
 /** GROUP BY with its grouping sets, and the check that a grouped query reads only what has one value for a group. */
+
 import type { Node } from '@pgsql/types';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { match } from '../parser/nodes.ts';
 import { type ColumnReference, type Expression, SYSTEM_COLUMNS } from '../tree/expression.ts';
+import { ExpressionIndex } from '../tree/expression-index.ts';
 import type { GroupingElement, Select } from '../tree/query.ts';
-import { findNode, sameExpression, visitExpression, visitStatement } from '../tree/traversal.ts';
+import { findNode, visitExpression, visitStatement } from '../tree/traversal.ts';
 import { checkAggregateAllowed, checkWindowCallAllowed } from './clauses.ts';
 import { startOf } from './locations.ts';
 import type { Scope } from './scope.ts';
@@ -100,9 +102,9 @@ export function checkGrouped(
 ): number[] {
   const reliesOn = new Set<number>();
   const { analysis } = scope;
-  const keys = grouping.keys.map((position) => present(targets[position]));
+  const keys = new ExpressionIndex(grouping.keys.map((position) => present(targets[position])));
   const inEverySet = grouping.keys.filter((key) => grouping.sets?.every((set) => set.includes(key)) ?? true);
-  const isKey = (node: Expression): boolean => keys.some((key) => sameExpression(key, node));
+  const isKey = (node: Expression): boolean => keys.positionOf(node) >= 0;
   const check = (node: Expression, inSubquery: boolean, inDirectArguments: boolean): boolean => {
     if (node.kind === 'aggregate' && node.query === scope.id) {
       for (const direct of node.arguments.slice(0, node.directCount ?? 0)) {

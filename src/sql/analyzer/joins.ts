@@ -11,7 +11,7 @@ import { anonymousRow } from './constructors.ts';
 import { analyzeCondition } from './expressions.ts';
 import { type AnalyzedFromItem, analyzeFromItem } from './from.ts';
 import { applyOperator } from './operators.ts';
-import type { Scope, ScopeColumn, ScopeItem } from './scope.ts';
+import { columnsNamed, type Scope, type ScopeColumn, type ScopeItem } from './scope.ts';
 import { checkNameConflicts, withAliases } from './scope-items.ts';
 
 const JOIN_TYPES: Record<string, Join['type']> = { JOIN_LEFT: 'left', JOIN_RIGHT: 'right', JOIN_FULL: 'full' };
@@ -43,9 +43,7 @@ export function analyzeJoin(scope: Scope, join: JoinExpr): AnalyzedFromItem {
   const inputs = [...left.items, ...right.items];
 
   const [leftColumns, rightColumns] = [present(left.items.at(-1)).columns, present(right.items.at(-1)).columns];
-  const shared = leftColumns
-    .map(({ name }) => name)
-    .filter((name) => rightColumns.some((column) => column.name === name));
+  const shared = leftColumns.map(({ name }) => name).filter((name) => columnsNamed(rightColumns, name).length > 0);
   const using = join.isNatural ? shared : join.usingClause && strings(join.usingClause);
   const merged = (using ?? []).map((name, i) => {
     if (using?.indexOf(name) !== i && !join.isNatural) {
@@ -117,7 +115,7 @@ function inputPosition({ columns, relation }: ScopeItem, column: ScopeColumn, is
 }
 
 function usingColumn(columns: readonly ScopeColumn[], name: string, side: string): Expression {
-  const [column, rival] = columns.filter((candidate) => candidate.name === name);
+  const [column, rival] = columnsNamed(columns, name);
   if (rival)
     throw new SqlError('ambiguous_column', `common column name "${name}" appears more than once in ${side} table`);
   if (column) return column.expression;

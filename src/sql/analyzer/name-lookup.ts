@@ -3,7 +3,7 @@ import { type ReportFields, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { columnReference, plainType } from '../tree/builders.ts';
 import { type Expression, isSystemColumn, SYSTEM_COLUMNS } from '../tree/expression.ts';
-import type { Scope, ScopeItem } from './scope.ts';
+import { columnsNamed, type Scope, type ScopeItem } from './scope.ts';
 
 type Location = number | undefined;
 
@@ -53,7 +53,7 @@ export function findItem(
 }
 
 export function findColumnOf(scope: Scope, item: ScopeItem, name: string, location: Location): Expression | undefined {
-  const [column, rival] = item.columns.filter((candidate) => candidate.name === name);
+  const [column, rival] = columnsNamed(item.columns, name);
   if (rival) throw new SqlError('ambiguous_column', `column reference "${name}" is ambiguous`, { location });
   if (column) return column.expression.kind === 'column' ? { ...column.expression, location } : column.expression;
   const hasSystemColumns =
@@ -140,7 +140,7 @@ function columnAdvice(scope: Scope, table: string | undefined, name: string): Re
       return distance > name.length / 2 ? [] : { item, column: column.name, distance: distance + penalty };
     });
   });
-  const least = Math.min(MAX_SUGGESTION_DISTANCE, ...candidates.map(({ distance }) => distance));
+  const least = candidates.reduce((best, { distance }) => Math.min(best, distance), MAX_SUGGESTION_DISTANCE);
   const closest = candidates.filter(({ distance }) => distance === least);
   if (least > 0 || !closest[0]) {
     const columns = closest.map(({ item, column }) => `the column "${nameOf(item)}.${column}"`);

@@ -1,9 +1,11 @@
 /** The fields of a row-valued expression. For `record` they are found by following the value to where it is made. */
+
 import { TypeOid } from '../../types/type-oids.ts';
 import { relationOfType } from '../catalog/type-properties.ts';
 import { columnReference, typeOf } from '../tree/builders.ts';
 import { type ColumnReference, type Expression, WHOLE_ROW } from '../tree/expression.ts';
 import type { OutputColumn, Statement } from '../tree/query.ts';
+import { firstOperand } from '../tree/traversal.ts';
 import { outputColumnsOf } from '../typing/polymorphism.ts';
 import type { Analysis } from './analysis.ts';
 
@@ -59,8 +61,8 @@ function columnDefinition(analysis: Analysis, column: ColumnReference): Expressi
 }
 
 function outputOf(query: Statement | undefined, position: number): Expression | undefined {
-  if (query?.kind === 'select') return query.targets[position];
-  return query?.kind === 'setOperation' ? outputOf(query.left.query, position) : undefined;
+  const first = query?.kind === 'setOperation' ? firstOperand(query) : query;
+  return first?.kind === 'select' ? first.targets[position] : undefined;
 }
 
 export function selectField(record: Expression, field: RecordField, location?: number): Expression {

@@ -13,6 +13,26 @@ export interface ScopeColumn {
   readonly hidden?: boolean | undefined;
 }
 
+/** Lists of columns from this length on are searched through an index. */
+const INDEXED_FROM = 64;
+const columnIndexes = new WeakMap<readonly ScopeColumn[], Map<string, ScopeColumn[]>>();
+
+export function columnsNamed(columns: readonly ScopeColumn[], name: string): readonly ScopeColumn[] {
+  if (columns.length < INDEXED_FROM) return columns.filter((column) => column.name === name);
+
+  let index = columnIndexes.get(columns);
+  if (!index) {
+    index = new Map();
+    for (const column of columns) {
+      const namesakes = index.get(column.name);
+      if (namesakes) namesakes.push(column);
+      else index.set(column.name, [column]);
+    }
+    columnIndexes.set(columns, index);
+  }
+  return index.get(name) ?? [];
+}
+
 /** Something in FROM that names can refer to. */
 export interface ScopeItem {
   /** The alias, or else the relation's name. Undefined for a join or subquery without alias. */

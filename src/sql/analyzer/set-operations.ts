@@ -51,20 +51,47 @@ function refuseLocking({ lockingClause }: SelectStmt): void {
   throw new SqlError('feature_not_supported', `${words} is not allowed with UNION/INTERSECT/EXCEPT`);
 }
 
+/** Whether an operand is a set operation that brings in no names, and so can share the scope of the one around it. */
+function continuesChain({ larg, withClause, sortClause, limitCount, limitOffset, lockingClause }: SelectStmt): boolean {
+  return larg !== undefined && !(withClause || sortClause || limitCount || limitOffset || lockingClause);
+}
+
+/** `a UNION b UNION c …` is as deep as it is long, so the operations on the left are analyzed in a loop. */
+function analyzeLeftOperand(scope: Scope, operand: SelectStmt): Query {
+  const chain: SelectStmt[] = [];
+  let first = operand;
+  for (; continuesChain(first); first = present(first.larg)) chain.push(first);
+
+  let query = analyzeOperand(scope, first);
+  for (const statement of chain.reverse()) query = combine(scope, statement, query);
+  return query;
+}
+
 /** `afterLeft` lets a recursive query learn its columns before its right side refers to them. */
 export function analyzeSetOperation(
   scope: Scope,
   statement: SelectStmt,
   afterLeft?: (left: Query) => void,
 ): SetOperation {
-  const { analysis, catalog } = scope;
   refuseLocking(statement);
+  const leftQuery = analyzeLeftOperand(scope, present(statement.larg));
+  afterLeft?.(leftQuery);
+
+  const operation = combine(scope, statement, leftQuery);
+  return {
+    ...operation,
+    orderBy: analyzeResultOrder(scope, operation, statement),
+    limit: analyzeLimit(scope, statement),
+  };
+}
+
+/** Analyzes the right operand of an operation, and brings both operands to common types. */
+function combine(scope: Scope, statement: SelectStmt, leftQuery: Query): SetOperation {
+  const { analysis, catalog } = scope;
   const operator =
     statement.op === 'SETOP_UNION' ? 'union' : statement.op === 'SETOP_INTERSECT' ? 'intersect' : 'except';
   const word = operator.toUpperCase();
   const all = statement.all === true;
-  const leftQuery = analyzeOperand(scope, present(statement.larg));
-  afterLeft?.(leftQuery);
   const rightQuery = analyzeOperand(scope, present(statement.rarg));
   const [leftOutputs, rightOutputs] = [outputsOf(leftQuery, 0), outputsOf(rightQuery, 0)];
   if (leftOutputs.length !== rightOutputs.length) {
@@ -91,7 +118,7 @@ export function analyzeSetOperation(
     return { name, ...typeOf(result) };
   });
   if (operator !== 'union' || !all) requireSortOrHash(scope, word, columns);
-  const operation: SetOperation = {
+  return {
     kind: 'setOperation',
     ctes: [],
     columns,
@@ -101,11 +128,6 @@ export function analyzeSetOperation(
     right,
     orderBy: [],
     limit: undefined,
-  };
-  return {
-    ...operation,
-    orderBy: analyzeResultOrder(scope, operation, statement),
-    limit: analyzeLimit(scope, statement),
   };
 }
 

@@ -1,4 +1,5 @@
 /** Keys of ORDER BY, GROUP BY and DISTINCT. Each is a position in a list of targets, which grows as keys need it to. */
+
 import type { Node, SortBy } from '@pgsql/types';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { dataType, hasEquality, isHashable, isSortable } from '../catalog/data-types.ts';
@@ -6,6 +7,7 @@ import { qualifiedName } from '../catalog/name-resolver.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { locationOf, match, strings, unwrapAll } from '../parser/nodes.ts';
 import type { Expression, SortKey, Typed } from '../tree/expression.ts';
+import { ExpressionIndex } from '../tree/expression-index.ts';
 import { sameExpression } from '../tree/traversal.ts';
 import { resolveOperator } from '../typing/operator-resolution.ts';
 import { resolveUnknown } from './coercion.ts';
@@ -22,10 +24,19 @@ export interface Targets {
   readonly values: Expression[];
 }
 
+function asWritten(value: Expression): Expression {
+  return 'form' in value && value.form === 'implicitCast' ? asWritten(present(value.arguments[0])) : value;
+}
+
+/** The index of each list of targets that has been searched. It catches up when the list has grown. */
+const targetIndexes = new WeakMap<Expression[], ExpressionIndex>();
+
 export function positionOf(values: Expression[], expression: Expression): number {
-  const asWritten = (value: Expression): Expression =>
-    'form' in value && value.form === 'implicitCast' ? asWritten(present(value.arguments[0])) : value;
-  const position = values.findIndex((value) => sameExpression(asWritten(value), expression));
+  const index = targetIndexes.get(values) ?? new ExpressionIndex();
+  targetIndexes.set(values, index);
+  for (const value of values.slice(index.length)) index.add(asWritten(value));
+
+  const position = index.positionOf(expression);
   return position >= 0 ? position : values.push(expression) - 1;
 }
 
@@ -40,9 +51,11 @@ export function keyPosition(
   const reference = match(node, 'ColumnRef');
   const [name] = reference?.fields?.length === 1 ? referenceParts(reference).names : [];
   if (name !== undefined && !(clause === 'GROUP BY' && findColumn(scope, name, location, [scope]))) {
-    const [first, ...others] = [...names.keys()].filter((position) => names[position] === name);
-    if (first !== undefined) {
-      if (others.every((other) => sameExpression(present(values[other]), present(values[first])))) return first;
+    const first = names.indexOf(name);
+    if (first >= 0) {
+      const agrees = (other: string, position: number): boolean =>
+        other !== name || sameExpression(present(values[position]), present(values[first]));
+      if (names.lastIndexOf(name) === first || names.every(agrees)) return first;
       throw new SqlError('ambiguous_column', `${clause} "${name}" is ambiguous`, { location });
     }
   }
@@ -56,6 +69,7 @@ export function keyPosition(
 
 function keyValue(scope: Scope, values: Expression[], position: number): Expression {
   const value = resolveUnknown(scope.analysis, present(values[position]));
+  if (value !== values[position]) targetIndexes.delete(values);
   values[position] = value;
   requireCollation(scope.catalog, [value]);
   return value;

@@ -68,8 +68,11 @@ export function bindSearch(session: Session, search: Search): BoundSearch {
   if (search.kind === 'inverted') return bindInvertedSearch(session, search);
   const parts = search.parts.map((part) => ({ open: bindSearch(session, part), count: searchValues(part).length }));
   return (execution, heap, values) => {
-    const rest = [...values];
-    const sources = parts.map(({ open, count }) => open(execution, heap, rest.splice(0, count)));
+    let end = 0;
+    const sources = parts.map(({ open, count }) => {
+      end += count;
+      return open(execution, heap, values.slice(end - count, end));
+    });
     return new ListSource(
       search.kind === 'or'
         ? inHeapOrder(sources)

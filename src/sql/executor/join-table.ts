@@ -2,6 +2,7 @@
  * The stored side of a join. Its rows lie one after the other in one array, and those with the same key together, as a
  * bucket. Generated code numbers the keys in `buckets`, adds the rows, and calls `finish`.
  */
+import type { LargeMap } from '../../types/large-map.ts';
 import type { HashKey, Value } from '../../types/value.ts';
 
 /** Holds the rows with a null key, or all rows if there is no key. */
@@ -13,8 +14,6 @@ const DENSE_FROM = 256;
 const DENSE_SPREAD = 4;
 
 export class JoinTable {
-  /** From a key to its bucket. A key of several values is a path through nested maps. */
-  readonly buckets = new Map<HashKey, unknown>();
   values: Value[] = [];
   /** Stays empty if there is no key. */
   readonly bucketOfRow: number[] = [];
@@ -23,6 +22,9 @@ export class JoinTable {
   private bucketCount = EMPTY_BUCKET + 1;
   private dense: Int32Array | undefined = undefined;
   private leastKey = 0;
+
+  /** `buckets` leads from a key to its bucket. The table itself reads it only if the key is one integer. */
+  constructor(readonly buckets: LargeMap<HashKey, number>) {}
 
   newBucket(): number {
     return this.bucketCount++;
@@ -58,21 +60,22 @@ export class JoinTable {
 
   bucketOfInteger(key: Value): number {
     const { dense } = this;
-    if (dense === undefined) return (this.buckets.get(key as HashKey) as number | undefined) ?? EMPTY_BUCKET;
+    if (dense === undefined) return this.buckets.get(key as HashKey) ?? EMPTY_BUCKET;
     const at = typeof key === 'number' ? key - this.leastKey : -1;
     return at >= 0 && at < dense.length ? (dense[at] as number) : EMPTY_BUCKET;
   }
 
   private tryDense(): void {
     let [least, most] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-    for (const key of this.buckets.keys()) {
-      if (typeof key !== 'number') return;
-      [least, most] = [Math.min(least, key), Math.max(most, key)];
-    }
+    this.buckets.forEach((_, key) => {
+      // A bigint leaves no limit to the gaps.
+      least = typeof key === 'number' ? Math.min(least, key) : Number.NEGATIVE_INFINITY;
+      most = Math.max(most, Number(key));
+    });
     if (!(most - least < DENSE_SPREAD * this.buckets.size)) return;
     const dense = new Int32Array(most - least + 1).fill(EMPTY_BUCKET);
     this.buckets.forEach((bucket, key) => {
-      dense[(key as number) - least] = bucket as number;
+      dense[(key as number) - least] = bucket;
     });
     this.dense = dense;
     this.leastKey = least;

@@ -14,8 +14,9 @@ import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import type { Expression } from '../tree/expression.ts';
 import { OWN_TABLE } from '../tree/expression.ts';
+import { conditionCode } from './codegen/choices.ts';
 import { array, Code } from './codegen/code.ts';
-import { conditionCode, valueCode, valuesCode } from './codegen/expressions.ts';
+import { valueCode, valuesCode } from './codegen/expressions.ts';
 import { loadVersion } from './codegen/written-rows.ts';
 import type { WrittenRow } from './writes/written-row.ts';
 

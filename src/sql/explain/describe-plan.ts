@@ -13,6 +13,7 @@ import {
   type OrderKey,
   type Plan,
   type Search,
+  type SetStep,
   type TableScan,
 } from '../planner/plan.ts';
 import type { Planning } from '../planner/planning.ts';
@@ -38,6 +39,7 @@ export interface ExplainedNode {
 }
 
 const capitalized = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
+const setCommand = ({ operator, all }: SetStep): string => capitalized(operator) + (all ? ' All' : '');
 
 function node(
   type: string,
@@ -161,7 +163,12 @@ export class PlanDescriber {
       case 'append':
         return plain('Append');
       case 'setOperation': {
-        const command = capitalized(plan.operator) + (plan.all ? ' All' : '');
+        const command = setCommand(plan);
+        return over(node('SetOp', `HashSetOp ${command}`, { Strategy: 'Hashed', Command: command }));
+      }
+      case 'setChain': {
+        const commands = new Set(plan.steps.slice(1).map(setCommand));
+        const command = [...commands].join(', ');
         return over(node('SetOp', `HashSetOp ${command}`, { Strategy: 'Hashed', Command: command }));
       }
       case 'lockRows':
@@ -201,9 +208,10 @@ export class PlanDescriber {
   }
 
   private tableScan({ table, alias, search, conditions, sample, estimate }: TableScan): ExplainedNode {
+    const searched = new Set(search?.conditions);
     const filter = this.conditions(
       'Filter',
-      conditions.filter((condition) => !search?.conditions.includes(condition)),
+      conditions.filter((condition) => !searched.has(condition)),
       alias,
     );
     if (!search) return { ...this.scanOf(sample ? 'Sample Scan' : 'Seq Scan', table, alias), details: filter };

@@ -91,9 +91,10 @@ function buffered(
   const keys = conditions.flatMap(
     (condition) => asHashKey(planning.catalog, inOneType(planning.catalog, condition), leftSlots, rightSlots) ?? [],
   );
+  const hashed = new Set(keys.map(({ condition }) => condition));
   const rest = cheapestFirst(
     planning,
-    conditions.filter((condition) => !keys.some((key) => key.condition === condition)),
+    conditions.filter((condition) => !hashed.has(condition)),
   );
   const [outer, inner] = [estimateOf(left), estimateOf(right)];
   const probing = keys.length > 0 ? outer.rows * HASH_PROBE_COST + rows : outer.rows * inner.rows;

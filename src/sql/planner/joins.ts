@@ -16,7 +16,7 @@ import { outerSlots, overlaps, reads, type SlotSet, slotsProvided, slotsRead } f
 const EXHAUSTIVE_STARTS = 8;
 
 export function optimizeJoin(planning: Planning, join: JoinPlan, conditions: readonly Expression[]): Plan {
-  const group: Group = { members: [], conditions: [...conditions] };
+  const group: Group = { members: [], conditions };
   collect(planning, join, group);
   const [only] = group.members;
   if (only && group.members.length === 1) {
@@ -30,18 +30,18 @@ export function optimizeJoin(planning: Planning, join: JoinPlan, conditions: rea
 /** Inputs that can be joined in any order, with the conditions on them. */
 interface Group {
   readonly members: Plan[];
-  readonly conditions: Expression[];
+  conditions: readonly Expression[];
 }
 
 function collect(planning: Planning, plan: Plan, group: Group): void {
   if (plan.kind === 'filter' && !plan.conditions.some((condition) => isVolatile(planning.catalog, condition))) {
-    group.conditions.unshift(...plan.conditions);
+    group.conditions = plan.conditions.concat(group.conditions);
     collect(planning, plan.input, group);
     return;
   }
   const join = plan.kind === 'join' ? reduced(planning, withOuterTestLifted(plan), group.conditions) : undefined;
   if (join?.type === 'inner') {
-    group.conditions.unshift(...join.conditions);
+    group.conditions = join.conditions.concat(group.conditions);
     collect(planning, join.left, group);
     collect(planning, join.right, group);
   } else if (join?.type === 'semi' || join?.type === 'anti') collectFilteringJoin(planning, join, group);
@@ -74,7 +74,7 @@ function collectFilteringJoin(planning: Planning, join: JoinPlan, group: Group):
   if (!subject || others.length > 0) group.members.push(join);
   else {
     group.members.push(...inner.members.map((member) => (member === subject ? { ...join, left: member } : member)));
-    group.conditions.unshift(...inner.conditions);
+    group.conditions = inner.conditions.concat(group.conditions);
   }
 }
 

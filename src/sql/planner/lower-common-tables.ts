@@ -4,7 +4,8 @@ import { type CommonTable, type CteSource, isQuery, type Query, type SetOperatio
 import { visitStatement } from '../tree/traversal.ts';
 import type { Bindings } from './bindings.ts';
 import { isVolatileNode } from './conditions.ts';
-import { lowerOperand, lowerQuery } from './lower-queries.ts';
+import { lowerQuery } from './lower-queries.ts';
+import { lowerOperand } from './lower-set-operations.ts';
 import { optimize } from './optimize.ts';
 import { estimateOf, type Plan, type Subtree, type With } from './plan.ts';
 import { lowerWrite } from './writes.ts';

@@ -1,5 +1,6 @@
 /** From the typed tree's expressions to those of a plan: columns become slots, and subqueries become subplans. */
 
+import { pushAll } from '../../types/lists.ts';
 import { present } from '../../types/sql-error.ts';
 import { checkCalls } from '../access/statement-privileges.ts';
 import { BOOLEAN, conjuncts, constant, logical, typeOf } from '../tree/builders.ts';
@@ -58,7 +59,7 @@ function lowerLogical(bindings: Bindings, node: Logical): Expression {
   for (const argument of node.arguments) {
     const part = lower(bindings, argument);
     if (isConstant(part) && part.value === deciding) return part;
-    if (part.kind === node.kind) parts.push(...part.arguments);
+    if (part.kind === node.kind) pushAll(parts, part.arguments);
     else if (!isConstant(part) || part.value === null) parts.push(part);
   }
   return logical(node.kind, parts);

@@ -1,5 +1,6 @@
 /** FROM and WHERE. */
 
+import { pushAll } from '../../types/lists.ts';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { viewOption } from '../access/statement-privileges.ts';
@@ -71,7 +72,7 @@ export class FromLowering {
     const left = this.lowerItem(leftItem, nullable || type === 'right' || type === 'full');
     const right = this.lowerItem(rightItem, nullable || type === 'left' || type === 'full');
     const conditions = lowerCondition(this.bindings, condition);
-    if (type === 'inner' && !nullable) this.joinConditions.push(...conditions);
+    if (type === 'inner' && !nullable) pushAll(this.joinConditions, conditions);
     return type === 'right' ? joined('left', right, left, conditions) : joined(type, left, right, conditions);
   }
 
@@ -131,7 +132,7 @@ export class FromLowering {
         planning.noteWrite(relation, `SELECT ${LOCKING_WORDS[lock.mode]}`);
       }
       const { plan, conditions } = withPolicies(planning, relation, table, lock ? ['update', 'select'] : ['select']);
-      if (lock) this.joinConditions.push(...conditions);
+      if (lock) pushAll(this.joinConditions, conditions);
       return { plan, binding: table.binding };
     }
     if (relation.kind !== 'systemRelation') planning.lock(relation.oid, mode);
@@ -226,7 +227,7 @@ export function applyWhere(bindings: Bindings, input: Plan, where: Expression | 
     const isJoin = inner.kind === 'subquery' && (inner.form === 'exists' || (inner.form === 'any' && !negated));
     const join = isJoin && input !== SINGLE_ROW ? asSemiJoin(bindings, inner) : undefined;
     if (join) plan = joined(negated ? 'anti' : 'semi', plan, join.plan, join.conditions);
-    else conditions.push(...lowerCondition(bindings, part));
+    else pushAll(conditions, lowerCondition(bindings, part));
   }
   return filtered(plan, conditions);
 }

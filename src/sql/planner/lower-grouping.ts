@@ -1,7 +1,8 @@
 import { present } from '../../types/sql-error.ts';
 import type { Aggregate, Expression, Slot } from '../tree/expression.ts';
+import { ExpressionIndex } from '../tree/expression-index.ts';
 import type { Select } from '../tree/query.ts';
-import { mapArguments, sameExpression, sourcesOf } from '../tree/traversal.ts';
+import { mapArguments, sourcesOf } from '../tree/traversal.ts';
 import type { Bindings } from './bindings.ts';
 import { lower } from './lower-expressions.ts';
 import type { Pipeline } from './pipeline.ts';
@@ -25,17 +26,22 @@ export function lowerGrouping(bindings: Bindings, pipeline: Pipeline, select: Se
 
   const ownSources = new Set(sourcesOf(select.from).map(({ source }) => source));
   // Two keys can be the same expression, and a constant is a key only where it stands in the select list.
-  const keyNumber = (node: Expression): number =>
-    written.includes(node) || node.kind === 'constant'
-      ? written.indexOf(node)
-      : written.findIndex((key) => sameExpression(key, node));
-  const seen: [written: Expression, slot: Slot][] = [];
+  const keyIndex = new ExpressionIndex(written);
+  const keyNumber = (node: Expression): number => {
+    const first = keyIndex.positionOf(node);
+    const own = first < 0 ? -1 : written.indexOf(node, first);
+    return own >= 0 || node.kind === 'constant' ? own : first;
+  };
+
+  const seen = new ExpressionIndex();
+  const slotsOfSeen: Slot[] = [];
   const once = <E extends Expression>(node: Expression, list: Computed<E>[], lowered: () => E): Slot => {
-    const known = seen.find(([other]) => sameExpression(other, node));
-    if (known) return known[1];
+    const known = seen.positionOf(node);
+    if (known >= 0) return present(slotsOfSeen[known]);
     const entry = computed(lowered());
     list.push(entry);
-    seen.push([node, entry.slot]);
+    seen.add(node);
+    slotsOfSeen.push(entry.slot);
     return entry.slot;
   };
   return bindings.above((node, nested) => {

@@ -1,21 +1,12 @@
 /** From a query's typed tree to operators, in the order in which SQL defines its clauses. */
+
 import { present } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { findSetReturningCall } from '../analyzer/coercion.ts';
 import { checkLockable, strongest } from '../analyzer/locking.ts';
 import { plainType } from '../tree/builders.ts';
 import type { Expression, SortKey, WindowCall } from '../tree/expression.ts';
-import type {
-  Frame,
-  FrameBound,
-  Limit,
-  Locking,
-  Query,
-  Select,
-  SetOperand,
-  SetOperation,
-  Values,
-} from '../tree/query.ts';
+import type { Frame, FrameBound, Limit, Locking, Query, Select, SetOperation, Values } from '../tree/query.ts';
 import { mapArguments, sourcesOf } from '../tree/traversal.ts';
 import type { Bindings } from './bindings.ts';
 import { isVolatile } from './conditions.ts';
@@ -23,8 +14,9 @@ import { lowerCommonTables } from './lower-common-tables.ts';
 import { lower, lowerCondition } from './lower-expressions.ts';
 import { applyWhere, FromLowering } from './lower-from.ts';
 import { lowerGrouping } from './lower-grouping.ts';
+import { lowerSetOperations } from './lower-set-operations.ts';
 import { Pipeline } from './pipeline.ts';
-import { type Computed, type OrderKey, type Plan, SINGLE_ROW, type Subtree } from './plan.ts';
+import { type Computed, type OrderKey, SINGLE_ROW, type Subtree } from './plan.ts';
 
 interface QueryUse {
   /** The FOR UPDATE of an enclosing query, which applies to every table in this one. */
@@ -143,7 +135,8 @@ function windowOrder({ windows, orderBy, grouping, distinct }: Select): number[]
 const ascending = (position: number): SortKey => ({ position, descending: false, nullsFirst: false });
 
 function orderKeys(values: readonly Expression[], keys: readonly SortKey[]): OrderKey[] {
-  const distinctKeys = keys.filter((key, i) => keys.findIndex(({ position }) => position === key.position) === i);
+  const seen = new Set<number>();
+  const distinctKeys = keys.filter(({ position }) => !seen.has(position) && seen.add(position));
   return distinctKeys.map(({ position, descending, nullsFirst }) => ({
     expression: present(values[position]),
     descending,
@@ -225,37 +218,15 @@ function lowerValues(bindings: Bindings, pipeline: Pipeline, { rows, columns }: 
   return slots;
 }
 
-export function lowerOperand(bindings: Bindings, { source, query, values }: SetOperand): Subtree {
-  const { plan, outputs } = lowerQuery(bindings.nested(), query);
-  const own = bindings.nested();
-  own.sources.set(source, ({ position }) => present(outputs[position]));
-  return { plan, outputs: values.map((value) => lower(own, value)) };
-}
-
-/** The branches of UNION ALL in UNION ALL are those of one operator. */
-function branchesOf(subtree: Subtree): readonly Subtree[] {
-  const { plan, outputs } = subtree;
-  const isPlain =
-    plan.kind === 'append' &&
-    outputs.length === plan.slots.length &&
-    outputs.every((output, i) => output === plan.slots[i]);
-  return isPlain ? plan.branches : [subtree];
-}
-
 function lowerSetOperation(bindings: Bindings, pipeline: Pipeline, operation: SetOperation): readonly Expression[] {
-  const { operator, all, columns } = operation;
-  const [left, right] = [lowerOperand(bindings, operation.left), lowerOperand(bindings, operation.right)];
-  const slots = columns.map((column) => bindings.planning.newSlot(column, { name: column.name }));
-  if (operator === 'union') {
-    const append: Plan = { kind: 'append', slots, branches: [left, right].flatMap(branchesOf) };
-    pipeline.plan = all ? append : { kind: 'distinct', input: append, keys: slots };
-  } else pipeline.plan = { kind: 'setOperation', operator, all, slots, left, right };
-  sort(pipeline, slots, operation.orderBy);
+  const { plan, outputs } = lowerSetOperations(bindings, operation);
+  pipeline.plan = plan;
+  sort(pipeline, outputs, operation.orderBy);
   limit(
     bindings,
     pipeline,
     operation.limit,
-    operation.orderBy.map(({ position }) => present(slots[position])),
+    operation.orderBy.map(({ position }) => present(outputs[position])),
   );
-  return slots;
+  return outputs;
 }

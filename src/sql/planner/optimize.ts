@@ -113,6 +113,11 @@ function optimizeOperator(planning: Planning, plan: Plan, conditions: readonly E
       const [left, right] = [optimizeSubtree(planning, plan.left), optimizeSubtree(planning, plan.right)];
       return above({ ...plan, left, right, estimate: { ...total([left, right]), rows: estimateOf(left.plan).rows } });
     }
+    case 'setChain': {
+      const operands = plan.operands.map((operand) => optimizeSubtree(planning, operand));
+      const { rows } = total(operands.filter((_, i) => plan.steps[i]?.operator === 'union'));
+      return above({ ...plan, operands, estimate: { ...total(operands), rows } });
+    }
     case 'recursiveUnion': {
       const [initial, step] = [optimizeSubtree(planning, plan.initial), optimizeSubtree(planning, plan.step)];
       return above({ ...plan, initial, step, estimate: total([initial, ...Array(10).fill(step)]) });

@@ -10,7 +10,7 @@ import type { RowLockMode, WaitPolicy } from '../../storage/row-locks.ts';
 import type { MomentConversion } from '../../types/datetime/moment-bounds.ts';
 import type { Index, Relation, Table } from '../catalog/objects.ts';
 import type { Aggregate, Expression, Slot, WindowCall } from '../tree/expression.ts';
-import type { Frame, SourceFunction, TableSample } from '../tree/query.ts';
+import type { Frame, SetOperation, SourceFunction, TableSample } from '../tree/query.ts';
 import type { WritePlan } from './writes-plan.ts';
 
 /** A position beside those of a table's columns and its system columns. */
@@ -253,6 +253,16 @@ export interface SetDifference extends PlanBase {
   readonly right: Subtree;
 }
 
+export type SetStep = Pick<SetOperation, 'operator' | 'all'>;
+
+/** Many set operations that apply from left to right. Each operand has a step, and the first step is UNION ALL. */
+export interface SetChain extends PlanBase {
+  readonly kind: 'setChain';
+  readonly slots: readonly Slot[];
+  readonly operands: readonly Subtree[];
+  readonly steps: readonly SetStep[];
+}
+
 /** A table as a statement reads it, with its descendants, and the slots that say where the current row lies. */
 export interface TableRows {
   readonly table: Table;
@@ -294,6 +304,7 @@ export type Plan =
   | LimitPlan
   | Append
   | SetDifference
+  | SetChain
   | LockRows
   | WritePlan;
 

@@ -72,6 +72,8 @@ function partsOf(plan: Plan): Parts {
       return { consumed: plan.branches, sets: plan.slots };
     case 'setOperation':
       return { consumed: [plan.left, plan.right], sets: plan.slots };
+    case 'setChain':
+      return { consumed: plan.operands, sets: plan.slots };
     case 'lockRows':
       return { passed: [plan.input], reads: plan.recheck };
     case 'write':

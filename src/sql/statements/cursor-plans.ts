@@ -1,4 +1,5 @@
 /** How a query runs for a cursor. What PostgreSQL lets a cursor do depends on its plan, so this follows the usual one. */
+import { present } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Table } from '../catalog/objects.ts';
@@ -7,8 +8,8 @@ import { ROW_ID } from '../planner/plan.ts';
 import type { Session } from '../session/session.ts';
 import { columnReference, plainType, typeOf } from '../tree/builders.ts';
 import { OWN_TABLE, SYSTEM_COLUMNS } from '../tree/expression.ts';
-import type { Query, Select, Source } from '../tree/query.ts';
-import { findNode, sameExpression, sourcesOf } from '../tree/traversal.ts';
+import type { Query, Select, SetOperation, Source } from '../tree/query.ts';
+import { findNode, leftSpine, sameExpression, sourcesOf } from '../tree/traversal.ts';
 
 export interface CursorPlan {
   readonly compiled: CompiledStatement;
@@ -79,8 +80,10 @@ function readsBackward(catalog: Catalog, query: Query): boolean {
   if (query.kind === 'values') return query.rows.length > 1;
   if (query.orderBy.length > 0) return true;
   if (query.kind === 'setOperation') {
-    const { operator, all, left, right } = query;
-    return operator === 'union' && all && readsBackward(catalog, left.query) && readsBackward(catalog, right.query);
+    const operations = leftSpine(query, (inner) => inner.orderBy.length === 0);
+    const appendsBackward = ({ operator, all, right }: SetOperation): boolean =>
+      operator === 'union' && all && readsBackward(catalog, right.query);
+    return operations.every(appendsBackward) && readsBackward(catalog, present(operations[0]).left.query);
   }
   const [source] = query.from;
   if (!isScan(query) || (source?.kind === 'relation' && source.sample)) return false;

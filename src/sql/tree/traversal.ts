@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Expression } from './expression.ts';
-import type { FromItem, Limit, Source, Statement, Write } from './query.ts';
+import type { FromItem, Limit, Query, Select, SetOperation, Source, Statement, Values, Write } from './query.ts';
 
 /** The node with each argument replaced, or the same node if none changed. */
 export function mapArguments<E extends Expression>(expression: E, change: (argument: Expression) => Expression): E {
@@ -44,14 +44,56 @@ export function visitExpression(expression: Expression | undefined, visitor: Vis
 }
 
 export function visitStatement(statement: Statement, visitor: Visitor): void {
+  if (statement.kind === 'setOperation') {
+    visitSetOperation(statement, visitor);
+    return;
+  }
+  enterStatement(statement, visitor);
+  for (const item of fromItemsOf(statement)) visitFromItem(item, visitor);
+  for (const expression of expressionsOf(statement)) visitExpression(expression, visitor);
+}
+
+function enterStatement(statement: Statement, visitor: Visitor): void {
   visitor.statement?.(statement);
   for (const cte of statement.ctes) visitStatement(cte.query, visitor);
-  for (const item of fromItemsOf(statement)) visitFromItem(item, visitor);
-  if (statement.kind === 'setOperation') {
-    visitStatement(statement.left.query, visitor);
-    visitStatement(statement.right.query, visitor);
+}
+
+function visitSetOperation(last: SetOperation, visitor: Visitor): void {
+  const operations = leftSpine(last);
+  for (const operation of operations.toReversed()) enterStatement(operation, visitor);
+
+  visitStatement(firstOperand(last), visitor);
+  for (const operation of operations) {
+    visitStatement(operation.right.query, visitor);
+    for (const expression of expressionsOf(operation)) visitExpression(expression, visitor);
   }
-  for (const expression of expressionsOf(statement)) visitExpression(expression, visitor);
+}
+
+/**
+ * A set operation with those that stand on its left, in the order in which they are written, for as long as `includes`
+ * takes them. A flat chain of operations is a tree this deep, so it must be walked with a loop.
+ */
+export function leftSpine(last: SetOperation, includes?: (inner: SetOperation) => boolean): SetOperation[] {
+  const operations = [last];
+  for (let inner = last.left.query; inner.kind === 'setOperation'; inner = inner.left.query) {
+    if (includes?.(inner) === false) break;
+    operations.push(inner);
+  }
+  return operations.reverse();
+}
+
+/** The leftmost query that is no set operation. */
+export function firstOperand(query: Query): Select | Values {
+  let first = query;
+  while (first.kind === 'setOperation') first = first.left.query;
+  return first;
+}
+
+/** Whether an operand has clauses that must be kept apart from those of the set operation around it. */
+export function hasOwnClauses(query: Query): boolean {
+  if (query.ctes.length > 0) return true;
+  if (query.kind === 'values') return false;
+  return query.orderBy.length > 0 || query.limit !== undefined || (query.kind === 'select' && query.locking.length > 0);
 }
 
 function visitFromItem(item: FromItem, visitor: Visitor): void {
@@ -129,33 +171,59 @@ const IDS = new Set(['source', 'id', 'cte', 'query']);
 
 /** Whether two expressions mean the same, as GROUP BY and index matching understand it. */
 export function sameExpression(a: Expression, b: Expression): boolean {
-  return a === b || (a.kind === b.kind && a.type === b.type && sameTree(a, b, undefined));
-}
-
-/** `ids` pairs the ids that two subqueries have given to their own sources. */
-function sameTree(a: unknown, b: unknown, outerIds: Map<unknown, unknown> | undefined): boolean {
   if (a === b) return true;
-  if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return false;
-  if (Array.isArray(a)) {
-    return Array.isArray(b) && a.length === b.length && a.every((item, i) => sameTree(item, b[i], outerIds));
-  }
-  const [left, right] = [a as Record<string, unknown>, b as Record<string, unknown>];
-  if (left.kind !== right.kind) return false;
   // Most comparisons end here.
-  if (left.type !== right.type || left.slot !== right.slot || left.position !== right.position) return false;
-  const isExpression = 'arguments' in left;
-  const ids = outerIds ?? (left.kind === 'subquery' ? new Map() : undefined);
-  if (ids && !isExpression) pairIds(left, right, ids);
-  for (const key of new Set([...Object.keys(left), ...Object.keys(right)])) {
-    if (SPELLING.has(key) || (key === 'form' && left.kind !== 'subquery')) continue;
-    const [x, y] = [left[key], right[key]];
-    if (key === 'value' && isExpression) {
-      if (!isDeepStrictEqual(x, y)) return false;
-    } else if (IDS.has(key) && typeof x === 'number') {
-      if ((ids?.get(x) ?? x) !== y) return false;
-    } else if (!sameTree(x, y, ids)) return false;
+  if (!looksAlike(a, b)) return false;
+
+  // A subquery can hold a chain of set operations that is too deep for recursion.
+  const pending: Comparison[] = [{ a, b, ids: undefined }];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    if (!compareOwnFields(next, pending)) return false;
   }
   return true;
+}
+
+/** Two parts of trees that must be the same. */
+interface Comparison {
+  readonly a: object;
+  readonly b: object;
+  /** Pairs the ids that two subqueries have given to their own sources. */
+  readonly ids: Map<unknown, unknown> | undefined;
+}
+
+type Fields = Record<string, unknown>;
+
+function looksAlike(a: object, b: object): boolean {
+  const left = a as Fields;
+  const right = b as Fields;
+  return (
+    left.kind === right.kind && left.type === right.type && left.slot === right.slot && left.position === right.position
+  );
+}
+
+/** The fields that hold objects are added to `pending`. */
+function compareOwnFields({ a, b, ids: outerIds }: Comparison, pending: Comparison[]): boolean {
+  const left = a as Fields;
+  const right = b as Fields;
+  const ids = outerIds ?? (left.kind === 'subquery' ? new Map() : undefined);
+  const mayBeSame = (x: unknown, y: unknown): boolean => {
+    if (x === y) return true;
+    if (typeof x !== 'object' || typeof y !== 'object' || x === null || y === null || !looksAlike(x, y)) return false;
+    pending.push({ a: x, b: y, ids });
+    return true;
+  };
+  if (Array.isArray(a)) return Array.isArray(b) && a.length === b.length && a.every((item, i) => mayBeSame(item, b[i]));
+
+  const isExpression = 'arguments' in left;
+  if (ids && !isExpression) pairIds(left, right, ids);
+  const agrees = (key: string): boolean => {
+    if (SPELLING.has(key) || (key === 'form' && left.kind !== 'subquery')) return true;
+    const value = left[key];
+    if (key === 'value' && isExpression) return isDeepStrictEqual(value, right[key]);
+    if (IDS.has(key) && typeof value === 'number') return (ids?.get(value) ?? value) === right[key];
+    return mayBeSame(value, right[key]);
+  };
+  return Object.keys(left).every(agrees) && Object.keys(right).every((key) => key in left || agrees(key));
 }
 
 /** Pairs the ids that a node defines, and those of the FROM items and common tables that it holds. */

@@ -7,9 +7,10 @@ import type { Aggregate } from '../../tree/expression.ts';
 import { bindBufferedAggregate } from '../accumulators.ts';
 import { KnownGroups } from '../known-groups.ts';
 import { routineCalls } from '../ports.ts';
+import { conditionCode } from './choices.ts';
 import { array, type Code, when } from './code.ts';
-import { conditionCode, held, valueCode, valuesCode } from './expressions.ts';
-import { keyCode } from './keys.ts';
+import { held, valueCode, valuesCode } from './expressions.ts';
+import { keyCode, newMapCode } from './keys.ts';
 import { eachRow, planCode } from './plans.ts';
 
 interface StateCode {
@@ -94,7 +95,7 @@ function groupedCode(
   const stored = [...plan.keys, ...plan.carried.filter(({ slot }) => code.isRead(slot.slot))];
   const stateOf = (group: string, i: number): string => `${group}[${1 + stored.length + i}]`;
   const [groups, maps, current, group] = [code.variable(), code.variable(), code.variable(), code.variable('g')];
-  const output = eachRow(code, `${groups}.flat()`, (row) => {
+  const output = eachRow(code, plan.sets ? `${groups}.flat()` : `${groups}[0]`, (row) => {
     const masks = plan.groupings.map(({ slot, keys }) => {
       const bySet = sets.map((set) => keys.reduce((mask, key) => mask * 2 + (set.includes(key) ? 0 : 1), 0));
       return code.set(slot.slot, () => `${code.constant(bySet)}[${row}[0]]`);
@@ -118,7 +119,7 @@ function groupedCode(
   );
   const newGroup = (number: number, values: readonly string[]): string =>
     array([String(number), ...values, ...aggregates.map(({ initial }) => initial)]);
-  let start = `${groups}=${array(sets.map(() => '[]'))};${maps}=${array(sets.map(() => 'new Map()'))};${current}=[];`;
+  let start = `${groups}=${array(sets.map(() => '[]'))};${maps}=${array(sets.map((set) => newMapCode(code, set.length)))};${current}=[];`;
   const lookups = sets.map((set, number) => {
     const keep = `${groups}[${number}].push(${group});`;
     const remember = plan.sets ? `${current}[${number}]=${group};` : '';
@@ -134,7 +135,8 @@ function groupedCode(
       set.flatMap((i) => plan.keys[i]?.expression ?? []),
       set.flatMap((i) => names[i] ?? []),
     );
-    const values = names.map((name, i) => (i >= plan.keys.length || set.includes(i) ? name : 'null'));
+    const grouped = new Set(set);
+    const values = names.map((name, i) => (i >= plan.keys.length || grouped.has(i) ? name : 'null'));
     const map = `${maps}[${number}]`;
     return `${key.setup};if((${group}=${key.get(map)})===undefined){${group}=${newGroup(number, values)};${key.set(map, group)}${keep}}${remember}\n`;
   });

@@ -1,6 +1,8 @@
 /** Calls of functions and operators. */
+
 import type { DataType } from '../../../types/data-type.ts';
 import { nativeOrdering } from '../../../types/integer.ts';
+import { LargeSet } from '../../../types/large-map.ts';
 import { present } from '../../../types/sql-error.ts';
 import { codePointOrdering } from '../../../types/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
@@ -11,6 +13,7 @@ import { bindCall } from '../../functions/binding.ts';
 import { placeholder, plainType } from '../../tree/builders.ts';
 import type { Call, Expression, OperatorConstruct, RowComparison } from '../../tree/expression.ts';
 import { asComparison } from '../../typing/implication.ts';
+import { type Alternative, firstOf } from './choices.ts';
 import { array, type Code } from './code.ts';
 import { held, isInvariant, valueCode, valuesCode } from './expressions.ts';
 
@@ -76,7 +79,7 @@ export function operatorConstructCode(code: Code, node: OperatorConstruct): stri
 
 /** The elements of an array, for tests of membership. */
 class ElementSet {
-  private readonly keys = new Set<unknown>();
+  private readonly keys = new LargeSet<unknown>();
 
   constructor(
     { elements }: SqlArray,
@@ -116,16 +119,15 @@ if((${outcome}=${test})===${deciding})return ${deciding};if(${outcome}===null)${
 
 /** The first pair of fields that is not equal decides, and a null before it makes the result null. */
 export function rowComparisonCode(code: Code, { arguments: pairs }: RowComparison): string {
-  const from = (i: number): string => {
-    const call = present(pairs[i]);
-    if (call.kind !== 'call' || i === pairs.length - 1) return valueCode(code, call);
+  const alternatives = pairs.slice(0, -1).map((call): Alternative => {
+    if (call.kind !== 'call') return { condition: 'true', value: valueCode(code, call) };
     const { setup, names } = held(code, valuesCode(code, call.arguments));
     const operator = code.catalog.get('operator', call.operator ?? 0);
     const ties = code.catalog
       .operatorsNamed('=')
       .find(({ left, right }) => left === operator.left && right === operator.right);
     const equal = applyCode(code, { ...call, operator: present(ties).oid, routine: present(ties).routine }, names);
-    return `(${setup}${equal}===true?${from(i + 1)}:${applyCode(code, call, names)})`;
-  };
-  return from(0);
+    return { condition: `(${setup}${equal}!==true)`, value: applyCode(code, call, names) };
+  });
+  return firstOf(code, alternatives, valueCode(code, present(pairs.at(-1))));
 }

@@ -8,7 +8,8 @@
  * their producers, and an operator can ask which of its slots anything reads. So each operator must generate its own
  * expressions before it generates its input. A body runs once for each row, and never has a bare `break` or `continue`.
  *
- * In generated code `x` is the Execution, `p` its parameters, and `sN` slot N.
+ * In generated code `x` is the Execution, `p` its parameters, and `sN` slot N. `m` is an array with the lasting variables
+ * of the members of long lists, which `code-list.ts` explains.
  */
 
 import type { Catalog } from '../../catalog/catalog.ts';
@@ -18,6 +19,10 @@ import { slotsProvided } from '../../planner/slots.ts';
 import type { Session } from '../../session/session.ts';
 import type { Expression, Placeholder } from '../../tree/expression.ts';
 import type { PlanCounters } from '../plan-counter.ts';
+import { CodeList, Member } from './code-list.ts';
+
+/** A frame with this many variables takes no more expressions, since each variable takes room on the stack. */
+const CROWDED_FROM = 2000;
 
 /** A JavaScript function within the source. Its variables are its own, so its loops keep them in registers. */
 class Frame {
@@ -50,6 +55,11 @@ export class Code {
   private frame = this.root;
   private nameCount = 0;
   private prologue = '';
+  /** Set while the code of a list's member is generated. */
+  private member: Member | undefined = undefined;
+  private memberStateLength = 0;
+  /** The values that members want computed before anything else. */
+  private startList: CodeList | undefined = undefined;
 
   constructor(
     readonly planning: Planning,
@@ -63,6 +73,10 @@ export class Code {
     return this.root.waits;
   }
 
+  get isCrowded(): boolean {
+    return this.frame.variables.size >= CROWDED_FROM;
+  }
+
   /**
    * The name under which the code can use a value. V8 shares what it learns between functions with the same source, so
    * a `variety`, such as a function's OID, keeps the code for different functions apart.
@@ -70,9 +84,15 @@ export class Code {
   constant(value: unknown, variety = 0): string {
     if (value === null || value === undefined || typeof value === 'boolean') return String(value);
     if (Object.is(value, -0)) return '(-0)';
+    if (this.member) return this.member.constant(value);
     const name = this.constants.get(value) ?? `k${this.constants.size}_${variety}`;
     this.constants.set(value, name);
     return name;
+  }
+
+  /** A position that tusklet made, such as that of a parameter. */
+  position(value: number): string {
+    return this.member?.constant(value) ?? String(value);
   }
 
   /** A new variable of the current function. */
@@ -82,11 +102,11 @@ export class Code {
 
   /** A new variable that lasts for the whole run. It starts undefined. */
   lastingVariable(): string {
-    return this.declare(this.name('m'), this.root);
+    return this.member ? this.memberStateAt(this.growMemberState()) : this.declare(this.name('m'), this.root);
   }
 
   name(prefix: string): string {
-    return `${prefix}_${++this.nameCount}`;
+    return this.member?.name(prefix) ?? `${prefix}_${++this.nameCount}`;
   }
 
   read(slot: number): string {
@@ -100,6 +120,7 @@ export class Code {
 
   /** The name to assign a slot under. */
   target(slot: number): string {
+    this.member?.setsSlot(`s${slot}`);
     return this.declare(`s${slot}`, this.frame);
   }
 
@@ -147,6 +168,19 @@ export class Code {
     return `(function*(){${this.inFrame(statements).source}})()`;
   }
 
+  /** A list with a member for each item. `statements` may `return` and `yield` for the current function. */
+  list<T>(items: readonly T[], statements: (item: T) => string): CodeList {
+    const list = new CodeList((this.member?.depth ?? 0) + 1);
+    for (const item of items) this.addMember(list, () => statements(item));
+    this.frame.waits ||= list.waits;
+    return list;
+  }
+
+  /** A loop that runs the statements of each item in turn. */
+  each<T>(items: readonly T[], statements: (item: T) => string): string {
+    return this.loopOver(this.list(items, statements));
+  }
+
   /** An expression that is computed once, and again whenever one of the slots has changed. */
   memo(slots: readonly number[], value: string): string {
     const kept = this.lastingVariable();
@@ -157,6 +191,7 @@ export class Code {
 
   /** A variable for a value that is computed before anything else. */
   atStart(value: () => string): string {
+    if (this.member) return this.atStartOfMember(value);
     const [outer, name] = [this.frame, this.lastingVariable()];
     this.frame = this.root;
     const computed = value();
@@ -167,12 +202,57 @@ export class Code {
 
   /** Makes the function. It is a generator if it waits, or if `generator` asks for that. */
   finish<F>(parameters: string, statements: string, generator: boolean): F {
+    const prologue = this.prologue + this.prologueOfMembers();
     const names = [...this.constants.values()];
     const loading = names.length === 0 ? '' : `const ${names.map((name, i) => `${name}=k[${i}]`).join(',')};\n`;
     const star = generator || this.root.waits ? '*' : '';
-    const source = `'use strict';${loading}return function${star}(${parameters}){\n${this.root.declarations}${this.prologue}${statements}\n}`;
+    const source = `'use strict';${loading}return function${star}(${parameters}){\n${this.root.declarations}${prologue}${statements}\n}`;
     if (this.session.settings.isOn('tusklet.print_code')) this.session.notice({ severity: 'INFO', message: source });
     return new Function('k', source)([...this.constants.keys()]) as F;
+  }
+
+  private addMember(list: CodeList, statements: () => string): void {
+    const outer = this.member;
+    const member = new Member(list.depth);
+    this.member = member;
+    const { source, waits } = this.inFrame(statements);
+    this.member = outer;
+
+    list.add(member, source);
+    list.waits ||= waits;
+  }
+
+  /** An expression that is compiled by itself, such as an index key, is evaluated without a pause. */
+  private loopOver(list: CodeList): string {
+    const members = this.constant(list.members);
+    const position = this.variable('i');
+    const spend = this.options.perStatement ? this.spend() : '';
+    return `for(${position}=0;${position}<${members}.length;${position}++){${spend}${list.run(`${members}[${position}]`)}}\n`;
+  }
+
+  private growMemberState(): number {
+    this.declare('m', this.root);
+    return this.memberStateLength++;
+  }
+
+  private memberStateAt(position: number): string {
+    return `m[${this.position(position)}]`;
+  }
+
+  private atStartOfMember(value: () => string): string {
+    const position = this.growMemberState();
+    this.startList ??= new CodeList(1);
+    this.addMember(this.startList, () => `${this.memberStateAt(position)}=${value()};`);
+    return this.memberStateAt(position);
+  }
+
+  private prologueOfMembers(): string {
+    if (this.memberStateLength === 0) return '';
+    const create = `m=new Array(${this.constant(this.memberStateLength)});`;
+    if (!this.startList) return create;
+
+    this.root.waits ||= this.startList.waits;
+    return create + this.loopOver(this.startList);
   }
 
   private declare(name: string, frame: Frame): string {

@@ -6,28 +6,21 @@ import { TypeOid } from '../../../types/type-oids.ts';
 import { RecordValue, SqlArray } from '../../../types/value.ts';
 import { dataType, fieldsOf, orderingOf } from '../../catalog/data-types.ts';
 import { isVolatileNode } from '../../planner/conditions.ts';
-import type {
-  ArrayCast,
-  Case,
-  Cast,
-  Choice,
-  Expression,
-  Logical,
-  Placeholder,
-  RowConstructor,
-  Test,
-} from '../../tree/expression.ts';
+import type { ArrayCast, Cast, Choice, Expression, Placeholder, RowConstructor, Test } from '../../tree/expression.ts';
 import { findNode } from '../../tree/traversal.ts';
 import { checkDomain } from '../domains.ts';
 import { allFieldsAre, extremeOf, parentRow, withField } from '../row-values.ts';
 import { nextSequenceValue } from '../sequence-values.ts';
 import { subscriptFunction } from '../subscripts.ts';
 import { callCode, operatorConstructCode, rowComparisonCode } from './calls.ts';
+import { caseCode, coalesceCode, logicalCode } from './choices.ts';
 import { array, type Code } from './code.ts';
+import { isLong } from './code-list.ts';
 import { jsonCode } from './json.ts';
 import { subplanCode } from './subplans.ts';
 
 const COSTLY_KINDS: ReadonlySet<Expression['kind']> = new Set(['call', 'textCast', 'arrayCast', 'array', 'domainCast']);
+const VARIABLE_OR_CONSTANT = /^(\w+|k_\d+\[\d+\])$/;
 
 /** Whether it has one value for the whole statement. */
 export function isInvariant({ catalog }: Code, node: Expression): boolean {
@@ -50,6 +43,7 @@ function isCastOfParameter(code: Code, node: Expression): boolean {
 export function valueCode(code: Code, node: Expression): string {
   const known = code.known.get(node);
   if (known) return known;
+  if (code.isCrowded && node.arguments.length > 0) return code.block(() => `return ${valueCode(code, node)};`);
   if (code.options.perStatement && isCastOfParameter(code, node)) return code.atStart(() => nodeCode(code, node));
   const value = nodeCode(code, node);
   return code.options.perStatement && COSTLY_KINDS.has(node.kind) && isInvariant(code, node)
@@ -61,18 +55,21 @@ export function valuesCode(code: Code, nodes: readonly Expression[]): string[] {
   return nodes.map((node) => valueCode(code, node));
 }
 
-/** A JavaScript condition, or undefined if there is nothing to check. */
-export function conditionCode(code: Code, conditions: readonly Expression[]): string | undefined {
-  return conditions.length === 0
-    ? undefined
-    : conditions.map((condition) => `${valueCode(code, condition)}===true`).join('&&');
+/** An array of the values, for a list that can be of any length. */
+export function arrayCode(code: Code, nodes: readonly Expression[]): string {
+  if (!isLong(nodes)) return array(valuesCode(code, nodes));
+
+  return code.block(() => {
+    const values = code.variable();
+    return `${values}=[];${code.each(nodes, (node) => `${values}.push(${valueCode(code, node)});`)}return ${values};`;
+  });
 }
 
 /** Values in variables, for code that mentions them more than once. `setup` ends with a comma, if it is not empty. */
 export function held(code: Code, values: readonly string[]): { readonly setup: string; readonly names: string[] } {
   let setup = '';
   const names = values.map((value) => {
-    if (/^\w+$/.test(value)) return value;
+    if (VARIABLE_OR_CONSTANT.test(value)) return value;
     const name = code.variable();
     setup += `${name}=${value},`;
     return name;
@@ -89,7 +86,7 @@ function unlessNull(code: Code, operand: Expression, use: (value: string) => str
   return `(${setup}${value}===null?null:${use(value)})`;
 }
 
-function withPlaceholder(code: Code, role: Placeholder['role'], value: string, generate: () => string): string {
+export function withPlaceholder(code: Code, role: Placeholder['role'], value: string, generate: () => string): string {
   const outer = code.placeholders.get(role);
   code.placeholders.set(role, value);
   const result = generate();
@@ -104,7 +101,7 @@ function nodeCode(code: Code, node: Expression): string {
     case 'slot':
       return code.read(node.slot);
     case 'parameter':
-      return `p[${node.index}]`;
+      return `p[${code.position(node.index)}]`;
     case 'placeholder':
       return present(code.placeholders.get(node.role), node.role);
     case 'call':
@@ -126,11 +123,12 @@ function nodeCode(code: Code, node: Expression): string {
     case 'case':
       return caseCode(code, node);
     case 'coalesce':
+      return coalesceCode(code, node);
     case 'greatest':
     case 'least':
-      return choiceCode(code, node);
+      return extremeCode(code, node);
     case 'array':
-      return `${code.constant(arrayBuilder(node.type, node.nested))}(${array(valuesCode(code, node.arguments))})`;
+      return `${code.constant(arrayBuilder(node.type, node.nested))}(${arrayCode(code, node.arguments)})`;
     case 'row':
       return rowCode(code, node);
     case 'field':
@@ -165,39 +163,15 @@ function nodeCode(code: Code, node: Expression): string {
   }
 }
 
-function logicalCode(code: Code, node: Logical): string {
-  const deciding = node.kind === 'or';
-  const [part, sawNull] = [code.variable(), code.variable()];
-  const tests = valuesCode(code, node.arguments).map(
-    (value) => `(${part}=${value})===${deciding}||(${sawNull}||=${part}===null,false)`,
-  );
-  return `(${sawNull}=false,${tests.join('||')}?${deciding}:${sawNull}?null:${!deciding})`;
-}
-
 function testCode(code: Code, { test, negated, arguments: [operand] }: Test): string {
   const value = valueCode(code, operand);
   if (test === 'rowNull') return `${code.constant(allFieldsAre)}(${value},${!negated})`;
   return `(${value}${negated ? '!==' : '==='}${test === 'true' || test === 'false' ? test : 'null'})`;
 }
 
-function caseCode(code: Code, { arguments: parts, hasOperand }: Case): string {
-  const {
-    setup,
-    names: [operand],
-  } = held(code, hasOperand ? [valueCode(code, present(parts[0]))] : []);
-  let branches = '';
-  for (let i = hasOperand ? 1 : 0; i + 1 < parts.length; i += 2) {
-    const condition = (): string => valueCode(code, present(parts[i]));
-    branches += `${operand ? withPlaceholder(code, 'caseOperand', operand, condition) : condition()}===true?${valueCode(code, present(parts[i + 1]))}:`;
-  }
-  return `(${setup}${branches}${valueCode(code, present(parts.at(-1)))})`;
-}
-
-function choiceCode(code: Code, node: Choice): string {
-  const values = valuesCode(code, node.arguments);
-  if (node.kind === 'coalesce') return `(${values.join('??')})`;
+function extremeCode(code: Code, node: Choice): string {
   const { compare } = orderingOf(code.catalog, node);
-  return `${code.constant(extremeOf)}(${array(values)},${code.constant(compare)},${node.kind === 'greatest' ? 1 : -1})`;
+  return `${code.constant(extremeOf)}(${arrayCode(code, node.arguments)},${code.constant(compare)},${node.kind === 'greatest' ? 1 : -1})`;
 }
 
 function rowCode(code: Code, { type, names, arguments: values }: RowConstructor): string {

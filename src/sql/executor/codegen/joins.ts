@@ -6,9 +6,10 @@ import { isVolatilePlan } from '../../planner/conditions.ts';
 import type { HashKeyPair, JoinPlan } from '../../planner/plan.ts';
 import { outerSlots, slotsProvided, slotsRead } from '../../planner/slots.ts';
 import { EMPTY_BUCKET, JoinTable, UNKEYED_BUCKET } from '../join-table.ts';
+import { conditionCode } from './choices.ts';
 import { array, type Code, when } from './code.ts';
-import { conditionCode, valueCode } from './expressions.ts';
-import { type KeyCode, keyCode } from './keys.ts';
+import { valueCode } from './expressions.ts';
+import { type KeyCode, keyCode, newMapCode } from './keys.ts';
 import { planCode } from './plans.ts';
 import { readIterator } from './sets.ts';
 
@@ -104,7 +105,7 @@ function buildCode(code: Code, { type, right, keys }: JoinPlan, slots: readonly 
     const file = `${key.setup};if(${key.hasNull}){${type === 'full' ? keep(UNKEYED_BUCKET) : ''}}else{
 if((${bucket}=${key.get(`${table}.buckets`)})===undefined)${key.set(`${table}.buckets`, `${bucket}=${table}.newBucket()`)}${keep(bucket)}}`;
     const rows = planCode(code, right, keys.length > 0 ? file : `${table}.values.push(${values});`);
-    return `${table}=new ${code.constant(JoinTable)}();${rows}return ${table}.finish(${stride},${hasIntegerKey(code, keys)});`;
+    return `${table}=new ${code.constant(JoinTable)}(${newMapCode(code, keys.length)});${rows}return ${table}.finish(${stride},${hasIntegerKey(code, keys)});`;
   });
   const own = slotsProvided(right);
   const outer = [

@@ -1,20 +1,26 @@
-/** Code that hashes and compares values. A key of several values is a path through nested maps. */
+/** Code that hashes and compares values. A key of a few values is a path through nested maps. */
 
 import { nativeOrdering } from '../../../types/integer.ts';
+import { LargeMap } from '../../../types/large-map.ts';
+import { present } from '../../../types/sql-error.ts';
 import type { HashKey } from '../../../types/value.ts';
 import { orderingOf } from '../../catalog/data-types.ts';
 import type { OrderKey } from '../../planner/plan.ts';
 import type { Typed } from '../../tree/expression.ts';
 import { leadingKeys } from '../sorter.ts';
-import type { Code } from './code.ts';
+import { WideKeyMap } from '../wide-key-map.ts';
+import { array, type Code } from './code.ts';
 import { held } from './expressions.ts';
 
-type KeyMap = Map<HashKey | null, unknown>;
+/** Keys with more values than this go into a WideKeyMap. */
+const MAX_NESTED_MAPS = 8;
+
+type KeyMap = LargeMap<HashKey | null, object>;
 
 function mapUnder(map: KeyMap, key: HashKey | null): KeyMap {
   let inner = map.get(key) as KeyMap | undefined;
   if (inner === undefined) {
-    inner = new Map();
+    inner = new LargeMap();
     map.set(key, inner);
   }
   return inner;
@@ -30,23 +36,30 @@ export interface KeyCode {
   set(map: string, value: string): string;
 }
 
+/** An expression for an empty map whose keys have this many values. */
+export function newMapCode(code: Code, keyLength: number): string {
+  return `new ${code.constant(keyLength > MAX_NESTED_MAPS ? WideKeyMap : LargeMap)}()`;
+}
+
 export function keyCode(code: Code, types: readonly Omit<Typed, 'typmod'>[], given: readonly string[]): KeyCode {
-  let { setup, names: values } = held(code, given);
-  const keys = types.map((type, i) => {
+  const { setup, names: values } = held(code, given);
+  const hasNull = `(${values.map((value) => `${value}===null`).join('||') || 'false'})`;
+  const hashKeys = types.map((type, i) => {
     const { hashKey } = orderingOf(code.catalog, type);
-    if (!hashKey) return values[i];
-    const key = code.variable();
-    setup += `${key}=${values[i]}===null?null:${code.constant(hashKey, type.type)}(${values[i]}),`;
-    return key;
+    const value = present(values[i]);
+    return hashKey ? `${value}===null?null:${code.constant(hashKey, type.type)}(${value})` : value;
   });
-  const last = keys.pop() ?? '0';
+
+  const parts = held(code, types.length > MAX_NESTED_MAPS ? [array(hashKeys)] : hashKeys);
+  const path = parts.names.slice(0, -1);
+  const last = parts.names.at(-1) ?? '0';
   return {
-    setup: `(${setup}0)`,
+    setup: `(${setup}${parts.setup}0)`,
     values,
-    hasNull: `(${values.map((value) => `${value}===null`).join('||') || 'false'})`,
-    get: (map) => `${map}${keys.map((key) => `.get(${key})?`).join('')}.get(${last})`,
+    hasNull,
+    get: (map) => `${map}${path.map((key) => `.get(${key})?`).join('')}.get(${last})`,
     set: (map, value) =>
-      `${keys.reduce((outer, key) => `${code.constant(mapUnder)}(${outer},${key})`, map)}.set(${last},${value});`,
+      `${path.reduce((outer, key) => `${code.constant(mapUnder)}(${outer},${key})`, map)}.set(${last},${value});`,
   };
 }
 

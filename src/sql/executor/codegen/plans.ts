@@ -5,13 +5,14 @@ import { isVolatile } from '../../planner/conditions.ts';
 import type { Distinct, LimitPlan, Plan, Project, Sort } from '../../planner/plan.ts';
 import { Sorter } from '../sorter.ts';
 import { aggregateCode } from './aggregates.ts';
+import { conditionCode } from './choices.ts';
 import { array, type Code, when } from './code.ts';
-import { conditionCode, valueCode, valuesCode } from './expressions.ts';
+import { valueCode, valuesCode } from './expressions.ts';
 import { functionScanCode } from './function-scans.ts';
 import { joinCode } from './joins.ts';
-import { comparatorCode, keyCode, leadingKeysCode, unorderedKeys } from './keys.ts';
+import { comparatorCode, keyCode, leadingKeysCode, newMapCode, unorderedKeys } from './keys.ts';
 import { computedScanCode, tableScanCode, valuesScanCode } from './scans.ts';
-import { appendCode, cteScanCode, recursiveUnionCode, setOperationCode, withCode } from './sets.ts';
+import { appendCode, cteScanCode, recursiveUnionCode, setChainCode, setOperationCode, withCode } from './sets.ts';
 import { windowCode } from './windows.ts';
 import { lockRowsCode, writeCode } from './writes.ts';
 
@@ -64,6 +65,8 @@ function operatorCode(code: Code, plan: Plan, body: string): string {
       return appendCode(code, plan, body);
     case 'setOperation':
       return setOperationCode(code, plan, body);
+    case 'setChain':
+      return setChainCode(code, plan, body);
     case 'lockRows':
       return lockRowsCode(code, plan, body);
     case 'write':
@@ -106,7 +109,7 @@ function sortCode(code: Code, { input, keys, bound }: Sort, body: string): strin
 function distinctCode(code: Code, { input, keys }: Distinct, body: string): string {
   const seen = code.variable();
   const key = keyCode(code, keys, valuesCode(code, keys));
-  return `${seen}=new Map();${planCode(code, input, `${key.setup};if(${key.get(seen)}===undefined){${key.set(seen, 'true')}${body}}`)}`;
+  return `${seen}=${newMapCode(code, keys.length)};${planCode(code, input, `${key.setup};if(${key.get(seen)}===undefined){${key.set(seen, 'true')}${body}}`)}`;
 }
 
 function rowCount(value: Int8 | null, isOffset: boolean): number {

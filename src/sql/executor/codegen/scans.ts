@@ -1,12 +1,14 @@
 import type { Row } from '../../../types/value.ts';
 import { isConstant } from '../../planner/constant-folding.ts';
 import { type ComputedScan, ROW_ID, type TableScan, type ValuesScan } from '../../planner/plan.ts';
+import type { Expression } from '../../tree/expression.ts';
 import { computedRows, computedSystemColumn } from '../computed-rows.ts';
 import { bindSearch, searchValues } from '../index-search.ts';
 import { systemColumnReader } from '../system-columns.ts';
 import { tableSampler } from '../table-sample.ts';
+import { conditionCode } from './choices.ts';
 import { array, type Code, when } from './code.ts';
-import { conditionCode, valueCode, valuesCode } from './expressions.ts';
+import { arrayCode, valueCode } from './expressions.ts';
 import { eachRow } from './plans.ts';
 
 export function tableScanCode(code: Code, scan: TableScan, body: string): string {
@@ -28,7 +30,7 @@ export function tableScanCode(code: Code, scan: TableScan, body: string): string
   const loads = [...scan.columns].map(([column, { slot }]) => code.set(slot, () => columnCode(column))).join('');
   const open = `${heap}=x.space.heap(${code.constant(table.store)});${snapshot}=x.snapshot;`;
   if (search) {
-    const values = array(valuesCode(code, searchValues(search)));
+    const values = arrayCode(code, searchValues(search));
     return `${open}for(${source}=${code.constant(bindSearch(code.session, search))}(x,${heap},${values});(${batch}=${source}.nextBatch())!==undefined;){
 ${code.spend(`${batch}.length+1`)}for(${position}=0;${position}<${batch}.length;${position}++){
 if((${row}=${heap}.visibleRow(${rowId},${snapshot}))!==undefined){${loads}${checked}}}}\n`;
@@ -57,7 +59,7 @@ export function computedScanCode(code: Code, scan: ComputedScan, body: string): 
     ),
   );
   const values = array(scan.equalities.map(({ value }) => valueCode(code, value)));
-  const keys = array((scan.anyOf?.keys ?? []).map((key) => valueCode(code, key)));
+  const keys = arrayCode(code, scan.anyOf?.keys ?? []);
   const columnCode = (row: string, position: number): string =>
     position >= 0 ? `${row}[${position}]` : code.constant(computedSystemColumn(scan, position));
   return eachRow(
@@ -67,26 +69,30 @@ export function computedScanCode(code: Code, scan: ComputedScan, body: string): 
   );
 }
 
-/** Rows of constants are data. Only the other values are code, and each is evaluated when its row is reached. */
+/** Constants are data. The other values are the members of a list, and each is evaluated when its row is reached. */
 export function valuesScanCode(code: Code, { slots, rows }: ValuesScan, body: string): string {
-  const data: Row[] = rows.map((row) => row.map((value) => (isConstant(value) ? value.value : null)));
-  const cases = rows.flatMap((row, i) => {
-    const assignments = slots.flatMap(({ slot }, column) => {
-      const value = row[column];
-      return value && !isConstant(value) ? `${code.target(slot)}=${valueCode(code, value)};` : [];
+  const constants: Row[] = rows.map((row) => row.map((value) => (isConstant(value) ? value.value : null)));
+  const slotNumbers = slots.map(({ slot }) => slot);
+
+  const cells: { readonly column: number; readonly value: Expression }[] = [];
+  const cellCountsAfterRow = rows.map((row) => {
+    row.forEach((value, column) => {
+      if (!isConstant(value)) cells.push({ column, value });
     });
-    return assignments.length > 0 ? `case ${i}:${assignments.join('')}break;\n` : [];
+    return cells.length;
   });
-  const computed = (position: string): string => (cases.length > 0 ? `switch(${position}){${cases.join('')}}` : '');
-  return eachRow(
-    code,
-    code.constant(data),
-    (row, position) =>
-      code.restore(
-        slots.map(({ slot }) => slot),
-        row,
-      ) +
-      computed(position) +
-      body,
+  if (cells.length === 0)
+    return eachRow(code, code.constant(constants), (row) => code.restore(slotNumbers, row) + body);
+
+  const values = code.variable('r');
+  const cell = code.variable('i');
+  const list = code.list(
+    cells,
+    ({ column, value }) => `${values}[${code.position(column)}]=${valueCode(code, value)};`,
   );
+  const computeCell = list.run(`${code.constant(list.members)}[${cell}]`);
+  const useRow = (row: string, position: string): string =>
+    `for(${values}=${row}.slice();${cell}<${code.constant(cellCountsAfterRow)}[${position}];${cell}++){${computeCell}}
+${code.restore(slotNumbers, values)}${body}`;
+  return `${cell}=0;${eachRow(code, code.constant(constants), useRow)}`;
 }

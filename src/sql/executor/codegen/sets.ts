@@ -1,11 +1,15 @@
 /** Operators with several inputs that each give whole rows: set operations and common tables. */
+
 import type { Task, Wait } from '../../../types/task.ts';
 import type { Row } from '../../../types/value.ts';
-import type { Append, CteScan, RecursiveUnion, SetDifference, Subtree, With } from '../../planner/plan.ts';
+import { orderingOf } from '../../catalog/data-types.ts';
+import type { Append, CteScan, RecursiveUnion, SetChain, SetDifference, Subtree, With } from '../../planner/plan.ts';
 import type { Slot } from '../../tree/expression.ts';
+import { SetChainResult } from '../set-chain.ts';
 import { array, type Code } from './code.ts';
+import { isLong } from './code-list.ts';
 import { valueCode, valuesCode } from './expressions.ts';
-import { keyCode } from './keys.ts';
+import { keyCode, newMapCode } from './keys.ts';
 import { eachRow, planCode } from './plans.ts';
 
 /** The rows of a common table, computed as far as they are read. */
@@ -45,20 +49,31 @@ export function appendCode(code: Code, { slots, branches }: Append, body: string
     );
     return planCode(code, only.plan, assignments.join('') + body);
   }
-  const iterators = branches.map(({ plan, outputs }) => {
-    const read = live.flatMap(({ position }) => outputs[position] ?? []);
-    return code.iterator(() => yieldRows(code, { plan, outputs: read }));
+
+  const yieldLive = ({ plan, outputs }: Subtree): string =>
+    yieldRows(code, { plan, outputs: live.flatMap(({ position }) => outputs[position] ?? []) });
+  const liveSlots = live.map(({ slot }) => slot);
+  const useRow = (row: string): string => code.restore(liveSlots, row) + body;
+  if (isLong(branches)) {
+    const rows = code.iterator(() => code.each(branches, yieldLive));
+    return readIterator(code, rows, useRow);
+  }
+
+  const iterators = branches.map((branch) => code.iterator(() => yieldLive(branch)));
+  const iterator = code.variable();
+  return `for(${iterator} of ${array(iterators)})${readIterator(code, iterator, useRow)}`;
+}
+
+export function setChainCode(code: Code, { slots, operands, steps }: SetChain, body: string): string {
+  const result = code.variable();
+  const hashKeys = slots.map((slot) => orderingOf(code.catalog, slot).hashKey);
+  const create = `${result}=new ${code.constant(SetChainResult)}(${code.constant(steps)},${code.constant(hashKeys)});`;
+
+  const apply = code.each(operands, ({ plan, outputs }) => {
+    const add = `${result}.add(${array(valuesCode(code, outputs))});`;
+    return `${planCode(code, plan, add)}${result}.endOperand();`;
   });
-  const branch = code.variable();
-  return `for(${branch} of ${array(iterators)})${readIterator(
-    code,
-    branch,
-    (row) =>
-      code.restore(
-        live.map(({ slot }) => slot),
-        row,
-      ) + body,
-  )}`;
+  return create + apply + eachRow(code, `${result}.rows()`, (row) => code.restore(numbers(slots), row) + body);
 }
 
 /** Counts the right side's rows, then lets through those of the left that the counts allow. */
@@ -84,7 +99,7 @@ export function setOperationCode(
     if (operator === 'intersect') return `if(${count}>0){${store(all ? `${count}-1` : '0')}${emit}}`;
     return all ? `if(${count}>0){${store(`${count}-1`)}}else{${emit}}` : `if(${count}===0){${store('1')}${emit}}`;
   });
-  return `${counts}=new Map();${counted(right, (store) => store(`${count}+1`))}${output}`;
+  return `${counts}=${newMapCode(code, slots.length)};${counted(right, (store) => store(`${count}+1`))}${output}`;
 }
 
 /** Common tables that write run to their end, whether or not they were read. */
@@ -128,7 +143,7 @@ export function recursiveUnionCode(
       const guarded = key ? `${key.setup};if(${key.get(seen)}===undefined){${key.set(seen, 'true')}${emit}}` : emit;
       return planCode(code, plan, `${row}=${array(valuesCode(code, outputs))};${guarded}`);
     };
-    return `${next}=[];${seen}=new Map();${produce(initial)}while(${next}.length>0){${code.target(handle.slot)}=${next};${next}=[];${produce(step)}}`;
+    return `${next}=[];${seen}=${newMapCode(code, slots.length)};${produce(initial)}while(${next}.length>0){${code.target(handle.slot)}=${next};${next}=[];${produce(step)}}`;
   });
   return readIterator(code, rows, (row) => code.restore(numbers(slots), row) + body);
 }

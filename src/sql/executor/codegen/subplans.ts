@@ -1,4 +1,5 @@
 /** Subqueries in expressions. Each is a nested function that reads the outer slots directly. */
+
 import { accumulateArrays } from '../../../types/array/construction.ts';
 import { present, SqlError } from '../../../types/sql-error.ts';
 import { RecordValue, SqlArray } from '../../../types/value.ts';
@@ -8,6 +9,7 @@ import type { Subplan } from '../../tree/expression.ts';
 import { array, type Code } from './code.ts';
 import { valueCode, valuesCode } from './expressions.ts';
 import { pairKeyCode } from './joins.ts';
+import { newMapCode } from './keys.ts';
 import { planCode } from './plans.ts';
 
 function tooManyRows(): never {
@@ -66,7 +68,7 @@ function testCode(code: Code, { form }: Subplan, definition: SubplanDefinition):
       ? `${key.setup};if(${key.hasNull})${store}.hasNull=true;else ${key.set(`${store}.keys`, 'true')}`
       : '';
     const body = `${store}.rows.push(${array(slots.map((slot) => code.read(slot)))});${file}`;
-    return `${store}={rows:[],keys:new Map(),hasNull:false};${planCode(code, plan, body)}return ${store};`;
+    return `${store}={rows:[],keys:${newMapCode(code, hashKeys?.length ?? 0)},hasNull:false};${planCode(code, plan, body)}return ${store};`;
   });
   if (!hashKeys) return `(${kept}=${code.memo(keptFor, collect)},${scan})`;
   // Without an equal row, only nulls can make the result other than false. With one column any null does.

@@ -27,8 +27,9 @@ import { bindTarget, TargetWriter } from '../writes/target-writer.ts';
 import { StatementTriggers } from '../writes/triggers/statement-triggers.ts';
 import { ViewWriter } from '../writes/view-writer.ts';
 import { LockedRow, WrittenRow } from '../writes/written-row.ts';
+import { conditionCode, firstOf } from './choices.ts';
 import { array, type Code, when } from './code.ts';
-import { conditionCode, valueCode, valuesCode } from './expressions.ts';
+import { valueCode, valuesCode } from './expressions.ts';
 import { planCode } from './plans.ts';
 import { loadRow, loadVersion } from './written-rows.ts';
 
@@ -212,15 +213,15 @@ function atCursorCode(
 function mergeCode(code: Code, action: MergeAction, { writer, result }: Names, returned: string): string {
   const { rows, recheck, targetMark, sourceMark, branches } = action;
   const [hasTarget, isMatched, needsInsert] = [code.variable(), code.variable(), code.variable()];
-  const choose = (match: MergeBranch['match']): string =>
-    branches
+  const choose = (match: MergeBranch['match']): string => {
+    const alternatives = branches
       .filter((branch) => branch.match === match)
-      .map(
-        ({ conditions, step }) =>
-          `${conditionCode(code, conditions) ?? 'true'}?${step && stepCode(code, step, rows, writer)}:`,
-      )
-      .join('')
-      .concat('undefined');
+      .map(({ conditions, step }) => ({
+        condition: conditionCode(code, conditions) ?? 'true',
+        value: step ? stepCode(code, step, rows, writer) : 'undefined',
+      }));
+    return firstOf(code, alternatives, 'undefined');
+  };
   const change = `${isMatched}?${choose('matched')}:${choose('notMatchedBySource')}`;
   const insert = choose('notMatchedByTarget');
   const stillMatches = conditionCode(code, recheck) ?? 'true';

@@ -1,4 +1,5 @@
 /** From a typed statement back to SQL, laid out as PostgreSQL does it. */
+
 import { present } from '../../../types/sql-error.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
 import { columnReference } from '../../tree/builders.ts';
@@ -16,6 +17,7 @@ import {
   type Statement,
   type Values,
 } from '../../tree/query.ts';
+import { hasOwnClauses, leftSpine } from '../../tree/traversal.ts';
 import { printExpression, printItem, referenceOf } from './expressions.ts';
 import { printFrom } from './from.ts';
 import { CLAUSE_INDENT, nameList, type Printer } from './printer.ts';
@@ -176,13 +178,6 @@ function printSelect(printer: Printer, select: Select, labels: Labels): string {
   return text + printLimit(printer, select.limit) + printLocking(printer, select);
 }
 
-/** Whether an operand has clauses that must be kept apart from those of the set operation around it. */
-function hasOwnClauses(query: Query): boolean {
-  if (query.ctes.length > 0) return true;
-  if (query.kind === 'values') return false;
-  return query.orderBy.length > 0 || query.limit !== undefined || (query.kind === 'select' && query.locking.length > 0);
-}
-
 function asNested(query: Query): SetOperation | undefined {
   return query.kind === 'setOperation' && !hasOwnClauses(query) ? query : undefined;
 }
@@ -194,16 +189,29 @@ function printSetOperand(printer: Printer, query: Query, labels: Labels): string
   return hasOwnClauses(query) ? `(${text})` : text;
 }
 
-function printSetOperation(printer: Printer, { left, right, operator, all }: SetOperation, labels: Labels): string {
-  const inner = asNested(left.query);
-  let text =
-    inner && (inner.operator !== operator || inner.all !== all)
-      ? `(${printer.line('', CLAUSE_INDENT)}${printSetOperand(printer, inner, labels)}${printer.line(') ', -CLAUSE_INDENT)}`
-      : printSetOperand(printer, left.query, labels) + (printer.line('') || ' ');
-  text += `${operator.toUpperCase()} ${all ? 'ALL ' : ''}`;
-  const second = (): string => printSetOperand(printer, right.query, { ...labels, namesMatter: false });
-  if (!asNested(right.query)) return text + printer.line('') + second();
-  return `${text}(${printer.line('', CLAUSE_INDENT)}${second()}${printer.line(')', -CLAUSE_INDENT)}`;
+function printSetOperation(printer: Printer, last: SetOperation, labels: Labels): string {
+  const operations = leftSpine(last, (inner) => !hasOwnClauses(inner));
+  // Wherever the operator changes, all that stands before it is in parentheses.
+  const endsGroup = operations.map(({ operator, all }, i) => {
+    const next = operations[i + 1];
+    return next !== undefined && (next.operator !== operator || next.all !== all);
+  });
+
+  let text = '';
+  for (const ends of endsGroup) if (ends) text += `(${printer.line('', CLAUSE_INDENT)}`;
+  text += printSetOperand(printer, present(operations[0]).left.query, labels);
+
+  operations.forEach(({ operator, all, right }, i) => {
+    text += endsGroup[i - 1] ? printer.line(') ', -CLAUSE_INDENT) : printer.line('') || ' ';
+    text += `${operator.toUpperCase()} ${all ? 'ALL ' : ''}`;
+    text += printRightOperand(printer, right.query, { ...labels, namesMatter: false });
+  });
+  return text;
+}
+
+function printRightOperand(printer: Printer, query: Query, labels: Labels): string {
+  if (!asNested(query)) return printer.line('') + printSetOperand(printer, query, labels);
+  return `(${printer.line('', CLAUSE_INDENT)}${printSetOperand(printer, query, labels)}${printer.line(')', -CLAUSE_INDENT)}`;
 }
 
 function printCombination(printer: Printer, query: SetOperation, labels: Labels): string {

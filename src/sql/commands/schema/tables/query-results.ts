@@ -98,13 +98,16 @@ export function* createTableAs(
 
 /** SELECT … INTO in its other spelling. */
 export function asCreateTableAs(select: SelectStmt): CreateTableAsStmt {
-  let into: IntoClause | undefined;
-  const withoutInto = (part: SelectStmt): SelectStmt => {
-    if (part.larg) return { ...part, larg: withoutInto(part.larg) };
-    into = part.intoClause;
-    return { ...part, intoClause: undefined };
-  };
-  const query = { SelectStmt: withoutInto(select) };
+  // The clause belongs to the leftmost SELECT, so the set operations above that one are copied too.
+  const query = { SelectStmt: { ...select } };
+  let leftmost = query.SelectStmt;
+  while (leftmost.larg) {
+    leftmost.larg = { ...leftmost.larg };
+    leftmost = leftmost.larg;
+  }
+
+  const into = leftmost.intoClause;
+  leftmost.intoClause = undefined;
   return { query, into };
 }
 
