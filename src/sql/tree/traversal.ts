@@ -38,34 +38,42 @@ export interface Visitor {
 
 /** Visits every node, those of subqueries included. */
 export function visitExpression(expression: Expression | undefined, visitor: Visitor): void {
-  if (expression === undefined || visitor.expression?.(expression) === false) return;
-  for (const argument of expression.arguments) visitExpression(argument, visitor);
-  if (expression.kind === 'subquery') visitStatement(expression.query, visitor);
+  if (expression !== undefined) visit(expression, visitor);
 }
 
 export function visitStatement(statement: Statement, visitor: Visitor): void {
-  if (statement.kind === 'setOperation') {
-    visitSetOperation(statement, visitor);
-    return;
+  visit(statement, visitor);
+}
+
+type TreePart = Expression | Statement | FromItem;
+
+/**
+ * Visits each part before those that it holds, from left to right. The catalog walks every stored definition when a
+ * data directory is opened, which must work on any stack. So the parts that wait are in a list, with the next one last.
+ */
+function visit(root: TreePart, visitor: Visitor): void {
+  const pending = [root];
+  for (let part = pending.pop(); part; part = pending.pop()) {
+    if ('arguments' in part) {
+      if (visitor.expression?.(part) === false) continue;
+      if (part.kind === 'subquery') pending.push(part.query);
+      pushReversed(pending, part.arguments);
+    } else if ('ctes' in part) {
+      visitor.statement?.(part);
+      pushReversed(pending, expressionsOf(part));
+      pushReversed(pending, inputsOf(part));
+      for (const { query } of part.ctes.toReversed()) pending.push(query);
+    } else {
+      if (part.kind !== 'join') visitor.source?.(part);
+      pushReversed(pending, partsOfFromItem(part));
+    }
   }
-  enterStatement(statement, visitor);
-  for (const item of fromItemsOf(statement)) visitFromItem(item, visitor);
-  for (const expression of expressionsOf(statement)) visitExpression(expression, visitor);
 }
 
-function enterStatement(statement: Statement, visitor: Visitor): void {
-  visitor.statement?.(statement);
-  for (const cte of statement.ctes) visitStatement(cte.query, visitor);
-}
-
-function visitSetOperation(last: SetOperation, visitor: Visitor): void {
-  const operations = leftSpine(last);
-  for (const operation of operations.toReversed()) enterStatement(operation, visitor);
-
-  visitStatement(firstOperand(last), visitor);
-  for (const operation of operations) {
-    visitStatement(operation.right.query, visitor);
-    for (const expression of expressionsOf(operation)) visitExpression(expression, visitor);
+function pushReversed<T>(pending: T[], parts: readonly (T | undefined)[]): void {
+  for (let i = parts.length - 1; i >= 0; i--) {
+    const part = parts[i];
+    if (part !== undefined) pending.push(part);
   }
 }
 
@@ -96,31 +104,44 @@ export function hasOwnClauses(query: Query): boolean {
   return query.orderBy.length > 0 || query.limit !== undefined || (query.kind === 'select' && query.locking.length > 0);
 }
 
-function visitFromItem(item: FromItem, visitor: Visitor): void {
-  if (item.kind === 'join') {
-    visitFromItem(item.left, visitor);
-    visitFromItem(item.right, visitor);
-    visitExpression(item.condition, visitor);
-    return;
-  }
-  visitor.source?.(item);
-  if (item.kind === 'subquery') visitStatement(item.query, visitor);
-  else if (item.kind === 'function') for (const { expression } of item.functions) visitExpression(expression, visitor);
-  else if (item.kind === 'relation') {
-    visitExpression(item.sample?.percent, visitor);
-    visitExpression(item.sample?.seed, visitor);
+function partsOfFromItem(item: FromItem): readonly (TreePart | undefined)[] {
+  switch (item.kind) {
+    case 'join':
+      return [item.left, item.right, item.condition];
+    case 'subquery':
+      return [item.query];
+    case 'function':
+      return item.functions.map(({ expression }) => expression);
+    case 'relation':
+      return [item.sample?.percent, item.sample?.seed];
+    default:
+      return [];
   }
 }
 
 /** The sources of a FROM list, from left to right. */
 export function sourcesOf(items: readonly FromItem[]): Source[] {
-  return items.flatMap((item) => (item.kind === 'join' ? sourcesOf([item.left, item.right]) : item));
+  const sources: Source[] = [];
+  const pending = items.toReversed();
+  for (let item = pending.pop(); item; item = pending.pop()) {
+    if (item.kind === 'join') pending.push(item.right, item.left);
+    else sources.push(item);
+  }
+  return sources;
 }
 
-function fromItemsOf(statement: Statement): readonly FromItem[] {
-  if (statement.kind === 'select') return statement.from;
-  if (statement.kind === 'setOperation' || statement.kind === 'values') return [];
-  return [statement.target, ...[statement.from ?? []].flat()];
+/** The FROM items or the operands of a statement. */
+function inputsOf(statement: Statement): readonly (FromItem | Query)[] {
+  switch (statement.kind) {
+    case 'select':
+      return statement.from;
+    case 'setOperation':
+      return [statement.left.query, statement.right.query];
+    case 'values':
+      return [];
+    default:
+      return [statement.target, ...[statement.from ?? []].flat()];
+  }
 }
 
 const limitExpressions = (limit: Limit | undefined): (Expression | undefined)[] => [limit?.count, limit?.offset];
