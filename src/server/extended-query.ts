@@ -8,11 +8,12 @@ import { transactionAborted } from '../sql/session/transaction-block.ts';
 import { NamedStatement } from '../sql/statements/named-statement.ts';
 import { Portal } from '../sql/statements/portal.ts';
 import { statementsOf } from '../sql/statements/session-statements.ts';
+import { isLongText } from '../sql/statements/stages.ts';
 import { statementCache } from '../sql/statements/statement-cache.ts';
 import type { OutputColumn } from '../sql/tree/query.ts';
 import type { DataType } from '../types/data-type.ts';
 import { SqlError } from '../types/sql-error.ts';
-import type { Task } from '../types/task.ts';
+import { pause, type Task } from '../types/task.ts';
 import { TypeOid } from '../types/type-oids.ts';
 import type { Value } from '../types/value.ts';
 import type { Channel } from './channel.ts';
@@ -46,6 +47,7 @@ export class ExtendedQueries {
     session.beginStatement(text);
     if (name === '') statementsOf(session).prepared.delete(name);
     const statements = statementCache.prepare(session, text, types);
+    if (isLongText(text)) yield* pause();
     if (statements.length > 1)
       throw new SqlError('syntax_error', 'cannot insert multiple commands into a prepared statement');
     admit(session, statements[0]);
@@ -53,6 +55,7 @@ export class ExtendedQueries {
     const named = new NamedStatement(session, name === '' ? statements[0] : statements[0]?.retained(), text, false);
     if (statementsOf(session).prepared.has(name))
       throw new SqlError('duplicate_prepared_statement', `prepared statement "${name}" already exists`);
+    if (isLongText(text)) yield* pause();
     statementsOf(session).prepared.set(name, named);
     channel.writer.begin('1').end();
   }

@@ -4,8 +4,9 @@ import type { Session } from '../sql/session/session.ts';
 import { transactionAborted } from '../sql/session/transaction-block.ts';
 import type { PreparedStatement, RunOptions } from '../sql/statements/prepared-statement.ts';
 import { statementsOf } from '../sql/statements/session-statements.ts';
+import { isLongText } from '../sql/statements/stages.ts';
 import { statementCache } from '../sql/statements/statement-cache.ts';
-import type { Task } from '../types/task.ts';
+import { pause, type Task } from '../types/task.ts';
 import type { Row } from '../types/value.ts';
 import type { Channel } from './channel.ts';
 import { ALL_TEXT, describeRows, RowSender } from './results.ts';
@@ -30,6 +31,7 @@ export function* runSimpleQuery(channel: Channel, session: Session, text: string
   block.ensureStarted();
   const general = block.state === 'failed' ? undefined : statementCache.generalize(session, text);
   const statements = general ? [general.statement] : statementCache.prepare(session, text);
+  if (isLongText(text)) yield* pause();
   block.multipleStatements = statements.length > 1;
   for (let i = 0; i < statements.length; i++) {
     const statement = statements[i] as PreparedStatement;

@@ -1,22 +1,35 @@
 /**
- * A map for keys that come from rows. V8's own `Map` and `Set` refuse more than 2^24 entries, so this one begins another
- * `Map` whenever the last is full. Until then a lookup costs what it does in a plain `Map`.
+ * A map for keys that come from rows, which can be very many or very few.
+ *
+ * V8's own `Map` and `Set` refuse more than 2^24 entries, so this one begins another `Map` whenever the last is full.
+ * A key of several values is a path through nested maps, most of which get one entry only. So the first entry is kept
+ * in two fields, and a `Map`, which takes 200 bytes, is made for the second.
  */
 
-/** How many entries go into one `Map`. Tests lower it. */
-export const mapCapacity = { entries: 2 ** 24 };
+const MAX_MAP_ENTRIES = 2 ** 24;
+
+/** Compares as a `Map` does, to which NaN equals itself. */
+function isSameKey(a: unknown, b: unknown): boolean {
+  return a === b || (Number.isNaN(a) && Number.isNaN(b));
+}
 
 /** Entries cannot be removed, and no value may be undefined. */
 export class LargeMap<K, V extends NonNullable<unknown> | null> {
+  /** The only entry, for as long as there is no `current` map. */
+  private onlyKey: K | undefined = undefined;
+  private onlyValue: V | undefined = undefined;
   /** The map that takes new keys. */
-  private current = new Map<K, V>();
+  private current: Map<K, V> | undefined = undefined;
   private full: Map<K, V>[] | undefined = undefined;
 
   get size(): number {
-    return this.current.size + (this.full?.reduce((sum, map) => sum + map.size, 0) ?? 0);
+    if (this.current === undefined) return this.onlyValue === undefined ? 0 : 1;
+    return this.current.size + (this.full?.length ?? 0) * MAX_MAP_ENTRIES;
   }
 
   get(key: K): V | undefined {
+    if (this.current === undefined) return isSameKey(key, this.onlyKey) ? this.onlyValue : undefined;
+
     const value = this.current.get(key);
     return value !== undefined || this.full === undefined ? value : this.fullMapWith(key)?.get(key);
   }
@@ -26,9 +39,18 @@ export class LargeMap<K, V extends NonNullable<unknown> | null> {
   }
 
   set(key: K, value: V): void {
+    if (this.current === undefined) {
+      if (this.onlyValue === undefined || isSameKey(key, this.onlyKey)) {
+        this.onlyKey = key;
+        this.onlyValue = value;
+        return;
+      }
+      this.current = new Map<K, V>().set(this.onlyKey as K, this.onlyValue);
+    }
+
     const map = this.full === undefined ? this.current : (this.fullMapWith(key) ?? this.current);
     map.set(key, value);
-    if (this.current.size < mapCapacity.entries) return;
+    if (this.current.size < MAX_MAP_ENTRIES) return;
 
     this.full ??= [];
     this.full.push(this.current);
@@ -38,11 +60,14 @@ export class LargeMap<K, V extends NonNullable<unknown> | null> {
   /** Visits the entries in the order in which their keys were added. */
   forEach(visit: (value: V, key: K) => void): void {
     for (const map of this.full ?? []) map.forEach(visit);
-    this.current.forEach(visit);
+
+    if (this.current !== undefined) this.current.forEach(visit);
+    else if (this.onlyValue !== undefined) visit(this.onlyValue, this.onlyKey as K);
   }
 
   private fullMapWith(key: K): Map<K, V> | undefined {
-    return this.full?.find((map) => map.has(key));
+    for (const map of this.full ?? []) if (map.has(key)) return map;
+    return undefined;
   }
 }
 

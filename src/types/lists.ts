@@ -8,3 +8,11 @@ export function removeAt<T>(items: T[], position: number): void {
 export function pushAll<T>(list: T[], items: Iterable<T>): void {
   for (const item of items) list.push(item);
 }
+
+/** Puts items on a stack so that the first comes off first. Those that are undefined are left out. */
+export function pushReversed<T>(stack: T[], items: readonly (T | undefined)[]): void {
+  for (let i = items.length - 1; i >= 0; i--) {
+    const item = items[i];
+    if (item !== undefined) stack.push(item);
+  }
+}

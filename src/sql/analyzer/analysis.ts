@@ -9,6 +9,7 @@ import { typed } from '../catalog/type-properties.ts';
 import { NO_ARGUMENTS } from '../tree/builders.ts';
 import type { Expression, Parameter } from '../tree/expression.ts';
 import type { OutputColumn, Source, Statement } from '../tree/query.ts';
+import type { RoutineCandidate } from '../typing/routine-candidates.ts';
 import type { Scope } from './scope.ts';
 
 const MAX_PARAMETERS = 65535;
@@ -47,6 +48,13 @@ export interface AnalysisEnvironment extends ValueContext {
   readonly catalog: Catalog;
 }
 
+/** The routine that fits a call best, if any does. */
+export interface RoutineChoice {
+  readonly candidate: RoutineCandidate | undefined;
+  /** Whether it takes the arguments without a conversion. */
+  readonly isExact: boolean;
+}
+
 /** The state of analyzing one statement. */
 export class Analysis {
   readonly catalog: Catalog;
@@ -59,6 +67,8 @@ export class Analysis {
   /** For each source, its definition and the query that it belongs to. */
   readonly sources = new Map<number, { readonly source: Source; readonly scope: Scope }>();
   readonly cteQueries = new Map<number, Statement>();
+  /** By the name and the argument types of a call, since each row of a long VALUES list repeats the same calls. */
+  readonly routineChoices = new Map<string, RoutineChoice>();
   private readonly untypedUses = new Set<Parameter>();
 
   constructor(

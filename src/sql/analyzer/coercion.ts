@@ -116,9 +116,13 @@ class Coercion {
   private callCast(routine: number, expression: Expression, target: TargetType): Expression {
     const count = this.catalog.get('routine', routine).argumentTypes.length;
     const extra = [constant(plainType(TypeOid.int4), target.typmod), constant(BOOLEAN, this.context === 'explicit')];
+    const result = resultOf(this.catalog, target.type, [expression], count > 1 ? target.typmod : -1);
     return {
       kind: 'call',
-      ...resultOf(this.catalog, target.type, [expression], count > 1 ? target.typmod : -1),
+      type: result.type,
+      typmod: result.typmod,
+      collation: result.collation,
+      explicitCollation: result.explicitCollation,
       arguments: [expression, ...extra.slice(0, count - 1)],
       location: this.location,
       routine,

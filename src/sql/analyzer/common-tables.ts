@@ -18,7 +18,7 @@ import {
   type WrittenCommonTable,
 } from '../tree/query.ts';
 import { sourcesOf, visitStatement } from '../tree/traversal.ts';
-import { checkRecursiveForm, inDependencyOrder, refersTo } from './recursion.ts';
+import { checkRecursiveForm, inDependencyOrder, refersToItself } from './recursion.ts';
 import type { Scope, ScopeCte } from './scope.ts';
 import { withAliases } from './scope-items.ts';
 import { SearchAndCycle } from './search-and-cycle.ts';
@@ -37,7 +37,8 @@ export function analyzeWith(scope: Scope, clause: WithClause | undefined): () =>
   if (!clause) return () => [];
   const written = unwrapAll(clause.ctes, 'CommonTableExpr');
   const names = written.map(({ ctename = '' }) => ctename);
-  const repeated = written.find(({ ctename = '' }, i) => names.indexOf(ctename) < i);
+  const hasRepeats = new Set(names).size < names.length;
+  const repeated = hasRepeats && written.find(({ ctename = '' }, i) => names.indexOf(ctename) < i);
   if (repeated) {
     const { ctename, location } = repeated;
     throw new SqlError('duplicate_alias', `WITH query name "${ctename}" specified more than once`, { location });
@@ -54,7 +55,7 @@ export function analyzeWith(scope: Scope, clause: WithClause | undefined): () =>
       returnsRows: true,
       referenceCount: 0,
     };
-    const recursive = clause.recursive === true && refersTo(definition, definition);
+    const recursive = clause.recursive === true && refersToItself(definition);
     const {
       query,
       plain = query,

@@ -2,6 +2,7 @@
 import type { FuncCall, Node } from '@pgsql/types';
 import { present, SqlError } from '../../types/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
+import type { Catalog } from '../catalog/catalog.ts';
 import { nameText, type QualifiedName, qualifiedName } from '../catalog/name-resolver.ts';
 import { formatType } from '../catalog/object-names.ts';
 import type { Routine } from '../catalog/routines.ts';
@@ -15,6 +16,7 @@ import { selectOverloads } from '../typing/overloads.ts';
 import { arrayTypeOf, resolveSignature } from '../typing/polymorphism.ts';
 import { passedParameters, type RoutineCandidate, routineCandidates } from '../typing/routine-candidates.ts';
 import { analyzeAggregateCall, analyzeWindowCall, refuseAggregateSyntax } from './aggregates.ts';
+import type { RoutineChoice } from './analysis.ts';
 import { checkSetAllowed } from './clauses.ts';
 import { castExplicitly, coerceArgument } from './coercion.ts';
 import { combineCollations, resultOf } from './collations.ts';
@@ -145,14 +147,25 @@ function fieldByCall({ analysis, catalog }: Scope, { name, values, names }: Call
 }
 
 function chooseRoutine(scope: Scope, syntax: CallSyntax, orCast: boolean): RoutineCandidate | Expression | undefined {
-  const { catalog } = scope;
+  const { analysis, catalog } = scope;
+  const { name, names, variadicArray, withOutputs } = syntax;
   const actual = syntax.values.map(({ type }) => type);
+
+  const key = [name.database, name.schema, name.name, variadicArray, withOutputs, ...names, ...actual].join('\0');
+  const choice = analysis.routineChoices.get(key) ?? bestRoutine(catalog, syntax, actual);
+  analysis.routineChoices.set(key, choice);
+
+  const cast = orCast && !choice.isExact ? castByCall(scope, syntax) : undefined;
+  return cast ?? choice.candidate;
+}
+
+function bestRoutine(catalog: Catalog, syntax: CallSyntax, actual: readonly number[]): RoutineChoice {
   const candidates = routineCandidates(catalog, syntax.name, syntax);
   const exact = candidates.find(({ types }) => actual.every((type, i) => type === types[i]));
-  const direct = exact ?? (orCast ? castByCall(scope, syntax) : undefined);
-  if (direct) return direct;
+  if (exact) return { candidate: exact, isExact: true };
+
   const [best, rival] = selectOverloads(catalog, actual, candidates);
-  return best && rival ? { ...best, ambiguous: true } : best;
+  return { candidate: best && rival ? { ...best, ambiguous: true } : best, isExact: false };
 }
 
 /** `type(value)`, where no cast function does the job. */
@@ -204,9 +217,14 @@ function buildCall(
     throw new SqlError('datatype_mismatch', 'VARIADIC argument must be an array', { location: startOf(values.at(-1)) });
   }
   if (routine.returnsSet) checkSetAllowed(scope.clause, location);
+
+  const { type, typmod, collation, explicitCollation } = resultOf(catalog, signature.resultType, values);
   return {
     kind: 'call',
-    ...resultOf(catalog, signature.resultType, values),
+    type,
+    typmod,
+    collation,
+    explicitCollation,
     arguments: values,
     location,
     routine: routine.oid,

@@ -3,10 +3,12 @@ import type { Expression } from '../tree/expression.ts';
 
 /** Where an expression starts, which for an operator or a cast is where its first operand does. */
 export function startOf(expression: Expression | undefined): number | undefined {
-  if (expression === undefined) return undefined;
-  const inner = startOf(expression.arguments[0]);
-  const own = expression.location !== undefined && expression.location >= 0 ? expression.location : undefined;
-  return inner === undefined || own === undefined ? (own ?? inner) : Math.min(own, inner);
+  let start: number | undefined;
+  for (let node = expression; node; node = node.arguments[0]) {
+    const { location = -1 } = node;
+    if (location >= 0) start = Math.min(start ?? location, location);
+  }
+  return start;
 }
 
 /** Runs code that knows nothing of the statement's text, and points its errors at a place in it. */

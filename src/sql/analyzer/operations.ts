@@ -56,10 +56,28 @@ function analyzeOperator(scope: Scope, name: QualifiedName, { lexpr, rexpr, name
       location: name.location ?? -1,
     });
   }
-  const left = lexpr && analyzeExpression(scope, lexpr);
+  const left = lexpr && analyzeLeftOperand(scope, lexpr);
   const right = analyzeExpression(scope, rexpr);
   if (left && leftIsRow && match(rexpr, 'RowExpr')) return compareRows(scope, name, left.arguments, right.arguments);
   return applyOperator(scope, name, left, right);
+}
+
+/** A plain operator whose left operand is another operation, and so neither missing nor a row constructor. */
+function asChainLink(node: Node | undefined): A_Expr | undefined {
+  const operation = match(node, 'A_Expr');
+  return operation?.kind === 'AEXPR_OP' && match(operation.lexpr, 'A_Expr') ? operation : undefined;
+}
+
+/** `a || b || c …` is as deep as it is long, so the operators on the left are applied in a loop. */
+function analyzeLeftOperand(scope: Scope, operand: Node): Expression {
+  const links: A_Expr[] = [];
+  for (let link = asChainLink(operand); link; link = asChainLink(link.lexpr)) links.push(link);
+
+  let result = analyzeExpression(scope, links.at(-1)?.lexpr ?? operand);
+  for (const { name, rexpr, location } of links.reverse()) {
+    result = applyOperator(scope, qualifiedName(strings(name), location), result, analyzeExpression(scope, rexpr));
+  }
+  return result;
 }
 
 function analyzeDistinct(

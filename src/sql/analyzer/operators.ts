@@ -35,9 +35,14 @@ export function applyOperator(
   );
   const coerced = operands.map((operand, i) => coerceArgument(analysis, operand, present(signature.argumentTypes[i])));
   if (routine.returnsSet) checkSetAllowed(scope.clause, name.location);
+
+  const { type, typmod, collation, explicitCollation } = resultOf(catalog, signature.resultType, coerced);
   return {
     kind: 'call',
-    ...resultOf(catalog, signature.resultType, coerced),
+    type,
+    typmod,
+    collation,
+    explicitCollation,
     arguments: coerced,
     location: name.location,
     routine: routine.oid,

@@ -1,5 +1,6 @@
 /** The rules for WITH RECURSIVE, which are checked on the syntax: who refers to whom, and where. */
 import type { CommonTableExpr, JoinExpr, Node, RangeVar, SelectStmt, WithClause } from '@pgsql/types';
+import { pushReversed } from '../../types/lists.ts';
 import { SqlError } from '../../types/sql-error.ts';
 import { locationOf, match, unwrapAll } from '../parser/nodes.ts';
 
@@ -7,22 +8,43 @@ import { locationOf, match, unwrapAll } from '../parser/nodes.ts';
 type Place = 'its non-recursive term' | 'a subquery' | 'an outer join' | 'INTERSECT' | 'EXCEPT' | undefined;
 type Report = (reference: RangeVar, place: Place) => void;
 
-/** Reports each reference to `name` that no inner WITH hides. */
-function findReferences(tree: unknown, name: string, place: Place, report: Report): void {
-  if (typeof tree !== 'object' || tree === null) return;
-  const node = tree as Node;
-  const reference = match(node, 'RangeVar');
-  if (reference) {
-    if (!reference.schemaname && reference.relname === name) report(reference, place);
-    return;
+/** A part of the syntax that is yet to be searched. */
+interface Pending {
+  readonly tree: unknown;
+  readonly place: Place;
+  /** The names that inner WITH clauses define around it. */
+  readonly hidden: readonly string[];
+}
+
+/** Reports each table name without a schema that no inner WITH hides. A chain of UNIONs is too deep for recursion. */
+function findReferences(root: unknown, rootPlace: Place, report: Report): void {
+  const pending: Pending[] = [{ tree: root, place: rootPlace, hidden: [] }];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const reference = match(next.tree as Node | undefined, 'RangeVar');
+    if (!reference) pushReversed(pending, partsOf(next));
+    else if (!reference.schemaname && !next.hidden.includes(reference.relname ?? '')) report(reference, next.place);
   }
-  const { withClause, ...parts } = tree as Record<string, unknown> & { withClause?: WithClause };
-  const inner = unwrapAll(withClause?.ctes, 'CommonTableExpr');
-  const hiddenFrom = inner.findIndex(({ ctename }) => ctename === name);
-  const visibleIn = hiddenFrom < 0 ? inner : withClause?.recursive ? [] : inner.slice(0, hiddenFrom + 1);
-  for (const { ctequery } of visibleIn) findReferences(ctequery, name, place, report);
-  if (hiddenFrom >= 0) return;
-  for (const [key, part] of Object.entries(parts)) findReferences(part, name, placeOfPart(tree, key) ?? place, report);
+}
+
+function partsOf({ tree, place, hidden }: Pending): Pending[] {
+  if (typeof tree !== 'object' || tree === null) return [];
+  const { withClause } = tree as { withClause?: WithClause };
+  const ctes = unwrapAll(withClause?.ctes, 'CommonTableExpr');
+  const allHidden = withClause ? [...hidden, ...ctes.map(({ ctename = '' }) => ctename)] : hidden;
+
+  // Without RECURSIVE, an item of WITH sees only those before it.
+  const parts = ctes.map(
+    ({ ctequery }, i): Pending => ({
+      tree: ctequery,
+      place,
+      hidden: withClause?.recursive ? allHidden : allHidden.slice(0, hidden.length + i),
+    }),
+  );
+  for (const [key, part] of Object.entries(tree)) {
+    if (key === 'withClause' || typeof part !== 'object') continue;
+    parts.push({ tree: part, place: placeOfPart(tree, key) ?? place, hidden: allHidden });
+  }
+  return parts;
 }
 
 function placeOfPart(tree: object, key: string): Place {
@@ -34,26 +56,33 @@ function placeOfPart(tree: object, key: string): Place {
   return op === 'SETOP_EXCEPT' && (all || key === 'rarg') ? 'EXCEPT' : undefined;
 }
 
-export function refersTo({ ctequery }: CommonTableExpr, { ctename = '' }: CommonTableExpr): boolean {
-  let found = false;
-  findReferences(ctequery, ctename, undefined, () => {
-    found = true;
-  });
-  return found;
+function namesReadBy({ ctequery }: CommonTableExpr): Set<string> {
+  const names = new Set<string>();
+  findReferences(ctequery, undefined, ({ relname = '' }) => names.add(relname));
+  return names;
+}
+
+export function refersToItself(cte: CommonTableExpr): boolean {
+  return namesReadBy(cte).has(cte.ctename ?? '');
 }
 
 /** The items of WITH RECURSIVE, each after those that it reads. */
 export function inDependencyOrder(ctes: readonly CommonTableExpr[]): CommonTableExpr[] {
+  const unplaced = new Set(ctes.map(({ ctename }) => ctename));
+  const rest = ctes.map((cte) => ({ cte, reads: [...namesReadBy(cte)].filter((name) => name !== cte.ctename) }));
   const ordered: CommonTableExpr[] = [];
-  for (let rest = [...ctes]; rest.length > 0; ) {
-    const ready = rest.find((cte) => !rest.some((other) => other !== cte && refersTo(cte, other)));
+
+  while (rest.length > 0) {
+    const position = rest.findIndex(({ reads }) => !reads.some((name) => unplaced.has(name)));
+    const ready = rest[position]?.cte;
     if (!ready) {
       throw new SqlError('feature_not_supported', 'mutual recursion between WITH items is not implemented', {
-        location: rest[0]?.location,
+        location: rest[0]?.cte.location,
       });
     }
     ordered.push(ready);
-    rest = rest.filter((cte) => cte !== ready);
+    unplaced.delete(ready.ctename);
+    rest.splice(position, 1);
   }
   return ordered;
 }
@@ -71,11 +100,12 @@ export function checkRecursiveForm({ ctename: name = '', ctequery, location }: C
   }
   let count = 0;
   const report: Report = (reference, place) => {
+    if (reference.relname !== name) return;
     const subject = `recursive reference to query "${name}" must not appear`;
     if (place) throw invalid(`${subject} within ${place}`, reference.location);
     if (++count > 1) throw invalid(`${subject} more than once`, reference.location);
   };
-  findReferences(union.withClause?.ctes, name, 'a subquery', report);
+  findReferences(union.withClause?.ctes, 'a subquery', report);
   const decorations = {
     'ORDER BY': match(union.sortClause?.[0], 'SortBy')?.node,
     OFFSET: union.limitOffset,
@@ -88,7 +118,7 @@ export function checkRecursiveForm({ ctename: name = '', ctequery, location }: C
         location: locationOf(node),
       });
   }
-  findReferences(union.larg, name, 'its non-recursive term', report);
-  findReferences(union.rarg, name, undefined, report);
+  findReferences(union.larg, 'its non-recursive term', report);
+  findReferences(union.rarg, undefined, report);
   return union;
 }

@@ -1,5 +1,6 @@
 /** The rows of relations that have no heap. */
 
+import { LargeMap } from '../../types/large-map.ts';
 import { present } from '../../types/sql-error.ts';
 import { type Datum, type Row, SqlArray } from '../../types/value.ts';
 import type { ComputedScan } from '../planner/plan.ts';
@@ -13,19 +14,21 @@ type RowReader = (execution: Execution, values: Row, keys: Row) => readonly Row[
 
 /** Keys are numbers or names. They are sorted, so that rows come as from an index of PostgreSQL's catalogs. */
 function distinctKeys(keys: Row): Datum[] {
-  const all = new Set(keys.flatMap((key) => (key instanceof SqlArray ? key.elements : [key])));
-  return [...all].filter((key) => key !== null).sort((a, b) => (a < b ? -1 : 1));
+  const all = keys.flatMap((key) => (key instanceof SqlArray ? key.elements : [key]));
+  const sorted = all.filter((key) => key !== null).sort((a, b) => (a < b ? -1 : 1));
+  return sorted.filter((key, i) => key !== sorted[i - 1]);
 }
 
 /** A subquery that scans a catalog for each outer row mostly asks for the same rows again. */
 function remembered(read: RowReader): RowReader {
-  const results = new WeakMap<Execution, Map<string, readonly Row[]>>();
+  const results = new WeakMap<Execution, LargeMap<string, readonly Row[]>>();
   return (execution, values, keys) => {
     if (values.some((value) => typeof value === 'object')) return read(execution, values, keys);
-    const known = results.get(execution) ?? new Map<string, readonly Row[]>();
+    const known = results.get(execution) ?? new LargeMap<string, readonly Row[]>();
     const key = values.join('\0');
     const rows = known.get(key) ?? read(execution, values, keys);
-    results.set(execution, known.set(key, rows));
+    known.set(key, rows);
+    results.set(execution, known);
     return rows;
   };
 }

@@ -18,6 +18,8 @@ import { reads, slotsProvided } from './slots.ts';
 /** A row that is found through an index costs about this many that are read in order. */
 const INDEXED_ROW_COST = 2.5;
 const DESCENT_COST = 4;
+/** Each branch of an OR is searched with at most this many of the conditions around it. */
+const MAX_CONTEXT = 100;
 
 interface Candidate {
   readonly search: Search;
@@ -29,6 +31,7 @@ type Equality = BTreeSearch['equalities'][number];
 class PathFinder {
   readonly totalRows: number;
   private readonly indexes: readonly Index[];
+  private readonly hasPartialIndex: boolean;
 
   constructor(
     private readonly planning: Planning,
@@ -38,12 +41,13 @@ class PathFinder {
     this.indexes = scan.sample
       ? []
       : planning.catalog.indexesOf(scan.table.oid).filter((index) => index.structure !== undefined);
+    this.hasPartialIndex = this.indexes.some(({ predicate }) => predicate !== undefined);
   }
 
   /** `context` is known to hold too, and may prove an index's predicate. */
   best(conditions: readonly Expression[], context: readonly Expression[] = []): Candidate | undefined {
     if (this.indexes.length === 0) return undefined;
-    const known = [...conditions, ...context];
+    const known = this.hasPartialIndex ? [...conditions, ...context.slice(0, MAX_CONTEXT)] : [];
     const candidates = [
       ...this.usableIndexes(known).flatMap((index) => {
         const search =

@@ -4,8 +4,8 @@ import { pushAll } from '../../types/lists.ts';
 import { present } from '../../types/sql-error.ts';
 import { checkCalls } from '../access/statement-privileges.ts';
 import { BOOLEAN, conjuncts, constant, logical, typeOf } from '../tree/builders.ts';
-import type { Case, Choice, Expression, Logical, Placeholder, Subquery } from '../tree/expression.ts';
-import { mapArguments, replaceNodes } from '../tree/traversal.ts';
+import type { Call, Case, Choice, Expression, Logical, Placeholder, Subquery } from '../tree/expression.ts';
+import { callChain, mapArguments, replaceNodes } from '../tree/traversal.ts';
 import type { Bindings } from './bindings.ts';
 import { asHashKey, isVolatile, isVolatilePlan } from './conditions.ts';
 import { fold, isConstant } from './constant-folding.ts';
@@ -16,16 +16,14 @@ import { outerSlots, slotsProvided, slotsRead } from './slots.ts';
 
 export function lower(bindings: Bindings, node: Expression): Expression {
   if (node.kind === 'slot') return node;
-  const resolved = bindings.resolve(node);
-  if (resolved) return resolved;
-  const inlined = node.kind === 'call' ? sqlFunctions.get().inlineCall(bindings.planning.session, node) : undefined;
-  if (inlined) {
-    checkCalls(bindings.planning.session, [inlined]);
-    return lower(bindings, inlined);
-  }
+  const replacement = replacementOf(bindings, node);
+  if (replacement) return replacement;
+
   switch (node.kind) {
     case 'column':
       throw new Error(`column ${node.position} of source ${node.source} is not in scope`);
+    case 'call':
+      return lowerCall(bindings, node);
     case 'subquery':
       return lowerSubquery(bindings, node);
     case 'and':
@@ -44,6 +42,33 @@ export function lower(bindings: Bindings, node: Expression): Expression {
         mapArguments(node, (argument) => lower(bindings, argument)),
       );
   }
+}
+
+/** The lowered value of a node that is computed elsewhere, or of a call whose function can be inlined. */
+function replacementOf(bindings: Bindings, node: Expression): Expression | undefined {
+  const resolved = bindings.resolve(node);
+  if (resolved || node.kind !== 'call') return resolved;
+
+  const { session } = bindings.planning;
+  const inlined = sqlFunctions.get().inlineCall(session, node);
+  if (!inlined) return undefined;
+  checkCalls(session, [inlined]);
+  return lower(bindings, inlined);
+}
+
+function lowerCall(bindings: Bindings, last: Call): Expression {
+  // The chain ends above a call that has a replacement, which is then the value that it starts from.
+  let value: Expression | undefined;
+  const calls = callChain(last, (inner) => {
+    value = replacementOf(bindings, inner);
+    return value === undefined;
+  });
+
+  for (const call of calls) {
+    const lowered = mapArguments(call, (argument, i) => (i === 0 && value ? value : lower(bindings, argument)));
+    value = fold(bindings.planning, lowered);
+  }
+  return present(value);
 }
 
 /** The parts of a condition, without those that always hold. */

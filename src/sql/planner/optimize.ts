@@ -3,7 +3,7 @@
 import type { Catalog } from '../catalog/catalog.ts';
 import { withoutRelabeling } from '../tree/builders.ts';
 import type { Expression, Slot } from '../tree/expression.ts';
-import { replaceNodes } from '../tree/traversal.ts';
+import { replaceNodes, visitExpression } from '../tree/traversal.ts';
 import { asComparison } from '../typing/implication.ts';
 import { chooseAccess } from './access-paths.ts';
 import { chooseLookup } from './computed-scans.ts';
@@ -33,9 +33,14 @@ export function partition<T>(items: readonly T[], belongs: (item: T) => boolean)
 }
 
 /** What the functions of users cost beyond a built-in one. */
-function declaredCost(catalog: Catalog, node: Expression): number {
-  const own = 'routine' in node ? (catalog.get('routine', node.routine).definition?.cost ?? 1) - 1 : 0;
-  return node.arguments.reduce((sum, argument) => sum + declaredCost(catalog, argument), own);
+function declaredCost(catalog: Catalog, condition: Expression): number {
+  let cost = 0;
+  visitExpression(condition, {
+    expression(node) {
+      if ('routine' in node) cost += (catalog.get('routine', node.routine).definition?.cost ?? 1) - 1;
+    },
+  });
+  return cost;
 }
 
 /** Subplans are the dearest conditions, so they come last. */
@@ -131,14 +136,14 @@ function optimizeOperator(planning: Planning, plan: Plan, conditions: readonly E
 
 /** A condition over computed slots, restated over what they are computed from. Undefined if that is not safe. */
 function beneath(planning: Planning, condition: Expression, values: readonly Computed[]): Expression | undefined {
-  const slots = new Set(values.map(({ slot }) => slot.slot));
-  if (!reads(condition, slots)) return condition;
-  const used = values.filter(({ slot }) => slotsRead(condition).has(slot.slot));
-  if (hasSubplan(condition) || !used.every(({ expression }) => isMovable(planning.catalog, expression)))
+  const read = slotsRead(condition);
+  const used = new Map<number, Expression>();
+  for (const { slot, expression } of values) if (read.has(slot.slot)) used.set(slot.slot, expression);
+  if (used.size === 0) return condition;
+
+  if (hasSubplan(condition) || ![...used.values()].every((value) => isMovable(planning.catalog, value)))
     return undefined;
-  return replaceNodes(condition, (node) =>
-    node.kind === 'slot' ? used.find(({ slot }) => slot.slot === node.slot)?.expression : undefined,
-  );
+  return replaceNodes(condition, (node) => (node.kind === 'slot' ? used.get(node.slot) : undefined));
 }
 
 /** Splits conditions into those that `restate` can move below an operator, restated, and those that stay above it. */

@@ -1,6 +1,8 @@
 /** Which slots a plan sets and which it reads. Ask only once the plan's query is wholly lowered. */
+import { pushReversed } from '../../types/lists.ts';
 import type { Expression, Slot } from '../tree/expression.ts';
-import type { Computed, Plan, Subtree } from './plan.ts';
+import { findNode } from '../tree/traversal.ts';
+import type { Computed, Plan, Subtree, TableScan, ValuesScan } from './plan.ts';
 import { writeExpressions, writeSlots } from './writes-plan.ts';
 
 export type SlotSet = ReadonlySet<number>;
@@ -17,6 +19,11 @@ interface Parts {
 const slotsIn = (values: readonly { readonly slot: Slot }[]): Slot[] => values.map(({ slot }) => slot);
 const expressionsIn = (values: readonly Pick<Computed, 'expression'>[]): Expression[] =>
   values.map(({ expression }) => expression);
+
+/** A scan can have very many conditions or rows, which `partsOf` would list only for them to be ignored. */
+function isScan(plan: Plan): plan is TableScan | ValuesScan {
+  return plan.kind === 'tableScan' || plan.kind === 'values';
+}
 
 function partsOf(plan: Plan): Parts {
   switch (plan.kind) {
@@ -86,6 +93,7 @@ function partsOf(plan: Plan): Parts {
 }
 
 export function inputsOf(plan: Plan): Plan[] {
+  if (isScan(plan)) return [];
   const { passed = [], consumed = [] } = partsOf(plan);
   return [...passed, ...consumed.map((input) => input.plan)];
 }
@@ -97,9 +105,12 @@ export function expressionsOf(plan: Plan): Expression[] {
 }
 
 export function slotsRead(expression: Expression, into = new Set<number>()): Set<number> {
-  if (expression.kind === 'slot') into.add(expression.slot);
-  else if (expression.kind === 'subplan') for (const slot of expression.outerSlots) into.add(slot);
-  for (const argument of expression.arguments) slotsRead(argument, into);
+  const pending = [expression];
+  for (let node = pending.pop(); node; node = pending.pop()) {
+    if (node.kind === 'slot') into.add(node.slot);
+    else if (node.kind === 'subplan') for (const slot of node.outerSlots) into.add(slot);
+    pushReversed(pending, node.arguments);
+  }
   return into;
 }
 
@@ -108,6 +119,11 @@ const outer = new WeakMap<Plan, SlotSet>();
 
 /** The slots that can be read above a plan. */
 export function slotsProvided(plan: Plan): SlotSet {
+  if (isScan(plan)) {
+    const slots = plan.kind === 'values' ? plan.slots : [...plan.columns.values()];
+    return new Set(slots.map(({ slot }) => slot));
+  }
+
   const known = provided.get(plan);
   if (known) return known;
   const { passed = [], sets = [] } = partsOf(plan);
@@ -137,7 +153,9 @@ export function overlaps(a: SlotSet, b: SlotSet): boolean {
 }
 
 export function reads(expression: Expression, slots: SlotSet): boolean {
-  if (expression.kind === 'slot') return slots.has(expression.slot);
-  if (expression.kind === 'subplan' && expression.outerSlots.some((slot) => slots.has(slot))) return true;
-  return expression.arguments.some((argument) => reads(argument, slots));
+  const readsOne = (node: Expression): boolean =>
+    node.kind === 'slot'
+      ? slots.has(node.slot)
+      : node.kind === 'subplan' && node.outerSlots.some((slot) => slots.has(slot));
+  return findNode(expression, readsOne) !== undefined;
 }

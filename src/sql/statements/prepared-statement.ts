@@ -11,7 +11,7 @@ import { Scope } from '../analyzer/scope.ts';
 import { analyzeStatement, isPlannable } from '../analyzer/statements.ts';
 import { FIRST_USER_OID } from '../catalog/objects.ts';
 import {
-  type CompiledStatement,
+  CompiledStatement,
   compileStatement,
   lockRelations,
   type Outcome,
@@ -22,10 +22,13 @@ import type { RowSink } from '../executor/row-sink.ts';
 import { match } from '../parser/nodes.ts';
 import type { ParsedStatement } from '../parser/parse.ts';
 import { NO_CHILD_LISTS } from '../planner/families.ts';
+import { planStatement } from '../planner/plan-statement.ts';
+import { Planning } from '../planner/planning.ts';
 import { Execution, type ExecutionOptions } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import type { OutputColumn, Statement } from '../tree/query.ts';
 import { commands } from './ports.ts';
+import { runStage } from './stages.ts';
 
 /** A statement is run in copies of a database, and those share its plans until their catalogs part. */
 const MAX_PLANS = 4;
@@ -137,15 +140,16 @@ export class PreparedStatement {
     }
   }
 
-  /** The plan for now with its locks taken, if it has been analyzed and there is no need to wait. It must be plannable. */
+  /** The plan for now with its locks taken, if it has been made and there is no need to wait. It must be plannable. */
   tryPlan(session: Session): CompiledStatement | undefined {
-    const variant = this.knownVariant(session);
-    const compiled = variant && this.compiledFor(session, variant);
-    return compiled && tryLockRelations(session, compiled) ? compiled : undefined;
+    const compiled = this.knownVariant(session)?.compiled;
+    return compiled?.fits(session) && tryLockRelations(session, compiled) ? compiled : undefined;
   }
 
   /** After a wait for a lock the catalog may have changed, so it plans again. */
   *plan(session: Session): Task<CompiledStatement> {
+    yield* this.compileInStages(session);
+
     for (let fixed = NO_CHILD_LISTS; ; ) {
       const variant = this.knownVariant(session) ?? this.attemptAnalysis(session);
       if (variant instanceof FailedAnalysis) {
@@ -192,6 +196,25 @@ export class PreparedStatement {
     } finally {
       execution.close();
     }
+  }
+
+  /**
+   * Lets other sessions run between analysis, planning and code generation. If one of them changes the catalog
+   * meanwhile, this gives up, and `plan` does all the work without a pause.
+   */
+  private *compileInStages(session: Session): Task<void> {
+    const variant = this.knownVariant(session) ?? (yield* runStage(() => this.attemptAnalysis(session)));
+    if (variant instanceof FailedAnalysis) {
+      yield* this.analyze(session);
+      return;
+    }
+    if (variant !== this.knownVariant(session) || variant.compiled?.fits(session)) return;
+
+    const planning = new Planning(session);
+    const planned = yield* runStage(() => planStatement(planning, variant.tree));
+    if (variant !== this.knownVariant(session)) return;
+
+    variant.compiled = yield* runStage(() => new CompiledStatement(planning, variant.tree, planned));
   }
 
   private takePlanAfterWait({ session, transaction }: Execution): CompiledStatement | undefined {

@@ -30,14 +30,19 @@ function distinguishingNumber(node: Expression): number {
 }
 
 /** Expressions that `sameExpression` takes for the same have the same hash. */
-function hashOf(node: Expression, known: Map<Expression, number>): number {
-  let hash = known.get(node);
-  if (hash !== undefined) return hash;
+function hashOf(expression: Expression, known: Map<Expression, number>): number {
+  // A chain of operators is as deep as it is long, so first arguments are followed in a loop.
+  const unhashed: Expression[] = [];
+  for (let node: Expression | undefined = expression; node && !known.has(node); node = node.arguments[0]) {
+    unhashed.push(node);
+  }
 
-  hash = mix(node.type, distinguishingNumber(node));
-  for (const argument of node.arguments) hash = mix(hash, hashOf(argument, known));
-  known.set(node, hash);
-  return hash;
+  for (const node of unhashed.reverse()) {
+    let hash = mix(node.type, distinguishingNumber(node));
+    for (const argument of node.arguments) hash = mix(hash, hashOf(argument, known));
+    known.set(node, hash);
+  }
+  return present(known.get(expression));
 }
 
 export class ExpressionIndex {

@@ -1,11 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Expression } from './expression.ts';
+import { pushReversed } from '../../types/lists.ts';
+import type { Call, Expression } from './expression.ts';
 import type { FromItem, Limit, Query, Select, SetOperation, Source, Statement, Values, Write } from './query.ts';
 
 /** The node with each argument replaced, or the same node if none changed. */
-export function mapArguments<E extends Expression>(expression: E, change: (argument: Expression) => Expression): E {
+export function mapArguments<E extends Expression>(
+  expression: E,
+  change: (argument: Expression, position: number) => Expression,
+): E {
   if (expression.arguments.length === 0) return expression;
-  const changed = expression.arguments.map((argument) => change(argument));
+  const changed = expression.arguments.map(change);
   return changed.every((argument, i) => argument === expression.arguments[i])
     ? expression
     : { ...expression, arguments: changed };
@@ -16,17 +20,45 @@ export function replaceNodes(
   expression: Expression,
   replacement: (node: Expression) => Expression | undefined,
 ): Expression {
-  return replacement(expression) ?? mapArguments(expression, (argument) => replaceNodes(argument, replacement));
+  // A chain of operators is as deep as it is long, so first arguments are followed in a loop.
+  const enclosing: Expression[] = [];
+  let innermost = expression;
+  let replaced = replacement(innermost);
+  while (!replaced && innermost.arguments[0]) {
+    enclosing.push(innermost);
+    innermost = innermost.arguments[0];
+    replaced = replacement(innermost);
+  }
+
+  let result = replaced ?? innermost;
+  for (const node of enclosing.reverse()) {
+    result = mapArguments(node, (argument, i) => (i === 0 ? result : replaceNodes(argument, replacement)));
+  }
+  return result;
 }
 
 /** The first node that matches, outermost first. It does not enter subqueries. */
 export function findNode(expression: Expression, matches: (node: Expression) => boolean): Expression | undefined {
-  if (matches(expression)) return expression;
-  for (const argument of expression.arguments) {
-    const found = findNode(argument, matches);
-    if (found) return found;
+  if (expression.arguments.length === 0) return matches(expression) ? expression : undefined;
+
+  const pending = [expression];
+  for (let node = pending.pop(); node; node = pending.pop()) {
+    if (matches(node)) return node;
+    pushReversed(pending, node.arguments);
   }
   return undefined;
+}
+
+/**
+ * A call with the calls that are nested in its first argument, innermost first, for as long as `includes` takes them.
+ * The tree of `a || b || c …` is as deep as the text is long, so it must be walked with a loop.
+ */
+export function callChain(last: Call, includes: (inner: Call) => boolean): Call[] {
+  const calls = [last];
+  for (let inner = last.arguments[0]; inner?.kind === 'call' && includes(inner); inner = inner.arguments[0]) {
+    calls.push(inner);
+  }
+  return calls.reverse();
 }
 
 export interface Visitor {
@@ -67,13 +99,6 @@ function visit(root: TreePart, visitor: Visitor): void {
       if (part.kind !== 'join') visitor.source?.(part);
       pushReversed(pending, partsOfFromItem(part));
     }
-  }
-}
-
-function pushReversed<T>(pending: T[], parts: readonly (T | undefined)[]): void {
-  for (let i = parts.length - 1; i >= 0; i--) {
-    const part = parts[i];
-    if (part !== undefined) pending.push(part);
   }
 }
 

@@ -1,4 +1,5 @@
 /** What a condition compares, and what follows from it. */
+import { pushAll } from '../../types/lists.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { orderingOf } from '../catalog/data-types.ts';
 import type { Comparison } from '../catalog/routines.ts';
@@ -39,23 +40,17 @@ export function comparisonOf(
   return isSubject(right, left) ? { comparison: FLIPPED[comparison], left: right, right: left, collation } : undefined;
 }
 
+const PASS_NULL: ReadonlySet<Expression['kind']> = new Set(['relabel', 'textCast', 'collate', 'field', 'not']);
+
 /** Whether the value is null whenever all of the slots are. */
 function isNullWith(catalog: Catalog, value: Expression, slots: ReadonlySet<number>): boolean {
-  const passesNull = (argument: Expression): boolean => isNullWith(catalog, argument, slots);
-  switch (value.kind) {
-    case 'slot':
-      return slots.has(value.slot);
-    case 'call':
-      return catalog.get('routine', value.routine).strict && value.arguments.some(passesNull);
-    case 'relabel':
-    case 'textCast':
-    case 'collate':
-    case 'field':
-    case 'not':
-      return passesNull(value.arguments[0]);
-    default:
-      return false;
+  const pending = [value];
+  for (let node = pending.pop(); node; node = pending.pop()) {
+    if (node.kind === 'slot' && slots.has(node.slot)) return true;
+    const passesNull = node.kind === 'call' ? catalog.get('routine', node.routine).strict : PASS_NULL.has(node.kind);
+    if (passesNull) pushAll(pending, node.arguments);
   }
+  return false;
 }
 
 /** Whether the condition cannot hold for a row in which all of the slots are null. */

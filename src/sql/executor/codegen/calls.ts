@@ -12,9 +12,11 @@ import { elementType, typed } from '../../catalog/type-properties.ts';
 import { bindCall } from '../../functions/binding.ts';
 import { placeholder, plainType } from '../../tree/builders.ts';
 import type { Call, Expression, OperatorConstruct, RowComparison } from '../../tree/expression.ts';
+import { callChain } from '../../tree/traversal.ts';
 import { asComparison } from '../../typing/implication.ts';
 import { type Alternative, firstOf } from './choices.ts';
 import { array, type Code } from './code.ts';
+import { isLong } from './code-list.ts';
 import { held, isInvariant, valueCode, valuesCode } from './expressions.ts';
 
 const SYMBOLS = { '<': '<', '<=': '<=', '=': '===', '>=': '>=', '>': '>', '<>': '!==' } as const;
@@ -50,6 +52,19 @@ function applyCode(code: Code, call: Call, values: readonly string[], resultType
 
 export function callCode(code: Code, call: Call, resultType?: DataType): string {
   return applyCode(code, call, valuesCode(code, call.arguments), resultType);
+}
+
+/** V8 parses nested expressions by recursion, so a long chain of calls, as in `a || b || c …`, becomes a loop. */
+export function callChainCode(code: Code, last: Call): string {
+  const calls = callChain(last, (inner) => !code.known.has(inner) && inner.form !== 'implicitCast');
+  if (!isLong(calls)) return callCode(code, last);
+
+  return code.block(() => {
+    const result = code.variable();
+    const apply = (call: Call): string =>
+      `${result}=${applyCode(code, call, [result, ...valuesCode(code, call.arguments.slice(1))])};`;
+    return `${result}=${valueCode(code, present(calls[0]))};${code.each(calls.slice(1), apply)}return ${result};`;
+  });
 }
 
 function operatorCall({ operator, routine, inputCollation }: OperatorConstruct, operands: readonly Expression[]): Call {

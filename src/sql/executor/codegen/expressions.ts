@@ -12,7 +12,7 @@ import { checkDomain } from '../domains.ts';
 import { allFieldsAre, extremeOf, parentRow, withField } from '../row-values.ts';
 import { nextSequenceValue } from '../sequence-values.ts';
 import { subscriptFunction } from '../subscripts.ts';
-import { callCode, operatorConstructCode, rowComparisonCode } from './calls.ts';
+import { callChainCode, operatorConstructCode, rowComparisonCode } from './calls.ts';
 import { caseCode, coalesceCode, logicalCode } from './choices.ts';
 import { array, type Code } from './code.ts';
 import { isLong } from './code-list.ts';
@@ -105,7 +105,7 @@ function nodeCode(code: Code, node: Expression): string {
     case 'placeholder':
       return present(code.placeholders.get(node.role), node.role);
     case 'call':
-      return callCode(code, node);
+      return callChainCode(code, node);
     case 'and':
     case 'or':
       return logicalCode(code, node);

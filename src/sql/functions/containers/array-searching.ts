@@ -1,6 +1,8 @@
 /** Functions that look for elements in arrays. */
+
 import { subscriptError } from '../../../types/array/dimensions.ts';
 import type { Ordering } from '../../../types/data-type.ts';
+import { LargeSet } from '../../../types/large-map.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import { type Datum, SqlArray, type Value } from '../../../types/value.ts';
 import { type Builtin, type CallSite, scalarFor } from '../builtin.ts';
@@ -15,7 +17,7 @@ function hasSome(array: SqlArray, sought: SqlArray, isContained: boolean, orderi
   const { hashKey } = ordering;
   const keyOf = (value: Value): Value => (value !== null && hashKey ? hashKey(value) : value);
   const isLarge = sought.elements.length > 4 && elements.length * sought.elements.length > MAX_COMPARED_PAIRS;
-  const keys = isLarge ? new Set(elements.map(keyOf)) : undefined;
+  const keys = isLarge ? new LargeSet(elements.map(keyOf)) : undefined;
   for (const value of sought.elements) {
     const found = value !== null && (keys ? keys.has(keyOf(value)) : indexOf(elements, value, 0, ordering) >= 0);
     if (found === isContained) return true;

@@ -1,8 +1,10 @@
 /** Collect the parts of an array or an object, for the functions, aggregates and SQL/JSON constructors that build one. */
+
 import { Tag } from '../../../jsonb/format.ts';
 import { quoteJson } from '../../../jsonb/print.ts';
 import { buildJsonb } from '../../../jsonb/writer.ts';
 import type { ValueContext } from '../../../types/data-type.ts';
+import { LargeSet } from '../../../types/large-map.ts';
 import { SqlError } from '../../../types/sql-error.ts';
 import type { Datum, Value } from '../../../types/value.ts';
 import { type Converter, toJson, toKey, writeValue } from './converters.ts';
@@ -61,14 +63,14 @@ export class ArrayBuilder {
 
 export class ObjectBuilder {
   private readonly members: { readonly key: string; readonly converter: Converter; readonly value: Value }[] = [];
-  private readonly keys: Set<string> | undefined;
+  private readonly keys: LargeSet<string> | undefined;
   private pairCount = 0;
 
   constructor(
     private readonly options: BuildOptions,
     private readonly context: ValueContext,
   ) {
-    this.keys = options.uniqueKeys ? new Set() : undefined;
+    this.keys = options.uniqueKeys ? new LargeSet() : undefined;
   }
 
   add(keyConverter: Converter, keyValue: Value, converter: Converter, value: Value): void {

@@ -7,7 +7,8 @@ import { qualified } from '../../catalog/object-names.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
 import { formatName, isVisible, qualifiedOperator } from '../../catalog/visible-names.ts';
 import type { Aggregate, Call, CallBase, Expression, WindowCall } from '../../tree/expression.ts';
-import { printExpression, printList, printOperand } from './expressions.ts';
+import { callChain } from '../../tree/traversal.ts';
+import { asOperand, printExpression, printList, printOperand, referenceOf } from './expressions.ts';
 import { printJsonAggregate } from './json.ts';
 import type { Printer } from './printer.ts';
 import { printSortKeys, printWindow } from './select-clauses.ts';
@@ -35,12 +36,28 @@ function printArguments(printer: Printer, call: CallBase, count: number, written
   return parts.join(', ');
 }
 
+function printOperation(printer: Printer, last: Call): string {
+  const { catalog } = printer;
+  const isChained = (call: Call): boolean =>
+    call.form === 'operator' && call.arguments.length === 2 && !referenceOf(printer, call);
+  const calls = last.arguments.length === 2 ? callChain(last, isChained) : [last];
+
+  let text = '';
+  calls.forEach((call, i) => {
+    const name = operatorName(catalog, present(call.operator));
+    const [first, second] = call.arguments;
+    const firstText =
+      i === 0 ? printOperand(printer, present(first), true, call) : asOperand(printer, text, present(first), call);
+    text = printer.enclose(
+      second ? `${firstText} ${name} ${printOperand(printer, second, true, call)}` : `${name} ${firstText}`,
+    );
+  });
+  return text;
+}
+
 export function printCall(printer: Printer, call: Call): string {
   const { catalog } = printer;
-  if (call.form === 'operator') {
-    const operands = call.arguments.map((operand) => printOperand(printer, operand, true, call));
-    return printer.enclose(operands.toSpliced(-1, 0, operatorName(catalog, present(call.operator))).join(' '));
-  }
+  if (call.form === 'operator') return printOperation(printer, call);
   return (
     (call.form === 'sqlSyntax' ? printSqlSyntax(printer, call) : undefined) ??
     `${routineName(catalog, call.routine)}(${printArguments(printer, call, call.arguments.length, call.written)})`

@@ -121,7 +121,11 @@ export function printExpression(printer: Printer, node: Expression, showsCasts: 
 }
 
 export function printOperand(printer: Printer, node: Expression, showsCasts: boolean, parent: Expression): string {
-  const text = printExpression(printer, node, showsCasts);
+  return asOperand(printer, printExpression(printer, node, showsCasts), node, parent);
+}
+
+/** The text of a node, with the parentheses that it needs beneath its parent. */
+export function asOperand(printer: Printer, text: string, node: Expression, parent: Expression): string {
   return printer.style.pretty && !standsAlone(printer.catalog, node, parent) ? `(${text})` : text;
 }
 

@@ -1,5 +1,7 @@
 /** What a foreign key does when a row changes on either side of it. */
+
 import { concurrentChange, liveness } from '../../../../storage/row-locks.ts';
+import { LargeSet } from '../../../../types/large-map.ts';
 import { present, SqlError } from '../../../../types/sql-error.ts';
 import type { Task } from '../../../../types/task.ts';
 import type { Row } from '../../../../types/value.ts';
@@ -98,7 +100,7 @@ export class KeyAction implements Reaction {
 
   /** An action cannot reach the rows that were committed after the transaction's snapshot. */
   private *checkAllVisible(session: Session, values: Row): Task<void> {
-    const visible = new Set((yield* runKeyStatement(session, this.key, 'places', values)).map(String));
+    const visible = new LargeSet((yield* runKeyStatement(session, this.key, 'places', values)).map(String));
     const latest = yield* runKeyStatement(session, this.key, 'places', values, { latest: true });
     if (latest.some((place) => !visible.has(String(place)))) throw concurrentChange('update');
   }
