@@ -21,8 +21,11 @@ export class Pause extends Wait {
   }
 }
 
+/** An immediate that is set while a socket is being read runs before any other is read. The second one runs after. */
 function nextTurn(resume: () => void): () => void {
-  const handle = setImmediate(resume);
+  let handle = setImmediate(() => {
+    handle = setImmediate(resume);
+  });
   return () => clearImmediate(handle);
 }
 

@@ -71,11 +71,14 @@ function collectFilteringJoin(planning: Planning, join: JoinPlan, group: Group):
   collect(planning, join.left, inner);
   const needed = slotsNeededBy(join);
   const [subject, ...others] = inner.members.filter((member) => overlaps(needed, slotsProvided(member)));
-  if (!subject || others.length > 0) group.members.push(join);
-  else {
-    group.members.push(...inner.members.map((member) => (member === subject ? { ...join, left: member } : member)));
-    group.conditions = inner.conditions.concat(group.conditions);
+
+  // A join that stays the same object keeps what is known about its slots, which counts in a long run of them.
+  if (!subject || others.length > 0 || subject === join.left) {
+    group.members.push(join);
+    return;
   }
+  for (const member of inner.members) group.members.push(member === subject ? { ...join, left: member } : member);
+  group.conditions = inner.conditions.concat(group.conditions);
 }
 
 /** An outer join whose null rows the conditions above it reject needs not make them. */

@@ -13,6 +13,7 @@ import { lowerQuery } from './lower-queries.ts';
 import { optimize } from './optimize.ts';
 import { sqlFunctions } from './ports.ts';
 import { outerSlots, slotsProvided, slotsRead } from './slots.ts';
+import { asValueList } from './value-lists.ts';
 
 export function lower(bindings: Bindings, node: Expression): Expression {
   if (node.kind === 'slot') return node;
@@ -87,7 +88,7 @@ function lowerLogical(bindings: Bindings, node: Logical): Expression {
     if (part.kind === node.kind) pushAll(parts, part.arguments);
     else if (!isConstant(part) || part.value === null) parts.push(part);
   }
-  return logical(node.kind, parts);
+  return asValueList(bindings.planning, node.kind, parts) ?? logical(node.kind, parts);
 }
 
 function lowerCoalesce(bindings: Bindings, node: Choice): Expression {
