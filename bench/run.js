@@ -9,6 +9,7 @@ import { analytics, memory } from './workloads/analytics.js';
 import { concurrency } from './workloads/concurrency.js';
 import { copies } from './workloads/copies.js';
 import { durability } from './workloads/durability.js';
+import { flatStatements } from './workloads/flat-statements.js';
 import { jsonb, largeDocuments } from './workloads/jsonb.js';
 import { pgbench } from './workloads/pgbench.js';
 import { routines } from './workloads/routines.js';
@@ -26,6 +27,7 @@ const WORKLOADS = {
   memory,
   schema,
   'large-documents': largeDocuments,
+  'flat-statements': flatStatements,
   concurrency,
   durability,
 };

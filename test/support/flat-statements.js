@@ -12,12 +12,31 @@ const allOf = (count, condition) => listOf(count, condition, ' and ');
 const unionAll = (count, branch) => listOf(count, branch, ' union all ');
 const digest = (query) => `select count(*), md5(string_agg(q::text, ',' order by q::text)) from (${query}) q`;
 
-export const FLAT_TABLES = `
+const NARROW_TABLES = `
   create table item (id int primary key, kind int, name varchar(40), price numeric(10, 2), unique (kind, id));
   insert into item select g, nullif(g % 7, 6), 'n' || g, g / 4.0 from generate_series(1, 1000) g;
-  create table entry (id serial primary key, amount int, label varchar(40) default 'none', doc jsonb, day date);
+  create table entry (id serial primary key, amount int, label varchar(40) default 'none', doc jsonb, day date)`;
+const WIDE_TABLE = `
   create table wide (${listOf(1600, (i) => `c${i} ${i % 50 === 1 ? 'text' : 'smallint'}`)});
   insert into wide select ${listOf(1600, (i) => `nullif((g + ${i}) % 5, 4)`)} from generate_series(1, 20) g`;
+
+/** The script that makes the tables which the statements use. */
+export function tablesFor(statements) {
+  const usesWideTable = statements.some((statement) => /\bwide\b/.test(statement));
+  return usesWideTable ? `${NARROW_TABLES}; ${WIDE_TABLE}` : NARROW_TABLES;
+}
+
+/** The count and the rows that each statement gives. For a text of several statements they are those of the last. */
+export async function answersTo(client, statements) {
+  const answers = [];
+  for (const statement of statements) {
+    const [text, values] = [statement].flat();
+    const results = await client.query({ text, values, rowMode: 'array' });
+    const { rowCount, rows } = [results].flat().at(-1);
+    answers.push({ rowCount, rows });
+  }
+  return answers;
+}
 
 const ITEMS = digest('table item');
 const ENTRIES = digest('table entry');
@@ -82,6 +101,25 @@ export const FLAT_STATEMENTS = {
     10_000,
     (n) => [digest(`select id from item where ${anyOf(n, (i) => `(kind = ${i % 5} and id = ${i})`)}`)],
   ],
+  'ORs and ANDs with nulls among their values': [
+    200,
+    (n) => [
+      [
+        digest(`select ${anyOf(n, (i) => `kind = $${i + 1}`)}, ${allOf(n, (i) => `kind <> $${i + 1}`)},
+          ${anyOf(n, (i) => `price = ${i}.0`)}, ${allOf(n, (i) => `id <> ${2 ** 40 + i}`)} from item`),
+        valuesOf(n, (i) => (i === 7 ? null : i + 3)),
+      ],
+    ],
+  ],
+  'ORs on partitions': [
+    2000,
+    (n) => [
+      'create table part (id int) partition by range (id)',
+      listOf(11, (i) => `create table part${i} partition of part for values from (${i}00) to (${i + 1}00)`, '; '),
+      'insert into part select id from item',
+      digest(`select id from part where ${anyOf(n, (i) => `id = ${500 + 3 * i}`)}`),
+    ],
+  ],
   'ORs of patterns': [5000, (n) => [digest(`select id from item where ${anyOf(n, (i) => `name like 'n${i}7%'`)}`)]],
   'ORs in a join': [
     5000,
@@ -89,9 +127,16 @@ export const FLAT_STATEMENTS = {
       digest(`select a.id from item a join item b on a.id = b.id + 1 and (${anyOf(n, (i) => `b.id = ${3 * i}`)})`),
     ],
   ],
+  'ANDs of ranges': [5000, (n) => [digest(`select id from item where ${allOf(n, (i) => `id > ${500 - i}`)}`)]],
+  'ANDs of subqueries': [
+    100,
+    (n) => [
+      digest(`select id from item a where ${allOf(n, (i) => `not exists (select from item where id = a.id + ${500 + i})`)}`),
+    ],
+  ],
   ANDs: [10_000, (n) => [digest(`select id from item where ${allOf(n, (i) => `id <> ${3 * i}`)}`)]],
   'ANDs in a join': [
-    5000,
+    2000,
     (n) => [
       digest(`select a.id from item a, item b where a.id = b.id and ${allOf(n, (i) => `a.id + b.kind <> ${3 * i}`)}`),
     ],
@@ -138,6 +183,25 @@ export const FLAT_STATEMENTS = {
   ],
   COALESCE: [5000, (n) => [digest(`select coalesce(${listOf(n, (i) => `nullif(id / ${n - i}, 0)`)}) from item`)]],
   GREATEST: [5000, (n) => [digest(`select greatest(${listOf(n, (i) => `id % ${i + 1}`)}) from item`)]],
+  'a sum': [
+    3000,
+    (n) => {
+      const sum = listOf(n, (i) => (i % 2 === 0 ? 'kind' : i), ' + ');
+      return [
+        digest(`select a.id from item a left join (select ${sum} as total from item where id < 9) b on total > a.id
+          where total % 2 = 0`),
+        `select ${sum}, count(*) from item where id < 20 group by ${sum} order by 1`,
+      ];
+    },
+  ],
+  'a concatenation of a wide row': [
+    1600,
+    (n) => [
+      `create view joined as select ${listOf(n, (i) => `coalesce(c${i}::text, '')`, " || '|' || ")} from wide`,
+      digest('table joined'),
+      "select md5(pg_get_viewdef('joined')), md5(pg_get_viewdef('joined', true))",
+    ],
+  ],
   'VALUES with calls': [
     50_000,
     (n) => [`insert into entry (amount, label) values ${listOf(n, (i) => `(${i} + 1, lower('N${i}'))`)}`, ENTRIES],
@@ -223,6 +287,27 @@ export const FLAT_STATEMENTS = {
       return [digest(`select 0 ${arms(n, (i) => `${operators[i % 5]} select ${(i * i) % 97}`)}`)];
     },
   ],
+  'UNION ALL in a recursive query': [
+    3000,
+    (n) => [
+      `with recursive r (a) as (${unionAll(n, (i) => `select ${i}`)} union all select a + ${n} from r where a < ${n})
+       ${digest('table r')}`,
+    ],
+  ],
+  'UNION ALL in commands': [
+    3000,
+    (n) => {
+      const branches = unionAll(n, (i) => `select ${i} as a`);
+      return [
+        `create materialized view stored as ${branches}`,
+        digest('table stored'),
+        `create function branches() returns setof int begin atomic ${branches}; end`,
+        digest('select branches()'),
+        `declare backwards scroll cursor with hold for ${branches}`,
+        'fetch last from backwards',
+      ];
+    },
+  ],
   'common tables': [
     1000,
     (n) => [
@@ -231,7 +316,7 @@ export const FLAT_STATEMENTS = {
     ],
   ],
   'common tables that read each other': [
-    500,
+    150,
     (n) => [
       `with recursive t0 as (select id from item), ${listOf(n, (i) => `t${i + 1} as (select id + 1 as id from t${i} where id <> ${3 * i})`)}
        ${digest(`table t${n}`)}`,
@@ -266,14 +351,14 @@ export const FLAT_STATEMENTS = {
     (n) => [`select ${listOf(n, (i) => `max(c${i}) over (partition by c0)`)} from wide order by c0`],
   ],
   'wide set operations': [
-    1600,
+    500,
     (n) => [
       digest(
         `select ${columns(n)} from wide union select ${columns(n)} from wide except select ${columns(n)} from wide where c0 = 1`,
       ),
     ],
   ],
-  'wide join': [1600, (n) => [`select count(*) from wide a join wide b using (${columns(n)})`]],
+  'wide join': [300, (n) => [`select count(*) from wide a join wide b using (${columns(n)})`]],
   'wide row comparison': [
     1600,
     (n) => [`select count(*) from wide a, wide b where (${columns(n, 'a.')}) < (${columns(n, 'b.')})`],

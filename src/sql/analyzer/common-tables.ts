@@ -108,7 +108,7 @@ function analyzePlain(scope: Scope, cte: ScopeCte, definition: CommonTableExpr):
     throw new SqlError('syntax_error', 'WITH query is not recursive', { location });
   cte.columns = namedColumns(query.columns, definition);
   cte.returnsRows = isQuery(query) || query.returning !== undefined;
-  scope.ctes.push(cte);
+  scope.ctes.set(cte.name, cte);
   return query;
 }
 
@@ -119,7 +119,7 @@ function analyzeRecursive(scope: Scope, cte: ScopeCte, definition: CommonTableEx
   let columns: readonly OutputColumn[] = [];
   let extension: SearchAndCycle | undefined;
   cte.inProgress = true;
-  scope.ctes.push(cte);
+  scope.ctes.set(cte.name, cte);
   const ctes = analyzeWith(inner, syntax.withClause);
   const union = analyzeSetOperation(inner, syntax, (left) => {
     const typedColumns = left.columns.map((column) =>

@@ -73,12 +73,10 @@ export function readableRelation(scope: Scope, name: RangeVar): Relation {
   throw new SqlError('wrong_object_type', `cannot open relation "${relation.name}"`, { detail, location });
 }
 
-function findCte(scope: Scope, { schemaname, relname }: RangeVar): ScopeCte | undefined {
+function findCte(scope: Scope, { schemaname, relname = '' }: RangeVar): ScopeCte | undefined {
   if (schemaname) return undefined;
-  return scope
-    .levels()
-    .flatMap((level) => level.ctes)
-    .find((cte) => cte.name === relname);
+  const level = scope.levels().find(({ ctes }) => ctes.has(relname));
+  return level?.ctes.get(relname);
 }
 
 function analyzeNamedSource(scope: Scope, name: RangeVar): ScopeItem {
@@ -118,7 +116,7 @@ function analyzeCteSource(scope: Scope, cte: ScopeCte, { alias, location }: Rang
   };
   const item = sourceItem(scope, source, alias?.aliasname ?? name);
   // Only the query that the WITH is attached to sees the columns of SEARCH and CYCLE in `*`.
-  const shown = scope.ctes.includes(cte) ? columns.length : columns.length - cte.addedColumnCount;
+  const shown = scope.ctes.get(cte.name) === cte ? columns.length : columns.length - cte.addedColumnCount;
   return { ...item, columns: item.columns.map((column, i) => ({ ...column, hidden: i >= shown })) };
 }
 

@@ -68,7 +68,7 @@ export class Scope {
   items: ScopeItem[] = [];
   /** Every item that this level has had, seen or not, for hints. */
   readonly allItems: ScopeItem[] = [];
-  readonly ctes: ScopeCte[] = [];
+  readonly ctes = new Map<string, ScopeCte>();
   /** Names of common tables that are defined further on, for hints. */
   laterCteNames: readonly string[] = [];
   lateralActive = false;

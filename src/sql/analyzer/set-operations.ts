@@ -20,10 +20,8 @@ import { analyzeOrderBy, requireEqualityOf, requireSortOrHash } from './sorting.
 function outputsOf(query: Query, source: number): Expression[] {
   return query.columns.map((column, position) => {
     const target = query.kind === 'select' ? query.targets[position] : undefined;
-    return {
-      ...columnReference(column, source, position, startOf(target)),
-      explicitCollation: target?.explicitCollation,
-    };
+    const output = columnReference(column, source, position, startOf(target));
+    return target?.explicitCollation ? { ...output, explicitCollation: true } : output;
   });
 }
 
