@@ -426,6 +426,18 @@ export const FLAT_STATEMENTS = {
       digest('select branch(id) from item where id > 990'),
     ],
   ],
+  'PL/pgSQL branches in a loop': [
+    5000,
+    (n) => [
+      `create function total() returns int language plpgsql as $$ declare s int := 0; begin
+         for k in 1..300 loop
+           if k < 0 then s := 0; ${arms(n, (i) => `elsif k = ${2 * i} then s := s + ${i};`)} end if;
+         end loop;
+         return s;
+       end $$`,
+      'select total()',
+    ],
+  ],
   'an SQL function': [
     5000,
     (n) => [

@@ -91,12 +91,15 @@ function combine(scope: Scope, statement: SelectStmt, leftQuery: Query): SetOper
   const word = operator.toUpperCase();
   const all = statement.all === true;
   const rightQuery = analyzeOperand(scope, present(statement.rarg));
-  const [leftOutputs, rightOutputs] = [outputsOf(leftQuery, 0), outputsOf(rightQuery, 0)];
+
+  const leftOutputs = outputsOf(leftQuery, 0);
+  const rightOutputs = outputsOf(rightQuery, 0);
   if (leftOutputs.length !== rightOutputs.length) {
     throw new SqlError('syntax_error', `each ${word} query must have the same number of columns`, {
       location: startOf(rightOutputs[0]),
     });
   }
+
   const types = leftOutputs.map((output, i) => commonTypeOf(catalog, [output, present(rightOutputs[i])], word));
   const convert = (value: Expression, i: number): Expression =>
     coerceToCommonType(analysis, value, present(types[i]), word);
@@ -105,7 +108,9 @@ function combine(scope: Scope, statement: SelectStmt, leftQuery: Query): SetOper
     const query = typeUnknownOutputs(untyped, convert);
     return { source, query, values: outputsOf(query, source).map(convert) };
   };
-  const [left, right] = [operand(leftQuery), operand(rightQuery)];
+  const left = operand(leftQuery);
+  const right = operand(rightQuery);
+
   const columns = leftQuery.columns.map(({ name }, i) => {
     const pair = [present(left.values[i]), present(right.values[i])];
     const result = commonResult(catalog, present(types[i]), pair);
@@ -116,6 +121,7 @@ function combine(scope: Scope, statement: SelectStmt, leftQuery: Query): SetOper
     return { name, ...typeOf(result) };
   });
   if (operator !== 'union' || !all) requireSortOrHash(scope, word, columns);
+
   return {
     kind: 'setOperation',
     ctes: [],

@@ -84,7 +84,7 @@ class TurnCompiler {
       const condition = statement.condition ? this.valueCode(statement.condition) : 'true';
       return condition && `if(${condition})return ${flowOfExit(statement)};`;
     }
-    if (statement.kind !== 'if') return undefined;
+    if (statement.kind !== 'if' || statement.branches.length > MAX_STATEMENTS) return undefined;
     const conditions = statement.branches.map(({ condition }) => this.valueCode(condition));
     if (conditions.includes(undefined)) return undefined;
     const branches = statement.branches.map(({ body }, i) => `if(${conditions[i]}){${this.bodyCode(body, rest)}}else `);
