@@ -131,7 +131,9 @@ export const FLAT_STATEMENTS = {
   'ANDs of subqueries': [
     100,
     (n) => [
-      digest(`select id from item a where ${allOf(n, (i) => `not exists (select from item where id = a.id + ${500 + i})`)}`),
+      digest(
+        `select id from item a where ${allOf(n, (i) => `not exists (select from item where id = a.id + ${500 + i})`)}`,
+      ),
     ],
   ],
   ANDs: [10_000, (n) => [digest(`select id from item where ${allOf(n, (i) => `id <> ${3 * i}`)}`)]],
@@ -430,7 +432,7 @@ export const FLAT_STATEMENTS = {
     5000,
     (n) => [
       `create function total() returns int language plpgsql as $$ declare s int := 0; begin
-         for k in 1..300 loop
+         for k in 1..600 loop
            if k < 0 then s := 0; ${arms(n, (i) => `elsif k = ${2 * i} then s := s + ${i};`)} end if;
          end loop;
          return s;

@@ -178,7 +178,7 @@ function refuseInnerCommonTables(
   innerLevels: readonly Scope[],
   location?: number,
 ): void {
-  const inner = new Set(innerLevels.flatMap(({ ctes }) => ctes.map(({ id }) => id)));
+  const inner = new Set(innerLevels.flatMap(({ ctes }) => [...ctes.values()].map(({ id }) => id)));
   const source = (read: Source): void => {
     if (read.kind !== 'cte' || !inner.has(read.cte)) return;
     const detail = `CTE "${read.name}" is below the aggregate's semantic level.`;
