@@ -18,7 +18,7 @@ import {
   type WrittenCommonTable,
 } from '../tree/query.ts';
 import { sourcesOf, visitStatement } from '../tree/traversal.ts';
-import { checkRecursiveForm, inDependencyOrder, refersTo } from './recursion.ts';
+import { checkRecursiveForm, inDependencyOrder, refersToItself } from './recursion.ts';
 import type { Scope, ScopeCte } from './scope.ts';
 import { withAliases } from './scope-items.ts';
 import { SearchAndCycle } from './search-and-cycle.ts';
@@ -37,7 +37,8 @@ export function analyzeWith(scope: Scope, clause: WithClause | undefined): () =>
   if (!clause) return () => [];
   const written = unwrapAll(clause.ctes, 'CommonTableExpr');
   const names = written.map(({ ctename = '' }) => ctename);
-  const repeated = written.find(({ ctename = '' }, i) => names.indexOf(ctename) < i);
+  const hasRepeats = new Set(names).size < names.length;
+  const repeated = hasRepeats && written.find(({ ctename = '' }, i) => names.indexOf(ctename) < i);
   if (repeated) {
     const { ctename, location } = repeated;
     throw new SqlError('duplicate_alias', `WITH query name "${ctename}" specified more than once`, { location });
@@ -54,7 +55,7 @@ export function analyzeWith(scope: Scope, clause: WithClause | undefined): () =>
       returnsRows: true,
       referenceCount: 0,
     };
-    const recursive = clause.recursive === true && refersTo(definition, definition);
+    const recursive = clause.recursive === true && refersToItself(definition);
     const {
       query,
       plain = query,
@@ -107,7 +108,7 @@ function analyzePlain(scope: Scope, cte: ScopeCte, definition: CommonTableExpr):
     throw new SqlError('syntax_error', 'WITH query is not recursive', { location });
   cte.columns = namedColumns(query.columns, definition);
   cte.returnsRows = isQuery(query) || query.returning !== undefined;
-  scope.ctes.push(cte);
+  scope.ctes.set(cte.name, cte);
   return query;
 }
 
@@ -118,7 +119,7 @@ function analyzeRecursive(scope: Scope, cte: ScopeCte, definition: CommonTableEx
   let columns: readonly OutputColumn[] = [];
   let extension: SearchAndCycle | undefined;
   cte.inProgress = true;
-  scope.ctes.push(cte);
+  scope.ctes.set(cte.name, cte);
   const ctes = analyzeWith(inner, syntax.withClause);
   const union = analyzeSetOperation(inner, syntax, (left) => {
     const typedColumns = left.columns.map((column) =>

@@ -20,10 +20,8 @@ import { analyzeOrderBy, requireEqualityOf, requireSortOrHash } from './sorting.
 function outputsOf(query: Query, source: number): Expression[] {
   return query.columns.map((column, position) => {
     const target = query.kind === 'select' ? query.targets[position] : undefined;
-    return {
-      ...columnReference(column, source, position, startOf(target)),
-      explicitCollation: target?.explicitCollation,
-    };
+    const output = columnReference(column, source, position, startOf(target));
+    return target?.explicitCollation ? { ...output, explicitCollation: true } : output;
   });
 }
 
@@ -51,27 +49,57 @@ function refuseLocking({ lockingClause }: SelectStmt): void {
   throw new SqlError('feature_not_supported', `${words} is not allowed with UNION/INTERSECT/EXCEPT`);
 }
 
+/** Whether an operand is a set operation that brings in no names, and so can share the scope of the one around it. */
+function continuesChain({ larg, withClause, sortClause, limitCount, limitOffset, lockingClause }: SelectStmt): boolean {
+  return larg !== undefined && !(withClause || sortClause || limitCount || limitOffset || lockingClause);
+}
+
+/** `a UNION b UNION c …` is as deep as it is long, so the operations on the left are analyzed in a loop. */
+function analyzeLeftOperand(scope: Scope, operand: SelectStmt): Query {
+  const chain: SelectStmt[] = [];
+  let first = operand;
+  for (; continuesChain(first); first = present(first.larg)) chain.push(first);
+
+  let query = analyzeOperand(scope, first);
+  for (const statement of chain.reverse()) query = combine(scope, statement, query);
+  return query;
+}
+
 /** `afterLeft` lets a recursive query learn its columns before its right side refers to them. */
 export function analyzeSetOperation(
   scope: Scope,
   statement: SelectStmt,
   afterLeft?: (left: Query) => void,
 ): SetOperation {
-  const { analysis, catalog } = scope;
   refuseLocking(statement);
+  const leftQuery = analyzeLeftOperand(scope, present(statement.larg));
+  afterLeft?.(leftQuery);
+
+  const operation = combine(scope, statement, leftQuery);
+  return {
+    ...operation,
+    orderBy: analyzeResultOrder(scope, operation, statement),
+    limit: analyzeLimit(scope, statement),
+  };
+}
+
+/** Analyzes the right operand of an operation, and brings both operands to common types. */
+function combine(scope: Scope, statement: SelectStmt, leftQuery: Query): SetOperation {
+  const { analysis, catalog } = scope;
   const operator =
     statement.op === 'SETOP_UNION' ? 'union' : statement.op === 'SETOP_INTERSECT' ? 'intersect' : 'except';
   const word = operator.toUpperCase();
   const all = statement.all === true;
-  const leftQuery = analyzeOperand(scope, present(statement.larg));
-  afterLeft?.(leftQuery);
   const rightQuery = analyzeOperand(scope, present(statement.rarg));
-  const [leftOutputs, rightOutputs] = [outputsOf(leftQuery, 0), outputsOf(rightQuery, 0)];
+
+  const leftOutputs = outputsOf(leftQuery, 0);
+  const rightOutputs = outputsOf(rightQuery, 0);
   if (leftOutputs.length !== rightOutputs.length) {
     throw new SqlError('syntax_error', `each ${word} query must have the same number of columns`, {
       location: startOf(rightOutputs[0]),
     });
   }
+
   const types = leftOutputs.map((output, i) => commonTypeOf(catalog, [output, present(rightOutputs[i])], word));
   const convert = (value: Expression, i: number): Expression =>
     coerceToCommonType(analysis, value, present(types[i]), word);
@@ -80,7 +108,9 @@ export function analyzeSetOperation(
     const query = typeUnknownOutputs(untyped, convert);
     return { source, query, values: outputsOf(query, source).map(convert) };
   };
-  const [left, right] = [operand(leftQuery), operand(rightQuery)];
+  const left = operand(leftQuery);
+  const right = operand(rightQuery);
+
   const columns = leftQuery.columns.map(({ name }, i) => {
     const pair = [present(left.values[i]), present(right.values[i])];
     const result = commonResult(catalog, present(types[i]), pair);
@@ -91,7 +121,8 @@ export function analyzeSetOperation(
     return { name, ...typeOf(result) };
   });
   if (operator !== 'union' || !all) requireSortOrHash(scope, word, columns);
-  const operation: SetOperation = {
+
+  return {
     kind: 'setOperation',
     ctes: [],
     columns,
@@ -101,11 +132,6 @@ export function analyzeSetOperation(
     right,
     orderBy: [],
     limit: undefined,
-  };
-  return {
-    ...operation,
-    orderBy: analyzeResultOrder(scope, operation, statement),
-    limit: analyzeLimit(scope, statement),
   };
 }
 
