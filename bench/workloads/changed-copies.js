@@ -44,7 +44,10 @@ async function* measureCopies(contender, rowCount, options) {
   const writer = await contender.start(options);
   try {
     await makeCopies(writer, rowCount);
-    yield inMb(`disk for ${COPIES} changed copies of ${counted(rowCount)} rows`, await diskMb(contender, writer, options));
+    yield inMb(
+      `disk for ${COPIES} changed copies of ${counted(rowCount)} rows`,
+      await diskMb(contender, writer, options),
+    );
     if (contender !== tusklet) return;
     yield inMb('most memory while making those copies', writer.peakMb());
   } finally {

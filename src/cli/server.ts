@@ -3,6 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 import type { DatabaseAddress } from '../server/control-messages.ts';
 import type { ServerOptions } from '../server/options.ts';
 import { mostUsableBytes } from '../sql/session/memory-guard.ts';
+import { needsLargerStack } from '../types/larger-stack.ts';
 
 export interface RunningServer {
   readonly database: DatabaseAddress;
@@ -12,14 +13,18 @@ export interface RunningServer {
 }
 
 /**
- * The limit of a heap is fixed once its thread runs, so a server that needs more gets a new thread. The process stays
+ * The limits of a heap and a stack are fixed once their thread runs, so a server that needs more gets a new thread. The process stays
  * the same, and with it the pid, the signals and the standard streams.
  */
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
   const { maxMemoryMb } = options;
   if (maxMemoryMb === undefined || maxMemoryMb * 2 ** 20 <= mostUsableBytes()) {
     const { listen } = await import('../server/listener.ts');
-    return listen(options);
+    try {
+      return await listen(options);
+    } catch (error) {
+      if (!needsLargerStack(error)) throw error;
+    }
   }
 
   // A size that Node was started with would override the one that the thread asks for.

@@ -98,7 +98,11 @@ const GRANTABLES = [
   grantables('pg_type', 'typ', `'TYPE ' || oid::regtype::text`, initially(`'T'`, 'typowner'), 'true'),
   grantables('pg_proc', 'pro', `'ROUTINE ' || oid::regprocedure::text`, initially(`'f'`, 'proowner'), 'true'),
   grantables(
-    ...(['pg_class', 'rel', `CASE relkind WHEN 'S' THEN 'SEQUENCE ' ELSE 'TABLE ' END || oid::regclass::text`] as const),
+    ...([
+      'pg_class',
+      'rel',
+      `CASE relkind WHEN 'S' THEN 'SEQUENCE ' ELSE 'TABLE ' END || oid::regclass::text`,
+    ] as const),
     initially(`CASE relkind WHEN 'S' THEN 's' ELSE 'r' END::"char"`, 'relowner'),
     `relnamespace <> 'information_schema'::regnamespace`,
   ),

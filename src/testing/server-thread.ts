@@ -2,6 +2,7 @@ import { fileURLToPath } from 'node:url';
 import { type ResourceLimits, Worker } from 'node:worker_threads';
 import { GREETING_ID, type Greeting } from '../server/control-messages.ts';
 import { heapSizeMbFor, LOG_LEVELS, type ServerOptions } from '../server/options.ts';
+import { LARGER_STACK_MB, needsLargerStack } from '../types/larger-stack.ts';
 import { Caller } from './caller.ts';
 
 interface ServerThread extends Greeting {
@@ -63,11 +64,20 @@ function limitsFor({ maxMemoryMb }: ServerOptions): ResourceLimits {
 }
 
 export async function startThread(options: ServerOptions): Promise<ServerThread> {
+  try {
+    return await startWithLimits(options, limitsFor(options));
+  } catch (error) {
+    if (!needsLargerStack(error)) throw error;
+    return startWithLimits(options, { ...limitsFor(options), stackSizeMb: LARGER_STACK_MB });
+  }
+}
+
+async function startWithLimits(options: ServerOptions, resourceLimits: ResourceLimits): Promise<ServerThread> {
   // The caller's Node flags, such as a test runner's loaders, are not for the server.
   const worker = new Worker(fileURLToPath(import.meta.url).replace(/[^\\/]+$/, 'worker.cjs'), {
     workerData: checkedOptions(options),
     execArgv: [],
-    resourceLimits: limitsFor(options),
+    resourceLimits,
     stdout: true,
     stderr: true,
   });

@@ -26,7 +26,9 @@ function releaseNewMembers() {
 test('an extension gets its new members once, in its own schema', async () => {
   const disk = diskAt(scratchFolder());
   const before = await withServerOnDisk(disk, async (client, { url }) => {
-    await client.query("create schema addons; create extension citext schema addons; create table t as select 'ab'::addons.citext");
+    await client.query(
+      "create schema addons; create extension citext schema addons; create table t as select 'ab'::addons.citext",
+    );
     return { members: await rowsOf(client, MEMBERS), dump: await dumpOf(url) };
   });
 

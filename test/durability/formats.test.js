@@ -6,6 +6,7 @@ import { catalogObject } from '../../src/sql/durability/definitions/objects.ts';
 import { importedCollations } from '../../src/sql/durability/definitions/shared-objects.ts';
 import { SHARED_SETS } from '../../src/sql/durability/entries.ts';
 import { diskAt } from '../../src/storage/disk/disk.ts';
+import { spawnTusklet } from '../support/command.js';
 import { rowsOf } from '../support/fixture.js';
 import { seededRandom } from '../support/random.js';
 import { scratchFolder } from '../support/scratch.js';
@@ -22,7 +23,11 @@ const FIXTURES = {
     uses: ['format-1/use.sql'],
   },
   'format-2': {
-    beforeCheckpoint: ['format-1/before-checkpoint.sql', 'format-1/after-checkpoint.sql', 'format-2/before-checkpoint.sql'],
+    beforeCheckpoint: [
+      'format-1/before-checkpoint.sql',
+      'format-1/after-checkpoint.sql',
+      'format-2/before-checkpoint.sql',
+    ],
     afterCheckpoint: ['format-2/after-checkpoint.sql'],
     uses: ['format-1/use.sql', 'format-2/use.sql'],
   },
@@ -96,7 +101,9 @@ test('a power cut at any step of the migration loses nothing', async () => {
 test('a unique index of format 1 whose function fails refuses new rows until it is rebuilt', async () => {
   const disk = diskAt(copyOfFixture('failing-index'));
   await withServerOnDisk(disk, async (client, { warnings }) => {
-    expect(warnings).toEqual([expect.stringMatching(/"unique_keys" .* refuses new rows until REINDEX: division by zero/)]);
+    expect(warnings).toEqual([
+      expect.stringMatching(/"unique_keys" .* refuses new rows until REINDEX: division by zero/),
+    ]);
     expect(await rowsOf(client, 'table keyed')).toEqual([[1]]);
   });
 
@@ -112,6 +119,14 @@ test('a unique index of format 1 whose function fails refuses new rows until it 
   await withServerOnDisk(disk, (client) =>
     expect(client.query('insert into keyed values (1), (2)')).rejects.toMatchObject({ code: '23505' }),
   );
+});
+
+test('a definition of format 1 that is too deep for the stack is migrated all the same', async () => {
+  const folder = copyOfFixture('deep-view');
+  const server = spawnTusklet(['--data-dir', folder], [], { nodeFlags: ['--stack-size=200'] });
+  expect(await withClient(await server.ready, (client) => rowsOf(client, 'table deep'))).toEqual([[7]]);
+  await server.kill('SIGTERM');
+  expect(formatsIn(folder)).toEqual([2, 2]);
 });
 
 // A change may add lines to the file, for an optional field, a variant or a word. It may not change or remove one.

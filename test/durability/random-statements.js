@@ -6,7 +6,18 @@ const VIEWS = ['v', 'w', 'y'];
 /** A function may have the name of a table, and a parameter that of a column. */
 const FUNCTIONS = ['f', 'g', 't'];
 const TYPES = ['int', 'int', 'text', 'bigint', 'numeric', 'mood', 'positive'];
-const LITERALS = ['1', '2', "'3'", '2.5', 'null', 'null::int', "'7'::text", "'1'::mood", "'(1,x)'::pair", "'{1,2}'::int[]"];
+const LITERALS = [
+  '1',
+  '2',
+  "'3'",
+  '2.5',
+  'null',
+  'null::int',
+  "'7'::text",
+  "'1'::mood",
+  "'(1,x)'::pair",
+  "'{1,2}'::int[]",
+];
 
 export const FIRST_OBJECTS = `
   create type mood as enum ('1', '2'); create domain positive as int check (value > 0); create type pair as (a int, b text);
@@ -74,7 +85,8 @@ export function schemaChanges(random) {
     () => `alter view ${view()} rename to ${view()}`,
     () => `drop view ${view()}${cascade()}`,
     () => `create or replace function ${routine()}(x ${type()}) returns ${type()} immutable return ${pick(['x', '1'])}`,
-    () => `create or replace function ${routine()}(x int, y int default ${pick(LITERALS)}) returns int immutable return y`,
+    () =>
+      `create or replace function ${routine()}(x int, y int default ${pick(LITERALS)}) returns int immutable return y`,
     () => `create or replace function ${routine()}(x int) returns int immutable language sql as 'select x / 0'`,
     () =>
       `create or replace function ${routine()}(x int) returns bigint
@@ -125,7 +137,8 @@ export function rowChanges(random) {
       () => `update item set score = score - 1, tags = '[4]' where ${someRows()}`,
       () => `update item set id = id + 1000 where ${someRows()}`,
       () => `delete from item where ${someRows()}`,
-      () => `insert into item select id + ${id()}, score, note, tags from item where ${someRows()} on conflict do nothing`,
+      () =>
+        `insert into item select id + ${id()}, score, note, tags from item where ${someRows()} on conflict do nothing`,
       () => `insert into item values (${id()}, 3, 'new', '[4]')`,
     ])();
   const change = () =>

@@ -147,7 +147,9 @@ test('a restored snapshot is durable', async () => {
 
 test('checkpoints keep the folder small while the same rows are updated', async () => {
   await withFolder(async (client) => {
-    await client.query("create table t as select g as id, repeat('x', 10000) || g as filler from generate_series(1, 100) g");
+    await client.query(
+      "create table t as select g as id, repeat('x', 10000) || g as filler from generate_series(1, 100) g",
+    );
     for (let i = 0; i < 100; i++) await client.query('update t set id = id + 1');
   });
   expect(folderBytes()).toBeLessThan(25 * 2 ** 20);

@@ -38,7 +38,11 @@ const CHANGES = {
 
 test.for(Object.keys(CHANGES))('copies that have changed %s are stored once, with their indexes', async (name) => {
   await withSmallServer(async (url) => {
-    await runIn(url, 'postgres', 'create table t as select g as id, md5(g::text) as note from generate_series(1, 60000) g');
+    await runIn(
+      url,
+      'postgres',
+      'create table t as select g as id, md5(g::text) as note from generate_series(1, 60000) g',
+    );
     await runIn(url, 'postgres', 'alter table t add primary key (id); create unique index on t ((-id), upper(note))');
     for (let copy = 0; copy < 60; copy++) {
       await runIn(url, 'template1', `create database copy${copy} template postgres`);
@@ -74,7 +78,11 @@ test.for(Object.keys(SHARED_VALUES))('%s that many rows hold is stored once', as
 
 test('tables that were filled from one another share their texts again', async () => {
   await withSmallServer(async (url) => {
-    await runIn(url, 'postgres', 'create table t as select repeat(md5(g::text), 100) as note from generate_series(1, 4000) g');
+    await runIn(
+      url,
+      'postgres',
+      'create table t as select repeat(md5(g::text), 100) as note from generate_series(1, 4000) g',
+    );
     for (let copy = 0; copy < 15; copy++) await runIn(url, 'postgres', `create table t${copy} as table t`);
   });
 
@@ -84,7 +92,11 @@ test('tables that were filled from one another share their texts again', async (
 
 test('restoring a snapshot logs only what differs', async () => {
   const server = await startTusklet({ dataDir: folder });
-  await runIn(server.url, 'postgres', 'create table t as select g as id, md5(g::text) from generate_series(1, 30000) g');
+  await runIn(
+    server.url,
+    'postgres',
+    'create table t as select g as id, md5(g::text) from generate_series(1, 30000) g',
+  );
   await runIn(server.url, 'postgres', 'create unique index on t ((id + 1))');
   const snapshot = await server.snapshot();
   for (let round = 1; round <= 10; round++) {
@@ -103,7 +115,11 @@ test.for([
   ['the heap', ['--max-old-space-size=100'], []],
 ])('a folder that is too large for %s is refused with the flag that helps', async ([, nodeFlags, flags]) => {
   const server = await startTusklet({ dataDir: folder });
-  await runIn(server.url, 'postgres', 'create table t as select repeat(md5(g::text), 200) from generate_series(1, 25000) g');
+  await runIn(
+    server.url,
+    'postgres',
+    'create table t as select repeat(md5(g::text), 200) from generate_series(1, 25000) g',
+  );
   await server.close();
 
   const words = [...nodeFlags, 'dist/cli.cjs', '--port', '0', '--data-dir', folder, ...flags];

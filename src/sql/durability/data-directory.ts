@@ -6,6 +6,8 @@ import { type Disk, diskAt, syncFolder, UnreadableFile } from '../../storage/dis
 import { FolderLock } from '../../storage/disk/folder-lock.ts';
 import { FORMAT_VERSION } from '../../storage/disk/frames.ts';
 import { Generations } from '../../storage/disk/generations.ts';
+import { NEEDS_LARGER_STACK } from '../../types/larger-stack.ts';
+import { asSqlError } from '../../types/runtime-limits.ts';
 import { runWithoutWaiting } from '../../types/task.ts';
 import { dropTemporarySchemas } from '../commands/schema/temporary-objects.ts';
 import { loadParser } from '../parser/parse.ts';
@@ -28,6 +30,11 @@ export interface DataDirectory {
   close(): Promise<void>;
 }
 
+function tooDeepToMigrate(path: string): Error {
+  const message = `${path} has a definition that is too deep to read here: start tusklet on its folder once to migrate it`;
+  return Object.assign(new UnreadableFile(message), { code: NEEDS_LARGER_STACK });
+}
+
 async function replayAll(files: Generations, cluster: Cluster, memory: OpeningMemory): Promise<void> {
   const replay = new Replay(cluster, offlineSessions(cluster), memory);
   for (const { path, format, frames } of files.read()) {
@@ -37,6 +44,7 @@ async function replayAll(files: Generations, cluster: Cluster, memory: OpeningMe
         await replay.applyFrame(content);
       } catch (cause) {
         if (cause instanceof TooLittleMemory) throw cause;
+        if (format === 1 && asSqlError(cause)?.is('statement_too_complex')) throw tooDeepToMigrate(path);
         const problem = `the record at byte ${offset} cannot be applied (${(cause as Error).message})`;
         throw new UnreadableFile(`${path}: ${problem}. Nothing was changed`, { cause });
       }

@@ -2,12 +2,10 @@
 
 import { notSupported, present } from '../../../types/sql-error.ts';
 import { formatRelation, formatType } from '../../catalog/object-names.ts';
-import { FIRST_USER_OID } from '../../catalog/objects.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
 import { isInput } from '../../catalog/routines.ts';
 import { isRowType, relationOfType } from '../../catalog/type-properties.ts';
 import {
-  type Call,
   type Case,
   type CastForm,
   type Expression,
@@ -46,7 +44,6 @@ export function printExpression(printer: Printer, node: Expression, showsCasts: 
       return node.role === 'domainValue' ? 'VALUE' : 'CASE_TEST_EXPR';
     case 'call':
       if (node.form !== 'explicitCast' && node.form !== 'implicitCast') return printCall(printer, node);
-      if (printer.style.exact && isDroppedCast(printer, node)) return printCall(printer, node);
       return printCast(printer, node, node.form, showsCasts);
     case 'aggregate':
       return printAggregate(printer, node);
@@ -60,9 +57,7 @@ export function printExpression(printer: Printer, node: Expression, showsCasts: 
       return `${node.kind.toUpperCase()}(${printList(printer, node.arguments)})`;
     case 'and':
     case 'or': {
-      // The grammar would merge a first part of the same kind into this one.
-      const fence = printer.style.exact && node.arguments[0]?.kind === node.kind ? '::boolean' : '';
-      const parts = node.arguments.map((_, i) => operand(i, false) + (i === 0 ? fence : ''));
+      const parts = node.arguments.map((_, i) => operand(i, false));
       return printer.enclose(parts.join(` ${node.kind.toUpperCase()} `));
     }
     case 'not':
@@ -77,9 +72,7 @@ export function printExpression(printer: Printer, node: Expression, showsCasts: 
       // Without a cast, a subquery here would be read as the set to compare with.
       const cast = array.kind === 'subquery' && array.form === 'scalar' ? typeSuffix(printer, array) : '';
       const words = `${operatorName(catalog, node.operator)} ${node.kind === 'anyElement' ? 'ANY' : 'ALL'}`;
-      // A written cast of an ARRAY moves into its elements.
-      const showsCast = !printer.style.exact || array.arguments[0]?.kind !== 'array';
-      return printer.enclose(`${operand(0)} ${words} (${operand(1, showsCast)}${cast})`);
+      return printer.enclose(`${operand(0)} ${words} (${operand(1, true)}${cast})`);
     }
     case 'rowComparison': {
       const side = (i: number): string => `ROW(${printFields(printer, operandsOf(node.arguments, i))})`;
@@ -176,12 +169,6 @@ function printParameter({ style: { routine }, names }: Printer, { index }: Param
   const name = routine?.parameters.filter(isInput)[index]?.name;
   if (!routine || !name) return `$${index + 1}`;
   return (names?.hasItems ? `${quoteIdentifier(routine.name)}.` : '') + quoteIdentifier(name);
-}
-
-/** An expression needs only the function of a cast, and so outlives the cast itself. */
-function isDroppedCast({ catalog }: Printer, { routine }: Call): boolean {
-  if (routine < FIRST_USER_OID) return false;
-  return !catalog.dependentsOf({ oid: routine }).some(({ from }) => catalog.object(from.oid)?.kind === 'cast');
 }
 
 function printCast(printer: Printer, node: Expression, form: CastForm, showsCasts: boolean): string {

@@ -17,8 +17,6 @@ const LINE_BREAK = '\0\n';
 export interface Style {
   /** Leaves out the parentheses that precedence makes needless. */
   readonly pretty?: boolean | undefined;
-  /** Departs from PostgreSQL's text where that would be read back as another tree, or not at all. */
-  readonly exact?: boolean | undefined;
   /** Never starts a new line, as in EXPLAIN. */
   readonly singleLine?: boolean | undefined;
   /** Items of a select list or FROM share a line up to this width. By default each has its own; if negative, all share. */

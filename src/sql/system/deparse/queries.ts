@@ -75,21 +75,13 @@ export function printStatement(printer: Printer, given: Statement, labels: Label
   return text;
 }
 
-/** The grammar takes a typed literal here, but not the cast that PostgreSQL prints. */
-function printMark(printer: Printer, mark: Expression): string {
-  const text = printExpression(printer, mark, false);
-  return printer.style.exact
-    ? text.replace(/^('.*'|NULL)::(.*)$/s, (_, value, type) => (value === 'NULL' ? value : `${type} ${value}`))
-    : text;
-}
-
 function printSearchAndCycle(printer: Printer, { written, columns }: CommonTable): string {
   const { search, cycle, query } = present(written);
   const added = columns.slice(query.columns.length).map(({ name }) => quoteIdentifier(name));
   const order = search?.breadthFirst ? 'BREADTH' : 'DEPTH';
   const searchText = search ? ` SEARCH ${order} FIRST BY ${nameList(search.by)} SET ${added[0]}` : '';
   if (!cycle) return searchText;
-  const [mark, unmarked] = cycle.marks.map((value) => printMark(printer, value));
+  const [mark, unmarked] = cycle.marks.map((value) => printExpression(printer, value, false));
   const marks = mark === 'true' && unmarked === 'false' ? '' : ` TO ${mark} DEFAULT ${unmarked}`;
   return `${searchText} CYCLE ${nameList(cycle.by)} SET ${added.at(-2)}${marks} USING ${added.at(-1)}`;
 }

@@ -52,20 +52,15 @@ export function resultText(
   return (returnsSet ? 'SETOF ' : '') + formatType(session.catalog, resultType);
 }
 
-export function standardBodyText(session: Session, routine: Routine, exact = false): string | undefined {
+export function standardBodyText(session: Session, routine: Routine): string | undefined {
   const body = routine.definition?.body;
   if (!body) return undefined;
   if (body.form === 'return') {
     const labels = { namesMatter: false, isReturn: true };
-    return deparseStatement(session, body.statements[0], labels, { routine, exact, singleLine: true });
+    return deparseStatement(session, body.statements[0], labels, { routine, singleLine: true });
   }
   const statements = body.statements.map((each, position) =>
-    deparseStatement(
-      session,
-      each,
-      { namesMatter: false, isReturn: body.returns.includes(position) },
-      { routine, exact },
-    ),
+    deparseStatement(session, each, { namesMatter: false, isReturn: body.returns.includes(position) }, { routine }),
   );
   return `BEGIN ATOMIC\n${statements.map((text) => `${text};\n`).join('')}END`;
 }
