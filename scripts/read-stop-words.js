@@ -1,4 +1,4 @@
-// Reads the Snowball stop-word lists from a PostgreSQL installation into src/types/text-search/generated/.
+// Reads the Snowball stop-word lists from a PostgreSQL installation into src/text-search/generated/.
 // usage: node scripts/read-stop-words.js "$(pg_config --sharedir)/tsearch_data"
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
@@ -8,6 +8,6 @@ const lists = readdirSync(folder)
   .filter((file) => file.endsWith('.stop'))
   .map((file) => [basename(file, '.stop'), readFileSync(join(folder, file), 'utf8').match(/^\S+/gm).join(' ')]);
 writeFileSync(
-  'src/types/text-search/generated/stop-words.json',
+  'src/text-search/generated/stop-words.json',
   `${JSON.stringify(Object.fromEntries(lists), null, 2)}\n`,
 );

@@ -3,7 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 import type { DatabaseAddress } from '../server/control-messages.ts';
 import type { ServerOptions } from '../server/options.ts';
 import { mostUsableBytes } from '../sql/session/memory-guard.ts';
-import { needsLargerStack } from '../types/larger-stack.ts';
+import { needsLargerStack } from '../runtime/larger-stack.ts';
 
 export interface RunningServer {
   readonly database: DatabaseAddress;

@@ -1,5 +1,5 @@
-import { isInterruption } from '../types/runtime-limits.ts';
-import { SqlError } from '../types/sql-error.ts';
+import { isInterruption } from '../runtime/runtime-limits.ts';
+import { SqlError } from '../runtime/sql-error.ts';
 
 /** Gives the error that `action` throws as a value, for the places where SQL suppresses or replaces errors. */
 export function attempt<T>(action: () => T): T | SqlError {

@@ -1,7 +1,7 @@
 /** Moves text between strings and bytes. Most pieces are short, and a call into Node costs more than a loop over them. */
 // biome-ignore-all lint/style/noNonNullAssertion: these loops run for every string that enters or leaves a document
 
-import { reserveBytes } from '../types/metering.ts';
+import { reserveBytes } from '../runtime/metering.ts';
 import { tooLarge } from './limits.ts';
 
 /** Buffer's own conversions work on any Uint8Array, which saves wrapping each document in a Buffer. */

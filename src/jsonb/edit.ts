@@ -1,5 +1,5 @@
 /** Makes changed copies of documents: concatenation, and the removal of keys, elements and nulls. */
-import { SqlError } from '../types/sql-error.ts';
+import { SqlError } from '../runtime/sql-error.ts';
 import {
   childAt,
   childCount,

@@ -3,7 +3,7 @@
  * their white space and their duplicate keys.
  */
 
-import { checkListGrowth, countBytes } from '../types/metering.ts';
+import { checkListGrowth, countBytes } from '../runtime/metering.ts';
 import { Kind } from './format.ts';
 import { pathIndex } from './lookup.ts';
 import { quoteJson } from './print.ts';

@@ -1,4 +1,4 @@
-import { SqlError } from '../types/sql-error.ts';
+import { SqlError } from '../runtime/sql-error.ts';
 
 /** How deeply arrays and objects may nest. Code that walks a document recurses, and relies on this. */
 export const MAX_DEPTH = 2000;

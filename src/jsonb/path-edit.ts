@@ -1,5 +1,5 @@
 /** Changes a document at the end of a path of keys and indexes: `jsonb_set`, `jsonb_insert`, `#-` and assignment. */
-import { SqlError } from '../types/sql-error.ts';
+import { SqlError } from '../runtime/sql-error.ts';
 import { copyChildren } from './edit.ts';
 import { childAt, childCount, childValueAt, isArray, isContainer, isObject, JSONB_NULL, Tag } from './format.ts';
 import { keyPosition, MISSING, pathIndex } from './lookup.ts';

@@ -1,5 +1,5 @@
 /** Checks JSON text, and reports what is wrong with it in PostgreSQL's words. */
-import { SqlError } from '../types/sql-error.ts';
+import { SqlError } from '../runtime/sql-error.ts';
 import { MAX_DEPTH, tooDeep } from './limits.ts';
 
 export enum Char {

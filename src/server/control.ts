@@ -11,8 +11,8 @@ import { dropTemporarySchemas } from '../sql/commands/schema/temporary-objects.t
 import type { Cluster } from '../sql/session/cluster.ts';
 import { Session } from '../sql/session/session.ts';
 import { advanceClock, resetClock, setClock } from '../sql/session/test-clock.ts';
-import { present, SqlError } from '../types/sql-error.ts';
-import type { Task } from '../types/task.ts';
+import { present, SqlError } from '../runtime/sql-error.ts';
+import type { Task } from '../runtime/task.ts';
 import type { ClockChange, DatabaseAddress, Operations } from './control-messages.ts';
 import { readPendingInput } from './listener.ts';
 import { executeText, LocalSession } from './local-session.ts';

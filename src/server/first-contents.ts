@@ -3,7 +3,7 @@ import { BOOTSTRAP_SUPERUSER } from '../sql/catalog/objects.ts';
 import { ALL_SHARED, type DatabaseDefinition } from '../sql/catalog/shared-objects.ts';
 import type { DataDirectory } from '../sql/durability/data-directory.ts';
 import type { Cluster } from '../sql/session/cluster.ts';
-import { present } from '../types/sql-error.ts';
+import { present } from '../runtime/sql-error.ts';
 import { truncateName } from '../types/text.ts';
 import type { Logger } from './logger.ts';
 import type { ServerOptions } from './options.ts';

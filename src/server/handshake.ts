@@ -2,7 +2,7 @@
 import type { Socket } from 'node:net';
 import { currentTimestamp } from '../sql/session/clock.ts';
 import type { Cluster } from '../sql/session/cluster.ts';
-import { SqlError } from '../types/sql-error.ts';
+import { SqlError } from '../runtime/sql-error.ts';
 import type { Channel } from './channel.ts';
 import { protocolViolation } from './message-reader.ts';
 import { SCRAM_MECHANISM, ScramExchange } from './scram.ts';

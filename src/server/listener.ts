@@ -6,7 +6,7 @@ import { loadParser } from '../sql/parser/parse.ts';
 import { terminatedByAdministrator } from '../sql/session/client.ts';
 import type { Cluster } from '../sql/session/cluster.ts';
 import { MemoryGuard, mostUsableBytes } from '../sql/session/memory-guard.ts';
-import { lazy } from '../types/lazy.ts';
+import { lazy } from '../runtime/lazy.ts';
 import { Connection, type ConnectionHost } from './connection.ts';
 import type { DatabaseAddress } from './control-messages.ts';
 import { fillCluster, firstLogin } from './first-contents.ts';

@@ -4,8 +4,8 @@ import { Scheduler } from '../sql/session/scheduler.ts';
 import type { Session } from '../sql/session/session.ts';
 import { statementCache } from '../sql/statements/statement-cache.ts';
 import { type Encoding, UTF8 } from '../types/encoding.ts';
-import { type Notice, present, type SqlError } from '../types/sql-error.ts';
-import type { Task } from '../types/task.ts';
+import { type Notice, present, type SqlError } from '../runtime/sql-error.ts';
+import type { Task } from '../runtime/task.ts';
 import { admit, FROM_CLIENT } from './simple-query.ts';
 
 interface LocalPeer {

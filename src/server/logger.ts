@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import type pino from 'pino';
-import { lazy } from '../types/lazy.ts';
+import { lazy } from '../runtime/lazy.ts';
 import { LOG_LEVELS, type LogLevel } from './options.ts';
 
 export type Logger = Record<Exclude<LogLevel, 'silent'>, (details: object, message: string) => void>;

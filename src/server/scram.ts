@@ -1,7 +1,7 @@
 /** The server's side of SCRAM-SHA-256 (RFC 5802), without channel binding. */
 import { createHash, createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
-import { lazy } from '../types/lazy.ts';
-import { SqlError } from '../types/sql-error.ts';
+import { lazy } from '../runtime/lazy.ts';
+import { SqlError } from '../runtime/sql-error.ts';
 
 export const SCRAM_MECHANISM = 'SCRAM-SHA-256';
 

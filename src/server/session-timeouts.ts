@@ -1,7 +1,7 @@
 /** The time-outs that end a whole session: when idle, when idle in a transaction, and for a transaction. */
 import { currentTimestamp } from '../sql/session/clock.ts';
 import type { Session } from '../sql/session/session.ts';
-import { SqlError } from '../types/sql-error.ts';
+import { SqlError } from '../runtime/sql-error.ts';
 
 const SUBJECTS = {
   idle_session_timeout: 'idle-session',

@@ -6,8 +6,8 @@ import type { PreparedStatement, RunOptions } from '../sql/statements/prepared-s
 import { statementsOf } from '../sql/statements/session-statements.ts';
 import { isLongText } from '../sql/statements/stages.ts';
 import { statementCache } from '../sql/statements/statement-cache.ts';
-import { isPauseDue } from '../types/metering.ts';
-import { pause, type Task } from '../types/task.ts';
+import { isPauseDue } from '../runtime/metering.ts';
+import { pause, type Task } from '../runtime/task.ts';
 import type { Row } from '../types/value.ts';
 import type { Channel } from './channel.ts';
 import { ALL_TEXT, describeRows, RowSender } from './results.ts';

@@ -2,7 +2,7 @@
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import type { Session } from '../sql/session/session.ts';
-import type { SqlError } from '../types/sql-error.ts';
+import type { SqlError } from '../runtime/sql-error.ts';
 import { createLogger } from './logger.ts';
 
 const MAX_TEXT_LENGTH = 10_000;

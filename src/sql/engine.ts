@@ -2,7 +2,7 @@
 
 import { baseTypes } from './catalog/ports.ts';
 import { commandColumns, commandTag, runCommand } from './commands/dispatch.ts';
-import { schemaFunctionFamily } from './commands/schema/functions.ts';
+import { sequenceAndPartitionFamily } from './system/functions/sequences-and-partitions.ts';
 import { checkDomain } from './executor/domains.ts';
 import { cursors, routineCalls, systemCatalogs } from './executor/ports.ts';
 import { compileScalar } from './executor/row-functions.ts';
@@ -30,7 +30,7 @@ import { assignCatalogColumn, checkCatalogWrite } from './system/writable-column
 function connectPorts(): void {
   baseTypes.connect({ codecOfBaseType });
   catalogTypes.connect({ checkDomain, parseObjectName, formatObjectName });
-  otherFamilies.connect([schemaFunctionFamily, systemFamily, largeObjectFamily]);
+  otherFamilies.connect([sequenceAndPartitionFamily, systemFamily, largeObjectFamily]);
   userRoutines.connect({ bindRoutine, compileScalar });
   systemRelations.connect({ systemRelationProfile, checkCatalogWrite });
   sqlFunctions.connect({ inlineCall });

@@ -5,7 +5,7 @@
  * A scan may keep `chunks` and any chunk across a wait: whatever changes meanwhile is invisible to its snapshot.
  */
 
-import { present } from '../types/sql-error.ts';
+import { present } from '../runtime/sql-error.ts';
 import type { Row } from '../types/value.ts';
 import { CHUNK_ROWS, Chunk, type Deletion, MOVED } from './chunk.ts';
 import type { Owner, OwnerToken } from './ownership.ts';

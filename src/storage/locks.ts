@@ -2,8 +2,8 @@
  * Locks on relations and other named things, in PostgreSQL's eight modes. Requests are served in order of arrival,
  * except that a locker never queues behind a request that waits for a lock which it already holds.
  */
-import { removeAt } from '../types/lists.ts';
-import { type Task, Wait, waitFor } from '../types/task.ts';
+import { removeAt } from '../runtime/lists.ts';
+import { type Task, Wait, waitFor } from '../runtime/task.ts';
 
 export const LOCK_MODES = [
   'AccessShare',

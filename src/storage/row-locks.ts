@@ -3,8 +3,8 @@
  * in progress, so commit and rollback release it without touching the row. A deletion counts as a lock of its mode.
  */
 
-import { SqlError } from '../types/sql-error.ts';
-import { type Task, waitFor } from '../types/task.ts';
+import { SqlError } from '../runtime/sql-error.ts';
+import { type Task, waitFor } from '../runtime/task.ts';
 import { type Deletion, MOVED } from './chunk.ts';
 import type { Heap } from './heap.ts';
 import type { Stamp } from './stamp.ts';

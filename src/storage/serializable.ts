@@ -5,7 +5,7 @@
  *
  * What a transaction has read is kept as conditions on rows. They are exact, where PostgreSQL's cover whole pages.
  */
-import { SqlError } from '../types/sql-error.ts';
+import { SqlError } from '../runtime/sql-error.ts';
 import type { Row } from '../types/value.ts';
 import type { Heap } from './heap.ts';
 import { Snapshot, type Stamp } from './stamp.ts';

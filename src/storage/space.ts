@@ -1,5 +1,5 @@
-import { removeAt } from '../types/lists.ts';
-import { present } from '../types/sql-error.ts';
+import { removeAt } from '../runtime/lists.ts';
+import { present } from '../runtime/sql-error.ts';
 import { BTree } from './btree.ts';
 import { Heap } from './heap.ts';
 import { InvertedIndex } from './inverted-index.ts';

@@ -5,8 +5,8 @@
  * Once a commit or a rollback has begun to change anything, it runs to its end and throws nothing. A step that fails
  * after that point is a bug, which goes to `onFault` and leaves the other steps alone.
  */
-import { requireStackRoom } from '../types/runtime-limits.ts';
-import { present } from '../types/sql-error.ts';
+import { requireStackRoom } from '../runtime/runtime-limits.ts';
+import { present } from '../runtime/sql-error.ts';
 import type { Value } from '../types/value.ts';
 import type { Heap } from './heap.ts';
 import { type Grant, type Locker, LockWait } from './locks.ts';

@@ -2,7 +2,7 @@
 
 import type { ValueContext } from './data-type.ts';
 import { decodeText, encodeText } from './encoding.ts';
-import { SqlError } from './sql-error.ts';
+import { SqlError } from '../runtime/sql-error.ts';
 import { decodeUtf8 } from './text.ts';
 
 export function requireBytes(bytes: Buffer, length: number): Buffer {

@@ -2,7 +2,7 @@
 import { requireBytes, requireExactBytes } from './binary-form.ts';
 import type { Codec } from './data-type.ts';
 import { parseInt4 } from './integer.ts';
-import { invalidParameter, SqlError } from './sql-error.ts';
+import { invalidParameter, SqlError } from '../runtime/sql-error.ts';
 import { codePointOrdering } from './text.ts';
 
 const MAX_DECLARED_LENGTH = 83886080;

@@ -2,7 +2,7 @@
 import { decodeBinaryText, encodeBinaryText, requireExactBytes } from './binary-form.ts';
 import type { Codec, Ordering } from './data-type.ts';
 import { parseInt4 } from './integer.ts';
-import { invalidParameter, SqlError } from './sql-error.ts';
+import { invalidParameter, SqlError } from '../runtime/sql-error.ts';
 import {
   characterCount,
   characterOffset,

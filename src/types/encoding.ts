@@ -3,9 +3,9 @@
  * Node's decoders, and are built when an encoding is first used.
  */
 import { bytesAsUnits } from './bytea.ts';
-import { lazy } from './lazy.ts';
+import { lazy } from '../runtime/lazy.ts';
 import { TextBuilder } from './long-texts.ts';
-import { notSupported, SqlError } from './sql-error.ts';
+import { notSupported, SqlError } from '../runtime/sql-error.ts';
 import { decodeUtf8, describeBytes, invalidByteSequence, isAscii, utf8Width } from './text.ts';
 
 export interface Encoding {

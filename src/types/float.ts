@@ -10,7 +10,7 @@ import {
   shortestDigits,
   significantDigits,
 } from './float-digits.ts';
-import { invalidInput, SqlError } from './sql-error.ts';
+import { invalidInput, SqlError } from '../runtime/sql-error.ts';
 import { skipSpaces } from './whitespace.ts';
 
 /** NaN equals itself, and is greater than every other value. */

@@ -4,7 +4,7 @@
  * V8's own ways are unsafe for that. `text += character` takes 32 bytes for each character, `replace` first lists all
  * of its matches, and `join` allocates whatever the parts add up to. Each can end the process in a single step.
  */
-import { countBytes, requireScratchBytes, reserveBytes, weighText } from './metering.ts';
+import { countBytes, requireScratchBytes, reserveBytes, weighText } from '../runtime/metering.ts';
 import { characterWidth, MAX_TEXT_LENGTH, textTooLong } from './text.ts';
 
 /** Up to this length, any way to work on a text takes little memory and time. */

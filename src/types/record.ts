@@ -11,8 +11,8 @@ import {
 } from './container-parts.ts';
 import type { Codec, Field, Ordering, ValueContext } from './data-type.ts';
 import { joinTexts, replaceCharacters, TextBuilder } from './long-texts.ts';
-import { countBytes } from './metering.ts';
-import { SqlError } from './sql-error.ts';
+import { countBytes } from '../runtime/metering.ts';
+import { SqlError } from '../runtime/sql-error.ts';
 import { RecordValue, type Value } from './value.ts';
 import { skipSpaces } from './whitespace.ts';
 

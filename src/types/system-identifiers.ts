@@ -2,7 +2,7 @@
 import { requireExactBytes } from './binary-form.ts';
 import type { Codec } from './data-type.ts';
 import { encodeInt4, encodeInt8, inputOutOfRange, nativeOrdering } from './integer.ts';
-import { invalidInput } from './sql-error.ts';
+import { invalidInput } from '../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from './value.ts';
 import { trimSpaces } from './whitespace.ts';
 

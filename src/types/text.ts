@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { linguisticOrdering, ordersByCodePoint } from './collation.ts';
 import type { Collation, Ordering } from './data-type.ts';
-import { SqlError } from './sql-error.ts';
+import { SqlError } from '../runtime/sql-error.ts';
 
 export const MAX_NAME_BYTES = 63;
 /** The longest string that V8 can hold, which is about half of PostgreSQL's limit. */

@@ -2,7 +2,7 @@
 
 import { requireExactBytes } from './binary-form.ts';
 import type { Codec } from './data-type.ts';
-import { invalidInput } from './sql-error.ts';
+import { invalidInput } from '../runtime/sql-error.ts';
 import { codePointOrdering } from './text.ts';
 
 const STANDARD = /^[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/;

@@ -15,7 +15,7 @@ import { Layout, printJsonb } from '../../src/jsonb/print.ts';
 import { assignJsonbElement, jsonbElement } from '../../src/jsonb/subscripts.ts';
 import { checkJson } from '../../src/jsonb/syntax.ts';
 import { jsonbArray } from '../../src/jsonb/writer.ts';
-import { SqlError } from '../../src/types/sql-error.ts';
+import { SqlError } from '../../src/runtime/sql-error.ts';
 import { conditionText, damaged, jsonText, key, PATH_VARIABLES, pathText, smallJsonText } from './arbitraries.js';
 
 const check = (property, numRuns = 1000) => fc.assert(property, { seed: 4, numRuns });

@@ -3,21 +3,42 @@ import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 
 const MAY_IMPORT = {
-  cli: ['dump', 'testing', 'server', 'sql', 'types'],
-  testing: ['server', 'types'],
+  cli: ['dump', 'testing', 'server', 'sql', 'runtime'],
+  testing: ['server', 'runtime'],
   dump: ['server', 'sql'],
-  server: ['sql', 'types'],
-  sql: ['jsonb', 'storage', 'types'],
-  jsonb: ['types'],
-  storage: ['types'],
-  types: [],
+  server: ['sql', 'types', 'runtime'],
+  sql: ['jsonb', 'storage', 'text-search', 'regex', 'types', 'runtime'],
+  jsonb: ['regex', 'types', 'runtime'],
+  storage: ['types', 'runtime'],
+  'text-search': ['types', 'runtime'],
+  regex: ['types', 'runtime'],
+  types: ['runtime'],
+  runtime: [],
 };
 
 /** Each may import those before it. Imports of types count too. */
 const SQL_LAYERS = [
-  ...['parser', 'tree', 'catalog', 'typing', 'session', 'access', 'functions', 'analyzer', 'planner', 'executor'],
-  ...['statements', 'routines', 'plpgsql', 'large-objects', 'extensions', 'system', 'explain', 'commands'],
-  ...['durability', 'engine.ts'],
+  'parser',
+  'tree',
+  'catalog',
+  'typing',
+  'session',
+  'authorization',
+  'functions',
+  'sorting',
+  'analyzer',
+  'planner',
+  'executor',
+  'statements',
+  'routines',
+  'plpgsql',
+  'large-objects',
+  'extensions',
+  'system',
+  'explain',
+  'commands',
+  'durability',
+  'engine.ts',
 ];
 
 /** Pairs of paths from `src`, each as a list of its parts. */

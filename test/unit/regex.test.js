@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { compileRegex } from '../../src/types/regex/regex.ts';
-import { DEFAULT_OPTIONS } from '../../src/types/regex/syntax.ts';
-import { Pause, runWithoutWaiting } from '../../src/types/task.ts';
+import { compileRegex } from '../../src/regex/regex.ts';
+import { DEFAULT_OPTIONS } from '../../src/regex/syntax.ts';
+import { Pause, runWithoutWaiting } from '../../src/runtime/task.ts';
 
 const compile = (pattern) => compileRegex(pattern, DEFAULT_OPTIONS, 'libc');
 const firstMatch = (pattern, text) => runWithoutWaiting(compile(pattern).search(text, true).next(0));

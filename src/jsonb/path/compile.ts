@@ -2,7 +2,7 @@
 import { add, divide, modulo, multiply, negate, subtract, truncate } from '../../types/numeric/arithmetic.ts';
 import type { Numeric } from '../../types/numeric/numeric.ts';
 import { formatNumeric } from '../../types/numeric/text.ts';
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import {
   childAt,
   childCount,

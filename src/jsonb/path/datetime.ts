@@ -26,7 +26,7 @@ import { compareTimeTz, roundTime, TimeTz } from '../../types/datetime/time.ts';
 import { roundTimestamp, timeOfDay } from '../../types/datetime/timestamp.ts';
 import { fixedZone, periodOf, sessionZone } from '../../types/datetime/zone.ts';
 import type { Zone } from '../../types/datetime/zone-rules.ts';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { compareNatively, type Int8 } from '../../types/value.ts';
 import { attempt } from '../attempt.ts';
 import type { Evaluation, Failure } from './evaluation.ts';

@@ -1,7 +1,7 @@
-import { compileRegex } from '../../types/regex/regex.ts';
-import { DEFAULT_OPTIONS } from '../../types/regex/syntax.ts';
-import { SqlError } from '../../types/sql-error.ts';
-import { runWithoutWaiting } from '../../types/task.ts';
+import { compileRegex } from '../../regex/regex.ts';
+import { DEFAULT_OPTIONS } from '../../regex/syntax.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
+import { runWithoutWaiting } from '../../runtime/task.ts';
 
 const FLAGS = [...'ismxq'];
 

@@ -7,7 +7,7 @@ import { applyNumericTypmod, numericCodec } from '../../types/numeric/codec.ts';
 import { numericFromFloat8, numericFromInt8, numericToInt4, numericToInt8 } from '../../types/numeric/conversion.ts';
 import type { Numeric } from '../../types/numeric/numeric.ts';
 import { formatNumeric, parseNumeric } from '../../types/numeric/text.ts';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { attempt } from '../attempt.ts';
 import {
   childCount,

@@ -1,4 +1,4 @@
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { characterAt } from '../../types/text.ts';
 import { isHighSurrogate, isLowSurrogate, nulEscape, REPEATED_HIGH_SURROGATE, UNPAIRED_SURROGATE } from '../syntax.ts';
 

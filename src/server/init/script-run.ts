@@ -2,8 +2,8 @@
 import type { CopyInput } from '../../sql/session/client.ts';
 import type { Cluster } from '../../sql/session/cluster.ts';
 import { decodeText, isUnconverted, UTF8 } from '../../types/encoding.ts';
-import { type Notice, SqlError } from '../../types/sql-error.ts';
-import { type Task, Wait, waitFor } from '../../types/task.ts';
+import { type Notice, SqlError } from '../../runtime/sql-error.ts';
+import { type Task, Wait, waitFor } from '../../runtime/task.ts';
 import { executeText, LocalSession } from '../local-session.ts';
 import { openSession } from '../startup.ts';
 import { parseCommand, type ScriptCommand } from './commands.ts';

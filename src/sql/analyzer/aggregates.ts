@@ -1,6 +1,6 @@
 /** Calls of aggregates, window functions and GROUPING. */
 import type { FuncCall, GroupingFunc, WindowDef } from '@pgsql/types';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { postgresRefuses, present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { dataType, isSortable } from '../catalog/data-types.ts';
 import { nameText, type QualifiedName } from '../catalog/name-resolver.ts';
@@ -219,16 +219,15 @@ export function analyzeWindowCall(scope: Scope, resolved: ResolvedCall): Express
   const { node, routine, call } = resolved;
   const { location } = node;
   const name = nameText(resolved.name);
-  const unsupported = (message: string): SqlError => new SqlError('feature_not_supported', message, { location });
   if (routine.aggregation) checkAggregateForm(resolved);
   if (!node.over)
     throw new SqlError('wrong_object_type', `window function ${name} requires an OVER clause`, { location });
   if (node.agg_within_group)
     throw new SqlError('wrong_object_type', `window function ${name} cannot have WITHIN GROUP`, { location });
-  if (node.agg_distinct) throw unsupported('DISTINCT is not implemented for window functions');
-  if (node.agg_order) throw unsupported('aggregate ORDER BY is not implemented for window functions');
+  if (node.agg_distinct) throw postgresRefuses('DISTINCT is not implemented for window functions', { location });
+  if (node.agg_order) throw postgresRefuses('aggregate ORDER BY is not implemented for window functions', { location });
   if (node.agg_filter && !routine.aggregation)
-    throw unsupported('FILTER is not implemented for non-aggregate window functions');
+    throw postgresRefuses('FILTER is not implemented for non-aggregate window functions', { location });
   const filter = analyzeFilter(scope, node);
   for (const value of call.arguments) {
     const set = findSetReturningCall(value);

@@ -1,6 +1,6 @@
 /** Assigning values to a table's columns, whole or in part. */
 import type { MultiAssignRef, Node, ResTarget } from '@pgsql/types';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { columnPosition, type Relation } from '../catalog/objects.ts';
 import { locationOf, match, unwrapAll } from '../parser/nodes.ts';

@@ -1,5 +1,5 @@
 /** The places where an expression can stand, under their names in messages, and what each may contain. */
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 
 interface Rules {
   readonly aggregates?: true;

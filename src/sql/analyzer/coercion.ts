@@ -1,5 +1,5 @@
 /** Builds the nodes that convert an expression to a type. */
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType } from '../catalog/data-types.ts';

@@ -1,5 +1,5 @@
 /** The manual's "Collation Support": how an expression gets its collation from its inputs. */
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { DEFAULT_COLLATION } from '../catalog/objects.ts';
 import { CONFLICTING_COLLATIONS, type Expression, NO_COLLATION, type Typed } from '../tree/expression.ts';

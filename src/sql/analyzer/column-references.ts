@@ -1,5 +1,5 @@
 import type { ColumnRef } from '@pgsql/types';
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { qualifiedName } from '../catalog/name-resolver.ts';
 import { match, strings } from '../parser/nodes.ts';
 import type { Expression } from '../tree/expression.ts';

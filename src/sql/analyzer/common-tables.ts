@@ -1,7 +1,7 @@
 /** WITH. */
 
 import type { CommonTableExpr, WithClause } from '@pgsql/types';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { dataType, isHashable } from '../catalog/data-types.ts';
 import { formatType } from '../catalog/object-names.ts';

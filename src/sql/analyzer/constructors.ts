@@ -2,7 +2,7 @@
 
 import type { A_ArrayExpr, CaseExpr, Node, RowExpr } from '@pgsql/types';
 import { isVectorType } from '../../types/array/vector.ts';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { orderingOf } from '../catalog/data-types.ts';
 import { formatType } from '../catalog/object-names.ts';

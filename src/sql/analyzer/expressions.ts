@@ -1,8 +1,8 @@
 /** From an expression's syntax to its typed tree. Each larger construct has a file of its own. */
 
 import type { BoolExpr, BooleanTest, CollateClause, Node, NullTest, TypeCast } from '@pgsql/types';
-import { lazy } from '../../types/lazy.ts';
-import { notSupported, present, SqlError } from '../../types/sql-error.ts';
+import { lazy } from '../../runtime/lazy.ts';
+import { notSupported, present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { qualifiedName } from '../catalog/name-resolver.ts';
 import { formatType } from '../catalog/object-names.ts';

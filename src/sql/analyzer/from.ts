@@ -1,5 +1,5 @@
 import type { Node, RangeSubselect, RangeTableSample, RangeVar } from '@pgsql/types';
-import { notSupported, present, SqlError } from '../../types/sql-error.ts';
+import { notSupported, present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Relation } from '../catalog/objects.ts';
 import { relationName, strings, unwrap } from '../parser/nodes.ts';

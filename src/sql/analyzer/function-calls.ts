@@ -1,6 +1,6 @@
 /** The manual's "Function Type Resolution", and the building of the call once the routine is known. */
 import type { FuncCall, Node } from '@pgsql/types';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { nameText, type QualifiedName, qualifiedName } from '../catalog/name-resolver.ts';

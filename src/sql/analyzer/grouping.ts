@@ -1,7 +1,7 @@
 /** GROUP BY with its grouping sets, and the check that a grouped query reads only what has one value for a group. */
 
 import type { Node } from '@pgsql/types';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { match } from '../parser/nodes.ts';
 import { type ColumnReference, type Expression, SYSTEM_COLUMNS } from '../tree/expression.ts';
 import { ExpressionIndex } from '../tree/expression-index.ts';

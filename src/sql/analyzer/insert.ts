@@ -1,5 +1,5 @@
 import type { InsertStmt, Node, ResTarget, SelectStmt } from '@pgsql/types';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { livePositions, type Relation } from '../catalog/objects.ts';
 import { baseTypeAndTypmod, typed } from '../catalog/type-properties.ts';

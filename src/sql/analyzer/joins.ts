@@ -1,5 +1,5 @@
 import type { JoinExpr } from '@pgsql/types';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { livePositions } from '../catalog/objects.ts';
 import { strings } from '../parser/nodes.ts';

@@ -1,5 +1,5 @@
 import type { SQLValueFunction } from '@pgsql/types';
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { dataType } from '../catalog/data-types.ts';
 import { typeOf } from '../tree/builders.ts';

@@ -1,4 +1,4 @@
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import type { Expression } from '../tree/expression.ts';
 
 /** Where an expression starts, which for an operator or a cast is where its first operand does. */

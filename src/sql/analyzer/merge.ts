@@ -1,5 +1,5 @@
 import type { MergeStmt, MergeSupportFunc, MergeWhenClause } from '@pgsql/types';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { typed } from '../catalog/type-properties.ts';
 import { unwrapAll } from '../parser/nodes.ts';

@@ -1,5 +1,5 @@
 /** Finds the FROM items and columns that names refer to, and explains why when there is none. */
-import { type ReportFields, SqlError } from '../../types/sql-error.ts';
+import { type ReportFields, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { columnReference, plainType } from '../tree/builders.ts';
 import { type Expression, isSystemColumn, SYSTEM_COLUMNS } from '../tree/expression.ts';

@@ -1,5 +1,5 @@
 import type { InferClause, OnConflictClause } from '@pgsql/types';
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { qualifiedName } from '../catalog/name-resolver.ts';
 import type { Index, IndexKey, Relation } from '../catalog/objects.ts';

@@ -1,6 +1,6 @@
 /** The syntax that the grammar files under "operator": plain ones, ANY, IN, BETWEEN, IS DISTINCT FROM and NULLIF. */
 import type { A_Expr, Node } from '@pgsql/types';
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { type QualifiedName, qualifiedName } from '../catalog/name-resolver.ts';
 import { listItems, match, strings } from '../parser/nodes.ts';

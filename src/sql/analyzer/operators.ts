@@ -1,6 +1,6 @@
 /** Applies an operator to operands that have been analyzed. */
 
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { QualifiedName } from '../catalog/name-resolver.ts';
 import { formatType } from '../catalog/object-names.ts';

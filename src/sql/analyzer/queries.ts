@@ -1,6 +1,6 @@
 /** SELECT and VALUES. */
 import type { Node, SelectStmt } from '@pgsql/types';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { listItems, locationOf, tagOf, unwrap, unwrapAll } from '../parser/nodes.ts';
 import { typeOf } from '../tree/builders.ts';
 import type { Expression, SortKey } from '../tree/expression.ts';

@@ -1,7 +1,7 @@
 /** The rules for WITH RECURSIVE, which are checked on the syntax: who refers to whom, and where. */
 import type { CommonTableExpr, JoinExpr, Node, RangeVar, SelectStmt, WithClause } from '@pgsql/types';
-import { pushReversed } from '../../types/lists.ts';
-import { SqlError } from '../../types/sql-error.ts';
+import { pushReversed } from '../../runtime/lists.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { locationOf, match, unwrapAll } from '../parser/nodes.ts';
 
 /** Where a reference stands, in the words of the message that refuses it. Undefined where recursion is allowed. */

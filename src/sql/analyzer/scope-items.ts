@@ -1,6 +1,6 @@
 /** Turns sources into the items that names are looked up in. */
 import type { Alias, RangeVar } from '@pgsql/types';
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { livePositions, type Relation } from '../catalog/objects.ts';
 import { strings } from '../parser/nodes.ts';

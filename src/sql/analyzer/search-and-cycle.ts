@@ -1,6 +1,6 @@
 /** SEARCH and CYCLE, which add columns to a recursive query that are computed from those of the row before. */
 import type { CommonTableExpr, Node } from '@pgsql/types';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { strings } from '../parser/nodes.ts';
 import { columnReference, conjuncts, constant, logical, plainType, typeOf } from '../tree/builders.ts';

@@ -1,6 +1,6 @@
 /** UNION, INTERSECT and EXCEPT. */
 import type { SelectStmt } from '@pgsql/types';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { unwrap } from '../parser/nodes.ts';
 import { columnReference, typeOf } from '../tree/builders.ts';

@@ -1,7 +1,7 @@
 /** Keys of ORDER BY, GROUP BY and DISTINCT. Each is a position in a list of targets, which grows as keys need it to. */
 
 import type { Node, SortBy } from '@pgsql/types';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { dataType, hasEquality, isHashable, isSortable } from '../catalog/data-types.ts';
 import { qualifiedName } from '../catalog/name-resolver.ts';
 import { formatType } from '../catalog/object-names.ts';

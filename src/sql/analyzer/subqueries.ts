@@ -1,5 +1,5 @@
 import type { Node, SubLink } from '@pgsql/types';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { qualifiedName } from '../catalog/name-resolver.ts';
 import { strings, unwrap } from '../parser/nodes.ts';
 import { BOOLEAN, placeholder, typeOf } from '../tree/builders.ts';

@@ -1,6 +1,6 @@
 /** Lists of expressions in which `*` expands: the select list, RETURNING, ROW and VALUES. */
 import type { Node } from '@pgsql/types';
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { match, unwrapAll } from '../parser/nodes.ts';

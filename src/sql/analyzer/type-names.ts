@@ -1,5 +1,5 @@
 import type { Node, TypeName } from '@pgsql/types';
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { dataType } from '../catalog/data-types.ts';
 import { qualifiedName } from '../catalog/name-resolver.ts';
 import { columnPosition } from '../catalog/objects.ts';

@@ -1,5 +1,5 @@
 import type { Node, WindowDef } from '@pgsql/types';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { dataType, isSortable } from '../catalog/data-types.ts';
 import { formatType } from '../catalog/object-names.ts';

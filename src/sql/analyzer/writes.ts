@@ -1,8 +1,8 @@
 /** UPDATE and DELETE, and the parts that INSERT shares with them. */
 
 import type { DeleteStmt, Node, RangeVar, ReturningClause, UpdateStmt } from '@pgsql/types';
-import { lazy } from '../../types/lazy.ts';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { lazy } from '../../runtime/lazy.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { locationOf, match, unwrapAll } from '../parser/nodes.ts';
 import { constant, plainType } from '../tree/builders.ts';

@@ -1,5 +1,5 @@
 /** The objects that every database has. Each is made from its fact on first use, so start-up builds none. */
-import { lazy } from '../../types/lazy.ts';
+import { lazy } from '../../runtime/lazy.ts';
 import { builtInCollations } from './collations.ts';
 import { type FunctionFact, facts, type OperatorFact, type RelationFact, type TypeFact } from './facts.ts';
 import {

@@ -1,4 +1,4 @@
-import { lazy } from '../../types/lazy.ts';
+import { lazy } from '../../runtime/lazy.ts';
 import type { BuiltInTable } from './built-in-objects.ts';
 import { BOOTSTRAP_SUPERUSER, type CollationDefinition, DEFAULT_COLLATION, PG_CATALOG } from './objects.ts';
 

@@ -6,7 +6,7 @@ import type { Codec, DataType, Field, Ordering, ValueContext } from '../../types
 import { enumCodec } from '../../types/enum.ts';
 import { multirangeCodec, rangeCodec } from '../../types/range/codec.ts';
 import { recordCodec } from '../../types/record.ts';
-import { notSupported, SqlError } from '../../types/sql-error.ts';
+import { notSupported, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Datum } from '../../types/value.ts';
 import type { Typed } from '../tree/expression.ts';

@@ -1,6 +1,6 @@
 /** What objects need of each other. It is derived from their definitions, and found in reverse through their keys. */
 
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { type ColumnReference, type Expression, OWN_TABLE } from '../tree/expression.ts';
 import type { Source, Statement } from '../tree/query.ts';

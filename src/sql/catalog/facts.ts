@@ -1,6 +1,6 @@
 /** The rows that `scripts/read-facts.js` read from PostgreSQL, with their columns named. Flags are 0 or 1. */
-import { generatedData } from '../../types/generated-data.ts';
-import { lazy } from '../../types/lazy.ts';
+import { generatedData } from '../../runtime/generated-data.ts';
+import { lazy } from '../../runtime/lazy.ts';
 
 export type TypeFact = readonly [
   oid: number,

@@ -1,4 +1,4 @@
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import type { Catalog } from './catalog.ts';
 import {
   type CollationDefinition,

@@ -1,6 +1,6 @@
 /** How the catalogs point at an object: by the catalog that lists it, its OID there, and a column's number. */
 
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { builtIn } from './built-in-objects.ts';
 import type { Catalog } from './catalog.ts';
 import type { SystemColumns } from './generated/system-columns.ts';

@@ -1,5 +1,5 @@
 /** A partition's bound as a condition, in the form that PostgreSQL prints. */
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Value } from '../../types/value.ts';
 import { BOOLEAN, conjuncts, constant, logical, not, plainType, test, typeOf } from '../tree/builders.ts';

@@ -1,6 +1,6 @@
 /** The order of a table's partitions, and which of them takes a key. */
 import type { Ordering } from '../../types/data-type.ts';
-import { present } from '../../types/sql-error.ts';
+import { present, type SqlError } from '../../runtime/sql-error.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Catalog } from './catalog.ts';
 import { dataType, orderingOf } from './data-types.ts';
@@ -144,4 +144,10 @@ function makeFinder(catalog: Catalog, oid: number): PartitionFinder {
 /** From the values of a table's partition key to the partition directly beneath it. */
 export function partitionFinder(catalog: Catalog, table: Table): PartitionFinder {
   return catalog.derived(makeFinder, table.oid);
+}
+
+export function checkHashBound(modulus: number, remainder: number, fail: (message: string) => SqlError): void {
+  if (modulus <= 0) throw fail('modulus for hash partition must be an integer value greater than zero');
+  if (remainder < 0) throw fail('remainder for hash partition must be an integer value greater than or equal to zero');
+  if (remainder >= modulus) throw fail('remainder for hash partition must be less than modulus');
 }

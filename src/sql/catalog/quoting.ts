@@ -1,4 +1,4 @@
-import { lazy } from '../../types/lazy.ts';
+import { lazy } from '../../runtime/lazy.ts';
 import { replaceCharacters } from '../../types/long-texts.ts';
 import { facts } from './facts.ts';
 

@@ -1,5 +1,5 @@
 /** What sets kinds of relations apart. */
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import type { Catalog } from './catalog.ts';
 import { relationWord } from './descriptions.ts';
 import type { Relation } from './objects.ts';

@@ -1,5 +1,5 @@
 /** What the catalogs show of a routine beyond its signature. For a built-in one that is in its fact. */
-import { lazy } from '../../types/lazy.ts';
+import { lazy } from '../../runtime/lazy.ts';
 import { facts } from './facts.ts';
 import { pg_language } from './generated/details.ts';
 import type { Routine, RoutineDefinition } from './routines.ts';

@@ -1,6 +1,6 @@
 /** The objects of text search. A configuration sends each type of token to dictionaries, which are made from templates. */
-import { lazy } from '../../types/lazy.ts';
-import { type TokenType, tokenNumber, tokenTypes } from '../../types/text-search/tokens.ts';
+import { lazy } from '../../runtime/lazy.ts';
+import { type TokenType, tokenNumber, tokenTypes } from '../../text-search/tokens.ts';
 import type { Row } from '../../types/value.ts';
 import type { BuiltInTable } from './built-in-objects.ts';
 import { pg_ts_config, pg_ts_dict, pg_ts_parser, pg_ts_template } from './generated/details.ts';

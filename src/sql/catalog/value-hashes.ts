@@ -10,7 +10,7 @@ import {
   hashInt8Extended,
   hashNumericExtended,
 } from '../../types/hash.ts';
-import { notSupported } from '../../types/sql-error.ts';
+import { notSupported } from '../../runtime/sql-error.ts';
 import { uuidBytes } from '../../types/uuid.ts';
 import { canonicalInt8, type Datum, type Int8, type SqlArray } from '../../types/value.ts';
 

@@ -1,4 +1,4 @@
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { assignedPosition } from '../analyzer/assignments.ts';
 import type { Relation } from '../catalog/objects.ts';
 

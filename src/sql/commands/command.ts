@@ -1,6 +1,6 @@
 /** How a statement that is not planned is declared: DDL, transaction control and the other utilities. */
 
-import type { Task } from '../../types/task.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { AnalysisOptions } from '../analyzer/analysis.ts';
 import type { NodeOf, Tag } from '../parser/nodes.ts';
 import type { Session } from '../session/session.ts';

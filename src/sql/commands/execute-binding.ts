@@ -1,7 +1,7 @@
 /** EXECUTE, which can also stand inside EXPLAIN and CREATE TABLE AS. */
 import type { ExecuteStmt } from '@pgsql/types';
-import { SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import { Analysis } from '../analyzer/analysis.ts';
 import { tryCoerce } from '../analyzer/coercion.ts';

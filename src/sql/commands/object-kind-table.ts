@@ -1,17 +1,17 @@
 /** Every kind of object, for the statements that apply to all of them. */
 
 import type { ObjectType } from '@pgsql/types';
-import { lazy } from '../../types/lazy.ts';
-import { notSupported } from '../../types/sql-error.ts';
+import { lazy } from '../../runtime/lazy.ts';
+import { notSupported } from '../../runtime/sql-error.ts';
 import { largeObjectNamed } from '../large-objects/objects.ts';
-import { accessKinds } from './access/index.ts';
+import { accessKinds } from './security/index.ts';
 import { extensionKinds } from './extensions/index.ts';
 import { routineKinds } from './routines/object-kinds.ts';
 import { absentKinds } from './schema/absent-kinds.ts';
 import { memberKinds } from './schema/alter/renaming.ts';
 import { triggerKinds } from './schema/alter/triggers.ts';
 import { collationKinds } from './schema/collations.ts';
-import { kindWord, type ObjectKind, type ObjectKinds } from './schema/object-kinds.ts';
+import { kindWord, type ObjectKind, type ObjectKinds } from './schema/objects/object-kinds.ts';
 import { relationKinds } from './schema/relation-kinds.ts';
 import { schemaKinds } from './schema/schemas.ts';
 import { statisticsKinds } from './schema/statistics.ts';

@@ -1,5 +1,5 @@
 /** Computes the keys of an index while a folder is opened, when the sessions that wrote its rows are gone. */
-import { runWithoutWaiting, type Task } from '../../types/task.ts';
+import { runWithoutWaiting, type Task } from '../../runtime/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import { FIRST_USER_OID, type Index, type Table } from '../catalog/objects.ts';
 import { quoteIdentifier } from '../catalog/quoting.ts';

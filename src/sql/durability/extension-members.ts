@@ -1,5 +1,5 @@
 /** Gives the extensions in a data directory the members that later releases have added to them. */
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { FIRST_USER_OID } from '../catalog/objects.ts';
 import { install, latestRevision } from '../commands/extensions/installation.ts';
 import type { OfflineSession } from './offline-session.ts';

@@ -5,7 +5,7 @@
 import type { Heap } from '../../storage/heap.ts';
 import type { Space } from '../../storage/space.ts';
 import { committedSnapshot } from '../../storage/transaction.ts';
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { importedCollations } from '../catalog/collations.ts';
 import type { CatalogObject } from '../catalog/objects.ts';
 import type { Cluster, Database } from '../session/cluster.ts';

@@ -9,8 +9,8 @@
 import { Heap } from '../../storage/heap.ts';
 
 import type { IndexKey as InvertedKey } from '../../types/key-query.ts';
-import { SqlError } from '../../types/sql-error.ts';
-import { runWithoutWaiting } from '../../types/task.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
+import { runWithoutWaiting } from '../../runtime/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Index } from '../catalog/objects.ts';
 import { indexComparator, isSorted, keepsKeys, sortEntries } from '../executor/indexes.ts';

@@ -9,7 +9,7 @@ import { Heap } from '../../storage/heap.ts';
 import { SequenceState } from '../../storage/sequence-state.ts';
 import { reserveTransactionIds } from '../../storage/transaction.ts';
 import { VersionedObjects } from '../../storage/versioned-objects.ts';
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { reserveOids } from '../catalog/catalog.ts';
 import { restoreCollations } from '../catalog/collations.ts';
 import { keysOf } from '../catalog/object-keys.ts';

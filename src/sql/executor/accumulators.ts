@@ -1,7 +1,7 @@
 /** Aggregates in all their forms, for the cases that generated code does not feed directly. */
 
-import { present } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { present } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import { orderingOf } from '../catalog/data-types.ts';
 import { bindCall, siteOf, spreadArguments } from '../functions/binding.ts';
@@ -10,7 +10,7 @@ import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import type { Aggregate, CallBase, SortKey } from '../tree/expression.ts';
 import { routineCalls } from './ports.ts';
-import { sortInSteps } from './sorter.ts';
+import { sortInSteps } from '../sorting/sorter.ts';
 
 /** Each method returns a task if it has to wait. */
 export interface RowAccumulator {

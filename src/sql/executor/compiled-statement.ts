@@ -1,7 +1,7 @@
 /** A plan as a function. It holds nothing of the session or the database that it was made in, so both can share it. */
 
-import { SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Row } from '../../types/value.ts';
 import { MINIMUM_ROWS } from '../planner/estimates.ts';
 import { type ChildLists, listsBefore } from '../planner/families.ts';

@@ -1,7 +1,7 @@
 /** The rows of relations that have no heap. */
 
-import { LargeMap } from '../../types/large-map.ts';
-import { present } from '../../types/sql-error.ts';
+import { LargeMap } from '../../runtime/large-map.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { type Datum, type Row, SqlArray } from '../../types/value.ts';
 import type { ComputedScan } from '../planner/plan.ts';
 import { systemRelations } from '../planner/ports.ts';

@@ -1,9 +1,9 @@
 /** Rows, keys and tables as the errors of constraints show them. */
 
-import { present, type ReportFields } from '../../types/sql-error.ts';
+import { present, type ReportFields } from '../../runtime/sql-error.ts';
 import { truncateName } from '../../types/text.ts';
 import type { Row, Value } from '../../types/value.ts';
-import { shownPositions } from '../access/disclosure.ts';
+import { shownPositions } from '../authorization/disclosure.ts';
 import { dataType } from '../catalog/data-types.ts';
 import { livePositions, type Relation } from '../catalog/objects.ts';
 import type { Session } from '../session/session.ts';

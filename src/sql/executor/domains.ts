@@ -1,5 +1,5 @@
-import { SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Value } from '../../types/value.ts';
 import { formatType } from '../catalog/object-names.ts';
 import type { Constraint } from '../catalog/objects.ts';

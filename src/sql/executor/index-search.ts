@@ -5,7 +5,7 @@ import type { Heap } from '../../storage/heap.ts';
 import { intersect, type RowIds, unite } from '../../storage/posting-list.ts';
 import { momentBound } from '../../types/datetime/moment-bounds.ts';
 import { sessionZone } from '../../types/datetime/zone.ts';
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import type { Datum, Int8, Row, SqlArray, Value } from '../../types/value.ts';
 import { bindGinKey } from '../functions/gin-keys.ts';
 import type { Bound, BTreeSearch, InvertedSearch, Search } from '../planner/plan.ts';

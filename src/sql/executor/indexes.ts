@@ -4,10 +4,10 @@ import { BTree, type KeyComparator, type KeyLocator, type SortedEntries } from '
 import { InvertedIndex } from '../../storage/inverted-index.ts';
 import { liveness } from '../../storage/row-locks.ts';
 import type { IndexKey as InvertedKey } from '../../types/key-query.ts';
-import { present, type ReportFields, SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { present, type ReportFields, SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import { compareNatively, type Datum, type Row, type Value } from '../../types/value.ts';
-import { mayShowKey } from '../access/disclosure.ts';
+import { mayShowKey } from '../authorization/disclosure.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType, hasEquality, orderingOf } from '../catalog/data-types.ts';
 import type { Index, IndexKey, Table } from '../catalog/objects.ts';
@@ -19,7 +19,7 @@ import type { Session } from '../session/session.ts';
 import { describeValue, tableFields } from './descriptions.ts';
 import { systemCatalogs } from './ports.ts';
 import { compileRowFunction, type RowFunction } from './row-functions.ts';
-import { integerOrder, leadingKeys, sortInSteps } from './sorter.ts';
+import { integerOrder, leadingKeys, sortInSteps } from '../sorting/sorter.ts';
 
 /** The order of one key of a B-tree, with its nulls and its direction. */
 export function keyComparator(

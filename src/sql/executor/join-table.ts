@@ -2,8 +2,8 @@
  * The stored side of a join. Its rows lie one after the other in one array, and those with the same key together, as a
  * bucket. Generated code numbers the keys in `buckets`, adds the rows, and calls `finish`.
  */
-import type { LargeMap } from '../../types/large-map.ts';
-import { POINTER_BYTES, reserveBytes } from '../../types/metering.ts';
+import type { LargeMap } from '../../runtime/large-map.ts';
+import { POINTER_BYTES, reserveBytes } from '../../runtime/metering.ts';
 import type { HashKey, Value } from '../../types/value.ts';
 
 /** Holds the rows with a null key, or all rows if there is no key. */

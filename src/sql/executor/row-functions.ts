@@ -1,6 +1,6 @@
 /** Expressions that are evaluated apart from any plan: those of a table or a domain, and those of commands and routines. */
 
-import type { Task } from '../../types/task.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Relation } from '../catalog/objects.ts';
 import type { CompiledScalar } from '../functions/ports.ts';

@@ -1,5 +1,5 @@
-import { checkListGrowth } from '../../types/metering.ts';
-import type { Task } from '../../types/task.ts';
+import { checkListGrowth } from '../../runtime/metering.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Row } from '../../types/value.ts';
 
 /** Where a statement's rows go. */

@@ -1,7 +1,7 @@
 /** Drawing values from sequences, and what a session remembers of them. */
 
-import { SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import { canonicalInt8, type Int8 } from '../../types/value.ts';
 import type { Sequence } from '../catalog/objects.ts';
 import { wrongKind } from '../catalog/relation-kinds.ts';

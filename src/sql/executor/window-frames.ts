@@ -1,5 +1,5 @@
 /** The peers and the frame of each row of a partition. Positions count within the partition, and ends are exclusive. */
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import type { Datum, Row, Value } from '../../types/value.ts';
 import type { Frame, FrameBound } from '../tree/query.ts';
 

@@ -1,6 +1,6 @@
 /** A plan under the names that PostgreSQL's EXPLAIN gives to its nearest operators. */
 
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import type { Relation } from '../catalog/objects.ts';
 import { quoteIdentifier } from '../catalog/quoting.ts';
 import type { CodeOptions } from '../executor/codegen/code.ts';

@@ -1,6 +1,6 @@
 /** The extensions that there are. The code of each is loaded when it is first needed, and then serves every database. */
 
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import type { ExtensionCode } from '../functions/extension-code.ts';
 import { addLoaded, isLoaded } from '../functions/loaded-extensions.ts';
 

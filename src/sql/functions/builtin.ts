@@ -13,7 +13,7 @@
  */
 import type { Codec, Collation, DataType } from '../../types/data-type.ts';
 import type { Numeric } from '../../types/numeric/numeric.ts';
-import type { Task, Wait } from '../../types/task.ts';
+import type { Task, Wait } from '../../runtime/task.ts';
 import type { Datum, Int8, RecordValue, SqlArray, Value } from '../../types/value.ts';
 import type { CallContext } from './call-context.ts';
 

@@ -1,4 +1,4 @@
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { RecordValue, type Row } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { Execution } from '../session/execution.ts';

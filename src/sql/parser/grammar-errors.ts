@@ -1,5 +1,5 @@
 /** The grammar library reports only a message. These are the ones that PostgreSQL gives another SQLSTATE or a hint. */
-import type { Condition } from '../../types/sqlstates.ts';
+import type { Condition } from '../../runtime/sqlstates.ts';
 
 interface Classification {
   readonly condition: Condition;

@@ -11,11 +11,11 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { ParseResult } from '@pgsql/types';
-import { collectGarbage, exemptFromUsage, heapUsage } from '../../types/heap-usage.ts';
-import { lazy } from '../../types/lazy.ts';
-import { requireScratchBytes, reserveBytes } from '../../types/metering.ts';
-import { asSqlError } from '../../types/runtime-limits.ts';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { collectGarbage, exemptFromUsage, heapUsage } from '../../runtime/heap-usage.ts';
+import { lazy } from '../../runtime/lazy.ts';
+import { requireScratchBytes, reserveBytes } from '../../runtime/metering.ts';
+import { asSqlError } from '../../runtime/runtime-limits.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { MAX_TEXT_LENGTH } from '../../types/text.ts';
 
 /** What the loader puts on the object that it is given. Pointers are offsets into the instance's memory. */

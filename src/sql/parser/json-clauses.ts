@@ -4,8 +4,8 @@
  * tokens and blanked out, which keeps every location. The rest is parsed again, and the clauses are put on its nodes.
  */
 import type { Node, TypeName } from '@pgsql/types';
-import { isInterruption } from '../../types/runtime-limits.ts';
-import { SqlError } from '../../types/sql-error.ts';
+import { isInterruption } from '../../runtime/runtime-limits.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { scanText, type Token } from './grammar.ts';
 import { match, visitSyntax } from './nodes.ts';
 

@@ -1,6 +1,6 @@
 /** Reading the library's syntax tree, in which a node is an object with one key, and zero and false are left out. */
 import type { DefElem, Node, RangeVar } from '@pgsql/types';
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 
 type TagsOf<N> = N extends unknown ? keyof N : never;
 export type Tag = TagsOf<Node>;

@@ -1,7 +1,7 @@
 /** Text to syntax tree, by PostgreSQL's own grammar. */
 
 import type { Node, ParseResult } from '@pgsql/types';
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { characterCount, characterOffset, offsetOfByte } from '../../types/text.ts';
 import { GrammarError, loadGrammar, parseText } from './grammar.ts';
 import { conditionOfGrammarError } from './grammar-errors.ts';

@@ -1,4 +1,4 @@
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import type { ColumnReference, Expression } from '../tree/expression.ts';
 import type { CommonTableBinding } from './lower-common-tables.ts';
 import type { Planning } from './planning.ts';

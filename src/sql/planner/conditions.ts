@@ -1,6 +1,6 @@
 /** What can be told about a lowered expression without evaluating it. */
 
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { plainType } from '../tree/builders.ts';

@@ -1,5 +1,5 @@
 /** Which tables a scan of a parent reads. PostgreSQL lists a table's children before it waits for their locks. */
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { columnPosition, type Table } from '../catalog/objects.ts';
 

@@ -1,5 +1,5 @@
 /** Join order, and where conditions go around joins. */
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { conjuncts, logical } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
 import { rejectsNulls } from '../typing/implication.ts';

@@ -1,4 +1,4 @@
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import type { Slot } from '../tree/expression.ts';
 import { type CommonTable, type CteSource, isQuery, type Query, type SetOperation } from '../tree/query.ts';
 import { visitStatement } from '../tree/traversal.ts';

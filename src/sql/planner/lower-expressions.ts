@@ -1,8 +1,8 @@
 /** From the typed tree's expressions to those of a plan: columns become slots, and subqueries become subplans. */
 
-import { pushAll } from '../../types/lists.ts';
-import { present } from '../../types/sql-error.ts';
-import { checkCalls } from '../access/statement-privileges.ts';
+import { pushAll } from '../../runtime/lists.ts';
+import { present } from '../../runtime/sql-error.ts';
+import { checkCalls } from '../authorization/statement-privileges.ts';
 import { BOOLEAN, conjuncts, constant, logical, typeOf } from '../tree/builders.ts';
 import type { Call, Case, Choice, Expression, Logical, Placeholder, Subquery } from '../tree/expression.ts';
 import { callChain, mapArguments, replaceNodes } from '../tree/traversal.ts';

@@ -1,9 +1,9 @@
 /** FROM and WHERE. */
 
-import { pushAll } from '../../types/lists.ts';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { pushAll } from '../../runtime/lists.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
-import { viewOption } from '../access/statement-privileges.ts';
+import { viewOption } from '../authorization/statement-privileges.ts';
 import { LOCKING_WORDS } from '../analyzer/locking.ts';
 import type { Relation, View } from '../catalog/objects.ts';
 import { checkColumnPrivilege } from '../session/privilege-checks.ts';

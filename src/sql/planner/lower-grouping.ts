@@ -1,4 +1,4 @@
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import type { Aggregate, Expression, Slot } from '../tree/expression.ts';
 import { ExpressionIndex } from '../tree/expression-index.ts';
 import type { Select } from '../tree/query.ts';

@@ -1,6 +1,6 @@
 /** From a query's typed tree to operators, in the order in which SQL defines its clauses. */
 
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { findSetReturningCall } from '../analyzer/coercion.ts';
 import { checkLockable, strongest } from '../analyzer/locking.ts';

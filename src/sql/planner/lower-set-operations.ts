@@ -2,7 +2,7 @@
  * UNION, INTERSECT and EXCEPT. The typed tree of `a UNION b UNION c …` is as deep as the statement is long. Its plan is
  * not: each run of operations on the same column types becomes one operator with many inputs.
  */
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import type { Expression, Slot } from '../tree/expression.ts';
 import type { SetOperand, SetOperation } from '../tree/query.ts';
 import { hasOwnClauses, leftSpine } from '../tree/traversal.ts';

@@ -1,5 +1,5 @@
 /** Uses the order of an index where only the first rows are wanted: ORDER BY with LIMIT, and min and max. */
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { constant, plainType, test } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';

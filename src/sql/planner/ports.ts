@@ -1,4 +1,4 @@
-import { Port } from '../../types/port.ts';
+import { Port } from '../../runtime/port.ts';
 import type { SystemRelation } from '../catalog/objects.ts';
 import type { Session } from '../session/session.ts';
 import type { Call, Expression } from '../tree/expression.ts';

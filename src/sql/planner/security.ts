@@ -3,9 +3,9 @@
  *
  * A barrier keeps a condition above it from seeing the rows that are dropped beneath it, unless it is leakproof.
  */
-import { SqlError } from '../../types/sql-error.ts';
-import { enforcesRowSecurity, type PolicyCondition, policyConditions } from '../access/row-security.ts';
-import { checkTree, roleBeneath, type WrittenSource } from '../access/statement-privileges.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
+import { enforcesRowSecurity, type PolicyCondition, policyConditions } from '../authorization/row-security.ts';
+import { checkTree, roleBeneath, type WrittenSource } from '../authorization/statement-privileges.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Table, View } from '../catalog/objects.ts';
 import type { PolicyCommand } from '../catalog/policies.ts';

@@ -1,5 +1,5 @@
 /** Which slots a plan sets and which it reads. Ask only once the plan's query is wholly lowered. */
-import { pushReversed } from '../../types/lists.ts';
+import { pushReversed } from '../../runtime/lists.ts';
 import type { Expression, Slot } from '../tree/expression.ts';
 import { findNode } from '../tree/traversal.ts';
 import type { Computed, Plan, Subtree, TableScan, ValuesScan } from './plan.ts';

@@ -1,6 +1,6 @@
 /** The policies that bind a statement which writes to a table. */
-import { enforcesRowSecurity } from '../access/row-security.ts';
-import { checkCalls, type Needs } from '../access/statement-privileges.ts';
+import { enforcesRowSecurity } from '../authorization/row-security.ts';
+import { checkCalls, type Needs } from '../authorization/statement-privileges.ts';
 import type { Table } from '../catalog/objects.ts';
 import type { Session } from '../session/session.ts';
 import type { Write } from '../tree/query.ts';

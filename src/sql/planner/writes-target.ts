@@ -1,7 +1,7 @@
 /** The relation that a statement really writes to, and the automatically updatable views on the way there. */
 
-import { present, SqlError } from '../../types/sql-error.ts';
-import { type Needs, needsOfWrite, roleBeneath, viewOption } from '../access/statement-privileges.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
+import { type Needs, needsOfWrite, roleBeneath, viewOption } from '../authorization/statement-privileges.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { optionValue, type View } from '../catalog/objects.ts';
 import { asSimpleQuery, basePosition, hasInsteadTrigger, type SimpleQuery } from '../catalog/updatable-views.ts';

@@ -1,8 +1,8 @@
 /** The values that a statement gives to columns. */
 
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
-import { checkCalls } from '../access/statement-privileges.ts';
+import { checkCalls } from '../authorization/statement-privileges.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Column } from '../catalog/objects.ts';
 import { constant, NO_ARGUMENTS, plainType, typeOf } from '../tree/builders.ts';

@@ -1,5 +1,5 @@
 /** Lowers INSERT, UPDATE, DELETE and MERGE. */
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { BOOLEAN, constant, plainType, test, typeOf } from '../tree/builders.ts';
 import { type Expression, MERGE_ACTION, SYSTEM_COLUMNS } from '../tree/expression.ts';

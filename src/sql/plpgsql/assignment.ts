@@ -1,7 +1,7 @@
 /** Storing values in variables, with the conversions that it takes. */
 import type { Field } from '../../types/data-type.ts';
-import { SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { RecordValue, type Row, type Value } from '../../types/value.ts';
 import { baseType } from '../catalog/type-properties.ts';

@@ -1,7 +1,7 @@
 /** The ways into PL/pgSQL: a call, a trigger, a DO block, and the check of a new routine. */
 
-import { present, SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { RecordValue, type Row, SqlArray, type Value } from '../../types/value.ts';
 import { formatType } from '../catalog/object-names.ts';

@@ -1,7 +1,7 @@
 /** A cursor variable holds the name of a portal. */
 
-import { present, SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import { DISCARD_ROWS, RowCollector } from '../executor/row-sink.ts';
 import { statementName } from '../routines/inner-statements.ts';
 import type { Session } from '../session/session.ts';

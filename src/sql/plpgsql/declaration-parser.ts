@@ -1,5 +1,5 @@
 /** The DECLARE section of a block. */
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { checkCollatable } from '../analyzer/expressions.ts';
 import { resolveTypeName } from '../analyzer/type-names.ts';

@@ -1,8 +1,8 @@
 /** The expressions and statements of SQL in a body. Each is analyzed when it is reached, and keeps its plan. */
 
 import type { Node, SelectStmt } from '@pgsql/types';
-import { present, SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Analysis } from '../analyzer/analysis.ts';
 import { analyzeExpression } from '../analyzer/expressions.ts';

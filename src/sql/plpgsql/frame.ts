@@ -1,6 +1,6 @@
 /** The state of one call of a PL/pgSQL routine. */
-import { SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Value } from '../../types/value.ts';
 import type { Routine } from '../catalog/routines.ts';
 import { pointInto } from '../routines/call-stack.ts';

@@ -2,9 +2,9 @@
  * Runs statements. One that cannot wait is done when its function returns; any other gives a task. So arithmetic and
  * IF cost no generator, and a loop costs one for all its turns.
  */
-import { asSqlError } from '../../types/runtime-limits.ts';
-import { present, SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { asSqlError } from '../../runtime/runtime-limits.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import { stackContext } from '../routines/call-stack.ts';
 import { callStack } from '../session/activations.ts';
 import { assign, convert, NO_TYPE, store } from './assignment.ts';

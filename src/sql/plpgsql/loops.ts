@@ -1,5 +1,5 @@
-import { present, SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import { RecordValue, type Row, SqlArray } from '../../types/value.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { baseType, elementType } from '../catalog/type-properties.ts';

@@ -1,5 +1,5 @@
 /** RAISE and GET DIAGNOSTICS. */
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { codesOfCondition, isWholeRow, type Parser } from './parser.ts';
 import type { PlaceAt } from './statement-parser.ts';
 import {

@@ -1,7 +1,7 @@
 /** RAISE, ASSERT and GET DIAGNOSTICS. */
-import { present, type ReportFields, SqlError } from '../../types/sql-error.ts';
-import { SQLSTATES } from '../../types/sqlstates.ts';
-import type { Task } from '../../types/task.ts';
+import { present, type ReportFields, SqlError } from '../../runtime/sql-error.ts';
+import { SQLSTATES } from '../../runtime/sqlstates.ts';
+import type { Task } from '../../runtime/task.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { dataType } from '../catalog/data-types.ts';
 import { stackContext } from '../routines/call-stack.ts';

@@ -1,7 +1,7 @@
 /** The state of parsing one body, and the pieces that statements of many kinds are made of. */
 
-import { SqlError } from '../../types/sql-error.ts';
-import { SQLSTATES } from '../../types/sqlstates.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
+import { SQLSTATES } from '../../runtime/sqlstates.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { FIRST_USER_OID } from '../catalog/objects.ts';

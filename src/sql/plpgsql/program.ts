@@ -1,6 +1,6 @@
 /** From the text of a body to a program, with the variables that it starts with. */
 
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { isInput, isOutput, type Routine } from '../catalog/routines.ts';
 import { isPolymorphic } from '../catalog/type-properties.ts';

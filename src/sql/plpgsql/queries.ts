@@ -1,6 +1,6 @@
 /** The statements that run SQL. */
-import { present, SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { RecordValue, Row, Value } from '../../types/value.ts';
 import { Analysis } from '../analyzer/analysis.ts';
 import { analyzeProcedureCall } from '../analyzer/function-calls.ts';

@@ -1,6 +1,6 @@
 /** How the SQL in a body sees its variables: as parameters, which are numbered by their slots. */
 
-import { notSupported, SqlError } from '../../types/sql-error.ts';
+import { notSupported, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Variables } from '../analyzer/analysis.ts';
 import type { Catalog } from '../catalog/catalog.ts';

@@ -1,6 +1,6 @@
 /** Blocks, the statements that steer control, and the choice among all statements. */
 
-import { stackDepthExceeded } from '../../types/runtime-limits.ts';
+import { stackDepthExceeded } from '../../runtime/runtime-limits.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { isOutput } from '../catalog/routines.ts';
 import { parseCursorArguments, parseCursorVariable, parseFetch, parseOpen } from './cursor-parser.ts';

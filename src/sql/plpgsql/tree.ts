@@ -1,7 +1,7 @@
 /** A parsed PL/pgSQL body. Its variables and types are resolved; the SQL in it is analyzed when it is first reached. */
 
 import type { FetchDirection } from '@pgsql/types';
-import type { Severity } from '../../types/sql-error.ts';
+import type { Severity } from '../../runtime/sql-error.ts';
 import type { Routine } from '../catalog/routines.ts';
 import type { Typed } from '../tree/expression.ts';
 import type { EmbeddedExpression, EmbeddedStatement } from './embedded-sql.ts';

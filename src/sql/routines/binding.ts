@@ -1,7 +1,7 @@
 /** From the definition of a routine in SQL or PL/pgSQL to what generated code calls. */
 
-import { SqlError } from '../../types/sql-error.ts';
-import type { Task, Wait } from '../../types/task.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
+import type { Task, Wait } from '../../runtime/task.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Routine } from '../catalog/routines.ts';

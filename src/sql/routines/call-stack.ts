@@ -1,9 +1,9 @@
 /** The routines that a session is inside, and what happens on the way into and out of each. */
 
-import { CALL_FUEL, isPauseDue, meter } from '../../types/metering.ts';
-import { asSqlError, stackDepthExceeded } from '../../types/runtime-limits.ts';
-import { SqlError } from '../../types/sql-error.ts';
-import { pause, type Task } from '../../types/task.ts';
+import { CALL_FUEL, isPauseDue, meter } from '../../runtime/metering.ts';
+import { asSqlError, stackDepthExceeded } from '../../runtime/runtime-limits.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
+import { pause, type Task } from '../../runtime/task.ts';
 import type { Routine } from '../catalog/routines.ts';
 import { type Activation, callStack, newStack } from '../session/activations.ts';
 import type { Session } from '../session/session.ts';

@@ -1,6 +1,6 @@
 /** The types of one call of a routine, with the polymorphic ones resolved. */
 import type { Field } from '../../types/data-type.ts';
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { isInput, isOutput, type Routine } from '../catalog/routines.ts';

@@ -3,9 +3,9 @@
  * engine's stack, so from time to time a call is handed up to a driver, which runs it from its own level.
  */
 
-import { lazy } from '../../types/lazy.ts';
-import { stackDepthExceeded } from '../../types/runtime-limits.ts';
-import { Pause, type Task, waitFor } from '../../types/task.ts';
+import { lazy } from '../../runtime/lazy.ts';
+import { stackDepthExceeded } from '../../runtime/runtime-limits.ts';
+import { Pause, type Task, waitFor } from '../../runtime/task.ts';
 
 export const LEVELS_PER_HANDOVER = 16;
 

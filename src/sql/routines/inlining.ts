@@ -1,5 +1,5 @@
 /** An SQL function that is one expression can stand in the place of its call, under PostgreSQL's conditions. */
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Routine } from '../catalog/routines.ts';
 import type { Session } from '../session/session.ts';

@@ -1,8 +1,8 @@
 /** What every language needs in order to run SQL from inside a routine. */
 
 import type { Node } from '@pgsql/types';
-import { SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Row } from '../../types/value.ts';
 import type { Routine } from '../catalog/routines.ts';
 import type { compileScalar } from '../executor/row-functions.ts';

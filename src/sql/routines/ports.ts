@@ -1,7 +1,7 @@
 /** What routines need from the folders above. */
 
-import { Port } from '../../types/port.ts';
-import type { Task } from '../../types/task.ts';
+import { Port } from '../../runtime/port.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Routine } from '../catalog/routines.ts';
 import type { TriggerCall, TriggerOutcome } from '../executor/writes/triggers/trigger-call.ts';

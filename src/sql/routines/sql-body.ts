@@ -1,6 +1,6 @@
 /** The analysis of the body of an SQL function: its parameters' names, and how its last statement makes its result. */
 import type { Node } from '@pgsql/types';
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Analysis, Variables } from '../analyzer/analysis.ts';
 import { tryCoerce } from '../analyzer/coercion.ts';

@@ -1,6 +1,6 @@
 /** Runs functions and procedures that are written in SQL. */
-import { present, SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { RecordValue, type Row, type Value } from '../../types/value.ts';
 import { Analysis } from '../analyzer/analysis.ts';

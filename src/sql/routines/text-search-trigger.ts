@@ -1,5 +1,5 @@
 /** `tsvector_update_trigger` and `tsvector_update_trigger_column`. */
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Row } from '../../types/value.ts';
 import type { TriggerCall } from '../executor/writes/triggers/trigger-call.ts';

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { notSupported, SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { notSupported, SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Row } from '../../types/value.ts';
 import type { TriggerCall, TriggerOutcome } from '../executor/writes/triggers/trigger-call.ts';
 import type { Execution } from '../session/execution.ts';

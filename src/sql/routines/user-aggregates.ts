@@ -1,7 +1,7 @@
 /** Runs an aggregate that CREATE AGGREGATE put together from functions. */
 
-import { present } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { present } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import { dataType } from '../catalog/data-types.ts';
 import type { Routine } from '../catalog/routines.ts';

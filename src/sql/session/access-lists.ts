@@ -1,6 +1,6 @@
 /** Who holds which privilege on an object. */
 
-import { lazy } from '../../types/lazy.ts';
+import { lazy } from '../../runtime/lazy.ts';
 import { SqlArray } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { restricted } from '../catalog/generated/details.ts';

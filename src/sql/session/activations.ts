@@ -1,5 +1,5 @@
 /** The routines that a session is inside. */
-import type { Task } from '../../types/task.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Routine } from '../catalog/routines.ts';
 import type { Session } from './session.ts';
 

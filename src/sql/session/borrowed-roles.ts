@@ -6,7 +6,7 @@
  * them, such as a setting, a temporary table, a prepared statement or a deferred trigger. PostgreSQL calls such work a
  * security-restricted operation.
  */
-import type { Task } from '../../types/task.ts';
+import type { Task } from '../../runtime/task.ts';
 import { callStack } from './activations.ts';
 import { denied } from './roles.ts';
 import type { Session } from './session.ts';

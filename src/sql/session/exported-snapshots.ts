@@ -1,5 +1,5 @@
 /** A snapshot is a commit number, so sharing one takes only that, and that its exporter holds back pruning. */
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Session } from './session.ts';
 
 /** The commit numbers that a transaction has exported, by identifier. */

@@ -1,5 +1,5 @@
 /** Who a session is: what its login needs, SET ROLE and SET SESSION AUTHORIZATION. */
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { roleSettingsKey } from '../catalog/shared-objects.ts';
 import { holdsOnDatabase } from './privilege-checks.ts';
 import { denied, isMember, isSuperuser } from './roles.ts';

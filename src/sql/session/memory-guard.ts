@@ -3,9 +3,9 @@
  *
  * V8's figures include garbage, so passing the limit only starts a collection, and what that leaves decides.
  */
-import { collectGarbage, heapUsage, lastingHeapBytes, releaseCaches } from '../../types/heap-usage.ts';
-import type { MemoryLimit } from '../../types/metering.ts';
-import { SqlError } from '../../types/sql-error.ts';
+import { collectGarbage, heapUsage, lastingHeapBytes, releaseCaches } from '../../runtime/heap-usage.ts';
+import type { MemoryLimit } from '../../runtime/metering.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 
 /** The rest of V8's limit is room for what a statement allocates between two checks. */
 const USABLE_SHARE = 0.7;

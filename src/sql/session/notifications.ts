@@ -1,5 +1,5 @@
 /** LISTEN and NOTIFY. Both take effect at commit, and a session hears of a notification between its transactions. */
-import { present, SqlError } from '../../types/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { MAX_NAME_BYTES } from '../../types/text.ts';
 import { refuseIfRestricted } from './borrowed-roles.ts';
 import type { Session } from './session.ts';

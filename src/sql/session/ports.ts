@@ -1,7 +1,7 @@
 /** What a session needs from the folders above. */
 
-import { Port } from '../../types/port.ts';
-import type { Task } from '../../types/task.ts';
+import { Port } from '../../runtime/port.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Value } from '../../types/value.ts';
 import type { Execution } from './execution.ts';
 import type { Session } from './session.ts';

@@ -1,5 +1,5 @@
 /** Who is a member of which role, and what follows from it. */
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { type Membership, PREDEFINED_ROLES, type Role } from '../catalog/shared-objects.ts';
 import type { Session } from './session.ts';
 

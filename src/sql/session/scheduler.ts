@@ -3,9 +3,9 @@
  * Cancellation, time-outs and deadlocks all take effect by failing the wait or the pause that the task is in.
  */
 import { findDeadlock, type Locker, LockWait } from '../../storage/locks.ts';
-import { meter, postponePause, restartMeter, statementTimedOut } from '../../types/metering.ts';
-import { SqlError } from '../../types/sql-error.ts';
-import { Pause, type Task, type Wait } from '../../types/task.ts';
+import { meter, postponePause, restartMeter, statementTimedOut } from '../../runtime/metering.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
+import { Pause, type Task, type Wait } from '../../runtime/task.ts';
 import type { Session } from './session.ts';
 
 const TIME_SLICE_MS = 10;

@@ -3,7 +3,7 @@
 import type { IsolationLevel } from '../../storage/transaction.ts';
 import { canonicalZoneName } from '../../types/datetime/zone.ts';
 import { checkEncodingSupported, findEncoding } from '../../types/encoding.ts';
-import { notSupported, present, SqlError } from '../../types/sql-error.ts';
+import { notSupported, present, SqlError } from '../../runtime/sql-error.ts';
 import { truncateName } from '../../types/text.ts';
 import { qualified } from '../catalog/object-names.ts';
 import { isLookupFailure, parseTextSearchName } from '../catalog/written-names.ts';

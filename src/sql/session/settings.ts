@@ -2,8 +2,8 @@
 
 import type { IsolationLevel } from '../../storage/transaction.ts';
 import type { FormatSettings } from '../../types/data-type.ts';
-import { lazy } from '../../types/lazy.ts';
-import { present, SqlError } from '../../types/sql-error.ts';
+import { lazy } from '../../runtime/lazy.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { hasPrivilege, parameterProtection } from './access-lists.ts';
 import type { Session } from './session.ts';
 import { readSetting, type SettingDefinition, settingDefinitions, showSetting } from './setting-definitions.ts';

@@ -3,7 +3,7 @@ import { addInterval } from '../../types/datetime/arithmetic.ts';
 import { intervalCodec, timestampTzCodec } from '../../types/datetime/codecs.ts';
 import { checkTimestamp, isFiniteTimestamp } from '../../types/datetime/timestamp.ts';
 import { sessionZone } from '../../types/datetime/zone.ts';
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../types/value.ts';
 import { currentTimestamp } from './clock.ts';
 import type { Session } from './session.ts';

@@ -1,5 +1,5 @@
 /** How a query runs for a cursor. What PostgreSQL lets a cursor do depends on its plan, so this follows the usual one. */
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Table } from '../catalog/objects.ts';

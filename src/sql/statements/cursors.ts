@@ -1,9 +1,9 @@
 /** Portals that are opened by DECLARE or in a routine. They can move in both directions, and know where their row lies. */
 
 import type { FetchStmt } from '@pgsql/types';
-import { checkListGrowth } from '../../types/metering.ts';
-import { present, SqlError } from '../../types/sql-error.ts';
-import type { Task } from '../../types/task.ts';
+import { checkListGrowth } from '../../runtime/metering.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Row } from '../../types/value.ts';
 import type { Table } from '../catalog/objects.ts';
 import { runCompiled } from '../executor/compiled-statement.ts';

@@ -1,4 +1,4 @@
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import type { Int8 } from '../../types/value.ts';
 import type { Session } from '../session/session.ts';
 import type { OutputColumn } from '../tree/query.ts';

@@ -1,8 +1,8 @@
 /** A statement with its parameters bound, whose rows can be fetched a few at a time. */
 
 import type { FetchStmt } from '@pgsql/types';
-import { SqlError } from '../../types/sql-error.ts';
-import { type Task, Wait, waitFor } from '../../types/task.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
+import { type Task, Wait, waitFor } from '../../runtime/task.ts';
 import type { Int8, Row } from '../../types/value.ts';
 import type { Outcome } from '../executor/compiled-statement.ts';
 import { RowCollector, type RowSink, sendRows } from '../executor/row-sink.ts';

@@ -1,8 +1,8 @@
 /** What statements need from the folders above. */
 
 import type { Node } from '@pgsql/types';
-import { Port } from '../../types/port.ts';
-import type { Task } from '../../types/task.ts';
+import { Port } from '../../runtime/port.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { AnalysisOptions } from '../analyzer/analysis.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { RowSink } from '../executor/row-sink.ts';

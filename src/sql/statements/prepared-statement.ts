@@ -3,7 +3,7 @@
 import type { Node } from '@pgsql/types';
 import type { Transaction } from '../../storage/transaction.ts';
 import type { FormatSettings } from '../../types/data-type.ts';
-import type { Task } from '../../types/task.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Row } from '../../types/value.ts';
 import { Analysis, type AnalysisOptions } from '../analyzer/analysis.ts';
 import { analyzeProcedureCall } from '../analyzer/function-calls.ts';

@@ -1,6 +1,6 @@
 /** The manual's "Object Identifier Types": OIDs that are read and printed as the names of their objects. */
 
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { parseOid } from '../../types/system-identifiers.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { MAX_ARGUMENTS } from '../analyzer/function-calls.ts';

@@ -5,7 +5,7 @@ import { routineViews } from './information-schema/routines.ts';
 import { tableViews } from './information-schema/tables.ts';
 import { triggerViews } from './information-schema/triggers.ts';
 import { typeViews } from './information-schema/types.ts';
-import { accessCatalogs } from './relations/access.ts';
+import { roleAndPolicyCatalogs } from './relations/roles-and-policies.ts';
 import { activityViews } from './relations/activity.ts';
 import { classCatalogs } from './relations/classes.ts';
 import { constraintCatalogs } from './relations/constraints.ts';
@@ -31,7 +31,7 @@ export function allDefinitions(): Definition[] {
     routineCatalogs,
     dependencyCatalogs,
     sharedCatalogs,
-    accessCatalogs,
+    roleAndPolicyCatalogs,
     largeObjectCatalogs,
     relationViews,
     activityViews,

@@ -1,6 +1,6 @@
 /** How PostgreSQL would store the values of a type, and the functions that it would read and print them with. */
-import { lazy } from '../../types/lazy.ts';
-import { present } from '../../types/sql-error.ts';
+import { lazy } from '../../runtime/lazy.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { builtIn } from '../catalog/built-in-objects.ts';
 import type { Catalog } from '../catalog/catalog.ts';

@@ -1,5 +1,5 @@
 /** The few columns of the catalogs that frameworks and migrations UPDATE, and what a new value means. */
-import { notSupported, present, SqlError } from '../../types/sql-error.ts';
+import { notSupported, present, SqlError } from '../../runtime/sql-error.ts';
 import type { Datum, Row } from '../../types/value.ts';
 import type { SystemRelation } from '../catalog/objects.ts';
 import type { DatabaseDefinition } from '../catalog/shared-objects.ts';

@@ -1,5 +1,5 @@
 /** Finds expressions in a list by their meaning, without comparing each with all others. */
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import type { Expression } from './expression.ts';
 import { sameExpression } from './traversal.ts';
 

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { pushReversed } from '../../types/lists.ts';
+import { pushReversed } from '../../runtime/lists.ts';
 import type { Call, Expression } from './expression.ts';
 import type { FromItem, Limit, Query, Select, SetOperation, Source, Statement, Values, Write } from './query.ts';
 

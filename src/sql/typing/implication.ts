@@ -1,5 +1,5 @@
 /** What a condition compares, and what follows from it. */
-import { pushAll } from '../../types/lists.ts';
+import { pushAll } from '../../runtime/lists.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { orderingOf } from '../catalog/data-types.ts';
 import type { Comparison } from '../catalog/routines.ts';

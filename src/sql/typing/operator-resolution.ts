@@ -1,4 +1,4 @@
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { nameText, type QualifiedName } from '../catalog/name-resolver.ts';

@@ -1,5 +1,5 @@
 /** The manual's "Polymorphic Types": what `anyelement` and its kin stand for in one call. */
-import { SqlError } from '../../types/sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { formatType } from '../catalog/object-names.ts';

@@ -4,7 +4,7 @@
  * as a stored copy of another log, never pass for one.
  */
 import { randomInt } from 'node:crypto';
-import { crc32 } from '../../types/checksums.ts';
+import { crc32 } from '../../runtime/checksums.ts';
 import { type DiskFile, damaged, UnreadableFile } from './disk.ts';
 
 /** The format that is written. All earlier ones are read. */

@@ -5,7 +5,7 @@
  * A file gets its name only when it is synced, log N gets its name before checkpoint N, and a log is synced before the
  * next one begins. So a crash can tear nothing but the end of the last log.
  */
-import { present } from '../../types/sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { type Disk, type DiskFile, damaged, UnreadableFile } from './disk.ts';
 import { FILE_HEADER_BYTES, FORMAT_VERSION, type Frame, FrameReader, seal, writeHeader } from './frames.ts';
 import { type FrameSink, Log } from './log.ts';

@@ -1,5 +1,5 @@
 /** Building an array out of arrays, which adds a dimension. */
-import { SqlError } from '../sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { SqlArray, type Value } from '../value.ts';
 import { checkDimensionCount, checkedElementCount, EMPTY_ARRAY, sameDimensions, subscriptError } from './dimensions.ts';
 

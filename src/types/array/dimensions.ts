@@ -1,7 +1,7 @@
 /** The limits on the shape of an array. */
 
-import { POINTER_BYTES, reserveBytes } from '../metering.ts';
-import { SqlError } from '../sql-error.ts';
+import { POINTER_BYTES, reserveBytes } from '../../runtime/metering.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { type Dimension, SqlArray } from '../value.ts';
 
 export const MAX_DIMENSIONS = 6;

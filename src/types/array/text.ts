@@ -2,8 +2,8 @@
 import { nullPart } from '../container-parts.ts';
 import type { DataType, ValueContext } from '../data-type.ts';
 import { joinTexts, replaceCharacters, withoutBackslashes } from '../long-texts.ts';
-import { countBytes } from '../metering.ts';
-import { SqlError } from '../sql-error.ts';
+import { countBytes } from '../../runtime/metering.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { type Dimension, SqlArray, type Value } from '../value.ts';
 import { isSpace, skipSpaces } from '../whitespace.ts';
 import {

@@ -2,7 +2,7 @@
 
 import type { Codec, DataType, Ordering } from '../data-type.ts';
 import { inputOutOfRange, int2Codec, nativeOrdering } from '../integer.ts';
-import { invalidInput, SqlError } from '../sql-error.ts';
+import { invalidInput, SqlError } from '../../runtime/sql-error.ts';
 import { oidCodec, parseOid } from '../system-identifiers.ts';
 import { TypeOid } from '../type-oids.ts';
 import { SqlArray, type Value } from '../value.ts';

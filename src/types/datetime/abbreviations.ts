@@ -1,7 +1,7 @@
 /** Time zone abbreviations: those of the session's zone, and then PostgreSQL's default set. */
-import { generatedData } from '../generated-data.ts';
-import { lazy } from '../lazy.ts';
-import { present } from '../sql-error.ts';
+import { generatedData } from '../../runtime/generated-data.ts';
+import { lazy } from '../../runtime/lazy.ts';
+import { present } from '../../runtime/sql-error.ts';
 import type { Period } from './posix-zone.ts';
 import { findZone } from './zone.ts';
 import type { Zone } from './zone-rules.ts';

@@ -1,6 +1,6 @@
 /** Casts and comparisons between dates, times and timestamps. */
 import type { ValueContext } from '../data-type.ts';
-import { SqlError } from '../sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { compareNatively, type Int8 } from '../value.ts';
 import { TimeTz } from './time.ts';
 import {

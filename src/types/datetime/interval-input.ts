@@ -2,7 +2,7 @@
 
 import { roundHalfEven } from '../float-arithmetic.ts';
 import { exactNegation, exactProduct, exactSum } from '../integer-arithmetic.ts';
-import { SqlError } from '../sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../value.ts';
 import {
   applyIntervalTypmod,

@@ -1,5 +1,5 @@
 /** The words of date and time input, other than zones. */
-import { lazy } from '../lazy.ts';
+import { lazy } from '../../runtime/lazy.ts';
 import { DAY_NAMES, MONTH_NAMES } from './calendar.ts';
 import { LABELS, type Unit } from './units.ts';
 

@@ -1,6 +1,6 @@
 /** The names of units, as interval input, `extract` and `date_trunc` spell them. */
-import { lazy } from '../lazy.ts';
-import { SqlError } from '../sql-error.ts';
+import { lazy } from '../../runtime/lazy.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND } from './microseconds.ts';
 
 const SPELLINGS = {

@@ -1,7 +1,7 @@
 /** Unpacks the zones that scripts/read-zones.js recorded. A line is `names|periods|transitions|rule`. */
-import { generatedData } from '../generated-data.ts';
-import { lazy } from '../lazy.ts';
-import { present } from '../sql-error.ts';
+import { generatedData } from '../../runtime/generated-data.ts';
+import { lazy } from '../../runtime/lazy.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { type Period, parseZoneRule } from './posix-zone.ts';
 import { Zone } from './zone-rules.ts';
 

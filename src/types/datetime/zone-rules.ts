@@ -1,5 +1,5 @@
 /** A time zone: its recorded transitions, and the yearly rule that follows them. Instants are seconds since 2000. */
-import { present } from '../sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { calendarFromDays } from './calendar.ts';
 import { SECONDS_PER_DAY } from './microseconds.ts';
 import type { Period, Transition, ZoneRule } from './posix-zone.ts';

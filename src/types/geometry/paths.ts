@@ -1,6 +1,6 @@
 /** Paths and polygons. */
 import { addFloats, divideFloats, multiplyFloats, subtractFloats } from '../float-arithmetic.ts';
-import { present } from '../sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { boxContainsBox, boxesOverlap, boxUnion } from './boxes.ts';
 import { segmentContains, segmentsMeet, segmentToPoint, segmentToSegment } from './lines.ts';
 import { addPoints, distance, midpoint, samePoint, shrink, subtractPoints, sumOfProducts } from './points.ts';

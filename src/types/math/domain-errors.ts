@@ -1,5 +1,5 @@
 /** The errors that the float and numeric versions of a function share. */
-import { SqlError } from '../sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import type { Int8 } from '../value.ts';
 
 export function checkLogarithmArgument(value: Int8): void {

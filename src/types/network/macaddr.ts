@@ -2,7 +2,7 @@
 
 import { requireExactBytes } from '../binary-form.ts';
 import type { Codec } from '../data-type.ts';
-import { invalidInput, SqlError } from '../sql-error.ts';
+import { invalidInput, SqlError } from '../../runtime/sql-error.ts';
 import { codePointOrdering } from '../text.ts';
 import { skipSpaces } from '../whitespace.ts';
 

@@ -2,7 +2,7 @@
 import { parseFloat4, parseFloat8 } from '../float.ts';
 import { significantDigits } from '../float-digits.ts';
 import { checkInt2, checkInt4, checkInt8 } from '../integer-arithmetic.ts';
-import { SqlError } from '../sql-error.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import type { Int8 } from '../value.ts';
 import { isNotANumber, nonFinite, round, ZERO } from './arithmetic.ts';
 import { powerOfTen, shift, trimScale } from './digits.ts';

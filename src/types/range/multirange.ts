@@ -1,4 +1,4 @@
-import { present } from '../sql-error.ts';
+import { present } from '../../runtime/sql-error.ts';
 import type { Datum } from '../value.ts';
 import { Range, type RangeType } from './range.ts';
 

@@ -14,7 +14,7 @@ import type {
   JsonSerializeExpr,
   Node,
 } from '@pgsql/types';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { formatType } from '../../catalog/object-names.ts';
 import { typed } from '../../catalog/type-properties.ts';

@@ -1,7 +1,7 @@
 /** The FORMAT and RETURNING clauses of SQL/JSON, which say how values go in and come out. */
 
 import type { JsonFormat, JsonOutput, JsonValueExpr, TypeName } from '@pgsql/types';
-import { present, SqlError } from '../../../types/sql-error.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { installedExtension } from '../../catalog/extensions.ts';
 import { formatType } from '../../catalog/object-names.ts';

@@ -1,6 +1,6 @@
 /** JSON_EXISTS, JSON_VALUE and JSON_QUERY, and the clauses that the columns of JSON_TABLE share with them. */
 import type { JsonBehavior as BehaviorSyntax, JsonFuncExpr, Node } from '@pgsql/types';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { formatType } from '../../catalog/object-names.ts';
 import { baseTypeAndTypmod, typed } from '../../catalog/type-properties.ts';

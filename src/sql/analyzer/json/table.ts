@@ -3,7 +3,7 @@ import type { JsonTableColumn as ColumnSyntax, JsonTable, JsonTablePathSpec, Nod
 import { parseJsonPath } from '../../../jsonb/path/parser.ts';
 import type { JsonPath } from '../../../jsonb/path/tree.ts';
 import { quoteJson } from '../../../jsonb/print.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { baseType, elementType, isRowType } from '../../catalog/type-properties.ts';
 import type { DefaultPlanSyntax, PlanSyntax } from '../../parser/json-clauses.ts';

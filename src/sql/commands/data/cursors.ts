@@ -1,8 +1,8 @@
 /** DECLARE, FETCH, MOVE and CLOSE. */
 
 import type { ClosePortalStmt, DeclareCursorStmt, FetchStmt } from '@pgsql/types';
-import { present, SqlError } from '../../../types/sql-error.ts';
-import type { Task } from '../../../types/task.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
+import type { Task } from '../../../runtime/task.ts';
 import { LOCKING_WORDS } from '../../analyzer/locking.ts';
 import { DISCARD_ROWS } from '../../executor/row-sink.ts';
 import { refuseIfRestricted } from '../../session/borrowed-roles.ts';

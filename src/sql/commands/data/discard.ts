@@ -1,5 +1,5 @@
 import type { DiscardStmt } from '@pgsql/types';
-import type { Task } from '../../../types/task.ts';
+import type { Task } from '../../../runtime/task.ts';
 import { forgetSequenceValues } from '../../executor/sequence-values.ts';
 import { forgetPreparedRoutines } from '../../routines/session-cache.ts';
 import { releaseAdvisoryLocks } from '../../session/advisory-locks.ts';

@@ -1,8 +1,8 @@
 /** PREPARE, EXECUTE and DEALLOCATE. */
 
 import type { DeallocateStmt, ExecuteStmt, PrepareStmt } from '@pgsql/types';
-import { present, SqlError } from '../../../types/sql-error.ts';
-import type { Task } from '../../../types/task.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
+import type { Task } from '../../../runtime/task.ts';
 import { resolveTypeName } from '../../analyzer/type-names.ts';
 import { unwrapAll } from '../../parser/nodes.ts';
 import { refuseIfRestricted } from '../../session/borrowed-roles.ts';

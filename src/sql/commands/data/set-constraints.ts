@@ -1,7 +1,7 @@
 import type { ConstraintsSetStmt, RangeVar } from '@pgsql/types';
-import { SqlError } from '../../../types/sql-error.ts';
-import { SQLSTATES } from '../../../types/sqlstates.ts';
-import type { Task } from '../../../types/task.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
+import { SQLSTATES } from '../../../runtime/sqlstates.ts';
+import type { Task } from '../../../runtime/task.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { Key } from '../../catalog/object-keys.ts';
 import type { Constraint } from '../../catalog/objects.ts';

@@ -1,8 +1,8 @@
 import type { AlterDatabaseStmt, CreatedbStmt, DefElem, DropdbStmt } from '@pgsql/types';
 import type { Collation } from '../../../types/data-type.ts';
 import { findEncoding, UTF8 } from '../../../types/encoding.ts';
-import { notSupported, present, SqlError } from '../../../types/sql-error.ts';
-import type { Task } from '../../../types/task.ts';
+import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
+import type { Task } from '../../../runtime/task.ts';
 import { newOid } from '../../catalog/catalog.ts';
 import { builtInCollations } from '../../catalog/collations.ts';
 import type { DatabaseDefinition } from '../../catalog/shared-objects.ts';
@@ -12,8 +12,8 @@ import type { Database } from '../../session/cluster.ts';
 import { checkOwnerOf } from '../../session/privilege-checks.ts';
 import type { Session } from '../../session/session.ts';
 import type { CommandContext } from '../../statements/ports.ts';
-import { awaitNoOtherSessions, checkCanCreateDatabase, ownDatabase } from '../access/databases.ts';
-import { forgetStoredSettings } from '../access/stored-settings.ts';
+import { awaitNoOtherSessions, checkCanCreateDatabase, ownDatabase } from '../security/databases.ts';
+import { forgetStoredSettings } from '../security/stored-settings.ts';
 import type { Commands } from '../command.ts';
 
 const ATTRIBUTES = ['is_template', 'allow_connections', 'connection_limit'];

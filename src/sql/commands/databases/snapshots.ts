@@ -1,7 +1,7 @@
 /** Copying and resetting a database while sessions stay connected to it, which SQL cannot do. */
-import { present, SqlError } from '../../../types/sql-error.ts';
-import { sleep, type Task } from '../../../types/task.ts';
-import { objectsIn, roleUses } from '../../access/role-uses.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
+import { sleep, type Task } from '../../../runtime/task.ts';
+import { objectsIn, roleUses } from '../../authorization/role-uses.ts';
 import { newOid } from '../../catalog/catalog.ts';
 import { PUBLIC } from '../../catalog/privileges.ts';
 import { ALL_SHARED, type DatabaseDefinition } from '../../catalog/shared-objects.ts';

@@ -1,8 +1,8 @@
 /** CREATE, ALTER and DROP EXTENSION. */
 
 import type { AlterExtensionContentsStmt, AlterExtensionStmt, CreateExtensionStmt } from '@pgsql/types';
-import { notSupported, present, SqlError } from '../../../types/sql-error.ts';
-import { type Task, Wait, waitFor } from '../../../types/task.ts';
+import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
+import { type Task, Wait, waitFor } from '../../../runtime/task.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { describeObject } from '../../catalog/descriptions.ts';
 import type { Extension } from '../../catalog/extensions.ts';
@@ -22,10 +22,10 @@ import type { Session } from '../../session/session.ts';
 import type { CommandContext } from '../../statements/ports.ts';
 import type { Commands } from '../command.ts';
 import { objectKind } from '../object-kind-table.ts';
-import { createObject, failOrSkip, notify, openObject } from '../schema/access.ts';
-import { type ObjectKind, type ObjectKinds, settle } from '../schema/object-kinds.ts';
-import { creationSchema, newMember } from '../schema/placement.ts';
-import { moveTypeAndArray } from '../schema/type-objects.ts';
+import { createObject, failOrSkip, notify, openObject } from '../schema/objects/gates.ts';
+import { type ObjectKind, type ObjectKinds, settle } from '../schema/objects/object-kinds.ts';
+import { creationSchema, newMember } from '../schema/objects/placement.ts';
+import { moveTypeAndArray } from '../schema/objects/type-objects.ts';
 import { install } from './installation.ts';
 
 function requireInstalled(catalog: Catalog, name = ''): Extension {

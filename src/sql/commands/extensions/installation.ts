@@ -1,6 +1,6 @@
 /** Turns an extension's declarations into objects of the catalog. */
-import { present } from '../../../types/sql-error.ts';
-import { runWithoutWaiting } from '../../../types/task.ts';
+import { present } from '../../../runtime/sql-error.ts';
+import { runWithoutWaiting } from '../../../runtime/task.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { newOid } from '../../catalog/catalog.ts';
 import { dependenciesOf } from '../../catalog/dependencies.ts';
@@ -27,9 +27,9 @@ import { DEFAULT_DEFINITION } from '../routines/attributes.ts';
 import { NO_HINTS } from '../routines/operators.ts';
 import { storeRoutine } from '../routines/replacement.ts';
 import { readSignature, type Signature } from '../routines/signatures.ts';
-import { createObject, type SchemaContext } from '../schema/access.ts';
-import { newMember } from '../schema/placement.ts';
-import { addType } from '../schema/type-objects.ts';
+import { createObject, type SchemaContext } from '../schema/objects/gates.ts';
+import { newMember } from '../schema/objects/placement.ts';
+import { addType } from '../schema/objects/type-objects.ts';
 
 class Installation {
   private readonly routines = new Map<string, number>();

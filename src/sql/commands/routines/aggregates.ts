@@ -1,6 +1,6 @@
 /** CREATE AGGREGATE. */
 import type { DefineStmt } from '@pgsql/types';
-import { present, SqlError } from '../../../types/sql-error.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { dataType } from '../../catalog/data-types.ts';
@@ -14,7 +14,7 @@ import type { CommandContext } from '../../statements/ports.ts';
 import { isBinaryCoercible } from '../../typing/cast-paths.ts';
 import { selectOverloads } from '../../typing/overloads.ts';
 import { bindPolymorphicTypes, resolvePolymorphicType } from '../../typing/polymorphism.ts';
-import { creationSchema, newMember } from '../schema/placement.ts';
+import { creationSchema, newMember } from '../schema/objects/placement.ts';
 import { DEFAULT_DEFINITION, readParallel } from './attributes.ts';
 import { DefinitionOptions } from './definition-options.ts';
 import { requireOperator, routineWithTypes, signatureText, typeOid } from './lookup.ts';

@@ -1,13 +1,13 @@
 /** The clauses that CREATE FUNCTION and ALTER FUNCTION have in common. */
 import type { AlterFunctionStmt, DefElem, Node, VariableSetStmt } from '@pgsql/types';
-import { notSupported, present, SqlError } from '../../../types/sql-error.ts';
+import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
 import { nameText, qualifiedName } from '../../catalog/name-resolver.ts';
 import type { Routine, RoutineDefinition } from '../../catalog/routines.ts';
 import { optionBoolean, optionsByName, optionText, strings, unwrap } from '../../parser/nodes.ts';
 import type { Session } from '../../session/session.ts';
 import type { CommandContext } from '../../statements/ports.ts';
-import { validateForLater } from '../access/stored-settings.ts';
-import { openObject } from '../schema/access.ts';
+import { validateForLater } from '../security/stored-settings.ts';
+import { openObject } from '../schema/objects/gates.ts';
 import { settingText } from '../session/settings.ts';
 import { findRoutine, type RoutineWord } from './lookup.ts';
 import { invalidDefinition } from './signatures.ts';

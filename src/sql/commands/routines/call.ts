@@ -1,8 +1,8 @@
 /** CALL and DO. */
 
 import type { CallStmt, DoStmt } from '@pgsql/types';
-import { present, SqlError } from '../../../types/sql-error.ts';
-import type { Task } from '../../../types/task.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
+import type { Task } from '../../../runtime/task.ts';
 import { RecordValue, type Value } from '../../../types/value.ts';
 import { Analysis, type AnalysisOptions } from '../../analyzer/analysis.ts';
 import { analyzeProcedureCall } from '../../analyzer/function-calls.ts';

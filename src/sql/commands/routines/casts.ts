@@ -1,7 +1,7 @@
 /** CREATE CAST. */
 import type { CreateCastStmt } from '@pgsql/types';
-import { notSupported, present, SqlError } from '../../../types/sql-error.ts';
-import { SQLSTATES } from '../../../types/sqlstates.ts';
+import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
+import { SQLSTATES } from '../../../runtime/sqlstates.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { typeNameText } from '../../analyzer/type-names.ts';
 import { type Catalog, newOid } from '../../catalog/catalog.ts';
@@ -10,7 +10,7 @@ import type { TypeDefinition } from '../../catalog/objects.ts';
 import type { CastContext, Routine } from '../../catalog/routines.ts';
 import type { CommandContext } from '../../statements/ports.ts';
 import { isBinaryCoercible } from '../../typing/cast-paths.ts';
-import { createObject } from '../schema/access.ts';
+import { createObject } from '../schema/objects/gates.ts';
 import { findRoutine, typeOid } from './lookup.ts';
 
 const invalidCast = (message: string): SqlError => new SqlError('invalid_object_definition', message);

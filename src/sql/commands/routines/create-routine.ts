@@ -1,6 +1,6 @@
 /** CREATE FUNCTION and CREATE PROCEDURE. */
 import type { CreateFunctionStmt, Node } from '@pgsql/types';
-import { notSupported, present, SqlError } from '../../../types/sql-error.ts';
+import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { Analysis } from '../../analyzer/analysis.ts';
 import { analyzeStatement, isPlannable } from '../../analyzer/statements.ts';
@@ -21,7 +21,7 @@ import type { Session } from '../../session/session.ts';
 import type { CommandContext } from '../../statements/ports.ts';
 import type { Statement } from '../../tree/query.ts';
 import { isBinaryCoercible } from '../../typing/cast-paths.ts';
-import { creationSchema, newMember } from '../schema/placement.ts';
+import { creationSchema, newMember } from '../schema/objects/placement.ts';
 import { type Attributes, DEFAULT_DEFINITION, readAttributes, withAttributes } from './attributes.ts';
 import { typeOid } from './lookup.ts';
 import { storeRoutine } from './replacement.ts';

@@ -1,7 +1,7 @@
 /** The `name = value` list of CREATE AGGREGATE and CREATE OPERATOR. */
 import type { DefElem, Node, TypeName } from '@pgsql/types';
-import { SqlError } from '../../../types/sql-error.ts';
-import { SQLSTATES } from '../../../types/sqlstates.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
+import { SQLSTATES } from '../../../runtime/sqlstates.ts';
 import { type QualifiedName, qualifiedName } from '../../catalog/name-resolver.ts';
 import { listItems, match, optionBoolean, requiredOptionText, strings, unwrapAll } from '../../parser/nodes.ts';
 import type { Session } from '../../session/session.ts';

@@ -1,6 +1,6 @@
 /** Finds the routine or the operator that DDL names, with or without its argument types. */
 import type { ObjectWithArgs, TypeName } from '@pgsql/types';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { resolveTypeName, typeNameText } from '../../analyzer/type-names.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { nameText, type QualifiedName, qualifiedName } from '../../catalog/name-resolver.ts';

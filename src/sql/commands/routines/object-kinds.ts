@@ -1,12 +1,12 @@
 /** Routines, operators and casts, as DROP, RENAME and the other generic statements see them. */
 import type { Node } from '@pgsql/types';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { typeNameText } from '../../analyzer/type-names.ts';
 import type { Cast, Operator, Routine } from '../../catalog/routines.ts';
 import { schemaName } from '../../catalog/visible-names.ts';
 import { listItems, strings, unwrap, unwrapAll } from '../../parser/nodes.ts';
 import type { CommandContext } from '../../statements/ports.ts';
-import type { ObjectKind, ObjectKinds } from '../schema/object-kinds.ts';
+import type { ObjectKind, ObjectKinds } from '../schema/objects/object-kinds.ts';
 import { createAggregate } from './aggregates.ts';
 import { castText } from './casts.ts';
 import { findOperator, findRoutine, type RoutineWord, signatureText, typeOid } from './lookup.ts';

@@ -1,6 +1,6 @@
 /** CREATE OPERATOR and ALTER OPERATOR … SET. */
 import type { AlterOperatorStmt, DefElem, DefineStmt } from '@pgsql/types';
-import { notSupported, present, SqlError } from '../../../types/sql-error.ts';
+import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { nameText, type QualifiedName, qualifiedName } from '../../catalog/name-resolver.ts';
@@ -8,8 +8,8 @@ import { FIRST_USER_OID } from '../../catalog/objects.ts';
 import type { Operator, OperatorHints } from '../../catalog/routines.ts';
 import { optionBoolean, strings, unwrapAll } from '../../parser/nodes.ts';
 import type { CommandContext } from '../../statements/ports.ts';
-import { createObject, openObject } from '../schema/access.ts';
-import { creationSchema, newMember } from '../schema/placement.ts';
+import { createObject, openObject } from '../schema/objects/gates.ts';
+import { creationSchema, newMember } from '../schema/objects/placement.ts';
 import { DefinitionOptions, optionName } from './definition-options.ts';
 import { findOperator, operatorWithTypes, requireFunction, typeOid } from './lookup.ts';
 import { invalidDefinition } from './signatures.ts';

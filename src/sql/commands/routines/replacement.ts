@@ -1,12 +1,12 @@
 /** Puts a routine in the catalog, in the place of an older one if OR REPLACE allows that. */
-import { notSupported, SqlError } from '../../../types/sql-error.ts';
+import { notSupported, SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { FIRST_USER_OID } from '../../catalog/objects.ts';
 import { isInput, isOutput, type Routine } from '../../catalog/routines.ts';
 import { formatRoutine } from '../../catalog/visible-names.ts';
 import { returnsParametersAsRow } from '../../routines/call-types.ts';
-import { createObject, openObject, type SchemaContext } from '../schema/access.ts';
+import { createObject, openObject, type SchemaContext } from '../schema/objects/gates.ts';
 import { checkResultTypes, invalidDefinition } from './signatures.ts';
 
 const FORM_NAMES = {

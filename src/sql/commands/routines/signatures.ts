@@ -1,8 +1,8 @@
 /** The parameters and the result of a new routine. */
 
 import type { FunctionParameter, FunctionParameterMode, Node } from '@pgsql/types';
-import { present, SqlError } from '../../../types/sql-error.ts';
-import type { Condition } from '../../../types/sqlstates.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
+import type { Condition } from '../../../runtime/sqlstates.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { Analysis } from '../../analyzer/analysis.ts';
 import { coerceFor } from '../../analyzer/coercion.ts';

@@ -1,13 +1,13 @@
 /** Kinds of object that cannot be created here. None exists, so `DROP … IF EXISTS` has PostgreSQL's answer. */
 import type { Node } from '@pgsql/types';
-import { notSupported, SqlError } from '../../../types/sql-error.ts';
+import { notSupported, SqlError } from '../../../runtime/sql-error.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { facts } from '../../catalog/facts.ts';
 import { nameText, qualifiedName } from '../../catalog/name-resolver.ts';
 import { listItems, strings } from '../../parser/nodes.ts';
 import { findMember } from './alter/renaming.ts';
 import { checkAccessMethod } from './indexes/operator-classes.ts';
-import type { ObjectKind, ObjectKinds } from './object-kinds.ts';
+import type { ObjectKind, ObjectKinds } from './objects/object-kinds.ts';
 
 /** `builtIn` matches the names of those that PostgreSQL comes with. */
 function absent(word: string, builtIn?: RegExp): ObjectKind<never> {

@@ -1,15 +1,15 @@
 import type { AlterCollationStmt, DefElem, DefineStmt } from '@pgsql/types';
 import { createCollator } from '../../../types/collation.ts';
 import type { Collation } from '../../../types/data-type.ts';
-import { notSupported, SqlError } from '../../../types/sql-error.ts';
+import { postgresRefuses, notSupported, SqlError } from '../../../runtime/sql-error.ts';
 import { qualifiedName } from '../../catalog/name-resolver.ts';
 import { type CollationDefinition, DEFAULT_COLLATION, PG_CATALOG } from '../../catalog/objects.ts';
 import { listItems, optionBoolean, optionsByName, requiredOptionText, strings } from '../../parser/nodes.ts';
-import { createObject, failOrSkip, notify, openObject, type SchemaContext } from './access.ts';
-import { badDefinition, badParameter, unsupported, wrongType } from './errors.ts';
-import type { ObjectKinds } from './object-kinds.ts';
-import { optionNames } from './options.ts';
-import { creationSchema, newMember } from './placement.ts';
+import { createObject, failOrSkip, notify, openObject, type SchemaContext } from './objects/gates.ts';
+import { badDefinition, badParameter, wrongType } from './objects/errors.ts';
+import type { ObjectKinds } from './objects/object-kinds.ts';
+import { optionNames } from './objects/options.ts';
+import { creationSchema, newMember } from './objects/placement.ts';
 
 type Rules = Pick<Collation, 'provider' | 'locale' | 'deterministic'>;
 
@@ -60,7 +60,7 @@ function rulesOf(context: SchemaContext, options: ReadonlyMap<string, DefElem>):
   if (!locale && !ctype) throw badDefinition('parameter "lc_ctype" must be specified');
   const deterministic = deterministicOption ? optionBoolean(deterministicOption) : true;
   if (!deterministic && provider !== 'icu')
-    throw unsupported('nondeterministic collations not supported with this provider');
+    throw postgresRefuses('nondeterministic collations not supported with this provider');
   if (rules)
     throw provider === 'icu'
       ? notSupported('ICU collation rules')

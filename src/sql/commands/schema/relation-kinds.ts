@@ -2,8 +2,8 @@
 
 import type { Node } from '@pgsql/types';
 import type { LockMode } from '../../../storage/locks.ts';
-import { SqlError } from '../../../types/sql-error.ts';
-import type { Task } from '../../../types/task.ts';
+import { postgresRefuses, SqlError } from '../../../runtime/sql-error.ts';
+import type { Task } from '../../../runtime/task.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { relationWord } from '../../catalog/descriptions.ts';
 import { qualifiedName } from '../../catalog/name-resolver.ts';
@@ -12,14 +12,14 @@ import { isPartitioned } from '../../catalog/relation-kinds.ts';
 import { listItems, match, strings } from '../../parser/nodes.ts';
 import { checkNewOwner } from '../../session/privilege-checks.ts';
 import type { CommandContext } from '../../statements/ports.ts';
-import { checkNotInUse, type SchemaContext } from './access.ts';
-import { lockWithoutQueueing } from './concurrently.ts';
-import { unsupported, wrongType } from './errors.ts';
+import { checkNotInUse, type SchemaContext } from './objects/gates.ts';
+import { lockWithoutQueueing } from './objects/concurrently.ts';
+import { wrongType } from './objects/errors.ts';
 import { constraintOf } from './indexes/creation.ts';
-import { checkConstraintNameFree, checkRelationNameFree } from './names.ts';
-import type { ObjectKind, ObjectKinds } from './object-kinds.ts';
+import { checkConstraintNameFree, checkRelationNameFree } from './objects/names.ts';
+import type { ObjectKind, ObjectKinds } from './objects/object-kinds.ts';
 import { linkedDetail, sequencesOf } from './sequences.ts';
-import { moveTypeAndArray, renameTypeAndArray, setTypeOwner } from './type-objects.ts';
+import { moveTypeAndArray, renameTypeAndArray, setTypeOwner } from './objects/type-objects.ts';
 
 const withArticle = (word: string): string => `${word.startsWith('index') ? 'an' : 'a'} ${word}`;
 
@@ -57,7 +57,7 @@ function* findToDrop(context: CommandContext, node: Node, word: string): Task<Re
     throw notOfKind(relation, word, `Use DROP ${actual.toUpperCase()} to remove ${withArticle(actual)}.`);
   const isTemporary = relation.schema === catalog.names.findSchema('pg_temp')?.oid;
   if (concurrent && isPartitioned(catalog, relation) && !isTemporary) {
-    throw unsupported(`cannot drop partitioned index "${relation.name}" concurrently`);
+    throw postgresRefuses(`cannot drop partitioned index "${relation.name}" concurrently`);
   }
   return relation;
 }
@@ -94,7 +94,7 @@ export function moveRelation(context: SchemaContext, relation: Relation, schema:
     });
   }
   if (relation.kind === 'sequence' && relation.ownedBy) {
-    throw unsupported('cannot move an owned sequence into another schema', {
+    throw postgresRefuses('cannot move an owned sequence into another schema', {
       detail: linkedDetail(context, relation),
     });
   }
@@ -119,7 +119,7 @@ export function setRelationOwner(context: SchemaContext, relation: Relation, own
     return;
   }
   if (relation.kind === 'sequence' && relation.ownedBy) {
-    throw unsupported(`cannot change owner of sequence "${relation.name}"`, {
+    throw postgresRefuses(`cannot change owner of sequence "${relation.name}"`, {
       detail: linkedDetail(context, relation),
     });
   }

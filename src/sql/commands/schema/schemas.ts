@@ -1,6 +1,6 @@
 import type { CreateSchemaStmt, Node, RangeVar } from '@pgsql/types';
-import { notSupported, SqlError } from '../../../types/sql-error.ts';
-import type { Task } from '../../../types/task.ts';
+import { notSupported, SqlError } from '../../../runtime/sql-error.ts';
+import type { Task } from '../../../runtime/task.ts';
 import { type Catalog, newOid } from '../../catalog/catalog.ts';
 import { FIRST_USER_OID, PUBLIC_SCHEMA, type Schema } from '../../catalog/objects.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
@@ -9,8 +9,8 @@ import { checkCanCreateSchemas } from '../../session/privilege-checks.ts';
 import { checkCanBecome } from '../../session/roles.ts';
 import type { CommandContext } from '../../statements/ports.ts';
 import { runCommand } from '../dispatch.ts';
-import { createObject, failOrSkip, resolveRole } from './access.ts';
-import type { ObjectKinds } from './object-kinds.ts';
+import { createObject, failOrSkip, resolveRole } from './objects/gates.ts';
+import type { ObjectKinds } from './objects/object-kinds.ts';
 
 /** The statements that CREATE SCHEMA can hold, in the order in which they run, with the field that names a relation. */
 const ELEMENTS = [

@@ -1,8 +1,8 @@
 import type { AlterSeqStmt, CreateSeqStmt, DefElem, Node } from '@pgsql/types';
 import { SequenceState } from '../../../storage/sequence-state.ts';
 import { parseInt8 } from '../../../types/integer.ts';
-import { present, SqlError } from '../../../types/sql-error.ts';
-import type { Task } from '../../../types/task.ts';
+import { postgresRefuses, present, SqlError } from '../../../runtime/sql-error.ts';
+import type { Task } from '../../../runtime/task.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { canonicalInt8 } from '../../../types/value.ts';
 import { resolveTypeName } from '../../analyzer/type-names.ts';
@@ -14,11 +14,11 @@ import { columnPosition, type Sequence } from '../../catalog/objects.ts';
 import { wrongKind } from '../../catalog/relation-kinds.ts';
 import { listItems, optionBoolean, optionsByName, requiredOptionText, strings, unwrap } from '../../parser/nodes.ts';
 import { plainType } from '../../tree/builders.ts';
-import { createObject, openRelationIfExists, type SchemaContext } from './access.ts';
-import { badParameter, unsupported, wrongState } from './errors.ts';
-import { checkRelationNameFree } from './names.ts';
-import { alreadyExists, newMember, placeRelation, type RelationPlace } from './placement.ts';
-import { isPlainTable } from './relation-changes.ts';
+import { createObject, openRelationIfExists, type SchemaContext } from './objects/gates.ts';
+import { badParameter, wrongState } from './objects/errors.ts';
+import { checkRelationNameFree } from './objects/names.ts';
+import { alreadyExists, newMember, placeRelation, type RelationPlace } from './objects/placement.ts';
+import { isPlainTable } from './objects/relation-changes.ts';
 
 type SequenceOptions = ReadonlyMap<string, DefElem>;
 type SequenceParameters = Pick<Sequence, 'type' | 'start' | 'increment' | 'minimum' | 'maximum' | 'cache' | 'cycle'>;
@@ -165,7 +165,7 @@ function* setOwningColumn(context: SchemaContext, oid: number, option: DefElem |
   const sequence = context.catalog.get('sequence', oid);
   const ownedBy = yield* findOwningColumn(context, sequence, listItems(option.arg));
   if (sequence.forIdentity) {
-    throw unsupported('cannot change ownership of identity sequence', {
+    throw postgresRefuses('cannot change ownership of identity sequence', {
       detail: linkedDetail(context, sequence),
     });
   }

@@ -1,8 +1,8 @@
 /** Extended statistics. They only tune PostgreSQL's planner, so they are validated and stored. */
 import type { AlterStatsStmt, CreateStatsStmt, Node } from '@pgsql/types';
-import { present, SqlError } from '../../../types/sql-error.ts';
-import { SQLSTATES } from '../../../types/sqlstates.ts';
-import type { Task } from '../../../types/task.ts';
+import { postgresRefuses, present, SqlError } from '../../../runtime/sql-error.ts';
+import { SQLSTATES } from '../../../runtime/sqlstates.ts';
+import type { Task } from '../../../runtime/task.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { matchingPositions, translateExpression } from '../../catalog/inheritance.ts';
 import { nameText, type QualifiedName, qualifiedName } from '../../catalog/name-resolver.ts';
@@ -15,12 +15,12 @@ import { columnReference } from '../../tree/builders.ts';
 import { type Expression, isSystemColumn, OWN_TABLE } from '../../tree/expression.ts';
 import { sameExpression } from '../../tree/traversal.ts';
 import { defaultOperatorClass } from '../../typing/operator-classes.ts';
-import { createObject, failOrSkip, openObject, openRelation, type SchemaContext } from './access.ts';
-import { badDefinition, badParameter, unsupported } from './errors.ts';
-import { analyzeOver, ownPositions } from './expressions.ts';
-import { chooseName } from './names.ts';
-import type { ObjectKinds } from './object-kinds.ts';
-import { creationSchema, newMember } from './placement.ts';
+import { createObject, failOrSkip, openObject, openRelation, type SchemaContext } from './objects/gates.ts';
+import { badDefinition, badParameter } from './objects/errors.ts';
+import { analyzeOver, ownPositions } from './objects/expressions.ts';
+import { chooseName } from './objects/names.ts';
+import type { ObjectKinds } from './objects/object-kinds.ts';
+import { creationSchema, newMember } from './objects/placement.ts';
 
 const KINDS = ['ndistinct', 'dependencies', 'mcv'] as const;
 const MAX_PARTS = 8;
@@ -51,9 +51,9 @@ function analyzeParts(context: SchemaContext, table: Table, nodes: readonly Node
       ? columnReference(named, OWN_TABLE, position)
       : expr && analyzeOver(context, table, 'statistics expressions', expr);
     if (!part || ownPositions(part).some((used) => used < 0))
-      throw unsupported('statistics creation on system columns is not supported');
+      throw postgresRefuses('statistics creation on system columns is not supported');
     if (ownPositions(part).some((used) => table.columns[used]?.generated === 'virtual')) {
-      throw unsupported('statistics creation on virtual generated columns is not supported');
+      throw postgresRefuses('statistics creation on virtual generated columns is not supported');
     }
     if ((part.kind !== 'column' && elements.length === 1) || defaultOperatorClass(catalog, part.type, 'btree'))
       return part;
@@ -61,7 +61,7 @@ function analyzeParts(context: SchemaContext, table: Table, nodes: readonly Node
       part.kind === 'column'
         ? `column "${table.columns[part.position]?.name}" cannot be used in`
         : 'expression cannot be used in multivariate';
-    throw unsupported(
+    throw postgresRefuses(
       `${subject} statistics because its type ${formatType(catalog, part.type)} has no default btree operator class`,
     );
   });
@@ -70,7 +70,7 @@ function analyzeParts(context: SchemaContext, table: Table, nodes: readonly Node
 function kindsOf(nodes: readonly Node[] | undefined, partCount: number): Statistics['kinds'] {
   const words = strings(nodes);
   if (partCount === 1 && words.length > 0)
-    throw unsupported('when building statistics on a single expression, statistics kinds may not be specified');
+    throw postgresRefuses('when building statistics on a single expression, statistics kinds may not be specified');
   const unknown = words.find((word) => !KINDS.some((kind) => kind === word));
   if (unknown) throw new SqlError('syntax_error', `unrecognized statistics kind "${unknown}"`);
   return KINDS.filter((kind) => partCount > 1 && (words.length === 0 || words.includes(kind)));
@@ -79,7 +79,7 @@ function kindsOf(nodes: readonly Node[] | undefined, partCount: number): Statist
 export function* createStatistics(context: SchemaContext, statement: CreateStatsStmt): Task<void> {
   const { catalog } = context;
   const relation = statement.relations?.length === 1 ? match(statement.relations[0], 'RangeVar') : undefined;
-  if (!relation) throw unsupported('CREATE STATISTICS only supports relation names in the FROM clause');
+  if (!relation) throw postgresRefuses('CREATE STATISTICS only supports relation names in the FROM clause');
   const table = yield* openRelation(context, relation, 'ShareUpdateExclusive');
   if (table.kind !== 'table') throw wrongKind(catalog, table, `cannot define statistics for relation "${table.name}"`);
   const written = statement.defnames && qualifiedName(strings(statement.defnames));

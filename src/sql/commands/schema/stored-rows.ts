@@ -2,10 +2,10 @@
 
 import { Heap } from '../../../storage/heap.ts';
 import type { LockMode } from '../../../storage/locks.ts';
-import { present } from '../../../types/sql-error.ts';
-import type { Task } from '../../../types/task.ts';
+import { present } from '../../../runtime/sql-error.ts';
+import type { Task } from '../../../runtime/task.ts';
 import type { Row, Value } from '../../../types/value.ts';
-import { checkCalls } from '../../access/statement-privileges.ts';
+import { checkCalls } from '../../authorization/statement-privileges.ts';
 import { newOid } from '../../catalog/catalog.ts';
 import type { ExclusionConstraint, Index, KeyConstraint, Table } from '../../catalog/objects.ts';
 import { isPartitioned } from '../../catalog/relation-kinds.ts';
@@ -16,9 +16,9 @@ import { checkInlinedBodies } from '../../routines/inlining.ts';
 import { runAsOwner } from '../../session/borrowed-roles.ts';
 import { Execution } from '../../session/execution.ts';
 import type { Expression } from '../../tree/expression.ts';
-import { checkNotPrivate, openObject, type SchemaContext } from './access.ts';
+import { checkNotPrivate, openObject, type SchemaContext } from './objects/gates.ts';
 import { structureOf } from './indexes/operator-classes.ts';
-import { updateTable } from './relation-changes.ts';
+import { updateTable } from './objects/relation-changes.ts';
 
 /** Runs one step of a command, which sees all that the earlier steps wrote. */
 export function* inStep<T>({ session }: SchemaContext, work: (execution: Execution) => Task<T>): Task<T> {

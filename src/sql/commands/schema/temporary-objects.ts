@@ -1,14 +1,13 @@
 /** The end of temporary objects: at commit, by DISCARD, and with their session. */
 
 import { ObjectBusy } from '../../../storage/versioned-objects.ts';
-import { SqlError } from '../../../types/sql-error.ts';
-import { runWithoutWaiting, type Task } from '../../../types/task.ts';
+import { postgresRefuses, SqlError } from '../../../runtime/sql-error.ts';
+import { runWithoutWaiting, type Task } from '../../../runtime/task.ts';
 import { Key } from '../../catalog/object-keys.ts';
 import type { Table } from '../../catalog/objects.ts';
 import type { Session } from '../../session/session.ts';
-import type { SchemaContext } from './access.ts';
-import { dropObjects } from './deletion.ts';
-import { unsupported } from './errors.ts';
+import type { SchemaContext } from './objects/gates.ts';
+import { dropObjects } from './objects/deletion.ts';
 import { heapOf, inStep } from './stored-rows.ts';
 import { outsideReference } from './truncate.ts';
 
@@ -52,7 +51,7 @@ export function cleanUpWithSession(session: Session): void {
 function* deleteAllRows(context: SchemaContext, tables: readonly Table[]): Task<void> {
   const reference = outsideReference(context, new Set(tables.map(({ oid }) => oid)));
   if (reference) {
-    throw unsupported('unsupported ON COMMIT and foreign key combination', {
+    throw postgresRefuses('unsupported ON COMMIT and foreign key combination', {
       detail: `Table "${reference.from.name}" references "${reference.to.name}", but they do not have the same ON COMMIT setting.`,
     });
   }

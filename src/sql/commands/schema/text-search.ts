@@ -1,7 +1,7 @@
 /** CREATE and ALTER of text search configurations and dictionaries. */
 import type { AlterTSConfigurationStmt, AlterTSDictionaryStmt, DefElem, DefineStmt, Node } from '@pgsql/types';
-import { notSupported, SqlError } from '../../../types/sql-error.ts';
-import { type TokenType, tokenNumber, tokenTypes } from '../../../types/text-search/tokens.ts';
+import { notSupported, SqlError } from '../../../runtime/sql-error.ts';
+import { type TokenType, tokenNumber, tokenTypes } from '../../../text-search/tokens.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { qualifiedName } from '../../catalog/name-resolver.ts';
 import { FIRST_USER_OID, kindWords, type ObjectOfKind, type SchemaMember } from '../../catalog/objects.ts';
@@ -13,12 +13,12 @@ import type {
 } from '../../catalog/text-search.ts';
 import { behaviorOf } from '../../functions/text-search/templates.ts';
 import { listItems, requiredOptionText, strings, unwrapAll } from '../../parser/nodes.ts';
-import { createObject, failOrSkip, openObject, type SchemaContext } from './access.ts';
-import { checkNeedsAtCommit } from './concurrent-drops.ts';
-import { badDefinition, badParameter } from './errors.ts';
-import type { ObjectKind, ObjectKinds } from './object-kinds.ts';
-import { optionNames } from './options.ts';
-import { creationSchema, newMember } from './placement.ts';
+import { createObject, failOrSkip, openObject, type SchemaContext } from './objects/gates.ts';
+import { checkNeedsAtCommit } from './objects/concurrent-drops.ts';
+import { badDefinition, badParameter } from './objects/errors.ts';
+import type { ObjectKind, ObjectKinds } from './objects/object-kinds.ts';
+import { optionNames } from './objects/options.ts';
+import { creationSchema, newMember } from './objects/placement.ts';
 
 type OwnKind = 'textSearchDictionary' | 'textSearchConfiguration';
 

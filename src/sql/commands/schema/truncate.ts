@@ -1,5 +1,6 @@
+import { postgresRefuses } from '../../../runtime/sql-error.ts';
 import type { TruncateStmt } from '@pgsql/types';
-import type { Task } from '../../../types/task.ts';
+import type { Task } from '../../../runtime/task.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Relation, Table } from '../../catalog/objects.ts';
 import { StatementTriggers } from '../../executor/writes/triggers/statement-triggers.ts';
@@ -13,9 +14,9 @@ import {
   openObject,
   refuseSystemRelation,
   type SchemaContext,
-} from './access.ts';
-import { unsupported, wrongType } from './errors.ts';
-import { isPlainTable } from './relation-changes.ts';
+} from './objects/gates.ts';
+import { wrongType } from './objects/errors.ts';
+import { isPlainTable } from './objects/relation-changes.ts';
 import { restartSequence, sequencesOf } from './sequences.ts';
 import { replaceHeap } from './stored-rows.ts';
 
@@ -89,7 +90,7 @@ export function* truncate(context: CommandContext, statement: TruncateStmt): Tas
   for (const oid of oids) checkNotInUse(context, catalog.relation(oid), 'TRUNCATE');
   const reference = outsideReference(context, oids);
   if (reference) {
-    throw unsupported('cannot truncate a table referenced in a foreign key constraint', {
+    throw postgresRefuses('cannot truncate a table referenced in a foreign key constraint', {
       detail: `Table "${reference.from.name}" references "${reference.to.name}".`,
       hint: `Truncate table "${reference.from.name}" at the same time, or use TRUNCATE ... CASCADE.`,
     });

@@ -1,6 +1,6 @@
 import type { ViewStmt } from '@pgsql/types';
-import { present, SqlError } from '../../../types/sql-error.ts';
-import type { Task } from '../../../types/task.ts';
+import { postgresRefuses, present, SqlError } from '../../../runtime/sql-error.ts';
+import type { Task } from '../../../runtime/task.ts';
 import { Analysis } from '../../analyzer/analysis.ts';
 import { analyzeStatement, isPlannable } from '../../analyzer/statements.ts';
 import { type Catalog, newOid } from '../../catalog/catalog.ts';
@@ -11,13 +11,13 @@ import { strings } from '../../parser/nodes.ts';
 import { typeOf } from '../../tree/builders.ts';
 import { isQuery, type Query } from '../../tree/query.ts';
 import { visitStatement } from '../../tree/traversal.ts';
-import { checkNotInUse, notify, openObject, type SchemaContext } from './access.ts';
-import { badTable, unsupported, wrongType } from './errors.ts';
-import { checkRelationNameFree } from './names.ts';
-import { withOptions } from './options.ts';
-import { newMember, placeRelation } from './placement.ts';
+import { checkNotInUse, notify, openObject, type SchemaContext } from './objects/gates.ts';
+import { badTable, wrongType } from './objects/errors.ts';
+import { checkRelationNameFree } from './objects/names.ts';
+import { withOptions } from './objects/options.ts';
+import { newMember, placeRelation } from './objects/placement.ts';
 import { checkColumnType, checkDistinctNames } from './tables/columns.ts';
-import { addWithRowType } from './type-objects.ts';
+import { addWithRowType } from './objects/type-objects.ts';
 
 export function relationsOf(query: Query): number[] {
   const oids: number[] = [];
@@ -61,7 +61,7 @@ export function columnsOfQuery(query: Query, names: readonly string[]): Column[]
 export function checkViewOptions(catalog: Catalog, query: Query, options: Options): void {
   const hint = optionValue(options, 'check_option') ? asSimpleQuery(catalog, query, true) : undefined;
   if (typeof hint !== 'string') return;
-  throw unsupported('WITH CHECK OPTION is supported only on automatically updatable views', { hint });
+  throw postgresRefuses('WITH CHECK OPTION is supported only on automatically updatable views', { hint });
 }
 
 /** A new definition may only add columns at the end. */
@@ -85,9 +85,9 @@ function replacementColumns(catalog: Catalog, view: View, columns: readonly Colu
 
 function analyzeViewQuery({ session }: SchemaContext, statement: ViewStmt): Query {
   const node = present(statement.query);
-  if (!isPlannable(node)) throw unsupported('views must not contain SELECT INTO');
+  if (!isPlannable(node)) throw postgresRefuses('views must not contain SELECT INTO');
   const query = analyzeStatement(new Analysis(session), node) as Query;
-  if (hasWrites(query)) throw unsupported('views must not contain data-modifying statements in WITH');
+  if (hasWrites(query)) throw postgresRefuses('views must not contain data-modifying statements in WITH');
   return query;
 }
 

@@ -1,7 +1,7 @@
 import type { CreateTableAsStmt, DefElem, ExplainStmt, Node } from '@pgsql/types';
 import type { Codec } from '../../../types/data-type.ts';
-import { notSupported, present, SqlError } from '../../../types/sql-error.ts';
-import type { Task } from '../../../types/task.ts';
+import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
+import type { Task } from '../../../runtime/task.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Row } from '../../../types/value.ts';
 import { Analysis } from '../../analyzer/analysis.ts';
@@ -26,7 +26,7 @@ import type { Statement } from '../../tree/query.ts';
 import type { Commands } from '../command.ts';
 import { commandTag } from '../dispatch.ts';
 import { bindExecute } from '../execute-binding.ts';
-import { alreadyExists, placeRelation } from '../schema/placement.ts';
+import { alreadyExists, placeRelation } from '../schema/objects/placement.ts';
 import { asCreateTableAs, createTableAs } from '../schema/tables/query-results.ts';
 import { textColumn } from './settings.ts';
 

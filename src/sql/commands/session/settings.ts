@@ -1,8 +1,8 @@
 /** SET, RESET and SHOW. */
 
 import type { Node, VariableSetStmt } from '@pgsql/types';
-import { SqlError } from '../../../types/sql-error.ts';
-import { SQLSTATES } from '../../../types/sqlstates.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
+import { SQLSTATES } from '../../../runtime/sqlstates.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Row } from '../../../types/value.ts';
 import { DEFAULT_COLLATION } from '../../catalog/objects.ts';

@@ -1,6 +1,6 @@
 import type { Node, TransactionStmt } from '@pgsql/types';
-import { present, SqlError } from '../../../types/sql-error.ts';
-import type { Task } from '../../../types/task.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
+import type { Task } from '../../../runtime/task.ts';
 import { match, unwrapAll } from '../../parser/nodes.ts';
 import type { Session } from '../../session/session.ts';
 import type { CommandContext } from '../../statements/ports.ts';

@@ -1,9 +1,8 @@
 /** The options of VACUUM and ANALYZE. Most only tune PostgreSQL's storage, and are just checked. */
 import type { DefElem, VacuumStmt } from '@pgsql/types';
-import { present, SqlError } from '../../../types/sql-error.ts';
+import { postgresRefuses, present, SqlError } from '../../../runtime/sql-error.ts';
 import { optionBoolean, optionText, requiredOptionText, unwrapAll } from '../../parser/nodes.ts';
 import { readSetting, settingDefinitions } from '../../session/setting-definitions.ts';
-import { unsupported } from '../schema/errors.ts';
 
 const COMMON_OPTIONS = ['verbose', 'skip_locked', 'buffer_usage_limit'];
 const ON_BY_DEFAULT = ['process_main', 'process_toast', 'index_cleanup', 'truncate'];
@@ -57,21 +56,21 @@ export function readVacuumOptions({ options, rels, is_vacuumcmd: vacuums }: Vacu
     else on.delete(defname);
   }
   if (on.has('full')) {
-    if (on.has('parallel')) throw unsupported('VACUUM FULL cannot be performed in parallel');
+    if (on.has('parallel')) throw postgresRefuses('VACUUM FULL cannot be performed in parallel');
     if (on.has('buffer_usage_limit') && !on.has('analyze'))
-      throw unsupported('BUFFER_USAGE_LIMIT cannot be specified for VACUUM FULL');
+      throw postgresRefuses('BUFFER_USAGE_LIMIT cannot be specified for VACUUM FULL');
     if (on.has('disable_page_skipping'))
-      throw unsupported('VACUUM option DISABLE_PAGE_SKIPPING cannot be used with FULL');
-    if (!on.has('process_toast')) throw unsupported('PROCESS_TOAST required with VACUUM FULL');
+      throw postgresRefuses('VACUUM option DISABLE_PAGE_SKIPPING cannot be used with FULL');
+    if (!on.has('process_toast')) throw postgresRefuses('PROCESS_TOAST required with VACUUM FULL');
   }
   if (on.has('only_database_stats')) {
-    if (rels) throw unsupported('ONLY_DATABASE_STATS cannot be specified with a list of tables');
+    if (rels) throw postgresRefuses('ONLY_DATABASE_STATS cannot be specified with a list of tables');
     if (
       ['analyze', 'freeze', 'full', 'skip_locked', 'disable_page_skipping', 'skip_database_stats'].some((name) =>
         on.has(name),
       )
     )
-      throw unsupported('ONLY_DATABASE_STATS cannot be specified with other VACUUM options');
+      throw postgresRefuses('ONLY_DATABASE_STATS cannot be specified with other VACUUM options');
   }
   return on;
 }

@@ -1,9 +1,9 @@
 /** VACUUM prunes at once what would otherwise go as work goes on. ANALYZE gathers nothing. */
 
 import type { VacuumRelation, VacuumStmt } from '@pgsql/types';
-import { present, SqlError } from '../../../types/sql-error.ts';
-import { SQLSTATES } from '../../../types/sqlstates.ts';
-import type { Task } from '../../../types/task.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
+import { SQLSTATES } from '../../../runtime/sqlstates.ts';
+import type { Task } from '../../../runtime/task.ts';
 import { columnPosition, type Table } from '../../catalog/objects.ts';
 import { relationName, strings, unwrapAll } from '../../parser/nodes.ts';
 import { holds, isOwned } from '../../session/access-lists.ts';
@@ -12,8 +12,8 @@ import { checkPredefinedRole } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import type { CommandContext } from '../../statements/ports.ts';
 import type { Commands } from '../command.ts';
-import type { SchemaContext } from '../schema/access.ts';
-import { evaluateSampledExpressions } from '../schema/sampled-expressions.ts';
+import type { SchemaContext } from '../schema/objects/gates.ts';
+import { evaluateSampledExpressions } from '../schema/maintenance/sampled-expressions.ts';
 import { rebuildValidIndexes } from '../schema/stored-rows.ts';
 import { readVacuumOptions } from './vacuum-options.ts';
 

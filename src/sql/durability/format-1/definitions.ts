@@ -4,7 +4,7 @@
  */
 import type { Node } from '@pgsql/types';
 import type { Codec } from '../../../types/data-type.ts';
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import type { Value } from '../../../types/value.ts';
 import { Analysis } from '../../analyzer/analysis.ts';
 import { castExplicitly, tryCoerce } from '../../analyzer/coercion.ts';
@@ -12,7 +12,7 @@ import { analyzeStatement } from '../../analyzer/statements.ts';
 import { dataType } from '../../catalog/data-types.ts';
 import type { CatalogObject, Table } from '../../catalog/objects.ts';
 import { analyzeStandardBody } from '../../commands/routines/create-routine.ts';
-import { analyzeOver } from '../../commands/schema/expressions.ts';
+import { analyzeOver } from '../../commands/schema/objects/expressions.ts';
 import { analyzeOverVersions } from '../../commands/schema/triggers/definition.ts';
 import { domainCondition } from '../../commands/schema/types/domains.ts';
 import { unwrap } from '../../parser/nodes.ts';

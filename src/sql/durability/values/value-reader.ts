@@ -5,7 +5,7 @@ import type { DataType, Field, ValueContext } from '../../../types/data-type.ts'
 import { Numeric } from '../../../types/numeric/numeric.ts';
 import { Multirange } from '../../../types/range/multirange.ts';
 import { lowerBound, Range, upperBound } from '../../../types/range/range.ts';
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { type Datum, type Dimension, RecordValue, type Row, SqlArray, type Value } from '../../../types/value.ts';
 import { accessItem } from '../../catalog/privileges.ts';

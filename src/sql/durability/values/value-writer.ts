@@ -10,7 +10,7 @@ import type { DataType, Field, ValueContext } from '../../../types/data-type.ts'
 import { Numeric } from '../../../types/numeric/numeric.ts';
 import { Multirange } from '../../../types/range/multirange.ts';
 import { Range } from '../../../types/range/range.ts';
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { RecordValue, type Row, SqlArray, type Value } from '../../../types/value.ts';
 import type { AccessItem } from '../../catalog/privileges.ts';

@@ -2,8 +2,8 @@
 
 import type { DataType } from '../../../types/data-type.ts';
 import { nativeOrdering } from '../../../types/integer.ts';
-import { LargeSet } from '../../../types/large-map.ts';
-import { present } from '../../../types/sql-error.ts';
+import { LargeSet } from '../../../runtime/large-map.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { codePointOrdering } from '../../../types/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Datum, HashKey, SqlArray } from '../../../types/value.ts';

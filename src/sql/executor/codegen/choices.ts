@@ -1,6 +1,6 @@
 /** Expressions that evaluate their parts in turn until one decides: AND, OR, CASE and COALESCE. */
 
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import type { Case, Choice, Expression, Logical } from '../../tree/expression.ts';
 import type { Code } from './code.ts';
 import { isLong } from './code-list.ts';

@@ -12,8 +12,8 @@
  * of the members of long lists, which `code-list.ts` explains.
  */
 
-import { checkListGrowth, isPauseDue, meter } from '../../../types/metering.ts';
-import { pause } from '../../../types/task.ts';
+import { checkListGrowth, isPauseDue, meter } from '../../../runtime/metering.ts';
+import { pause } from '../../../runtime/task.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Plan } from '../../planner/plan.ts';
 import type { Planning } from '../../planner/planning.ts';

@@ -1,5 +1,5 @@
 /** Functions in FROM, and set-returning functions in the select list. */
-import { Wait } from '../../../types/task.ts';
+import { Wait } from '../../../runtime/task.ts';
 import { recordType } from '../../catalog/data-types.ts';
 import type { FunctionScan } from '../../planner/plan.ts';
 import { valuesAs } from '../row-values.ts';

@@ -1,5 +1,5 @@
 /** The constructs of SQL/JSON. The expression of a DEFAULT is evaluated only when its value is asked for. */
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { recordType } from '../../catalog/data-types.ts';
 import { callSite } from '../../functions/binding.ts';

@@ -1,5 +1,6 @@
 /** Code that reports to the meter what values of any size cost: fuel for reading them, and bytes for making them. */
-import { CALL_FUEL, meter, WIDE_LENGTH, weigh } from '../../../types/metering.ts';
+import { CALL_FUEL, meter, WIDE_LENGTH } from '../../../runtime/metering.ts';
+import { weigh } from '../../../types/value-weights.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Call } from '../../tree/expression.ts';
 import { findNode } from '../../tree/traversal.ts';

@@ -1,9 +1,9 @@
 /** Each operator becomes statements that run a body once for each of its rows. */
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import type { Int8 } from '../../../types/value.ts';
 import { isVolatile } from '../../planner/conditions.ts';
 import type { Distinct, LimitPlan, Plan, Project, Sort } from '../../planner/plan.ts';
-import { Sorter } from '../sorter.ts';
+import { Sorter } from '../../sorting/sorter.ts';
 import { aggregateCode } from './aggregates.ts';
 import { conditionCode } from './choices.ts';
 import { array, type Code, when } from './code.ts';

@@ -1,7 +1,7 @@
 /** Operators with several inputs that each give whole rows: set operations and common tables. */
 
-import { checkListGrowth } from '../../../types/metering.ts';
-import type { Task, Wait } from '../../../types/task.ts';
+import { checkListGrowth } from '../../../runtime/metering.ts';
+import type { Task, Wait } from '../../../runtime/task.ts';
 import type { Row } from '../../../types/value.ts';
 import { orderingOf } from '../../catalog/data-types.ts';
 import type { Append, CteScan, RecursiveUnion, SetChain, SetDifference, Subtree, With } from '../../planner/plan.ts';

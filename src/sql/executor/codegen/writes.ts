@@ -1,6 +1,6 @@
 /** The code of the operators that change or lock rows. */
 
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import type { Row } from '../../../types/value.ts';
 import type { Relation } from '../../catalog/objects.ts';
 import type { LockRows, TableRows } from '../../planner/plan.ts';

@@ -1,9 +1,9 @@
 /** Finds the partition that a row belongs in. */
 
-import { present, SqlError } from '../../../types/sql-error.ts';
-import type { Task } from '../../../types/task.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
+import type { Task } from '../../../runtime/task.ts';
 import type { Row } from '../../../types/value.ts';
-import { mayShowKey } from '../../access/disclosure.ts';
+import { mayShowKey } from '../../authorization/disclosure.ts';
 import type { Table } from '../../catalog/objects.ts';
 import { type PartitionFinder, partitionFinder } from '../../catalog/partitions.ts';
 import type { Execution } from '../../session/execution.ts';

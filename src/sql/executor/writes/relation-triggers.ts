@@ -1,6 +1,6 @@
 /** All that fires when a table or a view is written to. */
 
-import type { Task } from '../../../types/task.ts';
+import type { Task } from '../../../runtime/task.ts';
 import type { Row } from '../../../types/value.ts';
 import type { Constraint, Relation, Table } from '../../catalog/objects.ts';
 import { type Trigger, type TriggerOperation, type TriggerState, triggersOf } from '../../catalog/triggers.ts';

@@ -1,6 +1,6 @@
 /** What a table demands of each new row, compiled. */
-import { SqlError } from '../../../types/sql-error.ts';
-import type { Task } from '../../../types/task.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
+import type { Task } from '../../../runtime/task.ts';
 import type { Row } from '../../../types/value.ts';
 import type { Table } from '../../catalog/objects.ts';
 import { partitionConstraint } from '../../catalog/partition-constraints.ts';

@@ -18,9 +18,9 @@ import {
   type WaitPolicy,
 } from '../../../storage/row-locks.ts';
 import type { Transaction } from '../../../storage/transaction.ts';
-import { weighRow } from '../../../types/metering.ts';
-import { present, SqlError } from '../../../types/sql-error.ts';
-import { type Task, waitFor } from '../../../types/task.ts';
+import { weighRow } from '../../../types/value-weights.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
+import { type Task, waitFor } from '../../../runtime/task.ts';
 import type { Row, Value } from '../../../types/value.ts';
 import type { Execution } from '../../session/execution.ts';
 import { tableFields } from '../descriptions.ts';

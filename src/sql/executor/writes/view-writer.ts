@@ -1,4 +1,4 @@
-import type { Task } from '../../../types/task.ts';
+import type { Task } from '../../../runtime/task.ts';
 import type { Row } from '../../../types/value.ts';
 import type { View } from '../../catalog/objects.ts';
 import type { Execution } from '../../session/execution.ts';

@@ -1,4 +1,4 @@
-import type { Task } from '../../../types/task.ts';
+import type { Task } from '../../../runtime/task.ts';
 import type { Row } from '../../../types/value.ts';
 
 /** A change to a row, as RETURNING and triggers see it. The id of a version that is not stored is -1. */

@@ -1,6 +1,6 @@
 /** The Soundex of Randy Daitch and Gary Mokotoff. Some letters have two sounds, so a name can have several codes. */
 
-import { requireRoomToDissect } from '../../../types/metering.ts';
+import { requireRoomToDissect } from '../../../runtime/metering.ts';
 import { soundsBy } from './metaphone.ts';
 
 const CODE_LENGTH = 6;

@@ -1,7 +1,7 @@
 /** Lawrence Philips's first Metaphone, in the variant that PostgreSQL has. */
 import { bytesAsUnits } from '../../../types/bytea.ts';
-import { requireRoomToDissect } from '../../../types/metering.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { requireRoomToDissect } from '../../../runtime/metering.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 
 const MAX_BYTES = 255;
 

@@ -3,8 +3,8 @@ import { requireBytes, requireExactBytes } from '../../../types/binary-form.ts';
 import type { Codec, Ordering } from '../../../types/data-type.ts';
 import { encodeInt4 } from '../../../types/integer.ts';
 import { joinTexts, replaceCharacters, withoutBackslashes } from '../../../types/long-texts.ts';
-import { countBytes } from '../../../types/metering.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { countBytes } from '../../../runtime/metering.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { characterAt, compareCodePoints, decodeUtf8 } from '../../../types/text.ts';
 import { skipSpaces } from '../../../types/whitespace.ts';
 

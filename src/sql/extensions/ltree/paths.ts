@@ -4,8 +4,8 @@ import { requireBytes } from '../../../types/binary-form.ts';
 import { textCodec } from '../../../types/character.ts';
 import { characterClass } from '../../../types/character-classes.ts';
 import type { Codec, Ordering } from '../../../types/data-type.ts';
-import { requireRoomToDissect } from '../../../types/metering.ts';
-import { present, SqlError } from '../../../types/sql-error.ts';
+import { requireRoomToDissect } from '../../../runtime/metering.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { compareCodePoints } from '../../../types/text.ts';
 
 export const MAX_LEVELS = 65535;

@@ -1,5 +1,5 @@
 /** The type `lquery`: a pattern for a whole path. */
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { checkLevels, isLabelCharacter, LabelReader, labelsOf, MAX_LEVELS, versionedCodec } from './paths.ts';
 import { formatWord, readModifiers, type Word, wordMatches } from './words.ts';
 

@@ -1,5 +1,5 @@
 /** The type `ltxtquery`: a condition on which labels a path has, in any place. */
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { isLabelCharacter, LabelReader, labelsOf, versionedCodec } from './paths.ts';
 import { formatWord, readModifiers, type Word, wordMatches } from './words.ts';
 

@@ -1,5 +1,5 @@
 /** OpenPGP's ASCII armor: base 64 with headers and a checksum. */
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { isAscii } from '../../../types/text.ts';
 import type { SqlArray } from '../../../types/value.ts';
 import { failure } from './ciphers.ts';

@@ -1,7 +1,7 @@
 /** bcrypt, from the package `bcryptjs`. */
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
-import { type Task, Wait, waitFor } from '../../../types/task.ts';
+import { type Task, Wait, waitFor } from '../../../runtime/task.ts';
 
 /** Up to here a hash takes less than a tenth of a second. Each step doubles that. */
 const MAX_INLINE_COST = 10;

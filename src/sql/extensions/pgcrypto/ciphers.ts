@@ -1,6 +1,6 @@
 /** `encrypt` and `decrypt`, which apply a cipher with no further format. */
 import { createCipheriv, createDecipheriv } from 'node:crypto';
-import { notSupported, SqlError } from '../../../types/sql-error.ts';
+import { notSupported, SqlError } from '../../../runtime/sql-error.ts';
 
 export const BLOCK_BYTES = 16;
 

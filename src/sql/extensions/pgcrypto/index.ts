@@ -1,6 +1,6 @@
 /** The extension `pgcrypto`: hashes, password hashes and encryption. */
 import { createHash, createHmac, getFips, getHashes, randomBytes, randomUUID } from 'node:crypto';
-import { notSupported, SqlError } from '../../../types/sql-error.ts';
+import { notSupported, SqlError } from '../../../runtime/sql-error.ts';
 import { decodeUtf8 } from '../../../types/text.ts';
 import { type Builtin, scalar, setOfFor, type TypeName, waiting } from '../../functions/builtin.ts';
 import type { ExtensionCode } from '../../functions/extension-code.ts';

@@ -1,7 +1,7 @@
 /** `crypt` and `gen_salt`. */
 import { createHash, randomBytes } from 'node:crypto';
-import { invalidParameter, notSupported } from '../../../types/sql-error.ts';
-import type { Task } from '../../../types/task.ts';
+import { invalidParameter, notSupported } from '../../../runtime/sql-error.ts';
+import type { Task } from '../../../runtime/task.ts';
 import { bcrypt } from './bcrypt.ts';
 
 const LETTERS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz';

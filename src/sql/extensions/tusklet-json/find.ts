@@ -1,7 +1,7 @@
 /** Finds the objects and arrays in free text, such as a log line. */
 import { attempt } from '../../../jsonb/attempt.ts';
 import { parseJsonb } from '../../../jsonb/parse.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 
 const STRING = String.raw`"[^"\\\0-\x1f]*(?:\\(?:["\\/bfnrt]|u[\dA-Fa-f]{4})[^"\\\0-\x1f]*)*"`;
 const NUMBER = String.raw`-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?`;

@@ -13,10 +13,10 @@ import {
 import { MISSING } from '../../../jsonb/lookup.ts';
 import { parseJsonb } from '../../../jsonb/parse.ts';
 import { Layout, printJsonb } from '../../../jsonb/print.ts';
-import { compileRegex } from '../../../types/regex/regex.ts';
-import { DEFAULT_OPTIONS } from '../../../types/regex/syntax.ts';
-import { present } from '../../../types/sql-error.ts';
-import type { Task } from '../../../types/task.ts';
+import { compileRegex } from '../../../regex/regex.ts';
+import { DEFAULT_OPTIONS } from '../../../regex/syntax.ts';
+import { present } from '../../../runtime/sql-error.ts';
+import type { Task } from '../../../runtime/task.ts';
 import { RecordValue, SqlArray } from '../../../types/value.ts';
 import { aggregate, type Builtin, scalar, scalarFor, setOf, setOfFor, waiting } from '../../functions/builtin.ts';
 import type { ExtensionCode } from '../../functions/extension-code.ts';

@@ -18,7 +18,7 @@ import { MAX_DEPTH, tooDeep } from '../../../jsonb/limits.ts';
 import { findPath, MISSING } from '../../../jsonb/lookup.ts';
 import { textAt } from '../../../jsonb/print.ts';
 import { buildJsonb, type JsonbWriter } from '../../../jsonb/writer.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { type Row, SqlArray } from '../../../types/value.ts';
 import type { Accumulator } from '../../functions/builtin.ts';
 import { listOf } from '../../functions/json/editing.ts';

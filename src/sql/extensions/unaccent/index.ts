@@ -1,5 +1,5 @@
 /** The extension `unaccent`: a text search dictionary that takes accents off, and a function that applies it. */
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { installedExtension } from '../../catalog/extensions.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
 import type { ExtensionCode } from '../../functions/extension-code.ts';

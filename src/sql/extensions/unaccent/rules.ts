@@ -1,5 +1,5 @@
 /** What each character becomes. The rules are those of Unicode's decompositions and of its Latin to ASCII transliteration. */
-import { lazy } from '../../../types/lazy.ts';
+import { lazy } from '../../../runtime/lazy.ts';
 import { replaceMatches } from '../../../types/long-texts.ts';
 
 /** The code points that become their compatibility decomposition, without its combining marks. */

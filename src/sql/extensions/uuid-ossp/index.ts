@@ -1,6 +1,6 @@
 /** The extension `uuid-ossp`: the UUIDs of RFC 4122. */
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
-import { lazy } from '../../../types/lazy.ts';
+import { lazy } from '../../../runtime/lazy.ts';
 import { uuidBytes, uuidFromHex } from '../../../types/uuid.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
 import type { ExtensionCode } from '../../functions/extension-code.ts';

@@ -2,7 +2,7 @@
 import { requireBytes, requireExactBytes } from '../../../types/binary-form.ts';
 import type { Codec, Ordering } from '../../../types/data-type.ts';
 import { formatFloat4 } from '../../../types/float.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { compareNatively } from '../../../types/value.ts';
 import {
   badData,

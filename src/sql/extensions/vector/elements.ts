@@ -3,7 +3,7 @@ import type { Codec } from '../../../types/data-type.ts';
 import { floatOfSpelling, floatSpellingAt } from '../../../types/float.ts';
 import { SINGLE } from '../../../types/float-digits.ts';
 import { parseInt4 } from '../../../types/integer.ts';
-import { invalidParameter, SqlError } from '../../../types/sql-error.ts';
+import { invalidParameter, SqlError } from '../../../runtime/sql-error.ts';
 import { skipSpaces } from '../../../types/whitespace.ts';
 
 export type VectorType = 'vector' | 'halfvec' | 'sparsevec';

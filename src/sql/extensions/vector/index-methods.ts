@@ -1,5 +1,5 @@
 /** The index methods `hnsw` and `ivfflat`. An index is checked as pgvector checks it, and holds nothing. */
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { optionValue } from '../../catalog/objects.ts';
 import type { TypeName } from '../../functions/builtin.ts';
 import type { IndexMethodDeclaration, OperatorClassDeclaration } from '../../functions/extension-code.ts';

@@ -1,5 +1,5 @@
 /** The extension `vector`, after pgvector: embeddings and the distances between them. */
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { aggregate, type Builtin, scalar } from '../../functions/builtin.ts';
 import {
   comparisonFunctions,

@@ -2,7 +2,7 @@
 import { arrayOrdering } from '../../../types/array/codec.ts';
 import { EMPTY_ARRAY, subscriptError } from '../../../types/array/dimensions.ts';
 import type { Ordering } from '../../../types/data-type.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { SqlArray, type Value } from '../../../types/value.ts';
 import { type Builtin, type CallSite, scalar, scalarFor } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';

@@ -12,7 +12,7 @@ import {
 } from '../../../types/array/dimensions.ts';
 import type { Codec } from '../../../types/data-type.ts';
 import { TextBuilder } from '../../../types/long-texts.ts';
-import { present, SqlError } from '../../../types/sql-error.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { type Dimension, SqlArray, type Value } from '../../../types/value.ts';
 import { type Accumulator, aggregate, type Builtin, type CallSite, scalar, scalarFor, setOf } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';

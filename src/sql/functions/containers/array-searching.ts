@@ -2,8 +2,8 @@
 
 import { subscriptError } from '../../../types/array/dimensions.ts';
 import type { Ordering } from '../../../types/data-type.ts';
-import { LargeSet } from '../../../types/large-map.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { LargeSet } from '../../../runtime/large-map.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { type Datum, SqlArray, type Value } from '../../../types/value.ts';
 import { type Builtin, type CallSite, scalarFor } from '../builtin.ts';
 import { elementOrdering, isSame } from './element-ordering.ts';

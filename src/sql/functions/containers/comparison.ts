@@ -5,7 +5,7 @@
 import { arrayOrdering } from '../../../types/array/codec.ts';
 import { sameDimensions } from '../../../types/array/dimensions.ts';
 import type { ValueContext } from '../../../types/data-type.ts';
-import { lazy } from '../../../types/lazy.ts';
+import { lazy } from '../../../runtime/lazy.ts';
 import { byOrdering, compareRecords } from '../../../types/record.ts';
 import type { RecordValue, SqlArray } from '../../../types/value.ts';
 import type { Builtin, CallSite, ValueOf } from '../builtin.ts';

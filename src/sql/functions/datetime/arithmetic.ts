@@ -17,7 +17,7 @@ import { TimeTz } from '../../../types/datetime/time.ts';
 import { sessionZone, UTC } from '../../../types/datetime/zone.ts';
 import { zoneArgument } from '../../../types/datetime/zone-argument.ts';
 import type { Zone } from '../../../types/datetime/zone-rules.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import type { Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar, setOf, type TypeName, type ValueOf } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';

@@ -15,7 +15,7 @@ import { parseDateByTemplate, parseTimestampByTemplate } from '../../../types/da
 import { roundTime, TimeTz } from '../../../types/datetime/time.ts';
 import { isFiniteTimestamp, roundTimestamp, timeOfDay } from '../../../types/datetime/timestamp.ts';
 import { fixedZone, sessionZone } from '../../../types/datetime/zone.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 
 function intervalToTime(interval: Interval): number {

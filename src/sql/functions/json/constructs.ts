@@ -8,8 +8,8 @@ import type { JsonPath } from '../../../jsonb/path/tree.ts';
 import { printJsonb } from '../../../jsonb/print.ts';
 import { checkDecodableJson, checkJson } from '../../../jsonb/syntax.ts';
 import type { ValueContext } from '../../../types/data-type.ts';
-import { present, SqlError } from '../../../types/sql-error.ts';
-import type { Wait } from '../../../types/task.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
+import type { Wait } from '../../../runtime/task.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Datum, RecordValue, Value } from '../../../types/value.ts';
 import type {

@@ -8,7 +8,7 @@ import type { DataType, Field, ValueContext } from '../../../types/data-type.ts'
 import { formatJsonDate, formatJsonTimestamp, formatJsonTimestampTz } from '../../../types/datetime/output.ts';
 import { sessionZone } from '../../../types/datetime/zone.ts';
 import { joinTexts } from '../../../types/long-texts.ts';
-import { countBytes } from '../../../types/metering.ts';
+import { countBytes } from '../../../runtime/metering.ts';
 import { formatNumeric, parseNumeric } from '../../../types/numeric/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Datum, Int8, RecordValue, SqlArray, Value } from '../../../types/value.ts';

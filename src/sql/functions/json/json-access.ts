@@ -10,7 +10,7 @@ import {
   jsonMember,
   jsonMembers,
 } from '../../../jsonb/json-text.ts';
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { RecordValue } from '../../../types/value.ts';
 import { type Builtin, scalar, setOf, setOfFor } from '../builtin.ts';
 import { cannotCall, describeNonArray, requireKind, requireLength, wrongShape } from './shape-errors.ts';

@@ -2,8 +2,8 @@
 import { Evaluation, type PathOptions, Status } from '../../../jsonb/path/evaluation.ts';
 import { itemsOf, type PathQuery, queryOf } from '../../../jsonb/path/query.ts';
 import type { DataType, Field, ValueContext } from '../../../types/data-type.ts';
-import { present } from '../../../types/sql-error.ts';
-import type { Task, Wait } from '../../../types/task.ts';
+import { present } from '../../../runtime/sql-error.ts';
+import type { Task, Wait } from '../../../runtime/task.ts';
 import { RecordValue, type Value } from '../../../types/value.ts';
 import type { JsonTableConstruct, JsonTablePath, JsonTablePlan } from '../../tree/json.ts';
 import { DefaultRequest, QueryFunction } from './query-functions.ts';

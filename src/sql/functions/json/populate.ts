@@ -6,7 +6,7 @@ import { printJsonb, quoteJson } from '../../../jsonb/print.ts';
 import { checkDimensionCount } from '../../../types/array/dimensions.ts';
 import { nullPart } from '../../../types/container-parts.ts';
 import type { DataType, Field, ValueContext } from '../../../types/data-type.ts';
-import { present, SqlError } from '../../../types/sql-error.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { type Datum, RecordValue, SqlArray, type Value } from '../../../types/value.ts';
 import { requireKind } from './shape-errors.ts';

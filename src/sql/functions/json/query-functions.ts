@@ -16,7 +16,7 @@ import {
   formatTimeTz,
 } from '../../../types/datetime/output.ts';
 import { sessionZone } from '../../../types/datetime/zone.ts';
-import { present, SqlError } from '../../../types/sql-error.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Value } from '../../../types/value.ts';
 import type { JsonBehavior, JsonQueryClauses } from '../../tree/json.ts';

@@ -1,5 +1,5 @@
 import { KIND_NAMES, Kind } from '../../../jsonb/format.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 
 /** The error for a document, or an argument, of a kind that a function cannot use. */
 export function wrongShape(message: string): SqlError {

@@ -3,7 +3,7 @@ import { checkInt4 } from '../../../types/integer-arithmetic.ts';
 import { compare, divideTruncating, isNotANumber, multiply, subtract } from '../../../types/numeric/arithmetic.ts';
 import { numericFromInt8 } from '../../../types/numeric/conversion.ts';
 import type { Numeric } from '../../../types/numeric/numeric.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { compareNatively } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 

@@ -31,7 +31,7 @@ import {
 import { numericOverflow, trimScale } from '../../../types/numeric/digits.ts';
 import type { Numeric } from '../../../types/numeric/numeric.ts';
 import { exp, ln, log, power, squareRoot } from '../../../types/numeric/transcendental.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 

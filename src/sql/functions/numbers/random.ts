@@ -6,7 +6,7 @@ import { sin } from '../../../types/math/trigonometry.ts';
 import { add, subtract } from '../../../types/numeric/arithmetic.ts';
 import { bigPowerOfTen, digitCount } from '../../../types/numeric/digits.ts';
 import { Numeric } from '../../../types/numeric/numeric.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';

@@ -3,7 +3,7 @@ import { abs, add, compare, divideTruncating, multiply, sign } from '../../../ty
 import { numericFromInt8, numericToInt8 } from '../../../types/numeric/conversion.ts';
 import type { Numeric } from '../../../types/numeric/numeric.ts';
 import { formatNumeric, parseNumeric } from '../../../types/numeric/text.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import type { Int8 } from '../../../types/value.ts';
 import { trimSpaces } from '../../../types/whitespace.ts';
 import { type Builtin, scalar } from '../builtin.ts';

@@ -4,7 +4,7 @@ import { hashInt4Extended, lowWord } from '../../../types/hash.ts';
 import { rangeFlags } from '../../../types/range/codec.ts';
 import type { Multirange } from '../../../types/range/multirange.ts';
 import { type Bound, Range } from '../../../types/range/range.ts';
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../../types/value.ts';
 import { valueHasher } from '../../catalog/value-hashes.ts';
 import { type Builtin, scalarFor } from '../builtin.ts';

@@ -1,16 +1,16 @@
 /** From plain text to vectors and queries, by way of a configuration. */
-import { SQLSTATES } from '../../../types/sqlstates.ts';
-import type { AnalyzedToken } from '../../../types/text-search/headline.ts';
-import { connect, type QueryNode } from '../../../types/text-search/query.ts';
-import { fragmentOf, type Normalizer } from '../../../types/text-search/query-input.ts';
-import { tokenize } from '../../../types/text-search/tokens.ts';
+import { SQLSTATES } from '../../../runtime/sqlstates.ts';
+import type { AnalyzedToken } from '../../../text-search/headline.ts';
+import { connect, type QueryNode } from '../../../text-search/query.ts';
+import { fragmentOf, type Normalizer } from '../../../text-search/query-input.ts';
+import { tokenize } from '../../../text-search/tokens.ts';
 import {
   MAX_PLACE,
   MAX_POSITIONS,
   MAX_WORD_BYTES,
   type TsVector,
   VectorBuilder,
-} from '../../../types/text-search/vector.ts';
+} from '../../../text-search/vector.ts';
 import type { CallContext } from '../call-context.ts';
 import { type Configuration, lexizeWith } from './configurations.ts';
 

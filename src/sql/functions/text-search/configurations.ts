@@ -1,7 +1,7 @@
 /** Configurations and dictionaries, as the functions use them. */
-import { SqlError } from '../../../types/sql-error.ts';
-import type { Lexizer } from '../../../types/text-search/dictionaries.ts';
-import { type TokenType, tokenNumber, tokenTypes } from '../../../types/text-search/tokens.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
+import type { Lexizer } from '../../../text-search/dictionaries.ts';
+import { type TokenType, tokenNumber, tokenTypes } from '../../../text-search/tokens.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { kindWords, type ObjectOfKind } from '../../catalog/objects.ts';

@@ -1,12 +1,12 @@
 /** The functions that take a configuration, or else use `default_text_search_config`. */
 import { parseJsonb } from '../../../jsonb/parse.ts';
 import { printJsonb } from '../../../jsonb/print.ts';
-import { headline } from '../../../types/text-search/headline.ts';
-import { parseHeadlineOptions } from '../../../types/text-search/headline-options.ts';
-import { vectorMatches } from '../../../types/text-search/matching.ts';
-import type { TsQuery } from '../../../types/text-search/query.ts';
-import { finishQuery, parseQuery, parseWebQuery, plainOperand } from '../../../types/text-search/query-input.ts';
-import { TOKEN_TYPES, tokenize, tokenNumber, tokenTypes } from '../../../types/text-search/tokens.ts';
+import { headline } from '../../../text-search/headline.ts';
+import { parseHeadlineOptions } from '../../../text-search/headline-options.ts';
+import { vectorMatches } from '../../../text-search/matching.ts';
+import type { TsQuery } from '../../../text-search/query.ts';
+import { finishQuery, parseQuery, parseWebQuery, plainOperand } from '../../../text-search/query-input.ts';
+import { TOKEN_TYPES, tokenize, tokenNumber, tokenTypes } from '../../../text-search/tokens.ts';
 import { type Row, SqlArray } from '../../../types/value.ts';
 import { parseTextSearchName } from '../../catalog/written-names.ts';
 import { type Builtin, scalar, setOfFor, type TypeName, type ValueOf } from '../builtin.ts';

@@ -1,6 +1,6 @@
-import { tsqueryCodec, tsvectorCodec } from '../../../types/text-search/codecs.ts';
-import type { TsQuery } from '../../../types/text-search/query.ts';
-import type { TsVector } from '../../../types/text-search/vector.ts';
+import { tsqueryCodec, tsvectorCodec } from '../../../text-search/codecs.ts';
+import type { TsQuery } from '../../../text-search/query.ts';
+import type { TsVector } from '../../../text-search/vector.ts';
 import type { Family } from '../builtin.ts';
 import { documentFunctions } from './documents.ts';
 import { queryFunctions } from './queries.ts';

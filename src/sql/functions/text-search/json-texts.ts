@@ -1,7 +1,7 @@
 /** The texts within a JSON document. Both functions take valid JSON. */
 import { decodable } from '../../../jsonb/json-text.ts';
 import { printJsonb, quoteJson } from '../../../jsonb/print.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 
 const PARTS = ['string', 'numeric', 'boolean', 'key'] as const;
 

@@ -1,6 +1,6 @@
 /** The operators and functions of `tsquery`. */
-import { formatNode } from '../../../types/text-search/codecs.ts';
-import { vectorMatches } from '../../../types/text-search/matching.ts';
+import { formatNode } from '../../../text-search/codecs.ts';
+import { vectorMatches } from '../../../text-search/matching.ts';
 import {
   checkDistance,
   connect,
@@ -8,8 +8,8 @@ import {
   operandsOf,
   type TsQuery,
   withoutNegations,
-} from '../../../types/text-search/query.ts';
-import { rewriteQuery } from '../../../types/text-search/rewriting.ts';
+} from '../../../text-search/query.ts';
+import { rewriteQuery } from '../../../text-search/rewriting.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 
 function hasAllWords(query: TsQuery, other: TsQuery): boolean {

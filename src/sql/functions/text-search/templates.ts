@@ -1,12 +1,12 @@
 /** The templates of dictionaries. Each checks a dictionary's options and gives what that does to a word. */
-import { invalidParameter, notSupported, SqlError } from '../../../types/sql-error.ts';
+import { invalidParameter, notSupported, SqlError } from '../../../runtime/sql-error.ts';
 import {
   hasStemmer,
   type Lexizer,
   simpleLexizer,
   stemmingLexizer,
   stopWordsOf,
-} from '../../../types/text-search/dictionaries.ts';
+} from '../../../text-search/dictionaries.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { DictionaryOption, TextSearchDictionary } from '../../catalog/text-search.ts';
 import { optionBoolean } from '../../parser/nodes.ts';

@@ -1,9 +1,9 @@
 /** The functions that edit, take apart and rank a `tsvector`. */
 
-import { SqlError } from '../../../types/sql-error.ts';
-import { checkWordLength } from '../../../types/text-search/codecs.ts';
-import type { TsQuery } from '../../../types/text-search/query.ts';
-import { type Ranking, rankByCoverDensity, rankByFrequency } from '../../../types/text-search/ranking.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
+import { checkWordLength } from '../../../text-search/codecs.ts';
+import type { TsQuery } from '../../../text-search/query.ts';
+import { type Ranking, rankByCoverDensity, rankByFrequency } from '../../../text-search/ranking.ts';
 import {
   concatenateVectors,
   type Lexeme,
@@ -14,7 +14,7 @@ import {
   WEIGHT_LETTERS,
   weightNamed,
   weightOf,
-} from '../../../types/text-search/vector.ts';
+} from '../../../text-search/vector.ts';
 import { SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar, setOfFor } from '../builtin.ts';
 import { resultRecord } from '../session-access.ts';

@@ -9,7 +9,7 @@ import {
   signedByteOfChar,
   trimPadding,
 } from '../../../types/character.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { characterCount, compareCodePoints, MAX_NAME_BYTES, textOrdering, truncateName } from '../../../types/text.ts';
 import { type Builtin, scalar, scalarFor } from '../builtin.ts';
 import { collated } from './collated.ts';

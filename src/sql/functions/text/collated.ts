@@ -1,7 +1,7 @@
 /** Binding a function to the collation of its call. A conflict is an error only once the function runs. */
 import { indeterminateCollation } from '../../../types/collation.ts';
 import type { Collation } from '../../../types/data-type.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import type { CallSite } from '../builtin.ts';
 
 type Binding<F> = (call: CallSite) => F | (() => never);

@@ -11,7 +11,7 @@ import {
   isUnconverted,
   UTF8,
 } from '../../../types/encoding.ts';
-import { notSupported, SqlError } from '../../../types/sql-error.ts';
+import { notSupported, SqlError } from '../../../runtime/sql-error.ts';
 import { characterCount, decodeUtf8, isAscii } from '../../../types/text.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 

@@ -2,8 +2,8 @@
 import { trimPadding } from '../../../types/character.ts';
 import { foldCase, lowerCase, titleCase, upperCase } from '../../../types/letter-case.ts';
 import { replaceMatches, TextBuilder } from '../../../types/long-texts.ts';
-import { reserveBytes } from '../../../types/metering.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { reserveBytes } from '../../../runtime/metering.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import {
   characterAt,
   characterCount,

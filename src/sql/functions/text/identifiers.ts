@@ -1,5 +1,5 @@
 import { asciiLower } from '../../../types/letter-case.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { SqlArray } from '../../../types/value.ts';
 import { skipSpaces } from '../../../types/whitespace.ts';
 import { type Builtin, scalar } from '../builtin.ts';

@@ -3,10 +3,10 @@ import { checkGrowth } from '../../../types/array/dimensions.ts';
 import { characterRules } from '../../../types/collation.ts';
 import { similarToRegex } from '../../../types/like.ts';
 import { TextBuilder } from '../../../types/long-texts.ts';
-import { compileRegex, type Regex } from '../../../types/regex/regex.ts';
-import { DEFAULT_OPTIONS, OPTION_LETTERS, type RegexOptions } from '../../../types/regex/syntax.ts';
-import { SqlError } from '../../../types/sql-error.ts';
-import { type Task, Wait } from '../../../types/task.ts';
+import { compileRegex, type Regex } from '../../../regex/regex.ts';
+import { DEFAULT_OPTIONS, OPTION_LETTERS, type RegexOptions } from '../../../regex/syntax.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
+import { type Task, Wait } from '../../../runtime/task.ts';
 import { characterCount, characterOffset, characterWidth } from '../../../types/text.ts';
 import { SqlArray } from '../../../types/value.ts';
 import {

@@ -2,7 +2,7 @@
 import { checkAllocation, checkGrowth } from '../../../types/array/dimensions.ts';
 import type { Collation, Ordering } from '../../../types/data-type.ts';
 import { TextBuilder } from '../../../types/long-texts.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { characterCount, characterWidth, equalSpanEnds, textOrdering } from '../../../types/text.ts';
 import { SqlArray } from '../../../types/value.ts';
 import { type Builtin, type CallSite, scalarFor, setOfFor } from '../builtin.ts';

@@ -1,5 +1,5 @@
 /** Code points and normalization. The character data are those of the Node that runs the server. */
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 
 const MAX_CODE_POINT = 0x10ffff;

@@ -1,6 +1,6 @@
 /** Calls of functions, operators, aggregates and window functions. */
 
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { qualified } from '../../catalog/object-names.ts';

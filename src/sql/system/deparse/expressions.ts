@@ -1,6 +1,6 @@
 /** From a typed expression back to SQL, in PostgreSQL's exact words. */
 
-import { notSupported, present } from '../../../types/sql-error.ts';
+import { notSupported, present } from '../../../runtime/sql-error.ts';
 import { formatRelation, formatType } from '../../catalog/object-names.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
 import { isInput } from '../../catalog/routines.ts';

@@ -1,4 +1,4 @@
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { formatRelation, formatType, qualified } from '../../catalog/object-names.ts';
 import { PG_CATALOG } from '../../catalog/objects.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';

@@ -1,7 +1,7 @@
 /** The constructs of SQL/JSON. */
 import { printJsonPath } from '../../../jsonb/path/print.ts';
 import type { JsonPath } from '../../../jsonb/path/tree.ts';
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { formatType } from '../../catalog/object-names.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';

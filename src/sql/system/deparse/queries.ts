@@ -1,6 +1,6 @@
 /** From a typed statement back to SQL, laid out as PostgreSQL does it. */
 
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
 import { columnReference } from '../../tree/builders.ts';
 import type { Expression } from '../../tree/expression.ts';

@@ -3,7 +3,7 @@
  * new columns since the query was analyzed, so names are made unique, and aliases added, until it means the same again.
  */
 
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { MAX_NAME_BYTES, truncateName } from '../../../types/text.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { relationOfType } from '../../catalog/type-properties.ts';

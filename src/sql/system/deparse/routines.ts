@@ -1,5 +1,5 @@
 /** The definitions of functions and procedures. */
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { formatType, qualified } from '../../catalog/object-names.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
 import { definitionOf } from '../../catalog/routine-details.ts';

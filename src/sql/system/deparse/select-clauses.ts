@@ -1,6 +1,6 @@
 /** The clauses of SELECT that refer to its targets: DISTINCT ON, GROUP BY, WINDOW and ORDER BY. */
 
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
 import type { Expression, SortKey } from '../../tree/expression.ts';
 import type { Frame, FrameBound, GroupingElement, Select, Window } from '../../tree/query.ts';

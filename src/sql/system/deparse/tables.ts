@@ -1,6 +1,6 @@
 /** The definitions of indexes, constraints, views, partitions and statistics objects. */
 
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import type { Value } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { formatRelation, qualified } from '../../catalog/object-names.ts';

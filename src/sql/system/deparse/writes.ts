@@ -1,5 +1,5 @@
 /** INSERT, UPDATE and DELETE, which are printed as parts of a routine's body. */
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import type { Index } from '../../catalog/objects.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
 import type { Expression } from '../../tree/expression.ts';

@@ -1,6 +1,6 @@
 /** The type `aclitem`, with its operators and functions. */
 import type { Codec, Ordering, ValueContext } from '../../../types/data-type.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { compareCodePoints } from '../../../types/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { SqlArray } from '../../../types/value.ts';

@@ -1,6 +1,6 @@
 /** The functions that print the definition of an object. Given an OID that names no such object, they return null. */
 
-import { present, SqlError } from '../../../types/sql-error.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { SqlArray } from '../../../types/value.ts';
 import { Key } from '../../catalog/object-keys.ts';
 import { qualified } from '../../catalog/object-names.ts';

@@ -1,6 +1,6 @@
 /** The manual's "Object Information and Addressing Functions". */
 
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { SqlArray } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { describeAddress, describeObject, relationWord } from '../../catalog/descriptions.ts';

@@ -1,8 +1,8 @@
 /** The manual's "Access Privilege Inquiry Functions". */
 
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
-import { isUnderRowSecurity } from '../../access/row-security.ts';
+import { isUnderRowSecurity } from '../../authorization/row-security.ts';
 import { pg_language } from '../../catalog/generated/details.ts';
 import { BOOTSTRAP_SUPERUSER, columnPosition, livePositions, type Relation } from '../../catalog/objects.ts';
 import {

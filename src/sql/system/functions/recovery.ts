@@ -2,7 +2,7 @@
 import { latestCommitNumber } from '../../../storage/transaction.ts';
 import { subtract } from '../../../types/numeric/arithmetic.ts';
 import { numericFromInt8 } from '../../../types/numeric/conversion.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
 
 /** Where PostgreSQL's log begins. */

@@ -1,6 +1,6 @@
 /** The sizes of relations and values, and the trees of partitioned tables. */
 
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { canonicalInt8 } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { fileNodeOf, type Relation } from '../../catalog/objects.ts';

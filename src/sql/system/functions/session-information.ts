@@ -1,6 +1,6 @@
 /** The manual's "Session Information Functions" and "Configuration Settings Functions". */
 
-import { SqlError } from '../../../types/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { type Int8, SqlArray } from '../../../types/value.ts';
 import { isOtherTemporarySchema } from '../../catalog/visible-names.ts';
 import { triggeringRelations } from '../../executor/writes/triggers/bound-trigger.ts';

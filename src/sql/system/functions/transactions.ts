@@ -4,8 +4,8 @@ import { latestTransactionId, wasAborted } from '../../../storage/transaction.ts
 import { requireBytes, requireExactBytes } from '../../../types/binary-form.ts';
 import type { Codec } from '../../../types/data-type.ts';
 import { decodeInt8, encodeInt4, encodeInt8 } from '../../../types/integer.ts';
-import { requireRoomToDissect } from '../../../types/metering.ts';
-import { invalidInput, SqlError } from '../../../types/sql-error.ts';
+import { requireRoomToDissect } from '../../../runtime/metering.ts';
+import { invalidInput, SqlError } from '../../../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar, setOf } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';

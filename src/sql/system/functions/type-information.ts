@@ -1,7 +1,7 @@
 /** Functions that tell of a value's type, or try a text against one. */
 
-import { isInterruption } from '../../../types/runtime-limits.ts';
-import { SqlError } from '../../../types/sql-error.ts';
+import { isInterruption } from '../../../runtime/runtime-limits.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { dataType } from '../../catalog/data-types.ts';
 import { formatType } from '../../catalog/object-names.ts';

@@ -1,5 +1,5 @@
 /** The functions that PostgreSQL builds system views on. Here it is the other way round. */
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { builtIn } from '../../catalog/built-in-objects.ts';
 import { columnPosition } from '../../catalog/objects.ts';
 import { type Builtin, setOfFor } from '../../functions/builtin.ts';

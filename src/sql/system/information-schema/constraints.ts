@@ -1,5 +1,5 @@
 /** The views of the information schema on constraints. */
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import type { Constraint, ForeignKey, Relation } from '../../catalog/objects.ts';
 import type { Routine } from '../../catalog/routines.ts';
 import { isOwned } from '../../session/access-lists.ts';

@@ -10,7 +10,7 @@ import { currentDatabase } from '../../session/privilege-checks.ts';
 import { actsAs } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import { allMemberships, type MemberOf } from '../cluster-objects.ts';
-import { roles } from '../relations/access.ts';
+import { roles } from '../relations/roles-and-policies.ts';
 import { type Definition, define, type Finder, name } from '../relations/definition.ts';
 import { expand, members, only, routines, types } from '../relations/finders.ts';
 import { nameCells, specificName, yesOrNo } from './cells.ts';

@@ -1,5 +1,5 @@
 /** The views of the information schema on domains, composite types, arrays and collations. */
-import { present } from '../../../types/sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import type { CollationDefinition, TypeDefinition } from '../../catalog/objects.ts';
 import { isAccessible } from '../../session/access-lists.ts';
 import type { Session } from '../../session/session.ts';

@@ -7,7 +7,7 @@ import { MICROS_PER_SECOND } from '../../../types/datetime/microseconds.ts';
 import type { Period } from '../../../types/datetime/posix-zone.ts';
 import { periodOf, secondsOf } from '../../../types/datetime/zone.ts';
 import { allNamedZones } from '../../../types/datetime/zone-data.ts';
-import { Sleep } from '../../../types/task.ts';
+import { Sleep } from '../../../runtime/task.ts';
 import { PREDEFINED_ROLES } from '../../catalog/shared-objects.ts';
 import { actsAs, findRole } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';

@@ -1,7 +1,7 @@
 /** The catalogs of relations and their columns. */
 
-import { lazy } from '../../../types/lazy.ts';
-import { present } from '../../../types/sql-error.ts';
+import { lazy } from '../../../runtime/lazy.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { canonicalInt8 } from '../../../types/value.ts';
 import { SYSTEM_COLUMN_TYPES } from '../../analyzer/name-lookup.ts';

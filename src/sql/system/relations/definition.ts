@@ -4,8 +4,8 @@
  *
  *     define('pg_namespace', { of: schemas, by: { oid: 'oid', nspname: 'name' } }, { oid: ({ oid }) => oid, … })
  */
-import { lazy } from '../../../types/lazy.ts';
-import { present } from '../../../types/sql-error.ts';
+import { lazy } from '../../../runtime/lazy.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import type { Datum, Row } from '../../../types/value.ts';
 import { builtIn } from '../../catalog/built-in-objects.ts';
 import type { SystemColumns } from '../../catalog/generated/system-columns.ts';

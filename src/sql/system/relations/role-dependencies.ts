@@ -1,5 +1,5 @@
 /** `pg_shdepend`: the objects of all databases that name a role. Built-in roles cannot go, so they are left out. */
-import { objectsIn, type RoleUse, roleUses, sharedRoleUses } from '../../access/role-uses.ts';
+import { objectsIn, type RoleUse, roleUses, sharedRoleUses } from '../../authorization/role-uses.ts';
 import { addressOf, catalogOid, type ObjectAddress } from '../../catalog/object-addresses.ts';
 import { FIRST_USER_OID } from '../../catalog/objects.ts';
 import type { Session } from '../../session/session.ts';

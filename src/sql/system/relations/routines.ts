@@ -1,6 +1,6 @@
 /** The catalogs of routines, operators and casts. */
 
-import { lazy } from '../../../types/lazy.ts';
+import { lazy } from '../../../runtime/lazy.ts';
 import type { Row } from '../../../types/value.ts';
 import { facts } from '../../catalog/facts.ts';
 import { estimators, pg_aggregate } from '../../catalog/generated/details.ts';

@@ -1,5 +1,5 @@
 /** `to_char` of timestamps and intervals. */
-import { present } from '../../sql-error.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import type { Int8 } from '../../value.ts';
 import {
   type CalendarDate,

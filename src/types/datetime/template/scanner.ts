@@ -1,6 +1,6 @@
 /** Walks a text along a template and collects the numbers that it gives, without yet combining them. */
 
-import { SqlError } from '../../sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { isSpace, skipSpaces } from '../../whitespace.ts';
 import { type Abbreviation, findAbbreviation } from '../abbreviations.ts';
 import { DAY_NAMES, MONTH_NAMES } from '../calendar.ts';

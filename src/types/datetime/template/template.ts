@@ -1,7 +1,7 @@
 /** Splits the templates of `to_char`, `to_date`, `to_timestamp` and jsonpath's `.datetime()` into their parts. */
-import { lazy } from '../../lazy.ts';
-import { requireRoomToDissect } from '../../metering.ts';
-import { SqlError } from '../../sql-error.ts';
+import { lazy } from '../../../runtime/lazy.ts';
+import { requireRoomToDissect } from '../../../runtime/metering.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { isSpace } from '../../whitespace.ts';
 
 /** Where one pattern begins another, the longer comes first. */

@@ -1,7 +1,7 @@
 /** `to_number`: reads a number along a template, forgiving much of what does not match. */
 
-import { requireRoomToDissect } from '../../metering.ts';
-import { SqlError } from '../../sql-error.ts';
+import { requireRoomToDissect } from '../../../runtime/metering.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { isSpace } from '../../whitespace.ts';
 import { multiply } from '../arithmetic.ts';
 import { applyNumericTypmod, numericTypmod } from '../codec.ts';

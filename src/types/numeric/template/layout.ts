@@ -1,5 +1,5 @@
 /** Lays the digits of a number out along a template. Locale patterns print as in the C locale. */
-import { SqlError } from '../../sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { MAX_ROMAN_LENGTH } from './roman.ts';
 import type { NumberTemplate, TemplatePart } from './template.ts';
 

@@ -1,7 +1,7 @@
 /** The templates of `to_char` and `to_number` for numbers: their patterns, and what those say about the whole. */
 
-import { requireRoomToDissect } from '../../metering.ts';
-import { SqlError } from '../../sql-error.ts';
+import { requireRoomToDissect } from '../../../runtime/metering.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 
 const PATTERNS = ['EEEE', 'FM', 'MI', 'PL', 'PR', 'RN', 'SG', 'SP', 'TH', 'B', 'C', 'D', 'G', 'L', 'S', 'V'] as const;
 const SYMBOLS = ['0', '9', '.', ','] as const;

@@ -1,6 +1,6 @@
 /** The binary format: a header, then for each row the number of its fields and each field with its length. */
-import type { SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import type { SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import type { Value } from '../../../../types/value.ts';
 import type { Session } from '../../../session/session.ts';
 import { badFormat, type InputBuffer } from './input-buffer.ts';

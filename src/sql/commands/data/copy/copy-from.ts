@@ -1,8 +1,8 @@
 import type { CopyStmt, Node } from '@pgsql/types';
-import { notSupported, present, SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { notSupported, present, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import type { Value } from '../../../../types/value.ts';
-import { enforcesRowSecurity } from '../../../access/row-security.ts';
+import { enforcesRowSecurity } from '../../../authorization/row-security.ts';
 import { Analysis } from '../../../analyzer/analysis.ts';
 import { analyzeCondition } from '../../../analyzer/expressions.ts';
 import { ownTableScope } from '../../../analyzer/scope-items.ts';

@@ -1,6 +1,6 @@
 import type { CopyStmt } from '@pgsql/types';
-import { SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import type { Command } from '../../command.ts';
 import { copyFrom } from './copy-from.ts';
 import { copyTo } from './copy-to.ts';

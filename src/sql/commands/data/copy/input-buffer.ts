@@ -1,5 +1,5 @@
-import { SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { MAX_TEXT_LENGTH } from '../../../../types/text.ts';
 import type { CopyInput } from '../../../session/client.ts';
 

@@ -1,6 +1,6 @@
 /** Says why a file may have failed to load, where PostgreSQL only reports the symptom. */
 import { isUnconverted } from '../../../../types/encoding.ts';
-import type { SqlError } from '../../../../types/sql-error.ts';
+import type { SqlError } from '../../../../runtime/sql-error.ts';
 import type { CopyOptions } from './options.ts';
 
 interface FailedInput {

@@ -1,8 +1,8 @@
 /** Cuts the text and CSV formats into lines. The first line's end decides how all must end. */
 import { decodeText } from '../../../../types/encoding.ts';
-import { isInterruption } from '../../../../types/runtime-limits.ts';
-import { SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { isInterruption } from '../../../../runtime/runtime-limits.ts';
+import { SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { MAX_TEXT_LENGTH } from '../../../../types/text.ts';
 import { badFormat, type InputBuffer } from './input-buffer.ts';
 import type { CopyOptions } from './options.ts';

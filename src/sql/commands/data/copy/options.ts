@@ -2,7 +2,7 @@
 
 import type { DefElem, Node } from '@pgsql/types';
 import { checkEncodingSupported, type Encoding, findEncoding, UTF8 } from '../../../../types/encoding.ts';
-import { SqlError } from '../../../../types/sql-error.ts';
+import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
 import { livePositions, type Relation } from '../../../catalog/objects.ts';
 import {
   listItems,
@@ -43,7 +43,6 @@ const NAMES = new Set([
 
 const invalid = (message: string, location?: number): SqlError =>
   new SqlError('invalid_parameter_value', message, { location });
-const unsupported = (message: string): SqlError => new SqlError('feature_not_supported', message);
 const wrongDirection = (name: string, isFrom: boolean, location?: number): SqlError =>
   invalid(`COPY ${name} cannot be used with COPY ${isFrom ? 'FROM' : 'TO'}`, location);
 
@@ -55,7 +54,7 @@ function keyword<const T extends string>(option: DefElem, label: string, words: 
 
 function headerChoice(option: DefElem, isFrom: boolean): CopyOptions['header'] {
   const text = optionText(option)?.toLowerCase() ?? 'true';
-  if (text === 'match' && !isFrom) throw unsupported(`cannot use "${optionText(option)}" with HEADER in COPY TO`);
+  if (text === 'match' && !isFrom) throw postgresRefuses(`cannot use "${optionText(option)}" with HEADER in COPY TO`);
   if (text === 'match') return text;
   if (['true', 'on', '1', 'false', 'off', '0'].includes(text)) return optionBoolean(option);
   throw new SqlError('syntax_error', 'header requires a Boolean value or "match"');
@@ -129,7 +128,7 @@ export function readCopyOptions(
 }
 
 function requireOneByte(text: string, name: string): void {
-  if (Buffer.byteLength(text) !== 1) throw unsupported(`COPY ${name} must be a single one-byte character`);
+  if (Buffer.byteLength(text) !== 1) throw postgresRefuses(`COPY ${name} must be a single one-byte character`);
 }
 
 function checkCharacters(options: CopyOptions, given: ReadonlyMap<string, DefElem>): void {
@@ -141,11 +140,11 @@ function checkCharacters(options: CopyOptions, given: ReadonlyMap<string, DefEle
   if (/[\r\n]/.test(nullText)) throw invalid('COPY null representation cannot use newline or carriage return');
   if (/[\r\n]/.test(defaultText)) throw invalid('COPY default representation cannot use newline or carriage return');
   if (format !== 'csv' && /[\\.a-z\d]/.test(delimiter)) throw invalid(`COPY delimiter cannot be "${delimiter}"`);
-  if (format === 'binary' && options.header) throw unsupported('cannot specify HEADER in BINARY mode');
-  if (format !== 'csv' && given.has('quote')) throw unsupported('COPY QUOTE requires CSV mode');
+  if (format === 'binary' && options.header) throw postgresRefuses('cannot specify HEADER in BINARY mode');
+  if (format !== 'csv' && given.has('quote')) throw postgresRefuses('COPY QUOTE requires CSV mode');
   requireOneByte(quote, 'quote');
   if (format === 'csv' && delimiter === quote) throw invalid('COPY delimiter and quote must be different');
-  if (format !== 'csv' && given.has('escape')) throw unsupported('COPY ESCAPE requires CSV mode');
+  if (format !== 'csv' && given.has('escape')) throw postgresRefuses('COPY ESCAPE requires CSV mode');
   requireOneByte(options.escape, 'escape');
 }
 
@@ -157,9 +156,9 @@ function checkCombination(options: CopyOptions, isFrom: boolean): void {
     ['FORCE_NULL', options.forceNull, true],
   ] as const;
   for (const [name, choice, isForInput] of forced) {
-    if (choice && format !== 'csv') throw unsupported(`COPY ${name} requires CSV mode`);
+    if (choice && format !== 'csv') throw postgresRefuses(`COPY ${name} requires CSV mode`);
     if (choice && isForInput !== isFrom) {
-      throw isFrom ? unsupported(wrongDirection(name, isFrom).message) : wrongDirection(name, isFrom);
+      throw isFrom ? postgresRefuses(wrongDirection(name, isFrom).message) : wrongDirection(name, isFrom);
     }
   }
   const checkMarker = (text: string, name: string, refuse: (message: string) => SqlError): void => {
@@ -171,9 +170,9 @@ function checkCombination(options: CopyOptions, isFrom: boolean): void {
   checkMarker(nullText, 'NULL', invalid);
   if (options.freeze && !isFrom) throw wrongDirection('FREEZE', isFrom);
   if (defaultText !== undefined) {
-    if (!isFrom) throw unsupported(wrongDirection('DEFAULT', isFrom).message);
-    checkMarker(defaultText, 'DEFAULT', unsupported);
-    if (defaultText === nullText) throw unsupported('NULL specification and DEFAULT specification cannot be the same');
+    if (!isFrom) throw postgresRefuses(wrongDirection('DEFAULT', isFrom).message);
+    checkMarker(defaultText, 'DEFAULT', postgresRefuses);
+    if (defaultText === nullText) throw postgresRefuses('NULL specification and DEFAULT specification cannot be the same');
   }
   if (format === 'binary' && options.skipsBadRows) {
     throw new SqlError('syntax_error', 'only ON_ERROR STOP is allowed in BINARY mode');

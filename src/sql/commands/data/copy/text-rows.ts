@@ -1,6 +1,6 @@
 /** The rows of the text and CSV formats. */
-import { SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { truncateName } from '../../../../types/text.ts';
 import type { Value } from '../../../../types/value.ts';
 import type { Session } from '../../../session/session.ts';

@@ -2,12 +2,12 @@
 
 import type { AlterTableCmd, AlterTableType } from '@pgsql/types';
 import type { LockMode } from '../../../../storage/locks.ts';
-import { SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import type { CompositeRelation, Relation, Table } from '../../../catalog/objects.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
-import type { SchemaContext } from '../access.ts';
-import { openObject } from '../access.ts';
+import type { SchemaContext } from '../objects/gates.ts';
+import { openObject } from '../objects/gates.ts';
 import { lockFamily } from '../stored-rows.ts';
 
 /** The actions of one statement run in this order, whichever way they were written. */

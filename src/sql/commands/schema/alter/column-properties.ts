@@ -1,20 +1,20 @@
 /** ALTER COLUMN: defaults, generation expressions, and what only tunes PostgreSQL. */
 import type { AlterTableCmd } from '@pgsql/types';
-import { present, SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { parentsWithColumn } from '../../../catalog/inheritance.ts';
 import type { Column, Relation, Table } from '../../../catalog/objects.ts';
 import { listItems, unwrap } from '../../../parser/nodes.ts';
-import { failOrSkip } from '../access.ts';
-import { badTable, unsupported, wrongState } from '../errors.ts';
-import { analyzeDefault } from '../expressions.ts';
+import { failOrSkip } from '../objects/gates.ts';
+import { badTable, wrongState } from '../objects/errors.ts';
+import { analyzeDefault } from '../objects/expressions.ts';
 import { keyPosition } from '../indexes/shapes.ts';
-import { withOptions, withoutOptions } from '../options.ts';
-import { columnNamed, type PlacedColumn, updateColumn } from '../relation-changes.ts';
+import { withOptions, withoutOptions } from '../objects/options.ts';
+import { columnNamed, type PlacedColumn, updateColumn } from '../objects/relation-changes.ts';
 import { statisticsTarget } from '../statistics.ts';
 import { replaceHeap, rewrittenHeap } from '../stored-rows.ts';
 import { resolveCompression, resolveStorage } from '../tables/columns.ts';
-import { checkNotStoredWithin } from '../type-objects.ts';
+import { checkNotStoredWithin } from '../objects/type-objects.ts';
 import { type Alteration, type Alterations, type AlterContext, reachedRelations, TABLES } from './alteration.ts';
 import { revalidateColumns } from './column-types.ts';
 
@@ -61,7 +61,7 @@ function* setExpression(context: AlterContext, relation: Table, { name = '', def
     if (column.generated === 'virtual' && catalog.constraintsOf(member.oid).some(({ form }) => form === 'check')) {
       const message =
         'ALTER TABLE / SET EXPRESSION is not supported for virtual generated columns in tables with check constraints';
-      throw unsupported(message, { detail: virtualDetail(member, name) });
+      throw postgresRefuses(message, { detail: virtualDetail(member, name) });
     }
     const value = present(analyzeDefault(context, member, column, present(def)));
     updateColumn(catalog, member.oid, column.position, { default: value });
@@ -77,14 +77,14 @@ function* setExpression(context: AlterContext, relation: Table, { name = '', def
 function* dropExpression(context: AlterContext, table: Table, { name = '', missing_ok }: AlterTableCmd): Task<void> {
   const { catalog } = context;
   if (!context.recurse && catalog.childrenOf(table.oid).length > 0)
-    throw unsupported('ALTER TABLE / DROP EXPRESSION must be applied to child tables too');
+    throw postgresRefuses('ALTER TABLE / DROP EXPRESSION must be applied to child tables too');
   if (parentsWithColumn(catalog, table, name).length > 0) {
     throw badTable('cannot drop generation expression from inherited column');
   }
   for (const member of yield* reachedRelations(context, table)) {
     const { position, generated } = columnNamed(member, name);
     if (generated === 'virtual') {
-      throw unsupported('ALTER TABLE / DROP EXPRESSION is not supported for virtual generated columns', {
+      throw postgresRefuses('ALTER TABLE / DROP EXPRESSION is not supported for virtual generated columns', {
         detail: virtualDetail(member, name),
       });
     }
@@ -98,7 +98,7 @@ function* setStatistics(
   relation: Relation,
   { name, num: number = 0, def }: AlterTableCmd,
 ): Task<void> {
-  if (name === undefined && relation.kind !== 'index') throw unsupported('cannot refer to non-index column by number');
+  if (name === undefined && relation.kind !== 'index') throw postgresRefuses('cannot refer to non-index column by number');
   const target = statisticsTarget(context, def);
   const columnName = name ?? relation.columns[number - 1]?.name;
   if (columnName === undefined)
@@ -106,13 +106,13 @@ function* setStatistics(
   for (const member of yield* reachedRelations(context, relation)) {
     const { position, generated } = columnNamed(member, columnName);
     if (generated === 'virtual')
-      throw unsupported(`cannot alter statistics on virtual generated column "${columnName}"`);
+      throw postgresRefuses(`cannot alter statistics on virtual generated column "${columnName}"`);
     if (member.kind === 'index') {
       const key = member.keys[position];
       const place = `column "${columnName}" of index "${member.name}"`;
-      if (!key) throw unsupported(`cannot alter statistics on included ${place}`);
+      if (!key) throw postgresRefuses(`cannot alter statistics on included ${place}`);
       if (keyPosition(key) >= 0)
-        throw unsupported(`cannot alter statistics on non-expression ${place}`, {
+        throw postgresRefuses(`cannot alter statistics on non-expression ${place}`, {
           hint: 'Alter statistics on table column instead.',
         });
     }

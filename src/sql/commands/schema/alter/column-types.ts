@@ -3,8 +3,8 @@
  * What depends on a column is printed beforehand and analyzed again, so that it is resolved for the new type.
  */
 import type { AlterTableCmd } from '@pgsql/types';
-import { present, SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { TypeOid } from '../../../../types/type-oids.ts';
 import { describeObject } from '../../../catalog/descriptions.ts';
 import { parentsWithColumn, translateExpression } from '../../../catalog/inheritance.ts';
@@ -14,10 +14,10 @@ import { quoteIdentifier } from '../../../catalog/quoting.ts';
 import { unwrap } from '../../../parser/nodes.ts';
 import { columnReference } from '../../../tree/builders.ts';
 import { type Expression, OWN_TABLE, type Typed, WHOLE_ROW } from '../../../tree/expression.ts';
-import { checkNotInUse, type SchemaContext } from '../access.ts';
-import { badTable, mismatch, unsupported, wrongType } from '../errors.ts';
-import { analyzeOver, ownPositions, tryAssign } from '../expressions.ts';
-import { columnNamed, type PlacedColumn, updateColumn } from '../relation-changes.ts';
+import { checkNotInUse, type SchemaContext } from '../objects/gates.ts';
+import { badTable, mismatch, wrongType } from '../objects/errors.ts';
+import { analyzeOver, ownPositions, tryAssign } from '../objects/expressions.ts';
+import { columnNamed, type PlacedColumn, updateColumn } from '../objects/relation-changes.ts';
 import { changeSequence } from '../sequences.ts';
 import { checkExclusion, rebuildIndex, replaceHeap, rewrittenHeap } from '../stored-rows.ts';
 import { validateCheck } from '../tables/checks.ts';
@@ -25,7 +25,7 @@ import { checkColumnType, type DeclaredType, resolveColumnType } from '../tables
 import { checkRows } from '../tables/foreign-key-parts.ts';
 import { validateNotNull } from '../tables/not-nulls.ts';
 import { checkNotInPartitionKey } from '../tables/partition-keys.ts';
-import { checkNotStoredWithin } from '../type-objects.ts';
+import { checkNotStoredWithin } from '../objects/type-objects.ts';
 import { type Alterations, type AlterContext, lockTypedTables, reachedRelations, TABLES } from './alteration.ts';
 import { prepareReanalysis } from './reanalysis.ts';
 
@@ -87,7 +87,7 @@ function* planChange(
     const typed = resolveColumnType(context, name, present(syntax.typeName), syntax.collClause);
     checkColumnType(catalog, { ...column, ...typed }, 'rowType' in member ? member.rowType : undefined);
     if (!isOwn && ownPositions(using).includes(WHOLE_ROW)) {
-      throw unsupported('cannot convert whole-table reference', {
+      throw postgresRefuses('cannot convert whole-table reference', {
         detail: 'USING expression contains a whole-row reference.',
       });
     }
@@ -141,14 +141,14 @@ function dependentsOfColumn(
     const user = present(catalog.object(from.oid));
     const generated = from.oid === relation.oid ? relation.columns[from.position ?? -1] : undefined;
     if (generated) {
-      throw unsupported('cannot alter type of a column used by a generated column', {
+      throw postgresRefuses('cannot alter type of a column used by a generated column', {
         detail: `Column "${name}" is used by generated column "${generated.name}".`,
       });
     }
     const obstacle = OBSTACLES[user.kind];
     if (!obstacle) return [user];
     const rule = obstacle.endsWith('rule') ? 'rule _RETURN on ' : '';
-    throw unsupported(`cannot alter type of a column used ${obstacle}`, {
+    throw postgresRefuses(`cannot alter type of a column used ${obstacle}`, {
       detail: `${rule}${describeObject(catalog, user)} depends on column "${name}"`,
     });
   });
@@ -200,7 +200,7 @@ function* applyChanges(context: AlterContext, changes: readonly TypeChange[]): T
   for (const { oid, name, typed, column } of placed) {
     const current = columnNamed(catalog.relation(oid), name);
     if (current.type !== column.type || current.typmod !== column.typmod)
-      throw unsupported(`cannot alter type of column "${name}" twice`);
+      throw postgresRefuses(`cannot alter type of column "${name}" twice`);
     const reset = { storage: undefined, compression: undefined };
     updateColumn(catalog, oid, column.position, {
       ...typed,

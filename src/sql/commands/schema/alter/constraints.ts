@@ -1,17 +1,17 @@
 /** ADD, DROP, ALTER and VALIDATE CONSTRAINT, and the same for NOT NULL. */
 import type { AlterTableCmd, ATAlterConstraint, Constraint as ConstraintSyntax } from '@pgsql/types';
-import { present, SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import { inheritedConstraints, matchingConstraint, notNullConstraint } from '../../../catalog/inheritance.ts';
 import type { Constraint, ForeignKey, NotNullConstraint, Table } from '../../../catalog/objects.ts';
 import { strings, unwrap } from '../../../parser/nodes.ts';
-import { checkNotInUse, failOrSkip, openObject } from '../access.ts';
-import { dropBehavior, dropObjects } from '../deletion.ts';
-import { badTable, unsupported, wrongState, wrongType } from '../errors.ts';
+import { checkNotInUse, failOrSkip, openObject } from '../objects/gates.ts';
+import { dropBehavior, dropObjects } from '../objects/deletion.ts';
+import { badTable, wrongState, wrongType } from '../objects/errors.ts';
 import { keyPosition } from '../indexes/shapes.ts';
-import { constraintNamed } from '../names.ts';
-import { columnNamed } from '../relation-changes.ts';
+import { constraintNamed } from '../objects/names.ts';
+import { columnNamed } from '../objects/relation-changes.ts';
 import { lockFamily, openChildren } from '../stored-rows.ts';
 import { addCheckToFamily, validateCheck } from '../tables/checks.ts';
 import { rootOf, validateWithCopies, withCopies } from '../tables/foreign-key-parts.ts';
@@ -162,7 +162,7 @@ function* alterInheritability(
 ): Task<void> {
   const { catalog } = context;
   if (noInherit && table.partitionKey) {
-    throw unsupported(
+    throw postgresRefuses(
       `not-null constraint "${constraint.name}" on partitioned table "${table.name}" cannot be NO INHERIT`,
     );
   }

@@ -1,13 +1,13 @@
 /** ADD GENERATED … AS IDENTITY, its changes, and DROP IDENTITY. */
 import type { AlterTableCmd } from '@pgsql/types';
-import type { Task } from '../../../../types/task.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { notNullConstraint } from '../../../catalog/inheritance.ts';
 import type { Column, Relation } from '../../../catalog/objects.ts';
 import { listItems, optionsByName, unwrap } from '../../../parser/nodes.ts';
-import { failOrSkip } from '../access.ts';
-import { dropObjects } from '../deletion.ts';
-import { badTable, wrongState } from '../errors.ts';
-import { columnNamed, updateColumn } from '../relation-changes.ts';
+import { failOrSkip } from '../objects/gates.ts';
+import { dropObjects } from '../objects/deletion.ts';
+import { badTable, wrongState } from '../objects/errors.ts';
+import { columnNamed, updateColumn } from '../objects/relation-changes.ts';
 import { changeSequence } from '../sequences.ts';
 import { addColumnSequence, ownSequence } from '../tables/columns.ts';
 import { VALIDATE_IT } from '../tables/not-nulls.ts';

@@ -1,13 +1,13 @@
 /** Resolves indexes, constraints and statistics anew after the type of a column has changed. */
 import type { IndexElem, Node } from '@pgsql/types';
-import { present } from '../../../../types/sql-error.ts';
+import { present } from '../../../../runtime/sql-error.ts';
 import type { CatalogObject, Constraint, Index, IndexKey, SchemaMember, Statistics } from '../../../catalog/objects.ts';
 import { parseExpression } from '../../../parser/parse.ts';
 import { deparseOwnExpression } from '../../../system/deparse/index.ts';
 import type { Expression } from '../../../tree/expression.ts';
 import { defaultOperatorClass } from '../../../typing/operator-classes.ts';
-import type { SchemaContext } from '../access.ts';
-import { analyzeOver, conditionOver } from '../expressions.ts';
+import type { SchemaContext } from '../objects/gates.ts';
+import { analyzeOver, conditionOver } from '../objects/expressions.ts';
 import { constraintOf, layoutOf } from '../indexes/creation.ts';
 import { analyzeIndex } from '../indexes/shapes.ts';
 import { equalitiesOf } from '../tables/foreign-keys.ts';

@@ -2,8 +2,8 @@
 
 import type { Node } from '@pgsql/types';
 import type { LockMode } from '../../../../storage/locks.ts';
-import { present, SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { present, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { inheritedConstraints, matchingConstraint, parentsWithColumn } from '../../../catalog/inheritance.ts';
 import { qualifiedName } from '../../../catalog/name-resolver.ts';
 import { type Constraint, columnPosition, type Relation } from '../../../catalog/objects.ts';
@@ -12,11 +12,11 @@ import { listItems, match, strings } from '../../../parser/nodes.ts';
 import { checkOwnerOf } from '../../../session/privilege-checks.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 import { isSystemColumn } from '../../../tree/expression.ts';
-import { openObject, type SchemaContext } from '../access.ts';
-import { badTable, wrongType } from '../errors.ts';
-import { checkConstraintNameFree, constraintNamed } from '../names.ts';
-import type { ObjectKind, ObjectKinds } from '../object-kinds.ts';
-import { columnNamed, updateColumn } from '../relation-changes.ts';
+import { openObject, type SchemaContext } from '../objects/gates.ts';
+import { badTable, wrongType } from '../objects/errors.ts';
+import { checkConstraintNameFree, constraintNamed } from '../objects/names.ts';
+import type { ObjectKind, ObjectKinds } from '../objects/object-kinds.ts';
+import { columnNamed, updateColumn } from '../objects/relation-changes.ts';
 import { renameRelation } from '../relation-kinds.ts';
 import { lockFamily } from '../stored-rows.ts';
 import { checkNotSystemName } from '../tables/columns.ts';

@@ -2,16 +2,16 @@
 
 import type { AlterTableCmd, AlterTableStmt } from '@pgsql/types';
 import { LOCK_MODES, type LockMode } from '../../../../storage/locks.ts';
-import { lazy } from '../../../../types/lazy.ts';
-import { notSupported, present } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { lazy } from '../../../../runtime/lazy.ts';
+import { notSupported, present } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { relationWord } from '../../../catalog/descriptions.ts';
 import { isPartitioned, wrongKind } from '../../../catalog/relation-kinds.ts';
 import { unwrapAll } from '../../../parser/nodes.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
-import { checkNotInUse, checkNotPrivate, openRelationIfExists } from '../access.ts';
-import { checkNeedsAtCommit } from '../concurrent-drops.ts';
-import { kindWord, settle } from '../object-kinds.ts';
+import { checkNotInUse, checkNotPrivate, openRelationIfExists } from '../objects/gates.ts';
+import { checkNeedsAtCommit } from '../objects/concurrent-drops.ts';
+import { kindWord, settle } from '../objects/object-kinds.ts';
 import { checkAlterableAs } from '../relation-kinds.ts';
 import { type Alteration, type Alterations, type AlterContext, PHASES, type Phase, type Target } from './alteration.ts';
 import { columnPropertyAlterations } from './column-properties.ts';

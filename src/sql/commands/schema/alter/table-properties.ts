@@ -1,19 +1,20 @@
 /** The actions of ALTER TABLE that concern the relation as a whole. */
+import { postgresRefuses } from '../../../../runtime/sql-error.ts';
 import type { AlterTableCmd } from '@pgsql/types';
 import type { LockMode } from '../../../../storage/locks.ts';
-import type { Task } from '../../../../types/task.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import type { Index, Relation, Sequence, Table, View } from '../../../catalog/objects.ts';
 import { listItems, relationName, unwrap, unwrapAll } from '../../../parser/nodes.ts';
-import { resolveRole } from '../access.ts';
-import { badDefinition, badTable, mismatch, unsupported, wrongState, wrongType } from '../errors.ts';
+import { resolveRole } from '../objects/gates.ts';
+import { badDefinition, badTable, mismatch, wrongState, wrongType } from '../objects/errors.ts';
 import { attachIndex } from '../indexes/attachment.ts';
 import { constraintOf } from '../indexes/creation.ts';
 import { checkAccessMethod } from '../indexes/operator-classes.ts';
 import { keyPosition } from '../indexes/shapes.ts';
-import { clusterableIndex, indexOn, markClustered } from '../maintenance.ts';
-import { checkTablespace, withOptions, withoutOptions } from '../options.ts';
-import { updateTable } from '../relation-changes.ts';
+import { clusterableIndex, indexOn, markClustered } from '../maintenance/statements.ts';
+import { checkTablespace, withOptions, withoutOptions } from '../objects/options.ts';
+import { updateTable } from '../objects/relation-changes.ts';
 import { setRelationOwner } from '../relation-kinds.ts';
 import { sequencesOf } from '../sequences.ts';
 import { resolveTableType } from '../tables/creation.ts';
@@ -100,7 +101,7 @@ function replicaIndex(catalog: Catalog, table: Table, name: string): Index {
     (constraintOf(catalog, index)?.deferrable && 'non-immediate') ||
     (index.keys.map(keyPosition).includes(-1) && 'expression') ||
     (index.predicate && 'partial');
-  if (flaw) throw unsupported(refuse(flaw));
+  if (flaw) throw postgresRefuses(refuse(flaw));
   const nullable = index.keys.map((key) => table.columns[keyPosition(key)]).find((column) => !column?.notNull);
   if (nullable)
     throw wrongType(`index "${name}" cannot be used as replica identity because column "${nullable.name}" is nullable`);

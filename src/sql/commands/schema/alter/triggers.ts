@@ -1,17 +1,16 @@
 /** Renaming, dropping, enabling and disabling triggers. */
 
 import type { AlterTableCmd } from '@pgsql/types';
-import { SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import type { Relation } from '../../../catalog/objects.ts';
 import { isPartitioned } from '../../../catalog/relation-kinds.ts';
 import { type Trigger, type TriggerState, triggersOf } from '../../../catalog/triggers.ts';
 import { listItems, strings } from '../../../parser/nodes.ts';
 import { denied, isSuperuser } from '../../../session/roles.ts';
-import { unsupported } from '../errors.ts';
-import type { ObjectKind, ObjectKinds } from '../object-kinds.ts';
-import { updateTable } from '../relation-changes.ts';
+import type { ObjectKind, ObjectKinds } from '../objects/object-kinds.ts';
+import { updateTable } from '../objects/relation-changes.ts';
 import { nameTaken, triggerNamed, withCopies } from '../triggers/creation.ts';
 import { type Alteration, type Alterations, type AlterContext, reachedRelations, TABLES } from './alteration.ts';
 import { findMember } from './renaming.ts';
@@ -36,7 +35,7 @@ export function triggerKinds(): ObjectKinds {
     rename({ catalog }, trigger, name) {
       if (trigger.parent !== undefined) {
         const parent = catalog.relation(catalog.get('trigger', trigger.parent).table);
-        throw unsupported(
+        throw postgresRefuses(
           `cannot rename trigger "${trigger.name}" on table "${catalog.relation(trigger.table).name}"`,
           {
             hint: `Rename the trigger on the partitioned table "${parent.name}" instead.`,

@@ -2,8 +2,8 @@
 
 import type { IndexStmt } from '@pgsql/types';
 import { BTree } from '../../../../storage/btree.ts';
-import { present } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { postgresRefuses, present } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
 import type { Column, ExclusionConstraint, Index, KeyConstraint, Table } from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
@@ -11,14 +11,14 @@ import { wrongKind } from '../../../catalog/relation-kinds.ts';
 import { unwrapAll } from '../../../parser/nodes.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 import { typeOf } from '../../../tree/builders.ts';
-import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../access.ts';
-import { commitPhase, lockWithoutQueueing, outwait } from '../concurrently.ts';
-import { badTable, unsupported } from '../errors.ts';
-import { checkConstraintNameFree, checkRelationNameFree, chooseName, schemaHasConstraint } from '../names.ts';
-import { checkTablespace } from '../options.ts';
-import { alreadyExists, newMember } from '../placement.ts';
+import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../objects/gates.ts';
+import { commitPhase, lockWithoutQueueing, outwait } from '../objects/concurrently.ts';
+import { badTable } from '../objects/errors.ts';
+import { checkConstraintNameFree, checkRelationNameFree, chooseName, schemaHasConstraint } from '../objects/names.ts';
+import { checkTablespace } from '../objects/options.ts';
+import { alreadyExists, newMember } from '../objects/placement.ts';
 import { checkExclusion, fillIndex, lockChildren, rebuildIndex } from '../stored-rows.ts';
-import { checkStorable } from '../type-objects.ts';
+import { checkStorable } from '../objects/type-objects.ts';
 import { structureOf } from './operator-classes.ts';
 import { analyzeIndex, type IndexShape, isSameShape, keyPosition, shapeOn } from './shapes.ts';
 
@@ -93,7 +93,7 @@ function checkCoversPartitionKey(
   for (const part of table.partitionKey?.parts ?? []) {
     const column = table.columns[keyPosition(part)];
     if (!column) {
-      throw unsupported(`unsupported ${keyword} constraint with partition key definition`, {
+      throw postgresRefuses(`unsupported ${keyword} constraint with partition key definition`, {
         detail: `${keyword} constraints cannot be used when partition keys include expressions.`,
       });
     }
@@ -101,14 +101,14 @@ function checkCoversPartitionKey(
       (key) => keyPosition(key) === keyPosition(part) && key.collation === part.collation,
     );
     if (at < 0) {
-      throw unsupported('unique constraint on partitioned table must include all partitioning columns', {
+      throw postgresRefuses('unique constraint on partitioned table must include all partitioning columns', {
         detail: `${keyword} constraint on table "${table.name}" lacks column "${column.name}" which is part of the partition key.`,
       });
     }
     const operator = constraint?.operators && catalog.get('operator', present(constraint.operators[at])).name;
     if (operator && operator !== '=') {
       const message = `cannot match partition key to index on column "${column.name}" using non-equal operator "${operator}"`;
-      throw unsupported(message);
+      throw postgresRefuses(message);
     }
   }
 }
@@ -243,7 +243,7 @@ export function* createIndex(context: CommandContext, statement: IndexStmt): Tas
     throw wrongKind(catalog, table, `cannot ${isOpenable ? 'create index on' : 'open'} relation "${table.name}"`);
   }
   if (statement.concurrent && table.partitionKey) {
-    throw unsupported(`cannot create index on partitioned table "${table.name}" concurrently`);
+    throw postgresRefuses(`cannot create index on partitioned table "${table.name}" concurrently`);
   }
   checkNotInUse(context, table, 'CREATE INDEX');
   checkTablespace(statement.tableSpace);

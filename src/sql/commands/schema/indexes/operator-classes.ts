@@ -1,7 +1,7 @@
 /** Index methods, their operator classes, and the operators that belong to those. */
 
 import type { Node } from '@pgsql/types';
-import { SqlError } from '../../../../types/sql-error.ts';
+import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import { dataType, hasEquality } from '../../../catalog/data-types.ts';
 import { facts, type OperatorFamilyFact } from '../../../catalog/facts.ts';
@@ -13,7 +13,7 @@ import { ginClassNamed } from '../../../functions/gin-keys.ts';
 import { strings } from '../../../parser/nodes.ts';
 import { isBinaryCoercible } from '../../../typing/cast-paths.ts';
 import { defaultOperatorClass } from '../../../typing/operator-classes.ts';
-import { mismatch, unsupported, wrongState } from '../errors.ts';
+import { mismatch, wrongState } from '../objects/errors.ts';
 
 type Ability =
   'unique indexes' | 'included columns' | 'multicolumn indexes' | 'exclusion constraints' | 'ordering' | 'clustering';
@@ -43,7 +43,7 @@ export function methodCan(method: string, ability: Ability): boolean {
 }
 
 export function requireAbility(method: string, ability: Ability, words: string = ability): void {
-  if (!methodCan(method, ability)) throw unsupported(`access method "${method}" does not support ${words}`);
+  if (!methodCan(method, ability)) throw postgresRefuses(`access method "${method}" does not support ${words}`);
 }
 
 /** Which store serves an index. A hash index is kept as a B-tree. */

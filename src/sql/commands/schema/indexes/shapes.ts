@@ -1,7 +1,7 @@
 /** From the syntax of an index to what it is, whichever table it ends up on. */
 
 import type { IndexElem, Node } from '@pgsql/types';
-import { present, SqlError } from '../../../../types/sql-error.ts';
+import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
 import { MAX_NAME_BYTES, truncateName } from '../../../../types/text.ts';
 import { findColumnName } from '../../../analyzer/column-names.ts';
 import { checkCollatable } from '../../../analyzer/expressions.ts';
@@ -22,10 +22,10 @@ import { strings } from '../../../parser/nodes.ts';
 import { columnReference } from '../../../tree/builders.ts';
 import { type Expression, isSystemColumn, OWN_TABLE, WHOLE_ROW } from '../../../tree/expression.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
-import { notify, type SchemaContext } from '../access.ts';
-import { badDefinition, badParameter, unsupported } from '../errors.ts';
-import { analyzeOver, conditionOver, copiedExpression, isImmutable, ownPositions } from '../expressions.ts';
-import { withOptions } from '../options.ts';
+import { notify, type SchemaContext } from '../objects/gates.ts';
+import { badDefinition, badParameter } from '../objects/errors.ts';
+import { analyzeOver, conditionOver, copiedExpression, isImmutable, ownPositions } from '../objects/expressions.ts';
+import { withOptions } from '../objects/options.ts';
 import { checkAccessMethod, requireAbility, resolveOperatorClass } from './operator-classes.ts';
 
 const MAX_INDEX_COLUMNS = 32;
@@ -49,7 +49,7 @@ interface IndexSyntax {
   readonly temporal?: boolean | undefined;
 }
 
-const systemColumnError = (): SqlError => unsupported('index creation on system columns is not supported');
+const systemColumnError = (): SqlError => postgresRefuses('index creation on system columns is not supported');
 
 function namedColumn(table: Table, name: string, { purpose }: IndexSyntax): Expression & { readonly position: number } {
   const position = columnPosition(table, name);
@@ -117,7 +117,7 @@ function analyzeKey(context: SchemaContext, table: Table, element: IndexElem, sy
 }
 
 function includedPosition(table: Table, element: IndexElem, syntax: IndexSyntax): number {
-  if (element.name === undefined) throw unsupported('expressions are not supported in included columns');
+  if (element.name === undefined) throw postgresRefuses('expressions are not supported in included columns');
   const { position } = namedColumn(table, element.name, syntax);
   const refused =
     (element.collation && 'a collation') ||
@@ -149,7 +149,7 @@ function checkColumnsIndexable(table: Table, shape: IndexShape, { purpose }: Ind
   if (positions.some((position) => position < 0 && position !== WHOLE_ROW)) throw systemColumnError();
   if (!positions.some((position) => table.columns[position]?.generated === 'virtual')) return;
   const what = purpose === 'primaryKey' ? 'primary keys' : purpose ? 'unique constraints' : 'indexes';
-  throw unsupported(`${what} on virtual generated columns are not supported`);
+  throw postgresRefuses(`${what} on virtual generated columns are not supported`);
 }
 
 function checkForExtensionMethod(catalog: Catalog, { method, keys, options }: IndexShape): void {

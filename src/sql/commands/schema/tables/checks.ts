@@ -1,7 +1,7 @@
 /** Check constraints of tables. */
 import type { Constraint as ConstraintSyntax } from '@pgsql/types';
-import { present, SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { present, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { compareCodePoints } from '../../../../types/text.ts';
 import { newOid } from '../../../catalog/catalog.ts';
 import { inheritedConstraints } from '../../../catalog/inheritance.ts';
@@ -9,10 +9,10 @@ import type { CheckConstraint, Table } from '../../../catalog/objects.ts';
 import { tableFields } from '../../../executor/descriptions.ts';
 import { SYSTEM_COLUMNS } from '../../../tree/expression.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
-import { createObject, notify, openObject, type SchemaContext } from '../access.ts';
-import { badDefinition, badTable } from '../errors.ts';
-import { conditionOver, ownPositions, refuseSystemColumns } from '../expressions.ts';
-import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../names.ts';
+import { createObject, notify, openObject, type SchemaContext } from '../objects/gates.ts';
+import { badDefinition, badTable } from '../objects/errors.ts';
+import { conditionOver, ownPositions, refuseSystemColumns } from '../objects/expressions.ts';
+import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../objects/names.ts';
 import { openChildren, someRowFails } from '../stored-rows.ts';
 
 type CheckDraft = Omit<CheckConstraint, 'kind' | 'form' | 'oid' | 'subject' | 'columns'>;

@@ -1,7 +1,7 @@
 /** From the syntax of a column to its definition and the constraints that are written on it. */
 
 import type { CollateClause, ColumnDef, Constraint as ConstraintSyntax, Node, TypeName } from '@pgsql/types';
-import { present, SqlError } from '../../../../types/sql-error.ts';
+import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../../types/type-oids.ts';
 import { checkCollatable } from '../../../analyzer/expressions.ts';
 import { resolveTypeName } from '../../../analyzer/type-names.ts';
@@ -15,13 +15,13 @@ import { extensionTraits } from '../../../functions/loaded-extensions.ts';
 import { listItems, optionsByName, strings, unwrapAll } from '../../../parser/nodes.ts';
 import { plainType } from '../../../tree/builders.ts';
 import { isSystemColumn, type Typed } from '../../../tree/expression.ts';
-import type { SchemaContext } from '../access.ts';
-import { badParameter, badTable, unsupported } from '../errors.ts';
-import { serialDefault } from '../expressions.ts';
-import { chooseName } from '../names.ts';
-import type { RelationPlace } from '../placement.ts';
+import type { SchemaContext } from '../objects/gates.ts';
+import { badParameter, badTable } from '../objects/errors.ts';
+import { serialDefault } from '../objects/expressions.ts';
+import { chooseName } from '../objects/names.ts';
+import type { RelationPlace } from '../objects/placement.ts';
 import { addSequence, sequenceParameters } from '../sequences.ts';
-import { checkStorable } from '../type-objects.ts';
+import { checkStorable } from '../objects/type-objects.ts';
 import { checkInheritable, type NotNullDraft } from './not-nulls.ts';
 
 const MAX_COLUMNS = 1600;
@@ -85,13 +85,13 @@ export function resolveStorage(catalog: Catalog, type: number, word: string | un
   const storage = Object.values(STORAGES).find((candidate) => candidate === word.toLowerCase());
   if (!storage) throw badParameter(`invalid storage type "${word}"`);
   if (storage === 'plain' || storageOf(catalog, { type }) !== 'plain') return storage;
-  throw unsupported(`column data type ${formatType(catalog, type)} can only have storage PLAIN`);
+  throw postgresRefuses(`column data type ${formatType(catalog, type)} can only have storage PLAIN`);
 }
 
 export function resolveCompression(catalog: Catalog, type: number, word: string | undefined): Column['compression'] {
   if (word === undefined || word === 'default') return undefined;
   if (storageOf(catalog, { type }) === 'plain') {
-    throw unsupported(`column data type ${formatType(catalog, type)} does not support compression`);
+    throw postgresRefuses(`column data type ${formatType(catalog, type)} does not support compression`);
   }
   if (word === 'pglz' || word === 'lz4') return word;
   throw badParameter(`invalid compression method "${word}"`);
@@ -128,11 +128,11 @@ export function checkColumnType(
   rowType?: number,
 ): void {
   if (generated === 'virtual' && holdsDomain(catalog, type)) {
-    throw unsupported(`virtual generated column "${name}" cannot have a domain type`);
+    throw postgresRefuses(`virtual generated column "${name}" cannot have a domain type`);
   }
   checkStorable(catalog, `column "${name}"`, type, rowType === undefined ? [] : [rowType]);
   if (generated === 'virtual' && type >= FIRST_USER_OID) {
-    throw unsupported(`virtual generated column "${name}" cannot have a user-defined type`, {
+    throw postgresRefuses(`virtual generated column "${name}" cannot have a user-defined type`, {
       detail: 'Virtual generated columns that make use of user-defined types are not yet supported.',
     });
   }
@@ -207,7 +207,7 @@ function valueClause(
       : first?.contype === 'CONSTR_GENERATED' && home.given === 'typed tables'
   ) {
     const what = first?.contype === 'CONSTR_IDENTITY' ? 'identity' : 'generated';
-    throw unsupported(`${what} columns are not supported on ${home.given}`);
+    throw postgresRefuses(`${what} columns are not supported on ${home.given}`);
   }
   if (!first || !second) return first;
   const both = Object.keys(VALUE_WORDS).filter((type) => type === first.contype || type === second.contype);
@@ -298,7 +298,7 @@ export function ownSequence({ catalog }: SchemaContext, sequence: number, table:
 
 function serialType({ names, pct_type, arrayBounds, location }: TypeName = {}): number | undefined {
   const type = names?.length === 1 && !pct_type ? SERIALS.get(present(strings(names)[0])) : undefined;
-  if (type && arrayBounds) throw unsupported('array of serial is not implemented', { location });
+  if (type && arrayBounds) throw postgresRefuses('array of serial is not implemented', { location });
   return type;
 }
 

@@ -1,7 +1,7 @@
 /** CREATE TABLE. The table is made with its columns alone, and then given one thing after another. */
 import type { Constraint as ConstraintSyntax, CreateStmt, IntoClause, RangeVar, TypeName } from '@pgsql/types';
-import { present, SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { resolveTypeName } from '../../../analyzer/type-names.ts';
 import { newOid } from '../../../catalog/catalog.ts';
 import { formatType } from '../../../catalog/object-names.ts';
@@ -14,17 +14,17 @@ import {
 } from '../../../catalog/objects.ts';
 import { strings, unwrap, unwrapAll } from '../../../parser/nodes.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
-import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../access.ts';
-import { badDefinition, badTable, unsupported, wrongType } from '../errors.ts';
-import { analyzeDefault, copiedExpression, ownPositions } from '../expressions.ts';
+import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../objects/gates.ts';
+import { badDefinition, badTable, wrongType } from '../objects/errors.ts';
+import { analyzeDefault, copiedExpression, ownPositions } from '../objects/expressions.ts';
 import { checkAccessMethod } from '../indexes/operator-classes.ts';
-import { checkRelationNameFree, constraintNamed } from '../names.ts';
-import { checkTablespace, withOptions } from '../options.ts';
-import { alreadyExists, newMember, placeRelation, type RelationPlace } from '../placement.ts';
-import { isPlainTable, updateTable } from '../relation-changes.ts';
+import { checkRelationNameFree, constraintNamed } from '../objects/names.ts';
+import { checkTablespace, withOptions } from '../objects/options.ts';
+import { alreadyExists, newMember, placeRelation, type RelationPlace } from '../objects/placement.ts';
+import { isPlainTable, updateTable } from '../objects/relation-changes.ts';
 import { newHeap } from '../stored-rows.ts';
 import { watchCommits } from '../temporary-objects.ts';
-import { addWithRowType } from '../type-objects.ts';
+import { addWithRowType } from '../objects/type-objects.ts';
 import { addCheck, byName, draftCheck } from './checks.ts';
 import {
   type ColumnDraft,
@@ -158,7 +158,7 @@ function* openParents(
 function checkKeys(context: SchemaContext, columns: readonly Column[], keys: readonly ConstraintSyntax[]): void {
   for (const key of keys) {
     if (key.indexname !== undefined) {
-      throw unsupported('cannot use an existing index in CREATE TABLE', {
+      throw postgresRefuses('cannot use an existing index in CREATE TABLE', {
         location: key.location,
       });
     }
@@ -232,7 +232,7 @@ export function* createTable(context: SchemaContext, statement: CreateStmt): Tas
   const given = type ? 'typed tables' : boundSyntax && 'partitions';
   const elements = yield* gatherElements(context, { ...place, isPartitioned, given }, statement);
   const keys = distinctKeys(place.name, elements.constraints.filter(isKey));
-  if (isPartitioned && place.persistence === 'unlogged') throw unsupported('partitioned tables cannot be unlogged');
+  if (isPartitioned && place.persistence === 'unlogged') throw postgresRefuses('partitioned tables cannot be unlogged');
   const clauses = storageClauses(
     context,
     place,

@@ -1,16 +1,16 @@
 /** The copies that a foreign key has for the partitions on either side of it, and the check of existing rows. */
 
-import { present, SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
 import { matchingPositions } from '../../../catalog/inheritance.ts';
 import type { ForeignKey, Table } from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
 import { validateForeignKey } from '../../../executor/writes/foreign-keys/matching.ts';
-import { checkNotInUse, createObject, type SchemaContext } from '../access.ts';
-import { badDefinition, unsupported } from '../errors.ts';
+import { checkNotInUse, createObject, type SchemaContext } from '../objects/gates.ts';
+import { badDefinition } from '../objects/errors.ts';
 import { partOn } from '../indexes/attachment.ts';
-import { chooseName, constraintNamed, schemaHasConstraint } from '../names.ts';
+import { chooseName, constraintNamed, schemaHasConstraint } from '../objects/names.ts';
 import { heapOf, inStep, lockChildren } from '../stored-rows.ts';
 
 export function foreignKeysOf(catalog: Catalog, table: number): ForeignKey[] {
@@ -145,7 +145,7 @@ export function* attachForeignKeys(context: SchemaContext, parent: Table, partit
     if (key.partitionSide === 'referenced') continue;
     if (key.referencedTable === partition.oid) {
       const message = `cannot attach table "${partition.name}" as a partition because it is referenced by foreign key "${key.name}"`;
-      throw unsupported(message);
+      throw postgresRefuses(message);
     }
     yield* session.lockRelation(key.referencedTable, 'ShareRowExclusive');
     yield* copyForReferencing(context, key, partition);

@@ -1,8 +1,8 @@
 /** From the syntax of a foreign key to its definition. */
 
 import type { Constraint as ConstraintSyntax, Node } from '@pgsql/types';
-import { present, SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import {
@@ -18,13 +18,13 @@ import { relationName, strings } from '../../../parser/nodes.ts';
 import { checkColumnPrivilege } from '../../../session/privilege-checks.ts';
 import { isSystemColumn } from '../../../tree/expression.ts';
 import { canCoerce } from '../../../typing/cast-paths.ts';
-import { createObject, refuseSystemRelation, type SchemaContext } from '../access.ts';
-import { badTable, mismatch, unsupported, wrongState, wrongType } from '../errors.ts';
+import { createObject, refuseSystemRelation, type SchemaContext } from '../objects/gates.ts';
+import { badTable, mismatch, wrongState, wrongType } from '../objects/errors.ts';
 import { constraintOf } from '../indexes/creation.ts';
 import { familyOperator } from '../indexes/operator-classes.ts';
 import { keyPosition } from '../indexes/shapes.ts';
-import { checkConstraintNameFree, chooseConstraintName } from '../names.ts';
-import { isPlainTable } from '../relation-changes.ts';
+import { checkConstraintNameFree, chooseConstraintName } from '../objects/names.ts';
+import { isPlainTable } from '../objects/relation-changes.ts';
 import { spreadForeignKey } from './foreign-key-parts.ts';
 
 const ACTIONS: Readonly<Record<string, ReferentialAction>> = {
@@ -42,7 +42,7 @@ function positionsOf(table: Table, names: readonly Node[] | undefined): number[]
   return strings(names).map((name) => {
     const position = columnPosition(table, name);
     if (position >= 0) return position;
-    if (isSystemColumn(name)) throw unsupported('system columns cannot be used in foreign keys');
+    if (isSystemColumn(name)) throw postgresRefuses('system columns cannot be used in foreign keys');
     throw new SqlError('undefined_column', `column "${name}" referenced in foreign key constraint does not exist`);
   });
 }
@@ -98,11 +98,11 @@ function checkActions(table: Table, key: Pick<ForeignKey, 'columns' | 'onUpdate'
       );
     }
     if (key.period && action !== 'noAction') {
-      throw unsupported(`unsupported ON ${event} action for foreign key constraint using PERIOD`);
+      throw postgresRefuses(`unsupported ON ${event} action for foreign key constraint using PERIOD`);
     }
   }
   if (generated.includes('virtual')) {
-    throw unsupported('foreign key constraints on virtual generated columns are not supported');
+    throw postgresRefuses('foreign key constraints on virtual generated columns are not supported');
   }
 }
 

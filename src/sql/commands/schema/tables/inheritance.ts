@@ -1,8 +1,8 @@
 /** An existing table gains or loses a parent. */
 
 import type { RangeVar } from '@pgsql/types';
-import { SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import {
   inheritedConstraints,
@@ -16,9 +16,9 @@ import { wrongKind } from '../../../catalog/relation-kinds.ts';
 import { inheritsFrom } from '../../../catalog/type-properties.ts';
 import { relationName } from '../../../parser/nodes.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
-import { openRelation, type SchemaContext } from '../access.ts';
-import { badDefinition, mismatch, wrongType } from '../errors.ts';
-import { isPlainTable, updateTable } from '../relation-changes.ts';
+import { openRelation, type SchemaContext } from '../objects/gates.ts';
+import { badDefinition, mismatch, wrongType } from '../objects/errors.ts';
+import { isPlainTable, updateTable } from '../objects/relation-changes.ts';
 import { checkTriggersAllowParent } from '../triggers/creation.ts';
 import { generationKindError } from './inherited-columns.ts';
 

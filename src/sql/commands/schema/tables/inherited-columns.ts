@@ -1,12 +1,12 @@
 /** The columns of a new table: those of its parents or its type, merged with its own. */
-import { present, SqlError } from '../../../../types/sql-error.ts';
+import { present, SqlError } from '../../../../runtime/sql-error.ts';
 import { translateExpression } from '../../../catalog/inheritance.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import type { Column, Relation, Table } from '../../../catalog/objects.ts';
 import { typeOf } from '../../../tree/builders.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
-import { notify, type SchemaContext } from '../access.ts';
-import { mismatch } from '../errors.ts';
+import { notify, type SchemaContext } from '../objects/gates.ts';
+import { mismatch } from '../objects/errors.ts';
 import { type ColumnDraft, checkColumnCount, checkDistinctNames, storageOf } from './columns.ts';
 
 const badColumn = (message: string, fields = {}): SqlError =>

@@ -1,8 +1,8 @@
 /** Primary keys, unique constraints and exclusion constraints. */
 
 import type { Constraint as ConstraintSyntax, IndexElem, Node } from '@pgsql/types';
-import { present, SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
 import { describeObject } from '../../../catalog/descriptions.ts';
 import { qualifiedName } from '../../../catalog/name-resolver.ts';
@@ -13,13 +13,13 @@ import { listItems, strings, unwrap } from '../../../parser/nodes.ts';
 import { isSystemColumn } from '../../../tree/expression.ts';
 import { defaultOperatorClass } from '../../../typing/operator-classes.ts';
 import { resolveOperator } from '../../../typing/operator-resolution.ts';
-import { notify, type SchemaContext } from '../access.ts';
-import { badTable, mismatch, unsupported, wrongState, wrongType } from '../errors.ts';
+import { notify, type SchemaContext } from '../objects/gates.ts';
+import { badTable, mismatch, wrongState, wrongType } from '../objects/errors.ts';
 import { addIndex, addIndexConstraint, type ConstraintDraft, checkNoPrimaryKey } from '../indexes/creation.ts';
 import { familyOf, familyOperator, isInFamily } from '../indexes/operator-classes.ts';
 import { analyzeIndex, keyPosition } from '../indexes/shapes.ts';
-import { checkConstraintNameFree, checkRelationNameFree } from '../names.ts';
-import { checkTablespace } from '../options.ts';
+import { checkConstraintNameFree, checkRelationNameFree } from '../objects/names.ts';
+import { checkTablespace } from '../objects/options.ts';
 import { requireNotNullForKey } from './not-nulls.ts';
 
 const FORMS = { CONSTR_PRIMARY: 'primaryKey', CONSTR_UNIQUE: 'unique', CONSTR_EXCLUSION: 'exclusion' } as const;
@@ -166,7 +166,7 @@ export function* adoptIndex(
   const draft = draftOf(syntax);
   const name = syntax.conname ?? index.name;
   if (table.partitionKey) {
-    throw unsupported('ALTER TABLE / ADD CONSTRAINT USING INDEX is not supported on partitioned tables');
+    throw postgresRefuses('ALTER TABLE / ADD CONSTRAINT USING INDEX is not supported on partitioned tables');
   }
   if (name !== index.name) {
     notify(context, `ALTER TABLE / ADD CONSTRAINT USING INDEX will rename index "${index.name}" to "${name}"`);

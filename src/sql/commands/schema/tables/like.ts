@@ -1,7 +1,7 @@
 /** CREATE TABLE … (LIKE …). */
 
 import type { TableLikeClause } from '@pgsql/types';
-import type { Task } from '../../../../types/task.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { atLocation } from '../../../analyzer/locations.ts';
 import { notNullConstraint, translateExpression } from '../../../catalog/inheritance.ts';
 import { type Column, columnPosition, type Relation } from '../../../catalog/objects.ts';
@@ -9,11 +9,11 @@ import { wrongKind } from '../../../catalog/relation-kinds.ts';
 import { relationName } from '../../../parser/nodes.ts';
 import { checkPrivilege, checkTypeUsage } from '../../../session/privilege-checks.ts';
 import { typeOf } from '../../../tree/builders.ts';
-import type { SchemaContext } from '../access.ts';
-import { copiedExpression } from '../expressions.ts';
+import type { SchemaContext } from '../objects/gates.ts';
+import { copiedExpression } from '../objects/expressions.ts';
 import { addIndex, constraintDraftOf, constraintOf } from '../indexes/creation.ts';
 import { shapeOn } from '../indexes/shapes.ts';
-import { updateColumn } from '../relation-changes.ts';
+import { updateColumn } from '../objects/relation-changes.ts';
 import { addSequence } from '../sequences.ts';
 import { copyStatistics } from '../statistics.ts';
 import { addCheck, byName } from './checks.ts';

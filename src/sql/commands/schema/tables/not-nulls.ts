@@ -1,7 +1,7 @@
 /** Not-null constraints of tables. A column has at most one, and says `notNull` while it does. */
 import type { Constraint as ConstraintSyntax } from '@pgsql/types';
-import { present, type ReportFields, SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { postgresRefuses, present, type ReportFields, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { newOid } from '../../../catalog/catalog.ts';
 import { notNullConstraint, parentsOf } from '../../../catalog/inheritance.ts';
 import { columnPosition, type NotNullConstraint, type Table } from '../../../catalog/objects.ts';
@@ -9,10 +9,10 @@ import { tableFields } from '../../../executor/descriptions.ts';
 import { strings } from '../../../parser/nodes.ts';
 import { columnReference, test } from '../../../tree/builders.ts';
 import { OWN_TABLE } from '../../../tree/expression.ts';
-import { createObject, type SchemaContext } from '../access.ts';
-import { badTable, mismatch, unsupported, wrongState } from '../errors.ts';
-import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../names.ts';
-import { columnNamed, updateColumn } from '../relation-changes.ts';
+import { createObject, type SchemaContext } from '../objects/gates.ts';
+import { badTable, mismatch, wrongState } from '../objects/errors.ts';
+import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../objects/names.ts';
+import { columnNamed, updateColumn } from '../objects/relation-changes.ts';
 import { openChildren, someRowFails } from '../stored-rows.ts';
 import { mustReachChildren } from './checks.ts';
 
@@ -31,7 +31,7 @@ export function draftNotNull({ keys, conname, is_no_inherit, skip_validation }: 
 
 export function checkInheritable(isPartitioned: boolean, noInherit: boolean | undefined): void {
   if (!isPartitioned || !noInherit) return;
-  throw unsupported('not-null constraints on partitioned tables cannot be NO INHERIT');
+  throw postgresRefuses('not-null constraints on partitioned tables cannot be NO INHERIT');
 }
 
 const positionFor = (table: Table, { column }: NotNullDraft): number =>
@@ -155,7 +155,7 @@ export function* setNotNull(context: SchemaContext, oid: number, draft: NotNullD
   const children = yield* openChildren(context, oid);
   if (existing?.noInherit && recurse) {
     const message = `cannot change NO INHERIT status of NOT NULL constraint "${existing.name}" on relation "${table.name}"`;
-    throw unsupported(message);
+    throw postgresRefuses(message);
   }
   if (
     !existing?.noInherit &&

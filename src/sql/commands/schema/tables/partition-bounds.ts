@@ -1,28 +1,25 @@
 /** FOR VALUES, and whether a new bound fits among those of the other partitions. */
 import { isDeepStrictEqual } from 'node:util';
 import type { Node, PartitionBoundSpec } from '@pgsql/types';
-import { present } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { present } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import type { Value } from '../../../../types/value.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import type { PartitionBound, PartitionKeyPart, RangeLimit, Table } from '../../../catalog/objects.ts';
-import {
-  type BoundOf,
+import { checkHashBound, type BoundOf,
   boundsOf,
   compareLimits,
   defaultPartitionOf,
   keyOrderings,
   partitionFinder,
-  partitionsOf,
-} from '../../../catalog/partitions.ts';
+  partitionsOf, } from '../../../catalog/partitions.ts';
 import { locationOf, match } from '../../../parser/nodes.ts';
 import { deparseOwnExpression } from '../../../system/deparse/index.ts';
 import { rangeLimitsText } from '../../../system/deparse/tables.ts';
-import type { SchemaContext } from '../access.ts';
-import { badDefinition, badTable, mismatch } from '../errors.ts';
-import { analyzeOver, tryAssign } from '../expressions.ts';
-import { checkHashBound } from '../functions.ts';
+import type { SchemaContext } from '../objects/gates.ts';
+import { badDefinition, badTable, mismatch } from '../objects/errors.ts';
+import { analyzeOver, tryAssign } from '../objects/expressions.ts';
 import { keyPosition } from '../indexes/shapes.ts';
 import { computeValue } from '../stored-rows.ts';
 

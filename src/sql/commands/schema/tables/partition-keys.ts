@@ -1,6 +1,6 @@
 /** PARTITION BY. */
 import type { PartitionElem, PartitionSpec } from '@pgsql/types';
-import { SqlError } from '../../../../types/sql-error.ts';
+import { SqlError } from '../../../../runtime/sql-error.ts';
 import {
   columnPosition,
   type PartitionKey,
@@ -12,13 +12,13 @@ import { keyHashers } from '../../../catalog/partitions.ts';
 import { unwrapAll } from '../../../parser/nodes.ts';
 import { columnReference } from '../../../tree/builders.ts';
 import { type Expression, isSystemColumn, OWN_TABLE, WHOLE_ROW } from '../../../tree/expression.ts';
-import type { SchemaContext } from '../access.ts';
-import { badDefinition, badTable } from '../errors.ts';
-import { analyzeOver, isImmutable, ownPositions } from '../expressions.ts';
+import type { SchemaContext } from '../objects/gates.ts';
+import { badDefinition, badTable } from '../objects/errors.ts';
+import { analyzeOver, isImmutable, ownPositions } from '../objects/expressions.ts';
 import { resolveOperatorClass } from '../indexes/operator-classes.ts';
 import { collatedKey } from '../indexes/shapes.ts';
-import type { PlacedColumn } from '../relation-changes.ts';
-import { checkStorable } from '../type-objects.ts';
+import type { PlacedColumn } from '../objects/relation-changes.ts';
+import { checkStorable } from '../objects/type-objects.ts';
 
 const MAX_KEY_PARTS = 32;
 

@@ -1,8 +1,8 @@
 /** A table becomes a partition, or ceases to be one. */
 
 import type { PartitionBoundSpec, PartitionCmd } from '@pgsql/types';
-import { present, SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { present, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { atLocation } from '../../../analyzer/locations.ts';
 import { translateExpression } from '../../../catalog/inheritance.ts';
 import { columnPosition, type PartitionBound, type Table } from '../../../catalog/objects.ts';
@@ -12,13 +12,13 @@ import { wrongKind } from '../../../catalog/relation-kinds.ts';
 import { tableFields } from '../../../executor/descriptions.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 import { not } from '../../../tree/builders.ts';
-import { checkNotInUse, openRelation, type SchemaContext } from '../access.ts';
-import { lockWithoutQueueing } from '../concurrently.ts';
-import { mismatch, wrongState, wrongType } from '../errors.ts';
-import { ownPositions } from '../expressions.ts';
+import { checkNotInUse, openRelation, type SchemaContext } from '../objects/gates.ts';
+import { lockWithoutQueueing } from '../objects/concurrently.ts';
+import { mismatch, wrongState, wrongType } from '../objects/errors.ts';
+import { ownPositions } from '../objects/expressions.ts';
 import { providePart, setIndexParent } from '../indexes/creation.ts';
-import { chooseConstraintName } from '../names.ts';
-import { isPlainTable, updateColumn, updateTable } from '../relation-changes.ts';
+import { chooseConstraintName } from '../objects/names.ts';
+import { isPlainTable, updateColumn, updateTable } from '../objects/relation-changes.ts';
 import { lockFamily, someRowFails } from '../stored-rows.ts';
 import { attachTriggers, detachTriggers } from '../triggers/creation.ts';
 import { addCheck } from './checks.ts';

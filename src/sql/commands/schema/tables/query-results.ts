@@ -2,9 +2,9 @@
 
 import type { CreateTableAsStmt, IntoClause, Node, RefreshMatViewStmt, SelectStmt } from '@pgsql/types';
 import { Heap } from '../../../../storage/heap.ts';
-import { weighRow } from '../../../../types/metering.ts';
-import { present, SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { weighRow } from '../../../../types/value-weights.ts';
+import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { RecordValue, type Row } from '../../../../types/value.ts';
 import { Analysis } from '../../../analyzer/analysis.ts';
 import { analyzeStatement } from '../../../analyzer/statements.ts';
@@ -22,11 +22,11 @@ import type { CommandContext } from '../../../statements/ports.ts';
 import { isQuery, type Query } from '../../../tree/query.ts';
 import { visitStatement } from '../../../tree/traversal.ts';
 import { bindExecute } from '../../execute-binding.ts';
-import { checkNotInUse, openToMaintain } from '../access.ts';
-import { unsupported, wrongState, wrongType } from '../errors.ts';
+import { checkNotInUse, openToMaintain } from '../objects/gates.ts';
+import { wrongState, wrongType } from '../objects/errors.ts';
 import { keyPosition } from '../indexes/shapes.ts';
-import { alreadyExists, placeRelation } from '../placement.ts';
-import { updateTable } from '../relation-changes.ts';
+import { alreadyExists, placeRelation } from '../objects/placement.ts';
+import { updateTable } from '../objects/relation-changes.ts';
 import { heapOf, replaceHeap } from '../stored-rows.ts';
 import { columnsOfQuery, hasWrites, lockSources, usesTemporaryRelation } from '../views.ts';
 import { addTable, storageClauses } from './creation.ts';
@@ -43,15 +43,15 @@ function* fill(execution: Execution, query: Query, heap: Heap, run = runTree): T
 }
 
 function checkMaterializable(context: CommandContext, query: Query, into: IntoClause): void {
-  if (hasWrites(query)) throw unsupported('materialized views must not use data-modifying statements in WITH');
+  if (hasWrites(query)) throw postgresRefuses('materialized views must not use data-modifying statements in WITH');
   if (usesTemporaryRelation(context.catalog, query))
-    throw unsupported('materialized views must not use temporary tables or views');
+    throw postgresRefuses('materialized views must not use temporary tables or views');
   visitStatement(query, {
     expression({ kind }) {
-      if (kind === 'parameter') throw unsupported('materialized views may not be defined using bound parameters');
+      if (kind === 'parameter') throw postgresRefuses('materialized views may not be defined using bound parameters');
     },
   });
-  if (into.rel?.relpersistence === 'u') throw unsupported('materialized views cannot be unlogged');
+  if (into.rel?.relpersistence === 'u') throw postgresRefuses('materialized views cannot be unlogged');
 }
 
 function* analyzeSource(
@@ -123,7 +123,7 @@ function identifiesRows({ unique, invalid, predicate, keys }: Index): boolean {
 
 function checkConcurrentRefresh({ catalog }: CommandContext, view: Table, skipsData: boolean | undefined): void {
   if (!view.materialized?.populated)
-    throw unsupported('CONCURRENTLY cannot be used when the materialized view is not populated');
+    throw postgresRefuses('CONCURRENTLY cannot be used when the materialized view is not populated');
   if (skipsData) throw new SqlError('syntax_error', 'CONCURRENTLY and WITH NO DATA options cannot be used together');
   if (catalog.indexesOf(view.oid).some(identifiesRows)) return;
   throw wrongState(`cannot refresh materialized view "${qualified(catalog, view)}" concurrently`, {
@@ -138,7 +138,7 @@ function* refreshInPlace({ session, catalog, execution }: CommandContext, view: 
   const result = new RowCollector();
   yield* runTree(execution, query, result);
   if (!catalog.indexesOf(view.oid).some(identifiesRows))
-    throw unsupported(`could not find suitable unique index on materialized view "${view.name}"`);
+    throw postgresRefuses(`could not find suitable unique index on materialized view "${view.name}"`);
   const unmatched = new Map<string | Row, Row>();
   for (const row of result.rows) {
     const key = row.includes(null) ? row : textOf(row);
@@ -164,7 +164,7 @@ export function* refreshMaterializedView(
   const { session, catalog, execution } = context;
   const view = yield* openToMaintain(context, relation, concurrent ? 'Exclusive' : 'AccessExclusive');
   if (view.kind !== 'table') throw wrongType(`"${view.name}" is not a table or materialized view`);
-  if (!view.materialized) throw unsupported(`"${view.name}" is not a materialized view`);
+  if (!view.materialized) throw postgresRefuses(`"${view.name}" is not a materialized view`);
   if (concurrent) checkConcurrentRefresh(context, view, skipData);
   checkNotInUse(context, view, 'REFRESH MATERIALIZED VIEW');
   const { query } = view.materialized;

@@ -1,8 +1,8 @@
 /** CREATE TRIGGER, and the copies that partitions have of their parent's row triggers. */
 
 import type { CreateTrigStmt } from '@pgsql/types';
-import { SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
 import { matchingPositions, translateExpression } from '../../../catalog/inheritance.ts';
 import type { Table } from '../../../catalog/objects.ts';
@@ -11,8 +11,7 @@ import { type Trigger, triggersOf } from '../../../catalog/triggers.ts';
 import { relationName } from '../../../parser/nodes.ts';
 import { checkPrivilege } from '../../../session/privilege-checks.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
-import { createObject, refuseSystemRelation, type SchemaContext } from '../access.ts';
-import { unsupported } from '../errors.ts';
+import { createObject, refuseSystemRelation, type SchemaContext } from '../objects/gates.ts';
 import { lockFamily } from '../stored-rows.ts';
 import { defineTrigger } from './definition.ts';
 
@@ -81,7 +80,7 @@ export function checkTriggersAllowParent(catalog: Catalog, table: Table, asParti
   const [child, place] = asPartition
     ? ['a partition', 'on partitions']
     : ['an inheritance child', 'in inheritance hierarchies'];
-  throw unsupported(`trigger "${trigger.name}" prevents table "${table.name}" from becoming ${child}`, {
+  throw postgresRefuses(`trigger "${trigger.name}" prevents table "${table.name}" from becoming ${child}`, {
     detail: `ROW triggers with transition tables are not supported ${place}.`,
   });
 }

@@ -1,6 +1,6 @@
 /** Checks CREATE TRIGGER against the relation, in PostgreSQL's order, and gives the trigger that it describes. */
 import type { CreateTrigStmt, Node } from '@pgsql/types';
-import { SqlError } from '../../../../types/sql-error.ts';
+import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../../types/type-oids.ts';
 import { Analysis } from '../../../analyzer/analysis.ts';
 import { analyzeCondition } from '../../../analyzer/expressions.ts';
@@ -16,8 +16,8 @@ import type { Session } from '../../../session/session.ts';
 import { type ColumnReference, type Expression, WHOLE_ROW } from '../../../tree/expression.ts';
 import { visitExpression } from '../../../tree/traversal.ts';
 import { listedPositions } from '../../column-lists.ts';
-import { unsupported, wrongType } from '../errors.ts';
-import { isPlainTable } from '../relation-changes.ts';
+import { wrongType } from '../objects/errors.ts';
+import { isPlainTable } from '../objects/relation-changes.ts';
 
 type Firing = Pick<Trigger, 'timing' | 'level' | 'operations'>;
 
@@ -77,7 +77,7 @@ function checkRelation(catalog: Catalog, relation: Relation, firing: Firing, sta
     throw wrongType(`"${name}" is a table`, { detail: 'Tables cannot have INSTEAD OF triggers.' });
   }
   if (relation.partitionKey && level === 'ROW' && statement.transitionRels) {
-    throw unsupported(`"${name}" is a partitioned table`, {
+    throw postgresRefuses(`"${name}" is a partitioned table`, {
       detail: 'ROW triggers with transition tables are not supported on partitioned tables.',
     });
   }
@@ -85,12 +85,12 @@ function checkRelation(catalog: Catalog, relation: Relation, firing: Firing, sta
 
 function checkFiring({ timing, level, operations }: Firing, { whenClause, columns }: CreateTrigStmt): void {
   if (level === 'ROW' && operations.includes('TRUNCATE')) {
-    throw unsupported('TRUNCATE FOR EACH ROW triggers are not supported');
+    throw postgresRefuses('TRUNCATE FOR EACH ROW triggers are not supported');
   }
   if (timing !== 'INSTEAD OF') return;
-  if (level !== 'ROW') throw unsupported('INSTEAD OF triggers must be FOR EACH ROW');
-  if (whenClause) throw unsupported('INSTEAD OF triggers cannot have WHEN conditions');
-  if (columns) throw unsupported('INSTEAD OF triggers cannot have column lists');
+  if (level !== 'ROW') throw postgresRefuses('INSTEAD OF triggers must be FOR EACH ROW');
+  if (whenClause) throw postgresRefuses('INSTEAD OF triggers cannot have WHEN conditions');
+  if (columns) throw postgresRefuses('INSTEAD OF triggers cannot have column lists');
 }
 
 function checkTransitionsAllowed(relation: Relation, { timing, level, operations }: Firing, hasColumns: boolean): void {
@@ -99,12 +99,12 @@ function checkTransitionsAllowed(relation: Relation, { timing, level, operations
   }
   if (level === 'ROW' && relation.parents.length > 0) {
     const children = relation.partitionBound ? 'partitions' : 'inheritance children';
-    throw unsupported(`ROW triggers with transition tables are not supported on ${children}`);
+    throw postgresRefuses(`ROW triggers with transition tables are not supported on ${children}`);
   }
   if (timing !== 'AFTER') throw invalid('transition table name can only be specified for an AFTER trigger');
-  if (operations.includes('TRUNCATE')) throw unsupported('TRUNCATE triggers with transition tables are not supported');
+  if (operations.includes('TRUNCATE')) throw postgresRefuses('TRUNCATE triggers with transition tables are not supported');
   const obstacle = operations.length > 1 ? 'more than one event' : hasColumns && 'column lists';
-  if (obstacle) throw unsupported(`transition tables cannot be specified for triggers with ${obstacle}`);
+  if (obstacle) throw postgresRefuses(`transition tables cannot be specified for triggers with ${obstacle}`);
 }
 
 function transitionNames(
@@ -115,7 +115,7 @@ function transitionNames(
   const names: { OLD?: string; NEW?: string } = {};
   for (const { name = '', isNew, isTable } of unwrapAll(statement.transitionRels, 'TriggerTransition')) {
     if (!isTable) {
-      throw unsupported('ROW variable naming in the REFERENCING clause is not supported', {
+      throw postgresRefuses('ROW variable naming in the REFERENCING clause is not supported', {
         hint: 'Use OLD TABLE or NEW TABLE for naming transition tables.',
       });
     }
@@ -162,7 +162,7 @@ function checkReference({ columns }: Relation, firing: Firing, { version, positi
     throw invalid(refusal(lacking, `${version?.toUpperCase()} values`), { location });
   }
   if (version === 'old' || firing.timing !== 'BEFORE') return;
-  if (position < 0 && position !== WHOLE_ROW) throw unsupported(refusal('BEFORE', 'NEW system columns'), { location });
+  if (position < 0 && position !== WHOLE_ROW) throw postgresRefuses(refusal('BEFORE', 'NEW system columns'), { location });
   const detail =
     position === WHOLE_ROW
       ? columns.some(({ generated }) => generated) &&

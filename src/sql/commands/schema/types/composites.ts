@@ -1,13 +1,13 @@
 import type { CompositeTypeStmt } from '@pgsql/types';
-import { present } from '../../../../types/sql-error.ts';
+import { present } from '../../../../runtime/sql-error.ts';
 import { newOid } from '../../../catalog/catalog.ts';
 import type { CompositeRelation } from '../../../catalog/objects.ts';
 import { unwrapAll } from '../../../parser/nodes.ts';
-import type { SchemaContext } from '../access.ts';
-import { checkRelationNameFree } from '../names.ts';
-import { newMember, placeRelation } from '../placement.ts';
+import type { SchemaContext } from '../objects/gates.ts';
+import { checkRelationNameFree } from '../objects/names.ts';
+import { newMember, placeRelation } from '../objects/placement.ts';
 import { checkColumnType, checkDistinctNames, resolveColumnType } from '../tables/columns.ts';
-import { addWithRowType, claimTypeName } from '../type-objects.ts';
+import { addWithRowType, claimTypeName } from '../objects/type-objects.ts';
 
 export function createComposite(context: SchemaContext, { typevar, coldeflist }: CompositeTypeStmt): void {
   const { catalog } = context;

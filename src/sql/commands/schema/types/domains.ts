@@ -1,6 +1,6 @@
 import type { AlterDomainStmt, Constraint as ConstraintSyntax, CreateDomainStmt, Node } from '@pgsql/types';
-import { present, SqlError } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { Analysis } from '../../../analyzer/analysis.ts';
 import { analyzeCondition } from '../../../analyzer/expressions.ts';
 import { Scope } from '../../../analyzer/scope.ts';
@@ -11,13 +11,13 @@ import { tableFields } from '../../../executor/descriptions.ts';
 import { strings, unwrap, unwrapAll } from '../../../parser/nodes.ts';
 import { placeholder, test } from '../../../tree/builders.ts';
 import type { Expression } from '../../../tree/expression.ts';
-import { createObject, failOrSkip, type SchemaContext } from '../access.ts';
-import { badDefinition, mismatch, unsupported, wrongType } from '../errors.ts';
-import { analyzeDefault } from '../expressions.ts';
-import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../names.ts';
+import { createObject, failOrSkip, type SchemaContext } from '../objects/gates.ts';
+import { badDefinition, mismatch, wrongType } from '../objects/errors.ts';
+import { analyzeDefault } from '../objects/expressions.ts';
+import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../objects/names.ts';
 import { someRowFails } from '../stored-rows.ts';
 import { resolveColumnType } from '../tables/columns.ts';
-import { addType, checkNotStoredWithin } from '../type-objects.ts';
+import { addType, checkNotStoredWithin } from '../objects/type-objects.ts';
 import { checkIsDomain, newTypeMember, openType } from './type-kinds.ts';
 
 const IMPOSSIBLE: Readonly<Record<string, string>> = {
@@ -59,7 +59,7 @@ function checkPossible({ contype = 'CONSTR_NULL', is_no_inherit, location }: Con
   const feature = contype.startsWith('CONSTR_ATTR')
     ? 'constraint deferrability'
     : /GENERATED|IDENTITY/.test(contype) && 'GENERATED';
-  if (feature) throw unsupported(`specifying ${feature} not supported for domains`, { location });
+  if (feature) throw postgresRefuses(`specifying ${feature} not supported for domains`, { location });
 }
 
 function checkConsistent(constraints: readonly ConstraintSyntax[]): void {

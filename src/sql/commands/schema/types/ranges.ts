@@ -1,5 +1,5 @@
 import type { CreateRangeStmt, DefElem } from '@pgsql/types';
-import { notSupported, SqlError } from '../../../../types/sql-error.ts';
+import { notSupported, SqlError } from '../../../../runtime/sql-error.ts';
 import { truncateName } from '../../../../types/text.ts';
 import { TypeOid } from '../../../../types/type-oids.ts';
 import { resolveTypeName } from '../../../analyzer/type-names.ts';
@@ -9,12 +9,12 @@ import { formatType } from '../../../catalog/object-names.ts';
 import type { TypeDefinition } from '../../../catalog/objects.ts';
 import type { Routine } from '../../../catalog/routines.ts';
 import { match, optionsByName, strings } from '../../../parser/nodes.ts';
-import { createObject, type SchemaContext } from '../access.ts';
-import { badDefinition, mismatch, wrongType } from '../errors.ts';
+import { createObject, type SchemaContext } from '../objects/gates.ts';
+import { badDefinition, mismatch, wrongType } from '../objects/errors.ts';
 import { resolveOperatorClass } from '../indexes/operator-classes.ts';
-import { optionNames } from '../options.ts';
-import { newMember } from '../placement.ts';
-import { addType } from '../type-objects.ts';
+import { optionNames } from '../objects/options.ts';
+import { newMember } from '../objects/placement.ts';
+import { addType } from '../objects/type-objects.ts';
 import { newTypeMember } from './type-kinds.ts';
 
 const OPTIONS = ['subtype', 'subtype_opclass', 'collation', 'canonical', 'subtype_diff', 'multirange_type_name'];

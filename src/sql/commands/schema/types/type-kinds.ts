@@ -1,6 +1,6 @@
 /** How types and the constraints of domains are found, renamed and moved. */
 import type { Node, TypeName } from '@pgsql/types';
-import { notSupported, SqlError } from '../../../../types/sql-error.ts';
+import { notSupported, SqlError } from '../../../../runtime/sql-error.ts';
 import { resolveTypeName } from '../../../analyzer/type-names.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import { qualifiedName } from '../../../catalog/name-resolver.ts';
@@ -14,13 +14,13 @@ import {
 } from '../../../catalog/objects.ts';
 import { listItems, match, strings } from '../../../parser/nodes.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
-import { openObject, type SchemaContext } from '../access.ts';
-import { wrongType } from '../errors.ts';
-import { checkConstraintNameFree, constraintNamed } from '../names.ts';
-import type { ObjectKind, ObjectKinds } from '../object-kinds.ts';
-import { creationSchema, newMember } from '../placement.ts';
+import { openObject, type SchemaContext } from '../objects/gates.ts';
+import { wrongType } from '../objects/errors.ts';
+import { checkConstraintNameFree, constraintNamed } from '../objects/names.ts';
+import type { ObjectKind, ObjectKinds } from '../objects/object-kinds.ts';
+import { creationSchema, newMember } from '../objects/placement.ts';
 import { moveRelation, renameRelation, setRelationOwner } from '../relation-kinds.ts';
-import { claimTypeName, isArrayType, moveTypeAndArray, renameTypeAndArray, setTypeOwner } from '../type-objects.ts';
+import { claimTypeName, isArrayType, moveTypeAndArray, renameTypeAndArray, setTypeOwner } from '../objects/type-objects.ts';
 
 export function newTypeMember(context: SchemaContext, names: readonly Node[] | undefined): SchemaMember {
   const name = qualifiedName(strings(names));

@@ -1,7 +1,7 @@
 /** The statements through which a foreign key reads and changes its tables. Their parameters are a key's values. */
 
-import { present } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { present } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { TypeOid } from '../../../../types/type-oids.ts';
 import type { Row } from '../../../../types/value.ts';
 import { Analysis } from '../../../analyzer/analysis.ts';

@@ -1,6 +1,6 @@
 /** A trigger from the catalog, ready to fire. */
 
-import type { Task } from '../../../../types/task.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import type { Relation } from '../../../catalog/objects.ts';
 import type { Trigger, TriggerOperation, TriggerState } from '../../../catalog/triggers.ts';

@@ -1,7 +1,7 @@
 /** The events that wait for COMMIT or SET CONSTRAINTS. Like the choices of that command, they follow savepoints. */
 
-import { present } from '../../../../types/sql-error.ts';
-import type { Task } from '../../../../types/task.ts';
+import { present } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { refuseIfRestricted } from '../../../session/borrowed-roles.ts';
 import { Execution } from '../../../session/execution.ts';
 import type { Session } from '../../../session/session.ts';

@@ -3,7 +3,7 @@
  * statement that caused them, so a long cascade is a loop and not a recursion.
  */
 
-import type { Task } from '../../../../types/task.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import type { Row } from '../../../../types/value.ts';
 import type { TriggerOperation } from '../../../catalog/triggers.ts';
 import { runAs } from '../../../session/borrowed-roles.ts';

@@ -1,5 +1,5 @@
 /** What happens after a row is written: an AFTER trigger, a foreign key's check or action, a key's second check. */
-import type { Task } from '../../../../types/task.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import type { Constraint } from '../../../catalog/objects.ts';
 import type { TriggerState } from '../../../catalog/triggers.ts';

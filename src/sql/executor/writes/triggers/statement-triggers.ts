@@ -1,4 +1,4 @@
-import type { Task } from '../../../../types/task.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import type { Relation } from '../../../catalog/objects.ts';
 import type { TriggerOperation } from '../../../catalog/triggers.ts';
 import type { Execution } from '../../../session/execution.ts';

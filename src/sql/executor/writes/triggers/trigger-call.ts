@@ -1,5 +1,5 @@
 /** What a trigger function is given, and what it gives. */
-import type { Task } from '../../../../types/task.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import type { Row } from '../../../../types/value.ts';
 import type { Relation } from '../../../catalog/objects.ts';
 

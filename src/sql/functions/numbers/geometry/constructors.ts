@@ -15,7 +15,7 @@ import {
 } from '../../../../types/geometry/points.ts';
 import { type Box, boxOf, type Circle, isZero, type Path, type Point } from '../../../../types/geometry/shapes.ts';
 import { cos, sin } from '../../../../types/math/trigonometry.ts';
-import { SqlError } from '../../../../types/sql-error.ts';
+import { SqlError } from '../../../../runtime/sql-error.ts';
 import { type Builtin, scalar } from '../../builtin.ts';
 
 const DEFAULT_VERTICES = 12;

@@ -1,0 +1,56 @@
+/** Which policies apply to a role, and the conditions that they come to. */
+import { SqlError } from '../../runtime/sql-error.ts';
+import type { Relation } from '../catalog/objects.ts';
+import { type Policy, type PolicyCommand, policiesOf } from '../catalog/policies.ts';
+import { PUBLIC } from '../catalog/privileges.ts';
+import { actsAs, hasAttribute, rolesOf } from '../session/roles.ts';
+import type { Session } from '../session/session.ts';
+import { logical } from '../tree/builders.ts';
+import type { Expression } from '../tree/expression.ts';
+
+export function isUnderRowSecurity(session: Session, relation: Relation, role = session.currentUser): boolean {
+  if (relation.kind !== 'table' || !relation.rowSecurity) return false;
+  if (hasAttribute(session, 'bypassesRowSecurity', role)) return false;
+  return relation.forcesRowSecurity === true || !actsAs(session, role, relation.owner);
+}
+
+/** With `row_security` off, a statement fails rather than be filtered. */
+export function enforcesRowSecurity(session: Session, relation: Relation, role = session.currentUser): boolean {
+  if (!isUnderRowSecurity(session, relation, role)) return false;
+  if (session.settings.isOn('row_security')) return true;
+  const message = `query would be affected by row-level security policy for table "${relation.name}"`;
+  const hint = "To disable the policy for the table's owner, use ALTER TABLE NO FORCE ROW LEVEL SECURITY.";
+  throw new SqlError('insufficient_privilege', message, actsAs(session, role, relation.owner) ? { hint } : {});
+}
+
+export interface PolicyCondition {
+  /** Over OWN_TABLE. */
+  readonly condition: Expression;
+  /** The name of a restrictive policy. Undefined for the permissive ones, which count as one. */
+  readonly policy: string | undefined;
+}
+
+/** All must hold. The permissive policies come first, and without one no row passes. */
+export function policyConditions(
+  session: Session,
+  table: number,
+  role: number,
+  command: PolicyCommand,
+  clause: 'using' | 'check',
+): PolicyCondition[] {
+  const roles = rolesOf(session, role, 'inherit').add(PUBLIC);
+  const policies = policiesOf(session.catalog, table).filter(
+    (policy) =>
+      (policy.command === command || policy.command === 'all') && policy.roles.some((each) => roles.has(each)),
+  );
+  const conditionsOf = (policy: Policy): Expression[] => [policy[clause] ?? policy.using ?? []].flat();
+  // PostgreSQL tries the permissive policies against the order of their names.
+  const permissive = policies
+    .filter((policy) => policy.permissive)
+    .reverse()
+    .flatMap(conditionsOf);
+  const restrictive = policies
+    .filter((policy) => !policy.permissive && permissive.length > 0)
+    .flatMap((policy) => conditionsOf(policy).map((condition) => ({ condition, policy: policy.name })));
+  return [{ condition: logical('or', permissive), policy: undefined }, ...restrictive];
+}

@@ -1,0 +1,146 @@
+/** The statements that have one syntax for all kinds of objects. */
+
+import type {
+  AlterObjectSchemaStmt,
+  AlterOwnerStmt,
+  CommentStmt,
+  DropStmt,
+  Node,
+  ObjectType,
+  RangeVar,
+  RenameStmt,
+} from '@pgsql/types';
+import type { LockMode } from '../../../../storage/locks.ts';
+import { postgresRefuses, notSupported, present, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
+import { type CatalogObject, FIRST_USER_OID } from '../../../catalog/objects.ts';
+import { relationName } from '../../../parser/nodes.ts';
+import { checkCanCreateIn, checkNewOwner, ownsSchemaOf } from '../../../session/privilege-checks.ts';
+import type { CommandContext } from '../../../statements/ports.ts';
+import type { Commands } from '../../command.ts';
+import { objectKind } from '../../object-kind-table.ts';
+import { notify, openObject, refuseSystemRelation, resolveRole } from './gates.ts';
+import { checkNotBuiltIn, dropBehavior, dropObjects } from './deletion.ts';
+import { kindWord, settle } from './object-kinds.ts';
+
+const MISSING = ['undefined_object', 'undefined_table', 'undefined_function', 'invalid_schema_name'] as const;
+
+function nameNode(relation: RangeVar | undefined, object: Node | undefined, member?: string): Node {
+  if (!relation && object) return object;
+  if (!relation) return { String: { sval: member ?? '' } };
+  const parts = [relation.catalogname, relation.schemaname, relation.relname, member];
+  return { List: { items: parts.flatMap((sval) => (sval === undefined ? [] : { String: { sval } })) } };
+}
+
+function* open(context: CommandContext, type: ObjectType | undefined, name: Node, mode: LockMode): Task<CatalogObject> {
+  return openObject(context, yield* settle(objectKind(type).find(context, name, mode)));
+}
+
+function isSkipped(context: CommandContext, relation: RangeVar | undefined, ifExists: boolean | undefined): boolean {
+  if (!ifExists || !relation || context.catalog.names.findRelation(relationName(relation))) return false;
+  notify(context, `relation "${relation.relname}" does not exist, skipping`);
+  return true;
+}
+
+function change(context: CommandContext, type: ObjectType | undefined, object: CatalogObject, fields: object): void {
+  if (object.oid < FIRST_USER_OID && object.kind !== 'schema') throw notSupported('changing a built-in object');
+  const changed = { ...object, ...fields };
+  if ('name' in fields || 'schema' in fields) objectKind(type).checkNameFree?.(context, changed);
+  context.catalog.put(changed);
+}
+
+function* drop(context: CommandContext, statement: DropStmt): Task<void> {
+  const { objects: names = [], removeType, concurrent } = statement;
+  const kind = objectKind(removeType);
+  const behavior = dropBehavior(statement.behavior);
+  if (concurrent) {
+    context.session.block.refuseInBlock('DROP INDEX CONCURRENTLY', context.topLevel);
+    const refused = names.length > 1 ? 'dropping multiple objects' : behavior === 'cascade' && 'CASCADE';
+    if (refused) throw postgresRefuses(`DROP INDEX CONCURRENTLY does not support ${refused}`);
+  }
+  const objects: CatalogObject[] = [];
+  for (const name of names) {
+    try {
+      const object = yield* settle(kind.find(context, name, 'AccessExclusive'));
+      objects.push(ownsSchemaOf(context.session, object) ? refuseSystemRelation(object) : openObject(context, object));
+    } catch (error) {
+      if (!statement.missing_ok || !(error instanceof SqlError) || !MISSING.some((code) => error.is(code))) throw error;
+      notify(context, `${kind.missingMessage?.(context, name, error) ?? error.message}, skipping`);
+    }
+  }
+  for (const object of objects) {
+    checkNotBuiltIn(context.catalog, object);
+    yield* settle(kind.beforeDrop?.(context, object));
+  }
+  const addresses = objects.map(({ oid }) => ({ oid }));
+  yield* dropObjects(context, addresses, behavior);
+}
+
+function* rename(context: CommandContext, statement: RenameStmt): Task<void> {
+  const { renameType: type, relation, newname: name = '' } = statement;
+  if (isSkipped(context, relation, statement.missing_ok)) return;
+  const mode = type === 'OBJECT_INDEX' ? 'ShareUpdateExclusive' : 'AccessExclusive';
+  const object = yield* open(context, type, nameNode(relation, statement.object, statement.subname), mode);
+  const kind = objectKind(type);
+  if ('schema' in object && object.kind !== 'type') checkCanCreateIn(context.session, object.schema);
+  if (kind.rename) yield* settle(kind.rename(context, object, name));
+  else change(context, type, object, { name });
+}
+
+function* setSchema(context: CommandContext, statement: AlterObjectSchemaStmt): Task<void> {
+  const { objectType: type, relation, newschema = '' } = statement;
+  if (isSkipped(context, relation, statement.missing_ok)) return;
+  const { catalog } = context;
+  const object = yield* open(context, type, nameNode(relation, statement.object), 'AccessExclusive');
+  const target = newschema === 'pg_temp' ? undefined : catalog.names.schema(newschema);
+  const source = 'schema' in object ? catalog.get('schema', object.schema) : undefined;
+  if (!target || [source, target].some((schema) => schema?.name.startsWith('pg_temp_'))) {
+    throw postgresRefuses('cannot move objects into or out of temporary schemas');
+  }
+  if (target.name === 'pg_toast') {
+    throw postgresRefuses('cannot move objects into or out of TOAST schema');
+  }
+  const kind = objectKind(type);
+  checkCanCreateIn(context.session, target.oid);
+  if (kind.setSchema) yield* settle(kind.setSchema(context, object, target.oid));
+  else if (target.oid !== source?.oid) change(context, type, object, { schema: target.oid });
+}
+
+function* setOwner(context: CommandContext, statement: AlterOwnerStmt): Task<void> {
+  const { objectType: type } = statement;
+  const owner = resolveRole(context, statement.newowner);
+  const object = yield* open(context, type, nameNode(statement.relation, statement.object), 'AccessExclusive');
+  const kind = objectKind(type);
+  checkNewOwner(context.session, object, owner);
+  if (kind.setOwner) yield* settle(kind.setOwner(context, object, owner));
+  else change(context, type, object, { owner });
+}
+
+function* comment(context: CommandContext, { objtype: type, object: name, comment: text }: CommentStmt): Task<void> {
+  const object = yield* open(context, type, present(name), 'ShareUpdateExclusive');
+  const kind = objectKind(type);
+  if (kind.setComment) kind.setComment(context, object, text || undefined);
+  else change(context, type, object, { comment: text || undefined });
+}
+
+export function genericCommands(): Commands {
+  return {
+    DropStmt: { tag: ({ removeType }) => `DROP ${kindWord(removeType)}`, run: drop },
+    RenameStmt: {
+      tag: ({ renameType, relationType }) =>
+        `ALTER ${kindWord(renameType === 'OBJECT_COLUMN' ? relationType : renameType)}`,
+      run: rename,
+    },
+    AlterObjectSchemaStmt: { tag: ({ objectType }) => `ALTER ${kindWord(objectType)}`, run: setSchema },
+    AlterOwnerStmt: { tag: ({ objectType }) => `ALTER ${kindWord(objectType)}`, run: setOwner },
+    CommentStmt: { tag: 'COMMENT', run: comment },
+    DefineStmt: {
+      tag: ({ kind }) => `CREATE ${kindWord(kind)}`,
+      run(context, statement) {
+        const kind = objectKind(statement.kind);
+        if (!kind.define) throw notSupported(`this form of CREATE ${kindWord(statement.kind)}`);
+        return kind.define(context, statement);
+      },
+    },
+  };
+}

@@ -1,0 +1,59 @@
+/** What DROP, RENAME, SET SCHEMA, OWNER TO and COMMENT need to know of each kind of object. */
+
+import type { DefineStmt, Node, ObjectType } from '@pgsql/types';
+import type { LockMode } from '../../../../storage/locks.ts';
+import type { SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
+import type { CatalogObject } from '../../../catalog/objects.ts';
+import type { CommandContext } from '../../../statements/ports.ts';
+
+export interface ObjectKind<T = CatalogObject> {
+  /**
+   * Throws if there is no such object. What belongs to a table is named by a list of strings: the table's name and
+   * then its own. `mode` is the lock to take on that table.
+   */
+  find(context: CommandContext, name: Node, mode: LockMode): T | Task<T>;
+  /** The notice of DROP … IF EXISTS up to `, skipping`, where it differs from the error that `find` threw. */
+  missingMessage?(context: CommandContext, name: Node, error: SqlError): string;
+  beforeDrop?(context: CommandContext, object: T): void | Task<void>;
+  /** Throws if `changed`, the object under a new name or in a new schema, would collide with another. */
+  checkNameFree?(context: CommandContext, changed: T): void;
+  /** These three take the place of setting the field, where more must follow. */
+  rename?(context: CommandContext, object: T, name: string): void | Task<void>;
+  setSchema?(context: CommandContext, object: T, schema: number): void | Task<void>;
+  setOwner?(context: CommandContext, object: T, owner: number): void | Task<void>;
+  /** For what is not an object of the database's catalog, such as a column or a role. */
+  setComment?(context: CommandContext, object: T, comment: string | undefined): void;
+  /** CREATE, for the kinds that the grammar gives as a DefineStmt. */
+  define?(context: CommandContext, statement: DefineStmt): void | Task<void>;
+}
+
+/** Each entry is only ever given what its own `find` gave. */
+export type ObjectKinds = { readonly [Type in ObjectType]?: ObjectKind<unknown> };
+
+const WORDS: { readonly [Type in ObjectType]?: string } = {
+  OBJECT_ATTRIBUTE: 'TYPE',
+  OBJECT_DOMCONSTRAINT: 'DOMAIN',
+  OBJECT_FDW: 'FOREIGN DATA WRAPPER',
+  OBJECT_FOREIGN_SERVER: 'SERVER',
+  OBJECT_LARGEOBJECT: 'LARGE OBJECT',
+  OBJECT_MATVIEW: 'MATERIALIZED VIEW',
+  OBJECT_OPCLASS: 'OPERATOR CLASS',
+  OBJECT_OPFAMILY: 'OPERATOR FAMILY',
+  OBJECT_STATISTIC_EXT: 'STATISTICS',
+  OBJECT_TABCONSTRAINT: 'TABLE',
+  OBJECT_TSCONFIGURATION: 'TEXT SEARCH CONFIGURATION',
+  OBJECT_TSDICTIONARY: 'TEXT SEARCH DICTIONARY',
+  OBJECT_TSPARSER: 'TEXT SEARCH PARSER',
+  OBJECT_TSTEMPLATE: 'TEXT SEARCH TEMPLATE',
+};
+
+/** As command tags spell it. */
+export function kindWord(type: ObjectType = 'OBJECT_ACCESS_METHOD'): string {
+  return WORDS[type] ?? type.replace('OBJECT_', '').replaceAll('_', ' ');
+}
+
+/** Runs a step that may or may not be able to wait. */
+export function* settle<T>(step: T | Task<T>): Task<T> {
+  return typeof step === 'object' && step !== null && Symbol.iterator in step ? yield* step : step;
+}

@@ -1,0 +1,81 @@
+/** Which schema a new object goes into. */
+
+import type { RangeVar } from '@pgsql/types';
+import { SqlError } from '../../../../runtime/sql-error.ts';
+import { newOid } from '../../../catalog/catalog.ts';
+import type { QualifiedName } from '../../../catalog/name-resolver.ts';
+import { BOOTSTRAP_SUPERUSER, type Persistence, type SchemaMember } from '../../../catalog/objects.ts';
+import { relationName } from '../../../parser/nodes.ts';
+import { checkCanCreateIn, checkCanCreateTemporary } from '../../../session/privilege-checks.ts';
+import { createObject, failOrSkip, type SchemaContext } from './gates.ts';
+import { badTable } from './errors.ts';
+import { cleanUpWithSession } from '../temporary-objects.ts';
+
+/** It is made on first use. */
+function temporarySchema(context: SchemaContext): number {
+  const { session, catalog } = context;
+  const existing = catalog.names.findSchema('pg_temp');
+  if (existing) return existing.oid;
+  checkCanCreateTemporary(session);
+  if (!session.hasTemporarySchema) cleanUpWithSession(session);
+  session.hasTemporarySchema = true;
+  const name = session.temporarySchemaName;
+  return createObject(context, { kind: 'schema', oid: newOid(), name, owner: BOOTSTRAP_SUPERUSER }).oid;
+}
+
+export function creationSchema(context: SchemaContext, name: QualifiedName): number {
+  const { names } = context.catalog;
+  const exists = (candidate: string): boolean =>
+    candidate === 'pg_temp' || names.listedSchemas().some((each) => each.name === candidate);
+  const schema = name.schema ?? context.session.searchPathNames.find(exists);
+  if (schema === undefined) {
+    throw new SqlError('invalid_schema_name', 'no schema has been selected to create in', { location: name.location });
+  }
+  if (name.database !== undefined) names.schemasFor(name);
+  const oid = schema === 'pg_temp' ? temporarySchema(context) : names.schema(schema, name.location).oid;
+  checkCanCreateIn(context.session, oid);
+  return oid;
+}
+
+export interface RelationPlace {
+  readonly schema: number;
+  readonly name: string;
+  readonly persistence: Persistence;
+}
+
+export function placeRelation(context: SchemaContext, relation: RangeVar = {}): RelationPlace {
+  const name = relationName(relation);
+  context.catalog.names.checkDatabaseOf(name);
+  const written =
+    relation.relpersistence === 't' ? 'temporary' : relation.relpersistence === 'u' ? 'unlogged' : 'permanent';
+  const schema = creationSchema(context, {
+    ...name,
+    schema: name.schema ?? (written === 'temporary' ? 'pg_temp' : undefined),
+  });
+  const schemaName = context.catalog.get('schema', schema).name;
+  const isTemporary = schemaName.startsWith('pg_temp_');
+  const refuse = (message: string): SqlError => badTable(message, { location: name.location });
+  if (isTemporary && schemaName !== context.session.temporarySchemaName) {
+    throw refuse('cannot create relations in temporary schemas of other sessions');
+  }
+  if (written === 'temporary' && !isTemporary) throw refuse('cannot create temporary relation in non-temporary schema');
+  if (written === 'unlogged' && isTemporary)
+    throw refuse('only temporary relations may be created in temporary schemas');
+  return { schema, name: name.name, persistence: isTemporary ? 'temporary' : written };
+}
+
+/** Whether the name is in use, which is an error without IF NOT EXISTS. */
+export function alreadyExists(
+  context: SchemaContext,
+  { schema, name }: Omit<RelationPlace, 'persistence'>,
+  ifNotExists: boolean | undefined,
+): boolean {
+  if (!context.catalog.relationNamed(schema, name)) return false;
+  failOrSkip(context, ifNotExists, 'duplicate_table', `relation "${name}" already exists`);
+  return true;
+}
+
+/** The fields that every new member of a schema starts with. */
+export function newMember({ session }: SchemaContext, schema: number, name: string): SchemaMember {
+  return { oid: newOid(), name, schema, owner: session.currentUser };
+}

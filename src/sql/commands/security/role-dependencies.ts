@@ -1,0 +1,156 @@
+/** What keeps a role from being dropped, and DROP OWNED and REASSIGN OWNED, which clear that away. */
+import type { DropOwnedStmt, Node, ReassignOwnedStmt } from '@pgsql/types';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
+import type { Task } from '../../../runtime/task.ts';
+import { objectsIn, type RoleUse, roleUses, sharedRoleUses } from '../../authorization/role-uses.ts';
+import { describeAddress } from '../../catalog/descriptions.ts';
+import { BOOTSTRAP_SUPERUSER, type CatalogObject, FIRST_USER_OID, isRelation } from '../../catalog/objects.ts';
+import {
+  type AccessList,
+  afterChangeOfOwner,
+  defaultAccess,
+  mapAccess,
+  PRIVILEGE_NAMES,
+} from '../../catalog/privileges.ts';
+import { ALL_SHARED, type Role } from '../../catalog/shared-objects.ts';
+import { sameAccess } from '../../session/access-lists.ts';
+import { checkNewOwner } from '../../session/privilege-checks.ts';
+import { actsAs, checkCanBecome, denied } from '../../session/roles.ts';
+import type { Session } from '../../session/session.ts';
+import { allDatabases, allMemberships } from '../../system/cluster-objects.ts';
+import { resolveRole, type SchemaContext } from '../schema/objects/gates.ts';
+import { dropBehavior, dropObjects, listed } from '../schema/objects/deletion.ts';
+import { setRelationOwner } from '../schema/relation-kinds.ts';
+import { setTypeOwner } from '../schema/objects/type-objects.ts';
+import { type Change, changedAccess } from './access-changes.ts';
+import { putDatabase } from './databases.ts';
+import { changeDefaults } from './grants.ts';
+import { resolveRoles, withdraw } from './memberships.ts';
+
+const PHRASES = { owner: 'owner of', privileges: 'privileges for', target: 'target of' };
+
+function usesOf(session: Session, role: number): string[] {
+  const { cluster, catalog, transaction } = session;
+  const found: { readonly oid: number; readonly text: string }[] = [];
+  const add = (oid: number, uses: readonly RoleUse[], describe: (use: RoleUse) => string): void => {
+    for (const use of uses) if (use.role === role) found.push({ oid, text: `${PHRASES[use.as]} ${describe(use)}` });
+  };
+  for (const object of objectsIn(session, session.database)) {
+    const { oid } = object;
+    add(oid, roleUses(object), ({ position }) => describeAddress(catalog, { oid, position }));
+  }
+  for (const each of allDatabases(session)) add(each.oid, sharedRoleUses(each), () => `database ${each.name}`);
+  for (const each of cluster.parameters.find(ALL_SHARED, transaction))
+    add(each.oid, sharedRoleUses(each), () => `parameter ${each.name}`);
+  for (const { oid, member, grantor, role: group } of allMemberships(session)) {
+    const describe = (): string => `membership of role ${session.roleName(member)} in role ${session.roleName(group)}`;
+    add(oid, [{ role: grantor, as: 'privileges' }], describe);
+  }
+  return found.sort((a, b) => a.oid - b.oid).map(({ text }) => text);
+}
+
+function usesElsewhere(session: Session, role: number): string[] {
+  return allDatabases(session).flatMap(({ oid, name }) => {
+    const database = session.cluster.contents.get(oid);
+    if (!database || database === session.database) return [];
+    const { length } = objectsIn(session, database)
+      .flatMap(roleUses)
+      .filter((use) => use.role === role);
+    return length === 0 ? [] : `${length} object${length === 1 ? '' : 's'} in database ${name}`;
+  });
+}
+
+export function checkRoleUnused(session: Session, { oid, name }: Role): void {
+  const lines = [...usesOf(session, oid), ...usesElsewhere(session, oid)];
+  if (lines.length === 0) return;
+  throw new SqlError(
+    'dependent_objects_still_exist',
+    `role "${name}" cannot be dropped because some objects depend on it`,
+    {
+      detail: listed(lines),
+    },
+  );
+}
+
+function formerOwners(context: SchemaContext, nodes: readonly Node[] | undefined, verb: 'drop' | 'reassign'): number[] {
+  const { session } = context;
+  const roles = resolveRoles(context, nodes);
+  const foreign = roles.find((role) => !actsAs(session, session.currentUser, role));
+  if (foreign !== undefined) {
+    const detail = `Only roles with privileges of role "${session.roleName(foreign)}" may ${verb} objects owned by it.`;
+    throw denied(`permission denied to ${verb} objects`, detail);
+  }
+  const builtIn = roles.find((role) => role < FIRST_USER_OID);
+  if (builtIn === undefined) return roles;
+  const objects = `${verb === 'drop' ? 'drop' : 'reassign ownership of'} objects owned by role ${session.roleName(builtIn)}`;
+  throw new SqlError(
+    'dependent_objects_still_exist',
+    `cannot ${objects} because they are required by the database system`,
+  );
+}
+
+const isOwnedBy = (object: CatalogObject, roles: readonly number[]): boolean =>
+  roleUses(object).some(({ role, as }) => as === 'owner' && roles.includes(role));
+
+/** Takes from the roles what the owner has granted them, if the user can speak for the owner. */
+function revoker(session: Session, change: Change, owner = BOOTSTRAP_SUPERUSER): (access: AccessList) => AccessList {
+  const grantor = actsAs(session, session.currentUser, owner) ? owner : session.currentUser;
+  return (access) => changedAccess(session, { owner, access }, change, grantor, Object.keys(PRIVILEGE_NAMES).join(''));
+}
+
+function revokeOnShared(session: Session, change: Change): void {
+  const { cluster, transaction } = session;
+  const isGrantee = ({ role, as }: RoleUse): boolean => as === 'privileges' && change.grantees.includes(role);
+  for (const database of allDatabases(session)) {
+    if (sharedRoleUses(database).some(isGrantee))
+      putDatabase(session, mapAccess(database, revoker(session, change, database.owner)));
+  }
+  for (const parameter of cluster.parameters.find(ALL_SHARED, transaction)) {
+    if (!sharedRoleUses(parameter).some(isGrantee)) continue;
+    const changed = mapAccess(parameter, revoker(session, change));
+    const isDefault = sameAccess(changed.access, defaultAccess('p', BOOTSTRAP_SUPERUSER));
+    cluster.parameters.write(parameter.oid, isDefault ? undefined : changed, present(transaction));
+  }
+  for (const each of allMemberships(session))
+    if (change.grantees.includes(each.grantor)) withdraw(session, each, {}, true);
+}
+
+export function* dropOwned(context: SchemaContext, statement: DropOwnedStmt): Task<void> {
+  const { session, catalog } = context;
+  const roles = formerOwners(context, statement.roles, 'drop');
+  const change = { grants: false, grantees: roles, grantOption: false, cascade: true };
+  const doomed: { readonly oid: number }[] = [];
+  for (const object of objectsIn(session, session.database)) {
+    if (!roleUses(object).some(({ role }) => roles.includes(role))) continue;
+    if (isOwnedBy(object, roles)) doomed.unshift({ oid: object.oid });
+    else if (object.kind === 'policy') {
+      const others = object.roles.filter((role) => !roles.includes(role));
+      if (others.length === 0) doomed.unshift({ oid: object.oid });
+      else catalog.put({ ...object, roles: others });
+    } else if (object.kind === 'defaultPrivileges') changeDefaults(context, object, change);
+    else if (object.kind === 'builtInPrivileges') catalog.put(mapAccess(object, revoker(session, change)));
+    else if ('owner' in object) catalog.put(mapAccess(object, revoker(session, change, object.owner)));
+  }
+  revokeOnShared(session, change);
+  yield* dropObjects(context, doomed, dropBehavior(statement.behavior));
+}
+
+export function* reassignOwned(context: SchemaContext, statement: ReassignOwnedStmt): Task<void> {
+  const { session, catalog } = context;
+  const roles = formerOwners(context, statement.roles, 'reassign');
+  const owner = resolveRole(context, statement.newrole);
+  checkCanBecome(session, owner);
+  for (const { oid } of objectsIn(session, session.database).filter((object) => isOwnedBy(object, roles))) {
+    if (catalog.findRelation(oid)) yield* session.lockRelation(oid, 'AccessExclusive');
+    const object = catalog.object(oid);
+    if (!object || !('owner' in object) || object.kind === 'defaultPrivileges') continue;
+    checkNewOwner(session, object, owner);
+    const relation = object.kind === 'type' ? catalog.findRelation(object.relation ?? 0) : isRelation(object) && object;
+    if (relation && relation.kind !== 'sequence') setRelationOwner(context, relation, owner);
+    else if (object.kind === 'type') setTypeOwner(catalog, oid, owner);
+    else catalog.put({ ...object, owner });
+  }
+  for (const database of allDatabases(session))
+    if (roles.includes(database.owner))
+      putDatabase(session, afterChangeOfOwner({ ...database, owner }, database.owner));
+}
