@@ -26,6 +26,7 @@ const SQL_LAYERS = [
   'authorization',
   'functions',
   'sorting',
+  'indexes',
   'analyzer',
   'planner',
   'executor',

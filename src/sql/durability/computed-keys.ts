@@ -12,7 +12,7 @@ import type { Expression } from '../tree/expression.ts';
 import { visitExpression } from '../tree/traversal.ts';
 import type { OfflineSession } from './offline-session.ts';
 
-type UseKeys = (bound: BoundIndex, keyOf: (row: Row) => Value | undefined) => void;
+type UseKeys = (keyOf: (row: Row) => Value | undefined) => void;
 
 /** All the nodes in the keys and the predicate of an index. */
 export function nodesOf({ keys, predicate }: Index): Expression[] {
@@ -50,14 +50,14 @@ export function withComputedKeys(session: OfflineSession, index: Index, unbuilt:
   const table = catalog.get('table', index.table);
   if (!computesKeys(index)) {
     const bound = new BoundIndex(session, table, index);
-    use(bound, (row) => bound.plainKey(row));
+    use((row) => bound.plainKey(row));
     return;
   }
 
   function* compute(execution: Execution): Task<void> {
     if (mayQuery(index)) guessSettings(session, table);
     const bound = new BoundIndex(session, table, index);
-    use(bound, (row) => runWithoutWaiting(bound.keyOf(row, execution)));
+    use((row) => runWithoutWaiting(bound.keyOf(row, execution)));
   }
 
   session.inRolledBackTransaction((transaction) => {

@@ -6,25 +6,24 @@
  * an inverted index, and for a folder of format 1, which stored none.
  */
 
+import { emptyIndexStore, storingMethod } from '../indexes/methods.ts';
 import { Heap } from '../../storage/heap.ts';
 
-import type { IndexKey as InvertedKey } from '../../types/key-query.ts';
-import { SqlError } from '../../runtime/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { runWithoutWaiting } from '../../runtime/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Index } from '../catalog/objects.ts';
-import { indexComparator, isSorted, keepsKeys, sortEntries } from '../executor/indexes.ts';
+import { keepsKeys } from '../executor/indexes.ts';
 import { mayQuery, nodesOf, withComputedKeys } from './computed-keys.ts';
 import { keyFields } from './entries.ts';
 import { differingRowIds, IndexTwins, type Twin } from './index-twins.ts';
-import { emptyStore } from './object-changes.ts';
 import type { OfflineSession } from './offline-session.ts';
 import { type OpeningMemory, TooLittleMemory } from './opening-memory.ts';
 import { sortedFormOf } from './type-forms.ts';
 import { isSameValue } from './values/value-tables.ts';
 
 /** What sorting and loading take for each key, beside the key itself. */
-const BYTES_PER_SORTED_KEY = 48;
+const BYTES_PER_KEY = 48;
 const ROWS_PER_MEMORY_CHECK = 256;
 
 export interface BuildingOptions {
@@ -39,8 +38,6 @@ interface KeySource {
   /** Undefined for a row that the index leaves out. */
   keyOf(row: Row): Value | undefined;
   haveSameKey(a: Row, b: Row): boolean;
-  /** Only for an inverted index. */
-  invertedKeys?: ((key: Value) => readonly InvertedKey[]) | undefined;
 }
 
 /** A test of whether two rows agree in all that the index reads. */
@@ -58,7 +55,7 @@ class IndexBuilder {
   constructor(private readonly options: BuildingOptions) {}
 
   buildAll(session: OfflineSession): void {
-    const indexes = session.catalog.all('index').filter((index) => index.structure || isSorted(index));
+    const indexes = session.catalog.all('index').filter(storingMethod);
 
     // The queries in a function may use other indexes, so those are built first.
     const pending = new Set(indexes.filter((index) => !this.usesStoredKeys(index) && mayQuery(index)));
@@ -83,7 +80,7 @@ class IndexBuilder {
     const rows = this.usesStoredKeys(index)
       ? (space.findHeap(index.store) ?? new Heap(space))
       : space.heap(table.store);
-    space.put(index.store, emptyStore(index, space));
+    space.put(index.store, emptyIndexStore(index, space));
     if (rows.rowCount === 0) return;
 
     if (this.usesStoredKeys(index)) {
@@ -92,9 +89,8 @@ class IndexBuilder {
       return;
     }
 
-    withComputedKeys(session, index, unbuilt, (bound, keyOf) => {
-      const invertedKeys = index.structure === 'inverted' ? (key: Value) => bound.invertedKeys(key) : undefined;
-      this.fill(session, index, { rows, keyOf, haveSameKey: sameInputs(index), invertedKeys });
+    withComputedKeys(session, index, unbuilt, (keyOf) => {
+      this.fill(session, index, { rows, keyOf, haveSameKey: sameInputs(index) });
     });
   }
 
@@ -109,8 +105,7 @@ class IndexBuilder {
     // To take an entry out of a tree, its key must be known for certain.
     const cannotRemove = keepsKeys(index) && !this.usesStoredKeys(index);
     if (twin && rowIds && !(cannotRemove && rowIds.length > 0)) this.derive(session, index, source, twin, rowIds);
-    else if (source.invertedKeys) this.fillInverted(session, index, source, source.rows.versions());
-    else this.fillSorted(session, index, source);
+    else this.buildAnew(session, index, source);
 
     twins.add({ space: session.database.space, rows: source.rows });
   }
@@ -126,64 +121,38 @@ class IndexBuilder {
     space.share(index.store, twin.space);
     if (rowIds.length === 0) return;
 
-    const added = rowIds.flatMap((rowId) => {
+    const entries = present(storingMethod(index)).bindEntries(session.catalog, index);
+    for (const [count, rowId] of rowIds.entries()) {
+      const formerRow = entries.remove && twin.rows.row(rowId);
+      const formerKey = formerRow && source.keyOf(formerRow);
+      if (formerKey !== undefined) entries.remove?.(space, formerKey, rowId);
+
       const row = source.rows.row(rowId);
-      return row ? [[rowId, row] as const] : [];
-    });
-
-    // An inverted index only narrows a search, so the twin's other entries do no harm.
-    if (source.invertedKeys) {
-      this.fillInverted(session, index, source, added);
-      return;
-    }
-
-    const tree = space.btree(index.store);
-    const compare = indexComparator(session.catalog, index);
-    this.options.memory.check(rowIds.length * BYTES_PER_SORTED_KEY);
-    for (const rowId of rowIds) {
-      const former = twin.rows.row(rowId);
-      if (former) tree.remove(source.keyOf(former) ?? null, rowId, compare);
-    }
-    for (const [rowId, row] of added) tree.insert(source.keyOf(row) ?? null, rowId, compare);
-  }
-
-  private fillInverted(
-    { database }: OfflineSession,
-    index: Index,
-    source: KeySource,
-    rows: Iterable<readonly [number, Row]>,
-  ): void {
-    const store = database.space.invertedIndex(index.store);
-    let count = 0;
-    for (const [rowId, row] of rows) {
-      const key = source.keyOf(row);
-      if (key !== undefined) store.insert(source.invertedKeys?.(key) ?? [], rowId);
-      if (++count % ROWS_PER_MEMORY_CHECK === 0) this.options.memory.check();
+      const key = row && source.keyOf(row);
+      if (key !== undefined) entries.insert(space, source.rows, key, rowId);
+      if (count % ROWS_PER_MEMORY_CHECK === 0) this.options.memory.check();
     }
   }
 
-  private fillSorted({ catalog, database }: OfflineSession, index: Index, source: KeySource): void {
+  private buildAnew({ catalog, database: { space } }: OfflineSession, index: Index, source: KeySource): void {
     const { memory } = this.options;
     const { rowCount, chunks } = source.rows;
-    memory.check(rowCount * BYTES_PER_SORTED_KEY);
+    memory.check(rowCount * BYTES_PER_KEY);
 
-    const keys = new Array<Value>(rowCount);
-    const rowIds = new Array<number>(rowCount);
+    const build = present(storingMethod(index)).startBuild(catalog, index, space, rowCount);
     let count = 0;
     for (const { rows, firstRowId } of chunks) {
       for (let slot = 0; slot < rows.length; slot++) {
         const row = rows[slot];
         const key = row && source.keyOf(row);
         if (key === undefined) continue;
-        keys[count] = key;
-        rowIds[count++] = firstRowId + slot;
-        if (count % ROWS_PER_MEMORY_CHECK === 0) memory.check();
+        build.add(key, firstRowId + slot);
+        if (++count % ROWS_PER_MEMORY_CHECK === 0) memory.check();
       }
     }
 
     // The rows were checked for duplicates when they were written.
-    const tree = database.space.btree(index.store);
-    tree.load(runWithoutWaiting(sortEntries(catalog, index, keys, rowIds, count)));
+    space.put(index.store, runWithoutWaiting(build.finish()));
   }
 
   /** The data opens all the same. An index that only speeds up queries does so no longer, and any other refuses writes. */
@@ -196,7 +165,7 @@ class IndexBuilder {
     const unbuilt = { ...index, structure: undefined, ...(enforces ? { invalid: true, awaitsReindex: true } : {}) };
     this.hasGivenUp = true;
     objects.restore(index.oid, unbuilt);
-    space.put(index.store, emptyStore(unbuilt, space));
+    space.put(index.store, emptyIndexStore(unbuilt, space));
 
     const outcome = enforces ? 'refuses new rows' : 'is not used';
     const subject = `index "${index.name}" of database "${session.databaseName}"`;

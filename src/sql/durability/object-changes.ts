@@ -1,7 +1,6 @@
 /** Puts stored changes to the objects of a database into its catalog, with an empty store for each object that has one. */
-import { BTree } from '../../storage/btree.ts';
+import { emptyIndexStore } from '../indexes/methods.ts';
 import { Heap } from '../../storage/heap.ts';
-import { InvertedIndex } from '../../storage/inverted-index.ts';
 import { SequenceState } from '../../storage/sequence-state.ts';
 import type { Space, Store } from '../../storage/space.ts';
 import type { CatalogObject } from '../catalog/objects.ts';
@@ -11,10 +10,9 @@ import type { Session } from '../session/session.ts';
 import type { DecodedObject } from './definitions/codec.ts';
 import { type StoredChanges, storeOf } from './entries.ts';
 
-export function emptyStore(object: CatalogObject, space: Space): Store {
+function emptyStore(object: CatalogObject, space: Space): Store {
   if (object.kind === 'sequence') return new SequenceState(0, false);
-  if (object.kind !== 'index') return new Heap(space);
-  return object.structure === 'inverted' ? new InvertedIndex(space) : new BTree(space);
+  return object.kind === 'index' ? emptyIndexStore(object, space) : new Heap(space);
 }
 
 export function addMissingStores(space: Space, objects: readonly CatalogObject[]): void {

@@ -1,21 +1,14 @@
 /** A plan under the names that PostgreSQL's EXPLAIN gives to its nearest operators. */
 
+import { methodOfSearch } from '../indexes/methods.ts';
+import { isInOneIndex } from '../indexes/combined-searches.ts';
+import { type Search, type OrderKey } from '../indexes/method.ts';
 import { present } from '../../runtime/sql-error.ts';
 import type { Relation } from '../catalog/objects.ts';
 import { quoteIdentifier } from '../catalog/quoting.ts';
 import type { CodeOptions } from '../executor/codegen/code.ts';
-import { isStreamed } from '../executor/index-search.ts';
 import type { PlanCounter } from '../executor/plan-counter.ts';
-import {
-  type Estimate,
-  estimateOf,
-  type JoinPlan,
-  type OrderKey,
-  type Plan,
-  type Search,
-  type SetStep,
-  type TableScan,
-} from '../planner/plan.ts';
+import { type Estimate, estimateOf, type JoinPlan, type Plan, type SetStep, type TableScan } from '../planner/plan.ts';
 import type { Planning } from '../planner/planning.ts';
 import { expressionsOf, inputsOf } from '../planner/slots.ts';
 import { deparseExpression } from '../system/deparse/index.ts';
@@ -215,7 +208,7 @@ export class PlanDescriber {
       alias,
     );
     if (!search) return { ...this.scanOf(sample ? 'Sample Scan' : 'Seq Scan', table, alias), details: filter };
-    if (search.kind !== 'btree' || !isStreamed(search)) {
+    if (!isInOneIndex(search) || !methodOfSearch(search).isStreamed(search)) {
       const details = { ...this.conditions('Recheck Cond', search.conditions, alias), ...filter };
       return {
         ...this.scanOf('Bitmap Heap Scan', table, alias),
@@ -224,7 +217,7 @@ export class PlanDescriber {
       };
     }
     const { title, identity } = this.scanOf('Index Scan', table, alias);
-    const backward = search.direction === 'backward';
+    const backward = search.kind === 'btree' && search.direction === 'backward';
     const using = `Index Scan${backward ? ' Backward' : ''} using ${quoteIdentifier(search.index.name)}`;
     const index = { 'Scan Direction': backward ? 'Backward' : 'Forward', 'Index Name': search.index.name };
     return node(
@@ -236,7 +229,7 @@ export class PlanDescriber {
   }
 
   private bitmap(search: Search, alias: string, estimate: Estimate | undefined): ExplainedNode {
-    if ('parts' in search) {
+    if (!isInOneIndex(search)) {
       const type = `Bitmap${capitalized(search.kind)}`;
       return {
         ...node(type, type),

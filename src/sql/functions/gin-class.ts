@@ -8,7 +8,7 @@ export interface GinClass {
   bind(indexed: DataType): {
     /** The keys under which a value is filed. They may repeat. */
     keys(value: Datum): readonly IndexKey[];
-    /** By the operator's name: the candidates for `indexed OPERATOR operand`. */
+    /** The candidates for `indexed OPERATOR operand`, by the name that the operator has in the class's family. */
     readonly queries: Record<string, (operand: Datum) => KeyQuery>;
   };
 }

@@ -1,5 +1,6 @@
 /** From a query's typed tree to operators, in the order in which SQL defines its clauses. */
 
+import { type OrderKey } from '../indexes/method.ts';
 import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { findSetReturningCall } from '../analyzer/coercion.ts';
@@ -16,7 +17,7 @@ import { applyWhere, FromLowering } from './lower-from.ts';
 import { lowerGrouping } from './lower-grouping.ts';
 import { lowerSetOperations } from './lower-set-operations.ts';
 import { Pipeline } from './pipeline.ts';
-import { type Computed, type OrderKey, SINGLE_ROW, type Subtree } from './plan.ts';
+import { type Computed, SINGLE_ROW, type Subtree } from './plan.ts';
 
 interface QueryUse {
   /** The FOR UPDATE of an enclosing query, which applies to every table in this one. */

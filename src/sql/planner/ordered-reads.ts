@@ -1,11 +1,12 @@
 /** Uses the order of an index where only the first rows are wanted: ORDER BY with LIMIT, and min and max. */
+import { type OrderKey } from '../indexes/method.ts';
 import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { constant, plainType, test } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
 import { replaceNodes } from '../tree/traversal.ts';
 import { chooseOrderedAccess } from './access-paths.ts';
-import { type AggregatePlan, estimateOf, type LimitPlan, type OrderKey, type Plan } from './plan.ts';
+import { type AggregatePlan, estimateOf, type LimitPlan, type Plan } from './plan.ts';
 import type { Planning } from './planning.ts';
 import { slotsRead } from './slots.ts';
 

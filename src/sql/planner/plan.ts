@@ -6,9 +6,9 @@
  * order and estimates. Columns get their slots on first reference, so some lists grow until lowering ends.
  */
 
+import { type OrderKey, type Search } from '../indexes/method.ts';
 import type { RowLockMode, WaitPolicy } from '../../storage/row-locks.ts';
-import type { MomentConversion } from '../../types/datetime/moment-bounds.ts';
-import type { Index, Relation, Table } from '../catalog/objects.ts';
+import type { Relation, Table } from '../catalog/objects.ts';
 import type { Aggregate, Expression, Slot, WindowCall } from '../tree/expression.ts';
 import type { Frame, SetOperation, SourceFunction, TableSample } from '../tree/query.ts';
 import type { WritePlan } from './writes-plan.ts';
@@ -22,12 +22,6 @@ export type ColumnSlots = Map<number, Slot>;
 export interface Computed<E extends Expression = Expression> {
   readonly slot: Slot;
   readonly expression: E;
-}
-
-export interface OrderKey {
-  readonly expression: Expression;
-  readonly descending: boolean;
-  readonly nullsFirst: boolean;
 }
 
 /** A plan with the values that make up its result. */
@@ -45,42 +39,6 @@ export interface Estimate {
 export interface PlanBase {
   readonly estimate?: Estimate | undefined;
 }
-
-export interface Bound {
-  readonly value: Expression;
-  readonly inclusive: boolean;
-  /** Set if the value is another kind of date or timestamp than the key. */
-  readonly conversion?: MomentConversion | undefined;
-}
-
-/** Equalities on the first keys of a B-tree, and bounds on the key after them. */
-export interface BTreeSearch {
-  readonly kind: 'btree';
-  readonly index: Index;
-  /** `anyOf` has an array for its value, and `null` is IS NULL. */
-  readonly equalities: readonly { readonly match: 'value' | 'anyOf' | 'null'; readonly value: Expression }[];
-  readonly lower: Bound | undefined;
-  readonly upper: Bound | undefined;
-  /** The conditions that it stands for. */
-  readonly conditions: readonly Expression[];
-  /** Set if rows must come in the order of the index. Otherwise they come in the order of the heap. */
-  readonly direction: 'forward' | 'backward' | undefined;
-}
-
-export interface InvertedSearch {
-  readonly kind: 'inverted';
-  readonly index: Index;
-  readonly terms: readonly { readonly key: number; readonly operator: string; readonly operand: Expression }[];
-  readonly conditions: readonly Expression[];
-}
-
-interface CombinedSearch {
-  readonly kind: 'and' | 'or';
-  readonly parts: readonly Search[];
-  readonly conditions: readonly Expression[];
-}
-
-export type Search = BTreeSearch | InvertedSearch | CombinedSearch;
 
 /** All of `conditions` are checked for each row, also those that `search` has used. */
 export interface TableScan extends PlanBase {

@@ -1,5 +1,6 @@
 /** What DDL does to stored rows. It holds a lock that keeps writers out, and so reads the latest of them. */
 
+import { structureOf } from '../../indexes/methods.ts';
 import { Heap } from '../../../storage/heap.ts';
 import type { LockMode } from '../../../storage/locks.ts';
 import { present } from '../../../runtime/sql-error.ts';
@@ -17,7 +18,6 @@ import { runAsOwner } from '../../session/borrowed-roles.ts';
 import { Execution } from '../../session/execution.ts';
 import type { Expression } from '../../tree/expression.ts';
 import { checkNotPrivate, openObject, type SchemaContext } from './objects/gates.ts';
-import { structureOf } from './indexes/operator-classes.ts';
 import { updateTable } from './objects/relation-changes.ts';
 
 /** Runs one step of a command, which sees all that the earlier steps wrote. */

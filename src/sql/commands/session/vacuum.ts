@@ -1,5 +1,6 @@
 /** VACUUM prunes at once what would otherwise go as work goes on. ANALYZE gathers nothing. */
 
+import { storingMethod } from '../../indexes/methods.ts';
 import type { VacuumRelation, VacuumStmt } from '@pgsql/types';
 import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { SQLSTATES } from '../../../runtime/sqlstates.ts';
@@ -50,8 +51,10 @@ function* prune(context: SchemaContext, table: Table, switches: ReadonlySet<stri
   heap.vacuum(space.horizon());
   if (!switches.has('full')) heap.usage.noteVacuum(context.session.clockTimestamp());
   if (switches.has('full') && !table.partitionKey) yield* rebuildValidIndexes(context, table.oid);
-  for (const { structure, store } of switches.has('index_cleanup') ? context.catalog.indexesOf(table.oid) : [])
-    (structure === 'inverted' ? space.invertedIndex(store) : space.btree(store)).sweep(heap);
+
+  for (const index of switches.has('index_cleanup') ? context.catalog.indexesOf(table.oid) : []) {
+    storingMethod(index)?.sweep(space, index, heap);
+  }
 }
 
 function* vacuum({ session, catalog, topLevel }: CommandContext, statement: VacuumStmt): Task<void> {

@@ -1,11 +1,11 @@
 /** Code that hashes and compares values. A key of a few values is a path through nested maps. */
 
+import { type OrderKey } from '../../indexes/method.ts';
 import { nativeOrdering } from '../../../types/integer.ts';
 import { LargeMap } from '../../../runtime/large-map.ts';
 import { present } from '../../../runtime/sql-error.ts';
 import type { HashKey } from '../../../types/value.ts';
 import { orderingOf } from '../../catalog/data-types.ts';
-import type { OrderKey } from '../../planner/plan.ts';
 import type { Typed } from '../../tree/expression.ts';
 import { leadingKeys } from '../../sorting/sorter.ts';
 import { WideKeyMap } from '../wide-key-map.ts';

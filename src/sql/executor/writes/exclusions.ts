@@ -2,6 +2,7 @@
  * Exclusion constraints and keys WITHOUT OVERLAPS. Their index is a B-tree, which narrows the search by the leading
  * keys that are compared with `=`. The operators are then tried on each row that is left.
  */
+import { keyComparator } from '../../indexes/btree/order.ts';
 import type { KeyComparator } from '../../../storage/btree.ts';
 import { rowIdsInRange } from '../../../storage/btree-cursor.ts';
 import { liveness } from '../../../storage/row-locks.ts';
@@ -17,7 +18,7 @@ import type { Execution } from '../../session/execution.ts';
 import type { Session } from '../../session/session.ts';
 import { BOOLEAN, logical, parameter } from '../../tree/builders.ts';
 import type { Expression } from '../../tree/expression.ts';
-import { type BoundIndex, bindIndex, describeKey, keyComparator } from '../indexes.ts';
+import { type BoundIndex, bindIndex, describeKey } from '../indexes.ts';
 import { compileScalar } from '../row-functions.ts';
 
 export class Exclusion {

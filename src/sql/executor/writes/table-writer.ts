@@ -227,21 +227,14 @@ export class TableWriter {
       const rule = indexes[i] as IndexRule;
       const { bound } = rule;
       const key = keys ? keys[i] : bound.plainKey(row);
-      if (key === undefined) continue;
-      if (bound.index.structure === 'inverted') {
-        const store = space.invertedIndex(bound.index.store);
-        store.sweepIfDue(this.heap);
-        store.insert(bound.invertedKeys(key), rowId);
-        continue;
-      }
-      if (!bound.isSorted) continue;
+      if (key === undefined || !bound.entries) continue;
+
       if (this.obstacleTo(rule, key, rowId) !== undefined) {
         if (!rule.deferrable) return i;
         this.doubtfulIndexes = [...this.doubtfulIndexes, bound.index.oid];
       }
-      const tree = space.btree(bound.index.store);
-      tree.sweepIfDue(this.heap);
-      tree.insert(key, rowId, bound.compare);
+
+      bound.entries.insert(space, this.heap, key, rowId);
       if (bound.keepsKeys && session.cluster.journal) transaction.noteComputedKey(bound.index.store, rowId, key);
     }
     return -1;

@@ -1,5 +1,6 @@
 /** Makes an index, the constraint that it may serve, and their parts on partitions. */
 
+import { structureOf } from '../../../indexes/methods.ts';
 import type { IndexStmt } from '@pgsql/types';
 import { BTree } from '../../../../storage/btree.ts';
 import { postgresRefuses, present } from '../../../../runtime/sql-error.ts';
@@ -19,7 +20,6 @@ import { checkTablespace } from '../objects/options.ts';
 import { alreadyExists, newMember } from '../objects/placement.ts';
 import { checkExclusion, fillIndex, lockChildren, rebuildIndex } from '../stored-rows.ts';
 import { checkStorable } from '../objects/type-objects.ts';
-import { structureOf } from './operator-classes.ts';
 import { analyzeIndex, type IndexShape, isSameShape, keyPosition, shapeOn } from './shapes.ts';
 
 type IndexConstraint = KeyConstraint | ExclusionConstraint;

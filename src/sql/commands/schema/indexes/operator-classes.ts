@@ -1,15 +1,11 @@
-/** Index methods, their operator classes, and the operators that belong to those. */
+/** What DDL may ask of each index method, and how it finds an operator class. */
 
 import type { Node } from '@pgsql/types';
 import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
-import { dataType, hasEquality } from '../../../catalog/data-types.ts';
-import { facts, type OperatorFamilyFact } from '../../../catalog/facts.ts';
 import { nameText, qualifiedName } from '../../../catalog/name-resolver.ts';
 import { formatType } from '../../../catalog/object-names.ts';
-import type { Index, OperatorClass } from '../../../catalog/objects.ts';
-import type { Operator } from '../../../catalog/routines.ts';
-import { ginClassNamed } from '../../../functions/gin-keys.ts';
+import type { OperatorClass } from '../../../catalog/objects.ts';
 import { strings } from '../../../parser/nodes.ts';
 import { isBinaryCoercible } from '../../../typing/cast-paths.ts';
 import { defaultOperatorClass } from '../../../typing/operator-classes.ts';
@@ -46,16 +42,6 @@ export function requireAbility(method: string, ability: Ability, words: string =
   if (!methodCan(method, ability)) throw postgresRefuses(`access method "${method}" does not support ${words}`);
 }
 
-/** Which store serves an index. A hash index is kept as a B-tree. */
-export function structureOf(catalog: Catalog, { method, keys }: Pick<Index, 'method' | 'keys'>): Index['structure'] {
-  if (method === 'btree') return 'btree';
-  if (method === 'hash' && keys.every(({ expression }) => hasEquality(dataType(catalog, expression.type))))
-    return 'btree';
-  const isInverted =
-    method === 'gin' && keys.every((key) => ginClassNamed(catalog.get('operatorClass', key.operatorClass).name));
-  return isInverted ? 'inverted' : undefined;
-}
-
 export function resolveOperatorClass(
   catalog: Catalog,
   names: readonly Node[] | undefined,
@@ -83,28 +69,4 @@ export function resolveOperatorClass(
     );
   if (isBinaryCoercible(catalog, type, found.inputType)) return found;
   throw mismatch(`operator class "${nameText(name)}" does not accept data type ${formatType(catalog, type)}`);
-}
-
-export function familyOf({ family }: OperatorClass): OperatorFamilyFact | undefined {
-  return facts.operatorFamilies().find(([oid]) => oid === family);
-}
-
-/** The family of an extension's class is not among the facts, and is taken to have every operator on its type. */
-export function isInFamily(operatorClass: OperatorClass, operator: Operator): boolean {
-  return (
-    familyOf(operatorClass)?.[3].some(([oid]) => oid === operator.oid) ?? operator.left === operatorClass.inputType
-  );
-}
-
-/** The member of a class's family with that name, by default for two values of the class's own type. */
-export function familyOperator(
-  catalog: Catalog,
-  operatorClass: OperatorClass,
-  name: string,
-  left = operatorClass.inputType,
-  right = left,
-): Operator | undefined {
-  return catalog
-    .operatorsNamed(name)
-    .find((operator) => operator.left === left && operator.right === right && isInFamily(operatorClass, operator));
 }

@@ -1,5 +1,6 @@
 /** From the syntax of a foreign key to its definition. */
 
+import { familyOperator } from '../../../indexes/operator-families.ts';
 import type { Constraint as ConstraintSyntax, Node } from '@pgsql/types';
 import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
@@ -21,7 +22,6 @@ import { canCoerce } from '../../../typing/cast-paths.ts';
 import { createObject, refuseSystemRelation, type SchemaContext } from '../objects/gates.ts';
 import { badTable, mismatch, wrongState, wrongType } from '../objects/errors.ts';
 import { constraintOf } from '../indexes/creation.ts';
-import { familyOperator } from '../indexes/operator-classes.ts';
 import { keyPosition } from '../indexes/shapes.ts';
 import { checkConstraintNameFree, chooseConstraintName } from '../objects/names.ts';
 import { isPlainTable } from '../objects/relation-changes.ts';

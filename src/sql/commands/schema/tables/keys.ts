@@ -1,5 +1,6 @@
 /** Primary keys, unique constraints and exclusion constraints. */
 
+import { familyName, familyOperator, isInFamily } from '../../../indexes/operator-families.ts';
 import type { Constraint as ConstraintSyntax, IndexElem, Node } from '@pgsql/types';
 import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
@@ -16,7 +17,6 @@ import { resolveOperator } from '../../../typing/operator-resolution.ts';
 import { notify, type SchemaContext } from '../objects/gates.ts';
 import { badTable, mismatch, wrongState, wrongType } from '../objects/errors.ts';
 import { addIndex, addIndexConstraint, type ConstraintDraft, checkNoPrimaryKey } from '../indexes/creation.ts';
-import { familyOf, familyOperator, isInFamily } from '../indexes/operator-classes.ts';
 import { analyzeIndex, keyPosition } from '../indexes/shapes.ts';
 import { checkConstraintNameFree, checkRelationNameFree } from '../objects/names.ts';
 import { checkTablespace } from '../objects/options.ts';
@@ -86,7 +86,7 @@ export function exclusionOperator(catalog: Catalog, key: IndexKey, names: readon
     });
   }
   if (isInFamily(operatorClass, operator)) return operator.oid;
-  const family = familyOf(operatorClass)?.[1] ?? operatorClass.name;
+  const family = familyName(operatorClass);
   throw wrongType(`${describeObject(catalog, operator)} is not a member of operator family "${family}"`, {
     detail: 'The exclusion operator must be related to the index operator class for the constraint.',
   });
