@@ -7,7 +7,4 @@ const [folder] = process.argv.slice(2);
 const lists = readdirSync(folder)
   .filter((file) => file.endsWith('.stop'))
   .map((file) => [basename(file, '.stop'), readFileSync(join(folder, file), 'utf8').match(/^\S+/gm).join(' ')]);
-writeFileSync(
-  'src/text-search/generated/stop-words.json',
-  `${JSON.stringify(Object.fromEntries(lists), null, 2)}\n`,
-);
+writeFileSync('src/text-search/generated/stop-words.json', `${JSON.stringify(Object.fromEntries(lists), null, 2)}\n`);

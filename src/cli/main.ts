@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import type { ServerOptions } from '../server/options.ts';
 import { lazy } from '../runtime/lazy.ts';
+import type { ServerOptions } from '../server/options.ts';
 import { type Invocation, readArguments, USAGE } from './arguments.ts';
 import { startServer } from './server.ts';
 

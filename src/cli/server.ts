@@ -1,9 +1,9 @@
 /** Starts the server of `tusklet` and `tusklet exec`, on a heap that is large enough for `--max-memory`. */
 import { setFlagsFromString } from 'node:v8';
+import { needsLargerStack } from '../runtime/larger-stack.ts';
 import type { DatabaseAddress } from '../server/control-messages.ts';
 import type { ServerOptions } from '../server/options.ts';
 import { mostUsableBytes } from '../sql/session/memory-guard.ts';
-import { needsLargerStack } from '../runtime/larger-stack.ts';
 
 export interface RunningServer {
   readonly database: DatabaseAddress;

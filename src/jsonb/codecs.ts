@@ -1,6 +1,6 @@
+import { SqlError } from '../runtime/sql-error.ts';
 import { decodeBinaryText, encodeBinaryText, requireBytes } from '../types/binary-form.ts';
 import type { Codec } from '../types/data-type.ts';
-import { SqlError } from '../runtime/sql-error.ts';
 import { jsonbOrdering } from './compare.ts';
 import { parseJsonb } from './parse.ts';
 import { parseJsonPath } from './path/parser.ts';

@@ -1,6 +1,6 @@
+import { lazy } from '../runtime/lazy.ts';
 import { characterClass } from '../types/character-classes.ts';
 import type { CharacterRules } from '../types/collation.ts';
-import { lazy } from '../runtime/lazy.ts';
 import { simpleCases } from '../types/letter-case.ts';
 import { invalidRegex } from './syntax.ts';
 

@@ -2,9 +2,10 @@
  * Shares out a match among the parts of its pattern, to find what the groups captured and to check back references.
  * Each part is only ever given a span that its automaton accepts, so without back references no step is undone.
  */
+
+import type { Task } from '../runtime/task.ts';
 import type { CharacterRules } from '../types/collation.ts';
 import { simpleCases } from '../types/letter-case.ts';
-import type { Task } from '../runtime/task.ts';
 import { characterWidth, precedingWidth } from '../types/text.ts';
 import { budget } from './automaton.ts';
 import type { Division, Part } from './parts.ts';

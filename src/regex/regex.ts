@@ -8,9 +8,10 @@
  *
  * Without back references, a test takes time in proportion to the text. All long work pauses, so it can be cancelled.
  */
-import type { CharacterRules } from '../types/collation.ts';
+
 import { requireRoomToDissect } from '../runtime/metering.ts';
 import type { Task, Wait } from '../runtime/task.ts';
+import type { CharacterRules } from '../types/collation.ts';
 import { Automaton } from './automaton.ts';
 import { Dissection } from './dissection.ts';
 import { type ParsedPattern, parsePattern } from './parser.ts';

@@ -2,9 +2,9 @@
 
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
+import { type Task, Wait, waitFor } from '../runtime/task.ts';
 import type { Encryption } from '../sql/session/client.ts';
 import type { Encoding } from '../types/encoding.ts';
-import { type Task, Wait, waitFor } from '../runtime/task.ts';
 import { MessageReader } from './message-reader.ts';
 import { MessageWriter } from './message-writer.ts';
 

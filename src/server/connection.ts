@@ -2,15 +2,15 @@
 
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import type { Socket } from 'node:net';
+import { isPauseDue } from '../runtime/metering.ts';
+import type { Notice, SqlError } from '../runtime/sql-error.ts';
+import { Pause, type Task } from '../runtime/task.ts';
 import type { Client, CopyInput, CopyOutput } from '../sql/session/client.ts';
 import type { Notification } from '../sql/session/notifications.ts';
 import { Scheduler } from '../sql/session/scheduler.ts';
 import type { Session } from '../sql/session/session.ts';
 import { failTransaction, statementsOf } from '../sql/statements/session-statements.ts';
 import { type Encoding, isUnconverted } from '../types/encoding.ts';
-import { isPauseDue } from '../runtime/metering.ts';
-import type { Notice, SqlError } from '../runtime/sql-error.ts';
-import { Pause, type Task } from '../runtime/task.ts';
 import { Channel } from './channel.ts';
 import { beginCopyIn, beginCopyOut } from './copy-streams.ts';
 import { ExtendedQueries } from './extended-query.ts';

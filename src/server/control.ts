@@ -1,4 +1,7 @@
 /** What the library asks of a running server. Databases go by OID, so that a handle outlasts a rename. */
+
+import { present, SqlError } from '../runtime/sql-error.ts';
+import type { Task } from '../runtime/task.ts';
 import { BOOTSTRAP_SUPERUSER } from '../sql/catalog/objects.ts';
 import { forceQuotes } from '../sql/catalog/quoting.ts';
 import {
@@ -11,8 +14,6 @@ import { dropTemporarySchemas } from '../sql/commands/schema/temporary-objects.t
 import type { Cluster } from '../sql/session/cluster.ts';
 import { Session } from '../sql/session/session.ts';
 import { advanceClock, resetClock, setClock } from '../sql/session/test-clock.ts';
-import { present, SqlError } from '../runtime/sql-error.ts';
-import type { Task } from '../runtime/task.ts';
 import type { ClockChange, DatabaseAddress, Operations } from './control-messages.ts';
 import { readPendingInput } from './listener.ts';
 import { executeText, LocalSession } from './local-session.ts';

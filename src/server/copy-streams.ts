@@ -1,7 +1,8 @@
 /** The protocol's side of COPY. */
-import type { CopyInput, CopyOutput } from '../sql/session/client.ts';
+
 import { SqlError } from '../runtime/sql-error.ts';
 import type { Task } from '../runtime/task.ts';
+import type { CopyInput, CopyOutput } from '../sql/session/client.ts';
 import type { Channel } from './channel.ts';
 import { FramingError } from './message-reader.ts';
 

@@ -1,5 +1,7 @@
 /** Parse, Bind, Describe, Execute and Close. */
 
+import { SqlError } from '../runtime/sql-error.ts';
+import { pause, type Task } from '../runtime/task.ts';
 import { dataType } from '../sql/catalog/data-types.ts';
 import type { Outcome } from '../sql/executor/compiled-statement.ts';
 import { DISCARD_ROWS } from '../sql/executor/row-sink.ts';
@@ -12,8 +14,6 @@ import { isLongText } from '../sql/statements/stages.ts';
 import { statementCache } from '../sql/statements/statement-cache.ts';
 import type { OutputColumn } from '../sql/tree/query.ts';
 import type { DataType } from '../types/data-type.ts';
-import { SqlError } from '../runtime/sql-error.ts';
-import { pause, type Task } from '../runtime/task.ts';
 import { TypeOid } from '../types/type-oids.ts';
 import type { Value } from '../types/value.ts';
 import type { Channel } from './channel.ts';

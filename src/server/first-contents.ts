@@ -1,9 +1,10 @@
 /** What a server holds when it becomes ready: what its data directory has kept, or else what the scripts make. */
+
+import { present } from '../runtime/sql-error.ts';
 import { BOOTSTRAP_SUPERUSER } from '../sql/catalog/objects.ts';
 import { ALL_SHARED, type DatabaseDefinition } from '../sql/catalog/shared-objects.ts';
 import type { DataDirectory } from '../sql/durability/data-directory.ts';
 import type { Cluster } from '../sql/session/cluster.ts';
-import { present } from '../runtime/sql-error.ts';
 import { truncateName } from '../types/text.ts';
 import type { Logger } from './logger.ts';
 import type { ServerOptions } from './options.ts';

@@ -1,5 +1,7 @@
 /** The FunctionCall message, or fast path. Drivers use it for large objects. */
 
+import { SqlError } from '../runtime/sql-error.ts';
+import type { Task } from '../runtime/task.ts';
 import { dataType } from '../sql/catalog/data-types.ts';
 import type { Routine } from '../sql/catalog/routines.ts';
 import { compileScalar } from '../sql/executor/row-functions.ts';
@@ -10,8 +12,6 @@ import type { Session } from '../sql/session/session.ts';
 import { transactionAborted } from '../sql/session/transaction-block.ts';
 import { parameter, plainType } from '../sql/tree/builders.ts';
 import { NO_COLLATION } from '../sql/tree/expression.ts';
-import { SqlError } from '../runtime/sql-error.ts';
-import type { Task } from '../runtime/task.ts';
 import type { Row, Value } from '../types/value.ts';
 import type { Channel } from './channel.ts';
 import { type MessageReader, protocolViolation } from './message-reader.ts';

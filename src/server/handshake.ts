@@ -1,8 +1,8 @@
 /** All that comes before a session: TLS, cancel requests, the protocol's version, and the password. */
 import type { Socket } from 'node:net';
+import { SqlError } from '../runtime/sql-error.ts';
 import { currentTimestamp } from '../sql/session/clock.ts';
 import type { Cluster } from '../sql/session/cluster.ts';
-import { SqlError } from '../runtime/sql-error.ts';
 import type { Channel } from './channel.ts';
 import { protocolViolation } from './message-reader.ts';
 import { SCRAM_MECHANISM, ScramExchange } from './scram.ts';

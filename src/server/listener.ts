@@ -1,12 +1,12 @@
 import { readFileSync, rmSync, statSync } from 'node:fs';
 import { type AddressInfo, createServer, type ListenOptions, type Server } from 'node:net';
 import { join } from 'node:path';
+import { lazy } from '../runtime/lazy.ts';
 import { createCluster } from '../sql/engine.ts';
 import { loadParser } from '../sql/parser/parse.ts';
 import { terminatedByAdministrator } from '../sql/session/client.ts';
 import type { Cluster } from '../sql/session/cluster.ts';
 import { MemoryGuard, mostUsableBytes } from '../sql/session/memory-guard.ts';
-import { lazy } from '../runtime/lazy.ts';
 import { Connection, type ConnectionHost } from './connection.ts';
 import type { DatabaseAddress } from './control-messages.ts';
 import { fillCluster, firstLogin } from './first-contents.ts';

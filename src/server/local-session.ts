@@ -1,11 +1,11 @@
+import { type Notice, present, type SqlError } from '../runtime/sql-error.ts';
+import type { Task } from '../runtime/task.ts';
 import { DISCARD_ROWS } from '../sql/executor/row-sink.ts';
 import type { Client, CopyInput, CopyOutput } from '../sql/session/client.ts';
 import { Scheduler } from '../sql/session/scheduler.ts';
 import type { Session } from '../sql/session/session.ts';
 import { statementCache } from '../sql/statements/statement-cache.ts';
 import { type Encoding, UTF8 } from '../types/encoding.ts';
-import { type Notice, present, type SqlError } from '../runtime/sql-error.ts';
-import type { Task } from '../runtime/task.ts';
 import { admit, FROM_CLIENT } from './simple-query.ts';
 
 interface LocalPeer {

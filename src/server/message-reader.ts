@@ -1,7 +1,8 @@
 /** Cuts the bytes from a client into messages, and reads their fields. */
-import { decodeText, type Encoding } from '../types/encoding.ts';
+
 import { reserveBytes } from '../runtime/metering.ts';
 import { SqlError } from '../runtime/sql-error.ts';
+import { decodeText, type Encoding } from '../types/encoding.ts';
 import { decodeUtf8 } from '../types/text.ts';
 
 const MAX_STARTUP_BYTES = 10_000;

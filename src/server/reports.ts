@@ -1,9 +1,9 @@
 /** ErrorResponse and NoticeResponse. */
 
-import { characterPosition } from '../sql/parser/parse.ts';
 import { asSqlError } from '../runtime/runtime-limits.ts';
 import { type Notice, type ReportFields, SqlError } from '../runtime/sql-error.ts';
 import { SQLSTATES } from '../runtime/sqlstates.ts';
+import { characterPosition } from '../sql/parser/parse.ts';
 import type { Logger } from './logger.ts';
 import type { MessageWriter } from './message-writer.ts';
 

@@ -1,14 +1,14 @@
 /** RowDescription and DataRow, and the format codes that say how values travel. */
 
+import { reserveBytes } from '../runtime/metering.ts';
+import { SqlError } from '../runtime/sql-error.ts';
+import type { Task } from '../runtime/task.ts';
 import { dataType } from '../sql/catalog/data-types.ts';
 import { baseTypeAndTypmod } from '../sql/catalog/type-properties.ts';
 import type { RowSink } from '../sql/executor/row-sink.ts';
 import type { Session } from '../sql/session/session.ts';
 import type { OutputColumn } from '../sql/tree/query.ts';
 import type { Codec } from '../types/data-type.ts';
-import { reserveBytes } from '../runtime/metering.ts';
-import { SqlError } from '../runtime/sql-error.ts';
-import type { Task } from '../runtime/task.ts';
 import type { Row } from '../types/value.ts';
 import type { Channel } from './channel.ts';
 import type { MessageReader } from './message-reader.ts';

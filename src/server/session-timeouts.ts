@@ -1,7 +1,8 @@
 /** The time-outs that end a whole session: when idle, when idle in a transaction, and for a transaction. */
+
+import { SqlError } from '../runtime/sql-error.ts';
 import { currentTimestamp } from '../sql/session/clock.ts';
 import type { Session } from '../sql/session/session.ts';
-import { SqlError } from '../runtime/sql-error.ts';
 
 const SUBJECTS = {
   idle_session_timeout: 'idle-session',

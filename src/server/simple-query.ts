@@ -1,3 +1,5 @@
+import { isPauseDue } from '../runtime/metering.ts';
+import { pause, type Task } from '../runtime/task.ts';
 import { leavesFailedTransaction, reportLostTransaction } from '../sql/commands/session/transactions.ts';
 import { DISCARD_ROWS } from '../sql/executor/row-sink.ts';
 import type { Session } from '../sql/session/session.ts';
@@ -6,8 +8,6 @@ import type { PreparedStatement, RunOptions } from '../sql/statements/prepared-s
 import { statementsOf } from '../sql/statements/session-statements.ts';
 import { isLongText } from '../sql/statements/stages.ts';
 import { statementCache } from '../sql/statements/statement-cache.ts';
-import { isPauseDue } from '../runtime/metering.ts';
-import { pause, type Task } from '../runtime/task.ts';
 import type { Row } from '../types/value.ts';
 import type { Channel } from './channel.ts';
 import { ALL_TEXT, describeRows, RowSender } from './results.ts';

@@ -1,12 +1,12 @@
 /** From a startup message to a session. */
 
+import { notSupported, present, SqlError } from '../runtime/sql-error.ts';
 import type { Client } from '../sql/session/client.ts';
 import type { Cluster } from '../sql/session/cluster.ts';
 import { applyStoredSettings, checkLogin } from '../sql/session/identity.ts';
 import type { Scheduler } from '../sql/session/scheduler.ts';
 import { Session } from '../sql/session/session.ts';
 import { settingDefinitions } from '../sql/session/setting-definitions.ts';
-import { notSupported, present, SqlError } from '../runtime/sql-error.ts';
 import type { MessageReader } from './message-reader.ts';
 
 const maxConnections = (): number => Number(settingDefinitions().get('max_connections')?.initial);

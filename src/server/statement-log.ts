@@ -1,8 +1,8 @@
 /** `--log-statements`: a line for each statement that a client runs. Parameters and passwords are never in it. */
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import type { Session } from '../sql/session/session.ts';
 import type { SqlError } from '../runtime/sql-error.ts';
+import type { Session } from '../sql/session/session.ts';
 import { createLogger } from './logger.ts';
 
 const MAX_TEXT_LENGTH = 10_000;

@@ -2,7 +2,6 @@
 
 import { baseTypes } from './catalog/ports.ts';
 import { commandColumns, commandTag, runCommand } from './commands/dispatch.ts';
-import { sequenceAndPartitionFamily } from './system/functions/sequences-and-partitions.ts';
 import { checkDomain } from './executor/domains.ts';
 import { cursors, routineCalls, systemCatalogs } from './executor/ports.ts';
 import { compileScalar } from './executor/row-functions.ts';
@@ -23,6 +22,7 @@ import { cursorPosition } from './statements/cursors.ts';
 import { commands } from './statements/ports.ts';
 import { describeOwnExpression } from './system/deparse/index.ts';
 import { systemFamily } from './system/functions/index.ts';
+import { sequenceAndPartitionFamily } from './system/functions/sequences-and-partitions.ts';
 import { formatObjectName, parseObjectName } from './system/object-identifiers.ts';
 import { systemRelationProfile, systemRows } from './system/relations.ts';
 import { assignCatalogColumn, checkCatalogWrite } from './system/writable-columns.ts';

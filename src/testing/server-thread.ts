@@ -1,8 +1,8 @@
 import { fileURLToPath } from 'node:url';
 import { type ResourceLimits, Worker } from 'node:worker_threads';
+import { LARGER_STACK_MB, needsLargerStack } from '../runtime/larger-stack.ts';
 import { GREETING_ID, type Greeting } from '../server/control-messages.ts';
 import { heapSizeMbFor, LOG_LEVELS, type ServerOptions } from '../server/options.ts';
-import { LARGER_STACK_MB, needsLargerStack } from '../runtime/larger-stack.ts';
 import { Caller } from './caller.ts';
 
 interface ServerThread extends Greeting {

@@ -1,7 +1,8 @@
 /** The text and binary forms of `tsvector` and `tsquery`. */
+
+import { SqlError } from '../runtime/sql-error.ts';
 import { decodeBinaryText, encodeBinaryText, requireBytes, requireExactBytes } from '../types/binary-form.ts';
 import type { Codec, Ordering, ValueContext } from '../types/data-type.ts';
-import { SqlError } from '../runtime/sql-error.ts';
 import { compareQueries, NODE_KINDS, nodesOf, PRECEDENCE, type QueryNode, type TsQuery } from './query.ts';
 import { parseQuery } from './query-input.ts';
 import {

@@ -3,8 +3,8 @@
 import { createRequire } from 'node:module';
 import { generatedData } from '../runtime/generated-data.ts';
 import { lazy } from '../runtime/lazy.ts';
-import { simpleCases } from '../types/letter-case.ts';
 import { notSupported } from '../runtime/sql-error.ts';
+import { simpleCases } from '../types/letter-case.ts';
 import { stemEnglish, stemGerman } from './stemmers.ts';
 
 /** Gives undefined for a stop word, and null for a word that it does not know. */

@@ -1,6 +1,7 @@
 /** The last argument of `ts_headline`: a list of `option=value`. */
-import { parseInt4 } from '../types/integer.ts';
+
 import { invalidParameter, SqlError } from '../runtime/sql-error.ts';
+import { parseInt4 } from '../types/integer.ts';
 
 export interface HeadlineOptions {
   minWords: number;

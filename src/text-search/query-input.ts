@@ -1,6 +1,7 @@
 /** From text to a query, in the syntax of `tsquery` or in that of web search engines. */
-import type { ValueContext } from '../types/data-type.ts';
+
 import { SqlError } from '../runtime/sql-error.ts';
+import type { ValueContext } from '../types/data-type.ts';
 import { type Connective, checkDistance, type Operand, PRECEDENCE, type QueryNode, type TsQuery } from './query.ts';
 import { MAX_TOTAL_BYTES, MAX_WORD_BYTES, weightNamed } from './vector.ts';
 import { WordReader } from './word-reader.ts';

@@ -1,8 +1,8 @@
 /** Checks on the length of a value's binary form, and the text inside one. */
 
+import { SqlError } from '../runtime/sql-error.ts';
 import type { ValueContext } from './data-type.ts';
 import { decodeText, encodeText } from './encoding.ts';
-import { SqlError } from '../runtime/sql-error.ts';
 import { decodeUtf8 } from './text.ts';
 
 export function requireBytes(bytes: Buffer, length: number): Buffer {

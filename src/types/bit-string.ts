@@ -1,8 +1,9 @@
 /** A bit string is held as its text, a string of 0 and 1, which also sorts as it should. */
+
+import { invalidParameter, SqlError } from '../runtime/sql-error.ts';
 import { requireBytes, requireExactBytes } from './binary-form.ts';
 import type { Codec } from './data-type.ts';
 import { parseInt4 } from './integer.ts';
-import { invalidParameter, SqlError } from '../runtime/sql-error.ts';
 import { codePointOrdering } from './text.ts';
 
 const MAX_DECLARED_LENGTH = 83886080;

@@ -1,7 +1,7 @@
+import { invalidInput } from '../runtime/sql-error.ts';
 import { requireExactBytes } from './binary-form.ts';
 import type { Codec } from './data-type.ts';
 import { nativeOrdering } from './integer.ts';
-import { invalidInput } from '../runtime/sql-error.ts';
 import { trimSpaces } from './whitespace.ts';
 
 /** Accepts any unambiguous prefix of true, false, yes, no, on and off, and 1 and 0, but no white space. */

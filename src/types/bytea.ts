@@ -1,7 +1,8 @@
 /** Binary strings, and the ways of writing them as text. */
+
+import { SqlError } from '../runtime/sql-error.ts';
 import type { Codec, Ordering } from './data-type.ts';
 import { replaceCharacters, replaceMatches } from './long-texts.ts';
-import { SqlError } from '../runtime/sql-error.ts';
 import { characterAt, MAX_TEXT_LENGTH, textTooLong } from './text.ts';
 
 const BACKSLASH = 0x5c;

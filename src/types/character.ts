@@ -1,8 +1,9 @@
 /** The codecs of the character types. A `bpchar` keeps its padding. A `"char"` is one code unit below 256, or ''. */
+
+import { invalidParameter, SqlError } from '../runtime/sql-error.ts';
 import { decodeBinaryText, encodeBinaryText, requireExactBytes } from './binary-form.ts';
 import type { Codec, Ordering } from './data-type.ts';
 import { parseInt4 } from './integer.ts';
-import { invalidParameter, SqlError } from '../runtime/sql-error.ts';
 import {
   characterCount,
   characterOffset,

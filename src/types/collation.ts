@@ -1,6 +1,7 @@
 /** What a collation means: its order, and the rules by which it classifies characters and changes their case. */
-import type { Collation, Ordering } from './data-type.ts';
+
 import { notSupported, SqlError } from '../runtime/sql-error.ts';
+import type { Collation, Ordering } from './data-type.ts';
 
 /** `ascii` knows no other letters; `libc` and `builtin` map single characters; `full` and `icu` map strings. */
 export type CharacterRules = 'ascii' | 'libc' | 'builtin' | 'full' | 'icu';

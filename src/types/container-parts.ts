@@ -1,8 +1,8 @@
 /** What arrays and records share: how their parts are read, framed in binary, compared and hashed. */
 
-import type { Collation, DataType, Ordering, ValueContext } from './data-type.ts';
 import { SqlError } from '../runtime/sql-error.ts';
 import type { Condition } from '../runtime/sqlstates.ts';
+import type { Collation, DataType, Ordering, ValueContext } from './data-type.ts';
 import type { Value } from './value.ts';
 
 /** A null part never reaches the codec, and yet a domain may refuse it. */

@@ -1,5 +1,5 @@
-import type { Encoding } from './encoding.ts';
 import type { Notice } from '../runtime/sql-error.ts';
+import type { Encoding } from './encoding.ts';
 import type { Datum, HashKey, Int8, Value } from './value.ts';
 
 /** The settings that decide how values are read and printed. */

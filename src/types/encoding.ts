@@ -2,10 +2,11 @@
  * The character sets that clients and files may use. Text inside the server is always Unicode. The tables come from
  * Node's decoders, and are built when an encoding is first used.
  */
-import { bytesAsUnits } from './bytea.ts';
+
 import { lazy } from '../runtime/lazy.ts';
-import { TextBuilder } from './long-texts.ts';
 import { notSupported, SqlError } from '../runtime/sql-error.ts';
+import { bytesAsUnits } from './bytea.ts';
+import { TextBuilder } from './long-texts.ts';
 import { decodeUtf8, describeBytes, invalidByteSequence, isAscii, utf8Width } from './text.ts';
 
 export interface Encoding {

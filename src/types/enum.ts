@@ -1,6 +1,6 @@
+import { SqlError } from '../runtime/sql-error.ts';
 import { decodeBinaryText, encodeBinaryText } from './binary-form.ts';
 import type { Codec, EnumLabel, Ordering } from './data-type.ts';
-import { SqlError } from '../runtime/sql-error.ts';
 
 export function usableValue(displayName: string, { oid, label, uncommitted }: EnumLabel): number {
   if (!uncommitted) return oid;

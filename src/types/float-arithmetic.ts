@@ -1,6 +1,7 @@
 /** Floating-point arithmetic that fails where finite operands overflow, or nonzero ones underflow. */
-import { checkInt8, divisionByZero, outOfRange } from './integer-arithmetic.ts';
+
 import { SqlError } from '../runtime/sql-error.ts';
+import { checkInt8, divisionByZero, outOfRange } from './integer-arithmetic.ts';
 import type { Int8 } from './value.ts';
 
 export function floatOverflow(): SqlError {

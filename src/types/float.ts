@@ -1,4 +1,6 @@
 /** The text and binary forms of real and double precision. A real is held as the double of the same value. */
+
+import { invalidInput, SqlError } from '../runtime/sql-error.ts';
 import { requireExactBytes } from './binary-form.ts';
 import type { Codec, Ordering } from './data-type.ts';
 import {
@@ -10,7 +12,6 @@ import {
   shortestDigits,
   significantDigits,
 } from './float-digits.ts';
-import { invalidInput, SqlError } from '../runtime/sql-error.ts';
 import { skipSpaces } from './whitespace.ts';
 
 /** NaN equals itself, and is greater than every other value. */

@@ -1,6 +1,7 @@
 /** Integer arithmetic that fails on overflow, and never gives -0. */
-import { INT8_MAX, INT8_MIN } from './integer.ts';
+
 import { SqlError } from '../runtime/sql-error.ts';
+import { INT8_MAX, INT8_MIN } from './integer.ts';
 import { canonicalInt8, type Int8 } from './value.ts';
 
 export function outOfRange(typeName: string): SqlError {

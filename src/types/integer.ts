@@ -1,7 +1,8 @@
 /** The text and binary forms of smallint, integer and bigint. */
+
+import { invalidInput, SqlError } from '../runtime/sql-error.ts';
 import { requireExactBytes } from './binary-form.ts';
 import type { Codec, Ordering } from './data-type.ts';
-import { invalidInput, SqlError } from '../runtime/sql-error.ts';
 import { canonicalInt8, compareNatively, type Int8 } from './value.ts';
 import { trimSpaces } from './whitespace.ts';
 

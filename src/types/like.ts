@@ -1,8 +1,8 @@
 /** LIKE patterns, compiled to tests, and the rewriting of patterns with ESCAPE and of SIMILAR TO. */
 
-import type { Ordering } from './data-type.ts';
 import { checkDeadline, requireRoomToDissect } from '../runtime/metering.ts';
 import { SqlError } from '../runtime/sql-error.ts';
+import type { Ordering } from './data-type.ts';
 import { characterCount, characterWidth, equalSpanEnds, precedingWidth } from './text.ts';
 
 export type TextTest = (text: string) => boolean;

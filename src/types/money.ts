@@ -1,8 +1,9 @@
 /** Money is a bigint of cents. It is read and printed as in the C locale, which gives dollars. */
+
+import { invalidInput } from '../runtime/sql-error.ts';
 import type { Codec } from './data-type.ts';
 import { INT8_MAX, INT8_MIN, inputOutOfRange, int8Codec } from './integer.ts';
 import { exactMagnitude } from './integer-arithmetic.ts';
-import { invalidInput } from '../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from './value.ts';
 
 const MONEY_SYNTAX = /^[\t-\r ]*\$?[\t-\r ]*([-+(]?)[\t-\r ]*\$?[\t-\r ]*([\d,]*)(?:\.(,*\d?,*\d?,*)(\d?)\d*)?(.*)$/s;

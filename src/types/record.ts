@@ -1,4 +1,7 @@
 /** The text and binary forms of composite values, and their order. */
+
+import { countBytes } from '../runtime/metering.ts';
+import { SqlError } from '../runtime/sql-error.ts';
 import {
   compareParts,
   findOrdering,
@@ -11,8 +14,6 @@ import {
 } from './container-parts.ts';
 import type { Codec, Field, Ordering, ValueContext } from './data-type.ts';
 import { joinTexts, replaceCharacters, TextBuilder } from './long-texts.ts';
-import { countBytes } from '../runtime/metering.ts';
-import { SqlError } from '../runtime/sql-error.ts';
 import { RecordValue, type Value } from './value.ts';
 import { skipSpaces } from './whitespace.ts';
 

@@ -1,8 +1,9 @@
 /** The unsigned numbers by which PostgreSQL names its own things: oid, xid, xid8, cid, tid and pg_lsn. */
+
+import { invalidInput } from '../runtime/sql-error.ts';
 import { requireExactBytes } from './binary-form.ts';
 import type { Codec } from './data-type.ts';
 import { encodeInt4, encodeInt8, inputOutOfRange, nativeOrdering } from './integer.ts';
-import { invalidInput } from '../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from './value.ts';
 import { trimSpaces } from './whitespace.ts';
 

@@ -1,8 +1,8 @@
 /** Text is a JavaScript string. SQL counts code points, so these functions bridge from UTF-16 code units. */
 import { isUtf8 } from 'node:buffer';
+import { SqlError } from '../runtime/sql-error.ts';
 import { linguisticOrdering, ordersByCodePoint } from './collation.ts';
 import type { Collation, Ordering } from './data-type.ts';
-import { SqlError } from '../runtime/sql-error.ts';
 
 export const MAX_NAME_BYTES = 63;
 /** The longest string that V8 can hold, which is about half of PostgreSQL's limit. */

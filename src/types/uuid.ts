@@ -1,8 +1,8 @@
 /** A UUID is held as its standard text, in lower case. */
 
+import { invalidInput } from '../runtime/sql-error.ts';
 import { requireExactBytes } from './binary-form.ts';
 import type { Codec } from './data-type.ts';
-import { invalidInput } from '../runtime/sql-error.ts';
 import { codePointOrdering } from './text.ts';
 
 const STANDARD = /^[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/;

@@ -1,8 +1,9 @@
 /** The type `xml`: text that is checked to be well formed, and kept as it was written. */
-import { decodeBinaryText, encodeBinaryText } from './binary-form.ts';
-import type { Codec, ValueContext, XmlForm } from './data-type.ts';
+
 import { lazy } from '../runtime/lazy.ts';
 import { SqlError } from '../runtime/sql-error.ts';
+import { decodeBinaryText, encodeBinaryText } from './binary-form.ts';
+import type { Codec, ValueContext, XmlForm } from './data-type.ts';
 
 const MAX_DEPTH = 256;
 const PREDEFINED_ENTITIES = ['lt', 'gt', 'amp', 'apos', 'quot'];

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { SqlError } from '../../src/runtime/sql-error.ts';
 import { arrayCodec } from '../../src/types/array/codec.ts';
 import { arrayElement, assignElement } from '../../src/types/array/subscripts.ts';
 import { textCodec } from '../../src/types/character.ts';
 import { recordCodec } from '../../src/types/record.ts';
-import { SqlError } from '../../src/runtime/sql-error.ts';
 import { RecordValue, SqlArray } from '../../src/types/value.ts';
 
 const runs = { seed: 18, numRuns: 1000 };

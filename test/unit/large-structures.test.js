@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { LargeMap } from '../../src/runtime/large-map.ts';
 import { WideKeyMap } from '../../src/sql/executor/wide-key-map.ts';
 import { BOOLEAN, constant, not } from '../../src/sql/tree/builders.ts';
 import { findNode, sourcesOf, visitExpression, visitStatement } from '../../src/sql/tree/traversal.ts';
-import { LargeMap } from '../../src/runtime/large-map.ts';
 
 const runs = { seed: 18, numRuns: 500 };
 const keys = fc.constantFrom(null, 0, 1, Number.NaN, 1n, '1', '', true);

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
+import { checkListGrowth, isPauseDue, meter, postponePause, restartMeter } from '../../src/runtime/metering.ts';
 import { sortRanges } from '../../src/sql/sorting/quicksort.ts';
 import { convertInSlices, replaceMatches, TextBuilder, withoutBackslashes } from '../../src/types/long-texts.ts';
-import { checkListGrowth, isPauseDue, meter, postponePause, restartMeter } from '../../src/runtime/metering.ts';
 
 afterEach(() => vi.restoreAllMocks());
 

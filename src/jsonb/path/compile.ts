@@ -1,8 +1,9 @@
 /** Turns the expressions of a path into steps. Conditions are in `predicates.ts`, and item methods in `methods.ts`. */
+
+import { SqlError } from '../../runtime/sql-error.ts';
 import { add, divide, modulo, multiply, negate, subtract, truncate } from '../../types/numeric/arithmetic.ts';
 import type { Numeric } from '../../types/numeric/numeric.ts';
 import { formatNumeric } from '../../types/numeric/text.ts';
-import { SqlError } from '../../runtime/sql-error.ts';
 import {
   childAt,
   childCount,

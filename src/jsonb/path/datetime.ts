@@ -1,4 +1,6 @@
 /** The datetime items of paths: how they are read from strings, converted, compared and printed. */
+
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { MAX_PRECISION } from '../../types/datetime/codecs.ts';
 import {
   compareDateToTimestamp,
@@ -26,7 +28,6 @@ import { compareTimeTz, roundTime, TimeTz } from '../../types/datetime/time.ts';
 import { roundTimestamp, timeOfDay } from '../../types/datetime/timestamp.ts';
 import { fixedZone, periodOf, sessionZone } from '../../types/datetime/zone.ts';
 import type { Zone } from '../../types/datetime/zone-rules.ts';
-import { present, SqlError } from '../../runtime/sql-error.ts';
 import { compareNatively, type Int8 } from '../../types/value.ts';
 import { attempt } from '../attempt.ts';
 import type { Evaluation, Failure } from './evaluation.ts';

@@ -4,11 +4,11 @@
  */
 // biome-ignore-all lint/style/noNonNullAssertion: filters read their operands from the stack for every row
 
-import type { ValueContext } from '../../types/data-type.ts';
 import { checkDeadline } from '../../runtime/metering.ts';
 import { isInterruption } from '../../runtime/runtime-limits.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Condition } from '../../runtime/sqlstates.ts';
+import type { ValueContext } from '../../types/data-type.ts';
 import { childAt, childCount, isArray } from '../format.ts';
 import { jsonbString } from '../writer.ts';
 import { type Datetime, formatDatetime } from './datetime.ts';

@@ -1,4 +1,6 @@
 /** The item methods of paths. */
+
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { parseBoolean } from '../../types/boolean.ts';
 import { parseFloat8 } from '../../types/float.ts';
 import { parseInt4, parseInt8 } from '../../types/integer.ts';
@@ -7,7 +9,6 @@ import { applyNumericTypmod, numericCodec } from '../../types/numeric/codec.ts';
 import { numericFromFloat8, numericFromInt8, numericToInt4, numericToInt8 } from '../../types/numeric/conversion.ts';
 import type { Numeric } from '../../types/numeric/numeric.ts';
 import { formatNumeric, parseNumeric } from '../../types/numeric/text.ts';
-import { present, SqlError } from '../../runtime/sql-error.ts';
 import { attempt } from '../attempt.ts';
 import {
   childCount,

@@ -1,9 +1,9 @@
-import { parseInt4 } from '../../types/integer.ts';
 import { requireRoomToDissect } from '../../runtime/metering.ts';
+import { invalidInput, SqlError } from '../../runtime/sql-error.ts';
+import { parseInt4 } from '../../types/integer.ts';
 import { negate } from '../../types/numeric/arithmetic.ts';
 import type { Numeric } from '../../types/numeric/numeric.ts';
 import { parseNumeric } from '../../types/numeric/text.ts';
-import { invalidInput, SqlError } from '../../runtime/sql-error.ts';
 import { tooDeep } from '../limits.ts';
 import { compileLikeRegex, normalizeFlags } from './like-regex.ts';
 import { PathScanner, pathSyntaxError, type Token } from './scanner.ts';

@@ -1,7 +1,8 @@
 /** Runs paths on documents. A path is compiled on its first use, and keeps its steps for as long as it lives. */
-import type { ValueContext } from '../../types/data-type.ts';
+
 import { countBytes } from '../../runtime/metering.ts';
 import { SqlError } from '../../runtime/sql-error.ts';
+import type { ValueContext } from '../../types/data-type.ts';
 import { Tag, viewOf } from '../format.ts';
 import { compileExistence, compileExpression } from './compile.ts';
 import { collect, Evaluation, type PathOptions, type Scope, type Source, Status } from './evaluation.ts';

@@ -1,7 +1,7 @@
 /** `--init`: loads scripts into a new server, before anyone can connect. */
 import { createReadStream } from 'node:fs';
-import type { Cluster } from '../../sql/session/cluster.ts';
 import { type Notice, SqlError } from '../../runtime/sql-error.ts';
+import type { Cluster } from '../../sql/session/cluster.ts';
 import type { Logger } from '../logger.ts';
 import { errorToReport } from '../reports.ts';
 import { decodeScript } from './decoding.ts';

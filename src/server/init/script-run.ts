@@ -1,9 +1,10 @@
 /** Runs one script as `psql --set ON_ERROR_STOP=on --file` would, in a session of its own. */
+
+import { type Notice, SqlError } from '../../runtime/sql-error.ts';
+import { type Task, Wait, waitFor } from '../../runtime/task.ts';
 import type { CopyInput } from '../../sql/session/client.ts';
 import type { Cluster } from '../../sql/session/cluster.ts';
 import { decodeText, isUnconverted, UTF8 } from '../../types/encoding.ts';
-import { type Notice, SqlError } from '../../runtime/sql-error.ts';
-import { type Task, Wait, waitFor } from '../../runtime/task.ts';
 import { executeText, LocalSession } from '../local-session.ts';
 import { openSession } from '../startup.ts';
 import { parseCommand, type ScriptCommand } from './commands.ts';

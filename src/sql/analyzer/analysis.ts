@@ -1,6 +1,6 @@
 import type { Node } from '@pgsql/types';
-import type { ValueContext } from '../../types/data-type.ts';
 import { SqlError } from '../../runtime/sql-error.ts';
+import type { ValueContext } from '../../types/data-type.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Int8 } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';

@@ -1,8 +1,8 @@
 /** Expressions that build or choose a value from several: CASE, COALESCE, GREATEST, LEAST, ARRAY and ROW. */
 
 import type { A_ArrayExpr, CaseExpr, Node, RowExpr } from '@pgsql/types';
-import { isVectorType } from '../../types/array/vector.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
+import { isVectorType } from '../../types/array/vector.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { orderingOf } from '../catalog/data-types.ts';
 import { formatType } from '../catalog/object-names.ts';

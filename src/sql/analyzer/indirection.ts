@@ -1,8 +1,8 @@
 /** Field selection and subscripts, for reading and as the target of an assignment. */
 
 import type { A_Indices, A_Indirection, Node } from '@pgsql/types';
-import { MAX_DIMENSIONS } from '../../types/array/dimensions.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
+import { MAX_DIMENSIONS } from '../../types/array/dimensions.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { baseTypeAndTypmod, isRowType, relationOfType, typed } from '../catalog/type-properties.ts';

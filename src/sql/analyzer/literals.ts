@@ -1,7 +1,7 @@
 import type { A_Const } from '@pgsql/types';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { parseInt8 } from '../../types/integer.ts';
 import { parseNumeric } from '../../types/numeric/text.ts';
-import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { dataType } from '../catalog/data-types.ts';
 import { BOOLEAN, constant, plainType } from '../tree/builders.ts';

@@ -1,7 +1,7 @@
 /** FOR UPDATE and its kin. */
 import type { LockingClause, Node } from '@pgsql/types';
-import { ROW_LOCK_STRENGTH, type RowLockMode, type WaitPolicy } from '../../storage/row-locks.ts';
 import { SqlError } from '../../runtime/sql-error.ts';
+import { ROW_LOCK_STRENGTH, type RowLockMode, type WaitPolicy } from '../../storage/row-locks.ts';
 import { unwrapAll } from '../parser/nodes.ts';
 import type { Locking, Query, Select, Source } from '../tree/query.ts';
 import { findNode, sourcesOf } from '../tree/traversal.ts';

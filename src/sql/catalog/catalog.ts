@@ -1,7 +1,7 @@
+import { SqlError } from '../../runtime/sql-error.ts';
 import type { Transaction } from '../../storage/transaction.ts';
 import type { VersionedObjects } from '../../storage/versioned-objects.ts';
 import type { Collation } from '../../types/data-type.ts';
-import { SqlError } from '../../runtime/sql-error.ts';
 import { type BuiltInTable, builtIn, castName } from './built-in-objects.ts';
 import { type Address, type Dependency, dependenciesOf } from './dependencies.ts';
 import type { AccessMethod } from './extensions.ts';

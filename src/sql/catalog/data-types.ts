@@ -1,12 +1,12 @@
 /** From a type's definition to its run-time behaviour. */
 
+import { notSupported, SqlError } from '../../runtime/sql-error.ts';
 import { arrayCodec } from '../../types/array/codec.ts';
 import { isVectorType } from '../../types/array/vector.ts';
 import type { Codec, DataType, Field, Ordering, ValueContext } from '../../types/data-type.ts';
 import { enumCodec } from '../../types/enum.ts';
 import { multirangeCodec, rangeCodec } from '../../types/range/codec.ts';
 import { recordCodec } from '../../types/record.ts';
-import { notSupported, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Datum } from '../../types/value.ts';
 import type { Typed } from '../tree/expression.ts';

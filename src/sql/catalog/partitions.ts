@@ -1,6 +1,7 @@
 /** The order of a table's partitions, and which of them takes a key. */
-import type { Ordering } from '../../types/data-type.ts';
+
 import { present, type SqlError } from '../../runtime/sql-error.ts';
+import type { Ordering } from '../../types/data-type.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Catalog } from './catalog.ts';
 import { dataType, orderingOf } from './data-types.ts';

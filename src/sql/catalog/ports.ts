@@ -1,7 +1,7 @@
 /** What the catalog needs from the folders above. */
 
-import type { Codec } from '../../types/data-type.ts';
 import { Port } from '../../runtime/port.ts';
+import type { Codec } from '../../types/data-type.ts';
 import type { TypeDefinition } from './objects.ts';
 
 export const baseTypes = new Port<{

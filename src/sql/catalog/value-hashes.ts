@@ -1,5 +1,6 @@
 /** PostgreSQL's own hash of a value, chosen by its type. Ranges and hash partitions combine these. */
 import { hashJsonb } from '../../jsonb/hash.ts';
+import { notSupported } from '../../runtime/sql-error.ts';
 import { trimPadding } from '../../types/character.ts';
 import type { DataType } from '../../types/data-type.ts';
 import type { Interval } from '../../types/datetime/interval.ts';
@@ -10,7 +11,6 @@ import {
   hashInt8Extended,
   hashNumericExtended,
 } from '../../types/hash.ts';
-import { notSupported } from '../../runtime/sql-error.ts';
 import { uuidBytes } from '../../types/uuid.ts';
 import { canonicalInt8, type Datum, type Int8, type SqlArray } from '../../types/value.ts';
 

@@ -1,6 +1,7 @@
 /** Names of objects that arrive as text, as in a `reg*` value or a setting. */
-import { asciiLower } from '../../types/letter-case.ts';
+
 import { SqlError } from '../../runtime/sql-error.ts';
+import { asciiLower } from '../../types/letter-case.ts';
 import { truncateName } from '../../types/text.ts';
 import type { Catalog } from './catalog.ts';
 import { nameText, type QualifiedName, qualifiedName } from './name-resolver.ts';

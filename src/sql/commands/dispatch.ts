@@ -1,20 +1,20 @@
 import type { Node } from '@pgsql/types';
-import { ObjectBusy } from '../../storage/versioned-objects.ts';
 import { lazy } from '../../runtime/lazy.ts';
 import { notSupported } from '../../runtime/sql-error.ts';
 import { type Task, waitFor } from '../../runtime/task.ts';
+import { ObjectBusy } from '../../storage/versioned-objects.ts';
 import type { AnalysisOptions } from '../analyzer/analysis.ts';
 import { match, type Tag, tagOf } from '../parser/nodes.ts';
 import type { Session } from '../session/session.ts';
 import type { CommandContext } from '../statements/ports.ts';
 import type { OutputColumn } from '../tree/query.ts';
-import { accessCommands } from './security/index.ts';
 import type { Command, CommandResult, Commands } from './command.ts';
 import { dataCommands } from './data/index.ts';
 import { databaseCommands } from './databases/creation.ts';
 import { extensionCommands } from './extensions/index.ts';
 import { routineCommands } from './routines/index.ts';
 import { schemaCommands } from './schema/index.ts';
+import { accessCommands } from './security/index.ts';
 import { sessionCommands } from './session/index.ts';
 
 const commands = lazy(

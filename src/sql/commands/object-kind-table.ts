@@ -4,7 +4,6 @@ import type { ObjectType } from '@pgsql/types';
 import { lazy } from '../../runtime/lazy.ts';
 import { notSupported } from '../../runtime/sql-error.ts';
 import { largeObjectNamed } from '../large-objects/objects.ts';
-import { accessKinds } from './security/index.ts';
 import { extensionKinds } from './extensions/index.ts';
 import { routineKinds } from './routines/object-kinds.ts';
 import { absentKinds } from './schema/absent-kinds.ts';
@@ -17,6 +16,7 @@ import { schemaKinds } from './schema/schemas.ts';
 import { statisticsKinds } from './schema/statistics.ts';
 import { textSearchKinds } from './schema/text-search.ts';
 import { typeKinds } from './schema/types/type-kinds.ts';
+import { accessKinds } from './security/index.ts';
 
 const kinds = lazy(
   (): ObjectKinds => ({

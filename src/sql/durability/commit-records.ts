@@ -1,6 +1,7 @@
 /** What one transaction has changed, as entries. The catalog is read as that transaction leaves it. */
-import type { ChangedRows, Transaction } from '../../storage/transaction.ts';
+
 import { present } from '../../runtime/sql-error.ts';
+import type { ChangedRows, Transaction } from '../../storage/transaction.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { CatalogObject } from '../catalog/objects.ts';
 import { keepsKeys } from '../executor/indexes.ts';

@@ -2,13 +2,13 @@
 
 import { mkdirSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { NEEDS_LARGER_STACK } from '../../runtime/larger-stack.ts';
+import { asSqlError } from '../../runtime/runtime-limits.ts';
+import { runWithoutWaiting } from '../../runtime/task.ts';
 import { type Disk, diskAt, syncFolder, UnreadableFile } from '../../storage/disk/disk.ts';
 import { FolderLock } from '../../storage/disk/folder-lock.ts';
 import { FORMAT_VERSION } from '../../storage/disk/frames.ts';
 import { Generations } from '../../storage/disk/generations.ts';
-import { NEEDS_LARGER_STACK } from '../../runtime/larger-stack.ts';
-import { asSqlError } from '../../runtime/runtime-limits.ts';
-import { runWithoutWaiting } from '../../runtime/task.ts';
 import { dropTemporarySchemas } from '../commands/schema/temporary-objects.ts';
 import { loadParser } from '../parser/parse.ts';
 import type { Cluster } from '../session/cluster.ts';

@@ -1,10 +1,11 @@
 /** Writes each commit to the log, and a checkpoint whenever the log has outgrown the last one. */
+
+import { present, SqlError } from '../../runtime/sql-error.ts';
+import { type Task, Wait, waitFor } from '../../runtime/task.ts';
 import { ByteWriter } from '../../storage/disk/bytes.ts';
 import type { Generations } from '../../storage/disk/generations.ts';
 import type { Log } from '../../storage/disk/log.ts';
 import type { Transaction } from '../../storage/transaction.ts';
-import { present, SqlError } from '../../runtime/sql-error.ts';
-import { type Task, Wait, waitFor } from '../../runtime/task.ts';
 import { importedCollations } from '../catalog/collations.ts';
 import type { Cluster, Database, Journal } from '../session/cluster.ts';
 import type { Session } from '../session/session.ts';

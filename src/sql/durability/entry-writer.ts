@@ -1,9 +1,10 @@
 /** Writes the entries of one record. A frame may end between any two entries. */
+
+import { present } from '../../runtime/sql-error.ts';
 import type { ByteWriter } from '../../storage/disk/bytes.ts';
 import type { Space } from '../../storage/space.ts';
 import { latestTransactionId } from '../../storage/transaction.ts';
 import type { Field } from '../../types/data-type.ts';
-import { present } from '../../runtime/sql-error.ts';
 import type { Row, Value } from '../../types/value.ts';
 import { latestOid } from '../catalog/catalog.ts';
 import { importedCollations } from '../catalog/collations.ts';

@@ -2,10 +2,11 @@
  * Whole databases as entries. What copies share in memory is written once, and is shared again when it is read: a
  * catalog, an object, a table's rows or a part of them, and the stored keys of those rows.
  */
+
+import { present } from '../../runtime/sql-error.ts';
 import type { Heap } from '../../storage/heap.ts';
 import type { Space } from '../../storage/space.ts';
 import { committedSnapshot } from '../../storage/transaction.ts';
-import { present } from '../../runtime/sql-error.ts';
 import { importedCollations } from '../catalog/collations.ts';
 import type { CatalogObject } from '../catalog/objects.ts';
 import type { Cluster, Database } from '../session/cluster.ts';

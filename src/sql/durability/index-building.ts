@@ -6,11 +6,10 @@
  * an inverted index, and for a folder of format 1, which stored none.
  */
 
-import { Heap } from '../../storage/heap.ts';
-
-import type { IndexKey as InvertedKey } from '../../types/key-query.ts';
 import { SqlError } from '../../runtime/sql-error.ts';
 import { runWithoutWaiting } from '../../runtime/task.ts';
+import { Heap } from '../../storage/heap.ts';
+import type { IndexKey as InvertedKey } from '../../types/key-query.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Index } from '../catalog/objects.ts';
 import { indexComparator, isSorted, keepsKeys, sortEntries } from '../executor/indexes.ts';

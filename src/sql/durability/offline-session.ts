@@ -1,6 +1,6 @@
-import type { Transaction } from '../../storage/transaction.ts';
 import { present } from '../../runtime/sql-error.ts';
 import { runWithoutWaiting } from '../../runtime/task.ts';
+import type { Transaction } from '../../storage/transaction.ts';
 import { BOOTSTRAP_SUPERUSER } from '../catalog/objects.ts';
 import type { Client } from '../session/client.ts';
 import type { Cluster, Database } from '../session/cluster.ts';

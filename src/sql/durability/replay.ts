@@ -4,12 +4,13 @@
  * Indexes stay empty until all entries have been read. Meanwhile, an index whose keys are stored has a heap of those
  * keys in the place of its store, so copies of a database share them as they share rows.
  */
+
+import { present } from '../../runtime/sql-error.ts';
 import { ByteReader } from '../../storage/disk/bytes.ts';
 import { Heap } from '../../storage/heap.ts';
 import { SequenceState } from '../../storage/sequence-state.ts';
 import { reserveTransactionIds } from '../../storage/transaction.ts';
 import { VersionedObjects } from '../../storage/versioned-objects.ts';
-import { present } from '../../runtime/sql-error.ts';
 import { reserveOids } from '../catalog/catalog.ts';
 import { restoreCollations } from '../catalog/collations.ts';
 import { keysOf } from '../catalog/object-keys.ts';

@@ -8,9 +8,9 @@ import { bindCall, siteOf, spreadArguments } from '../functions/binding.ts';
 import type { Accumulator } from '../functions/builtin.ts';
 import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
+import { sortInSteps } from '../sorting/sorter.ts';
 import type { Aggregate, CallBase, SortKey } from '../tree/expression.ts';
 import { routineCalls } from './ports.ts';
-import { sortInSteps } from '../sorting/sorter.ts';
 
 /** Each method returns a task if it has to wait. */
 export interface RowAccumulator {

@@ -1,11 +1,12 @@
 /** Finds row ids through indexes. Whatever it finds is checked against the scan's conditions again. */
+
+import { present } from '../../runtime/sql-error.ts';
 import type { KeyComparator, KeyLocator } from '../../storage/btree.ts';
 import { BTreeCursor } from '../../storage/btree-cursor.ts';
 import type { Heap } from '../../storage/heap.ts';
 import { intersect, type RowIds, unite } from '../../storage/posting-list.ts';
 import { momentBound } from '../../types/datetime/moment-bounds.ts';
 import { sessionZone } from '../../types/datetime/zone.ts';
-import { present } from '../../runtime/sql-error.ts';
 import type { Datum, Int8, Row, SqlArray, Value } from '../../types/value.ts';
 import { bindGinKey } from '../functions/gin-keys.ts';
 import type { Bound, BTreeSearch, InvertedSearch, Search } from '../planner/plan.ts';

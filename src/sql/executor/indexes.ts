@@ -1,11 +1,11 @@
 /** What an index's definition means for rows: their keys, the order of those, and building the index. */
 
+import { present, type ReportFields, SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import { BTree, type KeyComparator, type KeyLocator, type SortedEntries } from '../../storage/btree.ts';
 import { InvertedIndex } from '../../storage/inverted-index.ts';
 import { liveness } from '../../storage/row-locks.ts';
 import type { IndexKey as InvertedKey } from '../../types/key-query.ts';
-import { present, type ReportFields, SqlError } from '../../runtime/sql-error.ts';
-import type { Task } from '../../runtime/task.ts';
 import { compareNatively, type Datum, type Row, type Value } from '../../types/value.ts';
 import { mayShowKey } from '../authorization/disclosure.ts';
 import type { Catalog } from '../catalog/catalog.ts';
@@ -16,10 +16,10 @@ import { bindGinKey } from '../functions/gin-keys.ts';
 import { extensionIndexMethod } from '../functions/loaded-extensions.ts';
 import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
+import { integerOrder, leadingKeys, sortInSteps } from '../sorting/sorter.ts';
 import { describeValue, tableFields } from './descriptions.ts';
 import { systemCatalogs } from './ports.ts';
 import { compileRowFunction, type RowFunction } from './row-functions.ts';
-import { integerOrder, leadingKeys, sortInSteps } from '../sorting/sorter.ts';
 
 /** The order of one key of a B-tree, with its nulls and its direction. */
 export function keyComparator(

@@ -1,6 +1,7 @@
 /** Small operations on rows and lists of values that generated code calls. */
-import type { DataType, Field, Ordering } from '../../types/data-type.ts';
+
 import { present, SqlError } from '../../runtime/sql-error.ts';
+import type { DataType, Field, Ordering } from '../../types/data-type.ts';
 import { RecordValue, type Value } from '../../types/value.ts';
 
 /** IS NULL and IS NOT NULL of a row. */

@@ -1,8 +1,8 @@
 import { assignJsonbElement, jsonbElement } from '../../jsonb/subscripts.ts';
+import { notSupported, present, SqlError } from '../../runtime/sql-error.ts';
 import { arrayElement, arraySlice, assignElement, assignSlice } from '../../types/array/subscripts.ts';
 import { charOfByte } from '../../types/character.ts';
 import type { Point } from '../../types/geometry/shapes.ts';
-import { notSupported, present, SqlError } from '../../runtime/sql-error.ts';
 import { MAX_NAME_BYTES } from '../../types/text.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { type Row, SqlArray, type Value } from '../../types/value.ts';

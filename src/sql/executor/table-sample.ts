@@ -1,6 +1,6 @@
+import { SqlError } from '../../runtime/sql-error.ts';
 import { CHUNK_ROWS } from '../../storage/chunk.ts';
 import { hashBytes, hashFloatExtended, lowWord } from '../../types/hash.ts';
-import { SqlError } from '../../runtime/sql-error.ts';
 
 /** Decides by PostgreSQL's hash of the page, the place on it unless for SYSTEM, and the seed. A chunk stands for a page. */
 export function tableSampler(

@@ -1,21 +1,21 @@
 /** Computes window functions over rows that are sorted by partition and then by the window's order. */
 
 import { checkListGrowth } from '../../runtime/metering.ts';
-import { weigh } from '../../types/value-weights.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Task, Wait } from '../../runtime/task.ts';
 import type { Row, Value } from '../../types/value.ts';
+import { weigh } from '../../types/value-weights.ts';
 import { bindFunction, callSite, missingImplementation } from '../functions/binding.ts';
 import { isMovable } from '../planner/conditions.ts';
 import type { WindowPlan } from '../planner/plan.ts';
 import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
+import { integerOrder, type LeadingKeys, sortInSteps } from '../sorting/sorter.ts';
 import { BOOLEAN } from '../tree/builders.ts';
 import type { WindowCall } from '../tree/expression.ts';
 import type { Frame, FrameBound } from '../tree/query.ts';
 import { bindAccumulator, type RowAccumulator } from './accumulators.ts';
 import type { RowBuffer } from './row-buffer.ts';
-import { integerOrder, type LeadingKeys, sortInSteps } from '../sorting/sorter.ts';
 import { checkOffsets, DEFAULT_FRAME, Partition, type RangeKey } from './window-frames.ts';
 
 /** Gives the function's value for a row. `argument` reads one of its arguments at any row. */

@@ -1,7 +1,7 @@
 /** From a routine and a call of it to the function that generated code calls. */
 
-import type { DataType } from '../../types/data-type.ts';
 import { notSupported, present } from '../../runtime/sql-error.ts';
+import type { DataType } from '../../types/data-type.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { SqlArray, Value } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';

@@ -11,9 +11,10 @@
  * Comparison operators of B-tree operator classes need no entries where both operand types have the same ordering,
  * nor do the input, output, send and receive functions of a type: they are derived from its codec.
  */
+
+import type { Task, Wait } from '../../runtime/task.ts';
 import type { Codec, Collation, DataType } from '../../types/data-type.ts';
 import type { Numeric } from '../../types/numeric/numeric.ts';
-import type { Task, Wait } from '../../runtime/task.ts';
 import type { Datum, Int8, RecordValue, SqlArray, Value } from '../../types/value.ts';
 import type { CallContext } from './call-context.ts';
 

@@ -1,7 +1,8 @@
 /** The built-in functions that follow from a type's codec: comparisons, min and max, input and output. */
+
+import { SqlError } from '../../runtime/sql-error.ts';
 import { indeterminateCollation } from '../../types/collation.ts';
 import type { Ordering } from '../../types/data-type.ts';
-import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Datum } from '../../types/value.ts';
 import { builtIn } from '../catalog/built-in-objects.ts';

@@ -1,5 +1,5 @@
-import { allOf, anyOf, hasKey, type IndexKey, NO_ROWS } from '../../types/key-query.ts';
 import { present } from '../../runtime/sql-error.ts';
+import { allOf, anyOf, hasKey, type IndexKey, NO_ROWS } from '../../types/key-query.ts';
 import type { Datum, SqlArray } from '../../types/value.ts';
 import type { GinClass } from './gin-class.ts';
 

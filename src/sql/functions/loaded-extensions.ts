@@ -1,8 +1,8 @@
 /** The code of the extensions that have been loaded. It serves every database. */
 
-import type { Codec } from '../../types/data-type.ts';
 import { lazy } from '../../runtime/lazy.ts';
 import { present } from '../../runtime/sql-error.ts';
+import type { Codec } from '../../types/data-type.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { TypeDefinition } from '../catalog/objects.ts';
 import type { Builtin, TypeName } from './builtin.ts';

@@ -1,7 +1,7 @@
 /** All built-in implementations, found by signature. */
 
-import type { Codec } from '../../types/data-type.ts';
 import { lazy } from '../../runtime/lazy.ts';
+import type { Codec } from '../../types/data-type.ts';
 import type { TypeDefinition } from '../catalog/objects.ts';
 import type { Builtin, Family } from './builtin.ts';
 import { containerFamily } from './containers/index.ts';

@@ -1,7 +1,8 @@
 /** The manual's chapter "Large Objects", without the two functions that use the server's files. */
-import type { Snapshot } from '../../storage/stamp.ts';
+
 import { invalidParameter, present, SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
+import type { Snapshot } from '../../storage/stamp.ts';
 import type { Int8 } from '../../types/value.ts';
 import { type Builtin, type Family, scalar, waiting } from '../functions/builtin.ts';
 import type { CallContext } from '../functions/call-context.ts';

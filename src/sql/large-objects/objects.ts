@@ -1,10 +1,10 @@
 /** Finding, making and removing large objects, and access to their content. */
 import type { Node } from '@pgsql/types';
+import { present, SqlError } from '../../runtime/sql-error.ts';
+import { type Task, waitFor } from '../../runtime/task.ts';
 import { Heap } from '../../storage/heap.ts';
 import type { Snapshot, Stamp } from '../../storage/stamp.ts';
 import { ObjectBusy } from '../../storage/versioned-objects.ts';
-import { present, SqlError } from '../../runtime/sql-error.ts';
-import { type Task, waitFor } from '../../runtime/task.ts';
 import { type Catalog, newOid } from '../catalog/catalog.ts';
 import type { LargeObject } from '../catalog/large-objects.ts';
 import { Key } from '../catalog/object-keys.ts';

@@ -1,7 +1,7 @@
-import { asciiLower } from '../../types/letter-case.ts';
-import { replaceMatches } from '../../types/long-texts.ts';
 import type { Notice } from '../../runtime/sql-error.ts';
 import { SQLSTATES } from '../../runtime/sqlstates.ts';
+import { asciiLower } from '../../types/letter-case.ts';
+import { replaceMatches } from '../../types/long-texts.ts';
 import { MAX_NAME_BYTES, truncateName } from '../../types/text.ts';
 import { scanText } from './grammar.ts';
 

@@ -1,7 +1,7 @@
 /** Computes at planning time what depends on no row, where PostgreSQL does. Its errors are raised then too. */
 import { arrayBuilder } from '../../types/array/vector.ts';
-import { weigh } from '../../types/value-weights.ts';
 import type { Value } from '../../types/value.ts';
+import { weigh } from '../../types/value-weights.ts';
 import { bindCall, spreadArguments } from '../functions/binding.ts';
 import { Execution } from '../session/execution.ts';
 import { constant } from '../tree/builders.ts';

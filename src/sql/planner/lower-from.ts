@@ -3,8 +3,8 @@
 import { pushAll } from '../../runtime/lists.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
-import { viewOption } from '../authorization/statement-privileges.ts';
 import { LOCKING_WORDS } from '../analyzer/locking.ts';
+import { viewOption } from '../authorization/statement-privileges.ts';
 import type { Relation, View } from '../catalog/objects.ts';
 import { checkColumnPrivilege } from '../session/privilege-checks.ts';
 import { conjuncts, constant, plainType } from '../tree/builders.ts';

@@ -1,10 +1,10 @@
 /** Reading a table: its columns, those that are computed when read, and the tables that inherit from it. */
 
-import type { LockMode } from '../../storage/locks.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
+import type { LockMode } from '../../storage/locks.ts';
 import { TypeOid } from '../../types/type-oids.ts';
-import { checkCalls } from '../authorization/statement-privileges.ts';
 import { SYSTEM_COLUMN_TYPES } from '../analyzer/name-lookup.ts';
+import { checkCalls } from '../authorization/statement-privileges.ts';
 import { columnPosition, type Relation, type Table } from '../catalog/objects.ts';
 import { partitionsOf } from '../catalog/partitions.ts';
 import { constant, plainType } from '../tree/builders.ts';

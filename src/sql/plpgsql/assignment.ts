@@ -1,7 +1,8 @@
 /** Storing values in variables, with the conversions that it takes. */
-import type { Field } from '../../types/data-type.ts';
+
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
+import type { Field } from '../../types/data-type.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { RecordValue, type Row, type Value } from '../../types/value.ts';
 import { baseType } from '../catalog/type-properties.ts';

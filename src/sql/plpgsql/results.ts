@@ -1,7 +1,8 @@
 /** From what RETURN, RETURN NEXT and RETURN QUERY give to the routine's result type. */
-import type { Field } from '../../types/data-type.ts';
+
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
+import type { Field } from '../../types/data-type.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { RecordValue, type Value } from '../../types/value.ts';
 import { baseType, isRowType } from '../catalog/type-properties.ts';

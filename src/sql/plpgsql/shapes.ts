@@ -1,6 +1,7 @@
 /** What a variable of type `record` holds at the moment. */
-import type { Field } from '../../types/data-type.ts';
+
 import { SqlError } from '../../runtime/sql-error.ts';
+import type { Field } from '../../types/data-type.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType, fieldsOf } from '../catalog/data-types.ts';

@@ -1,8 +1,8 @@
 /** Splits a PL/pgSQL body into tokens. It needs to know SQL only well enough to find where each piece of it ends. */
 
-import { asciiLower } from '../../types/letter-case.ts';
 import { type ReportFields, SqlError } from '../../runtime/sql-error.ts';
 import type { Condition } from '../../runtime/sqlstates.ts';
+import { asciiLower } from '../../types/letter-case.ts';
 import { truncateName } from '../../types/text.ts';
 import { match } from '../parser/nodes.ts';
 import { parseExpression } from '../parser/parse.ts';

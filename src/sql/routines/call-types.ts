@@ -1,6 +1,7 @@
 /** The types of one call of a routine, with the polymorphic ones resolved. */
-import type { Field } from '../../types/data-type.ts';
+
 import { present } from '../../runtime/sql-error.ts';
+import type { Field } from '../../types/data-type.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { isInput, isOutput, type Routine } from '../catalog/routines.ts';

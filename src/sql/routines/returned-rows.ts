@@ -1,6 +1,7 @@
 /** A row that a routine returns is never converted: its fields must have the types that the caller expects. */
-import type { Field } from '../../types/data-type.ts';
+
 import { SqlError } from '../../runtime/sql-error.ts';
+import type { Field } from '../../types/data-type.ts';
 import type { Row } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { formatType } from '../catalog/object-names.ts';

@@ -1,6 +1,6 @@
-import type { Grant } from '../../storage/locks.ts';
 import { present } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
+import type { Grant } from '../../storage/locks.ts';
 import type { Session } from './session.ts';
 
 export interface AdvisoryLock {

@@ -1,6 +1,6 @@
-import type { Encoding } from '../../types/encoding.ts';
 import { type Notice, SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
+import type { Encoding } from '../../types/encoding.ts';
 import type { Notification } from './notifications.ts';
 
 export interface CopyOutput {

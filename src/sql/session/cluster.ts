@@ -1,8 +1,8 @@
+import type { Task } from '../../runtime/task.ts';
 import { Space } from '../../storage/space.ts';
 import type { Transaction } from '../../storage/transaction.ts';
 import { VersionedObjects } from '../../storage/versioned-objects.ts';
 import type { Collation } from '../../types/data-type.ts';
-import type { Task } from '../../runtime/task.ts';
 import { truncateName } from '../../types/text.ts';
 import { initialSchemas } from '../catalog/built-in-objects.ts';
 import { initialExtensions } from '../catalog/extensions.ts';

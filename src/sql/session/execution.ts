@@ -1,10 +1,10 @@
+import { isPauseDue, meter } from '../../runtime/metering.ts';
+import { type Notice, present } from '../../runtime/sql-error.ts';
+import { pause, type Task } from '../../runtime/task.ts';
 import type { Space } from '../../storage/space.ts';
 import type { Snapshot, Stamp } from '../../storage/stamp.ts';
 import type { Transaction } from '../../storage/transaction.ts';
 import type { FormatSettings } from '../../types/data-type.ts';
-import { isPauseDue, meter } from '../../runtime/metering.ts';
-import { type Notice, present } from '../../runtime/sql-error.ts';
-import { pause, type Task } from '../../runtime/task.ts';
 import type { Int8, Row, Value } from '../../types/value.ts';
 
 import type { Session } from './session.ts';

@@ -1,7 +1,7 @@
 /** The checks of ownership and privileges that commands make, each with its error. */
 
-import type { LockMode } from '../../storage/locks.ts';
 import { present, type SqlError } from '../../runtime/sql-error.ts';
+import type { LockMode } from '../../storage/locks.ts';
 import { relationWord } from '../catalog/descriptions.ts';
 import { pg_language } from '../catalog/generated/details.ts';
 import { formatType } from '../catalog/object-names.ts';

@@ -2,10 +2,11 @@
  * Runs the one task of a connection. A task that does not wait runs to its end in the caller's stack, with no promise.
  * Cancellation, time-outs and deadlocks all take effect by failing the wait or the pause that the task is in.
  */
-import { findDeadlock, type Locker, LockWait } from '../../storage/locks.ts';
+
 import { meter, postponePause, restartMeter, statementTimedOut } from '../../runtime/metering.ts';
 import { SqlError } from '../../runtime/sql-error.ts';
 import { Pause, type Task, type Wait } from '../../runtime/task.ts';
+import { findDeadlock, type Locker, LockWait } from '../../storage/locks.ts';
 import type { Session } from './session.ts';
 
 const TIME_SLICE_MS = 10;

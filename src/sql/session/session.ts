@@ -1,9 +1,9 @@
+import { type Notice, present, SqlError } from '../../runtime/sql-error.ts';
+import { runWithoutWaiting, type Task, type Wait } from '../../runtime/task.ts';
 import type { Locker, LockMode } from '../../storage/locks.ts';
 import type { Transaction } from '../../storage/transaction.ts';
 import type { FormatSettings, ValueContext } from '../../types/data-type.ts';
 import { type Encoding, isUnconverted } from '../../types/encoding.ts';
-import { type Notice, present, SqlError } from '../../runtime/sql-error.ts';
-import { runWithoutWaiting, type Task, type Wait } from '../../runtime/task.ts';
 import { detachedText, truncateName } from '../../types/text.ts';
 import type { Int8, Value } from '../../types/value.ts';
 import { Catalog, type CatalogReader } from '../catalog/catalog.ts';

@@ -1,8 +1,8 @@
 /** The settings that exist, and how their values are read and shown. */
 
-import { parseBoolean } from '../../types/boolean.ts';
 import { lazy } from '../../runtime/lazy.ts';
 import { SqlError } from '../../runtime/sql-error.ts';
+import { parseBoolean } from '../../types/boolean.ts';
 import { facts } from '../catalog/facts.ts';
 
 export interface SettingDefinition {

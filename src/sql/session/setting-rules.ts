@@ -1,9 +1,9 @@
 /** The settings that need more than their type checked, or whose value lives elsewhere in the session. */
 
+import { notSupported, present, SqlError } from '../../runtime/sql-error.ts';
 import type { IsolationLevel } from '../../storage/transaction.ts';
 import { canonicalZoneName } from '../../types/datetime/zone.ts';
 import { checkEncodingSupported, findEncoding } from '../../types/encoding.ts';
-import { notSupported, present, SqlError } from '../../runtime/sql-error.ts';
 import { truncateName } from '../../types/text.ts';
 import { qualified } from '../catalog/object-names.ts';
 import { isLookupFailure, parseTextSearchName } from '../catalog/written-names.ts';

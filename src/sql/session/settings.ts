@@ -1,9 +1,9 @@
 /** A session's settings. Changes are undone with the transaction or savepoint that made them. */
 
-import type { IsolationLevel } from '../../storage/transaction.ts';
-import type { FormatSettings } from '../../types/data-type.ts';
 import { lazy } from '../../runtime/lazy.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
+import type { IsolationLevel } from '../../storage/transaction.ts';
+import type { FormatSettings } from '../../types/data-type.ts';
 import { hasPrivilege, parameterProtection } from './access-lists.ts';
 import type { Session } from './session.ts';
 import { readSetting, type SettingDefinition, settingDefinitions, showSetting } from './setting-definitions.ts';

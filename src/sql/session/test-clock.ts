@@ -1,9 +1,10 @@
 /** The time that one database shows, where a test has moved or frozen it. Sleeps and time-outs keep to the real time. */
+
+import { SqlError } from '../../runtime/sql-error.ts';
 import { addInterval } from '../../types/datetime/arithmetic.ts';
 import { intervalCodec, timestampTzCodec } from '../../types/datetime/codecs.ts';
 import { checkTimestamp, isFiniteTimestamp } from '../../types/datetime/timestamp.ts';
 import { sessionZone } from '../../types/datetime/zone.ts';
-import { SqlError } from '../../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../types/value.ts';
 import { currentTimestamp } from './clock.ts';
 import type { Session } from './session.ts';

@@ -1,9 +1,10 @@
 /** A session's transaction as SQL sees it: BEGIN and COMMIT, named savepoints, and the state after an error. */
-import { type IsolationLevel, type Savepoint, Transaction } from '../../storage/transaction.ts';
+
 import { requireStackRoom } from '../../runtime/runtime-limits.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { SQLSTATES } from '../../runtime/sqlstates.ts';
 import { type Task, waitFor } from '../../runtime/task.ts';
+import { type IsolationLevel, type Savepoint, Transaction } from '../../storage/transaction.ts';
 import type { Session } from './session.ts';
 
 /** `implicit` is the transaction of statements outside BEGIN. A `failed` block waits for ROLLBACK. */

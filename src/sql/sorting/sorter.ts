@@ -1,6 +1,6 @@
-import { nativeOrdering } from '../../types/integer.ts';
 import { checkListGrowth, isPauseDue, meter } from '../../runtime/metering.ts';
 import { pause, type Task } from '../../runtime/task.ts';
+import { nativeOrdering } from '../../types/integer.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType, hasEquality, orderingOf } from '../catalog/data-types.ts';

@@ -1,9 +1,9 @@
 /** A parsed statement with the plans that have been made for it. It is the way to run any statement. */
 
 import type { Node } from '@pgsql/types';
+import type { Task } from '../../runtime/task.ts';
 import type { Transaction } from '../../storage/transaction.ts';
 import type { FormatSettings } from '../../types/data-type.ts';
-import type { Task } from '../../runtime/task.ts';
 import type { Row } from '../../types/value.ts';
 import { Analysis, type AnalysisOptions } from '../analyzer/analysis.ts';
 import { analyzeProcedureCall } from '../analyzer/function-calls.ts';

@@ -1,8 +1,8 @@
 /** The statements that clients have sent, shared by all sessions. Each keeps its own plans, by catalog version. */
 
-import type { Codec } from '../../types/data-type.ts';
 import { releaseWhenMemoryIsShort } from '../../runtime/heap-usage.ts';
 import { SqlError } from '../../runtime/sql-error.ts';
+import type { Codec } from '../../types/data-type.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Row } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';

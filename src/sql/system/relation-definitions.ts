@@ -5,7 +5,6 @@ import { routineViews } from './information-schema/routines.ts';
 import { tableViews } from './information-schema/tables.ts';
 import { triggerViews } from './information-schema/triggers.ts';
 import { typeViews } from './information-schema/types.ts';
-import { roleAndPolicyCatalogs } from './relations/roles-and-policies.ts';
 import { activityViews } from './relations/activity.ts';
 import { classCatalogs } from './relations/classes.ts';
 import { constraintCatalogs } from './relations/constraints.ts';
@@ -13,6 +12,7 @@ import { type Definition, defineFixed, type RelationName } from './relations/def
 import { dependencyCatalogs } from './relations/dependencies.ts';
 import { extensionCatalogs } from './relations/extensions.ts';
 import { largeObjectCatalogs } from './relations/large-objects.ts';
+import { roleAndPolicyCatalogs } from './relations/roles-and-policies.ts';
 import { routineCatalogs } from './relations/routines.ts';
 import { sharedCatalogs } from './relations/shared.ts';
 import { textSearchCatalogs } from './relations/text-search.ts';

@@ -1,7 +1,7 @@
 /** The rows of the tables and views of `pg_catalog` and `information_schema`. One without a definition is empty. */
 
-import { isVectorType, vectorOf } from '../../types/array/vector.ts';
 import { lazy } from '../../runtime/lazy.ts';
+import { isVectorType, vectorOf } from '../../types/array/vector.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { type Row, SqlArray, type Value } from '../../types/value.ts';
 import { PG_CATALOG, type SystemRelation } from '../catalog/objects.ts';

@@ -1,7 +1,7 @@
+import { SqlError } from '../../runtime/sql-error.ts';
 import { compareParts, PartReader, PartWriter, partKey } from '../container-parts.ts';
 import type { Codec, DataType, Ordering, ValueContext } from '../data-type.ts';
 import { FIRST_UNSTABLE_OID } from '../record.ts';
-import { SqlError } from '../../runtime/sql-error.ts';
 import { type Dimension, SqlArray, type Value } from '../value.ts';
 import { checkDimensionCount, checkedElementCount, EMPTY_ARRAY, formatDimensions } from './dimensions.ts';
 import { formatArray, parseArray } from './text.ts';

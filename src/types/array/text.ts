@@ -1,9 +1,10 @@
 /** The text form of arrays. */
+
+import { countBytes } from '../../runtime/metering.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { nullPart } from '../container-parts.ts';
 import type { DataType, ValueContext } from '../data-type.ts';
 import { joinTexts, replaceCharacters, withoutBackslashes } from '../long-texts.ts';
-import { countBytes } from '../../runtime/metering.ts';
-import { SqlError } from '../../runtime/sql-error.ts';
 import { type Dimension, SqlArray, type Value } from '../value.ts';
 import { isSpace, skipSpaces } from '../whitespace.ts';
 import {

@@ -1,8 +1,8 @@
 /** `int2vector` and `oidvector`: arrays that count from 0, have no nulls, and are written with spaces. */
 
+import { invalidInput, SqlError } from '../../runtime/sql-error.ts';
 import type { Codec, DataType, Ordering } from '../data-type.ts';
 import { inputOutOfRange, int2Codec, nativeOrdering } from '../integer.ts';
-import { invalidInput, SqlError } from '../../runtime/sql-error.ts';
 import { oidCodec, parseOid } from '../system-identifiers.ts';
 import { TypeOid } from '../type-oids.ts';
 import { SqlArray, type Value } from '../value.ts';

@@ -1,6 +1,7 @@
 /** Arithmetic on dates, times and timestamps. A timestamp without time zone is treated as one in UTC. */
-import { exactNegation, exactRemainder, exactSum } from '../integer-arithmetic.ts';
+
 import { SqlError } from '../../runtime/sql-error.ts';
+import { exactNegation, exactRemainder, exactSum } from '../integer-arithmetic.ts';
 import type { Int8 } from '../value.ts';
 import { calendarFromDays, daysFromCalendar, daysInMonth, floorModulo } from './calendar.ts';
 import { dateOutOfTimestampRange, dateToTimestamp } from './conversion.ts';

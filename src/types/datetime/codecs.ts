@@ -1,7 +1,7 @@
+import { SqlError } from '../../runtime/sql-error.ts';
 import { requireBytes, requireExactBytes } from '../binary-form.ts';
 import type { Codec, Ordering, ValueContext } from '../data-type.ts';
 import { decodeInt8, encodeInt4, encodeInt8, nativeOrdering, parseInt4 } from '../integer.ts';
-import { SqlError } from '../../runtime/sql-error.ts';
 import type { Int8 } from '../value.ts';
 import { parseDate, parseTime, parseTimestamp, parseTimeTz } from './input.ts';
 import {

@@ -1,8 +1,9 @@
 /** Builds dates, times and timestamps from numbers. */
+
+import { SqlError } from '../../runtime/sql-error.ts';
 import type { ValueContext } from '../data-type.ts';
 import { formatFloat8 } from '../float.ts';
 import { roundHalfEven } from '../float-arithmetic.ts';
-import { SqlError } from '../../runtime/sql-error.ts';
 import type { Int8 } from '../value.ts';
 import { DAY_OF_1970, daysFromCalendar, daysInMonth } from './calendar.ts';
 import {

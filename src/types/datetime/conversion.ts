@@ -1,6 +1,7 @@
 /** Casts and comparisons between dates, times and timestamps. */
-import type { ValueContext } from '../data-type.ts';
+
 import { SqlError } from '../../runtime/sql-error.ts';
+import type { ValueContext } from '../data-type.ts';
 import { compareNatively, type Int8 } from '../value.ts';
 import { TimeTz } from './time.ts';
 import {

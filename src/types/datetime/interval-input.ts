@@ -1,8 +1,8 @@
 /** Reads intervals in PostgreSQL's own syntax, the SQL standard's and ISO 8601's. */
 
+import { SqlError } from '../../runtime/sql-error.ts';
 import { roundHalfEven } from '../float-arithmetic.ts';
 import { exactNegation, exactProduct, exactSum } from '../integer-arithmetic.ts';
-import { SqlError } from '../../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../value.ts';
 import {
   applyIntervalTypmod,

@@ -1,7 +1,7 @@
 /** The interval value, its order and its type modifier. */
 
-import { INT8_MAX, INT8_MIN } from '../integer.ts';
 import { SqlError } from '../../runtime/sql-error.ts';
+import { INT8_MAX, INT8_MIN } from '../integer.ts';
 import { compareNatively, type Int8 } from '../value.ts';
 import { quotient } from './calendar.ts';
 import {

@@ -1,6 +1,7 @@
 /** Prints dates, times and timestamps in each DateStyle, and in the ISO 8601 form that JSON uses. */
-import type { FormatSettings } from '../data-type.ts';
+
 import { present } from '../../runtime/sql-error.ts';
+import type { FormatSettings } from '../data-type.ts';
 import type { Int8 } from '../value.ts';
 import { type CalendarDate, calendarFromDays, DAY_NAMES, dayOfWeek, MONTH_NAMES, yearOfEra } from './calendar.ts';
 import type { Period } from './posix-zone.ts';

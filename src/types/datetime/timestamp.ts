@@ -1,8 +1,8 @@
 /** The ranges of dates and timestamps, and their parts. The infinities are the extreme integers, as on the wire. */
 
+import { SqlError } from '../../runtime/sql-error.ts';
 import { INT8_MAX, INT8_MIN } from '../integer.ts';
 import { exactProduct, exactSum } from '../integer-arithmetic.ts';
-import { SqlError } from '../../runtime/sql-error.ts';
 import type { Int8 } from '../value.ts';
 import { DAY_OF_1970, JULIAN_DAY_OF_2000 } from './calendar.ts';
 import { INT4_MAX, INT4_MIN, MICROS_PER_DAY, remainder, roundMicros, wholeUnits } from './microseconds.ts';

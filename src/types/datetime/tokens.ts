@@ -1,7 +1,7 @@
 /** Splits date, time and interval input into tokens, and reads the pieces that they share. */
 
-import { roundHalfEven } from '../float-arithmetic.ts';
 import { SqlError } from '../../runtime/sql-error.ts';
+import { roundHalfEven } from '../float-arithmetic.ts';
 import { findKeyword } from './keywords.ts';
 import { fitsInt4, MICROS_PER_SECOND } from './microseconds.ts';
 import type { Clock } from './time.ts';

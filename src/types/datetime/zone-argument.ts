@@ -1,6 +1,7 @@
 /** The zones that functions take as arguments, where an abbreviation comes before a zone of the same name. */
-import type { ValueContext } from '../data-type.ts';
+
 import { present, SqlError } from '../../runtime/sql-error.ts';
+import type { ValueContext } from '../data-type.ts';
 import type { Int8 } from '../value.ts';
 import { type Abbreviation, abbreviationAt, abbreviationOffsetOfLocal, findAbbreviation } from './abbreviations.ts';
 import type { Interval } from './interval.ts';

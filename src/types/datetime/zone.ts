@@ -1,7 +1,8 @@
 /** Finds time zones by name, and moves timestamps between UTC and local time. */
+
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { ValueContext } from '../data-type.ts';
 import { exactSum } from '../integer-arithmetic.ts';
-import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Int8 } from '../value.ts';
 import { parseInterval } from './interval-input.ts';
 import { MICROS_PER_SECOND, remainder, wholeUnits } from './microseconds.ts';

@@ -1,10 +1,11 @@
 /** The text and binary forms of the geometric types. None of them has an ordering. */
+
+import { present, SqlError } from '../../runtime/sql-error.ts';
+import type { Condition } from '../../runtime/sqlstates.ts';
 import { requireBytes, requireExactBytes } from '../binary-form.ts';
 import type { Codec, ValueContext } from '../data-type.ts';
 import { formatFloat8 } from '../float.ts';
 import { encodeInt4 } from '../integer.ts';
-import { present, SqlError } from '../../runtime/sql-error.ts';
-import type { Condition } from '../../runtime/sqlstates.ts';
 import { lineThrough } from './lines.ts';
 import { samePoint } from './points.ts';
 import { ShapeReader } from './reader.ts';

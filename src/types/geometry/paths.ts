@@ -1,6 +1,7 @@
 /** Paths and polygons. */
-import { addFloats, divideFloats, multiplyFloats, subtractFloats } from '../float-arithmetic.ts';
+
 import { present } from '../../runtime/sql-error.ts';
+import { addFloats, divideFloats, multiplyFloats, subtractFloats } from '../float-arithmetic.ts';
 import { boxContainsBox, boxesOverlap, boxUnion } from './boxes.ts';
 import { segmentContains, segmentsMeet, segmentToPoint, segmentToSegment } from './lines.ts';
 import { addPoints, distance, midpoint, samePoint, shrink, subtractPoints, sumOfProducts } from './points.ts';

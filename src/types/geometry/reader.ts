@@ -1,6 +1,6 @@
+import { invalidInput, type SqlError } from '../../runtime/sql-error.ts';
 import { floatOfSpelling, floatSpellingAt } from '../float.ts';
 import { DOUBLE } from '../float-digits.ts';
-import { invalidInput, type SqlError } from '../../runtime/sql-error.ts';
 import { skipSpaces } from '../whitespace.ts';
 import type { Path, Point } from './shapes.ts';
 

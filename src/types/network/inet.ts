@@ -1,7 +1,8 @@
 /** The codecs of inet and cidr. */
+
+import { invalidInput, SqlError } from '../../runtime/sql-error.ts';
 import { requireBytes, requireExactBytes } from '../binary-form.ts';
 import type { Codec, Ordering } from '../data-type.ts';
-import { invalidInput, SqlError } from '../../runtime/sql-error.ts';
 import { compareAddresses, NetworkAddress } from './address.ts';
 import { readHost4, readNetwork4, readVersion6 } from './address-input.ts';
 import { formatInet, formatWithMask } from './address-output.ts';

@@ -1,8 +1,8 @@
 /** A MAC address is held as its standard text: octets in lower case, joined by colons. */
 
+import { invalidInput, SqlError } from '../../runtime/sql-error.ts';
 import { requireExactBytes } from '../binary-form.ts';
 import type { Codec } from '../data-type.ts';
-import { invalidInput, SqlError } from '../../runtime/sql-error.ts';
 import { codePointOrdering } from '../text.ts';
 import { skipSpaces } from '../whitespace.ts';
 

@@ -1,9 +1,10 @@
 /** The type modifier, ordering and binary form of numeric. */
+
+import { invalidParameter, SqlError } from '../../runtime/sql-error.ts';
 import { requireBytes, requireExactBytes } from '../binary-form.ts';
 import type { Codec, Ordering } from '../data-type.ts';
 import { parseInt4 } from '../integer.ts';
 import { exactMagnitude } from '../integer-arithmetic.ts';
-import { invalidParameter, SqlError } from '../../runtime/sql-error.ts';
 import { canonicalInt8, type HashKey } from '../value.ts';
 import { compare, isNotANumber, round } from './arithmetic.ts';
 import { MAX_SCALE, powerOfTen, shift, trimScale } from './digits.ts';

@@ -1,8 +1,9 @@
 /** Casts between numeric and the integer and floating-point types. */
+
+import { SqlError } from '../../runtime/sql-error.ts';
 import { parseFloat4, parseFloat8 } from '../float.ts';
 import { significantDigits } from '../float-digits.ts';
 import { checkInt2, checkInt4, checkInt8 } from '../integer-arithmetic.ts';
-import { SqlError } from '../../runtime/sql-error.ts';
 import type { Int8 } from '../value.ts';
 import { isNotANumber, nonFinite, round, ZERO } from './arithmetic.ts';
 import { powerOfTen, shift, trimScale } from './digits.ts';

@@ -1,6 +1,7 @@
 /** The decimal digits of a coefficient: counting, shifting and rounding them, and the limits of the type. */
-import { exactMagnitude, exactProduct, exactQuotient, exactRemainder } from '../integer-arithmetic.ts';
+
 import { SqlError } from '../../runtime/sql-error.ts';
+import { exactMagnitude, exactProduct, exactQuotient, exactRemainder } from '../integer-arithmetic.ts';
 import { canonicalInt8, type Int8 } from '../value.ts';
 import { Numeric } from './numeric.ts';
 

@@ -1,5 +1,5 @@
-import { exactMagnitude, exactNegation } from '../integer-arithmetic.ts';
 import { invalidInput } from '../../runtime/sql-error.ts';
+import { exactMagnitude, exactNegation } from '../integer-arithmetic.ts';
 import { canonicalInt8 } from '../value.ts';
 import { trimSpaces } from '../whitespace.ts';
 import { checkedNumeric, MAX_SCALE, MAX_WHOLE_DIGITS, numericOverflow, shift } from './digits.ts';

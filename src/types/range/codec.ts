@@ -1,8 +1,8 @@
+import { lazy } from '../../runtime/lazy.ts';
+import { SqlError } from '../../runtime/sql-error.ts';
 import { requireBytes } from '../binary-form.ts';
 import { PartReader, PartWriter, partKey } from '../container-parts.ts';
 import type { Codec, Collation, DataType, Ordering, ValueContext } from '../data-type.ts';
-import { lazy } from '../../runtime/lazy.ts';
-import { SqlError } from '../../runtime/sql-error.ts';
 import type { Datum } from '../value.ts';
 import { quoteBound, splitMultirange, splitRange } from './literal.ts';
 import { compareMultiranges, type Multirange, makeMultirange } from './multirange.ts';

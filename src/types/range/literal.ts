@@ -1,7 +1,7 @@
 /** The syntax of range and multirange literals, apart from what their bounds mean. */
 
-import { replaceCharacters, TextBuilder } from '../long-texts.ts';
 import { SqlError } from '../../runtime/sql-error.ts';
+import { replaceCharacters, TextBuilder } from '../long-texts.ts';
 import { skipSpaces } from '../whitespace.ts';
 
 interface RangeLiteral {

@@ -1,8 +1,9 @@
 /** Ranges, and the operations on those of one type. */
+
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Collation, DataType, Ordering } from '../data-type.ts';
 import { checkDate, isFiniteDate } from '../datetime/timestamp.ts';
 import { addInt8, checkInt4 } from '../integer-arithmetic.ts';
-import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../type-oids.ts';
 import type { Datum, Int8, Value } from '../value.ts';
 

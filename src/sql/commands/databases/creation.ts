@@ -1,8 +1,8 @@
 import type { AlterDatabaseStmt, CreatedbStmt, DefElem, DropdbStmt } from '@pgsql/types';
-import type { Collation } from '../../../types/data-type.ts';
-import { findEncoding, UTF8 } from '../../../types/encoding.ts';
 import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
+import type { Collation } from '../../../types/data-type.ts';
+import { findEncoding, UTF8 } from '../../../types/encoding.ts';
 import { newOid } from '../../catalog/catalog.ts';
 import { builtInCollations } from '../../catalog/collations.ts';
 import type { DatabaseDefinition } from '../../catalog/shared-objects.ts';
@@ -12,9 +12,9 @@ import type { Database } from '../../session/cluster.ts';
 import { checkOwnerOf } from '../../session/privilege-checks.ts';
 import type { Session } from '../../session/session.ts';
 import type { CommandContext } from '../../statements/ports.ts';
+import type { Commands } from '../command.ts';
 import { awaitNoOtherSessions, checkCanCreateDatabase, ownDatabase } from '../security/databases.ts';
 import { forgetStoredSettings } from '../security/stored-settings.ts';
-import type { Commands } from '../command.ts';
 
 const ATTRIBUTES = ['is_template', 'allow_connections', 'connection_limit'];
 const LOCALE_OPTIONS = ['locale', 'lc_collate', 'lc_ctype', 'locale_provider', 'icu_locale', 'builtin_locale'];

@@ -1,12 +1,12 @@
 import type { AlterCollationStmt, DefElem, DefineStmt } from '@pgsql/types';
+import { notSupported, postgresRefuses, SqlError } from '../../../runtime/sql-error.ts';
 import { createCollator } from '../../../types/collation.ts';
 import type { Collation } from '../../../types/data-type.ts';
-import { postgresRefuses, notSupported, SqlError } from '../../../runtime/sql-error.ts';
 import { qualifiedName } from '../../catalog/name-resolver.ts';
 import { type CollationDefinition, DEFAULT_COLLATION, PG_CATALOG } from '../../catalog/objects.ts';
 import { listItems, optionBoolean, optionsByName, requiredOptionText, strings } from '../../parser/nodes.ts';
-import { createObject, failOrSkip, notify, openObject, type SchemaContext } from './objects/gates.ts';
 import { badDefinition, badParameter, wrongType } from './objects/errors.ts';
+import { createObject, failOrSkip, notify, openObject, type SchemaContext } from './objects/gates.ts';
 import type { ObjectKinds } from './objects/object-kinds.ts';
 import { optionNames } from './objects/options.ts';
 import { creationSchema, newMember } from './objects/placement.ts';

@@ -1,9 +1,9 @@
 import type { Commands } from '../command.ts';
 import { alterTable } from './alter/statement.ts';
 import { refreshCollationVersion } from './collations.ts';
-import { genericCommands } from './objects/generic-statements.ts';
 import { createIndex } from './indexes/creation.ts';
 import { cluster, lockTables, reindex } from './maintenance/statements.ts';
+import { genericCommands } from './objects/generic-statements.ts';
 import { kindWord } from './objects/object-kinds.ts';
 import { createSchema } from './schemas.ts';
 import { alterSequence, createSequence } from './sequences.ts';

@@ -1,9 +1,9 @@
 /** How relations are found, renamed and moved by the generic statements. */
 
 import type { Node } from '@pgsql/types';
-import type { LockMode } from '../../../storage/locks.ts';
 import { postgresRefuses, SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
+import type { LockMode } from '../../../storage/locks.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { relationWord } from '../../catalog/descriptions.ts';
 import { qualifiedName } from '../../catalog/name-resolver.ts';
@@ -12,14 +12,14 @@ import { isPartitioned } from '../../catalog/relation-kinds.ts';
 import { listItems, match, strings } from '../../parser/nodes.ts';
 import { checkNewOwner } from '../../session/privilege-checks.ts';
 import type { CommandContext } from '../../statements/ports.ts';
-import { checkNotInUse, type SchemaContext } from './objects/gates.ts';
+import { constraintOf } from './indexes/creation.ts';
 import { lockWithoutQueueing } from './objects/concurrently.ts';
 import { wrongType } from './objects/errors.ts';
-import { constraintOf } from './indexes/creation.ts';
+import { checkNotInUse, type SchemaContext } from './objects/gates.ts';
 import { checkConstraintNameFree, checkRelationNameFree } from './objects/names.ts';
 import type { ObjectKind, ObjectKinds } from './objects/object-kinds.ts';
-import { linkedDetail, sequencesOf } from './sequences.ts';
 import { moveTypeAndArray, renameTypeAndArray, setTypeOwner } from './objects/type-objects.ts';
+import { linkedDetail, sequencesOf } from './sequences.ts';
 
 const withArticle = (word: string): string => `${word.startsWith('index') ? 'an' : 'a'} ${word}`;
 

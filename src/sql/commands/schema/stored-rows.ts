@@ -1,9 +1,9 @@
 /** What DDL does to stored rows. It holds a lock that keeps writers out, and so reads the latest of them. */
 
-import { Heap } from '../../../storage/heap.ts';
-import type { LockMode } from '../../../storage/locks.ts';
 import { present } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
+import { Heap } from '../../../storage/heap.ts';
+import type { LockMode } from '../../../storage/locks.ts';
 import type { Row, Value } from '../../../types/value.ts';
 import { checkCalls } from '../../authorization/statement-privileges.ts';
 import { newOid } from '../../catalog/catalog.ts';
@@ -16,8 +16,8 @@ import { checkInlinedBodies } from '../../routines/inlining.ts';
 import { runAsOwner } from '../../session/borrowed-roles.ts';
 import { Execution } from '../../session/execution.ts';
 import type { Expression } from '../../tree/expression.ts';
-import { checkNotPrivate, openObject, type SchemaContext } from './objects/gates.ts';
 import { structureOf } from './indexes/operator-classes.ts';
+import { checkNotPrivate, openObject, type SchemaContext } from './objects/gates.ts';
 import { updateTable } from './objects/relation-changes.ts';
 
 /** Runs one step of a command, which sees all that the earlier steps wrote. */

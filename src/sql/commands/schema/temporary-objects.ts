@@ -1,13 +1,13 @@
 /** The end of temporary objects: at commit, by DISCARD, and with their session. */
 
-import { ObjectBusy } from '../../../storage/versioned-objects.ts';
 import { postgresRefuses, SqlError } from '../../../runtime/sql-error.ts';
 import { runWithoutWaiting, type Task } from '../../../runtime/task.ts';
+import { ObjectBusy } from '../../../storage/versioned-objects.ts';
 import { Key } from '../../catalog/object-keys.ts';
 import type { Table } from '../../catalog/objects.ts';
 import type { Session } from '../../session/session.ts';
-import type { SchemaContext } from './objects/gates.ts';
 import { dropObjects } from './objects/deletion.ts';
+import type { SchemaContext } from './objects/gates.ts';
 import { heapOf, inStep } from './stored-rows.ts';
 import { outsideReference } from './truncate.ts';
 

@@ -13,9 +13,9 @@ import type {
 } from '../../catalog/text-search.ts';
 import { behaviorOf } from '../../functions/text-search/templates.ts';
 import { listItems, requiredOptionText, strings, unwrapAll } from '../../parser/nodes.ts';
-import { createObject, failOrSkip, openObject, type SchemaContext } from './objects/gates.ts';
 import { checkNeedsAtCommit } from './objects/concurrent-drops.ts';
 import { badDefinition, badParameter } from './objects/errors.ts';
+import { createObject, failOrSkip, openObject, type SchemaContext } from './objects/gates.ts';
 import type { ObjectKind, ObjectKinds } from './objects/object-kinds.ts';
 import { optionNames } from './objects/options.ts';
 import { creationSchema, newMember } from './objects/placement.ts';

@@ -1,5 +1,5 @@
-import { postgresRefuses } from '../../../runtime/sql-error.ts';
 import type { TruncateStmt } from '@pgsql/types';
+import { postgresRefuses } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Relation, Table } from '../../catalog/objects.ts';
@@ -7,6 +7,7 @@ import { StatementTriggers } from '../../executor/writes/triggers/statement-trig
 import { relationName, unwrapAll } from '../../parser/nodes.ts';
 import { checkPrivilege } from '../../session/privilege-checks.ts';
 import type { CommandContext } from '../../statements/ports.ts';
+import { wrongType } from './objects/errors.ts';
 import {
   checkNotInUse,
   checkNotPrivate,
@@ -15,7 +16,6 @@ import {
   refuseSystemRelation,
   type SchemaContext,
 } from './objects/gates.ts';
-import { wrongType } from './objects/errors.ts';
 import { isPlainTable } from './objects/relation-changes.ts';
 import { restartSequence, sequencesOf } from './sequences.ts';
 import { replaceHeap } from './stored-rows.ts';

@@ -11,13 +11,13 @@ import { strings } from '../../parser/nodes.ts';
 import { typeOf } from '../../tree/builders.ts';
 import { isQuery, type Query } from '../../tree/query.ts';
 import { visitStatement } from '../../tree/traversal.ts';
-import { checkNotInUse, notify, openObject, type SchemaContext } from './objects/gates.ts';
 import { badTable, wrongType } from './objects/errors.ts';
+import { checkNotInUse, notify, openObject, type SchemaContext } from './objects/gates.ts';
 import { checkRelationNameFree } from './objects/names.ts';
 import { withOptions } from './objects/options.ts';
 import { newMember, placeRelation } from './objects/placement.ts';
-import { checkColumnType, checkDistinctNames } from './tables/columns.ts';
 import { addWithRowType } from './objects/type-objects.ts';
+import { checkColumnType, checkDistinctNames } from './tables/columns.ts';
 
 export function relationsOf(query: Query): number[] {
   const oids: number[] = [];

@@ -107,7 +107,8 @@ export function addMember(
 ): void {
   const { session } = context;
   const { name, inherits, memberships } = present(findRole(session, member), 'role');
-  if (member === PREDEFINED_ROLES.pg_database_owner) throw postgresRefuses(`role "${name}" cannot be a member of any role`);
+  if (member === PREDEFINED_ROLES.pg_database_owner)
+    throw postgresRefuses(`role "${name}" cannot be a member of any role`);
   if (rolesOf(session, role).has(member))
     throw badGrant(`role "${session.roleName(role)}" is a member of role "${name}"`);
   if (options.admin) checkNotCircular(session, role, member, grantor);

@@ -12,8 +12,8 @@ import { denied, hasAttribute, isAdmin, isSuperuser, roleNamed } from '../../ses
 import type { Session } from '../../session/session.ts';
 import { splitNameList } from '../../session/setting-rules.ts';
 import { allMemberships } from '../../system/cluster-objects.ts';
-import { failOrSkip, notify, type SchemaContext } from '../schema/objects/gates.ts';
 import { badParameter } from '../schema/objects/errors.ts';
+import { failOrSkip, notify, type SchemaContext } from '../schema/objects/gates.ts';
 import type { ObjectKind } from '../schema/objects/object-kinds.ts';
 import {
   addMember,

@@ -1,7 +1,7 @@
 import type { CreateTableAsStmt, DefElem, ExplainStmt, Node } from '@pgsql/types';
-import type { Codec } from '../../../types/data-type.ts';
 import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
+import type { Codec } from '../../../types/data-type.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Row } from '../../../types/value.ts';
 import { Analysis } from '../../analyzer/analysis.ts';

@@ -12,8 +12,8 @@ import { checkPredefinedRole } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import type { CommandContext } from '../../statements/ports.ts';
 import type { Commands } from '../command.ts';
-import type { SchemaContext } from '../schema/objects/gates.ts';
 import { evaluateSampledExpressions } from '../schema/maintenance/sampled-expressions.ts';
+import type { SchemaContext } from '../schema/objects/gates.ts';
 import { rebuildValidIndexes } from '../schema/stored-rows.ts';
 import { readVacuumOptions } from './vacuum-options.ts';
 

@@ -8,8 +8,9 @@
  *
  * Both directions work through a queue of nodes, so they need the same stack for a tree of any depth.
  */
-import type { DataType, ValueContext } from '../../../types/data-type.ts';
+
 import { present } from '../../../runtime/sql-error.ts';
+import type { DataType, ValueContext } from '../../../types/data-type.ts';
 import type { Value } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { dataType } from '../../catalog/data-types.ts';

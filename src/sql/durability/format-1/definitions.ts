@@ -3,8 +3,8 @@
  * uses the names of the moment when it was written, and is analyzed in a catalog that has been brought to that moment.
  */
 import type { Node } from '@pgsql/types';
-import type { Codec } from '../../../types/data-type.ts';
 import { present } from '../../../runtime/sql-error.ts';
+import type { Codec } from '../../../types/data-type.ts';
 import type { Value } from '../../../types/value.ts';
 import { Analysis } from '../../analyzer/analysis.ts';
 import { castExplicitly, tryCoerce } from '../../analyzer/coercion.ts';

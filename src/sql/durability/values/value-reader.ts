@@ -1,11 +1,11 @@
 /** Reads what `value-writer.ts` writes. */
 import { copyToSlab } from '../../../jsonb/writer.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { ByteReader } from '../../../storage/disk/bytes.ts';
 import type { DataType, Field, ValueContext } from '../../../types/data-type.ts';
 import { Numeric } from '../../../types/numeric/numeric.ts';
 import { Multirange } from '../../../types/range/multirange.ts';
 import { lowerBound, Range, upperBound } from '../../../types/range/range.ts';
-import { present } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { type Datum, type Dimension, RecordValue, type Row, SqlArray, type Value } from '../../../types/value.ts';
 import { accessItem } from '../../catalog/privileges.ts';

@@ -4,13 +4,14 @@
  *
  * A value is first written out. If the hash of those bytes leads to an equal value, they are taken back.
  */
+
+import { present } from '../../../runtime/sql-error.ts';
 import { ByteWriter } from '../../../storage/disk/bytes.ts';
 import { FRAME_HEADER_BYTES } from '../../../storage/disk/frames.ts';
 import type { DataType, Field, ValueContext } from '../../../types/data-type.ts';
 import { Numeric } from '../../../types/numeric/numeric.ts';
 import { Multirange } from '../../../types/range/multirange.ts';
 import { Range } from '../../../types/range/range.ts';
-import { present } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { RecordValue, type Row, SqlArray, type Value } from '../../../types/value.ts';
 import type { AccessItem } from '../../catalog/privileges.ts';

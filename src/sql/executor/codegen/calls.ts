@@ -1,9 +1,9 @@
 /** Calls of functions and operators. */
 
-import type { DataType } from '../../../types/data-type.ts';
-import { nativeOrdering } from '../../../types/integer.ts';
 import { LargeSet } from '../../../runtime/large-map.ts';
 import { present } from '../../../runtime/sql-error.ts';
+import type { DataType } from '../../../types/data-type.ts';
+import { nativeOrdering } from '../../../types/integer.ts';
 import { codePointOrdering } from '../../../types/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Datum, HashKey, SqlArray } from '../../../types/value.ts';

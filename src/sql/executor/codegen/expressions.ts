@@ -1,7 +1,7 @@
 /** Each expression becomes one JavaScript expression, whose value is null for SQL's null. */
 
-import { arrayBuilder } from '../../../types/array/vector.ts';
 import { present } from '../../../runtime/sql-error.ts';
+import { arrayBuilder } from '../../../types/array/vector.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { RecordValue, SqlArray } from '../../../types/value.ts';
 import { dataType, fieldsOf, orderingOf } from '../../catalog/data-types.ts';

@@ -1,13 +1,13 @@
 /** Code that hashes and compares values. A key of a few values is a path through nested maps. */
 
-import { nativeOrdering } from '../../../types/integer.ts';
 import { LargeMap } from '../../../runtime/large-map.ts';
 import { present } from '../../../runtime/sql-error.ts';
+import { nativeOrdering } from '../../../types/integer.ts';
 import type { HashKey } from '../../../types/value.ts';
 import { orderingOf } from '../../catalog/data-types.ts';
 import type { OrderKey } from '../../planner/plan.ts';
-import type { Typed } from '../../tree/expression.ts';
 import { leadingKeys } from '../../sorting/sorter.ts';
+import type { Typed } from '../../tree/expression.ts';
 import { WideKeyMap } from '../wide-key-map.ts';
 import { array, type Code } from './code.ts';
 import { held } from './expressions.ts';

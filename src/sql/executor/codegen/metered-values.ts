@@ -1,7 +1,7 @@
 /** Code that reports to the meter what values of any size cost: fuel for reading them, and bytes for making them. */
 import { CALL_FUEL, meter, WIDE_LENGTH } from '../../../runtime/metering.ts';
-import { weigh } from '../../../types/value-weights.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
+import { weigh } from '../../../types/value-weights.ts';
 import type { Call } from '../../tree/expression.ts';
 import { findNode } from '../../tree/traversal.ts';
 import type { Code } from './code.ts';

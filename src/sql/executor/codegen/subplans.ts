@@ -1,7 +1,7 @@
 /** Subqueries in expressions. Each is a nested function that reads the outer slots directly. */
 
-import { accumulateArrays } from '../../../types/array/construction.ts';
 import { present, SqlError } from '../../../runtime/sql-error.ts';
+import { accumulateArrays } from '../../../types/array/construction.ts';
 import { RecordValue, SqlArray } from '../../../types/value.ts';
 import { fieldsOf } from '../../catalog/data-types.ts';
 import type { SubplanDefinition } from '../../planner/plan.ts';

@@ -1,5 +1,5 @@
-import { ObjectBusy } from '../../../storage/versioned-objects.ts';
 import { type Task, waitFor } from '../../../runtime/task.ts';
+import { ObjectBusy } from '../../../storage/versioned-objects.ts';
 import type { Row } from '../../../types/value.ts';
 import type { SystemRelation } from '../../catalog/objects.ts';
 import type { Execution } from '../../session/execution.ts';

@@ -2,13 +2,14 @@
  * Exclusion constraints and keys WITHOUT OVERLAPS. Their index is a B-tree, which narrows the search by the leading
  * keys that are compared with `=`. The operators are then tried on each row that is left.
  */
+
+import { present, SqlError } from '../../../runtime/sql-error.ts';
+import { runWithoutWaiting, type Task } from '../../../runtime/task.ts';
 import type { KeyComparator } from '../../../storage/btree.ts';
 import { rowIdsInRange } from '../../../storage/btree-cursor.ts';
 import { liveness } from '../../../storage/row-locks.ts';
 import { Multirange } from '../../../types/range/multirange.ts';
 import { Range } from '../../../types/range/range.ts';
-import { present, SqlError } from '../../../runtime/sql-error.ts';
-import { runWithoutWaiting, type Task } from '../../../runtime/task.ts';
 import type { Row, Value } from '../../../types/value.ts';
 import { dataType, hasEquality } from '../../catalog/data-types.ts';
 import { type ExclusionConstraint, FIRST_USER_OID, type KeyConstraint } from '../../catalog/objects.ts';

@@ -5,6 +5,8 @@
  * one's entry.
  */
 import { isDeepStrictEqual } from 'node:util';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
+import { type Task, waitFor } from '../../../runtime/task.ts';
 import { rowIdsInRange } from '../../../storage/btree-cursor.ts';
 import type { Heap } from '../../../storage/heap.ts';
 import {
@@ -18,10 +20,8 @@ import {
   type WaitPolicy,
 } from '../../../storage/row-locks.ts';
 import type { Transaction } from '../../../storage/transaction.ts';
-import { weighRow } from '../../../types/value-weights.ts';
-import { present, SqlError } from '../../../runtime/sql-error.ts';
-import { type Task, waitFor } from '../../../runtime/task.ts';
 import type { Row, Value } from '../../../types/value.ts';
+import { weighRow } from '../../../types/value-weights.ts';
 import type { Execution } from '../../session/execution.ts';
 import { tableFields } from '../descriptions.ts';
 import { describeKey } from '../indexes.ts';

@@ -3,9 +3,10 @@
  * columns. For each, the order is: BEFORE triggers, generated columns, policies, constraints,
  * storing, queueing what follows.
  */
-import type { RowLockMode, WaitPolicy } from '../../../storage/row-locks.ts';
+
 import { present, SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
+import type { RowLockMode, WaitPolicy } from '../../../storage/row-locks.ts';
 import type { Row } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Index, Table } from '../../catalog/objects.ts';

@@ -1,7 +1,7 @@
 /** The extension `fuzzystrmatch`: the distance between texts, and codes for how they sound. */
 
-import { replaceMatches } from '../../../types/long-texts.ts';
 import { present, SqlError } from '../../../runtime/sql-error.ts';
+import { replaceMatches } from '../../../types/long-texts.ts';
 import { characterCount } from '../../../types/text.ts';
 import { SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';

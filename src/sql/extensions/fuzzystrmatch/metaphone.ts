@@ -1,7 +1,8 @@
 /** Lawrence Philips's first Metaphone, in the variant that PostgreSQL has. */
-import { bytesAsUnits } from '../../../types/bytea.ts';
+
 import { requireRoomToDissect } from '../../../runtime/metering.ts';
 import { SqlError } from '../../../runtime/sql-error.ts';
+import { bytesAsUnits } from '../../../types/bytea.ts';
 
 const MAX_BYTES = 255;
 

@@ -1,10 +1,11 @@
 /** The type `hstore`: pairs of texts, sorted by the length and then the bytes of their keys. */
+
+import { countBytes } from '../../../runtime/metering.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { requireBytes, requireExactBytes } from '../../../types/binary-form.ts';
 import type { Codec, Ordering } from '../../../types/data-type.ts';
 import { encodeInt4 } from '../../../types/integer.ts';
 import { joinTexts, replaceCharacters, withoutBackslashes } from '../../../types/long-texts.ts';
-import { countBytes } from '../../../runtime/metering.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { characterAt, compareCodePoints, decodeUtf8 } from '../../../types/text.ts';
 import { skipSpaces } from '../../../types/whitespace.ts';
 

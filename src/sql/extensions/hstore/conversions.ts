@@ -1,9 +1,9 @@
 /** Between `hstore` and arrays, rows and JSON. */
 import { parseJsonb } from '../../../jsonb/parse.ts';
 import { quoteJson } from '../../../jsonb/print.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { nullPart } from '../../../types/container-parts.ts';
 import type { DataType, ValueContext } from '../../../types/data-type.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { RecordValue, SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar, scalarFor, setOf, setOfFor } from '../../functions/builtin.ts';
 import { resultRecord } from '../../functions/session-access.ts';

@@ -1,6 +1,7 @@
 /** The extension `ltree`: paths in a tree, and two kinds of query for them. */
-import { hashBytesExtended } from '../../../types/hash.ts';
+
 import { SqlError } from '../../../runtime/sql-error.ts';
+import { hashBytesExtended } from '../../../types/hash.ts';
 import { canonicalInt8, type Datum, type Int8, type SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar, type TypeName } from '../../functions/builtin.ts';
 import {

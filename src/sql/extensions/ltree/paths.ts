@@ -1,11 +1,11 @@
 /** The type `ltree`: labels with dots between them. A value is its text. */
 
+import { requireRoomToDissect } from '../../../runtime/metering.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { requireBytes } from '../../../types/binary-form.ts';
 import { textCodec } from '../../../types/character.ts';
 import { characterClass } from '../../../types/character-classes.ts';
 import type { Codec, Ordering } from '../../../types/data-type.ts';
-import { requireRoomToDissect } from '../../../runtime/metering.ts';
-import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { compareCodePoints } from '../../../types/text.ts';
 
 export const MAX_LEVELS = 65535;

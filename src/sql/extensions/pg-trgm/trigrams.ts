@@ -1,8 +1,9 @@
 /** The trigrams of a text, and the measures of how many two texts share. */
-import { simpleCases } from '../../../types/letter-case.ts';
+
 import { countBytes, requireRoomToDissect, reserveBytes } from '../../../runtime/metering.ts';
-import { isAscii } from '../../../types/text.ts';
 import { checksum } from '../../../text-search/query.ts';
+import { simpleCases } from '../../../types/letter-case.ts';
+import { isAscii } from '../../../types/text.ts';
 
 const [lower] = simpleCases('libc');
 /** About what one trigram takes in a list. */

@@ -1,8 +1,8 @@
 /** OpenPGP messages that are encrypted with a password (RFC 4880). */
 import { createCipheriv, createDecipheriv, createHash, randomBytes } from 'node:crypto';
 import { deflateRawSync, deflateSync, inflateRawSync, inflateSync } from 'node:zlib';
-import { encodeInt4 } from '../../../types/integer.ts';
 import { notSupported, type SqlError } from '../../../runtime/sql-error.ts';
+import { encodeInt4 } from '../../../types/integer.ts';
 import { MAX_TEXT_LENGTH } from '../../../types/text.ts';
 import { BLOCK_BYTES, failure } from './ciphers.ts';
 

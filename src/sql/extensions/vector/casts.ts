@@ -1,7 +1,8 @@
 /** The casts between the vector types, and from and to arrays. Each applies the type modifier of its target. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { numericToFloat4 } from '../../../types/numeric/conversion.ts';
 import type { Numeric } from '../../../types/numeric/numeric.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { type Datum, SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar, type TypeName } from '../../functions/builtin.ts';
 import type { CastDeclaration } from '../../functions/extension-code.ts';

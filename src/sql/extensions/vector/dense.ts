@@ -1,8 +1,9 @@
 /** The types `vector` and `halfvec`. Both are held in single precision, and a `halfvec` has only values that fit half. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { requireBytes, requireExactBytes } from '../../../types/binary-form.ts';
 import type { Codec, Ordering } from '../../../types/data-type.ts';
 import { formatFloat4 } from '../../../types/float.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { compareNatively } from '../../../types/value.ts';
 import {
   badData,

@@ -1,9 +1,10 @@
 /** The checks and the syntax that the three vector types share. */
+
+import { invalidParameter, SqlError } from '../../../runtime/sql-error.ts';
 import type { Codec } from '../../../types/data-type.ts';
 import { floatOfSpelling, floatSpellingAt } from '../../../types/float.ts';
 import { SINGLE } from '../../../types/float-digits.ts';
 import { parseInt4 } from '../../../types/integer.ts';
-import { invalidParameter, SqlError } from '../../../runtime/sql-error.ts';
 import { skipSpaces } from '../../../types/whitespace.ts';
 
 export type VectorType = 'vector' | 'halfvec' | 'sparsevec';

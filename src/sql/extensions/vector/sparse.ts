@@ -1,8 +1,9 @@
 /** The type `sparsevec`, which holds only the elements that are not zero. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { requireBytes, requireExactBytes } from '../../../types/binary-form.ts';
 import type { Codec, Ordering } from '../../../types/data-type.ts';
 import { formatFloat4 } from '../../../types/float.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { compareDense } from './dense.ts';
 import {
   badData,

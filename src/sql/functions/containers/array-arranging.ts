@@ -1,8 +1,9 @@
 /** Functions that reorder or pick the items of an array's first dimension, which are rows if it has more. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { arrayOrdering } from '../../../types/array/codec.ts';
 import { EMPTY_ARRAY, subscriptError } from '../../../types/array/dimensions.ts';
 import type { Ordering } from '../../../types/data-type.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { SqlArray, type Value } from '../../../types/value.ts';
 import { type Builtin, type CallSite, scalar, scalarFor } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';

@@ -1,4 +1,6 @@
 /** Functions that make arrays, take them apart, and report their shape. */
+
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { accumulateArrays } from '../../../types/array/construction.ts';
 import {
   checkDimensionCount,
@@ -12,7 +14,6 @@ import {
 } from '../../../types/array/dimensions.ts';
 import type { Codec } from '../../../types/data-type.ts';
 import { TextBuilder } from '../../../types/long-texts.ts';
-import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { type Dimension, SqlArray, type Value } from '../../../types/value.ts';
 import { type Accumulator, aggregate, type Builtin, type CallSite, scalar, scalarFor, setOf } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';

@@ -1,9 +1,9 @@
 /** Functions that look for elements in arrays. */
 
-import { subscriptError } from '../../../types/array/dimensions.ts';
-import type { Ordering } from '../../../types/data-type.ts';
 import { LargeSet } from '../../../runtime/large-map.ts';
 import { SqlError } from '../../../runtime/sql-error.ts';
+import { subscriptError } from '../../../types/array/dimensions.ts';
+import type { Ordering } from '../../../types/data-type.ts';
 import { type Datum, SqlArray, type Value } from '../../../types/value.ts';
 import { type Builtin, type CallSite, scalarFor } from '../builtin.ts';
 import { elementOrdering, isSame } from './element-ordering.ts';

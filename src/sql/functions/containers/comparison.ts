@@ -2,10 +2,11 @@
  * Comparison of whole arrays and records. It needs entries of its own because the types of the parts are checked only
  * as values are compared, and because equality asks less of them than order does.
  */
+
+import { lazy } from '../../../runtime/lazy.ts';
 import { arrayOrdering } from '../../../types/array/codec.ts';
 import { sameDimensions } from '../../../types/array/dimensions.ts';
 import type { ValueContext } from '../../../types/data-type.ts';
-import { lazy } from '../../../runtime/lazy.ts';
 import { byOrdering, compareRecords } from '../../../types/record.ts';
 import type { RecordValue, SqlArray } from '../../../types/value.ts';
 import type { Builtin, CallSite, ValueOf } from '../builtin.ts';

@@ -1,7 +1,7 @@
-import { findOrdering, missingOrdering, type Requirement } from '../../../types/container-parts.ts';
-import type { Ordering } from '../../../types/data-type.ts';
 import { lazy } from '../../../runtime/lazy.ts';
 import { present } from '../../../runtime/sql-error.ts';
+import { findOrdering, missingOrdering, type Requirement } from '../../../types/container-parts.ts';
+import type { Ordering } from '../../../types/data-type.ts';
 import type { Value } from '../../../types/value.ts';
 import type { CallSite } from '../builtin.ts';
 

@@ -1,6 +1,6 @@
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { usableValue } from '../../../types/enum.ts';
 import { hashInt4Extended } from '../../../types/hash.ts';
-import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { SqlArray } from '../../../types/value.ts';
 import { type Builtin, type CallSite, scalarFor } from '../builtin.ts';
 import { hashFunctionPair } from '../numbers/hashes.ts';

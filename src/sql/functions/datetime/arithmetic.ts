@@ -1,3 +1,4 @@
+import { SqlError } from '../../../runtime/sql-error.ts';
 import {
   addDays,
   addInterval,
@@ -17,7 +18,6 @@ import { TimeTz } from '../../../types/datetime/time.ts';
 import { sessionZone, UTC } from '../../../types/datetime/zone.ts';
 import { zoneArgument } from '../../../types/datetime/zone-argument.ts';
 import type { Zone } from '../../../types/datetime/zone-rules.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import type { Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar, setOf, type TypeName, type ValueOf } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';

@@ -1,3 +1,4 @@
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { addToTime, dateAtTime, dateAtTimeTz } from '../../../types/datetime/arithmetic.ts';
 import {
   dateToTimestamp,
@@ -15,7 +16,6 @@ import { parseDateByTemplate, parseTimestampByTemplate } from '../../../types/da
 import { roundTime, TimeTz } from '../../../types/datetime/time.ts';
 import { isFiniteTimestamp, roundTimestamp, timeOfDay } from '../../../types/datetime/timestamp.ts';
 import { fixedZone, sessionZone } from '../../../types/datetime/zone.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 
 function intervalToTime(interval: Interval): number {

@@ -1,8 +1,9 @@
 /** The current time, and sleeping. */
+
+import { sleep, type Task } from '../../../runtime/task.ts';
 import { addInterval } from '../../../types/datetime/arithmetic.ts';
 import { formatTimestampByTemplate } from '../../../types/datetime/template/format.ts';
 import { sessionZone } from '../../../types/datetime/zone.ts';
-import { sleep, type Task } from '../../../runtime/task.ts';
 import type { Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar, waiting } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';

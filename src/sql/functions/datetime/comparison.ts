@@ -1,5 +1,6 @@
 /** Comparison across types, OVERLAPS, window frames and hashes. */
 
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { addInterval, addToTime, subtractInterval } from '../../../types/datetime/arithmetic.ts';
 import {
   compareDateToTimestamp,
@@ -14,7 +15,6 @@ import { infinitySign, isFiniteDate, isFiniteTimestamp } from '../../../types/da
 import { sessionZone, UTC } from '../../../types/datetime/zone.ts';
 import type { Zone } from '../../../types/datetime/zone-rules.ts';
 import { hashInt4Extended, hashInt8Extended, lowWord } from '../../../types/hash.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { canonicalInt8, compareNatively, type Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar, type TypeName, type ValueOf } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';

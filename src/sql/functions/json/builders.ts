@@ -3,11 +3,11 @@
 import { Tag } from '../../../jsonb/format.ts';
 import { quoteJson } from '../../../jsonb/print.ts';
 import { buildJsonb } from '../../../jsonb/writer.ts';
-import type { ValueContext } from '../../../types/data-type.ts';
 import { LargeSet } from '../../../runtime/large-map.ts';
-import { joinTexts } from '../../../types/long-texts.ts';
 import { checkListGrowth } from '../../../runtime/metering.ts';
 import { SqlError } from '../../../runtime/sql-error.ts';
+import type { ValueContext } from '../../../types/data-type.ts';
+import { joinTexts } from '../../../types/long-texts.ts';
 import type { Datum, Value } from '../../../types/value.ts';
 import { type Converter, textConverter, toJson, toKey, writeValue } from './converters.ts';
 import { wrongShape } from './shape-errors.ts';

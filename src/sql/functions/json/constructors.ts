@@ -1,7 +1,8 @@
 /** The functions that make JSON of SQL values. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { subscriptError } from '../../../types/array/dimensions.ts';
 import type { DataType, ValueContext } from '../../../types/data-type.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import type { Datum, SqlArray, Value } from '../../../types/value.ts';
 import { type Builtin, type CallSite, scalar, scalarFor } from '../builtin.ts';
 import { ArrayBuilder, type BuildOptions, nullKey, ObjectBuilder } from './builders.ts';

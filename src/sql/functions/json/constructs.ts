@@ -7,9 +7,9 @@ import { queryOf } from '../../../jsonb/path/query.ts';
 import type { JsonPath } from '../../../jsonb/path/tree.ts';
 import { printJsonb } from '../../../jsonb/print.ts';
 import { checkDecodableJson, checkJson } from '../../../jsonb/syntax.ts';
-import type { ValueContext } from '../../../types/data-type.ts';
 import { present, SqlError } from '../../../runtime/sql-error.ts';
 import type { Wait } from '../../../runtime/task.ts';
+import type { ValueContext } from '../../../types/data-type.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Datum, RecordValue, Value } from '../../../types/value.ts';
 import type {

@@ -2,8 +2,8 @@ import { concatenate, deleteElement, deleteKeys, stripNulls } from '../../../jso
 import { JSONB_NULL } from '../../../jsonb/format.ts';
 import { decodable, stripJsonNulls } from '../../../jsonb/json-text.ts';
 import { editAtPath } from '../../../jsonb/path-edit.ts';
-import { subscriptError } from '../../../types/array/dimensions.ts';
 import { SqlError } from '../../../runtime/sql-error.ts';
+import { subscriptError } from '../../../types/array/dimensions.ts';
 import type { SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 import { wrongShape } from './shape-errors.ts';

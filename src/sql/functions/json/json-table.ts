@@ -1,9 +1,9 @@
 /** The rows of JSON_TABLE. One row is filled in place: each path sets its columns, and clears them when it is done. */
 import { Evaluation, type PathOptions, Status } from '../../../jsonb/path/evaluation.ts';
 import { itemsOf, type PathQuery, queryOf } from '../../../jsonb/path/query.ts';
-import type { DataType, Field, ValueContext } from '../../../types/data-type.ts';
 import { present } from '../../../runtime/sql-error.ts';
 import type { Task, Wait } from '../../../runtime/task.ts';
+import type { DataType, Field, ValueContext } from '../../../types/data-type.ts';
 import { RecordValue, type Value } from '../../../types/value.ts';
 import type { JsonTableConstruct, JsonTablePath, JsonTablePlan } from '../../tree/json.ts';
 import { DefaultRequest, QueryFunction } from './query-functions.ts';

@@ -15,8 +15,8 @@ import {
 import { hashJsonb } from '../../../jsonb/hash.ts';
 import { findElement, findPath, Key, keyNamed, MISSING, preparePath } from '../../../jsonb/lookup.ts';
 import { Layout, printJsonb, textAt } from '../../../jsonb/print.ts';
-import { lowWord } from '../../../types/hash.ts';
 import { present } from '../../../runtime/sql-error.ts';
+import { lowWord } from '../../../types/hash.ts';
 import { compareCodePoints } from '../../../types/text.ts';
 import { RecordValue, SqlArray } from '../../../types/value.ts';
 import { type Builtin, type CallSite, scalar, scalarFor, setOf, setOfFor } from '../builtin.ts';

@@ -3,8 +3,8 @@ import type { PathOptions } from '../../../jsonb/path/evaluation.ts';
 import { type PathQuery, queryOf } from '../../../jsonb/path/query.ts';
 import type { JsonPath } from '../../../jsonb/path/tree.ts';
 import { jsonbArray } from '../../../jsonb/writer.ts';
-import type { ValueContext } from '../../../types/data-type.ts';
 import { SqlError } from '../../../runtime/sql-error.ts';
+import type { ValueContext } from '../../../types/data-type.ts';
 import { type Builtin, type CallSite, scalarFor, setOfFor } from '../builtin.ts';
 
 const ARGUMENTS = ['jsonb', 'jsonpath', 'jsonb', 'bool'] as const;

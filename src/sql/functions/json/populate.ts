@@ -3,10 +3,10 @@ import { childAt, childCount, Kind, kindAt, stringAt, viewOf } from '../../../js
 import { jsonAsText, jsonElements, jsonKind, jsonMembers } from '../../../jsonb/json-text.ts';
 import { keyNamed, MISSING } from '../../../jsonb/lookup.ts';
 import { printJsonb, quoteJson } from '../../../jsonb/print.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { checkDimensionCount } from '../../../types/array/dimensions.ts';
 import { nullPart } from '../../../types/container-parts.ts';
 import type { DataType, Field, ValueContext } from '../../../types/data-type.ts';
-import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { type Datum, RecordValue, SqlArray, type Value } from '../../../types/value.ts';
 import { requireKind } from './shape-errors.ts';

@@ -6,6 +6,7 @@ import { Evaluation, type PathOptions, Status } from '../../../jsonb/path/evalua
 import { itemsOf, type PathQuery } from '../../../jsonb/path/query.ts';
 import { printJsonb, textAt } from '../../../jsonb/print.ts';
 import { jsonbArray } from '../../../jsonb/writer.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { nullPart } from '../../../types/container-parts.ts';
 import type { DataType, ValueContext } from '../../../types/data-type.ts';
 import {
@@ -16,7 +17,6 @@ import {
   formatTimeTz,
 } from '../../../types/datetime/output.ts';
 import { sessionZone } from '../../../types/datetime/zone.ts';
-import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Value } from '../../../types/value.ts';
 import type { JsonBehavior, JsonQueryClauses } from '../../tree/json.ts';

@@ -2,8 +2,8 @@
 import { attempt } from '../../../jsonb/attempt.ts';
 import { Kind } from '../../../jsonb/format.ts';
 import { decodable } from '../../../jsonb/json-text.ts';
-import type { DataType, Field, ValueContext } from '../../../types/data-type.ts';
 import { SqlError } from '../../../runtime/sql-error.ts';
+import type { DataType, Field, ValueContext } from '../../../types/data-type.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { type Datum, RecordValue, type Value } from '../../../types/value.ts';
 import { type Builtin, type CallSite, scalarFor, setOfFor } from '../builtin.ts';

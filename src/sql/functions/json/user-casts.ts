@@ -1,7 +1,7 @@
 /** A user's type that has a cast function to `json` becomes JSON through that function. */
 
-import type { ValueContext } from '../../../types/data-type.ts';
 import { runWithoutWaiting } from '../../../runtime/task.ts';
+import type { ValueContext } from '../../../types/data-type.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Datum } from '../../../types/value.ts';
 import { typed } from '../../catalog/type-properties.ts';

@@ -1,7 +1,8 @@
 /** Operators, casts and functions of bit and bit varying. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { applyBitTypmod, applyVarbitTypmod, checkBitLength } from '../../../types/bit-string.ts';
 import { checkInt4, outOfRange } from '../../../types/integer-arithmetic.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 import { folding } from './aggregates/general.ts';

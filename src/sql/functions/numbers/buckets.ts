@@ -1,9 +1,10 @@
 /** `width_bucket`: the bucket of a histogram of equal widths in which a value falls. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { checkInt4 } from '../../../types/integer-arithmetic.ts';
 import { compare, divideTruncating, isNotANumber, multiply, subtract } from '../../../types/numeric/arithmetic.ts';
 import { numericFromInt8 } from '../../../types/numeric/conversion.ts';
 import type { Numeric } from '../../../types/numeric/numeric.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { compareNatively } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 

@@ -1,4 +1,6 @@
 /** The mathematical functions of double precision. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import {
   checkProduct,
   divideFloats,
@@ -18,7 +20,6 @@ import { exp, log, pow } from '../../../types/math/exponential.ts';
 import { acosh, asinh, cbrt, cosh, log10, sinh } from '../../../types/math/library-formulas.ts';
 import { erf, erfc, gamma, logGamma } from '../../../types/math/special-functions.ts';
 import { acos, asin, atan, atan2, cos, sin, tan } from '../../../types/math/trigonometry.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 
 type RealFunction = (x: number) => number;

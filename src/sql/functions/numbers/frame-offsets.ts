@@ -1,9 +1,10 @@
 /** `in_range`: whether a value lies on the given side of `base` ± `offset`, the edge of a RANGE window frame. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { compareFloats } from '../../../types/float.ts';
 import { exactNegation, exactSum } from '../../../types/integer-arithmetic.ts';
 import { add, compare, isNotANumber, negate } from '../../../types/numeric/arithmetic.ts';
 import type { Numeric } from '../../../types/numeric/numeric.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import type { Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 

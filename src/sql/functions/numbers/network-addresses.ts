@@ -1,9 +1,10 @@
 /** Operators, casts and functions of inet, cidr, macaddr and macaddr8. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { INT8_MAX, INT8_MIN } from '../../../types/integer.ts';
 import { compareNetworks, NetworkAddress } from '../../../types/network/address.ts';
 import { abbreviateNetwork, formatHost, formatInet, formatWithMask } from '../../../types/network/address-output.ts';
 import { macFromOctets, macOctets, widenMac } from '../../../types/network/macaddr.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 

@@ -1,4 +1,6 @@
 /** Operators, functions and casts of numeric. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import {
   abs,
   add,
@@ -31,7 +33,6 @@ import {
 import { numericOverflow, trimScale } from '../../../types/numeric/digits.ts';
 import type { Numeric } from '../../../types/numeric/numeric.ts';
 import { exp, ln, log, power, squareRoot } from '../../../types/numeric/transcendental.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 

@@ -1,4 +1,6 @@
 /** Random numbers. After `setseed`, a session draws the same sequence as it would from PostgreSQL. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { formatFloat8 } from '../../../types/float.ts';
 import { exactNegation, exactSum } from '../../../types/integer-arithmetic.ts';
 import { log } from '../../../types/math/exponential.ts';
@@ -6,7 +8,6 @@ import { sin } from '../../../types/math/trigonometry.ts';
 import { add, subtract } from '../../../types/numeric/arithmetic.ts';
 import { bigPowerOfTen, digitCount } from '../../../types/numeric/digits.ts';
 import { Numeric } from '../../../types/numeric/numeric.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';

@@ -1,8 +1,9 @@
 /** `generate_series` for numbers. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { exactSum } from '../../../types/integer-arithmetic.ts';
 import { compare, isNotANumber, ONE, uncheckedSum } from '../../../types/numeric/arithmetic.ts';
 import type { Numeric } from '../../../types/numeric/numeric.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import type { Int8 } from '../../../types/value.ts';
 import { type Builtin, setOf } from '../builtin.ts';
 

@@ -1,9 +1,10 @@
 /** Sizes in bytes, to and from the form that people read. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { abs, add, compare, divideTruncating, multiply, sign } from '../../../types/numeric/arithmetic.ts';
 import { numericFromInt8, numericToInt8 } from '../../../types/numeric/conversion.ts';
 import type { Numeric } from '../../../types/numeric/numeric.ts';
 import { formatNumeric, parseNumeric } from '../../../types/numeric/text.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import type { Int8 } from '../../../types/value.ts';
 import { trimSpaces } from '../../../types/whitespace.ts';
 import { type Builtin, scalar } from '../builtin.ts';

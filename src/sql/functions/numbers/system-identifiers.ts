@@ -1,9 +1,10 @@
 /** Casts and operators of oid, xid, xid8, cid and pg_lsn. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { outOfRange } from '../../../types/integer-arithmetic.ts';
 import { add, isNotANumber, subtract } from '../../../types/numeric/arithmetic.ts';
 import { numericFromInt8, numericToInteger } from '../../../types/numeric/conversion.ts';
 import type { Numeric } from '../../../types/numeric/numeric.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import type { Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 

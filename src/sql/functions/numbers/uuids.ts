@@ -1,9 +1,10 @@
 /** Generating UUIDs, and reading their version and time. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { addInterval } from '../../../types/datetime/arithmetic.ts';
 import type { Interval } from '../../../types/datetime/interval.ts';
 import { TIMESTAMP_OF_1970 } from '../../../types/datetime/timestamp.ts';
 import { sessionZone } from '../../../types/datetime/zone.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';

@@ -1,9 +1,9 @@
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { MICROS_PER_SECOND } from '../../../types/datetime/microseconds.ts';
 import { subtract } from '../../../types/numeric/arithmetic.ts';
 import { numericToFloat8 } from '../../../types/numeric/conversion.ts';
 import { Multirange, makeMultirange } from '../../../types/range/multirange.ts';
 import { lowerBound, RangeType, upperBound } from '../../../types/range/range.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { type Builtin, scalar, scalarFor } from '../builtin.ts';
 
 function checkFlags(flags: string | null): string {

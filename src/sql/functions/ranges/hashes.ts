@@ -1,10 +1,11 @@
 /** PostgreSQL's own hashes of ranges, which combine those of their bounds. */
+
+import { present } from '../../../runtime/sql-error.ts';
 import type { DataType } from '../../../types/data-type.ts';
 import { hashInt4Extended, lowWord } from '../../../types/hash.ts';
 import { rangeFlags } from '../../../types/range/codec.ts';
 import type { Multirange } from '../../../types/range/multirange.ts';
 import { type Bound, Range } from '../../../types/range/range.ts';
-import { present } from '../../../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../../types/value.ts';
 import { valueHasher } from '../../catalog/value-hashes.ts';
 import { type Builtin, scalarFor } from '../builtin.ts';

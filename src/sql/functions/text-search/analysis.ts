@@ -4,13 +4,7 @@ import type { AnalyzedToken } from '../../../text-search/headline.ts';
 import { connect, type QueryNode } from '../../../text-search/query.ts';
 import { fragmentOf, type Normalizer } from '../../../text-search/query-input.ts';
 import { tokenize } from '../../../text-search/tokens.ts';
-import {
-  MAX_PLACE,
-  MAX_POSITIONS,
-  MAX_WORD_BYTES,
-  type TsVector,
-  VectorBuilder,
-} from '../../../text-search/vector.ts';
+import { MAX_PLACE, MAX_POSITIONS, MAX_WORD_BYTES, type TsVector, VectorBuilder } from '../../../text-search/vector.ts';
 import type { CallContext } from '../call-context.ts';
 import { type Configuration, lexizeWith } from './configurations.ts';
 

@@ -1,6 +1,6 @@
-import { ALL_ROWS, allOf, anyOf, hasKey, type KeyQuery, NO_ROWS } from '../../../types/key-query.ts';
 import type { QueryNode, TsQuery } from '../../../text-search/query.ts';
 import type { TsVector } from '../../../text-search/vector.ts';
+import { ALL_ROWS, allOf, anyOf, hasKey, type KeyQuery, NO_ROWS } from '../../../types/key-query.ts';
 import type { Datum } from '../../../types/value.ts';
 import type { GinClass } from '../gin-class.ts';
 

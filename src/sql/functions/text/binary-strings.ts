@@ -1,3 +1,4 @@
+import { SqlError } from '../../../runtime/sql-error.ts';
 import {
   asBuffer,
   formatBase64,
@@ -7,7 +8,6 @@ import {
   parseEscaped,
   parseHex,
 } from '../../../types/bytea.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { textTooLong } from '../../../types/text.ts';
 import type { Int8 } from '../../../types/value.ts';
 import { type Accumulator, aggregate, type Builtin, scalar } from '../builtin.ts';

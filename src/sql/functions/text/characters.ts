@@ -1,4 +1,6 @@
 /** Casts between the character types, lengths, and comparison by bytes. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import {
   bpcharCodec,
   charOfByte,
@@ -9,7 +11,6 @@ import {
   signedByteOfChar,
   trimPadding,
 } from '../../../types/character.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { characterCount, compareCodePoints, MAX_NAME_BYTES, textOrdering, truncateName } from '../../../types/text.ts';
 import { type Builtin, scalar, scalarFor } from '../builtin.ts';
 import { collated } from './collated.ts';

@@ -1,7 +1,8 @@
 /** Binding a function to the collation of its call. A conflict is an error only once the function runs. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { indeterminateCollation } from '../../../types/collation.ts';
 import type { Collation } from '../../../types/data-type.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import type { CallSite } from '../builtin.ts';
 
 type Binding<F> = (call: CallSite) => F | (() => never);

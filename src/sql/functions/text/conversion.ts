@@ -1,4 +1,6 @@
 /** Functions on character set encodings. The database's own is always UTF8. */
+
+import { notSupported, SqlError } from '../../../runtime/sql-error.ts';
 import { asBuffer } from '../../../types/bytea.ts';
 import {
   byteSequences,
@@ -11,7 +13,6 @@ import {
   isUnconverted,
   UTF8,
 } from '../../../types/encoding.ts';
-import { notSupported, SqlError } from '../../../runtime/sql-error.ts';
 import { characterCount, decodeUtf8, isAscii } from '../../../types/text.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 

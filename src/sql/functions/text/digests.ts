@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { signedByteOfChar, trimPadding } from '../../../types/character.ts';
 import { crc32, crc32c } from '../../../runtime/checksums.ts';
+import { signedByteOfChar, trimPadding } from '../../../types/character.ts';
 import { hashBytesExtended, hashInt4Extended } from '../../../types/hash.ts';
 import type { Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../builtin.ts';

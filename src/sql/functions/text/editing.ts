@@ -1,9 +1,10 @@
 /** Functions that cut, pad, trim and otherwise rework text by position. */
+
+import { reserveBytes } from '../../../runtime/metering.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { trimPadding } from '../../../types/character.ts';
 import { foldCase, lowerCase, titleCase, upperCase } from '../../../types/letter-case.ts';
 import { replaceMatches, TextBuilder } from '../../../types/long-texts.ts';
-import { reserveBytes } from '../../../runtime/metering.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import {
   characterAt,
   characterCount,

@@ -1,8 +1,9 @@
 /** Functions that make text out of values of any type. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { trimPadding } from '../../../types/character.ts';
 import type { DataType } from '../../../types/data-type.ts';
 import { parseInt4 } from '../../../types/integer.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { characterAt, characterCount, MAX_TEXT_LENGTH, textTooLong } from '../../../types/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Datum, Value } from '../../../types/value.ts';

@@ -1,5 +1,5 @@
-import { asciiLower } from '../../../types/letter-case.ts';
 import { SqlError } from '../../../runtime/sql-error.ts';
+import { asciiLower } from '../../../types/letter-case.ts';
 import { SqlArray } from '../../../types/value.ts';
 import { skipSpaces } from '../../../types/whitespace.ts';
 import { type Builtin, scalar } from '../builtin.ts';

@@ -1,12 +1,13 @@
 /** The `~` operators, the `regexp_*` functions, and `substring` with a pattern. */
-import { checkGrowth } from '../../../types/array/dimensions.ts';
-import { characterRules } from '../../../types/collation.ts';
-import { similarToRegex } from '../../../types/like.ts';
-import { TextBuilder } from '../../../types/long-texts.ts';
+
 import { compileRegex, type Regex } from '../../../regex/regex.ts';
 import { DEFAULT_OPTIONS, OPTION_LETTERS, type RegexOptions } from '../../../regex/syntax.ts';
 import { SqlError } from '../../../runtime/sql-error.ts';
 import { type Task, Wait } from '../../../runtime/task.ts';
+import { checkGrowth } from '../../../types/array/dimensions.ts';
+import { characterRules } from '../../../types/collation.ts';
+import { similarToRegex } from '../../../types/like.ts';
+import { TextBuilder } from '../../../types/long-texts.ts';
 import { characterCount, characterOffset, characterWidth } from '../../../types/text.ts';
 import { SqlArray } from '../../../types/value.ts';
 import {

@@ -1,8 +1,9 @@
 /** Functions that look for a piece of text, which under a nondeterministic collation may be spelled another way. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { checkAllocation, checkGrowth } from '../../../types/array/dimensions.ts';
 import type { Collation, Ordering } from '../../../types/data-type.ts';
 import { TextBuilder } from '../../../types/long-texts.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { characterCount, characterWidth, equalSpanEnds, textOrdering } from '../../../types/text.ts';
 import { SqlArray } from '../../../types/value.ts';
 import { type Builtin, type CallSite, scalarFor, setOfFor } from '../builtin.ts';

@@ -1,6 +1,7 @@
 /** The type `aclitem`, with its operators and functions. */
-import type { Codec, Ordering, ValueContext } from '../../../types/data-type.ts';
+
 import { SqlError } from '../../../runtime/sql-error.ts';
+import type { Codec, Ordering, ValueContext } from '../../../types/data-type.ts';
 import { compareCodePoints } from '../../../types/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { SqlArray } from '../../../types/value.ts';

@@ -1,10 +1,10 @@
 /** Functions by which sessions act on each other: advisory locks, notifications and signals. */
 
-import { LockWait } from '../../../storage/locks.ts';
 import { requireStackRoom } from '../../../runtime/runtime-limits.ts';
 import { SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
 import { pause } from '../../../runtime/task.ts';
+import { LockWait } from '../../../storage/locks.ts';
 import { type Int8, SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar, setOf, waiting } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';

@@ -1,8 +1,9 @@
 /** What monitoring and replica-aware clients ask. The answers are those of a primary that has no standby. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { latestCommitNumber } from '../../../storage/transaction.ts';
 import { subtract } from '../../../types/numeric/arithmetic.ts';
 import { numericFromInt8 } from '../../../types/numeric/conversion.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
 
 /** Where PostgreSQL's log begins. */

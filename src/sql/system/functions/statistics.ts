@@ -1,6 +1,7 @@
 /** The functions that read and reset the counters behind `pg_stat_all_tables` and `pg_stat_all_indexes`. */
-import { TableUsage, type Usage } from '../../../storage/usage.ts';
+
 import { SqlError } from '../../../runtime/sql-error.ts';
+import { TableUsage, type Usage } from '../../../storage/usage.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
 import { sessionOf } from '../../functions/session-access.ts';

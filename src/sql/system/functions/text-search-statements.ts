@@ -1,11 +1,11 @@
 /** The functions that are given the text of a SELECT. */
 import { SqlError } from '../../../runtime/sql-error.ts';
 import type { Task, Wait } from '../../../runtime/task.ts';
-import { compareCodePoints } from '../../../types/text.ts';
 import type { TsQuery } from '../../../text-search/query.ts';
 import { weightsNamed } from '../../../text-search/query-input.ts';
 import { applyRules } from '../../../text-search/rewriting.ts';
 import { hasWeightIn, type TsVector } from '../../../text-search/vector.ts';
+import { compareCodePoints } from '../../../types/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { RecordValue, Row } from '../../../types/value.ts';
 import { baseType } from '../../catalog/type-properties.ts';

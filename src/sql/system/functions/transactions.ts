@@ -1,11 +1,11 @@
 /** The manual's "Transaction ID and Snapshot Information Functions". */
 
+import { requireRoomToDissect } from '../../../runtime/metering.ts';
+import { invalidInput, SqlError } from '../../../runtime/sql-error.ts';
 import { latestTransactionId, wasAborted } from '../../../storage/transaction.ts';
 import { requireBytes, requireExactBytes } from '../../../types/binary-form.ts';
 import type { Codec } from '../../../types/data-type.ts';
 import { decodeInt8, encodeInt4, encodeInt8 } from '../../../types/integer.ts';
-import { requireRoomToDissect } from '../../../runtime/metering.ts';
-import { invalidInput, SqlError } from '../../../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar, setOf } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';

@@ -1,5 +1,6 @@
 /** The views of what the server and the session are doing, and of their settings. */
 
+import { Sleep } from '../../../runtime/task.ts';
 import { type LockMode, type LockTarget, LockWait } from '../../../storage/locks.ts';
 import { abbreviationAt, defaultAbbreviations } from '../../../types/datetime/abbreviations.ts';
 import { Interval } from '../../../types/datetime/interval.ts';
@@ -7,7 +8,6 @@ import { MICROS_PER_SECOND } from '../../../types/datetime/microseconds.ts';
 import type { Period } from '../../../types/datetime/posix-zone.ts';
 import { periodOf, secondsOf } from '../../../types/datetime/zone.ts';
 import { allNamedZones } from '../../../types/datetime/zone-data.ts';
-import { Sleep } from '../../../runtime/task.ts';
 import { PREDEFINED_ROLES } from '../../catalog/shared-objects.ts';
 import { actsAs, findRole } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';

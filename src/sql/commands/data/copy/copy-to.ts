@@ -1,12 +1,12 @@
 import type { CopyStmt, Node, RangeVar } from '@pgsql/types';
+import { weighText } from '../../../../runtime/metering.ts';
+import { present, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import type { Codec } from '../../../../types/data-type.ts';
 import { encodeText, isUnconverted } from '../../../../types/encoding.ts';
 import { replaceMatches, TextBuilder } from '../../../../types/long-texts.ts';
-import { weighText } from '../../../../runtime/metering.ts';
-import { weigh } from '../../../../types/value-weights.ts';
-import { present, SqlError } from '../../../../runtime/sql-error.ts';
-import type { Task } from '../../../../runtime/task.ts';
 import type { Row } from '../../../../types/value.ts';
+import { weigh } from '../../../../types/value-weights.ts';
 import { isPlannable } from '../../../analyzer/statements.ts';
 import { dataType } from '../../../catalog/data-types.ts';
 import type { Relation } from '../../../catalog/objects.ts';

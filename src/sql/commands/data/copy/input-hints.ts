@@ -1,6 +1,7 @@
 /** Says why a file may have failed to load, where PostgreSQL only reports the symptom. */
-import { isUnconverted } from '../../../../types/encoding.ts';
+
 import type { SqlError } from '../../../../runtime/sql-error.ts';
+import { isUnconverted } from '../../../../types/encoding.ts';
 import type { CopyOptions } from './options.ts';
 
 interface FailedInput {

@@ -1,8 +1,9 @@
 /** Cuts the text and CSV formats into lines. The first line's end decides how all must end. */
-import { decodeText } from '../../../../types/encoding.ts';
+
 import { isInterruption } from '../../../../runtime/runtime-limits.ts';
 import { SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import { decodeText } from '../../../../types/encoding.ts';
 import { MAX_TEXT_LENGTH } from '../../../../types/text.ts';
 import { badFormat, type InputBuffer } from './input-buffer.ts';
 import type { CopyOptions } from './options.ts';

@@ -1,8 +1,8 @@
 /** The options and the column list of COPY, checked in PostgreSQL's order. */
 
 import type { DefElem, Node } from '@pgsql/types';
-import { checkEncodingSupported, type Encoding, findEncoding, UTF8 } from '../../../../types/encoding.ts';
 import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
+import { checkEncodingSupported, type Encoding, findEncoding, UTF8 } from '../../../../types/encoding.ts';
 import { livePositions, type Relation } from '../../../catalog/objects.ts';
 import {
   listItems,
@@ -172,7 +172,8 @@ function checkCombination(options: CopyOptions, isFrom: boolean): void {
   if (defaultText !== undefined) {
     if (!isFrom) throw postgresRefuses(wrongDirection('DEFAULT', isFrom).message);
     checkMarker(defaultText, 'DEFAULT', postgresRefuses);
-    if (defaultText === nullText) throw postgresRefuses('NULL specification and DEFAULT specification cannot be the same');
+    if (defaultText === nullText)
+      throw postgresRefuses('NULL specification and DEFAULT specification cannot be the same');
   }
   if (format === 'binary' && options.skipsBadRows) {
     throw new SqlError('syntax_error', 'only ON_ERROR STOP is allowed in BINARY mode');

@@ -1,6 +1,6 @@
-import type { DataType } from '../../../../types/data-type.ts';
 import type { SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import type { DataType } from '../../../../types/data-type.ts';
 import type { Value } from '../../../../types/value.ts';
 
 export interface InputColumn {

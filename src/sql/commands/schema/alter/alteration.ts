@@ -1,9 +1,9 @@
 /** How an action of ALTER TABLE is declared. */
 
 import type { AlterTableCmd, AlterTableType } from '@pgsql/types';
-import type { LockMode } from '../../../../storage/locks.ts';
 import { SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import type { LockMode } from '../../../../storage/locks.ts';
 import type { CompositeRelation, Relation, Table } from '../../../catalog/objects.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 import type { SchemaContext } from '../objects/gates.ts';

@@ -5,16 +5,16 @@ import type { Task } from '../../../../runtime/task.ts';
 import { parentsWithColumn } from '../../../catalog/inheritance.ts';
 import type { Column, Relation, Table } from '../../../catalog/objects.ts';
 import { listItems, unwrap } from '../../../parser/nodes.ts';
-import { failOrSkip } from '../objects/gates.ts';
+import { keyPosition } from '../indexes/shapes.ts';
 import { badTable, wrongState } from '../objects/errors.ts';
 import { analyzeDefault } from '../objects/expressions.ts';
-import { keyPosition } from '../indexes/shapes.ts';
+import { failOrSkip } from '../objects/gates.ts';
 import { withOptions, withoutOptions } from '../objects/options.ts';
 import { columnNamed, type PlacedColumn, updateColumn } from '../objects/relation-changes.ts';
+import { checkNotStoredWithin } from '../objects/type-objects.ts';
 import { statisticsTarget } from '../statistics.ts';
 import { replaceHeap, rewrittenHeap } from '../stored-rows.ts';
 import { resolveCompression, resolveStorage } from '../tables/columns.ts';
-import { checkNotStoredWithin } from '../objects/type-objects.ts';
 import { type Alteration, type Alterations, type AlterContext, reachedRelations, TABLES } from './alteration.ts';
 import { revalidateColumns } from './column-types.ts';
 
@@ -98,7 +98,8 @@ function* setStatistics(
   relation: Relation,
   { name, num: number = 0, def }: AlterTableCmd,
 ): Task<void> {
-  if (name === undefined && relation.kind !== 'index') throw postgresRefuses('cannot refer to non-index column by number');
+  if (name === undefined && relation.kind !== 'index')
+    throw postgresRefuses('cannot refer to non-index column by number');
   const target = statisticsTarget(context, def);
   const columnName = name ?? relation.columns[number - 1]?.name;
   if (columnName === undefined)

@@ -14,10 +14,11 @@ import { quoteIdentifier } from '../../../catalog/quoting.ts';
 import { unwrap } from '../../../parser/nodes.ts';
 import { columnReference } from '../../../tree/builders.ts';
 import { type Expression, OWN_TABLE, type Typed, WHOLE_ROW } from '../../../tree/expression.ts';
-import { checkNotInUse, type SchemaContext } from '../objects/gates.ts';
 import { badTable, mismatch, wrongType } from '../objects/errors.ts';
 import { analyzeOver, ownPositions, tryAssign } from '../objects/expressions.ts';
+import { checkNotInUse, type SchemaContext } from '../objects/gates.ts';
 import { columnNamed, type PlacedColumn, updateColumn } from '../objects/relation-changes.ts';
+import { checkNotStoredWithin } from '../objects/type-objects.ts';
 import { changeSequence } from '../sequences.ts';
 import { checkExclusion, rebuildIndex, replaceHeap, rewrittenHeap } from '../stored-rows.ts';
 import { validateCheck } from '../tables/checks.ts';
@@ -25,7 +26,6 @@ import { checkColumnType, type DeclaredType, resolveColumnType } from '../tables
 import { checkRows } from '../tables/foreign-key-parts.ts';
 import { validateNotNull } from '../tables/not-nulls.ts';
 import { checkNotInPartitionKey } from '../tables/partition-keys.ts';
-import { checkNotStoredWithin } from '../objects/type-objects.ts';
 import { type Alterations, type AlterContext, lockTypedTables, reachedRelations, TABLES } from './alteration.ts';
 import { prepareReanalysis } from './reanalysis.ts';
 

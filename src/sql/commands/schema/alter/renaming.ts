@@ -1,9 +1,9 @@
 /** How the columns and constraints of a table are found, renamed and commented on. */
 
 import type { Node } from '@pgsql/types';
-import type { LockMode } from '../../../../storage/locks.ts';
 import { present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import type { LockMode } from '../../../../storage/locks.ts';
 import { inheritedConstraints, matchingConstraint, parentsWithColumn } from '../../../catalog/inheritance.ts';
 import { qualifiedName } from '../../../catalog/name-resolver.ts';
 import { type Constraint, columnPosition, type Relation } from '../../../catalog/objects.ts';
@@ -12,8 +12,8 @@ import { listItems, match, strings } from '../../../parser/nodes.ts';
 import { checkOwnerOf } from '../../../session/privilege-checks.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 import { isSystemColumn } from '../../../tree/expression.ts';
-import { openObject, type SchemaContext } from '../objects/gates.ts';
 import { badTable, wrongType } from '../objects/errors.ts';
+import { openObject, type SchemaContext } from '../objects/gates.ts';
 import { checkConstraintNameFree, constraintNamed } from '../objects/names.ts';
 import type { ObjectKind, ObjectKinds } from '../objects/object-kinds.ts';
 import { columnNamed, updateColumn } from '../objects/relation-changes.ts';

@@ -1,16 +1,16 @@
 /** ALTER TABLE, and the same statement for indexes, views, sequences and composite types. */
 
 import type { AlterTableCmd, AlterTableStmt } from '@pgsql/types';
-import { LOCK_MODES, type LockMode } from '../../../../storage/locks.ts';
 import { lazy } from '../../../../runtime/lazy.ts';
 import { notSupported, present } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import { LOCK_MODES, type LockMode } from '../../../../storage/locks.ts';
 import { relationWord } from '../../../catalog/descriptions.ts';
 import { isPartitioned, wrongKind } from '../../../catalog/relation-kinds.ts';
 import { unwrapAll } from '../../../parser/nodes.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
-import { checkNotInUse, checkNotPrivate, openRelationIfExists } from '../objects/gates.ts';
 import { checkNeedsAtCommit } from '../objects/concurrent-drops.ts';
+import { checkNotInUse, checkNotPrivate, openRelationIfExists } from '../objects/gates.ts';
 import { kindWord, settle } from '../objects/object-kinds.ts';
 import { checkAlterableAs } from '../relation-kinds.ts';
 import { type Alteration, type Alterations, type AlterContext, PHASES, type Phase, type Target } from './alteration.ts';

@@ -1,18 +1,19 @@
 /** The actions of ALTER TABLE that concern the relation as a whole. */
-import { postgresRefuses } from '../../../../runtime/sql-error.ts';
+
 import type { AlterTableCmd } from '@pgsql/types';
-import type { LockMode } from '../../../../storage/locks.ts';
+import { postgresRefuses } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import type { LockMode } from '../../../../storage/locks.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import type { Index, Relation, Sequence, Table, View } from '../../../catalog/objects.ts';
 import { listItems, relationName, unwrap, unwrapAll } from '../../../parser/nodes.ts';
-import { resolveRole } from '../objects/gates.ts';
-import { badDefinition, badTable, mismatch, wrongState, wrongType } from '../objects/errors.ts';
 import { attachIndex } from '../indexes/attachment.ts';
 import { constraintOf } from '../indexes/creation.ts';
 import { checkAccessMethod } from '../indexes/operator-classes.ts';
 import { keyPosition } from '../indexes/shapes.ts';
 import { clusterableIndex, indexOn, markClustered } from '../maintenance/statements.ts';
+import { badDefinition, badTable, mismatch, wrongState, wrongType } from '../objects/errors.ts';
+import { resolveRole } from '../objects/gates.ts';
 import { checkTablespace, withOptions, withoutOptions } from '../objects/options.ts';
 import { updateTable } from '../objects/relation-changes.ts';
 import { setRelationOwner } from '../relation-kinds.ts';

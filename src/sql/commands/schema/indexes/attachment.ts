@@ -3,8 +3,8 @@ import type { RangeVar } from '@pgsql/types';
 import type { Task } from '../../../../runtime/task.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import type { Index } from '../../../catalog/objects.ts';
-import { openRelation, type SchemaContext } from '../objects/gates.ts';
 import { badDefinition, wrongState } from '../objects/errors.ts';
+import { openRelation, type SchemaContext } from '../objects/gates.ts';
 import { isSameIndex, setIndexParent } from './creation.ts';
 
 export function partOn(catalog: Catalog, parent: number, partition: number): Index | undefined {

@@ -1,9 +1,9 @@
 /** Makes an index, the constraint that it may serve, and their parts on partitions. */
 
 import type { IndexStmt } from '@pgsql/types';
-import { BTree } from '../../../../storage/btree.ts';
 import { postgresRefuses, present } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import { BTree } from '../../../../storage/btree.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
 import type { Column, ExclusionConstraint, Index, KeyConstraint, Table } from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
@@ -11,14 +11,14 @@ import { wrongKind } from '../../../catalog/relation-kinds.ts';
 import { unwrapAll } from '../../../parser/nodes.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 import { typeOf } from '../../../tree/builders.ts';
-import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../objects/gates.ts';
 import { commitPhase, lockWithoutQueueing, outwait } from '../objects/concurrently.ts';
 import { badTable } from '../objects/errors.ts';
+import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../objects/gates.ts';
 import { checkConstraintNameFree, checkRelationNameFree, chooseName, schemaHasConstraint } from '../objects/names.ts';
 import { checkTablespace } from '../objects/options.ts';
 import { alreadyExists, newMember } from '../objects/placement.ts';
-import { checkExclusion, fillIndex, lockChildren, rebuildIndex } from '../stored-rows.ts';
 import { checkStorable } from '../objects/type-objects.ts';
+import { checkExclusion, fillIndex, lockChildren, rebuildIndex } from '../stored-rows.ts';
 import { structureOf } from './operator-classes.ts';
 import { analyzeIndex, type IndexShape, isSameShape, keyPosition, shapeOn } from './shapes.ts';
 

@@ -22,9 +22,9 @@ import { strings } from '../../../parser/nodes.ts';
 import { columnReference } from '../../../tree/builders.ts';
 import { type Expression, isSystemColumn, OWN_TABLE, WHOLE_ROW } from '../../../tree/expression.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
-import { notify, type SchemaContext } from '../objects/gates.ts';
 import { badDefinition, badParameter } from '../objects/errors.ts';
 import { analyzeOver, conditionOver, copiedExpression, isImmutable, ownPositions } from '../objects/expressions.ts';
+import { notify, type SchemaContext } from '../objects/gates.ts';
 import { withOptions } from '../objects/options.ts';
 import { checkAccessMethod, requireAbility, resolveOperatorClass } from './operator-classes.ts';
 

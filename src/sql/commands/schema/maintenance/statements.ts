@@ -1,11 +1,11 @@
 /** REINDEX, CLUSTER and LOCK. */
 
 import type { ClusterStmt, LockStmt, Node, ReindexStmt } from '@pgsql/types';
-import { Heap } from '../../../../storage/heap.ts';
-import { LOCK_MODES, type LockMode } from '../../../../storage/locks.ts';
 import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
 import { SQLSTATES } from '../../../../runtime/sqlstates.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import { Heap } from '../../../../storage/heap.ts';
+import { LOCK_MODES, type LockMode } from '../../../../storage/locks.ts';
 import type { Row } from '../../../../types/value.ts';
 import { checkCalls, roleBeneath } from '../../../authorization/statement-privileges.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
@@ -26,11 +26,11 @@ import {
 } from '../../../session/privilege-checks.ts';
 import { actsAs } from '../../../session/roles.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
-import { checkNotInUse, notify, openToMaintain, type SchemaContext } from '../objects/gates.ts';
-import { lockWithoutQueueing } from '../objects/concurrently.ts';
 import { partOn } from '../indexes/attachment.ts';
 import { constraintOf } from '../indexes/creation.ts';
 import { methodCan } from '../indexes/operator-classes.ts';
+import { lockWithoutQueueing } from '../objects/concurrently.ts';
+import { checkNotInUse, notify, openToMaintain, type SchemaContext } from '../objects/gates.ts';
 import { checkTablespace } from '../objects/options.ts';
 import { isPlainTable } from '../objects/relation-changes.ts';
 import { notOfKind } from '../relation-kinds.ts';

@@ -2,9 +2,10 @@
  * How a command with CONCURRENTLY gets its table. It waits for the transactions that are in its way without queueing
  * for a lock, so that others go on meanwhile, and then does its work at once under the usual lock.
  */
+
+import { type Task, waitFor } from '../../../../runtime/task.ts';
 import { LOCK_MODES, type LockMode } from '../../../../storage/locks.ts';
 import type { Transaction } from '../../../../storage/transaction.ts';
-import { type Task, waitFor } from '../../../../runtime/task.ts';
 import type { SchemaContext } from './gates.ts';
 
 /** A table that is never free would starve the command, so after this many waits it takes its place in the queue. */

@@ -5,8 +5,8 @@ import type { Catalog } from '../../../catalog/catalog.ts';
 import { type Address, type Dependency, dependenciesOf } from '../../../catalog/dependencies.ts';
 import { describeAddress, describeObject } from '../../../catalog/descriptions.ts';
 import { type CatalogObject, FIRST_USER_OID, isRelation, PUBLIC_SCHEMA } from '../../../catalog/objects.ts';
-import { notify, type SchemaContext } from './gates.ts';
 import { checkUnneededAtCommit } from './concurrent-drops.ts';
+import { notify, type SchemaContext } from './gates.ts';
 import { updateColumn } from './relation-changes.ts';
 
 const MAX_LISTED = 100;

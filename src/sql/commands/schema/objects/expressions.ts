@@ -18,10 +18,16 @@ import { type Column, FIRST_USER_OID, type Relation, type Table } from '../../..
 import { baseType } from '../../../catalog/type-properties.ts';
 import { withCallsInlined } from '../../../routines/inlining.ts';
 import { constant, plainType } from '../../../tree/builders.ts';
-import { type ColumnReference, type Expression, OWN_TABLE, SYSTEM_COLUMNS, WHOLE_ROW } from '../../../tree/expression.ts';
+import {
+  type ColumnReference,
+  type Expression,
+  OWN_TABLE,
+  SYSTEM_COLUMNS,
+  WHOLE_ROW,
+} from '../../../tree/expression.ts';
 import { findNode, visitExpression } from '../../../tree/traversal.ts';
-import type { SchemaContext } from './gates.ts';
 import { badDefinition, mismatch } from './errors.ts';
+import type { SchemaContext } from './gates.ts';
 
 export function analyzeOver(
   { session }: SchemaContext,

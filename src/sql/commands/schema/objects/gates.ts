@@ -1,10 +1,10 @@
 /** The two gates of DDL: every new object passes `createObject`, and every one that is changed `openObject`. */
 
 import type { RangeVar, RoleSpec } from '@pgsql/types';
-import type { LockMode } from '../../../../storage/locks.ts';
 import { type ReportFields, SqlError } from '../../../../runtime/sql-error.ts';
 import { type Condition, SQLSTATES } from '../../../../runtime/sqlstates.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import type { LockMode } from '../../../../storage/locks.ts';
 import { type CatalogObject, isRelation, PG_CATALOG, type Relation } from '../../../catalog/objects.ts';
 import { triggeringRelations } from '../../../executor/writes/triggers/bound-trigger.ts';
 import { deferredEvents } from '../../../executor/writes/triggers/deferred-events.ts';

@@ -10,17 +10,17 @@ import type {
   RangeVar,
   RenameStmt,
 } from '@pgsql/types';
-import type { LockMode } from '../../../../storage/locks.ts';
-import { postgresRefuses, notSupported, present, SqlError } from '../../../../runtime/sql-error.ts';
+import { notSupported, postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import type { LockMode } from '../../../../storage/locks.ts';
 import { type CatalogObject, FIRST_USER_OID } from '../../../catalog/objects.ts';
 import { relationName } from '../../../parser/nodes.ts';
 import { checkCanCreateIn, checkNewOwner, ownsSchemaOf } from '../../../session/privilege-checks.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 import type { Commands } from '../../command.ts';
 import { objectKind } from '../../object-kind-table.ts';
-import { notify, openObject, refuseSystemRelation, resolveRole } from './gates.ts';
 import { checkNotBuiltIn, dropBehavior, dropObjects } from './deletion.ts';
+import { notify, openObject, refuseSystemRelation, resolveRole } from './gates.ts';
 import { kindWord, settle } from './object-kinds.ts';
 
 const MISSING = ['undefined_object', 'undefined_table', 'undefined_function', 'invalid_schema_name'] as const;

@@ -1,9 +1,9 @@
 /** What DROP, RENAME, SET SCHEMA, OWNER TO and COMMENT need to know of each kind of object. */
 
 import type { DefineStmt, Node, ObjectType } from '@pgsql/types';
-import type { LockMode } from '../../../../storage/locks.ts';
 import type { SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import type { LockMode } from '../../../../storage/locks.ts';
 import type { CatalogObject } from '../../../catalog/objects.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 

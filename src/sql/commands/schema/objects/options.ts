@@ -1,7 +1,7 @@
 /** Storage parameters and the options of views. They are validated and stored, and most of them tune nothing here. */
 import type { DefElem, Node } from '@pgsql/types';
-import { parseBoolean } from '../../../../types/boolean.ts';
 import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
+import { parseBoolean } from '../../../../types/boolean.ts';
 import type { Options } from '../../../catalog/objects.ts';
 import { listItems, match, optionBoolean, optionText, requiredOptionText, unwrapAll } from '../../../parser/nodes.ts';
 import { badParameter, wrongType } from './errors.ts';

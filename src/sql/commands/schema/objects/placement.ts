@@ -7,9 +7,9 @@ import type { QualifiedName } from '../../../catalog/name-resolver.ts';
 import { BOOTSTRAP_SUPERUSER, type Persistence, type SchemaMember } from '../../../catalog/objects.ts';
 import { relationName } from '../../../parser/nodes.ts';
 import { checkCanCreateIn, checkCanCreateTemporary } from '../../../session/privilege-checks.ts';
-import { createObject, failOrSkip, type SchemaContext } from './gates.ts';
-import { badTable } from './errors.ts';
 import { cleanUpWithSession } from '../temporary-objects.ts';
+import { badTable } from './errors.ts';
+import { createObject, failOrSkip, type SchemaContext } from './gates.ts';
 
 /** It is made on first use. */
 function temporarySchema(context: SchemaContext): number {

@@ -4,8 +4,8 @@ import { type Catalog, newOid } from '../../../catalog/catalog.ts';
 import { describeObject } from '../../../catalog/descriptions.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import { FIRST_USER_OID, type Relation, type SchemaMember, type TypeDefinition } from '../../../catalog/objects.ts';
-import { createObject, type SchemaContext } from './gates.ts';
 import { badTable } from './errors.ts';
+import { createObject, type SchemaContext } from './gates.ts';
 import { chooseName } from './names.ts';
 
 type TypeParts = Pick<TypeDefinition, 'form' | 'category'> & Partial<TypeDefinition>;

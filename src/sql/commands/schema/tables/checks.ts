@@ -9,9 +9,9 @@ import type { CheckConstraint, Table } from '../../../catalog/objects.ts';
 import { tableFields } from '../../../executor/descriptions.ts';
 import { SYSTEM_COLUMNS } from '../../../tree/expression.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
-import { createObject, notify, openObject, type SchemaContext } from '../objects/gates.ts';
 import { badDefinition, badTable } from '../objects/errors.ts';
 import { conditionOver, ownPositions, refuseSystemColumns } from '../objects/expressions.ts';
+import { createObject, notify, openObject, type SchemaContext } from '../objects/gates.ts';
 import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../objects/names.ts';
 import { openChildren, someRowFails } from '../stored-rows.ts';
 

@@ -15,13 +15,13 @@ import { extensionTraits } from '../../../functions/loaded-extensions.ts';
 import { listItems, optionsByName, strings, unwrapAll } from '../../../parser/nodes.ts';
 import { plainType } from '../../../tree/builders.ts';
 import { isSystemColumn, type Typed } from '../../../tree/expression.ts';
-import type { SchemaContext } from '../objects/gates.ts';
 import { badParameter, badTable } from '../objects/errors.ts';
 import { serialDefault } from '../objects/expressions.ts';
+import type { SchemaContext } from '../objects/gates.ts';
 import { chooseName } from '../objects/names.ts';
 import type { RelationPlace } from '../objects/placement.ts';
-import { addSequence, sequenceParameters } from '../sequences.ts';
 import { checkStorable } from '../objects/type-objects.ts';
+import { addSequence, sequenceParameters } from '../sequences.ts';
 import { checkInheritable, type NotNullDraft } from './not-nulls.ts';
 
 const MAX_COLUMNS = 1600;

@@ -14,17 +14,17 @@ import {
 } from '../../../catalog/objects.ts';
 import { strings, unwrap, unwrapAll } from '../../../parser/nodes.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
-import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../objects/gates.ts';
+import { checkAccessMethod } from '../indexes/operator-classes.ts';
 import { badDefinition, badTable, wrongType } from '../objects/errors.ts';
 import { analyzeDefault, copiedExpression, ownPositions } from '../objects/expressions.ts';
-import { checkAccessMethod } from '../indexes/operator-classes.ts';
+import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../objects/gates.ts';
 import { checkRelationNameFree, constraintNamed } from '../objects/names.ts';
 import { checkTablespace, withOptions } from '../objects/options.ts';
 import { alreadyExists, newMember, placeRelation, type RelationPlace } from '../objects/placement.ts';
 import { isPlainTable, updateTable } from '../objects/relation-changes.ts';
+import { addWithRowType } from '../objects/type-objects.ts';
 import { newHeap } from '../stored-rows.ts';
 import { watchCommits } from '../temporary-objects.ts';
-import { addWithRowType } from '../objects/type-objects.ts';
 import { addCheck, byName, draftCheck } from './checks.ts';
 import {
   type ColumnDraft,

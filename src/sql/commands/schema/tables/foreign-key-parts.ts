@@ -7,9 +7,9 @@ import { matchingPositions } from '../../../catalog/inheritance.ts';
 import type { ForeignKey, Table } from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
 import { validateForeignKey } from '../../../executor/writes/foreign-keys/matching.ts';
-import { checkNotInUse, createObject, type SchemaContext } from '../objects/gates.ts';
-import { badDefinition } from '../objects/errors.ts';
 import { partOn } from '../indexes/attachment.ts';
+import { badDefinition } from '../objects/errors.ts';
+import { checkNotInUse, createObject, type SchemaContext } from '../objects/gates.ts';
 import { chooseName, constraintNamed, schemaHasConstraint } from '../objects/names.ts';
 import { heapOf, inStep, lockChildren } from '../stored-rows.ts';
 

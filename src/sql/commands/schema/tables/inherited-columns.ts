@@ -5,8 +5,8 @@ import { formatType } from '../../../catalog/object-names.ts';
 import type { Column, Relation, Table } from '../../../catalog/objects.ts';
 import { typeOf } from '../../../tree/builders.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
-import { notify, type SchemaContext } from '../objects/gates.ts';
 import { mismatch } from '../objects/errors.ts';
+import { notify, type SchemaContext } from '../objects/gates.ts';
 import { type ColumnDraft, checkColumnCount, checkDistinctNames, storageOf } from './columns.ts';
 
 const badColumn = (message: string, fields = {}): SqlError =>

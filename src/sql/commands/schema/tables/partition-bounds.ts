@@ -7,20 +7,23 @@ import type { Value } from '../../../../types/value.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import type { PartitionBound, PartitionKeyPart, RangeLimit, Table } from '../../../catalog/objects.ts';
-import { checkHashBound, type BoundOf,
+import {
+  type BoundOf,
   boundsOf,
+  checkHashBound,
   compareLimits,
   defaultPartitionOf,
   keyOrderings,
   partitionFinder,
-  partitionsOf, } from '../../../catalog/partitions.ts';
+  partitionsOf,
+} from '../../../catalog/partitions.ts';
 import { locationOf, match } from '../../../parser/nodes.ts';
 import { deparseOwnExpression } from '../../../system/deparse/index.ts';
 import { rangeLimitsText } from '../../../system/deparse/tables.ts';
-import type { SchemaContext } from '../objects/gates.ts';
+import { keyPosition } from '../indexes/shapes.ts';
 import { badDefinition, badTable, mismatch } from '../objects/errors.ts';
 import { analyzeOver, tryAssign } from '../objects/expressions.ts';
-import { keyPosition } from '../indexes/shapes.ts';
+import type { SchemaContext } from '../objects/gates.ts';
 import { computeValue } from '../stored-rows.ts';
 
 function* boundValue(context: SchemaContext, parent: Table, part: PartitionKeyPart, node: Node): Task<Value> {

@@ -12,11 +12,11 @@ import { keyHashers } from '../../../catalog/partitions.ts';
 import { unwrapAll } from '../../../parser/nodes.ts';
 import { columnReference } from '../../../tree/builders.ts';
 import { type Expression, isSystemColumn, OWN_TABLE, WHOLE_ROW } from '../../../tree/expression.ts';
-import type { SchemaContext } from '../objects/gates.ts';
-import { badDefinition, badTable } from '../objects/errors.ts';
-import { analyzeOver, isImmutable, ownPositions } from '../objects/expressions.ts';
 import { resolveOperatorClass } from '../indexes/operator-classes.ts';
 import { collatedKey } from '../indexes/shapes.ts';
+import { badDefinition, badTable } from '../objects/errors.ts';
+import { analyzeOver, isImmutable, ownPositions } from '../objects/expressions.ts';
+import type { SchemaContext } from '../objects/gates.ts';
 import type { PlacedColumn } from '../objects/relation-changes.ts';
 import { checkStorable } from '../objects/type-objects.ts';
 

@@ -1,11 +1,11 @@
 /** Tables that are filled from a query: CREATE TABLE AS, SELECT INTO and materialized views. */
 
 import type { CreateTableAsStmt, IntoClause, Node, RefreshMatViewStmt, SelectStmt } from '@pgsql/types';
-import { Heap } from '../../../../storage/heap.ts';
-import { weighRow } from '../../../../types/value-weights.ts';
 import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import { Heap } from '../../../../storage/heap.ts';
 import { RecordValue, type Row } from '../../../../types/value.ts';
+import { weighRow } from '../../../../types/value-weights.ts';
 import { Analysis } from '../../../analyzer/analysis.ts';
 import { analyzeStatement } from '../../../analyzer/statements.ts';
 import { dataType } from '../../../catalog/data-types.ts';
@@ -22,9 +22,9 @@ import type { CommandContext } from '../../../statements/ports.ts';
 import { isQuery, type Query } from '../../../tree/query.ts';
 import { visitStatement } from '../../../tree/traversal.ts';
 import { bindExecute } from '../../execute-binding.ts';
-import { checkNotInUse, openToMaintain } from '../objects/gates.ts';
-import { wrongState, wrongType } from '../objects/errors.ts';
 import { keyPosition } from '../indexes/shapes.ts';
+import { wrongState, wrongType } from '../objects/errors.ts';
+import { checkNotInUse, openToMaintain } from '../objects/gates.ts';
 import { alreadyExists, placeRelation } from '../objects/placement.ts';
 import { updateTable } from '../objects/relation-changes.ts';
 import { heapOf, replaceHeap } from '../stored-rows.ts';

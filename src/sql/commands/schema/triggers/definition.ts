@@ -102,7 +102,8 @@ function checkTransitionsAllowed(relation: Relation, { timing, level, operations
     throw postgresRefuses(`ROW triggers with transition tables are not supported on ${children}`);
   }
   if (timing !== 'AFTER') throw invalid('transition table name can only be specified for an AFTER trigger');
-  if (operations.includes('TRUNCATE')) throw postgresRefuses('TRUNCATE triggers with transition tables are not supported');
+  if (operations.includes('TRUNCATE'))
+    throw postgresRefuses('TRUNCATE triggers with transition tables are not supported');
   const obstacle = operations.length > 1 ? 'more than one event' : hasColumns && 'column lists';
   if (obstacle) throw postgresRefuses(`transition tables cannot be specified for triggers with ${obstacle}`);
 }
@@ -162,7 +163,8 @@ function checkReference({ columns }: Relation, firing: Firing, { version, positi
     throw invalid(refusal(lacking, `${version?.toUpperCase()} values`), { location });
   }
   if (version === 'old' || firing.timing !== 'BEFORE') return;
-  if (position < 0 && position !== WHOLE_ROW) throw postgresRefuses(refusal('BEFORE', 'NEW system columns'), { location });
+  if (position < 0 && position !== WHOLE_ROW)
+    throw postgresRefuses(refusal('BEFORE', 'NEW system columns'), { location });
   const detail =
     position === WHOLE_ROW
       ? columns.some(({ generated }) => generated) &&

@@ -6,8 +6,8 @@ import { unwrapAll } from '../../../parser/nodes.ts';
 import type { SchemaContext } from '../objects/gates.ts';
 import { checkRelationNameFree } from '../objects/names.ts';
 import { newMember, placeRelation } from '../objects/placement.ts';
-import { checkColumnType, checkDistinctNames, resolveColumnType } from '../tables/columns.ts';
 import { addWithRowType, claimTypeName } from '../objects/type-objects.ts';
+import { checkColumnType, checkDistinctNames, resolveColumnType } from '../tables/columns.ts';
 
 export function createComposite(context: SchemaContext, { typevar, coldeflist }: CompositeTypeStmt): void {
   const { catalog } = context;

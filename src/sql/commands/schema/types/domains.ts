@@ -11,13 +11,13 @@ import { tableFields } from '../../../executor/descriptions.ts';
 import { strings, unwrap, unwrapAll } from '../../../parser/nodes.ts';
 import { placeholder, test } from '../../../tree/builders.ts';
 import type { Expression } from '../../../tree/expression.ts';
-import { createObject, failOrSkip, type SchemaContext } from '../objects/gates.ts';
 import { badDefinition, mismatch, wrongType } from '../objects/errors.ts';
 import { analyzeDefault } from '../objects/expressions.ts';
+import { createObject, failOrSkip, type SchemaContext } from '../objects/gates.ts';
 import { checkConstraintNameFree, chooseConstraintName, constraintNamed } from '../objects/names.ts';
+import { addType, checkNotStoredWithin } from '../objects/type-objects.ts';
 import { someRowFails } from '../stored-rows.ts';
 import { resolveColumnType } from '../tables/columns.ts';
-import { addType, checkNotStoredWithin } from '../objects/type-objects.ts';
 import { checkIsDomain, newTypeMember, openType } from './type-kinds.ts';
 
 const IMPOSSIBLE: Readonly<Record<string, string>> = {

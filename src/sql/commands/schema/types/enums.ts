@@ -1,14 +1,14 @@
 import type { AlterEnumStmt, CreateEnumStmt } from '@pgsql/types';
-import type { EnumLabel } from '../../../../types/data-type.ts';
 import { SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import type { EnumLabel } from '../../../../types/data-type.ts';
 import { MAX_NAME_BYTES } from '../../../../types/text.ts';
 import { newOid } from '../../../catalog/catalog.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import type { TypeDefinition } from '../../../catalog/objects.ts';
 import { strings } from '../../../parser/nodes.ts';
-import { failOrSkip, type SchemaContext } from '../objects/gates.ts';
 import { badParameter, wrongType } from '../objects/errors.ts';
+import { failOrSkip, type SchemaContext } from '../objects/gates.ts';
 import { addType } from '../objects/type-objects.ts';
 import { newTypeMember, openType } from './type-kinds.ts';
 

@@ -14,13 +14,19 @@ import {
 } from '../../../catalog/objects.ts';
 import { listItems, match, strings } from '../../../parser/nodes.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
-import { openObject, type SchemaContext } from '../objects/gates.ts';
 import { wrongType } from '../objects/errors.ts';
+import { openObject, type SchemaContext } from '../objects/gates.ts';
 import { checkConstraintNameFree, constraintNamed } from '../objects/names.ts';
 import type { ObjectKind, ObjectKinds } from '../objects/object-kinds.ts';
 import { creationSchema, newMember } from '../objects/placement.ts';
+import {
+  claimTypeName,
+  isArrayType,
+  moveTypeAndArray,
+  renameTypeAndArray,
+  setTypeOwner,
+} from '../objects/type-objects.ts';
 import { moveRelation, renameRelation, setRelationOwner } from '../relation-kinds.ts';
-import { claimTypeName, isArrayType, moveTypeAndArray, renameTypeAndArray, setTypeOwner } from '../objects/type-objects.ts';
 
 export function newTypeMember(context: SchemaContext, names: readonly Node[] | undefined): SchemaMember {
   const name = qualifiedName(strings(names));

@@ -1,11 +1,11 @@
 /** Whether a key has its match in the referenced table. */
 
+import { present, SqlError } from '../../../../runtime/sql-error.ts';
+import type { Task } from '../../../../runtime/task.ts';
 import { rowIdsInRange } from '../../../../storage/btree-cursor.ts';
 import { liveness, lockRow } from '../../../../storage/row-locks.ts';
 import { Multirange, subtractMultiranges } from '../../../../types/range/multirange.ts';
 import { type Range, RangeType } from '../../../../types/range/range.ts';
-import { present, SqlError } from '../../../../runtime/sql-error.ts';
-import type { Task } from '../../../../runtime/task.ts';
 import { TypeOid } from '../../../../types/type-oids.ts';
 import type { Row, Value } from '../../../../types/value.ts';
 import { mayShowColumns } from '../../../authorization/disclosure.ts';

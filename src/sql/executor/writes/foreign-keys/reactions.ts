@@ -1,9 +1,9 @@
 /** What a foreign key does when a row changes on either side of it. */
 
-import { concurrentChange, liveness } from '../../../../storage/row-locks.ts';
 import { LargeSet } from '../../../../runtime/large-map.ts';
 import { present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import { concurrentChange, liveness } from '../../../../storage/row-locks.ts';
 import type { Row } from '../../../../types/value.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import type { ForeignKey, ReferentialAction } from '../../../catalog/objects.ts';

@@ -1,7 +1,8 @@
 /** The aggregates that take their rows WITHIN GROUP, already sorted. */
+
+import { present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Ordering } from '../../../../types/data-type.ts';
 import { formatFloat8 } from '../../../../types/float.ts';
-import { present, SqlError } from '../../../../runtime/sql-error.ts';
 import { type Datum, SqlArray } from '../../../../types/value.ts';
 import { type Accumulator, aggregate, type Builtin } from '../../builtin.ts';
 

@@ -1,8 +1,9 @@
 /** The transition and final functions of built-in aggregates that users can name in CREATE AGGREGATE. */
+
+import { SqlError } from '../../../../runtime/sql-error.ts';
 import { addInt8 } from '../../../../types/integer-arithmetic.ts';
 import { add, divide } from '../../../../types/numeric/arithmetic.ts';
 import { numericFromInt8 } from '../../../../types/numeric/conversion.ts';
-import { SqlError } from '../../../../runtime/sql-error.ts';
 import { type Int8, SqlArray } from '../../../../types/value.ts';
 import { type Builtin, scalar } from '../../builtin.ts';
 import { combineMoments, combinePairMoments, Moments, PairMoments } from './moments.ts';

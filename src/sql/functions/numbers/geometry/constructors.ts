@@ -1,4 +1,6 @@
 /** Shapes made from other shapes: conversions, translation, rotation and scaling. */
+
+import { SqlError } from '../../../../runtime/sql-error.ts';
 import { divideFloats, multiplyFloats } from '../../../../types/float-arithmetic.ts';
 import { boxCenter, boxCorners, boxIntersection, boxUnion } from '../../../../types/geometry/boxes.ts';
 import { lineThroughDistinct } from '../../../../types/geometry/codecs.ts';
@@ -15,7 +17,6 @@ import {
 } from '../../../../types/geometry/points.ts';
 import { type Box, boxOf, type Circle, isZero, type Path, type Point } from '../../../../types/geometry/shapes.ts';
 import { cos, sin } from '../../../../types/math/trigonometry.ts';
-import { SqlError } from '../../../../runtime/sql-error.ts';
 import { type Builtin, scalar } from '../../builtin.ts';
 
 const DEFAULT_VERTICES = 12;
