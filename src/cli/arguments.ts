@@ -36,15 +36,19 @@ export type Invocation =
 const TEXT = { type: 'string' } as const;
 const FLAG = { type: 'boolean' } as const;
 const FLAGS = {
-  ...{ port: TEXT, host: TEXT, 'socket-dir': TEXT, user: TEXT, password: TEXT, database: TEXT, auth: TEXT },
-  ...{
-    'tls-cert': TEXT,
-    'tls-key': TEXT,
-    'max-memory': TEXT,
-    'log-level': TEXT,
-    'data-dir': TEXT,
-    'log-statements': FLAG,
-  },
+  port: TEXT,
+  host: TEXT,
+  'socket-dir': TEXT,
+  user: TEXT,
+  password: TEXT,
+  database: TEXT,
+  auth: TEXT,
+  'tls-cert': TEXT,
+  'tls-key': TEXT,
+  'max-memory': TEXT,
+  'log-level': TEXT,
+  'data-dir': TEXT,
+  'log-statements': FLAG,
   ...({ init: { type: 'string', multiple: true }, help: { type: 'boolean', short: 'h' }, version: FLAG } as const),
 } as const;
 
@@ -74,16 +78,19 @@ function serverOptions(flags: Flags, defaultPort: string): ServerOptions {
   const empty = Object.entries(flags).find(([, value]) => [value].flat().includes(''));
   if (empty) throw new Error(`--${empty[0]} needs a value; see tusklet --help`);
   return {
-    ...{ port: Number(port), host, auth, init, logLevel, logStatements: flags['log-statements'] },
+    port: Number(port),
+    host,
+    auth,
+    init,
+    logLevel,
+    logStatements: flags['log-statements'],
     user: flags.user ?? (process.env.POSTGRES_USER || undefined),
     password: flags.password ?? (process.env.POSTGRES_PASSWORD || undefined),
     database: flags.database ?? (process.env.POSTGRES_DB || undefined),
-    ...{
-      dataDir: flags['data-dir'],
-      socketDir: flags['socket-dir'],
-      tlsCert: flags['tls-cert'],
-      tlsKey: flags['tls-key'],
-    },
+    dataDir: flags['data-dir'],
+    socketDir: flags['socket-dir'],
+    tlsCert: flags['tls-cert'],
+    tlsKey: flags['tls-key'],
     maxMemoryMb: maxMemory === undefined ? undefined : megabytes(maxMemory),
   };
 }

@@ -8,7 +8,9 @@ import type { RunningServer } from './server.ts';
 
 const SIGNALS = ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP'] as const;
 /** As in a shell. */
-const [CANNOT_RUN, NOT_FOUND, KILLED] = [126, 127, 128];
+const CANNOT_RUN = 126;
+const NOT_FOUND = 127;
+const KILLED = 128;
 
 function environmentFor({ database: { url } }: RunningServer, { tlsCert }: ServerOptions): NodeJS.ProcessEnv {
   const { hostname, port, username, password, pathname } = new URL(url);

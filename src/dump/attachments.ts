@@ -29,7 +29,9 @@ export async function triggerEntries(reader: Reader): Promise<Entry[]> {
     'NOT tgisinternal',
   );
   return rows.map(({ key, name, table, definition, state }) => ({
-    ...{ phase: 'rules', key, needs: reader.dependencies.needsOf(key) },
+    phase: 'rules',
+    key,
+    needs: reader.dependencies.needsOf(key),
     statements: applying([definition, state && `ALTER TABLE ONLY ${table} ${state} TRIGGER ${name}`]),
   }));
 }
@@ -42,7 +44,8 @@ export async function policyEntries(reader: Reader): Promise<Entry[]> {
       polroles AS roles, pg_get_expr(polqual, polrelid) AS using, pg_get_expr(polwithcheck, polrelid) AS check`,
   );
   return rows.map(({ key, head, roles, using, check }) => ({
-    ...{ phase: 'rules', key },
+    phase: 'rules',
+    key,
     statements: [
       words(
         head,

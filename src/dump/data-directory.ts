@@ -36,7 +36,8 @@ async function dumpCluster(host: ConnectionHost, user: string, database: string,
 export async function dumpDataDirectory(path: string, database: string | undefined, output: Writable): Promise<void> {
   const empty = new Error(`${path} holds no data: give the folder that tusklet was started with`);
   if (!existsSync(path)) throw empty;
-  const [cluster, logger] = [createCluster(), createLogger('warn')];
+  const cluster = createCluster();
+  const logger = createLogger('warn');
   const directory = await openDataDirectory(path, cluster, logger);
   try {
     if (directory.isNew) throw empty;

@@ -49,7 +49,9 @@ export function inRestoreOrder(entries: readonly Entry[], wholeOf: (key: Key) =>
   const byKey = new Map(entries.map((entry) => [entry.key, entry]));
   const entryFor = (key: Key | undefined): Entry | undefined => key && (byKey.get(key) ?? entryFor(wholeOf(key)));
   const ordered: Entry[] = [];
-  const [placed, open, postponed] = [new Set<Entry>(), new Set<Entry>(), new Set<Entry>()];
+  const placed = new Set<Entry>();
+  const open = new Set<Entry>();
+  const postponed = new Set<Entry>();
 
   /** Gives the entry at which a cycle closes, if nothing on the way to it has a stand-in. */
   function place(entry: Entry): Entry | undefined {

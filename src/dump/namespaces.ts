@@ -29,7 +29,9 @@ export async function extensionEntries(reader: Reader): Promise<Entry[]> {
     'quote_ident(extname) AS name, extnamespace::regnamespace AS schema',
   );
   return rows.map(({ key, name, schema }) => ({
-    ...{ phase: 'definitions', key, needs: reader.dependencies.needsOf(key) },
+    phase: 'definitions',
+    key,
+    needs: reader.dependencies.needsOf(key),
     statements: [`CREATE EXTENSION IF NOT EXISTS ${name} WITH SCHEMA ${schema}`],
   }));
 }

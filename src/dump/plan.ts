@@ -27,7 +27,8 @@ export async function readPlan(source: Source): Promise<Entry[]> {
   const dependencies = await Dependencies.read(source);
   const roles = await source.rows<{ oid: number; rolname: string }>('SELECT oid, rolname FROM pg_roles');
   const reader = new Reader(source, dependencies, new Map(roles.map(({ oid, rolname }) => [oid, rolname])));
-  const [columnsOf, constraintsOf] = [await readColumns(reader), await readConstraints(reader)];
+  const columnsOf = await readColumns(reader);
+  const constraintsOf = await readConstraints(reader);
   const entries: Entry[][] = [];
   for (const read of KINDS) entries.push(await read(reader, columnsOf, constraintsOf));
   return inRestoreOrder(entries.flat(), (key) => dependencies.wholeOf(key));

@@ -56,7 +56,8 @@ async function routines(reader: Reader): Promise<Entry[]> {
 
 /** The options of the plain implementation, or with the prefix `m` of the moving one. */
 function aggregateSteps(prefix: '' | 'm'): string {
-  const [column, option] = [`agg${prefix}`, prefix.toUpperCase()];
+  const column = `agg${prefix}`;
+  const option = prefix.toUpperCase();
   return `${routineName(`${column}transfn`)} AS "${option}SFUNC", nullif(${column}transtype, 0)::regtype AS "${option}STYPE",
     ${column}transspace AS "${option}SSPACE", quote_literal(${column}initval) AS "${option}INITCOND",
     ${routineName(`${column}finalfn`)} AS "${option}FINALFUNC", ${column}finalextra AS "${option}FINALFUNC_EXTRA",

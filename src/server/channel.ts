@@ -42,7 +42,8 @@ export class Channel {
 
   get encryption(): Encryption | undefined {
     const socket: Socket & Partial<Pick<TLSSocket, 'getProtocol' | 'getCipher'>> = this.socket;
-    const [version, cipher] = [socket.getProtocol?.(), socket.getCipher?.()?.name];
+    const version = socket.getProtocol?.();
+    const cipher = socket.getCipher?.()?.name;
     return version && cipher ? { version, cipher } : undefined;
   }
 

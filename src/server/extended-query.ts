@@ -21,7 +21,8 @@ import { protocolViolation } from './message-reader.ts';
 import { ALL_TEXT, type BinaryFlags, describeRows, isBinary, RowSender, readFormats } from './results.ts';
 import { admit, FROM_CLIENT } from './simple-query.ts';
 
-const [STATEMENT, PORTAL] = [83, 80];
+const STATEMENT = 83;
+const PORTAL = 80;
 
 function dataTypesOf({ catalog }: Session, types: readonly number[]): DataType[] {
   return types.map((type) => dataType(catalog, type || TypeOid.unknown));
@@ -40,7 +41,8 @@ export class ExtendedQueries {
   *parse(): Task<void> {
     const { session, channel } = this;
     const { reader } = channel;
-    const [name, text] = [reader.string(), reader.string()];
+    const name = reader.string();
+    const text = reader.string();
     const types: number[] = [];
     for (let count = reader.uint16(); count > 0; count--) types.push(reader.int32() >>> 0);
     reader.finish();
@@ -63,7 +65,8 @@ export class ExtendedQueries {
   *bind(): Task<void> {
     const { session, channel } = this;
     const { reader } = channel;
-    const [portalName, name] = [reader.string(), reader.string()];
+    const portalName = reader.string();
+    const name = reader.string();
     const named = this.statementNamed(name);
     session.beginStatement(named.text);
     const formats = readFormats(reader);
@@ -125,7 +128,8 @@ export class ExtendedQueries {
   *execute(): Task<void> {
     const { session, channel } = this;
     const { reader, writer } = channel;
-    const [name, limit] = [reader.string(), reader.int32()];
+    const name = reader.string();
+    const limit = reader.int32();
     reader.finish();
     const portal = this.portalNamed(name);
     const { text, columns, statement } = portal.source;
@@ -157,7 +161,8 @@ export class ExtendedQueries {
 
   private readTarget(message: string): [kind: number, name: string] {
     const { reader } = this.channel;
-    const [kind, name] = [reader.byte(), reader.string()];
+    const kind = reader.byte();
+    const name = reader.string();
     reader.finish();
     if (kind !== STATEMENT && kind !== PORTAL) throw protocolViolation(`invalid ${message} message subtype ${kind}`);
     return [kind, name];

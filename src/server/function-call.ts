@@ -51,8 +51,12 @@ function readArguments(reader: MessageReader, session: Session, { argumentTypes 
 
 function compileCall(session: Session, { oid, argumentTypes, resultType, variadicType }: Routine): CompiledScalar {
   return compileScalar(session, {
-    ...{ kind: 'call', form: 'function', ...plainType(resultType), routine: oid },
-    ...{ inputCollation: NO_COLLATION, variadic: variadicType !== 0 },
+    kind: 'call',
+    form: 'function',
+    ...plainType(resultType),
+    routine: oid,
+    inputCollation: NO_COLLATION,
+    variadic: variadicType !== 0,
     arguments: argumentTypes.map((type, i) => parameter(plainType(type), i)),
   });
 }

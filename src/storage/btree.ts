@@ -97,7 +97,8 @@ export class BTree {
   load({ count, keyAt, rowIdAt }: SortedEntries): void {
     const { token } = this.owner;
     let level: Split[] = [];
-    const [keys, rowIds]: [Value[], number[]] = [[], []];
+    const keys: Value[] = [];
+    const rowIds: number[] = [];
     for (let start = 0; start < count; start += NODE_ENTRIES) {
       const length = Math.min(NODE_ENTRIES, count - start);
       for (let i = 0; i < length; i++) {

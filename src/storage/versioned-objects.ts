@@ -40,7 +40,8 @@ class Layer<T> {
   }
 
   set(oid: number, object: T | undefined): void {
-    const [before, after] = [this.allKeys(this.objects.get(oid)), this.allKeys(object)];
+    const before = this.allKeys(this.objects.get(oid));
+    const after = this.allKeys(object);
     for (const key of before) {
       const oids = after.includes(key) ? undefined : this.oidsByKey.get(key);
       if (oids?.delete(oid) && oids.size === 0) this.oidsByKey.delete(key);
@@ -105,7 +106,8 @@ export class VersionedObjects<T extends { readonly oid: number }> {
   find(key: string, transaction: Transaction | undefined): T[] {
     const layer = this.layers.get(transaction);
     const found: T[] = [];
-    const [committed, changed] = [this.committed.oidsByKey.get(key), layer?.oidsByKey.get(key)];
+    const committed = this.committed.oidsByKey.get(key);
+    const changed = layer?.oidsByKey.get(key);
     if (committed)
       for (const oid of committed) if (!layer?.objects.has(oid)) found.push(this.committed.objects.get(oid) as T);
     if (changed) for (const oid of changed) found.push(layer?.objects.get(oid) as T);

@@ -24,7 +24,13 @@ const isWholeIn = (least: number, most: number): Rule[1] => {
 const TEXT: Rule = ['a string that is not empty', isText];
 
 const RULES: Readonly<Record<keyof ServerOptions, Rule>> = {
-  ...{ host: TEXT, socketDir: TEXT, user: TEXT, password: TEXT, database: TEXT, tlsCert: TEXT, tlsKey: TEXT },
+  host: TEXT,
+  socketDir: TEXT,
+  user: TEXT,
+  password: TEXT,
+  database: TEXT,
+  tlsCert: TEXT,
+  tlsKey: TEXT,
   dataDir: ['a path', isText],
   port: ['a number from 0 to 65535', isWholeIn(0, 65535)],
   init: ['a path or a list of paths', (value) => [value].flat().every(isText)],

@@ -54,8 +54,14 @@ function optionNamed(name: string, value: string): Partial<HeadlineOptions> {
 
 export function parseHeadlineOptions(text: string): HeadlineOptions {
   const options: HeadlineOptions = {
-    ...{ minWords: 15, maxWords: 35, shortWord: 3, maxFragments: 0, highlightAll: false },
-    ...{ startSelection: '<b>', stopSelection: '</b>', fragmentDelimiter: ' ... ' },
+    minWords: 15,
+    maxWords: 35,
+    shortWord: 3,
+    maxFragments: 0,
+    highlightAll: false,
+    startSelection: '<b>',
+    stopSelection: '</b>',
+    fragmentDelimiter: ' ... ',
   };
   for (const [name, value] of parsePairs(text)) Object.assign(options, optionNamed(name, value));
   const { startSelection: StartSel, stopSelection: StopSel, fragmentDelimiter: FragmentDelimiter } = options;

@@ -90,7 +90,8 @@ class PassageChooser {
   }
 
   private measure({ first, last }: Span): { words: number; hits: number } {
-    let [words, hits] = [0, 0];
+    let words = 0;
+    let hits = 0;
     for (let i = first; i <= last; i++) {
       words += this.size(i);
       hits += Number(this.isHit(i));
@@ -109,7 +110,8 @@ class PassageChooser {
   private fit(cover: Span): Span {
     const { minWords, maxWords } = this.options;
     const next = this.advance(cover.first, cover.last, maxWords);
-    let [first, last] = [cover.first, next - 1];
+    let first = cover.first;
+    let last = next - 1;
     let { words } = this.measure({ first, last });
     if (words >= maxWords) {
       for (let i = Math.min(next, cover.last); words > minWords && this.isPoorEnd(i); i--) {
@@ -127,7 +129,8 @@ class PassageChooser {
   private showBest(covers: readonly Span[]): void {
     const candidates = covers.map((cover) => {
       const span = this.fit(cover);
-      const [isWhole, endsWell] = [Number(span.last >= cover.last), Number(!this.isPoorEnd(span.last))];
+      const isWhole = Number(span.last >= cover.last);
+      const endsWell = Number(!this.isPoorEnd(span.last));
       return { ...span, isWhole, endsWell, hits: this.measure(span).hits };
     });
     const [best] = candidates.sort((a, b) => b.isWhole - a.isWhole || b.hits - a.hits || b.endsWell - a.endsWell);

@@ -70,7 +70,8 @@ export function requiredMatches(node: QueryNode, locate: Locator): Matches[] | u
     const matches = matchesOf(node, locate) ?? NOWHERE;
     return matches.isInverted ? [] : exists(matches) ? [matches] : undefined;
   }
-  const [left, right] = [requiredMatches(node.left, locate), requiredMatches(node.right, locate)];
+  const left = requiredMatches(node.left, locate);
+  const right = requiredMatches(node.right, locate);
   if (node.kind === 'and') return left && right && [...left, ...right];
   if (!left?.length || !right?.length) return left?.length ? left : (right ?? left);
   return left.flatMap((a) =>

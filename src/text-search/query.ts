@@ -105,6 +105,7 @@ export function compareQueries({ root: a }: TsQuery, { root: b }: TsQuery): numb
 export function withoutNegations(node: QueryNode): QueryNode | undefined {
   if (node.kind === 'operand') return node;
   if (node.kind === 'not') return undefined;
-  const [left, right] = [withoutNegations(node.left), withoutNegations(node.right)];
+  const left = withoutNegations(node.left);
+  const right = withoutNegations(node.right);
   return node.kind === 'or' && !(left && right) ? undefined : connect(node.kind, left, right, node.distance);
 }

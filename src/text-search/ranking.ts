@@ -137,7 +137,8 @@ export const rankByCoverDensity: Ranking = (vector, root, worth, normalization) 
   let nearness = 0;
   let previousMiddle = 0;
   for (const cover of coversOf(hitsOf(vector, root), root)) {
-    const [start, end] = [placeOf(present(cover[0]).position), placeOf(present(cover.at(-1)).position)];
+    const start = placeOf(present(cover[0]).position);
+    const end = placeOf(present(cover.at(-1)).position);
     const inverseSum = cover.reduce((sum, { position }) => sum + 1 / present(worth[weightOf(position)]), 0);
     const otherWords = end - start - (cover.length - 1);
     rank += cover.length / inverseSum / (1 + (otherWords < 0 ? (cover.length - 1) >> 1 : otherWords));

@@ -24,10 +24,29 @@ const IRREGULAR = new Map([
 ]);
 
 const COMPOUND_ENDINGS = {
-  ...{ tional: 'tion', enci: 'ence', anci: 'ance', abli: 'able', entli: 'ent', izer: 'ize', ization: 'ize' },
-  ...{ ational: 'ate', ation: 'ate', ator: 'ate', alism: 'al', aliti: 'al', alli: 'al', fulness: 'ful' },
-  ...{ ousli: 'ous', ousness: 'ous', iveness: 'ive', iviti: 'ive', biliti: 'ble', bli: 'ble', fulli: 'ful' },
-  ...{ lessli: 'less', ogi: 'og' },
+  tional: 'tion',
+  enci: 'ence',
+  anci: 'ance',
+  abli: 'able',
+  entli: 'ent',
+  izer: 'ize',
+  ization: 'ize',
+  ational: 'ate',
+  ation: 'ate',
+  ator: 'ate',
+  alism: 'al',
+  aliti: 'al',
+  alli: 'al',
+  fulness: 'ful',
+  ousli: 'ous',
+  ousness: 'ous',
+  iveness: 'ive',
+  iviti: 'ive',
+  biliti: 'ble',
+  bli: 'ble',
+  fulli: 'ful',
+  lessli: 'less',
+  ogi: 'og',
 };
 const COMPOUND_ENDING =
   /(?:a?tional|[ae]nci|a?bli|(?:ent|al|ous|ful|less)li|izer|(?:iz)?ation|ator|alism|(?:al|iv|bil)iti|(?:ful|ous|ive)ness|(?<=l)ogi|(?<=[cdeghkmnrt])li)$/;
@@ -87,7 +106,8 @@ export function stemGerman(original: string): string {
     .replace(/ß|[ao]e|(?<!q)ue/g, (spelling) => GERMAN_SPELLINGS[spelling] ?? spelling);
   const boundary = /[aeiouyäöü][^aeiouyäöü]/;
   const first = regionAfter(word, 0, boundary);
-  const [r1, r2] = [Math.max(first, 3), regionAfter(word, first, boundary)];
+  const r1 = Math.max(first, 3);
+  const r2 = regionAfter(word, first, boundary);
   let stem = strip(word, r1, /(?:(?<!syst)em|ern?|erin(?:nen)?|e[ns]?|lns?|(?<=[bdfghklmnrt])s)$/, {
     ln: 'l',
     lns: 'l',

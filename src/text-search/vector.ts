@@ -110,7 +110,8 @@ function compareLexemes(a: Lexeme, b: Lexeme): number {
     compareCodePoints(a.word, b.word) ||
     b.positions.length - a.positions.length;
   for (let i = 0; order === 0 && i < a.positions.length; i++) {
-    const [left, right] = [a.positions[i] ?? 0, b.positions[i] ?? 0];
+    const left = a.positions[i] ?? 0;
+    const right = b.positions[i] ?? 0;
     order = placeOf(right) - placeOf(left) || right - left;
   }
   return order;

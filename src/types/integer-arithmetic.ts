@@ -67,7 +67,8 @@ export function exactRemainder(a: Int8, b: Int8): Int8 {
 }
 
 export function greatestCommonDivisor(a: Int8, b: Int8): Int8 {
-  let [divisor, remainder] = [a, b];
+  let divisor = a;
+  let remainder = b;
   while (remainder !== 0) [divisor, remainder] = [remainder, exactRemainder(divisor, remainder)];
   return exactMagnitude(divisor);
 }

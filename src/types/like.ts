@@ -79,7 +79,9 @@ function exactTest([first = [], ...middle]: readonly Segment[]): TextTest {
   const last = middle.pop();
   const plain = (segment: Segment | undefined): string | undefined =>
     segment === undefined || segment.includes(null) ? undefined : segment.join('');
-  const [prefix, infix, suffix] = [plain(first), plain(middle[0]), plain(last)];
+  const prefix = plain(first);
+  const infix = plain(middle[0]);
+  const suffix = plain(last);
   if (last === undefined) {
     return prefix === undefined ? (text) => matchForward(first, text, 0) === text.length : (text) => text === prefix;
   }

@@ -158,7 +158,8 @@ export function parseXml(text: string, context: ValueContext): string {
 /** The declaration loses its encoding, and goes if it then says nothing beyond version 1.0. */
 function formatXml(text: string): string {
   const [whole = '', quotedVersion = '"1.0"', , standalone] = patterns().declaration.exec(text) ?? [];
-  const [version, rest] = [quotedVersion.slice(1, -1), text.slice(whole.length)];
+  const version = quotedVersion.slice(1, -1);
+  const rest = text.slice(whole.length);
   if (version === '1.0' && !standalone) return rest.replace(/^\n/, '');
   return `<?xml version="${version}"${standalone ? ` standalone="${standalone.slice(1, -1)}"` : ''}?>${rest}`;
 }

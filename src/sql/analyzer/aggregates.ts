@@ -61,7 +61,8 @@ function checkAggregateForm({ node, name: qualified, routine, call, signature }:
     throw new SqlError('feature_not_supported', `OVER is not supported for ordered-set aggregate ${name}`, {
       location,
     });
-  const [given, ordered] = [node.args?.length ?? 0, node.agg_order?.length ?? 0];
+  const given = node.args?.length ?? 0;
+  const ordered = node.agg_order?.length ?? 0;
   if (given === (form === 'hypothetical' ? ordered : directCount)) return;
   const hint =
     form === 'hypothetical'
@@ -112,18 +113,16 @@ export function analyzeAggregateCall(scope: Scope, resolved: ResolvedCall): Aggr
   const { type, typmod, collation, explicitCollation, location, inputCollation, variadic } = call;
   return {
     kind: 'aggregate',
-    ...{
-      type,
-      typmod,
-      collation,
-      explicitCollation,
-      location,
-      inputCollation,
-      variadic,
-      argumentCount,
-      directCount,
-      orderBy,
-    },
+    type,
+    typmod,
+    collation,
+    explicitCollation,
+    location,
+    inputCollation,
+    variadic,
+    argumentCount,
+    directCount,
+    orderBy,
     arguments: [...values, ...filter],
     routine: routine.oid,
     distinct: node.agg_distinct === true,
@@ -243,7 +242,13 @@ export function analyzeWindowCall(scope: Scope, resolved: ResolvedCall): Express
   const { type, typmod, collation, explicitCollation, inputCollation, variadic } = call;
   return {
     kind: 'window',
-    ...{ type, typmod, collation, explicitCollation, location, inputCollation, variadic },
+    type,
+    typmod,
+    collation,
+    explicitCollation,
+    location,
+    inputCollation,
+    variadic,
     arguments: [...call.arguments, ...filter],
     routine: routine.oid,
     hasFilter: filter.length > 0,

@@ -116,7 +116,8 @@ function keySubscript(scope: Scope, container: Expression, typeName: string, ind
   const [index, other] = indices;
   if (!index || other || index.is_slice)
     throw new SqlError('feature_not_supported', `${typeName} allows only one subscript`);
-  const [written, text] = [analyzeExpression(scope, index.uidx), typed(scope.catalog, TypeOid.text, -1)];
+  const written = analyzeExpression(scope, index.uidx);
+  const text = typed(scope.catalog, TypeOid.text, -1);
   const key = tryCoerce(scope.analysis, written, text, 'assignment');
   if (!key)
     throw new SqlError('datatype_mismatch', `${typeName} subscript must have type text`, {

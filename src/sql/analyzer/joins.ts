@@ -42,7 +42,8 @@ export function analyzeJoin(scope: Scope, join: JoinExpr): AnalyzedFromItem {
   checkNameConflicts(left.items, right.items);
   const inputs = [...left.items, ...right.items];
 
-  const [leftColumns, rightColumns] = [present(left.items.at(-1)).columns, present(right.items.at(-1)).columns];
+  const leftColumns = present(left.items.at(-1)).columns;
+  const rightColumns = present(right.items.at(-1)).columns;
   const shared = leftColumns.map(({ name }) => name).filter((name) => columnsNamed(rightColumns, name).length > 0);
   const using = join.isNatural ? shared : join.usingClause && strings(join.usingClause);
   const merged = (using ?? []).map((name, i) => {

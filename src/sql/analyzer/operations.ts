@@ -90,7 +90,8 @@ function analyzeDistinct(
   const { location } = name;
   if (match(rexpr, 'A_Const')?.isnull) return test(analyzeExpression(scope, lexpr), 'null', distinct, location);
   if (match(lexpr, 'A_Const')?.isnull) return test(analyzeExpression(scope, rexpr), 'null', distinct, location);
-  const [left, right] = [analyzeExpression(scope, lexpr), analyzeExpression(scope, rexpr)];
+  const left = analyzeExpression(scope, lexpr);
+  const right = analyzeExpression(scope, rexpr);
   const pairs =
     left.kind === 'row' && right.kind === 'row'
       ? pairUp(left.arguments, right.arguments, location)

@@ -77,10 +77,23 @@ const TYPE_FORMS = {
 
 function makeType(fact: TypeFact): TypeDefinition {
   const [oid, name, schema, form, category, preferred, length, , delimiter, element, array, relation] = fact;
-  const [base, typmod, collation, subtype, related] = [fact[12], fact[13], fact[14], fact[25], fact[26]];
+  const base = fact[12];
+  const typmod = fact[13];
+  const collation = fact[14];
+  const subtype = fact[25];
+  const related = fact[26];
   return {
     kind: 'type',
-    ...{ oid, name, schema, owner, category, preferred, length, delimiter, collation, array },
+    oid,
+    name,
+    schema,
+    owner,
+    category,
+    preferred,
+    length,
+    delimiter,
+    collation,
+    array,
     form: TYPE_FORMS[form],
     // Fixed-length types such as name and point have an element type in pg_type without being arrays.
     element: length === -1 ? element : 0,
@@ -102,7 +115,14 @@ function makeRoutine(fact: FunctionFact): Routine {
   const aggregate = form === 'a' ? facts.aggregates().find(([aggregateOid]) => aggregateOid === oid) : undefined;
   return {
     kind: 'routine',
-    ...{ oid, name, schema, owner, argumentTypes, defaults, variadicType, resultType },
+    oid,
+    name,
+    schema,
+    owner,
+    argumentTypes,
+    defaults,
+    variadicType,
+    resultType,
     form: ROUTINE_FORMS[form],
     parameters: (allTypes ?? argumentTypes).map((type, i) => ({
       name: names?.[i] ?? '',
@@ -144,7 +164,15 @@ function makeOperator([oid, name, left, right, , routine, commutator, negator]: 
   const member = direct ?? (negated?.comparison === '=' ? negated : undefined);
   return {
     kind: 'operator',
-    ...{ oid, name, schema: PG_CATALOG, owner, left, right, routine, commutator, negator },
+    oid,
+    name,
+    schema: PG_CATALOG,
+    owner,
+    left,
+    right,
+    routine,
+    commutator,
+    negator,
     comparison: direct ? direct.comparison : member && '<>',
     sharesOrdering: member !== undefined && (left === right || member.uniform),
   };
@@ -153,7 +181,11 @@ function makeOperator([oid, name, left, right, , routine, commutator, negator]: 
 function makeRelation([oid, name, schema, form, rowType, shared, columns]: RelationFact): SystemRelation {
   return {
     kind: 'systemRelation',
-    ...{ oid, name, schema, owner, rowType },
+    oid,
+    name,
+    schema,
+    owner,
+    rowType,
     isView: form === 'v',
     shared: shared === 1,
     columns: columns.map(([name, type, notNull, collation]) => ({
@@ -182,7 +214,10 @@ export const builtIn = {
     facts.casts,
     ([oid, source, target, routine, context, method]): Cast => ({
       kind: 'cast',
-      ...{ oid, source, target, routine },
+      oid,
+      source,
+      target,
+      routine,
       context: CAST_CONTEXTS[context],
       method: CAST_METHODS[method],
     }),
@@ -192,7 +227,14 @@ export const builtIn = {
     facts.operatorClasses,
     ([oid, name, method, family, inputType, isDefault]): OperatorClass => ({
       kind: 'operatorClass',
-      ...{ oid, name, schema: PG_CATALOG, owner, method, family, inputType, isDefault },
+      oid,
+      name,
+      schema: PG_CATALOG,
+      owner,
+      method,
+      family,
+      inputType,
+      isDefault,
     }),
   ),
 };
@@ -203,7 +245,8 @@ const PG_DATABASE_OWNER = 6171;
 export function initialSchemas(): Schema[] {
   return facts.schemas().map(([oid, name]) => ({
     kind: 'schema',
-    ...{ oid, name },
+    oid,
+    name,
     owner: oid === PUBLIC_SCHEMA ? PG_DATABASE_OWNER : owner,
     comment: oid === PUBLIC_SCHEMA ? 'standard public schema' : undefined,
   }));

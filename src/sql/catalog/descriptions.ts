@@ -7,8 +7,12 @@ import { type CatalogObject, isRelation, kindWords, type Relation, type SchemaMe
 import { quoteIdentifier } from './quoting.ts';
 
 const PLURALS: Readonly<Record<string, string>> = {
-  ...{ r: 'relations', s: 'sequences', f: 'functions' },
-  ...{ T: 'types', n: 'schemas', L: 'large objects' },
+  r: 'relations',
+  s: 'sequences',
+  f: 'functions',
+  T: 'types',
+  n: 'schemas',
+  L: 'large objects',
 };
 
 /** Such as `table` or `materialized view`. */

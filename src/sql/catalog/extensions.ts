@@ -24,8 +24,14 @@ export function initialExtensions(): Extension[] {
   return [
     {
       kind: 'extension',
-      ...{ oid: 13494, name: 'plpgsql', schema: PG_CATALOG, owner: BOOTSTRAP_SUPERUSER },
-      ...{ version: '1.0', relocatable: false, requires: [], comment: 'PL/pgSQL procedural language' },
+      oid: 13494,
+      name: 'plpgsql',
+      schema: PG_CATALOG,
+      owner: BOOTSTRAP_SUPERUSER,
+      version: '1.0',
+      relocatable: false,
+      requires: [],
+      comment: 'PL/pgSQL procedural language',
     },
   ];
 }

@@ -67,7 +67,8 @@ function rangeConditions(catalog: Catalog, key: PartitionKey, { from, to }: Boun
   const condition = (limits: readonly RangeLimit[], i: number, name: Comparison): Expression =>
     compare(catalog, present(key.parts[i]), name, valueAt(limits, i));
   const start = orderings.findIndex((ordering, i) => {
-    const [lower, upper] = [valueAt(from, i), valueAt(to, i)];
+    const lower = valueAt(from, i);
+    const upper = valueAt(to, i);
     return i === last || lower === null || upper === null || ordering.compare(lower, upper) !== 0;
   });
   const side = (limits: readonly RangeLimit[], nameAt: (i: number) => Comparison): Expression[] => {

@@ -29,7 +29,8 @@ export function compareLimits(
   b: readonly RangeLimit[],
 ): number {
   for (const [i, ordering] of orderings.entries()) {
-    const [left, right] = [present(a[i]), present(b[i])];
+    const left = present(a[i]);
+    const right = present(b[i]);
     if (typeof left === 'string' || typeof right === 'string') return rankOf(left) - rankOf(right);
     const order = compareValues(ordering, left.value, right.value);
     if (order !== 0) return order;
@@ -117,7 +118,8 @@ function makeFinder(catalog: Catalog, oid: number): PartitionFinder {
   const partitions = partitionsOf(catalog, table);
   const fallback = defaultPartitionOf(catalog, table);
   if (partitionKey.strategy === 'hash') {
-    const [hashers, bounds] = [keyHashers(catalog, partitionKey), boundsOf(partitions, 'hash')];
+    const hashers = keyHashers(catalog, partitionKey);
+    const bounds = boundsOf(partitions, 'hash');
     // Every modulus divides the greatest.
     const greatest = BigInt(bounds.at(-1)?.modulus ?? 1);
     return (key) => {
@@ -127,7 +129,8 @@ function makeFinder(catalog: Catalog, oid: number): PartitionFinder {
   }
   const orderings = keyOrderings(catalog, partitionKey);
   if (partitionKey.strategy === 'list') {
-    const [entries, ordering] = [listedValues(catalog, table), present(orderings[0])];
+    const entries = listedValues(catalog, table);
+    const ordering = present(orderings[0]);
     return ([value = null]) => {
       const entry = lastUpTo(entries, (listed) => compareValues(ordering, listed.value, value));
       return entry && compareValues(ordering, entry.value, value) === 0 ? entry.table : fallback;

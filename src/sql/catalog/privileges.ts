@@ -39,9 +39,21 @@ export interface BuiltInPrivileges extends Named, Granted {
 }
 
 export const PRIVILEGE_NAMES: Readonly<Record<string, string>> = {
-  ...{ a: 'INSERT', r: 'SELECT', w: 'UPDATE', d: 'DELETE', D: 'TRUNCATE', x: 'REFERENCES', t: 'TRIGGER' },
-  ...{ X: 'EXECUTE', U: 'USAGE', C: 'CREATE', T: 'TEMPORARY', c: 'CONNECT' },
-  ...{ s: 'SET', A: 'ALTER SYSTEM', m: 'MAINTAIN' },
+  a: 'INSERT',
+  r: 'SELECT',
+  w: 'UPDATE',
+  d: 'DELETE',
+  D: 'TRUNCATE',
+  x: 'REFERENCES',
+  t: 'TRIGGER',
+  X: 'EXECUTE',
+  U: 'USAGE',
+  C: 'CREATE',
+  T: 'TEMPORARY',
+  c: 'CONNECT',
+  s: 'SET',
+  A: 'ALTER SYSTEM',
+  m: 'MAINTAIN',
 };
 
 /** By the letters that `acldefault` takes: all privileges of a kind of object, and those that everyone starts with. */

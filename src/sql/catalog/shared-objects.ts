@@ -92,16 +92,29 @@ export const PREDEFINED_ROLES = {
 
 export function plainRole(oid: number, name: string): Role {
   return {
-    ...{ oid, name, superuser: false, canLogin: false, inherits: true, createsRoles: false, createsDatabases: false },
-    ...{ replicates: false, bypassesRowSecurity: false, connectionLimit: -1, memberships: [] },
+    oid,
+    name,
+    superuser: false,
+    canLogin: false,
+    inherits: true,
+    createsRoles: false,
+    createsDatabases: false,
+    replicates: false,
+    bypassesRowSecurity: false,
+    connectionLimit: -1,
+    memberships: [],
   };
 }
 
 function monitorMemberships(): Membership[] {
   const { pg_read_all_settings, pg_read_all_stats, pg_stat_scan_tables } = PREDEFINED_ROLES;
   return [pg_read_all_settings, pg_read_all_stats, pg_stat_scan_tables].map((role, i) => ({
-    ...{ oid: 10308 + i, role, grantor: BOOTSTRAP_SUPERUSER },
-    ...{ admin: false, inherit: true, set: true },
+    oid: 10308 + i,
+    role,
+    grantor: BOOTSTRAP_SUPERUSER,
+    admin: false,
+    inherit: true,
+    set: true,
   }));
 }
 
@@ -110,8 +123,12 @@ export function initialRoles(superuser: string, verifier: string | undefined): R
     {
       ...plainRole(BOOTSTRAP_SUPERUSER, superuser),
       verifier,
-      ...{ superuser: true, canLogin: true, createsRoles: true, createsDatabases: true },
-      ...{ replicates: true, bypassesRowSecurity: true },
+      superuser: true,
+      canLogin: true,
+      createsRoles: true,
+      createsDatabases: true,
+      replicates: true,
+      bypassesRowSecurity: true,
     },
     ...Object.entries(PREDEFINED_ROLES).map(([name, oid]) => ({
       ...plainRole(oid, name),

@@ -87,7 +87,9 @@ export const builtInTextSearch = {
   textSearchParser: tableOf(pg_ts_parser, (member) => ({ kind: 'textSearchParser', ...member })),
   textSearchTemplate: tableOf(pg_ts_template, (member) => ({ kind: 'textSearchTemplate', ...member })),
   textSearchDictionary: tableOf(pg_ts_dict, (member, [, , , , template, options]) => ({
-    ...{ kind: 'textSearchDictionary', ...member, template: Number(template) },
+    kind: 'textSearchDictionary',
+    ...member,
+    template: Number(template),
     options: Array.from(`${options}`.matchAll(/(\w+) = '(\w+)'/g), ([, name = '', value = '']) => ({ name, value })),
   })),
   textSearchConfiguration: tableOf(

@@ -39,7 +39,8 @@ export function* bindExecute(
     const given = analyzeExpression(scope, params[i]);
     const coerced = tryCoerce(scope.analysis, given, { type, typmod: -1 }, 'assignment');
     if (coerced) return coerced;
-    const [from, to] = [formatType(catalog, given.type), formatType(catalog, type)];
+    const from = formatType(catalog, given.type);
+    const to = formatType(catalog, type);
     throw new SqlError(
       'datatype_mismatch',
       `parameter $${i + 1} of type ${from} cannot be coerced to the expected type ${to}`,

@@ -73,7 +73,8 @@ function rowComparator({ catalog }: Session, call: Aggregate, keys: readonly Sor
   }));
   return (a, b) => {
     for (const { position, descending, nullsFirst, compare } of steps) {
-      const [first, second] = [a[position] ?? null, b[position] ?? null];
+      const first = a[position] ?? null;
+      const second = b[position] ?? null;
       if (first === second) continue;
       if (first === null || second === null) return (first === null) === nullsFirst ? -1 : 1;
       const order = compare(first, second);

@@ -102,7 +102,8 @@ function bindLocator(
         first(key, value);
   const valueAt =
     index.keys.length === 1 ? (key: Value): Value => key : (key: Value, i: number): Value => (key as Row)[i] as Value;
-  const [compare, ranged] = [comparators[count], index.keys[count]];
+  const compare = comparators[count];
+  const ranged = index.keys[count];
   const direction = ranged?.descending ? -1 : 1;
   return (values) => {
     const [least = null, greatest = null] = [values[count], values.at(-1)];
@@ -140,7 +141,8 @@ function bindBTreeSearch(session: Session, search: BTreeSearch): BoundSearch {
   const comparators = index.keys.map((key) => keyComparator(session.catalog, key));
   const locatorFor = bindLocator(search, comparators);
   const listAt = equalities.findIndex(({ match }) => match === 'anyOf');
-  const [backward, streamed] = [search.direction === 'backward', isStreamed(search)];
+  const backward = search.direction === 'backward';
+  const streamed = isStreamed(search);
   const converts = (search.lower?.conversion ?? search.upper?.conversion) !== undefined;
   return (execution, heap, given) => {
     for (let i = 0; i < given.length; i++)

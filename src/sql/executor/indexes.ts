@@ -189,7 +189,8 @@ export function* buildIndex(execution: Execution, table: Table, index: Index): T
   const bound = new BoundIndex(session, table, index);
   const inverted = index.structure === 'inverted' ? new InvertedIndex(space) : undefined;
   const expected = inverted ? 0 : heap.rowCount;
-  const [keys, rowIds] = [new Array<Value>(expected), new Array<number>(expected)];
+  const keys = new Array<Value>(expected);
+  const rowIds = new Array<number>(expected);
   let count = 0;
   for (const chunk of heap.chunks) {
     for (let slot = 0; slot < chunk.rows.length; slot++) {

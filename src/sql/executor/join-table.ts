@@ -68,7 +68,8 @@ export class JoinTable {
   }
 
   private tryDense(): void {
-    let [least, most] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+    let least = Number.POSITIVE_INFINITY;
+    let most = Number.NEGATIVE_INFINITY;
     this.buckets.forEach((_, key) => {
       // A bigint leaves no limit to the gaps.
       least = typeof key === 'number' ? Math.min(least, key) : Number.NEGATIVE_INFINITY;

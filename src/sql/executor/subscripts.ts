@@ -84,7 +84,8 @@ function arrayAccess({ assigns, slice, bounds }: Subscript): Access {
       lower ? given.shift() : undefined,
       upper ? given.shift() : undefined,
     ]);
-    const [lower, upper] = [pairs.map((pair) => pair[0]), pairs.map((pair) => pair[1])];
+    const lower = pairs.map((pair) => pair[0]);
+    const upper = pairs.map((pair) => pair[1]);
     if (!assigns) return arraySlice(container as SqlArray, lower, upper);
     return value === null ? orEmpty(container) : assignSlice(orEmpty(container), lower, upper, value as SqlArray);
   };

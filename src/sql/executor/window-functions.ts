@@ -54,7 +54,8 @@ export const WINDOW_FUNCTIONS: Record<string, WindowFunction> = {
     if (buckets === null) return null;
     if (buckets <= 0)
       throw new SqlError('invalid_argument_for_ntile_function', 'argument of ntile must be greater than zero');
-    const [size, larger] = [Math.floor(rows.length / buckets), rows.length % buckets];
+    const size = Math.floor(rows.length / buckets);
+    const larger = rows.length % buckets;
     const inLarger = larger * (size + 1);
     return (
       1 + (position < inLarger ? Math.floor(position / (size + 1)) : larger + Math.floor((position - inLarger) / size))
@@ -150,7 +151,8 @@ function bindRangeKey(
       ...values: unknown[]
     ) => boolean;
   };
-  const [atStart, atEnd] = [bind(frame.start), bind(frame.end)];
+  const atStart = bind(frame.start);
+  const atEnd = bind(frame.end);
   return (execution) => ({
     ...key,
     position: partitionBy.length,
@@ -207,7 +209,8 @@ export function bindWindow(
     let place = 0;
     const nextRow = (): Row | undefined => (place < buffer.count ? rowAt(place++) : undefined);
     for (let row = nextRow(); row; ) {
-      const [first, rows] = [row, [row]];
+      const first = row;
+      const rows = [row];
       for (row = nextRow(); row && order.comparePartition(first, row) === 0; row = nextRow()) {
         checkListGrowth(rows.push(row));
       }

@@ -253,7 +253,8 @@ export class PlanDescriber {
   }
 
   private join({ type, method, keys, conditions, left, right }: JoinPlan): ExplainedNode {
-    const [outer, inner] = [this.describe(left), this.describe(right)];
+    const outer = this.describe(left);
+    const inner = this.describe(right);
     const joinType = capitalized(type);
     const name = method === 'hash' ? 'Hash Join' : 'Nested Loop';
     const title = type === 'inner' ? name : `${name.replace(' Join', '')} ${joinType} Join`;

@@ -95,7 +95,9 @@ const COMPARISONS = [
 /** The six operators whose functions are named `prefix` and `eq`, `ne`, `lt` and so on. */
 export function comparisonOperators(prefix: string, type: TypeName): OperatorDeclaration[] {
   return COMPARISONS.map(([name, suffix, commutator, negator]) => ({
-    ...{ name, commutator, negator },
+    name,
+    commutator,
+    negator,
     calls: [prefix + suffix, type, type],
     comparison: name,
   }));

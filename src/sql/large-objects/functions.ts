@@ -18,7 +18,8 @@ import {
 } from './objects.ts';
 import type { Content } from './pages.ts';
 
-const [WRITE, READ] = [0x20000, 0x40000];
+const WRITE = 0x20000;
+const READ = 0x40000;
 const MAX_SIZE_BYTES = (2 ** 31 - 1) * 2048;
 const MAX_READ_BYTES = 2 ** 30 - 5;
 const MAX_INT4 = 2 ** 31 - 1;

@@ -54,12 +54,10 @@ export function createLargeObject(session: Session, wanted: number): Task<number
     if (findLargeObject(catalog, wanted)) {
       const constraint = 'pg_largeobject_metadata_oid_index';
       throw new SqlError('unique_violation', `duplicate key value violates unique constraint "${constraint}"`, {
-        ...{
-          detail: `Key (oid)=(${wanted}) already exists.`,
-          schema: 'pg_catalog',
-          table: 'pg_largeobject_metadata',
-          constraint,
-        },
+        detail: `Key (oid)=(${wanted}) already exists.`,
+        schema: 'pg_catalog',
+        table: 'pg_largeobject_metadata',
+        constraint,
       });
     }
     let oid = newOid();

@@ -27,7 +27,8 @@ export class Content {
     snapshot: Snapshot,
   ) {
     for (const [rowId, row] of heap.versions(snapshot)) {
-      const [start, bytes] = [(row[0] as number) * PAGE_BYTES, row[1] as Uint8Array];
+      const start = (row[0] as number) * PAGE_BYTES;
+      const bytes = row[1] as Uint8Array;
       this.pages.set(start, { rowId, bytes });
       this.sizeBytes = Math.max(this.sizeBytes, start + bytes.length);
     }

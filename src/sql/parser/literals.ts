@@ -24,7 +24,9 @@ interface Template {
 const MARKS = { integer: '\0i', decimal: '\0d', string: '\0s' } as const;
 /** More digits may need a wider type. */
 const MAX_INTEGER_DIGITS = 9;
-const [QUOTE, MINUS, POINT] = [39, 45, 46];
+const QUOTE = 39;
+const MINUS = 45;
+const POINT = 46;
 
 const isDigit = (unit: number): boolean => unit >= 48 && unit <= 57;
 const isWordPart = (unit: number): boolean => unit >= 65 || unit === 36 || isDigit(unit);

@@ -66,7 +66,8 @@ function resultRows(
   right: Plan,
   conditions: readonly Expression[],
 ): number {
-  const [leftRows, rightRows] = [estimateOf(left).rows, estimateOf(right).rows];
+  const leftRows = estimateOf(left).rows;
+  const rightRows = estimateOf(right).rows;
   const matches = leftRows * rightRows * combinedSelectivity(planning, conditions);
   const byType = {
     inner: matches,
@@ -87,7 +88,8 @@ function buffered(
   conditions: readonly Expression[],
   rows: number,
 ): JoinPlan {
-  const [leftSlots, rightSlots] = [slotsProvided(left), slotsProvided(right)];
+  const leftSlots = slotsProvided(left);
+  const rightSlots = slotsProvided(right);
   const keys = conditions.flatMap(
     (condition) => asHashKey(planning.catalog, inOneType(planning.catalog, condition), leftSlots, rightSlots) ?? [],
   );
@@ -96,7 +98,8 @@ function buffered(
     planning,
     conditions.filter((condition) => !hashed.has(condition)),
   );
-  const [outer, inner] = [estimateOf(left), estimateOf(right)];
+  const outer = estimateOf(left);
+  const inner = estimateOf(right);
   const probing = keys.length > 0 ? outer.rows * HASH_PROBE_COST + rows : outer.rows * inner.rows;
   // A join that runs many times, as in a recursive query, builds only once what does not depend on the outside.
   const isKept = outerSlots(right).size === 0 && outerSlots(left).size > 0;

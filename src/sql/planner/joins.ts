@@ -94,7 +94,8 @@ function reduced({ catalog }: Planning, join: JoinPlan, conditions: readonly Exp
 function optimizeOuterJoin(planning: Planning, join: JoinPlan, conditions: readonly Expression[]): Plan {
   const { catalog } = planning;
   const { type } = join;
-  const [leftSlots, rightSlots] = [slotsProvided(join.left), slotsProvided(join.right)];
+  const leftSlots = slotsProvided(join.left);
+  const rightSlots = slotsProvided(join.right);
   const avoids = (slots: SlotSet) => (condition: Expression) =>
     type !== 'full' && !reads(condition, slots) && !isVolatile(catalog, condition);
   const [onLeft, above] = partition(conditions, avoids(rightSlots));
@@ -126,7 +127,8 @@ function fromDistinctKeys(
   right: Plan,
   conditions: readonly Expression[],
 ): Plan | undefined {
-  const [leftSlots, rightSlots] = [slotsProvided(left.alone), slotsProvided(right)];
+  const leftSlots = slotsProvided(left.alone);
+  const rightSlots = slotsProvided(right);
   const keys = conditions.map((condition) => asHashKey(planning.catalog, condition, leftSlots, rightSlots));
   if (
     keys.length === 0 ||

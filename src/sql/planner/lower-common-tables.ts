@@ -60,7 +60,8 @@ function lowerRecursion(bindings: Bindings, { id, name, columns }: CommonTable, 
   const handle = planning.newHandle();
   bindings.ctes.set(id, { handle, expectedRows: WORKING_TABLE_ROWS });
   const slots = columns.map((column) => planning.newSlot(column, { alias: name, name: column.name }));
-  const [initial, step] = [lowerOperand(bindings, union.left), lowerOperand(bindings, union.right)];
+  const initial = lowerOperand(bindings, union.left);
+  const step = lowerOperand(bindings, union.right);
   return { plan: withInner({ kind: 'recursiveUnion', handle, slots, initial, step, all: union.all }), outputs: slots };
 }
 

@@ -99,7 +99,10 @@ function scanOf(
   const binding = slotBinding(planning, table, alias, columns);
   const plan: TableScan = {
     kind: 'tableScan',
-    ...{ table, alias, columns, conditions: [] },
+    table,
+    alias,
+    columns,
+    conditions: [],
     lowerOwn: (expression) => lower(ownTableBindings(planning, binding), expression),
     sample: sample && {
       ...sample,
@@ -129,7 +132,9 @@ export function lowerTable(bindings: Bindings, table: Table, source: RelationSou
     member.partitionKey ? partitionsOf(planning.catalog, member).flatMap(leavesOf) : [member];
   const members = !table.partitionKey ? family : source.withDescendants ? leavesOf(table) : [];
   const rowsIn = (columns: ColumnSlots, slotAt: (position: number) => Slot): TableRows => ({
-    ...{ table, members, columns },
+    table,
+    members,
+    columns,
     tableOid: slotAt(SYSTEM_COLUMNS.tableoid),
     rowId: slotAt(ROW_ID),
   });

@@ -115,7 +115,8 @@ function optimizeOperator(planning: Planning, plan: Plan, conditions: readonly E
     case 'aggregate':
       return optimizeAggregate(planning, plan, conditions);
     case 'setOperation': {
-      const [left, right] = [optimizeSubtree(planning, plan.left), optimizeSubtree(planning, plan.right)];
+      const left = optimizeSubtree(planning, plan.left);
+      const right = optimizeSubtree(planning, plan.right);
       return above({ ...plan, left, right, estimate: { ...total([left, right]), rows: estimateOf(left.plan).rows } });
     }
     case 'setChain': {
@@ -124,7 +125,8 @@ function optimizeOperator(planning: Planning, plan: Plan, conditions: readonly E
       return above({ ...plan, operands, estimate: { ...total(operands), rows } });
     }
     case 'recursiveUnion': {
-      const [initial, step] = [optimizeSubtree(planning, plan.initial), optimizeSubtree(planning, plan.step)];
+      const initial = optimizeSubtree(planning, plan.initial);
+      const step = optimizeSubtree(planning, plan.step);
       return above({ ...plan, initial, step, estimate: total([initial, ...Array(10).fill(step)]) });
     }
     case 'limit':

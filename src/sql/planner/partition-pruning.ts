@@ -36,7 +36,8 @@ function alternatives(node: Expression): readonly Expression[] | undefined {
 
 function excludes(planning: Planning, condition: Expression, bound: Expression): boolean {
   const { catalog } = planning;
-  const [conditionOptions, boundOptions] = [alternatives(condition), alternatives(bound)];
+  const conditionOptions = alternatives(condition);
+  const boundOptions = alternatives(bound);
   if (conditionOptions) return conditionOptions.every((option) => excludes(planning, option, bound));
   if (boundOptions) return boundOptions.every((option) => excludes(planning, condition, option));
   if (bound.kind === 'and') return bound.arguments.some((part) => excludes(planning, condition, part));

@@ -79,7 +79,8 @@ function lowerOnConflict(bindings: Bindings, target: WriteTarget, insert: Insert
   const { onConflict } = insert;
   if (!onConflict?.update) return onConflict && { arbiters: onConflict.arbiters, update: undefined };
   const { arbiters, update } = onConflict;
-  const [existing, excluded]: [ColumnSlots, ColumnSlots] = [new Map(), new Map()];
+  const existing: ColumnSlots = new Map();
+  const excluded: ColumnSlots = new Map();
   bindings.sources.set(insert.target.source, target.bindingIn(existing));
   bindings.sources.set(update.excluded, target.bindingIn(excluded, 'excluded'));
   const assignments = lowerAssignments(bindings, target, update.assignments);
@@ -143,7 +144,8 @@ function marked({ planning }: Bindings, plan: Plan): { readonly plan: Plan; read
 function lowerMerge(bindings: Bindings, target: WriteTarget, merge: Merge): Lowered {
   const acts = (match: MergeClause['match']): boolean =>
     merge.clauses.some((clause) => clause.match === match && clause.action !== 'nothing');
-  const [keepsSource, keepsTarget] = [acts('notMatchedByTarget'), acts('notMatchedBySource')];
+  const keepsSource = acts('notMatchedByTarget');
+  const keepsTarget = acts('notMatchedBySource');
   const { plan, rows, stored, filters } = scanTarget(bindings, target, merge);
   const left = 'values' in rows ? marked(bindings, plan) : { plan, mark: rows.rowId };
   const source = new FromLowering(bindings).lowerItem(merge.from, keepsTarget);

@@ -52,7 +52,11 @@ export function parseProgram(
     tokens.accept(';');
     if (tokens.peek().kind !== 'end') throw tokens.syntaxError();
     return {
-      ...{ routine, block, found, triggerVariables, ...options },
+      routine,
+      block,
+      found,
+      triggerVariables,
+      ...options,
       signature: routine ? formatRoutine(session.catalog, routine) : 'inline_code_block',
       slotCount: parser.slotCount,
       userTypes: [...parser.userTypes],

@@ -41,7 +41,8 @@ export class References implements Variables {
   /** Whether the analysis holds for the frame. As in PostgreSQL, a value that was used may not change its type. */
   fits({ shapes }: Frame): boolean {
     for (const variable of this.shaped) {
-      const [before, now] = [this.shapes[variable.slot], shapes[variable.slot]];
+      const before = this.shapes[variable.slot];
+      const now = shapes[variable.slot];
       if (before === now) continue;
       if (before && now && variable.form === 'record') this.refuseChangedTypes(variable, before, now);
       if (!before || !now || !sameShape(before, now)) return false;

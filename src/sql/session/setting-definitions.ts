@@ -77,14 +77,16 @@ const HIDDEN_CHOICES: Readonly<Record<string, readonly string[]>> = {
 export const settingDefinitions = lazy(() => {
   const listed = facts.settings().map(
     ([name, type, context, initial, unit, minimum, maximum, choices, category, flags]): SettingDefinition => ({
-      ...{ name, type, context, category, flags },
+      name,
+      type,
+      context,
+      category,
+      flags,
       initial: INITIAL_VALUES[name] ?? initial ?? '',
-      ...{
-        unit: unit ?? undefined,
-        minimum: minimum ?? undefined,
-        maximum: maximum ?? undefined,
-        choices: choices ?? undefined,
-      },
+      unit: unit ?? undefined,
+      minimum: minimum ?? undefined,
+      maximum: maximum ?? undefined,
+      choices: choices ?? undefined,
     }),
   );
   const hidden = HIDDEN.map(([name, type, context, initial, minimum, maximum]) => ({

@@ -42,8 +42,14 @@ export function splitNameList(text: string): string[] | undefined {
 
 const DATE_STYLES: Record<string, string> = { iso: 'ISO', sql: 'SQL', postgres: 'Postgres', german: 'German' };
 const DATE_ORDERS: Record<string, string> = {
-  ...{ ymd: 'YMD', dmy: 'DMY', euro: 'DMY', european: 'DMY' },
-  ...{ mdy: 'MDY', us: 'MDY', noneuro: 'MDY', noneuropean: 'MDY' },
+  ymd: 'YMD',
+  dmy: 'DMY',
+  euro: 'DMY',
+  european: 'DMY',
+  mdy: 'MDY',
+  us: 'MDY',
+  noneuro: 'MDY',
+  noneuropean: 'MDY',
 };
 
 function checkDateStyle(value: string, { format }: Session): string {

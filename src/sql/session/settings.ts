@@ -240,7 +240,8 @@ export class Settings {
   private derive(): Derived {
     const [dateStyle, dateOrder] = this.raw('datestyle').split(', ');
     const format = {
-      ...{ dateStyle, dateOrder },
+      dateStyle,
+      dateOrder,
       intervalStyle: this.raw('intervalstyle'),
       timeZone: this.raw('timezone'),
       extraFloatDigits: this.number('extra_float_digits'),

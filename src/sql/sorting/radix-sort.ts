@@ -86,7 +86,8 @@ class Pairs {
 
 /** The positions of the items in order. Those with equal keys keep theirs. */
 export function* radixOrder(count: number, keys: readonly Ranks[]): Task<Uint32Array> {
-  let [pairs, spare] = [new Pairs(count), new Pairs(count)];
+  let pairs = new Pairs(count);
+  let spare = new Pairs(count);
   for (let i = 0; i < count; i++) pairs.positions[i] = i;
   for (const { values, greatest } of keys.toReversed()) {
     for (const limit of greatest < WORD ? [greatest] : [WORD - 1, greatest / WORD]) {

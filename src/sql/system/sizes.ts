@@ -38,12 +38,14 @@ export function storedRowCount({ catalog, database }: Session, relation: Relatio
 /** The mean size of some of a table's columns, over its first rows. */
 function meanBytes(session: Session, table: Table, positions: readonly number[]): number {
   const sizeOf = (row: Row, position: number): number => {
-    const [column, value] = [table.columns[position], row[position] ?? null];
+    const column = table.columns[position];
+    const value = row[position] ?? null;
     return !column || column.dropped || value === null
       ? 0
       : valueBytes(session, dataType(session.catalog, column.type), value);
   };
-  let [count, total] = [0, 0];
+  let count = 0;
+  let total = 0;
   for (const [, row] of session.database.space.heap(table.store).versions()) {
     for (const position of positions) total += sizeOf(row, position);
     if (++count === SAMPLED_ROWS) break;

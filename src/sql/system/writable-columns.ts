@@ -25,7 +25,9 @@ const setLabel: Assign = ({ catalog }, [oid, typeOid], label) => {
     const constraint = 'pg_enum_typid_label_index';
     throw new SqlError('unique_violation', `duplicate key value violates unique constraint "${constraint}"`, {
       detail: `Key (enumtypid, enumlabel)=(${typeOid}, ${label}) already exists.`,
-      ...{ schema: 'pg_catalog', table: 'pg_enum', constraint },
+      schema: 'pg_catalog',
+      table: 'pg_enum',
+      constraint,
     });
   }
   const labels = type.labels.map((each) => (each.oid === oid ? { ...each, label: label as string } : each));
@@ -65,7 +67,8 @@ export function checkCatalogWrite(relation: SystemRelation, write: Write): void 
 export function assignCatalogColumn(session: Session, relation: SystemRelation, row: Row, position: number): void {
   const value = row[position] ?? null;
   if (value === null) {
-    const [table, column] = [relation.name, relation.columns[position]?.name];
+    const table = relation.name;
+    const column = relation.columns[position]?.name;
     const message = `null value in column "${column}" of relation "${table}" violates not-null constraint`;
     throw new SqlError('not_null_violation', message, { schema: 'pg_catalog', table, column });
   }

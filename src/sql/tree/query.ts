@@ -307,7 +307,17 @@ export function plainSelect(
   return {
     kind: 'select',
     id: newTreeId(),
-    ...{ from, columns, targets, ctes: [], windows: [], orderBy: [], locking: [] },
-    ...{ where: undefined, grouping: undefined, having: undefined, distinct: undefined, limit: undefined },
+    from,
+    columns,
+    targets,
+    ctes: [],
+    windows: [],
+    orderBy: [],
+    locking: [],
+    where: undefined,
+    grouping: undefined,
+    having: undefined,
+    distinct: undefined,
+    limit: undefined,
   };
 }

@@ -104,7 +104,9 @@ function* addExtension(
   const schema = asSuperuser(session, () => creationSchema(context, place));
   const extension = createObject<Extension>(context, {
     kind: 'extension',
-    ...{ ...newMember(context, schema, name), version, comment },
+    ...newMember(context, schema, name),
+    version,
+    comment,
     relocatable: available.schema === undefined,
     requires: required.map(({ oid }) => oid),
   });

@@ -155,10 +155,14 @@ class Installation {
 
     const { parameters, volatility = 'immutable' } =
       this.code.functions?.[source] ?? this.code.functions?.[builtin.name] ?? {};
-    const [returnsSet, isAggregate] = [builtin.kind === 'set', builtin.kind === 'aggregate'];
+    const returnsSet = builtin.kind === 'set';
+    const isAggregate = builtin.kind === 'aggregate';
     const routine: Routine = {
       kind: 'routine',
-      ...{ ...this.member(builtin.name), ...this.signatureOf(builtin, parameters), returnsSet, volatility },
+      ...this.member(builtin.name),
+      ...this.signatureOf(builtin, parameters),
+      returnsSet,
+      volatility,
       form: isAggregate ? 'aggregate' : 'function',
       resultType: this.typeOid(builtin.result),
       strict: !isAggregate && !builtin.arguments.some((type) => type.endsWith('?')),
@@ -194,7 +198,9 @@ class Installation {
       const { comparison } = declaration;
       createObject(this.context, {
         kind: 'operator',
-        ...{ ...own, comparison, sharesOrdering: comparison !== undefined },
+        ...own,
+        comparison,
+        sharesOrdering: comparison !== undefined,
         commutator: oidOf(declaration.commutator, own.right, own.left),
         negator: oidOf(declaration.negator, own.left, own.right),
         hints: { ...NO_HINTS, hashes: comparison === '=', merges: comparison === '=' },

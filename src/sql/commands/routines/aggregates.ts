@@ -168,8 +168,12 @@ function readSteps(
   if (finalExtra && final?.routine.strict)
     throw invalidDefinition('final function with extra arguments must not be declared STRICT');
   const steps = {
-    ...{ transition: transition.oid, inverse: inverse?.oid ?? 0, final: final?.routine.oid ?? 0 },
-    ...{ finalExtra, stateType, initialValue },
+    transition: transition.oid,
+    inverse: inverse?.oid ?? 0,
+    final: final?.routine.oid ?? 0,
+    finalExtra,
+    stateType,
+    initialValue,
     finalModify: readFinalModify(options, `${prefix}finalfunc_modify`, inputs),
     stateSpace: Number(options.text(`${prefix}sspace`) ?? 0),
   };
@@ -249,8 +253,14 @@ export function createAggregate(context: CommandContext, statement: DefineStmt):
   }
   const routine: Routine = {
     kind: 'routine',
-    ...{ ...newMember(context, schema, name.name), ...signature, resultType },
-    ...{ form: 'aggregate', returnsSet: false, strict: false, volatility: 'immutable', language: 'internal' },
+    ...newMember(context, schema, name.name),
+    ...signature,
+    resultType,
+    form: 'aggregate',
+    returnsSet: false,
+    strict: false,
+    volatility: 'immutable',
+    language: 'internal',
     definition: { ...DEFAULT_DEFINITION, source: 'aggregate_dummy', parallel },
     aggregation: { form, directCount, parts: { plain, moving: moving?.steps, ...shortcuts } },
   };

@@ -70,7 +70,10 @@ export function createCast(context: CommandContext, statement: CreateCastStmt): 
   }
   createObject(context, {
     kind: 'cast',
-    ...{ oid: newOid(), source: source.oid, target: target.oid, routine: routine?.oid ?? 0 },
+    oid: newOid(),
+    source: source.oid,
+    target: target.oid,
+    routine: routine?.oid ?? 0,
     context: (statement.context ?? 'COERCION_IMPLICIT').replace('COERCION_', '').toLowerCase() as CastContext,
     method: routine ? 'function' : statement.inout ? 'text' : 'binary',
   });

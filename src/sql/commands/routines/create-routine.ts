@@ -167,7 +167,10 @@ export function createRoutine(context: CommandContext, statement: CreateFunction
   const result = readResult(session, statement, signature);
   const plain: Routine = {
     kind: 'routine',
-    ...{ ...newMember(context, schema, name.name), ...signature, ...result, language },
+    ...newMember(context, schema, name.name),
+    ...signature,
+    ...result,
+    language,
     form: statement.is_procedure ? 'procedure' : options.has('window') ? 'window' : 'function',
     strict: false,
     volatility: 'volatile',

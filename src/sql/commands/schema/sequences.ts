@@ -49,7 +49,8 @@ export function sequenceParameters(
   old: SequenceParameters | undefined,
   columnType?: number,
 ): SequenceParameters {
-  const [written, misplaced] = [options.get('as'), options.get('sequence_name')];
+  const written = options.get('as');
+  const misplaced = options.get('sequence_name');
   if (written && columnType !== undefined) {
     throw new SqlError('syntax_error', 'conflicting or redundant options', { location: written.location });
   }
@@ -103,7 +104,15 @@ export function addSequence(
   return createObject<Sequence>(context, {
     kind: 'sequence',
     ...newMember(context, place.schema, place.name),
-    ...{ type, start, increment, minimum, maximum, cache, cycle, persistence: place.persistence, ownedBy: undefined },
+    type,
+    start,
+    increment,
+    minimum,
+    maximum,
+    cache,
+    cycle,
+    persistence: place.persistence,
+    ownedBy: undefined,
     columns: columns.map(([name, oid]) => ({ name, ...plainType(oid), notNull: true })),
     store: newState(context, restart ?? start, false),
   });

@@ -130,8 +130,11 @@ export function copyStatistics(context: SchemaContext, source: Table, table: Tab
       ...model.expressions.map(() => 'expr'),
     ];
     createObject<Statistics>(context, {
-      ...{ kind: 'statistics', ...newMember(context, table.schema, generatedName(catalog, table, columns)) },
-      ...{ table: table.oid, kinds: model.kinds, comment: withComments ? model.comment : undefined },
+      kind: 'statistics',
+      ...newMember(context, table.schema, generatedName(catalog, table, columns)),
+      table: table.oid,
+      kinds: model.kinds,
+      comment: withComments ? model.comment : undefined,
       positions: model.positions.map((position) => present(matching[position])),
       expressions: model.expressions.map((expression) => translateExpression(expression, source, table)),
     });

@@ -143,7 +143,8 @@ export function* rewrittenHeap(
   values: ReadonlyMap<number, Expression>,
 ): Task<Heap> {
   checkCalls(context.session, [...values.values()]);
-  const [old, heap] = [heapOf(context, table), new Heap(context.session.database.space)];
+  const old = heapOf(context, table);
+  const heap = new Heap(context.session.database.space);
   if (old.rowCount === 0) return heap;
   const positions = [...values.keys()];
   const compute = compileRowFunction(context.session, [...values.values()], table);

@@ -44,7 +44,9 @@ function openToAlter<Kind extends OwnKind>(
 function duplicateKey(table: string, constraint: string, columns: string, values: readonly unknown[]): SqlError {
   return new SqlError('unique_violation', `duplicate key value violates unique constraint "${constraint}"`, {
     detail: `Key (${columns})=(${values.join(', ')}) already exists.`,
-    ...{ schema: 'pg_catalog', table, constraint },
+    schema: 'pg_catalog',
+    table,
+    constraint,
   });
 }
 

@@ -35,9 +35,18 @@ import { type Target, targetsOf } from './grant-targets.ts';
 import { badGrant, resolveRoles } from './memberships.ts';
 
 const CLASSES: { readonly [Type in ObjectType]?: PrivilegeClass } = {
-  ...{ OBJECT_TABLE: 'r', OBJECT_SEQUENCE: 's', OBJECT_SCHEMA: 'n', OBJECT_TYPE: 'T', OBJECT_DOMAIN: 'T' },
-  ...{ OBJECT_FUNCTION: 'f', OBJECT_PROCEDURE: 'f', OBJECT_ROUTINE: 'f', OBJECT_LANGUAGE: 'l' },
-  ...{ OBJECT_DATABASE: 'd', OBJECT_PARAMETER_ACL: 'p', OBJECT_LARGEOBJECT: 'L' },
+  OBJECT_TABLE: 'r',
+  OBJECT_SEQUENCE: 's',
+  OBJECT_SCHEMA: 'n',
+  OBJECT_TYPE: 'T',
+  OBJECT_DOMAIN: 'T',
+  OBJECT_FUNCTION: 'f',
+  OBJECT_PROCEDURE: 'f',
+  OBJECT_ROUTINE: 'f',
+  OBJECT_LANGUAGE: 'l',
+  OBJECT_DATABASE: 'd',
+  OBJECT_PARAMETER_ACL: 'p',
+  OBJECT_LARGEOBJECT: 'L',
 };
 
 interface Request extends Change {
@@ -77,7 +86,9 @@ function readRequest(context: SchemaContext, statement: GrantStmt, alsoAllowed =
     return { letters: priv_name === undefined ? all : letterFor(priv_name, all, 'column'), names: strings(cols) };
   });
   return {
-    ...{ grantees, columns, letters: statement.privileges && union(whole.join(''), '') },
+    grantees,
+    columns,
+    letters: statement.privileges && union(whole.join(''), ''),
     grants: statement.is_grant === true,
     grantOption: statement.grant_option === true,
     cascade: statement.behavior === 'DROP_CASCADE',

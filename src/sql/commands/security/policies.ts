@@ -63,7 +63,11 @@ export function* createPolicy(context: SchemaContext, statement: CreatePolicyStm
   const table = yield* openTable(context, statement.table);
   const policy: Policy = {
     kind: 'policy',
-    ...{ oid: newOid(), name: statement.policy_name ?? '', table: table.oid, command, roles },
+    oid: newOid(),
+    name: statement.policy_name ?? '',
+    table: table.oid,
+    command,
+    roles,
     permissive: statement.permissive === true,
     using: condition(context, table, statement.qual),
     check: condition(context, table, statement.with_check),

@@ -11,7 +11,8 @@ const VACUUM_OPTIONS = [
   ...['analyze', 'freeze', 'full', 'disable_page_skipping', 'parallel', 'skip_database_stats', 'only_database_stats'],
 ];
 const MAX_WORKERS = 1024;
-const [MIN_BUFFER_KB, MAX_BUFFER_KB] = [128, 16777216];
+const MIN_BUFFER_KB = 128;
+const MAX_BUFFER_KB = 16777216;
 
 function workerCount({ arg, location }: DefElem): number {
   const range = `between 0 and ${MAX_WORKERS}`;

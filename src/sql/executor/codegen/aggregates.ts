@@ -95,7 +95,10 @@ function groupedCode(
   const sets = plan.sets ?? [[...plan.keys.keys()]];
   const stored = [...plan.keys, ...plan.carried.filter(({ slot }) => code.isRead(slot.slot))];
   const stateOf = (group: string, i: number): string => `${group}[${1 + stored.length + i}]`;
-  const [groups, maps, current, group] = [code.variable(), code.variable(), code.variable(), code.variable('g')];
+  const groups = code.variable();
+  const maps = code.variable();
+  const current = code.variable();
+  const group = code.variable('g');
   const output = eachRow(code, plan.sets ? `${groups}.flat()` : `${groups}[0]`, (row) => {
     const masks = plan.groupings.map(({ slot, keys }) => {
       const bySet = sets.map((set) => keys.reduce((mask, key) => mask * 2 + (set.includes(key) ? 0 : 1), 0));
@@ -144,7 +147,9 @@ function groupedCode(
   let lookup = lookups.join('');
   const join = plan.sets ? undefined : joinStoringKeys(plan.input, plan.keys);
   if (join) {
-    const [known, rows, at] = [code.variable(), code.variable(), code.variable('i')];
+    const known = code.variable();
+    const rows = code.variable();
+    const at = code.variable('i');
     code.storedRows.set(join, { rows, at });
     start += `${known}=new ${code.constant(KnownGroups)}();`;
     lookup = `if((${group}=${known}.get(${at}))===undefined){${lookup}${known}.set(${at},${rows}.length,${group});}`;

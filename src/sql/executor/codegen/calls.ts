@@ -127,7 +127,9 @@ function elementsCode(code: Code, node: OperatorConstruct, value: string, elemen
   }
   const element = placeholder(typed(catalog, elementType(catalog, right.type) || left.type), 'element');
   return code.block(() => {
-    const [each, result, outcome] = [code.variable(), code.variable(), code.variable()];
+    const each = code.variable();
+    const result = code.variable();
+    const outcome = code.variable();
     const test = applyCode(code, operatorCall(node, [left, element]), [value, each]);
     return `${result}=${!deciding};for(${each} of ${elements}.elements){
 if((${outcome}=${test})===${deciding})return ${deciding};if(${outcome}===null)${result}=null;}return ${result};`;

@@ -212,7 +212,8 @@ do{${body}}while(++${position}<${end}&&${fuel}>=0);}\n`;
   /** A variable for a value that is computed before anything else. */
   atStart(value: () => string): string {
     if (this.member) return this.atStartOfMember(value);
-    const [outer, name] = [this.frame, this.lastingVariable()];
+    const outer = this.frame;
+    const name = this.lastingVariable();
     this.frame = this.root;
     const computed = value();
     this.frame = outer;

@@ -203,10 +203,12 @@ function castCode(code: Code, { kind, type, arguments: [operand] }: Cast): strin
     } = held(code, [valueCode(code, operand)]);
     return `(${setup}${code.wait(`${code.constant(checkDomain)}(${code.constant(type)},${value},x)`)},${value})`;
   }
-  const [from, to] = [dataType(code.catalog, operand.type), dataType(code.catalog, type)];
+  const from = dataType(code.catalog, operand.type);
+  const to = dataType(code.catalog, type);
   if (kind === 'parentCast')
     return unlessNull(code, operand, (value) => `${code.constant(parentRow(from, to))}(${value})`);
-  const [format, parse] = [code.constant(from.codec.format, from.oid), code.constant(to.codec.parse, to.oid)];
+  const format = code.constant(from.codec.format, from.oid);
+  const parse = code.constant(to.codec.parse, to.oid);
   return unlessNull(code, operand, (value) => weighedCode(code, `${parse}(${format}(${value},x),-1,x)`, type));
 }
 
@@ -219,7 +221,8 @@ function arrayCastCode(code: Code, { arguments: [operand, conversion] }: ArrayCa
   }
   return unlessNull(code, operand, (value) =>
     code.block(() => {
-      const [element, converted] = [code.variable(), code.variable()];
+      const element = code.variable();
+      const converted = code.variable();
       const result = withPlaceholder(code, 'element', element, () => valueCode(code, conversion));
       return `${converted}=[];for(${element} of ${value}.elements)${converted}.push(${result});
 return new ${code.constant(SqlArray)}(${converted},${value}.dimensions);`;

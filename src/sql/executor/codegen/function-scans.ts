@@ -35,7 +35,8 @@ function functionCode(
 
 export function functionScanCode(code: Code, scan: FunctionScan, body: string): string {
   const functions = scan.functions.map((each) => functionCode(code, each));
-  const [count, result] = [code.variable(), code.variable()];
+  const count = code.variable();
+  const result = code.variable();
   const isWait = `${result} instanceof ${code.constant(Wait)}`;
   const row = `${code.spend()}${code.set(scan.ordinality?.slot ?? -1, () => `++${count}`)}${body}`;
   const [only] = functions;
@@ -46,7 +47,8 @@ export function functionScanCode(code: Code, scan: FunctionScan, body: string): 
       `${count}=0;for(${result} of ${only.iterable}){if(${isWait})${code.pass(result)}else{${only.load(result)}${row}}}\n`,
     );
   }
-  const [step, hasMore] = [code.variable(), code.variable()];
+  const step = code.variable();
+  const hasMore = code.variable();
   const iterators = functions.map((each) => ({ ...each, iterator: code.variable() }));
   const start = iterators.map(({ iterator, iterable }) => `${iterator}=${iterable}[Symbol.iterator]();`).join('');
   const advance = iterators.map(

@@ -41,7 +41,8 @@ const storedValues = (code: Code, slots: readonly number[]): string[] =>
 
 /** For a semi or anti join. `matches` runs its argument for each row that matches. */
 function existenceCode(code: Code, { type }: JoinPlan, body: string, matches: (found: string) => string): string {
-  const [found, label] = [code.variable(), code.name('search')];
+  const found = code.variable();
+  const label = code.name('search');
   return `${found}=false;${label}:{${matches(`${found}=true;break ${label};`)}}if(${type === 'semi' ? found : `!${found}`}){${body}}\n`;
 }
 
@@ -61,7 +62,9 @@ function outerLoop(
   body: string,
   mark: (at: string) => string,
 ): string {
-  const [at, matched, passes] = [code.variable('i'), code.variable(), code.variable()];
+  const at = code.variable('i');
+  const matched = code.variable();
+  const passes = code.variable();
   return `for(${at}=${start},${matched}=false;${at}<${end}||!${matched};${at}+=${stride}){${code.spend()}
 if(${at}<${end}){${code.restore(slots, rows, at)}if(${passes}=${condition ?? true}){${mark(at)}}}else{${nulls(code, slots)}${passes}=true;}
 if(${passes}){${matched}=true;${body}}}\n`;
@@ -97,7 +100,8 @@ function hasIntegerKey({ catalog }: Code, keys: readonly HashKeyPair[]): boolean
 /** An expression for the JoinTable. */
 function buildCode(code: Code, { type, right, keys }: JoinPlan, slots: readonly number[], stride: number): string {
   const build = code.block(() => {
-    const [table, bucket] = [code.variable(), code.variable()];
+    const table = code.variable();
+    const bucket = code.variable();
     const store = code.append(`${table}.values`, [...storedValues(code, slots), ...(type === 'full' ? ['false'] : [])]);
     const key = pairKeyCode(code, keys, 'right');
     const keep = (number: string | number): string => `${store}${table}.bucketOfRow.push(${number});`;
@@ -122,7 +126,9 @@ function bufferedCode(code: Code, join: JoinPlan, body: string): string {
   const slots = code.liveSlots(right);
   const table = code.variable();
   const { rows, at } = code.storedRows.get(join) ?? { rows: code.variable(), at: code.variable('i') };
-  const [bucket, start, end] = [code.variable(), code.variable(), code.variable()];
+  const bucket = code.variable();
+  const start = code.variable();
+  const end = code.variable();
   const stride = Math.max(1, slots.length) + (type === 'full' ? 1 : 0);
   const eachStored = (use: string): string =>
     `for(${at}=${start};${at}<${end};${at}+=${stride}){${code.spend()}${code.restore(slots, rows, at)}${use}}\n`;

@@ -85,7 +85,9 @@ function projectCode(code: Code, { input, values }: Project, body: string): stri
 
 /** Runs the body for each row of an array. `use` is given the row and its position. */
 export function eachRow(code: Code, rows: string, use: (row: string, position: string) => string): string {
-  const [list, position, row] = [code.variable(), code.variable('i'), code.variable('r')];
+  const list = code.variable();
+  const position = code.variable('i');
+  const row = code.variable('r');
   return `for(${list}=${rows},${position}=0;${position}<${list}.length;${position}++){${code.spend()}${row}=${list}[${position}];${use(row, position)}}\n`;
 }
 
@@ -121,14 +123,17 @@ function rowCount(value: Int8 | null, isOffset: boolean): number {
 }
 
 function limitCode(code: Code, { input, count, offset, tieKeys, bound }: LimitPlan, body: string): string {
-  const [skip, seen, label] = [code.variable(), code.variable(), code.name('limit')];
+  const skip = code.variable();
+  const seen = code.variable();
+  const label = code.name('limit');
   const end = code.target(bound.slot);
   const counted = (value: LimitPlan['count'], isOffset: boolean): string =>
     `${code.constant(rowCount)}(${value ? valueCode(code, value) : null},${isOffset})`;
   const setup = `${skip}=${counted(offset, true)};${end}=${skip}+${counted(count, false)};${seen}=0;`;
   let step = `if(++${seen}>${skip}){${body}}if(${seen}>=${end})break ${label};`;
   if (tieKeys) {
-    const [keys, last] = [code.variable(), code.variable()];
+    const keys = code.variable();
+    const last = code.variable();
     step = `${keys}=${array(valuesCode(code, tieKeys))};if(++${seen}<=${end})${last}=${keys};
 else if(${comparatorCode(code, unorderedKeys(tieKeys))}(${keys},${last})!==0)break ${label};if(${seen}>${skip}){${body}}`;
   }

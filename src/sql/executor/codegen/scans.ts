@@ -13,13 +13,11 @@ import { eachRow } from './plans.ts';
 
 export function tableScanCode(code: Code, scan: TableScan, body: string): string {
   const { table, search, sample } = scan;
-  const [heap, snapshot, batch, position, row] = [
-    code.variable('h'),
-    code.variable(),
-    code.variable(),
-    code.variable('i'),
-    code.variable('r'),
-  ];
+  const heap = code.variable('h');
+  const snapshot = code.variable();
+  const batch = code.variable();
+  const position = code.variable('i');
+  const row = code.variable('r');
   const source = code.variable();
   const length = code.variable();
   const rowId = search ? `${batch}[${position}]` : `${source}.firstRowId+${position}`;

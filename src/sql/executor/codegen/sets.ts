@@ -86,7 +86,8 @@ export function setOperationCode(
   { operator, all, slots, left, right }: SetDifference,
   body: string,
 ): string {
-  const [counts, count] = [code.variable(), code.variable()];
+  const counts = code.variable();
+  const count = code.variable();
   const counted = (
     { plan, outputs }: Subtree,
     use: (store: (value: string) => string, values: readonly string[]) => string,
@@ -123,7 +124,8 @@ export function withCode(code: Code, { input, ctes }: With, body: string): strin
 export function cteScanCode(code: Code, { handle, slots, workingTable }: CteScan, body: string): string {
   const source = code.read(handle.slot);
   if (workingTable) return eachRow(code, source, (row) => code.restore(numbers(slots), row) + body);
-  const [position, row] = [code.variable('i'), code.variable('r')];
+  const position = code.variable('i');
+  const row = code.variable('r');
   return `for(${position}=0;${position}<${source}.rows.length||${code.wait(`${source}.extend()`)};${position}++){
 ${code.spend()}${row}=${source}.rows[${position}];${code.restore(numbers(slots), row)}${body}}\n`;
 }
@@ -134,7 +136,9 @@ export function recursiveUnionCode(
   body: string,
 ): string {
   const rows = code.iterator(() => {
-    const [next, seen, row] = [code.variable(), code.variable(), code.variable('r')];
+    const next = code.variable();
+    const seen = code.variable();
+    const row = code.variable('r');
     const produce = ({ plan, outputs }: Subtree): string => {
       const key = all
         ? undefined

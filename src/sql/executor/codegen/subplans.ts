@@ -46,7 +46,8 @@ function testCode(code: Code, { form }: Subplan, definition: SubplanDefinition):
   const { plan, test, keptFor, hashKeys } = definition;
   const forEachRow = (loop: (body: string) => string): string =>
     code.block(() => {
-      const [result, outcome] = [code.variable(), code.variable()];
+      const result = code.variable();
+      const outcome = code.variable();
       const value = valueCode(code, present(test));
       if (form === 'compare')
         return `${loop(`if(${result}!==undefined)${code.constant(tooManyRows)}();${result}=${value};`)}return ${result}??null;`;

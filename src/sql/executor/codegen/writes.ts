@@ -130,7 +130,8 @@ function guardedCode(code: Code, checks: readonly PolicyCheck[] | undefined, the
 /** Code for the writer's RowPolicy, if it needs one. */
 function policyCode(code: Code, { policies, written }: WritePlan): string | undefined {
   if (!policies) return undefined;
-  const [row, isUpdate] = [code.name('w'), code.name('w')];
+  const row = code.name('w');
+  const isUpdate = code.name('w');
   const task = code.iterator(() => {
     const [update, insert] = [policies.update, policies.insert].map((checks) => guardedCode(code, checks, '0'));
     return `${loadVersion(code, written.checked, row, 'new')}${isUpdate}?${update}:${insert};`;
@@ -144,7 +145,8 @@ function assignmentsCode(code: Code, assignments: readonly Assignment[]): string
     assignments.flatMap(({ value }) => findNode(value, (node) => node.kind === 'subplan' && node.form === 'row') ?? []),
   );
   const setup = [...rows].map((row) => {
-    const [value, name] = [valueCode(code, row), code.variable()];
+    const value = valueCode(code, row);
+    const name = code.variable();
     code.known.set(row, name);
     return `${name}=${value},`;
   });
@@ -173,7 +175,8 @@ function insertCode(code: Code, { values, onConflict }: InsertAction, { writer, 
   const { arbiters, update } = onConflict;
   const insert = `${result}=${code.wait(`${writer}.upsert(${row},${code.constant(arbiters)},${update !== undefined})`)};`;
   if (!update) return insert;
-  const [tableOid, rowId] = [`${result}.tableOid`, `${result}.existing.rowId`];
+  const tableOid = `${result}.tableOid`;
+  const rowId = `${result}.existing.rowId`;
   const call = code.wait(`${writer}.update(${tableOid},${rowId},${assignmentsCode(code, update.assignments)})`);
   const change = `${result}=${guardedCode(code, update.guards, call)};`;
   const checked = when(conditionCode(code, update.conditions), change);
@@ -212,7 +215,9 @@ function atCursorCode(
  */
 function mergeCode(code: Code, action: MergeAction, { writer, result }: Names, returned: string): string {
   const { rows, recheck, targetMark, sourceMark, branches } = action;
-  const [hasTarget, isMatched, needsInsert] = [code.variable(), code.variable(), code.variable()];
+  const hasTarget = code.variable();
+  const isMatched = code.variable();
+  const needsInsert = code.variable();
   const choose = (match: MergeBranch['match']): string => {
     const alternatives = branches
       .filter((branch) => branch.match === match)
@@ -234,7 +239,8 @@ else if(${result}==='deleted')${needsInsert}||=${isMatched};
 }
 
 export function lockRowsCode(code: Code, { input, locks, recheck }: LockRows, body: string): string {
-  const [locked, changed] = [code.variable(), code.variable()];
+  const locked = code.variable();
+  const changed = code.variable();
   let opens = '';
   let step = when(`!${changed}||${conditionCode(code, recheck) ?? 'true'}`, body);
   for (const { rows, mode, policy } of locks.toReversed()) {

@@ -59,7 +59,8 @@ interface Branch {
 
 /** The digits that are added and the last one that was sounded. A digit that repeats the one before it is left out. */
 function additionsTo({ lastDigits }: Branch, digits: string): [added: string, last: string][] {
-  const [first, last] = [digits.charAt(0), digits.slice(-1)];
+  const first = digits.charAt(0);
+  const last = digits.slice(-1);
   if (digits === '-') return [['', last]];
   if (!lastDigits.has(first)) return [[digits, last]];
   // Where it repeats on only one of two ways, PostgreSQL takes no second digit on the other.

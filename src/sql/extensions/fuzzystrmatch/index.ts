@@ -61,7 +61,8 @@ function soundex(text: string): string {
 }
 
 function difference(a: string, b: string): number {
-  const [left, right] = [soundex(a), soundex(b)];
+  const left = soundex(a);
+  const right = soundex(b);
   return [0, 1, 2, 3].filter((i) => left[i] === right[i]).length;
 }
 

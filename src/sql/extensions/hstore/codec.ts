@@ -120,7 +120,8 @@ export function storedForm({ pairs }: Hstore): Buffer {
 }
 
 export function compareHstores(a: Hstore, b: Hstore): number {
-  const [left, right] = [a.pairs.flat(), b.pairs.flat()];
+  const left = a.pairs.flat();
+  const right = b.pairs.flat();
   let order = compareCodePoints(left.join(''), right.join('')) || left.length - right.length;
   for (let i = 0; order === 0 && i < left.length; i++)
     order = (left[i]?.length ?? 0) - (right[i]?.length ?? 0) || Number(left[i] === null) - Number(right[i] === null);

@@ -16,7 +16,8 @@ const misshapen = (message: string): SqlError => new SqlError('array_subscript_e
 function fromArrays(keys: SqlArray<string>, values: SqlArray<string> | null): Hstore {
   if (keys.dimensions.length > 1 || (values?.dimensions.length ?? 0) > 1)
     throw misshapen('wrong number of array subscripts');
-  const [a, b] = [keys.dimensions[0], (values ?? keys).dimensions[0]];
+  const a = keys.dimensions[0];
+  const b = (values ?? keys).dimensions[0];
   if (a?.length !== b?.length || a?.lowerBound !== b?.lowerBound) throw misshapen('arrays must have same bounds');
   return hstoreOf(keys.elements.map((key, i) => [key, values?.elements[i] ?? null]));
 }

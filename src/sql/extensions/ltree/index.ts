@@ -45,26 +45,43 @@ interface Test {
 
 const TESTS: readonly Test[] = [
   {
-    ...{ operators: ['@>', '<@'], operand: 'ltree', holds: isAncestor, ofPath: ['ltree_isparent'] },
-    ...{ ofArray: ['_ltree_isparent', '_ltree_r_isparent'], first: '_ltree_extract_isparent' },
+    operators: ['@>', '<@'],
+    operand: 'ltree',
+    holds: isAncestor,
+    ofPath: ['ltree_isparent'],
+    ofArray: ['_ltree_isparent', '_ltree_r_isparent'],
+    first: '_ltree_extract_isparent',
   },
   {
-    ...{ operators: ['<@', '@>'], operand: 'ltree', ofPath: ['ltree_risparent'] },
-    ...{ ofArray: ['_ltree_risparent', '_ltree_r_risparent'], first: '_ltree_extract_risparent' },
+    operators: ['<@', '@>'],
+    operand: 'ltree',
+    ofPath: ['ltree_risparent'],
+    ofArray: ['_ltree_risparent', '_ltree_r_risparent'],
+    first: '_ltree_extract_risparent',
     holds: (path, ancestor) => isAncestor(ancestor, path),
   },
   {
-    ...{ operators: ['~', '~'], operand: 'lquery', holds: patternMatches, ofPath: ['ltq_regex', 'ltq_rregex'] },
-    ...{ ofArray: ['_ltq_regex', '_ltq_rregex'], first: '_ltq_extract_regex' },
+    operators: ['~', '~'],
+    operand: 'lquery',
+    holds: patternMatches,
+    ofPath: ['ltq_regex', 'ltq_rregex'],
+    ofArray: ['_ltq_regex', '_ltq_rregex'],
+    first: '_ltq_extract_regex',
   },
   {
-    ...{ operators: ['?', '?'], operand: 'lquery[]', ofPath: ['lt_q_regex', 'lt_q_rregex'] },
+    operators: ['?', '?'],
+    operand: 'lquery[]',
+    ofPath: ['lt_q_regex', 'lt_q_rregex'],
     ofArray: ['_lt_q_regex', '_lt_q_rregex'],
     holds: (path, patterns: SqlArray<Pattern>) => listed(patterns).some((pattern) => patternMatches(path, pattern)),
   },
   {
-    ...{ operators: ['@', '@'], operand: 'ltxtquery', holds: searchMatches, ofPath: ['ltxtq_exec', 'ltxtq_rexec'] },
-    ...{ ofArray: ['_ltxtq_exec', '_ltxtq_rexec'], first: '_ltxtq_extract_exec' },
+    operators: ['@', '@'],
+    operand: 'ltxtquery',
+    holds: searchMatches,
+    ofPath: ['ltxtq_exec', 'ltxtq_rexec'],
+    ofArray: ['_ltxtq_exec', '_ltxtq_rexec'],
+    first: '_ltxtq_extract_exec',
   },
 ];
 
@@ -85,7 +102,8 @@ function testFunctions({ operand, holds, ofPath, ofArray, first }: Test): Builti
 /** Each operator has a twin with `^` before it, which in PostgreSQL uses no index. */
 function testOperators({ operators, operand, ofPath, ofArray, first }: Test): OperatorDeclaration[] {
   const tests = ['', '^'].flatMap((mark) => {
-    const [own, commuted] = [mark + operators[0], mark + operators[1]];
+    const own = mark + operators[0];
+    const commuted = mark + operators[1];
     return (
       [
         ['ltree', ofPath],

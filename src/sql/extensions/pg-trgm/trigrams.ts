@@ -54,7 +54,8 @@ function ratio(shared: number, first: number, second: number): number {
 }
 
 export function similarity(a: string, b: string): number {
-  const [first, second] = [new Set(trigramsOf(a)), trigramsOf(b)];
+  const first = new Set(trigramsOf(a));
+  const second = trigramsOf(b);
   return ratio(second.filter((trigram) => first.has(trigram)).length, first.size, second.length);
 }
 
@@ -68,7 +69,9 @@ export function wordSimilarity(sought: string, text: string, wholeWords: boolean
     if (wholeWords ? !last.endsWith(' ') : !wanted.has(last)) continue;
     countBytes(end - start);
     const seen = new Set<string>();
-    let [shared, score, bestStart] = [0, 0, start];
+    let shared = 0;
+    let score = 0;
+    let bestStart = start;
     for (let i = end; i >= start; i--) {
       const trigram = trigrams[i] ?? '';
       if (wanted.has(trigram) && !seen.has(trigram)) shared++;

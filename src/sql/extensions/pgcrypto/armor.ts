@@ -43,10 +43,8 @@ export function armor(data: Uint8Array, headers = ''): string {
 function sectionsOf(text: string): { headers: string[]; body: string } {
   const lines = text.split(/\r?\n/);
   const start = lines.findIndex((line) => /^-----BEGIN[^-]*-----$/.test(line));
-  const [blank, end] = [
-    lines.indexOf('', start),
-    lines.findIndex((line, i) => i > start && line.startsWith('-----END')),
-  ];
+  const blank = lines.indexOf('', start);
+  const end = lines.findIndex((line, i) => i > start && line.startsWith('-----END'));
   if (start < 0 || blank < 0 || end < blank) throw failure('Corrupt ascii-armor');
   return { headers: lines.slice(start + 1, blank), body: lines.slice(blank, end).join('') };
 }

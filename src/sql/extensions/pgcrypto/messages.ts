@@ -125,7 +125,8 @@ function* packetsOf(bytes: Buffer): Generator<[tag: number, body: Buffer], undef
 }
 
 function specifierFor(option: Options): Buffer {
-  const [mode, count] = [Number(option('s2k-mode')), Number(option('s2k-count'))];
+  const mode = Number(option('s2k-mode'));
+  const count = Number(option('s2k-count'));
   const digest = DIGESTS.get(option('s2k-digest-algo'));
   if (digest === undefined) throw failure('Unsupported digest algorithm');
   if (count < decodeCount(0) || count > decodeCount(255)) throw illegal();
@@ -143,7 +144,8 @@ function contentOf(data: Buffer, isText: boolean, option: Options): Buffer {
   const body = isText && Number(option('convert-crlf')) ? replaced(data, '\n', '\r\n') : data;
   // The file's name and date are left empty.
   const literal = packet(Tag.Literal, Buffer.from(format), Buffer.alloc(5), body);
-  const [method, level] = [Number(option('compress-algo')), Number(option('compress-level'))];
+  const method = Number(option('compress-algo'));
+  const level = Number(option('compress-level'));
   if (method === 0 || level === 0) return literal;
   return packet(Tag.Compressed, Buffer.of(method), (method === 1 ? deflateRawSync : deflateSync)(literal, { level }));
 }

@@ -43,7 +43,9 @@ function bitsOfHalf(value: number): number {
 }
 
 function halfOfBits(bits: number): number {
-  const [sign, exponent, fraction] = [bits & 0x8000 ? -1 : 1, (bits >> HALF_FRACTION_BITS) & 31, bits & 1023];
+  const sign = bits & 0x8000 ? -1 : 1;
+  const exponent = (bits >> HALF_FRACTION_BITS) & 31;
+  const fraction = bits & 1023;
   if (exponent === 31) return fraction ? Number.NaN : sign * Number.POSITIVE_INFINITY;
   return sign * (exponent ? (fraction + 1024) * 2 ** (exponent - 25) : fraction * 2 ** -24);
 }

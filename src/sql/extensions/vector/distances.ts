@@ -44,7 +44,8 @@ export function normOf(values: Iterable<number>): number {
 /** In how many places two bit strings differ, and in how many both have a 1. */
 export function compareBits(a: string, b: string): { different: number; shared: number } {
   if (a.length !== b.length) throw badData(`different bit lengths ${a.length} and ${b.length}`);
-  let [different, shared] = [0, 0];
+  let different = 0;
+  let shared = 0;
   for (let i = 0; i < a.length; i++) {
     if (a[i] !== b[i]) different++;
     else if (a[i] === '1') shared++;

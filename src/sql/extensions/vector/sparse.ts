@@ -86,7 +86,8 @@ function format({ dimensions, entries }: SparseVector): string {
 
 /** The number of dimensions and of entries, an unused word, the indexes, and then the values. */
 function decode(bytes: Buffer, typmod: number): SparseVector {
-  const [dimensions, length] = [requireBytes(bytes, HEADER_BYTES).readInt32BE(0), bytes.readInt32BE(4)];
+  const dimensions = requireBytes(bytes, HEADER_BYTES).readInt32BE(0);
+  const length = bytes.readInt32BE(4);
   checkDimensions('sparsevec', dimensions, typmod);
   if (length < 0) throw badData('sparsevec cannot have negative number of elements');
   checkCount(length);

@@ -33,7 +33,8 @@ function recordComparison(
   comparison: (context: ValueContext) => Parameters<typeof compareRecords>[2],
 ): Comparison<RecordValue> {
   return (call) => {
-    const [left, right] = [call.argumentType(0).fields, call.argumentType(1).fields];
+    const left = call.argumentType(0).fields;
+    const right = call.argumentType(1).fields;
     return (a, b, context) => compareRecords(a, b, comparison(context), left, right);
   };
 }
@@ -82,7 +83,8 @@ function operators<Name extends 'anyarray' | 'record'>(
 }
 
 export function comparisonFunctions(): Builtin[] {
-  const [equality, order] = [byOrdering('an equality operator'), byOrdering('a comparison function')];
+  const equality = byOrdering('an equality operator');
+  const order = byOrdering('a comparison function');
   return [
     ...operators('array', 'anyarray', distinguishArrays, compareArrays),
     ...operators(

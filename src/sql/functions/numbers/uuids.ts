@@ -56,7 +56,9 @@ function versionOf(uuid: string): number | null {
 }
 
 function timestampOf(uuid: string): Int8 | null {
-  const [first, second, third] = [uuid.slice(0, 8), uuid.slice(9, 13), uuid.slice(15, 18)];
+  const first = uuid.slice(0, 8);
+  const second = uuid.slice(9, 13);
+  const third = uuid.slice(15, 18);
   switch (versionOf(uuid)) {
     case 1:
       return canonicalInt8(BigInt(`0x${third}${second}${first}`) / 10n + TIMESTAMP_OF_1582);

@@ -29,7 +29,8 @@ function precedenceOf(catalog: Catalog, node: Expression): number | undefined {
 }
 
 function bindsTighter(catalog: Catalog, node: Expression, parent: Expression): boolean {
-  const [own, outer] = [precedenceOf(catalog, node), precedenceOf(catalog, parent)];
+  const own = precedenceOf(catalog, node);
+  const outer = precedenceOf(catalog, parent);
   if (own === undefined || outer === undefined) return false;
   return own === outer ? parent.arguments[0] === node : own > outer;
 }

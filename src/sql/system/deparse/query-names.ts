@@ -129,7 +129,8 @@ export class QueryNames {
     own.reserved = reserved;
     if (item.kind !== 'join') return;
     const { columns } = present(item.written);
-    const [leftNames, rightNames] = [this.of(item.left), this.of(item.right)];
+    const leftNames = this.of(item.left);
+    const rightNames = this.of(item.right);
     columns.forEach(({ name: wanted, left, right }, position) => {
       const isMerged = position < (item.using?.length ?? 0);
       const name = own.columns[position] ?? (isMerged ? this.freeColumnName(own, wanted) : undefined);

@@ -108,7 +108,8 @@ export function indexColumnText(session: Session, index: Index, position: number
 }
 
 function foreignKeyText(catalog: Catalog, key: ForeignKey): string {
-  const [table, referenced] = [catalog.relation(key.subject), catalog.relation(key.referencedTable)];
+  const table = catalog.relation(key.subject);
+  const referenced = catalog.relation(key.referencedTable);
   const list = (relation: Relation, positions: readonly number[]): string =>
     columnNames(relation, positions)
       .map((name, i) => (key.period && i === positions.length - 1 ? `PERIOD ${name}` : name))

@@ -17,9 +17,18 @@ const KEYWORD_CATEGORIES: Record<string, string> = {
 };
 
 const VISIBLE_KINDS: Record<string, CatalogName> = {
-  ...{ table: 'pg_class', type: 'pg_type', function: 'pg_proc', operator: 'pg_operator', opclass: 'pg_opclass' },
-  ...{ collation: 'pg_collation', statistics_obj: 'pg_statistic_ext', conversion: 'pg_conversion' },
-  ...{ ts_config: 'pg_ts_config', ts_dict: 'pg_ts_dict', ts_parser: 'pg_ts_parser', ts_template: 'pg_ts_template' },
+  table: 'pg_class',
+  type: 'pg_type',
+  function: 'pg_proc',
+  operator: 'pg_operator',
+  opclass: 'pg_opclass',
+  collation: 'pg_collation',
+  statistics_obj: 'pg_statistic_ext',
+  conversion: 'pg_conversion',
+  ts_config: 'pg_ts_config',
+  ts_dict: 'pg_ts_dict',
+  ts_parser: 'pg_ts_parser',
+  ts_template: 'pg_ts_template',
 };
 
 function visibilityFunctions(): Builtin[] {

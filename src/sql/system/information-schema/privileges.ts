@@ -101,7 +101,8 @@ function grantViews(scope: Scope): (() => Definition)[] {
         named('routine'),
         { of: grantsOn(routines, 'X', scope), by: { routine_name: 'name' } },
         {
-          ...{ ...grantCells, ...nameCells('routine', objectOf) },
+          ...grantCells,
+          ...nameCells('routine', objectOf),
           ...nameCells('specific', ({ object }: Grant<Routine>) => specificName(object)),
         },
       ),
@@ -122,7 +123,8 @@ function grantViews(scope: Scope): (() => Definition)[] {
         named('usage'),
         { of: usageGrants(scope) },
         {
-          ...{ ...grantCells, ...nameCells('object', objectOf) },
+          ...grantCells,
+          ...nameCells('object', objectOf),
           object_type: ({ object: { kind } }) => (kind === 'type' ? 'DOMAIN' : kind.toUpperCase()),
         },
       ),

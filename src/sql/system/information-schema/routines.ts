@@ -50,8 +50,12 @@ const routineList = (): Definition =>
       is_deterministic: ({ volatility }) => yesOrNo(volatility === 'immutable'),
       is_null_call: ofFunction(({ strict }) => yesOrNo(strict)),
       security_type: (routine) => (definitionOf(routine).securityDefiner ? 'DEFINER' : 'INVOKER'),
-      ...{ parameter_style: 'GENERAL', sql_data_access: 'MODIFIES', schema_level_routine: 'YES' },
-      ...{ max_dynamic_result_sets: 0, as_locator: 'NO', is_udt_dependent: 'NO' },
+      parameter_style: 'GENERAL',
+      sql_data_access: 'MODIFIES',
+      schema_level_routine: 'YES',
+      max_dynamic_result_sets: 0,
+      as_locator: 'NO',
+      is_udt_dependent: 'NO',
     },
   );
 
@@ -71,7 +75,8 @@ const parameters = (): Definition =>
     {
       ...nameCells('specific', ({ routine }: Parameter) => specificName(routine)),
       ...typeCells('udt', ({ type }: Parameter) => type),
-      ...{ is_result: 'NO', as_locator: 'NO' },
+      is_result: 'NO',
+      as_locator: 'NO',
       ordinal_position: ({ position }) => position + 1,
       parameter_mode: ({ mode }) => STANDARD_MODES[mode],
       parameter_name: ({ name }) => name || undefined,

@@ -42,7 +42,9 @@ const domains = (): Definition =>
     'information_schema.domains',
     { of: shownDomains, by: { domain_name: 'name' } },
     {
-      ...{ ...domainCells, ...measureCells(baseOf), dtd_identifier: '1' },
+      ...domainCells,
+      ...measureCells(baseOf),
+      dtd_identifier: '1',
       ...collationCells(({ collation }: TypeDefinition) => collation),
       domain_default: (domain, session) => domain.default && defaultText(session, domain.default),
     },
@@ -127,7 +129,8 @@ const elementTypes = (): Definition =>
       rowCount: 600,
     },
     {
-      ...{ ...descriptorCells, ...typeCells('udt', elementOf) },
+      ...descriptorCells,
+      ...typeCells('udt', elementOf),
       ...collationCells(({ collation }: Descriptor) => collation ?? 0),
       collection_type_identifier: ({ identifier }) => `${identifier}`,
       dtd_identifier: ({ identifier }) => `a${identifier}`,

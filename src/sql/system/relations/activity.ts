@@ -36,7 +36,10 @@ const pgSettings = (): Definition =>
     'pg_settings',
     { of: only(definitions, ({ hidden }) => !hidden), by: { name: 'name' }, rowCount: 400 },
     {
-      ...{ name, setting: currentValue, source: sourceOf, pending_restart: false },
+      name,
+      setting: currentValue,
+      source: sourceOf,
+      pending_restart: false,
       unit: ({ unit }) => unit,
       category: ({ category }) => category,
       context: ({ context }) => context,
@@ -117,7 +120,9 @@ const pgStatSsl = (): Definition =>
 const pgStatGssapi = (): Definition =>
   define('pg_stat_gssapi', scanOf(watchableSessions), {
     pid: ({ processId }) => processId,
-    ...{ gss_authenticated: false, encrypted: false, credentials_delegated: false },
+    gss_authenticated: false,
+    encrypted: false,
+    credentials_delegated: false,
   });
 
 interface HeldLock extends LockTarget {

@@ -42,16 +42,30 @@ function configuration({ oid }: Role, { cluster, transaction }: Session): string
 }
 
 const roleCells: CellsOf<'pg_authid', Role> = {
-  ...{ oid, rolname: name, rolsuper: field('superuser'), rolinherit: field('inherits') },
-  ...{ rolcreaterole: field('createsRoles'), rolcreatedb: field('createsDatabases'), rolcanlogin: field('canLogin') },
-  ...{ rolreplication: field('replicates'), rolbypassrls: field('bypassesRowSecurity') },
-  ...{ rolconnlimit: field('connectionLimit'), rolpassword: field('verifier'), rolvaliduntil: field('validUntil') },
+  oid,
+  rolname: name,
+  rolsuper: field('superuser'),
+  rolinherit: field('inherits'),
+  rolcreaterole: field('createsRoles'),
+  rolcreatedb: field('createsDatabases'),
+  rolcanlogin: field('canLogin'),
+  rolreplication: field('replicates'),
+  rolbypassrls: field('bypassesRowSecurity'),
+  rolconnlimit: field('connectionLimit'),
+  rolpassword: field('verifier'),
+  rolvaliduntil: field('validUntil'),
 };
 
 const userCells: CellsOf<'pg_shadow', Role> = {
-  ...{ usename: name, usesysid: oid, usesuper: field('superuser'), usecreatedb: field('createsDatabases') },
-  ...{ userepl: field('replicates'), usebypassrls: field('bypassesRowSecurity'), passwd: field('verifier') },
-  ...{ valuntil: field('validUntil'), useconfig: configuration },
+  usename: name,
+  usesysid: oid,
+  usesuper: field('superuser'),
+  usecreatedb: field('createsDatabases'),
+  userepl: field('replicates'),
+  usebypassrls: field('bypassesRowSecurity'),
+  passwd: field('verifier'),
+  valuntil: field('validUntil'),
+  useconfig: configuration,
 };
 
 const roleItems = { of: roles, by: { oid: 'oid', rolname: 'name' }, rowCount: 20 } as const;
@@ -62,7 +76,8 @@ const pgGroup = (): Definition =>
     'pg_group',
     { of: only(roles, ({ canLogin }) => !canLogin) },
     {
-      ...{ groname: name, grosysid: oid },
+      groname: name,
+      grosysid: oid,
       grolist: ({ oid }, session) =>
         allMemberships(session).flatMap(({ role, member }) => (role === oid ? member : [])),
     },
@@ -98,7 +113,8 @@ const pgDefaultAcl = (): Definition =>
     'pg_default_acl',
     scanOf(({ catalog }) => catalog.all('defaultPrivileges')),
     {
-      ...{ oid, defaclrole: owner },
+      oid,
+      defaclrole: owner,
       defaclnamespace: ({ inSchema }) => inSchema,
       defaclobjtype: ({ of }) => (of === 's' ? 'S' : of),
       defaclacl: ({ access }) => access,
@@ -117,7 +133,8 @@ const pgPolicy = (): Definition =>
     'pg_policy',
     { of: policies, by: { oid: 'oid', polrelid: ({ catalog }, table) => policiesOf(catalog, table) } },
     {
-      ...{ oid, polname: name },
+      oid,
+      polname: name,
       polrelid: ({ table }) => table,
       polcmd: ({ command }) => COMMAND_LETTERS[command],
       polpermissive: ({ permissive }) => permissive,
@@ -169,7 +186,8 @@ const pgShdepend = (): Definition =>
     'pg_shdepend',
     { of: only({ all: allUses }, ({ role }) => role >= FIRST_USER_OID) },
     {
-      ...{ objid: oid, refclassid: catalogOid('pg_authid') },
+      objid: oid,
+      refclassid: catalogOid('pg_authid'),
       dbid: ({ database }) => database,
       classid: ({ catalog }) => catalogOid(catalog),
       objsubid: ({ position }) => (position === undefined ? 0 : columnNumber(position)),

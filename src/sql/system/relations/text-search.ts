@@ -38,7 +38,10 @@ const pgTsDict = (): Definition =>
     'pg_ts_dict',
     { of: members('textSearchDictionary'), by: { oid: 'oid' }, rowCount: 30 },
     {
-      ...{ oid, dictname: name, dictnamespace: schema, dictowner: owner },
+      oid,
+      dictname: name,
+      dictnamespace: schema,
+      dictowner: owner,
       dicttemplate: ({ template }) => template,
       dictinitoption: ({ options }) => options.map(formatOption).join(', ') || undefined,
     },

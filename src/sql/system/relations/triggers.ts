@@ -70,15 +70,19 @@ function enforcingTriggers(catalog: Catalog, key: Constraint): ListedTrigger[] {
   return dutiesOf(key).map(({ prefix, table, otherTable, operations, routine, canWait }, i) => {
     const oid = FIRST_DERIVED_OID + ((key.oid * MAX_DUTIES + i) % FIRST_DERIVED_OID);
     return {
-      ...{ kind: 'trigger', oid, name: `${prefix}_${oid}`, table, operations, timing: 'AFTER', level: 'ROW' },
-      ...{
-        arguments: [],
-        columns: [],
-        condition: undefined,
-        oldTable: undefined,
-        newTable: undefined,
-        parent: undefined,
-      },
+      kind: 'trigger',
+      oid,
+      name: `${prefix}_${oid}`,
+      table,
+      operations,
+      timing: 'AFTER',
+      level: 'ROW',
+      arguments: [],
+      columns: [],
+      condition: undefined,
+      oldTable: undefined,
+      newTable: undefined,
+      parent: undefined,
       index: 'index' in key ? key.index : 0,
       state: catalog.get('table', table).constraintTriggersDisabled ? 'disabled' : 'origin',
       routine: catalog.routinesNamed(routine)[0]?.oid ?? 0,
@@ -106,7 +110,8 @@ const pgTrigger = (): Definition =>
     'pg_trigger',
     { of: { all: allTriggers }, by: { tgrelid: triggersOn } },
     {
-      ...{ oid, tgname: name },
+      oid,
+      tgname: name,
       tgisinternal: ({ index }) => index !== undefined,
       tgconstrindid: ({ index }) => index ?? 0,
       tgrelid: ({ table }) => table,

@@ -31,8 +31,12 @@ const pgTables = (): Definition =>
     'pg_tables',
     { of: relationsOfKinds('rp'), by: { tablename: 'name', schemaname: 'schemaName' } },
     {
-      ...{ schemaname: nameOfSchema, tablename: name, tableowner: nameOfOwner },
-      ...{ hasindexes: hasIndexes, hasrules: false, hastriggers: hasTriggers },
+      schemaname: nameOfSchema,
+      tablename: name,
+      tableowner: nameOfOwner,
+      hasindexes: hasIndexes,
+      hasrules: false,
+      hastriggers: hasTriggers,
       rowsecurity: (relation) => relation.kind === 'table' && relation.rowSecurity === true,
     },
   );
@@ -54,7 +58,11 @@ const pgMatviews = (): Definition =>
     'pg_matviews',
     { of: only(tables, ({ materialized }) => materialized !== undefined), by: { matviewname: 'name' } },
     {
-      ...{ schemaname: nameOfSchema, matviewname: name, matviewowner: nameOfOwner, hasindexes: hasIndexes, definition },
+      schemaname: nameOfSchema,
+      matviewname: name,
+      matviewowner: nameOfOwner,
+      hasindexes: hasIndexes,
+      definition,
       ispopulated: ({ materialized }) => materialized?.populated,
     },
   );
@@ -64,7 +72,8 @@ const pgIndexes = (): Definition =>
     'pg_indexes',
     { of: indexes, by: { indexname: 'name', tablename: indexesOfTable } },
     {
-      ...{ schemaname: nameOfSchema, indexname: name },
+      schemaname: nameOfSchema,
+      indexname: name,
       tablename: (index, session) => tableOf(index, session).name,
       indexdef: (index, session) => indexDefinition(session, index),
     },
@@ -75,7 +84,9 @@ const pgSequences = (): Definition =>
     'pg_sequences',
     { of: sequences, by: { sequencename: 'name' } },
     {
-      ...{ schemaname: nameOfSchema, sequencename: name, sequenceowner: nameOfOwner },
+      schemaname: nameOfSchema,
+      sequencename: name,
+      sequenceowner: nameOfOwner,
       data_type: ({ type }) => type,
       start_value: ({ start }) => canonicalInt8(start),
       min_value: ({ minimum }) => canonicalInt8(minimum),
@@ -139,8 +150,15 @@ const tableStatistics = (): CellsOf<'pg_stat_all_tables', Relation> => ({
   last_analyze: ofTable(({ analyses }) => lastOf(analyses)),
   vacuum_count: ofTable(({ vacuums }) => vacuums.count),
   analyze_count: ofTable(({ analyses }) => analyses.count),
-  ...{ n_tup_hot_upd: 0, n_tup_newpage_upd: 0, n_dead_tup: 0, autovacuum_count: 0, autoanalyze_count: 0 },
-  ...{ total_vacuum_time: 0, total_autovacuum_time: 0, total_analyze_time: 0, total_autoanalyze_time: 0 },
+  n_tup_hot_upd: 0,
+  n_tup_newpage_upd: 0,
+  n_dead_tup: 0,
+  autovacuum_count: 0,
+  autoanalyze_count: 0,
+  total_vacuum_time: 0,
+  total_autovacuum_time: 0,
+  total_analyze_time: 0,
+  total_autoanalyze_time: 0,
 });
 
 const indexUsage = (): CellsOf<'pg_stat_all_indexes', Index> => ({

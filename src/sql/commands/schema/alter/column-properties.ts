@@ -126,7 +126,9 @@ export function columnPropertyAlterations(): Alterations {
   const tuning = { targets, lock: 'ShareUpdateExclusive' } as const;
   return {
     AT_ColumnDefault: {
-      ...{ label: 'ALTER COLUMN ... SET DEFAULT', targets: [...TABLES, 'view'], run: changeColumn(newDefault, true) },
+      label: 'ALTER COLUMN ... SET DEFAULT',
+      targets: [...TABLES, 'view'],
+      run: changeColumn(newDefault, true),
       phase: ({ def }) => (def ? 'constraint' : 'drop'),
     },
     AT_SetExpression: {
@@ -148,25 +150,29 @@ export function columnPropertyAlterations(): Alterations {
       run: setStatistics,
     },
     AT_SetOptions: {
-      ...{ ...tuning, label: 'ALTER COLUMN ... SET' },
+      ...tuning,
+      label: 'ALTER COLUMN ... SET',
       run: changeColumn(
         (_, { options }, { def }) => ({ options: withOptions('column', listItems(def), options) }),
         false,
       ),
     },
     AT_ResetOptions: {
-      ...{ ...tuning, label: 'ALTER COLUMN ... RESET' },
+      ...tuning,
+      label: 'ALTER COLUMN ... RESET',
       run: changeColumn((_, { options }, { def }) => ({ options: withoutOptions(listItems(def), options) }), false),
     },
     AT_SetStorage: {
-      ...{ label: 'ALTER COLUMN ... SET STORAGE', targets },
+      label: 'ALTER COLUMN ... SET STORAGE',
+      targets,
       run: changeColumn(
         ({ catalog }, { type }, { def }) => ({ storage: resolveStorage(catalog, type, unwrap(def, 'String').sval) }),
         true,
       ),
     },
     AT_SetCompression: {
-      ...{ label: 'ALTER COLUMN ... SET COMPRESSION', targets },
+      label: 'ALTER COLUMN ... SET COMPRESSION',
+      targets,
       run: changeColumn(
         ({ catalog }, { type }, { def }) => ({
           compression: resolveCompression(catalog, type, unwrap(def, 'String').sval),

@@ -200,7 +200,9 @@ export function constraintAlterations(): Alterations {
   const targets = TABLES;
   return {
     AT_AddConstraint: {
-      ...{ label: 'ADD CONSTRAINT', targets, phase: 'expression' },
+      label: 'ADD CONSTRAINT',
+      targets,
+      phase: 'expression',
       lock: ({ def }) =>
         unwrap(def, 'Constraint').contype === 'CONSTR_FOREIGN' ? 'ShareRowExclusive' : 'AccessExclusive',
       run: (context, { oid }, { def }) => scheduleConstraint(context, oid, unwrap(def, 'Constraint')),
@@ -214,7 +216,9 @@ export function constraintAlterations(): Alterations {
       run: validateConstraint,
     },
     AT_SetNotNull: {
-      ...{ label: 'ALTER COLUMN ... SET NOT NULL', targets, phase: 'notNull' },
+      label: 'ALTER COLUMN ... SET NOT NULL',
+      targets,
+      phase: 'notNull',
       run: (context, { oid }, { name: column = '' }) => setNotNull(context, oid, { column }, context.recurse),
     },
     AT_DropNotNull: { label: 'ALTER COLUMN ... DROP NOT NULL', targets, phase: 'drop', run: dropNotNull },

@@ -145,11 +145,13 @@ export function tableAlterations(): Alterations {
     AT_SetRelOptions: { label: 'SET', ...options },
     AT_ResetRelOptions: { label: 'RESET', ...options },
     AT_ChangeOwner: {
-      ...{ label: 'OWNER TO', targets: [...stored, 'view', 'sequence', 'index', 'partitioned index'] },
+      label: 'OWNER TO',
+      targets: [...stored, 'view', 'sequence', 'index', 'partitioned index'],
       run: (context, relation, { newowner }) => setRelationOwner(context, relation, resolveRole(context, newowner)),
     },
     AT_ClusterOn: {
-      ...{ label: 'CLUSTER ON', ...clustering },
+      label: 'CLUSTER ON',
+      ...clustering,
       run: ({ catalog }, table: Table, { name = '' }) =>
         markClustered(catalog, table, clusterableIndex(catalog, table, name)),
     },
@@ -195,7 +197,8 @@ export function tableAlterations(): Alterations {
       run: attach,
     },
     AT_DetachPartition: {
-      ...{ label: 'DETACH PARTITION', targets: ['partitioned table'] },
+      label: 'DETACH PARTITION',
+      targets: ['partitioned table'],
       lock: ({ def }) => (unwrap(def, 'PartitionCmd').concurrent ? 'ShareUpdateExclusive' : 'AccessExclusive'),
       run: (context, table: Table, { def }) => detachPartition(context, table, unwrap(def, 'PartitionCmd')),
     },

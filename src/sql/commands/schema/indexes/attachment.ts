@@ -24,7 +24,8 @@ export function* attachIndex(context: SchemaContext, parent: Index, name: RangeV
   const index = yield* openRelation(context, name, 'AccessExclusive');
   if (index.kind !== 'index') throw badDefinition(`"${index.name}" is not an index`);
   if (index.parent !== parent.oid) {
-    const [table, partition] = [catalog.get('table', parent.table), catalog.get('table', index.table)];
+    const table = catalog.get('table', parent.table);
+    const partition = catalog.get('table', index.table);
     const message = `cannot attach index "${index.name}" as a partition of index "${parent.name}"`;
     const obstacle =
       (partOn(catalog, parent.oid, partition.oid) &&

@@ -155,7 +155,13 @@ export function* addIndex(
   const { columnNames: _, ...parts } = shape;
   const member = { ...newMember(context, table.schema, name), owner: table.owner };
   const index = createObject<Index>(context, {
-    ...{ kind: 'index', ...member, ...parts, table: tableOid, store: member.oid, parent: parent?.oid, comment },
+    kind: 'index',
+    ...member,
+    ...parts,
+    table: tableOid,
+    store: member.oid,
+    parent: parent?.oid,
+    comment,
     ...layoutOf(catalog, table, shape),
     constraint: draft && newOid(),
     invalid: request.only && table.partitionKey && catalog.childrenOf(tableOid).length > 0,
@@ -251,8 +257,10 @@ export function* createIndex(context: CommandContext, statement: IndexStmt): Tas
     method: statement.accessMethod ?? 'btree',
     keys: unwrapAll(statement.indexParams, 'IndexElem'),
     included: unwrapAll(statement.indexIncludingParams, 'IndexElem'),
-    ...{ where: statement.whereClause, options: statement.options },
-    ...{ unique: statement.unique === true, nullsDistinct: !statement.nulls_not_distinct },
+    where: statement.whereClause,
+    options: statement.options,
+    unique: statement.unique === true,
+    nullsDistinct: !statement.nulls_not_distinct,
   });
   const name = statement.idxname;
   if (name !== undefined && alreadyExists(context, { schema: table.schema, name }, statement.if_not_exists)) return;

@@ -175,7 +175,11 @@ export function analyzeIndex(context: SchemaContext, table: Table, written: Inde
   if (predicate && !isImmutable(context, predicate))
     throw badDefinition('functions in index predicate must be marked IMMUTABLE');
   const shape = {
-    ...{ method, unique, nullsDistinct, predicate, options: withOptions(method, syntax.options) },
+    method,
+    unique,
+    nullsDistinct,
+    predicate,
+    options: withOptions(method, syntax.options),
     keys: syntax.keys.map((element) => analyzeKey(context, table, element, syntax)),
     included: syntax.included.map((element) => includedPosition(table, element, syntax)),
     columnNames: columnNamesOf(elements),
@@ -191,7 +195,11 @@ export function shapeOn(index: Index, from: Table, to: Table): IndexShape {
   const copy = (expression: Expression): Expression => copiedExpression(expression, from, to, `Index "${index.name}"`);
   const positions = matchingPositions(from, to);
   return {
-    ...{ method, unique, nullsDistinct, options, predicate: index.predicate && copy(index.predicate) },
+    method,
+    unique,
+    nullsDistinct,
+    options,
+    predicate: index.predicate && copy(index.predicate),
     keys: index.keys.map((key) => ({ ...key, expression: copy(key.expression) })),
     included: index.included.map((position) => present(positions[position])),
     columnNames: index.columns.map(({ name }) => name),

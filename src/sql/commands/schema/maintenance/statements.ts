@@ -71,7 +71,8 @@ function* reindexTable(context: SchemaContext, oid: number, switches: ReadonlySe
     for (const index of catalog.indexesOf(table.oid)) {
       const name = `"${catalog.get('schema', index.schema).name}.${index.name}"`;
       if (switches.has('concurrently') && index.invalid) {
-        const [message, hint] = [`skipping reindex of invalid index ${name}`, 'Use DROP INDEX or REINDEX INDEX.'];
+        const message = `skipping reindex of invalid index ${name}`;
+        const hint = 'Use DROP INDEX or REINDEX INDEX.';
         session.notice({ severity: 'WARNING', code: SQLSTATES.object_not_in_prerequisite_state, message, hint });
       } else if (switches.has('concurrently') && constraintOf(catalog, index)?.operators) {
         session.warn(

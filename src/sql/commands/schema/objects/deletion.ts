@@ -135,8 +135,13 @@ function remove(context: SchemaContext, { oid, position, isDefault }: Address): 
   else if (isDefault) updateColumn(catalog, oid, position, { default: undefined });
   else {
     updateColumn(catalog, oid, position, {
-      ...{ name: `........pg.dropped.${position + 1}........`, dropped: true, notNull: false },
-      ...{ default: undefined, generated: undefined, identity: undefined, comment: undefined },
+      name: `........pg.dropped.${position + 1}........`,
+      dropped: true,
+      notNull: false,
+      default: undefined,
+      generated: undefined,
+      identity: undefined,
+      comment: undefined,
     });
   }
 }

@@ -8,7 +8,8 @@ import type { Constraint, SchemaMember } from '../../../catalog/objects.ts';
 /** Joins the parts with underscores. If that is too long, the longer of the first two is cut. */
 function joinName(first: string, second: string | undefined, label: string | undefined): string {
   const room = MAX_NAME_BYTES - (second === undefined ? 0 : 1) - (label === undefined ? 0 : label.length + 1);
-  let [firstBytes, secondBytes] = [Buffer.byteLength(first), Buffer.byteLength(second ?? '')];
+  let firstBytes = Buffer.byteLength(first);
+  let secondBytes = Buffer.byteLength(second ?? '');
   while (firstBytes + secondBytes > room) {
     if (firstBytes > secondBytes) firstBytes--;
     else secondBytes--;

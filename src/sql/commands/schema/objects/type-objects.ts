@@ -37,8 +37,14 @@ export function addType(context: SchemaContext, member: SchemaMember, parts: Typ
   const type = createObject<TypeDefinition>(context, { ...common, oid, name, array: newOid(), element: 0, ...parts });
   createObject<TypeDefinition>(context, {
     ...common,
-    ...{ oid: type.array, name: arrayName(catalog, schema, name), form: 'base', category: 'A', array: 0, element: oid },
-    ...{ delimiter: type.delimiter, collation: type.collation },
+    oid: type.array,
+    name: arrayName(catalog, schema, name),
+    form: 'base',
+    category: 'A',
+    array: 0,
+    element: oid,
+    delimiter: type.delimiter,
+    collation: type.collation,
   });
   return type;
 }

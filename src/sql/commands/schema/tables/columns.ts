@@ -324,7 +324,9 @@ export function draftColumn(context: SchemaContext, home: ColumnHome, syntax: Co
   const value = valueClause(home, name, serial ? [...constraints, { contype: 'CONSTR_DEFAULT' }] : constraints);
   const notNull = notNullOf(home, name, constraints, serial !== undefined);
   const plain: Column = {
-    ...{ name, ...typed, notNull: false },
+    name,
+    ...typed,
+    notNull: false,
     generated:
       value?.contype === 'CONSTR_GENERATED' ? (value.generated_kind === 's' ? 'stored' : 'virtual') : undefined,
     storage: resolveStorage(catalog, typed.type, syntax.storage_name),

@@ -201,8 +201,16 @@ function inheritChecks(context: SchemaContext, table: Table, parent: Table): voi
     }
     if (earlier && (notEnforced || !earlier.notEnforced)) continue;
     createObject<CheckConstraint>(context, {
-      ...{ kind: 'constraint', form: 'check', oid: earlier?.oid ?? newOid(), name, subject: table.oid, condition },
-      ...{ columns: ownPositions(condition), notEnforced, notValid: notEnforced, onlyInherited: true },
+      kind: 'constraint',
+      form: 'check',
+      oid: earlier?.oid ?? newOid(),
+      name,
+      subject: table.oid,
+      condition,
+      columns: ownPositions(condition),
+      notEnforced,
+      notValid: notEnforced,
+      onlyInherited: true,
     });
   }
 }

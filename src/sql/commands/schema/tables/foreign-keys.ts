@@ -129,12 +129,11 @@ function findEquality(
 
 /** The operators that compare the columns of a foreign key, as the two tables now have them. */
 export function equalitiesOf(catalog: Catalog, key: Omit<ForeignKey, 'equalities'>): number[] {
-  const [table, target] = [catalog.get('table', key.subject), catalog.get('table', key.referencedTable)];
+  const table = catalog.get('table', key.subject);
+  const target = catalog.get('table', key.referencedTable);
   return key.referencedColumns.map((position, i) => {
-    const [referenced, referencing] = [
-      present(target.columns[position]),
-      present(table.columns[present(key.columns[i])]),
-    ];
+    const referenced = present(target.columns[position]);
+    const referencing = present(table.columns[present(key.columns[i])]);
     const message = `foreign key constraint "${key.name}" cannot be implemented`;
     const columns = `Key columns "${referencing.name}" of the referencing table and "${referenced.name}" of the referenced table`;
     const equality = findEquality(catalog, catalog.get('index', key.index), position, referenced, referencing);
@@ -142,7 +141,8 @@ export function equalitiesOf(catalog: Catalog, key: Omit<ForeignKey, 'equalities
       const types = `${formatType(catalog, referencing.type)} and ${formatType(catalog, referenced.type)}`;
       throw mismatch(message, { detail: `${columns} are of incompatible types: ${types}.` });
     }
-    const [own, other] = [catalog.collation(referencing.collation), catalog.collation(referenced.collation)];
+    const own = catalog.collation(referencing.collation);
+    const other = catalog.collation(referenced.collation);
     if (own && other && own.oid !== other.oid && !(own.deterministic && other.deterministic)) {
       throw new SqlError('collation_mismatch', message, {
         detail: `${columns} have incompatible collations: "${own.name}" and "${other.name}".  If either collation is nondeterministic, then both collations have to be the same.`,
@@ -202,26 +202,24 @@ export function* addForeignKey(
     throw new SqlError('invalid_column_reference', message);
   }
   const key: Omit<ForeignKey, 'equalities'> = {
-    ...{
-      kind: 'constraint',
-      form: 'foreignKey',
-      oid: newOid(),
-      subject: oid,
-      referencedTable: target.oid,
-      columns,
-      onDeleteColumns,
-    },
+    kind: 'constraint',
+    form: 'foreignKey',
+    oid: newOid(),
+    subject: oid,
+    referencedTable: target.oid,
+    columns,
+    onDeleteColumns,
     name: syntax.conname ?? chooseConstraintName(catalog, table, strings(syntax.fk_attrs), 'fkey'),
     ...findReferenced(catalog, target, syntax),
-    ...{
-      matchFull: syntax.fk_matchtype === 'f',
-      period: syntax.fk_with_period === true,
-      noInherit: !table.partitionKey,
-    },
+    matchFull: syntax.fk_matchtype === 'f',
+    period: syntax.fk_with_period === true,
+    noInherit: !table.partitionKey,
     onUpdate: ACTIONS[syntax.fk_upd_action ?? ''] ?? 'noAction',
     onDelete: ACTIONS[syntax.fk_del_action ?? ''] ?? 'noAction',
-    ...{ deferrable: syntax.deferrable, initiallyDeferred: syntax.initdeferred },
-    ...{ notValid: syntax.skip_validation || !syntax.is_enforced, notEnforced: !syntax.is_enforced },
+    deferrable: syntax.deferrable,
+    initiallyDeferred: syntax.initdeferred,
+    notValid: syntax.skip_validation || !syntax.is_enforced,
+    notEnforced: !syntax.is_enforced,
   };
   checkColumnPrivilege(context.session, target, 'x', key.referencedColumns);
   checkActions(table, key);

@@ -15,7 +15,8 @@ const badColumn = (message: string, fields = {}): SqlError =>
 /** `subject` is how messages name the column. */
 function checkCompatible({ catalog }: SchemaContext, subject: string, first: Column, second: Column): void {
   const check = (what: string, describe: (column: Column) => string | undefined): void => {
-    const [a, b] = [describe(first), describe(second)];
+    const a = describe(first);
+    const b = describe(second);
     if (a === b || a === undefined || b === undefined) return;
     const condition = what === 'collation' ? 'collation_mismatch' : 'datatype_mismatch';
     throw new SqlError(condition, `${subject} has a ${what} conflict`, { detail: `${a} versus ${b}` });
@@ -50,7 +51,9 @@ function overlay(inherited: Column, { column, expression }: ColumnDraft): Column
   }
   return {
     ...inherited,
-    ...{ default: column.default, identity: identity ?? inherited.identity, comment: column.comment },
+    default: column.default,
+    identity: identity ?? inherited.identity,
+    comment: column.comment,
     compression: inherited.compression ?? column.compression,
   };
 }
@@ -65,7 +68,12 @@ function gatherInherited(
     for (const column of source.columns.filter(({ dropped }) => !dropped)) {
       const { name, generated, compression } = column;
       const copy: Column = {
-        ...{ name, ...typeOf(column), notNull: false, generated, compression, onlyInherited: source.kind === 'table' },
+        name,
+        ...typeOf(column),
+        notNull: false,
+        generated,
+        compression,
+        onlyInherited: source.kind === 'table',
         storage: storageOf(context.catalog, column),
         identity: isPartition ? column.identity : undefined,
       };

@@ -112,8 +112,12 @@ export function* addKey(context: SchemaContext, oid: number, syntax: ConstraintS
     method: syntax.access_method ?? (temporal ? 'gist' : 'btree'),
     keys: [...elements(syntax.keys), ...pairs.map(([element]) => unwrap(element, 'IndexElem'))],
     included: elements(syntax.including),
-    ...{ where: syntax.where_clause, options: syntax.options, purpose: draft.form, temporal },
-    ...{ unique: draft.form !== 'exclusion', nullsDistinct: !syntax.nulls_not_distinct },
+    where: syntax.where_clause,
+    options: syntax.options,
+    purpose: draft.form,
+    temporal,
+    unique: draft.form !== 'exclusion',
+    nullsDistinct: !syntax.nulls_not_distinct,
   });
   const operators =
     temporal || draft.form === 'exclusion'

@@ -66,8 +66,12 @@ export function draftModelColumns(
     const original = identity && kept('identity', catalog.get('sequence', identity.sequence));
     const sequence = original && addSequence(context, sequencePlace(context, home, name), original).oid;
     const column: Column = {
-      ...{ name, ...typeOf(model), notNull: false, comment: kept('comments', model.comment) },
-      ...{ storage: kept('storage', storageOf(catalog, model)), compression: kept('compression', model.compression) },
+      name,
+      ...typeOf(model),
+      notNull: false,
+      comment: kept('comments', model.comment),
+      storage: kept('storage', storageOf(catalog, model)),
+      compression: kept('compression', model.compression),
       generated: kept('generated', model.generated),
       identity: identity && sequence ? { ...identity, sequence } : undefined,
     };

@@ -93,7 +93,8 @@ export function* analyzeBound(context: SchemaContext, parent: Table, syntax: Par
 function hashRival(catalog: Catalog, parent: Table, { modulus, remainder }: BoundOf<'hash'>): Table | undefined {
   const bounds = boundsOf(partitionsOf(catalog, parent), 'hash');
   const at = bounds.findLastIndex((other) => (other.modulus - modulus || other.remainder - remainder) <= 0);
-  const [before, after] = [bounds[at], bounds[at + 1]];
+  const before = bounds[at];
+  const after = bounds[at + 1];
   const misfit = before && modulus % before.modulus !== 0 ? before : after && after.modulus % modulus !== 0 && after;
   if (misfit) {
     throw badDefinition('every hash partition modulus must be a factor of the next larger modulus', {

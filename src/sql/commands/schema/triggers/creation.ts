@@ -64,7 +64,10 @@ function copyFor(trigger: Trigger, parent: Table, partition: Table): Trigger {
   const positions = matchingPositions(parent, partition);
   return {
     ...trigger,
-    ...{ oid: newOid(), table: partition.oid, parent: oid, comment: undefined },
+    oid: newOid(),
+    table: partition.oid,
+    parent: oid,
+    comment: undefined,
     columns: columns.map((position) => positions[position] ?? position),
     condition: condition && translateExpression(condition, parent, partition),
     constraint: constraint && { ...constraint, oid: newOid() },

@@ -52,7 +52,13 @@ export function defineTrigger(session: Session, relation: Relation, statement: C
     : undefined;
   return {
     kind: 'trigger',
-    ...{ oid: newOid(), name, table: relation.oid, ...firing, ...transitions, condition, constraint },
+    oid: newOid(),
+    name,
+    table: relation.oid,
+    ...firing,
+    ...transitions,
+    condition,
+    constraint,
     routine: triggerFunction(catalog, strings(statement.funcname)),
     arguments: strings(statement.args),
     columns: listedPositions(relation, strings(statement.columns)),

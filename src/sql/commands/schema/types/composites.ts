@@ -14,7 +14,8 @@ export function createComposite(context: SchemaContext, { typevar, coldeflist }:
   const { schema, name } = placeRelation(context, typevar);
   claimTypeName(catalog, schema, name);
   const columns = unwrapAll(coldeflist, 'ColumnDef').map(({ colname = '', typeName, collClause }) => ({
-    ...{ name: colname, notNull: false },
+    name: colname,
+    notNull: false,
     ...resolveColumnType(context, colname, present(typeName), collClause),
   }));
   checkDistinctNames(columns);

@@ -51,7 +51,8 @@ function positionOf(labels: readonly EnumLabel[], text: string): number {
 
 /** A sort order is a `real`. When two leave no room between them, all are numbered afresh. */
 function withLabelAt(labels: readonly EnumLabel[], at: number, added: Omit<EnumLabel, 'sortOrder'>): EnumLabel[] {
-  const [before, after] = [labels[at - 1]?.sortOrder, labels[at]?.sortOrder];
+  const before = labels[at - 1]?.sortOrder;
+  const after = labels[at]?.sortOrder;
   const sortOrder =
     before === undefined ? (after ?? 2) - 1 : after === undefined ? before + 1 : Math.fround((before + after) / 2);
   if (sortOrder !== before && sortOrder !== after) return labels.toSpliced(at, 0, { ...added, sortOrder });

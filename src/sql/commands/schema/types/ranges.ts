@@ -54,9 +54,18 @@ function addConstructor(
   variadicType = 0,
 ): number {
   return createObject<Routine>(context, {
-    ...{ kind: 'routine', form: 'function', ...newMember(context, type.schema, type.name), partOf: type.oid },
-    ...{ argumentTypes, variadicType, defaults: [], resultType: type.oid, returnsSet: false },
-    ...{ strict: type.form === 'multirange', volatility: 'immutable', language: 'internal' },
+    kind: 'routine',
+    form: 'function',
+    ...newMember(context, type.schema, type.name),
+    partOf: type.oid,
+    argumentTypes,
+    variadicType,
+    defaults: [],
+    resultType: type.oid,
+    returnsSet: false,
+    strict: type.form === 'multirange',
+    volatility: 'immutable',
+    language: 'internal',
     parameters: argumentTypes.map((argument) => ({ name: '', type: argument, mode: variadicType ? 'variadic' : 'in' })),
     definition: { source, settings: [], securityDefiner: false, leakproof: false, parallel: 'safe', cost: 1, rows: 0 },
   }).oid;
@@ -90,9 +99,12 @@ export function createRange(context: SchemaContext, { typeName, params }: Create
     ? newTypeMember(context, optionNames(multirangeOption))
     : newMember(context, member.schema, multirangeName(catalog, member.schema, member.name));
   const range = addType(context, member, {
-    ...{ form: 'range', category: 'R' },
+    form: 'range',
+    category: 'R',
     range: {
-      ...{ subtype: subtype.type, multirange: multi.oid, operatorClass: operatorClass.oid },
+      subtype: subtype.type,
+      multirange: multi.oid,
+      operatorClass: operatorClass.oid,
       collation: collationName
         ? catalog.names.collation(qualifiedName(strings(optionNames(collationName)))).oid
         : subtype.collation,

@@ -119,7 +119,8 @@ export class KeyAction implements Reaction {
 
   private violation(session: Session, oldRow: Row): SqlError {
     const { name, subject, referencedTable, referencedColumns } = this.key;
-    const [table, referenced] = [session.catalog.get('table', subject), session.catalog.get('table', referencedTable)];
+    const table = session.catalog.get('table', subject);
+    const referenced = session.catalog.get('table', referencedTable);
     const restricts = this.action === 'restrict';
     const rule = `${restricts ? 'RESTRICT setting of ' : ''}foreign key constraint "${name}"`;
     const key = describeKeyOf(session, referenced, referencedColumns, oldRow);
