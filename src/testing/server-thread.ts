@@ -1,8 +1,8 @@
 import { fileURLToPath } from 'node:url';
 import { type ResourceLimits, Worker } from 'node:worker_threads';
+import { LARGER_STACK_MB, needsLargerStack } from '../runtime/larger-stack.ts';
 import { GREETING_ID, type Greeting } from '../server/control-messages.ts';
 import { heapSizeMbFor, LOG_LEVELS, type ServerOptions } from '../server/options.ts';
-import { LARGER_STACK_MB, needsLargerStack } from '../runtime/larger-stack.ts';
 import { Caller } from './caller.ts';
 
 interface ServerThread extends Greeting {
@@ -24,7 +24,13 @@ const isWholeIn = (least: number, most: number): Rule[1] => {
 const TEXT: Rule = ['a string that is not empty', isText];
 
 const RULES: Readonly<Record<keyof ServerOptions, Rule>> = {
-  ...{ host: TEXT, socketDir: TEXT, user: TEXT, password: TEXT, database: TEXT, tlsCert: TEXT, tlsKey: TEXT },
+  host: TEXT,
+  socketDir: TEXT,
+  user: TEXT,
+  password: TEXT,
+  database: TEXT,
+  tlsCert: TEXT,
+  tlsKey: TEXT,
   dataDir: ['a path', isText],
   port: ['a number from 0 to 65535', isWholeIn(0, 65535)],
   init: ['a path or a list of paths', (value) => [value].flat().every(isText)],

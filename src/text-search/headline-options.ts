@@ -1,6 +1,7 @@
 /** The last argument of `ts_headline`: a list of `option=value`. */
-import { parseInt4 } from '../types/integer.ts';
+
 import { invalidParameter, SqlError } from '../runtime/sql-error.ts';
+import { parseInt4 } from '../types/integer.ts';
 
 export interface HeadlineOptions {
   minWords: number;
@@ -53,8 +54,14 @@ function optionNamed(name: string, value: string): Partial<HeadlineOptions> {
 
 export function parseHeadlineOptions(text: string): HeadlineOptions {
   const options: HeadlineOptions = {
-    ...{ minWords: 15, maxWords: 35, shortWord: 3, maxFragments: 0, highlightAll: false },
-    ...{ startSelection: '<b>', stopSelection: '</b>', fragmentDelimiter: ' ... ' },
+    minWords: 15,
+    maxWords: 35,
+    shortWord: 3,
+    maxFragments: 0,
+    highlightAll: false,
+    startSelection: '<b>',
+    stopSelection: '</b>',
+    fragmentDelimiter: ' ... ',
   };
   for (const [name, value] of parsePairs(text)) Object.assign(options, optionNamed(name, value));
   const { startSelection: StartSel, stopSelection: StopSel, fragmentDelimiter: FragmentDelimiter } = options;

@@ -1,6 +1,7 @@
 /** Integer arithmetic that fails on overflow, and never gives -0. */
-import { INT8_MAX, INT8_MIN } from './integer.ts';
+
 import { SqlError } from '../runtime/sql-error.ts';
+import { INT8_MAX, INT8_MIN } from './integer.ts';
 import { canonicalInt8, type Int8 } from './value.ts';
 
 export function outOfRange(typeName: string): SqlError {
@@ -66,7 +67,8 @@ export function exactRemainder(a: Int8, b: Int8): Int8 {
 }
 
 export function greatestCommonDivisor(a: Int8, b: Int8): Int8 {
-  let [divisor, remainder] = [a, b];
+  let divisor = a;
+  let remainder = b;
   while (remainder !== 0) [divisor, remainder] = [remainder, exactRemainder(divisor, remainder)];
   return exactMagnitude(divisor);
 }

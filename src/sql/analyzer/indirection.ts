@@ -1,8 +1,8 @@
 /** Field selection and subscripts, for reading and as the target of an assignment. */
 
 import type { A_Indices, A_Indirection, Node } from '@pgsql/types';
-import { MAX_DIMENSIONS } from '../../types/array/dimensions.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
+import { MAX_DIMENSIONS } from '../../types/array/dimensions.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { baseTypeAndTypmod, isRowType, relationOfType, typed } from '../catalog/type-properties.ts';
@@ -116,7 +116,8 @@ function keySubscript(scope: Scope, container: Expression, typeName: string, ind
   const [index, other] = indices;
   if (!index || other || index.is_slice)
     throw new SqlError('feature_not_supported', `${typeName} allows only one subscript`);
-  const [written, text] = [analyzeExpression(scope, index.uidx), typed(scope.catalog, TypeOid.text, -1)];
+  const written = analyzeExpression(scope, index.uidx);
+  const text = typed(scope.catalog, TypeOid.text, -1);
   const key = tryCoerce(scope.analysis, written, text, 'assignment');
   if (!key)
     throw new SqlError('datatype_mismatch', `${typeName} subscript must have type text`, {

@@ -6,14 +6,13 @@
  * an inverted index, and for a folder of format 1, which stored none.
  */
 
-import { emptyIndexStore, storingMethod } from '../indexes/methods.ts';
-import { Heap } from '../../storage/heap.ts';
-
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { runWithoutWaiting } from '../../runtime/task.ts';
+import { Heap } from '../../storage/heap.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Index } from '../catalog/objects.ts';
 import { keepsKeys } from '../executor/indexes.ts';
+import { emptyIndexStore, storingMethod } from '../indexes/methods.ts';
 import { mayQuery, nodesOf, withComputedKeys } from './computed-keys.ts';
 import { keyFields } from './entries.ts';
 import { differingRowIds, IndexTwins, type Twin } from './index-twins.ts';

@@ -1,10 +1,11 @@
 /** Puts stored changes to the objects of a database into its catalog, with an empty store for each object that has one. */
-import { emptyIndexStore } from '../indexes/methods.ts';
+
 import { Heap } from '../../storage/heap.ts';
 import { SequenceState } from '../../storage/sequence-state.ts';
 import type { Space, Store } from '../../storage/space.ts';
 import type { CatalogObject } from '../catalog/objects.ts';
 import { loadExtension } from '../extensions/available.ts';
+import { emptyIndexStore } from '../indexes/methods.ts';
 import type { Database } from '../session/cluster.ts';
 import type { Session } from '../session/session.ts';
 import type { DecodedObject } from './definitions/codec.ts';

@@ -8,9 +8,9 @@ import { bindCall, siteOf, spreadArguments } from '../functions/binding.ts';
 import type { Accumulator } from '../functions/builtin.ts';
 import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
+import { sortInSteps } from '../sorting/sorter.ts';
 import type { Aggregate, CallBase, SortKey } from '../tree/expression.ts';
 import { routineCalls } from './ports.ts';
-import { sortInSteps } from '../sorting/sorter.ts';
 
 /** Each method returns a task if it has to wait. */
 export interface RowAccumulator {
@@ -73,7 +73,8 @@ function rowComparator({ catalog }: Session, call: Aggregate, keys: readonly Sor
   }));
   return (a, b) => {
     for (const { position, descending, nullsFirst, compare } of steps) {
-      const [first, second] = [a[position] ?? null, b[position] ?? null];
+      const first = a[position] ?? null;
+      const second = b[position] ?? null;
       if (first === second) continue;
       if (first === null || second === null) return (first === null) === nullsFirst ? -1 : 1;
       const order = compare(first, second);

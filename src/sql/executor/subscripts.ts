@@ -1,8 +1,8 @@
 import { assignJsonbElement, jsonbElement } from '../../jsonb/subscripts.ts';
+import { notSupported, present, SqlError } from '../../runtime/sql-error.ts';
 import { arrayElement, arraySlice, assignElement, assignSlice } from '../../types/array/subscripts.ts';
 import { charOfByte } from '../../types/character.ts';
 import type { Point } from '../../types/geometry/shapes.ts';
-import { notSupported, present, SqlError } from '../../runtime/sql-error.ts';
 import { MAX_NAME_BYTES } from '../../types/text.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { type Row, SqlArray, type Value } from '../../types/value.ts';
@@ -84,7 +84,8 @@ function arrayAccess({ assigns, slice, bounds }: Subscript): Access {
       lower ? given.shift() : undefined,
       upper ? given.shift() : undefined,
     ]);
-    const [lower, upper] = [pairs.map((pair) => pair[0]), pairs.map((pair) => pair[1])];
+    const lower = pairs.map((pair) => pair[0]);
+    const upper = pairs.map((pair) => pair[1]);
     if (!assigns) return arraySlice(container as SqlArray, lower, upper);
     return value === null ? orEmpty(container) : assignSlice(orEmpty(container), lower, upper, value as SqlArray);
   };

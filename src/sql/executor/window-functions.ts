@@ -1,21 +1,21 @@
 /** Computes window functions over rows that are sorted by partition and then by the window's order. */
 
 import { checkListGrowth } from '../../runtime/metering.ts';
-import { weigh } from '../../types/value-weights.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Task, Wait } from '../../runtime/task.ts';
 import type { Row, Value } from '../../types/value.ts';
+import { weigh } from '../../types/value-weights.ts';
 import { bindFunction, callSite, missingImplementation } from '../functions/binding.ts';
 import { isMovable } from '../planner/conditions.ts';
 import type { WindowPlan } from '../planner/plan.ts';
 import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
+import { integerOrder, type LeadingKeys, sortInSteps } from '../sorting/sorter.ts';
 import { BOOLEAN } from '../tree/builders.ts';
 import type { WindowCall } from '../tree/expression.ts';
 import type { Frame, FrameBound } from '../tree/query.ts';
 import { bindAccumulator, type RowAccumulator } from './accumulators.ts';
 import type { RowBuffer } from './row-buffer.ts';
-import { integerOrder, type LeadingKeys, sortInSteps } from '../sorting/sorter.ts';
 import { checkOffsets, DEFAULT_FRAME, Partition, type RangeKey } from './window-frames.ts';
 
 /** Gives the function's value for a row. `argument` reads one of its arguments at any row. */
@@ -54,7 +54,8 @@ export const WINDOW_FUNCTIONS: Record<string, WindowFunction> = {
     if (buckets === null) return null;
     if (buckets <= 0)
       throw new SqlError('invalid_argument_for_ntile_function', 'argument of ntile must be greater than zero');
-    const [size, larger] = [Math.floor(rows.length / buckets), rows.length % buckets];
+    const size = Math.floor(rows.length / buckets);
+    const larger = rows.length % buckets;
     const inLarger = larger * (size + 1);
     return (
       1 + (position < inLarger ? Math.floor(position / (size + 1)) : larger + Math.floor((position - inLarger) / size))
@@ -150,7 +151,8 @@ function bindRangeKey(
       ...values: unknown[]
     ) => boolean;
   };
-  const [atStart, atEnd] = [bind(frame.start), bind(frame.end)];
+  const atStart = bind(frame.start);
+  const atEnd = bind(frame.end);
   return (execution) => ({
     ...key,
     position: partitionBy.length,
@@ -207,7 +209,8 @@ export function bindWindow(
     let place = 0;
     const nextRow = (): Row | undefined => (place < buffer.count ? rowAt(place++) : undefined);
     for (let row = nextRow(); row; ) {
-      const [first, rows] = [row, [row]];
+      const first = row;
+      const rows = [row];
       for (row = nextRow(); row && order.comparePartition(first, row) === 0; row = nextRow()) {
         checkListGrowth(rows.push(row));
       }

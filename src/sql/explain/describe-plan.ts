@@ -1,13 +1,13 @@
 /** A plan under the names that PostgreSQL's EXPLAIN gives to its nearest operators. */
 
-import { methodOfSearch } from '../indexes/methods.ts';
-import { isInOneIndex } from '../indexes/combined-searches.ts';
-import { type Search, type OrderKey } from '../indexes/method.ts';
 import { present } from '../../runtime/sql-error.ts';
 import type { Relation } from '../catalog/objects.ts';
 import { quoteIdentifier } from '../catalog/quoting.ts';
 import type { CodeOptions } from '../executor/codegen/code.ts';
 import type { PlanCounter } from '../executor/plan-counter.ts';
+import { isInOneIndex } from '../indexes/combined-searches.ts';
+import type { OrderKey, Search } from '../indexes/method.ts';
+import { methodOfSearch } from '../indexes/methods.ts';
 import { type Estimate, estimateOf, type JoinPlan, type Plan, type SetStep, type TableScan } from '../planner/plan.ts';
 import type { Planning } from '../planner/planning.ts';
 import { expressionsOf, inputsOf } from '../planner/slots.ts';
@@ -246,7 +246,8 @@ export class PlanDescriber {
   }
 
   private join({ type, method, keys, conditions, left, right }: JoinPlan): ExplainedNode {
-    const [outer, inner] = [this.describe(left), this.describe(right)];
+    const outer = this.describe(left);
+    const inner = this.describe(right);
     const joinType = capitalized(type);
     const name = method === 'hash' ? 'Hash Join' : 'Nested Loop';
     const title = type === 'inner' ? name : `${name.replace(' Join', '')} ${joinType} Join`;

@@ -1,7 +1,8 @@
 /** The manual's chapter "Large Objects", without the two functions that use the server's files. */
-import type { Snapshot } from '../../storage/stamp.ts';
+
 import { invalidParameter, present, SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
+import type { Snapshot } from '../../storage/stamp.ts';
 import type { Int8 } from '../../types/value.ts';
 import { type Builtin, type Family, scalar, waiting } from '../functions/builtin.ts';
 import type { CallContext } from '../functions/call-context.ts';
@@ -17,7 +18,8 @@ import {
 } from './objects.ts';
 import type { Content } from './pages.ts';
 
-const [WRITE, READ] = [0x20000, 0x40000];
+const WRITE = 0x20000;
+const READ = 0x40000;
 const MAX_SIZE_BYTES = (2 ** 31 - 1) * 2048;
 const MAX_READ_BYTES = 2 ** 30 - 5;
 const MAX_INT4 = 2 ** 31 - 1;

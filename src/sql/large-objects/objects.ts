@@ -1,10 +1,10 @@
 /** Finding, making and removing large objects, and access to their content. */
 import type { Node } from '@pgsql/types';
+import { present, SqlError } from '../../runtime/sql-error.ts';
+import { type Task, waitFor } from '../../runtime/task.ts';
 import { Heap } from '../../storage/heap.ts';
 import type { Snapshot, Stamp } from '../../storage/stamp.ts';
 import { ObjectBusy } from '../../storage/versioned-objects.ts';
-import { present, SqlError } from '../../runtime/sql-error.ts';
-import { type Task, waitFor } from '../../runtime/task.ts';
 import { type Catalog, newOid } from '../catalog/catalog.ts';
 import type { LargeObject } from '../catalog/large-objects.ts';
 import { Key } from '../catalog/object-keys.ts';
@@ -54,12 +54,10 @@ export function createLargeObject(session: Session, wanted: number): Task<number
     if (findLargeObject(catalog, wanted)) {
       const constraint = 'pg_largeobject_metadata_oid_index';
       throw new SqlError('unique_violation', `duplicate key value violates unique constraint "${constraint}"`, {
-        ...{
-          detail: `Key (oid)=(${wanted}) already exists.`,
-          schema: 'pg_catalog',
-          table: 'pg_largeobject_metadata',
-          constraint,
-        },
+        detail: `Key (oid)=(${wanted}) already exists.`,
+        schema: 'pg_catalog',
+        table: 'pg_largeobject_metadata',
+        constraint,
       });
     }
     let oid = newOid();

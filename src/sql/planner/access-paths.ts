@@ -93,7 +93,9 @@ class PathFinder {
 
   private usableIndexes(known: readonly Expression[]): UsableIndex[] {
     const { catalog, lowerOwn } = this.scanned;
-    return this.indexes.filter(({ index: { predicate } }) => !predicate || implies(catalog, known, lowerOwn(predicate)));
+    return this.indexes.filter(
+      ({ index: { predicate } }) => !predicate || implies(catalog, known, lowerOwn(predicate)),
+    );
   }
 
   private rowsMatching(conditions: readonly Expression[], indexedShare = 1): number {

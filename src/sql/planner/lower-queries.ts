@@ -1,10 +1,10 @@
 /** From a query's typed tree to operators, in the order in which SQL defines its clauses. */
 
-import { type OrderKey } from '../indexes/method.ts';
 import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { findSetReturningCall } from '../analyzer/coercion.ts';
 import { checkLockable, strongest } from '../analyzer/locking.ts';
+import type { OrderKey } from '../indexes/method.ts';
 import { plainType } from '../tree/builders.ts';
 import type { Expression, SortKey, WindowCall } from '../tree/expression.ts';
 import type { Frame, FrameBound, Limit, Locking, Query, Select, SetOperation, Values } from '../tree/query.ts';

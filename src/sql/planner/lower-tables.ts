@@ -1,10 +1,10 @@
 /** Reading a table: its columns, those that are computed when read, and the tables that inherit from it. */
 
-import type { LockMode } from '../../storage/locks.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
+import type { LockMode } from '../../storage/locks.ts';
 import { TypeOid } from '../../types/type-oids.ts';
-import { checkCalls } from '../authorization/statement-privileges.ts';
 import { SYSTEM_COLUMN_TYPES } from '../analyzer/name-lookup.ts';
+import { checkCalls } from '../authorization/statement-privileges.ts';
 import { columnPosition, type Relation, type Table } from '../catalog/objects.ts';
 import { partitionsOf } from '../catalog/partitions.ts';
 import { constant, plainType } from '../tree/builders.ts';
@@ -99,7 +99,10 @@ function scanOf(
   const binding = slotBinding(planning, table, alias, columns);
   const plan: TableScan = {
     kind: 'tableScan',
-    ...{ table, alias, columns, conditions: [] },
+    table,
+    alias,
+    columns,
+    conditions: [],
     lowerOwn: (expression) => lower(ownTableBindings(planning, binding), expression),
     sample: sample && {
       ...sample,
@@ -129,7 +132,9 @@ export function lowerTable(bindings: Bindings, table: Table, source: RelationSou
     member.partitionKey ? partitionsOf(planning.catalog, member).flatMap(leavesOf) : [member];
   const members = !table.partitionKey ? family : source.withDescendants ? leavesOf(table) : [];
   const rowsIn = (columns: ColumnSlots, slotAt: (position: number) => Slot): TableRows => ({
-    ...{ table, members, columns },
+    table,
+    members,
+    columns,
     tableOid: slotAt(SYSTEM_COLUMNS.tableoid),
     rowId: slotAt(ROW_ID),
   });

@@ -1,7 +1,8 @@
 /** Uses the order of an index where only the first rows are wanted: ORDER BY with LIMIT, and min and max. */
-import { type OrderKey } from '../indexes/method.ts';
+
 import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
+import type { OrderKey } from '../indexes/method.ts';
 import { constant, plainType, test } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
 import { replaceNodes } from '../tree/traversal.ts';

@@ -6,9 +6,9 @@
  * order and estimates. Columns get their slots on first reference, so some lists grow until lowering ends.
  */
 
-import { type OrderKey, type Search } from '../indexes/method.ts';
 import type { RowLockMode, WaitPolicy } from '../../storage/row-locks.ts';
 import type { Relation, Table } from '../catalog/objects.ts';
+import type { OrderKey, Search } from '../indexes/method.ts';
 import type { Aggregate, Expression, Slot, WindowCall } from '../tree/expression.ts';
 import type { Frame, SetOperation, SourceFunction, TableSample } from '../tree/query.ts';
 import type { WritePlan } from './writes-plan.ts';

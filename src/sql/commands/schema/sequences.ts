@@ -1,8 +1,8 @@
 import type { AlterSeqStmt, CreateSeqStmt, DefElem, Node } from '@pgsql/types';
-import { SequenceState } from '../../../storage/sequence-state.ts';
-import { parseInt8 } from '../../../types/integer.ts';
 import { postgresRefuses, present, SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
+import { SequenceState } from '../../../storage/sequence-state.ts';
+import { parseInt8 } from '../../../types/integer.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { canonicalInt8 } from '../../../types/value.ts';
 import { resolveTypeName } from '../../analyzer/type-names.ts';
@@ -14,8 +14,8 @@ import { columnPosition, type Sequence } from '../../catalog/objects.ts';
 import { wrongKind } from '../../catalog/relation-kinds.ts';
 import { listItems, optionBoolean, optionsByName, requiredOptionText, strings, unwrap } from '../../parser/nodes.ts';
 import { plainType } from '../../tree/builders.ts';
-import { createObject, openRelationIfExists, type SchemaContext } from './objects/gates.ts';
 import { badParameter, wrongState } from './objects/errors.ts';
+import { createObject, openRelationIfExists, type SchemaContext } from './objects/gates.ts';
 import { checkRelationNameFree } from './objects/names.ts';
 import { alreadyExists, newMember, placeRelation, type RelationPlace } from './objects/placement.ts';
 import { isPlainTable } from './objects/relation-changes.ts';
@@ -49,7 +49,8 @@ export function sequenceParameters(
   old: SequenceParameters | undefined,
   columnType?: number,
 ): SequenceParameters {
-  const [written, misplaced] = [options.get('as'), options.get('sequence_name')];
+  const written = options.get('as');
+  const misplaced = options.get('sequence_name');
   if (written && columnType !== undefined) {
     throw new SqlError('syntax_error', 'conflicting or redundant options', { location: written.location });
   }
@@ -103,7 +104,15 @@ export function addSequence(
   return createObject<Sequence>(context, {
     kind: 'sequence',
     ...newMember(context, place.schema, place.name),
-    ...{ type, start, increment, minimum, maximum, cache, cycle, persistence: place.persistence, ownedBy: undefined },
+    type,
+    start,
+    increment,
+    minimum,
+    maximum,
+    cache,
+    cycle,
+    persistence: place.persistence,
+    ownedBy: undefined,
     columns: columns.map(([name, oid]) => ({ name, ...plainType(oid), notNull: true })),
     store: newState(context, restart ?? start, false),
   });

@@ -15,9 +15,9 @@ import { columnReference } from '../../tree/builders.ts';
 import { type Expression, isSystemColumn, OWN_TABLE } from '../../tree/expression.ts';
 import { sameExpression } from '../../tree/traversal.ts';
 import { defaultOperatorClass } from '../../typing/operator-classes.ts';
-import { createObject, failOrSkip, openObject, openRelation, type SchemaContext } from './objects/gates.ts';
 import { badDefinition, badParameter } from './objects/errors.ts';
 import { analyzeOver, ownPositions } from './objects/expressions.ts';
+import { createObject, failOrSkip, openObject, openRelation, type SchemaContext } from './objects/gates.ts';
 import { chooseName } from './objects/names.ts';
 import type { ObjectKinds } from './objects/object-kinds.ts';
 import { creationSchema, newMember } from './objects/placement.ts';
@@ -130,8 +130,11 @@ export function copyStatistics(context: SchemaContext, source: Table, table: Tab
       ...model.expressions.map(() => 'expr'),
     ];
     createObject<Statistics>(context, {
-      ...{ kind: 'statistics', ...newMember(context, table.schema, generatedName(catalog, table, columns)) },
-      ...{ table: table.oid, kinds: model.kinds, comment: withComments ? model.comment : undefined },
+      kind: 'statistics',
+      ...newMember(context, table.schema, generatedName(catalog, table, columns)),
+      table: table.oid,
+      kinds: model.kinds,
+      comment: withComments ? model.comment : undefined,
       positions: model.positions.map((position) => present(matching[position])),
       expressions: model.expressions.map((expression) => translateExpression(expression, source, table)),
     });

@@ -1,10 +1,9 @@
 /** What DDL does to stored rows. It holds a lock that keeps writers out, and so reads the latest of them. */
 
-import { structureOf } from '../../indexes/methods.ts';
-import { Heap } from '../../../storage/heap.ts';
-import type { LockMode } from '../../../storage/locks.ts';
 import { present } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
+import { Heap } from '../../../storage/heap.ts';
+import type { LockMode } from '../../../storage/locks.ts';
 import type { Row, Value } from '../../../types/value.ts';
 import { checkCalls } from '../../authorization/statement-privileges.ts';
 import { newOid } from '../../catalog/catalog.ts';
@@ -13,6 +12,7 @@ import { isPartitioned } from '../../catalog/relation-kinds.ts';
 import { buildIndex } from '../../executor/indexes.ts';
 import { compileRowFunction, evaluate } from '../../executor/row-functions.ts';
 import { validateExclusion } from '../../executor/writes/exclusions.ts';
+import { structureOf } from '../../indexes/methods.ts';
 import { checkInlinedBodies } from '../../routines/inlining.ts';
 import { runAsOwner } from '../../session/borrowed-roles.ts';
 import { Execution } from '../../session/execution.ts';
@@ -143,7 +143,8 @@ export function* rewrittenHeap(
   values: ReadonlyMap<number, Expression>,
 ): Task<Heap> {
   checkCalls(context.session, [...values.values()]);
-  const [old, heap] = [heapOf(context, table), new Heap(context.session.database.space)];
+  const old = heapOf(context, table);
+  const heap = new Heap(context.session.database.space);
   if (old.rowCount === 0) return heap;
   const positions = [...values.keys()];
   const compute = compileRowFunction(context.session, [...values.values()], table);

@@ -13,9 +13,9 @@ import type {
 } from '../../catalog/text-search.ts';
 import { behaviorOf } from '../../functions/text-search/templates.ts';
 import { listItems, requiredOptionText, strings, unwrapAll } from '../../parser/nodes.ts';
-import { createObject, failOrSkip, openObject, type SchemaContext } from './objects/gates.ts';
 import { checkNeedsAtCommit } from './objects/concurrent-drops.ts';
 import { badDefinition, badParameter } from './objects/errors.ts';
+import { createObject, failOrSkip, openObject, type SchemaContext } from './objects/gates.ts';
 import type { ObjectKind, ObjectKinds } from './objects/object-kinds.ts';
 import { optionNames } from './objects/options.ts';
 import { creationSchema, newMember } from './objects/placement.ts';
@@ -44,7 +44,9 @@ function openToAlter<Kind extends OwnKind>(
 function duplicateKey(table: string, constraint: string, columns: string, values: readonly unknown[]): SqlError {
   return new SqlError('unique_violation', `duplicate key value violates unique constraint "${constraint}"`, {
     detail: `Key (${columns})=(${values.join(', ')}) already exists.`,
-    ...{ schema: 'pg_catalog', table, constraint },
+    schema: 'pg_catalog',
+    table,
+    constraint,
   });
 }
 

@@ -11,9 +11,9 @@ import { PUBLIC } from '../../catalog/privileges.ts';
 import { listItems, strings } from '../../parser/nodes.ts';
 import { checkOwnerOf } from '../../session/privilege-checks.ts';
 import type { Expression } from '../../tree/expression.ts';
-import { createObject, openRelation, type SchemaContext } from '../schema/objects/gates.ts';
 import { wrongType } from '../schema/objects/errors.ts';
 import { conditionOver } from '../schema/objects/expressions.ts';
+import { createObject, openRelation, type SchemaContext } from '../schema/objects/gates.ts';
 import type { ObjectKind } from '../schema/objects/object-kinds.ts';
 import { isPlainTable } from '../schema/objects/relation-changes.ts';
 import { resolveGrantees } from './grants.ts';
@@ -63,7 +63,11 @@ export function* createPolicy(context: SchemaContext, statement: CreatePolicyStm
   const table = yield* openTable(context, statement.table);
   const policy: Policy = {
     kind: 'policy',
-    ...{ oid: newOid(), name: statement.policy_name ?? '', table: table.oid, command, roles },
+    oid: newOid(),
+    name: statement.policy_name ?? '',
+    table: table.oid,
+    command,
+    roles,
     permissive: statement.permissive === true,
     using: condition(context, table, statement.qual),
     check: condition(context, table, statement.with_check),

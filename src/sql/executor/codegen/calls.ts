@@ -1,9 +1,9 @@
 /** Calls of functions and operators. */
 
-import type { DataType } from '../../../types/data-type.ts';
-import { nativeOrdering } from '../../../types/integer.ts';
 import { LargeSet } from '../../../runtime/large-map.ts';
 import { present } from '../../../runtime/sql-error.ts';
+import type { DataType } from '../../../types/data-type.ts';
+import { nativeOrdering } from '../../../types/integer.ts';
 import { codePointOrdering } from '../../../types/text.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Datum, HashKey, SqlArray } from '../../../types/value.ts';
@@ -127,7 +127,9 @@ function elementsCode(code: Code, node: OperatorConstruct, value: string, elemen
   }
   const element = placeholder(typed(catalog, elementType(catalog, right.type) || left.type), 'element');
   return code.block(() => {
-    const [each, result, outcome] = [code.variable(), code.variable(), code.variable()];
+    const each = code.variable();
+    const result = code.variable();
+    const outcome = code.variable();
     const test = applyCode(code, operatorCall(node, [left, element]), [value, each]);
     return `${result}=${!deciding};for(${each} of ${elements}.elements){
 if((${outcome}=${test})===${deciding})return ${deciding};if(${outcome}===null)${result}=null;}return ${result};`;

@@ -1,10 +1,11 @@
 /** The type `hstore`: pairs of texts, sorted by the length and then the bytes of their keys. */
+
+import { countBytes } from '../../../runtime/metering.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { requireBytes, requireExactBytes } from '../../../types/binary-form.ts';
 import type { Codec, Ordering } from '../../../types/data-type.ts';
 import { encodeInt4 } from '../../../types/integer.ts';
 import { joinTexts, replaceCharacters, withoutBackslashes } from '../../../types/long-texts.ts';
-import { countBytes } from '../../../runtime/metering.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { characterAt, compareCodePoints, decodeUtf8 } from '../../../types/text.ts';
 import { skipSpaces } from '../../../types/whitespace.ts';
 
@@ -119,7 +120,8 @@ export function storedForm({ pairs }: Hstore): Buffer {
 }
 
 export function compareHstores(a: Hstore, b: Hstore): number {
-  const [left, right] = [a.pairs.flat(), b.pairs.flat()];
+  const left = a.pairs.flat();
+  const right = b.pairs.flat();
   let order = compareCodePoints(left.join(''), right.join('')) || left.length - right.length;
   for (let i = 0; order === 0 && i < left.length; i++)
     order = (left[i]?.length ?? 0) - (right[i]?.length ?? 0) || Number(left[i] === null) - Number(right[i] === null);

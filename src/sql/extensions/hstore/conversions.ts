@@ -1,9 +1,9 @@
 /** Between `hstore` and arrays, rows and JSON. */
 import { parseJsonb } from '../../../jsonb/parse.ts';
 import { quoteJson } from '../../../jsonb/print.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { nullPart } from '../../../types/container-parts.ts';
 import type { DataType, ValueContext } from '../../../types/data-type.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { RecordValue, SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar, scalarFor, setOf, setOfFor } from '../../functions/builtin.ts';
 import { resultRecord } from '../../functions/session-access.ts';
@@ -16,7 +16,8 @@ const misshapen = (message: string): SqlError => new SqlError('array_subscript_e
 function fromArrays(keys: SqlArray<string>, values: SqlArray<string> | null): Hstore {
   if (keys.dimensions.length > 1 || (values?.dimensions.length ?? 0) > 1)
     throw misshapen('wrong number of array subscripts');
-  const [a, b] = [keys.dimensions[0], (values ?? keys).dimensions[0]];
+  const a = keys.dimensions[0];
+  const b = (values ?? keys).dimensions[0];
   if (a?.length !== b?.length || a?.lowerBound !== b?.lowerBound) throw misshapen('arrays must have same bounds');
   return hstoreOf(keys.elements.map((key, i) => [key, values?.elements[i] ?? null]));
 }

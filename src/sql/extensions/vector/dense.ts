@@ -1,8 +1,9 @@
 /** The types `vector` and `halfvec`. Both are held in single precision, and a `halfvec` has only values that fit half. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { requireBytes, requireExactBytes } from '../../../types/binary-form.ts';
 import type { Codec, Ordering } from '../../../types/data-type.ts';
 import { formatFloat4 } from '../../../types/float.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { compareNatively } from '../../../types/value.ts';
 import {
   badData,
@@ -42,7 +43,9 @@ function bitsOfHalf(value: number): number {
 }
 
 function halfOfBits(bits: number): number {
-  const [sign, exponent, fraction] = [bits & 0x8000 ? -1 : 1, (bits >> HALF_FRACTION_BITS) & 31, bits & 1023];
+  const sign = bits & 0x8000 ? -1 : 1;
+  const exponent = (bits >> HALF_FRACTION_BITS) & 31;
+  const fraction = bits & 1023;
   if (exponent === 31) return fraction ? Number.NaN : sign * Number.POSITIVE_INFINITY;
   return sign * (exponent ? (fraction + 1024) * 2 ** (exponent - 25) : fraction * 2 ** -24);
 }

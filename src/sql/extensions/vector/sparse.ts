@@ -1,8 +1,9 @@
 /** The type `sparsevec`, which holds only the elements that are not zero. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { requireBytes, requireExactBytes } from '../../../types/binary-form.ts';
 import type { Codec, Ordering } from '../../../types/data-type.ts';
 import { formatFloat4 } from '../../../types/float.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { compareDense } from './dense.ts';
 import {
   badData,
@@ -85,7 +86,8 @@ function format({ dimensions, entries }: SparseVector): string {
 
 /** The number of dimensions and of entries, an unused word, the indexes, and then the values. */
 function decode(bytes: Buffer, typmod: number): SparseVector {
-  const [dimensions, length] = [requireBytes(bytes, HEADER_BYTES).readInt32BE(0), bytes.readInt32BE(4)];
+  const dimensions = requireBytes(bytes, HEADER_BYTES).readInt32BE(0);
+  const length = bytes.readInt32BE(4);
   checkDimensions('sparsevec', dimensions, typmod);
   if (length < 0) throw badData('sparsevec cannot have negative number of elements');
   checkCount(length);

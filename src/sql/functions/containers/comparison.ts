@@ -2,10 +2,11 @@
  * Comparison of whole arrays and records. It needs entries of its own because the types of the parts are checked only
  * as values are compared, and because equality asks less of them than order does.
  */
+
+import { lazy } from '../../../runtime/lazy.ts';
 import { arrayOrdering } from '../../../types/array/codec.ts';
 import { sameDimensions } from '../../../types/array/dimensions.ts';
 import type { ValueContext } from '../../../types/data-type.ts';
-import { lazy } from '../../../runtime/lazy.ts';
 import { byOrdering, compareRecords } from '../../../types/record.ts';
 import type { RecordValue, SqlArray } from '../../../types/value.ts';
 import type { Builtin, CallSite, ValueOf } from '../builtin.ts';
@@ -32,7 +33,8 @@ function recordComparison(
   comparison: (context: ValueContext) => Parameters<typeof compareRecords>[2],
 ): Comparison<RecordValue> {
   return (call) => {
-    const [left, right] = [call.argumentType(0).fields, call.argumentType(1).fields];
+    const left = call.argumentType(0).fields;
+    const right = call.argumentType(1).fields;
     return (a, b, context) => compareRecords(a, b, comparison(context), left, right);
   };
 }
@@ -81,7 +83,8 @@ function operators<Name extends 'anyarray' | 'record'>(
 }
 
 export function comparisonFunctions(): Builtin[] {
-  const [equality, order] = [byOrdering('an equality operator'), byOrdering('a comparison function')];
+  const equality = byOrdering('an equality operator');
+  const order = byOrdering('a comparison function');
   return [
     ...operators('array', 'anyarray', distinguishArrays, compareArrays),
     ...operators(

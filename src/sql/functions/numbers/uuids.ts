@@ -1,9 +1,10 @@
 /** Generating UUIDs, and reading their version and time. */
+
+import { SqlError } from '../../../runtime/sql-error.ts';
 import { addInterval } from '../../../types/datetime/arithmetic.ts';
 import type { Interval } from '../../../types/datetime/interval.ts';
 import { TIMESTAMP_OF_1970 } from '../../../types/datetime/timestamp.ts';
 import { sessionZone } from '../../../types/datetime/zone.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
 import { canonicalInt8, type Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';
@@ -55,7 +56,9 @@ function versionOf(uuid: string): number | null {
 }
 
 function timestampOf(uuid: string): Int8 | null {
-  const [first, second, third] = [uuid.slice(0, 8), uuid.slice(9, 13), uuid.slice(15, 18)];
+  const first = uuid.slice(0, 8);
+  const second = uuid.slice(9, 13);
+  const third = uuid.slice(15, 18);
   switch (versionOf(uuid)) {
     case 1:
       return canonicalInt8(BigInt(`0x${third}${second}${first}`) / 10n + TIMESTAMP_OF_1582);

@@ -118,7 +118,8 @@ export function bindScan(catalog: Catalog, search: BTreeSearch, plainKey: PlainK
     };
     if (listPosition < 0 && streams) return openRange(values);
 
-    const ranges = listPosition < 0 ? [values] : rangesForList(values, listPosition, present(comparators[listPosition]));
+    const ranges =
+      listPosition < 0 ? [values] : rangesForList(values, listPosition, present(comparators[listPosition]));
     const cursors = ranges.map(openRange);
     if (!streams) return new ListSource(inHeapOrder(cursors));
     return new ChainedSource(isBackward ? cursors.reverse() : cursors);

@@ -10,9 +10,9 @@ import { currentDatabase } from '../../session/privilege-checks.ts';
 import { actsAs } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import { allMemberships, type MemberOf } from '../cluster-objects.ts';
-import { roles } from '../relations/roles-and-policies.ts';
 import { type Definition, define, type Finder, name } from '../relations/definition.ts';
 import { expand, members, only, routines, types } from '../relations/finders.ts';
+import { roles } from '../relations/roles-and-policies.ts';
 import { nameCells, specificName, yesOrNo } from './cells.ts';
 import { BY_TABLE, liveAttributes, shownSequences, shownTables } from './tables.ts';
 import { shownDomains } from './types.ts';
@@ -101,7 +101,8 @@ function grantViews(scope: Scope): (() => Definition)[] {
         named('routine'),
         { of: grantsOn(routines, 'X', scope), by: { routine_name: 'name' } },
         {
-          ...{ ...grantCells, ...nameCells('routine', objectOf) },
+          ...grantCells,
+          ...nameCells('routine', objectOf),
           ...nameCells('specific', ({ object }: Grant<Routine>) => specificName(object)),
         },
       ),
@@ -122,7 +123,8 @@ function grantViews(scope: Scope): (() => Definition)[] {
         named('usage'),
         { of: usageGrants(scope) },
         {
-          ...{ ...grantCells, ...nameCells('object', objectOf) },
+          ...grantCells,
+          ...nameCells('object', objectOf),
           object_type: ({ object: { kind } }) => (kind === 'type' ? 'DOMAIN' : kind.toUpperCase()),
         },
       ),

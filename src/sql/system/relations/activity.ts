@@ -1,5 +1,6 @@
 /** The views of what the server and the session are doing, and of their settings. */
 
+import { Sleep } from '../../../runtime/task.ts';
 import { type LockMode, type LockTarget, LockWait } from '../../../storage/locks.ts';
 import { abbreviationAt, defaultAbbreviations } from '../../../types/datetime/abbreviations.ts';
 import { Interval } from '../../../types/datetime/interval.ts';
@@ -7,7 +8,6 @@ import { MICROS_PER_SECOND } from '../../../types/datetime/microseconds.ts';
 import type { Period } from '../../../types/datetime/posix-zone.ts';
 import { periodOf, secondsOf } from '../../../types/datetime/zone.ts';
 import { allNamedZones } from '../../../types/datetime/zone-data.ts';
-import { Sleep } from '../../../runtime/task.ts';
 import { PREDEFINED_ROLES } from '../../catalog/shared-objects.ts';
 import { actsAs, findRole } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
@@ -36,7 +36,10 @@ const pgSettings = (): Definition =>
     'pg_settings',
     { of: only(definitions, ({ hidden }) => !hidden), by: { name: 'name' }, rowCount: 400 },
     {
-      ...{ name, setting: currentValue, source: sourceOf, pending_restart: false },
+      name,
+      setting: currentValue,
+      source: sourceOf,
+      pending_restart: false,
       unit: ({ unit }) => unit,
       category: ({ category }) => category,
       context: ({ context }) => context,
@@ -117,7 +120,9 @@ const pgStatSsl = (): Definition =>
 const pgStatGssapi = (): Definition =>
   define('pg_stat_gssapi', scanOf(watchableSessions), {
     pid: ({ processId }) => processId,
-    ...{ gss_authenticated: false, encrypted: false, credentials_delegated: false },
+    gss_authenticated: false,
+    encrypted: false,
+    credentials_delegated: false,
   });
 
 interface HeldLock extends LockTarget {

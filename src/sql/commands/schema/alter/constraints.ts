@@ -6,10 +6,10 @@ import type { Catalog } from '../../../catalog/catalog.ts';
 import { inheritedConstraints, matchingConstraint, notNullConstraint } from '../../../catalog/inheritance.ts';
 import type { Constraint, ForeignKey, NotNullConstraint, Table } from '../../../catalog/objects.ts';
 import { strings, unwrap } from '../../../parser/nodes.ts';
-import { checkNotInUse, failOrSkip, openObject } from '../objects/gates.ts';
+import { keyPosition } from '../indexes/shapes.ts';
 import { dropBehavior, dropObjects } from '../objects/deletion.ts';
 import { badTable, wrongState, wrongType } from '../objects/errors.ts';
-import { keyPosition } from '../indexes/shapes.ts';
+import { checkNotInUse, failOrSkip, openObject } from '../objects/gates.ts';
 import { constraintNamed } from '../objects/names.ts';
 import { columnNamed } from '../objects/relation-changes.ts';
 import { lockFamily, openChildren } from '../stored-rows.ts';
@@ -200,7 +200,9 @@ export function constraintAlterations(): Alterations {
   const targets = TABLES;
   return {
     AT_AddConstraint: {
-      ...{ label: 'ADD CONSTRAINT', targets, phase: 'expression' },
+      label: 'ADD CONSTRAINT',
+      targets,
+      phase: 'expression',
       lock: ({ def }) =>
         unwrap(def, 'Constraint').contype === 'CONSTR_FOREIGN' ? 'ShareRowExclusive' : 'AccessExclusive',
       run: (context, { oid }, { def }) => scheduleConstraint(context, oid, unwrap(def, 'Constraint')),
@@ -214,7 +216,9 @@ export function constraintAlterations(): Alterations {
       run: validateConstraint,
     },
     AT_SetNotNull: {
-      ...{ label: 'ALTER COLUMN ... SET NOT NULL', targets, phase: 'notNull' },
+      label: 'ALTER COLUMN ... SET NOT NULL',
+      targets,
+      phase: 'notNull',
       run: (context, { oid }, { name: column = '' }) => setNotNull(context, oid, { column }, context.recurse),
     },
     AT_DropNotNull: { label: 'ALTER COLUMN ... DROP NOT NULL', targets, phase: 'drop', run: dropNotNull },

@@ -1,25 +1,25 @@
 /** Makes an index, the constraint that it may serve, and their parts on partitions. */
 
-import { structureOf } from '../../../indexes/methods.ts';
 import type { IndexStmt } from '@pgsql/types';
-import { BTree } from '../../../../storage/btree.ts';
 import { postgresRefuses, present } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import { BTree } from '../../../../storage/btree.ts';
 import { type Catalog, newOid } from '../../../catalog/catalog.ts';
 import type { Column, ExclusionConstraint, Index, KeyConstraint, Table } from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
 import { wrongKind } from '../../../catalog/relation-kinds.ts';
+import { structureOf } from '../../../indexes/methods.ts';
 import { unwrapAll } from '../../../parser/nodes.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 import { typeOf } from '../../../tree/builders.ts';
-import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../objects/gates.ts';
 import { commitPhase, lockWithoutQueueing, outwait } from '../objects/concurrently.ts';
 import { badTable } from '../objects/errors.ts';
+import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../objects/gates.ts';
 import { checkConstraintNameFree, checkRelationNameFree, chooseName, schemaHasConstraint } from '../objects/names.ts';
 import { checkTablespace } from '../objects/options.ts';
 import { alreadyExists, newMember } from '../objects/placement.ts';
-import { checkExclusion, fillIndex, lockChildren, rebuildIndex } from '../stored-rows.ts';
 import { checkStorable } from '../objects/type-objects.ts';
+import { checkExclusion, fillIndex, lockChildren, rebuildIndex } from '../stored-rows.ts';
 import { analyzeIndex, type IndexShape, isSameShape, keyPosition, shapeOn } from './shapes.ts';
 
 type IndexConstraint = KeyConstraint | ExclusionConstraint;
@@ -155,7 +155,13 @@ export function* addIndex(
   const { columnNames: _, ...parts } = shape;
   const member = { ...newMember(context, table.schema, name), owner: table.owner };
   const index = createObject<Index>(context, {
-    ...{ kind: 'index', ...member, ...parts, table: tableOid, store: member.oid, parent: parent?.oid, comment },
+    kind: 'index',
+    ...member,
+    ...parts,
+    table: tableOid,
+    store: member.oid,
+    parent: parent?.oid,
+    comment,
     ...layoutOf(catalog, table, shape),
     constraint: draft && newOid(),
     invalid: request.only && table.partitionKey && catalog.childrenOf(tableOid).length > 0,
@@ -251,8 +257,10 @@ export function* createIndex(context: CommandContext, statement: IndexStmt): Tas
     method: statement.accessMethod ?? 'btree',
     keys: unwrapAll(statement.indexParams, 'IndexElem'),
     included: unwrapAll(statement.indexIncludingParams, 'IndexElem'),
-    ...{ where: statement.whereClause, options: statement.options },
-    ...{ unique: statement.unique === true, nullsDistinct: !statement.nulls_not_distinct },
+    where: statement.whereClause,
+    options: statement.options,
+    unique: statement.unique === true,
+    nullsDistinct: !statement.nulls_not_distinct,
   });
   const name = statement.idxname;
   if (name !== undefined && alreadyExists(context, { schema: table.schema, name }, statement.if_not_exists)) return;

@@ -5,8 +5,8 @@ import type { Catalog } from '../../../catalog/catalog.ts';
 import { type Address, type Dependency, dependenciesOf } from '../../../catalog/dependencies.ts';
 import { describeAddress, describeObject } from '../../../catalog/descriptions.ts';
 import { type CatalogObject, FIRST_USER_OID, isRelation, PUBLIC_SCHEMA } from '../../../catalog/objects.ts';
-import { notify, type SchemaContext } from './gates.ts';
 import { checkUnneededAtCommit } from './concurrent-drops.ts';
+import { notify, type SchemaContext } from './gates.ts';
 import { updateColumn } from './relation-changes.ts';
 
 const MAX_LISTED = 100;
@@ -135,8 +135,13 @@ function remove(context: SchemaContext, { oid, position, isDefault }: Address): 
   else if (isDefault) updateColumn(catalog, oid, position, { default: undefined });
   else {
     updateColumn(catalog, oid, position, {
-      ...{ name: `........pg.dropped.${position + 1}........`, dropped: true, notNull: false },
-      ...{ default: undefined, generated: undefined, identity: undefined, comment: undefined },
+      name: `........pg.dropped.${position + 1}........`,
+      dropped: true,
+      notNull: false,
+      default: undefined,
+      generated: undefined,
+      identity: undefined,
+      comment: undefined,
     });
   }
 }

@@ -1,6 +1,5 @@
 /** Primary keys, unique constraints and exclusion constraints. */
 
-import { familyName, familyOperator, isInFamily } from '../../../indexes/operator-families.ts';
 import type { Constraint as ConstraintSyntax, IndexElem, Node } from '@pgsql/types';
 import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
@@ -10,14 +9,15 @@ import { qualifiedName } from '../../../catalog/name-resolver.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import type { Index, IndexKey, Table } from '../../../catalog/objects.ts';
 import { baseType } from '../../../catalog/type-properties.ts';
+import { familyName, familyOperator, isInFamily } from '../../../indexes/operator-families.ts';
 import { listItems, strings, unwrap } from '../../../parser/nodes.ts';
 import { isSystemColumn } from '../../../tree/expression.ts';
 import { defaultOperatorClass } from '../../../typing/operator-classes.ts';
 import { resolveOperator } from '../../../typing/operator-resolution.ts';
-import { notify, type SchemaContext } from '../objects/gates.ts';
-import { badTable, mismatch, wrongState, wrongType } from '../objects/errors.ts';
 import { addIndex, addIndexConstraint, type ConstraintDraft, checkNoPrimaryKey } from '../indexes/creation.ts';
 import { analyzeIndex, keyPosition } from '../indexes/shapes.ts';
+import { badTable, mismatch, wrongState, wrongType } from '../objects/errors.ts';
+import { notify, type SchemaContext } from '../objects/gates.ts';
 import { checkConstraintNameFree, checkRelationNameFree } from '../objects/names.ts';
 import { checkTablespace } from '../objects/options.ts';
 import { requireNotNullForKey } from './not-nulls.ts';
@@ -112,8 +112,12 @@ export function* addKey(context: SchemaContext, oid: number, syntax: ConstraintS
     method: syntax.access_method ?? (temporal ? 'gist' : 'btree'),
     keys: [...elements(syntax.keys), ...pairs.map(([element]) => unwrap(element, 'IndexElem'))],
     included: elements(syntax.including),
-    ...{ where: syntax.where_clause, options: syntax.options, purpose: draft.form, temporal },
-    ...{ unique: draft.form !== 'exclusion', nullsDistinct: !syntax.nulls_not_distinct },
+    where: syntax.where_clause,
+    options: syntax.options,
+    purpose: draft.form,
+    temporal,
+    unique: draft.form !== 'exclusion',
+    nullsDistinct: !syntax.nulls_not_distinct,
   });
   const operators =
     temporal || draft.form === 'exclusion'

@@ -9,10 +9,10 @@ import { wrongKind } from '../../../catalog/relation-kinds.ts';
 import { relationName } from '../../../parser/nodes.ts';
 import { checkPrivilege, checkTypeUsage } from '../../../session/privilege-checks.ts';
 import { typeOf } from '../../../tree/builders.ts';
-import type { SchemaContext } from '../objects/gates.ts';
-import { copiedExpression } from '../objects/expressions.ts';
 import { addIndex, constraintDraftOf, constraintOf } from '../indexes/creation.ts';
 import { shapeOn } from '../indexes/shapes.ts';
+import { copiedExpression } from '../objects/expressions.ts';
+import type { SchemaContext } from '../objects/gates.ts';
 import { updateColumn } from '../objects/relation-changes.ts';
 import { addSequence } from '../sequences.ts';
 import { copyStatistics } from '../statistics.ts';
@@ -66,8 +66,12 @@ export function draftModelColumns(
     const original = identity && kept('identity', catalog.get('sequence', identity.sequence));
     const sequence = original && addSequence(context, sequencePlace(context, home, name), original).oid;
     const column: Column = {
-      ...{ name, ...typeOf(model), notNull: false, comment: kept('comments', model.comment) },
-      ...{ storage: kept('storage', storageOf(catalog, model)), compression: kept('compression', model.compression) },
+      name,
+      ...typeOf(model),
+      notNull: false,
+      comment: kept('comments', model.comment),
+      storage: kept('storage', storageOf(catalog, model)),
+      compression: kept('compression', model.compression),
       generated: kept('generated', model.generated),
       identity: identity && sequence ? { ...identity, sequence } : undefined,
     };

@@ -7,20 +7,23 @@ import type { Value } from '../../../../types/value.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import type { PartitionBound, PartitionKeyPart, RangeLimit, Table } from '../../../catalog/objects.ts';
-import { checkHashBound, type BoundOf,
+import {
+  type BoundOf,
   boundsOf,
+  checkHashBound,
   compareLimits,
   defaultPartitionOf,
   keyOrderings,
   partitionFinder,
-  partitionsOf, } from '../../../catalog/partitions.ts';
+  partitionsOf,
+} from '../../../catalog/partitions.ts';
 import { locationOf, match } from '../../../parser/nodes.ts';
 import { deparseOwnExpression } from '../../../system/deparse/index.ts';
 import { rangeLimitsText } from '../../../system/deparse/tables.ts';
-import type { SchemaContext } from '../objects/gates.ts';
+import { keyPosition } from '../indexes/shapes.ts';
 import { badDefinition, badTable, mismatch } from '../objects/errors.ts';
 import { analyzeOver, tryAssign } from '../objects/expressions.ts';
-import { keyPosition } from '../indexes/shapes.ts';
+import type { SchemaContext } from '../objects/gates.ts';
 import { computeValue } from '../stored-rows.ts';
 
 function* boundValue(context: SchemaContext, parent: Table, part: PartitionKeyPart, node: Node): Task<Value> {
@@ -90,7 +93,8 @@ export function* analyzeBound(context: SchemaContext, parent: Table, syntax: Par
 function hashRival(catalog: Catalog, parent: Table, { modulus, remainder }: BoundOf<'hash'>): Table | undefined {
   const bounds = boundsOf(partitionsOf(catalog, parent), 'hash');
   const at = bounds.findLastIndex((other) => (other.modulus - modulus || other.remainder - remainder) <= 0);
-  const [before, after] = [bounds[at], bounds[at + 1]];
+  const before = bounds[at];
+  const after = bounds[at + 1];
   const misfit = before && modulus % before.modulus !== 0 ? before : after && after.modulus % modulus !== 0 && after;
   if (misfit) {
     throw badDefinition('every hash partition modulus must be a factor of the next larger modulus', {

@@ -6,15 +6,16 @@ import { unwrapAll } from '../../../parser/nodes.ts';
 import type { SchemaContext } from '../objects/gates.ts';
 import { checkRelationNameFree } from '../objects/names.ts';
 import { newMember, placeRelation } from '../objects/placement.ts';
-import { checkColumnType, checkDistinctNames, resolveColumnType } from '../tables/columns.ts';
 import { addWithRowType, claimTypeName } from '../objects/type-objects.ts';
+import { checkColumnType, checkDistinctNames, resolveColumnType } from '../tables/columns.ts';
 
 export function createComposite(context: SchemaContext, { typevar, coldeflist }: CompositeTypeStmt): void {
   const { catalog } = context;
   const { schema, name } = placeRelation(context, typevar);
   claimTypeName(catalog, schema, name);
   const columns = unwrapAll(coldeflist, 'ColumnDef').map(({ colname = '', typeName, collClause }) => ({
-    ...{ name: colname, notNull: false },
+    name: colname,
+    notNull: false,
     ...resolveColumnType(context, colname, present(typeName), collClause),
   }));
   checkDistinctNames(columns);

@@ -1,14 +1,14 @@
 import type { AlterEnumStmt, CreateEnumStmt } from '@pgsql/types';
-import type { EnumLabel } from '../../../../types/data-type.ts';
 import { SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import type { EnumLabel } from '../../../../types/data-type.ts';
 import { MAX_NAME_BYTES } from '../../../../types/text.ts';
 import { newOid } from '../../../catalog/catalog.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import type { TypeDefinition } from '../../../catalog/objects.ts';
 import { strings } from '../../../parser/nodes.ts';
-import { failOrSkip, type SchemaContext } from '../objects/gates.ts';
 import { badParameter, wrongType } from '../objects/errors.ts';
+import { failOrSkip, type SchemaContext } from '../objects/gates.ts';
 import { addType } from '../objects/type-objects.ts';
 import { newTypeMember, openType } from './type-kinds.ts';
 
@@ -51,7 +51,8 @@ function positionOf(labels: readonly EnumLabel[], text: string): number {
 
 /** A sort order is a `real`. When two leave no room between them, all are numbered afresh. */
 function withLabelAt(labels: readonly EnumLabel[], at: number, added: Omit<EnumLabel, 'sortOrder'>): EnumLabel[] {
-  const [before, after] = [labels[at - 1]?.sortOrder, labels[at]?.sortOrder];
+  const before = labels[at - 1]?.sortOrder;
+  const after = labels[at]?.sortOrder;
   const sortOrder =
     before === undefined ? (after ?? 2) - 1 : after === undefined ? before + 1 : Math.fround((before + after) / 2);
   if (sortOrder !== before && sortOrder !== after) return labels.toSpliced(at, 0, { ...added, sortOrder });

@@ -1,9 +1,9 @@
 /** What a foreign key does when a row changes on either side of it. */
 
-import { concurrentChange, liveness } from '../../../../storage/row-locks.ts';
 import { LargeSet } from '../../../../runtime/large-map.ts';
 import { present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
+import { concurrentChange, liveness } from '../../../../storage/row-locks.ts';
 import type { Row } from '../../../../types/value.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import type { ForeignKey, ReferentialAction } from '../../../catalog/objects.ts';
@@ -119,7 +119,8 @@ export class KeyAction implements Reaction {
 
   private violation(session: Session, oldRow: Row): SqlError {
     const { name, subject, referencedTable, referencedColumns } = this.key;
-    const [table, referenced] = [session.catalog.get('table', subject), session.catalog.get('table', referencedTable)];
+    const table = session.catalog.get('table', subject);
+    const referenced = session.catalog.get('table', referencedTable);
     const restricts = this.action === 'restrict';
     const rule = `${restricts ? 'RESTRICT setting of ' : ''}foreign key constraint "${name}"`;
     const key = describeKeyOf(session, referenced, referencedColumns, oldRow);
