@@ -50,5 +50,5 @@ select count(*) from parcels where 'word7'::tsquery @@ words;
 -- An exclusion constraint takes only members too.
 create extension btree_gist;
 create function near(int, int) returns bool immutable return abs($1 - $2) < 5;
-create operator <~> (function = near, leftarg = int, rightarg = int, commutator = <~>);
-create table seats (n int, exclude using gist (n with <~>));
+create operator own.<~> (function = near, leftarg = int, rightarg = int, commutator = operator(own.<~>));
+create table seats (n int, exclude using gist (n with operator(own.<~>)));

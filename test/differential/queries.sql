@@ -89,3 +89,10 @@ select * from team t, (select t.id) s;
 select length(1);
 select 1 + true;
 select 1 as a_name_of_more_than_sixty_three_bytes_is_cut_with_a_notice_as_in_postgresql;
+
+-- A subquery sorts by a column of the outer query, and returns it.
+create table shelves as select * from (values (1, 'top'), (2, 'low')) s (id, place);
+select id, array(select place from generate_series(1, 2) n order by place, n desc),
+  (select distinct on (place) place from generate_series(1, 3) order by place desc),
+  'low' in (select place from generate_series(1, id) order by 1 limit 1)
+from shelves order by id;

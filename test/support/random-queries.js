@@ -117,17 +117,18 @@ export class RandomQueries {
     this.#random = seededRandom(seed);
   }
 
-  /** The tables, with rows. `indexed` has every kind of index. */
-  setup() {
+  /** The tables, with rows. `indexed` has every kind of index, unless `hasIndexes` is false. */
+  setup({ hasIndexes = true } = {}) {
     const definition = TYPES.flatMap((type) => COLUMNS[type].map((name) => `${name} ${type}`)).join(', ');
     const row = (id) => `(${id}, ${TYPES.flatMap((type) => COLUMNS[type].map(() => this.#literal(type)))})`;
     const fill = (table, count) => `insert into ${table} values ${Array.from({ length: count }, (_, id) => row(id))}`;
     const indexes = ['(i)', '(j, t desc)', '(t)', '(d) where o', '((i + j))', '(b)', 'using gin (a)', 'using gin (x)'];
     return [
       ...TABLES.map(
-        (table) => `create table ${table} (id int ${table === 'indexed' ? 'primary key' : ''}, ${definition})`,
+        (table) =>
+          `create table ${table} (id int ${hasIndexes && table === 'indexed' ? 'primary key' : ''}, ${definition})`,
       ),
-      ...indexes.map((keys) => `create index on indexed ${keys}`),
+      ...(hasIndexes ? indexes : []).map((keys) => `create index on indexed ${keys}`),
       fill('plain', 12),
       fill('indexed', 30),
       fill('tiny', 3),
@@ -151,6 +152,60 @@ export class RandomQueries {
       () => this.#grouped(),
       () => this.#windowed(),
     ])();
+  }
+
+  /** A subquery that refers to the outer row in its clauses, each of which is there half of the time. */
+  nextCorrelated() {
+    this.#aliases = 0;
+    const type = this.#pick(EXACT_TYPES);
+    const subquery = this.#pick([
+      () => this.#correlatedRows(type),
+      () => this.#correlatedRows(type),
+      () => `with kept as ${this.#pick(['', 'materialized'])} (${this.#correlatedRows(type)}) table kept`,
+      () =>
+        `(${this.#correlatedRows(type)}) ${this.#pick(['union', 'except all'])} values (${this.#column(type, ['o'])})`,
+    ])();
+
+    return this.#pick([
+      () => `select o.id, s.* from indexed o left join lateral (${subquery}) s on true`,
+      () => `select o.id, array(select * from (${subquery}) s order by 1) from tiny o`,
+      () =>
+        `select o.id from indexed o where ${this.#column(type, ['o'])} ${this.#pick(['in', 'not in'])} (${subquery})`,
+    ])();
+  }
+
+  #correlatedRows(type) {
+    const maybe = (make) => (this.#below(2) ? make() : '');
+    const inner = (wanted) => this.#column(wanted, ['r']);
+    const outer = (wanted) => this.#column(wanted, ['o']);
+    const mixed = (wanted) => this.#pick([outer, inner, (each) => `coalesce(${inner(each)}, ${outer(each)})`])(wanted);
+
+    const join = maybe(() =>
+      this.#pick([
+        () => `left join indexed q on q.id = ${inner('int')} + ${outer('int')}`,
+        () => `join unnest(${outer('int[]')}) q (n) on q.n <= ${inner('int')}`,
+      ])(),
+    );
+    const condition = this.#pick([
+      () => `${inner('int')} ${this.#pick(['=', '<', '>='])} ${outer('int')}`,
+      () => `${this.#equality(['r'], ['o'])} or r.id = ${outer('int')}`,
+      () => `r.a && o.a and r.id <> o.id`,
+      () => `r.x @> o.x`,
+      () => this.#value('bool', ['r', 'o'], 2),
+    ])();
+
+    const key = mixed(type);
+    const from = `from indexed r ${join} where ${condition}`;
+    const select = this.#pick([
+      () => `select ${key} ${from}`,
+      () => `select distinct on (1) ${key} ${from}`,
+      () => `select ${key} ${from} group by 1 ${maybe(() => `having count(*) > ${outer('int')}`)}`,
+      () => `select first_value(${key}) over (partition by ${mixed('bool')} order by ${mixed('int')}, r.id) ${from}`,
+    ])();
+
+    // Rows that tie in the order are equal, so it does not matter which of them the limit keeps.
+    const limit = () => `limit abs(${outer('int')}) ${maybe(() => 'offset o.id % 2')}`;
+    return `${select} ${maybe(() => `order by 1 ${this.#pick(['', 'desc'])} ${maybe(limit)}`)}`;
   }
 
   #below(limit) {

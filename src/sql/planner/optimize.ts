@@ -20,6 +20,7 @@ import {
   estimateOf,
   type Plan,
   SINGLE_ROW,
+  type Sort,
   type Subtree,
 } from './plan.ts';
 import type { Planning } from './planning.ts';
@@ -179,6 +180,15 @@ type SingleInput = Extract<
   { kind: 'filter' | 'project' | 'functionScan' | 'with' | 'window' | 'sort' | 'distinct' | 'lockRows' | 'write' }
 >;
 
+/**
+ * A column of an outer query is the same for all rows of a sort. It must not be a key, since a sort sets the slots of its
+ * keys again as it gives out its rows.
+ */
+function varyingKeys({ input, keys }: Sort): Sort['keys'] {
+  const ownSlots = slotsProvided(input);
+  return keys.filter(({ expression }) => expression.kind !== 'slot' || ownSlots.has(expression.slot));
+}
+
 function restatedBelow(planning: Planning, plan: SingleInput, condition: Expression): Expression | undefined {
   const inputSlots = slotsProvided(plan.input);
   const ownSlots = new Set([...slotsProvided(plan)].filter((slot) => !inputSlots.has(slot)));
@@ -200,6 +210,10 @@ function optimizeOverInput(planning: Planning, plan: SingleInput, conditions: re
   const [below, above] = pushable(planning, conditions, (condition) => restatedBelow(planning, plan, condition));
   const input = optimize(planning, plan.input, below);
   if (isEmpty) return withFilter(planning, input, above);
+
+  const sortKeys = plan.kind === 'sort' ? varyingKeys(plan) : undefined;
+  if (sortKeys?.length === 0) return withFilter(planning, input, above);
+
   let { rows, cost } = estimateOf(input);
   cost += plan.kind === 'sort' || plan.kind === 'window' ? sortCost(rows) : rows / 4;
   if (plan.kind === 'distinct') rows = groupCount(planning, plan.keys, rows);
@@ -210,7 +224,10 @@ function optimizeOverInput(planning: Planning, plan: SingleInput, conditions: re
     rows *= FUNCTION_ROWS;
     cost += rows;
   }
-  const done = plan.kind === 'lockRows' ? { ...plan, recheck: [...plan.recheck, ...below] } : plan;
+
+  let done = plan;
+  if (plan.kind === 'lockRows') done = { ...plan, recheck: [...plan.recheck, ...below] };
+  if (plan.kind === 'sort' && sortKeys) done = { ...plan, keys: sortKeys };
   return withFilter(planning, { ...done, input, estimate: { rows, cost } }, above);
 }
 
