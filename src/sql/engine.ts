@@ -1,4 +1,4 @@
-/** Puts the folders together: it gives each what its `ports.ts` asks for from those above it. */
+/** Puts the folders together: it gives each what its `ports.ts` asks for from later ones. */
 
 import { baseTypes } from './catalog/ports.ts';
 import { commandColumns, commandTag, runCommand } from './commands/dispatch.ts';

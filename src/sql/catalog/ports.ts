@@ -1,4 +1,4 @@
-/** What the catalog needs from the folders above. */
+/** What the catalog needs from later folders. */
 
 import { Port } from '../../runtime/port.ts';
 import type { Codec } from '../../types/data-type.ts';

@@ -1,4 +1,4 @@
-/** What plans need from the folders above. */
+/** What plans need from later folders. */
 
 import { Port } from '../../runtime/port.ts';
 import type { Task } from '../../runtime/task.ts';

@@ -1,4 +1,4 @@
-/** What functions need from the folders above. */
+/** What functions need from later folders. */
 
 import { Port } from '../../runtime/port.ts';
 import type { Task } from '../../runtime/task.ts';

@@ -3,7 +3,7 @@ import type { SystemRelation } from '../catalog/objects.ts';
 import type { Session } from '../session/session.ts';
 import type { Call, Expression } from '../tree/expression.ts';
 import type { Write } from '../tree/query.ts';
-/** What planning needs from the folders above. */
+/** What planning needs from later folders. */
 
 export interface RelationProfile {
   readonly rowCount: number;

@@ -1,4 +1,4 @@
-/** What routines need from the folders above. */
+/** What routines need from later folders. */
 
 import { Port } from '../../runtime/port.ts';
 import type { Task } from '../../runtime/task.ts';

@@ -1,4 +1,4 @@
-/** What a session needs from the folders above. */
+/** What a session needs from later folders. */
 
 import { Port } from '../../runtime/port.ts';
 import type { Task } from '../../runtime/task.ts';

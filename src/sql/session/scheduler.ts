@@ -1,8 +1,18 @@
 /**
- * Runs the one task of a connection. A task that does not wait runs to its end in the caller's stack, with no promise.
- * Cancellation, time-outs and deadlocks all take effect by failing the wait or the pause that the task is in.
+ * Runs the one task of a connection. All connections share a thread, so a task must give way whenever it waits.
+ *
+ * A task is a generator. It yields a `Wait` when it needs something, such as a lock, and a `Pause` after each millisecond
+ * of work. An UPDATE that meets a locked row goes like this:
+ *
+ *     start      runs the task until it yields a LockWait, and sets the timers for lock_timeout and deadlock_timeout
+ *     resume     is called by the transaction that lets go of the row, and runs the task again in a microtask
+ *
+ * - A task that does not wait runs to its end in the caller's stack, with no promise.
+ * - A pause returns at once, unless the task has run for a whole time slice.
+ * - A cancel request, a time-out or a deadlock sets `failure` on the wait or the pause, and the task throws that itself.
+ *   So its `catch` and `finally` blocks work at any depth.
+ * - At any moment the task is running, waiting in `currentWait`, or about to be resumed.
  */
-
 import { meter, postponePause, restartMeter, statementTimedOut } from '../../runtime/metering.ts';
 import { SqlError } from '../../runtime/sql-error.ts';
 import { Pause, type Task, type Wait } from '../../runtime/task.ts';
@@ -10,6 +20,8 @@ import { findDeadlock, type Locker, LockWait } from '../../storage/locks.ts';
 import type { Session } from './session.ts';
 
 const TIME_SLICE_MS = 10;
+/** Node fires a timer with a longer delay at once. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
 export class Scheduler {
   session: Session | undefined = undefined;
@@ -18,9 +30,12 @@ export class Scheduler {
   busy = false;
   private task: Task<void> | undefined = undefined;
   private running = false;
+  /** Set from `abandon` until the task has been dropped. */
   private afterAbandoning: (() => void) | undefined = undefined;
+  /** An interruption that came while the task was not waiting. Its next wait or pause fails with it. */
   private pendingError: Error | undefined = undefined;
   private deadlineMs = Number.POSITIVE_INFINITY;
+  /** Calls off the current wait and its timers. */
   private endWait: (() => void) | undefined = undefined;
 
   /** `onIdle` is called whenever the task waits or ends; `onFailure` if it throws. */
@@ -77,7 +92,9 @@ export class Scheduler {
 
   private finishAbandoning(): void {
     const { task, afterAbandoning } = this;
-    this.task = this.afterAbandoning = undefined;
+    this.task = undefined;
+    this.afterAbandoning = undefined;
+
     try {
       task?.return();
     } catch (error) {
@@ -98,7 +115,8 @@ export class Scheduler {
 
   private stopWaiting(): void {
     this.endWait?.();
-    this.endWait = this.currentWait = undefined;
+    this.endWait = undefined;
+    this.currentWait = undefined;
   }
 
   /** Whoever ends a wait is in the middle of its own work, so the task goes on only after that. */
@@ -111,6 +129,7 @@ export class Scheduler {
   private run(): void {
     const { task } = this;
     if (!task) return;
+
     // One session's task can start another's, so the meter goes back to what it was measuring before.
     const { deadlineMs, memory } = meter;
     this.running = true;
@@ -144,11 +163,21 @@ export class Scheduler {
       if (step.done || this.afterAbandoning) return undefined;
 
       nowMs = performance.now();
-      step.value.failure = this.pendingError ?? (nowMs >= this.deadlineMs ? this.statementTimeout() : undefined);
-      this.pendingError = undefined;
-      if (step.value instanceof Pause) step.value.failure ??= this.session?.cluster.memory.check();
-      if (!step.value.failure && (!(step.value instanceof Pause) || nowMs >= sliceEndMs)) return step.value;
+      const wait = step.value;
+      wait.failure = this.interruptionOf(wait, nowMs);
+
+      const goesOn = wait.failure !== undefined || (wait instanceof Pause && nowMs < sliceEndMs);
+      if (!goesOn) return wait;
     }
+  }
+
+  /** The error with which a wait or a pause fails before it begins, if any. */
+  private interruptionOf(wait: Wait, nowMs: number): Error | undefined {
+    const { pendingError } = this;
+    this.pendingError = undefined;
+    if (pendingError) return pendingError;
+    if (nowMs >= this.deadlineMs) return this.statementTimeout();
+    return wait instanceof Pause ? this.session?.cluster.memory.check() : undefined;
   }
 
   private statementTimeout(): SqlError {
@@ -163,16 +192,19 @@ export class Scheduler {
         const error = check();
         if (error) this.interrupt(error);
       };
-      timers.push(setTimeout(fire, Math.min(delayMs, 2 ** 31 - 1)));
+      timers.push(setTimeout(fire, Math.min(delayMs, MAX_TIMER_MS)));
     };
+
     const { session } = this;
     if (Number.isFinite(this.deadlineMs)) after(this.deadlineMs - performance.now(), () => this.statementTimeout());
     if (session && wait instanceof LockWait) {
       const lockTimeoutMs = session.settings.number('lock_timeout');
-      if (lockTimeoutMs > 0)
-        after(lockTimeoutMs, () => new SqlError('lock_not_available', 'canceling statement due to lock timeout'));
-      after(wait.queued?.isHopeless ? 0 : session.settings.number('deadlock_timeout'), () => deadlockError(session));
+      if (lockTimeoutMs > 0) after(lockTimeoutMs, lockTimedOut);
+
+      const deadlockTimeoutMs = wait.queued?.isHopeless ? 0 : session.settings.number('deadlock_timeout');
+      after(deadlockTimeoutMs, () => deadlockError(session));
     }
+
     this.currentWait = wait;
     const callOff = wait.begin(this.resume);
     this.endWait = () => {
@@ -182,9 +214,15 @@ export class Scheduler {
   }
 }
 
+function lockTimedOut(): SqlError {
+  return new SqlError('lock_not_available', 'canceling statement due to lock timeout');
+}
+
+/** Undefined unless the session waits in a circle of sessions that wait for each other. */
 function deadlockError(session: Session): SqlError | undefined {
   const circle = findDeadlock(session);
   if (!circle) return undefined;
+
   const describe = ({ processId, currentWait }: Locker, i: number): string => {
     const { mode, target } = currentWait as LockWait;
     const what = {
@@ -192,8 +230,10 @@ function deadlockError(session: Session): SqlError | undefined {
       relation: `relation ${target.id} of database ${session.database.oid}`,
       advisory: `advisory lock [${session.database.oid},${target.id}]`,
     }[target.kind];
-    return `Process ${processId} waits for ${mode}Lock on ${what}; blocked by process ${(circle[i + 1] ?? session).processId}.`;
+    const blocker = circle[i + 1] ?? session;
+    return `Process ${processId} waits for ${mode}Lock on ${what}; blocked by process ${blocker.processId}.`;
   };
+
   const detail = circle.map(describe).join('\n');
   return new SqlError('deadlock_detected', 'deadlock detected', { detail, hint: 'See server log for query details.' });
 }

@@ -1,4 +1,4 @@
-/** What statements need from the folders above. */
+/** What statements need from later folders. */
 
 import type { Node } from '@pgsql/types';
 import { Port } from '../../runtime/port.ts';

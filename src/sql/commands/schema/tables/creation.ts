@@ -42,6 +42,7 @@ import { addInitialNotNulls, checkInheritable, draftNotNull, type NotNullDraft }
 import { analyzePartitionKey } from './partition-keys.ts';
 import { checkSamePersistence, claimBound, equipPartition } from './partitions.ts';
 
+/** The list in the statement's parentheses, sorted by kind. `models` are its LIKE clauses. */
 interface Elements {
   readonly columns: ColumnDraft[];
   readonly notNulls: NotNullDraft[];
@@ -77,6 +78,7 @@ export function addTable(
   for (const { name } of parts.columns) checkNotSystemName(name);
   for (const column of parts.columns) checkColumnType(catalog, column);
   checkRelationNameFree(catalog, place.schema, place.name);
+
   if (parts.onCommit) watchCommits(context.session);
   const member = newMember(context, place.schema, place.name);
   const { persistence } = place;
@@ -108,6 +110,7 @@ function* gatherElements(context: SchemaContext, home: ColumnHome, { tableElts =
     elements.constraints.push(...draft.constraints);
     if (draft.notNull) elements.notNulls.push(draft.notNull);
   };
+
   for (const node of tableElts) {
     if ('ColumnDef' in node) add(draftColumn(context, home, node.ColumnDef));
     else if ('TableLikeClause' in node) {
@@ -116,10 +119,11 @@ function* gatherElements(context: SchemaContext, home: ColumnHome, { tableElts =
       draftModelColumns(context, home, model).forEach(add);
     } else {
       const syntax = unwrap(node, 'Constraint');
-      if (syntax.contype !== 'CONSTR_NOTNULL') elements.constraints.push(syntax);
-      else {
+      if (syntax.contype === 'CONSTR_NOTNULL') {
         checkInheritable(home.isPartitioned, syntax.is_no_inherit);
         elements.notNulls.push(draftNotNull(syntax));
+      } else {
+        elements.constraints.push(syntax);
       }
     }
   }
@@ -139,6 +143,7 @@ function* openParents(
       throw new SqlError('duplicate_table', `relation "${parent.name}" would be inherited from more than once`);
     }
     if (!isPlainTable(parent)) throw wrongType(`inherited relation "${parent.name}" is not a table or foreign table`);
+
     if (isPartition) {
       checkNotInUse(context, parent, 'CREATE TABLE .. PARTITION OF');
       checkSamePersistence(parent, place.persistence, 'create');
@@ -182,6 +187,7 @@ function addDefaults(
       : (column.default ?? inheritedDefault(parents, table, column));
     return { ...column, default: value };
   });
+
   updateTable(catalog, table.oid, { columns: withDefaults });
   for (const model of models) copyModelDefaults(context, table.oid, model);
 }
@@ -199,6 +205,8 @@ function inheritChecks(context: SchemaContext, table: Table, parent: Table): voi
         `check constraint name "${name}" appears multiple times but with different expressions`,
       );
     }
+
+    // Where parents agree on a check, it is enforced if any of them enforces it.
     if (earlier && (notEnforced || !earlier.notEnforced)) continue;
     createObject<CheckConstraint>(context, {
       kind: 'constraint',
@@ -227,50 +235,82 @@ function* addOwnChecks(context: SchemaContext, oid: number, constraints: readonl
   }
 }
 
-export function* createTable(context: SchemaContext, statement: CreateStmt): Task<void> {
-  const { catalog } = context;
-  const { partspec: keySyntax, partbound: boundSyntax, inhRelations } = statement;
-  const place = placeRelation(context, statement.relation);
-  if (statement.if_not_exists && alreadyExists(context, place, true)) return;
+/** All that can be known and checked of a table before it exists. */
+interface TableDraft {
+  readonly elements: Elements;
+  /** The primary key and the unique and exclusion constraints, without those that repeat another. */
+  readonly keys: readonly ConstraintSyntax[];
+  readonly parents: readonly Table[];
+  readonly definition: Pick<Table, 'columns' | 'options' | 'onCommit' | 'ofType'>;
+}
+
+/** The steps are in PostgreSQL's order, which decides the error when a statement has several faults. */
+function* draftTable(context: SchemaContext, place: RelationPlace, statement: CreateStmt): Task<TableDraft> {
   const type = statement.ofTypename && resolveTableType(context, statement.ofTypename);
-  const isPartitioned = keySyntax !== undefined;
-  if (isPartitioned && inhRelations && !boundSyntax) {
+  const isPartitioned = statement.partspec !== undefined;
+  const isPartition = statement.partbound !== undefined;
+  if (isPartitioned && statement.inhRelations && !isPartition) {
     throw badDefinition('cannot create partitioned table as inheritance child');
   }
-  const given = type ? 'typed tables' : boundSyntax && 'partitions';
+
+  // A typed table and a partition are given their columns, and can only add options to those.
+  const given = type ? 'typed tables' : isPartition ? 'partitions' : undefined;
   const elements = yield* gatherElements(context, { ...place, isPartitioned, given }, statement);
   const keys = distinctKeys(place.name, elements.constraints.filter(isKey));
+
   if (isPartitioned && place.persistence === 'unlogged') throw postgresRefuses('partitioned tables cannot be unlogged');
-  const clauses = storageClauses(
-    context,
-    place,
-    { ...statement, onCommit: statement.oncommit, tableSpaceName: statement.tablespacename },
-    isPartitioned,
-  );
-  const parents = yield* openParents(context, place, unwrapAll(inhRelations, 'RangeVar'), boundSyntax !== undefined);
+  const clauses = { ...statement, onCommit: statement.oncommit, tableSpaceName: statement.tablespacename };
+  const storage = storageClauses(context, place, clauses, isPartitioned);
+
+  const parents = yield* openParents(context, place, unwrapAll(statement.inhRelations, 'RangeVar'), isPartition);
   const columns = mergeColumns(context, type ? [type] : parents, elements.columns, given !== undefined);
   checkKeys(context, columns, keys);
+  return { elements, keys, parents, definition: { columns, ...storage, ofType: type?.rowType } };
+}
 
-  const table = addTable(context, place, { columns, ...clauses, ofType: type?.rowType });
-  const { oid } = table;
+/** Makes the table a child of its parents, a partition, or partitioned, as far as the statement says so. */
+function* linkToFamily(
+  context: SchemaContext,
+  table: Table,
+  parents: readonly Table[],
+  { partspec, partbound }: CreateStmt,
+): Task<void> {
+  const partitionBound = partbound && (yield* claimBound(context, present(parents[0]), table.name, partbound));
+  const partitionKey = partspec && analyzePartitionKey(context, table, partspec);
+  if (parents.length === 0 && !partitionKey) return;
+
+  updateTable(context.catalog, table.oid, { parents: parents.map(({ oid }) => oid), partitionBound, partitionKey });
+  if (partitionBound) yield* equipPartition(context, present(parents[0]), table.oid);
+}
+
+/** The columns of a primary key are not null too. */
+function addNotNulls(context: SchemaContext, table: Table, { elements, keys }: TableDraft): void {
+  const primaryKey = keys.find(({ contype }) => contype === 'CONSTR_PRIMARY');
+  const keyColumns = strings(primaryKey?.keys).filter((column) => columnPosition(table, column) >= 0);
+  const notNulls = [...elements.notNulls, ...keyColumns.map((column) => ({ column }))];
+  addInitialNotNulls(context, context.catalog.get('table', table.oid), notNulls);
+}
+
+export function* createTable(context: SchemaContext, statement: CreateStmt): Task<void> {
+  const place = placeRelation(context, statement.relation);
+  if (statement.if_not_exists && alreadyExists(context, place, true)) return;
+
+  const draft = yield* draftTable(context, place, statement);
+  const { elements, keys, parents } = draft;
+  const table = addTable(context, place, draft.definition);
   addDefaults(context, table, parents, elements);
+
   for (const parent of parents) inheritChecks(context, table, parent);
-  const partitionBound = boundSyntax && (yield* claimBound(context, present(parents[0]), place.name, boundSyntax));
-  const partitionKey = keySyntax && analyzePartitionKey(context, table, keySyntax);
-  if (parents.length > 0 || partitionKey)
-    updateTable(catalog, oid, { parents: parents.map((parent) => parent.oid), partitionBound, partitionKey });
-  if (partitionBound) yield* equipPartition(context, present(parents[0]), oid);
-  yield* addOwnChecks(context, oid, elements.constraints);
-  const primary = keys.find(({ contype }) => contype === 'CONSTR_PRIMARY');
-  const keyColumns = strings(primary?.keys).filter((column) => columnPosition(table, column) >= 0);
-  addInitialNotNulls(context, catalog.get('table', oid), [
-    ...elements.notNulls,
-    ...keyColumns.map((column) => ({ column })),
-  ]);
-  for (const key of keys) yield* addKey(context, oid, key, true);
-  for (const model of elements.models) yield* copyModelObjects(context, oid, model);
+  yield* linkToFamily(context, table, parents, statement);
+
+  yield* addOwnChecks(context, table.oid, elements.constraints);
+  addNotNulls(context, table, draft);
+  for (const key of keys) yield* addKey(context, table.oid, key, true);
+  for (const model of elements.models) yield* copyModelObjects(context, table.oid, model);
+
+  // Foreign keys come last, since one may refer to a key of this same table.
   for (const syntax of elements.constraints) {
-    if (syntax.contype === 'CONSTR_FOREIGN')
-      yield* addForeignKey(context, oid, { ...syntax, skip_validation: false }, true);
+    if (syntax.contype !== 'CONSTR_FOREIGN') continue;
+    yield* addForeignKey(context, table.oid, { ...syntax, skip_validation: false }, true);
   }
 }
