@@ -48,7 +48,7 @@ export function newOid(): number {
 
 export const latestOid = (): number => lastOid;
 
-/** After a restart: OIDs up to this one have been used. */
+/** Keeps the OIDs that an earlier run has used from being handed out again. */
 export function reserveOids(latest: number): void {
   lastOid = Math.max(lastOid, latest);
 }
@@ -96,7 +96,7 @@ export class Catalog {
     return object?.kind === kind ? (object as ObjectOfKind<K>) : undefined;
   }
 
-  /** For an OID that a definition or a tree holds. It can only be missing after a concurrent DROP. */
+  /** Gets an object whose OID a definition or a tree holds. It can only be missing after a concurrent DROP. */
   get<K extends Kind>(kind: K, oid: number): ObjectOfKind<K> {
     const object = this.find(kind, oid);
     if (!object) throw new SqlError('undefined_object', `${kind} with OID ${oid} does not exist`);
@@ -112,7 +112,7 @@ export class Catalog {
     return [...(BUILT_IN_BY_KIND[kind]?.all() ?? []), ...this.withKey<ObjectOfKind<K>>(Key.ofKind(kind))];
   }
 
-  /** All that are not built in, in no order. */
+  /** The objects that are not built in, in no order. */
   userObjects(): CatalogObject[] {
     return this.reader.database.objects.all(this.reader.transaction);
   }
@@ -173,17 +173,17 @@ export class Catalog {
     return (found ?? this.withKey(Key.textSearchObject(kind, schema, name))[0]) as ObjectOfKind<K> | undefined;
   }
 
-  /** One that an extension has brought. */
+  /** Finds an index method that an extension has brought. */
   accessMethodNamed(name: string): AccessMethod | undefined {
     return this.withKey<AccessMethod>(Key.accessMethod(name))[0];
   }
 
-  /** In all schemas. */
+  /** The routines with this name in any schema. */
   routinesNamed(name: string): Routine[] {
     return [...builtIn.routines.named(name), ...this.withKey<Routine>(Key.routines(name))];
   }
 
-  /** In all schemas. */
+  /** The operators with this name in any schema. */
   operatorsNamed(name: string): Operator[] {
     return [...builtIn.operators.named(name), ...this.withKey<Operator>(Key.operators(name))];
   }
@@ -196,7 +196,7 @@ export class Catalog {
     return this.withKey(Key.indexesOf(table));
   }
 
-  /** Of a table or a domain. */
+  /** The constraints of a table or a domain. */
   constraintsOf(subject: number): Constraint[] {
     return this.withKey(Key.constraintsOf(subject));
   }
@@ -225,7 +225,7 @@ export class Catalog {
     return [...family.values()];
   }
 
-  /** What depends on an object or any of its columns, or with a position on that column alone. */
+  /** The dependencies on an object and its columns. With a position, only those on that column. */
   dependentsOf({ oid, position }: Address): Dependency[] {
     const relation = this.findRelation(oid);
     const oids = position !== undefined && relation && 'rowType' in relation ? [oid, relation.rowType] : [oid];

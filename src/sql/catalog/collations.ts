@@ -34,7 +34,7 @@ const known = (): CollationDefinition[] => [...standard(), ...imported];
 
 export const importedCollations = (): readonly CollationDefinition[] => imported;
 
-/** After a restart, before any other is named, so that they get their OIDs back. */
+/** Gives stored collations their OIDs back. It must run before any other collation is imported. */
 export function restoreCollations(collations: readonly CollationDefinition[]): void {
   imported.push(...collations.slice(imported.length));
 }

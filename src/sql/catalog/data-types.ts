@@ -1,4 +1,4 @@
-/** From a type's definition to its run-time behaviour. */
+/** Resolves the definition of a type to its codec and its parts. */
 
 import { notSupported, SqlError } from '../../runtime/sql-error.ts';
 import { arrayCodec } from '../../types/array/codec.ts';

@@ -1,4 +1,4 @@
-/** What objects need of each other. It is derived from their definitions, and found in reverse through their keys. */
+/** The dependencies between objects. They are derived from the definitions, and found in reverse through keys. */
 
 import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';

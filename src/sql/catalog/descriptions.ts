@@ -15,7 +15,7 @@ const PLURALS: Readonly<Record<string, string>> = {
   L: 'large objects',
 };
 
-/** Such as `table` or `materialized view`. */
+/** The kind of a relation as messages name it, such as `table` or `materialized view`. */
 export function relationWord(relation: Relation): string {
   if (relation.kind === 'systemRelation') return relation.isView ? 'view' : 'table';
   if (relation.kind === 'composite') return 'composite type';

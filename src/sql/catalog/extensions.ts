@@ -19,7 +19,7 @@ export interface AccessMethod extends Named {
   readonly library: string;
 }
 
-/** What every database starts with. */
+/** The extensions that every database starts with. */
 export function initialExtensions(): Extension[] {
   return [
     {

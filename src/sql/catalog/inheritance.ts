@@ -1,4 +1,4 @@
-/** What a table has from its parents. Columns and check constraints are matched by name. */
+/** The columns and constraints that a table inherits. They are matched to those of its parents by name. */
 import { typeOf } from '../tree/builders.ts';
 import { type Expression, OWN_TABLE, WHOLE_ROW } from '../tree/expression.ts';
 import { replaceNodes } from '../tree/traversal.ts';

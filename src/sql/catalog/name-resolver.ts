@@ -83,7 +83,7 @@ export class NameResolver {
     return this.path().all;
   }
 
-  /** For the name of a relation, which this error quotes, unlike other names. */
+  /** Checks the database in a relation's name. The error quotes that name, unlike those for other objects. */
   checkDatabaseOf(name: QualifiedName): void {
     if (name.database === undefined || name.database === this.scope.databaseName) return;
     const message = `cross-database references are not implemented: "${name.database}.${nameText(name)}"`;
@@ -134,7 +134,7 @@ export class NameResolver {
     }
   }
 
-  /** In the order of the search path. One may hide a later one with the same argument types. */
+  /** The routines with a name, in the order of the search path. One may hide a later one with the same arguments. */
   routines(name: QualifiedName): Routine[] {
     return this.inPathOrder(name, this.amongChoices(this.catalog.routinesNamed(name.name)));
   }

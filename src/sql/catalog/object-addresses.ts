@@ -41,7 +41,7 @@ export const CATALOGS: Record<CatalogObject['kind'], CatalogName> = {
 export interface ObjectAddress {
   readonly catalog: CatalogName;
   readonly oid: number;
-  /** 0 for the whole object. */
+  /** The number of a column, or 0 for the whole object. */
   readonly column: number;
 }
 

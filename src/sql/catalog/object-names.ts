@@ -42,7 +42,7 @@ function isPlainArray(catalog: Catalog, type: TypeDefinition): boolean {
   return type.element !== 0 && (type.oid === TypeOid.recordArray || catalog.type(type.element).array === type.oid);
 }
 
-/** What `format_type` gives. Without a typmod this is the name for messages, where `bpchar` is `character`. */
+/** The result of `format_type`. Without a typmod it is the name for messages, where `bpchar` is `character`. */
 export function formatType(catalog: Catalog, oid: number, typmod?: number): string {
   const type = catalog.type(oid);
   if (isPlainArray(catalog, type)) return `${formatType(catalog, type.element, typmod)}[]`;

@@ -41,7 +41,7 @@ export interface Schema extends Owned {
 export interface Column extends Typed {
   readonly name: string;
   readonly notNull: boolean;
-  /** For a generated column, its expression over OWN_TABLE. */
+  /** The default. A generated column has its expression here, over OWN_TABLE. */
   readonly default?: Expression | undefined;
   readonly generated?: 'stored' | 'virtual' | undefined;
   readonly identity?: { readonly always: boolean; readonly sequence: number } | undefined;
@@ -52,7 +52,7 @@ export interface Column extends Typed {
   readonly onlyInherited?: boolean | undefined;
   /** How many pairs of brackets its type was declared with. That binds no value, but tools read it. */
   readonly dimensions?: number | undefined;
-  /** These four only tune PostgreSQL, and are undefined until they are set. */
+  /** This field and the next three only tune PostgreSQL, and are undefined until they are set. */
   readonly storage?: 'plain' | 'external' | 'extended' | 'main' | undefined;
   readonly compression?: 'pglz' | 'lz4' | undefined;
   readonly statisticsTarget?: number | undefined;
@@ -69,7 +69,7 @@ export type Options = readonly string[];
 export type Persistence = 'permanent' | 'unlogged' | 'temporary';
 
 export interface PartitionKeyPart {
-  /** Over OWN_TABLE. */
+  /** The column or the expression that the table is partitioned by, over OWN_TABLE. */
   readonly expression: Expression;
   readonly operatorClass: number;
   readonly collation: number;
@@ -93,19 +93,19 @@ export type PartitionBound =
 export interface Table extends RelationBase {
   readonly kind: 'table';
   readonly rowType: number;
-  /** Its heap. Every stored row has a value for each of `columns`. TRUNCATE and rewrites make a new one. */
+  /** The id of its heap, whose rows have a value for each of `columns`. TRUNCATE and rewrites make a new heap. */
   readonly store: number;
-  /** What `relfilenode` shows in place of `store`, after a change that PostgreSQL makes without a rewrite. */
+  /** The `relfilenode` to show in place of `store`, after a change that PostgreSQL makes without a rewrite. */
   readonly fileNode?: number | undefined;
   readonly persistence: Persistence;
   /** The tables that it inherits from, or the one that it is a partition of. Their columns are matched by name. */
   readonly parents: readonly number[];
   readonly options: Options;
-  /** Of a partitioned table. It has a heap and index stores like any table, and they stay empty. */
+  /** Set for a partitioned table. Such a table has a heap and index stores like any other, and they stay empty. */
   readonly partitionKey?: PartitionKey | undefined;
-  /** Of a partition. */
+  /** Set for a partition. */
   readonly partitionBound?: PartitionBound | undefined;
-  /** Of a materialized view. */
+  /** Set for a materialized view. */
   readonly materialized?: { readonly query: Query; readonly populated: boolean } | undefined;
   readonly onCommit?: 'deleteRows' | 'drop' | undefined;
   /** Undefined for DEFAULT. With `index`, one of its indexes says `isReplicaIdentity`, unless that was dropped. */
@@ -114,7 +114,7 @@ export interface Table extends RelationBase {
   readonly ofType?: number | undefined;
   readonly rowSecurity?: boolean | undefined;
   readonly forcesRowSecurity?: boolean | undefined;
-  /** What DISABLE TRIGGER ALL does to the checks and actions of foreign keys, and to the checks of deferrable keys. */
+  /** Set by DISABLE TRIGGER ALL, which turns off foreign keys and the checks of deferrable keys. */
   readonly constraintTriggersDisabled?: boolean | undefined;
 }
 
@@ -128,7 +128,7 @@ export interface View extends RelationBase {
 }
 
 export interface IndexKey {
-  /** Over OWN_TABLE. */
+  /** The column or the expression that is indexed, over OWN_TABLE. */
   readonly expression: Expression;
   readonly operatorClass: number;
   readonly collation: number;
@@ -138,12 +138,12 @@ export interface IndexKey {
   readonly options?: Options | undefined;
 }
 
-/** Its `columns` are the keys and then the INCLUDE columns. */
+/** An index. Its `columns` are the keys and then the INCLUDE columns. */
 export interface Index extends RelationBase {
   readonly kind: 'index';
   readonly table: number;
   readonly method: string;
-  /** What the store is. An index without one is valid, and speeds nothing up. */
+  /** The kind of its store. An index without a structure is valid, and speeds nothing up. */
   readonly structure: 'btree' | 'inverted' | undefined;
   readonly store: number;
   readonly keys: readonly IndexKey[];
@@ -155,9 +155,9 @@ export interface Index extends RelationBase {
   /** The constraint that it exists for. */
   readonly constraint: number | undefined;
   readonly options: Options;
-  /** Of an index on a partition: the index of the partitioned table that it is attached to. */
+  /** Set for an index on a partition that is attached to this index of the partitioned table. */
   readonly parent?: number | undefined;
-  /** While a partition lacks its part of it, or after a concurrent build has failed. */
+  /** An index is invalid while a partition lacks its part of it, or after a concurrent build has failed. */
   readonly invalid?: boolean | undefined;
   /** Set if it enforces a constraint and could not be built when its data directory was opened. New rows are refused. */
   readonly awaitsReindex?: boolean | undefined;
@@ -211,29 +211,29 @@ export interface TypeDefinition extends SchemaMember {
   readonly form: 'base' | 'pseudo' | 'composite' | 'domain' | 'enum' | 'range' | 'multirange';
   readonly category: string;
   readonly preferred: boolean;
-  /** In bytes, or -1 if it varies. */
+  /** The size of a value in bytes, or -1 if it varies. */
   readonly length: number;
   readonly delimiter: string;
   /** The default collation, or 0 if the type is not collatable. */
   readonly collation: number;
   /** The type of arrays of it, or 0. */
   readonly array: number;
-  /** Of an array type; otherwise 0. */
+  /** The type of the elements, or 0 if this is no array type. */
   readonly element: number;
-  /** Of an extension's base type: where its codec is. */
+  /** Set for a base type of an extension. It names the extension and the codec. */
   readonly implementation?: { readonly library: string; readonly name: string } | undefined;
-  /** Of a composite type. */
+  /** The relation that has the columns of a composite type. */
   readonly relation?: number | undefined;
   /** Set by CREATE TYPE … AS. The relation is then a part of the type, and otherwise the type of the relation. */
   readonly standalone?: boolean | undefined;
-  /** Of a domain. Its constraints are objects of their own. */
+  /** The type that a domain is based on. The domain's constraints are objects of their own. */
   readonly base?: Pick<Column, 'type' | 'typmod' | 'dimensions'> | undefined;
   readonly default?: Expression | undefined;
-  /** Of an enum, in order. */
+  /** The labels of an enum, in order. */
   readonly labels?: readonly EnumLabel[] | undefined;
-  /** Of a range. */
+  /** Set for a range type. */
   readonly range?: RangeDefinition | undefined;
-  /** Of a multirange: its range type. */
+  /** The range type of a multirange type. */
   readonly rangeType?: number | undefined;
 }
 
@@ -248,17 +248,17 @@ interface ConstraintBase extends Named {
   /** Existing rows have not been checked. New ones are, unless it is also `notEnforced`. */
   readonly notValid?: boolean | undefined;
   readonly notEnforced?: boolean | undefined;
-  /** Of a check or not-null constraint. Without it, every child table has a constraint of its own to match. */
+  /** Set by NO INHERIT on a check or not-null constraint. Without it, every child table has a matching constraint. */
   readonly noInherit?: boolean | undefined;
   /** Whether the table has it only because a parent does. */
   readonly onlyInherited?: boolean | undefined;
-  /** Of a key, an exclusion constraint or a foreign key that was made for a partition: the one it stems from. */
+  /** The constraint of the partitioned table that this one was made from, if it was made for a partition. */
   readonly parent?: number | undefined;
 }
 
 export interface CheckConstraint extends ConstraintBase {
   readonly form: 'check';
-  /** Over OWN_TABLE, or for a domain over the `domainValue` placeholder. */
+  /** The condition is over OWN_TABLE, or for a domain over the `domainValue` placeholder. */
   readonly condition: Expression;
 }
 
@@ -277,7 +277,7 @@ export interface ExclusionConstraint extends ConstraintBase {
   readonly form: 'exclusion';
   /** Holds the compared expressions and the WHERE clause. */
   readonly index: number;
-  /** One for each key of the index. */
+  /** The operator for each key of the index. */
   readonly operators: readonly number[];
 }
 
@@ -286,7 +286,7 @@ export type ReferentialAction = 'noAction' | 'restrict' | 'cascade' | 'setNull' 
 export interface ForeignKey extends ConstraintBase {
   readonly form: 'foreignKey';
   readonly referencedTable: number;
-  /** One for each of `columns`, in that order, which may not be the index's. */
+  /** The column that each of `columns` refers to. Their order may differ from that of the index. */
   readonly referencedColumns: readonly number[];
   /** The unique index of the referenced table. */
   readonly index: number;
@@ -308,12 +308,12 @@ export interface ForeignKey extends ConstraintBase {
 
 export type Constraint = CheckConstraint | NotNullConstraint | KeyConstraint | ExclusionConstraint | ForeignKey;
 
-/** What CREATE STATISTICS makes. Nothing is ever gathered for it. */
+/** Extended statistics, as CREATE STATISTICS defines them. Nothing is ever gathered for them. */
 export interface Statistics extends SchemaMember {
   readonly kind: 'statistics';
   readonly table: number;
   readonly positions: readonly number[];
-  /** Over OWN_TABLE. */
+  /** The expressions are over OWN_TABLE. */
   readonly expressions: readonly Expression[];
   readonly kinds: readonly ('ndistinct' | 'dependencies' | 'mcv')[];
   readonly target?: number | undefined;
@@ -357,7 +357,7 @@ export function isRelation(object: CatalogObject): object is Relation {
   return 'columns' in object && object.kind !== 'constraint' && object.kind !== 'trigger';
 }
 
-/** Such as `operator class`. */
+/** A kind of object as messages name it, such as `operator class`. */
 export function kindWords(kind: CatalogObject['kind']): string {
   return kind === 'statistics' ? 'statistics object' : kind.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
 }

@@ -94,7 +94,7 @@ function hashCondition(parent: Table, key: PartitionKey, { modulus, remainder }:
   return { kind: 'call', form: 'function', ...BOOLEAN, routine, inputCollation: 0, arguments: parts };
 }
 
-/** What one bound demands, over the columns of the parent. Undefined for a default that has no siblings. */
+/** A bound as a condition on the parent's columns. Undefined for a default partition without siblings. */
 export function boundCondition(catalog: Catalog, parent: Table, bound: PartitionBound): Expression | undefined {
   const key = present(parent.partitionKey, 'partition key');
   const notNull = key.parts.map(({ expression }) => test(expression, 'null', true));
@@ -119,7 +119,7 @@ function makeConstraint(catalog: Catalog, oid: number): Expression | undefined {
   return all.length > 0 ? translateExpression(logical('and', all), parent, table) : undefined;
 }
 
-/** What the bounds of a partition and of its ancestors demand of a row, over its OWN_TABLE. */
+/** The condition that the bounds of a partition and of its ancestors put on a row, over OWN_TABLE. */
 export function partitionConstraint(catalog: Catalog, table: Table): Expression | undefined {
   return catalog.derived(makeConstraint, table.oid);
 }

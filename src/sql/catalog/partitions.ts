@@ -71,7 +71,7 @@ function sortPartitions(catalog: Catalog, oid: number): readonly Table[] {
   return [...new Set(ordered.map((entry) => entry.table))];
 }
 
-/** In the order of their bounds with the default last, which is how they are scanned. Other children go by age. */
+/** The children of a table as they are scanned: partitions by their bounds with the default last, others by age. */
 export function partitionsOf(catalog: Catalog, table: Table): readonly Table[] {
   return catalog.derived(sortPartitions, table.oid);
 }
@@ -145,7 +145,7 @@ function makeFinder(catalog: Catalog, oid: number): PartitionFinder {
   };
 }
 
-/** From the values of a table's partition key to the partition directly beneath it. */
+/** Returns a function that finds, for the values of the partition key, the table's own partition that takes them. */
 export function partitionFinder(catalog: Catalog, table: Table): PartitionFinder {
   return catalog.derived(makeFinder, table.oid);
 }

@@ -16,7 +16,7 @@ export interface Policy extends Named {
   readonly check: Expression | undefined;
 }
 
-/** In order of their names. */
+/** The policies of a table, in order of their names. */
 export function policiesOf(catalog: Catalog, table: number): Policy[] {
   return catalog.withKey<Policy>(Key.policiesOf(table)).sort((a, b) => (a.name < b.name ? -1 : 1));
 }

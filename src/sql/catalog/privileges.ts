@@ -14,18 +14,18 @@ export interface AccessItem {
 
 export type AccessList = readonly AccessItem[];
 
-/** What has been granted on an object. Without `access`, the default for its kind applies. */
+/** The privileges that have been granted on an object. Without `access`, the default for its kind applies. */
 export interface Granted {
   readonly access?: AccessList | undefined;
-  /** By position. What is left here of a dropped column means nothing. */
+  /** The privileges on columns, by position. An entry for a dropped column means nothing. */
   readonly columnAccess?: Readonly<Record<number, AccessList>> | undefined;
 }
 
-/** What ALTER DEFAULT PRIVILEGES has set for the objects that `owner` creates. */
+/** The privileges that ALTER DEFAULT PRIVILEGES has set for the objects that `owner` creates. */
 export interface DefaultPrivileges extends Owned {
   readonly kind: 'defaultPrivileges';
   readonly of: PrivilegeClass;
-  /** With 0, `access` takes the place of the built-in default. That of a schema is added to it. */
+  /** The schema that it applies to. With 0, `access` replaces the built-in default; otherwise it is added to that. */
   readonly inSchema: number;
   readonly access: AccessList;
 }
@@ -34,7 +34,7 @@ export interface DefaultPrivileges extends Owned {
 export interface BuiltInPrivileges extends Named, Granted {
   readonly kind: 'builtInPrivileges';
   readonly subject: number;
-  /** As messages name the subject. */
+  /** The subject's name in messages. */
   readonly description: string;
 }
 
@@ -86,7 +86,7 @@ export function accessItem(grantee: number, grantor: number, privileges: string,
   return { grantee, grantor, privileges, grantable };
 }
 
-/** What a missing list stands for. */
+/** The privileges on an object that has no access list of its own. */
 export function defaultAccess(kind: PrivilegeClass, owner: number): AccessItem[] {
   const { all, everyone } = OBJECT_PRIVILEGES[kind];
   return kind === 'c'

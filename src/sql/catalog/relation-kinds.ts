@@ -1,4 +1,4 @@
-/** What sets kinds of relations apart. */
+/** The differences between the kinds of relation. */
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Catalog } from './catalog.ts';
 import { relationWord } from './descriptions.ts';

@@ -1,4 +1,4 @@
-/** What the catalogs show of a routine beyond its signature. For a built-in one that is in its fact. */
+/** The properties of a routine that the catalogs show beyond its signature. A built-in one has them in its fact. */
 import { lazy } from '../../runtime/lazy.ts';
 import { facts } from './facts.ts';
 import { pg_language } from './generated/details.ts';

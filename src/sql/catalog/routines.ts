@@ -6,7 +6,7 @@ import type { SchemaMember } from './objects.ts';
 export type ParameterMode = 'in' | 'out' | 'inout' | 'variadic' | 'table';
 
 export interface RoutineParameter {
-  /** Empty if it has none. */
+  /** The name is empty for a parameter that has none. */
   readonly name: string;
   readonly type: number;
   readonly mode: ParameterMode;
@@ -15,7 +15,7 @@ export interface RoutineParameter {
 /** One way to compute an aggregate. Functions are OIDs, and 0 where there is none. */
 export interface AggregateSteps {
   readonly transition: number;
-  /** Only a moving aggregate has one. */
+  /** The function that takes a row out of the state again. Only a moving aggregate has one. */
   readonly inverse: number;
   readonly final: number;
   /** Whether the final function is also given a null for each aggregated argument. */
@@ -26,7 +26,7 @@ export interface AggregateSteps {
   readonly initialValue: string | undefined;
 }
 
-/** What CREATE AGGREGATE gave. */
+/** The functions that CREATE AGGREGATE has named. */
 export interface AggregateParts {
   readonly plain: AggregateSteps;
   readonly moving: AggregateSteps | undefined;
@@ -52,7 +52,7 @@ export type StandardBody =
       readonly returns: readonly number[];
     };
 
-/** What only routines that are not built in have. The facts hold the same for the built-in ones. */
+/** The body and the properties of a routine that is not built in. The facts hold those of built-in ones. */
 export interface RoutineDefinition {
   /** The text after AS, which for `internal` and `c` is the implementation's name. Empty with a standard body. */
   readonly source: string;
@@ -64,11 +64,11 @@ export interface RoutineDefinition {
   readonly leakproof: boolean;
   readonly parallel: 'safe' | 'restricted' | 'unsafe';
   readonly cost: number;
-  /** 0 unless it returns a set. */
+  /** The estimated number of rows, or 0 unless it returns a set. */
   readonly rows: number;
-  /** For `internal`: the built-in function that it is another name for. */
+  /** In the language `internal`, the built-in function that this routine is another name for. */
   readonly aliasOf?: number | undefined;
-  /** For `c`: the extension whose code implements it. */
+  /** In the language `c`, the extension whose code implements the routine. */
   readonly library?: string | undefined;
 }
 
@@ -79,7 +79,7 @@ export interface Routine extends SchemaMember {
   readonly parameters: readonly RoutineParameter[];
   /** The types of the input parameters, which identify the routine. */
   readonly argumentTypes: readonly number[];
-  /** For the last input parameters. Those of built-in functions are SQL text. */
+  /** The defaults of the last input parameters. A built-in function has them as SQL text. */
   readonly defaults: readonly (Expression | string)[];
   /** The element type of the variadic parameter, or 0. */
   readonly variadicType: number;
@@ -90,7 +90,7 @@ export interface Routine extends SchemaMember {
   /** `internal` routines are bound to an entry of a function family by their signature. `c` is for extensions. */
   readonly language: 'internal' | 'c' | 'sql' | 'plpgsql';
   readonly definition?: RoutineDefinition | undefined;
-  /** Of the constructor of a range or a multirange: that type. */
+  /** The range or multirange type that this routine is a constructor of, and is dropped with. */
   readonly partOf?: number | undefined;
   readonly aggregation?: Aggregation | undefined;
 }
@@ -106,14 +106,14 @@ export interface OperatorHints {
 
 export interface Operator extends SchemaMember {
   readonly kind: 'operator';
-  /** 0 for a prefix operator. */
+  /** The type of the left operand, or 0 for a prefix operator. */
   readonly left: number;
   readonly right: number;
-  /** 0 for a shell, which so far has only been named as a commutator or negator. */
+  /** The function that it calls. It is 0 for a shell, which has only been named as a commutator or negator. */
   readonly routine: number;
   readonly commutator: number;
   readonly negator: number;
-  /** Of an operator that is not built in. The estimators are functions, or 0. */
+  /** Set for an operator that is not built in. The estimators are functions, or 0. */
   readonly hints?: OperatorHints | undefined;
   /** Set if the operator compares by the default order of its operands' types. */
   readonly comparison?: Comparison | undefined;
@@ -130,7 +130,7 @@ export interface Cast {
   readonly target: number;
   readonly context: CastContext;
   readonly method: 'function' | 'binary' | 'text';
-  /** Of the cast from a range to its multirange: that type. */
+  /** The multirange type that this cast was made with, and is dropped with. */
   readonly partOf?: number | undefined;
   readonly routine: number;
   readonly comment?: string | undefined;

@@ -26,17 +26,17 @@ export interface Role extends Named {
   readonly createsDatabases: boolean;
   readonly replicates: boolean;
   readonly bypassesRowSecurity: boolean;
-  /** -1 for none. */
+  /** The most sessions that the role may have, or -1 for no limit. */
   readonly connectionLimit: number;
   /** The SCRAM-SHA-256 verifier of its password. */
   readonly verifier?: string | undefined;
   /** When the password expires. */
   readonly validUntil?: Int8 | undefined;
-  /** In the roles that it belongs to. */
+  /** The grants by which this role belongs to other roles. */
   readonly memberships: readonly Membership[];
 }
 
-/** What sessions of a role in a database start with. 0 stands for every role or database. */
+/** The settings that sessions of a role start with in a database. 0 stands for every role or database. */
 export interface RoleSettings {
   readonly oid: number;
   readonly database: number;
@@ -44,7 +44,7 @@ export interface RoleSettings {
   readonly values: readonly { readonly name: string; readonly value: string }[];
 }
 
-/** What has been granted on a setting. The name is in lower case. */
+/** The privileges that have been granted on a setting. The name is in lower case. */
 export interface ParameterPrivileges extends Named {
   readonly access: AccessList;
 }
@@ -53,7 +53,7 @@ export interface DatabaseDefinition extends Owned {
   readonly collation: Collation;
   readonly isTemplate: boolean;
   readonly allowsConnections: boolean;
-  /** -1 for none. */
+  /** The most sessions that the database may have, or -1 for no limit. */
   readonly connectionLimit: number;
 }
 

@@ -17,7 +17,7 @@ export interface Trigger extends Named {
   readonly arguments: readonly string[];
   readonly timing: 'BEFORE' | 'AFTER' | 'INSTEAD OF';
   readonly level: 'ROW' | 'STATEMENT';
-  /** In the order in which PostgreSQL prints them: INSERT, DELETE, UPDATE, TRUNCATE. */
+  /** The operations that fire it, in the order in which PostgreSQL prints them: INSERT, DELETE, UPDATE, TRUNCATE. */
   readonly operations: readonly TriggerOperation[];
   /** The positions that UPDATE OF names. */
   readonly columns: readonly number[];
@@ -27,7 +27,7 @@ export interface Trigger extends Named {
   readonly oldTable: string | undefined;
   readonly newTable: string | undefined;
   readonly state: TriggerState;
-  /** Of a constraint trigger. It is listed among the table's constraints, with the OID that is here. */
+  /** Set for a constraint trigger, which is listed among the table's constraints under the OID in here. */
   readonly constraint:
     | {
         readonly oid: number;
@@ -37,11 +37,11 @@ export interface Trigger extends Named {
         readonly referencedTable: number | undefined;
       }
     | undefined;
-  /** Of the copy that a partition has of a row trigger: the trigger of its parent. */
+  /** A partition has a copy of each row trigger of its parent. The copy has the OID of the original here. */
   readonly parent: number | undefined;
 }
 
-/** In the order in which they fire, which is that of their names. */
+/** The triggers of a relation, in the order in which they fire, which is that of their names. */
 export function triggersOf(catalog: Catalog, relation: number): Trigger[] {
   return catalog.withKey<Trigger>(Key.triggersOf(relation)).sort((a, b) => (a.name < b.name ? -1 : 1));
 }

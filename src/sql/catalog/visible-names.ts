@@ -8,7 +8,7 @@ import type { Operator, Routine } from './routines.ts';
 
 export type NamedMember = Extract<CatalogObject, SchemaMember>;
 
-/** Of the objects that differ at most in their schema, the one that the search path comes to first. */
+/** Finds, among objects that differ only in their schema, the one that the search path comes to first. */
 function firstInPath(catalog: Catalog, rivals: readonly SchemaMember[]): SchemaMember | undefined {
   return catalog.names.searchPath().flatMap((schema) => rivals.filter((rival) => rival.schema === schema))[0];
 }

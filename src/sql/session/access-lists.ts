@@ -37,7 +37,7 @@ type Reader = { readonly catalog: Catalog };
 /** The built-in functions and catalogs that are not for everyone, each with the predefined role that may use it. */
 const restrictions = lazy(() => new Map(restricted().map(([oid, role]) => [oid, role as number | undefined])));
 
-/** What a built-in object comes with. Undefined where the default applies. */
+/** The access list that a built-in object starts with. Undefined where the default for its kind applies. */
 export function initialAccess(object: CatalogObject): AccessList | undefined {
   if (object.oid >= FIRST_USER_OID) return undefined;
   if (object.kind === 'schema' && object.name !== 'pg_toast') {
@@ -72,7 +72,7 @@ export function accessArray<Item>(items: readonly Item[]): SqlArray<Item> {
   return new SqlArray(items, [{ lowerBound: 1, length: items.length }]);
 }
 
-/** Undefined where the default applies. */
+/** The current access list of an object. Undefined where the default for its kind applies. */
 export function accessListOf(object: CatalogObject, { catalog }: Reader): AccessList | undefined {
   return 'owner' in object ? (grantedOn(catalog, object)?.access ?? initialAccess(object)) : undefined;
 }
@@ -121,7 +121,7 @@ export function parameterProtection({ cluster, transaction }: Session, name: str
 
 const { pg_read_all_data, pg_write_all_data, pg_maintain } = PREDEFINED_ROLES;
 
-/** What predefined roles have on every object of a kind. */
+/** The privileges that predefined roles have on every object of a kind. */
 function impliedAccess(object: OwnedObject): AccessItem[] {
   const kind = privilegeClassOf(object);
   if (kind === 'f' || kind === 'T' || kind === 'L') return [];

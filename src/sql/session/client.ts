@@ -27,9 +27,9 @@ export interface Encryption {
 
 /** The other end of a session. */
 export interface Client {
-  /** Over a Unix socket there are none. */
+  /** The addresses of both sides. A Unix socket has none. */
   readonly endpoints: { readonly client: Endpoint; readonly server: Endpoint } | undefined;
-  /** Set over TLS. */
+  /** Set if the connection uses TLS. */
   readonly encryption?: Encryption | undefined;
   /** Throws if the client's encoding cannot hold the text, which fails the statement as in PostgreSQL. */
   notice(notice: Notice): void;

@@ -1,4 +1,4 @@
-/** From 1970 to 2000, where PostgreSQL's timestamps start. */
+/** The time from 1970 to 2000, where PostgreSQL's timestamps start. */
 const EPOCH_OFFSET_MS = 946_684_800_000;
 
 let originMs = performance.timeOrigin - EPOCH_OFFSET_MS;

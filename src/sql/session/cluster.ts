@@ -54,7 +54,7 @@ export class Database {
   }
 }
 
-/** What keeps the data on disk. Each task that it returns ends when the change is safe there. */
+/** Keeps the data on disk. Each task that it returns ends when the change is safe there. */
 export interface Journal {
   /** Commits the transaction, or throws and leaves it open. A new database must still be like its template. */
   commit(session: Session, transaction: Transaction): Task<void> | undefined;
@@ -76,7 +76,7 @@ export class Cluster {
   readonly roleSettings = new VersionedObjects<RoleSettings>(roleSettingsKeysOf);
   readonly parameters = new VersionedObjects<ParameterPrivileges>(sharedKeysOf);
   readonly contents: Map<number, Database>;
-  /** By process id. */
+  /** The open sessions, by process id. */
   readonly sessions = new Map<number, Session>();
 
   /** Set if there is a data directory. */

@@ -44,7 +44,7 @@ export class Execution {
     return this.ownSnapshot;
   }
 
-  /** What its writes and row locks are marked with. */
+  /** The stamp that marks the statement's writes and row locks. */
   get stamp(): Stamp {
     if (this.currentStamp?.transaction === undefined) this.currentStamp = this.transaction.newStamp(this.snapshot);
     return this.currentStamp;

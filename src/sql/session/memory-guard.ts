@@ -21,7 +21,7 @@ export function mostUsableBytes(): number {
 
 export class MemoryGuard implements MemoryLimit {
   private nextCollectionBytes: number;
-  /** What the last collection left. */
+  /** The memory that was still in use after the last collection. */
   private liveBytes = 0;
   private writeCount = 0;
 
@@ -29,7 +29,7 @@ export class MemoryGuard implements MemoryLimit {
     this.nextCollectionBytes = limitBytes;
   }
 
-  /** For a running statement. */
+  /** Gives the error for a running statement that has used too much, or is about to. */
   check(comingBytes = 0, passingBytes = 0): SqlError | undefined {
     const neededBytes = comingBytes + passingBytes;
     const { usedBytes, roomBytes } = heapUsage();
@@ -41,7 +41,7 @@ export class MemoryGuard implements MemoryLimit {
     return neededBytes > Math.max(heapUsage().roomBytes, 0) ? this.outOfMemory() : undefined;
   }
 
-  /** For a statement that adds data, however little. */
+  /** Throws if the data already fills the limit. Call it for a statement that adds data, however little. */
   checkBeforeGrowth(): void {
     if (this.liveBytes <= this.limitBytes) {
       if (++this.writeCount % WRITES_PER_CHECK !== 0) return;

@@ -24,7 +24,7 @@ export function listen(session: Session, channel: string): void {
   present(session.transaction).addEffect({ commit: () => listeningChannels(session).add(channel) });
 }
 
-/** Without a channel, all of them. */
+/** Stops listening on a channel, or without one on all channels. */
 export function unlisten(session: Session, channel?: string): void {
   refuseIfRestricted(session, 'execute UNLISTEN');
   const channels = listeningChannels(session);

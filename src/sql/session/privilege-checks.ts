@@ -27,7 +27,7 @@ import {
 import { checkCanBecome, denied, isSuperuser } from './roles.ts';
 import type { Session } from './session.ts';
 
-/** Such as `table orders`. */
+/** An object as a privilege error names it, such as `table orders`. */
 export function objectLabel({ catalog }: Session, object: OwnedObject): string {
   if (isRelation(object)) return `${object.kind === 'composite' ? 'table' : relationWord(object)} ${object.name}`;
   if (object.kind === 'largeObject') return `large object ${object.name}`;
@@ -70,7 +70,7 @@ export function checkTypeUsage(session: Session, type: number): void {
   if (!isSuperuser(session)) checkPrivilege(session, session.catalog.type(type), 'U');
 }
 
-/** What a new object is built from must be the user's to use. */
+/** Checks that the user may use the types and other parts that a new object is built from. */
 export function checkUsageOfParts(session: Session, object: CatalogObject): void {
   if (isSuperuser(session) || object.extension) return;
   const { catalog } = session;

@@ -33,7 +33,7 @@ interface RunningStatement {
   readonly givenColumns: ReadonlyMap<number, readonly number[]>;
 }
 
-/** What the server keeps for one connection. */
+/** The state that the server keeps for one connection. */
 export class Session implements ValueContext, CatalogReader, Locker {
   readonly processId: number;
   readonly startedAt = currentTimestamp();
@@ -41,7 +41,7 @@ export class Session implements ValueContext, CatalogReader, Locker {
   readonly settings: Settings;
   readonly block: TransactionBlock;
 
-  /** Those that have begun and not ended. The session cannot alter the tables that they use. */
+  /** The statements that have begun and not ended. The session cannot alter the tables that they use. */
   readonly runningStatements: RunningStatement[] = [];
   transaction: Transaction | undefined = undefined;
   transactionTimestamp: Int8 = 0;
@@ -56,7 +56,7 @@ export class Session implements ValueContext, CatalogReader, Locker {
   isRestricted = false;
   /** Set once it has made its temporary schema. Its plans are then its own, since it sees names that others do not. */
   hasTemporarySchema = false;
-  /** For the binary forms that the client sends and receives, whose text is in its encoding. */
+  /** The context for the binary forms that the client sends and receives, whose text is in its encoding. */
   clientContext: ValueContext = this;
   private readonly states = new Map<() => unknown, unknown>();
   private readonly closingWork: (() => void)[] = [];

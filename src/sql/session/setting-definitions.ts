@@ -17,7 +17,7 @@ export interface SettingDefinition {
   readonly maximum?: string | undefined;
   readonly choices?: readonly string[] | undefined;
   readonly category: string;
-  /** What `pg_settings_get_flags` gives, with spaces between. */
+  /** The flags that `pg_settings_get_flags` gives, with spaces between them. */
   readonly flags?: string;
   /** Left out of SHOW ALL and `pg_settings`. */
   readonly hidden?: boolean;
@@ -73,7 +73,7 @@ const HIDDEN_CHOICES: Readonly<Record<string, readonly string[]>> = {
   'ivfflat.iterative_scan': ['off', 'relaxed_order'],
 };
 
-/** By name in lower case. */
+/** The definitions of all settings, by name in lower case. */
 export const settingDefinitions = lazy(() => {
   const listed = facts.settings().map(
     ([name, type, context, initial, unit, minimum, maximum, choices, category, flags]): SettingDefinition => ({

@@ -23,7 +23,7 @@ export interface SettingRule {
   check?(value: string, session: Session): string;
   /** Is told of each new value, also of one that a rollback restores. It must not throw. */
   apply?(value: string, session: Session): void;
-  /** With these two the setting has no value of its own. */
+  /** A setting that has this function and the next keeps no value of its own. */
   read?(session: Session): string;
   write?(value: string, session: Session): void;
 }
@@ -68,7 +68,7 @@ function checkDateStyle(value: string, { format }: Session): string {
   return `${style ?? baseStyle}, ${order ?? (style === 'German' ? 'DMY' : baseOrder)}`;
 }
 
-/** For a setting whose other values would change the meaning of statements. */
+/** Accepts only some values of a setting, because the others would change the meaning of statements. */
 function only(name: string, ...accepted: string[]): SettingRule {
   return {
     check(value) {
@@ -79,7 +79,7 @@ function only(name: string, ...accepted: string[]): SettingRule {
   };
 }
 
-/** For a setting that names an object of a kind that cannot be created. */
+/** Accepts only the built-in names for a setting that names an object of a kind that cannot be created. */
 function existing(name: string, kind: string, ...names: string[]): SettingRule {
   return {
     check(value) {
@@ -99,7 +99,7 @@ const tooLate = (message: string): SqlError => new SqlError('active_sql_transact
 const PLAIN_LOCALES = ['C', 'POSIX', 'C.UTF-8', 'C.utf8', ''];
 const ENGLISH_LOCALES = [...PLAIN_LOCALES, 'en_US', 'en_US.UTF-8', 'en_US.utf8'];
 
-/** By name in lower case. */
+/** The rules of the settings that have any, by name in lower case. */
 export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
   'plpgsql.extra_errors': { check: (value) => checkExtraChecks('plpgsql.extra_errors', value) },
   'plpgsql.extra_warnings': { check: (value) => checkExtraChecks('plpgsql.extra_warnings', value) },

@@ -28,7 +28,7 @@ const FIXED_CONTEXTS: Record<string, string> = {
 
 const SESSION_TIMEOUTS = ['idle_session_timeout', 'idle_in_transaction_session_timeout', 'transaction_timeout'];
 
-/** What is read for every statement, kept ready. */
+/** The values that every statement reads, kept in the form that it needs. */
 interface Derived {
   readonly format: FormatSettings;
   readonly defaultModes: TransactionModes;
@@ -43,7 +43,7 @@ const ruleOf = (key: string): SettingRule | undefined => rules().get(key);
 export class Settings {
   /** Grows with every change, so that the protocol knows when to look for values to report. */
   changeCount = 0;
-  /** All by name in lower case. */
+  /** The values of the settings. This map and the following ones go by name in lower case. */
   private readonly values = new Map<string, string>();
   private readonly startupValues = new Map<string, string>();
   /** For settings under SET LOCAL, the value that COMMIT brings back. */
@@ -143,7 +143,7 @@ export class Settings {
     return ruleOf(name.toLowerCase())?.check?.(value, this.session) ?? value;
   }
 
-  /** With undefined, resets. */
+  /** Sets a setting, or resets it if `text` is undefined. */
   set(name: string, text: string | undefined, scope: SettingScope): void {
     const key = name.toLowerCase();
     const value = this.validate(name, text, scope);

@@ -36,7 +36,7 @@ function moveClock(session: Session, time: Int8, frozen: boolean): void {
   replaceClock(session, new TestClock(checkTimestamp(time), frozen));
 }
 
-/** Without a time, the clock stays where it is. */
+/** Moves or freezes the clock. Without a time, the clock stays where it is. */
 export function setClock(session: Session, time: string | undefined, frozen = isFrozen(session)): void {
   moveClock(session, time === undefined ? session.clockTimestamp() : timestampTzCodec.parse(time, -1, session), frozen);
 }

@@ -107,7 +107,7 @@ export class TransactionBlock {
     if (this.state === 'implicit') yield* this.commitTransaction();
   }
 
-  /** After a statement that Execute has run to its end. Returns the commit if that must not wait for Sync. */
+  /** Call it after Execute has run a statement to its end. Returns the commit if that must not wait for Sync. */
   endExecute(): Task<void> | undefined {
     if (this.state !== 'implicit') return undefined;
     if (this.commitsAtOnce) return this.commitTransaction();
@@ -144,7 +144,7 @@ export class TransactionBlock {
     this.state = 'implicit';
   }
 
-  /** After an error. What can never be committed is undone at once, which frees its locks. */
+  /** Call it after an error. Work that can never be committed is undone at once, which frees its locks. */
   fail(): void {
     if (this.state === 'failed') return;
     const { state } = this;
@@ -187,7 +187,7 @@ export class TransactionBlock {
     if (!this.isBlock) throw onlyInBlock(command);
   }
 
-  /** For commands that cannot be rolled back. Unless they have committed their work themselves, that follows at once. */
+  /** Refuses a command that cannot be rolled back inside a block. Outside one, its work is committed at once. */
   refuseInBlock(command: string, topLevel: boolean, commitsItself = false): void {
     if (this.isBlock) throw new SqlError('active_sql_transaction', `${command} cannot run inside a transaction block`);
     if (!topLevel) throw new SqlError('active_sql_transaction', `${command} cannot be executed from a function`);

@@ -56,7 +56,7 @@ export interface ColumnReference extends Leaf {
   readonly kind: 'column';
   /** The id of a FROM item, in this query or one around it. */
   readonly source: number;
-  /** From 0, or WHOLE_ROW, or one of SYSTEM_COLUMNS. */
+  /** The position of the column from 0, or WHOLE_ROW, or one of SYSTEM_COLUMNS. */
   readonly position: number;
   /** In RETURNING, which state of the row is meant, if one was named. */
   readonly version?: 'old' | 'new' | undefined;
@@ -84,7 +84,7 @@ export interface CallBase extends ExpressionBase {
   readonly inputCollation: number;
   /** Whether the last argument is an array that stands for the variadic ones. */
   readonly variadic?: boolean | undefined;
-  /** Of an aggregate that was written as JSON_ARRAYAGG or JSON_OBJECTAGG. */
+  /** Set for an aggregate that was written as JSON_ARRAYAGG or JSON_OBJECTAGG. */
   readonly jsonSyntax?: JsonBuildConstruct | undefined;
 }
 
@@ -109,7 +109,7 @@ export interface SortKey {
 export interface Aggregate extends CallBase {
   readonly kind: 'aggregate';
   readonly argumentCount: number;
-  /** Of an ordered-set aggregate: how many arguments stand before WITHIN GROUP. */
+  /** The number of arguments before WITHIN GROUP. Undefined unless it is an ordered-set aggregate. */
   readonly directCount: number | undefined;
   readonly distinct: boolean;
   readonly orderBy: readonly SortKey[];
@@ -184,7 +184,7 @@ export interface RowConstructor extends ExpressionBase {
 export interface FieldSelection extends Unary {
   readonly kind: 'field';
   readonly position: number;
-  /** Only for an anonymous record, since its type does not tell. */
+  /** The field's name is kept only for an anonymous record, since its type does not have it. */
   readonly name?: string | undefined;
 }
 

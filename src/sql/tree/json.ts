@@ -2,7 +2,7 @@
 import type { JsonPath } from '../../jsonb/path/tree.ts';
 import type { ExpressionBase, Typed } from './expression.ts';
 
-/** What ON EMPTY or ON ERROR gives. */
+/** The result that ON EMPTY or ON ERROR asks for. */
 export type JsonBehavior =
   | { readonly kind: 'NULL' | 'ERROR' | 'TRUE' | 'FALSE' | 'UNKNOWN' | 'EMPTY ARRAY' | 'EMPTY OBJECT' }
   /** `argument` is a position in the node's arguments. It is of the result's base type, or else of type jsonb. */
@@ -22,7 +22,7 @@ export interface JsonQueryClauses {
 
 export interface JsonTableColumn {
   readonly name: string;
-  /** Absent FOR ORDINALITY. */
+  /** A column FOR ORDINALITY has no query. */
   readonly query?: { readonly path: JsonPath; readonly clauses: JsonQueryClauses } | undefined;
 }
 
@@ -46,7 +46,7 @@ export interface JsonQueryConstruct extends JsonQueryClauses {
   readonly passing: readonly string[];
 }
 
-/** It returns a set of records. The arguments are the document, the value of each of `passing`, and then the defaults. */
+/** JSON_TABLE, which returns a set of records. The arguments are the document, each of `passing`, and the defaults. */
 export interface JsonTableConstruct {
   readonly kind: 'table';
   readonly passing: readonly string[];
@@ -77,7 +77,7 @@ export interface JsonBuildConstruct {
 interface JsonConversionConstruct {
   readonly kind: 'conversion';
   readonly depth: number;
-  /** What asked for them, such as ` FORMAT JSON`. */
+  /** The clause that asked for the conversions, such as ` FORMAT JSON`. */
   readonly clause: string;
 }
 

@@ -14,7 +14,7 @@ interface SourceBase {
   readonly alias: string | undefined;
   /** How many columns the alias names. */
   readonly aliasCount?: number | undefined;
-  /** Under the names that the query knows them by. A table's dropped columns keep their places. */
+  /** The columns, under the names that the query knows them by. A table's dropped columns keep their places. */
   readonly columns: readonly OutputColumn[];
 }
 
@@ -50,7 +50,7 @@ export interface SourceFunction {
 export interface FunctionSource extends SourceBase {
   readonly kind: 'function';
   readonly functions: readonly SourceFunction[];
-  /** What it is called without an alias. */
+  /** The name that the source goes by if it has no alias. */
   readonly name?: string | undefined;
   readonly ordinality: boolean;
   readonly lateral: boolean;
@@ -84,10 +84,10 @@ export interface Join {
   readonly written?: WrittenJoin | undefined;
 }
 
-/** What it takes to print a join and the references to its columns. */
+/** How a join was written, which is needed to print it and the references to its columns. */
 export interface WrittenJoin {
   readonly id: number;
-  /** Each with its position in the left and in the right input, or -1. */
+  /** The join's columns, each with its position in the left and in the right input, or -1. */
   readonly columns: readonly { readonly name: string; readonly left: number; readonly right: number }[];
   readonly aliasCount: number;
   readonly usingAlias: string | undefined;
@@ -95,11 +95,11 @@ export interface WrittenJoin {
   readonly computesColumns: boolean;
 }
 
-/** What it takes to print a common table. */
+/** How a common table was written, which is needed to print it. */
 export interface WrittenCommonTable {
   readonly afterRecursive: boolean;
   readonly columnNames: readonly string[];
-  /** Without what SEARCH and CYCLE add. */
+  /** The query without the columns that SEARCH and CYCLE add. */
   readonly query: Statement;
   readonly search: { readonly breadthFirst: boolean; readonly by: readonly string[] } | undefined;
   readonly cycle: { readonly by: readonly string[]; readonly marks: readonly Expression[] } | undefined;
@@ -127,7 +127,7 @@ export interface CommonTable {
 export interface FrameBound {
   readonly kind: 'unboundedPreceding' | 'preceding' | 'currentRow' | 'following' | 'unboundedFollowing';
   readonly offset?: Expression | undefined;
-  /** For RANGE with an offset: the `in_range` function of the sort key's type. */
+  /** The `in_range` function of the sort key's type. It is set for a RANGE frame with an offset. */
   readonly inRange?: number | undefined;
 }
 
@@ -140,7 +140,7 @@ export interface Frame {
   readonly between?: boolean | undefined;
 }
 
-/** Its keys are positions in the query's targets. */
+/** The definition of a window. Its keys are positions in the query's targets. */
 export interface Window {
   readonly name: string | undefined;
   readonly base: string | undefined;
@@ -172,7 +172,7 @@ export interface Select extends QueryBase {
   readonly id: number;
   readonly from: readonly FromItem[];
   readonly where: Expression | undefined;
-  /** One for each of `columns`, then those that are only sorted or grouped by. */
+  /** The value of each of `columns`, and then the expressions that are only sorted or grouped by. */
   readonly targets: readonly Expression[];
   /** Set if the query aggregates. `keys` are positions in `targets`, and so are the members of `sets`. */
   readonly grouping:
@@ -224,7 +224,7 @@ export interface Assignment {
 
 interface WriteBase extends QueryBase {
   readonly target: RelationSource;
-  /** One for each of `columns`. Undefined without RETURNING. */
+  /** The value of each of `columns`. Undefined without RETURNING. */
   readonly returning: readonly Expression[] | undefined;
 }
 
