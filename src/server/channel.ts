@@ -35,9 +35,10 @@ export class Channel {
     for (const event of ['error', 'close', 'end']) this.socket.on(event, () => plain.destroy());
   }
 
-  /** Undefined for UTF-8. */
+  /** Sets the client's encoding for both directions. It is undefined for UTF-8, which needs no conversion. */
   set encoding(encoding: Encoding | undefined) {
-    this.reader.encoding = this.writer.encoding = encoding;
+    this.reader.encoding = encoding;
+    this.writer.encoding = encoding;
   }
 
   get encryption(): Encryption | undefined {
@@ -99,6 +100,7 @@ export class Channel {
     this.regulate();
   }
 
+  /** Pauses the socket while too much input is unread, and resumes it once the reader has caught up. */
   private regulate(): void {
     const isAhead = !this.reader.isStarved && this.reader.unreadBytes > MAX_READ_AHEAD_BYTES;
     if (isAhead === this.isPaused) return;

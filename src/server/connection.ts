@@ -1,4 +1,14 @@
-/** One client, from its first byte to its last. The replies to all that has arrived leave in one write. */
+/**
+ * One client's connection, from its first byte to its last.
+ *
+ * When input arrives, `serve` runs as one task and handles every complete message. For example, a driver sends Parse,
+ * Bind, Execute and Sync in one packet, and the replies to all four leave in one write when the task waits or ends.
+ *
+ * - A connection has at most one task. Input that arrives meanwhile stays in the reader until the task asks for it.
+ * - Query, Sync and FunctionCall each end with ReadyForQuery, also after an error.
+ * - After an error in any other message, every message is skipped until the next Sync.
+ * - A `FramingError` ends the connection. Any other error in a message fails only the transaction.
+ */
 
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import type { Socket } from 'node:net';
@@ -25,21 +35,36 @@ import { openSession } from './startup.ts';
 import type { StatementLog } from './statement-log.ts';
 
 const STARTUP_TIMEOUT_MS = 60_000;
+/** The transaction status in ReadyForQuery: the character codes of I, T and E. */
 const STATUS_BYTES = { idle: 73, implicit: 73, explicit: 84, failed: 69 } as const;
 
+/** The settings that the client is told about at the start, and whenever they change. */
 const REPORTED_SETTINGS = [
-  ...[
-    'application_name',
-    'client_encoding',
-    'DateStyle',
-    'default_transaction_read_only',
-    'in_hot_standby',
-    'integer_datetimes',
-  ],
-  ...['IntervalStyle', 'is_superuser', 'scram_iterations', 'search_path', 'server_encoding', 'server_version'],
-  ...['session_authorization', 'standard_conforming_strings', 'TimeZone'],
+  'application_name',
+  'client_encoding',
+  'DateStyle',
+  'default_transaction_read_only',
+  'in_hot_standby',
+  'integer_datetimes',
+  'IntervalStyle',
+  'is_superuser',
+  'scram_iterations',
+  'search_path',
+  'server_encoding',
+  'server_version',
+  'session_authorization',
+  'standard_conforming_strings',
+  'TimeZone',
 ];
 
+/** The state that a connection has once its client has logged in. */
+interface OpenSession {
+  readonly session: Session;
+  readonly extended: ExtendedQueries;
+  readonly cancelKey: Buffer;
+}
+
+/** The state that all connections of one server share. */
 export interface ConnectionHost extends Admission {
   readonly logger: Logger;
   readonly newStatementLog: (() => StatementLog) | undefined;
@@ -53,10 +78,9 @@ export class Connection implements Client {
   private readonly handshake: Handshake;
   private readonly statementLog: StatementLog | undefined;
   private readonly startupTimer: NodeJS.Timeout;
+  /** The value of each reported setting that the client was last told. */
   private readonly reported = new Map<string, string>();
-  private open:
-    | { readonly session: Session; readonly extended: ExtendedQueries; readonly cancelKey: Buffer }
-    | undefined = undefined;
+  private open: OpenSession | undefined = undefined;
   private timeouts: SessionTimeouts | undefined = undefined;
   private readonly notifications: Notification[] = [];
   /** Set when a notification could not be written, and the connection is about to end for it. */
@@ -72,14 +96,17 @@ export class Connection implements Client {
     const { remoteAddress, remotePort = 0, localAddress = '', localPort = 0 } = socket;
     const server = { address: localAddress, port: localPort };
     this.endpoints = remoteAddress ? { client: { address: remoteAddress, port: remotePort }, server } : undefined;
+
     this.channel = new Channel(socket, () => this.onData());
     this.handshake = new Handshake(this.channel, host);
     this.scheduler = new Scheduler(
       () => this.onIdle(),
       (error) => this.fail(error),
     );
+
     this.statementLog = host.newStatementLog?.();
     this.startupTimer = setTimeout(() => this.close(), STARTUP_TIMEOUT_MS);
+
     host.connections.add(this);
     socket.on('error', (error) => host.logger.debug({ err: error }, 'socket error'));
     socket.on('close', () => this.close());
@@ -126,6 +153,7 @@ export class Connection implements Client {
   private close(): void {
     if (this.isClosed) return;
     this.isClosed = true;
+
     this.timeouts?.stop();
     clearTimeout(this.startupTimer);
     this.host.connections.delete(this);
@@ -143,6 +171,7 @@ export class Connection implements Client {
   private sendNotificationsIfIdle(): void {
     if (this.isClosed || this.cannotListen || this.scheduler.hasTask) return;
     if (this.open?.session.block.state !== 'idle') return;
+
     try {
       this.writeNotifications();
       this.channel.send();
@@ -153,7 +182,7 @@ export class Connection implements Client {
     }
   }
 
-  /** Throws if the client's encoding cannot hold one. As in PostgreSQL, that ends the connection. */
+  /** Throws if the client's encoding cannot hold a notification. As in PostgreSQL, that ends the connection. */
   private writeNotifications(): void {
     for (const { processId, channel, payload } of this.notifications.splice(0)) {
       this.channel.writer.begin('A').int32(processId).string(channel).string(payload).end();
@@ -172,10 +201,12 @@ export class Connection implements Client {
         this.start();
         continue;
       }
+
       const { session } = this.open;
       const type = String.fromCharCode(reader.type);
       if (this.skipsToSync && type !== 'S' && type !== 'X') continue;
       const endsCycle = type === 'Q' || type === 'S' || type === 'F';
+
       let failure: SqlError | undefined;
       this.statementLog?.beginMessage();
       try {
@@ -188,11 +219,12 @@ export class Connection implements Client {
         failTransaction(session);
         this.skipsToSync = !endsCycle;
       }
+
       this.statementLog?.endMessage(session, type, failure);
       this.scheduler.endStatement();
       if (endsCycle) this.reportReady(session);
       if (channel.isFull) yield* channel.drain();
-      // A pipeline lets other sessions run. Between two messages there is nothing that a failed pause could end.
+      // A long pipeline pauses so that other sessions can run. No statement is open here, so the pause cannot fail one.
       if (reader.unreadBytes > 0 && isPauseDue()) yield new Pause();
     }
   }
@@ -223,7 +255,7 @@ export class Connection implements Client {
         return this.close();
       case 'F':
         return callFunction(this.channel, session);
-      // Replies are sent in any case, and what is left of a failed COPY is dropped.
+      // Flush needs no work, since replies are always sent. COPY messages that are left after a failed COPY are dropped.
       case 'H':
       case 'd':
       case 'c':
@@ -254,11 +286,13 @@ export class Connection implements Client {
   private startSession({ parameters, minorVersion }: Login): void {
     const { reader, writer } = this.channel;
     reader.maxMessageBytes = MAX_MESSAGE_BYTES;
+
     const session = openSession(this.host.cluster, parameters, this, this.scheduler);
     const cancelKey = randomBytes(minorVersion >= 2 ? 32 : 4);
     this.open = { session, extended: new ExtendedQueries(this.channel, session), cancelKey };
     this.timeouts = new SessionTimeouts(session);
     clearTimeout(this.startupTimer);
+
     writer.begin('R').int32(0).end();
     this.reportSettings(session);
     writer.begin('K').int32(session.processId).bytes(cancelKey).end();

@@ -1,4 +1,4 @@
-/** The messages between the library and its server. They are plain JSON, so that they can also pass between processes. */
+/** The messages between the library and its server. They are plain JSON, so they can also pass between processes. */
 
 export interface DatabaseAddress {
   readonly oid: number;
@@ -12,7 +12,7 @@ export type ClockChange =
   | { readonly kind: 'reset' };
 
 export interface Operations {
-  /** The template goes by its name or its OID. */
+  /** `template` is the name or the OID of the database to copy. */
   createDatabase(template: string | number): Promise<DatabaseAddress>;
   dropDatabase(oid: number): Promise<void>;
   takeSnapshot(database: number): Promise<number>;

@@ -1,4 +1,6 @@
-/** What the library asks of a running server. Databases go by OID, so that a handle outlasts a rename. */
+/**
+ * Carries out the library's requests on a running server. Databases are named by OID, so a handle outlasts a rename.
+ */
 
 import { present, SqlError } from '../runtime/sql-error.ts';
 import type { Task } from '../runtime/task.ts';
@@ -32,6 +34,7 @@ export class Control implements Operations {
     const source = typeof template === 'number' ? template : this.cluster.databaseNamed(template, undefined)?.oid;
     if (source === undefined)
       throw new SqlError('invalid_catalog_name', `template database "${template}" does not exist`);
+
     const { oid, name } = await this.within(source, (session) => copyDatabase(session, () => this.newName()));
     await this.within(oid, dropTemporarySchemas);
     return { oid, name, url: this.urlOf(name) };
@@ -40,12 +43,14 @@ export class Control implements Operations {
   async dropDatabase(oid: number): Promise<void> {
     const { cluster } = this;
     if (cluster.sessionsOn(oid).length > 0) await readPendingInput();
+
     const definition = cluster.databases.get(oid, undefined);
     if (definition) {
       const text = `DROP DATABASE IF EXISTS ${forceQuotes(definition.name)} WITH (FORCE)`;
       const elsewhere = present([...cluster.contents.keys()].find((other) => other !== oid));
       await this.within(elsewhere, (session) => executeText(session, text));
     }
+
     for (const [id, { content }] of this.snapshots) if (content.oid === oid) this.snapshots.delete(id);
   }
 
@@ -83,11 +88,12 @@ export class Control implements Operations {
     }
   }
 
-  /** Works as the superuser, past the checks and the stored settings of a login. */
+  /** Runs `work` in a database as the superuser. It skips the checks and the stored settings of a login. */
   private async within<T>(oid: number, work: (session: Session) => Task<T>): Promise<T> {
     const { cluster } = this;
     const database = cluster.contents.get(oid);
     if (!database) throw new SqlError('invalid_catalog_name', 'the database has been dropped');
+
     const role = present(cluster.roles.get(BOOTSTRAP_SUPERUSER, undefined));
     const local = new LocalSession((client, scheduler) => new Session(cluster, database, role, client, scheduler));
     try {

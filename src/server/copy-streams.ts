@@ -6,6 +6,7 @@ import type { CopyInput, CopyOutput } from '../sql/session/client.ts';
 import type { Channel } from './channel.ts';
 import { FramingError } from './message-reader.ts';
 
+/** Writes CopyInResponse (G) or CopyOutResponse (H). */
 function announce({ writer }: Channel, type: 'G' | 'H', columnCount: number, binary: boolean): void {
   writer.begin(type).byte(Number(binary)).int16(columnCount);
   for (let i = 0; i < columnCount; i++) writer.int16(Number(binary));
@@ -16,18 +17,19 @@ export function beginCopyIn(channel: Channel, columnCount: number, binary: boole
   const { reader } = channel;
   let done = false;
   announce(channel, 'G', columnCount, binary);
+
   return {
     *read(): Task<Buffer | undefined> {
       while (!done) {
         if (!reader.next(true)) yield* channel.nextMessage();
+
         const type = String.fromCharCode(reader.type);
         if (type === 'd') return reader.rest();
         if (type === 'f') throw new SqlError('query_canceled', `COPY from stdin failed: ${reader.string()}`);
         if (type === 'c') done = true;
         else if (type !== 'H' && type !== 'S') {
-          throw new FramingError(
-            `unexpected message type 0x${reader.type.toString(16).toUpperCase().padStart(2, '0')} during COPY from stdin`,
-          );
+          const code = reader.type.toString(16).toUpperCase().padStart(2, '0');
+          throw new FramingError(`unexpected message type 0x${code} during COPY from stdin`);
         }
       }
       return undefined;
@@ -38,6 +40,7 @@ export function beginCopyIn(channel: Channel, columnCount: number, binary: boole
 export function beginCopyOut(channel: Channel, columnCount: number, binary: boolean): CopyOutput {
   const { writer } = channel;
   announce(channel, 'H', columnCount, binary);
+
   return {
     write(data) {
       writer.begin('d');

@@ -1,4 +1,7 @@
-/** Parse, Bind, Describe, Execute and Close. */
+/**
+ * The extended query protocol. Parse makes a prepared statement, Bind gives it parameters and so makes a portal, and
+ * Execute runs the portal. Describe and Close take either. The unnamed statement and the unnamed portal have the name ''.
+ */
 
 import { SqlError } from '../runtime/sql-error.ts';
 import { pause, type Task } from '../runtime/task.ts';
@@ -21,6 +24,7 @@ import { protocolViolation } from './message-reader.ts';
 import { ALL_TEXT, type BinaryFlags, describeRows, isBinary, RowSender, readFormats } from './results.ts';
 import { admit, FROM_CLIENT } from './simple-query.ts';
 
+// Describe and Close name the kind of their target by the character code of S or P.
 const STATEMENT = 83;
 const PORTAL = 80;
 
@@ -46,15 +50,18 @@ export class ExtendedQueries {
     const types: number[] = [];
     for (let count = reader.uint16(); count > 0; count--) types.push(reader.int32() >>> 0);
     reader.finish();
+
     session.beginStatement(text);
     if (name === '') statementsOf(session).prepared.delete(name);
     const statements = statementCache.prepare(session, text, types);
     if (isLongText(text)) yield* pause();
     if (statements.length > 1)
       throw new SqlError('syntax_error', 'cannot insert multiple commands into a prepared statement');
+
     admit(session, statements[0]);
     if (statements[0]?.tryAnalyze(session) === false) yield* statements[0].analyze(session);
     const named = new NamedStatement(session, name === '' ? statements[0] : statements[0]?.retained(), text, false);
+
     if (statementsOf(session).prepared.has(name))
       throw new SqlError('duplicate_prepared_statement', `prepared statement "${name}" already exists`);
     if (isLongText(text)) yield* pause();
@@ -69,6 +76,7 @@ export class ExtendedQueries {
     const name = reader.string();
     const named = this.statementNamed(name);
     session.beginStatement(named.text);
+
     const formats = readFormats(reader);
     const count = reader.uint16();
     if (formats.length > 1 && formats.length !== count)
@@ -78,23 +86,28 @@ export class ExtendedQueries {
         `bind message supplies ${count} parameters, but prepared statement "${name}" requires ${named.parameterTypes.length}`,
       );
     }
+
     admit(session, named.original);
     if (portalName !== '' && statementsOf(session).portals.has(portalName))
       throw new SqlError('duplicate_cursor', `cursor "${portalName}" already exists`);
+
     const types = count === 0 ? [] : session.derived(dataTypesOf, named.parameterTypes);
     const parameters = types.map((type, i) => this.readParameter(type, isBinary(formats, i), i, portalName));
     const binaryColumns = readFormats(reader);
     reader.finish();
+
     // The locks are taken now, so that the columns which the client is told cannot change before Execute.
     if (named.original?.isPlannable && !named.original.tryPlan(session)) yield* named.original.plan(session);
     const statement = named.revalidate(session);
     named.runCount++;
+
     const { columns, text } = named;
     if (columns && binaryColumns.length > 1 && binaryColumns.length !== columns.length) {
       throw protocolViolation(
         `bind message has ${binaryColumns.length} result formats but query has ${columns.length} columns`,
       );
     }
+
     const portal = new Portal(session, portalName, {
       text,
       columns,
@@ -115,10 +128,12 @@ export class ExtendedQueries {
       this.describeColumns(portal.source.columns, portal.binaryColumns);
       return;
     }
+
     const { parameterTypes, columns } = this.statementNamed(name);
     if (session.block.state === 'failed' && columns) throw transactionAborted();
     session.block.ensureStarted();
     this.statementNamed(name).revalidate(session);
+
     channel.writer.begin('t').int16(parameterTypes.length);
     for (const type of parameterTypes) channel.writer.int32(type);
     channel.writer.end();
@@ -131,6 +146,7 @@ export class ExtendedQueries {
     const name = reader.string();
     const limit = reader.int32();
     reader.finish();
+
     const portal = this.portalNamed(name);
     const { text, columns, statement } = portal.source;
     session.beginStatement(text);
@@ -138,18 +154,23 @@ export class ExtendedQueries {
     admit(session, statement);
     if (portal.outcome && !columns && statement)
       throw new SqlError('object_not_in_prerequisite_state', `portal "${portal.name}" cannot be run`);
+
     const sink = columns ? new RowSender(channel, session, columns, portal.binaryColumns) : DISCARD_ROWS;
     const count = yield* portal.fetch(sink, limit > 0 && columns ? limit : Number.POSITIVE_INFINITY);
     const { outcome } = portal;
     const commit = outcome && statement && session.block.endExecute();
     if (commit) yield* commit;
-    if (!outcome) writer.begin('s').end();
-    else if (outcome.tag === '') writer.begin('I').end();
-    else
-      writer
-        .begin('C')
-        .string(columns && count !== outcome.rowCount ? outcome.tag.replace(/\d+$/, String(count)) : outcome.tag)
-        .end();
+
+    if (!outcome) {
+      // The portal has more rows than the limit, so the reply is PortalSuspended.
+      writer.begin('s').end();
+    } else if (outcome.tag === '') {
+      writer.begin('I').end();
+    } else {
+      // A portal that was read in several parts reports only the rows of the last part.
+      const tag = columns && count !== outcome.rowCount ? outcome.tag.replace(/\d+$/, String(count)) : outcome.tag;
+      writer.begin('C').string(tag).end();
+    }
   }
 
   close(): void {
@@ -174,11 +195,10 @@ export class ExtendedQueries {
   }
 
   private readParameter({ oid, base, codec }: DataType, binary: boolean, index: number, portal: string): Value {
-    const {
-      session,
-      channel: { reader },
-    } = this;
+    const { session } = this;
+    const { reader } = this.channel;
     const length = reader.int32();
+
     let text: string | undefined;
     try {
       if (length === -1) {
@@ -189,10 +209,12 @@ export class ExtendedQueries {
       text = reader.text(length);
       return codec.parse(text, -1, session);
     } catch (error) {
-      const subject = `${portal === '' ? 'unnamed portal' : `portal "${portal}"`} parameter $${index + 1}`;
-      throw error instanceof SqlError
-        ? error.addContext(text === undefined ? subject : `${subject} = '${text === '' ? '' : '...'}'`)
-        : error;
+      if (!(error instanceof SqlError)) throw error;
+
+      const owner = portal === '' ? 'unnamed portal' : `portal "${portal}"`;
+      const subject = `${owner} parameter $${index + 1}`;
+      if (text === undefined) throw error.addContext(subject);
+      throw error.addContext(`${subject} = '${text === '' ? '' : '...'}'`);
     }
   }
 

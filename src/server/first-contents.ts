@@ -1,4 +1,4 @@
-/** What a server holds when it becomes ready: what its data directory has kept, or else what the scripts make. */
+/** Fills a server before it accepts connections, from its data directory or else by running the `--init` scripts. */
 
 import { present } from '../runtime/sql-error.ts';
 import { BOOTSTRAP_SUPERUSER } from '../sql/catalog/objects.ts';
@@ -20,6 +20,7 @@ export async function fillCluster(
     const { openDataDirectory } = await import('../sql/durability/data-directory.ts');
     directory = await openDataDirectory(String(dataDir), cluster, logger);
   }
+
   try {
     const scripts = [init].flat().map(String);
     if (scripts.length > 0 && directory?.isNew === false)
@@ -28,6 +29,7 @@ export async function fillCluster(
       const { loadScripts } = await import('./init/load.ts');
       await loadScripts(cluster, { user: truncateName(user), database: truncateName(database) }, scripts, logger);
     }
+
     await directory?.start();
     return directory;
   } catch (error) {
@@ -36,7 +38,10 @@ export async function fillCluster(
   }
 }
 
-/** For the URL. The options set up only a new server: one that was reopened may lack what they name. */
+/**
+ * Chooses the user and the database for the server's URL. The options set up only a new server, so a reopened data
+ * directory may lack the role or the database that they name.
+ */
 export function firstLogin(
   cluster: Cluster,
   options: ServerOptions,
@@ -47,11 +52,14 @@ export function firstLogin(
     cluster.databaseNamed(truncateName(name ?? ''), undefined);
   const warn = (what: string): void =>
     logger.warn({}, `${what} does not exist: the options only set up a data directory that is new`);
+
   if (options.user !== undefined && !roleNamed(options.user)) warn(`role "${options.user}"`);
   if (options.database !== undefined && !databaseNamed(options.database)) warn(`database "${options.database}"`);
+
   const user = roleNamed(options.user) ?? present(cluster.roles.get(BOOTSTRAP_SUPERUSER, undefined)).name;
   if (options.password && options.auth !== 'trust' && !cluster.roleNamed(user, undefined)?.verifier)
     warn(`a password for role "${user}"`);
+
   const database =
     databaseNamed(options.database) ??
     databaseNamed(user) ??

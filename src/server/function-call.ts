@@ -37,6 +37,7 @@ function readArguments(reader: MessageReader, session: Session, { argumentTypes 
     );
   if (formats.length > 1 && formats.length !== count)
     throw protocolViolation(`function call message contains ${formats.length} argument formats but ${count} arguments`);
+
   return argumentTypes.map((type, i): Value => {
     const { codec, base } = dataType(session.catalog, type);
     const length = reader.int32();
@@ -65,10 +66,12 @@ export function* callFunction({ reader, writer }: Channel, session: Session): Ta
   session.beginStatement('');
   if (session.block.state === 'failed') throw transactionAborted();
   session.block.ensureStarted();
+
   const routine = callableRoutine(session, reader.int32() >>> 0);
   const values = readArguments(reader, session, routine);
   const wantsBinary = readFormat(reader);
   reader.finish();
+
   const execution = new Execution(session, values);
   let result: Value;
   try {
@@ -79,6 +82,7 @@ export function* callFunction({ reader, writer }: Channel, session: Session): Ta
   } finally {
     execution.close();
   }
+
   const { codec } = dataType(session.catalog, routine.resultType);
   writer.begin('V');
   if (result === null) writer.int32(-1);
@@ -87,5 +91,6 @@ export function* callFunction({ reader, writer }: Channel, session: Session): Ta
     writer.int32(bytes.length).bytes(bytes);
   } else writer.countedText(codec.format(result, session));
   writer.end();
+
   yield* session.block.commitImplicit();
 }

@@ -1,4 +1,4 @@
-/** All that comes before a session: TLS, cancel requests, the protocol's version, and the password. */
+/** The exchange before a session starts: TLS, cancel requests, the protocol's version, and the password. */
 import type { Socket } from 'node:net';
 import { SqlError } from '../runtime/sql-error.ts';
 import { currentTimestamp } from '../sql/session/clock.ts';
@@ -13,6 +13,7 @@ const AUTHENTICATION_CODES = { sasl: 10, saslContinue: 11, saslFinal: 12 } as co
 const NEWEST_MINOR_VERSION = 2;
 const PASSWORD_MESSAGE = 112;
 
+/** The server's rules for letting a client in. */
 export interface Admission {
   readonly cluster: Cluster;
   /** Who must give a password: nobody, the roles that have one, or every role. */
@@ -46,14 +47,17 @@ export class Handshake {
     return this.pending !== undefined;
   }
 
-  /** Handles the reader's current message. Undefined while more must follow. */
+  /** Handles the reader's current message. Returns undefined while the handshake needs more messages. */
   step(): Login | CancelRequest | undefined {
     const { reader } = this.channel;
     if (this.pending) return this.authenticate(this.pending.exchange) ? this.pending.login : undefined;
+
     const code = reader.int32();
     if (code === REQUEST_CODES.cancel) return { kind: 'cancel', processId: reader.int32(), key: reader.rest() };
-    if ((code !== REQUEST_CODES.tls && code !== REQUEST_CODES.gss) || this.answered.has(code))
-      return this.start(code >>> 16, code & 0xffff);
+
+    const asksForEncryption = code === REQUEST_CODES.tls || code === REQUEST_CODES.gss;
+    if (!asksForEncryption || this.answered.has(code)) return this.start(code >>> 16, code & 0xffff);
+
     this.answered.add(code);
     this.negotiateEncryption(code === REQUEST_CODES.tls ? this.admission.encrypt : undefined);
     return undefined;
@@ -76,6 +80,7 @@ export class Handshake {
         `unsupported frontend protocol ${major}.${minor}: server supports 3.0 to 3.2`,
       );
     }
+
     const parameters = readStartupParameters(reader);
     const minorVersion = Math.min(minor, NEWEST_MINOR_VERSION);
     const extensions = [...parameters.keys()].filter((name) => name.startsWith('_pq_.'));
@@ -87,11 +92,13 @@ export class Handshake {
       for (const name of extensions) writer.string(name);
       writer.end();
     }
+
     const login: Login = { kind: 'login', parameters, minorVersion };
     const { cluster, passwordFrom } = this.admission;
     const user = parameters.get('user') ?? '';
     const role = cluster.roleNamed(user, undefined);
     if (passwordFrom === 'nobody' || (passwordFrom === 'holders' && role?.verifier === undefined)) return login;
+
     const hasExpired = role?.validUntil !== undefined && role.validUntil < currentTimestamp();
     this.pending = { login, exchange: new ScramExchange(user, hasExpired ? undefined : role?.verifier) };
     writer.begin('R').int32(AUTHENTICATION_CODES.sasl).string(SCRAM_MECHANISM).byte(0).end();
@@ -103,6 +110,7 @@ export class Handshake {
     const { reader, writer } = this.channel;
     if (reader.type !== PASSWORD_MESSAGE)
       throw protocolViolation(`expected SASL response, got message type ${reader.type}`);
+
     const isFinal = exchange.hasBegun;
     if (!isFinal && reader.string() !== SCRAM_MECHANISM)
       throw protocolViolation('client selected an invalid SASL authentication mechanism');

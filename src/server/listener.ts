@@ -1,3 +1,5 @@
+/** Starts a server on the current thread: makes its cluster, fills it, and opens its sockets. */
+
 import { readFileSync, rmSync, statSync } from 'node:fs';
 import { type AddressInfo, createServer, type ListenOptions, type Server } from 'node:net';
 import { join } from 'node:path';
@@ -19,11 +21,16 @@ const LOOPBACK = /^(localhost|::1|127(\.\d+){3})$/;
 export interface Listener {
   readonly port: number;
   readonly cluster: Cluster;
-  /** The one that the options name. */
+  /** The database that the options name. */
   readonly database: DatabaseAddress;
-  /** With the password, if there is one. */
+  /** The URL of a database. It includes the password, if there is one. */
   urlOf(database: string): string;
   close(): Promise<void>;
+}
+
+function whoNeedsPassword({ auth, password }: ServerOptions): Admission['passwordFrom'] {
+  if (auth === 'trust') return 'nobody';
+  return password ? 'everybody' : 'holders';
 }
 
 /** Starts a server on this thread. It fails with a message that says what to do. */
@@ -32,19 +39,22 @@ export async function listen(options: ServerOptions): Promise<Listener> {
   if (!LOOPBACK.test(host) && !password && auth !== 'trust') {
     throw new Error(`others could reach ${host}: set a password, or let everyone in with --auth trust`);
   }
+
   const logger = createLogger(options.logLevel ?? 'warn');
   const cluster = createCluster({ user, database, password }, memoryGuard(options));
   cluster.logFault = (error) => logger.error({ err: error }, 'internal error at the end of a transaction or a session');
   const shared: ConnectionHost = {
     cluster,
-    passwordFrom: auth === 'trust' ? 'nobody' : password ? 'everybody' : 'holders',
+    passwordFrom: whoNeedsPassword(options),
     encrypt: await encryption(options),
     logger,
     newStatementLog: options.logStatements ? (await import('./statement-log.ts')).statementLogs() : undefined,
     connections: new Set(),
   };
+
   await loadParser();
   const directory = await fillCluster(cluster, options, logger);
+
   const servers: Server[] = [];
   const close = lazy(async (): Promise<void> => {
     logger.info({}, 'shutting down');
@@ -55,16 +65,18 @@ export async function listen(options: ServerOptions): Promise<Listener> {
     await Promise.all(closed);
     await directory?.close();
   });
+
   try {
     const tcp = await open(shared, { port, host });
     const actualPort = (tcp.address() as AddressInfo).port;
     servers.push(tcp);
     if (socketDir !== undefined) servers.push(await open(shared, { path: socketPath(socketDir, actualPort) }));
     logger.info({ host, port: actualPort }, 'listening');
+
     const first = firstLogin(cluster, options, logger);
     const login = [first.user, ...(password ? [password] : [])].map(encodeURIComponent).join(':');
-    const urlOf = (name: string): string =>
-      `postgres://${login}@${host.includes(':') ? `[${host}]` : host}:${actualPort}/${encodeURIComponent(name)}`;
+    const address = `${host.includes(':') ? `[${host}]` : host}:${actualPort}`;
+    const urlOf = (name: string): string => `postgres://${login}@${address}/${encodeURIComponent(name)}`;
     const { oid, name } = first.database;
     return { port: actualPort, cluster, database: { oid, name, url: urlOf(name) }, urlOf, close };
   } catch (error) {
@@ -73,7 +85,10 @@ export async function listen(options: ServerOptions): Promise<Listener> {
   }
 }
 
-/** A client that has just said goodbye must not be told that it is being thrown out: a pool would raise that. */
+/**
+ * Lets the event loop deliver input that has already arrived. A client that has just sent Terminate must not be told
+ * that it is being thrown out, because a pool would raise that as an error.
+ */
 export async function readPendingInput(): Promise<void> {
   await new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
 }
@@ -118,6 +133,7 @@ function memoryGuard({ maxMemoryMb }: ServerOptions): MemoryGuard {
 async function encryption({ tlsCert, tlsKey }: ServerOptions): Promise<Admission['encrypt']> {
   if (tlsCert === undefined && tlsKey === undefined) return undefined;
   if (tlsCert === undefined || tlsKey === undefined) throw new Error('TLS needs both --tls-cert and --tls-key');
+
   const { createSecureContext, TLSSocket } = await import('node:tls');
   try {
     const secureContext = createSecureContext({ cert: readFileSync(tlsCert), key: readFileSync(tlsKey) });

@@ -73,15 +73,18 @@ export class LocalSession implements Client {
   }
 }
 
+/** Runs the statements of a text as a Query message would, and discards their rows. */
 export function* executeText(session: Session, text: string): Task<void> {
   const { block } = session;
   session.beginStatement(text);
   block.ensureStarted();
+
   const general = statementCache.generalize(session, text);
   for (const statement of general ? [general.statement] : statementCache.prepare(session, text)) {
     admit(session, statement);
     yield* statement.run(session, general?.parameters ?? [], DISCARD_ROWS, FROM_CLIENT);
   }
+
   yield* block.commitImplicit();
   session.scheduler.endStatement();
 }

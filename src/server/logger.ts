@@ -11,6 +11,7 @@ export function createLogger(level: LogLevel): Logger {
     const create: typeof pino = createRequire(import.meta.url)('pino');
     return create({ level, base: null }, create.destination({ fd: 2, sync: true }));
   });
+
   const at = (own: keyof Logger): Logger[keyof Logger] => {
     if (LOG_LEVELS.indexOf(own) < LOG_LEVELS.indexOf(level)) return () => undefined;
     return (details, message) => {

@@ -1,4 +1,12 @@
-/** Cuts the bytes from a client into messages, and reads their fields. */
+/**
+ * Cuts the bytes from a client into messages, and reads their fields.
+ *
+ * A message is a type byte, a length of 4 bytes that counts itself, and a body: `Q 00 00 00 0d SELECT 1 00`. The
+ * messages before the login have no type byte.
+ *
+ * - The unread part of the current message lies in `buffer` from `position` to `end`. The next message starts at `end`.
+ * - Reading a field past `end` is a protocol violation, so a handler never sees the bytes of another message.
+ */
 
 import { reserveBytes } from '../runtime/metering.ts';
 import { SqlError } from '../runtime/sql-error.ts';
@@ -20,19 +28,19 @@ export function protocolViolation(message: string): SqlError {
   return new SqlError('protocol_violation', message);
 }
 
-/** After this the connection cannot go on, because the start of the next message is unknown. */
+/** An error after which the connection cannot go on, because the start of the next message is unknown. */
 export class FramingError extends Error {}
 
 export class MessageReader {
   /** The type of the current message. */
   type = 0;
-  /** Small until the client is authenticated. */
+  /** The longest message that is accepted. It is small until the client is authenticated. */
   maxMessageBytes = MAX_STARTUP_BYTES;
   encoding: Encoding | undefined = undefined;
   private buffer = NOTHING;
   private position = 0;
   private end = 0;
-  /** What has arrived after `buffer`. It is joined only once a whole message is there. */
+  /** The chunks that have arrived after `buffer`. They are joined only once a whole message is there. */
   private later: Buffer[] = [];
   private laterBytes = 0;
 
@@ -54,12 +62,14 @@ export class MessageReader {
     this.isStarved = true;
     this.releaseLargeMessage();
     if (!this.gather(headerBytes)) return false;
+
     const length = this.buffer.readInt32BE(this.end + headerBytes - 4);
     if (length < 4 || length > this.maxMessageBytes) {
       throw new FramingError(hasType ? 'invalid message length' : 'invalid length of startup packet');
     }
     const totalBytes = length + headerBytes - 4;
     if (!this.gather(totalBytes)) return false;
+
     this.isStarved = false;
     this.type = hasType ? (this.buffer[this.end] as number) : 0;
     this.position = this.end + headerBytes;
@@ -90,6 +100,7 @@ export class MessageReader {
   text(length: number): string {
     if (length >= LARGE_MESSAGE_BYTES) reserveBytes(Math.min(length, this.end - this.position));
     if (this.encoding) return decodeText(this.bytes(length), this.encoding);
+
     const short = length <= SHORT_TEXT ? this.shortAscii(length) : '';
     const start = this.advance(length);
     return short.length === length ? short : decodeUtf8(this.buffer, start, this.position);
@@ -102,6 +113,7 @@ export class MessageReader {
       this.position += short.length + 1;
       return short;
     }
+
     const zero = this.buffer.indexOf(0, this.position);
     if (zero < 0 || zero >= this.end) throw protocolViolation('invalid string in message');
     const text = this.text(zero - this.position);
@@ -134,17 +146,23 @@ export class MessageReader {
   private releaseLargeMessage(): void {
     if (this.end < LARGE_MESSAGE_BYTES || this.end < this.buffer.length / 2) return;
     this.buffer = Buffer.from(this.buffer.subarray(this.end));
-    this.position = this.end = 0;
+    this.position = 0;
+    this.end = 0;
   }
 
+  /** Makes sure that `buffer` holds `length` bytes after `end`. Returns false if they have not arrived yet. */
   private gather(length: number): boolean {
     if (this.buffer.length - this.end >= length) return true;
     if (this.unreadBytes < length) return false;
+
     const isOnlyChunk = this.end === this.buffer.length && this.later.length === 1;
     this.buffer = isOnlyChunk
       ? (this.later[0] as Buffer)
       : Buffer.concat([this.buffer.subarray(this.end), ...this.later]);
-    this.position = this.end = this.laterBytes = this.later.length = 0;
+    this.position = 0;
+    this.end = 0;
+    this.later.length = 0;
+    this.laterBytes = 0;
     return true;
   }
 }

@@ -1,4 +1,10 @@
-/** Builds the messages for a client in a buffer, of which `take` hands over the finished part. */
+/**
+ * Builds the messages for a client in a buffer, which has three parts:
+ *
+ *     0 … taken                  already handed to the socket by `take`, and never written to again
+ *     taken … messageStart       finished messages
+ *     messageStart … position    the message that is being written
+ */
 
 import { type Encoding, encodeText } from '../types/encoding.ts';
 
@@ -37,7 +43,7 @@ export class MessageWriter {
     this.messageStart = this.position;
   }
 
-  /** Bytes that are not a message, or that are whole ones. */
+  /** Writes bytes without a message header: the reply to a TLS request, or messages that were built earlier. */
   raw(bytes: Uint8Array): void {
     this.position = this.messageStart;
     this.bytes(bytes);
@@ -71,13 +77,14 @@ export class MessageWriter {
     return this;
   }
 
-  /** Returns the number of bytes. */
+  /** Writes text in the client's encoding, and returns the number of bytes. */
   text(text: string): number {
     if (this.encoding) {
       const bytes = encodeText(text, this.encoding);
       this.bytes(bytes);
       return bytes.length;
     }
+
     this.reserve(text.length < SLAB_BYTES ? text.length * 3 : Buffer.byteLength(text));
     const { buffer, position } = this;
     let length = 0;
@@ -85,6 +92,7 @@ export class MessageWriter {
       for (; length < text.length && text.charCodeAt(length) < 128; length++)
         buffer[position + length] = text.charCodeAt(length);
     }
+
     if (length < text.length) length = buffer.write(text, position);
     this.position += length;
     return length;
@@ -96,7 +104,7 @@ export class MessageWriter {
     return this.byte(0);
   }
 
-  /** Text after its length. */
+  /** Writes the length of the text in bytes, and then the text. */
   countedText(text: string): void {
     this.int32(0);
     const length = this.text(text);

@@ -40,13 +40,18 @@ function writeReport(
   const field = (type: string, value: string | undefined): void => {
     if (value !== undefined) writer.string(`${type}${value}`.replaceAll('\0', ''));
   };
+
   field('S', severity);
   field('V', severity);
   field('C', code);
   field('M', message);
+
   const { location = -1, internalQuery } = fields;
-  if (location >= 0)
-    field(internalQuery === undefined ? 'P' : 'p', String(characterPosition(internalQuery ?? source, location)));
+  if (location >= 0) {
+    const position = characterPosition(internalQuery ?? source, location);
+    field(internalQuery === undefined ? 'P' : 'p', String(position));
+  }
+
   for (const [name, type] of Object.entries(FIELD_CODES)) field(type, fields[name as keyof typeof FIELD_CODES]);
   writer.byte(0).end();
 }

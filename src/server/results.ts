@@ -14,7 +14,9 @@ import type { Channel } from './channel.ts';
 import type { MessageReader } from './message-reader.ts';
 import { MessageWriter } from './message-writer.ts';
 
-/** One flag for each column, or one for all, or none for text. */
+/**
+ * Which values travel in binary: a flag for each column, or one flag for all columns, or no flag if all are text.
+ */
 export type BinaryFlags = readonly boolean[];
 
 /** A row can repeat one long value in all its columns, so from this size on each further column checks the memory. */
@@ -41,6 +43,7 @@ export function readFormats(reader: MessageReader): BinaryFlags {
   return flags;
 }
 
+/** The codecs and the RowDescription of a list of columns. They are kept until the catalog changes. */
 interface Layout {
   readonly catalogVersion: number;
   readonly codecs: readonly Codec[];
@@ -53,6 +56,7 @@ function layoutOf(session: Session, columns: readonly OutputColumn[]): Layout {
   const { catalog } = session;
   const known = layouts.get(columns);
   if (known?.catalogVersion === catalog.version) return known;
+
   const writer = new MessageWriter();
   writeDescription(writer, session, columns, ALL_TEXT);
   const codecs = columns.map(({ type }) => dataType(catalog, type).codec);

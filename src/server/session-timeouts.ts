@@ -17,16 +17,20 @@ export class SessionTimeouts {
 
   constructor(private readonly session: Session) {}
 
-  /** To be called whenever the connection's task has waited or ended. */
+  /**
+   * Sets the timers for the session's current state. The connection calls it whenever its task has waited or ended.
+   */
   update(isIdle: boolean): void {
     const { transaction, block, settings, transactionTimestamp, database } = this.session;
     if (!settings.hasSessionTimeouts && !this.idleTimer && !this.transactionTimer) return;
+
     clearTimeout(this.idleTimer);
-    this.idleTimer = isIdle
-      ? this.start(block.state === 'idle' ? 'idle_session_timeout' : 'idle_in_transaction_session_timeout', 0)
-      : undefined;
-    if (this.transactionTimer && transaction === this.timedTransaction && settings.number('transaction_timeout') > 0)
-      return;
+    const idleSetting = block.state === 'idle' ? 'idle_session_timeout' : 'idle_in_transaction_session_timeout';
+    this.idleTimer = isIdle ? this.start(idleSetting, 0) : undefined;
+
+    const isTimed = this.transactionTimer !== undefined && transaction === this.timedTransaction;
+    if (isTimed && settings.number('transaction_timeout') > 0) return;
+
     clearTimeout(this.transactionTimer);
     this.timedTransaction = transaction;
     // A test clock says nothing of how long the transaction has really run.

@@ -1,3 +1,5 @@
+/** The Query message, which holds any number of statements as one text. */
+
 import { isPauseDue } from '../runtime/metering.ts';
 import { pause, type Task } from '../runtime/task.ts';
 import { leavesFailedTransaction, reportLostTransaction } from '../sql/commands/session/transactions.ts';
@@ -30,25 +32,30 @@ export function* runSimpleQuery(channel: Channel, session: Session, text: string
   const { block } = session;
   session.beginStatement(text);
   block.ensureStarted();
+
   const general = block.state === 'failed' ? undefined : statementCache.generalize(session, text);
   const statements = general ? [general.statement] : statementCache.prepare(session, text);
   if (isLongText(text)) yield* pause();
   block.multipleStatements = statements.length > 1;
+
   for (let i = 0; i < statements.length; i++) {
     const statement = statements[i] as PreparedStatement;
     if (i > 0 && isPauseDue()) yield* pause();
     admit(session, statement);
+
     const columns = statement.isPlannable
       ? (statement.tryPlan(session) ?? (yield* statement.plan(session))).columns
       : statement.columns(session);
     const flags = statement.isPlannable ? ALL_TEXT : binaryFlagsOfFetch(session, statement);
     if (columns) describeRows(channel.writer, session, columns, flags);
+
     const sink = columns ? new RowSender(channel, session, columns, flags) : DISCARD_ROWS;
     const { tag } = yield* statement.run(session, general?.parameters ?? NO_PARAMETERS, sink, FROM_CLIENT);
     // The last statement's success is reported only once it has committed.
     if (i === statements.length - 1) yield* block.commitImplicit();
     channel.writer.begin('C').string(tag).end();
   }
+
   if (statements.length > 0) return;
   yield* block.commitImplicit();
   channel.writer.begin('I').end();
@@ -57,5 +64,6 @@ export function* runSimpleQuery(channel: Channel, session: Session, text: string
 /** A cursor that was declared BINARY sends binary values. */
 function binaryFlagsOfFetch(session: Session, { parsed: { node } }: PreparedStatement): readonly boolean[] {
   const { portals } = statementsOf(session);
-  return ('FetchStmt' in node ? portals.get(node.FetchStmt.portalname ?? '')?.binaryColumns : undefined) ?? ALL_TEXT;
+  if (!('FetchStmt' in node)) return ALL_TEXT;
+  return portals.get(node.FetchStmt.portalname ?? '')?.binaryColumns ?? ALL_TEXT;
 }

@@ -8,19 +8,27 @@ import { createLogger } from './logger.ts';
 const MAX_TEXT_LENGTH = 10_000;
 const HIDDEN = "'***'";
 const MENTIONS_SECRET = /passw|pwd|secret|crypt|hmac|:\/\/[^\s/@]*:[^\s/@]*@|(create|alter)\s+(role|user|group)\b/i;
-/** All from the first string or comment to the last one's end: this needs no lexer to be right, even for broken SQL. */
+/**
+ * The log hides everything from the start of the first string or comment to the end of the last one. That needs no
+ * lexer, so it is right even for broken SQL.
+ */
 const FIRST_QUOTE = /'|\$(?!\d)|--|\/\*/;
 const LAST_QUOTE = /^.*(?:'|\$(?!\d)|\*\/)/s;
 const PASSWORD_KEYWORD = /(?<!")\b(?:passw\w*|identified)\b\s*(?=[^\s=,)])/i;
 /** These errors name objects, and quote no values. */
 const NAMES_ONLY = /^(23|25|3D|3F|40|42(?!601)|53|55|57)/;
 
-/** For a statement that may hold a secret. If it has failed, even its quotes may be wrong. */
+/**
+ * Hides the strings of a statement that may hold a secret. If the statement has failed, its quotes may be wrong too.
+ */
 function withoutSecrets(text: string, hasFailed: boolean): string {
   const quote = text.search(FIRST_QUOTE);
   const keyword = hasFailed ? PASSWORD_KEYWORD.exec(text) : null;
-  const start = Math.min(quote < 0 ? text.length : quote, keyword ? keyword.index + keyword[0].length : text.length);
+  const quoteStart = quote < 0 ? text.length : quote;
+  const keywordEnd = keyword ? keyword.index + keyword[0].length : text.length;
+  const start = Math.min(quoteStart, keywordEnd);
   if (start === text.length) return text;
+
   if (hasFailed || text.includes('--', start)) return text.slice(0, start) + HIDDEN;
   return text.slice(0, start) + HIDDEN + text.slice(start).replace(LAST_QUOTE, '');
 }
@@ -39,6 +47,7 @@ function entryFor(session: Session, text: string, durationMs: number, error: Sql
   const cut = (whole: string): string =>
     whole.length > MAX_TEXT_LENGTH ? `${whole.slice(0, MAX_TEXT_LENGTH)}…` : whole;
   const hidesMessage = isSensitive && !NAMES_ONLY.test(error?.code ?? '');
+
   return {
     database: session.databaseName,
     processId: session.processId,
@@ -65,6 +74,7 @@ function printEntry({ database, processId, durationMs, statement, error }: Entry
   const time = new Date().toTimeString().slice(0, 8);
   const head = `${time} ${printable(database)} [${processId}] ${durationMs.toFixed(2).padStart(7)} ms`;
   const failure = error ? `    ${paint(31, `ERROR ${error.code}: ${printable(error.message)}`)}\n` : '';
+
   try {
     writeSync(2, `${paint(2, head)}  ${printable(statement)}\n${failure}`);
   } catch {
@@ -72,16 +82,17 @@ function printEntry({ database, processId, durationMs, statement, error }: Entry
   }
 }
 
-/** One connection's part. The time of a statement is that of all its messages, from Parse to Execute. */
+/** The log of one connection. The time of a statement is the sum over its messages, from Parse to Execute. */
 export interface StatementLog {
   beginMessage(): void;
   endMessage(session: Session, type: string, error: SqlError | undefined): void;
 }
 
-/** Gives the maker of each connection's log. */
+/** Returns a function that makes the log of a new connection. */
 export function statementLogs(): () => StatementLog {
   const logger = createLogger('info');
   const write = isatty(2) ? printEntry : (entry: Entry): void => logger.info(entry, 'statement');
+
   return () => {
     let startMs = 0;
     let spentMs = 0;
@@ -92,7 +103,7 @@ export function statementLogs(): () => StatementLog {
       endMessage(session, type, error) {
         spentMs += performance.now() - startMs;
         const endsStatement = type === 'Q' || type === 'E' || error !== undefined;
-        // Sync commits the statement before it. Any other message that has begun none has no text.
+        // Sync commits the statement before it, so it has that text. Other messages have a text only if they began a statement.
         const text = session.scheduler.busy || type === 'S' ? session.queryText : '';
         if (endsStatement) write(entryFor(session, text, spentMs, error));
         if (endsStatement || type === 'S') spentMs = 0;

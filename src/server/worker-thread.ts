@@ -6,6 +6,7 @@ import { GREETING_ID, type Greeting, type Request, replyWith } from './control-m
 async function start(): Promise<Greeting> {
   const { listen } = await import('./listener.ts');
   const { port, database, cluster, urlOf, close } = await listen(workerData);
+
   let control: Promise<Control> | undefined;
   parentPort?.on('message', async (request: Request | 'close') => {
     if (request === 'close') {
@@ -13,6 +14,7 @@ async function start(): Promise<Greeting> {
       parentPort?.close();
       return;
     }
+
     const reply = await replyWith(request.id, async () => {
       control ??= import('./control.ts').then(({ Control }) => new Control(cluster, urlOf));
       const target = await control;

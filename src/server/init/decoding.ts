@@ -6,7 +6,7 @@ type Chunks = AsyncIterable<Buffer>;
 
 const CHUNK_BYTES = 256 * 1024;
 
-/** By their first bytes in hex. */
+/** Formats that are not SQL text: a pattern for the file's first bytes in hex, and the error to give. */
 const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
   [
     /^5047444d50/,
@@ -18,7 +18,7 @@ const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
   [/^(fffe0000|0000feff|(..000000){2}|(000000..){2})/, 'the file is in UTF-32: save it as UTF-8'],
 ];
 
-/** Gives the opening bytes, and all chunks with those still in them. */
+/** Reads ahead until `isEnough`. Returns the opening bytes, and all the chunks again from the start. */
 async function peek(chunks: Chunks, isEnough: (opening: Buffer) => boolean): Promise<[Buffer, Chunks]> {
   const iterator = chunks[Symbol.asyncIterator]();
   let opening = Buffer.alloc(0);
@@ -27,6 +27,7 @@ async function peek(chunks: Chunks, isEnough: (opening: Buffer) => boolean): Pro
     if (next.done) break;
     opening = Buffer.concat([opening, next.value]);
   }
+
   async function* all(): Chunks {
     yield opening;
     yield* { [Symbol.asyncIterator]: () => iterator };
@@ -57,6 +58,7 @@ async function* fromUtf16(chunks: Chunks, label: string): Chunks {
   yield decode();
 }
 
+/** Replaces `lineEnd` by a newline. Carriage returns at the end of a chunk are held back until the next chunk. */
 async function* withNewlines(chunks: Chunks, lineEnd: string): Chunks {
   let held = '';
   for await (const chunk of chunks) {
@@ -83,11 +85,14 @@ export interface DecodedScript {
 export async function decodeScript(file: Chunks): Promise<DecodedScript> {
   let [opening, chunks] = await peek(file, hasSignature);
   if (opening.toString('hex', 0, 2) === '1f8b') [opening, chunks] = await peek(gunzip(chunks), hasSignature);
+
   const mark = opening.toString('hex', 0, 16);
   const [, problem] = OTHER_FORMATS.find(([pattern]) => pattern.test(mark)) ?? [];
   if (problem) throw new Error(problem);
+
   const label = utf16Label(mark);
   [opening, chunks] = await peek(label ? fromUtf16(chunks, label) : chunks, (bytes) => bytes.includes('\n'));
+
   // The first line decides, so that a carriage return in the data of a file with plain newlines stays.
   const [lineEnd = '\n'] = /\r{0,2}\n|\r/.exec(opening.toString('latin1')) ?? [];
   return {

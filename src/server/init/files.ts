@@ -1,9 +1,10 @@
+/** Finds the script files that a path of `--init` stands for. */
 import { readdirSync, type Stats, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Logger } from '../logger.ts';
 
 const SCRIPT_NAME = /\.sql(\.gz)?$/i;
-/** What the entry point of PostgreSQL's Docker image would also run. */
+/** Scripts that PostgreSQL's Docker image would run, and that tusklet skips with a warning. */
 const OTHER_SCRIPT_NAME = /\.(sh|sql\.(xz|zst|bz2))$/i;
 
 interface ScriptFile {
@@ -30,9 +31,11 @@ const statusOf = (path: string): Stats => reading(path, (each) => statSync(each)
 export function scriptFiles(path: string, logger: Logger): ScriptFile[] {
   const status = statusOf(path);
   if (!status.isDirectory()) return [{ path, sizeBytes: status.size }];
+
   const names = reading(path, (folder) => readdirSync(folder)).filter((name) => !name.startsWith('.'));
   for (const name of names.filter((each) => OTHER_SCRIPT_NAME.test(each)))
     logger.warn({ file: join(path, name) }, 'skipped: only .sql and .sql.gz files are run');
+
   const scripts = names.filter((name) => SCRIPT_NAME.test(name)).sort();
   if (scripts.length === 0) throw new Error(`${path} has no .sql or .sql.gz file (folders inside it are not read)`);
   return scripts.map((name) => ({ path: join(path, name), sizeBytes: statusOf(join(path, name)).size }));

@@ -6,7 +6,9 @@ const QUIET_MS = 500;
 const REFRESH_MS = 100;
 const CLEAR_LINE = '\r\x1b[K';
 
-/** One line on standard error, if that is a terminal and the load takes a while. */
+/**
+ * Shows the progress of `--init` as one line on standard error, if that is a terminal and the load takes a while.
+ */
 export class Progress {
   private doneBytes = 0;
   private nextMs = isatty(2) ? performance.now() + QUIET_MS : Number.POSITIVE_INFINITY;
@@ -18,6 +20,7 @@ export class Progress {
     this.doneBytes += bytes;
     if (performance.now() < this.nextMs) return;
     this.nextMs = performance.now() + REFRESH_MS;
+
     const megabytes = (count: number): string => `${(count / 2 ** 20).toFixed(1)} MB`;
     // A pipe has no size.
     const share =

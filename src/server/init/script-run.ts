@@ -32,6 +32,7 @@ function spaceHint(text: string): string | undefined {
   return code && `The statement has the invisible character U+${code}, which SQL does not take for a space.`;
 }
 
+/** Lets a task wait for a promise. */
 function* outcomeOf<T>(start: () => Promise<T>): Task<T> {
   let value: T | undefined;
   const wait: Wait = new Wait((resume) => {
@@ -49,6 +50,7 @@ function* outcomeOf<T>(start: () => Promise<T>): Task<T> {
       onSettled = undefined;
     };
   });
+
   yield* waitFor(wait);
   return value as T;
 }
@@ -100,9 +102,10 @@ export class ScriptRun {
 
   private decode(line: Buffer): string {
     const { splitter } = this;
-    // Joined files have a mark at the start of each part.
+    // Files that were concatenated have a byte-order mark at the start of each part.
     const isMarked = !splitter.isInQuotes && line[0] === 0xef && line.subarray(0, 3).equals(BYTE_ORDER_MARK);
     const bytes = isMarked ? line.subarray(3) : line;
+
     try {
       return decodeText(bytes, this.local.encoding);
     } catch (error) {
@@ -136,42 +139,65 @@ export class ScriptRun {
     const { local } = this;
     if (local.session.block.state === 'idle') this.transactionLine = this.line;
     this.copyLine = undefined;
+
     try {
       await local.run(executeText(local.session, text));
     } catch (error) {
-      if (error instanceof SqlError) this.line = this.lineOf(error, text);
-      if (error instanceof SqlError && error.is('syntax_error')) error.fields.hint ??= spaceHint(text);
+      if (error instanceof SqlError) {
+        this.line = this.lineOf(error, text);
+        if (error.is('syntax_error')) error.fields.hint ??= spaceHint(text);
+      }
       throw this.copyLine === undefined ? error : this.withEncodingHint(error);
     }
+
     // An editor or a shell that saves a dump as Unicode leaves its SET client_encoding as it was.
     if (this.script.isUnicode && local.encoding !== UTF8) await this.execute("SET client_encoding = 'UTF8'");
   }
 
-  private lineOf({ fields: { location = -1, internalQuery, context = '' } }: SqlError, text: string): number {
+  /** Finds the line of the script that an error points to: a row of COPY data, or a position in the statement. */
+  private lineOf(error: SqlError, text: string): number {
+    const { location = -1, internalQuery, context = '' } = error.fields;
     const [, row] = /^COPY .*?, line (\d+)/m.exec(context) ?? [];
     if (row !== undefined && this.copyLine !== undefined) return this.copyLine + Number(row);
-    return this.line + (location < 0 || internalQuery !== undefined ? 0 : lineBreaksBefore(text, location));
+
+    if (location < 0 || internalQuery !== undefined) return this.line;
+    return this.line + lineBreaksBefore(text, location);
   }
 
   private async obey(command: ScriptCommand): Promise<void> {
-    if (command.kind === 'unrestrict') {
-      if (command.key !== this.restrictionKey) throw new Error('\\unrestrict does not have the key of a \\restrict');
-      this.restrictionKey = undefined;
-    } else if (this.restrictionKey !== undefined) {
+    if (this.restrictionKey !== undefined && command.kind !== 'unrestrict') {
       throw new Error('backslash commands are restricted; only \\unrestrict is allowed');
-    } else if (command.kind === 'restrict') this.restrictionKey = command.key;
-    else if (command.kind === 'encoding')
-      await this.execute(`SET client_encoding = '${command.name.replaceAll("'", "''")}'`);
-    else if (command.kind === 'connect') {
-      this.checkCommitted();
-      const previous = this.local;
-      this.login = { user: command.user ?? this.login.user, database: command.database ?? this.login.database };
-      this.local = this.connect();
-      previous.close();
+    }
+
+    switch (command.kind) {
+      case 'restrict':
+        this.restrictionKey = command.key;
+        return;
+      case 'unrestrict':
+        if (command.key !== this.restrictionKey) throw new Error('\\unrestrict does not have the key of a \\restrict');
+        this.restrictionKey = undefined;
+        return;
+      case 'encoding':
+        await this.execute(`SET client_encoding = '${command.name.replaceAll("'", "''")}'`);
+        return;
+      case 'connect':
+        this.reconnect({ user: command.user ?? this.login.user, database: command.database ?? this.login.database });
+        return;
+      case 'stopOnError':
+        // A script always stops at its first error.
+        return;
     }
   }
 
-  /** psql would roll it back without a word. */
+  private reconnect(login: Login): void {
+    this.checkCommitted();
+    const previous = this.local;
+    this.login = login;
+    this.local = this.connect();
+    previous.close();
+  }
+
+  /** Fails if a transaction is still open. psql would roll it back without telling anyone. */
   private checkCommitted(): void {
     if (this.local.session.block.state === 'idle') return;
     this.line = this.transactionLine;
