@@ -1,4 +1,6 @@
-/** What is attached to other objects once the data is in: triggers, policies, statistics and comments. */
+/**
+ * Dumps the objects that are attached to others once the data is in: triggers, policies, statistics and comments.
+ */
 import { FIRST_USER_OID } from '../sql/catalog/objects.ts';
 import { quoteLiteral } from '../sql/catalog/quoting.ts';
 import type { Entry, Key } from './entries.ts';
@@ -7,7 +9,7 @@ import { applying, type CatalogRow, type OwnedRow, ownedColumns, type Reader, wo
 interface Trigger extends CatalogRow {
   readonly name: string;
   readonly table: string;
-  /** Null for one that a partition gets from its table. */
+  /** Null for a trigger that a partition gets from its partitioned table. */
   readonly definition: string | null;
   readonly state: string | null;
 }
@@ -79,7 +81,7 @@ const COMMENT_KINDS: Readonly<Record<string, string>> = {
   aggregate: 'ROUTINE',
 };
 
-/** That of a schema comes with the schema. */
+/** Comments on schemas are left out here, because they are dumped together with each schema. */
 export async function commentEntries({ source, dependencies }: Reader): Promise<Entry[]> {
   const rows = await source.rows<{ key: Key; type: string; identity: string; ofDomain: string | null; text: string }>(`
     SELECT classoid::regclass::text || ' ' || objoid::text AS key, i.type, i.identity, description AS text,
@@ -88,11 +90,13 @@ export async function commentEntries({ source, dependencies }: Reader): Promise<
     FROM pg_description, pg_identify_object(classoid, objoid, objsubid) i
     WHERE (objoid >= ${FIRST_USER_OID} OR classoid = 'pg_largeobject'::regclass) AND classoid <> 'pg_namespace'::regclass
     ORDER BY objoid, objsubid`);
+
   const statements = rows
     .filter(({ key }) => !dependencies.isTemporary(key))
     .map(({ type, identity, ofDomain, text }) => {
       const kind = type.endsWith(' column') ? 'COLUMN' : (COMMENT_KINDS[type] ?? type.toUpperCase());
-      return `COMMENT ON ${ofDomain ? `CONSTRAINT ${ofDomain}` : `${kind} ${identity}`} IS ${quoteLiteral(text)}`;
+      const target = ofDomain ? `CONSTRAINT ${ofDomain}` : `${kind} ${identity}`;
+      return `COMMENT ON ${target} IS ${quoteLiteral(text)}`;
     });
   return [{ phase: 'comments', statements }];
 }

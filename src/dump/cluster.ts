@@ -1,4 +1,4 @@
-/** What PostgreSQL keeps outside a database: the properties of the database itself, and roles. */
+/** Dumps the things that PostgreSQL keeps outside a database: the properties of the database itself, and roles. */
 import { BOOTSTRAP_SUPERUSER } from '../sql/catalog/objects.ts';
 import { quoteIdentifier, quoteLiteral } from '../sql/catalog/quoting.ts';
 import { closureOf } from './dependencies.ts';
@@ -20,10 +20,10 @@ interface Membership {
   readonly options: string;
 }
 
-/** Each of their items is a value of its own after SET. */
+/** The settings whose value is a list of names. SET must be given each name as a value of its own. */
 const NAME_LISTS = ['search_path', 'temp_tablespaces', 'session_preload_libraries', 'local_preload_libraries'];
 
-/** Stands for the name of the database, as no text can contain it. */
+/** A placeholder for the name of the database. It is a zero byte, which no SQL text can contain. */
 const DATABASE = '\0';
 
 function setClause(setting: string): string {
@@ -36,7 +36,7 @@ function setClause(setting: string): string {
   return `SET ${quoteIdentifier(name)} = ${values.map(quoteLiteral).join(', ')}`;
 }
 
-/** The dump can be restored in a database of any name. */
+/** Wraps a statement so that it acts on whichever database the dump is restored in. */
 function forCurrentDatabase(statement: string): string {
   if (!statement.includes(DATABASE)) return statement;
   const template = statement.replaceAll('%', '%%').replace(DATABASE, '%I');
@@ -53,8 +53,9 @@ export async function databaseEntries(reader: Reader): Promise<Entry[]> {
     SELECT setrole AS role, setting FROM pg_db_role_setting JOIN pg_database d ON d.oid = setdatabase,
       unnest(setconfig) WITH ORDINALITY s (setting, place)
     WHERE datname = current_database() ORDER BY setrole, place`);
+
   const properties = databases.flatMap((database) => [
-    // It has the privileges of `pg_database_owner`, which owns the schema `public`.
+    // The owner matters because it has the privileges of `pg_database_owner`, which owns the schema `public`.
     database.owner !== BOOTSTRAP_SUPERUSER && `ALTER DATABASE ${DATABASE} OWNER TO ${reader.role(database.owner)}`,
     database.comment && `COMMENT ON DATABASE ${DATABASE} IS ${quoteLiteral(database.comment)}`,
     database.connectionLimit >= 0 && `ALTER DATABASE ${DATABASE} CONNECTION LIMIT ${database.connectionLimit}`,
@@ -63,6 +64,7 @@ export async function databaseEntries(reader: Reader): Promise<Entry[]> {
   const assignments = settings.map(({ role, setting }) =>
     words('ALTER', role !== 0 && `ROLE ${reader.role(role)} IN`, `DATABASE ${DATABASE}`, setClause(setting)),
   );
+
   return [
     { phase: 'privileges', statements: applying(properties).map(forCurrentDatabase) },
     { phase: 'settings', statements: assignments.map(forCurrentDatabase) },
@@ -83,7 +85,7 @@ function roleStatement({ name, attributes, comment, settings }: Role): string {
   );
 }
 
-/** For the roles that the other entries have named, and those that are tied to them by memberships. */
+/** Dumps the roles that the other entries have named, and the roles that are tied to them by memberships. */
 export async function roleEntries(reader: Reader): Promise<Entry[]> {
   const memberships = await reader.source.rows<Membership>(`
     SELECT roleid AS role, member,
@@ -92,6 +94,7 @@ export async function roleEntries(reader: Reader): Promise<Entry[]> {
   const needed = closureOf(reader.namedRoles, (oid) =>
     memberships.flatMap(({ role, member }) => (role === oid || member === oid ? [role, member] : [])),
   );
+
   const roles = await reader.source.rows<Role>(`
     SELECT oid, rolname AS name, shobj_description(oid, 'pg_authid') AS comment, rolconfig AS settings,
       concat_ws(' ', CASE WHEN rolsuper THEN 'SUPERUSER' END, CASE WHEN rolcanlogin THEN 'LOGIN' END,
@@ -103,20 +106,16 @@ export async function roleEntries(reader: Reader): Promise<Entry[]> {
   const parameters = await reader.source.rows<Access & { name: string }>(`
     SELECT quote_ident(parname) AS name, ${accessColumns(`${BOOTSTRAP_SUPERUSER}`, `acldefault('p', ${BOOTSTRAP_SUPERUSER})`, 'paracl')}
     FROM pg_parameter_acl ORDER BY parname`);
+
   const isKept = ([grantor, grantee]: Access['current'][number]): boolean =>
     needed.has(grantee) && (grantor === BOOTSTRAP_SUPERUSER || needed.has(grantor));
-  const statements = [
-    ...roles.filter(({ oid }) => needed.has(oid)).map(roleStatement),
-    ...memberships
-      .filter(({ role }) => needed.has(role))
-      .map(({ role, member, options }) => `GRANT ${reader.role(role)} TO ${reader.role(member)} WITH ${options}`),
-    ...parameters.flatMap(({ name, owner, initial, current }) =>
-      grantStatements(
-        reader,
-        { owner, initial: initial.filter(isKept), current: current.filter(isKept) },
-        `PARAMETER ${name}`,
-      ),
-    ),
-  ];
-  return [{ phase: 'roles', statements }];
+  const creations = roles.filter(({ oid }) => needed.has(oid)).map(roleStatement);
+  const membershipGrants = memberships
+    .filter(({ role }) => needed.has(role))
+    .map(({ role, member, options }) => `GRANT ${reader.role(role)} TO ${reader.role(member)} WITH ${options}`);
+  const parameterGrants = parameters.flatMap(({ name, owner, initial, current }) => {
+    const access = { owner, initial: initial.filter(isKept), current: current.filter(isKept) };
+    return grantStatements(reader, access, `PARAMETER ${name}`);
+  });
+  return [{ phase: 'roles', statements: [...creations, ...membershipGrants, ...parameterGrants] }];
 }

@@ -10,12 +10,12 @@ export interface Column {
   readonly name: string;
   readonly type: string;
   readonly typeKey: Key;
-  /** Where it is not that of the type. */
+  /** Null if the column has the collation of its type. */
   readonly collation: string | null;
   readonly isLocal: boolean;
   readonly identity: '' | 'a' | 'd';
   readonly generated: '' | 's' | 'v';
-  /** Its default, or what it is generated from. */
+  /** The column's default, or the expression that it is generated from. */
   readonly expression: string | null;
   readonly expressionKey: Key | null;
   readonly storage: keyof typeof STORAGES;
@@ -48,14 +48,18 @@ export const collateClause = ({ collation }: Pick<Column, 'collation'>): string 
 
 export const columnHead = (column: Column): string => words(column.name, column.type, collateClause(column));
 
-/** The ALTER COLUMN clauses for what only tunes PostgreSQL. A column starts with the settings of those it `inherits`. */
+/**
+ * The ALTER COLUMN clauses for the settings that only tune PostgreSQL. A new column starts with the settings of the
+ * parents' columns in `inherits`, so a clause is also needed where the column differs from those.
+ */
 export function tuningClauses(column: Column, inherits: readonly Column[]): string[] {
   const { name, storage, compression, statisticsTarget, options } = column;
+  const needsStorage = storage !== column.typeStorage || inherits.some((each) => each.storage !== storage);
+  const needsCompression = compression !== '' || inherits.some((each) => each.compression !== '');
+
   const clauses = applying([
-    (storage !== column.typeStorage || inherits.some((each) => each.storage !== storage)) &&
-      `STORAGE ${STORAGES[storage]}`,
-    (compression !== '' || inherits.some((each) => each.compression !== '')) &&
-      `COMPRESSION ${COMPRESSIONS[compression]}`,
+    needsStorage && `STORAGE ${STORAGES[storage]}`,
+    needsCompression && `COMPRESSION ${COMPRESSIONS[compression]}`,
     statisticsTarget !== null && `STATISTICS ${statisticsTarget}`,
     options && optionList(options),
   ]);

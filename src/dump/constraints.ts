@@ -9,7 +9,7 @@ export interface Constraint extends CatalogRow {
   /** The table or domain. */
   readonly subject: number;
   readonly name: string;
-  /** From the word CONSTRAINT on. */
+  /** The definition, starting with the word CONSTRAINT. */
   readonly clause: string;
   /** The number of the column, for a not-null constraint. */
   readonly notNull: number | null;
@@ -27,7 +27,7 @@ interface Index extends CatalogRow {
   readonly definition: string;
   readonly constraint: number | null;
   readonly constraintClause: string | null;
-  /** Those that `constraintClause` leaves out. */
+  /** The index's storage options, if `constraintClause` leaves them out. */
   readonly options: string[] | null;
   readonly parent: string | null;
   readonly isClustered: boolean;
@@ -49,7 +49,7 @@ export async function readConstraints(reader: Reader): Promise<ConstraintsOf> {
   return groupBy(rows, ({ subject }) => subject);
 }
 
-/** `subject` is as ALTER spells it. */
+/** An entry that adds a constraint by ALTER. `subject` is the text after that word, such as `TABLE public.item`. */
 export function addedLater(
   reader: Reader,
   phase: Phase,
@@ -72,13 +72,14 @@ function entriesOfIndex(reader: Reader, index: Index, columnsOf: ColumnsOf): Ent
     index.isClustered && `ALTER TABLE ${table} CLUSTER ON ${bareName}`,
     index.isReplicaIdentity && `ALTER TABLE ONLY ${table} REPLICA IDENTITY USING INDEX ${bareName}`,
   ]);
+
   return [
     { phase: 'indexes', key, needs: reader.dependencies.needsOf(key), statements },
     { phase: 'indexLinks', statements: parent ? [`ALTER INDEX ${parent} ATTACH PARTITION ${name}`] : [] },
   ];
 }
 
-/** With the constraints that have an index. An index whose concurrent build has failed is left out. */
+/** Dumps indexes, and the constraints that have an index. An index whose concurrent build has failed is left out. */
 export async function indexEntries(reader: Reader, columnsOf: ColumnsOf): Promise<Entry[]> {
   const rows = await reader.objects<Index>(
     'pg_class',
@@ -93,7 +94,9 @@ export async function indexEntries(reader: Reader, columnsOf: ColumnsOf): Promis
   return rows.flatMap((row) => entriesOfIndex(reader, row, columnsOf));
 }
 
-/** Those of partitions are made again by that of their partitioned table. */
+/**
+ * The foreign keys that partitions inherit are left out, because their partitioned table's key creates them again.
+ */
 export async function foreignKeyEntries(reader: Reader): Promise<Entry[]> {
   const rows = await reader.objects<CatalogRow & { table: string; clause: string }>(
     'pg_constraint',

@@ -18,12 +18,13 @@ const HOST = '127.0.0.1';
 /** No password is asked for, so only the dump's own socket is let in. */
 async function dumpCluster(host: ConnectionHost, user: string, database: string, output: Writable): Promise<void> {
   const own = new Socket();
-  const server = createServer({ noDelay: true }, (socket) =>
-    socket.remoteAddress === HOST && socket.remotePort === own.localPort
-      ? new Connection(socket, host)
-      : socket.destroy(),
-  );
+  const server = createServer({ noDelay: true }, (socket) => {
+    const isOwn = socket.remoteAddress === HOST && socket.remotePort === own.localPort;
+    if (isOwn) new Connection(socket, host);
+    else socket.destroy();
+  });
   await once(server.listen(0, HOST), 'listening');
+
   try {
     const { port } = server.address() as AddressInfo;
     await writeDump({ host: HOST, port, user, database, ssl: false, stream: () => own }, output);
@@ -32,15 +33,17 @@ async function dumpCluster(host: ConnectionHost, user: string, database: string,
   }
 }
 
-/** `database` may be left out if there is no choice. */
+/** `database` may be left out if the directory has only one database to choose. */
 export async function dumpDataDirectory(path: string, database: string | undefined, output: Writable): Promise<void> {
   const empty = new Error(`${path} holds no data: give the folder that tusklet was started with`);
   if (!existsSync(path)) throw empty;
+
   const cluster = createCluster();
   const logger = createLogger('warn');
   const directory = await openDataDirectory(path, cluster, logger);
   try {
     if (directory.isNew) throw empty;
+
     const first = firstLogin(cluster, {}, logger);
     const name = database ?? first.database.name;
     const others = cluster.databases
@@ -50,19 +53,16 @@ export async function dumpDataDirectory(path: string, database: string | undefin
       const names = [name, ...others.map((each) => each.name)].map((each) => JSON.stringify(each));
       throw new Error(`${path} has several databases: choose one with --database, from ${names.join(', ')}`);
     }
-    await dumpCluster(
-      {
-        cluster,
-        logger,
-        passwordFrom: 'nobody',
-        encrypt: undefined,
-        newStatementLog: undefined,
-        connections: new Set(),
-      },
-      first.user,
-      name,
-      output,
-    );
+
+    const host: ConnectionHost = {
+      cluster,
+      logger,
+      passwordFrom: 'nobody',
+      encrypt: undefined,
+      newStatementLog: undefined,
+      connections: new Set(),
+    };
+    await dumpCluster(host, first.user, name, output);
   } finally {
     await directory.close();
   }

@@ -1,4 +1,7 @@
-/** What `pg_depend` says. */
+/**
+ * The dependencies between objects, as `pg_depend` lists them. A link of type `i` (internal) makes an object a part of
+ * another, as a view's query is a part of the view. A link of type `e` makes it a member of an extension.
+ */
 import type { Key } from './entries.ts';
 import type { Source } from './source.ts';
 
@@ -10,14 +13,21 @@ interface Link {
 
 export function groupBy<T, K>(items: readonly T[], keyOf: (item: T) => K): (key: K) => readonly T[] {
   const groups = new Map<K, T[]>();
-  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
   return (key) => groups.get(key) ?? [];
 }
 
-/** The keys, and all that `next` leads to from them. */
+/** Returns the keys together with every key that `next` reaches from them, in any number of steps. */
 export function closureOf<T>(keys: Iterable<T>, next: (key: T) => readonly T[]): Set<T> {
   const found = new Set(keys);
-  for (const key of found) for (const other of next(key)) found.add(other);
+  for (const key of found) {
+    for (const other of next(key)) found.add(other);
+  }
   return found;
 }
 
@@ -29,10 +39,14 @@ export class Dependencies {
   private constructor(links: readonly Link[], temporarySchemas: readonly Key[]) {
     this.from = groupBy(links, ({ from }) => from);
     this.on = groupBy(links, ({ on }) => on);
-    this.temporary = closureOf(temporarySchemas, (key) => [
-      ...this.on(key).map(({ from }) => from),
-      ...(key.startsWith('pg_rewrite ') ? this.from(key).flatMap(({ on, type }) => (type === 'i' ? on : [])) : []),
-    ]);
+    this.temporary = closureOf(temporarySchemas, (key) => {
+      const dependents = this.on(key).map(({ from }) => from);
+      if (!key.startsWith('pg_rewrite ')) return dependents;
+
+      // A view goes with its query, when that reads a temporary object.
+      const views = this.from(key).flatMap(({ on, type }) => (type === 'i' ? on : []));
+      return [...dependents, ...views];
+    });
   }
 
   static async read(source: Source): Promise<Dependencies> {
@@ -46,12 +60,12 @@ export class Dependencies {
     );
   }
 
-  /** Whether it goes when some session ends. */
+  /** Whether the object is dropped when some session ends. */
   isTemporary(key: Key): boolean {
     return this.temporary.has(key);
   }
 
-  /** The object that it is a part of, or the extension that it is a member of. */
+  /** Returns the object that `key` is a part of, or the extension that it is a member of. */
   wholeOf(key: Key): Key | undefined {
     return this.from(key).find(({ type }) => type === 'i' || type === 'e')?.on;
   }
@@ -61,14 +75,14 @@ export class Dependencies {
     return key.startsWith('pg_extension ') || (whole !== undefined && this.isFromExtension(whole));
   }
 
-  /** Of the object and its parts, such as the query of a view. */
+  /** Returns the objects that are needed by this object or by its parts, such as the query of a view. */
   needsOf(key: Key): Key[] {
     const parts = closureOf([key], (whole) => this.on(whole).flatMap(({ from, type }) => (type === 'i' ? from : [])));
     const links = [...parts].flatMap((part) => this.from(part).filter(({ type }) => type !== 'i'));
     return [...new Set(links.map(({ on }) => on))];
   }
 
-  /** Whether it needs nothing but the given objects and extensions. Then it cannot be part of a cycle. */
+  /** Whether the object needs nothing but `allowed` and extensions. Then it cannot be part of a cycle. */
   needsOnly(key: Key, allowed: readonly Key[]): boolean {
     return this.needsOf(key).every((need) => allowed.includes(need) || this.isFromExtension(need));
   }

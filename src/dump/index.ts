@@ -6,6 +6,7 @@
 import type { Writable } from 'node:stream';
 import { isDeepStrictEqual } from 'node:util';
 import type { ClientConfig } from 'pg';
+import { present } from '../runtime/sql-error.ts';
 import { quoteLiteral } from '../sql/catalog/quoting.ts';
 import type { Contents, Entry } from './entries.ts';
 import { Output } from './output.ts';
@@ -18,7 +19,7 @@ const PIECE_BYTES = 256 * 1024;
 const searchPath = (path: string): string =>
   `SELECT pg_catalog.set_config('search_path', ${quoteLiteral(path)}, false);\n`;
 
-/** Without row security, a policy that would hide rows gives an error. */
+/** With `row_security` off, a policy that would hide rows gives an error, so that no rows are lost in silence. */
 const COMMON_SETTINGS = `SET client_encoding = 'UTF8';
 SET standard_conforming_strings = on;
 SET array_nulls = on;
@@ -49,6 +50,7 @@ async function beginSnapshot(source: Source): Promise<Entry[]> {
     try {
       const plan = await readPlan(source);
       const tables = plan.flatMap(({ contents }) => (contents?.kind === 'rows' ? `ONLY ${contents.table}` : []));
+
       await source.run('BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY');
       if (tables.length > 0) await source.run(`LOCK ${tables.join()} IN ACCESS SHARE MODE`);
       if (isDeepStrictEqual(plan, await readPlan(source))) return plan;
@@ -76,8 +78,9 @@ async function writeContents(source: Source, contents: Contents, output: Output)
     const [state] = await source.rows<{ values: string }>(
       `SELECT last_value::text || ', ' || is_called::text AS values FROM ${contents.name}`,
     );
-    return output.write(`\nSELECT pg_catalog.setval(${quoteLiteral(contents.name)}, ${state?.values});\n`);
+    return output.write(`\nSELECT pg_catalog.setval(${quoteLiteral(contents.name)}, ${present(state).values});\n`);
   }
+
   const { table, target, columns } = contents;
   await output.write(`\nCOPY ${target}${columns} FROM stdin;\n`);
   await source.copy(`COPY ${table}${columns} TO STDOUT`, (data) => output.write(data));
@@ -87,21 +90,27 @@ async function writeContents(source: Source, contents: Contents, output: Output)
 export async function writeDump(config: ClientConfig, stream: Writable): Promise<void> {
   const source = await Source.connect(config);
   try {
-    const [{ search_path: usualPath = '' } = {}] = await source.rows<{ search_path?: string }>('SHOW search_path');
+    const [shown] = await source.rows<{ search_path: string }>('SHOW search_path');
+    const usualPath = present(shown).search_path;
     await source.run(READING_SETTINGS);
     const plan = await beginSnapshot(source);
+
     const output = new Output(stream);
     await output.write(HEADER);
+
     let path = '';
     for (const { phase, statements, contents } of plan) {
       if (statements.length === 0 && !contents) continue;
+
       // Loading runs the functions of checks and generated columns, whose bodies may rely on the usual path.
       const wanted = phase === 'data' || phase === 'checks' ? usualPath : '';
       if (wanted !== path) await output.write(`\n${searchPath(wanted)}`);
       path = wanted;
+
       if (statements.length > 0) await output.write(`\n${statements.join(';\n')};\n`);
       if (contents) await writeContents(source, contents, output);
     }
+
     await output.write('\n-- The dump is complete.\n');
     await output.flush();
   } finally {

@@ -1,7 +1,8 @@
+/** Large objects, with their owners. Their bytes are read while the dump is written. */
 import type { Entry } from './entries.ts';
 import type { Reader } from './reader.ts';
 
-/** Their numbers are the user's to choose, so they can lie among those of built-in objects. */
+/** A user may choose any OID for a large object, so the OIDs below `FIRST_USER_OID` are read too. */
 export async function largeObjectEntries(reader: Reader): Promise<Entry[]> {
   const rows = await reader.source.rows<{ oid: number; owner: number }>(
     'SELECT oid, lomowner AS owner FROM pg_largeobject_metadata ORDER BY oid',

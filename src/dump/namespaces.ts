@@ -4,20 +4,23 @@ import { groupBy } from './dependencies.ts';
 import type { Entry } from './entries.ts';
 import { applying, block, type CatalogRow, type OwnedRow, ownedColumns, type Reader } from './reader.ts';
 
-/** A new database has `public` already. */
+/** A new database has the schema `public` already, so the dump only alters or drops it. */
 export async function schemaEntries(reader: Reader): Promise<Entry[]> {
   const rows = await reader.source.rows<OwnedRow & { isAsInitial: boolean; comment: string | null }>(`
     SELECT oid, 'pg_namespace ' || oid::text AS key, quote_ident(nspname) AS name, nspowner AS owner,
       nspowner = 'pg_database_owner'::regrole AS "isAsInitial", obj_description(oid, 'pg_namespace') AS comment
     FROM pg_namespace WHERE nspname !~ '^pg_' AND nspname <> 'information_schema' ORDER BY oid`);
+
   const entries = rows.map((row): Entry => {
     const isPublic = row.name === 'public';
     const isCommented = row.comment !== (isPublic ? 'standard public schema' : null);
-    const comment =
-      isCommented && `COMMENT ON SCHEMA ${row.name} IS ${row.comment === null ? 'NULL' : quoteLiteral(row.comment)}`;
+    const commentText = row.comment === null ? 'NULL' : quoteLiteral(row.comment);
+    const comment = isCommented && `COMMENT ON SCHEMA ${row.name} IS ${commentText}`;
+
     if (isPublic && row.isAsInitial) return { phase: 'definitions', key: row.key, statements: applying([comment]) };
     return reader.definition('SCHEMA', row, !isPublic && `CREATE SCHEMA ${row.name}`, comment);
   });
+
   if (rows.some(({ name }) => name === 'public')) return entries;
   return [...entries, { phase: 'definitions', statements: ['DROP SCHEMA IF EXISTS public'] }];
 }
@@ -65,6 +68,7 @@ export async function textSearchEntries(reader: Reader): Promise<Entry[]> {
     FROM pg_ts_config_map JOIN ts_token_type('default') ON tokid = maptokentype
     GROUP BY mapcfg, tokid, alias ORDER BY mapcfg, tokid`);
   const mappingsOf = groupBy(mappings, ({ configuration }) => configuration);
+
   return [
     ...dictionaries.map((row) =>
       reader.definition(

@@ -8,7 +8,7 @@ export class Output {
   private sizeBytes = 0;
 
   constructor(private readonly stream: Writable) {
-    // The callback of the write reports it.
+    // An error reaches the callback of the write in `flush`. Without a listener, it would also end the process.
     stream.on('error', () => undefined);
   }
 
@@ -22,7 +22,8 @@ export class Output {
 
   flush(): Promise<void> {
     const chunk = Buffer.concat(this.pieces);
-    [this.pieces, this.sizeBytes] = [[], 0];
+    this.pieces = [];
+    this.sizeBytes = 0;
     return new Promise((resolve, reject) => {
       this.stream.write(chunk, (error) =>
         error ? reject(new Error(`cannot write the dump: ${error.message}`)) : resolve(),

@@ -1,4 +1,4 @@
-/** Reads all that a database has, but for its data. */
+/** Reads the plan of a dump: an entry for every object of the database, in restore order, without the data. */
 
 import { commentEntries, policyEntries, statisticsEntries, triggerEntries } from './attachments.ts';
 import { databaseEntries, roleEntries } from './cluster.ts';
@@ -16,11 +16,29 @@ import { tableEntries } from './tables.ts';
 import { typeEntries } from './types.ts';
 import { viewEntries } from './views.ts';
 
-/** Roles are last, as the others tell which are needed. */
+/**
+ * The readers for each kind of object. Roles are read last, because the other entries show which roles are needed.
+ */
 const KINDS = [
-  ...[schemaEntries, extensionEntries, collationEntries, textSearchEntries, typeEntries, routineEntries],
-  ...[tableEntries, viewEntries, indexEntries, foreignKeyEntries, triggerEntries, policyEntries, statisticsEntries],
-  ...[largeObjectEntries, commentEntries, databaseEntries, privilegeEntries, defaultPrivilegeEntries, roleEntries],
+  schemaEntries,
+  extensionEntries,
+  collationEntries,
+  textSearchEntries,
+  typeEntries,
+  routineEntries,
+  tableEntries,
+  viewEntries,
+  indexEntries,
+  foreignKeyEntries,
+  triggerEntries,
+  policyEntries,
+  statisticsEntries,
+  largeObjectEntries,
+  commentEntries,
+  databaseEntries,
+  privilegeEntries,
+  defaultPrivilegeEntries,
+  roleEntries,
 ];
 
 export async function readPlan(source: Source): Promise<Entry[]> {
@@ -29,6 +47,7 @@ export async function readPlan(source: Source): Promise<Entry[]> {
   const reader = new Reader(source, dependencies, new Map(roles.map(({ oid, rolname }) => [oid, rolname])));
   const columnsOf = await readColumns(reader);
   const constraintsOf = await readConstraints(reader);
+
   const entries: Entry[][] = [];
   for (const read of KINDS) entries.push(await read(reader, columnsOf, constraintsOf));
   return inRestoreOrder(entries.flat(), (key) => dependencies.wholeOf(key));

@@ -12,12 +12,12 @@ export interface Access {
 
 interface Grantable extends Access {
   readonly key: Key;
-  /** As GRANT spells it. */
+  /** The object as GRANT spells it, such as `TABLE public.item`. */
   readonly target: string;
   readonly column: string | null;
 }
 
-/** The columns of an `Access`, from expressions. */
+/** The select list for an `Access`, from SQL expressions for the owner and for the two access control lists. */
 export function accessColumns(owner: string, initial: string, current: string): string {
   const listed = (list: string): string => `
     (SELECT coalesce(json_agg(json_build_array(grantor::int8, grantee::int8, privilege_type, is_grantable)), '[]') FROM aclexplode(${list}))`;
@@ -29,33 +29,43 @@ function without(privileges: readonly Privilege[], others: readonly Privilege[])
   return privileges.filter((privilege) => !known.has(String(privilege)));
 }
 
-/** A role passes a privilege on only after it has got it. */
+/** Orders privileges so that a role passes one on only after it has been granted it. */
 function inGrantOrder(privileges: readonly Privilege[], owner: number): Privilege[] {
   const ordered = new Set<Privilege>();
   const place = (privilege: Privilege, path: readonly Privilege[]): void => {
     const [grantor, , name] = privilege;
     if (ordered.has(privilege) || path.includes(privilege)) return;
-    const sources =
-      grantor === owner ? [] : privileges.filter((each) => each[1] === grantor && each[2] === name && each[3]);
+
+    const entitlesGrantor = ([, grantee, otherName, isGrantable]: Privilege): boolean =>
+      grantee === grantor && otherName === name && isGrantable;
+    const sources = grantor === owner ? [] : privileges.filter(entitlesGrantor);
     for (const source of sources) place(source, [...path, privilege]);
     ordered.add(privilege);
   };
+
   for (const privilege of privileges) place(privilege, []);
   return [...ordered];
 }
 
-/** Runs of privileges that one statement can name. */
+/** Whether two privileges have the same grantor, grantee and grant option. */
+function haveSameParties([grantor, grantee, , isGrantable]: Privilege, other: Privilege): boolean {
+  const [otherGrantor, otherGrantee, , otherIsGrantable] = other;
+  return grantor === otherGrantor && grantee === otherGrantee && isGrantable === otherIsGrantable;
+}
+
+/**
+ * Groups adjacent privileges that one statement can name. Returns the first of each group, and the list of names.
+ */
 function batches(privileges: readonly Privilege[], column: string | null): [Privilege, string][] {
-  const partiesOf = (privilege: Privilege | undefined): string => `${privilege?.with(2, '')}`;
-  const starts = privileges.flatMap((each, i) =>
-    partiesOf(each) === partiesOf(privileges[i - 1]) ? [] : [[each, i] as const],
-  );
-  return starts.map(([first, start], i) => {
-    const names = privileges
-      .slice(start, starts[i + 1]?.[1])
-      .map(([, , name]) => (column ? `${name} (${column})` : name));
-    return [first, names.join(', ')];
-  });
+  const groups: { readonly first: Privilege; readonly names: string[] }[] = [];
+  for (const privilege of privileges) {
+    const [, , name] = privilege;
+    const text = column ? `${name} (${column})` : name;
+    const last = groups.at(-1);
+    if (last && haveSameParties(last.first, privilege)) last.names.push(text);
+    else groups.push({ first: privilege, names: [text] });
+  }
+  return groups.map(({ first, names }) => [first, names.join(', ')]);
 }
 
 export function grantStatements(
@@ -67,16 +77,20 @@ export function grantStatements(
   const revokes = batches(without(initial, current), column).map(
     ([[, grantee], names]) => `REVOKE ${names} ON ${target} FROM ${reader.role(grantee)}`,
   );
+
   const grants = batches(inGrantOrder(without(current, initial), owner), column).flatMap(
     ([[grantor, grantee, , isGrantable], names]) => {
       const grant = words(`GRANT ${names} ON ${target} TO ${reader.role(grantee)}`, isGrantable && 'WITH GRANT OPTION');
       return grantor === owner ? grant : [`SET ROLE ${reader.role(grantor)}`, grant, 'RESET ROLE'];
     },
   );
+
   return [...revokes, ...grants];
 }
 
-/** Built-in objects and the members of extensions count too. */
+/**
+ * A query for the objects in a catalog whose privileges have changed, including built-in ones and extension members.
+ */
 function grantables(catalog: string, prefix: string, target: string, initial: string, condition: string): string {
   return `
     SELECT '${catalog} ' || oid::text AS key, ${target} AS target, NULL AS column, ${accessColumns(`${prefix}owner`, initial, `${prefix}acl`)}
@@ -89,7 +103,9 @@ const initially = (kind: string, owner: string): string => `coalesce(initprivs, 
 /** Schemas come first, as a grantor needs them, and columns after their tables, as REVOKE on a table covers them. */
 const GRANTABLES = [
   grantables(
-    ...(['pg_namespace', 'nsp', `'SCHEMA ' || quote_ident(nspname)`] as const),
+    'pg_namespace',
+    'nsp',
+    `'SCHEMA ' || quote_ident(nspname)`,
     `CASE WHEN nspname IN ('public', 'pg_catalog', 'information_schema')
       THEN acldefault('n', nspowner) || makeaclitem(0, nspowner, 'USAGE', false) ELSE acldefault('n', nspowner) END`,
     'true',
@@ -98,11 +114,9 @@ const GRANTABLES = [
   grantables('pg_type', 'typ', `'TYPE ' || oid::regtype::text`, initially(`'T'`, 'typowner'), 'true'),
   grantables('pg_proc', 'pro', `'ROUTINE ' || oid::regprocedure::text`, initially(`'f'`, 'proowner'), 'true'),
   grantables(
-    ...([
-      'pg_class',
-      'rel',
-      `CASE relkind WHEN 'S' THEN 'SEQUENCE ' ELSE 'TABLE ' END || oid::regclass::text`,
-    ] as const),
+    'pg_class',
+    'rel',
+    `CASE relkind WHEN 'S' THEN 'SEQUENCE ' ELSE 'TABLE ' END || oid::regclass::text`,
     initially(`CASE relkind WHEN 'S' THEN 's' ELSE 'r' END::"char"`, 'relowner'),
     `relnamespace <> 'information_schema'::regnamespace`,
   ),
@@ -114,9 +128,8 @@ const GRANTABLES = [
 export async function privilegeEntries(reader: Reader): Promise<Entry[]> {
   const entries: Entry[] = [];
   for (const query of GRANTABLES) {
-    const rows = (await reader.source.rows<Grantable>(query)).filter(
-      ({ key }) => !reader.dependencies.isTemporary(key),
-    );
+    const all = await reader.source.rows<Grantable>(query);
+    const rows = all.filter(({ key }) => !reader.dependencies.isTemporary(key));
     entries.push({
       phase: 'privileges',
       statements: rows.flatMap((row) => grantStatements(reader, row, row.target, row.column)),
@@ -132,6 +145,7 @@ export async function defaultPrivilegeEntries(reader: Reader): Promise<Entry[]> 
       CASE defaclobjtype WHEN 'r' THEN 'TABLES' WHEN 'S' THEN 'SEQUENCES' WHEN 'f' THEN 'FUNCTIONS' WHEN 'T' THEN 'TYPES'
         WHEN 'n' THEN 'SCHEMAS' ELSE 'LARGE OBJECTS' END AS target
     FROM pg_default_acl ORDER BY oid`);
+
   const statements = rows.flatMap((row) => {
     const head = words(
       `ALTER DEFAULT PRIVILEGES FOR ROLE ${reader.role(row.owner)}`,

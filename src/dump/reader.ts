@@ -1,4 +1,4 @@
-/** What the modules for each kind of object share while they read the catalogs. */
+/** The catalog queries and the builders of SQL text that are shared by the modules for each kind of object. */
 import { FIRST_USER_OID } from '../sql/catalog/objects.ts';
 import { quoteIdentifier, quoteLiteral } from '../sql/catalog/quoting.ts';
 import type { Dependencies } from './dependencies.ts';
@@ -11,17 +11,22 @@ export interface CatalogRow {
 }
 
 export interface OwnedRow extends CatalogRow {
-  /** Qualified and quoted. */
+  /** The name, qualified by its schema and quoted. */
   readonly name: string;
   readonly owner: number;
 }
 
+/** A piece of SQL. It is false, null or undefined if it does not apply, as in `isUnlogged && 'UNLOGGED'`. */
 export type Clause = string | false | null | undefined;
 
-/** Without those that do not apply. */
+/** Leaves out the clauses that do not apply. */
 export const applying = (clauses: readonly Clause[]): string[] =>
   clauses.filter((clause): clause is string => Boolean(clause));
+
+/** Joins clauses with spaces. */
 export const words = (...clauses: Clause[]): string => applying(clauses).join(' ');
+
+/** Lists clauses in parentheses, one on each line. */
 export const block = (clauses: readonly Clause[]): string =>
   `(${applying(clauses).map((clause) => `\n  ${clause}`)}\n)`;
 
@@ -42,10 +47,10 @@ export function splitOption(option: string): [name: string, value: string] {
 }
 
 export function optionList(options: readonly string[]): string {
-  return `(${options
+  const assignments = options
     .map(splitOption)
-    .map(([name, value]) => `${quoteIdentifier(name)} = ${quoteLiteral(value)}`)
-    .join(', ')})`;
+    .map(([name, value]) => `${quoteIdentifier(name)} = ${quoteLiteral(value)}`);
+  return `(${assignments.join(', ')})`;
 }
 
 /** A block of PL/pgSQL, between dollar quotes that it does not contain. */
@@ -56,7 +61,7 @@ export function anonymousBlock(statements: string): string {
 }
 
 export class Reader {
-  /** Those that the entries so far have named. */
+  /** The roles that the entries so far have named. The dump creates these. */
   readonly namedRoles = new Set<number>();
 
   constructor(
@@ -65,7 +70,7 @@ export class Reader {
     private readonly roleNames: ReadonlyMap<number, string>,
   ) {}
 
-  /** The user's lasting objects in a catalog, which is called `o`. */
+  /** Reads the user's objects from a catalog, without the temporary ones. The SQL arguments call the catalog `o`. */
   async objects<Row extends CatalogRow>(
     catalog: string,
     columns: string,
@@ -78,18 +83,19 @@ export class Reader {
     return rows.filter(({ key }) => !this.dependencies.isTemporary(key));
   }
 
-  /** Without those that come with another object or with an extension. */
+  /** Like `objects`, but leaves out the objects that are created by another object or by an extension. */
   async independentObjects<Row extends CatalogRow>(...query: Parameters<Reader['objects']>): Promise<Row[]> {
     return (await this.objects<Row>(...query)).filter(({ key }) => !this.dependencies.wholeOf(key));
   }
 
+  /** Returns the quoted name of a role, and notes that the dump needs the role. */
   role(oid: number): string {
     if (oid === 0) return 'PUBLIC';
     this.namedRoles.add(oid);
     return quoteIdentifier(this.roleNames.get(oid) ?? `${oid}`);
   }
 
-  /** `kind` is as ALTER spells it. */
+  /** An entry that creates an object and then sets its owner. `kind` is the word after ALTER, such as `TABLE`. */
   definition(kind: string, { key, name, owner }: OwnedRow, ...statements: Clause[]): Entry {
     const ownership = `ALTER ${kind} ${name} OWNER TO ${this.role(owner)}`;
     return {

@@ -13,7 +13,9 @@ import {
 interface Routine extends OwnedRow {
   readonly identity: string;
   readonly definition: string;
-  /** Of a routine whose body is not a string, and so needs what it names. */
+  /**
+   * Set for a routine whose body is parsed SQL instead of a string. Such a routine depends on the objects it names.
+   */
   readonly body: string | null;
   readonly signatureTypes: number[];
 }
@@ -29,9 +31,10 @@ function operatorName(column: string): string {
 
 /** The columns with names in upper case are options. One that is a switch is left out when it is off. */
 function optionsIn(row: Options): Clause[] {
-  return Object.entries(row).map(
-    ([name, value]) => /^[A-Z]/.test(name) && Boolean(value) && (value === true ? name : `${name} = ${value}`),
-  );
+  return Object.entries(row).map(([name, value]) => {
+    if (!/^[A-Z]/.test(name) || !value) return false;
+    return value === true ? name : `${name} = ${value}`;
+  });
 }
 
 async function routines(reader: Reader): Promise<Entry[]> {
@@ -84,7 +87,9 @@ async function aggregates(reader: Reader): Promise<Entry[]> {
   );
 }
 
-/** An operator without a function is only named by another, which makes it again. */
+/**
+ * An operator without a function is left out. It is a placeholder that the operator which names it creates again.
+ */
 async function operators(reader: Reader): Promise<Entry[]> {
   const rows = await reader.independentObjects<OwnedRow & Options>(
     'pg_operator',

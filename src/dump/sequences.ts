@@ -6,7 +6,7 @@ export interface Sequence extends OwnedRow {
   readonly type: string;
   readonly options: string;
   readonly isUnlogged: boolean;
-  /** The column that owns it. */
+  /** This field and the next two identify the column that owns the sequence, if there is one. */
   readonly table: number | null;
   readonly columnNumber: number | null;
   readonly column: string | null;
@@ -31,11 +31,13 @@ export function sequenceEntries(reader: Reader, sequence: Sequence): Entry[] {
   const { name, type, options, column } = sequence;
   const value: Entry = { phase: 'data', statements: [], contents: { kind: 'sequence', name } };
   if (sequence.isForIdentity) return [value];
+
   const created = reader.definition(
     'SEQUENCE',
     sequence,
     words('CREATE', sequence.isUnlogged && 'UNLOGGED', `SEQUENCE ${name} AS ${type}`, options),
   );
+
   return [
     { ...created, needs: created.needs?.filter((key) => key !== `pg_class ${sequence.table}`) ?? [] },
     { phase: 'links', statements: column ? [`ALTER SEQUENCE ${name} OWNED BY ${column}`] : [] },

@@ -1,7 +1,10 @@
 /** The connection to the database that is dumped. */
 import pg from 'pg';
 
-/** It must copy the data. It gives a promise if the reader should wait for that before it sends more. */
+/**
+ * Takes a piece of COPY data, which it must copy. It returns a promise if no more should be sent until that
+ * resolves.
+ */
 type Write = (data: Buffer) => Promise<void> | undefined;
 
 export class Source {

@@ -1,4 +1,12 @@
-/** Tables, with their partitions and inheritance. */
+/**
+ * Dumps tables, with their partitions and inheritance.
+ *
+ * A table is created with the constraints and defaults that need nothing else, which are called inline. The others are
+ * added in later phases, so that a check which calls a function that reads the table makes no cycle.
+ *
+ * A child is created with INHERITS only if that gives its columns the order that they have now. Otherwise it stands
+ * alone: it is created with all its columns and tied to its parents later. A partition always stands alone.
+ */
 import { type Column, type ColumnsOf, columnHead, tuningClauses } from './columns.ts';
 import { addedLater, type Constraint, type ConstraintsOf } from './constraints.ts';
 import { groupBy } from './dependencies.ts';
@@ -22,6 +30,7 @@ const GENERATION = { s: 'STORED', v: 'VIRTUAL' };
 
 class Tables {
   private readonly byOid: ReadonlyMap<number, Table>;
+  /** The tables that have children by plain inheritance. */
   private readonly inherited: ReadonlySet<number>;
 
   constructor(
@@ -41,6 +50,7 @@ class Tables {
     const inline = constraints.filter(
       (each) => (this.isOwn(table, each) || this.standsAlone(table)) && this.isInline(table, each),
     );
+
     const alter = (clauses: readonly Clause[]): string[] =>
       applying(clauses).map((clause) => `ALTER TABLE ONLY ${name} ${clause}`);
     const defaults = this.columnsOf(table.oid).map(
@@ -50,25 +60,26 @@ class Tables {
         !this.hasInlineDefault(table, column) &&
         `ALTER COLUMN ${column.name} SET DEFAULT ${column.expression}`,
     );
+
     const attachments = (this.standsAlone(table) ? this.parentsOf(table) : []).map((parent) =>
       bound
         ? `ALTER TABLE ONLY ${parent.name} ATTACH PARTITION ${name} ${bound}`
         : `ALTER TABLE ONLY ${name} INHERIT ${parent.name}`,
     );
+    const laterChecks = constraints
+      .filter((each) => this.isOwn(table, each) && !inline.includes(each))
+      .map((each) => addedLater(this.reader, 'checks', `TABLE ${name}`, each));
+    const rowSecurity = alter([
+      table.hasRowSecurity && 'ENABLE ROW LEVEL SECURITY',
+      table.forcesRowSecurity && 'FORCE ROW LEVEL SECURITY',
+    ]);
+
     return [
       this.definition(table, inline, alter(this.alterations(table))),
       { phase: 'links', statements: [...alter(defaults), ...attachments] },
       ...(table.partitionKey ? [] : [this.data(table)]),
-      ...constraints
-        .filter((each) => this.isOwn(table, each) && !inline.includes(each))
-        .map((each) => addedLater(this.reader, 'checks', `TABLE ${name}`, each)),
-      {
-        phase: 'rules',
-        statements: alter([
-          table.hasRowSecurity && 'ENABLE ROW LEVEL SECURITY',
-          table.forcesRowSecurity && 'FORCE ROW LEVEL SECURITY',
-        ]),
-      },
+      ...laterChecks,
+      { phase: 'rules', statements: rowSecurity },
     ];
   }
 
@@ -76,21 +87,23 @@ class Tables {
     return parents.flatMap((oid) => this.byOid.get(oid) ?? []);
   }
 
-  /** Whether it is made without its parents and tied to them later, which keeps the order of its columns. */
+  /** Whether the table is created without its parents and tied to them later, which keeps the order of its columns. */
   private standsAlone({ oid, parents, bound }: Table): boolean {
     if (bound) return true;
     const inherited = new Set(parents.flatMap((parent) => this.columnsOf(parent).map(({ name }) => name)));
     return [...inherited].some((name, i) => name !== this.columnsOf(oid)[i]?.name);
   }
 
-  /** The columns that CREATE TABLE merges it with. */
+  /** The parents' columns that CREATE TABLE merges this column with. */
   private inheritedBy(table: Table, { name }: Column): Column[] {
-    return this.standsAlone(table)
-      ? []
-      : table.parents.flatMap((parent) => this.columnsOf(parent).filter((each) => each.name === name));
+    if (this.standsAlone(table)) return [];
+    return table.parents.flatMap((parent) => this.columnsOf(parent).filter((each) => each.name === name));
   }
 
-  /** A table would not inherit that it has validated what is NOT VALID in its parent. */
+  /**
+   * Whether the dump must state a constraint for this table. An inherited one is stated too if the table has validated
+   * it while it is NOT VALID in the parents, because inheriting it again would lose that.
+   */
   private isOwn(table: Table, { name, isLocal, isValid }: Constraint): boolean {
     const inherited = table.parents.flatMap((parent) =>
       this.constraintsOf(parent).filter((each) => each.name === name),
@@ -98,10 +111,16 @@ class Tables {
     return isLocal || (isValid && !table.bound && inherited.length > 0 && inherited.every((each) => !each.isValid));
   }
 
-  /** A check that calls the user's functions comes after the data, as these may read other tables. */
+  /**
+   * Whether CREATE TABLE states a constraint. A check that calls a user's function, which may read tables, comes
+   * later.
+   */
   private isInline(table: Table, { key, name, isValid }: Constraint): boolean {
     if (isValid && this.reader.dependencies.needsOnly(key, [table.key])) return true;
-    return (this.standsAlone(table) ? this.parentsOf(table) : []).some((parent) =>
+    if (!this.standsAlone(table)) return false;
+
+    // A table can be tied to a parent only if it has the constraints that the parent was created with.
+    return this.parentsOf(table).some((parent) =>
       this.constraintsOf(parent.oid).some((each) => each.name === name && this.isInline(parent, each)),
     );
   }
@@ -113,7 +132,7 @@ class Tables {
     );
   }
 
-  /** Parents that disagree on a column's expression are only reconciled by declaring the column. */
+  /** Whether CREATE TABLE lists a column. It must list a generated column whose parents disagree on the expression. */
   private isDeclared(table: Table, column: Column): boolean {
     const expressions = new Set(this.inheritedBy(table, column).map(({ expression }) => expression));
     return column.isLocal || this.standsAlone(table) || (column.generated !== '' && expressions.size > 1);
@@ -134,16 +153,13 @@ class Tables {
   private definition(table: Table, inline: readonly Constraint[], alterations: readonly string[]): Entry {
     const { reader } = this;
     const declared = this.columnsOf(table.oid).filter((column) => this.isDeclared(table, column));
-    const elements = [
-      ...declared.map((column) =>
-        this.columnDefinition(
-          table,
-          column,
-          inline.find(({ notNull }) => notNull === column.number),
-        ),
-      ),
-      ...inline.map(({ notNull, clause }) => !declared.some(({ number }) => number === notNull) && clause),
-    ];
+    const columns = declared.map((column) => {
+      const notNull = inline.find((constraint) => constraint.notNull === column.number);
+      return this.columnDefinition(table, column, notNull);
+    });
+    const tableConstraints = inline.filter(({ notNull }) => !declared.some(({ number }) => number === notNull));
+    const elements = [...columns, ...tableConstraints.map(({ clause }) => clause)];
+
     const parents = this.standsAlone(table) ? [] : this.parentsOf(table).map(({ name }) => name);
     const creation = words(
       `CREATE ${table.isUnlogged ? 'UNLOGGED ' : ''}TABLE ${table.name} ${block(elements)}`,
@@ -152,9 +168,12 @@ class Tables {
       table.options && `WITH ${optionList(table.options)}`,
     );
     const entry = reader.definition('TABLE', table, creation, ...this.identities(table), ...alterations);
+
     const parts: Key[] = [
       ...inline.map(({ key }) => key),
-      ...declared.flatMap((column) => (this.hasInlineDefault(table, column) && column.expressionKey) || []),
+      ...declared
+        .filter((column) => this.hasInlineDefault(table, column))
+        .flatMap((column) => column.expressionKey ?? []),
     ];
     return { ...entry, needs: [table.key, ...parts].flatMap((key) => reader.dependencies.needsOf(key)) };
   }
@@ -191,7 +210,9 @@ class Tables {
   /** The hash of an enum differs between servers, so rows are loaded through the topmost table that hashes them. */
   private hashingAncestor(table: Table): Table | undefined {
     const [parent] = table.bound ? this.parentsOf(table) : [];
-    return parent && (this.hashingAncestor(parent) ?? (parent.partitionKey?.startsWith('HASH') ? parent : undefined));
+    if (!parent) return undefined;
+    const isHashed = parent.partitionKey?.startsWith('HASH');
+    return this.hashingAncestor(parent) ?? (isHashed ? parent : undefined);
   }
 
   private data(table: Table): Entry {
@@ -202,7 +223,7 @@ class Tables {
   }
 }
 
-/** With the sequences, as a table may own them. */
+/** Dumps tables together with sequences, since a table may own a sequence. */
 export async function tableEntries(
   reader: Reader,
   columnsOf: ColumnsOf,
@@ -220,13 +241,9 @@ export async function tableEntries(
     `relkind IN ('r', 'p')`,
   );
   const sequences = await readSequences(reader);
-  const tables = new Tables(
-    reader,
-    rows,
-    columnsOf,
-    constraintsOf,
-    groupBy(sequences, ({ table }) => table),
-  );
+  const sequencesOf = groupBy(sequences, ({ table }) => table);
+
+  const tables = new Tables(reader, rows, columnsOf, constraintsOf, sequencesOf);
   return [
     ...rows.flatMap((row) => tables.entriesOf(row)),
     ...sequences.flatMap((sequence) => sequenceEntries(reader, sequence)),

@@ -76,13 +76,16 @@ function domainEntries(reader: Reader, row: Domain, constraints: readonly Constr
     words(`CREATE DOMAIN ${name} AS ${row.base}`, collateClause(row)) +
       own.map(({ clause }) => `\n  ${clause}`).join(''),
   );
+
   // A default can call a function that takes the domain, so the domain does not wait for its default.
   const needs = [...(created.needs ?? []), ...own.flatMap((each) => dependencies.needsOf(each.key))].filter(
     (need) => /^pg_(namespace|collation) /.test(need) || need === row.baseKey || dependencies.isFromExtension(need),
   );
+
   const later = constraints.filter((each) => !own.includes(each));
   // No constraint can be added once the domain is used inside an array or a row of some column.
   const followers = later.flatMap((each) => (each.isValid ? each.key : []));
+
   return [
     { ...created, needs, followers },
     ...later.map((each) => addedLater(reader, each.isValid ? 'definitions' : 'checks', `DOMAIN ${name}`, each)),

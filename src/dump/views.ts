@@ -44,7 +44,7 @@ function materializedView(reader: Reader, view: View, columns: readonly Column[]
   );
 }
 
-/** A materialized view is filled after those that it reads, and stays empty if one of them is. */
+/** A materialized view is filled after the ones that it reads, and stays empty if one of them is empty. */
 function refreshes({ dependencies }: Reader, materialized: readonly View[]): Entry[] {
   const keyOf = ({ oid }: View): Key => `refresh ${oid}`;
   return materialized.flatMap((view): Entry[] => {
@@ -53,6 +53,7 @@ function refreshes({ dependencies }: Reader, materialized: readonly View[]): Ent
     );
     const sources = materialized.filter(({ key }) => reached.has(key));
     if (sources.some(({ isPopulated }) => !isPopulated)) return [];
+
     const needs = sources.filter((source) => source !== view).map(keyOf);
     return [{ phase: 'refreshes', key: keyOf(view), needs, statements: [`REFRESH MATERIALIZED VIEW ${view.name}`] }];
   });
@@ -66,11 +67,11 @@ export async function viewEntries(reader: Reader, columnsOf: ColumnsOf): Promise
     '',
     `relkind IN ('v', 'm')`,
   );
-  return [
-    ...views.flatMap((view) => (view.isMaterialized ? materializedView : plainView)(reader, view, columnsOf(view.oid))),
-    ...refreshes(
-      reader,
-      views.filter(({ isMaterialized }) => isMaterialized),
-    ),
-  ];
+
+  const definitions = views.flatMap((view) => {
+    const columns = columnsOf(view.oid);
+    return view.isMaterialized ? materializedView(reader, view, columns) : plainView(reader, view, columns);
+  });
+  const materialized = views.filter(({ isMaterialized }) => isMaterialized);
+  return [...definitions, ...refreshes(reader, materialized)];
 }
