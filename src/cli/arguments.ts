@@ -1,3 +1,4 @@
+/** Reads the command line of `tusklet` and `tusklet exec`, and checks its options. */
 import { parseArgs } from 'node:util';
 import { LOG_LEVELS, type ServerOptions } from '../server/options.ts';
 
@@ -49,7 +50,9 @@ const FLAGS = {
   'log-level': TEXT,
   'data-dir': TEXT,
   'log-statements': FLAG,
-  ...({ init: { type: 'string', multiple: true }, help: { type: 'boolean', short: 'h' }, version: FLAG } as const),
+  init: { type: 'string', multiple: true },
+  help: { type: 'boolean', short: 'h' },
+  version: FLAG,
 } as const;
 
 type Flags = ReturnType<typeof parseArgs<{ options: typeof FLAGS }>>['values'];
@@ -71,12 +74,14 @@ function megabytes(size: string): number {
 
 function serverOptions(flags: Flags, defaultPort: string): ServerOptions {
   const { port = defaultPort, host, auth, init, 'max-memory': maxMemory } = flags;
+
   const logLevel = LOG_LEVELS.find((level) => level === (flags['log-level'] ?? 'warn'));
   if (!logLevel) throw new Error(`--log-level must be one of ${LOG_LEVELS.join(', ')}`);
   if (!/^\d{1,5}$/.test(port) || Number(port) > 65535) throw new Error('--port must be a number from 0 to 65535');
   if (auth !== undefined && auth !== 'trust') throw new Error('--auth can only be trust');
   const empty = Object.entries(flags).find(([, value]) => [value].flat().includes(''));
   if (empty) throw new Error(`--${empty[0]} needs a value; see tusklet --help`);
+
   return {
     port: Number(port),
     host,
@@ -104,11 +109,15 @@ function splitAtCommand(args: string[]): [own: string[], command: string[]] {
 
 export function readArguments(words: string[]): Invocation {
   if (words[0] === 'dump') return { kind: 'dump', args: words.slice(1) };
+
   const isExec = words[0] === 'exec';
-  const [own, [program, ...args]] = isExec ? splitAtCommand(words.slice(1)) : [words, []];
+  const [own, command] = isExec ? splitAtCommand(words.slice(1)) : [words, []];
   const flags = readFlags(own);
-  if (flags.help || flags.version) return { kind: flags.help ? 'help' : 'version' };
+  if (flags.help) return { kind: 'help' };
+  if (flags.version) return { kind: 'version' };
   if (!isExec) return { kind: 'serve', options: serverOptions(flags, '5432') };
+
+  const [program, ...args] = command;
   if (!program) throw new Error('exec needs a command, as in: tusklet exec -- npm test');
   return { kind: 'exec', options: serverOptions(flags, '0'), program, args };
 }

@@ -26,11 +26,14 @@ export async function runDump(args: string[]): Promise<void> {
   const { values, positionals } = readWords(args);
   const { 'data-dir': folder, database, help } = values;
   if (help) return console.log(USAGE);
-  if (positionals.length + Number(folder !== undefined) > 1) throw misuse('dump takes one URL, or --data-dir');
+
+  const sourceCount = positionals.length + (folder === undefined ? 0 : 1);
+  if (sourceCount > 1) throw misuse('dump takes one URL, or --data-dir');
   if (folder !== undefined) {
     const { dumpDataDirectory } = await import('../dump/data-directory.ts');
     return dumpDataDirectory(folder, database, process.stdout);
   }
+
   if (database !== undefined) throw misuse('--database goes with --data-dir, as a URL names its database');
   const url = positionals[0] ?? process.env.DATABASE_URL ?? '';
   if (!/^postgres(ql)?:\/\//.test(url))

@@ -7,14 +7,15 @@ import type { ServerOptions } from '../server/options.ts';
 import type { RunningServer } from './server.ts';
 
 const SIGNALS = ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP'] as const;
-/** As in a shell. */
+
+// The exit codes of a shell. For a command that a signal has killed, the signal's number is added to `KILLED`.
 const CANNOT_RUN = 126;
 const NOT_FOUND = 127;
 const KILLED = 128;
 
 function environmentFor({ database: { url } }: RunningServer, { tlsCert }: ServerOptions): NodeJS.ProcessEnv {
   const { hostname, port, username, password, pathname } = new URL(url);
-  // These would take a client to another server, or make it insist on what this one does not offer.
+  // The variables named here would take a client to another server, or make it insist on a feature that tusklet lacks.
   const { PGHOSTADDR, PGSERVICE, PGREQUIRESSL, PGREQUIREAUTH, PGCHANNELBINDING, PGSSLNEGOTIATION, ...kept } =
     process.env;
   return {
@@ -36,7 +37,9 @@ function start(program: string, args: readonly string[], env: NodeJS.ProcessEnv)
   return spawn([program, ...args].map(quoted).join(' '), { env, stdio: 'inherit', shell: true });
 }
 
-/** Gives the exit code. The server outlives every signal, since the command may need it to clean up. */
+/**
+ * Runs the command and returns its exit code. No signal ends the server, since the command may need it to clean up.
+ */
 export async function runBeside(
   server: RunningServer,
   options: ServerOptions,
@@ -48,8 +51,11 @@ export async function runBeside(
     for (const signal of SIGNALS) {
       // A terminal sends its keys' signals to the command itself, and many take a second one as "skip the clean-up".
       const comesFromTerminal = (signal === 'SIGINT' || signal === 'SIGQUIT') && isatty(0);
-      process.on(signal, () => comesFromTerminal || child.kill(signal));
+      process.on(signal, () => {
+        if (!comesFromTerminal) child.kill(signal);
+      });
     }
+
     const [code, signal] = (await once(child, 'exit')) as [number | null, NodeJS.Signals];
     return code ?? KILLED + constants.signals[signal];
   } catch (error) {

@@ -1,3 +1,4 @@
+/** The entry point of the `tusklet` command. */
 import { readFileSync } from 'node:fs';
 import { lazy } from '../runtime/lazy.ts';
 import type { ServerOptions } from '../server/options.ts';

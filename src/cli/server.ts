@@ -13,8 +13,8 @@ export interface RunningServer {
 }
 
 /**
- * The limits of a heap and a stack are fixed once their thread runs, so a server that needs more gets a new thread. The process stays
- * the same, and with it the pid, the signals and the standard streams.
+ * The limits of a heap and a stack are fixed once their thread runs, so a server that needs more gets a new thread.
+ * The process stays the same, and with it the pid, the signals and the standard streams.
  */
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
   const { maxMemoryMb } = options;

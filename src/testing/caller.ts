@@ -22,7 +22,7 @@ export class Caller {
     return result;
   }
 
-  /** For clean-up, which a closed server has already done. */
+  /** Like `call`, but succeeds if the server is closed. It is for clean-up, which closing has done already. */
   async callIfOpen<K extends keyof Operations>(operation: K, ...values: Parameters<Operations[K]>): Promise<void> {
     try {
       await this.call(operation, ...values);

@@ -29,6 +29,7 @@ function clockOf(caller: Caller, database: number): Clock {
   };
 }
 
+/** This is a separate function so that the closure does not capture `held`, which could then never be collected. */
 function releaser(caller: Caller, id: number): () => void {
   return () => void caller.callIfOpen('releaseSnapshot', id, false);
 }

@@ -1,10 +1,12 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
+// The public types of the library.
+
 /** A `Date`, milliseconds since 1970, or the text of a `timestamptz`, which is in UTC unless it names a zone. */
 export type Time = Date | number | string;
 
 /**
- * What `now()` and its relatives give in one database, for all its sessions. An open transaction keeps its `now()`.
+ * The time that `now()` and its relatives give in all sessions of one database. An open transaction keeps its `now()`.
  *
  * @example
  * await db.clock.freeze('2030-01-01 12:00');
@@ -15,13 +17,13 @@ export interface Clock {
   set(time: Time): Promise<void>;
   /** Stops the clock, at the given time or where it is. */
   freeze(time?: Time): Promise<void>;
-  /** By milliseconds, or by the text of an `interval`. */
+  /** Moves the clock on by milliseconds, or by the text of an `interval`. */
   advance(duration: number | string): Promise<void>;
   /** Goes back to the real, running time. */
   reset(): Promise<void>;
 }
 
-/** Disposing of it restores it for the last time. */
+/** A remembered state of a database. Disposing of the snapshot restores it for the last time. */
 export interface Snapshot extends AsyncDisposable {
   /**
    * Puts the schema, the rows, the sequences and the clock back, as often as you like. Connections stay open. A running
@@ -30,7 +32,7 @@ export interface Snapshot extends AsyncDisposable {
   restore(): Promise<void>;
 }
 
-/** What the server's first database and every created one have. */
+/** The members that the server's first database and every created database have in common. */
 export interface DatabaseAccess {
   /** Connects as the superuser. */
   readonly url: string;
@@ -45,7 +47,7 @@ export interface DatabaseAccess {
   snapshot(): Promise<Snapshot>;
 }
 
-/** Disposing of it drops it. */
+/** A database that `createDatabase` has made. Disposing of it drops it. */
 export interface Database extends DatabaseAccess, AsyncDisposable {
   readonly name: string;
   /** Ends the connections that are still open to it. A second call does nothing. */
@@ -57,7 +59,7 @@ export interface DatabaseOptions {
   readonly template?: Database | Server | string | undefined;
 }
 
-/** Disposing of it closes it. */
+/** A running server. Disposing of it closes it. */
 export interface Server extends DatabaseAccess, AsyncDisposable {
   readonly port: number;
   /**

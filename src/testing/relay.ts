@@ -10,7 +10,7 @@ const MAX_LINE_LENGTH = 65_536;
 
 export interface RelayAddress {
   readonly port: number;
-  /** The first line of a connection. It keeps out other users of the machine. */
+  /** A secret that a connection must send as its first line. It keeps out other users of the machine. */
   readonly key: string;
 }
 
@@ -38,6 +38,7 @@ function serve(socket: Socket, key: string, caller: Caller): void {
       if (!isAdmitted) socket.destroy();
       return;
     }
+
     const { id, operation, values }: Request = JSON.parse(line);
     const reply = await replyWith(id, () => Reflect.apply(caller.call, caller, [operation, ...values]));
     socket.write(`${JSON.stringify(reply)}\n`);
@@ -52,6 +53,7 @@ export async function openRelay(caller: Caller): Promise<Relay> {
     serve(socket, key, caller);
   });
   await once(server.listen(0, HOST), 'listening');
+
   return {
     address: { port: (server.address() as AddressInfo).port, key },
     async close() {

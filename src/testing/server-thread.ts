@@ -1,3 +1,4 @@
+/** Checks the library's options, and starts a server with them in a worker thread. */
 import { fileURLToPath } from 'node:url';
 import { type ResourceLimits, Worker } from 'node:worker_threads';
 import { LARGER_STACK_MB, needsLargerStack } from '../runtime/larger-stack.ts';
@@ -12,7 +13,7 @@ interface ServerThread extends Greeting {
   close(): Promise<void>;
 }
 
-/** Node's default on a machine with enough memory. */
+/** The smallest heap that a thread is given. It is Node's default on a machine with enough memory. */
 const LEAST_HEAP_MB = 4096;
 
 type Rule = readonly [expected: string, accepts: (value: unknown) => boolean];
@@ -99,6 +100,7 @@ async function startWithLimits(options: ServerOptions, resourceLimits: ResourceL
     caller.end(`the server has failed: ${error.message}`);
   });
   const ended = new Promise((resolve) => worker.once('exit', resolve)).then(() => caller.end('the server is closed'));
+
   let closed: Promise<void> | undefined;
   const close = async (): Promise<void> => {
     caller.end('the server is closed');
@@ -106,8 +108,10 @@ async function startWithLimits(options: ServerOptions, resourceLimits: ResourceL
     await ended;
     if (failure) throw failure;
   };
+
   try {
-    return { ...(await caller.resultOf<Greeting>(GREETING_ID)), caller, ended, close: () => (closed ??= close()) };
+    const greeting = await caller.resultOf<Greeting>(GREETING_ID);
+    return { ...greeting, caller, ended, close: () => (closed ??= close()) };
   } catch (error) {
     await worker.terminate();
     throw error;

@@ -1,4 +1,7 @@
-/** `tusklet/vitest/setup`: one server for the whole run, migrated once. Vitest's `test` cannot be loaded where this is. */
+/**
+ * `tusklet/vitest/setup`: one server for the whole run, migrated once. It is apart from `tusklet/vitest` because
+ * Vitest's `test` cannot be imported in a global set-up file.
+ */
 import type { TestProject } from 'vitest/node';
 import type { ServerOptions } from '../server/options.ts';
 import { openRelay } from './relay.ts';

@@ -21,6 +21,7 @@ export async function createDatabase(): Promise<Database> {
       "tusklet's server is not running: name a file in Vitest's `globalSetup` whose default export is globalSetup({ … }) from tusklet/vitest/setup",
     );
   }
+
   if (link?.address.key !== provided.key) link = { address: provided, caller: callerThrough(provided) };
   const { caller } = link;
   return databaseAt(caller, await caller.call('createDatabase', provided.template));
