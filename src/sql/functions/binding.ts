@@ -1,4 +1,4 @@
-/** From a routine and a call of it to the function that generated code calls. */
+/** Binds a call of a routine: finds its implementation, and makes the function that generated code calls. */
 
 import { notSupported, present } from '../../runtime/sql-error.ts';
 import type { DataType } from '../../types/data-type.ts';
@@ -55,7 +55,9 @@ export function builtinFor(catalog: Catalog, routine: Routine): Builtin | undefi
   return findBuiltin(routine.name, names) ?? deriveBuiltin(routine);
 }
 
-/** For a routine that is not built in, and whose code is: an extension's, an alias, or a range type's constructor. */
+/**
+ * Finds native code for a routine that is not built in: an extension's function, an alias, or a range constructor.
+ */
 function borrowedBuiltin(catalog: Catalog, { library, aliasOf, source }: RoutineDefinition): Builtin | undefined {
   if (library !== undefined) return loadedExtension(library).functions().get(source);
   if (aliasOf !== undefined) return builtinFor(catalog, catalog.get('routine', aliasOf));
@@ -66,6 +68,18 @@ export function missingImplementation(catalog: Catalog, { name, argumentTypes }:
   return notSupported(`the function ${name}(${argumentTypes.map((type) => formatType(catalog, type)).join(', ')})`);
 }
 
+/**
+ * The call site as the implementation sees it, when the list from position `start` on is given as a VARIADIC array.
+ */
+function siteOfElements(call: CallSite, start: number): CallSite {
+  return {
+    ...call,
+    argumentType: (position) =>
+      position < start ? call.argumentType(position) : present(call.argumentType(start).element),
+    constant: (position) => (position < start ? call.constant(position) : undefined),
+  };
+}
+
 export function bindFunction(session: Session, routine: Routine, call: CallSite, variadicArray = false): BoundFunction {
   if (routine.language === 'sql' || routine.language === 'plpgsql') {
     return {
@@ -73,19 +87,15 @@ export function bindFunction(session: Session, routine: Routine, call: CallSite,
       nullable: routine.argumentTypes.map(() => !routine.strict),
     };
   }
+
   const entry = session.catalog.derived(builtinFor, routine);
   if (!entry) throw missingImplementation(session.catalog, routine);
+
   const last = entry.arguments.length - 1;
-  const list = entry.arguments[last]?.startsWith('any...') ? (variadicArray ? 'elements' : 'arguments') : undefined;
-  const site: CallSite =
-    list === 'elements'
-      ? {
-          ...call,
-          argumentType: (position) =>
-            position < last ? call.argumentType(position) : present(call.argumentType(last).element),
-          constant: (position) => (position < last ? call.constant(position) : undefined),
-        }
-      : call;
+  let list: BoundFunction['list'];
+  if (entry.arguments[last]?.startsWith('any...')) list = variadicArray ? 'elements' : 'arguments';
+  const site = list === 'elements' ? siteOfElements(call, last) : call;
+
   return {
     kind: entry.kind,
     implementation: entry.bind(site),
@@ -116,7 +126,7 @@ export function bindCall(session: Session, call: CallBase, resultType?: DataType
   );
 }
 
-/** A call's values as the implementation's parameters take them. */
+/** Arranges a call's values as the implementation takes them, with the variadic ones in one list. */
 export function spreadArguments({ list, nullable }: BoundFunction, values: readonly Value[]): readonly Value[] {
   if (!list) return values;
   const last = nullable.length - 1;

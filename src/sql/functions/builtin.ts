@@ -6,7 +6,7 @@
  *
  * A null argument gives a null result without a call, unless its type is marked `?`. The call context follows the
  * arguments. The `…For` variants are first given the call site, once for each plan, to look up types or precompile a
- * constant; plans are shared between sessions, so what they return must hold no state of one execution.
+ * constant. Plans are shared between sessions, so the function that they return must hold no state of one execution.
  *
  * Comparison operators of B-tree operator classes need no entries where both operand types have the same ordering,
  * nor do the input, output, send and receive functions of a type: they are derived from its codec.
@@ -77,9 +77,9 @@ type Names = readonly ArgumentName[];
 type ValuesOf<A extends Names> = { -readonly [I in keyof A]: ValueOf<A[I]> };
 type Implementation<A extends Names, Result> = (...values: [...ValuesOf<A>, CallContext]) => Result;
 
-/** What is known about a call before it runs. Polymorphic types are resolved. */
+/** The information about a call that is known before it runs. Polymorphic types are resolved. */
 export interface CallSite {
-  /** The type of the argument at a position. Those of `any...` follow on, also when passed as a VARIADIC array. */
+  /** The type of the argument at a position. Each value of `any...` has a position, also within a VARIADIC array. */
   argumentType(position: number): DataType;
   /** The argument's value if it is a constant, and otherwise undefined. */
   constant(position: number): Value | undefined;
@@ -92,7 +92,10 @@ export interface CallSite {
 /** The state of an aggregate for one group. A window may ask for the result, add more rows, and ask again. */
 export interface Accumulator<Inputs extends readonly unknown[] = Value[], Result = Datum> {
   add(...inputs: Inputs): void;
-  /** Takes back a row that has left a window's frame. After false, or without this, the aggregate starts over. */
+  /**
+   * Takes back a row that has left a window's frame. If this method is missing or returns false, the window computes
+   * the aggregate again from the start of the frame.
+   */
   remove?(...inputs: Inputs): boolean;
   result(): Result | null;
 }

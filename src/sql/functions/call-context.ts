@@ -1,7 +1,7 @@
 import type { ValueContext } from '../../types/data-type.ts';
 import type { Int8 } from '../../types/value.ts';
 
-/** What a function may ask of the session that calls it. */
+/** The part of the calling session that a function may use. */
 export interface CallContext extends ValueContext {
   readonly statementTimestamp: Int8;
   clockTimestamp(): Int8;

@@ -25,6 +25,7 @@ function comparatorAt(call: CallSite): Ordering['compare'] {
     throw error();
   };
   if (category === 'S' && !call.collation) return refuse(() => indeterminateCollation('string comparison'));
+
   const unordered = (): SqlError =>
     new SqlError('undefined_function', `could not identify a comparison function for type ${displayName}`);
   return codec.ordering?.(call.collation).compare ?? refuse(unordered);
@@ -63,6 +64,7 @@ export function deriveBuiltin(routine: Routine): Builtin | undefined {
   const comparesByDefaultOrder = builtIn.operators
     .named('<')
     .some((less) => less.sharesOrdering && less.left === left && less.right === right);
+
   if (
     name.endsWith('cmp') &&
     !/pattern|image/.test(name) &&
@@ -82,21 +84,13 @@ function deriveTypeFunction({ oid, name, argumentTypes }: Routine): Builtin | un
   if (serves(18)) return scalarFor(name, ['any'], 'cstring', (call) => call.argumentType(0).codec.format);
   if (serves(20)) return scalarFor(name, ['any'], 'bytea', (call) => call.argumentType(0).codec.encode);
   if (!serves(17)) return undefined;
-  return argumentTypes.length === 1
-    ? scalarFor(
-        name,
-        ['cstring'],
-        'any',
-        ({ resultType }) =>
-          (text, context) =>
-            resultType.codec.parse(text, -1, context),
-      )
-    : scalarFor(
-        name,
-        ['cstring', 'oid', 'int4'],
-        'any',
-        ({ resultType }) =>
-          (text, _, typmod, context) =>
-            resultType.codec.parse(text, typmod, context),
-      );
+
+  if (argumentTypes.length === 1) {
+    return scalarFor(name, ['cstring'], 'any', ({ resultType }) => {
+      return (text, context) => resultType.codec.parse(text, -1, context);
+    });
+  }
+  return scalarFor(name, ['cstring', 'oid', 'int4'], 'any', ({ resultType }) => {
+    return (text, _elementType, typmod, context) => resultType.codec.parse(text, typmod, context);
+  });
 }

@@ -9,7 +9,7 @@ import { type Builtin, type Family, scalar, type TypeName, type ValueOf } from '
 import type { GinClass } from './gin-class.ts';
 import type { Template } from './text-search/templates.ts';
 
-/** How a type is subscripted by a text, for a text. */
+/** The subscripts of a type such as `hstore`, where both the subscript and the value are text. */
 export interface KeyedAccess {
   get(container: Datum, key: string): string | null;
   with(container: Value, key: string, value: string | null): Datum;
@@ -17,10 +17,10 @@ export interface KeyedAccess {
 
 export interface TypeTraits {
   readonly keyed?: KeyedAccess;
-  /** By default `U`, for user-defined. */
+  /** The type's `typcategory`. By default it is `U`, for user-defined. */
   readonly category?: string;
   readonly collatable?: boolean;
-  /** As `typstorage` has it. By default `x`, for extended. */
+  /** The type's `typstorage`. By default it is `x`, for extended. */
   readonly storage?: string;
 }
 
@@ -36,11 +36,13 @@ export interface OperatorDeclaration {
   readonly calls: readonly [name: string, ...operands: TypeName[]];
   readonly commutator?: string | undefined;
   readonly negator?: string | undefined;
-  /** Set if it compares by the ordering of the type's codec. */
+  /** Set if the operator compares by the ordering of the type's codec. */
   readonly comparison?: Comparison | undefined;
 }
 
-/** `via` is a function's name, or else says that the value is kept as it is, or printed and read. */
+/**
+ * A cast. `via` is the name of its function, or `BINARY` to keep the value, or `THROUGH_TEXT` to print and read it.
+ */
 export type CastDeclaration = readonly [source: TypeName, target: TypeName, context: CastContext, via: string];
 
 export const BINARY = 'without function';
@@ -51,7 +53,7 @@ export interface OperatorClassDeclaration {
   readonly method: string;
   readonly type: TypeName;
   readonly isDefault: boolean;
-  /** Without it, a GIN index is valid and speeds nothing up. */
+  /** The keys and the search of a GIN operator class. Without them, an index is valid but speeds nothing up. */
   readonly gin?: GinClass;
 }
 
@@ -59,30 +61,31 @@ export interface IndexMethodDeclaration {
   readonly name: string;
   /** Throws unless a key of that type can be indexed with those storage parameters. */
   check(typeName: string, typmod: number, options: Options): void;
-  /** By the name of a type: throws for a value that the method cannot hold. */
+  /** Checks by the name of a type. Each throws for a value that the method cannot hold. */
   readonly valueChecks?: Readonly<Record<string, (value: Datum) => void>>;
 }
 
 export interface ExtensionCode {
   readonly family: Family;
   readonly types?: { readonly [Name in TypeName]?: TypeTraits };
-  /** By `name(type,type)`, or by name for all its overloads. */
+  /** The traits of functions. A key is `name(type,type)` for one overload, or a name for all its overloads. */
   readonly functions?: Readonly<Record<string, FunctionTraits>>;
   readonly operators?: readonly OperatorDeclaration[];
   readonly casts?: readonly CastDeclaration[];
   readonly indexMethods?: readonly IndexMethodDeclaration[];
-  /** Of text search dictionaries. */
+  /** The templates of text search dictionaries, by name. */
   readonly templates?: Readonly<Record<string, Template>>;
   readonly operatorClasses?: readonly OperatorClassDeclaration[];
   /** SQL that is run last, with the extension's schema as the search path. */
   readonly script?: string;
   /**
-   * One entry for each release that has added members, oldest first. A data directory from before that release gets
-   * what it lacks of the declarations above when it is opened. The entry is the SQL that makes any other new members.
+   * One entry for each release that has added members, oldest first. When an older data directory is opened, it gets
+   * the members declared above that it lacks. The entry is the SQL that makes any other new members.
    */
   readonly revisions?: readonly string[];
 }
 
+/** Each comparison operator with the suffix of its function, its commutator and its negator. */
 const COMPARISONS = [
   ['=', 'eq', '=', '<>'],
   ['<>', 'ne', '<>', '='],

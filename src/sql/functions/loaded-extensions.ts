@@ -11,12 +11,13 @@ import type { GinClass } from './gin-class.ts';
 
 interface LoadedExtension {
   readonly code: ExtensionCode;
-  /** By `implementationName`. */
+  /** The implementations of the extension's functions, by `implementationName`. */
   readonly functions: () => ReadonlyMap<string, Builtin>;
 }
 
 const loaded = new Map<string, LoadedExtension>();
 
+/** The signature that stands for an implementation in the catalog, such as `similarity(text,text)`. */
 export function implementationName({ name, arguments: types }: Pick<Builtin, 'name' | 'arguments'>): string {
   return `${name}(${types.map((type) => type.replace('?', ''))})`;
 }

@@ -1,4 +1,4 @@
-/** What functions need from the folders above. */
+/** The calls from built-in functions into later folders. `sql/engine.ts` connects them. */
 
 import { Port } from '../../runtime/port.ts';
 import type { Task } from '../../runtime/task.ts';

@@ -1,3 +1,5 @@
+/** Gives built-in functions access to the session and the catalog behind their call context. */
+
 import { present } from '../../runtime/sql-error.ts';
 import { RecordValue, type Row } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
@@ -14,7 +16,7 @@ export function resultRecord({ resultType }: CallSite, values: Row): RecordValue
   return new RecordValue(present(resultType.fields, 'OUT parameters'), values);
 }
 
-/** For built-in functions that need the session or the catalog. */
+/** The execution of the statement that calls a function. */
 export function executionOf(context: CallContext): Execution {
   if (context instanceof Execution) return context;
   throw new Error('a function is called outside a statement');

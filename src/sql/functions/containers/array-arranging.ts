@@ -14,7 +14,10 @@ function itemCount(array: SqlArray): number {
   return array.dimensions[0]?.length ?? 0;
 }
 
-/** `arrange` is given a list of its own, which it may change. */
+/**
+ * Builds an array from the items that `arrange` returns. `arrange` is given a copy of the items, which it may
+ * change.
+ */
 function rearrange(
   array: SqlArray,
   arrange: (items: Value[]) => Value[],
@@ -23,6 +26,7 @@ function rearrange(
   const { elements } = array;
   const inner = array.dimensions.slice(1);
   if (inner.length === 0) return SqlArray.of(arrange(elements.slice()), lowerBound);
+
   const size = elements.length / itemCount(array);
   const row = (_: unknown, i: number): SqlArray => new SqlArray(elements.slice(i * size, (i + 1) * size), inner);
   const rows = arrange(Array.from({ length: itemCount(array) }, row)) as SqlArray[];
@@ -39,13 +43,14 @@ function sort(array: SqlArray, descending: boolean, nullsFirst: boolean, orderin
   const nullOrder = nullsFirst ? -1 : 1;
   return rearrange(array, (items) =>
     items.sort((a, b) => {
-      if (a === null || b === null) return a === b ? 0 : a === null ? nullOrder : -nullOrder;
+      if (a === null) return b === null ? 0 : nullOrder;
+      if (b === null) return -nullOrder;
       return descending ? compare(b, a) : compare(a, b);
     }),
   );
 }
 
-/** The first `count` steps of a Fisher-Yates shuffle. */
+/** Draws `count` items at random, by the first steps of a Fisher-Yates shuffle. */
 function draw(items: Value[], count: number, context: CallContext): Value[] {
   const source = randomSource(context);
   for (let i = 0; i < count; i++) {

@@ -18,7 +18,7 @@ import { type Dimension, SqlArray, type Value } from '../../../types/value.ts';
 import { type Accumulator, aggregate, type Builtin, type CallSite, scalar, scalarFor, setOf } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';
 
-/** Adding at either end keeps the lower bound. */
+/** Replaces the elements of a one-dimensional array. The lower bound stays, even if an element was put in front. */
 function withElements(array: SqlArray, elements: readonly Value[]): SqlArray {
   if (array.dimensions.length > 1)
     throw new SqlError('data_exception', 'argument must be empty or one-dimensional array');
@@ -42,20 +42,21 @@ function concatenateArrays(a: SqlArray | null, b: SqlArray | null): SqlArray | n
   if (a === null || b === null) return a ?? b;
   if (a.dimensions.length === 0) return b;
   if (b.dimensions.length === 0) return a;
+
   const incompatible = (what: string): SqlError =>
     subscriptError('cannot concatenate incompatible arrays', `Arrays ${what} are not compatible for concatenation.`);
   const difference = a.dimensions.length - b.dimensions.length;
   if (Math.abs(difference) > 1) throw incompatible(`of ${a.dimensions.length} and ${b.dimensions.length} dimensions`);
-  const [outer, added] = difference < 0 ? [b, a] : [a, b];
+  const outer = difference < 0 ? b : a;
+  const added = difference < 0 ? a : b;
   const [first, ...inner] = outer.dimensions;
   if (!sameDimensions(inner, added.dimensions.slice(difference === 0 ? 1 : 0))) {
     throw incompatible(difference === 0 ? 'with differing element dimensions' : 'with differing dimensions');
   }
+
   const { lowerBound, length } = present(first);
-  const dimensions = [
-    { lowerBound, length: length + (difference === 0 ? present(added.dimensions[0]).length : 1) },
-    ...inner,
-  ];
+  const addedLength = difference === 0 ? present(added.dimensions[0]).length : 1;
+  const dimensions = [{ lowerBound, length: length + addedLength }, ...inner];
   checkedElementCount(dimensions);
   return new SqlArray(a.elements.concat(b.elements), dimensions);
 }
@@ -73,6 +74,7 @@ function fill(value: Value, lengthArray: SqlArray<number> | null, boundArray?: S
   if (lengthArray === null || boundArray === null) {
     throw new SqlError('null_value_not_allowed', 'dimension array or low bound array cannot be null');
   }
+
   const lengths = dimensionValues(lengthArray);
   checkDimensionCount(lengths.length);
   const bounds = boundArray && dimensionValues(boundArray);
@@ -82,6 +84,7 @@ function fill(value: Value, lengthArray: SqlArray<number> | null, boundArray?: S
       'Low bound array has different size than dimensions array.',
     );
   }
+
   const dimensions = lengths.map((length, i) => ({ lowerBound: bounds?.[i] ?? 1, length }));
   const count = checkedElementCount(dimensions);
   return count === 0 ? EMPTY_ARRAY : new SqlArray(new Array<Value>(count).fill(value), dimensions);

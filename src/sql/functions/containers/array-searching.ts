@@ -11,13 +11,16 @@ import { elementOrdering, isSame } from './element-ordering.ts';
 /** Beyond this many pairs of elements, a hash table is quicker than comparing them all. */
 const MAX_COMPARED_PAIRS = 400;
 
-/** Whether some element of `sought` is (or is not) in `array`. A null is never in an array. */
+/**
+ * Whether some element of `sought` is in `array`, or is missing if `isContained` is false. A null is never found.
+ */
 function hasSome(array: SqlArray, sought: SqlArray, isContained: boolean, ordering: Ordering): boolean {
   const { elements } = array;
   const { hashKey } = ordering;
   const keyOf = (value: Value): Value => (value !== null && hashKey ? hashKey(value) : value);
   const isLarge = sought.elements.length > 4 && elements.length * sought.elements.length > MAX_COMPARED_PAIRS;
   const keys = isLarge ? new LargeSet(elements.map(keyOf)) : undefined;
+
   for (const value of sought.elements) {
     const found = value !== null && (keys ? keys.has(keyOf(value)) : indexOf(elements, value, 0, ordering) >= 0);
     if (found === isContained) return true;
@@ -26,7 +29,9 @@ function hasSome(array: SqlArray, sought: SqlArray, isContained: boolean, orderi
 }
 
 function indexOf(elements: readonly Value[], value: Value, from: number, ordering: Ordering): number {
-  for (let i = from; i < elements.length; i++) if (isSame(elements[i] ?? null, value, ordering)) return i;
+  for (let i = from; i < elements.length; i++) {
+    if (isSame(elements[i] ?? null, value, ordering)) return i;
+  }
   return -1;
 }
 
@@ -75,6 +80,7 @@ function replace(
 function widthBucket(value: Datum, { elements, dimensions }: SqlArray, ordering: () => Ordering): number {
   if (dimensions.length > 1) throw subscriptError('thresholds must be one-dimensional array');
   if (elements.includes(null)) throw new SqlError('null_value_not_allowed', 'thresholds array must not contain NULLs');
+
   const { compare } = ordering();
   let low = 0;
   for (let high = elements.length; low < high; ) {
@@ -101,6 +107,7 @@ export function arraySearchingFunctions(): Builtin[] {
     setOperator('arraycontains', (a, b, ordering) => !hasSome(a, b, false, ordering)),
     setOperator('arraycontained', (a, b, ordering) => !hasSome(b, a, false, ordering)),
     setOperator('arrayoverlap', (a, b, ordering) => hasSome(a, b, true, ordering)),
+
     scalarFor('array_position', ['anycompatiblearray', 'anycompatible?'], 'int4', (call) => {
       const ordering = equality(call);
       return (array, value) => position(array, value, -Infinity, ordering);
@@ -109,10 +116,12 @@ export function arraySearchingFunctions(): Builtin[] {
       const ordering = equality(call);
       return (array, value, start) => position(array, value, start, ordering);
     }),
+
     scalarFor('array_positions', ['anycompatiblearray', 'anycompatible?'], 'int4[]', (call) => {
       const ordering = equality(call);
       return (array, value) => positions(array, value, ordering);
     }),
+
     scalarFor('array_remove', ['anycompatiblearray', 'anycompatible?'], 'anycompatiblearray', (call) => {
       const ordering = equality(call);
       return (array, value) => remove(array, value, ordering);
@@ -126,6 +135,7 @@ export function arraySearchingFunctions(): Builtin[] {
         return (array, value, replacement) => replace(array, value, replacement, ordering);
       },
     ),
+
     scalarFor('width_bucket', ['anycompatible', 'anycompatiblearray'], 'int4', (call) => {
       const ordering = elementOrdering(call, 'a comparison function', 1);
       return (value, thresholds) => widthBucket(value, thresholds, ordering);

@@ -66,6 +66,7 @@ function operators<Name extends 'anyarray' | 'record'>(
       return (a: ValueOf<Name>, b: ValueOf<Name>, context: ValueContext) => outcome(order(a, b, context), a, b);
     },
   });
+
   const extremes = [
     entry(`${prefix}_larger`, type, compare, (order, a, b) => (order > 0 ? a : b)),
     entry(`${prefix}_smaller`, type, compare, (order, a, b) => (order < 0 ? a : b)),

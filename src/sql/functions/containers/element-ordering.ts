@@ -15,7 +15,7 @@ export function elementOrdering(call: CallSite, requirement: Requirement, positi
   });
 }
 
-/** IS NOT DISTINCT FROM. */
+/** Compares two elements as IS NOT DISTINCT FROM does. */
 export function isSame(a: Value, b: Value, ordering: Ordering): boolean {
   return a === b || (a !== null && b !== null && ordering.hashKey !== undefined && ordering.compare(a, b) === 0);
 }

@@ -1,3 +1,5 @@
+/** The functions of enum types. A value is the OID of its label. */
+
 import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { usableValue } from '../../../types/enum.ts';
 import { hashInt4Extended } from '../../../types/hash.ts';
@@ -15,10 +17,11 @@ function usableValues(call: CallSite, start?: number, end?: number): number[] {
   return labels.slice(start, end).map((label) => usableValue(displayName, label));
 }
 
-function endpoint(name: string, index: number): Builtin {
+/** `enum_first` and `enum_last`, which give the first value of a slice of the labels. */
+function endpoint(name: string, start: number, end?: number): Builtin {
   return scalarFor(name, ['anyenum?'], 'anyenum', (call) => {
     return () => {
-      const [value] = usableValues(call, index, index + 1 || undefined);
+      const [value] = usableValues(call, start, end);
       if (value !== undefined) return value;
       throw new SqlError(
         'object_not_in_prerequisite_state',
@@ -37,7 +40,7 @@ function extreme(name: string, sign: number): Builtin {
 
 export function enumFunctions(): Builtin[] {
   return [
-    endpoint('enum_first', 0),
+    endpoint('enum_first', 0, 1),
     endpoint('enum_last', -1),
     ...hashFunctionPair('hashenum', 'anyenum', hashInt4Extended),
     extreme('enum_larger', 1),
@@ -45,14 +48,11 @@ export function enumFunctions(): Builtin[] {
     scalarFor('enum_range', ['anyenum?'], 'anyarray', (call) => () => SqlArray.of(usableValues(call))),
     scalarFor('enum_range', ['anyenum?', 'anyenum?'], 'anyarray', (call) => {
       const values = valuesOf(call);
-      return (first, last) =>
-        SqlArray.of(
-          usableValues(
-            call,
-            first === null ? 0 : values.indexOf(first),
-            last === null ? undefined : values.indexOf(last) + 1,
-          ),
-        );
+      return (first, last) => {
+        const start = first === null ? 0 : values.indexOf(first);
+        const end = last === null ? undefined : values.indexOf(last) + 1;
+        return SqlArray.of(usableValues(call, start, end));
+      };
     }),
   ];
 }

@@ -1,3 +1,5 @@
+/** The family of functions on arrays, records and enums. */
+
 import { int2vectorCodec, oidvectorCodec } from '../../../types/array/vector.ts';
 import type { SqlArray } from '../../../types/value.ts';
 import type { Family } from '../builtin.ts';

@@ -1,3 +1,5 @@
+/** Arithmetic on dates, times and timestamps, with `age`, `date_bin` and `generate_series`. */
+
 import { SqlError } from '../../../runtime/sql-error.ts';
 import {
   addDays,

@@ -1,3 +1,5 @@
+/** Casts between the date and time types, and their conversion to and from text by a template. */
+
 import { SqlError } from '../../../runtime/sql-error.ts';
 import { addToTime, dateAtTime, dateAtTimeTz } from '../../../types/datetime/arithmetic.ts';
 import {

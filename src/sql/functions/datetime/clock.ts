@@ -8,12 +8,15 @@ import type { Int8 } from '../../../types/value.ts';
 import { type Builtin, scalar, waiting } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';
 
-/** A longer timer would fire at once. */
+/** The longest delay of a Node timer. A timer with a longer delay would fire at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-/** In real time, since a test may have frozen the database's clock. Timers may fire a little early. */
+/**
+ * Sleeps in real time, since a test may have frozen the database's clock. It loops because timers can fire early.
+ */
 function* sleepFor(durationMs: number): Task<''> {
-  for (const endMs = performance.now() + durationMs; ; ) {
+  const endMs = performance.now() + durationMs;
+  for (;;) {
     const leftMs = endMs - performance.now();
     if (!(leftMs > 0)) return '';
     yield* sleep(Math.min(Math.ceil(leftMs), MAX_TIMER_MS));

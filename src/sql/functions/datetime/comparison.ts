@@ -52,7 +52,7 @@ function bothWays<A extends Moment, B extends Moment>(
 
 type Ends<T> = readonly [T | null, T | null];
 
-/** The known end comes first, and of two known ends the earlier. */
+/** Orders the ends of a period: a known end comes before a null one, and an earlier end before a later one. */
 function sortEnds<T>([a, b]: Ends<T>, compare: (a: T, b: T) => number): Ends<T> {
   return a === null || (b !== null && compare(a, b) > 0) ? [b, a] : [a, b];
 }
@@ -61,13 +61,15 @@ function overlaps<T>(first: Ends<T>, second: Ends<T>, compare: (a: T, b: T) => n
   const [start1, end1] = sortEnds(first, compare);
   const [start2, end2] = sortEnds(second, compare);
   if (start1 === null || start2 === null) return null;
+
   const order = compare(start1, start2);
-  const [laterStart, earlierEnd] = order > 0 ? [start1, end2] : [start2, end1];
+  const laterStart = order > 0 ? start1 : start2;
+  const earlierEnd = order > 0 ? end2 : end1;
   if (order !== 0 && earlierEnd !== null && compare(laterStart, earlierEnd) < 0) return true;
   return end1 === null || end2 === null ? null : order === 0;
 }
 
-/** Either period may be given by its length instead of its end. */
+/** The overloads of OVERLAPS for a type. Either period may be given by its length instead of its end. */
 function overlapFunctions(
   type: 'time' | 'timestamp' | 'timestamptz',
   add: (start: Int8, length: Interval, context: CallContext) => Int8,
@@ -87,7 +89,10 @@ function overlapFunctions(
   );
 }
 
-/** `compareToEdge` orders a value against the base moved by the offset; undefined means that every value is in range. */
+/**
+ * The `in_range` function of a type, for RANGE window frames. `compareToEdge` orders a value against the base moved by
+ * the offset. It returns undefined if every value is in range.
+ */
 function inRange<T extends TypeName>(
   type: T,
   compareToEdge: (
@@ -104,12 +109,14 @@ function inRange<T extends TypeName>(
     'bool',
     (value, base, offset, subtracts, less, context) => {
       // Times ignore an interval's months and days.
-      if ((type === 'time' || type === 'timetz' ? offset.micros : offset.span) < 0) {
+      const size = type === 'time' || type === 'timetz' ? offset.micros : offset.span;
+      if (size < 0) {
         throw new SqlError(
           'invalid_preceding_or_following_size',
           'invalid preceding or following size in window function',
         );
       }
+
       const order = compareToEdge(value, base, offset, subtracts, context) ?? 0;
       return less ? order <= 0 : order >= 0;
     },
@@ -131,7 +138,7 @@ function compareToTimestampEdge(
   return compareNatively(value, (subtracts ? subtractInterval : addInterval)(base, offset, zone));
 }
 
-/** The edge does not wrap around midnight. */
+/** The edge of a window frame on a time of day. It does not wrap around midnight. */
 function timeEdge(base: number, offset: Interval, subtracts: boolean): number {
   return base + (subtracts ? -1 : 1) * Number(offset.micros);
 }
@@ -160,8 +167,8 @@ function frameFunctions(): Builtin[] {
 }
 
 function hashes<T extends TypeName>(type: T, hash: (value: ValueOf<T>, seed: Int8) => Int8): Builtin[] {
-  const [name, extendedName] =
-    type === 'date' ? ['hashdate', 'hashdateextended'] : [`${type}_hash`, `${type}_hash_extended`];
+  const name = type === 'date' ? 'hashdate' : `${type}_hash`;
+  const extendedName = type === 'date' ? 'hashdateextended' : `${type}_hash_extended`;
   return [
     scalar(name, [type], 'int4', (value) => lowWord(hash(value, 0))),
     scalar(extendedName, [type, 'int8'], 'int8', hash),

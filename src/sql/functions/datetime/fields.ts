@@ -20,7 +20,10 @@ import { sessionZone, UTC } from '../../../types/datetime/zone.ts';
 import { zoneArgument } from '../../../types/datetime/zone-argument.ts';
 import { type Builtin, scalar, scalarFor, type TypeName, type ValueOf } from '../builtin.ts';
 
-/** The unit is nearly always a constant. It is resolved at the first row, since without rows a bad one is no error. */
+/**
+ * Remembers how the last unit was resolved, since the unit is nearly always a constant. It is resolved at the first row
+ * and not when the plan is made, because a bad unit is no error in a query without rows.
+ */
 function rememberingLast<T>(resolve: (unit: string) => T): (unit: string) => T {
   let last: { readonly unit: string; readonly resolved: T } | undefined;
   return (unit) => {

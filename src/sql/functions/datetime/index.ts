@@ -1,3 +1,5 @@
+/** The family of date and time functions. */
+
 import {
   dateCodec,
   intervalCodec,

@@ -1,3 +1,5 @@
+/** Arithmetic and aggregates of intervals. */
+
 import { Interval, infiniteInterval } from '../../../types/datetime/interval.ts';
 import {
   addIntervals,
@@ -13,7 +15,9 @@ import {
 import { aggregate, type Builtin, scalar } from '../builtin.ts';
 import { continuous, forEachFraction, Percentiles } from '../numbers/aggregates/ordered-set.ts';
 
-/** The finite values are summed apart, so that their overflow is an error even beside an infinity. */
+/**
+ * `sum` and `avg`. The finite values are summed separately, so their overflow is an error even beside an infinity.
+ */
 function summing(name: string, finish: (sum: Interval, count: number) => Interval): Builtin {
   return aggregate(name, ['interval'], 'interval', () => () => {
     let sum = Interval.ZERO;
@@ -25,8 +29,11 @@ function summing(name: string, finish: (sum: Interval, count: number) => Interva
         if (value.infinitySign === 0) sum = addIntervals(sum, value);
         else infinities.add(value.infinitySign);
       },
-      result: () =>
-        count === 0 ? null : finish(Array.from(infinities, infiniteInterval).reduce(addIntervals, sum), count),
+      result() {
+        if (count === 0) return null;
+        const total = Array.from(infinities, infiniteInterval).reduce(addIntervals, sum);
+        return finish(total, count);
+      },
     };
   });
 }

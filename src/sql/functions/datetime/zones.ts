@@ -1,4 +1,5 @@
 /** AT TIME ZONE, AT LOCAL, and the lists of zones and abbreviations. */
+import { present } from '../../../runtime/sql-error.ts';
 import { abbreviationAt, defaultAbbreviations } from '../../../types/datetime/abbreviations.ts';
 import { floorModulo } from '../../../types/datetime/calendar.ts';
 import { toInstant, toLocal } from '../../../types/datetime/conversion.ts';
@@ -19,16 +20,10 @@ function moveTime(value: TimeTz, offset: number): TimeTz {
 }
 
 function listing(name: string, rows: (now: number, context: CallContext) => Row[]): Builtin {
-  return setOfFor(
-    name,
-    [],
-    'record',
-    ({ resultType }) =>
-      (context) =>
-        rows(secondsOf(context.transactionTimestamp), context).map(
-          (row) => new RecordValue(resultType.fields ?? [], row),
-        ),
-  );
+  return setOfFor(name, [], 'record', ({ resultType }) => (context) => {
+    const now = secondsOf(context.transactionTimestamp);
+    return rows(now, context).map((row) => new RecordValue(present(resultType.fields), row));
+  });
 }
 
 function describe(period: Period, abbreviation = period.abbreviation): Row {

@@ -1,3 +1,5 @@
+/** `json_agg`, `json_object_agg` and their variants. */
+
 import type { Value } from '../../../types/value.ts';
 import { type Accumulator, aggregate, type Builtin, type CallSite } from '../builtin.ts';
 import type { CallContext } from '../call-context.ts';

@@ -1,4 +1,6 @@
-/** Collect the parts of an array or an object, for the functions, aggregates and SQL/JSON constructors that build one. */
+/**
+ * Builders that collect the parts of a JSON array or object, for functions, aggregates and SQL/JSON constructors.
+ */
 
 import { Tag } from '../../../jsonb/format.ts';
 import { quoteJson } from '../../../jsonb/print.ts';
@@ -16,7 +18,7 @@ export interface BuildOptions {
   readonly type: 'json' | 'jsonb';
   readonly absentOnNull: boolean;
   readonly uniqueKeys: boolean;
-  /** Aggregates lay their text out differently, and have other words for a null key. */
+  /** Set for aggregates, which lay their text out differently and have another error for a null key. */
   readonly aggregates: boolean;
 }
 
@@ -54,6 +56,7 @@ export class ArrayBuilder {
         writer.end();
       });
     }
+
     const parts = converters.map((converter, i) => {
       const value = values[i] ?? null;
       const startsLine = options.aggregates && i > 0 && value !== null && converter.isStructured;
@@ -81,6 +84,7 @@ export class ObjectBuilder {
     const key = this.requireKey(keyValue, isAbsent);
     this.pairCount++;
     if (key === null || (isAbsent && !this.keys)) return;
+
     const text = toKey(keyConverter, key, this.context);
     if (this.keys?.has(text)) throw duplicateKey(type === 'json' ? text : undefined);
     this.keys?.add(text);
@@ -90,7 +94,8 @@ export class ObjectBuilder {
   /** Only the plain `json` constructor overlooks the null key of a pair that is left out. */
   private requireKey(key: Value, isAbsent: boolean): Datum | null {
     const { type, aggregates } = this.options;
-    if (key !== null || (type === 'json' && !aggregates && isAbsent && !this.keys)) return key;
+    const overlooksNullKey = type === 'json' && !aggregates && isAbsent && !this.keys;
+    if (key !== null || overlooksNullKey) return key;
     if (type === 'json') throw nullKey();
     throw wrongShape(
       aggregates ? 'field name must not be null' : `argument ${2 * this.pairCount + 1}: key must not be null`,
@@ -106,6 +111,7 @@ export class ObjectBuilder {
       const text = joinTexts(pairs, ', ');
       return options.aggregates ? `{ ${text} }` : `{${text}}`;
     }
+
     return buildJsonb((writer) => {
       writer.begin(Tag.Object);
       for (const { key, converter, value } of members) {

@@ -1,3 +1,5 @@
+/** The casts from jsonb to boolean and to the number types. */
+
 import { KIND_NAMES, Kind, kindAt, Tag } from '../../../jsonb/format.ts';
 import { numericAt } from '../../../jsonb/number.ts';
 import {
@@ -11,10 +13,11 @@ import type { Numeric } from '../../../types/numeric/numeric.ts';
 import { type Builtin, scalar, type TypeName, type ValueOf } from '../builtin.ts';
 import { wrongShape } from './shape-errors.ts';
 
-/** JSON's null casts to SQL's. Any other kind than the wanted one is an error. */
+/** Returns false for JSON's null, which casts to SQL's null. Any other kind than the wanted one is an error. */
 function hasValue(document: Uint8Array, wanted: Kind, typeName: string): boolean {
   const kind = kindAt(document, 0);
-  if (kind === wanted || kind === Kind.Null) return kind === wanted;
+  if (kind === wanted) return true;
+  if (kind === Kind.Null) return false;
   throw wrongShape(`cannot cast jsonb ${kind === Kind.Number ? 'numeric' : KIND_NAMES[kind]} to type ${typeName}`);
 }
 

@@ -37,6 +37,7 @@ export function objectConstructor(typeAt: (position: number) => DataType, option
         hint: `The arguments of ${options.type}_build_object() must consist of alternating keys and values.`,
       });
     }
+
     const builder = new ObjectBuilder(options, context);
     for (let i = 0; i < values.length; i += 2)
       builder.add(converterAt(i), values[i] ?? null, converterAt(i + 1), values[i + 1] ?? null);
@@ -76,17 +77,15 @@ function buildersOf(type: 'json' | 'jsonb'): Builtin[] {
       construct((position) => call.argumentType(position), options).bind(undefined, []),
     ),
   ];
+
   return [
     ...variadic(`${type}_build_array`, arrayConstructor),
     ...variadic(`${type}_build_object`, objectConstructor),
     scalar(`${type}_object`, ['text[]'], type, (pairs, context) => {
       const texts = pairedTexts(pairs);
-      return objectOfTexts(
-        texts.filter((_, i) => i % 2 === 0),
-        texts.filter((_, i) => i % 2 === 1),
-        options,
-        context,
-      );
+      const keys = texts.filter((_, i) => i % 2 === 0);
+      const values = texts.filter((_, i) => i % 2 === 1);
+      return objectOfTexts(keys, values, options, context);
     }),
     scalar(`${type}_object`, ['text[]', 'text[]'], type, (keys, values, context) => {
       if (keys.dimensions.length !== values.dimensions.length) throw subscriptError('wrong number of array subscripts');

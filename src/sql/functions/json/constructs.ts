@@ -26,7 +26,7 @@ import { type Defaults, JsonTable } from './json-table.ts';
 import { bindPassing } from './passing.ts';
 import { type DefaultRequest, QueryFunction } from './query-functions.ts';
 
-/** The list leaves out the defaults, which are only evaluated on request. */
+/** A bound construct. `values` leaves out the DEFAULT expressions, which are evaluated only on request. */
 type Bound<Result = Value> = (values: readonly Value[], context: ValueContext) => Result;
 
 function strict(apply: (value: Datum, context: ValueContext) => Value): Bound {
@@ -66,12 +66,18 @@ export function bindJsonConstruct(
   }
 }
 
+function itemTypeOf(kind: Kind): JsonPredicateConstruct['itemType'] {
+  if (kind === Kind.Object) return 'object';
+  return kind === Kind.Array ? 'array' : 'scalar';
+}
+
+/** Binds IS JSON. */
 function bindPredicate({ itemType, uniqueKeys }: JsonPredicateConstruct, call: CallSite): Bound {
   const isKnownValid = call.argumentType(0).oid === TypeOid.json;
-  const fits = (kind: Kind): boolean =>
-    itemType === 'value' || itemType === (kind === Kind.Object ? 'object' : kind === Kind.Array ? 'array' : 'scalar');
+  const fits = (kind: Kind): boolean => itemType === 'value' || itemType === itemTypeOf(kind);
   return strict((value) => {
     if (typeof value !== 'string') return fits(kindAt(value as Uint8Array, 0));
+
     const result = attempt(() => {
       if (!fits(jsonKind(value))) return false;
       if (!isKnownValid) checkJson(value);

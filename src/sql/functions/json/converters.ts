@@ -58,6 +58,7 @@ function stringConverter<T>(format: (value: T, context: ValueContext) => string)
 
 /** NaN and the infinities become strings. */
 function numberConverter(format: (value: Datum, context: ValueContext) => string): Converter {
+  // The text of a finite number ends in a digit, and that of NaN or an infinity in a letter.
   const isNumber = (text: string): boolean => text.charCodeAt(text.length - 1) <= 0x39;
   return {
     json(value, context) {

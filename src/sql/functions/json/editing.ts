@@ -1,3 +1,5 @@
+/** The functions that return a changed copy of a document, such as `jsonb_set`. */
+
 import { concatenate, deleteElement, deleteKeys, stripNulls } from '../../../jsonb/edit.ts';
 import { JSONB_NULL } from '../../../jsonb/format.ts';
 import { decodable, stripJsonNulls } from '../../../jsonb/json-text.ts';

@@ -1,3 +1,5 @@
+/** The family of functions on json, jsonb and jsonpath. */
+
 import { jsonbCodec, jsonCodec, jsonPathCodec } from '../../../jsonb/codecs.ts';
 import type { JsonPath } from '../../../jsonb/path/tree.ts';
 import type { Family } from '../builtin.ts';

@@ -8,7 +8,7 @@ import { RecordValue, type Value } from '../../../types/value.ts';
 import type { JsonTableConstruct, JsonTablePath, JsonTablePlan } from '../../tree/json.ts';
 import { DefaultRequest, QueryFunction } from './query-functions.ts';
 
-/** Evaluates the argument at a position. */
+/** Evaluates the DEFAULT expression that is the argument at a position. */
 export type Defaults = (position: number) => Task<Value>;
 
 interface Scan {
@@ -18,7 +18,7 @@ interface Scan {
   readonly context: ValueContext;
 }
 
-/** Yields nothing whenever the row is complete, and passes on the waits of defaults. */
+/** A generator that yields undefined each time the row is complete. It also passes on the waits of defaults. */
 type Filling = Generator<Wait | undefined, void, void>;
 
 export class JsonTable {
@@ -73,6 +73,7 @@ export class JsonTable {
       if (this.construct.errorOnError) throw run.error();
       return;
     }
+
     let ordinal = 0;
     for (const item of itemsOf(run)) {
       ordinal++;
@@ -82,6 +83,7 @@ export class JsonTable {
         row[position] =
           outcome instanceof DefaultRequest ? outcome.accept(yield* scan.defaults(outcome.argument), context) : outcome;
       }
+
       let standsAlone = !inner || !nested;
       for (const wait of nested ? this.fill(nested, item, scan) : []) {
         if (!wait) standsAlone = false;

@@ -67,14 +67,10 @@ function extractors(result: 'jsonb' | 'text'): Builtin[] {
     setOfFor(`jsonb_each${suffix}`, ['jsonb'], 'record', ({ resultType }) => (document) => {
       if (!isObject(document, 0)) throw cannotCall(`jsonb_each${suffix}`, 'a non-object');
       const fields = present(resultType.fields);
-      return children(
-        document,
-        (i) =>
-          new RecordValue(fields, [
-            stringAt(document, childAt(document, 0, i)),
-            read(document, childValueAt(document, 0, i)),
-          ]),
-      );
+      return children(document, (i) => {
+        const key = stringAt(document, childAt(document, 0, i));
+        return new RecordValue(fields, [key, read(document, childValueAt(document, 0, i))]);
+      });
     }),
   ];
 }
@@ -90,8 +86,10 @@ export function jsonbAccessFunctions(): Builtin[] {
       const key = constantKey(call);
       return (document, text) => partTextAt(document, (key ?? keyNamed(text)).findIn(document, 0));
     }),
+
     ...extractors('jsonb'),
     ...extractors('text'),
+
     scalarFor('jsonb_contains', ['jsonb', 'jsonb'], 'bool', containmentTest),
     scalar('jsonb_contained', ['jsonb', 'jsonb'], 'bool', (pattern, document) => contains(document, pattern)),
     scalarFor('jsonb_exists', ['jsonb', 'text'], 'bool', (call) => {
@@ -104,6 +102,7 @@ export function jsonbAccessFunctions(): Builtin[] {
     scalar('jsonb_exists_all', ['jsonb', 'text[]'], 'bool', (document, keys) =>
       keys.elements.every((key) => key === null || keyNamed(key).existsIn(document)),
     ),
+
     scalar('jsonb_typeof', ['jsonb'], 'text', (document) => KIND_NAMES[kindAt(document, 0)]),
     scalar('jsonb_array_length', ['jsonb'], 'int4', (document) => {
       requireLength(kindAt(document, 0));
@@ -113,6 +112,7 @@ export function jsonbAccessFunctions(): Builtin[] {
       requireKind('jsonb_object_keys', kindAt(document, 0), Kind.Object);
       return children(document, (i) => stringAt(document, childAt(document, 0, i)));
     }),
+
     scalar('jsonb_pretty', ['jsonb'], 'text', (document) => printJsonb(document, 0, Layout.Pretty)),
     scalar('jsonb_hash', ['jsonb'], 'int4', (document) => lowWord(hashJsonb(document, 0))),
     scalar('jsonb_hash_extended', ['jsonb', 'int8'], 'int8', hashJsonb),

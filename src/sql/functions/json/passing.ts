@@ -32,11 +32,17 @@ export function isVariableType(oid: number): boolean {
   return [...DATETIME_TYPES, ...PLAIN_TYPES].some((name) => TypeOid[name] === oid);
 }
 
+function floatConverter({ oid }: DataType): typeof numericFromFloat8 | undefined {
+  if (oid === TypeOid.float4) return numericFromFloat4;
+  return oid === TypeOid.float8 ? numericFromFloat8 : undefined;
+}
+
 function variableConverter(type: DataType): ToVariable {
   const datetimeType = DATETIME_TYPES.find((name) => TypeOid[name] === type.oid);
   if (datetimeType) return (value) => ({ type: datetimeType, value, offset: 0 }) as Datetime;
+
   const converter = converterFor(type);
-  const fromFloat = type.oid === TypeOid.float4 ? numericFromFloat4 : type.oid === TypeOid.float8 && numericFromFloat8;
+  const fromFloat = floatConverter(type);
   const isSupported = isVariableType(type.oid) || type.oid === TypeOid.json;
   return (value, context) => {
     if (!isSupported) throw wrongShape(`could not convert value of type ${type.displayName} to jsonpath`);
@@ -48,7 +54,9 @@ function variableConverter(type: DataType): ToVariable {
 
 const NO_VARIABLES: PathOptions = { variables: undefined, usesZone: true, silent: false };
 
-/** The result makes the options of a run from the arguments, among which the clause's values begin at `first`. */
+/**
+ * Returns a function that makes a path's options from a construct's arguments. The PASSING values begin at `first`.
+ */
 export function bindPassing(
   names: readonly string[],
   call: CallSite,

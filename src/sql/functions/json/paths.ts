@@ -1,3 +1,5 @@
+/** The functions and operators that run a jsonpath on a document. */
+
 import { isObject } from '../../../jsonb/format.ts';
 import type { PathOptions } from '../../../jsonb/path/evaluation.ts';
 import { type PathQuery, queryOf } from '../../../jsonb/path/query.ts';
@@ -15,58 +17,44 @@ function constantQuery(call: CallSite): PathQuery | undefined {
   return path ? queryOf(path as JsonPath) : undefined;
 }
 
-function pathFunctionsOf(usesZone: boolean): Builtin[] {
-  const suffix = usesZone ? '_tz' : '';
-  const running =
-    <Result>(run: (query: PathQuery, document: Uint8Array, options: PathOptions, context: ValueContext) => Result) =>
-    (call: CallSite) => {
-      const query = constantQuery(call);
-      return (
-        document: Uint8Array,
-        path: JsonPath,
-        variables: Uint8Array,
-        silent: boolean,
-        context: ValueContext,
-      ): Result => {
-        if (!isObject(variables, 0)) {
-          throw new SqlError('invalid_parameter_value', '"vars" argument is not an object', {
-            detail: 'Jsonpath parameters should be encoded as key-value pairs of "vars" object.',
-          });
-        }
-        return run(query ?? queryOf(path), document, { variables, usesZone, silent }, context);
-      };
+type PathRun<Result> = (query: PathQuery, document: Uint8Array, options: PathOptions, context: ValueContext) => Result;
+type PathFunction<Result> = (
+  document: Uint8Array,
+  path: JsonPath,
+  variables: Uint8Array,
+  silent: boolean,
+  context: ValueContext,
+) => Result;
+
+/** Binds a function that takes `ARGUMENTS`. A constant path is compiled once for the plan. */
+function pathBinding<Result>(usesZone: boolean, run: PathRun<Result>): (call: CallSite) => PathFunction<Result> {
+  return (call) => {
+    const query = constantQuery(call);
+    return (document, path, variables, silent, context) => {
+      if (!isObject(variables, 0)) {
+        throw new SqlError('invalid_parameter_value', '"vars" argument is not an object', {
+          detail: 'Jsonpath parameters should be encoded as key-value pairs of "vars" object.',
+        });
+      }
+      return run(query ?? queryOf(path), document, { variables, usesZone, silent }, context);
     };
+  };
+}
+
+function pathFunctionsOf(usesZone: boolean): Builtin[] {
+  const exists = pathBinding(usesZone, (query, ...input) => query.exists(...input));
+  const matches = pathBinding(usesZone, (query, ...input) => query.matches(...input));
+  const items = pathBinding(usesZone, (query, ...input) => query.items(...input));
+  const array = pathBinding(usesZone, (query, ...input) => jsonbArray(query.items(...input)));
+  const first = pathBinding(usesZone, (query, ...input) => query.items(...input, 1)[0] ?? null);
+
+  const suffix = usesZone ? '_tz' : '';
   return [
-    scalarFor(
-      `jsonb_path_exists${suffix}`,
-      ARGUMENTS,
-      'bool',
-      running((query, ...input) => query.exists(...input)),
-    ),
-    scalarFor(
-      `jsonb_path_match${suffix}`,
-      ARGUMENTS,
-      'bool',
-      running((query, ...input) => query.matches(...input)),
-    ),
-    setOfFor(
-      `jsonb_path_query${suffix}`,
-      ARGUMENTS,
-      'jsonb',
-      running((query, ...input) => query.items(...input)),
-    ),
-    scalarFor(
-      `jsonb_path_query_array${suffix}`,
-      ARGUMENTS,
-      'jsonb',
-      running((query, ...input) => jsonbArray(query.items(...input))),
-    ),
-    scalarFor(
-      `jsonb_path_query_first${suffix}`,
-      ARGUMENTS,
-      'jsonb',
-      running((query, ...input) => query.items(...input, 1)[0] ?? null),
-    ),
+    scalarFor(`jsonb_path_exists${suffix}`, ARGUMENTS, 'bool', exists),
+    scalarFor(`jsonb_path_match${suffix}`, ARGUMENTS, 'bool', matches),
+    setOfFor(`jsonb_path_query${suffix}`, ARGUMENTS, 'jsonb', items),
+    scalarFor(`jsonb_path_query_array${suffix}`, ARGUMENTS, 'jsonb', array),
+    scalarFor(`jsonb_path_query_first${suffix}`, ARGUMENTS, 'jsonb', first),
   ];
 }
 

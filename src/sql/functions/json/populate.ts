@@ -11,7 +11,7 @@ import { TypeOid } from '../../../types/type-oids.ts';
 import { type Datum, RecordValue, SqlArray, type Value } from '../../../types/value.ts';
 import { requireKind } from './shape-errors.ts';
 
-/** The same view of the parts of `json` and of `jsonb`. */
+/** Reads the parts of a document. There is one reader for `json` and one for `jsonb`. */
 export interface JsonReader<Part> {
   kind(part: Part): Kind;
   text(part: Part): string;
@@ -46,7 +46,9 @@ export const jsonbReader: JsonReader<Uint8Array> = {
 function notAnArray(key: string | undefined, indexes: readonly number[]): SqlError {
   const ofKey = key === undefined ? '' : ` of key "${key}"`;
   const element = indexes.map((index) => `[${index}]`).join('');
-  const hint = element ? `See the array element ${element}${ofKey}.` : ofKey ? `See the value${ofKey}.` : undefined;
+  let hint: string | undefined;
+  if (element) hint = `See the array element ${element}${ofKey}.`;
+  else if (ofKey) hint = `See the value${ofKey}.`;
   return new SqlError('invalid_text_representation', 'expected JSON array', { hint });
 }
 
@@ -61,6 +63,7 @@ export class Populator<Part extends Datum> {
     const { reader, context } = this;
     const kind = part === undefined ? Kind.Null : reader.kind(part);
     if (part === undefined || kind === Kind.Null) return nullPart(type, context);
+
     const { oid } = type.base ?? type;
     if (kind !== Kind.String) return this.withQuotes(part, type, typmod, key, defaults);
     const text = reader.string(part);
@@ -72,6 +75,7 @@ export class Populator<Part extends Datum> {
     const { reader, context } = this;
     if ((type.base ?? type).oid === TypeOid.jsonb && part instanceof Uint8Array) return this.checked(type, part);
     if (type.element) return this.checkedArray(type, this.array(part, type.element, typmod, key));
+
     const base = defaults instanceof RecordValue ? defaults : null;
     const fields = type.fields ?? base?.fields;
     if (fields) return this.checked(type, this.record(part, fields, base));
@@ -108,6 +112,7 @@ export class Populator<Part extends Datum> {
     const values: Value[] = [];
     const lengths: number[] = [];
     let dimensionCount = 0;
+
     const visit = (array: Part, indexes: readonly number[]): void => {
       if (reader.kind(array) !== Kind.Array) throw notAnArray(key, indexes);
       const level = indexes.length;
@@ -118,12 +123,14 @@ export class Populator<Part extends Datum> {
         if (level + 1 === dimensionCount) values.push(this.value(part, element, typmod));
         else visit(part, [...indexes, i]);
       }
+
       lengths[level] ??= parts.length;
       if (lengths[level] === parts.length) return;
       throw new SqlError('invalid_text_representation', 'malformed JSON array', {
         detail: 'Multidimensional arrays must have sub-arrays with matching dimensions.',
       });
     };
+
     visit(outermost, []);
     if (values.length === 0) return SqlArray.of([]);
     checkDimensionCount(dimensionCount);

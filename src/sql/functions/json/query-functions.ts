@@ -43,6 +43,15 @@ function datetimeOutput({ type, value }: Datetime, context: ValueContext): strin
     : formatTimestampTz(value, sessionZone(context), context.format);
 }
 
+/** The text of a scalar item as the output function of its SQL type would print it. */
+function scalarOutput(bytes: Uint8Array, at: number, run: Evaluation): string {
+  const datetime = run.datetimeOf(bytes);
+  if (datetime) return datetimeOutput(datetime, run.context);
+  if (bytes[at] === Tag.True) return 't';
+  if (bytes[at] === Tag.False) return 'f';
+  return present(textAt(bytes, at));
+}
+
 export class QueryFunction {
   private readonly onEmpty: Fallback;
   private readonly onError: Fallback;
@@ -62,11 +71,13 @@ export class QueryFunction {
 
   evaluate(document: Uint8Array | null, query: PathQuery | null, options: PathOptions, context: ValueContext): Outcome {
     if (document === null || query === null) return this.converted(null, context);
+
     const run = new Evaluation(document, options, context);
     const { operation, wrapper } = this.clauses;
     const status = operation === 'exists' ? query.probe(run) : query.evaluate(run);
     if (status === Status.Failed) return this.onError(() => run.error(), context);
     if (operation === 'exists') return this.converted(status === Status.Found ? JSONB_TRUE : JSONB_FALSE, context);
+
     if (run.height === 0) return this.onEmpty(this.noItem, context);
     if (wrapper === 'unconditional' || (wrapper === 'conditional' && run.height > 1)) {
       return this.converted(jsonbArray(itemsOf(run)), context);
@@ -103,14 +114,8 @@ export class QueryFunction {
     if (type.oid === TypeOid.jsonb) return viewOf(bytes, at);
     if (type.oid === TypeOid.json) return printJsonb(bytes, at);
     if (this.clauses.checksDomain) return this.converted(viewOf(bytes, at), context);
-    const datetime = run.datetimeOf(bytes);
-    const text = datetime
-      ? datetimeOutput(datetime, context)
-      : tag === Tag.True
-        ? 't'
-        : tag === Tag.False
-          ? 'f'
-          : present(textAt(bytes, at));
+
+    const text = scalarOutput(bytes, at, run);
     if (type.oid === TypeOid.text) return text;
     return this.orOnError(
       attempt(() => type.codec.parse(text, this.clauses.returning.typmod, context)),

@@ -18,7 +18,9 @@ class RowMaker<Part extends Datum> {
     private readonly rowType: DataType,
   ) {}
 
-  /** An anonymous record brings its own columns. A null one has those of the query's column definition list. */
+  /**
+   * The columns of the result. An anonymous record brings its own, unless it is null: then the query must define them.
+   */
   private fields(base: Value): readonly Field[] {
     const { name, rowType } = this;
     const isAnonymous = rowType.oid === TypeOid.record;
@@ -86,6 +88,7 @@ export function recordFunctions(): Builtin[] {
       const maker = jsonRows('json_to_recordset', call);
       return (json, context) => maker.rows(null, json, context);
     }),
+
     scalarFor('jsonb_populate_record', ['anyelement?', 'jsonb?'], 'anyelement', (call) => {
       const maker = jsonbRows('jsonb_populate_record', call);
       return (base, document, context) => maker.row(base, document, context);

@@ -1,3 +1,5 @@
+/** The errors for a document that is not of the kind that a function needs. */
+
 import { KIND_NAMES, Kind } from '../../../jsonb/format.ts';
 import { SqlError } from '../../../runtime/sql-error.ts';
 

@@ -29,7 +29,7 @@ export function hasCastToJson(type: number, context: ValueContext): boolean {
   return context instanceof Execution && context.session.derived(compileCast, type) !== undefined;
 }
 
-/** Undefined if the type has no such cast. */
+/** Runs the type's cast to json. Returns undefined if the type has no such cast. */
 export function castToJson(type: number, value: Datum, context: ValueContext): string | undefined {
   if (!(context instanceof Execution)) return undefined;
   const cast = context.session.derived(compileCast, type);

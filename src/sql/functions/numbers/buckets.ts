@@ -21,6 +21,7 @@ const floatAxis: Axis<number> = {
   isFinite: Number.isFinite,
   compare: compareNatively,
   bucketsBefore(value, start, end, count) {
+    // If the width overflows, all values are halved first.
     const factor = Number.isFinite(end - start) ? 1 : 0.5;
     const share = (value * factor - start * factor) / (end * factor - start * factor);
     return Math.min(Math.trunc(count * share), count - 1);
@@ -48,6 +49,7 @@ function widthBucket<T>(axis: Axis<T>): (value: T, start: T, end: T, count: numb
       throw invalid('operand, lower bound, and upper bound cannot be NaN');
     }
     if (!axis.isFinite(start) || !axis.isFinite(end)) throw invalid('lower and upper bounds must be finite');
+
     const direction = axis.compare(end, start);
     if (direction === 0) throw invalid('lower bound cannot equal upper bound');
     if (axis.compare(value, start) * direction < 0) return 0;

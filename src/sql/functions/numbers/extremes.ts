@@ -5,7 +5,7 @@ import { compare as compareNumerics } from '../../../types/numeric/arithmetic.ts
 import { compareNatively } from '../../../types/value.ts';
 import { type Builtin, scalar, type TypeName, type ValueOf } from '../builtin.ts';
 
-/** Of two equal values, both give the second. */
+/** The `larger` and `smaller` functions of a type. If the two values are equal, both functions return the second. */
 export function extremePair<T extends TypeName>(
   prefix: string,
   type: T,

@@ -31,7 +31,7 @@ function guarded(check: (x: number) => void, apply: RealFunction): RealFunction 
   };
 }
 
-/** NaN is within every domain. */
+/** Limits a function to a domain. NaN is within every domain. */
 function within(least: number, greatest: number, apply: RealFunction): RealFunction {
   return guarded((x) => {
     if (x < least || x > greatest) throw new SqlError('numeric_value_out_of_range', 'input is out of range');
@@ -63,6 +63,7 @@ function unaryFunctions(): [names: string[], apply: RealFunction][] {
     [['ceil', 'ceiling'], Math.ceil],
     [['floor'], Math.floor],
     [['sign'], (x) => Math.sign(x) || 0],
+
     [['sqrt', 'dsqrt'], guarded(checkSquareRootArgument, Math.sqrt)],
     [['cbrt', 'dcbrt'], cbrt],
     [['exp', 'dexp'], (x) => (isInfinite(x) ? exp(x) : checkProduct(exp(x), 1, 1))],
@@ -70,6 +71,7 @@ function unaryFunctions(): [names: string[], apply: RealFunction][] {
     [['log', 'log10', 'dlog10'], guarded(checkLogarithmArgument, log10)],
     [['degrees'], (x) => divideFloats(x, RADIANS_PER_DEGREE)],
     [['radians'], (x) => multiplyFloats(x, RADIANS_PER_DEGREE)],
+
     [['sin'], ofAngle(sin)],
     [['cos'], ofAngle(cos)],
     [['tan'], ofAngle(tan)],
@@ -78,18 +80,21 @@ function unaryFunctions(): [names: string[], apply: RealFunction][] {
     [['cosd'], ofAngle(cosd)],
     [['tand'], ofAngle(tand)],
     [['cotd'], ofAngle(cotd)],
+
     [['asin'], within(-1, 1, asin)],
     [['acos'], within(-1, 1, acos)],
     [['atan'], atan],
     [['asind'], within(-1, 1, asind)],
     [['acosd'], within(-1, 1, acosd)],
     [['atand'], (x) => atan2d(x, 1)],
+
     [['sinh'], sinh],
     [['cosh'], cosh],
     [['tanh'], Math.tanh],
     [['asinh'], asinh],
     [['acosh'], within(1, Infinity, acosh)],
     [['atanh'], within(-1, 1, Math.atanh)],
+
     [['erf'], erf],
     [['erfc'], erfc],
     [['gamma'], checkedGamma],

@@ -19,7 +19,7 @@ function integerInRange(value: Int8, base: Int8, offset: Int8, subtract: boolean
   return less ? value <= edge : value >= edge;
 }
 
-/** Infinity minus infinity reaches every value but NaN. */
+/** If the edge is infinity minus infinity, every value is in range, except that NaN is never below the edge. */
 function floatInRange(value: number, base: number, offset: number, subtract: boolean, less: boolean): boolean {
   checkOffset(offset);
   const edge = subtract ? base - offset : base + offset;

@@ -20,11 +20,10 @@ export function hashFunctionPair<T extends TypeName>(
   type: T,
   hash: (value: ValueOf<T>, seed: Int8) => Int8,
 ): Builtin[] {
+  const extendedName = name.includes('_') ? `${name}_extended` : `${name}extended`;
   return [
     scalar(name, [type], 'int4', (value) => lowWord(hash(value, 0))),
-    scalar(`${name}${name.includes('_') ? '_' : ''}extended`, [type, 'int8'], 'int8', (value, seed) =>
-      hash(value, seed),
-    ),
+    scalar(extendedName, [type, 'int8'], 'int8', (value, seed) => hash(value, seed)),
   ];
 }
 

@@ -1,3 +1,5 @@
+/** The family of numbers, and of other small types: bit strings, UUIDs, network addresses and shapes. */
+
 import { bitCodec, varbitCodec } from '../../../types/bit-string.ts';
 import { booleanCodec } from '../../../types/boolean.ts';
 import { float4Codec, float8Codec } from '../../../types/float.ts';

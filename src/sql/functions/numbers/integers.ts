@@ -93,15 +93,12 @@ function radixFunctions(name: string, radix: number): Builtin[] {
   ];
 }
 
-/** Fewer bytes than the type has are padded with zeros on the left. */
+/** Reads a big-endian integer of `width` bytes. A shorter input is padded with zeros on the left. */
 function fromBytes(bytes: Uint8Array, width: number, check: (value: Int8) => Int8): Int8 {
+  // A longer input is out of range, and `check` raises the type's own error for that.
   if (bytes.length > width) return check(1n << 64n);
-  return canonicalInt8(
-    BigInt.asIntN(
-      width * 8,
-      bytes.reduce((value, byte) => (value << 8n) | BigInt(byte), 0n),
-    ),
-  );
+  const unsigned = bytes.reduce((value, byte) => (value << 8n) | BigInt(byte), 0n);
+  return canonicalInt8(BigInt.asIntN(width * 8, unsigned));
 }
 
 function casts(): Builtin[] {

@@ -1,4 +1,5 @@
 /** Operators, casts and functions of money. */
+import { present } from '../../../runtime/sql-error.ts';
 import { divideFloats, floatToInt8, multiplyFloats } from '../../../types/float-arithmetic.ts';
 import {
   checkInt8,
@@ -18,23 +19,47 @@ import { folding } from './aggregates/general.ts';
 
 declare module '../builtin.ts' {
   interface ValueTypes {
-    /** Cents. */
+    /** An amount in cents. */
     money: Int8;
   }
 }
 
-const SMALL_NUMBERS =
-  'zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen seventeen eighteen nineteen';
+const SMALL_NUMBERS = [
+  'zero',
+  'one',
+  'two',
+  'three',
+  'four',
+  'five',
+  'six',
+  'seven',
+  'eight',
+  'nine',
+  'ten',
+  'eleven',
+  'twelve',
+  'thirteen',
+  'fourteen',
+  'fifteen',
+  'sixteen',
+  'seventeen',
+  'eighteen',
+  'nineteen',
+];
 const TENS = ['twenty', 'thirty', 'forty', 'fifty', 'sixty', 'seventy', 'eighty', 'ninety'];
 const GROUP_NAMES = [' quadrillion ', ' trillion ', ' billion ', ' million ', ' thousand ', ''];
 
 function wordsBelowThousand(value: number): string {
-  if (value < 20) return SMALL_NUMBERS.split(' ')[value] ?? '';
-  const [lead, rest] =
-    value < 100
-      ? [TENS[Math.floor(value / 10) - 2], value % 10]
-      : [`${wordsBelowThousand(Math.floor(value / 100))} hundred`, value % 100];
-  return rest === 0 ? `${lead}` : `${lead} ${value > 100 && rest < 20 ? 'and ' : ''}${wordsBelowThousand(rest)}`;
+  if (value < 20) return present(SMALL_NUMBERS[value]);
+  if (value < 100) {
+    const tens = present(TENS[Math.floor(value / 10) - 2]);
+    return value % 10 === 0 ? tens : `${tens} ${wordsBelowThousand(value % 10)}`;
+  }
+
+  const hundreds = `${wordsBelowThousand(Math.floor(value / 100))} hundred`;
+  const rest = value % 100;
+  if (rest === 0) return hundreds;
+  return `${hundreds} ${rest < 20 ? 'and ' : ''}${wordsBelowThousand(rest)}`;
 }
 
 function amountInWords(amount: Int8): string {
@@ -43,6 +68,7 @@ function amountInWords(amount: Int8): string {
     const group = Number(digits.slice(i * 3, i * 3 + 3));
     return group === 0 ? '' : wordsBelowThousand(group) + name;
   }).join('');
+
   const counted = (words: string, unit: string): string => `${words} ${unit}${words === 'one' ? '' : 's'}`;
   const cents = wordsBelowThousand(Number(digits.slice(-2)));
   const text = `${amount < 0 ? 'minus ' : ''}${counted(dollars || 'zero', 'dollar')} and ${counted(cents, 'cent')}`;

@@ -1,3 +1,5 @@
+/** `num_nulls` and `num_nonnulls`. */
+
 import type { Value } from '../../../types/value.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 

@@ -70,6 +70,7 @@ export function numericFunctions(): Builtin[] {
     ...binary(['lcm'], lcm),
     ...binary(['log', 'numeric_log'], log),
     ...binary(['pow', 'power', 'numeric_power'], power),
+
     ...unary(['abs', 'numeric_abs'], abs),
     ...unary(['numeric_uminus'], negate),
     ...unary(['numeric_uplus'], (value) => value),
@@ -84,11 +85,13 @@ export function numericFunctions(): Builtin[] {
     ...unary(['exp', 'numeric_exp'], exp),
     ...unary(['ln', 'numeric_ln'], ln),
     ...unary(['log', 'log10'], (value) => log(numericFromInt8(10), value)),
+
     scalar('round', ['numeric', 'int4'], 'numeric', round),
     scalar('trunc', ['numeric', 'int4'], 'numeric', truncate),
     scalar('scale', ['numeric'], 'int4', (value) => (value.isFinite ? value.scale : null)),
     scalar('min_scale', ['numeric'], 'int4', (value) => (value.isFinite ? trimScale(value).scale : null)),
     scalar('factorial', ['int8'], 'numeric', factorial),
+
     scalar('numeric', ['numeric', 'int4'], 'numeric', applyNumericTypmod),
     ...(['int2', 'int4', 'int8'] as const).map((type) => scalar('numeric', [type], 'numeric', numericFromInt8)),
     scalar('numeric', ['float4'], 'numeric', numericFromFloat4),

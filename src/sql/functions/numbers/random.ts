@@ -29,7 +29,10 @@ function splitMix(seed: bigint, n: bigint): bigint {
   return value ^ (value >> 31n);
 }
 
-/** xoroshiro128** once it is seeded. Until then any sequence will do, and JavaScript's is faster. */
+/**
+ * A session's generator. Once seeded it is xoroshiro128**, as in PostgreSQL. Until then it uses the faster
+ * `Math.random`.
+ */
 class RandomSource {
   private state: readonly [bigint, bigint] | undefined;
 
@@ -54,6 +57,7 @@ class RandomSource {
   upTo(limit: Int8): Int8 {
     if (limit < 1) return 0;
     if (!this.state && limit < 2 ** 32) return Math.floor(Math.random() * (Number(limit) + 1));
+
     const excessBits = BigInt(64 - limit.toString(2).length);
     for (;;) {
       const value = this.nextWord() >> excessBits;
@@ -90,20 +94,25 @@ function randomInteger(least: Int8, greatest: Int8, context: CallContext): Int8 
 }
 
 /**
- * Draws digits in PostgreSQL's portions, which follow its groups of four: the leading four groups within the span's,
- * then four groups at a time (the lowest first), then single groups, and last what the scale leaves of a group.
+ * Draws an integer from 0 to the coefficient of `span`. It uses the generator in the same portions as PostgreSQL, which
+ * stores digits in groups of four: first the span's leading four groups, then four groups at a time (the lowest first),
+ * then single groups, and last the part of a group that the scale leaves.
  */
 function randomCoefficient(source: RandomSource, span: Numeric): Int8 {
   const limit = BigInt(span.coefficient);
   const padding = -span.scale & 3;
   const trailingDigits = Math.max((Math.ceil((digitCount(limit) + padding) / 4) - 4) * 4 - padding, 0);
+
   for (;;) {
     let value = BigInt(source.upTo(limit / bigPowerOfTen(trailingDigits)));
     for (let left = trailingDigits; left > 0; ) {
       const digits = left >= 16 ? 16 : Math.min(left, 4);
       let drawn = BigInt(source.upTo(bigPowerOfTen(digits) - 1n));
       const unit = bigPowerOfTen(Math.min(digits, 4));
-      for (let placed = 0; placed < digits; placed += 4, drawn /= unit) value = value * unit + (drawn % unit);
+      for (let placed = 0; placed < digits; placed += 4) {
+        value = value * unit + (drawn % unit);
+        drawn /= unit;
+      }
       left -= digits;
     }
     if (value <= limit) return canonicalInt8(value);
@@ -118,7 +127,7 @@ function randomNumeric(least: Numeric, greatest: Numeric, context: CallContext):
   return add(least, new Numeric(randomCoefficient(randomSource(context), span), span.scale));
 }
 
-/** The Box-Muller transform. */
+/** Draws from a normal distribution, by the Box-Muller transform. */
 function randomNormal(mean: number, deviation: number, context: CallContext): number {
   const source = randomSource(context);
   const radius = Math.sqrt(-2 * log(1 - source.fraction()));

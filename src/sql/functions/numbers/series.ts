@@ -16,7 +16,7 @@ export function requireFinite(value: Numeric, role: string): void {
   throw new SqlError('invalid_parameter_value', `${role} cannot be ${isNotANumber(value) ? 'NaN' : 'infinity'}`);
 }
 
-/** Not a generator: the compiler can inline this `next` into the loop that reads it. */
+/** This is a class and not a generator, because V8 can inline its `next` into the loop that reads it. */
 class IntegerSeries<T extends Int8> implements IterableIterator<T> {
   constructor(
     private current: T,

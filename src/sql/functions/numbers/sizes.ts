@@ -18,17 +18,20 @@ function isBelow(size: Numeric, limit: number): boolean {
 /** Takes the first unit in which the rounded size is below 10,240. */
 function prettySize(bytes: Numeric): string {
   if (isBelow(bytes, 10240)) return `${formatNumeric(bytes)} bytes`;
+  // The size is counted in half units, so that it can be rounded at the end.
   let halves = divideTruncating(bytes, numericFromInt8(512));
   let unit = 1;
   for (; unit < UNITS.length - 1 && !isBelow(halves, 20479); unit++) {
     halves = divideTruncating(halves, numericFromInt8(1024));
   }
-  return `${formatNumeric(divideTruncating(add(halves, sign(halves)), numericFromInt8(2)))} ${UNITS[unit]}`;
+  const rounded = divideTruncating(add(halves, sign(halves)), numericFromInt8(2));
+  return `${formatNumeric(rounded)} ${UNITS[unit]}`;
 }
 
 function parseSize(text: string): Int8 {
   const [, number, rest = ''] = /^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)(.*)$/is.exec(trimSpaces(text)) ?? [];
   if (number === undefined) throw new SqlError('invalid_parameter_value', `invalid size: "${text}"`);
+
   const amount = parseNumeric(number);
   const unit = trimSpaces(rest);
   const power = /^b?$/i.test(unit) ? 0 : UNITS.findIndex((name) => name.toLowerCase() === unit.toLowerCase());

@@ -26,6 +26,7 @@ function outOfRange(subject: string, reason: string): SqlError {
   });
 }
 
+/** A session's clock for version 7: the time of its last UUID, and the last reading of the database's clock. */
 function createClock(): { nanos: bigint; lastReading: bigint } {
   return { nanos: 0n, lastReading: 0n };
 }
@@ -33,14 +34,16 @@ function createClock(): { nanos: bigint; lastReading: bigint } {
 function timeOrderedUuid(context: CallContext, shift: (now: Int8) => Int8): string {
   const clock = context.sessionState(createClock);
   const now = BigInt(context.clockTimestamp()) * 1000n;
-  // Only a test sets the clock back by so much, and it wants to see that.
+  // The UUIDs of a session ascend, unless the clock went back by over a second. Only a test's clock does that.
   const wasSetBack = now < clock.lastReading - 1_000_000_000n;
   clock.lastReading = now;
   clock.nanos = wasSetBack || now > clock.nanos + NANOS_PER_TICK ? now : clock.nanos + NANOS_PER_TICK;
+
   const micros = BigInt(shift(canonicalInt8(clock.nanos / 1000n))) - BigInt(TIMESTAMP_OF_1970);
   const ticks = ((micros * 1000n + (clock.nanos % 1000n)) * TICKS_PER_MILLISECOND) / 1_000_000n;
   if (ticks >> 60n !== 0n)
     throw outOfRange('timestamp', 'supports timestamps from 1970-01-01 to approximately year 10889');
+
   const hex = ticks.toString(16).padStart(15, '0');
   return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-7${hex.slice(12)}${randomUuid().slice(18)}`;
 }
@@ -50,7 +53,7 @@ function shiftedUuid(shift: Interval, context: CallContext): string {
   return timeOrderedUuid(context, (now) => addInterval(now, shift, sessionZone(context)));
 }
 
-/** Only the variant of RFC 9562 has versions. */
+/** Returns null unless the UUID is of the variant of RFC 9562, since only that has versions. */
 function versionOf(uuid: string): number | null {
   return '89ab'.includes(uuid.charAt(19)) ? Number.parseInt(uuid.charAt(14), 16) : null;
 }

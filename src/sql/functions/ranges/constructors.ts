@@ -1,3 +1,5 @@
+/** The constructors of ranges and multiranges, and the support functions of the built-in range types. */
+
 import { SqlError } from '../../../runtime/sql-error.ts';
 import { MICROS_PER_SECOND } from '../../../types/datetime/microseconds.ts';
 import { subtract } from '../../../types/numeric/arithmetic.ts';
@@ -46,6 +48,7 @@ export function rangeConstructors(): Builtin[] {
   ];
 }
 
+/** The subtype of each built-in range type, by the prefix of the range type's name. */
 const SUBTYPES = { int4: 'int4', int8: 'int8', num: 'numeric', date: 'date', ts: 'timestamp', tstz: 'timestamptz' };
 
 function builtInConstructors(): Builtin[] {

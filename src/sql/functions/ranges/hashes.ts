@@ -18,9 +18,11 @@ function hasherOf(type: DataType): (value: Range | Multirange, seed: Int8) => In
   const subtype = present((type.range ?? type).subtype);
   const hashValue = valueHasher(subtype);
   const hashBound = ({ value }: Bound, seed: Int8): bigint => BigInt(value === null ? 0 : hashValue(value, seed));
-  const hashRange = (range: Range, seed: Int8): bigint =>
-    rotateEachHalf(BigInt(hashInt4Extended(rangeFlags(range), seed)) ^ hashBound(range.lower, seed)) ^
-    hashBound(range.upper, seed);
+  const hashRange = (range: Range, seed: Int8): bigint => {
+    const withLower = BigInt(hashInt4Extended(rangeFlags(range), seed)) ^ hashBound(range.lower, seed);
+    return rotateEachHalf(withLower) ^ hashBound(range.upper, seed);
+  };
+
   return (value, seed) => {
     const hash =
       value instanceof Range

@@ -1,3 +1,5 @@
+/** The family of functions on ranges and multiranges. */
+
 import type { Multirange } from '../../../types/range/multirange.ts';
 import type { Range } from '../../../types/range/range.ts';
 import type { Family } from '../builtin.ts';

@@ -1,3 +1,5 @@
+/** The operators, accessors and aggregates of ranges and multiranges. */
+
 import {
   intersectMultiranges,
   Multirange,
@@ -35,7 +37,9 @@ function binary<A extends TypeName, B extends TypeName, R extends TypeName>(
   });
 }
 
-/** All four pairings of ranges and multiranges. Without `onMultiranges`, only their outermost bounds count. */
+/**
+ * A predicate for all four pairings of ranges and multiranges. Without `onMultiranges`, only the outer bounds count.
+ */
 function predicate(
   verb: string,
   onRanges: Operation<Range, boolean>,

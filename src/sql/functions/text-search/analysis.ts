@@ -8,7 +8,7 @@ import { MAX_PLACE, MAX_POSITIONS, MAX_WORD_BYTES, type TsVector, VectorBuilder 
 import type { CallContext } from '../call-context.ts';
 import { type Configuration, lexizeWith } from './configurations.ts';
 
-/** Places are counted on from `start`. */
+/** Splits a text into tokens and finds the lexeme of each. The places of the words are counted on from `start`. */
 export function analyze(configuration: Configuration, text: string, context: CallContext, start = 0): AnalyzedToken[] {
   const tokens: AnalyzedToken[] = [];
   let place = start;
@@ -22,6 +22,7 @@ export function analyze(configuration: Configuration, text: string, context: Cal
       });
       continue;
     }
+
     const dictionaries = configuration.get(type);
     const lexeme = dictionaries ? lexizeWith(dictionaries, word) : null;
     if (lexeme !== null) place++;
@@ -42,7 +43,10 @@ export function vectorOfTexts(
   for (const text of texts) {
     const tokens = analyze(configuration, text, context, start);
     for (const { lexeme, place } of tokens) if (lexeme !== undefined) builder.add(lexeme, [place]);
-    start = (tokens.at(-1)?.place ?? start) + (tokens.some(({ lexeme }) => lexeme !== undefined) ? gap : 0);
+
+    const lastPlace = tokens.at(-1)?.place ?? start;
+    const hasLexeme = tokens.some(({ lexeme }) => lexeme !== undefined);
+    start = hasLexeme ? lastPlace + gap : lastPlace;
   }
   return builder.finish(MAX_POSITIONS - 1);
 }

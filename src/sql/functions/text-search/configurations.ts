@@ -14,7 +14,7 @@ export interface Dictionary extends Behavior {
   readonly oid: number;
 }
 
-/** Tokens of the types that it lacks are not indexed. */
+/** The dictionaries for each type of token. A token whose type has no entry is not indexed. */
 export type Configuration = ReadonlyMap<TokenType, readonly Dictionary[]>;
 
 export function objectWithOid<Kind extends TextSearchKind>(
@@ -66,8 +66,10 @@ const newLastDefault = (): { name?: string; oid: number } => ({ oid: 0 });
 export function defaultConfigurationOid(context: CallContext): number {
   const name = context.setting('default_text_search_config');
   const last = context.sessionState(newLastDefault);
-  if (last.name !== name || !catalogOf(context).find('textSearchConfiguration', last.oid))
-    Object.assign(last, { oid: context.parseObjectName(TypeOid.regconfig, name), name });
+  if (last.name !== name || !catalogOf(context).find('textSearchConfiguration', last.oid)) {
+    last.oid = context.parseObjectName(TypeOid.regconfig, name);
+    last.name = name;
+  }
   return last.oid;
 }
 

@@ -42,6 +42,7 @@ function configured<const A extends readonly TypeName[], R extends TypeName>(
     implementation(configurationWithOid(oid, values.at(-1) as CallContext), ...values);
   const implicit = (...values: Values): unknown =>
     implementation(defaultConfiguration(values.at(-1) as CallContext), ...values);
+
   return [
     { name, arguments: ['regconfig', ...argumentNames], result, kind: 'scalar', bind: () => explicit },
     { name, arguments: argumentNames, result, kind: 'scalar', bind: () => implicit },

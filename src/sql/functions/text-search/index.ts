@@ -1,3 +1,5 @@
+/** The family of full text search functions. */
+
 import { tsqueryCodec, tsvectorCodec } from '../../../text-search/codecs.ts';
 import type { TsQuery } from '../../../text-search/query.ts';
 import type { TsVector } from '../../../text-search/vector.ts';

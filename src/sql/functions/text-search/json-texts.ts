@@ -1,4 +1,4 @@
-/** The texts within a JSON document. Both functions take valid JSON. */
+/** Finds and changes the texts within a JSON document. The functions here expect valid JSON. */
 import { decodable } from '../../../jsonb/json-text.ts';
 import { printJsonb, quoteJson } from '../../../jsonb/print.ts';
 import { SqlError } from '../../../runtime/sql-error.ts';
@@ -15,6 +15,7 @@ export function partsNamed(filter: Uint8Array): JsonPart[] {
   const names: unknown = JSON.parse(printJsonb(filter));
   if (typeof names === 'object' && names !== null && !Array.isArray(names))
     throw new SqlError('invalid_parameter_value', 'wrong flag type, only arrays and scalars are allowed');
+
   const hint = 'Possible values are: "string", "numeric", "boolean", "key", and "all".';
   return [names].flat().flatMap((name) => {
     if (typeof name !== 'string')
@@ -25,10 +26,19 @@ export function partsNamed(filter: Uint8Array): JsonPart[] {
   });
 }
 
+/** The kind of part that a match of `PIECE` is. White space is none. */
+function partOf([, quoted, colon, number, truth]: RegExpMatchArray): JsonPart | undefined {
+  if (colon) return 'key';
+  if (quoted) return 'string';
+  if (number) return 'numeric';
+  return truth ? 'boolean' : undefined;
+}
+
 export function textsOfJson(json: string, parts: readonly JsonPart[]): string[] {
   const texts: string[] = [];
-  for (const [piece, quoted, colon, number, truth] of decodable(json).matchAll(PIECE)) {
-    const part = colon ? 'key' : quoted ? 'string' : number ? 'numeric' : truth ? 'boolean' : undefined;
+  for (const match of decodable(json).matchAll(PIECE)) {
+    const [piece, quoted] = match;
+    const part = partOf(match);
     if (part && parts.includes(part)) texts.push(quoted ? JSON.parse(quoted) : piece);
   }
   return texts;

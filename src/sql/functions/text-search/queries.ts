@@ -29,7 +29,7 @@ export function queryFunctions(): Builtin[] {
     scalar('ts_match_qv', ['tsquery', 'tsvector'], 'bool', (query, vector) => vectorMatches(vector, query)),
     ...(['and', 'or', 'phrase'] as const).map((kind) =>
       scalar(`tsquery_${kind}`, ['tsquery', 'tsquery'], 'tsquery', (left, right) => ({
-        root: connect(kind, left.root, right.root, Number(kind === 'phrase')),
+        root: connect(kind, left.root, right.root, kind === 'phrase' ? 1 : 0),
       })),
     ),
     scalar('tsquery_phrase', ['tsquery', 'tsquery', 'int4'], 'tsquery', (left, right, distance) => ({

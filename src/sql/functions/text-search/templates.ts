@@ -1,4 +1,4 @@
-/** The templates of dictionaries. Each checks a dictionary's options and gives what that does to a word. */
+/** The templates of dictionaries. A template checks a dictionary's options and returns how it treats a word. */
 import { invalidParameter, notSupported, SqlError } from '../../../runtime/sql-error.ts';
 import {
   hasStemmer,
@@ -14,13 +14,15 @@ import { loadedExtension } from '../loaded-extensions.ts';
 
 export interface Behavior {
   readonly lexize: Lexizer;
-  /** Whether what it gives is passed on to the next dictionary, in place of the word. */
+  /** Whether the lexeme is passed on to the next dictionary, in place of the word. */
   readonly filters?: boolean;
 }
 
 export type Template = (options: readonly DictionaryOption[]) => Behavior;
 
-/** The values of the options that a template has, whose names are given as its messages spell them. */
+/**
+ * Returns the value of each option in `names`, which are spelled as in error messages. Any other option is an error.
+ */
 export function readOptions(
   options: readonly DictionaryOption[],
   template: string,
@@ -38,7 +40,7 @@ export function readOptions(
   return names.map((name) => values.get(name));
 }
 
-/** Only the files that PostgreSQL comes with are known. */
+/** The error for a file that PostgreSQL does not come with. tusklet knows no other files. */
 export function missingFile(what: string, name: string, suffix: string): SqlError {
   if (/[^a-z\d_]/.test(name)) return invalidParameter(`invalid text search configuration file name "${name}"`);
   return new SqlError(
@@ -48,15 +50,18 @@ export function missingFile(what: string, name: string, suffix: string): SqlErro
 }
 
 function stopWords(name: string | undefined): ReadonlySet<string> {
-  const words = name ? stopWordsOf(name) : new Set<string>();
+  if (!name) return new Set();
+  const words = stopWordsOf(name);
   if (words) return words;
-  throw missingFile('stop-word', name ?? '', 'stop');
+  throw missingFile('stop-word', name, 'stop');
 }
 
 const TEMPLATES: Readonly<Record<string, Template>> = {
   simple(options) {
-    const [list, sval = 'true'] = readOptions(options, 'simple dictionary', ['StopWords', 'Accept']);
-    return { lexize: simpleLexizer(stopWords(list), optionBoolean({ defname: 'accept', arg: { String: { sval } } })) };
+    const [list, accept = 'true'] = readOptions(options, 'simple dictionary', ['StopWords', 'Accept']);
+    const words = stopWords(list);
+    const accepts = optionBoolean({ defname: 'accept', arg: { String: { sval: accept } } });
+    return { lexize: simpleLexizer(words, accepts) };
   },
   snowball(options) {
     const [list, language = ''] = readOptions(options, 'Snowball', ['StopWords', 'Language'], 'Language');
@@ -68,12 +73,15 @@ const TEMPLATES: Readonly<Record<string, Template>> = {
   },
 };
 
-/** It outlives changes of the catalog, with the stems that it has remembered. */
+/**
+ * A behavior is kept with its dictionary's definition, so its remembered stems outlive other changes of the catalog.
+ */
 const behaviors = new WeakMap<TextSearchDictionary, Behavior>();
 
 export function behaviorOf(catalog: Catalog, dictionary: TextSearchDictionary): Behavior {
   const known = behaviors.get(dictionary);
   if (known) return known;
+
   const { name, library } = catalog.get('textSearchTemplate', dictionary.template);
   const template = library ? loadedExtension(library).code.templates?.[name] : TEMPLATES[name];
   if (!template) throw notSupported(`dictionaries of the template ${name}`);

@@ -15,10 +15,11 @@ import {
   weightNamed,
   weightOf,
 } from '../../../text-search/vector.ts';
-import { SqlArray } from '../../../types/value.ts';
+import { type Row, SqlArray } from '../../../types/value.ts';
 import { type Builtin, scalar, setOfFor } from '../builtin.ts';
 import { resultRecord } from '../session-access.ts';
 
+/** The worth of the weights D, C, B and A in a rank. */
 const DEFAULT_WORTH = [0.1, 0.2, 0.4, 1].map(Math.fround);
 
 function requireWeight(letter: string): number {
@@ -45,6 +46,7 @@ function filterByWeight({ lexemes }: TsVector, letters: SqlArray<string>): TsVec
     if (letter === null) throw new SqlError('null_value_not_allowed', 'weight array may not contain nulls');
     return requireWeight(letter);
   });
+
   const filtered = lexemes.map(({ word, positions }) => ({
     word,
     positions: positions.filter((position) => weights.includes(weightOf(position))),
@@ -64,6 +66,7 @@ function worthOfWeights({ dimensions, elements }: SqlArray<number>): number[] {
   if (elements.length < DEFAULT_WORTH.length)
     throw new SqlError('array_subscript_error', 'array of weight is too short');
   if (elements.includes(null)) throw new SqlError('null_value_not_allowed', 'array of weight must not contain nulls');
+
   return DEFAULT_WORTH.map((fallback, weight) => {
     const worth = elements[weight] ?? fallback;
     if (worth > 1) throw new SqlError('invalid_parameter_value', 'weight out of range');
@@ -86,6 +89,15 @@ function rankFunctions(name: string, ranking: Ranking): Builtin[] {
   ];
 }
 
+/**
+ * A row of `unnest`: the word, its places and their weights. A lexeme without positions has nulls for both lists.
+ */
+function lexemeRow({ word, positions }: Lexeme): Row {
+  if (positions.length === 0) return [word, null, null];
+  const weights = positions.map((position) => WEIGHT_LETTERS.charAt(weightOf(position)));
+  return [word, SqlArray.of(positions.map(placeOf)), SqlArray.of(weights)];
+}
+
 export function vectorFunctions(): Builtin[] {
   return [
     scalar('length', ['tsvector'], 'int4', ({ lexemes }) => lexemes.length),
@@ -102,25 +114,13 @@ export function vectorFunctions(): Builtin[] {
       withoutWords(vector, new Set(words.elements)),
     ),
     scalar('ts_filter', ['tsvector', 'char[]'], 'tsvector', filterByWeight),
+
     scalar('tsvector_to_array', ['tsvector'], 'text[]', ({ lexemes }) => SqlArray.of(lexemes.map(({ word }) => word))),
     scalar('array_to_tsvector', ['text[]'], 'tsvector', (words) => vectorOf(words.elements.map(bareLexeme))),
-    setOfFor(
-      'unnest',
-      ['tsvector'],
-      'record',
-      (call) =>
-        ({ lexemes }) =>
-          lexemes.map(({ word, positions }) => {
-            const lists = [
-              positions.map(placeOf),
-              positions.map((position) => WEIGHT_LETTERS.charAt(weightOf(position))),
-            ];
-            return resultRecord(call, [
-              word,
-              ...lists.map((list) => (list.length > 0 ? SqlArray.of<string | number>(list) : null)),
-            ]);
-          }),
-    ),
+    setOfFor('unnest', ['tsvector'], 'record', (call) => {
+      return ({ lexemes }) => lexemes.map((lexeme) => resultRecord(call, lexemeRow(lexeme)));
+    }),
+
     ...rankFunctions('ts_rank', rankByFrequency),
     ...rankFunctions('ts_rank_cd', rankByCoverDensity),
   ];

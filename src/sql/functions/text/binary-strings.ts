@@ -1,4 +1,6 @@
-import { SqlError } from '../../../runtime/sql-error.ts';
+/** The functions of bytea. */
+
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import {
   asBuffer,
   formatBase64,
@@ -45,7 +47,7 @@ function checkIndex(index: Int8, count: number): number {
 }
 
 function getByte(bytes: Uint8Array, index: number): number {
-  return bytes[checkIndex(index, bytes.length)] ?? 0;
+  return present(bytes[checkIndex(index, bytes.length)]);
 }
 
 function setByte(bytes: Uint8Array, index: number, byte: number): Uint8Array {
@@ -69,7 +71,10 @@ function setBit(bytes: Uint8Array, index: Int8, bit: number): Uint8Array {
 
 function countBits(bytes: Uint8Array): number {
   let count = 0;
-  for (const byte of bytes) for (let rest = byte; rest !== 0; rest &= rest - 1) count++;
+  for (const byte of bytes) {
+    // Each step clears the lowest bit that is set.
+    for (let rest = byte; rest !== 0; rest &= rest - 1) count++;
+  }
   return count;
 }
 

@@ -65,6 +65,7 @@ function comparisons(type: 'text' | 'bpchar'): Builtin[] {
         return (a: string, b: string) => (sign * ordering.compare(a, b) >= 0 ? a : b);
       }),
     );
+
   return [
     extreme('larger', 1),
     extreme('smaller', -1),

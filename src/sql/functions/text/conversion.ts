@@ -47,6 +47,7 @@ function convert(bytes: Uint8Array, from: Encoding, to: Encoding): Uint8Array {
     countCharacters(bytes, to);
     return bytes;
   }
+
   checkEncodingSupported(to);
   const inOneGroup = CONVERTIBLE_GROUPS.some((group) => group.includes(from.name) && group.includes(to.name));
   if (inOneGroup || isUnconverted(from) || isUnconverted(to))

@@ -1,3 +1,5 @@
+/** Digests, checksums and the hash functions of text and bytea. */
+
 import { createHash } from 'node:crypto';
 import { crc32, crc32c } from '../../../runtime/checksums.ts';
 import { signedByteOfChar, trimPadding } from '../../../types/character.ts';

@@ -97,6 +97,7 @@ function trimEnd(text: string, characters: string): string {
 }
 
 function reverse(text: string): string {
+  // Reversing the code units also swaps the halves of each surrogate pair, so those are swapped back.
   const reversed = Buffer.from(text, 'utf16le').reverse().swap16().toString('utf16le');
   return replaceMatches(reversed, /[\udc00-\udfff][\ud800-\udbff]/g, (pair) => pair.charAt(1) + pair.charAt(0));
 }
@@ -108,7 +109,9 @@ function translate(text: string, from: string, to: string): string {
     const character = characterAt(text, offset);
     const found = from.indexOf(character);
     if (found < 0) continue;
-    result.add(text.slice(copied, offset) + characterAt(to, characterOffset(to, characterCount(from, found))));
+
+    const replacement = characterAt(to, characterOffset(to, characterCount(from, found)));
+    result.add(text.slice(copied, offset) + replacement);
     copied = offset + character.length;
   }
   return result.text() + text.slice(copied);
@@ -128,18 +131,22 @@ export function editingFunctions(): Builtin[] {
     scalar('left', ['text', 'int4'], 'text', left),
     scalar('right', ['text', 'int4'], 'text', right),
     scalar('repeat', ['text', 'int4'], 'text', repeat),
+
     scalar('lpad', ['text', 'int4'], 'text', (text, length) => pad(text, length, ' ', true)),
     scalar('rpad', ['text', 'int4'], 'text', (text, length) => pad(text, length, ' ', false)),
     scalar('lpad', ['text', 'int4', 'text'], 'text', (text, length, fill) => pad(text, length, fill, true)),
     scalar('rpad', ['text', 'int4', 'text'], 'text', (text, length, fill) => pad(text, length, fill, false)),
+
     scalar('ltrim', ['text'], 'text', (text) => trimStart(text, ' ')),
     scalar('rtrim', ['text'], 'text', trimPadding),
     scalar('btrim', ['text'], 'text', (text) => trimStart(trimPadding(text), ' ')),
     scalar('ltrim', ['text', 'text'], 'text', trimStart),
     scalar('rtrim', ['text', 'text'], 'text', trimEnd),
     scalar('btrim', ['text', 'text'], 'text', (text, characters) => trimStart(trimEnd(text, characters), characters)),
+
     scalar('reverse', ['text'], 'text', reverse),
     scalar('translate', ['text', 'text', 'text'], 'text', translate),
+
     scalarFor('lower', ['text'], 'text', collated('lower() function', lowerCase)),
     scalarFor('upper', ['text'], 'text', collated('upper() function', upperCase)),
     scalarFor('initcap', ['text'], 'text', collated('initcap() function', titleCase)),

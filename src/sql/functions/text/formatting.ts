@@ -101,11 +101,13 @@ function format(template: string, values: readonly Value[], print: ArgumentPrint
   for (let start = template.indexOf('%'); start >= 0; start = template.indexOf('%', copied)) {
     result += template.slice(copied, start);
     copied = start + 2;
+
     const letter = template[start + 1];
     if (letter === '%' || letter === 's') {
       result = concatenate(result, letter === '%' ? letter : (take() ?? ''));
       continue;
     }
+
     SPECIFIER.lastIndex = start;
     const [prefix = '', position, flags, digits = '0', star, widthPosition, dollar] = SPECIFIER.exec(template) ?? [];
     const type = characterAt(template, start + prefix.length);
@@ -115,6 +117,7 @@ function format(template: string, values: readonly Value[], print: ArgumentPrint
     const widthIndex = dollar ? argumentIndex(widthPosition) : undefined;
     if (type === '') throw invalidFormat('unterminated format() type specifier', PERCENT_HINT);
     if (!'sIL'.includes(type)) throw invalidFormat(`unrecognized format() type specifier "${type}"`, PERCENT_HINT);
+
     if (star) width = formatNumber(parseInt4(take(widthIndex) ?? '0'));
     result = concatenate(result, align(convert(take(index), type), width, flags !== ''));
     copied = start + prefix.length + 1;
@@ -144,6 +147,7 @@ export function formattingFunctions(): Builtin[] {
       const print = castToText(call.argumentType(0));
       return (value, text, context) => concatenate(print(value, context), text);
     }),
+
     scalarFor('concat', ['any...'], 'text', (call) => {
       const print = argumentPrinter(call, 0);
       return (values, context) => join('', values, print, context);
@@ -152,6 +156,7 @@ export function formattingFunctions(): Builtin[] {
       const print = argumentPrinter(call, 1);
       return (separator, values, context) => join(separator, values, print, context);
     }),
+
     scalarFor('format', ['text'], 'text', (call) => {
       const print = argumentPrinter(call, 1);
       return (template, context) => format(template, [], print, context);
@@ -160,6 +165,7 @@ export function formattingFunctions(): Builtin[] {
       const print = argumentPrinter(call, 1);
       return (template, values, context) => format(template, values ?? [], print, context);
     }),
+
     scalar('quote_ident', ['text'], 'text', (name, context) =>
       context.setting('quote_all_identifiers') === 'on' ? forceQuotes(name) : quoteIdentifier(name),
     ),
@@ -173,6 +179,7 @@ export function formattingFunctions(): Builtin[] {
       const print = castToText(call.argumentType(0));
       return (value, context) => convert(value === null ? null : print(value, context), 'L');
     }),
+
     aggregate('string_agg', ['text', 'text?'], 'text', () => () => new TextAggregation()),
   ];
 }

@@ -1,3 +1,5 @@
+/** `parse_ident`, which splits a qualified name into its parts. */
+
 import { SqlError } from '../../../runtime/sql-error.ts';
 import { asciiLower } from '../../../types/letter-case.ts';
 import { SqlArray } from '../../../types/value.ts';
@@ -13,10 +15,11 @@ function closingQuote(text: string, start: number): number {
   return end;
 }
 
-/** Unless strict, anything may follow the last name. Names are not cut to 63 bytes. */
+/** Unless `isStrict`, any text may follow the last name. Names are not cut to 63 bytes. */
 function parseQualifiedName(text: string, isStrict: boolean): SqlArray<string> {
   const invalid = (detail?: string): SqlError =>
     new SqlError('invalid_parameter_value', `string is not a valid identifier: "${text}"`, { detail });
+
   const names: string[] = [];
   let offset = 0;
   do {
@@ -37,6 +40,7 @@ function parseQualifiedName(text: string, isStrict: boolean): SqlArray<string> {
     }
     offset = skipSpaces(text, offset);
   } while (text[offset++] === '.');
+
   if (isStrict && offset <= text.length) throw invalid();
   return SqlArray.of(names);
 }

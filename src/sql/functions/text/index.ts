@@ -1,3 +1,5 @@
+/** The family of functions on text, bytea and xml. */
+
 import { byteaCodec } from '../../../types/bytea.ts';
 import {
   bpcharCodec,

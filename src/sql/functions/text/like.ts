@@ -6,7 +6,7 @@ import { textOrdering } from '../../../types/text.ts';
 import { type Builtin, scalar, scalarFor } from '../builtin.ts';
 import { collated, deterministic } from './collated.ts';
 
-/** Compiles a pattern only when it differs from that of the row before, and so a constant only once. */
+/** Compiles a pattern only when it differs from the previous row's, so a constant is compiled once. */
 function matcher(compile: (pattern: string) => TextTest, negated: boolean): (text: string, pattern: string) => boolean {
   let compiledPattern = '';
   let test = compile(compiledPattern);
@@ -24,6 +24,7 @@ function likeFunctionsFor(negated: boolean): Builtin[] {
     const ordering = collation.deterministic ? undefined : textOrdering(collation);
     return matcher((pattern) => compileLike(pattern, ordering), negated);
   });
+
   const ilike = deterministic('ILIKE', 'ILIKE', (collation) => {
     const lower = lowerCase(collation);
     return matcher((pattern) => {
@@ -31,11 +32,14 @@ function likeFunctionsFor(negated: boolean): Builtin[] {
       return (text) => test(lower(text));
     }, negated);
   });
+
   const likeBytes = (): ((bytes: Uint8Array, pattern: Uint8Array) => boolean) => {
     const matches = matcher(compileLike, negated);
     return (bytes, pattern) => matches(bytesAsUnits(bytes), bytesAsUnits(pattern));
   };
-  const [suffix, name] = negated ? ['nlike', 'notlike'] : ['like', 'like'];
+
+  const suffix = negated ? 'nlike' : 'like';
+  const name = negated ? 'notlike' : 'like';
   return [
     ...(['text', 'name', 'bpchar'] as const).flatMap((type) => [
       scalarFor(`${type}${suffix}`, [type, 'text'], 'bool', like),

@@ -2,7 +2,7 @@
 
 import { compileRegex, type Regex } from '../../../regex/regex.ts';
 import { DEFAULT_OPTIONS, OPTION_LETTERS, type RegexOptions } from '../../../regex/syntax.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { type Task, Wait } from '../../../runtime/task.ts';
 import { checkGrowth } from '../../../types/array/dimensions.ts';
 import { characterRules } from '../../../types/collation.ts';
@@ -21,6 +21,7 @@ import {
 import { deterministic } from './collated.ts';
 import { concatenate } from './editing.ts';
 
+/** The start and end offsets of a match and then of each group. A group that did not match starts at -1. */
 type Spans = readonly number[];
 type Compiler = (pattern: string, flags: string) => Regex;
 
@@ -39,7 +40,7 @@ function parseFlags(flags: string): RegexOptions {
   return options;
 }
 
-/** Compiles a pattern only when it differs from that of the row before, and so a constant only once. */
+/** Compiles a pattern only when it differs from the previous row's, so a constant is compiled once. */
 const compilerFor: (call: CallSite) => Compiler = deterministic(
   'regular expression',
   'regular expressions',
@@ -114,7 +115,10 @@ function* count(compile: Compiler, text: string, pattern: string, start = 1, fla
   const search = compile(pattern, refuseGlobal('regexp_count', flags)).search(text, false);
   let total = 0;
   let spans = yield* search.next(startOffset(text, start));
-  for (; spans; spans = yield* search.next(resumption(text, spans))) total++;
+  while (spans) {
+    total++;
+    spans = yield* search.next(resumption(text, spans));
+  }
   return total;
 }
 
@@ -123,8 +127,11 @@ function* nthSpan(regex: Regex, text: string, start: number, n: number, group: n
   const search = regex.search(text, group > 0);
   let spans = yield* search.next(startOffset(text, start));
   for (let number = 1; spans && number < n; number++) spans = yield* search.next(resumption(text, spans));
+  if (!spans) return undefined;
+
   const index = group === 1 && regex.groupCount === 0 ? 0 : 2 * group;
-  return (spans?.[index] ?? -1) < 0 ? undefined : spans?.slice(index, index + 2);
+  const hasMatched = (spans[index] ?? -1) >= 0;
+  return hasMatched ? spans.slice(index, index + 2) : undefined;
 }
 
 function* position(
@@ -161,13 +168,20 @@ function* substring(
   return span ? captured(text, span, 0) : null;
 }
 
+/**
+ * The characters that may follow a backslash in a replacement. The position of each is the group that it inserts.
+ */
+const REPLACEMENT_ESCAPES = '&123456789\\';
+const ESCAPED_BACKSLASH = REPLACEMENT_ESCAPES.indexOf('\\');
+
+/** Fills in the references of a replacement: `\&` is the whole match, and `\1` to `\9` are the groups. */
 function expand(replacement: string, text: string, spans: Spans): string {
   let result = '';
   let copied = 0;
   for (let offset = replacement.indexOf('\\'); offset >= 0; offset = replacement.indexOf('\\', offset + 2)) {
-    const group = '&123456789\\'.indexOf(replacement[offset + 1] ?? ' ');
+    const group = REPLACEMENT_ESCAPES.indexOf(replacement[offset + 1] ?? ' ');
     if (group < 0) continue;
-    const inserted = group === 10 ? '\\' : (captured(text, spans, group) ?? '');
+    const inserted = group === ESCAPED_BACKSLASH ? '\\' : (captured(text, spans, group) ?? '');
     result = concatenate(result + replacement.slice(copied, offset), inserted);
     copied = offset + 2;
   }
@@ -186,6 +200,7 @@ function* replace(
 ): Task<string> {
   checkParameter('start', start, 1);
   checkParameter('n', n, 0);
+
   const search = compile(pattern, flags).search(text, replacement.includes('\\'));
   const result = new TextBuilder();
   let copied = 0;
@@ -194,7 +209,7 @@ function* replace(
     if (number >= n) {
       result.add(text.slice(copied, spans[0]));
       result.add(expand(replacement, text, spans));
-      copied = spans[1] ?? 0;
+      copied = present(spans[1]);
     }
     spans = number === n ? undefined : yield* search.next(resumption(text, spans));
   }
@@ -246,7 +261,7 @@ function like(compile: Compiler, text: string, pattern: string, flags = ''): Tas
   return compile(pattern, refuseGlobal('regexp_like', flags)).test(text);
 }
 
-/** An entry for each way of leaving out optional arguments from the end. They follow the text and the pattern. */
+/** Declares an entry for each number of optional arguments. All entries take the text and the pattern first. */
 function overloads(
   name: string,
   required: readonly ArgumentName[],
@@ -295,6 +310,7 @@ export function regexFunctions(): Builtin[] {
       return (text, pattern, escapeCharacter) =>
         firstGroup(compile(similarToRegex(pattern, escapeCharacter), ''), text);
     }),
+
     ...overloads('regexp_like', [], ['text'], 'bool', like),
     ...overloads('regexp_match', [], ['text'], 'text[]', match),
     ...overloads('regexp_matches', [], ['text'], 'text[]', matches, 'set'),

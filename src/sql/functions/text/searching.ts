@@ -9,7 +9,7 @@ import { SqlArray } from '../../../types/value.ts';
 import { type Builtin, type CallSite, scalarFor, setOfFor } from '../builtin.ts';
 import { collated, deterministic } from './collated.ts';
 
-/** The text that is sought is never empty. */
+/** Finds a piece of text under a collation. The text that is sought is never empty. */
 interface Finder {
   /** The offset of the first occurrence at or after `from`, or -1. */
   start(text: string, sought: string, from: number): number;
@@ -79,7 +79,9 @@ function replace(text: string, sought: string, replacement: string, finder: Find
 function splitPart(text: string, delimiter: string, field: number, finder: Finder): string {
   if (field === 0) throw new SqlError('invalid_parameter_value', 'field position must not be zero');
   if (field < 0 || delimiter === '') return split(text, delimiter, finder).at(field < 0 ? field : field - 1) ?? '';
-  for (let from = 0, number = 1; ; number++) {
+
+  let from = 0;
+  for (let number = 1; ; number++) {
     const start = finder.start(text, delimiter, from);
     if (number === field) return text.slice(from, start < 0 ? text.length : start);
     if (start < 0) return '';
@@ -103,18 +105,22 @@ function splitter(collation: Collation): Splitter<(string | null)[]> {
   };
 }
 
+/** Adapts a splitter to the overloads that have no argument for the text that stands for null. */
+function withoutNullText<Result>(
+  bind: (call: CallSite) => Splitter<Result>,
+): (call: CallSite) => (text: string, delimiter: string | null) => Result {
+  return (call) => {
+    const run = bind(call);
+    return (text, delimiter) => run(text, delimiter);
+  };
+}
+
 function splittingFunctions(): Builtin[] {
   const rows = collated('string comparison', splitter);
   const array = (call: CallSite): Splitter<SqlArray<string>> => {
     const fields = rows(call);
     return (text, delimiter, nullText) => SqlArray.of(fields(text, delimiter, nullText));
   };
-  const withoutNullText =
-    <Result>(bind: (call: CallSite) => Splitter<Result>) =>
-    (call: CallSite) => {
-      const run = bind(call);
-      return (text: string, delimiter: string | null): Result => run(text, delimiter);
-    };
   return [
     scalarFor('string_to_array', ['text', 'text?'], 'text[]', withoutNullText(array)),
     scalarFor('string_to_array', ['text', 'text?', 'text?'], 'text[]', array),
@@ -125,35 +131,22 @@ function splittingFunctions(): Builtin[] {
 
 export function searchingFunctions(): Builtin[] {
   const bindPosition = searching((finder) => (text: string, sought: string) => position(text, sought, finder));
+  const bindReplace = searching((finder) => {
+    return (text: string, sought: string, replacement: string) => replace(text, sought, replacement, finder);
+  });
+  const bindSplitPart = searching((finder) => {
+    return (text: string, delimiter: string, field: number) => splitPart(text, delimiter, field, finder);
+  });
+  const bindStartsWith = deterministic('string comparison', 'substring searches', () => {
+    return (text: string, prefix: string) => text.startsWith(prefix);
+  });
+
   return [
     scalarFor('strpos', ['text', 'text'], 'int4', bindPosition),
     scalarFor('position', ['text', 'text'], 'int4', bindPosition),
-    scalarFor(
-      'replace',
-      ['text', 'text', 'text'],
-      'text',
-      searching(
-        (finder) => (text: string, sought: string, replacement: string) => replace(text, sought, replacement, finder),
-      ),
-    ),
-    scalarFor(
-      'split_part',
-      ['text', 'text', 'int4'],
-      'text',
-      searching(
-        (finder) => (text: string, delimiter: string, field: number) => splitPart(text, delimiter, field, finder),
-      ),
-    ),
-    scalarFor(
-      'starts_with',
-      ['text', 'text'],
-      'bool',
-      deterministic(
-        'string comparison',
-        'substring searches',
-        () => (text: string, prefix: string) => text.startsWith(prefix),
-      ),
-    ),
+    scalarFor('replace', ['text', 'text', 'text'], 'text', bindReplace),
+    scalarFor('split_part', ['text', 'text', 'int4'], 'text', bindSplitPart),
+    scalarFor('starts_with', ['text', 'text'], 'bool', bindStartsWith),
     ...splittingFunctions(),
   ];
 }

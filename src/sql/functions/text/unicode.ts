@@ -26,6 +26,7 @@ function unescapeUnicode(text: string): string {
   const result = text.replace(ESCAPE, (sequence, four?: string, six?: string, eight?: string, offset = 0) => {
     if (secondHalfAt !== undefined && (secondHalfAt !== offset || sequence === '\\\\')) throw invalidPair();
     if (sequence === '\\\\') return '\\';
+
     const digits = four ?? six ?? eight;
     if (digits === undefined) {
       throw new SqlError('syntax_error', 'invalid Unicode escape', {
@@ -37,10 +38,14 @@ function unescapeUnicode(text: string): string {
       const shown = code.toString(16).toUpperCase().padStart(4, '0');
       throw new SqlError('invalid_parameter_value', `invalid Unicode code point: ${shown}`);
     }
-    if ((code >= 0xdc00 && code <= 0xdfff) !== (secondHalfAt !== undefined)) throw invalidPair();
-    secondHalfAt = code >= 0xd800 && code <= 0xdbff ? offset + sequence.length : undefined;
+
+    const isFirstHalf = code >= 0xd800 && code <= 0xdbff;
+    const isSecondHalf = code >= 0xdc00 && code <= 0xdfff;
+    if (isSecondHalf !== (secondHalfAt !== undefined)) throw invalidPair();
+    secondHalfAt = isFirstHalf ? offset + sequence.length : undefined;
     return String.fromCodePoint(code);
   });
+
   if (secondHalfAt !== undefined) throw invalidPair();
   return result;
 }

@@ -1,3 +1,5 @@
+/** The casts of xml, and the tests of whether a text is well-formed. */
+
 import { isWellFormed, parseXml } from '../../../types/xml.ts';
 import { type Builtin, scalar } from '../builtin.ts';
 

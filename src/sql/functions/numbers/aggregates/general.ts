@@ -49,7 +49,7 @@ export function folding<T extends TypeName>(
 }
 
 class FloatSum implements Accumulator<[number], number> {
-  /** The one start that leaves every first input as it is. */
+  /** The sum starts at negative zero, the only number that leaves every first input unchanged, including -0. */
   private sum = -0;
   private isEmpty = true;
 
@@ -90,7 +90,7 @@ class IntegerTotal<Result> extends Total<Result> {
 }
 
 class NumericTotal extends Total<Numeric> {
-  /** The scale of all inputs, or -1 once they differ or one is not finite. */
+  /** The scale that all inputs share. It is -1 once they differ or one is not finite. */
   private scale: number | undefined = undefined;
 
   add(input: Numeric): void {
@@ -99,12 +99,15 @@ class NumericTotal extends Total<Numeric> {
     this.count++;
   }
 
-  /** The sum shows the largest scale among its inputs, which is lost track of if they differ. */
+  /**
+   * The sum has the largest scale among its inputs, so an input can be taken back only while all have the same scale.
+   */
   remove({ coefficient, scale }: Numeric): boolean {
     if (scale !== this.scale) return false;
     this.sum.addInteger(exactNegation(coefficient));
-    // A later input may have another scale.
-    return --this.count > 0;
+    this.count--;
+    // An empty frame starts over, because a later input may have another scale.
+    return this.count > 0;
   }
 }
 

@@ -17,6 +17,7 @@ export class Moments {
       if (!Number.isFinite(input)) this.squares = Number.NaN;
       return;
     }
+
     const deviation = input * this.count - this.sum;
     this.squares += (deviation * deviation) / (this.count * count);
     if (isInfinite(this.sum) || isInfinite(this.squares)) {
@@ -55,18 +56,21 @@ export class PairMoments {
     y.count = count + 1;
     x.sum += inputX;
     y.sum += inputY;
+
     if (count === 0) {
       if (!Number.isFinite(inputX)) x.squares = Number.NaN;
       if (!Number.isFinite(inputY)) y.squares = Number.NaN;
       if (!Number.isFinite(inputX) || !Number.isFinite(inputY)) this.products = Number.NaN;
       return;
     }
+
     const deviationX = inputX * x.count - x.sum;
     const deviationY = inputY * y.count - y.sum;
     const weight = 1 / (x.count * count);
     x.squares += deviationX * deviationX * weight;
     y.squares += deviationY * deviationY * weight;
     this.products += deviationX * deviationY * weight;
+
     const finiteX = !isInfinite(sumX) && !isInfinite(inputX);
     const finiteY = !isInfinite(sumY) && !isInfinite(inputY);
     x.squares = settle(x.squares, finiteX, x.sum);
@@ -75,7 +79,7 @@ export class PairMoments {
   }
 }
 
-/** An infinite moment is an overflow if the inputs were finite, and otherwise undefined. */
+/** An infinite moment is an overflow if the inputs were finite. Otherwise it becomes NaN. */
 function settle(moment: number, inputsAreFinite: boolean, sum: number): number {
   if (inputsAreFinite && (isInfinite(moment) || isInfinite(sum))) throw floatOverflow();
   return isInfinite(moment) ? Number.NaN : moment;

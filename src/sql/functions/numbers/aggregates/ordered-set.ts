@@ -32,7 +32,8 @@ function checkFraction(fraction: number): number {
 }
 
 function discrete<T>(sorted: readonly T[], fraction: number): T {
-  return present(sorted[Math.max(Math.ceil(checkFraction(fraction) * sorted.length), 1) - 1]);
+  const rank = Math.max(Math.ceil(checkFraction(fraction) * sorted.length), 1);
+  return present(sorted[rank - 1]);
 }
 
 export function continuous<T>(interpolate: (low: T, high: T, share: number) => T): Selection<number, T, T> {

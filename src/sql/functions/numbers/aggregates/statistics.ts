@@ -10,7 +10,7 @@ import { aggregate, type Builtin } from '../../builtin.ts';
 import { Moments, PairMoments } from './moments.ts';
 
 interface Spread {
-  /** 1 for a sample, and 0 for a population. */
+  /** The degrees of freedom that are lost: 1 for a sample, and 0 for a population. */
   readonly lostDegrees: number;
   readonly isRoot: boolean;
 }
@@ -47,6 +47,7 @@ class ExactSpread {
     if (degrees <= 0) return null;
     const sum = this.sum.uncheckedTotal();
     if (!sum.isFinite) return Numeric.NaN;
+
     const numerator = uncheckedSum(
       uncheckedProduct(numericFromInt8(this.count), this.squares.uncheckedTotal()),
       uncheckedProduct(sum, negate(sum)),

@@ -1,6 +1,6 @@
 /** The transition and final functions of built-in aggregates that users can name in CREATE AGGREGATE. */
 
-import { SqlError } from '../../../../runtime/sql-error.ts';
+import { present, SqlError } from '../../../../runtime/sql-error.ts';
 import { addInt8 } from '../../../../types/integer-arithmetic.ts';
 import { add, divide } from '../../../../types/numeric/arithmetic.ts';
 import { numericFromInt8 } from '../../../../types/numeric/conversion.ts';
@@ -65,8 +65,8 @@ function floatTransitions(): Builtin[] {
 }
 
 function readTotal(array: SqlArray<Int8>): { count: Int8; sum: Int8 } {
-  const [count = 0, sum = 0] = stateOf(array, 2, 'expected 2-element int8 array');
-  return { count, sum };
+  const [count, sum] = stateOf(array, 2, 'expected 2-element int8 array');
+  return { count: present(count), sum: present(sum) };
 }
 
 function addToTotal(state: SqlArray<Int8>, added: { count: Int8; sum: Int8 }): SqlArray<Int8> {

@@ -71,6 +71,7 @@ export function constructorFunctions(): Builtin[] {
     ...transformation('sub', subtractPoints),
     ...transformation('mul', multiplyPoints, multiplyFloats),
     ...transformation('div', dividePoints, divideFloats),
+
     scalar('point', ['float8', 'float8'], 'point', (x, y) => ({ x, y })),
     ...['point', 'center', 'box_center'].map((name) => scalar(name, ['box'], 'point', boxCenter)),
     ...['point', 'center', 'circle_center'].map((name) => scalar(name, ['circle'], 'point', ({ center }) => center)),
@@ -78,27 +79,32 @@ export function constructorFunctions(): Builtin[] {
     ...['point', 'poly_center'].map((name) => scalar(name, ['polygon'], 'point', (path) => averageCircle(path).center)),
     scalar('line_interpt', ['line', 'line'], 'point', linesMeet),
     scalar('lseg_interpt', ['lseg', 'lseg'], 'point', segmentsMeet),
+
     scalar('line', ['point', 'point'], 'line', (a, b) => lineThroughDistinct([a, b], 'invalid_parameter_value')),
     scalar('lseg', ['point', 'point'], 'lseg', (a, b) => [a, b]),
     ...['lseg', 'diagonal'].map((name) => scalar(name, ['box'], 'lseg', ({ high, low }) => [high, low])),
+
     scalar('box', ['point'], 'box', (point) => boxOf(point, point)),
     scalar('box', ['point', 'point'], 'box', boxOf),
     scalar('box', ['polygon'], 'box', boundingBox),
     scalar('box', ['circle'], 'box', ({ center, radius }) => squareAround(center, divideFloats(radius, Math.SQRT2))),
     scalar('bound_box', ['box', 'box'], 'box', boxUnion),
     scalar('box_intersect', ['box', 'box'], 'box', boxIntersection),
+
     scalar('circle', ['point', 'float8'], 'circle', (center, radius) => ({ center, radius })),
     scalar('circle', ['box'], 'circle', (box) => ({
       center: boxCenter(box),
       radius: distance(boxCenter(box), box.high),
     })),
     scalar('circle', ['polygon'], 'circle', averageCircle),
+
     scalar('path', ['polygon'], 'path', (polygon) => polygon),
     scalar('pclose', ['path'], 'path', ({ points }) => ({ points, isClosed: true })),
     scalar('popen', ['path'], 'path', ({ points }) => ({ points, isClosed: false })),
     scalar('path_add', ['path', 'path'], 'path', (a, b) =>
       a.isClosed || b.isClosed ? null : { points: a.points.concat(b.points), isClosed: false },
     ),
+
     scalar('polygon', ['path'], 'polygon', polygonOfPath),
     scalar('polygon', ['box'], 'polygon', (box) => ({ points: boxCorners(box), isClosed: true })),
     scalar('polygon', ['circle'], 'polygon', (circle) => regularPolygon(DEFAULT_VERTICES, circle)),

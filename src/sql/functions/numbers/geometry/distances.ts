@@ -48,6 +48,7 @@ export function distanceFunctions(): Builtin[] {
     scalar('circle_distance', ['circle', 'circle'], 'float8', (a, b) =>
       beyond(addFloats(a.radius, b.radius), distance(a.center, b.center)),
     ),
+
     ...bothWays(['dist_lp', 'dist_pl'], ['line', 'point'], 'float8', (a, b) => lineToPoint(a, b).distance),
     ...bothWays(['dist_sp', 'dist_ps'], ['lseg', 'point'], 'float8', (a, b) => segmentToPoint(a, b).distance),
     ...bothWays(['dist_bp', 'dist_pb'], ['box', 'point'], 'float8', (a, b) => boxToPoint(a, b).distance),
@@ -61,6 +62,7 @@ export function distanceFunctions(): Builtin[] {
     ...bothWays(['dist_cpoly', 'dist_polyc'], ['circle', 'polygon'], 'float8', (circle, polygon) =>
       beyond(circle.radius, polygonToPoint(polygon, circle.center)),
     ),
+
     scalar('close_pl', ['point', 'line'], 'point', (point, line) => pointOf(lineToPoint(line, point))),
     scalar('close_ps', ['point', 'lseg'], 'point', (point, segment) => pointOf(segmentToPoint(segment, point))),
     scalar('close_pb', ['point', 'box'], 'point', (point, box) => pointOf(boxToPoint(box, point))),

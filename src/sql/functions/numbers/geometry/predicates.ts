@@ -1,4 +1,4 @@
-/** Where shapes lie in relation to each other. */
+/** The predicates that say where two shapes lie in relation to each other. */
 import { addFloats, subtractFloats } from '../../../../types/float-arithmetic.ts';
 import {
   boxContainsBox,
@@ -50,7 +50,7 @@ function relation<T extends TypeName>(
   return names.map((name) => scalar(name, [type, type], 'bool', (a, b) => holds(a, b)));
 }
 
-/** `<<`, `&<`, `>>`, `&>` and their vertical kin, which compare the extents of two shapes. */
+/** `<<`, `&<`, `>>`, `&>` and their vertical counterparts, which compare the extents of two shapes. */
 function positions<T extends TypeName>(
   prefix: string,
   type: T,
