@@ -1,4 +1,4 @@
-/** The extensions that there are. The code of each is loaded when it is first needed, and then serves every database. */
+/** The list of available extensions. The code of each is loaded on first use, and then serves every database. */
 
 import { present } from '../../runtime/sql-error.ts';
 import type { ExtensionCode } from '../functions/extension-code.ts';
@@ -8,15 +8,15 @@ export interface AvailableExtension {
   readonly name: string;
   readonly version: string;
   readonly comment: string;
-  /** The only schema that it can be in. Without one it is relocatable. */
+  /** The only schema that the extension can be in. Without one, the extension is relocatable. */
   readonly schema?: string;
   readonly requires?: readonly string[];
-  /** Otherwise it is trusted: whoever may create schemas may install it. */
+  /** If this is not set, the extension is trusted: whoever may create schemas may install it. */
   readonly needsSuperuser?: boolean;
   load(): Promise<{ readonly extension: ExtensionCode }>;
 }
 
-/** In order of name. */
+/** The extensions, in order of name. */
 export const AVAILABLE_EXTENSIONS: readonly AvailableExtension[] = [
   {
     name: 'btree_gin',
@@ -104,7 +104,9 @@ export function findAvailable(name: string): AvailableExtension | undefined {
   return AVAILABLE_EXTENSIONS.find((extension) => extension.name === name);
 }
 
-/** It must have finished before any object of the extension is used. */
+/** Loads an extension's code. That must have finished before any object of the extension is used. */
 export async function loadExtension(name: string): Promise<void> {
-  if (!isLoaded(name)) addLoaded(name, (await present(findAvailable(name), 'extension').load()).extension);
+  if (isLoaded(name)) return;
+  const { extension } = await present(findAvailable(name), 'extension').load();
+  addLoaded(name, extension);
 }

@@ -2,25 +2,40 @@
 import type { ExtensionCode } from '../../functions/extension-code.ts';
 
 const TYPES = [
-  ...(['int2', 'int4', 'int8', 'float4', 'float8', 'numeric', 'money', 'oid', 'bool', 'uuid', 'anyenum'] as const),
-  ...([
-    'timestamp',
-    'timestamptz',
-    'time',
-    'timetz',
-    'date',
-    'interval',
-    'macaddr',
-    'macaddr8',
-    'inet',
-    'cidr',
-  ] as const),
-  ...(['text', 'bpchar', 'bytea', 'bit', 'varbit'] as const),
-];
+  'int2',
+  'int4',
+  'int8',
+  'float4',
+  'float8',
+  'numeric',
+  'money',
+  'oid',
+  'bool',
+  'uuid',
+  'anyenum',
+  'timestamp',
+  'timestamptz',
+  'time',
+  'timetz',
+  'date',
+  'interval',
+  'macaddr',
+  'macaddr8',
+  'inet',
+  'cidr',
+  'text',
+  'bpchar',
+  'bytea',
+  'bit',
+  'varbit',
+] as const;
 
 const CLASS_NAMES: Record<string, string> = { money: 'cash', varbit: 'vbit', anyenum: 'enum' };
 
-/** The start of the function's name, the type of the operands, and that of their distance. */
+/**
+ * For each `<->` operator: the prefix of its function's name, the type of the operands, and the type of the
+ * distance.
+ */
 const DISTANCES = [
   ...['int2', 'int4', 'int8', 'float4', 'float8', 'oid', 'interval'].map((type) => [type, type, type]),
   ['cash', 'money', 'money'],

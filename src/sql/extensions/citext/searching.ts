@@ -1,6 +1,8 @@
 /** The string functions that ignore case when they are given `citext`. Each calls the built-in one of its name. */
 
-/** A flag `c` asks for case to count, and of two flags the later one wins. */
+/**
+ * Puts `i` before the caller's flags. Of two flags the later one wins, so the caller's `c` makes case count again.
+ */
 const flags = (position: number): string => `'i' || $${position}`;
 /** The second argument as a regular expression that matches just that text. */
 const LITERAL = `'***=' || $2::text`;

@@ -1,13 +1,23 @@
-/** The Soundex of Randy Daitch and Gary Mokotoff. Some letters have two sounds, so a name can have several codes. */
+/**
+ * The Soundex of Randy Daitch and Gary Mokotoff.
+ *
+ * A name is cut into the spellings of `CHART`, longest first, and each adds to a code of six digits. Some have
+ * two sounds, so a name can have several codes: the CK of "Beck" is 5 or 45, which gives 750000 and 745000. The search
+ * keeps one branch for each unfinished code.
+ */
 
 import { requireRoomToDissect } from '../../../runtime/metering.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { soundsBy } from './metaphone.ts';
 
 const CODE_LENGTH = 6;
-/** What the characters from À to ÿ count as. */
+/** The ASCII letter that each character from À to ÿ counts as. */
 const LATIN_1 = 'AAAAAAECEEEEIIIIDNOOOOO-OUUUUYDSAAAAAAECEEEEIIIIDNOOOOO-OUUUUYDY';
 
-/** The digits at the start of a name, before a vowel, and elsewhere. `-` is none, and one entry stands for all three. */
+/**
+ * The digits of each spelling: at the start of a name, before a vowel, and elsewhere. `-` means no digit, and a single
+ * value stands for all three places.
+ */
 const CHART: Readonly<Record<string, string>> = {
   'AI AJ AY EI EJ EY OI OJ OY UE UI UJ UY': '0,1,-',
   AU: '0,7,-',
@@ -50,6 +60,12 @@ const soundsOf = soundsBy(
 
 const isVowel = ([initial]: Sound): boolean => initial === '0' || initial === '1';
 
+function digitsOf(sound: Sound, isFirst: boolean, isBeforeVowel: boolean): string {
+  const atStart = present(sound[0]);
+  if (isFirst) return atStart;
+  return sound[isBeforeVowel ? 1 : 2] ?? atStart;
+}
+
 /** The ways in which an unfinished code was reached. */
 interface Branch {
   readonly lastDigits: Set<string>;
@@ -63,13 +79,13 @@ function additionsTo({ lastDigits }: Branch, digits: string): [added: string, la
   const last = digits.slice(-1);
   if (digits === '-') return [['', last]];
   if (!lastDigits.has(first)) return [[digits, last]];
-  // Where it repeats on only one of two ways, PostgreSQL takes no second digit on the other.
-  return lastDigits.size === 1
-    ? [[digits.slice(1), last]]
-    : [
-        [digits.slice(1), last],
-        [first, first],
-      ];
+  if (lastDigits.size === 1) return [[digits.slice(1), last]];
+
+  // If the digit repeats on only one of the ways to this branch, PostgreSQL takes no second digit on the other.
+  return [
+    [digits.slice(1), last],
+    [first, first],
+  ];
 }
 
 export function daitchMokotoff(text: string): string[] {
@@ -80,6 +96,7 @@ export function daitchMokotoff(text: string): string[] {
     .toUpperCase()
     .replaceAll('Ț', 'Ţ');
   if (name === '') return [];
+
   const letters = soundsOf(name);
   const finished = new Set<string>();
   let branches = new Map<string, Branch>([['', { lastDigits: new Set(), expectations: new Set([true, false]) }]]);
@@ -92,15 +109,17 @@ export function daitchMokotoff(text: string): string[] {
       if (code.length < CODE_LENGTH) grown.set(code, branch);
       else finished.add(code.slice(0, CODE_LENGTH));
     };
+
     for (const [code, branch] of branches) {
       for (const sound of sounds.filter((each) => i === 1 || branch.expectations.has(isVowel(each)))) {
         for (const expectsVowel of (letters[i + 1] ?? SILENCE).map(isVowel)) {
-          const digits = sound[i === 0 ? 0 : expectsVowel ? 1 : 2] ?? sound[0] ?? '-';
+          const digits = digitsOf(sound, i === 0, expectsVowel);
           for (const [added, last] of additionsTo(branch, digits)) reach(code + added, last, expectsVowel);
         }
       }
     }
     branches = grown;
   }
+
   return [...finished, ...[...branches.keys()].map((code) => code.padEnd(CODE_LENGTH, '0'))];
 }

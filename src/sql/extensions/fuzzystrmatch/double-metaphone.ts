@@ -1,10 +1,15 @@
-/** Lawrence Philips's Double Metaphone. The package of that name gives other codes than PostgreSQL for some words. */
+/**
+ * Lawrence Philips's Double Metaphone, as a table of regular expressions. At each position, the first rule that fits
+ * takes its letters and adds its sound: "Smith" is S/X, M and 0/T, which gives the codes SM0 and XMT.
+ *
+ * The npm package of that name is not used, because it gives other codes than PostgreSQL for some words.
+ */
 import { upperCaseBytes } from './metaphone.ts';
 
 const CODE_LENGTH = 4;
 const VOWEL = '[AEIOUY]';
 
-/** What a whole word must be like for some rules. */
+/** Traits of a whole word. A rule that names a trait applies only to words that have it. */
 const TRAITS = {
   slavic: /W|K|CZ/,
   western: /^(?!.*(?:W|K|CZ))/s,
@@ -16,7 +21,7 @@ const TRAITS = {
   spanishEnding: /[AO]S?$/,
 };
 
-/** The letters that are taken, and their sound: `primary/alternate`, or one for both. The first rule that fits counts. */
+/** A rule has the letters that it takes, and their sound as `primary/alternate` or as one sound for both. */
 const RULES: readonly (readonly [letters: string, sounds: string, trait?: keyof typeof TRAITS])[] = [
   ['^(?:[GKP](?=N)|W(?=R)|P(?=S))', ''],
   ['^X', 'S'],
@@ -119,6 +124,7 @@ const rules = RULES.map(([letters, sounds, trait]) => ({
 export function doubleMetaphone(text: string, isAlternate: boolean): string {
   const word = upperCaseBytes(text);
   const traits = Object.entries(TRAITS).flatMap(([name, pattern]) => (pattern.test(word) ? name : []));
+
   let code = '';
   for (let offset = 0; offset < word.length && code.length < CODE_LENGTH; ) {
     const rule = rules.find(({ pattern, trait }) => {

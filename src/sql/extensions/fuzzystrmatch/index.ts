@@ -14,10 +14,10 @@ const PAIR = ['text', 'text'] as const;
 const COSTS = ['int4', 'int4', 'int4'] as const;
 const MAX_CHARACTERS = 255;
 const CODE_LENGTH = 4;
-/** From A to Z. */
+/** The Soundex digit of each letter from A to Z. */
 const SOUNDEX_DIGITS = '01230120022455012623010202';
 
-/** With a `limit` that is not negative, every greater distance is given as one more than that. */
+/** The edit distance. If `limit` is not negative, any greater distance is returned as `limit + 1`. */
 function levenshtein(
   source: string,
   target: string,
@@ -57,7 +57,9 @@ function soundex(text: string): string {
   const kept = [...digits].filter(
     (digit, i) => i > 0 && /[A-Z]/.test(word.charAt(i)) && digit !== '0' && digit !== digits[i - 1],
   );
-  return word && `${word[0]}${kept.join('')}000`.slice(0, CODE_LENGTH);
+
+  if (word === '') return '';
+  return `${word[0]}${kept.join('')}000`.slice(0, CODE_LENGTH);
 }
 
 function difference(a: string, b: string): number {

@@ -1,7 +1,7 @@
 /** Lawrence Philips's first Metaphone, in the variant that PostgreSQL has. */
 
 import { requireRoomToDissect } from '../../../runtime/metering.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { bytesAsUnits } from '../../../types/bytea.ts';
 
 const MAX_BYTES = 255;
@@ -12,7 +12,7 @@ export function upperCaseBytes(text: string): string {
   return bytesAsUnits(Buffer.from(text)).replace(/[a-z]+/g, (letters) => letters.toUpperCase());
 }
 
-/** What letters sound like. The first rule that matches counts, and a letter without one is silent. */
+/** The sounds of letters. The first rule that matches counts, and a letter without a rule is silent. */
 const RULES: readonly (readonly [letters: string, sound: string])[] = [
   ['^AE', 'E'],
   ...[...'AEIOU'].map((vowel) => [`^${vowel}`, vowel] as const),
@@ -49,10 +49,10 @@ const RULES: readonly (readonly [letters: string, sound: string])[] = [
 export function soundsBy<Sound>(rules: readonly (readonly [string, Sound])[]): (word: string) => Sound[] {
   const pattern = new RegExp(rules.map(([letters]) => `(${letters})`).join('|'), 'gs');
   return (word) =>
-    Array.from(
-      word.matchAll(pattern),
-      ([, ...groups]) => rules[groups.findIndex((group) => group !== undefined)]?.[1] as Sound,
-    );
+    Array.from(word.matchAll(pattern), ([, ...groups]) => {
+      const [, sound] = present(rules[groups.findIndex((group) => group !== undefined)]);
+      return sound;
+    });
 }
 
 const soundsOf = soundsBy(RULES);
@@ -64,6 +64,7 @@ export function metaphone(text: string, length: number): string {
   if (Buffer.byteLength(text) > MAX_BYTES) throw tooLong('argument');
   if (length > MAX_BYTES) throw tooLong('output');
   if (length <= 0) throw new SqlError('zero_length_character_string', 'output cannot be empty string');
+
   return soundsOf(upperCaseBytes(text).replace(/^[^A-Z]+/, ''))
     .join('')
     .slice(0, length);

@@ -18,7 +18,7 @@ export interface Hstore {
 const FIRST_FLAG = 0x80000000;
 const NULL_FLAG = 0x40000000;
 
-/** Of pairs with the same key, the first stays. */
+/** Makes an hstore from pairs in any order. If several pairs have the same key, the first one is kept. */
 export function hstoreOf(pairs: readonly (readonly [string | null, string | null])[]): Hstore {
   const values = new Map<string, string | null>();
   for (const [key, value] of pairs) {
@@ -30,7 +30,7 @@ export function hstoreOf(pairs: readonly (readonly [string | null, string | null
   };
 }
 
-/** Undefined if the key is missing. */
+/** Returns the value of a key, or undefined if the key is missing. */
 export function lookUp({ pairs }: Hstore, key: string | null): string | null | undefined {
   return pairs.find((pair) => pair[0] === key)?.[1];
 }
@@ -45,6 +45,7 @@ function parse(text: string): Hstore {
       `syntax error in hstore, near "${characterAt(text, offset)}" at position ${position}`,
     );
   };
+
   const take = (pattern: RegExp): string => {
     pattern.lastIndex = offset;
     const found = pattern.exec(text)?.[0];
@@ -52,6 +53,7 @@ function parse(text: string): Hstore {
     offset += found.length;
     return found;
   };
+
   const word = (unquoted: RegExp): string => {
     const isQuoted = take(/"?/y) !== '';
     const written = take(isQuoted ? /(?:[^"\\]|\\.?)*/sy : unquoted);
@@ -60,6 +62,7 @@ function parse(text: string): Hstore {
     offset = skipSpaces(text, offset);
     return withoutBackslashes(written);
   };
+
   const pairs: Pair[] = [];
   while (offset < text.length) {
     const key = word(/(?:[^\t-\r =\\]|\\.?)+/sy);
@@ -94,6 +97,7 @@ function decode(bytes: Buffer): Hstore {
     const length = bytes.readInt32BE(advance(4));
     return length < 0 ? null : decodeUtf8(bytes, advance(length), offset);
   };
+
   const pairs: [string | null, string | null][] = [];
   for (let left = bytes.readUInt32BE(advance(4)); left > 0; left--) pairs.push([field(), field()]);
   requireExactBytes(bytes, offset);
@@ -106,7 +110,7 @@ function encode({ pairs }: Hstore): Uint8Array {
   return Buffer.concat([encodeInt4(pairs.length), ...pairs.flat().flatMap(field)]);
 }
 
-/** PostgreSQL's layout, which its hash is taken of: the count, where each text ends, and the texts. */
+/** The bytes that PostgreSQL stores and hashes: the count, the offset at which each text ends, and the texts. */
 export function storedForm({ pairs }: Hstore): Buffer {
   const texts = pairs.flat();
   const header = Buffer.alloc(4 + 4 * texts.length);
@@ -123,8 +127,10 @@ export function compareHstores(a: Hstore, b: Hstore): number {
   const left = a.pairs.flat();
   const right = b.pairs.flat();
   let order = compareCodePoints(left.join(''), right.join('')) || left.length - right.length;
-  for (let i = 0; order === 0 && i < left.length; i++)
-    order = (left[i]?.length ?? 0) - (right[i]?.length ?? 0) || Number(left[i] === null) - Number(right[i] === null);
+  for (let i = 0; order === 0 && i < left.length; i++) {
+    const byLength = (left[i]?.length ?? 0) - (right[i]?.length ?? 0);
+    order = byLength || Number(left[i] === null) - Number(right[i] === null);
+  }
   return Math.sign(order);
 }
 

@@ -1,4 +1,4 @@
-/** Between `hstore` and arrays, rows and JSON. */
+/** Converts between `hstore` and arrays, rows and JSON. */
 import { parseJsonb } from '../../../jsonb/parse.ts';
 import { quoteJson } from '../../../jsonb/print.ts';
 import { SqlError } from '../../../runtime/sql-error.ts';
@@ -16,9 +16,12 @@ const misshapen = (message: string): SqlError => new SqlError('array_subscript_e
 function fromArrays(keys: SqlArray<string>, values: SqlArray<string> | null): Hstore {
   if (keys.dimensions.length > 1 || (values?.dimensions.length ?? 0) > 1)
     throw misshapen('wrong number of array subscripts');
-  const a = keys.dimensions[0];
-  const b = (values ?? keys).dimensions[0];
-  if (a?.length !== b?.length || a?.lowerBound !== b?.lowerBound) throw misshapen('arrays must have same bounds');
+
+  const keyBounds = keys.dimensions[0];
+  const valueBounds = (values ?? keys).dimensions[0];
+  if (keyBounds?.length !== valueBounds?.length || keyBounds?.lowerBound !== valueBounds?.lowerBound) {
+    throw misshapen('arrays must have same bounds');
+  }
   return hstoreOf(keys.elements.map((key, i) => [key, values?.elements[i] ?? null]));
 }
 
@@ -31,10 +34,10 @@ function fromArray({ dimensions, elements }: SqlArray<string>): Hstore {
 
 function fromRecord(type: DataType, record: RecordValue | null, context: ValueContext): Hstore {
   const pairs = (type.fields ?? record?.fields ?? []).flatMap((field, i) => {
+    if (field.dropped) return [];
     const value = record?.values[i] ?? null;
-    return field.dropped
-      ? []
-      : [[field.name, value === null ? null : field.type.codec.format(value, context)] as const];
+    const text = value === null ? null : field.type.codec.format(value, context);
+    return [[field.name, text] as const];
   });
   return hstoreOf(pairs);
 }
@@ -44,6 +47,7 @@ function populate(type: DataType, base: unknown, store: Hstore | null, context: 
   const fields = type.fields ?? record?.fields;
   if (!fields) throw new SqlError('datatype_mismatch', 'first argument must be a rowtype');
   if (!store) return record;
+
   const values = fields.map((field, i) => {
     if (field.dropped) return null;
     const text = lookUp(store, field.name);
@@ -52,6 +56,7 @@ function populate(type: DataType, base: unknown, store: Hstore | null, context: 
       ? field.type.codec.parse(text, field.typmod, context)
       : nullPart(field.type, context);
   });
+
   const result = new RecordValue(fields, values);
   if (type.base) context.checkDomain(type.oid, result);
   return result;
@@ -59,8 +64,10 @@ function populate(type: DataType, base: unknown, store: Hstore | null, context: 
 
 function toJson({ pairs }: Hstore, isLoose: boolean): string {
   const valueText = (value: string | null): string => {
-    if (isLoose && (value === 't' || value === 'f')) return `${value === 't'}`;
-    return value === null || (isLoose && JSON_NUMBER.test(value)) ? `${value}` : quoteJson(value);
+    if (value === null) return 'null';
+    if (isLoose && value === 't') return 'true';
+    if (isLoose && value === 'f') return 'false';
+    return isLoose && JSON_NUMBER.test(value) ? value : quoteJson(value);
   };
   return `{${pairs.map(([key, value]) => `${quoteJson(key)}: ${valueText(value)}`).join(', ')}}`;
 }
@@ -80,18 +87,13 @@ export function conversionFunctions(): Builtin[] {
     ),
     scalar('hstore', ['text[]?', 'text[]?'], 'hstore', (keys, values) => keys && fromArrays(keys, values)),
     scalar('hstore', ['text[]'], 'hstore', fromArray),
-    scalarFor(
-      'hstore',
-      ['record?'],
-      'hstore',
-      (call) => (record, context) => fromRecord(call.argumentType(0), record, context),
-    ),
-    scalarFor(
-      'populate_record',
-      ['anyelement?', 'hstore?'],
-      'anyelement',
-      (call) => (base, store, context) => populate(call.argumentType(0), base, store, context),
-    ),
+    scalarFor('hstore', ['record?'], 'hstore', (call) => {
+      return (record, context) => fromRecord(call.argumentType(0), record, context);
+    }),
+    scalarFor('populate_record', ['anyelement?', 'hstore?'], 'anyelement', (call) => {
+      return (base, store, context) => populate(call.argumentType(0), base, store, context);
+    }),
+
     ...['', '_loose'].flatMap((suffix) => [
       scalar(`hstore_to_json${suffix}`, ['hstore'], 'json', (store) => toJson(store, suffix !== '')),
       scalar(`hstore_to_jsonb${suffix}`, ['hstore'], 'jsonb', (store) => parseJsonb(toJson(store, suffix !== ''))),
@@ -102,13 +104,8 @@ export function conversionFunctions(): Builtin[] {
       scalar(`a${name}`, ['hstore'], 'text[]', ({ pairs }) => SqlArray.of(pairs.map((pair) => pair[side] ?? null))),
       setOf(`s${name}`, ['hstore'], 'text', ({ pairs }) => pairs.map((pair) => pair[side] ?? null)),
     ]),
-    setOfFor(
-      'each',
-      ['hstore'],
-      'record',
-      (call) =>
-        ({ pairs }) =>
-          pairs.map((pair) => resultRecord(call, pair)),
-    ),
+    setOfFor('each', ['hstore'], 'record', (call) => {
+      return ({ pairs }) => pairs.map((pair) => resultRecord(call, pair));
+    }),
   ];
 }

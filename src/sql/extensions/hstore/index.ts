@@ -33,35 +33,33 @@ const keysIn = ({ elements }: SqlArray<string>): string[] => elements.filter((ke
 function functions(): Builtin[] {
   return [
     scalar('fetchval', WITH_KEY, 'text', (store, key) => lookUp(store, key) ?? null),
-    scalar(
-      'slice_array',
-      WITH_KEYS,
-      'text[]',
-      (store, { elements, dimensions }) =>
-        new SqlArray(
-          elements.map((key) => lookUp(store, key) ?? null),
-          dimensions,
-        ),
-    ),
+    scalar('slice_array', WITH_KEYS, 'text[]', (store, { elements, dimensions }) => {
+      const values = elements.map((key) => lookUp(store, key) ?? null);
+      return new SqlArray(values, dimensions);
+    }),
     scalar('slice', WITH_KEYS, 'hstore', (store, keys) => keep(store, ([key]) => keys.elements.includes(key))),
+
     ...['exist', 'isexists'].map((name) => scalar(name, WITH_KEY, 'bool', has)),
     scalar('exists_any', WITH_KEYS, 'bool', (store, keys) => keysIn(keys).some((key) => has(store, key))),
     scalar('exists_all', WITH_KEYS, 'bool', (store, keys) => keysIn(keys).every((key) => has(store, key))),
     ...['defined', 'isdefined'].map((name) =>
       scalar(name, WITH_KEY, 'bool', (store, key) => typeof lookUp(store, key) === 'string'),
     ),
+
     scalar('delete', WITH_KEY, 'hstore', (store, unwanted) => keep(store, ([key]) => key !== unwanted)),
     scalar('delete', WITH_KEYS, 'hstore', (store, keys) => keep(store, ([key]) => !keys.elements.includes(key))),
     scalar('delete', PAIR, 'hstore', (store, other) => keep(store, ([key, value]) => lookUp(other, key) !== value)),
     scalar('hs_concat', PAIR, 'hstore', (a, b) => hstoreOf([...b.pairs, ...a.pairs])),
     scalar('hs_contains', PAIR, 'bool', contains),
     scalar('hs_contained', PAIR, 'bool', (a, b) => contains(b, a)),
+
     ...comparisonFunctions('hstore_', 'hstore', compareHstores),
     ...hashFunctionPair('hstore_hash', 'hstore', (store, seed) => hashBytesExtended(storedForm(store), seed)),
     ...conversionFunctions(),
   ];
 }
 
+// An index key starts with `k` for a key of the hstore, and with `v` for a value.
 const keyQuery = (key: Datum): KeyQuery => hasKey(`k${key}`);
 const indexKeys = (store: Datum): string[] =>
   (store as Hstore).pairs.flatMap(([key, value]) => [`k${key}`, `v${value}`]);
@@ -79,7 +77,7 @@ const gin: GinClass = {
   }),
 };
 
-/** The operators that order are written `#<#` and so on. */
+/** hstore spells its ordering operators `#<#`, `#<=#` and so on. */
 const fenced = (name = ''): string => (name === '=' || name === '<>' ? name : `#${name}#`);
 
 export const extension: ExtensionCode = {

@@ -101,19 +101,18 @@ function testFunctions({ operand, holds, ofPath, ofArray, first }: Test): Builti
 
 /** Each operator has a twin with `^` before it, which in PostgreSQL uses no index. */
 function testOperators({ operators, operand, ofPath, ofArray, first }: Test): OperatorDeclaration[] {
-  const tests = ['', '^'].flatMap((mark) => {
+  const operatorsOn = (mark: string, type: TypeName, [forward, backward]: Test['ofPath']): OperatorDeclaration[] => {
     const own = mark + operators[0];
     const commuted = mark + operators[1];
-    return (
-      [
-        ['ltree', ofPath],
-        ['ltree[]', ofArray],
-      ] as const
-    ).flatMap(([type, [forward, backward]]): OperatorDeclaration[] => [
-      { name: own, commutator: commuted, calls: [forward, type, operand] },
-      ...(backward ? [{ name: commuted, commutator: own, calls: [backward, operand, type] as const }] : []),
-    ]);
-  });
+    const direct: OperatorDeclaration = { name: own, commutator: commuted, calls: [forward, type, operand] };
+    if (!backward) return [direct];
+    return [direct, { name: commuted, commutator: own, calls: [backward, operand, type] }];
+  };
+
+  const tests = ['', '^'].flatMap((mark) => [
+    ...operatorsOn(mark, 'ltree', ofPath),
+    ...operatorsOn(mark, 'ltree[]', ofArray),
+  ]);
   return first ? [...tests, { name: `?${operators[0]}`, calls: [first, 'ltree[]', operand] }] : tests;
 }
 
@@ -137,7 +136,7 @@ function indexOf(path: string, sought: string, offset: number): number {
   return found < 0 ? -1 : path.slice(0, found).split('.').length - 1;
 }
 
-/** Here a path is not its own ancestor. */
+/** The longest common ancestor, for `lca`. Unlike for the operators, a path does not count as its own ancestor. */
 function commonAncestor(paths: readonly string[]): string | null {
   if (paths.length === 0 || paths.includes('')) return null;
   const parents = paths.map((path) => labelsOf(path).slice(0, -1));

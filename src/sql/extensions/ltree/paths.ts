@@ -54,7 +54,7 @@ export class LabelReader {
     return new SqlError('syntax_error', `${message} at character ${this.offset + 1}`);
   }
 
-  /** `end` is the offset that follows the label. */
+  /** Checks the length of a label. `end` is the offset that follows the label, for the error. */
   checkLength(length: number, end: number): void {
     if (length === 0) {
       throw new SqlError('syntax_error', `${this.typeName} syntax error at character ${end + 1}`, {
@@ -87,7 +87,7 @@ export function parsePath(text: string): string {
 }
 
 export function comparePaths(a: string, b: string): number {
-  // The dot must sort before the hyphen.
+  // Dots become spaces so that they sort before hyphens, which compares the paths label by label.
   return a === b ? 0 : compareCodePoints(a.replaceAll('.', ' '), b.replaceAll('.', ' '));
 }
 

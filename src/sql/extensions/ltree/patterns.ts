@@ -6,7 +6,7 @@ import { formatWord, readModifiers, type Word, wordMatches } from './words.ts';
 type Repetition = readonly [least: number, most: number];
 
 interface Item {
-  /** None for `*`. */
+  /** The labels that the item accepts. The list is empty for `*`, which accepts any. */
   readonly alternatives: readonly Word[];
   readonly negated: boolean;
   readonly repetition: Repetition | undefined;
@@ -78,7 +78,10 @@ function formatItem({ alternatives, negated, repetition }: Item): string {
 
 export const patternCodec = versionedCodec<Pattern>('lquery', parse, ({ items }) => items.map(formatItem).join('.'));
 
-/** Keeps every number of labels that the items so far can take up, so there is no backtracking. */
+/**
+ * Matches without backtracking. `starts` holds, in ascending order, every number of labels that the items so far can
+ * take up. For `*.b` on the path `a.b`, that is [0, 1, 2] after `*` and [2] after `b`.
+ */
 export function patternMatches(path: string, { items }: Pattern): boolean {
   const labels = labelsOf(path);
   let starts = [0];
@@ -87,6 +90,7 @@ export function patternMatches(path: string, { items }: Pattern): boolean {
     const [least, most] = repetition ?? (isStar ? [0, MAX_LEVELS] : [1, 1]);
     const fits = (label: string | undefined): boolean =>
       label !== undefined && (isStar || alternatives.some((word) => wordMatches(word, label)) !== negated);
+
     const ends: number[] = [];
     let reach = 0;
     for (const start of starts) {

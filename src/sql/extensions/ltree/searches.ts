@@ -22,6 +22,7 @@ function readOperand(reader: LabelReader, depth: number): Search {
     if (reader.accept(')')) return inner;
     throw malformed();
   }
+
   const word = { text: reader.takeWhile(isLabelCharacter), modifiers: readModifiers(reader) };
   if (word.text === '') throw malformed('operand ');
   if (isLabelCharacter(reader.next)) throw malformed('modifiers ');

@@ -22,7 +22,10 @@ const partsOf = (label: string): string[] => label.split('_').filter((part) => p
 
 export function wordMatches({ text, modifiers }: Word, label: string): boolean {
   if (modifiers === '') return text === label;
-  const [sought, found] = modifiers.includes('@') ? [lower(text), lower(label)] : [text, label];
+
+  const ignoresCase = modifiers.includes('@');
+  const sought = ignoresCase ? lower(text) : text;
+  const found = ignoresCase ? lower(label) : label;
   const fits = (part: string, whole: string): boolean =>
     modifiers.includes('*') ? whole.startsWith(part) : whole === part;
   if (!modifiers.includes('%')) return fits(sought, found);

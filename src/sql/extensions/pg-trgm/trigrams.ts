@@ -1,4 +1,7 @@
-/** The trigrams of a text, and the measures of how many two texts share. */
+/**
+ * The trigrams of a text, and the measures of how many two texts share. Each word is put in lower case and padded, so
+ * the trigrams of "Cat" are "  c", " ca", "cat" and "at ".
+ */
 
 import { countBytes, requireRoomToDissect, reserveBytes } from '../../../runtime/metering.ts';
 import { checksum } from '../../../text-search/query.ts';
@@ -6,7 +9,7 @@ import { simpleCases } from '../../../types/letter-case.ts';
 import { isAscii } from '../../../types/text.ts';
 
 const [lower] = simpleCases('libc');
-/** About what one trigram takes in a list. */
+/** The approximate memory that one trigram takes in a list. */
 const TRIGRAM_BYTES = 48;
 
 /** A word is padded with two spaces before it and one after it. */
@@ -29,7 +32,7 @@ export function trigramsOf(text: string): string[] {
   return [...new Set(trigramsByWord(text).flat())];
 }
 
-/** Those that every text has which matches a LIKE pattern. */
+/** The trigrams that every text must have if it matches a LIKE pattern. */
 export function trigramsOfPattern(pattern: string): string[] {
   // A wildcard becomes a NUL, which no text has, and counts as a letter so that no padding is assumed beside it.
   const marked = pattern.replace(/\\(.)|[%_]/gsu, (_, escaped?: string) => escaped ?? '\0');
@@ -37,7 +40,10 @@ export function trigramsOfPattern(pattern: string): string[] {
   return words.flatMap(trigramsOfWord).filter((trigram) => !trigram.includes('\0'));
 }
 
-/** PostgreSQL keeps three bytes for each, which are a hash unless it is ASCII, and sorts them as signed. */
+/**
+ * `show_trgm`. PostgreSQL stores a trigram in three bytes, a hash unless it is ASCII, and sorts these as signed
+ * bytes.
+ */
 export function showTrigrams(text: string): string[] {
   const stored = trigramsOf(text).map((trigram) => {
     if (isAscii(trigram)) return Buffer.from(trigram);
@@ -63,20 +69,28 @@ export function similarity(a: string, b: string): number {
 export function wordSimilarity(sought: string, text: string, wholeWords: boolean): number {
   const wanted = new Set(trigramsOf(sought));
   const trigrams = trigramsByWord(text).flat();
+
   let best = 0;
   let start = wholeWords ? 0 : trigrams.findIndex((trigram) => wanted.has(trigram));
   for (const [end, last] of trigrams.entries()) {
     if (wholeWords ? !last.endsWith(' ') : !wanted.has(last)) continue;
     countBytes(end - start);
+
     const seen = new Set<string>();
     let shared = 0;
     let score = 0;
     let bestStart = start;
     for (let i = end; i >= start; i--) {
-      const trigram = trigrams[i] ?? '';
+      const trigram = trigrams[i] as string;
       if (wanted.has(trigram) && !seen.has(trigram)) shared++;
-      const candidate = ratio(shared, wanted.size, seen.add(trigram).size);
-      if (candidate >= score && (!wholeWords || trigram.startsWith('  '))) [score, bestStart] = [candidate, i];
+      seen.add(trigram);
+
+      const candidate = ratio(shared, wanted.size, seen.size);
+      const canStartHere = !wholeWords || trigram.startsWith('  ');
+      if (candidate >= score && canStartHere) {
+        score = candidate;
+        bestStart = i;
+      }
     }
     start = bestStart;
     best = Math.max(best, score);

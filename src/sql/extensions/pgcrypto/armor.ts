@@ -4,6 +4,7 @@ import { isAscii } from '../../../types/text.ts';
 import type { SqlArray } from '../../../types/value.ts';
 import { failure } from './ciphers.ts';
 
+/** The CRC-24 of the data, in base 64. */
 function checksum(data: Uint8Array): string {
   let sum = 0xb704ce;
   for (const byte of data) {

@@ -6,14 +6,15 @@ export const BLOCK_BYTES = 16;
 
 export const failure = (message: string): SqlError => new SqlError('external_routine_invocation_exception', message);
 
-/** Cuts, or fills up with zeros. */
+/** Cuts bytes to a length, or pads them with zeros. */
 const resized = (bytes: Uint8Array, length: number): Buffer => Buffer.concat([bytes], length);
 
-/** `name` is that of the SQL function, and `type` is `algorithm[-mode][/pad:padding]`. */
+/** `name` is the name of the SQL function, and `type` has the form `algorithm[-mode][/pad:padding]`. */
 export function applyCipher(name: string, type: string, data: Uint8Array, key: Uint8Array, vector: Uint8Array): Buffer {
   if (/^(bf|blowfish|3?des3?|cast5)\b/i.test(type)) throw notSupported(`the cipher ${type}`);
   const found = /^(?:aes|rijndael)(?:-(cbc|ecb|cfb))?(?:\/pad:(pkcs|none))?$/.exec(type.toLowerCase());
   if (!found) throw new SqlError('invalid_parameter_value', `Cannot use "${type}": No such cipher algorithm`);
+
   const [, mode = 'cbc', padding] = found;
   const keyBytes = [16, 24].find((size) => key.length <= size) ?? 32;
   const encrypts = name.startsWith('encrypt');
@@ -22,6 +23,7 @@ export function applyCipher(name: string, type: string, data: Uint8Array, key: U
     resized(key, keyBytes),
     mode === 'ecb' ? null : resized(vector, BLOCK_BYTES),
   ] as const;
+
   const cipher = encrypts ? createCipheriv(...inputs) : createDecipheriv(...inputs);
   cipher.setAutoPadding(padding !== 'none');
   try {

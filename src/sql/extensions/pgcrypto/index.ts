@@ -32,6 +32,7 @@ function messageFunctions(type: 'text' | 'bytea'): Builtin[] {
     const data = decryptMessage(Buffer.from(message), isText, password, options);
     return isText ? decodeUtf8(data) : data;
   };
+
   const optional: TypeName[][] = [[], ['text'], ['text', 'text']];
   return [
     scalar(`pgp_sym_encrypt${suffix}`, [type, 'text'], 'bytea', (data, password) => encrypt(data, password, '')),
@@ -52,9 +53,11 @@ function functions(): Builtin[] {
       ),
       ...messageFunctions(type),
     ]),
+
     waiting('crypt', ['text', 'text'], 'text', crypt),
     scalar('gen_salt', ['text'], 'text', (type) => generateSalt(type, 0)),
     scalar('gen_salt', ['text', 'int4'], 'text', generateSalt),
+
     ...['encrypt', 'decrypt'].flatMap((name) => [
       scalar(name, ['bytea', 'bytea', 'text'], 'bytea', (data, key, type) =>
         applyCipher(name, type, data, key, Buffer.of()),
@@ -63,11 +66,13 @@ function functions(): Builtin[] {
         applyCipher(`${name}_iv`, type, data, key, vector),
       ),
     ]),
+
     scalar('gen_random_bytes', ['int4'], 'bytea', (count) => {
       if (count < 1 || count > MAX_RANDOM_BYTES) throw failure('Length not in range');
       return randomBytes(count);
     }),
     scalar('gen_random_uuid', [], 'uuid', () => randomUUID()),
+
     scalar('armor', ['bytea'], 'text', (data) => armor(data)),
     scalar('armor', ['bytea', 'text[]', 'text[]'], 'text', (data, keys, values) =>
       armor(data, headerLines(keys, values)),
@@ -79,14 +84,21 @@ function functions(): Builtin[] {
       'record',
       (call) => (text) => armorHeaders(text).map((pair) => resultRecord(call, pair)),
     ),
+
     refused('pgp_key_id', ['bytea'], 'text'),
     scalar('fips_mode', [], 'bool', () => getFips() === 1),
   ];
 }
 
 const VOLATILE = [
-  ...['gen_salt', 'gen_random_bytes', 'gen_random_uuid', 'fips_mode'],
-  ...['pgp_sym_encrypt', 'pgp_sym_encrypt_bytea', 'pgp_pub_encrypt', 'pgp_pub_encrypt_bytea'],
+  'gen_salt',
+  'gen_random_bytes',
+  'gen_random_uuid',
+  'fips_mode',
+  'pgp_sym_encrypt',
+  'pgp_sym_encrypt_bytea',
+  'pgp_pub_encrypt',
+  'pgp_pub_encrypt_bytea',
 ];
 
 export const extension: ExtensionCode = {

@@ -19,13 +19,23 @@ function md5(...parts: readonly (string | Uint8Array)[]): Buffer {
   return parts.reduce((hash, part) => hash.update(part), createHash('md5')).digest();
 }
 
+/** The MD5-based password hash of FreeBSD, whose result starts with `$1$`. */
 function md5Crypt(password: string, salt: string): string {
   const length = Buffer.byteLength(password);
   const lengthBits: Uint8Array[] = [];
   for (let rest = length; rest > 0; rest >>= 1) lengthBits.push(Buffer.alloc(1, rest & 1 ? 0 : password));
+
   let hash = md5(password, '$1$', salt, Buffer.alloc(length, md5(password, salt, password)), ...lengthBits);
-  for (let i = 0; i < 1000; i++)
-    hash = md5(i % 2 ? password : hash, i % 3 ? salt : '', i % 7 ? password : '', i % 2 ? hash : password);
+  for (let round = 0; round < 1000; round++) {
+    const isOdd = round % 2 === 1;
+    hash = md5(
+      isOdd ? password : hash,
+      round % 3 === 0 ? '' : salt,
+      round % 7 === 0 ? '' : password,
+      isOdd ? hash : password,
+    );
+  }
+
   const digits = MD5_GROUPS.flatMap((group) => {
     const value = group.reduce((sum, index) => sum * 256 + hash.readUInt8(index), 0);
     return Array.from({ length: group.length + 1 }, (_, i) => CRYPT_DIGITS.charAt((value >> (6 * i)) & 63));
@@ -36,6 +46,7 @@ function md5Crypt(password: string, salt: string): string {
 export function* crypt(password: string, setting: string): Task<string> {
   const md5Salt = /^\$1\$([^$]{0,8})/.exec(setting)?.[1];
   if (md5Salt !== undefined) return md5Crypt(password, md5Salt);
+
   if (setting.length < 2) throw invalidParameter('invalid salt');
   if (!setting.startsWith('$2a$')) throw notSupported('crypt with a salt that is not of type bf or md5');
   const [salt, cost] = /^\$2a\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{22}/.exec(setting) ?? [];
@@ -49,6 +60,7 @@ export function generateSalt(type: string, rounds: number): string {
   if (name === 'md5') return `$1$${bcryptText(randomBytes(6))}`;
   if (/^(x?des|sha(256|512)crypt)$/.test(name)) throw notSupported(`the salt type ${name}`);
   if (name !== 'bf') throw invalidParameter('gen_salt: Unknown salt algorithm');
+
   const cost = rounds || 6;
   if (cost < 4 || cost > 31) throw invalidParameter('gen_salt: Incorrect number of rounds');
   return `$2a$${`${cost}`.padStart(2, '0')}$${bcryptText(randomBytes(16))}`;

@@ -16,7 +16,10 @@ function matchEnd(pattern: RegExp, text: string, at: number): number {
   return pattern.test(text) ? pattern.lastIndex : 0;
 }
 
-/** The end of the container at `start`, or 0 if it is not JSON. Then `open` holds those that were left unclosed. */
+/**
+ * Returns the end of the array or object at `start`, or 0 if it is not JSON. Then `open` holds the positions of
+ * the brackets that were left unclosed.
+ */
 function containerEnd(text: string, start: number, open: number[]): number {
   open.push(start);
   let at = start + 1;
@@ -31,6 +34,7 @@ function containerEnd(text: string, start: number, open: number[]): number {
       isEmpty = false;
       continue;
     }
+
     if (separator !== (isEmpty ? undefined : ',')) return 0;
     if (!isEmpty) at = separatorEnd;
     if (inObject) at = matchEnd(KEY, text, at);
@@ -51,6 +55,7 @@ export function* findDocuments(text: string): Iterable<Uint8Array> {
     const end = containerEnd(text, at, open);
     for (const opener of open) failed[opener] = 1;
     if (end === 0) continue;
+
     const document = attempt(() => parseJsonb(text.slice(at, end)));
     // JSON that jsonb cannot hold, such as \u0000, is passed over. Exceeding a limit is an error, as everywhere.
     if (!(document instanceof SqlError)) yield document;

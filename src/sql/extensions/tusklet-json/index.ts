@@ -66,7 +66,10 @@ function toolkit(): Builtin[] {
   ];
 }
 
-/** The boolean arguments have no effect, like that of PostgreSQL's own `json_populate_record`. */
+/**
+ * The spellings that GaussDB has for some JSON functions. Their boolean arguments have no effect, like the one of
+ * PostgreSQL's own `json_populate_record`.
+ */
 function gaussSpellings(): Builtin[] {
   const extractors = jsonFamily.functions().filter(({ name }) => /^jsonb?_extract_path/.test(name));
   return [
@@ -91,8 +94,14 @@ function gaussSpellings(): Builtin[] {
 }
 
 const TREE_COLUMNS = [
-  ...['id integer', 'parent_id integer', '"position" integer', 'key text'],
-  ...['path text[]', 'type text', 'value jsonb', 'value_text text'],
+  'id integer',
+  'parent_id integer',
+  '"position" integer',
+  'key text',
+  'path text[]',
+  'type text',
+  'value jsonb',
+  'value_text text',
 ];
 
 export const extension: ExtensionCode = {

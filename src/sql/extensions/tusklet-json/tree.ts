@@ -45,17 +45,10 @@ export function* treeRows(document: Uint8Array): Iterable<Row> {
     id++;
     if (nests) open.push({ id, at, path, nextPosition: 0 });
     const type = KIND_NAMES[kindAt(document, at)];
-    return [
-      id,
-      parentId,
-      position,
-      key,
-      SqlArray.of(path),
-      type,
-      viewOf(document, at),
-      nests ? null : textAt(document, at),
-    ];
+    const text = nests ? null : textAt(document, at);
+    return [id, parentId, position, key, SqlArray.of(path), type, viewOf(document, at), text];
   };
+
   yield visit(0, [], null, null, null);
   for (let parent = open.at(-1); parent; parent = open.at(-1)) {
     const position = parent.nextPosition++;
@@ -63,14 +56,10 @@ export function* treeRows(document: Uint8Array): Iterable<Row> {
       open.pop();
       continue;
     }
+
     const key = isObject(document, parent.at) ? stringAt(document, childAt(document, parent.at, position)) : null;
-    yield visit(
-      childValueAt(document, parent.at, position),
-      [...parent.path, key ?? String(position)],
-      parent.id,
-      position,
-      key,
-    );
+    const path = [...parent.path, key ?? String(position)];
+    yield visit(childValueAt(document, parent.at, position), path, parent.id, position, key);
   }
 }
 
@@ -112,6 +101,7 @@ function writeNode(writer: JsonbWriter, { value, children }: TreeNode): void {
     const parent = isArray(value, 0) ? 'an array' : 'a scalar';
     throw new SqlError('invalid_parameter_value', `path element "${stray[0]}" cannot lie below ${parent}`);
   }
+
   if (!hasKeys) steps.sort(([a], [b]) => Number(a) - Number(b));
   writer.begin(hasKeys ? Tag.Object : Tag.Array);
   for (const [step, child] of steps) {
@@ -123,7 +113,10 @@ function writeNode(writer: JsonbWriter, { value, children }: TreeNode): void {
   writer.end();
 }
 
-/** A container that only repeats a part of its parent's row came from `jsonb_tree`, and lost its rows to a filter. */
+/**
+ * Whether a container without rows for its children is to be written empty. If it only repeats a part of its parent's
+ * value, it came from `jsonb_tree`, and a filter has removed its children.
+ */
 function isEmptied(value: Uint8Array, parent: Uint8Array | undefined, step: string): boolean {
   if (!parent || !isContainer(value, 0)) return false;
   const at = findPath(parent, [step]);

@@ -1,4 +1,4 @@
-/** What each character becomes. The rules are those of Unicode's decompositions and of its Latin to ASCII transliteration. */
+/** The replacement of each character, from Unicode's decompositions and its transliteration of Latin to ASCII. */
 import { lazy } from '../../../runtime/lazy.ts';
 import { replaceMatches } from '../../../types/long-texts.ts';
 
@@ -36,9 +36,11 @@ const replacements = lazy(() => {
       rules.set(character, character.normalize('NFKD').replace(/\p{M}/gu, ''));
     }
   }
+
   for (const [, characters = '', plain = ''] of TRANSLITERATED.matchAll(/(\S+)=(\S+)/g)) {
     for (const character of characters) rules.set(character, plain);
   }
+
   for (const fraction of FRACTIONS) rules.set(fraction, ` ${fraction.normalize('NFKD').replace('⁄', '/')}`);
   return rules;
 });

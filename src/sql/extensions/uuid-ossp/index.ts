@@ -29,10 +29,12 @@ function randomTail(): string {
 }
 
 const processTail = lazy(randomTail);
-/** In steps of 100 ns. It never repeats, even if the clock stands still. */
+/** The time of the last UUID, in steps of 100 ns. It never repeats, even if the clock stands still. */
 let lastTime = 0n;
 
-/** It reads the real clock: a test's clock would leak into other databases through `lastTime`. */
+/**
+ * A UUID of version 1. It reads the real clock, since a test's clock would reach other databases through `lastTime`.
+ */
 function timeBased(tail: string): string {
   const now = (BigInt(currentTimestamp()) - TIMESTAMP_OF_1582) * 10n;
   lastTime = now > lastTime ? now : lastTime + 1n;

@@ -11,7 +11,7 @@ import { badData, checkDimensions, type VectorType } from './elements.ts';
 import { type SparseVector, sparseOf } from './sparse.ts';
 
 const ARRAYS = ['int4[]', 'float4[]', 'float8[]', 'numeric[]'] as const;
-/** A cast to a later one is implicit. */
+/** The vector types. A cast to a type that comes later in this list is implicit. */
 const VECTORS = ['vector', 'halfvec', 'sparsevec'] as const;
 
 const CONVERSIONS = VECTORS.flatMap((target) => [

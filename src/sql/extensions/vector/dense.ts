@@ -1,4 +1,7 @@
-/** The types `vector` and `halfvec`. Both are held in single precision, and a `halfvec` has only values that fit half. */
+/**
+ * The types `vector` and `halfvec`. Both are a `Float32Array`; a `halfvec` holds only values that fit half
+ * precision.
+ */
 
 import { SqlError } from '../../../runtime/sql-error.ts';
 import { requireBytes, requireExactBytes } from '../../../types/binary-form.ts';
@@ -26,7 +29,7 @@ function halfExponent(magnitude: number): number {
   return Math.max(Math.floor(Math.log2(magnitude)), MIN_HALF_EXPONENT);
 }
 
-/** Ties go to the even neighbour. */
+/** Rounds to half precision. Ties go to the even neighbour. */
 function roundToHalf(value: number): number {
   const single = Math.fround(value);
   if (!Number.isFinite(single) || single === 0) return single;
@@ -71,10 +74,12 @@ function parse(type: DenseType, text: string, typmod: number): Float32Array {
   const values: number[] = [];
   reader.expect('[', 'Vector contents must start with "[".');
   if (reader.accept(']')) throw badData(`${type} must have at least 1 dimension`);
+
   do {
     if (values.length === MAX_DIMENSIONS) checkDimensions(type, values.length + 1, -1);
     values.push(narrowed(type, ...reader.element()));
   } while (reader.accept(','));
+
   reader.expect(']');
   reader.expectEnd('Junk after closing right brace.');
   checkDimensions(type, values.length, typmod);
@@ -83,7 +88,8 @@ function parse(type: DenseType, text: string, typmod: number): Float32Array {
 
 export function compareDense(a: Float32Array, b: Float32Array): number {
   const i = a.findIndex((value, each) => value !== b[each]);
-  return i < 0 || i >= b.length ? Math.sign(a.length - b.length) : compareNatively(a[i] ?? 0, b[i] ?? 0);
+  if (i < 0 || i >= b.length) return Math.sign(a.length - b.length);
+  return compareNatively(a[i] as number, b[i] as number);
 }
 
 const ordering: Ordering<Float32Array> = { compare: compareDense, hashKey: (vector) => vector.join() };
@@ -100,12 +106,10 @@ export function denseCodec(type: DenseType): Codec<Float32Array> {
       checkDimensions(type, length, typmod);
       checkUnused(bytes.readInt16BE(2));
       requireExactBytes(bytes, 4 + width * length);
-      return Float32Array.from({ length }, (_, i) =>
-        checkElement(
-          type,
-          type === 'vector' ? bytes.readFloatBE(4 + 4 * i) : halfOfBits(bytes.readUInt16BE(4 + 2 * i)),
-        ),
-      );
+      return Float32Array.from({ length }, (_, i) => {
+        const at = 4 + width * i;
+        return checkElement(type, type === 'vector' ? bytes.readFloatBE(at) : halfOfBits(bytes.readUInt16BE(at)));
+      });
     },
     encode(vector) {
       const bytes = Buffer.alloc(4 + width * vector.length);

@@ -24,7 +24,7 @@ export function taxicabDistance(a: Float32Array, b: Float32Array): number {
   return sum;
 }
 
-/** NaN if either vector is zero. */
+/** Returns NaN if either vector is zero. */
 export function cosineDistance(a: Float32Array, b: Float32Array): number {
   const similarity = innerProduct(a, b) / Math.sqrt(innerProduct(a, a) * innerProduct(b, b));
   return 1 - Math.max(-1, Math.min(1, similarity));

@@ -54,7 +54,7 @@ export function dimensionsModifier(type: VectorType): Pick<Codec, 'parseTypmod' 
   };
 }
 
-/** Spaces are allowed before every token. */
+/** Reads the text form of a vector. Spaces are allowed before every token. */
 export class VectorReader {
   private offset = 0;
 

@@ -46,12 +46,20 @@ function measuresOf(type: VectorType): [name: string, measure: Measure, operator
   ];
 }
 
+const ARITHMETIC = {
+  '+': (x: number, y: number): number => x + y,
+  '-': (x: number, y: number): number => x - y,
+  '*': (x: number, y: number): number => x * y,
+};
+
 function elementwise(type: DenseType, operator: '+' | '-' | '*'): (a: Float32Array, b: Float32Array) => Float32Array {
   const round = ROUNDING[type];
+  const apply = ARITHMETIC[operator];
   const combine = (x: number, y: number): number => {
-    const result = checkFinite(round(operator === '*' ? x * y : operator === '+' ? x + y : x - y));
-    if (operator !== '*' || result !== 0 || x === 0 || y === 0) return result;
-    throw new SqlError('numeric_value_out_of_range', 'value out of range: underflow');
+    const result = checkFinite(round(apply(x, y)));
+    const underflows = operator === '*' && result === 0 && x !== 0 && y !== 0;
+    if (underflows) throw new SqlError('numeric_value_out_of_range', 'value out of range: underflow');
+    return result;
   };
   return (a, b) => {
     checkSameDimensions(type, a.length, b.length);
@@ -81,14 +89,11 @@ function denseAggregates(type: DenseType): Builtin[] {
           for (const [i, value] of vector.entries()) totals[i] = (totals[i] ?? 0) + value;
           count++;
         },
-        result: () =>
-          totals
-            ? denseOf(
-                type,
-                totals.map((total) => total / count),
-                -1,
-              )
-            : null,
+        result() {
+          if (!totals) return null;
+          const means = totals.map((total) => total / count);
+          return denseOf(type, means, -1);
+        },
       };
     }),
   ];
@@ -103,11 +108,13 @@ function denseFunctions(type: DenseType): Builtin[] {
         return measure(a, b);
       }),
     ),
+
     ...comparisonFunctions(`${type}_`, type, compareDense),
     scalar(`${type}_add`, pair, type, elementwise(type, '+')),
     scalar(`${type}_sub`, pair, type, elementwise(type, '-')),
     scalar(`${type}_mul`, pair, type, elementwise(type, '*')),
     scalar(`${type}_concat`, pair, type, (a, b) => denseOf(type, [...a, ...b], -1)),
+
     scalar('vector_dims', [type], 'int4', (vector) => vector.length),
     scalar(type === 'vector' ? 'vector_norm' : 'l2_norm', [type], 'float8', normOf),
     scalar('l2_normalize', [type], type, (vector) => {

@@ -15,12 +15,12 @@ import {
   VectorReader,
 } from './elements.ts';
 
-/** The index counts from 0, and in the text from 1. */
+/** An element that is not zero. Its index counts from 0, but from 1 in the text form. */
 type Entry = readonly [index: number, value: number];
 
 export interface SparseVector {
   readonly dimensions: number;
-  /** In order of index. */
+  /** The entries, in order of index. */
   readonly entries: readonly Entry[];
 }
 
@@ -35,6 +35,7 @@ export function sparseOf(dimensions: number, given: readonly Entry[], typmod: nu
   checkDimensions('sparsevec', dimensions, typmod);
   const entries = given.filter(([, value]) => checkElement('sparsevec', value) !== 0);
   checkCount(entries.length);
+
   let previous = -1;
   for (const [index] of entries) {
     if (index < 0 || index >= dimensions) throw badData('sparsevec index out of bounds');
@@ -64,6 +65,7 @@ export function compareSparse(a: SparseVector, b: SparseVector): number {
 function parse(text: string, typmod: number): SparseVector {
   const reader = new VectorReader('sparsevec', text);
   const entries: Entry[] = [];
+
   reader.expect('{', 'Vector contents must start with "{".');
   if (!reader.accept('}')) {
     do {
@@ -73,6 +75,7 @@ function parse(text: string, typmod: number): SparseVector {
     } while (reader.accept(','));
     reader.expect('}');
   }
+
   reader.expect('/', 'Unexpected end of input.');
   const dimensions = reader.integer();
   reader.expectEnd('Junk after closing.');
@@ -84,7 +87,7 @@ function format({ dimensions, entries }: SparseVector): string {
   return `{${entries.map(([index, value]) => `${index + 1}:${formatFloat4(value)}`)}}/${dimensions}`;
 }
 
-/** The number of dimensions and of entries, an unused word, the indexes, and then the values. */
+/** The binary form is the number of dimensions and of entries, an unused word, the indexes, and then the values. */
 function decode(bytes: Buffer, typmod: number): SparseVector {
   const dimensions = requireBytes(bytes, HEADER_BYTES).readInt32BE(0);
   const length = bytes.readInt32BE(4);
@@ -93,6 +96,7 @@ function decode(bytes: Buffer, typmod: number): SparseVector {
   checkCount(length);
   checkUnused(bytes.readInt32BE(8));
   requireExactBytes(bytes, HEADER_BYTES + 8 * length);
+
   const entries = Array.from(
     { length },
     (_, i): Entry => [bytes.readInt32BE(HEADER_BYTES + 4 * i), bytes.readFloatBE(HEADER_BYTES + 4 * (length + i))],
