@@ -255,7 +255,7 @@ export class Connection implements Client {
         return this.close();
       case 'F':
         return callFunction(this.channel, session);
-      // Flush needs no work, since replies are always sent. COPY messages that are left after a failed COPY are dropped.
+      // Flush needs no work, since replies are always sent. The rest of a failed COPY is dropped.
       case 'H':
       case 'd':
       case 'c':

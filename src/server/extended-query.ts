@@ -1,6 +1,6 @@
 /**
  * The extended query protocol. Parse makes a prepared statement, Bind gives it parameters and so makes a portal, and
- * Execute runs the portal. Describe and Close take either. The unnamed statement and the unnamed portal have the name ''.
+ * Execute runs the portal. Describe and Close take either. An unnamed statement or portal has the name ''.
  */
 
 import { SqlError } from '../runtime/sql-error.ts';

@@ -103,7 +103,7 @@ export function statementLogs(): () => StatementLog {
       endMessage(session, type, error) {
         spentMs += performance.now() - startMs;
         const endsStatement = type === 'Q' || type === 'E' || error !== undefined;
-        // Sync commits the statement before it, so it has that text. Other messages have a text only if they began a statement.
+        // Sync has the text of the statement that it commits. Other messages have a text only if they began one.
         const text = session.scheduler.busy || type === 'S' ? session.queryText : '';
         if (endsStatement) write(entryFor(session, text, spentMs, error));
         if (endsStatement || type === 'S') spentMs = 0;
