@@ -11,6 +11,7 @@ export class BTreeCursor {
   private done = false;
   private lastKey: Value = null;
   private lastRowId = -1;
+  /** Entries of pruned versions, which are removed from the tree after the current leaf. */
   private dead: [key: Value, rowId: number][] | undefined = undefined;
 
   constructor(
@@ -22,7 +23,7 @@ export class BTreeCursor {
     private readonly usage?: Usage,
   ) {}
 
-  /** The next row ids in order, none of them pruned; possibly none. Undefined at the end of the range. */
+  /** Returns the live row ids of the next leaf, which may be none, or undefined at the end of the range. */
   nextBatch(): number[] | undefined {
     if (this.done) return undefined;
     const rowIds: number[] = [];
@@ -36,15 +37,20 @@ export class BTreeCursor {
   /** Returns whether an entry was met beneath the node. */
   private readFrom(node: BTreeNode, rowIds: number[]): boolean {
     const step = this.backward ? -1 : 1;
-    const before =
-      this.lastRowId < 0
-        ? node.countBefore(this.locate, this.backward)
-        : node.countUpTo(this.lastKey, this.backward ? this.lastRowId - 0.5 : this.lastRowId, this.compare);
+    const before = this.countBeforeStart(node);
     if (!node.children) return this.readLeaf(node, this.backward ? before - 1 : before, step, rowIds);
     for (let position = before; position >= 0 && position < node.children.length; position += step) {
       if (this.readFrom(node.child(position), rowIds)) return true;
     }
     return false;
+  }
+
+  /** How many of a node's entries lie before the point where reading starts or resumes. */
+  private countBeforeStart(node: BTreeNode): number {
+    if (this.lastRowId < 0) return node.countBefore(this.locate, this.backward);
+    // Going backward, half a row id less leaves out the entry that was read last.
+    const rowId = this.backward ? this.lastRowId - 0.5 : this.lastRowId;
+    return node.countUpTo(this.lastKey, rowId, this.compare);
   }
 
   private readLeaf(leaf: BTreeNode, start: number, step: number, rowIds: number[]): boolean {

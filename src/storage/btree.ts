@@ -5,6 +5,12 @@
  * Leaves are not linked, since a link would force a copy of the neighbours; a cursor descends again for each leaf.
  * Removal never merges nodes. Entries of pruned versions go when a cursor meets them, or in a sweep whose cost is
  * spread over the prunings that led to it.
+ *
+ *                   [ (20, #4) ]                      a branch: entry i separates child i from child i + 1
+ *     [ (10, #7) (20, #1) ]  [ (20, #4) (30, #2) ]    leaves: all entries, each once
+ *
+ * A write copies the nodes on its path that belong to another owner (see `ownership.ts`).
+ *
  */
 import type { Value } from '../types/value.ts';
 import type { Heap } from './heap.ts';
@@ -63,6 +69,7 @@ export class BTreeNode {
   }
 }
 
+/** A node with a lower bound of its entries, as its parent will hold it. */
 interface Split {
   readonly key: Value;
   readonly rowId: number;
@@ -93,10 +100,18 @@ export class BTree {
     return copy;
   }
 
-  /** Replaces the content. */
-  load({ count, keyAt, rowIdAt }: SortedEntries): void {
+  /** Replaces the content, building the tree from the leaves up. */
+  load(entries: SortedEntries): void {
+    let level = this.buildLeaves(entries);
+    while (level.length > 1) level = this.buildParents(level);
+
+    this.root = level[0]?.node ?? new BTreeNode(this.owner.token, [], [], undefined);
+    this.size = entries.count;
+  }
+
+  private buildLeaves({ count, keyAt, rowIdAt }: SortedEntries): Split[] {
     const { token } = this.owner;
-    let level: Split[] = [];
+    const leaves: Split[] = [];
     const keys: Value[] = [];
     const rowIds: number[] = [];
     for (let start = 0; start < count; start += NODE_ENTRIES) {
@@ -106,25 +121,26 @@ export class BTree {
         rowIds[i] = rowIdAt(start + i);
       }
       const node = new BTreeNode(token, keys.slice(0, length), rowIds.slice(0, length), undefined);
-      level.push({ key: keys[0] as Value, rowId: rowIds[0] as number, node });
+      leaves.push({ key: keys[0] as Value, rowId: rowIds[0] as number, node });
     }
-    while (level.length > 1) {
-      const parents: Split[] = [];
-      for (let start = 0; start < level.length; start += NODE_ENTRIES) {
-        const group = level.slice(start, start + NODE_ENTRIES);
-        const bounds = group.slice(1);
-        const node = new BTreeNode(
-          token,
-          bounds.map((part) => part.key),
-          bounds.map((part) => part.rowId),
-          group.map((part) => part.node),
-        );
-        parents.push({ ...(group[0] as Split), node });
-      }
-      level = parents;
+    return leaves;
+  }
+
+  private buildParents(level: readonly Split[]): Split[] {
+    const { token } = this.owner;
+    const parents: Split[] = [];
+    for (let start = 0; start < level.length; start += NODE_ENTRIES) {
+      const group = level.slice(start, start + NODE_ENTRIES);
+      const bounds = group.slice(1);
+      const node = new BTreeNode(
+        token,
+        bounds.map((part) => part.key),
+        bounds.map((part) => part.rowId),
+        group.map((part) => part.node),
+      );
+      parents.push({ ...(group[0] as Split), node });
     }
-    this.root = level[0]?.node ?? new BTreeNode(token, [], [], undefined);
-    this.size = count;
+    return parents;
   }
 
   insert(key: Value, rowId: number, compare: KeyComparator): void {
@@ -140,7 +156,7 @@ export class BTree {
     while (this.root.children?.length === 1) this.root = this.root.child(0);
   }
 
-  /** All entries in order, those of pruned versions too. The tree must not change meanwhile. */
+  /** Yields all entries in order, including those of pruned versions. The tree must not change meanwhile. */
   *entries(): Iterable<readonly [key: Value, rowId: number]> {
     const pending = [this.root];
     for (let node = pending.pop(); node; node = pending.pop()) {
@@ -155,20 +171,22 @@ export class BTree {
     if (heap.prunedCount - this.prunedAtLastSweep > NODE_ENTRIES + this.size / 2) this.sweep(heap);
   }
 
+  /** Rebuilds the tree from the entries whose versions still exist. */
   sweep(heap: Heap): void {
     if (heap.prunedCount === this.prunedAtLastSweep) return;
     this.prunedAtLastSweep = heap.prunedCount;
     const keys: Value[] = [];
     const rowIds: number[] = [];
     const collect = (node: BTreeNode): void => {
-      if (node.children) node.children.forEach(collect);
-      else {
-        node.rowIds.forEach((rowId, position) => {
-          if (heap.row(rowId) === undefined) return;
-          keys.push(node.keys[position] as Value);
-          rowIds.push(rowId);
-        });
+      if (node.children) {
+        node.children.forEach(collect);
+        return;
       }
+      node.rowIds.forEach((rowId, position) => {
+        if (heap.row(rowId) === undefined) return;
+        keys.push(node.keys[position] as Value);
+        rowIds.push(rowId);
+      });
     };
     collect(this.root);
     this.load({ count: keys.length, keyAt: (i) => keys[i] as Value, rowIdAt: (i) => rowIds[i] as number });
@@ -186,6 +204,7 @@ export class BTree {
     return child;
   }
 
+  /** Returns the node's new right sibling if the node had to split. */
   private insertInto(node: BTreeNode, key: Value, rowId: number, compare: KeyComparator): Split | undefined {
     const position = node.countUpTo(key, rowId, compare);
     if (node.children) {
@@ -209,6 +228,8 @@ export class BTree {
     // Copies have no spare room, which most nodes would never use.
     node.keys = node.keys.slice(0, at);
     node.rowIds = node.rowIds.slice(0, at);
+
+    // A branch hands its separating entry up to the parent, while a leaf keeps it.
     const children = node.children?.splice(at + 1);
     const key = (children ? keys.shift() : keys[0]) as Value;
     const rowId = (children ? rowIds.shift() : rowIds[0]) as number;

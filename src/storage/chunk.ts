@@ -1,6 +1,15 @@
 /**
  * A run of row versions with consecutive ids. A slot is *settled* when its version is visible to every snapshot or is
  * gone; a settled slot has no stamps, and a chunk whose slots are all settled is read without any check.
+ *
+ *     slot         0          1          2
+ *     rows         ['a']      undefined  ['c']      slot 0 is settled, and slot 1 was pruned
+ *     creations    undefined  undefined  stamp      slot 2 is visible only to snapshots that see its stamp
+ *
+ * - The row id of a slot is `firstRowId + slot`. Slots are never moved or used again.
+ * - `creations` and `deletions` are undefined exactly when they would hold no entry.
+ * - Only the owner of `token` changes a chunk in place (see `ownership.ts`).
+ *
  */
 import type { Row } from '../types/value.ts';
 import type { OwnerToken } from './ownership.ts';
@@ -9,12 +18,15 @@ import type { Snapshot, Stamp } from './stamp.ts';
 
 export const CHUNK_ROWS = 128;
 
-/** The successor of a version whose row went on in another heap. */
+/** The successor of a version whose row was moved to another heap, such as another partition. */
 export const MOVED = -2;
+
+/** The successor of a version that was removed by DELETE. */
+export const NO_SUCCESSOR = -1;
 
 export interface Deletion {
   readonly stamp: Stamp;
-  /** The id of the version that replaced this one, or -1 after a DELETE, or MOVED. */
+  /** The id of the version that replaced this one, or NO_SUCCESSOR, or MOVED. */
   readonly successor: number;
   readonly mode: RowLockMode;
 }
@@ -25,7 +37,7 @@ export class Chunk {
   creations: (Stamp | undefined)[] | undefined = undefined;
   deletions: (Deletion | undefined)[] | undefined = undefined;
   locks: Map<number, readonly RowLock[]> | undefined = undefined;
-  /** The ids of the transactions that created the rows: one for all, until they differ. */
+  /** The ids of the transactions that created the rows, by slot. A single number stands for all slots. */
   creatorIds: number | number[] = 0;
   rowCount = 0;
   private creationCount = 0;
@@ -92,7 +104,10 @@ export class Chunk {
     return deletion !== undefined && snapshot.sees(deletion.stamp) ? undefined : this.rows[slot];
   }
 
-  /** The rows by slot, with `undefined` where the snapshot sees none. The caller must fix the length before it waits. */
+  /**
+   * The rows by slot, with `undefined` where the snapshot sees none. The result may be the chunk's own array, which can
+   * grow, so the caller must read its length before it waits.
+   */
   visibleRows(snapshot: Snapshot): readonly (Row | undefined)[] {
     if (this.creations === undefined && this.deletions === undefined) return this.rows;
     const visible = this.rows.slice();
@@ -105,6 +120,7 @@ export class Chunk {
     const creation = this.creations?.[slot];
     const deletion = this.deletions?.[slot];
     const dead = creation?.aborted === true || deletion?.stamp.isCommittedBy(horizon) === true;
+
     if (this.creations && creation && (dead || creation.isCommittedBy(horizon))) {
       this.creations[slot] = undefined;
       if (--this.creationCount === 0) this.creations = undefined;
@@ -113,13 +129,15 @@ export class Chunk {
       this.deletions[slot] = undefined;
       if (--this.deletionCount === 0) this.deletions = undefined;
     }
+
     if (dead) this.remove(slot);
     return dead;
   }
 
   private noteCreator(slot: number, id: number): void {
-    if (this.rows.length === 0) this.creatorIds = id;
-    else if (this.creatorIds !== id) {
+    if (this.rows.length === 0) {
+      this.creatorIds = id;
+    } else if (this.creatorIds !== id) {
       if (typeof this.creatorIds === 'number') this.creatorIds = new Array(CHUNK_ROWS).fill(this.creatorIds);
       this.creatorIds[slot] = id;
     }

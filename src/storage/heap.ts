@@ -1,31 +1,43 @@
 /**
- * The row versions of a table. A new version always goes to the end, and a row id is never used again, so an index
- * entry whose version is gone can stay until it is met.
+ * The row versions of a table, in a list of chunks. An UPDATE marks the old version as deleted and appends a new one:
  *
- * A scan may keep `chunks` and any chunk across a wait: whatever changes meanwhile is invisible to its snapshot.
+ *     row id 0    (1, 'old')    deleted by the update's stamp, with successor 2
+ *     row id 1    (2, 'other')
+ *     row id 2    (1, 'new')    created by the update's stamp
+ *
+ * Version 0 is pruned once every snapshot sees the update.
+ *
+ * - A new version always goes to the end, and a row id is never used again. An index entry whose version is gone can
+ *   therefore stay until a scan meets it.
+ * - The list of chunks and each chunk may be shared with copies of the database. Every write goes through `ownChunks`
+ *   or `ownChunkAt`, which copy a shared part first.
+ * - A scan may keep `chunks` and any chunk across a wait, because later changes are invisible to its snapshot.
  */
 
 import { present } from '../runtime/sql-error.ts';
 import type { Row } from '../types/value.ts';
-import { CHUNK_ROWS, Chunk, type Deletion, MOVED } from './chunk.ts';
+import { CHUNK_ROWS, Chunk, type Deletion, MOVED, NO_SUCCESSOR } from './chunk.ts';
 import type { Owner, OwnerToken } from './ownership.ts';
 import { RepeatedTexts } from './repeated-texts.ts';
 import type { RowLock, RowLockMode } from './row-locks.ts';
 import type { Snapshot, Stamp } from './stamp.ts';
 import { TableUsage } from './usage.ts';
 
+/** From this many rows on, a heap shares equal strings between its rows. */
 const SHARE_TEXTS_FROM = 1024;
 const NO_LOCKS: readonly RowLock[] = [];
 
 export class Heap {
-  /** Of its store. */
+  /** The id under which the space stores this heap. */
   id = 0;
-  /** In order of row id. Empty chunks are taken out from time to time. */
+  /** The chunks in order of row id. Empty chunks are taken out from time to time. */
   chunks: Chunk[] = [];
-  /** Versions that have not been pruned: the planner's estimate of the table's size. */
+  /** The number of versions that have not been pruned. The planner takes it for the table's size. */
   rowCount = 0;
+  /** The number of versions pruned so far. Indexes compare it to decide when to sweep. */
   prunedCount = 0;
   usage = new TableUsage();
+  /** The token under which the array `chunks` was made. With any other token, the array is shared. */
   private chunksToken: OwnerToken | undefined = undefined;
   private nextRowId = 0;
   private emptiedChunks = 0;
@@ -43,7 +55,7 @@ export class Heap {
     return copy;
   }
 
-  /** A heap with the same versions under the same ids, so that the indexes of this one fit it. */
+  /** Makes a heap of changed rows under the same row ids, so that this heap's indexes fit it too. */
   mapRows(change: (row: Row) => Row): Heap {
     const copy = this.copyFor(this.owner);
     copy.chunks = this.chunks.map((chunk) => {
@@ -54,7 +66,7 @@ export class Heap {
     return copy;
   }
 
-  /** For when a result of `mapRows` is given up: the indexes have entries under the row ids that it has handed out. */
+  /** Skips the row ids that an abandoned result of `mapRows` handed out, because indexes have entries for them. */
   skipRowIdsOf(other: Heap): void {
     if (other.nextRowId > this.nextRowId) this.nextRowId = Math.ceil(other.nextRowId / CHUNK_ROWS) * CHUNK_ROWS;
   }
@@ -69,7 +81,7 @@ export class Heap {
     return rowId;
   }
 
-  /** For reading stored rows, which come in the order of their commits and not of their ids. */
+  /** Adds a row that was read from disk. Such rows arrive in the order of their commits, not of their ids. */
   restore(rowId: number, creatorId: number, row: Row): void {
     this.shareTexts(row);
     const slot = rowId % CHUNK_ROWS;
@@ -116,7 +128,7 @@ export class Heap {
 
   /** The caller must have claimed the row, see `claimRow`. */
   delete(rowId: number, stamp: Stamp, moves = false): void {
-    this.markDeleted(rowId, { stamp, successor: moves ? MOVED : -1, mode: 'update' });
+    this.markDeleted(rowId, { stamp, successor: moves ? MOVED : NO_SUCCESSOR, mode: 'update' });
   }
 
   /** The caller must have claimed the row. Locks that outlive the old version pass to the new one. */
@@ -133,7 +145,7 @@ export class Heap {
     return position < 0 ? undefined : this.chunks[position];
   }
 
-  /** A version, whoever can see it. Undefined once it is pruned. */
+  /** Returns a version without checking its visibility, or undefined once it is pruned. */
   row(rowId: number): Row | undefined {
     return this.chunkOf(rowId)?.rows[rowId % CHUNK_ROWS];
   }
@@ -142,7 +154,7 @@ export class Heap {
     return this.chunkOf(rowId)?.visibleRow(rowId % CHUNK_ROWS, snapshot);
   }
 
-  /** Undefined when the creation is visible to everyone. */
+  /** Returns the stamp that created a version, or undefined if every snapshot sees the creation. */
   creationOf(rowId: number): Stamp | undefined {
     return this.chunkOf(rowId)?.creations?.[rowId % CHUNK_ROWS];
   }
@@ -179,15 +191,18 @@ export class Heap {
     }
   }
 
+  /** Settles the versions from `firstRowId` to `lastRowId` inclusive, as far as the commits up to `horizon` allow. */
   prune(firstRowId: number, lastRowId: number, horizon: number): void {
     for (let start = firstRowId - (firstRowId % CHUNK_ROWS); start <= lastRowId; start += CHUNK_ROWS) {
       const position = this.positionOf(start);
       const shared = this.chunks[position];
       if (shared === undefined || (shared.creations === undefined && shared.deletions === undefined)) continue;
+
       const chunk = this.ownChunkAt(position);
       const before = chunk.rowCount;
       const lastSlot = Math.min(lastRowId - start, chunk.rows.length - 1);
       for (let slot = Math.max(firstRowId - start, 0); slot <= lastSlot; slot++) chunk.settle(slot, horizon);
+
       this.rowCount -= before - chunk.rowCount;
       this.prunedCount += before - chunk.rowCount;
       if (chunk.rowCount === 0) this.emptiedChunks++;
@@ -210,7 +225,9 @@ export class Heap {
     deletion.stamp.transaction?.noteDeleted(this, deletion.stamp, rowId);
   }
 
-  /** The last chunk stays, since the next row may belong in it. */
+  /**
+   * Drops empty chunks once they make up about a quarter. The last chunk stays, since the next row may belong in it.
+   */
   private dropEmptyChunksIfMany(): void {
     if (this.emptiedChunks <= 2 + this.chunks.length / 4) return;
     const last = this.chunks.at(-1);

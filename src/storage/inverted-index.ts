@@ -54,7 +54,7 @@ export class InvertedIndex {
     }
   }
 
-  /** The rows that may match, in a list of the caller's own. Undefined if the query rules none out. */
+  /** Returns a new list of the rows that may match, or undefined if the query rules out no row. */
   search(query: KeyQuery): RowIds | undefined {
     return this.candidates(query)?.slice();
   }
@@ -82,11 +82,16 @@ export class InvertedIndex {
     if (query.kind === 'all') return undefined;
     if (query.kind === 'key') {
       const posting = this.shards[shardOf(query.key)]?.postings.get(query.key);
-      return posting === undefined ? [] : typeof posting === 'number' ? [posting] : posting.rowIds;
+      if (posting === undefined) return [];
+      return typeof posting === 'number' ? [posting] : posting.rowIds;
     }
     const lists = query.parts.map((part) => this.candidates(part)).filter((list) => list !== undefined);
     if (query.kind === 'or') return lists.length < query.parts.length ? undefined : unite(lists);
-    return lists.length === 0 ? undefined : lists.sort((a, b) => a.length - b.length).reduce((a, b) => intersect(a, b));
+    if (lists.length === 0) return undefined;
+
+    // Starting with the shortest list keeps every intermediate result small.
+    lists.sort((a, b) => a.length - b.length);
+    return lists.reduce((common, list) => intersect(common, list));
   }
 
   private ownShard(position: number): Shard {

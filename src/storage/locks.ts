@@ -1,6 +1,16 @@
 /**
  * Locks on relations and other named things, in PostgreSQL's eight modes. Requests are served in order of arrival,
  * except that a locker never queues behind a request that waits for a lock which it already holds.
+ *
+ *     A reads table t     held: A (AccessShare)
+ *     B drops t           queue: B (AccessExclusive), blocked by A
+ *     C reads t           queue: B, C. C does not conflict with A, but waits behind B.
+ *     A writes to t       granted at once, because B is waiting for A anyway
+ *
+ * - A `Grant` is either in its lock's `held` list or in its `queue`, never in both.
+ * - Locks of the same locker never conflict.
+ * - Whenever a grant leaves a lock, every waiter that is no longer blocked is admitted.
+ *
  */
 import { removeAt } from '../runtime/lists.ts';
 import { type Task, Wait, waitFor } from '../runtime/task.ts';
@@ -42,7 +52,7 @@ export interface LockTarget {
 }
 
 interface Queued {
-  /** Whether it waits for a locker that waits for it on the same lock, which is a deadlock from the start. */
+  /** Whether the request waits for a locker that in turn waits for it on the same lock: an immediate deadlock. */
   readonly isHopeless: boolean;
   /** Grants the lock if only the queue stands in the way. */
   overtake(): boolean;
@@ -54,7 +64,7 @@ export class LockWait extends Wait {
     readonly target: LockTarget,
     readonly mode: LockMode,
     readonly blockers: () => readonly Locker[],
-    /** For a request in a lock's queue. */
+    /** Set only if the wait is for a request in a lock's queue. */
     readonly queued?: Queued,
   ) {
     super(begin);
@@ -72,7 +82,9 @@ export class Grant {
     readonly locker: Locker,
     readonly mode: LockMode,
   ) {
-    ({ bit: this.bit, conflicts: this.conflicts } = MODES[mode]);
+    const { bit, conflicts } = MODES[mode];
+    this.bit = bit;
+    this.conflicts = conflicts;
   }
 
   blocks(other: Grant): boolean {
@@ -102,6 +114,7 @@ class Lock {
     return place < 0 ? this.queue.length : place;
   }
 
+  /** Whether a holder, or one of the first `place` waiters, conflicts with the request. */
   isBlocked(request: Grant, place: number): boolean {
     for (const grant of this.held) if (grant.blocks(request)) return true;
     for (let i = 0; i < place; i++) if (this.queue[i]?.blocks(request)) return true;
@@ -114,8 +127,8 @@ class Lock {
   }
 
   remove(grant: Grant): void {
-    const at = this.held.lastIndexOf(grant);
-    if (at >= 0) removeAt(this.held, at);
+    const position = this.held.lastIndexOf(grant);
+    if (position >= 0) removeAt(this.held, position);
     else if (this.queue.includes(grant)) this.queue.splice(this.queue.indexOf(grant), 1);
     if (this.queue.length > 0) this.admitWaiters();
   }
@@ -139,6 +152,7 @@ class Lock {
 
 const KEPT_IDLE_LOCKS = 256;
 
+/** The locks on one kind of target in one database. */
 export class LockTable {
   private readonly locks = new Map<LockTarget['id'], Lock>();
 
@@ -163,6 +177,7 @@ export class LockTable {
   *acquire(id: LockTarget['id'], locker: Locker, mode: LockMode): Task<Grant> {
     const granted = this.tryAcquire(id, locker, mode);
     if (granted) return granted;
+
     const lock = this.lockFor(id);
     const request = new Grant(lock, locker, mode);
     const begin = (resume: () => void): (() => void) => {
@@ -171,11 +186,14 @@ export class LockTable {
         request.resume = undefined;
       };
     };
+
+    // A request that goes ahead of a waiter is deadlocked if that waiter also holds a lock which blocks it.
     const place = lock.placeFor(request);
     const overtaken = lock.queue[place]?.locker;
     const isHopeless = lock.held.some((grant) => grant.locker === overtaken && grant.blocks(request));
     const queued = { isHopeless, overtake: () => lock.overtake(request) };
     lock.queue.splice(place, 0, request);
+
     let acquired = false;
     try {
       yield* waitFor(new LockWait(begin, { kind: this.kind, id }, mode, () => lock.blockersOf(request), queued));
@@ -207,14 +225,23 @@ export class LockTable {
   }
 }
 
-/** The lockers that wait for each other in a circle from `locker`, unless changing the order of a queue breaks it. */
+/**
+ * Returns the lockers that wait for each other in a circle from `locker`. If reordering a queue breaks the circle, it
+ * does that instead, and looks again.
+ */
 export function findDeadlock(locker: Locker): readonly Locker[] | undefined {
   for (;;) {
     const circle = findCircle(locker);
-    // As in PostgreSQL, the request that is farthest along the circle is the first that may overtake.
-    if (!circle?.findLast(({ currentWait }) => currentWait instanceof LockWait && currentWait.queued?.overtake()))
-      return circle;
+    if (!circle || !breakByOvertaking(circle)) return circle;
   }
+}
+
+/** Lets one request overtake its queue, if any can. As in PostgreSQL, the farthest along the circle is tried first. */
+function breakByOvertaking(circle: readonly Locker[]): boolean {
+  for (const { currentWait } of circle.toReversed()) {
+    if (currentWait instanceof LockWait && currentWait.queued?.overtake()) return true;
+  }
+  return false;
 }
 
 function findCircle(locker: Locker): readonly Locker[] | undefined {

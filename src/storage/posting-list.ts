@@ -1,3 +1,4 @@
+/** Sorted lists of row ids for the inverted index, with their intersection and union. */
 import type { OwnerToken } from './ownership.ts';
 
 /** Ascending row ids, without repeats. */
@@ -40,7 +41,9 @@ export class PostingList {
     if (Array.isArray(this.slots) && this.length < PACKED_FROM) return;
     const wide = Math.max(rowId, this.slots[this.length - 1] as number) > 0xffff_ffff;
     if (this.length < this.slots.length && (!wide || this.slots instanceof Float64Array)) return;
-    const grown = new (wide ? Float64Array : Uint32Array)(Math.ceil(this.length * 1.5) + 1);
+
+    const capacity = Math.ceil(this.length * 1.5) + 1;
+    const grown = wide ? new Float64Array(capacity) : new Uint32Array(capacity);
     grown.set(this.rowIds);
     this.slots = grown;
   }
@@ -48,7 +51,8 @@ export class PostingList {
 
 /** Searches the longer list for each id of the shorter one, in steps that double. */
 export function intersect(a: RowIds, b: RowIds): number[] {
-  const [shorter, longer] = a.length <= b.length ? [a, b] : [b, a];
+  const shorter = a.length <= b.length ? a : b;
+  const longer = a.length <= b.length ? b : a;
   const common: number[] = [];
   let low = 0;
   for (let i = 0; i < shorter.length && low < longer.length; i++) {

@@ -3,7 +3,7 @@ import type { Row, Value } from '../types/value.ts';
 const MAX_DISTINCT = 256;
 const MAX_LENGTH = 128;
 
-/** Makes the rows of a large table share one string for each value of a column with few, such as a status. */
+/** Makes the rows of a large table share their strings in columns with few distinct values, such as a status. */
 export class RepeatedTexts {
   /** The columns that have held only a few short texts so far. */
   private columns: { readonly position: number; readonly texts: Map<string, string> }[];
@@ -14,7 +14,7 @@ export class RepeatedTexts {
     );
   }
 
-  /** Nobody can tell two equal strings apart, so the row still counts as unchanged. */
+  /** Replaces the row's strings with shared ones, in place. Equal strings cannot be told apart, so this is safe. */
   shareIn(row: Row): void {
     for (const column of this.columns) {
       const { position, texts } = column;

@@ -5,7 +5,7 @@
 
 import { SqlError } from '../runtime/sql-error.ts';
 import { type Task, waitFor } from '../runtime/task.ts';
-import { type Deletion, MOVED } from './chunk.ts';
+import { type Deletion, MOVED, NO_SUCCESSOR } from './chunk.ts';
 import type { Heap } from './heap.ts';
 import type { Stamp } from './stamp.ts';
 import type { Transaction } from './transaction.ts';
@@ -23,6 +23,7 @@ export const ROW_LOCK_STRENGTH: Record<RowLockMode, number> = { keyShare: 0, sha
 /** The id of the version that was claimed, or why there is none. */
 export type Claim = number | 'deleted' | 'moved' | 'changedByThisCommand' | 'changedByLaterCommand' | 'busy';
 
+/** The strengths are chosen so that two modes conflict exactly when their sum is 3 or more. */
 function conflict(a: RowLockMode, b: RowLockMode): boolean {
   return ROW_LOCK_STRENGTH[a] + ROW_LOCK_STRENGTH[b] >= 3;
 }
@@ -31,6 +32,7 @@ export function isUncontended(heap: Heap, rowId: number): boolean {
   return heap.deletionOf(rowId) === undefined && heap.locksOn(rowId).length === 0;
 }
 
+/** Returns another open transaction whose lock on a version, or deletion of it, conflicts with `mode`. */
 function blockerOf(heap: Heap, rowId: number, mode: RowLockMode, own: Transaction): Transaction | undefined {
   const deletion = heap.deletionOf(rowId);
   for (const lock of deletion ? [deletion, ...heap.locksOn(rowId)] : heap.locksOn(rowId)) {
@@ -47,6 +49,8 @@ function blockerOf(heap: Heap, rowId: number, mode: RowLockMode, own: Transactio
 export function* claimRow(heap: Heap, rowId: number, mode: RowLockMode, stamp: Stamp, policy: WaitPolicy): Task<Claim> {
   const own = stamp.transaction;
   if (own === undefined) throw new Error('a finished command claims a row');
+
+  // `current` walks the chain of updates. `claimed` follows it only past updates that conflict with `mode`.
   let claimed = rowId;
   for (let current = rowId; ; ) {
     const blocker = blockerOf(heap, current, mode, own);
@@ -63,9 +67,9 @@ export function* claimRow(heap: Heap, rowId: number, mode: RowLockMode, stamp: S
       return command === stamp.command ? 'changedByThisCommand' : 'changedByLaterCommand';
     }
     if (conflict(deletion.mode, mode)) {
-      if (own.keepsSnapshot) throw concurrentChange(deletion.successor === -1 ? 'delete' : 'update');
+      if (own.keepsSnapshot) throw concurrentChange(deletion.successor === NO_SUCCESSOR ? 'delete' : 'update');
       if (deletion.successor === MOVED) return 'moved';
-      if (deletion.successor < 0) return 'deleted';
+      if (deletion.successor === NO_SUCCESSOR) return 'deleted';
       claimed = deletion.successor;
     }
     current = deletion.successor;
@@ -87,7 +91,7 @@ export function concurrentChange(change: 'update' | 'delete'): SqlError {
 
 /** Locks a claimed version, and those that have replaced it without changing its key. */
 export function lockRow(heap: Heap, rowId: number, mode: RowLockMode, stamp: Stamp): void {
-  for (let current = rowId; current >= 0; current = heap.deletionOf(current)?.successor ?? -1) {
+  for (let current = rowId; current >= 0; current = heap.deletionOf(current)?.successor ?? NO_SUCCESSOR) {
     const locks = heap.locksOn(current);
     const covers = (lock: RowLock): boolean =>
       lock.stamp.transaction === stamp.transaction && ROW_LOCK_STRENGTH[lock.mode] >= ROW_LOCK_STRENGTH[mode];

@@ -1,6 +1,6 @@
 import type { Int8 } from '../types/value.ts';
 
-/** Where a sequence stands. Its changes are never rolled back. */
+/** The current value of a sequence. Its changes are never rolled back. */
 export class SequenceState {
   constructor(
     public lastValue: Int8,

@@ -1,3 +1,7 @@
+/**
+ * A *space* is the data of one database, and a *store* is one heap, index or sequence in it, found by a numeric id. The
+ * space also prunes: it queues the changes of each commit until every open snapshot sees them.
+ */
 import { removeAt } from '../runtime/lists.ts';
 import { present } from '../runtime/sql-error.ts';
 import { BTree } from './btree.ts';
@@ -12,10 +16,9 @@ import type { Usage } from './usage.ts';
 
 export type Store = Heap | BTree | InvertedIndex | SequenceState;
 
-/** The data of one database: its stores by id, its locks, and the transactions that are open in it. */
 export class Space implements Owner {
   token: OwnerToken = Symbol();
-  /** The open ones, oldest first. */
+  /** The open transactions, oldest first. */
   readonly transactions: Transaction[] = [];
   readonly conflicts = new ConflictGraph();
   readonly relationLocks = new LockTable('relation');
@@ -23,7 +26,7 @@ export class Space implements Owner {
   /** The sequences that have changed since the log last took their states. */
   readonly movedSequences = new Set<number>();
   private readonly stores = new Map<number, Store>();
-  /** In commit order. Those before `prunedCount` are done. */
+  /** Committed changes in commit order. The first `prunedCount` of them have been pruned already. */
   private unpruned: ChangedRows[] = [];
   private prunedCount = 0;
 
@@ -31,7 +34,7 @@ export class Space implements Owner {
     return this.storeOf(id, Heap);
   }
 
-  /** Undefined if the store is missing or of another kind. */
+  /** Returns undefined if the store is missing or is not a heap. */
   findHeap(id: number): Heap | undefined {
     const store = this.stores.get(id);
     return store instanceof Heap ? store : undefined;
@@ -45,7 +48,7 @@ export class Space implements Owner {
     return this.storeOf(id, InvertedIndex);
   }
 
-  /** Undefined for a relation that stores nothing. */
+  /** Returns undefined for a sequence, and for a relation that has no store. */
   usageOf(id: number): Usage | undefined {
     const store = this.stores.get(id);
     return store instanceof SequenceState ? undefined : store?.usage;
@@ -73,7 +76,7 @@ export class Space implements Owner {
     this.movedSequences.delete(id);
   }
 
-  /** Takes over a store of another space, as `copy` does with all. */
+  /** Adds a copy-on-write copy of one store of another space. */
   share(id: number, source: Space): void {
     source.token = Symbol();
     this.put(id, present(source.stores.get(id), 'store').copyFor(this));
@@ -85,7 +88,7 @@ export class Space implements Owner {
     this.heap(id).restoreFrom(source.heap(id), firstRowId, endRowId);
   }
 
-  /** Adds a store, which goes again if the transaction rolls back. */
+  /** Adds a store, which is removed again if the transaction rolls back. */
   create(id: number, store: Store, transaction: Transaction): void {
     this.put(id, store);
     transaction.addEffect({ createdStore: id, rollback: () => this.remove(id) });
@@ -135,6 +138,8 @@ export class Space implements Owner {
       change.heap.prune(change.firstRowId, change.lastRowId, horizon);
       change = this.unpruned[++this.prunedCount];
     }
+
+    // The queue is shortened only when half of it is done, so that the copying takes linear time overall.
     if (this.prunedCount * 2 < this.unpruned.length) return;
     this.unpruned = this.unpruned.slice(this.prunedCount);
     this.prunedCount = 0;

@@ -4,6 +4,13 @@
  *
  * Once a commit or a rollback has begun to change anything, it runs to its end and throws nothing. A step that fails
  * after that point is a bug, which goes to `onFault` and leaves the other steps alone.
+ *
+ *     newStamp()       stamps = [s0]
+ *     savepoint()      { stamps: 1, ... }
+ *     newStamp()       stamps = [s0, s1]
+ *     rollbackTo(...)  stamps = [s0], and s1 is aborted
+ *     commit()         s0 gets the next commit number
+ *
  */
 import { requireStackRoom } from '../runtime/runtime-limits.ts';
 import { present } from '../runtime/sql-error.ts';
@@ -38,12 +45,16 @@ interface Effect {
   rollback?(): void;
 }
 
+/** The lengths that a transaction's lists had when the savepoint was set. */
 export interface Savepoint {
   readonly stamps: number;
   readonly changes: number;
   readonly effects: number;
   readonly grants: number;
 }
+
+/** A changed row joins the previous range of changes if its id is at most this far past that range's end. */
+const MAX_RANGE_GAP = 16;
 
 const START: Savepoint = { stamps: 0, changes: 0, effects: 0, grants: 0 };
 
@@ -54,24 +65,31 @@ let lastTransactionId = 1000;
 export const latestCommitNumber = (): number => lastCommitNumber;
 export const latestTransactionId = (): number => lastTransactionId;
 
-/** After a restart: ids up to this one have been used. */
+/** Marks the transaction ids up to `latest` as used. It is called after reading a data directory. */
 export function reserveTransactionIds(latest: number): void {
   lastTransactionId = Math.max(lastTransactionId, latest);
 }
 
-/** Sees what has been committed so far. It holds back no pruning, so it is for a copy that nobody changes. */
+/**
+ * Returns a snapshot of all commits so far. It does not hold back pruning, so use it only on a copy that nobody
+ * changes.
+ */
 export function committedSnapshot(): Snapshot {
   return new Snapshot(lastCommitNumber, undefined, 0);
 }
 
-/** A bit for each transaction id, in words of 30. */
+/** A set of transaction ids as bits. Words of 30 bits stay small integers in V8. */
 const abortedIds: number[] = [];
+const IDS_PER_WORD = 30;
 
-export const wasAborted = (id: number): boolean => ((abortedIds[Math.floor(id / 30)] ?? 0) & (1 << (id % 30))) !== 0;
+export function wasAborted(id: number): boolean {
+  const bits = abortedIds[Math.floor(id / IDS_PER_WORD)] ?? 0;
+  return (bits & (1 << (id % IDS_PER_WORD))) !== 0;
+}
 
 function noteAborted(id: number): void {
-  const word = Math.floor(id / 30);
-  abortedIds[word] = (abortedIds[word] ?? 0) | (1 << (id % 30));
+  const word = Math.floor(id / IDS_PER_WORD);
+  abortedIds[word] = (abortedIds[word] ?? 0) | (1 << (id % IDS_PER_WORD));
 }
 
 export class Transaction {
@@ -88,7 +106,7 @@ export class Transaction {
   readonly grants: Grant[] = [];
   private readonly stamps: Stamp[] = [];
   readonly changes: ChangedRows[] = [];
-  /** By the store of their index. They are noted only where the commit has to store them. */
+  /** Computed index keys, by the id of the index's store. They are noted only if the commit has to store them. */
   computedKeys: Map<number, ComputedKeys> | undefined = undefined;
   private readonly effects: Effect[] = [];
   private lastCreated: ChangedRows | undefined = undefined;
@@ -130,7 +148,7 @@ export class Transaction {
     return this.snapshotAt(lastCommitNumber, Snapshot);
   }
 
-  /** Sees what everyone will see once the transaction has committed. */
+  /** Returns a snapshot of the state that everyone will see once the transaction has committed. */
   finalSnapshot(): Snapshot {
     return new Snapshot(lastCommitNumber, this, this.command + 1);
   }
@@ -165,8 +183,10 @@ export class Transaction {
     this.serializable?.noteWrite(heap, present(heap.row(rowId)));
   }
 
+  /** Extends the range `last` to cover a row, or starts a new range. Returns the range that covers the row. */
   private note(last: ChangedRows | undefined, heap: Heap, stamp: Stamp, rowId: number, created: boolean): ChangedRows {
-    if (last?.stamp === stamp && last.heap === heap && rowId > last.lastRowId && rowId - last.lastRowId <= 16) {
+    const isSameCommand = last?.stamp === stamp && last.heap === heap;
+    if (isSameCommand && rowId > last.lastRowId && rowId - last.lastRowId <= MAX_RANGE_GAP) {
       last.lastRowId = rowId;
       return last;
     }
@@ -197,7 +217,9 @@ export class Transaction {
   }
 
   savepoint(): Savepoint {
-    this.lastCreated = this.lastDeleted = undefined;
+    // No range of changes may reach across the savepoint.
+    this.lastCreated = undefined;
+    this.lastDeleted = undefined;
     return {
       stamps: this.stamps.length,
       changes: this.changes.length,
@@ -206,7 +228,7 @@ export class Transaction {
     };
   }
 
-  /** It fails, and changes nothing, only if too little of the stack is left to finish it. */
+  /** Undoes the work since a savepoint. It throws only if too little stack is left, and then changes nothing. */
   rollbackTo(savepoint: Savepoint): void {
     if (this.effects.length > savepoint.effects || this.stamps.length > savepoint.stamps) requireStackRoom();
     this.undoSince(savepoint);
@@ -219,7 +241,7 @@ export class Transaction {
     this.attempt(leaveSpace, this);
   }
 
-  /** It fails, and changes nothing, only if the transaction cannot be serialized or `record` throws. */
+  /** Commits. It throws only if the transaction cannot be serialized or `record` throws, and then changes nothing. */
   commit(record?: () => void): void {
     this.serializable?.checkCommit();
     record?.();
@@ -261,6 +283,7 @@ export class Transaction {
     this.release(savepoint.grants);
   }
 
+  /** Releases all locks but the first `keptGrants`, and wakes the transactions that wait for this one. */
   private release(keptGrants: number): void {
     while (this.grants.length > keptGrants) this.attempt(releaseGrant, this.grants.pop());
     const waiters = this.waiters;

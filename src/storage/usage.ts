@@ -1,3 +1,4 @@
+/** The counters behind the pg_stat views of tables and indexes. */
 import type { Int8 } from '../types/value.ts';
 
 /** How often something was done, and when last. */

@@ -4,6 +4,12 @@
  *
  * An object is found by its OID, or by any of the keys that `keysOf` gives it. A write claims the OID and the object's
  * name until the transaction ends; a second writer gets `ObjectBusy`, and is expected to wait and start over.
+ *
+ *     committed layer    { 1: table a, 2: table b }
+ *     layer of T         { 2: undefined, 3: table c }    T has dropped b and created c, so it sees a and c
+ *
+ * Commit merges a transaction's layer into the committed one, and rollback drops it.
+ *
  */
 import type { Transaction } from './transaction.ts';
 
@@ -27,7 +33,9 @@ class Layer<T> {
   readonly objects = new Map<number, T | undefined>();
   readonly oidsByKey = new Map<string, Set<number>>();
   version = ++lastVersion;
+  /** In a transaction's layer, the version of the committed layer that `version` was issued for. */
   baseVersion = 0;
+  /** Whether a copy of the set uses this layer too, so that it must be copied before a change. */
   shared = false;
 
   constructor(private readonly keysOf: (object: T) => ObjectKeys) {}
@@ -43,11 +51,16 @@ class Layer<T> {
     const before = this.allKeys(this.objects.get(oid));
     const after = this.allKeys(object);
     for (const key of before) {
-      const oids = after.includes(key) ? undefined : this.oidsByKey.get(key);
-      if (oids?.delete(oid) && oids.size === 0) this.oidsByKey.delete(key);
+      if (after.includes(key)) continue;
+      const oids = this.oidsByKey.get(key);
+      oids?.delete(oid);
+      if (oids?.size === 0) this.oidsByKey.delete(key);
     }
     for (const key of after) {
-      if (!before.includes(key) && !this.oidsByKey.get(key)?.add(oid)) this.oidsByKey.set(key, new Set([oid]));
+      if (before.includes(key)) continue;
+      const oids = this.oidsByKey.get(key);
+      if (oids) oids.add(oid);
+      else this.oidsByKey.set(key, new Set([oid]));
     }
     this.objects.set(oid, object);
     this.version = ++lastVersion;
@@ -86,7 +99,7 @@ export class VersionedObjects<T extends { readonly oid: number }> {
     return new VersionedObjects(this.keysOf, this.committed);
   }
 
-  /** Changes whenever what the transaction sees changes. */
+  /** Returns a number that changes whenever the objects that the transaction sees change. */
   version(transaction: Transaction | undefined): number {
     const layer = this.layers.size === 0 ? undefined : this.layers.get(transaction);
     if (layer === undefined) return this.committed.version;
@@ -114,14 +127,14 @@ export class VersionedObjects<T extends { readonly oid: number }> {
     return found.length > 1 ? found.sort((a, b) => a.oid - b.oid) : found;
   }
 
-  /** What the transaction sees, in no order. */
+  /** All objects that the transaction sees, in no particular order. */
   all(transaction?: Transaction): T[] {
     const changes = this.changesOf(transaction);
     const objects = changes ? new Map([...this.committed.objects, ...changes]) : this.committed.objects;
     return [...objects.values()].filter((object) => object !== undefined);
   }
 
-  /** By OID, with `undefined` for a removed object. */
+  /** The objects that the transaction has written, by OID, with `undefined` for a removed object. */
   changesOf(transaction: Transaction | undefined): ReadonlyMap<number, T | undefined> | undefined {
     return this.layers.get(transaction)?.objects;
   }
@@ -139,6 +152,7 @@ export class VersionedObjects<T extends { readonly oid: number }> {
     const name = object && this.keysOf(object).name;
     this.claim(oid, transaction);
     if (name !== undefined) this.claim(name, transaction);
+
     const wasChanged = layer.objects.has(oid);
     const previous = layer.objects.get(oid);
     layer.set(oid, object);

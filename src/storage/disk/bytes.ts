@@ -4,7 +4,7 @@ import type { FrameSink } from './log.ts';
 
 const FRAME_BYTES = 2 ** 18;
 const MAX_COUNT_BYTES = 8;
-/** Up to here, a loop is quicker than a call into Node. */
+/** For texts up to this length, a loop is quicker than a call into Node. */
 const SHORT_TEXT = 32;
 /** An odd number with evenly mixed bits: 2^32 divided by the golden ratio. */
 const HASH_FACTOR = 0x9e3779b1;
@@ -66,7 +66,7 @@ export class ByteWriter {
     this.buffer[this.length++] = value;
   }
 
-  /** A safe integer that is not negative. */
+  /** Writes a safe integer that is not negative. */
   count(value: number): void {
     this.reserve(MAX_COUNT_BYTES);
     let rest = value;
@@ -157,7 +157,7 @@ export class ByteReader {
     return this.buffer.readDoubleLE(this.advance(8));
   }
 
-  /** A view of the frame. */
+  /** Returns a view into the frame, not a copy. */
   bytes(): Buffer {
     return this.buffer.subarray(this.advance(this.count()), this.offset);
   }

@@ -22,7 +22,7 @@ const POLL_MS = 100;
  */
 const REALM_MARK = ' (any Node)';
 
-/** The same for the processes that see each other's system lock. */
+/** A text that is equal for all processes that see each other's system lock. */
 function realm(): string {
   const network = '/proc/self/ns/net';
   return fs.existsSync(network) ? `${hostname()} ${fs.readlinkSync(network)}` : hostname();
@@ -43,7 +43,7 @@ export class FolderLock {
     this.path = join(folder, 'lock');
   }
 
-  /** Writes nothing. */
+  /** Takes the system's lock and waits until no other server is alive. It writes nothing to the folder. */
   async acquire(): Promise<void> {
     this.systemLock = await lockBySystem(this.folder);
     if (!this.systemLock) throw this.inUse();

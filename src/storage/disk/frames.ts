@@ -2,6 +2,10 @@
  * Logs and checkpoints are a header and then frames, as `docs/storage.md` describes. A record is one or more frames.
  * A frame's checksum also covers the file's random salt and its own offset, so bytes that only look like a frame, such
  * as a stored copy of another log, never pass for one.
+ *
+ *     file header     0 signature, 8 format, 12 generation, 16 salt, 20 previousBytes, 28 checksum
+ *     frame header    0 checksum, 4 mark, 7 endsRecord, 8 length of the content, 12 syncedBytes
+ *
  */
 import { randomInt } from 'node:crypto';
 import { crc32 } from '../../runtime/checksums.ts';
@@ -21,7 +25,7 @@ interface FileHeader {
   readonly format: number;
   readonly generation: number;
   readonly salt: number;
-  /** Of a log: where the last record of the log before it ends. */
+  /** In a log, the offset at which the last record of the previous log ends. */
   readonly previousBytes: number;
 }
 
@@ -56,7 +60,7 @@ export interface Frame {
   readonly content: Buffer;
   readonly endsRecord: boolean;
   readonly syncedBytes: number;
-  /** The offset after it. */
+  /** The offset just after the frame. */
   readonly end: number;
 }
 
@@ -74,6 +78,7 @@ export class FrameReader {
     this.sizeBytes = file.sizeBytes();
     const bytes = this.bytesAt(0, FILE_HEADER_BYTES);
     if (bytes?.toString('latin1', 0, 8) !== SIGNATURE) throw damaged(path, "it does not start with tusklet's header");
+
     const version = bytes.readUInt32LE(8);
     if (version > FORMAT_VERSION) {
       throw new UnreadableFile(
@@ -82,10 +87,11 @@ export class FrameReader {
     }
     if (bytes.readUInt32LE(28) !== crc32(bytes.subarray(0, 28))) throw damaged(path, 'its header has a wrong checksum');
     if (bytes.readUInt32LE(12) !== generation) throw damaged(path, 'its header has another number than its name');
+
     this.header = { format: version, generation, salt: bytes.readUInt32LE(16), previousBytes: bytes.readUIntLE(20, 6) };
   }
 
-  /** Undefined unless a whole frame with the right checksum is there. */
+  /** Returns undefined unless a whole frame with the right checksum is at the offset. */
   frameAt(offset: number): Frame | undefined {
     const header = this.bytesAt(offset, FRAME_HEADER_BYTES);
     if (header?.compare(FRAME_MARK, 0, 3, 4, 7) !== 0) return undefined;
@@ -111,7 +117,7 @@ export class FrameReader {
     return false;
   }
 
-  /** The result stays valid: each window has its own memory. */
+  /** Returns undefined past the end of the file. A result stays valid, because each window has its own memory. */
   private bytesAt(offset: number, length: number): Buffer | undefined {
     if (offset + length > this.sizeBytes) return undefined;
     if (offset < this.windowOffset || offset + length > this.windowOffset + this.window.length) {

@@ -4,6 +4,11 @@
  *
  * A file gets its name only when it is synced, log N gets its name before checkpoint N, and a log is synced before the
  * next one begins. So a crash can tear nothing but the end of the last log.
+ *
+ *     checkpoint-00000003  log-00000003  log-00000004  checkpoint-00000004.tmp
+ *
+ * Here a crash interrupted checkpoint 4. Opening reads checkpoint 3 and both logs, and removes the unfinished file.
+ *
  */
 import { present } from '../../runtime/sql-error.ts';
 import { type Disk, type DiskFile, damaged, UnreadableFile } from './disk.ts';
@@ -13,10 +18,20 @@ import { type FrameSink, Log } from './log.ts';
 type Kind = 'checkpoint' | 'log';
 
 const OWN_NAME = /^(checkpoint|log)-(\d{8,})(\.tmp)?$/;
-/** What a folder may hold and still count as empty. */
+/** The names of files that a folder may hold and still count as empty. */
 const HARMLESS_NAME = /^(\..*|lock|lost\+found|Thumbs\.db|desktop\.ini)$/;
 
 const nameOf = (kind: Kind, generation: number): string => `${kind}-${String(generation).padStart(8, '0')}`;
+
+/** The highest generation among the finished files of a kind, or 0 if there is none. */
+function newestGeneration(names: readonly string[], kind: Kind): number {
+  let newest = 0;
+  for (const name of names) {
+    const [, fileKind, generation, unfinished] = OWN_NAME.exec(name) ?? [];
+    if (fileKind === kind && !unfinished) newest = Math.max(newest, Number(generation));
+  }
+  return newest;
+}
 
 /** The frames of a record are read one at a time, so a large record is never in memory as a whole. */
 interface StoredRecord {
@@ -40,25 +55,24 @@ export class Generations {
   checkpointBytes = 0;
   /** The format of the newest checkpoint, or 0 while none has been read or written. */
   checkpointFormat = 0;
-  /** Of the logs after the checkpoint but before the current one. */
+  /** The total size of the logs since the checkpoint, without the current log. */
   private earlierLogBytes = 0;
   private checkpointGeneration: number;
   private logGeneration: number;
   private lastLog: { readonly salt: number; readonly end: number } | undefined = undefined;
   private current: Log | undefined = undefined;
 
-  /** Only reads. It throws `UnreadableFile` if the folder is not tusklet's or lacks a file. */
+  /** Lists the folder and changes nothing. Throws `UnreadableFile` if the folder is not tusklet's or lacks a file. */
   constructor(private readonly disk: Disk) {
     const names = disk.list();
-    const newest = (kind: Kind): number =>
-      Math.max(
-        0,
-        ...names.map((name) => OWN_NAME.exec(name)).map((m) => (m?.[1] === kind && !m[3] ? Number(m[2]) : 0)),
-      );
-    this.checkpointGeneration = newest('checkpoint');
-    this.logGeneration = Math.max(newest('log'), this.checkpointGeneration);
-    if (this.isNew) this.checkUnused(names);
-    for (let generation = this.checkpointGeneration; !this.isNew && generation <= this.logGeneration; generation++) {
+    this.checkpointGeneration = newestGeneration(names, 'checkpoint');
+    this.logGeneration = Math.max(newestGeneration(names, 'log'), this.checkpointGeneration);
+    if (this.isNew) {
+      this.checkUnused(names);
+      return;
+    }
+
+    for (let generation = this.checkpointGeneration; generation <= this.logGeneration; generation++) {
       const name = nameOf('log', generation);
       if (!names.includes(name)) throw damaged(disk.pathOf(name), 'the file is missing');
     }
@@ -76,12 +90,12 @@ export class Generations {
     return this.disk.pathOf(nameOf('log', this.logGeneration));
   }
 
-  /** Since the last checkpoint. */
+  /** The size of all logs since the last checkpoint. */
   get logBytes(): number {
     return this.earlierLogBytes + this.log.sizeBytes;
   }
 
-  /** The checkpoint, and then each whole record of the logs. */
+  /** Yields the checkpoint, and then each whole record of the logs. */
   *read(): Iterable<StoredRecord> {
     yield* this.readFile('checkpoint', this.checkpointGeneration, (reader) => this.readCheckpoint(reader));
     for (let generation = this.checkpointGeneration; generation <= this.logGeneration; generation++) {
@@ -89,7 +103,7 @@ export class Generations {
     }
   }
 
-  /** After `read`: drops a torn end and what an unfinished checkpoint left, and goes on with the last log. */
+  /** Reopens the last log after `read`. It drops a torn end, and the files of an unfinished checkpoint. */
   resume(): void {
     const { salt, end } = present(this.lastLog, 'log');
     this.current = this.opening(nameOf('log', this.logGeneration), 'r+', (file) => {
@@ -141,7 +155,7 @@ export class Generations {
     await this.current?.close();
   }
 
-  /** Returns the log that it replaces. */
+  /** Creates the log of a generation and makes it the current one. Returns the log that it replaces. */
   private startLog(generation: number): Log | undefined {
     const previous = this.current;
     previous?.syncNow();
@@ -237,7 +251,7 @@ export class Generations {
     }
     this.earlierLogBytes += this.lastLog?.end ?? 0;
 
-    // A record counts only if its last frame is there, so one of several frames is read twice.
+    // A record counts only if its last frame is there. A record of several frames is therefore read twice.
     let start = FILE_HEADER_BYTES;
     let offset = FILE_HEADER_BYTES;
     for (let frame = reader.frameAt(offset); frame; frame = reader.frameAt(offset)) {

@@ -3,6 +3,10 @@
  * still be rolled back. The sync follows in the background, and serves all records that were written before it.
  *
  * Once a sync has failed, nobody knows what the file holds, and the log takes no more records.
+ *
+ *     | synced records | written records | zeros |
+ *     0                syncedBytes       sizeBytes  fileBytes
+ *
  */
 import type { DiskFile } from './disk.ts';
 import { seal } from './frames.ts';
@@ -34,7 +38,8 @@ export class Log {
     private readonly salt: number,
     public sizeBytes: number,
   ) {
-    this.syncedBytes = this.fileBytes = sizeBytes;
+    this.syncedBytes = sizeBytes;
+    this.fileBytes = sizeBytes;
   }
 
   /** Adds the record that `write` makes. If that throws, the log is as it was. */
@@ -71,7 +76,7 @@ export class Log {
     this.syncedBytes = this.sizeBytes;
   }
 
-  /** What has not been synced by now may be lost. */
+  /** Closes the file without a final sync, so records that are not synced yet may be lost. */
   async close(): Promise<void> {
     clearTimeout(this.timer);
     await this.syncing;
@@ -93,12 +98,13 @@ export class Log {
     try {
       this.file.write(Buffer.alloc(GROWTH_BYTES), this.sizeBytes);
     } catch {
-      // The record is whole. A disk that is really full fails the one that no longer fits.
+      // The record itself is written. If the disk is really full, a later record will fail.
     }
   }
 
   private cutBack(sizeBytes: number): void {
-    this.sizeBytes = this.fileBytes = sizeBytes;
+    this.sizeBytes = sizeBytes;
+    this.fileBytes = sizeBytes;
     try {
       this.file.truncate(sizeBytes);
       this.file.sync();

@@ -74,7 +74,7 @@ function readSocketTable(): string {
   }
 }
 
-/** The same for every path that leads to the folder. While the folder is open, no other can get its inode number. */
+/** Names a folder by its inode, so that all paths to it agree. No other folder can get the inode while it is open. */
 function lockName(descriptor: number): string {
   const { dev, ino } = fs.fstatSync(descriptor, { bigint: true });
   return `tusklet-${dev}-${ino}`;
