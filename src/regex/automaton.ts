@@ -1,19 +1,25 @@
 /**
- * A deterministic automaton for an expression, whose states are built as the text needs them.
+ * A deterministic automaton for an expression, whose states are built as the text needs them. The expression first
+ * becomes a graph of nodes, and a state is the set of nodes that the text so far can have reached:
  *
- * Constraints look at the characters on both sides of a position, so a state remembers the kind of character that led
- * to it, and a match that ends at a position shows only in the state after the next character. The edge of the text
- * is read as the character 0, which text never holds. A back reference is taken for anything that its group could
- * match, so with one the automaton only finds candidates.
+ *     ab*c        n1 -a-> n2 -b-> n2 -c-> final      (free steps left out)
+ *     "abbc"      {n1} a {n2} b {n2} b {n2} c {final} EDGE {}, and only this last state is marked as matched
+ *
+ * - Constraints such as `\y` look at both sides of a position. A state therefore remembers the kind of character that
+ *   led to it, and a match shows only in the state after the next character.
+ * - The edge of the text is read as the character 0, which text never holds.
+ * - A back reference stands for anything that its group could match, so with one the automaton only finds candidates.
+ * - States are a cache. They may all be forgotten at any time, and a forgotten state stays valid.
  */
 import { isWordCharacter } from '../types/character-classes.ts';
 import type { CharacterRules } from '../types/collation.ts';
 import type { CharacterSet } from './character-set.ts';
-import { type Constraint, type Expression, invalidRegex, type Lookaround } from './syntax.ts';
+import { type Constraint, type Expression, invalidRegex, type Lookaround, type Repetition } from './syntax.ts';
 
 export const EDGE = 0;
+const NEWLINE = 10;
 const MAX_NODES = 400_000;
-/** Roughly in words of memory. Beyond it the states are forgotten, and built again when needed. */
+/** The limit on cached states, roughly in words of memory. Beyond it they are forgotten, and rebuilt when needed. */
 const MAX_CACHE_SIZE = 200_000;
 const STATE_SIZE = 150;
 
@@ -45,6 +51,7 @@ class Node {
 }
 
 export class State {
+  /** Known transitions. `byAscii` serves ASCII characters in patterns without lookarounds, and `byKey` all others. */
   readonly byAscii = new Array<State | undefined>(128).fill(undefined);
   byKey: Map<number | string, State> | undefined = undefined;
   readonly isDead: boolean;
@@ -65,6 +72,7 @@ export class State {
 /** The steps left before the next pause. All searches share it, so that many short ones also add up to a pause. */
 export const budget = { steps: 0 };
 
+/** How an automaton reads the text. */
 interface Course {
   readonly backward: boolean;
   /** Whether a match may begin anywhere, and not only where the scan does. */
@@ -109,6 +117,7 @@ export class Automaton {
     const key = outcomes === '' ? code : outcomes + code;
     let next = state.byKey?.get(key);
     if (next !== undefined) return next;
+
     next = this.follow(state, code, outcomes);
     if (outcomes === '' && code < 128) state.byAscii[code] = next;
     else {
@@ -119,9 +128,12 @@ export class Automaton {
     return next;
   }
 
+  /** Computes a transition: takes every free step that is open here, and then consumes the character. */
   private follow(state: State, code: number, outcomes: string): State {
     const ahead = this.sideOf(code);
-    const [left, right] = this.backward ? [ahead, state.behind] : [state.behind, ahead];
+    const left = this.backward ? ahead : state.behind;
+    const right = this.backward ? state.behind : ahead;
+
     const visit = ++this.visit;
     const pending = state.nodes.slice();
     const reached = new Set<Node>(this.floating ? [this.entry] : []);
@@ -129,17 +141,22 @@ export class Automaton {
       if (node.lastVisit === visit) continue;
       node.lastVisit = visit;
       budget.steps -= 20 + (node.set?.cost ?? 0);
+
       if (node.set) {
         if (node.set.has(code)) for (const target of node.targets) reached.add(target);
-      } else if (node.constraint ? CONSTRAINTS[node.constraint](left, right) : outcomes[node.lookaround] !== '0') {
-        for (const target of node.targets) pending.push(target);
+        continue;
       }
+
+      // A node with neither a constraint nor a lookaround has no outcome, and is always open.
+      const isOpen = node.constraint ? CONSTRAINTS[node.constraint](left, right) : outcomes[node.lookaround] !== '0';
+      if (isOpen) for (const target of node.targets) pending.push(target);
     }
+
     const nodes = code === EDGE ? [] : [...reached].sort((a, b) => a.id - b.id);
     return this.intern(nodes, ahead, this.final.lastVisit === visit);
   }
 
-  /** A paused scan may still hold a forgotten state, which stays valid. */
+  /** Returns the one state for a set of nodes, creating it if it is not in the cache. */
   private intern(nodes: readonly Node[], behind: Side, matched: boolean): State {
     if (this.cacheSize > MAX_CACHE_SIZE) {
       this.states.clear();
@@ -160,7 +177,7 @@ export class Automaton {
   private sideOf(code: number): Side {
     if (!this.hasConstraints) return 'other';
     if (code === EDGE) return 'edge';
-    if (code === 10) return 'newline';
+    if (code === NEWLINE) return 'newline';
     return isWordCharacter(String.fromCodePoint(code), this.rules) ? 'word' : 'other';
   }
 
@@ -172,19 +189,23 @@ export class Automaton {
   /** Returns the node that matches `expression` and goes on to `next`. A back reference's copy drops constraints. */
   private build(expression: Expression, next: Node, isCopy: boolean): Node {
     switch (expression.kind) {
-      case 'character':
-      case 'constraint':
+      case 'character': {
+        const node = this.node([next]);
+        node.set = expression.set;
+        return node;
+      }
+      case 'constraint': {
+        const node = this.node([next]);
+        if (isCopy) return node;
+        node.constraint = expression.constraint;
+        this.hasConstraints = true;
+        return node;
+      }
       case 'lookaround': {
         const node = this.node([next]);
-        if (expression.kind === 'character') node.set = expression.set;
-        else if (isCopy) return node;
-        else if (expression.kind === 'constraint') {
-          node.constraint = expression.constraint;
-          this.hasConstraints = true;
-        } else {
-          if (!this.lookarounds.includes(expression)) this.lookarounds.push(expression);
-          node.lookaround = this.lookarounds.indexOf(expression);
-        }
+        if (isCopy) return node;
+        if (!this.lookarounds.includes(expression)) this.lookarounds.push(expression);
+        node.lookaround = this.lookarounds.indexOf(expression);
         return node;
       }
       case 'sequence': {
@@ -198,19 +219,28 @@ export class Automaton {
         return this.build(expression.body, next, isCopy);
       case 'backReference':
         return this.build(expression.group, next, true);
-      case 'repetition': {
-        const { body, min, max } = expression;
-        let entry = max === 0 ? this.node([next]) : next;
-        let required = min;
-        if (max === Infinity) {
-          const loop = this.node([next]);
-          const again = this.build(body, loop, isCopy);
-          loop.targets.push(again);
-          entry = required-- > 0 ? again : loop;
-        } else for (let i = min; i < max; i++) entry = this.node([this.build(body, entry, isCopy), next]);
-        for (; required > 0; required--) entry = this.build(body, entry, isCopy);
-        return entry;
-      }
+      case 'repetition':
+        return this.buildRepetition(expression, next, isCopy);
     }
+  }
+
+  /** Builds from the end: first the optional rounds or the loop, and then the required rounds in front of them. */
+  private buildRepetition({ body, min, max }: Repetition, next: Node, isCopy: boolean): Node {
+    let entry = max === 0 ? this.node([next]) : next;
+    let required = min;
+
+    if (max === Infinity) {
+      const loop = this.node([next]);
+      const again = this.build(body, loop, isCopy);
+      loop.targets.push(again);
+      // Entering the loop at its body serves as one of the required rounds.
+      entry = required > 0 ? again : loop;
+      required--;
+    } else {
+      for (let i = min; i < max; i++) entry = this.node([this.build(body, entry, isCopy), next]);
+    }
+
+    for (; required > 0; required--) entry = this.build(body, entry, isCopy);
+    return entry;
   }
 }

@@ -1,3 +1,4 @@
+/** Sets of characters, as written in a bracket expression, a class escape or a single literal. */
 import { lazy } from '../runtime/lazy.ts';
 import { characterClass } from '../types/character-classes.ts';
 import type { CharacterRules } from '../types/collation.ts';
@@ -29,7 +30,7 @@ export class CharacterSet {
     private readonly ignoreCase: boolean,
   ) {}
 
-  /** Ignoring case, a character stands for its lower and upper forms, and so a title-case letter not for itself. */
+  /** When case is ignored, this adds the lower and upper forms only, so a title-case letter does not match itself. */
   addCharacter(code: number): this {
     const codes = this.ignoreCase ? this.casesOf(code) : [code];
     for (const each of new Set(codes)) this.ranges.push({ first: each, last: each });

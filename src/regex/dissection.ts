@@ -1,8 +1,15 @@
 /**
- * Shares out a match among the parts of its pattern, to find what the groups captured and to check back references.
- * Each part is only ever given a span that its automaton accepts, so without back references no step is undone.
+ * Shares out a match among the parts of its pattern (see `parts.ts`), to find what the groups captured and to check
+ * back references.
+ *
+ *     (a*)(ab)c on "aaabc"    a* can end at 0, 1, 2 or 3; (ab)c, read backward, can begin only at 2
+ *                             so group 1 is "aa", and the same search goes on inside (ab)c
+ *
+ * - A part is only ever given a span that its automaton accepts, so without back references no step is undone.
+ * - A part that fails leaves the captures inside it unset.
  */
 
+import { present } from '../runtime/sql-error.ts';
 import type { Task } from '../runtime/task.ts';
 import type { CharacterRules } from '../types/collation.ts';
 import { simpleCases } from '../types/letter-case.ts';
@@ -26,7 +33,7 @@ export class Dissection {
     for (let i = 0; i <= groupCount; i++) this.spans.push(-1, -1);
   }
 
-  /** On failure, the captures inside the part are left unset. */
+  /** Divides the text from `start` to `end` within a part, and returns whether that is possible. */
   *dissect(part: Part, start: number, end: number): Task<boolean> {
     budget.steps -= 30;
     if (budget.steps <= 0) yield* rest();
@@ -59,6 +66,7 @@ export class Dissection {
     }
   }
 
+  /** Finds a middle where the left part can end and the right part can begin, in the left part's order of preference. */
   private *dissectPair({ left, right }: Divided<'pair'>, start: number, end: number): Task<boolean> {
     let low = this.fixedMiddle(left, right, start, end);
     let high = low;
@@ -74,6 +82,7 @@ export class Dissection {
       rights = new Scan(right.backward(this.rules), this.subject, end, low, 'all');
       if (!rights.run()) yield* rights.finish();
     }
+
     const step = left.prefersShortest ? 1 : -1;
     for (let middle = step > 0 ? low : high; middle >= low && middle <= high; middle += step) {
       if (rights && !(rights.has(middle) && lefts?.has(middle))) continue;
@@ -106,17 +115,23 @@ export class Dissection {
     /** Positions from which no rounds lead to the end. They are known only where the count plays no part. */
     const hopeless = max === Infinity && fewest === 1 ? new Set<number>() : undefined;
     let rejected: number | undefined;
+
     for (;;) {
       const from = ends.at(-1) ?? start;
       const round = ends.length + 1;
       const mayBeEmpty = from === end || (round < fewest && fewest - round >= end - from);
-      let low = round >= most ? end : mayBeEmpty ? from : from + 1;
+
+      // The bounds for the end of this round. A rejected end also rules out all ends that are preferred to it.
+      let low = mayBeEmpty ? from : from + 1;
+      if (round >= most) low = end;
       let high = round < fewest ? end - 1 : end;
       if (rejected !== undefined && body.prefersShortest) low = Math.max(low, rejected + 1);
       else if (rejected !== undefined) high = Math.min(high, rejected - 1);
+
       const to = yield* this.preferredEnd(body, from, low, high);
       rejected = undefined;
       if (to < 0) {
+        // No end is left for this round, so the previous round must end elsewhere.
         hopeless?.add(from);
         rejected = ends.pop();
         if (rejected === undefined) return false;
@@ -146,12 +161,14 @@ export class Dissection {
   }
 
   private repeatsGroup({ number, min, max }: Divided<'backReference'>, start: number, end: number): boolean {
-    const groupStart = this.spans[2 * number] ?? -1;
-    const length = (this.spans[2 * number + 1] ?? -1) - groupStart;
+    const groupStart = present(this.spans[2 * number], 'start of a group');
+    const length = present(this.spans[2 * number + 1], 'end of a group') - groupStart;
     if (groupStart < 0) return false;
     if (length === 0) return start === end;
+
     const count = (end - start) / length;
     if (!Number.isInteger(count) || count < min || count > max) return false;
+
     budget.steps -= end - start;
     const { text } = this.subject;
     const expected = text.slice(groupStart, groupStart + length).repeat(count);

@@ -1,4 +1,10 @@
-/** Reads advanced, extended and basic regular expressions. */
+/**
+ * Reads advanced, extended and basic regular expressions into a syntax tree, by recursive descent.
+ *
+ *     a(b|c)*    sequence [character a, repetition 0..Infinity of group 1 (choice [b, c])]
+ *
+ * The limits below refuse a pattern as too complex before it can exhaust the stack or the memory.
+ */
 import type { CharacterRules } from '../types/collation.ts';
 import type { CharacterSet } from './character-set.ts';
 import { codeOf, PatternReader } from './pattern-reader.ts';
@@ -23,9 +29,9 @@ const MAX_OPTIONAL_RUN = 1550;
 export interface ParsedPattern {
   readonly root: Expression;
   readonly groupCount: number;
-  /** Each comes after those inside it. */
+  /** All lookarounds of the pattern. Each comes after the lookarounds nested inside it. */
   readonly lookarounds: readonly Lookaround[];
-  /** With the pattern's embedded options applied. */
+  /** The options after applying those embedded in the pattern. */
   readonly options: RegexOptions;
 }
 
@@ -64,6 +70,7 @@ class Parser extends PatternReader {
     return this.options.flavor === 'advanced';
   }
 
+  /** Reads the director (`***=` or `***:`) and the embedded options, such as `(?i)`, at the start of a pattern. */
   private readPrefixes(): void {
     const { flavor, expanded, newlineStops, newlineAnchors } = this.options;
     if (flavor === 'literal') {
@@ -73,6 +80,7 @@ class Parser extends PatternReader {
     if (this.accept('***=')) this.options = { ...this.options, flavor: 'literal' };
     else if (this.accept('***:')) this.options = { ...this.options, flavor: 'advanced' };
     else if (this.sees('***') && this.pattern.length > 3) throw invalidRegex(this.sees('***?') ? 'version' : 'operand');
+
     const letters = this.isAdvanced ? this.take(/\(\?[a-zA-Z\xc0-\uffff]+/y) : undefined;
     if (letters === undefined) return;
     for (const letter of letters.slice(2)) {
@@ -101,7 +109,8 @@ class Parser extends PatternReader {
   private atSequenceEnd(): boolean {
     this.skipIgnored();
     if (this.atEnd) return true;
-    return this.isBasic ? this.depth > 0 && this.sees('\\)') : this.sees('|') || (this.depth > 0 && this.sees(')'));
+    if (this.isBasic) return this.depth > 0 && this.sees('\\)');
+    return this.sees('|') || (this.depth > 0 && this.sees(')'));
   }
 
   private readSequence(): Expression {
@@ -125,6 +134,7 @@ class Parser extends PatternReader {
     if (this.accept('$')) return this.endAnchor();
     if (!this.accept('\\')) return this.readCommonAtom();
     if (!this.isAdvanced) return this.readEscapedCharacter();
+
     const item = this.readEscape(this.groupCount);
     switch (item.kind) {
       case 'code':
@@ -142,6 +152,7 @@ class Parser extends PatternReader {
   private readBasicAtom(before: readonly Expression[]): Expression {
     const [first] = before;
     if (first === undefined && this.accept('^')) return this.startAnchor();
+
     const followsAnchor =
       before.length === 1 &&
       first?.kind === 'constraint' &&
@@ -152,6 +163,7 @@ class Parser extends PatternReader {
       this.skipBlanks();
       return this.atEnd || this.sees('\\)') ? this.endAnchor() : this.plain(codeOf('$'));
     }
+
     if (!this.accept('\\')) return this.readCommonAtom();
     if (this.accept('(')) return this.readGroup();
     if (this.sees(')')) throw invalidRegex('parentheses');
@@ -192,11 +204,14 @@ class Parser extends PatternReader {
     if (this.accept(':')) return this.readEnclosed();
     const sign = this.take(/<?[=!]/y);
     if (sign === undefined) throw invalidRegex('operand');
+
     this.lookaroundDepth++;
     const body = this.readEnclosed();
     this.lookaroundDepth--;
+
     const lookaround: Lookaround = { kind: 'lookaround', ahead: sign.length === 1, negated: sign.endsWith('!'), body };
-    if (this.lookarounds.push(lookaround) > MAX_LOOKAROUNDS) throw invalidRegex('tooComplex');
+    this.lookarounds.push(lookaround);
+    if (this.lookarounds.length > MAX_LOOKAROUNDS) throw invalidRegex('tooComplex');
     return lookaround;
   }
 

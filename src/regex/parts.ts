@@ -2,6 +2,11 @@
  * Divides an expression into the parts among which a match is shared out. The division decides what each group
  * captures, so it follows PostgreSQL's: neighbouring atoms stay one part until a group, a back reference or a
  * quantifier of the opposite preference comes between them.
+ *
+ *     ab(c|d)e*    pair(whole ab, pair(capture 1 of whole c|d, whole e*))
+ *
+ * A part without groups and back references is always `whole`, because nothing inside it needs a position.
+ *
  */
 import type { CharacterRules } from '../types/collation.ts';
 import { Automaton } from './automaton.ts';
@@ -98,7 +103,8 @@ function widthOf(expression: Expression): number {
 }
 
 function traitsOf(preference: Preference): number {
-  return preference === undefined ? 0 : preference === 'longest' ? LONGEST : SHORTEST;
+  if (preference === undefined) return 0;
+  return preference === 'longest' ? LONGEST : SHORTEST;
 }
 
 /** The traits that pass to an enclosing part, any of which makes it worth dividing. */
@@ -106,7 +112,7 @@ function inherited(traits: number): number {
   return (traits & ~PREFERENCES) | ((traits & PREFERENCES) === PREFERENCES ? MIXED : 0);
 }
 
-/** The first preference wins. */
+/** The traits of two parts in sequence. The preference is that of the first part that has one. */
 function combine(first: number, second: number): number {
   return inherited(first | second) | (first & PREFERENCES || second & PREFERENCES);
 }
@@ -148,20 +154,18 @@ export function divide(expression: Expression): Part {
 function divideRepetition(expression: Repetition): Part {
   const { min, max } = expression;
   if (max === 0) return new Part(expression, 0, WHOLE);
+
   const body = divide(expression.body);
   const preference = traitsOf(expression.preference);
   const traits = combine(preference, body.traits);
   if (expression.body.kind === 'backReference') {
     return new Part(expression, traits, { kind: 'backReference', number: expression.body.group.number, min, max });
   }
-  if (
-    min === 1 &&
-    max === 1 &&
-    (preference === 0 || ((body.traits | preference) & (PREFERENCES | MIXED)) === preference)
-  ) {
-    return new Part(expression, traits, body.division);
-  }
+
+  const keepsPreference = preference === 0 || ((body.traits | preference) & (PREFERENCES | MIXED)) === preference;
+  if (min === 1 && max === 1 && keepsPreference) return new Part(expression, traits, body.division);
   if (min === 0 || body.refersBack) return new Part(expression, traits, { kind: 'iteration', body, min, max });
+
   // Only the last round's captures count, so the rounds before it need no dividing.
   const earlier = new Part({ ...expression, min: min - 1, max: max - 1 }, traits & PREFERENCES, WHOLE);
   return new Part(expression, traits, { kind: 'pair', left: earlier, right: body });
@@ -186,6 +190,7 @@ function divideSequence(items: readonly Expression[]): Part {
       parts.push(part);
     }
   }
+
   endRun();
   if (parts.length > MAX_DEPTH) throw invalidRegex('tooComplex');
   if (parts.length === 0) return new Part({ kind: 'sequence', items }, 0, WHOLE);

@@ -88,7 +88,7 @@ export class PatternReader {
     return true;
   }
 
-  /** Consumes what a sticky expression matches here. */
+  /** Consumes and returns the text that a sticky expression matches at the current offset. */
   take(expression: RegExp): string | undefined {
     expression.lastIndex = this.offset;
     const text = expression.exec(this.pattern)?.[0];
@@ -102,7 +102,7 @@ export class PatternReader {
     return character;
   }
 
-  /** Skips what the expanded syntax ignores. */
+  /** Skips white space and comments, if the syntax is expanded. */
   skipBlanks(): void {
     if (!this.options.expanded) return;
     const spaces = characterClass('space', this.rules);
@@ -125,13 +125,16 @@ export class PatternReader {
   readEscape(groupCount: number): Escape {
     if (this.atEnd) throw invalidRegex('escape');
     if (/\d/.test(this.pattern.charAt(this.offset))) return this.readNumericEscape(groupCount);
+
     const letter = this.next();
     if (!/[A-Za-z]/.test(letter)) return { kind: 'code', code: codeOf(letter) };
+
     const name = CLASS_ESCAPES[letter.toLowerCase()];
     if (name) return { kind: 'class', name, negated: letter < 'a' };
     const constraint = CONSTRAINT_ESCAPES[letter];
     if (constraint) return { kind: 'constraint', constraint };
     if (letter === 'c' && !this.atEnd) return { kind: 'code', code: codeOf(this.next()) & 0x1f };
+
     const digits = HEX_ESCAPES[letter] && this.take(HEX_ESCAPES[letter]);
     const code = digits ? Number.parseInt(digits.slice(-8), 16) : CHARACTER_ESCAPES[letter];
     if (code === undefined || code > MAX_CODE) throw invalidRegex('escape');
@@ -151,7 +154,7 @@ export class PatternReader {
     return { kind: 'code', code: Number.parseInt(octal, 8) };
   }
 
-  /** Reads what follows `[`. */
+  /** Reads a bracket expression after its opening `[`. */
   readBracketExpression(groupCount: number): CharacterSet {
     const set = this.emptySet();
     const negated = this.accept('^');
@@ -164,10 +167,12 @@ export class PatternReader {
         set.addCharacter(first);
         continue;
       }
+
       this.offset++;
       const last = this.sees('[:') || this.sees('[=') ? undefined : this.readBracketItem(set, groupCount);
       if (last === undefined) throw invalidRegex('range');
       if (this.atEnd) throw invalidRegex('brackets');
+
       set.addRange(first, last);
       if (this.options.ignoreCase) this.caseLookups += Math.min(last - first, CASED_CHARACTERS);
       if (this.caseLookups > MAX_CASE_LOOKUPS) throw invalidRegex('tooComplex');

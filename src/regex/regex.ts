@@ -7,9 +7,15 @@
  *     const spans = yield* regex.search(text, true).next(0);
  *
  * Without back references, a test takes time in proportion to the text. All long work pauses, so it can be cancelled.
+ *
+ * A pattern is parsed (`parser.ts`), divided into parts (`parts.ts`) and turned into automata (`automaton.ts`). A
+ * search finds where a match starts, then where it ends (`scan.ts`), and only then what the groups captured
+ * (`dissection.ts`). A `Regex` holds nothing of a text, so any number of paused searches can share it.
+ *
  */
 
 import { requireRoomToDissect } from '../runtime/metering.ts';
+import { present } from '../runtime/sql-error.ts';
 import type { Task, Wait } from '../runtime/task.ts';
 import type { CharacterRules } from '../types/collation.ts';
 import { Automaton } from './automaton.ts';
@@ -44,7 +50,8 @@ function literalRuns(atoms: readonly Expression[]): string[] {
   const runs = [''];
   for (const atom of atoms) {
     const literal = atom.kind === 'character' ? atom.set.literal : undefined;
-    runs.push(literal === undefined ? '' : runs.pop() + literal);
+    if (literal === undefined) runs.push('');
+    else runs[runs.length - 1] += literal;
   }
   return runs;
 }
@@ -70,19 +77,23 @@ export class Regex {
   ) {
     const atoms = spine(root);
     const runs = literalRuns(atoms);
+
     this.groupCount = groupCount;
     this.ignoreCase = options.ignoreCase;
     this.root = divide(root);
+
     this.isAnchored = atoms[0]?.kind === 'constraint' && atoms[0].constraint === 'textStart';
     this.prefix = runs[this.isAnchored ? 1 : 0] ?? '';
     this.required = runs.reduce((longest, run) => (run.length > longest.length ? run : longest));
     this.isLiteral = runs.length === 1;
+
     this.tester = this.isAnchored
       ? this.root.forward(rules)
       : new Automaton(root, { backward: false, floating: true }, rules);
     const { depth } = this.root;
     let nodeCount = depth * this.tester.nodeCount;
     if (depth > MAX_DEPTH || nodeCount > MAX_TOTAL_NODES) throw invalidRegex('tooComplex');
+
     // A lookahead holds wherever its body, read backward from anywhere, comes to a match.
     for (const each of lookarounds) {
       const automaton = new Automaton(each.body, { backward: each.ahead, floating: true }, rules);
@@ -105,14 +116,16 @@ export class Regex {
   }
 
   private *testSlowly(text: string, negated: boolean): Task<boolean> {
-    return ((yield* this.search(text, false).next(0)) === undefined) === negated;
+    const match = yield* this.search(text, false).next(0);
+    const found = match !== undefined;
+    return found !== negated;
   }
 
   search(text: string, wantsGroups: boolean): Search {
     return new Search(this, text, wantsGroups);
   }
 
-  /** Undefined for a pattern without lookarounds. */
+  /** Finds where each lookaround holds in a text. Returns undefined for a pattern without lookarounds. */
   scanLookarounds(text: string): Task<Subject> | undefined {
     return this.lookarounds.size === 0 ? undefined : scanEach(this.lookarounds, text);
   }
@@ -126,7 +139,8 @@ export class Regex {
 
 function* finishTest(scan: Scan, negated: boolean): Task<boolean> {
   yield* scan.finish();
-  return scan.first < 0 === negated;
+  const found = scan.first >= 0;
+  return found !== negated;
 }
 
 function* scanEach(automata: ReadonlyMap<Lookaround, Automaton>, text: string): Task<Subject> {
@@ -168,9 +182,15 @@ class Search {
       const scans = regex.scanLookarounds(text);
       this.subject = scans ? yield* scans : { text, lookarounds: undefined };
     }
+
     const { subject } = this;
-    const wanted = root.refersBack ? 'all' : root.prefersShortest ? 'first' : 'last';
-    for (let start = from; start <= (regex.isAnchored ? 0 : text.length); start++) {
+    // With back references, a match may have to settle for any of the possible ends.
+    const preferred = root.prefersShortest ? 'first' : 'last';
+    const wanted = root.refersBack ? 'all' : preferred;
+    const lastStart = regex.isAnchored ? 0 : text.length;
+
+    for (let start = from; start <= lastStart; start++) {
+      // Move on to the next position at which a match can begin.
       if (regex.prefix !== '' && this.falseStarts < MAX_FALSE_STARTS) start = text.indexOf(regex.prefix, start);
       else if (!regex.isAnchored) {
         if (this.starts === undefined) {
@@ -181,14 +201,14 @@ class Search {
         if (start > this.starts.first) break;
       }
       if (start < 0) break;
+
       const ends = new Scan(root.forward(rules), subject, start, text.length, wanted);
       if (!ends.run()) yield* ends.finish();
+
+      // Try the ends in order of preference.
       const step = root.prefersShortest ? 1 : -1;
-      for (
-        let end = step > 0 ? ends.first : ends.last;
-        end >= Math.max(ends.first, 0) && end <= ends.last;
-        end += step
-      ) {
+      const nearest = Math.max(ends.first, 0);
+      for (let end = step > 0 ? ends.first : ends.last; end >= nearest && end <= ends.last; end += step) {
         if (root.refersBack && !ends.has(end)) continue;
         if (!root.refersBack && !(this.wantsGroups && regex.groupCount > 0)) return [start, end];
         const dissection = new Dissection(subject, regex.groupCount, rules, regex.ignoreCase);
@@ -209,12 +229,15 @@ export function compileRegex(pattern: string, options: RegexOptions, rules: Char
   const { flavor, ignoreCase, expanded, newlineStops, newlineAnchors } = options;
   const key = `${rules}${flavor}${+ignoreCase}${+expanded}${+newlineStops}${+newlineAnchors}${pattern}`;
   let regex = cache.get(key);
-  if (regex === undefined) {
-    requireRoomToDissect(pattern);
-    regex = new Regex(parsePattern(pattern, options, rules), rules);
-    const [oldest = ''] = cache.keys();
-    if (cache.size >= MAX_CACHED_PATTERNS) cache.delete(oldest);
-    cache.set(key, regex);
+  if (regex !== undefined) return regex;
+
+  requireRoomToDissect(pattern);
+  regex = new Regex(parsePattern(pattern, options, rules), rules);
+
+  if (cache.size >= MAX_CACHED_PATTERNS) {
+    const [oldest] = cache.keys();
+    cache.delete(present(oldest, 'cached pattern'));
   }
+  cache.set(key, regex);
   return regex;
 }

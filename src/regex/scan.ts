@@ -1,4 +1,12 @@
-/** Runs an automaton over text, in slices of work. Positions are offsets in UTF-16 code units. */
+/**
+ * Runs an automaton over text, in slices of work. Positions are offsets in UTF-16 code units.
+ *
+ *     const scan = new Scan(automaton, subject, 0, text.length, 'last');
+ *     if (!scan.run()) yield* scan.finish();
+ *
+ * Most scans end within `run`, which is a plain call, so they allocate no generator.
+ *
+ */
 import { pause, type Task } from '../runtime/task.ts';
 import { precedingWidth } from '../types/text.ts';
 import { type Automaton, budget, EDGE, type State } from './automaton.ts';
@@ -7,6 +15,7 @@ import type { Lookaround } from './syntax.ts';
 /** About a millisecond of work. */
 const STEPS_PER_SLICE = 300_000;
 
+/** Refills the budget and lets other sessions run. */
 export function* rest(): Task<void> {
   budget.steps = STEPS_PER_SLICE;
   yield* pause();
@@ -44,7 +53,8 @@ export class Scan {
     private readonly wanted: 'first' | 'last' | 'all',
   ) {
     this.position = origin;
-    this.state = automaton.start((automaton.backward ? codeAfter : codeBefore)(subject.text, origin));
+    const behind = automaton.backward ? codeAfter(subject.text, origin) : codeBefore(subject.text, origin);
+    this.state = automaton.start(behind);
   }
 
   has(position: number): boolean {
@@ -62,6 +72,7 @@ export class Scan {
     const direction = backward ? -1 : 1;
     const offset = backward ? -1 : 0;
     let { position, state } = this;
+
     while (budget.steps > 0) {
       // The inner loop passes over ASCII characters whose transitions are known and lead to nothing of note.
       const from = position;
@@ -73,6 +84,8 @@ export class Scan {
         state = known;
       }
       budget.steps -= Math.abs(position - from) + 4;
+
+      // Any other character takes one full step.
       const code = backward ? codeBefore(text, position) : codeAfter(text, position);
       state = (code < 128 ? state.byAscii[code] : undefined) ?? automaton.advance(state, code, this.outcomes(position));
       if (state.matched && this.record(position)) return true;
@@ -80,6 +93,7 @@ export class Scan {
       position += code > 0xffff ? 2 * direction : direction;
       if (backward ? position < limit : position > limit) return true;
     }
+
     this.position = position;
     this.state = state;
     return false;
@@ -90,6 +104,7 @@ export class Scan {
     while (!this.run());
   }
 
+  /** Says for each lookaround of the automaton whether it holds at a position, as a `1` or a `0`. */
   private outcomes(position: number): string {
     let outcomes = '';
     for (const lookaround of this.automaton.lookarounds) {
@@ -99,11 +114,12 @@ export class Scan {
     return outcomes;
   }
 
-  /** Returns whether that is all that was wanted. */
+  /** Notes a match at a position, and returns whether the scan can stop. */
   private record(position: number): boolean {
     if (this.first < 0) this.first = position;
     this.last = position;
     if (this.wanted !== 'all') return this.wanted === 'first';
+
     const distance = Math.abs(position - this.origin);
     this.bits ??= [0];
     while (this.bits.length <= distance >> 4) this.bits.push(0);

@@ -21,7 +21,7 @@ export const DEFAULT_OPTIONS: RegexOptions = {
   newlineAnchors: false,
 };
 
-/** What each letter changes, in `(?ix)` and in the flags of the SQL functions. */
+/** The options that each letter sets, in `(?ix)` and in the flags of the SQL functions. */
 export const OPTION_LETTERS: Readonly<Record<string, Partial<RegexOptions>>> = {
   b: { flavor: 'basic' },
   c: { ignoreCase: false },
@@ -40,7 +40,7 @@ export const OPTION_LETTERS: Readonly<Record<string, Partial<RegexOptions>>> = {
 export type Constraint =
   'textStart' | 'textEnd' | 'lineStart' | 'lineEnd' | 'wordStart' | 'wordEnd' | 'wordEdge' | 'notWordEdge';
 
-/** Undefined where the quantifier has no say, as in `{3}`. */
+/** The match length that a quantifier prefers. It is undefined for a fixed count such as `{3}`. */
 export type Preference = 'longest' | 'shortest' | undefined;
 
 export interface Lookaround {
