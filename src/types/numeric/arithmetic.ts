@@ -1,4 +1,14 @@
-/** Exact decimal arithmetic, with PostgreSQL's result scales. NaN and the infinities follow the rules of floats. */
+/**
+ * Exact decimal arithmetic, with PostgreSQL's result scales. NaN and the infinities follow the rules of floats.
+ *
+ *     1.5 + 2.25 = 3.75                   the greater of the scales
+ *     1.5 * 2.25 = 3.375                  the sum of the scales
+ *     1 / 3 = 0.33333333333333333333      a scale that gives at least 16 significant digits
+ *
+ * Only division and the rounding functions lose digits, and a product whose scale exceeds the type's limit. Rounding is
+ * half away from zero.
+ *
+ */
 import { compareFloats } from '../float.ts';
 import {
   divisionByZero,
@@ -49,10 +59,11 @@ function standIn(value: Numeric): number {
   return value.isFinite ? compareNatively(value.coefficient, 0) : Number(value.coefficient);
 }
 
-/** NaN or an infinity for the same float, and zero for a finite one. */
+/** Converts a float NaN or infinity to the same numeric. Any finite float gives zero. */
 export function nonFinite(value: number): Numeric {
   if (Number.isFinite(value)) return ZERO;
-  return value > 0 ? Numeric.INFINITY : value < 0 ? Numeric.NEGATIVE_INFINITY : Numeric.NaN;
+  if (Number.isNaN(value)) return Numeric.NaN;
+  return value > 0 ? Numeric.INFINITY : Numeric.NEGATIVE_INFINITY;
 }
 
 /** The coefficient of a finite value at another scale. */
@@ -85,13 +96,13 @@ export function add(a: Numeric, b: Numeric): Numeric {
   return checkedNumeric(exactSum(coefficientAt(a, scale), coefficientAt(b, scale)), scale);
 }
 
-/** Of finite values, for a result on the way to another: it may have more digits than the type allows. */
+/** Adds finite values for an intermediate result, which may have more digits than the type allows. */
 export function uncheckedSum(a: Numeric, b: Numeric): Numeric {
   const scale = Math.max(a.scale, b.scale);
   return new Numeric(exactSum(coefficientAt(a, scale), coefficientAt(b, scale)), scale);
 }
 
-/** Like `uncheckedSum`. */
+/** Multiplies finite values for an intermediate result, which may have more digits than the type allows. */
 export function uncheckedProduct(a: Numeric, b: Numeric): Numeric {
   return new Numeric(exactProduct(a.coefficient, b.coefficient), a.scale + b.scale);
 }
@@ -123,6 +134,8 @@ export function divideToScale(a: Numeric, b: Numeric, scale: number): Numeric {
 
 export function divide(a: Numeric, b: Numeric): Numeric {
   if (!a.isFinite || !b.isFinite) return divideNonFinite(a, b);
+
+  // PostgreSQL estimates the quotient's size from the first group of four digits of each operand.
   const weightA = groupWeight(a);
   const weightB = groupWeight(b);
   const weight = weightA - weightB - (groupsDownTo(a, weightA) <= groupsDownTo(b, weightB) ? 1 : 0);

@@ -43,9 +43,11 @@ export function applyNumericTypmod(value: Numeric, typmod: number): Numeric {
   if (typmod < TYPMOD_OFFSET || isNotANumber(value)) return value;
   const precision = typmodPrecision(typmod);
   const scale = typmodScale(typmod);
+
   const rounded = round(value, scale);
   const wholeDigits = precision - scale;
   if (exactMagnitude(rounded.coefficient) < powerOfTen(wholeDigits + rounded.scale)) return rounded;
+
   const problem = value.isFinite
     ? `must round to an absolute value less than ${wholeDigits === 0 ? '1' : `10^${wholeDigits}`}`
     : 'cannot hold an infinite value';
@@ -68,11 +70,14 @@ const numericOrdering: Ordering<Numeric> = { compare, hashKey };
 /** A finite magnitude in base 10,000 without zeros at either end, and the power of the first group. */
 export function digitGroups({ coefficient, scale }: Numeric): { groups: number[]; weight: number } {
   if (coefficient === 0) return { groups: [], weight: 0 };
+
+  // Zeros fill the fraction up to a multiple of four digits, so that a group ends at the point.
   const digits = `${exactMagnitude(coefficient)}${'0'.repeat(-scale & 3)}`;
   const groups: number[] = [];
   for (let end = digits.length % 4 || 4; end <= digits.length; end += 4) {
     groups.push(Number(digits.slice(Math.max(end - 4, 0), end)));
   }
+
   const weight = groups.length - Math.ceil(scale / 4) - 1;
   while (groups.at(-1) === 0) groups.pop();
   return { groups, weight };
@@ -86,6 +91,7 @@ function signWord(value: Numeric): number {
   return value.coefficient < 0 ? SIGN.negativeInfinity : SIGN.infinity;
 }
 
+/** The binary form is four 16-bit words (count of groups, weight, sign, scale), and then the groups. */
 function encode(value: Numeric): Uint8Array {
   const { groups, weight } = value.isFinite ? digitGroups(value) : { groups: [], weight: 0 };
   const bytes = Buffer.allocUnsafe(8 + groups.length * 2);
@@ -94,6 +100,7 @@ function encode(value: Numeric): Uint8Array {
   bytes.writeUInt16BE(signWord(value), 4);
   // PostgreSQL sends a scale of 32 with an infinity, an accident of its header's layout.
   bytes.writeUInt16BE(value.isFinite || isNotANumber(value) ? value.scale : 32, 6);
+
   for (const [i, group] of groups.entries()) bytes.writeUInt16BE(group, 8 + i * 2);
   return bytes;
 }
@@ -109,6 +116,7 @@ function decode(bytes: Buffer): Numeric {
   if (!Object.values(SIGN).includes(sign)) throw invalidExternal('sign');
   if (scale > MAX_SCALE) throw invalidExternal('scale');
   requireExactBytes(bytes, 8 + count * 2);
+
   let digits = sign === SIGN.negative ? '-0' : '0';
   for (let i = 0; i < count; i++) {
     const group = bytes.readUInt16BE(8 + i * 2);
@@ -118,7 +126,10 @@ function decode(bytes: Buffer): Numeric {
   if (sign === SIGN.notANumber) return Numeric.NaN;
   if (sign === SIGN.infinity) return Numeric.INFINITY;
   if (sign === SIGN.negativeInfinity) return Numeric.NEGATIVE_INFINITY;
-  return new Numeric(shift(canonicalInt8(BigInt(digits)), (bytes.readInt16BE(2) + 1 - count) * 4 + scale), scale);
+
+  const weight = bytes.readInt16BE(2);
+  const lastGroupWeight = weight + 1 - count;
+  return new Numeric(shift(canonicalInt8(BigInt(digits)), lastGroupWeight * 4 + scale), scale);
 }
 
 export const numericCodec: Codec<Numeric> = {

@@ -1,6 +1,6 @@
 /** The decimal digits of a coefficient: counting, shifting and rounding them, and the limits of the type. */
 
-import { SqlError } from '../../runtime/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { exactMagnitude, exactProduct, exactQuotient, exactRemainder } from '../integer-arithmetic.ts';
 import { canonicalInt8, type Int8 } from '../value.ts';
 import { Numeric } from './numeric.ts';
@@ -15,7 +15,7 @@ const bigPowers: bigint[] = [];
 export function bigPowerOfTen(exponent: number): bigint {
   if (exponent >= CACHED_POWERS) return 10n ** BigInt(exponent);
   while (bigPowers.length <= exponent) bigPowers.push(10n ** BigInt(bigPowers.length));
-  return bigPowers[exponent] ?? 1n;
+  return present(bigPowers[exponent], 'power of ten');
 }
 
 export function powerOfTen(exponent: number): Int8 {
@@ -41,6 +41,7 @@ export function shift(value: Int8, places: number): Int8 {
 export function roundedQuotient(dividend: Int8, divisor: Int8): Int8 {
   if (typeof dividend === 'number' && typeof divisor === 'number') {
     const remainder = dividend % divisor;
+    // Adding 0 turns -0 into 0.
     const quotient = (dividend - remainder) / divisor + 0;
     return Math.abs(remainder) * 2 < Math.abs(divisor) ? quotient : quotient + Math.sign(dividend * divisor);
   }
@@ -52,6 +53,8 @@ export function roundedQuotient(dividend: Int8, divisor: Int8): Int8 {
 export function trimScale(value: Numeric): Numeric {
   let { coefficient, scale } = value;
   if (scale === 0) return value;
+
+  // A bigint may end in thousands of zeros, so they are removed 256, then 16, then 1 at a time.
   for (let step = typeof coefficient === 'bigint' ? 256 : 1; step >= 1; step /= 16) {
     while (scale >= step && exactRemainder(coefficient, powerOfTen(step)) === 0) {
       coefficient = shift(coefficient, -step);
@@ -61,7 +64,10 @@ export function trimScale(value: Numeric): Numeric {
   return scale === value.scale ? value : new Numeric(coefficient, scale);
 }
 
-/** PostgreSQL holds groups of four digits, counted from the point, and picks result scales by the first of them. */
+/**
+ * The power of 10,000 at which a value's first digit stands. PostgreSQL stores groups of four digits, counted from the
+ * point, and picks result scales by this weight.
+ */
 export function groupWeight({ coefficient, scale }: Numeric): number {
   return coefficient === 0 ? 0 : (digitCount(coefficient) - scale - 1) >> 2;
 }
@@ -75,6 +81,7 @@ export function numericOverflow(): SqlError {
   return new SqlError('numeric_value_out_of_range', 'value overflows numeric format');
 }
 
+/** A bound below which a coefficient fits at any scale. It saves computing a huge power of ten. */
 let surelyFits: bigint | undefined;
 
 /** Makes a value, unless it has too many digits before the point. */

@@ -42,7 +42,7 @@ export class ExactSum {
     return exactSum(this.spilled, this.recent);
   }
 
-  /** It may have more digits than the type allows. */
+  /** The total as an intermediate result, which may have more digits than the type allows. */
   uncheckedTotal(): Numeric {
     return this.nonFinite === 0 ? new Numeric(this.coefficient(), this.scale) : nonFinite(this.nonFinite);
   }

@@ -1,3 +1,4 @@
+/** The text form of numeric. */
 import { invalidInput } from '../../runtime/sql-error.ts';
 import { exactMagnitude, exactNegation } from '../integer-arithmetic.ts';
 import { canonicalInt8 } from '../value.ts';
@@ -9,16 +10,22 @@ const DECIMAL = /^(\d[\d_]*)?(?:\.(\d[\d_]*)?)?(?:e([+-]?\d[\d_]*))?$/i;
 const NON_DECIMAL = /^0(?:x[\da-f_]+|o[0-7_]+|b[01_]+)$/i;
 const MAX_EXPONENT = 2 ** 30 - 1;
 
-/** Reads up to 15 digits with an optional minus sign and point. */
+const MINUS = 45;
+const POINT = 46;
+const DIGIT_0 = 48;
+const DIGIT_9 = 57;
+
+/** The fast path: reads up to 15 digits with an optional minus sign and point. Returns undefined for other text. */
 function parsePlain(text: string): Numeric | undefined {
-  const start = text.charCodeAt(0) === 45 ? 1 : 0;
+  const start = text.charCodeAt(0) === MINUS ? 1 : 0;
   if (text.length - start > 16) return undefined;
+
   let coefficient = 0;
   let point = -1;
   for (let i = start; i < text.length; i++) {
     const code = text.charCodeAt(i);
-    if (code >= 48 && code <= 57) coefficient = coefficient * 10 + (code - 48);
-    else if (code === 46 && point < 0) point = i;
+    if (code >= DIGIT_0 && code <= DIGIT_9) coefficient = coefficient * 10 + (code - DIGIT_0);
+    else if (code === POINT && point < 0) point = i;
     else return undefined;
   }
   const digits = text.length - start - (point < 0 ? 0 : 1);
@@ -34,6 +41,7 @@ function parseMagnitude(text: string): Numeric | undefined {
   if (!DECIMAL.test(text) || /_(\D|$)/.test(text)) return undefined;
   const [, whole = '', fraction = '', exponent = '0'] = DECIMAL.exec(text.replaceAll('_', '')) ?? [];
   if (whole === '' && fraction === '') return undefined;
+
   const digits = (whole + fraction).replace(/^0+/, '');
   const scale = fraction.length - Number(exponent);
   const tooLong = digits !== '' && digits.length - scale > MAX_WHOLE_DIGITS;
@@ -44,11 +52,13 @@ function parseMagnitude(text: string): Numeric | undefined {
 export function parseNumeric(text: string): Numeric {
   const plain = parsePlain(text);
   if (plain) return plain;
+
   const trimmed = trimSpaces(text);
   if (/^nan$/i.test(trimmed)) return Numeric.NaN;
   const negative = trimmed[0] === '-';
   const magnitude = parseMagnitude(negative || trimmed[0] === '+' ? trimmed.slice(1) : trimmed);
   if (!magnitude) throw invalidInput('numeric', text);
+
   if (!negative) return magnitude;
   if (!magnitude.isFinite) return Numeric.NEGATIVE_INFINITY;
   return new Numeric(exactNegation(magnitude.coefficient), magnitude.scale);

@@ -1,6 +1,12 @@
 /**
- * Roots, logarithms and powers. The scale of a result follows PostgreSQL's estimate of its size; the digits are
- * computed in binary fixed point with guard digits, and rounded.
+ * Roots, logarithms and powers. The scale of a result follows PostgreSQL's estimate of its size. The digits are
+ * computed in binary fixed point, where a bigint `x` with `bits` fractional bits stands for x / 2^bits.
+ *
+ *     ln(2)    the estimate gives scale 16; 16 + 20 guard digits need 120 bits
+ *              fixedLn gives about 0.693 * 2^120, which is rounded once, to 0.6931471805599453
+ *
+ * - Functions named `fixed…` return fixed-point numbers, and are inexact only in their last few bits.
+ * - Floats are used for estimates of size alone. No digit of a result comes from one.
  */
 import { divisionByZero } from '../integer-arithmetic.ts';
 import { checkLogarithmArgument, checkPowerArguments, checkSquareRootArgument } from '../math/domain-errors.ts';
@@ -72,6 +78,7 @@ function estimateLog10(value: Numeric, groups: number): number {
   return Math.log10(leading) + power;
 }
 
+/** Newton's method, starting just above the root of the value's upper half. */
 function integerSquareRoot(value: bigint): bigint {
   if (value < 1n << 52n) return BigInt(Math.floor(Math.sqrt(Number(value))));
   const quarter = BigInt(bitLength(value) >> 2);
@@ -95,10 +102,15 @@ export function squareRoot(value: Numeric): Numeric {
 
 let knownLn2 = { bits: 0n, value: 0n };
 
+/** Sums the series of ln 2 = 2 artanh(1/3). The most precise result so far is kept. */
 function fixedLn2(bits: bigint): bigint {
   if (bits > knownLn2.bits) {
     let value = 0n;
-    for (let term = (2n << bits) / 3n, n = 1n; term > 0n; term /= 9n, n += 2n) value += term / n;
+    let term = (2n << bits) / 3n;
+    for (let n = 1n; term > 0n; n += 2n) {
+      value += term / n;
+      term /= 9n;
+    }
     knownLn2 = { bits, value };
   }
   return knownLn2.value >> (knownLn2.bits - bits);
@@ -110,23 +122,38 @@ function fixedLn(value: Numeric, bits: bigint): bigint {
   const one = 1n << bits;
   let fraction = toFixedPoint(value, bits - exponent > 0n ? bits - exponent : 0n);
   if (exponent > bits) fraction >>= exponent - bits;
+
   // For many digits, square roots are cheaper than the terms that they save.
   const roots = bits >> 11n;
   for (let i = 0n; i < roots; i++) fraction = integerSquareRoot(fraction << bits);
+
   const distance = fraction < one ? one - fraction : fraction - one;
   const ratio = (distance << bits) / (fraction + one);
   const square = (ratio * ratio) >> bits;
   let sum = 0n;
-  for (let term = ratio, n = 1n; term > 0n; term = (term * square) >> bits, n += 2n) sum += term / n;
-  return ((fraction < one ? -sum : sum) << (roots + 1n)) + (exponent === 0n ? 0n : exponent * fixedLn2(bits));
+  let term = ratio;
+  for (let n = 1n; term > 0n; n += 2n) {
+    sum += term / n;
+    term = (term * square) >> bits;
+  }
+
+  // Each square root halved the logarithm, and the series gives half of what is left.
+  const lnOfFraction = (fraction < one ? -sum : sum) << (roots + 1n);
+  return exponent === 0n ? lnOfFraction : lnOfFraction + exponent * fixedLn2(bits);
 }
 
+/** Splits x into `exponent` × ln 2 + `rest`, and sums the Taylor series of e^`rest`. */
 function fixedExp(x: bigint, bits: bigint): bigint {
   const ln2 = fixedLn2(bits);
   const exponent = x / ln2 - (x < 0n ? 1n : 0n);
   const rest = x - exponent * ln2;
+
   let sum = 0n;
-  for (let term = 1n << bits, n = 1n; term > 0n; term = ((term * rest) >> bits) / n, n++) sum += term;
+  let term = 1n << bits;
+  for (let n = 1n; term > 0n; n++) {
+    sum += term;
+    term = ((term * rest) >> bits) / n;
+  }
   return sum << exponent;
 }
 
@@ -135,13 +162,14 @@ export function exp(value: Numeric): Numeric {
   const estimate = approximate(value);
   if (estimate >= EXPONENT_LIMIT) throw numericOverflow();
   if (estimate <= -EXPONENT_LIMIT) return new Numeric(0, MAX_INEXACT_SCALE);
+
   const weight = Math.trunc(estimate * DIGITS_PER_UNIT);
   const scale = inexactScale(weight, value.scale);
   const bits = bitsFor(scale + Math.max(weight, 0));
   return fromFraction(fixedExp(toFixedPoint(value, bits), bits), 1n << bits, scale);
 }
 
-/** About where the first digit of a positive value's natural logarithm stands. */
+/** An estimate of the power of ten at which the first digit of a positive value's natural logarithm stands. */
 function logarithmWeight(value: Numeric): number {
   const distance = subtract(value, ONE);
   if (distance.coefficient === 0) return 0;
@@ -162,9 +190,11 @@ export function log(base: Numeric, value: Numeric): Numeric {
   if (value.coefficient < 0 && !(base.isFinite && value.isFinite)) checkLogarithmArgument(value.coefficient);
   checkLogarithmArgument(base.coefficient);
   checkLogarithmArgument(value.coefficient);
+
   if (!base.isFinite) return value.isFinite ? ZERO : Numeric.NaN;
   if (!value.isFinite) return value;
   if (compare(base, ONE) === 0) throw divisionByZero();
+
   const baseWeight = logarithmWeight(base);
   const weight = logarithmWeight(value) - baseWeight;
   const scale = inexactScale(weight, Math.max(base.scale, value.scale));
@@ -190,6 +220,7 @@ function integerPower(base: Numeric, exponent: number, operandScale: number): Nu
   const weight = base.coefficient === 0 ? 0 : exponent * estimateLog10(base, 4);
   if (weight > MAX_WHOLE_DIGITS) throw numericOverflow();
   if (weight + 1 < -MAX_INEXACT_SCALE) return new Numeric(0, MAX_INEXACT_SCALE);
+
   const scale = inexactScale(Math.trunc(weight), operandScale);
   const digits = Math.max(scale + Math.trunc(weight), 0) + 2 * GUARD_DIGITS;
   const raised = truncatedPower(base, Math.abs(exponent), digits);
@@ -200,6 +231,7 @@ function integerPower(base: Numeric, exponent: number, operandScale: number): Nu
 function positivePower(base: Numeric, exponent: Numeric, operandScale: number): Numeric {
   const logarithm = (bits: bigint): bigint =>
     (fixedLn(base, bits) * BigInt(exponent.coefficient)) / bigPowerOfTen(exponent.scale);
+
   // The scale depends on an estimate from a logarithm of about eight digits, rounded as PostgreSQL rounds it.
   const roughScale = Math.max(8 - logarithmWeight(base), 0);
   const roughBits = bitsFor(roughScale);
@@ -208,6 +240,7 @@ function positivePower(base: Numeric, exponent: Numeric, operandScale: number): 
   const estimate = approximate(new Numeric(product, roughScale));
   if (estimate >= EXPONENT_LIMIT) throw numericOverflow();
   if (estimate <= -EXPONENT_LIMIT) return new Numeric(0, MAX_INEXACT_SCALE);
+
   const weight = Math.trunc(estimate * DIGITS_PER_UNIT);
   const scale = inexactScale(weight, operandScale);
   const bits = bitsFor(scale + Math.max(weight, 0));
@@ -222,7 +255,9 @@ function isOdd(value: Numeric): boolean {
 function nonFinitePower(base: Numeric, exponent: Numeric): Numeric {
   const size = compare(abs(base), ONE);
   if (size === 0) return ONE;
-  if (size > 0 !== exponent.coefficient > 0) return ZERO;
+  const isBaseLarge = size > 0;
+  const isExponentPositive = exponent.coefficient > 0;
+  if (isBaseLarge !== isExponentPositive) return ZERO;
   return base.coefficient < 0 && isOdd(exponent) ? Numeric.NEGATIVE_INFINITY : Numeric.INFINITY;
 }
 
@@ -232,9 +267,11 @@ export function power(base: Numeric, exponent: Numeric): Numeric {
   if (isNotANumber(base) || isNotANumber(exponent)) return Numeric.NaN;
   checkPowerArguments(base.coefficient, exponent.coefficient, exponent.isFinite && !isInteger(exponent));
   if (!areFinite) return nonFinitePower(base, exponent);
+
   const operandScale = Math.max(base.scale, exponent.scale);
   const whole = Number(round(exponent).coefficient);
   if (isInteger(exponent) && (whole | 0) === whole) return integerPower(base, whole, operandScale);
+
   if (base.coefficient === 0) return new Numeric(0, inexactScale(0, 0));
   const magnitude = positivePower(abs(base), exponent, operandScale);
   return base.coefficient < 0 && isOdd(exponent) ? negate(magnitude) : magnitude;

@@ -22,10 +22,10 @@ function isSign(character: string): boolean {
 
 class NumberReader {
   private position = 0;
-  /** A space until a sign is found. */
+  /** The number's sign, or a space until one is found. */
   private sign = ' ';
   private whole = '';
-  /** Undefined until the point is found. */
+  /** The digits after the point, or undefined until the point is found. */
   private fraction: string | undefined;
   private wholeDigits: number;
 
@@ -77,11 +77,13 @@ class NumberReader {
         break;
       case 'MI':
       case 'PL':
-      case 'SG':
-        if (this.peek() === (pattern === 'PL' ? '+' : '-') || (pattern === 'SG' && this.peek() === '+'))
-          this.takeSign();
+      case 'SG': {
+        const takesMinus = pattern !== 'PL' && this.peek() === '-';
+        const takesPlus = pattern !== 'MI' && this.peek() === '+';
+        if (takesMinus || takesPlus) this.takeSign();
         else this.skipDecoration(1);
         break;
+      }
     }
   }
 
@@ -103,6 +105,7 @@ class NumberReader {
     if (this.peek() === ' ') this.position++;
     const opensBracket = template.hasBrackets && this.peek() === '<';
     if (mayHaveSign && this.sign === ' ' && !this.hasDigits && (isSign(this.peek()) || opensBracket)) this.takeSign();
+
     const character = this.peek();
     const isPoint = character === '.' && template.hasPoint && this.fraction === undefined;
     if (isPoint) this.fraction = '';
@@ -111,6 +114,8 @@ class NumberReader {
       else if (this.fraction.length < template.fractionDigits) this.fraction += character;
       else return;
     }
+
+    // A sign may also follow the digits.
     if (this.sign !== ' ' || !this.hasDigits) return;
     if (template.hasAnchoredSign && (isPoint || isDigit(character)) && isSign(this.peek(1))) {
       this.position++;
@@ -122,8 +127,12 @@ class NumberReader {
 
   private readRoman(): void {
     while (isSpace(this.peek().charCodeAt(0))) this.position++;
+
     let numeral = '';
-    for (; numeral.length < MAX_ROMAN_LENGTH && /[ivxlcdm]/i.test(this.peek()); this.position++) numeral += this.peek();
+    while (numeral.length < MAX_ROMAN_LENGTH && /[ivxlcdm]/i.test(this.peek())) {
+      numeral += this.peek();
+      this.position++;
+    }
     const value = parseRoman(numeral.toUpperCase());
     if (value === undefined) throw new SqlError('invalid_text_representation', 'invalid Roman numeral');
     this.whole += value;

@@ -1,4 +1,9 @@
-/** Lays the digits of a number out along a template. Locale patterns print as in the C locale. */
+/**
+ * Lays the digits of a number out along a template. Locale patterns print as in the C locale.
+ *
+ *     to_char(-12.5, '9999.99')    digits "12.50", padding 2    "  -12.50"
+ *
+ */
 import { SqlError } from '../../../runtime/sql-error.ts';
 import { MAX_ROMAN_LENGTH } from './roman.ts';
 import type { NumberTemplate, TemplatePart } from './template.ts';
@@ -8,10 +13,11 @@ const END_OF_DIGITS = '\0';
 
 function ordinalSuffix(digits: string): string {
   if (!/\d$/.test(digits)) throw new SqlError('invalid_text_representation', `"${digits}" is not a number`);
-  return (digits.at(-2) === '1' ? undefined : ['th', 'st', 'nd', 'rd'][Number(digits.at(-1))]) ?? 'th';
+  if (digits.at(-2) === '1') return 'th';
+  return ['th', 'st', 'nd', 'rd'][Number(digits.at(-1))] ?? 'th';
 }
 
-/** What stands for a number that does not fit. */
+/** The marks that are printed in place of a number that does not fit. */
 export function overflowMarks(wholeDigits: number, fractionDigits: number): string {
   return `${'#'.repeat(wholeDigits)}.${'#'.repeat(fractionDigits)}`;
 }
@@ -42,10 +48,12 @@ class Layout {
     const wholeLength = digits.includes('.') ? digits.indexOf('.') : digits.length;
     this.digits = wholeLength > wholeDigits && !template.isRoman ? overflowMarks(wholeDigits, fractionDigits) : digits;
     this.padding = Math.max(wholeDigits - wholeLength, 0);
+
     const dropsSign = sign === '+' && template.isFillMode && !template.hasAnchoredSign && !template.hasPlus;
     this.isSignDone = template.hasMinus || dropsSign;
     this.hasBrackets = template.hasBrackets && !(dropsSign && !template.hasMinus);
     this.signTrails = template.hasAnchoredSign && (template.digitsBeforeSign ?? wholeDigits) === wholeDigits;
+
     this.lastShown = template.isFillMode && template.hasPoint ? this.findLastShown() : undefined;
     const stopsShort = this.isSignDone && this.padding === 0;
     this.endPosition = wholeDigits + fractionDigits + Number(template.hasPoint) - Number(stopsShort);
@@ -76,9 +84,8 @@ class Layout {
       case '0':
       case '.':
       case 'D':
-        return template.isRoman
-          ? ''
-          : this.leadingSign(blank) + this.digit(pattern === '0', blank) + this.trailingSign();
+        if (template.isRoman) return '';
+        return this.leadingSign(blank) + this.digit(pattern === '0', blank) + this.trailingSign();
       case ',':
       case 'G':
         return this.followsDigit ? ',' : blank;
@@ -122,11 +129,13 @@ class Layout {
       this.followsDigit = this.position >= (this.template.firstZero ?? Infinity);
       return this.followsDigit ? '0' : blank;
     }
+
     this.followsDigit = false;
     const character = this.digits[this.next] ?? END_OF_DIGITS;
     const isHiddenZero = this.isAtHiddenZero;
     const isDropped = this.next > (this.lastShown ?? Infinity) && !isForced;
     if (character !== END_OF_DIGITS) this.next++;
+
     if (character === '.') return character;
     if (isDropped) return '';
     if (isHiddenZero) return this.endsAtPoint ? '0' : blank;
@@ -135,7 +144,8 @@ class Layout {
   }
 
   private trailingSign(): string {
-    if (++this.position !== this.endPosition || this.lastShown === this.next) return '';
+    this.position++;
+    if (this.position !== this.endPosition || this.lastShown === this.next) return '';
     if (this.isSignDone && this.hasBrackets) return this.sign === '+' ? ' ' : '>';
     return this.signTrails ? this.sign : '';
   }

@@ -56,7 +56,7 @@ export function numericToChar(value: Numeric, template: NumberTemplate): string 
 }
 
 export function int8ToChar(value: Int8, template: NumberTemplate): string {
-  // Only for its error: the shift must fit the type.
+  // The product is computed only to raise an error if the shifted value does not fit a bigint.
   multiplyInt8(value, floatToInt8(10 ** template.shiftedDigits));
   return numericToChar(numericFromInt8(value), template);
 }

@@ -1,4 +1,6 @@
 /** Roman numerals, from 1 to 3999. */
+import { present } from '../../../runtime/sql-error.ts';
+
 export const MAX_ROMAN_LENGTH = 15;
 
 const PLACES = ['M??', 'CDM', 'XLC', 'IVX'];
@@ -14,9 +16,13 @@ export function formatRoman(value: number): string {
   ).join('');
 }
 
-/** Accepts only the standard spelling, in upper case. */
+/** Takes a text of the letters IVXLCDM, and accepts only the standard spelling. */
 export function parseRoman(numeral: string): number | undefined {
-  const values = Array.from(numeral, (letter) => VALUES[letter] ?? 0);
-  const total = values.reduce((sum, value, i) => sum + (value < (values[i + 1] ?? 0) ? -value : value), 0);
+  const values = Array.from(numeral, (letter) => present(VALUES[letter], 'value of a Roman letter'));
+  let total = 0;
+  for (const [i, value] of values.entries()) {
+    const next = values[i + 1] ?? 0;
+    total += value < next ? -value : value;
+  }
   return formatRoman(total) === numeral ? total : undefined;
 }

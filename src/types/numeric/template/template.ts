@@ -8,7 +8,7 @@ const SYMBOLS = ['0', '9', '.', ','] as const;
 
 export type Pattern = (typeof PATTERNS)[number] | (typeof SYMBOLS)[number];
 
-/** A pattern as it was written, or without one a single literal character. */
+/** A pattern with its text as written, or a single literal character if `pattern` is undefined. */
 export interface TemplatePart {
   readonly pattern: Pattern | undefined;
   readonly text: string;
@@ -26,6 +26,7 @@ function splitTemplate(template: string): TemplatePart[] {
     }
     const next = template[position + 1];
     if (template[position] === '\\' && (isQuoted ? next !== undefined : next === '"')) position++;
+
     const isAt = (word: string): boolean =>
       template.startsWith(word, position) || template.startsWith(word.toLowerCase(), position);
     const pattern = isQuoted ? undefined : (SYMBOLS.find(isAt) ?? PATTERNS.find(isAt));
