@@ -15,11 +15,13 @@ const INITIAL_BYTES = 4096;
 const RETAINED_BYTES = 1 << 20;
 
 /** Short ASCII strings by a hash of their bytes. Keys and labels repeat, and then cost no allocation. */
-const recentStrings: string[] = new Array(2048).fill('');
+const RECENT_SLOTS = 2048;
+const recentStrings: string[] = new Array(RECENT_SLOTS).fill('');
 
 export function textOfBytes(bytes: Uint8Array, start: number, end: number): string {
   const length = end - start;
   if (length > SHORT) return utf8Slice.call(bytes, start, end);
+
   let hash = 0;
   let allBits = 0;
   for (let i = start; i < end; i++) {
@@ -28,13 +30,15 @@ export function textOfBytes(bytes: Uint8Array, start: number, end: number): stri
     allBits |= byte;
   }
   if (allBits >= 0x80) return utf8Slice.call(bytes, start, end);
-  const slot = hash & 2047;
+
+  const slot = hash & (RECENT_SLOTS - 1);
   const recent = recentStrings[slot]!;
   if (recent.length === length) {
     let i = 0;
     while (i < length && recent.charCodeAt(i) === bytes[start + i]) i++;
     if (i === length) return recent;
   }
+
   const text = length <= 12 ? shortAsciiText(bytes, start, end) : utf8Slice.call(bytes, start, end);
   recentStrings[slot] = text;
   return text;

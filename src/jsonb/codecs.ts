@@ -1,3 +1,4 @@
+/** The text and binary forms of json, jsonb and jsonpath. */
 import { SqlError } from '../runtime/sql-error.ts';
 import { decodeBinaryText, encodeBinaryText, requireBytes } from '../types/binary-form.ts';
 import type { Codec } from '../types/data-type.ts';

@@ -1,3 +1,4 @@
+/** The equality and sort order of jsonb, computed on the bytes. */
 // biome-ignore-all lint/style/noNonNullAssertion: sorts and filters spend their time in these loops
 import type { Ordering } from '../types/data-type.ts';
 import {
@@ -15,14 +16,15 @@ import {
 import { compareNumbers } from './number.ts';
 import { Layout, printJsonb } from './print.ts';
 
-/** By code point, which is the order of their UTF-8. */
+/** Compares strings by code point, which is the order of their UTF-8. */
 function compareStrings(a: Uint8Array, aAt: number, b: Uint8Array, bAt: number): number {
   const aEnd = stringEnd(a, aAt);
   const bEnd = stringEnd(b, bAt);
   let i = textStart(a, aAt);
   let j = textStart(b, bAt);
   for (; i < aEnd && j < bEnd; i++, j++) if (a[i] !== b[j]) return a[i]! < b[j]! ? -1 : 1;
-  return i < aEnd ? 1 : j < bEnd ? -1 : 0;
+  if (i < aEnd) return 1;
+  return j < bEnd ? -1 : 0;
 }
 
 /** Whether a value equals a scalar. */
@@ -31,6 +33,7 @@ export function equalsScalar(bytes: Uint8Array, at: number, scalar: Uint8Array, 
   if (tag >= Tag.String) return compareKeys(scalar, scalarAt, bytes, at) === 0;
   if (tag < Tag.Number) return bytes[at] === tag;
   if (kindAt(bytes, at) !== Kind.Number) return false;
+
   // Equal numbers differ only by zeros at the end, so most unequal ones show in the text that both have.
   const longer = Math.max(tag, bytes[at]!);
   const commonLength = longer === Tag.LongNumber ? 0 : Math.min(tag, bytes[at]!) - Tag.Number;
@@ -44,6 +47,7 @@ export function compareValues(a: Uint8Array, aAt: number, b: Uint8Array, bAt: nu
   if (kind === Kind.String) return compareStrings(a, aAt, b, bAt);
   if (kind === Kind.Number) return compareNumbers(a, aAt, b, bAt);
   if (kind < Kind.Array) return a[aAt]! - b[bAt]!;
+
   const count = childCount(a, aAt);
   if (count !== childCount(b, bAt)) return count < childCount(b, bAt) ? -1 : 1;
   for (let i = 0; i < count; i++) {

@@ -1,3 +1,4 @@
+/** The operator `@>`, with a faster form for a pattern that is used on many documents. */
 // biome-ignore-all lint/style/noNonNullAssertion: a prepared pattern runs for every row, where for-of costs a tenth more
 import { equalsScalar } from './compare.ts';
 import { childAt, childCount, isArray, isContainer, isObject, kindAt, stringAt, stringEnd } from './format.ts';
@@ -20,10 +21,11 @@ export function contains(document: Uint8Array, pattern: Uint8Array): boolean {
   return false;
 }
 
-/** One function, so that a level of nesting costs only one frame of the stack. */
+/** Objects and arrays are handled in one function, so that a level of nesting costs only one frame of the stack. */
 function containsAt(bytes: Uint8Array, at: number, pattern: Uint8Array, patternAt: number): boolean {
   if (!isContainer(pattern, patternAt)) return equalsScalar(bytes, at, pattern, patternAt);
   if (kindAt(bytes, at) !== kindAt(pattern, patternAt)) return false;
+
   const wantedCount = childCount(pattern, patternAt);
   if (isObject(bytes, at)) {
     for (let i = 0; i < wantedCount; i++) {
@@ -33,6 +35,7 @@ function containsAt(bytes: Uint8Array, at: number, pattern: Uint8Array, patternA
     }
     return true;
   }
+
   const count = childCount(bytes, at);
   const scalars = wantedCount >= MANY_ELEMENTS ? scalarsOf(bytes, at) : undefined;
   // Each search goes round the array from the last match, so that arrays in the same order take one pass.
@@ -91,7 +94,9 @@ function hasMembers(bytes: Uint8Array, at: number, pattern: Uint8Array, wanted: 
   return true;
 }
 
-/** `@>` for one call site. A pattern that keeps coming, as a constant or a parameter does, is prepared. */
+/**
+ * Makes the `@>` of one call site. It prepares a pattern that is passed repeatedly, as a constant or a parameter is.
+ */
 export function containmentTest(): (document: Uint8Array, pattern: Uint8Array) => boolean {
   let last: Uint8Array | undefined;
   let repeats = 0;

@@ -26,10 +26,10 @@ function hashScalar(seed: number, bytes: Uint8Array, at: number): number {
   return hash ^ (hash >>> 15);
 }
 
-/** What is known of the keys above a value: their hash, or undefined after a wildcard. */
+/** The hash of the keys above a value, or undefined after a wildcard. */
 type Place = number | undefined;
 
-/** Where a path has led, and what it has required on the way. */
+/** The place that a path has reached, and the index keys that it has required on the way. */
 interface Trail {
   readonly place: Place;
   readonly required: readonly KeyQuery[];
@@ -63,24 +63,27 @@ export class JsonbIndexKeys {
     }
   }
 
-  /** `@>` */
+  /** The search for the operator `@>`. */
   contains(pattern: Uint8Array): KeyQuery {
     const keys = new Set(this.keys(pattern));
     if (this.filesKeys) dropImpliedKeys(pattern, 0, keys);
     return allOf(Array.from(keys, hasKey));
   }
 
-  /** `?`, for `jsonb_ops` only. A key has the same hash as a string at the top level, which `?` also finds. */
+  /**
+   * The search for `?`, in `jsonb_ops` only. A key has the same hash as a string at the top level, which `?` also
+   * finds.
+   */
   exists(key: string): KeyQuery {
     return hasKey(hashScalar(TOP_LEVEL, jsonbString(key), 0) & KEY_MASK);
   }
 
-  /** `@?` */
+  /** The search for the operator `@?`. */
   pathExists({ expression }: JsonPath): KeyQuery {
     return this.yields(expression, undefined);
   }
 
-  /** `@@` */
+  /** The search for the operator `@@`. */
   pathMatches({ expression }: JsonPath): KeyQuery {
     return expression.accessors.length === 0 ? this.holds(expression, undefined) : ALL_ROWS;
   }
@@ -91,11 +94,10 @@ export class JsonbIndexKeys {
 
   private holds({ head }: Expression, current: Place): KeyQuery {
     switch (head.kind) {
-      case 'logic':
-        return (head.operator === '&&' ? allOf : anyOf)([
-          this.holds(head.left, current),
-          this.holds(head.right, current),
-        ]);
+      case 'logic': {
+        const sides = [this.holds(head.left, current), this.holds(head.right, current)];
+        return head.operator === '&&' ? allOf(sides) : anyOf(sides);
+      }
       case 'exists':
       case 'likeRegex':
         return this.yields(head.operand, current);
@@ -118,9 +120,12 @@ export class JsonbIndexKeys {
   }
 
   private follow({ head, accessors }: Expression, current: Place): Trail {
-    let place = head.kind === 'root' ? TOP_LEVEL : head.kind === 'current' ? current : undefined;
+    let place: Place;
+    if (head.kind === 'root') place = TOP_LEVEL;
+    else if (head.kind === 'current') place = current;
     let required: KeyQuery[] = [];
     if (place === undefined) return { place, required };
+
     // A key that is merely there selects little, so it is only asked for when no filter says more.
     const presentKeys: KeyQuery[] = [];
     for (const accessor of accessors) {
@@ -133,17 +138,21 @@ export class JsonbIndexKeys {
       } else if (accessor.kind === 'anyKey' || accessor.kind === 'descendants') {
         place = undefined;
       } else if (accessor.kind !== 'anyElement' && accessor.kind !== 'elements') {
-        // What a method gives is no longer part of the document.
+        // The result of a method is no longer part of the document.
         place = undefined;
         break;
       }
     }
+
     if (allOf(required).kind === 'all') required = presentKeys;
     return { place, required };
   }
 }
 
-/** The entry of a scalar implies that of its key, which most rows have. */
+/**
+ * Removes the entries of object keys that have a scalar beneath them: the scalar's entry implies the key's, which most
+ * rows have. Returns whether the value at `at` holds a scalar.
+ */
 function dropImpliedKeys(pattern: Uint8Array, at: number, keys: Set<IndexKey>): boolean {
   if (!isContainer(pattern, at)) return true;
   let hasScalar = false;

@@ -4,6 +4,7 @@
  */
 
 import { checkListGrowth, countBytes } from '../runtime/metering.ts';
+import { present } from '../runtime/sql-error.ts';
 import { Kind } from './format.ts';
 import { pathIndex } from './lookup.ts';
 import { quoteJson } from './print.ts';
@@ -82,14 +83,17 @@ function decodeString(json: string, start: number, end: number): string {
   return written.includes('\\') ? JSON.parse(json.slice(start, end)) : written;
 }
 
-/** What `->>` gives for a part: a string without its quotes, null for JSON's null, and anything else as it is. */
+/** The result of `->>` for a part: a string without its quotes, null for JSON's null, and anything else as it is. */
 export function jsonAsText(part: string): string | null {
   const kind = jsonKind(part);
   if (kind === Kind.String) return decodeString(part, skipSpace(part, 0), part.length);
   return kind === Kind.Null ? null : part;
 }
 
-/** `read` takes the start of each child and its key or index, and returns the child's end. So does this function. */
+/**
+ * Calls `read` with the start and the key or index of each child; `read` returns the child's end. Returns the end of
+ * the container.
+ */
 function readChildren(json: string, opener: number, read: (start: number, name: string | number) => number): number {
   const hasKeys = json.charCodeAt(opener) === Char.OpenBrace;
   let at = skipSpace(json, opener + 1);
@@ -165,7 +169,7 @@ function visitTokens(json: string, visit: (token: string, isKey: boolean) => voi
   }
 }
 
-/** Also drops all white space, and writes strings afresh. */
+/** Removes null members. Like PostgreSQL, it also drops all white space and writes strings afresh. */
 export function stripJsonNulls(json: string, inArrays: boolean): string {
   let result = '';
   let key = '';
@@ -177,10 +181,12 @@ export function stripJsonNulls(json: string, inArrays: boolean): string {
       key = `${text}:`;
       return;
     }
+
+    const dropsNull = key !== '' || (inArrays && result !== '');
     if (token === '}' || token === ']') {
       result += token;
       needsComma = true;
-    } else if (token !== 'null' || !(key !== '' || (inArrays && result !== ''))) {
+    } else if (token !== 'null' || !dropsNull) {
       result += `${needsComma ? ',' : ''}${key}${text}`;
       needsComma = token !== '{' && token !== '[';
     }
@@ -198,8 +204,9 @@ export function hasUniqueKeys(json: string): boolean {
     else if (token === '}') openObjects.pop();
     else if (isKey) {
       const key = decodeString(token, 0, token.length);
-      if (openObjects.at(-1)?.has(key)) unique = false;
-      openObjects.at(-1)?.add(key);
+      const keys = present(openObjects.at(-1), 'open object');
+      if (keys.has(key)) unique = false;
+      keys.add(key);
     }
   });
   return unique;

@@ -1,3 +1,4 @@
+/** The limits on the depth and size of JSON values, and their errors. */
 import { SqlError } from '../runtime/sql-error.ts';
 
 /** How deeply arrays and objects may nest. Code that walks a document recurses, and relies on this. */

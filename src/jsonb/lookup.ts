@@ -47,6 +47,7 @@ export class Key {
   /** The value of this key, if (bytes, at) is an object that has it. */
   findIn(bytes: Uint8Array, at: number): number {
     if (!isObject(bytes, at)) return MISSING;
+
     const { encoded } = this;
     const width = bytes[at]! & 3;
     const table = tableOf(bytes, at);
@@ -57,6 +58,7 @@ export class Key {
       while (i < size && bytes[keyAt + i] === encoded[i]) i++;
       if (i === size) return keyAt + size;
     }
+
     const position = keyPosition(bytes, at, encoded, 0);
     if (position === MISSING) return MISSING;
     this.lastPosition = position;
@@ -74,6 +76,8 @@ export class Key {
   }
 }
 
+const MAX_RECENT_KEYS = 256;
+const MAX_RECENT_KEY_LENGTH = 256;
 const recentKeys = new Map<string, Key>();
 
 /** A key that is only known at run time. The few that a statement uses are encoded once. */
@@ -81,8 +85,8 @@ export function keyNamed(text: string): Key {
   let key = recentKeys.get(text);
   if (key) return key;
   key = new Key(text);
-  if (recentKeys.size === 256) recentKeys.clear();
-  if (text.length <= 256) recentKeys.set(text, key);
+  if (recentKeys.size === MAX_RECENT_KEYS) recentKeys.clear();
+  if (text.length <= MAX_RECENT_KEY_LENGTH) recentKeys.set(text, key);
   return key;
 }
 

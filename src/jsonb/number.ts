@@ -6,9 +6,9 @@ import { numberEnd, numberTextAt, Tag, textStart } from './format.ts';
 import { Char } from './syntax.ts';
 import { jsonbNumber } from './writer.ts';
 
-/** So many digits always make a safe integer. */
+/** An integer of this many digits is always exact in a double. */
 const EXACT_DIGITS = 15;
-/** So many digits always fit 32 bits. */
+/** An integer of this many digits always fits 32 bits. */
 const SMALL_DIGITS = 9;
 
 export function numericAt(bytes: Uint8Array, at: number): Numeric {
@@ -67,10 +67,12 @@ function compareDecimals(a: Uint8Array, aAt: number, b: Uint8Array, bAt: number)
   let j = textStart(b, bAt);
   const sign = a[i] === Char.Minus ? -1 : 1;
   if ((b[j] === Char.Minus ? -1 : 1) !== sign) return sign;
+
   const aEnd = numberEnd(a, aAt);
   const bEnd = numberEnd(b, bAt);
   const extraDigits = integerEnd(a, i, aEnd) - i - (integerEnd(b, j, bEnd) - j);
   if (extraDigits !== 0) return extraDigits > 0 ? sign : -sign;
+
   for (; i < aEnd && j < bEnd; i++, j++) if (a[i] !== b[j]) return a[i]! > b[j]! ? sign : -sign;
   for (; i < aEnd; i++) if (a[i]! > Char.Zero) return sign;
   for (; j < bEnd; j++) if (b[j]! > Char.Zero) return -sign;

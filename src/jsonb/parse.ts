@@ -1,4 +1,4 @@
-/** Turns JSON text into jsonb in one pass. It only notices that text is bad; `syntax.ts` then finds the words. */
+/** Turns JSON text into jsonb in one pass. On bad text it only stops; `syntax.ts` then builds the error message. */
 // biome-ignore-all lint/style/noNonNullAssertion: loading documents spends its time in these loops
 import { formatNumeric, parseNumeric } from '../types/numeric/text.ts';
 import { ByteSink, textOfBytes } from './byte-text.ts';
@@ -7,7 +7,7 @@ import { MAX_TEXT_BYTES } from './limits.ts';
 import { Char, checkDecodableJson, hexValue, isDigit, isHighSurrogate, isLowSurrogate, isSpace } from './syntax.ts';
 import { buildJsonb, type JsonbWriter } from './writer.ts';
 
-/** Each reader returns the position after what it read, or this. */
+/** Each reader returns the position after the text that it read, or BAD. */
 const BAD = -1;
 /** A longer number might exceed the range of numeric. */
 const LONGEST_COPIED_NUMBER = 1000;
@@ -39,11 +39,13 @@ function skipSpace(input: Uint8Array, from: number): number {
   return at;
 }
 
+/** Reads one value in each round, without recursion: the writer keeps the stack of open containers. */
 function readDocument(writer: JsonbWriter, input: Uint8Array, end: number): boolean {
   const outerDepth = writer.depth;
   let inObject = false;
   let at = skipSpace(input, 0);
   for (;;) {
+    // A child of a container is announced, and in an object its key comes first.
     if (writer.depth > outerDepth) writer.element();
     if (inObject) {
       if (input[at] !== Char.Quote) return false;
@@ -53,6 +55,8 @@ function readDocument(writer: JsonbWriter, input: Uint8Array, end: number): bool
       if (input[at] !== Char.Colon) return false;
       at = skipSpace(input, at + 1);
     }
+
+    // The value itself. A container that is not empty stays open, and the next round reads its first child.
     const first = input[at]!;
     if (first === Char.Quote) {
       at = readString(writer, input, at + 1, end);
@@ -70,6 +74,8 @@ function readDocument(writer: JsonbWriter, input: Uint8Array, end: number): bool
       at = first <= Char.Nine ? readNumber(writer, input, at) : readKeyword(writer, input, at);
     }
     if (at === BAD) return false;
+
+    // Close the containers that end here, up to the next comma.
     for (;;) {
       at = skipSpace(input, at);
       if (writer.depth === outerDepth) return at === end;
@@ -84,10 +90,18 @@ function readDocument(writer: JsonbWriter, input: Uint8Array, end: number): bool
 }
 
 function readKeyword(writer: JsonbWriter, input: Uint8Array, at: number): number {
-  const first = input[at];
-  const word = first === Char.LowerT ? 'true' : first === Char.LowerF ? 'false' : 'null';
+  let word = 'null';
+  let tag = Tag.Null;
+  if (input[at] === Char.LowerT) {
+    word = 'true';
+    tag = Tag.True;
+  } else if (input[at] === Char.LowerF) {
+    word = 'false';
+    tag = Tag.False;
+  }
+
   for (let i = 0; i < word.length; i++) if (input[at + i] !== word.charCodeAt(i)) return BAD;
-  writer.appendByte(first === Char.LowerT ? Tag.True : first === Char.LowerF ? Tag.False : Tag.Null);
+  writer.appendByte(tag);
   return at + word.length;
 }
 
@@ -102,12 +116,15 @@ function readNumber(writer: JsonbWriter, input: Uint8Array, start: number): numb
   let at = input[digits] === Char.Zero ? digits + 1 : skipDigits(input, digits);
   if (at !== BAD && input[at] === Char.Point) at = skipDigits(input, at + 1);
   if (at === BAD) return BAD;
+
+  // A number can be copied as it is, unless it is very long, is a negative zero or has an exponent.
   let printsAsWritten = at - start <= LONGEST_COPIED_NUMBER && !(digits > start && isZero(input, digits, at));
   if ((input[at]! | 0x20) === Char.LowerE) {
     at = skipDigits(input, input[at + 1] === Char.Plus || input[at + 1] === Char.Minus ? at + 2 : at + 1);
     if (at === BAD) return BAD;
     printsAsWritten = false;
   }
+
   if (printsAsWritten) {
     const tagAt = writer.length;
     writer.appendByte(Tag.Number);
@@ -170,8 +187,15 @@ function escapedCodePoint(input: Uint8Array, at: number): number {
   return isLowSurrogate(low) ? 0x10000 + ((unit - 0xd800) << 10) + (low - 0xdc00) : BAD;
 }
 
+/** How many bytes follow the first one in the UTF-8 of a code point. */
+function trailingByteCount(codePoint: number): number {
+  if (codePoint < 0x80) return 0;
+  if (codePoint < 0x800) return 1;
+  return codePoint < 0x10000 ? 2 : 3;
+}
+
 function writeCodePoint(bytes: Uint8Array, start: number, codePoint: number): number {
-  const trailing = codePoint < 0x80 ? 0 : codePoint < 0x800 ? 1 : codePoint < 0x10000 ? 2 : 3;
+  const trailing = trailingByteCount(codePoint);
   let to = start;
   bytes[to++] = trailing === 0 ? codePoint : (0xff80 >> trailing) | (codePoint >> (6 * trailing));
   for (let shift = 6 * (trailing - 1); shift >= 0; shift -= 6) bytes[to++] = 0x80 | ((codePoint >> shift) & 0x3f);

@@ -95,11 +95,10 @@ class PathEditor {
     const count = childCount(bytes, at);
     const position = this.position(step, level, count);
     const exists = position >= 0 && position < count;
-    const before = Math.max(
-      0,
-      Math.min(exists && this.isLast(level) && edit === 'insertAfter' ? position + 1 : position, count),
-    );
+    const goesAfter = exists && this.isLast(level) && edit === 'insertAfter';
+    const before = Math.max(0, Math.min(goesAfter ? position + 1 : position, count));
     const inserts = !exists || (this.isLast(level) && (edit === 'insertBefore' || edit === 'insertAfter'));
+
     writer.begin(Tag.Array);
     copyChildren(writer, bytes, at, 0, before);
     if (exists && !this.isLast(level)) {

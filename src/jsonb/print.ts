@@ -1,3 +1,4 @@
+/** Prints jsonb as text, straight from its bytes. */
 // biome-ignore-all lint/style/noNonNullAssertion: these loops run for every byte that is sent to a client
 import { ByteSink } from './byte-text.ts';
 import { childAt, childCount, numberEnd, numberTextAt, stringAt, stringEnd, Tag, textStart } from './format.ts';
@@ -28,13 +29,18 @@ export function printJsonb(bytes: Uint8Array, at = 0, layout = Layout.Standard):
   return sink.takeText();
 }
 
-/** What `->>` gives: a string without its quotes, null for JSON's null, and anything else as it prints. */
+/** The result of `->>`: a string without its quotes, null for JSON's null, and anything else as it prints. */
 export function textAt(bytes: Uint8Array, at: number): string | null {
   const tag = bytes[at]!;
   if (tag >= Tag.String) return stringAt(bytes, at);
   if (tag >= Tag.Number) return numberTextAt(bytes, at);
   if (tag >= Tag.Array) return printJsonb(bytes, at);
-  return tag === Tag.Null ? null : tag === Tag.True ? 'true' : 'false';
+  return tag === Tag.Null ? null : keywordOf(tag);
+}
+
+function keywordOf(tag: Tag): string {
+  if (tag === Tag.Null) return 'null';
+  return tag === Tag.True ? 'true' : 'false';
 }
 
 function printValue(out: ByteSink, bytes: Uint8Array, at: number, layout: Layout, depth: number): void {
@@ -45,7 +51,7 @@ function printValue(out: ByteSink, bytes: Uint8Array, at: number, layout: Layout
     const end = layout === Layout.Canonical ? significantEnd(bytes, at) : numberEnd(bytes, at);
     out.appendBytes(bytes, textStart(bytes, at), end);
   } else if (tag < Tag.Array) {
-    out.appendText(tag === Tag.Null ? 'null' : tag === Tag.True ? 'true' : 'false');
+    out.appendText(keywordOf(tag));
   } else {
     const count = childCount(bytes, at);
     out.appendByte(tag >= Tag.Object ? Char.OpenBrace : Char.OpenBracket);
@@ -53,6 +59,7 @@ function printValue(out: ByteSink, bytes: Uint8Array, at: number, layout: Layout
       if (i > 0) out.appendByte(Char.Comma);
       if (layout === Layout.Pretty) startLine(out, depth + 1);
       else if (i > 0 && layout === Layout.Standard) out.appendByte(Char.Space);
+
       let child = childAt(bytes, at, i);
       if (tag >= Tag.Object) {
         child = printString(out, bytes, child);

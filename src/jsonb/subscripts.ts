@@ -1,3 +1,4 @@
+/** Reading and assigning through subscripts, as in `document['a'][0]`. */
 import { EMPTY_ARRAY, EMPTY_OBJECT, JSONB_NULL, viewOf } from './format.ts';
 import { findPath, MISSING } from './lookup.ts';
 import { editAtPath } from './path-edit.ts';

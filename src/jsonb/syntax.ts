@@ -27,7 +27,7 @@ export enum Char {
   CloseBrace = 0x7d,
 }
 
-/** Punctuation stands for itself, and a string is its quote. */
+/** Other tokens have no name here: punctuation is its own character code, and a string is the code of its quote. */
 enum Token {
   End = -1,
   Literal = -2,
@@ -93,12 +93,14 @@ class SyntaxChecker {
       this.advance();
       return;
     }
+
     if (token !== Char.OpenBracket && token !== Char.OpenBrace) throw this.expected('JSON value');
     if (depth === MAX_DEPTH) throw tooDeep();
     const isObject = token === Char.OpenBrace;
     const closer = isObject ? Char.CloseBrace : Char.CloseBracket;
     this.advance();
     if (this.skip(closer)) return;
+
     let expectedKey = 'string or "}"';
     do {
       if (isObject && !this.skip(Char.Quote)) throw this.expected(expectedKey);
@@ -125,6 +127,7 @@ class SyntaxChecker {
       this.end = at;
       return;
     }
+
     const code = text.charCodeAt(at);
     this.token = code;
     switch (code) {
@@ -183,6 +186,7 @@ class SyntaxChecker {
       at = this.digitsEnd(digits);
       valid &&= at > digits;
     }
+
     const end = this.wordEnd(at);
     if (!valid || end > at) throw this.invalidToken(end);
     return at;
@@ -199,6 +203,7 @@ class SyntaxChecker {
         if (code >= Char.Space) continue;
         throw this.invalid(`Character with value 0x${code.toString(16).padStart(2, '0')} must be escaped.`, at);
       }
+
       if (++at === text.length) break;
       if (text.charCodeAt(at) === Char.LowerU) {
         const unit = this.escapedUnit(at + 1);
@@ -256,9 +261,11 @@ class SyntaxChecker {
       line++;
       lineStart = at + 1;
     }
+
     let from = Math.max(lineStart, end - CONTEXT_BYTES);
     while (Buffer.byteLength(text.slice(from, end)) >= CONTEXT_BYTES) from = this.characterEnd(from);
     if (from - lineStart <= 3 && Buffer.byteLength(text.slice(lineStart, from)) <= 3) from = lineStart;
+
     const continues = end < text.length && text[end] !== '\n' && text[end] !== '\r';
     return `JSON data, line ${line}: ${from > lineStart ? '...' : ''}${text.slice(from, end)}${continues ? '...' : ''}`;
   }

@@ -1,4 +1,11 @@
-/** Builds jsonb values front to back. A finished document is copied into a slab that it shares with its neighbours. */
+/**
+ * Builds jsonb values front to back. A finished document is copied into a slab that it shares with its neighbours.
+ *
+ *     writer.begin(Tag.Object);
+ *     writer.key('a').number('1');
+ *     writer.end();                    // sorts the keys, and writes the table of offsets
+ *
+ */
 // biome-ignore-all lint/style/noNonNullAssertion: loading documents spends its time in these loops
 import { ByteSink } from './byte-text.ts';
 import { childCount, childValueAt, compareKeys, endOf, Header, isContainer, Tag } from './format.ts';
@@ -33,6 +40,12 @@ function writeUint32(bytes: Uint8Array, at: number, value: number): void {
   bytes[at + 1] = value >> 8;
   bytes[at + 2] = value >> 16;
   bytes[at + 3] = value >> 24;
+}
+
+/** The `w` of a container's tag: fields of 2^w bytes are wide enough for every offset up to its table. */
+function fieldWidthFor(tableOffset: number): number {
+  if (tableOffset < 0x100) return 0;
+  return tableOffset < 0x10000 ? 1 : 2;
 }
 
 function checkDepth(bytes: Uint8Array, at: number, levelsLeft: number): void {
@@ -172,11 +185,15 @@ export class JsonbWriter extends ByteSink {
     const last = this.bytes[start] === Tag.Object ? this.sortMembers(first) : this.childTotal;
     const count = last - first;
     const tableOffset = this.length - start;
-    const width = tableOffset < 0x100 ? 0 : tableOffset < 0x10000 ? 1 : 2;
+    const width = fieldWidthFor(tableOffset);
+
+    // The header gets the width and the offset of the table.
     this.reserve((count + 1) << width);
     const { bytes, children } = this;
     bytes[start]! |= width;
     writeUint32(bytes, start + 1, tableOffset);
+
+    // The table holds the count, and then the offset of each child.
     let to = this.length;
     for (let i = first - 1; i < last; i++, to += 1 << width) {
       const field = i < first ? count : children[i]! - start;
@@ -198,6 +215,8 @@ export class JsonbWriter extends ByteSink {
       keys.sort((a, b) => compareKeys(bytes, a, bytes, b));
       children.set(keys, first);
     }
+
+    // This insertion sort also removes duplicates. After the sort above, it moves nothing.
     let last = first;
     for (let i = first; i < childTotal; i++) {
       const key = children[i]!;

@@ -1,6 +1,13 @@
-/** Turns the expressions of a path into steps. Conditions are in `predicates.ts`, and item methods in `methods.ts`. */
+/**
+ * Turns the expressions of a path into steps. Conditions are in `predicates.ts`, and item methods in `methods.ts`.
+ *
+ *     $.a[*] ? (@ > 1)    root -> key "a" -> each element -> filter -> collect
+ *
+ * Each step is a closure that calls the next one for every item that it yields, so a path is compiled from its end.
+ *
+ */
 
-import { SqlError } from '../../runtime/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { add, divide, modulo, multiply, negate, subtract, truncate } from '../../types/numeric/arithmetic.ts';
 import type { Numeric } from '../../types/numeric/numeric.ts';
 import { formatNumeric } from '../../types/numeric/text.ts';
@@ -41,11 +48,12 @@ const ARITHMETIC = { '+': add, '-': subtract, '*': multiply, '/': divide, '%': m
 
 export function compileExpression({ head, accessors }: Expression, scope: Scope, last: Step): Source {
   const firstDescent = accessors.findIndex(({ kind }) => kind === 'descendants');
-  const next = accessors.reduceRight<Step>(
-    (rest, accessor, i) =>
-      compileAccessor(accessor, firstDescent >= 0 && i > firstDescent ? { ...scope, lenient: true } : scope, rest),
-    last,
-  );
+
+  let next = last;
+  for (let i = accessors.length - 1; i >= 0; i--) {
+    const followsDescent = firstDescent >= 0 && i > firstDescent;
+    next = compileAccessor(present(accessors[i]), followsDescent ? { ...scope, lenient: true } : scope, next);
+  }
   return compileHead(head, scope, next);
 }
 
@@ -70,7 +78,8 @@ export function compileExistence(expression: Expression, scope: Scope): Source {
 export function literalItem(literal: Literal): Uint8Array {
   if (literal.kind === 'string') return jsonbString(literal.value);
   if (literal.kind === 'number') return jsonbNumber(formatNumeric(literal.value));
-  return literal.value === null ? JSONB_NULL : literal.value ? JSONB_TRUE : JSONB_FALSE;
+  if (literal.value === null) return JSONB_NULL;
+  return literal.value ? JSONB_TRUE : JSONB_FALSE;
 }
 
 function compileHead(head: Head, scope: Scope, next: Step): Source {
@@ -102,7 +111,8 @@ function compileHead(head: Head, scope: Scope, next: Step): Source {
       const test = compilePredicate({ head, accessors: [] }, scope);
       return (run) => {
         const truth = test(run);
-        return next(truth === Truth.True ? JSONB_TRUE : truth === Truth.False ? JSONB_FALSE : JSONB_NULL, 0, run);
+        if (truth === Truth.Unknown) return next(JSONB_NULL, 0, run);
+        return next(truth === Truth.True ? JSONB_TRUE : JSONB_FALSE, 0, run);
       };
     }
   }
@@ -153,10 +163,12 @@ function compileSign(operator: '+' | '-', operand: Source, next: Step): Source {
   };
 }
 
-/** Gives an operand's only item if that is a number, and null if the operand fails. */
+/** Returns an operand's only item if that is a number, null if the operand fails, and otherwise undefined. */
 function singleNumber(operand: Source, run: Evaluation): Numeric | undefined | null {
   const base = run.height;
-  const value = operand(run) === Status.Failed ? null : run.height === base + 1 ? numberOnStack(run, base) : undefined;
+  let value: Numeric | undefined | null;
+  if (operand(run) === Status.Failed) value = null;
+  else if (run.height === base + 1) value = numberOnStack(run, base);
   run.height = base;
   return value;
 }
@@ -244,7 +256,8 @@ function compileAnyElement({ lax, lenient }: Scope, next: Step): Step {
   );
   return (bytes, at, run) => {
     if (isArray(bytes, at)) return eachElement(bytes, at, run, next);
-    return lax ? next(bytes, at, run) : lenient ? Status.Continue : run.fail(notArray);
+    if (lax) return next(bytes, at, run);
+    return lenient ? Status.Continue : run.fail(notArray);
   };
 }
 
@@ -261,6 +274,7 @@ function compileIndex(expression: Expression, scope: Scope): Index {
   if (accessors.length === 0 && head.kind === 'last') return (run) => run.arraySize - 1;
   const constant = accessors.length === 0 && head.kind === 'number' ? wholeIndex(head.value) : undefined;
   if (constant !== undefined) return () => constant;
+
   const source = compileExpression(expression, scope, collect);
   const notNumber = failure('invalid_sql_json_subscript', 'jsonpath array subscript is not a single numeric value');
   const outOfRange = failure('invalid_sql_json_subscript', 'jsonpath array subscript is out of integer range');
@@ -279,6 +293,7 @@ function compileElements(subscripts: readonly Subscript[], scope: Scope, next: S
   }));
   const notArray = failure('sql_json_array_not_found', 'jsonpath array accessor can only be applied to an array');
   const outOfBounds = failure('invalid_sql_json_subscript', 'jsonpath array subscript is out of bounds');
+
   const visit: Step = (bytes, at, run) => {
     const size = run.arraySize;
     for (const range of ranges) {
@@ -293,6 +308,7 @@ function compileElements(subscripts: readonly Subscript[], scope: Scope, next: S
     }
     return Status.Continue;
   };
+
   return (bytes, at, run) => {
     if (!scope.lax && !isArray(bytes, at)) return scope.lenient ? Status.Continue : run.fail(notArray);
     const outerSize = run.arraySize;

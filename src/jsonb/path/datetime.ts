@@ -38,7 +38,7 @@ export type Datetime =
   | { readonly type: 'time'; readonly value: number }
   | { readonly type: 'timetz'; readonly value: TimeTz }
   | { readonly type: 'timestamp'; readonly value: Int8 }
-  /** It prints with its own offset, in seconds east of Greenwich. */
+  /** A timestamptz item prints with its own offset, in seconds east of Greenwich. */
   | { readonly type: 'timestamptz'; readonly value: Int8; readonly offset: number };
 
 type DatetimeType = Datetime['type'];
@@ -70,11 +70,10 @@ export function formatDatetime(datetime: Datetime): string {
 function isoTemplateFor(text: string): string {
   const time = /:\s*[+-]?\d+:\s*[+-]?\d+(\.\s*\d*)?\s*(\S)?/.exec(text);
   if (!time) return 'yyyy-mm-dd';
-  const date = /^\s*[+-]?\d+:/.test(text)
-    ? ''
-    : text.lastIndexOf('T', time.index) >= 0
-      ? 'yyyy-mm-dd"T"'
-      : 'yyyy-mm-dd ';
+
+  let date = '';
+  const startsWithTime = /^\s*[+-]?\d+:/.test(text);
+  if (!startsWithTime) date = text.lastIndexOf('T', time.index) >= 0 ? 'yyyy-mm-dd"T"' : 'yyyy-mm-dd ';
   return `${date}HH24:MI:SS${time[1] ? '.US' : ''}${time[2] ? 'TZ' : ''}`;
 }
 
@@ -87,8 +86,10 @@ export function readDatetime(
   if (template !== undefined) compileTemplate(template, true);
   const parsed = attempt(() => parseByStandardTemplate(text, template ?? isoTemplateFor(text), run.context));
   if (parsed instanceof SqlError && template !== undefined) return () => parsed;
+
   const converted = parsed instanceof SqlError ? undefined : convert(parsed, name, run);
   if (converted) return precision ? rounded(converted, Number(precision.coefficient), run) : converted;
+
   const hint = name === 'datetime' ? 'Use a datetime template argument to specify the input data format.' : undefined;
   return () =>
     new SqlError('invalid_argument_for_sql_json_datetime_function', `${name} format is not recognized: "${text}"`, {
@@ -141,7 +142,8 @@ function convert(datetime: Datetime, method: DatetimeMethod, run: Evaluation): D
 
 function rounded(datetime: Datetime, wanted: number, run: Evaluation): Datetime {
   if (wanted > MAX_PRECISION) {
-    const typeName = `${datetime.type.replace('tz', '').toUpperCase()}(${wanted})${datetime.type.endsWith('tz') ? ' WITH TIME ZONE' : ''}`;
+    const zoneWords = datetime.type.endsWith('tz') ? ' WITH TIME ZONE' : '';
+    const typeName = `${datetime.type.replace('tz', '').toUpperCase()}(${wanted})${zoneWords}`;
     run.context.warn(`${typeName} precision reduced to maximum allowed, ${MAX_PRECISION}`, '22023');
   }
   const precision = Math.min(wanted, MAX_PRECISION);
@@ -157,7 +159,7 @@ function rounded(datetime: Datetime, wanted: number, run: Evaluation): Datetime 
   }
 }
 
-/** Undefined where one is a time of day and the other is not. */
+/** Returns undefined if one item is a time of day and the other is not. */
 export function compareDatetimes(a: Datetime, b: Datetime, run: Evaluation): number | undefined {
   if (a.type === 'timetz' && b.type === 'timetz') return compareTimeTz(a.value, b.value);
   if (a.type === b.type && a.type !== 'timetz' && b.type !== 'timetz') return compareNatively(a.value, b.value);

@@ -17,7 +17,7 @@ export enum Status {
   Continue,
   /** The caller only asked whether there is an item. */
   Found,
-  /** An error that filters and silent mode suppress. Those that nothing suppresses are thrown. */
+  /** An error that filters and silent mode suppress. Errors that are never suppressed are thrown instead. */
   Failed,
 }
 
@@ -31,7 +31,7 @@ export function failure(condition: Condition, message: string, hint?: string): F
   return () => new SqlError(condition, message, { hint });
 }
 
-/** What is known about a place in a path before it runs. */
+/** The facts about a place in a path that are known before it runs. */
 export interface Scope {
   readonly lax: boolean;
   /** Whether a missing key, or an item of the wrong shape, gives nothing: in lax mode, and after `.**`. */
@@ -69,7 +69,7 @@ export class Evaluation {
   failure: Failure | undefined = undefined;
   private visits = 0;
   private nextCheck = VISITS_PER_CHECK;
-  /** The datetimes behind items that are strings in appearance only. */
+  /** A datetime item is passed on as a jsonb string. This map holds the datetime behind each such string. */
   private datetimes: Map<Uint8Array, Datetime> | undefined = undefined;
 
   constructor(

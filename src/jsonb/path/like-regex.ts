@@ -1,3 +1,4 @@
+/** The predicate `like_regex`: its flags, and how they map to the options of a regular expression. */
 import { compileRegex } from '../../regex/regex.ts';
 import { DEFAULT_OPTIONS } from '../../regex/syntax.ts';
 import { SqlError } from '../../runtime/sql-error.ts';

@@ -70,7 +70,8 @@ function compileType(next: Step): Step {
   const names = KIND_NAMES.map((name) => jsonbString(name));
   return (bytes, at, run) => {
     const datetime = run.datetimeOf(bytes);
-    return next(datetime ? jsonbString(DATETIME_TYPE_NAMES[datetime.type]) : present(names[kindAt(bytes, at)]), 0, run);
+    const name = datetime ? jsonbString(DATETIME_TYPE_NAMES[datetime.type]) : present(names[kindAt(bytes, at)]);
+    return next(name, 0, run);
   };
 }
 
@@ -110,7 +111,7 @@ function compileString(next: Step): Step {
   };
 }
 
-/** Both functions throw where the value does not fit the type. */
+/** A method that converts to a numeric type. Both functions throw if the value does not fit the type. */
 interface Conversion {
   readonly typeName: string;
   fromNumber(value: Numeric): Numeric;

@@ -2,7 +2,7 @@
 import { templateHasZone } from '../../types/datetime/template/parse.ts';
 import { type Accessor, boundsOf, type Expression, type JsonPath, operandsOf } from './tree.ts';
 
-/** What is known about items: that they are no datetimes, or whether their type has a zone. */
+/** Whether items are datetimes with a zone, datetimes without one, datetimes of either sort, or no datetimes. */
 export type Zoning = 'none' | 'zoned' | 'local' | 'unknown';
 
 export function dependsOnZone(path: JsonPath, zoningOfVariable: (name: string) => Zoning): boolean {
@@ -20,8 +20,10 @@ export function dependsOnZone(path: JsonPath, zoningOfVariable: (name: string) =
         return accessor.first > 0 ? 'none' : zoning;
       case 'datetime': {
         const { name, template } = accessor;
-        if (name === 'datetime')
-          return template === undefined ? 'unknown' : templateHasZone(template) ? 'zoned' : 'local';
+        if (name === 'datetime') {
+          if (template === undefined) return 'unknown';
+          return templateHasZone(template) ? 'zoned' : 'local';
+        }
         depends = true;
         return name.endsWith('_tz') ? 'zoned' : 'local';
       }
@@ -35,7 +37,10 @@ export function dependsOnZone(path: JsonPath, zoningOfVariable: (name: string) =
     if (head.kind === 'comparison' && !operands.includes('none')) {
       depends ||= operands.includes('unknown') || operands[0] !== operands[1];
     }
-    let zoning = head.kind === 'current' ? current : head.kind === 'variable' ? zoningOfVariable(head.name) : 'none';
+
+    let zoning: Zoning = 'none';
+    if (head.kind === 'current') zoning = current;
+    else if (head.kind === 'variable') zoning = zoningOfVariable(head.name);
     for (const accessor of accessors) {
       if (accessor.kind === 'elements') for (const bound of boundsOf(accessor.subscripts)) walk(bound, current);
       zoning = access(accessor, zoning);

@@ -1,3 +1,4 @@
+/** Reads the text of a jsonpath into the tree of `tree.ts`, by recursive descent. */
 import { requireRoomToDissect } from '../../runtime/metering.ts';
 import { invalidInput, SqlError } from '../../runtime/sql-error.ts';
 import { parseInt4 } from '../../types/integer.ts';
@@ -63,7 +64,7 @@ function isCondition({ head, accessors }: Expression): boolean {
   return accessors.length === 0 && isPredicate(head);
 }
 
-/** Values and conditions both can begin with a parenthesis, so one set of rules reads both and each use checks. */
+/** A parenthesis can open a value or a condition. One set of rules reads both, and each caller checks which it got. */
 class PathParser {
   private readonly scanner: PathScanner;
   private lookahead: Token | undefined;
@@ -154,11 +155,13 @@ class PathParser {
     if (this.skip('!')) return bare({ kind: 'not', operand: this.exists() ?? this.enclosedCondition() });
     const left = this.exists() ?? this.sum(this.signed(true));
     if (isCondition(left)) return left;
+
     const operator = this.symbolOf(COMPARISONS);
     if (operator) {
       this.take();
       return bare({ kind: 'comparison', operator, left, right: this.value() });
     }
+
     if (this.skipWord('starts')) {
       this.expectWord('with');
       const prefix: Head =
@@ -167,6 +170,7 @@ class PathParser {
           : { kind: 'string', value: this.expectToken('string') };
       return bare({ kind: 'startsWith', operator: 'starts with', left, right: bare(prefix) });
     }
+
     if (!this.skipWord('like_regex')) return left;
     const pattern = this.expectToken('string');
     const flags = this.skipWord('flag') ? normalizeFlags(this.expectToken('string')) : '';
@@ -237,6 +241,7 @@ class PathParser {
       this.expectWord('unknown');
       return bare({ kind: 'isUnknown', operand: base });
     }
+
     const accessors = [...base.accessors];
     for (let accessor = this.accessor(); accessor; accessor = this.accessor()) accessors.push(accessor);
     const expression = { head: base.head, accessors };
@@ -302,6 +307,7 @@ class PathParser {
     const datetime = DATETIME_METHODS.find((name) => name === word);
     if (!plain && !datetime && word !== 'decimal') return undefined;
     this.take();
+
     const { kind } = this.token;
     const template = word === 'datetime' && kind === 'string' ? this.take() : undefined;
     const precision = word.startsWith('time') && kind === 'integer' ? parseNumeric(this.take()) : undefined;
@@ -312,6 +318,7 @@ class PathParser {
         detail: '.decimal() can only have an optional precision[,scale].',
       });
     }
+
     if (plain) return { kind: 'method', name: plain };
     return datetime ? { kind: 'datetime', name: datetime, template, precision } : { kind: 'decimal', modifiers };
   }

@@ -86,6 +86,7 @@ function compilePairs(left: Expression, right: Expression, rightSource: Source, 
     const top = run.height;
     run.height = base;
     if (failed) return Truth.Unknown;
+
     let result = Truth.False;
     for (let i = base; i < middle; i++) {
       run.visit(top - middle);
@@ -97,6 +98,7 @@ function compilePairs(left: Expression, right: Expression, rightSource: Source, 
     }
     return result;
   };
+
   const keys = plainKeys(left);
   if (!keys || !isLiteral(right.head) || right.accessors.length > 0) return general;
 
@@ -131,12 +133,14 @@ function comparison(operator: ComparisonOperator): PairTest {
     const otherKind = kindAt(b, bAt);
     if (kind !== otherKind) return kind === Kind.Null || otherKind === Kind.Null ? againstNull : Truth.Unknown;
     if (kind >= Kind.Array) return Truth.Unknown;
+
     const first = run.datetimeOf(a);
     const second = run.datetimeOf(b);
     if (!first !== !second) return Truth.Unknown;
     const order = first && second ? compareDatetimes(first, second, run) : compareValues(a, aAt, b, bAt);
     if (order === undefined) return Truth.Unknown;
-    return order === 0 ? ifEqual : order < 0 ? ifLess : ifGreater;
+    if (order === 0) return ifEqual;
+    return order < 0 ? ifLess : ifGreater;
   };
 }
 

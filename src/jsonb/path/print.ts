@@ -1,6 +1,7 @@
+/** Prints a jsonpath in PostgreSQL's canonical form. */
 import { formatNumeric } from '../../types/numeric/text.ts';
 import { quoteJson } from '../print.ts';
-import type { Accessor, Expression, Head, JsonPath } from './tree.ts';
+import type { Accessor, Expression, Head, JsonPath, Subscript } from './tree.ts';
 
 export function printJsonPath({ strict, expression }: JsonPath): string {
   return (strict ? 'strict ' : '') + printExpression(expression, true);
@@ -74,7 +75,7 @@ function printAccessor(accessor: Accessor): string {
     case 'anyElement':
       return '[*]';
     case 'elements':
-      return `[${accessor.subscripts.map(({ from, to }) => printExpression(from) + (to ? ` to ${printExpression(to)}` : ''))}]`;
+      return `[${accessor.subscripts.map(printSubscript).join(',')}]`;
     case 'descendants':
       return `.**${printLevels(accessor.first, accessor.last)}`;
     case 'filter':
@@ -85,9 +86,14 @@ function printAccessor(accessor: Accessor): string {
       return `.decimal(${accessor.modifiers.map(formatNumeric)})`;
     case 'datetime': {
       const { name, template, precision } = accessor;
-      return `.${name}(${template !== undefined ? quoteJson(template) : precision ? formatNumeric(precision) : ''})`;
+      if (template !== undefined) return `.${name}(${quoteJson(template)})`;
+      return `.${name}(${precision ? formatNumeric(precision) : ''})`;
     }
   }
+}
+
+function printSubscript({ from, to }: Subscript): string {
+  return to ? `${printExpression(from)} to ${printExpression(to)}` : printExpression(from);
 }
 
 function printLevels(first: number, last: number): string {

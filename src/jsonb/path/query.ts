@@ -34,7 +34,7 @@ export class PathQuery {
     return this.existence(run);
   }
 
-  /** In silent mode, the items that came before an error. */
+  /** Returns the items of the path. In silent mode an error is dropped, and the items found before it are returned. */
   items(
     document: Uint8Array,
     options: PathOptions,

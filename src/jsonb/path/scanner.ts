@@ -1,3 +1,4 @@
+/** Splits the text of a jsonpath into tokens. */
 import { SqlError } from '../../runtime/sql-error.ts';
 import { characterAt } from '../../types/text.ts';
 import { isHighSurrogate, isLowSurrogate, nulEscape, REPEATED_HIGH_SURROGATE, UNPAIRED_SURROGATE } from '../syntax.ts';
@@ -5,7 +6,7 @@ import { isHighSurrogate, isLowSurrogate, nulEscape, REPEATED_HIGH_SURROGATE, UN
 export interface Token {
   readonly kind: 'symbol' | 'word' | 'string' | 'variable' | 'integer' | 'decimal' | 'end';
   readonly value: string;
-  /** What a syntax error quotes: the last piece of text that PostgreSQL's scanner matched. */
+  /** The text that a syntax error quotes: the last piece that PostgreSQL's scanner would have matched. */
   readonly near: string;
 }
 
@@ -107,12 +108,14 @@ export class PathScanner {
         ? { kind: 'symbol', value: '$', near: '$' }
         : { kind: 'variable', value: name, near: `$${name}` };
     }
+
     const number = this.number();
     if (number) return number;
     if (this.peek(WORD) !== '' || this.text[this.at] === '\\') {
       const value = this.textWithEscapes(WORD);
       return { kind: 'word', value, near: this.peek(BLANKS) };
     }
+
     const symbol = this.take(SYMBOL);
     return { kind: 'symbol', value: symbol === '<>' ? '!=' : symbol, near: symbol };
   }
@@ -124,10 +127,12 @@ export class PathScanner {
     if (value === '') return undefined;
     const unfinished = this.peek(UNFINISHED_EXPONENT);
     if (unfinished !== '') throw pathSyntaxError(unfinished, 'invalid numeric literal');
+
     const junk = radixInteger === '' ? this.peek(WORD, this.at + value.length) : '';
     const wordBytes = Buffer.byteLength(this.peek(WORD));
     if (wordBytes > value.length + (junk === '' ? 0 : 1)) return undefined;
     if (junk !== '') throw pathSyntaxError(value + characterAt(junk, 0), 'trailing junk after numeric literal');
+
     this.at += value.length;
     return { kind: radixInteger !== '' || !/[.e]/i.test(value) ? 'integer' : 'decimal', value, near: value };
   }

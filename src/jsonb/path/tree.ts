@@ -95,7 +95,8 @@ export function isLiteral(head: Head): head is Literal {
 }
 
 export function operandsOf(head: Head): Expression[] {
-  return 'left' in head ? [head.left, head.right] : 'operand' in head ? [head.operand] : [];
+  if ('left' in head) return [head.left, head.right];
+  return 'operand' in head ? [head.operand] : [];
 }
 
 export function boundsOf(subscripts: readonly Subscript[]): Expression[] {
