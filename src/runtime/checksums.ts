@@ -1,6 +1,7 @@
+/** CRC-32, which guards the files of a data directory, and CRC-32C. */
 import { lazy } from './lazy.ts';
 
-/** Continues from the checksum `previous` of the bytes before. */
+/** `previous` is the checksum of the preceding bytes, if there are any. */
 type Checksum = (bytes: Uint8Array, previous?: number) => number;
 
 /** A reflected CRC-32 with the given polynomial. It takes four bytes at a step, with a table for each. */

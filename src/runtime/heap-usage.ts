@@ -1,4 +1,4 @@
-/** What V8 says about the memory of this thread, and the way to make it collect garbage. */
+/** Reads V8's figures for the memory of this thread, and forces garbage collections. */
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { lazy } from './lazy.ts';

@@ -9,7 +9,7 @@ export function pushAll<T>(list: T[], items: Iterable<T>): void {
   for (const item of items) list.push(item);
 }
 
-/** Puts items on a stack so that the first comes off first. Those that are undefined are left out. */
+/** Puts items on a stack so that the first comes off first. Undefined items are left out. */
 export function pushReversed<T>(stack: T[], items: readonly (T | undefined)[]): void {
   for (let i = items.length - 1; i >= 0; i--) {
     const item = items[i];

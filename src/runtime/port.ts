@@ -1,8 +1,8 @@
 import { present } from './sql-error.ts';
 
 /**
- * How a folder calls one that lies above it. SQL is recursive: a plan calls a routine, which runs statements, which are
- * planned. So a folder declares what it needs from above in its `ports.ts`, and `sql/engine.ts` connects that.
+ * Lets a folder call one that it may not import. SQL is recursive: a plan calls a routine, which runs statements, which
+ * are planned. So a folder declares the functions that it needs in its `ports.ts`, and `sql/engine.ts` connects them.
  */
 export class Port<T> {
   private implementation: T | undefined = undefined;

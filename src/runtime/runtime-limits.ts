@@ -32,7 +32,10 @@ export function isInterruption(error: unknown): boolean {
 const TOO_LARGE =
   /^Invalid (string|array|typed array) length|maximum size exceeded|allocation failed|string longer than|BigInt too big/i;
 
-/** What V8 throws at its own limits is the user's to know. Anything else that is no `SqlError` is a bug. */
+/**
+ * Turns the errors that V8 throws at its own limits into errors for the user. Any other error is a bug, and gives
+ * undefined.
+ */
 export function asSqlError(error: unknown): SqlError | undefined {
   if (error instanceof SqlError) return error;
   if (!(error instanceof Error)) return undefined;

@@ -1,3 +1,4 @@
+/** The errors and notices that a client sees. */
 import { type Condition, SQLSTATES } from './sqlstates.ts';
 
 /** The optional fields of an error or a notice, as the protocol carries them. */

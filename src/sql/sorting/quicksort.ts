@@ -24,8 +24,12 @@ function median<T>(items: T[], i: number, j: number, k: number, compare: Compara
   const a = items[i] as T;
   const b = items[j] as T;
   const c = items[k] as T;
-  if (compare(a, b) < 0) return compare(b, c) < 0 ? j : compare(a, c) < 0 ? k : i;
-  return compare(b, c) > 0 ? j : compare(a, c) < 0 ? i : k;
+  if (compare(a, b) < 0) {
+    if (compare(b, c) < 0) return j;
+    return compare(a, c) < 0 ? k : i;
+  }
+  if (compare(b, c) > 0) return j;
+  return compare(a, c) < 0 ? i : k;
 }
 
 function pivotOf<T>(items: T[], start: number, end: number, compare: Comparator<T>): number {

@@ -17,7 +17,7 @@ export interface Ranks {
   readonly greatest: number;
 }
 
-/** Undefined if the values are too far apart. */
+/** Ranks the values of one key. Returns undefined if one is a bigint, or if they are too far apart. */
 export function ranksOf(
   count: number,
   read: (item: number) => Value,
@@ -29,11 +29,14 @@ export function ranksOf(
   for (let i = 0; i < count; i++) {
     const value = read(i);
     if (value !== null && typeof value !== 'number') return undefined;
-    const key = value === null ? Number.NaN : descending ? -value : value;
+    let key = Number.NaN;
+    if (value !== null) key = descending ? -value : value;
     if (key < least) least = key;
     if (key > most) most = key;
     values[i] = key;
   }
+
+  // The values get the ranks from 1 on, which leaves a rank for nulls at either end.
   const greatest = least > most ? 0 : most - least + 2;
   if (!Number.isSafeInteger(greatest)) return undefined;
   const nullRank = nullsFirst ? 0 : greatest;
@@ -68,13 +71,18 @@ class Pairs {
     return isOrdered;
   }
 
-  /** Pairs with the same digit keep their order. */
+  /** One pass of a counting sort: copies the pairs to `target` in order of one digit. Equal digits keep their order. */
   distribute(target: Pairs, shift: number): void {
     const { positions, words } = this;
     const mask = 2 ** DIGIT_BITS - 1;
     const starts = new Uint32Array(mask + 2);
-    for (let i = 0; i < words.length; i++) (starts[(((words[i] as number) >>> shift) & mask) + 1] as number)++;
+
+    for (let i = 0; i < words.length; i++) {
+      const digit = ((words[i] as number) >>> shift) & mask;
+      (starts[digit + 1] as number)++;
+    }
     for (let digit = 0; digit < mask; digit++) (starts[digit + 1] as number) += starts[digit] as number;
+
     for (let i = 0; i < words.length; i++) {
       const word = words[i] as number;
       const at = (starts[(word >>> shift) & mask] as number)++;
@@ -84,17 +92,20 @@ class Pairs {
   }
 }
 
-/** The positions of the items in order. Those with equal keys keep theirs. */
+/** Returns the positions of the items in sorted order. The sort is stable. */
 export function* radixOrder(count: number, keys: readonly Ranks[]): Task<Uint32Array> {
   let pairs = new Pairs(count);
   let spare = new Pairs(count);
   for (let i = 0; i < count; i++) pairs.positions[i] = i;
+
   for (const { values, greatest } of keys.toReversed()) {
     for (const limit of greatest < WORD ? [greatest] : [WORD - 1, greatest / WORD]) {
       if (pairs.load(values, greatest >= WORD && limit !== WORD - 1)) continue;
       for (let shift = 0; 2 ** shift <= limit; shift += DIGIT_BITS) {
         pairs.distribute(spare, shift);
-        [pairs, spare] = [spare, pairs];
+        const distributed = spare;
+        spare = pairs;
+        pairs = distributed;
         yield* pause();
       }
     }

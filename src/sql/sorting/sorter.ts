@@ -1,3 +1,7 @@
+/**
+ * Sorts rows for queries and index builds, with pauses. Small inputs take PostgreSQL's own steps, so that equal rows
+ * come out in its order. Large inputs are first ordered by their leading integer keys with a radix sort.
+ */
 import { checkListGrowth, isPauseDue, meter } from '../../runtime/metering.ts';
 import { pause, type Task } from '../../runtime/task.ts';
 import { nativeOrdering } from '../../types/integer.ts';
@@ -15,14 +19,14 @@ interface OrderedKey extends IntegerKey {
   readonly collation: number;
 }
 
-/** As many of the first sort keys as are integers. */
+/** The sort keys at the start of the list that are all ordered as integers. */
 export interface LeadingKeys {
   readonly keys: readonly IntegerKey[];
-  /** Whether there are no others, so that rows with the same values here may stay in their order. */
+  /** Whether these are all the sort keys, so that rows which tie on them need no further sorting. */
   readonly areAll: boolean;
 }
 
-/** The value of one sort key for the item with a number. */
+/** Reads one sort key of the item at a position. */
 type KeyReader = (item: number, key: number) => Value;
 
 function* leadingRanks(count: number, read: KeyReader, { keys }: LeadingKeys): Task<Ranks[]> {
@@ -71,7 +75,8 @@ export function leadingKeys(catalog: Catalog, keys: readonly OrderedKey[]): Lead
   const end = keys.findIndex(
     (key) => !hasEquality(dataType(catalog, key.type)) || orderingOf(catalog, key) !== nativeOrdering,
   );
-  return end === 0 || keys.length === 0 ? undefined : { keys: end < 0 ? keys : keys.slice(0, end), areAll: end < 0 };
+  if (end === 0 || keys.length === 0) return undefined;
+  return end < 0 ? { keys, areAll: true } : { keys: keys.slice(0, end), areAll: false };
 }
 
 const valueInRow = (row: unknown, key: number): Value => (row as Row)[key] as Value;
@@ -133,8 +138,12 @@ export class Sorter<T> {
   private siftUp(row: T): void {
     const { rows } = this;
     let at = rows.length;
-    for (; at > 0 && this.compare(row, rows[(at - 1) >> 1] as T) > 0; at = (at - 1) >> 1)
-      rows[at] = rows[(at - 1) >> 1] as T;
+    while (at > 0) {
+      const parent = (at - 1) >> 1;
+      if (!(this.compare(row, rows[parent] as T) > 0)) break;
+      rows[at] = rows[parent] as T;
+      at = parent;
+    }
     rows[at] = row;
   }
 
