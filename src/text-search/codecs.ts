@@ -1,9 +1,17 @@
 /** The text and binary forms of `tsvector` and `tsquery`. */
 
-import { SqlError } from '../runtime/sql-error.ts';
+import { present, SqlError } from '../runtime/sql-error.ts';
 import { decodeBinaryText, encodeBinaryText, requireBytes, requireExactBytes } from '../types/binary-form.ts';
 import type { Codec, Ordering, ValueContext } from '../types/data-type.ts';
-import { compareQueries, NODE_KINDS, nodesOf, PRECEDENCE, type QueryNode, type TsQuery } from './query.ts';
+import {
+  type Connective,
+  compareQueries,
+  NODE_KINDS,
+  nodesOf,
+  PRECEDENCE,
+  type QueryNode,
+  type TsQuery,
+} from './query.ts';
 import { parseQuery } from './query-input.ts';
 import {
   compareVectors,
@@ -105,8 +113,8 @@ function decodeVector(bytes: Buffer, _typmod: number, context: ValueContext): Ts
     const length = reader.unsigned(2);
     if (length > MAX_POSITIONS) throw malformed('unexpected number of tsvector positions');
     const positions = Array.from({ length }, () => reader.unsigned(2));
-    if (positions.some((each, i) => i > 0 && placeOf(each) <= placeOf(positions[i - 1] ?? 0)))
-      throw malformed('position information is misordered');
+    const isMisordered = positions.some((each, i) => i > 0 && placeOf(each) <= placeOf(present(positions[i - 1])));
+    if (isMisordered) throw malformed('position information is misordered');
     lexemes.push({ word, positions });
   }
   reader.finish();
@@ -128,6 +136,12 @@ export const tsvectorCodec: Codec<TsVector> = {
   ordering: () => vectorOrdering,
 };
 
+function symbolOf({ kind, distance }: Connective): string {
+  if (kind === 'and') return '&';
+  if (kind === 'or') return '|';
+  return distance === 1 ? '<->' : `<${distance}>`;
+}
+
 /** An operator that binds less tightly than `floor` is put in parentheses. */
 export function formatNode(node: QueryNode, floor = 0): string {
   if (node.kind === 'operand') {
@@ -135,11 +149,13 @@ export function formatNode(node: QueryNode, floor = 0): string {
     const marks = (node.isPrefix ? '*' : '') + letters.join('');
     return quoteWord(node.word) + (marks && `:${marks}`);
   }
+
   const own = PRECEDENCE[node.kind];
   if (node.kind === 'not') return `!${formatNode(node.operand, own)}`;
-  const symbol =
-    node.kind === 'and' ? '&' : node.kind === 'or' ? '|' : `<${node.distance === 1 ? '-' : node.distance}>`;
-  const text = `${formatNode(node.left, own)} ${symbol} ${formatNode(node.right, node.kind === 'phrase' ? own + 1 : own)}`;
+
+  const left = formatNode(node.left, own);
+  const right = formatNode(node.right, node.kind === 'phrase' ? own + 1 : own);
+  const text = `${left} ${symbolOf(node)} ${right}`;
   return own < floor ? `( ${text} )` : text;
 }
 
@@ -190,7 +206,7 @@ function closeOperators(open: OpenOperator[], operand: QueryNode): QueryNode | u
   return node;
 }
 
-/** It does not recurse, since a stored query must be readable with any stack. */
+/** Decodes without recursion, because a stored query must be readable with any size of stack. */
 function decodeQuery(bytes: Buffer, _typmod: number, context: ValueContext): TsQuery {
   const reader = new FieldReader(bytes, context);
   const open: OpenOperator[] = [];

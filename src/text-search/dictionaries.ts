@@ -1,4 +1,4 @@
-/** What the dictionaries do to a word: put it in lower case, drop it if it is a stop word, and stem it. */
+/** The dictionaries, which put a word in lower case, drop it if it is a stop word, and stem it. */
 
 import { createRequire } from 'node:module';
 import { generatedData } from '../runtime/generated-data.ts';
@@ -17,7 +17,7 @@ const MAX_REMEMBERED_WORDS = 20000;
 const PACKAGED =
   'arabic armenian danish dutch finnish french greek hindi hungarian indonesian irish italian lithuanian nepali ' +
   'norwegian portuguese romanian russian serbian spanish swedish tamil turkish';
-/** These come from a second package, as the first lacks them. */
+/** The languages whose stemmers come from `snowball-stemmers`, because `@orama/stemmers` lacks them. */
 const PACKAGED_APART = ['basque', 'catalan', 'porter'];
 const WITHOUT_STEMMER = ['estonian', 'yiddish'];
 
@@ -33,7 +33,7 @@ export function hasStemmer(language: string): boolean {
 
 function packagedStemmer(name: string): Stemmer {
   const { stemmer }: { stemmer: Stemmer } = load(`@orama/stemmers/${name}`);
-  // Some give nothing for a word that they leave alone.
+  // Some of the package's stemmers return nothing for a word that they leave alone.
   return (word) => stemmer(word) || word;
 }
 
@@ -57,7 +57,9 @@ export function stopWordsOf(language: string): ReadonlySet<string> | undefined {
   return list === undefined ? undefined : new Set(list.split(' '));
 }
 
-/** Unless it `accepts` them, it leaves the words that are not stop words to the next dictionary. */
+/**
+ * The `simple` dictionary. Unless `accepts` is set, it passes every word but the stop words on to the next dictionary.
+ */
 export function simpleLexizer(stopWords: ReadonlySet<string>, accepts: boolean): Lexizer {
   const [lower] = simpleCases('libc');
   return (original) => {

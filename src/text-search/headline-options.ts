@@ -64,9 +64,16 @@ export function parseHeadlineOptions(text: string): HeadlineOptions {
     fragmentDelimiter: ' ... ',
   };
   for (const [name, value] of parsePairs(text)) Object.assign(options, optionNamed(name, value));
-  const { startSelection: StartSel, stopSelection: StopSel, fragmentDelimiter: FragmentDelimiter } = options;
-  for (const [name, markup] of Object.entries({ StartSel, StopSel, FragmentDelimiter }))
+
+  const markups = {
+    StartSel: options.startSelection,
+    StopSel: options.stopSelection,
+    FragmentDelimiter: options.fragmentDelimiter,
+  };
+  for (const [name, markup] of Object.entries(markups)) {
     if (Buffer.byteLength(markup) > MAX_MARKUP_BYTES) throw invalidParameter(`value for "${name}" is too long`);
+  }
+
   if (options.highlightAll) return options;
   if (options.minWords >= options.maxWords) throw invalidParameter('MinWords must be less than MaxWords');
   if (options.minWords <= 0) throw invalidParameter('MinWords must be positive');

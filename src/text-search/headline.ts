@@ -1,4 +1,10 @@
-/** `ts_headline`: the passages of a document that show best why it matches a query. */
+/**
+ * `ts_headline`: the passages of a document that show best why it matches a query.
+ *
+ * A *cover* is a shortest run of tokens that satisfies the query. Covers are lengthened or cut to fit the word limits,
+ * the best of them are shown, and the matching words in them are marked.
+ *
+ */
 import { present } from '../runtime/sql-error.ts';
 import type { HeadlineOptions } from './headline-options.ts';
 import { isSatisfied, type Locator, requiredMatches } from './matching.ts';
@@ -23,7 +29,7 @@ interface Span {
   readonly last: number;
 }
 
-/** These are followed by their parts, which are shown instead. */
+/** Tokens of these types are followed by tokens for their parts, which are shown instead. */
 const WHOLES: readonly TokenType[] = ['url', 'numhword', 'asciihword', 'hword'];
 const NOT_WORDS: readonly TokenType[] = [...WHOLES, 'blank', 'tag'];
 const POOR_ENDS: readonly TokenType[] = [
@@ -46,11 +52,13 @@ function* coversOf(items: readonly Item[], root: QueryNode): Generator<Span> {
   const indexes = items.flatMap((item, i) => (item.operand ? i : []));
   const hits = items.filter((item) => item.operand);
   const required = requiredMatches(root, locatorOf(hits)) ?? [];
+
   for (let from = 0; required.length > 0; from++) {
     const end = Math.max(...required.map(({ ends }) => ends.find((each) => each >= from) ?? Number.POSITIVE_INFINITY));
     if (!Number.isFinite(end)) return;
     const starts = required.map(({ ends, width }) => (ends.findLast((each) => each - width <= end) ?? 0) - width);
     from = Math.max(from, Math.min(...starts));
+
     const first = hits.findIndex(({ place }) => place >= from);
     const last = hits.findLastIndex(({ place }) => place <= end);
     if (first >= 0 && last >= first && isSatisfied(root, locatorOf(hits.slice(first, last + 1))))
@@ -73,7 +81,7 @@ class PassageChooser {
     if (!this.shown.includes(1)) this.shown.fill(1, 0, this.advance(0, items.length - 1, options.minWords));
   }
 
-  /** 1 for a word, and 0 for what lies between words. */
+  /** The number of words that an item counts for: 1 for a word, and 0 for the text between words. */
   private size(index: number): number {
     return Number(!NOT_WORDS.includes(present(this.items[index]).type));
   }
@@ -99,7 +107,7 @@ class PassageChooser {
     return { words, hits };
   }
 
-  /** The index that follows a number of words, or else `last`. */
+  /** The index after `count` words from `first` on, but at most `last + 1`. */
   private advance(first: number, last: number, count: number): number {
     let next = first;
     for (let words = 0; next <= last && words < count; next++) words += this.size(next);
@@ -120,6 +128,7 @@ class PassageChooser {
       }
       return { first, last };
     }
+
     const suffices = (end: number): boolean => words >= maxWords || (words >= minWords && !this.isPoorEnd(end));
     while (last < this.items.length - 1 && !suffices(last)) words += this.size(++last);
     if (words < minWords) while (first > 0 && !suffices(first)) words += this.size(--first);
@@ -183,6 +192,7 @@ export function headline(tokens: readonly AnalyzedToken[], { root }: TsQuery, op
     const matched = operands.filter(({ word, isPrefix }) => (isPrefix ? lexeme?.startsWith(word) : lexeme === word));
     return (matched.length > 0 ? matched : [undefined]).map((operand, i) => ({ ...token, operand, isRepeat: i > 0 }));
   });
+
   const { shown } = new PassageChooser(items, options, root ? [...coversOf(items, root)] : []);
   const fragments: string[] = [];
   let isInFragment = false;

@@ -19,7 +19,7 @@ const NOWHERE: Matches = { ends: [], width: 0, isInverted: false };
 const exists = ({ ends, isInverted }: Matches): boolean => isInverted || ends.length > 0;
 const ascending = (places: Iterable<number>): number[] => [...new Set(places)].sort((a, b) => a - b);
 
-/** Undefined if that depends on places that are not known. */
+/** Finds where a node matches. Returns undefined if that depends on places that are not known. */
 function matchesOf(node: QueryNode, locate: Locator): Matches | undefined {
   if (node.kind === 'operand') {
     const ends = locate(node);
@@ -29,23 +29,31 @@ function matchesOf(node: QueryNode, locate: Locator): Matches | undefined {
     const inner = matchesOf(node.operand, locate);
     return inner && { ...inner, isInverted: !inner.isInverted };
   }
-  const [left, right] = [node.left, node.right].map((side) => {
-    const matches = matchesOf(side, locate);
-    return matches && !exists(matches) ? NOWHERE : matches;
-  });
+
+  const left = matchesOfSide(node.left, locate);
+  const right = matchesOfSide(node.right, locate);
   if (node.kind !== 'or' && (left === NOWHERE || right === NOWHERE)) return NOWHERE;
   if (!left || !right) return undefined;
+
   // The sides of & and | are aligned at their starts.
   const isPhrase = node.kind === 'phrase';
   const width = isPhrase ? left.width + node.distance + right.width : Math.max(left.width, right.width);
   const leftEnds = new Set(left.ends.map((end) => end + width - left.width));
   const rightEnds = new Set(isPhrase ? right.ends : right.ends.map((end) => end + width - right.width));
+
+  // The result lists the ends at which it differs from its value everywhere else.
   const combine = (a: boolean, b: boolean): boolean => (node.kind === 'or' ? a || b : a && b);
   const isInverted = combine(left.isInverted, right.isInverted);
   const ends = ascending([...leftEnds, ...rightEnds]).filter(
     (end) => combine(leftEnds.has(end) !== left.isInverted, rightEnds.has(end) !== right.isInverted) !== isInverted,
   );
   return { ends, width, isInverted };
+}
+
+/** Like `matchesOf`, but a side without any match is always NOWHERE, whatever its width. */
+function matchesOfSide(side: QueryNode, locate: Locator): Matches | undefined {
+  const matches = matchesOf(side, locate);
+  return matches && !exists(matches) ? NOWHERE : matches;
 }
 
 export function isSatisfied(node: QueryNode, locate: Locator): boolean {
@@ -68,12 +76,16 @@ export function requiredMatches(node: QueryNode, locate: Locator): Matches[] | u
   if (node.kind === 'not') return requiredMatches(node.operand, locate) ? undefined : [];
   if (node.kind === 'operand' || node.kind === 'phrase') {
     const matches = matchesOf(node, locate) ?? NOWHERE;
-    return matches.isInverted ? [] : exists(matches) ? [matches] : undefined;
+    if (matches.isInverted) return [];
+    return exists(matches) ? [matches] : undefined;
   }
+
   const left = requiredMatches(node.left, locate);
   const right = requiredMatches(node.right, locate);
   if (node.kind === 'and') return left && right && [...left, ...right];
-  if (!left?.length || !right?.length) return left?.length ? left : (right ?? left);
+
+  if (!left?.length) return right ?? left;
+  if (!right?.length) return left;
   return left.flatMap((a) =>
     right.map((b) => ({
       ends: ascending([...a.ends, ...b.ends]),

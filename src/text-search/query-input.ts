@@ -2,11 +2,19 @@
 
 import { SqlError } from '../runtime/sql-error.ts';
 import type { ValueContext } from '../types/data-type.ts';
-import { type Connective, checkDistance, type Operand, PRECEDENCE, type QueryNode, type TsQuery } from './query.ts';
+import {
+  type Connective,
+  checkDistance,
+  connect,
+  type Operand,
+  PRECEDENCE,
+  type QueryNode,
+  type TsQuery,
+} from './query.ts';
 import { MAX_TOTAL_BYTES, MAX_WORD_BYTES, weightNamed } from './vector.ts';
 import { WordReader } from './word-reader.ts';
 
-/** A part of a query without its stop words. They leave gaps at its ends, which widen the phrase around it. */
+/** A part of a query without its stop words. Removed words leave gaps at its ends, which widen the phrase around it. */
 interface Fragment {
   readonly node: QueryNode | undefined;
   readonly gapBefore: number;
@@ -26,10 +34,7 @@ function joinFragments(kind: Connective['kind'], left: Fragment, right: Fragment
     return left.node || (!right.node && left.gapAfter > right.gapAfter) ? left : right;
   }
   return {
-    node:
-      left.node && right.node
-        ? { kind, left: left.node, right: right.node, distance: between }
-        : (left.node ?? right.node),
+    node: connect(kind, left.node, right.node, between),
     gapBefore: left.node ? left.gapBefore : between,
     gapAfter: right.node ? right.gapAfter : between,
   };
@@ -50,6 +55,12 @@ export function finishQuery(text: string, fragment: Fragment | undefined, contex
   return { root: fragment?.node };
 }
 
+const OPERATOR_KINDS: Readonly<Record<string, Connective['kind']>> = {
+  '&': 'and',
+  '|': 'or',
+  '<': 'phrase',
+};
+
 class QueryParser extends WordReader {
   private wordBytes = 0;
 
@@ -69,8 +80,7 @@ class QueryParser extends WordReader {
 
   private expression(floor: number): Fragment {
     for (let left = this.term(); ; ) {
-      const next = this.peek();
-      const kind = next === '&' ? 'and' : next === '|' ? 'or' : next === '<' ? 'phrase' : undefined;
+      const kind = OPERATOR_KINDS[this.peek()];
       if (!kind || PRECEDENCE[kind] <= floor) return left;
       const operator = this.take(/[&|]|<(?:-|(\d+))>(?!$)/y);
       if (!operator) throw this.error();
@@ -84,6 +94,7 @@ class QueryParser extends WordReader {
     if (next === '') throw this.error('no operand');
     if (':&|)<'.includes(next)) throw this.error();
     if (next !== '!' && next !== '(') return this.operand();
+
     this.offset++;
     if (next === '!') return negated(this.term());
     const inner = this.expression(0);
@@ -96,6 +107,7 @@ class QueryParser extends WordReader {
     const marks = this.take(/:[a-d*]*/iy)?.[0] ?? '';
     const operand: Operand = { kind: 'operand', word, weights: weightsNamed(marks), isPrefix: marks.includes('*') };
     if (this.normalize) return this.normalize(operand);
+
     const bytes = Buffer.byteLength(word);
     if (bytes > MAX_WORD_BYTES || this.wordBytes >= MAX_TOTAL_BYTES) {
       const problem = bytes > MAX_WORD_BYTES ? 'word is too long' : 'value is too big';
@@ -115,7 +127,7 @@ export function parseQuery(text: string, context: ValueContext, normalize?: Norm
   return finishQuery(text, new QueryParser(text, normalize).whole(), context);
 }
 
-/** Words, "quoted phrases", `or` and a leading `-`. No text is an error. */
+/** Reads words, "quoted phrases", `or` and a leading `-`. Any text is accepted. */
 export function parseWebQuery(text: string, context: ValueContext, normalize: Normalizer): TsQuery {
   const reader = new WordReader(text, 'tsquery');
   const term = (): Fragment => {
@@ -126,6 +138,7 @@ export function parseWebQuery(text: string, context: ValueContext, normalize: No
     reader.take(/[\t-\r !&|()<]*/y);
     return fragment;
   };
+
   let alternatives: Fragment | undefined;
   while (reader.peek() !== '') {
     let all = term();

@@ -19,7 +19,7 @@ export interface Connective {
   readonly kind: 'and' | 'or' | 'phrase';
   readonly left: QueryNode;
   readonly right: QueryNode;
-  /** Of a phrase; otherwise 0. */
+  /** For a phrase, how many places the right side follows the left one. It is 0 for other kinds. */
   readonly distance: number;
 }
 
@@ -51,7 +51,7 @@ export function connect(
   return left && right ? { kind, left, right, distance } : (left ?? right);
 }
 
-/** In PostgreSQL's order: an operator, its right side, its left side. */
+/** Lists the nodes in PostgreSQL's order: an operator, its right side, its left side. */
 export function nodesOf(root: QueryNode | undefined): QueryNode[] {
   const nodes: QueryNode[] = [];
   const pending = [root];
@@ -78,7 +78,7 @@ export function checksum(word: string): number {
   return ~sum;
 }
 
-/** Weights and prefix marks do not count. */
+/** Orders operands by the checksum of their word, as PostgreSQL does. Weights and prefix marks are ignored. */
 export function compareOperands(a: Operand, b: Operand): number {
   return a.word === b.word ? 0 : checksum(b.word) - checksum(a.word) || compareCodePoints(a.word, b.word);
 }

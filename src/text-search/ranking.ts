@@ -59,7 +59,7 @@ function rankByProximity(occurrences: Occurrences, worthOf: (position: Position)
       }
     }
   };
-  // Of the lexemes that an earlier prefix matches, only the last counts.
+  // If an earlier word is a prefix that matches several lexemes, only the last of them counts.
   const earlier: (readonly Position[])[] = [];
   for (const lexemes of occurrences) {
     for (const own of lexemes) for (const other of earlier) addPairs(own, other);
@@ -75,8 +75,11 @@ export const rankByFrequency: Ranking = (vector, root, worth, normalization) => 
     .map(({ word, isPrefix }) =>
       findLexemes(vector, word, isPrefix).map(({ positions }) => (positions.length > 0 ? positions : UNKNOWN)),
     );
+
   const needsAll = (root.kind === 'and' || root.kind === 'phrase') && occurrences.length > 1;
-  let rank = (needsAll ? rankByProximity : rankByCount)(occurrences, (position) => present(worth[weightOf(position)]));
+  const worthOf = (position: Position): number => present(worth[weightOf(position)]);
+  let rank = needsAll ? rankByProximity(occurrences, worthOf) : rankByCount(occurrences, worthOf);
+
   if (normalization & Divisor.LogLength) rank = single(rank / log2(documentLength(vector) + 1));
   if (normalization & Divisor.Length) rank = single(rank / documentLength(vector));
   if (normalization & Divisor.Words) rank = single(rank / vector.lexemes.length);
@@ -142,10 +145,12 @@ export const rankByCoverDensity: Ranking = (vector, root, worth, normalization) 
     const inverseSum = cover.reduce((sum, { position }) => sum + 1 / present(worth[weightOf(position)]), 0);
     const otherWords = end - start - (cover.length - 1);
     rank += cover.length / inverseSum / (1 + (otherWords < 0 ? (cover.length - 1) >> 1 : otherWords));
+
     const middle = (start + end) / 2;
     if (covers++ > 0 && middle > previousMiddle) nearness += 1 / (middle - previousMiddle);
     previousMiddle = middle;
   }
+
   if (normalization & Divisor.LogLength) rank /= Math.log(documentLength(vector) + 1);
   if (normalization & Divisor.Length) rank /= documentLength(vector);
   if (normalization & Divisor.CoverDistance && nearness > 0) rank /= covers / nearness;

@@ -5,9 +5,12 @@ import { checksum, compareKinds, compareOperands, type Operand, type QueryNode, 
 interface Group {
   readonly kind: Exclude<QueryNode['kind'], 'operand'>;
   readonly distance: number;
-  /** From right to left. */
+  /** The operands, from right to left. */
   readonly parts: readonly Term[];
-  /** A bit for each word that it had at first. As in PostgreSQL, a target with other bits is not looked for in it. */
+  /**
+   * A bit for each word that the group had before rewriting. As in PostgreSQL, it is not searched for a target with
+   * other bits.
+   */
   readonly signature: number;
 }
 
@@ -24,7 +27,7 @@ function termOf(node: QueryNode): Term {
   return { kind: node.kind, distance: node.kind === 'not' ? 0 : node.distance, parts, signature };
 }
 
-/** The pairing of a long list shows in the result's text, and is PostgreSQL's. */
+/** Turns lists back into pairs. The grouping shows in the result's text, so it follows PostgreSQL's. */
 function nodeOf(term: Term): QueryNode {
   if (term.kind === 'operand') return term;
   const { kind, distance } = term;
@@ -58,7 +61,7 @@ function sorted(term: Term): Term {
   return { ...term, parts: term.kind === 'phrase' ? parts : parts.sort(compareTerms) };
 }
 
-/** The parts of a list that remain without those of the target, if it has them all. */
+/** The parts of a list without the target's parts, or undefined unless the list has all of those and more. */
 function remainder(list: Group, target: Term): Term[] | undefined {
   if (target.kind !== list.kind || list.parts.length <= target.parts.length) return undefined;
   const parts = [...list.parts];
@@ -74,6 +77,7 @@ function replaced(term: Term, target: Term, substitute: Term | undefined): Term 
   const mayMatch = (signatureOf(target) & ~signatureOf(term)) === 0;
   if (mayMatch && compareTerms(term, target) === 0) return substitute;
   if (term.kind === 'operand') return term;
+
   const others = mayMatch ? remainder(term, target) : undefined;
   const inserted = others && substitute && sorted(substitute);
   const parts = (others ? others.concat(inserted ?? []).sort(compareTerms) : term.parts).flatMap((part) =>

@@ -18,9 +18,24 @@ function strip(word: string, region: number, ending: RegExp, replacements: Recor
 }
 
 const IRREGULAR = new Map([
-  ...Object.entries({ skis: 'ski', skies: 'sky', dying: 'die', lying: 'lie', tying: 'tie', idly: 'idl' }),
-  ...Object.entries({ gently: 'gentl', ugly: 'ugli', early: 'earli', only: 'onli', singly: 'singl' }),
-  ...['sky', 'news', 'howe', 'atlas', 'cosmos', 'bias', 'andes'].map((word) => [word, word] as const),
+  ['skis', 'ski'],
+  ['skies', 'sky'],
+  ['dying', 'die'],
+  ['lying', 'lie'],
+  ['tying', 'tie'],
+  ['idly', 'idl'],
+  ['gently', 'gentl'],
+  ['ugly', 'ugli'],
+  ['early', 'earli'],
+  ['only', 'onli'],
+  ['singly', 'singl'],
+  ['sky', 'sky'],
+  ['news', 'news'],
+  ['howe', 'howe'],
+  ['atlas', 'atlas'],
+  ['cosmos', 'cosmos'],
+  ['bias', 'bias'],
+  ['andes', 'andes'],
 ]);
 
 const COMPOUND_ENDINGS = {
@@ -71,12 +86,15 @@ function withoutTense(word: string, r1: number): string {
 export function stemEnglish(original: string): string {
   const irregular = IRREGULAR.get(original);
   if (irregular !== undefined || original.length < 3) return irregular ?? original;
+
   let word = original.replace(/^'/, '').replace(/(^|[aeiouy])y/g, '$1Y');
   const r1 = /^(?:gener|commun|arsen)/.exec(word)?.[0].length ?? regionAfter(word, 0, /[aeiouy][^aeiouy]/);
   const r2 = regionAfter(word, r1, /[aeiouy][^aeiouy]/);
+
   word = withoutPlural(word.replace(/'(?:s'?)?$/, ''));
   if (/^(?:(?:inn|out|cann|herr|earr)ing|(?:pro|ex|suc)ceed)$/.test(word)) return word;
   word = withoutTense(word, r1).replace(/(?<=.[^aeiouy])[yY]$/, 'i');
+
   word = strip(word, r1, COMPOUND_ENDING, COMPOUND_ENDINGS);
   word = strip(
     word,
@@ -104,10 +122,12 @@ export function stemGerman(original: string): string {
   const word = original
     .replace(/([aeiouyäöü])([uy])(?=[aeiouyäöü])/g, (_, vowel: string, glide: string) => vowel + glide.toUpperCase())
     .replace(/ß|[ao]e|(?<!q)ue/g, (spelling) => GERMAN_SPELLINGS[spelling] ?? spelling);
+
   const boundary = /[aeiouyäöü][^aeiouyäöü]/;
   const first = regionAfter(word, 0, boundary);
   const r1 = Math.max(first, 3);
   const r2 = regionAfter(word, first, boundary);
+
   let stem = strip(word, r1, /(?:(?<!syst)em|ern?|erin(?:nen)?|e[ns]?|lns?|(?<=[bdfghklmnrt])s)$/, {
     ln: 'l',
     lns: 'l',

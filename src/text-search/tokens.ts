@@ -3,7 +3,7 @@ import { lazy } from '../runtime/lazy.ts';
 import { countBytes } from '../runtime/metering.ts';
 import { isAscii } from '../types/text.ts';
 
-/** In the order of their numbers, which start at 1. */
+/** The token types with their descriptions, in the order of their numbers, which start at 1. */
 export const TOKEN_TYPES = {
   asciiword: 'Word, all ASCII',
   word: 'Word, all letters',
@@ -76,7 +76,8 @@ const URL_PATH = /\/[!#-;=?-[\]_a-z~]+/y;
 
 /** Which of three types a word has: with digits, all ASCII, or neither. */
 function classify(word: string, withDigits: TokenType, ascii: TokenType, other: TokenType): TokenType {
-  return /\d/.test(word) ? withDigits : isAscii(word) ? ascii : other;
+  if (/\d/.test(word)) return withDigits;
+  return isAscii(word) ? ascii : other;
 }
 
 /** Methods that look for a token give its end, or 0 if there is none. */
@@ -110,7 +111,10 @@ class Tokenizer {
     const { patterns } = this;
     const first = this.text.charAt(this.offset);
     if (first === '<' && this.tag()) return;
-    if (this.isInScript) return void this.emit('blank', this.end(/[\s\S][^<]*/y));
+    if (this.isInScript) {
+      this.emit('blank', this.end(/[\s\S][^<]*/y));
+      return;
+    }
     if (this.address() || this.number() || this.word()) return;
     if (first === '&' && this.emit('entity', this.end(patterns.entity))) return;
     if (!this.emit('file', this.end(patterns.file))) this.emit('blank', this.end(patterns.blank));
@@ -132,7 +136,7 @@ class Tokenizer {
     return { host: host > 0 && host === end ? this.end(/:\d+/y, end) || end : host, end };
   }
 
-  /** The rest of an email address. */
+  /** The end of an email address whose `@` is at the given offset. */
   private domainAfter(at: number): number {
     return this.text[at] === '@' ? this.labels(at + 1).host : 0;
   }
@@ -145,6 +149,7 @@ class Tokenizer {
       this.noHostBefore = end;
       return false;
     }
+
     const path = this.end(URL_PATH, host);
     if (path > 0) this.tokens.push({ type: 'url', text: this.text.slice(this.offset, path) });
     this.emit('host', host);
@@ -155,9 +160,11 @@ class Tokenizer {
   private number(): boolean {
     const digits = this.end(/[-+]?\d+/y);
     if (digits === 0) return false;
+
     const isSigned = this.end(/[-+]/y) > 0;
     const version = this.end(/(?:\.\d+){2,}/y, digits);
     if (version > 0) return isSigned ? this.emit('blank', this.offset + 1) : this.emit('version', version);
+
     if (this.emit('sfloat', this.end(SCIENTIFIC)) || this.emit('float', this.end(/\.\d+/y, digits))) return true;
     if (isSigned) return this.emit('int', digits);
     if (this.end(this.patterns.word)) return false;
@@ -177,7 +184,7 @@ class Tokenizer {
     );
   }
 
-  /** Gives the whole, and then its parts. */
+  /** Emits a hyphenated word as a whole, and then each of its parts. */
   private hyphenated(end: number): boolean {
     if (end === 0) return false;
     const whole = this.text.slice(this.offset, end);

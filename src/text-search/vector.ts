@@ -25,7 +25,7 @@ export const placeOf = (position: Position): number => position & MAX_PLACE;
 export const weightOf = (position: Position): number => position >> 14;
 export const positionAt = (place: number, weight: number): Position => Math.min(place, MAX_PLACE) | (weight << 14);
 
-/** Gives -1 for what is not a weight's letter. */
+/** Returns -1 for a letter that names no weight. */
 export function weightNamed(letter: string): number {
   return /^[a-d]$/i.test(letter) ? WEIGHT_LETTERS.indexOf(letter.toUpperCase()) : -1;
 }
@@ -35,7 +35,7 @@ export function hasWeightIn(weights: number, position: Position): boolean {
   return weights === 0 || (weights & (1 << weightOf(position))) !== 0;
 }
 
-/** What PostgreSQL needs for the words and positions, which decides the size limit and the sort order. */
+/** The bytes that PostgreSQL needs for the words and positions. They decide the size limit and the sort order. */
 function storedBytes(lexemes: readonly Lexeme[]): number {
   let bytes = 0;
   for (const { word, positions } of lexemes) {
@@ -48,7 +48,7 @@ function storedBytes(lexemes: readonly Lexeme[]): number {
 function distinctPositions(positions: Position[], limit: number): Position[] {
   if (positions.length < 2) return positions;
   positions.sort((a, b) => placeOf(a) - placeOf(b) || b - a);
-  return positions.filter((each, i) => i === 0 || placeOf(each) !== placeOf(positions[i - 1] ?? 0)).slice(0, limit);
+  return positions.filter((each, i) => i === 0 || placeOf(each) !== placeOf(present(positions[i - 1]))).slice(0, limit);
 }
 
 /** Collects words in any order. Of two positions at one place, the heavier stays. */
@@ -80,7 +80,7 @@ export function vectorOf(lexemes: Iterable<Lexeme>): TsVector {
   return builder.finish();
 }
 
-/** The places of the second follow the last of the first. */
+/** Joins two vectors. The places of the second are shifted to follow the last place of the first. */
 export function concatenateVectors(first: TsVector, second: TsVector): TsVector {
   const offset = first.lexemes.reduce((last, { positions }) => Math.max(last, placeOf(positions.at(-1) ?? 0)), 0);
   const shifted = second.lexemes.map(({ word, positions }) => ({
@@ -95,7 +95,7 @@ export function findLexemes({ lexemes }: TsVector, word: string, isPrefix: boole
   let low = 0;
   for (let high = lexemes.length; low < high; ) {
     const middle = (low + high) >>> 1;
-    if (compareCodePoints(lexemes[middle]?.word ?? '', word) < 0) low = middle + 1;
+    if (compareCodePoints(present(lexemes[middle]).word, word) < 0) low = middle + 1;
     else high = middle;
   }
   let end = low;
@@ -110,8 +110,8 @@ function compareLexemes(a: Lexeme, b: Lexeme): number {
     compareCodePoints(a.word, b.word) ||
     b.positions.length - a.positions.length;
   for (let i = 0; order === 0 && i < a.positions.length; i++) {
-    const left = a.positions[i] ?? 0;
-    const right = b.positions[i] ?? 0;
+    const left = present(a.positions[i]);
+    const right = present(b.positions[i]);
     order = placeOf(right) - placeOf(left) || right - left;
   }
   return order;

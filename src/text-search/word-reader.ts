@@ -37,6 +37,7 @@ export class WordReader {
     const { text } = this;
     const isQuoted = text[this.offset] === "'";
     if (isQuoted) this.offset++;
+
     let word = '';
     for (; ; this.offset++) {
       const character = text.charAt(this.offset);
