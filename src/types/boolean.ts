@@ -1,3 +1,4 @@
+/** The text and binary forms of boolean. */
 import { invalidInput } from '../runtime/sql-error.ts';
 import { requireExactBytes } from './binary-form.ts';
 import type { Codec } from './data-type.ts';

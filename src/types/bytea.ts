@@ -8,7 +8,7 @@ import { characterAt, MAX_TEXT_LENGTH, textTooLong } from './text.ts';
 const BACKSLASH = 0x5c;
 const BASE64_DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
 
-/** A view, not a copy. */
+/** Returns the bytes as a Buffer, without copying them. */
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
@@ -82,6 +82,7 @@ export function parseBase64(text: string): Uint8Array {
   let digits = 0;
   // Once padding was seen, PostgreSQL takes the same number of bytes from every later group.
   let groupBytes = 3;
+
   for (let offset = 0; offset < text.length; offset++) {
     const character = text.charAt(offset);
     let digit = BASE64_DIGITS.indexOf(character);
@@ -93,10 +94,12 @@ export function parseBase64(text: string): Uint8Array {
       if (' \t\n\r'.includes(character)) continue;
       throw invalidDigits(`invalid symbol "${characterAt(text, offset)}" found while decoding base64 sequence`);
     }
+
     group = (group << 6) | digit;
     if (++digits < 4) continue;
     for (let i = 0; i < groupBytes; i++) bytes[length++] = group >> (16 - 8 * i);
-    group = digits = 0;
+    group = 0;
+    digits = 0;
   }
   if (digits === 0) return bytes.subarray(0, length);
   throw invalidDigits(

@@ -1,6 +1,6 @@
 /** What a collation means: its order, and the rules by which it classifies characters and changes their case. */
 
-import { notSupported, SqlError } from '../runtime/sql-error.ts';
+import { notSupported, present, SqlError } from '../runtime/sql-error.ts';
 import type { Collation, Ordering } from './data-type.ts';
 
 /** `ascii` knows no other letters; `libc` and `builtin` map single characters; `full` and `icu` map strings. */
@@ -53,7 +53,8 @@ export function languageTag(locale: string): string {
   const base = language === '' || language === 'root' ? 'und' : language;
   if (!keywords.includes('=')) return base;
   const words = keywords.toLowerCase().split(/[;=]/);
-  return `${base}-u-${words.map((word) => (Object.hasOwn(LEGACY_KEYWORDS, word) ? LEGACY_KEYWORDS[word] : word)).join('-')}`;
+  const modern = words.map((word) => (Object.hasOwn(LEGACY_KEYWORDS, word) ? LEGACY_KEYWORDS[word] : word));
+  return `${base}-u-${modern.join('-')}`;
 }
 
 /** Throws for a locale that cannot be honoured, so that CREATE COLLATION can refuse it. */
@@ -63,6 +64,7 @@ export function createCollator({ provider, locale }: Pick<Collation, 'provider' 
     const found = new RegExp(`-u(?:-\\w+)*?-${key}(?:-(\\w{3,})|(?=-|$))`, 'i').exec(tag);
     return found ? (found[1]?.toLowerCase() ?? 'true') : undefined;
   };
+
   const strength = option('ks');
   const caseLevel = option('kc') === 'true';
   const shifted = option('ka') === 'shifted';
@@ -72,9 +74,11 @@ export function createCollator({ provider, locale }: Pick<Collation, 'provider' 
     option('kb') === 'true' ||
     (shifted && (strength === 'level4' || strength === 'identic'));
   if (beyondIntl) throw notSupported(`the collation settings of locale "${locale}"`);
+
   let sensitivity: Intl.CollatorOptions['sensitivity'] = 'variant';
   if (strength === 'level1') sensitivity = caseLevel ? 'case' : 'base';
   else if (strength === 'level2' && !caseLevel) sensitivity = 'accent';
+
   try {
     // English has the root order. Without it, an unknown language would take the order of the machine's locale.
     return new Intl.Collator([tag.replace(/^und\b/i, 'en'), 'en'], { sensitivity, ignorePunctuation: shifted });
@@ -101,7 +105,7 @@ function punctuationLast(compare: Comparison, compareCodes: Comparison): Compari
 
 const orderings = new Map<string, Ordering<string>>();
 
-/** A deterministic collation leaves the order of strings that its language holds equal to `breakTie`. */
+/** Under a deterministic collation, `breakTie` orders the strings that the language regards as equal. */
 export function linguisticOrdering(collation: Collation, breakTie: Comparison): Ordering<string> {
   const key = `${collation.provider} ${collation.deterministic} ${collation.locale}`;
   let ordering = orderings.get(key);
@@ -123,7 +127,7 @@ function firstEqualString(compare: Comparison): (text: string) => string {
     let low = 0;
     for (let high = seen.length; low < high; ) {
       const middle = (low + high) >>> 1;
-      const candidate = seen[middle] ?? '';
+      const candidate = present(seen[middle]);
       const order = compare(text, candidate);
       if (order === 0) return candidate;
       if (order < 0) high = middle;

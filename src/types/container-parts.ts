@@ -1,4 +1,4 @@
-/** What arrays and records share: how their parts are read, framed in binary, compared and hashed. */
+/** The code that arrays and records share: reading their parts, framing them in binary, comparing and hashing them. */
 
 import { SqlError } from '../runtime/sql-error.ts';
 import type { Condition } from '../runtime/sqlstates.ts';
@@ -74,14 +74,14 @@ export class PartWriter {
   }
 }
 
-/** What a container needs of the type of its parts, in the words of the error for a type without it. */
+/** The ability that a container needs from the type of its parts, worded as in the error for a type that lacks it. */
 export type Requirement = 'an equality operator' | 'a comparison function' | 'a hash function';
 
 export function missingOrdering(type: DataType, requirement: Requirement): SqlError {
   return new SqlError('undefined_function', `could not identify ${requirement} for type ${type.displayName}`);
 }
 
-/** These have equality and hashing, but no order. */
+/** The types that have equality and hashing, but no order. */
 const UNORDERED_TYPES: ReadonlySet<string> = new Set(['xid', 'cid', 'aclitem']);
 
 export function findOrdering(

@@ -1,11 +1,14 @@
+/**
+ * The interfaces of a type at run time: its codec, its ordering, its parts, and the session settings that they read.
+ */
 import type { Notice } from '../runtime/sql-error.ts';
 import type { Encoding } from './encoding.ts';
 import type { Datum, HashKey, Int8, Value } from './value.ts';
 
-/** The settings that decide how values are read and printed. */
 /** A document has exactly one element at the top. Content may have any number, and text between them. */
 export type XmlForm = 'document' | 'content';
 
+/** The settings that decide how values are read and printed. */
 export interface FormatSettings {
   readonly xmlForm: XmlForm;
   readonly dateStyle: 'ISO' | 'SQL' | 'Postgres' | 'German';
@@ -18,12 +21,12 @@ export interface FormatSettings {
   readonly arrayNulls: boolean;
 }
 
-/** What reading and printing a value may need from the session. */
+/** The parts of a session that reading and printing a value may need. */
 export interface ValueContext {
   readonly format: FormatSettings;
   /** Microseconds since 2000-01-01 00:00 UTC, like every timestamp. */
   readonly transactionTimestamp: Int8;
-  /** Of the text inside binary forms, if that is not UTF-8. */
+  /** The encoding of the text inside binary forms, if it is not UTF-8. */
   readonly binaryEncoding?: Encoding | undefined;
   /** Set where binary forms come from the server itself, whose functions can make values that input refuses. */
   readonly readsOwnValues?: boolean;
@@ -99,17 +102,17 @@ export interface DataType {
   readonly category: string;
   readonly delimiter: string;
   readonly codec: Codec;
-  /** Of a domain: the type beneath all domains. */
+  /** For a domain, the type beneath all domains. */
   readonly base?: DataType | undefined;
-  /** Of an array. */
+  /** For an array, the type of its elements. */
   readonly element?: DataType | undefined;
-  /** Of a composite type, or of a `record` whose columns are known before it runs. */
+  /** The fields of a composite type, or of a `record` whose columns are known before the statement runs. */
   readonly fields?: readonly Field[] | undefined;
-  /** Of an enum, in order. */
+  /** The labels of an enum, in order. */
   readonly labels?: readonly EnumLabel[] | undefined;
-  /** Of a range: the type of its bounds and their collation. */
+  /** For a range, the type of its bounds. `subtypeCollation` is their collation. */
   readonly subtype?: DataType | undefined;
   readonly subtypeCollation?: Collation | undefined;
-  /** Of a multirange. */
+  /** For a multirange, the type of its ranges. */
   readonly range?: DataType | undefined;
 }

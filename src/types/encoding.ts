@@ -4,7 +4,7 @@
  */
 
 import { lazy } from '../runtime/lazy.ts';
-import { notSupported, SqlError } from '../runtime/sql-error.ts';
+import { notSupported, present, SqlError } from '../runtime/sql-error.ts';
 import { bytesAsUnits } from './bytea.ts';
 import { TextBuilder } from './long-texts.ts';
 import { decodeUtf8, describeBytes, invalidByteSequence, isAscii, utf8Width } from './text.ts';
@@ -19,66 +19,84 @@ export interface Encoding {
 const LATIN10_UPPER_HALF =
   '\xa0ĄąŁ€„Š§š©Ș«Ź\xadźŻ°±ČłŽ”¶·žčș»ŒœŸżÀÁÂĂÄĆÆÇÈÉÊËÌÍÎÏĐŃÒÓÔŐÖŚŰÙÚÛÜĘȚßàáâăäćæçèéêëìíîïđńòóôőöśűùúûüęțÿ';
 
-/** In the order of their numbers: the name, the longest character, the decoder's label, and other names. */
-const DEFINITIONS: readonly (readonly [string, number, string, ...string[]])[] = [
-  ['SQL_ASCII', 1, ''],
-  ['EUC_JP', 3, 'euc-jp'],
-  ['EUC_CN', 3, 'gbk'],
-  ['EUC_KR', 3, 'euc-kr'],
-  ['EUC_TW', 4, ''],
-  ['EUC_JIS_2004', 3, ''],
-  ['UTF8', 4, '', 'unicode'],
-  ['MULE_INTERNAL', 4, ''],
-  ['LATIN1', 1, '', 'iso88591'],
-  ['LATIN2', 1, 'iso-8859-2', 'iso88592'],
-  ['LATIN3', 1, 'iso-8859-3', 'iso88593'],
-  ['LATIN4', 1, 'iso-8859-4', 'iso88594'],
-  ['LATIN5', 1, 'windows-1254', 'iso88599'],
-  ['LATIN6', 1, 'iso-8859-10', 'iso885910'],
-  ['LATIN7', 1, 'iso-8859-13', 'iso885913'],
-  ['LATIN8', 1, 'iso-8859-14', 'iso885914'],
-  ['LATIN9', 1, 'iso-8859-15', 'iso885915'],
-  ['LATIN10', 1, '', 'iso885916'],
-  ['WIN1256', 1, 'windows-1256', 'windows1256'],
-  ['WIN1258', 1, 'windows-1258', 'windows1258', 'abc', 'tcvn', 'tcvn5712', 'vscii'],
-  ['WIN866', 1, 'ibm866', 'windows866', 'alt'],
-  ['WIN874', 1, 'windows-874', 'windows874'],
-  ['KOI8R', 1, 'koi8-r', 'koi8'],
-  ['WIN1251', 1, 'windows-1251', 'windows1251', 'win'],
-  ['WIN1252', 1, 'windows-1252', 'windows1252'],
-  ['ISO_8859_5', 1, 'iso-8859-5'],
-  ['ISO_8859_6', 1, 'iso-8859-6'],
-  ['ISO_8859_7', 1, 'iso-8859-7'],
-  ['ISO_8859_8', 1, 'iso-8859-8'],
-  ['WIN1250', 1, 'windows-1250', 'windows1250'],
-  ['WIN1253', 1, 'windows-1253', 'windows1253'],
-  ['WIN1254', 1, 'windows-1254', 'windows1254'],
-  ['WIN1255', 1, 'windows-1255', 'windows1255'],
-  ['WIN1257', 1, 'windows-1257', 'windows1257'],
-  ['KOI8U', 1, 'koi8-u'],
-  ['SJIS', 2, 'shift_jis', 'shiftjis', 'mskanji', 'win932', 'windows932'],
-  ['BIG5', 2, '', 'win950', 'windows950'],
-  ['GBK', 2, 'gbk', 'win936', 'windows936'],
-  ['UHC', 2, '', 'win949', 'windows949'],
-  ['GB18030', 4, 'gb18030'],
-  ['JOHAB', 3, ''],
-  ['SHIFT_JIS_2004', 2, ''],
+interface Definition {
+  readonly name: string;
+  readonly maxCharacterBytes: number;
+  /** The label of Node's decoder, if it has one that fits. */
+  readonly decoder?: string;
+  readonly aliases?: readonly string[];
+}
+
+/** The encodings in the order of their numbers. */
+const DEFINITIONS: readonly Definition[] = [
+  { name: 'SQL_ASCII', maxCharacterBytes: 1 },
+  { name: 'EUC_JP', maxCharacterBytes: 3, decoder: 'euc-jp' },
+  { name: 'EUC_CN', maxCharacterBytes: 3, decoder: 'gbk' },
+  { name: 'EUC_KR', maxCharacterBytes: 3, decoder: 'euc-kr' },
+  { name: 'EUC_TW', maxCharacterBytes: 4 },
+  { name: 'EUC_JIS_2004', maxCharacterBytes: 3 },
+  { name: 'UTF8', maxCharacterBytes: 4, aliases: ['unicode'] },
+  { name: 'MULE_INTERNAL', maxCharacterBytes: 4 },
+  { name: 'LATIN1', maxCharacterBytes: 1, aliases: ['iso88591'] },
+  { name: 'LATIN2', maxCharacterBytes: 1, decoder: 'iso-8859-2', aliases: ['iso88592'] },
+  { name: 'LATIN3', maxCharacterBytes: 1, decoder: 'iso-8859-3', aliases: ['iso88593'] },
+  { name: 'LATIN4', maxCharacterBytes: 1, decoder: 'iso-8859-4', aliases: ['iso88594'] },
+  { name: 'LATIN5', maxCharacterBytes: 1, decoder: 'windows-1254', aliases: ['iso88599'] },
+  { name: 'LATIN6', maxCharacterBytes: 1, decoder: 'iso-8859-10', aliases: ['iso885910'] },
+  { name: 'LATIN7', maxCharacterBytes: 1, decoder: 'iso-8859-13', aliases: ['iso885913'] },
+  { name: 'LATIN8', maxCharacterBytes: 1, decoder: 'iso-8859-14', aliases: ['iso885914'] },
+  { name: 'LATIN9', maxCharacterBytes: 1, decoder: 'iso-8859-15', aliases: ['iso885915'] },
+  { name: 'LATIN10', maxCharacterBytes: 1, aliases: ['iso885916'] },
+  { name: 'WIN1256', maxCharacterBytes: 1, decoder: 'windows-1256', aliases: ['windows1256'] },
+  {
+    name: 'WIN1258',
+    maxCharacterBytes: 1,
+    decoder: 'windows-1258',
+    aliases: ['windows1258', 'abc', 'tcvn', 'tcvn5712', 'vscii'],
+  },
+  { name: 'WIN866', maxCharacterBytes: 1, decoder: 'ibm866', aliases: ['windows866', 'alt'] },
+  { name: 'WIN874', maxCharacterBytes: 1, decoder: 'windows-874', aliases: ['windows874'] },
+  { name: 'KOI8R', maxCharacterBytes: 1, decoder: 'koi8-r', aliases: ['koi8'] },
+  { name: 'WIN1251', maxCharacterBytes: 1, decoder: 'windows-1251', aliases: ['windows1251', 'win'] },
+  { name: 'WIN1252', maxCharacterBytes: 1, decoder: 'windows-1252', aliases: ['windows1252'] },
+  { name: 'ISO_8859_5', maxCharacterBytes: 1, decoder: 'iso-8859-5' },
+  { name: 'ISO_8859_6', maxCharacterBytes: 1, decoder: 'iso-8859-6' },
+  { name: 'ISO_8859_7', maxCharacterBytes: 1, decoder: 'iso-8859-7' },
+  { name: 'ISO_8859_8', maxCharacterBytes: 1, decoder: 'iso-8859-8' },
+  { name: 'WIN1250', maxCharacterBytes: 1, decoder: 'windows-1250', aliases: ['windows1250'] },
+  { name: 'WIN1253', maxCharacterBytes: 1, decoder: 'windows-1253', aliases: ['windows1253'] },
+  { name: 'WIN1254', maxCharacterBytes: 1, decoder: 'windows-1254', aliases: ['windows1254'] },
+  { name: 'WIN1255', maxCharacterBytes: 1, decoder: 'windows-1255', aliases: ['windows1255'] },
+  { name: 'WIN1257', maxCharacterBytes: 1, decoder: 'windows-1257', aliases: ['windows1257'] },
+  { name: 'KOI8U', maxCharacterBytes: 1, decoder: 'koi8-u' },
+  {
+    name: 'SJIS',
+    maxCharacterBytes: 2,
+    decoder: 'shift_jis',
+    aliases: ['shiftjis', 'mskanji', 'win932', 'windows932'],
+  },
+  { name: 'BIG5', maxCharacterBytes: 2, aliases: ['win950', 'windows950'] },
+  { name: 'GBK', maxCharacterBytes: 2, decoder: 'gbk', aliases: ['win936', 'windows936'] },
+  { name: 'UHC', maxCharacterBytes: 2, aliases: ['win949', 'windows949'] },
+  { name: 'GB18030', maxCharacterBytes: 4, decoder: 'gb18030' },
+  { name: 'JOHAB', maxCharacterBytes: 3 },
+  { name: 'SHIFT_JIS_2004', maxCharacterBytes: 2 },
 ];
 
 export const UTF8: Encoding = { id: 6, name: 'UTF8', maxCharacterBytes: 4 };
 
 export function encodingById(id: number): Encoding | undefined {
+  if (id === UTF8.id) return UTF8;
   const definition = DEFINITIONS[id];
-  return id === UTF8.id ? UTF8 : definition && { id, name: definition[0], maxCharacterBytes: definition[1] };
+  return definition && { id, name: definition.name, maxCharacterBytes: definition.maxCharacterBytes };
 }
 
 /** Case and punctuation do not count, so that `utf-8` is `UTF8`. */
 export function findEncoding(name: string): Encoding | undefined {
   const simplify = (text: string): string => text.replace(/[^a-z\d]/gi, '').toLowerCase();
   const wanted = simplify(name);
-  return encodingById(
-    DEFINITIONS.findIndex(([own, , , ...others]) => simplify(own) === wanted || others.includes(wanted)),
-  );
+  const id = DEFINITIONS.findIndex((each) => simplify(each.name) === wanted || each.aliases?.includes(wanted));
+  return encodingById(id);
 }
 
 /** Whether text in the encoding is taken as UTF-8 without any conversion. */
@@ -172,18 +190,18 @@ class CodePage {
   private readonly sequences = lazy(() => this.invert());
 
   constructor(private readonly encoding: Encoding) {
-    const label = DEFINITIONS[encoding.id]?.[2];
+    const label = DEFINITIONS[encoding.id]?.decoder;
     if (!label && !encoding.name.startsWith('LATIN')) throw notSupported(`the encoding ${encoding.name}`);
     this.decoder = label ? new TextDecoder(label, { ignoreBOM: true }) : undefined;
     for (let byte = 0; byte <= 0xff; byte++) this.singleBytes.push(this.decodeByte(byte));
   }
 
   character(sequence: Uint8Array): string | undefined {
-    return sequence.length === 1 ? this.singleBytes[sequence[0] ?? 0] : this.decode(sequence);
+    return sequence.length === 1 ? this.singleBytes[present(sequence[0])] : this.decode(sequence);
   }
 
   sequence(character: string): Uint8Array | undefined {
-    const code = character.codePointAt(0) ?? 0;
+    const code = present(character.codePointAt(0));
     if (code < 0x80) return Uint8Array.of(code);
     if (code > 0xffff && this.encoding.name === 'GB18030') return fourByteSequence(0x90, code - 0x10000);
     return this.sequences().get(character);

@@ -1,3 +1,4 @@
+/** The codec of an enum type. A value is the OID of its label. */
 import { SqlError } from '../runtime/sql-error.ts';
 import { decodeBinaryText, encodeBinaryText } from './binary-form.ts';
 import type { Codec, EnumLabel, Ordering } from './data-type.ts';

@@ -78,16 +78,22 @@ export function compareWithDecimal(magnitude: number, digits: bigint, power: num
  */
 export function shortestDigits(magnitude: number, format: FloatFormat): Digits {
   if (format === DOUBLE && magnitude < 2 ** 53) return splitExponential(magnitude.toExponential());
+
   const { significand, exponent } = decompose(magnitude, format);
   const startsBinade = significand === 1n << BigInt(format.significandBits - 1) && exponent > format.leastExponent;
+
+  // Measured in quarters of the last bit, the decimals that identify the number lie from `least` to `greatest`.
   const quarters = significand * 4n;
   for (let power = Math.floor(exponent * Math.log10(2)) + 1; ; power--) {
     const [numerator, denominator] = ratio(exponent - 2, -power);
     const least = ((quarters - (startsBinade ? 1n : 2n)) * numerator) / denominator + 1n;
     const greatest = ((quarters + 2n) * numerator - 1n) / denominator;
     if (least > greatest) continue;
-    const nearest = divideHalfEven(quarters * numerator, denominator);
-    const digits = `${nearest < least ? least : nearest > greatest ? greatest : nearest}`;
+
+    let nearest = divideHalfEven(quarters * numerator, denominator);
+    if (nearest < least) nearest = least;
+    else if (nearest > greatest) nearest = greatest;
+    const digits = `${nearest}`;
     return { digits, exponent: power + digits.length - 1 };
   }
 }

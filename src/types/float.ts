@@ -51,19 +51,22 @@ function roundToSingle(magnitude: number, spelling: string): number {
   const rounded = Math.fround(magnitude);
   const other = 2 * magnitude - rounded;
   if (rounded === magnitude || !Number.isFinite(other) || Math.fround(other) !== other) return rounded;
+
   const [, whole = '', fraction = '', power = '0'] = /(\d*)\.?(\d*)(?:e(.*))?$/i.exec(spelling) ?? [];
   const side = compareWithDecimal(magnitude, BigInt(whole + fraction), Number(power) - fraction.length);
   if (side === 0) return rounded;
   return side > 0 ? Math.min(rounded, other) : Math.max(rounded, other);
 }
 
-/** The value of what `floatSpellingAt` found. */
+/** The value of a spelling that `floatSpellingAt` found. */
 export function floatOfSpelling(spelling: string, format: FloatFormat): number {
   const sign = spelling[0] === '-' ? -1 : 1;
   if (/^[+-]?[in]/i.test(spelling)) return /^[+-]?n/i.test(spelling) ? Number.NaN : sign * Infinity;
+
   const isHexadecimal = /^[+-]?0x/i.test(spelling);
   let magnitude = isHexadecimal ? hexadecimalMagnitude(spelling) : Math.abs(Number(spelling));
   if (format === SINGLE) magnitude = isHexadecimal ? Math.fround(magnitude) : roundToSingle(magnitude, spelling);
+
   const nonzero = isHexadecimal ? /x[0.]*[1-9a-f]/i : /^[+-]?[0.]*[1-9]/;
   if (magnitude === Infinity || (magnitude === 0 && nonzero.test(spelling))) {
     throw new SqlError('numeric_value_out_of_range', `"${spelling}" is out of range for type ${nameOf(format)}`);

@@ -8,6 +8,7 @@ import { digitGroups } from './numeric/codec.ts';
 import type { Numeric } from './numeric/numeric.ts';
 import { canonicalInt8, type Int8 } from './value.ts';
 
+/** The three words of the hash's state. They are module variables so that hashing allocates nothing. */
 let a = 0;
 let b = 0;
 let c = 0;

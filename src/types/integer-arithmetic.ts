@@ -69,7 +69,11 @@ export function exactRemainder(a: Int8, b: Int8): Int8 {
 export function greatestCommonDivisor(a: Int8, b: Int8): Int8 {
   let divisor = a;
   let remainder = b;
-  while (remainder !== 0) [divisor, remainder] = [remainder, exactRemainder(divisor, remainder)];
+  while (remainder !== 0) {
+    const next = exactRemainder(divisor, remainder);
+    divisor = remainder;
+    remainder = next;
+  }
   return exactMagnitude(divisor);
 }
 

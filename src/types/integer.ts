@@ -39,6 +39,7 @@ function parseAnySpelling(text: string, typeName: string, limit: bigint): Int8 {
   const radix = RADIXES[trimmed.slice(start, start + 2).toLowerCase()] ?? 10;
   if (radix !== 10) start += 2;
   if (start === trimmed.length || (radix === 10 && trimmed[start] === '_')) throw invalidInput(typeName, text);
+
   const base = BigInt(radix);
   let magnitude = 0n;
   for (let i = start; i < trimmed.length; i++) {
@@ -48,6 +49,7 @@ function parseAnySpelling(text: string, typeName: string, limit: bigint): Int8 {
     if (magnitude > limit / base) throw inputOutOfRange(typeName, text);
     magnitude = magnitude * base + BigInt(digit);
   }
+
   if (negative ? magnitude > limit : magnitude >= limit) throw inputOutOfRange(typeName, text);
   return canonicalInt8(negative ? -magnitude : magnitude);
 }

@@ -1,4 +1,4 @@
-/** What an inverted index maps to rows. Every match is checked again, so a key may be a hash. */
+/** The searches that an inverted index answers. */
 export type IndexKey = string | number;
 
 /** The keys that a row must have to be a candidate. An `or` without parts matches no row. */

@@ -50,6 +50,7 @@ function fullTitle(character: string): string {
   if (GEORGIAN_MKHEDRULI.test(character)) return character;
   const upper = character.toUpperCase();
   if (upper.length === character.length) return DIGRAPH_TITLES.find((title) => title.toUpperCase() === upper) ?? upper;
+
   const parts = character.normalize('NFD');
   if (!parts.endsWith(IOTA_SUBSCRIPT)) return upper.replace(/(?<=\p{Lu}.*)./gu, (rest) => rest.toLowerCase());
   const capital = parts.slice(0, -1).normalize('NFC').toUpperCase();

@@ -1,13 +1,20 @@
-/** LIKE patterns, compiled to tests, and the rewriting of patterns with ESCAPE and of SIMILAR TO. */
+/**
+ * LIKE patterns, compiled to tests, and the rewriting of patterns with ESCAPE and of SIMILAR TO.
+ *
+ *     'ab%c_d%'    the segments ['ab'], ['c', null, 'd'] and []
+ *
+ * The first segment must match at the start of the text, the last at its end, and the others in order in between.
+ *
+ */
 
 import { checkDeadline, requireRoomToDissect } from '../runtime/metering.ts';
-import { SqlError } from '../runtime/sql-error.ts';
+import { present, SqlError } from '../runtime/sql-error.ts';
 import type { Ordering } from './data-type.ts';
 import { characterCount, characterWidth, equalSpanEnds, precedingWidth } from './text.ts';
 
 export type TextTest = (text: string) => boolean;
 
-/** What lies between two `%`: runs of plain text, with null for each `_`. */
+/** The part of a pattern between two `%`: runs of plain text, with null for each `_`. */
 type Segment = readonly (string | null)[];
 
 /** A match cannot pause, and its work can grow with the product of the two lengths. */
@@ -82,12 +89,15 @@ function exactTest([first = [], ...middle]: readonly Segment[]): TextTest {
   const prefix = plain(first);
   const infix = plain(middle[0]);
   const suffix = plain(last);
+
+  // The common shapes 'text', 'text%', '%text' and '%text%' each need only one string operation.
   if (last === undefined) {
     return prefix === undefined ? (text) => matchForward(first, text, 0) === text.length : (text) => text === prefix;
   }
   if (middle.length === 0 && prefix !== undefined && suffix === '') return (text) => text.startsWith(prefix);
   if (middle.length === 0 && prefix === '' && suffix !== undefined) return (text) => text.endsWith(suffix);
   if (middle.length === 1 && prefix === '' && suffix === '' && infix) return (text) => text.includes(infix);
+
   return (text) => {
     let offset = matchForward(first, text, 0);
     for (const segment of middle) if (offset >= 0) offset = findSegment(segment, text, offset);
@@ -99,7 +109,8 @@ function exactTest([first = [], ...middle]: readonly Segment[]): TextTest {
 function collatedTest(segments: readonly Segment[], ordering: Ordering<string>): TextTest {
   return (text) => {
     const boundaries = [0];
-    for (const character of text) boundaries.push((boundaries.at(-1) ?? 0) + character.length);
+    for (const character of text) boundaries.push(present(boundaries.at(-1)) + character.length);
+
     let offsets = [0];
     segments.forEach((segment, index) => {
       if (index > 0) offsets = boundaries.filter((offset) => offset >= (offsets[0] ?? Infinity));
@@ -149,7 +160,9 @@ export function escapeLike(pattern: string, escapeCharacter: string): string {
   let escaped = false;
   for (const character of pattern) {
     const isEscape: boolean = !escaped && character === escapeCharacter;
-    result += isEscape ? '\\' : character === '\\' && !escaped ? '\\\\' : character;
+    if (isEscape) result += '\\';
+    else if (character === '\\' && !escaped) result += '\\\\';
+    else result += character;
     escaped = isEscape;
   }
   return result;
@@ -165,18 +178,20 @@ const SIMILAR_REWRITES: Readonly<Record<string, string>> = {
   $: '\\$',
 };
 
-/** Escaped double quotes mark the part that `substring` returns. What precedes it matches as little as it can. */
+/** Escaped double quotes mark the part that `substring` returns. The part before it matches as little as it can. */
 const SEPARATORS = ['){1,1}?(', '){1,1}(?:'];
 
 export function similarToRegex(pattern: string, escapeCharacter: string): string {
   requireRoomToDissect(pattern);
   checkEscape(escapeCharacter);
+
   let result = '';
   let escaped = false;
   let separators = 0;
   let bracketDepth = 0;
-  /** What the open bracket expression holds so far: a `]` that comes first, or after `^`, does not close it. */
+  /** The content of the open bracket expression so far. A `]` that comes first, or after `^`, does not close it. */
   let bracketed = '';
+
   for (const character of pattern) {
     if (escaped && character === '"' && bracketDepth === 0) {
       if (separators === SEPARATORS.length) {

@@ -79,6 +79,7 @@ function decodeRecord(bytes: Buffer, fields: readonly Field[], context: ValueCon
   if (count !== expected) {
     throw new SqlError('datatype_mismatch', `wrong number of columns: ${count}, expected ${expected}`);
   }
+
   const values = fields.map(({ type, typmod, dropped }, position) => {
     if (dropped) return null;
     const oid = reader.int32() >>> 0;
@@ -164,6 +165,7 @@ export function compareRecords(
         `cannot compare dissimilar column types ${names} at record column ${i + 1}`,
       );
     }
+
     const order = compareColumn(a.values[column.position] ?? null, b.values[other.position] ?? null, column);
     if (order !== 0) return order;
   }

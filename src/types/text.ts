@@ -64,7 +64,9 @@ export function offsetOfByte(text: string, sizeBytes: number): number {
 /** The number of bytes in the UTF-8 form of the character that starts at `offset`. */
 function encodedWidth(text: string, offset: number): number {
   const code = text.charCodeAt(offset);
-  return code < 0x80 ? 1 : code < 0x800 ? 2 : 2 + characterWidth(text, offset);
+  if (code < 0x80) return 1;
+  if (code < 0x800) return 2;
+  return 2 + characterWidth(text, offset);
 }
 
 export function compareCodePoints(a: string, b: string): number {
@@ -125,7 +127,9 @@ function checkUtf8(bytes: Buffer): void {
 
 /** The length of the UTF-8 sequence that a first byte announces. */
 export function utf8Width(first: number): number {
-  return first < 0xc0 || first >= 0xf8 ? 1 : first < 0xe0 ? 2 : first < 0xf0 ? 3 : 4;
+  if (first < 0xc0 || first >= 0xf8) return 1;
+  if (first < 0xe0) return 2;
+  return first < 0xf0 ? 3 : 4;
 }
 
 export function describeBytes(bytes: Uint8Array): string {

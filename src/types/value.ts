@@ -20,7 +20,8 @@ export function canonicalInt8(value: bigint): Int8 {
 
 /** The order of the types that JavaScript's `<` orders correctly. */
 export function compareNatively(a: Int8 | boolean, b: Int8 | boolean): number {
-  return a < b ? -1 : a > b ? 1 : 0;
+  if (a < b) return -1;
+  return a > b ? 1 : 0;
 }
 
 export interface Dimension {

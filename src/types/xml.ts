@@ -20,6 +20,7 @@ const patterns = lazy(() => {
   const options = `${option('version', `[^"']*`)}(?:${option('encoding', `[^"']*`)})?(?:${option('standalone', '(?:yes|no)')})?`;
   const external = `${space}+(?:SYSTEM|PUBLIC${space}+${quoted})${space}+${quoted}`;
   const sticky = (source: string): RegExp => new RegExp(source, 'y');
+
   return {
     declaration: new RegExp(`^<\\?xml${options}${space}*\\?>`),
     space: sticky(`${space}+`),
@@ -53,11 +54,13 @@ class Checker {
   accepts(form: XmlForm): boolean {
     const { patterns, source } = this;
     if (!this.skipsAnnotations()) return false;
+
     const doctype = this.take(patterns.doctype);
     if (doctype) {
       this.knowsAllEntities = doctype[1] === undefined;
       if (!this.skipsDefinitions() || !this.skipsAnnotations()) return false;
     }
+
     if (form === 'document' || doctype) {
       if (!this.skipsElement(1) || !this.skipsAnnotations()) return false;
     } else if (!this.skipsContent(0)) return false;
@@ -77,7 +80,9 @@ class Checker {
     return isNext;
   }
 
-  /** Comments, processing instructions and white space. */
+  /**
+   * Skips comments, processing instructions and white space. Like all `skips…` methods, it returns false on bad text.
+   */
   private skipsAnnotations(): boolean {
     const { space, instruction, comment } = this.patterns;
     for (;;) {
@@ -119,6 +124,7 @@ class Checker {
     const { startTag, attribute, space, endTag } = this.patterns;
     const name = this.take(startTag)?.[1];
     if (name === undefined || depth > MAX_DEPTH) return false;
+
     const attributes = new Set<string>();
     for (let found = this.take(attribute); found; found = this.take(attribute)) {
       const [, key = '', value = ''] = found;
@@ -155,7 +161,7 @@ export function parseXml(text: string, context: ValueContext): string {
   throw new SqlError(`invalid_xml_${form}`, `invalid XML ${form}`, { detail: `line ${line}: not well formed` });
 }
 
-/** The declaration loses its encoding, and goes if it then says nothing beyond version 1.0. */
+/** Prints a value. Its declaration loses the encoding, and is dropped if it then says nothing beyond version 1.0. */
 function formatXml(text: string): string {
   const [whole = '', quotedVersion = '"1.0"', , standalone] = patterns().declaration.exec(text) ?? [];
   const version = quotedVersion.slice(1, -1);

@@ -1,4 +1,5 @@
-import { SqlError } from '../../runtime/sql-error.ts';
+/** The binary form and the order of arrays, and the codec that joins them with the text form. */
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { compareParts, PartReader, PartWriter, partKey } from '../container-parts.ts';
 import type { Codec, DataType, Ordering, ValueContext } from '../data-type.ts';
 import { FIRST_UNSTABLE_OID } from '../record.ts';
@@ -11,6 +12,7 @@ export function decodeArray(bytes: Buffer, element: DataType, typmod: number, co
   const depth = reader.int32();
   if (depth < 0) throw new SqlError('invalid_binary_representation', `invalid number of dimensions: ${depth}`);
   checkDimensionCount(depth);
+
   const flags = reader.int32();
   if (flags !== 0 && flags !== 1) throw new SqlError('invalid_binary_representation', 'invalid array flags');
   const oid = reader.int32() >>> 0;
@@ -20,11 +22,13 @@ export function decodeArray(bytes: Buffer, element: DataType, typmod: number, co
       `binary data has array element type ${oid} instead of expected ${element.oid} (${element.displayName})`,
     );
   }
+
   const dimensions = Array.from({ length: depth }, () => ({ length: reader.int32(), lowerBound: reader.int32() }));
   const elements: Value[] = [];
   for (let left = checkedElementCount(dimensions); left > 0; left--) {
     elements.push(reader.part(element, typmod, context));
   }
+
   reader.finish();
   return elements.length === 0 ? EMPTY_ARRAY : new SqlArray(elements, dimensions);
 }
@@ -44,8 +48,8 @@ export function encodeArray({ elements, dimensions }: SqlArray, element: DataTyp
 
 function compareShapes(a: readonly Dimension[], b: readonly Dimension[]): number {
   let order = a.length - b.length;
-  for (let i = 0; order === 0 && i < a.length; i++) order = (a[i]?.length ?? 0) - (b[i]?.length ?? 0);
-  for (let i = 0; order === 0 && i < a.length; i++) order = (a[i]?.lowerBound ?? 0) - (b[i]?.lowerBound ?? 0);
+  for (let i = 0; order === 0 && i < a.length; i++) order = present(a[i]).length - present(b[i]).length;
+  for (let i = 0; order === 0 && i < a.length; i++) order = present(a[i]).lowerBound - present(b[i]).lowerBound;
   return order;
 }
 

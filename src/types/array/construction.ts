@@ -3,7 +3,7 @@ import { SqlError } from '../../runtime/sql-error.ts';
 import { SqlArray, type Value } from '../value.ts';
 import { checkDimensionCount, checkedElementCount, EMPTY_ARRAY, sameDimensions, subscriptError } from './dimensions.ts';
 
-/** The parts all have the same dimensions. */
+/** Joins arrays, which must all have the same dimensions, into one with a further dimension. */
 function join(parts: readonly SqlArray[]): SqlArray {
   const [first] = parts;
   if (first === undefined) return EMPTY_ARRAY;

@@ -31,7 +31,7 @@ export function upperBound({ lowerBound, length }: Dimension): number {
   return lowerBound + length - 1;
 }
 
-/** The number of elements in an array of this shape, which must be one that can exist. */
+/** The number of elements in an array of this shape. Throws if the shape exceeds a limit. */
 export function checkedElementCount(dimensions: readonly Dimension[]): number {
   let count = dimensions.length === 0 ? 0 : 1;
   for (const { length } of dimensions) {

@@ -74,6 +74,7 @@ function extended(
     if (dimensions.length > 1 && cover.length > dimension.length) throw subscriptError('array subscript out of range');
     return cover;
   });
+
   if (covering.every(({ length }, i) => length === dimensions[i]?.length)) {
     return { elements: elements.slice(), dimensions };
   }
@@ -103,9 +104,11 @@ function leadingElements(source: SqlArray, count: number): readonly Value[] {
 export function assignSlice(array: SqlArray, lower: Bounds, upper: Bounds, source: SqlArray): SqlArray {
   if (array.dimensions.length === 0) return sliceOfEmptyArray(lower, upper, source);
   if (array.dimensions.length < upper.length) throw subscriptError('wrong number of array subscripts');
+
   const slice = array.dimensions.map((dimension, i) =>
     between(lower[i] ?? dimension.lowerBound, upper[i] ?? upperBound(dimension)),
   );
+
   const { elements, dimensions } = extended(array, slice);
   const indexes = sliceIndexes(dimensions, slice);
   const values = leadingElements(source, indexes.length);

@@ -54,6 +54,7 @@ class ArrayParser {
           : 'Array value must start with "{" or dimension information.',
       );
     }
+
     this.readLevel(1);
     if (this.peek() !== '') throw this.malformed('Junk after closing right brace.');
     if (this.elements.length === 0) return EMPTY_ARRAY;
@@ -95,8 +96,12 @@ class ArrayParser {
       if (this.depth++ >= MAX_DIMENSIONS) throw tooManyDimensions();
       let lower = 1;
       let upper = this.readBound('"[" must introduce explicitly-specified array dimensions.');
-      if (this.accept(':')) [lower, upper] = [upper, this.readBound('Missing array dimension value.')];
+      if (this.accept(':')) {
+        lower = upper;
+        upper = this.readBound('Missing array dimension value.');
+      }
       if (!this.accept(']')) throw this.malformed('Missing "]" after array dimensions.');
+
       if (upper < lower) throw subscriptError('upper bound cannot be less than lower bound');
       if (upper === MAX_SUBSCRIPT) {
         throw new SqlError('program_limit_exceeded', `array upper bound is too large: ${upper}`);
@@ -123,6 +128,7 @@ class ArrayParser {
       if (this.lowerBounds.length > 0 || this.elements.length > 0) throw this.mismatch();
       this.depth = level;
     }
+
     this.offset++;
     let length = 0;
     for (let next = this.peek(); next !== '}'; next = this.peek()) {
@@ -134,6 +140,7 @@ class ArrayParser {
       if (this.peek() === '{') this.readLevel(level + 1);
       else this.readElement(level);
     }
+
     this.offset++;
     this.lengths[level - 1] ??= length;
     if (this.lengths[level - 1] !== length) throw this.mismatch();
@@ -186,6 +193,7 @@ class ArrayParser {
       this.offset += character === '\\' ? 2 : 1;
       if (!isSpace(character.charCodeAt(0))) end = this.offset;
     }
+
     const content = text.slice(start, end);
     if (hasEscapes) return withoutBackslashes(content);
     return spellsNull(content) && this.context.format.arrayNulls ? null : content;
@@ -208,12 +216,14 @@ export function formatArray({ elements, dimensions }: SqlArray, element: DataTyp
     const isPlain = !NEEDS_QUOTES.test(text) && !text.includes(delimiter) && !spellsNull(text);
     return isPlain ? text : `"${replaceCharacters(text, /["\\]/g, '\\$&')}"`;
   });
+
   for (let level = dimensions.length - 1; level > 0; level--) {
     const { length } = dimensions[level] as Dimension;
     const rows: string[] = [];
     for (let i = 0; i < parts.length; i += length) rows.push(`{${joinTexts(parts.slice(i, i + length), delimiter)}}`);
     parts = rows;
   }
+
   const bounds = dimensions.some(({ lowerBound }) => lowerBound !== 1) ? `${formatDimensions(dimensions)}=` : '';
   return `${bounds}{${joinTexts(parts, delimiter)}}`;
 }

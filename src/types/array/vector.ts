@@ -19,7 +19,7 @@ function isVector({ elements, dimensions }: SqlArray): boolean {
   return dimensions.length <= 1 && !elements.includes(null);
 }
 
-/** `read` is given the text of an element and all the text from there on, which is what errors quote. */
+/** `read` is given the text of an element, and also all the text from there on, which error messages quote. */
 function vectorCodec(
   element: DataType,
   pattern: RegExp,
@@ -90,7 +90,7 @@ export function isVectorType(type: number): boolean {
   return type === TypeOid.int2vector || type === TypeOid.oidvector;
 }
 
-/** What makes the value of an ARRAY constructor, which may be cast to one of these types too. */
+/** Returns the function that builds the value of an ARRAY constructor, which may have been cast to a vector type. */
 export function arrayBuilder(type: number, isNested: boolean): (elements: Value[]) => SqlArray {
   if (!isVectorType(type)) return isNested ? (parts) => stackArrays(parts as (SqlArray | null)[]) : SqlArray.of;
   return (elements) => {

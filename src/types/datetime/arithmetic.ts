@@ -73,13 +73,14 @@ function addMonths(local: Int8, months: number): Int8 {
   return combine(daysFromCalendar(year, month, Math.min(date.day, daysInMonth(year, month))), timeOfDay(local));
 }
 
-/** Months and then days move the zone's clock; the time then elapses. */
+/** Months and then days are added to the local date in the zone. The time is then added as elapsed time. */
 export function addInterval(timestamp: Int8, interval: Interval, zone: Zone): Int8 {
   if (interval.infinitySign !== 0) {
     if (infinitySign(timestamp) === -interval.infinitySign) throw outOfRange('timestamp');
     return infiniteTimestamp(interval.infinitySign);
   }
   if (!isFiniteTimestamp(timestamp)) return timestamp;
+
   const { months, days, micros } = interval;
   let result = timestamp;
   if (months !== 0) result = checkTimestamp(instantOf(addMonths(localTimeOf(result, zone), months), zone));
@@ -100,10 +101,12 @@ export function subtractTimestamps(a: Int8, b: Int8): Interval {
 export function age(a: Int8, b: Int8, zone: Zone): Interval {
   if (!isFiniteTimestamp(a) || !isFiniteTimestamp(b)) return subtractTimestamps(a, b);
   if (a < b) return negateInterval(age(b, a, zone));
+
   const later = localTimeOf(a, zone);
   const earlier = localTimeOf(b, zone);
   const to = calendarFromDays(dayOf(later));
   const from = calendarFromDays(dayOf(earlier));
+
   const time = timeOfDay(later) - timeOfDay(earlier);
   const days = to.day - from.day - (time < 0 ? 1 : 0);
   const months = (to.year - from.year) * 12 + to.month - from.month - (days < 0 ? 1 : 0);
@@ -124,6 +127,7 @@ export function binTimestamp(stride: Interval, timestamp: Int8, origin: Int8): I
       'timestamps cannot be binned into intervals containing months or years',
     );
   }
+
   const width = stride.span;
   if (!fitsInt8(width)) throw outOfRange('interval');
   if (width <= 0) throw overflow('stride must be greater than zero');

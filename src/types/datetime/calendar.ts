@@ -33,6 +33,7 @@ export const DAY_NAMES: readonly string[] = [
   'Saturday',
 ];
 
+/** The calendar repeats after an era of 400 years. */
 const DAYS_PER_ERA = 146097;
 /** The arithmetic counts years from 1 March, so that the leap day comes last. */
 const DAY_OF_MARCH_2000 = 60;
@@ -65,8 +66,12 @@ export function daysFromCalendar(year: number, month: number, day: number): numb
 export function calendarFromDays(days: number): CalendarDate {
   const era = Math.floor((days - DAY_OF_MARCH_2000) / DAYS_PER_ERA);
   const dayOfEra = (days - DAY_OF_MARCH_2000 - era * DAYS_PER_ERA) | 0;
+
+  // Without its leap days (one in 4 years, less one in 100, plus one in 400), every year of the era has 365 days.
   const years = ((dayOfEra - ((dayOfEra / 1460) | 0) + ((dayOfEra / 36524) | 0) - ((dayOfEra / 146096) | 0)) / 365) | 0;
   const sinceMarch = dayOfEra - (365 * years + (years >> 2) - ((years / 100) | 0));
+
+  // From March on, each five months have 153 days.
   const monthIndex = ((5 * sinceMarch + 2) / 153) | 0;
   return {
     year: 2000 + era * 400 + years + (monthIndex >= 10 ? 1 : 0),

@@ -1,3 +1,12 @@
+/**
+ * The codecs of the date and time types. In memory they are:
+ *
+ *     date                    days since 2000-01-01
+ *     time                    microseconds since midnight
+ *     timetz                  a `TimeTz`
+ *     timestamp, timestamptz  microseconds since 2000-01-01 00:00, local or in UTC
+ *     interval                an `Interval` of months, days and microseconds
+ */
 import { SqlError } from '../../runtime/sql-error.ts';
 import { requireBytes, requireExactBytes } from '../binary-form.ts';
 import type { Codec, Ordering, ValueContext } from '../data-type.ts';

@@ -27,7 +27,7 @@ function showDate(year: number, month: number, day: number): string {
   return `${year}-${String(month).padStart(2, '0')}-${String(day).padStart(2, '0')}`;
 }
 
-/** Six significant digits. */
+/** Shows a float with six significant digits. */
 function showFloat(value: number): string {
   return formatFloat8(value, -9);
 }

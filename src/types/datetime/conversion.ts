@@ -53,7 +53,7 @@ export function toLocal(instant: Int8, zone: Zone): Int8 {
   return isFiniteTimestamp(instant) ? checkTimestamp(localTimeOf(instant, zone)) : instant;
 }
 
-/** The offset is the one that this time has today. */
+/** Gives a time the offset that the session's zone has at that time today. */
 export function timeToTimeTz(time: number, context: ValueContext): TimeTz {
   const zone = sessionZone(context);
   const today = dayOf(localTimeOf(context.transactionTimestamp, zone));

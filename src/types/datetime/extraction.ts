@@ -43,6 +43,7 @@ function wholeField<T>(float: (value: T, zone: Zone) => number): Extraction<T> {
   return { float, exact: (value, zone) => new Numeric(float(value, zone), 0) };
 }
 
+/** Applies a field to a part of a value, such as the date of a timestamp. */
 function through<T, Part>(
   part: (value: T, zone: Zone) => Part,
   field: Extraction<Part> | undefined,
@@ -55,7 +56,7 @@ function through<T, Part>(
   );
 }
 
-/** Of an infinite value, a field that grows with it is infinite, and one that cycles is null. */
+/** Extends a field to infinite values: a field that grows with the value is infinite, and one that cycles is null. */
 function withInfinities<T>(field: Extraction<T>, grows: boolean, signOf: (value: T) => number): Extraction<T, null> {
   return {
     float(value, zone) {

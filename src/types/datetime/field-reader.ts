@@ -1,4 +1,13 @@
-/** Interprets the tokens of a date or a time, by the rules of the manual's appendix "Date/Time Input Interpretation". */
+/**
+ * Interprets the tokens of a date or a time, by the rules of the manual's appendix "Date/Time Input Interpretation".
+ *
+ *     'Jan 8 99 04:05 PST'    MONTH, DAY, YEAR, TIME, ZONE
+ *
+ * Tokens are read from left to right, and `seen` has a bit for each field so far. The meaning of a lone number depends
+ * on those bits and on DateStyle.
+ *
+ */
+import { present } from '../../runtime/sql-error.ts';
 import type { ValueContext } from '../data-type.ts';
 import { type Abbreviation, abbreviationOffsetOfLocal, findAbbreviation } from './abbreviations.ts';
 import { type CalendarDate, calendarFromDays, daysFromCalendar, daysInMonth, JULIAN_DAY_OF_2000 } from './calendar.ts';
@@ -13,7 +22,7 @@ import type { Zone } from './zone-rules.ts';
 
 export interface Moment {
   readonly days: number;
-  /** Up to a whole day. */
+  /** Microseconds since midnight, up to and including a whole day. */
   readonly time: number;
   readonly offset: number;
 }
@@ -28,7 +37,7 @@ const DATE = YEAR | MONTH | DAY;
 const TIME = 8;
 const ZONE = 16;
 const DAY_OF_YEAR = 32;
-/** Of a zone that is more than a plain offset: on daylight-saving time, or changing. */
+/** Marks a zone that is more than a plain offset: it is on daylight-saving time, or its meaning has changed. */
 const ZONE_KIND = 64;
 const DST_WORD = 128;
 const MERIDIEM = 256;
@@ -53,7 +62,7 @@ export class FieldReader {
   private zone: Zone | undefined;
   private abbreviation: Abbreviation | undefined;
   private constant: Constant | undefined;
-  /** What the previous token said the next one is. */
+  /** The meaning that the previous token announced for the next one, as `J` does for a Julian day. */
   private label: Unit | 'time' | undefined;
   private meridiem: 'am' | 'pm' | undefined;
   private isTimeOnly = false;
@@ -82,6 +91,7 @@ export class FieldReader {
     this.settleFields();
     if (!isValidClock(this.clock)) throw this.source.fieldOverflow();
     if (!this.has(TIME)) throw this.source.malformed();
+
     if (this.zone) return this.toMoment(this.zone.fixedOffset === undefined ? this.givenDays() : 0);
     if (this.has(ZONE) && !this.abbreviation) return this.toMoment(0);
     return this.toMoment(this.seen & DATE ? this.givenDays() : this.now().days);
@@ -112,6 +122,7 @@ export class FieldReader {
     const time = joinClock(this.clock);
     if (this.has(ZONE) && !this.zone && !this.abbreviation) return { days, time, offset: this.offset };
     if (this.has(DST_WORD)) throw this.source.malformed();
+
     const local = days * SECONDS_PER_DAY + this.clock.hour * 3600 + this.clock.minute * 60 + this.clock.second;
     if (this.abbreviation) return { days, time, offset: abbreviationOffsetOfLocal(this.abbreviation, local) };
     return { days, time, offset: (this.zone ?? sessionZone(this.context)).offsetOfLocal(local) };
@@ -147,7 +158,7 @@ export class FieldReader {
     this.mark(TIME);
   }
 
-  /** A date, a zone's name, or run-together digits with a negative offset. */
+  /** Reads a token that is a date, a zone's name, or run-together digits with a negative offset. */
   private readPunctuated(text: string, index: number): void {
     const { tokens } = this;
     const startsWithDigit = /^\d/.test(text);
@@ -188,7 +199,9 @@ export class FieldReader {
     // The character after a part is dropped, whatever it is.
     const matches = [...text.matchAll(/[^a-z\d]*(\d+|[a-z]+).?/gy)];
     if (matches.map(([whole]) => whole).join('') !== text) throw this.source.malformed();
-    const parts = matches.map(([, part]) => part ?? '');
+    const parts = matches.map(([, part]) => present(part));
+
+    // The month's name is read first, because it decides what the numbers mean.
     const words = parts.filter((part) => part >= 'a');
     for (const word of words) {
       const keyword = findKeyword(word);
@@ -233,10 +246,11 @@ export class FieldReader {
     else this.readRunTogether(text, true);
   }
 
-  /** `yyyymmdd`, `yymmdd`, `hhmmss` or `hhmm`. */
+  /** Reads digits without separators: `yyyymmdd`, `yymmdd`, `hhmmss` or `hhmm`. */
   private readRunTogether(text: string, mustBeTime: boolean): void {
     const { source, clock } = this;
     if (/[^\d.]/.test(text)) throw source.malformed();
+
     const point = text.indexOf('.');
     const digits = point < 0 ? text : text.slice(0, point);
     if (point >= 0) {
@@ -249,6 +263,7 @@ export class FieldReader {
       this.mark(DATE);
       return;
     }
+
     if (digits.length !== 6 && digits.length !== 4) throw source.malformed();
     clock.hour = Number(digits.slice(0, 2));
     clock.minute = Number(digits.slice(2, 4));
@@ -262,6 +277,7 @@ export class FieldReader {
     const value = this.source.integer(digits);
     if (digits === '') throw this.source.malformed();
     if (fraction !== undefined) this.clock.microsecond = this.source.microseconds(`.${fraction}`);
+
     const isLong = text.length >= 3;
     if (text.length === 3 && known === YEAR && value >= 1 && value <= 366) {
       this.dayOfYear = value;
@@ -304,11 +320,13 @@ export class FieldReader {
       if (abbreviation.isDaylight) this.mark(ZONE_KIND);
       return;
     }
+
     const keyword = abbreviation ? undefined : findKeyword(word);
     if (keyword) {
       this.readKeyword(keyword);
       return;
     }
+
     this.mark(abbreviation ? ZONE | ZONE_KIND : ZONE);
     this.abbreviation = abbreviation;
     if (abbreviation) return;
@@ -390,9 +408,11 @@ export class FieldReader {
       if (this.isBc) this.date.year = 1 - year;
       else if (this.hasShortYear) this.date.year += year < 70 ? 2000 : 1900;
     }
+
     if (this.has(DAY_OF_YEAR)) this.date = calendarFromDays(daysFromCalendar(this.date.year, 1, this.dayOfYear));
     const given = (field: number, value: number): number | undefined => (this.has(field) ? value : undefined);
     checkMonthAndDay(source, given(YEAR, this.date.year), given(MONTH, this.date.month), given(DAY, this.date.day));
+
     if (this.meridiem === undefined) return;
     if (clock.hour > 12) throw source.fieldOverflow();
     clock.hour = (clock.hour % 12) + (this.meridiem === 'pm' ? 12 : 0);

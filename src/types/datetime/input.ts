@@ -18,7 +18,7 @@ import {
 import { Source, tokenize } from './tokens.ts';
 import { instantOf, sessionZone, shift } from './zone.ts';
 
-// The short cut gives NaN for whatever it does not accept, and NaN passes through its arithmetic.
+// The short cut gives NaN for any text that it does not accept, and NaN passes through its arithmetic.
 
 function digitAt(text: string, position: number): number {
   const digit = text.charCodeAt(position) - 48;
@@ -30,7 +30,7 @@ function pairAt(text: string, position: number, maximum: number): number {
   return value <= maximum ? value : Number.NaN;
 }
 
-/** `yyyy-mm-dd` at the start. */
+/** Reads `yyyy-mm-dd` at the start of the text. */
 function isoDays(text: string): number {
   if (text.length < 10 || text[4] !== '-' || text[7] !== '-') return Number.NaN;
   const year = pairAt(text, 0, 99) * 100 + pairAt(text, 2, 99);
@@ -39,7 +39,7 @@ function isoDays(text: string): number {
   return year > 0 && month > 0 && day > 0 ? daysFromCalendar(year, month, day) : Number.NaN;
 }
 
-/** `hh:mm:ss`, with up to six decimals, which fills the given part of the text. */
+/** Reads `hh:mm:ss` with up to six decimals, which must fill the text from `start` to `end`. */
 function isoTime(text: string, start: number, end: number): number {
   const length = end - start;
   if (length < 8 || length > 15 || text[start + 2] !== ':' || text[start + 5] !== ':') return Number.NaN;
@@ -52,7 +52,7 @@ function isoTime(text: string, start: number, end: number): number {
   return micros;
 }
 
-/** `Z`, `+hh` or `+hh:mm` at the end. */
+/** Reads `Z`, `+hh` or `+hh:mm`, which must end the text. */
 function isoOffset(text: string, start: number): number {
   const length = text.length - start;
   const sign = text[start];
@@ -72,8 +72,10 @@ function isoTimestamp(text: string, hasZone: boolean, context: ValueContext): In
     while (end < text.length && digitAt(text, end) >= 0) end++;
     time = isoTime(text, 11, end);
   }
+
   const offset = end < text.length ? isoOffset(text, end) : 0;
   if (Number.isNaN(days + time + offset)) return undefined;
+
   const local = combine(days, time);
   if (!hasZone) return local;
   return end < text.length ? shift(local, -offset) : instantOf(local, sessionZone(context));
@@ -89,6 +91,7 @@ function readMoment(source: Source, capacity: number, context: ValueContext): Mo
 export function parseDate(text: string, context: ValueContext): number {
   const days = text.length === 10 ? isoDays(text) : Number.NaN;
   if (!Number.isNaN(days)) return days;
+
   const source = new Source(text, 'date');
   const moment = readMoment(source, TOKEN_CAPACITY, context);
   if (moment === 'epoch') return DAY_OF_1970;
@@ -100,10 +103,12 @@ export function parseDate(text: string, context: ValueContext): number {
 export function parseTimestamp(text: string, precision: number, hasZone: boolean, context: ValueContext): Int8 {
   const iso = isoTimestamp(text, hasZone, context);
   if (iso !== undefined) return roundTimestamp(iso, precision);
+
   const source = new Source(text, hasZone ? 'timestamp with time zone' : 'timestamp');
   const moment = readMoment(source, TIMESTAMP_TOKEN_CAPACITY, context);
   if (moment === 'epoch') return TIMESTAMP_OF_1970;
   if (typeof moment === 'string') return infiniteTimestamp(moment === 'infinity' ? 1 : -1);
+
   const timestamp = shift(combine(moment.days, moment.time), hasZone ? -moment.offset : 0);
   if (!isValidTimestamp(timestamp)) throw source.outOfRange('timestamp');
   return roundTimestamp(timestamp, precision);

@@ -1,3 +1,6 @@
+/**
+ * Arithmetic on intervals. Months, days and microseconds are kept apart, and only the `justify` functions carry upward.
+ */
 import { multiplyFloats, roundHalfEven } from '../float-arithmetic.ts';
 import { divisionByZero, exactNegation, exactProduct, exactSum } from '../integer-arithmetic.ts';
 import type { Int8 } from '../value.ts';
@@ -50,7 +53,7 @@ function roundToMillionths(value: number): number {
   return roundHalfEven(value * 1e6) / 1e6;
 }
 
-/** Fractions of months become days, and fractions of days time; nothing carries upward. */
+/** Fractions of months become days, and fractions of days become time. Nothing carries upward. */
 function fromScaledFields(scaledMonths: number, scaledDays: number, scaledMicros: number): Interval {
   const months = checkedField(Math.trunc(scaledMonths));
   const days = checkedField(Math.trunc(scaledDays));

@@ -118,6 +118,7 @@ class TokenReader {
       else this.readNumber(text);
       this.unitAwaitsNumber = false;
     }
+
     if (this.seen.size === 0 || this.unitAwaitsNumber) throw this.source.malformed();
     if (this.infinitySign !== 0) return infiniteInterval(this.infinitySign);
     if (this.isAgo) this.totals.negate();
@@ -158,7 +159,7 @@ class TokenReader {
     this.unit = 'day';
   }
 
-  /** What fails as a time is tried as a number, and reported as one. */
+  /** A token that fails as a time is tried as a number, so that its error is that of a number. */
   private readSignedTime(text: string): void {
     try {
       this.readTime(text.slice(1), text.startsWith('-'));
@@ -176,6 +177,7 @@ class TokenReader {
     let whole = canonicalInt8(BigInt(digits));
     let fraction = 0;
     if (!fitsInt8(whole)) throw source.fieldOverflow();
+
     if (rest.startsWith('-')) {
       const monthDigits = /^-(-?\d+)?/.exec(rest)?.[1] ?? '';
       const months = Number(monthDigits);
@@ -186,10 +188,12 @@ class TokenReader {
     } else if (rest !== '') {
       fraction = sign * source.fraction(rest);
     }
+
     if (this.allNegative) {
       if (whole > 0) whole = exactNegation(whole);
       fraction = -Math.abs(fraction);
     }
+
     if (this.unit === undefined) throw source.malformed();
     this.totals.add(this.unit, whole, fraction);
     this.mark(this.unit === 'second' && fraction !== 0 ? SECOND_UNITS : [this.unit]);
@@ -238,6 +242,7 @@ class IsoReader {
         isFirst = true;
         continue;
       }
+
       const start = this.position;
       const value = this.readNumber();
       const unit = part.designators[this.next];
@@ -282,6 +287,7 @@ class IsoReader {
       this.add(part === ISO_DATE ? 'day' : 'microsecond', first - whole);
       return;
     }
+
     if (!atEnd() && this.next !== part.separator) throw this.source.malformed();
     this.add(large, first);
     for (const unit of [medium, small]) {

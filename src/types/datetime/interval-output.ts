@@ -50,23 +50,28 @@ function verboseStyle(interval: Interval): string {
   const seconds = remainder(interval.micros, MICROS_PER_MINUTE);
   const sign = Math.sign(fields[0]?.[0] ?? seconds);
   if (sign === 0) return '@ 0';
+
   const parts = fields.map(([value, unit]) => countOf(sign * value, unit));
   if (seconds !== 0)
     parts.push(`${formatSeconds(sign * seconds)} sec${Math.abs(seconds) === MICROS_PER_SECOND ? '' : 's'}`);
   return `@ ${parts.join(' ')}${sign < 0 ? ' ago' : ''}`;
 }
 
-/** What the standard cannot express, mixed signs or months with days, gets a sign on each of three groups. */
+/**
+ * An interval that the standard cannot express (mixed signs, or months with days) gets a sign on each of three groups.
+ */
 function standardStyle({ months, days, micros }: Interval): string {
   const isNegative = months < 0 || days < 0 || micros < 0;
   const isPositive = months > 0 || days > 0 || micros > 0;
   if (!isNegative && !isPositive) return '0';
+
   const yearMonth = `${quotient(Math.abs(months), 12)}-${Math.abs(months) % 12}`;
   const time = unsignedTime(micros).replace(/^0/, '');
   if ((isNegative && isPositive) || (months !== 0 && (days !== 0 || micros !== 0))) {
     const sign = (value: Int8): string => (value < 0 ? '-' : '+');
     return `${sign(months)}${yearMonth} ${sign(days)}${Math.abs(days)} ${sign(micros)}${time}`;
   }
+
   const sign = isNegative ? '-' : '';
   if (months !== 0) return sign + yearMonth;
   return days === 0 ? sign + time : `${days} ${time}`;

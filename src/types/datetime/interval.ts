@@ -93,7 +93,7 @@ export function leastField(typmod: number): 'year' | 'month' | 'day' | 'hour' | 
   return fields & MONTH ? 'month' : 'year';
 }
 
-/** Drops what is finer than the type modifier allows. Coarser fields stay, whatever it says. */
+/** Drops the fields that are finer than the type modifier allows. Coarser fields always stay. */
 export function applyIntervalTypmod(interval: Interval, typmod: number): Interval {
   if (typmod < 0 || interval.infinitySign !== 0) return interval;
   const { months, days, micros } = interval;

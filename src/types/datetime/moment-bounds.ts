@@ -6,7 +6,7 @@ import { combine, infiniteTimestamp, isFiniteDate, isFiniteTimestamp } from './t
 import { instantOf, periodOf, shift } from './zone.ts';
 import type { Zone } from './zone-rules.ts';
 
-/** By the OIDs of the types. */
+/** A conversion between two of these types, given by their OIDs. */
 export interface MomentConversion {
   readonly from: number;
   readonly to: number;
@@ -21,6 +21,7 @@ export function momentBound(value: Int8, { from, to }: MomentConversion, side: '
   let moment = value;
   if (from === TypeOid.date)
     moment = isFiniteDate(Number(value)) ? combine(Number(value), 0) : infiniteTimestamp(value);
+
   // Dates reach further than timestamps.
   if (moment > infiniteTimestamp(1)) return infiniteTimestamp(1);
   if (isFiniteTimestamp(moment) && to === TypeOid.timestamptz) return instantOf(moment, zone);

@@ -2,7 +2,7 @@
 import { dayOfWeek, daysFromCalendar, daysInMonth, floorModulo, isLeapYear } from './calendar.ts';
 import { SECONDS_PER_DAY } from './microseconds.ts';
 
-/** What the clocks of a zone show between two transitions. */
+/** The offset and the abbreviation that a zone has between two transitions. */
 export interface Period {
   readonly abbreviation: string;
   readonly offset: number;
@@ -26,19 +26,21 @@ const OFFSET = '[+-]?\\d+(?::\\d+:\\d+(?!\\d)|(?::\\d+)?(?![\\d:]))';
 const CHANGE = `(J\\d+|\\d+|M\\d+\\.\\d+\\.\\d+)(?:/(${OFFSET}))?`;
 const SPECIFICATION = new RegExp(`^(${NAME})(${OFFSET})(?:(${NAME})(${OFFSET})?(?:,${CHANGE},${CHANGE})?)$`);
 
-/** NaN if a part is out of range. */
+/** Reads `h[:m[:s]]` as seconds. Returns NaN if a part is out of range. */
 function parseSeconds(text: string): number {
   const [hours = 0, minutes = 0, seconds = 0] = text.replace(/^[+-]/, '').split(':').map(Number);
   if (hours > 167 || minutes > 59 || seconds > 60) return Number.NaN;
   return (text.startsWith('-') ? -1 : 1) * (hours * 3600 + minutes * 60 + seconds);
 }
 
+/** Reads the day of a transition: `Jn` (without leap days), `n` (from 0), or `Mmonth.week.weekday`. */
 function parseDay(text: string): ((year: number) => number) | undefined {
   const [first = 0, week = 0, weekday = 0] = text.replace(/^[JM]/, '').split('.').map(Number);
   if (text.startsWith('J')) {
     if (first < 1 || first > 365) return undefined;
     return (year) => daysFromCalendar(year, 1, first) + (first >= 60 && isLeapYear(year) ? 1 : 0);
   }
+
   if (!text.startsWith('M')) return first > 365 ? undefined : (year) => daysFromCalendar(year, 1, first + 1);
   if (first < 1 || first > 12 || week < 1 || week > 5 || weekday > 6) return undefined;
   return (year) => {
@@ -63,17 +65,20 @@ export function parseZoneRule(text: string): ZoneRule | undefined {
   const standard = { abbreviation: unquote(name), offset: 0 - parseSeconds(offset), isDaylight: false };
   if (Number.isNaN(standard.offset)) return undefined;
   if (text.length === name.length + offset.length) return constantRule(standard);
+
   const daylight = {
     abbreviation: unquote(daylightName),
     offset: daylightOffset === undefined ? standard.offset + 3600 : 0 - parseSeconds(daylightOffset),
     isDaylight: true,
   };
+
   // Without dates, those of the United States apply.
   const start = parseDay(startDay ?? 'M3.2.0');
   const end = parseDay(endDay ?? 'M11.1.0');
   const startSeconds = parseSeconds(startTime ?? '2') - standard.offset;
   const endSeconds = parseSeconds(endTime ?? '2') - daylight.offset;
   if (daylight.abbreviation === '' || !start || !end || Number.isNaN(startSeconds + endSeconds)) return undefined;
+
   return {
     periods: [standard, daylight],
     transitionsIn: (year) => [

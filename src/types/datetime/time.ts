@@ -1,3 +1,4 @@
+/** Times of day, with and without a zone, and their split into hours, minutes and seconds. */
 import type { Int8 } from '../value.ts';
 import {
   MICROS_PER_DAY,
@@ -16,7 +17,7 @@ export class TimeTz {
     readonly offset: number,
   ) {}
 
-  /** May lie outside the day. */
+  /** The time in UTC, which may lie outside the day. */
   get universalTime(): number {
     return this.time - this.offset * MICROS_PER_SECOND;
   }

@@ -57,7 +57,7 @@ export function infiniteTimestamp(sign: Int8): Int8 {
   return sign < 0 ? TIMESTAMP_NEGATIVE_INFINITY : TIMESTAMP_INFINITY;
 }
 
-/** Not checked against the range. */
+/** Makes a timestamp of a day and a time, without checking its range. */
 export function combine(days: number, time: Int8): Int8 {
   return exactSum(exactProduct(days, MICROS_PER_DAY), time);
 }

@@ -93,6 +93,7 @@ function tokenAt(text: string, position: number): Token | undefined {
 /** `capacity` is PostgreSQL's limit on the tokens' total length, with one more for each. */
 export function tokenize(source: Source, capacity: number): Token[] {
   if (/[^\t-\r -~]/.test(source.text)) throw source.malformed();
+
   const text = source.text.toLowerCase();
   const tokens: Token[] = [];
   let used = 0;
@@ -102,6 +103,7 @@ export function tokenize(source: Source, capacity: number): Token[] {
     if (!token || tokens.length === MAX_TOKENS) throw source.malformed();
     position += token.text.length;
     position += matchAt(SEPARATORS, text, position).length;
+
     const compact = token.text.replace(/\s+/, '');
     used += compact.length + 1;
     if (used > capacity) throw source.malformed();
@@ -117,6 +119,7 @@ export function readClock(text: string, source: Source, twoPartsAreMinutes = fal
   const [, first, middle, last, rest = ''] = match;
   const clock = { hour: Number(first), minute: source.integer(middle), second: source.integer(last), microsecond: 0 };
   if (rest !== '') clock.microsecond = source.microseconds(rest);
+
   if (last === undefined && (rest !== '' || twoPartsAreMinutes)) {
     clock.second = clock.minute;
     clock.minute = clock.hour;
@@ -135,10 +138,12 @@ export function readOffset(text: string, source: Source): number {
     minutes = hours % 100;
     hours = Math.trunc(hours / 100);
   }
+
   if (hours < 0 || hours > 15 || minutes < 0 || minutes > 59 || seconds < 0 || seconds > 59) {
     throw source.offsetOverflow();
   }
   if (match[0] !== text) throw source.malformed();
+
   const size = hours * 3600 + minutes * 60 + seconds;
   return text.startsWith('-') ? 0 - size : size;
 }

@@ -1,4 +1,4 @@
-/** `date_trunc`. Each function resolves the unit and returns what truncates to it. */
+/** `date_trunc`. Each exported function resolves a unit, and returns a function that truncates to it. */
 import { exactSum } from '../integer-arithmetic.ts';
 import type { Int8 } from '../value.ts';
 import { calendarFromDays, daysFromCalendar, floorModulo, mondayOnOrBefore, quotient } from './calendar.ts';
@@ -35,6 +35,7 @@ export function timestampTruncation(text: string, typeName: string): (timestamp:
   const word = foldUnit(text);
   const unit = findUnit(word);
   if (unit === undefined) throw unitError(word, 'recognized', typeName);
+
   const micros = MICROS_IN[unit];
   if (micros !== undefined) {
     // Within a day the offset stays, so that the two runs of a repeated hour stay apart.
@@ -43,6 +44,7 @@ export function timestampTruncation(text: string, typeName: string): (timestamp:
         ? checkTimestamp(exactSum(timestamp, -(timeOfDay(localTimeOf(timestamp, zone)) % micros)))
         : timestamp;
   }
+
   const firstDay = firstDayOf(unit);
   if (!firstDay) throw unitError(word, 'supported', typeName);
   return (timestamp, zone) =>
@@ -55,6 +57,7 @@ export function intervalTruncation(text: string): (interval: Interval) => Interv
   const word = foldUnit(text);
   const unit = findUnit(word);
   if (unit === undefined) throw unitError(word, 'recognized', 'interval');
+
   const micros = MICROS_IN[unit];
   const months = monthsIn(unit);
   if (micros === undefined && months === undefined && unit !== 'day') {
@@ -65,6 +68,7 @@ export function intervalTruncation(text: string): (interval: Interval) => Interv
       unit === 'week' ? 'Months usually have fractional weeks.' : undefined,
     );
   }
+
   return (interval) => {
     if (interval.infinitySign !== 0) return interval;
     if (months !== undefined) return new Interval(quotient(interval.months, months) * months, 0, 0);

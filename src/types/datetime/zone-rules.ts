@@ -4,6 +4,7 @@ import { calendarFromDays } from './calendar.ts';
 import { SECONDS_PER_DAY } from './microseconds.ts';
 import type { Period, Transition, ZoneRule } from './posix-zone.ts';
 
+/** The time between two transitions. */
 interface Stretch {
   readonly start: number;
   readonly end: number;
@@ -52,7 +53,7 @@ export class Zone {
     return local - after >= end ? after : period.offset;
   }
 
-  /** What an abbreviation last meant by an instant, or else what it first meant afterwards. */
+  /** The last meaning that an abbreviation had up to an instant, or else the first that it had afterwards. */
   meaningAt(abbreviation: string, instant: number): Period | undefined {
     const matches = (period: Period): boolean => period.abbreviation === abbreviation;
     const last = this.transitions.at(-1);
@@ -84,10 +85,12 @@ export class Zone {
     const { year } = calendarFromDays(Math.floor(instant / SECONDS_PER_DAY));
     let around = this.ruledYears.get(year);
     if (around) return around;
+
     around = [year - 2, year - 1, year, year + 1, year + 2].flatMap((each) => this.rule.transitionsIn(each));
     around.sort((a, b) => a.at - b.at);
     const last = this.transitions.at(-1);
     if (last) around = [last, ...around.filter(({ at }) => at > last.at)];
+
     if (this.ruledYears.size >= 200) this.ruledYears.clear();
     this.ruledYears.set(year, around);
     return around;

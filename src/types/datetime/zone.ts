@@ -25,6 +25,7 @@ export function findZone(name: string): Zone | undefined {
   if (name === 'UTC') return UTC;
   let zone = zonesBySpelling.get(name);
   if (zone || name.length > MAX_NAME_LENGTH) return zone;
+
   const upperCase = name.replace(/[a-z]+/g, (letters) => letters.toUpperCase());
   zone = namedZone(upperCase.replace(/^:/, ''));
   if (!zone) {
@@ -32,6 +33,7 @@ export function findZone(name: string): Zone | undefined {
     if (!rule) return undefined;
     zone = new Zone(upperCase, rule);
   }
+
   if (zonesBySpelling.size >= MAX_CACHED_ZONES) zonesBySpelling.clear();
   zonesBySpelling.set(name, zone);
   return zone;
@@ -63,9 +65,13 @@ function invalidSetting(text: string, detail: string): SqlError {
   return new SqlError('invalid_parameter_value', `invalid value for parameter "TimeZone": "${text}"`, { detail });
 }
 
-/** Turns what SET TimeZone accepts into what SHOW prints. It throws where PostgreSQL has more to say than "invalid". */
+/**
+ * Turns a value of SET TimeZone into the name that SHOW prints. An invalid value gives undefined, or throws where
+ * PostgreSQL's error has more detail.
+ */
 export function canonicalZoneName(text: string): string | undefined {
   if (text === 'UTC') return text;
+
   const literal = /^interval\s*'([^']*)'$/i.exec(text)?.[1];
   let offset: number | undefined;
   if (literal !== undefined) {
@@ -81,6 +87,7 @@ export function canonicalZoneName(text: string): string | undefined {
     if (name === undefined) throw invalidSetting(text, 'UTC timezone offset is out of range.');
     return name;
   }
+
   const zone = findZone(text);
   if (zone && zone.periodAt(0).offset % 60 !== 0) {
     throw new SqlError('invalid_parameter_value', `time zone "${text}" appears to use leap seconds`, {
@@ -103,7 +110,7 @@ export function shift(timestamp: Int8, seconds: number): Int8 {
   return seconds === 0 ? timestamp : exactSum(timestamp, seconds * MICROS_PER_SECOND);
 }
 
-/** What the zone's clocks show at a finite instant. Not checked against the range. */
+/** The local time in a zone at a finite instant. Its range is not checked. */
 export function localTimeOf(instant: Int8, zone: Zone): Int8 {
   return shift(instant, zone.fixedOffset ?? periodOf(instant, zone).offset);
 }

@@ -1,3 +1,4 @@
+/** Boxes: their measures, how they relate, and their distances from points and segments. */
 import { multiplyFloats, subtractFloats } from '../float-arithmetic.ts';
 import { type Approach, closest, segmentsMeet, segmentToPoint, segmentToSegment } from './lines.ts';
 import { midpoint } from './points.ts';
@@ -19,7 +20,7 @@ export function boxCenter({ high, low }: Box): Point {
   return midpoint(high, low);
 }
 
-/** Clockwise from the lower left. */
+/** The corners, clockwise from the lower left. */
 export function boxCorners({ high, low }: Box): [Point, Point, Point, Point] {
   return [low, { x: low.x, y: high.y }, high, { x: high.x, y: low.y }];
 }
@@ -46,7 +47,7 @@ export function boxContainsBox(outer: Box, inner: Box): boolean {
   );
 }
 
-/** Without tolerance, unlike most tests. */
+/** Unlike most geometric tests, this one has no tolerance. */
 export function boxContainsPoint({ high, low }: Box, { x, y }: Point): boolean {
   return high.x >= x && low.x <= x && high.y >= y && low.y <= y;
 }

@@ -25,7 +25,8 @@ export function lineThrough([start, end]: Segment): Line {
 }
 
 export function lineSlope({ a, b }: Line): number {
-  return isZero(a) ? 0 : isZero(b) ? Infinity : divideFloats(a, -b);
+  if (isZero(a)) return 0;
+  return isZero(b) ? Infinity : divideFloats(a, -b);
 }
 
 export function lineContains({ a, b, c }: Line, { x, y }: Point): boolean {
@@ -83,9 +84,13 @@ export function segmentsMeet(first: Segment, second: Segment): Point | null {
   return point && segmentContains(second, point) ? point : null;
 }
 
+function perpendicularLineSlope({ a, b }: Line): number {
+  if (isZero(a)) return Infinity;
+  return isZero(b) ? 0 : divideFloats(b, a);
+}
+
 export function lineToPoint(line: Line, target: Point): Approach {
-  const across = isZero(line.a) ? Infinity : isZero(line.b) ? 0 : divideFloats(line.b, line.a);
-  const point = linesMeet(lineWithSlope(target, across), line);
+  const point = linesMeet(lineWithSlope(target, perpendicularLineSlope(line)), line);
   return point ? { point, distance: distance(point, target) } : { point: target, distance: Number.NaN };
 }
 

@@ -58,20 +58,23 @@ function axisCrossing(from: Point, to: Point): number | undefined {
     if (isZero(to.x)) return undefined;
     const isRight = isGreater(to.x, 0);
     if (isZero(from.y)) return (isRight ? isGreater : isLess)(from.x, 0) ? 0 : undefined;
-    return isRight ? (isLess(from.y, 0) ? 1 : -1) : 0;
+    if (!isRight) return 0;
+    return isLess(from.y, 0) ? 1 : -1;
   }
+
   const direction = isGreater(to.y, 0) ? 1 : -1;
   if (isZero(from.y)) return isLess(from.x, 0) ? 0 : direction;
   if (isGreater(from.y * direction, 0)) return 0;
   if (isAtLeast(to.x, 0) && isGreater(from.x, 0)) return 2 * direction;
   if (isLess(to.x, 0) && isAtMost(from.x, 0)) return 0;
+
   const step = subtractPoints(to, from);
   const side = sumOfProducts(step.x, to.y, -step.y, to.x);
   if (isZero(side)) return undefined;
   return isGreater(side * direction, 0) ? 0 : 2 * direction;
 }
 
-/** By the winding number. The boundary is inside. */
+/** Tests by the winding number whether a polygon encloses a point. The boundary counts as inside. */
 export function encloses(polygon: Path, point: Point): boolean {
   let winding = 0;
   for (const [from, to] of edgesFromStart(polygon)) {
@@ -106,7 +109,8 @@ function enclosesSegment(polygon: Path, sides: readonly Segment[], segment: Segm
     const enclosesPiece = (from: Point, to: Point): boolean => enclosesSegment(polygon, sides, [from, to], i + 1);
     const touches = segmentContains(side, a);
     if (touches !== segmentContains(side, b)) {
-      const [near, far] = touches ? [a, b] : [b, a];
+      const near = touches ? a : b;
+      const far = touches ? b : a;
       const shared = side.findIndex((end) => samePoint(near, end));
       const exit = side.find((end, j) => j !== shared && segmentContains([near, far], end));
       if (exit && !enclosesPiece(far, exit)) return false;

@@ -31,7 +31,10 @@ export function sind(degrees: number): number {
   const turn = degrees % 360;
   const size = turn < 0 ? -turn : turn;
   const half = size > 180 ? 360 - size : size;
-  return (turn < 0 !== size > 180 ? -1 : 1) * acuteSine(half > 90 ? 180 - half : half);
+  const isNegativeTurn = turn < 0;
+  const isSecondHalf = size > 180;
+  const sign = isNegativeTurn !== isSecondHalf ? -1 : 1;
+  return sign * acuteSine(half > 90 ? 180 - half : half);
 }
 
 export function cosd(degrees: number): number {

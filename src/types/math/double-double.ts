@@ -1,4 +1,6 @@
 /** Arithmetic on the unevaluated sum of two doubles, which carries about 32 digits. Operands must be finite. */
+import { present } from '../../runtime/sql-error.ts';
+
 export class DoubleDouble {
   constructor(
     readonly high: number,
@@ -46,7 +48,7 @@ function upperHalf(value: number): number {
   return spread - (spread - value);
 }
 
-/** What rounding took from a product, by Dekker's splitting. */
+/** The rounding error of a product, by Dekker's splitting. */
 function productError(a: number, b: number, product: number): number {
   const upperA = upperHalf(a);
   const upperB = upperHalf(b);
@@ -61,9 +63,9 @@ const inverseFactorials = [WIDE_ONE];
 /** The sum of `x`^i / (`first` + i × `step`)! for i below `count`, the shape of the Taylor series in use here. */
 export function factorialSeries(x: DoubleDouble, first: number, step: number, count: number): DoubleDouble {
   for (let n = inverseFactorials.length; n < first + count * step; n++) {
-    inverseFactorials.push((inverseFactorials[n - 1] ?? WIDE_ONE).over(wide(n)));
+    inverseFactorials.push(present(inverseFactorials[n - 1]).over(wide(n)));
   }
   let sum = wide(0);
-  for (let i = count - 1; i >= 0; i--) sum = sum.times(x).plus(inverseFactorials[first + i * step] ?? WIDE_ONE);
+  for (let i = count - 1; i >= 0; i--) sum = sum.times(x).plus(present(inverseFactorials[first + i * step]));
   return sum;
 }

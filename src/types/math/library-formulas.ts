@@ -2,6 +2,7 @@
  * Functions that the GNU C library does not round correctly. Its formulas are followed step by step, so that the last
  * digit is the one that PostgreSQL prints on Linux: there the cube root of 27 is 3.0000000000000004.
  */
+import { present } from '../../runtime/sql-error.ts';
 import { DOUBLE, decompose } from '../float-digits.ts';
 import { exp, log } from './exponential.ts';
 
@@ -19,7 +20,8 @@ const LOG10_OF_2_LOW = 3.694239077158931e-13;
 export function log10(x: number): number {
   if (!(x > 0 && x < Infinity)) return Math.log10(x);
   const { fraction, exponent } = splitBinary(x);
-  const [reduced, twos] = x < 1 ? [fraction, exponent] : [fraction * 2, exponent - 1];
+  const reduced = x < 1 ? fraction : fraction * 2;
+  const twos = x < 1 ? exponent : exponent - 1;
   return twos * LOG10_OF_2_LOW + Math.LOG10E * log(reduced) + twos * LOG10_OF_2_HIGH;
 }
 
@@ -36,7 +38,7 @@ export function cbrt(x: number): number {
   const guess = CUBE_ROOT_POLYNOMIAL.reduce((sum, coefficient) => sum * fraction + coefficient);
   const cube = guess * guess * guess;
   const root = (guess * (cube + 2 * fraction)) / (2 * cube + fraction);
-  const factor = CUBE_ROOTS_OF_POWERS_OF_2[Math.abs(exponent % 3)] ?? 1;
+  const factor = present(CUBE_ROOTS_OF_POWERS_OF_2[Math.abs(exponent % 3)]);
   return Math.sign(x) * root * (exponent < 0 ? 1 / factor : factor) * 2 ** Math.trunc(exponent / 3);
 }
 

@@ -60,9 +60,11 @@ function wideLogGamma(x: number): DoubleDouble {
     const sine = wideSine(WIDE_PI.times(wide(Math.abs(x - Math.round(x)))));
     return wideLog(WIDE_PI.over(sine.times(wide(-x)))).minus(wideLogGamma(-x));
   }
+
   let raised = wide(x);
   let product = WIDE_ONE;
   for (; raised.high < 40; raised = raised.plus(WIDE_ONE)) product = product.times(raised);
+
   let sum = raised.minus(wide(0.5)).times(wideLog(raised)).minus(raised);
   let power = WIDE_ONE.over(raised);
   for (const [numerator, denominator] of STIRLING) {
@@ -76,14 +78,14 @@ function isPole(x: number): boolean {
   return x <= 0 && Number.isInteger(x);
 }
 
-/** For a finite argument. It is infinite at the poles. */
+/** ln |Γ(x)| of a finite argument. It is infinite at the poles. */
 export function logGamma(x: number): number {
   if (isPole(x)) return Infinity;
   if (x === 1 || x === 2) return 0;
   return x > 1e290 ? x * (Math.log(x) - 1) : wideLogGamma(x).high;
 }
 
-/** For a finite argument. It is infinite at the poles. */
+/** Γ(x) of a finite argument. It is infinite at the poles. */
 export function gamma(x: number): number {
   if (isPole(x) || x > 172) return Infinity;
   return (x < 0 && Math.floor(x) % 2 !== 0 ? -1 : 1) * wideExp(wideLogGamma(x)).high;

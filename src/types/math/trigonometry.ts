@@ -19,7 +19,7 @@ function wideCosine(x: number): DoubleDouble {
   return wideSine(wide(x), 1);
 }
 
-/** Outside this range, JavaScript's answer stands. */
+/** Whether an argument is in the range that is computed here. Outside it, JavaScript's own result is used. */
 function isModerate(x: number, limit = 1e15): boolean {
   return Math.abs(x) > 1e-100 && Math.abs(x) < limit;
 }

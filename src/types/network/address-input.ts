@@ -1,4 +1,5 @@
 /** The spellings of addresses. Each reader gives undefined for text that it does not accept. */
+import { present } from '../../runtime/sql-error.ts';
 import { NetworkAddress } from './address.ts';
 
 function joinParts(parts: readonly number[], count: number, bitsEach: bigint): bigint {
@@ -19,12 +20,18 @@ export function readHost4(text: string): NetworkAddress | undefined {
   return octets && Math.floor(Number(mask) / 8) <= octets.length ? version4(octets, Number(mask)) : undefined;
 }
 
+function maskLengthOfClass(firstOctet: number): number {
+  if (firstOctet >= 240) return 32;
+  if (firstOctet >= 224) return 8;
+  if (firstOctet >= 192) return 24;
+  return firstOctet >= 128 ? 16 : 8;
+}
+
 /** The mask of the old network classes, widened to cover the octets that were given. */
 function classfulMaskLength(octets: readonly number[]): number {
-  const [first = 0] = octets;
+  const first = present(octets[0], 'first octet');
   if (first === 224 && octets.length === 1) return 4;
-  const byClass = first >= 240 ? 32 : first >= 224 ? 8 : first >= 192 ? 24 : first >= 128 ? 16 : 8;
-  return Math.max(byClass, octets.length * 8);
+  return Math.max(maskLengthOfClass(first), octets.length * 8);
 }
 
 export function readNetwork4(text: string): NetworkAddress | undefined {
@@ -42,6 +49,7 @@ function readWords(text: string, mayEndInVersion4: boolean): number[] | undefine
       words.push(Number.parseInt(group, 16));
       continue;
     }
+
     const isDotted =
       mayEndInVersion4 && i === groups.length - 1 && /^(?:(?:0|[1-9]\d*)?\.){1,3}(?:0|[1-9]\d*)$/.test(group);
     const embedded = isDotted ? version4(group.split('.').map(Number), 32) : undefined;
@@ -54,10 +62,12 @@ function readWords(text: string, mayEndInVersion4: boolean): number[] | undefine
 export function readVersion6(text: string): NetworkAddress | undefined {
   const [, address, mask = '128'] = /^([^/]+)(?:\/(0|[1-9]\d*))?$/.exec(text) ?? [];
   if (address === undefined || Number(mask) > 128) return undefined;
+
   const [before = '', after, surplus] = address.split('::', 3);
   const head = readWords(before, after === undefined);
   const tail = readWords(after ?? '', true);
   if (!head || !tail || surplus !== undefined) return undefined;
+
   const missing = 8 - head.length - tail.length;
   if (after === undefined ? missing !== 0 : missing < 1) return undefined;
   const words = [...head, ...new Array<number>(missing).fill(0), ...tail];

@@ -1,3 +1,4 @@
+/** Prints network addresses. In IPv6, the longest run of zero words becomes `::`. */
 import type { NetworkAddress } from './address.ts';
 
 interface Run {
@@ -54,8 +55,10 @@ export function abbreviateNetwork(address: NetworkAddress): string {
   const { maskLength } = address;
   const bytes = address.bytes();
   if (address.width === 32) return `${bytes.subarray(0, Math.ceil(maskLength / 8) || 1).join('.')}/${maskLength}`;
+
   const words = wordsOf(bytes, Math.max(Math.ceil(maskLength / 16), 2));
   const zeros = longestZeros(words);
-  const octets = bytes.subarray(0, maskLength > 120 ? 16 : maskLength > 112 ? 15 : 14);
+  // An embedded IPv4 address shows at least two of its octets.
+  const octets = bytes.subarray(0, Math.max(Math.ceil(maskLength / 8), 14));
   return `${zeros.length === 0 ? hexGroups(words) : compress(words, zeros, octets)}/${maskLength}`;
 }

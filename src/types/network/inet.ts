@@ -23,12 +23,14 @@ const addressOrdering: Ordering<NetworkAddress> = {
 
 function addressCodec(typeName: 'inet' | 'cidr'): Codec<NetworkAddress> {
   const isNetwork = typeName === 'cidr';
+  const readVersion4 = isNetwork ? readNetwork4 : readHost4;
   const hasStrayBits = (address: NetworkAddress): boolean => isNetwork && (address.bits & address.hostMask) !== 0n;
   const invalidPart = (part: string): SqlError =>
     new SqlError('invalid_binary_representation', `invalid ${part} in external "${typeName}" value`);
+
   return {
     parse(text) {
-      const address = text.includes(':') ? readVersion6(text) : isNetwork ? readNetwork4(text) : readHost4(text);
+      const address = text.includes(':') ? readVersion6(text) : readVersion4(text);
       if (!address) throw invalidInput(typeName, text);
       if (!hasStrayBits(address)) return address;
       throw new SqlError('invalid_text_representation', `invalid cidr value: "${text}"`, { detail: HOST_BITS_DETAIL });
@@ -40,6 +42,7 @@ function addressCodec(typeName: 'inet' | 'cidr'): Codec<NetworkAddress> {
       const width = family === VERSION_4_FAMILY ? 32 : 128;
       if (maskLength > width) throw invalidPart('bits');
       if (length !== width / 8) throw invalidPart('length');
+
       const bits = BigInt(`0x${requireExactBytes(bytes, 4 + length).toString('hex', 4)}`);
       const address = new NetworkAddress(width, bits, maskLength);
       if (!hasStrayBits(address)) return address;

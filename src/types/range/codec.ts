@@ -1,3 +1,4 @@
+/** The codecs of range and multirange types, built from the codec of their bounds. */
 import { lazy } from '../../runtime/lazy.ts';
 import { SqlError } from '../../runtime/sql-error.ts';
 import { requireBytes } from '../binary-form.ts';
@@ -17,8 +18,13 @@ const NO_UPPER = 16;
 /** The first byte of the binary form. */
 export function rangeFlags(range: Range): number {
   if (range.isEmpty) return EMPTY;
-  const lower = range.lower.value === null ? NO_LOWER : range.includesLower ? INCLUDES_LOWER : 0;
-  return lower | (range.upper.value === null ? NO_UPPER : range.includesUpper ? INCLUDES_UPPER : 0);
+
+  let flags = 0;
+  if (range.lower.value === null) flags |= NO_LOWER;
+  if (range.upper.value === null) flags |= NO_UPPER;
+  if (range.includesLower) flags |= INCLUDES_LOWER;
+  if (range.includesUpper) flags |= INCLUDES_UPPER;
+  return flags;
 }
 
 function rangeKey({ ordering }: RangeType, range: Range): string {
@@ -39,6 +45,7 @@ export function rangeCodec(typeOid: number, subtype: DataType, collation: Collat
   };
   const formatBound = ({ value }: Bound, context: ValueContext): string =>
     value === null ? '' : quoteBound(subtype.codec.format(value, context));
+
   return {
     parse(text, typmod, context) {
       const literal = splitRange(text);
@@ -47,28 +54,33 @@ export function rangeCodec(typeOid: number, subtype: DataType, collation: Collat
       const upper = literal.upper === null ? null : subtype.codec.parse(literal.upper, typmod, context);
       return type().make(lowerBound(lower, literal.includesLower), upperBound(upper, literal.includesUpper));
     },
+
     format(range, context) {
       if (range.isEmpty) return 'empty';
       const bounds = `${formatBound(range.lower, context)},${formatBound(range.upper, context)}`;
       return `${range.includesLower ? '[' : '('}${bounds}${range.includesUpper ? ']' : ')'}`;
     },
+
     decode(bytes, typmod, context) {
       const flags = requireBytes(bytes, 1).readUInt8();
       const reader = new PartReader(bytes.subarray(1), 'protocol_violation');
       const lower = flags & (EMPTY | NO_LOWER) ? null : readPart(reader, subtype, typmod, context);
       const upper = flags & (EMPTY | NO_UPPER) ? null : readPart(reader, subtype, typmod, context);
       reader.finish();
+
       if (flags & EMPTY) return Range.EMPTY;
       return type().make(
         lowerBound(lower, (flags & INCLUDES_LOWER) !== 0),
         upperBound(upper, (flags & INCLUDES_UPPER) !== 0),
       );
     },
+
     encode(range, context) {
       const writer = new PartWriter();
       for (const { value } of [range.lower, range.upper]) if (value !== null) writer.part(subtype, value, context);
       return Buffer.concat([Uint8Array.of(rangeFlags(range)), writer.finish()]);
     },
+
     ordering: () => ordering,
     dependsOnContext: subtype.codec.dependsOnContext ?? false,
   };
@@ -81,6 +93,7 @@ export function multirangeCodec(range: DataType): Codec<Multirange> {
     compare: (a, b) => compareMultiranges(type(), a, b),
     hashKey: ({ ranges }) => ranges.map((each) => rangeKey(type(), each)).join(''),
   };
+
   return {
     parse: (text, typmod, context) =>
       makeMultirange(

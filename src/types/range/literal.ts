@@ -40,7 +40,7 @@ class Cursor {
     return isEmpty;
   }
 
-  /** Reads up to a delimiter outside quotes. Nothing at all is null, where `""` is the empty string. */
+  /** Reads up to a delimiter outside quotes. An omitted bound gives null, whereas `""` gives the empty string. */
   takeBound(delimiters: string): string | null {
     const start = this.position;
     const bound = new TextBuilder();
@@ -55,17 +55,19 @@ class Cursor {
   }
 }
 
-/** Undefined for the empty range. */
+/** Splits a range literal into its bounds. Returns undefined for the empty range. */
 export function splitRange(text: string): RangeLiteral | undefined {
   const cursor = new Cursor(text, 'range');
   if (cursor.takeEmpty()) {
     if (cursor.peek() !== '') throw cursor.malformed('Junk after "empty" key word.');
     return undefined;
   }
+
   if (cursor.peek() !== '[' && cursor.peek() !== '(') throw cursor.malformed('Missing left parenthesis or bracket.');
   const includesLower = cursor.take() === '[';
   const lower = cursor.takeBound(',)]');
   if (cursor.take() !== ',') throw cursor.malformed('Missing comma after lower bound.');
+
   const upper = cursor.takeBound(',)]');
   const closing = cursor.take();
   if (closing === ',') throw cursor.malformed('Too many commas.');
@@ -78,6 +80,7 @@ export function* splitMultirange(text: string): Generator<string> {
   const cursor = new Cursor(text, 'multirange');
   if (cursor.peek() !== '{') throw cursor.malformed('Missing left brace.');
   cursor.take();
+
   let delimiter = cursor.peek() === '}' ? cursor.take() : ',';
   while (delimiter === ',') {
     if (!cursor.takeEmpty()) {
@@ -89,6 +92,7 @@ export function* splitMultirange(text: string): Generator<string> {
     cursor.peek();
     delimiter = cursor.take();
   }
+
   if (delimiter !== '}') throw cursor.malformed('Expected comma or end of multirange.');
   if (cursor.peek() !== '') throw cursor.malformed('Junk after closing right brace.');
 }

@@ -1,8 +1,9 @@
+/** Multiranges, and the operations on them. */
 import { present } from '../../runtime/sql-error.ts';
 import type { Datum } from '../value.ts';
 import { Range, type RangeType } from './range.ts';
 
-/** Its ranges are in order, and are neither empty nor touching. */
+/** A multirange's ranges are in order, none is empty, and no two touch. */
 export class Multirange {
   constructor(readonly ranges: readonly Range[]) {}
 
@@ -10,7 +11,7 @@ export class Multirange {
     return new Multirange(range.isEmpty ? [] : [range]);
   }
 
-  /** The smallest range that holds it. */
+  /** The smallest range that holds the whole multirange. */
   get hull(): Range {
     const [first] = this.ranges;
     return first ? new Range(first.lower, present(this.ranges.at(-1)).upper) : Range.EMPTY;
@@ -50,10 +51,8 @@ function search({ ranges }: Multirange, isPassed: (range: Range) => boolean): nu
 
 function overlapping(type: RangeType, multirange: Multirange, range: Range): readonly Range[] {
   const start = search(multirange, (each) => type.isBefore(each, range));
-  return multirange.ranges.slice(
-    start,
-    search(multirange, (each) => !type.isBefore(range, each)),
-  );
+  const end = search(multirange, (each) => !type.isBefore(range, each));
+  return multirange.ranges.slice(start, end);
 }
 
 export function multirangeContainsValue(type: RangeType, multirange: Multirange, value: Datum): boolean {

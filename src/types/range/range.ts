@@ -78,13 +78,16 @@ export class RangeType {
     return range.isEmpty || !this.successor ? range : this.between(this.canonical(lower), this.canonical(upper));
   }
 
-  /** For bounds that are canonical already. */
+  /** Like `make`, for bounds that are already canonical. Bounds in the wrong order give the empty range. */
   between(lower: Bound, upper: Bound): Range {
     return this.compareBounds(lower, upper) < 0 ? new Range(lower, upper) : Range.EMPTY;
   }
 
   compareBounds(a: Bound, b: Bound): number {
-    if (a.value === null) return b.value === null && a.isAfter === b.isAfter ? 0 : a.isAfter ? 1 : -1;
+    if (a.value === null) {
+      if (b.value === null && a.isAfter === b.isAfter) return 0;
+      return a.isAfter ? 1 : -1;
+    }
     if (b.value === null) return b.isAfter ? -1 : 1;
     return this.ordering.compare(a.value, b.value) || Number(a.isAfter) - Number(b.isAfter);
   }
@@ -153,7 +156,7 @@ export class RangeType {
     throw new SqlError('data_exception', 'result of range difference would not be contiguous');
   }
 
-  /** In a discrete type, after one value is before the next. */
+  /** In a discrete type, the place after one value is the place before the next, so `(1,3]` becomes `[2,4)`. */
   private canonical(bound: Bound): Bound {
     const next = bound.value !== null && bound.isAfter ? this.successor?.(bound.value as Int8) : undefined;
     return next === undefined ? bound : { value: next, isAfter: false };

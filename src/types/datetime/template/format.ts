@@ -29,7 +29,7 @@ interface Subject {
   readonly date: CalendarDate;
   readonly days: number;
   readonly clock: Clock;
-  /** Undefined for an interval. */
+  /** The zone's period at the timestamp. It is undefined for an interval. */
   readonly period: Period | undefined;
 }
 
@@ -205,7 +205,8 @@ function formatField(field: Field, subject: Subject): string {
 
 function ordinalSuffix({ pattern, ordinal }: Field, text: string): string {
   if (ordinal === undefined || !/\d$/.test(text) || ZONE_PATTERN.test(pattern)) return '';
-  const suffix = (text.at(-2) === '1' ? undefined : ['th', 'st', 'nd', 'rd'][Number(text.at(-1))]) ?? 'th';
+  const isTeen = text.at(-2) === '1';
+  const suffix = isTeen ? 'th' : (['th', 'st', 'nd', 'rd'][Number(text.at(-1))] ?? 'th');
   return ordinal === 'TH' ? suffix.toUpperCase() : suffix;
 }
 

@@ -45,7 +45,7 @@ function resolveTime({ numbers, hasTwelveHourClock }: Scanner): Clock {
   };
 }
 
-/** Without a year or a century it is 1 BC. */
+/** Without a year or a century, the year is 1 BC. */
 function resolveYear({ numbers, yearDigits }: Scanner): number {
   const sign = numbers.bc ? -1 : 1;
   const century = sign * numbers.century;
@@ -74,21 +74,28 @@ function resolveDays(scanner: Scanner, source: Source): number {
   let date = { year: resolveYear(scanner), month: 1, day: 1 };
   let { dayOfYear } = numbers;
   if (!fitsInt4(date.year)) throw source.fieldOverflow();
+
   if (numbers.julianDay !== 0) date = calendarFromDays(numbers.julianDay - JULIAN_DAY_OF_2000);
   if (numbers.weekOfYear !== 0 && isIso) {
-    const sinceMonday = numbers.weekday > 1 ? numbers.weekday - 2 : numbers.weekday && 6;
+    // The weekday counts from Sunday as 1. Without one, the week's Monday is meant.
+    let sinceMonday = 0;
+    if (numbers.weekday > 1) sinceMonday = numbers.weekday - 2;
+    else if (numbers.weekday !== 0) sinceMonday = 6;
     date = calendarFromDays(isoYearStart(date.year) + (numbers.weekOfYear - 1) * 7 + sinceMonday);
   } else if (numbers.weekOfYear !== 0) {
     dayOfYear = (numbers.weekOfYear - 1) * 7 + 1;
     if (!fitsInt4(dayOfYear)) throw source.fieldOverflow();
   }
-  date.day = (numbers.weekOfMonth === 0 ? numbers.day : (numbers.weekOfMonth - 1) * 7 + 1) || date.day;
+
+  const day = numbers.weekOfMonth === 0 ? numbers.day : (numbers.weekOfMonth - 1) * 7 + 1;
+  date.day = day || date.day;
   date.month = numbers.month || date.month;
   if (dayOfYear !== 0 && (date.month <= 1 || date.day <= 1)) {
     if (date.year === 0 && !numbers.bc) throw templateError('cannot calculate day of year without year information');
     if (isIso) date = calendarFromDays(isoYearStart(date.year) + dayOfYear - 1);
     else applyDayOfYear(date, dayOfYear);
   }
+
   const hasYear = numbers.year !== 0 || numbers.century !== 0 || numbers.julianDay !== 0;
   const lastDay = hasYear ? daysInMonth(date.year, date.month) : 31;
   if (date.month < 1 || date.month > 12 || date.day < 1 || date.day > lastDay) throw source.fieldOverflow();
@@ -114,6 +121,7 @@ function read(text: string, template: Template, isStandard: boolean, context: Va
   if (!isValidClock(clock) || clock.hour > 23 || clock.second > 59 || clock.microsecond >= MICROS_PER_SECOND) {
     throw source.fieldOverflow();
   }
+
   const time = joinClock(clock);
   const offset = resolveOffset(scanner, days * SECONDS_PER_DAY + wholeUnits(time, MICROS_PER_SECOND), source);
   return { source, days, time, offset, precision: scanner.precision };
@@ -165,6 +173,7 @@ export function parseByStandardTemplate(text: string, templateText: string, cont
   const hasDate = hasPattern(template, DATE_PATTERN);
   const hasZone = hasPattern(template, ZONE_PATTERN);
   const offset = reading.offset ?? 0;
+
   if (!hasPattern(template, TIME_PATTERN)) {
     if (!hasDate) throw templateError('datetime format is not dated and not timed');
     if (hasZone) throw templateError('datetime format is zoned but not timed');

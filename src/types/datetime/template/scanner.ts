@@ -71,6 +71,7 @@ const PLAIN_SLOTS: Readonly<Partial<Record<Pattern, readonly [Slot | undefined, 
 const GREGORIAN = /^(?:D+|MM|MON|MONTH|RM|WW?|Y.*)$/;
 const STARTS_WITHOUT_DIGIT = /^(?:[ABP].*|DAY|DY|FX|MON|MONTH|OF|RM|TZH?)$/;
 const INTEGER = /[ \t-\r]*[+-]?\d+/y;
+const FIXED_WIDTH_HINT = 'If your source string is not fixed-width, try using the "FM" modifier.';
 
 function integerAt(text: string, position: number): string {
   INTEGER.lastIndex = position;
@@ -114,6 +115,7 @@ export class Scanner {
         if (this.isStandard) throw templateError('input string is too short for datetime format');
         break;
       }
+
       this.partIndex = index;
       if (part.kind === 'field' ? part.pattern !== 'FX' : index === 0) this.skipSpaces();
       if (part.kind !== 'field') {
@@ -185,14 +187,17 @@ export class Scanner {
     const invalid = `invalid value "${window}" for "${field.spelling}"`;
     const isFixed = this.hasFixedWidth(field);
     const digits = isFixed ? integerAt(window, 0) : integerAt(this.text, start);
-    if (isFixed && (window.length < width || (digits !== '' && digits.length < width))) {
-      const isShort = window.length < width;
-      throw templateError(
-        isShort ? `source string too short for "${field.spelling}" formatting field` : invalid,
-        `Field requires ${width} characters, but only ${isShort ? `${window.length} remain` : `${digits.length} could be parsed`}.`,
-        'If your source string is not fixed-width, try using the "FM" modifier.',
-      );
+
+    if (isFixed && window.length < width) {
+      const message = `source string too short for "${field.spelling}" formatting field`;
+      const detail = `Field requires ${width} characters, but only ${window.length} remain.`;
+      throw templateError(message, detail, FIXED_WIDTH_HINT);
     }
+    if (isFixed && digits !== '' && digits.length < width) {
+      const detail = `Field requires ${width} characters, but only ${digits.length} could be parsed.`;
+      throw templateError(invalid, detail, FIXED_WIDTH_HINT);
+    }
+
     this.position = (isFixed ? afterSpaces : start) + digits.length;
     if (this.position === start) throw templateError(invalid, 'Value must be an integer.');
     if (!fitsInt4(Number(digits))) {
@@ -200,6 +205,7 @@ export class Scanner {
         detail: `Value must be in the range ${INT4_MIN} to ${INT4_MAX}.`,
       });
     }
+
     if (slot) this.store(field, slot, Number(digits));
     const length = this.position - start;
     this.skipOrdinal(field);
@@ -250,6 +256,7 @@ export class Scanner {
     const year = Number(match[1]) * 1000 + Number(match[2]);
     if (!fitsInt4(year))
       throw new SqlError('datetime_field_overflow', 'value for "Y,YYY" in source string is out of range');
+
     this.store(field, 'year', year);
     this.yearDigits = 4;
     this.position += match[0].length;
@@ -277,6 +284,7 @@ export class Scanner {
     const isNegative = hasSign ? next === '-' : this.surplus > 0 && this.text[this.position - 1] === '-';
     this.offsetSign = isNegative ? -1 : 1;
     if (hasSign) this.position++;
+
     this.readNumber(field, 'offsetHours', 2);
     if (field.pattern === 'TZH' || this.next !== ':') return;
     this.position++;
@@ -294,6 +302,7 @@ export class Scanner {
       if (pattern === 'TZM') this.offsetSign ||= 1;
       return;
     }
+
     switch (pattern) {
       case 'FX':
         this.isFixed = true;

@@ -20,7 +20,7 @@ export type Pattern = (typeof PATTERNS)[number];
 export interface Field {
   readonly kind: 'field';
   readonly pattern: Pattern;
-  /** As written, which decides the letter case of the output. */
+  /** The pattern as it was written, which decides the letter case of the output. */
   readonly spelling: string;
   /** `FM` drops padding. So does `TM` for names, which are always English here. */
   readonly prefix: 'FM' | 'TM' | undefined;
