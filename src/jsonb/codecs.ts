@@ -17,11 +17,12 @@ function versionedText<T>(name: string, parse: (text: string) => T, format: (val
     format,
     decode(bytes, _typmod, context) {
       const version = requireBytes(bytes, 1)[0];
-      if (version !== 1)
+      if (version !== 1) {
         throw new SqlError(
           'internal_error',
           `unsupported ${name} version number${name === 'jsonb' ? '' : ':'} ${version}`,
         );
+      }
       return parse(decodeBinaryText(bytes.subarray(1), context));
     },
     encode: (value, context) => encodeBinaryText(`\x01${format(value)}`, context),

@@ -22,7 +22,9 @@ function compareStrings(a: Uint8Array, aAt: number, b: Uint8Array, bAt: number):
   const bEnd = stringEnd(b, bAt);
   let i = textStart(a, aAt);
   let j = textStart(b, bAt);
-  for (; i < aEnd && j < bEnd; i++, j++) if (a[i] !== b[j]) return a[i]! < b[j]! ? -1 : 1;
+  for (; i < aEnd && j < bEnd; i++, j++) {
+    if (a[i] !== b[j]) return a[i]! < b[j]! ? -1 : 1;
+  }
   if (i < aEnd) return 1;
   return j < bEnd ? -1 : 0;
 }
@@ -37,7 +39,9 @@ export function equalsScalar(bytes: Uint8Array, at: number, scalar: Uint8Array, 
   // Equal numbers differ only by zeros at the end, so most unequal ones show in the text that both have.
   const longer = Math.max(tag, bytes[at]!);
   const commonLength = longer === Tag.LongNumber ? 0 : Math.min(tag, bytes[at]!) - Tag.Number;
-  for (let i = commonLength; i > 0; i--) if (bytes[at + i] !== scalar[scalarAt + i]) return false;
+  for (let i = commonLength; i > 0; i--) {
+    if (bytes[at + i] !== scalar[scalarAt + i]) return false;
+  }
   return compareNumbers(bytes, at, scalar, scalarAt) === 0;
 }
 

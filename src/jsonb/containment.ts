@@ -88,8 +88,9 @@ function hasMembers(bytes: Uint8Array, at: number, pattern: Uint8Array, wanted: 
     const { key, valueAt, members } = wanted[i]!;
     const value = key.findIn(bytes, at);
     if (value === MISSING) return false;
-    if (!(members ? hasMembers(bytes, value, pattern, members) : containsAt(bytes, value, pattern, valueAt)))
+    if (!(members ? hasMembers(bytes, value, pattern, members) : containsAt(bytes, value, pattern, valueAt))) {
       return false;
+    }
   }
   return true;
 }
@@ -106,7 +107,9 @@ export function containmentTest(): (document: Uint8Array, pattern: Uint8Array) =
       last = pattern;
       repeats = 0;
       prepared = undefined;
-    } else if (!prepared && ++repeats === REPEATS_TO_PREPARE) prepared = prepareContainment(pattern);
+    } else if (!prepared && ++repeats === REPEATS_TO_PREPARE) {
+      prepared = prepareContainment(pattern);
+    }
     return prepared ? prepared(document) : contains(document, pattern);
   };
 }

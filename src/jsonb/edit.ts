@@ -24,8 +24,13 @@ export function copyChildren(
   from = 0,
   to = childCount(bytes, at),
 ): void {
-  if (isObject(bytes, at)) for (let i = from; i < to; i++) writer.copyMember(bytes, childAt(bytes, at, i));
-  else for (let i = from; i < to; i++) writer.element().copy(bytes, childAt(bytes, at, i));
+  if (isObject(bytes, at)) {
+    for (let i = from; i < to; i++) writer.copyMember(bytes, childAt(bytes, at, i));
+  } else {
+    for (let i = from; i < to; i++) {
+      writer.element().copy(bytes, childAt(bytes, at, i));
+    }
+  }
 }
 
 /** The `||` operator. Two objects merge; otherwise whatever is not an array counts as an array of one. */
@@ -33,8 +38,9 @@ export function concatenate(a: Uint8Array, b: Uint8Array): Uint8Array {
   const merges = isObject(a, 0) && isObject(b, 0);
   return buildJsonb((writer) => {
     writer.begin(merges ? Tag.Object : Tag.Array);
-    if (merges) mergeMembers(writer, a, b);
-    else {
+    if (merges) {
+      mergeMembers(writer, a, b);
+    } else {
       for (const part of [a, b]) {
         if (isArray(part, 0)) copyChildren(writer, part, 0);
         else writer.element().embed(part);
@@ -65,8 +71,9 @@ function withoutChildren(document: Uint8Array, isRemoved: (childOffset: number) 
   return buildJsonb((writer) => {
     writer.begin(isObject(document, 0) ? Tag.Object : Tag.Array);
     const count = childCount(document, 0);
-    for (let i = 0; i < count; i++)
+    for (let i = 0; i < count; i++) {
       if (!isRemoved(childAt(document, 0, i))) copyChildren(writer, document, 0, i, i + 1);
+    }
     writer.end();
   });
 }

@@ -200,9 +200,11 @@ export function hasUniqueKeys(json: string): boolean {
   const openObjects: Set<string>[] = [];
   let unique = true;
   visitTokens(json, (token, isKey) => {
-    if (token === '{') openObjects.push(new Set());
-    else if (token === '}') openObjects.pop();
-    else if (isKey) {
+    if (token === '{') {
+      openObjects.push(new Set());
+    } else if (token === '}') {
+      openObjects.pop();
+    } else if (isKey) {
       const key = decodeString(token, 0, token.length);
       const keys = present(openObjects.at(-1), 'open object');
       if (keys.has(key)) unique = false;

@@ -73,8 +73,14 @@ function compareDecimals(a: Uint8Array, aAt: number, b: Uint8Array, bAt: number)
   const extraDigits = integerEnd(a, i, aEnd) - i - (integerEnd(b, j, bEnd) - j);
   if (extraDigits !== 0) return extraDigits > 0 ? sign : -sign;
 
-  for (; i < aEnd && j < bEnd; i++, j++) if (a[i] !== b[j]) return a[i]! > b[j]! ? sign : -sign;
-  for (; i < aEnd; i++) if (a[i]! > Char.Zero) return sign;
-  for (; j < bEnd; j++) if (b[j]! > Char.Zero) return -sign;
+  for (; i < aEnd && j < bEnd; i++, j++) {
+    if (a[i] !== b[j]) return a[i]! > b[j]! ? sign : -sign;
+  }
+  for (; i < aEnd; i++) {
+    if (a[i]! > Char.Zero) return sign;
+  }
+  for (; j < bEnd; j++) {
+    if (b[j]! > Char.Zero) return -sign;
+  }
   return 0;
 }

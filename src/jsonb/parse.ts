@@ -100,7 +100,9 @@ function readKeyword(writer: JsonbWriter, input: Uint8Array, at: number): number
     tag = Tag.False;
   }
 
-  for (let i = 0; i < word.length; i++) if (input[at + i] !== word.charCodeAt(i)) return BAD;
+  for (let i = 0; i < word.length; i++) {
+    if (input[at + i] !== word.charCodeAt(i)) return BAD;
+  }
   writer.appendByte(tag);
   return at + word.length;
 }
@@ -137,7 +139,9 @@ function readNumber(writer: JsonbWriter, input: Uint8Array, start: number): numb
 }
 
 function isZero(input: Uint8Array, start: number, end: number): boolean {
-  for (let at = start; at < end; at++) if (input[at]! > Char.Zero) return false;
+  for (let at = start; at < end; at++) {
+    if (input[at]! > Char.Zero) return false;
+  }
   return true;
 }
 

@@ -39,10 +39,13 @@ class PathEditor {
 
   rewrite(at: number, level: number): void {
     const step = this.step(level);
-    if (isObject(this.bytes, at)) this.rewriteObject(at, level, step);
-    else if (isArray(this.bytes, at)) this.rewriteArray(at, level, step);
-    else if (this.edit !== 'assign') this.writer.copy(this.bytes, at);
-    else {
+    if (isObject(this.bytes, at)) {
+      this.rewriteObject(at, level, step);
+    } else if (isArray(this.bytes, at)) {
+      this.rewriteArray(at, level, step);
+    } else if (this.edit !== 'assign') {
+      this.writer.copy(this.bytes, at);
+    } else {
       throw new SqlError('invalid_parameter_value', 'cannot replace existing key', {
         detail: 'The path assumes key is a composite object, but it is a scalar value.',
       });
@@ -116,8 +119,9 @@ class PathEditor {
   private position(step: string, level: number, count: number): number {
     const index = pathIndex(step);
     const subject = `path element at position ${level + 1}`;
-    if (index === undefined)
+    if (index === undefined) {
       throw new SqlError('invalid_text_representation', `${subject} is not an integer: "${step}"`);
+    }
     if (index < -count && this.edit === 'assign') {
       throw new SqlError('invalid_parameter_value', `${subject} is out of range: ${index}`);
     }
@@ -141,8 +145,9 @@ class PathEditor {
     const step = this.step(level);
     const index = pathIndex(step);
     writer.begin(index === undefined ? Tag.Object : Tag.Array);
-    if (index === undefined) writer.key(step);
-    else {
+    if (index === undefined) {
+      writer.key(step);
+    } else {
       this.pad(index);
       writer.element();
     }

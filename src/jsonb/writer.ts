@@ -197,8 +197,9 @@ export class JsonbWriter extends ByteSink {
     let to = this.length;
     for (let i = first - 1; i < last; i++, to += 1 << width) {
       const field = i < first ? count : children[i]! - start;
-      if (width === 2) writeUint32(bytes, to, field);
-      else {
+      if (width === 2) {
+        writeUint32(bytes, to, field);
+      } else {
         bytes[to] = field;
         if (width === 1) bytes[to + 1] = field >> 8;
       }

@@ -119,8 +119,9 @@ export class Automaton {
     if (next !== undefined) return next;
 
     next = this.follow(state, code, outcomes);
-    if (outcomes === '' && code < 128) state.byAscii[code] = next;
-    else {
+    if (outcomes === '' && code < 128) {
+      state.byAscii[code] = next;
+    } else {
       state.byKey ??= new Map();
       state.byKey.set(key, next);
       this.cacheSize += 4;
@@ -143,13 +144,17 @@ export class Automaton {
       budget.steps -= 20 + (node.set?.cost ?? 0);
 
       if (node.set) {
-        if (node.set.has(code)) for (const target of node.targets) reached.add(target);
+        if (node.set.has(code)) {
+          for (const target of node.targets) reached.add(target);
+        }
         continue;
       }
 
       // A node with neither a constraint nor a lookaround has no outcome, and is always open.
       const isOpen = node.constraint ? CONSTRAINTS[node.constraint](left, right) : outcomes[node.lookaround] !== '0';
-      if (isOpen) for (const target of node.targets) pending.push(target);
+      if (isOpen) {
+        for (const target of node.targets) pending.push(target);
+      }
     }
 
     const nodes = code === EDGE ? [] : [...reached].sort((a, b) => a.id - b.id);

@@ -55,7 +55,9 @@ export class CharacterSet {
   }
 
   has(code: number): boolean {
-    for (const { first, last } of this.ranges) if (code >= first && code <= last) return !this.negated;
+    for (const { first, last } of this.ranges) {
+      if (code >= first && code <= last) return !this.negated;
+    }
     for (const { members, negated } of this.classes) {
       if (members.test(String.fromCodePoint(code)) !== negated) return !this.negated;
     }

@@ -135,10 +135,13 @@ export class Dissection {
         hopeless?.add(from);
         rejected = ends.pop();
         if (rejected === undefined) return false;
-      } else if (hopeless?.has(to)) rejected = to;
-      else if ((to === end || body.refersBack) && !(yield* this.dissect(body, from, to))) rejected = to;
-      else if (to === end) return true;
-      else {
+      } else if (hopeless?.has(to)) {
+        rejected = to;
+      } else if ((to === end || body.refersBack) && !(yield* this.dissect(body, from, to))) {
+        rejected = to;
+      } else if (to === end) {
+        return true;
+      } else {
         this.unset(body);
         ends.push(to);
       }
@@ -155,7 +158,9 @@ export class Dissection {
       const scan = new Scan(part.forward(this.rules), this.subject, start, limit, wanted);
       if (!scan.run()) yield* scan.finish();
       if (wanted === 'last') return scan.last >= low ? scan.last : -1;
-      for (let position = low; position <= scan.last; position++) if (scan.has(position)) return position;
+      for (let position = low; position <= scan.last; position++) {
+        if (scan.has(position)) return position;
+      }
       if (limit === high) return -1;
     }
   }

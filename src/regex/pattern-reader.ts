@@ -188,14 +188,18 @@ export class PatternReader {
   private readBracketItem(set: CharacterSet, groupCount: number): number | undefined {
     if (this.atEnd) throw invalidRegex('brackets');
     if (this.accept('[.')) return collatingElement(this.readName('.]'));
-    if (this.accept('[=')) set.addCharacter(collatingElement(this.readName('=]')));
-    else if (this.accept('[:')) set.addClass(this.readName(':]'), false);
-    else if (this.options.flavor === 'advanced' && this.accept('\\')) {
+    if (this.accept('[=')) {
+      set.addCharacter(collatingElement(this.readName('=]')));
+    } else if (this.accept('[:')) {
+      set.addClass(this.readName(':]'), false);
+    } else if (this.options.flavor === 'advanced' && this.accept('\\')) {
       const item = this.readEscape(groupCount);
       if (item.kind === 'code') return item.code;
       if (item.kind !== 'class') throw invalidRegex('escape');
       set.addClass(item.name, item.negated);
-    } else return codeOf(this.next());
+    } else {
+      return codeOf(this.next());
+    }
     return undefined;
   }
 

@@ -191,8 +191,9 @@ class Search {
 
     for (let start = from; start <= lastStart; start++) {
       // Move on to the next position at which a match can begin.
-      if (regex.prefix !== '' && this.falseStarts < MAX_FALSE_STARTS) start = text.indexOf(regex.prefix, start);
-      else if (!regex.isAnchored) {
+      if (regex.prefix !== '' && this.falseStarts < MAX_FALSE_STARTS) {
+        start = text.indexOf(regex.prefix, start);
+      } else if (!regex.isAnchored) {
         if (this.starts === undefined) {
           this.starts = regex.scanStarts(subject, start);
           if (!this.starts.run()) yield* this.starts.finish();

@@ -9,8 +9,9 @@ function cyclicChecksum(polynomial: number): Checksum {
   const remainders = lazy(() =>
     Int32Array.from({ length: 1024 }, (_, i) => {
       let remainder = i & 0xff;
-      for (let bit = 0; bit < 8 * (1 + (i >> 8)); bit++)
+      for (let bit = 0; bit < 8 * (1 + (i >> 8)); bit++) {
         remainder = (remainder >>> 1) ^ (remainder & 1 ? polynomial : 0);
+      }
       return remainder;
     }),
   );

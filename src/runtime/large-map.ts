@@ -66,7 +66,9 @@ export class LargeMap<K, V extends NonNullable<unknown> | null> {
   }
 
   private fullMapWith(key: K): Map<K, V> | undefined {
-    for (const map of this.full ?? []) if (map.has(key)) return map;
+    for (const map of this.full ?? []) {
+      if (map.has(key)) return map;
+    }
     return undefined;
   }
 }

@@ -28,7 +28,9 @@ export class BTreeCursor {
     if (this.done) return undefined;
     const rowIds: number[] = [];
     if (!this.readFrom(this.tree.root, rowIds)) this.done = true;
-    if (this.dead) for (const [key, rowId] of this.dead) this.tree.remove(key, rowId, this.compare);
+    if (this.dead) {
+      for (const [key, rowId] of this.dead) this.tree.remove(key, rowId, this.compare);
+    }
     this.dead = undefined;
     if (this.usage) this.usage.rowsRead += rowIds.length;
     return rowIds;

@@ -116,8 +116,12 @@ class Lock {
 
   /** Whether a holder, or one of the first `place` waiters, conflicts with the request. */
   isBlocked(request: Grant, place: number): boolean {
-    for (const grant of this.held) if (grant.blocks(request)) return true;
-    for (let i = 0; i < place; i++) if (this.queue[i]?.blocks(request)) return true;
+    for (const grant of this.held) {
+      if (grant.blocks(request)) return true;
+    }
+    for (let i = 0; i < place; i++) {
+      if (this.queue[i]?.blocks(request)) return true;
+    }
     return false;
   }
 
@@ -140,7 +144,9 @@ class Lock {
   }
 
   private admitWaiters(): void {
-    for (const waiter of [...this.queue]) if (!this.isBlocked(waiter, this.queue.indexOf(waiter))) this.admit(waiter);
+    for (const waiter of [...this.queue]) {
+      if (!this.isBlocked(waiter, this.queue.indexOf(waiter))) this.admit(waiter);
+    }
   }
 
   private admit(waiter: Grant): void {
@@ -162,7 +168,11 @@ export class LockTable {
 
   holds(id: LockTarget['id'], locker: Locker, mode: LockMode): boolean {
     const lock = this.locks.get(id);
-    if (lock) for (const grant of lock.held) if (grant.locker === locker && grant.mode === mode) return true;
+    if (lock) {
+      for (const grant of lock.held) {
+        if (grant.locker === locker && grant.mode === mode) return true;
+      }
+    }
     return false;
   }
 
@@ -205,12 +215,16 @@ export class LockTable {
   }
 
   *granted(): Iterable<{ readonly id: LockTarget['id']; readonly grant: Grant }> {
-    for (const lock of this.locks.values()) for (const grant of lock.held) yield { id: lock.id, grant };
+    for (const lock of this.locks.values()) {
+      for (const grant of lock.held) yield { id: lock.id, grant };
+    }
   }
 
   /** Idle locks stay for their next use until there are many. */
   private sweep(): void {
-    for (const lock of this.locks.values()) if (lock.isIdle) this.locks.delete(lock.id);
+    for (const lock of this.locks.values()) {
+      if (lock.isIdle) this.locks.delete(lock.id);
+    }
     this.sweepAtSize = 2 * this.locks.size + KEPT_IDLE_LOCKS;
   }
 

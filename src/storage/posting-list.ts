@@ -82,6 +82,8 @@ export function unite(lists: readonly RowIds[]): number[] {
     filled += list.length;
   }
   const united: number[] = [];
-  for (const rowId of all.sort()) if (rowId !== united[united.length - 1]) united.push(rowId);
+  for (const rowId of all.sort()) {
+    if (rowId !== united[united.length - 1]) united.push(rowId);
+  }
   return united;
 }

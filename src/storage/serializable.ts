@@ -55,8 +55,9 @@ export class ConflictGraph {
   forgetFinished(): void {
     const open = [...this.members].filter(({ committedAt }) => committedAt === NOT_YET);
     const oldestStart = Math.min(...open.map(({ startedAt }) => startedAt));
-    for (const member of this.members)
+    for (const member of this.members) {
       if (member.committedAt !== NOT_YET && member.committedAt <= oldestStart) this.remove(member);
+    }
   }
 }
 
@@ -106,8 +107,9 @@ export class SerializableState {
     if (this.doomed) throw asPivot('conflict in checking');
     this.graph.writersById.set(this.transaction.id, this);
     for (const other of this.graph.members) {
-      if (other !== this && other.committedAt > this.startedAt && other.hasRead(heap, row))
+      if (other !== this && other.committedAt > this.startedAt && other.hasRead(heap, row)) {
         this.addConflict(other, this);
+      }
     }
   }
 
@@ -136,8 +138,9 @@ export class SerializableState {
     }
 
     this.committedAt = ++this.graph.commitCount;
-    for (const reader of this.readersBefore)
+    for (const reader of this.readersBefore) {
       reader.firstWriterCommit = Math.min(reader.firstWriterCommit, this.committedAt);
+    }
     this.graph.forgetFinished();
   }
 
@@ -168,8 +171,9 @@ export class SerializableState {
       writerIsPivot || [...reader.readersBefore].some((first) => first.isEndangeredBy(writer.committedAt));
     if (isDangerous) {
       if (writer === this) throw asPivot('write');
-      if (writer.committedAt !== NOT_YET)
+      if (writer.committedAt !== NOT_YET) {
         throw failure(`Canceled on conflict out to pivot ${writer.transaction.id}, during read`);
+      }
       writer.doomed = true;
     }
 

@@ -154,8 +154,9 @@ export class Transaction {
   }
 
   private snapshotAt(commitNumber: number, kind: typeof Snapshot): Snapshot {
-    if (this.isolation === 'serializable')
+    if (this.isolation === 'serializable') {
       this.serializable ??= new SerializableState(this.space.conflicts, this, this.readOnly);
+    }
     if (this.horizon < 0) this.horizon = commitNumber;
     this.hasQueried = true;
     this.openSnapshots++;
@@ -288,7 +289,9 @@ export class Transaction {
     while (this.grants.length > keptGrants) this.attempt(releaseGrant, this.grants.pop());
     const waiters = this.waiters;
     this.waiters = undefined;
-    if (waiters) for (const resume of waiters) this.attempt(resume, undefined);
+    if (waiters) {
+      for (const resume of waiters) this.attempt(resume, undefined);
+    }
   }
 
   /** Runs one step of an outcome that is already decided. The steps after it must run even if it fails. */

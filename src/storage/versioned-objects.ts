@@ -121,9 +121,14 @@ export class VersionedObjects<T extends { readonly oid: number }> {
     const found: T[] = [];
     const committed = this.committed.oidsByKey.get(key);
     const changed = layer?.oidsByKey.get(key);
-    if (committed)
-      for (const oid of committed) if (!layer?.objects.has(oid)) found.push(this.committed.objects.get(oid) as T);
-    if (changed) for (const oid of changed) found.push(layer?.objects.get(oid) as T);
+    if (committed) {
+      for (const oid of committed) {
+        if (!layer?.objects.has(oid)) found.push(this.committed.objects.get(oid) as T);
+      }
+    }
+    if (changed) {
+      for (const oid of changed) found.push(layer?.objects.get(oid) as T);
+    }
     return found.length > 1 ? found.sort((a, b) => a.oid - b.oid) : found;
   }
 

@@ -83,8 +83,9 @@ function readPositions(reader: WordReader): Position[] {
 
 export function checkWordLength(word: string): void {
   const bytes = Buffer.byteLength(word);
-  if (bytes > MAX_WORD_BYTES)
+  if (bytes > MAX_WORD_BYTES) {
     throw new SqlError('program_limit_exceeded', `word is too long (${bytes} bytes, max ${MAX_WORD_BYTES} bytes)`);
+  }
 }
 
 function parseVector(text: string): TsVector {
@@ -195,9 +196,11 @@ function closeOperators(open: OpenOperator[], operand: QueryNode): QueryNode | u
   let node = operand;
   for (let operator = open.at(-1); operator; operator = open.at(-1)) {
     const { kind, distance, right } = operator;
-    if (kind === 'not') node = { kind, operand: node };
-    else if (right) node = { kind, distance, right, left: node };
-    else {
+    if (kind === 'not') {
+      node = { kind, operand: node };
+    } else if (right) {
+      node = { kind, distance, right, left: node };
+    } else {
       operator.right = node;
       return undefined;
     }

@@ -61,8 +61,9 @@ function* coversOf(items: readonly Item[], root: QueryNode): Generator<Span> {
 
     const first = hits.findIndex(({ place }) => place >= from);
     const last = hits.findLastIndex(({ place }) => place <= end);
-    if (first >= 0 && last >= first && isSatisfied(root, locatorOf(hits.slice(first, last + 1))))
+    if (first >= 0 && last >= first && isSatisfied(root, locatorOf(hits.slice(first, last + 1)))) {
       yield { first: present(indexes[first]), last: present(indexes[last]) };
+    }
   }
 }
 
@@ -131,7 +132,9 @@ class PassageChooser {
 
     const suffices = (end: number): boolean => words >= maxWords || (words >= minWords && !this.isPoorEnd(end));
     while (last < this.items.length - 1 && !suffices(last)) words += this.size(++last);
-    if (words < minWords) while (first > 0 && !suffices(first)) words += this.size(--first);
+    if (words < minWords) {
+      while (first > 0 && !suffices(first)) words += this.size(--first);
+    }
     return { first, last };
   }
 
@@ -154,7 +157,9 @@ class PassageChooser {
       const next = this.advance(first, cover.last, this.options.maxWords);
       const size = this.measure({ first, last: next - 1 });
       let last = Math.min(next, cover.last);
-      if (last < cover.last) for (; last > first && !this.isHit(last); last--) size.words -= this.size(last);
+      if (last < cover.last) {
+        for (; last > first && !this.isHit(last); last--) size.words -= this.size(last);
+      }
       pieces.push({ first, last, ...size });
       first = last + 1;
     }

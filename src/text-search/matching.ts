@@ -101,7 +101,9 @@ export function vectorMatches(vector: TsVector, { root }: TsQuery): boolean {
     const places: number[] = [];
     for (const { positions } of lexemes) {
       if (positions.length === 0) return undefined;
-      for (const position of positions) if (hasWeightIn(weights, position)) places.push(placeOf(position));
+      for (const position of positions) {
+        if (hasWeightIn(weights, position)) places.push(placeOf(position));
+      }
     }
     return lexemes.length > 1 ? ascending(places) : places;
   };

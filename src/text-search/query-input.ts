@@ -134,7 +134,9 @@ export function parseWebQuery(text: string, context: ValueContext, normalize: No
     const signs = reader.take(/[-\t-\r !&|()<]*/y)?.[0] ?? '';
     const found = reader.take(/"([^"]*)"?|.[^\t-\r :!&|()<"]*/sy);
     let fragment = found ? normalize(plainOperand(found[1] ?? found[0])) : fragmentOf(undefined);
-    for (const sign of signs) if (sign === '-') fragment = negated(fragment);
+    for (const sign of signs) {
+      if (sign === '-') fragment = negated(fragment);
+    }
     reader.take(/[\t-\r !&|()<]*/y);
     return fragment;
   };
@@ -142,8 +144,9 @@ export function parseWebQuery(text: string, context: ValueContext, normalize: No
   let alternatives: Fragment | undefined;
   while (reader.peek() !== '') {
     let all = term();
-    while (reader.peek() !== '' && !reader.take(/or(?=[^-_\p{Alphabetic}\p{Nd}][\t-\r ]*[^\t-\r ])/iuy))
+    while (reader.peek() !== '' && !reader.take(/or(?=[^-_\p{Alphabetic}\p{Nd}][\t-\r ]*[^\t-\r ])/iuy)) {
       all = joinFragments('and', all, term());
+    }
     alternatives = alternatives ? joinFragments('or', alternatives, all) : all;
   }
   return finishQuery(text, alternatives, context);

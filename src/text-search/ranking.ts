@@ -62,7 +62,9 @@ function rankByProximity(occurrences: Occurrences, worthOf: (position: Position)
   // If an earlier word is a prefix that matches several lexemes, only the last of them counts.
   const earlier: (readonly Position[])[] = [];
   for (const lexemes of occurrences) {
-    for (const own of lexemes) for (const other of earlier) addPairs(own, other);
+    for (const own of lexemes) {
+      for (const other of earlier) addPairs(own, other);
+    }
     earlier.push(...lexemes.slice(-1));
   }
   return rank ?? single(1e-20);

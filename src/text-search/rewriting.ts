@@ -43,8 +43,9 @@ function compareTerms(a: Term, b: Term): number {
   if (a.kind === 'operand' && b.kind === 'operand') return compareOperands(a, b);
   if (a.kind === 'operand' || b.kind === 'operand' || a.kind !== b.kind) return compareKinds(a.kind, b.kind);
   let order = b.parts.length - a.parts.length;
-  for (let i = 0; order === 0 && i < a.parts.length; i++)
+  for (let i = 0; order === 0 && i < a.parts.length; i++) {
     order = compareTerms(present(a.parts[i]), present(b.parts[i]));
+  }
   return order || b.distance - a.distance;
 }
 

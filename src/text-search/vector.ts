@@ -57,8 +57,11 @@ export class VectorBuilder {
 
   add(word: string, positions: readonly Position[]): void {
     const known = this.words.get(word);
-    if (known) for (const position of positions) known.push(position);
-    else this.words.set(word, [...positions]);
+    if (known) {
+      for (const position of positions) known.push(position);
+    } else {
+      this.words.set(word, [...positions]);
+    }
   }
 
   finish(maxPositions = MAX_POSITIONS): TsVector {
@@ -99,8 +102,11 @@ export function findLexemes({ lexemes }: TsVector, word: string, isPrefix: boole
     else high = middle;
   }
   let end = low;
-  if (isPrefix) while (lexemes[end]?.word.startsWith(word)) end++;
-  else if (lexemes[end]?.word === word) end++;
+  if (isPrefix) {
+    while (lexemes[end]?.word.startsWith(word)) end++;
+  } else if (lexemes[end]?.word === word) {
+    end++;
+  }
   return lexemes.slice(low, end);
 }
 

@@ -42,12 +42,14 @@ export class WordReader {
     for (; ; this.offset++) {
       const character = text.charAt(this.offset);
       if (character === '\\') {
-        if (++this.offset === text.length)
+        if (++this.offset === text.length) {
           throw new SqlError('syntax_error', `there is no escaped character: "${text}"`);
+        }
       } else if (!isQuoted) {
         if (character === '' || (word !== '' && delimiters.test(character))) return word;
-      } else if (character === '') throw this.error();
-      else if (character === "'" && text[++this.offset] !== "'") {
+      } else if (character === '') {
+        throw this.error();
+      } else if (character === "'" && text[++this.offset] !== "'") {
         if (word === '') throw this.error();
         return word;
       }

@@ -71,8 +71,9 @@ function bitStringCodec(typeName: string, applyTypmod: typeof applyBitTypmod): C
       const [length, ...rest] = modifiers.map(parseInt4);
       if (length === undefined || rest.length > 0) throw invalidParameter('invalid type modifier');
       if (length < 1) throw invalidParameter(`length for type ${typeName} must be at least 1`);
-      if (length > MAX_DECLARED_LENGTH)
+      if (length > MAX_DECLARED_LENGTH) {
         throw invalidParameter(`length for type ${typeName} cannot exceed ${MAX_DECLARED_LENGTH}`);
+      }
       return length;
     },
     formatTypmod: (typmod) => (typmod < 0 ? '' : `(${typmod})`),

@@ -10,8 +10,9 @@ export function parseBoolean(text: string): boolean | undefined {
   if (text === '' || text.length > 5) return undefined;
   const word = text.toLowerCase();
   if ('true'.startsWith(word) || 'yes'.startsWith(word) || word === 'on' || word === '1') return true;
-  if ('false'.startsWith(word) || 'no'.startsWith(word) || word === 'of' || word === 'off' || word === '0')
+  if ('false'.startsWith(word) || 'no'.startsWith(word) || word === 'of' || word === 'off' || word === '0') {
     return false;
+  }
   return undefined;
 }
 

@@ -32,8 +32,9 @@ export function parseHex(text: string): Uint8Array {
   if (text.length % 2 === 0 && !/[^\da-fA-F]/.test(text)) return Buffer.from(text, 'hex');
   let digits = 0;
   for (const character of text) {
-    if (/[\da-fA-F]/.test(character)) digits++;
-    else if (digits % 2 === 1 || !' \n\t\r'.includes(character)) {
+    if (/[\da-fA-F]/.test(character)) {
+      digits++;
+    } else if (digits % 2 === 1 || !' \n\t\r'.includes(character)) {
       throw invalidDigits(`invalid hexadecimal digit: "${character}"`);
     }
   }

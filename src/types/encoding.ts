@@ -125,8 +125,9 @@ function isWellFormed({ name }: Encoding, sequence: Uint8Array): boolean {
   if (name.startsWith('EUC')) {
     return sequence.subarray(name === 'EUC_JP' && first === 0x8f ? 1 : 0).every((byte) => inRange(byte, 0xa1, 0xfe));
   }
-  if (sequence.length === 4)
+  if (sequence.length === 4) {
     return inRange(first, 0x81, 0xfe) && inRange(third, 0x81, 0xfe) && inRange(fourth, 0x30, 0x39);
+  }
   if (name === 'SJIS') {
     return (inRange(first, 0x81, 0x9f) || inRange(first, 0xe0, 0xfc)) && inRange(second, 0x40, 0xfc) && second !== 0x7f;
   }
@@ -156,7 +157,9 @@ function* allSequences(encoding: Encoding, leads: readonly number[]): Generator<
       else for (let third = 0xa1; third < 0xff; third++) yield Uint8Array.of(first, second, third);
     }
   }
-  for (const lead of leads) for (let index = 0; index < 12600; index++) yield fourByteSequence(lead, index);
+  for (const lead of leads) {
+    for (let index = 0; index < 12600; index++) yield fourByteSequence(lead, index);
+  }
 }
 
 /** GB 18030 counts its long sequences in a mixed radix. */

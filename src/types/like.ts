@@ -30,8 +30,9 @@ function splitPattern(pattern: string): { segments: Segment[]; endsInEscape: boo
     if (token.startsWith('%')) {
       segment = [];
       segments.push(segment);
-    } else if (token === '_') segment.push(null);
-    else {
+    } else if (token === '_') {
+      segment.push(null);
+    } else {
       const before = typeof segment.at(-1) === 'string' ? segment.pop() : '';
       segment.push(before + (token.startsWith('\\') ? token.slice(1) : token));
     }
@@ -63,8 +64,9 @@ function matchEnd(segment: Segment, text: string): number {
 /** `steps` counts each place as if it had matched up to the segment's end. */
 function checkWork(steps: number, text: string): void {
   checkDeadline();
-  if (steps > MAX_STEPS + 16 * text.length)
+  if (steps > MAX_STEPS + 16 * text.length) {
     throw new SqlError('statement_too_complex', 'LIKE pattern is too complex for a text of this length');
+  }
 }
 
 /** Where the first occurrence of a segment ends, or -1. */
@@ -100,7 +102,9 @@ function exactTest([first = [], ...middle]: readonly Segment[]): TextTest {
 
   return (text) => {
     let offset = matchForward(first, text, 0);
-    for (const segment of middle) if (offset >= 0) offset = findSegment(segment, text, offset);
+    for (const segment of middle) {
+      if (offset >= 0) offset = findSegment(segment, text, offset);
+    }
     return offset >= 0 && matchEnd(last, text) >= offset;
   };
 }

@@ -63,7 +63,9 @@ class Checker {
 
     if (form === 'document' || doctype) {
       if (!this.skipsElement(1) || !this.skipsAnnotations()) return false;
-    } else if (!this.skipsContent(0)) return false;
+    } else if (!this.skipsContent(0)) {
+      return false;
+    }
     return this.position === source.length && !patterns.forbidden.test(source);
   }
 

@@ -131,8 +131,9 @@ export class Evaluation {
 
 /** The last step where all items are wanted. */
 export const collect: Step = (bytes, at, run) => {
-  if (run.height === MAX_ITEMS)
+  if (run.height === MAX_ITEMS) {
     throw new SqlError('program_limit_exceeded', `JSON path gives more than ${MAX_ITEMS} items`);
+  }
   stackBytes[run.height] = bytes;
   stackOffsets[run.height++] = at;
   return Status.Continue;

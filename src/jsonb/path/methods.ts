@@ -149,8 +149,9 @@ function compileConversion(name: string, conversion: Conversion, next: Step): St
     const value = attempt(() =>
       isNumber ? conversion.fromNumber(numericAt(bytes, at)) : conversion.fromString(stringAt(bytes, at)),
     );
-    if (value instanceof SqlError)
+    if (value instanceof SqlError) {
       return run.fail(invalidArgument(name, present(textAt(bytes, at)), conversion.typeName));
+    }
     return value.isFinite ? next(jsonbOfNumeric(value), 0, run) : run.fail(notFinite);
   };
 }

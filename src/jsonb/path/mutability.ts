@@ -42,7 +42,9 @@ export function dependsOnZone(path: JsonPath, zoningOfVariable: (name: string) =
     if (head.kind === 'current') zoning = current;
     else if (head.kind === 'variable') zoning = zoningOfVariable(head.name);
     for (const accessor of accessors) {
-      if (accessor.kind === 'elements') for (const bound of boundsOf(accessor.subscripts)) walk(bound, current);
+      if (accessor.kind === 'elements') {
+        for (const bound of boundsOf(accessor.subscripts)) walk(bound, current);
+      }
       zoning = access(accessor, zoning);
     }
     return zoning;

@@ -45,8 +45,9 @@ function pathTooDeep(): SqlError {
 function checkPlacement({ head, accessors }: Expression, depth: number, inFilter: boolean, inSubscript: boolean): void {
   if (depth + accessors.length > MAX_PATH_DEPTH) throw pathTooDeep();
   if (head.kind === 'current' && !inFilter) throw new SqlError('syntax_error', '@ is not allowed in root expressions');
-  if (head.kind === 'last' && !inSubscript)
+  if (head.kind === 'last' && !inSubscript) {
     throw new SqlError('syntax_error', 'LAST is allowed only in array subscripts');
+  }
   for (const operand of operandsOf(head)) checkPlacement(operand, depth + 1, inFilter, inSubscript);
   for (const [i, accessor] of accessors.entries()) {
     if (accessor.kind === 'filter') checkPlacement(accessor.predicate, depth + i + 1, true, inSubscript);

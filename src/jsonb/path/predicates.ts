@@ -150,6 +150,8 @@ const startsWith: PairTest = (bytes, at, prefix, prefixAt, run) => {
   const prefixStart = textStart(prefix, prefixAt);
   const length = stringEnd(prefix, prefixAt) - prefixStart;
   if (length > stringEnd(bytes, at) - start) return Truth.False;
-  for (let i = 0; i < length; i++) if (bytes[start + i] !== prefix[prefixStart + i]) return Truth.False;
+  for (let i = 0; i < length; i++) {
+    if (bytes[start + i] !== prefix[prefixStart + i]) return Truth.False;
+  }
   return Truth.True;
 };

@@ -112,8 +112,11 @@ export class Sorter<T> {
     if (!this.isHeap) {
       checkListGrowth(this.rows.push(row));
       if (this.rows.length > 2 * this.bound) this.becomeHeap();
-    } else if (this.rows.length < this.bound) this.siftUp(row);
-    else if (this.compare(row, this.rows[0] as T) < 0) this.siftDown(row, this.bound);
+    } else if (this.rows.length < this.bound) {
+      this.siftUp(row);
+    } else if (this.compare(row, this.rows[0] as T) < 0) {
+      this.siftDown(row, this.bound);
+    }
   }
 
   *sorted(): Task<T[]> {

@@ -11,7 +11,9 @@ function join(parts: readonly SqlArray[]): SqlArray {
   checkDimensionCount(dimensions.length);
   checkedElementCount(dimensions);
   const elements: Value[] = [];
-  for (const part of parts) for (const value of part.elements) elements.push(value);
+  for (const part of parts) {
+    for (const value of part.elements) elements.push(value);
+  }
   return new SqlArray(elements, dimensions);
 }
 

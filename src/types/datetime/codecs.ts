@@ -34,8 +34,9 @@ const OFFSET_LIMIT = 16 * 3600;
 
 function checkPrecision(precision: number, spelling: string, context: ValueContext): number {
   if (precision < 0) throw new SqlError('invalid_parameter_value', `${spelling} precision must not be negative`);
-  if (precision > MAX_PRECISION)
+  if (precision > MAX_PRECISION) {
     context.warn(`${spelling} precision reduced to maximum allowed, ${MAX_PRECISION}`, '22023');
+  }
   return Math.min(precision, MAX_PRECISION);
 }
 
@@ -43,8 +44,9 @@ function precisionTypmod(name: 'TIME' | 'TIMESTAMP', hasZone: boolean): Pick<Cod
   return {
     parseTypmod(modifiers, context) {
       const [precision, ...others] = modifiers.map(parseInt4);
-      if (precision === undefined || others.length > 0)
+      if (precision === undefined || others.length > 0) {
         throw new SqlError('invalid_parameter_value', 'invalid type modifier');
+      }
       return checkPrecision(precision, `${name}(${precision})${hasZone ? ' WITH TIME ZONE' : ''}`, context);
     },
     formatTypmod: (typmod) => `${typmod < 0 ? '' : `(${typmod})`} ${hasZone ? 'with' : 'without'} time zone`,

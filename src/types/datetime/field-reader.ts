@@ -208,7 +208,9 @@ export class FieldReader {
       if (keyword?.kind !== 'month') throw this.source.malformed();
       this.setDateField(MONTH, keyword.month);
     }
-    for (const part of parts) if (part < 'a') this.readPlainNumber(part, words.length > 0, this.seen & DATE);
+    for (const part of parts) {
+      if (part < 'a') this.readPlainNumber(part, words.length > 0, this.seen & DATE);
+    }
     if ((this.seen & ~(DAY_OF_YEAR | ZONE)) !== DATE) throw this.source.malformed();
   }
 

@@ -52,8 +52,9 @@ function verboseStyle(interval: Interval): string {
   if (sign === 0) return '@ 0';
 
   const parts = fields.map(([value, unit]) => countOf(sign * value, unit));
-  if (seconds !== 0)
+  if (seconds !== 0) {
     parts.push(`${formatSeconds(sign * seconds)} sec${Math.abs(seconds) === MICROS_PER_SECOND ? '' : 's'}`);
+  }
   return `@ ${parts.join(' ')}${sign < 0 ? ' ago' : ''}`;
 }
 

@@ -19,8 +19,9 @@ export function isMoment(type: number): boolean {
 /** An inclusive bound that leaves out no key which equals `value` or lies on the wanted side of it. */
 export function momentBound(value: Int8, { from, to }: MomentConversion, side: 'lower' | 'upper', zone: Zone): Int8 {
   let moment = value;
-  if (from === TypeOid.date)
+  if (from === TypeOid.date) {
     moment = isFiniteDate(Number(value)) ? combine(Number(value), 0) : infiniteTimestamp(value);
+  }
 
   // Dates reach further than timestamps.
   if (moment > infiniteTimestamp(1)) return infiniteTimestamp(1);

@@ -155,8 +155,9 @@ export const circleCodec: Codec<Circle> = {
   format: ({ center, radius }, context) => `<${formatPoints([center], context)},${formatNumbers([radius], context)}>`,
   decode(bytes, _typmod, context) {
     const radius = requireExactBytes(bytes, POINT_BYTES + 8).readDoubleBE(POINT_BYTES);
-    if (radius < 0 && !context.readsOwnValues)
+    if (radius < 0 && !context.readsOwnValues) {
       throw new SqlError('invalid_binary_representation', 'invalid radius in external "circle" value');
+    }
     return { center: pointAt(bytes, 0), radius };
   },
   encode: ({ center, radius }) => encodeNumbers([center.x, center.y, radius]),

@@ -77,7 +77,9 @@ export function rangeCodec(typeOid: number, subtype: DataType, collation: Collat
 
     encode(range, context) {
       const writer = new PartWriter();
-      for (const { value } of [range.lower, range.upper]) if (value !== null) writer.part(subtype, value, context);
+      for (const { value } of [range.lower, range.upper]) {
+        if (value !== null) writer.part(subtype, value, context);
+      }
       return Buffer.concat([Uint8Array.of(rangeFlags(range)), writer.finish()]);
     },
 
@@ -104,8 +106,9 @@ export function multirangeCodec(range: DataType): Codec<Multirange> {
     decode(bytes, typmod, context) {
       const reader = new PartReader(bytes, 'protocol_violation');
       const ranges: Range[] = [];
-      for (let left = reader.int32() >>> 0; left > 0; left--)
+      for (let left = reader.int32() >>> 0; left > 0; left--) {
         ranges.push(readPart(reader, range, typmod, context) as Range);
+      }
       reader.finish();
       return makeMultirange(type(), ranges);
     },

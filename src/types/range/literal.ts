@@ -46,10 +46,13 @@ class Cursor {
     const bound = new TextBuilder();
     let isQuoted = false;
     for (let character = this.take(); isQuoted || !delimiters.includes(character); character = this.take()) {
-      if (character === '\\' || (character === '"' && isQuoted && this.text[this.position] === '"'))
+      if (character === '\\' || (character === '"' && isQuoted && this.text[this.position] === '"')) {
         bound.add(this.take());
-      else if (character === '"') isQuoted = !isQuoted;
-      else bound.add(character);
+      } else if (character === '"') {
+        isQuoted = !isQuoted;
+      } else {
+        bound.add(character);
+      }
     }
     return --this.position === start ? null : bound.text();
   }

@@ -254,8 +254,9 @@ export class Scanner {
     const match = /^\s*([+-]?\d+),\s*([+-]\d{1,2}|\d{1,3})/.exec(rest);
     if (!match) throw templateError(`invalid value "${rest}" for "Y,YYY"`);
     const year = Number(match[1]) * 1000 + Number(match[2]);
-    if (!fitsInt4(year))
+    if (!fitsInt4(year)) {
       throw new SqlError('datetime_field_overflow', 'value for "Y,YYY" in source string is out of range');
+    }
 
     this.store(field, 'year', year);
     this.yearDigits = 4;

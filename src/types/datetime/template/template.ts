@@ -60,8 +60,9 @@ export function isSeparator(character: string): boolean {
 }
 
 function literal(character: string, isStandard: boolean): Literal {
-  if (isStandard && !"-./,':; ".includes(character))
+  if (isStandard && !"-./,':; ".includes(character)) {
     throw templateError(`invalid datetime format separator: "${character}"`);
+  }
   if (isSpace(character.charCodeAt(0))) return { kind: 'space', character };
   return { kind: isSeparator(character) ? 'separator' : 'character', character };
 }

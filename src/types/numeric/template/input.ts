@@ -108,8 +108,9 @@ class NumberReader {
 
     const character = this.peek();
     const isPoint = character === '.' && template.hasPoint && this.fraction === undefined;
-    if (isPoint) this.fraction = '';
-    else if (isDigit(character)) {
+    if (isPoint) {
+      this.fraction = '';
+    } else if (isDigit(character)) {
       if (this.fraction === undefined) this.whole += character;
       else if (this.fraction.length < template.fractionDigits) this.fraction += character;
       else return;
