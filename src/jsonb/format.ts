@@ -30,7 +30,7 @@ export enum Tag {
   LongString = 0xff,
 }
 
-/** In the order in which values of different kinds sort. */
+/** The kinds of values, in the order in which they sort. */
 export enum Kind {
   Null,
   String,

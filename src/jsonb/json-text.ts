@@ -141,6 +141,7 @@ export function jsonElement(json: string, index: number): string | null {
 export function jsonAtPath(json: string, path: readonly (string | null)[]): string | null {
   // PostgreSQL keeps the white space before a scalar that is the whole document.
   if (path.length === 0) return jsonKind(json) < Kind.Array ? json.trimEnd() : json.trim();
+
   let found: string | null = null;
   const search = (start: number, level: number): number => {
     const step = path[level];
@@ -149,12 +150,14 @@ export function jsonAtPath(json: string, path: readonly (string | null)[]): stri
       if (level === path.length) found = json.slice(start, end);
       return end;
     }
+
     let wanted = json.charCodeAt(start) === Char.OpenBrace ? step : pathIndex(step);
     if (typeof wanted === 'number' && wanted < 0) wanted += jsonElements(json, start).length;
     return readChildren(json, start, (child, name) =>
       name === wanted ? search(child, level + 1) : valueEnd(json, child),
     );
   };
+
   search(skipSpace(json, 0), 0);
   return found;
 }

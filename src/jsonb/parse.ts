@@ -151,6 +151,7 @@ function readString(writer: JsonbWriter, input: Uint8Array, from: number, end: n
   const { bytes, length: tagAt } = writer;
   let to = tagAt + 1;
   let at = from;
+
   for (;;) {
     const byte = input[at++]!;
     if (byte === Char.Quote) break;
@@ -168,6 +169,7 @@ function readString(writer: JsonbWriter, input: Uint8Array, from: number, end: n
       bytes[to++] = '"\\/\b\f\n\r\t'.charCodeAt(index);
     }
   }
+
   writer.length = to;
   writer.closeText(tagAt, Tag.String, Tag.LongString);
   return at;

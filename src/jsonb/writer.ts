@@ -4,7 +4,6 @@
  *     writer.begin(Tag.Object);
  *     writer.key('a').number('1');
  *     writer.end();                    // sorts the keys, and writes the table of offsets
- *
  */
 // biome-ignore-all lint/style/noNonNullAssertion: loading documents spends its time in these loops
 import { ByteSink } from './byte-text.ts';

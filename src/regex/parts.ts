@@ -6,7 +6,6 @@
  *     ab(c|d)e*    pair(whole ab, pair(capture 1 of whole c|d, whole e*))
  *
  * A part without groups and back references is always `whole`, because nothing inside it needs a position.
- *
  */
 import type { CharacterRules } from '../types/collation.ts';
 import { Automaton } from './automaton.ts';

@@ -11,7 +11,6 @@
  * A pattern is parsed (`parser.ts`), divided into parts (`parts.ts`) and turned into automata (`automaton.ts`). A
  * search finds where a match starts, then where it ends (`scan.ts`), and only then what the groups captured
  * (`dissection.ts`). A `Regex` holds nothing of a text, so any number of paused searches can share it.
- *
  */
 
 import { requireRoomToDissect } from '../runtime/metering.ts';

@@ -5,7 +5,6 @@
  *     if (!scan.run()) yield* scan.finish();
  *
  * Most scans end within `run`, which is a plain call, so they allocate no generator.
- *
  */
 import { pause, type Task } from '../runtime/task.ts';
 import { precedingWidth } from '../types/text.ts';

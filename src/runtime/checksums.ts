@@ -15,6 +15,7 @@ function cyclicChecksum(polynomial: number): Checksum {
       return remainder;
     }),
   );
+
   return (bytes, previous = 0) => {
     const table = remainders();
     let remainder = ~previous;

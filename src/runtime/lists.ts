@@ -1,4 +1,6 @@
-/** For short lists on hot paths: `splice` and `copyWithin` cost more than this loop. */
+/** Operations on lists, for the cases where JavaScript's own are slow or overflow the stack. */
+
+/** Removes an item. For short lists on hot paths, this loop is quicker than `splice` or `copyWithin`. */
 export function removeAt<T>(items: T[], position: number): void {
   for (let i = position + 1; i < items.length; i++) items[i - 1] = items[i] as T;
   items.pop();

@@ -88,7 +88,10 @@ export function statementTimedOut(): SqlError {
   return new SqlError('query_canceled', 'canceling statement due to statement timeout');
 }
 
-/** For long work that cannot pause. It never hears of a cancel request, so it must be bounded as well. */
+/**
+ * Throws after the statement's time-out. Long work that cannot pause calls this, and must also be bounded, because it
+ * never hears of a cancel request.
+ */
 export function checkDeadline(): void {
   if (performance.now() >= meter.deadlineMs) throw statementTimedOut();
 }

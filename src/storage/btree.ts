@@ -10,7 +10,6 @@
  *     [ (10, #7) (20, #1) ]  [ (20, #4) (30, #2) ]    leaves: all entries, each once
  *
  * A write copies the nodes on its path that belong to another owner (see `ownership.ts`).
- *
  */
 import type { Value } from '../types/value.ts';
 import type { Heap } from './heap.ts';

@@ -9,7 +9,6 @@
  * - The row id of a slot is `firstRowId + slot`. Slots are never moved or used again.
  * - `creations` and `deletions` are undefined exactly when they would hold no entry.
  * - Only the owner of `token` changes a chunk in place (see `ownership.ts`).
- *
  */
 import type { Row } from '../types/value.ts';
 import type { OwnerToken } from './ownership.ts';

@@ -10,7 +10,6 @@
  * - A `Grant` is either in its lock's `held` list or in its `queue`, never in both.
  * - Locks of the same locker never conflict.
  * - Whenever a grant leaves a lock, every waiter that is no longer blocked is admitted.
- *
  */
 import { removeAt } from '../runtime/lists.ts';
 import { type Task, Wait, waitFor } from '../runtime/task.ts';

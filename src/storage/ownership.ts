@@ -4,7 +4,6 @@
  *
  *     before the copy    database: token 1                     chunk: token 1, changed in place
  *     after the copy     database: token 2, copy: token 3      chunk: token 1, copied by whichever side writes
- *
  */
 export type OwnerToken = symbol;
 

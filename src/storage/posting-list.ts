@@ -55,6 +55,7 @@ export function intersect(a: RowIds, b: RowIds): number[] {
   const longer = a.length <= b.length ? b : a;
   const common: number[] = [];
   let low = 0;
+
   for (let i = 0; i < shorter.length && low < longer.length; i++) {
     const wanted = shorter[i] as number;
     let high = low;
@@ -62,6 +63,7 @@ export function intersect(a: RowIds, b: RowIds): number[] {
       low = high + 1;
       high += step;
     }
+
     high = Math.min(high, longer.length);
     while (low < high) {
       const middle = (low + high) >>> 1;

@@ -60,12 +60,14 @@ export function* claimRow(heap: Heap, rowId: number, mode: RowLockMode, stamp: S
       current = claimed;
       continue;
     }
+
     const deletion = heap.deletionOf(current);
     if (deletion === undefined) return claimed;
     if (deletion.stamp.transaction === own) {
       const { command } = (current === rowId ? deletion : lastUpdate(heap, deletion)).stamp;
       return command === stamp.command ? 'changedByThisCommand' : 'changedByLaterCommand';
     }
+
     if (conflict(deletion.mode, mode)) {
       if (own.keepsSnapshot) throw concurrentChange(deletion.successor === NO_SUCCESSOR ? 'delete' : 'update');
       if (deletion.successor === MOVED) return 'moved';

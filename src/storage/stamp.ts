@@ -7,7 +7,6 @@
  *     INSERT in transaction A    stamp in progress     only A's later commands see the row
  *     A commits as number 8      committedAt = 8       snapshots with a commit number of 8 or more see it
  *     or A rolls back            stamp aborted         no snapshot sees it
- *
  */
 import type { Transaction } from './transaction.ts';
 

@@ -10,7 +10,6 @@
  *     newStamp()       stamps = [s0, s1]
  *     rollbackTo(...)  stamps = [s0], and s1 is aborted
  *     commit()         s0 gets the next commit number
- *
  */
 import { requireStackRoom } from '../runtime/runtime-limits.ts';
 import { present } from '../runtime/sql-error.ts';

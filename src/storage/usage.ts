@@ -12,7 +12,7 @@ export class Occurrences {
   }
 }
 
-/** What a table or an index was used for, whether or not that committed. A copy of a database starts from zero. */
+/** Counts the uses of a table or an index, committed or not. A copy of a database starts from zero. */
 export class Usage {
   readonly scans = new Occurrences();
   rowsRead = 0;

@@ -9,7 +9,6 @@
  *     layer of T         { 2: undefined, 3: table c }    T has dropped b and created c, so it sees a and c
  *
  * Commit merges a transaction's layer into the committed one, and rollback drops it.
- *
  */
 import type { Transaction } from './transaction.ts';
 

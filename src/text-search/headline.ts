@@ -3,7 +3,6 @@
  *
  * A *cover* is a shortest run of tokens that satisfies the query. Covers are lengthened or cut to fit the word limits,
  * the best of them are shown, and the matching words in them are marked.
- *
  */
 import { present } from '../runtime/sql-error.ts';
 import type { HeadlineOptions } from './headline-options.ts';

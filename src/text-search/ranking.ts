@@ -59,6 +59,7 @@ function rankByProximity(occurrences: Occurrences, worthOf: (position: Position)
       }
     }
   };
+
   // If an earlier word is a prefix that matches several lexemes, only the last of them counts.
   const earlier: (readonly Position[])[] = [];
   for (const lexemes of occurrences) {
@@ -126,6 +127,7 @@ function* coversOf(hits: readonly Hit[], root: QueryNode): Generator<readonly Hi
     }
     return undefined;
   };
+
   for (let start = 0; ; start++) {
     const last = extend(start, 1, start);
     if (last === undefined) return;

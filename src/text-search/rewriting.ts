@@ -84,7 +84,8 @@ function replaced(term: Term, target: Term, substitute: Term | undefined): Term 
   const parts = (others ? others.concat(inserted ?? []).sort(compareTerms) : term.parts).flatMap((part) =>
     part === inserted ? part : (replaced(part, target, substitute) ?? []),
   );
-  return parts.length > (term.kind === 'not' ? 0 : 1) ? { ...term, parts } : parts[0];
+  const fewestParts = term.kind === 'not' ? 1 : 2;
+  return parts.length >= fewestParts ? { ...term, parts } : parts[0];
 }
 
 const canonical = (term: Term): Term => sorted(flattened(term));

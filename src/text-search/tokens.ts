@@ -47,16 +47,20 @@ const patterns = lazy(() => {
   const sticky = (source: string): RegExp => new RegExp(source, 'uy');
   const alphanumeric = String.raw`\p{Alphabetic}\p{Nd}`;
   const space = String.raw`\t-\r \u1680\u2000-\u2006\u2008-\u200a\u2028\u2029\u205f\u3000`;
+
   // Marks and invisible characters continue a word, but do not start one.
   const inWord = String.raw`[${alphanumeric}\p{M}\p{Cf}]`;
   const word = String.raw`(?=[${alphanumeric}])\d*(?!\d)${inWord}+`;
+
   const directories = String.raw`/(?:~/|\./|\.\./)*`;
   const name = String.raw`${directories}[.~]?\w`;
   const parent = String.raw`\.\.(?=$|[/${space}])`;
   const rest = String.raw`(?:[\w\-]|\.\w|${name})*(?:${directories}${parent})?`;
   const path = `(?:${name}${rest}|${directories}${parent})`;
+
   const attributes = String.raw`(?:[\w=\-#/:.&?%~${space}]|'(?:[^'\\]|\\[^])*'|"(?:[^"\\]|\\[^])*")*>`;
   const tagName = String.raw`(?:/[A-Za-z]|[A-Za-z:_])[${alphanumeric}:_.\-]*`;
+
   return {
     word: sticky(word),
     laterParts: sticky(`(?:-${word})+`),

@@ -1,4 +1,4 @@
-/** What a collation means: its order, and the rules by which it classifies characters and changes their case. */
+/** The meaning of a collation: its order, and the rules by which it classifies characters and changes their case. */
 
 import { notSupported, present, SqlError } from '../runtime/sql-error.ts';
 import type { Collation, Ordering } from './data-type.ts';

@@ -110,7 +110,7 @@ function inRange(byte: number | undefined, first: number, last: number): boolean
 
 /** The number of bytes that the character at `offset` claims to have. */
 function sequenceWidth({ name, maxCharacterBytes }: Encoding, bytes: Uint8Array, offset: number): number {
-  const first = bytes[offset] ?? 0;
+  const first = present(bytes[offset]);
   if (first < 0x80 || maxCharacterBytes === 1) return 1;
   if (name === 'UTF8') return utf8Width(first);
   if (name === 'SJIS') return inRange(first, 0xa1, 0xdf) ? 1 : 2;

@@ -1,4 +1,6 @@
 /** The searches that an inverted index answers. */
+
+/** A key under which an inverted index lists rows. Every match is checked again, so a key may be a hash. */
 export type IndexKey = string | number;
 
 /** The keys that a row must have to be a candidate. An `or` without parts matches no row. */

@@ -118,6 +118,7 @@ export function titleCase(collation: Collation): CaseMapping {
   const rules = characterRules(collation);
   const lower = lowerCase(collation);
   if (rules === 'icu') return titleByWordBreaks(lower, isTurkic(collation) ? upperCase(collation) : fullTitle);
+
   const title = rules === 'full' ? fullTitle : upperCase(collation);
   return (text) => {
     // Lowering the whole text lets a final sigma see its neighbours.
@@ -125,6 +126,7 @@ export function titleCase(collation: Collation): CaseMapping {
     const result = new TextBuilder();
     let offset = 0;
     let inWord = false;
+
     for (const character of text) {
       const width = character === CAPITAL_I_WITH_DOT ? lower(character).length : character.length;
       const isAlphanumeric = character !== '_' && isWordCharacter(character, rules);

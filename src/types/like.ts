@@ -4,7 +4,6 @@
  *     'ab%c_d%'    the segments ['ab'], ['c', null, 'd'] and []
  *
  * The first segment must match at the start of the text, the last at its end, and the others in order in between.
- *
  */
 
 import { checkDeadline, requireRoomToDissect } from '../runtime/metering.ts';

@@ -4,7 +4,6 @@
  *     $.a[*] ? (@ > 1)    root -> key "a" -> each element -> filter -> collect
  *
  * Each step is a closure that calls the next one for every item that it yields, so a path is compiled from its end.
- *
  */
 
 import { present, SqlError } from '../../runtime/sql-error.ts';
@@ -144,12 +143,14 @@ function compileSign(operator: '+' | '-', operand: Source, next: Step): Source {
     'sql_json_number_not_found',
     `operand of unary jsonpath operator ${operator} is not a numeric value`,
   );
+
   return (run) => {
     const base = run.height;
     if (operand(run) === Status.Failed) {
       run.height = base;
       return Status.Failed;
     }
+
     const values = Array.from({ length: run.height - base }, (_, i) => numberOnStack(run, base + i));
     run.height = base;
     for (const value of values) {
@@ -322,6 +323,7 @@ function compileElements(subscripts: readonly Subscript[], scope: Scope, next: S
 function compileDescendants(first: number, last: number, scope: Scope, next: Step): Step {
   // `.**{last}` means the scalars at every level.
   const leavesOnly = !Number.isFinite(first) && !Number.isFinite(last);
+
   const descend = (bytes: Uint8Array, at: number, run: Evaluation, level: number): Status => {
     const count = level > last ? 0 : run.visit(childCount(bytes, at));
     for (let i = 0; i < count; i++) {
@@ -333,6 +335,7 @@ function compileDescendants(first: number, last: number, scope: Scope, next: Ste
     }
     return Status.Continue;
   };
+
   return (bytes, at, run) => {
     const status = first === 0 ? next(bytes, at, run) : Status.Continue;
     // Where errors are suppressed, PostgreSQL forgets one on the container itself and goes on to its children.

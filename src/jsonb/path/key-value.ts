@@ -51,6 +51,7 @@ class ObjectIds {
 function layOut(bytes: Uint8Array, at: number, offset: number, offsets: Map<number, number>): number {
   const kind = kindAt(bytes, at);
   if (kind === Kind.String) return offset + stringEnd(bytes, at) - textStart(bytes, at);
+
   const aligned = Math.ceil(offset / 4) * 4;
   if (kind === Kind.Number) {
     const value = numericAt(bytes, at);
@@ -59,6 +60,7 @@ function layOut(bytes: Uint8Array, at: number, offset: number, offsets: Map<numb
     return aligned + (hasShortHeader ? 6 : 8) + 2 * groups.length;
   }
   if (!isContainer(bytes, at)) return offset;
+
   const count = childCount(bytes, at);
   let end = aligned + 4 + 4 * count;
   if (kind === Kind.Object) {

@@ -5,7 +5,6 @@
  *
  *     file header     0 signature, 8 format, 12 generation, 16 salt, 20 previousBytes, 28 checksum
  *     frame header    0 checksum, 4 mark, 7 endsRecord, 8 length of the content, 12 syncedBytes
- *
  */
 import { randomInt } from 'node:crypto';
 import { crc32 } from '../../runtime/checksums.ts';

@@ -8,7 +8,6 @@
  *     checkpoint-00000003  log-00000003  log-00000004  checkpoint-00000004.tmp
  *
  * Here a crash interrupted checkpoint 4. Opening reads checkpoint 3 and both logs, and removes the unfinished file.
- *
  */
 import { present } from '../../runtime/sql-error.ts';
 import { type Disk, type DiskFile, damaged, UnreadableFile } from './disk.ts';

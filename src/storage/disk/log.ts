@@ -6,7 +6,6 @@
  *
  *     | synced records | written records | zeros |
  *     0                syncedBytes       sizeBytes  fileBytes
- *
  */
 import type { DiskFile } from './disk.ts';
 import { seal } from './frames.ts';

@@ -39,16 +39,19 @@ function vectorCodec(
       }
       return vectorOf(elements);
     },
+
     format(vector) {
       if (!isVector(vector)) throw new SqlError('datatype_mismatch', `array is not a valid ${typeName}`);
       return vector.elements.join(' ');
     },
+
     decode(bytes, _typmod, context) {
       const array = decodeArray(bytes, element, -1, context);
       if (array.elements.length === 0) return vectorOf([]);
       if (isVector(array) && array.dimensions[0]?.lowerBound === 0) return array;
       throw new SqlError('invalid_binary_representation', `invalid ${typeName} data`);
     },
+
     encode: (vector, context) => encodeArray(vectorOf(vector.elements as number[]), element, context),
     ordering: () => ordering,
   };

@@ -5,7 +5,6 @@
  *
  * Tokens are read from left to right, and `seen` has a bit for each field so far. The meaning of a lone number depends
  * on those bits and on DateStyle.
- *
  */
 import { present } from '../../runtime/sql-error.ts';
 import type { ValueContext } from '../data-type.ts';

@@ -107,6 +107,7 @@ function enclosesSegment(polygon: Path, sides: readonly Segment[], segment: Segm
   for (let i = start; i < sides.length; i++) {
     const side = present(sides[i]);
     const enclosesPiece = (from: Point, to: Point): boolean => enclosesSegment(polygon, sides, [from, to], i + 1);
+
     const touches = segmentContains(side, a);
     if (touches !== segmentContains(side, b)) {
       const near = touches ? a : b;

@@ -7,7 +7,6 @@
  *
  * Only division and the rounding functions lose digits, and a product whose scale exceeds the type's limit. Rounding is
  * half away from zero.
- *
  */
 import { compareFloats } from '../float.ts';
 import {

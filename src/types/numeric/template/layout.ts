@@ -2,7 +2,6 @@
  * Lays the digits of a number out along a template. Locale patterns print as in the C locale.
  *
  *     to_char(-12.5, '9999.99')    digits "12.50", padding 2    "  -12.50"
- *
  */
 import { SqlError } from '../../../runtime/sql-error.ts';
 import { MAX_ROMAN_LENGTH } from './roman.ts';

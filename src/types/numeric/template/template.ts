@@ -2,6 +2,7 @@
 
 import { requireRoomToDissect } from '../../../runtime/metering.ts';
 import { SqlError } from '../../../runtime/sql-error.ts';
+import { characterWidth } from '../../text.ts';
 
 const PATTERNS = ['EEEE', 'FM', 'MI', 'PL', 'PR', 'RN', 'SG', 'SP', 'TH', 'B', 'C', 'D', 'G', 'L', 'S', 'V'] as const;
 const SYMBOLS = ['0', '9', '.', ','] as const;
@@ -30,7 +31,7 @@ function splitTemplate(template: string): TemplatePart[] {
     const isAt = (word: string): boolean =>
       template.startsWith(word, position) || template.startsWith(word.toLowerCase(), position);
     const pattern = isQuoted ? undefined : (SYMBOLS.find(isAt) ?? PATTERNS.find(isAt));
-    const length = pattern?.length ?? ((template.codePointAt(position) ?? 0) > 0xffff ? 2 : 1);
+    const length = pattern?.length ?? characterWidth(template, position);
     parts.push({ pattern, text: template.slice(position, position + length) });
     position += length;
   }
