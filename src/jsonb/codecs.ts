@@ -1,3 +1,4 @@
+/** The text and binary forms of json, jsonb and jsonpath. */
 import { SqlError } from '../runtime/sql-error.ts';
 import { decodeBinaryText, encodeBinaryText, requireBytes } from '../types/binary-form.ts';
 import type { Codec } from '../types/data-type.ts';
@@ -16,11 +17,12 @@ function versionedText<T>(name: string, parse: (text: string) => T, format: (val
     format,
     decode(bytes, _typmod, context) {
       const version = requireBytes(bytes, 1)[0];
-      if (version !== 1)
+      if (version !== 1) {
         throw new SqlError(
           'internal_error',
           `unsupported ${name} version number${name === 'jsonb' ? '' : ':'} ${version}`,
         );
+      }
       return parse(decodeBinaryText(bytes.subarray(1), context));
     },
     encode: (value, context) => encodeBinaryText(`\x01${format(value)}`, context),

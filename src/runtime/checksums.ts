@@ -1,6 +1,7 @@
+/** CRC-32, which guards the files of a data directory, and CRC-32C. */
 import { lazy } from './lazy.ts';
 
-/** Continues from the checksum `previous` of the bytes before. */
+/** `previous` is the checksum of the preceding bytes, if there are any. */
 type Checksum = (bytes: Uint8Array, previous?: number) => number;
 
 /** A reflected CRC-32 with the given polynomial. It takes four bytes at a step, with a table for each. */
@@ -8,11 +9,13 @@ function cyclicChecksum(polynomial: number): Checksum {
   const remainders = lazy(() =>
     Int32Array.from({ length: 1024 }, (_, i) => {
       let remainder = i & 0xff;
-      for (let bit = 0; bit < 8 * (1 + (i >> 8)); bit++)
+      for (let bit = 0; bit < 8 * (1 + (i >> 8)); bit++) {
         remainder = (remainder >>> 1) ^ (remainder & 1 ? polynomial : 0);
+      }
       return remainder;
     }),
   );
+
   return (bytes, previous = 0) => {
     const table = remainders();
     let remainder = ~previous;

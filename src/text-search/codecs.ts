@@ -1,9 +1,17 @@
 /** The text and binary forms of `tsvector` and `tsquery`. */
 
-import { SqlError } from '../runtime/sql-error.ts';
+import { present, SqlError } from '../runtime/sql-error.ts';
 import { decodeBinaryText, encodeBinaryText, requireBytes, requireExactBytes } from '../types/binary-form.ts';
 import type { Codec, Ordering, ValueContext } from '../types/data-type.ts';
-import { compareQueries, NODE_KINDS, nodesOf, PRECEDENCE, type QueryNode, type TsQuery } from './query.ts';
+import {
+  type Connective,
+  compareQueries,
+  NODE_KINDS,
+  nodesOf,
+  PRECEDENCE,
+  type QueryNode,
+  type TsQuery,
+} from './query.ts';
 import { parseQuery } from './query-input.ts';
 import {
   compareVectors,
@@ -75,8 +83,9 @@ function readPositions(reader: WordReader): Position[] {
 
 export function checkWordLength(word: string): void {
   const bytes = Buffer.byteLength(word);
-  if (bytes > MAX_WORD_BYTES)
+  if (bytes > MAX_WORD_BYTES) {
     throw new SqlError('program_limit_exceeded', `word is too long (${bytes} bytes, max ${MAX_WORD_BYTES} bytes)`);
+  }
 }
 
 function parseVector(text: string): TsVector {
@@ -105,8 +114,8 @@ function decodeVector(bytes: Buffer, _typmod: number, context: ValueContext): Ts
     const length = reader.unsigned(2);
     if (length > MAX_POSITIONS) throw malformed('unexpected number of tsvector positions');
     const positions = Array.from({ length }, () => reader.unsigned(2));
-    if (positions.some((each, i) => i > 0 && placeOf(each) <= placeOf(positions[i - 1] ?? 0)))
-      throw malformed('position information is misordered');
+    const isMisordered = positions.some((each, i) => i > 0 && placeOf(each) <= placeOf(present(positions[i - 1])));
+    if (isMisordered) throw malformed('position information is misordered');
     lexemes.push({ word, positions });
   }
   reader.finish();
@@ -128,6 +137,12 @@ export const tsvectorCodec: Codec<TsVector> = {
   ordering: () => vectorOrdering,
 };
 
+function symbolOf({ kind, distance }: Connective): string {
+  if (kind === 'and') return '&';
+  if (kind === 'or') return '|';
+  return distance === 1 ? '<->' : `<${distance}>`;
+}
+
 /** An operator that binds less tightly than `floor` is put in parentheses. */
 export function formatNode(node: QueryNode, floor = 0): string {
   if (node.kind === 'operand') {
@@ -135,11 +150,13 @@ export function formatNode(node: QueryNode, floor = 0): string {
     const marks = (node.isPrefix ? '*' : '') + letters.join('');
     return quoteWord(node.word) + (marks && `:${marks}`);
   }
+
   const own = PRECEDENCE[node.kind];
   if (node.kind === 'not') return `!${formatNode(node.operand, own)}`;
-  const symbol =
-    node.kind === 'and' ? '&' : node.kind === 'or' ? '|' : `<${node.distance === 1 ? '-' : node.distance}>`;
-  const text = `${formatNode(node.left, own)} ${symbol} ${formatNode(node.right, node.kind === 'phrase' ? own + 1 : own)}`;
+
+  const left = formatNode(node.left, own);
+  const right = formatNode(node.right, node.kind === 'phrase' ? own + 1 : own);
+  const text = `${left} ${symbolOf(node)} ${right}`;
   return own < floor ? `( ${text} )` : text;
 }
 
@@ -179,9 +196,11 @@ function closeOperators(open: OpenOperator[], operand: QueryNode): QueryNode | u
   let node = operand;
   for (let operator = open.at(-1); operator; operator = open.at(-1)) {
     const { kind, distance, right } = operator;
-    if (kind === 'not') node = { kind, operand: node };
-    else if (right) node = { kind, distance, right, left: node };
-    else {
+    if (kind === 'not') {
+      node = { kind, operand: node };
+    } else if (right) {
+      node = { kind, distance, right, left: node };
+    } else {
       operator.right = node;
       return undefined;
     }
@@ -190,7 +209,7 @@ function closeOperators(open: OpenOperator[], operand: QueryNode): QueryNode | u
   return node;
 }
 
-/** It does not recurse, since a stored query must be readable with any stack. */
+/** Decodes without recursion, because a stored query must be readable with any size of stack. */
 function decodeQuery(bytes: Buffer, _typmod: number, context: ValueContext): TsQuery {
   const reader = new FieldReader(bytes, context);
   const open: OpenOperator[] = [];

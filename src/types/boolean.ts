@@ -1,3 +1,4 @@
+/** The text and binary forms of boolean. */
 import { invalidInput } from '../runtime/sql-error.ts';
 import { requireExactBytes } from './binary-form.ts';
 import type { Codec } from './data-type.ts';
@@ -9,8 +10,9 @@ export function parseBoolean(text: string): boolean | undefined {
   if (text === '' || text.length > 5) return undefined;
   const word = text.toLowerCase();
   if ('true'.startsWith(word) || 'yes'.startsWith(word) || word === 'on' || word === '1') return true;
-  if ('false'.startsWith(word) || 'no'.startsWith(word) || word === 'of' || word === 'off' || word === '0')
+  if ('false'.startsWith(word) || 'no'.startsWith(word) || word === 'of' || word === 'off' || word === '0') {
     return false;
+  }
   return undefined;
 }
 

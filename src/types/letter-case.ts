@@ -50,6 +50,7 @@ function fullTitle(character: string): string {
   if (GEORGIAN_MKHEDRULI.test(character)) return character;
   const upper = character.toUpperCase();
   if (upper.length === character.length) return DIGRAPH_TITLES.find((title) => title.toUpperCase() === upper) ?? upper;
+
   const parts = character.normalize('NFD');
   if (!parts.endsWith(IOTA_SUBSCRIPT)) return upper.replace(/(?<=\p{Lu}.*)./gu, (rest) => rest.toLowerCase());
   const capital = parts.slice(0, -1).normalize('NFC').toUpperCase();
@@ -117,6 +118,7 @@ export function titleCase(collation: Collation): CaseMapping {
   const rules = characterRules(collation);
   const lower = lowerCase(collation);
   if (rules === 'icu') return titleByWordBreaks(lower, isTurkic(collation) ? upperCase(collation) : fullTitle);
+
   const title = rules === 'full' ? fullTitle : upperCase(collation);
   return (text) => {
     // Lowering the whole text lets a final sigma see its neighbours.
@@ -124,6 +126,7 @@ export function titleCase(collation: Collation): CaseMapping {
     const result = new TextBuilder();
     let offset = 0;
     let inWord = false;
+
     for (const character of text) {
       const width = character === CAPITAL_I_WITH_DOT ? lower(character).length : character.length;
       const isAlphanumeric = character !== '_' && isWordCharacter(character, rules);

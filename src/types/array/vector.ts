@@ -19,7 +19,7 @@ function isVector({ elements, dimensions }: SqlArray): boolean {
   return dimensions.length <= 1 && !elements.includes(null);
 }
 
-/** `read` is given the text of an element and all the text from there on, which is what errors quote. */
+/** `read` is given the text of an element, and also all the text from there on, which error messages quote. */
 function vectorCodec(
   element: DataType,
   pattern: RegExp,
@@ -39,16 +39,19 @@ function vectorCodec(
       }
       return vectorOf(elements);
     },
+
     format(vector) {
       if (!isVector(vector)) throw new SqlError('datatype_mismatch', `array is not a valid ${typeName}`);
       return vector.elements.join(' ');
     },
+
     decode(bytes, _typmod, context) {
       const array = decodeArray(bytes, element, -1, context);
       if (array.elements.length === 0) return vectorOf([]);
       if (isVector(array) && array.dimensions[0]?.lowerBound === 0) return array;
       throw new SqlError('invalid_binary_representation', `invalid ${typeName} data`);
     },
+
     encode: (vector, context) => encodeArray(vectorOf(vector.elements as number[]), element, context),
     ordering: () => ordering,
   };
@@ -90,7 +93,7 @@ export function isVectorType(type: number): boolean {
   return type === TypeOid.int2vector || type === TypeOid.oidvector;
 }
 
-/** What makes the value of an ARRAY constructor, which may be cast to one of these types too. */
+/** Returns the function that builds the value of an ARRAY constructor, which may have been cast to a vector type. */
 export function arrayBuilder(type: number, isNested: boolean): (elements: Value[]) => SqlArray {
   if (!isVectorType(type)) return isNested ? (parts) => stackArrays(parts as (SqlArray | null)[]) : SqlArray.of;
   return (elements) => {

@@ -40,32 +40,37 @@ class Cursor {
     return isEmpty;
   }
 
-  /** Reads up to a delimiter outside quotes. Nothing at all is null, where `""` is the empty string. */
+  /** Reads up to a delimiter outside quotes. An omitted bound gives null, whereas `""` gives the empty string. */
   takeBound(delimiters: string): string | null {
     const start = this.position;
     const bound = new TextBuilder();
     let isQuoted = false;
     for (let character = this.take(); isQuoted || !delimiters.includes(character); character = this.take()) {
-      if (character === '\\' || (character === '"' && isQuoted && this.text[this.position] === '"'))
+      if (character === '\\' || (character === '"' && isQuoted && this.text[this.position] === '"')) {
         bound.add(this.take());
-      else if (character === '"') isQuoted = !isQuoted;
-      else bound.add(character);
+      } else if (character === '"') {
+        isQuoted = !isQuoted;
+      } else {
+        bound.add(character);
+      }
     }
     return --this.position === start ? null : bound.text();
   }
 }
 
-/** Undefined for the empty range. */
+/** Splits a range literal into its bounds. Returns undefined for the empty range. */
 export function splitRange(text: string): RangeLiteral | undefined {
   const cursor = new Cursor(text, 'range');
   if (cursor.takeEmpty()) {
     if (cursor.peek() !== '') throw cursor.malformed('Junk after "empty" key word.');
     return undefined;
   }
+
   if (cursor.peek() !== '[' && cursor.peek() !== '(') throw cursor.malformed('Missing left parenthesis or bracket.');
   const includesLower = cursor.take() === '[';
   const lower = cursor.takeBound(',)]');
   if (cursor.take() !== ',') throw cursor.malformed('Missing comma after lower bound.');
+
   const upper = cursor.takeBound(',)]');
   const closing = cursor.take();
   if (closing === ',') throw cursor.malformed('Too many commas.');
@@ -78,6 +83,7 @@ export function* splitMultirange(text: string): Generator<string> {
   const cursor = new Cursor(text, 'multirange');
   if (cursor.peek() !== '{') throw cursor.malformed('Missing left brace.');
   cursor.take();
+
   let delimiter = cursor.peek() === '}' ? cursor.take() : ',';
   while (delimiter === ',') {
     if (!cursor.takeEmpty()) {
@@ -89,6 +95,7 @@ export function* splitMultirange(text: string): Generator<string> {
     cursor.peek();
     delimiter = cursor.take();
   }
+
   if (delimiter !== '}') throw cursor.malformed('Expected comma or end of multirange.');
   if (cursor.peek() !== '') throw cursor.malformed('Junk after closing right brace.');
 }

@@ -20,7 +20,7 @@ export type Pattern = (typeof PATTERNS)[number];
 export interface Field {
   readonly kind: 'field';
   readonly pattern: Pattern;
-  /** As written, which decides the letter case of the output. */
+  /** The pattern as it was written, which decides the letter case of the output. */
   readonly spelling: string;
   /** `FM` drops padding. So does `TM` for names, which are always English here. */
   readonly prefix: 'FM' | 'TM' | undefined;
@@ -60,8 +60,9 @@ export function isSeparator(character: string): boolean {
 }
 
 function literal(character: string, isStandard: boolean): Literal {
-  if (isStandard && !"-./,':; ".includes(character))
+  if (isStandard && !"-./,':; ".includes(character)) {
     throw templateError(`invalid datetime format separator: "${character}"`);
+  }
   if (isSpace(character.charCodeAt(0))) return { kind: 'space', character };
   return { kind: isSeparator(character) ? 'separator' : 'character', character };
 }

@@ -2,13 +2,14 @@
 
 import { requireRoomToDissect } from '../../../runtime/metering.ts';
 import { SqlError } from '../../../runtime/sql-error.ts';
+import { characterWidth } from '../../text.ts';
 
 const PATTERNS = ['EEEE', 'FM', 'MI', 'PL', 'PR', 'RN', 'SG', 'SP', 'TH', 'B', 'C', 'D', 'G', 'L', 'S', 'V'] as const;
 const SYMBOLS = ['0', '9', '.', ','] as const;
 
 export type Pattern = (typeof PATTERNS)[number] | (typeof SYMBOLS)[number];
 
-/** A pattern as it was written, or without one a single literal character. */
+/** A pattern with its text as written, or a single literal character if `pattern` is undefined. */
 export interface TemplatePart {
   readonly pattern: Pattern | undefined;
   readonly text: string;
@@ -26,10 +27,11 @@ function splitTemplate(template: string): TemplatePart[] {
     }
     const next = template[position + 1];
     if (template[position] === '\\' && (isQuoted ? next !== undefined : next === '"')) position++;
+
     const isAt = (word: string): boolean =>
       template.startsWith(word, position) || template.startsWith(word.toLowerCase(), position);
     const pattern = isQuoted ? undefined : (SYMBOLS.find(isAt) ?? PATTERNS.find(isAt));
-    const length = pattern?.length ?? ((template.codePointAt(position) ?? 0) > 0xffff ? 2 : 1);
+    const length = pattern?.length ?? characterWidth(template, position);
     parts.push({ pattern, text: template.slice(position, position + length) });
     position += length;
   }
