@@ -1,77 +1,226 @@
 // Reads the facts of PostgreSQL's built-in objects (OIDs, names, signatures) from a running server into
 // src/sql/catalog/generated/. It takes no descriptions and no function bodies.
+// The OIDs from 12000 on, such as those of information_schema, differ between builds of PostgreSQL. Data directories
+// can refer to them, so check the diff for changed OIDs.
 // usage: npm run facts -- postgres://postgres@127.0.0.1:5432/postgres
 import { writeFileSync } from 'node:fs';
 import pg from 'pg';
 
 const BUILT_IN = 'oid < 16384';
-const oids = (column) => `array(select unnest(${column})::int)`;
 
+/**
+ * For each file, the SQL expression of each field, and the rest of the query from FROM on. A field that is described
+ * in the same way holds a list of rows. src/sql/catalog/facts.ts declares the same fields with their types.
+ */
 const TABLES = {
-  types: `select t.oid, typname, typnamespace, typtype, typcategory, typispreferred, typlen, typbyval, typdelim, typelem,
-      typarray, typrelid, typbasetype, typtypmod, typcollation, typalign, typstorage, typinput::oid, typoutput::oid,
-      typreceive::oid, typsend::oid, typmodin::oid, typmodout::oid, typanalyze::oid, typsubscript::oid,
-      coalesce(r.rngsubtype, 0), coalesce(r.rngmultitypid, m.rngtypid, 0)
-    from pg_type t left join pg_range r on r.rngtypid = t.oid left join pg_range m on m.rngmultitypid = t.oid
-    where t.${BUILT_IN} order by 1`,
-  functions: `select oid, proname, pronamespace, prokind, proisstrict::int, proretset::int, provolatile, proparallel,
-      proleakproof::int, prolang, procost, prorows, ${oids('proargtypes')}, prorettype, provariadic, proargnames,
-      proallargtypes::int[], proargmodes::text[],
-      case when pronargdefaults > 0 then array(
+  types: {
+    fields: {
+      oid: 't.oid',
+      name: 'typname',
+      schema: 'typnamespace',
+      form: 'typtype',
+      category: 'typcategory',
+      preferred: 'typispreferred',
+      length: 'typlen',
+      byValue: 'typbyval',
+      delimiter: 'typdelim',
+      element: 'typelem',
+      array: 'typarray',
+      relation: 'typrelid',
+      base: 'typbasetype',
+      typmod: 'typtypmod',
+      collation: 'typcollation',
+      alignment: 'typalign',
+      storage: 'typstorage',
+      input: 'typinput::oid',
+      output: 'typoutput::oid',
+      receive: 'typreceive::oid',
+      send: 'typsend::oid',
+      typmodInput: 'typmodin::oid',
+      typmodOutput: 'typmodout::oid',
+      analyze: 'typanalyze::oid',
+      subscript: 'typsubscript::oid',
+      subtype: 'coalesce(r.rngsubtype, 0)',
+      rangeOrMultirange: 'coalesce(r.rngmultitypid, m.rngtypid, 0)',
+    },
+    from: `pg_type t
+      left join pg_range r on r.rngtypid = t.oid
+      left join pg_range m on m.rngmultitypid = t.oid
+      where t.${BUILT_IN} order by t.oid`,
+  },
+  functions: {
+    fields: {
+      oid: 'oid',
+      name: 'proname',
+      schema: 'pronamespace',
+      form: 'prokind',
+      strict: 'proisstrict',
+      returnsSet: 'proretset',
+      volatility: 'provolatile',
+      parallel: 'proparallel',
+      leakproof: 'proleakproof',
+      language: 'prolang',
+      cost: 'procost',
+      rows: 'prorows',
+      argumentTypes: 'array(select unnest(proargtypes)::int)',
+      resultType: 'prorettype',
+      variadicType: 'provariadic',
+      names: 'proargnames',
+      allTypes: 'proallargtypes::int[]',
+      modes: 'proargmodes::text[]',
+      defaults: `case when pronargdefaults > 0 then array(
         select pg_get_function_arg_default(oid, n) from generate_series(1, 30) n
-        where pg_get_function_arg_default(oid, n) is not null) end
-    from pg_proc where ${BUILT_IN} order by 1`,
-  aggregates: 'select aggfnoid::oid, aggkind, aggnumdirectargs, aggsortop from pg_aggregate order by 1',
-  operators: `select oid, oprname, oprleft, oprright, oprresult, oprcode::oid, oprcom, oprnegate, oprcanhash::int,
-      oprcanmerge::int
-    from pg_operator where ${BUILT_IN} order by 1`,
-  casts: 'select oid, castsource, casttarget, castfunc, castcontext, castmethod from pg_cast order by 1',
-  'operator-classes': `select c.oid, opcname, amname, opcfamily, opcintype, opcdefault, opckeytype
-    from pg_opclass c join pg_am a on a.oid = opcmethod order by 1`,
-  'operator-families': `select f.oid, opfname, amname,
-      coalesce((select json_agg(array[amopopr::int, amopstrategy] order by amopopr) from pg_amop
-        where amopfamily = f.oid and amoppurpose = 's'), '[]')
-    from pg_opfamily f join pg_am a on a.oid = opfmethod order by 1`,
-  settings: `select name, vartype, context, boot_val, unit, min_val, max_val, enumvals, category,
-      array_to_string(pg_settings_get_flags(name), ' ')
-    from pg_settings order by lower(name) collate "C"`,
-  keywords: 'select word, catcode, barelabel::int from pg_get_keywords() order by 1',
-  relations: `select c.oid, relname, relnamespace, relkind, reltype, relisshared::int,
-      (select json_agg(json_build_array(attname, atttypid::int, attnotnull::int, attcollation::int) order by attnum)
-        from pg_attribute where attrelid = c.oid and attnum > 0)
-    from pg_class c where c.${BUILT_IN} and relkind in ('r', 'v') order by 1`,
-  schemas: "select oid, nspname from pg_namespace where nspname !~ '^pg_(toast_)?temp' order by 1",
+        where pg_get_function_arg_default(oid, n) is not null) end`,
+    },
+    from: `pg_proc where ${BUILT_IN} order by oid`,
+  },
+  aggregates: {
+    fields: {
+      oid: 'aggfnoid::oid',
+      form: 'aggkind',
+      directCount: 'aggnumdirectargs',
+      sortOperator: 'aggsortop',
+    },
+    from: 'pg_aggregate order by aggfnoid::oid',
+  },
+  operators: {
+    fields: {
+      oid: 'oid',
+      name: 'oprname',
+      left: 'oprleft',
+      right: 'oprright',
+      result: 'oprresult',
+      routine: 'oprcode::oid',
+      commutator: 'oprcom',
+      negator: 'oprnegate',
+      canHash: 'oprcanhash',
+      canMerge: 'oprcanmerge',
+    },
+    from: `pg_operator where ${BUILT_IN} order by oid`,
+  },
+  estimators: {
+    fields: {
+      restrict: 'oprrest::oid',
+      join: 'oprjoin::oid',
+      operators: 'array_agg(oid::int order by oid)',
+    },
+    from: `pg_operator where ${BUILT_IN} group by 1, 2 order by 1, 2`,
+  },
+  casts: {
+    fields: {
+      oid: 'oid',
+      source: 'castsource',
+      target: 'casttarget',
+      routine: 'castfunc',
+      context: 'castcontext',
+      method: 'castmethod',
+    },
+    from: 'pg_cast order by oid',
+  },
+  'operator-classes': {
+    fields: {
+      oid: 'c.oid',
+      name: 'opcname',
+      method: 'amname',
+      family: 'opcfamily',
+      inputType: 'opcintype',
+      isDefault: 'opcdefault',
+      keyType: 'opckeytype',
+    },
+    from: 'pg_opclass c join pg_am a on a.oid = opcmethod order by c.oid',
+  },
+  'operator-families': {
+    fields: {
+      oid: 'f.oid',
+      name: 'opfname',
+      method: 'amname',
+      members: {
+        fields: {
+          operator: 'amopopr::int',
+          strategy: 'amopstrategy',
+        },
+        from: "pg_amop where amopfamily = f.oid and amoppurpose = 's' order by amopopr",
+      },
+    },
+    from: 'pg_opfamily f join pg_am a on a.oid = opfmethod order by f.oid',
+  },
+  settings: {
+    fields: {
+      name: 'name',
+      type: 'vartype',
+      context: 'context',
+      initial: 'boot_val',
+      unit: 'unit',
+      minimum: 'min_val',
+      maximum: 'max_val',
+      choices: 'enumvals',
+      category: 'category',
+      flags: "array_to_string(pg_settings_get_flags(name), ' ')",
+    },
+    from: 'pg_settings order by lower(name) collate "C"',
+  },
+  keywords: {
+    fields: {
+      word: 'word',
+      category: 'catcode',
+      isBareLabel: 'barelabel',
+    },
+    from: 'pg_get_keywords() order by word',
+  },
+  relations: {
+    fields: {
+      oid: 'c.oid',
+      name: 'relname',
+      schema: 'relnamespace',
+      form: 'relkind',
+      rowType: 'reltype',
+      shared: 'relisshared',
+      columns: {
+        fields: {
+          name: 'attname',
+          type: 'atttypid::int',
+          notNull: 'attnotnull',
+          collation: 'attcollation::int',
+        },
+        from: 'pg_attribute where attrelid = c.oid and attnum > 0 order by attnum',
+      },
+    },
+    from: `pg_class c where c.${BUILT_IN} and relkind in ('r', 'v') order by c.oid`,
+  },
+  schemas: {
+    fields: {
+      oid: 'oid',
+      name: 'nspname',
+    },
+    from: "pg_namespace where nspname !~ '^pg_(toast_)?temp' order by oid",
+  },
+  restrictions: {
+    fields: {
+      oid: 'oid',
+      role: '(select max(grantee) from aclexplode(acl) where grantee <> 10)',
+    },
+    from: `(
+        select oid, proacl from pg_proc where proacl is not null
+        union all
+        select oid, relacl from pg_class where relkind in ('r', 'v') and not has_table_privilege('public', oid, 'select')
+      ) as objects (oid, acl)
+      where ${BUILT_IN} order by oid`,
+  },
 };
 
-/** What only the system catalogs show. Each becomes a function, so that nothing is built before it is asked for. */
-const DETAILS = {
-  pg_am: 'select oid, amname, amhandler::oid, amtype from pg_am order by 1',
-  pg_amop: 'select * from pg_amop order by 1',
-  pg_amproc:
-    'select oid, amprocfamily, amproclefttype, amprocrighttype, amprocnum, amproc::oid from pg_amproc order by 1',
-  pg_language: `select oid, lanname, lanowner, lanispl, lanpltrusted, lanplcallfoid, laninline, lanvalidator
-    from pg_language order by 1`,
-  pg_range: `select rngtypid, rngsubtype, rngmultitypid, rngcollation, rngsubopc, rngcanonical::oid, rngsubdiff::oid
-    from pg_range order by 1`,
-  pg_aggregate: `select aggfnoid::oid, aggkind, aggnumdirectargs, aggtransfn::oid, aggfinalfn::oid, aggcombinefn::oid,
-      aggserialfn::oid, aggdeserialfn::oid, aggmtransfn::oid, aggminvtransfn::oid, aggmfinalfn::oid, aggfinalextra,
-      aggmfinalextra, aggfinalmodify, aggmfinalmodify, aggsortop, aggtranstype, aggtransspace, aggmtranstype,
-      aggmtransspace, agginitval, aggminitval
-    from pg_aggregate order by 1`,
-  pg_ts_config: 'select * from pg_ts_config order by 1',
-  pg_ts_dict: 'select * from pg_ts_dict order by 1',
-  pg_ts_parser: `select oid, prsname, prsnamespace, prsstart::oid, prstoken::oid, prsend::oid, prsheadline::oid,
-      prslextype::oid
-    from pg_ts_parser order by 1`,
-  pg_ts_template: 'select oid, tmplname, tmplnamespace, tmplinit::oid, tmpllexize::oid from pg_ts_template order by 1',
-  restricted: `select oid, (select max(grantee) from aclexplode(acl) where grantee <> 10)
-    from (select oid, proacl from pg_proc where proacl is not null
-      union all select oid, relacl from pg_class
-      where relkind in ('r', 'v') and not has_table_privilege('public', oid, 'select')) as objects (oid, acl)
-    where ${BUILT_IN} order by 1`,
-  estimators: `select oprrest::oid, oprjoin::oid, string_agg(oid::text, ' ' order by oid)
-    from pg_operator where ${BUILT_IN} group by 1, 2 order by 1, 2`,
-};
+/** The system catalogs whose rows are copied whole, under their own column names. */
+const COPIED_CATALOGS = [
+  'pg_aggregate',
+  'pg_am',
+  'pg_amop',
+  'pg_amproc',
+  'pg_language',
+  'pg_range',
+  'pg_ts_config',
+  'pg_ts_dict',
+  'pg_ts_parser',
+  'pg_ts_template',
+];
 
 /** The TypeScript type of each column of the system relations. An array is declared as a list of its elements. */
 const COLUMN_TYPES = `select case relnamespace when 11 then '' else 'information_schema.' end || relname,
@@ -91,23 +240,63 @@ const COLUMN_TYPES = `select case relnamespace when 11 then '' else 'information
 
 const client = new pg.Client({ connectionString: process.argv[2] });
 await client.connect();
-const read = async (text) => (await client.query({ text, rowMode: 'array' })).rows;
-const write = (file, text) => writeFileSync(`src/sql/catalog/generated/${file}`, text);
 
-async function readList(text) {
-  const trimmed = (await read(text)).map((row) => row.slice(0, row.findLastIndex((value) => value !== null) + 1));
-  return `[\n${trimmed.map((row) => JSON.stringify(row)).join(',\n')}\n]`;
+async function read(text, values = []) {
+  const result = await client.query({ text, values, rowMode: 'array' });
+  return result.rows;
 }
 
-for (const [name, text] of Object.entries(TABLES)) write(`${name}.json`, `${await readList(text)}\n`);
-
-let details = "import type { Row } from '../../../types/value.ts';\n";
-for (const [name, text] of Object.entries(DETAILS)) {
-  details += `\nexport const ${name} = (): Row[] => ${await readList(text)};\n`;
+function write(file, text) {
+  writeFileSync(`src/sql/catalog/generated/${file}`, text);
 }
-write('details.ts', details);
 
-const columns = (await read(COLUMN_TYPES)).map(([name, members]) => `  '${name}': { ${members} };\n`).join('');
-const imports = "import type { Datum, Int8 } from '../../../types/value.ts';";
-write('system-columns.ts', `${imports}\n\nexport interface SystemColumns {\n${columns}}\n`);
+/** Describes a catalog in the form of `TABLES`. A reference to a function is read as its OID, not as its name. */
+async function describeCatalog(name) {
+  const columns = await read(
+    `select attname, attname || case when atttypid = 'regproc'::regtype then '::oid' else '' end
+      from pg_attribute where attrelid = $1::regclass and attnum > 0 order by attnum`,
+    [name],
+  );
+  return { fields: Object.fromEntries(columns), from: `${name} order by 1` };
+}
+
+function selectList({ fields }) {
+  const expressions = Object.values(fields).map((field) => {
+    if (typeof field === 'string') return field;
+    return `to_json(array(select json_build_array(${selectList(field)}) from ${field.from}))`;
+  });
+  return expressions.join(', ');
+}
+
+/** The names of a table's fields, in the form that src/sql/catalog/fact-table.ts reads. */
+function layoutOf({ fields }) {
+  const layout = { fields: Object.keys(fields) };
+  for (const [name, field] of Object.entries(fields)) {
+    if (typeof field !== 'string') layout.nested = { ...layout.nested, [name]: layoutOf(field) };
+  }
+  return layout;
+}
+
+function withoutTrailingNulls(row) {
+  return row.slice(0, row.findLastIndex((value) => value !== null) + 1);
+}
+
+/** Writes each row on a line of its own, so that a diff shows which facts have changed. */
+async function writeTable(name, table) {
+  const rows = await read(`select ${selectList(table)} from ${table.from}`);
+  const rowLines = rows.map((row) => JSON.stringify(withoutTrailingNulls(row)));
+  const layoutLines = Object.entries(layoutOf(table)).map(([key, value]) => `"${key}": ${JSON.stringify(value)},\n`);
+  write(`${name}.json`, `{\n${layoutLines.join('')}"rows": [\n${rowLines.join(',\n')}\n]\n}\n`);
+}
+
+async function writeColumnTypes() {
+  const relations = await read(COLUMN_TYPES);
+  const lines = relations.map(([name, members]) => `  '${name}': { ${members} };\n`);
+  const imports = "import type { Datum, Int8 } from '../../../types/value.ts';";
+  write('system-columns.ts', `${imports}\n\nexport interface SystemColumns {\n${lines.join('')}}\n`);
+}
+
+for (const [name, table] of Object.entries(TABLES)) await writeTable(name, table);
+for (const name of COPIED_CATALOGS) await writeTable(name, await describeCatalog(name));
+await writeColumnTypes();
 await client.end();

@@ -1,7 +1,22 @@
-/** The objects that every database has. Each is made from its fact on first use, so start-up builds none. */
+/**
+ * The objects that every database has, as the same definitions that describe a user's objects.
+ *
+ * Each object is made from its fact on first use, so start-up builds none. It is made only once, so that
+ * `builtIn.types.get(23)` and `builtIn.types.named('int4')[0]` are the same object.
+ */
 import { lazy } from '../../runtime/lazy.ts';
+import { present } from '../../runtime/sql-error.ts';
 import { builtInCollations } from './collations.ts';
-import { type FunctionFact, facts, type OperatorFact, type RelationFact, type TypeFact } from './facts.ts';
+import type { FactTable } from './fact-table.ts';
+import {
+  type CastFact,
+  type FunctionFact,
+  facts,
+  type OperatorClassFact,
+  type OperatorFact,
+  type RelationFact,
+  type TypeFact,
+} from './facts.ts';
 import {
   BOOTSTRAP_SUPERUSER,
   type OperatorClass,
@@ -21,48 +36,59 @@ export interface BuiltInTable<T> {
   all(): readonly T[];
 }
 
-function tableOf<Fact extends readonly [number, ...unknown[]], T>(
-  read: () => readonly Fact[],
+/** `allNames` gives the name of each fact, in the order of the table. */
+function tableOf<Fact extends { readonly oid: number }, T>(
+  table: FactTable<Fact>,
   make: (fact: Fact) => T,
-  nameOf: (fact: Fact) => unknown = (fact) => fact[1],
+  allNames: (table: FactTable<Fact>) => readonly string[],
 ): BuiltInTable<T> {
-  const made = new Map<number, T>();
-  const byName = new Map<string, readonly T[]>();
-  const objectOf = (fact: Fact): T => {
-    const object = made.get(fact[0]) ?? make(fact);
-    made.set(fact[0], object);
+  const objectsByOid = new Map<number, T>();
+  const objectsByName = new Map<string, readonly T[]>();
+  const oidsByName = lazy(() => groupByName(table.values('oid'), allNames(table)));
+
+  function get(oid: number): T | undefined {
+    const known = objectsByOid.get(oid);
+    if (known) return known;
+
+    const fact = table.get(oid);
+    if (!fact) return undefined;
+    const object = make(fact);
+    objectsByOid.set(oid, object);
     return object;
-  };
-  const factOf = (oid: number): Fact | undefined => {
-    const rows = read();
-    for (let low = 0, high = rows.length - 1; low <= high; ) {
-      const middle = (low + high) >> 1;
-      const fact = rows[middle] as Fact;
-      if (fact[0] === oid) return fact;
-      if (fact[0] < oid) low = middle + 1;
-      else high = middle - 1;
-    }
-    return undefined;
-  };
-  const factsByName = lazy(() => {
-    const groups = new Map<unknown, Fact[]>();
-    for (const fact of read()) if (!groups.get(nameOf(fact))?.push(fact)) groups.set(nameOf(fact), [fact]);
-    return groups;
-  });
-  return {
-    get(oid) {
-      const known = made.get(oid);
-      if (known) return known;
-      const fact = factOf(oid);
-      return fact && objectOf(fact);
-    },
-    named(name) {
-      const objects = byName.get(name) ?? factsByName().get(name)?.map(objectOf);
-      if (objects) byName.set(name, objects);
-      return objects ?? [];
-    },
-    all: lazy(() => read().map(objectOf)),
-  };
+  }
+
+  function getAll(oids: readonly number[]): T[] {
+    return oids.map((oid) => present(get(oid)));
+  }
+
+  function named(name: string): readonly T[] {
+    const known = objectsByName.get(name);
+    if (known) return known;
+
+    const oids = oidsByName().get(name);
+    if (!oids) return [];
+    const objects = getAll(oids);
+    objectsByName.set(name, objects);
+    return objects;
+  }
+
+  return { get, named, all: lazy(() => getAll(table.values('oid'))) };
+}
+
+function groupByName(oids: readonly number[], names: readonly string[]): Map<string, number[]> {
+  const groups = new Map<string, number[]>();
+  for (let i = 0; i < oids.length; i++) {
+    const name = names[i] as string;
+    const oid = oids[i] as number;
+    const group = groups.get(name);
+    if (group) group.push(oid);
+    else groups.set(name, [oid]);
+  }
+  return groups;
+}
+
+function ownNames<Fact extends { readonly name: string }>(table: FactTable<Fact>): string[] {
+  return table.values('name');
 }
 
 const TYPE_FORMS = {
@@ -76,12 +102,7 @@ const TYPE_FORMS = {
 } as const;
 
 function makeType(fact: TypeFact): TypeDefinition {
-  const [oid, name, schema, form, category, preferred, length, , delimiter, element, array, relation] = fact;
-  const base = fact[12];
-  const typmod = fact[13];
-  const collation = fact[14];
-  const subtype = fact[25];
-  const related = fact[26];
+  const { oid, name, schema, form, category, preferred, length, delimiter, collation, array } = fact;
   return {
     kind: 'type',
     oid,
@@ -96,11 +117,11 @@ function makeType(fact: TypeFact): TypeDefinition {
     array,
     form: TYPE_FORMS[form],
     // Fixed-length types such as name and point have an element type in pg_type without being arrays.
-    element: length === -1 ? element : 0,
-    relation: relation || undefined,
-    base: form === 'd' ? { type: base, typmod } : undefined,
-    range: form === 'r' ? { subtype, collation: 0, multirange: related } : undefined,
-    rangeType: form === 'm' ? related : undefined,
+    element: length === -1 ? fact.element : 0,
+    relation: fact.relation || undefined,
+    base: form === 'd' ? { type: fact.base, typmod: fact.typmod } : undefined,
+    range: form === 'r' ? { subtype: fact.subtype, collation: 0, multirange: fact.rangeOrMultirange } : undefined,
+    rangeType: form === 'm' ? fact.rangeOrMultirange : undefined,
   };
 }
 
@@ -110,9 +131,14 @@ const MODES = { i: 'in', o: 'out', b: 'inout', v: 'variadic', t: 'table' } as co
 const AGGREGATE_FORMS = { n: 'normal', o: 'orderedSet', h: 'hypothetical' } as const;
 
 function makeRoutine(fact: FunctionFact): Routine {
-  const [oid, name, schema, form, strict, returnsSet, volatility, , , , , , ...signature] = fact;
-  const [argumentTypes, resultType, variadicType, names, allTypes, modes, defaults = []] = signature;
-  const aggregate = form === 'a' ? facts.aggregates().find(([aggregateOid]) => aggregateOid === oid) : undefined;
+  const { oid, name, schema, form, argumentTypes, variadicType, resultType, defaults = [] } = fact;
+  const aggregate = form === 'a' ? facts.aggregates.get(oid) : undefined;
+  const parameters = (fact.allTypes ?? argumentTypes).map((type, i) => ({
+    name: fact.names?.[i] ?? '',
+    type,
+    mode: MODES[fact.modes?.[i] ?? 'i'],
+  }));
+
   return {
     kind: 'routine',
     oid,
@@ -124,44 +150,40 @@ function makeRoutine(fact: FunctionFact): Routine {
     variadicType,
     resultType,
     form: ROUTINE_FORMS[form],
-    parameters: (allTypes ?? argumentTypes).map((type, i) => ({
-      name: names?.[i] ?? '',
-      type,
-      mode: MODES[modes?.[i] ?? 'i'],
-    })),
-    returnsSet: returnsSet === 1,
-    strict: strict === 1,
-    volatility: VOLATILITIES[volatility],
+    parameters,
+    returnsSet: fact.returnsSet,
+    strict: fact.strict,
+    volatility: VOLATILITIES[fact.volatility],
     language: 'internal',
-    aggregation: aggregate && { form: AGGREGATE_FORMS[aggregate[1]], directCount: aggregate[2] },
+    aggregation: aggregate && { form: AGGREGATE_FORMS[aggregate.form], directCount: aggregate.directCount },
   };
 }
 
+/** The comparisons of a B-tree, in the order of their strategy numbers, which start at 1. */
 const STRATEGIES = ['<', '<=', '=', '>=', '>'] as const;
 /** The families whose types have one representation, so that one ordering compares any two of them. */
 const UNIFORM_FAMILIES = new Set(['integer_ops', 'float_ops', 'text_ops']);
 
+/** The operators of the default B-tree families, by OID, each with the comparison that it stands for. */
 const defaultComparisons = lazy(() => {
-  const isDefault = new Set(
-    facts
-      .operatorClasses()
-      .filter((fact) => fact[5])
-      .map((fact) => fact[3]),
-  );
+  const defaultFamilies = new Set(facts.operatorClasses.filter('isDefault', true).map(({ family }) => family));
+
   const comparisons = new Map<number, { readonly comparison: Comparison | undefined; readonly uniform: boolean }>();
-  for (const [oid, name, method, members] of facts.operatorFamilies()) {
-    if (method !== 'btree' || !isDefault.has(oid)) continue;
-    for (const [operator, strategy] of members) {
+  for (const { oid, name, members } of facts.operatorFamilies.filter('method', 'btree')) {
+    if (!defaultFamilies.has(oid)) continue;
+    for (const { operator, strategy } of members) {
       comparisons.set(operator, { comparison: STRATEGIES[strategy - 1], uniform: UNIFORM_FAMILIES.has(name) });
     }
   }
   return comparisons;
 });
 
-function makeOperator([oid, name, left, right, , routine, commutator, negator]: OperatorFact): Operator {
+function makeOperator({ oid, name, left, right, routine, commutator, negator }: OperatorFact): Operator {
+  // `<>` belongs to no B-tree family, and is recognized as the negator of a family's `=`.
   const direct = defaultComparisons().get(oid);
   const negated = defaultComparisons().get(negator);
   const member = direct ?? (negated?.comparison === '=' ? negated : undefined);
+
   return {
     kind: 'operator',
     oid,
@@ -178,7 +200,7 @@ function makeOperator([oid, name, left, right, , routine, commutator, negator]: 
   };
 }
 
-function makeRelation([oid, name, schema, form, rowType, shared, columns]: RelationFact): SystemRelation {
+function makeRelation({ oid, name, schema, form, rowType, shared, columns }: RelationFact): SystemRelation {
   return {
     kind: 'systemRelation',
     oid,
@@ -187,63 +209,53 @@ function makeRelation([oid, name, schema, form, rowType, shared, columns]: Relat
     owner,
     rowType,
     isView: form === 'v',
-    shared: shared === 1,
-    columns: columns.map(([name, type, notNull, collation]) => ({
-      name,
-      type,
-      typmod: -1,
-      collation,
-      notNull: !!notNull,
-    })),
+    shared,
+    columns: columns.map(({ name, type, notNull, collation }) => ({ name, type, typmod: -1, collation, notNull })),
   };
 }
 
 const CAST_CONTEXTS = { i: 'implicit', a: 'assignment', e: 'explicit' } as const;
 const CAST_METHODS = { f: 'function', b: 'binary', i: 'text' } as const;
 
+function makeCast({ oid, source, target, routine, context, method }: CastFact): Cast {
+  return {
+    kind: 'cast',
+    oid,
+    source,
+    target,
+    routine,
+    context: CAST_CONTEXTS[context],
+    method: CAST_METHODS[method],
+  };
+}
+
+/** A cast has no name of its own, so it is looked up under one that is made of its two types. */
 export const castName = (source: number, target: number): string => `${source}>${target}`;
 
+function castNames(table: FactTable<CastFact>): string[] {
+  const targets = table.values('target');
+  return table.values('source').map((source, i) => castName(source, present(targets[i])));
+}
+
+function makeOperatorClass({ oid, name, method, family, inputType, isDefault }: OperatorClassFact): OperatorClass {
+  return { kind: 'operatorClass', oid, name, schema: PG_CATALOG, owner, method, family, inputType, isDefault };
+}
+
 export const builtIn = {
-  types: tableOf(facts.types, makeType),
-  routines: tableOf(facts.functions, makeRoutine),
-  operators: tableOf(facts.operators, makeOperator),
-  relations: tableOf(facts.relations, makeRelation),
+  types: tableOf(facts.types, makeType, ownNames),
+  routines: tableOf(facts.functions, makeRoutine, ownNames),
+  operators: tableOf(facts.operators, makeOperator, ownNames),
+  relations: tableOf(facts.relations, makeRelation, ownNames),
   collations: builtInCollations,
-  /** Named by `castName`. */
-  casts: tableOf(
-    facts.casts,
-    ([oid, source, target, routine, context, method]): Cast => ({
-      kind: 'cast',
-      oid,
-      source,
-      target,
-      routine,
-      context: CAST_CONTEXTS[context],
-      method: CAST_METHODS[method],
-    }),
-    ([, source, target]) => castName(source, target),
-  ),
-  operatorClasses: tableOf(
-    facts.operatorClasses,
-    ([oid, name, method, family, inputType, isDefault]): OperatorClass => ({
-      kind: 'operatorClass',
-      oid,
-      name,
-      schema: PG_CATALOG,
-      owner,
-      method,
-      family,
-      inputType,
-      isDefault,
-    }),
-  ),
+  casts: tableOf(facts.casts, makeCast, castNames),
+  operatorClasses: tableOf(facts.operatorClasses, makeOperatorClass, ownNames),
 };
 
 const PG_DATABASE_OWNER = 6171;
 
 /** Schemas can be renamed, granted and dropped, so each database starts with its own. */
 export function initialSchemas(): Schema[] {
-  return facts.schemas().map(([oid, name]) => ({
+  return facts.schemas.all().map(({ oid, name }) => ({
     kind: 'schema',
     oid,
     name,

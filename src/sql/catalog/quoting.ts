@@ -3,15 +3,11 @@ import { replaceCharacters } from '../../types/long-texts.ts';
 import { facts } from './facts.ts';
 
 /** Any keyword but an unreserved one needs quotes somewhere, and so gets them everywhere. */
-const restrictedWords = lazy(
-  () =>
-    new Set(
-      facts
-        .keywords()
-        .filter(([, category]) => category !== 'U')
-        .map(([word]) => word),
-    ),
-);
+const restrictedWords = lazy(() => {
+  const categories = ['C', 'T', 'R'] as const;
+  const keywords = categories.flatMap((category) => facts.keywords.filter('category', category));
+  return new Set(keywords.map(({ word }) => word));
+});
 
 export function forceQuotes(name: string): string {
   return `"${replaceCharacters(name, /"/g, '""')}"`;

@@ -1,32 +1,34 @@
-/** What the catalogs show of a routine beyond its signature. For a built-in one that is in its fact. */
+/** The properties of a routine beyond its signature. A built-in routine takes them from its fact. */
 import { lazy } from '../../runtime/lazy.ts';
-import { facts } from './facts.ts';
-import { pg_language } from './generated/details.ts';
+import { builtInRows, facts } from './facts.ts';
 import type { Routine, RoutineDefinition } from './routines.ts';
 
-const factsByOid = lazy(() => new Map(facts.functions().map((fact) => [fact[0], fact])));
-const languageOids = lazy(() => new Map(pg_language().map(([oid, name]) => [name, oid as number])));
+const languageOids = lazy(() => new Map(builtInRows.pg_language.all().map(({ oid, lanname }) => [lanname, oid])));
 
 export function languageOid(name: Routine['language']): number {
   return languageOids().get(name) ?? 0;
 }
 
+const PARALLEL_MODES = { s: 'safe', r: 'restricted', u: 'unsafe' } as const;
+
+/** A scan of `pg_proc` asks for the definition of each routine several times, so those made from facts are kept. */
+const builtInDefinitions = new Map<number, RoutineDefinition>();
+
 export function definitionOf({ oid, name, definition }: Routine): RoutineDefinition {
-  if (definition) return definition;
-  const [parallel, leakproof, , cost = 1, rows = 0] = (factsByOid().get(oid)?.slice(7, 12) ?? []) as [
-    string?,
-    number?,
-    number?,
-    number?,
-    number?,
-  ];
-  return {
+  const known = definition ?? builtInDefinitions.get(oid);
+  if (known) return known;
+
+  // A routine with neither a definition nor a fact gets the defaults.
+  const fact = facts.functions.get(oid);
+  const made: RoutineDefinition = {
     source: name,
     settings: [],
     securityDefiner: false,
-    leakproof: leakproof === 1,
-    parallel: parallel === 's' ? 'safe' : parallel === 'r' ? 'restricted' : 'unsafe',
-    cost,
-    rows,
+    leakproof: fact?.leakproof ?? false,
+    parallel: PARALLEL_MODES[fact?.parallel ?? 'u'],
+    cost: fact?.cost ?? 1,
+    rows: fact?.rows ?? 0,
   };
+  if (fact) builtInDefinitions.set(oid, made);
+  return made;
 }

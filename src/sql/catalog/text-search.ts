@@ -1,9 +1,9 @@
 /** The objects of text search. A configuration sends each type of token to dictionaries, which are made from templates. */
 import { lazy } from '../../runtime/lazy.ts';
 import { type TokenType, tokenNumber, tokenTypes } from '../../text-search/tokens.ts';
-import type { Row } from '../../types/value.ts';
 import type { BuiltInTable } from './built-in-objects.ts';
-import { pg_ts_config, pg_ts_dict, pg_ts_parser, pg_ts_template } from './generated/details.ts';
+import type { FactTable } from './fact-table.ts';
+import { builtInRows } from './facts.ts';
 import { BOOTSTRAP_SUPERUSER, PG_CATALOG, type SchemaMember } from './objects.ts';
 
 /** There is only the built-in one. */
@@ -67,15 +67,17 @@ function builtInMappings(configuration: string): TokenMapping[] {
   });
 }
 
-function tableOf<T extends TextSearchObject>(
-  rows: () => Row[],
-  make: (member: SchemaMember, row: Row) => T,
-): BuiltInTable<T> {
-  const all = lazy(() =>
-    rows().map((row) =>
-      make({ oid: Number(row[0]), name: `${row[1]}`, schema: PG_CATALOG, owner: BOOTSTRAP_SUPERUSER }, row),
-    ),
-  );
+function builtInMember(oid: number, name: string): SchemaMember {
+  return { oid, name, schema: PG_CATALOG, owner: BOOTSTRAP_SUPERUSER };
+}
+
+/** Reads the options of a built-in dictionary, such as `language = 'english', stopwords = 'english'`. */
+function builtInOptions(text = ''): DictionaryOption[] {
+  return Array.from(text.matchAll(/(\w+) = '(\w+)'/g), ([, name = '', value = '']) => ({ name, value }));
+}
+
+function tableOf<Fact, T extends TextSearchObject>(table: FactTable<Fact>, make: (fact: Fact) => T): BuiltInTable<T> {
+  const all = lazy(() => table.all().map(make));
   return {
     all,
     get: (oid) => all().find((each) => each.oid === oid),
@@ -84,20 +86,26 @@ function tableOf<T extends TextSearchObject>(
 }
 
 export const builtInTextSearch = {
-  textSearchParser: tableOf(pg_ts_parser, (member) => ({ kind: 'textSearchParser', ...member })),
-  textSearchTemplate: tableOf(pg_ts_template, (member) => ({ kind: 'textSearchTemplate', ...member })),
-  textSearchDictionary: tableOf(pg_ts_dict, (member, [, , , , template, options]) => ({
+  textSearchParser: tableOf(builtInRows.pg_ts_parser, ({ oid, prsname }) => ({
+    kind: 'textSearchParser',
+    ...builtInMember(oid, prsname),
+  })),
+  textSearchTemplate: tableOf(builtInRows.pg_ts_template, ({ oid, tmplname }) => ({
+    kind: 'textSearchTemplate',
+    ...builtInMember(oid, tmplname),
+  })),
+  textSearchDictionary: tableOf(builtInRows.pg_ts_dict, ({ oid, dictname, dicttemplate, dictinitoption }) => ({
     kind: 'textSearchDictionary',
-    ...member,
-    template: Number(template),
-    options: Array.from(`${options}`.matchAll(/(\w+) = '(\w+)'/g), ([, name = '', value = '']) => ({ name, value })),
+    ...builtInMember(oid, dictname),
+    template: dicttemplate,
+    options: builtInOptions(dictinitoption),
   })),
   textSearchConfiguration: tableOf(
-    pg_ts_config,
-    (member): TextSearchConfiguration => ({
+    builtInRows.pg_ts_config,
+    ({ oid, cfgname }): TextSearchConfiguration => ({
       kind: 'textSearchConfiguration',
-      ...member,
-      mappings: builtInMappings(member.name),
+      ...builtInMember(oid, cfgname),
+      mappings: builtInMappings(cfgname),
     }),
   ),
 };

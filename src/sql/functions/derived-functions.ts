@@ -56,7 +56,7 @@ export function deriveBuiltin(routine: Routine): Builtin | undefined {
       return () => new Extreme(compare, name === 'max' ? 1 : -1);
     });
   }
-  const operator = builtIn.operators.get(facts.operators().find((fact) => fact[5] === oid)?.[0] ?? 0);
+  const operator = builtIn.operators.get(facts.operators.find('routine', oid)?.oid ?? 0);
   const comparison = operator?.sharesOrdering ? operator.comparison : undefined;
   if (comparison) return scalarFor(name, ['any', 'any'], 'bool', (call) => TESTS[comparison](comparatorAt(call)));
   const [left, right] = argumentTypes;
@@ -78,10 +78,10 @@ export function deriveBuiltin(routine: Routine): Builtin | undefined {
 }
 
 function deriveTypeFunction({ oid, name, argumentTypes }: Routine): Builtin | undefined {
-  const serves = (column: 17 | 18 | 20): boolean => facts.types().some((fact) => fact[column] === oid);
-  if (serves(18)) return scalarFor(name, ['any'], 'cstring', (call) => call.argumentType(0).codec.format);
-  if (serves(20)) return scalarFor(name, ['any'], 'bytea', (call) => call.argumentType(0).codec.encode);
-  if (!serves(17)) return undefined;
+  const serves = (purpose: 'input' | 'output' | 'send'): boolean => facts.types.find(purpose, oid) !== undefined;
+  if (serves('output')) return scalarFor(name, ['any'], 'cstring', (call) => call.argumentType(0).codec.format);
+  if (serves('send')) return scalarFor(name, ['any'], 'bytea', (call) => call.argumentType(0).codec.encode);
+  if (!serves('input')) return undefined;
   return argumentTypes.length === 1
     ? scalarFor(
         name,

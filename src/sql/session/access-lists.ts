@@ -3,7 +3,7 @@
 import { lazy } from '../../runtime/lazy.ts';
 import { SqlArray } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
-import { restricted } from '../catalog/generated/details.ts';
+import { facts } from '../catalog/facts.ts';
 import { Key } from '../catalog/object-keys.ts';
 import {
   BOOTSTRAP_SUPERUSER,
@@ -35,7 +35,7 @@ export type OwnedObject = CatalogObject & Owned;
 type Reader = { readonly catalog: Catalog };
 
 /** The built-in functions and catalogs that are not for everyone, each with the predefined role that may use it. */
-const restrictions = lazy(() => new Map(restricted().map(([oid, role]) => [oid, role as number | undefined])));
+const restrictions = lazy(() => new Map(facts.restrictions.all().map(({ oid, role }) => [oid, role])));
 
 /** What a built-in object comes with. Undefined where the default applies. */
 export function initialAccess(object: CatalogObject): AccessList | undefined {

@@ -3,7 +3,7 @@
 import { present, type SqlError } from '../../runtime/sql-error.ts';
 import type { LockMode } from '../../storage/locks.ts';
 import { relationWord } from '../catalog/descriptions.ts';
-import { pg_language } from '../catalog/generated/details.ts';
+import { builtInRows } from '../catalog/facts.ts';
 import { formatType } from '../catalog/object-names.ts';
 import {
   type CatalogObject,
@@ -158,7 +158,9 @@ export function checkCanLock(session: Session, relation: Relation, mode: LockMod
 }
 
 export function checkLanguageUsage(session: Session, name: string): void {
-  const [oid, , , , trusted] = pg_language().find((row) => row[1] === name) ?? [];
-  if (!hasPrivilege(session, session.currentUser, languageProtection(session, Number(oid), trusted === true), 'U'))
+  const language = builtInRows.pg_language.find('lanname', name);
+  const protection = languageProtection(session, language?.oid ?? 0, language?.lanpltrusted === true);
+  if (!hasPrivilege(session, session.currentUser, protection, 'U')) {
     throw denied(`permission denied for language ${name}`);
+  }
 }

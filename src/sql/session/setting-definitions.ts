@@ -75,18 +75,18 @@ const HIDDEN_CHOICES: Readonly<Record<string, readonly string[]>> = {
 
 /** By name in lower case. */
 export const settingDefinitions = lazy(() => {
-  const listed = facts.settings().map(
-    ([name, type, context, initial, unit, minimum, maximum, choices, category, flags]): SettingDefinition => ({
-      name,
-      type,
-      context,
-      category,
-      flags,
-      initial: INITIAL_VALUES[name] ?? initial ?? '',
-      unit: unit ?? undefined,
-      minimum: minimum ?? undefined,
-      maximum: maximum ?? undefined,
-      choices: choices ?? undefined,
+  const listed = facts.settings.map(
+    (fact): SettingDefinition => ({
+      name: fact.name,
+      type: fact.type,
+      context: fact.context,
+      category: fact.category,
+      flags: fact.flags,
+      initial: INITIAL_VALUES[fact.name] ?? fact.initial ?? '',
+      unit: fact.unit,
+      minimum: fact.minimum,
+      maximum: fact.maximum,
+      choices: fact.choices,
     }),
   );
   const hidden = HIDDEN.map(([name, type, context, initial, minimum, maximum]) => ({

@@ -1,4 +1,5 @@
-import { pg_amop, pg_amproc, pg_language, pg_ts_parser } from '../catalog/generated/details.ts';
+/** Gathers the definitions of all relations in `pg_catalog` and `information_schema`. */
+import { builtInRows } from '../catalog/facts.ts';
 import { constraintViews } from './information-schema/constraints.ts';
 import { privilegeViews } from './information-schema/privileges.ts';
 import { routineViews } from './information-schema/routines.ts';
@@ -8,7 +9,7 @@ import { typeViews } from './information-schema/types.ts';
 import { activityViews } from './relations/activity.ts';
 import { classCatalogs } from './relations/classes.ts';
 import { constraintCatalogs } from './relations/constraints.ts';
-import { type Definition, defineFixed, type RelationName } from './relations/definition.ts';
+import { type Definition, defineRows } from './relations/definition.ts';
 import { dependencyCatalogs } from './relations/dependencies.ts';
 import { extensionCatalogs } from './relations/extensions.ts';
 import { largeObjectCatalogs } from './relations/large-objects.ts';
@@ -20,8 +21,10 @@ import { triggerCatalogs } from './relations/triggers.ts';
 import { typeCatalogs } from './relations/types.ts';
 import { relationViews } from './relations/views.ts';
 
+/** The catalogs that hold only their built-in rows, because no statement adds to them. */
+const FIXED_CATALOGS = ['pg_amop', 'pg_amproc', 'pg_language', 'pg_ts_parser'] as const;
+
 export function allDefinitions(): Definition[] {
-  const fixed = { pg_amop, pg_amproc, pg_language, pg_ts_parser };
   const groups = [
     classCatalogs,
     triggerCatalogs,
@@ -37,10 +40,14 @@ export function allDefinitions(): Definition[] {
     activityViews,
     extensionCatalogs,
     textSearchCatalogs,
-    ...[tableViews, constraintViews, routineViews, typeViews, privilegeViews],
+    tableViews,
+    constraintViews,
+    routineViews,
+    typeViews,
+    privilegeViews,
   ];
   return [
-    ...Object.entries(fixed).map(([name, rows]) => defineFixed(name as RelationName, rows)),
+    ...FIXED_CATALOGS.map((name) => defineRows(name, () => builtInRows[name].all())),
     ...groups.flat().map((definition) => definition()),
   ];
 }

@@ -61,7 +61,7 @@ export function absentKinds(): ObjectKinds {
       catalog.all('operatorClass').some((each) => each.name === name && each.method === method),
     ),
     OBJECT_OPFAMILY: operatorGroup('operator family', (_, name, method) =>
-      facts.operatorFamilies().some((fact) => fact[1] === name && fact[2] === method),
+      facts.operatorFamilies.all().some((family) => family.name === name && family.method === method),
     ),
     OBJECT_PUBLICATION: absent('publication'),
     OBJECT_RULE: RULE,

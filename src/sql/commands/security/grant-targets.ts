@@ -4,7 +4,7 @@ import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
 import { type Catalog, newOid } from '../../catalog/catalog.ts';
 import { describeObject, relationWord } from '../../catalog/descriptions.ts';
-import { pg_language } from '../../catalog/generated/details.ts';
+import { builtInRows } from '../../catalog/facts.ts';
 import { isRelation, type Relation } from '../../catalog/objects.ts';
 import { defaultAccess, type Granted, type PrivilegeClass } from '../../catalog/privileges.ts';
 import { sharedName } from '../../catalog/shared-objects.ts';
@@ -85,8 +85,9 @@ function databaseTarget(session: Session, name: string): Target {
 }
 
 function languageTarget(session: Session, name: string): Target {
-  const [oid, , , , trusted] = pg_language().find((row) => row[1] === name) ?? [];
-  if (typeof oid !== 'number') throw new SqlError('undefined_object', `language "${name}" does not exist`);
+  const language = builtInRows.pg_language.find('lanname', name);
+  if (!language) throw new SqlError('undefined_object', `language "${name}" does not exist`);
+  const { oid, lanpltrusted: trusted } = language;
   if (!trusted) {
     throw wrongType(`language "${name}" is not trusted`, {
       detail:

@@ -1,3 +1,4 @@
+/** The manual's "System Catalog Information Functions", and those for schema visibility and comments. */
 import { facts } from '../../catalog/facts.ts';
 import { type CatalogName, objectIn } from '../../catalog/object-addresses.ts';
 import { isVisible } from '../../catalog/visible-names.ts';
@@ -9,7 +10,7 @@ import { commentsOn, sharedComments } from '../comments.ts';
 import { splitOption } from '../deparse/tables.ts';
 import { EVENTS, updatableEvents } from '../relation-details.ts';
 
-const KEYWORD_CATEGORIES: Record<string, string> = {
+const KEYWORD_CATEGORIES = {
   U: 'unreserved',
   C: 'unreserved (cannot be function or type name)',
   T: 'reserved (can be function or type name)',
@@ -39,12 +40,7 @@ function visibilityFunctions(): Builtin[] {
         return object && 'schema' in object ? isVisible(catalogOf(context), object) : null;
       }),
     ),
-    scalar(
-      'pg_opfamily_is_visible',
-      ['oid'],
-      'bool',
-      (oid) => facts.operatorFamilies().some((row) => row[0] === oid) || null,
-    ),
+    scalar('pg_opfamily_is_visible', ['oid'], 'bool', (oid) => (facts.operatorFamilies.get(oid) ? true : null)),
   ];
 }
 
@@ -83,17 +79,15 @@ export function catalogInformationFunctions(): Builtin[] {
       [],
       'record',
       (call) => () =>
-        facts
-          .keywords()
-          .map(([word, category, isBare]) =>
-            resultRecord(call, [
-              word,
-              category,
-              isBare === 1,
-              KEYWORD_CATEGORIES[category] ?? null,
-              isBare ? 'can be bare label' : 'requires AS',
-            ]),
-          ),
+        facts.keywords.map(({ word, category, isBareLabel }) =>
+          resultRecord(call, [
+            word,
+            category,
+            isBareLabel,
+            KEYWORD_CATEGORIES[category],
+            isBareLabel ? 'can be bare label' : 'requires AS',
+          ]),
+        ),
     ),
     setOfFor(
       'pg_options_to_table',
@@ -121,9 +115,8 @@ export function catalogInformationFunctions(): Builtin[] {
     ),
     scalar('pg_relation_is_publishable', ['regclass'], 'bool', (oid, context) => {
       const relation = catalogOf(context).findRelation(oid);
-      return relation
-        ? relation.kind === 'table' && !relation.materialized && relation.persistence === 'permanent'
-        : null;
+      if (!relation) return null;
+      return relation.kind === 'table' && !relation.materialized && relation.persistence === 'permanent';
     }),
     scalar('pg_get_replica_identity_index', ['regclass'], 'regclass', (oid, context) => {
       const catalog = catalogOf(context);

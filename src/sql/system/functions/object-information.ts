@@ -4,7 +4,7 @@ import { SqlError } from '../../../runtime/sql-error.ts';
 import { SqlArray } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { describeAddress, describeObject, relationWord } from '../../catalog/descriptions.ts';
-import { pg_am, pg_language } from '../../catalog/generated/details.ts';
+import { builtInRows } from '../../catalog/facts.ts';
 import { findDefault, objectIn } from '../../catalog/object-addresses.ts';
 import { formatType, qualified } from '../../catalog/object-names.ts';
 import {
@@ -29,10 +29,10 @@ import { findListedConstraint } from '../relation-details.ts';
 interface Identification {
   readonly type: string;
   readonly description: string;
-  /** With every name qualified, whatever the search path is. */
+  /** A text that identifies the object. Every name in it is qualified, whatever the search path is. */
   readonly identity: string;
   readonly schema?: string | undefined;
-  /** Only where it identifies the object within its schema. */
+  /** The object's name, if that alone identifies it within its schema. */
   readonly name?: string | undefined;
   /** The same as `identity`, in parts. */
   readonly names: readonly string[];
@@ -43,6 +43,7 @@ function typeIdentity(catalog: Catalog, oid: number): string {
   if (oid === 0) return 'NONE';
   const type = catalog.type(oid);
   if (type.element !== 0 && catalog.type(type.element).array === oid) return `${typeIdentity(catalog, type.element)}[]`;
+
   const usual = formatType(catalog, oid);
   const isKeyword = type.schema === PG_CATALOG && (usual !== quoteIdentifier(type.name) || usual === 'json');
   return isKeyword ? usual : qualified(catalog, type);
@@ -66,8 +67,10 @@ function identityOf(catalog: Catalog, object: CatalogObject): string {
     case 'trigger':
     case 'policy':
       return `${quoteIdentifier(object.name)} on ${qualified(catalog, catalog.relation(object.table))}`;
-    case 'constraint':
-      return `${quoteIdentifier(object.name)} on ${identityOf(catalog, catalog.findRelation(object.subject) ?? catalog.type(object.subject))}`;
+    case 'constraint': {
+      const subject = catalog.findRelation(object.subject) ?? catalog.type(object.subject);
+      return `${quoteIdentifier(object.name)} on ${identityOf(catalog, subject)}`;
+    }
     default:
       return 'schema' in object && object.kind !== 'extension'
         ? qualified(catalog, object)
@@ -126,6 +129,7 @@ function identifyObject(catalog: Catalog, object: CatalogObject, column: number)
     name: hasUniqueName && 'name' in object ? quoteIdentifier(object.name) : undefined,
   };
   if (column === 0 || !isRelation(object)) return whole;
+
   const { name } = object.columns[column - 1] ?? {};
   if (name === undefined) return undefined;
   const description = `column ${name} of ${whole.description}`;
@@ -138,16 +142,51 @@ function identifyObject(catalog: Catalog, object: CatalogObject, column: number)
   };
 }
 
-/** The objects that have a name and nothing around them. */
-function namedIn(
-  session: Session,
-  catalogName: string,
-): [type: string, rows: readonly (readonly unknown[])[]] | undefined {
-  if (catalogName === 'pg_authid') return ['role', allRoles(session).map(({ oid, name }) => [oid, name])];
-  if (catalogName === 'pg_database') return ['database', allDatabases(session).map(({ oid, name }) => [oid, name])];
-  if (catalogName === 'pg_tablespace') return ['tablespace', [...TABLESPACES]];
-  if (catalogName === 'pg_language') return ['language', pg_language()];
-  return catalogName === 'pg_am' ? ['access method', pg_am()] : undefined;
+/** Identifies an object that has only a name, and belongs to no schema or table. */
+function identifyByName(type: string, name: string | undefined): Identification | undefined {
+  if (name === undefined) return undefined;
+  const quoted = quoteIdentifier(name);
+  return { type, names: [name], description: `${type} ${name}`, identity: quoted, name: quoted };
+}
+
+function identifyGlobalObject(session: Session, catalogName: string, oid: number): Identification | undefined {
+  switch (catalogName) {
+    case 'pg_authid':
+      return identifyByName('role', allRoles(session).find((role) => role.oid === oid)?.name);
+    case 'pg_database':
+      return identifyByName('database', allDatabases(session).find((database) => database.oid === oid)?.name);
+    case 'pg_tablespace':
+      return identifyByName('tablespace', TABLESPACES.get(oid));
+    case 'pg_language':
+      return identifyByName('language', builtInRows.pg_language.get(oid)?.lanname);
+    case 'pg_am':
+      return identifyByName('access method', builtInRows.pg_am.get(oid)?.amname);
+    default:
+      return undefined;
+  }
+}
+
+function identifyDefault(catalog: Catalog, oid: number): Identification | undefined {
+  const found = findDefault(catalog, oid);
+  if (!found) return undefined;
+
+  const { relation, position } = found;
+  const description = describeAddress(catalog, { oid: relation.oid, position, isDefault: true });
+  const { identity, names = [] } = identifyObject(catalog, relation, position + 1) ?? {};
+  return { type: 'default value', description, identity: `for ${identity}`, names };
+}
+
+/** The only rules are the `_RETURN` rules of views, and each has the OID of its view. */
+function identifyRule(catalog: Catalog, oid: number, column: number): Identification | undefined {
+  const relation = objectIn(catalog, 'pg_class', oid);
+  const view = relation && identifyObject(catalog, relation, column);
+  if (!view) return undefined;
+  return {
+    type: 'rule',
+    names: [...view.names, '_RETURN'],
+    description: `rule _RETURN on ${view.description}`,
+    identity: `"_RETURN" on ${view.identity}`,
+  };
 }
 
 function identify(classOid: number, oid: number, column: number, context: CallContext): Identification | undefined {
@@ -156,38 +195,17 @@ function identify(classOid: number, oid: number, column: number, context: CallCo
   if (classOid === 0 && oid === 0) return undefined;
   const catalogName = catalog.find('systemRelation', classOid)?.name;
   if (catalogName === undefined) throw new SqlError('invalid_parameter_value', `unsupported object class: ${classOid}`);
-  const [type = '', rows = []] = namedIn(session, catalogName) ?? [];
-  const name = rows.find((row) => row[0] === oid)?.[1];
-  if (typeof name === 'string')
-    return {
-      type,
-      names: [name],
-      description: `${type} ${name}`,
-      identity: quoteIdentifier(name),
-      name: quoteIdentifier(name),
-    };
-  const found = catalogName === 'pg_attrdef' ? findDefault(catalog, oid) : undefined;
-  if (found) {
-    const description = describeAddress(catalog, {
-      oid: found.relation.oid,
-      position: found.position,
-      isDefault: true,
-    });
-    const { identity, names = [] } = identifyObject(catalog, found.relation, found.position + 1) ?? {};
-    return { type: 'default value', description, identity: `for ${identity}`, names };
-  }
-  // Only its name and its table are read, which a constraint trigger has like any constraint.
+
+  if (catalogName === 'pg_rewrite') return identifyRule(catalog, oid, column);
+  const special =
+    catalogName === 'pg_attrdef' ? identifyDefault(catalog, oid) : identifyGlobalObject(session, catalogName, oid);
+  if (special) return special;
+
+  // A constraint trigger may pass for a constraint here, because only its name and its table are read.
   const constraint =
     catalogName === 'pg_constraint' ? (findListedConstraint(catalog, oid) as Constraint | undefined) : undefined;
-  const object = constraint ?? objectIn(catalog, catalogName === 'pg_rewrite' ? 'pg_class' : catalogName, oid);
-  const whole = object && identifyObject(catalog, object, column);
-  if (!whole || catalogName !== 'pg_rewrite') return whole;
-  return {
-    type: 'rule',
-    names: [...whole.names, '_RETURN'],
-    description: `rule _RETURN on ${whole.description}`,
-    identity: `"_RETURN" on ${whole.identity}`,
-  };
+  const object = constraint ?? objectIn(catalog, catalogName, oid);
+  return object && identifyObject(catalog, object, column);
 }
 
 export function objectInformationFunctions(): Builtin[] {
@@ -211,10 +229,10 @@ export function objectInformationFunctions(): Builtin[] {
     scalar('pg_get_acl', address, 'aclitem[]', (classOid, oid, column, context) => {
       const catalog = catalogOf(context);
       const object = objectIn(catalog, catalog.find('systemRelation', classOid)?.name, oid);
-      const access =
-        column === 0
-          ? object && accessListOf(object, { catalog })
-          : object && isRelation(object) && columnAccessOf(object, column - 1, { catalog });
+      if (!object || (column !== 0 && !isRelation(object))) return null;
+
+      const isColumn = column !== 0 && isRelation(object);
+      const access = isColumn ? columnAccessOf(object, column - 1, { catalog }) : accessListOf(object, { catalog });
       return access ? SqlArray.of(access) : null;
     }),
   ];

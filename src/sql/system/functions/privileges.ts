@@ -3,7 +3,7 @@
 import { SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { isUnderRowSecurity } from '../../authorization/row-security.ts';
-import { pg_language } from '../../catalog/generated/details.ts';
+import { builtInRows } from '../../catalog/facts.ts';
 import { BOOTSTRAP_SUPERUSER, columnPosition, livePositions, type Relation } from '../../catalog/objects.ts';
 import {
   defaultAccess,
@@ -31,7 +31,7 @@ import { TABLESPACES } from '../cluster-objects.ts';
 import { relationNamed } from '../object-identifiers.ts';
 import { parsePrivileges } from './access-items.ts';
 
-/** A name or an OID. A name that names nothing is an error, and such an OID gives null. */
+/** A name or an OID. An unknown name is an error, while an unknown OID gives null. */
 type Reference = string | number;
 
 type Finder = (session: Session, reference: Reference) => Protected | undefined;
@@ -81,9 +81,10 @@ function findDatabase({ cluster, transaction }: Session, reference: Reference): 
   return database && databaseProtection(database);
 }
 
-function amongFixed(what: string, kind: PrivilegeClass, rows: () => readonly (readonly unknown[])[]): Finder {
+/** Makes a finder for a kind of object that users cannot create. `names` has the existing ones by OID. */
+function amongFixed(what: string, kind: PrivilegeClass, names: ReadonlyMap<number, string> = new Map()): Finder {
   return (_, reference) => {
-    const exists = rows().some(([oid, name]) => oid === reference || name === reference);
+    const exists = [...names].some(([oid, name]) => oid === reference || name === reference);
     if (exists) return { owner: BOOTSTRAP_SUPERUSER, access: defaultAccess(kind, BOOTSTRAP_SUPERUSER) };
     return typeof reference === 'number' ? undefined : missing(what, reference);
   };
@@ -107,7 +108,7 @@ function holdsAny(
 type Inquiry = (session: Session, role: number, references: readonly Reference[], privileges: string) => boolean | null;
 type ReferenceType = 'text' | 'name' | 'oid' | 'int2';
 
-/** The role comes first, by name or OID, or is left out for the current user. */
+/** Makes the overloads of an inquiry. The role comes first, by name or OID, or is left out for the current user. */
 function inquiries(name: string, subjects: readonly (readonly ReferenceType[])[], inquire: Inquiry): Builtin[] {
   return subjects.flatMap((subject) =>
     ([[], ['name'], ['oid']] as const).map((user) =>
@@ -115,12 +116,8 @@ function inquiries(name: string, subjects: readonly (readonly ReferenceType[])[]
         const session = sessionOf(values.pop() as CallContext);
         const privileges = values.pop() as string;
         const given = user.length === 0 ? session.currentUser : (values.shift() as Reference);
-        return inquire(
-          session,
-          given === 'public' ? PUBLIC : roleOf(session, given),
-          values as Reference[],
-          privileges,
-        );
+        const role = given === 'public' ? PUBLIC : roleOf(session, given);
+        return inquire(session, role, values as Reference[], privileges);
       }),
     ),
   );
@@ -145,8 +142,8 @@ function findAnyColumn(session: Session, reference: Reference): Protected | unde
 }
 
 function findLanguage(session: Session, reference: Reference): Protected | undefined {
-  const [oid, , , , trusted] = pg_language().find((row) => row[0] === reference || row[1] === reference) ?? [];
-  if (typeof oid === 'number') return languageProtection(session, oid, trusted === true);
+  const language = builtInRows.pg_language.all().find(({ oid, lanname }) => oid === reference || lanname === reference);
+  if (language) return languageProtection(session, language.oid, language.lanpltrusted);
   return typeof reference === 'number' ? undefined : missing('language', reference);
 }
 
@@ -162,9 +159,12 @@ function findColumn(session: Session, [table = 0, column = 0]: readonly Referenc
   if (typeof column === 'string' && columnPosition(relation, column) < 0 && !isSystemColumn(column)) {
     throw new SqlError('undefined_column', `column "${column}" of relation "${relation.name}" does not exist`);
   }
-  const numbered =
-    typeof column === 'number' && column >= 0 ? (relation.columns[column - 1] ?? { dropped: true }) : undefined;
-  return numbered?.dropped ? undefined : effectiveProtection(session, relation, [positionOf(relation, column)]);
+
+  if (typeof column === 'number' && column >= 0) {
+    const numbered = relation.columns[column - 1];
+    if (!numbered || numbered.dropped) return undefined;
+  }
+  return effectiveProtection(session, relation, [positionOf(relation, column)]);
 }
 
 const ROLE_PRIVILEGES = { U: 'USAGE', M: 'MEMBER', S: 'SET' };
@@ -199,21 +199,9 @@ export function privilegeFunctions(): Builtin[] {
       }),
     ),
     ...inquiriesOn('language', 'l', findLanguage),
-    ...inquiriesOn(
-      'tablespace',
-      't',
-      amongFixed('tablespace', 't', () => [...TABLESPACES]),
-    ),
-    ...inquiriesOn(
-      'server',
-      'S',
-      amongFixed('server', 'S', () => []),
-    ),
-    ...inquiriesOn(
-      'foreign_data_wrapper',
-      'F',
-      amongFixed('foreign-data wrapper', 'F', () => []),
-    ),
+    ...inquiriesOn('tablespace', 't', amongFixed('tablespace', 't', TABLESPACES)),
+    ...inquiriesOn('server', 'S', amongFixed('server', 'S')),
+    ...inquiriesOn('foreign_data_wrapper', 'F', amongFixed('foreign-data wrapper', 'F')),
     ...inquiries('has_parameter_privilege', [['text']], (session, role, [name], privileges) =>
       holdsAny(session, role, 'p', privileges, () => parameterProtection(session, String(name))),
     ),

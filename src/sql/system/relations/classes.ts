@@ -5,8 +5,7 @@ import { present } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { canonicalInt8 } from '../../../types/value.ts';
 import { SYSTEM_COLUMN_TYPES } from '../../analyzer/name-lookup.ts';
-import { facts } from '../../catalog/facts.ts';
-import { pg_am } from '../../catalog/generated/details.ts';
+import { builtInRows, facts } from '../../catalog/facts.ts';
 import { parentsWithColumn } from '../../catalog/inheritance.ts';
 import { defaultOid, findDefault } from '../../catalog/object-addresses.ts';
 import {
@@ -43,14 +42,15 @@ import {
   tables,
 } from './finders.ts';
 
-const methodOids = lazy(() => new Map(pg_am().map(([oid, name]) => [name, oid as number])));
+const methodOids = lazy(() => new Map(builtInRows.pg_am.map(({ oid, amname }) => [amname, oid])));
 
 export function methodOid(method: string, { catalog }: Session): number {
   return methodOids().get(method) ?? catalog.accessMethodNamed(method)?.oid ?? 0;
 }
 
+/** The type that an index of an operator class stores, or 0 if that is the type of the key. */
 export function storedKeyType(operatorClass: number): number {
-  return facts.operatorClasses().find(([oid]) => oid === operatorClass)?.[6] ?? 0;
+  return facts.operatorClasses.get(operatorClass)?.keyType ?? 0;
 }
 
 const asTable = (relation: Relation): Table | undefined => (relation.kind === 'table' ? relation : undefined);
@@ -123,8 +123,12 @@ const systemColumns = lazy(() =>
 function asStored(attribute: Attribute, { keys, method }: Index, { catalog }: Session): Attribute {
   const { column, position } = attribute;
   const key = keys[position];
-  const stored = key && (storedKeyType(key.operatorClass) || (method === 'hash' && TypeOid.int4));
-  if (!stored || stored === column.type) return attribute;
+  if (!key) return attribute;
+
+  let stored = storedKeyType(key.operatorClass);
+  if (stored === 0 && method === 'hash') stored = TypeOid.int4;
+  if (stored === 0 || stored === column.type) return attribute;
+
   const type = stored === TypeOid.anyelement ? elementType(catalog, column.type) : stored;
   return { ...attribute, column: { ...column, type, typmod: -1 } };
 }
@@ -135,7 +139,7 @@ function allAttributes(relation: Relation, session: Session): Attribute[] {
   return [...attributesOf(relation), ...hidden.map((each) => ({ relation, ...each }))];
 }
 
-/** The type of a dropped column may be gone. */
+/** How a column's values would be stored. Nothing is known if the column was dropped and its type is gone too. */
 function physical({ column }: Attribute, { catalog }: Session): Partial<TypeDetails> {
   const type = catalog.find('type', column.type);
   return type ? typeDetails(catalog, type) : {};
@@ -144,6 +148,8 @@ function physical({ column }: Attribute, { catalog }: Session): Partial<TypeDeta
 function declaredDimensions({ relation, column, position }: Attribute, { catalog }: Session): number {
   if (relation.kind === 'systemRelation') return catalog.type(column.type).element && !relation.isView ? 1 : 0;
   if (relation.kind !== 'index') return column.dimensions ?? 0;
+
+  // An index column has the dimensions of the table's column, and an expression has none.
   const number = [...keyNumbers(relation.keys), ...relation.included.map(columnNumber)][position] ?? 0;
   return catalog.relation(relation.table).columns[number - 1]?.dimensions ?? 0;
 }
@@ -171,7 +177,10 @@ const pgAttribute = (): Definition =>
       attnotnull: ({ column }) => column.notNull && !column.dropped,
       atthasdef: ({ column }) => column.default !== undefined && !column.dropped,
       atthasmissing: false,
-      attidentity: ({ column: { identity } }) => (identity ? (identity.always ? 'a' : 'd') : ''),
+      attidentity({ column: { identity } }) {
+        if (!identity) return '';
+        return identity.always ? 'a' : 'd';
+      },
       attgenerated: ({ column }) => column.generated?.charAt(0) ?? '',
       attisdropped: ({ column }) => column.dropped === true,
       attislocal: ({ column }) => !column.onlyInherited,
@@ -208,7 +217,7 @@ const pgAttrdef = (): Definition =>
 
 type Keys = readonly { readonly expression: Expression }[];
 
-/** 0 stands for an expression. */
+/** The column number of each key, or 0 for a key that is an expression. */
 function keyNumbers(keys: Keys): number[] {
   return keys.map(({ expression }) => (expression.kind === 'column' ? columnNumber(expression.position) : 0));
 }

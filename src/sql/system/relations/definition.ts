@@ -4,9 +4,8 @@
  *
  *     define('pg_namespace', { of: schemas, by: { oid: 'oid', nspname: 'name' } }, { oid: ({ oid }) => oid, … })
  */
-import { lazy } from '../../../runtime/lazy.ts';
 import { present } from '../../../runtime/sql-error.ts';
-import type { Datum, Row } from '../../../types/value.ts';
+import type { Datum } from '../../../types/value.ts';
 import { builtIn } from '../../catalog/built-in-objects.ts';
 import type { SystemColumns } from '../../catalog/generated/system-columns.ts';
 import { schemaName } from '../../catalog/visible-names.ts';
@@ -14,7 +13,10 @@ import type { Session } from '../../session/session.ts';
 
 export type RelationName = keyof SystemColumns;
 
-/** The items for a key. It may give more than those that match, but none twice. */
+/** One row of a system relation, with a field for each column. */
+export type RowOf<Name extends RelationName> = Readonly<SystemColumns[Name]>;
+
+/** Finds the items for a key. It may return items that do not match, but never the same item twice. */
 export type Lookup<Item, Key> = (session: Session, key: Key) => readonly Item[];
 
 /** The ways to find items: by the OID, name or schema of the object that they are or belong to. */
@@ -36,7 +38,7 @@ interface Items<Item, Columns> {
   readonly rowCount?: number;
 }
 
-/** Keeps the items until the catalog changes. They must depend on nothing else. */
+/** Keeps the result of `compute` until the catalog changes. The result must depend on nothing else. */
 export function kept<T>(compute: (session: Session) => T): (session: Session) => T {
   const newHolder = (): { value?: T } => ({});
   return (session) => {
@@ -46,7 +48,7 @@ export function kept<T>(compute: (session: Session) => T): (session: Session) =>
   };
 }
 
-/** A lookup through a hash table, which is kept likewise. */
+/** Makes a lookup through a hash table of all items, which is kept until the catalog changes. */
 export function indexed<Item, Key>(all: Finder<Item>['all'], keyOf: (item: Item) => Key): Lookup<Item, Key> {
   const indexOf = kept((session) => {
     const index = new Map<Key, Item[]>();
@@ -64,7 +66,7 @@ export function scanOf<Item>(all: Finder<Item>['all']): { readonly of: Finder<It
   return { of: { all } };
 }
 
-/** Of a column that may be null, `undefined` stands for that. */
+/** A column's fixed value, or the function that computes it. A function returns `undefined` for null. */
 type Cell<Item, T> = Exclude<T, undefined> | ((item: Item, session: Session) => T);
 
 type Cells<Item, Columns> = { readonly [C in keyof Columns]: Cell<Item, Columns[C]> };
@@ -84,16 +86,18 @@ export function define<Name extends RelationName, Item>(
   return { name, items, cells } as Definition;
 }
 
-/** A table of `pg_catalog` whose rows are given whole, and found by their first column. */
-export function defineRows(name: RelationName, rows: (session: Session) => readonly Row[]): Definition {
-  const { columns } = present(builtIn.relations.named(name)[0], name);
-  const cells = Object.fromEntries(columns.map((column, i) => [column.name, (row: Row) => row[i]]));
-  const by = { [present(columns[0]).name]: indexed(rows, (row) => row[0]) };
-  return { name, items: { ...scanOf(rows), by } as Definition['items'], cells };
-}
+/** Defines a table of `pg_catalog` whose rows are given whole, as records. They are found by their first column. */
+export function defineRows<Name extends RelationName>(
+  name: Name,
+  rows: (session: Session) => readonly RowOf<Name>[],
+): Definition {
+  const relation = present(builtIn.relations.named(name)[0], name);
+  const columnNames = relation.columns.map((column) => column.name as keyof RowOf<Name>);
+  const cells = Object.fromEntries(columnNames.map((column) => [column, (row: RowOf<Name>) => row[column]]));
 
-export function defineFixed(name: RelationName, rows: () => readonly Row[]): Definition {
-  return defineRows(name, lazy(rows));
+  const keyColumn = present(columnNames[0]);
+  const by = { [keyColumn]: indexed(rows, (row) => row[keyColumn]) };
+  return { name, items: { ...scanOf(rows), by } as Definition['items'], cells };
 }
 
 export function listOf<T>(item: T | undefined): T[] {
@@ -104,7 +108,7 @@ export function nonEmpty<T>(list: readonly T[] | undefined): readonly T[] | unde
   return list?.length ? list : undefined;
 }
 
-/** The commonest cells. */
+// The cells that most catalogs have.
 export const oid = (object: { readonly oid: number }): number => object.oid;
 export const name = (object: { readonly name: string }): string => object.name;
 export const owner = (object: { readonly owner: number }): number => object.owner;

@@ -22,7 +22,7 @@ import type { NamedMember } from '../../catalog/visible-names.ts';
 import type { Session } from '../../session/session.ts';
 import { type Finder, type Lookup, listOf } from './definition.ts';
 
-/** For each item of a finder any number of others, which are found in the same ways. */
+/** Makes a finder for the parts of another finder's items, such as columns. They are found by their item's keys. */
 export function expand<A, B>(finder: Finder<A>, parts: (item: A, session: Session) => readonly B[]): Finder<B> {
   const through = <K>(lookUp: Lookup<A, K> | undefined): Lookup<B, K> | undefined =>
     lookUp && ((session, key) => lookUp(session, key).flatMap((item) => parts(item, session)));
@@ -35,6 +35,7 @@ export function expand<A, B>(finder: Finder<A>, parts: (item: A, session: Sessio
   };
 }
 
+/** Narrows a finder to the items that pass a test. */
 export function only<A, B extends A>(finder: Finder<A>, test: (item: A, session: Session) => item is B): Finder<B>;
 export function only<A>(finder: Finder<A>, test: (item: A, session: Session) => boolean): Finder<A>;
 export function only<A>(finder: Finder<A>, test: (item: A, session: Session) => boolean): Finder<A> {
@@ -55,14 +56,15 @@ export const schemas: Finder<Schema> = {
   name: ({ catalog }, name) => listOf(catalog.schemaNamed(name)),
 };
 
-/** The objects of a kind that belong to schemas. */
+/** Makes a finder for a kind of object that belongs to a schema. */
 export function members<Kind extends NamedMember['kind']>(
   kind: Kind,
   named?: (catalog: Catalog, name: string) => readonly ObjectOfKind<Kind>[],
 ): Finder<ObjectOfKind<Kind>> {
   const schema: Lookup<ObjectOfKind<Kind>, number> = ({ catalog }, oid) => {
-    const candidates =
-      oid < FIRST_USER_OID && oid !== PUBLIC_SCHEMA ? catalog.all(kind) : catalog.withKey(Key.membersOf(oid));
+    // Built-in objects are not listed under the key of their schema.
+    const hasBuiltIns = oid < FIRST_USER_OID && oid !== PUBLIC_SCHEMA;
+    const candidates = hasBuiltIns ? catalog.all(kind) : catalog.withKey(Key.membersOf(oid));
     return (candidates as NamedMember[]).filter((each) => each.kind === kind && each.schema === oid) as never;
   };
   return {
@@ -106,7 +108,7 @@ export const tables: Finder<Table> = relationsOfKind('table');
 export const indexes: Finder<Index> = relationsOfKind('index');
 export const sequences: Finder<Sequence> = relationsOfKind('sequence');
 
-/** What is found by the name or the OID of a table. */
+/** Makes a lookup for the parts of a table, such as its indexes, by the table's name or OID. */
 export function ofTable<Item>(
   parts: (catalog: Catalog, table: number) => readonly Item[],
 ): Lookup<Item, number | string> {
@@ -132,7 +134,7 @@ export function subjectOf({ subject }: { readonly subject: number }, { catalog }
 export interface Attribute {
   readonly relation: Relation;
   readonly column: Column;
-  /** From 0, or negative for a system column. */
+  /** The column's position, counted from 0. It is negative for a system column. */
   readonly position: number;
 }
 
@@ -143,7 +145,7 @@ export function attributesOf(relation: Relation): Attribute[] {
 /** The number that the catalogs know a column by. */
 export const columnNumber = (position: number): number => (position < 0 ? position : position + 1);
 
-/** The schemas and all that users have defined. */
+/** Finds the schemas, and every object that a user has defined. */
 export const userObjects: Finder<CatalogObject> = {
   all: ({ catalog }) =>
     Object.keys(CATALOGS).flatMap((kind) => catalog.withKey(Key.ofKind(kind as CatalogObject['kind']))),

@@ -1,16 +1,26 @@
 /** The catalogs of routines, operators and casts. */
 
 import { lazy } from '../../../runtime/lazy.ts';
-import type { Row } from '../../../types/value.ts';
-import { facts } from '../../catalog/facts.ts';
-import { estimators, pg_aggregate } from '../../catalog/generated/details.ts';
+import { present } from '../../../runtime/sql-error.ts';
+import { builtInRows, facts } from '../../catalog/facts.ts';
 import { Key } from '../../catalog/object-keys.ts';
 import { definitionOf, languageOid } from '../../catalog/routine-details.ts';
 import type { Cast, Operator, OperatorHints, Routine } from '../../catalog/routines.ts';
 import { accessListOf } from '../../session/access-lists.ts';
 import type { Session } from '../../session/session.ts';
 import { storedTree } from '../stored-trees.ts';
-import { type Definition, define, defineRows, indexed, name, nonEmpty, oid, owner, schema } from './definition.ts';
+import {
+  type Definition,
+  define,
+  defineRows,
+  indexed,
+  name,
+  nonEmpty,
+  oid,
+  owner,
+  type RowOf,
+  schema,
+} from './definition.ts';
 import { members, routines } from './finders.ts';
 
 const MODES = { in: 'i', out: 'o', inout: 'b', variadic: 'v', table: 't' } as const;
@@ -57,35 +67,53 @@ const pgProc = (): Definition =>
 
 const MODIFY_LETTERS = { read_only: 'r', shareable: 's', read_write: 'w' } as const;
 
-function aggregateRow({ oid, aggregation }: Routine): Row[] {
+function aggregateRow({ oid, aggregation }: Routine): RowOf<'pg_aggregate'>[] {
   if (!aggregation?.parts) return [];
   const { plain, moving, combine, serialize, deserialize, sortOperator } = aggregation.parts;
   const usualModify = aggregation.form === 'normal' ? 'read_only' : 'read_write';
-  const row = [
-    ...[oid, aggregation.form.charAt(0), aggregation.directCount, plain.transition, plain.final],
-    ...[combine, serialize, deserialize, moving?.transition ?? 0, moving?.inverse ?? 0, moving?.final ?? 0],
-    ...[plain.finalExtra, moving?.finalExtra ?? false],
-    ...[MODIFY_LETTERS[plain.finalModify], MODIFY_LETTERS[moving?.finalModify ?? usualModify], sortOperator],
-    ...[plain.stateType, plain.stateSpace, moving?.stateType ?? 0, moving?.stateSpace ?? 0],
-    ...[plain.initialValue ?? null, moving?.initialValue ?? null],
-  ];
+
+  const row = {
+    aggfnoid: oid,
+    aggkind: aggregation.form.charAt(0),
+    aggnumdirectargs: aggregation.directCount,
+    aggtransfn: plain.transition,
+    aggfinalfn: plain.final,
+    aggcombinefn: combine,
+    aggserialfn: serialize,
+    aggdeserialfn: deserialize,
+    aggmtransfn: moving?.transition ?? 0,
+    aggminvtransfn: moving?.inverse ?? 0,
+    aggmfinalfn: moving?.final ?? 0,
+    aggfinalextra: plain.finalExtra,
+    aggmfinalextra: moving?.finalExtra ?? false,
+    aggfinalmodify: MODIFY_LETTERS[plain.finalModify],
+    aggmfinalmodify: MODIFY_LETTERS[moving?.finalModify ?? usualModify],
+    aggsortop: sortOperator,
+    aggtranstype: plain.stateType,
+    aggtransspace: plain.stateSpace,
+    aggmtranstype: moving?.stateType ?? 0,
+    aggmtransspace: moving?.stateSpace ?? 0,
+    agginitval: plain.initialValue,
+    aggminitval: moving?.initialValue,
+  };
   return [row];
 }
 
 const pgAggregate = (): Definition =>
   defineRows('pg_aggregate', ({ catalog }) => [
-    ...pg_aggregate(),
+    ...builtInRows.pg_aggregate.all(),
     ...catalog.withKey<Routine>(Key.ofKind('routine')).flatMap(aggregateRow),
   ]);
 
 const builtInHints = lazy(() => {
-  const pairs = new Map(estimators().flatMap((row) => `${row[2]}`.split(' ').map((each) => [Number(each), row])));
-  return new Map(
-    facts.operators().map((fact): [number, OperatorHints] => {
-      const [restrict, join] = (pairs.get(fact[0]) ?? [0, 0]) as [number, number];
-      return [fact[0], { restrict, join, hashes: fact[8] === 1, merges: fact[9] === 1 }];
-    }),
-  );
+  const hints = new Map<number, OperatorHints>();
+  for (const { restrict, join, operators } of facts.estimators.all()) {
+    for (const operator of operators) {
+      const { canHash, canMerge } = present(facts.operators.get(operator));
+      hints.set(operator, { restrict, join, hashes: canHash, merges: canMerge });
+    }
+  }
+  return hints;
 });
 
 const hintsOf = ({ oid, hints }: Operator): OperatorHints | undefined => hints ?? builtInHints().get(oid);

@@ -7,7 +7,7 @@ import { BOOTSTRAP_SUPERUSER, PG_CATALOG, PUBLIC_SCHEMA, type Schema } from '../
 import type { DatabaseDefinition } from '../../catalog/shared-objects.ts';
 import { accessListOf, initialAccess } from '../../session/access-lists.ts';
 import { allDatabases, DEFAULT_TABLESPACE, TABLESPACES } from '../cluster-objects.ts';
-import { type Definition, define, defineFixed, name, oid, owner, scanOf } from './definition.ts';
+import { type Definition, define, defineRows, name, oid, owner, scanOf } from './definition.ts';
 import { schemas } from './finders.ts';
 import { PROVIDERS } from './types.ts';
 
@@ -69,6 +69,8 @@ const pgDatabase = (): Definition =>
   );
 
 const pgTablespace = (): Definition =>
-  defineFixed('pg_tablespace', () => [...TABLESPACES].map((entry) => [...entry, BOOTSTRAP_SUPERUSER]));
+  defineRows('pg_tablespace', () =>
+    [...TABLESPACES].map(([oid, spcname]) => ({ oid, spcname, spcowner: BOOTSTRAP_SUPERUSER })),
+  );
 
 export const sharedCatalogs = [pgNamespace, pgInitPrivs, pgDatabase, pgTablespace];

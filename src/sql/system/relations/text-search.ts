@@ -1,5 +1,5 @@
 /** The catalogs of text search. */
-import { pg_ts_template } from '../../catalog/generated/details.ts';
+import { builtInRows } from '../../catalog/facts.ts';
 import { quoteIdentifier, quoteLiteral } from '../../catalog/quoting.ts';
 import { DEFAULT_PARSER, type DictionaryOption } from '../../catalog/text-search.ts';
 import { type Definition, define, defineRows, name, oid, owner, schema } from './definition.ts';
@@ -15,7 +15,9 @@ const pgTsConfig = (): Definition =>
   );
 
 const mappedDictionaries = expand(configurations, ({ oid, mappings }) =>
-  mappings.flatMap(({ token, dictionaries }) => dictionaries.map((dictionary, i) => ({ oid, token, dictionary, i }))),
+  mappings.flatMap(({ token, dictionaries }) =>
+    dictionaries.map((dictionary, position) => ({ oid, token, dictionary, position })),
+  ),
 );
 
 const pgTsConfigMap = (): Definition =>
@@ -25,7 +27,7 @@ const pgTsConfigMap = (): Definition =>
     {
       mapcfg: oid,
       maptokentype: ({ token }) => token,
-      mapseqno: ({ i }) => i + 1,
+      mapseqno: ({ position }) => position + 1,
       mapdict: ({ dictionary }) => dictionary,
     },
   );
@@ -48,11 +50,16 @@ const pgTsDict = (): Definition =>
   );
 
 const pgTsTemplate = (): Definition =>
-  defineRows('pg_ts_template', ({ catalog }) => [
-    ...pg_ts_template(),
-    ...catalog
-      .all('textSearchTemplate')
-      .flatMap((each) => (each.library ? [[each.oid, each.name, each.schema, 0, 0]] : [])),
-  ]);
+  defineRows('pg_ts_template', ({ catalog }) => {
+    const fromExtensions = catalog.all('textSearchTemplate').filter((template) => template.library);
+    const extensionRows = fromExtensions.map((template) => ({
+      oid: template.oid,
+      tmplname: template.name,
+      tmplnamespace: template.schema,
+      tmplinit: 0,
+      tmpllexize: 0,
+    }));
+    return [...builtInRows.pg_ts_template.all(), ...extensionRows];
+  });
 
 export const textSearchCatalogs = [pgTsConfig, pgTsConfigMap, pgTsDict, pgTsTemplate];

@@ -1,8 +1,7 @@
 /** The catalogs of types, collations and operator classes. */
 
 import { UTF8 } from '../../../types/encoding.ts';
-import { facts } from '../../catalog/facts.ts';
-import { pg_am, pg_range } from '../../catalog/generated/details.ts';
+import { builtInRows, facts } from '../../catalog/facts.ts';
 import { Key } from '../../catalog/object-keys.ts';
 import {
   BOOTSTRAP_SUPERUSER,
@@ -18,7 +17,7 @@ import { defaultText } from '../deparse/routines.ts';
 import { storedTree } from '../stored-trees.ts';
 import { type TypeDetails, typeDetails } from '../type-details.ts';
 import { methodOid, storedKeyType } from './classes.ts';
-import { type Definition, define, defineRows, name, oid, owner, scanOf, schema } from './definition.ts';
+import { type Definition, define, defineRows, name, oid, owner, type RowOf, scanOf, schema } from './definition.ts';
 import { expand, members, types } from './finders.ts';
 
 function detail<K extends keyof TypeDetails>(key: K): (type: TypeDefinition, session: Session) => TypeDetails[K] {
@@ -87,18 +86,26 @@ const pgEnum = (): Definition =>
     },
   );
 
+function rangeRow({ oid, range }: TypeDefinition): RowOf<'pg_range'>[] {
+  if (!range) return [];
+  const row = {
+    rngtypid: oid,
+    rngsubtype: range.subtype,
+    rngmultitypid: range.multirange,
+    rngcollation: range.collation,
+    rngsubopc: range.operatorClass ?? 0,
+    rngcanonical: 0,
+    rngsubdiff: range.difference ?? 0,
+  };
+  return [row];
+}
+
 const pgRange = (): Definition =>
-  defineRows('pg_range', (session) => [
-    ...pg_range(),
-    ...userTypes(session).flatMap(({ oid, range }) =>
-      range
-        ? [[oid, range.subtype, range.multirange, range.collation, range.operatorClass ?? 0, 0, range.difference ?? 0]]
-        : [],
-    ),
-  ]);
+  defineRows('pg_range', (session) => [...builtInRows.pg_range.all(), ...userTypes(session).flatMap(rangeRow)]);
 
 export const PROVIDERS = { libc: 'c', builtin: 'b', icu: 'i' } as const;
 
+/** A libc collation shows its locale in `collcollate` and `collctype`, and any other in `colllocale`. */
 function localeFor(isLibc: boolean): (collation: CollationDefinition) => string | undefined {
   return ({ oid, provider, locale }) =>
     oid !== DEFAULT_COLLATION && (provider === 'libc') === isLibc ? locale : undefined;
@@ -148,11 +155,11 @@ const pgOpclass = (): Definition =>
 const pgOpfamily = (): Definition =>
   define(
     'pg_opfamily',
-    scanOf(() => facts.operatorFamilies()),
+    scanOf(() => facts.operatorFamilies.all()),
     {
-      oid: ([oid]) => oid,
-      opfmethod: ([, , method], session) => methodOid(method, session),
-      opfname: ([, name]) => name,
+      oid,
+      opfmethod: ({ method }, session) => methodOid(method, session),
+      opfname: name,
       opfnamespace: PG_CATALOG,
       opfowner: BOOTSTRAP_SUPERUSER,
     },
@@ -160,8 +167,8 @@ const pgOpfamily = (): Definition =>
 
 const pgAm = (): Definition =>
   defineRows('pg_am', ({ catalog }) => [
-    ...pg_am(),
-    ...catalog.all('accessMethod').map(({ oid, name }) => [oid, name, 0, 'i']),
+    ...builtInRows.pg_am.all(),
+    ...catalog.all('accessMethod').map(({ oid, name }) => ({ oid, amname: name, amhandler: 0, amtype: 'i' })),
   ]);
 
 export const typeCatalogs = [pgAm, pgType, pgEnum, pgRange, pgCollation, pgOpclass, pgOpfamily];

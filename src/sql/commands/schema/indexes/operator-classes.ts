@@ -86,13 +86,14 @@ export function resolveOperatorClass(
 }
 
 export function familyOf({ family }: OperatorClass): OperatorFamilyFact | undefined {
-  return facts.operatorFamilies().find(([oid]) => oid === family);
+  return facts.operatorFamilies.all().find(({ oid }) => oid === family);
 }
 
 /** The family of an extension's class is not among the facts, and is taken to have every operator on its type. */
 export function isInFamily(operatorClass: OperatorClass, operator: Operator): boolean {
   return (
-    familyOf(operatorClass)?.[3].some(([oid]) => oid === operator.oid) ?? operator.left === operatorClass.inputType
+    familyOf(operatorClass)?.members.some((member) => member.operator === operator.oid) ??
+    operator.left === operatorClass.inputType
   );
 }
 

@@ -83,7 +83,7 @@ const VOLATILITIES = ['immutable', 'stable', 'volatile'] as const;
 /** How volatile the reading or the printing of a type's values is. That of enums, arrays and rows is stable. */
 function conversionRank(catalog: Catalog, type: number, direction: 'input' | 'output'): number {
   const oid = baseType(catalog, type);
-  const routine = facts.types().find((fact) => fact[0] === oid)?.[direction === 'input' ? 17 : 18];
+  const routine = facts.types.get(oid)?.[direction];
   return routine ? VOLATILITIES.indexOf(catalog.get('routine', routine).volatility) : 1;
 }
 

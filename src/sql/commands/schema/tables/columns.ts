@@ -76,7 +76,7 @@ export function storageOf(
   { type, storage }: Pick<Column, 'type' | 'storage'>,
 ): NonNullable<Column['storage']> {
   const base = catalog.type(baseType(catalog, type));
-  const letter = base.length === -1 ? facts.types().find((fact) => fact[0] === base.oid)?.[16] : 'p';
+  const letter = base.length === -1 ? facts.types.get(base.oid)?.storage : 'p';
   return storage ?? STORAGES[(letter ?? extensionTraits(base)?.storage ?? 'x') as keyof typeof STORAGES];
 }
 

@@ -86,7 +86,7 @@ export function exclusionOperator(catalog: Catalog, key: IndexKey, names: readon
     });
   }
   if (isInFamily(operatorClass, operator)) return operator.oid;
-  const family = familyOf(operatorClass)?.[1] ?? operatorClass.name;
+  const family = familyOf(operatorClass)?.name ?? operatorClass.name;
   throw wrongType(`${describeObject(catalog, operator)} is not a member of operator family "${family}"`, {
     detail: 'The exclusion operator must be related to the index operator class for the constraint.',
   });
