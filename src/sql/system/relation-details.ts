@@ -1,4 +1,4 @@
-/** What the catalogs tell of a relation that its definition does not say outright. */
+/** The properties of a relation that the catalogs show, and that must be derived from its definition. */
 
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Constraint, Index, NotNullConstraint, Relation } from '../catalog/objects.ts';
@@ -10,13 +10,18 @@ import type { Session } from '../session/session.ts';
 export function relationKind(relation: Relation, { catalog }: Session): string {
   switch (relation.kind) {
     case 'table':
-      return relation.partitionKey ? 'p' : relation.materialized ? 'm' : 'r';
+      if (relation.partitionKey) return 'p';
+      return relation.materialized ? 'm' : 'r';
     case 'index':
       return catalog.get('table', relation.table).partitionKey ? 'I' : 'i';
     case 'systemRelation':
       return relation.isView ? 'v' : 'r';
-    default:
-      return relation.kind === 'sequence' ? 'S' : relation.kind.charAt(0);
+    case 'sequence':
+      return 'S';
+    case 'view':
+      return 'v';
+    case 'composite':
+      return 'c';
   }
 }
 
@@ -24,7 +29,7 @@ export function hasStorage(relation: Relation, session: Session): boolean {
   return 'rmiS'.includes(relationKind(relation, session));
 }
 
-/** Those that enforce foreign keys count. */
+/** PostgreSQL enforces foreign keys and deferrable constraints with hidden triggers, so they count as triggers here. */
 export function hasTriggers({ oid }: Relation, { catalog }: Session): boolean {
   const keys = [...catalog.constraintsOf(oid), ...catalog.foreignKeysTo(oid)];
   if (triggersOf(catalog, oid).length > 0) return true;
@@ -45,7 +50,7 @@ export function childrenOf(catalog: Catalog, relation: Relation): Relation[] {
 /** The bits of `pg_relation_is_updatable`. */
 export const EVENTS = { update: 4, insert: 8, delete: 16, all: 28 } as const;
 
-/** The writes that a relation takes. With a position, those that can reach that column. */
+/** The bits of the writes that a relation accepts. With a position, only writes that can reach that column count. */
 export function updatableEvents(
   { catalog }: Session,
   relation: Relation,

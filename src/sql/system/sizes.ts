@@ -19,9 +19,11 @@ export function valueBytes(session: Session, type: DataType, value: Datum): numb
   const { length } = session.catalog.type(type.oid);
   if (length > 0) return length;
   if (typeof value === 'string') return Buffer.byteLength(value) + (length === -1 ? LENGTH_WORD_BYTES : 1);
-  // This type alone has no binary form.
-  if (value instanceof SqlArray && type.element?.name === 'aclitem')
+
+  // Other values are measured by their binary form, which aclitem alone lacks.
+  if (value instanceof SqlArray && type.element?.name === 'aclitem') {
     return value.elements.length * session.catalog.type(type.element.oid).length;
+  }
   return (value instanceof Uint8Array ? value : type.codec.encode(value, session)).length + LENGTH_WORD_BYTES;
 }
 
@@ -40,10 +42,10 @@ function meanBytes(session: Session, table: Table, positions: readonly number[])
   const sizeOf = (row: Row, position: number): number => {
     const column = table.columns[position];
     const value = row[position] ?? null;
-    return !column || column.dropped || value === null
-      ? 0
-      : valueBytes(session, dataType(session.catalog, column.type), value);
+    if (!column || column.dropped || value === null) return 0;
+    return valueBytes(session, dataType(session.catalog, column.type), value);
   };
+
   let count = 0;
   let total = 0;
   for (const [, row] of session.database.space.heap(table.store).versions()) {
@@ -56,14 +58,16 @@ function meanBytes(session: Session, table: Table, positions: readonly number[])
 export function relationBytes(session: Session, relation: Relation): number {
   const table = tableOf(session.catalog, relation);
   if (!table) return relation.kind === 'sequence' ? PAGE_BYTES : 0;
+
   const pagesFor = (rowBytes: number): number => Math.ceil((storedRowCount(session, table) * rowBytes) / PAGE_BYTES);
   if (relation.kind !== 'index') {
     return PAGE_BYTES * pagesFor(ROW_OVERHEAD_BYTES + meanBytes(session, table, [...table.columns.keys()]));
   }
+
+  // An index has one page of metadata before its entries.
   const keys = relation.keys.flatMap(({ expression }) => (expression.kind === 'column' ? expression.position : []));
-  return (
-    PAGE_BYTES * (1 + pagesFor(INDEX_ENTRY_OVERHEAD_BYTES + meanBytes(session, table, [...keys, ...relation.included])))
-  );
+  const entryBytes = INDEX_ENTRY_OVERHEAD_BYTES + meanBytes(session, table, [...keys, ...relation.included]);
+  return PAGE_BYTES * (1 + pagesFor(entryBytes));
 }
 
 /** Another database's types are out of reach, so there every value is taken to have the same size. */

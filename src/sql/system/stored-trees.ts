@@ -48,14 +48,16 @@ function tableOf(object: CatalogObject): number {
   return 'table' in object ? object.table : object.oid;
 }
 
-/** Undefined if the tree is no longer there. */
+/** Prints the tree that a `pg_node_tree` value points to. Returns undefined if that tree is no longer there. */
 export function storedTreeText(session: Session, tree: string, pretty: boolean): string | undefined {
   const { catalog } = session;
   const [, part = '', oid, position] = /^\{(\w+) :object (\d+) :position (\d+)\}$/.exec(tree) ?? [];
   const object = catalog.object(Number(oid)) ?? catalog.find('routine', Number(oid));
   if (!object) return undefined;
+
   if (object.kind === 'table' && part === 'BOUND') return partitionBoundText(session, object);
   if (object.kind === 'routine') return object.defaults.map((value) => defaultText(session, value)).join(', ');
+
   const table = catalog.findRelation(tableOf(object))?.oid;
   const texts = expressionsOf(object, part, Number(position)).flatMap((expression) =>
     expression ? deparseOwnExpression(session, expression, table, pretty) : [],

@@ -36,6 +36,7 @@ function printArguments(printer: Printer, call: CallBase, count: number, written
   return parts.join(', ');
 }
 
+/** Prints an operator. A chain such as `a || b || c` is followed in a loop, because it can be very long. */
 function printOperation(printer: Printer, last: Call): string {
   const { catalog } = printer;
   const isChained = (call: Call): boolean =>
@@ -56,17 +57,17 @@ function printOperation(printer: Printer, last: Call): string {
 }
 
 export function printCall(printer: Printer, call: Call): string {
-  const { catalog } = printer;
   if (call.form === 'operator') return printOperation(printer, call);
-  return (
-    (call.form === 'sqlSyntax' ? printSqlSyntax(printer, call) : undefined) ??
-    `${routineName(catalog, call.routine)}(${printArguments(printer, call, call.arguments.length, call.written)})`
-  );
+  const special = call.form === 'sqlSyntax' ? printSqlSyntax(printer, call) : undefined;
+  if (special !== undefined) return special;
+
+  const name = routineName(printer.catalog, call.routine);
+  return `${name}(${printArguments(printer, call, call.arguments.length, call.written)})`;
 }
 
 const TRIMMED_SIDES: Record<string, string> = { btrim: 'BOTH', ltrim: 'LEADING', rtrim: 'TRAILING' };
 
-/** The functions that the standard spells with keywords, if they were written so. */
+/** Prints a call that was written in the standard's keyword syntax. Returns undefined if it has no such spelling. */
 function printSqlSyntax(printer: Printer, call: Call): string | undefined {
   const { name, argumentTypes } = printer.catalog.get('routine', call.routine);
   const count = call.written?.length ?? call.arguments.length;
@@ -78,6 +79,7 @@ function printSqlSyntax(printer: Printer, call: Call): string | undefined {
     const argument = at(i);
     return argument.kind === 'constant' ? `${argument.value}` : value(i);
   };
+
   switch (name) {
     case 'timezone':
       return count === 1 ? `(${operand(0)} AT LOCAL)` : `(${operand(1)} AT TIME ZONE ${operand(0)})`;
@@ -102,8 +104,10 @@ function printSqlSyntax(printer: Printer, call: Call): string | undefined {
     case 'ltrim':
     case 'rtrim':
       return `TRIM(${TRIMMED_SIDES[name]}${optional(1, ' ')} FROM ${value(0)})`;
+    case 'system_user':
+      return 'SYSTEM_USER';
     default:
-      return name === 'system_user' ? 'SYSTEM_USER' : undefined;
+      return undefined;
   }
 }
 
@@ -114,21 +118,24 @@ function printFilter(printer: Printer, { hasFilter, arguments: parts }: Aggregat
 export function printAggregate(printer: Printer, call: Aggregate): string {
   const { arguments: parts, argumentCount, directCount, orderBy } = call;
   const order = (): string => `ORDER BY ${printSortKeys(printer, orderBy, parts)}`;
-  if (call.jsonSyntax)
-    return (
-      printJsonAggregate(printer, call, call.jsonSyntax, orderBy.length > 0 ? ` ${order()}` : '') +
-      printFilter(printer, call)
-    );
-  const inside =
-    directCount === undefined
-      ? (printArguments(printer, call, argumentCount) || '*') + (orderBy.length > 0 ? ` ${order()}` : '')
-      : `${printList(printer, parts.slice(0, directCount))}) WITHIN GROUP (${order()}`;
-  const name = routineName(printer.catalog, call.routine);
-  return `${name}(${call.distinct ? 'DISTINCT ' : ''}${inside})${printFilter(printer, call)}`;
+  const optionalOrder = (): string => (orderBy.length > 0 ? ` ${order()}` : '');
+  if (call.jsonSyntax) {
+    return printJsonAggregate(printer, call, call.jsonSyntax, optionalOrder()) + printFilter(printer, call);
+  }
+
+  let text = `${routineName(printer.catalog, call.routine)}(${call.distinct ? 'DISTINCT ' : ''}`;
+  if (directCount === undefined) {
+    text += printArguments(printer, call, argumentCount) || '*';
+    text += `${optionalOrder()})`;
+  } else {
+    text += `${printList(printer, parts.slice(0, directCount))}) WITHIN GROUP (${order()})`;
+  }
+  return text + printFilter(printer, call);
 }
 
 function printOver(printer: Printer, call: WindowCall): string {
   const select = printer.names?.statement;
+  // An expression of a plan has no statement around it, and EXPLAIN numbers the windows.
   if (select?.kind !== 'select') return ` OVER w${call.window + 1}`;
   const window = present(select.windows[call.window]);
   return ` OVER ${window.name === undefined ? printWindow(printer, select, window) : quoteIdentifier(window.name)}`;
@@ -136,8 +143,10 @@ function printOver(printer: Printer, call: WindowCall): string {
 
 export function printWindowCall(printer: Printer, call: WindowCall): string {
   const { catalog } = printer;
-  if (call.jsonSyntax)
+  if (call.jsonSyntax) {
     return printJsonAggregate(printer, call, call.jsonSyntax) + printFilter(printer, call) + printOver(printer, call);
+  }
+
   const star = catalog.get('routine', call.routine).form === 'aggregate' ? '*' : '';
   const inside = printList(printer, call.hasFilter ? call.arguments.slice(0, -1) : call.arguments) || star;
   return `${routineName(catalog, call.routine)}(${inside})${printFilter(printer, call)}${printOver(printer, call)}`;

@@ -30,6 +30,7 @@ export function printExpression(printer: Printer, node: Expression, showsCasts: 
   const { catalog } = printer;
   const column = referenceOf(printer, node);
   if (column) return printReference(column);
+
   const operand = (i: number, shows = true): string => printOperand(printer, present(node.arguments[i]), shows, node);
   switch (node.kind) {
     case 'constant':
@@ -67,21 +68,16 @@ export function printExpression(printer: Printer, node: Expression, showsCasts: 
     case 'distinct':
       return printer.enclose(`${operand(0)} IS DISTINCT FROM ${operand(1)}`);
     case 'anyElement':
-    case 'allElements': {
-      const array = node.arguments[1];
-      // Without a cast, a subquery here would be read as the set to compare with.
-      const cast = array.kind === 'subquery' && array.form === 'scalar' ? typeSuffix(printer, array) : '';
-      const words = `${operatorName(catalog, node.operator)} ${node.kind === 'anyElement' ? 'ANY' : 'ALL'}`;
-      return printer.enclose(`${operand(0)} ${words} (${operand(1, true)}${cast})`);
-    }
-    case 'rowComparison': {
-      const side = (i: number): string => `ROW(${printFields(printer, operandsOf(node.arguments, i))})`;
-      return `(${side(0)} ${comparisonName(printer, node.arguments)} ${side(1)})`;
-    }
+    case 'allElements':
+      return printArrayComparison(printer, node, node.operator);
+    case 'rowComparison':
+      return printRowComparison(printer, node.arguments);
     case 'case':
       return printCase(printer, node);
     case 'array':
-      return `ARRAY[${printList(printer, node.arguments)}]${node.arguments.length === 0 ? `::${formatType(catalog, node.type, -1)}` : ''}`;
+      // An empty array has no element to take its type from.
+      if (node.arguments.length === 0) return `ARRAY[]::${formatType(catalog, node.type, -1)}`;
+      return `ARRAY[${printList(printer, node.arguments)}]`;
     case 'row':
       return printRow(printer, node);
     case 'field':
@@ -117,7 +113,7 @@ export function printOperand(printer: Printer, node: Expression, showsCasts: boo
   return asOperand(printer, printExpression(printer, node, showsCasts), node, parent);
 }
 
-/** The text of a node, with the parentheses that it needs beneath its parent. */
+/** Adds to a node's text the parentheses that it needs beneath its parent. In the plain style it already has them. */
 export function asOperand(printer: Printer, text: string, node: Expression, parent: Expression): string {
   return printer.style.pretty && !standsAlone(printer.catalog, node, parent) ? `(${text})` : text;
 }
@@ -126,7 +122,7 @@ export function printList(printer: Printer, nodes: readonly Expression[]): strin
   return nodes.map((node) => printExpression(printer, node, true)).join(', ');
 }
 
-/** For the lists in which `t.*` would be expanded into the columns, unless it is cast. */
+/** Prints an item of a list that would expand `t.*` into columns. A whole row gets a cast there, to stay one value. */
 export function printItem(printer: Printer, node: Expression, showsCasts: boolean): string {
   const isWholeRow = node.kind === 'column' && node.position === WHOLE_ROW;
   return printExpression(printer, node, showsCasts) + (isWholeRow ? typeSuffix(printer, node) : '');
@@ -140,24 +136,51 @@ function typeSuffix({ catalog }: Printer, { type, typmod }: Expression): string 
   return `::${formatType(catalog, type, typmod)}`;
 }
 
+/** Prints `value = ANY (array)` or `value = ALL (array)`. */
+function printArrayComparison(printer: Printer, node: Expression, operator: number): string {
+  const array = present(node.arguments[1]);
+  const left = printOperand(printer, present(node.arguments[0]), true, node);
+  const right = printOperand(printer, array, true, node);
+  const quantifier = node.kind === 'anyElement' ? 'ANY' : 'ALL';
+
+  // Without a cast, a subquery here would be read as the set to compare with.
+  const cast = array.kind === 'subquery' && array.form === 'scalar' ? typeSuffix(printer, array) : '';
+  return printer.enclose(`${left} ${operatorName(printer.catalog, operator)} ${quantifier} (${right}${cast})`);
+}
+
+/** Prints `ROW(a, b) < ROW(c, d)`, which the tree holds as one comparison for each pair of fields. */
+function printRowComparison(printer: Printer, comparisons: readonly Expression[]): string {
+  const left = printFields(printer, operandsOf(comparisons, 0));
+  const right = printFields(printer, operandsOf(comparisons, 1));
+  return `(ROW(${left}) ${comparisonName(printer, comparisons)} ROW(${right}))`;
+}
+
 interface Reference {
+  /** The name of the FROM item. A join without an alias has none. */
   readonly item: string | undefined;
-  /** Undefined for the whole row. */
+  /** The name of the column, or undefined for the whole row. */
   readonly column: string | undefined;
   readonly qualified: boolean;
 }
 
-/** The names of a column of one of the FROM items in scope, if that is what the node is. */
+/** Finds the names to print a node by, if the node is a column of a FROM item in scope. */
 export function referenceOf({ names }: Printer, node: Expression): Reference | undefined {
   if (!names) return undefined;
   const join = node.joinColumn && names.find(node.joinColumn.join);
   if (join) return { item: join.name, column: join.columns[node.joinColumn.position], qualified: names.qualifies };
+
   const source = node.kind === 'column' && names.find(node.source);
   if (!source) return undefined;
   const { position, version } = node;
-  const systemName = Object.entries(SYSTEM_COLUMNS).find((entry) => entry[1] === position)?.[0];
-  const column = position < 0 ? systemName : (source.columns[position] ?? '?dropped?column?');
+  const column = position < 0 ? systemColumnName(position) : (source.columns[position] ?? '?dropped?column?');
   return { item: version ?? source.name, column, qualified: names.qualifies || !column || version !== undefined };
+}
+
+function systemColumnName(position: number): string | undefined {
+  for (const [name, candidate] of Object.entries(SYSTEM_COLUMNS)) {
+    if (candidate === position) return name;
+  }
+  return undefined;
 }
 
 export function printReference({ item, column, qualified }: Reference): string {
@@ -178,6 +201,8 @@ function printCast(printer: Printer, node: Expression, form: CastForm, showsCast
       ? printExpression(printer, argument, false)
       : printOperand(printer, argument, false, node);
   }
+
+  // `'a'::varchar(5)` is a constant under a cast that only limits its length, so the type is named once.
   const isLengthLimit = argument.kind === 'constant' && argument.type === node.type && argument.typmod === -1;
   const text = isLengthLimit
     ? printConstant(printer, argument, 'never')
@@ -186,27 +211,41 @@ function printCast(printer: Printer, node: Expression, form: CastForm, showsCast
 }
 
 function testWords({ catalog }: Printer, { test, negated, arguments: [argument] }: Test): string {
-  if (test === 'null' && isRowType(catalog, argument.type)) return `IS ${negated ? '' : 'NOT '}DISTINCT FROM NULL`;
-  return `IS ${negated ? 'NOT ' : ''}${test === 'rowNull' ? 'NULL' : test.toUpperCase()}`;
+  // IS NULL on a row would test its fields, while this node tests the row itself.
+  if (test === 'null' && isRowType(catalog, argument.type)) {
+    return negated ? 'IS DISTINCT FROM NULL' : 'IS NOT DISTINCT FROM NULL';
+  }
+  const word = test === 'rowNull' ? 'NULL' : test.toUpperCase();
+  return negated ? `IS NOT ${word}` : `IS ${word}`;
 }
 
+/** The parts of a CASE are its operand if it has one, then pairs of a condition and a result, and last the ELSE. */
 function printCase(printer: Printer, { arguments: parts, hasOperand }: Case): string {
   const space = printer.style.singleLine ? ' ' : '';
   const part = (i: number): string => printExpression(printer, present(parts[i]), true);
-  let text = printer.line('CASE', 0, ITEM_INDENT) + (hasOperand ? ` ${part(0)}` : '');
+
+  let text = printer.line('CASE', 0, ITEM_INDENT);
+  if (hasOperand) text += ` ${part(0)}`;
+
   for (let i = hasOperand ? 1 : 0; i < parts.length - 1; i += 2) {
+    // With an operand, the condition is `operand = value`, and only the value was written.
     const condition = present(parts[i]);
     const shown = hasOperand ? (condition.arguments[1] ?? condition) : condition;
-    text += `${space}${printer.line('WHEN ')}${printExpression(printer, shown, false)} THEN ${part(i + 1)}`;
+    text += space + printer.line('WHEN ');
+    text += `${printExpression(printer, shown, false)} THEN ${part(i + 1)}`;
   }
-  return text + space + printer.line('ELSE ') + part(parts.length - 1) + space + printer.line('END', -ITEM_INDENT);
+
+  text += space + printer.line('ELSE ') + part(parts.length - 1);
+  return text + space + printer.line('END', -ITEM_INDENT);
 }
 
 function printRow(printer: Printer, node: RowConstructor): string {
   const columns = relationOfType(printer.catalog, node.type)?.columns ?? [];
   const given = node.arguments.filter((_, i) => !columns[i]?.dropped).map((field) => printItem(printer, field, true));
+  // The columns that the row type has gained since the analysis are null.
   const added = columns.slice(node.arguments.length).flatMap(({ dropped }) => (dropped ? [] : 'NULL'));
-  return `ROW(${[...given, ...added].join(', ')})${node.form === 'explicitCast' ? typeSuffix(printer, node) : ''}`;
+  const cast = node.form === 'explicitCast' ? typeSuffix(printer, node) : '';
+  return `ROW(${[...given, ...added].join(', ')})${cast}`;
 }
 
 export function fieldName({ catalog }: Printer, record: Expression, position: number): string {
@@ -217,13 +256,22 @@ function printField(printer: Printer, node: FieldSelection): string {
   const [record] = node.arguments;
   const text = printExpression(printer, record, true);
   const name = node.name === undefined ? fieldName(printer, record, node.position) : quoteIdentifier(node.name);
-  return `${record.kind === 'subscript' || record.kind === 'field' ? text : `(${text})`}.${name}`;
+  const isBare = record.kind === 'subscript' || record.kind === 'field';
+  return isBare ? `${text}.${name}` : `(${text}).${name}`;
 }
 
 export function printBounds(printer: Printer, { arguments: parts, bounds, slice }: Subscript): string {
+  // The bounds that are given follow the container among the node's arguments.
   let next = 1;
-  const bound = (isGiven: boolean): string => (isGiven ? printExpression(printer, present(parts[next++]), false) : '');
-  return bounds.map(({ lower, upper }) => `[${slice ? `${bound(lower)}:` : ''}${bound(upper)}]`).join('');
+  const takeBound = (): string => printExpression(printer, present(parts[next++]), false);
+
+  let text = '';
+  for (const { lower, upper } of bounds) {
+    const lowerText = slice && lower ? takeBound() : '';
+    const upperText = upper ? takeBound() : '';
+    text += slice ? `[${lowerText}:${upperText}]` : `[${upperText}]`;
+  }
+  return text;
 }
 
 function printSubscript(printer: Printer, node: Subscript, showsCasts: boolean): string {
@@ -243,24 +291,24 @@ function comparisonName({ catalog }: Printer, [first]: readonly Expression[]): s
 }
 
 function printSubquery(printer: Printer, node: Subquery): string {
-  const {
-    form,
-    query,
-    arguments: [test],
-  } = node;
+  const { form, query } = node;
+  const [test] = node.arguments;
   const body = (): string => `(${printStatement(printer, query, { namesMatter: false })})`;
   if (form === 'exists') return `(EXISTS ${body()})`;
   if (!test) return form === 'array' ? `ARRAY${body()}` : body();
-  const comparisons = test.kind === 'call' ? [test] : test.arguments;
+
+  // The test is a single comparison, or has one for each field of a row.
+  const isSingle = test.kind === 'call';
+  const comparisons = isSingle ? [test] : test.arguments;
   const operands = operandsOf(comparisons, 0);
-  const left =
-    test.kind === 'call' ? printOperand(printer, present(operands[0]), true, node) : printList(printer, operands);
+  const left = isSingle ? printOperand(printer, present(operands[0]), true, node) : `(${printList(printer, operands)})`;
+
   const operator = comparisonName(printer, comparisons);
   const words = form === 'compare' ? operator : `${operator} ${form.toUpperCase()}`;
-  return `(${test.kind === 'call' ? left : `(${left})`} ${words === '= ANY' ? 'IN' : words} ${body()})`;
+  return `(${left} ${words === '= ANY' ? 'IN' : words} ${body()})`;
 }
 
-/** Whether it may stand where the grammar wants a function call or else parentheses. */
+/** Whether a node may stand where the grammar wants a function call or else parentheses. */
 export function looksLikeCall(node: Expression): boolean {
   if (node.kind === 'call') return node.form === 'function' || node.form === 'sqlSyntax';
   if (node.kind === 'json') return node.construct.kind !== 'is';

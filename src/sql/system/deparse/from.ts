@@ -1,3 +1,4 @@
+/** Prints the FROM clause: tables, subqueries, functions and joins, with the aliases that they need. */
 import { present } from '../../../runtime/sql-error.ts';
 import { formatRelation, formatType, qualified } from '../../catalog/object-names.ts';
 import { PG_CATALOG } from '../../catalog/objects.ts';
@@ -16,11 +17,8 @@ const namesOf = (printer: Printer, item: FromItem): ItemNames => present(printer
 export function printFrom(printer: Printer, items: readonly FromItem[], keyword = ' FROM '): string {
   if (items.length === 0) return '';
   const start = printer.clause(keyword, 2);
-  return printer.wrappedList(
-    start,
-    items.map((item) => printFromItem(printer, item)),
-    false,
-  );
+  const texts = items.map((item) => printFromItem(printer, item));
+  return printer.wrappedList(start, texts, false);
 }
 
 function printFromItem(printer: Printer, item: FromItem): string {
@@ -49,11 +47,16 @@ export function printRelationName({ catalog, names }: Printer, source: RelationS
   return showsOnly && !source.withDescendants ? `ONLY ${name}` : name;
 }
 
+/** The name that a source goes by without an alias, if it has one. */
+function impliedName({ catalog }: Printer, source: Source): string | undefined {
+  if (source.kind === 'relation') return catalog.relation(source.relation).name;
+  return source.kind === 'cte' || source.kind === 'supplied' ? source.name : undefined;
+}
+
 export function printAlias(printer: Printer, source: Source, keyword = ' '): string {
   const { name = '', needsColumnAliases } = namesOf(printer, source);
-  const implied = source.kind === 'relation' ? printer.catalog.relation(source.relation).name : undefined;
-  const isImplied = name === (source.kind === 'cte' || source.kind === 'supplied' ? source.name : implied);
-  return source.alias === undefined && !needsColumnAliases && isImplied ? '' : keyword + quoteIdentifier(name);
+  const needsAlias = source.alias !== undefined || needsColumnAliases || name !== impliedName(printer, source);
+  return needsAlias ? keyword + quoteIdentifier(name) : '';
 }
 
 function columnAliases({ needsColumnAliases, visible }: ItemNames): string {
@@ -95,8 +98,11 @@ function printRowsFrom(printer: Printer, { functions }: FunctionSource): string 
     const routine = expression.kind === 'call' ? printer.catalog.get('routine', expression.routine) : undefined;
     return !hasDefinitionList && routine?.name === 'unnest' && routine.schema === PG_CATALOG;
   });
-  const arrays = functions.flatMap(({ expression }) => expression.arguments);
-  if (isUnnest) return `UNNEST(${printList(printer, arrays)})`;
+  if (isUnnest) {
+    const arrays = functions.flatMap(({ expression }) => expression.arguments);
+    return `UNNEST(${printList(printer, arrays)})`;
+  }
+
   const calls = functions.map(
     ({ expression, fields = [], hasDefinitionList }) =>
       printAsCall(printer, expression) + (hasDefinitionList ? ` AS ${columnDefinitions(printer, fields)}` : ''),
@@ -106,19 +112,26 @@ function printRowsFrom(printer: Printer, { functions }: FunctionSource): string 
 
 function printFunctionSource(printer: Printer, source: FunctionSource, names: ItemNames): string {
   const { functions, ordinality } = source;
+  const lateral = isLateral(printer, source) ? 'LATERAL ' : '';
+  // A single function needs no ROWS FROM, unless it has both a definition list and WITH ORDINALITY.
   const lone = functions.length === 1 && !(ordinality && functions[0]?.hasDefinitionList) ? functions[0] : undefined;
+
   if (lone?.expression.kind === 'json' && lone.expression.returnsSet) {
-    const isNamed = source.alias !== undefined || names.name !== 'json_table';
-    const alias = isNamed ? printAlias(printer, source) + (source.aliasCount ? columnAliases(names) : '') : '';
-    return (isLateral(printer, source) ? 'LATERAL ' : '') + printAsCall(printer, lone.expression) + alias;
+    return lateral + printAsCall(printer, lone.expression) + jsonTableAlias(printer, source, names);
   }
   return [
-    isLateral(printer, source) ? 'LATERAL ' : '',
+    lateral,
     lone ? printAsCall(printer, lone.expression) : printRowsFrom(printer, source),
     ordinality ? ' WITH ORDINALITY' : '',
     printAlias(printer, source),
     lone?.hasDefinitionList ? columnDefinitions(printer, lone.fields ?? [], names) : columnAliases(names),
   ].join('');
+}
+
+/** JSON_TABLE names its own columns, so unlike other functions it can go without aliases. */
+function jsonTableAlias(printer: Printer, source: FunctionSource, names: ItemNames): string {
+  if (source.alias === undefined && names.name === 'json_table') return '';
+  return printAlias(printer, source) + (source.aliasCount ? columnAliases(names) : '');
 }
 
 function printJoinCondition(printer: Printer, join: Join): string {
@@ -129,15 +142,22 @@ function printJoinCondition(printer: Printer, join: Join): string {
   return join.type === 'inner' ? '' : ' ON TRUE';
 }
 
+function joinKeyword({ type, condition }: Join): string {
+  if (type !== 'inner') return ` ${type.toUpperCase()} JOIN `;
+  return condition ? ' JOIN ' : ' CROSS JOIN ';
+}
+
 function printJoin(printer: Printer, join: Join): string {
-  const { type, left, right, condition } = join;
-  const word = type === 'inner' ? (condition ? '' : ' CROSS') : ` ${type.toUpperCase()}`;
-  const start = printFromItem(printer, left) + printer.clause(`${word} JOIN `, ITEM_INDENT);
-  const second = printFromItem(printer, right);
+  const { left, right } = join;
+  let text = printFromItem(printer, left);
+  text += printer.clause(joinKeyword(join), ITEM_INDENT);
+
+  const rightText = printFromItem(printer, right);
   const isNested = printer.style.pretty && right.kind === 'join' && right.alias === undefined;
-  const text = start + (isNested ? `(${second})` : second) + printJoinCondition(printer, join);
+  text += isNested ? `(${rightText})` : rightText;
+  text += printJoinCondition(printer, join);
+
   const names = namesOf(printer, join);
-  return names.name === undefined
-    ? printer.enclose(text)
-    : `(${text}) ${quoteIdentifier(names.name)}${columnAliases(names)}`;
+  if (names.name === undefined) return printer.enclose(text);
+  return `(${text}) ${quoteIdentifier(names.name)}${columnAliases(names)}`;
 }

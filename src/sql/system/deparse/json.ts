@@ -37,35 +37,40 @@ export function printJson(printer: Printer, node: JsonExpression): string {
   const { construct } = node;
   switch (construct.kind) {
     case 'conversion': {
+      // The expression that the user wrote lies beneath the calls that convert it.
       let written = present(node.arguments[0]);
       for (let i = 0; i < construct.depth; i++) written = written.arguments[0] ?? written;
       return printExpression(printer, written, true) + construct.clause;
     }
     case 'is': {
-      const itemType = construct.itemType === 'value' ? '' : ` ${construct.itemType.toUpperCase()}`;
-      return printer.enclose(
-        `${printOperand(printer, present(node.arguments[0]), true, node)} IS JSON${itemType}${construct.uniqueKeys ? ' WITH UNIQUE KEYS' : ''}`,
-      );
+      let text = `${printOperand(printer, present(node.arguments[0]), true, node)} IS JSON`;
+      if (construct.itemType !== 'value') text += ` ${construct.itemType.toUpperCase()}`;
+      if (construct.uniqueKeys) text += ' WITH UNIQUE KEYS';
+      return printer.enclose(text);
     }
-    case 'query': {
-      const { operation, passing, returning } = construct;
-      const path = node.arguments[1];
-      const variables = passing.map((name, i) => `${argumentAt(printer, node, i + 2)} AS ${quoteIdentifier(name)}`);
-      return [
-        `JSON_${operation.toUpperCase()}(${argumentAt(printer, node, 0)}, `,
-        path?.kind === 'constant' && path.value
-          ? pathLiteral(printer, path.value as JsonPath)
-          : argumentAt(printer, node, 1),
-        passing.length > 0 ? ` PASSING ${variables.join(', ')}` : '',
-        operation === 'exists' ? '' : ` RETURNING ${typeName(printer, returning)}`,
-        `${printClauses(printer, node, construct)})`,
-      ].join('');
-    }
+    case 'query':
+      return printQueryFunction(printer, node, construct);
     case 'table':
       return new TablePrinter(printer, node, construct).print();
     default:
       return printConstructor(printer, node, construct);
   }
+}
+
+type JsonQueryFunction = Extract<JsonExpression['construct'], { kind: 'query' }>;
+
+/** Prints JSON_EXISTS, JSON_QUERY or JSON_VALUE. The node's arguments are the document, the path and the variables. */
+function printQueryFunction(printer: Printer, node: JsonExpression, construct: JsonQueryFunction): string {
+  const { operation, passing, returning } = construct;
+  const variables = passing.map((name, i) => `${argumentAt(printer, node, i + 2)} AS ${quoteIdentifier(name)}`);
+  const path = node.arguments[1];
+
+  let text = `JSON_${operation.toUpperCase()}(${argumentAt(printer, node, 0)}, `;
+  if (path?.kind === 'constant' && path.value) text += pathLiteral(printer, path.value as JsonPath);
+  else text += argumentAt(printer, node, 1);
+  if (passing.length > 0) text += ` PASSING ${variables.join(', ')}`;
+  if (operation !== 'exists') text += ` RETURNING ${typeName(printer, returning)}`;
+  return `${text}${printClauses(printer, node, construct)})`;
 }
 
 function printConstructor(printer: Printer, node: JsonExpression, construct: JsonBuildConstruct): string {
@@ -85,7 +90,10 @@ function printParts(
   { kind, absentOnNull, uniqueKeys, returning }: JsonBuildConstruct,
   order = '',
 ): string {
-  const separator = (i: number): string => (i === 0 ? '' : kind === 'object' && i % 2 === 1 ? ' : ' : ', ');
+  const separator = (i: number): string => {
+    if (i === 0) return '';
+    return kind === 'object' && i % 2 === 1 ? ' : ' : ', ';
+  };
   const impliesType = (kind === 'parse' || kind === 'scalar') && returning.type === TypeOid.json;
   return [
     ...values.map((value, i) => separator(i) + printExpression(printer, value, true)),
@@ -107,6 +115,7 @@ function printClauses(
     if (given.kind !== 'DEFAULT') return ` ${given.kind} ON ${event}`;
     return ` DEFAULT ${printExpression(printer, present(node.arguments[given.argument]), false)} ON ${event}`;
   };
+
   const shape = operation === 'query' ? ` ${WRAPPERS[wrapper]} WRAPPER ${omitQuotes ? 'OMIT' : 'KEEP'} QUOTES` : '';
   return shape + behavior(onEmpty, 'EMPTY') + behavior(onError, 'ERROR');
 }
@@ -119,9 +128,11 @@ function printPlan(plan: JsonTablePlan): string {
   const operand = (part: JsonTablePlan): string =>
     part.kind === 'path' && !part.nested ? printPlan(part) : `(${printPlan(part)})`;
   if (plan.kind !== 'path') return plan.parts.map(operand).join(` ${plan.kind.toUpperCase()} `);
-  return quoteIdentifier(plan.name) + (plan.nested ? ` ${plan.inner ? 'INNER' : 'OUTER'} ${operand(plan.nested)}` : '');
+  if (!plan.nested) return quoteIdentifier(plan.name);
+  return `${quoteIdentifier(plan.name)} ${plan.inner ? 'INNER' : 'OUTER'} ${operand(plan.nested)}`;
 }
 
+/** Prints one JSON_TABLE, with each column on a line of its own. */
 class TablePrinter {
   constructor(
     private readonly printer: Printer,
@@ -133,6 +144,7 @@ class TablePrinter {
     const { printer, node, table } = this;
     printer.indent += ITEM_INDENT;
     let text = `JSON_TABLE(${printer.line('')}${argumentAt(printer, node, 0)}, ${this.namedPath(table.plan)}`;
+
     if (table.passing.length > 0) {
       text += ` ${printer.line('PASSING ', 0, ITEM_INDENT)}`;
       text += table.passing
@@ -140,6 +152,7 @@ class TablePrinter {
         .join(', ');
       printer.indent -= ITEM_INDENT;
     }
+
     text += this.columns(table.plan);
     if (table.hasPlanClause) text += ` ${printer.line(`PLAN (${printPlan(table.plan)})`)}`;
     return text + (table.errorOnError ? ' ERROR ON ERROR' : '') + printer.line(')', -ITEM_INDENT);
@@ -163,9 +176,12 @@ class TablePrinter {
     const { printer } = this;
     const { name, query } = present(this.table.columns[position]);
     if (!query) return `${quoteIdentifier(name)} FOR ORDINALITY`;
+
     const { operation, returning } = query.clauses;
-    const isFormatted = operation === 'query' && printer.catalog.type(returning.type).category === 'S';
-    const mode = operation === 'exists' ? ' EXISTS' : isFormatted ? ' FORMAT JSON' : '';
+    let mode = '';
+    if (operation === 'exists') mode = ' EXISTS';
+    if (operation === 'query' && printer.catalog.type(returning.type).category === 'S') mode = ' FORMAT JSON';
+
     const head = `${quoteIdentifier(name)} ${typeName(printer, returning)}${mode}`;
     return `${head} PATH ${pathLiteral(printer, query.path)}${printClauses(printer, this.node, query.clauses)}`;
   }

@@ -1,4 +1,7 @@
-/** Which operands the pretty style prints without parentheses. It knows the precedence of arithmetic and logic only. */
+/**
+ * Decides which operands the pretty style prints without parentheses. Like PostgreSQL, it knows only the precedence of
+ * arithmetic and logic.
+ */
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Expression } from '../../tree/expression.ts';
 
@@ -10,10 +13,19 @@ const PRECEDENCE = new Map([
   ['%', 2],
 ]);
 
-/** Their parts are set apart by punctuation or keywords of their own. */
+/** The kinds of node that set their parts apart with punctuation or keywords of their own. */
 const SELF_DELIMITING: ReadonlySet<Expression['kind']> = new Set([
-  ...(['subscript', 'array', 'row', 'coalesce', 'greatest', 'least', 'nullIf'] as const),
-  ...(['aggregate', 'grouping', 'window', 'case'] as const),
+  'subscript',
+  'array',
+  'row',
+  'coalesce',
+  'greatest',
+  'least',
+  'nullIf',
+  'aggregate',
+  'grouping',
+  'window',
+  'case',
 ]);
 
 const isOperation = (node: Expression): boolean => node.kind === 'call' && node.form === 'operator';
@@ -35,6 +47,7 @@ function bindsTighter(catalog: Catalog, node: Expression, parent: Expression): b
   return own === outer ? parent.arguments[0] === node : own > outer;
 }
 
+/** Whether a node needs no parentheses as an operand of its parent. */
 export function standsAlone(catalog: Catalog, node: Expression, parent: Expression): boolean {
   if (node.joinColumn) return true;
   switch (node.kind) {

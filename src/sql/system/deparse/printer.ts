@@ -1,4 +1,5 @@
 /** The state of one deparsing: its style, its indentation and the names that are in scope. */
+import { present } from '../../../runtime/sql-error.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
 import type { Routine } from '../../catalog/routines.ts';
@@ -11,7 +12,10 @@ export const ITEM_INDENT = 4;
 /** Deeper than this, indentation grows more slowly and then wraps around. */
 const INDENT_LIMIT = 40;
 
-/** Starts a line, and takes away the spaces that end the one before. No SQL text holds a zero. */
+/**
+ * Marks a line break of the layout, before which `finish` removes trailing spaces. The zero tells it apart from a line
+ * break inside a literal, since no SQL text can hold one.
+ */
 const LINE_BREAK = '\0\n';
 
 export interface Style {
@@ -19,9 +23,12 @@ export interface Style {
   readonly pretty?: boolean | undefined;
   /** Never starts a new line, as in EXPLAIN. */
   readonly singleLine?: boolean | undefined;
-  /** Items of a select list or FROM share a line up to this width. By default each has its own; if negative, all share. */
+  /**
+   * The items of a select list or of FROM share a line up to this width. By default each item has its own line.
+   * With a negative width they all share one.
+   */
   readonly wrapColumn?: number | undefined;
-  /** Prints what refers to nothing inside the tree. */
+  /** Prints a leaf whose name the tree does not hold, such as a slot of a plan. */
   readonly nameOf?: ((leaf: ColumnReference | Slot | Subplan) => string) | undefined;
   /** The routine whose parameters the tree refers to. */
   readonly routine?: Routine | undefined;
@@ -40,9 +47,13 @@ export class Printer {
     this.catalog = session.catalog;
   }
 
-  /** A new line that starts with `text`. The indentation changes before and after it, and it alone gets `extra`. */
+  /**
+   * Starts a new line with `text`. The indentation changes by `before` ahead of that line, and by `after` behind it.
+   * `extra` indents this one line further.
+   */
   line(text: string, before = 0, after = 0, extra = 0): string {
     if (this.style.singleLine) return text;
+
     const level = this.indent + before;
     const beyond = Math.trunc((level - INDENT_LIMIT) / ITEM_INDENT);
     const width = level < INDENT_LIMIT ? Math.max(level, 0) : (INDENT_LIMIT + beyond) % INDENT_LIMIT;
@@ -50,7 +61,7 @@ export class Printer {
     return LINE_BREAK + ' '.repeat(width + extra) + text;
   }
 
-  /** A keyword that starts a clause, which stands to the left of the clause's content. */
+  /** Starts a new line with the keyword of a clause, which stands to the left of the clause's content. */
   clause(keyword: string, extra: number): string {
     return this.line(keyword, -CLAUSE_INDENT, CLAUSE_INDENT, extra);
   }
@@ -65,17 +76,19 @@ export class Printer {
   /** Continues `start` with a list whose items go on new lines as `wrapColumn` asks. */
   wrappedList(start: string, items: readonly string[], breaksAfterLongItems: boolean): string {
     const { singleLine, wrapColumn = 0 } = this.style;
-    let text = start;
-    items.forEach((item, i) => {
-      if (i > 0) text += ', ';
-      if (i > 0 && !singleLine && wrapColumn >= 0 && !item.startsWith(LINE_BREAK)) {
-        const isFull = wrapColumn === 0 || text.length - text.lastIndexOf('\n') - 1 + item.length > wrapColumn;
-        if (isFull || (breaksAfterLongItems && items[i - 1]?.includes('\n', LINE_BREAK.length))) {
-          text += this.clause('', ITEM_INDENT);
-        }
+    const mayWrap = !singleLine && wrapColumn >= 0;
+
+    let text = start + (items[0] ?? '');
+    for (let i = 1; i < items.length; i++) {
+      const item = present(items[i]);
+      text += ', ';
+      if (mayWrap && !item.startsWith(LINE_BREAK)) {
+        const isFull = wrapColumn === 0 || lastLineLength(text) + item.length > wrapColumn;
+        const followsLongItem = breaksAfterLongItems && present(items[i - 1]).includes('\n', LINE_BREAK.length);
+        if (isFull || followsLongItem) text += this.clause('', ITEM_INDENT);
       }
       text += item;
-    });
+    }
     return text;
   }
 
@@ -89,6 +102,11 @@ export class Printer {
   }
 }
 
+function lastLineLength(text: string): number {
+  return text.length - text.lastIndexOf('\n') - 1;
+}
+
+/** Turns the marked line breaks of a printer's text into plain ones. */
 export function finish(text: string): string {
   const lines = text.split(LINE_BREAK);
   return lines.map((line, i) => (i < lines.length - 1 ? withoutTrailingSpaces(line) : line)).join('\n');
@@ -100,9 +118,10 @@ function withoutTrailingSpaces(line: string): string {
   return line.slice(0, end);
 }
 
-/** Never with E, so that it is read back under the same `standard_conforming_strings`. */
+/** Quotes a string. It never has the prefix E, and is read back under the same `standard_conforming_strings`. */
 export function stringLiteral({ settings }: Session, text: string): string {
-  return `'${text.replace(settings.isOn('standard_conforming_strings') ? /'/g : /['\\]/g, '$&$&')}'`;
+  const doubled = settings.isOn('standard_conforming_strings') ? /'/g : /['\\]/g;
+  return `'${text.replace(doubled, '$&$&')}'`;
 }
 
 export function nameList(names: readonly string[]): string {

@@ -1,6 +1,14 @@
 /**
  * The names that the FROM items of one query and their columns are printed under. Tables may have been renamed or given
  * new columns since the query was analyzed, so names are made unique, and aliases added, until it means the same again.
+ *
+ *     CREATE VIEW v AS SELECT a.x FROM a JOIN b USING (id);
+ *     ALTER TABLE b RENAME id TO key;    -- The view now reads FROM a JOIN b b(id) USING (id).
+ *
+ * - No two items have the same name, in a query or in the queries around it.
+ * - No two columns of an item have the same name.
+ * - A USING column has the same name in both inputs of its join. So those columns are named first, from the top join
+ *   down, and all other columns afterwards, from the bottom up.
  */
 
 import { present } from '../../../runtime/sql-error.ts';
@@ -12,7 +20,7 @@ import type { FromItem, FunctionSource, Join, Source, Statement } from '../../tr
 
 interface VisibleColumn {
   readonly name: string;
-  /** Undefined for a column that was added after the analysis. */
+  /** The column's position at the time of the analysis, or undefined if it was added later. */
   readonly position: number | undefined;
 }
 
@@ -22,12 +30,13 @@ export interface Output {
 }
 
 export class ItemNames {
-  /** By position. A dropped column has none. */
+  /** The name of each column, by position. A dropped column has no name. */
   readonly columns: (string | undefined)[] = [];
   /** The columns that the item would have if the text were read now. */
   readonly visible: VisibleColumn[] = [];
+  /** The names in the USING clause, if the item is a join. */
   readonly using: string[] = [];
-  /** The USING names of the joins around it, which its own columns must not take. */
+  /** The USING names of the joins around the item, which its own columns must not take. */
   reserved: readonly string[] = [];
   needsColumnAliases = false;
 
@@ -45,12 +54,17 @@ function firstFree(name: string, isTaken: (candidate: string) => boolean): strin
   return candidate;
 }
 
-/** A join comes after its inputs. */
+/** Lists all FROM items, those inside joins too. A join comes after its inputs. */
 function flatten(items: readonly FromItem[]): FromItem[] {
   return items.flatMap((item) => (item.kind === 'join' ? [...flatten([item.left, item.right]), item] : item));
 }
 
 const idOf = (item: FromItem): number => (item.kind === 'join' ? present(item.written).id : item.source);
+
+/** Whether a join has a USING column that belongs to neither input, while it has no alias to qualify that column. */
+function hasUnqualifiableColumn(item: FromItem): boolean {
+  return item.kind === 'join' && item.alias === undefined && item.written?.computesColumns === true;
+}
 
 export class QueryNames {
   /** Whether columns are printed with the name of their item. */
@@ -58,7 +72,7 @@ export class QueryNames {
   outputs: readonly Output[] = [];
   private readonly items = new Map<number, ItemNames>();
   private readonly takenNames: Set<string>;
-  /** Kept only if a USING column cannot be qualified, in which case its name must be unique in the whole query. */
+  /** All USING names. They are tracked only if one cannot be qualified, and so must be unique in the whole query. */
   private readonly usingNames: Set<string> | undefined;
 
   constructor(
@@ -70,12 +84,13 @@ export class QueryNames {
   ) {
     const all = flatten(from);
     this.qualifies = isInRoutine || parent !== undefined || all.length !== 1;
+
     this.takenNames = new Set(parent?.takenNames);
     for (const item of all) this.items.set(idOf(item), new ItemNames(this.claimName(item)));
-    const isUnqualifiable = (item: FromItem): boolean =>
-      item.kind === 'join' && item.alias === undefined && item.written?.computesColumns === true;
-    this.usingNames = all.some(isUnqualifiable) ? new Set() : undefined;
+
+    this.usingNames = all.some(hasUnqualifiableColumn) ? new Set() : undefined;
     for (const item of from) this.nameUsingColumns(item, []);
+
     for (const item of all) {
       if (item.kind === 'join') this.nameJoinColumns(item);
       else this.nameSourceColumns(item);
@@ -91,7 +106,7 @@ export class QueryNames {
     return present(this.items.get(idOf(item)), 'FROM item');
   }
 
-  /** By the id of a source or a join, in this query or one around it. */
+  /** Finds the names of a source or a join by its id, in this query or one around it. */
   find(id: number): ItemNames | undefined {
     return this.items.get(id) ?? this.parent?.find(id);
   }
@@ -123,11 +138,12 @@ export class QueryNames {
     );
   }
 
-  /** From the top down, since both inputs of a join must have a USING column under the same name. */
+  /** Names the USING columns of a join, and hands those names down to its inputs. */
   private nameUsingColumns(item: FromItem, reserved: readonly string[]): void {
     const own = this.of(item);
     own.reserved = reserved;
     if (item.kind !== 'join') return;
+
     const { columns } = present(item.written);
     const leftNames = this.of(item.left);
     const rightNames = this.of(item.right);
@@ -143,6 +159,7 @@ export class QueryNames {
       if (left >= 0) leftNames.columns[left] = name;
       if (right >= 0) rightNames.columns[right] = name;
     });
+
     for (const input of [item.left, item.right]) this.nameUsingColumns(input, [...reserved, ...own.using]);
   }
 
@@ -154,7 +171,7 @@ export class QueryNames {
     return columns.map(({ name }, i) => (isDropped[i] ? undefined : name));
   }
 
-  /** The names that the columns have without an alias. */
+  /** The names that a source's columns have now, without aliases. A dropped column has no name. */
   private currentColumns(source: Source): (string | undefined)[] {
     if (source.kind === 'function') return this.functionColumns(source);
     if (source.kind !== 'relation') return source.columns.map(({ name }) => name);
@@ -165,6 +182,7 @@ export class QueryNames {
     const own = this.of(source);
     const { aliasCount = 0, columns } = source;
     own.needsColumnAliases = source.kind === 'function' || (source.kind !== 'relation' && aliasCount > 0);
+
     this.currentColumns(source).forEach((current, position) => {
       if (current === undefined) return;
       const wanted = (position < aliasCount ? columns[position]?.name : undefined) ?? current;
@@ -173,6 +191,7 @@ export class QueryNames {
       own.visible.push({ name, position: position < columns.length ? position : undefined });
       if (name !== current) own.needsColumnAliases = true;
     });
+
     if (source.kind === 'function') this.nameAddedFields(source);
   }
 
@@ -182,41 +201,54 @@ export class QueryNames {
     let end = 0;
     for (const { expression, fields, positions } of source.functions) {
       end += fields?.length ?? 1;
-      const added =
-        fields && relationOfType(this.catalog, expression.type)?.columns.slice((positions.at(-1) ?? -1) + 1);
-      for (const { name, dropped } of added ?? []) {
+      const rowType = fields && relationOfType(this.catalog, expression.type);
+      if (!rowType) continue;
+
+      const firstAdded = (positions.at(-1) ?? -1) + 1;
+      for (const { name, dropped } of rowType.columns.slice(firstAdded)) {
         const next = own.visible.findIndex(({ position }) => position !== undefined && position >= end);
-        if (!dropped && next >= 0)
-          own.visible.splice(next, 0, { name: this.freeColumnName(own, name), position: undefined });
+        if (dropped || next < 0) continue;
+        own.visible.splice(next, 0, { name: this.freeColumnName(own, name), position: undefined });
       }
     }
   }
 
+  /** A join's columns keep the names that they have in its inputs. Only a join with an alias can rename them. */
   private nameJoinColumns(join: Join): void {
     const own = this.of(join);
     const { columns, aliasCount } = present(join.written);
-    const isAliased = join.alias !== undefined;
-    const rename = (inherited: string, name: string): string => {
-      if (name !== inherited) own.needsColumnAliases = true;
-      return name;
-    };
+
     columns.forEach(({ name: written, left, right }, position) => {
       const inherited = left >= 0 ? this.of(join.left).columns[left] : this.of(join.right).columns[right];
-      if (inherited === undefined || !isAliased) own.columns[position] = inherited;
-      else {
-        const name = own.columns[position] ?? this.freeColumnName(own, position < aliasCount ? written : inherited);
-        own.columns[position] = rename(inherited, name);
+      if (inherited === undefined || join.alias === undefined) {
+        own.columns[position] = inherited;
+        return;
       }
+
+      const name = own.columns[position] ?? this.freeColumnName(own, position < aliasCount ? written : inherited);
+      own.columns[position] = name;
+      if (name !== inherited) own.needsColumnAliases = true;
     });
-    own.using.forEach((name, position) => void own.visible.push({ name, position }));
-    for (const side of ['left', 'right'] as const) {
-      for (const column of this.of(join[side]).visible) {
-        const position = columns.findIndex((each) => each[side] === column.position);
-        if (position >= own.using.length) own.visible.push({ name: present(own.columns[position]), position });
-        else if (position < 0) {
-          const name = isAliased ? rename(column.name, this.freeColumnName(own, column.name)) : column.name;
-          own.visible.push({ name, position: undefined });
-        }
+
+    for (const [position, name] of own.using.entries()) own.visible.push({ name, position });
+    this.addVisibleColumns(join, 'left');
+    this.addVisibleColumns(join, 'right');
+  }
+
+  /** Makes the columns of one input visible in a join, except the USING columns, which are there already. */
+  private addVisibleColumns(join: Join, side: 'left' | 'right'): void {
+    const own = this.of(join);
+    const { columns } = present(join.written);
+
+    for (const column of this.of(join[side]).visible) {
+      const position = columns.findIndex((each) => each[side] === column.position);
+      if (position >= own.using.length) {
+        own.visible.push({ name: present(own.columns[position]), position });
+      } else if (position < 0) {
+        // The input has gained this column since the analysis.
+        const name = join.alias === undefined ? column.name : this.freeColumnName(own, column.name);
+        own.visible.push({ name, position: undefined });
+        if (name !== column.name) own.needsColumnAliases = true;
       }
     }
   }

@@ -19,6 +19,8 @@ export function parameterDefault(session: Session, routine: Routine, position: n
   const { parameters, defaults } = routine;
   const parameter = parameters[position];
   if (!parameter || !isInput(parameter)) return undefined;
+
+  // The defaults belong to the last input parameters.
   const value = defaults[defaults.length - parameters.slice(position).filter(isInput).length];
   return value === undefined ? undefined : defaultText(session, value);
 }
@@ -37,6 +39,7 @@ export function argumentsText(session: Session, routine: Routine, withDefaults: 
     return modeWord + parameterText(session, parameter) + (value === undefined ? '' : ` DEFAULT ${value}`);
   });
   if (!aggregation || aggregation.form === 'normal') return parts.join(', ');
+
   // One variadic parameter may stand for both the direct and the ordered arguments.
   const ordered = parts.slice(Math.min(aggregation.directCount, parts.length - 1));
   return `${parts.slice(0, aggregation.directCount).join(', ')} ORDER BY ${ordered.join(', ')}`.trimStart();
@@ -59,6 +62,7 @@ export function standardBodyText(session: Session, routine: Routine): string | u
     const labels = { namesMatter: false, isReturn: true };
     return deparseStatement(session, body.statements[0], labels, { routine, singleLine: true });
   }
+
   const statements = body.statements.map((each, position) =>
     deparseStatement(session, each, { namesMatter: false, isReturn: body.returns.includes(position) }, { routine }),
   );
@@ -84,25 +88,35 @@ function attributesText(routine: Routine): string {
 function settingText(session: Session, name: string, value: string): string {
   const isList = /^(search_path|temp_tablespaces|\w+_preload_libraries)$/.test(name);
   const values = (isList ? splitNameList(value) : undefined) ?? [value];
-  return ` SET ${quoteIdentifier(name)} TO ${values.map((each) => stringLiteral(session, each)).join(', ') || 'NULL'}\n`;
+  const literals = values.map((each) => stringLiteral(session, each));
+  return ` SET ${quoteIdentifier(name)} TO ${literals.join(', ') || 'NULL'}\n`;
+}
+
+/** Prints the AS clause. Its dollar quote is made longer until the source does not contain it. */
+function quotedBodyText(session: Session, routine: Routine, word: string): string {
+  const { source, library } = definitionOf(routine);
+  let quote = `$${word}`;
+  while (source.includes(quote)) quote += 'x';
+
+  const file = library === undefined ? '' : `${stringLiteral(session, `$libdir/${library}`)}, `;
+  return `AS ${file}${quote}$${source}${quote}$`;
 }
 
 export function routineDefinition(session: Session, routine: Routine): string {
-  if (routine.form === 'aggregate')
+  if (routine.form === 'aggregate') {
     throw new SqlError('wrong_object_type', `"${routine.name}" is an aggregate function`);
-  const { source, settings, library } = definitionOf(routine);
+  }
+
   const word = routine.form === 'procedure' ? 'procedure' : 'function';
+  const signature = `${qualified(session.catalog, routine)}(${argumentsText(session, routine, true)})`;
   const result = resultText(session, routine);
-  let quote = `$${word}`;
-  while (source.includes(quote)) quote += 'x';
-  const file = library === undefined ? '' : `${stringLiteral(session, `$libdir/${library}`)}, `;
   return [
-    `CREATE OR REPLACE ${word.toUpperCase()} ${qualified(session.catalog, routine)}(${argumentsText(session, routine, true)})\n`,
+    `CREATE OR REPLACE ${word.toUpperCase()} ${signature}\n`,
     result === undefined ? '' : ` RETURNS ${result}\n`,
     ` LANGUAGE ${routine.language}\n`,
     attributesText(routine),
-    ...settings.map(({ name, value }) => settingText(session, name, value)),
-    standardBodyText(session, routine) ?? `AS ${file}${quote}$${source}${quote}$`,
+    ...definitionOf(routine).settings.map(({ name, value }) => settingText(session, name, value)),
+    standardBodyText(session, routine) ?? quotedBodyText(session, routine, word),
     '\n',
   ].join('');
 }

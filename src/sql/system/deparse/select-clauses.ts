@@ -15,12 +15,13 @@ function printKey(printer: Printer, key: Expression, isGrouping: boolean): strin
   const reference = referenceOf(printer, key);
   if (reference) {
     const hides = ({ name, value }: Output): boolean => name === reference.column && !sameExpression(key, value);
-    return printReference(
-      !isGrouping && printer.names?.outputs.some(hides) ? { ...reference, qualified: true } : reference,
-    );
+    const isHidden = !isGrouping && printer.names?.outputs.some(hides);
+    return printReference(isHidden ? { ...reference, qualified: true } : reference);
   }
+
   // A bare number would be read as the position of a column.
   if (key.kind === 'constant') return printConstant(printer, key, 'always');
+
   const text = printExpression(printer, key, true);
   const isCall = key.kind === 'call' ? key.form !== 'operator' : key.kind === 'aggregate' || key.kind === 'window';
   return isCall || printer.style.pretty ? `(${text})` : text;
@@ -44,45 +45,57 @@ export function printSortKeys(printer: Printer, keys: readonly SortKey[], values
   return keys.map((key) => printKeys(printer, [key.position], values) + directionWords(key)).join(', ');
 }
 
-export function printGroupBy(printer: Printer, { grouping, targets }: Select): string {
-  const { elements = [], distinct } = grouping?.written ?? {};
-  const print = (element: GroupingElement, needsBrackets: boolean): string => {
-    if ('kind' in element) {
-      const isSets = element.kind === 'GROUPING SETS';
-      return `${element.kind}${isSets ? ' ' : ''}(${element.elements.map((inner) => print(inner, isSets)).join(', ')})`;
-    }
+function printGroupingElement(
+  printer: Printer,
+  element: GroupingElement,
+  targets: readonly Expression[],
+  needsParentheses: boolean,
+): string {
+  if (!('kind' in element)) {
     const keys = printKeys(printer, element, targets, true);
-    return needsBrackets || element.length !== 1 ? `(${keys})` : keys;
-  };
-  const isPlain = !grouping?.sets && grouping?.keys.length !== 0;
-  const listed = isPlain ? (grouping?.keys.map((key) => [key]) ?? []) : elements;
-  if (listed.length === 0) return '';
-  const keyword = printer.clause(' GROUP BY ', 1) + (distinct ? 'DISTINCT ' : '');
-  return keyword + listed.map((element) => print(element, false)).join(', ');
+    return needsParentheses || element.length !== 1 ? `(${keys})` : keys;
+  }
+
+  const isSets = element.kind === 'GROUPING SETS';
+  const members = element.elements.map((member) => printGroupingElement(printer, member, targets, isSets)).join(', ');
+  return isSets ? `GROUPING SETS (${members})` : `${element.kind}(${members})`;
 }
 
-/** `currentRow` gives `CURRENT ROW`. */
+export function printGroupBy(printer: Printer, { grouping, targets }: Select): string {
+  if (!grouping) return '';
+  const { elements = [], distinct } = grouping.written ?? {};
+  const isPlain = !grouping.sets && grouping.keys.length > 0;
+  const listed = isPlain ? grouping.keys.map((key) => [key]) : elements;
+  if (listed.length === 0) return '';
+
+  const keyword = printer.clause(' GROUP BY ', 1) + (distinct ? 'DISTINCT ' : '');
+  return keyword + listed.map((element) => printGroupingElement(printer, element, targets, false)).join(', ');
+}
+
+/** Spells a name from the tree as keywords: `currentRow` gives `CURRENT ROW`. */
 export const keywordsOf = (name: string): string => name.replace(/[A-Z]/g, ' $&').toUpperCase();
 
 function printFrame(printer: Printer, { mode, start, end, exclude, between }: Frame): string {
   const bound = ({ kind, offset }: FrameBound): string =>
     (offset ? `${printExpression(printer, offset, false)} ` : '') + keywordsOf(kind);
   const extent = between ? `BETWEEN ${bound(start)} AND ${bound(end)}` : bound(start);
-  return `${mode.toUpperCase()} ${extent}${exclude === 'none' ? '' : ` EXCLUDE ${keywordsOf(exclude)}`}`;
+  const exclusion = exclude === 'none' ? '' : ` EXCLUDE ${keywordsOf(exclude)}`;
+  return `${mode.toUpperCase()} ${extent}${exclusion}`;
 }
 
 export function printWindow(printer: Printer, { windows, targets }: Select, window: Window): string {
   const { base, partitionBy, orderBy, frame } = window;
   const inheritsOrder = windows.some((other) => base !== undefined && other.name === base && other.orderBy.length > 0);
-  const parts = [
-    base !== undefined && quoteIdentifier(base),
-    base === undefined &&
-      partitionBy.length > 0 &&
-      `PARTITION BY ${printKeys(printer, [...new Set(partitionBy)], targets)}`,
-    !inheritsOrder && orderBy.length > 0 && `ORDER BY ${printSortKeys(printer, orderBy, targets)}`,
-    frame && printFrame(printer, frame),
-  ];
-  return `(${parts.filter(Boolean).join(' ')})`;
+
+  const parts: string[] = [];
+  if (base !== undefined) {
+    parts.push(quoteIdentifier(base));
+  } else if (partitionBy.length > 0) {
+    parts.push(`PARTITION BY ${printKeys(printer, [...new Set(partitionBy)], targets)}`);
+  }
+  if (!inheritsOrder && orderBy.length > 0) parts.push(`ORDER BY ${printSortKeys(printer, orderBy, targets)}`);
+  if (frame) parts.push(printFrame(printer, frame));
+  return `(${parts.join(' ')})`;
 }
 
 export function printNamedWindows(printer: Printer, select: Select): string {

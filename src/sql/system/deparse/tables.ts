@@ -49,10 +49,8 @@ function printOptions(printer: Printer, options: Options): string {
 
 /** Whether the class is the one that a key of this type gets when it names none. */
 function isImpliedClass(catalog: Catalog, { operatorClass, expression }: PartitionKeyPart): boolean {
-  return (
-    defaultOperatorClass(catalog, expression.type, catalog.get('operatorClass', operatorClass).method)?.oid ===
-    operatorClass
-  );
+  const { method } = catalog.get('operatorClass', operatorClass);
+  return defaultOperatorClass(catalog, expression.type, method)?.oid === operatorClass;
 }
 
 function printKeyPart(printer: Printer, key: PartitionKeyPart, options: Options = []): string {
@@ -71,7 +69,7 @@ function includeClause(catalog: Catalog, { table, included }: Index): string {
   return included.length > 0 ? ` INCLUDE (${columnNames(catalog.relation(table), included).join(', ')})` : '';
 }
 
-/** From USING on. With `operators`, as a part of an exclusion constraint. */
+/** Prints an index from USING on. `operators` is given for the index of an exclusion constraint. */
 function printIndexBody(printer: Printer, index: Index, operators?: readonly number[]): string {
   const { catalog } = printer;
   const printKey = (key: IndexKey, i: number): string => {
@@ -79,13 +77,15 @@ function printIndexBody(printer: Printer, index: Index, operators?: readonly num
     return printKeyPart(printer, key, key.options) + directionWords(key) + operator;
   };
   const keys = index.keys.map(printKey).join(', ');
-  const predicate = index.predicate && finish(printExpression(printer, index.predicate, false));
-  return [
-    `USING ${quoteIdentifier(index.method)} (${keys})${includeClause(catalog, index)}`,
-    index.nullsDistinct ? '' : ' NULLS NOT DISTINCT',
-    index.options.length > 0 ? ` WITH ${printOptions(printer, index.options)}` : '',
-    predicate ? ` WHERE ${operators ? `(${predicate})` : predicate}` : '',
-  ].join('');
+
+  let text = `USING ${quoteIdentifier(index.method)} (${keys})${includeClause(catalog, index)}`;
+  if (!index.nullsDistinct) text += ' NULLS NOT DISTINCT';
+  if (index.options.length > 0) text += ` WITH ${printOptions(printer, index.options)}`;
+  if (index.predicate) {
+    const predicate = finish(printExpression(printer, index.predicate, false));
+    text += operators ? ` WHERE (${predicate})` : ` WHERE ${predicate}`;
+  }
+  return text;
 }
 
 /** The plain style is for dumps, and names the schema whatever the search path is. */
@@ -100,7 +100,7 @@ export function indexDefinition(session: Session, index: Index, pretty = false):
   return `CREATE ${index.unique ? 'UNIQUE ' : ''}INDEX ${quoteIdentifier(index.name)} ON ${target} ${body}`;
 }
 
-/** Empty if the index has no column at that position. */
+/** Prints one column of an index. The text is empty if the index has no column at that position. */
 export function indexColumnText(session: Session, index: Index, position: number, pretty: boolean): string {
   const key = index.keys[position];
   if (key) return finish(printKeyExpression(tablePrinter(session, index.table, { pretty }), key.expression));
@@ -114,6 +114,7 @@ function foreignKeyText(catalog: Catalog, key: ForeignKey): string {
     columnNames(relation, positions)
       .map((name, i) => (key.period && i === positions.length - 1 ? `PERIOD ${name}` : name))
       .join(', ');
+
   return [
     `FOREIGN KEY (${list(table, key.columns)}) `,
     `REFERENCES ${formatRelation(catalog, referenced)}(${list(referenced, key.referencedColumns)})`,
@@ -154,16 +155,15 @@ function constraintBody(session: Session, constraint: ListedConstraint, pretty: 
 }
 
 export function constraintDefinition(session: Session, constraint: ListedConstraint, pretty = false): string {
-  const { deferrable, initiallyDeferred, notEnforced, notValid } = constraint;
-  const timing = (deferrable ? ' DEFERRABLE' : '') + (initiallyDeferred ? ' INITIALLY DEFERRED' : '');
-  return (
-    constraintBody(session, constraint, pretty) +
-    timing +
-    (notEnforced ? ' NOT ENFORCED' : notValid ? ' NOT VALID' : '')
-  );
+  let text = constraintBody(session, constraint, pretty);
+  if (constraint.deferrable) text += ' DEFERRABLE';
+  if (constraint.initiallyDeferred) text += ' INITIALLY DEFERRED';
+  if (constraint.notEnforced) text += ' NOT ENFORCED';
+  else if (constraint.notValid) text += ' NOT VALID';
+  return text;
 }
 
-/** Of a view or a materialized view. */
+/** Returns the query that defines a view or a materialized view. Other relations have none. */
 export function queryOf(relation: Relation | undefined): Query | undefined {
   if (relation?.kind === 'view') return relation.query;
   return relation?.kind === 'table' ? relation.materialized?.query : undefined;
@@ -176,9 +176,10 @@ export function viewDefinition(session: Session, relation: Relation, style: Styl
 }
 
 export function partitionKeyDefinition(session: Session, { oid, partitionKey }: Table): string | undefined {
+  if (!partitionKey) return undefined;
   const printer = tablePrinter(session, oid, {});
-  const parts = partitionKey?.parts.map((part) => printKeyPart(printer, part));
-  return parts && finish(`${partitionKey?.strategy.toUpperCase()} (${parts.join(', ')})`);
+  const parts = partitionKey.parts.map((part) => printKeyPart(printer, part));
+  return finish(`${partitionKey.strategy.toUpperCase()} (${parts.join(', ')})`);
 }
 
 function boundValueText(session: Session, { parts }: PartitionKey, value: Value, part: number): string {
@@ -186,13 +187,10 @@ function boundValueText(session: Session, { parts }: PartitionKey, value: Value,
 }
 
 export function rangeLimitsText(session: Session, key: PartitionKey, limits: readonly RangeLimit[]): string {
-  const texts = limits.map((limit, i) =>
-    typeof limit === 'object'
-      ? boundValueText(session, key, limit.value, i)
-      : limit === 'minimum'
-        ? 'MINVALUE'
-        : 'MAXVALUE',
-  );
+  const texts = limits.map((limit, i) => {
+    if (typeof limit === 'object') return boundValueText(session, key, limit.value, i);
+    return limit === 'minimum' ? 'MINVALUE' : 'MAXVALUE';
+  });
   return `(${texts.join(', ')})`;
 }
 
@@ -221,7 +219,10 @@ export function statisticsDefinition(session: Session, statistics: Statistics): 
   const { catalog } = session;
   const { kinds, positions, expressions, table } = statistics;
   const chosen = (['ndistinct', 'dependencies', 'mcv'] as const).filter((kind) => kinds.includes(kind));
+  // The kinds are left out if all are chosen, or if there is only one expression, which has no choice of kinds.
   const listed = chosen.length < 3 && positions.length + expressions.length > 1 ? ` (${chosen.join(', ')})` : '';
+
+  const columns = statisticsColumns(session, statistics);
   const source = formatRelation(catalog, catalog.relation(table));
-  return `CREATE STATISTICS ${qualified(catalog, statistics)}${listed} ON ${statisticsColumns(session, statistics)} FROM ${source}`;
+  return `CREATE STATISTICS ${qualified(catalog, statistics)}${listed} ON ${columns} FROM ${source}`;
 }

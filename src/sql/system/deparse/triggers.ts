@@ -1,3 +1,4 @@
+/** The definitions of triggers. */
 import { formatRelation } from '../../catalog/object-names.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
 import type { Trigger } from '../../catalog/triggers.ts';
@@ -19,6 +20,7 @@ export function triggerDefinition(session: Session, trigger: Trigger, pretty = f
   const operations = trigger.operations.map((operation) =>
     operation === 'UPDATE' && columns.length > 0 ? `UPDATE OF ${columnNames(table, columns).join(', ')}` : operation,
   );
+
   const words = [
     `CREATE ${constraint ? 'CONSTRAINT ' : ''}TRIGGER ${quoteIdentifier(trigger.name)}`,
     `${trigger.timing} ${operations.join(' OR ')} ON ${relationText(catalog, table, pretty)}`,

@@ -1,4 +1,4 @@
-/** INSERT, UPDATE and DELETE, which are printed as parts of a routine's body. */
+/** INSERT, UPDATE, DELETE and MERGE, which are printed as parts of a routine's body. */
 import { present } from '../../../runtime/sql-error.ts';
 import type { Index } from '../../catalog/objects.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
@@ -17,21 +17,36 @@ export function itemsOfWrite(write: Write): FromItem[] {
   return excluded === undefined ? [target] : [target, { ...target, source: excluded, alias: 'excluded' }];
 }
 
-type AssignedPart = readonly [path: string, value: Expression];
+interface AssignedPart {
+  /** A column, with the subscripts and fields that lead to the part, as in `address.lines[2]`. */
+  readonly path: string;
+  readonly value: Expression;
+}
 
-/** Takes apart again the assignments to the parts of one column. */
+function assignsToPart(node: Expression): boolean {
+  return node.kind === 'fieldAssignment' || (node.kind === 'subscript' && node.assigns);
+}
+
+/** The analyzer folds `SET a[1] = x, a[2] = y` into one nested value for `a`. This takes that value apart again. */
 function assignedParts(printer: Printer, path: string, given: Expression): AssignedPart[] {
   const value = given.kind === 'domainCast' && given.form === 'implicitCast' ? given.arguments[0] : given;
-  const isPartial = (node: Expression): boolean =>
-    node.kind === 'fieldAssignment' || (node.kind === 'subscript' && node.assigns);
-  if (!isPartial(value)) return [[path, given]];
+  if (!assignsToPart(value)) return [{ path, value: given }];
+
   const container = present(value.arguments[0]);
-  const step =
-    value.kind === 'subscript'
-      ? printBounds(printer, value)
-      : `.${fieldName(printer, container, 'position' in value ? value.position : 0)}`;
-  const earlier = isPartial(container) ? assignedParts(printer, path, container) : [];
+  let step = '';
+  if (value.kind === 'subscript') step = printBounds(printer, value);
+  if (value.kind === 'fieldAssignment') step = `.${fieldName(printer, container, value.position)}`;
+
+  const earlier = assignsToPart(container) ? assignedParts(printer, path, container) : [];
   return [...earlier, ...assignedParts(printer, path + step, present(value.arguments.at(-1)))];
+}
+
+function pathList(parts: readonly AssignedPart[]): string {
+  return parts.map(({ path }) => path).join(', ');
+}
+
+function valueList(printer: Printer, parts: readonly AssignedPart[]): string {
+  return parts.map(({ value }) => printItem(printer, value, false)).join(', ');
 }
 
 function partsOf(printer: Printer, { target }: Write, { position, value }: Assignment): AssignedPart[] {
@@ -48,11 +63,13 @@ function sharedRow(value: Expression): Expression | undefined {
 
 function printSetList(printer: Printer, write: Write, assignments: readonly Assignment[]): string {
   const parts = assignments.flatMap((assignment) => partsOf(printer, write, assignment));
-  const items = parts.flatMap(([path, value], i) => {
-    const row = sharedRow(value);
-    if (!row) return `${path} = ${printExpression(printer, value, false)}`;
-    const group = parts.filter((part) => sharedRow(part[1]) === row);
-    return group[0] === parts[i] ? `(${group.map((part) => part[0]).join(', ')}) = ${printList(printer, [row])}` : [];
+  const items = parts.flatMap((part) => {
+    const row = sharedRow(part.value);
+    if (!row) return `${part.path} = ${printExpression(printer, part.value, false)}`;
+
+    // The columns that share a subquery are printed together, in the place of the first.
+    const group = parts.filter((other) => sharedRow(other.value) === row);
+    return group[0] === part ? `(${pathList(group)}) = ${printList(printer, [row])}` : [];
   });
   return items.join(', ');
 }
@@ -61,7 +78,8 @@ function printSetList(printer: Printer, write: Write, assignments: readonly Assi
 function printArbiter(printer: Printer, { table, keys, predicate }: Index): string {
   const own = tablePrinter(printer.session, table, printer.style);
   own.indent = printer.indent;
-  return `(${keys.map(({ expression }) => printKeyExpression(own, expression)).join(', ')})${printWhere(own, predicate)}`;
+  const keyTexts = keys.map(({ expression }) => printKeyExpression(own, expression));
+  return `(${keyTexts.join(', ')})${printWhere(own, predicate)}`;
 }
 
 function printOnConflict(printer: Printer, insert: Insert, { arbiters, update }: OnConflict): string {
@@ -77,39 +95,47 @@ function printInsert(printer: Printer, insert: Insert): string {
     positions.flatMap((position, i) => partsOf(printer, insert, { position, value: present(row[i]) })),
   );
   const first = rows[0] ?? [];
+
   let text = `INSERT INTO ${printRelationName(printer, target, false)}${printAlias(printer, target, ' AS ')} `;
-  if (first.length > 0) text += `(${first.map(([path]) => path).join(', ')}) `;
+  if (first.length > 0) text += `(${pathList(first)}) `;
   if (overriding) text += `OVERRIDING ${overriding.toUpperCase()} VALUE `;
-  if (from) text += printStatement(printer, from.query, { namesMatter: false });
-  else if (rows.length > 1)
-    text += printValues(
-      printer,
-      rows.map((row) => row.map(([, value]) => value)),
-    );
-  else if (first.length === 0) text += 'DEFAULT VALUES';
-  else
-    text += `${printer.clause('VALUES (', 2)}${first.map(([, value]) => printItem(printer, value, false)).join(', ')})`;
+
+  if (from) {
+    text += printStatement(printer, from.query, { namesMatter: false });
+  } else if (rows.length > 1) {
+    const values = rows.map((row) => row.map(({ value }) => value));
+    text += printValues(printer, values);
+  } else if (first.length === 0) {
+    text += 'DEFAULT VALUES';
+  } else {
+    text += `${printer.clause('VALUES (', 2)}${valueList(printer, first)})`;
+  }
   return text + (onConflict ? printOnConflict(printer, insert, onConflict) : '');
 }
 
-function printMergeClause(printer: Printer, merge: Merge, clause: MergeClause): string {
-  const { match, condition, action, assignments, overriding } = clause;
-  const byTarget = merge.clauses.some((other) => other.match === 'notMatchedBySource') ? ' BY TARGET' : '';
-  const words = {
-    matched: 'MATCHED',
-    notMatchedBySource: 'NOT MATCHED BY SOURCE',
-    notMatchedByTarget: `NOT MATCHED${byTarget}`,
-  };
-  let text = printer.clause(' WHEN ', 2) + words[match];
-  if (condition) text += printer.clause(' AND ', 3) + printExpression(printer, condition, false);
-  text += printer.clause(' THEN ', 3);
-  if (action === 'update') return `${text}UPDATE SET ${printSetList(printer, merge, assignments)}`;
-  if (action !== 'insert') return text + (action === 'delete' ? 'DELETE' : 'DO NOTHING');
+function matchWords(merge: Merge, { match }: MergeClause): string {
+  if (match === 'matched') return 'MATCHED';
+  if (match === 'notMatchedBySource') return 'NOT MATCHED BY SOURCE';
+  const hasBySource = merge.clauses.some((other) => other.match === 'notMatchedBySource');
+  return hasBySource ? 'NOT MATCHED BY TARGET' : 'NOT MATCHED';
+}
+
+function printMergeAction(printer: Printer, merge: Merge, { action, assignments, overriding }: MergeClause): string {
+  if (action === 'update') return `UPDATE SET ${printSetList(printer, merge, assignments)}`;
+  if (action === 'delete') return 'DELETE';
+  if (action !== 'insert') return 'DO NOTHING';
+
   const parts = assignments.flatMap((assignment) => partsOf(printer, merge, assignment));
-  if (parts.length === 0) return `${text}INSERT DEFAULT VALUES`;
-  text += `INSERT (${parts.map(([path]) => path).join(', ')})`;
+  if (parts.length === 0) return 'INSERT DEFAULT VALUES';
+  let text = `INSERT (${pathList(parts)})`;
   if (overriding) text += ` OVERRIDING ${overriding.toUpperCase()} VALUE`;
-  return `${text}${printer.clause(' VALUES (', 4)}${parts.map(([, value]) => printItem(printer, value, false)).join(', ')})`;
+  return `${text}${printer.clause(' VALUES (', 4)}${valueList(printer, parts)})`;
+}
+
+function printMergeClause(printer: Printer, merge: Merge, clause: MergeClause): string {
+  let text = printer.clause(' WHEN ', 2) + matchWords(merge, clause);
+  if (clause.condition) text += printer.clause(' AND ', 3) + printExpression(printer, clause.condition, false);
+  return text + printer.clause(' THEN ', 3) + printMergeAction(printer, merge, clause);
 }
 
 function printAction(printer: Printer, write: Write): string {
@@ -126,7 +152,8 @@ function printAction(printer: Printer, write: Write): string {
     case 'merge': {
       const source = printFrom(printer, [write.from], ' USING ');
       const on = printer.clause(' ON ', 2) + printExpression(printer, write.condition, false);
-      return `MERGE INTO ${table}${source}${on}${write.clauses.map((clause) => printMergeClause(printer, write, clause)).join('')}`;
+      const clauses = write.clauses.map((clause) => printMergeClause(printer, write, clause));
+      return `MERGE INTO ${table}${source}${on}${clauses.join('')}`;
     }
   }
 }
