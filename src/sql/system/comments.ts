@@ -1,3 +1,4 @@
+/** The comments on objects and columns, each with the address that `pg_description` lists it under. */
 import { addressOf, type ObjectAddress } from '../catalog/object-addresses.ts';
 import { type CatalogObject, isRelation } from '../catalog/objects.ts';
 import type { Session } from '../session/session.ts';
@@ -8,11 +9,14 @@ export interface Comment extends ObjectAddress {
 }
 
 export function commentsOn(object: CatalogObject): Comment[] {
-  const texts = [
-    object.comment,
-    ...(isRelation(object) ? object.columns.map((each) => (each.dropped ? undefined : each.comment)) : []),
-  ];
-  return texts.flatMap((text, i) => (text === undefined ? [] : { ...addressOf(object, i - 1), text }));
+  const comments: Comment[] = [];
+  if (object.comment !== undefined) comments.push({ ...addressOf(object, -1), text: object.comment });
+  if (!isRelation(object)) return comments;
+
+  object.columns.forEach(({ comment, dropped }, position) => {
+    if (comment !== undefined && !dropped) comments.push({ ...addressOf(object, position), text: comment });
+  });
+  return comments;
 }
 
 export function sharedComments(session: Session): Comment[] {

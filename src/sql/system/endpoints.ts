@@ -1,3 +1,4 @@
+/** The network addresses of a session's connection. */
 import type { NetworkAddress } from '../../types/network/address.ts';
 import { inetCodec } from '../../types/network/inet.ts';
 import type { Session } from '../session/session.ts';

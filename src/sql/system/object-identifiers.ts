@@ -23,7 +23,7 @@ function parseRelationName(text: string): QualifiedName {
   throw new SqlError('syntax_error', `improper relation name (too many dotted names): ${parts.join('.')}`);
 }
 
-/** For a function that takes the name of a relation as text. Unlike `regclass` it says so if the schema is missing. */
+/** Finds the relation that a function's text argument names. Unlike `regclass`, it reports a missing schema as such. */
 export function relationNamed({ names }: Catalog, text: string): Relation {
   const name = parseRelationName(text);
   if (name.schema !== undefined) names.schema(name.schema);
@@ -36,15 +36,23 @@ function loneName(text: string): string {
   return name;
 }
 
-/** A type as it is written in a statement, such as `character varying(10)[]`. */
-export function parseType(session: Session, text: string): Typed {
-  if (text.trim() === '' || /^\s*setof\s/i.test(text))
-    throw new SqlError('syntax_error', `invalid type name "${text}"`);
+/** Rejects a text that closes a bracket which it has not opened. Quotes and comments are skipped. */
+function checkNoStrayBracket(text: string): void {
   let depth = 0;
   for (const [token] of text.matchAll(/"[^"]*"|'[^']*'|--.*|\/\*[\s\S]*?\*\/|[()]/g)) {
-    depth += Number(token === '(') - Number(token === ')');
+    if (token === '(') depth++;
+    if (token === ')') depth--;
     if (depth < 0) throw new SqlError('syntax_error', 'syntax error at or near ")"');
   }
+}
+
+/** Reads a type as it is written in a statement, such as `character varying(10)[]`, by parsing a cast to it. */
+export function parseType(session: Session, text: string): Typed {
+  if (text.trim() === '' || /^\s*setof\s/i.test(text)) {
+    throw new SqlError('syntax_error', `invalid type name "${text}"`);
+  }
+  checkNoStrayBracket(text);
+
   try {
     // The text cannot close the bracket, so whatever follows the type is a syntax error.
     const cast = match(parseExpression(`CAST(NULL AS ${text}\n)`), 'TypeCast');
@@ -61,6 +69,7 @@ export function parseType(session: Session, text: string): Typed {
 /** Splits at the commas that are outside quotes and brackets. */
 function splitTypes(list: string): string[] {
   const malformed = (message: string): SqlError => new SqlError('invalid_text_representation', message);
+
   const types = [''];
   let depth = 0;
   for (const [token] of list.matchAll(/"[^"]*"|./gs)) {
@@ -71,23 +80,26 @@ function splitTypes(list: string): string[] {
     else types[types.length - 1] += token;
   }
   if (depth !== 0) throw malformed('improper type name');
+
   if (types.at(-1)?.trim() !== '') return types;
   if (types.length > 1) throw malformed('expected a type name');
   return [];
 }
 
+/** Reads `name(type, type)`. With `allowsNone`, NONE stands for the missing side of an operator and gives 0. */
 function parseSignature(session: Session, text: string, allowsNone: boolean): [QualifiedName, number[]] {
   const [, name, rest = ''] = /^((?:"[^"]*"|[^("])*)\((.*)$/s.exec(text.trimEnd()) ?? [];
   if (name === undefined) throw new SqlError('invalid_text_representation', 'expected a left parenthesis');
   const parts = splitName(name);
   if (!rest.endsWith(')')) throw new SqlError('invalid_text_representation', 'expected a right parenthesis');
+
   const types = splitTypes(rest.slice(0, -1));
   if (types.length > MAX_ARGUMENTS) throw new SqlError('too_many_arguments', 'too many arguments');
   const isNone = (type: string): boolean => allowsNone && type.trim().toLowerCase() === 'none';
   return [qualifiedName(parts), types.map((type) => (isNone(type) ? 0 : parseType(session, type).type))];
 }
 
-/** Those that no earlier one with the same argument types hides. */
+/** Drops each object that is hidden by an earlier one on the search path with the same argument types. */
 function unhidden<T>(objects: readonly T[], signature: (object: T) => string): T[] {
   return objects.filter((object, i) => objects.findIndex((other) => signature(other) === signature(object)) === i);
 }
@@ -123,6 +135,7 @@ function parseOperatorSignature(session: Session, text: string): number {
       hint: 'Provide two argument types for operator.',
     });
   }
+
   const operator = operatorsNamed(session.catalog, name).find((each) => each.types === `${types}`);
   return found(operator, () => noOperator(text));
 }
@@ -132,6 +145,7 @@ export function parseObjectName(session: Session, typeOid: number, text: string)
   const isOperator = typeOid === TypeOid.regoper || typeOid === TypeOid.regoperator;
   if (text === '-' && !isOperator) return 0;
   if (/^\d+$/.test(text)) return parseOid(text);
+
   switch (typeOid) {
     case TypeOid.regclass:
       return catalog.names.relation(parseRelationName(text)).oid;
@@ -177,6 +191,7 @@ function nameOf(session: Session, typeOid: number, oid: number): string | undefi
   const { catalog } = session;
   const isAlone = (rivals: readonly { oid: number }[]): boolean => rivals.length === 1 && rivals[0]?.oid === oid;
   const quoted = (name: unknown): string | undefined => (typeof name === 'string' ? quoteIdentifier(name) : undefined);
+
   switch (typeOid) {
     case TypeOid.regclass: {
       const relation = catalog.findRelation(oid);
@@ -187,14 +202,16 @@ function nameOf(session: Session, typeOid: number, oid: number): string | undefi
     case TypeOid.regproc:
     case TypeOid.regprocedure: {
       const routine = catalog.find('routine', oid);
-      if (!routine || typeOid === TypeOid.regprocedure) return routine && formatRoutine(catalog, routine);
+      if (!routine) return undefined;
+      if (typeOid === TypeOid.regprocedure) return formatRoutine(catalog, routine);
       const { name } = routine;
       return isAlone(routinesNamed(catalog, { name })) ? quoted(name) : qualified(catalog, routine);
     }
     case TypeOid.regoper:
     case TypeOid.regoperator: {
       const operator = catalog.find('operator', oid);
-      if (!operator || typeOid === TypeOid.regoperator) return operator && formatOperator(catalog, operator);
+      if (!operator) return undefined;
+      if (typeOid === TypeOid.regoperator) return formatOperator(catalog, operator);
       const { name } = operator;
       return isAlone(operatorsNamed(catalog, { name })) ? name : qualifiedOperator(catalog, operator);
     }
@@ -207,10 +224,8 @@ function nameOf(session: Session, typeOid: number, oid: number): string | undefi
       return collation && formatName(catalog, collation);
     }
     default: {
-      const object = catalog.find(
-        typeOid === TypeOid.regconfig ? 'textSearchConfiguration' : 'textSearchDictionary',
-        oid,
-      );
+      const kind = typeOid === TypeOid.regconfig ? 'textSearchConfiguration' : 'textSearchDictionary';
+      const object = catalog.find(kind, oid);
       return object && formatName(catalog, object);
     }
   }

@@ -32,8 +32,10 @@ export const octetLength: Measure = (type, typmod) => {
 export const numericPrecision: Measure = (type, typmod) =>
   type === TypeOid.numeric && typmod !== -1 ? ((typmod - OFFSET) >> 16) & 0xffff : BINARY_PRECISIONS.get(type);
 
-export const precisionRadix: Measure = (type) =>
-  type === TypeOid.numeric ? 10 : BINARY_PRECISIONS.has(type) ? 2 : undefined;
+export const precisionRadix: Measure = (type) => {
+  if (type === TypeOid.numeric) return 10;
+  return BINARY_PRECISIONS.has(type) ? 2 : undefined;
+};
 
 export const numericScale: Measure = (type, typmod) => {
   if (isOneOf(type, TypeOid.int2, TypeOid.int4, TypeOid.int8)) return 0;
@@ -42,13 +44,17 @@ export const numericScale: Measure = (type, typmod) => {
 
 export const datetimePrecision: Measure = (type, typmod) => {
   if (type === TypeOid.date) return 0;
-  if (!isOneOf(type, TypeOid.time, TypeOid.timetz, TypeOid.timestamp, TypeOid.timestamptz, TypeOid.interval))
+  if (!isOneOf(type, TypeOid.time, TypeOid.timetz, TypeOid.timestamp, TypeOid.timestamptz, TypeOid.interval)) {
     return undefined;
+  }
   return typmod < 0 || (typmod & FULL_PRECISION) === FULL_PRECISION ? 6 : typmod & FULL_PRECISION;
 };
 
 export const intervalType: Measure<string> = (type, typmod) => {
-  const fields = type === TypeOid.interval && typmod >= 0 ? FIELD_RANGES[typmod >> 16]?.trim() : undefined;
+  if (type !== TypeOid.interval || typmod < 0) return undefined;
+  const fields = FIELD_RANGES[typmod >> 16]?.trim().toUpperCase();
+  if (!fields) return undefined;
+
   const precision = typmod & FULL_PRECISION;
-  return fields ? fields.toUpperCase() + (precision === FULL_PRECISION ? '' : `(${precision})`) : undefined;
+  return precision === FULL_PRECISION ? fields : `${fields}(${precision})`;
 };

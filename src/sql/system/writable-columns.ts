@@ -7,14 +7,18 @@ import type { Session } from '../session/session.ts';
 import type { Write } from '../tree/query.ts';
 import { allDatabases } from './cluster-objects.ts';
 
-/** An object that has been dropped in the meantime is left alone. */
+/** Applies a column's new value to the object behind a row. An object that has been dropped since is left alone. */
 type Assign = (session: Session, row: Row, value: Datum) => void;
 
 const setValidated: Assign = ({ catalog }, [oid], isValidated) => {
   const constraint = catalog.find('constraint', oid as number);
-  if (!constraint || constraint.notEnforced || !constraint.notValid === isValidated) return;
-  if (constraint.form !== 'foreignKey' && constraint.form !== 'check')
+  if (!constraint || constraint.notEnforced) return;
+  const wasValidated = !constraint.notValid;
+  if (wasValidated === isValidated) return;
+
+  if (constraint.form !== 'foreignKey' && constraint.form !== 'check') {
     throw notSupported('changing convalidated of a constraint that is neither a check nor a foreign key');
+  }
   catalog.put({ ...constraint, notValid: !isValidated });
 };
 
@@ -30,6 +34,7 @@ const setLabel: Assign = ({ catalog }, [oid, typeOid], label) => {
       constraint,
     });
   }
+
   const labels = type.labels.map((each) => (each.oid === oid ? { ...each, label: label as string } : each));
   catalog.put({ ...type, labels });
 };
@@ -58,12 +63,13 @@ function assignerOf({ name, columns }: SystemRelation, position: number): Assign
 }
 
 export function checkCatalogWrite(relation: SystemRelation, write: Write): void {
-  if (write.kind !== 'update' || write.target.relation !== relation.oid)
+  if (write.kind !== 'update' || write.target.relation !== relation.oid) {
     throw notSupported('writing to the system catalogs');
+  }
   for (const { position } of write.assignments) assignerOf(relation, position);
 }
 
-/** `row` has the new value at `position`. */
+/** Carries out the update of one column. `row` already holds the new value at `position`. */
 export function assignCatalogColumn(session: Session, relation: SystemRelation, row: Row, position: number): void {
   const value = row[position] ?? null;
   if (value === null) {

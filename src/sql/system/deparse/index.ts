@@ -18,7 +18,10 @@ import { finish, Printer, type Style } from './printer.ts';
 import { type Labels, printStatement } from './queries.ts';
 import { QueryNames } from './query-names.ts';
 
-/** Prints an expression of a plan on one line. `showsCasts` also prints an implicit cast at its top, as sort keys need. */
+/**
+ * Prints an expression of a plan on one line. `showsCasts` also prints an implicit cast at its top, as
+ * sort keys need.
+ */
 export function deparseExpression(
   session: Session,
   expression: Expression,

@@ -204,8 +204,11 @@ export function partitionBoundText(session: Session, { partitionBound: bound, pa
       return `FOR VALUES WITH (modulus ${bound.modulus}, remainder ${bound.remainder})`;
     case 'list':
       return `FOR VALUES IN (${bound.values.map((value) => boundValueText(session, key, value, 0)).join(', ')})`;
-    case 'range':
-      return `FOR VALUES FROM ${rangeLimitsText(session, key, bound.from)} TO ${rangeLimitsText(session, key, bound.to)}`;
+    case 'range': {
+      const from = rangeLimitsText(session, key, bound.from);
+      const to = rangeLimitsText(session, key, bound.to);
+      return `FOR VALUES FROM ${from} TO ${to}`;
+    }
   }
 }
 

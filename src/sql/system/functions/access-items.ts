@@ -26,6 +26,8 @@ declare module '../../functions/builtin.ts' {
   }
 }
 
+// An item is `grantee=letters/grantor`, as in `alice=r*w/bob`, where a star marks a grant option. The pattern makes
+// every part optional, so that `parseItem` can say which one is missing.
 const ROLE = String.raw`\s*((?:"[^"]*"|[\w\x80-\uffff])*)\s*`;
 const ITEM = `^(?:(?:user|group)\\s+(?=[\\w"]))?${ROLE}(=?)([A-Za-z*]*)(?:(/)${ROLE})?\\s*(.*)$`;
 
@@ -34,23 +36,28 @@ function parseItem(text: string, _typmod: number, context: ValueContext): Access
     new SqlError('invalid_text_representation', message, { hint });
   const roleOf = (name: string): number =>
     context.parseObjectName(TypeOid.regrole, name.startsWith('"') ? name : `"${name}"`);
+
   const [, granteeName = '', equals, letters = '', slash, grantorName, rest] = new RegExp(ITEM, 's').exec(text) ?? [];
   if (!equals) throw malformed(`unrecognized key word: "${granteeName}"`, 'ACL key word must be "group" or "user".');
+
   const known = lettersWhere(() => true);
   if ([...letters].some((letter) => letter !== '*' && !known.includes(letter))) {
     throw malformed(`invalid mode character: must be one of "${known}"`);
   }
+
   const grantee = granteeName ? roleOf(granteeName) : PUBLIC;
   if (slash && !grantorName) throw malformed('a name must follow the "/" sign');
   if (!slash) context.warn(`defaulting grantor to user ID ${BOOTSTRAP_SUPERUSER}`, '0L000');
   const grantor = grantorName ? roleOf(grantorName) : BOOTSTRAP_SUPERUSER;
   if (rest) throw malformed('extra garbage at the end of the ACL specification');
+
   const privileges = lettersWhere((letter) => letters.includes(letter));
-  return { grantee, grantor, privileges, grantable: lettersWhere((letter) => letters.includes(`${letter}*`)) };
+  const grantable = lettersWhere((letter) => letters.includes(`${letter}*`));
+  return { grantee, grantor, privileges, grantable };
 }
 
 function formatItem({ grantee, grantor, privileges, grantable }: AccessItem, context: ValueContext): string {
-  // Here capitals and keywords need no quotes.
+  // In an item, a role's name needs no quotes for capitals or for being a keyword.
   const nameOf = (role: number): string => context.formatObjectName(TypeOid.regrole, role).replace(/^"(\w+)"$/, '$1');
   const letters = [...privileges].map((letter) => (grantable.includes(letter) ? `${letter}*` : letter)).join('');
   return `${grantee === PUBLIC ? '' : nameOf(grantee)}=${letters}/${nameOf(grantor)}`;
@@ -88,8 +95,9 @@ export function parsePrivileges(
   return text.split(',').map((part) => {
     const [, name = '', option] = /^(.*?)( WITH GRANT OPTION)?$/s.exec(part.trim().toUpperCase()) ?? [];
     const letter = Object.keys(names).find((key) => names[key] === (name === 'TEMP' ? 'TEMPORARY' : name));
-    if (letter === undefined)
+    if (letter === undefined) {
       throw new SqlError('invalid_parameter_value', `unrecognized privilege type: "${part.trim()}"`);
+    }
     return [letter, option !== undefined];
   });
 }

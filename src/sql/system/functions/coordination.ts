@@ -21,16 +21,27 @@ import { listeningChannels, notify } from '../../session/notifications.ts';
 import { checkCanSignal, type Signal } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 
-const wideKey = (key: Int8): string => `${BigInt.asUintN(32, BigInt(key) >> 32n)},${BigInt.asUintN(32, BigInt(key))},1`;
-const pairKey = (first: number, second: number): string => `${first >>> 0},${second >>> 0},2`;
+/** The id of a lock on one `int8`: its two halves and a 1, which is how `pg_locks` shows it. */
+function wideKey(key: Int8): string {
+  const high = BigInt.asUintN(32, BigInt(key) >> 32n);
+  const low = BigInt.asUintN(32, BigInt(key));
+  return `${high},${low},1`;
+}
+
+/** The id of a lock on two `int4` values: both of them, unsigned, and a 2. */
+function pairKey(first: number, second: number): string {
+  return `${first >>> 0},${second >>> 0},2`;
+}
 
 function advisoryFunctions(mode: AdvisoryLock['mode'], forTransaction: boolean): Builtin[] {
   const suffix = mode === 'Share' ? '_shared' : '';
   const name = `advisory_${forTransaction ? 'xact_' : ''}lock${suffix}`;
+
   function* take(id: string, context: CallContext): Task<''> {
     yield* takeAdvisoryLock(sessionOf(context), { id, mode, forTransaction });
     return '';
   }
+
   const reporting = (functionName: string, act: (session: Session, lock: AdvisoryLock) => boolean): Builtin[] => [
     scalar(functionName, ['int8'], 'bool', (key, context) =>
       act(sessionOf(context), { id: wideKey(key), mode, forTransaction }),
@@ -39,6 +50,7 @@ function advisoryFunctions(mode: AdvisoryLock['mode'], forTransaction: boolean):
       act(sessionOf(context), { id: pairKey(a, b), mode, forTransaction }),
     ),
   ];
+
   return [
     waiting(`pg_${name}`, ['int8'], 'void', (key, context) => take(wideKey(key), context)),
     waiting(`pg_${name}`, ['int4', 'int4'], 'void', (a, b, context) => take(pairKey(a, b), context)),
@@ -50,18 +62,20 @@ function advisoryFunctions(mode: AdvisoryLock['mode'], forTransaction: boolean):
 function signal(context: CallContext, processId: number, verb: Signal, act: (target: Session) => void): boolean {
   const session = sessionOf(context);
   const target = session.cluster.sessions.get(processId);
-  if (!target) session.warn(`PID ${processId} is not a PostgreSQL backend process`);
-  else {
-    checkCanSignal(session, target.loginRole.oid, verb);
-    act(target);
+  if (!target) {
+    session.warn(`PID ${processId} is not a PostgreSQL backend process`);
+    return false;
   }
-  return target !== undefined;
+
+  checkCanSignal(session, target.loginRole.oid, verb);
+  act(target);
+  return true;
 }
 
 function blockers(context: CallContext, processId: number, forSnapshot: boolean): SqlArray<number> {
-  const wait = sessionOf(context).cluster.sessions.get(processId);
-  const isBlocked = wait?.currentWait instanceof LockWait && wait.block.awaitsSafeSnapshot === forSnapshot;
-  return SqlArray.of(isBlocked ? wait.currentWait.blockers().map((locker) => locker.processId) : []);
+  const waiter = sessionOf(context).cluster.sessions.get(processId);
+  const isBlocked = waiter?.currentWait instanceof LockWait && waiter.block.awaitsSafeSnapshot === forSnapshot;
+  return SqlArray.of(isBlocked ? waiter.currentWait.blockers().map((locker) => locker.processId) : []);
 }
 
 export function coordinationFunctions(): Builtin[] {

@@ -76,10 +76,10 @@ function viewText(view: number | string, style: Style, context: CallContext): st
 function ruleText(oid: number, pretty: boolean, context: CallContext): string | null {
   const catalog = catalogOf(context);
   const query = viewText(oid, { pretty }, context);
-  return (
-    query &&
-    `CREATE RULE "_RETURN" AS\n    ON SELECT TO ${relationText(catalog, catalog.relation(oid), pretty)} DO INSTEAD ${query}`
-  );
+  if (query === null) return null;
+
+  const view = relationText(catalog, catalog.relation(oid), pretty);
+  return `CREATE RULE "_RETURN" AS\n    ON SELECT TO ${view} DO INSTEAD ${query}`;
 }
 
 function partitionConstraintText(session: Session, table: Table): string | undefined {
@@ -91,8 +91,10 @@ function serialSequence(table: string, column: string, context: CallContext): st
   const catalog = catalogOf(context);
   const relation = relationNamed(catalog, table);
   const position = columnPosition(relation, column);
-  if (position < 0)
+  if (position < 0) {
     throw new SqlError('undefined_column', `column "${column}" of relation "${relation.name}" does not exist`);
+  }
+
   const sequence = catalog
     .withKey<Sequence>(Key.sequencesOf(relation.oid))
     .find(({ ownedBy }) => present(ownedBy).position === position);
@@ -101,9 +103,11 @@ function serialSequence(table: string, column: string, context: CallContext): st
 
 function expressionText(tree: string, table: number, pretty: boolean, context: CallContext): string | null {
   const session = sessionOf(context);
-  if (tree.startsWith('{QUERY'))
+  if (tree.startsWith('{QUERY')) {
     throw new SqlError('invalid_parameter_value', 'input is a query rather than an expression');
-  return table !== 0 && !session.catalog.findRelation(table) ? null : (storedTreeText(session, tree, pretty) ?? null);
+  }
+  if (table !== 0 && !session.catalog.findRelation(table)) return null;
+  return storedTreeText(session, tree, pretty) ?? null;
 }
 
 export function definitionFunctions(): Builtin[] {

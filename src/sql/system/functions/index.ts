@@ -1,3 +1,4 @@
+/** Gathers the built-in functions and types that read the catalog or the state of a session. */
 import type { Family } from '../../functions/builtin.ts';
 import { accessItemCodec, accessItemFunctions } from './access-items.ts';
 import { catalogInformationFunctions } from './catalog-information.ts';

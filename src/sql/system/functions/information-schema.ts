@@ -23,6 +23,10 @@ function field({ fields, values }: RecordValue, name: string): Value {
   return values[fields.findIndex((each) => each.name === name)] ?? null;
 }
 
+/**
+ * Makes a function that reads a field of the `pg_type` row if that is a domain, or else one of the
+ * `pg_attribute` row.
+ */
 function throughDomain(ofDomain: string, ofColumn: string): (column: RecordValue, type: RecordValue) => number | null {
   return (column, type) =>
     (field(type, 'typtype') === 'd' ? field(type, ofDomain) : field(column, ofColumn)) as number | null;
@@ -58,7 +62,8 @@ export function informationSchemaFunctions(): Builtin[] {
         ...keys.map(({ expression }) => (expression.kind === 'column' ? expression.position : -1)),
         ...included,
       ];
-      return positions.indexOf(column - 1) + 1 || null;
+      const found = positions.indexOf(column - 1);
+      return found < 0 ? null : found + 1;
     }),
   ];
 }

@@ -1,3 +1,4 @@
+/** The codecs of `regclass` and the other object identifier types, and the `to_reg*` functions. */
 import type { Codec } from '../../../types/data-type.ts';
 import { oidCodec } from '../../../types/system-identifiers.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
@@ -6,9 +7,17 @@ import { type Builtin, scalar } from '../../functions/builtin.ts';
 import { catalogOf, sessionOf } from '../../functions/session-access.ts';
 import { parseType, relationNamed } from '../object-identifiers.ts';
 
+/** The types that have a `to_reg*` function. */
 const LOOKED_UP = [
-  ...['regclass', 'regcollation', 'regnamespace', 'regoper', 'regoperator'],
-  ...['regproc', 'regprocedure', 'regrole', 'regtype'],
+  'regclass',
+  'regcollation',
+  'regnamespace',
+  'regoper',
+  'regoperator',
+  'regproc',
+  'regprocedure',
+  'regrole',
+  'regtype',
 ] as const;
 
 const IDENTIFIER_TYPES = [...LOOKED_UP, 'regconfig', 'regdictionary'] as const;

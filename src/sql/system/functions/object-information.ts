@@ -108,8 +108,9 @@ function typeWordOf(catalog: Catalog, object: CatalogObject): string {
   if (isRelation(object)) return relationWord(object);
   if (object.kind === 'largeObject') return 'large object';
   if (object.kind === 'routine') return object.form === 'window' ? 'function' : object.form;
-  if (object.kind === 'constraint')
+  if (object.kind === 'constraint') {
     return catalog.findRelation(object.subject) ? 'table constraint' : 'domain constraint';
+  }
   return kindWords(object.kind);
 }
 

@@ -61,8 +61,9 @@ function findRelation(session: Session, reference: Reference): Protected | undef
 
 function findSequence(session: Session, reference: Reference): Protected | undefined {
   const relation = relationOf(session, reference);
-  if (relation && relation.kind !== 'sequence')
+  if (relation && relation.kind !== 'sequence') {
     throw new SqlError('wrong_object_type', `"${relation.name}" is not a sequence`);
+  }
   return relation && effectiveProtection(session, relation);
 }
 

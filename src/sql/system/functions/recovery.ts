@@ -1,4 +1,4 @@
-/** What monitoring and replica-aware clients ask. The answers are those of a primary that has no standby. */
+/** The functions that monitors and replica-aware clients call. tusklet answers as a primary that has no standby. */
 
 import { SqlError } from '../../../runtime/sql-error.ts';
 import { latestCommitNumber } from '../../../storage/transaction.ts';
@@ -6,7 +6,7 @@ import { subtract } from '../../../types/numeric/arithmetic.ts';
 import { numericFromInt8 } from '../../../types/numeric/conversion.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
 
-/** Where PostgreSQL's log begins. */
+/** The position at which PostgreSQL's log begins. */
 const FIRST_POSITION = 0x1000000;
 
 function notInRecovery(): never {

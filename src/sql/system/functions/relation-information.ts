@@ -1,7 +1,7 @@
 /** The sizes of relations and values, and the trees of partitioned tables. */
 
 import { SqlError } from '../../../runtime/sql-error.ts';
-import { canonicalInt8 } from '../../../types/value.ts';
+import { canonicalInt8, type Row } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { fileNodeOf, type Relation } from '../../catalog/objects.ts';
 import { type Builtin, scalar, scalarFor, setOf, setOfFor } from '../../functions/builtin.ts';
@@ -31,8 +31,9 @@ function liveRowCount(session: Session, relation: Relation): number {
 }
 
 function forkBytes(oid: number, fork: string, context: CallContext): number | null {
-  if (['main', 'fsm', 'vm', 'init'].includes(fork))
+  if (['main', 'fsm', 'vm', 'init'].includes(fork)) {
     return measured(oid, context, fork === 'main' ? relationBytes : () => 0);
+  }
   const hint = 'Valid fork names are "main", "fsm", "vm", and "init".';
   throw new SqlError('invalid_parameter_value', 'invalid fork name', { hint });
 }
@@ -43,8 +44,10 @@ function sizeOfDatabase(reference: number | string, context: CallContext): numbe
   const oid = typeof reference === 'number' ? reference : cluster.databaseNamed(reference, transaction)?.oid;
   const database = oid === undefined ? undefined : cluster.contents.get(oid);
   if (database) return databaseBytes(session, database);
-  if (typeof reference === 'number')
+
+  if (typeof reference === 'number') {
     throw new SqlError('undefined_object', `database with OID ${reference} does not exist`);
+  }
   throw new SqlError('invalid_catalog_name', `database "${reference}" does not exist`);
 }
 
@@ -64,7 +67,7 @@ function partitionParent(catalog: Catalog, relation: Relation): Relation | undef
 const isPartitioned = (relation: Relation, context: CallContext): boolean =>
   'pI'.includes(relationKind(relation, sessionOf(context)));
 
-/** The relation and then those that it is a partition of. Empty if it is no part of a partition tree. */
+/** Lists a relation and then its ancestors in a partition tree. The list is empty if it belongs to no such tree. */
 function lineage(oid: number, context: CallContext): Relation[] {
   const catalog = catalogOf(context);
   const line: Relation[] = [];
@@ -73,13 +76,28 @@ function lineage(oid: number, context: CallContext): Relation[] {
 }
 
 function sizeOfTablespace(reference: string | number, context: CallContext): number {
-  const [oid] = [...TABLESPACES].find((entry) => entry.includes(reference)) ?? [];
+  const oid = [...TABLESPACES.keys()].find((each) => each === reference || TABLESPACES.get(each) === reference);
   if (oid === undefined) {
     const subject = typeof reference === 'number' ? `with OID ${reference}` : `"${reference}"`;
     throw new SqlError('undefined_object', `tablespace ${subject} does not exist`);
   }
   const databases = oid === DEFAULT_TABLESPACE ? allDatabases(sessionOf(context)) : [];
   return databases.reduce((sum, database) => sum + Number(sizeOfDatabase(database.oid, context)), 0);
+}
+
+/** The rows of `pg_partition_tree`, level by level. */
+function* partitionTree(oid: number, context: CallContext): Generator<Row> {
+  const catalog = catalogOf(context);
+  let members = lineage(oid, context).slice(0, 1);
+
+  for (let level = 0; members.length > 0; level++) {
+    for (const member of members) {
+      const parent = partitionParent(catalog, member)?.oid ?? null;
+      const isLeaf = !isPartitioned(member, context);
+      yield [member.oid, parent, isLeaf, level];
+    }
+    members = members.flatMap((member) => childrenOf(catalog, member));
+  }
 }
 
 export function relationInformationFunctions(): Builtin[] {
@@ -142,19 +160,7 @@ export function relationInformationFunctions(): Builtin[] {
       'record',
       (call) =>
         function* (oid, context) {
-          const catalog = catalogOf(context);
-          let members = lineage(oid, context).slice(0, 1);
-          for (let level = 0; members.length > 0; level++) {
-            for (const member of members) {
-              yield resultRecord(call, [
-                member.oid,
-                partitionParent(catalog, member)?.oid ?? null,
-                !isPartitioned(member, context),
-                level,
-              ]);
-            }
-            members = members.flatMap((member) => childrenOf(catalog, member));
-          }
+          for (const row of partitionTree(oid, context)) yield resultRecord(call, row);
         },
     ),
   ];

@@ -37,6 +37,8 @@ function partitionHash(catalog: Catalog, call: CallSite, oid: number, values: Ro
       `number of partitioning columns (${key.parts.length}) does not match number of partition keys provided (${values.length})`,
     );
   }
+
+  // The values follow the table, the modulus and the remainder among the arguments.
   key.parts.forEach(({ expression: { type } }, i) => {
     const given = call.argumentType(3 + i);
     if (isBinaryCoercible(catalog, given.oid, type)) return;
@@ -87,7 +89,9 @@ export const sequenceAndPartitionFamily: Family = {
     ),
     sequenceRecord('pg_sequence_parameters', 'oid', ({ start, minimum, maximum, increment, cycle, cache, type }) => [
       ...[start, minimum, maximum, increment].map(canonicalInt8),
-      ...[cycle, canonicalInt8(cache), type],
+      cycle,
+      canonicalInt8(cache),
+      type,
     ]),
     sequenceRecord('pg_get_sequence_data', 'regclass', ({ store }, { space }) => [
       space.sequence(store).lastValue,
@@ -100,10 +104,8 @@ export const sequenceAndPartitionFamily: Family = {
       (call) => (oid, modulus, remainder, values, context) => {
         if (oid === null || modulus === null || remainder === null) return false;
         checkHashBound(modulus, remainder, badParameter);
-        return (
-          partitionHash(executionOf(context).session.catalog, call, oid, values ?? []) % BigInt(modulus) ===
-          BigInt(remainder)
-        );
+        const hash = partitionHash(executionOf(context).session.catalog, call, oid, values ?? []);
+        return hash % BigInt(modulus) === BigInt(remainder);
       },
     ),
   ],

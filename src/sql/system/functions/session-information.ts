@@ -18,11 +18,12 @@ function currentSchemas(context: CallContext, withImplicit: boolean): string[] {
   const { names } = catalog;
   const schemas = withImplicit ? names.searchPath().map((oid) => catalog.get('schema', oid)) : names.listedSchemas();
   const found = schemas.map(({ name }) => name);
+
   // The temporary schema is made on first use, but counts already if objects would be created there.
   const first = searchPathNames.find((name) => name === 'pg_temp' || found.includes(name));
   if (first !== 'pg_temp' || found.includes(temporarySchemaName)) return found;
-  const isImplicit = withImplicit && !searchPathNames.includes('pg_catalog');
-  return found.toSpliced(Number(isImplicit), 0, temporarySchemaName);
+  const startsWithImplicitCatalog = withImplicit && !searchPathNames.includes('pg_catalog');
+  return found.toSpliced(startsWithImplicitCatalog ? 1 : 0, 0, temporarySchemaName);
 }
 
 function currentUser(context: CallContext): string {

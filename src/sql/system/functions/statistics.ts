@@ -24,8 +24,9 @@ function usageOf(oid: number, context: CallContext): Usage | undefined {
 }
 
 function reset(name: string, usages: Iterable<Usage | undefined>, context: CallContext): '' {
-  if (!isSuperuser(sessionOf(context)))
+  if (!isSuperuser(sessionOf(context))) {
     throw new SqlError('insufficient_privilege', `permission denied for function ${name}`);
+  }
   for (const usage of usages) usage?.reset();
   return '';
 }

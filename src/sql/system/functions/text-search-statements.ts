@@ -1,4 +1,4 @@
-/** The functions that are given the text of a SELECT. */
+/** The text search functions that run a SELECT which they are given as text: `ts_rewrite` and `ts_stat`. */
 import { SqlError } from '../../../runtime/sql-error.ts';
 import type { Task, Wait } from '../../../runtime/task.ts';
 import type { TsQuery } from '../../../text-search/query.ts';
@@ -16,6 +16,7 @@ import { parseStatements } from '../../parser/parse.ts';
 import { firstRows, requireReadOnly, statementName } from '../../routines/inner-statements.ts';
 import { PreparedStatement } from '../../statements/prepared-statement.ts';
 
+/** Runs a query whose columns must have the given types. `complaint` is the error message if they do not. */
 function* rowsOf(
   text: string,
   types: readonly number[],
@@ -25,13 +26,18 @@ function* rowsOf(
   const { session, snapshot } = executionOf(context);
   const [parsed, other] = parseStatements(text);
   if (!parsed || other) throw new SqlError('invalid_cursor_definition', 'cannot open multi-query plan as cursor');
+
   const statement = new PreparedStatement(parsed, {});
   const columns = statement.columns(session);
-  if (!columns)
+  if (!columns) {
     throw new SqlError('invalid_cursor_definition', `cannot open ${statementName(parsed.node)} query as cursor`);
+  }
   requireReadOnly(session, statement);
-  if (columns.map(({ type }) => baseType(session.catalog, type)).join() !== types.join())
+
+  const actualTypes = columns.map(({ type }) => baseType(session.catalog, type));
+  if (actualTypes.join() !== types.join()) {
     throw new SqlError('invalid_parameter_value', complaint);
+  }
   return yield* firstRows(session, statement, [], { snapshot }, Number.POSITIVE_INFINITY);
 }
 
@@ -49,13 +55,10 @@ function* wordStatistics(
   context: CallContext,
 ): Generator<RecordValue | Wait, void, void> {
   const weights = weightsNamed(letters);
+  const rows = yield* rowsOf(select, [TypeOid.tsvector], 'ts_stat query must return one tsvector column', context);
+
   const counts = new Map<string, readonly [documents: number, occurrences: number]>();
-  for (const [vector] of yield* rowsOf(
-    select,
-    [TypeOid.tsvector],
-    'ts_stat query must return one tsvector column',
-    context,
-  )) {
+  for (const [vector] of rows) {
     for (const { word, positions } of (vector as TsVector | null)?.lexemes ?? []) {
       const found =
         weights === 0 ? positions.length || 1 : positions.filter((each) => hasWeightIn(weights, each)).length;
@@ -63,8 +66,9 @@ function* wordStatistics(
       if (found > 0) counts.set(word, [documents + 1, occurrences + found]);
     }
   }
-  for (const [word, count] of [...counts].sort(([a], [b]) => compareCodePoints(b, a)))
-    yield resultRecord(call, [word, ...count]);
+
+  const descending = [...counts].sort(([a], [b]) => compareCodePoints(b, a));
+  for (const [word, count] of descending) yield resultRecord(call, [word, ...count]);
 }
 
 export function statementFunctions(): Builtin[] {

@@ -13,7 +13,10 @@ import { executionOf, sessionOf } from '../../functions/session-access.ts';
 import { exportSnapshot } from '../../session/exported-snapshots.ts';
 import type { Session } from '../../session/session.ts';
 
-/** All transactions before `first` have ended, and none from `end` on. */
+/**
+ * All transactions before `first` have ended, and none from `end` on has. Between them, `running`
+ * lists the open ones.
+ */
 interface SnapshotValue {
   readonly first: Int8;
   readonly end: Int8;
@@ -27,9 +30,10 @@ declare module '../../functions/builtin.ts' {
   }
 }
 
-/** The ids below this are reserved. */
+/** The transaction ids below this one are reserved. */
 const FIRST_NORMAL_ID = 3;
 
+/** Makes a snapshot from its ids in the order of the text form. Returns undefined if they are not a valid one. */
 function snapshotOf([first = 0, end = 0, ...running]: readonly Int8[]): SnapshotValue | undefined {
   const isInOrder = running.every((id, i) => id >= (running[i - 1] ?? first) && id < end);
   return first > 0 && first <= end && isInOrder ? { first, end, running: [...new Set(running)] } : undefined;
@@ -72,22 +76,27 @@ function currentSnapshot(context: CallContext): SnapshotValue {
   while (ids.includes(end - 1)) end--;
   const value = { first: ids[0] ?? end, end, running: ids.filter((id) => id < end && id !== transaction.assignedId) };
   if (!transaction.keepsSnapshot) return value;
+
+  // Above READ COMMITTED, every call in a transaction gives the first answer.
   const kept = session.block.transactionState(keptSnapshot);
   kept.value ??= value;
   return kept.value;
 }
 
 function statusOf(id: Int8, context: CallContext): string | null {
-  if (id < 0 || id > latestTransactionId())
+  if (id < 0 || id > latestTransactionId()) {
     throw new SqlError('invalid_parameter_value', `transaction ID ${id} is in the future`);
+  }
   if (runningIds(sessionOf(context)).includes(Number(id))) return 'in progress';
-  return id === 0 ? null : wasAborted(Number(id)) ? 'aborted' : 'committed';
+  if (id === 0) return null;
+  return wasAborted(Number(id)) ? 'aborted' : 'committed';
 }
 
 const isVisibleIn = (id: Int8, { end, running }: SnapshotValue): boolean => id < end && !running.includes(id);
 const assignedId = (context: CallContext): number | null => executionOf(context).transaction.assignedId ?? null;
 
 export function transactionFunctions(): Builtin[] {
+  // Each function exists under a current name for `xid8`, and under an older one for `int8`.
   const variants = [
     ['pg', 'xid8', 'pg_current_xact_id', 'pg_xact_status'],
     ['txid', 'int8', 'txid_current', 'txid_status'],

@@ -14,7 +14,10 @@ import { catalogOf, resultRecord, sessionOf } from '../../functions/session-acce
 import { parseType } from '../object-identifiers.ts';
 import { isIdentifierType } from './object-identifiers.ts';
 
-/** The error that reading a text as a type gives, unless it is one that says nothing about the text. */
+/**
+ * Tries to read a text as a type, and returns the error. An error that is not about the text, such as
+ * a cancel, is thrown.
+ */
 function inputError(text: string, typeName: string, context: CallContext): SqlError | undefined {
   const { type, typmod } = parseType(sessionOf(context), typeName);
   const { codec, name } = dataType(catalogOf(context), type);
@@ -40,7 +43,8 @@ function collationFor(call: CallSite, context: CallContext): string | null {
 }
 
 function formatAnyType(oid: number | null, typmod: number | null, context: CallContext): string | null {
-  if (oid === null || oid === 0) return oid === 0 ? '-' : null;
+  if (oid === null) return null;
+  if (oid === 0) return '-';
   const catalog = catalogOf(context);
   return catalog.find('type', oid) ? formatType(catalog, oid, typmod ?? undefined) : '???';
 }

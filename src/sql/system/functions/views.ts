@@ -1,5 +1,6 @@
-/** The functions that PostgreSQL builds system views on. Here it is the other way round. */
+/** The functions that PostgreSQL builds system views on. Here each function reads its view. */
 import { present } from '../../../runtime/sql-error.ts';
+import type { RecordValue, Row } from '../../../types/value.ts';
 import { builtIn } from '../../catalog/built-in-objects.ts';
 import { columnPosition } from '../../catalog/objects.ts';
 import { type Builtin, setOfFor } from '../../functions/builtin.ts';
@@ -21,13 +22,12 @@ export function viewFunctions(): Builtin[] {
     setOfFor(name, [], 'record', (call) => {
       const view = present(builtIn.relations.named(viewName)[0]);
       const positions = present(call.resultType.fields).map((field) => columnPosition(view, field.name));
-      return (context) =>
-        [...systemRows(executionOf(context), view, { equalities: [], positions })].map((row) =>
-          resultRecord(
-            call,
-            positions.map((position) => row[position] ?? null),
-          ),
+      const toRecord = (row: Row): RecordValue =>
+        resultRecord(
+          call,
+          positions.map((position) => row[position] ?? null),
         );
+      return (context) => systemRows(executionOf(context), view, { equalities: [], positions }).map(toRecord);
     }),
   );
 }

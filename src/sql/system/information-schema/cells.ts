@@ -33,7 +33,10 @@ export const yesOrNo = (flag: unknown): string => (flag ? 'YES' : 'NO');
 export const databaseName: Getter<unknown, string> = (_, session) => session.databaseName;
 export const itself = <T>(item: T): T => item;
 
-/** The catalog, schema and name of an object. */
+/**
+ * Makes the three columns that name an object: the prefix `table` gives `table_catalog`,
+ * `table_schema` and `table_name`.
+ */
 export function nameCells<Prefix extends string, Item>(
   prefix: Prefix,
   objectOf: Getter<Item, Place | undefined>,
@@ -98,7 +101,7 @@ export function collationCells<Item>(collationOf: Getter<Item, number>): NameCel
   });
 }
 
-/** `data_type`, and the name of the type under a prefix. */
+/** Makes the column `data_type`, and the three columns that name the type under a prefix. */
 export function typeCells<Prefix extends string, Item>(
   prefix: Prefix,
   typeOf: Getter<Item, number>,

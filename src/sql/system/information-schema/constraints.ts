@@ -36,7 +36,10 @@ const columnName = ({ table, position = -1 }: Entry): string | undefined => tabl
 
 const isKey = ({ form }: Constraint): boolean => form === 'primaryKey' || form === 'unique' || form === 'foreignKey';
 
-/** The entries of the tables' constraints, which can also be found by the constraint's name. */
+/**
+ * Makes a finder for the entries that `parts` gives for each constraint of a table, and a lookup by
+ * constraint name.
+ */
 function entries(parts: (constraint: Constraint, table: Relation, session: Session) => Entry[]): {
   readonly of: Finder<Entry>;
   readonly byName: (session: Session, name: string) => readonly Entry[];
@@ -80,11 +83,9 @@ function keyColumnUsage(): Definition {
       position_in_unique_constraint({ constraint, ordinal = 0 }, { catalog }) {
         if (constraint.form !== 'foreignKey') return undefined;
         const referenced = constraint.referencedColumns[ordinal];
+        const { keys } = catalog.get('index', constraint.index);
         return (
-          1 +
-          catalog
-            .get('index', constraint.index)
-            .keys.findIndex(({ expression }) => expression.kind === 'column' && expression.position === referenced)
+          1 + keys.findIndex(({ expression }) => expression.kind === 'column' && expression.position === referenced)
         );
       },
     },
@@ -150,7 +151,10 @@ const checkConstraints = (): Definition =>
       check_clause(constraint, session) {
         const table = session.catalog.findRelation(constraint.subject);
         if (constraint.form === 'check') return deparseOwnExpression(session, constraint.condition, table?.oid);
-        return `${table?.columns[constraint.columns[0] ?? -1]?.name ?? 'VALUE'} IS NOT NULL`;
+
+        // The NOT NULL constraint of a domain has no column.
+        const subject = table?.columns[constraint.columns[0] ?? -1]?.name ?? 'VALUE';
+        return `${subject} IS NOT NULL`;
       },
     },
   );
@@ -178,6 +182,12 @@ const domainConstraints = (): Definition =>
   );
 
 export const constraintViews = [
-  ...[tableConstraints, keyColumnUsage, constraintColumnUsage, constraintTableUsage],
-  ...[referentialConstraints, checkConstraints, checkRoutineUsage, domainConstraints],
+  tableConstraints,
+  keyColumnUsage,
+  constraintColumnUsage,
+  constraintTableUsage,
+  referentialConstraints,
+  checkConstraints,
+  checkRoutineUsage,
+  domainConstraints,
 ];

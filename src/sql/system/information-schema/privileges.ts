@@ -22,7 +22,7 @@ interface Grant<Object = NamedMember> extends Privilege {
   readonly column?: string;
 }
 
-/** `role_…_grants` leave out what the user knows of only because it is granted to everyone. */
+/** The `*_privileges` views show all grants. The `role_*_grants` views leave out those known only through PUBLIC. */
 type Scope = 'all' | 'roles';
 
 const isEnabled = (role: number, session: Session): boolean =>
@@ -56,15 +56,19 @@ const grantCells = {
 const objectOf = ({ object }: Grant): NamedMember => object;
 const tableCells = { ...grantCells, ...nameCells('table', objectOf) };
 
+/** The privileges that apply to columns: INSERT, SELECT, UPDATE and REFERENCES. */
+const COLUMN_LETTERS = 'arwx';
+
+/** A column has the privileges that were granted on it, and those granted on its table. */
 function columnGrants(scope: Scope): Finder<Grant<Relation>> {
   return expand(shownTables, (object, session) =>
-    liveAttributes(object).flatMap(({ column, position }) =>
-      privilegesIn(
-        mergedAccess([...protectionOf(object, session).access, ...(columnAccessOf(object, position, session) ?? [])]),
-      )
-        .filter((privilege) => 'arwx'.includes(privilege.letter) && isKnown(privilege, session, scope))
-        .map((privilege) => ({ ...privilege, object, column: column.name })),
-    ),
+    liveAttributes(object).flatMap(({ column, position }) => {
+      const tableAccess = protectionOf(object, session).access;
+      const columnAccess = columnAccessOf(object, position, session) ?? [];
+      return privilegesIn(mergedAccess([...tableAccess, ...columnAccess]))
+        .filter((privilege) => COLUMN_LETTERS.includes(privilege.letter) && isKnown(privilege, session, scope))
+        .map((privilege) => ({ ...privilege, object, column: column.name }));
+    }),
   );
 }
 
@@ -83,6 +87,8 @@ function grantViews(scope: Scope): (() => Definition)[] {
     scope === 'all'
       ? (`information_schema.${subject}_privileges` as const)
       : (`information_schema.role_${subject}_grants` as const);
+  const compositeTypes = only(types, ({ form }) => form === 'composite');
+
   return [
     () =>
       define(
@@ -109,13 +115,7 @@ function grantViews(scope: Scope): (() => Definition)[] {
     () =>
       define(
         named('udt'),
-        {
-          of: grantsOn(
-            only(types, ({ form }) => form === 'composite'),
-            'U',
-            scope,
-          ),
-        },
+        { of: grantsOn(compositeTypes, 'U', scope) },
         { ...grantCells, ...nameCells('udt', objectOf), privilege_type: 'TYPE USAGE' },
       ),
     () =>

@@ -21,6 +21,7 @@ export const shownParameters = expand(shownRoutines, (routine): Parameter[] =>
   routine.parameters.map((parameter, position) => ({ ...parameter, routine, position })),
 );
 
+/** Makes a cell null for procedures. */
 function ofFunction<T>(read: Getter<Routine, T>): Getter<Routine, T | undefined> {
   return (routine, session) => (routine.form === 'procedure' ? undefined : read(routine, session));
 }
@@ -67,6 +68,7 @@ const parameters = (): Definition =>
     {
       of: shownParameters,
       by: {
+        // A specific name ends in the OID of its routine.
         specific_name: (session, name) => shownParameters.oid?.(session, Number(/\d*$/.exec(name))) ?? [],
         specific_schema: 'schemaName',
       },

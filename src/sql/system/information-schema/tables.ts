@@ -53,6 +53,7 @@ const columnCells = {
   column_name: ({ column }: Attribute): string => column.name,
 };
 
+/** Makes a cell that says whether a relation accepts all of some writes, without the help of triggers. */
 function takes(events: number): Getter<Relation, string> {
   return (relation, session) => yesOrNo((updatableEvents(session, relation, false) & events) === events);
 }
@@ -123,6 +124,7 @@ function identitySequence({ relation, column }: Attribute, { catalog }: Session)
   return sequence?.ownedBy?.table === relation.oid ? sequence : undefined;
 }
 
+/** A column keeps its default or its generation expression in the same field. The cell shows one of the two kinds. */
 function expressionText(isGenerated: boolean): Getter<Attribute, string | undefined> {
   return ({ relation, column }, session) =>
     column.default && Boolean(column.generated) === isGenerated
@@ -200,7 +202,11 @@ function dependentColumns(attribute: Attribute): (Attribute & { readonly depende
 const userCells = nameCells('view', ({ user }: Use<Relation, unknown>) => user);
 
 export const tableViews = [
-  ...[schemata, tables, viewList, columns, sequenceList],
+  schemata,
+  tables,
+  viewList,
+  columns,
+  sequenceList,
   (): Definition =>
     define(
       'information_schema.information_schema_catalog_name',

@@ -1,3 +1,4 @@
+/** The views of the information schema on triggers. They have a row for each operation that fires a trigger. */
 import type { Relation } from '../../catalog/objects.ts';
 import { type Trigger, type TriggerOperation, triggersOf } from '../../catalog/triggers.ts';
 import type { Session } from '../../session/session.ts';
@@ -12,7 +13,7 @@ interface Firing {
   readonly trigger: Trigger;
   readonly table: Relation;
   readonly operation: TriggerOperation;
-  /** Among the table's triggers of the same operation, timing and level. */
+  /** The trigger's rank, from 1, among the table's triggers of the same operation, timing and level. */
   readonly order: number;
 }
 

@@ -76,37 +76,42 @@ interface Descriptor {
   readonly collation?: number;
 }
 
+function columnDescriptor({ relation, column, position }: Attribute, objectType: string): Descriptor {
+  return { ...column, object: relation, objectType, identifier: position + 1 };
+}
+
+/** Gathers the descriptors of every kind of object. `find` decides which objects of each finder to take. */
 function descriptorsIn(find: <T>(finder: Finder<T>) => readonly T[]): Descriptor[] {
-  const ofColumn =
-    (objectType: string) =>
-    ({ relation, column, position }: Attribute): Descriptor => ({
-      ...column,
-      object: relation,
-      objectType,
-      identifier: position + 1,
-    });
-  const objectType = 'ROUTINE';
-  return [
-    ...find(shownAttributes).map(ofColumn('USER-DEFINED TYPE')),
-    ...find(shownColumns).map(ofColumn('TABLE')),
-    ...find(shownDomains).map((object) => ({ ...baseOf(object), object, objectType: 'DOMAIN', identifier: 1 })),
-    ...find(shownParameters).map(({ routine, position, type }) => ({
-      object: specificName(routine),
-      objectType,
-      identifier: position + 1,
-      type,
-    })),
-    ...find(shownRoutines).flatMap((routine) =>
-      routine.form === 'procedure'
-        ? []
-        : { object: specificName(routine), objectType, identifier: 0, type: routine.resultType },
-    ),
-  ];
+  const fields = find(shownAttributes).map((attribute) => columnDescriptor(attribute, 'USER-DEFINED TYPE'));
+  const columns = find(shownColumns).map((attribute) => columnDescriptor(attribute, 'TABLE'));
+  const bases = find(shownDomains).map((object) => ({
+    ...baseOf(object),
+    object,
+    objectType: 'DOMAIN',
+    identifier: 1,
+  }));
+
+  const parameters = find(shownParameters).map(({ routine, position, type }) => ({
+    object: specificName(routine),
+    objectType: 'ROUTINE',
+    identifier: position + 1,
+    type,
+  }));
+  const functions = find(shownRoutines).filter(({ form }) => form !== 'procedure');
+  const results = functions.map((routine) => ({
+    object: specificName(routine),
+    objectType: 'ROUTINE',
+    identifier: 0,
+    type: routine.resultType,
+  }));
+
+  return [...fields, ...columns, ...bases, ...parameters, ...results];
 }
 
 const descriptors: Finder<Descriptor> = {
   all: (session) => descriptorsIn((finder) => finder.all(session)),
   name(session, name) {
+    // A routine is listed under its specific name, which ends in its OID.
     const routine = session.catalog.find('routine', Number(/\d*$/.exec(name)));
     const names = new Set([name, routine?.name ?? name]);
     return descriptorsIn((finder) => [...names].flatMap((each) => finder.name?.(session, each) ?? []));
@@ -141,7 +146,9 @@ const collations = { of: members('collation') };
 const collationNames = nameCells('collation', itself<CollationDefinition>);
 
 export const typeViews = [
-  ...[domains, attributes, elementTypes],
+  domains,
+  attributes,
+  elementTypes,
   (): Definition => define('information_schema.domain_udt_usage', { of: shownDomains }, domainCells),
   (): Definition =>
     define(

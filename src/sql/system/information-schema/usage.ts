@@ -1,4 +1,7 @@
-/** What a view, a routine or a constraint uses, of the objects that the current user owns. */
+/**
+ * Finds the objects that a view, a routine or a constraint uses. Only objects that the current user
+ * owns are listed.
+ */
 
 import { dependenciesOf } from '../../catalog/dependencies.ts';
 import type { CatalogObject, Relation } from '../../catalog/objects.ts';
@@ -37,7 +40,6 @@ export function usedColumns<User extends CatalogObject>(user: User, session: Ses
 }
 
 export function isTableOrView(relation: Relation): boolean {
-  return relation.kind === 'table'
-    ? !relation.materialized
-    : relation.kind === 'view' || relation.kind === 'systemRelation';
+  if (relation.kind === 'table') return !relation.materialized;
+  return relation.kind === 'view' || relation.kind === 'systemRelation';
 }

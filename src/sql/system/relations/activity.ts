@@ -61,14 +61,20 @@ function lockWaitOf({ currentWait }: Session): LockWait | undefined {
 function stateOf(other: Session, session: Session): string {
   if (other === session || other.currentWait) return 'active';
   const { state } = other.block;
-  return state === 'idle' ? 'idle' : `idle in transaction${state === 'failed' ? ' (aborted)' : ''}`;
+  if (state === 'idle') return 'idle';
+  return state === 'failed' ? 'idle in transaction (aborted)' : 'idle in transaction';
 }
 
-function waitEventOf(other: Session, session: Session): readonly [type: string, name: string] | undefined {
+interface WaitEvent {
+  readonly type: string;
+  readonly name: string;
+}
+
+function waitEventOf(other: Session, session: Session): WaitEvent | undefined {
   const { currentWait } = other;
-  if (currentWait instanceof LockWait) return ['Lock', currentWait.target.kind];
-  if (currentWait instanceof Sleep) return ['Timeout', 'PgSleep'];
-  return stateOf(other, session) === 'active' ? undefined : ['Client', 'ClientRead'];
+  if (currentWait instanceof LockWait) return { type: 'Lock', name: currentWait.target.kind };
+  if (currentWait instanceof Sleep) return { type: 'Timeout', name: 'PgSleep' };
+  return stateOf(other, session) === 'active' ? undefined : { type: 'Client', name: 'ClientRead' };
 }
 
 /** Whether a session may see what another is doing, and from where it has connected. */
@@ -79,7 +85,7 @@ function mayWatch(session: Session, { loginRole }: Session): boolean {
 const watchableSessions = (session: Session): Session[] =>
   allSessions(session).filter((other) => mayWatch(session, other));
 
-/** A column that is null for the sessions that the reader may not watch. */
+/** Makes a column null for the sessions that the reader may not watch. */
 function guarded<T>(
   cell: (other: Session, session: Session) => T,
 ): (other: Session, session: Session) => T | undefined {
@@ -100,8 +106,8 @@ const pgStatActivity = (): Definition =>
     xact_start: guarded(({ transaction, transactionTimestamp }) => transaction && transactionTimestamp),
     query_start: guarded(({ statementTimestamp }) => statementTimestamp),
     state_change: guarded(({ statementTimestamp }) => statementTimestamp),
-    wait_event_type: guarded((other, session) => waitEventOf(other, session)?.[0]),
-    wait_event: guarded((other, session) => waitEventOf(other, session)?.[1]),
+    wait_event_type: guarded((other, session) => waitEventOf(other, session)?.type),
+    wait_event: guarded((other, session) => waitEventOf(other, session)?.name),
     state: guarded(stateOf),
     backend_xid: ({ transaction }) => transaction?.assignedId,
     query: (other, session) => (mayWatch(session, other) ? other.queryText : '<insufficient privilege>'),
@@ -141,6 +147,8 @@ function locksOf(holder: Session): HeldLock[] {
   const own = listOf(holder.transaction?.assignedId).map(
     (id) => ({ kind: 'transactionid', id, mode: 'Exclusive' }) as const,
   );
+
+  // A lock that was taken several times is listed once.
   const distinct = new Map([...held, ...own].map((lock) => [`${lock.kind} ${lock.id} ${lock.mode}`, lock]));
   return [
     ...[...distinct.values()].map((lock) => ({ ...lock, holder, granted: true })),
@@ -148,6 +156,7 @@ function locksOf(holder: Session): HeldLock[] {
   ];
 }
 
+/** The id of an advisory lock is its `classid`, `objid` and `objsubid`, with commas between them. */
 function advisoryKeyPart({ kind, id }: HeldLock, part: number): number | undefined {
   return kind === 'advisory' ? Number(String(id).split(',')[part]) : undefined;
 }
@@ -230,7 +239,14 @@ function currentAbbreviations({ transactionTimestamp }: Session): Period[] {
 }
 
 export const activityViews = [
-  ...[pgSettings, pgStatActivity, pgStatSsl, pgStatGssapi, pgLocks, pgStatDatabase, pgPreparedStatements, pgCursors],
+  pgSettings,
+  pgStatActivity,
+  pgStatSsl,
+  pgStatGssapi,
+  pgLocks,
+  pgStatDatabase,
+  pgPreparedStatements,
+  pgCursors,
   (): Definition => define('pg_timezone_names', scanOf(currentZones), { ...periodCells, name }),
   (): Definition => define('pg_timezone_abbrevs', scanOf(currentAbbreviations), periodCells),
 ];

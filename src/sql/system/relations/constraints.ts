@@ -1,3 +1,4 @@
+/** `pg_constraint`, which lists the constraints of tables and domains, and constraint triggers. */
 import type { Catalog } from '../../catalog/catalog.ts';
 import { inheritedConstraints } from '../../catalog/inheritance.ts';
 import type { ForeignKey, ReferentialAction } from '../../catalog/objects.ts';
@@ -25,6 +26,7 @@ const ACTIONS: Record<ReferentialAction, string> = {
   setDefault: 'd',
 };
 
+/** Makes a cell that only a foreign key has. Every other constraint shows `other`. */
 function ofForeignKey<T, Other>(
   read: (key: ForeignKey, session: Session) => T,
   other: Other,
@@ -32,7 +34,7 @@ function ofForeignKey<T, Other>(
   return (constraint, session) => (constraint.form === 'foreignKey' ? read(constraint, session) : other);
 }
 
-/** The operator of the same name that has the type of one side of `oid` on both. */
+/** Given `int4 = int8` and the left side, finds `int4 = int4`. Falls back on the given operator. */
 function sameTypeOperator(catalog: Catalog, oid: number, side: 'left' | 'right'): number {
   const operator = catalog.get('operator', oid);
   const type = operator[side];
@@ -62,7 +64,7 @@ function ofTable({ catalog }: Session, oid: number): ListedConstraint[] {
 const isOfTable = ({ subject }: ListedConstraint, { catalog }: Session): boolean =>
   catalog.findRelation(subject) !== undefined;
 
-/** A key of 0 stands for all constraints that have no such object. */
+/** A column is 0 for a constraint that has no such object, so a lookup by 0 must consider all constraints. */
 const orAll =
   (lookUp: (session: Session, oid: number) => readonly ListedConstraint[]) =>
   (session: Session, key: number): readonly ListedConstraint[] =>
@@ -104,10 +106,11 @@ const pgConstraint = (): Definition =>
       coninhcount: (constraint, { catalog }) =>
         constraint.form === 'trigger' ? 0 : inheritedConstraints(catalog, constraint).length,
       connoinherit: ({ noInherit }) => noInherit === true,
-      conperiod: (constraint) =>
-        constraint.form === 'foreignKey'
-          ? constraint.period
-          : constraint.form !== 'exclusion' && 'operators' in constraint && constraint.operators !== undefined,
+      conperiod(constraint) {
+        if (constraint.form === 'foreignKey') return constraint.period;
+        // A primary or unique key has operators only if it is declared WITHOUT OVERLAPS.
+        return constraint.form !== 'exclusion' && 'operators' in constraint && constraint.operators !== undefined;
+      },
       conkey: ({ form, columns }) =>
         nonEmpty(columns.map((position) => (form === 'check' && position < -1 ? position : position + 1))),
       confkey: ofForeignKey(({ referencedColumns }) => referencedColumns.map(columnNumber), undefined),

@@ -1,4 +1,15 @@
-/** `pg_depend` and the catalogs of comments. There a default and a view's query are objects of their own. */
+/**
+ * `pg_depend`, and the catalogs of comments.
+ *
+ * tusklet derives dependencies from definitions, to decide what can be dropped. `pg_depend` shows them as the links
+ * that PostgreSQL would record, where a column's default and a view's query are objects of their own. For
+ * `CREATE VIEW v AS SELECT a FROM t`, the view's dependency on `t.a` becomes two links:
+ *
+ *     rule _RETURN of v  ->  v      (internal)
+ *     rule _RETURN of v  ->  t.a    (normal)
+ *
+ * A lookup by `objid` or `refobjid` may return more links than match, but must return all that do.
+ */
 
 import type { Catalog } from '../../catalog/catalog.ts';
 import { type Dependency, dependenciesOf } from '../../catalog/dependencies.ts';
@@ -31,6 +42,8 @@ function defaultOf({ oid }: CatalogObject, position: number): ObjectAddress {
 function dependentAddress(object: CatalogObject, { from: { position, isDefault }, on }: Dependency): ObjectAddress {
   if (!isRelation(object)) return addressOf(object);
   if (position === undefined) return queryOf(object) && on.oid !== object.schema ? ruleOf(object) : addressOf(object);
+
+  // A generated column itself depends on its type and collation. All else is a dependency of its expression.
   const column = object.columns[position];
   const isOfGeneration = column?.generated && on.oid !== column.type && on.oid !== column.collation;
   return isDefault || isOfGeneration ? defaultOf(object, position) : addressOf(object, position);
@@ -38,9 +51,11 @@ function dependentAddress(object: CatalogObject, { from: { position, isDefault }
 
 function linkOf(catalog: Catalog, object: CatalogObject, dependency: Dependency): Link[] {
   const { on, kind } = dependency;
+  // A dependency on a field of a row type is recorded as one on a column of the type's relation.
   const named = catalog.object(on.oid);
   const target = named?.kind === 'type' && on.position !== undefined ? catalog.object(named.relation ?? on.oid) : named;
   if (!target) return [];
+
   const link = {
     from: dependentAddress(object, dependency),
     on: addressOf(target, isRelation(target) ? on.position : undefined),
@@ -49,13 +64,13 @@ function linkOf(catalog: Catalog, object: CatalogObject, dependency: Dependency)
   return [{ ...link, type: on.oid === object.extension ? 'e' : kind.charAt(0) }];
 }
 
-/** What ties an object's parts to it. */
+/** The links that have no counterpart among tusklet's dependencies, such as those from an object's parts to it. */
 function impliedLinks(object: CatalogObject): Link[] {
   if (object.kind === 'routine' && object.language === 'plpgsql') {
-    return [
-      { from: addressOf(object), on: { catalog: 'pg_language', oid: languageOid('plpgsql'), column: 0 }, type: 'n' },
-    ];
+    const language: ObjectAddress = { catalog: 'pg_language', oid: languageOid('plpgsql'), column: 0 };
+    return [{ from: addressOf(object), on: language, type: 'n' }];
   }
+
   if (object.kind === 'trigger' && object.constraint) {
     const from: ObjectAddress = { catalog: 'pg_constraint', oid: object.constraint.oid, column: 0 };
     const table: ObjectAddress = { catalog: 'pg_class', oid: object.table, column: 0 };
@@ -64,13 +79,16 @@ function impliedLinks(object: CatalogObject): Link[] {
       { from, on: addressOf(object), type: 'i' },
     ];
   }
+
   if (!isRelation(object)) return [];
-  const defaults = attributesOf(object).flatMap(({ column, position }) =>
-    column.default && !column.dropped
-      ? { from: defaultOf(object, position), on: addressOf(object, position), type: column.generated ? 'i' : 'a' }
-      : [],
-  );
-  return queryOf(object) ? [{ from: ruleOf(object), on: addressOf(object), type: 'i' }, ...defaults] : defaults;
+  const links: Link[] = [];
+  if (queryOf(object)) links.push({ from: ruleOf(object), on: addressOf(object), type: 'i' });
+  for (const { column, position } of attributesOf(object)) {
+    if (!column.default || column.dropped) continue;
+    const type = column.generated ? 'i' : 'a';
+    links.push({ from: defaultOf(object, position), on: addressOf(object, position), type });
+  }
+  return links;
 }
 
 const keyOf = ({ catalog, oid, column }: ObjectAddress): string => `${catalog} ${oid} ${column}`;
@@ -79,7 +97,7 @@ function withoutRepeats(links: readonly Link[]): Link[] {
   return [...new Map(links.map((link) => [`${keyOf(link.from)} ${link.type} ${keyOf(link.on)}`, link])).values()];
 }
 
-/** A link to a column stands for one to its table too. */
+/** Drops a link to a table where there is a like link to one of its columns. A trigger keeps both. */
 function withoutImplied(links: readonly Link[]): Link[] {
   const pairOf = ({ from, on, type }: Link): string => `${keyOf(from)} ${type} ${on.oid}`;
   const covered = new Set(links.filter(({ on }) => on.column > 0).map(pairOf));
@@ -89,17 +107,23 @@ function withoutImplied(links: readonly Link[]): Link[] {
 function constraintLinks(catalog: Catalog, constraint: Constraint, links: Link[]): Link[] {
   const table = catalog.findRelation(constraint.subject);
   if (!table) return links;
-  if (constraint.form === 'check')
-    return [...links, ...links.flatMap((link) => (link.on.column > 0 ? { ...link, type: 'n' } : []))];
-  const included =
-    constraint.form !== 'foreignKey' && 'index' in constraint ? catalog.get('index', constraint.index).included : [];
+
+  // A check has both an automatic and a normal link to each of its columns.
+  if (constraint.form === 'check') {
+    const columnLinks = links.filter(({ on }) => on.column > 0);
+    return [...links, ...columnLinks.map((link) => ({ ...link, type: 'n' }))];
+  }
+
+  // A key also depends on the INCLUDE columns of its index.
+  if (constraint.form === 'foreignKey' || !('index' in constraint)) return links;
+  const { included } = catalog.get('index', constraint.index);
   return [
     ...links,
     ...included.map((position) => ({ from: addressOf(constraint), on: addressOf(table, position), type: 'a' })),
   ];
 }
 
-/** Where PostgreSQL records other links than those that decide here what can be dropped. */
+/** Adjusts an object's links where PostgreSQL records other ones than tusklet's dependencies. */
 function asRecorded(catalog: Catalog, object: CatalogObject, links: Link[]): Link[] {
   const link = (on: CatalogObject, type: string): Link => ({ from: addressOf(object), on: addressOf(on), type });
   switch (object.kind) {
@@ -111,11 +135,15 @@ function asRecorded(catalog: Catalog, object: CatalogObject, links: Link[]): Lin
       return object.form === 'multirange' ? [...links, inSchema] : links;
     }
     case 'index': {
-      // The constraint depends on the plain columns in place of its index.
       const columns = catalog.find('constraint', object.constraint ?? 0)?.columns;
-      const hasPlainColumn =
-        object.included.length > 0 || object.keys.some(({ expression }) => !isComputed(expression));
-      if (!columns) return hasPlainColumn ? links : [...links, link(catalog.relation(object.table), 'a')];
+      if (!columns) {
+        // An index of expressions alone depends on its table as a whole.
+        const hasPlainColumn =
+          object.included.length > 0 || object.keys.some(({ expression }) => !isComputed(expression));
+        return hasPlainColumn ? links : [...links, link(catalog.relation(object.table), 'a')];
+      }
+
+      // The constraint depends on the plain columns in place of its index.
       const covered = [...columns, ...object.included];
       return links.filter(({ on, type }) => type !== 'a' || (on.column > 0 && !covered.includes(on.column - 1)));
     }
@@ -147,16 +175,27 @@ function linksFrom(session: Session, oid: number): Link[] {
   return [...objects].flatMap((object) => linksOf(object, session));
 }
 
+/** The row type of a relation, or the relation of a row type. */
+function counterpartOf(object: CatalogObject): number | undefined {
+  if ('rowType' in object) return object.rowType;
+  return object.kind === 'type' ? object.relation : undefined;
+}
+
 function linksOn(session: Session, oid: number): Link[] {
   const { catalog } = session;
   const object = catalog.object(oid);
-  if (!object)
-    return oid === languageOid('plpgsql') ? userObjects.all(session).flatMap((each) => linksOf(each, session)) : [];
-  const related = 'rowType' in object ? object.rowType : object.kind === 'type' ? object.relation : undefined;
-  const targets = [oid, ...listOf(related)];
+  if (!object) {
+    // PL/pgSQL is the only built-in object that links point to.
+    if (oid !== languageOid('plpgsql')) return [];
+    return userObjects.all(session).flatMap((each) => linksOf(each, session));
+  }
+
+  const targets = [oid, ...listOf(counterpartOf(object))];
   const dependents = targets.flatMap((target) => catalog.dependentsOf({ oid: target })).map(({ from }) => from.oid);
+  // A composite type's link to its schema starts at the type, and not at its relation.
   const composites =
     object.kind === 'schema' ? dependents.flatMap((each) => catalog.find('composite', each)?.rowType ?? []) : [];
+
   return [...new Set([...targets, ...dependents, ...composites])].flatMap((each) =>
     listOf(catalog.object(each)).flatMap((dependent) => linksOf(dependent, session)),
   );

@@ -1,4 +1,7 @@
-/** Finds the objects that the system relations describe, at a cost that grows with the result and not with the catalog. */
+/**
+ * Finds the objects that the system relations describe, at a cost that grows with the result and not
+ * with the catalog.
+ */
 
 import { builtIn } from '../../catalog/built-in-objects.ts';
 import type { Catalog } from '../../catalog/catalog.ts';

@@ -1,3 +1,4 @@
+/** The catalogs of large objects. Their content is listed in pages of PostgreSQL's size. */
 import type { LargeObject } from '../../catalog/large-objects.ts';
 import { contentOf, findLargeObject } from '../../large-objects/objects.ts';
 import type { Session } from '../../session/session.ts';

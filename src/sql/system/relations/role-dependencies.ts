@@ -1,4 +1,4 @@
-/** `pg_shdepend`: the objects of all databases that name a role. Built-in roles cannot go, so they are left out. */
+/** `pg_shdepend`: the objects of all databases that name a role. Built-in roles cannot be dropped, and are left out. */
 import { objectsIn, type RoleUse, roleUses, sharedRoleUses } from '../../authorization/role-uses.ts';
 import { addressOf, catalogOid, type ObjectAddress } from '../../catalog/object-addresses.ts';
 import { FIRST_USER_OID } from '../../catalog/objects.ts';
@@ -9,7 +9,7 @@ import { type Definition, define, scanOf } from './definition.ts';
 const LETTERS = { owner: 'o', privileges: 'a', target: 'r' } as const;
 
 interface Link extends RoleUse {
-  /** 0 for a shared object. */
+  /** The OID of the object's database, or 0 for a shared object. */
   readonly database: number;
   readonly from: ObjectAddress;
 }

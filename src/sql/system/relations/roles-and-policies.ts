@@ -197,7 +197,14 @@ const pgShdepend = (): Definition =>
   );
 
 export const roleAndPolicyCatalogs = [
-  ...[pgGroup, pgAuthMembers, pgDbRoleSetting, pgParameterAcl, pgDefaultAcl, pgPolicy, pgPolicies, pgShdepend],
+  pgGroup,
+  pgAuthMembers,
+  pgDbRoleSetting,
+  pgParameterAcl,
+  pgDefaultAcl,
+  pgPolicy,
+  pgPolicies,
+  pgShdepend,
   (): Definition => define('pg_authid', roleItems, roleCells),
   (): Definition =>
     define('pg_roles', roleItems, { ...roleCells, rolpassword: HIDDEN_PASSWORD, rolconfig: configuration }),

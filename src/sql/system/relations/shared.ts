@@ -3,7 +3,13 @@
 import { UTF8 } from '../../../types/encoding.ts';
 import { builtIn, initialSchemas } from '../../catalog/built-in-objects.ts';
 import { CATALOGS, catalogOid } from '../../catalog/object-addresses.ts';
-import { BOOTSTRAP_SUPERUSER, PG_CATALOG, PUBLIC_SCHEMA, type Schema } from '../../catalog/objects.ts';
+import {
+  BOOTSTRAP_SUPERUSER,
+  type CatalogObject,
+  PG_CATALOG,
+  PUBLIC_SCHEMA,
+  type Schema,
+} from '../../catalog/objects.ts';
 import type { DatabaseDefinition } from '../../catalog/shared-objects.ts';
 import { accessListOf, initialAccess } from '../../session/access-lists.ts';
 import { allDatabases, DEFAULT_TABLESPACE, TABLESPACES } from '../cluster-objects.ts';
@@ -21,24 +27,20 @@ const pgNamespace = (): Definition =>
 const grantedSchemas = (): Schema[] =>
   initialSchemas().filter(({ oid }) => oid === PG_CATALOG || oid === PUBLIC_SCHEMA);
 
+function objectsWithInitialAccess(): CatalogObject[] {
+  const members = [...builtIn.relations.all(), ...builtIn.routines.all()];
+  return [...grantedSchemas(), ...members.filter((each) => each.schema === PG_CATALOG && initialAccess(each))];
+}
+
 /** `pg_dump` leaves out the privileges that are listed here. */
 const pgInitPrivs = (): Definition =>
-  define(
-    'pg_init_privs',
-    scanOf(() => [
-      ...grantedSchemas(),
-      ...[...builtIn.relations.all(), ...builtIn.routines.all()].filter(
-        (each) => each.schema === PG_CATALOG && initialAccess(each),
-      ),
-    ]),
-    {
-      objoid: oid,
-      classoid: ({ kind }) => catalogOid(CATALOGS[kind]),
-      objsubid: 0,
-      privtype: 'i',
-      initprivs: (object) => initialAccess(object) ?? [],
-    },
-  );
+  define('pg_init_privs', scanOf(objectsWithInitialAccess), {
+    objoid: oid,
+    classoid: ({ kind }) => catalogOid(CATALOGS[kind]),
+    objsubid: 0,
+    privtype: 'i',
+    initprivs: (object) => initialAccess(object) ?? [],
+  });
 
 function libcLocale({ collation }: DatabaseDefinition): string {
   return collation.provider === 'libc' ? collation.locale : 'C.UTF-8';

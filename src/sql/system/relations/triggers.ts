@@ -1,4 +1,7 @@
-/** `pg_trigger`, and the information schema's views of it. */
+/**
+ * `pg_trigger`. PostgreSQL enforces foreign keys and deferrable keys with internal triggers. tusklet needs none, but
+ * lists them all the same, with OIDs that are derived from the constraint's.
+ */
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Constraint, ForeignKey } from '../../catalog/objects.ts';
 import { type Trigger, type TriggerOperation, triggersOf } from '../../catalog/triggers.ts';
@@ -22,7 +25,7 @@ const TYPE_BITS = {
   'INSTEAD OF': 64,
 };
 
-/** With an index, one of the triggers that PostgreSQL would enforce a foreign or deferrable key with. */
+/** A row of `pg_trigger`. Only an internal trigger has `index`, which is the index of its constraint. */
 type ListedTrigger = Trigger & { readonly index?: number };
 
 const ACTION_NAMES = {
@@ -33,7 +36,7 @@ const ACTION_NAMES = {
   setDefault: 'setdefault',
 };
 
-/** What one of a constraint's triggers is for. */
+/** The job of one of a constraint's internal triggers. */
 interface Duty {
   readonly prefix: string;
   readonly table: number;
@@ -44,17 +47,29 @@ interface Duty {
 }
 
 function foreignKeyDuties({ subject, referencedTable, partitionSide, onDelete, onUpdate }: ForeignKey): Duty[] {
-  const steps = [['DELETE', onDelete], ['UPDATE', onUpdate], ['INSERT'], ['UPDATE']] as const;
-  return steps
-    .filter(([, action]) => partitionSide !== (action ? 'referencing' : 'referenced'))
-    .map(([operation, action]) => ({
-      prefix: `RI_ConstraintTrigger_${action ? 'a' : 'c'}`,
-      table: action ? referencedTable : subject,
-      otherTable: action ? subject : referencedTable,
-      operations: [operation],
-      routine: `RI_FKey_${action ? ACTION_NAMES[action] : 'check'}_${operation.slice(0, 3).toLowerCase()}`,
-      canWait: action === undefined || action === 'noAction',
-    }));
+  const actionDuty = (operation: TriggerOperation, action: ForeignKey['onDelete'], suffix: string): Duty => ({
+    prefix: 'RI_ConstraintTrigger_a',
+    table: referencedTable,
+    otherTable: subject,
+    operations: [operation],
+    routine: `RI_FKey_${ACTION_NAMES[action]}_${suffix}`,
+    canWait: action === 'noAction',
+  });
+  const checkDuty = (operation: TriggerOperation, suffix: string): Duty => ({
+    prefix: 'RI_ConstraintTrigger_c',
+    table: subject,
+    otherTable: referencedTable,
+    operations: [operation],
+    routine: `RI_FKey_check_${suffix}`,
+    canWait: true,
+  });
+
+  // A key that was cloned for a partition has triggers only on that partition's side.
+  const duties: Duty[] = [];
+  if (partitionSide !== 'referencing')
+    duties.push(actionDuty('DELETE', onDelete, 'del'), actionDuty('UPDATE', onUpdate, 'upd'));
+  if (partitionSide !== 'referenced') duties.push(checkDuty('INSERT', 'ins'), checkDuty('UPDATE', 'upd'));
+  return duties;
 }
 
 function dutiesOf(key: Constraint): Duty[] {

@@ -18,7 +18,7 @@ import {
 } from './definition.ts';
 import { indexes, indexesOfTable, only, relations, sequences, tables } from './finders.ts';
 
-/** By the letters of `pg_class.relkind`. */
+/** Finds the relations whose `pg_class.relkind` is one of the letters. */
 function relationsOfKinds(letters: string): Finder<Relation> {
   return only(relations, (relation, session) => letters.includes(relationKind(relation, session)));
 }
@@ -115,7 +115,7 @@ function ofIndex<T>(read: (usage: Usage) => T): (index: Index, session: Session)
   return ({ store }, { database }) => read(database.space.usageOf(store) ?? new Usage());
 }
 
-/** Null for a table without indexes. */
+/** Makes a cell that combines a counter over a table's indexes. It is null for a table without indexes. */
 function overIndexes<T extends Int8>(
   read: (usage: Usage) => T | undefined,
   combine: (a: T, b: T) => T,
@@ -128,7 +128,7 @@ function overIndexes<T extends Int8>(
 
 const add = (a: number, b: number): number => a + b;
 
-/** There are no pages, no daemon vacuums, and dead versions go as work goes on: what counts those is zero. */
+/** tusklet has no pages and no autovacuum, and prunes dead versions as it works. The counters for those are zero. */
 const tableStatistics = (): CellsOf<'pg_stat_all_tables', Relation> => ({
   ...relationCells,
   seq_scan: ofTable(({ scans }) => scans.count),
@@ -184,6 +184,7 @@ function statisticsViews(scope: 'all' | 'sys' | 'user'): (() => Definition)[] {
   });
   const indexPages = overIndexes(() => 0, add);
   const storedIndexes = only(indexes, (index, session) => relationKind(index, session) === 'i');
+
   return [
     () => define(`pg_stat_${scope}_tables`, { ...within(relationsOfKinds('rpm')), by: BY_RELATION }, tableStatistics()),
     () =>
@@ -212,6 +213,10 @@ function statisticsViews(scope: 'all' | 'sys' | 'user'): (() => Definition)[] {
 }
 
 export const relationViews = [
-  ...[pgTables, pgViews, pgMatviews, pgIndexes, pgSequences],
+  pgTables,
+  pgViews,
+  pgMatviews,
+  pgIndexes,
+  pgSequences,
   ...(['all', 'sys', 'user'] as const).flatMap(statisticsViews),
 ];
