@@ -3,21 +3,12 @@
  * is never taken for it.
  */
 import type { Catalog } from '../catalog/catalog.ts';
-import { facts } from '../catalog/facts.ts';
+import { facts, type OperatorFamilyFact } from '../catalog/facts.ts';
 import { FIRST_USER_OID, type OperatorClass } from '../catalog/objects.ts';
 import type { Operator } from '../catalog/routines.ts';
 
-interface BuiltInFamily {
-  readonly name: string;
-  readonly operators: readonly number[];
-}
-
-function builtInFamily({ family }: OperatorClass): BuiltInFamily | undefined {
-  const fact = facts.operatorFamilies().find(([oid]) => oid === family);
-  if (!fact) return undefined;
-
-  const [, name, , members] = fact;
-  return { name, operators: members.map(([operator]) => operator) };
+function builtInFamily({ family }: OperatorClass): OperatorFamilyFact | undefined {
+  return facts.operatorFamilies.all().find(({ oid }) => oid === family);
 }
 
 /** An extension's class is a family of its own. */
@@ -28,7 +19,7 @@ export function familyName(operatorClass: OperatorClass): string {
 /** The family of an extension's class has the operators on its type that are built in or come with that extension. */
 export function isInFamily(operatorClass: OperatorClass, operator: Operator): boolean {
   const family = builtInFamily(operatorClass);
-  if (family) return family.operators.includes(operator.oid);
+  if (family) return family.members.some((member) => member.operator === operator.oid);
 
   const isOwn = operator.extension !== undefined && operator.extension === operatorClass.extension;
   return operator.left === operatorClass.inputType && (operator.oid < FIRST_USER_OID || isOwn);
