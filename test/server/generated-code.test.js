@@ -24,6 +24,71 @@ test('no name, string or number of the user enters generated code', async () => 
   expect(sources.join()).not.toMatch(/mark|987654/i);
 });
 
+/** Runs statements with `tusklet.print_code` on, and returns what was printed. */
+async function printedBy(client, statements) {
+  const sources = [];
+  client.on('notice', ({ message }) => sources.push(message));
+  await client.query('set tusklet.print_code = on');
+  await client.query(statements);
+  return sources;
+}
+
+/** Checks that each line is one level deeper than the line that opened the innermost bracket around it. */
+function expectIndented(source) {
+  const openers = [];
+  for (const line of source.split('\n')) {
+    const indent = line.search(/\S/);
+    const outer = openers.at(-1) ?? -2;
+    expect(indent, line).toBe(/^ *[)\]}]/.test(line) ? outer : outer + 2);
+
+    for (const [bracket] of line.matchAll(/[()[\]{}]/g)) {
+      if ('([{'.includes(bracket)) openers.push(indent);
+      else openers.pop();
+    }
+  }
+  expect(openers).toEqual([]);
+}
+
+test('print_code prints a plan as indented JavaScript with full names', async () => {
+  const client = await tusklet.connect();
+  await client.query('create table item (id int primary key, kind text, price int)');
+  const sources = await printedBy(
+    client,
+    `select kind, sum(price) from item where price > 10 or kind like 'a%' group by kind order by 2 limit 3;
+     merge into item using (select id + 1 as id from item) next on item.id = next.id
+       when matched then update set price = 1 when not matched then insert values (next.id)`,
+  );
+
+  expect(sources).toHaveLength(2);
+  for (const source of sources) {
+    expectIndented(source);
+    expect(() => new Function('constants', source)).not.toThrow();
+    expect(source).toMatch(/^return function\* \(execution, sink, parameters\) \{$/m);
+    expect(source).toMatch(/^const constant\d+ = constants\[\d+\]; \/\/ openHeap$/m);
+    expect(source).toMatch(/^ {8,}slot\d+ = row_\d+\[\d\];$/m);
+    expect(source).not.toMatch(/\b[a-z](_?\d+)?\b/);
+  }
+});
+
+test('print_code prints a hot loop of PL/pgSQL, without any text of the user', async () => {
+  const client = await tusklet.connect();
+  const sources = await printedBy(
+    client,
+    `do $$ declare mark int := 0; begin
+       <<marked>> for i in 1..1000 loop
+         if i % 2 = 0 then mark := mark + 987654; else perform 'MARK'; end if;
+         exit marked when mark < 0;
+       end loop;
+       assert mark = 500 * 987654;
+     end $$`,
+  );
+
+  const loop = sources.find((source) => source.includes('(frame, counter) =>'));
+  expectIndented(loop);
+  expect(loop).toMatch(/^ {6}values\[\d+\] = constant\d+\(values, execution\);$/m);
+  expect(sources.join()).not.toMatch(/mark|987654/i);
+});
+
 test('long VALUES and IN lists are data, not code', async () => {
   const client = await tusklet.connect();
   const lengths = [];

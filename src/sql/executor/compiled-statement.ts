@@ -2,7 +2,6 @@
 
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
-import type { Row } from '../../types/value.ts';
 import { MINIMUM_ROWS } from '../planner/estimates.ts';
 import { type ChildLists, listsBefore } from '../planner/families.ts';
 import { planStatement } from '../planner/plan-statement.ts';
@@ -11,9 +10,8 @@ import { accessCircumstances } from '../planner/security.ts';
 import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import { isQuery, type OutputColumn, type Statement } from '../tree/query.ts';
-import { array, Code, type CodeOptions } from './codegen/code.ts';
-import { valuesCode } from './codegen/expressions.ts';
-import { planCode } from './codegen/plans.ts';
+import { Code, type CodeOptions } from './codegen/code.ts';
+import { type StatementFunction, statementFunction } from './codegen/statements.ts';
 import type { RowSink } from './row-sink.ts';
 
 /** A plan is made again once a table is this many times larger or smaller than it was planned for. */
@@ -29,8 +27,7 @@ export class CompiledStatement {
   readonly firstViewName: string | undefined;
   readonly givenColumns: Planning['givenColumns'];
   readonly circumstances: string | undefined;
-  /** Returns the number of rows. */
-  readonly run: (execution: Execution, sink: RowSink, parameters: Row) => Task<number>;
+  readonly run: StatementFunction;
   private readonly sizes: readonly { readonly store: number; readonly rows: number }[];
 
   constructor(
@@ -46,8 +43,7 @@ export class CompiledStatement {
         ? 'INSERT 0 '
         : `${statement.kind.toUpperCase()} `;
     const code = new Code(planning, { perStatement: true, counters });
-    const send = this.columns ? `if(out.push(${array(valuesCode(code, outputs))}))${code.wait('out.flush()')};` : '';
-    this.run = code.finish('x,out,p', `var n=0;${planCode(code, plan, `n++;${send}`)}return n;`, true);
+    this.run = statementFunction(code, plan, this.columns ? outputs : undefined);
     this.locks = planning.locks;
     this.childLists = planning.childLists;
     this.givenColumns = planning.givenColumns;

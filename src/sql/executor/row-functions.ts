@@ -15,12 +15,16 @@ import type { Session } from '../session/session.ts';
 import type { Expression } from '../tree/expression.ts';
 import { OWN_TABLE } from '../tree/expression.ts';
 import { conditionCode } from './codegen/choices.ts';
-import { array, Code } from './codegen/code.ts';
+import { Code, EXECUTION, PARAMETERS } from './codegen/code.ts';
 import { valueCode, valuesCode } from './codegen/expressions.ts';
-import { loadVersion } from './codegen/written-rows.ts';
+import { array, field, type Js, js, lines, TRUE } from './codegen/fragments.ts';
+import { loadNewVersion, loadOldVersion } from './codegen/written-rows.ts';
 import type { WrittenRow } from './writes/written-row.ts';
 
 export type RowFunction = (row: Row, execution: Execution) => Task<Value[]>;
+
+const ROW = js<Row>`row`;
+const WRITTEN = js<WrittenRow>`written`;
 
 /** The expressions are over OWN_TABLE, which is `table`. Without one, the row's first value is a domain's VALUE. */
 export function compileRowFunction(
@@ -34,29 +38,37 @@ export function compileRowFunction(
     ? ownTableBindings(planning, slotBinding(planning, table, table.name, slots))
     : new Bindings(planning);
   const lowered = expressions.map((expression) => lower(bindings, expression));
+
   const code = new Code(planning, { perStatement: false });
-  code.placeholders.set('domainValue', 'r[0]');
+  code.placeholders.set('domainValue', js`${ROW}[0]`);
   const values = array(valuesCode(code, lowered));
+
   // Of the system columns only `tableoid` can stand in a table's own expressions.
-  const loads = [...slots].map(([position, { slot }]) =>
-    code.set(slot, () => (position >= 0 ? `r[${position}]` : code.constant(table?.oid))),
-  );
-  return code.finish('r,x', `const p=x.parameters;${loads.join('')}return ${values};`, true);
+  const columnCode = (position: number): Js => (position >= 0 ? js`${ROW}[${position}]` : code.constant(table?.oid));
+  const loads = [...slots].map(([position, { slot }]) => code.set(slot, () => columnCode(position)));
+
+  const statements = js`
+    const ${PARAMETERS} = ${field(EXECUTION, 'parameters')};
+    ${lines(loads)}
+    return ${values};`;
+  return code.finish([ROW, EXECUTION], statements, true);
 }
 
-/** For an expression without columns, aggregates or set-returning calls. It takes no locks for subqueries. */
+/** Compiles an expression without columns, aggregates or set-returning calls. It takes no locks for subqueries. */
 export function compileScalar(session: Session, expression: Expression): CompiledScalar {
   const planning = new Planning(session);
   checkPrivileges(planning, expression);
   const lowered = lower(new Bindings(planning), expression);
   concludeChecks(planning);
+
   const code = new Code(planning, { perStatement: false });
-  const run = code.finish('p,x', `return ${valueCode(code, lowered)};`, false);
+  const run = code.finish([PARAMETERS, EXECUTION], js`return ${valueCode(code, lowered)};`, false);
   return { waits: code.waits, run } as CompiledScalar;
 }
 
 export function* evaluate(execution: Execution, expression: Expression): Task<Value> {
   if (expression.kind === 'constant') return expression.value;
+
   const compiled = compileScalar(execution.session, expression);
   return compiled.waits
     ? yield* compiled.run(execution.parameters, execution)
@@ -65,6 +77,7 @@ export function* evaluate(execution: Execution, expression: Expression): Task<Va
 
 export type TriggerCondition = (written: WrittenRow | undefined, execution: Execution) => Task<boolean>;
 
+/** Compiles the WHEN condition of a trigger. The condition of a statement trigger reads no row, and is given none. */
 export function compileTriggerCondition(session: Session, relation: Relation, condition: Expression): TriggerCondition {
   const planning = new Planning(session);
   const slots: Record<'old' | 'new', ColumnSlots> = { old: new Map(), new: new Map() };
@@ -74,8 +87,12 @@ export function compileTriggerCondition(session: Session, relation: Relation, co
     return slotBinding(planning, relation, version, slots[version])(column);
   });
   const conditions = lowerCondition(bindings, condition);
+
   const code = new Code(planning, { perStatement: false });
-  const holds = conditionCode(code, conditions) ?? 'true';
-  const loads = loadVersion(code, slots.old, 'w', 'old') + loadVersion(code, slots.new, 'w', 'new');
-  return code.finish('w,x', `${loads}return ${holds};`, true);
+  const holds = conditionCode(code, conditions) ?? TRUE;
+  const statements = js`
+    ${loadOldVersion(code, slots.old, WRITTEN)}
+    ${loadNewVersion(code, slots.new, WRITTEN)}
+    return ${holds};`;
+  return code.finish([WRITTEN, EXECUTION], statements, true);
 }

@@ -1,16 +1,29 @@
 /**
  * The body of a loop. Once it has run often, its assignments, IFs and exits become one generated function, in which V8
- * can inline their expressions. Every other statement is left to the interpreter. The source holds only numbers.
+ * can inline their expressions. Every other statement is left to the interpreter. `total := total + i` becomes:
+ *
+ *     do {
+ *       frame.place = constant1;                          for the context of an error
+ *       values[2] = constant0(values, execution);         the expression, compiled by itself
+ *     } while (counter !== undefined && counter.advance(values, execution));
+ *
+ * The function never waits. If a statement must wait or leaves the loop, the function hands the rest of the turn to the
+ * interpreter. It holds plans, so it is dropped when the routine's environment changes.
  */
+import { present } from '../../runtime/sql-error.ts';
 import type { Value } from '../../types/value.ts';
+import { compileSource } from '../executor/codegen/compiled-source.ts';
+import { call, field, type Js, joined, js, lines, method, TRUE } from '../executor/codegen/fragments.ts';
 import type { Execution } from '../session/execution.ts';
+import type { Session } from '../session/session.ts';
 import type { EmbeddedExpression } from './embedded-sql.ts';
 import type { Environment } from './environment.ts';
 import type { Frame } from './frame.ts';
 import { flowOfExit, NEXT, resumeBody, runBody, runStatement, type Step } from './interpreter.ts';
-import type { Body, Statement } from './tree.ts';
+import type { Body, Statement, StatementOf } from './tree.ts';
 
 const TURNS_BEFORE_COMPILING = 500;
+/** The statements after this many are left to the interpreter. */
 const MAX_STATEMENTS = 200;
 
 /** Sets the variable of a loop over integers. */
@@ -22,7 +35,7 @@ export class Counter {
     public remaining: number,
   ) {}
 
-  /** False at the end of the range, and when it is time for a pause. */
+  /** Returns false at the end of the range, and when it is time for a pause. */
   advance(values: Value[], execution: Execution): boolean {
     if (this.remaining === 0 || --execution.fuel < 0) return false;
     values[this.slot] = this.next;
@@ -31,64 +44,101 @@ export class Counter {
   }
 }
 
-/** With a counter it may run further turns. */
+/** Runs one turn of a loop. With a counter it may run further turns. */
 type Turn = (frame: Frame, counter: Counter | undefined) => Step;
 
+// The variables of the generated function.
+const FRAME = js<Frame>`frame`;
+const COUNTER = js<Counter>`counter`;
+const VALUES = js<Value[]>`values`;
+const EXECUTION = js<Execution>`execution`;
+const STEP = js<Step>`step`;
+
 class TurnCompiler {
-  private readonly constants: unknown[] = [];
+  private readonly constants = new Map<unknown, Js>();
   private statementCount = 0;
 
   constructor(private readonly environment: Environment) {}
 
-  compile(body: Body): Turn {
-    const code = this.bodyCode(body, []);
-    const names = this.constants.map((_, i) => `const k${i}=k[${i}];`);
-    const turns = `const v=f.values,x=f.execution;let s;do{${code}}while(c!==undefined&&c.advance(v,x));`;
-    const source = `'use strict';${names.join('')}return (f,c)=>{${turns}return ${NEXT}}`;
-    return new Function('k', source)(this.constants);
+  compile(session: Session, body: Body): Turn {
+    const definition = js`(${FRAME}, ${COUNTER}) => {
+      const ${VALUES} = ${field(FRAME, 'values')};
+      const ${EXECUTION} = ${field(FRAME, 'execution')};
+      let ${STEP};
+      do {
+        ${this.bodyCode(body, [])}
+      } while (${COUNTER} !== undefined && ${method(COUNTER, 'advance', VALUES, EXECUTION)});
+      return ${NEXT};
+    }`;
+    return compileSource(session, definition, this.constants);
   }
 
-  private constant(value: unknown): string {
-    return `k${this.constants.push(value) - 1}`;
+  private constant<T>(value: T): Js<T> {
+    if (!this.constants.has(value)) this.constants.set(value, js`constant${this.constants.size}`);
+    return this.constants.get(value) as Js<T>;
   }
 
-  /** `after` is what is left of the turn when this list has ended. */
-  private bodyCode(body: Body, after: Body): string {
-    let code = '';
+  /** `after` holds the statements that are left of the turn when this list has ended. */
+  private bodyCode(body: Body, after: Body): Js {
+    const statements: Js[] = [];
     for (const [position, statement] of body.entries()) {
       const rest = [...body.slice(position + 1), ...after];
       if (++this.statementCount > MAX_STATEMENTS) {
-        return `${code}return ${this.constant(runBody)}(f,${this.constant([statement, ...rest])});`;
+        statements.push(js`return ${call(this.constant(runBody), FRAME, this.constant([statement, ...rest]))};`);
+        break;
       }
-      const direct = this.statementCode(statement, rest);
-      const resume = (): string => `${this.constant(resumeBody)}(f,${this.constant(rest)},0,s)`;
-      code += direct
-        ? `f.place=${this.constant(statement.place)};${direct}`
-        : `s=${this.constant(runStatement)}(f,${this.constant(statement)});if(s!==${NEXT})return ${resume()};`;
+
+      const direct = this.directCode(statement, rest);
+      if (direct) statements.push(js`${field(FRAME, 'place')} = ${this.constant(statement.place)};`, direct);
+      else statements.push(this.interpretedCode(statement, rest));
     }
-    return code;
+    return lines(statements);
   }
 
-  private valueCode(expression: EmbeddedExpression): string | undefined {
-    const plan = expression.plainPlan(this.environment);
-    return plan?.immediate && !plan.update ? `${this.constant(plan.immediate)}(v,x)` : undefined;
+  private interpretedCode(statement: Statement, rest: Body): Js {
+    return js`
+      ${STEP} = ${call(this.constant(runStatement), FRAME, this.constant(statement))};
+      if (${STEP} !== ${NEXT}) return ${call(this.constant(resumeBody), FRAME, this.constant(rest), 0, STEP)};`;
   }
 
-  private statementCode(statement: Statement, rest: Body): string | undefined {
-    if (statement.kind === 'assignment') {
-      const { form, notNull, slot } = statement.target.variable;
-      const value = form === 'scalar' && !notNull ? this.valueCode(statement.value) : undefined;
-      return value && `v[${slot}]=${value};`;
+  /** The code of a statement, or undefined if the statement needs the interpreter. */
+  private directCode(statement: Statement, rest: Body): Js | undefined {
+    switch (statement.kind) {
+      case 'assignment': {
+        const { form, notNull, slot } = statement.target.variable;
+        const value = form === 'scalar' && !notNull ? this.valueCode(statement.value) : undefined;
+        return value && js`${VALUES}[${slot}] = ${value};`;
+      }
+      case 'exit': {
+        const condition = statement.condition ? this.valueCode(statement.condition) : TRUE;
+        return condition && js`if (${condition}) return ${flowOfExit(statement)};`;
+      }
+      case 'if':
+        return this.ifCode(statement, rest);
+      default:
+        return undefined;
     }
-    if (statement.kind === 'exit') {
-      const condition = statement.condition ? this.valueCode(statement.condition) : 'true';
-      return condition && `if(${condition})return ${flowOfExit(statement)};`;
-    }
-    if (statement.kind !== 'if' || statement.branches.length > MAX_STATEMENTS) return undefined;
-    const conditions = statement.branches.map(({ condition }) => this.valueCode(condition));
+  }
+
+  private ifCode({ branches, otherwise }: StatementOf<'if'>, rest: Body): Js | undefined {
+    if (branches.length > MAX_STATEMENTS) return undefined;
+    const conditions = branches.map(({ condition }) => this.valueCode(condition));
     if (conditions.includes(undefined)) return undefined;
-    const branches = statement.branches.map(({ body }, i) => `if(${conditions[i]}){${this.bodyCode(body, rest)}}else `);
-    return `${branches.join('')}{${this.bodyCode(statement.otherwise, rest)}}`;
+
+    const tests = branches.map(
+      ({ body }, i) => js`if (${present(conditions[i])}) {
+        ${this.bodyCode(body, rest)}
+      }`,
+    );
+    return js`${joined(tests, ' else ')} else {
+      ${this.bodyCode(otherwise, rest)}
+    }`;
+  }
+
+  /** The value of an expression, or undefined unless it is planned already and is a plain call that cannot wait. */
+  private valueCode(expression: EmbeddedExpression): Js | undefined {
+    const plan = expression.plainPlan(this.environment);
+    return plan?.immediate && !plan.update ? call(this.constant(plan.immediate), VALUES, EXECUTION) : undefined;
   }
 }
 
@@ -106,8 +156,10 @@ export class LoopBody {
       this.compiled = undefined;
     }
     if (this.compiled) return this.compiled(frame, counter);
-    if (++this.turns === TURNS_BEFORE_COMPILING)
-      this.compiled = new TurnCompiler(frame.environment).compile(this.statements);
+
+    if (++this.turns === TURNS_BEFORE_COMPILING) {
+      this.compiled = new TurnCompiler(frame.environment).compile(frame.session, this.statements);
+    }
     return runBody(frame, this.statements);
   }
 }

@@ -8,38 +8,54 @@ import { DefaultRequest } from '../../functions/json/query-functions.ts';
 import { plainType } from '../../tree/builders.ts';
 import { NO_COLLATION } from '../../tree/expression.ts';
 import type { JsonExpression } from '../../tree/json.ts';
-import { array, type Code } from './code.ts';
+import { type Code, EXECUTION } from './code.ts';
 import { valueCode, valuesCode } from './expressions.ts';
+import { array, field, type Js, js, lines, method, sequence } from './fragments.ts';
 
-/** The value of the default whose position is in a variable. */
-function defaultCode(code: Code, node: JsonExpression, first: number, position: string): string {
-  const choices = valuesCode(code, node.arguments.slice(first)).map(
-    (value, i) => `${position}===${first + i}?${value}:`,
-  );
-  return `(${choices.join('')}null)`;
+/** The number of arguments before the DEFAULT expressions: the document, maybe a path, and the PASSING values. */
+function inputCountOf({ construct, arguments: all }: JsonExpression): number {
+  if (!('passing' in construct)) return all.length;
+  return construct.passing.length + (construct.kind === 'table' ? 1 : 2);
 }
 
-/** JSON_TABLE gives an iterable of its rows. */
-export function jsonCode(code: Code, node: JsonExpression): string {
-  const { construct, arguments: inputs } = node;
+/** The value of the DEFAULT expression that is the argument at `position`. */
+function defaultCode(code: Code, node: JsonExpression, position: Js): Js {
+  const first = inputCountOf(node);
+  const defaults = valuesCode(code, node.arguments.slice(first));
+  return js`(
+    ${lines(defaults.map((value, i) => js`${position} === ${first + i} ? ${value} :`))}
+    null
+  )`;
+}
+
+/** JSON_TABLE gives an iterable of its rows, and the other constructs give a value. */
+export function jsonCode(code: Code, node: JsonExpression): Js {
+  const { construct, arguments: all } = node;
   const { catalog } = code;
-  if (construct.kind === 'conversion') return valueCode(code, present(inputs[0]));
-  const count =
-    'passing' in construct ? construct.passing.length + (construct.kind === 'table' ? 1 : 2) : inputs.length;
-  const values = array(valuesCode(code, inputs.slice(0, count)));
+  if (construct.kind === 'conversion') return valueCode(code, present(all[0]));
+
+  const inputCount = inputCountOf(node);
+  const inputs = array(valuesCode(code, all.slice(0, inputCount)));
+
   if (construct.kind === 'table') {
     const columns = construct.columns.map(({ name, query }) => ({
       name,
       ...(query?.clauses.returning ?? plainType(TypeOid.int4)),
     }));
-    const rows = bindJsonTable(construct, callSite(catalog, inputs, recordType(catalog, columns), NO_COLLATION));
-    const position = code.name('i');
-    const defaults = code.iterator(() => `return ${defaultCode(code, node, count, position)};`);
-    return `${code.constant(rows)}(${values},(${position})=>${defaults},x)`;
+    const rows = bindJsonTable(construct, callSite(catalog, all, recordType(catalog, columns), NO_COLLATION));
+    const position = code.name('position');
+    const defaults = code.iterator(() => js`return ${defaultCode(code, node, position)};`);
+    return code.call(rows, inputs, js`(${position}) => ${defaults}`, EXECUTION);
   }
-  const call = `${code.constant(bindJsonConstruct(construct, callSite(catalog, inputs, node, NO_COLLATION)))}(${values},x)`;
-  if (count === inputs.length) return call;
-  const outcome = code.variable();
-  const accepted = `${outcome}.accept(${defaultCode(code, node, count, `${outcome}.argument`)},x)`;
-  return `((${outcome}=${call}) instanceof ${code.constant(DefaultRequest)}?${accepted}:${outcome})`;
+
+  const evaluate = bindJsonConstruct(construct, callSite(catalog, all, node, NO_COLLATION));
+  const result = code.call(evaluate, inputs, EXECUTION);
+  if (inputCount === all.length) return result;
+
+  const outcome: Js<DefaultRequest> = code.variable('outcome');
+  const accepted = method(outcome, 'accept', defaultCode(code, node, field(outcome, 'argument')), EXECUTION);
+  return sequence(
+    [js`${outcome} = ${result}`],
+    js`${outcome} instanceof ${code.constant(DefaultRequest)} ? ${accepted} : ${outcome}`,
+  );
 }

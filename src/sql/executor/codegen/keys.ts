@@ -9,16 +9,20 @@ import type { OrderKey } from '../../planner/plan.ts';
 import { leadingKeys } from '../../sorting/sorter.ts';
 import type { Typed } from '../../tree/expression.ts';
 import { WideKeyMap } from '../wide-key-map.ts';
-import { array, type Code } from './code.ts';
+import type { Code } from './code.ts';
 import { held } from './expressions.ts';
+import { array, asStatements, call, FALSE, type Js, joined, js, lines, member, type Part, TRUE } from './fragments.ts';
 
 /** Keys with more values than this go into a WideKeyMap. */
 const MAX_NESTED_MAPS = 8;
 
-type KeyMap = LargeMap<HashKey | null, object>;
+type NestedMap = LargeMap<HashKey | null, object>;
 
-function mapUnder(map: KeyMap, key: HashKey | null): KeyMap {
-  let inner = map.get(key) as KeyMap | undefined;
+const GET = member<NestedMap | WideKeyMap<object>>('get');
+const SET = member<NestedMap | WideKeyMap<object>>('set');
+
+function mapUnder(map: NestedMap, key: HashKey | null): NestedMap {
+  let inner = map.get(key) as NestedMap | undefined;
   if (inner === undefined) {
     inner = new LargeMap();
     map.set(key, inner);
@@ -27,59 +31,96 @@ function mapUnder(map: KeyMap, key: HashKey | null): KeyMap {
 }
 
 export interface KeyCode {
-  /** An expression that computes the key. */
-  readonly setup: string;
-  /** The variables that then hold the values. */
-  readonly values: readonly string[];
-  readonly hasNull: string;
-  get(map: string): string;
-  set(map: string, value: string): string;
+  /** Assignments that compute the key. They must be evaluated before the other members are used. */
+  readonly setup: readonly Js[];
+  /** The variables that hold the key's values. */
+  readonly values: readonly Js[];
+  readonly hasNull: Js;
+  /** An expression for the key's entry, which is undefined if there is none. */
+  get(map: Js): Js;
+  /** A statement that stores the key's entry. */
+  set(map: Js, value: Part): Js;
 }
 
 /** An expression for an empty map whose keys have this many values. */
-export function newMapCode(code: Code, keyLength: number): string {
-  return `new ${code.constant(keyLength > MAX_NESTED_MAPS ? WideKeyMap : LargeMap)}()`;
+export function newMapCode(code: Code, keyLength: number): Js {
+  return keyLength > MAX_NESTED_MAPS ? code.create(WideKeyMap) : code.create(LargeMap);
 }
 
-export function keyCode(code: Code, types: readonly Omit<Typed, 'typmod'>[], given: readonly string[]): KeyCode {
+export function keyCode(code: Code, types: readonly Omit<Typed, 'typmod'>[], given: readonly Js[]): KeyCode {
   const { setup, names: values } = held(code, given);
-  const hasNull = `(${values.map((value) => `${value}===null`).join('||') || 'false'})`;
+  const nullChecks = values.map((value) => js`${value} === null`);
+
   const hashKeys = types.map((type, i) => {
     const { hashKey } = orderingOf(code.catalog, type);
     const value = present(values[i]);
-    return hashKey ? `${value}===null?null:${code.constant(hashKey, type.type)}(${value})` : value;
+    return hashKey ? js`${value} === null ? null : ${call(code.constant(hashKey, type.type), value)}` : value;
   });
-
   const parts = held(code, types.length > MAX_NESTED_MAPS ? [array(hashKeys)] : hashKeys);
   const path = parts.names.slice(0, -1);
-  const last = parts.names.at(-1) ?? '0';
+  // All keys without values are equal.
+  const last = parts.names.at(-1) ?? 0;
+
   return {
-    setup: `(${setup}${parts.setup}0)`,
+    setup: [...setup, ...parts.setup],
     values,
-    hasNull,
-    get: (map) => `${map}${path.map((key) => `.get(${key})?`).join('')}.get(${last})`,
-    set: (map, value) =>
-      `${path.reduce((outer, key) => `${code.constant(mapUnder)}(${outer},${key})`, map)}.set(${last},${value});`,
+    hasNull: values.length === 0 ? FALSE : js`(${joined(nullChecks, ' || ')})`,
+    get(map) {
+      const innermost = path.reduce((outer, part) => js`${outer}.${GET}(${part})?`, map);
+      return js`${innermost}.${GET}(${last})`;
+    },
+    set(map, value) {
+      const innermost = path.reduce<Js>((outer, part) => code.call(mapUnder, outer, part), map);
+      return js`${innermost}.${SET}(${last}, ${value});`;
+    },
   };
 }
 
-/** A function that compares two rows by the values that start at `offset`. */
-export function comparatorCode(code: Code, keys: readonly OrderKey[], offset = 0): string {
-  const steps = keys.map(({ expression, descending, nullsFirst }, i) => {
-    const ordering = orderingOf(code.catalog, expression);
-    const [first, second] = descending ? ['v', 'u'] : ['u', 'v'];
-    const order =
-      ordering === nativeOrdering
-        ? `return ${first}<${second}?-1:1;`
-        : `if((u=${code.constant(ordering.compare, expression.type)}(${first},${second}))!==0)return u;`;
-    const nulls = nullsFirst ? -1 : 1;
-    return `if((u=a[${offset + i}])!==(v=b[${offset + i}])){if(u===null)return ${nulls};if(v===null)return ${-nulls};${order}}`;
-  });
-  return `((a,b)=>{var u,v;${steps.join('')}return 0})`;
+/** Runs the body if the key is not yet in the map `seen`, and adds it there. */
+export function whenFirstSeen(key: KeyCode, seen: Js, body: Js): Js {
+  return js`
+    ${asStatements(key.setup)}
+    if (${key.get(seen)} === undefined) {
+      ${key.set(seen, TRUE)}
+      ${body}
+    }`;
 }
 
-/** For rows that start with their sort keys. */
-export function leadingKeysCode(code: Code, keys: readonly OrderKey[]): string {
+/** A function that compares two rows by the values that start at `offset`. */
+export function comparatorCode(code: Code, keys: readonly OrderKey[], offset = 0): Js {
+  const steps = keys.map((key, i) => {
+    const orderOfNull = key.nullsFirst ? -1 : 1;
+    return js`
+      left = leftRow[${offset + i}];
+      right = rightRow[${offset + i}];
+      if (left !== right) {
+        if (left === null) return ${orderOfNull};
+        if (right === null) return ${-orderOfNull};
+        ${orderCode(code, key)}
+      }`;
+  });
+
+  return js`((leftRow, rightRow) => {
+    var left, right, order;
+    ${lines(steps)}
+    return 0;
+  })`;
+}
+
+/** The comparator's statements for two values that are neither null nor identical. They return unless it is a tie. */
+function orderCode(code: Code, { expression, descending }: OrderKey): Js {
+  const ordering = orderingOf(code.catalog, expression);
+  const first = descending ? js`right` : js`left`;
+  const second = descending ? js`left` : js`right`;
+  if (ordering === nativeOrdering) return js`return ${first} < ${second} ? -1 : 1;`;
+
+  return js`
+    order = ${call(code.constant(ordering.compare, expression.type), first, second)};
+    if (order !== 0) return order;`;
+}
+
+/** The keys by which a sort can order its rows as integers. The rows must start with their sort keys. */
+export function leadingKeysCode(code: Code, keys: readonly OrderKey[]): Js {
   const ordered = keys.map(({ expression: { type, collation }, descending, nullsFirst }) => ({
     type,
     collation,
@@ -89,6 +130,7 @@ export function leadingKeysCode(code: Code, keys: readonly OrderKey[]): string {
   return code.constant(leadingKeys(code.catalog, ordered));
 }
 
+/** Sort keys for expressions whose equal values must come together, in any order. */
 export function unorderedKeys(expressions: readonly OrderKey['expression'][]): OrderKey[] {
   return expressions.map((expression) => ({ expression, descending: false, nullsFirst: false }));
 }

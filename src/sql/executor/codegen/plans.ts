@@ -1,32 +1,46 @@
-/** Each operator becomes statements that run a body once for each of its rows. */
-import { SqlError } from '../../../runtime/sql-error.ts';
-import type { Int8 } from '../../../types/value.ts';
+/** Each operator becomes statements that run a body once for each of its rows. The simple operators are here. */
+import type { Row } from '../../../types/value.ts';
 import { isVolatile } from '../../planner/conditions.ts';
 import type { Distinct, LimitPlan, Plan, Project, Sort } from '../../planner/plan.ts';
 import { Sorter } from '../../sorting/sorter.ts';
+import { rowsToKeep, rowsToSkip } from '../row-limits.ts';
 import { aggregateCode } from './aggregates.ts';
 import { conditionCode } from './choices.ts';
-import { array, type Code, when } from './code.ts';
+import type { Code } from './code.ts';
 import { valueCode, valuesCode } from './expressions.ts';
+import { array, type Js, js, lines, method, NOTHING, NULL, when } from './fragments.ts';
 import { functionScanCode } from './function-scans.ts';
 import { joinCode } from './joins.ts';
-import { comparatorCode, keyCode, leadingKeysCode, newMapCode, unorderedKeys } from './keys.ts';
+import { comparatorCode, keyCode, leadingKeysCode, newMapCode, unorderedKeys, whenFirstSeen } from './keys.ts';
+import { eachRow, intoSlots } from './row-loops.ts';
 import { computedScanCode, tableScanCode, valuesScanCode } from './scans.ts';
 import { appendCode, cteScanCode, recursiveUnionCode, setChainCode, setOperationCode, withCode } from './sets.ts';
 import { windowCode } from './windows.ts';
 import { lockRowsCode, writeCode } from './writes.ts';
 
-export function planCode(code: Code, plan: Plan, body: string): string {
+/** Stands for the slot of a sort key that is computed. Nothing reads it. */
+const NO_SLOT = -1;
+
+/** The statements of a plan. For EXPLAIN ANALYZE they also count its rows and its time. */
+export function planCode(code: Code, plan: Plan, body: Js): Js {
   const { counters } = code.options;
   if (!counters) return operatorCode(code, plan, body);
+
   const counter = code.constant(counters.of(plan));
-  return `${counter}.start();${operatorCode(code, plan, `${counter}.giveRow();${body};${counter}.resume();`)};${counter}.stop();`;
+  const countedBody = js`
+    ${method(counter, 'giveRow')};
+    ${body}
+    ${method(counter, 'resume')};`;
+  return js`
+    ${method(counter, 'start')};
+    ${operatorCode(code, plan, countedBody)}
+    ${method(counter, 'stop')};`;
 }
 
-function operatorCode(code: Code, plan: Plan, body: string): string {
+function operatorCode(code: Code, plan: Plan, body: Js): Js {
   switch (plan.kind) {
     case 'singleRow':
-      return `{${body}}\n`;
+      return body;
     case 'tableScan':
       return tableScanCode(code, plan, body);
     case 'computedScan':
@@ -74,68 +88,74 @@ function operatorCode(code: Code, plan: Plan, body: string): string {
   }
 }
 
-function projectCode(code: Code, { input, values }: Project, body: string): string {
-  const assignments = values.map(({ slot, expression }) =>
-    code.isRead(slot.slot) || isVolatile(code.catalog, expression)
-      ? `${code.target(slot.slot)}=${valueCode(code, expression)};`
-      : '',
-  );
-  return planCode(code, input, assignments.join('') + body);
+/** A volatile expression is evaluated even if nothing reads its value. */
+function projectCode(code: Code, { input, values }: Project, body: Js): Js {
+  const assignments = values.map(({ slot: { slot }, expression }) => {
+    const isNeeded = code.isRead(slot) || isVolatile(code.catalog, expression);
+    return isNeeded ? js`${code.target(slot)} = ${valueCode(code, expression)};` : NOTHING;
+  });
+  return planCode(code, input, lines([...assignments, body]));
 }
 
-/** Runs the body for each row of an array. `use` is given the row and its position. */
-export function eachRow(code: Code, rows: string, use: (row: string, position: string) => string): string {
-  const list = code.variable();
-  const position = code.variable('i');
-  const row = code.variable('r');
-  return `for(${list}=${rows},${position}=0;${position}<${list}.length;${position}++){${code.spend()}${row}=${list}[${position}];${use(row, position)}}\n`;
+/** A stored row has the sort keys, and then the other live slots. */
+function sortCode(code: Code, { input, keys, bound }: Sort, body: Js): Js {
+  const keySlots = keys.map(({ expression }) => (expression.kind === 'slot' ? expression.slot : NO_SLOT));
+  const otherSlots = code.liveSlots(input).filter((slot) => !keySlots.includes(slot));
+  const sorter: Js<Sorter<Row>> = code.variable('sorter');
+
+  const sorted = code.wait(method(sorter, 'sorted'));
+  const output = eachRow(code, sorted, intoSlots(code, [...keySlots, ...otherSlots], body));
+
+  const keyValues = keys.map(({ expression }) => valueCode(code, expression));
+  const row = array([...keyValues, ...otherSlots.map((slot) => code.read(slot))]);
+  const rowsWanted = bound ? code.read(bound.slot) : js`Infinity`;
+  return js`
+    ${sorter} = ${code.create(Sorter, comparatorCode(code, keys), rowsWanted, leadingKeysCode(code, keys))};
+    ${planCode(code, input, js`${method(sorter, 'add', row)};`)}
+    ${output}`;
 }
 
-function sortCode(code: Code, { input, keys, bound }: Sort, body: string): string {
-  const keySlots = keys.map(({ expression }) => (expression.kind === 'slot' ? expression.slot : -1));
-  const others = code.liveSlots(input).filter((slot) => !keySlots.includes(slot));
-  const sorter = code.variable();
-  const output = eachRow(
-    code,
-    code.wait(`${sorter}.sorted()`),
-    (row) => code.restore([...keySlots, ...others], row) + body,
-  );
-  const row = array([
-    ...keys.map(({ expression }) => valueCode(code, expression)),
-    ...others.map((slot) => code.read(slot)),
-  ]);
-  const create = `${sorter}=new ${code.constant(Sorter)}(${comparatorCode(code, keys)},${bound ? code.read(bound.slot) : 'Infinity'},${leadingKeysCode(code, keys)});`;
-  return create + planCode(code, input, `${sorter}.add(${row});`) + output;
-}
-
-function distinctCode(code: Code, { input, keys }: Distinct, body: string): string {
-  const seen = code.variable();
+function distinctCode(code: Code, { input, keys }: Distinct, body: Js): Js {
+  const seen = code.variable('seen');
   const key = keyCode(code, keys, valuesCode(code, keys));
-  return `${seen}=${newMapCode(code, keys.length)};${planCode(code, input, `${key.setup};if(${key.get(seen)}===undefined){${key.set(seen, 'true')}${body}}`)}`;
+  return js`
+    ${seen} = ${newMapCode(code, keys.length)};
+    ${planCode(code, input, whenFirstSeen(key, seen, body))}`;
 }
 
-function rowCount(value: Int8 | null, isOffset: boolean): number {
-  if (value === null) return isOffset ? 0 : Number.POSITIVE_INFINITY;
-  if (value >= 0) return Number(value);
-  throw isOffset
-    ? new SqlError('invalid_row_count_in_result_offset_clause', 'OFFSET must not be negative')
-    : new SqlError('invalid_row_count_in_limit_clause', 'LIMIT must not be negative');
-}
-
-function limitCode(code: Code, { input, count, offset, tieKeys, bound }: LimitPlan, body: string): string {
-  const skip = code.variable();
-  const seen = code.variable();
+/** The slot `bound` holds the number of the last row that is wanted, which a sort in the input can use. */
+function limitCode(code: Code, { input, count, offset, tieKeys, bound }: LimitPlan, body: Js): Js {
+  const skipCount = code.variable('skipCount');
+  const seenCount = code.variable('seenCount');
   const label = code.name('limit');
   const end = code.target(bound.slot);
-  const counted = (value: LimitPlan['count'], isOffset: boolean): string =>
-    `${code.constant(rowCount)}(${value ? valueCode(code, value) : null},${isOffset})`;
-  const setup = `${skip}=${counted(offset, true)};${end}=${skip}+${counted(count, false)};${seen}=0;`;
-  let step = `if(++${seen}>${skip}){${body}}if(${seen}>=${end})break ${label};`;
+  const toSkip = code.call(rowsToSkip, offset ? valueCode(code, offset) : NULL);
+  const toKeep = code.call(rowsToKeep, count ? valueCode(code, count) : NULL);
+
+  let step: Js;
   if (tieKeys) {
-    const keys = code.variable();
-    const last = code.variable();
-    step = `${keys}=${array(valuesCode(code, tieKeys))};if(++${seen}<=${end})${last}=${keys};
-else if(${comparatorCode(code, unorderedKeys(tieKeys))}(${keys},${last})!==0)break ${label};if(${seen}>${skip}){${body}}`;
+    const keys = code.variable('keys');
+    const lastKeys = code.variable('lastKeys');
+    step = js`
+      ${keys} = ${array(valuesCode(code, tieKeys))};
+      if (++${seenCount} <= ${end}) ${lastKeys} = ${keys};
+      else if (${comparatorCode(code, unorderedKeys(tieKeys))}(${keys}, ${lastKeys}) !== 0) break ${label};
+      if (${seenCount} > ${skipCount}) {
+        ${body}
+      }`;
+  } else {
+    step = js`
+      if (++${seenCount} > ${skipCount}) {
+        ${body}
+      }
+      if (${seenCount} >= ${end}) break ${label};`;
   }
-  return `${setup}${label}:if(${end}>${skip}){${planCode(code, input, step)}}\n`;
+
+  return js`
+    ${skipCount} = ${toSkip};
+    ${end} = ${skipCount} + ${toKeep};
+    ${seenCount} = 0;
+    ${label}: if (${end} > ${skipCount}) {
+      ${planCode(code, input, step)}
+    }`;
 }

@@ -1,157 +1,182 @@
 /** Operators with several inputs that each give whole rows: set operations and common tables. */
 
-import { checkListGrowth } from '../../../runtime/metering.ts';
-import type { Task, Wait } from '../../../runtime/task.ts';
-import type { Row } from '../../../types/value.ts';
+import { present } from '../../../runtime/sql-error.ts';
 import { orderingOf } from '../../catalog/data-types.ts';
 import type { Append, CteScan, RecursiveUnion, SetChain, SetDifference, Subtree, With } from '../../planner/plan.ts';
 import type { Slot } from '../../tree/expression.ts';
 import { SetChainResult } from '../set-chain.ts';
-import { array, type Code } from './code.ts';
+import { Spool } from '../spool.ts';
+import type { Code } from './code.ts';
 import { isLong } from './code-list.ts';
 import { valueCode, valuesCode } from './expressions.ts';
-import { keyCode, newMapCode } from './keys.ts';
-import { eachRow, planCode } from './plans.ts';
+import { array, asStatements, field, type Js, js, lines, method, typedAs } from './fragments.ts';
+import { type KeyCode, keyCode, newMapCode, whenFirstSeen } from './keys.ts';
+import { planCode } from './plans.ts';
+import { eachRow, eachYieldedRow, intoSlots } from './row-loops.ts';
 
-/** The rows of a common table, computed as far as they are read. */
-class Spool {
-  readonly rows: Row[] = [];
-
-  constructor(private readonly source: Iterator<Row | Wait>) {}
-
-  /** Returns whether there was another row. */
-  *extend(): Task<boolean> {
-    for (let step = this.source.next(); !step.done; step = this.source.next()) {
-      if (Array.isArray(step.value)) {
-        checkListGrowth(this.rows.push(step.value));
-        return true;
-      }
-      yield step.value as Wait;
-    }
-    return false;
-  }
+function numbersOf(slots: readonly Slot[]): number[] {
+  return slots.map(({ slot }) => slot);
 }
 
-const numbers = (slots: readonly Slot[]): number[] => slots.map(({ slot }) => slot);
-
-export function readIterator(code: Code, iterator: string, use: (row: string) => string): string {
-  const row = code.variable('r');
-  return `for(${row} of ${iterator}){if(Array.isArray(${row})){${use(row)}}else ${code.pass(row)}}\n`;
+function yieldRows(code: Code, { plan, outputs }: Subtree): Js {
+  return planCode(code, plan, js`yield ${array(valuesCode(code, outputs))};`);
 }
 
-function yieldRows(code: Code, { plan, outputs }: Subtree): string {
-  return planCode(code, plan, `yield ${array(valuesCode(code, outputs))};`);
-}
-
-export function appendCode(code: Code, { slots, branches }: Append, body: string): string {
+/** UNION ALL. Several branches yield their rows, so that the body stands in one place only. */
+export function appendCode(code: Code, { slots, branches }: Append, body: Js): Js {
   const live = slots.flatMap(({ slot }, position) => (code.isRead(slot) ? { slot, position } : []));
+
   const [only] = branches;
   if (only && branches.length === 1) {
-    const assignments = live.map(
-      ({ slot, position }) =>
-        `${code.target(slot)}=${valueCode(code, only.outputs[position] ?? (slots[position] as Slot))};`,
-    );
-    return planCode(code, only.plan, assignments.join('') + body);
+    const assignments = live.map(({ slot, position }) => {
+      const output = only.outputs[position] ?? present(slots[position]);
+      return js`${code.target(slot)} = ${valueCode(code, output)};`;
+    });
+    return planCode(code, only.plan, lines([...assignments, body]));
   }
 
-  const yieldLive = ({ plan, outputs }: Subtree): string =>
+  const yieldLive = ({ plan, outputs }: Subtree): Js =>
     yieldRows(code, { plan, outputs: live.flatMap(({ position }) => outputs[position] ?? []) });
   const liveSlots = live.map(({ slot }) => slot);
-  const useRow = (row: string): string => code.restore(liveSlots, row) + body;
+  const useRow = intoSlots(code, liveSlots, body);
   if (isLong(branches)) {
     const rows = code.iterator(() => code.each(branches, yieldLive));
-    return readIterator(code, rows, useRow);
+    return eachYieldedRow(code, rows, useRow);
   }
 
   const iterators = branches.map((branch) => code.iterator(() => yieldLive(branch)));
-  const iterator = code.variable();
-  return `for(${iterator} of ${array(iterators)})${readIterator(code, iterator, useRow)}`;
+  const iterator = code.variable('branch');
+  return js`
+    for (${iterator} of ${array(iterators)}) {
+      ${eachYieldedRow(code, iterator, useRow)}
+    }`;
 }
 
-export function setChainCode(code: Code, { slots, operands, steps }: SetChain, body: string): string {
-  const result = code.variable();
+/** A long chain of set operations, whose operands are applied to one result in turn. */
+export function setChainCode(code: Code, { slots, operands, steps }: SetChain, body: Js): Js {
+  const result: Js<SetChainResult> = code.variable('result');
   const hashKeys = slots.map((slot) => orderingOf(code.catalog, slot).hashKey);
-  const create = `${result}=new ${code.constant(SetChainResult)}(${code.constant(steps)},${code.constant(hashKeys)});`;
 
-  const apply = code.each(operands, ({ plan, outputs }) => {
-    const add = `${result}.add(${array(valuesCode(code, outputs))});`;
-    return `${planCode(code, plan, add)}${result}.endOperand();`;
-  });
-  return create + apply + eachRow(code, `${result}.rows()`, (row) => code.restore(numbers(slots), row) + body);
-}
-
-/** Counts the right side's rows, then lets through those of the left that the counts allow. */
-export function setOperationCode(
-  code: Code,
-  { operator, all, slots, left, right }: SetDifference,
-  body: string,
-): string {
-  const counts = code.variable();
-  const count = code.variable();
-  const counted = (
-    { plan, outputs }: Subtree,
-    use: (store: (value: string) => string, values: readonly string[]) => string,
-  ): string => {
-    const key = keyCode(code, slots, valuesCode(code, outputs));
-    return planCode(
-      code,
-      plan,
-      `${key.setup};${count}=${key.get(counts)}??0;${use((value) => key.set(counts, value), key.values)}`,
-    );
+  const applyOperand = ({ plan, outputs }: Subtree): Js => {
+    const add = js`${method(result, 'add', array(valuesCode(code, outputs)))};`;
+    return js`
+      ${planCode(code, plan, add)}
+      ${method(result, 'endOperand')};`;
   };
-  const output = counted(left, (store, values) => {
-    const emit = slots.map(({ slot }, i) => code.set(slot, () => values[i] ?? 'null')).join('') + body;
-    if (operator === 'intersect') return `if(${count}>0){${store(all ? `${count}-1` : '0')}${emit}}`;
-    return all ? `if(${count}>0){${store(`${count}-1`)}}else{${emit}}` : `if(${count}===0){${store('1')}${emit}}`;
-  });
-  return `${counts}=${newMapCode(code, slots.length)};${counted(right, (store) => store(`${count}+1`))}${output}`;
+  return js`
+    ${result} = ${code.create(SetChainResult, code.constant(steps), code.constant(hashKeys))};
+    ${code.each(operands, applyOperand)}
+    ${eachRow(code, method(result, 'rows'), intoSlots(code, numbersOf(slots), body))}`;
 }
 
-/** Common tables that write run to their end, whether or not they were read. */
-export function withCode(code: Code, { input, ctes }: With, body: string): string {
+/** INTERSECT and EXCEPT count the right side's rows, and then let through the left rows that the counts allow. */
+export function setOperationCode(code: Code, { operator, all, slots, left, right }: SetDifference, body: Js): Js {
+  const counts = code.variable('counts');
+  const count = code.variable('count');
+
+  const eachWithCount = ({ plan, outputs }: Subtree, use: (key: KeyCode) => Js): Js => {
+    const key = keyCode(code, slots, valuesCode(code, outputs));
+    const step = js`
+      ${asStatements(key.setup)}
+      ${count} = ${key.get(counts)} ?? 0;
+      ${use(key)}`;
+    return planCode(code, plan, step);
+  };
+
+  const output = eachWithCount(left, (key) => {
+    const loads = slots.map(({ slot }, i) => code.set(slot, () => present(key.values[i])));
+    const emit = lines([...loads, body]);
+    if (operator === 'intersect') {
+      return js`
+        if (${count} > 0) {
+          ${key.set(counts, all ? js`${count} - 1` : 0)}
+          ${emit}
+        }`;
+    }
+    if (all) {
+      return js`
+        if (${count} > 0) {
+          ${key.set(counts, js`${count} - 1`)}
+        } else {
+          ${emit}
+        }`;
+    }
+    return js`
+      if (${count} === 0) {
+        ${key.set(counts, 1)}
+        ${emit}
+      }`;
+  });
+
+  return js`
+    ${counts} = ${newMapCode(code, slots.length)};
+    ${eachWithCount(right, (key) => key.set(counts, js`${count} + 1`))}
+    ${output}`;
+}
+
+/** Each common table is a Spool in the slot `handle`. One that writes runs to its end, whether or not it was read. */
+export function withCode(code: Code, { input, ctes }: With, body: Js): Js {
   const main = planCode(code, input, body);
   const latestFirst = ctes.toReversed();
-  const spools = latestFirst.map(
-    (cte) =>
-      `${code.target(cte.handle.slot)}=new ${code.constant(Spool)}(${code.iterator(() => yieldRows(code, cte))});\n`,
-  );
-  const finish = latestFirst
-    .filter(({ writes }) => writes)
-    .map(({ handle }) => `while(${code.wait(`${code.read(handle.slot)}.extend()`)});`);
-  return spools.join('') + main + finish.join('');
-}
 
-export function cteScanCode(code: Code, { handle, slots, workingTable }: CteScan, body: string): string {
-  const source = code.read(handle.slot);
-  if (workingTable) return eachRow(code, source, (row) => code.restore(numbers(slots), row) + body);
-  const position = code.variable('i');
-  const row = code.variable('r');
-  return `for(${position}=0;${position}<${source}.rows.length||${code.wait(`${source}.extend()`)};${position}++){
-${code.spend()}${row}=${source}.rows[${position}];${code.restore(numbers(slots), row)}${body}}\n`;
-}
-
-export function recursiveUnionCode(
-  code: Code,
-  { handle, slots, initial, step, all }: RecursiveUnion,
-  body: string,
-): string {
-  const rows = code.iterator(() => {
-    const next = code.variable();
-    const seen = code.variable();
-    const row = code.variable('r');
-    const produce = ({ plan, outputs }: Subtree): string => {
-      const key = all
-        ? undefined
-        : keyCode(
-            code,
-            slots,
-            slots.map((_, i) => `${row}[${i}]`),
-          );
-      const emit = `${code.append(next, [row])}yield ${row};`;
-      const guarded = key ? `${key.setup};if(${key.get(seen)}===undefined){${key.set(seen, 'true')}${emit}}` : emit;
-      return planCode(code, plan, `${row}=${array(valuesCode(code, outputs))};${guarded}`);
-    };
-    return `${next}=[];${seen}=${newMapCode(code, slots.length)};${produce(initial)}while(${next}.length>0){${code.target(handle.slot)}=${next};${next}=[];${produce(step)}}`;
+  const spools = latestFirst.map((cte) => {
+    const spool = code.target(cte.handle.slot);
+    const rows = code.iterator(() => yieldRows(code, cte));
+    return js`${spool} = ${code.create(Spool, rows)};`;
   });
-  return readIterator(code, rows, (row) => code.restore(numbers(slots), row) + body);
+  const drains = latestFirst
+    .filter(({ writes }) => writes)
+    .map(({ handle }) => js`while (${code.wait(method(typedAs<Spool>(code.read(handle.slot)), 'extend'))});`);
+  return lines([...spools, main, ...drains]);
+}
+
+/** The handle holds a Spool, or a plain array for the working table of a recursive union. */
+export function cteScanCode(code: Code, { handle, slots, workingTable }: CteScan, body: Js): Js {
+  const source = code.read(handle.slot);
+  const useRow = intoSlots(code, numbersOf(slots), body);
+  if (workingTable) return eachRow(code, source, useRow);
+
+  const spool = typedAs<Spool>(source);
+  const rows = field(spool, 'rows');
+  const position = code.variable('position');
+  const row = code.variable('row');
+  return js`
+    for (${position} = 0; ${position} < ${rows}.length || ${code.wait(method(spool, 'extend'))}; ${position}++) {
+      ${code.spend()}
+      ${row} = ${rows}[${position}];
+      ${useRow(row)}
+    }`;
+}
+
+export function recursiveUnionCode(code: Code, union: RecursiveUnion, body: Js): Js {
+  const rows = code.iterator(() => yieldRounds(code, union));
+  return eachYieldedRow(code, rows, intoSlots(code, numbersOf(union.slots), body));
+}
+
+/** The rows of one round are the working table of the next, until a round gives none. */
+function yieldRounds(code: Code, { handle, slots, initial, step, all }: RecursiveUnion): Js {
+  const newRows = code.variable('newRows');
+  const seen = code.variable('seen');
+  const row = code.variable('row');
+
+  const round = ({ plan, outputs }: Subtree): Js => {
+    let emit = js`
+      ${code.append(newRows, [row])}
+      yield ${row};`;
+    if (!all) {
+      const values = slots.map((_, i) => js`${row}[${i}]`);
+      emit = whenFirstSeen(keyCode(code, slots, values), seen, emit);
+    }
+    return planCode(code, plan, lines([js`${row} = ${array(valuesCode(code, outputs))};`, emit]));
+  };
+
+  return js`
+    ${newRows} = [];
+    ${seen} = ${newMapCode(code, slots.length)};
+    ${round(initial)}
+    while (${newRows}.length > 0) {
+      ${code.target(handle.slot)} = ${newRows};
+      ${newRows} = [];
+      ${round(step)}
+    }`;
 }

@@ -1,14 +1,29 @@
+/** Window functions. Generated code stores the input's rows, and `window-functions.ts` sorts them and computes. */
 import type { WindowPlan } from '../../planner/plan.ts';
 import { RowBuffer } from '../row-buffer.ts';
 import { bindWindow } from '../window-functions.ts';
-import { array, type Code } from './code.ts';
+import { type Code, EXECUTION } from './code.ts';
 import { valueCode, valuesCode } from './expressions.ts';
+import { array, type Js, js, lines, method, object } from './fragments.ts';
 import { comparatorCode, leadingKeysCode, unorderedKeys } from './keys.ts';
-import { eachRow, planCode } from './plans.ts';
-import { readIterator } from './sets.ts';
+import { planCode } from './plans.ts';
+import { eachRow, eachYieldedRow } from './row-loops.ts';
+
+type WindowOrder = Parameters<ReturnType<typeof bindWindow>>[2];
+
+function orderCode(code: Code, { partitionBy, orderBy }: WindowPlan): Js<WindowOrder> {
+  const partitionKeys = unorderedKeys(partitionBy);
+  const keys = [...partitionKeys, ...orderBy];
+  return object<WindowOrder>({
+    compare: comparatorCode(code, keys),
+    leading: leadingKeysCode(code, keys),
+    comparePartition: comparatorCode(code, partitionKeys),
+    compareOrder: comparatorCode(code, orderBy, partitionBy.length),
+  });
+}
 
 /** A stored row has the partition keys, the sort keys, each call's arguments, and then the live slots. */
-export function windowCode(code: Code, plan: WindowPlan, body: string): string {
+export function windowCode(code: Code, plan: WindowPlan, body: Js): Js {
   const { input, partitionBy, orderBy, frame } = plan;
   const calls = plan.calls.filter(({ slot }) => code.isRead(slot.slot));
   const live = code.liveSlots(input);
@@ -17,19 +32,23 @@ export function windowCode(code: Code, plan: WindowPlan, body: string): string {
     ...orderBy.map(({ expression }) => expression),
     ...calls.flatMap(({ expression }) => expression.arguments),
   ];
-  const buffer = code.variable();
-  const output = (partition: string): string =>
-    eachRow(code, `${partition}[0]`, (row, position) => {
-      const values = calls.map(({ slot }, i) => code.set(slot.slot, () => `${partition}[1][${i}][${position}]`));
-      return code.restore(live, row, computed.length) + values.join('') + body;
-    });
-  const partitionKeys = unorderedKeys(partitionBy);
-  const keys = [...partitionKeys, ...orderBy];
-  const order = `{compare:${comparatorCode(code, keys)},leading:${leadingKeysCode(code, keys)},
-comparePartition:${comparatorCode(code, partitionKeys)},compareOrder:${comparatorCode(code, orderBy, partitionBy.length)}}`;
-  const offsets = [frame?.start.offset, frame?.end.offset].map((offset) => (offset ? valueCode(code, offset) : '0'));
-  const partitions = `${code.constant(bindWindow(code.session, { ...plan, calls }))}(x,${buffer},${order},${array(offsets)})`;
-  const reading = readIterator(code, partitions, output);
+  const buffer: Js<RowBuffer> = code.variable('buffer');
+
+  const order = orderCode(code, plan);
+  const offsets = [frame?.start.offset, frame?.end.offset].map((offset) => (offset ? valueCode(code, offset) : 0));
+  const partitions = code.call(bindWindow(code.session, { ...plan, calls }), EXECUTION, buffer, order, array(offsets));
+
+  // A partition is a pair: its rows, and for each call the results by row.
+  const output = eachYieldedRow(code, partitions, (partition) =>
+    eachRow(code, js`${partition}[0]`, (row, position) => {
+      const results = calls.map(({ slot }, i) => code.set(slot.slot, () => js`${partition}[1][${i}][${position}]`));
+      return lines([code.restore(live, row, computed.length), ...results, body]);
+    }),
+  );
+
   const stored = [...valuesCode(code, computed), ...live.map((slot) => code.read(slot))];
-  return `${buffer}=new ${code.constant(RowBuffer)}(${stored.length});${planCode(code, input, `${buffer}.add(${array(stored)});`)}${reading}`;
+  return js`
+    ${buffer} = ${code.create(RowBuffer, stored.length)};
+    ${planCode(code, input, js`${method(buffer, 'add', array(stored))};`)}
+    ${output}`;
 }

@@ -1,256 +1,289 @@
-/** The code of the operators that change or lock rows. */
+/**
+ * The operators that change or lock rows. For each input row, the code calls the writer that `writers.ts` has made.
+ *
+ * A call gives a WrittenRow if it has written one. It gives a LockedRow if another transaction has changed the row
+ * meanwhile: the code then loads that version into the slots, checks the statement's conditions again, and starts over.
+ */
 
-import { SqlError } from '../../../runtime/sql-error.ts';
-import type { Row } from '../../../types/value.ts';
-import type { Relation } from '../../catalog/objects.ts';
+import type { Task } from '../../../runtime/task.ts';
 import type { LockRows, TableRows } from '../../planner/plan.ts';
-import {
-  type ChangeAction,
-  type ChangeStep,
-  type InsertAction,
-  type InsertStep,
-  type MergeAction,
-  type MergeBranch,
-  type PolicyCheck,
-  stepsOf,
-  type WritePlan,
+import type {
+  ChangeAction,
+  ChangeStep,
+  InsertAction,
+  MergeAction,
+  MergeBranch,
+  WritePlan,
 } from '../../planner/writes-plan.ts';
-import type { Execution } from '../../session/execution.ts';
 import type { Expression } from '../../tree/expression.ts';
 import type { Assignment } from '../../tree/query.ts';
 import { findNode } from '../../tree/traversal.ts';
-import { describeFailingRow } from '../descriptions.ts';
 import { cursors } from '../ports.ts';
-import { CatalogWriter } from '../writes/catalog-writer.ts';
-import { relationTriggers } from '../writes/relation-triggers.ts';
+import type { CatalogWriter } from '../writes/catalog-writer.ts';
+import { MergeProgress } from '../writes/merge-progress.ts';
 import { bindTarget, TargetWriter } from '../writes/target-writer.ts';
-import { StatementTriggers } from '../writes/triggers/statement-triggers.ts';
-import { ViewWriter } from '../writes/view-writer.ts';
+import type { ViewWriter } from '../writes/view-writer.ts';
 import { LockedRow, WrittenRow } from '../writes/written-row.ts';
 import { conditionCode, firstOf } from './choices.ts';
-import { array, type Code, when } from './code.ts';
+import { type Code, EXECUTION } from './code.ts';
 import { valueCode, valuesCode } from './expressions.ts';
+import {
+  array,
+  booleanCode,
+  field,
+  type Js,
+  js,
+  lines,
+  member,
+  method,
+  NOTHING,
+  sequence,
+  TRUE,
+  typedAs,
+  UNDEFINED,
+  when,
+} from './fragments.ts';
 import { planCode } from './plans.ts';
-import { loadRow, loadVersion } from './written-rows.ts';
+import { guardedCode, type Inserter, writerCode } from './writers.ts';
+import { loadLastVersion, loadNewVersion, loadOldVersion, loadRow, reloadRow } from './written-rows.ts';
+
+/** Writing a row costs as much fuel as reading this many. */
+const WRITE_FUEL = 8;
+
+/** The result of an upsert that has met an existing row. */
+type Conflict =
+  ReturnType<TargetWriter['upsert']> extends Task<infer Result> ? Exclude<Result, WrittenRow | undefined> : never;
+
+type CursorPlace = NonNullable<ReturnType<ReturnType<typeof cursors.get>['cursorPosition']>>;
 
 /** The variables that hold the writer and its last result. */
-interface Names {
-  readonly writer: string;
-  readonly result: string;
+interface WriteVariables {
+  readonly writer: Js<TargetWriter>;
+  readonly result: Js;
 }
 
-export function writeCode(code: Code, plan: WritePlan, body: string): string {
-  const { action, written } = plan;
-  const names = { writer: code.variable('w'), result: code.variable() };
-  const { result } = names;
-  const last = {
-    row: `(${result}.newRow??${result}.oldRow)`,
-    rowId: `(${result}.newRow?${result}.newRowId:${result}.oldRowId)`,
-    tableOid: `${result}.tableOid`,
-  };
-  const loads =
-    loadVersion(code, written.old, result, 'old') +
-    loadVersion(code, written.new, result, 'new') +
-    loadRow(code, written.last, last) +
-    code.set(written.operation.slot, () => `${result}.operation`);
-  const returned = `if(${result} instanceof ${code.constant(WrittenRow)}){${loads}${body}}\n`;
-  const step =
-    action.kind === 'merge'
-      ? mergeCode(code, action, names, returned)
-      : (action.kind === 'insert' ? insertCode(code, action, names) : changeCode(code, action, names)) + returned;
-  const { open, close } = writerCode(code, plan, names.writer);
-  return open + planCode(code, plan.input, code.spend('8') + step) + close;
+export function writeCode(code: Code, plan: WritePlan, body: Js): Js {
+  const { action } = plan;
+  const variables: WriteVariables = { writer: code.variable('writer'), result: code.variable('result') };
+  const returning = returningCode(code, plan, variables.result, body);
+
+  let start = NOTHING;
+  let step: Js;
+  if (action.kind === 'merge') {
+    const progress: Js<MergeProgress> = code.variable('progress');
+    start = js`${progress} = ${code.create(MergeProgress)};`;
+    step = mergeCode(code, action, variables, progress, returning);
+  } else if (action.kind === 'insert') {
+    step = lines([insertCode(code, action, variables), returning]);
+  } else {
+    step = lines([changeCode(code, action, variables), returning]);
+  }
+
+  const { open, close } = writerCode(code, plan, variables.writer);
+  return js`
+    ${open}
+    ${start}
+    ${planCode(code, plan.input, lines([code.spend(WRITE_FUEL), step]))}
+    ${close}`;
 }
 
-function writerCode(code: Code, plan: WritePlan, writer: string): { open: string; close: string } {
-  const { table, action } = plan;
-  if (table.kind === 'systemRelation')
-    return { open: `${writer}=new ${code.constant(CatalogWriter)}(${code.constant(table)},x);`, close: '' };
-  const steps = stepsOf(action);
-  const assignments = steps.flatMap((step) => (step.kind === 'update' ? step.assignments : []));
-  const assigned = assignments.map(({ position }) => position);
-  const triggers = relationTriggers(code.session, table).concernStatement ? code.variable() : undefined;
-  const check = checkCode(code, plan);
-  const create =
-    table.kind === 'view'
-      ? `new ${code.constant(ViewWriter)}(${code.constant(table)},x,${check})`
-      : `new ${code.constant(TargetWriter)}(${code.constant(bindTarget(code.session, table, action.kind, assigned))},x,${triggers},${check},${policyCode(code, plan)})`;
-  const casts = assignments.flatMap(({ value }) => (isCastParameter(value) ? `${valueCode(code, value)};` : []));
-  const open = `${casts.join('')}${writer}=${create};`;
-  if (!triggers) return { open, close: '' };
-  const operations = (['INSERT', 'UPDATE', 'DELETE'] as const).filter((operation) =>
-    steps.some(({ kind }) => kind.toUpperCase() === operation),
-  );
-  const parts = [table, operations, assigned].map((part) => code.constant(part));
-  return {
-    open: `${triggers}=new ${code.constant(StatementTriggers)}(x,${parts});${open}${code.wait(`${triggers}.begin()`)};`,
-    close: `${code.wait(`${triggers}.end()`)};`,
-  };
-}
-
-/** PostgreSQL converts such a value while it plans, so one that does not fit is an error even if no row matches. */
-function isCastParameter({ arguments: [operand], ...node }: Expression): boolean {
-  if (node.kind !== 'call' || node.form !== 'implicitCast' || !operand) return false;
-  return operand.kind === 'parameter' || isCastParameter(operand);
-}
-
-function checkOptionViolation({ session }: Execution, view: Relation, table: Relation, row: Row): SqlError {
-  return new SqlError('with_check_option_violation', `new row violates check option for view "${view.name}"`, {
-    detail: describeFailingRow(session, table, row),
-  });
-}
-
-/** Code for the writer's RowCheck, if it needs one. */
-function checkCode(code: Code, { table, checks, written }: WritePlan): string | undefined {
-  if (checks.length === 0) return undefined;
-  const row = code.name('w');
-  const task = code.iterator(() => {
-    const tests = checks.map(({ conditions, view }) => {
-      const error = `${code.constant(checkOptionViolation)}(x,${code.constant(view)},${code.constant(table)},${row}.newRow)`;
-      return `if(!(${conditionCode(code, conditions)}))throw ${error};`;
-    });
-    return loadVersion(code, written.checked, row, 'new') + tests.join('');
-  });
-  return `(${row})=>${task}`;
-}
-
-function refuseRow(message: string): never {
-  throw new SqlError('insufficient_privilege', message);
-}
-
-/** An expression whose value is that of `then`, if the row passes. */
-function guardedCode(code: Code, checks: readonly PolicyCheck[] | undefined, then: string): string {
-  const tests = (checks ?? []).map(
-    ({ conditions, message }) =>
-      `(${conditionCode(code, conditions)})||${code.constant(refuseRow)}(${code.constant(message)}),`,
-  );
-  return tests.length === 0 ? then : `(${tests.join('')}${then})`;
-}
-
-/** Code for the writer's RowPolicy, if it needs one. */
-function policyCode(code: Code, { policies, written }: WritePlan): string | undefined {
-  if (!policies) return undefined;
-  const row = code.name('w');
-  const isUpdate = code.name('w');
-  const task = code.iterator(() => {
-    const [update, insert] = [policies.update, policies.insert].map((checks) => guardedCode(code, checks, '0'));
-    return `${loadVersion(code, written.checked, row, 'new')}${isUpdate}?${update}:${insert};`;
-  });
-  return `(${row},${isUpdate})=>${task}`;
+/** Runs the body if a row was written, with the slots that RETURNING reads. */
+function returningCode(code: Code, { written }: WritePlan, result: Js, body: Js): Js {
+  const row = typedAs<WrittenRow>(result);
+  return js`
+    if (${result} instanceof ${code.constant(WrittenRow)}) {
+      ${loadOldVersion(code, written.old, row)}
+      ${loadNewVersion(code, written.new, row)}
+      ${loadLastVersion(code, written.last, row)}
+      ${code.set(written.operation.slot, () => field(row, 'operation'))}
+      ${body}
+    }`;
 }
 
 /** The positions and the values of a SET list. A subquery that gives several of the values runs once. */
-function assignmentsCode(code: Code, assignments: readonly Assignment[]): string {
-  const rows = new Set(
-    assignments.flatMap(({ value }) => findNode(value, (node) => node.kind === 'subplan' && node.form === 'row') ?? []),
-  );
-  const setup = [...rows].map((row) => {
-    const value = valueCode(code, row);
-    const name = code.variable();
-    code.known.set(row, name);
-    return `${name}=${value},`;
+function assignmentsCode(code: Code, assignments: readonly Assignment[]): [positions: Js, values: Js] {
+  const isRowSubquery = (node: Expression): boolean => node.kind === 'subplan' && node.form === 'row';
+  const subqueries = new Set(assignments.flatMap(({ value }) => findNode(value, isRowSubquery) ?? []));
+  const setup = [...subqueries].map((subquery) => {
+    const value = valueCode(code, subquery);
+    const record = code.variable('record');
+    code.known.set(subquery, record);
+    return js`${record} = ${value}`;
   });
+
   const positions = code.constant(assignments.map(({ position }) => position));
-  return `${positions},(${setup.join('')}${array(assignments.map(({ value }) => valueCode(code, value)))})`;
+  const values = array(assignments.map(({ value }) => valueCode(code, value)));
+  return [positions, sequence(setup, values)];
 }
 
-/** A call of the writer. */
-function stepCode(code: Code, step: InsertStep | ChangeStep, rows: ChangeAction['rows'], writer: string): string {
-  if (step.kind === 'insert') return code.wait(`${writer}.insert(${array(valuesCode(code, step.values))})`);
-  const place = 'values' in rows ? array(valuesCode(code, rows.values)) : valuesCode(code, [rows.tableOid, rows.rowId]);
-  const changes = step.kind === 'update' ? `,${assignmentsCode(code, step.assignments)}` : '';
-  return guardedCode(code, step.guards, code.wait(`${writer}.${step.kind}(${place}${changes})`));
+function insertCall(code: Code, values: readonly Expression[], writer: Js<Inserter>): Js {
+  return code.wait(method(writer, 'insert', array(valuesCode(code, values))));
 }
 
-/** Sets the slots of a table's row from a LockedRow. */
-function reload(code: Code, rows: ChangeAction['rows'], locked: string): string {
-  if ('values' in rows) return '';
-  const tableOid = code.read(rows.tableOid.slot);
-  return loadRow(code, rows.columns, { row: `${locked}.row`, rowId: `${locked}.rowId`, tableOid });
-}
-
-function insertCode(code: Code, { values, onConflict }: InsertAction, { writer, result }: Names): string {
-  const row = array(valuesCode(code, values));
-  if (!onConflict) return `${result}=${code.wait(`${writer}.insert(${row})`)};`;
-  const { arbiters, update } = onConflict;
-  const insert = `${result}=${code.wait(`${writer}.upsert(${row},${code.constant(arbiters)},${update !== undefined})`)};`;
-  if (!update) return insert;
-  const tableOid = `${result}.tableOid`;
-  const rowId = `${result}.existing.rowId`;
-  const call = code.wait(`${writer}.update(${tableOid},${rowId},${assignmentsCode(code, update.assignments)})`);
-  const change = `${result}=${guardedCode(code, update.guards, call)};`;
-  const checked = when(conditionCode(code, update.conditions), change);
-  const loads =
-    loadRow(code, update.existing, { row: `${result}.existing.row`, tableOid, rowId }) +
-    loadRow(code, update.excluded, { row: `${result}.proposed`, tableOid, rowId });
-  return `${insert}if(${result}?.existing){${loads}${checked}}`;
-}
-
-function changeCode(code: Code, action: ChangeAction, { writer, result }: Names): string {
-  const { rows, recheck, cursor } = action;
-  const attempt = stepCode(code, action, rows, writer);
-  const stillMatches = conditionCode(code, recheck) ?? 'true';
-  const change = `while((${result}=${attempt}) instanceof ${code.constant(LockedRow)}){${reload(code, rows, result)}if(!(${stillMatches}))break;}`;
-  return cursor && 'columns' in rows
-    ? atCursorCode(code, rows, cursor, { writer, result }, `if(!(${stillMatches}))${result}=undefined;else ${change}`)
-    : change;
-}
-
-function atCursorCode(
-  code: Code,
-  rows: TableRows,
-  cursor: Expression,
-  { writer, result }: Names,
-  change: string,
-): string {
-  const place = code.variable();
-  const find = `${place}=${code.constant(cursors.get().cursorPosition)}(x.session,${valueCode(code, cursor)},${code.constant(rows.members)});`;
-  const load = `${code.target(rows.tableOid.slot)}=${place}.tableOid;${reload(code, rows, result)}`;
-  return `${find}if(${result}=${place}&&${writer}.currentVersion(${place}.tableOid,${place}.rowId)){${load}${change}}`;
-}
-
-/**
- * A joined row is work for its target row, for its source row alone, or for one and then the other: a target row that
- * another transaction has changed so that it no longer matches leaves both without a partner.
- */
-function mergeCode(code: Code, action: MergeAction, { writer, result }: Names, returned: string): string {
-  const { rows, recheck, targetMark, sourceMark, branches } = action;
-  const hasTarget = code.variable();
-  const isMatched = code.variable();
-  const needsInsert = code.variable();
-  const choose = (match: MergeBranch['match']): string => {
-    const alternatives = branches
-      .filter((branch) => branch.match === match)
-      .map(({ conditions, step }) => ({
-        condition: conditionCode(code, conditions) ?? 'true',
-        value: step ? stepCode(code, step, rows, writer) : 'undefined',
-      }));
-    return firstOf(code, alternatives, 'undefined');
-  };
-  const change = `${isMatched}?${choose('matched')}:${choose('notMatchedBySource')}`;
-  const insert = choose('notMatchedByTarget');
-  const stillMatches = conditionCode(code, recheck) ?? 'true';
-  return `${hasTarget}=${valueCode(code, targetMark)}!==null;${isMatched}=${valueCode(code, sourceMark)}!==null;
-for(${needsInsert}=!${hasTarget};${hasTarget}||${needsInsert};){if(${hasTarget}){${result}=${change};
-if(${hasTarget}=${result} instanceof ${code.constant(LockedRow)}){${reload(code, rows, result)}
-if(${isMatched}&&!(${stillMatches})){${isMatched}=false;${needsInsert}=true;}}
-else if(${result}==='deleted')${needsInsert}||=${isMatched};
-}else{${needsInsert}=false;${result}=${insert};}${returned}}\n`;
-}
-
-export function lockRowsCode(code: Code, { input, locks, recheck }: LockRows, body: string): string {
-  const locked = code.variable();
-  const changed = code.variable();
-  let opens = '';
-  let step = when(`!${changed}||${conditionCode(code, recheck) ?? 'true'}`, body);
-  for (const { rows, mode, policy } of locks.toReversed()) {
-    const writer = code.variable('w');
-    const rowId = code.read(rows.rowId.slot);
-    const lock = code.wait(
-      `${writer}.lock(${code.read(rows.tableOid.slot)},${rowId},${code.constant(mode)},${code.constant(policy)})`,
-    );
-    opens += `${writer}=new ${code.constant(TargetWriter)}(${code.constant(bindTarget(code.session, rows.table, 'lock'))},x);`;
-    step = `if((${locked}=${lock})!==undefined){if(${locked}.rowId!==${rowId}){${changed}=true;${reload(code, rows, locked)}}${step}}`;
+/** Updates or deletes the current row. A table's row is given by its place, and any other by its values. */
+function changeCall(code: Code, step: ChangeStep, rows: ChangeAction['rows'], writer: Js<TargetWriter>): Js {
+  let task: Js<Task<unknown>>;
+  if ('values' in rows) {
+    const oldRow = array(valuesCode(code, rows.values));
+    task =
+      step.kind === 'update'
+        ? method(
+            typedAs<ViewWriter | CatalogWriter>(writer),
+            'update',
+            oldRow,
+            ...assignmentsCode(code, step.assignments),
+          )
+        : method(typedAs<ViewWriter>(writer), 'delete', oldRow);
+  } else {
+    const tableOid = valueCode(code, rows.tableOid);
+    const rowId = valueCode(code, rows.rowId);
+    task =
+      step.kind === 'update'
+        ? method(writer, 'update', tableOid, rowId, ...assignmentsCode(code, step.assignments))
+        : method(writer, 'delete', tableOid, rowId);
   }
-  return opens + planCode(code, input, `${changed}=false;${step}`);
+  return guardedCode(code, step.guards, code.wait(task));
+}
+
+function insertCode(code: Code, { values, onConflict }: InsertAction, { writer, result }: WriteVariables): Js {
+  if (!onConflict) return js`${result} = ${insertCall(code, values, writer)};`;
+
+  const { arbiters, update } = onConflict;
+  const row = array(valuesCode(code, values));
+  const upsert = method(writer, 'upsert', row, code.constant(arbiters), booleanCode(update !== undefined));
+  const insert = js`${result} = ${code.wait(upsert)};`;
+  if (!update) return insert;
+
+  const conflict = typedAs<Conflict>(result);
+  const existing = field(conflict, 'existing');
+  const tableOid = field(conflict, 'tableOid');
+  const rowId = field(existing, 'rowId');
+  const updating = code.wait(method(writer, 'update', tableOid, rowId, ...assignmentsCode(code, update.assignments)));
+  const change = js`${result} = ${guardedCode(code, update.guards, updating)};`;
+  const checkedChange = when(conditionCode(code, update.conditions), change);
+
+  return js`
+    ${insert}
+    if (${result}?.${member<Conflict>('existing')}) {
+      ${loadRow(code, update.existing, { row: field(existing, 'row'), tableOid, rowId })}
+      ${loadRow(code, update.excluded, { row: field(conflict, 'proposed'), tableOid, rowId })}
+      ${checkedChange}
+    }`;
+}
+
+/** UPDATE and DELETE. */
+function changeCode(code: Code, action: ChangeAction, variables: WriteVariables): Js {
+  const { rows, recheck, cursor } = action;
+  const { writer, result } = variables;
+  const attempt = changeCall(code, action, rows, writer);
+  const stillMatches = conditionCode(code, recheck) ?? TRUE;
+  const change = js`
+    while ((${result} = ${attempt}) instanceof ${code.constant(LockedRow)}) {
+      ${reloadRow(code, rows, typedAs(result))}
+      if (!(${stillMatches})) break;
+    }`;
+  if (!cursor || !('columns' in rows)) return change;
+
+  const checkedChange = js`
+    if (${stillMatches}) {
+      ${change}
+    } else {
+      ${result} = undefined;
+    }`;
+  return atCursorCode(code, rows, cursor, variables, checkedChange);
+}
+
+/** For WHERE CURRENT OF: loads the current version of the cursor's row, if it has one, and runs `change`. */
+function atCursorCode(code: Code, rows: TableRows, cursor: Expression, variables: WriteVariables, change: Js): Js {
+  const { writer, result } = variables;
+  const place: Js<CursorPlace> = code.variable('place');
+  const tableOid = field(place, 'tableOid');
+  const session = field(EXECUTION, 'session');
+  const name = valueCode(code, cursor);
+
+  return js`
+    ${place} = ${code.call(cursors.get().cursorPosition, session, name, code.constant(rows.members))};
+    ${result} = ${place} && ${method(writer, 'currentVersion', tableOid, field(place, 'rowId'))};
+    if (${result}) {
+      ${code.target(rows.tableOid.slot)} = ${tableOid};
+      ${reloadRow(code, rows, typedAs(result))}
+      ${change}
+    }`;
+}
+
+/** An expression that runs the first WHEN clause of one kind whose condition holds. */
+function branchesCode(code: Code, action: MergeAction, match: MergeBranch['match'], writer: Js<TargetWriter>): Js {
+  const stepCode = (step: MergeBranch['step']): Js => {
+    if (!step) return UNDEFINED;
+    return step.kind === 'insert' ? insertCall(code, step.values, writer) : changeCall(code, step, action.rows, writer);
+  };
+
+  const alternatives = action.branches
+    .filter((branch) => branch.match === match)
+    .map(({ conditions, step }) => ({ condition: conditionCode(code, conditions) ?? TRUE, value: stepCode(step) }));
+  return firstOf(code, alternatives, UNDEFINED);
+}
+
+/** MergeProgress decides which kind of WHEN clause is tried next for a joined row. */
+function mergeCode(
+  code: Code,
+  action: MergeAction,
+  { writer, result }: WriteVariables,
+  progress: Js<MergeProgress>,
+  returning: Js,
+): Js {
+  const whenMatched = branchesCode(code, action, 'matched', writer);
+  const whenNoSource = branchesCode(code, action, 'notMatchedBySource', writer);
+  const whenNoTarget = branchesCode(code, action, 'notMatchedByTarget', writer);
+  const stillMatches = conditionCode(code, action.recheck) ?? TRUE;
+  const hasTarget = js`${valueCode(code, action.targetMark)} !== null`;
+  const hasSource = js`${valueCode(code, action.sourceMark)} !== null`;
+  const isMatched = field(progress, 'isMatched');
+
+  return js`
+    ${method(progress, 'start', hasTarget, hasSource)};
+    while (${field(progress, 'hasWork')}) {
+      if (${field(progress, 'hasTarget')}) {
+        ${result} = ${isMatched} ? ${whenMatched} : ${whenNoSource};
+        if (${method(progress, 'mustRetry', result)}) {
+          ${reloadRow(code, action.rows, typedAs(result))}
+          if (${isMatched} && !(${stillMatches})) ${method(progress, 'loseMatch')};
+        }
+      } else {
+        ${method(progress, 'finishSource')};
+        ${result} = ${whenNoTarget};
+      }
+      ${returning}
+    }`;
+}
+
+/** FOR UPDATE and its like. If a lock was taken on a newer version, the row must pass the conditions again. */
+export function lockRowsCode(code: Code, { input, locks, recheck }: LockRows, body: Js): Js {
+  const locked: Js<LockedRow> = code.variable('locked');
+  const hasChanged = code.variable('hasChanged');
+  const opens: Js[] = [];
+  let step = when(js`!${hasChanged} || ${conditionCode(code, recheck) ?? TRUE}`, body);
+
+  // Each lock wraps the code of those that are taken after it.
+  for (const { rows, mode, policy } of locks.toReversed()) {
+    const writer: Js<TargetWriter> = code.variable('writer');
+    const target = code.constant(bindTarget(code.session, rows.table, 'lock'));
+    opens.push(js`${writer} = ${code.create(TargetWriter, target, EXECUTION)};`);
+
+    const tableOid = code.read(rows.tableOid.slot);
+    const rowId = code.read(rows.rowId.slot);
+    step = js`
+      ${locked} = ${code.wait(method(writer, 'lock', tableOid, rowId, code.constant(mode), code.constant(policy)))};
+      if (${locked} !== undefined) {
+        if (${field(locked, 'rowId')} !== ${rowId}) {
+          ${hasChanged} = true;
+          ${reloadRow(code, rows, locked)}
+        }
+        ${step}
+      }`;
+  }
+
+  return js`
+    ${lines(opens)}
+    ${planCode(code, input, lines([js`${hasChanged} = false;`, step]))}`;
 }
