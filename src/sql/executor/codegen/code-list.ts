@@ -55,7 +55,7 @@ export class Member {
     if (!this.ownSlots.has(variable)) this.ownSlots.set(variable, this.name(js`slot`));
   }
 
-  /** A slot is read before the code that sets it is generated, so the member's own slots are renamed only at the end. */
+  /** A slot is read before the code that sets it is generated, so a member's slots are renamed only at the end. */
   shapeOf(source: Js): Js {
     return this.ownSlots ? renamed(source, SLOT_VARIABLES, this.ownSlots) : source;
   }

@@ -38,7 +38,7 @@ export function isInvariant({ catalog }: Code, node: Expression): boolean {
   return findNode(node, varies) === undefined;
 }
 
-/** PostgreSQL plans with the values of parameters, so one that does not fit its column fails even if no row is written. */
+/** PostgreSQL plans with the values of parameters, so one that does not fit fails even if no row is written. */
 function isCastOfParameter(code: Code, node: Expression): boolean {
   if (node.kind !== 'call' || node.form !== 'implicitCast') return false;
 

@@ -19,7 +19,7 @@ declare const valueType: unique symbol;
 /** Source code. For an expression, `T` is the type of its value, as far as the generator needs to know it. */
 export type Js<T = unknown> = string & { readonly [valueType]: T };
 
-/** What a template accepts. */
+/** A template accepts these and nothing else. */
 export type Part = Js | number;
 
 /** A string that is written out in tusklet's source. A value of the type `string` does not fit. */

@@ -1,4 +1,4 @@
-/** Functions in FROM, and set-returning functions in the select list. Their iterables give waits among their results. */
+/** Functions in FROM, and set-returning functions in the select list. Their results can include waits. */
 import { present } from '../../../runtime/sql-error.ts';
 import { Wait } from '../../../runtime/task.ts';
 import type { RecordValue } from '../../../types/value.ts';

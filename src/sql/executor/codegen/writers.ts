@@ -58,11 +58,11 @@ export function writerCode(code: Code, plan: WritePlan, writer: Js): WriterCode 
     ${writer} = ${create};`;
   if (!triggers) return { open, close: NOTHING };
 
-  const relation = code.constant(table);
   const operations = OPERATIONS.filter((operation) => steps.some(({ kind }) => kind.toUpperCase() === operation));
+  const subject = [code.constant(table), code.constant(operations), code.constant(assigned)] as const;
   return {
     open: js`
-      ${triggers} = ${code.create(StatementTriggers, EXECUTION, relation, code.constant(operations), code.constant(assigned))};
+      ${triggers} = ${code.create(StatementTriggers, EXECUTION, ...subject)};
       ${open}
       ${code.wait(method(triggers, 'begin'))};`,
     close: js`${code.wait(method(triggers, 'end'))};`,
