@@ -62,6 +62,17 @@ export const PARAMETERS = js<Row>`parameters`;
 /** An array with the lasting variables of the members of long lists, which `code-list.ts` explains. */
 const MEMBER_STATE = js`memberState`;
 
+// The parts of the meter have fixed names, since nearly every function uses them.
+const METER = js<typeof meter>`meter`;
+const IS_PAUSE_DUE = js`isPauseDue`;
+const PAUSE = js`pause`;
+const FUEL = field(METER, 'fuel');
+const SPEND_ONE_ROW = spendCode(1);
+
+function spendCode(rowCount: number): Js {
+  return js`if ((${FUEL} -= ${rowCount}) < 0 && ${IS_PAUSE_DUE}()) yield* ${PAUSE}();`;
+}
+
 /** A frame with this many variables takes no more expressions, since each variable takes room on the stack. */
 const CROWDED_FROM = 2000;
 
@@ -127,7 +138,8 @@ export class Code {
 
   /** The meter's fuel, which code can read and assign. */
   get fuel(): Js<number> {
-    return field(this.namedConstant(meter, 'meter'), 'fuel');
+    this.constants.set(meter, METER);
+    return FUEL;
   }
 
   /**
@@ -240,8 +252,8 @@ export class Code {
   /** Pays for rows handled, and lets other sessions run now and then. */
   spend(rowCount = 1): Js {
     this.frame.waits = true;
-    const isDue = this.namedConstant(isPauseDue, 'isPauseDue');
-    return js`if ((${this.fuel} -= ${rowCount}) < 0 && ${isDue}()) yield* ${this.namedConstant(pause, 'pause')}();`;
+    this.constants.set(meter, METER).set(isPauseDue, IS_PAUSE_DUE).set(pause, PAUSE);
+    return rowCount === 1 ? SPEND_ONE_ROW : spendCode(rowCount);
   }
 
   /**
@@ -340,12 +352,6 @@ export class Code {
       ${statements}
     }`;
     return compileSource(this.session, definition, this.constants);
-  }
-
-  /** A constant that is the same for all members of a list, and has a name of its own. */
-  private namedConstant<T, Name extends string>(value: T, name: Literal<Name>): Js<T> {
-    if (!this.constants.has(value)) this.constants.set(value, identifier<Name>(name));
-    return this.constants.get(value) as Js<T>;
   }
 
   private addMember(list: CodeList, statements: () => Js): void {
