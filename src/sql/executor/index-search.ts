@@ -5,8 +5,6 @@ import type { OpenScan, PlainKey, Search } from '../indexes/method.ts';
 import type { Session } from '../session/session.ts';
 import { bindIndex } from './indexes.ts';
 
-export { searchValues } from '../indexes/combined-searches.ts';
-
 export function bindSearch(session: Session, search: Search): OpenScan {
   function plainKeyOf(index: Index): PlainKey | undefined {
     const bound = session.derived(bindIndex, index);

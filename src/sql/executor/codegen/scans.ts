@@ -1,12 +1,16 @@
 /** Scans of tables, of the relations that are computed when read, and of VALUES lists. */
+
 import type { Chunk } from '../../../storage/chunk.ts';
 import type { Heap } from '../../../storage/heap.ts';
 import type { Row } from '../../../types/value.ts';
+import { searchValues } from '../../indexes/combined-searches.ts';
+import type { Search } from '../../indexes/method.ts';
+import type { RowIdSource } from '../../indexes/row-id-sources.ts';
 import { isConstant } from '../../planner/constant-folding.ts';
 import { type ComputedScan, ROW_ID, type TableScan, type ValuesScan } from '../../planner/plan.ts';
 import type { Expression } from '../../tree/expression.ts';
 import { computedRows, computedSystemColumn } from '../computed-rows.ts';
-import { bindSearch, searchValues } from '../index-search.ts';
+import { bindSearch } from '../index-search.ts';
 import { systemColumnReader } from '../system-columns.ts';
 import { tableSampler } from '../table-sample.ts';
 import { noteFullScan, openHeap, readChunk } from '../table-scans.ts';
@@ -15,8 +19,6 @@ import { type Code, EXECUTION } from './code.ts';
 import { arrayCode, valueCode } from './expressions.ts';
 import { array, booleanCode, field, type Js, js, lines, method, NOTHING, UNDEFINED, when } from './fragments.ts';
 import { eachRow, intoSlots } from './row-loops.ts';
-
-type RowIdSource = ReturnType<ReturnType<typeof bindSearch>>;
 
 /** The variables that every scan of a table has. */
 interface ScanVariables {
@@ -54,13 +56,7 @@ function visitCode(code: Code, scan: TableScan, { heap, row }: ScanVariables, ro
   return lines([...loads, checked]);
 }
 
-function indexScanCode(
-  code: Code,
-  scan: TableScan,
-  search: NonNullable<TableScan['search']>,
-  variables: ScanVariables,
-  body: Js,
-): Js {
+function indexScanCode(code: Code, scan: TableScan, search: Search, variables: ScanVariables, body: Js): Js {
   const { heap, snapshot, row } = variables;
   const source: Js<RowIdSource> = code.variable('source');
   const rowIds = code.variable('rowIds');
