@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 const MAY_IMPORT = {
   cli: ['dump', 'testing', 'server', 'sql', 'runtime'],
   testing: ['server', 'runtime'],
-  dump: ['server', 'sql'],
+  dump: ['server', 'sql', 'runtime'],
   server: ['sql', 'types', 'runtime'],
   sql: ['jsonb', 'storage', 'text-search', 'regex', 'types', 'runtime'],
   jsonb: ['regex', 'types', 'runtime'],
