@@ -29,6 +29,25 @@ function nextTurn(resume: () => void): () => void {
   return () => clearImmediate(handle);
 }
 
+/**
+ * A wait for work that cannot be called off, such as a promise. `start` is given the function to call when the work has
+ * ended, with an error if it has failed. That call does nothing if the task has stopped waiting by then.
+ */
+export function waitUntilDone(start: (done: (failure?: Error) => void) => void): Wait {
+  const wait: Wait = new Wait((resume) => {
+    let isWanted = true;
+    start((failure) => {
+      if (!isWanted) return;
+      if (failure) wait.failure = failure;
+      resume();
+    });
+    return () => {
+      isWanted = false;
+    };
+  });
+  return wait;
+}
+
 export function* waitFor(wait: Wait): Task<void> {
   yield wait;
   if (wait.failure) throw wait.failure;

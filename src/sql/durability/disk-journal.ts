@@ -1,7 +1,7 @@
 /** Writes each commit to the log, and a checkpoint whenever the log has outgrown the last one. */
 
 import { present, SqlError } from '../../runtime/sql-error.ts';
-import { type Task, Wait, waitFor } from '../../runtime/task.ts';
+import { type Task, waitFor, waitUntilDone } from '../../runtime/task.ts';
 import { ByteWriter } from '../../storage/disk/bytes.ts';
 import type { Generations } from '../../storage/disk/generations.ts';
 import type { Log } from '../../storage/disk/log.ts';
@@ -35,13 +35,7 @@ function diskError(error: unknown, action: string): unknown {
  */
 function* untilBoth(syncing: Task<void> | undefined, checkpoint: Promise<void>): Task<void> {
   if (syncing) yield* syncing;
-  yield new Wait((resume) => {
-    let isWanted = true;
-    checkpoint.then(() => isWanted && resume());
-    return () => {
-      isWanted = false;
-    };
-  });
+  yield waitUntilDone((done) => checkpoint.then(() => done()));
 }
 
 export class DiskJournal implements Journal {
@@ -88,17 +82,9 @@ export class DiskJournal implements Journal {
   }
 
   *checkpoint(): Task<void> {
-    const wait = new Wait((resume) => {
-      let isWanted = true;
-      const finish = (error?: unknown): void => {
-        if (!isWanted) return;
-        if (error) wait.failure = diskError(error, 'could not write a checkpoint') as Error;
-        resume();
-      };
-      this.writeCheckpoint().then(() => finish(), finish);
-      return () => {
-        isWanted = false;
-      };
+    const wait = waitUntilDone((done) => {
+      const fail = (error: unknown): void => done(diskError(error, 'could not write a checkpoint') as Error);
+      this.writeCheckpoint().then(() => done(), fail);
     });
     yield* waitFor(wait);
   }
@@ -181,13 +167,7 @@ export class DiskJournal implements Journal {
   private *untilSynced(log: Log, offset: number): Task<void> {
     while (!log.isSynced(offset)) {
       if (log.failure) throw this.brokenLog(log.failure);
-      yield new Wait((resume) => {
-        let isWanted = true;
-        log.whenSynced(offset, () => isWanted && resume());
-        return () => {
-          isWanted = false;
-        };
-      });
+      yield waitUntilDone((done) => log.whenSynced(offset, done));
     }
   }
 

@@ -61,6 +61,7 @@ export class OfflineSession extends Session {
     }
   }
 
+  /** Runs work in a transaction, and rolls back whatever the work has not committed. */
   inRolledBackTransaction(work: (transaction: Transaction) => void): void {
     this.block.ensureStarted();
     try {
@@ -71,13 +72,10 @@ export class OfflineSession extends Session {
   }
 
   inTransaction(work: (transaction: Transaction) => void): void {
-    this.block.ensureStarted();
-    try {
-      work(present(this.transaction));
+    this.inRolledBackTransaction((transaction) => {
+      work(transaction);
       runWithoutWaiting(this.block.commitImplicit());
-    } finally {
-      this.block.abandon();
-    }
+    });
   }
 }
 

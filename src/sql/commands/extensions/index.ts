@@ -2,7 +2,7 @@
 
 import type { AlterExtensionContentsStmt, AlterExtensionStmt, CreateExtensionStmt } from '@pgsql/types';
 import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
-import { type Task, Wait, waitFor } from '../../../runtime/task.ts';
+import { type Task, waitFor, waitUntilDone } from '../../../runtime/task.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { describeObject } from '../../catalog/descriptions.ts';
 import type { Extension } from '../../catalog/extensions.ts';
@@ -42,18 +42,7 @@ function requireAvailable(name: string): AvailableExtension {
 }
 
 function* awaitCode(name: string): Task<void> {
-  const wait: Wait = new Wait((resume) => {
-    let isWanted = true;
-    loadExtension(name)
-      .catch((error: Error) => {
-        wait.failure = error;
-      })
-      .then(() => isWanted && resume());
-    return () => {
-      isWanted = false;
-    };
-  });
-  yield* waitFor(wait);
+  yield* waitFor(waitUntilDone((done) => loadExtension(name).then(() => done(), done)));
 }
 
 function asSuperuser<T>(session: Session, work: () => T): T {
