@@ -80,6 +80,7 @@ export function analyzeAggregateCall(scope: Scope, resolved: ResolvedCall): Aggr
   const { node, routine, call } = resolved;
   const values = [...call.arguments];
   const directCount = node.agg_within_group ? (node.args?.length ?? 0) : undefined;
+
   if (directCount !== undefined && routine.aggregation?.form === 'hypothetical') {
     for (let i = 0; i < directCount; i++) {
       const inputs = [present(values[i]), present(values[directCount + i])];
@@ -90,11 +91,13 @@ export function analyzeAggregateCall(scope: Scope, resolved: ResolvedCall): Aggr
       [values[directCount + i], values[i]] = [present(ordered), present(direct)];
     }
   }
+
   const orderBy = unwrapAll(node.agg_order, 'SortBy').map((key, i): SortKey => {
     const position =
       directCount === undefined ? positionOf(values, analyzeExpression(scope, key.node)) : directCount + i;
     return sortKey(scope, values, position, key);
   });
+
   const argumentCount = call.arguments.length;
   if (node.agg_distinct) {
     if (values.length > argumentCount) {
@@ -109,6 +112,7 @@ export function analyzeAggregateCall(scope: Scope, resolved: ResolvedCall): Aggr
       throw new SqlError('undefined_function', message, { detail, location: startOf(unsortable) });
     }
   }
+
   const filter = analyzeFilter(scope, node);
   const { type, typmod, collation, explicitCollation, location, inputCollation, variadic } = call;
   return {
@@ -152,21 +156,25 @@ function aggregatingLevel(
       });
     }
   }
+
   const levels = scope.levels();
   const aggregated = references(scope, values.slice(directCount));
   const direct = references(scope, values.slice(0, directCount));
   const level = levels.find(({ id }) => aggregated.has(id)) ?? scope;
+
   const inner = levels.slice(0, levels.indexOf(level)).flatMap(({ id }) => direct.get(id) ?? []);
   if (inner[0]) {
     const message = 'outer-level aggregate cannot contain a lower-level variable in its direct arguments';
     throw new SqlError('grouping_error', message, { location: inner[0].location });
   }
   if (level !== scope) refuseInnerCommonTables(values, levels.slice(0, levels.indexOf(level)), location);
+
   const nested = [aggregated, direct]
     .flatMap((found) => found.get(level.id) ?? [])
     .find((node) => node.kind !== 'column');
   if (nested)
     throw new SqlError('grouping_error', 'aggregate function calls cannot be nested', { location: nested.location });
+
   checkAggregateAllowed(level.clause, what, location);
   level.hasAggregates = true;
   return level;
@@ -227,6 +235,7 @@ export function analyzeWindowCall(scope: Scope, resolved: ResolvedCall): Express
   if (node.agg_order) throw postgresRefuses('aggregate ORDER BY is not implemented for window functions', { location });
   if (node.agg_filter && !routine.aggregation)
     throw postgresRefuses('FILTER is not implemented for non-aggregate window functions', { location });
+
   const filter = analyzeFilter(scope, node);
   for (const value of call.arguments) {
     const set = findSetReturningCall(value);
@@ -239,6 +248,7 @@ export function analyzeWindowCall(scope: Scope, resolved: ResolvedCall): Express
       throw new SqlError('windowing_error', 'window function calls cannot be nested', { location: nested.location });
   }
   checkWindowCallAllowed(scope.clause, location);
+
   const { type, typmod, collation, explicitCollation, inputCollation, variadic } = call;
   return {
     kind: 'window',

@@ -43,6 +43,7 @@ export function analyzeWith(scope: Scope, clause: WithClause | undefined): () =>
     const { ctename, location } = repeated;
     throw new SqlError('duplicate_alias', `WITH query name "${ctename}" specified more than once`, { location });
   }
+
   scope.laterCteNames = names;
   const analyzed = (clause.recursive ? inDependencyOrder(written) : written).map((definition) => {
     const { ctename: name = '', ctematerialized } = definition;
@@ -55,6 +56,7 @@ export function analyzeWith(scope: Scope, clause: WithClause | undefined): () =>
       returnsRows: true,
       referenceCount: 0,
     };
+
     const recursive = clause.recursive === true && refersToItself(definition);
     const {
       query,
@@ -63,6 +65,7 @@ export function analyzeWith(scope: Scope, clause: WithClause | undefined): () =>
     }: AnalyzedQuery = recursive
       ? analyzeRecursive(scope, cte, definition)
       : { query: analyzePlain(scope, cte, definition) };
+
     const { search_clause: search, cycle_clause: cycle } = definition;
     const spelling: WrittenCommonTable = {
       afterRecursive: clause.recursive === true,
@@ -71,6 +74,7 @@ export function analyzeWith(scope: Scope, clause: WithClause | undefined): () =>
       search: search && { breadthFirst: search.search_breadth_first === true, by: strings(search.search_col_list) },
       cycle: cycle && { by: strings(cycle.cycle_col_list), marks },
     };
+
     scope.analysis.cteQueries.set(cte.id, query);
     const materialized =
       ctematerialized === 'CTEMaterializeAlways' ? true : ctematerialized === 'CTEMaterializeNever' ? false : undefined;
@@ -146,8 +150,10 @@ function checkRecursiveResult(
   columns.forEach((column, i) => {
     const overall = present(union.columns[i]);
     const subject = `recursive query "${name}" column ${i + 1} has`;
+
     if (overall.type !== column.type || overall.typmod !== column.typmod) {
-      const [first, second] = [column, overall].map(({ type, typmod }) => formatType(catalog, type, typmod));
+      const first = formatType(catalog, column.type, column.typmod);
+      const second = formatType(catalog, overall.type, overall.typmod);
       throw new SqlError(
         'datatype_mismatch',
         `${subject} type ${first} in non-recursive term but type ${second} overall`,
@@ -156,8 +162,10 @@ function checkRecursiveResult(
         },
       );
     }
+
     if (overall.collation !== column.collation && overall.collation > 0) {
-      const [first, second] = [column, overall].map(({ collation }) => catalog.get('collation', collation).name);
+      const first = catalog.get('collation', column.collation).name;
+      const second = catalog.get('collation', overall.collation).name;
       throw new SqlError(
         'collation_mismatch',
         `${subject} collation "${first}" in non-recursive term but collation "${second}" overall`,
@@ -166,6 +174,7 @@ function checkRecursiveResult(
         },
       );
     }
+
     if (!union.all && !isHashable(dataType(catalog, column.type))) {
       throw new SqlError('feature_not_supported', 'could not implement recursive UNION', {
         detail: 'All column datatypes must be hashable.',
