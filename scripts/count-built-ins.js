@@ -25,14 +25,15 @@ await build({
 const { createCluster, Catalog, builtinFor, WINDOW_FUNCTIONS } = await import(pathToFileURL(BUNDLE));
 rmSync(BUNDLE);
 
-const [database] = createCluster().contents.values();
-const catalog = new Catalog({ database });
+const { engine, contents } = createCluster();
+const [database] = contents.values();
+const catalog = new Catalog({ engine, database });
 const isInternal = (type) => /^internal$|_handler$|trigger$/.test(catalog.type(type).name);
 const routines = catalog
   .all('routine')
   .filter(({ argumentTypes, resultType }) => ![...argumentTypes, resultType].some(isInternal));
 // The executor itself computes window functions and the hypothetical-set aggregates of the same names.
-const isBuilt = (routine) => routine.name in WINDOW_FUNCTIONS || builtinFor(catalog, routine) !== undefined;
+const isBuilt = (routine) => routine.name in WINDOW_FUNCTIONS || builtinFor({ engine, catalog }, routine) !== undefined;
 const monitors = ({ name }) => /^(pg_|binary_upgrade_|lo_|lo(read|write)$)/.test(name);
 const groups = {
   Operators: catalog.all('operator').map(({ routine }) => catalog.get('routine', routine)),

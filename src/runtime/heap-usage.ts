@@ -4,7 +4,6 @@ import { runInNewContext } from 'node:vm';
 import { lazy } from './lazy.ts';
 
 let exemptBytes = 0;
-const cacheReleasers: (() => void)[] = [];
 
 const collector = lazy((): (() => void) => {
   setFlagsFromString('--expose-gc');
@@ -43,13 +42,4 @@ export function collectGarbage(): void {
   // V8 keeps the text of the last successful match of any regular expression, however long that text is.
   /^/.test('');
   collector()();
-}
-
-/** Registers the way to empty a cache that may hold large values. */
-export function releaseWhenMemoryIsShort(release: () => void): void {
-  cacheReleasers.push(release);
-}
-
-export function releaseCaches(): void {
-  for (const release of cacheReleasers) release();
 }

@@ -14,7 +14,6 @@ import { NamedStatement } from '../sql/statements/named-statement.ts';
 import { Portal } from '../sql/statements/portal.ts';
 import { statementsOf } from '../sql/statements/session-statements.ts';
 import { isLongText } from '../sql/statements/stages.ts';
-import { statementCache } from '../sql/statements/statement-cache.ts';
 import type { OutputColumn } from '../sql/tree/query.ts';
 import type { DataType } from '../types/data-type.ts';
 import { TypeOid } from '../types/type-oids.ts';
@@ -53,7 +52,7 @@ export class ExtendedQueries {
 
     session.beginStatement(text);
     if (name === '') statementsOf(session).prepared.delete(name);
-    const statements = statementCache.prepare(session, text, types);
+    const statements = session.engine.statements.prepare(session, text, types);
     if (isLongText(text)) yield* pause();
     if (statements.length > 1)
       throw new SqlError('syntax_error', 'cannot insert multiple commands into a prepared statement');
@@ -91,7 +90,7 @@ export class ExtendedQueries {
     if (portalName !== '' && statementsOf(session).portals.has(portalName))
       throw new SqlError('duplicate_cursor', `cursor "${portalName}" already exists`);
 
-    const types = count === 0 ? [] : session.derived(dataTypesOf, named.parameterTypes);
+    const types = count === 0 ? [] : session.derived.parameterTypes.get(named.parameterTypes, dataTypesOf);
     const parameters = types.map((type, i) => this.readParameter(type, isBinary(formats, i), i, portalName));
     const binaryColumns = readFormats(reader);
     reader.finish();

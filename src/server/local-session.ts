@@ -4,7 +4,6 @@ import { DISCARD_ROWS } from '../sql/executor/row-sink.ts';
 import type { Client, CopyInput, CopyOutput } from '../sql/session/client.ts';
 import { Scheduler } from '../sql/session/scheduler.ts';
 import type { Session } from '../sql/session/session.ts';
-import { statementCache } from '../sql/statements/statement-cache.ts';
 import { type Encoding, UTF8 } from '../types/encoding.ts';
 import { admit, FROM_CLIENT } from './simple-query.ts';
 
@@ -79,8 +78,8 @@ export function* executeText(session: Session, text: string): Task<void> {
   session.beginStatement(text);
   block.ensureStarted();
 
-  const general = statementCache.generalize(session, text);
-  for (const statement of general ? [general.statement] : statementCache.prepare(session, text)) {
+  const general = session.engine.statements.generalize(session, text);
+  for (const statement of general ? [general.statement] : session.engine.statements.prepare(session, text)) {
     admit(session, statement);
     yield* statement.run(session, general?.parameters ?? [], DISCARD_ROWS, FROM_CLIENT);
   }

@@ -9,7 +9,6 @@ import { transactionAborted } from '../sql/session/transaction-block.ts';
 import type { PreparedStatement, RunOptions } from '../sql/statements/prepared-statement.ts';
 import { statementsOf } from '../sql/statements/session-statements.ts';
 import { isLongText } from '../sql/statements/stages.ts';
-import { statementCache } from '../sql/statements/statement-cache.ts';
 import type { Row } from '../types/value.ts';
 import type { Channel } from './channel.ts';
 import { ALL_TEXT, describeRows, RowSender } from './results.ts';
@@ -33,8 +32,8 @@ export function* runSimpleQuery(channel: Channel, session: Session, text: string
   session.beginStatement(text);
   block.ensureStarted();
 
-  const general = block.state === 'failed' ? undefined : statementCache.generalize(session, text);
-  const statements = general ? [general.statement] : statementCache.prepare(session, text);
+  const general = block.state === 'failed' ? undefined : session.engine.statements.generalize(session, text);
+  const statements = general ? [general.statement] : session.engine.statements.prepare(session, text);
   if (isLongText(text)) yield* pause();
   block.multipleStatements = statements.length > 1;
 

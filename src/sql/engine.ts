@@ -1,25 +1,20 @@
 /** Puts the folders together: it gives each what its `ports.ts` asks for from later ones. */
 
-import { baseTypes } from './catalog/ports.ts';
 import { commandColumns, commandTag, runCommand } from './commands/dispatch.ts';
 import { checkDomain } from './executor/domains.ts';
-import { cursors, routineCalls, systemCatalogs } from './executor/ports.ts';
 import { compileScalar } from './executor/row-functions.ts';
-import { otherFamilies, userRoutines } from './functions/ports.ts';
-import { codecOfBaseType } from './functions/registry.ts';
+import { BuiltinRegistry } from './functions/registry.ts';
 import { largeObjectFamily } from './large-objects/functions.ts';
-import { sqlFunctions, systemRelations } from './planner/ports.ts';
 import { callPlpgsqlFunction, callPlpgsqlTrigger } from './plpgsql/calls.ts';
 import { bindRoutine } from './routines/binding.ts';
 import { inlineCall } from './routines/inlining.ts';
-import { plpgsql } from './routines/ports.ts';
 import { callTriggerFunction } from './routines/trigger-functions.ts';
 import { bindUserAggregate } from './routines/user-aggregates.ts';
 import { Cluster, type FirstLogin } from './session/cluster.ts';
-import type { MemoryGuard } from './session/memory-guard.ts';
-import { catalogTypes } from './session/ports.ts';
+import { Engine, type Ports } from './session/engine.ts';
+import { MemoryGuard } from './session/memory-guard.ts';
 import { cursorPosition } from './statements/cursors.ts';
-import { commands } from './statements/ports.ts';
+import { StatementCache } from './statements/statement-cache.ts';
 import { describeOwnExpression } from './system/deparse/index.ts';
 import { systemFamily } from './system/functions/index.ts';
 import { sequenceAndPartitionFamily } from './system/functions/sequences-and-partitions.ts';
@@ -27,21 +22,23 @@ import { formatObjectName, parseObjectName } from './system/object-identifiers.t
 import { systemRelationProfile, systemRows } from './system/relations.ts';
 import { assignCatalogColumn, checkCatalogWrite } from './system/writable-columns.ts';
 
-function connectPorts(): void {
-  baseTypes.connect({ codecOfBaseType });
-  catalogTypes.connect({ checkDomain, parseObjectName, formatObjectName });
-  otherFamilies.connect([sequenceAndPartitionFamily, systemFamily, largeObjectFamily]);
-  userRoutines.connect({ bindRoutine, compileScalar });
-  systemRelations.connect({ systemRelationProfile, checkCatalogWrite });
-  sqlFunctions.connect({ inlineCall });
-  systemCatalogs.connect({ systemRows, assignCatalogColumn, describeOwnExpression });
-  routineCalls.connect({ bindUserAggregate, callTriggerFunction });
-  cursors.connect({ cursorPosition });
-  commands.connect({ commandTag, commandColumns, runCommand });
-  plpgsql.connect({ callPlpgsqlFunction, callPlpgsqlTrigger });
-}
+const PORTS: Ports = {
+  catalogTypes: { checkDomain, parseObjectName, formatObjectName },
+  userRoutines: { bindRoutine, compileScalar },
+  systemCatalogs: { systemRelationProfile, checkCatalogWrite, systemRows, assignCatalogColumn, describeOwnExpression },
+  routineCalls: { inlineCall, bindUserAggregate, callTriggerFunction },
+  cursors: { cursorPosition },
+  commands: { commandTag, commandColumns, runCommand },
+  plpgsql: { callPlpgsqlFunction, callPlpgsqlTrigger },
+};
 
-export function createCluster(login?: FirstLogin, memory?: MemoryGuard): Cluster {
-  connectPorts();
-  return new Cluster(login, memory);
+/** Makes an empty cluster on an engine of its own. */
+export function createCluster(login?: FirstLogin, memory = new MemoryGuard()): Cluster {
+  const builtins = new BuiltinRegistry([sequenceAndPartitionFamily, systemFamily, largeObjectFamily]);
+  const statements = new StatementCache();
+
+  // A plan holds the constants that were computed for it, such as the result of `repeat`.
+  memory.releaseWhenShort(() => statements.clear());
+
+  return new Cluster(new Engine(PORTS, builtins, statements), memory, login);
 }

@@ -2,6 +2,7 @@
  * A *space* is the data of one database, and a *store* is one heap, index or sequence in it, found by a numeric id. The
  * space also prunes: it queues the changes of each commit until every open snapshot sees them.
  */
+
 import { removeAt } from '../runtime/lists.ts';
 import { present } from '../runtime/sql-error.ts';
 import { BTree } from './btree.ts';
@@ -11,7 +12,8 @@ import { LockTable } from './locks.ts';
 import type { Owner, OwnerToken } from './ownership.ts';
 import { SequenceState } from './sequence-state.ts';
 import { ConflictGraph } from './serializable.ts';
-import { type ChangedRows, latestCommitNumber, type Transaction } from './transaction.ts';
+import type { ChangedRows, Transaction } from './transaction.ts';
+import type { TransactionCounters } from './transaction-counters.ts';
 import type { Usage } from './usage.ts';
 
 export type Store = Heap | BTree | InvertedIndex | SequenceState;
@@ -29,6 +31,8 @@ export class Space implements Owner {
   /** Committed changes in commit order. The first `prunedCount` of them have been pruned already. */
   private unpruned: ChangedRows[] = [];
   private prunedCount = 0;
+
+  constructor(readonly counters: TransactionCounters) {}
 
   heap(id: number): Heap {
     return this.storeOf(id, Heap);
@@ -101,7 +105,7 @@ export class Space implements Owner {
 
   /** A copy that shares all rows and index nodes. If an open transaction has written here, the copy can only be read. */
   copy(): Space {
-    const copy = new Space();
+    const copy = new Space(this.counters);
     this.token = Symbol();
     for (const [id, store] of this.stores) copy.stores.set(id, store.copyFor(copy));
     return copy;
@@ -124,7 +128,7 @@ export class Space implements Owner {
 
   /** Every snapshot, now and later, sees the commits up to this number. */
   horizon(): number {
-    let horizon = latestCommitNumber();
+    let horizon = this.counters.latestCommitNumber;
     for (const transaction of this.transactions) {
       if (transaction.horizon >= 0 && transaction.horizon < horizon) horizon = transaction.horizon;
     }

@@ -57,40 +57,6 @@ const MAX_RANGE_GAP = 16;
 
 const START: Savepoint = { stamps: 0, changes: 0, effects: 0, grants: 0 };
 
-/** Commit numbers and transaction ids are shared by all databases of the process, because copies share row versions. */
-let lastCommitNumber = 0;
-let lastTransactionId = 1000;
-
-export const latestCommitNumber = (): number => lastCommitNumber;
-export const latestTransactionId = (): number => lastTransactionId;
-
-/** Marks the transaction ids up to `latest` as used. It is called after reading a data directory. */
-export function reserveTransactionIds(latest: number): void {
-  lastTransactionId = Math.max(lastTransactionId, latest);
-}
-
-/**
- * Returns a snapshot of all commits so far. It does not hold back pruning, so use it only on a copy that nobody
- * changes.
- */
-export function committedSnapshot(): Snapshot {
-  return new Snapshot(lastCommitNumber, undefined, 0);
-}
-
-/** A set of transaction ids as bits. Words of 30 bits stay small integers in V8. */
-const abortedIds: number[] = [];
-const IDS_PER_WORD = 30;
-
-export function wasAborted(id: number): boolean {
-  const bits = abortedIds[Math.floor(id / IDS_PER_WORD)] ?? 0;
-  return (bits & (1 << (id % IDS_PER_WORD))) !== 0;
-}
-
-function noteAborted(id: number): void {
-  const word = Math.floor(id / IDS_PER_WORD);
-  abortedIds[word] = (abortedIds[word] ?? 0) | (1 << (id % IDS_PER_WORD));
-}
-
 export class Transaction {
   isolation: IsolationLevel = 'read committed';
   /** The commit number of the oldest snapshot that may still be read, or -1. */
@@ -124,7 +90,7 @@ export class Transaction {
 
   /** As in PostgreSQL, a transaction gets its id when it first writes or is asked for one. */
   get id(): number {
-    this.assignedId ??= ++lastTransactionId;
+    this.assignedId ??= this.space.counters.newId();
     return this.assignedId;
   }
 
@@ -138,18 +104,19 @@ export class Transaction {
 
   /** Starts a command. The snapshot holds back pruning until it is closed or the transaction ends. */
   openSnapshot(): Snapshot {
-    const commitNumber = this.keepsSnapshot && this.horizon >= 0 ? this.horizon : lastCommitNumber;
+    const commitNumber =
+      this.keepsSnapshot && this.horizon >= 0 ? this.horizon : this.space.counters.latestCommitNumber;
     return this.snapshotAt(commitNumber, this.isolation === 'serializable' ? SerializableSnapshot : Snapshot);
   }
 
   /** Like `openSnapshot`, but it sees every commit so far at any isolation level, as checks of constraints must. */
   openLatestSnapshot(): Snapshot {
-    return this.snapshotAt(lastCommitNumber, Snapshot);
+    return this.snapshotAt(this.space.counters.latestCommitNumber, Snapshot);
   }
 
   /** Returns a snapshot of the state that everyone will see once the transaction has committed. */
   finalSnapshot(): Snapshot {
-    return new Snapshot(lastCommitNumber, this, this.command + 1);
+    return new Snapshot(this.space.counters.latestCommitNumber, this, this.command + 1);
   }
 
   private snapshotAt(commitNumber: number, kind: typeof Snapshot): Snapshot {
@@ -235,7 +202,7 @@ export class Transaction {
   }
 
   rollback(): void {
-    if (this.assignedId !== undefined) noteAborted(this.assignedId);
+    if (this.assignedId !== undefined) this.space.counters.noteAborted(this.assignedId);
     this.attempt(rollBackConflicts, this);
     this.undoSince(START);
     this.attempt(leaveSpace, this);
@@ -248,9 +215,9 @@ export class Transaction {
 
     // This is the point of commit.
     if (this.stamps.length > 0) {
-      lastCommitNumber++;
+      const commitNumber = this.space.counters.newCommitNumber();
       for (const stamp of this.stamps) {
-        stamp.committedAt = lastCommitNumber;
+        stamp.committedAt = commitNumber;
         stamp.transaction = undefined;
       }
       this.attempt(schedulePruning, this);

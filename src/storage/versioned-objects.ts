@@ -24,7 +24,7 @@ export class ObjectBusy extends Error {
   }
 }
 
-/** Versions are unique in the process, so two sets with the same version have the same content. */
+/** A version only stands for an identity. No two are equal, so two sets with the same version have the same content. */
 let lastVersion = 0;
 
 class Layer<T> {

@@ -42,12 +42,25 @@ const SQL_LAYERS = [
   'engine.ts',
 ];
 
+/** These files list the state that later folders keep in the engine, a session or a catalog. They may import any type. */
+const LISTINGS = [
+  'sql/catalog/derived-values.ts',
+  'sql/session/derived-values.ts',
+  'sql/session/engine.ts',
+  'sql/session/state.ts',
+];
+
+function sourceOf(path) {
+  const source = readFileSync(`src/${path}`, 'utf8');
+  return LISTINGS.includes(path) ? source.replace(/^import type [^;]*;/gm, '') : source;
+}
+
 /** Pairs of paths from `src`, each as a list of its parts. */
 const imports = readdirSync('src', { recursive: true })
   .filter((file) => file.endsWith('.ts'))
   .flatMap((file) => {
     const path = file.replaceAll('\\', '/');
-    const targets = [...readFileSync(`src/${path}`, 'utf8').matchAll(/(?:from |import\()'(\.[^']+)'/g)];
+    const targets = [...sourceOf(path).matchAll(/(?:from |import\()'(\.[^']+)'/g)];
     return targets.map(([, target]) => [path.split('/'), posix.join(posix.dirname(path), target).split('/')]);
   });
 

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { Space } from '../../src/storage/space.ts';
 import { Transaction } from '../../src/storage/transaction.ts';
+import { TransactionCounters } from '../../src/storage/transaction-counters.ts';
 
 const FAULT = new Error('a step failed');
 
@@ -10,7 +11,7 @@ function fail() {
 
 /** A transaction that holds a lock, and has a failing effect between two that note their calls. */
 function withFailingEffect() {
-  const space = new Space();
+  const space = new Space(new TransactionCounters());
   const locker = { processId: 1 };
   const faults = [];
   const calls = [];
@@ -40,7 +41,9 @@ test('a commit that cannot be recorded changes nothing', () => {
 
 test('a rollback to a savepoint does not begin with too little stack to finish', () => {
   const faults = [];
-  const transaction = new Transaction(new Space(), { processId: 1 }, (error) => faults.push(error));
+  const transaction = new Transaction(new Space(new TransactionCounters()), { processId: 1 }, (error) =>
+    faults.push(error),
+  );
   const savepoint = transaction.savepoint();
   const descend = (levels) => (levels === 0 ? 0 : 1 + descend(levels - 1));
   let depthReached = 0;

@@ -6,6 +6,7 @@ import { Heap } from '../../src/storage/heap.ts';
 import { InvertedIndex } from '../../src/storage/inverted-index.ts';
 import { Space } from '../../src/storage/space.ts';
 import { Transaction } from '../../src/storage/transaction.ts';
+import { TransactionCounters } from '../../src/storage/transaction-counters.ts';
 
 const compare = (a, b) => a - b;
 const NOTHING_PRUNED = { row: () => [] };
@@ -86,7 +87,7 @@ test('an inverted index finds exactly the rows whose keys satisfy a query', () =
     fc.array(fc.array(key, { maxLength: 4 }), { maxLength: 300, size: 'max' }),
     query,
     (rows, wanted) => {
-      const index = new InvertedIndex(new Space());
+      const index = new InvertedIndex(new Space(new TransactionCounters()));
       for (const [rowId, keys] of rows.entries()) index.insert(keys, rowId);
       expect([...index.search(wanted)]).toEqual([...rows.keys()].filter((rowId) => holds(rows[rowId], wanted)));
     },
@@ -95,7 +96,7 @@ test('an inverted index finds exactly the rows whose keys satisfy a query', () =
 });
 
 test('a heap stays small under updates, and keeps what an open snapshot needs', () => {
-  const space = new Space();
+  const space = new Space(new TransactionCounters());
   const heap = new Heap(space);
   inTransaction(space, (stamp) => heap.insert(['cold'], stamp));
   let rowId = inTransaction(space, (stamp) => heap.insert([0], stamp));

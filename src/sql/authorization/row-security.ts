@@ -1,26 +1,27 @@
 /** Which policies apply to a role, and the conditions that they come to. */
+
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Relation } from '../catalog/objects.ts';
 import { type Policy, type PolicyCommand, policiesOf } from '../catalog/policies.ts';
 import { PUBLIC } from '../catalog/privileges.ts';
+import type { Actor } from '../session/actor.ts';
 import { actsAs, hasAttribute, rolesOf } from '../session/roles.ts';
-import type { Session } from '../session/session.ts';
 import { logical } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
 
-export function isUnderRowSecurity(session: Session, relation: Relation, role = session.currentUser): boolean {
+export function isUnderRowSecurity(actor: Actor, relation: Relation, role = actor.currentUser): boolean {
   if (relation.kind !== 'table' || !relation.rowSecurity) return false;
-  if (hasAttribute(session, 'bypassesRowSecurity', role)) return false;
-  return relation.forcesRowSecurity === true || !actsAs(session, role, relation.owner);
+  if (hasAttribute(actor, 'bypassesRowSecurity', role)) return false;
+  return relation.forcesRowSecurity === true || !actsAs(actor, role, relation.owner);
 }
 
 /** With `row_security` off, a statement fails rather than be filtered. */
-export function enforcesRowSecurity(session: Session, relation: Relation, role = session.currentUser): boolean {
-  if (!isUnderRowSecurity(session, relation, role)) return false;
-  if (session.settings.isOn('row_security')) return true;
+export function enforcesRowSecurity(actor: Actor, relation: Relation, role = actor.currentUser): boolean {
+  if (!isUnderRowSecurity(actor, relation, role)) return false;
+  if (actor.settings.isOn('row_security')) return true;
   const message = `query would be affected by row-level security policy for table "${relation.name}"`;
   const hint = "To disable the policy for the table's owner, use ALTER TABLE NO FORCE ROW LEVEL SECURITY.";
-  throw new SqlError('insufficient_privilege', message, actsAs(session, role, relation.owner) ? { hint } : {});
+  throw new SqlError('insufficient_privilege', message, actsAs(actor, role, relation.owner) ? { hint } : {});
 }
 
 export interface PolicyCondition {
@@ -32,14 +33,14 @@ export interface PolicyCondition {
 
 /** All must hold. The permissive policies come first, and without one no row passes. */
 export function policyConditions(
-  session: Session,
+  actor: Actor,
   table: number,
   role: number,
   command: PolicyCommand,
   clause: 'using' | 'check',
 ): PolicyCondition[] {
-  const roles = rolesOf(session, role, 'inherit').add(PUBLIC);
-  const policies = policiesOf(session.catalog, table).filter(
+  const roles = rolesOf(actor, role, 'inherit').add(PUBLIC);
+  const policies = policiesOf(actor.catalog, table).filter(
     (policy) =>
       (policy.command === command || policy.command === 'all') && policy.roles.some((each) => roles.has(each)),
   );

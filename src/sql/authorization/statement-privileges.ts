@@ -1,8 +1,9 @@
 /** The privileges that a statement needs on the relations that it names and the functions that it calls. */
+
 import { optionValue, type Relation, type View } from '../catalog/objects.ts';
+import type { Actor } from '../session/actor.ts';
 import { checkColumnPrivilege, checkPrivilege } from '../session/privilege-checks.ts';
 import { isSuperuser } from '../session/roles.ts';
-import type { Session } from '../session/session.ts';
 import { type Expression, OWN_TABLE } from '../tree/expression.ts';
 import { isQuery, type RelationSource, type Statement, type Write } from '../tree/query.ts';
 import { type Visitor, visitExpression, visitStatement } from '../tree/traversal.ts';
@@ -12,28 +13,28 @@ export function viewOption({ options }: View, name: 'security_invoker' | 'securi
 }
 
 /** Whose privileges and policies count for the relations beneath a view. */
-export function roleBeneath(session: Session, view: View): number {
-  return viewOption(view, 'security_invoker') ? session.currentUser : view.owner;
+export function roleBeneath(actor: Actor, view: View): number {
+  return viewOption(view, 'security_invoker') ? actor.currentUser : view.owner;
 }
 
 /** By privilege, the columns that it is needed on. */
 export type Needs = Map<string, readonly number[]>;
 
-function checkNeeds(session: Session, relation: Relation, needs: Needs, role: number): void {
+function checkNeeds(actor: Actor, relation: Relation, needs: Needs, role: number): void {
   for (const [letter, positions] of needs) {
-    if (letter === 'd') checkPrivilege(session, relation, letter, role);
-    else checkColumnPrivilege(session, relation, letter, positions, role);
+    if (letter === 'd') checkPrivilege(actor, relation, letter, role);
+    else checkColumnPrivilege(actor, relation, letter, positions, role);
   }
 }
 
 /** Functions are called with the privileges of the current user, even beneath a view. */
-export function checkCalls(session: Session, expressions: readonly (Expression | undefined)[]): void {
-  if (isSuperuser(session)) return;
-  for (const expression of expressions) visitExpression(expression, { expression: (node) => checkCall(session, node) });
+export function checkCalls(actor: Actor, expressions: readonly (Expression | undefined)[]): void {
+  if (isSuperuser(actor)) return;
+  for (const expression of expressions) visitExpression(expression, { expression: (node) => checkCall(actor, node) });
 }
 
-function checkCall(session: Session, node: Expression): void {
-  if ('routine' in node) checkPrivilege(session, session.catalog.get('routine', node.routine), 'X');
+function checkCall(actor: Actor, node: Expression): void {
+  if ('routine' in node) checkPrivilege(actor, actor.catalog.get('routine', node.routine), 'X');
 }
 
 /** What a tree does with each of its sources. */
@@ -62,7 +63,7 @@ class Uses implements Visitor {
   }
 }
 
-function arbiterColumns({ catalog }: Session, write: Write): number[] {
+function arbiterColumns({ catalog }: Actor, write: Write): number[] {
   if (catalog.relation(write.target.relation).kind === 'view') return [];
   const uses = new Uses();
   for (const oid of (write.kind === 'insert' && write.onConflict?.arbiters) || []) {
@@ -76,7 +77,7 @@ function arbiterColumns({ catalog }: Session, write: Write): number[] {
 const MERGE_PRIVILEGES = { insert: 'a', update: 'w', delete: 'd', nothing: 'r' };
 
 /** A write needs SELECT only if it reads a column of its target. */
-export function needsOfWrite(session: Session, write: Write): Needs {
+export function needsOfWrite(actor: Actor, write: Write): Needs {
   const uses = new Uses();
   visitStatement(write, uses);
   const update = write.kind === 'insert' ? write.onConflict?.update : write.kind === 'update' ? write : undefined;
@@ -84,7 +85,7 @@ export function needsOfWrite(session: Session, write: Write): Needs {
   const read = [
     ...uses.columnsRead(write.target.source),
     ...uses.columnsRead(excluded),
-    ...arbiterColumns(session, write),
+    ...arbiterColumns(actor, write),
   ];
   const needs: Needs = new Map(read.length > 0 ? [['r', read]] : []);
   if (write.kind === 'insert') needs.set('a', write.positions);
@@ -110,7 +111,7 @@ export interface WrittenSource {
 
 /** Checks the calls, and returns the check of the relations. Leaves out what lies beneath views. */
 export function checkTree(
-  session: Session,
+  actor: Actor,
   role: number,
   tree: Statement | Expression,
   written?: WrittenSource,
@@ -118,14 +119,14 @@ export function checkTree(
   const uses = new Uses();
   if ('arguments' in tree) visitExpression(tree, uses);
   else visitStatement(tree, uses);
-  for (const call of uses.calls) checkCall(session, call);
+  for (const call of uses.calls) checkCall(actor, call);
   return () => {
     for (const { source, relation } of uses.relations) {
       const write = uses.writes.get(source);
       const given = source === written?.source ? written.needs : undefined;
-      const needs: Needs = write ? needsOfWrite(session, write) : new Map(given);
+      const needs: Needs = write ? needsOfWrite(actor, write) : new Map(given);
       if (!write && (!given || given.has('r'))) needs.set('r', uses.columnsRead(source));
-      checkNeeds(session, session.catalog.relation(relation), needs, role);
+      checkNeeds(actor, actor.catalog.relation(relation), needs, role);
     }
   };
 }

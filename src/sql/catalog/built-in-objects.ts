@@ -6,7 +6,6 @@
  */
 import { lazy } from '../../runtime/lazy.ts';
 import { present } from '../../runtime/sql-error.ts';
-import { builtInCollations } from './collations.ts';
 import type { FactTable } from './fact-table.ts';
 import {
   type CastFact,
@@ -246,7 +245,6 @@ export const builtIn = {
   routines: tableOf(facts.functions, makeRoutine, ownNames),
   operators: tableOf(facts.operators, makeOperator, ownNames),
   relations: tableOf(facts.relations, makeRelation, ownNames),
-  collations: builtInCollations,
   casts: tableOf(facts.casts, makeCast, castNames),
   operatorClasses: tableOf(facts.operatorClasses, makeOperatorClass, ownNames),
 };

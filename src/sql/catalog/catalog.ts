@@ -1,9 +1,10 @@
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Transaction } from '../../storage/transaction.ts';
 import type { VersionedObjects } from '../../storage/versioned-objects.ts';
-import type { Collation } from '../../types/data-type.ts';
+import type { Codec, Collation } from '../../types/data-type.ts';
 import { type BuiltInTable, builtIn, castName } from './built-in-objects.ts';
 import { type Address, type Dependency, dependenciesOf } from './dependencies.ts';
+import { CatalogValues } from './derived-values.ts';
 import type { AccessMethod } from './extensions.ts';
 import { NameResolver, type NameScope } from './name-resolver.ts';
 import { Key } from './object-keys.ts';
@@ -22,6 +23,7 @@ import {
   type Table,
   type TypeDefinition,
 } from './objects.ts';
+import type { OidCounter } from './oid-counter.ts';
 import { afterChangeOfOwner } from './privileges.ts';
 import type { Cast, Operator, Routine } from './routines.ts';
 import { builtInTextSearch, type TextSearchKind, type TextSearchObject } from './text-search.ts';
@@ -33,27 +35,21 @@ const BUILT_IN_BY_KIND: { readonly [K in Kind]?: BuiltInTable<ObjectOfKind<K>> }
   routine: builtIn.routines,
   operator: builtIn.operators,
   systemRelation: builtIn.relations,
-  collation: builtIn.collations,
   operatorClass: builtIn.operatorClasses,
   cast: builtIn.casts,
   ...builtInTextSearch,
 };
 
-/** OIDs are unique in the process, so a copy of a database never hands out one that its template has. */
-let lastOid = FIRST_USER_OID - 1;
-
-export function newOid(): number {
-  return ++lastOid;
-}
-
-export const latestOid = (): number => lastOid;
-
-/** Keeps the OIDs that an earlier run has used from being handed out again. */
-export function reserveOids(latest: number): void {
-  lastOid = Math.max(lastOid, latest);
+/** The parts of the engine that a catalog uses. */
+export interface CatalogEngine {
+  readonly oids: OidCounter;
+  readonly collations: BuiltInTable<CollationDefinition>;
+  /** Returns undefined for a type that is not built. */
+  codecOfBaseType(type: TypeDefinition): Codec | undefined;
 }
 
 export interface CatalogReader extends NameScope {
+  readonly engine: CatalogEngine;
   roleName(oid: number): string;
   readonly transaction: Transaction | undefined;
   readonly database: { readonly objects: VersionedObjects<CatalogObject>; readonly collation: Collation };
@@ -62,28 +58,24 @@ export interface CatalogReader extends NameScope {
 /** The objects of a database, built-in and user-defined, as one session sees them at this moment. */
 export class Catalog {
   readonly names: NameResolver;
-  private derivedVersion = 0;
-  private derivedValues = new Map<unknown, Map<unknown, unknown>>();
+  readonly engine: CatalogEngine;
+  readonly derived = new CatalogValues(this);
 
   constructor(private readonly reader: CatalogReader) {
+    this.engine = reader.engine;
     this.names = new NameResolver(this, reader);
+  }
+
+  get catalogVersion(): number {
+    return this.version;
   }
 
   get version(): number {
     return this.reader.database.objects.version(this.reader.transaction);
   }
 
-  /** Remembers `compute(catalog, key)` until the catalog changes. `compute` must be a top-level function. */
-  derived<K, V>(compute: (catalog: Catalog, key: K) => V, key: K): V {
-    const { version } = this;
-    if (version !== this.derivedVersion) {
-      this.derivedVersion = version;
-      this.derivedValues = new Map();
-    }
-    const values = this.derivedValues.get(compute) ?? new Map();
-    if (values.size === 0) this.derivedValues.set(compute, values);
-    if (!values.has(key)) values.set(key, compute(this, key));
-    return values.get(key) as V;
+  newOid(): number {
+    return this.engine.oids.next();
   }
 
   /** A user-defined object or a schema. */
@@ -92,7 +84,7 @@ export class Catalog {
   }
 
   find<K extends Kind>(kind: K, oid: number): ObjectOfKind<K> | undefined {
-    const object = (oid < FIRST_USER_OID ? BUILT_IN_BY_KIND[kind]?.get(oid) : undefined) ?? this.object(oid);
+    const object = (oid < FIRST_USER_OID ? this.builtInTable(kind)?.get(oid) : undefined) ?? this.object(oid);
     return object?.kind === kind ? (object as ObjectOfKind<K>) : undefined;
   }
 
@@ -109,7 +101,7 @@ export class Catalog {
   }
 
   all<K extends Kind>(kind: K): ObjectOfKind<K>[] {
-    return [...(BUILT_IN_BY_KIND[kind]?.all() ?? []), ...this.withKey<ObjectOfKind<K>>(Key.ofKind(kind))];
+    return [...(this.builtInTable(kind)?.all() ?? []), ...this.withKey<ObjectOfKind<K>>(Key.ofKind(kind))];
   }
 
   /** The objects that are not built in, in no order. */
@@ -165,7 +157,7 @@ export class Catalog {
 
   collationNamed(schema: number, name: string): CollationDefinition | undefined {
     const key = Key.collation(schema, name);
-    return inSchema(builtIn.collations, schema, name) ?? this.withKey<CollationDefinition>(key)[0];
+    return inSchema(this.engine.collations, schema, name) ?? this.withKey<CollationDefinition>(key)[0];
   }
 
   textSearchObjectNamed<K extends TextSearchKind>(kind: K, schema: number, name: string): ObjectOfKind<K> | undefined {
@@ -232,6 +224,10 @@ export class Catalog {
     return [...new Set(oids.flatMap((each) => this.withKey(Key.dependentsOf(each))))]
       .flatMap(dependenciesOf)
       .filter(({ on }) => oids.includes(on.oid) && (position === undefined || on.position === position));
+  }
+
+  private builtInTable<K extends Kind>(kind: K): BuiltInTable<ObjectOfKind<K>> | undefined {
+    return (kind === 'collation' ? this.engine.collations : BUILT_IN_BY_KIND[kind]) as BuiltInTable<ObjectOfKind<K>>;
   }
 
   private write(oid: number, object: CatalogObject | undefined): void {

@@ -15,6 +15,7 @@ function collation(
 }
 
 const FIRST_IMPORTED_OID = 12013;
+const LAST_IMPORTED_OID = 12999;
 
 const standard = lazy(() => [
   collation(DEFAULT_COLLATION, 'default', 'libc', 'C.UTF-8'),
@@ -29,32 +30,39 @@ const standard = lazy(() => [
   collation(12002, 'und-x-icu', 'icu', 'und'),
 ]);
 
-const imported: CollationDefinition[] = [];
-const known = (): CollationDefinition[] => [...standard(), ...imported];
-
-export const importedCollations = (): readonly CollationDefinition[] => imported;
-
-/** Gives stored collations their OIDs back. It must run before any other collation is imported. */
-export function restoreCollations(collations: readonly CollationDefinition[]): void {
-  imported.push(...collations.slice(imported.length));
-}
-
 /** PostgreSQL imports the system's locales when it is set up. Here one becomes a collation when it is first named. */
-function importLocale(name: string): CollationDefinition[] {
-  const icu = /^([a-z]{2,3}(?:-[A-Z][a-z]{3})?(?:-[A-Z]{2}|-\d{3})?)-x-icu$/.exec(name)?.[1];
-  const libc = /^([a-z]{2,3}_[A-Z]{2})(?:\.utf8|\.UTF-8)?$/.exec(name)?.[1];
-  const tag = icu ?? libc?.replace('_', '-');
-  const oid = FIRST_IMPORTED_OID + imported.length;
-  if (tag === undefined || oid >= 13000 || Intl.Collator.supportedLocalesOf(tag).length === 0) return [];
-  imported.push(collation(oid, name, icu ? 'icu' : 'libc', icu ?? `${libc}.UTF-8`));
-  return imported.slice(-1);
-}
+export class BuiltInCollations implements BuiltInTable<CollationDefinition> {
+  readonly imported: CollationDefinition[] = [];
 
-export const builtInCollations: BuiltInTable<CollationDefinition> = {
-  get: (oid) => (oid < FIRST_IMPORTED_OID ? standard() : imported).find((candidate) => candidate.oid === oid),
-  named(name) {
-    const found = known().filter((candidate) => candidate.name === name);
-    return found.length > 0 ? found : importLocale(name);
-  },
-  all: known,
-};
+  get(oid: number): CollationDefinition | undefined {
+    return (oid < FIRST_IMPORTED_OID ? standard() : this.imported).find((candidate) => candidate.oid === oid);
+  }
+
+  named(name: string): CollationDefinition[] {
+    const found = this.all().filter((candidate) => candidate.name === name);
+    return found.length > 0 ? found : this.importLocale(name);
+  }
+
+  all(): CollationDefinition[] {
+    return [...standard(), ...this.imported];
+  }
+
+  /** Gives stored collations their OIDs back. It must run before any other collation is imported. */
+  restore(collations: readonly CollationDefinition[]): void {
+    this.imported.push(...collations.slice(this.imported.length));
+  }
+
+  private importLocale(name: string): CollationDefinition[] {
+    const icu = /^([a-z]{2,3}(?:-[A-Z][a-z]{3})?(?:-[A-Z]{2}|-\d{3})?)-x-icu$/.exec(name)?.[1];
+    const libc = /^([a-z]{2,3}_[A-Z]{2})(?:\.utf8|\.UTF-8)?$/.exec(name)?.[1];
+    const tag = icu ?? libc?.replace('_', '-');
+    if (tag === undefined || Intl.Collator.supportedLocalesOf(tag).length === 0) return [];
+
+    const oid = FIRST_IMPORTED_OID + this.imported.length;
+    if (oid > LAST_IMPORTED_OID) return [];
+
+    const imported = collation(oid, name, icu ? 'icu' : 'libc', icu ?? `${libc}.UTF-8`);
+    this.imported.push(imported);
+    return [imported];
+  }
+}

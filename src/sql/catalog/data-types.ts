@@ -13,13 +13,12 @@ import type { Typed } from '../tree/expression.ts';
 import type { Catalog } from './catalog.ts';
 import { formatType } from './object-names.ts';
 import type { TypeDefinition } from './objects.ts';
-import { baseTypes } from './ports.ts';
 
 type NamedColumn = Typed & { readonly name: string; readonly dropped?: boolean | undefined };
 type Parts = Omit<DataType, 'oid' | 'name' | 'displayName' | 'category' | 'delimiter'>;
 
 export function dataType(catalog: Catalog, oid: number): DataType {
-  return catalog.derived(resolveDataType, oid);
+  return catalog.derived.dataTypes.get(oid, resolveDataType);
 }
 
 export function fieldsOf(catalog: Catalog, columns: readonly NamedColumn[]): Field[] {
@@ -83,7 +82,7 @@ function partsOf(catalog: Catalog, type: TypeDefinition, displayName: string): P
   if (type.element !== 0) {
     const element = dataType(catalog, type.element);
     const isVector = isVectorType(type.oid);
-    return { element, codec: (isVector ? baseTypes.get().codecOfBaseType(type) : undefined) ?? arrayCodec(element) };
+    return { element, codec: (isVector ? catalog.engine.codecOfBaseType(type) : undefined) ?? arrayCodec(element) };
   }
   if (type.relation !== undefined) {
     const fields = fieldsOf(catalog, catalog.relation(type.relation).columns);
@@ -100,7 +99,7 @@ function partsOf(catalog: Catalog, type: TypeDefinition, displayName: string): P
     return { range, codec: multirangeCodec(range) };
   }
   if (type.oid === TypeOid.record) return { codec: recordCodec(undefined) };
-  return { codec: baseTypes.get().codecOfBaseType(type) ?? refusingCodec(type, displayName) };
+  return { codec: catalog.engine.codecOfBaseType(type) ?? refusingCodec(type, displayName) };
 }
 
 function domainCodec(oid: number, base: Codec, baseTypmod: number): Codec {

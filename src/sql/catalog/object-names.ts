@@ -3,7 +3,6 @@
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from './catalog.ts';
 import type { Relation, SchemaMember, TypeDefinition } from './objects.ts';
-import { baseTypes } from './ports.ts';
 import { quoteIdentifier } from './quoting.ts';
 
 /** The types that SQL spells with keywords. The modifier goes between the two parts. */
@@ -47,7 +46,7 @@ export function formatType(catalog: Catalog, oid: number, typmod?: number): stri
   const type = catalog.type(oid);
   if (isPlainArray(catalog, type)) return `${formatType(catalog, type.element, typmod)}[]`;
   const modified = typmod !== undefined && typmod >= 0;
-  const modifier = modified ? (baseTypes.get().codecOfBaseType(type)?.formatTypmod?.(typmod) ?? `(${typmod})`) : '';
+  const modifier = modified ? (catalog.engine.codecOfBaseType(type)?.formatTypmod?.(typmod) ?? `(${typmod})`) : '';
   // Bare, these two would mean a length of 1.
   const isAmbiguous = typmod === -1 && (oid === TypeOid.bpchar || oid === TypeOid.bit);
   const sqlName = isAmbiguous ? undefined : SQL_NAMES.get(oid);

@@ -3,8 +3,8 @@
 import type { ObjectKeys } from '../../storage/versioned-objects.ts';
 import type { Collation } from '../../types/data-type.ts';
 import type { Int8 } from '../../types/value.ts';
-import { newOid } from './catalog.ts';
 import { BOOTSTRAP_SUPERUSER, DEFAULT_COLLATION, type Named, type Owned } from './objects.ts';
+import type { OidCounter } from './oid-counter.ts';
 import { type AccessList, accessItem, PUBLIC } from './privileges.ts';
 
 /** One grant of a role. A member can hold the same role from several grantors. */
@@ -138,7 +138,7 @@ export function initialRoles(superuser: string, verifier: string | undefined): R
 }
 
 /** `first` is the name of one more, unless it is among the three that every server has. */
-export function initialDatabases(first: string): DatabaseDefinition[] {
+export function initialDatabases(first: string, oids: OidCounter): DatabaseDefinition[] {
   const collation: Collation = {
     oid: DEFAULT_COLLATION,
     name: 'default',
@@ -154,5 +154,5 @@ export function initialDatabases(first: string): DatabaseDefinition[] {
     { ...common, oid: 5, name: 'postgres', isTemplate: false, allowsConnections: true },
   ];
   if (databases.some(({ name }) => name === first)) return databases;
-  return [...databases, { ...common, oid: newOid(), name: first, isTemplate: false, allowsConnections: true }];
+  return [...databases, { ...common, oid: oids.next(), name: first, isTemplate: false, allowsConnections: true }];
 }

@@ -6,7 +6,6 @@ import { ByteWriter } from '../../storage/disk/bytes.ts';
 import type { Generations } from '../../storage/disk/generations.ts';
 import type { Log } from '../../storage/disk/log.ts';
 import type { Transaction } from '../../storage/transaction.ts';
-import { importedCollations } from '../catalog/collations.ts';
 import type { Cluster, Database, Journal } from '../session/cluster.ts';
 import type { Session } from '../session/session.ts';
 import { changesStoredData, writeCommit, writeMovedSequences } from './commit-records.ts';
@@ -94,7 +93,7 @@ export class DiskJournal implements Journal {
     while (this.running) await this.running;
     if (this.isClosing) return;
     const work = this.files.checkpoint((sink) =>
-      writeCluster(new EntryWriter(new ByteWriter(sink)), this.cluster, this.sessionOn),
+      writeCluster(new EntryWriter(this.cluster.engine, new ByteWriter(sink)), this.cluster, this.sessionOn),
     );
     const end = (): void => {
       this.running = undefined;
@@ -124,7 +123,7 @@ export class DiskJournal implements Journal {
   }
 
   private append(write: (entries: EntryWriter) => void): void {
-    const collationCount = importedCollations().length;
+    const collationCount = this.cluster.engine.collations.imported.length;
     this.appendRecord((entries) => {
       entries.counters();
       if (collationCount > this.loggedCollations) entries.collations();
@@ -140,7 +139,7 @@ export class DiskJournal implements Journal {
     try {
       files.log.append((sink) => {
         out.restart(sink);
-        write(new EntryWriter(out));
+        write(new EntryWriter(this.cluster.engine, out));
       });
     } catch (error) {
       throw diskError(error, `could not write to file "${files.logPath}"`);

@@ -3,14 +3,12 @@
 import { present } from '../../runtime/sql-error.ts';
 import type { ByteWriter } from '../../storage/disk/bytes.ts';
 import type { Space } from '../../storage/space.ts';
-import { latestTransactionId } from '../../storage/transaction.ts';
 import type { Field } from '../../types/data-type.ts';
 import type { Row, Value } from '../../types/value.ts';
-import { latestOid } from '../catalog/catalog.ts';
-import { importedCollations } from '../catalog/collations.ts';
+import type { Engine } from '../session/engine.ts';
 import type { Session } from '../session/session.ts';
 import { type EncodedObject, encodePlain } from './definitions/codec.ts';
-import { importedCollations as collationsShape } from './definitions/shared-objects.ts';
+import { importedCollations } from './definitions/shared-objects.ts';
 import { type Changes, Entry, type SharedObject, type SharedSet, type StoredRows } from './entries.ts';
 import { writeNumber } from './values/tags.ts';
 import { ValueWriter, WrittenValues } from './values/value-writer.ts';
@@ -20,15 +18,18 @@ export class EntryWriter {
   private values: ValueWriter | undefined = undefined;
   private fields: readonly Field[] = [];
 
-  constructor(readonly out: ByteWriter) {}
+  constructor(
+    readonly engine: Engine,
+    readonly out: ByteWriter,
+  ) {}
 
   counters(): void {
-    this.entry(Entry.counters, latestOid(), latestTransactionId());
+    this.entry(Entry.counters, this.engine.oids.latest, this.engine.transactions.latestId);
   }
 
   collations(): void {
     this.entry(Entry.collations);
-    this.out.text(encodePlain(importedCollations(), collationsShape));
+    this.out.text(encodePlain(this.engine.collations.imported, importedCollations));
   }
 
   shared(set: SharedSet, changes: Changes<SharedObject>): void {

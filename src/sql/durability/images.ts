@@ -6,8 +6,7 @@
 import { present } from '../../runtime/sql-error.ts';
 import type { Heap } from '../../storage/heap.ts';
 import type { Space } from '../../storage/space.ts';
-import { committedSnapshot } from '../../storage/transaction.ts';
-import { importedCollations } from '../catalog/collations.ts';
+import type { Snapshot } from '../../storage/stamp.ts';
 import type { CatalogObject } from '../catalog/objects.ts';
 import type { Cluster, Database } from '../session/cluster.ts';
 import type { Session } from '../session/session.ts';
@@ -64,7 +63,7 @@ function isInRuns(runs: readonly CopiedRun[], rowId: number): boolean {
 }
 
 class ImageWriter {
-  private readonly snapshot = committedSnapshot();
+  private readonly snapshot: Snapshot;
   /** These three say which database the reader can take something from. Catalogs are known by their versions. */
   private readonly catalogSources = new Map<number, number>();
   private readonly objectSources = new Map<CatalogObject, number>();
@@ -72,7 +71,9 @@ class ImageWriter {
   private readonly layoutsByVersion = new Map<number, Layout>();
   private readonly layoutsOfSources = new Map<number, Layout>();
 
-  constructor(private readonly entries: EntryWriter) {}
+  constructor(private readonly entries: EntryWriter) {
+    this.snapshot = entries.engine.transactions.committedSnapshot();
+  }
 
   /** For a database that the reader has when the record starts. It must not change until the record ends. */
   addSource(session: Session): void {
@@ -205,7 +206,7 @@ class ImageWriter {
 
 function writeCounters(entries: EntryWriter): void {
   entries.counters();
-  if (importedCollations().length > 0) entries.collations();
+  if (entries.engine.collations.imported.length > 0) entries.collations();
 }
 
 /** Writes a whole record that gives a database new content. The sources are databases as the log has them. */

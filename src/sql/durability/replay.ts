@@ -9,10 +9,8 @@ import { present } from '../../runtime/sql-error.ts';
 import { ByteReader } from '../../storage/disk/bytes.ts';
 import { Heap } from '../../storage/heap.ts';
 import { SequenceState } from '../../storage/sequence-state.ts';
-import { reserveTransactionIds } from '../../storage/transaction.ts';
+import { Space } from '../../storage/space.ts';
 import { VersionedObjects } from '../../storage/versioned-objects.ts';
-import { reserveOids } from '../catalog/catalog.ts';
-import { restoreCollations } from '../catalog/collations.ts';
 import { keysOf } from '../catalog/object-keys.ts';
 import { type Cluster, Database } from '../session/cluster.ts';
 import { type DecodedObject, decodeObject, decodePlain } from './definitions/codec.ts';
@@ -107,11 +105,11 @@ export class Replay {
   private applyEntry(kind: number, input: ByteReader): void {
     switch (kind) {
       case Entry.counters:
-        reserveOids(input.count());
-        reserveTransactionIds(input.count());
+        this.cluster.engine.oids.reserve(input.count());
+        this.cluster.engine.transactions.reserveIds(input.count());
         break;
       case Entry.collations:
-        restoreCollations(this.decode(input.text(), importedCollations));
+        this.cluster.engine.collations.restore(this.decode(input.text(), importedCollations));
         break;
       case Entry.shared:
         this.applyShared(input.text(), input.text());
@@ -189,14 +187,14 @@ export class Replay {
   }
 
   private addDatabase(oid: number, template: number): void {
-    const { contents, databases } = this.cluster;
+    const { contents, databases, engine } = this.cluster;
     const former = contents.get(oid);
     if (former) this.record.formerContents.set(oid, former);
 
     const definition = present(databases.get(oid, undefined), 'database');
     const database =
       template === 0
-        ? new Database(oid, definition.collation, new VersionedObjects(keysOf))
+        ? new Database(oid, definition.collation, new Space(engine.transactions), new VersionedObjects(keysOf))
         : this.database(template).copyAs(definition);
     contents.set(oid, database);
   }

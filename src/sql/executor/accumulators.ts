@@ -10,7 +10,6 @@ import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import { sortInSteps } from '../sorting/sorter.ts';
 import type { Aggregate, CallBase, SortKey } from '../tree/expression.ts';
-import { routineCalls } from './ports.ts';
 
 /** Each method returns a task if it has to wait. */
 export interface RowAccumulator {
@@ -30,9 +29,13 @@ export function bindAccumulator(
   const count = call.arguments.length;
   const routine = session.catalog.get('routine', call.routine);
   if (routine.aggregation?.parts) {
-    const start = routineCalls
-      .get()
-      .bindUserAggregate(session, routine, siteOf(session.catalog, call), call.arguments, moving);
+    const start = session.engine.ports.routineCalls.bindUserAggregate(
+      session,
+      routine,
+      siteOf(session.catalog, call),
+      call.arguments,
+      moving,
+    );
     return (execution) => {
       const state = start(execution);
       return {

@@ -5,7 +5,7 @@ import type { Task } from '../../runtime/task.ts';
 import { MINIMUM_ROWS } from '../planner/estimates.ts';
 import { type ChildLists, listsBefore } from '../planner/families.ts';
 import { planStatement } from '../planner/plan-statement.ts';
-import { Planning, type RelationLock } from '../planner/planning.ts';
+import type { RelationLock } from '../planner/planning.ts';
 import { accessCircumstances } from '../planner/security.ts';
 import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
@@ -13,6 +13,7 @@ import { isQuery, type OutputColumn, type Statement } from '../tree/query.ts';
 import { Code, type CodeOptions } from './codegen/code.ts';
 import { type StatementFunction, statementFunction } from './codegen/statements.ts';
 import type { RowSink } from './row-sink.ts';
+import { SessionPlanning } from './session-planning.ts';
 
 /** A plan is made again once a table is this many times larger or smaller than it was planned for. */
 const SIZE_TOLERANCE = 4;
@@ -25,13 +26,13 @@ export class CompiledStatement {
   readonly childLists: ChildLists;
   readonly writeCommand: string | undefined;
   readonly firstViewName: string | undefined;
-  readonly givenColumns: Planning['givenColumns'];
+  readonly givenColumns: SessionPlanning['givenColumns'];
   readonly circumstances: string | undefined;
   readonly run: StatementFunction;
   private readonly sizes: readonly { readonly store: number; readonly rows: number }[];
 
   constructor(
-    planning: Planning,
+    planning: SessionPlanning,
     statement: Statement,
     { plan, outputs } = planStatement(planning, statement),
     counters?: CodeOptions['counters'],
@@ -66,7 +67,7 @@ export class CompiledStatement {
 }
 
 export function compileStatement(session: Session, statement: Statement, fixed?: ChildLists): CompiledStatement {
-  return new CompiledStatement(new Planning(session, fixed), statement);
+  return new CompiledStatement(new SessionPlanning(session, fixed), statement);
 }
 
 export function tryLockRelations(session: Session, { locks }: CompiledStatement): boolean {

@@ -4,10 +4,9 @@ import { LargeMap } from '../../runtime/large-map.ts';
 import { present } from '../../runtime/sql-error.ts';
 import { type Datum, type Row, SqlArray } from '../../types/value.ts';
 import type { ComputedScan } from '../planner/plan.ts';
-import { systemRelations } from '../planner/ports.ts';
+import type { Engine } from '../session/engine.ts';
 import type { Execution } from '../session/execution.ts';
 import { SYSTEM_COLUMNS } from '../tree/expression.ts';
-import { systemCatalogs } from './ports.ts';
 
 /** Takes the values of the scan's equalities, and of its keys. */
 type RowReader = (execution: Execution, values: Row, keys: Row) => readonly Row[];
@@ -34,21 +33,21 @@ function remembered(read: RowReader): RowReader {
 }
 
 export function computedRows(
+  { ports }: Engine,
   { relation, name, equalities, anyOf }: ComputedScan,
   positions: readonly number[],
 ): RowReader {
   if (relation?.kind === 'systemRelation') {
+    const { systemRows, systemRelationProfile } = ports.systemCatalogs;
     const read: RowReader = (execution, values, keys) => {
       if (values.includes(null)) return [];
       const pairs = equalities.map(({ position }, i) => [position, values[i] as Datum] as const);
-      if (!anyOf) return systemCatalogs.get().systemRows(execution, relation, { equalities: pairs, positions });
+      if (!anyOf) return systemRows(execution, relation, { equalities: pairs, positions });
       return distinctKeys(keys).flatMap((key) =>
-        systemCatalogs
-          .get()
-          .systemRows(execution, relation, { equalities: [[anyOf.position, key], ...pairs], positions }),
+        systemRows(execution, relation, { equalities: [[anyOf.position, key], ...pairs], positions }),
       );
     };
-    const { lookupPositions } = systemRelations.get().systemRelationProfile(relation);
+    const { lookupPositions } = systemRelationProfile(relation);
     const isShort = anyOf || equalities.some(({ position }) => lookupPositions.includes(position));
     // A view can show what changes during a statement, such as locks and settings.
     return isShort || relation.isView ? read : remembered(read);

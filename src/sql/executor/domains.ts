@@ -7,7 +7,7 @@ import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import { compileRowFunction, type RowFunction } from './row-functions.ts';
 
-interface DomainRules {
+export interface DomainRules {
   readonly notNull: boolean;
   readonly checks: readonly { readonly name: string; readonly evaluate: RowFunction }[];
 }
@@ -33,7 +33,7 @@ function rulesOf(session: Session, domain: number): DomainRules {
 export function* checkDomain(domain: number, value: Value, execution: Execution): Task<void> {
   const { session } = execution;
   const { catalog } = session;
-  const { notNull, checks } = session.derived(rulesOf, domain);
+  const { notNull, checks } = session.derived.domainRules.get(domain, rulesOf);
   const fields = (): { schema: string; dataType: string } => {
     const { schema, name } = catalog.type(domain);
     return { schema: catalog.get('schema', schema).name, dataType: name };

@@ -7,7 +7,7 @@ import { bindIndex } from './indexes.ts';
 
 export function bindSearch(session: Session, search: Search): OpenScan {
   function plainKeyOf(index: Index): PlainKey | undefined {
-    const bound = session.derived(bindIndex, index);
+    const bound = bindIndex(session, index);
     return bound.isPlain ? (row) => bound.plainKey(row) : undefined;
   }
 

@@ -15,7 +15,6 @@ import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import type { Expression } from '../tree/expression.ts';
 import { describeValue, tableFields } from './descriptions.ts';
-import { systemCatalogs } from './ports.ts';
 import { compileRowFunction, type RowFunction } from './row-functions.ts';
 
 /** The position of a stored column, if the expression is just that. No index can be on a virtual column. */
@@ -114,6 +113,10 @@ function notRebuilt(session: Session, { table, index }: BoundIndex): SqlError {
 }
 
 export function bindIndex(session: Session, index: Index): BoundIndex {
+  return session.derived.boundIndexes.get(index, compileIndex);
+}
+
+function compileIndex(session: Session, index: Index): BoundIndex {
   return new BoundIndex(session, session.catalog.get('table', index.table), index);
 }
 
@@ -126,7 +129,7 @@ interface KeyDescription {
 
 export function describeKey(session: Session, bound: BoundIndex, key: Value): KeyDescription {
   const { table, index } = bound;
-  const { describeOwnExpression } = systemCatalogs.get();
+  const { describeOwnExpression } = session.engine.ports.systemCatalogs;
   const expressions = index.keys.map(({ expression }) => expression);
   const names = expressions.map((expression) => describeOwnExpression(session, table, expression));
   const values = bound.valuesOf(key).map((value, i) => describeValue(session, present(expressions[i]).type, value));

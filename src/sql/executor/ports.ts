@@ -1,15 +1,16 @@
-/** What plans need from later folders. */
+/** The calls from plans into later folders. `sql/engine.ts` connects them. */
 
-import { Port } from '../../runtime/port.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { Datum, Row, Value } from '../../types/value.ts';
 import type { Relation, SystemRelation, Table } from '../catalog/objects.ts';
 import type { Routine } from '../catalog/routines.ts';
 import type { CallSite } from '../functions/builtin.ts';
 import type { CallContext } from '../functions/call-context.ts';
+import type { RelationProfile } from '../planner/context.ts';
 import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
-import type { Expression, Typed } from '../tree/expression.ts';
+import type { Call, Expression, Typed } from '../tree/expression.ts';
+import type { Write } from '../tree/query.ts';
 import type { TriggerCall, TriggerOutcome } from './writes/triggers/trigger-call.ts';
 
 /** It is given every row, nulls too. For an ordered-set aggregate the direct arguments come first in each. */
@@ -27,14 +28,17 @@ export interface RowRequest {
   readonly positions: readonly number[];
 }
 
-export const systemCatalogs = new Port<{
+export interface SystemCatalogsPort {
+  systemRelationProfile(relation: SystemRelation): RelationProfile;
+  checkCatalogWrite(relation: SystemRelation, write: Write): void;
   systemRows(execution: Execution, relation: SystemRelation, request: RowRequest): Row[];
   assignCatalogColumn(session: Session, relation: SystemRelation, row: Row, position: number): void;
   /** A key of an index or a partitioned table, as errors show it. */
   describeOwnExpression(session: Session, table: Relation, expression: Expression): string;
-}>();
+}
 
-export const routineCalls = new Port<{
+export interface RoutineCallsPort {
+  inlineCall(session: Session, call: Call): Expression | undefined;
   bindUserAggregate(
     session: Session,
     routine: Routine,
@@ -43,13 +47,13 @@ export const routineCalls = new Port<{
     moving?: boolean,
   ): (context: CallContext) => WaitingAccumulator;
   callTriggerFunction(execution: Execution, routineOid: number, event: TriggerCall): TriggerOutcome;
-}>();
+}
 
-export const cursors = new Port<{
+export interface CursorsPort {
   /** For WHERE CURRENT OF. Undefined if the cursor's row is in none of the tables. */
   cursorPosition(
     session: Session,
     name: string | null,
     tables: readonly Table[],
   ): { readonly tableOid: number; readonly rowId: number } | undefined;
-}>();
+}

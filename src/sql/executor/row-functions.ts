@@ -8,7 +8,6 @@ import { Bindings } from '../planner/bindings.ts';
 import { lower, lowerCondition } from '../planner/lower-expressions.ts';
 import { ownTableBindings, slotBinding } from '../planner/lower-tables.ts';
 import type { ColumnSlots } from '../planner/plan.ts';
-import { Planning } from '../planner/planning.ts';
 import { checkPrivileges, concludeChecks } from '../planner/security.ts';
 import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
@@ -19,6 +18,7 @@ import { Code, EXECUTION, PARAMETERS } from './codegen/code.ts';
 import { valueCode, valuesCode } from './codegen/expressions.ts';
 import { array, field, type Js, js, lines, TRUE } from './codegen/fragments.ts';
 import { loadNewVersion, loadOldVersion } from './codegen/written-rows.ts';
+import { SessionPlanning } from './session-planning.ts';
 import type { WrittenRow } from './writes/written-row.ts';
 
 export type RowFunction = (row: Row, execution: Execution) => Task<Value[]>;
@@ -32,7 +32,7 @@ export function compileRowFunction(
   expressions: readonly Expression[],
   table?: Relation,
 ): RowFunction {
-  const planning = new Planning(session);
+  const planning = new SessionPlanning(session);
   const slots: ColumnSlots = new Map();
   const bindings = table
     ? ownTableBindings(planning, slotBinding(planning, table, table.name, slots))
@@ -56,7 +56,7 @@ export function compileRowFunction(
 
 /** Compiles an expression without columns, aggregates or set-returning calls. It takes no locks for subqueries. */
 export function compileScalar(session: Session, expression: Expression): CompiledScalar {
-  const planning = new Planning(session);
+  const planning = new SessionPlanning(session);
   checkPrivileges(planning, expression);
   const lowered = lower(new Bindings(planning), expression);
   concludeChecks(planning);
@@ -79,7 +79,7 @@ export type TriggerCondition = (written: WrittenRow | undefined, execution: Exec
 
 /** Compiles the WHEN condition of a trigger. The condition of a statement trigger reads no row, and is given none. */
 export function compileTriggerCondition(session: Session, relation: Relation, condition: Expression): TriggerCondition {
-  const planning = new Planning(session);
+  const planning = new SessionPlanning(session);
   const slots: Record<'old' | 'new', ColumnSlots> = { old: new Map(), new: new Map() };
   const bindings = new Bindings(planning);
   bindings.sources.set(OWN_TABLE, (column) => {

@@ -9,21 +9,16 @@ import type { Execution } from '../session/execution.ts';
 import { checkPrivilege } from '../session/privilege-checks.ts';
 import type { Session } from '../session/session.ts';
 
-interface Drawn {
+export interface DrawnValue {
   value: bigint;
   /** How many more values the session has reserved by CACHE, and in which state of the sequence. */
   reserved: bigint;
   store: number;
 }
 
-function drawnValues(): { readonly bySequence: Map<number, Drawn>; latest: number | undefined } {
-  return { bySequence: new Map(), latest: undefined };
-}
-
-export function forgetSequenceValues(session: Session): void {
-  const drawn = session.sessionState(drawnValues);
-  drawn.bySequence.clear();
-  drawn.latest = undefined;
+export function forgetSequenceValues({ state }: Session): void {
+  state.drawnValues.clear();
+  state.latestSequence = undefined;
 }
 
 /** The user must hold one of `privileges`, if there are any. */
@@ -39,7 +34,7 @@ export function* openSequence({ session }: Execution, oid: number, privileges?: 
 function reserve(
   { space, transaction }: Execution,
   { name, store, increment, minimum, maximum, cache, cycle }: Sequence,
-): Drawn {
+): DrawnValue {
   const state = space.sequence(store);
   let value = BigInt(state.lastValue) + (state.isCalled ? increment : 0n);
   const limit = increment > 0n ? maximum : minimum;
@@ -63,8 +58,8 @@ export function* nextSequenceValue(execution: Execution, sequenceOid: number, pr
   const { session } = execution;
   const sequence = yield* openSequence(execution, sequenceOid, privileges);
   if (sequence.persistence !== 'temporary') session.requireWritable('nextval()');
-  const memory = session.sessionState(drawnValues);
-  let drawn = memory.bySequence.get(sequenceOid);
+  const { state } = session;
+  let drawn = state.drawnValues.get(sequenceOid);
   if (drawn && drawn.reserved > 0n && drawn.store === sequence.store) {
     drawn.value += sequence.increment;
     drawn.reserved--;
@@ -72,15 +67,15 @@ export function* nextSequenceValue(execution: Execution, sequenceOid: number, pr
     if (execution.space.movedSequences.has(sequence.store)) execution.transaction.noteMoved(sequence.store);
   } else {
     drawn = reserve(execution, sequence);
-    memory.bySequence.set(sequenceOid, drawn);
+    state.drawnValues.set(sequenceOid, drawn);
   }
-  memory.latest = sequenceOid;
+  state.latestSequence = sequenceOid;
   return canonicalInt8(drawn.value);
 }
 
 export function* currentSequenceValue(execution: Execution, oid: number): Task<Int8> {
   const { name } = yield* openSequence(execution, oid, 'rU');
-  const drawn = execution.sessionState(drawnValues).bySequence.get(oid);
+  const drawn = execution.state.drawnValues.get(oid);
   if (drawn) return canonicalInt8(drawn.value);
   throw new SqlError(
     'object_not_in_prerequisite_state',
@@ -89,7 +84,7 @@ export function* currentSequenceValue(execution: Execution, oid: number): Task<I
 }
 
 export function latestSequenceValue(execution: Execution): Task<Int8> {
-  const { latest } = execution.sessionState(drawnValues);
+  const latest = execution.state.latestSequence;
   if (latest !== undefined && execution.session.catalog.object(latest)) return currentSequenceValue(execution, latest);
   throw new SqlError('object_not_in_prerequisite_state', 'lastval is not yet defined in this session');
 }
@@ -101,9 +96,9 @@ export function* setSequenceValue(execution: Execution, oid: number, value: Int8
     const message = `setval: value ${value} is out of bounds for sequence "${name}" (${minimum}..${maximum})`;
     throw new SqlError('numeric_value_out_of_range', message);
   }
-  const { bySequence } = execution.sessionState(drawnValues);
-  const current = isCalled ? BigInt(value) : bySequence.get(oid)?.value;
-  if (current !== undefined) bySequence.set(oid, { value: current, reserved: 0n, store });
+  const { drawnValues } = execution.state;
+  const current = isCalled ? BigInt(value) : drawnValues.get(oid)?.value;
+  if (current !== undefined) drawnValues.set(oid, { value: current, reserved: 0n, store });
   Object.assign(execution.space.sequence(store), { lastValue: value, isCalled });
   execution.transaction.noteMoved(store);
   return value;

@@ -5,11 +5,11 @@ import type { Relation } from '../catalog/objects.ts';
 import { quoteIdentifier } from '../catalog/quoting.ts';
 import type { CodeOptions } from '../executor/codegen/code.ts';
 import type { PlanCounter } from '../executor/plan-counter.ts';
+import type { SessionPlanning } from '../executor/session-planning.ts';
 import { isInOneIndex } from '../indexes/combined-searches.ts';
 import type { OrderKey, Search } from '../indexes/method.ts';
 import { methodOfSearch } from '../indexes/methods.ts';
 import { type Estimate, estimateOf, type JoinPlan, type Plan, type SetStep, type TableScan } from '../planner/plan.ts';
-import type { Planning } from '../planner/planning.ts';
 import { expressionsOf, inputsOf } from '../planner/slots.ts';
 import { deparseExpression } from '../system/deparse/index.ts';
 import { logical } from '../tree/builders.ts';
@@ -48,7 +48,7 @@ export class PlanDescriber {
   private readonly shownSubplans = new Set<number>();
 
   constructor(
-    private readonly planning: Planning,
+    private readonly planning: SessionPlanning,
     private readonly verbose: boolean,
     private readonly counters: CodeOptions['counters'],
   ) {

@@ -14,9 +14,7 @@ import { outputColumnsOf } from '../typing/polymorphism.ts';
 import type { Builtin, Callable, CallSite } from './builtin.ts';
 import { deriveBuiltin } from './derived-functions.ts';
 import { loadedExtension } from './loaded-extensions.ts';
-import { userRoutines } from './ports.ts';
 import { rangeConstructors } from './ranges/constructors.ts';
-import { findBuiltin } from './registry.ts';
 
 interface BoundFunction {
   readonly kind: Builtin['kind'];
@@ -45,22 +43,24 @@ export function callSite(
 }
 
 /** The implementation of a built-in routine, if there is one. */
-export function builtinFor(catalog: Catalog, routine: Routine): Builtin | undefined {
-  if (routine.definition) return borrowedBuiltin(catalog, routine.definition);
+export function builtinFor(session: Session, routine: Routine): Builtin | undefined {
+  if (routine.definition) return borrowedBuiltin(session, routine.definition);
+
+  const { catalog, engine } = session;
   const names = routine.argumentTypes.map((oid, i) => {
     if (routine.variadicType === TypeOid.any && i === routine.argumentTypes.length - 1) return 'any...';
     const { name, element } = catalog.type(oid);
     return name.startsWith('_') ? `${catalog.type(element).name}[]` : name;
   });
-  return findBuiltin(routine.name, names) ?? deriveBuiltin(routine);
+  return engine.builtins.find(routine.name, names) ?? deriveBuiltin(routine);
 }
 
 /**
  * Finds native code for a routine that is not built in: an extension's function, an alias, or a range constructor.
  */
-function borrowedBuiltin(catalog: Catalog, { library, aliasOf, source }: RoutineDefinition): Builtin | undefined {
+function borrowedBuiltin(session: Session, { library, aliasOf, source }: RoutineDefinition): Builtin | undefined {
   if (library !== undefined) return loadedExtension(library).functions().get(source);
-  if (aliasOf !== undefined) return builtinFor(catalog, catalog.get('routine', aliasOf));
+  if (aliasOf !== undefined) return builtinFor(session, session.catalog.get('routine', aliasOf));
   return rangeConstructors().find(({ name }) => name === source);
 }
 
@@ -83,12 +83,12 @@ function siteOfElements(call: CallSite, start: number): CallSite {
 export function bindFunction(session: Session, routine: Routine, call: CallSite, variadicArray = false): BoundFunction {
   if (routine.language === 'sql' || routine.language === 'plpgsql') {
     return {
-      ...userRoutines.get().bindRoutine(session, routine, call),
+      ...session.engine.ports.userRoutines.bindRoutine(session, routine, call),
       nullable: routine.argumentTypes.map(() => !routine.strict),
     };
   }
 
-  const entry = session.catalog.derived(builtinFor, routine);
+  const entry = session.derived.builtins.get(routine, builtinFor);
   if (!entry) throw missingImplementation(session.catalog, routine);
 
   const last = entry.arguments.length - 1;

@@ -25,7 +25,7 @@ const MAX_READ_BYTES = 2 ** 30 - 5;
 const MAX_INT4 = 2 ** 31 - 1;
 
 /** An open large object. One that only reads goes on seeing the content as it was when it was opened. */
-class Descriptor {
+export class Descriptor {
   offset = 0;
   /** Set for one that only reads. */
   snapshot: Snapshot | undefined = undefined;
@@ -78,10 +78,7 @@ class Descriptor {
   }
 }
 
-const openDescriptors = (): (Descriptor | undefined)[] => [];
-
-const descriptorsOf = (context: CallContext): (Descriptor | undefined)[] =>
-  sessionOf(context).block.transactionState(openDescriptors);
+const descriptorsOf = (context: CallContext): (Descriptor | undefined)[] => sessionOf(context).block.local.descriptors;
 
 function writingSession(context: CallContext, call: string): Session {
   sessionOf(context).requireWritable(call);

@@ -5,7 +5,7 @@ import { type Task, waitFor } from '../../runtime/task.ts';
 import { Heap } from '../../storage/heap.ts';
 import type { Snapshot, Stamp } from '../../storage/stamp.ts';
 import { ObjectBusy } from '../../storage/versioned-objects.ts';
-import { type Catalog, newOid } from '../catalog/catalog.ts';
+import type { Catalog } from '../catalog/catalog.ts';
 import type { LargeObject } from '../catalog/large-objects.ts';
 import { Key } from '../catalog/object-keys.ts';
 import { optionText } from '../parser/nodes.ts';
@@ -60,8 +60,8 @@ export function createLargeObject(session: Session, wanted: number): Task<number
         constraint,
       });
     }
-    let oid = newOid();
-    while (findLargeObject(catalog, oid)) oid = newOid();
+    let oid = catalog.newOid();
+    while (findLargeObject(catalog, oid)) oid = catalog.newOid();
     const number = wanted || oid;
     const { space } = session.database;
     catalog.put(

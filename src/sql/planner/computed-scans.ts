@@ -10,7 +10,6 @@ import { isVolatile } from './conditions.ts';
 import { FUNCTION_ROWS } from './estimates.ts';
 import type { ComputedScan } from './plan.ts';
 import type { Planning } from './planning.ts';
-import { systemRelations } from './ports.ts';
 import { reads, slotsProvided } from './slots.ts';
 
 const ROWS_PER_KEY = 2;
@@ -52,7 +51,7 @@ export function chooseLookup(planning: Planning, scan: ComputedScan, conditions:
   const { relation } = scan;
   const { rowCount, lookupPositions, schemaPositions } =
     relation?.kind === 'systemRelation'
-      ? systemRelations.get().systemRelationProfile(relation)
+      ? planning.context.systemRelationProfile(relation)
       : { rowCount: relation ? 1 : FUNCTION_ROWS, lookupPositions: [], schemaPositions: [] };
   const own = slotsProvided(scan);
   const lookupOf =

@@ -1,9 +1,5 @@
 /** Computes at planning time what depends on no row, where PostgreSQL does. Its errors are raised then too. */
 import { arrayBuilder } from '../../types/array/vector.ts';
-import type { Value } from '../../types/value.ts';
-import { weigh } from '../../types/value-weights.ts';
-import { bindCall, spreadArguments } from '../functions/binding.ts';
-import { Execution } from '../session/execution.ts';
 import { constant } from '../tree/builders.ts';
 import type { Call, Constant, Expression } from '../tree/expression.ts';
 import type { Planning } from './planning.ts';
@@ -35,25 +31,15 @@ export function fold(planning: Planning, node: Expression): Expression {
   }
 }
 
-function foldCall({ session, catalog }: Planning, call: Call): Expression {
-  const routine = catalog.get('routine', call.routine);
+function foldCall({ context, catalog }: Planning, call: Call): Expression {
   if (call.returnsSet) return call;
-  if (routine.strict && call.arguments.some((input) => isConstant(input) && input.value === null))
-    return constant(call, null);
-  if (
-    routine.volatility !== 'immutable' ||
-    routine.language === 'sql' ||
-    routine.language === 'plpgsql' ||
-    !call.arguments.every(isConstant)
-  )
-    return call;
-  const bound = bindCall(session, call);
-  if (bound.kind !== 'scalar') return call;
-  const values = spreadArguments(
-    bound,
-    call.arguments.map(({ value }) => value),
-  );
-  if (values.some((value, i) => value === null && !bound.nullable[i])) return constant(call, null);
-  const evaluate = bound.implementation as (...inputs: unknown[]) => Value;
-  return constant(call, weigh(evaluate(...values, new Execution(session, []))));
+
+  const { strict, volatility, language } = catalog.get('routine', call.routine);
+  if (strict && call.arguments.some((input) => isConstant(input) && input.value === null)) return constant(call, null);
+  if (volatility !== 'immutable' || language === 'sql' || language === 'plpgsql') return call;
+  if (!call.arguments.every(isConstant)) return call;
+
+  const inputs = call.arguments.map(({ value }) => value);
+  const value = context.evaluateCall(call, inputs);
+  return value === undefined ? call : constant(call, value);
 }

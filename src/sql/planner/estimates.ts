@@ -36,7 +36,7 @@ function columnDistinctCount(planning: Planning, table: Table, position: number)
     );
   if (isUnique) return rows;
   if (rows < 2 * LEAST_SAMPLE_ROWS) return Math.min(rows / 2, DEFAULT_DISTINCT);
-  const { chunks } = planning.session.database.space.heap(table.store);
+  const { chunks } = planning.context.heapOf(table);
   const counts = new Map<unknown, number>();
   let sampled = 0;
   const sampleRows = Math.max(LEAST_SAMPLE_ROWS, Math.sqrt(rows));

@@ -11,7 +11,6 @@ import { asHashKey, isVolatile, isVolatilePlan } from './conditions.ts';
 import { fold, isConstant } from './constant-folding.ts';
 import { lowerQuery } from './lower-queries.ts';
 import { optimize } from './optimize.ts';
-import { sqlFunctions } from './ports.ts';
 import { outerSlots, slotsProvided, slotsRead } from './slots.ts';
 import { asValueList } from './value-lists.ts';
 
@@ -50,10 +49,10 @@ function replacementOf(bindings: Bindings, node: Expression): Expression | undef
   const resolved = bindings.resolve(node);
   if (resolved || node.kind !== 'call') return resolved;
 
-  const { session } = bindings.planning;
-  const inlined = sqlFunctions.get().inlineCall(session, node);
+  const { context, actor } = bindings.planning;
+  const inlined = context.inlineCall(node);
   if (!inlined) return undefined;
-  checkCalls(session, [inlined]);
+  checkCalls(actor, [inlined]);
   return lower(bindings, inlined);
 }
 

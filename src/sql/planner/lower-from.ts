@@ -124,7 +124,7 @@ export class FromLowering {
     const { planning } = this.bindings;
     const relation = planning.catalog.relation(source.relation);
     const mode = lock ? 'RowShare' : 'AccessShare';
-    if (lock) checkColumnPrivilege(planning.session, relation, 'w', [], planning.role);
+    if (lock) checkColumnPrivilege(planning.actor, relation, 'w', [], planning.role);
     if (relation.kind === 'table') {
       const table = lowerTable(this.bindings, relation, source, mode);
       if (lock) {

@@ -55,7 +55,7 @@ export function relationBinding(
     const column = relation.columns[position];
     if (column?.dropped) return constant(plainType(TypeOid.int4), null);
     if (column?.generated !== 'virtual') return stored(position);
-    checkCalls(planning.session, [column.default]);
+    checkCalls(planning.actor, [column.default]);
     return lower(ownTableBindings(planning, binding), present(column.default));
   };
   const binding: ColumnBinding = ({ position }) => {

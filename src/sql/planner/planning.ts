@@ -2,9 +2,10 @@ import type { LockMode } from '../../storage/locks.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Relation, Table } from '../catalog/objects.ts';
-import type { Session } from '../session/session.ts';
+import type { Actor } from '../session/actor.ts';
 import { NO_ARGUMENTS, plainType } from '../tree/builders.ts';
 import type { Expression, Slot, Typed } from '../tree/expression.ts';
+import type { PlannerContext } from './context.ts';
 import { NO_CHILD_LISTS } from './families.ts';
 import type { SubplanDefinition } from './plan.ts';
 
@@ -23,6 +24,7 @@ export interface RelationLock {
 
 /** The state of planning one statement. */
 export class Planning {
+  readonly actor: Actor;
   readonly catalog: Catalog;
   readonly subplans: SubplanDefinition[] = [];
   readonly locks: RelationLock[] = [];
@@ -51,11 +53,12 @@ export class Planning {
 
   /** `fixedChildLists` are from before a wait for a lock. */
   constructor(
-    readonly session: Session,
+    readonly context: PlannerContext,
     readonly fixedChildLists = NO_CHILD_LISTS,
   ) {
-    this.catalog = session.catalog;
-    this.role = session.currentUser;
+    this.actor = context.actor;
+    this.catalog = context.actor.catalog;
+    this.role = context.actor.currentUser;
   }
 
   newSlot({ type, typmod, collation }: Typed, origin: SlotOrigin = {}): Slot {
@@ -84,7 +87,7 @@ export class Planning {
   }
 
   rowCount(table: Table): number {
-    const count = this.sizes.get(table.store) ?? this.session.database.space.heap(table.store).rowCount;
+    const count = this.sizes.get(table.store) ?? this.context.heapOf(table).rowCount;
     this.sizes.set(table.store, count);
     return count;
   }

@@ -3,6 +3,7 @@
  *
  * A barrier keeps a condition above it from seeing the rows that are dropped beneath it, unless it is leakproof.
  */
+
 import { SqlError } from '../../runtime/sql-error.ts';
 import { enforcesRowSecurity, type PolicyCondition, policyConditions } from '../authorization/row-security.ts';
 import { checkTree, roleBeneath, type WrittenSource } from '../authorization/statement-privileges.ts';
@@ -10,8 +11,8 @@ import type { Catalog } from '../catalog/catalog.ts';
 import type { Table, View } from '../catalog/objects.ts';
 import type { PolicyCommand } from '../catalog/policies.ts';
 import { definitionOf } from '../catalog/routine-details.ts';
+import type { Actor } from '../session/actor.ts';
 import { databaseOwner, isSuperuser } from '../session/roles.ts';
-import type { Session } from '../session/session.ts';
 import type { Expression } from '../tree/expression.ts';
 import type { Statement } from '../tree/query.ts';
 import { findNode, sameExpression } from '../tree/traversal.ts';
@@ -22,15 +23,15 @@ import { filtered, type Plan } from './plan.ts';
 import type { Planning } from './planning.ts';
 
 /** What privileges and policies depend on besides the user, the roles and the catalog. */
-export function accessCircumstances(session: Session): string {
-  return `${databaseOwner(session)} ${session.settings.raw('row_security')}`;
+export function accessCircumstances(actor: Actor): string {
+  return `${databaseOwner(actor)} ${actor.settings.raw('row_security')}`;
 }
 
 export function checkPrivileges(planning: Planning, tree: Statement | Expression, written?: WrittenSource): void {
-  const { session, role } = planning;
-  if (!isSuperuser(session, role)) planning.circumstances ??= accessCircumstances(session);
-  else if (isSuperuser(session)) return;
-  planning.pendingChecks.push(checkTree(session, role, tree, written));
+  const { actor, role } = planning;
+  if (!isSuperuser(actor, role)) planning.circumstances ??= accessCircumstances(actor);
+  else if (isSuperuser(actor)) return;
+  planning.pendingChecks.push(checkTree(actor, role, tree, written));
 }
 
 /** As in PostgreSQL, the errors of policies and views come before a missing privilege on a relation. */
@@ -47,7 +48,7 @@ export function asRole<T>(planning: Planning, role: number, plan: () => T): T {
 }
 
 export function beneathView<T>(planning: Planning, view: View, plan: () => T): T {
-  return asRole(planning, roleBeneath(planning.session, view), () => {
+  return asRole(planning, roleBeneath(planning.actor, view), () => {
     checkPrivileges(planning, view.query);
     return plan();
   });
@@ -96,12 +97,8 @@ export function lowerPolicy(
 export type PolicyUse = readonly [PolicyCommand, 'using' | 'check'];
 
 /** Each condition once, even if it is that of several of the commands. */
-export function conditionsFor(
-  { session, role }: Planning,
-  table: Table,
-  uses: readonly PolicyUse[],
-): PolicyCondition[] {
-  const all = uses.flatMap(([command, clause]) => policyConditions(session, table.oid, role, command, clause));
+export function conditionsFor({ actor, role }: Planning, table: Table, uses: readonly PolicyUse[]): PolicyCondition[] {
+  const all = uses.flatMap(([command, clause]) => policyConditions(actor, table.oid, role, command, clause));
   return all.filter(({ condition }, i) => all.findIndex((other) => sameExpression(other.condition, condition)) === i);
 }
 
@@ -112,7 +109,7 @@ export function withPolicies(
   { plan, binding }: { readonly plan: Plan; readonly binding: ColumnBinding },
   commands: readonly PolicyCommand[],
 ): { readonly plan: Plan; readonly conditions: readonly Expression[] } {
-  if (!enforcesRowSecurity(planning.session, table, planning.role)) return { plan, conditions: [] };
+  if (!enforcesRowSecurity(planning.actor, table, planning.role)) return { plan, conditions: [] };
   const policies = conditionsFor(
     planning,
     table,

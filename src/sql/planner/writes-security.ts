@@ -1,8 +1,9 @@
 /** The policies that bind a statement which writes to a table. */
+
 import { enforcesRowSecurity } from '../authorization/row-security.ts';
 import { checkCalls, type Needs } from '../authorization/statement-privileges.ts';
 import type { Table } from '../catalog/objects.ts';
-import type { Session } from '../session/session.ts';
+import type { Actor } from '../session/actor.ts';
 import type { Write } from '../tree/query.ts';
 import type { ColumnBinding } from './bindings.ts';
 import type { Plan } from './plan.ts';
@@ -11,10 +12,10 @@ import { asRole, conditionsFor, lowerPolicy, type PolicyUse, withPolicies } from
 import type { PolicyCheck } from './writes-plan.ts';
 
 /** The functions in a table's own expressions are called with the privileges of whoever writes to it. */
-export function checkTableCalls(session: Session, { oid, columns }: Table): void {
-  checkCalls(session, [
+export function checkTableCalls(actor: Actor, { oid, columns }: Table): void {
+  checkCalls(actor, [
     ...columns.map((column) => (column.generated === 'stored' ? column.default : undefined)),
-    ...session.catalog.constraintsOf(oid).map((each) => (each.form === 'check' ? each.condition : undefined)),
+    ...actor.catalog.constraintsOf(oid).map((each) => (each.form === 'check' ? each.condition : undefined)),
   ]);
 }
 
@@ -33,7 +34,7 @@ export class WritePolicies {
   }
 
   static of(planning: Planning, table: Table, role: number, write: Write, needs: Needs): WritePolicies | undefined {
-    const applies = enforcesRowSecurity(planning.session, table, role);
+    const applies = enforcesRowSecurity(planning.actor, table, role);
     return applies ? new WritePolicies(planning, table, role, write, needs) : undefined;
   }
 

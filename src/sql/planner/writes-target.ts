@@ -13,7 +13,6 @@ import { lower, lowerCondition } from './lower-expressions.ts';
 import { rowOf, slotBinding } from './lower-tables.ts';
 import { type ColumnSlots, filtered, type Plan } from './plan.ts';
 import type { Planning } from './planning.ts';
-import { systemRelations } from './ports.ts';
 import { asRole, barrier, checkPrivileges } from './security.ts';
 import type { RowCondition, WritePlan } from './writes-plan.ts';
 import { checkTableCalls, WritePolicies } from './writes-security.ts';
@@ -70,11 +69,11 @@ function simpleQueryOf(catalog: Catalog, view: View, write: Write): SimpleQuery 
   });
 }
 
-function writableRelation(catalog: Catalog, oid: number, write: Write): WritePlan['table'] {
+function writableRelation({ catalog, context }: Planning, oid: number, write: Write): WritePlan['table'] {
   const relation = catalog.relation(oid);
   if (relation.kind === 'view' || (relation.kind === 'table' && !relation.materialized)) return relation;
   if (relation.kind === 'systemRelation') {
-    systemRelations.get().checkCatalogWrite(relation, write);
+    context.checkCatalogWrite(relation, write);
     return relation;
   }
   const kind = relation.kind === 'table' ? 'materialized view' : relation.kind;
@@ -96,10 +95,10 @@ export class WriteTarget {
     private readonly planning: Planning,
     private readonly write: Write,
   ) {
-    const { session, catalog } = planning;
+    const { actor, catalog } = planning;
     let isCascaded = false;
     for (this.source = write.target; ; ) {
-      const relation = writableRelation(catalog, this.source.relation, write);
+      const relation = writableRelation(planning, this.source.relation, write);
       if (relation.kind !== 'systemRelation') planning.lock(relation.oid, 'RowExclusive');
       this.relation = relation;
       if (relation.kind === 'view') planning.firstViewName ??= relation.name;
@@ -110,16 +109,16 @@ export class WriteTarget {
         throw new SqlError('invalid_object_definition', message);
       }
       const option = optionValue(relation.options, 'check_option')?.toLowerCase();
-      const role = roleBeneath(session, relation);
+      const role = roleBeneath(actor, relation);
       this.layers.push({ ...simple, role, view: relation, isChecked: isCascaded || option !== undefined });
       isCascaded ||= option === 'cascaded';
       this.source = simple.base;
     }
     this.alias = this.source.alias ?? this.relation.name;
     const { relation } = this;
-    const needs = this.layers.reduce((above, layer) => this.checkedBeneath(layer, above), needsOfWrite(session, write));
+    const needs = this.layers.reduce((above, layer) => this.checkedBeneath(layer, above), needsOfWrite(actor, write));
     planning.givenColumns.set(relation.oid, [...(needs.get('a') ?? []), ...(needs.get('w') ?? [])]);
-    if (relation.kind === 'table' && (needs.has('a') || needs.has('w'))) checkTableCalls(session, relation);
+    if (relation.kind === 'table' && (needs.has('a') || needs.has('w'))) checkTableCalls(actor, relation);
     const role = this.layers.at(-1)?.role ?? planning.role;
     this.policies = relation.kind === 'table' ? WritePolicies.of(planning, relation, role, write, needs) : undefined;
   }

@@ -27,8 +27,8 @@ export function columnDefault(catalog: Catalog, column: Column): Expression {
 }
 
 function lowerDefault(bindings: Bindings, column: Column): Expression {
-  const { session, catalog } = bindings.planning;
-  checkCalls(session, [column.generated ? undefined : column.default]);
+  const { actor, catalog } = bindings.planning;
+  checkCalls(actor, [column.generated ? undefined : column.default]);
   return lower(bindings, columnDefault(catalog, column));
 }
 

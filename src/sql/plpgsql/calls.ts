@@ -174,7 +174,7 @@ function frameWithTables(session: Session, program: Program, options: ExecutionO
   return frame;
 }
 
-interface PreparedTrigger {
+export interface PreparedTrigger {
   readonly routine: Routine;
   readonly relation: Relation;
   readonly name: string;
@@ -183,12 +183,9 @@ interface PreparedTrigger {
   readonly shape: Shape;
 }
 
-const newMemo = (): { last: PreparedTrigger | undefined } => ({ last: undefined });
-
 /** A function is prepared apart for each trigger. The next firing is usually of the same one. */
 function preparedTrigger(session: Session, routine: Routine, { relation, name }: TriggerCall): PreparedTrigger {
-  const memo = session.sessionState(newMemo);
-  const { last } = memo;
+  const last = session.state.lastPreparedTrigger;
   const catalogVersion = session.catalog.version;
   if (
     last?.routine === routine &&
@@ -199,8 +196,8 @@ function preparedTrigger(session: Session, routine: Routine, { relation, name }:
     return last;
   const program = programFor(session, routine, `${relation.oid} ${name}`, undefined);
   const shape = shapeOfType(session.catalog, 'rowType' in relation ? relation.rowType : TypeOid.record);
-  memo.last = { routine, relation, name, catalogVersion, program, shape };
-  return memo.last;
+  session.state.lastPreparedTrigger = { routine, relation, name, catalogVersion, program, shape };
+  return session.state.lastPreparedTrigger;
 }
 
 export function callPlpgsqlTrigger(routine: Routine, event: TriggerCall, caller: Execution): TriggerOutcome {

@@ -17,12 +17,10 @@ import type { StatementOf, Variable } from './tree.ts';
 
 type Opening = Omit<StatementOf<'open'>, 'kind' | 'place'>;
 
-const newCounter = (): { count: number } => ({ count: 0 });
-
 /** PostgreSQL also numbers the portals of FOR loops, which shows in the names of later ones. */
 export function unusedPortalName(session: Session): string {
   for (;;) {
-    const name = `<unnamed portal ${++session.sessionState(newCounter).count}>`;
+    const name = `<unnamed portal ${++session.state.unnamedPortalCount}>`;
     if (!statementsOf(session).portals.has(name)) return name;
   }
 }
@@ -32,7 +30,7 @@ export function cursorColumns(frame: Frame, query: Query): readonly OutputColumn
   if (columns) return columns;
   throw new SqlError(
     'invalid_cursor_definition',
-    `cannot open ${statementName(query.statement.parsed.node)} query as cursor`,
+    `cannot open ${statementName(frame.session, query.statement.parsed.node)} query as cursor`,
   );
 }
 

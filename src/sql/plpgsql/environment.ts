@@ -58,11 +58,9 @@ export class Environment {
   }
 }
 
-const newList = (): Environment[] => [];
-
 /** The same object whenever the session comes back to the same state, as it does around a SET clause. */
 export function currentEnvironment(session: Session): Environment {
-  const recent = session.sessionState(newList);
+  const recent = session.state.environments;
   for (const environment of recent) if (environment.isCurrent) return environment;
   const environment = new Environment(session);
   if (recent.unshift(environment) > MAX_KEPT) recent.pop();

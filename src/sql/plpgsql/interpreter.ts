@@ -6,7 +6,6 @@ import { asSqlError } from '../../runtime/runtime-limits.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
 import { stackContext } from '../routines/call-stack.ts';
-import { callStack } from '../session/activations.ts';
 import { assign, convert, NO_TYPE, store } from './assignment.ts';
 import { runClose, runFetch, runOpen } from './cursors.ts';
 import { EmbeddedExpression, type ExpressionPlan } from './embedded-sql.ts';
@@ -267,7 +266,7 @@ function* runGuarded(frame: Frame, body: Body, exception: NonNullable<StatementO
   if (error.is('query_canceled')) session.scheduler.forgetPassedDeadline();
   transaction.rollbackTo(start);
   const { caught: outer, place, sql } = frame;
-  const context = [error.fields.context ?? [], stackContext(callStack(session))].flat().join('\n');
+  const context = [error.fields.context ?? [], stackContext(session.state.callStack)].flat().join('\n');
   frame.caught = { error, context, place, sql };
   frame.sql = undefined;
   frame.refresh();

@@ -5,7 +5,6 @@ import type { Task } from '../../runtime/task.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { dataType } from '../catalog/data-types.ts';
 import { stackContext } from '../routines/call-stack.ts';
-import { callStack } from '../session/activations.ts';
 import { plainType } from '../tree/builders.ts';
 import { assign } from './assignment.ts';
 import type { EmbeddedExpression } from './embedded-sql.ts';
@@ -26,7 +25,7 @@ const codeOf = (condition: string): string =>
   isSqlstate(condition) ? condition : present(codesOfCondition(condition)[0]);
 
 function currentContext({ session }: Frame): string {
-  return stackContext(callStack(session)).join('\n');
+  return stackContext(session.state.callStack).join('\n');
 }
 
 function raiseAgain(frame: Frame): never {

@@ -12,7 +12,6 @@ import { DISCARD_ROWS, RowCollector, type RowSink } from '../executor/row-sink.t
 import { parseStatements } from '../parser/parse.ts';
 import { typeOfField } from '../routines/call-types.ts';
 import { copiesWithClient, firstRows, writesRows } from '../routines/inner-statements.ts';
-import { callStack } from '../session/activations.ts';
 import { extraCheckLevel } from '../session/plpgsql-settings.ts';
 import { PreparedStatement } from '../statements/prepared-statement.ts';
 import type { Expression } from '../tree/expression.ts';
@@ -234,7 +233,7 @@ export function* runCall(frame: Frame, { query: sql }: StatementOf<'call'>): Tas
 export function* runEndTransaction(frame: Frame, { commit, chain }: StatementOf<'endTransaction'>): Task<void> {
   const { session } = frame;
   if (!frame.ownsTransaction) throw new SqlError('invalid_transaction_termination', 'invalid transaction termination');
-  for (const activation of callStack(session).toReversed())
+  for (const activation of session.state.callStack.toReversed())
     if (activation.beforeTransactionEnd) yield* activation.beforeTransactionEnd(commit);
   try {
     yield* session.block.restart(commit, chain);

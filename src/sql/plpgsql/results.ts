@@ -122,7 +122,10 @@ export function* runReturnQuery(frame: Frame, statement: StatementOf<'returnQuer
   const columns = columnsOf(frame, query);
   const arrange = frame.preparing(query.sql, () => {
     if (!columns)
-      throw new SqlError('syntax_error', `${statementName(query.statement.parsed.node)} query does not return tuples`);
+      throw new SqlError(
+        'syntax_error',
+        `${statementName(frame.session, query.statement.parsed.node)} query does not return tuples`,
+      );
     return matchByPosition(
       catalog,
       shapeOfColumns(catalog, columns).fields,

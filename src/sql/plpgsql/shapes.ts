@@ -36,7 +36,7 @@ function resolveShape(catalog: Catalog, oid: number): Shape {
 }
 
 export function shapeOfType(catalog: Catalog, oid: number): Shape {
-  return catalog.derived(resolveShape, oid);
+  return catalog.derived.rowShapes.get(oid, resolveShape);
 }
 
 export function sameShape(a: Shape, b: Shape): boolean {

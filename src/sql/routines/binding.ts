@@ -15,7 +15,6 @@ import { findNode } from '../tree/traversal.ts';
 import { type CallTypes, typesOfCallSite } from './call-types.ts';
 import { bodyAsExpression } from './inlining.ts';
 import type { Scalar } from './inner-statements.ts';
-import { plpgsql } from './ports.ts';
 import { callSqlFunction } from './sql-function.ts';
 
 /** Gives all rows of a set. Any other result is the first value, and null if there is none. */
@@ -27,7 +26,7 @@ export function callRoutine(
   ownsTransaction = false,
 ): Task<readonly Value[]> {
   if (routine.language === 'sql') return callSqlFunction(routine, types, inputs, caller);
-  return plpgsql.get().callPlpgsqlFunction(routine, types, inputs, caller, ownsTransaction);
+  return caller.session.engine.ports.plpgsql.callPlpgsqlFunction(routine, types, inputs, caller, ownsTransaction);
 }
 
 export function bindRoutine(session: Session, routine: Routine, call: CallSite): BoundRoutine {

@@ -5,7 +5,7 @@ import { asSqlError, stackDepthExceeded } from '../../runtime/runtime-limits.ts'
 import { SqlError } from '../../runtime/sql-error.ts';
 import { pause, type Task } from '../../runtime/task.ts';
 import type { Routine } from '../catalog/routines.ts';
-import { type Activation, callStack, newStack } from '../session/activations.ts';
+import type { Activation } from '../session/activations.ts';
 import type { Session } from '../session/session.ts';
 import { LEVELS_PER_HANDOVER, runDeepCall } from './deep-calls.ts';
 
@@ -18,7 +18,7 @@ export function stackContext(activations: readonly Activation[]): string[] {
 
 /** Whether a CALL or DO that starts now may commit and roll back. */
 export function ownsTransaction(session: Session, topLevel: boolean): boolean {
-  return topLevel ? !session.block.isBlock : callStack(session).at(-1)?.lendsTransaction === true;
+  return topLevel ? !session.block.isBlock : session.state.callStack.at(-1)?.lendsTransaction === true;
 }
 
 export function changesEnvironment({ definition }: Routine): boolean {
@@ -68,7 +68,7 @@ export function startActivation<A extends Activation, T>(
   activation: A,
   start: (activation: A) => T,
 ): T | undefined {
-  const stack = session.sessionState(newStack);
+  const stack = session.state.callStack;
   const { routine } = activation;
   if (stack.length >= LEVELS_PER_HANDOVER || (routine && changesEnvironment(routine))) return undefined;
   stack.push(activation);
@@ -83,7 +83,7 @@ export function startActivation<A extends Activation, T>(
 }
 
 export function* runActivation<T>(session: Session, activation: Activation, body: Task<T>): Task<T> {
-  const stack = session.sessionState(newStack);
+  const stack = session.state.callStack;
   const depth = stack.length;
   if (depth >= MAX_DEPTH) throw stackDepthExceeded();
   // Recursion has no loop that would let other sessions run.

@@ -10,7 +10,6 @@ import { RowCollector } from '../executor/row-sink.ts';
 import type { Execution, ExecutionOptions } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import { Portal } from '../statements/portal.ts';
-import { commands } from '../statements/ports.ts';
 import type { PreparedStatement } from '../statements/prepared-statement.ts';
 import { NO_ARGUMENTS, typeOf } from '../tree/builders.ts';
 import type { Expression, Parameter, Typed } from '../tree/expression.ts';
@@ -49,10 +48,10 @@ export function writesRows(tree: Statement): boolean {
 }
 
 /** How messages name a statement. */
-export function statementName(node: Node): string {
+export function statementName(session: Session, node: Node): string {
   if (!('SelectStmt' in node)) {
     const write = /^(Insert|Update|Delete|Merge)Stmt$/.exec(Object.keys(node).join());
-    return write?.[1]?.toUpperCase() ?? commands.get().commandTag(node);
+    return write?.[1]?.toUpperCase() ?? session.engine.ports.commands.commandTag(node);
   }
   const [locking] = node.SelectStmt.lockingClause ?? [];
   if (!locking || !('LockingClause' in locking)) return node.SelectStmt.intoClause ? 'SELECT INTO' : 'SELECT';
@@ -73,7 +72,7 @@ export function requireReadOnly(session: Session, statement: PreparedStatement):
     });
     if (!changes) return void readOnlyTrees.add(tree);
   }
-  const message = `${statementName(statement.parsed.node)} is not allowed in a non-volatile function`;
+  const message = `${statementName(session, statement.parsed.node)} is not allowed in a non-volatile function`;
   throw new SqlError('feature_not_supported', message);
 }
 

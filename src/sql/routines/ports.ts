@@ -1,6 +1,5 @@
-/** What routines need from later folders. */
+/** The calls from routines into later folders. `sql/engine.ts` connects them. */
 
-import { Port } from '../../runtime/port.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Routine } from '../catalog/routines.ts';
@@ -8,7 +7,7 @@ import type { TriggerCall, TriggerOutcome } from '../executor/writes/triggers/tr
 import type { Execution } from '../session/execution.ts';
 import type { CallTypes } from './call-types.ts';
 
-export const plpgsql = new Port<{
+export interface PlpgsqlPort {
   callPlpgsqlFunction(
     routine: Routine,
     types: CallTypes,
@@ -17,4 +16,4 @@ export const plpgsql = new Port<{
     ownsTransaction: boolean,
   ): Task<readonly Value[]>;
   callPlpgsqlTrigger(routine: Routine, event: TriggerCall, caller: Execution): TriggerOutcome;
-}>();
+}

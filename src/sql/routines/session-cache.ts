@@ -3,11 +3,9 @@ import type { Session } from '../session/session.ts';
 
 const MAX_VARIANTS = 256;
 
-const newCache = (): { routines: WeakMap<Routine, Map<string, unknown>> } => ({ routines: new WeakMap() });
-
 /** For DISCARD PLANS. */
 export function forgetPreparedRoutines(session: Session): void {
-  session.sessionState(newCache).routines = new WeakMap();
+  session.state.preparedRoutines = new WeakMap();
 }
 
 /** As in PostgreSQL, a session prepares a routine on its first call, and keeps that until the routine is redefined. */
@@ -18,7 +16,7 @@ export function preparedFor<T>(
   prepare: () => T,
   isValid?: (prepared: T, session: Session) => boolean,
 ): T {
-  const cache = session.sessionState(newCache).routines;
+  const cache = session.state.preparedRoutines;
   let variants = cache.get(routine);
   const known = variants?.get(key);
   if (known !== undefined && isValid?.(known as T, session) !== false) return known as T;

@@ -121,7 +121,10 @@ export class SqlFunction {
         throw new SqlError('feature_not_supported', 'cannot COPY to/from client in an SQL function');
       }
       if ('TransactionStmt' in node) {
-        throw new SqlError('feature_not_supported', `${statementName(node)} is not allowed in an SQL function`);
+        throw new SqlError(
+          'feature_not_supported',
+          `${statementName(session, node)} is not allowed in an SQL function`,
+        );
       }
       refuseOutputArguments(this.analysis(session), node);
     }

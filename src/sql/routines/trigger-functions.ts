@@ -4,14 +4,14 @@ import type { Task } from '../../runtime/task.ts';
 import type { Row } from '../../types/value.ts';
 import type { TriggerCall, TriggerOutcome } from '../executor/writes/triggers/trigger-call.ts';
 import type { Execution } from '../session/execution.ts';
-import { plpgsql } from './ports.ts';
 import { updateVectorColumn } from './text-search-trigger.ts';
 
 /** The result has the relation's layout. It is `newRow` itself if the function returned that unchanged. */
 export function callTriggerFunction(execution: Execution, routineOid: number, event: TriggerCall): TriggerOutcome {
   const { catalog } = execution.session;
   const routine = catalog.get('routine', routineOid);
-  if (routine.language === 'plpgsql') return plpgsql.get().callPlpgsqlTrigger(routine, event, execution);
+  if (routine.language === 'plpgsql')
+    return execution.session.engine.ports.plpgsql.callPlpgsqlTrigger(routine, event, execution);
   return callBuiltInTrigger(catalog.get('routine', routine.definition?.aliasOf ?? routineOid).name, event, execution);
 }
 

@@ -28,8 +28,8 @@ import {
   PUBLIC,
 } from '../catalog/privileges.ts';
 import { type DatabaseDefinition, PREDEFINED_ROLES, sharedName } from '../catalog/shared-objects.ts';
+import type { Actor } from './actor.ts';
 import { actsAs, isSuperuser, rolesOf } from './roles.ts';
-import type { Session } from './session.ts';
 
 export type OwnedObject = CatalogObject & Owned;
 type Reader = { readonly catalog: Catalog };
@@ -114,7 +114,7 @@ export function languageProtection({ catalog }: Reader, oid: number, trusted: bo
   return { owner, access: builtInPrivileges(catalog, oid)?.access ?? (trusted ? defaultAccess('l', owner) : []) };
 }
 
-export function parameterProtection({ cluster, transaction }: Session, name: string): Protected {
+export function parameterProtection({ cluster, transaction }: Actor, name: string): Protected {
   const [parameter] = cluster.parameters.find(sharedName(name.toLowerCase()), transaction);
   return { owner: BOOTSTRAP_SUPERUSER, access: parameter?.access ?? defaultAccess('p', BOOTSTRAP_SUPERUSER) };
 }
@@ -134,26 +134,22 @@ function impliedAccess(object: OwnedObject): AccessItem[] {
 }
 
 /** The protection that checks go by. With positions, what is granted on any of those columns counts too. */
-export function effectiveProtection(
-  session: Session,
-  object: OwnedObject,
-  positions: readonly number[] = [],
-): Protected {
-  const { owner, access } = protectionOf(object, session);
-  const ofColumns = positions.flatMap((position) => columnAccessOf(object as Relation, position, session) ?? []);
+export function effectiveProtection(actor: Actor, object: OwnedObject, positions: readonly number[] = []): Protected {
+  const { owner, access } = protectionOf(object, actor);
+  const ofColumns = positions.flatMap((position) => columnAccessOf(object as Relation, position, actor) ?? []);
   return { owner, access: [...access, ...ofColumns, ...impliedAccess(object)] };
 }
 
 /** Whether a role holds any of the privileges. */
 export function hasPrivilege(
-  session: Session,
+  actor: Actor,
   role: number,
   { owner, access }: Protected,
   letters: string,
   toGrant = false,
 ): boolean {
-  if (isSuperuser(session, role)) return true;
-  const roles = rolesOf(session, role, 'inherit').add(PUBLIC);
+  if (isSuperuser(actor, role)) return true;
+  const roles = rolesOf(actor, role, 'inherit').add(PUBLIC);
   if (toGrant && roles.has(owner)) return true;
   return access.some(
     ({ grantee, privileges, grantable }) =>
@@ -163,26 +159,24 @@ export function hasPrivilege(
 
 /** With `positions`, a privilege on any one of those columns is enough. */
 export function holds(
-  session: Session,
+  actor: Actor,
   object: OwnedObject,
   letters: string,
-  role = session.currentUser,
+  role = actor.currentUser,
   positions?: readonly number[],
 ): boolean {
-  return (
-    isSuperuser(session, role) || hasPrivilege(session, role, effectiveProtection(session, object, positions), letters)
-  );
+  return isSuperuser(actor, role) || hasPrivilege(actor, role, effectiveProtection(actor, object, positions), letters);
 }
 
-export function isOwned({ owner }: Pick<Owned, 'owner'>, session: Session): boolean {
-  return actsAs(session, session.currentUser, owner);
+export function isOwned({ owner }: Pick<Owned, 'owner'>, actor: Actor): boolean {
+  return actsAs(actor, actor.currentUser, owner);
 }
 
 /** The information schema shows an object to its owners and to whoever has any privilege on it or a column of it. */
-export function isAccessible(object: OwnedObject, session: Session): boolean {
-  if (isOwned(object, session)) return true;
+export function isAccessible(object: OwnedObject, actor: Actor): boolean {
+  if (isOwned(object, actor)) return true;
   const positions = isRelation(object) ? livePositions(object) : [];
-  return holds(session, object, 'arwdDxtXUC', session.currentUser, positions);
+  return holds(actor, object, 'arwdDxtXUC', actor.currentUser, positions);
 }
 
 export function defaultPrivileges(

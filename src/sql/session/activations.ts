@@ -1,9 +1,7 @@
-/** The routines that a session is inside. */
 import type { Task } from '../../runtime/task.ts';
 import type { Routine } from '../catalog/routines.ts';
-import type { Session } from './session.ts';
 
-/** One call in progress. */
+/** One call of a routine that is in progress. */
 export interface Activation {
   /** Undefined for a DO block. */
   readonly routine: Routine | undefined;
@@ -16,11 +14,4 @@ export interface Activation {
   close?(): void;
   /** Is called on every activation before the transaction ends beneath it. It may refuse. */
   beforeTransactionEnd?(commit: boolean): Task<void>;
-}
-
-export const newStack = (): Activation[] => [];
-
-/** Outermost first. */
-export function callStack(session: Session): readonly Activation[] {
-  return session.sessionState(newStack);
 }

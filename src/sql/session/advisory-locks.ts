@@ -11,21 +11,23 @@ export interface AdvisoryLock {
   readonly forTransaction: boolean;
 }
 
-/** A lock that is taken several times must be released as often. */
-const newSessionLocks = (): { byLock: Map<string, Grant[]>; isWatched: boolean } => ({
-  byLock: new Map(),
-  isWatched: false,
-});
+function heldLocks(session: Session): Map<string, Grant[]> {
+  const { state } = session;
+  if (!state.advisoryLocks) {
+    state.advisoryLocks = new Map();
+    session.atClose(() => releaseAdvisoryLocks(session));
+  }
+  return state.advisoryLocks;
+}
 
 function keep(session: Session, { id, mode, forTransaction }: AdvisoryLock, grant: Grant): void {
   if (forTransaction) {
     present(session.transaction).grants.push(grant);
     return;
   }
-  const held = session.sessionState(newSessionLocks);
-  if (!held.isWatched) session.atClose(() => releaseAdvisoryLocks(session));
-  held.isWatched = true;
-  held.byLock.set(mode + id, [...(held.byLock.get(mode + id) ?? []), grant]);
+
+  const byLock = heldLocks(session);
+  byLock.set(mode + id, [...(byLock.get(mode + id) ?? []), grant]);
 }
 
 export function tryAdvisoryLock(session: Session, lock: AdvisoryLock): boolean {
@@ -39,7 +41,7 @@ export function* takeAdvisoryLock(session: Session, lock: AdvisoryLock): Task<vo
 }
 
 export function releaseAdvisoryLock(session: Session, { id, mode }: AdvisoryLock): boolean {
-  const { byLock } = session.sessionState(newSessionLocks);
+  const byLock = heldLocks(session);
   const grants = byLock.get(mode + id);
   grants?.pop()?.release();
   if (!grants) session.warn(`you don't own a lock of type ${mode}Lock`);
@@ -48,7 +50,7 @@ export function releaseAdvisoryLock(session: Session, { id, mode }: AdvisoryLock
 }
 
 export function releaseAdvisoryLocks(session: Session): void {
-  const { byLock } = session.sessionState(newSessionLocks);
+  const byLock = heldLocks(session);
   for (const grants of byLock.values()) for (const grant of grants) grant.release();
   byLock.clear();
 }

@@ -7,7 +7,6 @@
  * security-restricted operation.
  */
 import type { Task } from '../../runtime/task.ts';
-import { callStack } from './activations.ts';
 import { denied } from './roles.ts';
 import type { Session } from './session.ts';
 
@@ -49,7 +48,7 @@ export function refuseIfRestricted(session: Session, action: string): void {
 
 /** SET ROLE and SET SESSION AUTHORIZATION would lead from a borrowed role back to the privileges of the session. */
 export function refuseRoleChange(setting: string, session: Session): void {
-  const isInDefiner = callStack(session).some(({ routine }) => routine?.definition?.securityDefiner);
+  const isInDefiner = session.state.callStack.some(({ routine }) => routine?.definition?.securityDefiner);
   if (isInDefiner || session.hasBorrowedRole) {
     throw denied(`cannot set parameter "${setting}" within security-definer function`);
   }

@@ -20,7 +20,8 @@ import {
   sharedName,
 } from '../catalog/shared-objects.ts';
 import { makeVerifier } from '../catalog/verifiers.ts';
-import { MemoryGuard } from './memory-guard.ts';
+import type { Engine } from './engine.ts';
+import type { MemoryGuard } from './memory-guard.ts';
 import type { Session } from './session.ts';
 import type { TestClock } from './test-clock.ts';
 
@@ -32,15 +33,15 @@ export class Database {
   constructor(
     readonly oid: number,
     readonly collation: Collation,
+    public space: Space,
     public objects = VersionedObjects.of<CatalogObject>(keysOf, [...initialSchemas(), ...initialExtensions()]),
-    public space = new Space(),
     /** The OID of the database that it was copied from. */
     readonly template?: number,
   ) {}
 
   /** Costs the same for any number of rows. No open transaction may have written to this database. */
   copyAs({ oid, collation }: DatabaseDefinition): Database {
-    const copy = new Database(oid, collation, this.objects.copy(), this.space.copy(), this.oid);
+    const copy = new Database(oid, collation, this.space.copy(), this.objects.copy(), this.oid);
     copy.clock = this.clock;
     return copy;
   }
@@ -69,13 +70,14 @@ export interface FirstLogin {
   readonly database: string;
 }
 
-/** All that one server holds. */
+/** The data of one server: its roles and its databases, and the sessions on them. */
 export class Cluster {
   readonly roles: VersionedObjects<Role>;
   readonly databases: VersionedObjects<DatabaseDefinition>;
   readonly roleSettings = new VersionedObjects<RoleSettings>(roleSettingsKeysOf);
   readonly parameters = new VersionedObjects<ParameterPrivileges>(sharedKeysOf);
-  readonly contents: Map<number, Database>;
+  /** The content of each database, by OID. */
+  readonly contents = new Map<number, Database>();
   /** The open sessions, by process id. */
   readonly sessions = new Map<number, Session>();
 
@@ -86,16 +88,19 @@ export class Cluster {
   private lastProcessId = 100;
 
   constructor(
+    readonly engine: Engine,
+    readonly memory: MemoryGuard,
     { user, password, database }: FirstLogin = { user: 'postgres', database: 'postgres' },
-    readonly memory = new MemoryGuard(),
   ) {
-    const databases = initialDatabases(truncateName(database));
+    const databases = initialDatabases(truncateName(database), engine.oids);
     this.roles = VersionedObjects.of<Role>(
       sharedKeysOf,
       initialRoles(truncateName(user), password ? makeVerifier(password) : undefined),
     );
     this.databases = VersionedObjects.of<DatabaseDefinition>(sharedKeysOf, databases);
-    this.contents = new Map(databases.map(({ oid, collation }) => [oid, new Database(oid, collation)]));
+    for (const { oid, collation } of databases) {
+      this.contents.set(oid, new Database(oid, collation, new Space(engine.transactions)));
+    }
   }
 
   newProcessId(): number {

@@ -6,8 +6,8 @@ import type { Snapshot, Stamp } from '../../storage/stamp.ts';
 import type { Transaction } from '../../storage/transaction.ts';
 import type { FormatSettings } from '../../types/data-type.ts';
 import type { Int8, Row, Value } from '../../types/value.ts';
-
 import type { Session } from './session.ts';
+import type { SessionState } from './state.ts';
 
 export interface ExecutionOptions {
   /** The snapshot of the calling statement, for one inside a stable routine. */
@@ -111,8 +111,8 @@ export class Execution {
     return this.session.settings.show(name);
   }
 
-  sessionState<T>(create: () => T): T {
-    return this.session.sessionState(create);
+  get state(): SessionState {
+    return this.session.state;
   }
 
   checkDomain(domainOid: number, value: Value): void {

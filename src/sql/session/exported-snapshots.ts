@@ -2,20 +2,15 @@
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Session } from './session.ts';
 
-/** The commit numbers that a transaction has exported, by identifier. */
-const exportedSnapshots = (): Map<string, number> => new Map();
-
-let exportCount = 0;
-
 const hex = (value: number): string => value.toString(16).toUpperCase().padStart(8, '0');
 
-export function exportSnapshot({ block, transaction, processId }: Session, commitNumber: number): string {
+export function exportSnapshot({ engine, block, transaction, processId }: Session, commitNumber: number): string {
   if (block.inSubtransaction)
     throw new SqlError('active_sql_transaction', 'cannot export a snapshot from a subtransaction');
   // It is never closed, and so lasts until the transaction ends.
   present(transaction).openSnapshot();
-  const exported = block.transactionState(exportedSnapshots);
-  const identifier = `${hex(processId)}-${hex(++exportCount)}-${exported.size + 1}`;
+  const exported = block.local.exportedSnapshots;
+  const identifier = `${hex(processId)}-${hex(++engine.exportedSnapshotCount)}-${exported.size + 1}`;
   exported.set(identifier, commitNumber);
   return identifier;
 }
@@ -31,7 +26,7 @@ export function importSnapshot(session: Session, identifier: string): void {
     throw new SqlError('invalid_parameter_value', `invalid snapshot identifier: "${identifier}"`);
   const exporter = session.cluster.sessions.get(Number.parseInt(identifier, 16));
   const source = exporter?.transaction;
-  const commitNumber = source && exporter.block.transactionState(exportedSnapshots).get(identifier);
+  const commitNumber = source && exporter.block.local.exportedSnapshots.get(identifier);
   if (!source || commitNumber === undefined)
     throw new SqlError('undefined_object', `snapshot "${identifier}" does not exist`);
   const isSerializable = transaction.isolation === 'serializable';

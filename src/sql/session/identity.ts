@@ -5,21 +5,17 @@ import { holdsOnDatabase } from './privilege-checks.ts';
 import { denied, isMember, isSuperuser } from './roles.ts';
 import type { Session } from './session.ts';
 
-/** The roles that the two settings have named. A rollback must find them, even if they have been renamed or dropped. */
-const chosenRoles = (): Map<string, number> => new Map();
-
 function choose(session: Session, setting: string, name: string, allows: (role: number) => boolean): string {
   if (setting === 'role' && name === 'none') return name;
   const role = session.cluster.roleNamed(name, session.transaction);
   if (!role) throw new SqlError('invalid_parameter_value', `role "${name}" does not exist`);
   if (!allows(role.oid)) throw denied(`permission denied to set ${setting.replace('_', ' ')} "${name}"`);
-  session.sessionState(chosenRoles).set(name, role.oid);
+  session.state.chosenRoles.set(name, role.oid);
   return name;
 }
 
 export function applyIdentity(_value: string, session: Session): void {
-  const chosen = (setting: string): number | undefined =>
-    session.sessionState(chosenRoles).get(session.settings.raw(setting));
+  const chosen = (setting: string): number | undefined => session.state.chosenRoles.get(session.settings.raw(setting));
   session.sessionUser = chosen('session_authorization') ?? session.loginRole.oid;
   session.currentUser = chosen('role') ?? session.sessionUser;
 }

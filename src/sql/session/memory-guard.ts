@@ -3,7 +3,7 @@
  *
  * V8's figures include garbage, so passing the limit only starts a collection, and what that leaves decides.
  */
-import { collectGarbage, heapUsage, lastingHeapBytes, releaseCaches } from '../../runtime/heap-usage.ts';
+import { collectGarbage, heapUsage, lastingHeapBytes } from '../../runtime/heap-usage.ts';
 import type { MemoryLimit } from '../../runtime/metering.ts';
 import { SqlError } from '../../runtime/sql-error.ts';
 
@@ -24,9 +24,15 @@ export class MemoryGuard implements MemoryLimit {
   /** The memory that was still in use after the last collection. */
   private liveBytes = 0;
   private writeCount = 0;
+  private readonly cacheReleasers: (() => void)[] = [];
 
   constructor(readonly limitBytes = mostUsableBytes()) {
     this.nextCollectionBytes = limitBytes;
+  }
+
+  /** Registers the way to empty a cache that may hold large values. */
+  releaseWhenShort(release: () => void): void {
+    this.cacheReleasers.push(release);
   }
 
   /** Gives the error for a running statement that has used too much, or is about to. */
@@ -62,7 +68,7 @@ export class MemoryGuard implements MemoryLimit {
     let fits = collect();
     if (!fits) {
       // V8 frees buffers in the background, and they are sure to be gone only after a second collection.
-      releaseCaches();
+      for (const release of this.cacheReleasers) release();
       fits = collect();
     }
 

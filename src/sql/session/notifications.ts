@@ -12,22 +12,15 @@ export interface Notification {
   readonly payload: string;
 }
 
-const newChannelSet = (): Set<string> => new Set();
-const newOutbox = (): Map<string, Notification> => new Map();
-
-export function listeningChannels(session: Session): Set<string> {
-  return session.sessionState(newChannelSet);
-}
-
 export function listen(session: Session, channel: string): void {
   refuseIfRestricted(session, 'execute LISTEN');
-  present(session.transaction).addEffect({ commit: () => listeningChannels(session).add(channel) });
+  present(session.transaction).addEffect({ commit: () => session.state.listeningChannels.add(channel) });
 }
 
 /** Stops listening on a channel, or without one on all channels. */
 export function unlisten(session: Session, channel?: string): void {
   refuseIfRestricted(session, 'execute UNLISTEN');
-  const channels = listeningChannels(session);
+  const channels = session.state.listeningChannels;
   present(session.transaction).addEffect({
     commit: () => (channel === undefined ? channels.clear() : channels.delete(channel)),
   });
@@ -40,7 +33,7 @@ export function notify(session: Session, channel: string, payload: string): void
   if (Buffer.byteLength(payload) > MAX_PAYLOAD_BYTES)
     throw new SqlError('invalid_parameter_value', 'payload string too long');
   const transaction = present(session.transaction);
-  const outbox = session.block.transactionState(newOutbox);
+  const outbox = session.block.local.notifications;
   const key = `${channel}\0${payload}`;
   if (outbox.has(key)) return;
   // Delivery comes after all other effects, so that a LISTEN later in the same transaction counts.
@@ -56,6 +49,6 @@ function deliver({ cluster, database }: Session, notifications: Iterable<Notific
   const sessions = cluster.sessionsOn(database.oid);
   for (const notification of notifications) {
     for (const other of sessions)
-      if (listeningChannels(other).has(notification.channel)) other.client.notify(notification);
+      if (other.state.listeningChannels.has(notification.channel)) other.client.notify(notification);
   }
 }

@@ -24,11 +24,11 @@ import {
   languageProtection,
   type OwnedObject,
 } from './access-lists.ts';
+import type { Actor } from './actor.ts';
 import { checkCanBecome, denied, isSuperuser } from './roles.ts';
-import type { Session } from './session.ts';
 
 /** An object as a privilege error names it, such as `table orders`. */
-export function objectLabel({ catalog }: Session, object: OwnedObject): string {
+export function objectLabel({ catalog }: Actor, object: OwnedObject): string {
   if (isRelation(object)) return `${object.kind === 'composite' ? 'table' : relationWord(object)} ${object.name}`;
   if (object.kind === 'largeObject') return `large object ${object.name}`;
   if (object.kind === 'type') return `type ${formatType(catalog, object.element || object.oid)}`;
@@ -36,131 +36,126 @@ export function objectLabel({ catalog }: Session, object: OwnedObject): string {
   return `${kindWords(object.kind)} ${object.name}`;
 }
 
-function permissionDenied(session: Session, object: OwnedObject): SqlError {
-  return denied(`permission denied for ${objectLabel(session, object)}`);
+function permissionDenied(actor: Actor, object: OwnedObject): SqlError {
+  return denied(`permission denied for ${objectLabel(actor, object)}`);
 }
 
 /** Any one of the privileges will do. */
-export function checkPrivilege(
-  session: Session,
-  object: OwnedObject,
-  letters: string,
-  role = session.currentUser,
-): void {
-  if (!holds(session, object, letters, role)) throw permissionDenied(session, object);
+export function checkPrivilege(actor: Actor, object: OwnedObject, letters: string, role = actor.currentUser): void {
+  if (!holds(actor, object, letters, role)) throw permissionDenied(actor, object);
 }
 
 /** Without positions, the privilege on any one column will do. */
 export function checkColumnPrivilege(
-  session: Session,
+  actor: Actor,
   relation: Relation,
   letter: string,
   positions: readonly number[],
-  role = session.currentUser,
+  role = actor.currentUser,
 ): void {
-  if (holds(session, relation, letter, role)) return;
+  if (holds(actor, relation, letter, role)) return;
   const all = livePositions(relation);
   const needed = positions.flatMap((position) => (position === WHOLE_ROW ? all : position));
   const choices = needed.length === 0 ? [all] : needed.map((position) => [position]);
-  if (!choices.every((columns) => holds(session, relation, letter, role, columns)))
-    throw permissionDenied(session, relation);
+  if (!choices.every((columns) => holds(actor, relation, letter, role, columns)))
+    throw permissionDenied(actor, relation);
 }
 
-export function checkTypeUsage(session: Session, type: number): void {
-  if (!isSuperuser(session)) checkPrivilege(session, session.catalog.type(type), 'U');
+export function checkTypeUsage(actor: Actor, type: number): void {
+  if (!isSuperuser(actor)) checkPrivilege(actor, actor.catalog.type(type), 'U');
 }
 
 /** Checks that the user may use the types and other parts that a new object is built from. */
-export function checkUsageOfParts(session: Session, object: CatalogObject): void {
-  if (isSuperuser(session) || object.extension) return;
-  const { catalog } = session;
+export function checkUsageOfParts(actor: Actor, object: CatalogObject): void {
+  if (isSuperuser(actor) || object.extension) return;
+  const { catalog } = actor;
   if (object.kind === 'routine' && object.partOf === undefined) {
-    if (object.form !== 'aggregate') checkLanguageUsage(session, object.language);
-    for (const { type } of [...object.parameters, { type: object.resultType }]) checkTypeUsage(session, type);
-  } else if (object.kind === 'type' && object.base) checkTypeUsage(session, object.base.type);
+    if (object.form !== 'aggregate') checkLanguageUsage(actor, object.language);
+    for (const { type } of [...object.parameters, { type: object.resultType }]) checkTypeUsage(actor, type);
+  } else if (object.kind === 'type' && object.base) checkTypeUsage(actor, object.base.type);
   else if (object.kind === 'cast' && object.partOf === undefined) {
-    checkOwner(session, object);
-    for (const type of [object.source, object.target]) checkTypeUsage(session, type);
+    checkOwner(actor, object);
+    for (const type of [object.source, object.target]) checkTypeUsage(actor, type);
   } else if ((object.kind === 'operator' || object.kind === 'trigger') && object.routine) {
-    checkPrivilege(session, catalog.get('routine', object.routine), 'X');
+    checkPrivilege(actor, catalog.get('routine', object.routine), 'X');
   } else if (isRelation(object) && object.kind !== 'index') {
-    for (const { type } of object.columns) checkTypeUsage(session, type);
+    for (const { type } of object.columns) checkTypeUsage(actor, type);
   }
 }
 
-export function currentDatabase({ cluster, database, transaction }: Session): DatabaseDefinition {
+export function currentDatabase({ cluster, database, transaction }: Actor): DatabaseDefinition {
   return present(cluster.databases.get(database.oid, transaction), 'database');
 }
 
-export function holdsOnDatabase(session: Session, letter: string): boolean {
-  return hasPrivilege(session, session.currentUser, databaseProtection(currentDatabase(session)), letter);
+export function holdsOnDatabase(actor: Actor, letter: string): boolean {
+  return hasPrivilege(actor, actor.currentUser, databaseProtection(currentDatabase(actor)), letter);
 }
 
-export function checkCanCreateSchemas(session: Session): void {
-  if (!holdsOnDatabase(session, 'C')) throw denied(`permission denied for database ${session.databaseName}`);
+export function checkCanCreateSchemas(actor: Actor): void {
+  if (!holdsOnDatabase(actor, 'C')) throw denied(`permission denied for database ${actor.databaseName}`);
 }
 
-export function checkCanCreateTemporary(session: Session): void {
-  if (holdsOnDatabase(session, 'T')) return;
-  throw denied(`permission denied to create temporary tables in database "${session.databaseName}"`);
+export function checkCanCreateTemporary(actor: Actor): void {
+  if (holdsOnDatabase(actor, 'T')) return;
+  throw denied(`permission denied to create temporary tables in database "${actor.databaseName}"`);
 }
 
-export function mayUseSchema(session: Session, schema: Schema): boolean {
-  return holds(session, schema, 'U') || schema.name === session.temporarySchemaName;
+export function mayUseSchema(actor: Actor, schema: Schema): boolean {
+  return holds(actor, schema, 'U') || schema.name === actor.temporarySchemaName;
 }
 
-export function checkCanCreateIn(session: Session, oid: number, role = session.currentUser): void {
-  const schema = session.catalog.get('schema', oid);
-  if (schema.name !== session.temporarySchemaName) checkPrivilege(session, schema, 'C', role);
-  else if (!holdsOnDatabase(session, 'T')) throw permissionDenied(session, schema);
+export function checkCanCreateIn(actor: Actor, oid: number, role = actor.currentUser): void {
+  const schema = actor.catalog.get('schema', oid);
+  if (schema.name !== actor.temporarySchemaName) checkPrivilege(actor, schema, 'C', role);
+  else if (!holdsOnDatabase(actor, 'T')) throw permissionDenied(actor, schema);
 }
 
-export function checkOwnerOf(session: Session, object: Pick<Owned, 'owner'>, label: string): void {
-  if (!isOwned(object, session)) throw denied(`must be owner of ${label}`);
+export function checkOwnerOf(actor: Actor, object: Pick<Owned, 'owner'>, label: string): void {
+  if (!isOwned(object, actor)) throw denied(`must be owner of ${label}`);
 }
 
 /** A part of a table or a domain belongs to the owner of that. */
-export function checkOwner(session: Session, object: CatalogObject): void {
-  if (isSuperuser(session)) return;
-  const { catalog } = session;
-  if ('owner' in object) checkOwnerOf(session, object, objectLabel(session, object));
+export function checkOwner(actor: Actor, object: CatalogObject): void {
+  if (isSuperuser(actor)) return;
+  const { catalog } = actor;
+  if ('owner' in object) checkOwnerOf(actor, object, objectLabel(actor, object));
   else if (object.kind === 'cast') {
     const types = [object.source, object.target];
-    if (types.some((oid) => isOwned(catalog.type(oid), session))) return;
+    if (types.some((oid) => isOwned(catalog.type(oid), actor))) return;
     throw denied(`must be owner of type ${types.map((oid) => formatType(catalog, oid)).join(' or type ')}`);
   } else if (object.kind === 'constraint') {
-    checkOwner(session, catalog.findRelation(object.subject) ?? catalog.type(object.subject));
-  } else if ('table' in object) checkOwner(session, catalog.relation(object.table));
+    checkOwner(actor, catalog.findRelation(object.subject) ?? catalog.type(object.subject));
+  } else if ('table' in object) checkOwner(actor, catalog.relation(object.table));
 }
 
 /** The owner of a schema may drop whatever is in it. */
-export function ownsSchemaOf(session: Session, object: CatalogObject): boolean {
-  return 'schema' in object && isOwned(session.catalog.get('schema', object.schema), session);
+export function ownsSchemaOf(actor: Actor, object: CatalogObject): boolean {
+  return 'schema' in object && isOwned(actor.catalog.get('schema', object.schema), actor);
 }
 
 /** Nobody gets to own what they could not have created. */
-export function checkNewOwner(session: Session, object: CatalogObject, owner: number): void {
-  if (isSuperuser(session) || !('owner' in object) || object.owner === owner) return;
-  checkCanBecome(session, owner);
-  if (object.kind === 'schema') checkCanCreateSchemas(session);
-  else if ('schema' in object) checkCanCreateIn(session, object.schema, owner);
+export function checkNewOwner(actor: Actor, object: CatalogObject, owner: number): void {
+  if (isSuperuser(actor) || !('owner' in object) || object.owner === owner) return;
+  checkCanBecome(actor, owner);
+  if (object.kind === 'schema') checkCanCreateSchemas(actor);
+  else if ('schema' in object) checkCanCreateIn(actor, object.schema, owner);
 }
 
 /** An index is maintained by the privilege on its table. */
-export function checkCanMaintain(session: Session, relation: Relation): void {
-  const table = relation.kind === 'index' ? session.catalog.relation(relation.table) : relation;
-  if (!holds(session, table, 'm')) throw permissionDenied(session, relation);
+export function checkCanMaintain(actor: Actor, relation: Relation): void {
+  const table = relation.kind === 'index' ? actor.catalog.relation(relation.table) : relation;
+  if (!holds(actor, table, 'm')) throw permissionDenied(actor, relation);
 }
 
-export function checkCanLock(session: Session, relation: Relation, mode: LockMode, role: number): void {
+export function checkCanLock(actor: Actor, relation: Relation, mode: LockMode, role: number): void {
   const weaker = mode === 'AccessShare' ? 'ra' : mode === 'RowShare' || mode === 'RowExclusive' ? 'a' : '';
-  checkPrivilege(session, relation, `wdDm${weaker}`, role);
+  checkPrivilege(actor, relation, `wdDm${weaker}`, role);
 }
 
-export function checkLanguageUsage(session: Session, name: string): void {
+export function checkLanguageUsage(actor: Actor, name: string): void {
   const language = builtInRows.pg_language.find('lanname', name);
-  const protection = languageProtection(session, language?.oid ?? 0, language?.lanpltrusted === true);
-  if (!hasPrivilege(session, session.currentUser, protection, 'U')) {
+  const protection = languageProtection(actor, language?.oid ?? 0, language?.lanpltrusted === true);
+  if (!hasPrivilege(actor, actor.currentUser, protection, 'U')) {
     throw denied(`permission denied for language ${name}`);
   }
 }

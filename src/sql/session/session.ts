@@ -10,22 +10,23 @@ import { Catalog, type CatalogReader } from '../catalog/catalog.ts';
 import type { QualifiedName } from '../catalog/name-resolver.ts';
 import type { Relation, Schema } from '../catalog/objects.ts';
 import type { Role } from '../catalog/shared-objects.ts';
+import type { Actor } from './actor.ts';
 import type { Client } from './client.ts';
 import { currentTimestamp } from './clock.ts';
 import type { Cluster, Database } from './cluster.ts';
+import { SessionValues } from './derived-values.ts';
+import type { Engine } from './engine.ts';
 import { Execution } from './execution.ts';
-import { catalogTypes } from './ports.ts';
 import { mayUseSchema } from './privilege-checks.ts';
 import type { Scheduler } from './scheduler.ts';
 import { Settings } from './settings.ts';
+import { SessionState } from './state.ts';
 import { TransactionBlock } from './transaction-block.ts';
 
 const LONG_QUERY_LENGTH = 16_384;
 const SHOWN_QUERY_BYTES = 1023;
 
 const SEVERITY_RANKS = { DEBUG: 1, LOG: 2, NOTICE: 3, WARNING: 4, INFO: 6 } as const;
-
-const emptyMap = (): Map<unknown, unknown> => new Map();
 
 interface RunningStatement {
   readonly locks: readonly { readonly relation: number }[];
@@ -34,12 +35,15 @@ interface RunningStatement {
 }
 
 /** The state that the server keeps for one connection. */
-export class Session implements ValueContext, CatalogReader, Locker {
+export class Session implements ValueContext, Actor, CatalogReader, Locker {
   readonly processId: number;
   readonly startedAt = currentTimestamp();
+  readonly engine: Engine;
   readonly catalog: Catalog;
   readonly settings: Settings;
   readonly block: TransactionBlock;
+  readonly state = new SessionState();
+  readonly derived = new SessionValues(this);
 
   /** The statements that have begun and not ended. The session cannot alter the tables that they use. */
   readonly runningStatements: RunningStatement[] = [];
@@ -58,7 +62,6 @@ export class Session implements ValueContext, CatalogReader, Locker {
   hasTemporarySchema = false;
   /** The context for the binary forms that the client sends and receives, whose text is in its encoding. */
   clientContext: ValueContext = this;
-  private readonly states = new Map<() => unknown, unknown>();
   private readonly closingWork: (() => void)[] = [];
 
   constructor(
@@ -68,6 +71,7 @@ export class Session implements ValueContext, CatalogReader, Locker {
     readonly client: Client,
     readonly scheduler: Scheduler,
   ) {
+    this.engine = cluster.engine;
     this.processId = cluster.newProcessId();
     this.statementTimestamp = this.clockTimestamp();
     this.sessionUser = this.currentUser = loginRole.oid;
@@ -96,6 +100,10 @@ export class Session implements ValueContext, CatalogReader, Locker {
 
   get format(): FormatSettings {
     return this.settings.format;
+  }
+
+  get catalogVersion(): number {
+    return this.catalog.version;
   }
 
   get rolesVersion(): number {
@@ -142,23 +150,6 @@ export class Session implements ValueContext, CatalogReader, Locker {
     this.notice({ severity: 'WARNING', message, code: sqlstate });
   }
 
-  /** State that another part of the server keeps for the session. `create` is its key, so it must be top-level. */
-  sessionState<T>(create: () => T): T {
-    let state = this.states.get(create) as T | undefined;
-    if (state === undefined) {
-      state = create();
-      this.states.set(create, state);
-    }
-    return state;
-  }
-
-  /** Remembers `compute(session, key)` until the catalog changes. `compute` must be a top-level function. */
-  derived<K, V>(compute: (session: Session, key: K) => V, key: K): V {
-    const values = this.catalog.derived(emptyMap, compute);
-    if (!values.has(key)) values.set(key, compute(this, key));
-    return values.get(key) as V;
-  }
-
   /** Adds work for the end of the session, after its transaction is rolled back. */
   atClose(work: () => void): void {
     this.closingWork.push(work);
@@ -180,18 +171,18 @@ export class Session implements ValueContext, CatalogReader, Locker {
   checkDomain(domainOid: number, value: Value): void {
     const execution = new Execution(this, []);
     try {
-      runWithoutWaiting(catalogTypes.get().checkDomain(domainOid, value, execution));
+      runWithoutWaiting(this.engine.ports.catalogTypes.checkDomain(domainOid, value, execution));
     } finally {
       execution.close();
     }
   }
 
   parseObjectName(typeOid: number, text: string): number {
-    return catalogTypes.get().parseObjectName(this, typeOid, text);
+    return this.engine.ports.catalogTypes.parseObjectName(this, typeOid, text);
   }
 
   formatObjectName(typeOid: number, objectOid: number): string {
-    return catalogTypes.get().formatObjectName(this, typeOid, objectOid);
+    return this.engine.ports.catalogTypes.formatObjectName(this, typeOid, objectOid);
   }
 
   /** Locks a relation until the transaction ends, if that needs no wait. */

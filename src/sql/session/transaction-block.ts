@@ -6,6 +6,7 @@ import { SQLSTATES } from '../../runtime/sqlstates.ts';
 import { type Task, waitFor } from '../../runtime/task.ts';
 import { type IsolationLevel, type Savepoint, Transaction } from '../../storage/transaction.ts';
 import type { Session } from './session.ts';
+import { TransactionState } from './state.ts';
 
 /** `implicit` is the transaction of statements outside BEGIN. A `failed` block waits for ROLLBACK. */
 type BlockState = 'idle' | 'implicit' | 'explicit' | 'failed';
@@ -29,7 +30,7 @@ export class TransactionBlock {
   private commitsAtOnce = false;
   private savepoints: { readonly name: string; readonly mark: Savepoint; readonly readOnly: boolean }[] = [];
   private commitWork: (() => Task<void>)[] = [];
-  private states: Map<() => unknown, unknown> | undefined = undefined;
+  private localState: TransactionState | undefined = undefined;
 
   /** A failure undoes what BEGIN and SET TRANSACTION chose, but not the modes that AND CHAIN passed on. */
   private startModes: TransactionModes | undefined = undefined;
@@ -89,11 +90,10 @@ export class TransactionBlock {
     this.session.transaction?.addEffect({ rollback: () => void this.commitWork.pop() });
   }
 
-  /** State that another part of the server keeps until the transaction ends. `create` is its key. */
-  transactionState<T>(create: () => T): T {
-    this.states ??= new Map();
-    if (!this.states.has(create)) this.states.set(create, create());
-    return this.states.get(create) as T;
+  /** The state that other parts of the server keep until the transaction ends. */
+  get local(): TransactionState {
+    this.localState ??= new TransactionState();
+    return this.localState;
   }
 
   begin(): void {
@@ -231,7 +231,7 @@ export class TransactionBlock {
   private reset(): void {
     this.session.transaction = undefined;
     this.state = 'idle';
-    this.states = undefined;
+    this.localState = undefined;
     this.isPipelined = this.commitsAtOnce = false;
     if (this.savepoints.length > 0) this.savepoints = [];
     if (this.commitWork.length > 0) this.commitWork = [];

@@ -1,7 +1,6 @@
-/** What statements need from later folders. */
+/** The calls from statements into later folders. `sql/engine.ts` connects them. */
 
 import type { Node } from '@pgsql/types';
-import { Port } from '../../runtime/port.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { AnalysisOptions } from '../analyzer/analysis.ts';
 import type { Catalog } from '../catalog/catalog.ts';
@@ -26,9 +25,9 @@ export interface CommandContext {
 }
 
 /** The statements that are not planned. */
-export const commands = new Port<{
+export interface CommandsPort {
   commandTag(node: Node): string;
   commandColumns(session: Session, node: Node, options: AnalysisOptions): readonly OutputColumn[] | undefined;
   /** Returns the command tag. */
   runCommand(context: CommandContext): Task<string>;
-}>();
+}

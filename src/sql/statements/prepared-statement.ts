@@ -19,15 +19,14 @@ import {
   tryLockRelations,
 } from '../executor/compiled-statement.ts';
 import type { RowSink } from '../executor/row-sink.ts';
+import { SessionPlanning } from '../executor/session-planning.ts';
 import { match } from '../parser/nodes.ts';
 import type { ParsedStatement } from '../parser/parse.ts';
 import { NO_CHILD_LISTS } from '../planner/families.ts';
 import { planStatement } from '../planner/plan-statement.ts';
-import { Planning } from '../planner/planning.ts';
 import { Execution, type ExecutionOptions } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import type { OutputColumn, Statement } from '../tree/query.ts';
-import { commands } from './ports.ts';
 import { runStage } from './stages.ts';
 
 /** A statement is run in copies of a database, and those share its plans until their catalogs part. */
@@ -107,7 +106,7 @@ export class PreparedStatement {
 
   /** The columns of its result, or undefined if it returns no rows. */
   columns(session: Session): readonly OutputColumn[] | undefined {
-    if (!this.isPlannable) return commands.get().commandColumns(session, this.parsed.node, this.options);
+    if (!this.isPlannable) return session.engine.ports.commands.commandColumns(session, this.parsed.node, this.options);
     const { tree } = this.variantFor(session);
     return 'returning' in tree && !tree.returning ? undefined : tree.columns;
   }
@@ -183,7 +182,7 @@ export class PreparedStatement {
       }
       const { parsed, options: analysisOptions } = this;
       const topLevel = options.topLevel === true;
-      const tag = yield* commands.get().runCommand({
+      const tag = yield* session.engine.ports.commands.runCommand({
         session,
         catalog: session.catalog,
         execution,
@@ -210,7 +209,7 @@ export class PreparedStatement {
     }
     if (variant !== this.knownVariant(session) || variant.compiled?.fits(session)) return;
 
-    const planning = new Planning(session);
+    const planning = new SessionPlanning(session);
     const planned = yield* runStage(() => planStatement(planning, variant.tree));
     if (variant !== this.knownVariant(session)) return;
 

@@ -4,17 +4,16 @@ import type { NamedStatement } from './named-statement.ts';
 import type { Portal } from './portal.ts';
 
 /** The protocol's unnamed statement and portal have the empty name. */
-class SessionStatements {
+export class SessionStatements {
   readonly prepared = new NameTable<NamedStatement>();
   readonly portals = new NameTable<Portal>();
   /** The names of the portals that were open when the transaction failed. */
   failedPortals: readonly string[] = [];
 }
 
-const newStatements = (): SessionStatements => new SessionStatements();
-
-export function statementsOf(session: Session): SessionStatements {
-  return session.sessionState(newStatements);
+export function statementsOf({ state }: Session): SessionStatements {
+  state.statements ??= new SessionStatements();
+  return state.statements;
 }
 
 export function failTransaction(session: Session): void {

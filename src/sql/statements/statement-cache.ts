@@ -1,6 +1,5 @@
 /** The statements that clients have sent, shared by all sessions. Each keeps its own plans, by catalog version. */
 
-import { releaseWhenMemoryIsShort } from '../../runtime/heap-usage.ts';
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Codec } from '../../types/data-type.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -43,7 +42,7 @@ function remember<V>(entries: Map<string, V>, key: string, value: V): void {
   entries.set(key, value);
 }
 
-class StatementCache {
+export class StatementCache {
   private readonly byText = new Map<string, readonly PreparedStatement[]>();
   private readonly byShape = new Map<string, Generalized[]>();
 
@@ -80,7 +79,7 @@ class StatementCache {
         known.find(fits) ?? (known.length < MAX_PLANS_PER_SHAPE ? this.add(known, session, text, literals) : undefined);
       if (!found?.statement) return undefined;
       const { statement, lifted } = found;
-      const codecs = session.derived(codecsOf, statement.parameterTypes(session));
+      const codecs = session.derived.literalCodecs.get(statement.parameterTypes(session), codecsOf);
       if (statement.dependsOnMoment) return undefined;
       return {
         statement,
@@ -117,12 +116,6 @@ class StatementCache {
     return known.at(-1);
   }
 }
-
-/** Versions of catalogs are unique in the process, so one cache serves all. */
-export const statementCache = new StatementCache();
-
-// A plan holds the constants that were computed for it, such as the result of `repeat`.
-releaseWhenMemoryIsShort(() => statementCache.clear());
 
 function codecsOf({ catalog }: Session, types: readonly number[]): Codec[] {
   return types.map((type) => dataType(catalog, type).codec);

@@ -15,7 +15,7 @@ import { TypeOid } from '../../types/type-oids.ts';
 import { type Row, SqlArray, type Value } from '../../types/value.ts';
 import { PG_CATALOG, type SystemRelation } from '../catalog/objects.ts';
 import type { RowRequest } from '../executor/ports.ts';
-import type { RelationProfile } from '../planner/ports.ts';
+import type { RelationProfile } from '../planner/context.ts';
 import { accessArray } from '../session/access-lists.ts';
 import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';

@@ -293,7 +293,7 @@ export function isQuery(statement: Statement): statement is Query {
 
 let lastId = 0;
 
-/** An id for a source, a query or a common table. */
+/** Returns an id for a source, a query or a common table. It only stands for an identity, and is never shown. */
 export function newTreeId(): number {
   return ++lastId;
 }

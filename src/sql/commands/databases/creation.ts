@@ -3,8 +3,6 @@ import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
 import type { Collation } from '../../../types/data-type.ts';
 import { findEncoding, UTF8 } from '../../../types/encoding.ts';
-import { newOid } from '../../catalog/catalog.ts';
-import { builtInCollations } from '../../catalog/collations.ts';
 import type { DatabaseDefinition } from '../../catalog/shared-objects.ts';
 import { optionBoolean, optionsByName, optionText } from '../../parser/nodes.ts';
 import { terminatedByAdministrator } from '../../session/client.ts';
@@ -51,13 +49,13 @@ function withAttributes(database: DatabaseDefinition, options: Options): Databas
   };
 }
 
-function collationFor(options: Options, template: DatabaseDefinition): Collation {
+function collationFor(session: Session, options: Options, template: DatabaseDefinition): Collation {
   const provider = textOf(options, 'locale_provider')?.toLowerCase() ?? template.collation.provider;
   if (provider !== 'libc' && provider !== 'icu' && provider !== 'builtin') {
     throw new SqlError('invalid_object_definition', `unrecognized locale provider: ${provider}`);
   }
   const named = textOf(options, provider === 'libc' ? 'lc_collate' : `${provider}_locale`) ?? textOf(options, 'locale');
-  const locale = named === undefined || provider !== 'libc' ? named : builtInCollations.named(named)[0]?.locale;
+  const locale = named === undefined || provider !== 'libc' ? named : session.engine.collations.named(named)[0]?.locale;
   if (named !== undefined && locale === undefined) {
     throw new SqlError('wrong_object_type', `invalid LC_COLLATE locale name: "${named}"`, {
       hint: 'If the locale name is specific to ICU, use ICU_LOCALE.',
@@ -107,7 +105,7 @@ function* create(
   const template = cluster.databaseNamed(templateName, transaction);
   if (!template) throw noSuchDatabase(templateName, 'template database');
   checkCanCreateDatabase(session, owner, template);
-  const collation = collationFor(options, template);
+  const collation = collationFor(session, options, template);
   const refuseDuplicate = (): void => {
     if (cluster.databaseNamed(name, transaction))
       throw new SqlError('duplicate_database', `database "${name}" already exists`);
@@ -117,7 +115,7 @@ function* create(
   refuseDuplicate();
   const source = cluster.contents.get(template.oid);
   if (!source) throw noSuchDatabase(templateName, 'template database');
-  const oid = newOid();
+  const oid = session.catalog.newOid();
   const definition = withAttributes(
     { oid, name, owner, collation, isTemplate: false, allowsConnections: true, connectionLimit: -1 },
     options,

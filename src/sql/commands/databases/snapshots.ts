@@ -2,7 +2,6 @@
 import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { sleep, type Task } from '../../../runtime/task.ts';
 import { objectsIn, roleUses } from '../../authorization/role-uses.ts';
-import { newOid } from '../../catalog/catalog.ts';
 import { PUBLIC } from '../../catalog/privileges.ts';
 import { ALL_SHARED, type DatabaseDefinition } from '../../catalog/shared-objects.ts';
 import { forgetSequenceValues } from '../../executor/sequence-values.ts';
@@ -53,10 +52,16 @@ export function* copyDatabase(session: Session, newName: () => string): Task<Dat
   yield* awaitNoWriters(session);
   session.block.ensureStarted();
   const transaction = present(session.transaction);
-  const copy = { ...definitionOf(session), oid: newOid(), name: newName(), isTemplate: false, allowsConnections: true };
+  const copy = {
+    ...definitionOf(session),
+    oid: session.catalog.newOid(),
+    name: newName(),
+    isTemplate: false,
+    allowsConnections: true,
+  };
   for (const settings of cluster.roleSettings.find(ALL_SHARED, transaction)) {
     if (settings.database !== database.oid) continue;
-    const oid = newOid();
+    const oid = session.catalog.newOid();
     cluster.roleSettings.write(oid, { ...settings, oid, database: copy.oid }, transaction);
   }
   yield* addDatabase(session, copy, database);

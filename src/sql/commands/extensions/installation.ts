@@ -2,7 +2,6 @@
 import { present } from '../../../runtime/sql-error.ts';
 import { runWithoutWaiting } from '../../../runtime/task.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
-import { newOid } from '../../catalog/catalog.ts';
 import { dependenciesOf } from '../../catalog/dependencies.ts';
 import type { Extension } from '../../catalog/extensions.ts';
 import { Key } from '../../catalog/object-keys.ts';
@@ -84,12 +83,25 @@ class Installation {
     const method = via === BINARY ? 'binary' : via === THROUGH_TEXT ? 'text' : 'function';
     const withTypmod = this.routines.get(`${via}(${sourceName},int4,bool)`);
     const routine = method === 'function' ? (withTypmod ?? this.routineOid(via, [sourceName])) : 0;
-    createObject(this.context, { kind: 'cast', oid: newOid(), source, target, context, method, routine });
+    createObject(this.context, {
+      kind: 'cast',
+      oid: this.context.catalog.newOid(),
+      source,
+      target,
+      context,
+      method,
+      routine,
+    });
   }
 
   private addIndexMethod(name: string): void {
     if (this.findExisting('accessMethod', (method) => method.name === name)) return;
-    createObject(this.context, { kind: 'accessMethod', oid: newOid(), name, library: this.extension.name });
+    createObject(this.context, {
+      kind: 'accessMethod',
+      oid: this.context.catalog.newOid(),
+      name,
+      library: this.extension.name,
+    });
   }
 
   private addTemplate(name: string): void {
@@ -222,13 +234,13 @@ export function install(context: SchemaContext, extension: Extension): void {
 
   const restore = session.settings.override('search_path', path.map(quoteIdentifier).join());
   const restoreChecks = session.settings.override('check_function_bodies', 'off');
-  const first = newOid();
+  const first = catalog.newOid();
   new Installation(context, extension).run();
   restoreChecks();
   restore();
 
   // Nothing waited, so every object made in the meantime is a member, or a part of one.
-  for (let oid = first, end = newOid(); oid < end; oid++) {
+  for (let oid = first, end = catalog.newOid(); oid < end; oid++) {
     const object = catalog.object(oid);
     if (!object || dependenciesOf(object).some(({ kind }) => kind !== 'normal')) continue;
     catalog.put({ ...object, extension: extension.oid });

@@ -4,7 +4,7 @@ import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
 import { SQLSTATES } from '../../../runtime/sqlstates.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { typeNameText } from '../../analyzer/type-names.ts';
-import { type Catalog, newOid } from '../../catalog/catalog.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
 import { formatType } from '../../catalog/object-names.ts';
 import type { TypeDefinition } from '../../catalog/objects.ts';
 import type { CastContext, Routine } from '../../catalog/routines.ts';
@@ -70,7 +70,7 @@ export function createCast(context: CommandContext, statement: CreateCastStmt): 
   }
   createObject(context, {
     kind: 'cast',
-    oid: newOid(),
+    oid: catalog.newOid(),
     source: source.oid,
     target: target.oid,
     routine: routine?.oid ?? 0,

@@ -62,7 +62,7 @@ export function analyzeStandardBody(session: Session, routine: Routine, body: No
     if (isPlannable(node)) return analyzeStatement(new Analysis(session, { variables }), node);
     throw new SqlError(
       'feature_not_supported',
-      `${statementName(node)} is not yet supported in unquoted SQL function body`,
+      `${statementName(session, node)} is not yet supported in unquoted SQL function body`,
     );
   };
   const returning = (node: Node): Node => {

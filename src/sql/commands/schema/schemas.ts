@@ -1,7 +1,7 @@
 import type { CreateSchemaStmt, Node, RangeVar } from '@pgsql/types';
 import { notSupported, SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
-import { type Catalog, newOid } from '../../catalog/catalog.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
 import { FIRST_USER_OID, PUBLIC_SCHEMA, type Schema } from '../../catalog/objects.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
 import { match, tagOf, unwrap } from '../../parser/nodes.ts';
@@ -72,7 +72,7 @@ export function* createSchema(context: CommandContext, statement: CreateSchemaSt
   checkNotReserved(name);
   if (catalog.schemaNamed(name))
     return failOrSkip(context, statement.if_not_exists, 'duplicate_schema', `schema "${name}" already exists`);
-  const schema = createObject<Schema>(context, { kind: 'schema', oid: newOid(), name, owner });
+  const schema = createObject<Schema>(context, { kind: 'schema', oid: catalog.newOid(), name, owner });
   if (statement.schemaElts) yield* createElements(context, schema, statement.schemaElts);
 }
 

@@ -6,7 +6,6 @@ import { parseInt8 } from '../../../types/integer.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { canonicalInt8 } from '../../../types/value.ts';
 import { resolveTypeName } from '../../analyzer/type-names.ts';
-import { newOid } from '../../catalog/catalog.ts';
 import { qualifiedName } from '../../catalog/name-resolver.ts';
 import { Key } from '../../catalog/object-keys.ts';
 import { formatType } from '../../catalog/object-names.ts';
@@ -86,7 +85,7 @@ export function sequenceParameters(
 
 /** A change of state that must roll back goes into a new store. */
 function newState({ session }: SchemaContext, value: bigint, isCalled: boolean): number {
-  const store = newOid();
+  const store = session.catalog.newOid();
   session.database.space.create(store, new SequenceState(canonicalInt8(value), isCalled), present(session.transaction));
   return store;
 }

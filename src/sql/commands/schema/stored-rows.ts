@@ -6,7 +6,6 @@ import { Heap } from '../../../storage/heap.ts';
 import type { LockMode } from '../../../storage/locks.ts';
 import type { Row, Value } from '../../../types/value.ts';
 import { checkCalls } from '../../authorization/statement-privileges.ts';
-import { newOid } from '../../catalog/catalog.ts';
 import type { ExclusionConstraint, Index, KeyConstraint, Table } from '../../catalog/objects.ts';
 import { isPartitioned } from '../../catalog/relation-kinds.ts';
 import { buildIndex } from '../../executor/indexes.ts';
@@ -40,7 +39,7 @@ export function heapOf({ session }: SchemaContext, table: Table): Heap {
 }
 
 export function newHeap({ session }: SchemaContext, heap = new Heap(session.database.space)): number {
-  const store = newOid();
+  const store = session.catalog.newOid();
   session.database.space.create(store, heap, present(session.transaction));
   return store;
 }
@@ -100,7 +99,7 @@ export function* rebuildIndex(context: SchemaContext, index: Index): Task<void> 
   const invalid = index.invalid && isPartitioned(catalog, index);
   const rebuilt = {
     ...index,
-    store: newOid(),
+    store: catalog.newOid(),
     structure: structureOf(catalog, index),
     invalid,
     awaitsReindex: undefined,

@@ -3,7 +3,7 @@ import { postgresRefuses, present, SqlError } from '../../../runtime/sql-error.t
 import type { Task } from '../../../runtime/task.ts';
 import { Analysis } from '../../analyzer/analysis.ts';
 import { analyzeStatement, isPlannable } from '../../analyzer/statements.ts';
-import { type Catalog, newOid } from '../../catalog/catalog.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
 import { formatType } from '../../catalog/object-names.ts';
 import { type Column, type Options, optionValue, type View } from '../../catalog/objects.ts';
 import { asSimpleQuery } from '../../catalog/updatable-views.ts';
@@ -147,7 +147,7 @@ export function* createView(context: SchemaContext, statement: ViewStmt): Task<v
   addWithRowType<View>(context, {
     kind: 'view',
     ...member,
-    rowType: newOid(),
+    rowType: catalog.newOid(),
     persistence: place.persistence,
     columns,
     query,

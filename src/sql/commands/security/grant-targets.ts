@@ -2,7 +2,7 @@
 import type { GrantStmt, Node, ObjectType } from '@pgsql/types';
 import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
-import { type Catalog, newOid } from '../../catalog/catalog.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
 import { describeObject, relationWord } from '../../catalog/descriptions.ts';
 import { builtInRows } from '../../catalog/facts.ts';
 import { isRelation, type Relation } from '../../catalog/objects.ts';
@@ -42,7 +42,7 @@ export interface Target extends Protected, Pick<Granted, 'columnAccess'> {
 
 function putBuiltIn(catalog: Catalog, subject: number, name: string, description: string, granted: Granted): void {
   const known = builtInPrivileges(catalog, subject);
-  catalog.put({ kind: 'builtInPrivileges', oid: newOid(), ...known, name, subject, description, ...granted });
+  catalog.put({ kind: 'builtInPrivileges', oid: catalog.newOid(), ...known, name, subject, description, ...granted });
 }
 
 function checkGrantable(object: OwnedObject, type: ObjectType | undefined): void {
@@ -104,7 +104,7 @@ function parameterTarget(session: Session, written: string): Target {
   const name = written.toLowerCase();
   if (!name.includes('.')) settings.definition(name);
   const protection = parameterProtection(session, name);
-  const oid = cluster.parameters.find(sharedName(name), transaction)[0]?.oid ?? newOid();
+  const oid = cluster.parameters.find(sharedName(name), transaction)[0]?.oid ?? session.catalog.newOid();
   const put = ({ access = [] }: Granted): void => {
     const isDefault = sameAccess(access, defaultAccess('p', protection.owner));
     cluster.parameters.write(oid, isDefault ? undefined : { oid, name, access }, present(transaction));

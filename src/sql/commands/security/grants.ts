@@ -3,7 +3,6 @@ import type { AlterDefaultPrivilegesStmt, GrantStmt, Node, ObjectType } from '@p
 import { postgresRefuses, present, SqlError } from '../../../runtime/sql-error.ts';
 import { SQLSTATES } from '../../../runtime/sqlstates.ts';
 import type { Task } from '../../../runtime/task.ts';
-import { newOid } from '../../catalog/catalog.ts';
 import { columnPosition, livePositions, type Relation } from '../../catalog/objects.ts';
 import {
   type AccessList,
@@ -202,7 +201,15 @@ export function changeDefaults(
     changedAccess(session, { owner, access: known?.access ?? initial }, change, owner, letters),
   );
   if (!sameAccess(access, initial)) {
-    catalog.put({ kind: 'defaultPrivileges', oid: known?.oid ?? newOid(), name: '', owner, inSchema, of, access });
+    catalog.put({
+      kind: 'defaultPrivileges',
+      oid: known?.oid ?? catalog.newOid(),
+      name: '',
+      owner,
+      inSchema,
+      of,
+      access,
+    });
   } else if (known) catalog.remove(known.oid);
 }
 

@@ -1,7 +1,6 @@
 /** GRANT and REVOKE of roles. */
 import type { GrantRoleStmt, Node, RoleSpec } from '@pgsql/types';
 import { postgresRefuses, present, SqlError } from '../../../runtime/sql-error.ts';
-import { newOid } from '../../catalog/catalog.ts';
 import { BOOTSTRAP_SUPERUSER } from '../../catalog/objects.ts';
 import { type Membership, PREDEFINED_ROLES, type Role } from '../../catalog/shared-objects.ts';
 import { optionBoolean, unwrapAll } from '../../parser/nodes.ts';
@@ -113,7 +112,7 @@ export function addMember(
     throw badGrant(`role "${session.roleName(role)}" is a member of role "${name}"`);
   if (options.admin) checkNotCircular(session, role, member, grantor);
   const known = memberships.find((each) => each.role === role && each.grantor === grantor);
-  const before = known ?? { oid: newOid(), role, grantor, admin: false, inherit: inherits, set: true };
+  const before = known ?? { oid: context.catalog.newOid(), role, grantor, admin: false, inherit: inherits, set: true };
   const after = { ...before, ...options };
   if (known && OPTIONS.every((option) => known[option] === after[option]))
     notify(context, membershipText(session, role, member, grantor, 'already'));

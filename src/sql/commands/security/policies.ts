@@ -3,7 +3,7 @@ import type { AlterPolicyStmt, CreatePolicyStmt, Node, RangeVar } from '@pgsql/t
 import { SqlError } from '../../../runtime/sql-error.ts';
 import { SQLSTATES } from '../../../runtime/sqlstates.ts';
 import type { Task } from '../../../runtime/task.ts';
-import { type Catalog, newOid } from '../../catalog/catalog.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
 import { qualifiedName } from '../../catalog/name-resolver.ts';
 import type { Relation } from '../../catalog/objects.ts';
 import { type Policy, policiesOf } from '../../catalog/policies.ts';
@@ -63,7 +63,7 @@ export function* createPolicy(context: SchemaContext, statement: CreatePolicyStm
   const table = yield* openTable(context, statement.table);
   const policy: Policy = {
     kind: 'policy',
-    oid: newOid(),
+    oid: context.catalog.newOid(),
     name: statement.policy_name ?? '',
     table: table.oid,
     command,

@@ -3,7 +3,6 @@ import type { AlterRoleStmt, CreateRoleStmt, DefElem, DropRoleStmt, RoleSpec } f
 import { postgresRefuses, present, SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import type { Int8 } from '../../../types/value.ts';
-import { newOid } from '../../catalog/catalog.ts';
 import { dataType } from '../../catalog/data-types.ts';
 import { BOOTSTRAP_SUPERUSER, FIRST_USER_OID } from '../../catalog/objects.ts';
 import { plainRole, type Role } from '../../catalog/shared-objects.ts';
@@ -107,7 +106,11 @@ export function createRole(
   const { session } = context;
   const options = optionsByName(nodes);
   if (options.has('sysid')) notify(context, 'SYSID can no longer be specified');
-  const role = withOptions(context, { ...plainRole(newOid(), name), canLogin: stmt_type === 'ROLESTMT_USER' }, options);
+  const role = withOptions(
+    context,
+    { ...plainRole(context.catalog.newOid(), name), canLogin: stmt_type === 'ROLESTMT_USER' },
+    options,
+  );
   const refusal = 'permission denied to create role';
   if (!hasAttribute(session, 'createsRoles')) throw denied(refusal, onlyWith('CREATEROLE', 'create roles'));
   for (const [, field, keyword] of GUARDED) {

@@ -3,7 +3,6 @@
 import type { AlterDatabaseSetStmt, AlterRoleSetStmt, VariableSetStmt } from '@pgsql/types';
 import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
 import { SQLSTATES } from '../../../runtime/sqlstates.ts';
-import { newOid } from '../../catalog/catalog.ts';
 import { ALL_SHARED, type RoleSettings, roleSettingsKey } from '../../catalog/shared-objects.ts';
 import { denied, isSuperuser } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
@@ -54,7 +53,7 @@ function store(context: SchemaContext, database: number, role: number, statement
   const { cluster, transaction } = context.session;
   const [known] = cluster.roleSettings.find(roleSettingsKey(database, role), transaction);
   const values = changedValues(context, known?.values ?? [], statement);
-  const oid = known?.oid ?? newOid();
+  const oid = known?.oid ?? context.catalog.newOid();
   cluster.roleSettings.write(
     oid,
     values.length > 0 ? { oid, database, role, values } : undefined,

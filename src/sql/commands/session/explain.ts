@@ -11,12 +11,12 @@ import type { Outcome } from '../../executor/compiled-statement.ts';
 import { CompiledStatement, lockRelations, runCompiled, tryLockRelations } from '../../executor/compiled-statement.ts';
 import { PlanCounters } from '../../executor/plan-counter.ts';
 import { DISCARD_ROWS, type RowSink, sendRows } from '../../executor/row-sink.ts';
+import { SessionPlanning } from '../../executor/session-planning.ts';
 import { PlanDescriber } from '../../explain/describe-plan.ts';
 import { DOCUMENT_FORMATS } from '../../explain/documents.ts';
 import { type Report, reportGroup, reportLines } from '../../explain/report.ts';
 import { match, optionBoolean, optionText, requiredOptionText, unwrapAll } from '../../parser/nodes.ts';
 import { planStatement } from '../../planner/plan-statement.ts';
-import { Planning } from '../../planner/planning.ts';
 import { Execution } from '../../session/execution.ts';
 import type { Session } from '../../session/session.ts';
 import { settingDefinitions } from '../../session/setting-definitions.ts';
@@ -161,7 +161,7 @@ class Explanation {
   private *examine(tree: Statement, execution: Execution | undefined, sink: RowSink): Task<Outcome> {
     const { session } = this.context;
     const { flags } = this.options;
-    const planning = new Planning(session);
+    const planning = new SessionPlanning(session);
     const planned = planStatement(planning, tree);
     const counters = flags.has('analyze') ? new PlanCounters(flags.has('timing')) : undefined;
     const compiled = new CompiledStatement(planning, tree, planned, counters);

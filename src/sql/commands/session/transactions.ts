@@ -31,23 +31,20 @@ export function leavesFailedTransaction(node: Node): boolean {
   );
 }
 
-const newLoss = (): { cause: string | undefined } => ({ cause: undefined });
-
 /** Rolls back the transaction block of a session that is between statements. Its next statement will learn of it. */
 export function loseTransaction(session: Session, cause: string): void {
   const { block } = session;
   if (block.state === 'idle') return;
   block.abandon();
   block.state = 'failed';
-  session.sessionState(newLoss).cause = cause;
+  session.state.lostTransactionCause = cause;
 }
 
 /** For a failed block. A COMMIT must fail too, since the client has seen no error so far. */
 export function reportLostTransaction(session: Session, node: Node): void {
-  const loss = session.sessionState(newLoss);
-  const { cause } = loss;
+  const cause = session.state.lostTransactionCause;
   const kind = match(node, 'TransactionStmt')?.kind;
-  loss.cause = undefined;
+  session.state.lostTransactionCause = undefined;
   if (cause === undefined || kind === 'TRANS_STMT_ROLLBACK') return;
   if (kind === 'TRANS_STMT_COMMIT') session.block.abandon();
   throw new SqlError('serialization_failure', `the transaction was rolled back due to ${cause}`);

@@ -12,7 +12,7 @@ import { slotsProvided } from '../../planner/slots.ts';
 import type { Aggregate, Expression } from '../../tree/expression.ts';
 import { bindBufferedAggregate } from '../accumulators.ts';
 import { KnownGroups } from '../known-groups.ts';
-import { routineCalls, type WaitingAccumulator } from '../ports.ts';
+import type { WaitingAccumulator } from '../ports.ts';
 import { conditionCode } from './choices.ts';
 import { type Code, EXECUTION } from './code.ts';
 import { held, valueCode, valuesCode } from './expressions.ts';
@@ -72,7 +72,7 @@ function stateCode(code: Code, node: Aggregate): StateCode {
   // A user's aggregate calls routines, which can wait.
   if (routine.aggregation?.parts) {
     const site = siteOf(code.catalog, { ...node, arguments: inputs });
-    const start = routineCalls.get().bindUserAggregate(code.session, routine, site, inputs);
+    const start = code.session.engine.ports.routineCalls.bindUserAggregate(code.session, routine, site, inputs);
     return {
       initial: code.call(start, EXECUTION),
       add: (state, values) => js`${code.wait(method(typedAs<WaitingAccumulator>(state), 'add', ...values))};`,

@@ -27,12 +27,12 @@ import { pause, type Task } from '../../../runtime/task.ts';
 import type { Row } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Plan } from '../../planner/plan.ts';
-import type { Planning } from '../../planner/planning.ts';
 import { slotsProvided } from '../../planner/slots.ts';
 import type { Execution } from '../../session/execution.ts';
 import type { Session } from '../../session/session.ts';
 import type { Expression, Placeholder } from '../../tree/expression.ts';
 import type { PlanCounters } from '../plan-counter.ts';
+import type { SessionPlanning } from '../session-planning.ts';
 import { CodeList, Member, slotVariable } from './code-list.ts';
 import { compileSource } from './compiled-source.ts';
 import {
@@ -121,7 +121,7 @@ export class Code {
   private startList: CodeList | undefined = undefined;
 
   constructor(
-    readonly planning: Planning,
+    readonly planning: SessionPlanning,
     readonly options: CodeOptions,
   ) {
     this.session = planning.session;

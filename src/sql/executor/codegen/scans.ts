@@ -125,7 +125,7 @@ function samplerCode(code: Code, sample: NonNullable<TableScan['sample']>): Js {
 export function computedScanCode(code: Code, scan: ComputedScan, body: Js): Js {
   const columnsRead = [...scan.columns].filter(([, { slot }]) => code.isRead(slot));
   const positions = columnsRead.map(([position]) => position);
-  const readRows = computedRows(scan, positions);
+  const readRows = computedRows(code.session.engine, scan, positions);
   const values = array(scan.equalities.map(({ value }) => valueCode(code, value)));
   const keys = arrayCode(code, scan.anyOf?.keys ?? []);
 

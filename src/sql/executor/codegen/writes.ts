@@ -18,7 +18,7 @@ import type {
 import type { Expression } from '../../tree/expression.ts';
 import type { Assignment } from '../../tree/query.ts';
 import { findNode } from '../../tree/traversal.ts';
-import { cursors } from '../ports.ts';
+import type { CursorsPort } from '../ports.ts';
 import type { CatalogWriter } from '../writes/catalog-writer.ts';
 import { MergeProgress } from '../writes/merge-progress.ts';
 import { bindTarget, TargetWriter } from '../writes/target-writer.ts';
@@ -54,7 +54,7 @@ const WRITE_FUEL = 8;
 type Conflict =
   ReturnType<TargetWriter['upsert']> extends Task<infer Result> ? Exclude<Result, WrittenRow | undefined> : never;
 
-type CursorPlace = NonNullable<ReturnType<ReturnType<typeof cursors.get>['cursorPosition']>>;
+type CursorPlace = NonNullable<ReturnType<CursorsPort['cursorPosition']>>;
 
 /** The variables that hold the writer and its last result. */
 interface WriteVariables {
@@ -202,7 +202,7 @@ function atCursorCode(code: Code, rows: TableRows, cursor: Expression, variables
   const name = valueCode(code, cursor);
 
   return js`
-    ${place} = ${code.call(cursors.get().cursorPosition, session, name, code.constant(rows.members))};
+    ${place} = ${code.call(code.session.engine.ports.cursors.cursorPosition, session, name, code.constant(rows.members))};
     ${result} = ${place} && ${method(writer, 'currentVersion', tableOid, field(place, 'rowId'))};
     if (${result}) {
       ${code.target(rows.tableOid.slot)} = ${tableOid};

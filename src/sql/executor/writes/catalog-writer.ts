@@ -3,7 +3,6 @@ import { ObjectBusy } from '../../../storage/versioned-objects.ts';
 import type { Row } from '../../../types/value.ts';
 import type { SystemRelation } from '../../catalog/objects.ts';
 import type { Execution } from '../../session/execution.ts';
-import { systemCatalogs } from '../ports.ts';
 import { WrittenRow } from './written-row.ts';
 
 /** Carries an UPDATE of a system catalog over to the objects that its rows describe. */
@@ -20,7 +19,7 @@ export class CatalogWriter {
       row[position] = values[i] ?? null;
       for (;;) {
         try {
-          systemCatalogs.get().assignCatalogColumn(execution.session, relation, row, position);
+          execution.session.engine.ports.systemCatalogs.assignCatalogColumn(execution.session, relation, row, position);
           break;
         } catch (error) {
           if (!(error instanceof ObjectBusy)) throw error;

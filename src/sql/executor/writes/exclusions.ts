@@ -48,7 +48,7 @@ export class Exclusion {
         arguments: operands,
       };
     });
-    this.index = session.derived(bindIndex, index);
+    this.index = bindIndex(session, index);
     this.conflicts = compileScalar(session, logical('and', tests));
   }
 

@@ -9,7 +9,6 @@ import { type PartitionFinder, partitionFinder } from '../../catalog/partitions.
 import type { Execution } from '../../session/execution.ts';
 import type { Session } from '../../session/session.ts';
 import { describeField, tableFields } from '../descriptions.ts';
-import { systemCatalogs } from '../ports.ts';
 import { compileRowFunction, type RowFunction } from '../row-functions.ts';
 import { ColumnMapping } from './column-mapping.ts';
 import { tableRules } from './table-rules.ts';
@@ -21,7 +20,9 @@ function compileKey(session: Session, table: Table): RowFunction {
 
 function noPartition(session: Session, table: Table, key: Row): SqlError {
   const expressions = present(table.partitionKey).parts.map(({ expression }) => expression);
-  const names = expressions.map((expression) => systemCatalogs.get().describeOwnExpression(session, table, expression));
+  const names = expressions.map((expression) =>
+    session.engine.ports.systemCatalogs.describeOwnExpression(session, table, expression),
+  );
   const values = expressions.map(({ type }, i) => describeField(session, type, key[i] ?? null));
   return new SqlError('check_violation', `no partition of relation "${table.name}" found for row`, {
     ...tableFields(session, table),
@@ -47,7 +48,7 @@ export class PartitionRouter {
   ) {
     const { session } = execution;
     this.mapping = new ColumnMapping(root, table);
-    this.keyOf = session.derived(compileKey, table);
+    this.keyOf = session.derived.partitionKeys.get(table, compileKey);
     this.catalogVersion = session.catalog.version;
     this.find = partitionFinder(session.catalog, table);
   }

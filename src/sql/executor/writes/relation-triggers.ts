@@ -127,5 +127,5 @@ function bindTriggers(session: Session, relation: Relation): RelationTriggers {
 }
 
 export function relationTriggers(session: Session, relation: Relation): RelationTriggers {
-  return session.derived(bindTriggers, relation);
+  return session.derived.triggers.get(relation, bindTriggers);
 }

@@ -53,13 +53,13 @@ export class TableRules {
           index.structure ||
           index.constraint ||
           index.awaitsReindex ||
-          !(index.invalid || session.derived(bindIndex, index).isPlain),
+          !(index.invalid || bindIndex(session, index).isPlain),
       )
       .map((index) => {
         const constraint = index.constraint === undefined ? undefined : catalog.get('constraint', index.constraint);
         const excludes = constraint && 'operators' in constraint && constraint.operators;
         return {
-          bound: session.derived(bindIndex, index),
+          bound: bindIndex(session, index),
           exclusion: excludes ? new Exclusion(session, constraint) : undefined,
           deferrable: constraint?.deferrable === true,
         };
@@ -154,5 +154,5 @@ function compileRules(session: Session, table: Table): TableRules {
 }
 
 export function tableRules(session: Session, table: Table): TableRules {
-  return session.derived(compileRules, table);
+  return session.derived.tableRules.get(table, compileRules);
 }

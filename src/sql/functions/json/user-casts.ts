@@ -9,13 +9,13 @@ import { Execution } from '../../session/execution.ts';
 import type { Session } from '../../session/session.ts';
 import { NO_ARGUMENTS, plainType } from '../../tree/builders.ts';
 import { NO_COLLATION, type Parameter } from '../../tree/expression.ts';
-import { type CompiledScalar, userRoutines } from '../ports.ts';
+import type { CompiledScalar } from '../ports.ts';
 
 function compileCast(session: Session, type: number): CompiledScalar | undefined {
   const routine = session.catalog.cast(type, TypeOid.json)?.routine;
   if (!routine) return undefined;
   const value: Parameter = { kind: 'parameter', ...typed(session.catalog, type), arguments: NO_ARGUMENTS, index: 0 };
-  return userRoutines.get().compileScalar(session, {
+  return session.engine.ports.userRoutines.compileScalar(session, {
     kind: 'call',
     ...plainType(TypeOid.json),
     arguments: [value],
@@ -26,13 +26,13 @@ function compileCast(session: Session, type: number): CompiledScalar | undefined
 }
 
 export function hasCastToJson(type: number, context: ValueContext): boolean {
-  return context instanceof Execution && context.session.derived(compileCast, type) !== undefined;
+  return context instanceof Execution && context.session.derived.castsToJson.get(type, compileCast) !== undefined;
 }
 
 /** Runs the type's cast to json. Returns undefined if the type has no such cast. */
 export function castToJson(type: number, value: Datum, context: ValueContext): string | undefined {
   if (!(context instanceof Execution)) return undefined;
-  const cast = context.session.derived(compileCast, type);
+  const cast = context.session.derived.castsToJson.get(type, compileCast);
   if (!cast) return undefined;
   const json = cast.waits ? runWithoutWaiting(cast.run([value], context)) : cast.run([value], context);
   return (json as string | null) ?? 'null';

@@ -33,7 +33,7 @@ function splitMix(seed: bigint, n: bigint): bigint {
  * A session's generator. Once seeded it is xoroshiro128**, as in PostgreSQL. Until then it uses the faster
  * `Math.random`.
  */
-class RandomSource {
+export class RandomSource {
   private state: readonly [bigint, bigint] | undefined;
 
   seed(fraction: number): void {
@@ -66,12 +66,9 @@ class RandomSource {
   }
 }
 
-function createSource(): RandomSource {
-  return new RandomSource();
-}
-
-export function randomSource(context: CallContext): RandomSource {
-  return context.sessionState(createSource);
+export function randomSource({ state }: CallContext): RandomSource {
+  state.randomSource ??= new RandomSource();
+  return state.randomSource;
 }
 
 function setSeed(seed: number, context: CallContext): '' {

@@ -26,13 +26,8 @@ function outOfRange(subject: string, reason: string): SqlError {
   });
 }
 
-/** A session's clock for version 7: the time of its last UUID, and the last reading of the database's clock. */
-function createClock(): { nanos: bigint; lastReading: bigint } {
-  return { nanos: 0n, lastReading: 0n };
-}
-
 function timeOrderedUuid(context: CallContext, shift: (now: Int8) => Int8): string {
-  const clock = context.sessionState(createClock);
+  const clock = context.state.uuidClock;
   const now = BigInt(context.clockTimestamp()) * 1000n;
   // The UUIDs of a session ascend, unless the clock went back by over a second. Only a test's clock does that.
   const wasSetBack = now < clock.lastReading - 1_000_000_000n;

@@ -35,17 +35,17 @@ function resolveConfiguration(catalog: Catalog, oid: number): Configuration {
   const { mappings } = objectWithOid(catalog, 'textSearchConfiguration', oid);
   const entries = tokenTypes().flatMap((type) => {
     const oids = mappings.find(({ token }) => token === tokenNumber(type))?.dictionaries;
-    return oids ? [[type, oids.map((each) => catalog.derived(resolveDictionary, each))] as const] : [];
+    return oids ? [[type, oids.map((each) => catalog.derived.dictionaries.get(each, resolveDictionary))] as const] : [];
   });
   return new Map(entries);
 }
 
 export function dictionaryWithOid(oid: number, context: CallContext): Dictionary {
-  return catalogOf(context).derived(resolveDictionary, oid);
+  return catalogOf(context).derived.dictionaries.get(oid, resolveDictionary);
 }
 
 export function configurationWithOid(oid: number, context: CallContext): Configuration {
-  return catalogOf(context).derived(resolveConfiguration, oid);
+  return catalogOf(context).derived.configurations.get(oid, resolveConfiguration);
 }
 
 /** The first dictionary that knows a word decides. */
@@ -60,17 +60,15 @@ export function lexizeWith(dictionaries: readonly Dictionary[], original: string
   return null;
 }
 
-const newLastDefault = (): { name?: string; oid: number } => ({ oid: 0 });
-
 /** As in PostgreSQL, the name is looked up once, so the configuration may be renamed afterwards. */
 export function defaultConfigurationOid(context: CallContext): number {
   const name = context.setting('default_text_search_config');
-  const last = context.sessionState(newLastDefault);
-  if (last.name !== name || !catalogOf(context).find('textSearchConfiguration', last.oid)) {
-    last.oid = context.parseObjectName(TypeOid.regconfig, name);
-    last.name = name;
-  }
-  return last.oid;
+  const last = context.state.defaultConfiguration;
+  if (last?.name === name && catalogOf(context).find('textSearchConfiguration', last.oid)) return last.oid;
+
+  const oid = context.parseObjectName(TypeOid.regconfig, name);
+  context.state.defaultConfiguration = { name, oid };
+  return oid;
 }
 
 export function defaultConfiguration(context: CallContext): Configuration {

@@ -17,7 +17,7 @@ import {
   tryAdvisoryLock,
 } from '../../session/advisory-locks.ts';
 import { terminatedByAdministrator } from '../../session/client.ts';
-import { listeningChannels, notify } from '../../session/notifications.ts';
+import { notify } from '../../session/notifications.ts';
 import { checkCanSignal, type Signal } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 
@@ -92,7 +92,7 @@ export function coordinationFunctions(): Builtin[] {
       notify(sessionOf(context), channel ?? '', payload ?? '');
       return '';
     }),
-    setOf('pg_listening_channels', [], 'text', (context) => [...listeningChannels(sessionOf(context))]),
+    setOf('pg_listening_channels', [], 'text', (context) => [...sessionOf(context).state.listeningChannels]),
     // Notifications wait with each listener, so there is no shared queue to fill.
     scalar('pg_notification_queue_usage', [], 'float8', () => 0),
     scalar('pg_blocking_pids', ['int4'], 'int4[]', (processId, context) => blockers(context, processId, false)),

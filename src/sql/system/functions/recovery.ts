@@ -1,10 +1,10 @@
 /** The functions that monitors and replica-aware clients call. tusklet answers as a primary that has no standby. */
 
 import { SqlError } from '../../../runtime/sql-error.ts';
-import { latestCommitNumber } from '../../../storage/transaction.ts';
 import { subtract } from '../../../types/numeric/arithmetic.ts';
 import { numericFromInt8 } from '../../../types/numeric/conversion.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
+import { sessionOf } from '../../functions/session-access.ts';
 
 /** The position at which PostgreSQL's log begins. */
 const FIRST_POSITION = 0x1000000;
@@ -20,7 +20,12 @@ export function recoveryFunctions(): Builtin[] {
     scalar('pg_is_in_recovery', [], 'bool', () => false),
     // The position counts commits that wrote, and not bytes.
     ...['pg_current_wal_lsn', 'pg_current_wal_insert_lsn', 'pg_current_wal_flush_lsn'].map((name) =>
-      scalar(name, [], 'pg_lsn', () => FIRST_POSITION + latestCommitNumber()),
+      scalar(
+        name,
+        [],
+        'pg_lsn',
+        (context) => FIRST_POSITION + sessionOf(context).engine.transactions.latestCommitNumber,
+      ),
     ),
     scalar('pg_wal_lsn_diff', ['pg_lsn', 'pg_lsn'], 'numeric', (a, b) =>
       subtract(numericFromInt8(a), numericFromInt8(b)),

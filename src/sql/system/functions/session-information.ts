@@ -3,7 +3,6 @@
 import { SqlError } from '../../../runtime/sql-error.ts';
 import { type Int8, SqlArray } from '../../../types/value.ts';
 import { isOtherTemporarySchema } from '../../catalog/visible-names.ts';
-import { triggeringRelations } from '../../executor/writes/triggers/bound-trigger.ts';
 import { type Builtin, scalar } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
 import { catalogOf, sessionOf } from '../../functions/session-access.ts';
@@ -55,7 +54,7 @@ export function sessionInformationFunctions(): Builtin[] {
       scalar(`inet_${side}_addr`, [], 'inet', (context) => endpointAddress(sessionOf(context), side) ?? null),
       scalar(`inet_${side}_port`, [], 'int4', (context) => sessionOf(context).client.endpoints?.[side].port ?? null),
     ]),
-    scalar('pg_trigger_depth', [], 'int4', (context) => triggeringRelations(sessionOf(context)).length),
+    scalar('pg_trigger_depth', [], 'int4', (context) => sessionOf(context).state.triggeringRelations.length),
     scalar('pg_backend_pid', [], 'int4', (context) => sessionOf(context).processId),
     scalar('pg_my_temp_schema', [], 'oid', (context) => catalogOf(context).names.findSchema('pg_temp')?.oid ?? 0),
     scalar('pg_is_other_temp_schema', ['oid'], 'bool', (oid, context) =>

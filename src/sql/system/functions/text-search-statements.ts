@@ -30,7 +30,10 @@ function* rowsOf(
   const statement = new PreparedStatement(parsed, {});
   const columns = statement.columns(session);
   if (!columns) {
-    throw new SqlError('invalid_cursor_definition', `cannot open ${statementName(parsed.node)} query as cursor`);
+    throw new SqlError(
+      'invalid_cursor_definition',
+      `cannot open ${statementName(session, parsed.node)} query as cursor`,
+    );
   }
   requireReadOnly(session, statement);
 

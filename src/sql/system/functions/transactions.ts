@@ -2,7 +2,6 @@
 
 import { requireRoomToDissect } from '../../../runtime/metering.ts';
 import { invalidInput, SqlError } from '../../../runtime/sql-error.ts';
-import { latestTransactionId, wasAborted } from '../../../storage/transaction.ts';
 import { requireBytes, requireExactBytes } from '../../../types/binary-form.ts';
 import type { Codec } from '../../../types/data-type.ts';
 import { decodeInt8, encodeInt4, encodeInt8 } from '../../../types/integer.ts';
@@ -17,7 +16,7 @@ import type { Session } from '../../session/session.ts';
  * All transactions before `first` have ended, and none from `end` on has. Between them, `running`
  * lists the open ones.
  */
-interface SnapshotValue {
+export interface SnapshotValue {
   readonly first: Int8;
   readonly end: Int8;
   readonly running: readonly Int8[];
@@ -67,29 +66,29 @@ function runningIds({ cluster }: Session): number[] {
     .sort((a, b) => a - b);
 }
 
-const keptSnapshot = (): { value?: SnapshotValue } => ({});
-
 function currentSnapshot(context: CallContext): SnapshotValue {
   const { session, transaction } = executionOf(context);
   const ids = runningIds(session);
-  let end = latestTransactionId() + 1;
+  let end = session.engine.transactions.latestId + 1;
   while (ids.includes(end - 1)) end--;
   const value = { first: ids[0] ?? end, end, running: ids.filter((id) => id < end && id !== transaction.assignedId) };
   if (!transaction.keepsSnapshot) return value;
 
   // Above READ COMMITTED, every call in a transaction gives the first answer.
-  const kept = session.block.transactionState(keptSnapshot);
-  kept.value ??= value;
-  return kept.value;
+  const { local } = session.block;
+  local.reportedSnapshot ??= value;
+  return local.reportedSnapshot;
 }
 
 function statusOf(id: Int8, context: CallContext): string | null {
-  if (id < 0 || id > latestTransactionId()) {
+  const session = sessionOf(context);
+  const { transactions } = session.engine;
+  if (id < 0 || id > transactions.latestId) {
     throw new SqlError('invalid_parameter_value', `transaction ID ${id} is in the future`);
   }
-  if (runningIds(sessionOf(context)).includes(Number(id))) return 'in progress';
+  if (runningIds(session).includes(Number(id))) return 'in progress';
   if (id === 0) return null;
-  return wasAborted(Number(id)) ? 'aborted' : 'committed';
+  return transactions.wasAborted(Number(id)) ? 'aborted' : 'committed';
 }
 
 const isVisibleIn = (id: Int8, { end, running }: SnapshotValue): boolean => id < end && !running.includes(id);
@@ -119,7 +118,9 @@ export function transactionFunctions(): Builtin[] {
       exportSnapshot(sessionOf(context), executionOf(context).snapshot.commitNumber),
     ),
     scalar('age', ['xid'], 'int4', (id, context) =>
-      id < FIRST_NORMAL_ID ? 2 ** 31 - 1 : ((assignedId(context) ?? latestTransactionId() + 1) - id) | 0,
+      id < FIRST_NORMAL_ID
+        ? 2 ** 31 - 1
+        : ((assignedId(context) ?? sessionOf(context).engine.transactions.latestId + 1) - id) | 0,
     ),
   ];
 }

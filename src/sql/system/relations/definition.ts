@@ -40,12 +40,7 @@ interface Items<Item, Columns> {
 
 /** Keeps the result of `compute` until the catalog changes. The result must depend on nothing else. */
 export function kept<T>(compute: (session: Session) => T): (session: Session) => T {
-  const newHolder = (): { value?: T } => ({});
-  return (session) => {
-    const holder = session.catalog.derived(newHolder, undefined);
-    holder.value ??= compute(session);
-    return holder.value;
-  };
+  return (session) => session.derived.systemLookups.get(compute, compute) as T;
 }
 
 /** Makes a lookup through a hash table of all items, which is kept until the catalog changes. */

@@ -95,7 +95,7 @@ function allRelations(catalog: Catalog): Relation[] {
 }
 
 export const relations: Finder<Relation> = {
-  all: ({ catalog }) => catalog.derived(allRelations, undefined),
+  all: ({ catalog }) => catalog.derived.allRelations.get(undefined, allRelations),
   oid: ({ catalog }, oid) => listOf(catalog.findRelation(oid)),
   name: ({ catalog }, name) => inEachSchema(catalog, (schema) => catalog.relationNamed(schema, name)),
   schema: relationsIn,

@@ -4,7 +4,7 @@ import type { IndexStmt } from '@pgsql/types';
 import { postgresRefuses, present } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
 import { BTree } from '../../../../storage/btree.ts';
-import { type Catalog, newOid } from '../../../catalog/catalog.ts';
+import type { Catalog } from '../../../catalog/catalog.ts';
 import type { Column, ExclusionConstraint, Index, KeyConstraint, Table } from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
 import { wrongKind } from '../../../catalog/relation-kinds.ts';
@@ -163,7 +163,7 @@ export function* addIndex(
     parent: parent?.oid,
     comment,
     ...layoutOf(catalog, table, shape),
-    constraint: draft && newOid(),
+    constraint: draft && catalog.newOid(),
     invalid: request.only && table.partitionKey && catalog.childrenOf(tableOid).length > 0,
     ...(request.unbuilt ? { invalid: true, structure: undefined } : {}),
   });

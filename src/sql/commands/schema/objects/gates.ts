@@ -6,7 +6,6 @@ import { type Condition, SQLSTATES } from '../../../../runtime/sqlstates.ts';
 import type { Task } from '../../../../runtime/task.ts';
 import type { LockMode } from '../../../../storage/locks.ts';
 import { type CatalogObject, isRelation, PG_CATALOG, type Relation } from '../../../catalog/objects.ts';
-import { triggeringRelations } from '../../../executor/writes/triggers/bound-trigger.ts';
 import { deferredEvents } from '../../../executor/writes/triggers/deferred-events.ts';
 import { relationName } from '../../../parser/nodes.ts';
 import { withDefaultPrivileges } from '../../../session/access-lists.ts';
@@ -98,7 +97,7 @@ export function checkNotInUse({ session }: SchemaContext, { kind, oid, name }: R
   const refuse = (reason: string): SqlError =>
     new SqlError('object_in_use', `cannot ${command} "${name}" because it ${reason}`);
   if (kind === 'view') return;
-  if (isRunning || isOpen || triggeringRelations(session).includes(oid))
+  if (isRunning || isOpen || session.state.triggeringRelations.includes(oid))
     throw refuse('is being used by active queries in this session');
   if (deferredEvents(session).concern(oid)) throw refuse('has pending trigger events');
 }

@@ -2,7 +2,6 @@
 
 import type { RangeVar } from '@pgsql/types';
 import { SqlError } from '../../../../runtime/sql-error.ts';
-import { newOid } from '../../../catalog/catalog.ts';
 import type { QualifiedName } from '../../../catalog/name-resolver.ts';
 import { BOOTSTRAP_SUPERUSER, type Persistence, type SchemaMember } from '../../../catalog/objects.ts';
 import { relationName } from '../../../parser/nodes.ts';
@@ -20,7 +19,7 @@ function temporarySchema(context: SchemaContext): number {
   if (!session.hasTemporarySchema) cleanUpWithSession(session);
   session.hasTemporarySchema = true;
   const name = session.temporarySchemaName;
-  return createObject(context, { kind: 'schema', oid: newOid(), name, owner: BOOTSTRAP_SUPERUSER }).oid;
+  return createObject(context, { kind: 'schema', oid: catalog.newOid(), name, owner: BOOTSTRAP_SUPERUSER }).oid;
 }
 
 export function creationSchema(context: SchemaContext, name: QualifiedName): number {
@@ -77,5 +76,5 @@ export function alreadyExists(
 
 /** The fields that every new member of a schema starts with. */
 export function newMember({ session }: SchemaContext, schema: number, name: string): SchemaMember {
-  return { oid: newOid(), name, schema, owner: session.currentUser };
+  return { oid: session.catalog.newOid(), name, schema, owner: session.currentUser };
 }

@@ -1,6 +1,6 @@
 /** What all user-defined types share: their names, their array types, and the rules for what may hold them. */
 import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
-import { type Catalog, newOid } from '../../../catalog/catalog.ts';
+import type { Catalog } from '../../../catalog/catalog.ts';
 import { describeObject } from '../../../catalog/descriptions.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import { FIRST_USER_OID, type Relation, type SchemaMember, type TypeDefinition } from '../../../catalog/objects.ts';
@@ -34,7 +34,14 @@ export function addType(context: SchemaContext, member: SchemaMember, parts: Typ
   const { oid, name, schema, owner } = member;
   claimTypeName(catalog, schema, name, hint);
   const common = { kind: 'type', schema, owner, preferred: false, length: -1, delimiter: ',', collation: 0 } as const;
-  const type = createObject<TypeDefinition>(context, { ...common, oid, name, array: newOid(), element: 0, ...parts });
+  const type = createObject<TypeDefinition>(context, {
+    ...common,
+    oid,
+    name,
+    array: catalog.newOid(),
+    element: 0,
+    ...parts,
+  });
   createObject<TypeDefinition>(context, {
     ...common,
     oid: type.array,

@@ -3,7 +3,6 @@ import type { Constraint as ConstraintSyntax } from '@pgsql/types';
 import { present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
 import { compareCodePoints } from '../../../../types/text.ts';
-import { newOid } from '../../../catalog/catalog.ts';
 import { inheritedConstraints } from '../../../catalog/inheritance.ts';
 import type { CheckConstraint, Table } from '../../../catalog/objects.ts';
 import { tableFields } from '../../../executor/descriptions.ts';
@@ -96,7 +95,7 @@ export function* addCheck(context: SchemaContext, table: Table, draft: CheckDraf
     ...draft,
     kind: 'constraint',
     form: 'check',
-    oid: newOid(),
+    oid: catalog.newOid(),
     subject: table.oid,
     columns,
   });

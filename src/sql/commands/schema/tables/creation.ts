@@ -3,7 +3,6 @@ import type { Constraint as ConstraintSyntax, CreateStmt, IntoClause, RangeVar, 
 import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
 import { resolveTypeName } from '../../../analyzer/type-names.ts';
-import { newOid } from '../../../catalog/catalog.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import {
   type CheckConstraint,
@@ -86,7 +85,7 @@ export function addTable(
     kind: 'table',
     ...member,
     persistence,
-    rowType: newOid(),
+    rowType: catalog.newOid(),
     store: newHeap(context),
     parents: [],
     ...parts,
@@ -211,7 +210,7 @@ function inheritChecks(context: SchemaContext, table: Table, parent: Table): voi
     createObject<CheckConstraint>(context, {
       kind: 'constraint',
       form: 'check',
-      oid: earlier?.oid ?? newOid(),
+      oid: earlier?.oid ?? catalog.newOid(),
       name,
       subject: table.oid,
       condition,

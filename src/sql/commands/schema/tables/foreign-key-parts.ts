@@ -2,7 +2,7 @@
 
 import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
-import { type Catalog, newOid } from '../../../catalog/catalog.ts';
+import type { Catalog } from '../../../catalog/catalog.ts';
 import { matchingPositions } from '../../../catalog/inheritance.ts';
 import type { ForeignKey, Table } from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
@@ -47,7 +47,14 @@ function addCopy(
   const table = catalog.get('table', changes.subject ?? parent.subject);
   const isTaken = (name: string): boolean => schemaHasConstraint(catalog, table.schema, name);
   const name = constraintNamed(catalog, table.oid, stem) ? chooseName(stem, [], undefined, isTaken) : stem;
-  const own = { oid: newOid(), name, parent: parent.oid, onlyInherited: true, noInherit: false, comment: undefined };
+  const own = {
+    oid: catalog.newOid(),
+    name,
+    parent: parent.oid,
+    onlyInherited: true,
+    noInherit: false,
+    comment: undefined,
+  };
   return createObject(context, { ...parent, ...changes, ...own });
 }
 

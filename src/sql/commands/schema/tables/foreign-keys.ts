@@ -3,7 +3,7 @@
 import type { Constraint as ConstraintSyntax, Node } from '@pgsql/types';
 import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
-import { type Catalog, newOid } from '../../../catalog/catalog.ts';
+import type { Catalog } from '../../../catalog/catalog.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import {
   type Column,
@@ -204,7 +204,7 @@ export function* addForeignKey(
   const key: Omit<ForeignKey, 'equalities'> = {
     kind: 'constraint',
     form: 'foreignKey',
-    oid: newOid(),
+    oid: catalog.newOid(),
     subject: oid,
     referencedTable: target.oid,
     columns,

@@ -3,7 +3,7 @@
 import type { Constraint as ConstraintSyntax, IndexElem, Node } from '@pgsql/types';
 import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
-import { type Catalog, newOid } from '../../../catalog/catalog.ts';
+import type { Catalog } from '../../../catalog/catalog.ts';
 import { describeObject } from '../../../catalog/descriptions.ts';
 import { qualifiedName } from '../../../catalog/name-resolver.ts';
 import { formatType } from '../../../catalog/object-names.ts';
@@ -183,7 +183,7 @@ export function* adoptIndex(
       yield* requireNotNullForKey(context, table.oid, present(table.columns[keyPosition(key)]).name, recurse);
   }
   checkConstraintNameFree(catalog, table, name);
-  const adopted = { ...index, name, constraint: newOid() };
+  const adopted = { ...index, name, constraint: catalog.newOid() };
   catalog.put(adopted);
   addIndexConstraint(context, adopted, draft);
 }

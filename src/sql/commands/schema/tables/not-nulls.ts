@@ -2,7 +2,6 @@
 import type { Constraint as ConstraintSyntax } from '@pgsql/types';
 import { postgresRefuses, present, type ReportFields, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
-import { newOid } from '../../../catalog/catalog.ts';
 import { notNullConstraint, parentsOf } from '../../../catalog/inheritance.ts';
 import { columnPosition, type NotNullConstraint, type Table } from '../../../catalog/objects.ts';
 import { tableFields } from '../../../executor/descriptions.ts';
@@ -46,7 +45,7 @@ function store(context: SchemaContext, table: Table, draft: NotNullDraft): NotNu
   return createObject(context, {
     kind: 'constraint',
     form: 'notNull',
-    oid: newOid(),
+    oid: catalog.newOid(),
     name,
     subject: table.oid,
     columns: [position],

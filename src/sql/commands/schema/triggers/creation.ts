@@ -3,7 +3,7 @@
 import type { CreateTrigStmt } from '@pgsql/types';
 import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
-import { type Catalog, newOid } from '../../../catalog/catalog.ts';
+import type { Catalog } from '../../../catalog/catalog.ts';
 import { matchingPositions, translateExpression } from '../../../catalog/inheritance.ts';
 import type { Table } from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
@@ -56,21 +56,21 @@ function addTrigger(context: SchemaContext, defined: Trigger, replaces: boolean)
   const table = catalog.find('table', trigger.table);
   if (!table?.partitionKey || trigger.level !== 'ROW') return;
   for (const partition of partitionsOf(catalog, table))
-    addTrigger(context, copyFor(trigger, table, partition), replaces);
+    addTrigger(context, copyFor(catalog, trigger, table, partition), replaces);
 }
 
-function copyFor(trigger: Trigger, parent: Table, partition: Table): Trigger {
+function copyFor(catalog: Catalog, trigger: Trigger, parent: Table, partition: Table): Trigger {
   const { oid, columns, condition, constraint } = trigger;
   const positions = matchingPositions(parent, partition);
   return {
     ...trigger,
-    oid: newOid(),
+    oid: catalog.newOid(),
     table: partition.oid,
     parent: oid,
     comment: undefined,
     columns: columns.map((position) => positions[position] ?? position),
     condition: condition && translateExpression(condition, parent, partition),
-    constraint: constraint && { ...constraint, oid: newOid() },
+    constraint: constraint && { ...constraint, oid: catalog.newOid() },
   };
 }
 
@@ -91,7 +91,7 @@ export function checkTriggersAllowParent(catalog: Catalog, table: Table, asParti
 export function attachTriggers(context: SchemaContext, parent: Table, partition: Table): void {
   checkTriggersAllowParent(context.catalog, partition, true);
   for (const trigger of triggersOf(context.catalog, parent.oid)) {
-    if (trigger.level === 'ROW') addTrigger(context, copyFor(trigger, parent, partition), false);
+    if (trigger.level === 'ROW') addTrigger(context, copyFor(context.catalog, trigger, parent, partition), false);
   }
 }
 

@@ -6,7 +6,7 @@ import { Analysis } from '../../../analyzer/analysis.ts';
 import { analyzeCondition } from '../../../analyzer/expressions.ts';
 import { ownTableScope } from '../../../analyzer/scope-items.ts';
 import { versionItem } from '../../../analyzer/writes.ts';
-import { type Catalog, newOid } from '../../../catalog/catalog.ts';
+import type { Catalog } from '../../../catalog/catalog.ts';
 import { qualifiedName } from '../../../catalog/name-resolver.ts';
 import type { Relation } from '../../../catalog/objects.ts';
 import { wrongKind } from '../../../catalog/relation-kinds.ts';
@@ -44,7 +44,7 @@ export function defineTrigger(session: Session, relation: Relation, statement: C
   const condition = whenClause && analyzeWhen(session, relation, firing, whenClause);
   const constraint = statement.isconstraint
     ? {
-        oid: newOid(),
+        oid: catalog.newOid(),
         deferrable: statement.deferrable === true,
         initiallyDeferred: statement.initdeferred === true,
         referencedTable,
@@ -52,7 +52,7 @@ export function defineTrigger(session: Session, relation: Relation, statement: C
     : undefined;
   return {
     kind: 'trigger',
-    oid: newOid(),
+    oid: catalog.newOid(),
     name,
     table: relation.oid,
     ...firing,

@@ -1,6 +1,5 @@
 import type { CompositeTypeStmt } from '@pgsql/types';
 import { present } from '../../../../runtime/sql-error.ts';
-import { newOid } from '../../../catalog/catalog.ts';
 import type { CompositeRelation } from '../../../catalog/objects.ts';
 import { unwrapAll } from '../../../parser/nodes.ts';
 import type { SchemaContext } from '../objects/gates.ts';
@@ -24,7 +23,7 @@ export function createComposite(context: SchemaContext, { typevar, coldeflist }:
   addWithRowType<CompositeRelation>(context, {
     kind: 'composite',
     ...newMember(context, schema, name),
-    rowType: newOid(),
+    rowType: catalog.newOid(),
     columns,
   });
 }

@@ -5,7 +5,7 @@ import { Analysis } from '../../../analyzer/analysis.ts';
 import { analyzeCondition } from '../../../analyzer/expressions.ts';
 import { Scope } from '../../../analyzer/scope.ts';
 import { typeNameText } from '../../../analyzer/type-names.ts';
-import { type Catalog, newOid } from '../../../catalog/catalog.ts';
+import type { Catalog } from '../../../catalog/catalog.ts';
 import type { CheckConstraint, Constraint, NotNullConstraint, TypeDefinition } from '../../../catalog/objects.ts';
 import { tableFields } from '../../../executor/descriptions.ts';
 import { strings, unwrap, unwrapAll } from '../../../parser/nodes.ts';
@@ -89,7 +89,7 @@ function addConstraint(
   checkConstraintNameFree(catalog, domain, name);
   const common = {
     kind: 'constraint',
-    oid: newOid(),
+    oid: catalog.newOid(),
     name,
     subject: domain.oid,
     columns: [],

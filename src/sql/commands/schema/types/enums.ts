@@ -3,7 +3,6 @@ import { SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
 import type { EnumLabel } from '../../../../types/data-type.ts';
 import { MAX_NAME_BYTES } from '../../../../types/text.ts';
-import { newOid } from '../../../catalog/catalog.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import type { TypeDefinition } from '../../../catalog/objects.ts';
 import { strings } from '../../../parser/nodes.ts';
@@ -11,8 +10,6 @@ import { badParameter, wrongType } from '../objects/errors.ts';
 import { failOrSkip, type SchemaContext } from '../objects/gates.ts';
 import { addType } from '../objects/type-objects.ts';
 import { newTypeMember, openType } from './type-kinds.ts';
-
-const enumsOfTransaction = (): Set<number> => new Set();
 
 function checkLabel(label: string): void {
   if (Buffer.byteLength(label) <= MAX_NAME_BYTES) return;
@@ -36,11 +33,10 @@ export function createEnum(context: SchemaContext, { typeName, vals }: CreateEnu
       );
     }
     texts.add(label);
-    return { oid: newOid(), label, sortOrder: i + 1 };
+    return { oid: context.catalog.newOid(), label, sortOrder: i + 1 };
   });
   addType(context, member, { form: 'enum', category: 'E', length: 4, labels });
-  if (!context.session.block.inSubtransaction)
-    context.session.block.transactionState(enumsOfTransaction).add(member.oid);
+  if (!context.session.block.inSubtransaction) context.session.block.local.createdEnums.add(member.oid);
 }
 
 function positionOf(labels: readonly EnumLabel[], text: string): number {
@@ -86,9 +82,8 @@ export function alterEnum(context: SchemaContext, statement: AlterEnumStmt): voi
   } else {
     const at =
       neighbor === undefined ? labels.length : positionOf(labels, neighbor) + (statement.newValIsAfter ? 1 : 0);
-    const uncommitted =
-      session.block.inSubtransaction || !session.block.transactionState(enumsOfTransaction).has(type.oid);
-    catalog.put({ ...type, labels: withLabelAt(labels, at, { oid: newOid(), label, uncommitted }) });
+    const uncommitted = session.block.inSubtransaction || !session.block.local.createdEnums.has(type.oid);
+    catalog.put({ ...type, labels: withLabelAt(labels, at, { oid: catalog.newOid(), label, uncommitted }) });
     releaseAtCommit(context, type.oid);
   }
 }

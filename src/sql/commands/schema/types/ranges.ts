@@ -3,7 +3,7 @@ import { notSupported, SqlError } from '../../../../runtime/sql-error.ts';
 import { truncateName } from '../../../../types/text.ts';
 import { TypeOid } from '../../../../types/type-oids.ts';
 import { resolveTypeName } from '../../../analyzer/type-names.ts';
-import { type Catalog, newOid } from '../../../catalog/catalog.ts';
+import type { Catalog } from '../../../catalog/catalog.ts';
 import { nameText, qualifiedName } from '../../../catalog/name-resolver.ts';
 import { formatType } from '../../../catalog/object-names.ts';
 import type { TypeDefinition } from '../../../catalog/objects.ts';
@@ -120,7 +120,7 @@ export function createRange(context: SchemaContext, { typeName, params }: Create
   addConstructor(context, multirange, 'multirange_constructor2', [range.array], range.oid);
   createObject(context, {
     kind: 'cast',
-    oid: newOid(),
+    oid: catalog.newOid(),
     source: range.oid,
     target: multirange.oid,
     context: 'explicit',

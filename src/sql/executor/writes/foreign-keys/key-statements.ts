@@ -12,7 +12,6 @@ import { Scope } from '../../../analyzer/scope.ts';
 import { relationSource } from '../../../analyzer/scope-items.ts';
 import { BOOTSTRAP_SUPERUSER, type ForeignKey, type Table } from '../../../catalog/objects.ts';
 import { baseTypeAndTypmod } from '../../../catalog/type-properties.ts';
-import { Planning } from '../../../planner/planning.ts';
 import { runAs } from '../../../session/borrowed-roles.ts';
 import { Execution } from '../../../session/execution.ts';
 import type { Session } from '../../../session/session.ts';
@@ -29,9 +28,10 @@ import { type Expression, SYSTEM_COLUMNS } from '../../../tree/expression.ts';
 import { plainSelect, type RelationSource, type Select, type Statement } from '../../../tree/query.ts';
 import { CompiledStatement, lockRelations, runCompiled, tryLockRelations } from '../../compiled-statement.ts';
 import { RowCollector } from '../../row-sink.ts';
+import { SessionPlanning } from '../../session-planning.ts';
 import type { EventQueue } from '../triggers/event-queue.ts';
 
-type Purpose =
+export type Purpose =
   /** The referenced rows that match, locked: one, or for a PERIOD the period of each that overlaps. */
   | 'referenced'
   /** The same, given a key of the referenced table itself. */
@@ -145,11 +145,11 @@ function selectOf(source: RelationSource, targets: readonly Expression[], where:
 const noPlans = (): Map<Purpose, CompiledStatement> => new Map();
 
 function planFor(session: Session, keyOid: number, purpose: Purpose): CompiledStatement {
-  const plans = session.derived(noPlans, keyOid);
+  const plans = session.derived.foreignKeyPlans.get(keyOid, noPlans);
   const known = plans.get(purpose);
   if (known?.fits(session)) return known;
   const key = session.catalog.get('constraint', keyOid) as ForeignKey;
-  const planning = new Planning(session);
+  const planning = new SessionPlanning(session);
   // Neither privileges nor policies may keep a key from holding.
   planning.role = BOOTSTRAP_SUPERUSER;
   const compiled = new CompiledStatement(planning, new StatementBuilder(session, key).build(purpose));

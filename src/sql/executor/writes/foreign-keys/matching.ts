@@ -26,7 +26,7 @@ const KINDRED: readonly (readonly number[])[] = [
   [TypeOid.text, TypeOid.varchar],
 ];
 
-interface Probe {
+export interface Probe {
   readonly index: BoundIndex;
   /** For each key of the index, the position in a referring row of its value. */
   readonly positions: readonly number[];
@@ -36,7 +36,7 @@ interface Probe {
 function probeFor(session: Session, keyOid: number): Probe | undefined {
   const { catalog } = session;
   const key = catalog.get('constraint', keyOid) as ForeignKey;
-  const index = session.derived(bindIndex, catalog.get('index', key.index));
+  const index = bindIndex(session, catalog.get('index', key.index));
   if (key.period || index.table.partitionKey) return undefined;
   const { columns } = catalog.get('table', key.subject);
   const positions = index.index.keys.flatMap(({ expression }) => {
@@ -53,7 +53,7 @@ function probeFor(session: Session, keyOid: number): Probe | undefined {
 function lockSettledMatch(execution: Execution, key: ForeignKey, row: Row): boolean {
   const { session, space, transaction } = execution;
   if (!session.tryLockRelation(key.referencedTable, 'RowShare')) return false;
-  const probe = session.derived(probeFor, key.oid);
+  const probe = session.derived.foreignKeyProbes.get(key.oid, probeFor);
   if (!probe) return false;
   const { index, positions } = probe;
   const heap = space.heap(index.table.store);

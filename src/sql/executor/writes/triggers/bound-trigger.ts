@@ -7,19 +7,11 @@ import type { Trigger, TriggerOperation, TriggerState } from '../../../catalog/t
 import type { Execution } from '../../../session/execution.ts';
 import type { Session } from '../../../session/session.ts';
 import { findNode } from '../../../tree/traversal.ts';
-import { routineCalls } from '../../ports.ts';
 import { compileTriggerCondition, type TriggerCondition } from '../../row-functions.ts';
 import type { WrittenRow } from '../written-row.ts';
 import type { EventQueue, QueuedEvent, Transition } from './event-queue.ts';
 import type { Deferral, Reaction, RowChange } from './reaction.ts';
 import { isPending, type TriggerOutcome } from './trigger-call.ts';
-
-const newList = (): number[] => [];
-
-/** The relations whose triggers are running, outermost first. */
-export function triggeringRelations(session: Session): number[] {
-  return session.sessionState(newList);
-}
 
 function* whileTriggering<T>(running: number[], relation: number, task: Task<T>): Task<T> {
   running.push(relation);
@@ -103,11 +95,11 @@ export class BoundTrigger implements Reaction {
   ): TriggerOutcome {
     const { relation, trigger } = this;
     const { name, timing, level, oldTable, newTable } = trigger;
-    const running = triggeringRelations(execution.session);
+    const running = execution.session.state.triggeringRelations;
     if (transition && (oldTable ?? newTable) !== undefined) transition.isClosed = true;
     running.push(relation.oid);
     try {
-      const outcome = routineCalls.get().callTriggerFunction(execution, trigger.routine, {
+      const outcome = execution.session.engine.ports.routineCalls.callTriggerFunction(execution, trigger.routine, {
         name,
         timing,
         level,

@@ -79,8 +79,7 @@ export class DeferredEvents {
   }
 }
 
-const create = (): DeferredEvents => new DeferredEvents();
-
-export function deferredEvents(session: Session): DeferredEvents {
-  return session.block.transactionState(create);
+export function deferredEvents({ block: { local } }: Session): DeferredEvents {
+  local.deferredEvents ??= new DeferredEvents();
+  return local.deferredEvents;
 }
