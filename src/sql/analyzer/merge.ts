@@ -1,6 +1,7 @@
 import type { MergeStmt, MergeSupportFunc, MergeWhenClause } from '@pgsql/types';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
+import { isMaterializedView } from '../catalog/objects.ts';
 import { typed } from '../catalog/type-properties.ts';
 import { unwrapAll } from '../parser/nodes.ts';
 import { columnReference } from '../tree/builders.ts';
@@ -36,7 +37,7 @@ export function analyzeMerge(scope: Scope, statement: MergeStmt): Merge {
   checkReachable(written);
   const { target, item } = analyzeWriteTarget(scope, present(statement.relation));
   const { relation } = item;
-  if (relation?.kind === 'sequence' || (relation?.kind === 'table' && relation.materialized)) {
+  if (relation?.kind === 'sequence' || isMaterializedView(relation)) {
     throw new SqlError('feature_not_supported', `cannot execute MERGE on relation "${relation.name}"`, {
       detail: `This operation is not supported for ${relation.kind === 'table' ? 'materialized views' : 'sequences'}.`,
     });

@@ -11,6 +11,7 @@ import {
   FIRST_USER_OID,
   type Index,
   PUBLIC_SCHEMA,
+  partitionKeyParts,
   type Relation,
   type Table,
   type TypeDefinition,
@@ -149,8 +150,8 @@ function gatherTable(needs: Needs, table: Table): void {
   gatherColumns(needs, table);
   for (const parent of table.parents) needs.object(parent, table.partitionBound ? 'automatic' : 'normal');
   needs.object(table.ofType);
-  if (table.materialized) needs.statement(table.materialized.query);
-  for (const { expression, collation } of table.partitionKey?.parts ?? []) {
+  if (table.form === 'materializedView') needs.statement(table.query);
+  for (const { expression, collation } of partitionKeyParts(table)) {
     needs.expression(expression);
     needs.object(collation);
     visitExpression(expression, {

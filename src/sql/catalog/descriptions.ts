@@ -3,7 +3,14 @@
 import type { Catalog } from './catalog.ts';
 import type { Address } from './dependencies.ts';
 import { formatRelation, formatType, qualified } from './object-names.ts';
-import { type CatalogObject, isRelation, kindWords, type Relation, type SchemaMember } from './objects.ts';
+import {
+  type CatalogObject,
+  isMaterializedView,
+  isRelation,
+  kindWords,
+  type Relation,
+  type SchemaMember,
+} from './objects.ts';
 import { quoteIdentifier } from './quoting.ts';
 
 const PLURALS: Readonly<Record<string, string>> = {
@@ -19,7 +26,7 @@ const PLURALS: Readonly<Record<string, string>> = {
 export function relationWord(relation: Relation): string {
   if (relation.kind === 'systemRelation') return relation.isView ? 'view' : 'table';
   if (relation.kind === 'composite') return 'composite type';
-  return relation.kind === 'table' && relation.materialized ? 'materialized view' : relation.kind;
+  return isMaterializedView(relation) ? 'materialized view' : relation.kind;
 }
 
 export function describeAddress(catalog: Catalog, { oid, position, isDefault }: Address): string {

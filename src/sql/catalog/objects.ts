@@ -1,5 +1,6 @@
 /** The definitions of schema objects. They are immutable, and refer to each other by OID and column position. */
 
+import { present } from '../../runtime/sql-error.ts';
 import type { Collation, EnumLabel } from '../../types/data-type.ts';
 import type { Value } from '../../types/value.ts';
 import type { Expression, Typed } from '../tree/expression.ts';
@@ -89,8 +90,8 @@ export type PartitionBound =
   | { readonly kind: 'range'; readonly from: readonly RangeLimit[]; readonly to: readonly RangeLimit[] }
   | { readonly kind: 'hash'; readonly modulus: number; readonly remainder: number };
 
-/** A table, a partitioned table or a materialized view. */
-export interface Table extends RelationBase {
+/** The fields that all relations with a heap have. */
+export interface TableBase extends RelationBase {
   readonly kind: 'table';
   readonly rowType: number;
   /** The id of its heap, whose rows have a value for each of `columns`. TRUNCATE and rewrites make a new heap. */
@@ -101,12 +102,8 @@ export interface Table extends RelationBase {
   /** The tables that it inherits from, or the one that it is a partition of. Their columns are matched by name. */
   readonly parents: readonly number[];
   readonly options: Options;
-  /** Set for a partitioned table. Such a table has a heap and index stores like any other, and they stay empty. */
-  readonly partitionKey?: PartitionKey | undefined;
   /** Set for a partition. */
   readonly partitionBound?: PartitionBound | undefined;
-  /** Set for a materialized view. */
-  readonly materialized?: { readonly query: Query; readonly populated: boolean } | undefined;
   readonly onCommit?: 'deleteRows' | 'drop' | undefined;
   /** Undefined for DEFAULT. With `index`, one of its indexes says `isReplicaIdentity`, unless that was dropped. */
   readonly replicaIdentity?: 'nothing' | 'full' | 'index' | undefined;
@@ -117,6 +114,24 @@ export interface Table extends RelationBase {
   /** Set by DISABLE TRIGGER ALL, which turns off foreign keys and the checks of deferrable keys. */
   readonly constraintTriggersDisabled?: boolean | undefined;
 }
+
+export interface OrdinaryTable extends TableBase {
+  readonly form: 'ordinary';
+}
+
+/** A partitioned table has a heap and index stores like any other, and they stay empty. */
+export interface PartitionedTable extends TableBase {
+  readonly form: 'partitioned';
+  readonly partitionKey: PartitionKey;
+}
+
+export interface MaterializedView extends TableBase {
+  readonly form: 'materializedView';
+  readonly query: Query;
+  readonly populated: boolean;
+}
+
+export type Table = OrdinaryTable | PartitionedTable | MaterializedView;
 
 export interface View extends RelationBase {
   readonly kind: 'view';
@@ -355,6 +370,34 @@ export type ObjectOfKind<Kind extends CatalogObject['kind']> = Extract<CatalogOb
 
 export function isRelation(object: CatalogObject): object is Relation {
   return 'columns' in object && object.kind !== 'constraint' && object.kind !== 'trigger';
+}
+
+/** Whether it is an ordinary or a partitioned table, and so takes writes and constraints. */
+export function isPlainTable(relation: Relation | undefined): relation is OrdinaryTable | PartitionedTable {
+  return relation?.kind === 'table' && relation.form !== 'materializedView';
+}
+
+export function isPartitionedTable(relation: Relation | undefined): relation is PartitionedTable {
+  return relation?.kind === 'table' && relation.form === 'partitioned';
+}
+
+export function isMaterializedView(relation: Relation | undefined): relation is MaterializedView {
+  return relation?.kind === 'table' && relation.form === 'materializedView';
+}
+
+/** The parts of a relation's partition key. Other relations than partitioned tables have none. */
+export function partitionKeyParts(relation: Relation): readonly PartitionKeyPart[] {
+  return isPartitionedTable(relation) ? relation.partitionKey.parts : [];
+}
+
+/** Whether it is a materialized view that has been left WITH NO DATA. */
+export function isUnpopulated(relation: Relation): boolean {
+  return isMaterializedView(relation) && !relation.populated;
+}
+
+/** The key of a table that must be partitioned, such as the parent of a partition. */
+export function partitionKeyOf(table: Table): PartitionKey {
+  return present(table.form === 'partitioned' ? table.partitionKey : undefined, 'partition key');
 }
 
 /** A kind of object as messages name it, such as `operator class`. */

@@ -7,7 +7,14 @@ import type { Expression, OperatorConstruct } from '../tree/expression.ts';
 import { builtIn } from './built-in-objects.ts';
 import type { Catalog } from './catalog.ts';
 import { translateExpression } from './inheritance.ts';
-import type { PartitionBound, PartitionKey, PartitionKeyPart, RangeLimit, Table } from './objects.ts';
+import {
+  type PartitionBound,
+  type PartitionKey,
+  type PartitionKeyPart,
+  partitionKeyOf,
+  type RangeLimit,
+  type Table,
+} from './objects.ts';
 import { type BoundOf, boundsOf, keyOrderings, listedValues, partitionsOf } from './partitions.ts';
 import type { Comparison } from './routines.ts';
 import { isPolymorphic } from './type-properties.ts';
@@ -96,7 +103,7 @@ function hashCondition(parent: Table, key: PartitionKey, { modulus, remainder }:
 
 /** A bound as a condition on the parent's columns. Undefined for a default partition without siblings. */
 export function boundCondition(catalog: Catalog, parent: Table, bound: PartitionBound): Expression | undefined {
-  const key = present(parent.partitionKey, 'partition key');
+  const key = partitionKeyOf(parent);
   const notNull = key.parts.map(({ expression }) => test(expression, 'null', true));
   if (bound.kind === 'hash') return hashCondition(parent, key, bound);
   if (bound.kind === 'list') return listCondition(catalog, present(key.parts[0]), bound.values);

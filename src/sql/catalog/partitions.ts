@@ -5,7 +5,7 @@ import type { Ordering } from '../../types/data-type.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Catalog } from './catalog.ts';
 import { dataType, orderingOf } from './data-types.ts';
-import type { PartitionBound, PartitionKey, RangeLimit, Table } from './objects.ts';
+import { type PartitionBound, type PartitionKey, partitionKeyOf, type RangeLimit, type Table } from './objects.ts';
 import { type Hasher, valueHasher } from './value-hashes.ts';
 
 export type BoundOf<Kind extends PartitionBound['kind']> = Extract<PartitionBound, { readonly kind: Kind }>;
@@ -50,7 +50,7 @@ export function boundsOf<Kind extends PartitionBound['kind']>(
 
 /** The values of all list partitions in order, null last. */
 export function listedValues(catalog: Catalog, table: Table): { readonly value: Value; readonly table: Table }[] {
-  const ordering = present(keyOrderings(catalog, present(table.partitionKey))[0]);
+  const ordering = present(keyOrderings(catalog, partitionKeyOf(table))[0]);
   return boundsOf(catalog.childrenOf(table.oid), 'list')
     .flatMap(({ values, table: partition }) => values.map((value) => ({ value, table: partition })))
     .sort((a, b) => compareValues(ordering, a.value, b.value));
@@ -59,8 +59,9 @@ export function listedValues(catalog: Catalog, table: Table): { readonly value: 
 function sortPartitions(catalog: Catalog, oid: number): readonly Table[] {
   const table = catalog.get('table', oid);
   const children = catalog.childrenOf(oid);
+  if (table.form !== 'partitioned') return children;
+
   const key = table.partitionKey;
-  if (!key) return children;
   const orderings = key.strategy === 'range' ? keyOrderings(catalog, key) : [];
   const ordered = [
     ...(key.strategy === 'list' ? listedValues(catalog, table) : []),
@@ -114,7 +115,7 @@ function lastUpTo<T>(entries: readonly T[], order: (entry: T) => number): T | un
 
 function makeFinder(catalog: Catalog, oid: number): PartitionFinder {
   const table = catalog.get('table', oid);
-  const partitionKey = present(table.partitionKey, 'partition key');
+  const partitionKey = partitionKeyOf(table);
   const partitions = partitionsOf(catalog, table);
   const fallback = defaultPartitionOf(catalog, table);
   if (partitionKey.strategy === 'hash') {

@@ -2,11 +2,11 @@
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Catalog } from './catalog.ts';
 import { relationWord } from './descriptions.ts';
-import type { Relation } from './objects.ts';
+import { isPartitionedTable, type Relation } from './objects.ts';
 
 export function isPartitioned(catalog: Catalog, relation: Relation): boolean {
   if (relation.kind === 'index') return isPartitioned(catalog, catalog.relation(relation.table));
-  return relation.kind === 'table' && relation.partitionKey !== undefined;
+  return isPartitionedTable(relation);
 }
 
 export function wrongKind(catalog: Catalog, relation: Relation, message: string): SqlError {

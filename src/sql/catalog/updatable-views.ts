@@ -3,7 +3,7 @@ import { type Expression, WHOLE_ROW } from '../tree/expression.ts';
 import type { Query, RelationSource, Select } from '../tree/query.ts';
 import { findNode } from '../tree/traversal.ts';
 import type { Catalog } from './catalog.ts';
-import type { Relation } from './objects.ts';
+import { isMaterializedView, isPlainTable, type Relation } from './objects.ts';
 import { type TriggerOperation, triggersOf } from './triggers.ts';
 
 /** The query of a view that is automatically updatable, and its one source. */
@@ -34,7 +34,7 @@ export function asSimpleQuery(catalog: Catalog, query: Query, needsColumn: boole
   if (obstacle) return refuse(obstacle);
   const base = query.kind === 'select' && query.from.length === 1 ? query.from[0] : undefined;
   const relation = base?.kind === 'relation' ? catalog.relation(base.relation) : undefined;
-  const isWritable = relation?.kind === 'table' ? !relation.materialized : relation?.kind !== 'sequence';
+  const isWritable = !isMaterializedView(relation) && relation?.kind !== 'sequence';
   if (query.kind !== 'select' || base?.kind !== 'relation' || !isWritable) {
     return refuse('that do not select from a single table or view');
   }
@@ -69,7 +69,7 @@ export function takesOperation(
   outerViews: readonly number[] = [],
 ): boolean {
   if (relation.kind === 'systemRelation') return !relation.isView;
-  if (relation.kind !== 'view') return relation.kind === 'table' && !relation.materialized;
+  if (relation.kind !== 'view') return isPlainTable(relation);
   if (withTriggers && hasInsteadTrigger(catalog, relation, operation)) return true;
   const simple = asSimpleQuery(catalog, relation.query, false);
   if (typeof simple === 'string' || outerViews.includes(relation.oid)) return false;

@@ -5,7 +5,7 @@ import type { LockMode } from '../../storage/locks.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { SYSTEM_COLUMN_TYPES } from '../analyzer/name-lookup.ts';
 import { checkCalls } from '../authorization/statement-privileges.ts';
-import { columnPosition, type Relation, type Table } from '../catalog/objects.ts';
+import { columnPosition, isUnpopulated, type Relation, type Table } from '../catalog/objects.ts';
 import { partitionsOf } from '../catalog/partitions.ts';
 import { constant, plainType } from '../tree/builders.ts';
 import { type Expression, OWN_TABLE, type Slot, SYSTEM_COLUMNS, WHOLE_ROW } from '../tree/expression.ts';
@@ -119,18 +119,18 @@ export function lowerTable(bindings: Bindings, table: Table, source: RelationSou
   if (planning.catalog.isPrivateToOther(table))
     throw new SqlError('feature_not_supported', 'cannot access temporary tables of other sessions');
   const family = source.withDescendants ? familyAsListed(planning.catalog, table, planning.fixedChildLists) : [table];
-  if (family.length > 1 && !table.partitionKey)
+  if (family.length > 1 && table.form !== 'partitioned')
     for (const [oid, children] of childListsOf(planning.catalog, family)) planning.childLists.set(oid, children);
   for (const member of family) planning.lock(member.oid, mode);
-  if (table.materialized?.populated === false) {
+  if (isUnpopulated(table)) {
     const hint = 'Use the REFRESH MATERIALIZED VIEW command.';
     throw new SqlError('object_not_in_prerequisite_state', `materialized view "${table.name}" has not been populated`, {
       hint,
     });
   }
   const leavesOf = (member: Table): Table[] =>
-    member.partitionKey ? partitionsOf(planning.catalog, member).flatMap(leavesOf) : [member];
-  const members = !table.partitionKey ? family : source.withDescendants ? leavesOf(table) : [];
+    member.form === 'partitioned' ? partitionsOf(planning.catalog, member).flatMap(leavesOf) : [member];
+  const members = table.form !== 'partitioned' ? family : source.withDescendants ? leavesOf(table) : [];
   const rowsIn = (columns: ColumnSlots, slotAt: (position: number) => Slot): TableRows => ({
     table,
     members,

@@ -3,7 +3,7 @@
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { type Needs, needsOfWrite, roleBeneath, viewOption } from '../authorization/statement-privileges.ts';
 import type { Catalog } from '../catalog/catalog.ts';
-import { optionValue, type View } from '../catalog/objects.ts';
+import { isPlainTable, optionValue, type View } from '../catalog/objects.ts';
 import { asSimpleQuery, basePosition, hasInsteadTrigger, type SimpleQuery } from '../catalog/updatable-views.ts';
 import { constant } from '../tree/builders.ts';
 import { type Expression, WHOLE_ROW } from '../tree/expression.ts';
@@ -71,7 +71,7 @@ function simpleQueryOf(catalog: Catalog, view: View, write: Write): SimpleQuery 
 
 function writableRelation({ catalog, context }: Planning, oid: number, write: Write): WritePlan['table'] {
   const relation = catalog.relation(oid);
-  if (relation.kind === 'view' || (relation.kind === 'table' && !relation.materialized)) return relation;
+  if (relation.kind === 'view' || isPlainTable(relation)) return relation;
   if (relation.kind === 'systemRelation') {
     context.checkCatalogWrite(relation, write);
     return relation;

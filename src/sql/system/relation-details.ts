@@ -1,19 +1,20 @@
 /** The properties of a relation that the catalogs show, and that must be derived from its definition. */
 
 import type { Catalog } from '../catalog/catalog.ts';
-import type { Constraint, Index, NotNullConstraint, Relation } from '../catalog/objects.ts';
+import type { Constraint, Index, NotNullConstraint, Relation, Table } from '../catalog/objects.ts';
 import { type Trigger, triggersOf } from '../catalog/triggers.ts';
 import { takesOperation } from '../catalog/updatable-views.ts';
 import type { Session } from '../session/session.ts';
+
+const TABLE_LETTERS: Record<Table['form'], string> = { ordinary: 'r', partitioned: 'p', materializedView: 'm' };
 
 /** The letter of `pg_class.relkind`. */
 export function relationKind(relation: Relation, { catalog }: Session): string {
   switch (relation.kind) {
     case 'table':
-      if (relation.partitionKey) return 'p';
-      return relation.materialized ? 'm' : 'r';
+      return TABLE_LETTERS[relation.form];
     case 'index':
-      return catalog.get('table', relation.table).partitionKey ? 'I' : 'i';
+      return catalog.get('table', relation.table).form === 'partitioned' ? 'I' : 'i';
     case 'systemRelation':
       return relation.isView ? 'v' : 'r';
     case 'sequence':

@@ -29,7 +29,7 @@ export function valueBytes(session: Session, type: DataType, value: Datum): numb
 
 function tableOf(catalog: Catalog, relation: Relation): Table | undefined {
   const table = relation.kind === 'index' ? catalog.relation(relation.table) : relation;
-  return table.kind === 'table' && !table.partitionKey ? table : undefined;
+  return table.kind === 'table' && table.form !== 'partitioned' ? table : undefined;
 }
 
 export function storedRowCount({ catalog, database }: Session, relation: Relation): number {

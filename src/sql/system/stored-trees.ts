@@ -3,7 +3,7 @@
  * `pg_get_expr`. Here such a value says where in the catalog the tree is.
  */
 
-import type { CatalogObject } from '../catalog/objects.ts';
+import { type CatalogObject, partitionKeyParts } from '../catalog/objects.ts';
 import type { Session } from '../session/session.ts';
 import type { Expression } from '../tree/expression.ts';
 import { deparseOwnExpression } from './deparse/index.ts';
@@ -25,7 +25,7 @@ function expressionsOf(object: CatalogObject, part: string, position: number): (
     case 'table':
     case 'view':
       if (part === 'DEFAULT') return [object.columns[position]?.default];
-      return object.kind === 'table' && part === 'EXPRESSIONS' ? computed(object.partitionKey?.parts) : [];
+      return part === 'EXPRESSIONS' ? computed(partitionKeyParts(object)) : [];
     case 'index':
       return part === 'CONDITION' ? [object.predicate] : computed(object.keys);
     case 'constraint':

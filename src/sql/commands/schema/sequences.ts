@@ -9,7 +9,7 @@ import { resolveTypeName } from '../../analyzer/type-names.ts';
 import { qualifiedName } from '../../catalog/name-resolver.ts';
 import { Key } from '../../catalog/object-keys.ts';
 import { formatType } from '../../catalog/object-names.ts';
-import { columnPosition, type Sequence } from '../../catalog/objects.ts';
+import { columnPosition, isPlainTable, type Sequence } from '../../catalog/objects.ts';
 import { wrongKind } from '../../catalog/relation-kinds.ts';
 import { listItems, optionBoolean, optionsByName, requiredOptionText, strings, unwrap } from '../../parser/nodes.ts';
 import { plainType } from '../../tree/builders.ts';
@@ -17,7 +17,6 @@ import { badParameter, wrongState } from './objects/errors.ts';
 import { createObject, openRelationIfExists, type SchemaContext } from './objects/gates.ts';
 import { checkRelationNameFree } from './objects/names.ts';
 import { alreadyExists, newMember, placeRelation, type RelationPlace } from './objects/placement.ts';
-import { isPlainTable } from './objects/relation-changes.ts';
 
 type SequenceOptions = ReadonlyMap<string, DefElem>;
 type SequenceParameters = Pick<Sequence, 'type' | 'start' | 'increment' | 'minimum' | 'maximum' | 'cache' | 'cycle'>;

@@ -70,7 +70,7 @@ function* checkAndBuild(context: SchemaContext, table: Table, index: Index): Tas
   for (const expression of [index.predicate, ...keys]) checkInlinedBodies(session, expression);
 
   // PostgreSQL prepares the predicate at once, and the keys when it meets the first row.
-  if (!table.partitionKey) checkCalls(session, [index.predicate]);
+  if (table.form !== 'partitioned') checkCalls(session, [index.predicate]);
   if (heapOf(context, table).rowCount > 0) checkCalls(session, keys);
   yield* inStep(context, (execution) => buildIndex(execution, table, index));
 }

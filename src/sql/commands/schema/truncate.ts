@@ -3,6 +3,7 @@ import { postgresRefuses } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Relation, Table } from '../../catalog/objects.ts';
+import { isPlainTable } from '../../catalog/objects.ts';
 import { StatementTriggers } from '../../executor/writes/triggers/statement-triggers.ts';
 import { relationName, unwrapAll } from '../../parser/nodes.ts';
 import { checkPrivilege } from '../../session/privilege-checks.ts';
@@ -16,7 +17,6 @@ import {
   refuseSystemRelation,
   type SchemaContext,
 } from './objects/gates.ts';
-import { isPlainTable } from './objects/relation-changes.ts';
 import { restartSequence, sequencesOf } from './sequences.ts';
 import { replaceHeap } from './stored-rows.ts';
 
@@ -25,7 +25,7 @@ function referrers(catalog: Catalog, oids: readonly number[]): number[] {
   const subjects = oids
     .flatMap((oid) => catalog.foreignKeysTo(oid))
     .map(({ subject }) => catalog.get('table', subject));
-  const tables = subjects.flatMap((table) => (table.partitionKey ? catalog.familyOf(table) : table));
+  const tables = subjects.flatMap((table) => (table.form === 'partitioned' ? catalog.familyOf(table) : table));
   return [...new Set(tables.map(({ oid }) => oid))].sort((a, b) => a - b);
 }
 
@@ -56,7 +56,7 @@ function* openTargets(context: SchemaContext, { relations }: TruncateStmt): Task
     const unlocked = catalog.names.findRelation(relationName(name));
     if (unlocked) checkTruncatable(context, unlocked);
     const table = checkTruncatable(context, yield* session.openRelation(relationName(name), 'AccessExclusive'));
-    if (table.partitionKey && !name.inh) {
+    if (table.form === 'partitioned' && !name.inh) {
       throw wrongType('cannot truncate only a partitioned table', {
         hint: 'Do not specify the ONLY keyword, or use TRUNCATE ONLY on the partitions directly.',
       });

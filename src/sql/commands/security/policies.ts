@@ -1,4 +1,5 @@
 /** CREATE, ALTER and DROP POLICY. */
+
 import type { AlterPolicyStmt, CreatePolicyStmt, Node, RangeVar } from '@pgsql/types';
 import { SqlError } from '../../../runtime/sql-error.ts';
 import { SQLSTATES } from '../../../runtime/sqlstates.ts';
@@ -6,6 +7,7 @@ import type { Task } from '../../../runtime/task.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { qualifiedName } from '../../catalog/name-resolver.ts';
 import type { Relation } from '../../catalog/objects.ts';
+import { isPlainTable } from '../../catalog/objects.ts';
 import { type Policy, policiesOf } from '../../catalog/policies.ts';
 import { PUBLIC } from '../../catalog/privileges.ts';
 import { listItems, strings } from '../../parser/nodes.ts';
@@ -15,7 +17,6 @@ import { wrongType } from '../schema/objects/errors.ts';
 import { conditionOver } from '../schema/objects/expressions.ts';
 import { createObject, openRelation, type SchemaContext } from '../schema/objects/gates.ts';
 import type { ObjectKind } from '../schema/objects/object-kinds.ts';
-import { isPlainTable } from '../schema/objects/relation-changes.ts';
 import { resolveGrantees } from './grants.ts';
 
 function* openTable(context: SchemaContext, name: RangeVar | undefined): Task<Relation> {

@@ -50,7 +50,7 @@ function* prune(context: SchemaContext, table: Table, switches: ReadonlySet<stri
   const heap = space.heap(table.store);
   heap.vacuum(space.horizon());
   if (!switches.has('full')) heap.usage.noteVacuum(context.session.clockTimestamp());
-  if (switches.has('full') && !table.partitionKey) yield* rebuildValidIndexes(context, table.oid);
+  if (switches.has('full') && table.form !== 'partitioned') yield* rebuildValidIndexes(context, table.oid);
 
   for (const index of switches.has('index_cleanup') ? context.catalog.indexesOf(table.oid) : []) {
     storingMethod(index)?.sweep(space, index, heap);

@@ -14,7 +14,7 @@ import type { DataType, ValueContext } from '../../../types/data-type.ts';
 import type { Value } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { dataType } from '../../catalog/data-types.ts';
-import { type CatalogObject, FIRST_USER_OID, type Table } from '../../catalog/objects.ts';
+import { type CatalogObject, FIRST_USER_OID, partitionKeyOf, type Table } from '../../catalog/objects.ts';
 import { newTreeId } from '../../tree/query.ts';
 import { valueFromBytes } from '../values/value-reader.ts';
 import { valueToBytes } from '../values/value-writer.ts';
@@ -41,7 +41,7 @@ function holdsComposite({ fields, element, subtype, range }: DataType): boolean 
 
 function typesOfBoundValues(catalog: Catalog, { partitionBound: bound, parents }: Table): Map<Value, number> {
   const types = new Map<Value, number>();
-  const parts = catalog.get('table', present(parents[0], 'parent')).partitionKey?.parts ?? [];
+  const { parts } = partitionKeyOf(catalog.get('table', present(parents[0], 'parent')));
   const typeAt = (position: number): number => present(parts[position], 'partition key').expression.type;
 
   if (bound?.kind === 'list') {

@@ -6,6 +6,7 @@ import type {
   Constraint,
   Index,
   IndexKey,
+  MaterializedView,
   PartitionBound,
   PartitionKey,
   PartitionKeyPart,
@@ -13,6 +14,7 @@ import type {
   Sequence,
   Statistics,
   Table,
+  TableBase,
   View,
 } from '../../catalog/objects.ts';
 import type { Policy } from '../../catalog/policies.ts';
@@ -113,7 +115,23 @@ const partitionBound = variants<PartitionBound, 'kind'>('kind', 'kind', {
   }),
 });
 
-export const table = record<WithoutKind<Table>>({
+/** The form of a table is not stored. It follows from which of these two fields the table has. */
+interface StoredTable extends WithoutKind<TableBase> {
+  readonly partitionKey?: PartitionKey | undefined;
+  readonly materialized?: Pick<MaterializedView, 'query' | 'populated'> | undefined;
+}
+
+function toStoredTable(table: WithoutKind<Table>): StoredTable {
+  return table.form === 'materializedView' ? { ...table, materialized: table } : table;
+}
+
+function fromStoredTable({ partitionKey, materialized, ...fields }: StoredTable): WithoutKind<Table> {
+  if (partitionKey) return { ...fields, form: 'partitioned', partitionKey };
+  if (materialized) return { ...fields, form: 'materializedView', ...materialized };
+  return { ...fields, form: 'ordinary' };
+}
+
+const storedTable = record<StoredTable>({
   ...RELATION_FIELDS,
   rowType: field('rowType', number),
   store: field('store', number),
@@ -137,6 +155,8 @@ export const table = record<WithoutKind<Table>>({
   forcesRowSecurity: optional('forcesRowSecurity', flag),
   constraintTriggersDisabled: optional('constraintTriggersDisabled', flag),
 });
+
+export const table = converted(storedTable, toStoredTable, fromStoredTable);
 
 export const view = record<WithoutKind<View>>({
   ...RELATION_FIELDS,

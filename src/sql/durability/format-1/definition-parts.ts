@@ -38,14 +38,17 @@ export function mapParts(object: CatalogObject, mapper: PartMapper): CatalogObje
     columns.map((column) => ({ ...column, default: column.dropped ? undefined : over(column.default, object.oid) }));
   switch (object.kind) {
     case 'table': {
-      const { oid, columns, partitionKey: key, partitionBound: bound, materialized } = object;
-      return {
+      const { oid, columns, partitionBound: bound } = object;
+      const table = {
         ...object,
         columns: mapColumns(columns),
-        partitionKey: key && { ...key, parts: key.parts.map((part) => withExpression(part, oid)) },
         partitionBound: bound && mapBound(bound, object, mapper),
-        materialized: materialized && { ...materialized, query: mapper.query(materialized.query, columns) },
       };
+      if (table.form === 'ordinary') return table;
+      if (table.form === 'materializedView') return { ...table, query: mapper.query(table.query, columns) };
+
+      const parts = table.partitionKey.parts.map((part) => withExpression(part, oid));
+      return { ...table, partitionKey: { ...table.partitionKey, parts } };
     }
     case 'view':
       return { ...object, columns: mapColumns(object.columns), query: mapper.query(object.query, object.columns) };

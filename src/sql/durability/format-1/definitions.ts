@@ -10,7 +10,7 @@ import { Analysis } from '../../analyzer/analysis.ts';
 import { castExplicitly, tryCoerce } from '../../analyzer/coercion.ts';
 import { analyzeStatement } from '../../analyzer/statements.ts';
 import { dataType } from '../../catalog/data-types.ts';
-import type { CatalogObject, Table } from '../../catalog/objects.ts';
+import { type CatalogObject, partitionKeyOf, type Table } from '../../catalog/objects.ts';
 import { analyzeStandardBody } from '../../commands/routines/create-routine.ts';
 import { analyzeOver } from '../../commands/schema/objects/expressions.ts';
 import { analyzeOverVersions } from '../../commands/schema/triggers/definition.ts';
@@ -50,8 +50,8 @@ export function decodeFormat1<T>(text: string, shape: Shape<T>): T {
 }
 
 function boundCodec({ catalog }: Session, { parents }: Table, part: number): Codec {
-  const key = catalog.get('table', present(parents[0])).partitionKey;
-  return dataType(catalog, present(key?.parts[part]).expression.type).codec;
+  const key = partitionKeyOf(catalog.get('table', present(parents[0])));
+  return dataType(catalog, present(key.parts[part]).expression.type).codec;
 }
 
 function analyzeFor(session: Session, node: Node, subject: Subject | undefined): Expression {

@@ -1,10 +1,10 @@
 /** Finds the partition that a row belongs in. */
 
-import { present, SqlError } from '../../../runtime/sql-error.ts';
+import { SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
 import type { Row } from '../../../types/value.ts';
 import { mayShowKey } from '../../authorization/disclosure.ts';
-import type { Table } from '../../catalog/objects.ts';
+import { partitionKeyOf, type Table } from '../../catalog/objects.ts';
 import { type PartitionFinder, partitionFinder } from '../../catalog/partitions.ts';
 import type { Execution } from '../../session/execution.ts';
 import type { Session } from '../../session/session.ts';
@@ -14,19 +14,19 @@ import { ColumnMapping } from './column-mapping.ts';
 import { tableRules } from './table-rules.ts';
 
 function compileKey(session: Session, table: Table): RowFunction {
-  const expressions = present(table.partitionKey).parts.map(({ expression }) => expression);
+  const expressions = partitionKeyOf(table).parts.map(({ expression }) => expression);
   return compileRowFunction(session, expressions, table);
 }
 
 function noPartition(session: Session, table: Table, key: Row): SqlError {
-  const expressions = present(table.partitionKey).parts.map(({ expression }) => expression);
+  const expressions = partitionKeyOf(table).parts.map(({ expression }) => expression);
   const names = expressions.map((expression) =>
     session.engine.ports.systemCatalogs.describeOwnExpression(session, table, expression),
   );
   const values = expressions.map(({ type }, i) => describeField(session, type, key[i] ?? null));
   return new SqlError('check_violation', `no partition of relation "${table.name}" found for row`, {
     ...tableFields(session, table),
-    detail: mayShowKey(session, table, present(table.partitionKey).parts)
+    detail: mayShowKey(session, table, partitionKeyOf(table).parts)
       ? `Partition key of the failing row contains (${names.join(', ')}) = (${values.join(', ')}).`
       : undefined,
   });
@@ -62,7 +62,7 @@ export class PartitionRouter {
     let next = this.reached.get(partition);
     if (next === undefined) {
       yield* execution.session.lockRelation(partition.oid, 'RowExclusive');
-      next = partition.partitionKey ? new PartitionRouter(execution, this.root, partition) : partition.oid;
+      next = partition.form === 'partitioned' ? new PartitionRouter(execution, this.root, partition) : partition.oid;
       this.reached.set(partition, next);
     }
     if (partition.partitionBound?.kind === 'default' && execution.session.catalog.version !== this.catalogVersion)

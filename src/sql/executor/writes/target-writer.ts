@@ -86,7 +86,7 @@ export class TargetWriter {
   }
 
   *insert(given: Row): Task<WrittenRow | undefined> {
-    const member = this.target.relation.partitionKey ? yield* this.route(given) : this.root;
+    const member = this.target.relation.form === 'partitioned' ? yield* this.route(given) : this.root;
     const { rules, mapping } = member;
     const isPlain = rules.isPlain && !this.policy;
     const row = isPlain ? mapping.toMember(given) : yield* this.prepareInsert(member, given);
@@ -104,7 +104,7 @@ export class TargetWriter {
     updates: boolean,
   ): Task<WrittenRow | Conflict | undefined> {
     const { catalog } = this.execution.session;
-    const member = this.target.relation.partitionKey ? yield* this.route(given) : this.root;
+    const member = this.target.relation.form === 'partitioned' ? yield* this.route(given) : this.root;
     const row = yield* this.prepareInsert(member, given);
     if (row === null) return undefined;
     const isArbiter = ({ bound, exclusion }: IndexRule): boolean =>

@@ -4,18 +4,20 @@ import { present } from '../../../runtime/sql-error.ts';
 import type { Value } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { formatRelation, qualified } from '../../catalog/object-names.ts';
-import type {
-  ForeignKey,
-  Index,
-  IndexKey,
-  KeyConstraint,
-  Options,
-  PartitionKey,
-  PartitionKeyPart,
-  RangeLimit,
-  Relation,
-  Statistics,
-  Table,
+import {
+  type ForeignKey,
+  type Index,
+  type IndexKey,
+  isMaterializedView,
+  type KeyConstraint,
+  type Options,
+  type PartitionKey,
+  type PartitionKeyPart,
+  partitionKeyOf,
+  type RangeLimit,
+  type Relation,
+  type Statistics,
+  type Table,
 } from '../../catalog/objects.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
 import { formatName } from '../../catalog/visible-names.ts';
@@ -95,7 +97,7 @@ export function relationText(catalog: Catalog, relation: Relation, pretty: boole
 
 export function indexDefinition(session: Session, index: Index, pretty = false): string {
   const table = session.catalog.get('table', index.table);
-  const target = (table.partitionKey ? 'ONLY ' : '') + relationText(session.catalog, table, pretty);
+  const target = (table.form === 'partitioned' ? 'ONLY ' : '') + relationText(session.catalog, table, pretty);
   const body = finish(printIndexBody(tablePrinter(session, table.oid, { pretty }), index));
   return `CREATE ${index.unique ? 'UNIQUE ' : ''}INDEX ${quoteIdentifier(index.name)} ON ${target} ${body}`;
 }
@@ -165,8 +167,7 @@ export function constraintDefinition(session: Session, constraint: ListedConstra
 
 /** Returns the query that defines a view or a materialized view. Other relations have none. */
 export function queryOf(relation: Relation | undefined): Query | undefined {
-  if (relation?.kind === 'view') return relation.query;
-  return relation?.kind === 'table' ? relation.materialized?.query : undefined;
+  return relation?.kind === 'view' || isMaterializedView(relation) ? relation.query : undefined;
 }
 
 export function viewDefinition(session: Session, relation: Relation, style: Style = {}): string | undefined {
@@ -175,8 +176,10 @@ export function viewDefinition(session: Session, relation: Relation, style: Styl
   return query && `${deparseStatement(session, query, { namesMatter: true, names }, style)};`;
 }
 
-export function partitionKeyDefinition(session: Session, { oid, partitionKey }: Table): string | undefined {
-  if (!partitionKey) return undefined;
+export function partitionKeyDefinition(session: Session, table: Table): string | undefined {
+  if (table.form !== 'partitioned') return undefined;
+
+  const { oid, partitionKey } = table;
   const printer = tablePrinter(session, oid, {});
   const parts = partitionKey.parts.map((part) => printKeyPart(printer, part));
   return finish(`${partitionKey.strategy.toUpperCase()} (${parts.join(', ')})`);
@@ -196,7 +199,7 @@ export function rangeLimitsText(session: Session, key: PartitionKey, limits: rea
 
 export function partitionBoundText(session: Session, { partitionBound: bound, parents }: Table): string | undefined {
   if (!bound) return undefined;
-  const key = present(session.catalog.get('table', present(parents[0])).partitionKey);
+  const key = partitionKeyOf(session.catalog.get('table', present(parents[0])));
   switch (bound.kind) {
     case 'default':
       return 'DEFAULT';

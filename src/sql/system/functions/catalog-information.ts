@@ -1,6 +1,8 @@
 /** The manual's "System Catalog Information Functions", and those for schema visibility and comments. */
+
 import { facts } from '../../catalog/facts.ts';
 import { type CatalogName, objectIn } from '../../catalog/object-addresses.ts';
+import { isPlainTable } from '../../catalog/objects.ts';
 import { isVisible } from '../../catalog/visible-names.ts';
 import { type Builtin, scalar, setOfFor } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
@@ -116,7 +118,7 @@ export function catalogInformationFunctions(): Builtin[] {
     scalar('pg_relation_is_publishable', ['regclass'], 'bool', (oid, context) => {
       const relation = catalogOf(context).findRelation(oid);
       if (!relation) return null;
-      return relation.kind === 'table' && !relation.materialized && relation.persistence === 'permanent';
+      return isPlainTable(relation) && relation.persistence === 'permanent';
     }),
     scalar('pg_get_replica_identity_index', ['regclass'], 'regclass', (oid, context) => {
       const catalog = catalogOf(context);

@@ -5,7 +5,7 @@ import type { Task } from '../../../runtime/task.ts';
 import { canonicalInt8, type Int8, RecordValue, type Row } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { formatType } from '../../catalog/object-names.ts';
-import type { Sequence } from '../../catalog/objects.ts';
+import { isPartitionedTable, type Sequence } from '../../catalog/objects.ts';
 import { checkHashBound, hashOfKey, keyHashers } from '../../catalog/partitions.ts';
 import {
   currentSequenceValue,
@@ -30,7 +30,7 @@ const badParameter = (message: string): SqlError => new SqlError('invalid_parame
 
 function partitionHash(catalog: Catalog, call: CallSite, oid: number, values: Row): bigint {
   const table = catalog.relation(oid);
-  const key = table.kind === 'table' ? table.partitionKey : undefined;
+  const key = isPartitionedTable(table) ? table.partitionKey : undefined;
   if (key?.strategy !== 'hash') throw badParameter(`"${table.name}" is not a hash partitioned table`);
   if (values.length !== key.parts.length) {
     throw badParameter(

@@ -4,7 +4,7 @@
  */
 
 import { dependenciesOf } from '../../catalog/dependencies.ts';
-import type { CatalogObject, Relation } from '../../catalog/objects.ts';
+import { type CatalogObject, isPlainTable, type Relation } from '../../catalog/objects.ts';
 import type { Routine } from '../../catalog/routines.ts';
 import { isOwned } from '../../session/access-lists.ts';
 import type { Session } from '../../session/session.ts';
@@ -40,6 +40,5 @@ export function usedColumns<User extends CatalogObject>(user: User, session: Ses
 }
 
 export function isTableOrView(relation: Relation): boolean {
-  if (relation.kind === 'table') return !relation.materialized;
-  return relation.kind === 'view' || relation.kind === 'systemRelation';
+  return isPlainTable(relation) || relation.kind === 'view' || relation.kind === 'systemRelation';
 }

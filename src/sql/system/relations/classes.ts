@@ -13,6 +13,7 @@ import {
   type Constraint,
   fileNodeOf,
   type Index,
+  isUnpopulated,
   type Relation,
   type Table,
 } from '../../catalog/objects.ts';
@@ -97,7 +98,7 @@ const pgClass = (): Definition =>
       relhassubclass: (relation, { catalog }) => childrenOf(catalog, relation).length > 0,
       relrowsecurity: (relation) => asTable(relation)?.rowSecurity === true,
       relforcerowsecurity: (relation) => asTable(relation)?.forcesRowSecurity === true,
-      relispopulated: (relation) => asTable(relation)?.materialized?.populated ?? true,
+      relispopulated: (relation) => !isUnpopulated(relation),
       relreplident: (relation) => (relation.kind === 'table' ? (relation.replicaIdentity ?? 'default').charAt(0) : 'n'),
       relispartition: (relation) =>
         (relation.kind === 'index' ? relation.parent : asTable(relation)?.partitionBound) !== undefined,
@@ -250,8 +251,7 @@ const pgIndex = (): Definition =>
       indisvalid: ({ invalid }) => !invalid,
       indcheckxmin: false,
       indislive: true,
-      indisready: ({ invalid, table }, { catalog }) =>
-        !invalid || catalog.get('table', table).partitionKey !== undefined,
+      indisready: ({ invalid, table }, { catalog }) => !invalid || catalog.get('table', table).form === 'partitioned',
       indisreplident: ({ isReplicaIdentity }) => isReplicaIdentity === true,
       indkey: ({ keys, included }) => [...keyNumbers(keys), ...included.map(columnNumber)],
       indcollation: ({ keys }) => keys.map(({ collation }) => collation),
@@ -289,7 +289,7 @@ const pgInherits = (): Definition =>
     },
   );
 
-const partitioned = expand(tables, (table) => listOf(table.partitionKey).map((key) => ({ table, ...key })));
+const partitioned = expand(tables, (table) => (table.form === 'partitioned' ? [{ table, ...table.partitionKey }] : []));
 
 const pgPartitionedTable = (): Definition =>
   define(

@@ -1,7 +1,7 @@
 /** The views of `pg_catalog` that list relations, with their definitions or their statistics. */
 import { type Occurrences, TableUsage, Usage } from '../../../storage/usage.ts';
 import { canonicalInt8, compareNatively, type Int8 } from '../../../types/value.ts';
-import type { Index, Relation } from '../../catalog/objects.ts';
+import { type Index, isMaterializedView, isUnpopulated, type Relation } from '../../catalog/objects.ts';
 import type { Session } from '../../session/session.ts';
 import { indexDefinition, viewDefinition } from '../deparse/tables.ts';
 import { hasIndexes, hasTriggers, relationKind } from '../relation-details.ts';
@@ -56,14 +56,14 @@ const pgViews = (): Definition =>
 const pgMatviews = (): Definition =>
   define(
     'pg_matviews',
-    { of: only(tables, ({ materialized }) => materialized !== undefined), by: { matviewname: 'name' } },
+    { of: only(tables, isMaterializedView), by: { matviewname: 'name' } },
     {
       schemaname: nameOfSchema,
       matviewname: name,
       matviewowner: nameOfOwner,
       hasindexes: hasIndexes,
       definition,
-      ispopulated: ({ materialized }) => materialized?.populated,
+      ispopulated: (view) => !isUnpopulated(view),
     },
   );
 

@@ -7,7 +7,14 @@ import { analyzeCondition } from '../../../analyzer/expressions.ts';
 import { ownTableScope } from '../../../analyzer/scope-items.ts';
 import { enforcesRowSecurity } from '../../../authorization/row-security.ts';
 import { dataType } from '../../../catalog/data-types.ts';
-import { livePositions, type Relation, type Table, type View } from '../../../catalog/objects.ts';
+import {
+  isPartitionedTable,
+  isPlainTable,
+  livePositions,
+  type Relation,
+  type Table,
+  type View,
+} from '../../../catalog/objects.ts';
 import { hasInsteadTrigger } from '../../../catalog/updatable-views.ts';
 import { compileRowFunction, type RowFunction } from '../../../executor/row-functions.ts';
 import { relationTriggers } from '../../../executor/writes/relation-triggers.ts';
@@ -89,7 +96,7 @@ export function* copyFrom({ session, execution }: CommandContext, statement: Cop
 
 function copyTarget({ catalog }: Session, relation: Relation): Table | View {
   if (relation.kind === 'view' && hasInsteadTrigger(catalog, relation, 'INSERT')) return relation;
-  if (relation.kind === 'table' && !relation.materialized) return relation;
+  if (isPlainTable(relation)) return relation;
   if (relation.kind === 'systemRelation') throw notSupported('writing to the system catalogs');
   const kind =
     relation.kind === 'table'
@@ -104,7 +111,7 @@ function copyTarget({ catalog }: Session, relation: Relation): Table | View {
 
 /** FREEZE has the same conditions as in PostgreSQL, though it saves no work here. */
 function checkFreezable({ transaction, block }: Session, table: Table | View): void {
-  if (table.kind === 'table' && table.partitionKey) {
+  if (isPartitionedTable(table)) {
     throw new SqlError('feature_not_supported', 'cannot perform COPY FREEZE on a partitioned table');
   }
   if (table.kind === 'table' && transaction?.hasCreated(table.store, block.innermostSavepoint)) return;

@@ -9,7 +9,7 @@ import type { Row } from '../../../../types/value.ts';
 import { weigh } from '../../../../types/value-weights.ts';
 import { isPlannable } from '../../../analyzer/statements.ts';
 import { dataType } from '../../../catalog/data-types.ts';
-import type { Relation } from '../../../catalog/objects.ts';
+import { isUnpopulated, type Relation } from '../../../catalog/objects.ts';
 import { runCompiled } from '../../../executor/compiled-statement.ts';
 import { relationName, strings } from '../../../parser/nodes.ts';
 import { checkColumnPrivilege } from '../../../session/privilege-checks.ts';
@@ -98,8 +98,8 @@ function checkCopyable(relation: Relation): void {
     throw refuse('view', useQuery);
   if (relation.kind === 'systemRelation') return;
   if (relation.kind !== 'table') throw refuse(relation.kind === 'sequence' ? 'sequence' : 'non-table relation');
-  if (relation.partitionKey) throw refuse('partitioned table', useQuery);
-  if (relation.materialized?.populated !== false) return;
+  if (relation.form === 'partitioned') throw refuse('partitioned table', useQuery);
+  if (!isUnpopulated(relation)) return;
   throw new SqlError('feature_not_supported', `cannot copy from unpopulated materialized view "${relation.name}"`, {
     hint: 'Use the REFRESH MATERIALIZED VIEW command.',
   });

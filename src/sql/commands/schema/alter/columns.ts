@@ -83,7 +83,7 @@ function* spreadColumn(context: AlterContext, oid: number): Task<void> {
   const column = present(table.columns.at(-1));
   yield* fillColumn(context, table, column);
   for (const child of yield* openChildren(context, oid)) {
-    if (column.identity && !table.partitionKey)
+    if (column.identity && table.form !== 'partitioned')
       throw badTable('cannot recursively add identity column to table that has child tables');
     if (!context.recurse) throw badTable('column must be added to child tables too');
     checkNotInUse(context, openObject(context, child), 'ALTER TABLE');
@@ -123,7 +123,7 @@ function* addColumn(context: AlterContext, relation: Relation, action: AlterTabl
   const home = {
     ...relation,
     persistence: table?.persistence ?? 'permanent',
-    isPartitioned: table?.partitionKey !== undefined,
+    isPartitioned: table?.form === 'partitioned',
   };
   const { column, expression, sequence, notNull, constraints } = draftColumn(context, home, syntax);
   const widened = append(catalog, relation, column);

@@ -96,7 +96,7 @@ function* dropConstraint(
   { name = '', missing_ok, behavior }: AlterTableCmd,
 ): Task<void> {
   const constraint = constraintNamed(context.catalog, table.oid, name);
-  for (const partition of table.partitionKey ? yield* lockFamily(context, table.oid) : [])
+  for (const partition of table.form === 'partitioned' ? yield* lockFamily(context, table.oid) : [])
     checkNotInUse(context, partition, 'ALTER TABLE');
   if (constraint) yield* removeConstraint(context, table, constraint, behavior);
   else failOrSkip(context, missing_ok, 'undefined_object', missing(table, name));
@@ -161,7 +161,7 @@ function* alterInheritability(
   noInherit: boolean,
 ): Task<void> {
   const { catalog } = context;
-  if (noInherit && table.partitionKey) {
+  if (noInherit && table.form === 'partitioned') {
     throw postgresRefuses(
       `not-null constraint "${constraint.name}" on partitioned table "${table.name}" cannot be NO INHERIT`,
     );
@@ -181,7 +181,7 @@ function* alterInheritability(
 
 function* alterConstraint(context: AlterContext, table: Table, { def }: AlterTableCmd): Task<void> {
   const change = unwrap(def, 'ATAlterConstraint');
-  if (table.partitionKey && !context.recurse)
+  if (table.form === 'partitioned' && !context.recurse)
     throw badTable('constraint must be altered in child tables too', { hint: 'Do not specify the ONLY keyword.' });
   const constraint = requireConstraint(context.catalog, table, change.conname);
   const subject = `constraint "${constraint.name}" of relation "${table.name}"`;

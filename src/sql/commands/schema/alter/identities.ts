@@ -20,13 +20,13 @@ const subject = (relation: Relation, name: string): string => `column "${name}" 
 /** The relation with its partitions. Other children do not inherit an identity. */
 function* sharers(context: AlterContext, relation: Relation, action: string): Task<Relation[]> {
   if (relation.kind !== 'table') return [relation];
-  if (relation.partitionKey && !context.recurse) {
+  if (relation.form === 'partitioned' && !context.recurse) {
     throw badTable(`cannot ${action} of only the partitioned table`, {
       hint: 'Do not specify the ONLY keyword.',
     });
   }
   if (relation.partitionBound) throw badTable(`cannot ${action} of a partition`);
-  return relation.partitionKey ? yield* reachedRelations(context, relation) : [relation];
+  return relation.form === 'partitioned' ? yield* reachedRelations(context, relation) : [relation];
 }
 
 function assign(

@@ -5,7 +5,15 @@ import { postgresRefuses } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
 import type { LockMode } from '../../../../storage/locks.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
-import type { Index, Relation, Sequence, Table, View } from '../../../catalog/objects.ts';
+import {
+  type Index,
+  isPartitionedTable,
+  type Relation,
+  type Sequence,
+  type Table,
+  type TableBase,
+  type View,
+} from '../../../catalog/objects.ts';
 import { listItems, relationName, unwrap, unwrapAll } from '../../../parser/nodes.ts';
 import { attachIndex } from '../indexes/attachment.ts';
 import { constraintOf } from '../indexes/creation.ts';
@@ -27,11 +35,7 @@ import { type Alteration, type Alterations, type AlterContext, TABLES } from './
 
 function setOptions({ catalog }: AlterContext, relation: Table | View | Index, { subtype, def }: AlterTableCmd): void {
   const subject =
-    relation.kind === 'index'
-      ? relation.method
-      : relation.kind === 'table' && relation.partitionKey
-        ? 'partitioned'
-        : relation.kind;
+    relation.kind === 'index' ? relation.method : isPartitionedTable(relation) ? 'partitioned' : relation.kind;
   const nodes = listItems(def);
   const options =
     subtype === 'AT_SetRelOptions'
@@ -133,7 +137,7 @@ function* finalizeDetach({ session }: AlterContext, _: Relation, { def }: AlterT
   });
 }
 
-function flag(label: string, changes: Partial<Table>): Alteration {
+function flag(label: string, changes: Partial<TableBase>): Alteration {
   return { label, targets: TABLES, run: ({ catalog }, { oid }) => void updateTable(catalog, oid, changes) };
 }
 

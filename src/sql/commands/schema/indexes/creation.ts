@@ -5,7 +5,14 @@ import { postgresRefuses, present } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
 import { BTree } from '../../../../storage/btree.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
-import type { Column, ExclusionConstraint, Index, KeyConstraint, Table } from '../../../catalog/objects.ts';
+import {
+  type Column,
+  type ExclusionConstraint,
+  type Index,
+  type KeyConstraint,
+  partitionKeyParts,
+  type Table,
+} from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
 import { wrongKind } from '../../../catalog/relation-kinds.ts';
 import { structureOf } from '../../../indexes/methods.ts';
@@ -90,7 +97,7 @@ function checkCoversPartitionKey(
   constraint: ConstraintDraft | undefined,
 ): void {
   const keyword = KEYWORDS[constraint?.form ?? 'unique'];
-  for (const part of table.partitionKey?.parts ?? []) {
+  for (const part of partitionKeyParts(table)) {
     const column = table.columns[keyPosition(part)];
     if (!column) {
       throw postgresRefuses(`unsupported ${keyword} constraint with partition key definition`, {
@@ -164,14 +171,14 @@ export function* addIndex(
     comment,
     ...layoutOf(catalog, table, shape),
     constraint: draft && catalog.newOid(),
-    invalid: request.only && table.partitionKey && catalog.childrenOf(tableOid).length > 0,
+    invalid: request.only && table.form === 'partitioned' && catalog.childrenOf(tableOid).length > 0,
     ...(request.unbuilt ? { invalid: true, structure: undefined } : {}),
   });
   if (request.unbuilt) return index;
   const constraint = draft && addIndexConstraint(context, index, draft, parent?.constraint);
   yield* fillIndex(context, index);
   if (constraint) yield* checkExclusion(context, constraint);
-  if (!table.partitionKey || request.only) return index;
+  if (table.form !== 'partitioned' || request.only) return index;
   yield* lockChildren(context, tableOid, 'Share');
   let invalid = false;
   for (const partition of partitionsOf(catalog, table)) {
@@ -248,7 +255,7 @@ export function* createIndex(context: CommandContext, statement: IndexStmt): Tas
     const isOpenable = table.kind !== 'index' && table.kind !== 'composite';
     throw wrongKind(catalog, table, `cannot ${isOpenable ? 'create index on' : 'open'} relation "${table.name}"`);
   }
-  if (statement.concurrent && table.partitionKey) {
+  if (statement.concurrent && table.form === 'partitioned') {
     throw postgresRefuses(`cannot create index on partitioned table "${table.name}" concurrently`);
   }
   checkNotInUse(context, table, 'CREATE INDEX');

@@ -10,7 +10,7 @@ import type { Row } from '../../../../types/value.ts';
 import { checkCalls, roleBeneath } from '../../../authorization/statement-privileges.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import { orderingOf } from '../../../catalog/data-types.ts';
-import { type Index, PG_CATALOG, type Relation, type Table } from '../../../catalog/objects.ts';
+import { type Index, isPlainTable, PG_CATALOG, type Relation, type Table } from '../../../catalog/objects.ts';
 import { isPartitioned, wrongKind } from '../../../catalog/relation-kinds.ts';
 import { PREDEFINED_ROLES } from '../../../catalog/shared-objects.ts';
 import { compileRowFunction } from '../../../executor/row-functions.ts';
@@ -32,7 +32,6 @@ import { methodCan } from '../indexes/operator-classes.ts';
 import { lockWithoutQueueing } from '../objects/concurrently.ts';
 import { checkNotInUse, notify, openToMaintain, type SchemaContext } from '../objects/gates.ts';
 import { checkTablespace } from '../objects/options.ts';
-import { isPlainTable } from '../objects/relation-changes.ts';
 import { notOfKind } from '../relation-kinds.ts';
 import { heapOf, inStep, lockFamily, rebuildIndex, rebuildValidIndexes, replaceHeap } from '../stored-rows.ts';
 import { relationsOf } from '../views.ts';
@@ -66,7 +65,7 @@ function* reindexTable(context: SchemaContext, oid: number, switches: ReadonlySe
   let hasRebuilt = root.columns.some(
     ({ dropped, type, typmod }) => !dropped && typmod < 0 && catalog.type(type).length < 0,
   );
-  for (const table of root.partitionKey ? yield* lockFamily(context, oid, firstLock(switches)) : [root]) {
+  for (const table of root.form === 'partitioned' ? yield* lockFamily(context, oid, firstLock(switches)) : [root]) {
     yield* lockToReindex(context, table.oid, switches, 'Share');
     for (const index of catalog.indexesOf(table.oid)) {
       const name = `"${catalog.get('schema', index.schema).name}.${index.name}"`;
@@ -118,7 +117,7 @@ function* reindexRelation(
       throw postgresRefuses('concurrent index creation for exclusion constraints is not supported');
     yield* reindexWithParts(context, relation, switches);
   } else if (relation.kind === 'table') {
-    if ((yield* reindexTable(context, relation.oid, switches)) || relation.partitionKey) return;
+    if ((yield* reindexTable(context, relation.oid, switches)) || relation.form === 'partitioned') return;
     notify(
       context,
       `table "${relation.name}" has no indexes ${concurrently ? 'that can be reindexed concurrently' : 'to reindex'}`,
@@ -148,7 +147,8 @@ export function* reindex(context: CommandContext, statement: ReindexStmt): Task<
   if (schema === PG_CATALOG && concurrently)
     session.warn('cannot reindex system catalogs concurrently, skipping all', SQLSTATES.feature_not_supported);
   for (const table of word === 'SYSTEM' ? [] : catalog.all('table')) {
-    if (table.partitionKey || (schema ? table.schema !== schema : table.persistence === 'temporary')) continue;
+    if (table.form === 'partitioned' || (schema ? table.schema !== schema : table.persistence === 'temporary'))
+      continue;
     yield* session.lockRelation(table.oid, firstLock(switches));
     if (catalog.object(table.oid)) yield* reindexTable(context, table.oid, switches);
   }
@@ -172,7 +172,7 @@ export function clusterableIndex(catalog: Catalog, table: Table, name: string): 
 }
 
 export function markClustered(catalog: Catalog, table: Table, chosen: Index | undefined): void {
-  if (table.partitionKey) throw postgresRefuses('cannot mark index clustered in partitioned table');
+  if (table.form === 'partitioned') throw postgresRefuses('cannot mark index clustered in partitioned table');
   for (const index of catalog.indexesOf(table.oid)) catalog.put({ ...index, clustered: index.oid === chosen?.oid });
 }
 
@@ -207,7 +207,7 @@ function* clusterOn(context: SchemaContext, index: Index): Task<void> {
   const { session, catalog } = context;
   yield* session.lockRelation(index.table, 'AccessExclusive');
   const table = catalog.get('table', index.table);
-  if (table.partitionKey) {
+  if (table.form === 'partitioned') {
     for (const partition of catalog.childrenOf(table.oid)) {
       if (holds(session, partition, 'm')) yield* clusterOn(context, present(partOn(catalog, index.oid, partition.oid)));
       else session.warn(`permission denied to cluster "${partition.name}", skipping it`);
@@ -230,7 +230,7 @@ export function* cluster(context: CommandContext, { relation, indexname, params 
   const indexes = table && indexname !== undefined ? [clusterableIndex(catalog, table, indexname)] : earlier;
   if (table && indexes.length === 0)
     throw new SqlError('undefined_object', `there is no previously clustered index for table "${table.name}"`);
-  if (!table || table.partitionKey) session.block.refuseInBlock('CLUSTER', context.topLevel);
+  if (!table || table.form === 'partitioned') session.block.refuseInBlock('CLUSTER', context.topLevel);
   for (const index of indexes) if (holds(session, catalog.relation(index.table), 'm')) yield* clusterOn(context, index);
 }
 

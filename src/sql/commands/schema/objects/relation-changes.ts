@@ -2,10 +2,10 @@
 
 import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
-import { type Column, columnPosition, type Relation, type Table } from '../../../catalog/objects.ts';
+import { type Column, columnPosition, type Relation, type Table, type TableBase } from '../../../catalog/objects.ts';
 import { isSystemColumn } from '../../../tree/expression.ts';
 
-export function updateTable(catalog: Catalog, oid: number, changes: Partial<Table>): Table {
+export function updateTable(catalog: Catalog, oid: number, changes: Partial<TableBase>): Table {
   const table = { ...catalog.get('table', oid), ...changes };
   catalog.put(table);
   return table;
@@ -30,9 +30,4 @@ export function columnNamed(relation: Relation, name: string, verb = 'alter'): P
     throw postgresRefuses(`cannot ${verb} system column "${name}"`);
   }
   throw new SqlError('undefined_column', `column "${name}" of relation "${relation.name}" does not exist`);
-}
-
-/** A table or a partitioned table, and not a materialized view. */
-export function isPlainTable(relation: Relation): relation is Table & { readonly materialized?: undefined } {
-  return relation.kind === 'table' && !relation.materialized;
 }

@@ -87,7 +87,7 @@ export function* addCheck(context: SchemaContext, table: Table, draft: CheckDraf
     return false;
   }
   checkConstraintNameFree(catalog, table, draft.name);
-  if (draft.noInherit && table.partitionKey) {
+  if (draft.noInherit && table.form === 'partitioned') {
     throw badTable(`cannot add NO INHERIT constraint to partitioned table "${table.name}"`);
   }
   const columns = ownPositions(draft.condition);

@@ -9,7 +9,10 @@ import {
   type Column,
   type CompositeRelation,
   columnPosition,
+  isPlainTable,
+  type MaterializedView,
   type Table,
+  type TableBase,
 } from '../../../catalog/objects.ts';
 import { strings, unwrap, unwrapAll } from '../../../parser/nodes.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
@@ -20,7 +23,7 @@ import { checkNotInUse, createObject, openRelation, type SchemaContext } from '.
 import { checkRelationNameFree, constraintNamed } from '../objects/names.ts';
 import { checkTablespace, withOptions } from '../objects/options.ts';
 import { alreadyExists, newMember, placeRelation, type RelationPlace } from '../objects/placement.ts';
-import { isPlainTable, updateTable } from '../objects/relation-changes.ts';
+import { updateTable } from '../objects/relation-changes.ts';
 import { addWithRowType } from '../objects/type-objects.ts';
 import { newHeap } from '../stored-rows.ts';
 import { watchCommits } from '../temporary-objects.ts';
@@ -71,7 +74,8 @@ export function storageClauses(
 export function addTable(
   context: SchemaContext,
   place: RelationPlace,
-  parts: Pick<Table, 'columns' | 'options'> & Partial<Table>,
+  parts: Pick<Table, 'columns' | 'options'> & Partial<TableBase>,
+  view?: Pick<MaterializedView, 'query' | 'populated'>,
 ): Table {
   const { catalog } = context;
   for (const { name } of parts.columns) checkNotSystemName(name);
@@ -83,6 +87,7 @@ export function addTable(
   const { persistence } = place;
   return addWithRowType<Table>(context, {
     kind: 'table',
+    ...(view ? { form: 'materializedView', ...view } : { form: 'ordinary' }),
     ...member,
     persistence,
     rowType: catalog.newOid(),
@@ -146,10 +151,10 @@ function* openParents(
     if (isPartition) {
       checkNotInUse(context, parent, 'CREATE TABLE .. PARTITION OF');
       checkSamePersistence(parent, place.persistence, 'create');
-      if (!parent.partitionKey) throw badDefinition(`"${parent.name}" is not partitioned`);
+      if (parent.form !== 'partitioned') throw badDefinition(`"${parent.name}" is not partitioned`);
     } else {
       const unfit =
-        (parent.partitionKey && 'partitioned table') ||
+        (parent.form === 'partitioned' && 'partitioned table') ||
         (parent.partitionBound && 'partition') ||
         (parent.persistence === 'temporary' && place.persistence !== 'temporary' && 'temporary relation');
       if (unfit) throw wrongType(`cannot inherit from ${unfit} "${parent.name}"`);
@@ -278,7 +283,8 @@ function* linkToFamily(
   const partitionKey = partspec && analyzePartitionKey(context, table, partspec);
   if (parents.length === 0 && !partitionKey) return;
 
-  updateTable(context.catalog, table.oid, { parents: parents.map(({ oid }) => oid), partitionBound, partitionKey });
+  const placed = { ...context.catalog.get('table', table.oid), parents: parents.map(({ oid }) => oid), partitionBound };
+  context.catalog.put(partitionKey ? { ...placed, form: 'partitioned', partitionKey } : placed);
   if (partitionBound) yield* equipPartition(context, present(parents[0]), table.oid);
 }
 

@@ -65,7 +65,7 @@ function translate(positions: readonly number[], from: Table, to: Table): number
 
 function* partitionsBeneath(context: SchemaContext, oid: number): Task<readonly Table[]> {
   const { catalog } = context;
-  if (!catalog.get('table', oid).partitionKey) return [];
+  if (catalog.get('table', oid).form !== 'partitioned') return [];
   yield* lockChildren(context, oid, 'ShareRowExclusive');
   return partitionsOf(catalog, catalog.get('table', oid));
 }

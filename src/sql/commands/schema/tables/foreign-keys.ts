@@ -10,6 +10,7 @@ import {
   columnPosition,
   type ForeignKey,
   type Index,
+  isPlainTable,
   type ReferentialAction,
   type Table,
 } from '../../../catalog/objects.ts';
@@ -24,7 +25,6 @@ import { keyPosition } from '../indexes/shapes.ts';
 import { badTable, mismatch, wrongState, wrongType } from '../objects/errors.ts';
 import { createObject, refuseSystemRelation, type SchemaContext } from '../objects/gates.ts';
 import { checkConstraintNameFree, chooseConstraintName } from '../objects/names.ts';
-import { isPlainTable } from '../objects/relation-changes.ts';
 import { spreadForeignKey } from './foreign-key-parts.ts';
 
 const ACTIONS: Readonly<Record<string, ReferentialAction>> = {
@@ -185,7 +185,7 @@ export function* addForeignKey(
     yield* context.session.openRelation(relationName(syntax.pktable ?? {}), 'ShareRowExclusive'),
   );
   const table = catalog.get('table', oid);
-  if (!recurse && table.partitionKey) {
+  if (!recurse && table.form === 'partitioned') {
     const message = `cannot use ONLY for foreign key on partitioned table "${table.name}" referencing relation "${target.name}"`;
     throw wrongType(message);
   }
@@ -213,7 +213,7 @@ export function* addForeignKey(
     ...findReferenced(catalog, target, syntax),
     matchFull: syntax.fk_matchtype === 'f',
     period: syntax.fk_with_period === true,
-    noInherit: !table.partitionKey,
+    noInherit: table.form !== 'partitioned',
     onUpdate: ACTIONS[syntax.fk_upd_action ?? ''] ?? 'noAction',
     onDelete: ACTIONS[syntax.fk_del_action ?? ''] ?? 'noAction',
     deferrable: syntax.deferrable,

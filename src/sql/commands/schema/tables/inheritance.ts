@@ -11,14 +11,14 @@ import {
   parentsWithColumn,
   translateExpression,
 } from '../../../catalog/inheritance.ts';
-import { type Column, type Constraint, columnPosition, type Table } from '../../../catalog/objects.ts';
+import { type Column, type Constraint, columnPosition, isPlainTable, type Table } from '../../../catalog/objects.ts';
 import { wrongKind } from '../../../catalog/relation-kinds.ts';
 import { inheritsFrom } from '../../../catalog/type-properties.ts';
 import { relationName } from '../../../parser/nodes.ts';
 import { sameExpression } from '../../../tree/traversal.ts';
 import { badDefinition, mismatch, wrongType } from '../objects/errors.ts';
 import { openRelation, type SchemaContext } from '../objects/gates.ts';
-import { isPlainTable, updateTable } from '../objects/relation-changes.ts';
+import { updateTable } from '../objects/relation-changes.ts';
 import { checkTriggersAllowParent } from '../triggers/creation.ts';
 import { generationKindError } from './inherited-columns.ts';
 
@@ -91,11 +91,12 @@ export function link({ catalog }: SchemaContext, parent: Table, child: Table): v
   for (const inherited of catalog.constraintsOf(parent.oid)) {
     if (inherited.noInherit || (inherited.form !== 'check' && inherited.form !== 'notNull')) continue;
     const own = requireMatch(catalog, parent, inherited, child);
-    if (parent.partitionKey) catalog.put({ ...own, onlyInherited: true });
+    if (parent.form === 'partitioned') catalog.put({ ...own, onlyInherited: true });
   }
-  const columns = parent.partitionKey
-    ? child.columns.map((column) => ({ ...column, onlyInherited: !column.dropped }))
-    : child.columns;
+  const columns =
+    parent.form === 'partitioned'
+      ? child.columns.map((column) => ({ ...column, onlyInherited: !column.dropped }))
+      : child.columns;
   updateTable(catalog, child.oid, { columns, parents: [...child.parents, parent.oid] });
 }
 
@@ -118,7 +119,7 @@ export function* addParent(context: SchemaContext, child: Table, name: RangeVar)
   const fixed =
     (child.ofType && 'typed table') ||
     (child.partitionBound && 'a partition') ||
-    (child.partitionKey && 'partitioned table');
+    (child.form === 'partitioned' && 'partitioned table');
   if (fixed) throw wrongType(`cannot change inheritance of ${fixed}`);
   const parent = yield* openRelation(context, name, 'ShareUpdateExclusive');
   if (!isPlainTable(parent))
@@ -126,7 +127,7 @@ export function* addParent(context: SchemaContext, child: Table, name: RangeVar)
   if (parent.persistence === 'temporary' && child.persistence !== 'temporary') {
     throw wrongType(`cannot inherit from temporary relation "${parent.name}"`);
   }
-  if (parent.partitionKey) throw wrongType(`cannot inherit from partitioned table "${parent.name}"`);
+  if (parent.form === 'partitioned') throw wrongType(`cannot inherit from partitioned table "${parent.name}"`);
   if (parent.partitionBound) throw wrongType('cannot inherit from a partition');
   checkNotCircular(catalog, parent, child);
   checkTriggersAllowParent(catalog, child, false);

@@ -169,7 +169,7 @@ export function* adoptIndex(
   const index = adoptableIndex(catalog, table, syntax);
   const draft = draftOf(syntax);
   const name = syntax.conname ?? index.name;
-  if (table.partitionKey) {
+  if (table.form === 'partitioned') {
     throw postgresRefuses('ALTER TABLE / ADD CONSTRAINT USING INDEX is not supported on partitioned tables');
   }
   if (name !== index.name) {

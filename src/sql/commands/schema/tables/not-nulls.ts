@@ -131,7 +131,7 @@ function checkCompatible(table: Table, existing: NotNullConstraint, draft: NotNu
 export function* addNotNull(context: SchemaContext, oid: number, draft: NotNullDraft, recurse: boolean): Task<void> {
   const { catalog } = context;
   const table = catalog.get('table', oid);
-  checkInheritable(table.partitionKey !== undefined, draft.noInherit);
+  checkInheritable(table.form === 'partitioned', draft.noInherit);
   const existing = notNullConstraint(catalog, table, positionFor(table, draft));
   if (existing) {
     checkCompatible(table, existing, draft);
@@ -161,7 +161,7 @@ export function* setNotNull(context: SchemaContext, oid: number, draft: NotNullD
     (!existing || existing.notValid) &&
     !recurse &&
     children.length > 0 &&
-    (table.partitionKey || existing)
+    (table.form === 'partitioned' || existing)
   ) {
     throw mustReachChildren('Do not specify the ONLY keyword.');
   }

@@ -6,7 +6,13 @@ import type { Task } from '../../../../runtime/task.ts';
 import type { Value } from '../../../../types/value.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import { formatType } from '../../../catalog/object-names.ts';
-import type { PartitionBound, PartitionKeyPart, RangeLimit, Table } from '../../../catalog/objects.ts';
+import {
+  type PartitionBound,
+  type PartitionKeyPart,
+  partitionKeyOf,
+  type RangeLimit,
+  type Table,
+} from '../../../catalog/objects.ts';
 import {
   type BoundOf,
   boundsOf,
@@ -40,7 +46,7 @@ function* rangeLimits(context: SchemaContext, parent: Table, nodes: readonly Nod
   for (const [i, node] of nodes.entries()) {
     const fields = match(node, 'ColumnRef')?.fields;
     const word = fields?.length === 1 ? match(fields[0], 'String')?.sval : undefined;
-    const part = present(parent.partitionKey?.parts[i]);
+    const part = present(partitionKeyOf(parent).parts[i]);
     const limit =
       word === 'minvalue'
         ? 'minimum'
@@ -61,7 +67,7 @@ function* rangeLimits(context: SchemaContext, parent: Table, nodes: readonly Nod
 }
 
 export function* analyzeBound(context: SchemaContext, parent: Table, syntax: PartitionBoundSpec): Task<PartitionBound> {
-  const { strategy, parts } = present(parent.partitionKey);
+  const { strategy, parts } = partitionKeyOf(parent);
   const { modulus = 0, remainder = 0, lowerdatums: lower = [], upperdatums: upper = [] } = syntax;
   if (syntax.is_default) {
     if (strategy === 'hash') throw badTable('a hash-partitioned table may not have a default partition');
@@ -113,7 +119,7 @@ function rangeRival(
   { from, to }: BoundOf<'range'>,
 ): Table | undefined {
   const { session, catalog } = context;
-  const key = present(parent.partitionKey);
+  const key = partitionKeyOf(parent);
   const orderings = keyOrderings(catalog, key);
   if (compareLimits(orderings, from, to) >= 0) {
     const [lower, upper] = [from, to].map((limits) => rangeLimitsText(session, key, limits));

@@ -5,6 +5,7 @@ import {
   columnPosition,
   type PartitionKey,
   type PartitionKeyPart,
+  partitionKeyParts,
   type Relation,
   type Table,
 } from '../../../catalog/objects.ts';
@@ -95,9 +96,8 @@ export function checkNotInPartitionKey(
   { name, position }: PlacedColumn,
   verb: 'drop' | 'alter',
 ): void {
-  const positions =
-    relation.kind === 'table' ? relation.partitionKey?.parts.flatMap(({ expression }) => ownPositions(expression)) : [];
-  if (!positions?.includes(position) && !positions?.includes(WHOLE_ROW)) return;
+  const positions = partitionKeyParts(relation).flatMap(({ expression }) => ownPositions(expression));
+  if (!positions.includes(position) && !positions.includes(WHOLE_ROW)) return;
   const message = `cannot ${verb} column "${name}" because it is part of the partition key of relation "${relation.name}"`;
   throw badTable(message);
 }

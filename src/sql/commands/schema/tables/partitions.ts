@@ -5,7 +5,13 @@ import { present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
 import { atLocation } from '../../../analyzer/locations.ts';
 import { translateExpression } from '../../../catalog/inheritance.ts';
-import { columnPosition, type PartitionBound, type Table } from '../../../catalog/objects.ts';
+import {
+  columnPosition,
+  isPlainTable,
+  type PartitionBound,
+  partitionKeyOf,
+  type Table,
+} from '../../../catalog/objects.ts';
 import { boundCondition, partitionConstraint } from '../../../catalog/partition-constraints.ts';
 import { defaultPartitionOf } from '../../../catalog/partitions.ts';
 import { wrongKind } from '../../../catalog/relation-kinds.ts';
@@ -18,7 +24,7 @@ import { mismatch, wrongState, wrongType } from '../objects/errors.ts';
 import { ownPositions } from '../objects/expressions.ts';
 import { checkNotInUse, openRelation, type SchemaContext } from '../objects/gates.ts';
 import { chooseConstraintName } from '../objects/names.ts';
-import { isPlainTable, updateColumn, updateTable } from '../objects/relation-changes.ts';
+import { updateColumn, updateTable } from '../objects/relation-changes.ts';
 import { lockFamily, someRowFails } from '../stored-rows.ts';
 import { attachTriggers, detachTriggers } from '../triggers/creation.ts';
 import { addCheck } from './checks.ts';
@@ -70,7 +76,7 @@ function checkAttachable({ catalog }: SchemaContext, parent: Table, table: Table
   if (table.partitionBound) throw wrongType(`"${table.name}" is already a partition`);
   if (table.ofType) throw wrongType('cannot attach a typed table as partition');
   if (table.parents.length > 0) throw wrongType('cannot attach inheritance child as partition');
-  if (!table.partitionKey && catalog.childrenOf(table.oid).length > 0)
+  if (table.form !== 'partitioned' && catalog.childrenOf(table.oid).length > 0)
     throw wrongType('cannot attach inheritance parent as partition');
   checkNotCircular(catalog, parent, table);
   checkSamePersistence(parent, table.persistence, 'attach');
@@ -142,7 +148,7 @@ export function* detachPartition(
     throw new SqlError('undefined_table', `relation "${table.name}" is not a partition of relation "${parent.name}"`);
   }
   const family = yield* lockFamily(context, table.oid);
-  const condition = concurrent && parent.partitionKey?.strategy !== 'hash' && partitionConstraint(catalog, table);
+  const condition = concurrent && partitionKeyOf(parent).strategy !== 'hash' && partitionConstraint(catalog, table);
   unlink(context, parent, table);
   const detached = updateTable(catalog, table.oid, { partitionBound: undefined });
   shareIdentities(context, parent, family, false);

@@ -10,7 +10,7 @@ import { Analysis } from '../../../analyzer/analysis.ts';
 import { analyzeStatement } from '../../../analyzer/statements.ts';
 import { dataType } from '../../../catalog/data-types.ts';
 import { qualified } from '../../../catalog/object-names.ts';
-import type { Index, Table } from '../../../catalog/objects.ts';
+import type { Index, MaterializedView, Table } from '../../../catalog/objects.ts';
 import { runTree } from '../../../executor/compiled-statement.ts';
 import { RowCollector } from '../../../executor/row-sink.ts';
 import { tableRules } from '../../../executor/writes/table-rules.ts';
@@ -26,7 +26,6 @@ import { keyPosition } from '../indexes/shapes.ts';
 import { wrongState, wrongType } from '../objects/errors.ts';
 import { checkNotInUse, openToMaintain } from '../objects/gates.ts';
 import { alreadyExists, placeRelation } from '../objects/placement.ts';
-import { updateTable } from '../objects/relation-changes.ts';
 import { heapOf, replaceHeap } from '../stored-rows.ts';
 import { columnsOfQuery, hasWrites, lockSources, usesTemporaryRelation } from '../views.ts';
 import { addTable, storageClauses } from './creation.ts';
@@ -86,11 +85,15 @@ export function* createTableAs(
   const names = strings(into.colNames);
   if (names.length > query.columns.length) throw new SqlError('syntax_error', 'too many column names were specified');
   yield* lockSources(context, query);
-  const table = addTable(context, place, {
-    columns: columnsOfQuery(query, names),
-    ...storageClauses(context, place, into),
+  const table = addTable(
+    context,
+    place,
+    {
+      columns: columnsOfQuery(query, names),
+      ...storageClauses(context, place, into),
+    },
     materialized,
-  });
+  );
   if (into.skipData && !run) return statement.query && 'ExecuteStmt' in statement.query ? 'SELECT 0' : undefined;
   const execution = new Execution(context.session, parameters, context.execution.options);
   try {
@@ -121,9 +124,12 @@ function identifiesRows({ unique, invalid, predicate, keys }: Index): boolean {
   return unique && !invalid && !predicate && !keys.map(keyPosition).includes(-1);
 }
 
-function checkConcurrentRefresh({ catalog }: CommandContext, view: Table, skipsData: boolean | undefined): void {
-  if (!view.materialized?.populated)
-    throw postgresRefuses('CONCURRENTLY cannot be used when the materialized view is not populated');
+function checkConcurrentRefresh(
+  { catalog }: CommandContext,
+  view: MaterializedView,
+  skipsData: boolean | undefined,
+): void {
+  if (!view.populated) throw postgresRefuses('CONCURRENTLY cannot be used when the materialized view is not populated');
   if (skipsData) throw new SqlError('syntax_error', 'CONCURRENTLY and WITH NO DATA options cannot be used together');
   if (catalog.indexesOf(view.oid).some(identifiesRows)) return;
   throw wrongState(`cannot refresh materialized view "${qualified(catalog, view)}" concurrently`, {
@@ -164,13 +170,13 @@ export function* refreshMaterializedView(
   const { session, catalog, execution } = context;
   const view = yield* openToMaintain(context, relation, concurrent ? 'Exclusive' : 'AccessExclusive');
   if (view.kind !== 'table') throw wrongType(`"${view.name}" is not a table or materialized view`);
-  if (!view.materialized) throw postgresRefuses(`"${view.name}" is not a materialized view`);
+  if (view.form !== 'materializedView') throw postgresRefuses(`"${view.name}" is not a materialized view`);
   if (concurrent) checkConcurrentRefresh(context, view, skipData);
   checkNotInUse(context, view, 'REFRESH MATERIALIZED VIEW');
-  const { query } = view.materialized;
+  const { query } = view;
   if (concurrent) return yield* runAsOwner(session, view, refreshInPlace(context, view, query));
   const heap = new Heap(execution.space);
   if (!skipData) yield* runAsOwner(session, view, fill(execution, query, heap));
-  updateTable(catalog, view.oid, { materialized: { query, populated: !skipData } });
+  catalog.put({ ...catalog.get('table', view.oid), form: 'materializedView', query, populated: !skipData });
   yield* replaceHeap(context, view.oid, heap);
 }

@@ -5,7 +5,7 @@ import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import { matchingPositions, translateExpression } from '../../../catalog/inheritance.ts';
-import type { Table } from '../../../catalog/objects.ts';
+import { isPartitionedTable, type Table } from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
 import { type Trigger, triggersOf } from '../../../catalog/triggers.ts';
 import { relationName } from '../../../parser/nodes.ts';
@@ -37,7 +37,7 @@ export function* createTrigger(context: CommandContext, statement: CreateTrigStm
   );
   checkPrivilege(context.session, relation, 't');
   const trigger = defineTrigger(context.session, relation, statement);
-  if (relation.kind === 'table' && relation.partitionKey && trigger.level === 'ROW') {
+  if (isPartitionedTable(relation) && trigger.level === 'ROW') {
     yield* lockFamily(context, relation.oid, 'ShareRowExclusive');
   }
   addTrigger(context, trigger, statement.replace === true);
@@ -54,7 +54,7 @@ function addTrigger(context: SchemaContext, defined: Trigger, replaces: boolean)
   const trigger = existing ? { ...defined, oid: existing.oid, comment: existing.comment } : defined;
   createObject(context, trigger);
   const table = catalog.find('table', trigger.table);
-  if (!table?.partitionKey || trigger.level !== 'ROW') return;
+  if (table?.form !== 'partitioned' || trigger.level !== 'ROW') return;
   for (const partition of partitionsOf(catalog, table))
     addTrigger(context, copyFor(catalog, trigger, table, partition), replaces);
 }

@@ -1,4 +1,5 @@
 /** Checks CREATE TRIGGER against the relation, in PostgreSQL's order, and gives the trigger that it describes. */
+
 import type { CreateTrigStmt, Node } from '@pgsql/types';
 import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../../types/type-oids.ts';
@@ -9,6 +10,7 @@ import { versionItem } from '../../../analyzer/writes.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import { qualifiedName } from '../../../catalog/name-resolver.ts';
 import type { Relation } from '../../../catalog/objects.ts';
+import { isPlainTable } from '../../../catalog/objects.ts';
 import { wrongKind } from '../../../catalog/relation-kinds.ts';
 import type { Trigger, TriggerOperation } from '../../../catalog/triggers.ts';
 import { relationName, strings, unwrapAll } from '../../../parser/nodes.ts';
@@ -17,7 +19,6 @@ import { type ColumnReference, type Expression, WHOLE_ROW } from '../../../tree/
 import { visitExpression } from '../../../tree/traversal.ts';
 import { listedPositions } from '../../column-lists.ts';
 import { wrongType } from '../objects/errors.ts';
-import { isPlainTable } from '../objects/relation-changes.ts';
 
 type Firing = Pick<Trigger, 'timing' | 'level' | 'operations'>;
 
@@ -82,7 +83,7 @@ function checkRelation(catalog: Catalog, relation: Relation, firing: Firing, sta
   if (timing === 'INSTEAD OF') {
     throw wrongType(`"${name}" is a table`, { detail: 'Tables cannot have INSTEAD OF triggers.' });
   }
-  if (relation.partitionKey && level === 'ROW' && statement.transitionRels) {
+  if (relation.form === 'partitioned' && level === 'ROW' && statement.transitionRels) {
     throw postgresRefuses(`"${name}" is a partitioned table`, {
       detail: 'ROW triggers with transition tables are not supported on partitioned tables.',
     });

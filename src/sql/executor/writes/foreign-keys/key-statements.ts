@@ -134,7 +134,7 @@ function columnOf({ table, positions }: Side, i: number): Table['columns'][numbe
 
 /** Partitions count as parts of their table, and other descendants do not. */
 function sourceOf({ table }: Side): RelationSource {
-  return relationSource(table, { inh: table.partitionKey !== undefined });
+  return relationSource(table, { inh: table.form === 'partitioned' });
 }
 
 function selectOf(source: RelationSource, targets: readonly Expression[], where: Expression): Select {

@@ -37,7 +37,7 @@ function probeFor(session: Session, keyOid: number): Probe | undefined {
   const { catalog } = session;
   const key = catalog.get('constraint', keyOid) as ForeignKey;
   const index = bindIndex(session, catalog.get('index', key.index));
-  if (key.period || index.table.partitionKey) return undefined;
+  if (key.period || index.table.form === 'partitioned') return undefined;
   const { columns } = catalog.get('table', key.subject);
   const positions = index.index.keys.flatMap(({ expression }) => {
     const column = withoutRelabeling(expression);

@@ -35,7 +35,7 @@ export class KeyCheck implements Reaction {
     this.name = `RI_ConstraintTrigger_c_${key.oid}`;
     this.deferral = deferralOf(catalog, key);
     this.store = catalog.get('table', key.subject).store;
-    this.seesLatest = catalog.get('table', key.referencedTable).partitionKey !== undefined;
+    this.seesLatest = catalog.get('table', key.referencedTable).form === 'partitioned';
   }
 
   isDue({ written: { oldRow, oldRowId, newRow } }: RowChange, { space, transaction }: Execution): boolean {
