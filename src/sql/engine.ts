@@ -5,6 +5,7 @@ import { checkDomain } from './executor/domains.ts';
 import { compileScalar } from './executor/row-functions.ts';
 import { BuiltinRegistry } from './functions/registry.ts';
 import { largeObjectFamily } from './large-objects/functions.ts';
+import { ObjectKinds } from './object-kinds/index.ts';
 import { callPlpgsqlFunction, callPlpgsqlTrigger } from './plpgsql/calls.ts';
 import { bindRoutine } from './routines/binding.ts';
 import { inlineCall } from './routines/inlining.ts';
@@ -40,5 +41,5 @@ export function createCluster(login?: FirstLogin, memory = new MemoryGuard()): C
   // A plan holds the constants that were computed for it, such as the result of `repeat`.
   memory.releaseWhenShort(() => statements.clear());
 
-  return new Cluster(new Engine(PORTS, builtins, statements), memory, login);
+  return new Cluster(new Engine(PORTS, new ObjectKinds(), builtins, statements), memory, login);
 }

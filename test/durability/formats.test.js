@@ -2,9 +2,9 @@
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { catalogObject } from '../../src/sql/durability/definitions/objects.ts';
 import { importedCollations } from '../../src/sql/durability/definitions/shared-objects.ts';
 import { SHARED_SETS } from '../../src/sql/durability/entries.ts';
+import { ObjectKinds } from '../../src/sql/object-kinds/index.ts';
 import { diskAt } from '../../src/storage/disk/disk.ts';
 import { spawnTusklet } from '../support/command.js';
 import { rowsOf } from '../support/fixture.js';
@@ -132,7 +132,7 @@ test('a definition of format 1 that is too deep for the stack is migrated all th
 // A change may add lines to the file, for an optional field, a variant or a word. It may not change or remove one.
 test('the stored names are those of format 2', async () => {
   const lines = new Set();
-  catalogObject.describe('object', lines);
+  new ObjectKinds().storedShape().describe('object', lines);
   importedCollations.describe('collations', lines);
   for (const { name, changes } of SHARED_SETS) changes.describe(name, lines);
 

@@ -39,6 +39,7 @@ const SQL_LAYERS = [
   'explain',
   'commands',
   'durability',
+  'object-kinds',
   'engine.ts',
 ];
 

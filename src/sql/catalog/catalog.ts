@@ -3,11 +3,12 @@ import type { Transaction } from '../../storage/transaction.ts';
 import type { VersionedObjects } from '../../storage/versioned-objects.ts';
 import type { Codec, Collation } from '../../types/data-type.ts';
 import { type BuiltInTable, builtIn, castName } from './built-in-objects.ts';
-import { type Address, type Dependency, dependenciesOf } from './dependencies.ts';
+import type { Address, Dependency } from './dependencies.ts';
 import { CatalogValues } from './derived-values.ts';
 import type { AccessMethod } from './extensions.ts';
 import { NameResolver, type NameScope } from './name-resolver.ts';
 import { Key } from './object-keys.ts';
+import type { CatalogKinds, Kind } from './object-kinds.ts';
 import {
   type CatalogObject,
   type CollationDefinition,
@@ -28,8 +29,6 @@ import { afterChangeOfOwner } from './privileges.ts';
 import type { Cast, Operator, Routine } from './routines.ts';
 import { builtInTextSearch, type TextSearchKind, type TextSearchObject } from './text-search.ts';
 
-type Kind = CatalogObject['kind'];
-
 const BUILT_IN_BY_KIND: { readonly [K in Kind]?: BuiltInTable<ObjectOfKind<K>> } = {
   type: builtIn.types,
   routine: builtIn.routines,
@@ -42,6 +41,7 @@ const BUILT_IN_BY_KIND: { readonly [K in Kind]?: BuiltInTable<ObjectOfKind<K>> }
 
 /** The parts of the engine that a catalog uses. */
 export interface CatalogEngine {
+  readonly kinds: CatalogKinds;
   readonly oids: OidCounter;
   readonly collations: BuiltInTable<CollationDefinition>;
   /** Returns undefined for a type that is not built. */
@@ -59,10 +59,12 @@ export interface CatalogReader extends NameScope {
 export class Catalog {
   readonly names: NameResolver;
   readonly engine: CatalogEngine;
+  readonly kinds: CatalogKinds;
   readonly derived = new CatalogValues(this);
 
   constructor(private readonly reader: CatalogReader) {
     this.engine = reader.engine;
+    this.kinds = reader.engine.kinds;
     this.names = new NameResolver(this, reader);
   }
 
@@ -222,7 +224,7 @@ export class Catalog {
     const relation = this.findRelation(oid);
     const oids = position !== undefined && relation && 'rowType' in relation ? [oid, relation.rowType] : [oid];
     return [...new Set(oids.flatMap((each) => this.withKey(Key.dependentsOf(each))))]
-      .flatMap(dependenciesOf)
+      .flatMap((object) => this.kinds.dependenciesOf(object))
       .filter(({ on }) => oids.includes(on.oid) && (position === undefined || on.position === position));
   }
 

@@ -9,35 +9,6 @@ import type { CatalogObject, Relation } from './objects.ts';
 
 export type CatalogName = keyof SystemColumns & `pg_${string}`;
 
-export const CATALOGS: Record<CatalogObject['kind'], CatalogName> = {
-  schema: 'pg_namespace',
-  table: 'pg_class',
-  view: 'pg_class',
-  index: 'pg_class',
-  sequence: 'pg_class',
-  composite: 'pg_class',
-  systemRelation: 'pg_class',
-  type: 'pg_type',
-  constraint: 'pg_constraint',
-  trigger: 'pg_trigger',
-  policy: 'pg_policy',
-  defaultPrivileges: 'pg_default_acl',
-  builtInPrivileges: 'pg_init_privs',
-  collation: 'pg_collation',
-  statistics: 'pg_statistic_ext',
-  operatorClass: 'pg_opclass',
-  routine: 'pg_proc',
-  operator: 'pg_operator',
-  largeObject: 'pg_largeobject',
-  cast: 'pg_cast',
-  extension: 'pg_extension',
-  accessMethod: 'pg_am',
-  textSearchParser: 'pg_ts_parser',
-  textSearchTemplate: 'pg_ts_template',
-  textSearchDictionary: 'pg_ts_dict',
-  textSearchConfiguration: 'pg_ts_config',
-};
-
 export interface ObjectAddress {
   readonly catalog: CatalogName;
   readonly oid: number;
@@ -49,18 +20,10 @@ export function catalogOid(name: CatalogName): number {
   return present(builtIn.relations.named(name)[0], name).oid;
 }
 
-export function addressOf(object: CatalogObject, position = -1): ObjectAddress {
-  return {
-    catalog: CATALOGS[object.kind],
-    oid: object.kind === 'largeObject' ? object.number : object.oid,
-    column: position + 1,
-  };
-}
-
 /** A built-in or user-defined object, if that catalog lists it. */
 export function objectIn(catalog: Catalog, name: string | undefined, oid: number): CatalogObject | undefined {
   if (name === 'pg_largeobject') return catalog.withKey(Key.largeObject(oid))[0];
-  const kinds = (Object.keys(CATALOGS) as CatalogObject['kind'][]).filter((kind) => CATALOGS[kind] === name);
+  const kinds = catalog.kinds.all.filter((kind) => catalog.kinds.of(kind).listedIn === name);
   return kinds.flatMap((kind) => catalog.find(kind, oid) ?? [])[0];
 }
 

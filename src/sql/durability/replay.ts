@@ -11,7 +11,6 @@ import { Heap } from '../../storage/heap.ts';
 import { SequenceState } from '../../storage/sequence-state.ts';
 import { Space } from '../../storage/space.ts';
 import { VersionedObjects } from '../../storage/versioned-objects.ts';
-import { keysOf } from '../catalog/object-keys.ts';
 import { type Cluster, Database } from '../session/cluster.ts';
 import { type DecodedObject, decodeObject, decodePlain } from './definitions/codec.ts';
 import { NewerData, type Shape } from './definitions/shapes.ts';
@@ -123,7 +122,7 @@ export class Replay {
         break;
 
       case Entry.object:
-        this.record.writtenObjects.push(decodeObject(input.text()));
+        this.record.writtenObjects.push(decodeObject(this.cluster.engine, input.text()));
         break;
       case Entry.removedObject:
         this.record.removedObjects.push(input.count());
@@ -194,7 +193,12 @@ export class Replay {
     const definition = present(databases.get(oid, undefined), 'database');
     const database =
       template === 0
-        ? new Database(oid, definition.collation, new Space(engine.transactions), new VersionedObjects(keysOf))
+        ? new Database(
+            oid,
+            definition.collation,
+            new Space(engine.transactions),
+            new VersionedObjects(engine.kinds.keysOf),
+          )
         : this.database(template).copyAs(definition);
     contents.set(oid, database);
   }

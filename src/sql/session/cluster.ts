@@ -6,7 +6,6 @@ import type { Collation } from '../../types/data-type.ts';
 import { truncateName } from '../../types/text.ts';
 import { initialSchemas } from '../catalog/built-in-objects.ts';
 import { initialExtensions } from '../catalog/extensions.ts';
-import { keysOf } from '../catalog/object-keys.ts';
 import type { CatalogObject } from '../catalog/objects.ts';
 import {
   type DatabaseDefinition,
@@ -34,7 +33,7 @@ export class Database {
     readonly oid: number,
     readonly collation: Collation,
     public space: Space,
-    public objects = VersionedObjects.of<CatalogObject>(keysOf, [...initialSchemas(), ...initialExtensions()]),
+    public objects: VersionedObjects<CatalogObject>,
     /** The OID of the database that it was copied from. */
     readonly template?: number,
   ) {}
@@ -99,7 +98,11 @@ export class Cluster {
     );
     this.databases = VersionedObjects.of<DatabaseDefinition>(sharedKeysOf, databases);
     for (const { oid, collation } of databases) {
-      this.contents.set(oid, new Database(oid, collation, new Space(engine.transactions)));
+      const objects = VersionedObjects.of<CatalogObject>(engine.kinds.keysOf, [
+        ...initialSchemas(),
+        ...initialExtensions(),
+      ]);
+      this.contents.set(oid, new Database(oid, collation, new Space(engine.transactions), objects));
     }
   }
 

@@ -4,6 +4,7 @@
  *
  * This file lists what later folders keep here, and so imports their types, though never their code.
  */
+
 import { TransactionCounters } from '../../storage/transaction-counters.ts';
 import type { Codec } from '../../types/data-type.ts';
 import type { CatalogEngine } from '../catalog/catalog.ts';
@@ -13,6 +14,7 @@ import { OidCounter } from '../catalog/oid-counter.ts';
 import type { CursorsPort, RoutineCallsPort, SystemCatalogsPort } from '../executor/ports.ts';
 import type { UserRoutinesPort } from '../functions/ports.ts';
 import type { BuiltinRegistry } from '../functions/registry.ts';
+import type { ObjectKinds } from '../object-kinds/index.ts';
 import type { PlpgsqlPort } from '../routines/ports.ts';
 import type { CommandsPort } from '../statements/ports.ts';
 import type { StatementCache } from '../statements/statement-cache.ts';
@@ -40,6 +42,7 @@ export class Engine implements CatalogEngine {
 
   constructor(
     readonly ports: Ports,
+    readonly kinds: ObjectKinds,
     readonly builtins: BuiltinRegistry,
     readonly statements: StatementCache,
   ) {}

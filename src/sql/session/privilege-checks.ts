@@ -114,18 +114,21 @@ export function checkOwnerOf(actor: Actor, object: Pick<Owned, 'owner'>, label: 
   if (!isOwned(object, actor)) throw denied(`must be owner of ${label}`);
 }
 
-/** A part of a table or a domain belongs to the owner of that. */
+/** A part of a table or a domain belongs to the owner of that, and a cast to the owner of either type. */
 export function checkOwner(actor: Actor, object: CatalogObject): void {
   if (isSuperuser(actor)) return;
+
   const { catalog } = actor;
-  if ('owner' in object) checkOwnerOf(actor, object, objectLabel(actor, object));
-  else if (object.kind === 'cast') {
+  const holder = catalog.kinds.holderOf(object);
+  if ('owner' in object) {
+    checkOwnerOf(actor, object, objectLabel(actor, object));
+  } else if (holder !== undefined) {
+    checkOwner(actor, catalog.findRelation(holder) ?? catalog.type(holder));
+  } else if (object.kind === 'cast') {
     const types = [object.source, object.target];
     if (types.some((oid) => isOwned(catalog.type(oid), actor))) return;
     throw denied(`must be owner of type ${types.map((oid) => formatType(catalog, oid)).join(' or type ')}`);
-  } else if (object.kind === 'constraint') {
-    checkOwner(actor, catalog.findRelation(object.subject) ?? catalog.type(object.subject));
-  } else if ('table' in object) checkOwner(actor, catalog.relation(object.table));
+  }
 }
 
 /** The owner of a schema may drop whatever is in it. */

@@ -1,5 +1,5 @@
 /** The comments on objects and columns, each with the address that `pg_description` lists it under. */
-import { addressOf, type ObjectAddress } from '../catalog/object-addresses.ts';
+import type { ObjectAddress } from '../catalog/object-addresses.ts';
 import { type CatalogObject, isRelation } from '../catalog/objects.ts';
 import type { Session } from '../session/session.ts';
 import { allDatabases, allRoles } from './cluster-objects.ts';
@@ -8,13 +8,14 @@ export interface Comment extends ObjectAddress {
   readonly text: string;
 }
 
-export function commentsOn(object: CatalogObject): Comment[] {
+export function commentsOn(object: CatalogObject, { catalog }: Session): Comment[] {
   const comments: Comment[] = [];
-  if (object.comment !== undefined) comments.push({ ...addressOf(object, -1), text: object.comment });
+  if (object.comment !== undefined) comments.push({ ...catalog.kinds.addressOf(object, -1), text: object.comment });
   if (!isRelation(object)) return comments;
 
   object.columns.forEach(({ comment, dropped }, position) => {
-    if (comment !== undefined && !dropped) comments.push({ ...addressOf(object, position), text: comment });
+    if (comment !== undefined && !dropped)
+      comments.push({ ...catalog.kinds.addressOf(object, position), text: comment });
   });
   return comments;
 }

@@ -78,7 +78,7 @@ function checkRolesExist(session: Session, { content, rolesVersion }: DatabaseSn
   if (rolesVersion === session.rolesVersion) return;
   const isGone = ({ role }: { readonly role: number }): boolean =>
     role !== PUBLIC && !session.cluster.roles.get(role, undefined);
-  const orphan = objectsIn(session, content).find((object) => roleUses(object).some(isGone));
+  const orphan = objectsIn(session, content).find((object) => roleUses(session.catalog.kinds, object).some(isGone));
   if (!orphan) return;
   const subject = 'name' in orphan ? `"${orphan.name}"` : 'an object';
   throw new SqlError('undefined_object', `cannot restore the snapshot: ${subject} needs a role that has been dropped`);

@@ -21,9 +21,8 @@ import { isSuperuser } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import type { CommandContext } from '../../statements/ports.ts';
 import type { Commands } from '../command.ts';
-import { objectKind } from '../object-kind-table.ts';
 import { createObject, failOrSkip, notify, openObject } from '../schema/objects/gates.ts';
-import { type ObjectKind, type ObjectKinds, settle } from '../schema/objects/object-kinds.ts';
+import { handlerFor, type ObjectHandler, settle } from '../schema/objects/object-handler.ts';
 import { creationSchema, newMember } from '../schema/objects/placement.ts';
 import { moveTypeAndArray } from '../schema/objects/type-objects.ts';
 import { install } from './installation.ts';
@@ -148,7 +147,7 @@ function* changeMembers(context: CommandContext, statement: AlterExtensionConten
     throw new SqlError('invalid_object_definition', 'cannot add an object of this type to an extension');
   }
   const found = yield* settle(
-    objectKind(statement.objtype).find(context, present(statement.object), 'ShareUpdateExclusive'),
+    handlerFor(context, statement.objtype).find(context, present(statement.object), 'ShareUpdateExclusive'),
   );
   const object = openObject(context, found);
   if (object.oid < FIRST_USER_OID || extension.oid < FIRST_USER_OID) throw notSupported('changing a built-in object');
@@ -170,13 +169,13 @@ function* moveMember(context: CommandContext, object: CatalogObject, schema: num
   if (object.kind === 'type' && object.form === 'base') return moveTypeAndArray(context.catalog, object, schema);
   const types = { routine: 'OBJECT_ROUTINE', operator: 'OBJECT_OPERATOR', type: 'OBJECT_TYPE' } as const;
   const type = 'columns' in object ? 'OBJECT_TABLE' : types[object.kind as keyof typeof types];
-  const kind = type && objectKind(type);
+  const kind = type && handlerFor(context, type);
   if (kind?.setSchema) return yield* settle(kind.setSchema(context, object, schema));
   kind?.checkNameFree?.(context, { ...object, schema });
   context.catalog.put({ ...object, schema });
 }
 
-const extensionKind: ObjectKind<Extension> = {
+export const extensionHandler: ObjectHandler<Extension> = {
   find: ({ catalog }, name) => requireInstalled(catalog, unwrap(name, 'String').sval),
   setComment: ({ catalog }, extension, comment) => catalog.put({ ...extension, comment }),
   *setSchema(context, extension, schema) {
@@ -190,10 +189,6 @@ const extensionKind: ObjectKind<Extension> = {
     catalog.put({ ...extension, schema });
   },
 };
-
-export function extensionKinds(): ObjectKinds {
-  return { OBJECT_EXTENSION: extensionKind };
-}
 
 export function extensionCommands(): Commands {
   return {

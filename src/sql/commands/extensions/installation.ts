@@ -2,7 +2,6 @@
 import { present } from '../../../runtime/sql-error.ts';
 import { runWithoutWaiting } from '../../../runtime/task.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
-import { dependenciesOf } from '../../catalog/dependencies.ts';
 import type { Extension } from '../../catalog/extensions.ts';
 import { Key } from '../../catalog/object-keys.ts';
 import { type CatalogObject, DEFAULT_COLLATION, type ObjectOfKind, PG_CATALOG } from '../../catalog/objects.ts';
@@ -242,7 +241,7 @@ export function install(context: SchemaContext, extension: Extension): void {
   // Nothing waited, so every object made in the meantime is a member, or a part of one.
   for (let oid = first, end = catalog.newOid(); oid < end; oid++) {
     const object = catalog.object(oid);
-    if (!object || dependenciesOf(object).some(({ kind }) => kind !== 'normal')) continue;
+    if (!object || catalog.kinds.dependenciesOf(object).some(({ kind }) => kind !== 'normal')) continue;
     catalog.put({ ...object, extension: extension.oid });
   }
   if (latestRevision(extension) > 0) catalog.put({ ...extension, revision: latestRevision(extension) });

@@ -7,10 +7,10 @@ import { nameText, qualifiedName } from '../../catalog/name-resolver.ts';
 import { listItems, strings } from '../../parser/nodes.ts';
 import { findMember } from './alter/renaming.ts';
 import { checkAccessMethod } from './indexes/operator-classes.ts';
-import type { ObjectKind, ObjectKinds } from './objects/object-kinds.ts';
+import type { ObjectHandler, ObjectHandlers } from './objects/object-handler.ts';
 
 /** `builtIn` matches the names of those that PostgreSQL comes with. */
-function absent(word: string, builtIn?: RegExp): ObjectKind<never> {
+function absent(word: string, builtIn?: RegExp): ObjectHandler<never> {
   return {
     find({ catalog }, node: Node): never {
       const name = qualifiedName(strings('String' in node ? [node] : listItems(node)));
@@ -21,7 +21,7 @@ function absent(word: string, builtIn?: RegExp): ObjectKind<never> {
   };
 }
 
-const RULE: ObjectKind<never> = {
+const RULE: ObjectHandler<never> = {
   *find(context, node, mode) {
     const { relation, name } = yield* findMember(context, node, mode);
     if (relation.kind === 'view' && name === '_RETURN') throw notSupported('rules');
@@ -33,7 +33,7 @@ const RULE: ObjectKind<never> = {
 function operatorGroup(
   word: string,
   exists: (catalog: Catalog, name: string, method: string) => boolean,
-): ObjectKind<never> {
+): ObjectHandler<never> {
   return {
     find({ catalog }, node: Node): never {
       const [method = '', ...parts] = strings(listItems(node));
@@ -49,7 +49,7 @@ function operatorGroup(
   };
 }
 
-export function absentKinds(): ObjectKinds {
+export function absentHandlers(): ObjectHandlers {
   return {
     OBJECT_ACCESS_METHOD: absent('access method', /^(heap|btree|hash|gist|spgist|gin|brin|hnsw|ivfflat)$/),
     OBJECT_CONVERSION: absent('conversion', /_to_/),

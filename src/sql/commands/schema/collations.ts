@@ -7,7 +7,7 @@ import { type CollationDefinition, DEFAULT_COLLATION, PG_CATALOG } from '../../c
 import { listItems, optionBoolean, optionsByName, requiredOptionText, strings } from '../../parser/nodes.ts';
 import { badDefinition, badParameter, wrongType } from './objects/errors.ts';
 import { createObject, failOrSkip, notify, openObject, type SchemaContext } from './objects/gates.ts';
-import type { ObjectKinds } from './objects/object-kinds.ts';
+import type { ObjectHandler } from './objects/object-handler.ts';
 import { optionNames } from './objects/options.ts';
 import { creationSchema, newMember } from './objects/placement.ts';
 
@@ -106,19 +106,15 @@ export function refreshCollationVersion(context: SchemaContext, { collname }: Al
   notify(context, 'version has not changed');
 }
 
-export function collationKinds(): ObjectKinds {
-  return {
-    OBJECT_COLLATION: {
-      find: ({ catalog }, node) => catalog.names.collation(qualifiedName(strings(listItems(node)))),
-      missingMessage: (_, __, { message }) => message.replace(' for encoding "UTF8"', ''),
-      checkNameFree({ catalog }, { schema, name }: CollationDefinition) {
-        if (!catalog.collationNamed(schema, name)) return;
-        throw new SqlError(
-          'duplicate_object',
-          `collation "${name}" for encoding "UTF8" already exists in schema "${catalog.get('schema', schema).name}"`,
-        );
-      },
-      define: createCollation,
-    },
-  };
-}
+export const collationHandler: ObjectHandler<CollationDefinition> = {
+  find: ({ catalog }, node) => catalog.names.collation(qualifiedName(strings(listItems(node)))),
+  missingMessage: (_, __, { message }) => message.replace(' for encoding "UTF8"', ''),
+  checkNameFree({ catalog }, { schema, name }) {
+    if (!catalog.collationNamed(schema, name)) return;
+    throw new SqlError(
+      'duplicate_object',
+      `collation "${name}" for encoding "UTF8" already exists in schema "${catalog.get('schema', schema).name}"`,
+    );
+  },
+  define: createCollation,
+};

@@ -4,7 +4,7 @@ import { refreshCollationVersion } from './collations.ts';
 import { createIndex } from './indexes/creation.ts';
 import { cluster, lockTables, reindex } from './maintenance/statements.ts';
 import { genericCommands } from './objects/generic-statements.ts';
-import { kindWord } from './objects/object-kinds.ts';
+import { kindWord } from './objects/object-handler.ts';
 import { createSchema } from './schemas.ts';
 import { alterSequence, createSequence } from './sequences.ts';
 import { alterStatistics, createStatistics } from './statistics.ts';

@@ -17,7 +17,7 @@ import { lockWithoutQueueing } from './objects/concurrently.ts';
 import { wrongType } from './objects/errors.ts';
 import { checkNotInUse, type SchemaContext } from './objects/gates.ts';
 import { checkConstraintNameFree, checkRelationNameFree } from './objects/names.ts';
-import type { ObjectKind, ObjectKinds } from './objects/object-kinds.ts';
+import type { ObjectHandler } from './objects/object-handler.ts';
 import { moveTypeAndArray, renameTypeAndArray, setTypeOwner } from './objects/type-objects.ts';
 import { linkedDetail, sequencesOf } from './sequences.ts';
 
@@ -128,7 +128,7 @@ export function setRelationOwner(context: SchemaContext, relation: Relation, own
   if ('rowType' in relation) setTypeOwner(catalog, relation.rowType, owner);
 }
 
-function relationKind(word: string): ObjectKind<Relation> {
+export function relationHandler(word: string): ObjectHandler<Relation> {
   return {
     find: (context, node, mode) => findRelation(context, node, mode, word),
     *beforeDrop(context, relation) {
@@ -139,16 +139,5 @@ function relationKind(word: string): ObjectKind<Relation> {
     },
     rename: ({ catalog }, relation, name) => renameRelation(catalog, relation, name),
     setSchema: moveRelation,
-  };
-}
-
-export function relationKinds(): ObjectKinds {
-  return {
-    OBJECT_TABLE: relationKind('table'),
-    OBJECT_VIEW: relationKind('view'),
-    OBJECT_MATVIEW: relationKind('materialized view'),
-    OBJECT_INDEX: relationKind('index'),
-    OBJECT_SEQUENCE: relationKind('sequence'),
-    OBJECT_FOREIGN_TABLE: relationKind('foreign table'),
   };
 }

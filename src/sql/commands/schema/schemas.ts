@@ -10,7 +10,7 @@ import { checkCanBecome } from '../../session/roles.ts';
 import type { CommandContext } from '../../statements/ports.ts';
 import { runCommand } from '../dispatch.ts';
 import { createObject, failOrSkip, resolveRole } from './objects/gates.ts';
-import type { ObjectKinds } from './objects/object-kinds.ts';
+import type { ObjectHandler } from './objects/object-handler.ts';
 
 /** The statements that CREATE SCHEMA can hold, in the order in which they run, with the field that names a relation. */
 const ELEMENTS = [
@@ -82,16 +82,12 @@ function schemaNamed(catalog: Catalog, name: string): Schema {
   return schema;
 }
 
-export function schemaKinds(): ObjectKinds {
-  return {
-    OBJECT_SCHEMA: {
-      find: ({ catalog }, name) => schemaNamed(catalog, unwrap(name, 'String').sval ?? ''),
-      checkNameFree({ session, catalog }, { oid, name }: Schema) {
-        if (oid < FIRST_USER_OID && oid !== PUBLIC_SCHEMA) throw notSupported('renaming a system schema');
-        checkCanCreateSchemas(session);
-        if (catalog.schemaNamed(name)) throw new SqlError('duplicate_schema', `schema "${name}" already exists`);
-        checkNotReserved(name);
-      },
-    },
-  };
-}
+export const schemaHandler: ObjectHandler<Schema> = {
+  find: ({ catalog }, name) => schemaNamed(catalog, unwrap(name, 'String').sval ?? ''),
+  checkNameFree({ session, catalog }, { oid, name }) {
+    if (oid < FIRST_USER_OID && oid !== PUBLIC_SCHEMA) throw notSupported('renaming a system schema');
+    checkCanCreateSchemas(session);
+    if (catalog.schemaNamed(name)) throw new SqlError('duplicate_schema', `schema "${name}" already exists`);
+    checkNotReserved(name);
+  },
+};

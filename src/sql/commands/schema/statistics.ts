@@ -19,7 +19,7 @@ import { badDefinition, badParameter } from './objects/errors.ts';
 import { analyzeOver, ownPositions } from './objects/expressions.ts';
 import { createObject, failOrSkip, openObject, openRelation, type SchemaContext } from './objects/gates.ts';
 import { chooseName } from './objects/names.ts';
-import type { ObjectKinds } from './objects/object-kinds.ts';
+import type { ObjectHandler } from './objects/object-handler.ts';
 import { creationSchema, newMember } from './objects/placement.ts';
 
 const KINDS = ['ndistinct', 'dependencies', 'mcv'] as const;
@@ -164,22 +164,18 @@ export function alterStatistics(context: SchemaContext, statement: AlterStatsStm
     );
 }
 
-export function statisticsKinds(): ObjectKinds {
-  return {
-    OBJECT_STATISTIC_EXT: {
-      find({ catalog }, node) {
-        const name = qualifiedName(strings(listItems(node)));
-        const statistics = findStatistics(catalog, name);
-        if (!statistics) throw new SqlError('undefined_object', `statistics object "${nameText(name)}" does not exist`);
-        return statistics;
-      },
-      checkNameFree({ catalog }, { schema, name }: Statistics) {
-        if (!statisticsNamed(catalog, schema, name)) return;
-        throw new SqlError(
-          'duplicate_object',
-          `statistics object "${name}" already exists in schema "${catalog.get('schema', schema).name}"`,
-        );
-      },
-    },
-  };
-}
+export const statisticsHandler: ObjectHandler<Statistics> = {
+  find({ catalog }, node) {
+    const name = qualifiedName(strings(listItems(node)));
+    const statistics = findStatistics(catalog, name);
+    if (!statistics) throw new SqlError('undefined_object', `statistics object "${nameText(name)}" does not exist`);
+    return statistics;
+  },
+  checkNameFree({ catalog }, { schema, name }) {
+    if (!statisticsNamed(catalog, schema, name)) return;
+    throw new SqlError(
+      'duplicate_object',
+      `statistics object "${name}" already exists in schema "${catalog.get('schema', schema).name}"`,
+    );
+  },
+};

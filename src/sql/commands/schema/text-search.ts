@@ -16,7 +16,7 @@ import { listItems, requiredOptionText, strings, unwrapAll } from '../../parser/
 import { checkNeedsAtCommit } from './objects/concurrent-drops.ts';
 import { badDefinition, badParameter } from './objects/errors.ts';
 import { createObject, failOrSkip, openObject, type SchemaContext } from './objects/gates.ts';
-import type { ObjectKind, ObjectKinds } from './objects/object-kinds.ts';
+import type { ObjectHandler } from './objects/object-handler.ts';
 import { optionNames } from './objects/options.ts';
 import { creationSchema, newMember } from './objects/placement.ts';
 
@@ -66,7 +66,7 @@ function dictionaryOption(option: DefElem): DictionaryOption {
   return { name, value: requiredOptionText(option), isNumber: arg && ('Integer' in arg || 'Float' in arg) };
 }
 
-function createDictionary(context: SchemaContext, statement: DefineStmt): void {
+export function createDictionary(context: SchemaContext, statement: DefineStmt): void {
   const given = unwrapAll(statement.definition, 'DefElem');
   const template = given.findLast(({ defname }) => defname === 'template');
   if (!template) throw badDefinition('text search template is required');
@@ -91,7 +91,7 @@ export function alterDictionary(context: SchemaContext, statement: AlterTSDictio
   context.catalog.put(changed);
 }
 
-function createConfiguration(context: SchemaContext, statement: DefineStmt): void {
+export function createConfiguration(context: SchemaContext, statement: DefineStmt): void {
   let hasParser = false;
   let copied: readonly TokenMapping[] | undefined;
   for (const option of unwrapAll(statement.definition, 'DefElem')) {
@@ -159,7 +159,7 @@ export function alterConfiguration(context: SchemaContext, statement: AlterTSCon
   checkNeedsAtCommit(context, changed);
 }
 
-function objectKindFor(kind: TextSearchKind): ObjectKind<SchemaMember> {
+export function textSearchHandler(kind: TextSearchKind): ObjectHandler<SchemaMember> {
   return {
     find: ({ catalog }, node) => named(catalog, kind, listItems(node)),
     checkNameFree({ catalog }, { schema, name }) {
@@ -167,14 +167,5 @@ function objectKindFor(kind: TextSearchKind): ObjectKind<SchemaMember> {
       const place = catalog.get('schema', schema).name;
       throw new SqlError('duplicate_object', `${kindWords(kind)} "${name}" already exists in schema "${place}"`);
     },
-  };
-}
-
-export function textSearchKinds(): ObjectKinds {
-  return {
-    OBJECT_TSPARSER: objectKindFor('textSearchParser'),
-    OBJECT_TSTEMPLATE: objectKindFor('textSearchTemplate'),
-    OBJECT_TSDICTIONARY: { ...objectKindFor('textSearchDictionary'), define: createDictionary },
-    OBJECT_TSCONFIGURATION: { ...objectKindFor('textSearchConfiguration'), define: createConfiguration },
   };
 }

@@ -9,7 +9,7 @@ import { isOwned } from '../../session/access-lists.ts';
 import { checkOwnerOf } from '../../session/privilege-checks.ts';
 import { checkCanBecome, denied, hasAttribute } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
-import type { ObjectKind } from '../schema/objects/object-kinds.ts';
+import type { ObjectHandler } from '../schema/objects/object-handler.ts';
 
 /** Connections that are just closing get this long to go. */
 const PATIENCE_MS = 5000;
@@ -42,7 +42,7 @@ export function checkCanCreateDatabase(session: Session, owner: number, template
     throw denied(`permission denied to copy database "${template.name}"`);
 }
 
-export const databaseKind: ObjectKind<DatabaseDefinition> = {
+export const databaseHandler: ObjectHandler<DatabaseDefinition> = {
   find: ({ session }, name) => ownDatabase(session, unwrap(name, 'String').sval ?? ''),
   *rename({ session }, database, name) {
     const refuseDuplicate = (): void => {

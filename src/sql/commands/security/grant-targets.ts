@@ -26,9 +26,8 @@ import type { Session } from '../../session/session.ts';
 import type { CommandContext } from '../../statements/ports.ts';
 import { TABLESPACES } from '../../system/cluster-objects.ts';
 import { relations, routines } from '../../system/relations/finders.ts';
-import { objectKind } from '../object-kind-table.ts';
 import { wrongType } from '../schema/objects/errors.ts';
-import { settle } from '../schema/objects/object-kinds.ts';
+import { handlerFor, settle } from '../schema/objects/object-handler.ts';
 import { databaseNamed, putDatabase } from './databases.ts';
 
 export interface Target extends Protected, Pick<Granted, 'columnAccess'> {
@@ -132,7 +131,9 @@ function* namedTarget(context: CommandContext, type: ObjectType | undefined, nod
   const object =
     'RangeVar' in node
       ? yield* session.openRelation(relationName(unwrap(node, 'RangeVar')), 'AccessShare')
-      : yield* settle(objectKind(type === 'OBJECT_DOMAIN' ? 'OBJECT_TYPE' : type).find(context, node, 'AccessShare'));
+      : yield* settle(
+          handlerFor(context, type === 'OBJECT_DOMAIN' ? 'OBJECT_TYPE' : type).find(context, node, 'AccessShare'),
+        );
   return late(session, object as OwnedObject, type);
 }
 

@@ -28,7 +28,7 @@ import type { Session } from '../../session/session.ts';
 import type { CommandContext } from '../../statements/ports.ts';
 import { SYSTEM_COLUMNS } from '../../tree/expression.ts';
 import { resolveRole, type SchemaContext } from '../schema/objects/gates.ts';
-import { kindWord } from '../schema/objects/object-kinds.ts';
+import { kindWord } from '../schema/objects/object-handler.ts';
 import { bestGrantor, type Change, changedAccess } from './access-changes.ts';
 import { type Target, targetsOf } from './grant-targets.ts';
 import { badGrant, resolveRoles } from './memberships.ts';

@@ -1,11 +1,9 @@
 import type { Commands } from '../command.ts';
-import type { ObjectKinds } from '../schema/objects/object-kinds.ts';
-import { databaseKind } from './databases.ts';
 import { alterDefaultPrivileges, grantPrivileges } from './grants.ts';
 import { grantRoles } from './memberships.ts';
-import { alterPolicy, createPolicy, policyKind } from './policies.ts';
+import { alterPolicy, createPolicy } from './policies.ts';
 import { dropOwned, reassignOwned } from './role-dependencies.ts';
-import { alterRole, createRole, dropRoles, roleKind } from './roles.ts';
+import { alterRole, createRole, dropRoles } from './roles.ts';
 import { alterDatabaseSettings, alterRoleSettings } from './stored-settings.ts';
 
 export function accessCommands(): Commands {
@@ -23,8 +21,4 @@ export function accessCommands(): Commands {
     CreatePolicyStmt: { tag: 'CREATE POLICY', run: createPolicy },
     AlterPolicyStmt: { tag: 'ALTER POLICY', run: alterPolicy },
   };
-}
-
-export function accessKinds(): ObjectKinds {
-  return { OBJECT_ROLE: roleKind, OBJECT_DATABASE: databaseKind, OBJECT_POLICY: policyKind };
 }

@@ -16,7 +16,7 @@ import type { Expression } from '../../tree/expression.ts';
 import { wrongType } from '../schema/objects/errors.ts';
 import { conditionOver } from '../schema/objects/expressions.ts';
 import { createObject, openRelation, type SchemaContext } from '../schema/objects/gates.ts';
-import type { ObjectKind } from '../schema/objects/object-kinds.ts';
+import type { ObjectHandler } from '../schema/objects/object-handler.ts';
 import { resolveGrantees } from './grants.ts';
 
 function* openTable(context: SchemaContext, name: RangeVar | undefined): Task<Relation> {
@@ -87,7 +87,7 @@ export function* alterPolicy(context: SchemaContext, statement: AlterPolicyStmt)
   catalog.put({ ...policy, roles: roles ?? policy.roles, using: using ?? policy.using, check: check ?? policy.check });
 }
 
-export const policyKind: ObjectKind<Policy> = {
+export const policyHandler: ObjectHandler<Policy> = {
   *find({ session, catalog, parsed }, node, mode) {
     const parts = strings(listItems(node));
     const table = yield* session.openRelation(qualifiedName(parts.slice(0, -1)), mode);

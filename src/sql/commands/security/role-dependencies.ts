@@ -1,8 +1,10 @@
 /** What keeps a role from being dropped, and DROP OWNED and REASSIGN OWNED, which clear that away. */
+
 import type { DropOwnedStmt, Node, ReassignOwnedStmt } from '@pgsql/types';
 import { present, SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
 import { objectsIn, type RoleUse, roleUses, sharedRoleUses } from '../../authorization/role-uses.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
 import { describeAddress } from '../../catalog/descriptions.ts';
 import { BOOTSTRAP_SUPERUSER, type CatalogObject, FIRST_USER_OID, isRelation } from '../../catalog/objects.ts';
 import {
@@ -37,7 +39,7 @@ function usesOf(session: Session, role: number): string[] {
   };
   for (const object of objectsIn(session, session.database)) {
     const { oid } = object;
-    add(oid, roleUses(object), ({ position }) => describeAddress(catalog, { oid, position }));
+    add(oid, roleUses(catalog.kinds, object), ({ position }) => describeAddress(catalog, { oid, position }));
   }
   for (const each of allDatabases(session)) add(each.oid, sharedRoleUses(each), () => `database ${each.name}`);
   for (const each of cluster.parameters.find(ALL_SHARED, transaction))
@@ -54,7 +56,7 @@ function usesElsewhere(session: Session, role: number): string[] {
     const database = session.cluster.contents.get(oid);
     if (!database || database === session.database) return [];
     const { length } = objectsIn(session, database)
-      .flatMap(roleUses)
+      .flatMap((object) => roleUses(session.catalog.kinds, object))
       .filter((use) => use.role === role);
     return length === 0 ? [] : `${length} object${length === 1 ? '' : 's'} in database ${name}`;
   });
@@ -89,8 +91,8 @@ function formerOwners(context: SchemaContext, nodes: readonly Node[] | undefined
   );
 }
 
-const isOwnedBy = (object: CatalogObject, roles: readonly number[]): boolean =>
-  roleUses(object).some(({ role, as }) => as === 'owner' && roles.includes(role));
+const isOwnedBy = (catalog: Catalog, object: CatalogObject, roles: readonly number[]): boolean =>
+  roleUses(catalog.kinds, object).some(({ role, as }) => as === 'owner' && roles.includes(role));
 
 /** Takes from the roles what the owner has granted them, if the user can speak for the owner. */
 function revoker(session: Session, change: Change, owner = BOOTSTRAP_SUPERUSER): (access: AccessList) => AccessList {
@@ -121,12 +123,13 @@ export function* dropOwned(context: SchemaContext, statement: DropOwnedStmt): Ta
   const change = { grants: false, grantees: roles, grantOption: false, cascade: true };
   const doomed: { readonly oid: number }[] = [];
   for (const object of objectsIn(session, session.database)) {
-    if (!roleUses(object).some(({ role }) => roles.includes(role))) continue;
-    if (isOwnedBy(object, roles)) doomed.unshift({ oid: object.oid });
-    else if (object.kind === 'policy') {
-      const others = object.roles.filter((role) => !roles.includes(role));
+    if (!roleUses(catalog.kinds, object).some(({ role }) => roles.includes(role))) continue;
+    const { targetRoles } = catalog.kinds.of(object.kind);
+    if (isOwnedBy(catalog, object, roles)) doomed.unshift({ oid: object.oid });
+    else if (targetRoles) {
+      const others = targetRoles.of(object).filter((role) => !roles.includes(role));
       if (others.length === 0) doomed.unshift({ oid: object.oid });
-      else catalog.put({ ...object, roles: others });
+      else catalog.put(targetRoles.replace(object, others));
     } else if (object.kind === 'defaultPrivileges') changeDefaults(context, object, change);
     else if (object.kind === 'builtInPrivileges') catalog.put(mapAccess(object, revoker(session, change)));
     else if ('owner' in object) catalog.put(mapAccess(object, revoker(session, change, object.owner)));
@@ -140,7 +143,7 @@ export function* reassignOwned(context: SchemaContext, statement: ReassignOwnedS
   const roles = formerOwners(context, statement.roles, 'reassign');
   const owner = resolveRole(context, statement.newrole);
   checkCanBecome(session, owner);
-  for (const { oid } of objectsIn(session, session.database).filter((object) => isOwnedBy(object, roles))) {
+  for (const { oid } of objectsIn(session, session.database).filter((object) => isOwnedBy(catalog, object, roles))) {
     if (catalog.findRelation(oid)) yield* session.lockRelation(oid, 'AccessExclusive');
     const object = catalog.object(oid);
     if (!object || !('owner' in object) || object.kind === 'defaultPrivileges') continue;

@@ -13,7 +13,7 @@ import { splitNameList } from '../../session/setting-rules.ts';
 import { allMemberships } from '../../system/cluster-objects.ts';
 import { badParameter } from '../schema/objects/errors.ts';
 import { failOrSkip, notify, type SchemaContext } from '../schema/objects/gates.ts';
-import type { ObjectKind } from '../schema/objects/object-kinds.ts';
+import type { ObjectHandler } from '../schema/objects/object-handler.ts';
 import {
   addMember,
   checkCanGrantRole,
@@ -215,7 +215,7 @@ export function dropRoles(context: SchemaContext, statement: DropRoleStmt): void
   }
 }
 
-export const roleKind: ObjectKind<Role> = {
+export const roleHandler: ObjectHandler<Role> = {
   find: ({ session }, name) => roleNamed(session, unwrap(name, 'String').sval ?? ''),
   rename({ session }, role, name) {
     if (role.oid === session.sessionUser) throw postgresRefuses('session user cannot be renamed');

@@ -15,10 +15,10 @@ import type { Value } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { dataType } from '../../catalog/data-types.ts';
 import { type CatalogObject, FIRST_USER_OID, partitionKeyOf, type Table } from '../../catalog/objects.ts';
+import type { Engine } from '../../session/engine.ts';
 import { newTreeId } from '../../tree/query.ts';
 import { valueFromBytes } from '../values/value-reader.ts';
 import { valueToBytes } from '../values/value-writer.ts';
-import { catalogObject } from './objects.ts';
 import {
   decodeNumber,
   encodeNumber,
@@ -31,6 +31,7 @@ import {
 
 /** A session, as far as the types of constants need one. */
 export interface TypeContext extends ValueContext {
+  readonly engine: Engine;
   readonly catalog: Catalog;
 }
 
@@ -190,7 +191,7 @@ export interface EncodedObject {
 
 export function encodeObject(context: TypeContext, object: CatalogObject): EncodedObject {
   const encoder = new Encoder(context, object);
-  const text = encoder.encode(object, catalogObject);
+  const text = encoder.encode(object, context.engine.kinds.storedShape());
   return { text, isPortable: !encoder.dependsOnTypes };
 }
 
@@ -203,9 +204,10 @@ export interface DecodedObject {
   readonly complete?: ((context: TypeContext) => CatalogObject) | undefined;
 }
 
-export function decodeObject(text: string): DecodedObject {
+export function decodeObject(engine: Engine, text: string): DecodedObject {
+  const shape = engine.kinds.storedShape();
   const decoder = new Decoder(text);
-  const object = decoder.decode(catalogObject);
+  const object = decoder.decode(shape);
   if (!decoder.lacksValues) return { object };
-  return { object, complete: (context) => new Decoder(text, context).decode(catalogObject) };
+  return { object, complete: (context) => new Decoder(text, context).decode(shape) };
 }

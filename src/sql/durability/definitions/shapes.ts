@@ -14,6 +14,7 @@
  * The names in quotes never change. A later release may add an optional field, a variant or a word. An earlier release
  * then refuses the data that uses them, and never reads it with a part left out.
  */
+import { lazy } from '../../../runtime/lazy.ts';
 import type { Int8, Value } from '../../../types/value.ts';
 
 export type Json = null | boolean | number | string | readonly Json[] | JsonObject;
@@ -228,8 +229,22 @@ export function neverStored<T>(): Shape<T> {
   return { encode: refuse, decode: refuse, describe: () => undefined };
 }
 
+/** Every server declares all shapes when it starts, and most never store anything. So a shape is made on first use. */
+function deferred<T>(make: () => Shape<T>): Shape<T> {
+  const shape = lazy(make);
+  return {
+    encode: (value, writing) => shape().encode(value, writing),
+    decode: (stored, reading) => shape().decode(stored, reading),
+    describe: (path, lines) => shape().describe(path, lines),
+  };
+}
+
 /** An object with named fields. A field that is undefined is left out. */
 export function record<T>(fields: Fields<NoInfer<T>>): Shape<T> {
+  return deferred(() => recordShape(fields));
+}
+
+function recordShape<T>(fields: Fields<NoInfer<T>>): Shape<T> {
   const stored = Object.entries(fields as Record<string, Field<unknown, Presence>>)
     .filter(([, { presence }]) => presence !== 'transient')
     .map(([key, { name, shape, presence }]) => ({ key, name, shape, presence }));
@@ -278,7 +293,7 @@ export type VariantOf<Union, Tag extends keyof Union, Word> = Union extends unkn
 
 export type WithoutKind<Union> = Union extends unknown ? Omit<Union, 'kind'> : never;
 
-interface Variant<T> {
+export interface Variant<T> {
   readonly word: string;
   readonly shape: Shape<T>;
 }
@@ -330,12 +345,7 @@ export function variants<Union, Tag extends keyof Union & string>(
  * depth is flat in the file. `define` runs on first use, so it may name shapes that are declared further down.
  */
 export function node<T extends object>(name: string, define: () => Shape<T>): Shape<T> {
-  let defined: Shape<T> | undefined;
-  const shape = (): Shape<T> => {
-    defined ??= define();
-    return defined;
-  };
-
+  const shape = lazy(define);
   return {
     encode: (value, writing) => writing.node(value, shape()),
     decode: (stored, reading) => reading.node(stored, shape()),

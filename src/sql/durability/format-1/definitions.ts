@@ -22,7 +22,6 @@ import { constant } from '../../tree/builders.ts';
 import type { Expression, Typed } from '../../tree/expression.ts';
 import { plainSelect, type Query } from '../../tree/query.ts';
 import { findNode } from '../../tree/traversal.ts';
-import { catalogObject } from '../definitions/objects.ts';
 import type { Json, Reading, Shape } from '../definitions/shapes.ts';
 import { changesOf } from '../entries.ts';
 import { prepareFor } from '../object-changes.ts';
@@ -113,7 +112,7 @@ function lacksDefault(object: CatalogObject): boolean {
 
 /** Applies the JSON of an entry that changes the objects of the session's database. */
 export async function restoreFormat1Objects(session: Session, json: string): Promise<void> {
-  const changes = decodeFormat1(json, changesOf(catalogObject));
+  const changes = decodeFormat1(json, changesOf(session.engine.kinds.storedShape()));
   await prepareFor(session.database, changes);
 
   const { written } = changes;

@@ -50,7 +50,10 @@ function comment(oid: number, catalog: string | undefined, column: number, conte
   const object =
     catalog === 'pg_largeobject' ? objectIn(catalogOf(context), catalog, oid) : catalogOf(context).object(oid);
   const found =
-    object && commentsOn(object).find((each) => each.column === column && each.catalog === (catalog ?? each.catalog));
+    object &&
+    commentsOn(object, sessionOf(context)).find(
+      (each) => each.column === column && each.catalog === (catalog ?? each.catalog),
+    );
   return found?.text ?? null;
 }
 

@@ -3,21 +3,12 @@
 import { SqlError } from '../../../runtime/sql-error.ts';
 import { SqlArray } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
-import { describeAddress, describeObject, relationWord } from '../../catalog/descriptions.ts';
+import { describeAddress } from '../../catalog/descriptions.ts';
 import { builtInRows } from '../../catalog/facts.ts';
 import { findDefault, objectIn } from '../../catalog/object-addresses.ts';
-import { formatType, qualified } from '../../catalog/object-names.ts';
-import {
-  type CatalogObject,
-  type Constraint,
-  isRelation,
-  kindWords,
-  PG_CATALOG,
-  type SchemaMember,
-} from '../../catalog/objects.ts';
+import type { Identity } from '../../catalog/object-kinds.ts';
+import { type CatalogObject, type Constraint, isRelation } from '../../catalog/objects.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
-import { isTextSearchObject } from '../../catalog/text-search.ts';
-import { qualifiedOperator, schemaName } from '../../catalog/visible-names.ts';
 import { type Builtin, scalar, scalarFor } from '../../functions/builtin.ts';
 import type { CallContext } from '../../functions/call-context.ts';
 import { catalogOf, resultRecord, sessionOf } from '../../functions/session-access.ts';
@@ -26,109 +17,13 @@ import type { Session } from '../../session/session.ts';
 import { allDatabases, allRoles, TABLESPACES } from '../cluster-objects.ts';
 import { findListedConstraint } from '../relation-details.ts';
 
-interface Identification {
-  readonly type: string;
+interface Identification extends Identity {
   readonly description: string;
-  /** A text that identifies the object. Every name in it is qualified, whatever the search path is. */
-  readonly identity: string;
-  readonly schema?: string | undefined;
-  /** The object's name, if that alone identifies it within its schema. */
-  readonly name?: string | undefined;
-  /** The same as `identity`, in parts. */
-  readonly names: readonly string[];
-  readonly arguments?: readonly string[] | undefined;
-}
-
-function typeIdentity(catalog: Catalog, oid: number): string {
-  if (oid === 0) return 'NONE';
-  const type = catalog.type(oid);
-  if (type.element !== 0 && catalog.type(type.element).array === oid) return `${typeIdentity(catalog, type.element)}[]`;
-
-  const usual = formatType(catalog, oid);
-  const isKeyword = type.schema === PG_CATALOG && (usual !== quoteIdentifier(type.name) || usual === 'json');
-  return isKeyword ? usual : qualified(catalog, type);
-}
-
-function identityOf(catalog: Catalog, object: CatalogObject): string {
-  const types = (oids: readonly number[]): string => `(${oids.map((oid) => typeIdentity(catalog, oid))})`;
-  switch (object.kind) {
-    case 'type':
-      return typeIdentity(catalog, object.oid);
-    case 'routine':
-      return qualified(catalog, object) + types(object.argumentTypes);
-    case 'operator':
-      return qualifiedOperator(catalog, object) + types([object.left, object.right]);
-    case 'operatorClass':
-      return `${qualified(catalog, object)} USING ${object.method}`;
-    case 'largeObject':
-      return object.name;
-    case 'cast':
-      return `(${typeIdentity(catalog, object.source)} AS ${typeIdentity(catalog, object.target)})`;
-    case 'trigger':
-    case 'policy':
-      return `${quoteIdentifier(object.name)} on ${qualified(catalog, catalog.relation(object.table))}`;
-    case 'constraint': {
-      const subject = catalog.findRelation(object.subject) ?? catalog.type(object.subject);
-      return `${quoteIdentifier(object.name)} on ${identityOf(catalog, subject)}`;
-    }
-    default:
-      return 'schema' in object && object.kind !== 'extension'
-        ? qualified(catalog, object)
-        : quoteIdentifier(object.name);
-  }
-}
-
-function addressParts(catalog: Catalog, object: CatalogObject): Pick<Identification, 'names' | 'arguments'> {
-  const types = (...oids: number[]): string[] => oids.flatMap((oid) => (oid === 0 ? [] : typeIdentity(catalog, oid)));
-  const namesOf = (member: SchemaMember): string[] => [schemaName(catalog, member), member.name];
-  switch (object.kind) {
-    case 'type':
-      return { names: types(object.oid) };
-    case 'routine':
-      return { names: namesOf(object), arguments: types(...object.argumentTypes) };
-    case 'operator':
-      return { names: namesOf(object), arguments: types(object.left, object.right) };
-    case 'operatorClass':
-      return { names: [object.method, ...namesOf(object)] };
-    case 'cast':
-      return { names: types(object.source), arguments: types(object.target) };
-    case 'trigger':
-    case 'policy':
-    case 'constraint': {
-      const holder = object.kind === 'constraint' ? object.subject : object.table;
-      const table = catalog.findRelation(holder);
-      return table ? { names: [...namesOf(table), object.name] } : { names: types(holder), arguments: [object.name] };
-    }
-    default:
-      return { names: 'schema' in object && object.kind !== 'extension' ? namesOf(object) : [object.name] };
-  }
-}
-
-function typeWordOf(catalog: Catalog, object: CatalogObject): string {
-  if (isRelation(object)) return relationWord(object);
-  if (object.kind === 'largeObject') return 'large object';
-  if (object.kind === 'routine') return object.form === 'window' ? 'function' : object.form;
-  if (object.kind === 'constraint') {
-    return catalog.findRelation(object.subject) ? 'table constraint' : 'domain constraint';
-  }
-  return kindWords(object.kind);
 }
 
 function identifyObject(catalog: Catalog, object: CatalogObject, column: number): Identification | undefined {
-  const holder =
-    object.kind === 'constraint' ? (catalog.findRelation(object.subject) ?? catalog.type(object.subject)) : object;
-  const hasUniqueName =
-    isRelation(object) ||
-    isTextSearchObject(object) ||
-    ['schema', 'type', 'statistics', 'extension', 'accessMethod'].includes(object.kind);
-  const whole = {
-    ...addressParts(catalog, object),
-    type: typeWordOf(catalog, object),
-    description: describeObject(catalog, object),
-    identity: identityOf(catalog, object),
-    schema: 'schema' in holder ? quoteIdentifier(schemaName(catalog, holder)) : undefined,
-    name: hasUniqueName && 'name' in object ? quoteIdentifier(object.name) : undefined,
-  };
+  const descriptor = catalog.kinds.of(object.kind);
+  const whole = { ...descriptor.identify(object, catalog), description: descriptor.describe(object, catalog) };
   if (column === 0 || !isRelation(object)) return whole;
 
   const { name } = object.columns[column - 1] ?? {};

@@ -1,6 +1,5 @@
 /** The views of the information schema on schemas, tables, views, columns and sequences. */
 
-import { dependenciesOf } from '../../catalog/dependencies.ts';
 import { formatType } from '../../catalog/object-names.ts';
 import { optionValue, type Relation, type Sequence } from '../../catalog/objects.ts';
 import type { Routine } from '../../catalog/routines.ts';
@@ -191,11 +190,11 @@ const sequenceList = (): Definition =>
     },
   );
 
-function dependentColumns(attribute: Attribute): (Attribute & { readonly dependent: string })[] {
+function dependentColumns(attribute: Attribute, { catalog }: Session): (Attribute & { readonly dependent: string })[] {
   const { relation, position } = attribute;
-  const readers = dependenciesOf(relation).flatMap(({ from, on }) =>
-    on.oid === relation.oid && on.position === position ? (from.position ?? []) : [],
-  );
+  const readers = catalog.kinds
+    .dependenciesOf(relation)
+    .flatMap(({ from, on }) => (on.oid === relation.oid && on.position === position ? (from.position ?? []) : []));
   return [...new Set(readers)].map((reader) => ({ ...attribute, dependent: relation.columns[reader]?.name ?? '' }));
 }
 

@@ -3,7 +3,6 @@
  * owns are listed.
  */
 
-import { dependenciesOf } from '../../catalog/dependencies.ts';
 import { type CatalogObject, isPlainTable, type Relation } from '../../catalog/objects.ts';
 import type { Routine } from '../../catalog/routines.ts';
 import { isOwned } from '../../session/access-lists.ts';
@@ -16,24 +15,26 @@ export interface Use<User, Used> {
   readonly used: Used;
 }
 
-function usedOids(user: CatalogObject): number[] {
-  return [...new Set(dependenciesOf(user).map(({ on }) => on.oid))];
+function usedOids(user: CatalogObject, { catalog }: Session): number[] {
+  return [...new Set(catalog.kinds.dependenciesOf(user).map(({ on }) => on.oid))];
 }
 
 export function usedRelations<User extends CatalogObject>(user: User, session: Session): Use<User, Relation>[] {
-  const relations = usedOids(user).flatMap((oid) => listOf(session.catalog.findRelation(oid)));
+  const relations = usedOids(user, session).flatMap((oid) => listOf(session.catalog.findRelation(oid)));
   return relations.flatMap((used) => (isOwned(used, session) ? { user, used } : []));
 }
 
 export function usedRoutines<User extends CatalogObject>(user: User, session: Session): Use<User, Routine>[] {
-  const routines = usedOids(user).flatMap((oid) => listOf(session.catalog.find('routine', oid)));
+  const routines = usedOids(user, session).flatMap((oid) => listOf(session.catalog.find('routine', oid)));
   return routines.flatMap((used) => (isOwned(used, session) ? { user, used } : []));
 }
 
 export function usedColumns<User extends CatalogObject>(user: User, session: Session): Use<User, Attribute>[] {
   return usedRelations(user, session).flatMap(({ used: relation }) =>
     relation.columns.flatMap((column, position) => {
-      const isUsed = dependenciesOf(user).some(({ on }) => on.oid === relation.oid && on.position === position);
+      const isUsed = session.catalog.kinds
+        .dependenciesOf(user)
+        .some(({ on }) => on.oid === relation.oid && on.position === position);
       return isUsed ? { user, used: { relation, column, position } } : [];
     }),
   );

@@ -12,8 +12,8 @@
  */
 
 import type { Catalog } from '../../catalog/catalog.ts';
-import { type Dependency, dependenciesOf } from '../../catalog/dependencies.ts';
-import { addressOf, catalogOid, defaultOid, findDefault, type ObjectAddress } from '../../catalog/object-addresses.ts';
+import type { Dependency } from '../../catalog/dependencies.ts';
+import { catalogOid, defaultOid, findDefault, type ObjectAddress } from '../../catalog/object-addresses.ts';
 import { type CatalogObject, type Constraint, isRelation } from '../../catalog/objects.ts';
 import { languageOid } from '../../catalog/routine-details.ts';
 import { triggersOf } from '../../catalog/triggers.ts';
@@ -39,14 +39,19 @@ function defaultOf({ oid }: CatalogObject, position: number): ObjectAddress {
   return { catalog: 'pg_attrdef', oid: defaultOid(oid, position), column: 0 };
 }
 
-function dependentAddress(object: CatalogObject, { from: { position, isDefault }, on }: Dependency): ObjectAddress {
-  if (!isRelation(object)) return addressOf(object);
-  if (position === undefined) return queryOf(object) && on.oid !== object.schema ? ruleOf(object) : addressOf(object);
+function dependentAddress(
+  catalog: Catalog,
+  object: CatalogObject,
+  { from: { position, isDefault }, on }: Dependency,
+): ObjectAddress {
+  if (!isRelation(object)) return catalog.kinds.addressOf(object);
+  if (position === undefined)
+    return queryOf(object) && on.oid !== object.schema ? ruleOf(object) : catalog.kinds.addressOf(object);
 
   // A generated column itself depends on its type and collation. All else is a dependency of its expression.
   const column = object.columns[position];
   const isOfGeneration = column?.generated && on.oid !== column.type && on.oid !== column.collation;
-  return isDefault || isOfGeneration ? defaultOf(object, position) : addressOf(object, position);
+  return isDefault || isOfGeneration ? defaultOf(object, position) : catalog.kinds.addressOf(object, position);
 }
 
 function linkOf(catalog: Catalog, object: CatalogObject, dependency: Dependency): Link[] {
@@ -57,18 +62,18 @@ function linkOf(catalog: Catalog, object: CatalogObject, dependency: Dependency)
   if (!target) return [];
 
   const link = {
-    from: dependentAddress(object, dependency),
-    on: addressOf(target, isRelation(target) ? on.position : undefined),
+    from: dependentAddress(catalog, object, dependency),
+    on: catalog.kinds.addressOf(target, isRelation(target) ? on.position : undefined),
   };
   if (kind === 'partition') return [{ ...link, type: target.kind === object.kind ? 'P' : 'S' }];
   return [{ ...link, type: on.oid === object.extension ? 'e' : kind.charAt(0) }];
 }
 
 /** The links that have no counterpart among tusklet's dependencies, such as those from an object's parts to it. */
-function impliedLinks(object: CatalogObject): Link[] {
+function impliedLinks(catalog: Catalog, object: CatalogObject): Link[] {
   if (object.kind === 'routine' && object.language === 'plpgsql') {
     const language: ObjectAddress = { catalog: 'pg_language', oid: languageOid('plpgsql'), column: 0 };
-    return [{ from: addressOf(object), on: language, type: 'n' }];
+    return [{ from: catalog.kinds.addressOf(object), on: language, type: 'n' }];
   }
 
   if (object.kind === 'trigger' && object.constraint) {
@@ -76,17 +81,17 @@ function impliedLinks(object: CatalogObject): Link[] {
     const table: ObjectAddress = { catalog: 'pg_class', oid: object.table, column: 0 };
     return [
       { from, on: table, type: 'a' },
-      { from, on: addressOf(object), type: 'i' },
+      { from, on: catalog.kinds.addressOf(object), type: 'i' },
     ];
   }
 
   if (!isRelation(object)) return [];
   const links: Link[] = [];
-  if (queryOf(object)) links.push({ from: ruleOf(object), on: addressOf(object), type: 'i' });
+  if (queryOf(object)) links.push({ from: ruleOf(object), on: catalog.kinds.addressOf(object), type: 'i' });
   for (const { column, position } of attributesOf(object)) {
     if (!column.default || column.dropped) continue;
     const type = column.generated ? 'i' : 'a';
-    links.push({ from: defaultOf(object, position), on: addressOf(object, position), type });
+    links.push({ from: defaultOf(object, position), on: catalog.kinds.addressOf(object, position), type });
   }
   return links;
 }
@@ -119,13 +124,21 @@ function constraintLinks(catalog: Catalog, constraint: Constraint, links: Link[]
   const { included } = catalog.get('index', constraint.index);
   return [
     ...links,
-    ...included.map((position) => ({ from: addressOf(constraint), on: addressOf(table, position), type: 'a' })),
+    ...included.map((position) => ({
+      from: catalog.kinds.addressOf(constraint),
+      on: catalog.kinds.addressOf(table, position),
+      type: 'a',
+    })),
   ];
 }
 
 /** Adjusts an object's links where PostgreSQL records other ones than tusklet's dependencies. */
 function asRecorded(catalog: Catalog, object: CatalogObject, links: Link[]): Link[] {
-  const link = (on: CatalogObject, type: string): Link => ({ from: addressOf(object), on: addressOf(on), type });
+  const link = (on: CatalogObject, type: string): Link => ({
+    from: catalog.kinds.addressOf(object),
+    on: catalog.kinds.addressOf(on),
+    type,
+  });
   switch (object.kind) {
     case 'composite':
       return [link(catalog.type(object.rowType), 'i'), ...links.filter(({ from }) => from.column > 0)];
@@ -159,8 +172,8 @@ function asRecorded(catalog: Catalog, object: CatalogObject, links: Link[]): Lin
 }
 
 function linksOf(object: CatalogObject, { catalog }: Session): Link[] {
-  const links = dependenciesOf(object).flatMap((dependency) => linkOf(catalog, object, dependency));
-  return withoutRepeats([...impliedLinks(object), ...asRecorded(catalog, object, withoutImplied(links))]);
+  const links = catalog.kinds.dependenciesOf(object).flatMap((dependency) => linkOf(catalog, object, dependency));
+  return withoutRepeats([...impliedLinks(catalog, object), ...asRecorded(catalog, object, withoutImplied(links))]);
 }
 
 function linksFrom(session: Session, oid: number): Link[] {

@@ -5,7 +5,6 @@
 
 import { builtIn } from '../../catalog/built-in-objects.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
-import { CATALOGS } from '../../catalog/object-addresses.ts';
 import { Key } from '../../catalog/object-keys.ts';
 import {
   type CatalogObject,
@@ -150,7 +149,6 @@ export const columnNumber = (position: number): number => (position < 0 ? positi
 
 /** Finds the schemas, and every object that a user has defined. */
 export const userObjects: Finder<CatalogObject> = {
-  all: ({ catalog }) =>
-    Object.keys(CATALOGS).flatMap((kind) => catalog.withKey(Key.ofKind(kind as CatalogObject['kind']))),
+  all: ({ catalog }) => catalog.kinds.all.flatMap((kind) => catalog.withKey(Key.ofKind(kind))),
   oid: ({ catalog }, oid) => [...new Set([...listOf(catalog.object(oid)), ...catalog.withKey(Key.largeObject(oid))])],
 };

@@ -1,7 +1,9 @@
 /** `pg_shdepend`: the objects of all databases that name a role. Built-in roles cannot be dropped, and are left out. */
+
 import { objectsIn, type RoleUse, roleUses, sharedRoleUses } from '../../authorization/role-uses.ts';
-import { addressOf, catalogOid, type ObjectAddress } from '../../catalog/object-addresses.ts';
-import { FIRST_USER_OID } from '../../catalog/objects.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import { catalogOid, type ObjectAddress } from '../../catalog/object-addresses.ts';
+import { type CatalogObject, FIRST_USER_OID } from '../../catalog/objects.ts';
 import type { Session } from '../../session/session.ts';
 import { allDatabases } from '../cluster-objects.ts';
 import { type Definition, define, scanOf } from './definition.ts';
@@ -14,17 +16,31 @@ interface Link extends RoleUse {
   readonly from: ObjectAddress;
 }
 
+/** Privileges that were granted on a built-in object are listed under that object. */
+function listedAddress(catalog: Catalog, object: CatalogObject, position: number | undefined): ObjectAddress {
+  if (object.kind !== 'builtInPrivileges') return catalog.kinds.addressOf(object, position);
+
+  const oid = object.subject;
+  const subject = catalog.findRelation(oid) ?? catalog.find('routine', oid) ?? catalog.find('type', oid);
+  return subject ? catalog.kinds.addressOf(subject, position) : { catalog: 'pg_language', oid, column: 0 };
+}
+
 function links(session: Session): Link[] {
+  const { catalog } = session;
   const all = allDatabases(session).flatMap((definition): Link[] => {
     const { oid } = definition;
     const content = session.cluster.contents.get(oid);
-    const objects = content ? objectsIn(session, content).filter(({ kind }) => kind !== 'builtInPrivileges') : [];
+    const objects = content ? objectsIn(session, content) : [];
     return [
       ...sharedRoleUses(definition).map(
         (use): Link => ({ ...use, database: 0, from: { catalog: 'pg_database', oid, column: 0 } }),
       ),
       ...objects.flatMap((object) =>
-        roleUses(object).map((use) => ({ ...use, database: oid, from: addressOf(object, use.position) })),
+        roleUses(catalog.kinds, object).map((use) => ({
+          ...use,
+          database: oid,
+          from: listedAddress(catalog, object, use.position),
+        })),
       ),
     ];
   });

@@ -1,12 +1,9 @@
-/** The catalogs of roles, their memberships and settings, default privileges and policies. */
-import { roleUses, sharedRoleUses } from '../../authorization/role-uses.ts';
-import { CATALOGS, type CatalogName, catalogOid } from '../../catalog/object-addresses.ts';
-import { type CatalogObject, FIRST_USER_OID, type Relation } from '../../catalog/objects.ts';
+import type { Relation } from '../../catalog/objects.ts';
 import { type Policy, policiesOf } from '../../catalog/policies.ts';
 import { PUBLIC } from '../../catalog/privileges.ts';
 import { ALL_SHARED, type Role, type RoleSettings, roleSettingsKey } from '../../catalog/shared-objects.ts';
 import type { Session } from '../../session/session.ts';
-import { allDatabases, allMemberships, allRoles } from '../cluster-objects.ts';
+import { allMemberships, allRoles } from '../cluster-objects.ts';
 import { deparseOwnExpression } from '../deparse/index.ts';
 import { storedTree } from '../stored-trees.ts';
 import {
@@ -21,7 +18,7 @@ import {
   owner,
   scanOf,
 } from './definition.ts';
-import { columnNumber, expand, only, userObjects } from './finders.ts';
+import { only } from './finders.ts';
 
 export const roles: Finder<Role> = {
   all: allRoles,
@@ -163,39 +160,6 @@ const pgPolicies = (): Definition =>
     },
   );
 
-const USE_LETTERS = { owner: 'o', privileges: 'a', target: 'r' };
-
-function listedAs(object: CatalogObject): { readonly oid: number; readonly catalog: CatalogName } {
-  return { oid: object.oid, catalog: CATALOGS[object.kind] };
-}
-
-const localUses = expand(userObjects, (object, { database }) =>
-  roleUses(object).map((use) => ({ ...use, ...listedAs(object), database: database.oid })),
-);
-
-function allUses(session: Session): ReturnType<typeof localUses.all> {
-  const shared = allDatabases(session).flatMap((each) =>
-    sharedRoleUses(each).map((use) => ({ ...use, oid: each.oid, catalog: 'pg_database' as const, database: 0 })),
-  );
-  return [...localUses.all(session), ...shared];
-}
-
-/** Built-in roles cannot be dropped, so their uses are not listed. */
-const pgShdepend = (): Definition =>
-  define(
-    'pg_shdepend',
-    { of: only({ all: allUses }, ({ role }) => role >= FIRST_USER_OID) },
-    {
-      objid: oid,
-      refclassid: catalogOid('pg_authid'),
-      dbid: ({ database }) => database,
-      classid: ({ catalog }) => catalogOid(catalog),
-      objsubid: ({ position }) => (position === undefined ? 0 : columnNumber(position)),
-      refobjid: ({ role }) => role,
-      deptype: ({ as }) => USE_LETTERS[as],
-    },
-  );
-
 export const roleAndPolicyCatalogs = [
   pgGroup,
   pgAuthMembers,
@@ -204,7 +168,6 @@ export const roleAndPolicyCatalogs = [
   pgDefaultAcl,
   pgPolicy,
   pgPolicies,
-  pgShdepend,
   (): Definition => define('pg_authid', roleItems, roleCells),
   (): Definition =>
     define('pg_roles', roleItems, { ...roleCells, rolpassword: HIDDEN_PASSWORD, rolconfig: configuration }),

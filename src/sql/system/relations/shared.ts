@@ -2,7 +2,7 @@
 
 import { UTF8 } from '../../../types/encoding.ts';
 import { builtIn, initialSchemas } from '../../catalog/built-in-objects.ts';
-import { CATALOGS, catalogOid } from '../../catalog/object-addresses.ts';
+import { catalogOid } from '../../catalog/object-addresses.ts';
 import {
   BOOTSTRAP_SUPERUSER,
   type CatalogObject,
@@ -36,7 +36,7 @@ function objectsWithInitialAccess(): CatalogObject[] {
 const pgInitPrivs = (): Definition =>
   define('pg_init_privs', scanOf(objectsWithInitialAccess), {
     objoid: oid,
-    classoid: ({ kind }) => catalogOid(CATALOGS[kind]),
+    classoid: ({ kind }, { catalog }) => catalogOid(catalog.kinds.of(kind).listedIn),
     objsubid: 0,
     privtype: 'i',
     initprivs: (object) => initialAccess(object) ?? [],

@@ -15,7 +15,7 @@ import { isSystemColumn } from '../../../tree/expression.ts';
 import { badTable, wrongType } from '../objects/errors.ts';
 import { openObject, type SchemaContext } from '../objects/gates.ts';
 import { checkConstraintNameFree, constraintNamed } from '../objects/names.ts';
-import type { ObjectKind, ObjectKinds } from '../objects/object-kinds.ts';
+import type { ObjectHandler } from '../objects/object-handler.ts';
 import { columnNamed, updateColumn } from '../objects/relation-changes.ts';
 import { renameRelation } from '../relation-kinds.ts';
 import { lockFamily } from '../stored-rows.ts';
@@ -104,23 +104,21 @@ function* renameConstraint(context: CommandContext, constraint: Constraint, newN
   }
 }
 
-export function memberKinds(): ObjectKinds {
-  const column: ObjectKind<Member> = {
-    find: findMember,
-    rename: renameColumn,
-    setComment({ catalog }, { relation, name }, comment) {
-      if (relation.kind === 'index' || relation.kind === 'sequence') {
-        throw wrongKind(catalog, relation, `cannot set comment on relation "${relation.name}"`);
-      }
-      updateColumn(catalog, relation.oid, columnNamed(relation, name).position, { comment });
-    },
-  };
-  const constraint: ObjectKind<Constraint> = {
-    *find(context, node, mode) {
-      const { relation, name } = yield* findMember(context, node, mode);
-      return constraintOn(context, relation, name);
-    },
-    rename: renameConstraint,
-  };
-  return { OBJECT_COLUMN: column, OBJECT_ATTRIBUTE: column, OBJECT_TABCONSTRAINT: constraint };
-}
+export const columnHandler: ObjectHandler<Member> = {
+  find: findMember,
+  rename: renameColumn,
+  setComment({ catalog }, { relation, name }, comment) {
+    if (relation.kind === 'index' || relation.kind === 'sequence') {
+      throw wrongKind(catalog, relation, `cannot set comment on relation "${relation.name}"`);
+    }
+    updateColumn(catalog, relation.oid, columnNamed(relation, name).position, { comment });
+  },
+};
+
+export const tableConstraintHandler: ObjectHandler<Constraint> = {
+  *find(context, node, mode) {
+    const { relation, name } = yield* findMember(context, node, mode);
+    return constraintOn(context, relation, name);
+  },
+  rename: renameConstraint,
+};

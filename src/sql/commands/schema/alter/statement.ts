@@ -11,7 +11,7 @@ import { unwrapAll } from '../../../parser/nodes.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 import { checkNeedsAtCommit } from '../objects/concurrent-drops.ts';
 import { checkNotInUse, checkNotPrivate, openRelationIfExists } from '../objects/gates.ts';
-import { kindWord, settle } from '../objects/object-kinds.ts';
+import { kindWord, settle } from '../objects/object-handler.ts';
 import { checkAlterableAs } from '../relation-kinds.ts';
 import { type Alteration, type Alterations, type AlterContext, PHASES, type Phase, type Target } from './alteration.ts';
 import { columnPropertyAlterations } from './column-properties.ts';

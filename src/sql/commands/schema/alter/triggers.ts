@@ -9,7 +9,7 @@ import { isPartitioned } from '../../../catalog/relation-kinds.ts';
 import { type Trigger, type TriggerState, triggersOf } from '../../../catalog/triggers.ts';
 import { listItems, strings } from '../../../parser/nodes.ts';
 import { denied, isSuperuser } from '../../../session/roles.ts';
-import type { ObjectKind, ObjectKinds } from '../objects/object-kinds.ts';
+import type { ObjectHandler } from '../objects/object-handler.ts';
 import { updateTable } from '../objects/relation-changes.ts';
 import { nameTaken, triggerNamed, withCopies } from '../triggers/creation.ts';
 import { type Alteration, type Alterations, type AlterContext, reachedRelations, TABLES } from './alteration.ts';
@@ -21,36 +21,33 @@ function findTrigger(catalog: Catalog, relation: Relation, name: string): Trigge
   throw new SqlError('undefined_object', `trigger "${name}" for table "${relation.name}" does not exist`);
 }
 
-export function triggerKinds(): ObjectKinds {
-  const kind: ObjectKind<Trigger> = {
-    *find(context, node, mode): Task<Trigger> {
-      const { relation, name } = yield* findMember(context, node, mode);
-      return findTrigger(context.catalog, relation, name);
-    },
-    missingMessage(_, node, error) {
-      const parts = strings(listItems(node));
-      if (!error.is('undefined_object')) return error.message;
-      return `trigger "${parts.at(-1)}" for relation "${parts.slice(0, -1).join('.')}" does not exist`;
-    },
-    rename({ catalog }, trigger, name) {
-      if (trigger.parent !== undefined) {
-        const parent = catalog.relation(catalog.get('trigger', trigger.parent).table);
-        throw postgresRefuses(
-          `cannot rename trigger "${trigger.name}" on table "${catalog.relation(trigger.table).name}"`,
-          {
-            hint: `Rename the trigger on the partitioned table "${parent.name}" instead.`,
-          },
-        );
-      }
-      for (const copy of name === trigger.name ? [] : withCopies(catalog, trigger)) {
-        const rival = triggerNamed(catalog, copy.table, name);
-        if (rival) throw nameTaken(catalog, rival);
-        catalog.put({ ...copy, name });
-      }
-    },
-  };
-  return { OBJECT_TRIGGER: kind };
-}
+export const triggerHandler: ObjectHandler<Trigger> = {
+  *find(context, node, mode): Task<Trigger> {
+    const { relation, name } = yield* findMember(context, node, mode);
+    return findTrigger(context.catalog, relation, name);
+  },
+  missingMessage(_, node, error) {
+    const parts = strings(listItems(node));
+    if (!error.is('undefined_object')) return error.message;
+    return `trigger "${parts.at(-1)}" for relation "${parts.slice(0, -1).join('.')}" does not exist`;
+  },
+  rename({ catalog }, trigger, name) {
+    if (trigger.parent !== undefined) {
+      const parent = catalog.relation(catalog.get('trigger', trigger.parent).table);
+      throw postgresRefuses(
+        `cannot rename trigger "${trigger.name}" on table "${catalog.relation(trigger.table).name}"`,
+        {
+          hint: `Rename the trigger on the partitioned table "${parent.name}" instead.`,
+        },
+      );
+    }
+    for (const copy of name === trigger.name ? [] : withCopies(catalog, trigger)) {
+      const rival = triggerNamed(catalog, copy.table, name);
+      if (rival) throw nameTaken(catalog, rival);
+      catalog.put({ ...copy, name });
+    }
+  },
+};
 
 /** ALL also covers the constraints that PostgreSQL enforces by triggers. */
 type Selection = 'named' | 'USER' | 'ALL';

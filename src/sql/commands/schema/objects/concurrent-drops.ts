@@ -4,18 +4,18 @@
  */
 import { SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
-import { type Dependency, dependenciesOf } from '../../../catalog/dependencies.ts';
+import type { Dependency } from '../../../catalog/dependencies.ts';
 import type { CatalogObject } from '../../../catalog/objects.ts';
 import type { SchemaContext } from './gates.ts';
 
 export function checkNeedsAtCommit({ session, catalog }: SchemaContext, object: CatalogObject): void {
   // A constant such as `123456::regclass` may name nothing from the start.
-  const needed = dependenciesOf(object).filter(({ on }) => catalog.object(on.oid));
+  const needed = catalog.kinds.dependenciesOf(object).filter(({ on }) => catalog.object(on.oid));
   session.block.beforeCommit(function* (): Task<void> {
     const current = catalog.object(object.oid);
     const isLost = ({ on }: Dependency): boolean =>
       !catalog.object(on.oid) && needed.some((need) => need.on.oid === on.oid);
-    if (!current || !dependenciesOf(current).some(isLost)) return;
+    if (!current || !catalog.kinds.dependenciesOf(current).some(isLost)) return;
     const name = 'name' in object ? ` "${object.name}"` : '';
     throw new SqlError('undefined_object', `an object that ${object.kind}${name} depends on was concurrently dropped`);
   });

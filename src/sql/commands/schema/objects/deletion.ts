@@ -2,7 +2,7 @@
 import { present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
-import { type Address, type Dependency, dependenciesOf } from '../../../catalog/dependencies.ts';
+import type { Address, Dependency } from '../../../catalog/dependencies.ts';
 import { describeAddress, describeObject } from '../../../catalog/descriptions.ts';
 import { type CatalogObject, FIRST_USER_OID, isRelation, PUBLIC_SCHEMA } from '../../../catalog/objects.ts';
 import { checkUnneededAtCommit } from './concurrent-drops.ts';
@@ -41,7 +41,7 @@ class Search {
 
   needsOf(address: Address, kind: Dependency['kind']): Address | undefined {
     const object = this.catalog.object(address.oid);
-    const needs = object ? dependenciesOf(object) : [];
+    const needs = object ? this.catalog.kinds.dependenciesOf(object) : [];
     return needs.find((need) => need.kind === kind && keyOf(need.from) === keyOf(address))?.on;
   }
 

@@ -18,10 +18,9 @@ import { relationName } from '../../../parser/nodes.ts';
 import { checkCanCreateIn, checkNewOwner, ownsSchemaOf } from '../../../session/privilege-checks.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 import type { Commands } from '../../command.ts';
-import { objectKind } from '../../object-kind-table.ts';
 import { checkNotBuiltIn, dropBehavior, dropObjects } from './deletion.ts';
 import { notify, openObject, refuseSystemRelation, resolveRole } from './gates.ts';
-import { kindWord, settle } from './object-kinds.ts';
+import { handlerFor, kindWord, settle } from './object-handler.ts';
 
 const MISSING = ['undefined_object', 'undefined_table', 'undefined_function', 'invalid_schema_name'] as const;
 
@@ -33,7 +32,7 @@ function nameNode(relation: RangeVar | undefined, object: Node | undefined, memb
 }
 
 function* open(context: CommandContext, type: ObjectType | undefined, name: Node, mode: LockMode): Task<CatalogObject> {
-  return openObject(context, yield* settle(objectKind(type).find(context, name, mode)));
+  return openObject(context, yield* settle(handlerFor(context, type).find(context, name, mode)));
 }
 
 function isSkipped(context: CommandContext, relation: RangeVar | undefined, ifExists: boolean | undefined): boolean {
@@ -45,13 +44,13 @@ function isSkipped(context: CommandContext, relation: RangeVar | undefined, ifEx
 function change(context: CommandContext, type: ObjectType | undefined, object: CatalogObject, fields: object): void {
   if (object.oid < FIRST_USER_OID && object.kind !== 'schema') throw notSupported('changing a built-in object');
   const changed = { ...object, ...fields };
-  if ('name' in fields || 'schema' in fields) objectKind(type).checkNameFree?.(context, changed);
+  if ('name' in fields || 'schema' in fields) handlerFor(context, type).checkNameFree?.(context, changed);
   context.catalog.put(changed);
 }
 
 function* drop(context: CommandContext, statement: DropStmt): Task<void> {
   const { objects: names = [], removeType, concurrent } = statement;
-  const kind = objectKind(removeType);
+  const handler = handlerFor(context, removeType);
   const behavior = dropBehavior(statement.behavior);
   if (concurrent) {
     context.session.block.refuseInBlock('DROP INDEX CONCURRENTLY', context.topLevel);
@@ -61,16 +60,16 @@ function* drop(context: CommandContext, statement: DropStmt): Task<void> {
   const objects: CatalogObject[] = [];
   for (const name of names) {
     try {
-      const object = yield* settle(kind.find(context, name, 'AccessExclusive'));
+      const object = yield* settle(handler.find(context, name, 'AccessExclusive'));
       objects.push(ownsSchemaOf(context.session, object) ? refuseSystemRelation(object) : openObject(context, object));
     } catch (error) {
       if (!statement.missing_ok || !(error instanceof SqlError) || !MISSING.some((code) => error.is(code))) throw error;
-      notify(context, `${kind.missingMessage?.(context, name, error) ?? error.message}, skipping`);
+      notify(context, `${handler.missingMessage?.(context, name, error) ?? error.message}, skipping`);
     }
   }
   for (const object of objects) {
     checkNotBuiltIn(context.catalog, object);
-    yield* settle(kind.beforeDrop?.(context, object));
+    yield* settle(handler.beforeDrop?.(context, object));
   }
   const addresses = objects.map(({ oid }) => ({ oid }));
   yield* dropObjects(context, addresses, behavior);
@@ -81,9 +80,9 @@ function* rename(context: CommandContext, statement: RenameStmt): Task<void> {
   if (isSkipped(context, relation, statement.missing_ok)) return;
   const mode = type === 'OBJECT_INDEX' ? 'ShareUpdateExclusive' : 'AccessExclusive';
   const object = yield* open(context, type, nameNode(relation, statement.object, statement.subname), mode);
-  const kind = objectKind(type);
+  const handler = handlerFor(context, type);
   if ('schema' in object && object.kind !== 'type') checkCanCreateIn(context.session, object.schema);
-  if (kind.rename) yield* settle(kind.rename(context, object, name));
+  if (handler.rename) yield* settle(handler.rename(context, object, name));
   else change(context, type, object, { name });
 }
 
@@ -100,9 +99,9 @@ function* setSchema(context: CommandContext, statement: AlterObjectSchemaStmt): 
   if (target.name === 'pg_toast') {
     throw postgresRefuses('cannot move objects into or out of TOAST schema');
   }
-  const kind = objectKind(type);
+  const handler = handlerFor(context, type);
   checkCanCreateIn(context.session, target.oid);
-  if (kind.setSchema) yield* settle(kind.setSchema(context, object, target.oid));
+  if (handler.setSchema) yield* settle(handler.setSchema(context, object, target.oid));
   else if (target.oid !== source?.oid) change(context, type, object, { schema: target.oid });
 }
 
@@ -110,16 +109,16 @@ function* setOwner(context: CommandContext, statement: AlterOwnerStmt): Task<voi
   const { objectType: type } = statement;
   const owner = resolveRole(context, statement.newowner);
   const object = yield* open(context, type, nameNode(statement.relation, statement.object), 'AccessExclusive');
-  const kind = objectKind(type);
+  const handler = handlerFor(context, type);
   checkNewOwner(context.session, object, owner);
-  if (kind.setOwner) yield* settle(kind.setOwner(context, object, owner));
+  if (handler.setOwner) yield* settle(handler.setOwner(context, object, owner));
   else change(context, type, object, { owner });
 }
 
 function* comment(context: CommandContext, { objtype: type, object: name, comment: text }: CommentStmt): Task<void> {
   const object = yield* open(context, type, present(name), 'ShareUpdateExclusive');
-  const kind = objectKind(type);
-  if (kind.setComment) kind.setComment(context, object, text || undefined);
+  const handler = handlerFor(context, type);
+  if (handler.setComment) handler.setComment(context, object, text || undefined);
   else change(context, type, object, { comment: text || undefined });
 }
 
@@ -137,9 +136,9 @@ export function genericCommands(): Commands {
     DefineStmt: {
       tag: ({ kind }) => `CREATE ${kindWord(kind)}`,
       run(context, statement) {
-        const kind = objectKind(statement.kind);
-        if (!kind.define) throw notSupported(`this form of CREATE ${kindWord(statement.kind)}`);
-        return kind.define(context, statement);
+        const handler = handlerFor(context, statement.kind);
+        if (!handler.define) throw notSupported(`this form of CREATE ${kindWord(statement.kind)}`);
+        return handler.define(context, statement);
       },
     },
   };

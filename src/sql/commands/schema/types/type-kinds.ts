@@ -17,7 +17,7 @@ import type { CommandContext } from '../../../statements/ports.ts';
 import { wrongType } from '../objects/errors.ts';
 import { openObject, type SchemaContext } from '../objects/gates.ts';
 import { checkConstraintNameFree, constraintNamed } from '../objects/names.ts';
-import type { ObjectKind, ObjectKinds } from '../objects/object-kinds.ts';
+import type { ObjectHandler } from '../objects/object-handler.ts';
 import { creationSchema, newMember } from '../objects/placement.ts';
 import {
   claimTypeName,
@@ -66,7 +66,7 @@ function checkIndependent(catalog: Catalog, type: TypeDefinition): CompositeRela
   return relation;
 }
 
-const TYPE: ObjectKind<TypeDefinition> = {
+export const typeHandler: ObjectHandler<TypeDefinition> = {
   find: (context, node) => findType(context, typeNameOf(node)),
   rename({ catalog }, type, name) {
     const relation = checkIndependent(catalog, type);
@@ -110,14 +110,9 @@ function findDomainConstraint(context: CommandContext, node: Node): Constraint {
   );
 }
 
-export function typeKinds(): ObjectKinds {
-  return {
-    OBJECT_TYPE: TYPE,
-    OBJECT_DOMAIN: { ...TYPE, find: findDomain },
-    OBJECT_DOMCONSTRAINT: {
-      find: findDomainConstraint,
-      checkNameFree: ({ catalog }, { subject, name }: Constraint) =>
-        checkConstraintNameFree(catalog, catalog.type(subject), name),
-    },
-  };
-}
+export const domainHandler: ObjectHandler<TypeDefinition> = { ...typeHandler, find: findDomain };
+
+export const domainConstraintHandler: ObjectHandler<Constraint> = {
+  find: findDomainConstraint,
+  checkNameFree: ({ catalog }, { subject, name }) => checkConstraintNameFree(catalog, catalog.type(subject), name),
+};

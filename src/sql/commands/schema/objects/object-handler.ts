@@ -1,13 +1,13 @@
-/** What DROP, RENAME, SET SCHEMA, OWNER TO and COMMENT need to know of each kind of object. */
+/** A handler carries out DROP, RENAME, SET SCHEMA, OWNER TO and COMMENT for one of the grammar's types of object. */
 
 import type { DefineStmt, Node, ObjectType } from '@pgsql/types';
-import type { SqlError } from '../../../../runtime/sql-error.ts';
+import { notSupported, type SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
 import type { LockMode } from '../../../../storage/locks.ts';
 import type { CatalogObject } from '../../../catalog/objects.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 
-export interface ObjectKind<T = CatalogObject> {
+export interface ObjectHandler<T = CatalogObject> {
   /**
    * Throws if there is no such object. What belongs to a table is named by a list of strings: the table's name and
    * then its own. `mode` is the lock to take on that table.
@@ -29,7 +29,13 @@ export interface ObjectKind<T = CatalogObject> {
 }
 
 /** Each entry is only ever given what its own `find` gave. */
-export type ObjectKinds = { readonly [Type in ObjectType]?: ObjectKind<unknown> };
+export type ObjectHandlers = { readonly [Type in ObjectType]?: ObjectHandler<unknown> };
+
+export function handlerFor({ session }: CommandContext, type: ObjectType = 'OBJECT_ACCESS_METHOD'): ObjectHandler {
+  const handler = session.engine.kinds.handlers()[type];
+  if (!handler) throw notSupported(`objects of the kind ${kindWord(type)}`);
+  return handler as ObjectHandler;
+}
 
 const WORDS: { readonly [Type in ObjectType]?: string } = {
   OBJECT_ATTRIBUTE: 'TYPE',

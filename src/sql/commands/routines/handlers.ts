@@ -6,14 +6,13 @@ import type { Cast, Operator, Routine } from '../../catalog/routines.ts';
 import { schemaName } from '../../catalog/visible-names.ts';
 import { listItems, strings, unwrap, unwrapAll } from '../../parser/nodes.ts';
 import type { CommandContext } from '../../statements/ports.ts';
-import type { ObjectKind, ObjectKinds } from '../schema/objects/object-kinds.ts';
-import { createAggregate } from './aggregates.ts';
+import type { ObjectHandler } from '../schema/objects/object-handler.ts';
 import { castText } from './casts.ts';
 import { findOperator, findRoutine, type RoutineWord, signatureText, typeOid } from './lookup.ts';
 import { createOperator, unlinkOperator } from './operators.ts';
 import { rivalOf } from './replacement.ts';
 
-function routineKind(word: RoutineWord): ObjectKind<Routine> {
+export function routineHandler(word: RoutineWord): ObjectHandler<Routine> {
   return {
     find: ({ session }, name) => findRoutine(session, unwrap(name, 'ObjectWithArgs'), word),
     missingMessage(_context, name, error) {
@@ -37,7 +36,7 @@ function routineKind(word: RoutineWord): ObjectKind<Routine> {
   };
 }
 
-const operatorKind: ObjectKind<Operator> = {
+export const operatorHandler: ObjectHandler<Operator> = {
   find: ({ session }, name) => findOperator(session, unwrap(name, 'ObjectWithArgs')),
   missingMessage: (_context, name, error) =>
     error.is('undefined_function')
@@ -72,13 +71,4 @@ function missingCast(_context: CommandContext, name: Node, error: SqlError): str
   return error.message.startsWith('cast') ? `cast from type ${source} to type ${target} does not exist` : error.message;
 }
 
-export function routineKinds(): ObjectKinds {
-  return {
-    OBJECT_FUNCTION: routineKind('function'),
-    OBJECT_PROCEDURE: routineKind('procedure'),
-    OBJECT_ROUTINE: routineKind('routine'),
-    OBJECT_AGGREGATE: { ...routineKind('aggregate'), define: createAggregate },
-    OBJECT_OPERATOR: operatorKind,
-    OBJECT_CAST: { find: findCast, missingMessage: missingCast },
-  };
-}
+export const castHandler: ObjectHandler<Cast> = { find: findCast, missingMessage: missingCast };

@@ -1,0 +1,110 @@
+/**
+ * What the catalog knows of each kind of object. The descriptors themselves are in `sql/object-kinds/`, where each also
+ * has the kind's stored form and its part in DROP, RENAME and the like.
+ */
+import type { ObjectKeys } from '../../storage/versioned-objects.ts';
+import type { Expression } from '../tree/expression.ts';
+import type { Catalog } from './catalog.ts';
+import { type Dependency, Needs } from './dependencies.ts';
+import type { CatalogName, ObjectAddress } from './object-addresses.ts';
+import { Key } from './object-keys.ts';
+import type { CatalogObject, ObjectOfKind } from './objects.ts';
+
+export type Kind = CatalogObject['kind'];
+
+/** The answers of `pg_identify_object` and `pg_identify_object_as_address`. */
+export interface Identity {
+  readonly type: string;
+  /** A text that identifies the object. Every name in it is qualified, whatever the search path is. */
+  readonly identity: string;
+  readonly schema?: string | undefined;
+  /** The object's name, if that alone identifies it within its schema. */
+  readonly name?: string | undefined;
+  /** The same as `identity`, in parts. */
+  readonly names: readonly string[];
+  readonly arguments?: readonly string[] | undefined;
+}
+
+/** The parts of a definition that a `pg_node_tree` value can stand for. */
+export type TreePart = 'default' | 'condition' | 'expressions' | 'bound' | 'query';
+
+export interface CatalogDescriptor<T> {
+  /** The system catalog that has a row for each such object. */
+  readonly listedIn: CatalogName;
+  /** Returns the keys to find it by. No two objects have the same first key. */
+  keys(object: T): [name: string, ...groups: string[]];
+  /** Notes the objects that it depends on, apart from its extension. */
+  dependencies(object: T, needs: Needs): void;
+  /** Returns the words that messages have for it, such as `policy p on table t`. */
+  describe(object: T, catalog: Catalog): string;
+  identify(object: T, catalog: Catalog): Identity;
+  /** Returns the table or domain that it is a part of. An object without an owner belongs to the owner of that. */
+  holder?(object: T): number;
+  /** Returns the expressions that `pg_get_expr` prints for one of its `pg_node_tree` values. */
+  expressions?(object: T, part: TreePart, position: number): readonly (Expression | undefined)[];
+  /** The roles that it applies to, if it has such a list. DROP OWNED takes a role out of that list. */
+  readonly targetRoles?: {
+    of(object: T): readonly number[];
+    replace(object: T, roles: readonly number[]): T;
+  };
+}
+
+export class CatalogKinds {
+  /** In the order of the descriptors, which is the order of the rows of `pg_depend` and `pg_description`. */
+  readonly all: readonly Kind[];
+  /** An object is indexed twice, for its transaction and at the commit, and again when it is replaced. */
+  private readonly knownKeys = new WeakMap<CatalogObject, ObjectKeys>();
+  private readonly knownDependencies = new WeakMap<CatalogObject, readonly Dependency[]>();
+
+  constructor(private readonly descriptors: { readonly [K in Kind]: CatalogDescriptor<ObjectOfKind<K>> }) {
+    this.all = Object.keys(descriptors) as Kind[];
+  }
+
+  /** Returns a descriptor, which must only be given objects of that kind. */
+  of(kind: Kind): CatalogDescriptor<CatalogObject> {
+    return this.descriptors[kind];
+  }
+
+  readonly keysOf = (object: CatalogObject): ObjectKeys => {
+    const known = this.knownKeys.get(object);
+    if (known) return known;
+
+    const [name, ...groups] = this.of(object.kind).keys(object);
+    groups.push(Key.ofKind(object.kind));
+    if ('schema' in object) groups.push(Key.membersOf(object.schema));
+
+    const neededOids = new Set(this.dependenciesOf(object).map(({ on }) => on.oid));
+    for (const oid of neededOids) groups.push(Key.dependentsOf(oid));
+
+    const keys = { name, groups };
+    this.knownKeys.set(object, keys);
+    return keys;
+  };
+
+  /** The same dependency may be listed more than once. */
+  dependenciesOf(object: CatalogObject): readonly Dependency[] {
+    const known = this.knownDependencies.get(object);
+    if (known) return known;
+
+    const found: Dependency[] = [];
+    const needs = new Needs(found, { oid: object.oid });
+    needs.object(object.extension, 'internal');
+    this.of(object.kind).dependencies(object, needs);
+
+    this.knownDependencies.set(object, found);
+    return found;
+  }
+
+  holderOf(object: CatalogObject): number | undefined {
+    return this.of(object.kind).holder?.(object);
+  }
+
+  /** Returns the address of an object, or of its column at `position`. */
+  addressOf(object: CatalogObject, position = -1): ObjectAddress {
+    return {
+      catalog: this.of(object.kind).listedIn,
+      oid: object.kind === 'largeObject' ? object.number : object.oid,
+      column: position + 1,
+    };
+  }
+}
