@@ -1,4 +1,4 @@
-/** Storing values in variables, with the conversions that it takes. */
+/** Stores values and rows in variables, converting them to the variables' types. */
 
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
@@ -15,7 +15,7 @@ import { isWholeRow } from './parser.ts';
 import { fieldPosition, fieldsOfVariable, missingField, type Shape, shapeOfFields, shapeOfType } from './shapes.ts';
 import type { Target, Variable } from './tree.ts';
 
-/** The type of a null that comes from nowhere. Converting it checks a domain. */
+/** The type of a null that no expression produced. Converting it to a domain checks the domain's constraints. */
 export const NO_TYPE = plainType(TypeOid.unknown);
 
 export function needsConversion(from: Typed, to: Typed): boolean {
@@ -28,7 +28,7 @@ export function* convert(frame: Frame, value: Value, from: Typed, to: Typed): Ta
   return scalar.waits ? yield* scalar.run([value], frame.execution) : scalar.run([value], frame.execution);
 }
 
-/** The value must have the variable's type. */
+/** Sets a variable to a value that already has the variable's type. */
 export function store(frame: Frame, variable: Variable, value: Value): void {
   if (value === null && variable.notNull) {
     const message = `null value cannot be assigned to variable "${variable.name}" declared NOT NULL`;
@@ -46,11 +46,13 @@ export function* assign(frame: Frame, target: Target, value: Value, type: Typed)
   const { variable, field } = target;
   if (field !== undefined) return yield* assignField(frame, variable, field, value, type);
   if (variable.form === 'scalar') return store(frame, variable, yield* convert(frame, value, type, variable.type));
+
   if (value === null) {
     if (variable.isDomain) yield* convert(frame, null, NO_TYPE, variable.type);
     frame.shapes[variable.slot] = undefined;
     return store(frame, variable, null);
   }
+
   if (!(value instanceof RecordValue)) {
     throw new SqlError('datatype_mismatch', 'cannot assign non-composite value to a record variable');
   }
@@ -58,6 +60,7 @@ export function* assign(frame: Frame, target: Target, value: Value, type: Typed)
   yield* assignRow(frame, [target], value.values, shapeOfValue(frame, value, type));
 }
 
+/** Copies the row in a variable with one field changed. The other fields of a null row become null. */
 function withField(
   frame: Frame,
   { slot }: Variable,
@@ -73,7 +76,10 @@ function withField(
 
 export type FieldSetter = (frame: Frame, value: Value) => void;
 
-/** It holds while the variable keeps its shape. Undefined if the assignment needs a conversion or a check. */
+/**
+ * Prepares an assignment to a field, which stays valid while the variable keeps its shape. Returns undefined if the
+ * assignment needs a conversion or a check.
+ */
 export function fieldSetter(
   { session, shapes }: Frame,
   { variable, field: name }: Target,
@@ -94,16 +100,17 @@ function* assignField(frame: Frame, variable: Variable, name: string, value: Val
   const position = fieldPosition(fields, name);
   const field = fields[position];
   if (!field) throw missingField(variable, name);
+
   const row = withField(frame, variable, fields, position, yield* convert(frame, value, type, typeOfField(field)));
-  frame.values[variable.slot] = variable.isDomain ? yield* inDomain(frame, variable, row) : row;
+  frame.values[variable.slot] = variable.isDomain ? yield* checkDomain(frame, variable, row) : row;
 }
 
-function inDomain(frame: Frame, { type }: Variable, row: RecordValue): Task<Value> {
+function checkDomain(frame: Frame, { type }: Variable, row: RecordValue): Task<Value> {
   return convert(frame, row, plainType(baseType(frame.session.catalog, type.type)), type);
 }
 
-/** Does what `assignRow` does if that takes no conversion, and says whether it did. */
-export function assignRowAsItIs(frame: Frame, targets: readonly Target[], row: Row | undefined, shape: Shape): boolean {
+/** The fast path of `assignRow`. Returns false, and assigns nothing, if the row needs a conversion. */
+export function tryAssignRow(frame: Frame, targets: readonly Target[], row: Row | undefined, shape: Shape): boolean {
   const { fields } = shape;
   const first = targets[0];
   if (first?.variable.form === 'record' && first.field === undefined) {
@@ -111,38 +118,51 @@ export function assignRowAsItIs(frame: Frame, targets: readonly Target[], row: R
     frame.shapes[first.variable.slot] = shape;
     return true;
   }
+
   const fits = ({ variable: { form, type } }: Target, position: number): boolean => {
     const field = fields[position];
     return form === 'scalar' && field?.type.oid === type.type && (type.typmod < 0 || field.typmod === type.typmod);
   };
   if (!row || targets.length !== fields.length || !targets.every(fits)) return false;
+
   for (const [position, { variable }] of targets.entries()) store(frame, variable, row[position] ?? null);
   return true;
 }
 
 /** Puts a row into one row variable, or its columns into a list of targets. A missing row is all nulls. */
 export function* assignRow(frame: Frame, targets: readonly Target[], row: Row | undefined, shape: Shape): Task<void> {
-  if (assignRowAsItIs(frame, targets, row, shape)) return;
+  if (tryAssignRow(frame, targets, row, shape)) return;
+
   const whole = targets[0] && isWholeRow(targets[0]) ? targets[0].variable : undefined;
   const sources = shape.fields.flatMap((field, position) =>
     field.dropped ? [] : { value: row?.[position] ?? null, type: typeOfField(field) },
   );
   const fields = whole && fieldsOfVariable(frame.session.catalog, whole, undefined);
   const count = fields?.filter(({ dropped }) => !dropped).length ?? targets.length;
-  if (row)
-    for (let i = 0; i < Math.max(count - sources.length, Number(sources.length > count)); i++) reportMismatch(frame);
+  if (row) {
+    // A warning is given for each target that has no column, and once for any surplus of columns.
+    const mismatches = sources.length > count ? 1 : count - sources.length;
+    for (let i = 0; i < mismatches; i++) reportMismatch(frame);
+  }
+
   if (!whole || !fields) {
-    for (const [i, target] of targets.entries())
+    for (const [i, target] of targets.entries()) {
       yield* assign(frame, target, sources[i]?.value ?? null, sources[i]?.type ?? NO_TYPE);
+    }
     return;
   }
+
   const values: Value[] = [];
   for (const field of fields) {
-    const { value = null, type = NO_TYPE } = (field.dropped ? undefined : sources.shift()) ?? {};
-    values.push(field.dropped ? null : yield* convert(frame, value, type, typeOfField(field)));
+    if (field.dropped) {
+      values.push(null);
+      continue;
+    }
+    const source = sources.shift();
+    values.push(yield* convert(frame, source?.value ?? null, source?.type ?? NO_TYPE, typeOfField(field)));
   }
   const record = new RecordValue(fields, values);
-  frame.values[whole.slot] = whole.isDomain ? yield* inDomain(frame, whole, record) : record;
+  frame.values[whole.slot] = whole.isDomain ? yield* checkDomain(frame, whole, record) : record;
 }
 
 function reportMismatch(frame: Frame): void {
@@ -154,6 +174,9 @@ function reportMismatch(frame: Frame): void {
   });
 }
 
+/**
+ * Raises the problem as an error or a warning if `plpgsql.extra_errors` or `plpgsql.extra_warnings` lists the check.
+ */
 export function reportExtraCheck({ session }: Frame, check: ExtraCheck, problem: (level: string) => SqlError): void {
   const level = extraCheckLevel(session, check);
   if (!level) return;

@@ -39,7 +39,7 @@ const NOWHERE: Place = { line: 0, activity: '' };
 const CASTING_RESULT: Place = { line: 0, activity: "while casting return value to function's return type" };
 const LEAVING_TRIGGER: Place = { line: 0, activity: 'during function exit' };
 
-/** The type of a variable may have been dropped and made again, as happens to temporary tables. */
+/** Whether the types of all variables still exist. A temporary table's type is often dropped and created again. */
 function hasItsTypes({ userTypes }: Program, { catalog }: Session): boolean {
   return userTypes.every((oid) => catalog.find('type', oid));
 }
@@ -49,12 +49,8 @@ function programFor(session: Session, routine: Routine, key: string, types: Call
     const { source } = present(routine.definition);
     const leave = enterEnvironment(session, routine);
     try {
-      return parseProgram(
-        session,
-        source,
-        { routine, types: types ?? resolveCallTypes(session.catalog, routine, []) },
-        false,
-      );
+      const subject = { routine, types: types ?? resolveCallTypes(session.catalog, routine, []) };
+      return parseProgram(session, source, subject, false);
     } catch (error) {
       throw pointInto(error, source);
     } finally {
@@ -69,6 +65,7 @@ function missingReturn(frame: Frame, subject: string): SqlError {
   return new SqlError('function_executed_no_return_statement', `control reached end of ${subject} without RETURN`);
 }
 
+/** Returns the rows of a set-returning function, and otherwise a list with the one result. */
 function* runProgram(frame: Frame, inputs: Row): Task<readonly Value[]> {
   const { program, routine } = frame;
   for (let position = 0; position < program.inputs.length; position++) {
@@ -77,13 +74,16 @@ function* runProgram(frame: Frame, inputs: Row): Task<readonly Value[]> {
     if (variable.form === 'record') yield* assign(frame, { variable }, value, variable.type);
     else frame.values[variable.slot] = value;
   }
+
   const step = enterBlock(frame, program.block);
   if (typeof step !== 'number') yield* step;
+
   const { returned } = frame;
   if (routine?.returnsSet) return frame.results;
   if (frame.program.outputs.length > 0) return [valueOfOutputs(frame)];
   if (!routine || routine.resultType === TypeOid.void) return [''];
   if (!returned) throw missingReturn(frame, 'function');
+
   const { result } = present(frame.types);
   if (result.type !== TypeOid.record && !needsConversion(returned.type, result)) return [returned.value];
   frame.place = CASTING_RESULT;
@@ -141,10 +141,12 @@ function triggerValue({ catalog }: Session, name: string, event: TriggerCall, { 
   }
 }
 
+/** The row that a trigger function returned, arranged like a row of its table. */
 function returnedRow(frame: Frame, event: TriggerCall, { fields }: Shape): Row | null {
   if (!frame.returned) throw missingReturn(frame, 'trigger procedure');
   const { value, type } = frame.returned;
   if (value === null) return null;
+
   frame.place = LEAVING_TRIGGER;
   if (!(value instanceof RecordValue)) throw nonCompositeResult();
   if (event.level === 'STATEMENT') return null;
@@ -153,20 +155,25 @@ function returnedRow(frame: Frame, event: TriggerCall, { fields }: Shape): Row |
   return matchByPosition(frame.session.catalog, shapeOfValue(frame, value, type).fields, fields, problem)(value.values);
 }
 
+/** `started` is the pending step of a body that has already begun. */
 function* runTrigger(frame: Frame, event: TriggerCall, shape: Shape, started: Step | undefined): Task<Row | null> {
   const step = started ?? enterBlock(frame, frame.program.block);
   if (typeof step !== 'number') yield* step;
   return returnedRow(frame, event, shape);
 }
 
-/** A transition table has no places for dropped columns. */
+/** Makes a frame whose SQL can read the trigger's transition tables. Those tables leave out dropped columns. */
 function frameWithTables(session: Session, program: Program, options: ExecutionOptions, event: TriggerCall): Frame {
   const { relation, oldTable, newTable } = event;
   const positions = livePositions(relation);
   const live = <T>(list: readonly T[]): T[] => positions.map((position) => (list[position] ?? null) as T);
   const rowsOf = ({ rows }: TransitionTable): readonly Row[] =>
     positions.length === relation.columns.length ? rows : rows.map(live);
-  const tables = new Map([oldTable, newTable].flatMap((table) => (table ? [[table.name, rowsOf(table)]] : [])));
+
+  const tables = new Map<string, readonly Row[]>();
+  if (oldTable) tables.set(oldTable.name, rowsOf(oldTable));
+  if (newTable) tables.set(newTable.name, rowsOf(newTable));
+
   const frame = new Frame(session, program, undefined, { ...options, suppliedRows: (name) => tables.get(name) ?? [] });
   const columns = live(relation.columns);
   const names = [...tables.keys()];
@@ -183,7 +190,10 @@ export interface PreparedTrigger {
   readonly shape: Shape;
 }
 
-/** A function is prepared apart for each trigger. The next firing is usually of the same one. */
+/**
+ * Prepares a function separately for each trigger. The last result is kept, since one trigger usually fires for many
+ * rows.
+ */
 function preparedTrigger(session: Session, routine: Routine, { relation, name }: TriggerCall): PreparedTrigger {
   const last = session.state.lastPreparedTrigger;
   const catalogVersion = session.catalog.version;
@@ -192,8 +202,10 @@ function preparedTrigger(session: Session, routine: Routine, { relation, name }:
     last.relation === relation &&
     last.name === name &&
     last.catalogVersion === catalogVersion
-  )
+  ) {
     return last;
+  }
+
   const program = programFor(session, routine, `${relation.oid} ${name}`, undefined);
   const shape = shapeOfType(session.catalog, 'rowType' in relation ? relation.rowType : TypeOid.record);
   session.state.lastPreparedTrigger = { routine, relation, name, catalogVersion, program, shape };
@@ -208,32 +220,39 @@ export function callPlpgsqlTrigger(routine: Routine, event: TriggerCall, caller:
     event.oldTable || event.newTable
       ? frameWithTables(session, program, options, event)
       : new Frame(session, program, undefined, options);
+
   frame.firesAfter = event.timing === 'AFTER';
   for (const { name, slot, form } of program.triggerVariables) {
     frame.values[slot] = triggerValue(session, name, event, shape);
     if (form === 'record') frame.shapes[slot] = shape;
   }
-  // Most triggers only assign and return, and are called for many rows.
+
+  // Most triggers only assign and return, and fire for many rows, so the body is first tried without a generator.
   const outcome = startActivation(session, frame, () => {
     const step = enterBlock(frame, program.block);
     return typeof step === 'number' ? returnedRow(frame, event, shape) : runTrigger(frame, event, shape, step);
   });
-  if (outcome === undefined || isPending(outcome))
+
+  if (outcome === undefined || isPending(outcome)) {
     return runActivation(session, frame, outcome ?? runTrigger(frame, event, shape, undefined));
+  }
   frame.close();
   return outcome;
 }
 
+const INT4_ARRAY_OID = 1007;
+
+/** The concrete types that stand in for polymorphic ones while a body is checked. The default is `int4`. */
 const STAND_INS: Readonly<Record<number, number>> = {
-  [TypeOid.anyarray]: 1007,
-  [TypeOid.anycompatiblearray]: 1007,
+  [TypeOid.anyarray]: INT4_ARRAY_OID,
+  [TypeOid.anycompatiblearray]: INT4_ARRAY_OID,
   [TypeOid.anyrange]: TypeOid.int4range,
   [TypeOid.anycompatiblerange]: TypeOid.int4range,
   [TypeOid.anymultirange]: TypeOid.int4multirange,
   [TypeOid.anycompatiblemultirange]: TypeOid.int4multirange,
 };
 
-/** Checks the signature, and with `check_function_bodies` the syntax of the body. Integers stand for unknown types. */
+/** Checks the signature of a new routine, and with `check_function_bodies` also the syntax of its body. */
 export function validatePlpgsql(session: Session, routine: Routine): void {
   const { catalog } = session;
   const { resultType } = routine;
@@ -242,21 +261,20 @@ export function validatePlpgsql(session: Session, routine: Routine): void {
     if (catalog.type(type).form !== 'pseudo' || type === TypeOid.record || isPolymorphic(type)) return;
     throw new SqlError('feature_not_supported', `PL/pgSQL functions cannot ${verb} type ${formatType(catalog, type)}`);
   };
+
   if (!isTrigger && resultType !== TypeOid.void) refusePseudoType(resultType, 'return');
   for (const { type } of routine.parameters) refusePseudoType(type, 'accept');
+
   if (!session.settings.isOn('check_function_bodies')) return;
   if (isTrigger && routine.parameters.length > 0) {
-    const isEvent = resultType === TypeOid.event_trigger;
-    throw new SqlError(
-      'invalid_function_definition',
-      `${isEvent ? 'event ' : ''}trigger functions cannot have declared arguments`,
-      {
-        hint: isEvent
-          ? undefined
-          : 'The arguments of the trigger can be accessed through TG_NARGS and TG_ARGV instead.',
-      },
-    );
+    if (resultType === TypeOid.event_trigger) {
+      throw new SqlError('invalid_function_definition', 'event trigger functions cannot have declared arguments');
+    }
+    throw new SqlError('invalid_function_definition', 'trigger functions cannot have declared arguments', {
+      hint: 'The arguments of the trigger can be accessed through TG_NARGS and TG_ARGV instead.',
+    });
   }
+
   const concrete = (type: number): CallTypes['result'] =>
     typed(catalog, isPolymorphic(type) ? (STAND_INS[type] ?? TypeOid.int4) : type);
   const parameters = routine.parameters.map(({ type }) => concrete(type));

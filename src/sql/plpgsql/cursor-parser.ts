@@ -1,4 +1,5 @@
-/** OPEN, FETCH and MOVE. */
+/** Parses OPEN, FETCH and MOVE. */
+
 import type { FetchDirection } from '@pgsql/types';
 import { TypeOid } from '../../types/type-oids.ts';
 import { parseScroll } from './declaration-parser.ts';
@@ -13,6 +14,7 @@ export function parseCursorVariable(parser: Parser): Variable {
   if (!found) throw parser.notVariable();
   const { variable } = found;
   tokens.skipNames(found.length);
+
   if (variable.form !== 'scalar' || tokens.sees('[')) {
     throw tokens.errorAt(first, 'datatype_mismatch', 'cursor variable must be a simple variable');
   }
@@ -20,28 +22,38 @@ export function parseCursorVariable(parser: Parser): Variable {
   throw tokens.errorAt(first, 'datatype_mismatch', `variable "${variable.name}" must be of type cursor or refcursor`);
 }
 
-/** In the order of the cursor's parameters. */
+/** Parses the arguments of a bound cursor, and returns them in the order of its parameters. */
 export function parseCursorArguments(parser: Parser, { name, cursor }: Variable): CursorArgument[] {
   const { tokens } = parser;
   const parameters = cursor?.parameters ?? [];
   const refuse = (message: string): Error => tokens.errorAt(tokens.peek(), 'syntax_error', message);
-  if (tokens.sees('(') !== parameters.length > 0)
-    throw refuse(`cursor "${name}" has ${tokens.sees('(') ? 'no ' : ''}arguments`);
+  const hasArguments = tokens.sees('(');
+  if (hasArguments && parameters.length === 0) throw refuse(`cursor "${name}" has no arguments`);
+  if (!hasArguments && parameters.length > 0) throw refuse(`cursor "${name}" has arguments`);
+
   const values: CursorArgument[] = [];
   for (const position of parameters.keys()) {
-    tokens.next();
-    const given =
-      tokens.seesIdentifier() && (tokens.sees(':=', 1) || tokens.sees('=>', 1)) ? tokens.peek().text : undefined;
-    const index = given === undefined ? position : parameters.findIndex((parameter) => parameter.name === given);
+    tokens.next(); // The opening parenthesis, or a comma.
+    const isNamed = tokens.seesIdentifier() && (tokens.sees(':=', 1) || tokens.sees('=>', 1));
+    const givenName = isNamed ? tokens.peek().text : undefined;
+    const index =
+      givenName === undefined ? position : parameters.findIndex((parameter) => parameter.name === givenName);
     const parameter = parameters[index];
-    if (!parameter) throw refuse(`cursor "${name}" has no argument named "${given}"`);
-    if (values[index])
+    if (!parameter) throw refuse(`cursor "${name}" has no argument named "${givenName}"`);
+    if (values[index]) {
       throw refuse(`value for parameter "${parameter.name}" of cursor "${name}" specified more than once`);
-    if (given !== undefined) for (let i = 0; i < 2; i++) tokens.next();
+    }
+
+    if (isNamed) {
+      tokens.next(); // The name.
+      tokens.next(); // The := or =>.
+    }
     values[index] = { parameter, value: parser.expression([',', ')'], undefined, '," or ")') };
+
     const isLast = position === parameters.length - 1;
-    if (tokens.sees(')') !== isLast)
+    if (tokens.sees(')') !== isLast) {
       throw refuse(`${isLast ? 'too many' : 'not enough'} arguments for cursor "${name}"`);
+    }
   }
   if (parameters.length > 0) tokens.next();
   return values;
@@ -54,6 +66,7 @@ export function parseOpen(parser: Parser, place: Place): Statement {
     const { query, scroll } = cursor.cursor;
     return { kind: 'open', place, cursor, query, scroll, arguments: parseCursorArguments(parser, cursor) };
   }
+
   const scroll = parseScroll(parser);
   tokens.expect('for', 'syntax error, expected "FOR"');
   const query = tokens.accept('execute') ? parser.dynamicQuery(';') : parser.statement(';');
@@ -63,6 +76,7 @@ export function parseOpen(parser: Parser, place: Place): Statement {
 interface Movement {
   readonly direction: FetchDirection;
   readonly count: EmbeddedExpression | number;
+  /** Whether the form can return several rows, which only MOVE allows. */
   readonly givesMany?: boolean;
 }
 
@@ -73,6 +87,7 @@ function parseMovement(parser: Parser): Movement {
     if (tokens.sees('from') || tokens.sees('in')) return { direction, count: 1 };
     return { direction, count: tokens.accept('all') ? Number.POSITIVE_INFINITY : count(), givesMany: true };
   };
+
   switch (tokens.accept('next', 'prior', 'first', 'last', 'absolute', 'relative', 'forward', 'backward')) {
     case 'next':
       return { direction: 'FETCH_FORWARD', count: 1 };
@@ -96,13 +111,15 @@ function parseMovement(parser: Parser): Movement {
 export function parseFetch(parser: Parser, place: Place, moves: boolean): Statement {
   const { tokens } = parser;
   const keyword = tokens.last;
-  const isBare = parser.peekTarget() !== undefined;
-  const { givesMany, ...movement }: Movement = isBare
+  const hasNoDirection = parser.peekTarget() !== undefined;
+  const { givesMany, ...movement }: Movement = hasNoDirection
     ? { direction: 'FETCH_FORWARD', count: 1 }
     : parseMovement(parser);
-  if (!isBare && !tokens.accept('from', 'in')) throw tokens.syntaxError('expected FROM or IN');
+  if (!hasNoDirection && !tokens.accept('from', 'in')) throw tokens.syntaxError('expected FROM or IN');
+
   const cursor = parseCursorVariable(parser);
   if (moves) return { kind: 'fetch', place, cursor, ...movement, targets: undefined };
+
   tokens.expect('into');
   const targets = parser.targets();
   if (givesMany) throw tokens.errorAt(keyword, 'feature_not_supported', 'FETCH statement cannot return multiple rows');

@@ -1,4 +1,4 @@
-/** A cursor variable holds the name of a portal. */
+/** Runs OPEN, FETCH, MOVE and CLOSE. A cursor variable holds the name of a portal. */
 
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
@@ -17,7 +17,10 @@ import type { StatementOf, Variable } from './tree.ts';
 
 type Opening = Omit<StatementOf<'open'>, 'kind' | 'place'>;
 
-/** PostgreSQL also numbers the portals of FOR loops, which shows in the names of later ones. */
+/**
+ * Takes the next free name. PostgreSQL also numbers the portals of FOR loops, which shows in the names of later
+ * portals.
+ */
 export function unusedPortalName(session: Session): string {
   for (;;) {
     const name = `<unnamed portal ${++session.state.unnamedPortalCount}>`;
@@ -25,6 +28,7 @@ export function unusedPortalName(session: Session): string {
   }
 }
 
+/** The columns of a query. Throws if the statement returns no rows. */
 export function cursorColumns(frame: Frame, query: Query): readonly OutputColumn[] {
   const columns = columnsOf(frame, query);
   if (columns) return columns;
@@ -39,18 +43,23 @@ export function* openVariable(
   { cursor, query: source, scroll, arguments: inputs }: Opening,
 ): Task<Portal> {
   const { session } = frame;
-  const given = frame.values[cursor.slot] as string | null;
-  if (given !== null && statementsOf(session).portals.has(given))
-    throw new SqlError('duplicate_cursor', `cursor "${given}" already in use`);
+  const givenName = frame.values[cursor.slot] as string | null;
+  if (givenName !== null && statementsOf(session).portals.has(givenName)) {
+    throw new SqlError('duplicate_cursor', `cursor "${givenName}" already in use`);
+  }
+
   for (const { parameter, value } of inputs) {
     const plan = value.planFor(frame);
     yield* assign(frame, { variable: parameter }, yield* value.evaluate(frame, plan), plan.type);
   }
+
   const query = yield* prepareQuery(frame, source);
   cursorColumns(frame, query);
-  if (given === null && cursor.constant)
+  if (givenName === null && cursor.constant) {
     throw new SqlError('error_in_assignment', `variable "${cursor.name}" is declared CONSTANT`);
-  const name = given ?? unusedPortalName(session);
+  }
+
+  const name = givenName ?? unusedPortalName(session);
   const portal = yield* openCursor(session, name, query.statement, query.parameters, { scroll, run: frame.options });
   frame.values[cursor.slot] = name;
   return portal;
@@ -73,22 +82,22 @@ export function* runFetch(
   const portal = portalOf(frame, cursor);
   const count = typeof written === 'number' ? written : ((yield* written.evaluate(frame)) as number | null);
   if (count === null) throw new SqlError('null_value_not_allowed', 'relative or absolute cursor position is null');
+
   const collector = new RowCollector();
   frame.rowCount = yield* portal.move(direction, count, targets ? collector : DISCARD_ROWS);
   frame.refresh();
-  if (targets)
-    yield* assignRow(
-      frame,
-      targets,
-      collector.rows[0],
-      shapeOfColumns(frame.session.catalog, present(portal.source.columns)),
-    );
+
+  if (targets) {
+    const shape = shapeOfColumns(frame.session.catalog, present(portal.source.columns));
+    yield* assignRow(frame, targets, collector.rows[0], shape);
+  }
   frame.found = frame.rowCount > 0;
 }
 
 export function* runClose(frame: Frame, { cursor }: StatementOf<'close'>): Task<void> {
   const portal = portalOf(frame, cursor);
-  if (frame.loops.some((loop) => loop.portal === portal))
+  if (frame.loops.some((loop) => loop.portal === portal)) {
     throw new SqlError('invalid_cursor_state', `cannot drop pinned portal "${portal.name}"`);
+  }
   portal.close();
 }

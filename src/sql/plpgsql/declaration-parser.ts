@@ -1,4 +1,5 @@
-/** The DECLARE section of a block. */
+/** Parses the DECLARE section of a block. */
+
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { checkCollatable } from '../analyzer/expressions.ts';
@@ -16,6 +17,7 @@ import type { Parser } from './parser.ts';
 import { spells } from './tokens.ts';
 import type { Variable } from './tree.ts';
 
+/** The tokens that end the type in a declaration. */
 const AFTER_TYPE = [';', 'collate', 'not', '=', ':=', 'default'];
 
 export function parseDeclarations(parser: Parser): Variable[] {
@@ -33,6 +35,7 @@ export function parseDeclarations(parser: Parser): Variable[] {
   return variables;
 }
 
+/** Reads the name of a new variable, and checks it against the names in scope. */
 function newName(parser: Parser): string {
   const { tokens } = parser;
   const name = tokens.identifier();
@@ -44,25 +47,34 @@ function newName(parser: Parser): string {
   return name;
 }
 
+function parseAlias(parser: Parser, name: string): void {
+  const { tokens } = parser;
+  tokens.expect('for');
+  const parts = tokens.peekNames();
+  const found = findVariable(parser.names, parts);
+  if (parts.length === 0) throw tokens.syntaxError();
+  if (!found) throw tokens.errorAt(tokens.peek(), 'undefined_object', `variable "${parts.join('.')}" does not exist`);
+
+  tokens.skipNames(parts.length);
+  parser.alias(name, found.variable);
+}
+
+/** Returns undefined for an alias, which declares no new variable. */
 function parseDeclaration(parser: Parser): Variable | undefined {
   const { tokens } = parser;
   const name = newName(parser);
   const { line } = tokens.last;
   if (tokens.accept('alias')) {
-    tokens.expect('for');
-    const parts = tokens.peekNames();
-    const found = findVariable(parser.names, parts);
-    if (parts.length === 0) throw tokens.syntaxError();
-    if (!found) throw tokens.errorAt(tokens.peek(), 'undefined_object', `variable "${parts.join('.')}" does not exist`);
-    tokens.skipNames(parts.length);
-    parser.alias(name, found.variable);
+    parseAlias(parser, name);
     return undefined;
   }
   if (['cursor', 'scroll', 'no'].some((word) => tokens.sees(word))) return parseCursor(parser, name, line);
+
   const constant = tokens.accept('constant') !== undefined;
   const type = parseCollation(parser, parseType(parser));
   const notNull = tokens.accept('not') && tokens.last;
   if (notNull) tokens.expect('null');
+
   const hasInitial = tokens.accept('=', ':=', 'default');
   if (notNull && !hasInitial) {
     const message = `variable "${name}" must have a default value, since it's declared NOT NULL`;
@@ -72,6 +84,7 @@ function parseDeclaration(parser: Parser): Variable | undefined {
   return parser.declare(name, type, { constant, notNull: notNull !== undefined, initial }, line);
 }
 
+/** Returns undefined if neither SCROLL nor NO SCROLL is written. */
 export function parseScroll({ tokens }: Parser): boolean | undefined {
   if (!tokens.accept('no')) return tokens.accept('scroll') ? true : undefined;
   tokens.expect('scroll');
@@ -98,6 +111,7 @@ function parseCursor(parser: Parser, name: string, line: number): Variable {
 function parseCollation(parser: Parser, type: Typed): Typed {
   const { tokens, session } = parser;
   if (!tokens.accept('collate')) return withCollation(session.catalog, type, parser.collation);
+
   const location = tokens.locationOf(tokens.last);
   const parts = tokens.peekNames();
   if (parts.length === 0) throw tokens.syntaxError();
@@ -107,15 +121,18 @@ function parseCollation(parser: Parser, type: Typed): Typed {
   return { ...type, collation: oid };
 }
 
+/** Parses a type name, `name%TYPE` or `table%ROWTYPE`. The last two can be followed by array brackets. */
 function parseType(parser: Parser): Typed {
   const { tokens, session } = parser;
   const parts = tokens.peekNames();
-  const after = 2 * parts.length - 1;
+  const after = 2 * parts.length - 1; // The number of tokens in the dotted name.
   const copies =
     parts.length > 0 && tokens.sees('%', after) && ['type', 'rowtype'].find((word) => tokens.sees(word, after + 1));
   if (!copies) return parseTypeName(parser);
+
   tokens.skipNames(parts.length + 1);
   const type = copies === 'type' ? copiedType(parser, parts) : rowTypeOf(parser, parts);
+
   let isArray = tokens.accept('array') !== undefined;
   while (tokens.accept('[')) {
     if (tokens.peek().kind === 'number') tokens.next();
@@ -126,11 +143,13 @@ function parseType(parser: Parser): Typed {
   return { ...type, type: arrayTypeOf(session.catalog, type.type) };
 }
 
+/** Resolves `variable%TYPE` or `table.column%TYPE`. */
 function copiedType({ names, session }: Parser, parts: readonly string[]): Typed {
   const found = parts.length <= 2 ? findVariable(names, parts) : undefined;
   if (found?.used === parts.length) return found.variable.type;
   const name = present(parts.at(-1));
   if (parts.length === 1) throw new SqlError('undefined_object', `variable "${name}" does not exist`);
+
   const table = qualifiedName(parts.slice(0, -1));
   session.catalog.names.checkDatabaseOf(table);
   session.catalog.names.schemasFor(table);
@@ -149,16 +168,20 @@ function rowTypeOf(parser: Parser, parts: readonly string[]): Typed {
   throw new SqlError('wrong_object_type', `relation "${relation.name}" does not have a composite type`);
 }
 
+/** Finds where a type name ends, and has the SQL grammar parse it as the type of a cast. */
 function parseTypeName({ tokens, session }: Parser): Typed {
   const first = tokens.peek();
   for (let depth = 0; !AFTER_TYPE.some((word) => tokens.sees(word)); tokens.next()) {
     const token = tokens.peek();
-    if (token.kind === 'end')
+    if (token.kind === 'end') {
       throw tokens.syntaxError(depth > 0 ? 'mismatched parentheses' : 'incomplete data type declaration');
+    }
     if (depth === 0 && (spells(token, ',') || spells(token, ')'))) break;
-    depth += Number(spells(token, '(')) - Number(spells(token, ')'));
+    if (spells(token, '(')) depth++;
+    else if (spells(token, ')')) depth--;
   }
   if (tokens.peek() === first) throw tokens.syntaxError('missing data type declaration');
+
   const prefix = 'CAST(NULL AS ';
   const text = tokens.source.slice(first.start, tokens.last.end);
   try {

@@ -1,4 +1,15 @@
-/** The expressions and statements of SQL in a body. Each is analyzed when it is reached, and keeps its plan. */
+/**
+ * The SQL expressions and statements inside a body. Each is analyzed when it is first reached, and keeps its plan.
+ *
+ * An expression is parsed as a SELECT, and runs in the cheapest of three ways:
+ *
+ *     total + 1                   as a plain function (`immediate`)
+ *     f(total)                    as a compiled expression that may wait (`scalar`)
+ *     (SELECT count(*) FROM t)    as a whole statement
+ *
+ * - A plan is valid for one `Environment`, and only while the records that it reads keep their shapes.
+ * - The variables are the plan's parameters, so `frame.values` is passed to it as it is.
+ */
 
 import type { Node, SelectStmt } from '@pgsql/types';
 import { present, SqlError } from '../../runtime/sql-error.ts';
@@ -28,10 +39,10 @@ import type { Names } from './names.ts';
 import { References } from './references.ts';
 import type { Target } from './tree.ts';
 
-/** What makes a statement of an expression. */
+/** The prefix that turns an expression into a statement. */
 const SELECT = 'SELECT ';
 
-/** What the context of an error names as running. */
+/** A piece of SQL as an error's context names it: `SQL statement "SELECT 1"`. */
 export interface SqlText {
   readonly text: string;
   /** How many bytes were put before the text in order to parse it. */
@@ -39,14 +50,17 @@ export interface SqlText {
   readonly noun: string;
 }
 
-/** What an expression is converted to. `partAfter` counts the names before the subscripts and fields of a target. */
+/**
+ * The type or the target that an expression is converted to. If only a part of the target is assigned, as in `r.a[1]`,
+ * `partAfter` counts the names that come before the part.
+ */
 export type Goal = { readonly type: Typed } | { readonly target: Target; readonly partAfter: number | undefined };
 
 interface Plan {
   readonly environment: Environment;
   readonly references: References;
   readonly statement: PreparedStatement;
-  /** The slots of the arrays that it may pass on. */
+  /** The slots of the arrays that the SQL may pass on whole. */
   readonly exposed: readonly number[];
 }
 
@@ -100,19 +114,20 @@ export class EmbeddedStatement extends EmbeddedSql {
 
 export interface ExpressionPlan extends Plan {
   readonly type: Typed;
-  /** Set if it needs no query. */
+  /** The compiled expression, if it needs no query. */
   readonly scalar: Scalar | undefined;
-  /** Set if it also cannot wait, nor change what names mean. */
+  /** The function of `scalar`, if it can neither wait nor change what names mean. */
   readonly immediate: ((values: Row, execution: Execution) => Value) | undefined;
   /** Set for an assignment that can change an array in place. */
   readonly update: ArrayUpdate | undefined;
+  /** Set for an assignment to a field that needs no conversion. */
   readonly setField: FieldSetter | undefined;
-  /** Whether it relies on no record's shape and passes no array on, so that a run needs no preparation. */
+  /** Whether the plan relies on no record's shape and passes no array on, so that a run needs no preparation. */
   readonly isPlain: boolean;
 }
 
 export class EmbeddedExpression extends EmbeddedSql {
-  readonly prefixBytes = 'SELECT '.length;
+  readonly prefixBytes = SELECT.length;
   readonly noun: string;
   private plan: ExpressionPlan | undefined = undefined;
 
@@ -126,11 +141,12 @@ export class EmbeddedExpression extends EmbeddedSql {
     this.noun = goal && 'target' in goal ? 'PL/pgSQL assignment' : 'PL/pgSQL expression';
   }
 
-  /** Its list of items must not be followed by what only a whole statement may have. */
+  /** Also refuses INTO and set operations, which the grammar accepts after a SELECT but an expression cannot have. */
   override parsed(): ParsedStatement {
     const parsed = super.parsed();
     const { intoClause, op } = unwrap(parsed.node, 'SelectStmt');
     if (!intoClause && op === 'SETOP_NONE') return parsed;
+
     const word = intoClause ? 'into' : op?.replace('SETOP_', '').toLowerCase();
     const written = new RegExp(`\\b${word}\\b`, 'i').exec(parsed.source);
     throw new SqlError('syntax_error', `syntax error at or near "${written?.[0]}"`, { location: written?.index });
@@ -140,30 +156,33 @@ export class EmbeddedExpression extends EmbeddedSql {
     return this.plainPlan(frame.environment) ?? this.prepare(frame);
   }
 
+  /** The current plan, if it can run without any preparation. */
   plainPlan(environment: Environment): ExpressionPlan | undefined {
     const { plan } = this;
     return plan?.isPlain && plan.environment === environment ? plan : undefined;
   }
 
   private prepare(frame: Frame): ExpressionPlan {
-    const plan =
-      this.plan?.environment === frame.environment && this.plan.references.fits(frame) ? this.plan : this.replan(frame);
+    let { plan } = this;
+    if (plan?.environment !== frame.environment || !plan.references.fits(frame)) plan = this.replan(frame);
     frame.share(plan.exposed);
     return plan;
   }
 
   *evaluate(frame: Frame, { scalar, immediate, statement } = this.planFor(frame)): Task<Value> {
     if (immediate) return immediate(frame.values, frame.execution);
+
     if (!scalar) {
       const run = firstRows(frame.session, statement, frame.values, frame.options, 2);
       const rows = yield* frame.running(this, statement, run);
-      if (rows.length > 1)
-        throw new SqlError('cardinality_violation', 'query returned more than one row').addContext(
-          `query: ${this.text}`,
-        );
+      if (rows.length > 1) {
+        const error = new SqlError('cardinality_violation', 'query returned more than one row');
+        throw error.addContext(`query: ${this.text}`);
+      }
       return rows[0]?.[0] ?? null;
     }
-    // The functions that it calls must see what the statements before it did.
+
+    // A new execution takes a new snapshot, so that called functions see what the earlier statements did.
     const execution = new Execution(frame.session, frame.values, frame.options);
     try {
       return scalar.waits ? yield* scalar.run(frame.values, execution) : scalar.run(frame.values, execution);
@@ -180,14 +199,17 @@ export class EmbeddedExpression extends EmbeddedSql {
       this.analyze(analysis, references, unwrap(node, 'SelectStmt'));
     const changesSettings = (node: Expression): boolean =>
       node.kind === 'call' && session.catalog.get('routine', node.routine).name === 'set_config';
+
     this.plan = frame.preparing(this, () => {
       const statement = new PreparedStatement(this.parsed(), { variables: references, analyze });
       const tree = statement.tree(session);
       const lone = loneExpression(tree);
       const scalar = lone && compileScalar(session, lone);
       const immediate = lone && scalar && !scalar.waits && !findNode(lone, changesSettings) ? scalar.run : undefined;
+
       const target = this.goal && 'target' in this.goal ? this.goal.target : undefined;
       const update = lone && immediate && target ? compileArrayUpdate(session, target.variable, lone) : undefined;
+
       const exposed = update?.exposed ?? exposedArrays(session.catalog, tree);
       const isPlain = exposed.length === 0 && references.shaped.length === 0;
       const type = typeOf(present(tree.columns[0]));
@@ -201,17 +223,17 @@ export class EmbeddedExpression extends EmbeddedSql {
     const { goal } = this;
     const assignment = goal && 'target' in goal ? goal : undefined;
     const written = (select.targetList ?? []).map((item) => unwrap(item, 'ResTarget').val);
+    // When a part is assigned, the first item of the select list spells that part, and the second is the value.
     const skipped = assignment?.partAfter === undefined ? 0 : 1;
     const tree = analyzeStatement(analysis, {
       SelectStmt: { ...select, targetList: select.targetList?.slice(skipped) ?? [] },
     });
     const [column] = tree.columns;
     if (tree.kind !== 'select' || !column || tree.columns.length > 1) {
-      throw new SqlError(
-        'syntax_error',
-        `${assignment ? 'assignment source' : 'query'} returned ${tree.columns.length} columns`,
-      );
+      const subject = assignment ? 'assignment source' : 'query';
+      throw new SqlError('syntax_error', `${subject} returned ${tree.columns.length} columns`);
     }
+
     if (!goal) return tree;
     const scope = new Scope(analysis);
     // A literal that is assigned is read as its target's type, and is never text.
@@ -220,12 +242,15 @@ export class EmbeddedExpression extends EmbeddedSql {
     const result =
       'type' in goal
         ? convertExpression(analysis, value, goal.type)
-        : assigned(scope, references, goal, written[0], value);
+        : assignedValue(scope, references, goal, written[0], value);
     return { ...tree, targets: tree.targets.with(0, result), columns: [{ name: column.name, ...typeOf(result) }] };
   }
 }
 
-function assigned(
+/**
+ * Builds the new value of an assignment's whole target. `written` is the syntax of the part that is assigned, if any.
+ */
+function assignedValue(
   scope: Scope,
   references: References,
   { target, partAfter }: Extract<Goal, { target: Target }>,
@@ -238,11 +263,13 @@ function assigned(
   const location = SELECT.length;
   const current = isWhole ? undefined : references.valueOf(target, location);
   const type = current ?? variable.type;
+
   if (partAfter === undefined || !current) {
     // A row goes into a row field by field, when it is stored.
     const isRowToRow = isRowType(catalog, type.type) && isRowType(catalog, value.type);
     return isRowToRow ? value : convertExpression(analysis, value, type);
   }
+
   const { arg = written, indirection = [] } = match(written, 'A_Indirection') ?? {};
   const parts = [...(match(arg, 'ColumnRef')?.fields ?? [present(arg)]), ...indirection];
   const part = {

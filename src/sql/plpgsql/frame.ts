@@ -1,4 +1,5 @@
 /** The state of one call of a PL/pgSQL routine. */
+
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { Value } from '../../types/value.ts';
@@ -47,27 +48,34 @@ const noTable = (): undefined => undefined;
 
 export class Frame implements Activation {
   readonly routine: Routine | undefined;
-  /** By slot. */
+  /** The values of the variables, by slot. */
   readonly values: Value[];
+  /** The current shapes of the record variables, by slot. */
   readonly shapes: (Shape | undefined)[];
   /** By slot, the arrays that nothing but their variable has seen. */
   readonly unsharedArrays: (Value | undefined)[] = [];
   environment: Environment;
-  /** For what needs no snapshot. */
+  /** The execution for expressions that need no snapshot. It also holds the fuel of loops. */
   execution: Execution;
+  /** The statement in progress, for the context of an error. */
   place = ENTRY;
+  /** The SQL in progress, for the context of an error. */
   sql: SqlText | undefined = undefined;
   rowCount = 0;
   returned: TypedValue | undefined = undefined;
-  /** The rows of a set so far. */
+  /** The rows that a set-returning function has returned so far. */
   readonly results: Value[] = [];
   caught: Caught | undefined = undefined;
-  /** How many blocks with handlers it is inside. */
+  /** The number of blocks with exception handlers around the current statement. */
   subtransactions = 0;
   readonly loops: OpenLoop[] = [];
+  /** Whether COMMIT and ROLLBACK are allowed in this call. */
   ownsTransaction = false;
+  /** Whether the CALL or DO in progress may end the transaction too. */
   lendsTransaction = false;
+  /** Whether this is the call of an AFTER trigger. */
   firesAfter = false;
+  /** Gives the columns of a trigger's transition table. */
   suppliedTable: (name: string) => readonly OutputColumn[] | undefined = noTable;
 
   constructor(
@@ -89,29 +97,33 @@ export class Frame implements Activation {
     this.values[this.program.found.slot] = found;
   }
 
+  /** Notes that other code may now hold these arrays, so that they are no longer changed in place. */
   share(slots: readonly number[]): void {
     for (const slot of slots) this.unsharedArrays[slot] = undefined;
   }
 
   contextLines(): string[] {
     const { place, sql } = this;
-    const own = ['PL/pgSQL function', this.program.signature, place.line > 0 && `line ${place.line}`, place.activity];
-    return [...(sql ? [`${sql.noun} "${sql.text}"`] : []), own.filter(Boolean).join(' ')];
+    const line = place.line > 0 ? `line ${place.line}` : '';
+    const own = ['PL/pgSQL function', this.program.signature, line, place.activity].filter(Boolean).join(' ');
+    return sql ? [`${sql.noun} "${sql.text}"`, own] : [own];
   }
 
-  /** After anything that may have changed the catalog or the settings, or ended the transaction. */
+  /** Must be called after anything that may have changed the catalog or the settings, or ended the transaction. */
   refresh(): void {
     const { session } = this;
     if (!session.transaction) return;
     if (!this.environment.isCurrent) this.environment = currentEnvironment(session);
-    if (this.execution.transaction !== session.transaction)
+    if (this.execution.transaction !== session.transaction) {
       this.execution = new Execution(session, this.values, this.options);
+    }
   }
 
   close(): void {
     this.execution.close();
   }
 
+  /** Parses or analyzes a piece of SQL, and attributes any error to it. */
   preparing<T>(sql: SqlText, prepare: () => T): T {
     try {
       return prepare();
@@ -120,7 +132,7 @@ export class Frame implements Activation {
     }
   }
 
-  /** Runs a statement, or a part of one. */
+  /** Runs a statement, or a part of one, and attributes any error to it. */
   *running<T>(sql: SqlText, statement: PreparedStatement | undefined, task: Task<T>): Task<T> {
     this.sql = sql;
     this.execution.fuel -= STATEMENT_FUEL;
@@ -147,7 +159,7 @@ export class Frame implements Activation {
     for (const loop of this.loops) yield* loop.readAhead();
   }
 
-  /** An error with a position shows the text that it points into. Any other names the text in its context. */
+  /** An error with a position shows the text that it points into. Any other error names the text in its context. */
   private blame(sql: SqlText, error: unknown): unknown {
     const fields = error instanceof SqlError ? error.fields : {};
     const isPositioned = fields.internalQuery === undefined && (fields.location ?? -1) >= 0;

@@ -1,7 +1,18 @@
 /**
- * Runs statements. One that cannot wait is done when its function returns; any other gives a task. So arithmetic and
- * IF cost no generator, and a loop costs one for all its turns.
+ * Runs the statements of a body. Each function here returns a `Step`: a `Flow` if the statement is already done, or a
+ * task that will give the flow.
+ *
+ *     total := total + 1;    returns NEXT
+ *     EXIT outer;            returns exitOf(outer)
+ *     UPDATE item SET …;     returns a task
+ *
+ * So arithmetic and IF cost no generator, and a loop costs one for all its turns.
+ *
+ * - The caller must run a task before any other statement: `typeof step === 'number' ? step : yield* step`.
+ * - Labels are above 0, so their flows never equal NEXT or RETURNED.
+ * - `frame.place` is set before a statement runs, and still names that statement when it throws.
  */
+
 import { asSqlError } from '../../runtime/runtime-limits.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
@@ -33,7 +44,7 @@ export function runBody(frame: Frame, body: Body): Step {
   return NEXT;
 }
 
-/** After a step other than NEXT: a jump skips the rest of the body, and a task is followed by it. */
+/** Continues after a step other than NEXT. A jump skips the rest of the body, and a task runs before the rest. */
 export function resumeBody(frame: Frame, body: Body, from: number, step: Step): Step {
   return typeof step === 'number' || from === body.length ? step : finishBody(frame, body, from, step);
 }
@@ -124,6 +135,7 @@ function runAssignment(frame: Frame, statement: StatementOf<'assignment'>): Step
   const plan = statement.value.planFor(frame);
   const { variable } = statement.target;
   const { immediate, update, setField } = plan;
+
   if (update) update.run(frame);
   else if (immediate && variable.form === 'scalar') store(frame, variable, immediate(frame.values, frame.execution));
   else if (immediate && setField) setField(frame, immediate(frame.values, frame.execution));
@@ -140,6 +152,7 @@ function* finishAssignment(
   return NEXT;
 }
 
+/** Runs the first branch, starting at `from`, whose condition holds. Only a CASE can lack `otherwise`. */
 function runBranches(frame: Frame, branches: readonly Branch[], from: number, otherwise: Body | undefined): Step {
   for (let i = from; i < branches.length; i++) {
     const { condition, body } = branches[i] as Branch;
@@ -151,11 +164,11 @@ function runBranches(frame: Frame, branches: readonly Branch[], from: number, ot
   throw new SqlError('case_not_found', 'case not found', { hint: 'CASE statement is missing ELSE part.' });
 }
 
+/** Continues `runBranches` at a condition that may wait. */
 function* awaitBranch(frame: Frame, branches: readonly Branch[], at: number, otherwise: Body | undefined): Task<Flow> {
   const { condition, body } = present(branches[at]);
-  const step = (yield* condition.evaluate(frame))
-    ? runBody(frame, body)
-    : runBranches(frame, branches, at + 1, otherwise);
+  const holds = yield* condition.evaluate(frame);
+  const step = holds ? runBody(frame, body) : runBranches(frame, branches, at + 1, otherwise);
   return typeof step === 'number' ? step : yield* step;
 }
 
@@ -202,7 +215,7 @@ function* finishReturn(frame: Frame, expression: EmbeddedExpression, plan: Expre
   return RETURNED;
 }
 
-/** Its flow may be the exit from this very block. */
+/** Resets a block's variables and runs it. The resulting flow may be an exit from this very block. */
 export function enterBlock(frame: Frame, block: StatementOf<'block'>): Step {
   let initializes = false;
   for (const variable of block.variables) {
@@ -232,7 +245,12 @@ function* runBlock(frame: Frame, block: StatementOf<'block'>): Task<Flow> {
 function* initialize(frame: Frame, variable: Variable): Task<void> {
   const { initial, line } = variable;
   frame.place = { line, activity: 'during statement block local variable initialization' };
-  if (!initial) return void (yield* convert(frame, null, NO_TYPE, variable.type));
+  if (!initial) {
+    // The conversion checks that the variable's domain allows null.
+    yield* convert(frame, null, NO_TYPE, variable.type);
+    return;
+  }
+
   const plan = initial.planFor(frame);
   yield* assign(frame, { variable }, yield* initial.evaluate(frame, plan), plan.type);
 }
@@ -244,12 +262,13 @@ function catches({ conditions }: Handler, error: SqlError): boolean {
   });
 }
 
-/** The body is a subtransaction, which is rolled back before a handler runs. */
+/** Runs a body that has exception handlers. It is a subtransaction, which is rolled back before a handler runs. */
 function* runGuarded(frame: Frame, body: Body, exception: NonNullable<StatementOf<'block'>['exception']>): Task<Flow> {
   const { session } = frame;
   const transaction = present(session.transaction, 'transaction');
   const start = transaction.savepoint();
   const { readOnly } = session.block;
+
   let error: SqlError | undefined;
   frame.subtransactions++;
   try {
@@ -261,10 +280,12 @@ function* runGuarded(frame: Frame, body: Body, exception: NonNullable<StatementO
     frame.subtransactions--;
     session.block.readOnly = readOnly;
   }
+
   const handler = exception.handlers.find((each) => error && catches(each, error));
   if (!handler) throw error;
   if (error.is('query_canceled')) session.scheduler.forgetPassedDeadline();
   transaction.rollbackTo(start);
+
   const { caught: outer, place, sql } = frame;
   const context = [error.fields.context ?? [], stackContext(session.state.callStack)].flat().join('\n');
   frame.caught = { error, context, place, sql };
@@ -272,6 +293,7 @@ function* runGuarded(frame: Frame, body: Body, exception: NonNullable<StatementO
   frame.refresh();
   frame.values[exception.sqlstate.slot] = error.code;
   frame.values[exception.message.slot] = error.message;
+
   try {
     return yield* complete(runBody(frame, handler.body));
   } finally {

@@ -10,6 +10,7 @@
  * The function never waits. If a statement must wait or leaves the loop, the function hands the rest of the turn to the
  * interpreter. It holds plans, so it is dropped when the routine's environment changes.
  */
+
 import { present } from '../../runtime/sql-error.ts';
 import type { Value } from '../../types/value.ts';
 import { compileSource } from '../executor/codegen/compiled-source.ts';

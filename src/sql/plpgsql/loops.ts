@@ -1,3 +1,7 @@
+/**
+ * Runs LOOP, WHILE, FOR and FOREACH. Every turn costs fuel, so that other sessions run and the loop can be cancelled.
+ */
+
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
 import { RecordValue, type Row, SqlArray } from '../../types/value.ts';
@@ -7,7 +11,7 @@ import { RowCollector } from '../executor/row-sink.ts';
 import { typeOfField } from '../routines/call-types.ts';
 import { privatePortal, requireReadOnly, writesRows } from '../routines/inner-statements.ts';
 import type { Portal } from '../statements/portal.ts';
-import { assign, assignRow, assignRowAsItIs, shapeOfValue } from './assignment.ts';
+import { assign, assignRow, shapeOfValue, tryAssignRow } from './assignment.ts';
 import { cursorColumns, openVariable, unusedPortalName } from './cursors.ts';
 import type { EmbeddedExpression, SqlText } from './embedded-sql.ts';
 import type { Frame, OpenLoop } from './frame.ts';
@@ -24,12 +28,18 @@ interface Loop {
   readonly body: LoopBody;
 }
 
-const goesOn = (flow: Flow, label: number): boolean => flow === NEXT || flow === continuationOf(label);
-const afterLoop = (flow: Flow, label: number): Flow => (goesOn(flow, label) || flow === exitOf(label) ? NEXT : flow);
+function goesOn(flow: Flow, label: number): boolean {
+  return flow === NEXT || flow === continuationOf(label);
+}
 
-// The turns of the next two loops run in plain functions for as long as they can, which V8 optimizes far better.
+/** The flow of a loop as a whole, given the flow of its last turn. */
+function afterLoop(flow: Flow, label: number): Flow {
+  return goesOn(flow, label) || flow === exitOf(label) ? NEXT : flow;
+}
 
-/** Stops at the first step that is not NEXT, or when the fuel is used up. */
+// `turnWhile` and `turnOverRange` run as many turns as they can outside a generator, which V8 optimizes far better.
+
+/** Runs turns of LOOP or WHILE, until one waits or leaves the loop, or the fuel is used up. */
 function turnWhile(frame: Frame, { place, label, body, condition }: StatementOf<'loop'>): Step {
   const continuation = continuationOf(label);
   while (--frame.execution.fuel >= 0) {
@@ -69,7 +79,7 @@ function turnOverRange(frame: Frame, { label, body }: StatementOf<'forRange'>, c
   return NEXT;
 }
 
-function* bound(frame: Frame, expression: EmbeddedExpression, what: string): Task<number> {
+function* evaluateBound(frame: Frame, expression: EmbeddedExpression, what: string): Task<number> {
   const value = yield* expression.evaluate(frame);
   if (value === null) throw new SqlError('null_value_not_allowed', `${what} of FOR loop cannot be null`);
   return value as number;
@@ -77,22 +87,29 @@ function* bound(frame: Frame, expression: EmbeddedExpression, what: string): Tas
 
 export function* runForRange(frame: Frame, loop: StatementOf<'forRange'>): Task<Flow> {
   const { label, reverse } = loop;
-  const first = yield* bound(frame, loop.from, 'lower bound');
-  const last = yield* bound(frame, loop.to, 'upper bound');
-  const stride = loop.step ? yield* bound(frame, loop.step, 'BY value') : 1;
+  const first = yield* evaluateBound(frame, loop.from, 'lower bound');
+  const last = yield* evaluateBound(frame, loop.to, 'upper bound');
+  const stride = loop.step ? yield* evaluateBound(frame, loop.step, 'BY value') : 1;
   if (stride <= 0) throw new SqlError('invalid_parameter_value', 'BY value of FOR loop must be greater than zero');
+
   const increment = reverse ? -stride : stride;
   const count = Math.max(Math.floor((last - first) / increment) + 1, 0);
   const counter = new Counter(loop.variable.slot, first, increment, count);
+
   let flow = NEXT;
   while (goesOn(flow, label) && counter.remaining > 0) {
     if (frame.execution.fuel < 0) yield* frame.execution.pause();
     const step = turnOverRange(frame, loop, counter);
     flow = typeof step === 'number' ? step : yield* step;
   }
+
   frame.found = count > 0;
   return afterLoop(flow, label);
 }
+
+// A loop over a query reads its rows in batches of the same sizes as in PostgreSQL.
+const FIRST_BATCH_ROWS = 10;
+const LATER_BATCH_ROWS = 50;
 
 /** The rows of a loop's query, read in batches. When the transaction ends, the rest is read at once. */
 class LoopRows implements OpenLoop {
@@ -108,7 +125,7 @@ class LoopRows implements OpenLoop {
     private batchSize: number,
   ) {}
 
-  /** Undefined at the end of a batch. */
+  /** Returns the next row, or undefined at the end of a batch. */
   take(): Row | undefined {
     return this.position < this.batch.rows.length ? this.batch.rows[this.position++] : undefined;
   }
@@ -117,7 +134,7 @@ class LoopRows implements OpenLoop {
     this.batch = new RowCollector();
     this.position = 0;
     yield* this.read(this.batchSize);
-    if (this.batchSize > 1) this.batchSize = 50;
+    if (this.batchSize > 1) this.batchSize = LATER_BATCH_ROWS;
     return this.take();
   }
 
@@ -128,7 +145,9 @@ class LoopRows implements OpenLoop {
   private *read(count: number): Task<void> {
     if (this.isComplete) return;
     const fetch = this.portal.fetch(this.batch, count);
-    this.isComplete = (yield* this.sql && this.writes ? this.frame.running(this.sql, undefined, fetch) : fetch) < count;
+    const task = this.sql && this.writes ? this.frame.running(this.sql, undefined, fetch) : fetch;
+    const fetched = yield* task;
+    this.isComplete = fetched < count;
     this.frame.refresh();
   }
 }
@@ -143,15 +162,18 @@ function* runOverRows(frame: Frame, loop: Loop, targets: readonly Target[], rows
       if (--frame.execution.fuel < 0) yield* frame.execution.pause();
       frame.place = place;
       const row = rows.take() ?? (yield* rows.refill());
-      if ((row || !found) && !assignRowAsItIs(frame, targets, row, shape)) yield* assignRow(frame, targets, row, shape);
+      // A query without any rows sets the targets to null.
+      if ((row || !found) && !tryAssignRow(frame, targets, row, shape)) yield* assignRow(frame, targets, row, shape);
       if (!row) break;
       found = true;
+
       const step = body.run(frame);
       flow = typeof step === 'number' ? step : yield* step;
     }
   } finally {
     frame.loops.pop();
   }
+
   frame.found = found;
   return afterLoop(flow, label);
 }
@@ -162,12 +184,13 @@ export function* runForQuery(frame: Frame, loop: StatementOf<'forQuery'>): Task<
   const { statement, parameters, sql } = query;
   const shape = shapeOfColumns(session.catalog, cursorColumns(frame, query));
   if (frame.options.snapshot) requireReadOnly(session, statement);
+
   const portal = privatePortal(session, statement, parameters, frame.options);
-  unusedPortalName(session);
+  unusedPortalName(session); // The loop uses up a portal number, as in PostgreSQL.
   const writes = !statement.isPlannable || writesRows(statement.tree(session));
   try {
     // As in PostgreSQL, a procedure reads no row before its turn.
-    const rows = new LoopRows(frame, portal, sql, writes, frame.ownsTransaction ? 1 : 10);
+    const rows = new LoopRows(frame, portal, sql, writes, frame.ownsTransaction ? 1 : FIRST_BATCH_ROWS);
     return yield* runOverRows(frame, loop, loop.targets, rows, shape);
   } finally {
     portal.close();
@@ -182,6 +205,7 @@ export function* runForCursor(frame: Frame, loop: StatementOf<'forCursor'>): Tas
     cursor: loop.cursor,
     arguments: loop.arguments,
   });
+
   const shape = shapeOfColumns(frame.session.catalog, present(portal.source.columns));
   const rows = new LoopRows(frame, portal, undefined, !portal.source.streams, 1);
   try {
@@ -206,6 +230,7 @@ export function* runForEach(frame: Frame, loop: StatementOf<'forEach'>): Task<Fl
   const plan = loop.array.planFor(frame);
   const array = (yield* loop.array.evaluate(frame, plan)) as SqlArray | null;
   if (array === null) throw new SqlError('null_value_not_allowed', 'FOREACH expression must not be null');
+
   const element = elementType(catalog, plan.type.type);
   if (element === 0) {
     throw new SqlError(
@@ -217,28 +242,40 @@ export function* runForEach(frame: Frame, loop: StatementOf<'forEach'>): Task<Fl
     const message = `slice dimension (${slice}) is out of the valid range 0..${array.dimensions.length}`;
     throw new SqlError('array_subscript_error', message);
   }
+
   const target = present(targets[0]);
-  if ((targets.length === 1 && !isWholeRow(target) && takesArray(frame, target)) !== slice > 0) {
-    const problem = slice > 0 ? '... SLICE loop variable must' : 'loop variable must not';
+  const wantsArray = targets.length === 1 && !isWholeRow(target) && takesArray(frame, target);
+  const isSliced = slice > 0;
+  if (wantsArray !== isSliced) {
+    const problem = isSliced ? '... SLICE loop variable must' : 'loop variable must not';
     throw new SqlError('datatype_mismatch', `FOREACH ${problem} be of an array type`);
   }
+
   const dimensions = array.dimensions.slice(array.dimensions.length - slice);
   const size = dimensions.reduce((product, { length }) => product * length, 1);
-  const type = { ...plan.type, type: slice > 0 ? baseType(catalog, plan.type.type) : element };
+  const type = { ...plan.type, type: isSliced ? baseType(catalog, plan.type.type) : element };
+
   let flow = NEXT;
   for (let at = 0; goesOn(flow, label) && at < array.elements.length; at += size) {
     if (--frame.execution.fuel < 0) yield* frame.execution.pause();
     frame.place = place;
-    const value =
-      slice > 0 ? new SqlArray(array.elements.slice(at, at + size), dimensions) : (array.elements[at] ?? null);
-    if (targets.length === 1) yield* assign(frame, target, value, type);
-    else if (value === null) yield* assignRow(frame, targets, undefined, shapeOfFields([]));
-    else if (value instanceof RecordValue)
+    const value = isSliced
+      ? new SqlArray(array.elements.slice(at, at + size), dimensions)
+      : (array.elements[at] ?? null);
+    if (targets.length === 1) {
+      yield* assign(frame, target, value, type);
+    } else if (value === null) {
+      yield* assignRow(frame, targets, undefined, shapeOfFields([]));
+    } else if (value instanceof RecordValue) {
       yield* assignRow(frame, targets, value.values, shapeOfValue(frame, value, type));
-    else throw new SqlError('datatype_mismatch', 'cannot assign non-composite value to a row variable');
+    } else {
+      throw new SqlError('datatype_mismatch', 'cannot assign non-composite value to a row variable');
+    }
+
     const step = body.run(frame);
     flow = typeof step === 'number' ? step : yield* step;
   }
+
   frame.found = array.elements.length > 0;
   return afterLoop(flow, label);
 }

@@ -1,4 +1,5 @@
-/** RAISE and GET DIAGNOSTICS. */
+/** Parses RAISE and GET DIAGNOSTICS. */
+
 import { SqlError } from '../../runtime/sql-error.ts';
 import { codesOfCondition, isWholeRow, type Parser } from './parser.ts';
 import type { PlaceAt } from './statement-parser.ts';
@@ -29,12 +30,18 @@ export function parseRaise(parser: Parser, place: Place): Statement {
   let condition: string | undefined;
   if (format === undefined && !tokens.sees('using') && (level || !tokens.sees(';'))) {
     const name = tokens.identifier();
-    condition = name === 'sqlstate' ? parser.sqlstate() : name;
-    if (name !== 'sqlstate') codesOfCondition(name);
+    if (name === 'sqlstate') {
+      condition = parser.sqlstate();
+    } else {
+      codesOfCondition(name); // Throws for an unknown name.
+      condition = name;
+    }
   }
+
   const values = format !== undefined && tokens.accept(',') ? parser.expressionList([';', 'using']) : [];
   const options = tokens.accept('using') ? parseRaiseOptions(parser) : [];
   if (!tokens.sees(';')) throw tokens.syntaxError();
+
   const expected = (format ?? '').replaceAll('%%', '').split('%').length - 1;
   if (expected !== values.length) {
     throw new SqlError(
@@ -63,6 +70,7 @@ export function parseDiagnostics(parser: Parser, at: PlaceAt): Statement {
   const stacked = tokens.accept('current', 'stacked') === 'stacked';
   tokens.expect('diagnostics');
   const allowed: readonly DiagnosticsItem[] = stacked ? STACKED_DIAGNOSTICS : CURRENT_DIAGNOSTICS;
+
   const items: { target: Target; item: DiagnosticsItem }[] = [];
   do {
     const first = tokens.peek();
@@ -71,10 +79,12 @@ export function parseDiagnostics(parser: Parser, at: PlaceAt): Statement {
       throw tokens.errorAt(first, 'syntax_error', `"${target.variable.name}" is not a scalar variable`);
     }
     if (!tokens.accept('=', ':=')) throw tokens.syntaxError();
+
     const item = tokens.accept(...CURRENT_DIAGNOSTICS, ...STACKED_DIAGNOSTICS);
     if (!item) throw tokens.syntaxError('unrecognized GET DIAGNOSTICS item');
     if (!allowed.includes(item)) {
-      const message = `diagnostics item ${item.toUpperCase()} is not allowed in GET ${stacked ? 'STACKED' : 'CURRENT'} DIAGNOSTICS`;
+      const area = stacked ? 'STACKED' : 'CURRENT';
+      const message = `diagnostics item ${item.toUpperCase()} is not allowed in GET ${area} DIAGNOSTICS`;
       throw tokens.errorAt(keyword, 'syntax_error', message);
     }
     items.push({ target, item });

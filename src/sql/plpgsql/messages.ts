@@ -1,4 +1,5 @@
-/** RAISE, ASSERT and GET DIAGNOSTICS. */
+/** Runs RAISE, ASSERT and GET DIAGNOSTICS. */
+
 import { present, type ReportFields, SqlError } from '../../runtime/sql-error.ts';
 import { SQLSTATES } from '../../runtime/sqlstates.ts';
 import type { Task } from '../../runtime/task.ts';
@@ -11,6 +12,9 @@ import type { EmbeddedExpression } from './embedded-sql.ts';
 import type { Caught, Frame, TypedValue } from './frame.ts';
 import { codesOfCondition, isSqlstate } from './parser.ts';
 import type { DiagnosticsItem, StatementOf } from './tree.ts';
+
+/** The SQLSTATE of a message that was raised without a condition. */
+const NO_CONDITION = '00000';
 
 export function printValue({ session, execution }: Frame, { value, type }: TypedValue): string | undefined {
   return value === null ? undefined : dataType(session.catalog, type.type).codec.format(value, execution);
@@ -41,6 +45,7 @@ function raiseAgain(frame: Frame): never {
 export function* runRaise(frame: Frame, statement: StatementOf<'raise'>): Task<void> {
   const { severity, format, condition } = statement;
   if (format === undefined && condition === undefined && statement.options.length === 0) raiseAgain(frame);
+
   const texts: string[] = [];
   for (const value of statement.values) texts.push((yield* evaluateAsText(frame, value)) ?? '<NULL>');
   const given: Record<string, string | undefined> = {
@@ -50,13 +55,15 @@ export function* runRaise(frame: Frame, statement: StatementOf<'raise'>): Task<v
   for (const { name, value } of statement.options) {
     const text = yield* evaluateAsText(frame, value);
     if (text === undefined) throw new SqlError('null_value_not_allowed', 'RAISE statement option cannot be null');
-    if (given[name] !== undefined)
+    if (given[name] !== undefined) {
       throw new SqlError('syntax_error', `RAISE option already specified: ${name.toUpperCase()}`);
+    }
     given[name] = text;
   }
+
   const { errcode, detail, hint, column, constraint, datatype: dataType, table, schema } = given;
-  const chosen = errcode === undefined ? '00000' : codeOf(errcode);
-  const code = chosen === '00000' && severity === 'ERROR' ? SQLSTATES.raise_exception : chosen;
+  const chosen = errcode === undefined ? NO_CONDITION : codeOf(errcode);
+  const code = chosen === NO_CONDITION && severity === 'ERROR' ? SQLSTATES.raise_exception : chosen;
   const message = given.message ?? errcode ?? code;
   const fields: ReportFields = {
     detail,
@@ -68,19 +75,23 @@ export function* runRaise(frame: Frame, statement: StatementOf<'raise'>): Task<v
     schema,
     routine: 'exec_stmt_raise',
   };
+
   if (severity === 'ERROR') throw new SqlError({ sqlstate: code }, message, fields);
   frame.session.notice({
     severity,
     message,
-    code: code === '00000' ? undefined : code,
+    code: code === NO_CONDITION ? undefined : code,
     ...fields,
     context: currentContext(frame),
   });
 }
 
 export function* runAssert(frame: Frame, { condition, message }: StatementOf<'assert'>): Task<void> {
-  if (!frame.session.settings.isOn('plpgsql.check_asserts') || (yield* condition.evaluate(frame))) return;
-  throw new SqlError('assert_failure', (message && (yield* evaluateAsText(frame, message))) ?? 'assertion failed');
+  if (!frame.session.settings.isOn('plpgsql.check_asserts')) return;
+  if (yield* condition.evaluate(frame)) return;
+
+  const text = message && (yield* evaluateAsText(frame, message));
+  throw new SqlError('assert_failure', text ?? 'assertion failed');
 }
 
 const ERROR_FIELDS = {

@@ -1,31 +1,36 @@
 /** The variables and labels that can be seen at one place in a body. */
+
 import type { Variable } from './tree.ts';
 
 export interface Label {
-  /** Undefined for a block or a loop that has none. */
+  /** The label's name, or undefined for a block or a loop that has none. */
   readonly name: string | undefined;
   readonly isLoop: boolean;
-  /** Above 0, and unique in the body. */
+  /** A number above 0 that is unique in the body. */
   readonly id: number;
 }
 
-/** A list from the latest declaration back. A label begins each level. */
+/** A linked list of names, from the latest declaration back to the first. Each block or loop begins with its label. */
 export type Names =
   | { readonly label: Label; readonly outer: Names | undefined }
   | { readonly label?: undefined; readonly name: string; readonly variable: Variable; readonly outer: Names };
 
 export interface Found {
   readonly variable: Variable;
-  /** How many parts of the name it took: 2 if the first is a label. */
+  /** How many parts of the dotted name were used to find the variable: 2 if the first is a label, and otherwise 1. */
   readonly used: number;
 }
 
-/** A variable that has no fields is passed over if more parts follow its name. */
+/**
+ * Resolves the start of a dotted name. A variable without fields is passed over if more parts follow its name. With
+ * `local`, only the innermost block is searched.
+ */
 export function findVariable(
   names: Names,
   [first, second, third]: readonly string[],
   local = false,
 ): Found | undefined {
+  // A variable of the current block that is named `second`. It is the answer if the block's label is `first`.
   let qualified: Variable | undefined;
   for (let entry: Names | undefined = names; entry; entry = entry.outer) {
     if (entry.label) {
@@ -34,6 +39,7 @@ export function findVariable(
       qualified = undefined;
       continue;
     }
+
     const { name, variable } = entry;
     if (name === first && (second === undefined || variable.form !== 'scalar')) return { variable, used: 1 };
     if (name === second && (third === undefined || variable.form !== 'scalar')) qualified ??= variable;

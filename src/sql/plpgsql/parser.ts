@@ -3,6 +3,7 @@
 import { SqlError } from '../../runtime/sql-error.ts';
 import { SQLSTATES } from '../../runtime/sqlstates.ts';
 import { TypeOid } from '../../types/type-oids.ts';
+import type { Catalog } from '../catalog/catalog.ts';
 import { formatType } from '../catalog/object-names.ts';
 import { FIRST_USER_OID } from '../catalog/objects.ts';
 import type { Routine } from '../catalog/routines.ts';
@@ -15,7 +16,7 @@ import { type Found, findVariable, type Label, type Names } from './names.ts';
 import { spells, type Token, Tokens } from './tokens.ts';
 import type { DynamicQuery, Into, Target, Variable } from './tree.ts';
 
-/** A run of SQL in the body. */
+/** A stretch of SQL in the body. */
 interface Piece {
   readonly text: string;
   readonly first: Token;
@@ -23,12 +24,19 @@ interface Piece {
 
 type VariableTraits = Partial<Pick<Variable, 'constant' | 'notNull' | 'initial' | 'cursor' | 'form'>>;
 
+const MAX_INTO_TARGETS = 1024;
+
+function formOfType(catalog: Catalog, type: number): Variable['form'] {
+  if (type === TypeOid.record) return 'record';
+  return isRowType(catalog, type) ? 'row' : 'scalar';
+}
+
 export class Parser {
   readonly tokens: Tokens;
   names: Names;
   slotCount = 0;
   readonly userTypes = new Set<number>();
-  /** How deep statements are nested here. */
+  /** The number of statement lists around the current token. */
   depth = 0;
   /** The collation of the call's inputs, which is the default for its variables. */
   collation = 0;
@@ -68,8 +76,8 @@ export class Parser {
         `variable "${name}" has pseudo-type ${formatType(catalog, type.type)}`,
       );
     }
-    const form =
-      traits.form ?? (type.type === TypeOid.record ? 'record' : isRowType(catalog, type.type) ? 'row' : 'scalar');
+
+    const form = traits.form ?? formOfType(catalog, type.type);
     const { constant, notNull, initial, cursor } = traits;
     if (type.type >= FIRST_USER_OID) this.userTypes.add(type.type);
     const isDomain = definition.form === 'domain';
@@ -89,7 +97,7 @@ export class Parser {
     if (level) this.session.notice({ severity: 'WARNING', message: error().message, code: error().code });
   }
 
-  /** Reads up to one of the terminators, outside parentheses, and leaves that to be taken. */
+  /** Reads SQL up to one of the terminators outside parentheses. The terminator itself is not taken. */
   piece(terminators: readonly string[], what: 'expression' | 'statement' = 'expression', expected?: string): Piece {
     const { tokens } = this;
     const first = tokens.peek();
@@ -98,16 +106,19 @@ export class Parser {
       if (depth === 0 && terminators.some((terminator) => spells(token, terminator))) break;
       if (spells(token, '(') || spells(token, '[')) depth++;
       else if (spells(token, ')') || spells(token, ']')) depth--;
+
       const isLast = token.kind === 'end' || spells(token, ';');
       if (depth < 0 || (isLast && depth > 0)) throw tokens.syntaxError('mismatched parentheses');
       if (!isLast) continue;
       const missing = expected ?? terminators.join(' or ').toUpperCase().replace(' OR ', ' or ');
       throw tokens.errorAt(token, 'syntax_error', `missing "${missing}" at end of SQL ${what}`);
     }
+
     if (tokens.peek() === first) throw tokens.syntaxError(`missing ${what === 'statement' ? 'SQL ' : ''}${what}`);
     return { first, text: tokens.source.slice(first.start, tokens.last.end) };
   }
 
+  /** `selected` is the text to parse after SELECT, where that differs from the text that errors show. */
   expressionOf({ first, text }: Piece, goal?: Goal, selected = text): EmbeddedExpression {
     return this.checked(new EmbeddedExpression(text, this.names, goal, selected), first);
   }
@@ -116,13 +127,13 @@ export class Parser {
     return this.checked(new EmbeddedStatement(text, this.names), first);
   }
 
-  /** With a type, the value is converted to that. */
+  /** Parses an expression. If `type` is given, the expression's value is converted to it. */
   expression(terminators: readonly string[], type?: number, expected?: string): EmbeddedExpression {
     const goal = type === undefined ? undefined : { type: this.typed(type) };
     return this.expressionOf(this.piece(terminators, 'expression', expected), goal);
   }
 
-  /** A Boolean expression and the keyword after it. */
+  /** Parses a Boolean expression, and takes the keyword that ends it. */
   condition(terminator: string): EmbeddedExpression {
     const condition = this.expression([terminator], TypeOid.bool);
     this.tokens.next();
@@ -140,18 +151,20 @@ export class Parser {
     return list;
   }
 
-  /** What follows EXECUTE. */
+  /** Parses the query text and the USING list that follow EXECUTE. */
   dynamicQuery(terminator: string): DynamicQuery {
     const text = this.expression([terminator, 'using'], TypeOid.text);
     return { text, parameters: this.tokens.accept('using') ? this.expressionList([terminator]) : [] };
   }
 
-  /** The variable, or the field of one, that the next tokens name. */
+  /** Finds the variable or field that the next tokens name. `length` counts the parts of that name. */
   peekTarget(): (Found & Target & { readonly length: number }) | undefined {
     const parts = this.tokens.peekNames();
     const found = parts.length > 0 ? findVariable(this.names, parts) : undefined;
-    const field = parts[found?.used ?? 0];
-    return found && { ...found, field, length: found.used + (field === undefined ? 0 : 1) };
+    if (!found) return undefined;
+
+    const field = parts[found.used];
+    return { ...found, field, length: found.used + (field === undefined ? 0 : 1) };
   }
 
   target(): Target {
@@ -173,21 +186,25 @@ export class Parser {
     if (constant) throw this.tokens.errorAt(token, 'error_in_assignment', `variable "${name}" is declared CONSTANT`);
   }
 
-  /** One row variable, or a list of other targets. */
+  /** Parses either one row variable, or a list of scalar variables and fields. */
   targets(): Target[] {
     const { tokens } = this;
     const first = this.target();
     if (isWholeRow(first) && tokens.sees(',')) {
       throw tokens.errorAt(tokens.peek(), 'syntax_error', 'record variable cannot be part of multiple-item INTO list');
     }
+
     const targets = [first];
     while (tokens.accept(',')) {
       const token = tokens.peek();
       const target = this.target();
-      if (isWholeRow(target))
+      if (isWholeRow(target)) {
         throw tokens.errorAt(token, 'syntax_error', `"${target.variable.name}" is not a scalar variable`);
-      if (targets.push(target) > 1024)
+      }
+      targets.push(target);
+      if (targets.length > MAX_INTO_TARGETS) {
         throw tokens.errorAt(token, 'program_limit_exceeded', 'too many INTO variables specified');
+      }
     }
     return targets;
   }
@@ -197,13 +214,14 @@ export class Parser {
     return { strict, targets: this.targets() };
   }
 
-  /** What follows the word SQLSTATE. */
+  /** Parses the code that follows the word SQLSTATE. */
   sqlstate(): string {
     const code = this.tokens.string();
     if (!isSqlstate(code)) throw this.tokens.syntaxError('invalid SQLSTATE code', this.tokens.last);
     return code;
   }
 
+  /** While validating, parses the SQL at once, and moves the position of a syntax error into the body. */
   private checked<T extends EmbeddedSql>(sql: T, first: Token): T {
     if (!this.validating) return sql;
     try {
@@ -226,8 +244,8 @@ export function isSqlstate(text: string): boolean {
   return /^[\dA-Z]{5}$/.test(text);
 }
 
-/** These names each stand for two errors. */
-const SECOND_CODES: Readonly<Record<string, readonly string[]>> = {
+/** The condition names that stand for two SQLSTATEs. */
+const SHARED_CONDITION_NAMES: Readonly<Record<string, readonly string[]>> = {
   null_value_not_allowed: ['22004', '39004'],
   modifying_sql_data_not_permitted: ['2F002', '38002'],
   prohibited_sql_statement_attempted: ['2F003', '38003'],
@@ -236,7 +254,9 @@ const SECOND_CODES: Readonly<Record<string, readonly string[]>> = {
 
 export function codesOfCondition(name: string): readonly string[] {
   const code = Object.hasOwn(SQLSTATES, name) ? SQLSTATES[name as keyof typeof SQLSTATES] : undefined;
-  if (!code || /^0[012]/.test(code))
+  // The classes 00, 01 and 02 are successes and warnings, which cannot be raised or caught by name.
+  if (!code || /^0[012]/.test(code)) {
     throw new SqlError('undefined_object', `unrecognized exception condition "${name}"`);
-  return SECOND_CODES[name] ?? [code];
+  }
+  return SHARED_CONDITION_NAMES[name] ?? [code];
 }

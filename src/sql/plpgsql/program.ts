@@ -1,4 +1,4 @@
-/** From the text of a body to a program, with the variables that it starts with. */
+/** Parses the text of a body into a program, and declares the variables that the program starts with. */
 
 import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -28,12 +28,17 @@ const TRIGGER_VARIABLES = {
   tg_argv: TypeOid.textArray,
 };
 
+const EVENT_TRIGGER_VARIABLES = {
+  tg_event: TypeOid.text,
+  tg_tag: TypeOid.text,
+};
+
 interface Subject {
   readonly routine: Routine;
   readonly types: CallTypes;
 }
 
-/** The subject is undefined for a DO block. The position of an error is in `source`. */
+/** Parses a body. `subject` is undefined for a DO block. The position of an error refers to `source`. */
 export function parseProgram(
   session: Session,
   source: string,
@@ -43,14 +48,17 @@ export function parseProgram(
   const routine = subject?.routine;
   const parser = new Parser(session, source, routine, validating);
   const { tokens } = parser;
+
   try {
     const parameters = subject ? declareParameters(parser, subject) : [];
     const triggerVariables = declareTriggerVariables(parser);
     const found = parser.declare('found', parser.typed(TypeOid.bool));
+
     const options = parseOptions(parser);
     const block = parseBlock(parser, parseLabel(parser));
     tokens.accept(';');
     if (tokens.peek().kind !== 'end') throw tokens.syntaxError();
+
     return {
       routine,
       block,
@@ -88,17 +96,18 @@ function declareParameters(parser: Parser, { routine, types }: Subject): Variabl
   return variables;
 }
 
-/** Those that the body never mentions are left out, so that a call need not fill them in. */
+/** Declares only the trigger variables that the body mentions, so that a call need not fill in the others. */
 function declareTriggerVariables(parser: Parser): Variable[] {
   const resultType = parser.routine?.resultType;
-  const all =
-    resultType === TypeOid.event_trigger ? { tg_event: TypeOid.text, tg_tag: TypeOid.text } : TRIGGER_VARIABLES;
   if (resultType !== TypeOid.trigger && resultType !== TypeOid.event_trigger) return [];
+
+  const all = resultType === TypeOid.event_trigger ? EVENT_TRIGGER_VARIABLES : TRIGGER_VARIABLES;
   const source = parser.tokens.source.toLowerCase();
   const mentioned = Object.entries(all).filter(([name]) => source.includes(name));
   return mentioned.map(([name, type]) => parser.declare(name, parser.typed(type)));
 }
 
+/** Parses the `#` options at the start of a body, which override the settings. */
 function parseOptions({ tokens, session }: Parser): Pick<Program, 'variableConflict' | 'printStrictParameters'> {
   let variableConflict = session.settings.raw('plpgsql.variable_conflict');
   let printStrictParameters = session.settings.isOn('plpgsql.print_strict_params');
@@ -107,6 +116,7 @@ function parseOptions({ tokens, session }: Parser): Pick<Program, 'variableConfl
     if (word === undefined) throw tokens.syntaxError();
     return word;
   };
+
   while (tokens.accept('#')) {
     const option = choose('option', 'variable_conflict', 'print_strict_params');
     if (option === 'option') choose('dump');

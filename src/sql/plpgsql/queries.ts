@@ -1,4 +1,5 @@
-/** The statements that run SQL. */
+/** Runs the statements that consist of SQL: plain SQL, PERFORM, EXECUTE, CALL, COMMIT and ROLLBACK. */
+
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { RecordValue, Row, Value } from '../../types/value.ts';
@@ -24,42 +25,50 @@ import { References } from './references.ts';
 import { fieldPosition, fieldsOfVariable, shapeOfColumns } from './shapes.ts';
 import type { DynamicQuery, Into, QuerySource, StatementOf, Target } from './tree.ts';
 
+interface NamedValue extends TypedValue {
+  readonly name: string;
+}
+
 /** A statement with the values of its parameters. */
 export interface Query {
   readonly sql: SqlText;
   readonly statement: PreparedStatement;
   readonly parameters: Row;
-  /** For `print_strict_params`. */
-  namedParameters(): readonly (TypedValue & { readonly name: string })[];
+  /** Lists the parameters for the detail that `print_strict_params` adds to an error. */
+  namedParameters(): readonly NamedValue[];
+}
+
+function namedValueOf(frame: Frame, { variable, field }: Target): NamedValue {
+  const value = frame.values[variable.slot] ?? null;
+  if (field === undefined) return { name: variable.name, value, type: variable.type };
+
+  const fields = fieldsOfVariable(frame.session.catalog, variable, frame.shapes[variable.slot]);
+  const position = fieldPosition(fields, field);
+  return {
+    name: field,
+    value: (value as RecordValue | null)?.values[position] ?? null,
+    type: typeOfField(present(fields[position])),
+  };
 }
 
 function staticQuery(frame: Frame, sql: EmbeddedStatement): Query {
   const { statement, references } = sql.planFor(frame);
-  const namedParameters = (): ReturnType<Query['namedParameters']> =>
-    references.used
-      .toSorted((a, b) => a.variable.slot - b.variable.slot)
-      .flatMap(({ variable, field }) => {
-        const value = frame.values[variable.slot] ?? null;
-        if (field === undefined) return { name: variable.name, value, type: variable.type };
-        const fields = fieldsOfVariable(frame.session.catalog, variable, frame.shapes[variable.slot]);
-        const position = fieldPosition(fields, field);
-        return {
-          name: field,
-          value: (value as RecordValue | null)?.values[position] ?? null,
-          type: typeOfField(present(fields[position])),
-        };
-      });
+  const namedParameters = (): NamedValue[] =>
+    references.used.toSorted((a, b) => a.variable.slot - b.variable.slot).map((target) => namedValueOf(frame, target));
   return { sql, statement, parameters: frame.values, namedParameters };
 }
 
+/** Evaluates the text and the parameters of EXECUTE. The text can hold any number of statements. */
 function* dynamicQueries(frame: Frame, source: DynamicQuery): Task<Query[]> {
   const text = (yield* source.text.evaluate(frame)) as string | null;
   if (text === null) throw new SqlError('null_value_not_allowed', 'query string argument of EXECUTE is null');
+
   const inputs: TypedValue[] = [];
   for (const expression of source.parameters) {
     const plan = expression.planFor(frame);
     inputs.push({ value: yield* expression.evaluate(frame, plan), type: plan.type });
   }
+
   const sql = { text, prefixBytes: 0, noun: 'SQL statement' };
   const options = {
     parameterTypes: inputs.map(({ type }) => type.type),
@@ -75,7 +84,10 @@ function* dynamicQueries(frame: Frame, source: DynamicQuery): Task<Query[]> {
     }));
 }
 
-/** For a cursor or a loop, which go on reading while the variables change. */
+/**
+ * Prepares the query of a cursor or a loop. It gets a copy of the variables, since it goes on reading while they
+ * change.
+ */
 export function* prepareQuery(frame: Frame, source: QuerySource): Task<Query> {
   if (source instanceof EmbeddedStatement) return { ...staticQuery(frame, source), parameters: [...frame.values] };
   const [query, ...others] = yield* dynamicQueries(frame, source);
@@ -106,7 +118,8 @@ function parameterDetail(frame: Frame, query: Query): string | undefined {
   if (!frame.program.printStrictParameters) return undefined;
   const parts = query.namedParameters().map(({ name, ...input }) => {
     const text = printValue(frame, input);
-    return `${name} = ${text === undefined ? 'NULL' : `'${text.replaceAll("'", "''")}'`}`;
+    if (text === undefined) return `${name} = NULL`;
+    return `${name} = '${text.replaceAll("'", "''")}'`;
   });
   return parts.length > 0 ? `parameters: ${parts.join(', ')}` : undefined;
 }
@@ -128,8 +141,9 @@ function* assignInto(
   columns: readonly OutputColumn[] | undefined,
 ): Task<void> {
   if (!columns) throw new SqlError('syntax_error', 'INTO used with a command that cannot return data');
-  if (strict && rows.length === 0)
+  if (strict && rows.length === 0) {
     throw new SqlError('no_data_found', 'query returned no rows', { detail: parameterDetail(frame, query) });
+  }
   if (strict && rows.length > 1) throw tooManyRows(frame, query);
   yield* assignRow(frame, targets, rows[0], shapeOfColumns(frame.session.catalog, columns));
 }
@@ -140,6 +154,7 @@ export function* runSql(frame: Frame, { query: sql, into }: StatementOf<'sql'>):
   const { statement } = query;
   const columns = columnsOf(frame, query);
   const isSelect = 'SelectStmt' in statement.parsed.node;
+
   if (!into || !columns) {
     const { rowCount } = yield* runQuery(frame, query, DISCARD_ROWS);
     frame.rowCount = rowCount;
@@ -149,11 +164,14 @@ export function* runSql(frame: Frame, { query: sql, into }: StatementOf<'sql'>):
     const hint = isSelect ? 'If you want to discard the results of a SELECT, use PERFORM instead.' : undefined;
     throw new SqlError('syntax_error', 'query has no destination for result data', { hint });
   }
+
+  // A second row is read only to find out that there are too many.
   const limit = into.strict || extraCheckLevel(session, 'too_many_rows') ? 2 : 1;
   const all = yield* frame.running(sql, statement, firstRows(session, statement, frame.values, frame.options, limit));
   const rows = isSelect && statement.isPlannable && writesRows(statement.tree(session)) ? all.slice(0, limit) : all;
   frame.rowCount = rows.length;
   if (statement.isPlannable) frame.found = rows.length > 0;
+
   if (rows.length > 1 && statement.isPlannable && !isSelect) throw tooManyRows(frame, query);
   if (rows.length > 1 && !into.strict) reportExtraCheck(frame, 'too_many_rows', () => tooManyRows(frame, query));
   yield* assignInto(frame, query, into, rows, columns);
@@ -175,13 +193,15 @@ export function* runExecute(frame: Frame, { query: source, into }: StatementOf<'
         hint: 'You might want to use EXECUTE ... INTO or EXECUTE CREATE TABLE ... AS instead.',
       });
     }
+
     const collector = into && isLast ? new RowCollector() : undefined;
     const columns = collector && columnsOf(frame, query);
     frame.rowCount = (yield* runQuery(frame, query, collector ?? DISCARD_ROWS)).rowCount;
     if (into && collector) yield* assignInto(frame, query, into, collector.rows, columns);
   }
-  if (into && queries.length === 0)
+  if (into && queries.length === 0) {
     throw new SqlError('syntax_error', 'INTO used with a command that cannot return data');
+  }
 }
 
 /** The variables that a CALL passes to the procedure's output parameters. */
@@ -189,24 +209,29 @@ function outputTargets(frame: Frame, sql: EmbeddedStatement): Target[] {
   const { session } = frame;
   const { node } = sql.parsed();
   if (!('CallStmt' in node)) return [];
+
   const references = new References(frame, sql.names);
   const scope = new Scope(new Analysis(session, { variables: references }));
   const call = frame.preparing(sql, () => analyzeProcedureCall(scope, present(node.CallStmt.funccall)));
+
   const isPassed = (target: Target, argument: Expression | undefined): boolean => {
     const own = references.valueOf(target, undefined);
-    const [whole, position] = argument?.kind === 'field' ? [argument.arguments[0], argument.position] : [argument];
+    const passedWhole = argument?.kind === 'field' ? argument.arguments[0] : argument;
+    const passedPosition = argument?.kind === 'field' ? argument.position : undefined;
+    const ownPosition = own.kind === 'field' ? own.position : undefined;
     return (
-      whole?.kind === 'parameter' &&
-      whole.index === target.variable.slot &&
-      position === (own.kind === 'field' ? own.position : undefined)
+      passedWhole?.kind === 'parameter' && passedWhole.index === target.variable.slot && passedPosition === ownPosition
     );
   };
+
   return session.catalog.get('routine', call.routine).parameters.flatMap((parameter, position) => {
     if (!isOutput(parameter)) return [];
     const target = references.used.find((each) => isPassed(each, call.arguments[position]));
-    if (target?.variable.constant)
+    if (target?.variable.constant) {
       throw new SqlError('error_in_assignment', `variable "${target.variable.name}" is declared CONSTANT`);
+    }
     if (target) return target;
+
     const name = parameter.name ? `"${parameter.name}"` : position + 1;
     throw new SqlError(
       'syntax_error',
@@ -220,12 +245,14 @@ export function* runCall(frame: Frame, { query: sql }: StatementOf<'call'>): Tas
   const query = staticQuery(frame, sql);
   const columns = targets.length > 0 ? columnsOf(frame, query) : undefined;
   const collector = new RowCollector();
+
   frame.lendsTransaction = frame.ownsTransaction;
   try {
     yield* runQuery(frame, query, collector);
   } finally {
     frame.lendsTransaction = false;
   }
+
   const values: readonly Value[] = collector.rows[0] ?? [];
   for (const [i, target] of targets.entries()) yield* assign(frame, target, values[i] ?? null, present(columns?.[i]));
 }
@@ -233,8 +260,10 @@ export function* runCall(frame: Frame, { query: sql }: StatementOf<'call'>): Tas
 export function* runEndTransaction(frame: Frame, { commit, chain }: StatementOf<'endTransaction'>): Task<void> {
   const { session } = frame;
   if (!frame.ownsTransaction) throw new SqlError('invalid_transaction_termination', 'invalid transaction termination');
-  for (const activation of session.state.callStack.toReversed())
+
+  for (const activation of session.state.callStack.toReversed()) {
     if (activation.beforeTransactionEnd) yield* activation.beforeTransactionEnd(commit);
+  }
   try {
     yield* session.block.restart(commit, chain);
   } finally {

@@ -1,4 +1,4 @@
-/** How the SQL in a body sees its variables: as parameters, which are numbered by their slots. */
+/** Resolves the names in a body's SQL to its variables. A variable becomes the parameter whose number is its slot. */
 
 import { notSupported, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -15,9 +15,17 @@ import { findVariable, type Names } from './names.ts';
 import { fieldPosition, fieldsOfVariable, missingField, type Shape, sameShape } from './shapes.ts';
 import type { Target, Variable } from './tree.ts';
 
-/** One analysis of a piece of SQL. It holds for as long as the records that it looked into keep their shapes. */
+/** The type of a record, or of one field of it. Returns undefined if the record has no such field. */
+function typeOfPart({ type, fields }: Shape, field: string | undefined): number | undefined {
+  return field === undefined ? type.type : fields[fieldPosition(fields, field)]?.type.oid;
+}
+
+/**
+ * The variables used by one analysis of a piece of SQL. The analysis is valid while the records among them keep their
+ * shapes.
+ */
 export class References implements Variables {
-  /** In the order of their first use. */
+  /** The variables and fields that the SQL reads, in the order of their first use. */
   readonly used: Target[] = [];
   readonly suppliedTable: (name: string) => readonly OutputColumn[] | undefined;
   /** The variables whose shape was relied on. */
@@ -88,10 +96,13 @@ export class References implements Variables {
     const { slot, form } = variable;
     const shape = this.shapes[slot];
     if ((form === 'record' || form === 'operand') && !this.shaped.includes(variable)) this.shaped.push(variable);
-    if (!this.used.some((each) => each.variable === variable && each.field === field))
+    if (!this.used.some((each) => each.variable === variable && each.field === field)) {
       this.used.push({ variable, field });
+    }
+
     const whole = parameterNode(shape?.type ?? variable.type, slot, location);
     if (field === undefined) return whole;
+
     const fields = fieldsOfVariable(this.catalog, variable, shape);
     const position = fieldPosition(fields, field);
     const found = fields[position];
@@ -99,7 +110,10 @@ export class References implements Variables {
     return { kind: 'field', ...typeOfField(found), arguments: [whole], location, position };
   }
 
-  /** Of the system columns, a row that a trigger is given knows only its table, once it is stored there. */
+  /**
+   * Resolves a system column of a record. Only `tableoid` of a trigger's row is known, and it is 0 until the row is
+   * stored.
+   */
   private systemField(variable: Variable, name: string, { type }: Parameter): Expression {
     if (!isSystemColumn(name)) throw missingField(variable, name);
     const table = variable.name === 'new' || variable.name === 'old' ? this.catalog.type(type).relation : undefined;
@@ -107,28 +121,34 @@ export class References implements Variables {
     return constant(plainType(TypeOid.oid), variable.name === 'old' || this.firesAfter ? table : 0);
   }
 
+  /** With `isRequired`, an unknown field of a record is an error. Otherwise the name is left to the table's columns. */
   private resolve(names: readonly string[], location: number | undefined, isRequired: boolean): Expression | undefined {
     const found = names.length <= 3 ? findVariable(this.names, names) : undefined;
     if (!found || names.length > found.used + 1) return undefined;
+
     const { variable } = found;
     const field = names[found.used];
     if (field === undefined || field === '*') return this.valueOf({ variable }, location);
+
     const shape = this.shapes[variable.slot];
     const isKnown = shape !== undefined || variable.form === 'row';
-    if (!isRequired && isKnown && fieldPosition(fieldsOfVariable(this.catalog, variable, shape), field) < 0)
+    if (!isRequired && isKnown && fieldPosition(fieldsOfVariable(this.catalog, variable, shape), field) < 0) {
       return undefined;
+    }
     return this.valueOf({ variable, field }, location);
   }
 
   private refuseChangedTypes(variable: Variable, before: Shape, now: Shape): void {
     for (const { field, variable: owner } of this.used) {
       if (owner !== variable) continue;
-      const [planned, actual] = [before, now].map(({ type, fields }) =>
-        field === undefined ? type.type : fields[fieldPosition(fields, field)]?.type.oid,
-      );
+      const planned = typeOfPart(before, field);
+      const actual = typeOfPart(now, field);
       if (planned === undefined || actual === undefined || planned === actual) continue;
-      const [was, is] = [planned, actual].map((type) => formatType(this.catalog, type));
-      const message = `type of parameter ${variable.slot + 1} (${is}) does not match that when preparing the plan (${was})`;
+
+      const plannedName = formatType(this.catalog, planned);
+      const actualName = formatType(this.catalog, actual);
+      const subject = `type of parameter ${variable.slot + 1} (${actualName})`;
+      const message = `${subject} does not match that when preparing the plan (${plannedName})`;
       throw new SqlError('datatype_mismatch', message);
     }
   }

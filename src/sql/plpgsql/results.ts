@@ -1,4 +1,4 @@
-/** From what RETURN, RETURN NEXT and RETURN QUERY give to the routine's result type. */
+/** Runs RETURN NEXT and RETURN QUERY, and converts returned values to the routine's result type. */
 
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
@@ -43,7 +43,7 @@ function returnsRow({ session, types }: Frame): boolean {
   return isRowType(session.catalog, present(types).result.type);
 }
 
-/** The result that the OUT parameters make. */
+/** Builds the result from the OUT parameters. */
 export function valueOfOutputs(frame: Frame): Value {
   const values = frame.program.outputs.map(({ slot }) => frame.values[slot] ?? null);
   if (!returnsParametersAsRow(present(frame.routine))) return values[0] ?? null;
@@ -54,6 +54,7 @@ export function nonCompositeResult(): SqlError {
   return new SqlError('datatype_mismatch', 'cannot return non-composite value from function returning composite type');
 }
 
+/** Arranges a returned row as the expected fields. `problem` is the error message if they do not match. */
 function* asResultRow(
   frame: Frame,
   { value, type }: TypedValue,
@@ -64,20 +65,18 @@ function* asResultRow(
   const { result } = present(frame.types);
   if (!(value instanceof RecordValue)) throw nonCompositeResult();
   if (!fields || (type.type === result.type && type.type !== TypeOid.record)) return value;
+
   const arrange = matchByPosition(catalog, shapeOfValue(frame, value, type).fields, fields, problem);
-  return yield* convert(
-    frame,
-    new RecordValue(fields, arrange(value.values)),
-    plainType(baseType(catalog, result.type)),
-    result,
-  );
+  const row = new RecordValue(fields, arrange(value.values));
+  return yield* convert(frame, row, plainType(baseType(catalog, result.type)), result);
 }
 
 export function* convertResult(frame: Frame, returned: TypedValue): Task<Value> {
   const { result } = present(frame.types);
   if (!returnsRow(frame)) return yield* convert(frame, returned.value, returned.type, result);
-  if (returned.value === null)
+  if (returned.value === null) {
     return result.type === TypeOid.record ? null : yield* convert(frame, null, NO_TYPE, result);
+  }
   return yield* asResultRow(
     frame,
     returned,
@@ -90,22 +89,26 @@ export function* runReturnNext(frame: Frame, { value: source }: StatementOf<'ret
   const { results } = frame;
   if (!source) {
     frame.share(frame.program.outputs.map(({ slot }) => slot));
-    return void results.push(valueOfOutputs(frame));
+    results.push(valueOfOutputs(frame));
+    return;
   }
+
   const next = yield* evaluateReturned(frame, source);
-  if (!returnsRow(frame))
-    return void results.push(yield* convert(frame, next.value, next.type, present(frame.types).result));
+  if (!returnsRow(frame)) {
+    results.push(yield* convert(frame, next.value, next.type, present(frame.types).result));
+    return;
+  }
+
   const fields = fieldsOfSet(frame);
   const isVariable = !(source instanceof EmbeddedExpression);
   if (next.value === null) {
+    // This throws for a record variable that has not been assigned yet.
     if (isVariable) fieldsOfVariable(frame.session.catalog, source, frame.shapes[source.slot]);
-    return void results.push(
-      new RecordValue(
-        fields,
-        fields.map(() => null),
-      ),
-    );
+    const nulls = fields.map(() => null);
+    results.push(new RecordValue(fields, nulls));
+    return;
   }
+
   const problem = isVariable
     ? 'wrong record type supplied in RETURN NEXT'
     : 'returned record type does not match expected record type';
@@ -119,13 +122,15 @@ export function* runReturnQuery(frame: Frame, statement: StatementOf<'returnQuer
   const fields = isRow
     ? fieldsOfSet(frame)
     : shapeOfColumns(catalog, [{ ...present(frame.types).result, name: '' }]).fields;
+
   const columns = columnsOf(frame, query);
   const arrange = frame.preparing(query.sql, () => {
-    if (!columns)
+    if (!columns) {
       throw new SqlError(
         'syntax_error',
         `${statementName(frame.session, query.statement.parsed.node)} query does not return tuples`,
       );
+    }
     return matchByPosition(
       catalog,
       shapeOfColumns(catalog, columns).fields,
@@ -133,10 +138,12 @@ export function* runReturnQuery(frame: Frame, statement: StatementOf<'returnQuer
       'structure of query does not match function result type',
     );
   });
+
   const collector = new RowCollector();
   yield* runQuery(frame, query, collector);
-  for (const row of collector.rows)
+  for (const row of collector.rows) {
     frame.results.push(isRow ? new RecordValue(fields, arrange(row)) : (row[0] ?? null));
+  }
   frame.rowCount = collector.rows.length;
   frame.found = frame.rowCount > 0;
 }

@@ -1,4 +1,4 @@
-/** What a variable of type `record` holds at the moment. */
+/** A shape is the type and the fields of the row that a `record` variable holds at the moment. */
 
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Field } from '../../types/data-type.ts';
@@ -15,20 +15,25 @@ export interface Shape {
   readonly fields: readonly Field[];
 }
 
-/** One object for each list of fields or columns, so that most comparisons are by identity. */
+/** Keeps one shape for each list of fields or columns, so that most shapes can be compared by identity. */
 const anonymousShapes = new WeakMap<object, Shape>();
 
 export function shapeOfFields(fields: readonly Field[]): Shape {
-  const shape = anonymousShapes.get(fields) ?? { type: plainType(TypeOid.record), fields };
-  anonymousShapes.set(fields, shape);
+  let shape = anonymousShapes.get(fields);
+  if (!shape) {
+    shape = { type: plainType(TypeOid.record), fields };
+    anonymousShapes.set(fields, shape);
+  }
   return shape;
 }
 
 export function shapeOfColumns(catalog: Catalog, columns: readonly RowColumn[]): Shape {
-  const shape = anonymousShapes.get(columns);
-  if (shape) return shape;
-  anonymousShapes.set(columns, shapeOfFields(fieldsOf(catalog, columns)));
-  return shapeOfColumns(catalog, columns);
+  let shape = anonymousShapes.get(columns);
+  if (!shape) {
+    shape = shapeOfFields(fieldsOf(catalog, columns));
+    anonymousShapes.set(columns, shape);
+  }
+  return shape;
 }
 
 function resolveShape(catalog: Catalog, oid: number): Shape {
@@ -46,7 +51,7 @@ export function sameShape(a: Shape, b: Shape): boolean {
   return a.fields.every((field, position) => isSame(field, b.fields[position]));
 }
 
-/** A named type may have been altered since the value was made, so its fields are looked up. */
+/** The current fields of a variable. A named type may have been altered, so its fields are looked up. */
 export function fieldsOfVariable(catalog: Catalog, variable: Variable, shape: Shape | undefined): readonly Field[] {
   const { type } = shape?.type ?? variable.type;
   if (type !== TypeOid.record) return shapeOfType(catalog, type).fields;

@@ -1,11 +1,12 @@
-/** The statements that are mostly SQL: assignments, PERFORM, EXECUTE and plain SQL with its INTO. */
+/** Parses the statements that are mostly SQL: assignments, PERFORM, EXECUTE, and plain SQL with its INTO. */
+
 import { TypeOid } from '../../types/type-oids.ts';
 import type { EmbeddedExpression } from './embedded-sql.ts';
 import type { Parser } from './parser.ts';
 import { spells } from './tokens.ts';
 import type { Into, Place, Statement } from './tree.ts';
 
-/** Stands in for text that is cut out, so that positions in errors stay right. */
+/** Makes spaces to replace text that is cut out, so that the positions in errors stay right. */
 const blank = (text: string): string => ' '.repeat(Buffer.byteLength(text));
 
 export function parseAssignment(parser: Parser, place: Place): Statement {
@@ -16,12 +17,14 @@ export function parseAssignment(parser: Parser, place: Place): Statement {
   const isPart = tokens.sees('[') || tokens.sees('.');
   if (isPart) parser.piece([':=', '='], 'statement');
   if (!tokens.accept(':=', '=')) throw tokens.syntaxError();
+
   const operator = tokens.last;
   if (tokens.sees(';')) throw tokens.syntaxError('syntax error', { ...tokens.peek(), kind: 'end' });
   parser.piece([';'], 'statement');
+
   const { source } = tokens;
   const written = source.slice(first.start, operator.start);
-  // The part that is assigned is parsed as a first item of the select list.
+  // An assigned part is parsed as the first item of the select list: `a[1] := x` becomes `SELECT a[1] ,  x`.
   const head = (isPart ? `${written},` : `${blank(written)} `) + blank(operator.text.slice(1));
   const piece = { first, text: source.slice(first.start, tokens.last.end) };
   const goal = { target, partAfter: isPart ? nameCount : undefined };
@@ -31,6 +34,7 @@ export function parseAssignment(parser: Parser, place: Place): Statement {
 
 export function parsePerform(parser: Parser, place: Place): Statement {
   const { first, text } = parser.piece([';'], 'statement');
+  // SELECT is one letter shorter than PERFORM, so positions are counted from one character later.
   const piece = { first: { ...first, start: first.start + 1 }, text: `SELECT${text.slice('PERFORM'.length)}` };
   return { kind: 'perform', place, query: parser.statementOf(piece) };
 }
@@ -47,34 +51,43 @@ export function parseExecute(parser: Parser, place: Place): Statement {
   }
 }
 
+/** Reads plain SQL up to its semicolon, and cuts out the INTO clause that names variables. */
 export function parseSqlStatement(parser: Parser, place: Place): Statement {
   const { tokens } = parser;
   if (!tokens.seesIdentifier()) throw tokens.syntaxError();
   const afterOr = tokens.sees('or', 1) ? 3 : 1;
   const definesRoutine =
     tokens.sees('create') && (tokens.sees('function', afterOr) || tokens.sees('procedure', afterOr));
+
   const first = tokens.next();
   let text = '';
   let from = first.start;
   let into: Into | undefined;
-  for (let parentheses = 0, blocks = 0; parentheses > 0 || blocks > 0 || !tokens.sees(';'); ) {
+  let parentheses = 0;
+  // The body of a routine can hold semicolons between BEGIN ATOMIC and END. CASE also closes with END.
+  let blocks = 0;
+  while (parentheses > 0 || blocks > 0 || !tokens.sees(';')) {
     const previous = tokens.last;
     const token = tokens.next();
     if (token.kind === 'end') throw tokens.syntaxError('unexpected end of function definition', token);
-    parentheses = Math.max(parentheses + Number(spells(token, '(')) - Number(spells(token, ')')), 0);
+
+    if (spells(token, '(')) parentheses++;
+    else if (spells(token, ')') && parentheses > 0) parentheses--;
     if (definesRoutine && parentheses === 0) {
-      blocks = Math.max(
-        blocks + Number(spells(token, 'begin') || spells(token, 'case')) - Number(spells(token, 'end')),
-        0,
-      );
+      if (spells(token, 'begin') || spells(token, 'case')) blocks++;
+      else if (spells(token, 'end') && blocks > 0) blocks--;
     }
-    if (!spells(token, 'into') || spells(previous, 'insert') || spells(previous, 'merge') || spells(first, 'import'))
-      continue;
+
+    if (!spells(token, 'into')) continue;
+    const belongsToSql = spells(previous, 'insert') || spells(previous, 'merge') || spells(first, 'import');
+    if (belongsToSql) continue;
+
     if (into) throw tokens.syntaxError('INTO specified more than once', token);
     into = parser.into();
     text = tokens.source.slice(from, token.start) + blank(tokens.source.slice(token.start, tokens.last.end));
     from = tokens.last.end;
   }
+
   text = (text + tokens.source.slice(from, tokens.peek().start)).trimEnd();
   return { kind: 'sql', place, query: parser.statementOf({ first, text }), into };
 }

@@ -1,4 +1,4 @@
-/** Blocks, the statements that steer control, and the choice among all statements. */
+/** Parses blocks and control structures, and chooses the parser of every other statement by its first word. */
 
 import { stackDepthExceeded } from '../../runtime/runtime-limits.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -11,11 +11,30 @@ import { parseDiagnostics, parseRaise } from './message-parser.ts';
 import { findLabel } from './names.ts';
 import { codesOfCondition, isWholeRow, type Parser } from './parser.ts';
 import { parseAssignment, parseExecute, parsePerform, parseSqlStatement } from './sql-statement-parser.ts';
+import type { Token } from './tokens.ts';
 import type { Body, Branch, Handler, Place, Statement, StatementOf, Target } from './tree.ts';
 
 const MAX_NESTING = 500;
 const BODY_ENDS = ['end', 'else', 'elsif', 'elseif', 'when', 'exception'];
+const STATEMENT_KEYWORDS = [
+  'if',
+  'case',
+  'exit',
+  'continue',
+  'return',
+  'raise',
+  'assert',
+  'execute',
+  'get',
+  'open',
+  'fetch',
+  'move',
+  'close',
+  'commit',
+  'rollback',
+] as const;
 
+/** Makes the place of the current statement, once its kind is known. */
 export type PlaceAt = (activity: string) => Place;
 
 export function parseLabel({ tokens }: Parser): string | undefined {
@@ -49,15 +68,16 @@ function parseExceptionSection(parser: Parser): StatementOf<'block'>['exception'
   const { tokens } = parser;
   const sqlstate = parser.declare('sqlstate', parser.typed(TypeOid.text), { constant: true });
   const message = parser.declare('sqlerrm', parser.typed(TypeOid.text), { constant: true });
+
   const handlers: Handler[] = [];
   do {
     tokens.expect('when');
     const conditions: string[] = [];
     do {
       const name = tokens.identifier();
-      conditions.push(
-        ...(name === 'sqlstate' ? [parser.sqlstate()] : name === 'others' ? [name] : codesOfCondition(name)),
-      );
+      if (name === 'sqlstate') conditions.push(parser.sqlstate());
+      else if (name === 'others') conditions.push(name);
+      else conditions.push(...codesOfCondition(name));
     } while (tokens.accept('or'));
     tokens.expect('then');
     handlers.push({ conditions, body: parseBody(parser) });
@@ -65,7 +85,9 @@ function parseExceptionSection(parser: Parser): StatementOf<'block'>['exception'
   return { sqlstate, message, handlers };
 }
 
-/** A keyword that is not reserved may be a variable's name. */
+/**
+ * Whether an assignment follows. This is asked before the keywords, since an unreserved keyword can name a variable.
+ */
 function seesAssignment(parser: Parser): boolean {
   const { tokens } = parser;
   return tokens.seesIdentifier() && [':=', '=', '[', '.'].some((symbol) => tokens.sees(symbol, 1));
@@ -88,20 +110,21 @@ function parseStatement(parser: Parser): Statement {
   const label = parseLabel(parser);
   const first = tokens.peek();
   const at: PlaceAt = (activity) => ({ line: first.line, activity: `at ${activity}` });
+
   if (tokens.sees('declare') || tokens.sees('begin')) return parseBlock(parser, label);
   const loop = tokens.accept('loop', 'while', 'for', 'foreach');
-  if (loop)
+  if (loop) {
     return parser.within(label, true, ({ id }) => parseLoop(parser, loop, at, () => parseLoopBody(parser, id, label)));
+  }
   if (label !== undefined) throw tokens.syntaxError();
+
   if (seesAssignment(parser)) return parseAssignment(parser, at('assignment'));
   if (tokens.sees('call') || tokens.sees('do')) {
     return { kind: 'call', place: at(first.text.toUpperCase()), query: parser.statement(';') };
   }
   if (tokens.sees('perform')) return parsePerform(parser, at('PERFORM'));
-  const keyword = tokens.accept(
-    ...(['if', 'case', 'exit', 'continue', 'return', 'raise', 'assert', 'execute', 'get'] as const),
-    ...(['open', 'fetch', 'move', 'close', 'commit', 'rollback'] as const),
-  );
+
+  const keyword = tokens.accept(...STATEMENT_KEYWORDS);
   const place = at(keyword?.toUpperCase() ?? 'SQL statement');
   switch (keyword) {
     case 'if':
@@ -159,8 +182,10 @@ function parseIf(parser: Parser, place: Place): Statement {
 function parseCase(parser: Parser, place: Place): Statement {
   const { tokens } = parser;
   const value = tokens.sees('when') ? undefined : parser.expression(['when']);
+  // The operand is kept in a hidden variable, and each WHEN list becomes `variable IN (list)`.
   const name = `__Case__Variable_${parser.slotCount}__`;
   const operand = value && { value, variable: parser.declare(name, parser.typed(TypeOid.int4), { form: 'operand' }) };
+
   const branches: Branch[] = [];
   do {
     tokens.expect('when');
@@ -171,12 +196,14 @@ function parseCase(parser: Parser, place: Place): Statement {
     }
     branches.push({ condition, body: parseBody(parser) });
   } while (tokens.sees('when'));
+
   const otherwise = tokens.accept('else') && parseBody(parser);
   tokens.expect('end');
   tokens.expect('case');
   return { kind: 'case', place, operand, branches, otherwise };
 }
 
+/** Parses the rest of a loop after its header. */
 type LoopRest = () => { readonly label: number; readonly body: LoopBody };
 
 function parseLoopBody(parser: Parser, label: number, name: string | undefined): ReturnType<LoopRest> {
@@ -188,19 +215,24 @@ function parseLoopBody(parser: Parser, label: number, name: string | undefined):
 }
 
 function parseLoop(parser: Parser, keyword: string, at: PlaceAt, loopBody: LoopRest): Statement {
-  const { tokens } = parser;
   if (keyword === 'for') return parseFor(parser, at, loopBody);
-  if (keyword !== 'foreach') {
-    const condition = keyword === 'while' ? parser.condition('loop') : undefined;
-    return { kind: 'loop', place: at(keyword.toUpperCase()), condition, ...loopBody() };
-  }
+  if (keyword === 'foreach') return parseForEach(parser, at, loopBody);
+
+  const condition = keyword === 'while' ? parser.condition('loop') : undefined;
+  return { kind: 'loop', place: at(keyword.toUpperCase()), condition, ...loopBody() };
+}
+
+function parseForEach(parser: Parser, at: PlaceAt, loopBody: LoopRest): Statement {
+  const { tokens } = parser;
   if (!parser.peekTarget()) {
     const message = 'loop variable of FOREACH must be a known variable or list of variables';
     throw tokens.errorAt(tokens.peek(), 'syntax_error', message);
   }
   const targets = parser.targets();
+
   if (tokens.accept('slice') && tokens.next().kind !== 'number') throw tokens.syntaxError('syntax error', tokens.last);
   const slice = tokens.last.kind === 'number' ? Number(tokens.last.text) : 0;
+
   tokens.expect('in');
   tokens.expect('array');
   const array = parser.expression(['loop']);
@@ -208,40 +240,68 @@ function parseLoop(parser: Parser, keyword: string, at: PlaceAt, loopBody: LoopR
   return { kind: 'forEach', place: at('FOREACH over array'), targets, slice, array, ...loopBody() };
 }
 
-function parseFor(parser: Parser, at: PlaceAt, loopBody: LoopRest): Statement {
+/** The names between FOR and IN. Only the rest of the header tells whether they declare a variable or refer to some. */
+interface LoopVariables {
+  readonly first: Token;
+  /** The variable or field that the first name already stands for. */
+  readonly known: Target | undefined;
+  /** All targets, if more than one name is written. */
+  readonly list: readonly Target[] | undefined;
+}
+
+function parseLoopVariables(parser: Parser): LoopVariables {
   const { tokens } = parser;
   const first = tokens.peek();
   const known = parser.peekTarget();
   const isList = known ? tokens.sees(',', 2 * known.length - 1) : tokens.sees(',', 1) || tokens.sees('.', 1);
-  const list = isList ? parser.targets() : undefined;
-  if (!list && known) tokens.skipNames(known.length);
-  else if (!list) tokens.identifier();
-  tokens.expect('in');
-  const refuse = (message: string): Error => tokens.errorAt(first, 'syntax_error', message);
-  const targets = (): readonly Target[] => {
-    if (known) parser.requireAssignable(known.variable, first);
-    if (known) return list ?? [{ variable: known.variable, field: known.field }];
+  if (isList) return { first, known, list: parser.targets() };
+
+  if (known) tokens.skipNames(known.length);
+  else tokens.identifier();
+  return { first, known, list: undefined };
+}
+
+/** The targets of a loop over a query, which must be existing variables. */
+function rowTargets(parser: Parser, { first, known, list }: LoopVariables): readonly Target[] {
+  if (!known) {
     const message = 'loop variable of loop over rows must be a record variable or list of scalar variables';
-    throw tokens.errorAt(first, 'datatype_mismatch', message);
-  };
+    throw parser.tokens.errorAt(first, 'datatype_mismatch', message);
+  }
+  parser.requireAssignable(known.variable, first);
+  return list ?? [{ variable: known.variable, field: known.field }];
+}
+
+function parseFor(parser: Parser, at: PlaceAt, loopBody: LoopRest): Statement {
+  const { tokens } = parser;
+  const variables = parseLoopVariables(parser);
+  const { first, list } = variables;
+  tokens.expect('in');
+
+  const refuse = (message: string): Error => tokens.errorAt(first, 'syntax_error', message);
   const rest = (): ReturnType<LoopRest> => {
     tokens.expect('loop');
     return loopBody();
   };
+
   if (tokens.accept('execute')) {
     const place = at('FOR over EXECUTE statement');
-    return { kind: 'forQuery', place, targets: targets(), query: parser.dynamicQuery('loop'), ...rest() };
+    const targets = rowTargets(parser, variables);
+    return { kind: 'forQuery', place, targets, query: parser.dynamicQuery('loop'), ...rest() };
   }
+
   const source = parser.peekTarget();
   if (source?.variable.type.type === TypeOid.refcursor) {
     if (list) throw refuse('cursor FOR loop must have only one target variable');
-    if (!source.variable.cursor)
+    if (!source.variable.cursor) {
       throw tokens.errorAt(tokens.peek(), 'syntax_error', 'cursor FOR loop must use a bound cursor variable');
+    }
     const cursor = parseCursorVariable(parser);
     const values = parseCursorArguments(parser, cursor);
     const record = parser.declare(first.text, parser.typed(TypeOid.record));
     return { kind: 'forCursor', place: at('FOR over cursor'), cursor, arguments: values, record, ...rest() };
   }
+
+  // A query and the lower bound of a range look alike, until `..` or LOOP follows.
   const reverse = tokens.accept('reverse') !== undefined;
   const piece = parser.piece(['..', 'loop'], 'expression', 'LOOP');
   if (!tokens.accept('..')) {
@@ -250,10 +310,11 @@ function parseFor(parser: Parser, at: PlaceAt, loopBody: LoopRest): Statement {
       kind: 'forQuery',
       place: at('FOR over SELECT rows'),
       query: parser.statementOf(piece),
-      targets: targets(),
+      targets: rowTargets(parser, variables),
       ...rest(),
     };
   }
+
   const from = parser.expressionOf(piece, { type: parser.typed(TypeOid.int4) });
   const to = parser.expression(['loop', 'by'], TypeOid.int4, 'LOOP');
   const step = tokens.accept('by') && parser.expression(['loop'], TypeOid.int4);
@@ -275,6 +336,7 @@ function parseExit(parser: Parser, place: Place, continues: boolean): Statement 
   const { tokens } = parser;
   const name = tokens.seesIdentifier() ? tokens.next().text : undefined;
   const refuse = (message: string): Error => tokens.errorAt(tokens.last, 'syntax_error', message);
+
   const label = findLabel(parser.names, (each) => (name === undefined ? each.isLoop : each.name === name));
   if (!label && name !== undefined) {
     throw refuse(`there is no label "${name}" attached to any block or loop enclosing this statement`);
@@ -287,6 +349,7 @@ function parseExit(parser: Parser, place: Place, continues: boolean): Statement 
     );
   }
   if (continues && !label.isLoop) throw refuse(`block label "${name}" cannot be used in CONTINUE`);
+
   const condition = tokens.accept('when') && parser.expression([';'], TypeOid.bool);
   return { kind: 'exit', place, label: label.id, continues, condition };
 }
@@ -300,6 +363,7 @@ function parseReturn(parser: Parser, at: PlaceAt): Statement {
   if (form && !routine?.returnsSet) {
     throw tokens.errorAt(keyword, 'datatype_mismatch', `cannot use ${name} in a non-SETOF function`);
   }
+
   if (form === 'query') {
     return {
       kind: 'returnQuery',
@@ -307,9 +371,11 @@ function parseReturn(parser: Parser, at: PlaceAt): Statement {
       query: tokens.accept('execute') ? parser.dynamicQuery(';') : parser.statement(';'),
     };
   }
+
   const kind = form ? 'returnNext' : 'return';
   const reason = reasonForNoValue(parser, form !== undefined);
   if (reason === undefined) {
+    // A row variable is returned as it is, with its current shape. Anything else is an expression.
     const found = parser.peekTarget();
     if (!found || !isWholeRow(found) || !tokens.sees(';', 2 * found.length - 1)) {
       return { kind, place, value: parser.expression([';']) };
@@ -317,12 +383,14 @@ function parseReturn(parser: Parser, at: PlaceAt): Statement {
     tokens.skipNames(found.length);
     return { kind, place, value: found.variable };
   }
+
   if (tokens.sees(';')) return { kind, place, value: undefined };
   const condition = reason === 'a procedure' ? 'syntax_error' : 'datatype_mismatch';
   const hint = reason.endsWith('set') ? 'Use RETURN NEXT or RETURN QUERY.' : undefined;
   throw tokens.errorAt(tokens.peek(), condition, `${name} cannot have a parameter in ${reason}`, { hint });
 }
 
+/** Names the kind of routine, for an error message, if its RETURN or RETURN NEXT must not have a value. */
 function reasonForNoValue({ routine }: Parser, isNext: boolean): string | undefined {
   if (!isNext && routine?.returnsSet) return 'function returning set';
   if (routine?.parameters.some(isOutput)) return 'function with OUT parameters';

@@ -10,18 +10,39 @@ import { parseExpression } from '../parser/parse.ts';
 export interface Token {
   /** A `name` is quoted, or a parameter such as `$1`. A `word` may be a keyword. */
   readonly kind: 'word' | 'name' | 'string' | 'number' | 'symbol' | 'end';
-  /** A word is in lower case, and a name without its quotes. */
+  /** A word's text is in lower case, and a name's text has no quotes. */
   readonly text: string;
   readonly start: number;
   readonly end: number;
   readonly line: number;
 }
 
-const RESERVED = new Set(
-  'all begin by case declare else end execute for foreach from if in into loop not null or strict then to using when while'.split(
-    ' ',
-  ),
-);
+const RESERVED = new Set([
+  'all',
+  'begin',
+  'by',
+  'case',
+  'declare',
+  'else',
+  'end',
+  'execute',
+  'for',
+  'foreach',
+  'from',
+  'if',
+  'in',
+  'into',
+  'loop',
+  'not',
+  'null',
+  'or',
+  'strict',
+  'then',
+  'to',
+  'using',
+  'when',
+  'while',
+]);
 
 const SPACE = /(?:[ \t\n\r\f\v]+|--[^\n\r]*)+/y;
 const WORD = /[A-Za-z_\x80-\uffff][\w$\x80-\uffff]*/y;
@@ -88,17 +109,22 @@ export class Tokens {
     return names;
   }
 
+  /** Takes a dotted name of `count` parts. */
   skipNames(count: number): void {
     for (let i = 0; i < 2 * count - 1; i++) this.next();
   }
 
-  /** The value of a string constant. */
+  /** Takes a string constant and returns its value. */
   string(): string {
     if (this.peek().kind !== 'string') throw this.syntaxError();
     const { text } = this.next();
-    return /^'[^']*'$/.test(text) ? text.slice(1, -1) : (match(parseExpression(text), 'A_Const')?.sval?.sval ?? '');
+    if (/^'[^']*'$/.test(text)) return text.slice(1, -1);
+
+    // Escapes, dollar quotes and continued strings are left to the SQL grammar.
+    return match(parseExpression(text), 'A_Const')?.sval?.sval ?? '';
   }
 
+  /** The offset of a token in bytes, which is how errors give positions. */
   locationOf({ start }: Pick<Token, 'start'>): number {
     return Buffer.byteLength(this.source.slice(0, start));
   }
@@ -119,7 +145,9 @@ export class Tokens {
   }
 
   private advanceTo(end: number): void {
-    for (; this.offset < end; this.offset++) if (this.source[this.offset] === '\n') this.line++;
+    for (; this.offset < end; this.offset++) {
+      if (this.source[this.offset] === '\n') this.line++;
+    }
   }
 
   private take(kind: Token['kind'], end: number, text = this.source.slice(this.offset, end)): Token {
@@ -132,23 +160,30 @@ export class Tokens {
     return this.syntaxError(`unterminated ${what}`, this.take('symbol', this.source.length));
   }
 
-  private scan(): Token {
-    const { source } = this;
+  private skipSpaceAndComments(): void {
     for (;;) {
       this.advanceTo(this.offset + this.lengthOf(SPACE));
-      if (!source.startsWith('/*', this.offset)) break;
+      if (!this.source.startsWith('/*', this.offset)) return;
       this.advanceTo(this.commentEnd());
     }
+  }
+
+  private scan(): Token {
+    this.skipSpaceAndComments();
+    const { source } = this;
     const start = this.offset;
     if (start >= source.length) return this.take('end', start);
+
     const opening = this.lengthOf(STRING_START);
     if (opening) return this.take('string', this.stringEnd(start + opening, /e/i.test(source.charAt(start))));
     if (source[start] === '"') return this.quotedName();
+
     const word = this.lengthOf(WORD);
     if (word) {
       const text = asciiLower(source.slice(start, start + word));
       return this.take('word', start + word, truncateName(text));
     }
+
     if (this.lengthOf(PARAMETER)) return this.take('name', start + this.lengthOf(PARAMETER));
     const tag = source.slice(start, start + this.lengthOf(DOLLAR_QUOTE));
     if (tag) {
@@ -156,21 +191,25 @@ export class Tokens {
       if (closing < 0) throw this.unterminated('dollar-quoted string');
       return this.take('string', closing + tag.length);
     }
+
     const number = this.lengthOf(NUMBER);
     if (number) return this.take('number', start + number);
     return this.take('symbol', start + (this.lengthOf(PUNCTUATION) || this.operatorLength() || 1));
   }
 
-  /** As in SQL, `=-` is two operators. */
+  /** As in SQL, an operator ends in + or - only if it has one of some rare characters. So `=-` is two operators. */
   private operatorLength(): number {
     const text = this.source.slice(this.offset, this.offset + this.lengthOf(OPERATOR));
+    if (/[~!@#%^&|`?]/.test(text)) return text.length;
+
     let { length } = text;
-    if (!/[~!@#%^&|`?]/.test(text)) while (length > 1 && '+-'.includes(text.charAt(length - 1))) length--;
+    while (length > 1 && '+-'.includes(text.charAt(length - 1))) length--;
     return length;
   }
 
   private commentEnd(): number {
-    for (let at = this.offset + 2, depth = 1; at < this.source.length; at++) {
+    let depth = 1;
+    for (let at = this.offset + 2; at < this.source.length; at++) {
       if (this.source.startsWith('/*', at)) depth++;
       else if (this.source.startsWith('*/', at)) depth--;
       else continue;
@@ -185,6 +224,7 @@ export class Tokens {
     for (let at = from; at < source.length; at++) {
       if (escapes && source[at] === '\\') at++;
       else if (source[at] === "'") {
+        // A string goes on after a doubled quote, and after a line break that another quote follows.
         const continuation = source[at + 1] === "'" ? 1 : this.lengthOf(STRING_CONTINUATION, at + 1);
         if (continuation === 0) return at + 1;
         at += continuation;
@@ -197,6 +237,7 @@ export class Tokens {
     let closing = this.source.indexOf('"', this.offset + 1);
     while (closing >= 0 && this.source[closing + 1] === '"') closing = this.source.indexOf('"', closing + 2);
     if (closing < 0) throw this.unterminated('quoted identifier');
+
     const name = this.source.slice(this.offset + 1, closing).replaceAll('""', '"');
     const token = this.take('name', closing + 1, truncateName(name));
     if (name === '') throw this.syntaxError('zero-length delimited identifier', token);
@@ -204,6 +245,7 @@ export class Tokens {
   }
 }
 
+/** Whether a token is this keyword or symbol. A quoted name never is. */
 export function spells({ kind, text }: Token, keyword: string): boolean {
   return text === keyword && (kind === 'word' || kind === 'symbol');
 }

@@ -8,14 +8,14 @@ import type { EmbeddedExpression, EmbeddedStatement } from './embedded-sql.ts';
 import type { LoopBody } from './loop-body.ts';
 
 export interface Variable {
-  /** Its place among the values of a call. */
+  /** The variable's index in `Frame.values`. */
   readonly slot: number;
   readonly name: string;
   readonly line: number;
   readonly type: Typed;
   /**
-   * A `row` has a composite type, or a domain over one. A `record` takes the shape of what it is given, and the
-   * `operand` of a CASE statement its type.
+   * A `row` has a composite type, or a domain over one. A `record` takes the shape of the row that is assigned to it.
+   * An `operand` is the hidden variable of a CASE statement, and takes the type of its value.
    */
   readonly form: 'scalar' | 'row' | 'record' | 'operand';
   readonly isDomain: boolean;
@@ -55,7 +55,7 @@ export interface CursorArgument {
 }
 
 export interface Handler {
-  /** SQLSTATEs, of which one that ends in 000 stands for its class, or `others`. */
+  /** Each condition is `others` or a SQLSTATE. A SQLSTATE that ends in 000 stands for its whole class. */
   readonly conditions: readonly string[];
   readonly body: Body;
 }
@@ -66,14 +66,31 @@ export interface Branch {
 }
 
 export const RAISE_OPTIONS = [
-  ...['errcode', 'message', 'detail', 'hint', 'column', 'constraint', 'datatype', 'table', 'schema'],
+  'errcode',
+  'message',
+  'detail',
+  'hint',
+  'column',
+  'constraint',
+  'datatype',
+  'table',
+  'schema',
 ] as const;
 
 export const CURRENT_DIAGNOSTICS = ['row_count', 'pg_routine_oid', 'pg_context'] as const;
 
 export const STACKED_DIAGNOSTICS = [
-  ...['pg_context', 'returned_sqlstate', 'message_text', 'pg_exception_detail', 'pg_exception_hint'],
-  ...['pg_exception_context', 'column_name', 'constraint_name', 'pg_datatype_name', 'table_name', 'schema_name'],
+  'pg_context',
+  'returned_sqlstate',
+  'message_text',
+  'pg_exception_detail',
+  'pg_exception_hint',
+  'pg_exception_context',
+  'column_name',
+  'constraint_name',
+  'pg_datatype_name',
+  'table_name',
+  'schema_name',
 ] as const;
 
 export type DiagnosticsItem = (typeof CURRENT_DIAGNOSTICS)[number] | (typeof STACKED_DIAGNOSTICS)[number];
@@ -144,14 +161,14 @@ interface Statements {
     readonly cursor: Variable;
     readonly direction: FetchDirection;
     readonly count: EmbeddedExpression | number;
-    /** Undefined for MOVE. */
+    /** The variables that receive the row, or undefined for MOVE. */
     readonly targets: readonly Target[] | undefined;
   };
   close: { readonly cursor: Variable };
   endTransaction: { readonly commit: boolean; readonly chain: boolean };
 }
 
-/** What the context of an error says of it: `line 3 at RAISE`. */
+/** A statement as the context of an error names it: `line 3 at RAISE`. */
 export interface Place {
   readonly line: number;
   readonly activity: string;
@@ -165,13 +182,13 @@ export type Statement = { [Kind in keyof Statements]: StatementOf<Kind> }[keyof 
 export type Body = readonly Statement[];
 
 export interface Program {
-  /** Undefined for a DO block. */
+  /** The routine that has this body, or undefined for a DO block. */
   readonly routine: Routine | undefined;
-  /** How the context of an error names it. */
+  /** The routine's name and argument types, for the context of an error. */
   readonly signature: string;
   readonly block: StatementOf<'block'>;
   readonly slotCount: number;
-  /** The types of its variables that can be dropped. */
+  /** The user-defined types of the variables. The program is parsed again if one of them is dropped. */
   readonly userTypes: readonly number[];
   readonly inputs: readonly Variable[];
   readonly outputs: readonly Variable[];
