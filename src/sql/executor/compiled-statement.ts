@@ -1,4 +1,7 @@
-/** A plan as a function. It holds nothing of the session or the database that it was made in, so both can share it. */
+/**
+ * A plan as a function, and the steps to run it: `compileStatement`, locking its relations, and `runCompiled`. A
+ * compiled statement holds nothing of the session or the database that it was made in, so others can share it.
+ */
 
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
@@ -18,17 +21,27 @@ import { SessionPlanning } from './session-planning.ts';
 /** A plan is made again once a table is this many times larger or smaller than it was planned for. */
 const SIZE_TOLERANCE = 4;
 
+/** The command tag without its row count. The 0 after INSERT is PostgreSQL's obsolete OID field. */
+function tagPrefixOf(statement: Statement): string {
+  if (isQuery(statement)) return 'SELECT ';
+  return statement.kind === 'insert' ? 'INSERT 0 ' : `${statement.kind.toUpperCase()} `;
+}
+
 export class CompiledStatement {
-  /** Undefined if it returns no rows. */
+  /** The columns of the result, or undefined if the statement returns no rows. */
   readonly columns: readonly OutputColumn[] | undefined;
   readonly tagPrefix: string;
   readonly locks: readonly RelationLock[];
   readonly childLists: ChildLists;
+  /** The command to name if a read-only transaction must refuse the statement. */
   readonly writeCommand: string | undefined;
+  /** The view to name if `restrict_nonsystem_relation_kind` forbids views. */
   readonly firstViewName: string | undefined;
   readonly givenColumns: SessionPlanning['givenColumns'];
+  /** Set if the plan holds only under these `accessCircumstances`. */
   readonly circumstances: string | undefined;
   readonly run: StatementFunction;
+  /** The number of rows that each table had when the plan was made. */
   private readonly sizes: readonly { readonly store: number; readonly rows: number }[];
 
   constructor(
@@ -38,13 +51,11 @@ export class CompiledStatement {
     counters?: CodeOptions['counters'],
   ) {
     this.columns = isQuery(statement) || statement.returning ? statement.columns : undefined;
-    this.tagPrefix = isQuery(statement)
-      ? 'SELECT '
-      : statement.kind === 'insert'
-        ? 'INSERT 0 '
-        : `${statement.kind.toUpperCase()} `;
+    this.tagPrefix = tagPrefixOf(statement);
+
     const code = new Code(planning, { perStatement: true, counters });
     this.run = statementFunction(code, plan, this.columns ? outputs : undefined);
+
     this.locks = planning.locks;
     this.childLists = planning.childLists;
     this.givenColumns = planning.givenColumns;
@@ -57,6 +68,7 @@ export class CompiledStatement {
   /** Whether the plan still holds for a session with the same user, roles and catalog. */
   fits(session: Session): boolean {
     if (this.circumstances !== undefined && this.circumstances !== accessCircumstances(session)) return false;
+
     const { space } = session.database;
     for (const { store, rows } of this.sizes) {
       const now = Math.max(space.heap(store).rowCount, MINIMUM_ROWS);
@@ -75,7 +87,7 @@ export function tryLockRelations(session: Session, { locks }: CompiledStatement)
   return true;
 }
 
-/** Returns the lists of children that the statement must keep to when it is planned again. */
+/** Waits for the locks. Returns the lists of child tables that the statement must keep when it is planned again. */
 export function* lockRelations(session: Session, { locks, childLists }: CompiledStatement): Task<ChildLists> {
   const busy = locks.find(({ relation, mode }) => !session.tryLockRelation(relation, mode));
   for (const { relation, mode } of locks) yield* session.lockRelation(relation, mode);
@@ -87,15 +99,17 @@ function checkViewsAllowed({ settings }: Session, viewName: string): void {
   throw new SqlError('object_not_in_prerequisite_state', `access to non-system view "${viewName}" is restricted`);
 }
 
-/** The statement's locks must be held. */
+/** Runs a statement whose locks are held. */
 export function* runCompiled(compiled: CompiledStatement, execution: Execution, sink: RowSink): Task<Outcome> {
-  if (compiled.writeCommand) execution.session.requireWritable(compiled.writeCommand);
-  if (compiled.firstViewName !== undefined) checkViewsAllowed(execution.session, compiled.firstViewName);
-  if (execution.session.block.deferrable) yield* execution.session.block.awaitSafeSnapshot();
-  if (compiled.writeCommand === 'INSERT' || compiled.writeCommand === 'MERGE')
-    execution.session.cluster.memory.checkBeforeGrowth();
+  const { session } = execution;
+  const { writeCommand, firstViewName } = compiled;
+  if (writeCommand) session.requireWritable(writeCommand);
+  if (firstViewName !== undefined) checkViewsAllowed(session, firstViewName);
+  if (session.block.deferrable) yield* session.block.awaitSafeSnapshot();
+  if (writeCommand === 'INSERT' || writeCommand === 'MERGE') session.cluster.memory.checkBeforeGrowth();
+
   execution.begin();
-  const running = execution.session.runningStatements;
+  const running = session.runningStatements;
   running.push(compiled);
   try {
     const rowCount = yield* compiled.run(execution, sink, execution.parameters);
@@ -111,7 +125,8 @@ export function* runCompiled(compiled: CompiledStatement, execution: Execution, 
 /** Plans, locks and runs an analyzed statement, once. */
 export function* runTree(execution: Execution, statement: Statement, sink: RowSink): Task<Outcome> {
   const { session } = execution;
-  for (let fixed: ChildLists | undefined; ; ) {
+  let fixed: ChildLists | undefined;
+  for (;;) {
     const compiled = compileStatement(session, statement, fixed);
     if (tryLockRelations(session, compiled)) return yield* runCompiled(compiled, execution, sink);
     fixed = yield* lockRelations(session, compiled);

@@ -1,4 +1,4 @@
-/** The rows of relations that have no heap. */
+/** Reads the rows of relations that have no heap: system catalogs, sequences and transition tables. */
 
 import { LargeMap } from '../../runtime/large-map.ts';
 import { present } from '../../runtime/sql-error.ts';
@@ -8,21 +8,27 @@ import type { Engine } from '../session/engine.ts';
 import type { Execution } from '../session/execution.ts';
 import { SYSTEM_COLUMNS } from '../tree/expression.ts';
 
-/** Takes the values of the scan's equalities, and of its keys. */
+/** `values` are the operands of the scan's equalities, and `keys` are the operands of its `anyOf` condition. */
 type RowReader = (execution: Execution, values: Row, keys: Row) => readonly Row[];
 
-/** Keys are numbers or names. They are sorted, so that rows come as from an index of PostgreSQL's catalogs. */
+/**
+ * Lists each key once. Keys are numbers or names, and are sorted so that rows come in the order of PostgreSQL's
+ * indexes.
+ */
 function distinctKeys(keys: Row): Datum[] {
   const all = keys.flatMap((key) => (key instanceof SqlArray ? key.elements : [key]));
   const sorted = all.filter((key) => key !== null).sort((a, b) => (a < b ? -1 : 1));
   return sorted.filter((key, i) => key !== sorted[i - 1]);
 }
 
-/** A subquery that scans a catalog for each outer row mostly asks for the same rows again. */
+/**
+ * Keeps the results for one execution, since a subquery that scans a catalog for each outer row often repeats itself.
+ */
 function remembered(read: RowReader): RowReader {
   const results = new WeakMap<Execution, LargeMap<string, readonly Row[]>>();
   return (execution, values, keys) => {
     if (values.some((value) => typeof value === 'object')) return read(execution, values, keys);
+
     const known = results.get(execution) ?? new LargeMap<string, readonly Row[]>();
     const key = values.join('\0');
     const rows = known.get(key) ?? read(execution, values, keys);
@@ -47,11 +53,13 @@ export function computedRows(
         systemRows(execution, relation, { equalities: [[anyOf.position, key], ...pairs], positions }),
       );
     };
+
     const { lookupPositions } = systemRelationProfile(relation);
-    const isShort = anyOf || equalities.some(({ position }) => lookupPositions.includes(position));
+    const isLookup = anyOf || equalities.some(({ position }) => lookupPositions.includes(position));
     // A view can show what changes during a statement, such as locks and settings.
-    return isShort || relation.isView ? read : remembered(read);
+    return isLookup || relation.isView ? read : remembered(read);
   }
+
   if (relation?.kind !== 'sequence') return ({ options }) => present(options.suppliedRows, 'supplied rows')(name);
   return ({ space }) => {
     const { lastValue, isCalled } = space.sequence(relation.store);
@@ -59,7 +67,8 @@ export function computedRows(
   };
 }
 
-/** Such a row has no place and no history, so only `tableoid` says anything. */
+/** A computed row has no place and no history, so only `tableoid` has a meaningful value. */
 export function computedSystemColumn({ relation }: ComputedScan, position: number): number {
-  return position === SYSTEM_COLUMNS.tableoid ? (relation?.oid ?? 0) : position === SYSTEM_COLUMNS.xmin ? 1 : 0;
+  if (position === SYSTEM_COLUMNS.tableoid) return relation?.oid ?? 0;
+  return position === SYSTEM_COLUMNS.xmin ? 1 : 0;
 }

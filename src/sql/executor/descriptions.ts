@@ -18,16 +18,18 @@ export function describeValue(session: Session, type: number, value: Value): str
   return value === null ? 'null' : dataType(session.catalog, type).codec.format(value, session);
 }
 
-/** A long value is cut. */
+/** Like `describeValue`, but cuts a long value short. */
 export function describeField(session: Session, type: number, value: Value): string {
   const text = describeValue(session, type, value);
   const shown = truncateName(text, MAX_FIELD_BYTES);
   return shown === text ? text : `${shown}...`;
 }
 
+/** Describes the columns of a row that the user may see. Returns undefined if there are none. */
 export function describeFailingRow(session: Session, table: Relation, row: Row): string | undefined {
   const shown = shownPositions(session, table);
   if (shown.length === 0) return undefined;
+
   const columns = (shown === 'all' ? livePositions(table) : shown).map((position) => {
     const { name, type, generated } = present(table.columns[position]);
     return { name, text: generated === 'virtual' ? 'virtual' : describeField(session, type, row[position] ?? null) };

@@ -1,6 +1,9 @@
+/** Checks a value against the constraints of a domain. */
+
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { Value } from '../../types/value.ts';
+import type { Catalog } from '../catalog/catalog.ts';
 import { formatType } from '../catalog/object-names.ts';
 import type { Constraint } from '../catalog/objects.ts';
 import type { Execution } from '../session/execution.ts';
@@ -12,16 +15,17 @@ export interface DomainRules {
   readonly checks: readonly { readonly name: string; readonly evaluate: RowFunction }[];
 }
 
-/** The constraints of the domains beneath come first, and each domain's own are checked in order of name. */
+/** The constraints of a base domain come first, and each domain's own constraints are in the order of their names. */
+function constraintsOfDomain(catalog: Catalog, oid: number): Constraint[] {
+  const { base } = catalog.type(oid);
+  if (!base) return [];
+
+  const own = catalog.constraintsOf(oid).sort((a, b) => (a.name < b.name ? -1 : 1));
+  return [...constraintsOfDomain(catalog, base.type), ...own];
+}
+
 function rulesOf(session: Session, domain: number): DomainRules {
-  const { catalog } = session;
-  const constraintsOf = (oid: number): Constraint[] => {
-    const { base } = catalog.type(oid);
-    return base
-      ? [...constraintsOf(base.type), ...catalog.constraintsOf(oid).sort((a, b) => (a.name < b.name ? -1 : 1))]
-      : [];
-  };
-  const constraints = constraintsOf(domain);
+  const constraints = constraintsOfDomain(session.catalog, domain);
   return {
     notNull: constraints.some(({ form }) => form === 'notNull'),
     checks: constraints.flatMap((each) =>
@@ -38,6 +42,7 @@ export function* checkDomain(domain: number, value: Value, execution: Execution)
     const { schema, name } = catalog.type(domain);
     return { schema: catalog.get('schema', schema).name, dataType: name };
   };
+
   if (notNull && value === null) {
     throw new SqlError(
       'not_null_violation',
@@ -45,6 +50,7 @@ export function* checkDomain(domain: number, value: Value, execution: Execution)
       fields(),
     );
   }
+
   for (const { name, evaluate } of checks) {
     if ((yield* evaluate([value], execution))[0] !== false) continue;
     const message = `value for domain ${formatType(catalog, domain)} violates check constraint "${name}"`;

@@ -1,4 +1,5 @@
 /** The elements of an array in a hash table, for `= ANY` and `<> ALL` with an array that is the same for every row. */
+
 import { LargeSet } from '../../runtime/large-map.ts';
 import type { Datum, HashKey, SqlArray } from '../../types/value.ts';
 

@@ -1,4 +1,5 @@
 /** Binds a plan's search for the generated code that scans a table through it. */
+
 import type { Index } from '../catalog/objects.ts';
 import { bindScanOf } from '../indexes/combined-searches.ts';
 import type { OpenScan, PlainKey, Search } from '../indexes/method.ts';

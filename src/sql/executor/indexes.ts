@@ -1,4 +1,7 @@
-/** What an index's definition means for rows: their keys, which of those must be unique, and building the index. */
+/**
+ * Applies an index's definition to rows: computes their keys, tells which keys must be unique, and builds the index.
+ */
+
 import { present, type ReportFields, SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { KeyComparator, KeyLocator } from '../../storage/btree.ts';
@@ -27,14 +30,14 @@ export function computesKeys({ keys, predicate }: Index): boolean {
   return predicate !== undefined || keys.some(({ expression }) => columnPositionOf(expression) === undefined);
 }
 
-/** Whether a data directory stores its keys, since computing them again might give others. */
+/** Whether a data directory stores the index's keys, since computing them again might give different ones. */
 export function keepsKeys(index: Index): boolean {
   return isSorted(index) && computesKeys(index) && !index.awaitsReindex;
 }
 
 /** An index with its expressions compiled. Its key is the one value itself, or a list of several. */
 export class BoundIndex {
-  /** Undefined for an index that holds none. */
+  /** Inserts into the index's store. Undefined for an index that stores no entries. */
   readonly entries: IndexEntries | undefined;
   readonly keepsKeys: boolean;
   /** For an index that is not sorted, all keys are equal. */
@@ -65,7 +68,7 @@ export class BoundIndex {
     this.compare = isSorted(index) ? indexComparator(catalog, index) : () => 0;
   }
 
-  /** Whether `plainKey` is all that there is to getting a row's key. */
+  /** Whether `plainKey` is enough to get a row's key, so that `keyOf` need not be called. */
   get isPlain(): boolean {
     return !this.matches && !this.computeValues && !this.checkKey && !this.index.awaitsReindex;
   }
@@ -75,13 +78,18 @@ export class BoundIndex {
     return positions.length === 1 ? (row[positions[0] as number] as Value) : positions.map((position) => row[position]);
   }
 
-  /** Undefined for a row that the index leaves out. */
+  /** Computes a row's key. Gives undefined for a row that a partial index leaves out. */
   *keyOf(row: Row, execution: Execution): Task<Value | undefined> {
     if (this.index.awaitsReindex) throw notRebuilt(execution.session, this);
     if (this.matches && (yield* this.matches(row, execution))[0] !== true) return undefined;
 
-    const values = this.computeValues && (yield* this.computeValues(row, execution));
-    const key = !values ? this.plainKey(row) : values.length === 1 ? (values[0] as Value) : values;
+    let key: Value;
+    if (this.computeValues) {
+      const values = yield* this.computeValues(row, execution);
+      key = values.length === 1 ? (values[0] as Value) : values;
+    } else {
+      key = this.plainKey(row);
+    }
     if (key !== null) this.checkKey?.(key);
     return key;
   }
@@ -140,7 +148,7 @@ export function describeKey(session: Session, bound: BoundIndex, key: Value): Ke
   };
 }
 
-/** Versions that are dead may share a key. */
+/** Makes the check of equal keys for a new unique index. Dead versions may share a key. */
 function duplicateCheck({ session, space, transaction }: Execution, bound: BoundIndex): OnEqualKeys {
   const heap = space.heap(bound.table.store);
   const isLive = (rowId: number): boolean => liveness(heap, rowId, transaction) !== false;

@@ -1,26 +1,39 @@
 /**
- * The stored side of a join. Its rows lie one after the other in one array, and those with the same key together, as a
- * bucket. Generated code numbers the keys in `buckets`, adds the rows, and calls `finish`.
+ * The stored side of a join. Its rows lie one after the other in one array, and rows with the same key lie together as
+ * a bucket. Generated code numbers the keys in `buckets`, adds the rows, and calls `finish`.
+ *
+ * With the rows (7, 'a'), (9, 'b') and (7, 'c'), joined on the first column:
+ *
+ *     buckets    7 → 2, 9 → 3
+ *     values     7, 'a', 7, 'c', 9, 'b'
+ *     starts     0, 0, 0, 4, 6            bucket 2 reaches from starts[2] to starts[3]
+ *
+ * - `starts` is valid only after `finish`, and no row is added after that.
+ * - The rows of a bucket keep the order in which they were added.
  */
+
 import type { LargeMap } from '../../runtime/large-map.ts';
 import { POINTER_BYTES, reserveBytes } from '../../runtime/metering.ts';
 import type { HashKey, Value } from '../../types/value.ts';
 
-/** Holds the rows with a null key, or all rows if there is no key. */
+/** The bucket of the rows with a null key, or of all rows if the join has no key. */
 export const UNKEYED_BUCKET = 0;
+/** The bucket that a failed lookup gives. It never has rows. */
 export const EMPTY_BUCKET = 1;
 
-/** Integer keys are looked up in an array, if there are this many and they leave at most these gaps. */
+/** Integer keys are looked up in an array if there are at least this many. */
 const DENSE_FROM = 256;
+/** The array is used only if it has fewer than this many elements for each key. */
 const DENSE_SPREAD = 4;
 
 export class JoinTable {
   values: Value[] = [];
-  /** Stays empty if there is no key. */
+  /** The bucket of each row, until `finish`. It stays empty if the join has no key. */
   readonly bucketOfRow: number[] = [];
   /** Where each bucket starts in `values`, and then the end. */
   starts: number[] = [];
   private bucketCount = EMPTY_BUCKET + 1;
+  /** The bucket of each integer key, counted from `leastKey`. */
   private dense: Int32Array | undefined = undefined;
   private leastKey = 0;
 
@@ -31,11 +44,13 @@ export class JoinTable {
     return this.bucketCount++;
   }
 
-  /** `stride` is the number of values in a row. */
+  /** Groups the rows by bucket. `stride` is the number of values in a row. */
   finish(stride: number, hasIntegerKey: boolean): this {
     const { bucketOfRow, values } = this;
     const starts = new Array<number>(this.bucketCount + 1).fill(0);
     if (bucketOfRow.length === 0) starts[UNKEYED_BUCKET + 1] = values.length;
+
+    // Count the values of each bucket.
     let isGrouped = true;
     for (let row = 0, previous = 0; row < bucketOfRow.length; row++) {
       const bucket = bucketOfRow[row] as number;
@@ -43,17 +58,14 @@ export class JoinTable {
       isGrouped &&= bucket >= previous;
       previous = bucket;
     }
-    for (let bucket = 0; bucket < this.bucketCount; bucket++)
+
+    // Turn the counts into start positions.
+    for (let bucket = 0; bucket < this.bucketCount; bucket++) {
       (starts[bucket + 1] as number) += starts[bucket] as number;
-    if (!isGrouped) {
-      reserveBytes((starts.length + values.length) * POINTER_BYTES);
-      const next = starts.slice();
-      this.values = values.slice();
-      for (let row = 0, from = 0; row < bucketOfRow.length; row++) {
-        const bucket = bucketOfRow[row] as number;
-        for (let i = 0; i < stride; i++) this.values[(next[bucket] as number)++] = values[from++] as Value;
-      }
     }
+
+    if (!isGrouped) this.regroup(starts, stride);
+
     this.starts = starts;
     bucketOfRow.length = 0;
     if (hasIntegerKey && this.buckets.size >= DENSE_FROM) this.tryDense();
@@ -67,15 +79,29 @@ export class JoinTable {
     return at >= 0 && at < dense.length ? (dense[at] as number) : EMPTY_BUCKET;
   }
 
+  /** Moves each row to the next free place of its bucket. */
+  private regroup(starts: readonly number[], stride: number): void {
+    const { bucketOfRow, values } = this;
+    reserveBytes((starts.length + values.length) * POINTER_BYTES);
+    const next = starts.slice();
+    this.values = values.slice();
+
+    for (let row = 0, from = 0; row < bucketOfRow.length; row++) {
+      const bucket = bucketOfRow[row] as number;
+      for (let i = 0; i < stride; i++) this.values[(next[bucket] as number)++] = values[from++] as Value;
+    }
+  }
+
   private tryDense(): void {
     let least = Number.POSITIVE_INFINITY;
     let most = Number.NEGATIVE_INFINITY;
     this.buckets.forEach((_, key) => {
-      // A bigint leaves no limit to the gaps.
+      // A bigint key makes the range infinite, which rules out the array.
       least = typeof key === 'number' ? Math.min(least, key) : Number.NEGATIVE_INFINITY;
       most = Math.max(most, Number(key));
     });
     if (!(most - least < DENSE_SPREAD * this.buckets.size)) return;
+
     const dense = new Int32Array(most - least + 1).fill(EMPTY_BUCKET);
     this.buckets.forEach((bucket, key) => {
       dense[(key as number) - least] = bucket;

@@ -1,11 +1,11 @@
 /**
- * What EXPLAIN ANALYZE measures of one operator. An operator runs its consumer inside its own loop, so its clock stands
- * still from when it gives a row until it is asked for the next.
+ * The rows and the time that EXPLAIN ANALYZE reports for one operator. An operator runs its consumer inside its own
+ * loop, so its clock stands still from when it gives a row until it is asked for the next.
  */
 export class PlanCounter {
   rows = 0;
   loops = 0;
-  /** Both are sums over all loops. */
+  /** `startupMs` and `totalMs` are sums over all loops. */
   startupMs = 0;
   totalMs = 0;
   private sinceMs: number | undefined = undefined;

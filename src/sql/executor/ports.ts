@@ -13,10 +13,13 @@ import type { Call, Expression, Typed } from '../tree/expression.ts';
 import type { Write } from '../tree/query.ts';
 import type { TriggerCall, TriggerOutcome } from './writes/triggers/trigger-call.ts';
 
-/** It is given every row, nulls too. For an ordered-set aggregate the direct arguments come first in each. */
+/**
+ * A user-defined aggregate. It is given every row, even with nulls. The direct arguments of an ordered-set aggregate
+ * come first in each row.
+ */
 export interface WaitingAccumulator {
   add(...inputs: Value[]): Task<void>;
-  /** Only a moving aggregate can take a row back. After false it must start over. */
+  /** Only a moving aggregate can take a row back. If this gives false, the aggregate must start over. */
   remove(...inputs: Value[]): Task<boolean>;
   result(): Task<Value>;
 }
@@ -33,7 +36,7 @@ export interface SystemCatalogsPort {
   checkCatalogWrite(relation: SystemRelation, write: Write): void;
   systemRows(execution: Execution, relation: SystemRelation, request: RowRequest): Row[];
   assignCatalogColumn(session: Session, relation: SystemRelation, row: Row, position: number): void;
-  /** A key of an index or a partitioned table, as errors show it. */
+  /** Prints a key of an index or a partitioned table, as errors show it. */
   describeOwnExpression(session: Session, table: Relation, expression: Expression): string;
 }
 
@@ -50,7 +53,7 @@ export interface RoutineCallsPort {
 }
 
 export interface CursorsPort {
-  /** For WHERE CURRENT OF. Undefined if the cursor's row is in none of the tables. */
+  /** Finds the row for WHERE CURRENT OF. Returns undefined if the cursor's row is in none of the tables. */
   cursorPosition(
     session: Session,
     name: string | null,

@@ -2,6 +2,7 @@
  * Many rows of one width, with their values side by side in a few arrays. An array for each row would be copied and
  * traced by the garbage collector for as long as the rows are kept.
  */
+
 import type { Row, Value } from '../../types/value.ts';
 
 const BLOCK_BITS = 11;
@@ -18,6 +19,7 @@ export class RowBuffer {
     const { width } = this;
     const start = (this.count++ % BLOCK_ROWS) * width;
     if (start === 0 && width > 0) {
+      // The first block grows as needed, so that a small buffer stays small.
       this.last = this.blocks.length === 0 ? [] : new Array(BLOCK_ROWS * width);
       this.blocks.push(this.last);
     }
@@ -39,6 +41,7 @@ export class RowBuffer {
     const { width } = this;
     const firsts = new Array<Value>(numbers.length);
     for (let i = 0; i < numbers.length; i++) firsts[i] = this.value(numbers[i] as number, 0);
+
     const rows = new Array<Row>(numbers.length);
     for (let i = 0; i < numbers.length; i++) {
       const row = new Array<Value>(width);

@@ -1,4 +1,7 @@
-/** Expressions that are evaluated apart from any plan: those of a table or a domain, and those of commands and routines. */
+/**
+ * Compiles expressions that are evaluated outside a plan, such as checks, index keys, trigger conditions and the
+ * expressions of routines.
+ */
 
 import type { Task } from '../../runtime/task.ts';
 import type { Row, Value } from '../../types/value.ts';
@@ -26,7 +29,7 @@ export type RowFunction = (row: Row, execution: Execution) => Task<Value[]>;
 const ROW = js<Row>`row`;
 const WRITTEN = js<WrittenRow>`written`;
 
-/** The expressions are over OWN_TABLE, which is `table`. Without one, the row's first value is a domain's VALUE. */
+/** Compiles expressions whose OWN_TABLE is `table`. Without a table, the row's first value is a domain's VALUE. */
 export function compileRowFunction(
   session: Session,
   expressions: readonly Expression[],
@@ -43,7 +46,7 @@ export function compileRowFunction(
   code.placeholders.set('domainValue', js`${ROW}[0]`);
   const values = array(valuesCode(code, lowered));
 
-  // Of the system columns only `tableoid` can stand in a table's own expressions.
+  // `tableoid` is the only system column that a table's own expressions can use.
   const columnCode = (position: number): Js => (position >= 0 ? js`${ROW}[${position}]` : code.constant(table?.oid));
   const loads = [...slots].map(([position, { slot }]) => code.set(slot, () => columnCode(position)));
 

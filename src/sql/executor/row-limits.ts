@@ -1,4 +1,5 @@
 /** The values of LIMIT and OFFSET as numbers of rows. A null is the same as leaving the clause out. */
+
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Int8 } from '../../types/value.ts';
 

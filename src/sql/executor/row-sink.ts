@@ -1,10 +1,11 @@
+/** The interface through which a statement hands over its rows, and two simple receivers. */
+
 import { checkListGrowth } from '../../runtime/metering.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { Row } from '../../types/value.ts';
 
-/** Where a statement's rows go. */
 export interface RowSink {
-  /** Returns true if `flush` must be called before the next row. The row is the sink's to keep. */
+  /** Takes a row, which the sink may keep. Returns true if `flush` must be called before the next row. */
   push(row: Row): boolean;
   flush(): Task<void>;
 }

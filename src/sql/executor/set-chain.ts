@@ -2,25 +2,29 @@
  * The result of a long chain of set operations, such as `a EXCEPT b UNION c EXCEPT d …`, as its operands are applied in
  * turn. Each step takes time for its own operand's rows only, however many rows the result has by then.
  */
+
 import type { Datum, HashKey, Row } from '../../types/value.ts';
 import type { SetStep } from '../planner/plan.ts';
 import { WideKeyMap } from './wide-key-map.ts';
 
-/** The rows of the result that are equal to each other. They need not be alike, as 1.0 and 1.00 are not. */
+/**
+ * Rows of the result that are equal to each other. All are kept, since equal rows can print differently: 1.0 and 1.00.
+ */
 interface Group {
   readonly rows: Row[];
-  /** How many rows of the current operand it has met. */
+  /** How many rows of the current operand equal the group's rows. */
   matchCount: number;
-  /** Whether it is among the `filled` groups. */
+  /** Whether the group is in the list `filled`. */
   isListed: boolean;
 }
 
 export class SetChainResult {
   private readonly groups = new WideKeyMap<Group>();
-  /** Has every group with rows, and some that have lost theirs. */
+  /** Every group that has rows, and possibly some groups that have become empty. */
   private filled: Group[] = [];
-  /** Has every group with several rows, and some that have lost theirs. */
+  /** Every group that has several rows, and possibly some groups that have shrunk since. */
   private repeated: Group[] = [];
+  /** The groups that the current operand has matched. */
   private matched: Group[] = [];
   private stepNumber = 0;
 
@@ -48,7 +52,8 @@ export class SetChainResult {
     }
     if (!group.isListed) this.filled.push(group);
     group.isListed = true;
-    if (group.rows.push(row) === 2) this.repeated.push(group);
+    group.rows.push(row);
+    if (group.rows.length === 2) this.repeated.push(group);
   }
 
   endOperand(): void {

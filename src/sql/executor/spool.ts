@@ -1,4 +1,5 @@
 /** The rows of a common table, computed as far as they are read. */
+
 import { checkListGrowth } from '../../runtime/metering.ts';
 import type { Task, Wait } from '../../runtime/task.ts';
 import type { Row } from '../../types/value.ts';

@@ -1,3 +1,5 @@
+/** Reads and assigns `container[subscript]`, for arrays, jsonb, points, names, and extension types with text keys. */
+
 import { assignJsonbElement, jsonbElement } from '../../jsonb/subscripts.ts';
 import { notSupported, present, SqlError } from '../../runtime/sql-error.ts';
 import { arrayElement, arraySlice, assignElement, assignSlice } from '../../types/array/subscripts.ts';
@@ -11,38 +13,46 @@ import { baseType } from '../catalog/type-properties.ts';
 import { keyedAccess } from '../functions/loaded-extensions.ts';
 import type { Subscript } from '../tree/expression.ts';
 
+/** Reads a part of a container, or returns the container with `value` assigned to that part. */
 type Access = (container: Value, subscripts: Row, value: Value) => Value;
 
-/** A function of the values of the node's arguments. */
+type KeyedAccess = NonNullable<ReturnType<typeof keyedAccess>>;
+
+/** Makes the function that evaluates a node. It takes the container, the subscripts, and last any assigned value. */
 export function subscriptFunction(catalog: Catalog, node: Subscript): (values: Row) => Value {
   const type = baseType(catalog, present(node.arguments[0]).type);
   const keyed = keyedAccess(catalog.type(type));
-  const byKey: Access | undefined =
-    keyed &&
-    ((container, [key], value) =>
-      node.assigns
-        ? keyed.with(container, key as string, value as string | null)
-        : keyed.get(present(container), key as string));
-  const access =
-    byKey ??
-    (type === TypeOid.jsonb
-      ? jsonbAccess(node)
-      : type === TypeOid.point
-        ? pointAccess(node)
-        : type === TypeOid.name
-          ? nameAccess(node)
-          : arrayAccess(node));
+  const access = keyed ? accessByKey(keyed, node) : builtInAccess(type, node);
+
   return (values) => {
     const container = values[0] ?? null;
     const subscripts = values.slice(1, node.assigns ? -1 : undefined);
-    if (!node.assigns)
+    if (!node.assigns) {
       return container === null || subscripts.includes(null) ? null : access(container, subscripts, null);
+    }
     if (!subscripts.includes(null)) return access(container, subscripts, values.at(-1) ?? null);
-    throw new SqlError(
-      'null_value_not_allowed',
-      `${keyed || type === TypeOid.jsonb ? catalog.type(type).name : 'array'} subscript in assignment must not be null`,
-    );
+
+    const typeName = keyed || type === TypeOid.jsonb ? catalog.type(type).name : 'array';
+    throw new SqlError('null_value_not_allowed', `${typeName} subscript in assignment must not be null`);
   };
+}
+
+function builtInAccess(type: number, node: Subscript): Access {
+  switch (type) {
+    case TypeOid.jsonb:
+      return jsonbAccess(node);
+    case TypeOid.point:
+      return pointAccess(node);
+    case TypeOid.name:
+      return nameAccess(node);
+    default:
+      return arrayAccess(node);
+  }
+}
+
+function accessByKey(keyed: KeyedAccess, { assigns }: Subscript): Access {
+  if (!assigns) return (container, [key]) => keyed.get(present(container), key as string);
+  return (container, [key], value) => keyed.with(container, key as string, value as string | null);
 }
 
 function jsonbAccess({ assigns }: Subscript): Access {
@@ -62,7 +72,7 @@ function pointAccess({ assigns }: Subscript): Access {
   };
 }
 
-/** A name is its bytes, padded with zeros. */
+/** A name can be read as an array of its bytes, padded with zeros. */
 function nameAccess({ assigns }: Subscript): Access {
   if (assigns) throw notSupported('assigning to a part of a name');
   return (name, [index, other]) => {
@@ -74,11 +84,14 @@ function nameAccess({ assigns }: Subscript): Access {
 function arrayAccess({ assigns, slice, bounds }: Subscript): Access {
   const orEmpty = (container: Value): SqlArray => (container as SqlArray | null) ?? SqlArray.of([]);
   if (!slice) {
-    if (assigns)
+    if (assigns) {
       return (container, subscripts, value) => assignElement(orEmpty(container), subscripts as number[], value);
+    }
     return (container, subscripts) => arrayElement(container as SqlArray, subscripts as number[]);
   }
+
   return (container, subscripts, value) => {
+    // The subscripts hold only the bounds that were written, in their order.
     const given = [...subscripts] as number[];
     const pairs = bounds.map(({ lower, upper }) => [
       lower ? given.shift() : undefined,
@@ -86,6 +99,7 @@ function arrayAccess({ assigns, slice, bounds }: Subscript): Access {
     ]);
     const lower = pairs.map((pair) => pair[0]);
     const upper = pairs.map((pair) => pair[1]);
+
     if (!assigns) return arraySlice(container as SqlArray, lower, upper);
     return value === null ? orEmpty(container) : assignSlice(orEmpty(container), lower, upper, value as SqlArray);
   };

@@ -1,9 +1,11 @@
+/** Reads the system columns of stored rows: `tableoid`, `ctid`, `xmin`, `xmax`, `cmin` and `cmax`. */
+
 import { CHUNK_ROWS } from '../../storage/chunk.ts';
 import type { Heap } from '../../storage/heap.ts';
 import type { Table } from '../catalog/objects.ts';
 import { SYSTEM_COLUMNS } from '../tree/expression.ts';
 
-/** A chunk stands for a page. */
+/** Makes a `ctid` from a row id. The chunk takes the place of PostgreSQL's page, and offsets count from 1. */
 function tidOf(rowId: number): number {
   return Math.floor(rowId / CHUNK_ROWS) * 65536 + (rowId % CHUNK_ROWS) + 1;
 }

@@ -1,4 +1,5 @@
 /** The steps of a table scan that run once for the table or for a chunk. Generated code has the loop over the rows. */
+
 import type { Chunk } from '../../storage/chunk.ts';
 import type { Heap } from '../../storage/heap.ts';
 import type { Snapshot } from '../../storage/stamp.ts';

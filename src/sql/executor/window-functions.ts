@@ -1,4 +1,13 @@
-/** Computes window functions over rows that are sorted by partition and then by the window's order. */
+/**
+ * Computes window functions. The input is buffered, sorted by partition and then by the window's order, and each call
+ * is computed for one whole partition at a time.
+ *
+ * A buffered row starts with the partition keys, the sort keys, and then the arguments of each call in turn:
+ *
+ *     sum(amount) OVER (PARTITION BY region ORDER BY day)    reads [region, day, amount], with `offset` 2
+ *
+ * The FILTER condition of a call is its last argument.
+ */
 
 import { checkListGrowth } from '../../runtime/metering.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
@@ -18,13 +27,17 @@ import { bindAccumulator, type RowAccumulator } from './accumulators.ts';
 import type { RowBuffer } from './row-buffer.ts';
 import { checkOffsets, DEFAULT_FRAME, Partition, type RangeKey } from './window-frames.ts';
 
-/** Gives the function's value for a row. `argument` reads one of its arguments at any row. */
+/**
+ * Gives a function's value for a row. `argument` reads an argument at any row, and gives undefined if either is
+ * missing.
+ */
 type WindowFunction = (
   partition: Partition,
   position: number,
   argument: (number: number, at: number) => Value | undefined,
 ) => Value;
 
+/** Makes `lag` or `lead`. Their arguments are the value, an optional distance and an optional default. */
 function shifted(direction: number): WindowFunction {
   return ({ rows }, position, argument) => {
     const distance = argument(1, position);
@@ -34,6 +47,7 @@ function shifted(direction: number): WindowFunction {
   };
 }
 
+/** The position of the row with that number in a frame, counting from 1, or undefined if the frame is shorter. */
 function nthInFrame(partition: Partition, position: number, number: number): number | undefined {
   let skipped = number - 1;
   for (const { start, end } of partition.segments(position)) {
@@ -52,14 +66,16 @@ export const WINDOW_FUNCTIONS: Record<string, WindowFunction> = {
   ntile({ rows }, position, argument) {
     const buckets = argument(0, 0) as number | null;
     if (buckets === null) return null;
-    if (buckets <= 0)
+    if (buckets <= 0) {
       throw new SqlError('invalid_argument_for_ntile_function', 'argument of ntile must be greater than zero');
+    }
+
+    // The first buckets take one row more, to use up the remainder.
     const size = Math.floor(rows.length / buckets);
-    const larger = rows.length % buckets;
-    const inLarger = larger * (size + 1);
-    return (
-      1 + (position < inLarger ? Math.floor(position / (size + 1)) : larger + Math.floor((position - inLarger) / size))
-    );
+    const largerBuckets = rows.length % buckets;
+    const rowsInLarger = largerBuckets * (size + 1);
+    if (position < rowsInLarger) return 1 + Math.floor(position / (size + 1));
+    return 1 + largerBuckets + Math.floor((position - rowsInLarger) / size);
   },
   lag: shifted(-1),
   lead: shifted(1),
@@ -69,8 +85,9 @@ export const WINDOW_FUNCTIONS: Record<string, WindowFunction> = {
   nth_value(partition, position, argument) {
     const number = argument(1, position) as number | null;
     if (number === null) return null;
-    if (number <= 0)
+    if (number <= 0) {
       throw new SqlError('invalid_argument_for_nth_value_function', 'argument of nth_value must be greater than zero');
+    }
     return argument(0, nthInFrame(partition, position, number) ?? -1) ?? null;
   },
 };
@@ -81,18 +98,28 @@ type Evaluator = (partition: Partition, results: Value[], execution: Execution) 
 function bindWindowCall(session: Session, call: WindowCall, offset: number, frame: Frame): Evaluator {
   const declared = session.catalog.get('routine', call.routine);
   if (declared.aggregation) return bindFrameAggregate(session, call, offset, frame);
+
   const routine = session.catalog.get('routine', declared.definition?.aliasOf ?? declared.oid);
   const evaluate = routine.language === 'internal' ? WINDOW_FUNCTIONS[routine.name] : undefined;
   if (!evaluate) throw missingImplementation(session.catalog, routine);
+
   return function* (partition, results) {
     const argument = (number: number, at: number): Value | undefined =>
       number < call.arguments.length ? partition.rows[at]?.[offset + number] : undefined;
-    for (let position = 0; position < partition.rows.length; position++)
+    for (let position = 0; position < partition.rows.length; position++) {
       results.push(evaluate(partition, position, argument));
+    }
   };
 }
 
-/** Rows are added to the state as they enter the frame, and taken back as they leave. Failing that, it starts over. */
+// These stand for the start of a frame that is not a single segment. No row is taken back from such a frame.
+const EMPTY_FRAME = -1;
+const SPLIT_FRAME = -2;
+
+/**
+ * Binds an aggregate over a frame. Rows are added to its state as they enter the frame, and taken back as they leave.
+ * If a row cannot be taken back, the aggregate starts over.
+ */
 function bindFrameAggregate(session: Session, call: WindowCall, offset: number, frame: Frame): Evaluator {
   const inputs = call.hasFilter ? call.arguments.slice(0, -1) : call.arguments;
   const moving =
@@ -100,25 +127,37 @@ function bindFrameAggregate(session: Session, call: WindowCall, offset: number, 
     call.arguments.every((argument) => isMovable(session.catalog, argument));
   const start = bindAccumulator(session, { ...call, arguments: inputs }, moving);
   const inputsEnd = offset + inputs.length;
+
   return function* (partition, results, execution) {
+    // The state holds the rows from `first` up to `next`. `value` is its result, or undefined if it has changed since.
     let state: RowAccumulator | undefined;
     let first = 0;
     let next = 0;
     let value: Value | undefined;
+
     for (let position = 0; position < partition.rows.length; position++) {
       const segments = partition.segments(position);
-      const from = segments[0]?.start ?? -1;
-      const to = segments[0]?.end ?? -1;
+      const from = segments[0]?.start ?? EMPTY_FRAME;
+      const to = segments[0]?.end ?? EMPTY_FRAME;
+
+      // Take back the rows that have left the frame.
       for (; state && first >= 0 && first < from && from < next; first++) {
         const row = partition.rows[first] as Row;
         const removal = (call.hasFilter && row[inputsEnd] !== true) || state.remove(row, offset);
-        if (!(typeof removal === 'boolean' ? removal : yield* removal)) state = undefined;
+        const isRemoved = typeof removal === 'boolean' ? removal : yield* removal;
+        if (!isRemoved) state = undefined;
         value = undefined;
       }
+
+      // Start over unless the state holds exactly the beginning of this frame.
       if (!state || segments.length > 1 || from !== first || to < next) {
         state = start(execution);
-        [first, next, value] = [segments.length > 1 ? -2 : from, 0, undefined];
+        first = segments.length > 1 ? SPLIT_FRAME : from;
+        next = 0;
+        value = undefined;
       }
+
+      // Add the rows that have entered the frame.
       for (let i = 0; i < segments.length; i++) {
         const { start: segmentStart, end: segmentEnd } = present(segments[i]);
         for (next = Math.max(next, segmentStart); next < segmentEnd; next++) {
@@ -130,6 +169,7 @@ function bindFrameAggregate(session: Session, call: WindowCall, offset: number, 
           value = undefined;
         }
       }
+
       if (value === undefined) {
         value = weigh(typeof state.result === 'function' ? state.result() : yield* state.result.wait());
       }
@@ -138,21 +178,24 @@ function bindFrameAggregate(session: Session, call: WindowCall, offset: number, 
   };
 }
 
+type InRange = (...values: unknown[]) => boolean;
+
+/** Binds the `in_range` functions of a RANGE frame with an offset. Returns undefined for any other frame. */
 function bindRangeKey(
   session: Session,
   { orderBy: [key], partitionBy, frame }: WindowPlan,
 ): ((execution: Execution) => RangeKey) | undefined {
   if (!key || frame?.mode !== 'range' || !(frame.start.offset || frame.end.offset)) return undefined;
+
   const { catalog } = session;
-  const bind = ({ inRange, offset }: FrameBound): ((...values: unknown[]) => boolean) | undefined => {
+  const bind = ({ inRange, offset }: FrameBound): InRange | undefined => {
     if (inRange === undefined) return undefined;
     const site = callSite(catalog, [key.expression, key.expression, present(offset), BOOLEAN, BOOLEAN], BOOLEAN, 0);
-    return bindFunction(session, catalog.get('routine', inRange), site).implementation as (
-      ...values: unknown[]
-    ) => boolean;
+    return bindFunction(session, catalog.get('routine', inRange), site).implementation as InRange;
   };
   const atStart = bind(frame.start);
   const atEnd = bind(frame.end);
+
   return (execution) => ({
     ...key,
     position: partitionBy.length,
@@ -169,43 +212,49 @@ interface WindowOrder {
   readonly compareOrder: Comparator;
 }
 
-/** The rows of a partition, and for each call its value for each of them. */
+/** The rows of a partition, and a list of results for each call, with one value for each row. */
 type PartitionResult = readonly [rows: readonly Row[], results: readonly Row[]];
 
 const BATCH_ROWS = 256;
 
-/** Gives the row at each place of the order, in turn. With integer keys, only one partition's rows exist at a time. */
+/**
+ * Sorts the rows, and returns a reader that must be called for each place in turn. With integer keys only the row
+ * numbers are sorted, and rows are made in batches as they are read.
+ */
 function* sortedRows(buffer: RowBuffer, { compare, leading }: WindowOrder): Task<(place: number) => Row> {
   const order = yield* integerOrder(buffer.count, (number, key) => buffer.value(number, key), leading);
   let batch: readonly Row[] = [];
-  if (order)
+  if (order) {
     return (place) => {
       if (place % BATCH_ROWS === 0) batch = buffer.rowsAt(order.subarray(place, place + BATCH_ROWS));
       return batch[place % BATCH_ROWS] as Row;
     };
-  const rows = yield* sortInSteps(
-    Array.from({ length: buffer.count }, (_, number) => buffer.row(number)),
-    compare,
-    leading,
-  );
+  }
+
+  const unsorted = Array.from({ length: buffer.count }, (_, number) => buffer.row(number));
+  const rows = yield* sortInSteps(unsorted, compare, leading);
   return (place) => rows[place] as Row;
 }
 
-/** The result yields the partitions, among its waits. */
+/** Binds the calls of one window. The returned generator yields each finished partition, and also its waits. */
 export function bindWindow(
   session: Session,
   plan: WindowPlan,
 ): (execution: Execution, buffer: RowBuffer, order: WindowOrder, offsets: Row) => Iterable<PartitionResult | Wait> {
   const frame = plan.frame ?? DEFAULT_FRAME;
   const rangeKey = bindRangeKey(session, plan);
+
   let offset = plan.partitionBy.length + plan.orderBy.length;
   const evaluators = plan.calls.map(({ expression }) => {
+    const evaluator = bindWindowCall(session, expression, offset, frame);
     offset += expression.arguments.length;
-    return bindWindowCall(session, expression, offset - expression.arguments.length, frame);
+    return evaluator;
   });
+
   return function* (execution, buffer, order, offsets) {
     const rowAt = yield* sortedRows(buffer, order);
     checkOffsets(frame, offsets);
+
     let place = 0;
     const nextRow = (): Row | undefined => (place < buffer.count ? rowAt(place++) : undefined);
     for (let row = nextRow(); row; ) {
@@ -214,6 +263,7 @@ export function bindWindow(
       for (row = nextRow(); row && order.comparePartition(first, row) === 0; row = nextRow()) {
         checkListGrowth(rows.push(row));
       }
+
       const partition = new Partition(rows, order.compareOrder, frame, offsets, rangeKey?.(execution));
       const results = evaluators.map((): Value[] => []);
       for (const [i, evaluate] of evaluators.entries()) yield* evaluate(partition, results[i] as Value[], execution);

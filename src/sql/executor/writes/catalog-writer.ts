@@ -1,11 +1,12 @@
+/** Carries an UPDATE of a system catalog over to the objects that its rows describe. */
+
 import { type Task, waitFor } from '../../../runtime/task.ts';
 import { ObjectBusy } from '../../../storage/versioned-objects.ts';
 import type { Row } from '../../../types/value.ts';
 import type { SystemRelation } from '../../catalog/objects.ts';
 import type { Execution } from '../../session/execution.ts';
-import { WrittenRow } from './written-row.ts';
+import { NOT_STORED, WrittenRow } from './written-row.ts';
 
-/** Carries an UPDATE of a system catalog over to the objects that its rows describe. */
 export class CatalogWriter {
   constructor(
     private readonly relation: SystemRelation,
@@ -17,6 +18,7 @@ export class CatalogWriter {
     const row = oldRow.slice();
     for (const [i, position] of positions.entries()) {
       row[position] = values[i] ?? null;
+      // If another transaction is changing the object, wait for it and try again.
       for (;;) {
         try {
           execution.session.engine.ports.systemCatalogs.assignCatalogColumn(execution.session, relation, row, position);
@@ -27,6 +29,6 @@ export class CatalogWriter {
         }
       }
     }
-    return new WrittenRow(relation.oid, oldRow, -1, row, -1);
+    return new WrittenRow(relation.oid, oldRow, NOT_STORED, row, NOT_STORED);
   }
 }

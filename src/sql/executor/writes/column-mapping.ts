@@ -4,8 +4,9 @@ import type { Table } from '../../catalog/objects.ts';
 
 /** Converts rows between the table that a statement names and a descendant, whose columns may lie elsewhere. */
 export class ColumnMapping {
-  /** For each of the target's columns its position in the member, and the reverse. Undefined if they are alike. */
+  /** The position in the member of each column of the target. Undefined if both tables have the same layout. */
   private readonly inMember: readonly number[] | undefined;
+  /** The position in the target of each column of the member. Undefined if both tables have the same layout. */
   private readonly inTarget: readonly number[] | undefined;
 
   constructor(

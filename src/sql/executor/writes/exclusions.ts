@@ -24,8 +24,12 @@ import { compileScalar } from '../row-functions.ts';
 
 export class Exclusion {
   readonly index: BoundIndex;
+  /** The comparators of the leading keys whose operator is a built-in `=`. */
   private readonly equalities: KeyComparator[] = [];
-  /** Over the values of an existing row and then those of the new one. */
+  /**
+   * Tests all operators. Its parameters are the key values of an existing row, followed by the key values of the new
+   * row.
+   */
   private readonly conflicts: CompiledScalar;
 
   constructor(
@@ -34,10 +38,12 @@ export class Exclusion {
   ) {
     const { catalog } = session;
     const index = catalog.get('index', constraint.index);
+
     const tests = index.keys.map((key, i): Expression => {
       const { oid, name, routine } = catalog.get('operator', present(constraint.operators?.[i]));
       const isEquality = name === '=' && oid < FIRST_USER_OID && hasEquality(dataType(catalog, key.expression.type));
       if (isEquality && this.equalities.length === i) this.equalities.push(keyComparator(catalog, key));
+
       const operands = [parameter(key.expression, i), parameter(key.expression, index.keys.length + i)];
       return {
         kind: 'call',
@@ -48,49 +54,57 @@ export class Exclusion {
         arguments: operands,
       };
     });
+
     this.index = bindIndex(session, index);
     this.conflicts = compileScalar(session, logical('and', tests));
   }
 
-  /** The other versions that conflict with a key, whether or not they are live, in the order of the heap. */
+  /** Lists the other versions that conflict with a key, whether or not they are live, in the order of the heap. */
   rivalsOf(execution: Execution, key: Value, ownRowId: number): number[] {
     const { index, equalities, conflicts } = this;
     const values = index.valuesOf(key);
     if (this.constraint.form !== 'exclusion') this.checkNotEmpty(values);
     if (values.includes(null)) return [];
+
     const locate = (other: Value): number =>
       equalities.reduce(
         (order, compare, i) => order || compare(index.valuesOf(other)[i] ?? null, values[i] ?? null),
         0,
       );
+
     const heap = execution.space.heap(index.table.store);
     const isRival = (rowId: number): boolean => {
       const both = [...index.valuesOf(this.keyAt(execution, rowId)), ...values];
-      return (
-        (conflicts.waits ? runWithoutWaiting(conflicts.run(both, execution)) : conflicts.run(both, execution)) === true
-      );
+      const result = conflicts.waits
+        ? runWithoutWaiting(conflicts.run(both, execution))
+        : conflicts.run(both, execution);
+      return result === true;
     };
+
     const candidates = rowIdsInRange(execution.space.btree(index.index.store), heap, index.compare, locate);
     execution.fuel -= candidates.length;
     return candidates.filter((rowId) => rowId !== ownRowId && isRival(rowId)).sort((a, b) => a - b);
   }
 
+  /** `isNew` is true for a row that is being written, and false while the constraint is being created. */
   violation(execution: Execution, key: Value, rivalRowId: number, isNew: boolean): SqlError {
     const { session } = execution;
     const { name } = this.index.index;
     const own = describeKey(session, this.index, key);
     const rival = describeKey(session, this.index, this.keyAt(execution, rivalRowId));
-    const hidden = isNew ? 'Key conflicts with existing key.' : 'Key conflicts exist.';
-    return new SqlError(
-      'exclusion_violation',
-      isNew
-        ? `conflicting key value violates exclusion constraint "${name}"`
-        : `could not create exclusion constraint "${name}"`,
-      {
+
+    if (isNew) {
+      return new SqlError('exclusion_violation', `conflicting key value violates exclusion constraint "${name}"`, {
         ...own.fields,
-        detail: own.key ? `Key ${own.key} conflicts with ${isNew ? 'existing ' : ''}key ${rival.key}.` : hidden,
-      },
-    );
+        detail: own.key
+          ? `Key ${own.key} conflicts with existing key ${rival.key}.`
+          : 'Key conflicts with existing key.',
+      });
+    }
+    return new SqlError('exclusion_violation', `could not create exclusion constraint "${name}"`, {
+      ...own.fields,
+      detail: own.key ? `Key ${own.key} conflicts with key ${rival.key}.` : 'Key conflicts exist.',
+    });
   }
 
   private keyAt(execution: Execution, rowId: number): Value {
@@ -101,11 +115,13 @@ export class Exclusion {
 
   private checkNotEmpty(values: Row): void {
     const period = values.at(-1);
-    if (!(period instanceof Range ? period.isEmpty : period instanceof Multirange && period.ranges.length === 0))
-      return;
+    const isEmpty =
+      period instanceof Range ? period.isEmpty : period instanceof Multirange && period.ranges.length === 0;
+    if (!isEmpty) return;
+
     const { table } = this.index;
-    const column = table.columns[this.constraint.columns.at(-1) ?? -1];
-    const message = `empty WITHOUT OVERLAPS value found in column "${column?.name}" in relation "${table.name}"`;
+    const column = present(table.columns[present(this.constraint.columns.at(-1))]);
+    const message = `empty WITHOUT OVERLAPS value found in column "${column.name}" in relation "${table.name}"`;
     throw new SqlError('check_violation', message);
   }
 }
@@ -115,6 +131,7 @@ export function* validateExclusion(execution: Execution, constraint: KeyConstrai
   const exclusion = new Exclusion(execution.session, constraint);
   const heap = execution.space.heap(exclusion.index.table.store);
   const isLive = (rowId: number): boolean => liveness(heap, rowId, execution.transaction) !== false;
+
   for (const [rowId, row] of heap.versions(execution.snapshot)) {
     if (--execution.fuel < 0) yield* execution.pause();
     const key = yield* exclusion.index.keyOf(row, execution);

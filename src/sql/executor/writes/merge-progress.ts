@@ -6,6 +6,7 @@
  * longer matches, both rows are left without a partner: the target row goes to WHEN NOT MATCHED BY SOURCE, and then the
  * source row to WHEN NOT MATCHED BY TARGET.
  */
+
 import { LockedRow, type Miss, type WrittenRow } from './written-row.ts';
 
 export class MergeProgress {

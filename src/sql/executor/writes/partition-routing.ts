@@ -24,6 +24,7 @@ function noPartition(session: Session, table: Table, key: Row): SqlError {
     session.engine.ports.systemCatalogs.describeOwnExpression(session, table, expression),
   );
   const values = expressions.map(({ type }, i) => describeField(session, type, key[i] ?? null));
+
   return new SqlError('check_violation', `no partition of relation "${table.name}" found for row`, {
     ...tableFields(session, table),
     detail: mayShowKey(session, table, partitionKeyOf(table).parts)
@@ -32,7 +33,7 @@ function noPartition(session: Session, table: Table, key: Row): SqlError {
   });
 }
 
-/** For one partitioned table and one statement. Partitions are locked as rows reach them. */
+/** Routes one statement's rows through one partitioned table. Partitions are locked as rows reach them. */
 export class PartitionRouter {
   private readonly mapping: ColumnMapping;
   private readonly keyOf: RowFunction;
@@ -53,24 +54,30 @@ export class PartitionRouter {
     this.find = partitionFinder(session.catalog, table);
   }
 
-  /** The OID of the leaf for a row, which has the root's columns. */
+  /** Finds the OID of the leaf partition for a row that has the root's columns. */
   *route(row: Row): Task<number> {
     const { execution } = this;
     const key = yield* this.keyOf(this.mapping.toMember(row), execution);
     const partition = this.find(key);
     if (!partition) throw noPartition(execution.session, this.table, key);
+
     let next = this.reached.get(partition);
     if (next === undefined) {
       yield* execution.session.lockRelation(partition.oid, 'RowExclusive');
       next = partition.form === 'partitioned' ? new PartitionRouter(execution, this.root, partition) : partition.oid;
       this.reached.set(partition, next);
     }
-    if (partition.partitionBound?.kind === 'default' && execution.session.catalog.version !== this.catalogVersion)
+
+    if (partition.partitionBound?.kind === 'default' && execution.session.catalog.version !== this.catalogVersion) {
       yield* this.checkStillDefault(partition.oid, row);
+    }
     return typeof next === 'number' ? next : yield* next.route(row);
   }
 
-  /** A partition that was attached since the statement began takes rows away from the default one. */
+  /**
+   * Checks the default partition's bounds again, since a partition attached during the statement takes rows away from
+   * it.
+   */
   private *checkStillDefault(oid: number, given: Row): Task<void> {
     const { session } = this.execution;
     const rules = tableRules(session, session.catalog.get('table', oid));

@@ -1,5 +1,6 @@
-/** All that fires when a table or a view is written to. */
+/** Collects the triggers and constraint reactions of a table or a view, and runs its BEFORE ROW triggers. */
 
+import { present } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
 import type { Row } from '../../../types/value.ts';
 import type { Constraint, Relation, Table } from '../../catalog/objects.ts';
@@ -12,8 +13,9 @@ import { TableWriter } from './table-writer.ts';
 import { BoundTrigger } from './triggers/bound-trigger.ts';
 import { deferralOf, isEnabled, type Reaction } from './triggers/reaction.ts';
 import { isPending } from './triggers/trigger-call.ts';
-import { WrittenRow } from './written-row.ts';
+import { NOT_STORED, WrittenRow } from './written-row.ts';
 
+/** Makes the reaction that checks a deferrable key again, for a row that met a conflict when it was stored. */
 function recheckOf({ catalog }: Session, constraint: Constraint & { index: number }, state: TriggerState): Reaction {
   const { oid, form, index, subject } = constraint;
   return {
@@ -25,19 +27,24 @@ function recheckOf({ catalog }: Session, constraint: Constraint & { index: numbe
     fire({ written }, { execution }): Task<void> {
       const { session } = execution;
       const rules = tableRules(session, session.catalog.get('table', subject));
-      return new TableWriter(rules, execution).recheck(index, written?.newRowId ?? -1);
+      return new TableWriter(rules, execution).recheck(index, present(written).newRowId);
     },
   };
 }
 
+/** The reactions for which PostgreSQL has internal triggers: deferrable keys, and both sides of foreign keys. */
 function constraintReactions(session: Session, table: Table): Reaction[] {
   const { catalog } = session;
   const state = table.constraintTriggersDisabled ? 'disabled' : 'origin';
+
   const own = catalog.constraintsOf(table.oid).flatMap((constraint): Reaction[] => {
     if (constraint.notEnforced || !('index' in constraint)) return [];
-    if (constraint.form !== 'foreignKey') return constraint.deferrable ? [recheckOf(session, constraint, state)] : [];
-    return constraint.partitionSide === 'referenced' ? [] : [new KeyCheck(catalog, constraint, state)];
+    if (constraint.form === 'foreignKey') {
+      return constraint.partitionSide === 'referenced' ? [] : [new KeyCheck(catalog, constraint, state)];
+    }
+    return constraint.deferrable ? [recheckOf(session, constraint, state)] : [];
   });
+
   const actions = catalog
     .foreignKeysTo(table.oid)
     .filter(({ notEnforced, partitionSide }) => !notEnforced && partitionSide !== 'referencing')
@@ -50,13 +57,16 @@ function withNulls(row: Row, positions: readonly number[]): Row {
 }
 
 export class RelationTriggers {
-  /** BEFORE for a table, and INSTEAD OF for a view. */
+  /** The BEFORE ROW triggers of a table, or the INSTEAD OF triggers of a view. */
   readonly beforeRow: readonly BoundTrigger[];
   readonly afterRow: readonly Reaction[];
   readonly beforeStatement: readonly BoundTrigger[];
   readonly afterStatement: readonly BoundTrigger[];
   private readonly definitions: readonly Trigger[];
-  /** These columns are computed after the triggers. Only in an insertion can one leave a value in them for the next. */
+  /**
+   * The generated columns, which are computed after the triggers and so are null for them. Only in an INSERT does a
+   * value that one trigger puts into a stored generated column reach the next trigger.
+   */
   private readonly generated: readonly number[];
   private readonly virtual: readonly number[];
 
@@ -66,10 +76,12 @@ export class RelationTriggers {
     const select = (level: Trigger['level'], isAfter: boolean): BoundTrigger[] =>
       bound.filter(({ trigger }) => trigger.level === level && (trigger.timing === 'AFTER') === isAfter);
     const internal = relation.kind === 'table' ? constraintReactions(session, relation) : [];
+
     this.beforeRow = select('ROW', false);
     this.afterRow = [...select('ROW', true), ...internal].sort((a, b) => (a.name < b.name ? -1 : 1));
     this.beforeStatement = select('STATEMENT', false);
     this.afterStatement = select('STATEMENT', true);
+
     this.generated = relation.columns.flatMap(({ generated }, position) => (generated ? position : []));
     this.virtual = this.generated.filter((position) => relation.columns[position]?.generated === 'virtual');
   }
@@ -78,7 +90,7 @@ export class RelationTriggers {
     return this.beforeRow.length > 0;
   }
 
-  /** Whether a statement has more to do than its rows ask for. */
+  /** Whether there are statement triggers or transition tables, so that a statement needs `StatementTriggers`. */
   get concernStatement(): boolean {
     return this.definitions.some(({ level, oldTable, newTable }) => level === 'STATEMENT' || oldTable || newTable);
   }
@@ -94,8 +106,8 @@ export class RelationTriggers {
   }
 
   /**
-   * Runs the BEFORE or INSTEAD OF triggers of a row. Returns the row to write, or the old one for a deletion, or null to
-   * skip it. `onChange` is told of each trigger that gives another row than it got.
+   * Runs the BEFORE or INSTEAD OF triggers of a row. Returns the row to write, the old row for a deletion, or null to
+   * skip the row. `onChange` is called after each trigger that returns a different row from the one it was given.
    */
   *beforeWriting(
     execution: Execution,
@@ -107,13 +119,16 @@ export class RelationTriggers {
     let row = proposed.newRow && withNulls(proposed.newRow, this.generated);
     for (let i = 0; i < this.beforeRow.length; i++) {
       const bound = this.beforeRow[i] as BoundTrigger;
-      const written = new WrittenRow(tableOid, oldRow, oldRowId, row, -1);
+
+      const written = new WrittenRow(tableOid, oldRow, oldRowId, row, NOT_STORED);
       const applies =
         isEnabled(bound.state, execution.session) && bound.applies(execution, operation, assigned, written);
       if (!(typeof applies === 'boolean' ? applies : yield* applies)) continue;
+
       const outcome = bound.call(execution, operation, written, undefined, assigned);
       const result = isPending(outcome) ? yield* outcome : outcome;
       if (result === null) return null;
+
       if (row === null || result === row) continue;
       row = withNulls(result, operation === 'INSERT' ? this.virtual : this.generated);
       if (onChange) yield* onChange(bound.trigger, row);

@@ -1,8 +1,12 @@
-/** What a table demands of each new row, compiled. */
+/**
+ * The compiled rules that a table applies to each new row: generated columns, NOT NULL, checks, partition bounds,
+ * indexes and triggers. A session keeps them until the catalog changes.
+ */
+
 import { SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
 import type { Row } from '../../../types/value.ts';
-import type { Table } from '../../catalog/objects.ts';
+import type { Index, Table } from '../../catalog/objects.ts';
 import { partitionConstraint } from '../../catalog/partition-constraints.ts';
 import type { Execution } from '../../session/execution.ts';
 import type { Session } from '../../session/session.ts';
@@ -15,27 +19,69 @@ import type { ColumnMapping } from './column-mapping.ts';
 import { Exclusion } from './exclusions.ts';
 import { type RelationTriggers, relationTriggers } from './relation-triggers.ts';
 
-/** An index that holds entries, or one that holds none and whose key can fail to compute. */
+/** An index that a new row must pass through, because it stores entries or because computing its key can fail. */
 export interface IndexRule {
   readonly bound: BoundIndex;
   readonly exclusion: Exclusion | undefined;
   readonly deferrable: boolean;
 }
 
-/** Errors show a row with the columns of the table that the statement names, and so take a `mapping`. */
+interface ComputedColumn {
+  readonly position: number;
+  readonly compute: RowFunction;
+}
+
+interface Check {
+  readonly name: string;
+  readonly evaluate: RowFunction;
+}
+
+function concernsWrites(session: Session, index: Index): boolean {
+  if (index.structure || index.constraint || index.awaitsReindex) return true;
+  return !index.invalid && !bindIndex(session, index).isPlain;
+}
+
+function indexRule(session: Session, index: Index): IndexRule {
+  const constraint = index.constraint === undefined ? undefined : session.catalog.get('constraint', index.constraint);
+  const excludes = constraint && 'operators' in constraint && constraint.operators;
+  return {
+    bound: bindIndex(session, index),
+    exclusion: excludes ? new Exclusion(session, constraint) : undefined,
+    deferrable: constraint?.deferrable === true,
+  };
+}
+
+/** The columns of an index, if a foreign key could refer to it. */
+function referablePositions({ unique, predicate, keys }: Index): number[] {
+  if (!unique || predicate) return [];
+  const positions = keys.flatMap(({ expression }) => (expression.kind === 'column' ? expression.position : []));
+  return positions.length === keys.length ? positions : [];
+}
+
+/** Checks run in the order of their names. */
+function compileChecks(session: Session, table: Table): Check[] {
+  const constraints = session.catalog.constraintsOf(table.oid).sort((a, b) => (a.name < b.name ? -1 : 1));
+  return constraints.flatMap((constraint) => {
+    if (constraint.form !== 'check' || constraint.notEnforced) return [];
+    return { name: constraint.name, evaluate: compileRowFunction(session, [constraint.condition], table) };
+  });
+}
+
+/** The checking methods take a `mapping`, because errors show a row with the columns of the statement's target. */
 export class TableRules {
   readonly indexes: readonly IndexRule[];
   /** The columns that a foreign key could refer to. A change to one needs the stronger row lock. */
   readonly keyPositions: readonly number[];
   readonly triggers: RelationTriggers;
-  /** If so, `checkRequired` is all that must happen to a row before it is stored. */
+  /** Whether `checkRequired` is all that must happen to a row before it is stored. */
   readonly isPlain: boolean;
-  /** If not, `checkRequired` is all that a row must pass after the triggers. */
+  /** Whether a row needs more than `checkRequired` after the triggers. */
   readonly hasExpressions: boolean;
+  /** The positions of the stored columns that are NOT NULL. */
   private readonly required: readonly number[];
-  private readonly generated: readonly { readonly position: number; readonly compute: RowFunction }[];
-  private readonly requiredVirtual: readonly { readonly position: number; readonly compute: RowFunction }[];
-  private readonly checks: readonly { readonly name: string; readonly evaluate: RowFunction }[];
+  private readonly generated: readonly ComputedColumn[];
+  private readonly requiredVirtual: readonly ComputedColumn[];
+  private readonly checks: readonly Check[];
   private readonly bounds: RowFunction | undefined;
 
   constructor(
@@ -44,34 +90,12 @@ export class TableRules {
   ) {
     const { catalog } = session;
     const indexes = catalog.indexesOf(table.oid);
+    this.indexes = indexes.filter((index) => concernsWrites(session, index)).map((index) => indexRule(session, index));
+    this.keyPositions = indexes.flatMap(referablePositions);
+
     const columns = table.columns
       .map((column, position) => ({ ...column, position }))
       .filter(({ dropped }) => !dropped);
-    this.indexes = indexes
-      .filter(
-        (index) =>
-          index.structure ||
-          index.constraint ||
-          index.awaitsReindex ||
-          !(index.invalid || bindIndex(session, index).isPlain),
-      )
-      .map((index) => {
-        const constraint = index.constraint === undefined ? undefined : catalog.get('constraint', index.constraint);
-        const excludes = constraint && 'operators' in constraint && constraint.operators;
-        return {
-          bound: bindIndex(session, index),
-          exclusion: excludes ? new Exclusion(session, constraint) : undefined,
-          deferrable: constraint?.deferrable === true,
-        };
-      });
-    this.keyPositions = indexes
-      .filter(
-        ({ unique, predicate, keys }) =>
-          unique && !predicate && keys.every(({ expression }) => expression.kind === 'column'),
-      )
-      .flatMap(({ keys }) =>
-        keys.flatMap(({ expression }) => (expression.kind === 'column' ? expression.position : [])),
-      );
     this.required = columns
       .filter(({ notNull, generated }) => notNull && generated !== 'virtual')
       .map(({ position }) => position);
@@ -84,17 +108,12 @@ export class TableRules {
         position: column.position,
         compute: compileRowFunction(session, [columnReference(column, OWN_TABLE, column.position)], table),
       }));
-    this.checks = catalog
-      .constraintsOf(table.oid)
-      .sort((a, b) => (a.name < b.name ? -1 : 1))
-      .flatMap((each) =>
-        each.form === 'check' && !each.notEnforced
-          ? { name: each.name, evaluate: compileRowFunction(session, [each.condition], table) }
-          : [],
-      );
+
+    this.checks = compileChecks(session, table);
     const bounds = partitionConstraint(catalog, table);
     this.bounds = bounds && compileRowFunction(session, [bounds], table);
     this.triggers = relationTriggers(session, table);
+
     this.hasExpressions =
       this.generated.length + this.requiredVirtual.length + this.checks.length > 0 || bounds !== undefined;
     this.isPlain = !this.hasExpressions && !this.triggers.hasBeforeRow;
@@ -102,8 +121,9 @@ export class TableRules {
 
   *withGenerated(given: Row, execution: Execution): Task<Row> {
     let row = given;
-    for (const { position, compute } of this.generated)
+    for (const { position, compute } of this.generated) {
       row = row.with(position, (yield* compute(row, execution))[0] ?? null);
+    }
     return row;
   }
 
@@ -113,6 +133,7 @@ export class TableRules {
     for (const { position, compute } of this.requiredVirtual) {
       if ((yield* compute(row, execution))[0] === null) throw this.nullViolation(session, row, mapping, position);
     }
+
     for (const { name, evaluate } of this.checks) {
       if ((yield* evaluate(row, execution))[0] !== false) continue;
       const message = `new row for relation "${this.table.name}" violates check constraint "${name}"`;
@@ -126,7 +147,7 @@ export class TableRules {
     }
   }
 
-  /** Whether the row belongs in the table, which only a partition can deny. */
+  /** Whether the row satisfies the table's partition bounds. A table that is not a partition takes every row. */
   *isWithinBounds(row: Row, execution: Execution): Task<boolean> {
     return !this.bounds || (yield* this.bounds(row, execution))[0] !== false;
   }

@@ -1,9 +1,15 @@
 /**
- * Stores rows in one table and its indexes, for one statement.
+ * Stores rows in one table and its indexes, for one statement. When two transactions insert the same unique key:
  *
- * A key is checked and entered without a wait in between, so of two writers of a key the second always meets the first
- * one's entry.
+ *     A    stores its version, finds no obstacle, and enters the key
+ *     B    stores its version, finds A's entry, and waits for A
+ *     B    fails if A commits, and enters the key if A rolls back
+ *
+ * - A key is checked and entered without a wait in between, so the second writer always meets the first one's entry.
+ * - A version is in the heap before its keys are entered. After an error, the rollback makes it dead.
+ * - An obstacle is either the id of a live row, or the transaction whose outcome decides whether there is such a row.
  */
+
 import { isDeepStrictEqual } from 'node:util';
 import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { type Task, waitFor } from '../../../runtime/task.ts';
@@ -28,14 +34,20 @@ import { describeKey } from '../indexes.ts';
 import type { IndexRule, TableRules } from './table-rules.ts';
 import { LockedRow, type Miss } from './written-row.ts';
 
+/** A row's key for each of `rules.indexes`. A key is undefined if the index leaves the row out. */
 type Keys = readonly (Value | undefined)[];
 
 const NONE: readonly number[] = [];
 
+/**
+ * Whether two rows hold different values in any of these columns. Equal values that print differently count as
+ * different.
+ */
 export function differIn(positions: readonly number[], before: Row, after: Row): boolean {
   for (const position of positions) {
-    if (!Object.is(before[position], after[position]) && !isDeepStrictEqual(before[position], after[position]))
+    if (!Object.is(before[position], after[position]) && !isDeepStrictEqual(before[position], after[position])) {
       return true;
+    }
   }
   return false;
 }
@@ -59,17 +71,18 @@ export class TableWriter {
     this.hasComputedKeys = rules.indexes.some(({ bound }) => !bound.isPlain);
   }
 
-  /** Gives the id of the new version, or a task for it if a key must be computed or waited for. */
+  /** Returns the id of the new version, or a task for it if a key must be computed or waited for. */
   insert(row: Row): number | Task<number> {
     weighRow(row);
     this.heap.usage.inserted++;
     if (this.hasComputedKeys) return this.insertComputed(row);
+
     const rowId = this.heap.insert(row, this.execution.stamp);
     const blockedAt = this.enterKeys(row, undefined, rowId, 0);
     return blockedAt < 0 ? rowId : this.enterBlockedKeys(row, undefined, rowId, blockedAt);
   }
 
-  /** ON CONFLICT. Gives the row in the way if there is one, which is locked in `mode` if that is given. */
+  /** Inserts for ON CONFLICT. Gives the new version's id, or the row in the way, which is locked if `mode` is given. */
   *insertUnlessConflict(
     row: Row,
     isArbiter: (index: IndexRule) => boolean,
@@ -78,6 +91,7 @@ export class TableWriter {
     const { execution, heap } = this;
     weighRow(row);
     const arbiterKeys = yield* this.keysOf(row, isArbiter);
+
     let keys: Keys | undefined;
     for (;;) {
       const obstacle = this.firstConflict(arbiterKeys, isArbiter);
@@ -85,9 +99,13 @@ export class TableWriter {
         if (keys || !this.hasComputedKeys) break;
         // Only a row that goes in needs its other keys. Computing them can wait, so the search is made again.
         keys = yield* this.keysOf(row);
-      } else if (typeof obstacle !== 'number') yield* waitFor(obstacle.nextOutcome());
-      else if (yield* this.settleConflict(obstacle, mode)) return new LockedRow(obstacle, present(heap.row(obstacle)));
+      } else if (typeof obstacle !== 'number') {
+        yield* waitFor(obstacle.nextOutcome());
+      } else if (yield* this.settleConflict(obstacle, mode)) {
+        return new LockedRow(obstacle, present(heap.row(obstacle)));
+      }
     }
+
     heap.usage.inserted++;
     return yield* this.enterBlockedKeys(row, keys, heap.insert(row, execution.stamp), 0);
   }
@@ -98,17 +116,19 @@ export class TableWriter {
     weighRow(row);
     const keys = this.hasComputedKeys ? yield* this.keysOf(row) : undefined;
     const mode = differIn(this.rules.keyPositions, present(heap.row(rowId)), row) ? 'update' : 'noKeyUpdate';
+
     if (!isUncontended(heap, rowId)) {
       const claim = yield* claimRow(heap, rowId, mode, execution.stamp, 'wait');
       if (claim !== rowId) return this.missOf(claim, mode);
     }
+
     heap.usage.updated++;
     const newRowId = heap.update(rowId, row, execution.stamp, mode);
     const blockedAt = this.enterKeys(row, keys, newRowId, 0);
     return blockedAt < 0 ? newRowId : yield* this.enterBlockedKeys(row, keys, newRowId, blockedAt);
   }
 
-  /** `moves` says that the row goes on in another partition. */
+  /** `moves` says that an UPDATE is moving the row to another partition. */
   *delete(rowId: number, moves: boolean): Task<Miss | undefined> {
     const { execution, heap } = this;
     if (!isUncontended(heap, rowId)) {
@@ -128,7 +148,7 @@ export class TableWriter {
     return undefined;
   }
 
-  /** Locks the newest version of a row. Undefined if there is none, or if it is skipped. */
+  /** Locks the newest version of a row. Gives undefined if there is none, or if SKIP LOCKED skips it. */
   *lock(rowId: number, mode: RowLockMode, policy: WaitPolicy): Task<LockedRow | undefined> {
     const claim = yield* claimRow(this.heap, rowId, mode, this.execution.stamp, policy);
     if (claim === 'busy' && policy === 'error') {
@@ -138,7 +158,7 @@ export class TableWriter {
     return typeof claim === 'number' ? this.locked(claim, mode) : undefined;
   }
 
-  /** The check of a deferrable index that was put off. A version that has been replaced since needs none. */
+  /** Runs the postponed check of a deferrable index. A version that has been replaced since needs no check. */
   *recheck(indexOid: number, rowId: number): Task<void> {
     const { execution, heap } = this;
     if (liveness(heap, rowId, execution.transaction) !== true) return;
@@ -178,7 +198,9 @@ export class TableWriter {
     return undefined;
   }
 
-  /** Returns false if the row in the way has changed, so that the search must start over. */
+  /**
+   * Locks the row in the way of ON CONFLICT. Gives false if that row has changed, so that the search must start over.
+   */
   private *settleConflict(rowId: number, mode: RowLockMode | undefined): Task<boolean> {
     const { heap, execution } = this;
     const { transaction, snapshot, stamp } = execution;
@@ -189,8 +211,12 @@ export class TableWriter {
         hint: 'Ensure that no rows proposed for insertion within the same command have duplicate constrained values.',
       });
     }
-    if (mode && (yield* claimRow(heap, rowId, mode, stamp, 'wait')) !== rowId) return false;
-    if (mode) lockRow(heap, rowId, mode, stamp);
+
+    if (mode) {
+      const claim = yield* claimRow(heap, rowId, mode, stamp, 'wait');
+      if (claim !== rowId) return false;
+      lockRow(heap, rowId, mode, stamp);
+    }
     if (transaction.keepsSnapshot && !isOwn && !heap.visibleRow(rowId, snapshot)) throw concurrentChange('update');
     return true;
   }
@@ -208,12 +234,15 @@ export class TableWriter {
     const { bound, exclusion } = rule;
     if (key === undefined || !(exclusion || bound.mustBeUnique(key))) return undefined;
     const { heap, execution } = this;
+
     const rivals =
       exclusion?.rivalsOf(execution, key, ownRowId) ??
       rowIdsInRange(execution.space.btree(bound.index.store), heap, bound.compare, bound.locatorOf(key));
     for (const rowId of rivals) {
-      const state = rowId !== ownRowId && liveness(heap, rowId, execution.transaction);
-      if (state !== false) return state === true ? rowId : state;
+      if (rowId === ownRowId) continue;
+      const state = liveness(heap, rowId, execution.transaction);
+      if (state === true) return rowId;
+      if (state !== false) return state;
     }
     return undefined;
   }
@@ -240,27 +269,34 @@ export class TableWriter {
     return -1;
   }
 
+  /** Like `enterKeys`, but waits at each obstacle. Returns `rowId`. */
   private *enterBlockedKeys(row: Row, keys: Keys | undefined, rowId: number, start: number): Task<number> {
-    for (let at = this.enterKeys(row, keys, rowId, start); at >= 0; at = this.enterKeys(row, keys, rowId, at)) {
-      const rule = present(this.rules.indexes[at]);
-      yield* this.awaitFreeKey(rule, keys ? keys[at] : rule.bound.plainKey(row), rowId);
+    let blockedAt = this.enterKeys(row, keys, rowId, start);
+    while (blockedAt >= 0) {
+      const rule = present(this.rules.indexes[blockedAt]);
+      yield* this.awaitFreeKey(rule, keys ? keys[blockedAt] : rule.bound.plainKey(row), rowId);
+      blockedAt = this.enterKeys(row, keys, rowId, blockedAt);
     }
     return rowId;
   }
 
-  /** Waits for the transactions that may hold the key, and fails if a row does. */
+  /** Waits for the transactions that may hold the key, and fails if a live row holds it in the end. */
   private *awaitFreeKey(rule: IndexRule, key: Value | undefined, rowId: number): Task<void> {
     let obstacle = this.obstacleTo(rule, key, rowId);
-    for (; typeof obstacle === 'object'; obstacle = this.obstacleTo(rule, key, rowId)) {
+    while (typeof obstacle === 'object') {
       yield* waitFor(obstacle.nextOutcome());
+      obstacle = this.obstacleTo(rule, key, rowId);
     }
     if (obstacle === undefined || key === undefined) return;
+
     const { bound, exclusion } = rule;
     if (exclusion) throw exclusion.violation(this.execution, key, obstacle, true);
+
     const { heap, execution } = this;
     if ((heap.creationOf(obstacle)?.committedAt ?? 0) > execution.snapshot.commitNumber) {
       execution.transaction.serializable?.noteHiddenDuplicate(heap, present(heap.row(obstacle)));
     }
+
     const described = describeKey(execution.session, bound, key);
     throw new SqlError('unique_violation', `duplicate key value violates unique constraint "${bound.index.name}"`, {
       ...described.fields,

@@ -1,7 +1,14 @@
 /**
- * Writes to the table that a statement names, whose rows may lie in its descendants. Rows come and go with that table's
- * columns. For each, the order is: BEFORE triggers, generated columns, policies, constraints,
- * storing, queueing what follows.
+ * Writes to the table that a statement names, the target. A row may be stored in a descendant of the target, so each
+ * table that is written to is a `Member`. Every new row takes these steps:
+ *
+ *     routing → BEFORE triggers → generated columns → policies → constraints → storing → queueing reactions
+ *
+ * For example, `INSERT INTO sale VALUES (…)` routes its row to the partition `sale_2024`, converts it to that table's
+ * columns, stores it there, and converts it back for RETURNING.
+ *
+ * - Callers give and get rows with the target's columns. Triggers, rules and the heap see the member's columns.
+ * - If another transaction has updated a row, the caller gets the newer version as a `LockedRow`, and starts over.
  */
 
 import { present, SqlError } from '../../../runtime/sql-error.ts';
@@ -22,7 +29,7 @@ import { type IndexRule, type TableRules, tableRules } from './table-rules.ts';
 import { TableWriter } from './table-writer.ts';
 import { EventQueue } from './triggers/event-queue.ts';
 import type { StatementTriggers } from './triggers/statement-triggers.ts';
-import { LockedRow, type Miss, type RowCheck, type RowPolicy, WrittenRow } from './written-row.ts';
+import { LockedRow, type Miss, NOT_STORED, type RowCheck, type RowPolicy, WrittenRow } from './written-row.ts';
 
 /** The target itself or one of its descendants. */
 interface Member {
@@ -66,6 +73,7 @@ export function bindTarget(
   };
 }
 
+/** Whether an index is one of `oids`, or a partition of one. */
 function stemsFrom(catalog: Catalog, { oid, parent }: Index, oids: readonly number[]): boolean {
   return oids.includes(oid) || (parent !== undefined && stemsFrom(catalog, catalog.get('index', parent), oids));
 }
@@ -92,12 +100,19 @@ export class TargetWriter {
     const row = isPlain ? mapping.toMember(given) : yield* this.prepareInsert(member, given);
     if (row === null) return undefined;
     if (isPlain) rules.checkRequired(row, this.execution.session, mapping);
+
     const stored = member.writer.insert(row);
-    const written = new WrittenRow(member.oid, null, -1, row, typeof stored === 'number' ? stored : yield* stored);
+    const written = new WrittenRow(
+      member.oid,
+      null,
+      NOT_STORED,
+      row,
+      typeof stored === 'number' ? stored : yield* stored,
+    );
     return this.endsWithStoring(member) ? written : yield* this.finish(member, written);
   }
 
-  /** `arbiters` undefined means every constraint. */
+  /** Inserts with ON CONFLICT. Without `arbiters`, every unique index and exclusion constraint is an arbiter. */
   *upsert(
     given: Row,
     arbiters: readonly number[] | undefined,
@@ -107,12 +122,15 @@ export class TargetWriter {
     const member = this.target.relation.form === 'partitioned' ? yield* this.route(given) : this.root;
     const row = yield* this.prepareInsert(member, given);
     if (row === null) return undefined;
+
     const isArbiter = ({ bound, exclusion }: IndexRule): boolean =>
       arbiters ? stemsFrom(catalog, bound.index, arbiters) : bound.index.unique || exclusion !== undefined;
     const mode = updates ? this.updateLockMode(member) : undefined;
     const result = yield* member.writer.insertUnlessConflict(row, isArbiter, mode);
-    if (typeof result === 'number')
-      return yield* this.finish(member, new WrittenRow(member.oid, null, -1, row, result));
+
+    if (typeof result === 'number') {
+      return yield* this.finish(member, new WrittenRow(member.oid, null, NOT_STORED, row, result));
+    }
     if (!updates) return undefined;
     return { existing: lockedInTarget(member, result), proposed: member.mapping.toTarget(row), tableOid: member.oid };
   }
@@ -122,16 +140,19 @@ export class TargetWriter {
     const member = this.memberOf(tableOid);
     const { rules, writer, mapping } = member;
     const oldRow = present(writer.heap.row(rowId));
+
     const changed = oldRow.slice();
     const ownPositions = mapping.memberPositions(positions);
     for (let i = 0; i < ownPositions.length; i++) changed[ownPositions[i] as number] = values[i] ?? null;
+
     let row: Row | null = changed;
-    if (rules.isPlain && !this.policy) rules.checkRequired(row, execution.session, mapping);
-    else {
+    if (rules.isPlain && !this.policy) {
+      rules.checkRequired(row, execution.session, mapping);
+    } else {
       if (rules.triggers.firesBeforeRow('UPDATE')) {
         const miss = yield* writer.reserve(rowId, this.updateLockMode(member));
         if (miss) return this.missed(member, miss, 'updated');
-        const proposed = new WrittenRow(tableOid, oldRow, rowId, row, -1);
+        const proposed = new WrittenRow(tableOid, oldRow, rowId, row, NOT_STORED);
         row = yield* rules.triggers.beforeWriting(execution, proposed, this.assignedIn(member));
         if (row === null) return undefined;
       }
@@ -140,22 +161,25 @@ export class TargetWriter {
       if (this.policy) yield* this.policy(proposedRow(member, row), true);
       yield* rules.checkConstraints(row, execution, mapping);
     }
+
     const result = yield* writer.update(rowId, row);
     if (typeof result !== 'number') return this.missed(member, result, 'updated');
     const written = new WrittenRow(tableOid, oldRow, rowId, row, result);
     return this.endsWithStoring(member) ? written : yield* this.finish(member, written);
   }
 
-  /** With `moves`, it is the first half of an update, and its result has the columns of the partition. */
+  /** With `moves`, the deletion is the first half of an update, and its result keeps the columns of the partition. */
   *delete(tableOid: number, rowId: number, moves = false): Task<ChangeResult> {
     const member = this.memberOf(tableOid);
     const { rules, writer } = member;
-    const written = new WrittenRow(tableOid, present(writer.heap.row(rowId)), rowId, null, -1);
+    const written = new WrittenRow(tableOid, present(writer.heap.row(rowId)), rowId, null, NOT_STORED);
+
     if (rules.triggers.firesBeforeRow('DELETE')) {
       const miss = yield* writer.reserve(rowId, 'update');
       if (miss) return this.missed(member, miss, 'updated');
       if ((yield* rules.triggers.beforeWriting(this.execution, written, [])) === null) return undefined;
     }
+
     const miss = yield* writer.delete(rowId, moves);
     if (miss) return this.missed(member, miss, 'deleted');
     return moves || this.endsWithStoring(member) ? written : yield* this.finish(member, written);
@@ -187,6 +211,7 @@ export class TargetWriter {
     this.descendants ??= new Map();
     const known = this.descendants.get(oid);
     if (known) return known;
+
     const { session } = this.execution;
     const table = session.catalog.get('table', oid);
     const member = this.open(tableRules(session, table), new ColumnMapping(this.target.relation, table));
@@ -211,7 +236,7 @@ export class TargetWriter {
     return this.assignedIn(member).some((position) => keyPositions.includes(position)) ? 'update' : 'noKeyUpdate';
   }
 
-  /** The row to store, with the member's columns, or null if a trigger skips it. */
+  /** Runs the steps before storing. Gives the row with the member's columns, or null if a trigger skips it. */
   private *prepareInsert(member: Member, given: Row, moves = false): Task<Row | null> {
     const { execution } = this;
     const { rules, mapping } = member;
@@ -219,23 +244,34 @@ export class TargetWriter {
     let row: Row | null = mapping.toMember(given);
     if (hasTriggers) {
       const onChange =
-        rules.table.partitionBound && ((trigger: Trigger, changed: Row) => this.checkStays(member, trigger, changed));
-      row = yield* rules.triggers.beforeWriting(execution, new WrittenRow(member.oid, null, -1, row, -1), [], onChange);
+        rules.table.partitionBound &&
+        ((trigger: Trigger, changed: Row) => this.checkStaysInPartition(member, trigger, changed));
+      row = yield* rules.triggers.beforeWriting(
+        execution,
+        new WrittenRow(member.oid, null, NOT_STORED, row, NOT_STORED),
+        [],
+        onChange,
+      );
       if (row === null) return null;
     }
+
     if (!rules.hasExpressions && !this.policy) {
       rules.checkRequired(row, execution.session, mapping);
       return row;
     }
+
     row = yield* rules.withGenerated(row, execution);
     if (this.policy) yield* this.policy(proposedRow(member, row), moves);
     yield* rules.checkConstraints(row, execution, mapping);
+
+    // Routing has already checked the bounds, unless a trigger may have changed the row since.
     const wasRouted = member !== this.root && !hasTriggers;
     if (wasRouted || (yield* rules.isWithinBounds(row, execution))) return row;
     throw rules.boundsViolation(execution.session, row, mapping);
   }
 
-  private *checkStays({ rules }: Member, trigger: Trigger, row: Row): Task<void> {
+  /** Refuses an inherited BEFORE trigger that changes a row so that it no longer belongs in its partition. */
+  private *checkStaysInPartition({ rules }: Member, trigger: Trigger, row: Row): Task<void> {
     if (trigger.parent === undefined || (yield* rules.isWithinBounds(row, this.execution))) return;
     const partition = `${this.execution.session.catalog.get('schema', rules.table.schema).name}.${rules.table.name}`;
     throw new SqlError(
@@ -254,9 +290,11 @@ export class TargetWriter {
       });
     }
     if (from === this.root) throw from.rules.boundsViolation(execution.session, changed, from.mapping);
+
     const deleted = yield* this.delete(from.oid, rowId, true);
     if (!(deleted instanceof WrittenRow)) return deleted;
     yield* this.queueReactions(from, deleted, true);
+
     const given = from.mapping.toTarget(changed);
     const to = yield* this.route(given);
     const row = yield* this.prepareInsert(to, given, true);
@@ -265,27 +303,26 @@ export class TargetWriter {
       this.statementTriggers?.transitionOf('UPDATE')?.oldRows.push(oldRow);
       return undefined;
     }
+
     const stored = to.writer.insert(row);
-    const inserted = new WrittenRow(to.oid, null, -1, row, typeof stored === 'number' ? stored : yield* stored);
+    const inserted = new WrittenRow(to.oid, null, NOT_STORED, row, typeof stored === 'number' ? stored : yield* stored);
     yield* this.queueReactions(to, inserted, true);
+
     const written = new WrittenRow(to.oid, oldRow, rowId, to.mapping.toTarget(row), inserted.newRowId, from.oid);
     yield* this.conclude(written);
     yield* this.queueKeyActions(from, written);
     return written;
   }
 
-  /** To the foreign keys that refer to the target, a row that has moved is one that was updated. */
-  private *queueKeyActions(from: Member, moved: WrittenRow): Task<void> {
+  /** Fails if a foreign key refers to a table that lies between the target and the partition which a row has left. */
+  private checkNoReferencedAncestor(from: Member): void {
     const { catalog } = this.execution.session;
     const { oid, rules } = this.root;
     const ancestors = partitionAncestors(catalog, from.rules.table);
-    const between = ancestors.slice(
-      0,
-      ancestors.findIndex((ancestor) => ancestor.oid === oid),
-    );
-    const referenced = between.find((table) =>
-      catalog.foreignKeysTo(table.oid).some(({ parent }) => parent === undefined),
-    );
+    const rootPosition = ancestors.findIndex((ancestor) => ancestor.oid === oid);
+    const referenced = ancestors
+      .slice(0, rootPosition)
+      .find((table) => catalog.foreignKeysTo(table.oid).some(({ parent }) => parent === undefined));
     if (referenced) {
       throw new SqlError(
         'feature_not_supported',
@@ -296,33 +333,30 @@ export class TargetWriter {
         },
       );
     }
+  }
+
+  /** Queues the actions of the foreign keys that refer to the target. They treat a moved row as an updated one. */
+  private *queueKeyActions(from: Member, moved: WrittenRow): Task<void> {
+    this.checkNoReferencedAncestor(from);
+
+    const { oid, rules } = this.root;
     const actions = rules.triggers.afterRow.filter((reaction) => reaction instanceof KeyAction);
-    const written = new WrittenRow(oid, moved.oldRow, -1, moved.newRow, -1);
+    const written = new WrittenRow(oid, moved.oldRow, NOT_STORED, moved.newRow, NOT_STORED);
     const change = { written, assigned: [], doubtfulIndexes: [], moves: true };
     yield* EventQueue.of(this.execution).addRow(actions, change, undefined);
   }
 
+  /** Whether `finish` has nothing to do for this member, so that its generator can be saved. */
   private endsWithStoring(member: Member): boolean {
     return (
       member === this.root && member.rules.triggers.afterRow.length === 0 && !this.statementTriggers && !this.check
     );
   }
 
-  /** All that follows the storing of a row. Returns it with the target's columns. */
+  /** Runs the steps after storing. Gives the row with the target's columns. */
   private *finish(member: Member, stored: WrittenRow): Task<WrittenRow> {
-    const { mapping } = member;
-    const { tableOid, oldRow, oldRowId, newRow, newRowId } = stored;
     if (member.rules.triggers.afterRow.length > 0) yield* this.queueReactions(member, stored, false);
-    const written =
-      member === this.root
-        ? stored
-        : new WrittenRow(
-            tableOid,
-            oldRow && mapping.toTarget(oldRow),
-            oldRowId,
-            newRow && mapping.toTarget(newRow),
-            newRowId,
-          );
+    const written = member === this.root ? stored : writtenInTarget(member, stored);
     if (this.statementTriggers || this.check) yield* this.conclude(written);
     return written;
   }
@@ -339,11 +373,13 @@ export class TargetWriter {
     return EventQueue.of(this.execution).addRow(member.rules.triggers.afterRow, change, transition);
   }
 
+  /** Adds a row to the transition tables, and applies the CHECK OPTION of a view. */
   private *conclude(written: WrittenRow): Task<void> {
     this.statementTriggers?.capture(written);
     if (this.check && written.newRow) yield* this.check(written);
   }
 
+  /** Turns the reason why a row was not changed into a result for the caller, or into an error. */
   private missed(member: Member, miss: Miss, verb: string): ChangeResult {
     const isMerge = this.target.command === 'merge';
     if (miss === 'changedByLaterCommand') {
@@ -353,7 +389,9 @@ export class TargetWriter {
         { hint: 'Consider using an AFTER trigger instead of a BEFORE trigger to propagate changes to other rows.' },
       );
     }
-    if (miss !== 'changedByThisCommand') return miss === 'deleted' ? miss : lockedInTarget(member, miss);
+    if (miss === 'deleted') return miss;
+    if (miss !== 'changedByThisCommand') return lockedInTarget(member, miss);
+
     if (!isMerge) return undefined;
     throw new SqlError('cardinality_violation', 'MERGE command cannot affect row a second time', {
       hint: 'Ensure that not more than one source row matches any one target row.',
@@ -362,7 +400,13 @@ export class TargetWriter {
 }
 
 function proposedRow({ oid, mapping }: Member, row: Row): WrittenRow {
-  return new WrittenRow(oid, null, -1, mapping.toTarget(row), -1);
+  return new WrittenRow(oid, null, NOT_STORED, mapping.toTarget(row), NOT_STORED);
+}
+
+function writtenInTarget({ mapping }: Member, stored: WrittenRow): WrittenRow {
+  const oldRow = stored.oldRow && mapping.toTarget(stored.oldRow);
+  const newRow = stored.newRow && mapping.toTarget(stored.newRow);
+  return new WrittenRow(stored.tableOid, oldRow, stored.oldRowId, newRow, stored.newRowId);
 }
 
 function lockedInTarget({ mapping }: Member, { rowId, row }: LockedRow): LockedRow {

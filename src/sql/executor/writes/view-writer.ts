@@ -3,7 +3,7 @@ import type { Row } from '../../../types/value.ts';
 import type { View } from '../../catalog/objects.ts';
 import type { Execution } from '../../session/execution.ts';
 import { type RelationTriggers, relationTriggers } from './relation-triggers.ts';
-import { type RowCheck, WrittenRow } from './written-row.ts';
+import { NOT_STORED, type RowCheck, WrittenRow } from './written-row.ts';
 
 /** Hands rows to the INSTEAD OF triggers of a view. */
 export class ViewWriter {
@@ -37,9 +37,13 @@ export class ViewWriter {
 
   private *write(oldRow: Row | null, newRow: Row | null): Task<WrittenRow | undefined> {
     const { oid } = this.view;
-    const result = yield* this.triggers.beforeWriting(this.execution, new WrittenRow(oid, oldRow, -1, newRow, -1), []);
+    const result = yield* this.triggers.beforeWriting(
+      this.execution,
+      new WrittenRow(oid, oldRow, NOT_STORED, newRow, NOT_STORED),
+      [],
+    );
     if (result === null) return undefined;
-    const written = new WrittenRow(oid, oldRow, -1, newRow && result, -1);
+    const written = new WrittenRow(oid, oldRow, NOT_STORED, newRow && result, NOT_STORED);
     if (newRow && this.check) yield* this.check(written);
     return written;
   }

@@ -1,7 +1,12 @@
+/** The results that writers give to generated code. */
+
 import type { Task } from '../../../runtime/task.ts';
 import type { Row } from '../../../types/value.ts';
 
-/** A change to a row, as RETURNING and triggers see it. The id of a version that is not stored is -1. */
+/** The row id of a version that does not exist, or that is not stored in a heap. */
+export const NOT_STORED = -1;
+
+/** A change to a row, as RETURNING and triggers see it. */
 export class WrittenRow {
   constructor(
     readonly tableOid: number,
@@ -9,12 +14,13 @@ export class WrittenRow {
     readonly oldRowId: number,
     readonly newRow: Row | null,
     readonly newRowId: number,
-    /** It differs for a row that has moved to another partition. */
+    /** The table of the old version. It differs from `tableOid` for a row that has moved to another partition. */
     readonly oldTableOid = tableOid,
   ) {}
 
   get operation(): 'INSERT' | 'UPDATE' | 'DELETE' {
-    return this.oldRow === null ? 'INSERT' : this.newRow === null ? 'DELETE' : 'UPDATE';
+    if (this.oldRow === null) return 'INSERT';
+    return this.newRow === null ? 'DELETE' : 'UPDATE';
   }
 }
 
@@ -24,7 +30,7 @@ export type RowCheck = (written: WrittenRow) => Task<void>;
 /** Throws if a row that is about to be stored breaks a policy. */
 export type RowPolicy = (proposed: WrittenRow, isUpdate: boolean) => Task<void>;
 
-/** A version that the statement has locked and must look at before it goes on: a newer one, or one in its way. */
+/** A version that the statement must look at before it goes on: a newer version of its row, or a row in its way. */
 export class LockedRow {
   constructor(
     readonly rowId: number,
@@ -32,5 +38,5 @@ export class LockedRow {
   ) {}
 }
 
-/** Why a row was not changed as asked: there is a newer version to start over from, or none. */
+/** The reason why a row was not changed as asked. A `LockedRow` is a newer version to start over from. */
 export type Miss = LockedRow | 'deleted' | 'changedByThisCommand' | 'changedByLaterCommand';

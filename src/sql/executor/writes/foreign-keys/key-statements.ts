@@ -1,4 +1,12 @@
-/** The statements through which a foreign key reads and changes its tables. Their parameters are a key's values. */
+/**
+ * Builds and runs the statements through which a foreign key reads and changes its tables. Their parameters are the
+ * values of a key. For `item.owner REFERENCES person (id)`, two of them are:
+ *
+ *     referenced    SELECT id FROM ONLY person WHERE id = $1 LIMIT 1 FOR KEY SHARE
+ *     cascade       UPDATE ONLY item SET owner = $2 WHERE owner = $1
+ *
+ * They are built as typed trees, and a session keeps their plans.
+ */
 
 import { present } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
@@ -32,19 +40,23 @@ import { SessionPlanning } from '../../session-planning.ts';
 import type { EventQueue } from '../triggers/event-queue.ts';
 
 export type Purpose =
-  /** The referenced rows that match, locked: one, or for a PERIOD the period of each that overlaps. */
+  /**
+   * Finds and locks one referenced row that matches a referring key. For a PERIOD, it finds every row that overlaps.
+   */
   | 'referenced'
-  /** The same, given a key of the referenced table itself. */
+  /** Like `referenced`, but is given a key of the referenced table, to learn whether another row now has that key. */
   | 'replacement'
-  /** The referring rows, locked: one, or for a PERIOD the key of each that overlaps. */
+  /** Finds and locks one referring row. For a PERIOD, it finds every row that overlaps. */
   | 'referring'
-  /** The places of all referring rows. */
+  /** Lists the `tableoid` and `ctid` of all referring rows. */
   | 'places'
+  /** Deletes the referring rows. */
   | 'delete'
-  /** The new key follows the old one in the parameters. */
+  /** Gives the referring rows a new key, which follows the old key in the parameters. */
   | 'cascade'
   | `${'setNull' | 'setDefault'} on ${'UPDATE' | 'DELETE'}`;
 
+/** One of the two tables of a foreign key, with the positions of the key's columns. */
 interface Side {
   readonly table: Table;
   readonly positions: readonly number[];
@@ -70,6 +82,7 @@ class StatementBuilder {
     if (purpose === 'referenced') return this.lockingSelect(referenced, referring);
     if (purpose === 'replacement') return this.lockingSelect(referenced, referenced);
     if (purpose === 'referring') return this.lockingSelect(referring, referenced);
+
     const target = sourceOf(referring);
     const where = this.matching(target, referring, referenced);
     if (purpose === 'places') {
@@ -77,13 +90,16 @@ class StatementBuilder {
       const place = columnReference(plainType(TypeOid.tid), target.source, SYSTEM_COLUMNS.ctid);
       return selectOf(target, [tableOid, place], where);
     }
+
     const write = { target, where, from: [], ctes: [], columns: [], returning: undefined };
     if (purpose === 'delete') return { kind: 'delete', ...write };
+
     const positions = (purpose.endsWith('DELETE') && key.onDeleteColumns) || key.columns;
     const assignments = positions.map((position, i) => ({ position, value: this.assigned(purpose, position, i) }));
     return { kind: 'update', ...write, assignments };
   }
 
+  /** The value that an action assigns to the `i`th of its columns. */
   private assigned(purpose: Purpose, position: number, i: number): Expression {
     const column = present(this.referring.table.columns[position]);
     if (purpose.startsWith('setDefault')) return { kind: 'default', ...typeOf(column), arguments: NO_ARGUMENTS };
@@ -106,21 +122,27 @@ class StatementBuilder {
     };
   }
 
-  /** The key of the rows that are `read` equals that in the parameters, which have the types of the `given` side. */
+  /**
+   * Builds the condition that the key of the `read` side equals the parameters, which have the types of the `given`
+   * side.
+   */
   private matching(source: RelationSource, read: Side, given: Side): Expression {
     const { scope, key, referenced } = this;
     const { catalog } = scope;
     const tests = read.positions.map((position, i) => {
       const column = columnReference(columnOf(read, i), source.source, position);
       const value = parameter({ ...columnOf(given, i), collation: column.collation }, i);
+
       const operator = catalog.get('operator', present(key.equalities[i]));
       const name = { schema: catalog.get('schema', operator.schema).name, name: operator.name };
-      if (key.period && i === key.columns.length - 1)
+      if (key.period && i === key.columns.length - 1) {
         return applyOperator(scope, { ...name, name: '&&' }, column, value);
-      const operand = (side: Side, given: Expression): Expression => {
+      }
+
+      const operand = (side: Side, expression: Expression): Expression => {
         const type = side === referenced ? operator.left : operator.right;
-        const base = catalog.type(type).form === 'pseudo' ? baseTypeAndTypmod(catalog, given.type, -1).type : type;
-        return coerceArgument(scope.analysis, given, base);
+        const base = catalog.type(type).form === 'pseudo' ? baseTypeAndTypmod(catalog, expression.type, -1).type : type;
+        return coerceArgument(scope.analysis, expression, base);
       };
       return applyOperator(scope, name, operand(read, column), operand(given, value));
     });
@@ -129,7 +151,7 @@ class StatementBuilder {
 }
 
 function columnOf({ table, positions }: Side, i: number): Table['columns'][number] {
-  return present(table.columns[positions[i] ?? -1]);
+  return present(table.columns[present(positions[i])]);
 }
 
 /** Partitions count as parts of their table, and other descendants do not. */
@@ -148,6 +170,7 @@ function planFor(session: Session, keyOid: number, purpose: Purpose): CompiledSt
   const plans = session.derived.foreignKeyPlans.get(keyOid, noPlans);
   const known = plans.get(purpose);
   if (known?.fits(session)) return known;
+
   const key = session.catalog.get('constraint', keyOid) as ForeignKey;
   const planning = new SessionPlanning(session);
   // Neither privileges nor policies may keep a key from holding.
@@ -158,13 +181,15 @@ function planFor(session: Session, keyOid: number, purpose: Purpose): CompiledSt
 }
 
 interface KeyStatementOptions {
-  /** Whether it sees every commit so far, at any isolation level. */
+  /** Whether the statement sees every commit so far, at any isolation level. */
   readonly latest?: boolean;
-  /** Gets the events of the rows that it changes. */
+  /** The queue that gets the events of the rows that the statement changes. */
   readonly queue?: EventQueue;
 }
 
-/** It runs as the owner of the table that it reads or changes, and so do the triggers and defaults of that table. */
+/**
+ * Runs a statement as the owner of the table that it reads or changes. That table's triggers and defaults run so too.
+ */
 export function runKeyStatement(
   session: Session,
   key: ForeignKey,
@@ -187,9 +212,11 @@ function* planAndRun(
   { latest, queue }: KeyStatementOptions,
 ): Task<Row[]> {
   let compiled = planFor(session, key.oid, purpose);
-  for (; !tryLockRelations(session, compiled); compiled = planFor(session, key.oid, purpose)) {
+  while (!tryLockRelations(session, compiled)) {
     yield* lockRelations(session, compiled);
+    compiled = planFor(session, key.oid, purpose);
   }
+
   const transaction = present(session.transaction);
   const snapshot = latest ? transaction.openLatestSnapshot() : transaction.openSnapshot();
   const execution = new Execution(session, parameters, { snapshot });

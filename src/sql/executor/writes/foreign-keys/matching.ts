@@ -1,4 +1,7 @@
-/** Whether a key has its match in the referenced table. */
+/**
+ * Checks that a referring row has its match in the referenced table. The common case is one lookup in the referenced
+ * index. Everything else runs a statement from `key-statements.ts`, which can wait.
+ */
 
 import { present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
@@ -20,8 +23,8 @@ import { type BoundIndex, bindIndex } from '../../indexes.ts';
 import { differIn } from '../table-writer.ts';
 import { runKeyStatement } from './key-statements.ts';
 
-/** Types whose values are held and compared alike. */
-const KINDRED: readonly (readonly number[])[] = [
+/** Groups of types whose values are represented and compared in the same way. */
+const COMPATIBLE_TYPES: readonly (readonly number[])[] = [
   [TypeOid.int2, TypeOid.int4, TypeOid.int8],
   [TypeOid.text, TypeOid.varchar],
 ];
@@ -32,37 +35,45 @@ export interface Probe {
   readonly positions: readonly number[];
 }
 
-/** Set if a referring row's values can be looked up in the referenced table's index as they are. */
+/**
+ * Prepares a direct lookup in the referenced index. Returns undefined if the referring values cannot be used as they
+ * are.
+ */
 function probeFor(session: Session, keyOid: number): Probe | undefined {
   const { catalog } = session;
   const key = catalog.get('constraint', keyOid) as ForeignKey;
   const index = bindIndex(session, catalog.get('index', key.index));
   if (key.period || index.table.form === 'partitioned') return undefined;
+
   const { columns } = catalog.get('table', key.subject);
   const positions = index.index.keys.flatMap(({ expression }) => {
     const column = withoutRelabeling(expression);
-    const position = key.columns[key.referencedColumns.indexOf(column.kind === 'column' ? column.position : -1)] ?? -1;
+    const referencedPosition = column.kind === 'column' ? column.position : -1;
+    const position = key.columns[key.referencedColumns.indexOf(referencedPosition)] ?? -1;
     const types = [column, present(columns[position])].map(({ type }) => baseTypeAndTypmod(catalog, type, -1).type);
-    const isAlike = types[0] === types[1] || KINDRED.some((kin) => types.every((type) => kin.includes(type)));
+    const isAlike =
+      types[0] === types[1] || COMPATIBLE_TYPES.some((group) => types.every((type) => group.includes(type)));
     return isAlike ? position : [];
   });
   return positions.length === key.columns.length ? { index, positions } : undefined;
 }
 
-/** The common case: the match is there, and nobody is changing it. It is then locked. */
+/** Locks the matching row if it exists and nobody is changing it. False means that only the full statement can tell. */
 function lockSettledMatch(execution: Execution, key: ForeignKey, row: Row): boolean {
   const { session, space, transaction } = execution;
   if (!session.tryLockRelation(key.referencedTable, 'RowShare')) return false;
   const probe = session.derived.foreignKeyProbes.get(key.oid, probeFor);
   if (!probe) return false;
+
   const { index, positions } = probe;
   const heap = space.heap(index.table.store);
   const sought = positions.length === 1 ? (row[positions[0] as number] as Value) : keyValues(positions, row);
   for (const rowId of rowIdsInRange(space.btree(index.index.store), heap, index.compare, index.locatorOf(sought))) {
     if (liveness(heap, rowId, transaction) !== true) continue;
     if (transaction.keepsSnapshot && !heap.visibleRow(rowId, execution.snapshot)) return false;
-    if (heap.locksOn(rowId).some(({ mode, stamp }) => mode === 'update' && stamp.transaction !== transaction))
+    if (heap.locksOn(rowId).some(({ mode, stamp }) => mode === 'update' && stamp.transaction !== transaction)) {
       return false;
+    }
     lockRow(heap, rowId, 'keyShare', execution.stamp);
     return true;
   }
@@ -73,17 +84,19 @@ export function keyValues(positions: readonly number[], row: Row): Value[] {
   return positions.map((position) => row[position] ?? null);
 }
 
-/** `values` are those of the referring columns. For a PERIOD, the referenced rows together must cover it. */
+/** Whether the referring `values` have a match. A PERIOD must be covered by the referenced rows together. */
 export function* hasMatch(session: Session, key: ForeignKey, values: Row, latest: boolean): Task<boolean> {
   const matches = yield* runKeyStatement(session, key, 'referenced', values, { latest });
   if (!key.period || matches.length === 0) return matches.length > 0;
+
   const { catalog } = session;
-  const { type } = present(catalog.get('table', key.subject).columns[key.columns.at(-1) ?? -1]);
+  const { type } = present(catalog.get('table', key.subject).columns[present(key.columns.at(-1))]);
   const rangeType = RangeType.of(dataType(catalog, type));
   const periodOf = (row: Row): Multirange => {
     const period = row.at(-1);
     return period instanceof Multirange ? period : Multirange.of(period as Range);
   };
+
   const uncovered = matches.reduce(
     (rest, row) => subtractMultiranges(rangeType, rest, periodOf(row)),
     periodOf(values),
@@ -105,12 +118,13 @@ export function refers({ columns, matchFull }: ForeignKey, row: Row): boolean {
   return matchFull ? columns.some(isSet) : columns.every(isSet);
 }
 
-/** For a row that `refers`. */
+/** Throws unless the row has its match, which it locks. `refers` must be true of the row. */
 export function* checkReference(execution: Execution, key: ForeignKey, row: Row, latest: boolean): Task<void> {
   const { session } = execution;
   const isMixed = key.matchFull && key.columns.some((position) => row[position] === null);
   if (!isMixed && lockSettledMatch(execution, key, row)) return;
   if (!isMixed && (yield* hasMatch(session, key, keyValues(key.columns, row), latest))) return;
+
   const table = session.catalog.get('table', key.subject);
   const referenced = session.catalog.get('table', key.referencedTable);
   const message = `insert or update on table "${table.name}" violates foreign key constraint "${key.name}"`;
@@ -129,6 +143,7 @@ export function* validateForeignKey(execution: Execution, key: ForeignKey): Task
   let previous: Row | undefined;
   for (const [, row] of execution.space.heap(store).versions(execution.snapshot)) {
     if (--execution.fuel < 0) yield* execution.pause();
+    // A row with the same key as the last checked row needs no check.
     if (!refers(key, row) || (previous && !differIn(key.columns, previous, row))) continue;
     yield* checkReference(execution, key, row, true);
     previous = row;

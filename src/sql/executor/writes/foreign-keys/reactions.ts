@@ -1,4 +1,4 @@
-/** What a foreign key does when a row changes on either side of it. */
+/** The checks and actions of a foreign key, which are queued when a row changes on either side of it. */
 
 import { LargeSet } from '../../../../runtime/large-map.ts';
 import { present, SqlError } from '../../../../runtime/sql-error.ts';
@@ -14,10 +14,10 @@ import { tableFields } from '../../descriptions.ts';
 import { differIn } from '../table-writer.ts';
 import type { EventQueue, QueuedEvent } from '../triggers/event-queue.ts';
 import { type Deferral, deferralOf, type Reaction, type RowChange } from '../triggers/reaction.ts';
-import { runKeyStatement } from './key-statements.ts';
+import { type Purpose, runKeyStatement } from './key-statements.ts';
 import { checkReference, describeKeyOf, hasMatch, keyValues, refers } from './matching.ts';
 
-/** On the referring table: a new key must have its match. */
+/** The reaction on the referring table, which checks that a new key has its match. */
 export class KeyCheck implements Reaction {
   readonly oid: number;
   readonly name: string;
@@ -41,7 +41,9 @@ export class KeyCheck implements Reaction {
   isDue({ written: { oldRow, oldRowId, newRow } }: RowChange, { space, transaction }: Execution): boolean {
     if (!newRow || !oldRow) return newRow !== null;
     if (!refers(this.key, newRow)) return false;
-    // The check of a version that this transaction made may be waiting still, and will be skipped now that it is gone.
+
+    // If this transaction made the old version, that version's check may still be queued. It will be skipped now that
+    // the version is gone, so the new version needs a check even with the same key.
     const isOwn = space.heap(this.store).creationOf(oldRowId)?.transaction === transaction;
     return isOwn || differIn(this.key.columns, oldRow, newRow);
   }
@@ -54,7 +56,12 @@ export class KeyCheck implements Reaction {
   }
 }
 
-/** On the referenced table: what becomes of the rows that refer to a key that goes. */
+function purposeOf(action: 'cascade' | 'setNull' | 'setDefault', operation: 'UPDATE' | 'DELETE'): Purpose {
+  if (action !== 'cascade') return `${action} on ${operation}`;
+  return operation === 'DELETE' ? 'delete' : 'cascade';
+}
+
+/** The reaction on the referenced table, which applies ON UPDATE or ON DELETE to the rows that refer to an old key. */
 export class KeyAction implements Reaction {
   readonly oid: number;
   readonly name: string;
@@ -73,10 +80,14 @@ export class KeyAction implements Reaction {
     this.deferral = this.action === 'noAction' ? deferralOf(catalog, key) : undefined;
   }
 
-  /** For a row that moves between partitions, the key of the root acts on an update, in place of its copy. */
+  /**
+   * When a row moves between partitions, the root's foreign key sees an update, and the partition's copy ignores the
+   * deletion.
+   */
   isDue({ written: { operation, oldRow, newRow }, moves }: RowChange): boolean {
     const { referencedColumns, partitionSide } = this.key;
-    if (operation !== this.operation || !oldRow || (moves && operation === 'DELETE' && partitionSide)) return false;
+    if (operation !== this.operation || !oldRow) return false;
+    if (moves && operation === 'DELETE' && partitionSide) return false;
     if (referencedColumns.some((position) => oldRow[position] === null)) return false;
     return !newRow || differIn(referencedColumns, oldRow, newRow);
   }
@@ -86,31 +97,38 @@ export class KeyAction implements Reaction {
     const { session, transaction } = queue.execution;
     const oldRow = present(written?.oldRow);
     const values = keyValues(key.referencedColumns, oldRow);
+
     if (action !== 'noAction' && action !== 'restrict') {
       if (transaction.keepsSnapshot) yield* this.checkAllVisible(session, values);
-      const purpose =
-        action !== 'cascade' ? (`${action} on ${operation}` as const) : operation === 'DELETE' ? 'delete' : action;
+      const purpose = purposeOf(action, operation);
       const newValues = written?.newRow ? keyValues(key.referencedColumns, written.newRow) : [];
       yield* runKeyStatement(session, key, purpose, [...values, ...newValues], { queue });
-      // The default may be the very key that goes.
+      // SET DEFAULT is checked afterwards, since the default may be the very key that was removed.
       if (action !== 'setDefault') return;
     }
+
     if (yield* this.isStillNeeded(session, values)) throw this.violation(session, oldRow);
   }
 
-  /** An action cannot reach the rows that were committed after the transaction's snapshot. */
+  /**
+   * Fails if a referring row was committed after the transaction's snapshot, since an action could not reach that row.
+   */
   private *checkAllVisible(session: Session, values: Row): Task<void> {
     const visible = new LargeSet((yield* runKeyStatement(session, this.key, 'places', values)).map(String));
     const latest = yield* runKeyStatement(session, this.key, 'places', values, { latest: true });
     if (latest.some((place) => !visible.has(String(place)))) throw concurrentChange('update');
   }
 
+  /**
+   * Whether some referring row would lose its match. Except under RESTRICT, another row may have taken over the key.
+   */
   private *isStillNeeded(session: Session, values: Row): Task<boolean> {
     const { key } = this;
     const latest = { latest: true };
     if (this.action !== 'restrict' && !key.period) {
       if ((yield* runKeyStatement(session, key, 'replacement', values, latest)).length > 0) return false;
     }
+
     const referring = yield* runKeyStatement(session, key, 'referring', values, latest);
     if (!key.period) return referring.length > 0;
     for (const row of referring) if (!(yield* hasMatch(session, key, row, true))) return true;
@@ -124,6 +142,7 @@ export class KeyAction implements Reaction {
     const restricts = this.action === 'restrict';
     const rule = `${restricts ? 'RESTRICT setting of ' : ''}foreign key constraint "${name}"`;
     const key = describeKeyOf(session, referenced, referencedColumns, oldRow);
+
     return new SqlError(
       restricts ? 'restrict_violation' : 'foreign_key_violation',
       `update or delete on table "${referenced.name}" violates ${rule} on table "${table.name}"`,

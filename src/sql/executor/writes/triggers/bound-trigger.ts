@@ -13,6 +13,7 @@ import type { EventQueue, QueuedEvent, Transition } from './event-queue.ts';
 import type { Deferral, Reaction, RowChange } from './reaction.ts';
 import { isPending, type TriggerOutcome } from './trigger-call.ts';
 
+/** Runs a task with the relation listed as one whose trigger is running. */
 function* whileTriggering<T>(running: number[], relation: number, task: Task<T>): Task<T> {
   running.push(relation);
   try {
@@ -22,17 +23,19 @@ function* whileTriggering<T>(running: number[], relation: number, task: Task<T>)
   }
 }
 
+/** The OIDs of a constraint trigger's constraint, and of the constraints on the tables that it was inherited from. */
 function constraintLineage(catalog: Catalog, { constraint, parent }: Trigger): number[] {
   const inherited = parent === undefined ? [] : constraintLineage(catalog, catalog.get('trigger', parent));
   return constraint ? [constraint.oid, ...inherited] : [];
 }
 
-/** The columns of UPDATE OF, and those that the generated ones among them are computed from. */
+/** The columns of UPDATE OF. For a generated column among them, the columns that it is computed from count too. */
 function watchedPositions({ columns }: Relation, listed: readonly number[]): number[] {
   const feeds = (position: number, { generated, default: value }: Relation['columns'][number]): boolean =>
     generated !== undefined &&
     value !== undefined &&
     findNode(value, (node) => node.kind === 'column' && node.position === position) !== undefined;
+
   const watched = columns.filter((_, position) => listed.includes(position));
   return [...columns.keys()].filter(
     (position) => listed.includes(position) || watched.some((column) => feeds(position, column)),
@@ -63,7 +66,9 @@ export class BoundTrigger implements Reaction {
     this.condition = condition && compileTriggerCondition(session, relation, condition);
   }
 
-  /** `written` is undefined for a statement trigger. */
+  /**
+   * Tests the trigger's operations, its UPDATE OF list and its WHEN. `written` is undefined for a statement trigger.
+   */
   applies(
     execution: Execution,
     operation: TriggerOperation,
@@ -97,6 +102,7 @@ export class BoundTrigger implements Reaction {
     const { name, timing, level, oldTable, newTable } = trigger;
     const running = execution.session.state.triggeringRelations;
     if (transition && (oldTable ?? newTable) !== undefined) transition.isClosed = true;
+
     running.push(relation.oid);
     try {
       const outcome = execution.session.engine.ports.routineCalls.callTriggerFunction(execution, trigger.routine, {

@@ -1,4 +1,7 @@
-/** The events that wait for COMMIT or SET CONSTRAINTS. Like the choices of that command, they follow savepoints. */
+/**
+ * The events that wait for COMMIT or SET CONSTRAINTS. Rolling back to a savepoint restores both the events and the
+ * choices of SET CONSTRAINTS.
+ */
 
 import { present } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
@@ -9,14 +12,14 @@ import { EventQueue, type QueuedEvent } from './event-queue.ts';
 import type { Deferral } from './reaction.ts';
 
 interface Choice {
-  /** Undefined for ALL. */
+  /** The OIDs of the constraints that were named, or undefined for ALL. */
   readonly constraints: readonly number[] | undefined;
   readonly deferred: boolean;
 }
 
 interface State {
   events: QueuedEvent[];
-  /** The latest comes last. */
+  /** The SET CONSTRAINTS commands so far, with the latest last. */
   choices: readonly Choice[];
   firesAtCommit: boolean;
 }
@@ -29,6 +32,7 @@ export class DeferredEvents {
     return this.state.choices.findLast(concerns)?.deferred ?? initiallyDeferred;
   }
 
+  /** Whether any waiting event is for a row of this relation. */
   concern(relation: number): boolean {
     return this.state.events.some(({ written }) => written?.tableOid === relation);
   }
@@ -40,7 +44,7 @@ export class DeferredEvents {
     for (const event of events) this.state.events.push(event);
   }
 
-  /** SET CONSTRAINTS. */
+  /** Runs SET CONSTRAINTS, and fires the events that it makes immediate. */
   *choose(session: Session, choice: Choice): Task<void> {
     this.change(session, { choices: choice.constraints ? [...this.state.choices, choice] : [choice] });
     if (!choice.deferred) yield* this.fire(session, ({ reaction }) => !this.isDeferred(present(reaction.deferral)));
@@ -52,13 +56,17 @@ export class DeferredEvents {
   }
 
   private *fire(session: Session, isDue: (event: QueuedEvent) => boolean): Task<void> {
+    // Firing can queue further events, so this repeats until none is due.
     for (let due = this.state.events.filter(isDue); due.length > 0; due = this.state.events.filter(isDue)) {
       this.change(session, { events: this.state.events.filter((event) => !isDue(event)) });
       const execution = new Execution(session, []);
       try {
         const queue = EventQueue.of(execution);
         execution.begin();
-        for (const event of due) if (session.catalog.object(event.reaction.oid)) yield* queue.fire(event);
+        for (const event of due) {
+          // The trigger or the constraint may have been dropped since.
+          if (session.catalog.object(event.reaction.oid)) yield* queue.fire(event);
+        }
         yield* execution.finish();
       } finally {
         execution.close();
@@ -66,6 +74,9 @@ export class DeferredEvents {
     }
   }
 
+  /**
+   * Replaces the state, and arranges for a rollback to restore it. The old state may share its growing `events` array.
+   */
   private change(session: Session, changes: Partial<State>): void {
     const before = this.state;
     const { length } = before.events;

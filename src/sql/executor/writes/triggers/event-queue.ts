@@ -1,6 +1,12 @@
 /**
- * What a statement leaves for its end. The actions of foreign keys are statements too, but they add to the queue of the
- * statement that caused them, so a long cascade is a loop and not a recursion.
+ * The AFTER triggers and constraint checks that a statement queues, and fires in that order when it ends.
+ *
+ * The actions of foreign keys are statements too, but they add to the queue of the statement that caused them:
+ *
+ *     DELETE FROM person    queues the cascade to `item`
+ *     that cascade          deletes from `item`, and queues the cascade to `part` behind itself
+ *
+ * So a long cascade is a loop and not a recursion. An event that is deferred moves on to `DeferredEvents`.
  */
 
 import type { Task } from '../../../../runtime/task.ts';
@@ -12,12 +18,15 @@ import type { WrittenRow } from '../written-row.ts';
 import { type DeferredEvents, deferredEvents } from './deferred-events.ts';
 import { isEnabled, type Reaction, type RowChange } from './reaction.ts';
 
-/** What the statement does to one relation by one operation. Its statement triggers fire once for all of that. */
+/**
+ * The changes that a statement makes to one relation by one operation. Statement triggers fire once for all of them.
+ */
 export class Transition {
   readonly oldRows: Row[] = [];
   readonly newRows: Row[] = [];
-  /** Set once a trigger has seen the rows. Further changes then start another. */
+  /** Set once a trigger has seen the rows. Further changes then start a new transition. */
   isClosed = false;
+  /** Whether the BEFORE STATEMENT triggers have fired. */
   hasBegun = false;
   /** The AFTER STATEMENT triggers that are queued. They move to the end if more changes follow. */
   endings: QueuedEvent[] = [];
@@ -26,15 +35,15 @@ export class Transition {
 export interface QueuedEvent {
   readonly reaction: Reaction;
   readonly operation: TriggerOperation;
-  /** Undefined for a statement trigger. */
+  /** The changed row, or undefined for a statement trigger. */
   readonly written: WrittenRow | undefined;
   readonly transition: Transition | undefined;
-  /** The role that was current, and that it fires as. */
+  /** The role that was current when the event was queued. The event fires as that role. */
   readonly user: number;
   isCancelled: boolean;
 }
 
-/** What firing an event costs, in the units of `Execution.fuel`. */
+/** The cost of firing an event, in the units of `Execution.fuel`. */
 const EVENT_FUEL = 16;
 
 const queues = new WeakMap<Execution, EventQueue>();
@@ -49,13 +58,14 @@ export class EventQueue {
   static of(execution: Execution): EventQueue {
     const known = queues.get(execution);
     if (known) return known;
+
     const queue = new EventQueue(execution);
     queues.set(execution, queue);
     execution.atEnd(() => queue.fireAll());
     return queue;
   }
 
-  /** Takes the events of another statement. */
+  /** Makes another execution add its events to this queue. */
   adopt(execution: Execution): void {
     queues.set(execution, this);
   }
@@ -65,6 +75,7 @@ export class EventQueue {
     this.transitions ??= new Map();
     const known = this.transitions.get(key);
     if (known && !known.isClosed) return known;
+
     const transition = new Transition();
     this.transitions.set(key, transition);
     return transition;
@@ -82,7 +93,7 @@ export class EventQueue {
     return event;
   }
 
-  /** Queues those of a table's reactions that a change calls for. */
+  /** Queues each of a table's reactions that is due for the change of a row. */
   *addRow(reactions: readonly Reaction[], change: RowChange, transition: Transition | undefined): Task<void> {
     const { execution } = this;
     for (const reaction of reactions) {
@@ -98,6 +109,7 @@ export class EventQueue {
     const { session } = execution;
     execution.fuel -= EVENT_FUEL;
     if (execution.fuel < 0) yield* execution.pause();
+
     const firing = event.reaction.fire(event, this);
     yield* event.user === session.currentUser ? firing : runAs(session, event.user, firing);
   }
@@ -105,12 +117,14 @@ export class EventQueue {
   private *fireAll(): Task<void> {
     let deferred: DeferredEvents | undefined;
     const postponed: QueuedEvent[] = [];
+    // The loop also reaches the events that firing adds.
     for (const event of this.events) {
       const { deferral } = event.reaction;
       if (deferral) deferred ??= deferredEvents(this.execution.session);
       if (deferral && deferred?.isDeferred(deferral)) postponed.push(event);
       else if (!event.isCancelled) yield* this.fire(event);
     }
+
     if (postponed.length > 0) deferred?.add(this.execution.session, postponed);
     queues.delete(this.execution);
   }

@@ -1,4 +1,8 @@
-/** What happens after a row is written: an AFTER trigger, a foreign key's check or action, a key's second check. */
+/**
+ * A reaction runs after a row is written. It is an AFTER trigger, a foreign key's check or action, or the second check
+ * of a deferrable key.
+ */
+
 import type { Task } from '../../../../runtime/task.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import type { Constraint } from '../../../catalog/objects.ts';
@@ -9,25 +13,28 @@ import type { WrittenRow } from '../written-row.ts';
 import type { EventQueue, QueuedEvent } from './event-queue.ts';
 
 export interface RowChange {
-  /** With the columns of the table that it is stored in. */
+  /** The changed row, with the columns of the table that stores it. */
   readonly written: WrittenRow;
   /** The positions that an update assigns. */
   readonly assigned: readonly number[];
+  /** The deferrable indexes in which the new version met a conflict. */
   readonly doubtfulIndexes: readonly number[];
-  /** Whether it is a part of an update that moves the row to another partition. */
+  /** Whether the change is part of an update that moves the row to another partition. */
   readonly moves: boolean;
 }
 
 export interface Deferral {
-  /** The constraint and those that it stems from. SET CONSTRAINTS may name any of them. */
+  /** The OIDs of the constraint and of its ancestors. SET CONSTRAINTS may name any of them. */
   readonly constraints: readonly number[];
   readonly initiallyDeferred: boolean;
 }
 
 export interface Reaction {
-  /** Of the trigger or the constraint. */
+  /** The OID of the trigger or the constraint. */
   readonly oid: number;
-  /** Reactions fire in the order of their names. Those of constraints are named as PostgreSQL's internal triggers are. */
+  /**
+   * Reactions fire in the order of their names. A constraint's reaction is named like PostgreSQL's internal trigger.
+   */
   readonly name: string;
   readonly state: TriggerState;
   readonly deferral: Deferral | undefined;
@@ -36,7 +43,8 @@ export interface Reaction {
 }
 
 export function isEnabled(state: TriggerState, session: Session): boolean {
-  if (state === 'always' || state === 'disabled') return state === 'always';
+  if (state === 'always') return true;
+  if (state === 'disabled') return false;
   return (state === 'replica') === session.settings.isReplica;
 }
 

@@ -26,6 +26,7 @@ export class StatementTriggers {
     this.queue = EventQueue.of(execution);
   }
 
+  /** Fires the BEFORE STATEMENT triggers, unless another part of the statement already has. */
   *begin(): Task<void> {
     const { triggers, execution } = this;
     for (const operation of this.operations) {
@@ -33,16 +34,16 @@ export class StatementTriggers {
       if (triggers.hasTransitionTables(operation)) this.capturing.set(operation, transition);
       if (transition.hasBegun) continue;
       transition.hasBegun = true;
+
       for (const trigger of triggers.beforeStatement) {
-        const outcome = (yield* this.applies(trigger, operation))
-          ? trigger.call(execution, operation, undefined)
-          : null;
+        if (!(yield* this.applies(trigger, operation))) continue;
+        const outcome = trigger.call(execution, operation, undefined);
         if (isPending(outcome)) yield* outcome;
       }
     }
   }
 
-  /** Where the rows of an operation are gathered, if a trigger wants them. */
+  /** The transition that gathers the rows of an operation, if a trigger wants them. */
   transitionOf(operation: TriggerOperation): Transition | undefined {
     return this.capturing.get(operation);
   }
@@ -53,6 +54,7 @@ export class StatementTriggers {
     if (newRow) transition?.newRows.push(newRow);
   }
 
+  /** Queues the AFTER STATEMENT triggers, and cancels any that an earlier part of the statement queued. */
   *end(): Task<void> {
     const { queue } = this;
     for (const operation of this.operations.toReversed()) {

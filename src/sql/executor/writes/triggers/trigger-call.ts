@@ -1,11 +1,12 @@
-/** What a trigger function is given, and what it gives. */
+/** The input and the result of a trigger function. */
+
 import type { Task } from '../../../../runtime/task.ts';
 import type { Row } from '../../../../types/value.ts';
 import type { Relation } from '../../../catalog/objects.ts';
 
 export interface TransitionTable {
   readonly name: string;
-  /** With a value for each of the relation's columns, dropped ones too. */
+  /** Each row has a value for every column of the relation, including dropped ones. */
   readonly rows: readonly Row[];
 }
 
@@ -19,7 +20,7 @@ export interface TriggerCall {
   readonly arguments: readonly string[];
   readonly oldRow: Row | undefined;
   readonly newRow: Row | undefined;
-  /** For a row before an UPDATE: the positions of the columns that the statement sets. */
+  /** The positions of the columns that the statement sets. Only a BEFORE ROW trigger of an UPDATE is given them. */
   readonly assignedColumns?: readonly number[] | undefined;
   readonly oldTable?: TransitionTable | undefined;
   readonly newTable?: TransitionTable | undefined;
