@@ -1,4 +1,4 @@
-/** From the definition of a routine in SQL or PL/pgSQL to what generated code calls. */
+/** Turns a routine in SQL or PL/pgSQL into a function that generated code can call. */
 
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Task, Wait } from '../../runtime/task.ts';
@@ -17,7 +17,10 @@ import { bodyAsExpression } from './inlining.ts';
 import type { Scalar } from './inner-statements.ts';
 import { callSqlFunction } from './sql-function.ts';
 
-/** Gives all rows of a set. Any other result is the first value, and null if there is none. */
+/**
+ * Calls a routine, and gives all rows of a set. Any other result is the list's first value, or null if the list is
+ * empty.
+ */
 export function callRoutine(
   routine: Routine,
   types: CallTypes,
@@ -37,13 +40,15 @@ export function bindRoutine(session: Session, routine: Routine, call: CallSite):
     };
     return { kind: 'scalar', implementation: refuse };
   }
+
   const types = typesOfCallSite(catalog, routine, call);
   const scalar = routine.language === 'sql' ? compileInline(session, routine, types) : undefined;
-  // The context follows the arguments, and nothing reads beyond them, so the list serves as it is.
+  // The caller's execution follows the arguments. No body reads beyond its arguments, so the list is passed on uncut.
   const callerIn = (values: Row): Execution => values[values.length - 1] as Execution;
   if (scalar && !scalar.waits) {
     return { kind: 'scalar', implementation: (...values: Value[]) => scalar.run(values, callerIn(values)) };
   }
+
   function* value(...values: Value[]): Task<Value> {
     return (yield* callRoutine(routine, types, values, callerIn(values)))[0] ?? null;
   }
@@ -53,7 +58,10 @@ export function bindRoutine(session: Session, routine: Routine, call: CallSite):
   return routine.returnsSet ? { kind: 'set', implementation: rows } : { kind: 'waiting', implementation: value };
 }
 
-/** An SQL function that is one expression of built-in functions is compiled with its caller's plan, even where it is not inlined. */
+/**
+ * Compiles an SQL function that is one expression of built-in functions along with its caller's plan, even where the
+ * planner does not inline it. Returns undefined for any other function.
+ */
 function compileInline(session: Session, routine: Routine, types: CallTypes): Scalar | undefined {
   const callsRoutine = (node: Expression): boolean =>
     node.kind === 'domainCast' ||

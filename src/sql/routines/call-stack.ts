@@ -1,4 +1,7 @@
-/** The routines that a session is inside, and what happens on the way into and out of each. */
+/**
+ * The stack of routines that a session is inside. Entering a routine applies its SECURITY DEFINER and SET clauses, and
+ * an error that leaves a routine gets a line of context.
+ */
 
 import { CALL_FUEL, isPauseDue, meter } from '../../runtime/metering.ts';
 import { asSqlError, stackDepthExceeded } from '../../runtime/runtime-limits.ts';
@@ -9,7 +12,7 @@ import type { Activation } from '../session/activations.ts';
 import type { Session } from '../session/session.ts';
 import { LEVELS_PER_HANDOVER, runDeepCall } from './deep-calls.ts';
 
-/** About what PostgreSQL reaches with its default `max_stack_depth`. */
+/** The deepest recursion allowed, which is about what PostgreSQL reaches with its default `max_stack_depth`. */
 const MAX_DEPTH = 1000;
 
 export function stackContext(activations: readonly Activation[]): string[] {
@@ -25,7 +28,7 @@ export function changesEnvironment({ definition }: Routine): boolean {
   return definition !== undefined && (definition.securityDefiner || definition.settings.length > 0);
 }
 
-/** Applies SECURITY DEFINER and the SET clauses. The result undoes them. */
+/** Applies SECURITY DEFINER and the SET clauses. Returns the function that undoes them. */
 export function enterEnvironment(session: Session, { definition, owner }: Routine): () => void {
   const caller = session.currentUser;
   if (definition?.securityDefiner) session.currentUser = owner;
@@ -34,6 +37,7 @@ export function enterEnvironment(session: Session, { definition, owner }: Routin
     for (const restore of undo) restore();
     if (definition?.securityDefiner) session.currentUser = caller;
   };
+
   try {
     for (const { name, value } of definition?.settings ?? []) undo.unshift(session.settings.override(name, value));
   } catch (error) {
@@ -71,6 +75,7 @@ export function startActivation<A extends Activation, T>(
   const stack = session.state.callStack;
   const { routine } = activation;
   if (stack.length >= LEVELS_PER_HANDOVER || (routine && changesEnvironment(routine))) return undefined;
+
   stack.push(activation);
   try {
     return start(activation);
@@ -82,19 +87,23 @@ export function startActivation<A extends Activation, T>(
   }
 }
 
+/** Runs the body of a call with its activation on the stack, and closes the activation afterwards. */
 export function* runActivation<T>(session: Session, activation: Activation, body: Task<T>): Task<T> {
   const stack = session.state.callStack;
   const depth = stack.length;
   if (depth >= MAX_DEPTH) throw stackDepthExceeded();
+
   // Recursion has no loop that would let other sessions run.
   meter.fuel -= CALL_FUEL;
   if (meter.fuel < 0 && isPauseDue()) yield* pause();
+
   const { routine } = activation;
   const leave = routine && changesEnvironment(routine) ? enterEnvironment(session, routine) : undefined;
   if (leave) activation.refresh?.();
   stack.push(activation);
   try {
-    return yield* depth > 0 && depth % LEVELS_PER_HANDOVER === 0 ? runDeepCall(body, depth) : body;
+    const handsOver = depth > 0 && depth % LEVELS_PER_HANDOVER === 0;
+    return yield* handsOver ? runDeepCall(body, depth) : body;
   } catch (thrown) {
     throw withContext(thrown, activation);
   } finally {

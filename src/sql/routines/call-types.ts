@@ -16,14 +16,14 @@ export interface RowColumn extends Typed {
 }
 
 export interface CallTypes {
-  /** Of all parameters, OUT ones too. */
+  /** The types of all parameters, including OUT parameters. */
   readonly parameters: readonly Typed[];
   readonly result: Typed;
-  /** Of a result that is a row, if they are known. */
+  /** The columns of a result that is a row, if they are known. */
   readonly columns: readonly RowColumn[] | undefined;
   /** The collation of the inputs. */
   readonly collation: number;
-  /** Equal for calls that can share what is prepared for the routine. */
+  /** Calls with the same key can share one prepared form of the routine. */
   readonly key: string;
 }
 
@@ -54,21 +54,25 @@ export function resolveCallTypes(
 ): CallTypes {
   const binding = bindPolymorphicTypes(catalog, inputs, routine.argumentTypes) ?? { simple: {}, compatible: {} };
   const resolve = (declared: number, given?: number): Typed => {
-    const follows = declared === TypeOid.record || declared === TypeOid.recordArray || isPolymorphic(declared);
-    const type = follows && given !== undefined ? given : resolvePolymorphicType(catalog, declared, binding);
+    const takesArgumentType =
+      declared === TypeOid.record || declared === TypeOid.recordArray || isPolymorphic(declared);
+    const type = takesArgumentType && given !== undefined ? given : resolvePolymorphicType(catalog, declared, binding);
     return withCollation(catalog, typed(catalog, type), collation);
   };
+
   let position = 0;
   const parameters = routine.parameters.map((each) =>
     resolve(each.type, isInput(each) ? inputs[position++] : undefined),
   );
   const result = resolve(routine.resultType);
+
   const outputs = routine.parameters.flatMap((each, i) =>
     isOutput(each) ? { ...present(parameters[i]), name: each.name } : [],
   );
   const columns: CallTypes['columns'] = returnsParametersAsRow(routine)
     ? outputs.map((output, i) => ({ ...output, name: output.name || `column${i + 1}` }))
     : (relationOfType(catalog, result.type)?.columns ?? expected);
+
   const shape = columns?.map(({ name, type, typmod, dropped }) => (dropped ? '' : `${type} ${typmod} ${name}`));
   const key = JSON.stringify([parameters.map(({ type }) => type), collation, shape]);
   return { parameters, result, columns, collation, key };

@@ -1,6 +1,12 @@
 /**
- * Deep recursion without a deep stack. Every `yield*` between the scheduler and the running code takes room on the
- * engine's stack, so from time to time a call is handed up to a driver, which runs it from its own level.
+ * Deep recursion without a deep stack. Every `yield*` between the scheduler and the running code takes room on
+ * JavaScript's stack, so at every 16th level a call is handed over to a driver, which runs it from its own level:
+ *
+ *     depth 16    starts `drive`, which runs the call
+ *     depth 32    yields a `Handover`; the driver runs it, and resumes depth 32 once it has an outcome
+ *     depth 48    does the same, so the stack never holds more than about 32 levels
+ *
+ * Real waits pass through the driver unchanged. If the driver is abandoned, it ends its calls, innermost first.
  */
 
 import { lazy } from '../../runtime/lazy.ts';
@@ -9,7 +15,9 @@ import { Pause, type Task, waitFor } from '../../runtime/task.ts';
 
 export const LEVELS_PER_HANDOVER = 16;
 
-/** It is a pause to whoever is not a driver, and the call is then made in place. */
+/**
+ * A request for the driver to run a call. Any other receiver takes it for a pause, and the call is then made in place.
+ */
 class Handover<T> extends Pause {
   outcome: { readonly value: T } | { readonly error: unknown } | undefined = undefined;
 
@@ -20,7 +28,10 @@ class Handover<T> extends Pause {
 
 const stackFiller = lazy(() => new Array<number>(16_000).fill(0));
 
-/** An overflow in the middle of changing an index would damage it, so the stack must run out here first. */
+/**
+ * Fails unless the stack has room for a long argument list. An overflow in the middle of changing an index would damage
+ * the index, so the stack must run out here first.
+ */
 function requireStackRoom(): void {
   try {
     Reflect.apply(Number, undefined, stackFiller());
@@ -40,6 +51,7 @@ function* drive(first: Handover<unknown>): Task<void> {
       } catch (error) {
         call.outcome = { error };
       }
+
       if (!step || step.done) calls.pop();
       else if (step.value instanceof Handover) calls.push(step.value);
       else yield step.value;
@@ -49,11 +61,12 @@ function* drive(first: Handover<unknown>): Task<void> {
   }
 }
 
-/** For a call at a depth that is a multiple of LEVELS_PER_HANDOVER. */
+/** Runs a call whose depth is a multiple of LEVELS_PER_HANDOVER. */
 export function* runDeepCall<T>(task: Task<T>, depth: number): Task<T> {
   requireStackRoom();
   const call = new Handover(task);
   yield* depth === LEVELS_PER_HANDOVER ? drive(call) : waitFor(call);
+
   if (!call.outcome) return yield* task;
   if ('error' in call.outcome) throw call.outcome.error;
   return call.outcome.value;

@@ -1,4 +1,5 @@
-/** An SQL function that is one expression can stand in the place of its call, under PostgreSQL's conditions. */
+/** Replaces the call of an SQL function that is one expression with that expression, under PostgreSQL's conditions. */
+
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Routine } from '../catalog/routines.ts';
@@ -11,9 +12,15 @@ import { SqlFunction } from './sql-function.ts';
 
 const MAX_NESTING = 8;
 const VOLATILITIES = ['immutable', 'stable', 'volatile'];
+const IMMUTABLE = VOLATILITIES.indexOf('immutable');
+const STABLE = VOLATILITIES.indexOf('stable');
+const VOLATILE = VOLATILITIES.indexOf('volatile');
+/** The kinds of node that give null for a null input. */
 const STRICT_KINDS = ['parameter', 'constant', 'relabel', 'textCast', 'collate', 'field', 'not'];
 
-/** Undefined also if the body has an error. The call itself reports that, if it is ever made. */
+/**
+ * Returns the body as one expression, or undefined if it is not one or has an error. An actual call reports that error.
+ */
 export function bodyAsExpression(session: Session, routine: Routine, types: CallTypes): Expression | undefined {
   try {
     return routine.language === 'sql' ? new SqlFunction(routine, types).asExpression(session) : undefined;
@@ -41,37 +48,49 @@ function mayRecurse(session: Session, body: Expression, callers: readonly number
 }
 
 function volatilityOf(catalog: Catalog, node: Expression): number {
-  if (node.kind === 'keyword' || node.kind === 'json') return 1;
-  if (node.kind === 'nextValue') return 2;
-  return 'routine' in node ? VOLATILITIES.indexOf(catalog.get('routine', node.routine).volatility) : 0;
+  if (node.kind === 'keyword' || node.kind === 'json') return STABLE;
+  if (node.kind === 'nextValue') return VOLATILE;
+  return 'routine' in node ? VOLATILITIES.indexOf(catalog.get('routine', node.routine).volatility) : IMMUTABLE;
 }
 
+/** Returns the expression to use in place of a call, or undefined if the call must stay. */
 export function inlineCall(session: Session, call: Call): Expression | undefined {
   const { catalog } = session;
   const body = bodyOfCall(session, call);
   if (!body) return undefined;
+
   const { strict, volatility } = catalog.get('routine', call.routine);
+  // The body must be as strict, and no more volatile, than the function is declared to be.
   const isStrict = (node: Expression): boolean =>
     node.kind === 'call' ? catalog.get('routine', node.routine).strict : STRICT_KINDS.includes(node.kind);
-  const breaksPromise = (node: Expression): boolean =>
+  const breaksDeclaration = (node: Expression): boolean =>
     volatilityOf(catalog, node) > VOLATILITIES.indexOf(volatility) || (strict && !isStrict(node));
+
   const uses = call.arguments.map(() => 0);
   visitExpression(body, {
     expression(node) {
       if (node.kind === 'parameter') uses[node.index] = present(uses[node.index]) + 1;
     },
   });
-  const staysPut = (argument: Expression, position: number): boolean => {
+
+  // An argument prevents inlining if it would lose its null check, or cannot be moved or repeated.
+  const preventsInlining = (argument: Expression, position: number): boolean => {
     const isRepeated = present(uses[position]) > 1;
     const cannotMove = (node: Expression): boolean =>
       node.kind === 'placeholder' ||
       (node.kind === 'call' && node.returnsSet === true) ||
-      (isRepeated && (node.kind === 'subquery' || volatilityOf(catalog, node) === 2));
+      (isRepeated && (node.kind === 'subquery' || volatilityOf(catalog, node) === VOLATILE));
     return (strict && uses[position] === 0) || findNode(argument, cannotMove) !== undefined;
   };
-  if (findNode(body, breaksPromise) || call.arguments.some(staysPut) || mayRecurse(session, body, [call.routine])) {
+
+  if (
+    findNode(body, breaksDeclaration) ||
+    call.arguments.some(preventsInlining) ||
+    mayRecurse(session, body, [call.routine])
+  ) {
     return undefined;
   }
+
   const value = replaceNodes(body, (node) => (node.kind === 'parameter' ? call.arguments[node.index] : undefined));
   const isAlike = value.type === call.type && value.collation === call.collation;
   return isAlike ? value : { kind: 'relabel', ...typeOf(call), arguments: [value], form: 'implicitCast' };

@@ -1,4 +1,4 @@
-/** What every language needs in order to run SQL from inside a routine. */
+/** Runs and inspects the SQL statements inside a routine, for both SQL and PL/pgSQL. */
 
 import type { Node } from '@pgsql/types';
 import { SqlError } from '../../runtime/sql-error.ts';
@@ -18,8 +18,12 @@ import { findNode, visitStatement } from '../tree/traversal.ts';
 
 export type Scalar = ReturnType<typeof compileScalar>;
 
-const LOCK_CLAUSES = ['FOR KEY SHARE', 'FOR SHARE', 'FOR NO KEY UPDATE', 'FOR UPDATE'];
-const LOCK_STRENGTHS = ['LCS_FORKEYSHARE', 'LCS_FORSHARE', 'LCS_FORNOKEYUPDATE', 'LCS_FORUPDATE'];
+const LOCK_CLAUSES: Readonly<Record<string, string>> = {
+  LCS_FORKEYSHARE: 'FOR KEY SHARE',
+  LCS_FORSHARE: 'FOR SHARE',
+  LCS_FORNOKEYUPDATE: 'FOR NO KEY UPDATE',
+  LCS_FORUPDATE: 'FOR UPDATE',
+};
 
 export function parameterNode(type: Typed, index: number, location?: number): Parameter {
   return { kind: 'parameter', ...typeOf(type), arguments: NO_ARGUMENTS, location, index };
@@ -37,6 +41,7 @@ export function loneExpression(tree: Statement): Expression | undefined {
   if (tree.kind !== 'select' || tree.targets.length !== 1 || tree.columns.length !== 1) return undefined;
   if (tree.where || tree.grouping || tree.having || tree.distinct || tree.limit) return undefined;
   if ([tree.from, tree.ctes, tree.windows, tree.orderBy].some((clause) => clause.length > 0)) return undefined;
+
   const [target] = tree.targets;
   const needsQuery = (node: Expression): boolean =>
     node.kind === 'subquery' || (node.kind === 'call' && node.returnsSet === true);
@@ -47,31 +52,38 @@ export function writesRows(tree: Statement): boolean {
   return !isQuery(tree) || tree.ctes.some(({ query }) => !isQuery(query));
 }
 
-/** How messages name a statement. */
+/** The name of a statement in error messages, such as `UPDATE` or `SELECT FOR SHARE`. */
 export function statementName(session: Session, node: Node): string {
   if (!('SelectStmt' in node)) {
     const write = /^(Insert|Update|Delete|Merge)Stmt$/.exec(Object.keys(node).join());
     return write?.[1]?.toUpperCase() ?? session.engine.ports.commands.commandTag(node);
   }
+
   const [locking] = node.SelectStmt.lockingClause ?? [];
   if (!locking || !('LockingClause' in locking)) return node.SelectStmt.intoClause ? 'SELECT INTO' : 'SELECT';
-  return `SELECT ${LOCK_CLAUSES[LOCK_STRENGTHS.indexOf(locking.LockingClause.strength ?? '')]}`;
+  return `SELECT ${LOCK_CLAUSES[locking.LockingClause.strength ?? '']}`;
 }
 
 const readOnlyTrees = new WeakSet<Statement>();
 
+/** Refuses a statement that writes or locks rows, or is a command, as a non-volatile function must. */
 export function requireReadOnly(session: Session, statement: PreparedStatement): void {
   if (statement.isPlannable) {
     const tree = statement.tree(session);
     if (readOnlyTrees.has(tree)) return;
+
     let changes = false;
     visitStatement(tree, {
       statement(part) {
         changes ||= !isQuery(part) || (part.kind === 'select' && part.locking.length > 0);
       },
     });
-    if (!changes) return void readOnlyTrees.add(tree);
+    if (!changes) {
+      readOnlyTrees.add(tree);
+      return;
+    }
   }
+
   const message = `${statementName(session, statement.parsed.node)} is not allowed in a non-volatile function`;
   throw new SqlError('feature_not_supported', message);
 }
@@ -80,7 +92,7 @@ export function copiesWithClient(node: Node): boolean {
   return 'CopyStmt' in node && node.CopyStmt.filename === undefined;
 }
 
-/** A portal that only its maker knows of. */
+/** Makes a portal that is not registered with the session, so that no other code can find it. */
 export function privatePortal(
   session: Session,
   statement: PreparedStatement,
@@ -95,7 +107,7 @@ export function privatePortal(
   });
 }
 
-/** A query stops after `limit` rows. A statement that writes runs to its end, and gives all its rows. */
+/** Runs a statement for its rows. A query stops after `limit` rows, but a statement that writes gives all of them. */
 export function* firstRows(
   session: Session,
   statement: PreparedStatement,
@@ -108,6 +120,7 @@ export function* firstRows(
     yield* statement.run(session, parameters, collector, options);
     return collector.rows;
   }
+
   const portal = privatePortal(session, statement, parameters, options);
   try {
     yield* portal.fetch(collector, limit);

@@ -1,4 +1,7 @@
-/** A row that a routine returns is never converted: its fields must have the types that the caller expects. */
+/**
+ * Checks a row that a routine returns. Such a row is never converted, so it must have the types that the caller
+ * expects.
+ */
 
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Field } from '../../types/data-type.ts';
@@ -11,6 +14,9 @@ function livePositionsOf(fields: readonly Field[]): number[] {
   return fields.flatMap(({ dropped }, position) => (dropped ? [] : position));
 }
 
+/**
+ * Makes the function that moves the values at the `given` positions to the expected fields, skipping dropped fields.
+ */
 function spread(given: readonly number[], expected: readonly Field[]): (row: Row) => Row {
   let next = 0;
   const sources = expected.map(({ dropped }) => (dropped ? -1 : (given[next++] ?? -1)));
@@ -18,7 +24,7 @@ function spread(given: readonly number[], expected: readonly Field[]): (row: Row
   return (row) => (isSame && row.length === sources.length ? row : sources.map((source) => row[source] ?? null));
 }
 
-/** Gives the function that moves a row's values to the expected positions. `problem` is the error's message. */
+/** Checks the fields, and returns the function that moves a row's values into place. `problem` is the error message. */
 export function matchByPosition(
   catalog: Catalog,
   given: readonly Field[],
@@ -28,21 +34,24 @@ export function matchByPosition(
   const positions = livePositionsOf(given);
   const wanted = expected.filter(({ dropped }) => !dropped);
   const typeName = ({ type, typmod }: Field): string => formatType(catalog, type.oid, typmod);
+
   for (const [i, field] of wanted.entries()) {
     const actual = given[positions[i] ?? -1];
-    if (!actual || (actual.type.oid === field.type.oid && (field.typmod < 0 || actual.typmod === field.typmod)))
-      continue;
+    if (!actual) continue;
+    if (actual.type.oid === field.type.oid && (field.typmod < 0 || actual.typmod === field.typmod)) continue;
+
     const types = `Returned type ${typeName(actual)} does not match expected type ${typeName(field)}`;
     throw new SqlError('datatype_mismatch', problem, {
       detail: `${types} in column "${field.name}" (position ${i + 1}).`,
     });
   }
+
   if (positions.length === wanted.length) return spread(positions, expected);
   const detail = `Number of returned columns (${positions.length}) does not match expected column count (${wanted.length}).`;
   throw new SqlError('datatype_mismatch', problem, { detail });
 }
 
-/** For a record that a function gives to a column definition list. */
+/** Checks the fields of a returned record against the caller's column definition list. */
 export function checkAgainstDefinitionList(
   catalog: Catalog,
   given: readonly Field[],
@@ -54,6 +63,7 @@ export function checkAgainstDefinitionList(
     const attributes = `${given.length} attribute${given.length === 1 ? '' : 's'}`;
     throw mismatch(`Returned row contains ${attributes}, but query expects ${expected.length}.`);
   }
+
   for (const [i, { type, dropped }] of expected.entries()) {
     const actual = given[i]?.type ?? type;
     if (dropped || isBinaryCoercible(catalog, actual.oid, type.oid)) continue;

@@ -1,4 +1,8 @@
-/** The analysis of the body of an SQL function: its parameters' names, and how its last statement makes its result. */
+/**
+ * Analyzes the body of an SQL function: resolves the names of its parameters, and builds its result from the last
+ * statement.
+ */
+
 import type { Node } from '@pgsql/types';
 import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -14,18 +18,21 @@ import type { OutputColumn } from '../tree/query.ts';
 import { type CallTypes, inputTypes, type RowColumn } from './call-types.ts';
 import { parameterNode } from './inner-statements.ts';
 
-/** A column hides a parameter of the same name. */
+/**
+ * Resolves `$1`, `name`, `name.field` and `routine.name` to parameters. A column hides a parameter of the same name.
+ */
 export function parameterVariables(routine: Routine, types: CallTypes): Variables {
   const inputs = inputTypes(routine, types);
   const names = routine.parameters.filter(isInput).map(({ name }) => name);
   const numbered = (index: number, location: number | undefined): Expression | undefined =>
     inputs[index] && parameterNode(inputs[index], index, location);
+
   return {
     parameter: (number, location) => numbered(number - 1, location),
     afterColumn(written, column, scope, location) {
       if (column || written.length > 3) return undefined;
       const parts = written.at(-1) === '*' ? written.slice(0, -1) : written;
-      const isQualified = parts[0] === routine.name && names.includes(parts[1] ?? '\0');
+      const isQualified = parts[0] === routine.name && parts[1] !== undefined && names.includes(parts[1]);
       const [name = '', field, ...rest] = isQualified ? parts.slice(1) : parts;
       const parameter = rest.length === 0 ? numbered(names.indexOf(name), location) : undefined;
       return parameter && field !== undefined ? callAsField(scope, parameter, field, location) : parameter;
@@ -41,12 +48,16 @@ export function refuseOutputArguments(analysis: Analysis, node: Node): void {
   throw new SqlError('feature_not_supported', message);
 }
 
-/** The columns of a statement's row as parameters. ROW(…) stays a constructor, so that it can become a named type. */
+/**
+ * Refers to the columns of a statement's row as parameters. ROW(…) stays a constructor, so that it can become a named
+ * type.
+ */
 export function rowAsParameters(columns: readonly OutputColumn[], targets: readonly Expression[] = []): Expression[] {
   return columns.map((column, index) => {
     const parameter = parameterNode(column, index);
     const target = targets[index];
     if (target?.kind !== 'row' || target.type !== TypeOid.record) return parameter;
+
     const fieldsOf = (row: Expression & { kind: 'row' }, value: Expression): Expression => ({
       ...row,
       arguments: row.arguments.map((part, position) => {
@@ -59,7 +70,9 @@ export function rowAsParameters(columns: readonly OutputColumn[], targets: reado
   });
 }
 
-/** The function's result, made of the `values` of its last statement. Those are undefined if it returns no rows. */
+/**
+ * Builds the function's result from the `values` of its last statement, which are undefined if that returns no rows.
+ */
 export function resultExpression(
   analysis: Analysis,
   routine: Routine,
@@ -74,6 +87,7 @@ export function resultExpression(
     return new SqlError('invalid_function_definition', message, { detail });
   };
   if (!values) throw mismatch("Function's final statement must be SELECT or INSERT/UPDATE/DELETE/MERGE RETURNING.");
+
   const { form } = catalog.type(result.type);
   const lone = values.length === 1 ? values[0] : undefined;
   const whole = lone && routine.form !== 'procedure' ? tryCoerce(analysis, lone, result, 'assignment') : undefined;
@@ -81,6 +95,7 @@ export function resultExpression(
     const message = `return type ${formatType(catalog, result.type)} is not supported for SQL functions`;
     throw new SqlError('invalid_function_definition', message);
   }
+
   if (whole) return whole;
   if (form !== 'composite' && result.type !== TypeOid.record) {
     throw mismatch(
@@ -89,6 +104,7 @@ export function resultExpression(
         : 'Final statement must return exactly one column.',
     );
   }
+
   const { columns } = types;
   const fields = columns ? convertColumns(analysis, columns, values, mismatch) : values;
   const fieldNames = columns?.map(({ name }) => name) ?? names;
@@ -109,7 +125,9 @@ function convertColumns(
     if (!value) throw mismatch('Final statement returns too few columns.');
     const converted = tryCoerce(analysis, value, column, 'assignment');
     if (converted) return converted;
-    const [given, wanted] = [value, column].map(({ type }) => formatType(catalog, type));
+
+    const given = formatType(catalog, value.type);
+    const wanted = formatType(catalog, column.type);
     throw mismatch(`Final statement returns ${given} instead of ${wanted} at column ${used}.`);
   });
   if (used < values.length) throw mismatch('Final statement returns too many columns.');

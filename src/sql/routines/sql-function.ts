@@ -1,4 +1,5 @@
 /** Runs functions and procedures that are written in SQL. */
+
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -30,11 +31,22 @@ import { checkAgainstDefinitionList } from './returned-rows.ts';
 import { preparedFor } from './session-cache.ts';
 import { parameterVariables, refuseOutputArguments, resultExpression, rowAsParameters } from './sql-body.ts';
 
-/** What stands in for the syntax of a statement that was analyzed when its function was defined. */
+const NODE_PREFIXES: Readonly<Record<string, string>> = {
+  insert: 'Insert',
+  update: 'Update',
+  delete: 'Delete',
+  merge: 'Merge',
+};
+
+/** Makes an empty syntax node of the right kind, for a statement that was analyzed when its function was defined. */
 function placeholderFor({ kind }: Statement): ParsedStatement {
-  const tags: Record<string, string> = { insert: 'Insert', update: 'Update', delete: 'Delete', merge: 'Merge' };
-  const node = { [`${tags[kind] ?? 'Select'}Stmt`]: {} } as ParsedStatement['node'];
+  const node = { [`${NODE_PREFIXES[kind] ?? 'Select'}Stmt`]: {} } as ParsedStatement['node'];
   return { node, source: '', startByte: 0 };
+}
+
+function outputExpressions(tree: Statement): readonly Expression[] | undefined {
+  if (tree.kind === 'select') return tree.targets;
+  return 'returning' in tree ? tree.returning : undefined;
 }
 
 /** Makes the function's result from a row of its last statement. */
@@ -72,13 +84,14 @@ export class SqlFunction {
   asExpression(session: Session): Expression | undefined {
     const { routine, types, statements } = this;
     const [only] = statements;
-    if (!only?.isPlannable || statements.length > 1 || routine.returnsSet || changesEnvironment(routine))
+    if (!only?.isPlannable || statements.length > 1 || routine.returnsSet || changesEnvironment(routine)) {
       return undefined;
+    }
     if (types.result.type === TypeOid.void || types.result.type === TypeOid.record) return undefined;
+
     const value = loneExpression(only.tree(session));
-    return value && !only.dependsOnContext
-      ? resultExpression(this.analysis(session), routine, types, [value], [])
-      : undefined;
+    if (!value || only.dependsOnContext) return undefined;
+    return resultExpression(this.analysis(session), routine, types, [value], []);
   }
 
   /** Gives all rows of a set, and otherwise one value. */
@@ -88,7 +101,9 @@ export class SqlFunction {
     const options = optionsFor(routine, caller);
     const hasResult = this.types.result.type !== TypeOid.void;
     const results: Value[] = [];
+    // An empty body cannot give a result, and this raises the error for that.
     if (hasResult && statements.length === 0) this.resultOfRow(session);
+
     try {
       for (const statement of statements) {
         activation.statementNumber++;
@@ -97,6 +112,7 @@ export class SqlFunction {
           yield* statement.run(session, inputs, DISCARD_ROWS, options);
           continue;
         }
+
         const scalar = this.resultScalar(session, statement);
         const limit = routine.returnsSet ? Number.POSITIVE_INFINITY : 1;
         for (const row of yield* firstRows(session, statement, inputs, options, limit)) {
@@ -131,11 +147,12 @@ export class SqlFunction {
     if (this.routine.volatility !== 'volatile') requireReadOnly(session, statement);
   }
 
+  /** Builds the expression that makes the function's result from a row of its last statement. */
   private resultOfRow(session: Session): Expression {
     const last = this.statements.at(-1);
     const columns = last?.isPlannable ? last.columns(session) : undefined;
     const tree = columns && last?.tree(session);
-    const targets = tree?.kind === 'select' ? tree.targets : tree && 'returning' in tree ? tree.returning : undefined;
+    const targets = tree && outputExpressions(tree);
     const names = columns?.map(({ name }) => name) ?? [];
     const values = columns && rowAsParameters(columns, targets);
     return resultExpression(this.analysis(session), this.routine, this.types, values, names);
@@ -172,13 +189,14 @@ export function* callSqlFunction(routine: Routine, types: CallTypes, inputs: Row
   const { session } = caller;
   const activation = new SqlActivation(routine);
   const results = yield* runActivation(session, activation, prepareAndRun(activation, types, inputs, caller));
+
   if (types.result.type === TypeOid.record && types.columns) {
     const expected = fieldsOf(session.catalog, types.columns);
-    let checked: unknown;
+    let checkedFields: unknown;
     for (const row of results) {
-      if (!(row instanceof RecordValue) || row.fields === checked) continue;
+      if (!(row instanceof RecordValue) || row.fields === checkedFields) continue;
       checkAgainstDefinitionList(session.catalog, row.fields, expected);
-      checked = row.fields;
+      checkedFields = row.fields;
     }
   }
   return results;

@@ -1,4 +1,5 @@
-/** `tsvector_update_trigger` and `tsvector_update_trigger_column`. */
+/** The built-in triggers `tsvector_update_trigger` and `tsvector_update_trigger_column`. */
+
 import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Row } from '../../types/value.ts';
@@ -26,6 +27,7 @@ export function updateVectorColumn(execution: Execution, event: TriggerCall, isC
     if (isBinaryCoercible(execution.session.catalog, column.type, type)) return position;
     throw new SqlError('datatype_mismatch', `column "${name}" is not of ${typeName} type`);
   };
+
   const configurationOid = (): number => {
     if (isConfiguredByColumn) {
       const oid = newRow[columnNamed(configuration, 'configuration column', TypeOid.regconfig, 'regconfig')];
@@ -40,7 +42,9 @@ export function updateVectorColumn(execution: Execution, event: TriggerCall, isC
   const targetPosition = columnNamed(target, 'tsvector column', TypeOid.tsvector, 'tsvector');
   const oid = configurationOid();
   const positions = sources.map((name) => columnNamed(name, 'column', TypeOid.text, 'a character'));
+  // An UPDATE that assigns none of the text columns leaves the vector as it is.
   if (event.assignedColumns && !positions.some((position) => event.assignedColumns?.includes(position))) return newRow;
+
   const texts = positions.map((position) => newRow[position]).filter((text) => typeof text === 'string');
   return newRow.with(targetPosition, vectorOfTexts(configurationWithOid(oid, execution), texts, execution, 0));
 }

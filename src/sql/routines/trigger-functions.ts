@@ -1,3 +1,5 @@
+/** Calls the function of a trigger, which is written in PL/pgSQL or built in. */
+
 import { isDeepStrictEqual } from 'node:util';
 import { notSupported, SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
@@ -6,13 +8,16 @@ import type { TriggerCall, TriggerOutcome } from '../executor/writes/triggers/tr
 import type { Execution } from '../session/execution.ts';
 import { updateVectorColumn } from './text-search-trigger.ts';
 
-/** The result has the relation's layout. It is `newRow` itself if the function returned that unchanged. */
+/** The returned row has the relation's columns. It is `newRow` itself if the function returned that unchanged. */
 export function callTriggerFunction(execution: Execution, routineOid: number, event: TriggerCall): TriggerOutcome {
   const { catalog } = execution.session;
   const routine = catalog.get('routine', routineOid);
-  if (routine.language === 'plpgsql')
+  if (routine.language === 'plpgsql') {
     return execution.session.engine.ports.plpgsql.callPlpgsqlTrigger(routine, event, execution);
-  return callBuiltInTrigger(catalog.get('routine', routine.definition?.aliasOf ?? routineOid).name, event, execution);
+  }
+
+  const { name } = catalog.get('routine', routine.definition?.aliasOf ?? routineOid);
+  return callBuiltInTrigger(name, event, execution);
 }
 
 function* callBuiltInTrigger(name: string, event: TriggerCall, execution: Execution): Task<Row | null> {

@@ -16,6 +16,7 @@ import { resolveSignature } from '../typing/polymorphism.ts';
 
 type Step = (values: Row, context: CallContext) => Task<Value>;
 
+/** Binds one function of an aggregate. The result is null, without a call, if the function cannot take a null input. */
 function bindStep(
   session: Session,
   routine: Routine,
@@ -27,6 +28,7 @@ function bindStep(
   const bound = bindFunction(session, routine, site);
   const { kind, implementation, nullable } = bound;
   const run = implementation as (...values: unknown[]) => unknown;
+
   return function* (given, context) {
     const values = spreadArguments(bound, given);
     if (values.some((value, position) => value === null && (routine.strict || !nullable[position]))) return null;
@@ -45,22 +47,24 @@ export function bindUserAggregate(
   const { catalog } = session;
   const { directCount, parts } = present(routine.aggregation);
   const steps = (moving ? parts?.moving : undefined) ?? present(parts).plain;
+
   const actual = given.map(({ type }) => type);
   const inputs = actual.map((type) => typed(catalog, type));
-  const stateType = typed(
-    catalog,
-    resolveSignature(catalog, actual, routine.argumentTypes, steps.stateType).resultType,
-  );
+  const signature = resolveSignature(catalog, actual, routine.argumentTypes, steps.stateType);
+  const stateType = typed(catalog, signature.resultType);
   const collation = call.collation?.oid ?? NO_COLLATION;
+
   const aggregated = inputs.slice(directCount);
   const transition = catalog.get('routine', steps.transition);
   const advance = bindStep(session, transition, [stateType, ...aggregated], stateType, collation);
   const inverse = steps.inverse ? catalog.get('routine', steps.inverse) : undefined;
   const retreat = inverse && bindStep(session, inverse, [stateType, ...aggregated], stateType, collation);
+
   const finalInputs = [stateType, ...(steps.finalExtra ? inputs : inputs.slice(0, directCount))];
   const resultType = typed(catalog, call.resultType.oid);
   const finish =
     steps.final && bindStep(session, catalog.get('routine', steps.final), finalInputs, resultType, collation);
+
   const { parse } = dataType(catalog, stateType.type).codec;
   return (context) => {
     let state = steps.initialValue === undefined ? null : parse(steps.initialValue, -1, context);
@@ -68,6 +72,7 @@ export function bindUserAggregate(
     let awaitsFirst = transition.strict && state === null;
     let direct: Row = [];
     let count = 0;
+
     return {
       *add(...row) {
         const values = directCount === 0 ? row : row.slice(directCount);
@@ -77,17 +82,20 @@ export function bindUserAggregate(
         awaitsFirst = false;
         count++;
       },
+
       *remove(...values) {
         if (inverse?.strict && values.includes(null)) return true;
         if (!retreat || --count === 0) return false;
         state = yield* retreat([state, ...values], context);
         return state !== null;
       },
+
       *result() {
         if (!finish) return state;
+        // The final function gets the direct arguments, and with FINALFUNC_EXTRA a null for each aggregated one.
         const values = finalInputs
           .slice(1)
-          .map((_, position) => (position < directCount ? direct[position] : null) ?? null);
+          .map((_, position) => (position < directCount ? (direct[position] ?? null) : null));
         return yield* finish([state, ...values], context);
       },
     };
