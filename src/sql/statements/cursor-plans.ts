@@ -1,4 +1,8 @@
-/** How a query runs for a cursor. What PostgreSQL lets a cursor do depends on its plan, so this follows the usual one. */
+/**
+ * Plans a query for a cursor. In PostgreSQL the plan decides whether a cursor can scroll by default, and whether WHERE
+ * CURRENT OF works with it. This file predicts both from the plan that PostgreSQL would usually choose.
+ */
+
 import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
@@ -13,7 +17,10 @@ import { findNode, leftSpine, sameExpression, sourcesOf } from '../tree/traversa
 
 export interface CursorPlan {
   readonly compiled: CompiledStatement;
-  /** For each table whose rows WHERE CURRENT OF can reach: where a row has the table's OID, and after it the row's id. */
+  /**
+   * The tables whose rows WHERE CURRENT OF can reach. A result row has a table's OID at `position`, and then the row
+   * id.
+   */
   readonly tracked: readonly { readonly family: readonly number[]; readonly position: number }[];
   readonly locksRows: boolean;
   readonly scrollsByDefault: boolean;
@@ -37,23 +44,28 @@ function makePlan(session: Session, query: Query, plain: CompiledStatement): Cur
     scrollsByDefault: !locksRows && readsBackward(catalog, query),
   };
   if (query.kind !== 'select') return untracked;
+
+  // Append the hidden columns that say where each row lies.
   const targets = [...query.targets];
   const tracked = sourcesOf(query.from).flatMap((source) => {
     const table = source.kind === 'relation' ? catalog.find('table', source.relation) : undefined;
     if (!table || source.kind !== 'relation' || !isTrackable(catalog, query, source, table)) return [];
+
     const position = targets.length;
     targets.push(
       columnReference(plainType(TypeOid.oid), source.source, SYSTEM_COLUMNS.tableoid),
       columnReference(plainType(TypeOid.int8), source.source, ROW_ID),
     );
-    return { family: (source.withDescendants ? catalog.familyOf(table) : [table]).map(({ oid }) => oid), position };
+    const tables = source.withDescendants ? catalog.familyOf(table) : [table];
+    return { family: tables.map(({ oid }) => oid), position };
   });
+
   if (tracked.length === 0) return untracked;
   const columns = targets.map((target) => ({ name: '', ...typeOf(target) }));
   return { ...untracked, compiled: compileStatement(session, { ...query, targets, columns }), tracked };
 }
 
-/** Whether its rows come one by one from its only source. */
+/** Whether a query's rows come one by one from its only source. */
 function isScan({ from, grouping, distinct, windows, targets }: Select): boolean {
   const hasSets = targets.some((target) =>
     findNode(target, (node) => node.kind === 'call' && node.returnsSet === true),
@@ -61,30 +73,33 @@ function isScan({ from, grouping, distinct, windows, targets }: Select): boolean
   return from.length === 1 && from[0]?.kind !== 'join' && !grouping && !distinct && windows.length === 0 && !hasSets;
 }
 
+/** Whether WHERE CURRENT OF can reach a source: it is locked, or is scanned without a sort. */
 function isTrackable(catalog: Catalog, select: Select, { source }: Source, table: Table): boolean {
   if (select.locking.length > 0) return select.locking.some((lock) => lock.source === source);
+  if (!isScan(select)) return false;
+
   const key = select.orderBy[0] && select.targets[select.orderBy[0].position];
-  const isIndexed = (): boolean =>
-    catalog.indexesOf(table.oid).some(({ structure, keys: [first] }) => {
-      return (
-        structure === 'btree' &&
-        key?.kind === 'column' &&
-        first &&
-        sameExpression(first.expression, { ...key, source: OWN_TABLE })
-      );
-    });
-  return isScan(select) && (!key || isIndexed());
+  if (!key) return true;
+  if (key.kind !== 'column') return false;
+
+  const ownKey = { ...key, source: OWN_TABLE };
+  return catalog
+    .indexesOf(table.oid)
+    .some(({ structure, keys: [first] }) => structure === 'btree' && first && sameExpression(first.expression, ownKey));
 }
 
+/** Whether PostgreSQL's plan for the query could run backwards. */
 function readsBackward(catalog: Catalog, query: Query): boolean {
   if (query.kind === 'values') return query.rows.length > 1;
   if (query.orderBy.length > 0) return true;
+
   if (query.kind === 'setOperation') {
     const operations = leftSpine(query, (inner) => inner.orderBy.length === 0);
     const appendsBackward = ({ operator, all, right }: SetOperation): boolean =>
       operator === 'union' && all && readsBackward(catalog, right.query);
     return operations.every(appendsBackward) && readsBackward(catalog, present(operations[0]).left.query);
   }
+
   const [source] = query.from;
   if (!isScan(query) || (source?.kind === 'relation' && source.sample)) return false;
   const view = source?.kind === 'relation' ? catalog.find('view', source.relation) : undefined;

@@ -1,4 +1,13 @@
-/** Portals that are opened by DECLARE or in a routine. They can move in both directions, and know where their row lies. */
+/**
+ * Portals that are opened by DECLARE or in a routine. A cursor can move in both directions, and knows where its current
+ * row is stored. After `FETCH 2` and `FETCH PRIOR` on a scrollable cursor:
+ *
+ *     rows        a, b    the query has run only this far
+ *     position    1       on row a
+ *
+ * - The query only runs forwards, and no further than needed. Moving back reads the kept rows.
+ * - A cursor that cannot scroll forgets the rows behind it.
+ */
 
 import type { FetchStmt } from '@pgsql/types';
 import { checkListGrowth } from '../../runtime/metering.ts';
@@ -17,18 +26,18 @@ import type { PreparedStatement, RunOptions } from './prepared-statement.ts';
 import { statementsOf } from './session-statements.ts';
 
 interface CursorOptions {
-  /** Undefined leaves it to the query. */
+  /** SCROLL or NO SCROLL. If neither is given, the query's plan decides. */
   readonly scroll: boolean | undefined;
   readonly hold?: boolean;
   readonly run?: RunOptions | undefined;
 }
 
 class Cursor extends Portal {
-  /** Set once it has outlived the transaction that opened it. */
+  /** Set once the cursor has outlived the transaction that opened it. */
   isHeld = false;
-  /** 0 before the first row, and one more than their number after the last. */
+  /** The number of the current row. It is 0 before the first row, and one more than the row count after the last. */
   private position = 0;
-  /** The rows that the query has given, except the `forgotten` first. They end with the columns of `plan.tracked`. */
+  /** The rows that the query has given, except the first `forgotten`. Each ends with the columns of `plan.tracked`. */
   private rows: Row[] = [];
   private forgotten = 0;
 
@@ -54,15 +63,20 @@ class Cursor extends Portal {
       this.position++;
       return target.push(this.shown(row));
     };
+
+    // Send the kept rows first.
     while (this.position - start < limit && this.position < this.forgotten + this.rows.length) {
       if (send(present(this.rows[this.position - this.forgotten]))) yield* target.flush();
     }
+
+    // Then run the query further.
     const push = (row: Row): boolean => {
       if (!this.scrollable) this.forgotten += this.rows.splice(0).length;
       checkListGrowth(this.rows.push(row));
       return send(row);
     };
     yield* super.fetch({ push, flush: () => target.flush() }, limit - (this.position - start));
+
     const count = this.position - start;
     if (count < limit) this.position = this.forgotten + this.rows.length + 1;
     return count;
@@ -73,13 +87,18 @@ class Cursor extends Portal {
     if (direction === 'FETCH_ABSOLUTE') {
       if (count < 0) yield* this.fetch(DISCARD_ROWS, Number.POSITIVE_INFINITY);
       const distance = count < 0 ? count : count - this.position;
-      return count === 0 && distance === 0 ? 0 : yield* this.move('FETCH_RELATIVE', distance, sink);
+      if (count === 0 && distance === 0) return 0;
+      return yield* this.move('FETCH_RELATIVE', distance, sink);
     }
+
+    // A count of 0 fetches the current row again.
     if (count === 0) {
       if (!this.currentRow) return 0;
-      if (sink !== DISCARD_ROWS) yield* this.back(DISCARD_ROWS, 1);
-      return sink === DISCARD_ROWS ? 1 : yield* this.fetch(sink, 1);
+      if (sink === DISCARD_ROWS) return 1;
+      yield* this.back(DISCARD_ROWS, 1);
+      return yield* this.fetch(sink, 1);
     }
+
     const step = (target: RowSink, rows: number): Task<number> =>
       count > 0 ? this.fetch(target, rows) : this.back(target, rows);
     if (count === Number.NEGATIVE_INFINITY && this.position === 0 && sink === DISCARD_ROWS) return 0;
@@ -88,7 +107,7 @@ class Cursor extends Portal {
     return yield* step(sink, 1);
   }
 
-  /** Reads the rest of its rows, so that it needs its transaction no more. */
+  /** Reads the rest of the rows, so that the cursor no longer needs its transaction. */
   *hold(): Task<void> {
     if (this.isClosed || this.hasFailed) return this.close();
     const push = (row: Row): boolean => {
@@ -107,16 +126,19 @@ class Cursor extends Portal {
   private *back(target: RowSink, limit: number): Task<number> {
     this.checkReady();
     if (!this.scrollable) throw this.onlyForward();
+
     let count = 0;
     while (count < limit && this.position > 0) {
       this.position--;
       const row = this.currentRow;
-      if (row) count++;
-      if (row && target.push(this.shown(row))) yield* target.flush();
+      if (!row) continue;
+      count++;
+      if (target.push(this.shown(row))) yield* target.flush();
     }
     return count;
   }
 
+  /** Cuts off the hidden columns for WHERE CURRENT OF. */
   private shown(row: Row): Row {
     return this.plan?.tracked.length ? row.slice(0, this.source.columns?.length) : row;
   }
@@ -128,7 +150,7 @@ export function findCursor(session: Session, name: string): Portal {
   throw new SqlError('invalid_cursor_name', `cursor "${name}" does not exist`);
 }
 
-/** The cursor sees the database as it is now, however late its rows are fetched. */
+/** Opens a cursor, which sees the database as it is now, however late its rows are fetched. */
 export function* openCursor(
   session: Session,
   name: string,
@@ -136,8 +158,10 @@ export function* openCursor(
   parameters: Row,
   { scroll, hold = false, run }: CursorOptions,
 ): Task<Cursor> {
-  if (statementsOf(session).portals.has(name))
+  if (statementsOf(session).portals.has(name)) {
     throw new SqlError('duplicate_cursor', `cursor "${name}" already exists`);
+  }
+
   const text = statement.parsed.source;
   const compiled = statement.isPlannable ? yield* statement.plan(session) : undefined;
   const tree = compiled && statement.tree(session);
@@ -151,6 +175,7 @@ export function* openCursor(
     };
     return new Cursor(session, name, source, undefined, scroll === true, hold).register();
   }
+
   if (compiled.writeCommand) session.requireWritable(compiled.writeCommand);
   const plan = cursorPlan(session, tree, compiled);
   const execution = new Execution(session, parameters, run);
@@ -168,7 +193,7 @@ export function* openCursor(
   return cursor;
 }
 
-/** WHERE CURRENT OF. Undefined if the cursor's row lies in none of the tables. */
+/** Finds the row for WHERE CURRENT OF. Returns undefined if the cursor's row lies in none of the tables. */
 export function cursorPosition(
   session: Session,
   name: string | null,
@@ -179,6 +204,7 @@ export function cursorPosition(
   const refuse = (problem: string): SqlError => new SqlError('invalid_cursor_state', `cursor "${name}" ${problem}`);
   if (!(cursor instanceof Cursor && cursor.plan)) throw refuse('is not a SELECT query');
   if (cursor.isHeld) throw refuse('is held from a previous transaction');
+
   const { tracked, locksRows } = cursor.plan;
   const row = cursor.currentRow;
   const places = tables.map((table) => {
@@ -186,9 +212,8 @@ export function cursorPosition(
     const reference = 'FOR UPDATE/SHARE reference';
     if (second) throw refuse(`has multiple ${reference}s to table "${table.name}"`);
     if (!scan) {
-      throw refuse(
-        `${locksRows ? `does not have a ${reference} to` : 'is not a simply updatable scan of'} table "${table.name}"`,
-      );
+      const problem = locksRows ? `does not have a ${reference} to` : 'is not a simply updatable scan of';
+      throw refuse(`${problem} table "${table.name}"`);
     }
     if (!row) throw refuse('is not positioned on a row');
     return row[scan.position] === table.oid

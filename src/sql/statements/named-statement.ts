@@ -31,14 +31,16 @@ export class NamedStatement {
     return this.statement;
   }
 
-  /** The statement to run now. It fails if the catalog has changed the columns of its result. */
+  /** Returns the statement to run now. Fails if a change to the catalog has changed the columns of its result. */
   revalidate(session: Session): PreparedStatement | undefined {
     const { statement, parameterTypes } = this;
     if (!statement?.isPlannable) return statement;
+
     const inferred = statement.parameterTypes(session);
     if (inferred !== parameterTypes && inferred.some((type, i) => type !== parameterTypes[i])) {
       this.statement = new PreparedStatement(statement.parsed, { parameterTypes });
     }
+
     if (sameColumns(this.columns, this.statement?.columns(session))) return this.statement;
     throw new SqlError('feature_not_supported', 'cached plan must not change result type', {
       routine: 'RevalidateCachedQuery',
@@ -52,8 +54,7 @@ function sameColumns(
 ): boolean {
   const isSame = (a: OutputColumn, b: OutputColumn | undefined): boolean =>
     a.name === b?.name && a.type === b.type && a.typmod === b.typmod;
-  return (
-    promised === actual ||
-    (promised?.length === actual?.length && promised?.every((column, i) => isSame(column, actual?.[i])) === true)
-  );
+  if (promised === actual) return true;
+  if (!promised || !actual || promised.length !== actual.length) return false;
+  return promised.every((column, i) => isSame(column, actual[i]));
 }

@@ -1,4 +1,13 @@
-/** A statement with its parameters bound, whose rows can be fetched a few at a time. */
+/**
+ * A portal is a statement with its parameters bound, whose rows can be fetched a few at a time. The portal is the
+ * statement's sink, and stops the statement's generator by making it yield `AT_LIMIT`:
+ *
+ *     fetch(target, 2)    starts the statement, which pushes two rows and yields AT_LIMIT
+ *     fetch(target, 2)    resumes it; it pushes one row and ends, which sets `outcome`
+ *
+ * - Every other wait is passed on to the caller of `fetch`.
+ * - A portal whose statement has failed can never run again.
+ */
 
 import type { FetchStmt } from '@pgsql/types';
 import { SqlError } from '../../runtime/sql-error.ts';
@@ -11,22 +20,22 @@ import type { OutputColumn } from '../tree/query.ts';
 import type { PreparedStatement } from './prepared-statement.ts';
 import { statementsOf } from './session-statements.ts';
 
-/** Yielded by the statement's sink at the row limit. It gets no further than `fetch`. */
+/** The wait that stops a statement at the row limit. `fetch` catches it, so it never reaches the scheduler. */
 const AT_LIMIT = new Wait(() => {
   throw new Error('a row limit reached the scheduler');
 });
 
 export interface PortalSource {
   readonly text: string;
-  /** Of a portal that the protocol has bound. */
+  /** The statement, if the protocol's Bind made this portal. */
   readonly statement?: PreparedStatement | undefined;
   readonly columns: readonly OutputColumn[] | undefined;
-  /** Whether it may stop midway. Statements that write run to their end on the first fetch. */
+  /** Whether the statement may stop midway. A statement that writes runs to its end on the first fetch. */
   readonly streams: boolean;
-  /** The relations that it holds open, which its session can then not alter. */
+  /** The relations that the portal holds open, which its session then cannot alter. */
   readonly relations?: readonly number[] | undefined;
   run(sink: RowSink): Task<Outcome>;
-  /** Gives up what it has taken before it ran. */
+  /** Frees whatever was acquired for the statement before it ran, such as a snapshot. */
   release?(): void;
 }
 
@@ -62,15 +71,16 @@ export class Portal implements RowSink {
     return this.state === 'failed';
   }
 
-  /** Whether it holds a relation open. */
+  /** Whether the portal holds a relation open. */
   uses(relation: number): boolean {
     return !this.isReleased && this.source.relations?.includes(relation) === true;
   }
 
-  /** Makes it known to the session until it is closed, its savepoint is rolled back, or its transaction ends. */
+  /** Lists the portal in its session until it is closed, its savepoint is rolled back, or its transaction ends. */
   register(): this {
-    statementsOf(this.session).portals.get(this.name)?.close();
-    statementsOf(this.session).portals.set(this.name, this);
+    const { portals } = statementsOf(this.session);
+    portals.get(this.name)?.close();
+    portals.set(this.name, this);
     this.session.transaction?.addEffect({ commit: () => this.afterCommit(), rollback: () => this.close() });
     return this;
   }
@@ -79,18 +89,24 @@ export class Portal implements RowSink {
   *fetch(target: RowSink, limit: number): Task<number> {
     this.checkReady();
     if (this.outcome || limit === 0) return 0;
+
     const count = Math.min(limit, Number.MAX_SAFE_INTEGER);
     this.target = target;
     this.remaining = count;
     this.state = 'running';
     this.task ??=
       this.source.streams || limit === Number.POSITIVE_INFINITY ? this.source.run(this) : this.runThenSend();
+
     try {
       let step = this.task.next();
-      for (; !step.done && step.value !== AT_LIMIT; step = this.task.next()) yield step.value;
+      while (!step.done && step.value !== AT_LIMIT) {
+        yield step.value;
+        step = this.task.next();
+      }
       if (step.done) this.outcome = step.value;
       this.state = 'ready';
     } finally {
+      // The state is still `running` only after an error, or if this fetch was abandoned.
       if (this.state === 'running') {
         this.state = 'failed';
         this.stop();
@@ -107,8 +123,8 @@ export class Portal implements RowSink {
 
   close(): void {
     this.isClosed = true;
-    if (statementsOf(this.session).portals.get(this.name) === this)
-      statementsOf(this.session).portals.delete(this.name);
+    const { portals } = statementsOf(this.session);
+    if (portals.get(this.name) === this) portals.delete(this.name);
     // A COMMIT that runs in a portal closes that very portal.
     if (this.state !== 'running') this.stop();
   }

@@ -13,14 +13,17 @@ import type { OutputColumn } from '../tree/query.ts';
 export interface CommandContext {
   readonly session: Session;
   readonly catalog: Catalog;
-  /** For evaluating expressions. Its snapshot is taken on first use, which should follow the command's locks. */
+  /**
+   * The execution that evaluates expressions. It takes its snapshot on first use, which should follow the command's
+   * locks.
+   */
   readonly execution: Execution;
   readonly parsed: ParsedStatement;
   /** The parameters and variables that a query inside the command may use. Their values are the execution's. */
   readonly analysisOptions: AnalysisOptions;
-  /** Where its rows go, if it has `columns`. */
+  /** The receiver of the command's rows, if it returns any. */
   readonly sink: RowSink;
-  /** False inside a routine. */
+  /** Whether the client sent the command. It is false inside a routine. */
   readonly topLevel: boolean;
 }
 

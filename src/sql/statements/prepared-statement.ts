@@ -1,4 +1,15 @@
-/** A parsed statement with the plans that have been made for it. It is the way to run any statement. */
+/**
+ * A parsed statement with the analyses and plans that have been made for it. Every statement runs through this class.
+ *
+ * The same text can mean different things, so each analysis is a `Variant` that records what it depends on:
+ *
+ *     SELECT * FROM item    with search_path = a    one variant, with a plan for a.item
+ *     SELECT * FROM item    with search_path = b    another variant, with a plan for b.item
+ *
+ * - A variant is never invalidated. It stops matching when the catalog's version changes, and newer ones push it out.
+ * - The catalog can change during any wait, so the variant is looked up again after each.
+ * - A command, such as DDL, has no variants, and is analyzed each time it runs.
+ */
 
 import type { Node } from '@pgsql/types';
 import type { Task } from '../../runtime/task.ts';
@@ -29,18 +40,19 @@ import type { Session } from '../session/session.ts';
 import type { OutputColumn, Statement } from '../tree/query.ts';
 import { runStage } from './stages.ts';
 
-/** A statement is run in copies of a database, and those share its plans until their catalogs part. */
-const MAX_PLANS = 4;
+/** The most variants that a statement keeps. Copies of a database share a variant until their catalogs differ. */
+const MAX_VARIANTS = 4;
 
 /** The query of a command that takes parameters. */
 function queryWithin(node: Node): Node | undefined {
   const { query } =
     match(node, 'ExplainStmt') ?? match(node, 'DeclareCursorStmt') ?? match(node, 'CreateTableAsStmt') ?? {};
-  return query && (isPlannable(query) ? query : queryWithin(query));
+  if (!query) return undefined;
+  return isPlannable(query) ? query : queryWithin(query);
 }
 
 export interface RunOptions extends ExecutionOptions {
-  /** Whether the client sent it, and not a routine. */
+  /** Whether the client sent the statement, and not a routine. */
   readonly topLevel?: boolean;
 }
 
@@ -53,7 +65,7 @@ interface Variant {
   /** Set if the search path has the session's temporary schema. */
   readonly processId: number | undefined;
   readonly collation: object;
-  /** Set if it holds only under these settings. */
+  /** Set if the analysis holds only under these settings. */
   readonly format: FormatSettings | undefined;
   readonly tree: Statement;
   readonly relations: readonly number[];
@@ -65,6 +77,9 @@ function sameFormat(a: FormatSettings, b: FormatSettings): boolean {
   return a === b || (Object.keys(a) as (keyof FormatSettings)[]).every((name) => a[name] === b[name]);
 }
 
+/**
+ * The error of an analysis, with the relations that it had reached. One of them may be locked by a concurrent change.
+ */
 class FailedAnalysis {
   constructor(
     readonly error: unknown,
@@ -80,16 +95,17 @@ function namedRelations({ sources }: Analysis): number[] {
 
 export class PreparedStatement {
   readonly isPlannable: boolean;
-  /** As in `Analysis`, for any of its analyses. */
+  /** Whether `Analysis.dependsOnContext` was set in any analysis so far. */
   dependsOnContext = false;
+  /** Whether `Analysis.dependsOnMoment` was set in any analysis so far. */
   dependsOnMoment = false;
   private variants: Variant[] = [];
-  /** Plans that keep to the children which their tables had before a wait. Each serves one run. */
+  /** Plans that keep the child tables which their relations had before a wait for a lock. Each serves one run. */
   private plansAfterWait: WeakMap<Transaction, Variant> | undefined = undefined;
 
   /**
-   * A statement that a session has prepared keeps its literals as they were read. One that `isShared` stands for its
-   * text, so it reads them again under other settings.
+   * A statement that a session has prepared keeps its literals as they were first read. A statement that `isShared`
+   * stands for its text, so it reads them again under other settings.
    */
   constructor(
     readonly parsed: ParsedStatement,
@@ -99,21 +115,22 @@ export class PreparedStatement {
     this.isPlannable = isPlannable(parsed.node);
   }
 
-  /** For a session to keep under a name. */
+  /** Returns a statement that a session can keep under a name: a copy, if its literals depend on settings. */
   retained(): PreparedStatement {
     return this.dependsOnContext ? new PreparedStatement(this.parsed, this.options) : this;
   }
 
-  /** The columns of its result, or undefined if it returns no rows. */
+  /** The columns of the result, or undefined if the statement returns no rows. */
   columns(session: Session): readonly OutputColumn[] | undefined {
     if (!this.isPlannable) return session.engine.ports.commands.commandColumns(session, this.parsed.node, this.options);
     const { tree } = this.variantFor(session);
     return 'returning' in tree && !tree.returning ? undefined : tree.columns;
   }
 
-  /** With those that were inferred, which depend on the session's catalog. */
+  /** The types of the parameters, including inferred ones, which depend on the session's catalog. */
   parameterTypes(session: Session): readonly number[] {
     if (this.isPlannable) return this.variantFor(session).parameterTypes;
+
     const query = this.options.inferParameters ? queryWithin(this.parsed.node) : undefined;
     const analysis = new Analysis(session, this.options);
     const call = this.options.inferParameters ? match(this.parsed.node, 'CallStmt')?.funccall : undefined;
@@ -122,45 +139,54 @@ export class PreparedStatement {
     return analysis.parameterTypes;
   }
 
-  /** Its typed tree, as of the session's catalog. It must be plannable. */
+  /** The typed tree, as of the session's catalog. The statement must be plannable. */
   tree(session: Session): Statement {
     return this.variantFor(session).tree;
   }
 
-  /** Analyzes it and locks the relations that it names, if that needs no wait. */
+  /** Analyzes the statement and locks the relations that it names. Returns false if that would need a wait. */
   tryAnalyze(session: Session): boolean {
     return !this.isPlannable || this.busyRelation(session) === undefined;
   }
 
-  /** Waits for those who are changing its relations. The statement may make sense only once they have committed. */
+  /**
+   * Analyzes the statement, and waits for transactions that are changing its relations. It may be valid only once they
+   * commit.
+   */
   *analyze(session: Session): Task<void> {
     for (let oid = this.busyRelation(session); oid !== undefined; oid = this.busyRelation(session)) {
       yield* session.lockRelation(oid, 'AccessShare');
     }
   }
 
-  /** The plan for now with its locks taken, if it has been made and there is no need to wait. It must be plannable. */
+  /** Returns the current plan with its locks taken, if it exists and needs no wait. The statement must be plannable. */
   tryPlan(session: Session): CompiledStatement | undefined {
     const compiled = this.knownVariant(session)?.compiled;
     return compiled?.fits(session) && tryLockRelations(session, compiled) ? compiled : undefined;
   }
 
-  /** After a wait for a lock the catalog may have changed, so it plans again. */
+  /**
+   * Plans the statement and takes its locks. After a wait for a lock it plans again, since the catalog may have
+   * changed.
+   */
   *plan(session: Session): Task<CompiledStatement> {
     yield* this.compileInStages(session);
 
-    for (let fixed = NO_CHILD_LISTS; ; ) {
+    let fixed = NO_CHILD_LISTS;
+    for (;;) {
       const variant = this.knownVariant(session) ?? this.attemptAnalysis(session);
       if (variant instanceof FailedAnalysis) {
         yield* this.analyze(session);
         continue;
       }
+
       const compiled =
         fixed.size > 0 ? compileStatement(session, variant.tree, fixed) : this.compiledFor(session, variant);
       if (!tryLockRelations(session, compiled)) {
         fixed = yield* lockRelations(session, compiled);
         continue;
       }
+
       if (fixed.size > 0 && session.transaction) {
         this.plansAfterWait ??= new WeakMap();
         this.plansAfterWait.set(session.transaction, { ...variant, compiled });
@@ -174,12 +200,10 @@ export class PreparedStatement {
     try {
       if (this.isPlannable) {
         const compiled = this.tryPlan(session) ?? (yield* this.plan(session));
-        return yield* runCompiled(
-          (this.plansAfterWait && this.takePlanAfterWait(execution)) ?? compiled,
-          execution,
-          sink,
-        );
+        const planAfterWait = this.plansAfterWait && this.takePlanAfterWait(execution);
+        return yield* runCompiled(planAfterWait ?? compiled, execution, sink);
       }
+
       const { parsed, options: analysisOptions } = this;
       const topLevel = options.topLevel === true;
       const tag = yield* session.engine.ports.commands.runCommand({
@@ -227,7 +251,10 @@ export class PreparedStatement {
     return variant.compiled;
   }
 
-  /** It throws the analysis's error, unless a relation is busy. */
+  /**
+   * Locks the statement's relations, and returns the first that is busy. If none is, a failed analysis throws its
+   * error.
+   */
   private busyRelation(session: Session): number | undefined {
     const outcome = this.knownVariant(session) ?? this.attemptAnalysis(session);
     const busy = outcome.relations.find((oid) => !session.tryLockRelation(oid, 'AccessShare'));
@@ -245,10 +272,9 @@ export class PreparedStatement {
     const catalogVersion = session.catalog.version;
     const rolesVersion = session.cluster.roles.version(session.transaction);
     const searchPath = session.settings.raw('search_path');
-    const {
-      currentUser: user,
-      database: { collation },
-    } = session;
+    const user = session.currentUser;
+    const { collation } = session.database;
+
     for (const variant of this.variants) {
       if (variant.catalogVersion !== catalogVersion || variant.rolesVersion !== rolesVersion) continue;
       if (variant.user !== user || variant.searchPath !== searchPath || variant.collation !== collation) continue;
@@ -266,6 +292,7 @@ export class PreparedStatement {
     } catch (error) {
       return new FailedAnalysis(error, namedRelations(analysis));
     }
+
     this.dependsOnContext ||= analysis.dependsOnContext;
     this.dependsOnMoment ||= analysis.dependsOnMoment;
     const variant = {
@@ -281,7 +308,7 @@ export class PreparedStatement {
       parameterTypes: analysis.parameterTypes,
       compiled: undefined,
     };
-    this.variants = [variant, ...this.variants.slice(0, MAX_PLANS - 1)];
+    this.variants = [variant, ...this.variants.slice(0, MAX_VARIANTS - 1)];
     return variant;
   }
 }

@@ -1,3 +1,5 @@
+/** The prepared statements and the portals of one session. */
+
 import type { Session } from '../session/session.ts';
 import { NameTable } from './name-table.ts';
 import type { NamedStatement } from './named-statement.ts';

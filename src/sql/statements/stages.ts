@@ -2,6 +2,7 @@
  * Parsing, analysis, planning and code generation cannot pause halfway. Each takes time in proportion to the statement,
  * so a long statement lets other sessions run between them, and can be cancelled there.
  */
+
 import { pause, type Task } from '../../runtime/task.ts';
 
 const LONG_STAGE_MS = 20;

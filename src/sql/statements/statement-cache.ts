@@ -1,6 +1,16 @@
-/** The statements that clients have sent, shared by all sessions. Each keeps its own plans, by catalog version. */
+/**
+ * The statements that clients have sent, shared by all sessions. They are found by their text, or by their shape, which
+ * is the text without its literals:
+ *
+ *     SELECT * FROM item WHERE id = 7    notes the shape, and runs as it is
+ *     SELECT * FROM item WHERE id = 8    lifts the literal, and plans `id = $1`
+ *     SELECT * FROM item WHERE id = 9    runs that plan, with no parsing or planning
+ *
+ * - A literal is lifted only if that cannot change the result. The other literals are fixed, and must match exactly.
+ * - Entries need no invalidation, since each statement keeps its own plans by catalog version.
+ */
 
-import { SqlError } from '../../runtime/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { Codec } from '../../types/data-type.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Row } from '../../types/value.ts';
@@ -19,13 +29,22 @@ const MAX_TEXT_LENGTH = 16_384;
 const MAX_LITERALS = 256;
 /** A shape whose fixed literals keep changing is not worth more plans than this. */
 const MAX_PLANS_PER_SHAPE = 8;
-const LITERAL_TYPES = { integer: TypeOid.int4, decimal: TypeOid.numeric, string: 0 } as const;
+/** The parameter type of each kind of literal. The type of a string is inferred. */
+const LITERAL_TYPES = {
+  integer: TypeOid.int4,
+  decimal: TypeOid.numeric,
+  string: 0,
+} as const;
 
-/** A statement whose `lifted` literals are parameters. The others must be as in `literals`. */
+/** A statement in which some literals have become parameters. */
 interface Generalized {
+  /** Undefined if statements of this shape cannot be generalized. */
   readonly statement: PreparedStatement | undefined;
+  /** For each parameter, the number of the literal that gives its value. */
   readonly lifted: readonly number[];
+  /** The literals of the text that the statement was made from. */
   readonly literals: readonly Literal[];
+  /** The numbers of the literals that another text must have in common with `literals`. */
   readonly fixed: readonly number[];
 }
 
@@ -34,6 +53,7 @@ interface BoundStatement {
   readonly parameters: Row;
 }
 
+/** Adds an entry. A full map first loses its oldest quarter. */
 function remember<V>(entries: Map<string, V>, key: string, value: V): void {
   if (entries.size >= MAX_ENTRIES) {
     const oldest = [...entries.keys()].slice(0, MAX_ENTRIES / 4);
@@ -51,6 +71,7 @@ export class StatementCache {
     const key = parameterTypes ? `${text}\0${parameterTypes}` : text;
     const known = this.byText.get(key);
     if (known && !known.some((statement) => statement.dependsOnMoment)) return known;
+
     const options = { parameterTypes, inferParameters: parameterTypes !== undefined };
     const statements = parseStatements(text).map((parsed) => new PreparedStatement(parsed, options, true));
     const notices = truncationNotices(text);
@@ -60,31 +81,36 @@ export class StatementCache {
   }
 
   /**
-   * A statement of the same shape as earlier ones, with its literals as parameters. Undefined in all other cases, also
-   * for an error, which the text itself must then raise with its position. A transaction must be open.
+   * Finds a statement of the same shape as earlier ones, and binds the text's literals as its parameters. Returns
+   * undefined if there is none, and also after an error, which the text itself must then raise with its position. A
+   * transaction must be open.
    */
   generalize(session: Session, text: string): BoundStatement | undefined {
     if (text.length > MAX_TEXT_LENGTH) return undefined;
     const { shape, literals } = templateOf(text);
     if (literals.length === 0 || literals.length > MAX_LITERALS) return undefined;
+
     const known = this.byShape.get(shape);
     if (!known) {
       remember(this.byShape, shape, []);
       return undefined;
     }
+
     try {
       const fits = ({ fixed, literals: first }: Generalized): boolean =>
         fixed.every((i) => first[i]?.text === literals[i]?.text);
-      const found =
-        known.find(fits) ?? (known.length < MAX_PLANS_PER_SHAPE ? this.add(known, session, text, literals) : undefined);
+      let found = known.find(fits);
+      if (!found && known.length < MAX_PLANS_PER_SHAPE) found = this.add(known, session, text, literals);
       if (!found?.statement) return undefined;
+
       const { statement, lifted } = found;
       const codecs = session.derived.literalCodecs.get(statement.parameterTypes(session), codecsOf);
       if (statement.dependsOnMoment) return undefined;
-      return {
-        statement,
-        parameters: codecs.map((codec, i) => codec.parse(literals[lifted[i] as number]?.text ?? '', -1, session)),
-      };
+
+      const parameters = codecs.map((codec, i) =>
+        codec.parse(present(literals[lifted[i] as number]).text, -1, session),
+      );
+      return { statement, parameters };
     } catch (error) {
       if (error instanceof SqlError) return undefined;
       throw error;
@@ -102,15 +128,18 @@ export class StatementCache {
     text: string,
     literals: readonly Literal[],
   ): Generalized | undefined {
-    const [parsed, second] = text.includes('$') || truncationNotices(text).length > 0 ? [] : parseStatements(text);
+    const isUnsuitable = text.includes('$') || truncationNotices(text).length > 0;
+    const [parsed, second] = isUnsuitable ? [] : parseStatements(text);
     const lifted = parsed && !second ? liftLiterals(parsed.node, text, literals) : [];
-    const parameterTypes = lifted.map((i) => LITERAL_TYPES[literals[i]?.kind ?? 'string']);
+    const parameterTypes = lifted.map((i) => LITERAL_TYPES[present(literals[i]).kind]);
     const statement = parsed && new PreparedStatement(parsed, { parameterTypes, inferParameters: true }, true);
+
     if (!statement?.isPlannable || lifted.length === 0 || needsValues(session, statement)) {
       // An entry without fixed literals fits every statement of the shape, and ends the attempts.
       known.push({ statement: undefined, lifted: [], literals, fixed: [] });
       return undefined;
     }
+
     const fixed = [...literals.keys()].filter((i) => !lifted.includes(i));
     known.push({ statement, lifted, literals, fixed });
     return known.at(-1);
@@ -132,28 +161,34 @@ function columnsOfPredicates(catalog: Catalog, table: number): number[] {
   return positions;
 }
 
-/** Partial indexes and partitions are chosen by a literal's value, and an interval's fields decide how it is read. */
+/**
+ * Whether a statement needs its literals while it is analyzed or planned. Partial indexes and partitions are chosen by
+ * a literal's value, and the fields of an interval type decide how its literal is read.
+ */
 function needsValues(session: Session, statement: PreparedStatement): boolean {
   const { catalog } = session;
   const tree = statement.tree(session);
   let found = statement.parameterTypes(session).includes(TypeOid.interval);
   if (tree.kind === 'insert') return found;
-  const deciding = new Map<number, readonly number[]>();
+
+  const decidingColumns = new Map<number, readonly number[]>();
   visitStatement(tree, {
     source(source) {
       if (source.kind !== 'relation') return;
       found ||= catalog.childrenOf(source.relation).length > 0;
-      deciding.set(source.source, columnsOfPredicates(catalog, source.relation));
+      decidingColumns.set(source.source, columnsOfPredicates(catalog, source.relation));
     },
   });
-  if (found || [...deciding.values()].every((positions) => positions.length === 0)) return found;
-  // The column of a subquery could be any of a table's.
+  if (found || [...decidingColumns.values()].every((positions) => positions.length === 0)) return found;
+
+  // A column of a subquery could stand for any column of a table.
   const mayDecide = (node: Expression): boolean =>
-    node.kind === 'column' && (deciding.get(node.source)?.includes(node.position) ?? true);
+    node.kind === 'column' && (decidingColumns.get(node.source)?.includes(node.position) ?? true);
   visitStatement(tree, {
     expression(node) {
-      if ('operator' in node && findNode(node, ({ kind }) => kind === 'parameter') && findNode(node, mayDecide))
+      if ('operator' in node && findNode(node, ({ kind }) => kind === 'parameter') && findNode(node, mayDecide)) {
         found = true;
+      }
     },
   });
   return found;
