@@ -1,4 +1,4 @@
-/** The manual's chapter "Large Objects", without the two functions that use the server's files. */
+/** The functions of the manual's chapter "Large Objects", except the two that use the server's files. */
 
 import { invalidParameter, present, SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
@@ -18,16 +18,23 @@ import {
 } from './objects.ts';
 import type { Content } from './pages.ts';
 
+// The flags of `lo_open`, which clients know as INV_WRITE and INV_READ.
 const WRITE = 0x20000;
 const READ = 0x40000;
+
+// The origins of `lo_lseek`.
+const SEEK_START = 0;
+const SEEK_CURRENT = 1;
+const SEEK_END = 2;
+
 const MAX_SIZE_BYTES = (2 ** 31 - 1) * 2048;
 const MAX_READ_BYTES = 2 ** 30 - 5;
 const MAX_INT4 = 2 ** 31 - 1;
 
-/** An open large object. One that only reads goes on seeing the content as it was when it was opened. */
+/** An open large object. A read-only descriptor goes on seeing the content as it was when it was opened. */
 export class Descriptor {
   offset = 0;
-  /** Set for one that only reads. */
+  /** The snapshot of a read-only descriptor. */
   snapshot: Snapshot | undefined = undefined;
 
   constructor(
@@ -45,10 +52,15 @@ export class Descriptor {
     return contentOf(this.session, getLargeObject(this.session.catalog, this.number), this.snapshot);
   }
 
+  private offsetOf(origin: number): number {
+    if (origin === SEEK_START) return 0;
+    if (origin === SEEK_CURRENT) return this.offset;
+    if (origin === SEEK_END) return this.content.sizeBytes;
+    throw invalidParameter(`invalid whence setting: ${origin}`);
+  }
+
   seek(distance: Int8, origin: number): number {
-    const base = origin === 2 ? this.content.sizeBytes : [0, this.offset][origin];
-    if (base === undefined) throw invalidParameter(`invalid whence setting: ${origin}`);
-    const target = BigInt(base) + BigInt(distance);
+    const target = BigInt(this.offsetOf(origin)) + BigInt(distance);
     if (target < 0 || target > MAX_SIZE_BYTES) throw invalidParameter(`invalid large object seek target: ${target}`);
     this.offset = Number(target);
     return this.offset;
@@ -63,16 +75,18 @@ export class Descriptor {
   }
 
   *write(data: Uint8Array): Task<number> {
-    if (this.offset + data.length > MAX_SIZE_BYTES)
+    if (this.offset + data.length > MAX_SIZE_BYTES) {
       throw invalidParameter(`invalid large object write request size: ${data.length}`);
+    }
     yield* changeContent(this.session, this.number, (content, stamp) => content.write(this.offset, data, stamp));
     this.offset += data.length;
     return data.length;
   }
 
   *truncate(sizeBytes: Int8): Task<number> {
-    if (sizeBytes < 0 || sizeBytes > MAX_SIZE_BYTES)
+    if (sizeBytes < 0 || sizeBytes > MAX_SIZE_BYTES) {
       throw invalidParameter(`invalid large object truncation target: ${sizeBytes}`);
+    }
     yield* changeContent(this.session, this.number, (content, stamp) => content.truncate(Number(sizeBytes), stamp));
     return 0;
   }
@@ -90,7 +104,9 @@ function open(number: number, mode: number, context: CallContext): number {
   const transaction = present(session.transaction);
   const descriptor = new Descriptor(session, number, mode);
   if ((mode & WRITE) === 0) descriptor.snapshot = transaction.openSnapshot();
+
   const descriptors = descriptorsOf(context);
+  // A new descriptor takes the lowest free handle.
   const handle = descriptors.includes(undefined) ? descriptors.indexOf(undefined) : descriptors.length;
   descriptors[handle] = descriptor;
   transaction.addEffect({ rollback: () => closeWhere(context, (each) => each === descriptor) });
@@ -122,7 +138,8 @@ function writable(handle: number, context: CallContext, call: string): Descripto
   );
 }
 
-function narrowed(offset: number, name: string, handle: number): number {
+/** Checks that an offset fits the result of a 32-bit function. */
+function offsetAsInt4(offset: number, name: string, handle: number): number {
   if (offset <= MAX_INT4) return offset;
   throw new SqlError('numeric_value_out_of_range', `${name} result out of range for large-object descriptor ${handle}`);
 }
@@ -130,11 +147,12 @@ function narrowed(offset: number, name: string, handle: number): number {
 function readPart(number: number, offset: Int8, length: number, context: CallContext): Uint8Array {
   if (length < 0) throw invalidParameter('requested length cannot be negative');
   const descriptor = new Descriptor(sessionOf(context), number, READ);
-  descriptor.seek(offset, 0);
+  descriptor.seek(offset, SEEK_START);
   return descriptor.read(length);
 }
 
-function largeObjectFunctions(): Builtin[] {
+/** The functions that name a large object by its OID. */
+function objectFunctions(): Builtin[] {
   return [
     waiting('lo_creat', ['int4'], 'oid', (_, context) => createLargeObject(writingSession(context, 'lo_creat()'), 0)),
     waiting('lo_create', ['oid'], 'oid', (number, context) =>
@@ -155,10 +173,16 @@ function largeObjectFunctions(): Builtin[] {
     scalar('lo_get', ['oid', 'int8', 'int4'], 'bytea', readPart),
     waiting('lo_put', ['oid', 'int8', 'bytea'], 'void', function* (number, offset, data, context) {
       const descriptor = new Descriptor(writingSession(context, 'lo_put()'), number, WRITE);
-      descriptor.seek(offset, 0);
+      descriptor.seek(offset, SEEK_START);
       yield* descriptor.write(data);
       return '' as const;
     }),
+  ];
+}
+
+/** The functions that work with a descriptor. */
+function descriptorFunctions(): Builtin[] {
+  return [
     scalar('lo_open', ['oid', 'int4'], 'int4', open),
     scalar('lo_close', ['int4'], 'int4', (handle, context) => {
       const descriptor = descriptorFor(handle, context);
@@ -172,13 +196,13 @@ function largeObjectFunctions(): Builtin[] {
       writable(handle, context, 'lowrite()').write(data),
     ),
     scalar('lo_lseek', ['int4', 'int4', 'int4'], 'int4', (handle, distance, origin, context) =>
-      narrowed(descriptorFor(handle, context).seek(distance, origin), 'lo_lseek', handle),
+      offsetAsInt4(descriptorFor(handle, context).seek(distance, origin), 'lo_lseek', handle),
     ),
     scalar('lo_lseek64', ['int4', 'int8', 'int4'], 'int8', (handle, distance, origin, context) =>
       descriptorFor(handle, context).seek(distance, origin),
     ),
     scalar('lo_tell', ['int4'], 'int4', (handle, context) =>
-      narrowed(descriptorFor(handle, context).offset, 'lo_tell', handle),
+      offsetAsInt4(descriptorFor(handle, context).offset, 'lo_tell', handle),
     ),
     scalar('lo_tell64', ['int4'], 'int8', (handle, context) => descriptorFor(handle, context).offset),
     waiting('lo_truncate', ['int4', 'int4'], 'int4', (handle, size, context) =>
@@ -190,4 +214,4 @@ function largeObjectFunctions(): Builtin[] {
   ];
 }
 
-export const largeObjectFamily: Family = { functions: largeObjectFunctions };
+export const largeObjectFamily: Family = { functions: () => [...objectFunctions(), ...descriptorFunctions()] };

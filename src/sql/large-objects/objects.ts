@@ -1,4 +1,5 @@
 /** Finding, making and removing large objects, and access to their content. */
+
 import type { Node } from '@pgsql/types';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { type Task, waitFor } from '../../runtime/task.ts';
@@ -24,7 +25,7 @@ export function getLargeObject(catalog: Catalog, number: number): LargeObject {
   throw new SqlError('undefined_object', `large object ${number} does not exist`);
 }
 
-/** The one that GRANT, COMMENT or ALTER names. */
+/** Finds the large object that GRANT, COMMENT or ALTER names. */
 export function largeObjectNamed({ catalog }: Pick<Session, 'catalog'>, name: Node): LargeObject {
   return getLargeObject(catalog, Number(optionText({ arg: name })));
 }
@@ -33,7 +34,10 @@ export function checkAccess(session: Session, object: LargeObject, letter: 'r' |
   if (!session.settings.isOn('lo_compat_privileges')) checkPrivilege(session, object, letter);
 }
 
-/** A function cannot be run again as a command is, so it waits here for whoever else is changing the object. */
+/**
+ * Changes the catalog, and waits for any transaction that is changing the same object. A command would be undone and
+ * run again instead, but a function cannot be.
+ */
 function* changeCatalog<T>({ transaction }: Session, change: () => T): Task<T> {
   for (;;) {
     const start = present(transaction).savepoint();
@@ -47,7 +51,7 @@ function* changeCatalog<T>({ transaction }: Session, change: () => T): Task<T> {
   }
 }
 
-/** With 0 it chooses the number. */
+/** Creates a large object and returns its number. If `wanted` is 0, a free number is chosen. */
 export function createLargeObject(session: Session, wanted: number): Task<number> {
   const { catalog, currentUser: owner } = session;
   return changeCatalog(session, () => {
@@ -60,9 +64,11 @@ export function createLargeObject(session: Session, wanted: number): Task<number
         constraint,
       });
     }
+
     let oid = catalog.newOid();
     while (findLargeObject(catalog, oid)) oid = catalog.newOid();
     const number = wanted || oid;
+
     const { space } = session.database;
     catalog.put(
       withDefaultPrivileges(catalog, { kind: 'largeObject', oid, number, name: String(number), owner, store: oid }),
@@ -72,7 +78,7 @@ export function createLargeObject(session: Session, wanted: number): Task<number
   });
 }
 
-/** Writers of one object take turns. */
+/** Locks a large object, so that its writers take turns. After a wait, the object is looked up again. */
 function* lockToChange(session: Session, number: number): Task<LargeObject> {
   for (;;) {
     const object = getLargeObject(session.catalog, number);
@@ -88,7 +94,9 @@ export function* removeLargeObject(session: Session, number: number): Task<void>
   session.database.space.drop(store, present(session.transaction));
 }
 
-/** As of the snapshot, or else with all that the transaction has written so far. */
+/**
+ * Reads the content as of the snapshot. Without a snapshot, it includes all that the transaction has written so far.
+ */
 export function contentOf(session: Session, { store }: LargeObject, snapshot?: Snapshot): Content {
   const transaction = present(session.transaction);
   const content = new Content(transaction.space.heap(store), snapshot ?? transaction.openSnapshot());
@@ -104,6 +112,7 @@ export function* changeContent(
   const object = yield* lockToChange(session, number);
   const transaction = present(session.transaction);
   session.cluster.memory.checkBeforeGrowth();
+
   const snapshot = transaction.openLatestSnapshot();
   try {
     change(contentOf(session, object, snapshot), transaction.newStamp(snapshot));

@@ -1,4 +1,5 @@
 /** The content of a large object: pages in a heap, so that it follows transactions as rows do. A gap reads as zeros. */
+
 import type { Heap } from '../../storage/heap.ts';
 import type { Snapshot, Stamp } from '../../storage/stamp.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -18,7 +19,7 @@ interface Page {
 }
 
 export class Content {
-  /** By the offset at which each starts. */
+  /** The pages, by the offset at which each starts. A page can be shorter than PAGE_BYTES. */
   readonly pages = new Map<number, Page>();
   readonly sizeBytes: number = 0;
 
@@ -34,7 +35,7 @@ export class Content {
     }
   }
 
-  /** `length` must not reach beyond the end. */
+  /** Reads a range of bytes. Any part that no page covers reads as zeros. */
   read(offset: number, length: number): Uint8Array {
     const result = Buffer.alloc(length);
     for (let start = offset - (offset % PAGE_BYTES); start < offset + length; start += PAGE_BYTES) {
@@ -49,12 +50,13 @@ export class Content {
     for (let start = offset - (offset % PAGE_BYTES); start < end && data.length > 0; start += PAGE_BYTES) {
       const length = Math.max(Math.min(end - start, PAGE_BYTES), this.pages.get(start)?.bytes.length ?? 0);
       const page = this.read(start, length);
-      page.set(data.subarray(Math.max(start - offset, 0), start + PAGE_BYTES - offset), Math.max(offset - start, 0));
+      const part = data.subarray(Math.max(start - offset, 0), start + PAGE_BYTES - offset);
+      page.set(part, Math.max(offset - start, 0));
       this.replace(start, page, stamp);
     }
   }
 
-  /** Cuts it to that size, or extends it. */
+  /** Cuts the content to that size, or extends it with zeros. */
   truncate(sizeBytes: number, stamp: Stamp): void {
     const last = sizeBytes - (sizeBytes % PAGE_BYTES);
     for (const [start, { rowId }] of this.pages) if (start > last) this.heap.delete(rowId, stamp);
