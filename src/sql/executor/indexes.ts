@@ -25,7 +25,7 @@ function columnPositionOf(expression: Expression): number | undefined {
   return expression.kind === 'column' && expression.position >= 0 ? expression.position : undefined;
 }
 
-/** Whether it takes more than reading columns to know a row's key. */
+/** Whether an index has a predicate or an expression, so that reading columns is not enough to get a row's key. */
 export function computesKeys({ keys, predicate }: Index): boolean {
   return predicate !== undefined || keys.some(({ expression }) => columnPositionOf(expression) === undefined);
 }
@@ -40,7 +40,7 @@ export class BoundIndex {
   /** Inserts into the index's store. Undefined for an index that stores no entries. */
   readonly entries: IndexEntries | undefined;
   readonly keepsKeys: boolean;
-  /** For an index that is not sorted, all keys are equal. */
+  /** Orders two keys. In an index that is not sorted, all keys are equal. */
   readonly compare: KeyComparator;
   private readonly positions: readonly number[];
   private readonly matches: RowFunction | undefined;

@@ -30,7 +30,7 @@ export class JoinTable {
   values: Value[] = [];
   /** The bucket of each row, until `finish`. It stays empty if the join has no key. */
   readonly bucketOfRow: number[] = [];
-  /** Where each bucket starts in `values`, and then the end. */
+  /** The position in `values` at which each bucket starts, followed by the length of `values`. */
   starts: number[] = [];
   private bucketCount = EMPTY_BUCKET + 1;
   /** The bucket of each integer key, counted from `leastKey`. */

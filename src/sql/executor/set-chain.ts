@@ -1,6 +1,6 @@
 /**
- * The result of a long chain of set operations, such as `a EXCEPT b UNION c EXCEPT d …`, as its operands are applied in
- * turn. Each step takes time for its own operand's rows only, however many rows the result has by then.
+ * The result of a long chain of set operations, such as `a EXCEPT b UNION c EXCEPT d …`, as its operands are applied
+ * in turn. Each step takes time for its own operand's rows only, however many rows the result has by then.
  */
 
 import type { Datum, HashKey, Row } from '../../types/value.ts';

@@ -1,6 +1,7 @@
 /**
  * A map whose keys have many values, as those of DISTINCT over a wide table do. A path through nested maps would take a
- * map for each value of each key. Here every different value gets a number, and a key is found by a hash of its numbers.
+ * map for each value of each key. Here every different value gets a number, and a key is found by a hash of its
+ * numbers.
  */
 
 import { LargeMap } from '../../runtime/large-map.ts';

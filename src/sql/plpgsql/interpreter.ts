@@ -27,7 +27,7 @@ import { runCall, runEndTransaction, runExecute, runPerform, runSql } from './qu
 import { runReturnNext, runReturnQuery, valueOfVariable } from './results.ts';
 import type { Body, Branch, Handler, Statement, StatementOf, Variable } from './tree.ts';
 
-/** Where control goes: NEXT, RETURNED, or out of or back to the start of the loop or block with a label. */
+/** A flow says where control goes next. It is NEXT, RETURNED, or the `exitOf` or `continuationOf` a label. */
 export type Flow = number;
 export type Step = Flow | Task<Flow>;
 

@@ -189,7 +189,7 @@ export function* runForQuery(frame: Frame, loop: StatementOf<'forQuery'>): Task<
   unusedPortalName(session); // The loop uses up a portal number, as in PostgreSQL.
   const writes = !statement.isPlannable || writesRows(statement.tree(session));
   try {
-    // As in PostgreSQL, a procedure reads no row before its turn.
+    // As in PostgreSQL, a loop that may commit reads each row only when its turn comes.
     const rows = new LoopRows(frame, portal, sql, writes, frame.ownsTransaction ? 1 : FIRST_BATCH_ROWS);
     return yield* runOverRows(frame, loop, loop.targets, rows, shape);
   } finally {

@@ -40,7 +40,7 @@ export interface PortalSource {
 }
 
 export class Portal implements RowSink {
-  /** For each column, or one for all, whether the client wants the binary form. */
+  /** Whether the client wants each column in its binary form. A single entry applies to all columns. */
   binaryColumns: readonly boolean[] = [];
   /** Set once the statement has ended. */
   outcome: Outcome | undefined = undefined;

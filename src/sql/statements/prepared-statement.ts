@@ -62,10 +62,10 @@ interface Variant {
   readonly rolesVersion: number;
   readonly user: number;
   readonly searchPath: string;
-  /** Set if the search path has the session's temporary schema. */
+  /** The session's process id, if the session has a temporary schema that names could resolve to. */
   readonly processId: number | undefined;
   readonly collation: object;
-  /** Set if the analysis holds only under these settings. */
+  /** The settings that the literals were read under, if the analysis depends on them. */
   readonly format: FormatSettings | undefined;
   readonly tree: Statement;
   readonly relations: readonly number[];

@@ -38,7 +38,7 @@ const LITERAL_TYPES = {
 
 /** A statement in which some literals have become parameters. */
 interface Generalized {
-  /** Undefined if statements of this shape cannot be generalized. */
+  /** The statement with parameters, or undefined if statements of this shape cannot be generalized. */
   readonly statement: PreparedStatement | undefined;
   /** For each parameter, the number of the literal that gives its value. */
   readonly lifted: readonly number[];

@@ -46,7 +46,7 @@ interface Conflict {
   readonly tableOid: number;
 }
 
-/** `deleted` means that another transaction has deleted the row, and undefined that it is skipped for another reason. */
+/** `deleted` means that another transaction has deleted the row. A row skipped for another reason gives undefined. */
 type ChangeResult = WrittenRow | LockedRow | 'deleted' | undefined;
 
 interface BoundTarget {
