@@ -1,6 +1,9 @@
-/** Kinds of object that cannot be created here. None exists, so `DROP … IF EXISTS` has PostgreSQL's answer. */
+/**
+ * Handlers for the kinds of object that cannot be created in tusklet, so that `DROP … IF EXISTS` answers as in
+ * PostgreSQL.
+ */
 import type { Node } from '@pgsql/types';
-import { notSupported, SqlError } from '../../../runtime/sql-error.ts';
+import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { facts } from '../../catalog/facts.ts';
 import { nameText, qualifiedName } from '../../catalog/name-resolver.ts';
@@ -9,7 +12,7 @@ import { findMember } from './alter/renaming.ts';
 import { checkAccessMethod } from './indexes/operator-classes.ts';
 import type { ObjectHandler, ObjectHandlers } from './objects/object-handler.ts';
 
-/** `builtIn` matches the names of those that PostgreSQL comes with. */
+/** The handler for a kind that has no user-defined objects. `builtIn` matches the names that PostgreSQL comes with. */
 function absent(word: string, builtIn?: RegExp): ObjectHandler<never> {
   return {
     find({ catalog }, node: Node): never {
@@ -29,14 +32,15 @@ const RULE: ObjectHandler<never> = {
   },
 };
 
-/** The name of an operator class or family starts with its index method. */
+/** The handler for operator classes or families. The grammar puts the index method before the name. */
 function operatorGroup(
   word: string,
   exists: (catalog: Catalog, name: string, method: string) => boolean,
 ): ObjectHandler<never> {
   return {
     find({ catalog }, node: Node): never {
-      const [method = '', ...parts] = strings(listItems(node));
+      const [first, ...parts] = strings(listItems(node));
+      const method = present(first, 'index method');
       const name = qualifiedName(parts);
       checkAccessMethod(catalog, method, 'INDEX');
       catalog.names.schemasFor(name);

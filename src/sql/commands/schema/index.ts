@@ -1,8 +1,12 @@
+/** The table of the statements that define and change schema objects. */
+
 import type { Commands } from '../command.ts';
 import { alterTable } from './alter/statement.ts';
 import { refreshCollationVersion } from './collations.ts';
 import { createIndex } from './indexes/creation.ts';
-import { cluster, lockTables, reindex } from './maintenance/statements.ts';
+import { cluster } from './maintenance/cluster.ts';
+import { lockTables } from './maintenance/lock.ts';
+import { reindex } from './maintenance/reindex.ts';
 import { genericCommands } from './objects/generic-statements.ts';
 import { kindWord } from './objects/object-handler.ts';
 import { createSchema } from './schemas.ts';

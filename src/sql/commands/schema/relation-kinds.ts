@@ -31,30 +31,37 @@ export function notOfKind(relation: Relation, word: string, hint?: string): SqlE
 export function checkAlterableAs(relation: Relation, word: string): void {
   if (word !== 'table' && relationWord(relation) !== word) throw notOfKind(relation, word);
   if (word === 'table' && relation.kind === 'composite') {
-    throw wrongType(`"${relation.name}" is a composite type`, {
-      hint: 'Use ALTER TYPE instead.',
-    });
+    throw wrongType(`"${relation.name}" is a composite type`, { hint: 'Use ALTER TYPE instead.' });
   }
 }
 
 function* findToDrop(context: CommandContext, node: Node, word: string): Task<Relation> {
   const { session, catalog } = context;
   const name = qualifiedName(strings(listItems(node)));
-  const unlocked = catalog.names.findRelation(name);
   const concurrent = match(context.parsed.node, 'DropStmt')?.concurrent;
-  if (unlocked?.kind === 'index' && concurrent) yield* lockWithoutQueueing(context, unlocked.table, 'AccessExclusive');
-  else if (unlocked?.kind === 'index') yield* session.lockRelation(unlocked.table, 'AccessExclusive');
+
+  // An index's table is locked before the index, in the same order as queries lock them.
+  const unlocked = catalog.names.findRelation(name);
+  if (unlocked?.kind === 'index') {
+    if (concurrent) yield* lockWithoutQueueing(context, unlocked.table, 'AccessExclusive');
+    else yield* session.lockRelation(unlocked.table, 'AccessExclusive');
+  }
+
   const relation = yield* session.findAndLockRelation(name, 'AccessExclusive');
   if (!relation) {
+    // A missing schema is reported in preference to the missing relation.
     catalog.names.schemasFor(name);
     throw new SqlError(
       word === 'index' ? 'undefined_object' : 'undefined_table',
       `${word} "${name.name}" does not exist`,
     );
   }
+
   const actual = relationWord(relation).replace('composite ', '');
-  if (actual !== word)
+  if (actual !== word) {
     throw notOfKind(relation, word, `Use DROP ${actual.toUpperCase()} to remove ${withArticle(actual)}.`);
+  }
+
   const isTemporary = relation.schema === catalog.names.findSchema('pg_temp')?.oid;
   if (concurrent && isPartitioned(catalog, relation) && !isTemporary) {
     throw postgresRefuses(`cannot drop partitioned index "${relation.name}" concurrently`);
@@ -65,23 +72,27 @@ function* findToDrop(context: CommandContext, node: Node, word: string): Task<Re
 function* findRelation(context: CommandContext, node: Node, mode: LockMode, word: string): Task<Relation> {
   const statement = context.parsed.node;
   if ('DropStmt' in statement) return yield* findToDrop(context, node, word);
+
   const relation = yield* context.session.openRelation(qualifiedName(strings(listItems(node))), mode);
   if ('CommentStmt' in statement && relationWord(relation) !== word) throw notOfKind(relation, word);
+  // ALTER INDEX … RENAME takes any relation, as ALTER TABLE does.
   checkAlterableAs(relation, 'RenameStmt' in statement && word === 'index' ? 'table' : word);
   return relation;
 }
 
+/** Renames a relation, with its row type or with the constraint that it serves. */
 export function renameRelation(catalog: Catalog, relation: Relation, name: string): void {
   checkRelationNameFree(catalog, relation.schema, name);
   catalog.put({ ...relation, name });
   if ('rowType' in relation) renameTypeAndArray(catalog, catalog.type(relation.rowType), name);
+
   const constraint = relation.kind === 'index' && constraintOf(catalog, relation);
   if (!constraint) return;
   checkConstraintNameFree(catalog, catalog.relation(constraint.subject), name);
   catalog.put({ ...constraint, name });
 }
 
-/** The relations that share the schema and the owner of a table. */
+/** A relation with its indexes and owned sequences, which always share its schema and its owner. */
 function withSatellites(context: SchemaContext, relation: Relation): Relation[] {
   return [relation, ...context.catalog.indexesOf(relation.oid), ...sequencesOf(context, relation.oid)];
 }
@@ -98,6 +109,7 @@ export function moveRelation(context: SchemaContext, relation: Relation, schema:
       detail: linkedDetail(context, relation),
     });
   }
+
   for (const moved of withSatellites(context, relation).filter((each) => each.schema !== schema)) {
     if (catalog.relationNamed(schema, moved.name)) {
       throw new SqlError(
@@ -123,17 +135,20 @@ export function setRelationOwner(context: SchemaContext, relation: Relation, own
       detail: linkedDetail(context, relation),
     });
   }
+
   checkNewOwner(session, relation, owner);
   for (const owned of withSatellites(context, relation)) catalog.put({ ...owned, owner });
   if ('rowType' in relation) setTypeOwner(catalog, relation.rowType, owner);
 }
 
+/** The handler for one kind of relation. `word` names the kind, such as `materialized view`. */
 export function relationHandler(word: string): ObjectHandler<Relation> {
   return {
     find: (context, node, mode) => findRelation(context, node, mode, word),
     *beforeDrop(context, relation) {
       const user = relation.kind === 'index' ? context.catalog.relation(relation.table) : relation;
       checkNotInUse(context, user, relation.kind === 'index' ? 'DROP INDEX' : 'DROP TABLE');
+
       const parent = relation.kind === 'table' && relation.partitionBound && relation.parents[0];
       if (parent) yield* context.session.lockRelation(parent, 'AccessExclusive');
     },

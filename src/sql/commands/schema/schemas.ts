@@ -1,3 +1,5 @@
+/** CREATE SCHEMA with the statements that it can hold, and the handler for the generic statements. */
+
 import type { CreateSchemaStmt, Node, RangeVar } from '@pgsql/types';
 import { notSupported, SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
@@ -29,34 +31,38 @@ function checkNotReserved(name: string): void {
   });
 }
 
-function placedElements(schema: string, nodes: readonly Node[]): Node[] {
-  return ELEMENTS.flatMap(([tag, field]) =>
-    nodes
-      .filter((node) => tagOf(node) === tag)
-      .map((node) => {
-        if (!field) return node;
-        const content = match(node, tag) as unknown as Record<string, RangeVar>;
-        const { schemaname = schema } = content[field] ?? {};
-        if (schemaname === schema)
-          return { [tag]: { ...content, [field]: { ...content[field], schemaname } } } as unknown as Node;
-        const message = `CREATE specifies a schema (${schemaname}) different from the one being created (${schema})`;
-        throw new SqlError('invalid_schema_definition', message);
-      }),
-  );
+/** Qualifies the relation in a statement's `field` with the new schema. It may not name another schema. */
+function placedElement(schema: string, node: Node, tag: (typeof ELEMENTS)[number][0], field: string): Node {
+  const content = match(node, tag) as unknown as Record<string, RangeVar>;
+  const { schemaname = schema } = content[field] ?? {};
+  if (schemaname !== schema) {
+    const message = `CREATE specifies a schema (${schemaname}) different from the one being created (${schema})`;
+    throw new SqlError('invalid_schema_definition', message);
+  }
+  return { [tag]: { ...content, [field]: { ...content[field], schemaname } } } as unknown as Node;
 }
 
+/** The statements inside CREATE SCHEMA, in the order in which they run. */
+function placedElements(schema: string, nodes: readonly Node[]): Node[] {
+  return ELEMENTS.flatMap(([tag, field]) => {
+    const elements = nodes.filter((node) => tagOf(node) === tag);
+    return field ? elements.map((node) => placedElement(schema, node, tag, field)) : elements;
+  });
+}
+
+/** Runs the statements inside CREATE SCHEMA as the schema's owner, with the schema first on the search path. */
 function* createElements(context: CommandContext, { name, owner }: Schema, nodes: readonly Node[]): Task<void> {
   const { session } = context;
   const { currentUser, settings } = session;
   const path = settings.show('search_path');
-  const restorePath = settings.override(
-    'search_path',
-    [quoteIdentifier(name), ...(path.trim() ? [path] : [])].join(', '),
-  );
+  const extendedPath = path.trim() ? `${quoteIdentifier(name)}, ${path}` : quoteIdentifier(name);
+  const restorePath = settings.override('search_path', extendedPath);
+
   session.currentUser = owner;
   try {
-    for (const node of placedElements(name, nodes))
+    for (const node of placedElements(name, nodes)) {
       yield* runCommand({ ...context, parsed: { ...context.parsed, node } });
+    }
   } finally {
     session.currentUser = currentUser;
     restorePath();
@@ -70,8 +76,10 @@ export function* createSchema(context: CommandContext, statement: CreateSchemaSt
   checkCanCreateSchemas(session);
   checkCanBecome(session, owner);
   checkNotReserved(name);
-  if (catalog.schemaNamed(name))
+
+  if (catalog.schemaNamed(name)) {
     return failOrSkip(context, statement.if_not_exists, 'duplicate_schema', `schema "${name}" already exists`);
+  }
   const schema = createObject<Schema>(context, { kind: 'schema', oid: catalog.newOid(), name, owner });
   if (statement.schemaElts) yield* createElements(context, schema, statement.schemaElts);
 }

@@ -1,9 +1,14 @@
-/** What DDL does to stored rows. It holds a lock that keeps writers out, and so reads the latest of them. */
+/**
+ * The work of DDL on stored rows: checking them, rewriting them and building indexes.
+ *
+ * - The command holds a lock that keeps writers out, so it reads the latest rows and not its transaction's snapshot.
+ * - A rewrite never changes a store in place. `ALTER COLUMN … TYPE`, for example, fills a new heap, points the table's
+ *   definition at it, and builds new stores for the indexes. A rollback only has to bring back the old definitions.
+ */
 
 import { present } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
 import { Heap } from '../../../storage/heap.ts';
-import type { LockMode } from '../../../storage/locks.ts';
 import type { Row, Value } from '../../../types/value.ts';
 import { checkCalls } from '../../authorization/statement-privileges.ts';
 import type { ExclusionConstraint, Index, KeyConstraint, Table } from '../../catalog/objects.ts';
@@ -16,7 +21,7 @@ import { checkInlinedBodies } from '../../routines/inlining.ts';
 import { runAsOwner } from '../../session/borrowed-roles.ts';
 import { Execution } from '../../session/execution.ts';
 import type { Expression } from '../../tree/expression.ts';
-import { checkNotPrivate, openObject, type SchemaContext } from './objects/gates.ts';
+import type { SchemaContext } from './objects/gates.ts';
 import { updateTable } from './objects/relation-changes.ts';
 
 /** Runs one step of a command, which sees all that the earlier steps wrote. */
@@ -38,13 +43,16 @@ export function heapOf({ session }: SchemaContext, table: Table): Heap {
   return session.database.space.heap(table.store);
 }
 
+/** Registers a heap as a new store of the database, and returns the store's id. */
 export function newHeap({ session }: SchemaContext, heap = new Heap(session.database.space)): number {
   const store = session.catalog.newOid();
   session.database.space.create(store, heap, present(session.transaction));
   return store;
 }
 
-/** Whether `condition` is false for some row. `input` gives what it is applied to, if not the row itself. */
+/**
+ * Whether `condition` is false for some row. If `input` is given, the condition is applied to its result for the row.
+ */
 export function* someRowFails(
   context: SchemaContext,
   table: Table,
@@ -55,10 +63,12 @@ export function* someRowFails(
   const heap = heapOf(context, table);
   if (heap.rowCount === 0) return false;
   const test = compileRowFunction(context.session, [condition], input ? undefined : table);
+
   return yield* inStep(context, function* (execution) {
     for (const [, row] of heap.versions(execution.snapshot)) {
       if (--execution.fuel < 0) yield* execution.pause();
-      if ((yield* test(input ? input(row) : row, execution))[0] === false) return true;
+      const result = yield* test(input ? input(row) : row, execution);
+      if (result[0] === false) return true;
     }
     return false;
   });
@@ -87,6 +97,9 @@ export function fillIndex(context: SchemaContext, index: Index): Task<void> {
   return inStep(context, (execution) => buildIndex(execution, table, index));
 }
 
+/**
+ * Checks the existing rows against an exclusion constraint or a key WITHOUT OVERLAPS. Other keys need no such check.
+ */
 export function* checkExclusion(context: SchemaContext, constraint: KeyConstraint | ExclusionConstraint): Task<void> {
   const table = context.catalog.get('table', constraint.subject);
   if (!constraint.operators || heapOf(context, table).rowCount === 0) return;
@@ -94,6 +107,7 @@ export function* checkExclusion(context: SchemaContext, constraint: KeyConstrain
   yield* runAsOwner(context.session, table, check);
 }
 
+/** Builds an index anew in a new store. That makes it valid, unless it is a partitioned index that lacks parts. */
 export function* rebuildIndex(context: SchemaContext, index: Index): Task<void> {
   const { session, catalog } = context;
   const invalid = index.invalid && isPartitioned(catalog, index);
@@ -104,6 +118,7 @@ export function* rebuildIndex(context: SchemaContext, index: Index): Task<void> 
     invalid,
     awaitsReindex: undefined,
   };
+
   session.database.space.drop(index.store, present(session.transaction));
   catalog.put(rebuilt);
   yield* fillIndex(context, rebuilt);
@@ -123,13 +138,19 @@ export function swapHeap(
   return updateTable(catalog, oid, { store: newHeap(context, heap), fileNode });
 }
 
-/** An index whose concurrent build failed is left out while there are rows, as it would only fail again. */
+/**
+ * Rebuilds a table's indexes. One whose concurrent build failed is left out while there are rows, as it would fail
+ * again.
+ */
 export function* rebuildValidIndexes(context: SchemaContext, oid: number): Task<void> {
   const { catalog } = context;
   const isEmpty = heapOf(context, catalog.get('table', oid)).rowCount === 0;
-  for (const index of catalog.indexesOf(oid)) if (!index.invalid || isEmpty) yield* rebuildIndex(context, index);
+  for (const index of catalog.indexesOf(oid)) {
+    if (!index.invalid || isEmpty) yield* rebuildIndex(context, index);
+  }
 }
 
+/** Gives a table another heap, by default an empty one, and rebuilds its indexes. */
 export function* replaceHeap(context: SchemaContext, oid: number, heap?: Heap): Task<void> {
   swapHeap(context, oid, heap);
   yield* rebuildValidIndexes(context, oid);
@@ -145,38 +166,17 @@ export function* rewrittenHeap(
   const old = heapOf(context, table);
   const heap = new Heap(context.session.database.space);
   if (old.rowCount === 0) return heap;
+
   const positions = [...values.keys()];
   const compute = compileRowFunction(context.session, [...values.values()], table);
   return yield* inStep(context, function* (execution) {
     for (const [, row] of old.versions(execution.snapshot)) {
       if (--execution.fuel < 0) yield* execution.pause();
       const changed = [...row];
-      for (const [i, value] of (yield* compute(row, execution)).entries()) changed[present(positions[i])] = value;
+      const computed = yield* compute(row, execution);
+      for (const [i, value] of computed.entries()) changed[present(positions[i])] = value;
       heap.insert(changed, execution.stamp);
     }
     return heap;
   });
-}
-
-/** The tables directly beneath one, locked. */
-export function* lockChildren(context: SchemaContext, oid: number, mode: LockMode = 'AccessExclusive'): Task<Table[]> {
-  const { session, catalog } = context;
-  for (const child of catalog.childrenOf(oid)) {
-    checkNotPrivate(context, child, 'alter');
-    yield* session.lockRelation(child.oid, mode);
-  }
-  return catalog.childrenOf(oid);
-}
-
-/** For a change that the children must undergo too, which takes owning them. */
-export function* openChildren(context: SchemaContext, oid: number): Task<Table[]> {
-  return (yield* lockChildren(context, oid)).map((child) => openObject(context, child));
-}
-
-/** A table and all beneath it, locked, parents first. */
-export function* lockFamily(context: SchemaContext, oid: number, mode: LockMode = 'AccessExclusive'): Task<Table[]> {
-  const oids = new Set([oid]);
-  yield* context.session.lockRelation(oid, mode);
-  for (const member of oids) for (const child of yield* lockChildren(context, member, mode)) oids.add(child.oid);
-  return [...oids].map((member) => context.catalog.get('table', member));
 }

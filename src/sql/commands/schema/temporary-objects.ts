@@ -1,4 +1,4 @@
-/** The end of temporary objects: at commit, by DISCARD, and with their session. */
+/** Removes temporary objects: at commit, by DISCARD, and when their session ends. */
 
 import { postgresRefuses, SqlError } from '../../../runtime/sql-error.ts';
 import { runWithoutWaiting, type Task } from '../../../runtime/task.ts';
@@ -11,6 +11,7 @@ import type { SchemaContext } from './objects/gates.ts';
 import { heapOf, inStep } from './stored-rows.ts';
 import { outsideReference } from './truncate.ts';
 
+/** Empties the session's temporary schema, by dropping it with all its members and putting it back. */
 export function* dropTemporaryObjects(context: SchemaContext): Task<void> {
   const { catalog } = context;
   const schema = catalog.names.findSchema('pg_temp');
@@ -19,7 +20,7 @@ export function* dropTemporaryObjects(context: SchemaContext): Task<void> {
   catalog.put(schema);
 }
 
-/** For a database that was copied, restored or reopened: no session owns its temporary objects. */
+/** Drops all temporary schemas of a database that was copied, restored or reopened, since no session owns them. */
 export function* dropTemporarySchemas(session: Session): Task<void> {
   const { catalog, block } = session;
   const schemas = catalog.all('schema').filter(({ name }) => name.startsWith('pg_temp_'));
@@ -30,6 +31,7 @@ export function* dropTemporarySchemas(session: Session): Task<void> {
   yield* block.commitImplicit();
 }
 
+/** Arranges for the session's temporary schema to be dropped when the session ends. */
 export function cleanUpWithSession(session: Session): void {
   const { catalog, block } = session;
   session.atClose(() => {
@@ -40,7 +42,7 @@ export function cleanUpWithSession(session: Session): void {
       runWithoutWaiting(dropObjects({ session, catalog }, [{ oid: schema.oid }], 'quiet'));
       runWithoutWaiting(block.commitImplicit());
     } catch (error) {
-      // Another session has one of them in use. They stay, out of everyone's search path.
+      // Another session is using one of the objects. They all stay, outside everyone's search path.
       if (!(error instanceof SqlError || error instanceof ObjectBusy)) throw error;
     } finally {
       block.abandon();
@@ -55,7 +57,8 @@ function* deleteAllRows(context: SchemaContext, tables: readonly Table[]): Task<
       detail: `Table "${reference.from.name}" references "${reference.to.name}", but they do not have the same ON COMMIT setting.`,
     });
   }
-  // A new heap would change the catalog, and with it discard every session's plans at each commit.
+
+  // The rows are deleted one by one. A new heap would change the catalog, and so discard all plans at each commit.
   for (const heap of tables.map((table) => heapOf(context, table)).filter(({ rowCount }) => rowCount > 0)) {
     yield* inStep(context, function* (execution) {
       for (const [rowId] of [...heap.versions(execution.snapshot)]) heap.delete(rowId, execution.stamp);
@@ -67,10 +70,10 @@ function* applyOnCommit(context: SchemaContext): Task<void> {
   const { catalog } = context;
   const schema = catalog.names.findSchema('pg_temp');
   const tables = schema ? catalog.withKey(Key.membersOf(schema.oid)).filter((member) => member.kind === 'table') : [];
-  yield* deleteAllRows(
-    context,
-    tables.filter(({ onCommit }) => onCommit === 'deleteRows'),
-  );
+
+  const emptied = tables.filter(({ onCommit }) => onCommit === 'deleteRows');
+  yield* deleteAllRows(context, emptied);
+
   const dropped = tables.filter(({ onCommit }) => onCommit === 'drop').map(({ oid }) => ({ oid }));
   if (dropped.length > 0) yield* dropObjects(context, dropped, 'quiet');
 }

@@ -1,3 +1,5 @@
+/** TRUNCATE, which gives each table a new, empty heap. */
+
 import type { TruncateStmt } from '@pgsql/types';
 import { postgresRefuses } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
@@ -20,7 +22,7 @@ import {
 import { restartSequence, sequencesOf } from './sequences.ts';
 import { replaceHeap } from './stored-rows.ts';
 
-/** The tables with a foreign key to one of these, in order of age. */
+/** The tables that have a foreign key to one of these, with their partitions, the oldest first. */
 function referrers(catalog: Catalog, oids: readonly number[]): number[] {
   const subjects = oids
     .flatMap((oid) => catalog.foreignKeysTo(oid))
@@ -49,6 +51,7 @@ function checkTruncatable(context: SchemaContext, relation: Relation): Table {
   return table;
 }
 
+/** Locks the named tables and, unless ONLY was written, their descendants. Returns their OIDs. */
 function* openTargets(context: SchemaContext, { relations }: TruncateStmt): Task<Set<number>> {
   const { session, catalog } = context;
   const oids = new Set<number>();
@@ -56,11 +59,13 @@ function* openTargets(context: SchemaContext, { relations }: TruncateStmt): Task
     const unlocked = catalog.names.findRelation(relationName(name));
     if (unlocked) checkTruncatable(context, unlocked);
     const table = checkTruncatable(context, yield* session.openRelation(relationName(name), 'AccessExclusive'));
+
     if (table.form === 'partitioned' && !name.inh) {
       throw wrongType('cannot truncate only a partitioned table', {
         hint: 'Do not specify the ONLY keyword, or use TRUNCATE ONLY on the partitions directly.',
       });
     }
+
     for (const { oid } of name.inh ? catalog.familyOf(table) : [table]) {
       yield* session.lockRelation(oid, 'AccessExclusive');
       if (catalog.object(oid)) oids.add(oid);
@@ -69,6 +74,7 @@ function* openTargets(context: SchemaContext, { relations }: TruncateStmt): Task
   return oids;
 }
 
+/** Adds to `oids` every table that refers to one of them, directly or through others. */
 function* cascade(context: SchemaContext, oids: Set<number>): Task<void> {
   const { session, catalog } = context;
   for (;;) {
@@ -88,6 +94,7 @@ export function* truncate(context: CommandContext, statement: TruncateStmt): Tas
   const oids = yield* openTargets(context, statement);
   if (statement.behavior === 'DROP_CASCADE') yield* cascade(context, oids);
   for (const oid of oids) checkNotInUse(context, catalog.relation(oid), 'TRUNCATE');
+
   const reference = outsideReference(context, oids);
   if (reference) {
     throw postgresRefuses('cannot truncate a table referenced in a foreign key constraint', {
@@ -95,14 +102,15 @@ export function* truncate(context: CommandContext, statement: TruncateStmt): Tas
       hint: `Truncate table "${reference.from.name}" at the same time, or use TRUNCATE ... CASCADE.`,
     });
   }
+
   const triggers = [...oids].map(
     (oid) => new StatementTriggers(context.execution, catalog.relation(oid), ['TRUNCATE'], []),
   );
   for (const each of triggers) yield* each.begin();
   for (const oid of oids) {
     yield* replaceHeap(context, oid);
-    for (const sequence of statement.restart_seqs ? sequencesOf(context, oid) : [])
-      yield* restartSequence(context, openObject(context, sequence));
+    if (!statement.restart_seqs) continue;
+    for (const sequence of sequencesOf(context, oid)) yield* restartSequence(context, openObject(context, sequence));
   }
   for (const each of triggers) yield* each.end();
 }

@@ -1,3 +1,5 @@
+/** CREATE VIEW, and the checks of a stored query that materialized views share. */
+
 import type { ViewStmt } from '@pgsql/types';
 import { postgresRefuses, present, SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
@@ -15,10 +17,11 @@ import { badTable, wrongType } from './objects/errors.ts';
 import { checkNotInUse, notify, openObject, type SchemaContext } from './objects/gates.ts';
 import { checkRelationNameFree } from './objects/names.ts';
 import { withOptions } from './objects/options.ts';
-import { newMember, placeRelation } from './objects/placement.ts';
+import { newMember, placeRelation, type RelationPlace } from './objects/placement.ts';
 import { addWithRowType } from './objects/type-objects.ts';
 import { checkColumnType, checkDistinctNames } from './tables/columns.ts';
 
+/** The OIDs of the relations that a query reads, at any depth. */
 export function relationsOf(query: Query): number[] {
   const oids: number[] = [];
   visitStatement(query, {
@@ -40,14 +43,16 @@ export function hasWrites({ ctes }: Query): boolean {
   return ctes.some(({ query }) => !isQuery(query));
 }
 
-/** Keeps what a stored query reads from being dropped before it is committed. */
+/** Locks the relations that a stored query reads, so that none is dropped before the query is committed. */
 export function* lockSources({ session, catalog }: SchemaContext, query: Query): Task<void> {
   for (const oid of relationsOf(query)) {
     yield* session.lockRelation(oid, 'AccessShare');
+    // This lookup fails if the relation was dropped during the wait.
     catalog.relation(oid);
   }
 }
 
+/** The columns of a query's result. The first ones take their names from `names`. */
 export function columnsOfQuery(query: Query, names: readonly string[]): Column[] {
   const columns = query.columns.map((column, i) => ({
     name: names[i] ?? column.name,
@@ -59,12 +64,13 @@ export function columnsOfQuery(query: Query, names: readonly string[]): Column[]
 }
 
 export function checkViewOptions(catalog: Catalog, query: Query, options: Options): void {
+  // For a query that is not automatically updatable, `asSimpleQuery` gives the reason.
   const hint = optionValue(options, 'check_option') ? asSimpleQuery(catalog, query, true) : undefined;
   if (typeof hint !== 'string') return;
   throw postgresRefuses('WITH CHECK OPTION is supported only on automatically updatable views', { hint });
 }
 
-/** A new definition may only add columns at the end. */
+/** The columns of a view after CREATE OR REPLACE, which may only add columns at the end. */
 function replacementColumns(catalog: Catalog, view: View, columns: readonly Column[]): Column[] {
   const refuse = (message: string, hint?: string): SqlError => badTable(message, { hint });
   if (columns.length < view.columns.length) throw refuse('cannot drop columns from view');
@@ -75,10 +81,16 @@ function replacementColumns(catalog: Catalog, view: View, columns: readonly Colu
       const hint = 'Use ALTER VIEW ... RENAME COLUMN ... to change name of view column instead.';
       throw refuse(`cannot change name of view column "${old.name}" to "${column.name}"`, hint);
     }
-    const [from, to] = [old, column].map(({ type, typmod }) => formatType(catalog, type, typmod));
-    if (from !== to) throw refuse(`cannot change data type of view column "${old.name}" from ${from} to ${to}`);
+
+    const oldType = formatType(catalog, old.type, old.typmod);
+    const newType = formatType(catalog, column.type, column.typmod);
+    if (oldType !== newType) {
+      throw refuse(`cannot change data type of view column "${old.name}" from ${oldType} to ${newType}`);
+    }
     if (old.collation === column.collation) return old;
-    const [before, after] = [old, column].map(({ collation }) => catalog.get('collation', collation).name);
+
+    const before = catalog.get('collation', old.collation).name;
+    const after = catalog.get('collation', column.collation).name;
     throw refuse(`cannot change collation of view column "${old.name}" from "${before}" to "${after}"`);
   });
 }
@@ -92,11 +104,33 @@ function analyzeViewQuery({ session }: SchemaContext, statement: ViewStmt): Quer
 }
 
 function optionsOf({ options = [], withCheckOption: check = 'NO_CHECK_OPTION' }: ViewStmt): Options {
+  if (check === 'NO_CHECK_OPTION') return withOptions('view', options);
+
+  // WITH CHECK OPTION is stored as one more option.
   const arg = { String: { sval: check === 'LOCAL_CHECK_OPTION' ? 'local' : 'cascaded' } };
-  return withOptions(
-    'view',
-    check === 'NO_CHECK_OPTION' ? options : [...options, { DefElem: { defname: 'check_option', arg } }],
-  );
+  return withOptions('view', [...options, { DefElem: { defname: 'check_option', arg } }]);
+}
+
+/** Places a new view. A view that reads a temporary relation becomes temporary itself. */
+function placeView(context: SchemaContext, statement: ViewStmt, query: Query): RelationPlace {
+  const name = { ...statement.view };
+  if (name.relpersistence === 'u') {
+    throw new SqlError('syntax_error', 'views cannot be unlogged because they do not have storage');
+  }
+  if (name.relpersistence !== 't' && usesTemporaryRelation(context.catalog, query)) {
+    name.relpersistence = 't';
+    notify(context, `view "${name.relname}" will be a temporary view`);
+  }
+  return placeRelation(context, name);
+}
+
+function checkViewColumn(catalog: Catalog, column: Column): void {
+  if (column.collation < 0) {
+    const message = `could not determine which collation to use for view column "${column.name}"`;
+    const hint = 'Use the COLLATE clause to set the collation explicitly.';
+    throw new SqlError('indeterminate_collation', message, { hint });
+  }
+  checkColumnType(catalog, column);
 }
 
 export function* createView(context: SchemaContext, statement: ViewStmt): Task<void> {
@@ -104,34 +138,20 @@ export function* createView(context: SchemaContext, statement: ViewStmt): Task<v
   const query = analyzeViewQuery(context, statement);
   const options = optionsOf(statement);
   checkViewOptions(catalog, query, options);
+
   const names = strings(statement.aliases);
-  if (names.length > query.columns.length)
+  if (names.length > query.columns.length) {
     throw new SqlError('syntax_error', 'CREATE VIEW specifies more column names than columns');
-  const name = { ...statement.view };
-  if (name.relpersistence === 'u')
-    throw new SqlError('syntax_error', 'views cannot be unlogged because they do not have storage');
-  if (name.relpersistence !== 't' && usesTemporaryRelation(catalog, query)) {
-    name.relpersistence = 't';
-    notify(context, `view "${name.relname}" will be a temporary view`);
   }
-  const place = placeRelation(context, name);
+  const place = placeView(context, statement, query);
   const columns = columnsOfQuery(query, names);
-  for (const column of columns) {
-    if (column.collation < 0) {
-      throw new SqlError(
-        'indeterminate_collation',
-        `could not determine which collation to use for view column "${column.name}"`,
-        {
-          hint: 'Use the COLLATE clause to set the collation explicitly.',
-        },
-      );
-    }
-    checkColumnType(catalog, column);
-  }
+  for (const column of columns) checkViewColumn(catalog, column);
+
+  // If the catalog changes while the locks are awaited, the query may mean something else, so the command starts again.
   const { version } = catalog;
   yield* lockSources(context, query);
-  // Whoever held a lock may have changed what the query means.
   if (catalog.version !== version) return yield* createView(context, statement);
+
   const existing = statement.replace && catalog.relationNamed(place.schema, place.name);
   if (existing) {
     yield* session.lockRelation(existing.oid, 'AccessExclusive');
@@ -142,6 +162,7 @@ export function* createView(context: SchemaContext, statement: ViewStmt): Task<v
     catalog.put({ ...view, query, options, columns: replacementColumns(catalog, view, columns) });
     return;
   }
+
   checkRelationNameFree(catalog, place.schema, place.name);
   const member = newMember(context, place.schema, place.name);
   addWithRowType<View>(context, {

@@ -1,4 +1,4 @@
-/** How an action of ALTER TABLE is declared. */
+/** The form in which the actions of ALTER TABLE are declared, and the steps that several of them share. */
 
 import type { AlterTableCmd, AlterTableType } from '@pgsql/types';
 import { SqlError } from '../../../../runtime/sql-error.ts';
@@ -6,11 +6,11 @@ import type { Task } from '../../../../runtime/task.ts';
 import type { LockMode } from '../../../../storage/locks.ts';
 import type { CompositeRelation, Relation, Table } from '../../../catalog/objects.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
+import { lockFamily } from '../family-locks.ts';
 import type { SchemaContext } from '../objects/gates.ts';
 import { openObject } from '../objects/gates.ts';
-import { lockFamily } from '../stored-rows.ts';
 
-/** The actions of one statement run in this order, whichever way they were written. */
+/** The phases of ALTER TABLE. A statement's actions run in the order of their phases, and then in the written order. */
 export const PHASES = [
   'analysis',
   'drop',
@@ -24,6 +24,7 @@ export const PHASES = [
 ] as const;
 export type Phase = (typeof PHASES)[number];
 
+/** The kinds of relation that an action may apply to. */
 export type Target =
   | 'table'
   | 'partitioned table'
@@ -37,35 +38,41 @@ export type Target =
 export const TABLES: readonly Target[] = ['table', 'partitioned table'];
 
 export interface AlterContext extends CommandContext {
-  /** False after ONLY. */
+  /** Whether the action also applies to the table's descendants. It is false after ONLY. */
   readonly recurse: boolean;
+  /** The lock that the statement takes, which is the strongest that any of its actions needs. */
   readonly mode: LockMode;
+  /** Queues work for the current phase or a later one. */
   later(phase: Phase, work: () => void | Task<void>): void;
-  /** State that the actions of the statement share. `create` is its key. */
+  /** State that the actions of the statement share. The first call with a given `create` makes it. */
   shared<T>(create: (context: AlterContext) => T): T;
 }
 
 export interface Alteration {
-  /** How messages name it. */
+  /** The name of the action in error messages. */
   readonly label: string;
   readonly targets: readonly Target[];
-  /** By default ACCESS EXCLUSIVE. */
+  /** The lock that the action needs. The default is ACCESS EXCLUSIVE. */
   readonly lock?: LockMode | ((action: AlterTableCmd) => LockMode);
-  /** By default `other`. */
+  /** The phase in which the action runs. The default is `other`. */
   readonly phase?: Phase | ((action: AlterTableCmd) => Phase);
-  /** The relation is as the earlier actions left it, and is one of `targets`. */
+  /** Carries out the action. The relation is as the earlier actions left it, and its kind is one of `targets`. */
   run(context: AlterContext, relation: Relation, action: AlterTableCmd): void | Task<void>;
 }
 
 export type Alterations = { readonly [Type in AlterTableType]?: Alteration };
 
-/** The relation and, without ONLY, all tables beneath it. */
+/** The relation and, unless ONLY was written, all its descendants, which are locked. */
 export function* reachedRelations(context: AlterContext, relation: Relation): Task<Relation[]> {
-  return relation.kind === 'table' && context.recurse
-    ? (yield* lockFamily(context, relation.oid, context.mode)).map((table) => openObject(context, table))
-    : [relation];
+  if (relation.kind !== 'table' || !context.recurse) return [relation];
+  const family = yield* lockFamily(context, relation.oid, context.mode);
+  return family.map((table) => openObject(context, table));
 }
 
+/**
+ * Locks and returns the tables that were declared OF a composite type. Fails if there are any, unless CASCADE was
+ * written.
+ */
 export function* lockTypedTables(
   { session, catalog }: SchemaContext,
   type: CompositeRelation,
@@ -73,18 +80,14 @@ export function* lockTypedTables(
 ): Task<Table[]> {
   const tables = catalog
     .dependentsOf({ oid: type.rowType })
-    .flatMap(({ from }) =>
-      from.position === undefined && catalog.find('table', from.oid)?.ofType === type.rowType ? from.oid : [],
-    );
+    .filter(({ from }) => from.position === undefined && catalog.find('table', from.oid)?.ofType === type.rowType)
+    .map(({ from }) => from.oid);
   if (tables.length > 0 && behavior !== 'DROP_CASCADE') {
-    throw new SqlError(
-      'dependent_objects_still_exist',
-      `cannot alter type "${type.name}" because it is the type of a typed table`,
-      {
-        hint: 'Use ALTER ... CASCADE to alter the typed tables too.',
-      },
-    );
+    const message = `cannot alter type "${type.name}" because it is the type of a typed table`;
+    const hint = 'Use ALTER ... CASCADE to alter the typed tables too.';
+    throw new SqlError('dependent_objects_still_exist', message, { hint });
   }
+
   for (const oid of tables) yield* session.lockRelation(oid, 'AccessExclusive');
   return tables.map((oid) => catalog.get('table', oid));
 }

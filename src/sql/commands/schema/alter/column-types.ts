@@ -1,6 +1,12 @@
 /**
- * ALTER COLUMN … TYPE. All such actions of a statement are carried out together, since each USING sees the old row.
- * What depends on a column is printed beforehand and analyzed again, so that it is resolved for the new type.
+ * ALTER COLUMN … TYPE. All such actions of a statement are carried out together, since each USING sees the old row:
+ *
+ *     ALTER TABLE t ALTER a TYPE text USING b, ALTER b TYPE text USING a     -- swaps the values, in one rewrite
+ *
+ * - In the `analysis` phase, before any column is dropped, each action only records a `TypeChange` for each table.
+ * - In the `type` phase, the columns get their new types. Their indexes, constraints and statistics objects are printed
+ *   beforehand and analyzed again afterwards (see `reanalysis.ts`). Each table is then rewritten at most once.
+ * - In the last phase, the constraints on the changed columns are checked against the new values.
  */
 import type { AlterTableCmd } from '@pgsql/types';
 import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
@@ -9,7 +15,7 @@ import { TypeOid } from '../../../../types/type-oids.ts';
 import { describeObject } from '../../../catalog/descriptions.ts';
 import { parentsWithColumn, translateExpression } from '../../../catalog/inheritance.ts';
 import { formatType } from '../../../catalog/object-names.ts';
-import type { CatalogObject, Column, Relation } from '../../../catalog/objects.ts';
+import type { CatalogObject, Column, Relation, Table } from '../../../catalog/objects.ts';
 import { quoteIdentifier } from '../../../catalog/quoting.ts';
 import { unwrap } from '../../../parser/nodes.ts';
 import { columnReference } from '../../../tree/builders.ts';
@@ -30,15 +36,21 @@ import { type Alterations, type AlterContext, lockTypedTables, reachedRelations,
 import { prepareReanalysis } from './reanalysis.ts';
 
 interface TypeChange {
-  /** As it was before the statement, which may drop a column that `value` reads. */
+  /** The relation as it was before the statement, which may drop a column that `value` reads. */
   readonly original: Relation;
   readonly oid: number;
   readonly name: string;
   readonly typed: DeclaredType;
-  /** Undefined where nothing is stored. */
+  /** Computes the new value from the old row. It is undefined if the column stores no values. */
   readonly value: Expression | undefined;
 }
 
+interface PlacedChange extends TypeChange {
+  /** The column as it is just before its type changes. */
+  readonly column: PlacedColumn;
+}
+
+/** The expression that converts a column's value, or the result of USING, to the new type. */
 function conversion(
   context: SchemaContext,
   column: PlacedColumn,
@@ -48,15 +60,14 @@ function conversion(
   const { catalog } = context;
   const value = tryAssign(context, using ?? columnReference(column, OWN_TABLE, column.position), typed);
   if (value) return value;
+
   const fault = `column "${column.name}" cannot be cast automatically to type ${formatType(catalog, typed.type)}`;
-  if (using)
-    throw mismatch(`result of USING clause for ${fault}`, {
-      hint: 'You might need to add an explicit cast.',
-    });
+  if (using) throw mismatch(`result of USING clause for ${fault}`, { hint: 'You might need to add an explicit cast.' });
   const hint = `You might need to specify "USING ${quoteIdentifier(column.name)}::${formatType(catalog, typed.type, typed.typmod)}".`;
   throw mismatch(fault, { hint: column.generated ? undefined : hint });
 }
 
+/** Checks one action, and records its change for the relation and for each table that follows it. */
 function* planChange(
   context: AlterContext,
   relation: Relation,
@@ -71,11 +82,13 @@ function* planChange(
       detail: `Column "${name}" is a generated column.`,
     });
   }
+
   const typedTables = relation.kind === 'composite' ? yield* lockTypedTables(context, relation, behavior) : [];
   const family = [
     ...(yield* reachedRelations(context, relation)),
     ...typedTables.flatMap((table) => catalog.familyOf(table)),
   ];
+
   for (const member of family) {
     const column = columnNamed(member, name);
     const isOwn = member.oid === relation.oid;
@@ -84,6 +97,7 @@ function* planChange(
     }
     checkNotInUse(context, member, 'ALTER TABLE');
     checkNotInPartitionKey(member, column, 'alter');
+
     const typed = resolveColumnType(context, name, present(syntax.typeName), syntax.collClause);
     checkColumnType(catalog, { ...column, ...typed }, 'rowType' in member ? member.rowType : undefined);
     if (!isOwn && ownPositions(using).includes(WHOLE_ROW)) {
@@ -91,13 +105,17 @@ function* planChange(
         detail: 'USING expression contains a whole-row reference.',
       });
     }
+
     const isStored = member.kind === 'table' && column.generated !== 'virtual';
-    const value = isStored
-      ? conversion(context, column, typed, using && !isOwn ? translateExpression(using, relation, member) : using)
-      : undefined;
+    let value: Expression | undefined;
+    if (isStored) {
+      const ownUsing = using && !isOwn ? translateExpression(using, relation, member) : using;
+      value = conversion(context, column, typed, ownUsing);
+    }
     if ('rowType' in member) checkNotStoredWithin(catalog, member.rowType, member);
     context.shared(pendingChanges).push({ original: member, oid: member.oid, name, typed, value });
   }
+
   if (!context.recurse && catalog.childrenOf(relation.oid).length > 0) {
     throw badTable(`type of inherited column "${name}" must be changed in child tables too`);
   }
@@ -115,14 +133,17 @@ function convertedDefault(
   { name, generated, default: value }: Column,
   typed: Typed,
 ): Expression | undefined {
-  const converted = value && tryAssign(context, withoutImplicitCasts(value), typed);
-  if (converted || !value) return converted;
+  if (!value) return undefined;
+  const converted = tryAssign(context, withoutImplicitCasts(value), typed);
+  if (converted) return converted;
+
   const what = generated ? 'generation expression' : 'default';
   throw mismatch(
     `${what} for column "${name}" cannot be cast automatically to type ${formatType(context.catalog, typed.type)}`,
   );
 }
 
+/** The kinds of object whose use of a column forbids changing its type, with the words for the error message. */
 const OBSTACLES: Readonly<Record<string, string>> = {
   view: 'by a view or rule',
   table: 'by a view or rule',
@@ -131,7 +152,7 @@ const OBSTACLES: Readonly<Record<string, string>> = {
   policy: 'in a policy definition',
 };
 
-/** What must be analyzed again when a column's type changes. Anything else that uses the column stands in the way. */
+/** The objects to analyze again when a column's type changes. Fails if the column has a user that cannot be adapted. */
 function dependentsOfColumn(
   { catalog }: SchemaContext,
   relation: Relation,
@@ -139,12 +160,14 @@ function dependentsOfColumn(
 ): CatalogObject[] {
   return catalog.dependentsOf({ oid: relation.oid, position }).flatMap(({ from }) => {
     const user = present(catalog.object(from.oid));
-    const generated = from.oid === relation.oid ? relation.columns[from.position ?? -1] : undefined;
+    const isOwnColumn = from.oid === relation.oid && from.position !== undefined;
+    const generated = isOwnColumn ? relation.columns[from.position] : undefined;
     if (generated) {
       throw postgresRefuses('cannot alter type of a column used by a generated column', {
         detail: `Column "${name}" is used by generated column "${generated.name}".`,
       });
     }
+
     const obstacle = OBSTACLES[user.kind];
     if (!obstacle) return [user];
     const rule = obstacle.endsWith('rule') ? 'rule _RETURN on ' : '';
@@ -166,9 +189,11 @@ export function* revalidateColumns(context: SchemaContext, oid: number, position
     else if (constraint.form === 'foreignKey') yield* checkRows(context, constraint);
     else yield* checkExclusion(context, constraint);
   }
+
   for (const key of catalog.foreignKeysTo(oid)) {
-    if (!key.notValid && key.partitionSide !== 'referenced' && touches(key.referencedColumns))
+    if (!key.notValid && key.partitionSide !== 'referenced' && touches(key.referencedColumns)) {
       yield* checkRows(context, key);
+    }
   }
 }
 
@@ -176,6 +201,8 @@ export function* revalidateColumns(context: SchemaContext, oid: number, position
 function keepsValue(value: Expression, position: number): boolean {
   const [argument] = value.arguments;
   if (!argument) return value.kind === 'column' && value.position === position;
+
+  // Raising the limit of a varchar, or the precision of a numeric, changes no value. The scale is in the low 16 bits.
   const isSameScale = value.type === TypeOid.numeric && (value.typmod - argument.typmod) % 0x10000 === 0;
   const isLimit = value.kind === 'call' && value.form === 'implicitCast' && value.type === argument.type;
   const widens =
@@ -186,6 +213,46 @@ function keepsValue(value: Expression, position: number): boolean {
   return (value.kind === 'relabel' || widens) && keepsValue(argument, position);
 }
 
+/** Gives a column its new type in the catalog, and converts its default and its identity sequence. */
+function* retypeColumn(context: AlterContext, { oid, name, typed, column }: PlacedChange): Task<void> {
+  const { catalog } = context;
+  const current = columnNamed(catalog.relation(oid), name);
+  if (current.type !== column.type || current.typmod !== column.typmod) {
+    throw postgresRefuses(`cannot alter type of column "${name}" twice`);
+  }
+
+  updateColumn(catalog, oid, column.position, {
+    ...typed,
+    storage: undefined,
+    compression: undefined,
+    default: convertedDefault(context, column, typed),
+  });
+  if (column.identity) yield* changeSequence(context, column.identity.sequence, new Map(), typed.type);
+}
+
+/** Rewrites a table for its changes. If no value changes, only the indexes among `dependents` are rebuilt. */
+function* convertRows(
+  context: AlterContext,
+  table: Table,
+  changes: readonly PlacedChange[],
+  dependents: readonly CatalogObject[],
+): Task<void> {
+  const values = new Map<number, Expression>();
+  for (const { column, value } of changes) {
+    if (value) values.set(column.position, value);
+  }
+
+  if ([...values].some(([position, value]) => !keepsValue(value, position))) {
+    const source = { ...table, columns: present(changes[0]).original.columns };
+    const heap = yield* rewrittenHeap(context, source, values);
+    yield* replaceHeap(context, table.oid, heap);
+    return;
+  }
+
+  const stale = context.catalog.indexesOf(table.oid).filter((index) => dependents.some(({ oid }) => oid === index.oid));
+  for (const index of stale) yield* rebuildIndex(context, index);
+}
+
 function* applyChanges(context: AlterContext, changes: readonly TypeChange[]): Task<void> {
   const { catalog } = context;
   const before = new Map(changes.map(({ oid }) => [oid, catalog.relation(oid)]));
@@ -193,46 +260,24 @@ function* applyChanges(context: AlterContext, changes: readonly TypeChange[]): T
     ...change,
     column: columnNamed(present(before.get(change.oid)), change.name),
   }));
-  const dependents = new Set(
-    placed.flatMap(({ oid, column }) => dependentsOfColumn(context, present(before.get(oid)), column)),
-  );
-  const reanalyze = prepareReanalysis(context, [...dependents]);
-  for (const { oid, name, typed, column } of placed) {
-    const current = columnNamed(catalog.relation(oid), name);
-    if (current.type !== column.type || current.typmod !== column.typmod)
-      throw postgresRefuses(`cannot alter type of column "${name}" twice`);
-    const reset = { storage: undefined, compression: undefined };
-    updateColumn(catalog, oid, column.position, {
-      ...typed,
-      ...reset,
-      default: convertedDefault(context, column, typed),
-    });
-    if (column.identity) yield* changeSequence(context, column.identity.sequence, new Map(), typed.type);
-  }
+
+  const users = placed.flatMap(({ oid, column }) => dependentsOfColumn(context, present(before.get(oid)), column));
+  const dependents = [...new Set(users)];
+  const reanalyze = prepareReanalysis(context, dependents);
+  for (const change of placed) yield* retypeColumn(context, change);
   reanalyze();
+
   for (const [oid, table] of before) {
     if (table.kind !== 'table') continue;
     const own = placed.filter((change) => change.oid === oid);
-    const values = new Map(own.flatMap(({ column, value }) => (value ? [[column.position, value] as const] : [])));
-    if ([...values].some(([position, value]) => !keepsValue(value, position))) {
-      const source = { ...table, columns: present(own[0]).original.columns };
-      yield* replaceHeap(context, oid, yield* rewrittenHeap(context, source, values));
-    } else {
-      const stale = catalog
-        .indexesOf(oid)
-        .filter((index) => [...dependents].some((dependent) => dependent.oid === index.oid));
-      for (const index of stale) yield* rebuildIndex(context, index);
-    }
-    context.later('other', () =>
-      revalidateColumns(
-        context,
-        oid,
-        own.map(({ column }) => column.position),
-      ),
-    );
+    yield* convertRows(context, table, own, dependents);
+
+    const positions = own.map(({ column }) => column.position);
+    context.later('other', () => revalidateColumns(context, oid, positions));
   }
 }
 
+/** The list of a statement's type changes. Making it also queues the work that applies them. */
 function pendingChanges(context: AlterContext): TypeChange[] {
   const changes: TypeChange[] = [];
   context.later('type', () => applyChanges(context, changes));

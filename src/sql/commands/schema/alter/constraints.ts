@@ -6,13 +6,13 @@ import type { Catalog } from '../../../catalog/catalog.ts';
 import { inheritedConstraints, matchingConstraint, notNullConstraint } from '../../../catalog/inheritance.ts';
 import type { Constraint, ForeignKey, NotNullConstraint, Table } from '../../../catalog/objects.ts';
 import { strings, unwrap } from '../../../parser/nodes.ts';
+import { lockFamily, openChildren } from '../family-locks.ts';
 import { keyPosition } from '../indexes/shapes.ts';
 import { dropBehavior, dropObjects } from '../objects/deletion.ts';
 import { badTable, wrongState, wrongType } from '../objects/errors.ts';
 import { checkNotInUse, failOrSkip, openObject } from '../objects/gates.ts';
 import { constraintNamed } from '../objects/names.ts';
 import { columnNamed } from '../objects/relation-changes.ts';
-import { lockFamily, openChildren } from '../stored-rows.ts';
 import { addCheckToFamily, validateCheck } from '../tables/checks.ts';
 import { rootOf, validateWithCopies, withCopies } from '../tables/foreign-key-parts.ts';
 import { addForeignKey } from '../tables/foreign-keys.ts';
@@ -29,39 +29,42 @@ function requireConstraint(catalog: Catalog, table: Table, name = ''): Constrain
   return constraint;
 }
 
+/** Queues a new constraint for the phase in which its kind is added. */
 export function scheduleConstraint(context: AlterContext, oid: number, syntax: ConstraintSyntax): void {
   const { catalog, recurse } = context;
-  if (syntax.contype === 'CONSTR_NOTNULL')
+  if (syntax.contype === 'CONSTR_NOTNULL') {
     context.later('notNull', () => addNotNull(context, oid, draftNotNull(syntax), recurse));
-  else if (syntax.contype === 'CONSTR_FOREIGN')
+  } else if (syntax.contype === 'CONSTR_FOREIGN') {
     context.later('constraint', () => addForeignKey(context, oid, syntax, recurse));
-  else if (!isKey(syntax))
+  } else if (!isKey(syntax)) {
     context.later('constraint', () => addCheckToFamily(context, catalog.get('table', oid), syntax, recurse));
-  else if (syntax.indexname !== undefined)
+  } else if (syntax.indexname !== undefined) {
     context.later('key', () => adoptIndex(context, catalog.get('table', oid), syntax, recurse));
-  else {
+  } else {
     context.later('key', function* () {
-      for (const column of syntax.contype === 'CONSTR_PRIMARY' ? strings(syntax.keys) : [])
-        yield* requireNotNullForKey(context, oid, column, recurse);
+      if (syntax.contype === 'CONSTR_PRIMARY') {
+        for (const column of strings(syntax.keys)) yield* requireNotNullForKey(context, oid, column, recurse);
+      }
       yield* addKey(context, oid, syntax, recurse);
     });
   }
 }
 
-function checkMayBeNull(catalog: Catalog, table: Table, { columns: [position = -1] }: NotNullConstraint): void {
+/** Refuses to drop a not-null constraint that a primary key, a replica identity or an identity column relies on. */
+function checkMayBeNull(catalog: Catalog, table: Table, constraint: NotNullConstraint): void {
+  const position = present(constraint.columns[0]);
   const { name, identity } = present(table.columns[position]);
-  if (
-    catalog.constraintsOf(table.oid).some(({ form, columns }) => form === 'primaryKey' && columns.includes(position))
-  ) {
-    throw badTable(`column "${name}" is in a primary key`);
-  }
-  if (
-    catalog
-      .indexesOf(table.oid)
-      .some((index) => index.isReplicaIdentity && index.keys.map(keyPosition).includes(position))
-  ) {
-    throw badTable(`column "${name}" is in index used as replica identity`);
-  }
+
+  const isInPrimaryKey = catalog
+    .constraintsOf(table.oid)
+    .some(({ form, columns }) => form === 'primaryKey' && columns.includes(position));
+  if (isInPrimaryKey) throw badTable(`column "${name}" is in a primary key`);
+
+  const isInReplicaIdentity = catalog
+    .indexesOf(table.oid)
+    .some((index) => index.isReplicaIdentity && index.keys.map(keyPosition).includes(position));
+  if (isInReplicaIdentity) throw badTable(`column "${name}" is in index used as replica identity`);
+
   if (identity) throw wrongState(`column "${name}" of relation "${table.name}" is an identity column`);
 }
 
@@ -76,10 +79,16 @@ function* removeConstraint(
     throw badTable(`cannot drop inherited constraint "${constraint.name}" of relation "${table.name}"`);
   }
   if (constraint.form === 'notNull') checkMayBeNull(catalog, table, constraint);
-  for (const { subject, referencedTable } of constraint.form === 'foreignKey' ? withCopies(catalog, constraint) : []) {
-    for (const oid of [referencedTable, subject]) checkNotInUse(context, catalog.relation(oid), 'ALTER TABLE');
+  if (constraint.form === 'foreignKey') {
+    for (const { subject, referencedTable } of withCopies(catalog, constraint)) {
+      checkNotInUse(context, catalog.relation(referencedTable), 'ALTER TABLE');
+      checkNotInUse(context, catalog.relation(subject), 'ALTER TABLE');
+    }
   }
+
   yield* dropObjects(context, [{ oid: constraint.oid }], dropBehavior(behavior));
+
+  // A child that had the constraint only from this table loses it too. After ONLY, it keeps it as its own.
   if (constraint.noInherit || (constraint.form !== 'check' && constraint.form !== 'notNull')) return;
   for (const child of yield* openChildren(context, table.oid)) {
     checkNotInUse(context, openObject(context, child), 'ALTER TABLE');
@@ -96,8 +105,10 @@ function* dropConstraint(
   { name = '', missing_ok, behavior }: AlterTableCmd,
 ): Task<void> {
   const constraint = constraintNamed(context.catalog, table.oid, name);
-  for (const partition of table.form === 'partitioned' ? yield* lockFamily(context, table.oid) : [])
-    checkNotInUse(context, partition, 'ALTER TABLE');
+  if (table.form === 'partitioned') {
+    for (const partition of yield* lockFamily(context, table.oid)) checkNotInUse(context, partition, 'ALTER TABLE');
+  }
+
   if (constraint) yield* removeConstraint(context, table, constraint, behavior);
   else failOrSkip(context, missing_ok, 'undefined_object', missing(table, name));
 }
@@ -107,10 +118,13 @@ function* dropNotNull(context: AlterContext, table: Table, { name = '' }: AlterT
   const { position, identity } = columnNamed(table, name);
   const constraint = notNullConstraint(catalog, table, position);
   if (!constraint) return;
-  if (identity)
+
+  if (identity) {
     throw new SqlError('syntax_error', `column "${name}" of relation "${table.name}" is an identity column`);
-  if (table.partitionBound && inheritedConstraints(catalog, constraint).length > 0)
+  }
+  if (table.partitionBound && inheritedConstraints(catalog, constraint).length > 0) {
     throw badTable(`column "${name}" is marked NOT NULL in parent table`);
+  }
   yield* removeConstraint(context, table, constraint, undefined);
 }
 
@@ -124,6 +138,7 @@ function* validateConstraint(context: AlterContext, table: Table, { name }: Alte
   }
   if (constraint.notEnforced) throw wrongState('cannot validate NOT ENFORCED constraint');
   if (!constraint.notValid) return;
+
   const family = constraint.noInherit ? [table] : yield* lockFamily(context, table.oid, context.mode);
   if (constraint.form === 'foreignKey') return yield* validateWithCopies(context, constraint);
   if (family.length > 1 && !context.recurse) throw badTable('constraint must be validated on child tables too');
@@ -145,7 +160,8 @@ function* alterForeignKey(context: AlterContext, table: Table, key: ForeignKey, 
       hint: 'You may alter the constraint it derives from instead.',
     });
   }
-  const togglesEnforcement = change.alterEnforceability && !change.is_enforced === !key.notEnforced;
+
+  const togglesEnforcement = change.alterEnforceability && Boolean(change.is_enforced) === Boolean(key.notEnforced);
   const changes = {
     ...(change.alterDeferrability ? { deferrable: change.deferrable, initiallyDeferred: change.initdeferred } : {}),
     ...(togglesEnforcement ? { notEnforced: !change.is_enforced, notValid: true } : {}),
@@ -170,30 +186,41 @@ function* alterInheritability(
     throw wrongState(`cannot alter inherited constraint "${constraint.name}" on relation "${table.name}"`);
   }
   if (noInherit === (constraint.noInherit === true)) return;
+
   catalog.put({ ...constraint, noInherit });
   const column = present(table.columns[present(constraint.columns[0])]).name;
   for (const child of yield* openChildren(context, table.oid)) {
-    if (noInherit)
+    if (noInherit) {
       catalog.put({ ...present(matchingConstraint(catalog, table, constraint, child)), onlyInherited: false });
-    else yield* setNotNull(context, child.oid, { column, name: constraint.name, onlyInherited: true }, true);
+    } else {
+      yield* setNotNull(context, child.oid, { column, name: constraint.name, onlyInherited: true }, true);
+    }
   }
 }
 
 function* alterConstraint(context: AlterContext, table: Table, { def }: AlterTableCmd): Task<void> {
   const change = unwrap(def, 'ATAlterConstraint');
-  if (table.form === 'partitioned' && !context.recurse)
+  if (table.form === 'partitioned' && !context.recurse) {
     throw badTable('constraint must be altered in child tables too', { hint: 'Do not specify the ONLY keyword.' });
+  }
   const constraint = requireConstraint(context.catalog, table, change.conname);
   const subject = `constraint "${constraint.name}" of relation "${table.name}"`;
-  if (change.alterDeferrability && constraint.form !== 'foreignKey')
+
+  if (change.alterDeferrability && constraint.form !== 'foreignKey') {
     throw wrongType(`${subject} is not a foreign key constraint`);
-  if (change.alterEnforceability && constraint.form !== 'foreignKey')
+  }
+  if (change.alterEnforceability && constraint.form !== 'foreignKey') {
     throw wrongType(`cannot alter enforceability of ${subject}`);
-  if (change.alterInheritability && constraint.form !== 'notNull')
+  }
+  if (change.alterInheritability && constraint.form !== 'notNull') {
     throw wrongType(`${subject} is not a not-null constraint`);
-  if (constraint.form === 'foreignKey') yield* alterForeignKey(context, table, constraint, change);
-  else if (constraint.form === 'notNull' && change.alterInheritability)
+  }
+
+  if (constraint.form === 'foreignKey') {
+    yield* alterForeignKey(context, table, constraint, change);
+  } else if (constraint.form === 'notNull' && change.alterInheritability) {
     yield* alterInheritability(context, table, constraint, change.noinherit === true);
+  }
 }
 
 export function constraintAlterations(): Alterations {

@@ -1,4 +1,10 @@
-/** Resolves indexes, constraints and statistics anew after the type of a column has changed. */
+/**
+ * Resolves indexes, constraints and statistics objects anew after the type of a column has changed.
+ *
+ * A stored expression names its functions and operators by OID, so `CHECK (n > 0)` holds the `>` of integers. When `n`
+ * becomes numeric, the expression is printed as text, parsed, and analyzed again, which finds the `>` of numerics.
+ * Printing must happen while the columns have their old types, and analysis when they have the new ones.
+ */
 import type { IndexElem, Node } from '@pgsql/types';
 import { present } from '../../../../runtime/sql-error.ts';
 import type { CatalogObject, Constraint, Index, IndexKey, SchemaMember, Statistics } from '../../../catalog/objects.ts';
@@ -14,6 +20,7 @@ import { equalitiesOf } from '../tables/foreign-keys.ts';
 import { exclusionOperator } from '../tables/keys.ts';
 import { domainCondition } from '../types/domains.ts';
 
+/** Analyzes one object again, and stores the result. */
 type Step = () => void;
 
 function syntaxOf({ session, catalog }: SchemaContext, expression: Expression, subject: number): Node {
@@ -24,7 +31,10 @@ function nameOf({ catalog }: SchemaContext, { schema, name }: SchemaMember): Nod
   return [catalog.get('schema', schema).name, name].map((sval) => ({ String: { sval } }));
 }
 
-/** A collation or an operator class that was the default is left out, to become the default of the new type. */
+/**
+ * The syntax of an index key. A default collation or operator class is left out, so that the new type's default
+ * applies.
+ */
 function elementOf(
   context: SchemaContext,
   index: Index,
@@ -43,6 +53,7 @@ function indexStep(context: SchemaContext, index: Index): Step {
   const { catalog } = context;
   const elements = index.keys.map((key) => elementOf(context, index, key));
   const where = index.predicate && syntaxOf(context, index.predicate, index.table);
+
   return () => {
     const table = catalog.get('table', index.table);
     const syntax = {
@@ -59,8 +70,10 @@ function indexStep(context: SchemaContext, index: Index): Step {
       const { expression, collation, operatorClass } = present(resolved[i]);
       return { ...key, expression, collation, operatorClass };
     });
+
     const columnNames = index.columns.map(({ name }) => name);
     catalog.put({ ...index, keys, predicate, ...layoutOf(catalog, table, { ...index, keys, columnNames }) });
+
     const constraint = constraintOf(catalog, index);
     const operators = constraint?.operators?.map((oid, i) =>
       exclusionOperator(catalog, present(keys[i]), nameOf(context, catalog.get('operator', oid))),
@@ -71,8 +84,9 @@ function indexStep(context: SchemaContext, index: Index): Step {
 
 function constraintStep(context: SchemaContext, constraint: Constraint): Step | undefined {
   const { catalog } = context;
-  if (constraint.form === 'foreignKey')
+  if (constraint.form === 'foreignKey') {
     return () => catalog.put({ ...constraint, equalities: equalitiesOf(catalog, constraint) });
+  }
   if (constraint.form !== 'check') return undefined;
   const node = syntaxOf(context, constraint.condition, constraint.subject);
   return () => {
@@ -95,7 +109,7 @@ function statisticsStep(context: SchemaContext, statistics: Statistics): Step {
   };
 }
 
-/** To be called while the columns have their old types. What it returns is for when they have the new ones. */
+/** Prints the objects while the columns have their old types. Call the result once they have the new ones. */
 export function prepareReanalysis(context: SchemaContext, objects: readonly CatalogObject[]): Step {
   // A foreign key is resolved against its index, so indexes go first.
   const steps = [

@@ -12,21 +12,23 @@ import { listItems, match, strings } from '../../../parser/nodes.ts';
 import { checkOwnerOf } from '../../../session/privilege-checks.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 import { isSystemColumn } from '../../../tree/expression.ts';
+import { lockFamily } from '../family-locks.ts';
 import { badTable, wrongType } from '../objects/errors.ts';
 import { openObject, type SchemaContext } from '../objects/gates.ts';
 import { checkConstraintNameFree, constraintNamed } from '../objects/names.ts';
 import type { ObjectHandler } from '../objects/object-handler.ts';
 import { columnNamed, updateColumn } from '../objects/relation-changes.ts';
 import { renameRelation } from '../relation-kinds.ts';
-import { lockFamily } from '../stored-rows.ts';
 import { checkNotSystemName } from '../tables/columns.ts';
 import { lockTypedTables } from './alteration.ts';
 
+/** A column, constraint or trigger, by its relation and its name. */
 interface Member {
   readonly relation: Relation;
   readonly name: string;
 }
 
+/** Opens the relation in a name such as `schema.table.member`. The member itself is not looked up. */
 export function* findMember(context: CommandContext, node: Node, mode: LockMode): Task<Member> {
   const parts = strings(listItems(node));
   if (parts.length < 2) throw new SqlError('syntax_error', 'column name must be qualified');
@@ -35,7 +37,10 @@ export function* findMember(context: CommandContext, node: Node, mode: LockMode)
   return { relation: openObject(context, relation), name: present(parts.at(-1)) };
 }
 
-/** The relation and, unless ONLY was written, the tables beneath it. `what` names the member for messages. */
+/**
+ * The relations in which a member is renamed: the relation and its descendants or typed tables. `what` names the member
+ * in messages.
+ */
 function* renamedFamily(context: CommandContext, relation: Relation, what: string): Task<Relation[]> {
   const statement = match(context.parsed.node, 'RenameStmt');
   if (relation.kind === 'composite') {
@@ -44,8 +49,9 @@ function* renamedFamily(context: CommandContext, relation: Relation, what: strin
   }
   if (relation.kind !== 'table') return [relation];
   const family = (yield* lockFamily(context, relation.oid)).map((table) => openObject(context, table));
-  if (family.length > 1 && !statement?.relation?.inh)
+  if (family.length > 1 && !statement?.relation?.inh) {
     throw badTable(`inherited ${what} must be renamed in child tables too`);
+  }
   return family;
 }
 
@@ -58,19 +64,26 @@ export function checkColumnNameFree(relation: Relation, name: string): void {
 function* renameColumn(context: CommandContext, { relation, name }: Member, newName: string): Task<void> {
   const { catalog } = context;
   if (relation.kind === 'table' && relation.ofType) throw wrongType('cannot rename column of typed table');
-  if (relation.kind === 'sequence')
+  if (relation.kind === 'sequence') {
     throw wrongKind(catalog, relation, `cannot rename columns of relation "${relation.name}"`);
+  }
+
   const family = yield* renamedFamily(context, relation, `column "${name}"`);
+
+  // The descendants are checked before the relation itself, as in PostgreSQL.
   const ordered = [...family.slice(1), relation];
   for (const member of ordered) {
-    if (columnPosition(member, name) < 0 && !isSystemColumn(name))
+    if (columnPosition(member, name) < 0 && !isSystemColumn(name)) {
       throw new SqlError('undefined_column', `column "${name}" does not exist`);
+    }
+    // This lookup only serves to refuse a system column.
     columnNamed(member, name, 'rename');
     if (parentsWithColumn(catalog, member, name).some((parent) => !family.some(({ oid }) => oid === parent.oid))) {
       throw badTable(`cannot rename inherited column "${name}"`);
     }
     checkColumnNameFree(member, newName);
   }
+
   for (const member of ordered) updateColumn(catalog, member.oid, columnPosition(member, name), { name: newName });
 }
 
@@ -84,20 +97,22 @@ function* renameConstraint(context: CommandContext, constraint: Constraint, newN
   const { catalog } = context;
   const { name, form } = constraint;
   const table = catalog.get('table', constraint.subject);
-  if (form !== 'foreignKey' && 'index' in constraint)
+  if (form !== 'foreignKey' && 'index' in constraint) {
     return renameRelation(catalog, catalog.relation(constraint.index), newName);
-  const spreads = form !== 'foreignKey' && !constraint.noInherit;
-  const family = spreads ? yield* renamedFamily(context, table, `constraint "${name}"`) : [table];
-  const members = family.map(
-    (member) =>
-      (member.kind === 'table' && member.oid !== table.oid && matchingConstraint(catalog, table, constraint, member)) ||
-      constraint,
-  );
-  for (const member of spreads ? members : []) {
-    if (inheritedConstraints(catalog, member).every(({ subject }) => family.some(({ oid }) => oid === subject)))
-      continue;
+  }
+
+  const isInheritable = form !== 'foreignKey' && !constraint.noInherit;
+  const family = isInheritable ? yield* renamedFamily(context, table, `constraint "${name}"`) : [table];
+  const members = family.map((member) => {
+    if (member.kind !== 'table' || member.oid === table.oid) return constraint;
+    return matchingConstraint(catalog, table, constraint, member) ?? constraint;
+  });
+
+  const isFromOutside = ({ subject }: Constraint): boolean => !family.some(({ oid }) => oid === subject);
+  if (isInheritable && members.some((member) => inheritedConstraints(catalog, member).some(isFromOutside))) {
     throw badTable(`cannot rename inherited constraint "${name}"`);
   }
+
   for (const member of members) {
     checkConstraintNameFree(catalog, catalog.relation(member.subject), newName);
     catalog.put({ ...member, name: newName });

@@ -1,4 +1,10 @@
-/** ALTER TABLE, and the same statement for indexes, views, sequences and composite types. */
+/**
+ * ALTER TABLE, and the same statement for indexes, views, sequences and composite types.
+ *
+ * The statement takes one lock for all its actions, queues each action for its phase, and runs the queues in order. So
+ * `ALTER TABLE t ADD PRIMARY KEY (id), ADD id int, DROP id` drops the old column, adds the new one, and then adds the
+ * key. A running action may queue more work, but never for a phase that is over.
+ */
 
 import type { AlterTableCmd, AlterTableStmt } from '@pgsql/types';
 import { lazy } from '../../../../runtime/lazy.ts';
@@ -37,12 +43,10 @@ const alterations = lazy(
 function alterationFor({ subtype = 'AT_AddColumn' }: AlterTableCmd): Alteration {
   const alteration = alterations()[subtype];
   if (alteration) return alteration;
-  throw notSupported(
-    `ALTER TABLE … ${subtype
-      .slice(3)
-      .replace(/(?<=[a-z])(?=[A-Z])/g, ' ')
-      .toUpperCase()}`,
-  );
+
+  // The feature is named after the subtype: AT_GenericOptions gives GENERIC OPTIONS.
+  const words = subtype.slice('AT_'.length).replace(/(?<=[a-z])(?=[A-Z])/g, ' ');
+  throw notSupported(`ALTER TABLE … ${words.toUpperCase()}`);
 }
 
 function strongestLock(actions: readonly AlterTableCmd[]): LockMode {
@@ -59,10 +63,10 @@ export function* alterTable(command: CommandContext, statement: AlterTableStmt):
   const mode = strongestLock(actions);
   const relation = yield* openRelationIfExists(command, statement.relation, mode, statement.missing_ok);
   if (!relation) return;
-  checkAlterableAs(
-    relation,
-    statement.objtype === 'OBJECT_TYPE' ? 'composite type' : kindWord(statement.objtype).toLowerCase(),
-  );
+
+  const writtenKind =
+    statement.objtype === 'OBJECT_TYPE' ? 'composite type' : kindWord(statement.objtype).toLowerCase();
+  checkAlterableAs(relation, writtenKind);
   checkNotPrivate(command, relation, 'alter');
   checkNotInUse(command, relation, 'ALTER TABLE');
 
@@ -78,15 +82,19 @@ export function* alterTable(command: CommandContext, statement: AlterTableStmt):
       return states.get(create) as T;
     },
   };
+
   const target = `${isPartitioned(catalog, relation) ? 'partitioned ' : ''}${relationWord(relation)}` as Target;
   for (const action of actions) {
     const { label, targets, phase = 'other', run } = alterationFor(action);
-    if (!targets.includes(target))
+    if (!targets.includes(target)) {
       throw wrongKind(catalog, relation, `ALTER action ${label} cannot be performed on relation "${relation.name}"`);
-    context.later(typeof phase === 'function' ? phase(action) : phase, () =>
-      run(context, catalog.relation(relation.oid), action),
-    );
+    }
+    const actionPhase = typeof phase === 'function' ? phase(action) : phase;
+    context.later(actionPhase, () => run(context, catalog.relation(relation.oid), action));
   }
-  for (const queue of queues.values()) for (const work of queue) yield* settle(work());
+
+  for (const queue of queues.values()) {
+    for (const work of queue) yield* settle(work());
+  }
   checkNeedsAtCommit(command, catalog.relation(relation.oid));
 }

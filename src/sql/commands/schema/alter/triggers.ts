@@ -34,14 +34,12 @@ export const triggerHandler: ObjectHandler<Trigger> = {
   rename({ catalog }, trigger, name) {
     if (trigger.parent !== undefined) {
       const parent = catalog.relation(catalog.get('trigger', trigger.parent).table);
-      throw postgresRefuses(
-        `cannot rename trigger "${trigger.name}" on table "${catalog.relation(trigger.table).name}"`,
-        {
-          hint: `Rename the trigger on the partitioned table "${parent.name}" instead.`,
-        },
-      );
+      const message = `cannot rename trigger "${trigger.name}" on table "${catalog.relation(trigger.table).name}"`;
+      throw postgresRefuses(message, { hint: `Rename the trigger on the partitioned table "${parent.name}" instead.` });
     }
-    for (const copy of name === trigger.name ? [] : withCopies(catalog, trigger)) {
+
+    if (name === trigger.name) return;
+    for (const copy of withCopies(catalog, trigger)) {
       const rival = triggerNamed(catalog, copy.table, name);
       if (rival) throw nameTaken(catalog, rival);
       catalog.put({ ...copy, name });
@@ -49,7 +47,7 @@ export const triggerHandler: ObjectHandler<Trigger> = {
   },
 };
 
-/** ALL also covers the constraints that PostgreSQL enforces by triggers. */
+/** The triggers that an action selects. ALL also covers the constraints that PostgreSQL enforces by triggers. */
 type Selection = 'named' | 'USER' | 'ALL';
 
 function* setState(
@@ -65,13 +63,15 @@ function* setState(
   for (const trigger of chosen.flatMap((each) => (context.recurse ? withCopies(catalog, each) : each))) {
     catalog.put({ ...trigger, state });
   }
+
   if (selection !== 'ALL') return;
   const key =
     catalog.foreignKeysTo(table.oid)[0] ?? catalog.constraintsOf(table.oid).find(({ form }) => form === 'foreignKey');
-  if (key && !isSuperuser(context.session))
-    throw denied(
-      `permission denied: "RI_ConstraintTrigger_${key.subject === table.oid ? 'c' : 'a'}_${key.oid}" is a system trigger`,
-    );
+  if (key && !isSuperuser(context.session)) {
+    // PostgreSQL names a foreign key's triggers with "c" on the referencing table, and with "a" on the referenced one.
+    const side = key.subject === table.oid ? 'c' : 'a';
+    throw denied(`permission denied: "RI_ConstraintTrigger_${side}_${key.oid}" is a system trigger`);
+  }
   for (const { oid } of reached) updateTable(catalog, oid, { constraintTriggersDisabled: state === 'disabled' });
 }
 
@@ -82,6 +82,7 @@ export function triggerAlterations(): Alterations {
     lock: 'ShareRowExclusive',
     run: (context, table, action) => setState(context, table, action, state, selection),
   });
+
   return {
     AT_EnableTrig: switching('ENABLE', 'origin'),
     AT_EnableAlwaysTrig: switching('ENABLE ALWAYS', 'always'),

@@ -7,6 +7,7 @@ import { badDefinition, wrongState } from '../objects/errors.ts';
 import { openRelation, type SchemaContext } from '../objects/gates.ts';
 import { isSameIndex, setIndexParent } from './creation.ts';
 
+/** The index of a partition that is its part of the partitioned index `parent`. */
 export function partOn(catalog: Catalog, parent: number, partition: number): Index | undefined {
   return catalog.indexesOf(partition).find((index) => index.parent === parent);
 }
@@ -19,27 +20,38 @@ function validateIfComplete(catalog: Catalog, index: Index): void {
   if (index.parent !== undefined) validateIfComplete(catalog, catalog.get('index', index.parent));
 }
 
+function checkAttachable(catalog: Catalog, parent: Index, index: Index): void {
+  const table = catalog.get('table', parent.table);
+  const partition = catalog.get('table', index.table);
+  const message = `cannot attach index "${index.name}" as a partition of index "${parent.name}"`;
+
+  if (partOn(catalog, parent.oid, partition.oid)) {
+    throw wrongState(message, { detail: `Another index is already attached for partition "${partition.name}".` });
+  }
+  if (index.parent !== undefined) {
+    throw wrongState(message, { detail: `Index "${index.name}" is already attached to another index.` });
+  }
+  if (partition.parents[0] !== table.oid) {
+    const detail = `Index "${index.name}" is not an index on any partition of table "${table.name}".`;
+    throw wrongState(message, { detail });
+  }
+
+  if (!isSameIndex(catalog, parent, index)) {
+    throw badDefinition(message, { detail: 'The index definitions do not match.' });
+  }
+  if (parent.constraint !== undefined && index.constraint === undefined) {
+    const detail = `The index "${parent.name}" belongs to a constraint in table "${table.name}" but no constraint exists for index "${index.name}".`;
+    throw badDefinition(message, { detail });
+  }
+}
+
 export function* attachIndex(context: SchemaContext, parent: Index, name: RangeVar | undefined): Task<void> {
   const { catalog } = context;
   const index = yield* openRelation(context, name, 'AccessExclusive');
   if (index.kind !== 'index') throw badDefinition(`"${index.name}" is not an index`);
+
   if (index.parent !== parent.oid) {
-    const table = catalog.get('table', parent.table);
-    const partition = catalog.get('table', index.table);
-    const message = `cannot attach index "${index.name}" as a partition of index "${parent.name}"`;
-    const obstacle =
-      (partOn(catalog, parent.oid, partition.oid) &&
-        `Another index is already attached for partition "${partition.name}".`) ||
-      (index.parent !== undefined && `Index "${index.name}" is already attached to another index.`) ||
-      (partition.parents[0] !== table.oid &&
-        `Index "${index.name}" is not an index on any partition of table "${table.name}".`);
-    if (obstacle) throw wrongState(message, { detail: obstacle });
-    const difference =
-      (!isSameIndex(catalog, parent, index) && 'The index definitions do not match.') ||
-      (parent.constraint !== undefined &&
-        index.constraint === undefined &&
-        `The index "${parent.name}" belongs to a constraint in table "${table.name}" but no constraint exists for index "${index.name}".`);
-    if (difference) throw badDefinition(message, { detail: difference });
+    checkAttachable(catalog, parent, index);
     setIndexParent(catalog, index, parent);
   }
   validateIfComplete(catalog, parent);

@@ -1,4 +1,12 @@
-/** Makes an index, the constraint that it may serve, and their parts on partitions. */
+/**
+ * Makes an index, the constraint that it may serve, and their parts on partitions.
+ *
+ * An index on a partitioned table holds no rows. Each partition has a *part* of it: an index of the same shape that
+ * names it as its `parent`. So `CREATE INDEX ON orders (day)` adopts a matching index of `orders_1`, or else makes one.
+ *
+ * - A partitioned index is valid only while every partition has a valid part.
+ * - An index and its constraint have the same name, and refer to each other by OID.
+ */
 
 import type { IndexStmt } from '@pgsql/types';
 import { postgresRefuses, present } from '../../../../runtime/sql-error.ts';
@@ -19,6 +27,7 @@ import { structureOf } from '../../../indexes/methods.ts';
 import { unwrapAll } from '../../../parser/nodes.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 import { typeOf } from '../../../tree/builders.ts';
+import { lockChildren } from '../family-locks.ts';
 import { commitPhase, lockWithoutQueueing, outwait } from '../objects/concurrently.ts';
 import { badTable } from '../objects/errors.ts';
 import { checkNotInUse, createObject, openRelation, type SchemaContext } from '../objects/gates.ts';
@@ -26,7 +35,7 @@ import { checkConstraintNameFree, checkRelationNameFree, chooseName, schemaHasCo
 import { checkTablespace } from '../objects/options.ts';
 import { alreadyExists, newMember } from '../objects/placement.ts';
 import { checkStorable } from '../objects/type-objects.ts';
-import { checkExclusion, fillIndex, lockChildren, rebuildIndex } from '../stored-rows.ts';
+import { checkExclusion, fillIndex, rebuildIndex } from '../stored-rows.ts';
 import { analyzeIndex, type IndexShape, isSameShape, keyPosition, shapeOn } from './shapes.ts';
 
 type IndexConstraint = KeyConstraint | ExclusionConstraint;
@@ -40,8 +49,9 @@ interface IndexRequest {
   readonly constraint?: ConstraintDraft | undefined;
   /** The index of the partitioned table that this one is a part of. */
   readonly parent?: Index | undefined;
-  /** Leaves it invalid and without a structure. */
+  /** Leaves the index invalid and without a structure, for a concurrent build to finish. */
   readonly unbuilt?: boolean | undefined;
+  /** Leaves the partitions without parts, as ONLY asks. */
   readonly only?: boolean | undefined;
   readonly comment?: string | undefined;
 }
@@ -53,7 +63,7 @@ export function constraintOf(catalog: Catalog, index: Index): IndexConstraint | 
   return index.constraint === undefined ? undefined : (catalog.get('constraint', index.constraint) as IndexConstraint);
 }
 
-/** What the constraint of an index asks of a copy. */
+/** The draft of the constraint that a copy of this index needs, if the index serves one. */
 export function constraintDraftOf(catalog: Catalog, index: Index): ConstraintDraft | undefined {
   const constraint = constraintOf(catalog, index);
   if (!constraint) return undefined;
@@ -70,7 +80,9 @@ function chooseIndexName(
   const isTaken = (name: string): boolean =>
     catalog.relationNamed(table.schema, name) !== undefined ||
     (form !== undefined && schemaHasConstraint(catalog, table.schema, name));
-  return chooseName(table.name, form === 'primaryKey' ? [] : shape.columnNames, form ? LABELS[form] : 'idx', isTaken);
+  const columns = form === 'primaryKey' ? [] : shape.columnNames;
+  const label = form ? LABELS[form] : 'idx';
+  return chooseName(table.name, columns, label, isTaken);
 }
 
 function columnsOf(catalog: Catalog, table: Table, { keys, included, columnNames }: IndexShape): Column[] {
@@ -85,6 +97,7 @@ function columnsOf(catalog: Catalog, table: Table, { keys, included, columnNames
   });
 }
 
+/** The fields of an index that are derived from its shape. */
 export function layoutOf(catalog: Catalog, table: Table, shape: IndexShape): Pick<Index, 'columns' | 'structure'> {
   return { columns: columnsOf(catalog, table, shape), structure: structureOf(catalog, shape) };
 }
@@ -104,6 +117,7 @@ function checkCoversPartitionKey(
         detail: `${keyword} constraints cannot be used when partition keys include expressions.`,
       });
     }
+
     const at = shape.keys.findIndex(
       (key) => keyPosition(key) === keyPosition(part) && key.collation === part.collation,
     );
@@ -112,6 +126,7 @@ function checkCoversPartitionKey(
         detail: `${keyword} constraint on table "${table.name}" lacks column "${column.name}" which is part of the partition key.`,
       });
     }
+
     const operator = constraint?.operators && catalog.get('operator', present(constraint.operators[at])).name;
     if (operator && operator !== '=') {
       const message = `cannot match partition key to index on column "${column.name}" using non-equal operator "${operator}"`;
@@ -122,29 +137,31 @@ function checkCoversPartitionKey(
 
 export function checkNoPrimaryKey(catalog: Catalog, table: Table, location?: number): void {
   if (!catalog.constraintsOf(table.oid).some(({ form }) => form === 'primaryKey')) return;
-  throw badTable(`multiple primary keys for table "${table.name}" are not allowed`, {
-    location,
-  });
+  throw badTable(`multiple primary keys for table "${table.name}" are not allowed`, { location });
 }
 
-/** The index must already say that it is for the constraint. */
+/** Stores the constraint that an index serves. The index must already hold the constraint's OID. */
 export function addIndexConstraint(
   context: SchemaContext,
   index: Index,
   draft: ConstraintDraft,
   parent?: number,
 ): IndexConstraint {
-  const common = { oid: present(index.constraint), name: index.name, subject: index.table, index: index.oid, parent };
-  const inheritance = { noInherit: parent === undefined, onlyInherited: parent !== undefined };
   return createObject(context, {
     kind: 'constraint',
     ...draft,
-    ...common,
-    ...inheritance,
+    oid: present(index.constraint),
+    name: index.name,
+    subject: index.table,
+    index: index.oid,
+    parent,
+    noInherit: parent === undefined,
+    onlyInherited: parent !== undefined,
     columns: index.keys.map(keyPosition),
   } as IndexConstraint);
 }
 
+/** Stores and builds an index, with the constraint and the parts that the request asks for. */
 export function* addIndex(
   context: SchemaContext,
   tableOid: number,
@@ -155,10 +172,12 @@ export function* addIndex(
   const table = catalog.get('table', tableOid);
   const { constraint: draft, parent, comment } = request;
   const name = request.name ?? chooseIndexName(catalog, table, shape, draft?.form);
+
   if (draft?.form === 'primaryKey') checkNoPrimaryKey(catalog, table);
   if (shape.unique || draft) checkCoversPartitionKey(catalog, table, shape, draft);
   checkRelationNameFree(catalog, table.schema, name);
   if (draft) checkConstraintNameFree(catalog, table, name);
+
   const { columnNames: _, ...parts } = shape;
   const member = { ...newMember(context, table.schema, name), owner: table.owner };
   const index = createObject<Index>(context, {
@@ -175,36 +194,41 @@ export function* addIndex(
     ...(request.unbuilt ? { invalid: true, structure: undefined } : {}),
   });
   if (request.unbuilt) return index;
+
   const constraint = draft && addIndexConstraint(context, index, draft, parent?.constraint);
   yield* fillIndex(context, index);
   if (constraint) yield* checkExclusion(context, constraint);
+
   if (table.form !== 'partitioned' || request.only) return index;
   yield* lockChildren(context, tableOid, 'Share');
   let invalid = false;
   for (const partition of partitionsOf(catalog, table)) {
-    if ((yield* providePart(context, index, partition, true)).invalid) invalid = true;
+    const part = yield* providePart(context, index, partition, true);
+    if (part.invalid) invalid = true;
   }
   if (invalid) catalog.put({ ...index, invalid });
   return catalog.get('index', index.oid);
 }
 
-/** Makes an index, and its constraint, a part of those of the partitioned table, or with undefined free of them. */
+/** Makes an index and its constraint parts of a partitioned table's. A `parent` of undefined detaches them. */
 export function setIndexParent(catalog: Catalog, index: Index, parent: Index | undefined): Index {
   const changed = { ...index, parent: parent?.oid };
   const constraint = constraintOf(catalog, index);
   catalog.put(changed);
-  if (constraint)
+  if (constraint) {
     catalog.put({ ...constraint, parent: parent?.constraint, onlyInherited: parent?.constraint !== undefined });
+  }
   return changed;
 }
 
+/** Whether an index of a partition is defined as a part of `parent` would be. */
 export function isSameIndex(catalog: Catalog, parent: Index, candidate: Index): boolean {
   const shape = shapeOn(parent, catalog.get('table', parent.table), catalog.get('table', candidate.table));
   const operators = (index: Index): string | undefined => constraintOf(catalog, index)?.operators?.join();
   return isSameShape(catalog, shape, candidate) && operators(parent) === operators(candidate);
 }
 
-/** Finds or makes a partition's part of an index. */
+/** Finds or makes a partition's part of an index. With `takesInvalid`, an existing invalid index will do. */
 export function* providePart(
   context: SchemaContext,
   parent: Index,
@@ -220,13 +244,15 @@ export function* providePart(
     isSameIndex(catalog, parent, index);
   const existing = catalog.indexesOf(partition.oid).find(fits);
   if (existing) return setIndexParent(catalog, existing, parent);
-  return yield* addIndex(context, partition.oid, shapeOn(parent, catalog.get('table', parent.table), partition), {
-    constraint,
-    parent,
-  });
+
+  const shape = shapeOn(parent, catalog.get('table', parent.table), partition);
+  return yield* addIndex(context, partition.oid, shape, { constraint, parent });
 }
 
-/** As in PostgreSQL, it outwaits older snapshots, and if it fails it leaves an invalid index behind. */
+/**
+ * Commits an empty, invalid index, waits until older snapshots are gone, and then builds it. As in PostgreSQL, a failed
+ * build leaves the invalid index behind.
+ */
 function* addIndexConcurrently(
   context: SchemaContext,
   table: Table,
@@ -237,6 +263,7 @@ function* addIndexConcurrently(
   const index = yield* addIndex(context, table.oid, shape, { name, unbuilt: true });
   const transaction = present(session.transaction);
   transaction.space.create(index.store, new BTree(transaction.space), transaction);
+
   yield* commitPhase(context, table.oid);
   yield* outwait(context, ({ horizon }) => horizon >= 0);
   yield* lockWithoutQueueing(context, table.oid, 'Share');
@@ -246,11 +273,9 @@ function* addIndexConcurrently(
 export function* createIndex(context: CommandContext, statement: IndexStmt): Task<void> {
   const { session, catalog } = context;
   if (statement.concurrent) session.block.refuseInBlock('CREATE INDEX CONCURRENTLY', context.topLevel);
-  const table = yield* openRelation(
-    context,
-    statement.relation,
-    statement.concurrent ? 'ShareUpdateExclusive' : 'Share',
-  );
+
+  const mode = statement.concurrent ? 'ShareUpdateExclusive' : 'Share';
+  const table = yield* openRelation(context, statement.relation, mode);
   if (table.kind !== 'table') {
     const isOpenable = table.kind !== 'index' && table.kind !== 'composite';
     throw wrongKind(catalog, table, `cannot ${isOpenable ? 'create index on' : 'open'} relation "${table.name}"`);
@@ -258,6 +283,7 @@ export function* createIndex(context: CommandContext, statement: IndexStmt): Tas
   if (statement.concurrent && table.form === 'partitioned') {
     throw postgresRefuses(`cannot create index on partitioned table "${table.name}" concurrently`);
   }
+
   checkNotInUse(context, table, 'CREATE INDEX');
   checkTablespace(statement.tableSpace);
   const shape = analyzeIndex(context, table, {
@@ -269,9 +295,12 @@ export function* createIndex(context: CommandContext, statement: IndexStmt): Tas
     unique: statement.unique === true,
     nullsDistinct: !statement.nulls_not_distinct,
   });
+
   const name = statement.idxname;
   if (name !== undefined && alreadyExists(context, { schema: table.schema, name }, statement.if_not_exists)) return;
-  if (statement.concurrent && table.persistence !== 'temporary')
+  if (statement.concurrent && table.persistence !== 'temporary') {
     yield* addIndexConcurrently(context, table, shape, name);
-  else yield* addIndex(context, table.oid, shape, { name, only: !statement.relation?.inh });
+  } else {
+    yield* addIndex(context, table.oid, shape, { name, only: !statement.relation?.inh });
+  }
 }

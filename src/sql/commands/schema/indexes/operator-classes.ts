@@ -1,4 +1,4 @@
-/** What DDL may ask of each index method, and how it finds an operator class. */
+/** The abilities of each index method, and the lookup of operator classes. */
 
 import type { Node } from '@pgsql/types';
 import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
@@ -28,9 +28,11 @@ const METHODS = new Map<string, readonly Ability[]>([
 
 export function checkAccessMethod(catalog: Catalog, name: string | undefined, type: 'TABLE' | 'INDEX'): void {
   if (name === undefined) return;
-  if (name !== 'heap' && !METHODS.has(name) && !catalog.accessMethodNamed(name))
+  if (name !== 'heap' && !METHODS.has(name) && !catalog.accessMethodNamed(name)) {
     throw new SqlError('undefined_object', `access method "${name}" does not exist`);
-  if ((name === 'heap') === (type === 'TABLE')) return;
+  }
+  const actualType = name === 'heap' ? 'TABLE' : 'INDEX';
+  if (actualType === type) return;
   throw wrongState(`access method "${name}" is not of type ${type}`);
 }
 
@@ -38,10 +40,12 @@ export function methodCan(method: string, ability: Ability): boolean {
   return METHODS.get(method)?.includes(ability) ?? false;
 }
 
+/** Refuses what a method cannot do. `words` name the feature in the error. */
 export function requireAbility(method: string, ability: Ability, words: string = ability): void {
   if (!methodCan(method, ability)) throw postgresRefuses(`access method "${method}" does not support ${words}`);
 }
 
+/** Finds the named operator class, or without `names` the type's default one. */
 export function resolveOperatorClass(
   catalog: Catalog,
   names: readonly Node[] | undefined,
@@ -55,6 +59,7 @@ export function resolveOperatorClass(
     const message = `data type ${formatType(catalog, type)} has no default operator class for access method "${method}"`;
     throw new SqlError('undefined_object', message, { hint });
   }
+
   const name = qualifiedName(strings(names));
   const named = catalog
     .all('operatorClass')
@@ -62,11 +67,13 @@ export function resolveOperatorClass(
   const [found] = catalog.names
     .schemasFor(name)
     .flatMap((schema) => named.filter((candidate) => candidate.schema === schema));
-  if (!found)
+  if (!found) {
     throw new SqlError(
       'undefined_object',
       `operator class "${nameText(name)}" does not exist for access method "${method}"`,
     );
+  }
+
   if (isBinaryCoercible(catalog, type, found.inputType)) return found;
   throw mismatch(`operator class "${nameText(name)}" does not accept data type ${formatType(catalog, type)}`);
 }

@@ -1,4 +1,4 @@
-/** From the syntax of an index to what it is, whichever table it ends up on. */
+/** Turns the syntax of an index into its *shape*: its method, keys and predicate, without a name or a table. */
 
 import type { IndexElem, Node } from '@pgsql/types';
 import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
@@ -32,7 +32,7 @@ const MAX_INDEX_COLUMNS = 32;
 
 export interface IndexShape
   extends Pick<Index, 'method' | 'keys' | 'included' | 'predicate' | 'unique' | 'nullsDistinct' | 'options'> {
-  /** Of the keys and then of the INCLUDE columns. */
+  /** The names of the index's own columns: first the keys, and then the INCLUDE columns. */
   readonly columnNames: readonly string[];
 }
 
@@ -44,8 +44,9 @@ interface IndexSyntax {
   readonly options: readonly Node[] | undefined;
   readonly unique: boolean;
   readonly nullsDistinct: boolean;
-  /** The kind of constraint that it is made for. */
+  /** The kind of constraint that the index is made for, if any. */
   readonly purpose?: 'primaryKey' | 'unique' | 'exclusion' | undefined;
+  /** Whether the constraint is WITHOUT OVERLAPS. */
   readonly temporal?: boolean | undefined;
 }
 
@@ -69,27 +70,28 @@ export function collatedKey(
   const collation = names ? catalog.names.collation(qualifiedName(strings(names))).oid : value.collation;
   if (names) checkCollatable({ catalog }, value.type, undefined);
   if (collation <= 0 && isCollatable(catalog, value.type)) {
-    throw new SqlError(
-      'indeterminate_collation',
-      `could not determine which collation to use for ${place} expression`,
-      {
-        hint: 'Use the COLLATE clause to set the collation explicitly.',
-      },
-    );
+    const message = `could not determine which collation to use for ${place} expression`;
+    const hint = 'Use the COLLATE clause to set the collation explicitly.';
+    throw new SqlError('indeterminate_collation', message, { hint });
   }
+
   let expression = value;
   while (expression.kind === 'collate') expression = expression.arguments[0];
   return { expression, collation };
 }
 
-function classOptions({ name, method }: OperatorClass, nodes: readonly Node[] | undefined): Options | undefined {
+/** The name under which `objects/options.ts` lists the options of an operator class, if it has any. */
+function optionSubject({ name, method }: OperatorClass): string | undefined {
+  if (method === 'brin') return /bloom|minmax_multi/.exec(name)?.[0];
+  if (method !== 'gist') return undefined;
+  if (name === 'gist_ltree_ops') return 'alignedSignature';
+  return /tsvector|trgm|hstore|ltree/.test(name) ? 'signature' : undefined;
+}
+
+function classOptions(operatorClass: OperatorClass, nodes: readonly Node[] | undefined): Options | undefined {
   if (!nodes) return undefined;
-  const subject =
-    method === 'brin'
-      ? /bloom|minmax_multi/.exec(name)?.[0]
-      : method === 'gist' &&
-        (name === 'gist_ltree_ops' ? 'alignedSignature' : /tsvector|trgm|hstore|ltree/.test(name) && 'signature');
-  if (!subject) throw badParameter(`operator class ${name} has no options`);
+  const subject = optionSubject(operatorClass);
+  if (!subject) throw badParameter(`operator class ${operatorClass.name} has no options`);
   return withOptions(subject, nodes);
 }
 
@@ -101,10 +103,12 @@ function analyzeKey(context: SchemaContext, table: Table, element: IndexElem, sy
       ? analyzeOver(context, table, 'index expressions', element.expr)
       : namedColumn(table, name, syntax);
   if (!isImmutable(context, value)) throw badDefinition('functions in index expression must be marked IMMUTABLE');
+
   const key = collatedKey(catalog, value, element.collation, 'index');
   const operatorClass = resolveOperatorClass(catalog, element.opclass, value.type, syntax.method);
   if (ordering !== 'SORTBY_DEFAULT') requireAbility(syntax.method, 'ordering', 'ASC/DESC options');
   if (nulls !== 'SORTBY_NULLS_DEFAULT') requireAbility(syntax.method, 'ordering', 'NULLS FIRST/LAST options');
+
   const descending = ordering === 'SORTBY_DESC';
   const nullsFirst = nulls === 'SORTBY_NULLS_DEFAULT' ? descending : nulls === 'SORTBY_NULLS_FIRST';
   return {
@@ -119,22 +123,26 @@ function analyzeKey(context: SchemaContext, table: Table, element: IndexElem, sy
 function includedPosition(table: Table, element: IndexElem, syntax: IndexSyntax): number {
   if (element.name === undefined) throw postgresRefuses('expressions are not supported in included columns');
   const { position } = namedColumn(table, element.name, syntax);
-  const refused =
-    (element.collation && 'a collation') ||
-    (element.opclass && 'an operator class') ||
-    (element.ordering && element.ordering !== 'SORTBY_DEFAULT' && 'ASC/DESC options') ||
-    (element.nulls_ordering && element.nulls_ordering !== 'SORTBY_NULLS_DEFAULT' && 'NULLS FIRST/LAST options');
-  if (refused) throw badDefinition(`including column does not support ${refused}`);
+
+  const refuse = (feature: string): SqlError => badDefinition(`including column does not support ${feature}`);
+  if (element.collation) throw refuse('a collation');
+  if (element.opclass) throw refuse('an operator class');
+  if (element.ordering && element.ordering !== 'SORTBY_DEFAULT') throw refuse('ASC/DESC options');
+  if (element.nulls_ordering && element.nulls_ordering !== 'SORTBY_NULLS_DEFAULT') {
+    throw refuse('NULLS FIRST/LAST options');
+  }
   return position;
 }
 
+/** Names the columns of an index. A repeated name gets a number. */
 function columnNamesOf(elements: readonly IndexElem[]): string[] {
   const names: string[] = [];
   for (const { name, expr } of elements) {
     const stem = name ?? findColumnName(expr) ?? 'expr';
     let candidate = stem;
-    for (let n = 1; names.includes(candidate); n++)
+    for (let n = 1; names.includes(candidate); n++) {
       candidate = truncateName(stem, MAX_NAME_BYTES - String(n).length) + n;
+    }
     names.push(candidate);
   }
   return names;
@@ -148,14 +156,21 @@ function checkColumnsIndexable(table: Table, shape: IndexShape, { purpose }: Ind
   ];
   if (positions.some((position) => position < 0 && position !== WHOLE_ROW)) throw systemColumnError();
   if (!positions.some((position) => table.columns[position]?.generated === 'virtual')) return;
-  const what = purpose === 'primaryKey' ? 'primary keys' : purpose ? 'unique constraints' : 'indexes';
+
+  let what = 'indexes';
+  if (purpose === 'primaryKey') what = 'primary keys';
+  else if (purpose) what = 'unique constraints';
   throw postgresRefuses(`${what} on virtual generated columns are not supported`);
 }
 
+/** Lets the extension that provides an index method check the types of the keys and the options. */
 function checkForExtensionMethod(catalog: Catalog, { method, keys, options }: IndexShape): void {
   const declaration = extensionIndexMethod(catalog, method);
-  for (const { expression } of keys)
-    declaration?.check(catalog.type(baseType(catalog, expression.type)).name, expression.typmod, options);
+  if (!declaration) return;
+  for (const { expression } of keys) {
+    const type = catalog.type(baseType(catalog, expression.type));
+    declaration.check(type.name, expression.typmod, options);
+  }
 }
 
 export function analyzeIndex(context: SchemaContext, table: Table, written: IndexSyntax): IndexShape {
@@ -163,17 +178,21 @@ export function analyzeIndex(context: SchemaContext, table: Table, written: Inde
   const syntax = written.method === 'rtree' ? { ...written, method: 'gist' } : written;
   const { method, unique, nullsDistinct, where } = syntax;
   const predicate = where && conditionOver(context, table, 'index predicates', where, 'WHERE');
+
   const elements = [...syntax.keys, ...syntax.included];
   if (elements.length > MAX_INDEX_COLUMNS) {
     throw new SqlError('too_many_columns', `cannot use more than ${MAX_INDEX_COLUMNS} columns in an index`);
   }
+
   checkAccessMethod(context.catalog, method, 'INDEX');
   if (unique && !syntax.temporal) requireAbility(method, 'unique indexes');
   if (syntax.included.length > 0) requireAbility(method, 'included columns');
   if (syntax.keys.length > 1) requireAbility(method, 'multicolumn indexes');
   if (syntax.purpose === 'exclusion') requireAbility(method, 'exclusion constraints');
-  if (predicate && !isImmutable(context, predicate))
+  if (predicate && !isImmutable(context, predicate)) {
     throw badDefinition('functions in index predicate must be marked IMMUTABLE');
+  }
+
   const shape = {
     method,
     unique,
@@ -184,12 +203,13 @@ export function analyzeIndex(context: SchemaContext, table: Table, written: Inde
     included: syntax.included.map((element) => includedPosition(table, element, syntax)),
     columnNames: columnNamesOf(elements),
   };
+
   checkColumnsIndexable(table, shape, syntax);
   checkForExtensionMethod(context.catalog, shape);
   return shape;
 }
 
-/** An index of `from`, as it would be on a table with the same columns. */
+/** The shape that an index of `from` has on `to`, a table with the same columns in possibly other positions. */
 export function shapeOn(index: Index, from: Table, to: Table): IndexShape {
   const { method, unique, nullsDistinct, options } = index;
   const copy = (expression: Expression): Expression => copiedExpression(expression, from, to, `Index "${index.name}"`);
@@ -206,12 +226,12 @@ export function shapeOn(index: Index, from: Table, to: Table): IndexShape {
   };
 }
 
-/** The position of the column that a key is, or -1 for an expression. */
+/** The position in its table of a key that is a plain column, or -1 for an expression. */
 export function keyPosition({ expression }: { readonly expression: Expression }): number {
   return expression.kind === 'column' && expression.position >= 0 ? expression.position : -1;
 }
 
-/** Whether two indexes of a table hold the same, in whatever order. */
+/** Whether two indexes of a table hold the same entries. Their sort directions may differ. */
 export function isSameShape(
   catalog: Catalog,
   a: Omit<IndexShape, 'columnNames'>,

@@ -25,7 +25,7 @@ interface Evaluation {
   readonly expressions: readonly Expression[];
 }
 
-/** Built-in parts of an index cannot fail or be noticed, since each row has passed them before. */
+/** Whether an expression of an index is worth evaluating. Built-in code is not, since each row has passed it before. */
 function mayRunUserCode(expression: Expression | undefined): boolean {
   const isUserDefined = (node: Expression): boolean =>
     node.kind !== 'column' && ('routine' in node ? node.routine : node.type) >= FIRST_USER_OID;
@@ -51,7 +51,8 @@ function statisticsEvaluations(
   if (expressions.length === 0 || target === 0 || !isCovered) return [];
 
   const family = catalog.familyOf(root);
-  return [root, ...(family.length > 1 ? family : [])].map((table) => ({
+  const tables = family.length > 1 ? [root, ...family] : [root];
+  return tables.map((table) => ({
     table,
     expressions: expressions.map((expression) => translateExpression(expression, root, table)),
   }));
@@ -68,7 +69,8 @@ function* evaluateOnSample(context: SchemaContext, { table, predicate, expressio
   yield* inStep(context, function* (execution) {
     const sample: Row[] = [];
     for (const [, row] of heap.versions(execution.snapshot)) {
-      if (sample.push(row) === SAMPLE_ROWS) break;
+      sample.push(row);
+      if (sample.length === SAMPLE_ROWS) break;
     }
     for (const row of sample) {
       if (--execution.fuel < 0) yield* execution.pause();

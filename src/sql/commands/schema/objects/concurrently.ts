@@ -11,6 +11,7 @@ import type { SchemaContext } from './gates.ts';
 /** A table that is never free would starve the command, so after this many waits it takes its place in the queue. */
 const MAX_ROUNDS = 3;
 
+/** For each mode that a command may want, the weakest lock that blocks it. */
 const WEAKEST_CONFLICT = { Share: 'RowExclusive', AccessExclusive: 'AccessShare' } as const;
 
 /** Waits for the end of the other transactions that are open now and that `isInTheWay` picks. */
@@ -21,6 +22,7 @@ export function* outwait({ session }: SchemaContext, isInTheWay: (other: Transac
   }
 }
 
+/** Locks a table. While the table is busy, the command stays out of the lock's queue, where it would block others. */
 export function* lockWithoutQueueing(
   context: SchemaContext,
   oid: number,
@@ -29,6 +31,7 @@ export function* lockWithoutQueueing(
   const { session } = context;
   const conflicts: LockMode[] = LOCK_MODES.slice(LOCK_MODES.indexOf(WEAKEST_CONFLICT[mode]));
   const { relationLocks } = session.database.space;
+
   yield* session.lockRelation(oid, 'ShareUpdateExclusive');
   for (let round = 0; round < MAX_ROUNDS && !session.tryLockRelation(oid, mode); round++) {
     yield* outwait(context, ({ locker }) => conflicts.some((held) => relationLocks.holds(oid, locker, held)));

@@ -1,7 +1,7 @@
-/** The expressions that definitions hold: defaults, generation expressions, checks and keys. */
+/** Analyzes and checks the expressions that definitions hold: defaults, generation expressions, checks and keys. */
 
 import type { Node } from '@pgsql/types';
-import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
+import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../../types/type-oids.ts';
 import { Analysis } from '../../../analyzer/analysis.ts';
 import type { Clause } from '../../../analyzer/clauses.ts';
@@ -29,6 +29,7 @@ import { findNode, visitExpression } from '../../../tree/traversal.ts';
 import { badDefinition, mismatch } from './errors.ts';
 import type { SchemaContext } from './gates.ts';
 
+/** Analyzes an expression that may read the columns of `table`, if one is given. */
 export function analyzeOver(
   { session }: SchemaContext,
   table: Relation | undefined,
@@ -36,12 +37,11 @@ export function analyzeOver(
   node: Node | undefined,
 ): Expression {
   const analysis = new Analysis(session);
-  return analyzeExpression(
-    table ? ownTableScope(analysis, table, clause) : new Scope(analysis, undefined, clause),
-    node,
-  );
+  const scope = table ? ownTableScope(analysis, table, clause) : new Scope(analysis, undefined, clause);
+  return analyzeExpression(scope, node);
 }
 
+/** Analyzes a Boolean expression over a table. `construct` is the keyword that error messages name. */
 export function conditionOver(
   { session }: SchemaContext,
   table: Relation,
@@ -52,6 +52,7 @@ export function conditionOver(
   return analyzeCondition(ownTableScope(new Analysis(session), table, clause), clause, node, construct);
 }
 
+/** Converts a value as an assignment would, or returns undefined if no cast allows that. */
 export function tryAssign({ session }: SchemaContext, value: Expression, target: TargetType): Expression | undefined {
   return tryCoerce(new Analysis(session), value, target, 'assignment');
 }
@@ -66,11 +67,12 @@ function ownColumns(expression: Expression | undefined): ColumnReference[] {
   return found;
 }
 
+/** The distinct positions of the columns that an expression reads. System columns and the whole row are negative. */
 export function ownPositions(expression: Expression | undefined): number[] {
   return [...new Set(ownColumns(expression).map(({ position }) => position))];
 }
 
-/** For copying a definition to another table, which a reference to the whole row would not survive. */
+/** Translates an expression for another table, and refuses a reference to the whole row. `what` names its holder. */
 export function copiedExpression(expression: Expression, from: Relation, to: Table, what: string): Expression {
   if (!ownPositions(expression).includes(WHOLE_ROW)) return translateExpression(expression, from, to);
   throw postgresRefuses('cannot convert whole-table reference', {
@@ -78,38 +80,41 @@ export function copiedExpression(expression: Expression, from: Relation, to: Tab
   });
 }
 
-const VOLATILITIES = ['immutable', 'stable', 'volatile'] as const;
+/** The volatilities as numbers, so that the greatest of several can be taken. */
+const RANKS = { immutable: 0, stable: 1, volatile: 2 } as const;
 
-/** How volatile the reading or the printing of a type's values is. That of enums, arrays and rows is stable. */
+/** How volatile it is to read or print a type's values. Types without a built-in routine for that count as stable. */
 function conversionRank(catalog: Catalog, type: number, direction: 'input' | 'output'): number {
   const oid = baseType(catalog, type);
   const routine = facts.types.get(oid)?.[direction];
-  return routine ? VOLATILITIES.indexOf(catalog.get('routine', routine).volatility) : 1;
+  return routine ? RANKS[catalog.get('routine', routine).volatility] : RANKS.stable;
 }
 
+/** The volatility of one node of an expression, without its arguments. */
 function volatilityRank(catalog: Catalog, node: Expression): number {
-  if (node.kind === 'nextValue') return 2;
-  if (node.kind === 'keyword' || (node.kind === 'json' && dependsOnSession(catalog, node))) return 1;
+  if (node.kind === 'nextValue') return RANKS.volatile;
+  if (node.kind === 'keyword' || (node.kind === 'json' && dependsOnSession(catalog, node))) return RANKS.stable;
   if (node.kind === 'textCast') {
     return Math.max(
       conversionRank(catalog, node.arguments[0].type, 'output'),
       conversionRank(catalog, node.type, 'input'),
     );
   }
-  if (!('routine' in node)) return 0;
+  if (!('routine' in node)) return RANKS.immutable;
+
   const { oid, name, volatility } = catalog.get('routine', node.routine);
   // PostgreSQL inlines these two, which leaves only the cast to text.
   if (oid < FIRST_USER_OID && (name === 'textanycat' || name === 'anytextcat')) {
     return Math.max(...node.arguments.map(({ type }) => conversionRank(catalog, type, 'output')));
   }
-  return VOLATILITIES.indexOf(volatility);
+  return RANKS[volatility];
 }
 
 export function isImmutable({ session, catalog }: SchemaContext, expression: Expression): boolean {
-  return !findNode(withCallsInlined(session, expression), (node) => volatilityRank(catalog, node) > 0);
+  return !findNode(withCallsInlined(session, expression), (node) => volatilityRank(catalog, node) > RANKS.immutable);
 }
 
-/** Of the system columns, only `tableoid` is known before a row is stored. */
+/** Refuses every system column but `tableoid`, which is the only one that is known before a row is stored. */
 export function refuseSystemColumns(expression: Expression, message: (name: string) => string): void {
   for (const { position, location } of ownColumns(expression)) {
     const name = Object.entries(SYSTEM_COLUMNS).find(([, candidate]) => candidate === position)?.[0];
@@ -119,22 +124,30 @@ export function refuseSystemColumns(expression: Expression, message: (name: stri
 
 function checkGeneration(context: SchemaContext, table: Relation, column: Column, expression: Expression): void {
   refuseSystemColumns(expression, (name) => `cannot use system column "${name}" in column generation expression`);
+
   for (const { position, location } of ownColumns(expression)) {
+    if (position === WHOLE_ROW) {
+      const detail = 'This would cause the generated column to depend on its own value.';
+      throw badDefinition('cannot use whole-row variable in column generation expression', { detail, location });
+    }
     const used = table.columns[position];
-    if (position !== WHOLE_ROW && !used?.generated) continue;
-    const [what, detail] = used
-      ? [`generated column "${used.name}"`, 'A generated column cannot reference another generated column.']
-      : ['whole-row variable', 'This would cause the generated column to depend on its own value.'];
-    throw badDefinition(`cannot use ${what} in column generation expression`, {
-      detail,
-      location,
-    });
+    if (used?.generated) {
+      const message = `cannot use generated column "${used.name}" in column generation expression`;
+      const detail = 'A generated column cannot reference another generated column.';
+      throw badDefinition(message, { detail, location });
+    }
   }
+
   if (!isImmutable(context, expression)) throw badDefinition('generation expression is not immutable');
+  if (column.generated === 'virtual') checkOnlyBuiltIns(expression);
+}
+
+/** A virtual generated column may use no user-defined function or type. */
+function checkOnlyBuiltIns(expression: Expression): void {
   const callsUser = (node: Expression): boolean => 'routine' in node && node.routine >= FIRST_USER_OID;
-  const foreign =
-    column.generated === 'virtual' && findNode(expression, (node) => callsUser(node) || node.type >= FIRST_USER_OID);
+  const foreign = findNode(expression, (node) => callsUser(node) || node.type >= FIRST_USER_OID);
   if (!foreign) return;
+
   const what = callsUser(foreign) ? 'function' : 'type';
   throw postgresRefuses(`generation expression uses user-defined ${what}`, {
     detail: `Virtual generated columns that make use of user-defined ${what}s are not yet supported.`,
@@ -142,7 +155,7 @@ function checkGeneration(context: SchemaContext, table: Relation, column: Column
   });
 }
 
-/** The default of a column or a domain, or a generation expression. A default of NULL is no default. */
+/** Analyzes the default of a column or a domain, or a generation expression. A default of NULL gives undefined. */
 export function analyzeDefault(
   context: SchemaContext,
   table: Relation | undefined,
@@ -154,16 +167,20 @@ export function analyzeDefault(
     ? analyzeOver(context, table, 'column generation expressions', node)
     : analyzeOver(context, undefined, 'DEFAULT expressions', node);
   if (column.generated && table) checkGeneration(context, table, column, value);
+
   const assigned = tryAssign(context, value, column);
-  if (assigned)
-    return assigned.kind === 'constant' && assigned.value === null && !column.generated ? undefined : assigned;
-  const message = `column "${column.name}" is of type ${formatType(catalog, column.type)} but default expression is of type ${formatType(catalog, value.type)}`;
-  throw mismatch(message, { hint: 'You will need to rewrite or cast the expression.' });
+  if (!assigned) {
+    const message = `column "${column.name}" is of type ${formatType(catalog, column.type)} but default expression is of type ${formatType(catalog, value.type)}`;
+    throw mismatch(message, { hint: 'You will need to rewrite or cast the expression.' });
+  }
+
+  const isNull = assigned.kind === 'constant' && assigned.value === null;
+  return isNull && !column.generated ? undefined : assigned;
 }
 
-/** `nextval('sequence'::regclass)`, as a value for a column. */
+/** The default of a serial column: `nextval('sequence'::regclass)`, converted to the column's type. */
 export function serialDefault(context: SchemaContext, sequence: number, column: Column): Expression | undefined {
-  const routine = context.catalog.routinesNamed('nextval')[0]?.oid ?? 0;
+  const routine = present(context.catalog.routinesNamed('nextval')[0], 'nextval').oid;
   const name = constant(plainType(TypeOid.regclass), sequence);
   const call: Expression = {
     kind: 'call',

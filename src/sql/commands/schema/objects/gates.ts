@@ -1,4 +1,7 @@
-/** The two gates of DDL: every new object passes `createObject`, and every one that is changed `openObject`. */
+/**
+ * The two gates of DDL, where privileges are checked: every new object passes `createObject`, and every object that is
+ * changed or dropped passes `openObject`. The checks and notices that most commands need are here too.
+ */
 
 import type { RangeVar, RoleSpec } from '@pgsql/types';
 import { type ReportFields, SqlError } from '../../../../runtime/sql-error.ts';
@@ -20,22 +23,20 @@ const PG_TOAST = 99;
 
 export type SchemaContext = Pick<CommandContext, 'session' | 'catalog'>;
 
+/** Puts a new object in the catalog, with its default privileges. A new relation is locked until commit. */
 export function createObject<T extends CatalogObject>({ session, catalog }: SchemaContext, object: T): T {
   if (isRelation(object)) {
     if (object.kind !== 'index' && (object.schema === PG_CATALOG || object.schema === PG_TOAST)) {
-      throw new SqlError(
-        'insufficient_privilege',
-        `permission denied to create "${catalog.get('schema', object.schema).name}.${object.name}"`,
-        {
-          detail: 'System catalog modifications are currently disallowed.',
-        },
-      );
+      const message = `permission denied to create "${catalog.get('schema', object.schema).name}.${object.name}"`;
+      const detail = 'System catalog modifications are currently disallowed.';
+      throw new SqlError('insufficient_privilege', message, { detail });
     }
     if (session.isRestricted && object.kind !== 'index' && object.schema === catalog.names.findSchema('pg_temp')?.oid) {
       refuseIfRestricted(session, 'create temporary table');
     }
     session.tryLockRelation(object.oid, 'AccessExclusive');
   }
+
   checkUsageOfParts(session, object);
   const created = withDefaultPrivileges(catalog, object);
   catalog.put(created);
@@ -56,14 +57,16 @@ export function refuseSystemRelation<T extends CatalogObject>(object: T): T {
   return object;
 }
 
+/** Finds and locks a relation that the session means to alter. */
 export function* openRelation(context: SchemaContext, name: RangeVar | undefined, mode: LockMode): Task<Relation> {
   const { session, catalog } = context;
-  // Who may not alter it must not get to queue for its lock either.
+  // Ownership is checked before the lock too, so that a role that may not alter the relation cannot block others.
   const unlocked = catalog.names.findRelation(relationName(name ?? {}));
   if (unlocked) openObject(context, unlocked);
   return openObject(context, yield* session.openRelation(relationName(name ?? {}), mode));
 }
 
+/** Finds and locks a relation for a command that needs the MAINTAIN privilege, and not ownership. */
 export function* openToMaintain(
   { session }: SchemaContext,
   name: RangeVar | undefined,
@@ -74,7 +77,7 @@ export function* openToMaintain(
   return relation;
 }
 
-/** With IF EXISTS, a missing relation gives a notice. */
+/** Like `openRelation`, but with IF EXISTS a missing relation gives a notice and undefined. */
 export function* openRelationIfExists(
   context: SchemaContext,
   name: RangeVar | undefined,
@@ -88,7 +91,7 @@ export function* openRelationIfExists(
   return undefined;
 }
 
-/** A relation cannot change under a query of the same session that has not ended. */
+/** Refuses to change a relation that a running query, an open cursor or a pending trigger of the same session uses. */
 export function checkNotInUse({ session }: SchemaContext, { kind, oid, name }: Relation, command: string): void {
   const isRunning = session.runningStatements.some(({ locks }) => locks.some(({ relation }) => relation === oid));
   const isOpen = statementsOf(session)
@@ -96,22 +99,26 @@ export function checkNotInUse({ session }: SchemaContext, { kind, oid, name }: R
     .some((portal) => portal.uses(oid));
   const refuse = (reason: string): SqlError =>
     new SqlError('object_in_use', `cannot ${command} "${name}" because it ${reason}`);
+
   if (kind === 'view') return;
-  if (isRunning || isOpen || session.state.triggeringRelations.includes(oid))
+  if (isRunning || isOpen || session.state.triggeringRelations.includes(oid)) {
     throw refuse('is being used by active queries in this session');
+  }
   if (deferredEvents(session).concern(oid)) throw refuse('has pending trigger events');
 }
 
+/** Refuses to touch a temporary table of another session. */
 export function checkNotPrivate({ catalog }: SchemaContext, relation: Relation, verb: string): void {
-  if (catalog.isPrivateToOther(relation))
+  if (catalog.isPrivateToOther(relation)) {
     throw new SqlError('feature_not_supported', `cannot ${verb} temporary tables of other sessions`);
+  }
 }
 
 export function notify({ session }: SchemaContext, message: string, fields: ReportFields = {}): void {
   session.notice({ severity: 'NOTICE', message, ...fields });
 }
 
-/** Fails, or after IF [NOT] EXISTS says that the statement is skipped. */
+/** Throws an error. If `skips` is set, by IF EXISTS or IF NOT EXISTS, it sends the message as a notice instead. */
 export function failOrSkip(
   { session }: SchemaContext,
   skips: boolean | undefined,

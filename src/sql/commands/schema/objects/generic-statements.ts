@@ -1,4 +1,7 @@
-/** The statements that have one syntax for all kinds of objects. */
+/**
+ * The statements that have one syntax for all kinds of object: DROP, RENAME, SET SCHEMA, OWNER TO and COMMENT. Each
+ * finds the object through the handler of its kind, and sets a field unless the handler has a step of its own.
+ */
 
 import type {
   AlterObjectSchemaStmt,
@@ -22,8 +25,10 @@ import { checkNotBuiltIn, dropBehavior, dropObjects } from './deletion.ts';
 import { notify, openObject, refuseSystemRelation, resolveRole } from './gates.ts';
 import { handlerFor, kindWord, settle } from './object-handler.ts';
 
+/** The errors that DROP … IF EXISTS turns into a notice. */
 const MISSING = ['undefined_object', 'undefined_table', 'undefined_function', 'invalid_schema_name'] as const;
 
+/** The grammar gives a name in different fields for different kinds. This makes the one node that `find` takes. */
 function nameNode(relation: RangeVar | undefined, object: Node | undefined, member?: string): Node {
   if (!relation && object) return object;
   if (!relation) return { String: { sval: member ?? '' } };
@@ -35,12 +40,14 @@ function* open(context: CommandContext, type: ObjectType | undefined, name: Node
   return openObject(context, yield* settle(handlerFor(context, type).find(context, name, mode)));
 }
 
+/** Whether IF EXISTS skips the statement because its relation is missing. If so, this sends the notice. */
 function isSkipped(context: CommandContext, relation: RangeVar | undefined, ifExists: boolean | undefined): boolean {
   if (!ifExists || !relation || context.catalog.names.findRelation(relationName(relation))) return false;
   notify(context, `relation "${relation.relname}" does not exist, skipping`);
   return true;
 }
 
+/** Sets fields of an object, for the kinds whose handler has no step of its own for the statement. */
 function change(context: CommandContext, type: ObjectType | undefined, object: CatalogObject, fields: object): void {
   if (object.oid < FIRST_USER_OID && object.kind !== 'schema') throw notSupported('changing a built-in object');
   const changed = { ...object, ...fields };
@@ -54,19 +61,23 @@ function* drop(context: CommandContext, statement: DropStmt): Task<void> {
   const behavior = dropBehavior(statement.behavior);
   if (concurrent) {
     context.session.block.refuseInBlock('DROP INDEX CONCURRENTLY', context.topLevel);
-    const refused = names.length > 1 ? 'dropping multiple objects' : behavior === 'cascade' && 'CASCADE';
-    if (refused) throw postgresRefuses(`DROP INDEX CONCURRENTLY does not support ${refused}`);
+    if (names.length > 1) throw postgresRefuses('DROP INDEX CONCURRENTLY does not support dropping multiple objects');
+    if (behavior === 'cascade') throw postgresRefuses('DROP INDEX CONCURRENTLY does not support CASCADE');
   }
+
   const objects: CatalogObject[] = [];
   for (const name of names) {
     try {
       const object = yield* settle(handler.find(context, name, 'AccessExclusive'));
+      // The owner of a schema may drop anything in it.
       objects.push(ownsSchemaOf(context.session, object) ? refuseSystemRelation(object) : openObject(context, object));
     } catch (error) {
-      if (!statement.missing_ok || !(error instanceof SqlError) || !MISSING.some((code) => error.is(code))) throw error;
+      const isMissing = error instanceof SqlError && MISSING.some((code) => error.is(code));
+      if (!statement.missing_ok || !isMissing) throw error;
       notify(context, `${handler.missingMessage?.(context, name, error) ?? error.message}, skipping`);
     }
   }
+
   for (const object of objects) {
     checkNotBuiltIn(context.catalog, object);
     yield* settle(handler.beforeDrop?.(context, object));
@@ -80,6 +91,7 @@ function* rename(context: CommandContext, statement: RenameStmt): Task<void> {
   if (isSkipped(context, relation, statement.missing_ok)) return;
   const mode = type === 'OBJECT_INDEX' ? 'ShareUpdateExclusive' : 'AccessExclusive';
   const object = yield* open(context, type, nameNode(relation, statement.object, statement.subname), mode);
+
   const handler = handlerFor(context, type);
   if ('schema' in object && object.kind !== 'type') checkCanCreateIn(context.session, object.schema);
   if (handler.rename) yield* settle(handler.rename(context, object, name));
@@ -91,6 +103,7 @@ function* setSchema(context: CommandContext, statement: AlterObjectSchemaStmt): 
   if (isSkipped(context, relation, statement.missing_ok)) return;
   const { catalog } = context;
   const object = yield* open(context, type, nameNode(relation, statement.object), 'AccessExclusive');
+
   const target = newschema === 'pg_temp' ? undefined : catalog.names.schema(newschema);
   const source = 'schema' in object ? catalog.get('schema', object.schema) : undefined;
   if (!target || [source, target].some((schema) => schema?.name.startsWith('pg_temp_'))) {
@@ -99,6 +112,7 @@ function* setSchema(context: CommandContext, statement: AlterObjectSchemaStmt): 
   if (target.name === 'pg_toast') {
     throw postgresRefuses('cannot move objects into or out of TOAST schema');
   }
+
   const handler = handlerFor(context, type);
   checkCanCreateIn(context.session, target.oid);
   if (handler.setSchema) yield* settle(handler.setSchema(context, object, target.oid));
@@ -109,6 +123,7 @@ function* setOwner(context: CommandContext, statement: AlterOwnerStmt): Task<voi
   const { objectType: type } = statement;
   const owner = resolveRole(context, statement.newowner);
   const object = yield* open(context, type, nameNode(statement.relation, statement.object), 'AccessExclusive');
+
   const handler = handlerFor(context, type);
   checkNewOwner(context.session, object, owner);
   if (handler.setOwner) yield* settle(handler.setOwner(context, object, owner));

@@ -5,20 +5,24 @@ import type { Catalog } from '../../../catalog/catalog.ts';
 import { Key } from '../../../catalog/object-keys.ts';
 import type { Constraint, SchemaMember } from '../../../catalog/objects.ts';
 
-/** Joins the parts with underscores. If that is too long, the longer of the first two is cut. */
+/** Joins the parts with underscores. If the result is too long, the longer of the first two parts is cut. */
 function joinName(first: string, second: string | undefined, label: string | undefined): string {
-  const room = MAX_NAME_BYTES - (second === undefined ? 0 : 1) - (label === undefined ? 0 : label.length + 1);
+  const separatorBytes = second === undefined ? 0 : 1;
+  const labelBytes = label === undefined ? 0 : label.length + 1;
+  const room = MAX_NAME_BYTES - separatorBytes - labelBytes;
+
   let firstBytes = Buffer.byteLength(first);
   let secondBytes = Buffer.byteLength(second ?? '');
   while (firstBytes + secondBytes > room) {
     if (firstBytes > secondBytes) firstBytes--;
     else secondBytes--;
   }
+
   const parts = [truncateName(first, firstBytes), second && truncateName(second, secondBytes), label];
   return parts.filter((part) => part !== undefined).join('_');
 }
 
-/** Numbers the label until the name is free. */
+/** Makes up a free name. It tries `orders_id_key`, then `orders_id_key1`, and so on. */
 export function chooseName(
   first: string,
   columns: readonly string[],

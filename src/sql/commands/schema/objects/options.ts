@@ -6,11 +6,16 @@ import type { Options } from '../../../catalog/objects.ts';
 import { listItems, match, optionBoolean, optionText, requiredOptionText, unwrapAll } from '../../../parser/nodes.ts';
 import { badParameter, wrongType } from './errors.ts';
 
-type Rule =
-  | 'boolean'
-  | 'text'
-  | readonly [kind: 'integer' | 'floating point', least: number, greatest: number]
-  | { readonly words: readonly string[]; readonly orBoolean?: true };
+type NumberRule = readonly [kind: 'integer' | 'floating point', least: number, greatest: number];
+
+interface WordRule {
+  readonly words: readonly string[];
+  /** Whether any spelling of a Boolean is allowed too. */
+  readonly orBoolean?: true;
+}
+
+/** The values that an option takes. */
+type Rule = 'boolean' | 'text' | NumberRule | WordRule;
 
 const MAX = 2147483647;
 const SWITCH: Rule = { words: ['on', 'off', 'auto'], orBoolean: true };
@@ -39,6 +44,7 @@ const VACUUM = {
   vacuum_max_eager_freeze_failure_rate: ['floating point', 0, 1],
 } as const;
 
+/** The options of each subject: a kind of relation, a column, an index method, or a group of operator classes. */
 const RULES: Readonly<Record<string, Readonly<Record<string, Rule>>>> = {
   table: {
     ...FILL,
@@ -50,51 +56,88 @@ const RULES: Readonly<Record<string, Readonly<Record<string, Rule>>>> = {
     user_catalog_table: 'boolean',
   },
   toast: VACUUM,
-  view: { security_barrier: 'boolean', security_invoker: 'boolean', check_option: { words: ['local', 'cascaded'] } },
+  view: {
+    security_barrier: 'boolean',
+    security_invoker: 'boolean',
+    check_option: { words: ['local', 'cascaded'] },
+  },
   // Some builds of PostgreSQL give every column a `pg_attver`, and their dumps set it.
-  column: { n_distinct: DISTINCT, n_distinct_inherited: DISTINCT, pg_attver: 'text' },
-  btree: { ...FILL, deduplicate_items: 'boolean', vacuum_cleanup_index_scale_factor: ['floating point', 0, 1e10] },
+  column: {
+    n_distinct: DISTINCT,
+    n_distinct_inherited: DISTINCT,
+    pg_attver: 'text',
+  },
+  btree: {
+    ...FILL,
+    deduplicate_items: 'boolean',
+    vacuum_cleanup_index_scale_factor: ['floating point', 0, 1e10],
+  },
   hash: FILL,
   spgist: FILL,
   gist: { ...FILL, buffering: SWITCH },
-  gin: { fastupdate: 'boolean', gin_pending_list_limit: ['integer', 64, MAX] },
-  brin: { pages_per_range: ['integer', 1, 131072], autosummarize: 'boolean' },
-  hnsw: { m: ['integer', 2, 100], ef_construction: ['integer', 4, 1000] },
+  gin: {
+    fastupdate: 'boolean',
+    gin_pending_list_limit: ['integer', 64, MAX],
+  },
+  brin: {
+    pages_per_range: ['integer', 1, 131072],
+    autosummarize: 'boolean',
+  },
+  hnsw: {
+    m: ['integer', 2, 100],
+    ef_construction: ['integer', 4, 1000],
+  },
   ivfflat: { lists: ['integer', 1, 32768] },
   alignedSignature: { siglen: ['integer', 4, 2024] },
   signature: { siglen: ['integer', 1, 2024] },
-  bloom: { n_distinct_per_range: ['floating point', -1, MAX], false_positive_rate: ['floating point', 0.0001, 0.25] },
+  bloom: {
+    n_distinct_per_range: ['floating point', -1, MAX],
+    false_positive_rate: ['floating point', 0.0001, 0.25],
+  },
   minmax_multi: { values_per_range: ['integer', 8, 256] },
 };
+
+function invalidValue(kind: string, name: string, value: string, detail?: string): SqlError {
+  return badParameter(`invalid value for ${kind} option "${name}": ${value}`, { detail });
+}
+
+function checkWord({ words, orBoolean }: WordRule, name: string, value: string): void {
+  if (words.includes(value.toLowerCase())) return;
+  if (orBoolean && parseBoolean(value) !== undefined) return;
+
+  const quoted = words.map((word) => `"${word}"`);
+  const conjunction = quoted.length > 2 ? ', and' : ' and';
+  const detail = `Valid values are ${quoted.slice(0, -1).join(', ')}${conjunction} ${quoted.at(-1)}.`;
+  throw invalidValue('enum', name, value, detail);
+}
+
+function checkedNumber([kind, least, greatest]: NumberRule, name: string, value: string): number {
+  const isInteger = kind === 'integer';
+  const number = isInteger ? Math.round(Number(value)) : Number(value);
+  if (value.trim() === '' || Number.isNaN(number) || (isInteger && Math.abs(number) > MAX)) {
+    throw invalidValue(kind, name, value);
+  }
+  if (number >= least && number <= greatest) return number;
+
+  const decimals = isInteger ? 0 : 6;
+  throw badParameter(`value ${value} out of bounds for option "${name}"`, {
+    detail: `Valid values are between "${least.toFixed(decimals)}" and "${greatest.toFixed(decimals)}".`,
+  });
+}
 
 function checkValue(subject: string, name: string, value: string): void {
   const rules = RULES[subject] ?? {};
   const rule = Object.hasOwn(rules, name) ? rules[name] : undefined;
   if (!rule) throw badParameter(`unrecognized parameter "${name}"`);
   if (rule === 'text') return;
-  const bad = (kind: string, detail?: string): SqlError =>
-    badParameter(`invalid value for ${kind} option "${name}": ${value}`, { detail });
+
   if (rule === 'boolean') {
-    if (parseBoolean(value) === undefined) throw bad(rule);
+    if (parseBoolean(value) === undefined) throw invalidValue(rule, name, value);
   } else if ('words' in rule) {
-    if (rule.words.includes(value.toLowerCase()) || (rule.orBoolean && parseBoolean(value) !== undefined)) return;
-    const words = rule.words.map((word) => `"${word}"`);
-    throw bad(
-      'enum',
-      `Valid values are ${words.slice(0, -1).join(', ')}${words.length > 2 ? ',' : ''} and ${words.at(-1)}.`,
-    );
+    checkWord(rule, name, value);
   } else {
-    const [kind, least, greatest] = rule;
-    const number = kind === 'integer' ? Math.round(Number(value)) : Number(value);
-    if (value.trim() === '' || Number.isNaN(number) || (kind === 'integer' && Math.abs(number) > MAX)) throw bad(kind);
-    const isInRange = number >= least && number <= greatest;
-    if (isInRange && subject === 'alignedSignature' && number % 4 !== 0)
-      throw badParameter('siglen value must be a multiple of 4');
-    if (isInRange) return;
-    const [from, to] = [least, greatest].map((limit) => limit.toFixed(kind === 'integer' ? 0 : 6));
-    throw badParameter(`value ${value} out of bounds for option "${name}"`, {
-      detail: `Valid values are between "${from}" and "${to}".`,
-    });
+    const number = checkedNumber(rule, name, value);
+    if (subject === 'alignedSignature' && number % 4 !== 0) throw badParameter('siglen value must be a multiple of 4');
   }
 }
 
@@ -103,11 +146,15 @@ function without(options: Options, removed: readonly DefElem[]): string[] {
   return options.filter((option) => !prefixes.some((prefix) => option.startsWith(prefix)));
 }
 
-/** `subject` is `table`, `partitioned`, `view`, `column` or an index method. */
+/**
+ * Validates the given options, and returns the existing ones with those added or replaced, each as `name=value`.
+ * `subject` is a key of `RULES`, or `partitioned` for a partitioned table.
+ */
 export function withOptions(subject: string, nodes: readonly Node[] | undefined, existing: Options = []): Options {
   const given = unwrapAll(nodes, 'DefElem');
   const added: string[] = [];
   const isTable = subject === 'table' || subject === 'partitioned';
+
   for (const option of given) {
     const { defname: name = '', defnamespace: space } = option;
     const value = optionText(option) ?? 'true';
@@ -121,12 +168,14 @@ export function withOptions(subject: string, nodes: readonly Node[] | undefined,
         hint: 'Specify storage parameters for its leaf partitions instead.',
       });
     } else {
-      if (added.some((other) => other.startsWith(`${name}=`)))
+      if (added.some((other) => other.startsWith(`${name}=`))) {
         throw badParameter(`parameter "${name}" specified more than once`);
+      }
       checkValue(subject, name, value);
       added.push(`${name}=${value}`);
     }
   }
+
   return [...without(existing, given), ...added];
 }
 

@@ -1,4 +1,4 @@
-/** Small edits of definitions, and the errors that all kinds of relations share. */
+/** Small edits of a table's or a column's definition, and the lookup of a column that a statement changes. */
 
 import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
@@ -21,7 +21,7 @@ export interface PlacedColumn extends Column {
   readonly position: number;
 }
 
-/** A column that a statement means to `verb`. */
+/** Finds a column that a statement changes. `verb` names the change in the error for a system column. */
 export function columnNamed(relation: Relation, name: string, verb = 'alter'): PlacedColumn {
   const position = columnPosition(relation, name);
   const column = relation.columns[position];

@@ -1,4 +1,7 @@
-/** What all user-defined types share: their names, their array types, and the rules for what may hold them. */
+/**
+ * The steps that all user-defined types share: naming them, keeping their array types, and checking where they are
+ * stored.
+ */
 import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import { describeObject } from '../../../catalog/descriptions.ts';
@@ -18,7 +21,7 @@ function arrayName(catalog: Catalog, schema: number, name: string): string {
   return chooseName('', [name], undefined, (candidate) => catalog.typeNamed(schema, candidate) !== undefined);
 }
 
-/** An array type that has the name is moved out of the way. */
+/** Makes sure that a type name is free. An array type that has the name is renamed, and any other type is an error. */
 export function claimTypeName(catalog: Catalog, schema: number, name: string, hint?: string): void {
   const existing = catalog.typeNamed(schema, name);
   if (!existing) return;
@@ -33,6 +36,7 @@ export function addType(context: SchemaContext, member: SchemaMember, parts: Typ
   const { catalog } = context;
   const { oid, name, schema, owner } = member;
   claimTypeName(catalog, schema, name, hint);
+
   const common = { kind: 'type', schema, owner, preferred: false, length: -1, delimiter: ',', collation: 0 } as const;
   const type = createObject<TypeDefinition>(context, {
     ...common,
@@ -42,6 +46,7 @@ export function addType(context: SchemaContext, member: SchemaMember, parts: Typ
     element: 0,
     ...parts,
   });
+
   createObject<TypeDefinition>(context, {
     ...common,
     oid: type.array,
@@ -93,7 +98,8 @@ export function moveTypeAndArray(catalog: Catalog, { oid, array }: TypeDefinitio
 export function setTypeOwner(catalog: Catalog, oid: number, owner: number): void {
   const type = catalog.type(oid);
   catalog.put({ ...type, owner });
-  for (const part of [type.array, type.range?.multirange]) if (part) setTypeOwner(catalog, part, owner);
+  if (type.array) setTypeOwner(catalog, type.array, owner);
+  if (type.range?.multirange) setTypeOwner(catalog, type.range.multirange, owner);
 }
 
 /** Checks that a column can have a type. `containers` are the row types that the column is inside of. */
@@ -106,30 +112,39 @@ export function checkStorable(catalog: Catalog, column: string, oid: number, con
     const message = `composite type ${formatType(catalog, oid)} cannot be made a member of itself`;
     throw badTable(message);
   }
+
   const inner = type.base?.type ?? type.range?.subtype ?? type.rangeType ?? type.element;
   if (inner) checkStorable(catalog, column, inner, containers);
-  for (const field of type.relation === undefined ? [] : catalog.relation(type.relation).columns) {
+  if (type.relation === undefined) return;
+  for (const field of catalog.relation(type.relation).columns) {
     if (!field.dropped) checkStorable(catalog, `column "${field.name}"`, field.type, [...containers, oid]);
   }
 }
 
-/** Values inside other values are never rewritten, so a type that is stored in that way cannot change. */
+/**
+ * Refuses to change `altered` if values of `type` are stored in a column, directly or inside other values. Such values
+ * are never rewritten.
+ */
 export function checkNotStoredWithin(catalog: Catalog, type: number, altered: Relation | TypeDefinition): void {
   for (const { from, on } of catalog.dependentsOf({ oid: type })) {
     const user = catalog.object(from.oid);
-    const checked = user?.kind === 'constraint' && on.position === undefined && catalog.findRelation(user.subject);
-    if (checked && altered.kind === 'table') {
+    const isUsedByConstraint =
+      user?.kind === 'constraint' && on.position === undefined && catalog.findRelation(user.subject);
+    if (isUsedByConstraint && altered.kind === 'table') {
       throw postgresRefuses(
         `cannot alter table "${altered.name}" because ${describeObject(catalog, user)} uses its row type`,
       );
     }
-    if (user?.kind === 'type') checkNotStoredWithin(catalog, user.oid, altered);
-    else if (user?.kind === 'view' || user?.kind === 'composite') {
+
+    if (user?.kind === 'type') {
+      checkNotStoredWithin(catalog, user.oid, altered);
+    } else if (user?.kind === 'view' || user?.kind === 'composite') {
       if (from.position !== undefined) checkNotStoredWithin(catalog, user.rowType, altered);
     } else if (user?.kind === 'table' || user?.kind === 'index') {
       const column = user.columns.find((candidate) => candidate.type === type && !candidate.dropped);
       if (!column) continue;
-      const [word, use] = altered.kind === 'table' ? ['table', 'its row type'] : ['type', 'it'];
+      const word = altered.kind === 'table' ? 'table' : 'type';
+      const use = altered.kind === 'table' ? 'its row type' : 'it';
       const message = `cannot alter ${word} "${altered.name}" because column "${user.name}.${column.name}" uses ${use}`;
       throw postgresRefuses(message);
     }

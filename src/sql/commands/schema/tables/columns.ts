@@ -1,4 +1,4 @@
-/** From the syntax of a column to its definition and the constraints that are written on it. */
+/** Turns the syntax of a column into its definition and the constraints that are written on it. */
 
 import type { CollateClause, ColumnDef, Constraint as ConstraintSyntax, Node, TypeName } from '@pgsql/types';
 import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
@@ -27,22 +27,26 @@ import { checkInheritable, type NotNullDraft } from './not-nulls.ts';
 const MAX_COLUMNS = 1600;
 
 const SERIALS = new Map<string, number>([
-  ...['smallserial', 'serial2'].map((name) => [name, TypeOid.int2] as const),
-  ...['serial', 'serial4'].map((name) => [name, TypeOid.int4] as const),
-  ...['bigserial', 'serial8'].map((name) => [name, TypeOid.int8] as const),
+  ['smallserial', TypeOid.int2],
+  ['serial2', TypeOid.int2],
+  ['serial', TypeOid.int4],
+  ['serial4', TypeOid.int4],
+  ['bigserial', TypeOid.int8],
+  ['serial8', TypeOid.int8],
 ]);
 
 export interface ColumnDraft {
   readonly column: Column;
-  /** Its default or generation expression, which is analyzed once the table exists. */
+  /** The column's default or generation expression, which is analyzed once the table exists. */
   readonly expression?: Node | undefined;
-  /** The sequence that was made for it. */
+  /** The sequence that was made for a serial or identity column. */
   readonly sequence?: number | undefined;
   readonly notNull?: NotNullDraft | undefined;
-  /** The others, in the form that they have as constraints of the table. */
+  /** The column's constraints other than NOT NULL, rewritten as constraints of the table. */
   readonly constraints: readonly ConstraintSyntax[];
 }
 
+/** The table that a column is drafted for, which may not exist yet. */
 export interface ColumnHome extends RelationPlace {
   readonly isPartitioned: boolean;
   /** Set where the columns are given by a type or a parent, and only options are written. */
@@ -59,18 +63,18 @@ export function resolveColumnType(
 ): DeclaredType {
   const { catalog } = context;
   const typed = { ...resolveTypeName(context.session, typeName), dimensions: typeName.arrayBounds?.length };
-  if (typeName.setof)
-    throw badTable(`column "${name}" cannot be declared SETOF`, {
-      location: typeName.location,
-    });
+  if (typeName.setof) throw badTable(`column "${name}" cannot be declared SETOF`, { location: typeName.location });
   if (!collate) return typed;
+
   const collation = catalog.names.collation(qualifiedName(strings(collate.collname), collate.location)).oid;
   checkCollatable(context, typed.type, collate.location);
   return { ...typed, collation };
 }
 
+/** The storage modes, by their letter in `pg_type.typstorage`. */
 const STORAGES = { p: 'plain', e: 'external', x: 'extended', m: 'main' } as const;
 
+/** The storage mode of a column: its own if it has one, and otherwise that of its type. */
 export function storageOf(
   catalog: Catalog,
   { type, storage }: Pick<Column, 'type' | 'storage'>,
@@ -111,10 +115,12 @@ export function checkDistinctNames(columns: readonly { readonly name: string }[]
 }
 
 export function checkNotSystemName(name: string): void {
-  if (isSystemColumn(name))
+  if (isSystemColumn(name)) {
     throw new SqlError('duplicate_column', `column name "${name}" conflicts with a system column name`);
+  }
 }
 
+/** Whether a type is a domain or has one among its elements, bounds or fields, at any depth. */
 function holdsDomain(catalog: Catalog, oid: number): boolean {
   const { base, range, rangeType, element, relation } = catalog.type(oid);
   const fields = relation === undefined ? [] : catalog.relation(relation).columns.filter(({ dropped }) => !dropped);
@@ -122,6 +128,7 @@ function holdsDomain(catalog: Catalog, oid: number): boolean {
   return base !== undefined || parts.some((part) => part && holdsDomain(catalog, part));
 }
 
+/** Refuses a type that the column cannot have. `rowType` is the type of its table, which must not contain itself. */
 export function checkColumnType(
   catalog: Catalog,
   { name, type, collation, generated }: Column,
@@ -131,11 +138,13 @@ export function checkColumnType(
     throw postgresRefuses(`virtual generated column "${name}" cannot have a domain type`);
   }
   checkStorable(catalog, `column "${name}"`, type, rowType === undefined ? [] : [rowType]);
+
   if (generated === 'virtual' && type >= FIRST_USER_OID) {
     throw postgresRefuses(`virtual generated column "${name}" cannot have a user-defined type`, {
       detail: 'Virtual generated columns that make use of user-defined types are not yet supported.',
     });
   }
+
   if (collation > 0 || !isCollatable(catalog, type)) return;
   const message = `no collation was derived for column "${name}" with collatable type ${formatType(catalog, type)}`;
   throw new SqlError('indeterminate_collation', message, {
@@ -143,7 +152,12 @@ export function checkColumnType(
   });
 }
 
-const TIMING_BEARERS = ['CONSTR_PRIMARY', 'CONSTR_UNIQUE', 'CONSTR_EXCLUSION', 'CONSTR_FOREIGN'];
+/** The kinds of constraint that can be deferred. */
+const DEFERRABLE_KINDS = ['CONSTR_PRIMARY', 'CONSTR_UNIQUE', 'CONSTR_EXCLUSION', 'CONSTR_FOREIGN'];
+/** The kinds of constraint that can be NOT ENFORCED. */
+const ENFORCEABLE_KINDS = ['CONSTR_CHECK', 'CONSTR_FOREIGN'];
+
+// A constraint takes at most one attribute from each of these groups.
 const DEFERRABILITY = 'DEFERRABLE/NOT DEFERRABLE';
 const TIMING = 'INITIALLY IMMEDIATE/DEFERRED';
 const ENFORCEMENT = 'ENFORCED/NOT ENFORCED';
@@ -157,7 +171,10 @@ const ATTRIBUTES: Readonly<Record<string, readonly [words: string, group: string
   CONSTR_ATTR_NOT_ENFORCED: ['NOT ENFORCED', ENFORCEMENT, { is_enforced: false }],
 };
 
-/** On a column, the grammar gives DEFERRABLE and its kin as constraints of their own, after the one that they belong to. */
+/**
+ * Merges DEFERRABLE and similar attributes into the constraint before them. On a column, the grammar gives each
+ * attribute as a constraint of its own.
+ */
 function foldAttributes(nodes: readonly Node[] | undefined): ConstraintSyntax[] {
   const constraints: ConstraintSyntax[] = [];
   const groups = new Set<string>();
@@ -168,16 +185,19 @@ function foldAttributes(nodes: readonly Node[] | undefined): ConstraintSyntax[] 
       groups.clear();
       continue;
     }
+
     const [words, group, fields] = attribute;
     const last = constraints.at(-1) ?? {};
     const fail = (message: string): SqlError => new SqlError('syntax_error', message, { location: syntax.location });
-    const bearers = group === ENFORCEMENT ? ['CONSTR_CHECK', 'CONSTR_FOREIGN'] : TIMING_BEARERS;
-    if (!bearers.includes(last.contype ?? '')) throw fail(`misplaced ${words} clause`);
+    const allowedKinds = group === ENFORCEMENT ? ENFORCEABLE_KINDS : DEFERRABLE_KINDS;
+    if (!allowedKinds.includes(last.contype ?? '')) throw fail(`misplaced ${words} clause`);
     if (groups.has(group)) throw fail(`multiple ${group} clauses not allowed`);
     groups.add(group);
+
     Object.assign(last, fields);
-    if (last.initdeferred && last.deferrable === false)
+    if (last.initdeferred && last.deferrable === false) {
       throw fail('constraint declared INITIALLY DEFERRED must be DEFERRABLE');
+    }
     if (last.initdeferred) last.deferrable = true;
   }
   return constraints;
@@ -201,14 +221,13 @@ function valueClause(
   constraints: readonly ConstraintSyntax[],
 ): ConstraintSyntax | undefined {
   const [first, second] = constraints.filter(({ contype = '' }) => contype in VALUE_WORDS);
-  if (
-    first?.contype === 'CONSTR_IDENTITY'
-      ? home.given
-      : first?.contype === 'CONSTR_GENERATED' && home.given === 'typed tables'
-  ) {
-    const what = first?.contype === 'CONSTR_IDENTITY' ? 'identity' : 'generated';
-    throw postgresRefuses(`${what} columns are not supported on ${home.given}`);
+  if (first?.contype === 'CONSTR_IDENTITY' && home.given) {
+    throw postgresRefuses(`identity columns are not supported on ${home.given}`);
   }
+  if (first?.contype === 'CONSTR_GENERATED' && home.given === 'typed tables') {
+    throw postgresRefuses(`generated columns are not supported on ${home.given}`);
+  }
+
   if (!first || !second) return first;
   const both = Object.keys(VALUE_WORDS).filter((type) => type === first.contype || type === second.contype);
   const fault =
@@ -220,6 +239,9 @@ function valueClause(
   });
 }
 
+/**
+ * The not-null constraint that a column declares, or that follows from its being serial, an identity or a primary key.
+ */
 function notNullOf(
   home: ColumnHome,
   name: string,
@@ -231,40 +253,37 @@ function notNullOf(
   const written = ofType('CONSTR_NOTNULL');
   const isImplied = isSerial || ofType('CONSTR_PRIMARY', 'CONSTR_IDENTITY').length > 0;
   if (written.length === 0 && !isImplied) return undefined;
+
   const noInherit = written.some((syntax) => syntax.is_no_inherit);
   checkInheritable(home.isPartitioned, noInherit);
   if (ofType('CONSTR_NULL').length > 0) {
-    throw new SqlError(
-      'syntax_error',
-      `conflicting NULL/NOT NULL declarations for column "${name}" of table "${home.name}"`,
-      {
-        location: ofType('CONSTR_NULL', 'CONSTR_NOTNULL', 'CONSTR_PRIMARY', 'CONSTR_IDENTITY').at(-1)?.location,
-      },
-    );
+    const message = `conflicting NULL/NOT NULL declarations for column "${name}" of table "${home.name}"`;
+    const last = ofType('CONSTR_NULL', 'CONSTR_NOTNULL', 'CONSTR_PRIMARY', 'CONSTR_IDENTITY').at(-1);
+    throw new SqlError('syntax_error', message, { location: last?.location });
   }
+
   if (noInherit && (isImplied || written.some((syntax) => !syntax.is_no_inherit))) {
     throw new SqlError(
       'syntax_error',
       `conflicting NO INHERIT declarations for not-null constraints on column "${name}"`,
     );
   }
+
   const [first, second] = new Set(written.flatMap(({ conname }) => conname ?? []));
-  if (second !== undefined)
+  if (second !== undefined) {
     throw new SqlError('syntax_error', `conflicting not-null constraint names "${first}" and "${second}"`);
+  }
   return { column: name, name: first, noInherit };
 }
 
-/** Where the sequence of a serial or identity column goes, unless it is told otherwise. */
+/** The default schema and name for the sequence of a serial or identity column. */
 export function sequencePlace({ catalog }: SchemaContext, table: RelationPlace, column: string): RelationPlace {
-  const name = chooseName(
-    table.name,
-    [column],
-    'seq',
-    (candidate) => catalog.relationNamed(table.schema, candidate) !== undefined,
-  );
+  const isTaken = (candidate: string): boolean => catalog.relationNamed(table.schema, candidate) !== undefined;
+  const name = chooseName(table.name, [column], 'seq', isTaken);
   return { schema: table.schema, name, persistence: table.persistence };
 }
 
+/** Creates the sequence of a serial or identity column, and returns its OID. `nodes` are the identity's options. */
 export function addColumnSequence(
   context: SchemaContext,
   table: RelationPlace,
@@ -273,18 +292,19 @@ export function addColumnSequence(
 ): number {
   const options = optionsByName(nodes);
   const place = { ...sequencePlace(context, table, column.name) };
+
   const written = options.get('sequence_name');
   if (written) {
     const { schema, name } = qualifiedName(strings(listItems(written.arg)));
-    Object.assign(place, {
-      name,
-      schema: schema === undefined ? table.schema : context.catalog.names.schema(schema).oid,
-    });
+    place.name = name;
+    place.schema = schema === undefined ? table.schema : context.catalog.names.schema(schema).oid;
   }
+
   if (options.has('logged') || options.has('unlogged')) {
     if (table.persistence === 'temporary') throw badTable('cannot set logged status of a temporary sequence');
     place.persistence = options.has('logged') ? 'permanent' : 'unlogged';
   }
+
   options.delete('sequence_name');
   return addSequence(context, place, sequenceParameters(context, options, undefined, column.type)).oid;
 }
@@ -309,31 +329,43 @@ function asTableConstraint(name: string, syntax: ConstraintSyntax): ConstraintSy
   return syntax.contype === 'CONSTR_CHECK' ? [syntax] : [];
 }
 
-/** A column that is written without a type has the type `unknown` until it is merged with the given one. */
+function generationKind(clause: ConstraintSyntax | undefined): Column['generated'] {
+  if (clause?.contype !== 'CONSTR_GENERATED') return undefined;
+  return clause.generated_kind === 's' ? 'stored' : 'virtual';
+}
+
+/**
+ * Analyzes a column. One that is written without a type has the type `unknown` until it is merged with the given one.
+ */
 export function draftColumn(context: SchemaContext, home: ColumnHome, syntax: ColumnDef): ColumnDraft {
   const { catalog } = context;
   const { colname: name = '', typeName } = syntax;
   if (syntax.fdwoptions) throw new SqlError('wrong_object_type', `"${home.name}" is not a foreign table`);
+
   const serial = serialType(typeName);
   const typed =
     typeName && !serial
       ? resolveColumnType(context, name, typeName, syntax.collClause)
       : plainType(serial ?? TypeOid.unknown);
   if (serial && syntax.collClause) checkCollatable(context, serial, syntax.collClause.location);
+
   const constraints = foldAttributes(syntax.constraints);
   const value = valueClause(home, name, serial ? [...constraints, { contype: 'CONSTR_DEFAULT' }] : constraints);
   const notNull = notNullOf(home, name, constraints, serial !== undefined);
+
   const plain: Column = {
     name,
     ...typed,
     notNull: false,
-    generated:
-      value?.contype === 'CONSTR_GENERATED' ? (value.generated_kind === 's' ? 'stored' : 'virtual') : undefined,
+    generated: generationKind(value),
     storage: resolveStorage(catalog, typed.type, syntax.storage_name),
     compression: resolveCompression(catalog, typed.type, syntax.compression),
   };
+
   const draft = { notNull, constraints: constraints.flatMap((constraint) => asTableConstraint(name, constraint)) };
   if (!serial && value?.contype !== 'CONSTR_IDENTITY') return { ...draft, column: plain, expression: value?.raw_expr };
+
+  // A serial or identity column takes its values from a new sequence.
   const sequence = addColumnSequence(context, home, plain, value?.options);
   const source = serial
     ? { default: serialDefault(context, sequence, plain) }

@@ -1,4 +1,7 @@
-/** CREATE TABLE. The table is made with its columns alone, and then given one thing after another. */
+/**
+ * CREATE TABLE. The table is first made with its columns alone. Its defaults, parents, checks, keys and foreign keys
+ * are then added one after another.
+ */
 import type { Constraint as ConstraintSyntax, CreateStmt, IntoClause, RangeVar, TypeName } from '@pgsql/types';
 import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
@@ -52,7 +55,12 @@ interface Elements {
   readonly models: Model[];
 }
 
-/** The clauses that CREATE TABLE shares with CREATE TABLE AS. */
+const COMMIT_ACTIONS: Readonly<Record<string, Table['onCommit']>> = {
+  ONCOMMIT_DROP: 'drop',
+  ONCOMMIT_DELETE_ROWS: 'deleteRows',
+};
+
+/** Analyzes the clauses that CREATE TABLE shares with CREATE TABLE AS. */
 export function storageClauses(
   context: SchemaContext,
   place: RelationPlace,
@@ -65,12 +73,14 @@ export function storageClauses(
   }
   checkTablespace(clauses.tableSpaceName);
   checkAccessMethod(context.catalog, clauses.accessMethod, 'TABLE');
+
   return {
     options: withOptions(isPartitioned ? 'partitioned' : 'table', clauses.options),
-    onCommit: onCommit === 'ONCOMMIT_DROP' ? 'drop' : onCommit === 'ONCOMMIT_DELETE_ROWS' ? 'deleteRows' : undefined,
+    onCommit: COMMIT_ACTIONS[onCommit],
   };
 }
 
+/** Puts a new, empty table in the catalog, with its row type. With `view`, it is a materialized view. */
 export function addTable(
   context: SchemaContext,
   place: RelationPlace,
@@ -97,9 +107,11 @@ export function addTable(
   });
 }
 
+/** Finds the composite type that `OF name` refers to. */
 export function resolveTableType({ session, catalog }: SchemaContext, name: TypeName): CompositeRelation {
   const { type } = resolveTypeName(session, name);
-  const relation = catalog.findRelation(catalog.type(type).relation ?? 0);
+  const relationOid = catalog.type(type).relation;
+  const relation = relationOid === undefined ? undefined : catalog.findRelation(relationOid);
   if (relation?.kind === 'composite') return relation;
   if (!relation) throw wrongType(`type ${formatType(catalog, type)} is not a composite type`);
   const detail = 'A typed table must use a stand-alone composite type created with CREATE TYPE.';
@@ -116,8 +128,9 @@ function* gatherElements(context: SchemaContext, home: ColumnHome, { tableElts =
   };
 
   for (const node of tableElts) {
-    if ('ColumnDef' in node) add(draftColumn(context, home, node.ColumnDef));
-    else if ('TableLikeClause' in node) {
+    if ('ColumnDef' in node) {
+      add(draftColumn(context, home, node.ColumnDef));
+    } else if ('TableLikeClause' in node) {
       const model = yield* openModel(context, node.TableLikeClause);
       elements.models.push(model);
       draftModelColumns(context, home, model).forEach(add);
@@ -153,11 +166,11 @@ function* openParents(
       checkSamePersistence(parent, place.persistence, 'create');
       if (parent.form !== 'partitioned') throw badDefinition(`"${parent.name}" is not partitioned`);
     } else {
-      const unfit =
-        (parent.form === 'partitioned' && 'partitioned table') ||
-        (parent.partitionBound && 'partition') ||
-        (parent.persistence === 'temporary' && place.persistence !== 'temporary' && 'temporary relation');
-      if (unfit) throw wrongType(`cannot inherit from ${unfit} "${parent.name}"`);
+      if (parent.form === 'partitioned') throw wrongType(`cannot inherit from partitioned table "${parent.name}"`);
+      if (parent.partitionBound) throw wrongType(`cannot inherit from partition "${parent.name}"`);
+      if (parent.persistence === 'temporary' && place.persistence !== 'temporary') {
+        throw wrongType(`cannot inherit from temporary relation "${parent.name}"`);
+      }
     }
     parents.push(parent);
   }
@@ -167,9 +180,7 @@ function* openParents(
 function checkKeys(context: SchemaContext, columns: readonly Column[], keys: readonly ConstraintSyntax[]): void {
   for (const key of keys) {
     if (key.indexname !== undefined) {
-      throw postgresRefuses('cannot use an existing index in CREATE TABLE', {
-        location: key.location,
-      });
+      throw postgresRefuses('cannot use an existing index in CREATE TABLE', { location: key.location });
     }
     checkKeyColumns(context.catalog, { columns }, key);
   }
@@ -232,14 +243,15 @@ function* addOwnChecks(context: SchemaContext, oid: number, constraints: readonl
   for (const syntax of constraints.filter(({ contype }) => contype === 'CONSTR_CHECK')) {
     const table = context.catalog.get('table', oid);
     const draft = draftCheck(context, table, { ...syntax, skip_validation: false });
-    if (names.has(draft.name))
+    if (names.has(draft.name)) {
       throw new SqlError('duplicate_object', `check constraint "${draft.name}" already exists`);
+    }
     names.add(draft.name);
     yield* addCheck(context, table, draft, true);
   }
 }
 
-/** All that can be known and checked of a table before it exists. */
+/** The parts of a table that are analyzed and checked before it exists. */
 interface TableDraft {
   readonly elements: Elements;
   /** The primary key and the unique and exclusion constraints, without those that repeat another. */
@@ -258,7 +270,9 @@ function* draftTable(context: SchemaContext, place: RelationPlace, statement: Cr
   }
 
   // A typed table and a partition are given their columns, and can only add options to those.
-  const given = type ? 'typed tables' : isPartition ? 'partitions' : undefined;
+  let given: ColumnHome['given'];
+  if (type) given = 'typed tables';
+  else if (isPartition) given = 'partitions';
   const elements = yield* gatherElements(context, { ...place, isPartitioned, given }, statement);
   const keys = distinctKeys(place.name, elements.constraints.filter(isKey));
 
@@ -288,7 +302,7 @@ function* linkToFamily(
   if (partitionBound) yield* equipPartition(context, present(parents[0]), table.oid);
 }
 
-/** The columns of a primary key are not null too. */
+/** Adds the declared not-null constraints, and one for each column of the primary key. */
 function addNotNulls(context: SchemaContext, table: Table, { elements, keys }: TableDraft): void {
   const primaryKey = keys.find(({ contype }) => contype === 'CONSTR_PRIMARY');
   const keyColumns = strings(primaryKey?.keys).filter((column) => columnPosition(table, column) >= 0);

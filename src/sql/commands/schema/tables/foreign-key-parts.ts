@@ -1,4 +1,17 @@
-/** The copies that a foreign key has for the partitions on either side of it, and the check of existing rows. */
+/**
+ * The copies that a foreign key has for the partitions on either side of it, and the check of existing rows.
+ *
+ * If `orders` has the partition `orders_1`, and refers to `users` with the partition `users_1`, there are three
+ * constraints:
+ *
+ *     orders   → users      the root, which the user declared
+ *     orders_1 → users      a copy for the referencing side
+ *     orders   → users_1    a copy for the referenced side
+ *
+ * - Each copy names the constraint that it stems from as its `parent`, and its side as `partitionSide`.
+ * - No constraint joins a partition of one side to a partition of the other.
+ * - Rows are never checked through a copy for the referenced side, since their match may be in another partition.
+ */
 
 import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
@@ -7,11 +20,12 @@ import { matchingPositions } from '../../../catalog/inheritance.ts';
 import type { ForeignKey, Table } from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
 import { validateForeignKey } from '../../../executor/writes/foreign-keys/matching.ts';
+import { lockChildren } from '../family-locks.ts';
 import { partOn } from '../indexes/attachment.ts';
 import { badDefinition } from '../objects/errors.ts';
 import { checkNotInUse, createObject, type SchemaContext } from '../objects/gates.ts';
 import { chooseName, constraintNamed, schemaHasConstraint } from '../objects/names.ts';
-import { heapOf, inStep, lockChildren } from '../stored-rows.ts';
+import { heapOf, inStep } from '../stored-rows.ts';
 
 export function foreignKeysOf(catalog: Catalog, table: number): ForeignKey[] {
   return catalog.constraintsOf(table).filter((constraint) => constraint.form === 'foreignKey');
@@ -30,13 +44,14 @@ export function rootOf(catalog: Catalog, key: ForeignKey): ForeignKey {
   return key.parent === undefined ? key : rootOf(catalog, catalog.get('constraint', key.parent) as ForeignKey);
 }
 
-/** Checks the rows of the key's own table. */
+/** Checks that each row of the key's own table has a match in the referenced table. */
 export function* checkRows(context: SchemaContext, key: ForeignKey): Task<void> {
-  if (key.partitionSide === 'referenced' || heapOf(context, context.catalog.get('table', key.subject)).rowCount === 0)
-    return;
+  if (key.partitionSide === 'referenced') return;
+  if (heapOf(context, context.catalog.get('table', key.subject)).rowCount === 0) return;
   yield* inStep(context, (execution) => validateForeignKey(execution, key));
 }
 
+/** Stores a copy of a foreign key. It is named `stem`, with a number added if its table already uses that name. */
 function addCopy(
   context: SchemaContext,
   parent: ForeignKey,
@@ -47,6 +62,7 @@ function addCopy(
   const table = catalog.get('table', changes.subject ?? parent.subject);
   const isTaken = (name: string): boolean => schemaHasConstraint(catalog, table.schema, name);
   const name = constraintNamed(catalog, table.oid, stem) ? chooseName(stem, [], undefined, isTaken) : stem;
+
   const own = {
     oid: catalog.newOid(),
     name,
@@ -58,7 +74,7 @@ function addCopy(
   return createObject(context, { ...parent, ...changes, ...own });
 }
 
-function translate(positions: readonly number[], from: Table, to: Table): number[] {
+function translatePositions(positions: readonly number[], from: Table, to: Table): number[] {
   const matching = matchingPositions(from, to);
   return positions.map((position) => present(matching[position]));
 }
@@ -70,33 +86,33 @@ function* partitionsBeneath(context: SchemaContext, oid: number): Task<readonly 
   return partitionsOf(catalog, catalog.get('table', oid));
 }
 
-/** The copies are named after `stem`, the constraint from which the spreading set out. */
+/** Copies a key for a referenced partition and its own partitions. All these copies are named after `stem`. */
 function* copyForReferenced(context: SchemaContext, key: ForeignKey, partition: Table, stem = key.name): Task<void> {
   const { catalog } = context;
-  const copy = addCopy(
-    context,
-    key,
-    {
-      partitionSide: 'referenced',
-      referencedTable: partition.oid,
-      referencedColumns: translate(key.referencedColumns, catalog.get('table', key.referencedTable), partition),
-      index: present(partOn(catalog, key.index, partition.oid), 'index of a partition').oid,
-    },
-    stem,
-  );
+  const referenced = catalog.get('table', key.referencedTable);
+  const changes = {
+    partitionSide: 'referenced',
+    referencedTable: partition.oid,
+    referencedColumns: translatePositions(key.referencedColumns, referenced, partition),
+    index: present(partOn(catalog, key.index, partition.oid), 'index of a partition').oid,
+  } as const;
+  const copy = addCopy(context, key, changes, stem);
   yield* spreadOverReferenced(context, copy, stem);
 }
 
 function* spreadOverReferenced(context: SchemaContext, key: ForeignKey, stem = key.name): Task<void> {
-  for (const partition of yield* partitionsBeneath(context, key.referencedTable))
+  for (const partition of yield* partitionsBeneath(context, key.referencedTable)) {
     yield* copyForReferenced(context, key, partition, stem);
+  }
 }
 
+/** Whether a foreign key that a partition already has can serve as the copy that is wanted. */
 function isEquivalent(partition: Table, wanted: ForeignKey, candidate: ForeignKey): boolean {
   const columns = (key: ForeignKey): string =>
     [key.referencedTable, key.columns, key.referencedColumns, key.equalities].join(' ');
   const rules = (key: ForeignKey): string =>
     [!key.deferrable, !key.initiallyDeferred, key.onUpdate, key.onDelete, key.matchFull].join();
+
   if (columns(wanted) !== columns(candidate)) return false;
   if (!wanted.notEnforced !== !candidate.notEnforced) {
     const message = `constraint "${wanted.name}" enforceability conflicts with constraint "${candidate.name}" on relation "${partition.name}"`;
@@ -113,22 +129,28 @@ export function* validateWithCopies(context: SchemaContext, key: ForeignKey): Ta
   }
 }
 
+/** Gives a referencing partition its copy of a key, or adopts an equivalent key that the partition already has. */
 function* copyForReferencing(context: SchemaContext, key: ForeignKey, partition: Table): Task<void> {
   const { catalog } = context;
   const table = catalog.get('table', key.subject);
   checkNotInUse(context, partition, 'ALTER TABLE');
+
   const changes = {
     partitionSide: 'referencing',
     subject: partition.oid,
-    columns: translate(key.columns, table, partition),
-    onDeleteColumns: key.onDeleteColumns && translate(key.onDeleteColumns, table, partition),
+    columns: translatePositions(key.columns, table, partition),
+    onDeleteColumns: key.onDeleteColumns && translatePositions(key.onDeleteColumns, table, partition),
   } as const;
+
   const existing = foreignKeysOf(catalog, partition.oid).find((candidate) =>
     isEquivalent(partition, { ...key, ...changes }, candidate),
   );
   if (!existing) return yield* spreadOverReferencing(context, addCopy(context, key, changes));
+
   // The parent's copies for the referenced partitions now serve this table too.
-  for (const copy of withCopies(catalog, existing)) if (copy.partitionSide === 'referenced') catalog.remove(copy.oid);
+  for (const copy of withCopies(catalog, existing)) {
+    if (copy.partitionSide === 'referenced') catalog.remove(copy.oid);
+  }
   const adopted = { ...existing, parent: key.oid, partitionSide: changes.partitionSide, onlyInherited: true };
   catalog.put(adopted);
   if (!key.notValid) yield* validateWithCopies(context, adopted);
@@ -136,8 +158,9 @@ function* copyForReferencing(context: SchemaContext, key: ForeignKey, partition:
 
 function* spreadOverReferencing(context: SchemaContext, key: ForeignKey): Task<void> {
   if (!key.notValid) yield* checkRows(context, key);
-  for (const partition of yield* partitionsBeneath(context, key.subject))
+  for (const partition of yield* partitionsBeneath(context, key.subject)) {
     yield* copyForReferencing(context, key, partition);
+  }
 }
 
 /** Gives a new foreign key its copies, and checks the existing rows. */
@@ -146,6 +169,7 @@ export function* spreadForeignKey(context: SchemaContext, key: ForeignKey): Task
   yield* spreadOverReferencing(context, key);
 }
 
+/** Extends the foreign keys from and to a partitioned table to its new partition. */
 export function* attachForeignKeys(context: SchemaContext, parent: Table, partition: Table): Task<void> {
   const { session, catalog } = context;
   for (const key of foreignKeysOf(catalog, parent.oid)) {
@@ -154,9 +178,11 @@ export function* attachForeignKeys(context: SchemaContext, parent: Table, partit
       const message = `cannot attach table "${partition.name}" as a partition because it is referenced by foreign key "${key.name}"`;
       throw postgresRefuses(message);
     }
+
     yield* session.lockRelation(key.referencedTable, 'ShareRowExclusive');
     yield* copyForReferencing(context, key, partition);
   }
+
   for (const key of catalog.foreignKeysTo(parent.oid)) {
     if (key.partitionSide === 'referencing') continue;
     yield* session.lockRelation(key.subject, 'ShareRowExclusive');
@@ -164,7 +190,7 @@ export function* attachForeignKeys(context: SchemaContext, parent: Table, partit
   }
 }
 
-/** Runs once the partition has left its parent, so that rows which refer to it no longer find their match. */
+/** Fails if a row refers to a partition that has just left its parent. Such a row no longer finds its match. */
 function* checkNoLongerReferenced(
   context: SchemaContext,
   copy: ForeignKey,
@@ -173,7 +199,9 @@ function* checkNoLongerReferenced(
 ): Task<void> {
   const { catalog } = context;
   try {
-    for (const part of withCopies(catalog, root)) if (!part.notEnforced) yield* checkRows(context, part);
+    for (const part of withCopies(catalog, root)) {
+      if (!part.notEnforced) yield* checkRows(context, part);
+    }
   } catch (error) {
     if (!(error instanceof SqlError && error.is('foreign_key_violation'))) throw error;
     const detail = error.fields.detail?.replace(
@@ -188,6 +216,7 @@ function* checkNoLongerReferenced(
   }
 }
 
+/** Makes a detached partition's foreign keys its own, and removes the copies that referred to it. */
 export function* detachForeignKeys(context: SchemaContext, partition: Table): Task<void> {
   const { session, catalog } = context;
   for (const key of foreignKeysOf(catalog, partition.oid)) {
@@ -196,6 +225,7 @@ export function* detachForeignKeys(context: SchemaContext, partition: Table): Ta
     catalog.put(freed);
     yield* spreadOverReferenced(context, freed);
   }
+
   for (const copy of catalog.foreignKeysTo(partition.oid)) {
     if (copy.partitionSide !== 'referenced') continue;
     yield* session.lockRelation(copy.subject, 'AccessExclusive');

@@ -1,4 +1,4 @@
-/** From the syntax of a foreign key to its definition. */
+/** Turns the syntax of a foreign key into its definition. */
 
 import type { Constraint as ConstraintSyntax, Node } from '@pgsql/types';
 import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
@@ -27,6 +27,9 @@ import { createObject, refuseSystemRelation, type SchemaContext } from '../objec
 import { checkConstraintNameFree, chooseConstraintName } from '../objects/names.ts';
 import { spreadForeignKey } from './foreign-key-parts.ts';
 
+const MAX_KEY_COLUMNS = 32;
+
+/** The actions by their letter in the syntax tree. Any other letter is NO ACTION. */
 const ACTIONS: Readonly<Record<string, ReferentialAction>> = {
   r: 'restrict',
   c: 'cascade',
@@ -37,8 +40,9 @@ const ACTIONS: Readonly<Record<string, ReferentialAction>> = {
 const invalidKey = (message: string): SqlError => new SqlError('invalid_foreign_key', message);
 
 function positionsOf(table: Table, names: readonly Node[] | undefined): number[] {
-  if (names && names.length > 32)
-    throw new SqlError('too_many_columns', 'cannot have more than 32 keys in a foreign key');
+  if (names && names.length > MAX_KEY_COLUMNS) {
+    throw new SqlError('too_many_columns', `cannot have more than ${MAX_KEY_COLUMNS} keys in a foreign key`);
+  }
   return strings(names).map((name) => {
     const position = columnPosition(table, name);
     if (position >= 0) return position;
@@ -48,8 +52,8 @@ function positionsOf(table: Table, names: readonly Node[] | undefined): number[]
 }
 
 function checkPersistence({ persistence }: Table, referenced: Table): void {
-  if (persistence === referenced.persistence || (persistence === 'unlogged' && referenced.persistence === 'permanent'))
-    return;
+  if (persistence === referenced.persistence) return;
+  if (persistence === 'unlogged' && referenced.persistence === 'permanent') return;
   const allowed = persistence === 'unlogged' ? 'permanent or unlogged' : persistence;
   throw badTable(`constraints on ${persistence} tables may reference only ${allowed} tables`);
 }
@@ -63,9 +67,12 @@ function primaryIndex(catalog: Catalog, table: Table): Index {
   throw wrongState(`cannot use a deferrable primary key for referenced table "${table.name}"`);
 }
 
+/** Finds a unique index on exactly the referenced columns, in any order. With PERIOD, it finds a temporal key. */
 function matchingIndex(catalog: Catalog, table: Table, positions: readonly number[], period: boolean): Index {
-  if (new Set(positions).size < positions.length)
+  if (new Set(positions).size < positions.length) {
     throw invalidKey('foreign key referenced-columns list must not contain duplicates');
+  }
+
   const matching = catalog.indexesOf(table.oid).filter((index) => {
     const keys = index.keys.map(keyPosition);
     const isKey = period ? constraintOf(catalog, index)?.operators && keys.at(-1) === positions.at(-1) : index.unique;
@@ -77,19 +84,22 @@ function matchingIndex(catalog: Catalog, table: Table, positions: readonly numbe
       positions.every((position) => keys.includes(position))
     );
   });
+
   const index = matching.find((candidate) => !constraintOf(catalog, candidate)?.deferrable);
   if (index) return index;
-  if (matching.length === 0)
+  if (matching.length === 0) {
     throw invalidKey(`there is no unique constraint matching given keys for referenced table "${table.name}"`);
+  }
   throw wrongState(`cannot use a deferrable unique constraint for referenced table "${table.name}"`);
 }
 
 function checkActions(table: Table, key: Pick<ForeignKey, 'columns' | 'onUpdate' | 'onDelete' | 'period'>): void {
   const generated = key.columns.map((position) => table.columns[position]?.generated);
-  for (const [event, action] of [
-    ['UPDATE', key.onUpdate],
-    ['DELETE', key.onDelete],
-  ] as const) {
+  const actions = [
+    { event: 'UPDATE', action: key.onUpdate },
+    { event: 'DELETE', action: key.onDelete },
+  ];
+  for (const { event, action } of actions) {
     const writes = action.startsWith('set') || (action === 'cascade' && event === 'UPDATE');
     if (writes && generated.some(Boolean)) {
       throw new SqlError(
@@ -101,11 +111,13 @@ function checkActions(table: Table, key: Pick<ForeignKey, 'columns' | 'onUpdate'
       throw postgresRefuses(`unsupported ON ${event} action for foreign key constraint using PERIOD`);
     }
   }
+
   if (generated.includes('virtual')) {
     throw postgresRefuses('foreign key constraints on virtual generated columns are not supported');
   }
 }
 
+/** Finds the operator that compares a referenced column, at `position` in its table, with the referencing column. */
 function findEquality(
   catalog: Catalog,
   index: Index,
@@ -113,14 +125,18 @@ function findEquality(
   referenced: Column,
   referencing: Column,
 ): number | undefined {
-  const at = index.keys.findIndex((key) => keyPosition(key) === position);
-  const operatorClass = catalog.get('operatorClass', present(index.keys[at]).operatorClass);
+  const keyNumber = index.keys.findIndex((key) => keyPosition(key) === position);
+  const operatorClass = catalog.get('operatorClass', present(index.keys[keyNumber]).operatorClass);
   const { inputType } = operatorClass;
   const type = baseType(catalog, referencing.type);
-  const temporal = constraintOf(catalog, index)?.operators?.[at];
+  const temporal = constraintOf(catalog, index)?.operators?.[keyNumber];
   const name = temporal ? catalog.get('operator', temporal).name : '=';
+
+  // An operator of the index's family that takes the two types as they are is preferred.
   const direct = familyOperator(catalog, operatorClass, name, inputType, type);
   if (direct && familyOperator(catalog, operatorClass, name, type)) return direct.oid;
+
+  // Otherwise the referencing value must convert to the index's type.
   const converts = isPolymorphic(inputType)
     ? type === baseType(catalog, referenced.type)
     : canCoerce(catalog, referencing.type, inputType, 'implicit');
@@ -136,11 +152,13 @@ export function equalitiesOf(catalog: Catalog, key: Omit<ForeignKey, 'equalities
     const referencing = present(table.columns[present(key.columns[i])]);
     const message = `foreign key constraint "${key.name}" cannot be implemented`;
     const columns = `Key columns "${referencing.name}" of the referencing table and "${referenced.name}" of the referenced table`;
+
     const equality = findEquality(catalog, catalog.get('index', key.index), position, referenced, referencing);
     if (equality === undefined) {
       const types = `${formatType(catalog, referencing.type)} and ${formatType(catalog, referenced.type)}`;
       throw mismatch(message, { detail: `${columns} are of incompatible types: ${types}.` });
     }
+
     const own = catalog.collation(referencing.collation);
     const other = catalog.collation(referenced.collation);
     if (own && other && own.oid !== other.oid && !(own.deterministic && other.deterministic)) {
@@ -162,6 +180,7 @@ function findReferenced(
   const oneSided = (side: string, other: string): SqlError =>
     invalidKey(`foreign key uses PERIOD on the ${side} table but not the ${other} table`);
   if (named && period && !syntax.pk_with_period) throw oneSided('referencing', 'referenced');
+
   const index = named ? matchingIndex(catalog, target, named, period) : primaryIndex(catalog, target);
   const isTemporal = constraintOf(catalog, index)?.operators !== undefined;
   if (isTemporal && !period) {
@@ -170,7 +189,19 @@ function findReferenced(
       : oneSided('referenced', 'referencing');
   }
   if (period && !isTemporal) throw oneSided('referencing', 'referenced');
+
   return { index: index.oid, referencedColumns: named ?? index.keys.map(keyPosition) };
+}
+
+/** The columns in ON DELETE SET NULL (…) or SET DEFAULT (…), which must be among the key's `columns`. */
+function columnsSetOnDelete(table: Table, columns: readonly number[], syntax: ConstraintSyntax): number[] | undefined {
+  if (!syntax.fk_del_set_cols) return undefined;
+  const positions = [...new Set(positionsOf(table, syntax.fk_del_set_cols))];
+  const stray = positions.find((position) => !columns.includes(position));
+  if (stray === undefined) return positions;
+
+  const message = `column "${present(table.columns[stray]).name}" referenced in ON DELETE SET action must be part of foreign key`;
+  throw new SqlError('invalid_column_reference', message);
 }
 
 export function* addForeignKey(
@@ -181,9 +212,9 @@ export function* addForeignKey(
 ): Task<void> {
   const { catalog } = context;
   if (syntax.conname !== undefined) checkConstraintNameFree(catalog, catalog.relation(oid), syntax.conname);
-  const target = refuseSystemRelation(
-    yield* context.session.openRelation(relationName(syntax.pktable ?? {}), 'ShareRowExclusive'),
-  );
+
+  const opened = yield* context.session.openRelation(relationName(syntax.pktable ?? {}), 'ShareRowExclusive');
+  const target = refuseSystemRelation(opened);
   const table = catalog.get('table', oid);
   if (!recurse && table.form === 'partitioned') {
     const message = `cannot use ONLY for foreign key on partitioned table "${table.name}" referencing relation "${target.name}"`;
@@ -191,16 +222,13 @@ export function* addForeignKey(
   }
   if (!isPlainTable(target)) throw wrongType(`referenced relation "${target.name}" is not a table`);
   checkPersistence(table, target);
+
   const columns = positionsOf(table, syntax.fk_attrs);
   if (syntax.pk_with_period && !syntax.fk_with_period) {
     throw invalidKey('foreign key uses PERIOD on the referenced table but not the referencing table');
   }
-  const onDeleteColumns = syntax.fk_del_set_cols && [...new Set(positionsOf(table, syntax.fk_del_set_cols))];
-  const stray = onDeleteColumns?.find((position) => !columns.includes(position));
-  if (stray !== undefined) {
-    const message = `column "${table.columns[stray]?.name}" referenced in ON DELETE SET action must be part of foreign key`;
-    throw new SqlError('invalid_column_reference', message);
-  }
+  const onDeleteColumns = columnsSetOnDelete(table, columns, syntax);
+
   const key: Omit<ForeignKey, 'equalities'> = {
     kind: 'constraint',
     form: 'foreignKey',
@@ -221,13 +249,13 @@ export function* addForeignKey(
     notValid: syntax.skip_validation || !syntax.is_enforced,
     notEnforced: !syntax.is_enforced,
   };
+
   checkColumnPrivilege(context.session, target, 'x', key.referencedColumns);
   checkActions(table, key);
   if (columns.length !== key.referencedColumns.length) {
     throw invalidKey('number of referencing and referenced columns for foreign key disagree');
   }
-  yield* spreadForeignKey(
-    context,
-    createObject<ForeignKey>(context, { ...key, equalities: equalitiesOf(catalog, key) }),
-  );
+
+  const created = createObject<ForeignKey>(context, { ...key, equalities: equalitiesOf(catalog, key) });
+  yield* spreadForeignKey(context, created);
 }

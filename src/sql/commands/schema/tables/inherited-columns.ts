@@ -1,4 +1,4 @@
-/** The columns of a new table: those of its parents or its type, merged with its own. */
+/** Merges the columns that a new table gets from its parents or its type with the columns that it declares. */
 import { present, SqlError } from '../../../../runtime/sql-error.ts';
 import { translateExpression } from '../../../catalog/inheritance.ts';
 import { formatType } from '../../../catalog/object-names.ts';
@@ -12,15 +12,18 @@ import { type ColumnDraft, checkColumnCount, checkDistinctNames, storageOf } fro
 const badColumn = (message: string, fields = {}): SqlError =>
   new SqlError('invalid_column_definition', message, fields);
 
-/** `subject` is how messages name the column. */
+/** Refuses two definitions of a column that cannot be merged. `subject` is how messages name the column. */
 function checkCompatible({ catalog }: SchemaContext, subject: string, first: Column, second: Column): void {
-  const check = (what: string, describe: (column: Column) => string | undefined): void => {
-    const a = describe(first);
-    const b = describe(second);
-    if (a === b || a === undefined || b === undefined) return;
-    const condition = what === 'collation' ? 'collation_mismatch' : 'datatype_mismatch';
-    throw new SqlError(condition, `${subject} has a ${what} conflict`, { detail: `${a} versus ${b}` });
+  const check = (property: string, describe: (column: Column) => string | undefined): void => {
+    const firstText = describe(first);
+    const secondText = describe(second);
+    if (firstText === secondText || firstText === undefined || secondText === undefined) return;
+    const condition = property === 'collation' ? 'collation_mismatch' : 'datatype_mismatch';
+    throw new SqlError(condition, `${subject} has a ${property} conflict`, {
+      detail: `${firstText} versus ${secondText}`,
+    });
   };
+
   check('type', ({ type, typmod }) => formatType(catalog, type, typmod));
   check('collation', ({ collation }) => `"${catalog.find('collation', collation)?.name}"`);
   check('storage parameter', ({ storage }) => storage?.toUpperCase());
@@ -37,18 +40,23 @@ export function generationKindError(
   });
 }
 
+/** Lays the declaration of a column over its inherited definition. */
 function overlay(inherited: Column, { column, expression }: ColumnDraft): Column {
   const { name, generated, identity } = column;
   if (inherited.generated) {
-    const rival = (expression || column.default) && !generated ? 'default' : identity && 'identity';
-    if (rival) throw badColumn(`column "${name}" inherits from generated column but specifies ${rival}`);
-    if (generated && generated !== inherited.generated)
+    if ((expression || column.default) && !generated) {
+      throw badColumn(`column "${name}" inherits from generated column but specifies default`);
+    }
+    if (identity) throw badColumn(`column "${name}" inherits from generated column but specifies identity`);
+    if (generated && generated !== inherited.generated) {
       throw generationKindError(inherited, column, 'invalid_column_definition');
+    }
   } else if (generated) {
     throw badColumn(`child column "${name}" specifies generation expression`, {
       hint: 'A child table column cannot be generated unless its parent column is.',
     });
   }
+
   return {
     ...inherited,
     default: column.default,
@@ -77,6 +85,7 @@ function gatherInherited(
         storage: storageOf(context.catalog, column),
         identity: isPartition ? column.identity : undefined,
       };
+
       const earlier = columns.get(name);
       if (earlier) {
         notify(context, `merging multiple inherited definitions of column "${name}"`);
@@ -89,7 +98,10 @@ function gatherInherited(
   return columns;
 }
 
-/** With `optionsOnly`, for a partition or a typed table, every draft must name a column that is given. */
+/**
+ * The columns of a new table: the inherited ones first, and then the others. `optionsOnly` is set for a partition or a
+ * typed table, where every draft must name a column of the sources.
+ */
 export function mergeColumns(
   context: SchemaContext,
   sources: readonly Relation[],
@@ -98,26 +110,30 @@ export function mergeColumns(
 ): Column[] {
   checkDistinctNames(drafts.map(({ column }) => column));
   const columns = gatherInherited(context, sources, optionsOnly);
+
   for (const [i, draft] of drafts.entries()) {
     const { name } = draft.column;
     const inherited = columns.get(name);
-    if (optionsOnly && !inherited) throw new SqlError('undefined_column', `column "${name}" does not exist`);
-    if (inherited && !optionsOnly) {
-      if ([...columns.keys()][i] === name) notify(context, `merging column "${name}" with inherited definition`);
-      else {
+    if (!inherited) {
+      if (optionsOnly) throw new SqlError('undefined_column', `column "${name}" does not exist`);
+      columns.set(name, draft.column);
+      continue;
+    }
+
+    if (!optionsOnly) {
+      const keepsPosition = [...columns.keys()][i] === name;
+      if (keepsPosition) {
+        notify(context, `merging column "${name}" with inherited definition`);
+      } else {
         notify(context, `moving and merging column "${name}" with inherited definition`, {
           detail: 'User-specified column moved to the position of the inherited column.',
         });
       }
       checkCompatible(context, `column "${name}"`, inherited, draft.column);
     }
-    columns.set(
-      name,
-      inherited
-        ? { ...overlay(inherited, draft), onlyInherited: optionsOnly && inherited.onlyInherited }
-        : draft.column,
-    );
+    columns.set(name, { ...overlay(inherited, draft), onlyInherited: optionsOnly && inherited.onlyInherited });
   }
+
   checkColumnCount(columns.size);
   return [...columns.values()];
 }
@@ -133,9 +149,9 @@ export function inheritedDefault(
     return value ? translateExpression(value, parent, table) : [];
   });
   if (others.every((other) => sameExpression(present(first), other))) return first;
-  const [plural, singular] = generated
-    ? ['generation expressions', 'generation expression']
-    : ['default values', 'default'];
+
+  const plural = generated ? 'generation expressions' : 'default values';
+  const singular = generated ? 'generation expression' : 'default';
   throw badColumn(`column "${name}" inherits conflicting ${plural}`, {
     hint: `To resolve the conflict, specify a ${singular} explicitly.`,
   });

@@ -1,4 +1,4 @@
-/** CREATE TABLE … (LIKE …). */
+/** CREATE TABLE … (LIKE …), which copies the columns of another relation, its model, and other parts as asked. */
 
 import type { TableLikeClause } from '@pgsql/types';
 import type { Task } from '../../../../runtime/task.ts';
@@ -19,7 +19,7 @@ import { copyStatistics } from '../statistics.ts';
 import { addCheck, byName } from './checks.ts';
 import { type ColumnDraft, type ColumnHome, sequencePlace, storageOf } from './columns.ts';
 
-/** In the order of their bits in the syntax tree. */
+/** The parts that INCLUDING can name, in the order of their bits in the syntax tree. */
 const PARTS = [
   'comments',
   'compression',
@@ -45,8 +45,9 @@ export function* openModel(
     (yield* session.findAndLockRelation(relationName(relation), 'AccessShare')) ??
     catalog.names.relation(relationName(relation));
   return atLocation(relation.location, () => {
-    if (source.kind === 'index' || source.kind === 'sequence')
+    if (source.kind === 'index' || source.kind === 'sequence') {
       throw wrongKind(catalog, source, `relation "${source.name}" is invalid in LIKE clause`);
+    }
     if (source.kind === 'composite') checkTypeUsage(session, source.rowType);
     else checkPrivilege(session, source, 'r');
     return { source, includes: new Set(PARTS.filter((_, bit) => options & (1 << bit))) };
@@ -63,6 +64,7 @@ export function draftModelColumns(
     if (model.dropped) return [];
     const { name, identity } = model;
     const kept = <T>(part: (typeof PARTS)[number], value: T): T | undefined => (includes.has(part) ? value : undefined);
+
     const original = identity && kept('identity', catalog.get('sequence', identity.sequence));
     const sequence = original && addSequence(context, sequencePlace(context, home, name), original).oid;
     const column: Column = {
@@ -75,6 +77,7 @@ export function draftModelColumns(
       generated: kept('generated', model.generated),
       identity: identity && sequence ? { ...identity, sequence } : undefined,
     };
+
     const constraint = notNullConstraint(catalog, source, position);
     const notNull = model.notNull
       ? {
@@ -96,27 +99,31 @@ export function copyModelDefaults({ catalog }: SchemaContext, oid: number, { sou
   }
 }
 
+/** Copies the checks, indexes and statistics objects that the LIKE clause includes. */
 export function* copyModelObjects(context: SchemaContext, oid: number, { source, includes }: Model): Task<void> {
   const { catalog } = context;
   if (source.kind !== 'table') return;
   const table = catalog.get('table', oid);
   const commentOf = (object: { readonly comment?: string | undefined } | undefined): string | undefined =>
     includes.has('comments') ? object?.comment : undefined;
-  for (const check of includes.has('constraints') ? byName(catalog.constraintsOf(source.oid)) : []) {
-    if (check.form !== 'check') continue;
-    const { name, noInherit, notEnforced } = check;
-    const condition = copiedExpression(check.condition, source, table, `Constraint "${name}"`);
-    yield* addCheck(
-      context,
-      table,
-      { name, condition, noInherit, notEnforced, notValid: notEnforced, comment: commentOf(check) },
-      false,
-    );
+
+  if (includes.has('constraints')) {
+    for (const check of byName(catalog.constraintsOf(source.oid))) {
+      if (check.form !== 'check') continue;
+      const { name, noInherit, notEnforced } = check;
+      const condition = copiedExpression(check.condition, source, table, `Constraint "${name}"`);
+      const draft = { name, condition, noInherit, notEnforced, notValid: notEnforced, comment: commentOf(check) };
+      yield* addCheck(context, table, draft, false);
+    }
   }
-  for (const index of includes.has('indexes') ? catalog.indexesOf(source.oid) : []) {
-    const draft = constraintDraftOf(catalog, index);
-    const constraint = draft && { ...draft, comment: commentOf(constraintOf(catalog, index)) };
-    yield* addIndex(context, oid, shapeOn(index, source, table), { constraint, comment: commentOf(index) });
+
+  if (includes.has('indexes')) {
+    for (const index of catalog.indexesOf(source.oid)) {
+      const draft = constraintDraftOf(catalog, index);
+      const constraint = draft && { ...draft, comment: commentOf(constraintOf(catalog, index)) };
+      yield* addIndex(context, oid, shapeOn(index, source, table), { constraint, comment: commentOf(index) });
+    }
   }
+
   if (includes.has('statistics')) copyStatistics(context, source, table, includes.has('comments'));
 }

@@ -1,4 +1,4 @@
-/** FOR VALUES, and whether a new bound fits among those of the other partitions. */
+/** Analyzes FOR VALUES, and checks that a new bound does not overlap the bounds of the other partitions. */
 import { isDeepStrictEqual } from 'node:util';
 import type { Node, PartitionBoundSpec } from '@pgsql/types';
 import { present } from '../../../../runtime/sql-error.ts';
@@ -36,30 +36,32 @@ function* boundValue(context: SchemaContext, parent: Table, part: PartitionKeyPa
   const { expression } = part;
   const value = tryAssign(context, analyzeOver(context, undefined, 'partition bound', node), expression);
   if (value) return value.kind === 'constant' ? value.value : yield* computeValue(context, value);
+
   const name = parent.columns[keyPosition(part)]?.name ?? deparseOwnExpression(context.session, expression, parent.oid);
   const message = `specified value cannot be cast to type ${formatType(context.catalog, expression.type)} for column "${name}"`;
   throw mismatch(message, { location: locationOf(node) });
 }
 
+function* rangeLimit(context: SchemaContext, parent: Table, part: PartitionKeyPart, node: Node): Task<RangeLimit> {
+  // The grammar gives MINVALUE and MAXVALUE as references to columns.
+  const fields = match(node, 'ColumnRef')?.fields;
+  const word = fields?.length === 1 ? match(fields[0], 'String')?.sval : undefined;
+  if (word === 'minvalue') return 'minimum';
+  if (word === 'maxvalue') return 'maximum';
+
+  const value = yield* boundValue(context, parent, part, node);
+  if (value === null) throw badDefinition('cannot specify NULL in range bound');
+  return { value };
+}
+
 function* rangeLimits(context: SchemaContext, parent: Table, nodes: readonly Node[]): Task<RangeLimit[]> {
   const limits: RangeLimit[] = [];
   for (const [i, node] of nodes.entries()) {
-    const fields = match(node, 'ColumnRef')?.fields;
-    const word = fields?.length === 1 ? match(fields[0], 'String')?.sval : undefined;
-    const part = present(partitionKeyOf(parent).parts[i]);
-    const limit =
-      word === 'minvalue'
-        ? 'minimum'
-        : word === 'maxvalue'
-          ? 'maximum'
-          : { value: yield* boundValue(context, parent, part, node) };
-    if (typeof limit === 'object' && limit.value === null) throw badDefinition('cannot specify NULL in range bound');
+    const limit = yield* rangeLimit(context, parent, present(partitionKeyOf(parent).parts[i]), node);
     const previous = limits.at(-1);
     if (typeof previous === 'string' && limit !== previous) {
       const keyword = previous === 'minimum' ? 'MINVALUE' : 'MAXVALUE';
-      throw mismatch(`every bound following ${keyword} must also be ${keyword}`, {
-        location: locationOf(node),
-      });
+      throw mismatch(`every bound following ${keyword} must also be ${keyword}`, { location: locationOf(node) });
     }
     limits.push(limit);
   }
@@ -73,12 +75,17 @@ export function* analyzeBound(context: SchemaContext, parent: Table, syntax: Par
     if (strategy === 'hash') throw badTable('a hash-partitioned table may not have a default partition');
     return { kind: 'default' };
   }
-  if (syntax.strategy !== strategy[0])
+
+  // The syntax tree gives the strategy by its first letter.
+  if (syntax.strategy !== strategy[0]) {
     throw badTable(`invalid bound specification for a ${strategy} partition`, { location: syntax.location });
+  }
+
   if (strategy === 'hash') {
     checkHashBound(modulus, remainder, badTable);
     return { kind: 'hash', modulus, remainder };
   }
+
   if (strategy === 'list') {
     const values: Value[] = [];
     for (const node of syntax.listdatums ?? []) {
@@ -87,8 +94,9 @@ export function* analyzeBound(context: SchemaContext, parent: Table, syntax: Par
     }
     return { kind: 'list', values };
   }
-  const miscounted = lower.length !== parts.length ? 'FROM' : upper.length !== parts.length && 'TO';
-  if (miscounted) throw badTable(`${miscounted} must specify exactly one value per partitioning column`);
+
+  if (lower.length !== parts.length) throw badTable('FROM must specify exactly one value per partitioning column');
+  if (upper.length !== parts.length) throw badTable('TO must specify exactly one value per partitioning column');
   return {
     kind: 'range',
     from: yield* rangeLimits(context, parent, lower),
@@ -96,17 +104,22 @@ export function* analyzeBound(context: SchemaContext, parent: Table, syntax: Par
   };
 }
 
+function misfitModulus(modulus: number, relation: string, other: { modulus: number; table: Table }): Error {
+  return badDefinition('every hash partition modulus must be a factor of the next larger modulus', {
+    detail: `The new modulus ${modulus} is not ${relation} ${other.modulus}, the modulus of existing partition "${other.table.name}".`,
+  });
+}
+
+/** The partition that a new hash bound would overlap. The next two functions do the same for ranges and lists. */
 function hashRival(catalog: Catalog, parent: Table, { modulus, remainder }: BoundOf<'hash'>): Table | undefined {
+  // The bounds are sorted by modulus and remainder, so the new modulus need only fit its two neighbours.
   const bounds = boundsOf(partitionsOf(catalog, parent), 'hash');
   const at = bounds.findLastIndex((other) => (other.modulus - modulus || other.remainder - remainder) <= 0);
   const before = bounds[at];
   const after = bounds[at + 1];
-  const misfit = before && modulus % before.modulus !== 0 ? before : after && after.modulus % modulus !== 0 && after;
-  if (misfit) {
-    throw badDefinition('every hash partition modulus must be a factor of the next larger modulus', {
-      detail: `The new modulus ${modulus} is not ${misfit === before ? 'divisible by' : 'a factor of'} ${misfit.modulus}, the modulus of existing partition "${misfit.table.name}".`,
-    });
-  }
+  if (before && modulus % before.modulus !== 0) throw misfitModulus(modulus, 'divisible by', before);
+  if (after && after.modulus % modulus !== 0) throw misfitModulus(modulus, 'a factor of', after);
+
   return bounds
     .filter((other) => (other.remainder - remainder) % Math.min(modulus, other.modulus) === 0)
     .sort((a, b) => a.remainder - b.remainder)[0]?.table;
@@ -122,11 +135,13 @@ function rangeRival(
   const key = partitionKeyOf(parent);
   const orderings = keyOrderings(catalog, key);
   if (compareLimits(orderings, from, to) >= 0) {
-    const [lower, upper] = [from, to].map((limits) => rangeLimitsText(session, key, limits));
+    const lower = rangeLimitsText(session, key, from);
+    const upper = rangeLimitsText(session, key, to);
     throw badDefinition(`empty range bound specified for partition "${name}"`, {
       detail: `Specified lower bound ${lower} is greater than or equal to upper bound ${upper}.`,
     });
   }
+
   return boundsOf(partitionsOf(catalog, parent), 'range').find(
     (other) => compareLimits(orderings, other.from, to) < 0 && compareLimits(orderings, from, other.to) < 0,
   )?.table;
@@ -144,11 +159,10 @@ export function checkBoundIsFree(context: SchemaContext, parent: Table, name: st
     if (!existing) return;
     throw badDefinition(`partition "${name}" conflicts with existing default partition "${existing.name}"`);
   }
-  const rival =
-    bound.kind === 'hash'
-      ? hashRival(catalog, parent, bound)
-      : bound.kind === 'list'
-        ? listRival(catalog, parent, bound)
-        : rangeRival(context, parent, name, bound);
+
+  let rival: Table | undefined;
+  if (bound.kind === 'hash') rival = hashRival(catalog, parent, bound);
+  else if (bound.kind === 'list') rival = listRival(catalog, parent, bound);
+  else rival = rangeRival(context, parent, name, bound);
   if (rival) throw badDefinition(`partition "${name}" would overlap partition "${rival.name}"`);
 }

@@ -1,4 +1,4 @@
-/** PARTITION BY. */
+/** Analyzes PARTITION BY, and protects the columns that a partition key uses. */
 import type { PartitionElem, PartitionSpec } from '@pgsql/types';
 import { SqlError } from '../../../../runtime/sql-error.ts';
 import {
@@ -23,6 +23,7 @@ import { checkStorable } from '../objects/type-objects.ts';
 
 const MAX_KEY_PARTS = 32;
 
+/** The column or expression of one part of the key. `number` counts the parts from 1, for messages. */
 function keyValue(
   context: SchemaContext,
   table: Table,
@@ -34,6 +35,7 @@ function keyValue(
     checkStorable(context.catalog, `partition key column ${number}`, value.type);
     return value;
   }
+
   const position = columnPosition(table, name);
   const column = table.columns[position];
   if (column) return columnReference(column, OWN_TABLE, position);
@@ -54,6 +56,7 @@ function analyzePart(
   if (positions.some((position) => position < 0 && position !== WHOLE_ROW)) {
     throw badDefinition('partition key expressions cannot contain system column references');
   }
+
   const generated = table.columns.find(
     (column, i) => column.generated && (positions.includes(i) || positions.includes(WHOLE_ROW)),
   );
@@ -63,30 +66,36 @@ function analyzePart(
       location: element.location,
     });
   }
-  if (!isImmutable(context, value))
+
+  if (!isImmutable(context, value)) {
     throw badDefinition('functions in partition key expression must be marked IMMUTABLE');
+  }
   if (positions.length === 0) throw badDefinition('cannot use constant expression as partition key');
+
   const key = collatedKey(catalog, value, element.collation, 'partition');
   const hint = `You must specify a ${method} operator class or define a default ${method} operator class for the data type.`;
   return { ...key, operatorClass: resolveOperatorClass(catalog, element.opclass, value.type, method, hint).oid };
 }
 
+function strategyOf({ strategy }: PartitionSpec): PartitionKey['strategy'] {
+  if (strategy === 'PARTITION_STRATEGY_HASH') return 'hash';
+  return strategy === 'PARTITION_STRATEGY_RANGE' ? 'range' : 'list';
+}
+
 export function analyzePartitionKey(context: SchemaContext, table: Table, syntax: PartitionSpec): PartitionKey {
-  const strategy =
-    syntax.strategy === 'PARTITION_STRATEGY_HASH'
-      ? 'hash'
-      : syntax.strategy === 'PARTITION_STRATEGY_RANGE'
-        ? 'range'
-        : 'list';
+  const strategy = strategyOf(syntax);
   const elements = unwrapAll(syntax.partParams, 'PartitionElem');
-  if (elements.length > MAX_KEY_PARTS)
+  if (elements.length > MAX_KEY_PARTS) {
     throw new SqlError('too_many_columns', `cannot partition using more than ${MAX_KEY_PARTS} columns`);
-  if (strategy === 'list' && elements.length > 1)
+  }
+  if (strategy === 'list' && elements.length > 1) {
     throw badDefinition('cannot use "list" partition strategy with more than one column');
-  const parts = elements.map((element, i) =>
-    analyzePart(context, table, element, i + 1, strategy === 'hash' ? 'hash' : 'btree'),
-  );
-  // Fails now, and not at the first row, for a type whose hash is not built.
+  }
+
+  const method = strategy === 'hash' ? 'hash' : 'btree';
+  const parts = elements.map((element, i) => analyzePart(context, table, element, i + 1, method));
+
+  // Looking up the hash functions makes a type that has none here fail now, and not at the first row.
   if (strategy === 'hash') keyHashers(context.catalog, { strategy, parts });
   return { strategy, parts };
 }

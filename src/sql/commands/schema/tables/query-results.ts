@@ -30,6 +30,7 @@ import { heapOf, replaceHeap } from '../stored-rows.ts';
 import { columnsOfQuery, hasWrites, lockSources, usesTemporaryRelation } from '../views.ts';
 import { addTable, storageClauses } from './creation.ts';
 
+/** Runs a query, inserts its rows straight into a heap, and returns their number. */
 function* fill(execution: Execution, query: Query, heap: Heap, run = runTree): Task<number> {
   const push = (row: Row): boolean => {
     weighRow(row);
@@ -43,8 +44,10 @@ function* fill(execution: Execution, query: Query, heap: Heap, run = runTree): T
 
 function checkMaterializable(context: CommandContext, query: Query, into: IntoClause): void {
   if (hasWrites(query)) throw postgresRefuses('materialized views must not use data-modifying statements in WITH');
-  if (usesTemporaryRelation(context.catalog, query))
+  if (usesTemporaryRelation(context.catalog, query)) {
     throw postgresRefuses('materialized views must not use temporary tables or views');
+  }
+
   visitStatement(query, {
     expression({ kind }) {
       if (kind === 'parameter') throw postgresRefuses('materialized views may not be defined using bound parameters');
@@ -70,7 +73,10 @@ function* analyzeSource(
   };
 }
 
-/** EXPLAIN ANALYZE gives its own way to run the query, which is called even WITH NO DATA. */
+/**
+ * Returns the command tag if it has a row count. EXPLAIN ANALYZE passes its own way to `run` the query, which is called
+ * even WITH NO DATA.
+ */
 export function* createTableAs(
   context: CommandContext,
   statement: CreateTableAsStmt,
@@ -80,32 +86,29 @@ export function* createTableAs(
   const { query, parameters } = yield* analyzeSource(context, present(statement.query));
   const materialized = objtype === 'OBJECT_MATVIEW' ? { query, populated: !into.skipData } : undefined;
   if (materialized) checkMaterializable(context, query, into);
+
   const place = placeRelation(context, into.rel);
   if (alreadyExists(context, place, statement.if_not_exists)) return undefined;
   const names = strings(into.colNames);
   if (names.length > query.columns.length) throw new SqlError('syntax_error', 'too many column names were specified');
   yield* lockSources(context, query);
-  const table = addTable(
-    context,
-    place,
-    {
-      columns: columnsOfQuery(query, names),
-      ...storageClauses(context, place, into),
-    },
-    materialized,
-  );
+
+  const parts = { columns: columnsOfQuery(query, names), ...storageClauses(context, place, into) };
+  const table = addTable(context, place, parts, materialized);
   if (into.skipData && !run) return statement.query && 'ExecuteStmt' in statement.query ? 'SELECT 0' : undefined;
+
   const execution = new Execution(context.session, parameters, context.execution.options);
   try {
     const filling = fill(execution, query, heapOf(context, table), run);
-    // As in PostgreSQL, EXPLAIN ANALYZE runs the query like any other.
-    return `SELECT ${yield* (materialized && !run ? runAsOwner(context.session, table, filling) : filling)}`;
+    // A materialized view is filled as its owner, except under EXPLAIN ANALYZE, as in PostgreSQL.
+    const rowCount = yield* materialized && !run ? runAsOwner(context.session, table, filling) : filling;
+    return `SELECT ${rowCount}`;
   } finally {
     execution.close();
   }
 }
 
-/** SELECT … INTO in its other spelling. */
+/** Rewrites SELECT … INTO as the CREATE TABLE AS that means the same. */
 export function asCreateTableAs(select: SelectStmt): CreateTableAsStmt {
   // The clause belongs to the leftmost SELECT, so the set operations above that one are copied too.
   const query = { SelectStmt: { ...select } };
@@ -137,14 +140,17 @@ function checkConcurrentRefresh(
   });
 }
 
-/** Changes only the rows that differ, so that others can go on reading. */
+/** Refreshes a view by changing only the rows that differ, so that other sessions can go on reading it. */
 function* refreshInPlace({ session, catalog, execution }: CommandContext, view: Table, query: Query): Task<void> {
   const { codec, fields = [] } = dataType(catalog, view.rowType);
   const textOf = (row: Row): string => codec.format(new RecordValue(fields, row), session);
   const result = new RowCollector();
   yield* runTree(execution, query, result);
-  if (!catalog.indexesOf(view.oid).some(identifiesRows))
+  if (!catalog.indexesOf(view.oid).some(identifiesRows)) {
     throw postgresRefuses(`could not find suitable unique index on materialized view "${view.name}"`);
+  }
+
+  // New rows are keyed by their text. A row with a null equals no other row, so it is its own key.
   const unmatched = new Map<string | Row, Row>();
   for (const row of result.rows) {
     const key = row.includes(null) ? row : textOf(row);
@@ -154,9 +160,13 @@ function* refreshInPlace({ session, catalog, execution }: CommandContext, view: 
     }
     unmatched.set(key, row);
   }
+
+  // Old rows that are also new stay. The other old rows are deleted, and the remaining new rows inserted.
   const writer = new TableWriter(tableRules(session, view), execution);
-  for (const [rowId, row] of [...writer.heap.versions(execution.snapshot)])
-    if (!unmatched.delete(textOf(row))) yield* writer.delete(rowId, false);
+  for (const [rowId, row] of [...writer.heap.versions(execution.snapshot)]) {
+    const stays = unmatched.delete(textOf(row));
+    if (!stays) yield* writer.delete(rowId, false);
+  }
   for (const row of unmatched.values()) {
     const stored = writer.insert(row);
     if (typeof stored !== 'number') yield* stored;
@@ -173,6 +183,7 @@ export function* refreshMaterializedView(
   if (view.form !== 'materializedView') throw postgresRefuses(`"${view.name}" is not a materialized view`);
   if (concurrent) checkConcurrentRefresh(context, view, skipData);
   checkNotInUse(context, view, 'REFRESH MATERIALIZED VIEW');
+
   const { query } = view;
   if (concurrent) return yield* runAsOwner(session, view, refreshInPlace(context, view, query));
   const heap = new Heap(execution.space);

@@ -11,8 +11,8 @@ import { type Trigger, triggersOf } from '../../../catalog/triggers.ts';
 import { relationName } from '../../../parser/nodes.ts';
 import { checkPrivilege } from '../../../session/privilege-checks.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
+import { lockFamily } from '../family-locks.ts';
 import { createObject, refuseSystemRelation, type SchemaContext } from '../objects/gates.ts';
-import { lockFamily } from '../stored-rows.ts';
 import { defineTrigger } from './definition.ts';
 
 export function triggerNamed(catalog: Catalog, relation: number, name: string): Trigger | undefined {
@@ -32,10 +32,10 @@ export function withCopies(catalog: Catalog, trigger: Trigger): Trigger[] {
 }
 
 export function* createTrigger(context: CommandContext, statement: CreateTrigStmt): Task<void> {
-  const relation = refuseSystemRelation(
-    yield* context.session.openRelation(relationName(statement.relation ?? {}), 'ShareRowExclusive'),
-  );
+  const opened = yield* context.session.openRelation(relationName(statement.relation ?? {}), 'ShareRowExclusive');
+  const relation = refuseSystemRelation(opened);
   checkPrivilege(context.session, relation, 't');
+
   const trigger = defineTrigger(context.session, relation, statement);
   if (isPartitionedTable(relation) && trigger.level === 'ROW') {
     yield* lockFamily(context, relation.oid, 'ShareRowExclusive');
@@ -43,6 +43,7 @@ export function* createTrigger(context: CommandContext, statement: CreateTrigStm
   addTrigger(context, trigger, statement.replace === true);
 }
 
+/** Stores a trigger. A row trigger on a partitioned table is also copied to each partition. */
 function addTrigger(context: SchemaContext, defined: Trigger, replaces: boolean): void {
   const { catalog } = context;
   const existing = triggerNamed(catalog, defined.table, defined.name);
@@ -51,12 +52,15 @@ function addTrigger(context: SchemaContext, defined: Trigger, replaces: boolean)
     throw nameTaken(catalog, existing, 'is an internal or a child trigger');
   }
   if (existing?.constraint) throw nameTaken(catalog, existing, 'is a constraint trigger');
+
   const trigger = existing ? { ...defined, oid: existing.oid, comment: existing.comment } : defined;
   createObject(context, trigger);
+
   const table = catalog.find('table', trigger.table);
   if (table?.form !== 'partitioned' || trigger.level !== 'ROW') return;
-  for (const partition of partitionsOf(catalog, table))
+  for (const partition of partitionsOf(catalog, table)) {
     addTrigger(context, copyFor(catalog, trigger, table, partition), replaces);
+  }
 }
 
 function copyFor(catalog: Catalog, trigger: Trigger, parent: Table, partition: Table): Trigger {
@@ -74,15 +78,15 @@ function copyFor(catalog: Catalog, trigger: Trigger, parent: Table, partition: T
   };
 }
 
-/** For a table that is about to get a parent. */
+/** Refuses to give a parent to a table that has a row trigger with transition tables. */
 export function checkTriggersAllowParent(catalog: Catalog, table: Table, asPartition: boolean): void {
   const trigger = triggersOf(catalog, table.oid).find(
     ({ level, oldTable, newTable }) => level === 'ROW' && (oldTable ?? newTable) !== undefined,
   );
   if (!trigger) return;
-  const [child, place] = asPartition
-    ? ['a partition', 'on partitions']
-    : ['an inheritance child', 'in inheritance hierarchies'];
+
+  const child = asPartition ? 'a partition' : 'an inheritance child';
+  const place = asPartition ? 'on partitions' : 'in inheritance hierarchies';
   throw postgresRefuses(`trigger "${trigger.name}" prevents table "${table.name}" from becoming ${child}`, {
     detail: `ROW triggers with transition tables are not supported ${place}.`,
   });

@@ -22,9 +22,14 @@ import { wrongType } from '../objects/errors.ts';
 
 type Firing = Pick<Trigger, 'timing' | 'level' | 'operations'>;
 
-/** How the grammar encodes them. */
+// The grammar encodes a trigger's timing and its events as these bits. AFTER has none.
 const TIMINGS: Readonly<Record<number, Trigger['timing']>> = { 2: 'BEFORE', 64: 'INSTEAD OF' };
-const OPERATION_BITS: Readonly<Record<TriggerOperation, number>> = { INSERT: 4, DELETE: 8, UPDATE: 16, TRUNCATE: 32 };
+const OPERATION_BITS: Readonly<Record<TriggerOperation, number>> = {
+  INSERT: 4,
+  DELETE: 8,
+  UPDATE: 16,
+  TRUNCATE: 32,
+};
 
 function invalid(message: string, fields: SqlError['fields'] = {}): SqlError {
   return new SqlError('invalid_object_definition', message, fields);
@@ -38,11 +43,13 @@ export function defineTrigger(session: Session, relation: Relation, statement: C
     level: statement.row ? 'ROW' : 'STATEMENT',
     operations: (Object.keys(OPERATION_BITS) as TriggerOperation[]).filter((each) => events & OPERATION_BITS[each]),
   };
+
   checkRelation(catalog, relation, firing, statement);
   const referencedTable = constrrel && catalog.names.relation(relationName(constrrel)).oid;
   checkFiring(firing, statement);
   const transitions = transitionNames(relation, firing, statement);
   const condition = whenClause && analyzeWhen(session, relation, firing, whenClause);
+
   const constraint = statement.isconstraint
     ? {
         oid: catalog.newOid(),
@@ -72,13 +79,13 @@ function checkRelation(catalog: Catalog, relation: Relation, firing: Firing, sta
   const { timing, level, operations } = firing;
   const { name } = relation;
   if (relation.kind === 'view') {
-    const refused =
-      timing !== 'INSTEAD OF' && level === 'ROW'
-        ? 'row-level BEFORE or AFTER'
-        : operations.includes('TRUNCATE') && 'TRUNCATE';
-    if (refused) throw wrongType(`"${name}" is a view`, { detail: `Views cannot have ${refused} triggers.` });
+    const refuse = (kind: string): SqlError =>
+      wrongType(`"${name}" is a view`, { detail: `Views cannot have ${kind} triggers.` });
+    if (timing !== 'INSTEAD OF' && level === 'ROW') throw refuse('row-level BEFORE or AFTER');
+    if (operations.includes('TRUNCATE')) throw refuse('TRUNCATE');
     return;
   }
+
   if (!isPlainTable(relation)) throw wrongKind(catalog, relation, `relation "${name}" cannot have triggers`);
   if (timing === 'INSTEAD OF') {
     throw wrongType(`"${name}" is a table`, { detail: 'Tables cannot have INSTEAD OF triggers.' });
@@ -108,11 +115,15 @@ function checkTransitionsAllowed(relation: Relation, { timing, level, operations
     const children = relation.partitionBound ? 'partitions' : 'inheritance children';
     throw postgresRefuses(`ROW triggers with transition tables are not supported on ${children}`);
   }
+
   if (timing !== 'AFTER') throw invalid('transition table name can only be specified for an AFTER trigger');
-  if (operations.includes('TRUNCATE'))
+  if (operations.includes('TRUNCATE')) {
     throw postgresRefuses('TRUNCATE triggers with transition tables are not supported');
-  const obstacle = operations.length > 1 ? 'more than one event' : hasColumns && 'column lists';
-  if (obstacle) throw postgresRefuses(`transition tables cannot be specified for triggers with ${obstacle}`);
+  }
+  if (operations.length > 1) {
+    throw postgresRefuses('transition tables cannot be specified for triggers with more than one event');
+  }
+  if (hasColumns) throw postgresRefuses('transition tables cannot be specified for triggers with column lists');
 }
 
 function transitionNames(
@@ -127,6 +138,7 @@ function transitionNames(
         hint: 'Use OLD TABLE or NEW TABLE for naming transition tables.',
       });
     }
+
     checkTransitionsAllowed(relation, firing, statement.columns !== undefined);
     const version = isNew ? 'NEW' : 'OLD';
     if (firing.operations.includes(isNew ? 'DELETE' : 'INSERT')) {
@@ -135,13 +147,14 @@ function transitionNames(
     if (version in names) throw invalid(`${version} TABLE cannot be specified multiple times`);
     names[version] = name;
   }
+
   if (names.OLD !== undefined && names.OLD === names.NEW) {
     throw invalid('OLD TABLE name and NEW TABLE name cannot be the same');
   }
   return { oldTable: names.OLD, newTable: names.NEW };
 }
 
-/** A condition on the OLD and the NEW row. */
+/** Analyzes a condition that may read the OLD and the NEW row of a relation. */
 export function analyzeOverVersions(session: Session, relation: Relation, node: Node): Expression {
   const clause = 'trigger WHEN conditions';
   const scope = ownTableScope(new Analysis(session), relation, clause);
@@ -161,6 +174,7 @@ function analyzeWhen(session: Session, relation: Relation, firing: Firing, node:
   return condition;
 }
 
+/** Refuses a column in a WHEN condition that has no value when the trigger fires. */
 function checkReference({ columns }: Relation, firing: Firing, { version, position, location }: ColumnReference): void {
   const refusal = (trigger: string, what: string): string =>
     `${trigger} trigger's WHEN condition cannot reference ${what}`;
@@ -169,15 +183,20 @@ function checkReference({ columns }: Relation, firing: Firing, { version, positi
   if (firing.operations.includes(lacking)) {
     throw invalid(refusal(lacking, `${version?.toUpperCase()} values`), { location });
   }
+
+  // System columns and generated columns of the NEW row are not yet computed when a BEFORE trigger fires.
   if (version === 'old' || firing.timing !== 'BEFORE') return;
-  if (position < 0 && position !== WHOLE_ROW)
+  if (position < 0 && position !== WHOLE_ROW) {
     throw postgresRefuses(refusal('BEFORE', 'NEW system columns'), { location });
-  const detail =
-    position === WHOLE_ROW
-      ? columns.some(({ generated }) => generated) &&
-        'A whole-row reference is used and the table contains generated columns.'
-      : columns[position]?.generated && `Column "${columns[position].name}" is a generated column.`;
-  if (detail) throw invalid(refusal('BEFORE', 'NEW generated columns'), { detail, location });
+  }
+
+  const refuseGenerated = (detail: string): SqlError =>
+    invalid(refusal('BEFORE', 'NEW generated columns'), { detail, location });
+  if (position === WHOLE_ROW && columns.some(({ generated }) => generated)) {
+    throw refuseGenerated('A whole-row reference is used and the table contains generated columns.');
+  }
+  const column = columns[position];
+  if (column?.generated) throw refuseGenerated(`Column "${column.name}" is a generated column.`);
 }
 
 function triggerFunction(catalog: Catalog, parts: readonly string[]): number {

@@ -1,3 +1,5 @@
+/** CREATE TYPE … AS (…). A composite type is a relation without rows, together with its row type. */
+
 import type { CompositeTypeStmt } from '@pgsql/types';
 import { present } from '../../../../runtime/sql-error.ts';
 import type { CompositeRelation } from '../../../catalog/objects.ts';
@@ -12,6 +14,7 @@ export function createComposite(context: SchemaContext, { typevar, coldeflist }:
   const { catalog } = context;
   const { schema, name } = placeRelation(context, typevar);
   claimTypeName(catalog, schema, name);
+
   const columns = unwrapAll(coldeflist, 'ColumnDef').map(({ colname = '', typeName, collClause }) => ({
     name: colname,
     notNull: false,
@@ -20,6 +23,7 @@ export function createComposite(context: SchemaContext, { typevar, coldeflist }:
   checkDistinctNames(columns);
   for (const column of columns) checkColumnType(catalog, column);
   checkRelationNameFree(catalog, schema, name);
+
   addWithRowType<CompositeRelation>(context, {
     kind: 'composite',
     ...newMember(context, schema, name),

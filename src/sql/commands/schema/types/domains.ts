@@ -1,3 +1,5 @@
+/** CREATE DOMAIN and ALTER DOMAIN, which checks new constraints against every column of the domain. */
+
 import type { AlterDomainStmt, Constraint as ConstraintSyntax, CreateDomainStmt, Node } from '@pgsql/types';
 import { postgresRefuses, present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
@@ -20,6 +22,7 @@ import { someRowFails } from '../stored-rows.ts';
 import { resolveColumnType } from '../tables/columns.ts';
 import { checkIsDomain, newTypeMember, openType } from './type-kinds.ts';
 
+/** The kinds of constraint that a domain cannot have, with their names in the error message. */
 const IMPOSSIBLE: Readonly<Record<string, string>> = {
   CONSTR_UNIQUE: 'unique',
   CONSTR_PRIMARY: 'primary key',
@@ -27,66 +30,77 @@ const IMPOSSIBLE: Readonly<Record<string, string>> = {
   CONSTR_FOREIGN: 'foreign key',
 };
 
+/** The actions of ALTER DOMAIN, by their letter in the syntax tree. */
+const Action = {
+  setOrDropDefault: 'T',
+  dropNotNull: 'N',
+  setNotNull: 'O',
+  addConstraint: 'C',
+  dropConstraint: 'X',
+  validateConstraint: 'V',
+} as const;
+
 function valueOfDomain({ base, collation }: TypeDefinition): Expression {
   return placeholder({ ...present(base), collation }, 'domainValue');
 }
 
+/** Analyzes the condition of a domain's check, in which VALUE stands for the value that is checked. */
 export function domainCondition({ session }: SchemaContext, domain: TypeDefinition, node: Node): Expression {
   const beforeColumn = (names: readonly string[], _: Scope, location: number | undefined): Expression | undefined =>
     names.length === 1 && names[0] === 'value' ? { ...valueOfDomain(domain), location } : undefined;
-  return analyzeCondition(
-    new Scope(new Analysis(session, { variables: { beforeColumn } })),
-    'check constraints',
-    node,
-    'CHECK',
-  );
+  const scope = new Scope(new Analysis(session, { variables: { beforeColumn } }));
+  return analyzeCondition(scope, 'check constraints', node, 'CHECK');
 }
 
 function checkPossible({ contype = 'CONSTR_NULL', is_no_inherit, location }: ConstraintSyntax): void {
-  if (contype in IMPOSSIBLE)
+  if (contype in IMPOSSIBLE) {
     throw new SqlError('syntax_error', `${IMPOSSIBLE[contype]} constraints not possible for domains`, { location });
+  }
   if (is_no_inherit) {
     const kind = contype === 'CONSTR_CHECK' ? 'check' : 'not-null';
-    throw badDefinition(`${kind} constraints for domains cannot be marked NO INHERIT`, {
-      location,
-    });
+    throw badDefinition(`${kind} constraints for domains cannot be marked NO INHERIT`, { location });
   }
   if (contype.endsWith('ENFORCED')) {
-    throw badDefinition('specifying constraint enforceability not supported for domains', {
-      location,
-    });
+    throw badDefinition('specifying constraint enforceability not supported for domains', { location });
   }
-  const feature = contype.startsWith('CONSTR_ATTR')
-    ? 'constraint deferrability'
-    : /GENERATED|IDENTITY/.test(contype) && 'GENERATED';
-  if (feature) throw postgresRefuses(`specifying ${feature} not supported for domains`, { location });
+  if (contype.startsWith('CONSTR_ATTR')) {
+    throw postgresRefuses('specifying constraint deferrability not supported for domains', { location });
+  }
+  if (contype === 'CONSTR_GENERATED' || contype === 'CONSTR_IDENTITY') {
+    throw postgresRefuses('specifying GENERATED not supported for domains', { location });
+  }
 }
 
 function checkConsistent(constraints: readonly ConstraintSyntax[]): void {
   const seen = new Set<string | undefined>();
   for (const syntax of constraints) {
     const { contype, location } = syntax;
-    if (contype === 'CONSTR_DEFAULT' && seen.has(contype))
+    if (contype === 'CONSTR_DEFAULT' && seen.has(contype)) {
       throw new SqlError('syntax_error', 'multiple default expressions', { location });
+    }
     if (contype === 'CONSTR_NOTNULL' && seen.has(contype)) {
       throw badDefinition('redundant NOT NULL constraint definition', { location });
     }
+
     seen.add(contype);
-    if (seen.has('CONSTR_NULL') && seen.has('CONSTR_NOTNULL'))
+    if (seen.has('CONSTR_NULL') && seen.has('CONSTR_NOTNULL')) {
       throw new SqlError('syntax_error', 'conflicting NULL/NOT NULL constraints', { location });
+    }
     checkPossible(syntax);
   }
 }
 
+/** Adds a check if the syntax has a condition, and otherwise a not-null constraint. */
 function addConstraint(
   context: SchemaContext,
   domain: TypeDefinition,
   syntax: ConstraintSyntax,
 ): CheckConstraint | NotNullConstraint {
   const { catalog } = context;
-  const { raw_expr: node, conname: name = chooseConstraintName(catalog, domain, [], node ? 'check' : 'not_null') } =
-    syntax;
+  const node = syntax.raw_expr;
+  const name = syntax.conname ?? chooseConstraintName(catalog, domain, [], node ? 'check' : 'not_null');
   checkConstraintNameFree(catalog, domain, name);
+
   const common = {
     kind: 'constraint',
     oid: catalog.newOid(),
@@ -95,12 +109,8 @@ function addConstraint(
     columns: [],
     notValid: syntax.skip_validation,
   } as const;
-  return createObject(
-    context,
-    node
-      ? { ...common, form: 'check', condition: domainCondition(context, domain, node) }
-      : { ...common, form: 'notNull' },
-  );
+  if (!node) return createObject(context, { ...common, form: 'notNull' });
+  return createObject(context, { ...common, form: 'check', condition: domainCondition(context, domain, node) });
 }
 
 function defaultOf(
@@ -116,16 +126,19 @@ export function createDomain(context: SchemaContext, statement: CreateDomainStmt
   const member = newTypeMember(context, statement.domainname);
   const typeName = present(statement.typeName);
   const { collation, ...base } = resolveColumnType(context, member.name, typeName, statement.collClause);
+
   const { form, category, length, delimiter, default: inherited } = catalog.type(base.type);
   if (form === 'pseudo') {
     throw mismatch(`"${typeNameText(typeName)}" is not a valid base type for a domain`, {
       location: typeName.location,
     });
   }
+
   const constraints = unwrapAll(statement.constraints, 'Constraint');
   checkConsistent(constraints);
   const written = constraints.find(({ contype }) => contype === 'CONSTR_DEFAULT');
   const value = written ? defaultOf(context, { ...member, base, collation }, written.raw_expr) : inherited;
+
   const domain = addType(context, member, {
     form: 'domain',
     category,
@@ -135,12 +148,18 @@ export function createDomain(context: SchemaContext, statement: CreateDomainStmt
     base,
     default: value,
   });
-  for (const syntax of constraints)
-    if (syntax.contype === 'CONSTR_CHECK' || syntax.contype === 'CONSTR_NOTNULL')
+
+  for (const syntax of constraints) {
+    if (syntax.contype === 'CONSTR_CHECK' || syntax.contype === 'CONSTR_NOTNULL') {
       addConstraint(context, domain, syntax);
+    }
+  }
 }
 
-/** The table columns of a domain or of one that is built on it. Values inside other values cannot be checked. */
+/**
+ * The table columns whose type is a domain or another domain over it. Fails if the domain is also stored inside arrays,
+ * ranges or rows, where its values cannot be checked.
+ */
 function columnsUsing(
   catalog: Catalog,
   oid: number,
@@ -150,28 +169,26 @@ function columnsUsing(
     const user = catalog.object(from.oid);
     if (user?.kind === 'type' && user.base?.type === oid) return columnsUsing(catalog, user.oid, altered);
     if (user?.kind === 'type') checkNotStoredWithin(catalog, user.oid, altered);
-    if (
-      !user ||
-      !('rowType' in user) ||
-      from.position === undefined ||
-      from.isDefault ||
-      user.columns[from.position]?.type !== oid
-    )
-      return [];
+
+    if (!user || !('rowType' in user) || from.position === undefined || from.isDefault) return [];
+    if (user.columns[from.position]?.type !== oid) return [];
     checkNotStoredWithin(catalog, user.rowType, altered);
     return user.kind === 'table' ? [{ table: user.oid, position: from.position }] : [];
   });
 }
 
+/** Checks a constraint against the stored values of the domain. */
 function* validate(context: SchemaContext, domain: TypeDefinition, constraint: Constraint): Task<void> {
   const { session, catalog } = context;
   const condition = constraint.form === 'check' ? constraint.condition : test(valueOfDomain(domain), 'null', true);
-  for (const { table: oid, position } of columnsUsing(catalog, domain.oid, domain).sort(
-    (a, b) => a.table - b.table || a.position - b.position,
-  )) {
+  const columns = columnsUsing(catalog, domain.oid, domain);
+  columns.sort((a, b) => a.table - b.table || a.position - b.position);
+
+  for (const { table: oid, position } of columns) {
     yield* session.lockRelation(oid, 'Share');
     const table = catalog.find('table', oid);
     if (!table || !(yield* someRowFails(context, table, condition, (row) => [row[position] ?? null]))) continue;
+
     const column = table.columns[position]?.name;
     const fault = constraint.form === 'check' ? 'values that violate the new constraint' : 'null values';
     const message = `column "${column}" of table "${table.name}" contains ${fault}`;
@@ -200,19 +217,33 @@ export function* alterDomain(
   const { catalog } = context;
   const domain = checkIsDomain(catalog, openType(context, typeName));
   const notNull = catalog.constraintsOf(domain.oid).find(({ form }) => form === 'notNull');
-  if (action === 'T') catalog.put({ ...domain, default: defaultOf(context, domain, def) });
-  else if (action === 'N') notNull && catalog.remove(notNull.oid);
-  else if (action === 'O' || action === 'C') {
-    const syntax = def ? unwrap(def, 'Constraint') : {};
-    checkPossible(syntax);
-    if (notNull && !syntax.raw_expr) return;
-    const constraint = addConstraint(context, domain, syntax);
-    if (!constraint.notValid) yield* validate(context, domain, constraint);
-  } else {
-    const constraint = constraintNamed(catalog, domain.oid, name);
-    const subject = `constraint "${name}" of domain "${strings(typeName).join('.')}"`;
-    if (!constraint) failOrSkip(context, missing_ok, 'undefined_object', `${subject} does not exist`);
-    else if (action === 'X') catalog.remove(constraint.oid);
-    else yield* validateNamed(context, domain, constraint, subject);
+
+  switch (action) {
+    case Action.setOrDropDefault:
+      catalog.put({ ...domain, default: defaultOf(context, domain, def) });
+      return;
+
+    case Action.dropNotNull:
+      if (notNull) catalog.remove(notNull.oid);
+      return;
+
+    case Action.setNotNull:
+    case Action.addConstraint: {
+      const syntax = def ? unwrap(def, 'Constraint') : {};
+      checkPossible(syntax);
+      if (notNull && !syntax.raw_expr) return;
+      const constraint = addConstraint(context, domain, syntax);
+      if (!constraint.notValid) yield* validate(context, domain, constraint);
+      return;
+    }
+
+    case Action.dropConstraint:
+    case Action.validateConstraint: {
+      const constraint = constraintNamed(catalog, domain.oid, name);
+      const subject = `constraint "${name}" of domain "${strings(typeName).join('.')}"`;
+      if (!constraint) failOrSkip(context, missing_ok, 'undefined_object', `${subject} does not exist`);
+      else if (action === Action.dropConstraint) catalog.remove(constraint.oid);
+      else yield* validateNamed(context, domain, constraint, subject);
+    }
   }
 }

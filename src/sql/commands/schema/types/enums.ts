@@ -1,3 +1,5 @@
+/** CREATE TYPE … AS ENUM, and adding and renaming its labels. */
+
 import type { AlterEnumStmt, CreateEnumStmt } from '@pgsql/types';
 import { SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
@@ -24,18 +26,16 @@ export function createEnum(context: SchemaContext, { typeName, vals }: CreateEnu
   const labels = strings(vals).map((label, i) => {
     checkLabel(label);
     if (texts.has(label)) {
-      throw new SqlError(
-        'unique_violation',
-        'duplicate key value violates unique constraint "pg_enum_typid_label_index"',
-        {
-          detail: `Key (enumtypid, enumlabel)=(${member.oid}, ${label}) already exists.`,
-        },
-      );
+      const message = 'duplicate key value violates unique constraint "pg_enum_typid_label_index"';
+      const detail = `Key (enumtypid, enumlabel)=(${member.oid}, ${label}) already exists.`;
+      throw new SqlError('unique_violation', message, { detail });
     }
     texts.add(label);
     return { oid: context.catalog.newOid(), label, sortOrder: i + 1 };
   });
+
   addType(context, member, { form: 'enum', category: 'E', length: 4, labels });
+  // Labels that this transaction adds to its own new type may be used at once, since they roll back together.
   if (!context.session.block.inSubtransaction) context.session.block.local.createdEnums.add(member.oid);
 }
 
@@ -45,21 +45,28 @@ function positionOf(labels: readonly EnumLabel[], text: string): number {
   return position;
 }
 
-/** A sort order is a `real`. When two leave no room between them, all are numbered afresh. */
+/** A sort order between those of two neighbours, either of which may be missing. It is a `real`, as in `pg_enum`. */
+function sortOrderBetween(before: number | undefined, after: number | undefined): number {
+  if (before === undefined) return after === undefined ? 1 : after - 1;
+  if (after === undefined) return before + 1;
+  return Math.fround((before + after) / 2);
+}
+
+/** Inserts a label. If its neighbours leave no room between their sort orders, all labels are first numbered afresh. */
 function withLabelAt(labels: readonly EnumLabel[], at: number, added: Omit<EnumLabel, 'sortOrder'>): EnumLabel[] {
   const before = labels[at - 1]?.sortOrder;
   const after = labels[at]?.sortOrder;
-  const sortOrder =
-    before === undefined ? (after ?? 2) - 1 : after === undefined ? before + 1 : Math.fround((before + after) / 2);
+  const sortOrder = sortOrderBetween(before, after);
   if (sortOrder !== before && sortOrder !== after) return labels.toSpliced(at, 0, { ...added, sortOrder });
-  return withLabelAt(
-    labels.map((label, i) => ({ ...label, sortOrder: i + 1 })),
-    at,
-    added,
-  );
+
+  const renumbered = labels.map((label, i) => ({ ...label, sortOrder: i + 1 }));
+  return withLabelAt(renumbered, at, added);
 }
 
-/** As in PostgreSQL, a value that could still be rolled back must not get into a table or an index. */
+/**
+ * Makes a type's new labels usable when the transaction commits. As in PostgreSQL, a label that could still be rolled
+ * back must not get into a table or an index.
+ */
 function releaseAtCommit({ session, catalog }: SchemaContext, oid: number): void {
   session.block.beforeCommit(function* (): Task<void> {
     const type = catalog.find('type', oid);
@@ -73,6 +80,7 @@ export function alterEnum(context: SchemaContext, statement: AlterEnumStmt): voi
   const type: TypeDefinition = openType(context, statement.typeName);
   const { labels } = type;
   if (!labels) throw wrongType(`${formatType(catalog, type.oid)} is not an enum`);
+
   checkLabel(label);
   const renamed = old === undefined ? undefined : positionOf(labels, old);
   if (labels.some((existing) => existing.label === label)) {
@@ -80,8 +88,8 @@ export function alterEnum(context: SchemaContext, statement: AlterEnumStmt): voi
   } else if (renamed !== undefined) {
     catalog.put({ ...type, labels: labels.map((existing, i) => (i === renamed ? { ...existing, label } : existing)) });
   } else {
-    const at =
-      neighbor === undefined ? labels.length : positionOf(labels, neighbor) + (statement.newValIsAfter ? 1 : 0);
+    let at = labels.length;
+    if (neighbor !== undefined) at = positionOf(labels, neighbor) + (statement.newValIsAfter ? 1 : 0);
     const uncommitted = session.block.inSubtransaction || !session.block.local.createdEnums.has(type.oid);
     catalog.put({ ...type, labels: withLabelAt(labels, at, { oid: catalog.newOid(), label, uncommitted }) });
     releaseAtCommit(context, type.oid);

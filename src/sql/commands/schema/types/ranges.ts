@@ -1,12 +1,16 @@
+/**
+ * CREATE TYPE … AS RANGE, which also makes the multirange type, the constructors of both, and the cast between them.
+ */
+
 import type { CreateRangeStmt, DefElem } from '@pgsql/types';
 import { notSupported, SqlError } from '../../../../runtime/sql-error.ts';
-import { truncateName } from '../../../../types/text.ts';
+import { MAX_NAME_BYTES, truncateName } from '../../../../types/text.ts';
 import { TypeOid } from '../../../../types/type-oids.ts';
 import { resolveTypeName } from '../../../analyzer/type-names.ts';
 import type { Catalog } from '../../../catalog/catalog.ts';
 import { nameText, qualifiedName } from '../../../catalog/name-resolver.ts';
 import { formatType } from '../../../catalog/object-names.ts';
-import type { TypeDefinition } from '../../../catalog/objects.ts';
+import type { OperatorClass, TypeDefinition } from '../../../catalog/objects.ts';
 import type { Routine } from '../../../catalog/routines.ts';
 import { match, optionsByName, strings } from '../../../parser/nodes.ts';
 import { resolveOperatorClass } from '../indexes/operator-classes.ts';
@@ -26,18 +30,19 @@ function differenceFunction(catalog: Catalog, option: DefElem, subtype: number):
     .routines(name)
     .find(({ argumentTypes }) => argumentTypes.join() === [subtype, subtype].join());
   if (!routine) throw new SqlError('undefined_function', `function ${signature} does not exist`);
-  const flaw =
-    routine.resultType !== TypeOid.float8
-      ? 'return type double precision'
-      : routine.volatility !== 'immutable' && 'be immutable';
-  if (flaw) throw badDefinition(`range subtype diff function ${signature} must ${flaw}`);
+
+  const refuse = (demand: string): SqlError => badDefinition(`range subtype diff function ${signature} must ${demand}`);
+  if (routine.resultType !== TypeOid.float8) throw refuse('return type double precision');
+  if (routine.volatility !== 'immutable') throw refuse('be immutable');
   return routine.oid;
 }
 
+/** The default name of a multirange type: `floatrange` gives `floatmultirange`, and `span` gives `span_multirange`. */
 function multirangeName(catalog: Catalog, schema: number, range: string): string {
-  const name = truncateName(
-    range.includes('range') ? range.replace('range', 'multirange') : `${truncateName(range, 52)}_multirange`,
-  );
+  const suffix = '_multirange';
+  const name = range.includes('range')
+    ? truncateName(range.replace('range', 'multirange'))
+    : truncateName(range, MAX_NAME_BYTES - suffix.length) + suffix;
   if (!catalog.typeNamed(schema, name)) return name;
   throw new SqlError('duplicate_object', `type "${name}" already exists`, {
     detail: `Failed while creating a multirange type for type "${range}".`,
@@ -45,7 +50,7 @@ function multirangeName(catalog: Catalog, schema: number, range: string): string
   });
 }
 
-/** `source` names one of the built-in constructors, which take their type from the call. */
+/** Adds a function named after its type. `source` names a built-in constructor, which takes its type from the call. */
 function addConstructor(
   context: SchemaContext,
   type: TypeDefinition,
@@ -71,33 +76,70 @@ function addConstructor(
   }).oid;
 }
 
+function addConstructorsAndCast(
+  context: SchemaContext,
+  subtype: number,
+  range: TypeDefinition,
+  multirange: TypeDefinition,
+): void {
+  addConstructor(context, range, 'range_constructor2', [subtype, subtype]);
+  addConstructor(context, range, 'range_constructor3', [subtype, subtype, TypeOid.text]);
+
+  addConstructor(context, multirange, 'multirange_constructor0', []);
+  const fromOneRange = addConstructor(context, multirange, 'multirange_constructor1', [range.oid]);
+  addConstructor(context, multirange, 'multirange_constructor2', [range.array], range.oid);
+
+  createObject(context, {
+    kind: 'cast',
+    oid: context.catalog.newOid(),
+    source: range.oid,
+    target: multirange.oid,
+    context: 'explicit',
+    method: 'function',
+    routine: fromOneRange,
+    partOf: multirange.oid,
+  });
+}
+
+function subtypeOperatorClass(catalog: Catalog, option: DefElem | undefined, subtype: number): OperatorClass {
+  const hint =
+    'You must specify an operator class for the range type or define a default operator class for the subtype.';
+  const operatorClass = resolveOperatorClass(catalog, option && optionNames(option), subtype, 'btree', hint);
+  if (!operatorClass.isDefault) throw notSupported('ranges with an operator class other than the default');
+  return operatorClass;
+}
+
 export function createRange(context: SchemaContext, { typeName, params }: CreateRangeStmt): void {
   const { session, catalog } = context;
   const member = newTypeMember(context, typeName);
   const options = optionsByName(params);
   const unknown = [...options.keys()].find((name) => !OPTIONS.includes(name));
   if (unknown) throw new SqlError('syntax_error', `type attribute "${unknown}" not recognized`);
-  const [written, className, collationName, canonical, difference, multirangeOption] = OPTIONS.map((name) =>
-    options.get(name),
-  );
+
+  const written = options.get('subtype');
   if (!written) throw new SqlError('syntax_error', 'type attribute "subtype" is required');
   const subtype = resolveTypeName(session, match(written.arg, 'TypeName') ?? { names: optionNames(written) });
-  if (catalog.type(subtype.type).form === 'pseudo')
+  if (catalog.type(subtype.type).form === 'pseudo') {
     throw mismatch(`range subtype cannot be ${formatType(catalog, subtype.type)}`);
-  const hint =
-    'You must specify an operator class for the range type or define a default operator class for the subtype.';
-  const operatorClass = resolveOperatorClass(catalog, className && optionNames(className), subtype.type, 'btree', hint);
-  if (!operatorClass.isDefault) throw notSupported('ranges with an operator class other than the default');
-  if (collationName && !subtype.collation)
+  }
+
+  const operatorClass = subtypeOperatorClass(catalog, options.get('subtype_opclass'), subtype.type);
+  const collationName = options.get('collation');
+  if (collationName && !subtype.collation) {
     throw wrongType('range collation specified but subtype does not support collation');
-  if (canonical) {
+  }
+  if (options.has('canonical')) {
     throw badDefinition('cannot specify a canonical function without a pre-created shell type', {
       hint: 'Create the type as a shell type, then create its canonicalization function, then do a full CREATE TYPE.',
     });
   }
+
+  const multirangeOption = options.get('multirange_type_name');
   const multi = multirangeOption
     ? newTypeMember(context, optionNames(multirangeOption))
     : newMember(context, member.schema, multirangeName(catalog, member.schema, member.name));
+
+  const difference = options.get('subtype_diff');
   const range = addType(context, member, {
     form: 'range',
     category: 'R',
@@ -112,20 +154,5 @@ export function createRange(context: SchemaContext, { typeName, params }: Create
     },
   });
   const multirange = addType(context, multi, { form: 'multirange', category: 'R', rangeType: range.oid });
-  const bounds = [subtype.type, subtype.type];
-  addConstructor(context, range, 'range_constructor2', bounds);
-  addConstructor(context, range, 'range_constructor3', [...bounds, TypeOid.text]);
-  addConstructor(context, multirange, 'multirange_constructor0', []);
-  const routine = addConstructor(context, multirange, 'multirange_constructor1', [range.oid]);
-  addConstructor(context, multirange, 'multirange_constructor2', [range.array], range.oid);
-  createObject(context, {
-    kind: 'cast',
-    oid: catalog.newOid(),
-    source: range.oid,
-    target: multirange.oid,
-    context: 'explicit',
-    method: 'function',
-    routine,
-    partOf: multirange.oid,
-  });
+  addConstructorsAndCast(context, subtype.type, range, multirange);
 }

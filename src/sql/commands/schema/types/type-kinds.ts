@@ -28,6 +28,7 @@ import {
 } from '../objects/type-objects.ts';
 import { moveRelation, renameRelation, setRelationOwner } from '../relation-kinds.ts';
 
+/** Places a new type, and makes sure that its name is free. */
 export function newTypeMember(context: SchemaContext, names: readonly Node[] | undefined): SchemaMember {
   const name = qualifiedName(strings(names));
   const schema = creationSchema(context, name);
@@ -39,6 +40,7 @@ function findType({ session, catalog }: SchemaContext, name: TypeName): TypeDefi
   return catalog.type(resolveTypeName(session, { ...name, location: undefined }).type);
 }
 
+/** Finds a type that the session means to alter. */
 export function openType(context: SchemaContext, names: Node[] | undefined): TypeDefinition {
   const type = findType(context, { names });
   if (type.oid < FIRST_USER_OID && (type.base || type.labels)) throw notSupported('changing a built-in object');
@@ -52,12 +54,13 @@ export function checkIsDomain(catalog: Catalog, type: TypeDefinition): TypeDefin
 
 const typeNameOf = (node: Node | undefined): TypeName => match(node, 'TypeName') ?? { names: listItems(node) };
 
-/** Refuses a type that only follows another object. Returns the relation of a composite type. */
+/** Refuses a type that cannot be altered by itself, such as an array type. Returns the relation of a composite type. */
 function checkIndependent(catalog: Catalog, type: TypeDefinition): CompositeRelation | undefined {
   const name = formatType(catalog, type.oid);
-  const relation = catalog.findRelation(type.relation ?? 0);
-  if (relation && relation.kind !== 'composite')
+  const relation = type.relation === undefined ? undefined : catalog.findRelation(type.relation);
+  if (relation && relation.kind !== 'composite') {
     throw wrongType(`${name} is a table's row type`, { hint: 'Use ALTER TABLE instead.' });
+  }
   if (isArrayType(catalog, type)) {
     const hint = `You can alter type ${formatType(catalog, type.element)}, which will alter the array type as well.`;
     throw wrongType(`cannot alter array type ${name}`, { hint });
@@ -98,10 +101,12 @@ function findDomain(context: CommandContext, node: Node): TypeDefinition {
 
 function findDomainConstraint(context: CommandContext, node: Node): Constraint {
   const { catalog } = context;
+  // RENAME CONSTRAINT gives the constraint's name in the statement. COMMENT gives a list of the domain and that name.
   const renamed = match(context.parsed.node, 'RenameStmt')?.subname;
   const [domainNode, nameNode] = renamed === undefined ? listItems(node) : [node];
   const domain = checkIsDomain(catalog, findType(context, typeNameOf(domainNode)));
   const name = renamed ?? match(nameNode, 'String')?.sval ?? '';
+
   const constraint = constraintNamed(catalog, domain.oid, name);
   if (constraint) return constraint;
   throw new SqlError(
