@@ -12,7 +12,7 @@ export function mayShowColumns(session: Session, table: Relation, positions: rea
   return !isUnderRowSecurity(session, table) && positions.every((position) => mayRead(session, table, position));
 }
 
-/** A computed part takes the privilege on the whole table. */
+/** Whether an error may show the values of an index's key. An expression in it needs SELECT on the whole table. */
 export function mayShowKey(session: Session, table: Relation, parts: readonly { expression: Expression }[]): boolean {
   const positions = parts.map(({ expression }) => (expression.kind === 'column' ? expression.position : Number.NaN));
   return mayShowColumns(session, table, positions);

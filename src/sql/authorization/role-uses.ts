@@ -10,18 +10,19 @@ import type { Session } from '../session/session.ts';
 export interface RoleUse {
   readonly role: number;
   readonly as: 'owner' | 'privileges' | 'target';
-  /** Of the column that has the privileges. */
+  /** The position of the column, if the privileges are on a column. */
   readonly position?: number | undefined;
 }
 
-/** All but those that are built in, in order of OID. */
+/** Returns the objects of a database that are not built in, in order of OID. */
 export function objectsIn({ catalog, transaction }: Session, { objects }: Database): CatalogObject[] {
   return catalog.kinds.all.flatMap((kind) => objects.find(Key.ofKind(kind), transaction)).sort((a, b) => a.oid - b.oid);
 }
 
-/** Indexes, row types, array types and the constructors of ranges go with what they belong to. */
+/** Whether an object gets its owner from another, as indexes, row types, array types and constructors of ranges do. */
 function followsAnother(kinds: CatalogKinds, object: CatalogObject): boolean {
   if (object.kind === 'index' || object.kind === 'composite') return true;
+
   const isPart = kinds
     .dependenciesOf(object)
     .some(({ kind, on }) => kind === 'internal' && on.oid !== object.extension);
@@ -34,16 +35,21 @@ function usesIn(access: AccessList | undefined, owner: number | undefined, posit
 }
 
 export function sharedRoleUses({ owner, access }: Named & Granted & { readonly owner?: number }): RoleUse[] {
-  return [...(owner === undefined ? [] : [{ role: owner, as: 'owner' } as const]), ...usesIn(access, owner)];
+  const privileges = usesIn(access, owner);
+  return owner === undefined ? privileges : [{ role: owner, as: 'owner' }, ...privileges];
 }
 
 export function roleUses(kinds: CatalogKinds, object: CatalogObject): RoleUse[] {
   const targets = kinds.of(object.kind).targetRoles?.of(object);
   if (targets) return [...new Set(targets)].map((role) => ({ role, as: 'target' }));
   if (!('owner' in object) && object.kind !== 'builtInPrivileges') return [];
+
   const owner = 'owner' in object ? object.owner : undefined;
-  const ofColumns = Object.entries(object.columnAccess ?? {}).flatMap(([position, access]) =>
-    isRelation(object) && object.columns[Number(position)]?.dropped ? [] : usesIn(access, owner, Number(position)),
-  );
-  return [...(followsAnother(kinds, object) ? usesIn(object.access, owner) : sharedRoleUses(object)), ...ofColumns];
+  const ofObject = followsAnother(kinds, object) ? usesIn(object.access, owner) : sharedRoleUses(object);
+  const ofColumns = Object.entries(object.columnAccess ?? {}).flatMap(([key, access]) => {
+    const position = Number(key);
+    const isDropped = isRelation(object) && object.columns[position]?.dropped;
+    return isDropped ? [] : usesIn(access, owner, position);
+  });
+  return [...ofObject, ...ofColumns];
 }

@@ -1,4 +1,4 @@
-/** Which policies apply to a role, and the conditions that they come to. */
+/** Finds the policies that apply to a role, and combines them into conditions. */
 
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Relation } from '../catalog/objects.ts';
@@ -19,19 +19,20 @@ export function isUnderRowSecurity(actor: Actor, relation: Relation, role = acto
 export function enforcesRowSecurity(actor: Actor, relation: Relation, role = actor.currentUser): boolean {
   if (!isUnderRowSecurity(actor, relation, role)) return false;
   if (actor.settings.isOn('row_security')) return true;
+
   const message = `query would be affected by row-level security policy for table "${relation.name}"`;
   const hint = "To disable the policy for the table's owner, use ALTER TABLE NO FORCE ROW LEVEL SECURITY.";
   throw new SqlError('insufficient_privilege', message, actsAs(actor, role, relation.owner) ? { hint } : {});
 }
 
 export interface PolicyCondition {
-  /** Over OWN_TABLE. */
+  /** The condition is over OWN_TABLE. */
   readonly condition: Expression;
-  /** The name of a restrictive policy. Undefined for the permissive ones, which count as one. */
+  /** The name of a restrictive policy. It is undefined for the permissive policies, which are joined by OR. */
   readonly policy: string | undefined;
 }
 
-/** All must hold. The permissive policies come first, and without one no row passes. */
+/** Returns the conditions that a row must all meet. The permissive policies come first; without any, no row passes. */
 export function policyConditions(
   actor: Actor,
   table: number,
@@ -44,8 +45,13 @@ export function policyConditions(
     (policy) =>
       (policy.command === command || policy.command === 'all') && policy.roles.some((each) => roles.has(each)),
   );
-  const conditionsOf = (policy: Policy): Expression[] => [policy[clause] ?? policy.using ?? []].flat();
-  // PostgreSQL tries the permissive policies against the order of their names.
+
+  const conditionsOf = (policy: Policy): Expression[] => {
+    const condition = policy[clause] ?? policy.using;
+    return condition ? [condition] : [];
+  };
+
+  // PostgreSQL tries the permissive policies in the reverse order of their names.
   const permissive = policies
     .filter((policy) => policy.permissive)
     .reverse()

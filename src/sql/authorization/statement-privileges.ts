@@ -12,12 +12,12 @@ export function viewOption({ options }: View, name: 'security_invoker' | 'securi
   return /^(t|y|on|1)/i.test(optionValue(options, name) ?? '');
 }
 
-/** Whose privileges and policies count for the relations beneath a view. */
+/** Returns the role whose privileges and policies count for the relations beneath a view. */
 export function roleBeneath(actor: Actor, view: View): number {
   return viewOption(view, 'security_invoker') ? actor.currentUser : view.owner;
 }
 
-/** By privilege, the columns that it is needed on. */
+/** Maps the letter of each needed privilege to the positions of the columns that it is needed on. */
 export type Needs = Map<string, readonly number[]>;
 
 function checkNeeds(actor: Actor, relation: Relation, needs: Needs, role: number): void {
@@ -37,7 +37,7 @@ function checkCall(actor: Actor, node: Expression): void {
   if ('routine' in node) checkPrivilege(actor, actor.catalog.get('routine', node.routine), 'X');
 }
 
-/** What a tree does with each of its sources. */
+/** Collects the relations that a tree names, the columns that it reads, its writes and its calls. */
 class Uses implements Visitor {
   readonly relations: RelationSource[] = [];
   readonly calls: Expression[] = [];
@@ -53,9 +53,13 @@ class Uses implements Visitor {
   }
 
   expression(node: Expression): void {
-    if (node.kind === 'column')
-      this.reads.set(node.source, (this.reads.get(node.source) ?? new Set()).add(node.position));
-    else if ('routine' in node) this.calls.push(node);
+    if (node.kind === 'column') {
+      const positions = this.reads.get(node.source) ?? new Set();
+      positions.add(node.position);
+      this.reads.set(node.source, positions);
+    } else if ('routine' in node) {
+      this.calls.push(node);
+    }
   }
 
   columnsRead(source: number | undefined): number[] {
@@ -65,8 +69,10 @@ class Uses implements Visitor {
 
 function arbiterColumns({ catalog }: Actor, write: Write): number[] {
   if (catalog.relation(write.target.relation).kind === 'view') return [];
+
   const uses = new Uses();
-  for (const oid of (write.kind === 'insert' && write.onConflict?.arbiters) || []) {
+  const arbiters = write.kind === 'insert' ? write.onConflict?.arbiters : undefined;
+  for (const oid of arbiters ?? []) {
     const index = catalog.get('index', oid);
     for (const { expression } of index.keys) visitExpression(expression, uses);
     visitExpression(index.predicate, uses);
@@ -80,14 +86,18 @@ const MERGE_PRIVILEGES = { insert: 'a', update: 'w', delete: 'd', nothing: 'r' }
 export function needsOfWrite(actor: Actor, write: Write): Needs {
   const uses = new Uses();
   visitStatement(write, uses);
-  const update = write.kind === 'insert' ? write.onConflict?.update : write.kind === 'update' ? write : undefined;
+
+  const conflictUpdate = write.kind === 'insert' ? write.onConflict?.update : undefined;
+  const update = write.kind === 'update' ? write : conflictUpdate;
   const excluded = update && 'excluded' in update ? update.excluded : undefined;
   const read = [
     ...uses.columnsRead(write.target.source),
     ...uses.columnsRead(excluded),
     ...arbiterColumns(actor, write),
   ];
-  const needs: Needs = new Map(read.length > 0 ? [['r', read]] : []);
+
+  const needs: Needs = new Map();
+  if (read.length > 0) needs.set('r', read);
   if (write.kind === 'insert') needs.set('a', write.positions);
   if (write.kind === 'delete') needs.set('d', []);
   for (const { action, assignments } of write.kind === 'merge' ? write.clauses : []) {
@@ -95,21 +105,20 @@ export function needsOfWrite(actor: Actor, write: Write): Needs {
     const positions = letter === 'r' ? read : assignments.map(({ position }) => position);
     needs.set(letter, [...(needs.get(letter) ?? []), ...positions]);
   }
-  if (update)
-    needs.set(
-      'w',
-      update.assignments.map(({ position }) => position),
-    );
+  if (update) {
+    const assigned = update.assignments.map(({ position }) => position);
+    needs.set('w', assigned);
+  }
   return needs;
 }
 
-/** The source of a view's query that a statement writes to, and what that takes. */
+/** The source in a view's query that a statement writes to, and the privileges that the write needs. */
 export interface WrittenSource {
   readonly source: number;
   readonly needs: Needs;
 }
 
-/** Checks the calls, and returns the check of the relations. Leaves out what lies beneath views. */
+/** Checks a tree's calls now, and returns a function that checks its relations. It does not look beneath views. */
 export function checkTree(
   actor: Actor,
   role: number,
@@ -120,6 +129,7 @@ export function checkTree(
   if ('arguments' in tree) visitExpression(tree, uses);
   else visitStatement(tree, uses);
   for (const call of uses.calls) checkCall(actor, call);
+
   return () => {
     for (const { source, relation } of uses.relations) {
       const write = uses.writes.get(source);

@@ -1,4 +1,11 @@
-/** Who holds which privilege on an object. */
+/**
+ * Answers who holds which privilege on an object. Privileges and kinds of object are the letters of PostgreSQL's access
+ * lists, which `catalog/privileges.ts` names.
+ *
+ * An object has the default list of its kind until the first GRANT or REVOKE. After `GRANT SELECT ON t TO ann`, the
+ * list of `t` is `{owner=arwdDxtm/owner, ann=r/owner}`. A check adds to that list the privileges on columns and those
+ * of the predefined roles, and looks in it for any role whose privileges the user inherits.
+ */
 
 import { lazy } from '../../runtime/lazy.ts';
 import { SqlArray } from '../../types/value.ts';
@@ -44,23 +51,24 @@ export function initialAccess(object: CatalogObject): AccessList | undefined {
     return [...defaultAccess('n', object.owner), accessItem(PUBLIC, object.owner, 'U')];
   }
   if (object.kind !== 'systemRelation' && object.kind !== 'routine') return undefined;
+
   const { oid, name, owner } = object;
   const kind = privilegeClassOf(object);
   const isRestricted = restrictions().has(oid);
   if (kind === 'f' && !isRestricted) return undefined;
+
   const user = isRestricted ? restrictions().get(oid) : PUBLIC;
-  const privileges = kind === 'f' ? 'X' : name === 'pg_settings' ? 'rw' : 'r';
-  return [
-    accessItem(owner, owner, OBJECT_PRIVILEGES[kind].all),
-    ...(user === undefined ? [] : [accessItem(user, owner, privileges)]),
-  ];
+  const ownerItem = accessItem(owner, owner, OBJECT_PRIVILEGES[kind].all);
+  if (user === undefined) return [ownerItem];
+  if (kind === 'f') return [ownerItem, accessItem(user, owner, 'X')];
+  return [ownerItem, accessItem(user, owner, name === 'pg_settings' ? 'rw' : 'r')];
 }
 
 export function builtInPrivileges(catalog: Catalog, subject: number): BuiltInPrivileges | undefined {
   return catalog.withKey<BuiltInPrivileges>(Key.privilegesOn(subject))[0];
 }
 
-/** Built-in schemas are objects of each database, unlike all else that is built in. */
+/** Whether an object's access list is in its own definition. Among the built-in objects, only schemas have it there. */
 export const holdsOwnAccess = ({ oid, kind }: CatalogObject): boolean => oid >= FIRST_USER_OID || kind === 'schema';
 
 function grantedOn(catalog: Catalog, object: OwnedObject): Granted | undefined {
@@ -83,8 +91,20 @@ export function columnAccessOf(relation: Relation, position: number, { catalog }
 }
 
 export function privilegeClassOf({ kind }: CatalogObject): PrivilegeClass {
-  if (kind === 'largeObject') return 'L';
-  return kind === 'sequence' ? 's' : kind === 'schema' ? 'n' : kind === 'routine' ? 'f' : kind === 'type' ? 'T' : 'r';
+  switch (kind) {
+    case 'largeObject':
+      return 'L';
+    case 'sequence':
+      return 's';
+    case 'schema':
+      return 'n';
+    case 'routine':
+      return 'f';
+    case 'type':
+      return 'T';
+    default:
+      return 'r';
+  }
 }
 
 export interface Protected {
@@ -94,8 +114,9 @@ export interface Protected {
 
 /** An array or a multirange has no privileges but those of the type that it is made of. */
 function governing(catalog: Catalog, object: OwnedObject): OwnedObject {
-  const part = object.kind === 'type' && ((object.category === 'A' && object.element) || object.rangeType);
-  return part ? governing(catalog, catalog.type(part)) : object;
+  if (object.kind !== 'type') return object;
+  if (object.category === 'A' && object.element) return governing(catalog, catalog.type(object.element));
+  return object.rangeType ? governing(catalog, catalog.type(object.rangeType)) : object;
 }
 
 export function protectionOf(asked: OwnedObject, reader: Reader): Protected {
@@ -125,6 +146,7 @@ const { pg_read_all_data, pg_write_all_data, pg_maintain } = PREDEFINED_ROLES;
 function impliedAccess(object: OwnedObject): AccessItem[] {
   const kind = privilegeClassOf(object);
   if (kind === 'f' || kind === 'T' || kind === 'L') return [];
+
   const writes = object.kind === 'systemRelation' ? '' : 'awd';
   return [
     accessItem(pg_read_all_data, object.owner, kind === 'n' ? 'U' : 'r'),
@@ -133,7 +155,7 @@ function impliedAccess(object: OwnedObject): AccessItem[] {
   ];
 }
 
-/** The protection that checks go by. With positions, what is granted on any of those columns counts too. */
+/** Returns the access list that checks use. With positions, the privileges on any of those columns count too. */
 export function effectiveProtection(actor: Actor, object: OwnedObject, positions: readonly number[] = []): Protected {
   const { owner, access } = protectionOf(object, actor);
   const ofColumns = positions.flatMap((position) => columnAccessOf(object as Relation, position, actor) ?? []);
@@ -149,6 +171,7 @@ export function hasPrivilege(
   toGrant = false,
 ): boolean {
   if (isSuperuser(actor, role)) return true;
+
   const roles = rolesOf(actor, role, 'inherit').add(PUBLIC);
   if (toGrant && roles.has(owner)) return true;
   return access.some(
@@ -201,14 +224,16 @@ function takesDefaults(object: CatalogObject): object is OwnedObject {
   return ['table', 'view', 'sequence', 'routine', 'schema', 'largeObject'].includes(object.kind);
 }
 
-/** A new object, with what ALTER DEFAULT PRIVILEGES has set for it. */
+/** Returns a new object with the privileges that ALTER DEFAULT PRIVILEGES has set for it. */
 export function withDefaultPrivileges<T extends CatalogObject>(catalog: Catalog, object: T): T {
   if (!takesDefaults(object)) return object;
+
   const { owner } = object;
   const kind = privilegeClassOf(object);
   const general = defaultPrivileges(catalog, owner, 0, kind);
   const added = 'schema' in object ? defaultPrivileges(catalog, owner, object.schema, kind) : undefined;
   if (!general && !added) return object;
+
   const access = sortedAccess([...(general?.access ?? defaultAccess(kind, owner)), ...(added?.access ?? [])]);
   return sameAccess(access, defaultAccess(kind, owner)) ? object : { ...object, access };
 }

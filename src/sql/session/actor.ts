@@ -1,3 +1,5 @@
+/** The view of a session that checks of privileges need. */
+
 import type { Transaction } from '../../storage/transaction.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Cluster } from './cluster.ts';

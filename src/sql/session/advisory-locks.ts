@@ -1,10 +1,12 @@
+/** Advisory locks. A transaction holds its own among its grants, and a session holds the others in its state. */
+
 import { present } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { Grant } from '../../storage/locks.ts';
 import type { Session } from './session.ts';
 
 export interface AdvisoryLock {
-  /** `classid,objid,objsubid`, as `pg_locks` shows a key. */
+  /** The lock's key as `pg_locks` shows it: `classid,objid,objsubid`. */
   readonly id: string;
   readonly mode: 'Share' | 'Exclusive';
   /** Whether the end of the transaction releases it. */
@@ -43,14 +45,20 @@ export function* takeAdvisoryLock(session: Session, lock: AdvisoryLock): Task<vo
 export function releaseAdvisoryLock(session: Session, { id, mode }: AdvisoryLock): boolean {
   const byLock = heldLocks(session);
   const grants = byLock.get(mode + id);
-  grants?.pop()?.release();
-  if (!grants) session.warn(`you don't own a lock of type ${mode}Lock`);
-  else if (grants.length === 0) byLock.delete(mode + id);
-  return grants !== undefined;
+  if (!grants) {
+    session.warn(`you don't own a lock of type ${mode}Lock`);
+    return false;
+  }
+
+  grants.pop()?.release();
+  if (grants.length === 0) byLock.delete(mode + id);
+  return true;
 }
 
 export function releaseAdvisoryLocks(session: Session): void {
   const byLock = heldLocks(session);
-  for (const grants of byLock.values()) for (const grant of grants) grant.release();
+  for (const grants of byLock.values()) {
+    for (const grant of grants) grant.release();
+  }
   byLock.clear();
 }

@@ -1,3 +1,5 @@
+/** The interface through which a session talks to its client. The server folder implements it. */
+
 import { type Notice, SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { Encoding } from '../../types/encoding.ts';
@@ -11,7 +13,7 @@ export interface CopyOutput {
 }
 
 export interface CopyInput {
-  /** The next piece of data, cut anywhere. Undefined at the end. */
+  /** Returns the next piece of data, which may end anywhere in a row, or undefined at the end. */
   read(): Task<Buffer | undefined>;
 }
 
@@ -33,7 +35,7 @@ export interface Client {
   readonly encryption?: Encryption | undefined;
   /** Throws if the client's encoding cannot hold the text, which fails the statement as in PostgreSQL. */
   notice(notice: Notice): void;
-  /** Is called inside the sender's commit, so it must neither throw nor run any work of its own session. */
+  /** This runs inside the sender's commit, so it must neither throw nor run any work of its own session. */
   notify(notification: Notification): void;
   useEncoding(encoding: Encoding): void;
   beginCopyIn(columnCount: number, binary: boolean): CopyInput;

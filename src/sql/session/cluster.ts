@@ -1,3 +1,5 @@
+/** The data of a server and of each of its databases. */
+
 import type { Task } from '../../runtime/task.ts';
 import { Space } from '../../storage/space.ts';
 import type { Transaction } from '../../storage/transaction.ts';
@@ -38,7 +40,7 @@ export class Database {
     readonly template?: number,
   ) {}
 
-  /** Costs the same for any number of rows. No open transaction may have written to this database. */
+  /** Makes a copy, at the same cost for any number of rows. No open transaction may have written to this database. */
   copyAs({ oid, collation }: DatabaseDefinition): Database {
     const copy = new Database(oid, collation, this.space.copy(), this.objects.copy(), this.oid);
     copy.clock = this.clock;
@@ -54,7 +56,7 @@ export class Database {
   }
 }
 
-/** Keeps the data on disk. Each task that it returns ends when the change is safe there. */
+/** A journal keeps the data on disk. Each task that it returns ends when the change is safe there. */
 export interface Journal {
   /** Commits the transaction, or throws and leaves it open. A new database must still be like its template. */
   commit(session: Session, transaction: Transaction): Task<void> | undefined;
@@ -82,7 +84,7 @@ export class Cluster {
 
   /** Set if there is a data directory. */
   journal: Journal | undefined = undefined;
-  /** Is told of a bug that no statement can fail for, as after the point of commit. It must not throw. */
+  /** Logs a bug that no statement can fail for, such as one after the point of commit. It must not throw. */
   logFault: (error: unknown) => void = () => undefined;
   private lastProcessId = 100;
 
@@ -97,6 +99,7 @@ export class Cluster {
       initialRoles(truncateName(user), password ? makeVerifier(password) : undefined),
     );
     this.databases = VersionedObjects.of<DatabaseDefinition>(sharedKeysOf, databases);
+
     for (const { oid, collation } of databases) {
       const objects = VersionedObjects.of<CatalogObject>(engine.kinds.keysOf, [
         ...initialSchemas(),

@@ -2,7 +2,7 @@
  * The values that a session computes from its catalog and remembers, such as compiled checks. A key that is a number is
  * an OID.
  *
- * This file lists what later folders keep here, and so imports their types, though never their code.
+ * This file lists the values that later folders keep here, and so imports their types, though never their code.
  */
 
 import type { Codec, DataType } from '../../types/data-type.ts';

@@ -2,7 +2,7 @@
  * The machinery behind one cluster: its counters, its caches, and the calls between the folders. Several engines can
  * live in one thread. They share only immutable data, such as the facts, and the thread's meter of time and memory.
  *
- * This file lists what later folders keep here, and so imports their types, though never their code.
+ * This file lists the state that later folders keep here, and so imports their types, though never their code.
  */
 
 import { TransactionCounters } from '../../storage/transaction-counters.ts';

@@ -1,3 +1,5 @@
+/** The state of a running statement: its parameters, its snapshot, its stamp and the work for its end. */
+
 import { isPauseDue, meter } from '../../runtime/metering.ts';
 import { type Notice, present } from '../../runtime/sql-error.ts';
 import { pause, type Task } from '../../runtime/task.ts';
@@ -10,7 +12,7 @@ import type { Session } from './session.ts';
 import type { SessionState } from './state.ts';
 
 export interface ExecutionOptions {
-  /** The snapshot of the calling statement, for one inside a stable routine. */
+  /** The snapshot of the calling statement. It is set for a statement inside a stable routine. */
   readonly snapshot?: Snapshot | undefined;
   /** The rows of the tables that `Variables.suppliedTable` named. */
   readonly suppliedRows?: ((name: string) => readonly Row[]) | undefined;
@@ -80,7 +82,8 @@ export class Execution {
 
   close(): void {
     if (this.ownSnapshot) this.transaction.closeSnapshot();
-    this.ownSnapshot = this.currentStamp = undefined;
+    this.ownSnapshot = undefined;
+    this.currentStamp = undefined;
   }
 
   get format(): FormatSettings {

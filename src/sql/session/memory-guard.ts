@@ -1,7 +1,7 @@
 /**
  * Fails the statement that would exhaust memory, before V8 ends the whole process for it.
  *
- * V8's figures include garbage, so passing the limit only starts a collection, and what that leaves decides.
+ * V8's figures include garbage, so passing the limit only starts a collection. The memory that is left then decides.
  */
 import { collectGarbage, heapUsage, lastingHeapBytes } from '../../runtime/heap-usage.ts';
 import type { MemoryLimit } from '../../runtime/metering.ts';
@@ -56,7 +56,7 @@ export class MemoryGuard implements MemoryLimit {
     if (!this.collectDownTo(this.limitBytes, 0)) throw this.outOfMemory();
   }
 
-  /** Returns whether what is left, with `comingBytes` more, is within `allowedBytes`. */
+  /** Collects garbage, and returns whether the live memory plus `comingBytes` is within `allowedBytes`. */
   private collectDownTo(allowedBytes: number, comingBytes: number): boolean {
     const { limitBytes } = this;
     const collect = (): boolean => {

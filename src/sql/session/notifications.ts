@@ -28,19 +28,25 @@ export function unlisten(session: Session, channel?: string): void {
 
 export function notify(session: Session, channel: string, payload: string): void {
   if (channel === '') throw new SqlError('invalid_parameter_value', 'channel name cannot be empty');
-  if (Buffer.byteLength(channel) > MAX_NAME_BYTES)
+  if (Buffer.byteLength(channel) > MAX_NAME_BYTES) {
     throw new SqlError('invalid_parameter_value', 'channel name too long');
-  if (Buffer.byteLength(payload) > MAX_PAYLOAD_BYTES)
+  }
+  if (Buffer.byteLength(payload) > MAX_PAYLOAD_BYTES) {
     throw new SqlError('invalid_parameter_value', 'payload string too long');
+  }
+
   const transaction = present(session.transaction);
   const outbox = session.block.local.notifications;
   const key = `${channel}\0${payload}`;
   if (outbox.has(key)) return;
+
   // Delivery comes after all other effects, so that a LISTEN later in the same transaction counts.
-  if (outbox.size === 0)
+  if (outbox.size === 0) {
     session.block.beforeCommit(function* () {
       transaction.addEffect({ commit: () => deliver(session, outbox.values()) });
     });
+  }
+
   outbox.set(key, { processId: session.processId, channel, payload });
   transaction.addEffect({ rollback: () => outbox.delete(key) });
 }
@@ -48,7 +54,8 @@ export function notify(session: Session, channel: string, payload: string): void
 function deliver({ cluster, database }: Session, notifications: Iterable<Notification>): void {
   const sessions = cluster.sessionsOn(database.oid);
   for (const notification of notifications) {
-    for (const other of sessions)
+    for (const other of sessions) {
       if (other.state.listeningChannels.has(notification.channel)) other.client.notify(notification);
+    }
   }
 }

@@ -1,3 +1,5 @@
+/** The settings of PL/pgSQL whose values are lists or keywords. */
+
 import type { Session } from './session.ts';
 import { invalidSetting } from './setting-definitions.ts';
 
@@ -22,9 +24,11 @@ export function extraCheckLevel({ settings }: Session, check: ExtraCheck): 'erro
 
 export function checkExtraChecks(name: string, value: string): string {
   if (/^(all|none|)$/i.test(value)) return value;
+
   const words = value.split(',').map((word) => word.trim().toLowerCase());
   const wrong = words.find((word) => !EXTRA_CHECKS.some((check) => check === word));
   if (wrong === undefined) return value;
+
   const isAlone = wrong === 'all' || wrong === 'none';
   const detail = isAlone
     ? `Key word "${wrong}" cannot be combined with other key words.`

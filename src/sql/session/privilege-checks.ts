@@ -40,12 +40,12 @@ function permissionDenied(actor: Actor, object: OwnedObject): SqlError {
   return denied(`permission denied for ${objectLabel(actor, object)}`);
 }
 
-/** Any one of the privileges will do. */
+/** Checks that the role holds at least one of the privileges. */
 export function checkPrivilege(actor: Actor, object: OwnedObject, letters: string, role = actor.currentUser): void {
   if (!holds(actor, object, letters, role)) throw permissionDenied(actor, object);
 }
 
-/** Without positions, the privilege on any one column will do. */
+/** Checks a privilege on each of the columns. Without positions, the privilege on any one column is enough. */
 export function checkColumnPrivilege(
   actor: Actor,
   relation: Relation,
@@ -54,11 +54,13 @@ export function checkColumnPrivilege(
   role = actor.currentUser,
 ): void {
   if (holds(actor, relation, letter, role)) return;
+
   const all = livePositions(relation);
   const needed = positions.flatMap((position) => (position === WHOLE_ROW ? all : position));
   const choices = needed.length === 0 ? [all] : needed.map((position) => [position]);
-  if (!choices.every((columns) => holds(actor, relation, letter, role, columns)))
+  if (!choices.every((columns) => holds(actor, relation, letter, role, columns))) {
     throw permissionDenied(actor, relation);
+  }
 }
 
 export function checkTypeUsage(actor: Actor, type: number): void {
@@ -68,12 +70,15 @@ export function checkTypeUsage(actor: Actor, type: number): void {
 /** Checks that the user may use the types and other parts that a new object is built from. */
 export function checkUsageOfParts(actor: Actor, object: CatalogObject): void {
   if (isSuperuser(actor) || object.extension) return;
+
   const { catalog } = actor;
   if (object.kind === 'routine' && object.partOf === undefined) {
     if (object.form !== 'aggregate') checkLanguageUsage(actor, object.language);
-    for (const { type } of [...object.parameters, { type: object.resultType }]) checkTypeUsage(actor, type);
-  } else if (object.kind === 'type' && object.base) checkTypeUsage(actor, object.base.type);
-  else if (object.kind === 'cast' && object.partOf === undefined) {
+    for (const { type } of object.parameters) checkTypeUsage(actor, type);
+    checkTypeUsage(actor, object.resultType);
+  } else if (object.kind === 'type' && object.base) {
+    checkTypeUsage(actor, object.base.type);
+  } else if (object.kind === 'cast' && object.partOf === undefined) {
     checkOwner(actor, object);
     for (const type of [object.source, object.target]) checkTypeUsage(actor, type);
   } else if ((object.kind === 'operator' || object.kind === 'trigger') && object.routine) {
@@ -114,7 +119,9 @@ export function checkOwnerOf(actor: Actor, object: Pick<Owned, 'owner'>, label: 
   if (!isOwned(object, actor)) throw denied(`must be owner of ${label}`);
 }
 
-/** A part of a table or a domain belongs to the owner of that, and a cast to the owner of either type. */
+/**
+ * A part of a table or a domain belongs to the table's or domain's owner. A cast belongs to the owner of either type.
+ */
 export function checkOwner(actor: Actor, object: CatalogObject): void {
   if (isSuperuser(actor)) return;
 
@@ -136,7 +143,7 @@ export function ownsSchemaOf(actor: Actor, object: CatalogObject): boolean {
   return 'schema' in object && isOwned(actor.catalog.get('schema', object.schema), actor);
 }
 
-/** Nobody gets to own what they could not have created. */
+/** Checks a change of owner. The new owner must be a role that could have created the object. */
 export function checkNewOwner(actor: Actor, object: CatalogObject, owner: number): void {
   if (isSuperuser(actor) || !('owner' in object) || object.owner === owner) return;
   checkCanBecome(actor, owner);
@@ -151,8 +158,12 @@ export function checkCanMaintain(actor: Actor, relation: Relation): void {
 }
 
 export function checkCanLock(actor: Actor, relation: Relation, mode: LockMode, role: number): void {
-  const weaker = mode === 'AccessShare' ? 'ra' : mode === 'RowShare' || mode === 'RowExclusive' ? 'a' : '';
-  checkPrivilege(actor, relation, `wdDm${weaker}`, role);
+  // UPDATE, DELETE, TRUNCATE and MAINTAIN allow every mode. INSERT and SELECT allow only the weak ones.
+  let letters = 'wdDm';
+  if (mode === 'AccessShare') letters += 'ra';
+  else if (mode === 'RowShare' || mode === 'RowExclusive') letters += 'a';
+
+  checkPrivilege(actor, relation, letters, role);
 }
 
 export function checkLanguageUsage(actor: Actor, name: string): void {

@@ -1,4 +1,4 @@
-/** Who is a member of which role, and what follows from it. */
+/** Membership in roles, and the checks that depend on it. */
 
 import { SqlError } from '../../runtime/sql-error.ts';
 import { type Membership, PREDEFINED_ROLES, type Role } from '../catalog/shared-objects.ts';
@@ -36,12 +36,16 @@ export function databaseOwner({ cluster, database, transaction }: Actor): number
 
 const membershipsOf = (actor: Actor, role: number): readonly Membership[] => findRole(actor, role)?.memberships ?? [];
 
-/** The role and those that it belongs to, nearest first. With an option, only through memberships that have it. */
+/**
+ * Returns a role and the roles that it belongs to, nearest first. With an option, only memberships that have it count.
+ */
 export function rolesOf(actor: Actor, member: number, option?: 'inherit' | 'set'): Set<number> {
   const roles = new Set([member]);
   const owner = databaseOwner(actor);
   for (const role of roles) {
-    for (const each of membershipsOf(actor, role)) if (!option || each[option]) roles.add(each.role);
+    for (const membership of membershipsOf(actor, role)) {
+      if (!option || membership[option]) roles.add(membership.role);
+    }
     if (role === owner) roles.add(PREDEFINED_ROLES.pg_database_owner);
   }
   return roles;
@@ -72,7 +76,7 @@ export function checkCanBecome(actor: Actor, role: number): void {
   throw denied(`must be able to SET ROLE "${actor.roleName(role)}"`);
 }
 
-/** `allowed` words the action for the error's detail. */
+/** Checks for the privileges of a predefined role. The message names `action`, and its detail names `allowed`. */
 export function checkPredefinedRole(
   actor: Actor,
   name: keyof typeof PREDEFINED_ROLES,
@@ -97,11 +101,14 @@ export type Signal = keyof typeof SIGNALS;
 export function checkCanSignal(actor: Actor, role: number, signal: Signal): void {
   const { several, target, one } = SIGNALS[signal];
   const message = `permission denied to ${signal}`;
-  if (isSuperuser(actor, role) && !isSuperuser(actor))
+
+  if (isSuperuser(actor, role) && !isSuperuser(actor)) {
     throw denied(
       message,
       `Only roles with the SUPERUSER attribute may ${several} of roles with the SUPERUSER attribute.`,
     );
+  }
+
   if ([role, PREDEFINED_ROLES.pg_signal_backend].some((each) => actsAs(actor, actor.currentUser, each))) return;
   throw denied(
     message,

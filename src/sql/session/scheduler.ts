@@ -218,7 +218,7 @@ function lockTimedOut(): SqlError {
   return new SqlError('lock_not_available', 'canceling statement due to lock timeout');
 }
 
-/** Undefined unless the session waits in a circle of sessions that wait for each other. */
+/** Returns undefined unless the session waits in a circle of sessions that wait for each other. */
 function deadlockError(session: Session): SqlError | undefined {
   const circle = findDeadlock(session);
   if (!circle) return undefined;

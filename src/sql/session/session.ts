@@ -1,3 +1,11 @@
+/**
+ * A session ties together the parts that serve one connection: its view of the catalog, its settings, its transaction
+ * block and its scheduler.
+ *
+ * - `block` starts and ends `transaction`. No other code assigns that field.
+ * - A lock on a relation lasts until the transaction ends.
+ * - Other sessions run whenever this one waits, so a definition that was read before a wait must be read again.
+ */
 import { type Notice, present, SqlError } from '../../runtime/sql-error.ts';
 import { runWithoutWaiting, type Task, type Wait } from '../../runtime/task.ts';
 import type { Locker, LockMode } from '../../storage/locks.ts';
@@ -27,10 +35,12 @@ const LONG_QUERY_LENGTH = 16_384;
 const SHOWN_QUERY_BYTES = 1023;
 
 const SEVERITY_RANKS = { DEBUG: 1, LOG: 2, NOTICE: 3, WARNING: 4, INFO: 6 } as const;
+/** The rank of `client_min_messages = error`, which lets only INFO through. */
+const ERROR_RANK = 5;
 
 interface RunningStatement {
   readonly locks: readonly { readonly relation: number }[];
-  /** By table, the columns that the statement gives values to, which its errors may therefore show. */
+  /** The columns of each table that the statement gives values to. Its errors may show those values. */
   readonly givenColumns: ReadonlyMap<number, readonly number[]>;
 }
 
@@ -52,13 +62,15 @@ export class Session implements ValueContext, Actor, CatalogReader, Locker {
   statementTimestamp: Int8;
   /** The text of the current or last statement from the client. */
   queryText = '';
-  /** The OIDs of the role that SET SESSION AUTHORIZATION chose, and of the one whose privileges count. */
+  /** The OID of the role that logged in, or that SET SESSION AUTHORIZATION chose. */
   sessionUser: number;
+  /** The OID of the role whose privileges count. */
   currentUser: number;
-  /** Set inside `runAs`, and inside `runAsOwner`. `borrowed-roles.ts` says what each of them rules out. */
+  /** Set inside `runAs`, where the role cannot be changed. */
   hasBorrowedRole = false;
+  /** Set inside `runAsOwner`. `borrowed-roles.ts` says which statements are refused there. */
   isRestricted = false;
-  /** Set once it has made its temporary schema. Its plans are then its own, since it sees names that others do not. */
+  /** Whether the session has a temporary schema. It then shares no plans, since it sees names that others do not. */
   hasTemporarySchema = false;
   /** The context for the binary forms that the client sends and receives, whose text is in its encoding. */
   clientContext: ValueContext = this;
@@ -74,10 +86,13 @@ export class Session implements ValueContext, Actor, CatalogReader, Locker {
     this.engine = cluster.engine;
     this.processId = cluster.newProcessId();
     this.statementTimestamp = this.clockTimestamp();
-    this.sessionUser = this.currentUser = loginRole.oid;
+    this.sessionUser = loginRole.oid;
+    this.currentUser = loginRole.oid;
+
     this.catalog = new Catalog(this);
     this.settings = new Settings(this);
     this.block = new TransactionBlock(this);
+
     cluster.sessions.set(this.processId, this);
     scheduler.session = this;
   }
@@ -142,7 +157,7 @@ export class Session implements ValueContext, Actor, CatalogReader, Locker {
 
   notice(notice: Notice): void {
     const least = this.settings.show('client_min_messages').replace(/\d$/, '').toUpperCase();
-    const threshold = least in SEVERITY_RANKS ? SEVERITY_RANKS[least as Notice['severity']] : 5;
+    const threshold = least in SEVERITY_RANKS ? SEVERITY_RANKS[least as Notice['severity']] : ERROR_RANK;
     if (SEVERITY_RANKS[notice.severity] >= threshold) this.client.notice(notice);
   }
 
@@ -155,7 +170,7 @@ export class Session implements ValueContext, Actor, CatalogReader, Locker {
     this.closingWork.push(work);
   }
 
-  /** It throws nothing, since it may run inside another session's statement or a socket's event. */
+  /** Ends the session. It throws nothing, since it may run inside another session's statement or a socket's event. */
   close(): void {
     this.block.abandon();
     for (const work of this.closingWork.splice(0)) {
@@ -194,7 +209,7 @@ export class Session implements ValueContext, Actor, CatalogReader, Locker {
     return grant !== undefined;
   }
 
-  /** After a wait the relation may have changed or gone, so read its definition afterwards. */
+  /** Locks a relation. During a wait it may be changed or dropped, so read its definition afterwards. */
   *lockRelation(oid: number, mode: LockMode): Task<void> {
     if (this.tryLockRelation(oid, mode)) return;
     const grant = yield* this.database.space.relationLocks.acquire(oid, this, mode);
@@ -213,8 +228,11 @@ export class Session implements ValueContext, Actor, CatalogReader, Locker {
   *openRelation(name: QualifiedName, mode: LockMode): Task<Relation> {
     const unlocated = { ...name, location: undefined };
     const relation = yield* this.findAndLockRelation(unlocated, mode);
-    if (!relation && name.schema !== undefined) this.catalog.names.schema(name.schema);
-    return relation ?? this.catalog.names.relation(unlocated);
+    if (relation) return relation;
+
+    // These two look-ups throw the errors for a missing schema and for a missing relation.
+    if (name.schema !== undefined) this.catalog.names.schema(name.schema);
+    return this.catalog.names.relation(unlocated);
   }
 
   requireWritable(command: string): void {

@@ -1,7 +1,7 @@
 /** The settings that exist, and how their values are read and shown. */
 
 import { lazy } from '../../runtime/lazy.ts';
-import { SqlError } from '../../runtime/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { parseBoolean } from '../../types/boolean.ts';
 import { facts } from '../catalog/facts.ts';
 
@@ -10,7 +10,7 @@ export interface SettingDefinition {
   readonly type: 'bool' | 'integer' | 'real' | 'enum' | 'string';
   /** Who may change it, in the words of `pg_settings.context`. */
   readonly context: string;
-  /** Numbers are in the setting's own unit. */
+  /** The default value. A number is in the setting's own unit. */
   readonly initial: string;
   readonly unit?: string | undefined;
   readonly minimum?: string | undefined;
@@ -19,13 +19,13 @@ export interface SettingDefinition {
   readonly category: string;
   /** The flags that `pg_settings_get_flags` gives, with spaces between them. */
   readonly flags?: string;
-  /** Left out of SHOW ALL and `pg_settings`. */
+  /** Whether SHOW ALL and `pg_settings` leave it out. */
   readonly hidden?: boolean;
 }
 
 export const SERVER_VERSION = '18.0';
 
-/** Where tusklet's value is not the one that PostgreSQL is compiled with. */
+/** The defaults that differ from those that PostgreSQL is compiled with. */
 const INITIAL_VALUES: Record<string, string> = {
   server_version: SERVER_VERSION,
   server_version_num: '180000',
@@ -43,35 +43,58 @@ const INITIAL_VALUES: Record<string, string> = {
   lc_time: 'C.UTF-8',
 };
 
-const HIDDEN: readonly (readonly [string, SettingDefinition['type'], string, string, string?, string?])[] = [
-  ['role', 'string', 'user', 'none'],
-  ['session_authorization', 'string', 'user', ''],
-  ['is_superuser', 'bool', 'internal', 'on'],
-  ['default_with_oids', 'bool', 'user', 'off'],
-  ['hnsw.ef_search', 'integer', 'user', '40', '1', '1000'],
-  ['hnsw.iterative_scan', 'enum', 'user', 'off'],
-  ['hnsw.max_scan_tuples', 'integer', 'user', '20000', '1', '2147483647'],
-  ['hnsw.scan_mem_multiplier', 'real', 'user', '1', '1', '1000'],
-  ['ivfflat.iterative_scan', 'enum', 'user', 'off'],
-  ['ivfflat.max_probes', 'integer', 'user', '32768', '1', '32768'],
-  ['ivfflat.probes', 'integer', 'user', '1', '1', '32768'],
-  ['plpgsql.check_asserts', 'bool', 'user', 'on'],
-  ['plpgsql.extra_errors', 'string', 'user', 'none'],
-  ['plpgsql.extra_warnings', 'string', 'user', 'none'],
-  ['plpgsql.print_strict_params', 'bool', 'user', 'off'],
-  ['plpgsql.variable_conflict', 'string', 'superuser', 'error'],
-  ['pg_trgm.similarity_threshold', 'real', 'user', '0.3', '0', '1'],
-  ['pg_trgm.strict_word_similarity_threshold', 'real', 'user', '0.5', '0', '1'],
-  ['pg_trgm.word_similarity_threshold', 'real', 'user', '0.6', '0', '1'],
-  ['tusklet.clock', 'string', 'superuser', ''],
-  ['tusklet.clock_frozen', 'bool', 'superuser', 'off'],
-  ['tusklet.print_code', 'bool', 'user', 'off'],
+/** The settings that the facts lack, because `pg_settings` hides them or an extension defines them. */
+const HIDDEN: readonly Omit<SettingDefinition, 'category'>[] = [
+  { name: 'role', type: 'string', context: 'user', initial: 'none' },
+  { name: 'session_authorization', type: 'string', context: 'user', initial: '' },
+  { name: 'is_superuser', type: 'bool', context: 'internal', initial: 'on' },
+  { name: 'default_with_oids', type: 'bool', context: 'user', initial: 'off' },
+  { name: 'hnsw.ef_search', type: 'integer', context: 'user', initial: '40', minimum: '1', maximum: '1000' },
+  {
+    name: 'hnsw.iterative_scan',
+    type: 'enum',
+    context: 'user',
+    initial: 'off',
+    choices: ['off', 'relaxed_order', 'strict_order'],
+  },
+  {
+    name: 'hnsw.max_scan_tuples',
+    type: 'integer',
+    context: 'user',
+    initial: '20000',
+    minimum: '1',
+    maximum: '2147483647',
+  },
+  { name: 'hnsw.scan_mem_multiplier', type: 'real', context: 'user', initial: '1', minimum: '1', maximum: '1000' },
+  { name: 'ivfflat.iterative_scan', type: 'enum', context: 'user', initial: 'off', choices: ['off', 'relaxed_order'] },
+  { name: 'ivfflat.max_probes', type: 'integer', context: 'user', initial: '32768', minimum: '1', maximum: '32768' },
+  { name: 'ivfflat.probes', type: 'integer', context: 'user', initial: '1', minimum: '1', maximum: '32768' },
+  { name: 'plpgsql.check_asserts', type: 'bool', context: 'user', initial: 'on' },
+  { name: 'plpgsql.extra_errors', type: 'string', context: 'user', initial: 'none' },
+  { name: 'plpgsql.extra_warnings', type: 'string', context: 'user', initial: 'none' },
+  { name: 'plpgsql.print_strict_params', type: 'bool', context: 'user', initial: 'off' },
+  { name: 'plpgsql.variable_conflict', type: 'string', context: 'superuser', initial: 'error' },
+  { name: 'pg_trgm.similarity_threshold', type: 'real', context: 'user', initial: '0.3', minimum: '0', maximum: '1' },
+  {
+    name: 'pg_trgm.strict_word_similarity_threshold',
+    type: 'real',
+    context: 'user',
+    initial: '0.5',
+    minimum: '0',
+    maximum: '1',
+  },
+  {
+    name: 'pg_trgm.word_similarity_threshold',
+    type: 'real',
+    context: 'user',
+    initial: '0.6',
+    minimum: '0',
+    maximum: '1',
+  },
+  { name: 'tusklet.clock', type: 'string', context: 'superuser', initial: '' },
+  { name: 'tusklet.clock_frozen', type: 'bool', context: 'superuser', initial: 'off' },
+  { name: 'tusklet.print_code', type: 'bool', context: 'user', initial: 'off' },
 ];
-
-const HIDDEN_CHOICES: Readonly<Record<string, readonly string[]>> = {
-  'hnsw.iterative_scan': ['off', 'relaxed_order', 'strict_order'],
-  'ivfflat.iterative_scan': ['off', 'relaxed_order'],
-};
 
 /** The definitions of all settings, by name in lower case. */
 export const settingDefinitions = lazy(() => {
@@ -89,17 +112,18 @@ export const settingDefinitions = lazy(() => {
       choices: fact.choices,
     }),
   );
-  const hidden = HIDDEN.map(([name, type, context, initial, minimum, maximum]) => ({
+  const hidden = HIDDEN.map(({ name, type, context, initial, minimum, maximum, choices }) => ({
     name,
     type,
     context,
     initial,
     minimum,
     maximum,
-    choices: HIDDEN_CHOICES[name],
+    choices,
     category: '',
     hidden: true,
   }));
+
   return new Map<string, SettingDefinition>(
     [...listed, ...hidden].map((definition) => [definition.name.toLowerCase(), definition]),
   );
@@ -108,11 +132,14 @@ export const settingDefinitions = lazy(() => {
 const BYTE_UNITS = { TB: 2 ** 40, GB: 2 ** 30, MB: 2 ** 20, kB: 2 ** 10, B: 1 };
 const TIME_UNITS = { d: 86_400_000, h: 3_600_000, min: 60_000, s: 1000, ms: 1, us: 0.001 };
 
-/** The units that go with a setting's own, largest first, each as a multiple of it. */
+/** Returns the units that a setting accepts, largest first, each as a multiple of its own unit, such as `8kB`. */
 function unitsFor(unit: string | undefined): [name: string, size: number][] {
   const [, count, name = ''] = /^(\d*)(.*)$/.exec(unit ?? '') ?? [];
-  const units: Record<string, number> = name in BYTE_UNITS ? BYTE_UNITS : name in TIME_UNITS ? TIME_UNITS : {};
-  return Object.entries(units).map(([other, size]) => [other, size / ((units[name] ?? 1) * Number(count || 1))]);
+  if (!(name in BYTE_UNITS) && !(name in TIME_UNITS)) return [];
+
+  const units: Record<string, number> = name in BYTE_UNITS ? BYTE_UNITS : TIME_UNITS;
+  const ownSize = present(units[name]) * Number(count || 1);
+  return Object.entries(units).map(([other, size]) => [other, size / ownSize]);
 }
 
 export function invalidSetting(
@@ -133,10 +160,13 @@ function readNumber({ name, type, unit, minimum, maximum }: SettingDefinition, t
     const hint = `Valid units for this parameter are ${names.slice(0, -1).join(', ')}, and ${names.at(-1)}.`;
     throw invalidSetting(name, text, { hint: digits !== undefined && unit ? hint : undefined });
   }
+
   const value = type === 'integer' ? Math.round(Number(digits) * size) : Number(digits) * size;
-  if (type === 'integer' && Math.abs(value) > 2 ** 31)
+  if (type === 'integer' && Math.abs(value) > 2 ** 31) {
     throw invalidSetting(name, text, { hint: 'Value exceeds integer range.' });
+  }
   if (value >= Number(minimum) && value <= Number(maximum)) return String(value);
+
   const shown = (number: unknown): string => (unit ? `${number} ${unit}` : String(number));
   const message = `${shown(value)} is outside the valid range for parameter "${name}" (${shown(minimum)} .. ${shown(maximum)})`;
   throw new SqlError('invalid_parameter_value', message);
@@ -144,23 +174,31 @@ function readNumber({ name, type, unit, minimum, maximum }: SettingDefinition, t
 
 /** Checks a value against the setting's type, and gives its canonical form. */
 export function readSetting(definition: SettingDefinition, text: string): string {
-  const { name, type, choices = [] } = definition;
+  const { name, type } = definition;
   if (type === 'string') return text;
   if (type === 'integer' || type === 'real') return readNumber(definition, text);
+  if (type === 'enum') return readChoice(definition, text);
+
+  const flag = readFlag(text);
+  if (flag) return flag;
+  throw new SqlError('invalid_parameter_value', `parameter "${name}" requires a Boolean value`);
+}
+
+function readFlag(text: string): 'on' | 'off' | undefined {
   const flag = parseBoolean(text);
-  const asFlag = flag === undefined ? undefined : flag ? 'on' : 'off';
-  if (type === 'bool') {
-    if (asFlag) return asFlag;
-    throw new SqlError('invalid_parameter_value', `parameter "${name}" requires a Boolean value`);
-  }
+  if (flag === undefined) return undefined;
+  return flag ? 'on' : 'off';
+}
+
+/** The levels of messages that are accepted in place of a listed one. */
+const LEVEL_ALIASES = new Map([
+  ['debug', 'debug2'],
+  ['info', 'notice'],
+]);
+
+function readChoice({ name, choices = [] }: SettingDefinition, text: string): string {
   const lower = text.toLowerCase();
-  const alias = name.endsWith('_messages')
-    ? lower === 'debug'
-      ? 'debug2'
-      : lower === 'info'
-        ? 'notice'
-        : lower
-    : asFlag;
+  const alias = name.endsWith('_messages') ? LEVEL_ALIASES.get(lower) : readFlag(text);
   const choice = choices.find((each) => each.toLowerCase() === lower) ?? choices.find((each) => each === alias);
   if (choice) return choice;
   throw invalidSetting(name, text, { hint: `Available values: ${choices.join(', ')}.` });
@@ -169,7 +207,11 @@ export function readSetting(definition: SettingDefinition, text: string): string
 /** A number is shown in the largest unit that divides it. */
 export function showSetting({ unit }: SettingDefinition, value: string): string {
   const number = Number(value);
-  const inUnits = (size: number): number => Number((number / size).toPrecision(15));
-  const best = unit && number > 0 ? unitsFor(unit).find(([, size]) => Number.isInteger(inUnits(size))) : undefined;
-  return best ? `${inUnits(best[1])}${best[0]}` : value;
+  if (!unit || !(number > 0)) return value;
+
+  for (const [name, size] of unitsFor(unit)) {
+    const count = Number((number / size).toPrecision(15));
+    if (Number.isInteger(count)) return `${count}${name}`;
+  }
+  return value;
 }

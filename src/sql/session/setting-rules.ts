@@ -17,25 +17,28 @@ import type { SettingScope } from './settings.ts';
 import { CLOCK_RULES } from './test-clock.ts';
 
 export interface SettingRule {
-  /** May refuse any change, RESET too. */
+  /** Runs before any change, RESET too, and may refuse it by throwing. */
   beforeChange?(name: string, session: Session, scope: SettingScope): void;
   /** Gives the canonical form of a new value, or throws. */
   check?(value: string, session: Session): string;
-  /** Is told of each new value, also of one that a rollback restores. It must not throw. */
+  /** Runs for each new value, also for one that a rollback restores. It must not throw. */
   apply?(value: string, session: Session): void;
-  /** A setting that has this function and the next keeps no value of its own. */
+  /** A setting with `read` and `write` keeps its value elsewhere than in `Settings`. */
   read?(session: Session): string;
   write?(value: string, session: Session): void;
 }
 
-/** A list of names as `search_path` has it. Undefined if it is malformed. */
+/** Splits a list of names such as `search_path`. Returns undefined if it is malformed. */
 export function splitNameList(text: string): string[] | undefined {
   if (text.trim() === '') return [];
+
   const names: string[] = [];
   const item = /\s*(?:"((?:[^"]|"")*)"|([^\s,"][^\s,]*))\s*(,|$)/y;
   for (let found = item.exec(text); found; found = item.exec(text)) {
-    names.push(truncateName(found[1]?.replaceAll('""', '"') ?? found[2]?.toLowerCase() ?? ''));
-    if (found[3] === '') return names;
+    const [, quoted, bare, separator] = found;
+    const name = quoted === undefined ? present(bare).toLowerCase() : quoted.replaceAll('""', '"');
+    names.push(truncateName(name));
+    if (separator === '') return names;
   }
   return undefined;
 }
@@ -56,16 +59,20 @@ function checkDateStyle(value: string, { format }: Session): string {
   const invalid = (detail: string): SqlError => invalidSetting('DateStyle', value, { detail });
   const words = splitNameList(value)?.map((word) => word.toLowerCase());
   if (!words) throw invalid('List syntax is invalid.');
+
   const unknown = words.find(
     (word) => !Object.hasOwn(DATE_STYLES, word) && !Object.hasOwn(DATE_ORDERS, word) && word !== 'default',
   );
   if (unknown !== undefined) throw invalid(`Unrecognized key word: "${unknown}".`);
-  const [[style, otherStyle], [order, otherOrder]] = [DATE_STYLES, DATE_ORDERS].map((table) => [
-    ...new Set(words.flatMap((word) => table[word] ?? [])),
-  ]) as [string[], string[]];
+
+  const [style, otherStyle] = new Set(words.flatMap((word) => DATE_STYLES[word] ?? []));
+  const [order, otherOrder] = new Set(words.flatMap((word) => DATE_ORDERS[word] ?? []));
   if (otherStyle || otherOrder) throw invalid('Conflicting "DateStyle" specifications.');
-  const [baseStyle, baseOrder] = words.includes('default') ? ['ISO', 'MDY'] : [format.dateStyle, format.dateOrder];
-  return `${style ?? baseStyle}, ${order ?? (style === 'German' ? 'DMY' : baseOrder)}`;
+
+  // A part that the value leaves out stays as it is, unless DEFAULT or German decides it.
+  const base = words.includes('default') ? { dateStyle: 'ISO', dateOrder: 'MDY' } : format;
+  const impliedOrder = style === 'German' ? 'DMY' : base.dateOrder;
+  return `${style ?? base.dateStyle}, ${order ?? impliedOrder}`;
 }
 
 /** Accepts only some values of a setting, because the others would change the meaning of statements. */
@@ -89,7 +96,7 @@ function existing(name: string, kind: string, ...names: string[]): SettingRule {
   };
 }
 
-/** Writes every other byte as `\xNN`, so that the text can be reported in any encoding. */
+/** Writes each byte outside printable ASCII as `\xNN`, so that the text can be reported in any encoding. */
 function printableAscii(text: string): string {
   return text.replace(/[^ -~]+/g, (run) => Buffer.from(run).toString('hex').replace(/../g, '\\x$&'));
 }
@@ -167,8 +174,9 @@ export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
       const current = present(transaction);
       if (value === current.isolation) return;
       if (current.hasQueried) throw tooLate('SET TRANSACTION ISOLATION LEVEL must be called before any query');
-      if (block.inSubtransaction)
+      if (block.inSubtransaction) {
         throw tooLate('SET TRANSACTION ISOLATION LEVEL must not be called in a subtransaction');
+      }
       current.isolation = value as IsolationLevel;
     },
   },
@@ -176,8 +184,9 @@ export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
     read: ({ block }) => flag(block.modes.readOnly),
     write(value, { block, transaction }) {
       if (value === 'off' && block.readOnly) {
-        if (block.inSubtransaction)
+        if (block.inSubtransaction) {
           throw tooLate('cannot set transaction read-write mode inside a read-only transaction');
+        }
         if (transaction?.hasQueried) throw tooLate('transaction read-write mode must be set before any query');
       }
       block.readOnly = value === 'on';
@@ -186,8 +195,9 @@ export const SETTING_RULES: Readonly<Record<string, SettingRule>> = {
   transaction_deferrable: {
     read: ({ block }) => flag(block.modes.deferrable),
     write(value, { block, transaction }) {
-      if (block.inSubtransaction)
+      if (block.inSubtransaction) {
         throw tooLate('SET TRANSACTION [NOT] DEFERRABLE cannot be called within a subtransaction');
+      }
       if (transaction?.hasQueried) throw tooLate('SET TRANSACTION [NOT] DEFERRABLE must be called before any query');
       block.deferrable = value === 'on';
     },

@@ -1,4 +1,13 @@
-/** A session's settings. Changes are undone with the transaction or savepoint that made them. */
+/**
+ * A session's settings. Changes are undone with the transaction or savepoint that made them.
+ *
+ *     SET work_mem = '8MB'          values: 8192
+ *     SET LOCAL work_mem = '1MB'    values: 1024, masked: 8192
+ *     COMMIT                        values: 8192
+ *
+ * - A value is text in its canonical form. A setting that has never been set has no entry, and reads as its default.
+ * - Every change of a value goes through `store`, which drops the derived values and applies the setting's rule.
+ */
 
 import { lazy } from '../../runtime/lazy.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
@@ -11,10 +20,16 @@ import { SETTING_RULES, type SettingRule, splitNameList } from './setting-rules.
 import type { TransactionModes } from './transaction-block.ts';
 
 /**
- * A `startup` value is also what RESET goes back to. So is a `stored` one, which needs no privilege: whoever stored it
- * had that. A `local` one lasts until the transaction ends.
+ * How long a value lasts.
+ *
+ * - `startup`: the client gave it at login. RESET goes back to it.
+ * - `stored`: like `startup`, but from ALTER ROLE or ALTER DATABASE, which has checked the privilege already.
+ * - `session`: it lasts until it is changed.
+ * - `local`: it lasts until the transaction ends.
  */
 export type SettingScope = 'startup' | 'stored' | 'session' | 'local';
+
+const isAtLogin = (scope: SettingScope): boolean => scope === 'startup' || scope === 'stored';
 
 const CUSTOM_NAME = /^[a-z_\x80-\uffff][\w$\x80-\uffff]*(\.[a-z_\x80-\uffff][\w$\x80-\uffff]*)+$/i;
 
@@ -75,7 +90,7 @@ export class Settings {
     return this.derived().statementTimeoutMs;
   }
 
-  /** The same array for as long as the path stays the same. */
+  /** Returns the names in `search_path`. Callers get the same array for as long as the path stays the same. */
   searchPathFor(user: string): readonly string[] {
     const text = this.raw('search_path');
     if (this.path?.text !== text || this.path.user !== user) {
@@ -97,11 +112,11 @@ export class Settings {
 
   /** The value of a known setting, by its name in lower case. A number is in the setting's own unit. */
   raw(key: string): string {
-    return (
-      ruleOf(key)?.read?.(this.session) ??
-      this.values.get(key) ??
-      (settingDefinitions().get(key) ?? this.definition(key)).initial
-    );
+    const value = ruleOf(key)?.read?.(this.session) ?? this.values.get(key);
+    if (value !== undefined) return value;
+
+    const definition = settingDefinitions().get(key) ?? this.definition(key);
+    return definition.initial;
   }
 
   number(key: string): number {
@@ -131,13 +146,14 @@ export class Settings {
   validate(name: string, text: string | undefined, scope: SettingScope): string {
     const definition = this.findDefinition(name) ?? this.defineCustom(name);
     const problem = FIXED_CONTEXTS[definition.context];
-    if (problem && !((scope === 'startup' || scope === 'stored') && definition.context.endsWith('backend'))) {
+    if (problem && !(isAtLogin(scope) && definition.context.endsWith('backend'))) {
       throw new SqlError('cant_change_runtime_param', `parameter "${definition.name}" ${problem}`);
     }
     if (scope !== 'stored' && !this.mayChange(name)) {
       throw new SqlError('insufficient_privilege', `permission denied to set parameter "${definition.name}"`);
     }
     ruleOf(name.toLowerCase())?.beforeChange?.(definition.name, this.session, scope);
+
     if (text === undefined) return this.resetValue(name);
     const value = readSetting(definition, text);
     return ruleOf(name.toLowerCase())?.check?.(value, this.session) ?? value;
@@ -151,8 +167,10 @@ export class Settings {
     if (write && text === undefined && key.startsWith('transaction_')) {
       throw new SqlError('feature_not_supported', `parameter "${key}" cannot be reset`);
     }
-    if (write) write(value, this.session);
-    else if (scope === 'startup' || scope === 'stored') {
+
+    if (write) {
+      write(value, this.session);
+    } else if (isAtLogin(scope)) {
       this.startupValues.set(key, value);
       this.store(key, value);
     } else {
@@ -167,23 +185,25 @@ export class Settings {
     }
   }
 
-  /** Sets a value for the duration of a routine's call. The result puts the old value back, unless SET replaced it. */
+  /** Sets a value for a routine's call. The returned function puts the old value back, unless SET has replaced it. */
   override(name: string, text: string): () => void {
     const key = name.toLowerCase();
     const value = this.validate(name, text, 'local');
     const before = this.raw(key);
+
     this.change(key, value, true);
     return () => {
       if (this.masked.has(key)) this.change(key, before, true);
     };
   }
 
-  /** The result undoes every change from now on, whatever its scope. The transaction must not end in between. */
+  /** Returns a function that undoes every later change, whatever its scope. The transaction must not end in between. */
   preserve(): () => void {
     const transaction = present(this.session.transaction, 'transaction');
     const { readOnly } = transaction;
     const values = new Map(this.values);
     const masked = new Map(this.masked);
+
     return () => {
       transaction.readOnly = readOnly;
       this.masked = masked;
@@ -200,6 +220,7 @@ export class Settings {
     if (local) this.masked.set(key, maskedBefore ?? before);
     else this.masked.delete(key);
     this.store(key, value);
+
     this.session.transaction?.addEffect({
       commit: () => {
         const hidden = this.masked.get(key);
@@ -227,6 +248,7 @@ export class Settings {
         detail: 'Custom parameter names must be two or more simple identifiers separated by dots.',
       });
     }
+
     const definition = { name, type: 'string', context: 'user', initial: '', category: '', hidden: true } as const;
     this.custom.set(name.toLowerCase(), definition);
     return definition;
@@ -249,11 +271,13 @@ export class Settings {
       xmlForm: this.raw('xmloption'),
       arrayNulls: this.isOn('array_nulls'),
     } as FormatSettings;
+
     const defaultModes = {
       isolation: this.raw('default_transaction_isolation') as IsolationLevel,
       readOnly: this.isOn('default_transaction_read_only'),
       deferrable: this.isOn('default_transaction_deferrable'),
     };
+
     const hasSessionTimeouts = SESSION_TIMEOUTS.some((key) => this.number(key) > 0);
     const isReplica = this.raw('session_replication_role') === 'replica';
     return {

@@ -2,7 +2,7 @@
  * The state that the parts of the server keep for one session, and for one transaction. A field that starts as
  * undefined is filled on first use.
  *
- * This file lists what later folders keep here, and so imports their types, though never their code.
+ * This file lists the state that later folders keep here, and so imports their types, though never their code.
  */
 
 import type { Grant } from '../../storage/locks.ts';
@@ -31,7 +31,9 @@ export class SessionState {
    */
   readonly chosenRoles = new Map<string, number>();
   readonly listeningChannels = new Set<string>();
-  /** By mode and key. A lock that is taken several times must be released as often. */
+  /**
+   * The session-level advisory locks, by mode and key. A lock that is taken several times must be released as often.
+   */
   advisoryLocks: Map<string, Grant[]> | undefined = undefined;
 
   /** The value that each sequence last gave this session, by the sequence's OID. */
@@ -62,7 +64,7 @@ export class TransactionState {
   readonly notifications = new Map<string, Notification>();
   /** The commit numbers of the snapshots that the transaction has exported, by identifier. */
   readonly exportedSnapshots = new Map<string, number>();
-  /** The first result of `pg_current_snapshot()`, above READ COMMITTED. */
+  /** The first result of `pg_current_snapshot()`, which REPEATABLE READ and SERIALIZABLE give again. */
   reportedSnapshot: SnapshotValue | undefined = undefined;
   /** The open large objects, by descriptor number. */
   readonly descriptors: (Descriptor | undefined)[] = [];

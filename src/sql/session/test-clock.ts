@@ -1,4 +1,6 @@
-/** The time that one database shows, where a test has moved or frozen it. Sleeps and time-outs keep to the real time. */
+/**
+ * The time that one database shows, where a test has moved or frozen it. Sleeps and time-outs keep to the real time.
+ */
 
 import { SqlError } from '../../runtime/sql-error.ts';
 import { addInterval } from '../../types/datetime/arithmetic.ts';
@@ -26,7 +28,9 @@ export class TestClock {
 /** Other open transactions keep their `now()`. The session's own follows, so that one script can set and read it. */
 function replaceClock(session: Session, clock: TestClock | undefined): void {
   session.database.clock = clock;
-  session.transactionTimestamp = session.statementTimestamp = session.clockTimestamp();
+  const now = session.clockTimestamp();
+  session.statementTimestamp = now;
+  session.transactionTimestamp = now;
 }
 
 const isFrozen = ({ database }: Session): boolean => database.clock?.isFrozen === true;

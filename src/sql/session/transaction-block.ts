@@ -1,4 +1,15 @@
-/** A session's transaction as SQL sees it: BEGIN and COMMIT, named savepoints, and the state after an error. */
+/**
+ * A session's transaction as SQL sees it: BEGIN and COMMIT, named savepoints, and the state after an error.
+ *
+ *     any statement    idle      -> implicit
+ *     BEGIN            implicit  -> explicit
+ *     an error         explicit  -> failed, and implicit -> idle
+ *     ROLLBACK TO      failed    -> explicit
+ *     COMMIT, ROLLBACK any state -> idle
+ *
+ * - An idle block has no transaction. A failed block keeps its transaction only if a savepoint can revive it.
+ * - An error undoes the work since the innermost savepoint at once, so that its locks are free before ROLLBACK comes.
+ */
 
 import { requireStackRoom } from '../../runtime/runtime-limits.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
@@ -21,7 +32,7 @@ export class TransactionBlock {
   state: BlockState = 'idle';
   deferrable = false;
   awaitsSafeSnapshot = false;
-  /** Set while the implicit transaction is one of several statements. */
+  /** Whether the implicit transaction spans several statements, which makes it a block. */
   multipleStatements = false;
   /** Runs at every commit of the session, after the work of `beforeCommit`. */
   atEveryCommit: (() => Task<void>) | undefined = undefined;
@@ -45,11 +56,15 @@ export class TransactionBlock {
     present(this.session.transaction).readOnly = readOnly;
   }
 
-  /** SERIALIZABLE READ ONLY DEFERRABLE starts at a moment when no serializable transaction can write, and so never fails. */
+  /**
+   * SERIALIZABLE READ ONLY DEFERRABLE starts at a moment when no serializable transaction can write, and so never
+   * fails.
+   */
   *awaitSafeSnapshot(): Task<void> {
     const transaction = present(this.session.transaction);
     const mayWrite = (other: Transaction): boolean => other.serializable?.readOnly === false;
     if (transaction.isolation !== 'serializable' || !transaction.readOnly || transaction.hasQueried) return;
+
     this.awaitsSafeSnapshot = true;
     try {
       for (;;) {
@@ -65,7 +80,8 @@ export class TransactionBlock {
   get modes(): TransactionModes {
     const isolation = this.session.transaction?.isolation;
     if (isolation) return { isolation, readOnly: this.readOnly, deferrable: this.deferrable };
-    return (this.state === 'failed' && this.startModes) || this.session.settings.defaultModes;
+    if (this.state === 'failed' && this.startModes) return this.startModes;
+    return this.session.settings.defaultModes;
   }
 
   get innermostSavepoint(): Savepoint | undefined {
@@ -79,6 +95,7 @@ export class TransactionBlock {
   /** Starts the implicit transaction, if none is open. The ROLLBACK of a failed block runs in an empty one. */
   ensureStarted(): void {
     if (this.state === 'failed' && !this.session.transaction) this.start(this.modes);
+
     if (this.state !== 'idle') return;
     this.start(this.session.settings.defaultModes);
     this.state = 'implicit';
@@ -107,7 +124,9 @@ export class TransactionBlock {
     if (this.state === 'implicit') yield* this.commitTransaction();
   }
 
-  /** Call it after Execute has run a statement to its end. Returns the commit if that must not wait for Sync. */
+  /**
+   * Call this when Execute has finished a statement. It returns the task of the commit if that must not wait for Sync.
+   */
   endExecute(): Task<void> | undefined {
     if (this.state !== 'implicit') return undefined;
     if (this.commitsAtOnce) return this.commitTransaction();
@@ -121,10 +140,12 @@ export class TransactionBlock {
     if (this.state === 'implicit') {
       this.session.warn('there is no transaction in progress', SQLSTATES.no_active_sql_transaction);
     }
+
     const { modes } = this;
     const commits = commit && this.state !== 'failed';
     if (commits) yield* this.commitTransaction();
     else this.abandon();
+
     if (chain) {
       this.start(modes);
       this.state = 'explicit';
@@ -136,17 +157,20 @@ export class TransactionBlock {
   *restart(commit: boolean, chain: boolean): Task<void> {
     // A recursive procedure can get here with any depth of stack.
     requireStackRoom();
+
     const { modes } = this;
     if (commit) yield* this.commitTransaction();
     else this.abandon();
+
     this.start(chain ? modes : this.session.settings.defaultModes);
     this.session.transactionTimestamp = this.session.clockTimestamp();
     this.state = 'implicit';
   }
 
-  /** Call it after an error. Work that can never be committed is undone at once, which frees its locks. */
+  /** Call this after an error. Work that can never be committed is undone at once, which frees its locks. */
   fail(): void {
     if (this.state === 'failed') return;
+
     const { state } = this;
     const innermost = this.savepoints.at(-1);
     if (innermost) this.session.transaction?.rollbackTo(innermost.mark);
@@ -207,6 +231,7 @@ export class TransactionBlock {
   private start(modes: TransactionModes): void {
     const { isolation, readOnly, deferrable } = modes;
     this.startModes = modes;
+
     const { session } = this;
     session.transaction = new Transaction(session.database.space, session, session.cluster.logFault);
     session.transaction.isolation = isolation;
@@ -219,8 +244,10 @@ export class TransactionBlock {
     // An error from here on ends the whole transaction.
     this.state = 'implicit';
     if (this.savepoints.length > 0) this.savepoints = [];
+
     for (const work of this.commitWork) yield* work();
     if (this.atEveryCommit) yield* this.atEveryCommit();
+
     const { transaction, cluster } = this.session;
     const storing = transaction && cluster.journal?.commit(this.session, transaction);
     if (!cluster.journal) transaction?.commit();
@@ -232,7 +259,8 @@ export class TransactionBlock {
     this.session.transaction = undefined;
     this.state = 'idle';
     this.localState = undefined;
-    this.isPipelined = this.commitsAtOnce = false;
+    this.isPipelined = false;
+    this.commitsAtOnce = false;
     if (this.savepoints.length > 0) this.savepoints = [];
     if (this.commitWork.length > 0) this.commitWork = [];
   }
