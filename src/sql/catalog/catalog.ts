@@ -1,3 +1,13 @@
+/**
+ * Looks up and changes the objects of a database. Built-in objects come from the facts and are shared by all databases.
+ * The others are versioned by the session's transaction, so a rollback undoes a change.
+ *
+ *     const table = catalog.get('table', oid);
+ *     catalog.put({ ...table, name: 'renamed' });
+ *
+ * - A definition is never changed in place. `put` replaces it, and gives the catalog a new version.
+ * - `find…` returns undefined for a missing object, where `get`, `type` and `relation` throw.
+ */
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Transaction } from '../../storage/transaction.ts';
 import type { VersionedObjects } from '../../storage/versioned-objects.ts';
@@ -139,7 +149,7 @@ export class Catalog {
     return relation;
   }
 
-  /** Undefined for no collation, and for a conflict between two. */
+  /** Returns undefined for no collation, and for a conflict between two. */
   collation(oid: number): Collation | undefined {
     if (oid <= 0) return undefined;
     return oid === DEFAULT_COLLATION ? this.reader.database.collation : this.get('collation', oid);
@@ -204,7 +214,7 @@ export class Catalog {
     return this.withKey(Key.childrenOf(table));
   }
 
-  /** Whether it is a temporary relation of another session. */
+  /** Whether a relation is a temporary relation of another session. */
   isPrivateToOther(relation: Relation): boolean {
     const isTemporary = 'persistence' in relation && relation.persistence === 'temporary';
     return isTemporary && relation.schema !== this.names.findSchema('pg_temp')?.oid;

@@ -1,3 +1,5 @@
+/** The built-in collations, and those that are imported from the locales that Node knows. */
+
 import { lazy } from '../../runtime/lazy.ts';
 import type { BuiltInTable } from './built-in-objects.ts';
 import { BOOTSTRAP_SUPERUSER, type CollationDefinition, DEFAULT_COLLATION, PG_CATALOG } from './objects.ts';
@@ -30,7 +32,9 @@ const standard = lazy(() => [
   collation(12002, 'und-x-icu', 'icu', 'und'),
 ]);
 
-/** PostgreSQL imports the system's locales when it is set up. Here one becomes a collation when it is first named. */
+/**
+ * PostgreSQL imports the system's locales when it is set up. Here a locale becomes a collation when it is first named.
+ */
 export class BuiltInCollations implements BuiltInTable<CollationDefinition> {
   readonly imported: CollationDefinition[] = [];
 

@@ -31,7 +31,7 @@ export function fieldsOf(catalog: Catalog, columns: readonly NamedColumn[]): Fie
   }));
 }
 
-/** `record`, with columns that are known. */
+/** Returns the type `record` with known columns. */
 export function recordType(catalog: Catalog, columns: readonly NamedColumn[]): DataType {
   const fields = fieldsOf(catalog, columns);
   return { ...dataType(catalog, TypeOid.record), fields, codec: recordCodec(fields) };
@@ -43,13 +43,15 @@ export function hasEquality(type: DataType): boolean {
   return type.codec.ordering !== undefined;
 }
 
-/** PostgreSQL can only sort some types and only hash others. tusklet could do both, but must refuse what it refuses. */
+/** PostgreSQL can only sort some types and only hash others. tusklet could do both, but must refuse the same work. */
 const SORT_ONLY: readonly number[] = [TypeOid.bit, TypeOid.varbit, TypeOid.money, TypeOid.tsvector, TypeOid.tsquery];
 const HASH_ONLY: readonly number[] = [TypeOid.xid, TypeOid.cid, TypeOid.aclitem];
 
+/** Whether a type is none of these types, and has none of them as an element or a field. */
 function avoids(type: DataType, oids: readonly number[]): boolean {
   const parts = type.element ? [type.element] : type.fields?.map((field) => field.type);
-  return parts?.every((part) => avoids(part, oids)) ?? !oids.includes((type.base ?? type).oid);
+  if (parts) return parts.every((part) => avoids(part, oids));
+  return !oids.includes((type.base ?? type).oid);
 }
 
 export function isSortable(type: DataType): boolean {
@@ -79,25 +81,30 @@ function partsOf(catalog: Catalog, type: TypeDefinition, displayName: string): P
     const inner = dataType(catalog, type.base.type);
     return { ...inner, base: inner.base ?? inner, codec: domainCodec(type.oid, inner.codec, type.base.typmod) };
   }
+
   if (type.element !== 0) {
     const element = dataType(catalog, type.element);
     const isVector = isVectorType(type.oid);
     return { element, codec: (isVector ? catalog.engine.codecOfBaseType(type) : undefined) ?? arrayCodec(element) };
   }
+
   if (type.relation !== undefined) {
     const fields = fieldsOf(catalog, catalog.relation(type.relation).columns);
     return { fields, codec: recordCodec(fields) };
   }
+
   if (type.labels) return { labels: type.labels, codec: enumCodec(displayName, type.labels) };
   if (type.range) {
     const subtype = dataType(catalog, type.range.subtype);
     const subtypeCollation = catalog.collation(type.range.collation);
     return { subtype, subtypeCollation, codec: rangeCodec(type.oid, subtype, subtypeCollation) };
   }
+
   if (type.rangeType !== undefined) {
     const range = dataType(catalog, type.rangeType);
     return { range, codec: multirangeCodec(range) };
   }
+
   if (type.oid === TypeOid.record) return { codec: recordCodec(undefined) };
   return { codec: catalog.engine.codecOfBaseType(type) ?? refusingCodec(type, displayName) };
 }
@@ -110,6 +117,7 @@ function domainCodec(oid: number, base: Codec, baseTypmod: number): Codec {
       context.checkDomain(oid, value);
       return value;
     };
+
   const { parseTypmod: _, ...inherited } = base;
   return { ...inherited, parse: checked(base.parse), decode: checked(base.decode) };
 }

@@ -19,8 +19,9 @@ export interface Dependency {
   /** With a position, the OID may also be that of the relation's row type. */
   readonly on: Address;
   /**
-   * `normal` needs CASCADE, and `automatic` goes silently. An `internal` one is a part of what it depends on. One with
-   * `partition` dependencies can only go together with one of them.
+   * With `normal`, dropping the needed object takes CASCADE. With `automatic`, the dependent is dropped silently. With
+   * `internal`, it is a part of the needed object. An object with `partition` dependencies can only be dropped together
+   * with one of the objects that they point to.
    */
   readonly kind: 'normal' | 'automatic' | 'internal' | 'partition';
 }
@@ -57,7 +58,7 @@ export class Needs {
     for (const position of columns) this.object(relation, kind, position);
   }
 
-  /** `table` is what OWN_TABLE stands for, and `kind` applies to its columns. */
+  /** Notes the objects that an expression uses. OWN_TABLE stands for `table`, and `kind` applies to its columns. */
   expression(expression: Expression | undefined, table?: number, kind: Dependency['kind'] = 'normal'): void {
     if (!expression) return;
     this.tree((visitor) => visitExpression(expression, visitor), table, kind);

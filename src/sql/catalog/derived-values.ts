@@ -1,7 +1,7 @@
 /**
  * The values that are computed from a catalog alone and remembered. A key that is a number is an OID.
  *
- * This file lists what later folders keep here, and so imports their types, though never their code.
+ * This file lists the values that later folders keep here, and so imports their types, though never their code.
  */
 
 import type { DataType } from '../../types/data-type.ts';

@@ -1,3 +1,5 @@
+/** The definitions of extensions and of their index methods. */
+
 import type { Catalog } from './catalog.ts';
 import { Key } from './object-keys.ts';
 import { BOOTSTRAP_SUPERUSER, type Named, PG_CATALOG, type SchemaMember } from './objects.ts';
@@ -12,7 +14,7 @@ export interface Extension extends SchemaMember {
   readonly requires: readonly number[];
 }
 
-/** An index method that an extension has. The built-in ones are no objects. */
+/** An index method that an extension provides. The built-in methods are not catalog objects. */
 export interface AccessMethod extends Named {
   readonly kind: 'accessMethod';
   /** The extension that has its code. */

@@ -35,6 +35,7 @@ export function matchingConstraint(
   if (form === 'check') {
     return catalog.constraintsOf(relative.oid).find((other) => other.form === 'check' && other.name === name);
   }
+
   const column = form === 'notNull' ? table.columns[columns[0] ?? -1] : undefined;
   return column && notNullConstraint(catalog, relative, columnPosition(relative, column.name));
 }
@@ -44,12 +45,13 @@ export function inheritedConstraints(catalog: Catalog, constraint: Constraint): 
   if (constraint.parent !== undefined) return [catalog.get('constraint', constraint.parent)];
   const table = catalog.find('table', constraint.subject);
   if (!table) return [];
+
   return parentsOf(catalog, table)
     .flatMap((parent) => matchingConstraint(catalog, table, constraint, parent) ?? [])
     .filter(({ noInherit }) => !noInherit);
 }
 
-/** An expression over the OWN_TABLE of `from`, for a table that has the same columns in other positions. */
+/** Rewrites an expression over the OWN_TABLE of `from` for a table that has the same columns in other positions. */
 export function translateExpression(expression: Expression, from: Relation, to: Table): Expression {
   const positions = matchingPositions(from, to);
   return replaceNodes(expression, (node) => {

@@ -1,9 +1,11 @@
+/** The definition of a large object. */
+
 import type { Owned } from './objects.ts';
 
-/** SQL knows it by `number`, which its creator may choose, so that is not its OID here. `name` is that number's text. */
+/** SQL knows a large object by `number`, which its creator may choose and which is not its OID. `name` is its text. */
 export interface LargeObject extends Owned {
   readonly kind: 'largeObject';
   readonly number: number;
-  /** A heap with a row for each page that has been written. */
+  /** The id of a heap with a row for each page that has been written. */
   readonly store: number;
 }

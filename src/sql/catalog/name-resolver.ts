@@ -1,3 +1,11 @@
+/**
+ * Resolves names along the search path. With `search_path = app, public`, a bare name is looked up in the session's
+ * temporary schema, `pg_catalog`, `app` and `public`, in that order.
+ *
+ * - The temporary schema and `pg_catalog` come first unless the path lists them.
+ * - Schemas that do not exist, or that the user may not use, are left out of the path.
+ * - A bare name never finds a routine or an operator in the temporary schema.
+ */
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Catalog } from './catalog.ts';
 import {
@@ -60,7 +68,7 @@ export class NameResolver {
     private readonly scope: NameScope,
   ) {}
 
-  /** Understands `pg_temp`. */
+  /** Finds a schema. The name `pg_temp` stands for the session's temporary schema. */
   findSchema(name: string): Schema | undefined {
     return this.catalog.schemaNamed(name === 'pg_temp' ? this.scope.temporarySchemaName : name);
   }
@@ -73,9 +81,8 @@ export class NameResolver {
 
   /** The schemas of `search_path` that exist and may be used, without those that are searched implicitly. */
   listedSchemas(): Schema[] {
-    return [...new Set(this.scope.searchPathNames.flatMap((name) => this.findSchema(name) ?? []))].filter((schema) =>
-      this.scope.mayUse(schema),
-    );
+    const existing = new Set(this.scope.searchPathNames.flatMap((name) => this.findSchema(name) ?? []));
+    return [...existing].filter((schema) => this.scope.mayUse(schema));
   }
 
   /** The OIDs of all schemas that are searched, in order. */
@@ -122,8 +129,8 @@ export class NameResolver {
   }
 
   /**
-   * For a text whose names have been resolved before. The routines and operators that were chosen then hide their
-   * user-defined namesakes from `work`, so that no later overload can take their place.
+   * Runs `work` on a text whose names have been resolved before. The routines and operators that were chosen then hide
+   * other user-defined ones of the same name, so that no later overload can take their place.
    */
   withChoices<T>(chosen: readonly number[] | undefined, work: () => T): T {
     this.chosen = chosen;
@@ -153,6 +160,7 @@ export class NameResolver {
       const message = `cross-database references are not implemented: ${name.database}.${nameText(name)}`;
       throw new SqlError('feature_not_supported', message, { location: name.location });
     }
+
     if (name.schema === 'pg_catalog') return [PG_CATALOG];
     if (name.schema !== undefined) {
       const schema = this.schema(name.schema, name.location);
@@ -160,6 +168,7 @@ export class NameResolver {
       const { location } = name;
       throw new SqlError('insufficient_privilege', `permission denied for schema ${schema.name}`, { location });
     }
+
     return withTemporary ? this.path().all : this.path().withoutTemporary;
   }
 
@@ -171,8 +180,11 @@ export class NameResolver {
 
   private inPathOrder<T extends { readonly schema: number }>(name: QualifiedName, objects: readonly T[]): T[] {
     const found: T[] = [];
-    for (const schema of this.schemasFor(name, false))
-      for (const object of objects) if (object.schema === schema) found.push(object);
+    for (const schema of this.schemasFor(name, false)) {
+      for (const object of objects) {
+        if (object.schema === schema) found.push(object);
+      }
+    }
     return found;
   }
 
@@ -187,13 +199,16 @@ export class NameResolver {
   private path(): Path {
     const { version } = this.catalog;
     const { searchPathNames: names, rolesVersion } = this.scope;
-    if (this.cached?.version === version && this.cached.names === names && this.cached.rolesVersion === rolesVersion)
+    if (this.cached?.version === version && this.cached.names === names && this.cached.rolesVersion === rolesVersion) {
       return this.cached.path;
+    }
+
     const listed = this.listedSchemas().map(({ oid }) => oid);
     const temporary = this.findSchema('pg_temp')?.oid;
     const implicit = [temporary, PG_CATALOG].filter((oid) => oid !== undefined).filter((oid) => !listed.includes(oid));
     const all = [...implicit, ...listed];
     const path = { all, withoutTemporary: all.filter((oid) => oid !== temporary) };
+
     this.cached = { version, rolesVersion, names, path };
     return path;
   }

@@ -20,14 +20,17 @@ export function catalogOid(name: CatalogName): number {
   return present(builtIn.relations.named(name)[0], name).oid;
 }
 
-/** A built-in or user-defined object, if that catalog lists it. */
+/** Finds a built-in or user-defined object, if the system catalog `name` lists it. */
 export function objectIn(catalog: Catalog, name: string | undefined, oid: number): CatalogObject | undefined {
   if (name === 'pg_largeobject') return catalog.withKey(Key.largeObject(oid))[0];
   const kinds = catalog.kinds.all.filter((kind) => catalog.kinds.of(kind).listedIn === name);
   return kinds.flatMap((kind) => catalog.find(kind, oid) ?? [])[0];
 }
 
-/** A default is no object of its own, so its OID is made of its table's and its column's. A view's rule has the view's. */
+/**
+ * A column's default has no OID of its own, so one is computed from its table's OID and its column's position. The rule
+ * of a view uses the view's OID.
+ */
 const DEFAULTS_PER_TABLE = 2048;
 const TABLES_PER_CYCLE = 2 ** 32 / DEFAULTS_PER_TABLE;
 

@@ -1,6 +1,6 @@
 /**
- * What the catalog knows of each kind of object. The descriptors themselves are in `sql/object-kinds/`, where each also
- * has the kind's stored form and its part in DROP, RENAME and the like.
+ * The catalog's part of the descriptor of each kind of object. The descriptors are in `sql/object-kinds/`, where each
+ * also has the kind's stored form and its part in DROP, RENAME and the like.
  */
 import type { ObjectKeys } from '../../storage/versioned-objects.ts';
 import type { Expression } from '../tree/expression.ts';
@@ -38,7 +38,7 @@ export interface CatalogDescriptor<T> {
   /** Returns the words that messages have for it, such as `policy p on table t`. */
   describe(object: T, catalog: Catalog): string;
   identify(object: T, catalog: Catalog): Identity;
-  /** Returns the table or domain that it is a part of. An object without an owner belongs to the owner of that. */
+  /** Returns the table or domain that it is a part of. An object without an owner belongs to its holder's owner. */
   holder?(object: T): number;
   /** Returns the expressions that `pg_get_expr` prints for one of its `pg_node_tree` values. */
   expressions?(object: T, part: TreePart, position: number): readonly (Expression | undefined)[];
@@ -50,7 +50,9 @@ export interface CatalogDescriptor<T> {
 }
 
 export class CatalogKinds {
-  /** In the order of the descriptors, which is the order of the rows of `pg_depend` and `pg_description`. */
+  /**
+   * All kinds, in the order of their descriptors, which is the order of the rows of `pg_depend` and `pg_description`.
+   */
   readonly all: readonly Kind[];
   /** An object is indexed twice, for its transaction and at the commit, and again when it is replaced. */
   private readonly knownKeys = new WeakMap<CatalogObject, ObjectKeys>();
@@ -81,7 +83,7 @@ export class CatalogKinds {
     return keys;
   };
 
-  /** The same dependency may be listed more than once. */
+  /** Returns the dependencies of an object. The same one may be listed more than once. */
   dependenciesOf(object: CatalogObject): readonly Dependency[] {
     const known = this.knownDependencies.get(object);
     if (known) return known;

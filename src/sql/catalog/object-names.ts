@@ -45,12 +45,18 @@ function isPlainArray(catalog: Catalog, type: TypeDefinition): boolean {
 export function formatType(catalog: Catalog, oid: number, typmod?: number): string {
   const type = catalog.type(oid);
   if (isPlainArray(catalog, type)) return `${formatType(catalog, type.element, typmod)}[]`;
+
   const modified = typmod !== undefined && typmod >= 0;
   const modifier = modified ? (catalog.engine.codecOfBaseType(type)?.formatTypmod?.(typmod) ?? `(${typmod})`) : '';
-  // Bare, these two would mean a length of 1.
+
+  // Without a modifier, `character` and `bit` would mean a length of 1.
   const isAmbiguous = typmod === -1 && (oid === TypeOid.bpchar || oid === TypeOid.bit);
   const sqlName = isAmbiguous ? undefined : SQL_NAMES.get(oid);
-  if (sqlName) return sqlName[0] + modifier + (modifier.endsWith('zone') ? '' : (sqlName[1] ?? ''));
+  if (sqlName) {
+    const [before, after = ''] = sqlName;
+    return modifier.endsWith('zone') ? before + modifier : before + modifier + after;
+  }
+
   const visible = catalog.names.findType({ name: type.name })?.oid === oid;
   return (visible ? quoteIdentifier(type.name) : qualified(catalog, type)) + modifier;
 }

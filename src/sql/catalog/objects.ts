@@ -83,7 +83,7 @@ export interface PartitionKey {
 
 export type RangeLimit = 'minimum' | 'maximum' | { readonly value: Value };
 
-/** The values are of the types of the parent's key. */
+/** The bound of a partition. Its values have the types of the parent's key. */
 export type PartitionBound =
   | { readonly kind: 'default' }
   | { readonly kind: 'list'; readonly values: readonly Value[] }
@@ -105,7 +105,7 @@ export interface TableBase extends RelationBase {
   /** Set for a partition. */
   readonly partitionBound?: PartitionBound | undefined;
   readonly onCommit?: 'deleteRows' | 'drop' | undefined;
-  /** Undefined for DEFAULT. With `index`, one of its indexes says `isReplicaIdentity`, unless that was dropped. */
+  /** REPLICA IDENTITY, unless it is DEFAULT. With `index`, the chosen index has `isReplicaIdentity`, or is dropped. */
   readonly replicaIdentity?: 'nothing' | 'full' | 'index' | undefined;
   /** The composite type of CREATE TABLE … OF. */
   readonly ofType?: number | undefined;
@@ -174,7 +174,9 @@ export interface Index extends RelationBase {
   readonly parent?: number | undefined;
   /** An index is invalid while a partition lacks its part of it, or after a concurrent build has failed. */
   readonly invalid?: boolean | undefined;
-  /** Set if it enforces a constraint and could not be built when its data directory was opened. New rows are refused. */
+  /**
+   * Set if it enforces a constraint and could not be built when its data directory was opened. New rows are refused.
+   */
   readonly awaitsReindex?: boolean | undefined;
   readonly clustered?: boolean | undefined;
   readonly isReplicaIdentity?: boolean | undefined;
@@ -239,7 +241,7 @@ export interface TypeDefinition extends SchemaMember {
   readonly implementation?: { readonly library: string; readonly name: string } | undefined;
   /** The relation that has the columns of a composite type. */
   readonly relation?: number | undefined;
-  /** Set by CREATE TYPE … AS. The relation is then a part of the type, and otherwise the type of the relation. */
+  /** Set by CREATE TYPE … AS. The relation is then a part of the type. Otherwise the type is a part of the relation. */
   readonly standalone?: boolean | undefined;
   /** The type that a domain is based on. The domain's constraints are objects of their own. */
   readonly base?: Pick<Column, 'type' | 'typmod' | 'dimensions'> | undefined;
@@ -290,7 +292,7 @@ export interface KeyConstraint extends ConstraintBase {
 
 export interface ExclusionConstraint extends ConstraintBase {
   readonly form: 'exclusion';
-  /** Holds the compared expressions and the WHERE clause. */
+  /** The index that holds the compared expressions and the WHERE clause. */
   readonly index: number;
   /** The operator for each key of the index. */
   readonly operators: readonly number[];
@@ -315,8 +317,8 @@ export interface ForeignKey extends ConstraintBase {
   /** Whether the last column is a PERIOD. */
   readonly period: boolean;
   /**
-   * Set with `parent`. A copy for a `referencing` partition has that as its subject, and only checks rows written to
-   * it. A copy for a `referenced` partition has that as its referenced table, and only acts on rows changed there.
+   * Set together with `parent`. The copy for a `referencing` partition has the partition as its subject, and only
+   * checks rows written to it. The copy for a `referenced` partition refers to it, and only acts on rows changed there.
    */
   readonly partitionSide?: 'referencing' | 'referenced' | undefined;
 }

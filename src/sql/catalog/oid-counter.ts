@@ -1,3 +1,5 @@
+/** The source of new OIDs. */
+
 import { FIRST_USER_OID } from './objects.ts';
 
 /** Hands out OIDs for all databases of a cluster, so a copy of a database never reuses one that its template has. */

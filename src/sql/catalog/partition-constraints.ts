@@ -1,4 +1,7 @@
-/** A partition's bound as a condition, in the form that PostgreSQL prints. */
+/**
+ * Turns a partition's bound into a condition, in the form that PostgreSQL prints. With the key `(a, b)`, the bound
+ * `FROM (1, 5) TO (1, 9)` becomes `a IS NOT NULL AND b IS NOT NULL AND a = 1 AND b >= 5 AND b < 9`.
+ */
 import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Value } from '../../types/value.ts';
@@ -19,6 +22,7 @@ import { type BoundOf, boundsOf, keyOrderings, listedValues, partitionsOf } from
 import type { Comparison } from './routines.ts';
 import { isPolymorphic } from './type-properties.ts';
 
+/** Finds a comparison operator of a key part's operator class, and relabels the part to that operator's input type. */
 function operatorOn(
   catalog: Catalog,
   part: PartitionKeyPart,
@@ -29,6 +33,7 @@ function operatorOn(
   const operator = present(
     builtIn.operators.named(name).find(({ left, right }) => left === inputType && right === left),
   );
+
   const fits = expression.type === inputType || inputType === TypeOid.record || isPolymorphic(inputType);
   const operand: Expression = fits
     ? expression
@@ -51,6 +56,7 @@ function compare(catalog: Catalog, part: PartitionKeyPart, name: Comparison, val
 function listCondition(catalog: Catalog, part: PartitionKeyPart, listed: readonly Value[]): Expression {
   const values = listed.filter((value) => value !== null);
   const { array, element } = catalog.type(part.expression.type);
+
   let matches = values.map((value) => compare(catalog, part, '=', value));
   if (values.length > 1 && array !== 0 && element === 0) {
     const { operand, call } = operatorOn(catalog, part, '=');
@@ -59,6 +65,7 @@ function listCondition(catalog: Catalog, part: PartitionKeyPart, listed: readonl
     const list: Expression = { kind: 'array', ...typed, nested: false, arguments: constants };
     matches = [{ kind: 'anyElement', ...call, arguments: [operand, list] }];
   }
+
   const anyMatch = matches.length > 0 ? [logical('or', matches)] : [];
   const takesNull = listed.includes(null);
   return logical(takesNull ? 'or' : 'and', [test(part.expression, 'null', !takesNull), ...anyMatch]);
@@ -73,11 +80,15 @@ function rangeConditions(catalog: Catalog, key: PartitionKey, { from, to }: Boun
   };
   const condition = (limits: readonly RangeLimit[], i: number, name: Comparison): Expression =>
     compare(catalog, present(key.parts[i]), name, valueAt(limits, i));
+
+  // The leading parts whose lower and upper limits are equal become plain equalities.
   const start = orderings.findIndex((ordering, i) => {
     const lower = valueAt(from, i);
     const upper = valueAt(to, i);
     return i === last || lower === null || upper === null || ordering.compare(lower, upper) !== 0;
   });
+
+  // Each side compares the other parts in dictionary order: `a > 1 OR (a = 1 AND b >= 5)`.
   const side = (limits: readonly RangeLimit[], nameAt: (i: number) => Comparison): Expression[] => {
     const arms: Expression[] = [];
     const equalities: Expression[] = [];
@@ -87,6 +98,7 @@ function rangeConditions(catalog: Catalog, key: PartitionKey, { from, to }: Boun
     }
     return arms.length > 0 ? [logical('or', arms)] : [];
   };
+
   return [
     ...key.parts.slice(0, start).map((_, i) => condition(from, i, '=')),
     ...side(from, (i) => (i === last || from[i + 1] === 'minimum' ? '>=' : '>')),
@@ -101,17 +113,21 @@ function hashCondition(parent: Table, key: PartitionKey, { modulus, remainder }:
   return { kind: 'call', form: 'function', ...BOOLEAN, routine, inputCollation: 0, arguments: parts };
 }
 
-/** A bound as a condition on the parent's columns. Undefined for a default partition without siblings. */
+/** Returns a bound as a condition on the parent's columns, or undefined for a default partition without siblings. */
 export function boundCondition(catalog: Catalog, parent: Table, bound: PartitionBound): Expression | undefined {
   const key = partitionKeyOf(parent);
   const notNull = key.parts.map(({ expression }) => test(expression, 'null', true));
+
   if (bound.kind === 'hash') return hashCondition(parent, key, bound);
   if (bound.kind === 'list') return listCondition(catalog, present(key.parts[0]), bound.values);
   if (bound.kind === 'range') return logical('and', [...notNull, ...rangeConditions(catalog, key, bound)]);
+
+  // A default partition takes the rows that none of its siblings takes.
   if (key.strategy === 'list') {
     const values = listedValues(catalog, parent).map(({ value }) => value);
     return values.length > 0 ? not(listCondition(catalog, present(key.parts[0]), values)) : undefined;
   }
+
   const ranges = boundsOf(partitionsOf(catalog, parent), 'range');
   const taken = ranges.map((range) => logical('and', rangeConditions(catalog, key, range)));
   return taken.length > 0 ? not(logical('and', [...notNull, logical('or', taken)])) : undefined;
@@ -120,6 +136,7 @@ export function boundCondition(catalog: Catalog, parent: Table, bound: Partition
 function makeConstraint(catalog: Catalog, oid: number): Expression | undefined {
   const table = catalog.get('table', oid);
   if (!table.partitionBound) return undefined;
+
   const parent = catalog.get('table', present(table.parents[0]));
   const parts = [partitionConstraint(catalog, parent), boundCondition(catalog, parent, table.partitionBound)];
   const all = parts.flatMap(conjuncts);

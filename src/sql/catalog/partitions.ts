@@ -18,10 +18,15 @@ export function keyOrderings(catalog: Catalog, { parts }: PartitionKey): Orderin
 }
 
 function compareValues({ compare }: Ordering, a: Value, b: Value): number {
-  return a === null || b === null ? Number(a === null) - Number(b === null) : compare(a, b);
+  // Null sorts last.
+  if (a === null || b === null) return Number(a === null) - Number(b === null);
+  return compare(a, b);
 }
 
-const rankOf = (limit: RangeLimit): number => (limit === 'minimum' ? -1 : limit === 'maximum' ? 1 : 0);
+function rankOf(limit: RangeLimit): number {
+  if (limit === 'minimum') return -1;
+  return limit === 'maximum' ? 1 : 0;
+}
 
 export function compareLimits(
   orderings: readonly Ordering[],
@@ -81,7 +86,7 @@ export function defaultPartitionOf(catalog: Catalog, table: Table): Table | unde
   return catalog.childrenOf(table.oid).find((child) => child.partitionBound?.kind === 'default');
 }
 
-/** The tables above a partition, nearest first. */
+/** Returns the partitioned tables that a partition belongs to, nearest first. */
 export function partitionAncestors(catalog: Catalog, table: Table): Table[] {
   if (!table.partitionBound) return [];
   const parent = catalog.get('table', present(table.parents[0]));
@@ -102,10 +107,11 @@ export function hashOfKey(hashers: readonly Hasher[], key: Row): bigint {
   return hash;
 }
 
-/** The last of the sorted entries that is not after what is sought. */
+/** Finds the last of the sorted entries for which `order` is not positive, by binary search. */
 function lastUpTo<T>(entries: readonly T[], order: (entry: T) => number): T | undefined {
   let low = 0;
-  for (let high = entries.length; low < high; ) {
+  let high = entries.length;
+  while (low < high) {
     const middle = (low + high) >> 1;
     if (order(present(entries[middle])) <= 0) low = middle + 1;
     else high = middle;
@@ -118,6 +124,7 @@ function makeFinder(catalog: Catalog, oid: number): PartitionFinder {
   const partitionKey = partitionKeyOf(table);
   const partitions = partitionsOf(catalog, table);
   const fallback = defaultPartitionOf(catalog, table);
+
   if (partitionKey.strategy === 'hash') {
     const hashers = keyHashers(catalog, partitionKey);
     const bounds = boundsOf(partitions, 'hash');
@@ -128,6 +135,7 @@ function makeFinder(catalog: Catalog, oid: number): PartitionFinder {
       return bounds.find(({ modulus, remainder }) => rest % modulus === remainder)?.table;
     };
   }
+
   const orderings = keyOrderings(catalog, partitionKey);
   if (partitionKey.strategy === 'list') {
     const entries = listedValues(catalog, table);
@@ -137,6 +145,7 @@ function makeFinder(catalog: Catalog, oid: number): PartitionFinder {
       return entry && compareValues(ordering, entry.value, value) === 0 ? entry.table : fallback;
     };
   }
+
   const ranges = boundsOf(partitions, 'range');
   return (key) => {
     if (key.includes(null)) return fallback;

@@ -1,3 +1,5 @@
+/** The definition of a row security policy. */
+
 import type { Expression } from '../tree/expression.ts';
 import type { Catalog } from './catalog.ts';
 import { Key } from './object-keys.ts';

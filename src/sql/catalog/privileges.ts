@@ -4,7 +4,7 @@ import type { Named, Owned } from './objects.ts';
 /** The grantee that stands for every role. */
 export const PUBLIC = 0;
 
-/** Privileges are letters, in the order of `PRIVILEGE_NAMES`. */
+/** The privileges that one grantor has given one grantee. They are letters, in the order of `PRIVILEGE_NAMES`. */
 export interface AccessItem {
   readonly grantee: number;
   readonly grantor: number;
@@ -30,7 +30,7 @@ export interface DefaultPrivileges extends Owned {
   readonly access: AccessList;
 }
 
-/** Built-in objects are the same in all databases, so what is granted on one is kept beside it. */
+/** The privileges on a built-in object. All databases share its definition, so each keeps the grants separately. */
 export interface BuiltInPrivileges extends Named, Granted {
   readonly kind: 'builtInPrivileges';
   readonly subject: number;
@@ -56,7 +56,11 @@ export const PRIVILEGE_NAMES: Readonly<Record<string, string>> = {
   m: 'MAINTAIN',
 };
 
-/** By the letters that `acldefault` takes: all privileges of a kind of object, and those that everyone starts with. */
+/**
+ * For each kind of object, all of its privileges and those that everyone starts with. The keys are the letters that
+ * `acldefault` takes: column, relation, sequence, database, function, language, large object, schema, parameter,
+ * tablespace, foreign-data wrapper, foreign server and type.
+ */
 export const OBJECT_PRIVILEGES = {
   c: { all: 'arwx', everyone: '' },
   r: { all: 'arwdDxtm', everyone: '' },
@@ -89,9 +93,10 @@ export function accessItem(grantee: number, grantor: number, privileges: string,
 /** The privileges on an object that has no access list of its own. */
 export function defaultAccess(kind: PrivilegeClass, owner: number): AccessItem[] {
   const { all, everyone } = OBJECT_PRIVILEGES[kind];
-  return kind === 'c'
-    ? []
-    : [...(everyone ? [accessItem(PUBLIC, owner, everyone)] : []), accessItem(owner, owner, all)];
+  if (kind === 'c') return [];
+
+  const ownerItem = accessItem(owner, owner, all);
+  return everyone ? [accessItem(PUBLIC, owner, everyone), ownerItem] : [ownerItem];
 }
 
 export const sameParties = (a: AccessItem, b: AccessItem): boolean =>
@@ -103,10 +108,9 @@ export function mergedAccess(items: AccessList): AccessItem[] {
   for (const { grantee, grantor, privileges, grantable } of items) {
     const key = `${grantee} ${grantor}`;
     const known = merged.get(key) ?? accessItem(grantee, grantor, '');
-    merged.set(
-      key,
-      accessItem(grantee, grantor, union(known.privileges, privileges), union(known.grantable, grantable)),
-    );
+    const allPrivileges = union(known.privileges, privileges);
+    const allGrantable = union(known.grantable, grantable);
+    merged.set(key, accessItem(grantee, grantor, allPrivileges, allGrantable));
   }
   return [...merged.values()].filter(({ privileges }) => privileges !== '');
 }

@@ -1,3 +1,5 @@
+/** Quotes identifiers and string constants for SQL text. */
+
 import { lazy } from '../../runtime/lazy.ts';
 import { replaceCharacters } from '../../types/long-texts.ts';
 import { facts } from './facts.ts';

@@ -48,7 +48,8 @@ export type StandardBody =
   | { readonly form: 'return'; readonly statements: readonly [Statement] }
   | {
       readonly form: 'atomic';
-      readonly statements: readonly Statement[] /** The positions of those written as RETURN. */;
+      readonly statements: readonly Statement[];
+      /** The positions of the statements that were written as RETURN. */
       readonly returns: readonly number[];
     };
 
@@ -56,7 +57,7 @@ export type StandardBody =
 export interface RoutineDefinition {
   /** The text after AS, which for `internal` and `c` is the implementation's name. Empty with a standard body. */
   readonly source: string;
-  /** RETURN is held as a SELECT of its expression. */
+  /** The body in standard SQL, if it has one. RETURN is held as a SELECT of its expression. */
   readonly body?: StandardBody | undefined;
   /** The SET clauses, with each name as `pg_settings` spells it. */
   readonly settings: readonly { readonly name: string; readonly value: string }[];

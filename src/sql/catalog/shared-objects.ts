@@ -137,7 +137,7 @@ export function initialRoles(superuser: string, verifier: string | undefined): R
   ];
 }
 
-/** `first` is the name of one more, unless it is among the three that every server has. */
+/** Returns the three databases that every server has, and a fourth named `first` unless that is one of them. */
 export function initialDatabases(first: string, oids: OidCounter): DatabaseDefinition[] {
   const collation: Collation = {
     oid: DEFAULT_COLLATION,
@@ -146,6 +146,7 @@ export function initialDatabases(first: string, oids: OidCounter): DatabaseDefin
     locale: 'C.UTF-8',
     deterministic: true,
   };
+
   const common = { owner: BOOTSTRAP_SUPERUSER, collation, connectionLimit: -1 };
   const access = [accessItem(PUBLIC, common.owner, 'c'), accessItem(common.owner, common.owner, 'CTc')];
   const databases = [
@@ -153,6 +154,7 @@ export function initialDatabases(first: string, oids: OidCounter): DatabaseDefin
     { ...common, access, oid: 4, name: 'template0', isTemplate: true, allowsConnections: false },
     { ...common, oid: 5, name: 'postgres', isTemplate: false, allowsConnections: true },
   ];
+
   if (databases.some(({ name }) => name === first)) return databases;
   return [...databases, { ...common, oid: oids.next(), name: first, isTemplate: false, allowsConnections: true }];
 }

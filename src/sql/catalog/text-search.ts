@@ -1,4 +1,6 @@
-/** The objects of text search. A configuration sends each type of token to dictionaries, which are made from templates. */
+/**
+ * The objects of text search. A configuration sends each type of token to dictionaries, which are made from templates.
+ */
 import { lazy } from '../../runtime/lazy.ts';
 import { type TokenType, tokenNumber, tokenTypes } from '../../text-search/tokens.ts';
 import type { BuiltInTable } from './built-in-objects.ts';
@@ -6,7 +8,7 @@ import type { FactTable } from './fact-table.ts';
 import { builtInRows } from './facts.ts';
 import { BOOTSTRAP_SUPERUSER, PG_CATALOG, type SchemaMember } from './objects.ts';
 
-/** There is only the built-in one. */
+/** A parser of text. Only the built-in one exists. */
 interface TextSearchParser extends SchemaMember {
   readonly kind: 'textSearchParser';
 }

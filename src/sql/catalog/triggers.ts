@@ -1,3 +1,5 @@
+/** The definition of a trigger. */
+
 import type { Expression } from '../tree/expression.ts';
 import type { Catalog } from './catalog.ts';
 import { Key } from './object-keys.ts';
@@ -8,10 +10,10 @@ export type TriggerOperation = 'INSERT' | 'UPDATE' | 'DELETE' | 'TRUNCATE';
 /** Under which `session_replication_role` a trigger fires. `origin` is the default, and includes `local`. */
 export type TriggerState = 'origin' | 'replica' | 'always' | 'disabled';
 
-/** Foreign keys and deferrable keys are enforced without triggers in the catalog. */
+/** A user's trigger. Foreign keys and deferrable keys are enforced without triggers in the catalog. */
 export interface Trigger extends Named {
   readonly kind: 'trigger';
-  /** A table or a view. */
+  /** The table or view that it is on. */
   readonly table: number;
   readonly routine: number;
   readonly arguments: readonly string[];
@@ -21,7 +23,7 @@ export interface Trigger extends Named {
   readonly operations: readonly TriggerOperation[];
   /** The positions that UPDATE OF names. */
   readonly columns: readonly number[];
-  /** WHEN, over OWN_TABLE. Every column reference has the `version` `old` or `new`. */
+  /** The WHEN condition, over OWN_TABLE. Every column reference has the `version` `old` or `new`. */
   readonly condition: Expression | undefined;
   /** The names of the transition tables. */
   readonly oldTable: string | undefined;

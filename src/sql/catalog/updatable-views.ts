@@ -12,10 +12,11 @@ export interface SimpleQuery {
   readonly base: RelationSource;
 }
 
-function obstacleIn(select: Select): string | false {
+function obstacleIn(select: Select): string | undefined {
   const returns = (matches: (node: Expression) => boolean): boolean =>
     select.targets.some((target) => findNode(target, matches));
   const { grouping } = select;
+
   if (select.distinct) return 'containing DISTINCT';
   if (grouping && (grouping.keys.length > 0 || grouping.sets)) return 'containing GROUP BY';
   if (select.having) return 'containing HAVING';
@@ -23,15 +24,17 @@ function obstacleIn(select: Select): string | false {
   if (select.limit) return 'containing LIMIT or OFFSET';
   if (grouping) return 'that return aggregate functions';
   if (returns((node) => node.kind === 'window')) return 'that return window functions';
-  return returns((node) => node.kind === 'call' && node.returnsSet === true) && 'that return set-returning functions';
+  if (returns((node) => node.kind === 'call' && node.returnsSet === true)) return 'that return set-returning functions';
+  return undefined;
 }
 
-/** Gives the reason as a sentence, if the query is not simple enough. Deletion needs no updatable column. */
+/** Returns the query with its source, or a sentence that says why it is not updatable. DELETE needs no column. */
 export function asSimpleQuery(catalog: Catalog, query: Query, needsColumn: boolean): SimpleQuery | string {
   const refuse = (views: string): string => `Views ${views} are not automatically updatable.`;
   if (query.kind === 'setOperation') return refuse('containing UNION, INTERSECT, or EXCEPT');
   const obstacle = query.kind === 'select' && obstacleIn(query);
   if (obstacle) return refuse(obstacle);
+
   const base = query.kind === 'select' && query.from.length === 1 ? query.from[0] : undefined;
   const relation = base?.kind === 'relation' ? catalog.relation(base.relation) : undefined;
   const isWritable = !isMaterializedView(relation) && relation?.kind !== 'sequence';
@@ -39,6 +42,7 @@ export function asSimpleQuery(catalog: Catalog, query: Query, needsColumn: boole
     return refuse('that do not select from a single table or view');
   }
   if (base.sample) return refuse('containing TABLESAMPLE');
+
   const simple = { select: query, base };
   const hasColumn = query.columns.some((_, position) => typeof basePosition(simple, position) === 'number');
   return needsColumn && !hasColumn ? refuse('that have no updatable columns') : simple;
@@ -71,12 +75,15 @@ export function takesOperation(
   if (relation.kind === 'systemRelation') return !relation.isView;
   if (relation.kind !== 'view') return isPlainTable(relation);
   if (withTriggers && hasInsteadTrigger(catalog, relation, operation)) return true;
+
   const simple = asSimpleQuery(catalog, relation.query, false);
   if (typeof simple === 'string' || outerViews.includes(relation.oid)) return false;
+
   const beneath = (positions ?? [...relation.columns.keys()])
     .map((position) => basePosition(simple, position))
     .filter((position) => typeof position === 'number');
   if (beneath.length === 0 && operation !== 'DELETE') return false;
+
   const base = catalog.relation(simple.base.relation);
   return takesOperation(catalog, base, operation, withTriggers, beneath, [...outerViews, relation.oid]);
 }

@@ -4,7 +4,7 @@ import { createHash, createHmac, pbkdf2Sync, randomBytes } from 'node:crypto';
 const SALT_BYTES = 16;
 const KEY_BYTES = 32;
 
-/** The mappings of SASLprep. A password with a character that it prohibits is used as it is. */
+/** Applies the mappings of SASLprep. A password with a character that SASLprep prohibits is used as it is. */
 function prepared(password: string): string {
   const mapped = password
     .replace(/\p{Zs}|\u200b/gu, ' ')

@@ -1,6 +1,6 @@
 /** Names of objects that arrive as text, as in a `reg*` value or a setting. */
 
-import { SqlError } from '../../runtime/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { asciiLower } from '../../types/letter-case.ts';
 import { truncateName } from '../../types/text.ts';
 import type { Catalog } from './catalog.ts';
@@ -15,8 +15,10 @@ export function splitName(text: string): string[] {
   const names: string[] = [];
   const part = /\s*(?:"((?:[^"]|"")*)"|([^\s."][^\s.]*))\s*(\.|$)/y;
   for (let found = part.exec(text); found; found = part.exec(text)) {
-    names.push(truncateName(found[1]?.replaceAll('""', '"') ?? asciiLower(found[2] ?? '')));
-    if (found[3] === '') return names;
+    const [, quoted, bare, separator] = found;
+    const name = quoted === undefined ? asciiLower(present(bare)) : quoted.replaceAll('""', '"');
+    names.push(truncateName(name));
+    if (separator === '') return names;
   }
   throw invalidName();
 }
@@ -32,12 +34,19 @@ export function parseTextSearchName(catalog: Catalog, text: string, kind: TextSe
 }
 
 const SOFT_CONDITIONS = [
-  ...['undefined_table', 'undefined_object', 'undefined_function', 'undefined_parameter', 'invalid_schema_name'],
-  ...['invalid_name', 'ambiguous_function', 'invalid_text_representation', 'too_many_arguments'],
+  'undefined_table',
+  'undefined_object',
+  'undefined_function',
+  'undefined_parameter',
+  'invalid_schema_name',
+  'invalid_name',
+  'ambiguous_function',
+  'invalid_text_representation',
+  'too_many_arguments',
   'numeric_value_out_of_range',
 ] as const;
 
-/** Whether an error only says that a name names nothing. `to_regclass` and its kin pass on the others. */
+/** Whether an error only says that a name was not found. `to_regclass` and the like give null for such an error. */
 export function isLookupFailure(error: unknown): error is SqlError {
   return error instanceof SqlError && SOFT_CONDITIONS.some((condition) => error.is(condition));
 }
