@@ -1,3 +1,5 @@
+/** Resolves a list of column names in a command. */
+
 import { SqlError } from '../../runtime/sql-error.ts';
 import { assignedPosition } from '../analyzer/assignments.ts';
 import type { Relation } from '../catalog/objects.ts';

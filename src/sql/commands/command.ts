@@ -11,13 +11,15 @@ import type { OutputColumn } from '../tree/query.ts';
 export type CommandResult = string | undefined | void;
 
 export interface Command<Node> {
-  /** Such as `CREATE TABLE`. */
+  /** The command tag, such as `CREATE TABLE`. */
   readonly tag: string | ((node: Node) => string);
   /** Whether a read-only transaction may run it. */
   readonly readOnly?: boolean;
   /** The columns of its result, if it returns rows. */
   columns?(session: Session, node: Node, options: AnalysisOptions): readonly OutputColumn[] | undefined;
-  /** If it meets a catalog object that another transaction is changing, it is undone, waits, and is run again. */
+  /**
+   * Runs the command. If that meets a catalog object that another transaction is changing, it is undone and run again.
+   */
   run(context: CommandContext, node: Node): CommandResult | Task<CommandResult>;
 }
 

@@ -1,3 +1,9 @@
+/**
+ * Finds and runs the command for a statement that is not planned.
+ *
+ * A command runs inside a savepoint. If it meets a catalog object that another transaction is changing, `ObjectBusy` is
+ * thrown, and the command is undone, waits for that transaction, and starts again.
+ */
 import type { Node } from '@pgsql/types';
 import { lazy } from '../../runtime/lazy.ts';
 import { notSupported } from '../../runtime/sql-error.ts';
@@ -57,7 +63,8 @@ function statementName(node: Node): string {
 
 export function commandTag(node: Node): string {
   const { command, content } = commandFor(node);
-  return typeof command?.tag === 'function' ? command.tag(content) : (command?.tag ?? statementName(node));
+  if (!command) return statementName(node);
+  return typeof command.tag === 'function' ? command.tag(content) : command.tag;
 }
 
 export function commandColumns(
@@ -71,32 +78,35 @@ export function commandColumns(
 
 /** The commands that may precede a transaction's snapshot. */
 const WITHOUT_SNAPSHOT: ReadonlySet<Tag | undefined> = new Set<Tag>([
-  ...([
-    'TransactionStmt',
-    'LockStmt',
-    'VariableSetStmt',
-    'VariableShowStmt',
-    'ConstraintsSetStmt',
-    'FetchStmt',
-  ] as const),
-  ...(['ListenStmt', 'NotifyStmt', 'UnlistenStmt', 'CheckPointStmt'] as const),
+  'TransactionStmt',
+  'LockStmt',
+  'VariableSetStmt',
+  'VariableShowStmt',
+  'ConstraintsSetStmt',
+  'FetchStmt',
+  'ListenStmt',
+  'NotifyStmt',
+  'UnlistenStmt',
+  'CheckPointStmt',
 ]);
 
-/** Like a query, a command fixes the transaction's snapshot. It holds none yet, since it may wait or commit. */
+/** Fixes the transaction's snapshot, as a query would. The command keeps none open, since it may wait or commit. */
 function* startQuerying({ session, execution: { transaction } }: CommandContext): Task<void> {
   if (session.block.deferrable) yield* session.block.awaitSafeSnapshot();
   transaction.openSnapshot();
   transaction.closeSnapshot();
 }
 
-/** Returns the command tag. */
+/** Runs a command, and returns its tag. */
 export function* runCommand(context: CommandContext): Task<string> {
   const { session, execution, parsed } = context;
   const { command, content } = commandFor(parsed.node);
   const tag = commandTag(parsed.node);
+
   if (!command) throw notSupported(tag);
   if (!command.readOnly) session.requireWritable(tag);
   if (!execution.transaction.hasQueried && !WITHOUT_SNAPSHOT.has(tagOf(parsed.node))) yield* startQuerying(context);
+
   for (;;) {
     const start = execution.transaction.savepoint();
     try {

@@ -22,7 +22,7 @@ export function findStatement(session: Session, name = ''): NamedStatement {
   throw new SqlError('invalid_sql_statement_name', `prepared statement "${name}" does not exist`);
 }
 
-/** The statement that EXECUTE names, and the values of its parameters. It is undefined if it is the empty one. */
+/** Returns the statement that EXECUTE names and the values of its parameters. An empty statement is undefined. */
 export function* bindExecute(
   { session, catalog, execution, analysisOptions }: CommandContext,
   { name, params = [] }: ExecuteStmt,
@@ -34,22 +34,22 @@ export function* bindExecute(
       detail: `Expected ${types.length} parameters but got ${params.length}.`,
     });
   }
+
   const scope = new Scope(new Analysis(session, analysisOptions), undefined, 'EXECUTE parameters');
   const expressions = types.map((type, i) => {
     const given = analyzeExpression(scope, params[i]);
     const coerced = tryCoerce(scope.analysis, given, { type, typmod: -1 }, 'assignment');
     if (coerced) return coerced;
+
     const from = formatType(catalog, given.type);
     const to = formatType(catalog, type);
-    throw new SqlError(
-      'datatype_mismatch',
-      `parameter $${i + 1} of type ${from} cannot be coerced to the expected type ${to}`,
-      {
-        hint: 'You will need to rewrite or cast the expression.',
-        location: locationOf(params[i]),
-      },
-    );
+    const message = `parameter $${i + 1} of type ${from} cannot be coerced to the expected type ${to}`;
+    throw new SqlError('datatype_mismatch', message, {
+      hint: 'You will need to rewrite or cast the expression.',
+      location: locationOf(params[i]),
+    });
   });
+
   const parameters: Value[] = [];
   for (const expression of expressions) parameters.push(yield* evaluate(execution, expression));
   named.runCount++;

@@ -14,19 +14,26 @@ import { statementsOf } from '../../statements/session-statements.ts';
 import { isQuery, type Statement } from '../../tree/query.ts';
 import type { Commands } from '../command.ts';
 
-/** How the grammar encodes them. */
+/** The bits in which the grammar gives a cursor's options. */
 const OPTIONS = { BINARY: 1, SCROLL: 2, 'NO SCROLL': 4, INSENSITIVE: 8, ASENSITIVE: 16, HOLD: 32 } as const;
-/** The grammar gives ALL as the greatest integer, which is one of 32 bits there. */
+/** The grammar gives FETCH ALL as the greatest 32-bit integer. */
 const ALL_ROWS = 2 ** 31 - 1;
 
 type Option = keyof typeof OPTIONS;
+
+const CONTRADICTIONS: readonly (readonly Option[])[] = [
+  ['SCROLL', 'NO SCROLL'],
+  ['ASENSITIVE', 'INSENSITIVE'],
+];
 
 function checkQuery(tree: Statement, has: (option: Option) => boolean): void {
   if (tree.ctes.some(({ query }) => !isQuery(query))) {
     throw new SqlError('feature_not_supported', 'DECLARE CURSOR must not contain data-modifying statements in WITH');
   }
+
   const lock = tree.kind === 'select' ? tree.locking[0] : undefined;
   if (!lock) return;
+
   const refuse = (declaration: string, cursors: string, isValid = true): SqlError =>
     new SqlError(
       isValid ? 'feature_not_supported' : 'invalid_cursor_definition',
@@ -41,19 +48,19 @@ function checkQuery(tree: Statement, has: (option: Option) => boolean): void {
 function* declare(context: CommandContext, { portalname = '', options = 0, query }: DeclareCursorStmt): Task<void> {
   const { session, execution, parsed, analysisOptions } = context;
   const has = (option: Option): boolean => (options & OPTIONS[option]) !== 0;
-  for (const pair of [
-    ['SCROLL', 'NO SCROLL'],
-    ['ASENSITIVE', 'INSENSITIVE'],
-  ] as const) {
+  for (const pair of CONTRADICTIONS) {
     if (pair.every(has)) throw new SqlError('invalid_cursor_definition', `cannot specify both ${pair.join(' and ')}`);
   }
+
   const statement = new PreparedStatement({ ...parsed, node: present(query) }, analysisOptions);
   if (!statement.isPlannable) throw new SqlError('syntax_error', 'SELECT ... INTO is not allowed here');
   checkQuery(statement.tree(session), has);
   if (has('HOLD')) refuseIfRestricted(session, 'create a cursor WITH HOLD');
   if (!has('HOLD') && context.topLevel) session.block.requireBlock('DECLARE CURSOR');
+
+  const choosesScroll = has('SCROLL') || has('NO SCROLL');
   const cursor = yield* openCursor(session, portalname, statement, [...execution.parameters], {
-    scroll: has('SCROLL') || has('NO SCROLL') ? has('SCROLL') : undefined,
+    scroll: choosesScroll ? has('SCROLL') : undefined,
     hold: has('HOLD'),
     run: execution.options,
   });

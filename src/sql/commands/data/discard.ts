@@ -1,3 +1,5 @@
+/** DISCARD, which clears parts of a session's state. */
+
 import type { DiscardStmt } from '@pgsql/types';
 import type { Task } from '../../../runtime/task.ts';
 import { forgetSequenceValues } from '../../executor/sequence-values.ts';
@@ -17,6 +19,7 @@ export const discardCommand: Command<DiscardStmt> = {
     const { session } = context;
     refuseIfRestricted(session, 'execute DISCARD');
     const covers = (part: typeof target): boolean => target === part || target === 'DISCARD_ALL';
+
     if (target === 'DISCARD_ALL') {
       session.block.refuseInBlock('DISCARD ALL', context.topLevel);
       closeAll(session);
@@ -26,6 +29,7 @@ export const discardCommand: Command<DiscardStmt> = {
       unlisten(session);
       releaseAdvisoryLocks(session);
     }
+
     if (covers('DISCARD_PLANS')) forgetPreparedRoutines(session);
     if (covers('DISCARD_TEMP')) yield* dropTemporaryObjects(context);
     if (covers('DISCARD_SEQUENCES')) forgetSequenceValues(session);

@@ -1,3 +1,5 @@
+/** The table of the commands in this folder. */
+
 import type { Commands } from '../command.ts';
 import { copyCommand } from './copy/index.ts';
 import { cursorCommands } from './cursors.ts';

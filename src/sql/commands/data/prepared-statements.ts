@@ -22,6 +22,7 @@ function prepare({ session, parsed }: CommandContext, { name = '', argtypes, que
     { parameterTypes, inferParameters: true },
   );
   const named = new NamedStatement(session, statement, parsed.source, true);
+
   if (statementsOf(session).prepared.has(name)) {
     throw new SqlError('duplicate_prepared_statement', `prepared statement "${name}" already exists`);
   }
@@ -31,10 +32,13 @@ function prepare({ session, parsed }: CommandContext, { name = '', argtypes, que
 function* execute(context: CommandContext, node: ExecuteStmt): Task<string | undefined> {
   const { session, execution, sink, topLevel } = context;
   const { statement, parameters } = yield* bindExecute(context, node);
-  return statement && (yield* statement.run(session, parameters, sink, { ...execution.options, topLevel })).tag;
+  if (!statement) return undefined;
+
+  const { tag } = yield* statement.run(session, parameters, sink, { ...execution.options, topLevel });
+  return tag;
 }
 
-/** The protocol's unnamed statement stays. */
+/** Removes all named statements. The protocol's unnamed statement stays. */
 export function deallocateAll(session: Session): void {
   const { prepared } = statementsOf(session);
   for (const name of prepared.names()) if (name !== '') prepared.delete(name);
@@ -42,8 +46,14 @@ export function deallocateAll(session: Session): void {
 
 function deallocate({ session }: CommandContext, { name }: DeallocateStmt): void {
   refuseIfRestricted(session, 'execute DEALLOCATE');
-  if (name === undefined) deallocateAll(session);
-  else if (findStatement(session, name)) statementsOf(session).prepared.delete(name);
+  if (name === undefined) {
+    deallocateAll(session);
+    return;
+  }
+
+  // This throws if there is no such statement.
+  findStatement(session, name);
+  statementsOf(session).prepared.delete(name);
 }
 
 export const preparedStatementCommands = (): Commands => ({

@@ -1,3 +1,5 @@
+/** SET CONSTRAINTS, which defers constraints or makes them immediate. */
+
 import type { ConstraintsSetStmt, RangeVar } from '@pgsql/types';
 import { SqlError } from '../../../runtime/sql-error.ts';
 import { SQLSTATES } from '../../../runtime/sqlstates.ts';
@@ -9,7 +11,7 @@ import { deferredEvents } from '../../executor/writes/triggers/deferred-events.t
 import { unwrapAll } from '../../parser/nodes.ts';
 import type { CommandContext } from '../../statements/ports.ts';
 
-/** All of that name in the first schema that has any. */
+/** Returns all constraints of a name in the first schema that has any. Constraint triggers count too. */
 function constraintsNamed(
   catalog: Catalog,
   { schemaname, relname }: RangeVar,
@@ -20,6 +22,7 @@ function constraintsNamed(
       constraint && name === relname ? { ...constraint, subject: table } : [],
     );
   const named = [...catalog.withKey<Constraint>(Key.constraintsNamed(relname ?? '')), ...ofTriggers];
+
   const schemas = schemaname === undefined ? catalog.names.searchPath() : [catalog.names.schema(schemaname).oid];
   for (const schema of schemas) {
     const found = named.filter(
@@ -38,6 +41,7 @@ export function* setConstraints(
   if (topLevel && !session.block.isBlock) {
     session.warn('SET CONSTRAINTS can only be used in transaction blocks', SQLSTATES.no_active_sql_transaction);
   }
+
   const named = unwrapAll(statement.constraints, 'RangeVar').flatMap((name) => {
     const found = constraintsNamed(catalog, name);
     if (deferred && found.some(({ deferrable }) => !deferrable)) {
@@ -45,5 +49,6 @@ export function* setConstraints(
     }
     return found.map(({ oid }) => oid);
   });
+
   yield* deferredEvents(session).choose(session, { constraints: statement.constraints && named, deferred });
 }

@@ -1,3 +1,5 @@
+/** CREATE, ALTER and DROP DATABASE. A new database is a copy-on-write copy of its template. */
+
 import type { AlterDatabaseStmt, CreatedbStmt, DefElem, DropdbStmt } from '@pgsql/types';
 import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
@@ -22,8 +24,9 @@ type Options = Map<string, DefElem>;
 
 function checkedOptions(options: Options, known: readonly string[]): Options {
   for (const [name, { location }] of options) {
-    if (['icu_rules', 'oid', 'collation_version'].includes(name))
+    if (['icu_rules', 'oid', 'collation_version'].includes(name)) {
       throw notSupported(`the database option ${name}`, location);
+    }
     if (!known.includes(name)) throw new SqlError('syntax_error', `option "${name}" not recognized`, { location });
   }
   return options;
@@ -35,11 +38,16 @@ function textOf(options: Options, name: string): string | undefined {
 }
 
 function withAttributes(database: DatabaseDefinition, options: Options): DatabaseDefinition {
-  const flag = (name: string): boolean | undefined =>
-    options.get(name)?.arg ? optionBoolean(present(options.get(name))) : undefined;
+  const flag = (name: string): boolean | undefined => {
+    const option = options.get(name);
+    return option?.arg ? optionBoolean(option) : undefined;
+  };
+
   const connectionLimit = Number(textOf(options, 'connection_limit') ?? database.connectionLimit);
-  if (!(connectionLimit >= -1))
+  if (!(connectionLimit >= -1)) {
     throw new SqlError('invalid_parameter_value', `invalid connection limit: ${connectionLimit}`);
+  }
+
   const isTemplate = flag('is_template') ?? database.isTemplate;
   return {
     ...database,
@@ -54,6 +62,7 @@ function collationFor(session: Session, options: Options, template: DatabaseDefi
   if (provider !== 'libc' && provider !== 'icu' && provider !== 'builtin') {
     throw new SqlError('invalid_object_definition', `unrecognized locale provider: ${provider}`);
   }
+
   const named = textOf(options, provider === 'libc' ? 'lc_collate' : `${provider}_locale`) ?? textOf(options, 'locale');
   const locale = named === undefined || provider !== 'libc' ? named : session.engine.collations.named(named)[0]?.locale;
   if (named !== undefined && locale === undefined) {
@@ -61,10 +70,13 @@ function collationFor(session: Session, options: Options, template: DatabaseDefi
       hint: 'If the locale name is specific to ICU, use ICU_LOCALE.',
     });
   }
+
   const collation = { ...template.collation, provider, locale: locale ?? template.collation.locale } as const;
-  if (provider === template.collation.provider && collation.locale === template.collation.locale)
+  if (provider === template.collation.provider && collation.locale === template.collation.locale) {
     return template.collation;
+  }
   if (template.name === 'template0') return collation;
+
   const message = `new collation (${collation.locale}) is incompatible with the collation of the template database (${template.collation.locale})`;
   throw new SqlError('invalid_parameter_value', message, {
     hint: 'Use the same collation as in the template database, or use template0 as template.',
@@ -72,13 +84,18 @@ function collationFor(session: Session, options: Options, template: DatabaseDefi
 }
 
 function checkStorageOptions(options: Options): void {
-  const [encoding, tablespace, strategy] = ['encoding', 'tablespace', 'strategy'].map((name) => textOf(options, name));
+  const encoding = textOf(options, 'encoding');
+  const tablespace = textOf(options, 'tablespace');
+  const strategy = textOf(options, 'strategy');
+
   if (encoding !== undefined && encoding !== String(UTF8.id) && findEncoding(encoding)?.id !== UTF8.id) {
     if (!findEncoding(encoding)) throw new SqlError('undefined_object', `${encoding} is not a valid encoding name`);
     throw notSupported(`the database encoding ${encoding}`);
   }
-  if (tablespace !== undefined && tablespace !== 'pg_default')
+
+  if (tablespace !== undefined && tablespace !== 'pg_default') {
     throw new SqlError('undefined_object', `tablespace "${tablespace}" does not exist`);
+  }
   if (strategy !== undefined && !/^(wal_log|file_copy)$/i.test(strategy)) {
     throw new SqlError('invalid_parameter_value', `invalid create database strategy "${strategy}"`, {
       hint: 'Valid strategies are "wal_log" and "file_copy".',
@@ -96,23 +113,30 @@ function* create(
   const { cluster } = session;
   const { transaction } = execution;
   session.block.refuseInBlock('CREATE DATABASE', topLevel);
+
   const options = checkedOptions(optionsByName(nodes), CREATE_OPTIONS);
   checkStorageOptions(options);
+
   const ownerName = textOf(options, 'owner');
   const owner = ownerName === undefined ? session.currentUser : cluster.roleNamed(ownerName, transaction)?.oid;
   if (owner === undefined) throw new SqlError('undefined_object', `role "${ownerName}" does not exist`);
+
   const templateName = textOf(options, 'template') ?? 'template1';
   const template = cluster.databaseNamed(templateName, transaction);
   if (!template) throw noSuchDatabase(templateName, 'template database');
   checkCanCreateDatabase(session, owner, template);
   const collation = collationFor(session, options, template);
+
   const refuseDuplicate = (): void => {
-    if (cluster.databaseNamed(name, transaction))
+    if (cluster.databaseNamed(name, transaction)) {
       throw new SqlError('duplicate_database', `database "${name}" already exists`);
+    }
   };
   refuseDuplicate();
   yield* awaitNoOtherSessions(session, template, 'source database');
+  // Another session may have taken the name, or dropped the template, during the wait.
   refuseDuplicate();
+
   const source = cluster.contents.get(template.oid);
   if (!source) throw noSuchDatabase(templateName, 'template database');
   const oid = session.catalog.newOid();
@@ -141,19 +165,25 @@ function* drop(
   const { cluster } = session;
   const { transaction } = execution;
   session.block.refuseInBlock('DROP DATABASE', topLevel);
+
   const database = cluster.databaseNamed(name, transaction);
   if (!database) {
     if (!missing_ok) throw noSuchDatabase(name);
     session.notice({ severity: 'NOTICE', message: `database "${name}" does not exist, skipping` });
     return;
   }
+
   checkOwnerOf(session, database, `database ${name}`);
   if (database.isTemplate) throw new SqlError('wrong_object_type', 'cannot drop a template database');
-  if (database.oid === session.database.oid)
+  if (database.oid === session.database.oid) {
     throw new SqlError('object_in_use', 'cannot drop the currently open database');
-  if (optionsByName(options).has('force'))
+  }
+
+  if (optionsByName(options).has('force')) {
     for (const other of cluster.sessionsOn(database.oid)) other.client.terminate(terminatedByAdministrator());
+  }
   yield* awaitNoOtherSessions(session, database);
+
   forgetStoredSettings(session, database.oid);
   cluster.databases.write(database.oid, undefined, transaction);
   transaction.addEffect({ commit: () => cluster.contents.delete(database.oid) });

@@ -33,23 +33,28 @@ function hasWritten({ transaction, database: { objects } }: Session): boolean {
   return transaction.assignedId !== undefined || objects.version(transaction) !== objects.version(undefined);
 }
 
-/** Returns at a moment when all that the database holds is committed. */
+/** Waits until no other session has uncommitted changes in the database. */
 function* awaitNoWriters(session: Session): Task<void> {
-  for (const deadlineMs = performance.now() + WRITERS_PATIENCE_MS; ; yield* sleep(POLL_MS)) {
+  const deadlineMs = performance.now() + WRITERS_PATIENCE_MS;
+  for (;;) {
     const writer = otherSessions(session).find(hasWritten);
     if (!writer) return;
-    if (performance.now() < deadlineMs) continue;
-    throw new SqlError(
-      'object_in_use',
-      `cannot copy database "${session.databaseName}": process ${writer.processId} has uncommitted changes in it; commit or roll back its transaction first`,
-    );
+
+    if (performance.now() >= deadlineMs) {
+      throw new SqlError(
+        'object_in_use',
+        `cannot copy database "${session.databaseName}": process ${writer.processId} has uncommitted changes in it; commit or roll back its transaction first`,
+      );
+    }
+    yield* sleep(POLL_MS);
   }
 }
 
-/** A copy of the session's database, with its owner, its privileges and its stored settings. */
+/** Makes a copy of the session's database, with its owner, its privileges and its stored settings. */
 export function* copyDatabase(session: Session, newName: () => string): Task<DatabaseDefinition> {
   const { cluster, database } = session;
   yield* awaitNoWriters(session);
+
   session.block.ensureStarted();
   const transaction = present(session.transaction);
   const copy = {
@@ -59,11 +64,13 @@ export function* copyDatabase(session: Session, newName: () => string): Task<Dat
     isTemplate: false,
     allowsConnections: true,
   };
+
   for (const settings of cluster.roleSettings.find(ALL_SHARED, transaction)) {
     if (settings.database !== database.oid) continue;
     const oid = session.catalog.newOid();
     cluster.roleSettings.write(oid, { ...settings, oid, database: copy.oid }, transaction);
   }
+
   yield* addDatabase(session, copy, database);
   return copy;
 }
@@ -76,39 +83,51 @@ export function* takeSnapshot(session: Session): Task<DatabaseSnapshot> {
 /** Roles belong to the whole server, so no snapshot brings one back. */
 function checkRolesExist(session: Session, { content, rolesVersion }: DatabaseSnapshot): void {
   if (rolesVersion === session.rolesVersion) return;
+
   const isGone = ({ role }: { readonly role: number }): boolean =>
     role !== PUBLIC && !session.cluster.roles.get(role, undefined);
   const orphan = objectsIn(session, content).find((object) => roleUses(session.catalog.kinds, object).some(isGone));
   if (!orphan) return;
+
   const subject = 'name' in orphan ? `"${orphan.name}"` : 'an object';
   throw new SqlError('undefined_object', `cannot restore the snapshot: ${subject} needs a role that has been dropped`);
 }
 
-/** A client between Execute and Sync has been told of a success, so only the end of its connection can take that back. */
+/**
+ * Cancels the statements of other sessions, and ends the connections that do not stop in time. A client between Execute
+ * and Sync has been told of a success, so only the end of its connection can take that back.
+ */
 function* stopStatements(session: Session): Task<void> {
   const isActive = ({ scheduler, block, transaction }: Session): boolean =>
     transaction !== undefined && (scheduler.busy || block.state === 'implicit');
-  for (const deadlineMs = performance.now() + CANCEL_PATIENCE_MS; ; yield* sleep(POLL_MS)) {
+
+  const deadlineMs = performance.now() + CANCEL_PATIENCE_MS;
+  for (;;) {
     const active = otherSessions(session).filter(isActive);
     if (active.length === 0) return;
+
     const isLate = performance.now() > deadlineMs;
     for (const { scheduler, client } of active) {
       if (isLate) client.terminate(new SqlError('admin_shutdown', 'terminating connection due to snapshot restore'));
       else scheduler.cancel('snapshot restore');
     }
+    yield* sleep(POLL_MS);
   }
 }
 
-/** Running statements are cancelled, and open transactions fail. All else that a session has stays. */
+/** Puts a snapshot's content back. Running statements are cancelled and open transactions fail, but sessions stay. */
 export function* restoreSnapshot(session: Session, snapshot: DatabaseSnapshot): Task<void> {
   checkRolesExist(session, snapshot);
   yield* stopStatements(session);
+
   const content = snapshot.content.copyAs(definitionOf(session));
   const storing = session.cluster.journal?.replace(content);
+
   for (const other of otherSessions(session)) {
     loseTransaction(other, 'snapshot restore');
     forgetSequenceValues(other);
   }
+
   session.database.resetTo(content);
   yield* dropTemporarySchemas(session);
   if (storing) yield* storing;

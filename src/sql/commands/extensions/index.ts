@@ -1,6 +1,12 @@
 /** CREATE, ALTER and DROP EXTENSION. */
 
-import type { AlterExtensionContentsStmt, AlterExtensionStmt, CreateExtensionStmt } from '@pgsql/types';
+import type {
+  AlterExtensionContentsStmt,
+  AlterExtensionStmt,
+  CreateExtensionStmt,
+  DefElem,
+  ObjectType,
+} from '@pgsql/types';
 import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
 import { type Task, waitFor, waitUntilDone } from '../../../runtime/task.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
@@ -26,6 +32,18 @@ import { handlerFor, type ObjectHandler, settle } from '../schema/objects/object
 import { creationSchema, newMember } from '../schema/objects/placement.ts';
 import { moveTypeAndArray } from '../schema/objects/type-objects.ts';
 import { install } from './installation.ts';
+
+const NEVER_MEMBERS: readonly (ObjectType | undefined)[] = [
+  'OBJECT_DATABASE',
+  'OBJECT_EXTENSION',
+  'OBJECT_INDEX',
+  'OBJECT_ROLE',
+  'OBJECT_STATISTIC_EXT',
+];
+
+function textOf(option: DefElem | undefined): string | undefined {
+  return option && optionText(option);
+}
 
 function requireInstalled(catalog: Catalog, name = ''): Extension {
   const extension = installedExtension(catalog, name);
@@ -54,6 +72,39 @@ function asSuperuser<T>(session: Session, work: () => T): T {
   }
 }
 
+/** Returns the extensions that another one requires. CASCADE installs those that are missing. */
+function* requiredExtensions(
+  context: CommandContext,
+  available: AvailableExtension,
+  schemaName: string | undefined,
+  cascade: boolean,
+): Task<Extension[]> {
+  const required: Extension[] = [];
+  for (const name of available.requires ?? []) {
+    const installed = installedExtension(context.catalog, name);
+    if (installed) {
+      required.push(installed);
+    } else if (cascade) {
+      notify(context, `installing required extension "${name}"`);
+      required.push(yield* addExtension(context, requireAvailable(name), schemaName, cascade));
+    } else {
+      const hint = 'Use CREATE EXTENSION ... CASCADE to install required extensions too.';
+      throw new SqlError('undefined_object', `required extension "${name}" is not installed`, { hint });
+    }
+  }
+  return required;
+}
+
+function checkCanInstall(session: Session, { name, needsSuperuser }: AvailableExtension): void {
+  const isAllowed = needsSuperuser ? isSuperuser(session) : holdsOnDatabase(session, 'C');
+  if (isAllowed) return;
+
+  const need = needsSuperuser ? 'be superuser' : 'have CREATE privilege on current database';
+  throw new SqlError('insufficient_privilege', `permission denied to create extension "${name}"`, {
+    hint: `Must ${need} to create this extension.`,
+  });
+}
+
 function* addExtension(
   context: CommandContext,
   available: AvailableExtension,
@@ -68,28 +119,18 @@ function* addExtension(
       `extension "${name}" must be installed in schema "${available.schema}"`,
     );
   }
-  const required: Extension[] = [];
-  for (const other of available.requires ?? []) {
-    const installed = installedExtension(catalog, other);
-    if (!installed && !cascade) {
-      const hint = 'Use CREATE EXTENSION ... CASCADE to install required extensions too.';
-      throw new SqlError('undefined_object', `required extension "${other}" is not installed`, { hint });
-    }
-    if (!installed) notify(context, `installing required extension "${other}"`);
-    required.push(installed ?? (yield* addExtension(context, requireAvailable(other), schemaName, cascade)));
-  }
+
+  const required = yield* requiredExtensions(context, available, schemaName, cascade);
   yield* awaitCode(name);
   // Another session may have installed it during the wait.
   if (installedExtension(catalog, name)) throw new SqlError('duplicate_object', `extension "${name}" already exists`);
-  if (available.needsSuperuser ? !isSuperuser(session) : !holdsOnDatabase(session, 'C')) {
-    throw new SqlError('insufficient_privilege', `permission denied to create extension "${name}"`, {
-      hint: `Must ${available.needsSuperuser ? 'be superuser' : 'have CREATE privilege on current database'} to create this extension.`,
-    });
-  }
-  // Its objects are made by the bootstrap superuser, whoever asks for them.
+  checkCanInstall(session, available);
+
+  // The extension's objects are made by a superuser, whoever asks for them.
   const listed = isSuperuser(session) ? undefined : catalog.names.listedSchemas()[0]?.name;
   const place = { schema: available.schema ?? schemaName ?? listed, name };
   const schema = asSuperuser(session, () => creationSchema(context, place));
+
   const extension = createObject<Extension>(context, {
     kind: 'extension',
     ...newMember(context, schema, name),
@@ -109,11 +150,11 @@ function* createExtension(
   const isInstalled = (): boolean => installedExtension(context.catalog, extname) !== undefined;
   if (!isInstalled()) yield* awaitCode(requireAvailable(extname).name);
   if (isInstalled()) return failOrSkip(context, skips, 'duplicate_object', `extension "${extname}" already exists`);
+
   const available = requireAvailable(extname);
   const options = optionsByName(nodes);
-  const [schema, version] = ['schema', 'new_version']
-    .map((name) => options.get(name))
-    .map((option) => option && optionText(option));
+  const schema = textOf(options.get('schema'));
+  const version = textOf(options.get('new_version'));
   if (version !== undefined && version !== available.version) {
     throw new SqlError(
       'invalid_parameter_value',
@@ -125,8 +166,7 @@ function* createExtension(
 
 function updateExtension(context: CommandContext, { extname, options }: AlterExtensionStmt): void {
   const { name, version } = openObject(context, requireInstalled(context.catalog, extname));
-  const option = optionsByName(options).get('new_version');
-  const wanted = (option && optionText(option)) ?? version;
+  const wanted = textOf(optionsByName(options).get('new_version')) ?? version;
   if (wanted !== version) {
     throw new SqlError(
       'invalid_parameter_value',
@@ -139,20 +179,17 @@ function updateExtension(context: CommandContext, { extname, options }: AlterExt
 function* changeMembers(context: CommandContext, statement: AlterExtensionContentsStmt): Task<void> {
   const { catalog } = context;
   const extension = openObject(context, requireInstalled(catalog, statement.extname));
-  if (
-    ['OBJECT_DATABASE', 'OBJECT_EXTENSION', 'OBJECT_INDEX', 'OBJECT_ROLE', 'OBJECT_STATISTIC_EXT'].includes(
-      statement.objtype ?? '',
-    )
-  ) {
+  if (NEVER_MEMBERS.includes(statement.objtype)) {
     throw new SqlError('invalid_object_definition', 'cannot add an object of this type to an extension');
   }
-  const found = yield* settle(
-    handlerFor(context, statement.objtype).find(context, present(statement.object), 'ShareUpdateExclusive'),
-  );
+
+  const handler = handlerFor(context, statement.objtype);
+  const found = yield* settle(handler.find(context, present(statement.object), 'ShareUpdateExclusive'));
   const object = openObject(context, found);
   if (object.oid < FIRST_USER_OID || extension.oid < FIRST_USER_OID) throw notSupported('changing a built-in object');
+
   const adds = statement.action === 1;
-  const owner = catalog.find('extension', object.extension ?? 0);
+  const owner = object.extension === undefined ? undefined : catalog.find('extension', object.extension);
   const refuse = (problem: string): SqlError =>
     new SqlError('object_not_in_prerequisite_state', `${describeObject(catalog, object)} is ${problem}`);
   if (adds && owner) throw refuse(`already a member of extension "${owner.name}"`);
@@ -161,17 +198,20 @@ function* changeMembers(context: CommandContext, statement: AlterExtensionConten
     const message = `cannot add schema "${catalog.get('schema', object.oid).name}" to extension "${extension.name}" because the schema contains the extension`;
     throw new SqlError('object_not_in_prerequisite_state', message);
   }
+
   catalog.put({ ...object, extension: adds ? extension.oid : undefined });
 }
 
 function* moveMember(context: CommandContext, object: CatalogObject, schema: number): Task<void> {
   if (!('schema' in object)) return;
   if (object.kind === 'type' && object.form === 'base') return moveTypeAndArray(context.catalog, object, schema);
+
   const types = { routine: 'OBJECT_ROUTINE', operator: 'OBJECT_OPERATOR', type: 'OBJECT_TYPE' } as const;
   const type = 'columns' in object ? 'OBJECT_TABLE' : types[object.kind as keyof typeof types];
-  const kind = type && handlerFor(context, type);
-  if (kind?.setSchema) return yield* settle(kind.setSchema(context, object, schema));
-  kind?.checkNameFree?.(context, { ...object, schema });
+  const handler = type && handlerFor(context, type);
+  if (handler?.setSchema) return yield* settle(handler.setSchema(context, object, schema));
+
+  handler?.checkNameFree?.(context, { ...object, schema });
   context.catalog.put({ ...object, schema });
 }
 
@@ -181,8 +221,10 @@ export const extensionHandler: ObjectHandler<Extension> = {
   *setSchema(context, extension, schema) {
     const { catalog } = context;
     if (schema === extension.schema) return;
-    if (!extension.relocatable)
+    if (!extension.relocatable) {
       throw new SqlError('feature_not_supported', `extension "${extension.name}" does not support SET SCHEMA`);
+    }
+
     for (const object of catalog.withKey(Key.dependentsOf(extension.oid))) {
       if (object.extension === extension.oid) yield* moveMember(context, object, schema);
     }

@@ -1,4 +1,10 @@
-/** Turns an extension's declarations into objects of the catalog. */
+/**
+ * Turns an extension's declarations into objects of the catalog.
+ *
+ * - Members are added in a fixed order, so that each finds the types and functions that it needs.
+ * - A member that exists already is skipped. So the same code brings an extension from an earlier release up to date.
+ * - Nothing here waits, so no other session takes an OID in between.
+ */
 import { present } from '../../../runtime/sql-error.ts';
 import { runWithoutWaiting } from '../../../runtime/task.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
@@ -6,7 +12,7 @@ import type { Extension } from '../../catalog/extensions.ts';
 import { Key } from '../../catalog/object-keys.ts';
 import { type CatalogObject, DEFAULT_COLLATION, type ObjectOfKind, PG_CATALOG } from '../../catalog/objects.ts';
 import { quoteIdentifier } from '../../catalog/quoting.ts';
-import type { Routine } from '../../catalog/routines.ts';
+import type { Cast, Routine } from '../../catalog/routines.ts';
 import { DISCARD_ROWS } from '../../executor/row-sink.ts';
 import type { Builtin, TypeName } from '../../functions/builtin.ts';
 import {
@@ -29,7 +35,13 @@ import { createObject, type SchemaContext } from '../schema/objects/gates.ts';
 import { newMember } from '../schema/objects/placement.ts';
 import { addType } from '../schema/objects/type-objects.ts';
 
+function castMethod(via: string): Cast['method'] {
+  if (via === BINARY) return 'binary';
+  return via === THROUGH_TEXT ? 'text' : 'function';
+}
+
 class Installation {
+  /** The OIDs of the extension's functions, by the names of their implementations. */
   private readonly routines = new Map<string, number>();
   private readonly code: ExtensionCode;
   /** The members that an earlier release has installed. */
@@ -79,7 +91,7 @@ class Installation {
     const target = this.typeOid(targetName);
     if (this.findExisting('cast', (cast) => cast.source === source && cast.target === target)) return;
 
-    const method = via === BINARY ? 'binary' : via === THROUGH_TEXT ? 'text' : 'function';
+    const method = castMethod(via);
     const withTypmod = this.routines.get(`${via}(${sourceName},int4,bool)`);
     const routine = method === 'function' ? (withTypmod ?? this.routineOid(via, [sourceName])) : 0;
     createObject(this.context, {
@@ -122,6 +134,7 @@ class Installation {
 
   private typeOid(written: string): number {
     const { catalog } = this.context;
+    // A declared type may end in `[]` for an array, in `?` if it takes null, or in `...` if it is variadic.
     const name = written.replace(/(\[\])?\??$|\.\.\.$/, '');
     const type = present(catalog.typeNamed(PG_CATALOG, name) ?? catalog.names.findType({ name }), `type ${name}`);
     return written.includes('[]') ? type.array : type.oid;
@@ -149,6 +162,7 @@ class Installation {
       const { parameters } = unwrap(parseStatements(`CREATE FUNCTION f(${list})`)[0]?.node, 'CreateFunctionStmt');
       return readSignature(this.context.session, parameters, 'function');
     }
+
     const parameters = builtin.arguments.map(
       (type) => ({ name: '', type: this.typeOid(type), mode: type === 'any...' ? 'variadic' : 'in' }) as const,
     );
@@ -168,6 +182,7 @@ class Installation {
       this.code.functions?.[source] ?? this.code.functions?.[builtin.name] ?? {};
     const returnsSet = builtin.kind === 'set';
     const isAggregate = builtin.kind === 'aggregate';
+
     const routine: Routine = {
       kind: 'routine',
       ...this.member(builtin.name),
@@ -193,7 +208,10 @@ class Installation {
   private addOperators(declarations: readonly OperatorDeclaration[]): void {
     const operators = declarations.map((declaration) => {
       const [name, ...operands] = declaration.calls;
-      const [right = 0, left = 0] = operands.map((type) => this.typeOid(type)).reverse();
+      // A prefix operator has only a right operand.
+      const operandTypes = operands.map((type) => this.typeOid(type));
+      const left = operandTypes.at(-2) ?? 0;
+      const right = present(operandTypes.at(-1));
       const routine = this.routineOid(name, operands);
       const existing = this.findExisting(
         'operator',
@@ -202,6 +220,7 @@ class Installation {
       return { declaration, existing, own: existing ?? { ...this.member(declaration.name), left, right, routine } };
     });
 
+    // Operators name each other as commutators and negators, so all have their OIDs before any is created.
     const oidOf = (name: string | undefined, left: number, right: number): number =>
       operators.find(({ own }) => own.name === name && own.left === left && own.right === right)?.own.oid ?? 0;
     for (const { declaration, existing, own } of operators) {
@@ -225,7 +244,7 @@ export function latestRevision({ name }: Extension): number {
   return loadedExtension(name).code.revisions?.length ?? 0;
 }
 
-/** Adds the members that the extension lacks, which for a new one are all. */
+/** Adds the members that the extension lacks. A new extension lacks all of them. */
 export function install(context: SchemaContext, extension: Extension): void {
   const { session, catalog } = context;
   const required = extension.requires.map((oid) => catalog.get('extension', oid));
@@ -239,7 +258,8 @@ export function install(context: SchemaContext, extension: Extension): void {
   restore();
 
   // Nothing waited, so every object made in the meantime is a member, or a part of one.
-  for (let oid = first, end = catalog.newOid(); oid < end; oid++) {
+  const end = catalog.newOid();
+  for (let oid = first; oid < end; oid++) {
     const object = catalog.object(oid);
     if (!object || catalog.kinds.dependenciesOf(object).some(({ kind }) => kind !== 'normal')) continue;
     catalog.put({ ...object, extension: extension.oid });

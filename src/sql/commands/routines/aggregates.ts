@@ -1,4 +1,11 @@
-/** CREATE AGGREGATE. */
+/**
+ * CREATE AGGREGATE. It finds the support functions that the options name, and checks that their types fit together.
+ *
+ *     CREATE AGGREGATE total(int) (sfunc = add, stype = bigint, finalfunc = finish)
+ *
+ * Here `add(bigint, int)` must return `bigint`, and `total` has the result type of `finish(bigint)`. A moving aggregate
+ * has a second set of the same options, each with the prefix `m`.
+ */
 import type { DefineStmt } from '@pgsql/types';
 import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
@@ -33,6 +40,13 @@ const OTHER_OPTIONS = [
   'parallel',
 ];
 
+const KNOWN_OPTIONS = [...STEP_OPTIONS, ...STEP_OPTIONS.map((option) => `m${option}`), ...OTHER_OPTIONS];
+const ALIASES = new Map([
+  ['sfunc1', 'sfunc'],
+  ['stype1', 'stype'],
+  ['initcond1', 'initcond'],
+]);
+
 interface Inputs extends Signature, Pick<Aggregation, 'form' | 'directCount'> {}
 
 interface Support {
@@ -40,41 +54,45 @@ interface Support {
   readonly resultType: number;
 }
 
-/** Finds a function that takes values of these types as they are. They may themselves be polymorphic. */
+/** Prefers the routine with exactly these types, and otherwise the one best overload. */
+function chooseOverload(catalog: Catalog, name: QualifiedName, types: readonly number[]): Routine | undefined {
+  const isVisible = (routine: Routine): boolean => routineWithTypes(catalog, name, routine.argumentTypes) === routine;
+  const overloads = catalog.names
+    .routines(name)
+    .filter((routine) => routine.argumentTypes.length === types.length && isVisible(routine))
+    .map((routine) => ({ routine, types: routine.argumentTypes }));
+
+  const [best, rival] = selectOverloads(catalog, types, overloads);
+  return routineWithTypes(catalog, name, types) ?? (rival ? undefined : best?.routine);
+}
+
+/** Finds a function that takes values of these types without a cast. The types may themselves be polymorphic. */
 function findSupport(
   catalog: Catalog,
   name: QualifiedName,
   types: readonly number[],
   { variadicType }: Inputs,
 ): Support {
-  const overloads = catalog.names
-    .routines(name)
-    .filter(
-      (each) =>
-        each.argumentTypes.length === types.length && routineWithTypes(catalog, name, each.argumentTypes) === each,
-    )
-    .map((routine) => ({ routine, types: routine.argumentTypes }));
-  const [best, rival] = selectOverloads(catalog, types, overloads);
-  const routine = routineWithTypes(catalog, name, types) ?? (rival ? undefined : best?.routine);
+  const routine = chooseOverload(catalog, name, types);
   const subject = `function ${signatureText(catalog, name, types)}`;
   if (routine?.form !== 'function') throw new SqlError('undefined_function', `${subject} does not exist`);
-  const declared = routine.argumentTypes;
   if (routine.returnsSet) throw new SqlError('datatype_mismatch', `${subject} returns a set`);
   if (variadicType === TypeOid.any && types.at(-1) === TypeOid.any && routine.variadicType !== TypeOid.any) {
     throw new SqlError('datatype_mismatch', `${subject} must accept VARIADIC ANY to be used in this aggregate`);
   }
-  const binding = bindPolymorphicTypes(
-    catalog,
-    types.map((type) => (isPolymorphic(type) ? TypeOid.unknown : type)),
-    declared,
-  );
+
+  const declared = routine.argumentTypes;
+  const knownTypes = types.map((type) => (isPolymorphic(type) ? TypeOid.unknown : type));
+  const binding = bindPolymorphicTypes(catalog, knownTypes, declared);
   const resolve = (type: number): number => {
     const family = polymorphicFamily(type);
     return binding && family && binding[family].element ? resolvePolymorphicType(catalog, type, binding) : type;
   };
+
   const taken = declared.map((type, i) => (type === types[i] ? type : resolve(type)));
-  if (types.every((type, i) => isBinaryCoercible(catalog, type, present(taken[i]))))
+  if (types.every((type, i) => isBinaryCoercible(catalog, type, present(taken[i])))) {
     return { routine, resultType: resolve(routine.resultType) };
+  }
   throw new SqlError(
     'datatype_mismatch',
     `function ${signatureText(catalog, name, taken)} requires run-time type coercion`,
@@ -85,17 +103,21 @@ function readInputs(session: Session, { args = [], oldstyle }: DefineStmt, optio
   const base = options.type('basetype');
   if (oldstyle && !base) throw invalidDefinition('aggregate input type must be specified');
   if (!oldstyle && base) throw invalidDefinition('basetype is redundant with aggregate input type specification');
+
   const isAny = options.text('basetype')?.toLowerCase() === 'any';
   const nodes = base && !isAny ? [{ FunctionParameter: { argType: base } }] : listItems(args[0]);
   const directCount = oldstyle ? -1 : (match(args[1], 'Integer')?.ival ?? 0);
   const isHypothetical = options.flag('hypothetical');
   if (isHypothetical && directCount < 0) throw invalidDefinition('only ordered-set aggregates can be hypothetical');
+
   const signature = readSignature(session, nodes, 'aggregate');
   if (directCount < 0) return { ...signature, form: 'normal', directCount: 0 };
+
   const { argumentTypes: types, variadicType } = signature;
   if (variadicType !== 0 && variadicType !== TypeOid.any) {
     throw new SqlError('feature_not_supported', 'a variadic ordered-set aggregate must use VARIADIC type ANY');
   }
+
   const aggregated = types.slice(directCount);
   const mirrored = aggregated.length === 0 ? [] : types.slice(0, directCount).slice(-aggregated.length);
   if (isHypothetical && aggregated.length > 0 && (variadicType !== 0 || `${mirrored}` !== `${aggregated}`)) {
@@ -119,6 +141,7 @@ function readStateType(session: Session, options: DefinitionOptions, prefix: str
   if (isPseudo && !isPolymorphic(stateType) && stateType !== TypeOid.internal) {
     throw invalidDefinition(`aggregate transition data type cannot be ${formatType(catalog, stateType)}`);
   }
+
   const initialValue = options.text(`${prefix}initcond`);
   if (initialValue !== undefined && !isPseudo) dataType(catalog, stateType).codec.parse(initialValue, -1, session);
   checkDeducible(catalog, stateType, inputs.argumentTypes, 'transition');
@@ -133,7 +156,7 @@ function requireResult(catalog: Catalog, { routine, resultType }: Support, wante
   );
 }
 
-/** The prefix is `m` for the moving implementation. */
+/** Reads the functions of the plain implementation, or with the prefix `m` those of the moving one. */
 function readSteps(
   session: Session,
   options: DefinitionOptions,
@@ -144,29 +167,36 @@ function readSteps(
   const { argumentTypes, directCount } = inputs;
   const stateType = readStateType(session, options, prefix, inputs);
   const initialValue = options.text(`${prefix}initcond`);
-  const stepTypes = [stateType, ...argumentTypes.slice(Math.min(directCount, Math.max(argumentTypes.length - 1, 0)))];
+
+  // The transition function takes the state and the aggregated arguments. A variadic argument can be direct as well.
+  const firstAggregated = Math.min(directCount, Math.max(argumentTypes.length - 1, 0));
+  const stepTypes = [stateType, ...argumentTypes.slice(firstAggregated)];
   const step = (name: QualifiedName, role: string): Routine =>
     requireResult(catalog, findSupport(catalog, name, stepTypes, inputs), stateType, role);
   const transition = step(present(options.name(`${prefix}sfunc`)), 'transition');
-  if (
-    transition.strict &&
-    initialValue === undefined &&
-    !(argumentTypes[0] && isBinaryCoercible(catalog, argumentTypes[0], stateType))
-  ) {
+
+  // Without an initial value, a strict transition function starts from the first input.
+  const [firstType] = argumentTypes;
+  const startsFromInput = transition.strict && initialValue === undefined;
+  if (startsFromInput && !(firstType && isBinaryCoercible(catalog, firstType, stateType))) {
     throw invalidDefinition(
       'must not omit initial value when transition function is strict and transition type is not compatible with input type',
     );
   }
+
   const inverse = prefix ? step(present(options.name('minvfunc')), 'inverse transition') : undefined;
   if (inverse && inverse.strict !== transition.strict) {
     throw invalidDefinition("strictness of aggregate's forward and inverse transition functions must match");
   }
+
   const finalName = options.name(`${prefix}finalfunc`);
   const finalExtra = options.flag(`${prefix}finalfunc_extra`);
   const finalTypes = [stateType, ...(finalExtra ? argumentTypes : argumentTypes.slice(0, directCount))];
   const final = finalName && findSupport(catalog, finalName, finalTypes, inputs);
-  if (finalExtra && final?.routine.strict)
+  if (finalExtra && final?.routine.strict) {
     throw invalidDefinition('final function with extra arguments must not be declared STRICT');
+  }
+
   const steps = {
     transition: transition.oid,
     inverse: inverse?.oid ?? 0,
@@ -181,18 +211,20 @@ function readSteps(
 }
 
 function checkRequiredOptions(options: DefinitionOptions): void {
-  for (const name of ['stype', 'sfunc'])
+  for (const name of ['stype', 'sfunc']) {
     if (!options.get(name)) throw invalidDefinition(`aggregate ${name} must be specified`);
-  const isMoving = options.get('mstype') !== undefined;
-  for (const name of isMoving ? ['msfunc', 'minvfunc'] : ['msfunc', 'minvfunc', 'mfinalfunc', 'msspace', 'minitcond']) {
-    if ((options.get(name) !== undefined) === isMoving) continue;
-    throw invalidDefinition(
-      `aggregate ${name} must ${isMoving ? 'be specified when mstype is specified' : 'not be specified without mstype'}`,
-    );
+  }
+
+  if (options.get('mstype')) {
+    const missing = ['msfunc', 'minvfunc'].find((name) => !options.get(name));
+    if (missing) throw invalidDefinition(`aggregate ${missing} must be specified when mstype is specified`);
+  } else {
+    const stray = ['msfunc', 'minvfunc', 'mfinalfunc', 'msspace', 'minitcond'].find((name) => options.get(name));
+    if (stray) throw invalidDefinition(`aggregate ${stray} must not be specified without mstype`);
   }
 }
 
-/** What PostgreSQL uses to aggregate in parallel, or by an index. */
+/** Reads the functions and the operator that PostgreSQL uses to aggregate in parallel, or through an index. */
 function readShortcuts(
   catalog: Catalog,
   options: DefinitionOptions,
@@ -203,24 +235,29 @@ function readShortcuts(
     const name = options.name(option);
     return name && requireResult(catalog, findSupport(catalog, name, types, inputs), result, role);
   };
+
   const { internal, bytea } = TypeOid;
   const given = ['serialfunc', 'deserialfunc'].filter((name) => options.get(name)).length;
-  if (given === 1)
+  if (given === 1) {
     throw invalidDefinition('must specify both or neither of serialization and deserialization functions');
+  }
   if (given === 2 && stateType !== internal) {
     throw invalidDefinition(
       'serialization functions may be specified only when the aggregate transition data type is internal',
     );
   }
+
   const combine = support('combinefunc', [stateType, stateType], stateType, 'combine');
   if (combine?.strict && stateType === internal) {
     throw invalidDefinition('combine function with transition type internal must not be declared STRICT');
   }
+
   const sortName = options.name('sortop');
   const [type = 0, ...others] = inputs.argumentTypes;
   if (sortName && (type === 0 || others.length > 0)) {
     throw invalidDefinition('sort operator can only be specified for single-argument aggregates');
   }
+
   return {
     combine: combine?.oid ?? 0,
     serialize: support('serialfunc', [internal], bytea, 'serialization')?.oid ?? 0,
@@ -233,24 +270,27 @@ export function createAggregate(context: CommandContext, statement: DefineStmt):
   const { session, catalog } = context;
   const name = qualifiedName(strings(statement.defnames));
   const schema = creationSchema(context, name);
-  const known = [...STEP_OPTIONS, ...STEP_OPTIONS.map((option) => `m${option}`), ...OTHER_OPTIONS];
-  const aliases = new Map(['sfunc', 'stype', 'initcond'].map((option) => [`${option}1`, option]));
-  const options = new DefinitionOptions(session, statement.definition, 'aggregate', known, aliases);
+  const options = new DefinitionOptions(session, statement.definition, 'aggregate', KNOWN_OPTIONS, ALIASES);
   checkRequiredOptions(options);
+
   const inputs = readInputs(session, statement, options);
   const { form, directCount, ...signature } = inputs;
   const parallelOption = options.get('parallel');
   const parallel = parallelOption ? readParallel(parallelOption) : 'unsafe';
+
   const { steps: plain, resultType } = readSteps(session, options, '', inputs);
   const shortcuts = readShortcuts(catalog, options, inputs, plain.stateType);
   checkDeducible(catalog, resultType, signature.argumentTypes, 'result', 'datatype_mismatch');
+
   const moving = options.get('mstype') && readSteps(session, options, 'm', inputs);
   if (moving && moving.resultType !== resultType) {
-    const [movingName, plainName] = [moving.resultType, resultType].map((type) => formatType(catalog, type));
+    const movingName = formatType(catalog, moving.resultType);
+    const plainName = formatType(catalog, resultType);
     throw invalidDefinition(
       `moving-aggregate implementation returns type ${movingName}, but plain implementation returns type ${plainName}`,
     );
   }
+
   const routine: Routine = {
     kind: 'routine',
     ...newMember(context, schema, name.name),

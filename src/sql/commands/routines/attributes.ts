@@ -32,8 +32,10 @@ export interface Attributes {
 export function readAttributes(nodes: readonly Node[] | undefined, isProcedure: boolean): Attributes {
   const all = (nodes ?? []).map((node) => ({ node, option: unwrap(node, 'DefElem') }));
   const misplaced = isProcedure && all.find(({ option }) => FUNCTIONS_ONLY.includes(option.defname ?? ''));
-  if (misplaced)
+  if (misplaced) {
     throw invalidDefinition('invalid attribute in procedure definition', { location: misplaced.option.location });
+  }
+
   return {
     options: optionsByName(all.filter(({ option }) => option.defname !== 'set').map(({ node }) => node)),
     settings: all.flatMap(({ option }) => (option.defname === 'set' ? unwrap(option.arg, 'VariableSetStmt') : [])),
@@ -59,14 +61,16 @@ function withSetting(
 ): RoutineDefinition['settings'] {
   const { kind, name: written = '' } = statement;
   if (kind === 'VAR_RESET_ALL') return [];
-  const value =
-    kind === 'VAR_SET_CURRENT'
-      ? session.settings.show(written)
-      : statement.args && settingText(written, statement.args);
+
+  let value: string | undefined;
+  if (kind === 'VAR_SET_CURRENT') value = session.settings.show(written);
+  else if (statement.args) value = settingText(written, statement.args);
+
   if (/^transaction_(isolation|read_only|deferrable)$/i.test(written)) {
     throw new SqlError('feature_not_supported', `parameter "${written}" cannot be set locally in functions`);
   }
   validateForLater(session, written, value, 'local');
+
   const { name } = session.settings.definition(written);
   if (value === undefined) return settings.filter((setting) => setting.name !== name);
   const position = settings.findIndex((setting) => setting.name === name);
@@ -79,6 +83,7 @@ export function withAttributes(session: Session, routine: Routine, { options, se
     const option = options.get(name);
     return option ? parse(option) : otherwise;
   };
+
   if (options.has('support')) throw notSupported('planner support functions');
   const definition: RoutineDefinition = {
     ...before,
@@ -89,12 +94,14 @@ export function withAttributes(session: Session, routine: Routine, { options, se
     rows: read('rows', readEstimate, before.rows),
     parallel: read('parallel', readParallel, before.parallel),
   };
+
   if (options.has('leakproof') && definition.leakproof && !session.settings.isOn('is_superuser')) {
     throw new SqlError('insufficient_privilege', 'only superuser can define a leakproof function');
   }
   if (options.has('rows') && !routine.returnsSet) {
     throw new SqlError('invalid_parameter_value', 'ROWS is not applicable when function does not return a set');
   }
+
   const volatility = read('volatility', (option) => optionText(option) as Routine['volatility'], routine.volatility);
   return { ...routine, definition, volatility, strict: read('strict', optionBoolean, routine.strict) };
 }
@@ -114,5 +121,6 @@ export function alterRoutine(context: CommandContext, statement: AlterFunctionSt
     );
   }
   if (!routine.definition) throw notSupported('changing a built-in object');
+
   catalog.put(withAttributes(session, routine, readAttributes(statement.actions, routine.form === 'procedure')));
 }

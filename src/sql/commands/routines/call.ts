@@ -34,16 +34,8 @@ function analyzeCall(session: Session, { funccall }: CallStmt, options: Analysis
   const call = analyzeProcedureCall(new Scope(new Analysis(session, options)), present(funccall));
   const routine = catalog.get('routine', call.routine);
   const inputs = call.arguments.filter((_, position) => isInput(present(routine.parameters[position])));
-  return {
-    routine,
-    inputs,
-    types: resolveCallTypes(
-      catalog,
-      routine,
-      inputs.map(({ type }) => type),
-      call.inputCollation,
-    ),
-  };
+  const inputTypes = inputs.map(({ type }) => type);
+  return { routine, inputs, types: resolveCallTypes(catalog, routine, inputTypes, call.inputCollation) };
 }
 
 export function callColumns(
@@ -59,11 +51,14 @@ export function* call(context: CommandContext, statement: CallStmt): Task<void> 
   const { routine, inputs, types } = analyzeCall(session, statement, context.analysisOptions);
   checkPrivilege(session, routine, 'X');
   const owns = ownsTransaction(session, context.topLevel);
+
   const values: Value[] = [];
   for (const input of inputs) values.push(yield* evaluate(execution, input));
+
   // The procedure may commit, so the arguments' snapshot must not stay open.
   execution.close();
   const [result] = yield* callRoutine(routine, types, values, execution, owns);
+
   if (!types.columns) return;
   if (!(result instanceof RecordValue)) throw new SqlError('internal_error', 'procedure returned null record');
   yield* sendRows(context.sink, [result.values]);
@@ -72,14 +67,17 @@ export function* call(context: CommandContext, statement: CallStmt): Task<void> 
 export function* doBlock(context: CommandContext, { args }: DoStmt): Task<void> {
   const { session } = context;
   const options = optionsByName(args);
-  const [source, name = 'plpgsql'] = ['as', 'language']
-    .map((key) => options.get(key))
-    .map((option) => option && optionText(option));
+  const sourceOption = options.get('as');
+  const languageOption = options.get('language');
+  const source = sourceOption && optionText(sourceOption);
+  const name = (languageOption && optionText(languageOption)) ?? 'plpgsql';
+
   if (source === undefined) throw new SqlError('syntax_error', 'no inline code specified');
   if (readLanguage(name) !== 'plpgsql') {
     throw new SqlError('feature_not_supported', `language "${name}" does not support inline code execution`);
   }
   checkLanguageUsage(session, name);
+
   let program: Program;
   try {
     program = parseInlineBlock(session, source);

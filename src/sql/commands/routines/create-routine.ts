@@ -42,8 +42,12 @@ function readResult(
 ): Pick<Routine, 'resultType' | 'returnsSet'> {
   const { returnType, is_procedure: isProcedure } = statement;
   const outputs = parameters.filter(isOutput);
-  const required = outputs.length > (isProcedure ? 0 : 1) ? TypeOid.record : outputs[0]?.type;
-  const resultType = returnType ? typeOid(session, returnType) : (required ?? (isProcedure ? TypeOid.void : undefined));
+  // Several OUT parameters make a record. A procedure returns a record even for one.
+  const returnsRecord = outputs.length > (isProcedure ? 0 : 1);
+  const required = returnsRecord ? TypeOid.record : outputs[0]?.type;
+
+  let resultType = returnType ? typeOid(session, returnType) : required;
+  if (isProcedure) resultType ??= TypeOid.void;
   if (resultType === undefined) throw invalidDefinition('function result type must be specified');
   if (required !== undefined && resultType !== required) {
     throw invalidDefinition(
@@ -57,6 +61,7 @@ export function analyzeStandardBody(session: Session, routine: Routine, body: No
   if (routine.argumentTypes.some(isPolymorphic)) {
     throw invalidDefinition('SQL function with unquoted function body cannot have polymorphic arguments');
   }
+
   const variables = parameterVariables(routine, resolveCallTypes(session.catalog, routine, routine.argumentTypes));
   const analyze = (node: Node): Statement => {
     if (isPlannable(node)) return analyzeStatement(new Analysis(session, { variables }), node);
@@ -69,22 +74,26 @@ export function analyzeStandardBody(session: Session, routine: Routine, body: No
     const val = match(node, 'ReturnStmt')?.returnval;
     return val ? { SelectStmt: { targetList: [{ ResTarget: { val } }], op: 'SETOP_NONE' } } : node;
   };
+
   if ('ReturnStmt' in body) return { form: 'return', statements: [analyze(returning(body))] };
   const nodes = listItems(listItems(body)[0]);
   const returns = nodes.flatMap((node, position) => ('ReturnStmt' in node ? position : []));
   return { form: 'atomic', statements: nodes.map(returning).map(analyze), returns };
 }
 
-/** The implementation's name is that of the built-in function. Their values must be held in the same way. */
+/** Finds the built-in function that a routine in the language `internal` names. Both must hold their values alike. */
 function findAliased({ catalog }: Session, routine: Routine, name: string): number {
   const candidates = builtIn.routines.named(name).filter(({ form }) => form === routine.form);
-  if (candidates.length === 0)
+  if (candidates.length === 0) {
     throw new SqlError('undefined_function', `there is no built-in function named "${name}"`);
+  }
+
   const fits = ({ argumentTypes, resultType, returnsSet }: Routine): boolean =>
     argumentTypes.length === routine.argumentTypes.length &&
     returnsSet === routine.returnsSet &&
     (isPolymorphic(resultType) || isBinaryCoercible(catalog, resultType, routine.resultType)) &&
     argumentTypes.every((type, i) => isBinaryCoercible(catalog, present(routine.argumentTypes[i]), type));
+
   const found = routine.form === 'function' ? candidates.find(fits) : undefined;
   if (!found) throw notSupported('giving a built-in function another signature');
   return found.oid;
@@ -103,11 +112,14 @@ function readBody(
     if (language !== 'sql') throw invalidDefinition('inline SQL function body only valid for language SQL');
     return { body: analyzeStandardBody(session, routine, body) };
   }
+
   if (source === undefined) throw invalidDefinition('no function body specified');
   if (language === 'c') throw notSupported('functions in the language C');
   if (symbol !== undefined) throw invalidDefinition(`only one AS item needed for language "${language}"`);
   if (language !== 'internal') return { source };
-  return { source: source || routine.name, aliasOf: findAliased(session, routine, source || routine.name) };
+
+  const name = source || routine.name;
+  return { source: name, aliasOf: findAliased(session, routine, name) };
 }
 
 function validateSql(session: Session, routine: Routine): void {
@@ -117,15 +129,18 @@ function validateSql(session: Session, routine: Routine): void {
   if (isRefused(resultType) && resultType !== TypeOid.record && resultType !== TypeOid.void) {
     throw invalidDefinition(`SQL functions cannot return type ${formatType(catalog, resultType)}`);
   }
+
   const refused = argumentTypes.find(isRefused);
   if (refused) throw invalidDefinition(`SQL functions cannot have arguments of type ${formatType(catalog, refused)}`);
+
   if (!session.settings.isOn('check_function_bodies')) return;
   try {
     if (argumentTypes.some(isPolymorphic)) parseStatements(present(routine.definition).source);
     else new SqlFunction(routine, resolveCallTypes(catalog, routine, argumentTypes)).validate(session);
   } catch (error) {
-    if (error instanceof SqlError && error.fields.location === undefined)
+    if (error instanceof SqlError && error.fields.location === undefined) {
       error.addContext(`SQL function "${routine.name}"`);
+    }
     throw error;
   }
 }
@@ -133,8 +148,9 @@ function validateSql(session: Session, routine: Routine): void {
 /** Moves the position of an error from a body to the statement that holds it, if the body stands there as it is. */
 export function pointIntoStatement({ parsed }: CommandContext, error: unknown, body: string): unknown {
   const start = body === '' ? -1 : Buffer.from(parsed.source).indexOf(body, parsed.startByte);
-  if (start < 0 || !(error instanceof SqlError) || error.fields.internalQuery !== undefined)
+  if (start < 0 || !(error instanceof SqlError) || error.fields.internalQuery !== undefined) {
     return pointInto(error, body);
+  }
   if (error.fields.location !== undefined && error.fields.location >= 0) error.fields.location += start;
   return error;
 }
@@ -153,16 +169,23 @@ function validate(context: CommandContext, routine: Routine): void {
   }
 }
 
+function formOf(statement: CreateFunctionStmt, { options }: Attributes): Routine['form'] {
+  if (statement.is_procedure) return 'procedure';
+  return options.has('window') ? 'window' : 'function';
+}
+
 export function createRoutine(context: CommandContext, statement: CreateFunctionStmt): void {
   const { session } = context;
   const name = qualifiedName(strings(statement.funcname));
   const schema = creationSchema(context, name);
   const attributes = readAttributes(statement.options, statement.is_procedure === true);
   const { options } = attributes;
+
   const languageOption = options.get('language');
   if (!languageOption && !statement.sql_body) throw invalidDefinition('no language specified');
   const language = readLanguage((languageOption && optionText(languageOption)) ?? 'sql');
   if (options.has('transform')) throw notSupported('transforms');
+
   const signature = readSignature(session, statement.parameters, statement.is_procedure ? 'procedure' : 'function');
   const result = readResult(session, statement, signature);
   const plain: Routine = {
@@ -171,16 +194,19 @@ export function createRoutine(context: CommandContext, statement: CreateFunction
     ...signature,
     ...result,
     language,
-    form: statement.is_procedure ? 'procedure' : options.has('window') ? 'window' : 'function',
+    form: formOf(statement, attributes),
     strict: false,
     volatility: 'volatile',
     definition: { ...DEFAULT_DEFINITION, cost: language === 'internal' ? 1 : 100, rows: result.returnsSet ? 1000 : 0 },
   };
+
   const declared = withAttributes(session, plain, attributes);
   const definition = {
     ...present(declared.definition),
     ...readBody(session, declared, attributes, statement.sql_body),
   };
-  validate(context, storeRoutine(context, { ...declared, definition }, statement.replace));
+
+  const stored = storeRoutine(context, { ...declared, definition }, statement.replace);
+  validate(context, stored);
   if (plain.form === 'window') throw notSupported('user-defined window functions');
 }

@@ -9,7 +9,7 @@ import type { Session } from '../../session/session.ts';
 export class DefinitionOptions {
   private readonly options = new Map<string, DefElem>();
 
-  /** An unknown name only gives a warning. `aliases` lead from obsolete names to known ones. */
+  /** An unknown name only gives a warning. `aliases` maps obsolete names to known ones. */
   constructor(
     session: Session,
     nodes: readonly Node[] | undefined,
@@ -47,6 +47,7 @@ export class DefinitionOptions {
   type(name: string): TypeName | undefined {
     const option = this.get(name);
     if (!option) return undefined;
+
     const sval = requiredOptionText(option);
     if (match(option.arg, 'String')) return { names: [{ String: { sval } }] };
     const type = match(option.arg, 'TypeName');

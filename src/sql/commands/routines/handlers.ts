@@ -1,6 +1,6 @@
 /** Routines, operators and casts, as DROP, RENAME and the other generic statements see them. */
 import type { Node } from '@pgsql/types';
-import { SqlError } from '../../../runtime/sql-error.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { typeNameText } from '../../analyzer/type-names.ts';
 import type { Cast, Operator, Routine } from '../../catalog/routines.ts';
 import { schemaName } from '../../catalog/visible-names.ts';
@@ -44,12 +44,11 @@ export const operatorHandler: ObjectHandler<Operator> = {
       : error.message,
   checkNameFree({ catalog }, operator) {
     const { name, schema, left, right } = operator;
-    if (
-      !catalog
-        .operatorsNamed(name)
-        .some((other) => other.schema === schema && other.left === left && other.right === right)
-    )
-      return;
+    const isTaken = catalog
+      .operatorsNamed(name)
+      .some((other) => other.schema === schema && other.left === left && other.right === right);
+    if (!isTaken) return;
+
     throw new SqlError(
       'duplicate_function',
       `operator ${name} already exists in schema "${schemaName(catalog, operator)}"`,
@@ -60,7 +59,10 @@ export const operatorHandler: ObjectHandler<Operator> = {
 };
 
 function findCast({ session, catalog }: CommandContext, name: Node): Cast {
-  const [source = 0, target = 0] = unwrapAll(listItems(name), 'TypeName').map((type) => typeOid(session, type));
+  const [sourceName, targetName] = unwrapAll(listItems(name), 'TypeName');
+  const source = typeOid(session, present(sourceName));
+  const target = typeOid(session, present(targetName));
+
   const cast = catalog.cast(source, target);
   if (!cast) throw new SqlError('undefined_object', `${castText(catalog, source, target)} does not exist`);
   return cast;

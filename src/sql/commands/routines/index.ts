@@ -1,3 +1,5 @@
+/** The table of the commands in this folder. */
+
 import type { Commands } from '../command.ts';
 import { alteredWord, alterRoutine } from './attributes.ts';
 import { call, callColumns, doBlock } from './call.ts';

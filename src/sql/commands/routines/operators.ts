@@ -29,8 +29,10 @@ function findEstimator(catalog: Catalog, option: DefElem): number {
   const { internal, oid, int2, int4, float8 } = TypeOid;
   const isJoin = option.defname === 'join';
   const name = optionName(option);
-  const routine = requireFunction(catalog, name, [internal, oid, internal, ...(isJoin ? [int2, internal] : [int4])]);
+  const argumentTypes = isJoin ? [internal, oid, internal, int2, internal] : [internal, oid, internal, int4];
+  const routine = requireFunction(catalog, name, argumentTypes);
   if (routine.resultType === float8) return routine.oid;
+
   const message = `${isJoin ? 'join' : 'restriction'} estimator function ${nameText(name)} must return type float8`;
   throw new SqlError('invalid_object_definition', message);
 }
@@ -41,17 +43,19 @@ function checkApplicable(catalog: Catalog, { left, routine }: Operator, hints: O
     const ability = Object.keys(claimed).find((name) => claimed[name]);
     if (ability) throw invalidDefinition(`only ${kind} operators can ${ability}`);
   };
+
   if (left === 0) refuse('binary', { 'have commutators': clauses.commutator, ...abilities });
   if (catalog.get('routine', routine).resultType === TypeOid.bool) return;
   refuse('boolean', { 'have negators': clauses.negator, 'have restriction selectivity': hints.restrict, ...abilities });
 }
 
-/** An operator that does not exist yet is made as a shell. */
+/** Finds a commutator or a negator. If it does not exist yet, it is made as a shell without a function. */
 function findLinked(context: CommandContext, operator: Operator, link: Link, name: QualifiedName): Operator {
   const { left, right } = link === 'negator' ? operator : { left: operator.right, right: operator.left };
   const found = operatorWithTypes(context.catalog, name, left, right);
   if (found?.oid === operator.oid && link === 'negator') throw invalidDefinition('operator cannot be its own negator');
   if (found) return found;
+
   const member = newMember(context, creationSchema(context, name), name.name);
   return createObject(context, {
     kind: 'operator',
@@ -73,11 +77,14 @@ function linkOperator(context: CommandContext, oid: number, link: Link, name: Qu
   const { catalog } = context;
   const operator = catalog.get('operator', oid);
   const other = findLinked(context, operator, link, name);
-  const [current, rival] = [operator[link], other[link]].map((linked) => catalog.find('operator', linked));
+
+  const current = catalog.find('operator', operator[link]);
+  const rival = catalog.find('operator', other[link]);
   if (current && current.oid !== other.oid) throw unchangeable(link);
   if (rival && rival.oid !== oid) {
     throw invalidDefinition(`${link} operator ${other.name} is already the ${link} of operator ${rival.name}`);
   }
+
   if (other.oid >= FIRST_USER_OID) catalog.put({ ...other, [link]: oid });
   catalog.put({ ...operator, [link]: other.oid });
 }
@@ -85,13 +92,15 @@ function linkOperator(context: CommandContext, oid: number, link: Link, name: Qu
 function applyClauses(context: CommandContext, operator: Operator, clauses: Clauses): void {
   const { catalog } = context;
   const hints = { ...(operator.hints ?? NO_HINTS) };
-  for (const name of ['restrict', 'join'] as const)
+  for (const name of ['restrict', 'join'] as const) {
     if (clauses[name]) hints[name] = findEstimator(catalog, clauses[name]);
+  }
   for (const name of ['merges', 'hashes'] as const) {
     if (!clauses[name]) continue;
     if (hints[name] && !optionBoolean(clauses[name])) throw unchangeable(name);
     hints[name] = optionBoolean(clauses[name]);
   }
+
   checkApplicable(catalog, operator, hints, clauses);
   catalog.put({ ...operator, hints });
   for (const link of ['commutator', 'negator'] as const) {
@@ -110,22 +119,28 @@ export function createOperator(context: CommandContext, statement: DefineStmt): 
     [...ALTERABLE, ...FIXED, ...MERGE_OPTIONS],
     ALIASES,
   );
-  const operands = [options.type('leftarg'), options.type('rightarg')];
-  if (operands.some((type) => type?.setof)) throw invalidDefinition('SETOF type not allowed for operator argument');
+
+  const leftName = options.type('leftarg');
+  const rightName = options.type('rightarg');
+  if (leftName?.setof || rightName?.setof) throw invalidDefinition('SETOF type not allowed for operator argument');
   const functionName = options.name('function');
   if (!functionName) throw invalidDefinition('operator function must be specified');
-  const [left = 0, right = 0] = operands.map((type) => type && typeOid(session, type));
+
+  const left = leftName ? typeOid(session, leftName) : 0;
+  const right = rightName ? typeOid(session, rightName) : 0;
   if (left === 0 && right === 0) throw invalidDefinition('operator argument types must be specified');
   if (right === 0) {
     throw invalidDefinition('operator right argument type must be specified', {
       detail: 'Postfix operators are not supported.',
     });
   }
+
   const routine = requireFunction(catalog, functionName, left === 0 ? [right] : [left, right]).oid;
   const shell = catalog
     .operatorsNamed(name.name)
     .find((each) => each.schema === schema && each.left === left && each.right === right);
   if (shell?.routine) throw new SqlError('duplicate_function', `operator ${name.name} already exists`);
+
   const hints = { ...NO_HINTS, merges: MERGE_OPTIONS.some((option) => options.get(option)) };
   const identity = shell ?? newMember(context, schema, name.name);
   const operator = createObject(context, {
@@ -151,11 +166,12 @@ export function alterOperator(context: CommandContext, statement: AlterOperatorS
       `operator attribute "${defname}" ${FIXED.includes(defname) ? 'cannot be changed' : 'not recognized'}`,
     );
   }
+
   if (operator.oid < FIRST_USER_OID) throw notSupported('changing a built-in object');
   applyClauses(context, operator, Object.fromEntries(options.map((option) => [option.defname, option])));
 }
 
-/** Others stop naming an operator that is dropped. */
+/** Removes the links to an operator that is being dropped from its commutator and its negator. */
 export function unlinkOperator({ catalog }: CommandContext, operator: Operator): void {
   for (const link of ['commutator', 'negator'] as const) {
     const other = operator[link] >= FIRST_USER_OID ? catalog.find('operator', operator[link]) : undefined;

@@ -34,12 +34,17 @@ function outputRow(routine: Routine): string {
   return JSON.stringify(outputs.map(({ name, type }, i) => [name || `column${i + 1}`, type]));
 }
 
+function typesOfDefaults(defaults: Routine['defaults']): string {
+  return defaults.map((each) => (typeof each === 'string' ? 0 : each.type)).join();
+}
+
 function checkCompatible(catalog: Catalog, old: Routine, routine: Routine): void {
   const word = old.form === 'window' ? 'function' : old.form;
   const hint = `Use DROP ${word.toUpperCase()} ${formatRoutine(catalog, old)} first.`;
   const refuse = (change: string, detail?: string): SqlError => invalidDefinition(`cannot ${change}`, { hint, detail });
   const otherKind = (kind: string): SqlError =>
     new SqlError('wrong_object_type', 'cannot change routine kind', { detail: `"${old.name}" is ${kind}.` });
+
   if (old.form !== routine.form) throw otherKind(FORM_NAMES[old.form]);
   if (old.resultType !== routine.resultType || old.returnsSet !== routine.returnsSet) {
     throw refuse(
@@ -51,17 +56,20 @@ function checkCompatible(catalog: Catalog, old: Routine, routine: Routine): void
   if (old.resultType === TypeOid.record && outputRow(old) !== outputRow(routine)) {
     throw refuse('change return type of existing function', 'Row type defined by OUT parameters is different.');
   }
+
   const inputs = routine.parameters.filter(isInput);
   const renamed = old.parameters.filter(isInput).find(({ name }, i) => name !== '' && name !== inputs[i]?.name);
   if (renamed) throw refuse(`change name of input parameter "${renamed.name}"`);
+
   const added = routine.defaults.length - old.defaults.length;
   if (added < 0) throw refuse('remove parameter defaults from existing function');
-  const [before, after] = [old.defaults, routine.defaults.slice(added)].map((list) =>
-    list.map((each) => (typeof each === 'string' ? 0 : each.type)).join(),
-  );
-  if (before !== after) throw refuse('change data type of existing parameter default value');
-  if (old.aggregation && old.aggregation.form !== routine.aggregation?.form)
+  if (typesOfDefaults(old.defaults) !== typesOfDefaults(routine.defaults.slice(added))) {
+    throw refuse('change data type of existing parameter default value');
+  }
+
+  if (old.aggregation && old.aggregation.form !== routine.aggregation?.form) {
     throw otherKind(AGGREGATE_FORM_NAMES[old.aggregation.form]);
+  }
   if (old.aggregation?.directCount !== routine.aggregation?.directCount) {
     throw invalidDefinition('cannot change number of direct arguments of an aggregate function');
   }
@@ -72,10 +80,13 @@ export function storeRoutine(context: SchemaContext, routine: Routine, replace: 
   checkResultTypes(catalog, routine);
   const old = rivalOf(catalog, routine);
   if (!old) return createObject(context, routine);
-  if (!replace)
+
+  if (!replace) {
     throw new SqlError('duplicate_function', `function "${routine.name}" already exists with same argument types`);
+  }
   if (old.oid < FIRST_USER_OID) throw notSupported('changing a built-in object');
   checkCompatible(catalog, openObject(context, old), routine);
+
   const replacement = { ...old, ...routine, oid: old.oid, owner: old.owner };
   catalog.put(replacement);
   return replacement;

@@ -37,7 +37,7 @@ export function invalidDefinition(message: string, fields: SqlError['fields'] = 
   return new SqlError('invalid_function_definition', message, fields);
 }
 
-/** 0 if the type cannot be that of a variadic parameter. */
+/** Returns the type of the elements of a variadic parameter, or 0 if the type cannot be variadic. */
 function variadicElement(catalog: Catalog, type: number): number {
   if (type === TypeOid.any) return type;
   if (type === TypeOid.anyarray) return TypeOid.anyelement;
@@ -48,9 +48,11 @@ function readParameter(session: Session, written: FunctionParameter, form: Routi
   const typeName = present(written.argType);
   const { location } = typeName;
   const type = findTypeName(session, typeName)?.type;
-  if (type === undefined)
+  if (type === undefined) {
     throw new SqlError('undefined_object', `type ${typeNameText(typeName)} does not exist`, { location });
+  }
   if (typeName.setof) throw invalidDefinition(`${form}s cannot accept set arguments`, { location: written.location });
+
   return {
     name: written.name ?? '',
     type: noteReference(session, typeName, type),
@@ -62,6 +64,7 @@ function readDefault(session: Session, node: Node, type: number): Expression {
   const analysis = new Analysis(session);
   const value = analyzeIn(new Scope(analysis), 'parameter defaults', node);
   if (!isPolymorphic(type)) return coerceFor(analysis, value, type, 'DEFAULT');
+
   const { catalog } = session;
   if (bindPolymorphicTypes(catalog, [value.type], [type])) return value;
   const message = `argument of DEFAULT must be type ${formatType(catalog, type)}, not type ${formatType(catalog, value.type)}`;
@@ -72,19 +75,23 @@ export function readSignature(session: Session, nodes: readonly Node[] | undefin
   const parameters: RoutineParameter[] = [];
   const defaults: Expression[] = [];
   let variadicType = 0;
+
   for (const written of unwrapAll(nodes, 'FunctionParameter')) {
     const refuse = (message: string): SqlError => invalidDefinition(message, { location: written.location });
     const parameter = readParameter(session, written, form);
     const { name, type, mode } = parameter;
+
     if (variadicType && isInput(parameter)) throw refuse('VARIADIC parameter must be the last input parameter');
     if (variadicType && form === 'procedure') throw refuse('VARIADIC parameter must be the last parameter');
     if (mode === 'variadic') {
       variadicType = variadicElement(session.catalog, type);
       if (variadicType === 0) throw refuse('VARIADIC parameter must be an array');
     }
+
     const clashes = (other: RoutineParameter): boolean =>
       other.name === name && ((isInput(other) && isInput(parameter)) || (isOutput(other) && isOutput(parameter)));
     if (name !== '' && parameters.some(clashes)) throw refuse(`parameter name "${name}" used more than once`);
+
     if (written.defexpr) {
       if (!isInput(parameter)) throw refuse('only input parameters can have default values');
       defaults.push(readDefault(session, written.defexpr, type));
@@ -94,6 +101,7 @@ export function readSignature(session: Session, nodes: readonly Node[] | undefin
     }
     parameters.push(parameter);
   }
+
   const argumentTypes = parameters.filter(isInput).map(({ type }) => type);
   if (argumentTypes.length > MAX_PARAMETERS) {
     throw new SqlError('too_many_arguments', `functions cannot have more than ${MAX_PARAMETERS} arguments`);
@@ -102,18 +110,25 @@ export function readSignature(session: Session, nodes: readonly Node[] | undefin
 }
 
 const RANGE_TYPES: readonly number[] = [
-  ...[TypeOid.anyrange, TypeOid.anymultirange, TypeOid.anycompatiblerange, TypeOid.anycompatiblemultirange],
+  TypeOid.anyrange,
+  TypeOid.anymultirange,
+  TypeOid.anycompatiblerange,
+  TypeOid.anycompatiblemultirange,
 ];
 
+/** For messages, the input types that decide a polymorphic type of each family. Only a range decides a range. */
 const DECIDING_TYPES = {
-  simple: ['anyelement, anyarray, anynonarray, anyenum, anyrange, or anymultirange', 'anyrange or anymultirange'],
-  compatible: [
-    'anycompatible, anycompatiblearray, anycompatiblenonarray, anycompatiblerange, or anycompatiblemultirange',
-    'anycompatiblerange or anycompatiblemultirange',
-  ],
+  simple: {
+    any: 'anyelement, anyarray, anynonarray, anyenum, anyrange, or anymultirange',
+    range: 'anyrange or anymultirange',
+  },
+  compatible: {
+    any: 'anycompatible, anycompatiblearray, anycompatiblenonarray, anycompatiblerange, or anycompatiblemultirange',
+    range: 'anycompatiblerange or anycompatiblemultirange',
+  },
 };
 
-/** A polymorphic type must follow from the inputs. `what` is `result` or `transition`. */
+/** Checks that a polymorphic type follows from the inputs. `what` is `result` or `transition`. */
 export function checkDeducible(
   catalog: Catalog,
   type: number,
@@ -126,8 +141,10 @@ export function checkDeducible(
   const decides = (input: number): boolean =>
     polymorphicFamily(input) === family && (!isRange || RANGE_TYPES.includes(input));
   if (!family || inputs.some(decides)) return;
+
+  const deciding = DECIDING_TYPES[family][isRange ? 'range' : 'any'];
   throw new SqlError(condition, `cannot determine ${what} data type`, {
-    detail: `A result of type ${formatType(catalog, type)} requires at least one input of type ${DECIDING_TYPES[family][Number(isRange)]}.`,
+    detail: `A result of type ${formatType(catalog, type)} requires at least one input of type ${deciding}.`,
   });
 }
 

@@ -1,4 +1,9 @@
-/** What granting and revoking do to an access control list. */
+/**
+ * Applies GRANT and REVOKE to an access control list.
+ *
+ * If Ann has `r*` from the owner and has granted `r` to Bo, then revoking her grant option also takes Bo's privilege,
+ * which needs CASCADE. So every item can be traced back to the owner through grant options, never in a circle.
+ */
 
 import {
   type AccessItem,
@@ -23,13 +28,14 @@ export interface Change {
   readonly cascade: boolean;
 }
 
-/** The one of the user's roles that can grant most of the privileges, and those that it can. */
+/** Returns the role of the user that can grant most of the privileges, together with those privileges. */
 export function bestGrantor(
   session: Session,
   { owner, access }: Protected,
   letters: string,
 ): { readonly grantor: number; readonly grantable: string } {
   if (isSuperuser(session)) return { grantor: owner, grantable: letters };
+
   let best = { grantor: session.currentUser, grantable: '' };
   for (const role of rolesOf(session, session.currentUser, 'inherit')) {
     const options = access.flatMap(({ grantee, grantable }) => (grantee === role ? grantable : [])).join('');
@@ -43,7 +49,7 @@ function lackedOptions(session: Session, role: number, object: Protected, letter
   return [...letters].filter((letter) => !hasPrivilege(session, role, object, letter, true)).join('');
 }
 
-/** What the grantee has passed on by a grant option goes with that option. */
+/** Revokes an item. The privileges that the grantee has passed on by a lost grant option are revoked too. */
 function revoked(session: Session, { owner, access }: Protected, taken: AccessItem, cascade: boolean): AccessList {
   const lost = common(access.find((item) => sameParties(item, taken))?.grantable ?? '', taken.grantable);
   const reduced = (item: AccessItem): AccessItem => ({
@@ -51,8 +57,10 @@ function revoked(session: Session, { owner, access }: Protected, taken: AccessIt
     privileges: except(item.privileges, taken.privileges),
     grantable: except(item.grantable, taken.grantable),
   });
+
   let rest: AccessList = mergedAccess(access.map((item) => (sameParties(item, taken) ? reduced(item) : item)));
   const gone = lackedOptions(session, taken.grantee, { owner, access: rest }, lost);
+
   for (const item of rest.filter(({ grantor, privileges }) => grantor === taken.grantee && common(privileges, gone))) {
     if (!cascade) throw dependentPrivileges();
     rest = revoked(session, { owner, access: rest }, { ...item, privileges: gone, grantable: gone }, true);
@@ -60,14 +68,17 @@ function revoked(session: Session, { owner, access }: Protected, taken: AccessIt
   return rest;
 }
 
-/** The grantor must keep the options even if the grantee were to lose all of theirs. */
+/** Checks that the grantor would keep the grant options even if the grantee lost all of theirs. */
 function checkNotCircular(session: Session, { owner, access }: Protected, given: AccessItem): void {
   if (given.grantee === PUBLIC) throw badGrant('grant options can only be granted to roles');
-  const rest = access
-    .filter(({ grantee, grantable }) => grantee === given.grantee && grantable)
-    .reduce((list, item) => revoked(session, { owner, access: list }, item, true), access);
-  if (lackedOptions(session, given.grantor, { owner, access: rest }, given.grantable))
+
+  let rest = access;
+  for (const item of access) {
+    if (item.grantee === given.grantee && item.grantable) rest = revoked(session, { owner, access: rest }, item, true);
+  }
+  if (lackedOptions(session, given.grantor, { owner, access: rest }, given.grantable)) {
     throw badGrant('grant options cannot be granted back to your own grantor');
+  }
 }
 
 export function changedAccess(
@@ -77,12 +88,17 @@ export function changedAccess(
   grantor: number,
   letters: string,
 ): AccessList {
-  return grantees.reduce((list, grantee) => {
+  let list = access;
+  for (const grantee of grantees) {
     const object = { owner, access: list };
-    if (!grants)
-      return revoked(session, object, accessItem(grantee, grantor, grantOption ? '' : letters, letters), cascade);
-    const given = accessItem(grantee, grantor, letters, grantOption ? letters : '');
-    if (grantOption) checkNotCircular(session, object, given);
-    return mergedAccess(list.concat(given));
-  }, access);
+    if (grants) {
+      const given = accessItem(grantee, grantor, letters, grantOption ? letters : '');
+      if (grantOption) checkNotCircular(session, object, given);
+      list = mergedAccess([...list, given]);
+    } else {
+      const taken = accessItem(grantee, grantor, grantOption ? '' : letters, letters);
+      list = revoked(session, object, taken, cascade);
+    }
+  }
+  return list;
 }

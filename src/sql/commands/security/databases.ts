@@ -11,7 +11,7 @@ import { checkCanBecome, denied, hasAttribute } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import type { ObjectHandler } from '../schema/objects/object-handler.ts';
 
-/** Connections that are just closing get this long to go. */
+/** How long a command waits for other connections to close. */
 const PATIENCE_MS = 5000;
 const POLL_MS = 2;
 
@@ -38,20 +38,24 @@ function checkCreatesDatabases(session: Session, action: string): void {
 export function checkCanCreateDatabase(session: Session, owner: number, template: DatabaseDefinition): void {
   checkCreatesDatabases(session, 'create');
   checkCanBecome(session, owner);
-  if (!template.isTemplate && !isOwned(template, session))
+  if (!template.isTemplate && !isOwned(template, session)) {
     throw denied(`permission denied to copy database "${template.name}"`);
+  }
 }
 
 export const databaseHandler: ObjectHandler<DatabaseDefinition> = {
   find: ({ session }, name) => ownDatabase(session, unwrap(name, 'String').sval ?? ''),
   *rename({ session }, database, name) {
     const refuseDuplicate = (): void => {
-      if (session.cluster.databaseNamed(name, session.transaction))
+      if (session.cluster.databaseNamed(name, session.transaction)) {
         throw new SqlError('duplicate_database', `database "${name}" already exists`);
+      }
     };
+
     checkCreatesDatabases(session, 'rename');
     refuseDuplicate();
     if (database.oid === session.database.oid) throw postgresRefuses('current database cannot be renamed');
+
     yield* awaitNoOtherSessions(session, database);
     refuseDuplicate();
     putDatabase(session, { ...databaseNamed(session, database.name), name });
@@ -64,14 +68,15 @@ export const databaseHandler: ObjectHandler<DatabaseDefinition> = {
   setComment: ({ session }, database, comment) => putDatabase(session, { ...database, comment }),
 };
 
-/** Returns at a moment when no other session is connected. */
+/** Waits until no other session is connected to a database, or fails after `PATIENCE_MS`. */
 export function* awaitNoOtherSessions(
   session: Session,
   { oid, name }: DatabaseDefinition,
   role = 'database',
 ): Task<void> {
   const others = (): number => session.cluster.sessionsOn(oid).filter((other) => other !== session).length;
-  for (const deadlineMs = performance.now() + PATIENCE_MS; others() > 0; ) {
+  const deadlineMs = performance.now() + PATIENCE_MS;
+  while (others() > 0) {
     if (performance.now() > deadlineMs) {
       const detail =
         others() === 1

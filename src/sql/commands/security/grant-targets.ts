@@ -32,7 +32,7 @@ import { databaseNamed, putDatabase } from './databases.ts';
 
 export interface Target extends Protected, Pick<Granted, 'columnAccess'> {
   readonly name: string;
-  /** As `permission denied for` names it. */
+  /** The target as `permission denied for` names it. */
   readonly label: string;
   readonly kind: PrivilegeClass;
   readonly relation?: Relation | undefined;
@@ -49,9 +49,11 @@ function checkGrantable(object: OwnedObject, type: ObjectType | undefined): void
     new SqlError('invalid_grant_operation', `cannot set privileges of ${what} types`, {
       hint: `Set the privileges of the ${instead} type instead.`,
     });
+
   if (object.kind === 'index') throw wrongType(`"${object.name}" is an index`);
   if (object.kind === 'composite') throw wrongType(`"${object.name}" is a composite type`);
   if (type === 'OBJECT_SEQUENCE' && object.kind !== 'sequence') throw wrongType(`"${object.name}" is not a sequence`);
+
   if (object.kind !== 'type') return;
   if (object.category === 'A' && object.element) throw refuse('array', 'element');
   if (object.rangeType) throw refuse('multirange', 'range');
@@ -62,6 +64,7 @@ function objectTarget(session: Session, object: OwnedObject, type: ObjectType | 
   const { catalog } = session;
   const { oid, name } = object;
   checkGrantable(object, type);
+
   const isOwn = holdsOwnAccess(object);
   return {
     ...protectionOf(object, session),
@@ -93,6 +96,7 @@ function languageTarget(session: Session, name: string): Target {
         'GRANT and REVOKE are not allowed on untrusted languages, because only superusers can use untrusted languages.',
     });
   }
+
   const label = `language ${name}`;
   const put = (granted: Granted): void => putBuiltIn(session.catalog, oid, name, label, granted);
   return { ...languageProtection(session, oid, true), name, label, kind: 'l', put };
@@ -101,7 +105,9 @@ function languageTarget(session: Session, name: string): Target {
 function parameterTarget(session: Session, written: string): Target {
   const { cluster, transaction, settings } = session;
   const name = written.toLowerCase();
+  // A name without a dot must be that of a known setting, or this throws.
   if (!name.includes('.')) settings.definition(name);
+
   const protection = parameterProtection(session, name);
   const oid = cluster.parameters.find(sharedName(name), transaction)[0]?.oid ?? session.catalog.newOid();
   const put = ({ access = [] }: Granted): void => {
@@ -124,16 +130,19 @@ function* namedTarget(context: CommandContext, type: ObjectType | undefined, nod
   if (type === 'OBJECT_DATABASE') return () => databaseTarget(session, name);
   if (type === 'OBJECT_LANGUAGE') return () => languageTarget(session, name);
   if (type === 'OBJECT_PARAMETER_ACL') return () => parameterTarget(session, name);
+
   if (type === 'OBJECT_TABLESPACE') {
     if ([...TABLESPACES.values()].includes(name)) throw notSupported('privileges on tablespaces');
     throw new SqlError('undefined_object', `tablespace "${name}" does not exist`);
   }
-  const object =
-    'RangeVar' in node
-      ? yield* session.openRelation(relationName(unwrap(node, 'RangeVar')), 'AccessShare')
-      : yield* settle(
-          handlerFor(context, type === 'OBJECT_DOMAIN' ? 'OBJECT_TYPE' : type).find(context, node, 'AccessShare'),
-        );
+
+  if ('RangeVar' in node) {
+    const relation = yield* session.openRelation(relationName(unwrap(node, 'RangeVar')), 'AccessShare');
+    return late(session, relation, type);
+  }
+
+  const handler = handlerFor(context, type === 'OBJECT_DOMAIN' ? 'OBJECT_TYPE' : type);
+  const object = yield* settle(handler.find(context, node, 'AccessShare'));
   return late(session, object as OwnedObject, type);
 }
 
@@ -143,6 +152,7 @@ function membersOf(session: Session, type: ObjectType | undefined, schemaName: s
     const words = type === 'OBJECT_TABLE' ? ['table', 'view', 'materialized view'] : ['sequence'];
     return present(relations.schema)(session, schema).filter((relation) => words.includes(relationWord(relation)));
   }
+
   return present(routines.schema)(session, schema).filter(
     ({ form }) => type === 'OBJECT_ROUTINE' || (form === 'procedure') === (type === 'OBJECT_PROCEDURE'),
   );
@@ -153,10 +163,12 @@ export function* targetsOf(
   { targtype, objtype, objects = [] }: GrantStmt,
 ): Task<LateTarget[]> {
   const { session } = context;
-  if (targtype === 'ACL_TARGET_ALL_IN_SCHEMA')
+  if (targtype === 'ACL_TARGET_ALL_IN_SCHEMA') {
     return strings(objects).flatMap((name) =>
       membersOf(session, objtype, name).map((each) => late(session, each, objtype)),
     );
+  }
+
   const targets: LateTarget[] = [];
   for (const node of objects) targets.push(yield* namedTarget(context, objtype, node));
   return targets;

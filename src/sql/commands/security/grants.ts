@@ -49,7 +49,7 @@ const CLASSES: { readonly [Type in ObjectType]?: PrivilegeClass } = {
 };
 
 interface Request extends Change {
-  /** Undefined for ALL PRIVILEGES. */
+  /** The privileges on the whole object. It is undefined for ALL PRIVILEGES. */
   readonly letters: string | undefined;
   readonly columns: readonly { readonly letters: string; readonly names: readonly string[] }[];
 }
@@ -61,12 +61,14 @@ export function resolveGrantees(context: SchemaContext, nodes: readonly Node[] |
 }
 
 function letterFor(name: string, allowed: string, word: string): string {
-  const [letter, spelled] =
-    Object.entries(PRIVILEGE_NAMES).find(([, each]) => each.toLowerCase() === (name === 'temp' ? 'temporary' : name)) ??
-    [];
-  if (!letter) throw new SqlError('syntax_error', `unrecognized privilege type "${name}"`);
-  if (!allowed.includes(letter))
+  const fullName = name === 'temp' ? 'temporary' : name;
+  const found = Object.entries(PRIVILEGE_NAMES).find(([, each]) => each.toLowerCase() === fullName);
+  if (!found) throw new SqlError('syntax_error', `unrecognized privilege type "${name}"`);
+
+  const [letter, spelled] = found;
+  if (!allowed.includes(letter)) {
     throw badGrant(`invalid privilege type ${letter === 'T' ? 'TEMP' : spelled} for ${word}`);
+  }
   return letter;
 }
 
@@ -76,6 +78,7 @@ function readRequest(context: SchemaContext, statement: GrantStmt, alsoAllowed =
   const grantees = resolveGrantees(context, statement.grantees);
   const allowed = OBJECT_PRIVILEGES[present(CLASSES[type])].all + alsoAllowed;
   const word = type === 'OBJECT_TABLE' ? 'relation' : kindWord(type).replace(' ACL', '').toLowerCase();
+
   const privileges = unwrapAll(statement.privileges, 'AccessPriv');
   const whole = privileges.flatMap(({ priv_name = '', cols }) => (cols ? [] : letterFor(priv_name, allowed, word)));
   const columns = privileges.flatMap(({ priv_name, cols }) => {
@@ -84,6 +87,7 @@ function readRequest(context: SchemaContext, statement: GrantStmt, alsoAllowed =
     const { all } = OBJECT_PRIVILEGES.c;
     return { letters: priv_name === undefined ? all : letterFor(priv_name, all, 'column'), names: strings(cols) };
   });
+
   return {
     grantees,
     columns,
@@ -94,23 +98,33 @@ function readRequest(context: SchemaContext, statement: GrantStmt, alsoAllowed =
   };
 }
 
-/** An object or one of its columns. `held` is all that gives the user a say on it. */
+/** An object or one of its columns, whose access list is being changed. */
 interface Subject extends Protected {
+  /** The items that give the user rights on it. For a column, those of its table count too. */
   readonly held: AccessList;
+  /** The letters of all privileges of its kind. */
   readonly all: string;
+  /** Its name in errors. */
   readonly label: string;
+  /** Its name in warnings. */
   readonly quoted: string;
 }
 
-/** Does as much as the user has the grant options for. `exact` asks for a warning if that is only a part. */
+/**
+ * Grants or revokes the privileges that the user has grant options for. With `exact`, a part of them gives a warning.
+ */
 function apply(session: Session, subject: Subject, change: Change, letters: string, exact: boolean): AccessList {
   const held = { owner: subject.owner, access: subject.held };
   const { grantor, grantable } = bestGrantor(session, held, letters);
-  if (!grantable && !hasPrivilege(session, session.currentUser, held, subject.all))
+  if (!grantable && !hasPrivilege(session, session.currentUser, held, subject.all)) {
     throw denied(`permission denied for ${subject.label}`);
+  }
+
   if (!grantable || (exact && grantable !== letters)) {
+    const extent = grantable ? 'not all' : 'no';
+    const outcome = change.grants ? 'were granted' : 'could be revoked';
     session.warn(
-      `${grantable ? 'not all' : 'no'} privileges ${change.grants ? 'were granted' : 'could be revoked'} for ${subject.quoted}`,
+      `${extent} privileges ${outcome} for ${subject.quoted}`,
       change.grants ? SQLSTATES.privilege_not_granted : SQLSTATES.privilege_not_revoked,
     );
   }
@@ -119,7 +133,9 @@ function apply(session: Session, subject: Subject, change: Change, letters: stri
 
 function lettersFor(session: Session, { kind, name }: Target, { letters }: Request): string {
   const { all } = OBJECT_PRIVILEGES[kind];
-  if (letters === undefined || !except(letters, all)) return letters ?? all;
+  if (letters === undefined) return all;
+  if (except(letters, all) === '') return letters;
+
   if (kind !== 's') throw badGrant('invalid privilege type USAGE for table');
   session.warn(
     `sequence "${name}" only supports USAGE, SELECT, and UPDATE privileges`,
@@ -128,7 +144,7 @@ function lettersFor(session: Session, { kind, name }: Target, { letters }: Reque
   return common(letters, all);
 }
 
-/** By column. What is revoked on a table is revoked on each of its columns as well. */
+/** Returns the privileges to change on each column, by position. REVOKE on a table also applies to all its columns. */
 function columnLetters(
   relation: Relation,
   request: Request,
@@ -136,13 +152,15 @@ function columnLetters(
 ): Map<number, { name: string; letters: string }> {
   const implied = request.grants ? '' : common(whole, OBJECT_PRIVILEGES.c.all);
   const everyName = implied ? livePositions(relation).map((position) => present(relation.columns[position]).name) : [];
+
   const found = new Map<number, { name: string; letters: string }>();
   for (const { names, letters } of [{ names: everyName, letters: implied }, ...request.columns]) {
     for (const name of names) {
       const isSystem = relation.kind === 'table' && Object.hasOwn(SYSTEM_COLUMNS, name);
       const position = isSystem ? SYSTEM_COLUMNS[name as keyof typeof SYSTEM_COLUMNS] : columnPosition(relation, name);
-      if (position < 0 && !isSystem)
+      if (position < 0 && !isSystem) {
         throw new SqlError('undefined_column', `column "${name}" of relation "${relation.name}" does not exist`);
+      }
       found.set(position, { name, letters: union(found.get(position)?.letters ?? '', letters) });
     }
   }
@@ -152,6 +170,7 @@ function columnLetters(
 function changeTarget(session: Session, target: Target, request: Request): void {
   const { owner, access, relation, label } = target;
   const letters = lettersFor(session, target, request);
+
   const whole = {
     owner,
     access,
@@ -161,6 +180,7 @@ function changeTarget(session: Session, target: Target, request: Request): void 
     quoted: `"${target.name}"`,
   };
   const changed = letters ? { access: apply(session, whole, request, letters, request.letters !== undefined) } : {};
+
   const columnAccess = { ...target.columnAccess };
   for (const [position, column] of relation ? columnLetters(relation, request, letters) : []) {
     const own = columnAccess[position] ?? [];
@@ -173,17 +193,21 @@ function changeTarget(session: Session, target: Target, request: Request): void 
       label: quoted,
       quoted,
     };
+
     const list = apply(session, subject, request, column.letters, column.letters !== subject.all);
     if (list.length > 0) columnAccess[position] = list;
     else delete columnAccess[position];
   }
+
   target.put(relation ? { ...changed, columnAccess } : changed);
 }
 
 export function* grantPrivileges(context: CommandContext, statement: GrantStmt): Task<void> {
   const { session } = context;
-  if (statement.grantor && resolveRole(context, statement.grantor) !== session.currentUser)
+  if (statement.grantor && resolveRole(context, statement.grantor) !== session.currentUser) {
     throw postgresRefuses('grantor must be current user');
+  }
+
   const targets = yield* targetsOf(context, statement);
   const request = readRequest(context, statement, statement.objtype === 'OBJECT_TABLE' ? 'U' : '');
   for (const target of targets) changeTarget(session, target(), request);
@@ -200,6 +224,7 @@ export function changeDefaults(
   const access = sortedAccess(
     changedAccess(session, { owner, access: known?.access ?? initial }, change, owner, letters),
   );
+
   if (!sameAccess(access, initial)) {
     catalog.put({
       kind: 'defaultPrivileges',
@@ -210,7 +235,9 @@ export function changeDefaults(
       of,
       access,
     });
-  } else if (known) catalog.remove(known.oid);
+  } else if (known) {
+    catalog.remove(known.oid);
+  }
 }
 
 export function alterDefaultPrivileges(
@@ -219,19 +246,26 @@ export function alterDefaultPrivileges(
 ): void {
   const { session, catalog } = context;
   const options = optionsByName(nodes);
-  if (unwrapAll(action.privileges, 'AccessPriv').some(({ cols }) => cols))
+  if (unwrapAll(action.privileges, 'AccessPriv').some(({ cols }) => cols)) {
     throw badGrant('default privileges cannot be set for columns');
+  }
+
   const request = readRequest(context, action);
   const of = present(CLASSES[action.objtype ?? 'OBJECT_TABLE']);
+
   const owners = options.has('roles')
     ? resolveRoles(context, listItems(options.get('roles')?.arg))
     : [session.currentUser];
   for (const owner of owners) {
     if (!actsAs(session, session.currentUser, owner)) throw denied('permission denied to change default privileges');
+
     const schemas = strings(listItems(options.get('schemas')?.arg)).map((name) => catalog.names.schema(name).oid);
-    if (schemas.length > 0 && (of === 'n' || of === 'L'))
+    if (schemas.length > 0 && (of === 'n' || of === 'L')) {
       throw badGrant(`cannot use IN SCHEMA clause when using GRANT/REVOKE ON ${kindWord(action.objtype)}S`);
-    for (const inSchema of schemas.length > 0 ? schemas : [0])
+    }
+
+    for (const inSchema of schemas.length > 0 ? schemas : [0]) {
       changeDefaults(context, { owner, inSchema, of }, request, request.letters);
+    }
   }
 }

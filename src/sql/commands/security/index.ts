@@ -1,3 +1,5 @@
+/** The table of the commands in this folder. */
+
 import type { Commands } from '../command.ts';
 import { alterDefaultPrivileges, grantPrivileges } from './grants.ts';
 import { grantRoles } from './memberships.ts';

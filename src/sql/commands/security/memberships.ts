@@ -53,8 +53,10 @@ export function removeMembership(session: Session, { member, oid }: MemberOf): v
 }
 
 export function checkCanGrantRole(session: Session, role: Role, verb: 'grant' | 'revoke'): void {
-  if (verb === 'grant' && role.oid === PREDEFINED_ROLES.pg_database_owner)
+  if (verb === 'grant' && role.oid === PREDEFINED_ROLES.pg_database_owner) {
     throw postgresRefuses(`role "${role.name}" cannot have explicit members`);
+  }
+
   if (role.superuser ? isSuperuser(session) : isAdmin(session, session.currentUser, role.oid)) return;
   throw denied(
     `permission denied to ${verb} role "${role.name}"`,
@@ -74,27 +76,36 @@ function namedGrantor(context: SchemaContext, spec: RoleSpec, role: Role, grants
   const { oid, name } = roleFor(context, spec);
   const action = grants ? 'grant privileges as' : 'revoke privileges granted by';
   const message = `permission denied to ${action} role "${name}"`;
-  if (!actsAs(session, session.currentUser, oid))
+
+  if (!actsAs(session, session.currentUser, oid)) {
     throw denied(message, `Only roles with privileges of role "${name}" may ${action} this role.`);
-  if (grants && oid !== BOOTSTRAP_SUPERUSER && nearestAdmin(session, oid, role.oid, 'inherit') !== oid)
+  }
+  if (grants && oid !== BOOTSTRAP_SUPERUSER && nearestAdmin(session, oid, role.oid, 'inherit') !== oid) {
     throw denied(message, `The grantor must have the ADMIN option on role "${role.name}".`);
+  }
   return oid;
 }
 
 const membersOf = (session: Session, role: number): MemberOf[] =>
   allMemberships(session).filter((each) => each.role === role);
 
-/** The grantor must have the ADMIN option by a chain of grants that does not pass through the member. */
+/** Checks that the grantor has the ADMIN option by a chain of grants that does not pass through the member. */
 function checkNotCircular(session: Session, role: number, member: number, grantor: number): void {
   const grants = membersOf(session, role).filter((each) => each.admin && each.member !== member);
   const holders = new Set([BOOTSTRAP_SUPERUSER]);
-  for (const holder of holders) for (const each of grants) if (each.grantor === holder) holders.add(each.member);
+  for (const holder of holders) {
+    for (const grant of grants) {
+      if (grant.grantor === holder) holders.add(grant.member);
+    }
+  }
   if (!holders.has(grantor)) throw badGrant('ADMIN option cannot be granted back to your own grantor');
 }
 
 function membershipText(session: Session, role: number, member: number, grantor: number, has: string): string {
-  const [of, who, by] = [role, member, grantor].map((oid) => session.roleName(oid));
-  return `role "${who}" has ${has} been granted membership in role "${of}" by role "${by}"`;
+  const roleName = session.roleName(role);
+  const memberName = session.roleName(member);
+  const grantorName = session.roleName(grantor);
+  return `role "${memberName}" has ${has} been granted membership in role "${roleName}" by role "${grantorName}"`;
 }
 
 export function addMember(
@@ -106,17 +117,23 @@ export function addMember(
 ): void {
   const { session } = context;
   const { name, inherits, memberships } = present(findRole(session, member), 'role');
-  if (member === PREDEFINED_ROLES.pg_database_owner)
+  if (member === PREDEFINED_ROLES.pg_database_owner) {
     throw postgresRefuses(`role "${name}" cannot be a member of any role`);
-  if (rolesOf(session, role).has(member))
+  }
+  if (rolesOf(session, role).has(member)) {
     throw badGrant(`role "${session.roleName(role)}" is a member of role "${name}"`);
+  }
   if (options.admin) checkNotCircular(session, role, member, grantor);
+
   const known = memberships.find((each) => each.role === role && each.grantor === grantor);
   const before = known ?? { oid: context.catalog.newOid(), role, grantor, admin: false, inherit: inherits, set: true };
   const after = { ...before, ...options };
-  if (known && OPTIONS.every((option) => known[option] === after[option]))
+
+  if (known && OPTIONS.every((option) => known[option] === after[option])) {
     notify(context, membershipText(session, role, member, grantor, 'already'));
-  else putMembership(session, member, after.oid, after);
+  } else {
+    putMembership(session, member, after.oid, after);
+  }
 }
 
 /** Takes away the options that are named, or without any the membership itself. */
@@ -124,6 +141,8 @@ export function withdraw(session: Session, grant: MemberOf, options: Options, ca
   const { member, ...membership } = grant;
   const isWhole = Object.keys(options).length === 0;
   putMembership(session, member, grant.oid, isWhole ? undefined : { ...membership, ...options });
+
+  // The grants that the member has made go with their last ADMIN option.
   const remaining = membersOf(session, grant.role);
   if (!grant.admin || remaining.some((each) => each.member === member && each.admin)) return;
   for (const dependent of remaining.filter(({ grantor }) => grantor === member)) {
@@ -159,10 +178,12 @@ export function grantRoles(context: SchemaContext, statement: GrantRoleStmt): vo
   const { is_grant: grants = false, grantor: spec } = statement;
   const options = readOptions(statement.opt);
   const members = resolveRoles(context, statement.grantee_roles);
+
   for (const { priv_name: name, cols } of unwrapAll(statement.granted_roles, 'AccessPriv')) {
     if (name === undefined || cols) throw badGrant('column names cannot be included in GRANT/REVOKE ROLE');
     const role = roleNamed(session, name);
     checkCanGrantRole(session, role, grants ? 'grant' : 'revoke');
+
     const grantor = spec ? namedGrantor(context, spec, role, grants) : ownGrantor(session, role.oid);
     for (const member of members) {
       if (grants) addMember(context, role.oid, member, grantor, options);

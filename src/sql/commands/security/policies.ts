@@ -62,6 +62,7 @@ export function* createPolicy(context: SchemaContext, statement: CreatePolicyStm
   checkClauses(command, statement, 'WITH CHECK cannot be applied to SELECT or DELETE');
   const roles = policyRoles(context, statement.roles);
   const table = yield* openTable(context, statement.table);
+
   const policy: Policy = {
     kind: 'policy',
     oid: context.catalog.newOid(),
@@ -81,7 +82,9 @@ export function* alterPolicy(context: SchemaContext, statement: AlterPolicyStmt)
   const { catalog } = context;
   const roles = statement.roles && policyRoles(context, statement.roles);
   const table = yield* openTable(context, statement.table);
-  const [using, check] = [statement.qual, statement.with_check].map((node) => condition(context, table, node));
+  const using = condition(context, table, statement.qual);
+  const check = condition(context, table, statement.with_check);
+
   const policy = policyNamed(catalog, table, statement.policy_name);
   checkClauses(policy.command, statement, 'only USING expression allowed for SELECT, DELETE');
   catalog.put({ ...policy, roles: roles ?? policy.roles, using: using ?? policy.using, check: check ?? policy.check });

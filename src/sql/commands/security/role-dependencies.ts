@@ -1,4 +1,4 @@
-/** What keeps a role from being dropped, and DROP OWNED and REASSIGN OWNED, which clear that away. */
+/** Finds the uses that keep a role from being dropped. DROP OWNED and REASSIGN OWNED, which end them, are here too. */
 
 import type { DropOwnedStmt, Node, ReassignOwnedStmt } from '@pgsql/types';
 import { present, SqlError } from '../../../runtime/sql-error.ts';
@@ -6,7 +6,7 @@ import type { Task } from '../../../runtime/task.ts';
 import { objectsIn, type RoleUse, roleUses, sharedRoleUses } from '../../authorization/role-uses.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { describeAddress } from '../../catalog/descriptions.ts';
-import { BOOTSTRAP_SUPERUSER, type CatalogObject, FIRST_USER_OID, isRelation } from '../../catalog/objects.ts';
+import { BOOTSTRAP_SUPERUSER, type CatalogObject, FIRST_USER_OID } from '../../catalog/objects.ts';
 import {
   type AccessList,
   afterChangeOfOwner,
@@ -37,17 +37,23 @@ function usesOf(session: Session, role: number): string[] {
   const add = (oid: number, uses: readonly RoleUse[], describe: (use: RoleUse) => string): void => {
     for (const use of uses) if (use.role === role) found.push({ oid, text: `${PHRASES[use.as]} ${describe(use)}` });
   };
+
   for (const object of objectsIn(session, session.database)) {
     const { oid } = object;
     add(oid, roleUses(catalog.kinds, object), ({ position }) => describeAddress(catalog, { oid, position }));
   }
-  for (const each of allDatabases(session)) add(each.oid, sharedRoleUses(each), () => `database ${each.name}`);
-  for (const each of cluster.parameters.find(ALL_SHARED, transaction))
-    add(each.oid, sharedRoleUses(each), () => `parameter ${each.name}`);
+
+  for (const database of allDatabases(session)) {
+    add(database.oid, sharedRoleUses(database), () => `database ${database.name}`);
+  }
+  for (const parameter of cluster.parameters.find(ALL_SHARED, transaction)) {
+    add(parameter.oid, sharedRoleUses(parameter), () => `parameter ${parameter.name}`);
+  }
   for (const { oid, member, grantor, role: group } of allMemberships(session)) {
     const describe = (): string => `membership of role ${session.roleName(member)} in role ${session.roleName(group)}`;
     add(oid, [{ role: grantor, as: 'privileges' }], describe);
   }
+
   return found.sort((a, b) => a.oid - b.oid).map(({ text }) => text);
 }
 
@@ -58,20 +64,17 @@ function usesElsewhere(session: Session, role: number): string[] {
     const { length } = objectsIn(session, database)
       .flatMap((object) => roleUses(session.catalog.kinds, object))
       .filter((use) => use.role === role);
-    return length === 0 ? [] : `${length} object${length === 1 ? '' : 's'} in database ${name}`;
+    if (length === 0) return [];
+    return `${length} ${length === 1 ? 'object' : 'objects'} in database ${name}`;
   });
 }
 
 export function checkRoleUnused(session: Session, { oid, name }: Role): void {
   const lines = [...usesOf(session, oid), ...usesElsewhere(session, oid)];
   if (lines.length === 0) return;
-  throw new SqlError(
-    'dependent_objects_still_exist',
-    `role "${name}" cannot be dropped because some objects depend on it`,
-    {
-      detail: listed(lines),
-    },
-  );
+
+  const message = `role "${name}" cannot be dropped because some objects depend on it`;
+  throw new SqlError('dependent_objects_still_exist', message, { detail: listed(lines) });
 }
 
 function formerOwners(context: SchemaContext, nodes: readonly Node[] | undefined, verb: 'drop' | 'reassign'): number[] {
@@ -82,6 +85,7 @@ function formerOwners(context: SchemaContext, nodes: readonly Node[] | undefined
     const detail = `Only roles with privileges of role "${session.roleName(foreign)}" may ${verb} objects owned by it.`;
     throw denied(`permission denied to ${verb} objects`, detail);
   }
+
   const builtIn = roles.find((role) => role < FIRST_USER_OID);
   if (builtIn === undefined) return roles;
   const objects = `${verb === 'drop' ? 'drop' : 'reassign ownership of'} objects owned by role ${session.roleName(builtIn)}`;
@@ -94,7 +98,9 @@ function formerOwners(context: SchemaContext, nodes: readonly Node[] | undefined
 const isOwnedBy = (catalog: Catalog, object: CatalogObject, roles: readonly number[]): boolean =>
   roleUses(catalog.kinds, object).some(({ role, as }) => as === 'owner' && roles.includes(role));
 
-/** Takes from the roles what the owner has granted them, if the user can speak for the owner. */
+/**
+ * Returns a function that revokes all privileges from the roles, in the owner's name if the user may act as the owner.
+ */
 function revoker(session: Session, change: Change, owner = BOOTSTRAP_SUPERUSER): (access: AccessList) => AccessList {
   const grantor = actsAs(session, session.currentUser, owner) ? owner : session.currentUser;
   return (access) => changedAccess(session, { owner, access }, change, grantor, Object.keys(PRIVILEGE_NAMES).join(''));
@@ -104,36 +110,48 @@ function revokeOnShared(session: Session, change: Change): void {
   const { cluster, transaction } = session;
   const isGrantee = ({ role, as }: RoleUse): boolean => as === 'privileges' && change.grantees.includes(role);
   for (const database of allDatabases(session)) {
-    if (sharedRoleUses(database).some(isGrantee))
+    if (sharedRoleUses(database).some(isGrantee)) {
       putDatabase(session, mapAccess(database, revoker(session, change, database.owner)));
+    }
   }
+
   for (const parameter of cluster.parameters.find(ALL_SHARED, transaction)) {
     if (!sharedRoleUses(parameter).some(isGrantee)) continue;
     const changed = mapAccess(parameter, revoker(session, change));
     const isDefault = sameAccess(changed.access, defaultAccess('p', BOOTSTRAP_SUPERUSER));
     cluster.parameters.write(parameter.oid, isDefault ? undefined : changed, present(transaction));
   }
-  for (const each of allMemberships(session))
+
+  for (const each of allMemberships(session)) {
     if (change.grantees.includes(each.grantor)) withdraw(session, each, {}, true);
+  }
 }
 
 export function* dropOwned(context: SchemaContext, statement: DropOwnedStmt): Task<void> {
   const { session, catalog } = context;
   const roles = formerOwners(context, statement.roles, 'drop');
   const change = { grants: false, grantees: roles, grantOption: false, cascade: true };
+
   const doomed: { readonly oid: number }[] = [];
   for (const object of objectsIn(session, session.database)) {
     if (!roleUses(catalog.kinds, object).some(({ role }) => roles.includes(role))) continue;
+
     const { targetRoles } = catalog.kinds.of(object.kind);
-    if (isOwnedBy(catalog, object, roles)) doomed.unshift({ oid: object.oid });
-    else if (targetRoles) {
+    if (isOwnedBy(catalog, object, roles)) {
+      doomed.unshift({ oid: object.oid });
+    } else if (targetRoles) {
       const others = targetRoles.of(object).filter((role) => !roles.includes(role));
       if (others.length === 0) doomed.unshift({ oid: object.oid });
       else catalog.put(targetRoles.replace(object, others));
-    } else if (object.kind === 'defaultPrivileges') changeDefaults(context, object, change);
-    else if (object.kind === 'builtInPrivileges') catalog.put(mapAccess(object, revoker(session, change)));
-    else if ('owner' in object) catalog.put(mapAccess(object, revoker(session, change, object.owner)));
+    } else if (object.kind === 'defaultPrivileges') {
+      changeDefaults(context, object, change);
+    } else if (object.kind === 'builtInPrivileges') {
+      catalog.put(mapAccess(object, revoker(session, change)));
+    } else if ('owner' in object) {
+      catalog.put(mapAccess(object, revoker(session, change, object.owner)));
+    }
   }
+
   revokeOnShared(session, change);
   yield* dropObjects(context, doomed, dropBehavior(statement.behavior));
 }
@@ -143,17 +161,23 @@ export function* reassignOwned(context: SchemaContext, statement: ReassignOwnedS
   const roles = formerOwners(context, statement.roles, 'reassign');
   const owner = resolveRole(context, statement.newrole);
   checkCanBecome(session, owner);
+
   for (const { oid } of objectsIn(session, session.database).filter((object) => isOwnedBy(catalog, object, roles))) {
     if (catalog.findRelation(oid)) yield* session.lockRelation(oid, 'AccessExclusive');
     const object = catalog.object(oid);
     if (!object || !('owner' in object) || object.kind === 'defaultPrivileges') continue;
+
     checkNewOwner(session, object, owner);
-    const relation = object.kind === 'type' ? catalog.findRelation(object.relation ?? 0) : isRelation(object) && object;
+    const relationOid = object.kind === 'type' ? object.relation : object.oid;
+    const relation = relationOid === undefined ? undefined : catalog.findRelation(relationOid);
     if (relation && relation.kind !== 'sequence') setRelationOwner(context, relation, owner);
     else if (object.kind === 'type') setTypeOwner(catalog, oid, owner);
     else catalog.put({ ...object, owner });
   }
-  for (const database of allDatabases(session))
-    if (roles.includes(database.owner))
+
+  for (const database of allDatabases(session)) {
+    if (roles.includes(database.owner)) {
       putDatabase(session, afterChangeOfOwner({ ...database, owner }, database.owner));
+    }
+  }
 }

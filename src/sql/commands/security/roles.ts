@@ -30,26 +30,35 @@ import { forgetStoredSettings } from './stored-settings.ts';
 
 type Options = ReadonlyMap<string, DefElem>;
 
-/** The attributes that only a role which has them may hand out: the option, the field and the keyword. */
+/** The attributes that only a role which has them may hand out. */
 const GUARDED = [
-  ['superuser', 'superuser', 'SUPERUSER'],
-  ['createdb', 'createsDatabases', 'CREATEDB'],
-  ['isreplication', 'replicates', 'REPLICATION'],
-  ['bypassrls', 'bypassesRowSecurity', 'BYPASSRLS'],
+  { option: 'superuser', field: 'superuser', keyword: 'SUPERUSER' },
+  { option: 'createdb', field: 'createsDatabases', keyword: 'CREATEDB' },
+  { option: 'isreplication', field: 'replicates', keyword: 'REPLICATION' },
+  { option: 'bypassrls', field: 'bypassesRowSecurity', keyword: 'BYPASSRLS' },
 ] as const;
 
-const FLAGS = [...GUARDED, ['inherit', 'inherits'], ['createrole', 'createsRoles'], ['canlogin', 'canLogin']] as const;
+const FLAGS = [
+  ...GUARDED,
+  { option: 'inherit', field: 'inherits' },
+  { option: 'createrole', field: 'createsRoles' },
+  { option: 'canlogin', field: 'canLogin' },
+] as const;
 
 function withOptions(context: SchemaContext, role: Role, options: Options): Role {
-  const read = <T>(name: string, value: (option: DefElem) => T, otherwise: T): T =>
-    options.has(name) ? value(present(options.get(name))) : otherwise;
+  const read = <T>(name: string, parse: (option: DefElem) => T, otherwise: T): T => {
+    const option = options.get(name);
+    return option ? parse(option) : otherwise;
+  };
+
   const connectionLimit = read('connectionlimit', (option) => Number(optionText(option)), role.connectionLimit);
   if (connectionLimit < -1) throw badParameter(`invalid connection limit: ${connectionLimit}`);
+
   const timestamp = (option: DefElem): Int8 =>
     dataType(context.catalog, TypeOid.timestamptz).codec.parse(optionText(option) ?? '', -1, context.session) as Int8;
   return {
     ...role,
-    ...Object.fromEntries(FLAGS.map(([name, field]) => [field, read(name, optionBoolean, role[field])])),
+    ...Object.fromEntries(FLAGS.map(({ option, field }) => [field, read(option, optionBoolean, role[field])])),
     connectionLimit,
     validUntil: read('validUntil', timestamp, role.validUntil),
     verifier: read('password', (option) => verifierFor(context, optionText(option)), role.verifier),
@@ -67,6 +76,7 @@ function checkNameFree({ cluster, transaction }: Session, name: string): void {
 
 const onlyWith = (keyword: string, action: string): string => `Only roles with the ${keyword} attribute may ${action}.`;
 
+/** Checks that only a superuser touches a superuser. */
 function checkNotAbove(session: Session, role: Role, verb: string): void {
   if (!role.superuser || isSuperuser(session)) return;
   throw denied(
@@ -91,12 +101,24 @@ export function checkManages(session: Session, role: Role, verb: string): void {
 function grantToCreator(context: SchemaContext, role: number): void {
   const { currentUser, settings } = context.session;
   addMember(context, role, currentUser, BOOTSTRAP_SUPERUSER, { admin: true, inherit: false, set: false });
+
   const options = splitNameList(settings.raw('createrole_self_grant')) ?? [];
   if (options.length === 0) return;
   addMember(context, role, currentUser, currentUser, {
     inherit: options.includes('inherit'),
     set: options.includes('set'),
   });
+}
+
+function checkCanCreate(session: Session, role: Role): void {
+  const refusal = 'permission denied to create role';
+  if (!hasAttribute(session, 'createsRoles')) throw denied(refusal, onlyWith('CREATEROLE', 'create roles'));
+
+  for (const { field, keyword } of GUARDED) {
+    if (role[field] && !hasAttribute(session, field)) {
+      throw denied(refusal, onlyWith(keyword, `create roles with the ${keyword} attribute`));
+    }
+  }
 }
 
 export function createRole(
@@ -106,53 +128,54 @@ export function createRole(
   const { session } = context;
   const options = optionsByName(nodes);
   if (options.has('sysid')) notify(context, 'SYSID can no longer be specified');
-  const role = withOptions(
-    context,
-    { ...plainRole(context.catalog.newOid(), name), canLogin: stmt_type === 'ROLESTMT_USER' },
-    options,
-  );
-  const refusal = 'permission denied to create role';
-  if (!hasAttribute(session, 'createsRoles')) throw denied(refusal, onlyWith('CREATEROLE', 'create roles'));
-  for (const [, field, keyword] of GUARDED) {
-    if (role[field] && !hasAttribute(session, field))
-      throw denied(refusal, onlyWith(keyword, `create roles with the ${keyword} attribute`));
-  }
+
+  const plain = { ...plainRole(context.catalog.newOid(), name), canLogin: stmt_type === 'ROLESTMT_USER' };
+  const role = withOptions(context, plain, options);
+  checkCanCreate(session, role);
   checkNameFree(session, name);
   putRole(session, role);
+
   for (const spec of unwrapAll(listItems(options.get('addroleto')?.arg), 'RoleSpec')) {
     const group = roleFor(context, spec);
     checkCanGrantRole(session, group, 'grant');
     addMember(context, group.oid, role.oid, ownGrantor(session, group.oid), {});
   }
   if (!isSuperuser(session)) grantToCreator(context, role.oid);
-  for (const [option, given] of [
-    ['rolemembers', {}],
-    ['adminmembers', { admin: true }],
-  ] as const) {
-    for (const member of resolveRoles(context, listItems(options.get(option)?.arg)))
-      addMember(context, role.oid, member, ownGrantor(session, role.oid), given);
+
+  for (const member of resolveRoles(context, listItems(options.get('rolemembers')?.arg))) {
+    addMember(context, role.oid, member, ownGrantor(session, role.oid), {});
+  }
+  for (const member of resolveRoles(context, listItems(options.get('adminmembers')?.arg))) {
+    addMember(context, role.oid, member, ownGrantor(session, role.oid), { admin: true });
   }
 }
 
 function checkCanAlter(session: Session, role: Role, options: Options): void {
   const refusal = 'permission denied to alter role';
   const checkGuarded = (attributes: readonly (typeof GUARDED)[number][]): void => {
-    for (const [name, field, keyword] of attributes) {
-      if (options.has(name) && !hasAttribute(session, field))
+    for (const { option, field, keyword } of attributes) {
+      if (options.has(option) && !hasAttribute(session, field)) {
         throw denied(refusal, onlyWith(keyword, `change the ${keyword} attribute`));
+      }
     }
   };
+
   checkNotAbove(session, role, 'alter');
+  // PostgreSQL checks SUPERUSER first, and the other attributes only after the right to manage the role.
   checkGuarded(GUARDED.slice(0, 1));
-  if ([...options.keys()].some((name) => name !== 'password' && name !== 'rolemembers'))
+  if ([...options.keys()].some((name) => name !== 'password' && name !== 'rolemembers')) {
     checkManages(session, role, 'alter');
+  }
+
   if (options.has('password') && role.oid !== session.currentUser && !manages(session, role)) {
     const needs = 'the current user must have the CREATEROLE attribute and the ADMIN option on the role';
     throw denied(refusal, `To change another role's password, ${needs}.`);
   }
+
   checkGuarded(GUARDED);
-  if (options.has('rolemembers') && !isAdmin(session, session.currentUser, role.oid))
+  if (options.has('rolemembers') && !isAdmin(session, session.currentUser, role.oid)) {
     throw denied(refusal, `Only roles with the ADMIN option on role "${role.name}" may add or drop members.`);
+  }
 }
 
 export function roleToAlter(context: SchemaContext, spec: RoleSpec | undefined): Role {
@@ -165,12 +188,14 @@ export function alterRole(context: SchemaContext, statement: AlterRoleStmt): voi
   const options = optionsByName(statement.options);
   const role = roleToAlter(context, statement.role);
   checkCanAlter(session, role, options);
+
   const changed = withOptions(context, role, options);
   if (role.oid === BOOTSTRAP_SUPERUSER && !changed.superuser) {
     throw postgresRefuses('permission denied to alter role', {
       detail: 'The bootstrap superuser must have the SUPERUSER attribute.',
     });
   }
+
   putRole(session, changed);
   for (const member of resolveRoles(context, listItems(options.get('rolemembers')?.arg))) {
     const grantor = ownGrantor(session, role.oid);
@@ -182,12 +207,16 @@ export function alterRole(context: SchemaContext, statement: AlterRoleStmt): voi
 function roleToDrop(context: SchemaContext, { rolename }: RoleSpec, ifExists: boolean | undefined): Role | undefined {
   const { session } = context;
   if (rolename === undefined) throw badParameter('cannot use special role specifier in DROP ROLE');
+
   const role = session.cluster.roleNamed(rolename, session.transaction);
-  if (!role) failOrSkip(context, ifExists, 'undefined_object', `role "${rolename}" does not exist`);
-  else if (role.oid === session.currentUser || role.oid === session.sessionUser) {
-    const who = role.oid === session.currentUser ? 'current' : 'session';
-    throw new SqlError('object_in_use', `${who} user cannot be dropped`);
-  } else checkManages(session, role, 'drop');
+  if (!role) {
+    failOrSkip(context, ifExists, 'undefined_object', `role "${rolename}" does not exist`);
+    return undefined;
+  }
+
+  if (role.oid === session.currentUser) throw new SqlError('object_in_use', 'current user cannot be dropped');
+  if (role.oid === session.sessionUser) throw new SqlError('object_in_use', 'session user cannot be dropped');
+  checkManages(session, role, 'drop');
   return role;
 }
 
@@ -199,11 +228,15 @@ export function dropRoles(context: SchemaContext, statement: DropRoleStmt): void
       'Only roles with the CREATEROLE attribute and the ADMIN option on the target roles may drop roles.',
     );
   }
+
   const roles = unwrapAll(statement.roles, 'RoleSpec').flatMap(
     (spec) => roleToDrop(context, spec, statement.missing_ok) ?? [],
   );
-  for (const each of allMemberships(session))
+
+  for (const each of allMemberships(session)) {
     if (roles.some(({ oid }) => oid === each.role || oid === each.member)) removeMembership(session, each);
+  }
+
   for (const role of roles) {
     if (role.oid < FIRST_USER_OID) {
       const message = `cannot drop role ${role.name} because it is required by the database system`;
@@ -220,17 +253,19 @@ export const roleHandler: ObjectHandler<Role> = {
   rename({ session }, role, name) {
     if (role.oid === session.sessionUser) throw postgresRefuses('session user cannot be renamed');
     if (role.oid === session.currentUser) throw postgresRefuses('current user cannot be renamed');
+
     checkNotReserved(role.name);
     checkNameFree(session, name);
     checkManages(session, role, 'rename');
     putRole(session, { ...role, name });
   },
   setComment({ session }, role, comment) {
-    const needed = role.superuser ? 'superuser' : 'createsRoles';
-    const lacking = !hasAttribute(session, needed)
-      ? `${role.superuser ? 'SUPERUSER' : 'CREATEROLE'} attribute`
-      : !isAdmin(session, session.currentUser, role.oid) && `ADMIN option on role "${role.name}"`;
-    if (lacking) throw denied('permission denied', `The current user must have the ${lacking}.`);
+    const lacking = (need: string): SqlError => denied('permission denied', `The current user must have the ${need}.`);
+    if (!hasAttribute(session, role.superuser ? 'superuser' : 'createsRoles')) {
+      throw lacking(role.superuser ? 'SUPERUSER attribute' : 'CREATEROLE attribute');
+    }
+    if (!isAdmin(session, session.currentUser, role.oid)) throw lacking(`ADMIN option on role "${role.name}"`);
+
     putRole(session, { ...role, comment });
   },
 };

@@ -7,13 +7,13 @@ import { ALL_SHARED, type RoleSettings, roleSettingsKey } from '../../catalog/sh
 import { denied, isSuperuser } from '../../session/roles.ts';
 import type { Session } from '../../session/session.ts';
 import type { SchemaContext } from '../schema/objects/gates.ts';
-import { settingText } from '../session/settings.ts';
+import { newSettingText } from '../session/settings.ts';
 import { databaseNamed, ownDatabase } from './databases.ts';
 import { checkManages, roleToAlter } from './roles.ts';
 
 type Values = RoleSettings['values'];
 
-/** A role or a text search configuration that is missing now may exist by the time that the setting is used. */
+/** Checks a value that is stored for later. A missing role or text search configuration only gives a notice. */
 export function validateForLater(
   session: Session,
   name: string,
@@ -23,8 +23,10 @@ export function validateForLater(
   try {
     session.settings.validate(name, value, scope);
   } catch (error) {
-    if (!(error instanceof SqlError) || !/^(role|session_authorization|default_text_search_config)$/i.test(name))
+    if (!(error instanceof SqlError) || !/^(role|session_authorization|default_text_search_config)$/i.test(name)) {
       throw error;
+    }
+
     const message = /config$/i.test(name)
       ? `text search configuration "${value}" does not exist`
       : error.message.replace('permission denied', 'permission will be denied');
@@ -33,17 +35,15 @@ export function validateForLater(
   }
 }
 
-function changedValues(
-  context: SchemaContext,
-  values: Values,
-  { kind, name = '', args = [] }: VariableSetStmt,
-): Values {
-  const { settings } = context.session;
+function changedValues({ session }: SchemaContext, values: Values, statement: VariableSetStmt): Values {
+  const { settings } = session;
+  const { kind, name = '' } = statement;
   if (kind === 'VAR_RESET_ALL') return values.filter((each) => !settings.mayChange(each.name));
   if (kind === 'VAR_SET_MULTI') throw notSupported(`storing SET ${name}`);
-  const value =
-    kind === 'VAR_SET_VALUE' ? settingText(name, args) : kind === 'VAR_SET_CURRENT' ? settings.show(name) : undefined;
-  validateForLater(context.session, name, value, 'startup');
+
+  const value = newSettingText(session, statement);
+  validateForLater(session, name, value, 'startup');
+
   const at = values.findIndex((each) => each.name.toLowerCase() === name.toLowerCase());
   const entries = value === undefined ? [] : [{ name: settings.definition(name).name, value }];
   return at < 0 ? [...values, ...entries] : values.toSpliced(at, 1, ...entries);
@@ -65,13 +65,17 @@ export function alterRoleSettings(context: SchemaContext, statement: AlterRoleSe
   const { session } = context;
   const role = statement.role && roleToAlter(context, statement.role);
   if (role && role.oid !== session.currentUser) checkManages(session, role, 'alter');
-  const database =
-    statement.database === undefined ? undefined : (role ? databaseNamed : ownDatabase)(session, statement.database);
-  if (!role && !database && !isSuperuser(session))
+
+  // Without a role the statement is the same as ALTER DATABASE, and so needs the database's owner.
+  const findDatabase = role ? databaseNamed : ownDatabase;
+  const database = statement.database === undefined ? undefined : findDatabase(session, statement.database);
+
+  if (!role && !database && !isSuperuser(session)) {
     throw denied(
       'permission denied to alter setting',
       'Only roles with the SUPERUSER attribute may alter settings globally.',
     );
+  }
   store(context, database?.oid ?? 0, role?.oid ?? 0, statement.setstmt);
 }
 
@@ -79,8 +83,9 @@ export function alterDatabaseSettings(context: SchemaContext, { dbname = '', set
   store(context, ownDatabase(context.session, dbname).oid, 0, setstmt);
 }
 
-/** For a role or a database that is being dropped. */
+/** Removes the stored settings of a role or a database that is being dropped. */
 export function forgetStoredSettings({ cluster, transaction }: Session, subject: number): void {
-  for (const { oid, database, role } of cluster.roleSettings.find(ALL_SHARED, transaction))
+  for (const { oid, database, role } of cluster.roleSettings.find(ALL_SHARED, transaction)) {
     if (database === subject || role === subject) cluster.roleSettings.write(oid, undefined, present(transaction));
+  }
 }

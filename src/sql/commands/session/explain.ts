@@ -1,3 +1,5 @@
+/** EXPLAIN: its options, and planning and running the statement inside it. `sql/explain/` describes the plan. */
+
 import type { CreateTableAsStmt, DefElem, ExplainStmt, Node } from '@pgsql/types';
 import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
@@ -51,24 +53,32 @@ function readOptions({ options }: ExplainStmt): Options {
   const given = new Map([['costs', true]]);
   let format: Options['format'] = 'text';
   let serialize: Options['serialize'];
+
   for (const option of unwrapAll(options, 'DefElem')) {
     const { defname: name = '', location } = option;
-    if (name === 'format') format = choiceOf(option, requiredOptionText(option), ['text', 'json', 'xml', 'yaml']);
-    else if (name === 'serialize') {
+    if (name === 'format') {
+      format = choiceOf(option, requiredOptionText(option), ['text', 'json', 'xml', 'yaml']);
+    } else if (name === 'serialize') {
       const choice = choiceOf(option, optionText(option) ?? 'text', ['text', 'binary', 'off', 'none']);
       serialize = choice === 'off' || choice === 'none' ? undefined : choice;
-    } else if (FLAGS.includes(name)) given.set(name, optionBoolean(option));
-    else if (name !== 'memory')
+    } else if (name === 'memory') {
+      if (optionBoolean(option)) throw notSupported('EXPLAIN (MEMORY)', location);
+    } else if (FLAGS.includes(name)) {
+      given.set(name, optionBoolean(option));
+    } else {
       throw new SqlError('syntax_error', `unrecognized EXPLAIN option "${name}"`, { location });
-    else if (optionBoolean(option)) throw notSupported('EXPLAIN (MEMORY)', location);
+    }
   }
+
   const analyzes = given.get('analyze') === true;
   const stray = ['wal', 'timing'].find((name) => given.get(name)) ?? (serialize && 'serialize');
-  if (stray && !analyzes)
+  if (stray && !analyzes) {
     throw new SqlError('invalid_parameter_value', `EXPLAIN option ${stray.toUpperCase()} requires ANALYZE`);
+  }
   if (analyzes && given.get('generic_plan')) {
     throw new SqlError('invalid_parameter_value', 'EXPLAIN options ANALYZE and GENERIC_PLAN cannot be used together');
   }
+
   const flags = new Set(FLAGS.filter((name) => given.get(name) ?? (analyzes && IMPLIED_BY_ANALYZE.includes(name))));
   return { flags, format, serialize };
 }
@@ -81,7 +91,7 @@ function changedSettings({ settings }: Session): Record<string, string> {
   return Object.fromEntries(changed.map(({ name }) => [name, settings.show(name)]));
 }
 
-/** Converts rows as if for the client, and measures that. */
+/** Converts rows as if for the client, and measures the time and the size of that. */
 class Serializer implements RowSink {
   timeMs = 0;
   sizeBytes = 0;
@@ -94,11 +104,14 @@ class Serializer implements RowSink {
 
   push(row: Row): boolean {
     const startMs = performance.now();
+    // A row takes two bytes for its number of fields, and four for the length of each.
     this.sizeBytes += 2 + 4 * this.codecs.length;
     for (const [i, codec] of this.codecs.entries()) {
       const value = row[i] ?? null;
-      if (value !== null)
-        this.sizeBytes += Buffer.byteLength(codec[this.format === 'text' ? 'format' : 'encode'](value, this.session));
+      if (value === null) continue;
+
+      const serialized = this.format === 'text' ? codec.format(value, this.session) : codec.encode(value, this.session);
+      this.sizeBytes += Buffer.byteLength(serialized);
     }
     this.timeMs += performance.now() - startMs;
     return false;
@@ -120,30 +133,38 @@ class Explanation {
     this.serializer = options.serialize && new Serializer(context.session, options.serialize);
   }
 
-  /** Leaves no report if the statement has no plan. */
+  /** Sets `report`, unless the statement has no plan. */
   *explain(node: Node): Task<void> {
     const { context } = this;
     const creation = creationIn(node);
-    if (creation && this.options.flags.has('analyze')) {
-      context.session.requireWritable(commandTag(node));
-      yield* createTableAs(context, creation, (execution, query, sink) =>
-        this.examine(query, creation.into?.skipData ? undefined : execution, sink),
-      );
-    } else if (creation) {
-      const isSkipped = alreadyExists(context, placeRelation(context, creation.into?.rel), creation.if_not_exists);
-      if (!isSkipped) yield* this.explain(present(creation.query));
-    } else if ('DeclareCursorStmt' in node) yield* this.explain(present(node.DeclareCursorStmt.query));
-    else if ('ExecuteStmt' in node) {
+    if (creation) {
+      yield* this.explainCreation(node, creation);
+    } else if ('DeclareCursorStmt' in node) {
+      yield* this.explain(present(node.DeclareCursorStmt.query));
+    } else if ('ExecuteStmt' in node) {
       const { statement, parameters } = yield* bindExecute(context, node.ExecuteStmt);
       if (statement?.isPlannable) yield* this.explainTree(statement.tree(context.session), parameters);
       else if (statement) yield* this.explain(statement.parsed.node);
     } else if (isPlannable(node)) {
       const options = this.options.flags.has('generic_plan') ? { inferParameters: true } : context.analysisOptions;
-      yield* this.explainTree(
-        analyzeStatement(new Analysis(context.session, options), node),
-        context.execution.parameters,
-      );
+      const tree = analyzeStatement(new Analysis(context.session, options), node);
+      yield* this.explainTree(tree, context.execution.parameters);
     }
+  }
+
+  /** With ANALYZE the table is really created and filled. Without it, only the query is explained. */
+  private *explainCreation(node: Node, creation: CreateTableAsStmt): Task<void> {
+    const { context } = this;
+    if (this.options.flags.has('analyze')) {
+      context.session.requireWritable(commandTag(node));
+      yield* createTableAs(context, creation, (execution, query, sink) =>
+        this.examine(query, creation.into?.skipData ? undefined : execution, sink),
+      );
+      return;
+    }
+
+    const isSkipped = alreadyExists(context, placeRelation(context, creation.into?.rel), creation.if_not_exists);
+    if (!isSkipped) yield* this.explain(present(creation.query));
   }
 
   private *explainTree(tree: Statement, parameters: Row): Task<void> {
@@ -157,7 +178,7 @@ class Explanation {
     }
   }
 
-  /** Plans a statement, and runs it if there is an execution for that. */
+  /** Plans a statement, and runs it if `execution` is given. */
   private *examine(tree: Statement, execution: Execution | undefined, sink: RowSink): Task<Outcome> {
     const { session } = this.context;
     const { flags } = this.options;
@@ -165,13 +186,16 @@ class Explanation {
     const planned = planStatement(planning, tree);
     const counters = flags.has('analyze') ? new PlanCounters(flags.has('timing')) : undefined;
     const compiled = new CompiledStatement(planning, tree, planned, counters);
+
     if (!tryLockRelations(session, compiled)) {
       yield* lockRelations(session, compiled);
       return yield* this.examine(tree, execution, sink);
     }
+
     const plannedMs = performance.now();
     const outcome = execution ? yield* runCompiled(compiled, execution, sink) : { tag: '', rowCount: 0 };
     const executionMs = counters && performance.now() - plannedMs;
+
     const root = new PlanDescriber(planning, flags.has('verbose'), counters).describe(planned.plan, planned.outputs);
     const planningMs = plannedMs - this.startMs;
     this.report = {
@@ -192,25 +216,26 @@ function creationIn(node: Node): CreateTableAsStmt | undefined {
     : match(node, 'CreateTableAsStmt');
 }
 
+function outputLines(format: Options['format'], report: Report | undefined, query: Node): string[] {
+  // A CREATE TABLE AS without a report has been skipped by IF NOT EXISTS.
+  const skipped = creationIn(query) && commandTag(query);
+  if (format !== 'text') {
+    const content = report ? reportGroup(report) : (skipped ?? 'Utility Statement');
+    return [DOCUMENT_FORMATS[format](content)];
+  }
+
+  if (report) return reportLines(report);
+  return skipped ? [] : ['Utility statements have no plan structure'];
+}
+
 function* explain(context: CommandContext, statement: ExplainStmt): Task<void> {
   const options = readOptions(statement);
   const query = present(statement.query);
   const explanation = new Explanation(context, options);
   yield* explanation.explain(query);
-  const { report } = explanation;
-  const skipped = creationIn(query) && commandTag(query);
-  const lines =
-    options.format !== 'text'
-      ? [DOCUMENT_FORMATS[options.format](report ? reportGroup(report) : (skipped ?? 'Utility Statement'))]
-      : report
-        ? reportLines(report)
-        : skipped
-          ? []
-          : ['Utility statements have no plan structure'];
-  yield* sendRows(
-    context.sink,
-    lines.map((line) => [line]),
-  );
+
+  const rows = outputLines(options.format, explanation.report, query).map((line) => [line]);
+  yield* sendRows(context.sink, rows);
 }
 
 export const explainCommands = (): Commands => ({
@@ -219,9 +244,8 @@ export const explainCommands = (): Commands => ({
     readOnly: true,
     columns(_, statement) {
       const { format } = readOptions(statement);
-      return [
-        { ...textColumn('QUERY PLAN'), ...((format === 'json' || format === 'xml') && plainType(TypeOid[format])) },
-      ];
+      const column = textColumn('QUERY PLAN');
+      return format === 'json' || format === 'xml' ? [{ ...column, ...plainType(TypeOid[format]) }] : [column];
     },
     run: explain,
   },

@@ -1,3 +1,5 @@
+/** The table of the commands in this folder. */
+
 import type { Commands } from '../command.ts';
 import { explainCommands } from './explain.ts';
 import { notificationCommands } from './notifications.ts';

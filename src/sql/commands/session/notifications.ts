@@ -1,3 +1,5 @@
+/** LISTEN, UNLISTEN and NOTIFY as commands. `session/notifications.ts` does their work. */
+
 import { listen, notify, unlisten } from '../../session/notifications.ts';
 import type { Commands } from '../command.ts';
 

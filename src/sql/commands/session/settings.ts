@@ -26,34 +26,53 @@ export function settingText(name: string, values: readonly Node[]): string {
   if (values.length > 1 && !NAME_LISTS.has(key) && !OTHER_LISTS.has(key)) {
     throw new SqlError('invalid_parameter_value', `SET ${name} takes only one argument`);
   }
-  const textOf = (node: Node): string => {
-    const interval = match(node, 'TypeCast');
-    const { ival, fval, sval } = unwrap(interval?.arg ?? node, 'A_Const');
-    const text = sval?.sval ?? '';
-    if (interval) return `INTERVAL '${interval.typeName?.typmods && /^[+-]?\d+$/.test(text) ? `${text} hours` : text}'`;
-    if (!sval) return fval?.fval ?? String(ival?.ival ?? 0);
-    return NAME_LISTS.has(key) ? quoteIdentifier(text) : text;
-  };
-  return values.map(textOf).join(', ');
+
+  return values.map((value) => valueText(value, NAME_LISTS.has(key))).join(', ');
 }
 
-function set({ session, topLevel }: CommandContext, { kind, name = '', args = [], is_local }: VariableSetStmt): void {
+function valueText(node: Node, isName: boolean): string {
+  // The only cast that the grammar allows here is the interval of SET TIME ZONE.
+  const interval = match(node, 'TypeCast');
+  const { ival, fval, sval } = unwrap(interval?.arg ?? node, 'A_Const');
+  const text = sval?.sval ?? '';
+  if (interval) {
+    const isHours = interval.typeName?.typmods && /^[+-]?\d+$/.test(text);
+    return isHours ? `INTERVAL '${text} hours'` : `INTERVAL '${text}'`;
+  }
+
+  if (!sval) return fval?.fval ?? String(ival?.ival ?? 0);
+  return isName ? quoteIdentifier(text) : text;
+}
+
+/** Returns the text of the value that a SET of one setting gives it, or undefined for RESET and DEFAULT. */
+export function newSettingText(
+  { settings }: Session,
+  { kind, name = '', args = [] }: VariableSetStmt,
+): string | undefined {
+  if (kind === 'VAR_SET_VALUE') return settingText(name, args);
+  return kind === 'VAR_SET_CURRENT' ? settings.show(name) : undefined;
+}
+
+function set({ session, topLevel }: CommandContext, statement: VariableSetStmt): void {
+  const { kind, name = '', args = [], is_local } = statement;
   const { settings, block } = session;
   const warnOutsideBlock = (command: string): void => {
-    if (topLevel && !block.isBlock)
+    if (topLevel && !block.isBlock) {
       session.warn(`${command} can only be used in transaction blocks`, SQLSTATES.no_active_sql_transaction);
+    }
   };
-  if (kind === 'VAR_RESET_ALL') settings.resetAll();
-  else if (kind !== 'VAR_SET_MULTI') {
+
+  if (kind === 'VAR_RESET_ALL') {
+    settings.resetAll();
+  } else if (kind !== 'VAR_SET_MULTI') {
     if (is_local) warnOutsideBlock('SET LOCAL');
-    const text =
-      kind === 'VAR_SET_VALUE' ? settingText(name, args) : kind === 'VAR_SET_CURRENT' ? settings.show(name) : undefined;
-    settings.set(name, text, is_local ? 'local' : 'session');
+    settings.set(name, newSettingText(session, statement), is_local ? 'local' : 'session');
   } else if (name === 'TRANSACTION') {
     warnOutsideBlock('SET TRANSACTION');
     setTransactionModes(session, args);
-  } else if (name === 'SESSION CHARACTERISTICS') setTransactionModes(session, args, 'default_');
-  else {
+  } else if (name === 'SESSION CHARACTERISTICS') {
+    setTransactionModes(session, args, 'default_');
+  } else {
     if (is_local) throw new SqlError('feature_not_supported', 'SET LOCAL TRANSACTION SNAPSHOT is not implemented');
     warnOutsideBlock('SET TRANSACTION');
     importSnapshot(session, settingText(name, args));

@@ -1,3 +1,5 @@
+/** BEGIN, COMMIT, ROLLBACK and savepoints as commands. `session/transaction-block.ts` does their work. */
+
 import type { Node, TransactionStmt } from '@pgsql/types';
 import { present, SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
@@ -40,11 +42,14 @@ export function loseTransaction(session: Session, cause: string): void {
   session.state.lostTransactionCause = cause;
 }
 
-/** For a failed block. A COMMIT must fail too, since the client has seen no error so far. */
+/**
+ * Tells a failed block why `loseTransaction` ended it. COMMIT must fail too, since the client has seen no error yet.
+ */
 export function reportLostTransaction(session: Session, node: Node): void {
   const cause = session.state.lostTransactionCause;
   const kind = match(node, 'TransactionStmt')?.kind;
   session.state.lostTransactionCause = undefined;
+
   if (cause === undefined || kind === 'TRANS_STMT_ROLLBACK') return;
   if (kind === 'TRANS_STMT_COMMIT') session.block.abandon();
   throw new SqlError('serialization_failure', `the transaction was rolled back due to ${cause}`);
@@ -57,7 +62,7 @@ export function setTransactionModes({ settings }: Session, modes: readonly Node[
   }
 }
 
-/** `max_prepared_transactions` is 0, as by default in PostgreSQL. The transaction ends in any case. */
+/** Refuses PREPARE TRANSACTION, as PostgreSQL does by default. The transaction ends in any case. */
 function* refusePrepare({ block }: Session): Task<string> {
   const isOpen = block.state === 'explicit';
   yield* block.end(false, false);
@@ -73,6 +78,7 @@ function* control(
 ): Task<CommandResult> {
   const { block } = session;
   if (!topLevel) throw new SqlError('feature_not_supported', 'transaction commands are not allowed in a function');
+
   switch (kind) {
     case 'TRANS_STMT_BEGIN':
     case 'TRANS_STMT_START':

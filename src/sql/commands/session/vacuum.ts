@@ -1,4 +1,7 @@
-/** VACUUM prunes at once what would otherwise go as work goes on. ANALYZE gathers nothing. */
+/**
+ * VACUUM, ANALYZE and CHECKPOINT. VACUUM removes dead row versions sooner than they would go anyway. ANALYZE gathers
+ * nothing.
+ */
 
 import type { VacuumRelation, VacuumStmt } from '@pgsql/types';
 import { present, SqlError } from '../../../runtime/sql-error.ts';
@@ -30,14 +33,17 @@ function* namedTables(
   verb: string,
   analyzes: boolean,
 ): Task<Table[]> {
-  if (va_cols && !analyzes)
+  if (va_cols && !analyzes) {
     throw new SqlError('feature_not_supported', 'ANALYZE option must be specified when a column list is provided');
+  }
+
   const relation = yield* session.openRelation(relationName(present(name)), 'AccessShare');
   strings(va_cols).forEach((column, i, all) => {
     const subject = `column "${column}" of relation "${relation.name}"`;
     if (columnPosition(relation, column) < 0) throw new SqlError('undefined_column', `${subject} does not exist`);
     if (all.indexOf(column) < i) throw new SqlError('duplicate_column', `${subject} appears more than once`);
   });
+
   if (relation.kind === 'table') return name?.inh ? session.catalog.familyOf(relation) : [relation];
   if (relation.kind !== 'systemRelation' || relation.isView) {
     session.warn(`skipping "${relation.name}" --- cannot ${verb} non-tables or special system tables`);
@@ -83,11 +89,12 @@ function* vacuum({ session, catalog, topLevel }: CommandContext, statement: Vacu
 
     if (!isOn('skip_locked')) yield* session.lockRelation(oid, mode);
     if (!session.tryLockRelation(oid, mode)) {
-      if (rels)
+      if (rels) {
         session.warn(
           `skipping ${command.toLowerCase()} of "${name}" --- lock not available`,
           SQLSTATES.lock_not_available,
         );
+      }
       continue;
     }
 
@@ -97,6 +104,7 @@ function* vacuum({ session, catalog, topLevel }: CommandContext, statement: Vacu
       const message = `${verb} "${catalog.get('schema', table.schema).name}.${name}"`;
       if (isOn('verbose')) session.notice({ severity: 'INFO', message });
     };
+
     if (vacuums && isOn('process_main')) {
       report('vacuuming');
       yield* prune({ session, catalog }, table, switches);

@@ -1,4 +1,4 @@
-/** The binary format: a header, then for each row the number of its fields and each field with its length. */
+/** COPY's binary format: a header, then for each row the number of its fields and each field with its length. */
 import type { SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
 import type { Value } from '../../../../types/value.ts';
@@ -46,19 +46,26 @@ export class BinaryRows implements RowSource {
 
   read(row: Value[]): boolean {
     const { input, columns } = this;
+    // Two bytes may be the trailer, so it must be known whether anything follows them.
     if (input.end - input.start <= 2 && !input.isComplete) return false;
     const count = input.end - input.start < 2 ? -1 : input.bytes.readInt16BE(input.start);
+
     this.rowNumber++;
     this.isAtEnd = count === -1;
     if (this.isAtEnd && input.end - input.start > 2) throw badFormat('received copy data after EOF marker');
     if (this.isAtEnd) return false;
     if (count !== columns.length) throw badFormat(`row field count is ${count}, expected ${columns.length}`);
+
     const end = this.readFields(row, input.start + 2);
     if (end < 0 && input.isComplete) throw badFormat('unexpected EOF in COPY data');
+
     this.column = undefined;
-    if (end < 0) this.rowNumber--;
-    else input.start = end;
-    return end >= 0;
+    if (end < 0) {
+      this.rowNumber--;
+      return false;
+    }
+    input.start = end;
+    return true;
   }
 
   finish(): void {}
@@ -76,12 +83,15 @@ export class BinaryRows implements RowSource {
     for (const column of this.columns) {
       const { type, position, typmod } = column;
       this.column = column;
+
       if (at + 4 > end) return -1;
       const length = bytes.readInt32BE(at);
       if (length < -1) throw badFormat('invalid field size');
+
       const fieldStart = at + 4;
       at = fieldStart + Math.max(length, 0);
       if (at > end) return -1;
+
       if (length < 0 && type.base) this.session.checkDomain(type.oid, null);
       row[position] =
         length < 0 ? null : type.codec.decode(bytes.subarray(fieldStart, at), typmod, this.session.clientContext);
@@ -96,10 +106,12 @@ export class BinaryRows implements RowSource {
     if (bytes.toString('latin1', 0, Math.min(end, SIGNATURE.length)) !== SIGNATURE) {
       throw badFormat('COPY file signature not recognized');
     }
+
     if (end < SIGNATURE.length + 4) throw invalid('missing flags');
     const flags = bytes.readInt32BE(SIGNATURE.length);
     if (flags & WITH_OIDS) throw invalid('WITH OIDS');
     if (flags >> 16 !== 0) throw badFormat('unrecognized critical flags in COPY file header');
+
     const extensionBytes = end < HEADER_BYTES ? -1 : bytes.readInt32BE(HEADER_BYTES - 4);
     if (extensionBytes < 0) throw invalid('missing length');
     while (input.end < HEADER_BYTES + extensionBytes) {

@@ -1,3 +1,9 @@
+/**
+ * COPY FROM STDIN. The client's bytes collect in an `InputBuffer`, a `RowSource` for the format turns them into rows,
+ * and the writer of INSERT stores each row.
+ *
+ * The kind of the relation and the conditions of FREEZE are checked only after the client has been told to send.
+ */
 import type { CopyStmt, Node } from '@pgsql/types';
 import { notSupported, present, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
@@ -34,7 +40,7 @@ import { type CopyOptions, copiedPositions, forcedColumns, readCopyOptions } fro
 import type { InputColumn, RowSource } from './row-source.ts';
 import { TextRows } from './text-rows.ts';
 
-/** What storing a row costs, in the units of `Execution.fuel`. */
+/** The cost of storing one row, in the units of `Execution.fuel`. */
 const ROW_FUEL = 8;
 
 /** Returns the number of rows. */
@@ -43,19 +49,17 @@ export function* copyFrom({ session, execution }: CommandContext, statement: Cop
   const filter = statement.whereClause && compileFilter(session, relation, statement.whereClause);
   const positions = copiedPositions(relation, strings(statement.attlist));
   checkColumnPrivilege(session, relation, 'a', positions);
-  if (enforcesRowSecurity(session, relation)) {
-    throw new SqlError('feature_not_supported', 'COPY FROM not supported with row-level security', {
-      hint: 'Use INSERT statements instead.',
-    });
-  }
-  if (!('persistence' in relation && relation.persistence === 'temporary')) session.requireWritable('COPY FROM');
+  checkCanCopyInto(session, relation);
+
   const options = readCopyOptions(statement.options, true, session);
   const defaults = compileDefaults(session, relation);
   const columns = inputColumns(session, relation, positions, options, defaults);
   const omitted = [...defaults.keys()].filter((position) => !positions.includes(position));
+
   const input = new InputBuffer(session.client.beginCopyIn(columns.length, options.format === 'binary'));
   const table = copyTarget(session, relation);
   if (options.freeze) checkFreezable(session, table);
+
   const triggers = relationTriggers(session, table).concernStatement
     ? new StatementTriggers(execution, table, ['INSERT'], [])
     : undefined;
@@ -67,20 +71,26 @@ export function* copyFrom({ session, execution }: CommandContext, statement: Cop
     options.format === 'binary'
       ? new BinaryRows(session, input, relation.name, columns)
       : new TextRows(session, input, options, relation.name, columns);
+
   const empty = relation.columns.map((): Value => null);
   let count = 0;
+
   execution.begin();
   if (triggers) yield* triggers.begin();
   try {
     while (!source.isAtEnd) {
       yield* source.fill();
       for (let row = empty.slice(); source.read(row); row = empty.slice()) {
-        for (const position of source.defaulted.length === 0 ? omitted : [...omitted, ...source.defaulted]) {
-          row[position] = (yield* present(defaults.get(position))(row, execution))[0] ?? null;
+        const defaulted = source.defaulted.length === 0 ? omitted : [...omitted, ...source.defaulted];
+        for (const position of defaulted) {
+          const computeDefault = present(defaults.get(position));
+          row[position] = (yield* computeDefault(row, execution))[0] ?? null;
         }
+
         const isWanted = !filter || (yield* filter(row, execution))[0] === true;
-        // A row that is handed to a view's trigger counts whatever that returns.
+        // A row that is handed to a view's trigger counts, whatever the trigger returns.
         if (isWanted && ((yield* writer.insert(row)) || table.kind === 'view')) count++;
+
         execution.fuel -= ROW_FUEL;
         if (execution.fuel < 0) yield* execution.pause();
       }
@@ -88,22 +98,32 @@ export function* copyFrom({ session, execution }: CommandContext, statement: Cop
   } catch (error) {
     throw error instanceof SqlError ? source.locate(error) : error;
   }
+
   yield* input.drain();
   source.finish();
   if (triggers) yield* triggers.end();
   return count;
 }
 
+function checkCanCopyInto(session: Session, relation: Relation): void {
+  if (enforcesRowSecurity(session, relation)) {
+    throw new SqlError('feature_not_supported', 'COPY FROM not supported with row-level security', {
+      hint: 'Use INSERT statements instead.',
+    });
+  }
+
+  const isTemporary = 'persistence' in relation && relation.persistence === 'temporary';
+  if (!isTemporary) session.requireWritable('COPY FROM');
+}
+
 function copyTarget({ catalog }: Session, relation: Relation): Table | View {
   if (relation.kind === 'view' && hasInsteadTrigger(catalog, relation, 'INSERT')) return relation;
   if (isPlainTable(relation)) return relation;
   if (relation.kind === 'systemRelation') throw notSupported('writing to the system catalogs');
-  const kind =
-    relation.kind === 'table'
-      ? 'materialized view'
-      : relation.kind === 'view' || relation.kind === 'sequence'
-        ? relation.kind
-        : 'non-table relation';
+
+  let kind = 'non-table relation';
+  if (relation.kind === 'table') kind = 'materialized view';
+  else if (relation.kind === 'view' || relation.kind === 'sequence') kind = relation.kind;
   throw new SqlError('wrong_object_type', `cannot copy to ${kind} "${relation.name}"`, {
     hint: kind === 'view' ? 'To enable copying to a view, provide an INSTEAD OF INSERT trigger.' : undefined,
   });
@@ -124,6 +144,7 @@ function checkFreezable({ transaction, block }: Session, table: Table | View): v
 function compileFilter(session: Session, relation: Relation, node: Node): RowFunction {
   const clause = 'COPY FROM WHERE conditions';
   const condition = analyzeCondition(ownTableScope(new Analysis(session), relation, clause), clause, node, 'WHERE');
+
   const reads = (position: number): boolean =>
     findNode(condition, (part) => part.kind === 'column' && [position, WHOLE_ROW].includes(part.position)) !==
     undefined;
@@ -136,7 +157,7 @@ function compileFilter(session: Session, relation: Relation, node: Node): RowFun
   return compileRowFunction(session, [condition], relation);
 }
 
-/** By position, for the columns that have a default. */
+/** Compiles the default of each column that has one. The result is keyed by position. */
 function compileDefaults(session: Session, relation: Relation): Map<number, RowFunction> {
   const { catalog } = session;
   const defaults = new Map<number, RowFunction>();
@@ -159,6 +180,7 @@ function inputColumns(
   const names = columns.map(({ name }) => name);
   const forcesNotNull = forcedColumns('FORCE_NOT_NULL', options.forceNotNull, names, relation);
   const forcesNull = forcedColumns('FORCE_NULL', options.forceNull, names, relation);
+
   return columns.map(({ name, position, type, typmod }, i) => ({
     name,
     position,

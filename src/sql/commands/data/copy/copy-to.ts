@@ -1,3 +1,5 @@
+/** COPY TO STDOUT. A table is copied by running a SELECT on it, so privileges and policies apply as to any query. */
+
 import type { CopyStmt, Node, RangeVar } from '@pgsql/types';
 import { weighText } from '../../../../runtime/metering.ts';
 import { present, SqlError } from '../../../../runtime/sql-error.ts';
@@ -34,14 +36,18 @@ export function* copyTo(context: CommandContext, statement: CopyStmt): Task<numb
   const relation = statement.relation && (yield* session.openRelation(relationName(statement.relation), 'AccessShare'));
   const node = relation ? tableQuery(session, relation, statement) : present(statement.query);
   const options = readCopyOptions(statement.options, false, session);
+
   if (!isPlannable(node)) throw new SqlError('feature_not_supported', 'COPY (SELECT INTO) is not supported');
   const compiled = yield* new PreparedStatement({ ...parsed, node }).plan(session);
   if (!compiled.columns) throw new SqlError('feature_not_supported', 'COPY query must have a RETURNING clause');
+
   const names = compiled.columns.map(({ name }) => name);
   const codecs = compiled.columns.map(({ type }) => dataType(catalog, type).codec);
   const forced = forcedColumns('FORCE_QUOTE', options.forceQuote, names, relation);
+
   const isBinary = options.format === 'binary';
   const output = session.client.beginCopyOut(names.length, isBinary);
+
   const quote = options.format === 'csv' ? csvQuoting(options, names.length) : textEscaping(options);
   const encoded = (line: string): string | Buffer =>
     isUnconverted(options.encoding) ? line : encodeText(line, options.encoding);
@@ -54,18 +60,21 @@ export function* copyTo(context: CommandContext, statement: CopyStmt): Task<numb
     }
     return encoded(weighText(`${line}\n`));
   };
-  // Some clients expect the header in one message with what follows it.
+
+  // Some clients expect the header in one message with the first row.
   let header = isBinary ? binaryHeader() : undefined;
   const writeBinary = (bytes: Uint8Array): boolean => {
     const data = header ? Buffer.concat([header, bytes]) : bytes;
     header = undefined;
     return output.write(data);
   };
+
   if (options.header) output.write(encoded(`${names.map((name) => quote(name, false)).join(options.delimiter)}\n`));
   const { rowCount } = yield* runCompiled(compiled, execution, {
     push: (row) => (isBinary ? writeBinary(binaryRow(encodeFields(session, codecs, row))) : output.write(textRow(row))),
     flush: () => output.flush(),
   });
+
   if (isBinary) writeBinary(binaryTrailer());
   output.end();
   return rowCount;
@@ -77,11 +86,12 @@ function encodeFields(session: Session, codecs: readonly Codec[], row: Row): (Ui
   );
 }
 
-/** `SELECT columns FROM ONLY table`. */
+/** Builds the syntax tree of `SELECT columns FROM ONLY table`. */
 function tableQuery(session: Session, relation: Relation, statement: CopyStmt): Node {
   const positions = copiedPositions(relation, strings(statement.attlist));
   checkColumnPrivilege(session, relation, 'r', positions);
   checkCopyable(relation);
+
   const targetList = positions.map((position): Node => {
     const fields = [{ String: { sval: present(relation.columns[position]).name } }];
     return { ResTarget: { val: { ColumnRef: { fields } } } };
@@ -94,11 +104,14 @@ function checkCopyable(relation: Relation): void {
   const refuse = (kind: string, hint?: string): SqlError =>
     new SqlError('wrong_object_type', `cannot copy from ${kind} "${relation.name}"`, { hint });
   const useQuery = 'Try the COPY (SELECT ...) TO variant.';
-  if (relation.kind === 'view' || (relation.kind === 'systemRelation' && relation.isView))
+
+  if (relation.kind === 'view' || (relation.kind === 'systemRelation' && relation.isView)) {
     throw refuse('view', useQuery);
+  }
   if (relation.kind === 'systemRelation') return;
   if (relation.kind !== 'table') throw refuse(relation.kind === 'sequence' ? 'sequence' : 'non-table relation');
   if (relation.form === 'partitioned') throw refuse('partitioned table', useQuery);
+
   if (!isUnpopulated(relation)) return;
   throw new SqlError('feature_not_supported', `cannot copy from unpopulated materialized view "${relation.name}"`, {
     hint: 'Use the REFRESH MATERIALIZED VIEW command.',
@@ -107,7 +120,7 @@ function checkCopyable(relation: Relation): void {
 
 type Quoting = (text: string, isForced: boolean | undefined) => string;
 
-/** The characters are single bytes. */
+/** Returns a pattern that matches any of the characters, which must be single bytes. */
 function anyOf(characters: string): RegExp {
   return new RegExp(`[${Buffer.from(characters).toString('hex').replace(/../g, '\\x$&')}]`, 'g');
 }
@@ -120,7 +133,7 @@ function textEscaping({ delimiter }: CopyOptions): Quoting {
 
 function csvQuoting({ delimiter, quote, escape: escaper, nullText }: CopyOptions, columnCount: number): Quoting {
   const special = anyOf(`\n\r${delimiter}${quote}`);
-  const marking = (text: string, character: string): string => {
+  const escapeEach = (text: string, character: string): string => {
     const marked = new TextBuilder();
     let start = 0;
     for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) {
@@ -129,8 +142,13 @@ function csvQuoting({ delimiter, quote, escape: escaper, nullText }: CopyOptions
     }
     return marked.text() + text.slice(start);
   };
-  return (text, isForced) =>
-    isForced || text === nullText || text.search(special) >= 0 || (columnCount === 1 && text === '\\.')
-      ? quote + marking(escaper === quote ? text : marking(text, escaper), quote) + quote
-      : text;
+
+  return (text, isForced) => {
+    const looksLikeEnd = columnCount === 1 && text === '\\.';
+    const needsQuotes = isForced || text === nullText || text.search(special) >= 0 || looksLikeEnd;
+    if (!needsQuotes) return text;
+
+    const escaped = escaper === quote ? text : escapeEach(text, escaper);
+    return quote + escapeEach(escaped, quote) + quote;
+  };
 }

@@ -5,7 +5,7 @@ import { decodeUtf8 } from '../../../../types/text.ts';
 import { badFormat } from './input-buffer.ts';
 import type { CopyOptions } from './options.ts';
 
-/** Undefined stands for the marker of the DEFAULT option. */
+/** The text of a field. Null stands for the NULL marker, and undefined for the marker of the DEFAULT option. */
 export type Field = string | null | undefined;
 
 const BACKSLASH = 92;
@@ -13,6 +13,7 @@ const CONTROL_CHARACTERS: Readonly<Record<string, string>> = { b: '\b', f: '\f',
 
 export function splitFields(line: string, hasEscapes: boolean, options: CopyOptions): Field[] {
   if (hasEscapes) return options.format === 'csv' ? splitCsv(line, options) : splitText(line, options);
+
   const fields: Field[] = [];
   for (let start = 0, end = 0; end >= 0; start = end + 1) {
     end = line.indexOf(options.delimiter, start);
@@ -22,12 +23,14 @@ export function splitFields(line: string, hasEscapes: boolean, options: CopyOpti
 }
 
 function orMarker(text: string, { nullText, defaultText }: CopyOptions): Field {
-  return text === nullText ? null : text === defaultText ? undefined : text;
+  if (text === nullText) return null;
+  return text === defaultText ? undefined : text;
 }
 
 function splitText(line: string, options: CopyOptions): Field[] {
   const delimiter = options.delimiter.charCodeAt(0);
   const fields: Field[] = [];
+
   for (let start = 0, at = 0; start <= line.length; start = ++at) {
     let isEscaped = false;
     for (; at < line.length; at++) {
@@ -37,6 +40,7 @@ function splitText(line: string, options: CopyOptions): Field[] {
       isEscaped = true;
       at++;
     }
+
     const field = orMarker(line.slice(start, at), options);
     fields.push(field && isEscaped ? withoutEscapes(field) : field);
   }
@@ -47,8 +51,10 @@ function splitText(line: string, options: CopyOptions): Field[] {
 function withoutEscapes(text: string): string {
   return replaceMatches(text, /(?:\\(?:[0-7]{1,3}|x[\da-fA-F]{1,2}))+|\\(.?)/gs, (found, character) => {
     if (character !== undefined) return CONTROL_CHARACTERS[character] ?? character;
+
     const codes = found.slice(1).split('\\');
-    return decodeUtf8(Buffer.from(codes.map((code) => (code[0] === 'x' ? Number(`0${code}`) : Number(`0o${code}`)))));
+    const bytes = codes.map((code) => (code[0] === 'x' ? Number(`0${code}`) : Number(`0o${code}`)));
+    return decodeUtf8(Buffer.from(bytes));
   });
 }
 
@@ -57,22 +63,26 @@ function splitCsv(line: string, options: CopyOptions): Field[] {
   const quote = options.quote.charCodeAt(0);
   const escaper = options.escape.charCodeAt(0);
   const fields: Field[] = [];
+
   for (let start = 0, at = 0; start <= line.length; start = ++at) {
-    /** Set once a quote is met: the field's text before `start`. */
+    // Once a quote has been met, this holds the field's text before `start`.
     let quoted: string | undefined;
     let inQuotes = false;
     for (; at < line.length; at++) {
       const code = line.charCodeAt(at);
       if (code === delimiter && !inQuotes) break;
       if (code !== quote && code !== escaper) continue;
+
       const following = line.charCodeAt(at + 1);
       const escapes = inQuotes && code === escaper && (following === quote || following === escaper);
       if (!escapes && code !== quote) continue;
+
       quoted = (quoted ?? '') + line.slice(start, at);
       start = at + 1;
       if (escapes) at++;
       else inQuotes = !inQuotes;
     }
+
     if (inQuotes) throw badFormat('unterminated CSV quoted field');
     fields.push(quoted === undefined ? orMarker(line.slice(start, at), options) : quoted + line.slice(start, at));
   }

@@ -1,3 +1,5 @@
+/** The entry of COPY, which chooses between its two directions. */
+
 import type { CopyStmt } from '@pgsql/types';
 import { SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
@@ -16,6 +18,8 @@ export const copyCommand: Command<CopyStmt> = {
         hint: "Use COPY with STDIN or STDOUT, or psql's \\copy command.",
       });
     }
-    return `COPY ${yield* statement.is_from ? copyFrom(context, statement) : copyTo(context, statement)}`;
+
+    const rowCount = statement.is_from ? yield* copyFrom(context, statement) : yield* copyTo(context, statement);
+    return `COPY ${rowCount}`;
   },
 };

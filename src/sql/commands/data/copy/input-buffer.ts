@@ -1,3 +1,5 @@
+/** Collects the data of COPY FROM, which clients cut into messages anywhere. */
+
 import { SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
 import { MAX_TEXT_LENGTH } from '../../../../types/text.ts';
@@ -20,13 +22,15 @@ export class InputBuffer {
 
   constructor(private readonly input: CopyInput) {}
 
-  /** Reads on. What is left over at least doubles, so that a long row is not searched again and again. */
+  /** Reads more data, until the unparsed part has at least doubled. So a long row is not searched again and again. */
   *fill(): Task<void> {
     const left = this.end - this.start;
     if (left >= MAX_TEXT_LENGTH / 2) throw new SqlError('program_limit_exceeded', 'a row of COPY data is too long');
+
     this.bytes.copy(this.bytes, 0, this.start, this.end);
     this.start = 0;
     this.end = left;
+
     while (!this.isComplete && this.end < Math.max(BATCH_BYTES, left * 2)) {
       const piece = yield* this.input.read();
       if (piece) this.append(piece);

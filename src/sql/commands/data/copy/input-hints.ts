@@ -14,23 +14,26 @@ interface FailedInput {
 }
 
 const SEPARATORS = [
-  [',', 'commas', "','"],
-  [';', 'semicolons', "';'"],
-  ['\t', 'tabs', "E'\\t'"],
-  ['|', 'vertical bars', "'|'"],
-] as const;
+  { separator: ',', name: 'commas', literal: "','" },
+  { separator: ';', name: 'semicolons', literal: "';'" },
+  { separator: '\t', name: 'tabs', literal: "E'\\t'" },
+  { separator: '|', name: 'vertical bars', literal: "'|'" },
+];
 
 export function inputHint(error: SqlError, input: FailedInput): string | undefined {
   const { opening, options } = input;
   const mark = opening.toString('hex', 0, 4);
+  // Wide encodings show by their byte-order marks, or by the zero bytes in ASCII characters.
   if (/^(fffe|feff|0000feff|(..00){2}|(00..){2})/.test(mark)) {
     const encoding = /^(....0000|0000)/.test(mark) ? 'UTF-32' : 'UTF-16';
     return `The data looks like ${encoding}, which COPY cannot read. Save the file as UTF-8.`;
   }
+
   const isBadText = error.is('character_not_in_repertoire') && !error.message.endsWith('0x00');
   if (isBadText && input.line === undefined && isUnconverted(options.encoding)) {
     return "The data is not UTF-8. If it is in a legacy code page, name that with an option such as ENCODING 'WIN1252'.";
   }
+
   if (!error.code.startsWith('22')) return undefined;
   if (mark.startsWith('efbbbf') && input.lineNumber === 1) {
     return 'The data starts with a byte-order mark, which COPY takes as part of the first field. Save the file as UTF-8 without one.';
@@ -42,8 +45,11 @@ function separatorHint({ line, options, columnCount }: FailedInput): string | un
   const bare = line?.replace(/"[^"]*"/g, '');
   const fits = (separator: string): boolean => bare?.split(separator, columnCount + 1).length === columnCount;
   if (columnCount < 2 || fits(options.delimiter)) return undefined;
-  const [separator, name, literal] = SEPARATORS.find(([each]) => fits(each)) ?? [];
-  if (separator === undefined) return undefined;
+
+  const fitting = SEPARATORS.find(({ separator }) => fits(separator));
+  if (!fitting) return undefined;
+
+  const { separator, name, literal } = fitting;
   const remedy = separator === ',' && options.format !== 'csv' ? 'FORMAT csv' : `DELIMITER ${literal}`;
   return `The fields seem to be separated by ${name}. Use the option ${remedy}.`;
 }

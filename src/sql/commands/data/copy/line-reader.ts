@@ -1,4 +1,13 @@
-/** Cuts the text and CSV formats into lines. The first line's end decides how all must end. */
+/**
+ * Cuts the text and CSV formats into lines. The first line's end decides how all must end.
+ *
+ *     1,"a⏎b"⏎    is one line of CSV, since a line end inside quotes is data
+ *     \.⏎         ends the data of the text format
+ *
+ * - `text` holds decoded input, and `position` is where its next line starts. A line that has not arrived whole is
+ *   scanned again after `fill`.
+ * - Bytes that cannot be decoded fail only after the lines before them have been read, so the error names their line.
+ */
 
 import { isInterruption } from '../../../../runtime/runtime-limits.ts';
 import { SqlError } from '../../../../runtime/sql-error.ts';
@@ -14,7 +23,7 @@ const PERIOD = 46;
 const BACKSLASH = 92;
 
 export class LineReader {
-  /** Of the line that was last begun. Line ends inside quotes count. */
+  /** The number of the line that was last begun. Line ends inside quotes count. */
   lineNumber = 0;
   /** Whether the last line has a backslash, or in CSV a quote. */
   hasEscapes = false;
@@ -26,7 +35,7 @@ export class LineReader {
   /** Where the next carriage return and the next backslash or quote are, if that is not before `position`. */
   private nextReturn = -1;
   private nextEscape = -1;
-  /** What is wrong with the bytes that follow `text`. */
+  /** The error for the bytes that follow `text`, if they cannot be read. */
   private failure: unknown = undefined;
   private readonly isCsv: boolean;
 
@@ -37,13 +46,15 @@ export class LineReader {
     this.isCsv = options.format === 'csv';
   }
 
-  /** Undefined at the end, or if `fill` must be called first. */
+  /** Returns the next line. It returns undefined at the end, or if `fill` must be called first. */
   next(): string | undefined {
     const { text, position } = this;
     if (this.isAtEnd || position === text.length) {
       this.isAtEnd ||= this.isLastText;
       return undefined;
     }
+
+    // Most lines have no escape and end in a plain newline, and so need no scan of each character.
     if (this.lineEnd === '\n') {
       if (this.nextReturn < position) this.nextReturn = this.find('\r');
       if (this.nextEscape < position) this.nextEscape = this.find(this.isCsv ? this.options.quote : '\\');
@@ -54,6 +65,7 @@ export class LineReader {
         return this.take(end, 1);
       }
     }
+
     const before = this.lineNumber++;
     this.hasEscapes = false;
     const line = this.isCsv ? this.scanCsv() : this.scanText();
@@ -68,6 +80,7 @@ export class LineReader {
       yield* this.input.fill();
       added += this.decodeLines();
     }
+
     if (rest.length + added.length > MAX_TEXT_LENGTH / 2) {
       this.failure = new SqlError('program_limit_exceeded', 'a row of COPY data is too long');
       added = '';
@@ -76,19 +89,23 @@ export class LineReader {
       this.lineNumber++;
       throw this.failure;
     }
+
     this.text = rest + added;
     this.position = 0;
-    this.nextReturn = this.nextEscape = -1;
+    this.nextReturn = -1;
+    this.nextEscape = -1;
   }
 
   /** Decodes the whole lines that have arrived. No encoding has the bytes of a line end inside a character. */
   private decodeLines(): string {
     const { input } = this;
     const bytes = input.bytes.subarray(input.start, input.end);
+    // A carriage return in the last byte may be the first half of a line end, so it waits for more input.
     const length = input.isComplete
       ? bytes.length
       : Math.max(bytes.lastIndexOf(NEWLINE), bytes.lastIndexOf(RETURN, -2)) + 1;
     input.start += length;
+
     try {
       const text = decodeText(bytes.subarray(0, length), this.options.encoding);
       this.isLastText = input.isComplete;
@@ -142,6 +159,7 @@ export class LineReader {
     const { text, options } = this;
     const quote = options.quote.charCodeAt(0);
     const escaper = options.escape === options.quote ? -1 : options.escape.charCodeAt(0);
+
     let inQuotes = false;
     for (let at = this.position; at < text.length; at++) {
       const code = text.charCodeAt(at);
@@ -169,13 +187,15 @@ export class LineReader {
     const found = this.lineEndAt(at);
     this.lineEnd ??= found;
     if (found && found === this.lineEnd) return this.take(at, found.length);
-    const [name, escaped] = found === '\n' ? ['newline', '\\n'] : ['carriage return', '\\r'];
+
+    const name = found === '\n' ? 'newline' : 'carriage return';
+    const escaped = found === '\n' ? '\\n' : '\\r';
     throw this.isCsv
       ? badFormat(`unquoted ${name} found in data`, `Use quoted CSV field to represent ${name}.`)
       : badFormat(`literal ${name} found in data`, `Use "${escaped}" to represent ${name}.`);
   }
 
-  /** `\.` stands at `at`. */
+  /** Checks the end-of-copy marker `\.` at position `at`, and ends the data. */
   private endData(at: number): undefined {
     const found = this.lineEndAt(at + 2);
     if (found && found !== (this.lineEnd ?? found)) {

@@ -37,8 +37,21 @@ export interface CopyOptions {
 }
 
 const NAMES = new Set([
-  ...['format', 'freeze', 'delimiter', 'null', 'default', 'header', 'quote', 'escape', 'encoding'],
-  ...['force_quote', 'force_not_null', 'force_null', 'on_error', 'reject_limit', 'log_verbosity'],
+  'format',
+  'freeze',
+  'delimiter',
+  'null',
+  'default',
+  'header',
+  'quote',
+  'escape',
+  'encoding',
+  'force_quote',
+  'force_not_null',
+  'force_null',
+  'on_error',
+  'reject_limit',
+  'log_verbosity',
 ]);
 
 const invalid = (message: string, location?: number): SqlError =>
@@ -58,6 +71,19 @@ function headerChoice(option: DefElem, isFrom: boolean): CopyOptions['header'] {
   if (text === 'match') return text;
   if (['true', 'on', '1', 'false', 'off', '0'].includes(text)) return optionBoolean(option);
   throw new SqlError('syntax_error', 'header requires a Boolean value or "match"');
+}
+
+function formatOf(option: DefElem): CopyOptions['format'] {
+  return keyword(option, 'format', ['text', 'csv', 'binary'], requiredOptionText(option));
+}
+
+function onErrorChoice(option: DefElem, isFrom: boolean): 'stop' | 'ignore' {
+  if (!isFrom) throw wrongDirection('ON_ERROR', isFrom, option.location);
+  return keyword(option, 'ON_ERROR', ['stop', 'ignore'], requiredOptionText(option).toLowerCase());
+}
+
+function verbosityOf(option: DefElem): CopyOptions['verbosity'] {
+  return keyword(option, 'LOG_VERBOSITY', ['default', 'verbose', 'silent'], requiredOptionText(option).toLowerCase());
 }
 
 function columnChoice({ arg, defname, location }: DefElem): ColumnChoice {
@@ -89,19 +115,15 @@ export function readCopyOptions(
   for (const [name, { location }] of given) {
     if (!NAMES.has(name)) throw new SqlError('syntax_error', `option "${name}" not recognized`, { location });
   }
+
   const read = <T>(name: string, reader: (option: DefElem) => T): T | undefined => {
     const option = given.get(name);
     return option && reader(option);
   };
-  const folded = (option: DefElem): string => requiredOptionText(option).toLowerCase();
-  const format: CopyOptions['format'] =
-    read('format', (option) => keyword(option, 'format', ['text', 'csv', 'binary'], requiredOptionText(option))) ??
-    'text';
-  const onError = read('on_error', (option) => {
-    if (!isFrom) throw wrongDirection('ON_ERROR', isFrom, option.location);
-    return keyword(option, 'ON_ERROR', ['stop', 'ignore'], folded(option));
-  });
+  const format = read('format', formatOf) ?? 'text';
+  const onError = read('on_error', (option) => onErrorChoice(option, isFrom));
   const quote = read('quote', requiredOptionText) ?? '"';
+
   const options: CopyOptions = {
     format,
     freeze: read('freeze', optionBoolean) ?? false,
@@ -117,11 +139,9 @@ export function readCopyOptions(
     encoding: read('encoding', encodingOf) ?? findEncoding(settings.raw('client_encoding')) ?? UTF8,
     skipsBadRows: onError === 'ignore',
     rejectLimit: read('reject_limit', rejectLimitOf) ?? Number.POSITIVE_INFINITY,
-    verbosity:
-      read('log_verbosity', (option) =>
-        keyword(option, 'LOG_VERBOSITY', ['default', 'verbose', 'silent'], folded(option)),
-      ) ?? 'default',
+    verbosity: read('log_verbosity', verbosityOf) ?? 'default',
   };
+
   checkCharacters(options, given);
   checkCombination(options, isFrom);
   return options;
@@ -135,15 +155,18 @@ function checkCharacters(options: CopyOptions, given: ReadonlyMap<string, DefEle
   const { format, delimiter, nullText, defaultText = '', quote } = options;
   const textual = format === 'binary' && ['delimiter', 'null', 'default'].find((name) => given.has(name));
   if (textual) throw new SqlError('syntax_error', `cannot specify ${textual.toUpperCase()} in BINARY mode`);
+
   requireOneByte(delimiter, 'delimiter');
   if (/[\r\n]/.test(delimiter)) throw invalid('COPY delimiter cannot be newline or carriage return');
   if (/[\r\n]/.test(nullText)) throw invalid('COPY null representation cannot use newline or carriage return');
   if (/[\r\n]/.test(defaultText)) throw invalid('COPY default representation cannot use newline or carriage return');
   if (format !== 'csv' && /[\\.a-z\d]/.test(delimiter)) throw invalid(`COPY delimiter cannot be "${delimiter}"`);
+
   if (format === 'binary' && options.header) throw postgresRefuses('cannot specify HEADER in BINARY mode');
   if (format !== 'csv' && given.has('quote')) throw postgresRefuses('COPY QUOTE requires CSV mode');
   requireOneByte(quote, 'quote');
   if (format === 'csv' && delimiter === quote) throw invalid('COPY delimiter and quote must be different');
+
   if (format !== 'csv' && given.has('escape')) throw postgresRefuses('COPY ESCAPE requires CSV mode');
   requireOneByte(options.escape, 'escape');
 }
@@ -151,16 +174,17 @@ function checkCharacters(options: CopyOptions, given: ReadonlyMap<string, DefEle
 function checkCombination(options: CopyOptions, isFrom: boolean): void {
   const { format, delimiter, nullText, defaultText, quote } = options;
   const forced = [
-    ['FORCE_QUOTE', options.forceQuote, false],
-    ['FORCE_NOT_NULL', options.forceNotNull, true],
-    ['FORCE_NULL', options.forceNull, true],
-  ] as const;
-  for (const [name, choice, isForInput] of forced) {
+    { name: 'FORCE_QUOTE', choice: options.forceQuote, isForInput: false },
+    { name: 'FORCE_NOT_NULL', choice: options.forceNotNull, isForInput: true },
+    { name: 'FORCE_NULL', choice: options.forceNull, isForInput: true },
+  ];
+  for (const { name, choice, isForInput } of forced) {
     if (choice && format !== 'csv') throw postgresRefuses(`COPY ${name} requires CSV mode`);
     if (choice && isForInput !== isFrom) {
       throw isFrom ? postgresRefuses(wrongDirection(name, isFrom).message) : wrongDirection(name, isFrom);
     }
   }
+
   const checkMarker = (text: string, name: string, refuse: (message: string) => SqlError): void => {
     if (text.includes(delimiter)) throw refuse(`COPY delimiter character must not appear in the ${name} specification`);
     if (format === 'csv' && text.includes(quote)) {
@@ -169,12 +193,15 @@ function checkCombination(options: CopyOptions, isFrom: boolean): void {
   };
   checkMarker(nullText, 'NULL', invalid);
   if (options.freeze && !isFrom) throw wrongDirection('FREEZE', isFrom);
+
   if (defaultText !== undefined) {
     if (!isFrom) throw postgresRefuses(wrongDirection('DEFAULT', isFrom).message);
     checkMarker(defaultText, 'DEFAULT', postgresRefuses);
-    if (defaultText === nullText)
+    if (defaultText === nullText) {
       throw postgresRefuses('NULL specification and DEFAULT specification cannot be the same');
+    }
   }
+
   if (format === 'binary' && options.skipsBadRows) {
     throw new SqlError('syntax_error', 'only ON_ERROR STOP is allowed in BINARY mode');
   }
@@ -183,10 +210,11 @@ function checkCombination(options: CopyOptions, isFrom: boolean): void {
   }
 }
 
-/** Without a list, all columns that are not generated. */
+/** Returns the positions of the listed columns, or without a list those of all columns that are not generated. */
 export function copiedPositions(relation: Relation, names: readonly string[]): number[] {
   const { columns } = relation;
   if (names.length === 0) return livePositions(relation).filter((position) => !columns[position]?.generated);
+
   const positions = listedPositions(relation, names);
   const generated = positions.map((position) => columns[position]).find((column) => column?.generated);
   if (!generated) return positions;
@@ -204,6 +232,7 @@ export function forcedColumns(
 ): boolean[] {
   if (typeof choice !== 'object') return copied.map(() => choice === 'all');
   if (relation) copiedPositions(relation, choice);
+
   const stray = choice.find((name) => !copied.includes(name));
   if (stray === undefined) return copied.map((name) => choice.includes(name));
   if (!relation) throw new SqlError('undefined_column', `column "${stray}" does not exist`);

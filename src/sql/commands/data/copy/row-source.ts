@@ -1,3 +1,5 @@
+/** The interface between COPY FROM and the readers of its formats. */
+
 import type { SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
 import type { DataType } from '../../../../types/data-type.ts';
@@ -21,8 +23,8 @@ export interface RowSource {
   /** Sets the copied columns of `row`. Returns false at the end, or if `fill` must be called first. */
   read(row: Value[]): boolean;
   fill(): Task<void>;
-  /** Reports on the whole input. */
+  /** Sends the notices about the whole input, such as the number of skipped rows. */
   finish(): void;
-  /** Adds to an error where in the input it arose. */
+  /** Adds the place in the input to an error's context. */
   locate(error: SqlError): SqlError;
 }

@@ -1,4 +1,4 @@
-/** The rows of the text and CSV formats. */
+/** Converts the lines of COPY's text and CSV formats into rows. */
 import { SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
 import { truncateName } from '../../../../types/text.ts';
@@ -25,11 +25,14 @@ export class TextRows implements RowSource {
   private opening: Buffer | undefined = undefined;
   private expectsHeader: boolean;
   private skipped = 0;
-  /** A field that repeats the one above it shares its value, which saves time and memory. */
+  /**
+   * The fields and values of the last row. A field that repeats its predecessor shares the value, to save time and
+   * memory.
+   */
   private readonly lastFields: Field[];
   private readonly lastValues: Value[];
   private line: string | undefined = undefined;
-  /** Set while a field is converted. */
+  /** The column and the field that could not be converted, for the context of the error. */
   private column: InputColumn | undefined = undefined;
   private field: string | null = null;
 
@@ -61,13 +64,17 @@ export class TextRows implements RowSource {
   read(row: Value[]): boolean {
     const { lines, options } = this;
     for (;;) {
+      // If reading the next line fails, the error must not show the previous one.
       this.line = undefined;
       this.line = lines.next();
       if (this.line === undefined) return false;
+
       if (this.expectsHeader) {
         this.expectsHeader = false;
         if (options.header === 'match') this.checkHeader(this.fieldsOf(this.line));
-      } else if (this.convert(this.fieldsOf(this.line), row)) return true;
+      } else if (this.convert(this.fieldsOf(this.line), row)) {
+        return true;
+      }
     }
   }
 
@@ -82,6 +89,7 @@ export class TextRows implements RowSource {
     const { lineNumber } = this.lines;
     const place = `COPY ${this.tableName}, line ${lineNumber}`;
     error.fields.hint ??= inputHint(error, { options, opening, line, lineNumber, columnCount: this.columns.length });
+
     if (column) return error.addContext(`${place}, column ${column.name}: ${shown(this.field)}`);
     // PostgreSQL enters rows in indexes in batches, when it no longer has their lines.
     const isFromIndex = error.is('unique_violation') || error.is('exclusion_violation');
@@ -110,24 +118,30 @@ export class TextRows implements RowSource {
     const { columns, session, options, lastFields, lastValues } = this;
     if (fields.length > columns.length) throw badFormat('extra data after last expected column');
     if (this.defaulted.length > 0) this.defaulted = [];
+
     for (let i = 0; i < columns.length; i++) {
       const column = columns[i] as InputColumn;
       if (i >= fields.length) throw badFormat(`missing data for column "${column.name}"`);
+
       let field = fields[i];
       if (field === undefined) {
         this.useDefault(column);
         continue;
       }
+
       if (field === null && column.forcesNotNull) field = options.nullText;
       else if (column.forcesNull && field === options.nullText) field = null;
+
       if (field === lastFields[i]) {
         row[column.position] = lastValues[i] as Value;
         continue;
       }
+
       try {
         if (field === null && column.type.base) session.checkDomain(column.type.oid, null);
         const value = field === null ? null : column.type.codec.parse(field, column.typmod, session);
-        row[column.position] = lastValues[i] = value;
+        row[column.position] = value;
+        lastValues[i] = value;
         if (!column.type.base && !column.type.codec.dependsOnContext) lastFields[i] = field;
       } catch (error) {
         this.column = column;
@@ -151,10 +165,12 @@ export class TextRows implements RowSource {
   private skipRow(error: unknown, { name }: InputColumn): void {
     const { skipsBadRows, verbosity, rejectLimit } = this.options;
     if (!skipsBadRows || !(error instanceof SqlError) || !/^(22|23|42)/.test(error.code)) throw error;
+
     if (verbosity === 'verbose') {
       const place = `line ${this.lines.lineNumber} for column "${name}"`;
       this.notice(`skipping row due to data type incompatibility at ${place}: ${shown(this.field)}`);
     }
+
     if (++this.skipped > rejectLimit) {
       const message = `skipped more than REJECT_LIMIT (${rejectLimit}) rows due to data type incompatibility`;
       throw new SqlError('invalid_text_representation', message);
