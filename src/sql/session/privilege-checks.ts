@@ -125,9 +125,8 @@ export function checkOwnerOf(actor: Actor, object: Pick<Owned, 'owner'>, label: 
 export function checkOwner(actor: Actor, object: CatalogObject): void {
   if (isSuperuser(actor)) return;
 
-  // RENAME and COMMENT also pass a role here. It has no kind and no owner, and its handler checks who may change it.
   const { catalog } = actor;
-  const holder = object.kind === undefined ? undefined : catalog.kinds.holderOf(object);
+  const holder = catalog.kinds.holderOf(object);
   if ('owner' in object) {
     checkOwnerOf(actor, object, objectLabel(actor, object));
   } else if (holder !== undefined) {

@@ -106,3 +106,17 @@ select relacl, (select count(*) from pg_policy), (select count(*) from pg_defaul
 drop owned by postgres;
 drop owned by roles_staff, roles_ann, roles_admin;
 drop role roles_ann, roles_rob, roles_staff, roles_admin;
+
+-- The owner of a database need not be a superuser to change it
+create role roles_keeper createdb;
+create database roles_kept owner roles_keeper;
+set role roles_keeper;
+comment on database roles_kept is 'kept';
+alter database roles_kept rename to roles_renamed;
+alter database roles_renamed owner to postgres;
+alter database roles_renamed owner to roles_keeper;
+comment on database template1 is 'not mine';
+select shobj_description(oid, 'pg_database') from pg_database where datname = 'roles_renamed';
+drop database roles_renamed;
+reset role;
+drop role roles_keeper;

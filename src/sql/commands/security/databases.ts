@@ -44,6 +44,7 @@ export function checkCanCreateDatabase(session: Session, owner: number, template
 }
 
 export const databaseHandler: ObjectHandler<DatabaseDefinition> = {
+  checksOwnership: true,
   find: ({ session }, name) => ownDatabase(session, unwrap(name, 'String').sval ?? ''),
   *rename({ session }, database, name) {
     const refuseDuplicate = (): void => {

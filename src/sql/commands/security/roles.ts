@@ -249,6 +249,7 @@ export function dropRoles(context: SchemaContext, statement: DropRoleStmt): void
 }
 
 export const roleHandler: ObjectHandler<Role> = {
+  checksOwnership: true,
   find: ({ session }, name) => roleNamed(session, unwrap(name, 'String').sval ?? ''),
   rename({ session }, role, name) {
     if (role.oid === session.sessionUser) throw postgresRefuses('session user cannot be renamed');

@@ -120,6 +120,7 @@ function* renameConstraint(context: CommandContext, constraint: Constraint, newN
 }
 
 export const columnHandler: ObjectHandler<Member> = {
+  checksOwnership: true,
   find: findMember,
   rename: renameColumn,
   setComment({ catalog }, { relation, name }, comment) {

@@ -37,7 +37,9 @@ function nameNode(relation: RangeVar | undefined, object: Node | undefined, memb
 }
 
 function* open(context: CommandContext, type: ObjectType | undefined, name: Node, mode: LockMode): Task<CatalogObject> {
-  return openObject(context, yield* settle(handlerFor(context, type).find(context, name, mode)));
+  const handler = handlerFor(context, type);
+  const object = yield* settle(handler.find(context, name, mode));
+  return handler.checksOwnership ? object : openObject(context, object);
 }
 
 /** Whether IF EXISTS skips the statement because its relation is missing. If so, this sends the notice. */

@@ -8,6 +8,8 @@ import type { CatalogObject } from '../../../catalog/objects.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
 
 export interface ObjectHandler<T = CatalogObject> {
+  /** Set for columns, roles and databases. They are not catalog objects, so the handler checks who may change one. */
+  readonly checksOwnership?: true;
   /**
    * Finds the object, and throws if there is none. A member of a table is named by a list of strings: the table's name
    * and then its own. `mode` is the lock to take on that table.
