@@ -1,4 +1,11 @@
-/** Chooses how to read a table: all of it, or through its indexes. What one index can do is up to its method. */
+/**
+ * Chooses how to read a table: all of it, or through its indexes.
+ *
+ * Each index's method says which conditions it can search by, and at what cost. For `a = 1 AND (b = 2 OR c = 3)`, the
+ * candidates are a search by `a`, and the union of a search by `b` and one by `c`. The candidate with the fewest rows wins.
+ *
+ * The scan checks all of its conditions again, so a search may find too many rows, but never too few.
+ */
 import type { Index } from '../catalog/objects.ts';
 import { isInOneIndex } from '../indexes/combined-searches.ts';
 import type { IndexMethod, IndexSearch, OrderKey, ScannedTable, Search, SearchCost } from '../indexes/method.ts';
@@ -34,7 +41,7 @@ function intersectsCheaply({ search }: Candidate): boolean {
   return isInOneIndex(search) && methodOfSearch(search).intersectsCheaply;
 }
 
-/** The lookups of the parts overlap in the model, so the dearest one counts. */
+/** The lookups of the parts are taken to overlap, so only the most expensive one counts. */
 function combinedLookupCost(parts: readonly Candidate[]): number {
   return parts.reduce((most, { lookupCost }) => Math.max(most, lookupCost), 0);
 }
@@ -117,7 +124,7 @@ class PathFinder {
     };
   }
 
-  /** For an OR of which every branch can use an index. */
+  /** Combines a search for each branch of an OR. Returns undefined unless every branch can use an index. */
   private union(condition: Expression, known: readonly Expression[]): Candidate | undefined {
     const parts = condition.arguments.map((branch) => this.best(conjuncts(branch), known));
     if (!parts.every((part) => part !== undefined)) return undefined;
@@ -133,7 +140,8 @@ class PathFinder {
 function withSearch(planning: Planning, scan: TableScan, totalRows: number, found: Candidate | undefined): TableScan {
   const matchingRows = totalRows * combinedSelectivity(planning, scan.conditions);
   const rows = Math.max(1, Math.min(matchingRows, found?.rows ?? totalRows));
-  const cost = found ? found.lookupCost + found.rows * INDEXED_ROW_COST : totalRows * (1 + scan.conditions.length / 4);
+  const sequentialCost = totalRows * (1 + scan.conditions.length / 4);
+  const cost = found ? found.lookupCost + found.rows * INDEXED_ROW_COST : sequentialCost;
   return { ...scan, search: found?.search, estimate: { rows, cost } };
 }
 
@@ -141,7 +149,8 @@ function withSearch(planning: Planning, scan: TableScan, totalRows: number, foun
 export function chooseAccess(planning: Planning, scan: TableScan): TableScan {
   const finder = new PathFinder(planning, scan);
   const found = scan.conditions.length > 0 ? finder.best(scan.conditions) : undefined;
-  return withSearch(planning, scan, finder.totalRows, found && found.rows <= finder.totalRows / 2 ? found : undefined);
+  const isSelective = found !== undefined && found.rows <= finder.totalRows / 2;
+  return withSearch(planning, scan, finder.totalRows, isSelective ? found : undefined);
 }
 
 /** The scan through an index that gives the rows in this order, if there is one. */

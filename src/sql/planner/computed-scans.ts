@@ -7,6 +7,7 @@ import { conjuncts, withoutRelabeling } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
 import { asComparison, comparisonOf } from '../typing/implication.ts';
 import { isVolatile } from './conditions.ts';
+import type { RelationProfile } from './context.ts';
 import { FUNCTION_ROWS } from './estimates.ts';
 import type { ComputedScan } from './plan.ts';
 import type { Planning } from './planning.ts';
@@ -16,9 +17,10 @@ const ROWS_PER_KEY = 2;
 const ROW_COST = 10;
 /** The arrays in the catalogs, such as an index's columns, are short. */
 const USUAL_ARRAY_LENGTH = 3;
-/** Of a column that names a schema, or a kind of object by a letter. */
+/** The assumed number of different values in a column that names a schema, or a kind of object by a letter. */
 const FEW_VALUES = 4;
 
+/** Says whether one operand of a comparison is the wanted column, and the other is fixed for the whole scan. */
 type IsLookup = (operand: Expression, other: Expression) => boolean;
 
 /** The value that a condition wants the column to equal, or with `= ANY` the array of them. */
@@ -26,10 +28,12 @@ function keyIn(catalog: Catalog, condition: Expression, isLookup: IsLookup): Exp
   const compared =
     condition.kind === 'anyElement' ? asComparison(catalog, condition) : comparisonOf(catalog, condition, isLookup);
   if (compared?.comparison !== '=' || !isLookup(compared.left, compared.right)) return undefined;
-  return (catalog.collation(compared.collation)?.deterministic ?? true) ? compared.right : undefined;
+
+  const isDeterministic = catalog.collation(compared.collation)?.deterministic ?? true;
+  return isDeterministic ? compared.right : undefined;
 }
 
-/** Values and arrays, among which the column's value is in every row that satisfies all the conditions. */
+/** Returns values and arrays such that every row that satisfies the conditions has one of them in the column. */
 function keysIn(catalog: Catalog, conditions: readonly Expression[], isLookup: IsLookup): Expression[] | undefined {
   for (const condition of conditions) {
     const keys =
@@ -46,35 +50,58 @@ function keyCount(catalog: Catalog, key: Expression): number {
   return catalog.type(key.type).category === 'A' ? USUAL_ARRAY_LENGTH : 1;
 }
 
+function profileOf({ context }: Planning, { relation }: ComputedScan): RelationProfile {
+  if (relation?.kind === 'systemRelation') return context.systemRelationProfile(relation);
+  // A sequence has one row. A scan without a relation reads supplied rows, whose number is not known yet.
+  return { rowCount: relation ? 1 : FUNCTION_ROWS, lookupPositions: [], schemaPositions: [] };
+}
+
+/** Records how many different values the scan's columns have, for the estimates of joins. */
+function noteDistinctCounts({ distinctCounts }: Planning, scan: ComputedScan, profile: RelationProfile): void {
+  for (const [position, { slot, type }] of scan.columns) {
+    if (profile.lookupPositions.includes(position)) {
+      distinctCounts.set(slot, profile.rowCount);
+    } else if (profile.schemaPositions.includes(position) || type === TypeOid.char) {
+      distinctCounts.set(slot, FEW_VALUES);
+    }
+  }
+}
+
+/** Gives a scan the keys that narrow it, and its estimate. The caller still has to check all the conditions. */
 export function chooseLookup(planning: Planning, scan: ComputedScan, conditions: readonly Expression[]): ComputedScan {
   const { catalog } = planning;
-  const { relation } = scan;
-  const { rowCount, lookupPositions, schemaPositions } =
-    relation?.kind === 'systemRelation'
-      ? planning.context.systemRelationProfile(relation)
-      : { rowCount: relation ? 1 : FUNCTION_ROWS, lookupPositions: [], schemaPositions: [] };
-  const own = slotsProvided(scan);
-  const lookupOf =
-    (position: number): IsLookup =>
-    (operand, other) =>
-      withoutRelabeling(operand) === scan.columns.get(position) && !reads(other, own) && !isVolatile(catalog, other);
+  const profile = profileOf(planning, scan);
+  const { rowCount, lookupPositions } = profile;
+  noteDistinctCounts(planning, scan, profile);
+
+  const ownSlots = slotsProvided(scan);
+  const lookupOf = (position: number): IsLookup => {
+    const column = scan.columns.get(position);
+    return (operand, other) =>
+      withoutRelabeling(operand) === column && !reads(other, ownSlots) && !isVolatile(catalog, other);
+  };
+
+  // A column that must equal one value is the best key.
   const calls = conditions.filter(({ kind }) => kind === 'call');
   const equalities = [...scan.columns.keys()].flatMap((position) => {
-    const [value] = (position >= 0 && keysIn(catalog, calls, lookupOf(position))) || [];
+    const value = position >= 0 ? keysIn(catalog, calls, lookupOf(position))?.[0] : undefined;
     return value ? { position, value } : [];
   });
-  for (const [position, { slot, type }] of scan.columns) {
-    if (lookupPositions.includes(position)) planning.distinctCounts.set(slot, rowCount);
-    else if (schemaPositions.includes(position) || type === TypeOid.char) planning.distinctCounts.set(slot, FEW_VALUES);
-  }
-  const giving = (rows: number): ComputedScan => ({ ...scan, equalities, estimate: { rows, cost: ROW_COST * rows } });
+  const scanGiving = (rows: number): ComputedScan => ({
+    ...scan,
+    equalities,
+    estimate: { rows, cost: ROW_COST * rows },
+  });
   if (equalities.some(({ position }) => lookupPositions.includes(position))) {
-    return giving(Math.min(ROWS_PER_KEY, rowCount));
+    return scanGiving(Math.min(ROWS_PER_KEY, rowCount));
   }
+
+  // A list of keys, from OR or `= ANY`, is used if it rules out half of the rows.
   for (const position of lookupPositions) {
     const keys = keysIn(catalog, conditions, lookupOf(position));
-    const rows = ROWS_PER_KEY * (keys ?? []).reduce((sum, key) => sum + keyCount(catalog, key), 0);
-    if (keys && rows < rowCount / 2) return { ...giving(Math.max(1, rows)), anyOf: { position, keys } };
+    if (!keys) continue;
+    const rows = ROWS_PER_KEY * keys.reduce((sum, key) => sum + keyCount(catalog, key), 0);
+    if (rows < rowCount / 2) return { ...scanGiving(Math.max(1, rows)), anyOf: { position, keys } };
   }
-  return giving(Math.max(1, rowCount));
+  return scanGiving(Math.max(1, rowCount));
 }

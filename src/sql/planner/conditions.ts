@@ -1,4 +1,4 @@
-/** What can be told about a lowered expression without evaluating it. */
+/** Tests on lowered expressions, which say whether they may be moved, repeated, or used as the key of a hash join. */
 
 import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -37,14 +37,16 @@ export function isMovable(catalog: Catalog, expression: Expression): boolean {
   return !hasSubplan(expression) && !isVolatile(catalog, expression);
 }
 
-/** An equality between a value of the right side alone and one that reads nothing of it. */
+/** Recognizes an equality between a value of the right side alone and a value that reads nothing of that side. */
 export function asHashKey(
   catalog: Catalog,
   condition: Expression,
   left: SlotSet,
   right: SlotSet,
 ): HashKeyPair | undefined {
-  const compared = comparisonOf(catalog, condition, (a, b) => !reads(a, right) && reads(b, right) && !reads(b, left));
+  const isSplit = (probe: Expression, stored: Expression): boolean =>
+    !reads(probe, right) && reads(stored, right) && !reads(stored, left);
+  const compared = comparisonOf(catalog, condition, isSplit);
   if (compared?.comparison !== '=' || isVolatile(catalog, condition)) return undefined;
   return { left: compared.left, right: compared.right, condition };
 }
@@ -57,21 +59,18 @@ const MOMENT_TYPES: readonly number[] = [TypeOid.date, TypeOid.timestamptz, Type
  */
 export function inOneType(catalog: Catalog, condition: Expression): Expression {
   const types = condition.arguments.map(({ type }) => type);
-  if (condition.kind !== 'call' || types[0] === types[1] || !types.every((type) => MOMENT_TYPES.includes(type)))
+  if (condition.kind !== 'call' || types[0] === types[1] || !types.every((type) => MOMENT_TYPES.includes(type))) {
     return condition;
+  }
   if (catalog.find('operator', condition.operator ?? 0)?.comparison !== '=') return condition;
+
   const type = present(MOMENT_TYPES.find((candidate) => types.includes(candidate)));
-  const converted = (value: Expression): Expression =>
-    value.type === type
-      ? value
-      : {
-          kind: 'call',
-          ...plainType(type),
-          arguments: [value],
-          form: 'implicitCast',
-          routine: present(catalog.cast(value.type, type)).routine,
-          inputCollation: 0,
-        };
+  const converted = (value: Expression): Expression => {
+    if (value.type === type) return value;
+    const { routine } = present(catalog.cast(value.type, type));
+    return { kind: 'call', ...plainType(type), arguments: [value], form: 'implicitCast', routine, inputCollation: 0 };
+  };
+
   const equal = present(catalog.operatorsNamed('=').find(({ left, right }) => left === type && right === type));
   return { ...condition, arguments: condition.arguments.map(converted), operator: equal.oid, routine: equal.routine };
 }

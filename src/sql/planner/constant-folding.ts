@@ -1,4 +1,4 @@
-/** Computes at planning time what depends on no row, where PostgreSQL does. Its errors are raised then too. */
+/** Computes the expressions that depend on no row at planning time, where PostgreSQL does. They raise their errors then too. */
 import { arrayBuilder } from '../../types/array/vector.ts';
 import { constant } from '../tree/builders.ts';
 import type { Call, Constant, Expression } from '../tree/expression.ts';
@@ -11,8 +11,10 @@ export function isConstant(expression: Expression): expression is Constant {
 /** Folds a node whose arguments are folded already. */
 export function fold(planning: Planning, node: Expression): Expression {
   if (node.kind === 'call') return foldCall(planning, node);
+
   const inputs: readonly Expression[] = node.arguments;
   if (!inputs.every(isConstant)) return node;
+
   const [value = null] = inputs.map((input) => input.value);
   switch (node.kind) {
     case 'relabel':

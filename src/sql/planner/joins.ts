@@ -79,7 +79,7 @@ function collectFilteringJoin(planning: Planning, join: JoinPlan, group: Group):
   const needed = slotsNeededBy(join);
   const [subject, ...others] = inner.members.filter((member) => overlaps(needed, slotsProvided(member)));
 
-  // A join that stays the same object keeps what is known about its slots, which counts in a long run of them.
+  // Slots are cached by plan object, so keeping the same object saves time in a long run of such joins.
   if (!subject || others.length > 0 || subject === join.left) {
     group.members.push(join);
     return;
@@ -110,7 +110,7 @@ function withRightFilterHoisted({ catalog }: Planning, join: JoinPlan): Pick<Joi
   return { right: right.input, conditions: [...right.conditions, ...conditions] };
 }
 
-/** For any join but an inner one. `conditions` are those that apply to its result. */
+/** Optimizes any join but an inner one. `conditions` apply to its result. */
 function optimizeOuterJoin(planning: Planning, join: JoinPlan, conditions: readonly Expression[]): Plan {
   const { type } = join;
   const leftSlots = slotsProvided(join.left);

@@ -1,3 +1,7 @@
+/**
+ * Lowers WITH. A common table that is used once and has no side effects is expanded in place. Any other is planned by
+ * itself, and its readers share its rows.
+ */
 import { present } from '../../runtime/sql-error.ts';
 import type { Slot } from '../tree/expression.ts';
 import { type CommonTable, type CteSource, isQuery, type Query, type SetOperation } from '../tree/query.ts';
@@ -20,28 +24,35 @@ export type CommonTableBinding =
 export function lowerCommonTables(bindings: Bindings, definitions: readonly CommonTable[]): (plan: Plan) => Plan {
   const { planning } = bindings;
   const ctes: With['ctes'][number][] = [];
+
   for (const cte of definitions) {
     const { id, name, query } = cte;
     if (isQuery(query) && (cte.referenceCount === 0 || canExpand(bindings, cte))) {
       bindings.ctes.set(id, { query, bindings });
       continue;
     }
-    const inner = bindings.nested();
-    const lowered = !isQuery(query)
-      ? lowerWrite(inner, query)
-      : cte.recursive && query.kind === 'setOperation'
-        ? lowerRecursion(inner, cte, query)
-        : lowerQuery(inner, query);
+
+    const lowered = lowerDefinition(bindings.nested(), cte);
     const plan = optimize(planning, lowered.plan);
     const handle = planning.newHandle();
     bindings.ctes.set(id, { handle, expectedRows: estimateOf(plan).rows });
     ctes.push({ id, name, handle, plan, outputs: lowered.outputs, writes: !isQuery(query) });
   }
+
   return (input) => (ctes.length === 0 ? input : { kind: 'with', input, ctes });
 }
 
+function lowerDefinition(bindings: Bindings, cte: CommonTable): Subtree {
+  const { query } = cte;
+  if (!isQuery(query)) return lowerWrite(bindings, query);
+  if (cte.recursive && query.kind === 'setOperation') return lowerRecursion(bindings, cte, query);
+  return lowerQuery(bindings, query);
+}
+
 function canExpand({ planning }: Bindings, { query, recursive, materialized, referenceCount }: CommonTable): boolean {
-  if (recursive || (materialized ?? referenceCount > 1)) return false;
+  const wantsMaterialization = materialized ?? referenceCount > 1;
+  if (recursive || wantsMaterialization) return false;
+
   let hasEffects = false;
   visitStatement(query, {
     expression(node) {
@@ -59,6 +70,7 @@ function lowerRecursion(bindings: Bindings, { id, name, columns }: CommonTable, 
   const withInner = lowerCommonTables(bindings, union.ctes);
   const handle = planning.newHandle();
   bindings.ctes.set(id, { handle, expectedRows: WORKING_TABLE_ROWS });
+
   const slots = columns.map((column) => planning.newSlot(column, { alias: name, name: column.name }));
   const initial = lowerOperand(bindings, union.left);
   const step = lowerOperand(bindings, union.right);
@@ -71,6 +83,7 @@ export function lowerCteSource(
 ): Subtree {
   const binding = present(bindings.cte(cte));
   if ('query' in binding) return lowerQuery(binding.bindings.nested(), binding.query);
+
   const slots = columns.map((column) => bindings.planning.newSlot(column, { alias, name: column.name }));
   return { plan: { kind: 'cteScan', cte, name, alias, workingTable, slots, ...binding }, outputs: slots };
 }

@@ -1,4 +1,11 @@
-/** From a query's typed tree to operators, in the order in which SQL defines its clauses. */
+/**
+ * Turns a query's typed tree into operators, in the order in which SQL defines its clauses. From the bottom up:
+ *
+ *     FROM, WHERE, GROUP BY, HAVING, windows, DISTINCT and ORDER BY, FOR UPDATE, LIMIT
+ *
+ * The select list has no operator of its own. Its values stay expressions over the plan's slots, unless a sort key or
+ * a volatile call needs them computed at a certain point.
+ */
 
 import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -28,32 +35,38 @@ interface QueryUse {
   readonly ownSlots?: boolean;
 }
 
-/** `bindings` must be the query's own. */
+/** Lowers a query. Its sources are added to `bindings`, which therefore must not be those of another query. */
 export function lowerQuery(bindings: Bindings, query: Query, use: QueryUse = {}): Subtree {
   if (use.lock) checkLockable(query, use.lock.mode);
   const withCommonTables = lowerCommonTables(bindings, query.ctes);
   const pipeline = new Pipeline(bindings.planning, SINGLE_ROW);
-  const values =
-    query.kind === 'select'
-      ? lowerSelect(bindings, pipeline, query, use)
-      : query.kind === 'values'
-        ? lowerValues(bindings, pipeline, query)
-        : lowerSetOperation(bindings, pipeline, query);
+  const values = lowerBody(bindings, pipeline, query, use);
+
   // The outputs may read common tables, which end with this plan.
   const outputs = use.ownSlots || query.ctes.length > 0 ? pipeline.compute(values, () => false) : values;
   return { plan: withCommonTables(pipeline.plan), outputs };
 }
 
+function lowerBody(bindings: Bindings, pipeline: Pipeline, query: Query, use: QueryUse): readonly Expression[] {
+  switch (query.kind) {
+    case 'select':
+      return lowerSelect(bindings, pipeline, query, use);
+    case 'values':
+      return lowerValues(bindings, pipeline, query);
+    case 'setOperation':
+      return lowerSetOperation(bindings, pipeline, query);
+  }
+}
+
+/** Combines a query's own locking clauses with the one that an enclosing query puts on all its tables. */
 function lockingOf(select: Select, inherited: Locking | undefined): readonly Locking[] {
   if (!inherited) return select.locking;
-  return sourcesOf(select.from).flatMap(({ kind, source }) =>
-    kind === 'relation' || kind === 'subquery'
-      ? strongest(
-          select.locking.find((lock) => lock.source === source),
-          { ...inherited, source },
-        )
-      : [],
-  );
+
+  return sourcesOf(select.from).flatMap(({ kind, source }) => {
+    if (kind !== 'relation' && kind !== 'subquery') return [];
+    const own = select.locking.find((lock) => lock.source === source);
+    return strongest(own, { ...inherited, source });
+  });
 }
 
 function lowerSelect(bindings: Bindings, pipeline: Pipeline, select: Select, use: QueryUse): readonly Expression[] {
@@ -62,27 +75,26 @@ function lowerSelect(bindings: Bindings, pipeline: Pipeline, select: Select, use
   pipeline.plan = applyWhere(bindings, from.lowerList(select.from), select.where);
   const grouped = select.grouping ? lowerGrouping(bindings, pipeline, select) : bindings;
   pipeline.filter(lowerCondition(grouped, select.having));
+
   const dependsOnTargets = select.limit?.offset || select.targets.some(findSetReturningCall);
   if (use.existenceOnly && !dependsOnTargets) {
     lockRows(bindings, pipeline, from, select);
     limit(bindings, pipeline, select.limit, []);
     return [];
   }
+
   let targets = sortAndDeduplicate(pipeline, select, lowerTargets(grouped, pipeline, select));
   // A locked row may have changed, so the sort keys that were computed from it are stale.
   if (lockRows(bindings, pipeline, from, select)) targets = select.targets.map((target) => lower(bindings, target));
   // A volatile call may change what its neighbours give, so then all are evaluated here, from left to right.
   if (targets.some((target) => isVolatile(catalog, target))) targets = pipeline.compute(targets);
-  limit(
-    bindings,
-    pipeline,
-    select.limit,
-    select.orderBy.map(({ position }) => present(targets[position])),
-  );
+
+  const sortValues = select.orderBy.map(({ position }) => present(targets[position]));
+  limit(bindings, pipeline, select.limit, sortValues);
   return targets.slice(0, select.columns.length);
 }
 
-/** Set-returning calls that are no keys run after the sort, as in PostgreSQL. */
+/** Adds DISTINCT and ORDER BY. Set-returning calls that are not keys run after the sort, as in PostgreSQL. */
 function sortAndDeduplicate(
   pipeline: Pipeline,
   { orderBy, distinct }: Select,
@@ -91,16 +103,21 @@ function sortAndDeduplicate(
   const keys = [...orderBy.map(({ position }) => position), ...(distinct?.keys ?? [])];
   const expandsFirst = orderBy.length === 0 || keys.some((key) => findSetReturningCall(present(lowered[key])));
   const expanded = expandsFirst ? pipeline.expandSets(lowered) : lowered;
+
   const isKey = new Set(keys.map((key) => expanded[key]));
   const targets = pipeline.compute(expanded, (target) => target.kind === 'slot' || !isKey.has(target));
+
+  // DISTINCT ON keeps the first row of each key, so it needs the sort before it.
   if (distinct?.on) sort(pipeline, targets, [...orderBy, ...distinct.keys.map(ascending)]);
-  if (distinct)
-    pipeline.plan = { kind: 'distinct', input: pipeline.plan, keys: distinct.keys.map((key) => present(targets[key])) };
+  if (distinct) {
+    const distinctKeys = distinct.keys.map((key) => present(targets[key]));
+    pipeline.plan = { kind: 'distinct', input: pipeline.plan, keys: distinctKeys };
+  }
   if (!distinct?.on) sort(pipeline, targets, orderBy);
   return pipeline.expandSets(targets);
 }
 
-/** Returns whether there is anything to lock. */
+/** Adds the operator for FOR UPDATE. Returns whether there is anything to lock. */
 function lockRows(
   bindings: Bindings,
   pipeline: Pipeline,
@@ -117,32 +134,44 @@ function lockRows(
   return true;
 }
 
-/** PostgreSQL's order of evaluation, which shows in the order of rows: by the keys that were named last, longest first. */
+/**
+ * Returns the positions of the windows in the order in which PostgreSQL evaluates them, which shows in the order of rows.
+ * A window whose keys were first named later in the query comes earlier. If one's keys begin the other's, the longer is first.
+ */
 function windowOrder({ windows, orderBy, grouping, distinct }: Select): number[] {
   const positions = (keys: readonly SortKey[]): number[] => keys.map(({ position }) => position);
   const ownKeys = windows.flatMap((window) => [...positions(window.orderBy), ...window.partitionBy]);
   const named = [...positions(orderBy), ...(grouping?.keys ?? []), ...(distinct?.keys ?? []), ...ownKeys];
+
   const ranks = windows.map((window) =>
     [...window.partitionBy.map(ascending), ...window.orderBy].map(
       ({ position, descending }) => 2 * named.indexOf(position) + Number(descending),
     ),
   );
-  return [...windows.keys()].sort((i, j) => {
-    const [a = [], b = []] = [ranks[i], ranks[j]];
-    return a.map((rank, k) => (b[k] ?? rank) - rank).find((difference) => difference !== 0) ?? b.length - a.length;
-  });
+  return [...windows.keys()].sort((i, j) => compareRanks(present(ranks[i]), present(ranks[j])));
+}
+
+/** Sorts lists of ranks in descending order, with a list before its own beginning. */
+function compareRanks(left: readonly number[], right: readonly number[]): number {
+  for (const [i, leftRank] of left.entries()) {
+    const rightRank = right[i];
+    if (rightRank !== undefined && rightRank !== leftRank) return rightRank - leftRank;
+  }
+  return right.length - left.length;
 }
 
 const ascending = (position: number): SortKey => ({ position, descending: false, nullsFirst: false });
 
+/** A key that is repeated cannot change the order, so only its first mention is kept. */
 function orderKeys(values: readonly Expression[], keys: readonly SortKey[]): OrderKey[] {
   const seen = new Set<number>();
-  const distinctKeys = keys.filter(({ position }) => !seen.has(position) && seen.add(position));
-  return distinctKeys.map(({ position, descending, nullsFirst }) => ({
-    expression: present(values[position]),
-    descending,
-    nullsFirst,
-  }));
+  const result: OrderKey[] = [];
+  for (const { position, descending, nullsFirst } of keys) {
+    if (seen.has(position)) continue;
+    seen.add(position);
+    result.push({ expression: present(values[position]), descending, nullsFirst });
+  }
+  return result;
 }
 
 function sort(pipeline: Pipeline, values: readonly Expression[], keys: readonly SortKey[]): void {
@@ -156,7 +185,9 @@ function limit(
   sortValues: readonly Expression[],
 ): void {
   if (!clause) return;
-  const [count, offset] = [clause.count, clause.offset].map((value) => value && lower(bindings, value));
+
+  const count = clause.count && lower(bindings, clause.count);
+  const offset = clause.offset && lower(bindings, clause.offset);
   const bound = bindings.planning.newSlot(plainType(TypeOid.int8));
   pipeline.plan = {
     kind: 'limit',
@@ -172,6 +203,7 @@ function limit(
 function lowerTargets(bindings: Bindings, pipeline: Pipeline, select: Select): readonly Expression[] {
   const { targets, windows } = select;
   if (windows.length === 0) return targets.map((target) => lower(bindings, target));
+
   const { planning } = bindings;
   const calls = windows.map((): Computed<WindowCall>[] => []);
   const windowed = bindings.above((node, nested) => {
@@ -181,14 +213,18 @@ function lowerTargets(bindings: Bindings, pipeline: Pipeline, select: Select): r
     calls[node.window]?.push({ slot, expression });
     return slot;
   });
+
   const values = targets.map((target) => lower(windowed, target));
-  const positions = [
-    ...new Set(
-      windows.flatMap(({ partitionBy, orderBy }) => [...partitionBy, ...orderBy.map(({ position }) => position)]),
-    ),
-  ];
+
+  // The keys of all windows are computed beneath the first of them.
+  const keyPositions = windows.flatMap(({ partitionBy, orderBy }) => [
+    ...partitionBy,
+    ...orderBy.map(({ position }) => position),
+  ]);
+  const positions = [...new Set(keyPositions)];
   const keys = pipeline.compute(pipeline.expandSets(positions.map((position) => present(values[position]))));
   for (const [i, position] of positions.entries()) values[position] = present(keys[i]);
+
   for (const i of windowOrder(select)) {
     const { partitionBy, orderBy, frame } = present(windows[i]);
     if (!calls[i]?.length) continue;
@@ -223,11 +259,8 @@ function lowerSetOperation(bindings: Bindings, pipeline: Pipeline, operation: Se
   const { plan, outputs } = lowerSetOperations(bindings, operation);
   pipeline.plan = plan;
   sort(pipeline, outputs, operation.orderBy);
-  limit(
-    bindings,
-    pipeline,
-    operation.limit,
-    operation.orderBy.map(({ position }) => present(outputs[position])),
-  );
+
+  const sortValues = operation.orderBy.map(({ position }) => present(outputs[position]));
+  limit(bindings, pipeline, operation.limit, sortValues);
   return outputs;
 }

@@ -111,7 +111,7 @@ function planAppend(planning: Planning, first: Subtree, unions: readonly Link[],
   return { plan: isDistinct ? { kind: 'distinct', input: append, keys: slots } : append, outputs: slots };
 }
 
-/** The branches of UNION ALL in UNION ALL are those of one operator. */
+/** A UNION ALL that is a branch of another gives its branches to the outer operator. */
 function branchesOf(subtree: Subtree): readonly Subtree[] {
   const { plan, outputs } = subtree;
   const isPlain =

@@ -1,4 +1,4 @@
-/** Reading a table: its columns, those that are computed when read, and the tables that inherit from it. */
+/** Lowers the reading of a table: its stored columns, its virtual ones, and the tables that inherit from it. */
 
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import type { LockMode } from '../../storage/locks.ts';
@@ -17,11 +17,15 @@ import { type ColumnSlots, type Plan, ROW_ID, type TableRows, type TableScan } f
 import type { Planning } from './planning.ts';
 
 function describeColumn(relation: Relation, position: number): OutputColumn {
-  const [name] = Object.entries(SYSTEM_COLUMNS).find(([, at]) => at === position) ?? [];
-  if (name) return { name, ...plainType(SYSTEM_COLUMN_TYPES[name as keyof typeof SYSTEM_COLUMNS]) };
-  return position === ROW_ID
-    ? { name: 'ctid', ...plainType(TypeOid.int8) }
-    : present(relation.columns[position], 'column');
+  if (position >= 0) return present(relation.columns[position], 'column');
+  if (position === ROW_ID) return { name: 'ctid', ...plainType(TypeOid.int8) };
+
+  const names = Object.keys(SYSTEM_COLUMNS) as (keyof typeof SYSTEM_COLUMNS)[];
+  const name = present(
+    names.find((candidate) => SYSTEM_COLUMNS[candidate] === position),
+    'column',
+  );
+  return { name, ...plainType(SYSTEM_COLUMN_TYPES[name]) };
 }
 
 /** The slot for a column, which is made on first use. */
@@ -34,7 +38,8 @@ export function columnSlot(
 ): Slot {
   const known = slots.get(position);
   if (known) return known;
-  const described = position >= 0 ? present(relation.columns[position], 'column') : describeColumn(relation, position);
+
+  const described = describeColumn(relation, position);
   const column = relation.kind === 'table' && position >= 0 ? { table: relation, position } : undefined;
   const slot = planning.newSlot(described, { alias, name: described.name, column });
   slots.set(position, slot);
@@ -58,18 +63,18 @@ export function relationBinding(
     checkCalls(planning.actor, [column.default]);
     return lower(ownTableBindings(planning, binding), present(column.default));
   };
+
   const binding: ColumnBinding = ({ position }) => {
     if (position !== WHOLE_ROW) return valueAt(position);
     const type = 'rowType' in relation ? relation.rowType : TypeOid.record;
-    return rowOf(
-      type,
-      relation.columns.map(({ name }) => name),
-      [...relation.columns.keys()].map(valueAt),
-    );
+    const names = relation.columns.map(({ name }) => name);
+    const fields = [...relation.columns.keys()].map(valueAt);
+    return rowOf(type, names, fields);
   };
   return binding;
 }
 
+/** Returns the bindings for an expression that is stored with a table, such as a policy or an index key. */
 export function ownTableBindings(planning: Planning, binding: ColumnBinding): Bindings {
   const bindings = new Bindings(planning);
   bindings.sources.set(OWN_TABLE, binding);
@@ -84,7 +89,7 @@ export function slotBinding(planning: Planning, relation: Relation, alias: strin
 interface LoweredTable {
   readonly plan: Plan;
   readonly binding: ColumnBinding;
-  /** For a statement that locks or changes the rows. */
+  /** Adds the slots that say where each row lies, for a statement that locks or changes the rows. */
   rows(): TableRows;
 }
 
@@ -113,49 +118,77 @@ function scanOf(
   return { plan, binding };
 }
 
+/** Locks a table and the descendants that the source includes, and returns them all. */
+function lockFamily(planning: Planning, table: Table, source: RelationSource, mode: LockMode): Table[] {
+  const { catalog } = planning;
+  const family = source.withDescendants ? familyAsListed(catalog, table, planning.fixedChildLists) : [table];
+  if (family.length > 1 && table.form !== 'partitioned') {
+    for (const [oid, children] of childListsOf(catalog, family)) planning.childLists.set(oid, children);
+  }
+
+  for (const member of family) planning.lock(member.oid, mode);
+  return family;
+}
+
+/** The partitions that hold rows, in the order of their bounds. */
+function leavesOf(planning: Planning, table: Table): Table[] {
+  if (table.form !== 'partitioned') return [table];
+  return partitionsOf(planning.catalog, table).flatMap((partition) => leavesOf(planning, partition));
+}
+
+function tableRowsIn(
+  table: Table,
+  members: readonly Table[],
+  columns: ColumnSlots,
+  slotAt: (position: number) => Slot,
+): TableRows {
+  return { table, members, columns, tableOid: slotAt(SYSTEM_COLUMNS.tableoid), rowId: slotAt(ROW_ID) };
+}
+
 export function lowerTable(bindings: Bindings, table: Table, source: RelationSource, mode: LockMode): LoweredTable {
   const { planning } = bindings;
-  const alias = source.alias ?? table.name;
-  if (planning.catalog.isPrivateToOther(table))
+  if (planning.catalog.isPrivateToOther(table)) {
     throw new SqlError('feature_not_supported', 'cannot access temporary tables of other sessions');
-  const family = source.withDescendants ? familyAsListed(planning.catalog, table, planning.fixedChildLists) : [table];
-  if (family.length > 1 && table.form !== 'partitioned')
-    for (const [oid, children] of childListsOf(planning.catalog, family)) planning.childLists.set(oid, children);
-  for (const member of family) planning.lock(member.oid, mode);
+  }
+
+  let members = lockFamily(planning, table, source, mode);
   if (isUnpopulated(table)) {
-    const hint = 'Use the REFRESH MATERIALIZED VIEW command.';
     throw new SqlError('object_not_in_prerequisite_state', `materialized view "${table.name}" has not been populated`, {
-      hint,
+      hint: 'Use the REFRESH MATERIALIZED VIEW command.',
     });
   }
-  const leavesOf = (member: Table): Table[] =>
-    member.form === 'partitioned' ? partitionsOf(planning.catalog, member).flatMap(leavesOf) : [member];
-  const members = table.form !== 'partitioned' ? family : source.withDescendants ? leavesOf(table) : [];
-  const rowsIn = (columns: ColumnSlots, slotAt: (position: number) => Slot): TableRows => ({
-    table,
-    members,
-    columns,
-    tableOid: slotAt(SYSTEM_COLUMNS.tableoid),
-    rowId: slotAt(ROW_ID),
-  });
-  if (members.length === 1 && members[0] === table) {
-    const { plan, binding } = scanOf(bindings, table, alias, source);
-    return {
-      plan,
-      binding,
-      rows: () => rowsIn(plan.columns, (position) => columnSlot(planning, table, alias, plan.columns, position)),
-    };
-  }
+
+  // A partitioned table has no rows of its own, so ONLY finds nothing in it.
+  if (table.form === 'partitioned') members = source.withDescendants ? leavesOf(planning, table) : [];
+  if (members.length !== 1 || members[0] !== table) return lowerFamily(bindings, table, members, source);
+
+  const alias = source.alias ?? table.name;
+  const { plan, binding } = scanOf(bindings, table, alias, source);
+  const slotAt = (position: number): Slot => columnSlot(planning, table, alias, plan.columns, position);
+  return { plan, binding, rows: () => tableRowsIn(table, members, plan.columns, slotAt) };
+}
+
+/** Appends the scans of several tables. The first use of a column adds it to every scan, where it is found by its name. */
+function lowerFamily(
+  bindings: Bindings,
+  table: Table,
+  members: readonly Table[],
+  source: RelationSource,
+): LoweredTable {
+  const { planning } = bindings;
+  const alias = source.alias ?? table.name;
   const branches = members.map((member, i) => ({
     member,
     ...scanOf(bindings, member, `${alias}_${i + 1}`, source),
     outputs: [] as Expression[],
   }));
+
   const columns: ColumnSlots = new Map();
   const slots: Slot[] = [];
   const slotAt = (position: number): Slot => {
     const known = columns.get(position);
     if (known) return known;
+
     const slot = columnSlot(planning, table, alias, columns, position);
     slots.push(slot);
     for (const { member, binding, outputs } of branches) {
@@ -164,10 +197,11 @@ export function lowerTable(bindings: Bindings, table: Table, source: RelationSou
     }
     return slot;
   };
+
   // As in PostgreSQL, a virtual column is computed by the expression of the table that was named.
   return {
     plan: { kind: 'append', slots, branches },
     binding: relationBinding(planning, table, slotAt),
-    rows: () => rowsIn(columns, slotAt),
+    rows: () => tableRowsIn(table, members, columns, slotAt),
   };
 }

@@ -1,3 +1,4 @@
+/** Leaves out the partitions that cannot hold a wanted row: `day = '2024-05-01'` contradicts the bound `day < '2024-01-01'`. */
 import { SqlArray } from '../../types/value.ts';
 import { partitionConstraint } from '../catalog/partition-constraints.ts';
 import { constant } from '../tree/builders.ts';
@@ -13,19 +14,21 @@ export function isPruned(
   { table, lowerOwn }: TableScan,
   conditions: readonly Expression[],
 ): boolean {
-  const bounds =
-    table.partitionBound && conditions.length > 0 ? partitionConstraint(planning.catalog, table) : undefined;
+  if (!table.partitionBound || conditions.length === 0) return false;
+  const bounds = partitionConstraint(planning.catalog, table);
   if (!bounds) return false;
+
   const lowered = lowerOwn(bounds);
   return conditions.some((condition) => excludes(planning, condition, lowered));
 }
 
-/** The comparisons with each element that `= ANY` of a constant array stands for. */
+/** Returns the branches of an OR, or the comparisons with each element that `= ANY` of a constant array stands for. */
 function alternatives(node: Expression): readonly Expression[] | undefined {
   if (node.kind === 'or') return node.arguments;
+  if (node.kind !== 'anyElement') return undefined;
+
   const [value, array] = node.arguments;
-  if (node.kind !== 'anyElement' || !value || !array || !isConstant(array) || !(array.value instanceof SqlArray))
-    return undefined;
+  if (!isConstant(array) || !(array.value instanceof SqlArray)) return undefined;
   return array.value.elements.map((element) => ({
     ...node,
     kind: 'call',
@@ -34,14 +37,17 @@ function alternatives(node: Expression): readonly Expression[] | undefined {
   }));
 }
 
+/** Whether no row can meet both the condition and the bound. */
 function excludes(planning: Planning, condition: Expression, bound: Expression): boolean {
   const { catalog } = planning;
   const conditionOptions = alternatives(condition);
   const boundOptions = alternatives(bound);
   if (conditionOptions) return conditionOptions.every((option) => excludes(planning, option, bound));
   if (boundOptions) return boundOptions.every((option) => excludes(planning, condition, option));
+
   if (bound.kind === 'and') return bound.arguments.some((part) => excludes(planning, condition, part));
   if (condition.kind === 'and') return condition.arguments.some((part) => excludes(planning, part, bound));
+
   if (bound.kind === 'not') return implies(catalog, [condition], bound.arguments[0]);
   const opposite = negation(planning, bound);
   return opposite !== undefined && implies(catalog, [condition], opposite);
@@ -49,7 +55,9 @@ function excludes(planning: Planning, condition: Expression, bound: Expression):
 
 function negation({ catalog }: Planning, node: Expression): Expression | undefined {
   if (node.kind === 'test') return { ...node, negated: !node.negated };
-  const negator =
-    node.kind === 'call' && catalog.find('operator', catalog.find('operator', node.operator ?? 0)?.negator ?? 0);
+  if (node.kind !== 'call') return undefined;
+
+  const operator = catalog.find('operator', node.operator ?? 0);
+  const negator = operator && catalog.find('operator', operator.negator ?? 0);
   return negator ? { ...node, operator: negator.oid, routine: negator.routine } : undefined;
 }

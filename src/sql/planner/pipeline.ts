@@ -1,3 +1,4 @@
+/** Stacks operators on a plan while a query is lowered. */
 import { findSetReturningCall } from '../analyzer/coercion.ts';
 import type { Expression, Slot } from '../tree/expression.ts';
 import { replaceNodes, sameExpression } from '../tree/traversal.ts';
@@ -15,7 +16,7 @@ export class Pipeline {
     this.plan = filtered(this.plan, conditions);
   }
 
-  /** Evaluates the values here, once for each row, and gives their slots. */
+  /** Evaluates the values here, once for each row, and gives their slots. A value that passes `keep` is left as it is. */
   compute(
     expressions: readonly Expression[],
     keep = (value: Expression): boolean => value.kind === 'slot',
@@ -27,21 +28,27 @@ export class Pipeline {
       values.push({ slot, expression });
       return slot;
     });
+
     if (values.length > 0) this.plan = { kind: 'project', input: this.plan, values };
     return results;
   }
 
   /** Runs the set-returning calls in the expressions, the innermost first, and gives the expressions over their rows. */
   expandSets(expressions: readonly Expression[]): readonly Expression[] {
+    if (!expressions.some(findSetReturningCall)) return expressions;
+
     const calls: { readonly slots: readonly [Slot]; readonly expression: Expression }[] = [];
     const slotOf = (node: Expression): Slot | undefined => {
-      if (findSetReturningCall(node) !== node || node.arguments.some(findSetReturningCall)) return undefined;
+      const isInnermostCall = findSetReturningCall(node) === node && !node.arguments.some(findSetReturningCall);
+      if (!isInnermostCall) return undefined;
       const known = calls.find(({ expression }) => sameExpression(expression, node));
-      const slot = known?.slots[0] ?? this.planning.newSlot(node, { expression: node });
-      if (!known) calls.push({ slots: [slot], expression: node });
+      if (known) return known.slots[0];
+
+      const slot = this.planning.newSlot(node, { expression: node });
+      calls.push({ slots: [slot], expression: node });
       return slot;
     };
-    if (!expressions.some(findSetReturningCall)) return expressions;
+
     const rest = expressions.map((expression) => replaceNodes(expression, slotOf));
     const functions = calls.map((call) => ({ ...call, fields: undefined, positions: [], hasDefinitionList: false }));
     this.plan = { kind: 'functionScan', input: this.plan, alias: undefined, functions, ordinality: undefined };

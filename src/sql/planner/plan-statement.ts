@@ -1,3 +1,4 @@
+/** The planner's entry: checks privileges, lowers the statement, and optimizes the result. */
 import { isQuery, type Statement } from '../tree/query.ts';
 import { Bindings } from './bindings.ts';
 import { lowerQuery } from './lower-queries.ts';
@@ -7,7 +8,7 @@ import type { Planning } from './planning.ts';
 import { checkPrivileges, concludeChecks } from './security.ts';
 import { lowerWrite } from './writes.ts';
 
-/** The planner's entry. Its subplans, and the locks that it needs, are left in `planning`. */
+/** Plans a statement. Its subplans, and the locks that it needs, are left in `planning`. */
 export function planStatement(planning: Planning, statement: Statement): Subtree {
   checkPrivileges(planning, statement);
   const bindings = new Bindings(planning);

@@ -13,10 +13,10 @@ import type { Aggregate, Expression, Slot, WindowCall } from '../tree/expression
 import type { Frame, SetOperation, SourceFunction, TableSample } from '../tree/query.ts';
 import type { WritePlan } from './writes-plan.ts';
 
-/** A position beside those of a table's columns and its system columns. */
+/** The position that stands for a row's id in its heap. No column or system column has it. */
 export const ROW_ID = -200;
 
-/** By column position. */
+/** The slots of a relation's columns, by column position. */
 export type ColumnSlots = Map<number, Slot>;
 
 export interface Computed<E extends Expression = Expression> {
@@ -32,7 +32,7 @@ export interface Subtree {
 
 export interface Estimate {
   readonly rows: number;
-  /** In units of one row read from a heap. */
+  /** The cost in units of one row read from a heap. */
   readonly cost: number;
 }
 
@@ -75,7 +75,7 @@ export interface ValuesScan extends PlanBase {
 export interface FunctionScan extends PlanBase {
   readonly kind: 'functionScan';
   readonly input: Plan;
-  /** Undefined for the functions of a select list. */
+  /** The alias is undefined for the functions of a select list. */
   readonly alias: string | undefined;
   readonly functions: readonly (SourceFunction & { readonly slots: readonly Slot[] })[];
   readonly ordinality: Slot | undefined;
@@ -93,7 +93,7 @@ export interface CteScan extends PlanBase {
   readonly name: string;
   readonly alias: string;
   readonly workingTable: boolean;
-  /** Stands for the rows, so that their readers count as depending on the operator that makes them. */
+  /** This slot stands for the rows, so that their readers count as depending on the operator that makes them. */
   readonly handle: Slot;
   readonly slots: readonly Slot[];
   readonly expectedRows: number;
@@ -125,7 +125,7 @@ interface Filter extends PlanBase {
 
 export interface Project extends PlanBase {
   readonly kind: 'project';
-  /** Only leakproof conditions may move beneath it. */
+  /** Only leakproof conditions may move beneath a barrier. */
   readonly barrier?: boolean | undefined;
   readonly input: Plan;
   readonly values: readonly Computed[];
@@ -152,7 +152,7 @@ export interface AggregatePlan extends PlanBase {
   readonly kind: 'aggregate';
   readonly input: Plan;
   readonly keys: readonly Computed[];
-  /** Positions in `keys`. */
+  /** The grouping sets, each as positions in `keys`. */
   readonly sets: readonly (readonly number[])[] | undefined;
   /** Values that the keys determine, taken from a group's first row. */
   readonly carried: readonly Computed[];
@@ -161,7 +161,7 @@ export interface AggregatePlan extends PlanBase {
   readonly groupings: readonly { readonly slot: Slot; readonly keys: readonly number[] }[];
 }
 
-/** Sorts its input itself. */
+/** Computes the calls over one window. It sorts its input itself. */
 export interface WindowPlan extends PlanBase {
   readonly kind: 'window';
   readonly input: Plan;
@@ -175,7 +175,7 @@ export interface Sort extends PlanBase {
   readonly kind: 'sort';
   readonly input: Plan;
   readonly keys: readonly OrderKey[];
-  /** Holds how many rows will be read, if a limit above sets it. */
+  /** The slot that holds how many rows will be read, if a limit above sets it. */
   readonly bound?: Slot | undefined;
 }
 
@@ -192,7 +192,7 @@ export interface LimitPlan extends PlanBase {
   readonly count: Expression | undefined;
   readonly offset: Expression | undefined;
   readonly tieKeys: readonly Expression[] | undefined;
-  /** Is set to count plus offset before the input runs. */
+  /** The slot that is set to count plus offset before the input runs. */
   readonly bound: Slot;
 }
 
@@ -268,11 +268,11 @@ export type Plan =
 
 /** A subquery in an expression. */
 export interface SubplanDefinition extends Subtree {
-  /** For `any`, `all` and `compare`: the test of one row. */
+  /** The test of one row, for the forms `any`, `all` and `compare`. */
   readonly test: Expression | undefined;
   /** Set if its rows can be kept: they depend on no outer row, but only on these handles of common tables. */
   readonly keptFor: readonly number[] | undefined;
-  /** If `test` is only equalities: for each, the outer value on the left and the row's on the right. */
+  /** Set if `test` is only equalities. Each pair has the outer value on the left, and the row's value on the right. */
   readonly hashKeys: readonly HashKeyPair[] | undefined;
 }
 

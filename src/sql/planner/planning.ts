@@ -1,3 +1,4 @@
+/** The state that all parts of the planner share while they plan one statement. */
 import type { LockMode } from '../../storage/locks.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
@@ -9,7 +10,7 @@ import type { PlannerContext } from './context.ts';
 import { NO_CHILD_LISTS } from './families.ts';
 import type { SubplanDefinition } from './plan.ts';
 
-/** What a slot holds, for estimates and for EXPLAIN. */
+/** Says where a slot's value comes from, for estimates and for EXPLAIN. */
 interface SlotOrigin {
   readonly alias?: string | undefined;
   readonly name?: string | undefined;
@@ -22,7 +23,6 @@ export interface RelationLock {
   readonly mode: LockMode;
 }
 
-/** The state of planning one statement. */
 export class Planning {
   readonly actor: Actor;
   readonly catalog: Catalog;
@@ -30,20 +30,22 @@ export class Planning {
   readonly locks: RelationLock[] = [];
   /** The row count that each heap was planned with, by store. */
   readonly sizes = new Map<number, number>();
-  /** The `ChildLists` of the inheritance trees that it reads. */
+  /** The `ChildLists` of the inheritance trees that the statement reads. */
   readonly childLists = new Map<number, readonly number[]>();
-  /** By slot. */
+  /** The origin of each slot, by its number. */
   readonly origins: SlotOrigin[] = [];
+  /** The estimated number of different values in each slot, as far as it was needed. */
   readonly distinctCounts = new Map<number, number>();
   /** The views that are being expanded, outermost first. */
   readonly openViews: number[] = [];
   firstViewName: string | undefined = undefined;
-  /** By relation, the columns that the statement gives values to. */
+  /** The columns that the statement gives values to, by relation. */
   readonly givenColumns = new Map<number, readonly number[]>();
+  /** The checks of privileges on relations, which run when lowering ends. */
   readonly pendingChecks: (() => void)[] = [];
   /** The tables whose policies are being expanded. */
   readonly openPolicies: number[] = [];
-  /** Whose privileges and policies count. Beneath a view it may be the view's owner. */
+  /** The role whose privileges and policies count. Beneath a view it may be the view's owner. */
   role: number;
   /** Set if the plan holds only under these `accessCircumstances`. */
   circumstances: string | undefined = undefined;
@@ -51,7 +53,7 @@ export class Planning {
   writeCommand: string | undefined = undefined;
   private readonly handles = new Set<number>();
 
-  /** `fixedChildLists` are from before a wait for a lock. */
+  /** `fixedChildLists` are the children that an earlier attempt listed, before it had to wait for a lock. */
   constructor(
     readonly context: PlannerContext,
     readonly fixedChildLists = NO_CHILD_LISTS,
@@ -62,7 +64,9 @@ export class Planning {
   }
 
   newSlot({ type, typmod, collation }: Typed, origin: SlotOrigin = {}): Slot {
-    return { kind: 'slot', type, typmod, collation, arguments: NO_ARGUMENTS, slot: this.origins.push(origin) - 1 };
+    const slot = this.origins.length;
+    this.origins.push(origin);
+    return { kind: 'slot', type, typmod, collation, arguments: NO_ARGUMENTS, slot };
   }
 
   /** A slot for the rows of a common table. It changes only when those rows do. */
@@ -72,18 +76,20 @@ export class Planning {
     return handle;
   }
 
-  /** Whether what reads these outer slots can be kept from one row to the next. */
+  /** Whether all these outer slots are handles. A result that reads only handles can be kept from one row to the next. */
   areHandles(slots: Iterable<number>): boolean {
     return [...slots].every((slot) => this.handles.has(slot));
   }
 
   lock(relation: number, mode: LockMode): void {
-    if (!this.locks.some((lock) => lock.relation === relation && lock.mode === mode))
-      this.locks.push({ relation, mode });
+    const isListed = this.locks.some((lock) => lock.relation === relation && lock.mode === mode);
+    if (!isListed) this.locks.push({ relation, mode });
   }
 
+  /** Records a write that a read-only transaction must refuse. Writes to temporary tables are allowed there. */
   noteWrite(table: Relation, command: string): void {
-    if (!('persistence' in table) || table.persistence !== 'temporary') this.writeCommand ??= command;
+    const isTemporary = 'persistence' in table && table.persistence === 'temporary';
+    if (!isTemporary) this.writeCommand ??= command;
   }
 
   rowCount(table: Table): number {

@@ -22,7 +22,7 @@ import { ownTableBindings } from './lower-tables.ts';
 import { filtered, type Plan } from './plan.ts';
 import type { Planning } from './planning.ts';
 
-/** What privileges and policies depend on besides the user, the roles and the catalog. */
+/** Describes all that privileges and policies depend on besides the user, the roles and the catalog. */
 export function accessCircumstances(actor: Actor): string {
   return `${databaseOwner(actor)} ${actor.settings.raw('row_security')}`;
 }
@@ -58,22 +58,38 @@ export function barrier(input: Plan): Plan {
   return { kind: 'project', input, values: [], barrier: true };
 }
 
+/** The kinds of node that reveal nothing about their arguments. */
 const TRANSPARENT: ReadonlySet<Expression['kind']> = new Set([
-  ...(['slot', 'constant', 'parameter', 'placeholder', 'keyword', 'nextValue', 'relabel', 'collate'] as const),
-  ...(['and', 'or', 'not', 'test', 'case', 'array', 'row', 'field'] as const),
+  'slot',
+  'constant',
+  'parameter',
+  'placeholder',
+  'keyword',
+  'nextValue',
+  'relabel',
+  'collate',
+  'and',
+  'or',
+  'not',
+  'test',
+  'case',
+  'array',
+  'row',
+  'field',
 ]);
 
-/** Whether nothing in a lowered condition can give a column's value away, be it only through an error. */
+/** Whether nothing in a lowered condition can reveal a column's value, not even through an error. */
 export function isLeakproof(catalog: Catalog, condition: Expression): boolean {
   const readsColumn = (node: Expression): boolean =>
     node.kind === 'slot' || node.kind === 'placeholder' || (node.kind === 'subplan' && node.outerSlots.length > 0);
-  return !findNode(condition, (node) => {
+  const mayLeak = (node: Expression): boolean => {
     if (TRANSPARENT.has(node.kind) || !findNode(node, readsColumn)) return false;
     return !('routine' in node && definitionOf(catalog.get('routine', node.routine)).leakproof);
-  });
+  };
+  return !findNode(condition, mayLeak);
 }
 
-/** The same policy may be lowered inside itself only through a subquery, and would then never end. */
+/** Lowers a policy's condition. A policy that reaches its own table through a subquery would never end, and is refused. */
 export function lowerPolicy(
   planning: Planning,
   table: Table,
@@ -82,11 +98,13 @@ export function lowerPolicy(
 ): Expression[] {
   const { openPolicies } = planning;
   const hasSubquery = findNode(condition, ({ kind }) => kind === 'subquery') !== undefined;
-  if (hasSubquery && openPolicies.includes(table.oid))
+  if (hasSubquery && openPolicies.includes(table.oid)) {
     throw new SqlError(
       'invalid_object_definition',
       `infinite recursion detected in policy for relation "${table.name}"`,
     );
+  }
+
   openPolicies.push(table.oid);
   const lowered = lowerCondition(ownTableBindings(planning, binding), condition);
   openPolicies.pop();
@@ -96,13 +114,13 @@ export function lowerPolicy(
 
 export type PolicyUse = readonly [PolicyCommand, 'using' | 'check'];
 
-/** Each condition once, even if it is that of several of the commands. */
+/** Returns the conditions of the policies for these uses. A condition that several uses share is listed once. */
 export function conditionsFor({ actor, role }: Planning, table: Table, uses: readonly PolicyUse[]): PolicyCondition[] {
   const all = uses.flatMap(([command, clause]) => policyConditions(actor, table.oid, role, command, clause));
   return all.filter(({ condition }, i) => all.findIndex((other) => sameExpression(other.condition, condition)) === i);
 }
 
-/** The rows of a table that the policies of all these commands let through, and the conditions that say so. */
+/** Keeps the rows of a table that the policies of all these commands let through. Also returns the conditions for that. */
 export function withPolicies(
   planning: Planning,
   table: Table,
@@ -110,13 +128,15 @@ export function withPolicies(
   commands: readonly PolicyCommand[],
 ): { readonly plan: Plan; readonly conditions: readonly Expression[] } {
   if (!enforcesRowSecurity(planning.actor, table, planning.role)) return { plan, conditions: [] };
-  const policies = conditionsFor(
-    planning,
-    table,
-    commands.map((command) => [command, 'using']),
-  );
-  const levels = [...policies.filter(({ policy }) => policy), ...policies.filter(({ policy }) => !policy)].map(
-    ({ condition }) => lowerPolicy(planning, table, binding, condition),
+
+  const uses = commands.map((command): PolicyUse => [command, 'using']);
+  const policies = conditionsFor(planning, table, uses);
+
+  // Restrictive policies, which have names here, are checked before the permissive ones. Each gets a barrier above it.
+  const restrictive = policies.filter(({ policy }) => policy);
+  const permissive = policies.filter(({ policy }) => !policy);
+  const levels = [...restrictive, ...permissive].map(({ condition }) =>
+    lowerPolicy(planning, table, binding, condition),
   );
   return {
     plan: levels.reduce((input, conditions) => barrier(filtered(input, conditions)), plan),

@@ -1,4 +1,7 @@
-/** Which slots a plan sets and which it reads. Ask only once the plan's query is wholly lowered. */
+/**
+ * Finds the slots that a plan sets and the ones that it reads. The answers are cached by plan object, so they may be asked
+ * for only once the plan's query is wholly lowered.
+ */
 import { pushReversed } from '../../runtime/lists.ts';
 import type { Expression, Slot } from '../tree/expression.ts';
 import { findNode } from '../tree/traversal.ts';
@@ -7,10 +10,11 @@ import { writeExpressions, writeSlots } from './writes-plan.ts';
 
 export type SlotSet = ReadonlySet<number>;
 
+/** The inputs, slots and expressions of one operator. */
 interface Parts {
-  /** The inputs whose slots are still readable above it. */
+  /** The inputs whose slots are still readable above the operator. */
   readonly passed?: readonly Plan[];
-  /** Its other inputs. */
+  /** The inputs whose slots end at the operator. */
   readonly consumed?: readonly Subtree[];
   readonly sets?: Iterable<Slot>;
   readonly reads?: readonly (Expression | undefined)[];
@@ -107,8 +111,11 @@ export function expressionsOf(plan: Plan): Expression[] {
 export function slotsRead(expression: Expression, into = new Set<number>()): Set<number> {
   const pending = [expression];
   for (let node = pending.pop(); node; node = pending.pop()) {
-    if (node.kind === 'slot') into.add(node.slot);
-    else if (node.kind === 'subplan') for (const slot of node.outerSlots) into.add(slot);
+    if (node.kind === 'slot') {
+      into.add(node.slot);
+    } else if (node.kind === 'subplan') {
+      for (const slot of node.outerSlots) into.add(slot);
+    }
     pushReversed(pending, node.arguments);
   }
   return into;
@@ -126,11 +133,15 @@ export function slotsProvided(plan: Plan): SlotSet {
 
   const known = provided.get(plan);
   if (known) return known;
+
   const { passed = [], sets = [] } = partsOf(plan);
   const slots = new Set<number>();
-  for (const input of passed) for (const slot of slotsProvided(input)) slots.add(slot);
+  for (const input of passed) {
+    for (const slot of slotsProvided(input)) slots.add(slot);
+  }
   for (const { slot } of sets) slots.add(slot);
-  // A scan can still gain slots for the keys of its indexes.
+
+  // An operator without passed inputs is not cached, because a scan can still gain slots for the keys of its indexes.
   if (passed.length > 0) provided.set(plan, slots);
   return slots;
 }
@@ -139,23 +150,29 @@ export function slotsProvided(plan: Plan): SlotSet {
 export function outerSlots(plan: Plan): SlotSet {
   const known = outer.get(plan);
   if (known) return known;
+
   const inputs = inputsOf(plan);
   const slots = new Set(inputs.flatMap((input) => [...outerSlots(input)]));
   for (const expression of expressionsOf(plan)) slotsRead(expression, slots);
-  for (const source of [plan, ...inputs]) for (const slot of slotsProvided(source)) slots.delete(slot);
+  for (const source of [plan, ...inputs]) {
+    for (const slot of slotsProvided(source)) slots.delete(slot);
+  }
+
   outer.set(plan, slots);
   return slots;
 }
 
 export function overlaps(a: SlotSet, b: SlotSet): boolean {
-  for (const slot of a) if (b.has(slot)) return true;
+  for (const slot of a) {
+    if (b.has(slot)) return true;
+  }
   return false;
 }
 
 export function reads(expression: Expression, slots: SlotSet): boolean {
-  const readsOne = (node: Expression): boolean =>
-    node.kind === 'slot'
-      ? slots.has(node.slot)
-      : node.kind === 'subplan' && node.outerSlots.some((slot) => slots.has(slot));
+  const readsOne = (node: Expression): boolean => {
+    if (node.kind === 'slot') return slots.has(node.slot);
+    return node.kind === 'subplan' && node.outerSlots.some((slot) => slots.has(slot));
+  };
   return findNode(expression, readsOne) !== undefined;
 }

@@ -11,11 +11,11 @@ interface ViewRows {
 
 export interface InsertStep {
   readonly kind: 'insert';
-  /** One for each of the table's columns. */
+  /** A value for each of the table's columns. */
   readonly values: readonly Expression[];
 }
 
-/** What row security asks of a row, which is an error to fail. */
+/** The conditions that row security puts on a row, and the message of the error if the row fails them. */
 export interface PolicyCheck {
   readonly conditions: readonly Expression[];
   readonly message: string;
@@ -23,7 +23,7 @@ export interface PolicyCheck {
 
 export interface ChangeStep {
   readonly kind: 'update' | 'delete';
-  /** On the row as it is. */
+  /** The checks on the row before it is changed. */
   readonly guards?: readonly PolicyCheck[] | undefined;
   readonly assignments: readonly Assignment[];
 }
@@ -56,16 +56,16 @@ export interface ChangeAction extends ChangeStep {
 export interface MergeBranch {
   readonly match: MergeClause['match'];
   readonly conditions: readonly Expression[];
-  /** Undefined for DO NOTHING. */
+  /** The step is undefined for DO NOTHING. */
   readonly step: InsertStep | ChangeStep | undefined;
 }
 
-/** Its input is the join of target and source. A changed row that fails `recheck` no longer matches. */
+/** The input of MERGE is the join of target and source. A changed row that fails `recheck` no longer matches. */
 export interface MergeAction {
   readonly kind: 'merge';
   readonly rows: TableRows | ViewRows;
   readonly recheck: readonly Expression[];
-  /** These two are null where the join has no row of that side. */
+  /** Each of the two marks is null where the join has no row of its side. */
   readonly targetMark: Expression;
   readonly sourceMark: Expression;
   readonly branches: readonly MergeBranch[];
@@ -86,7 +86,7 @@ export interface WrittenSlots {
   readonly last: ColumnSlots;
   /** The new row, for the RowConditions and the policies. */
   readonly checked: ColumnSlots;
-  /** What `merge_action()` gives. */
+  /** The slot that holds the result of `merge_action()`. */
   readonly operation: Slot;
 }
 
@@ -97,12 +97,12 @@ export interface WritePlan extends PlanBase {
   readonly alias: string;
   readonly action: InsertAction | ChangeAction | MergeAction;
   readonly checks: readonly RowCondition[];
-  /** For new rows, before their constraints. */
+  /** The policies for new rows, which are checked before the constraints. */
   readonly policies: Readonly<Record<'insert' | 'update', readonly PolicyCheck[]>> | undefined;
   readonly written: WrittenSlots;
 }
 
-/** All that it may do to a row. */
+/** Lists everything that an action may do to a row. */
 export function stepsOf(action: WritePlan['action']): (InsertStep | ChangeStep)[] {
   if (action.kind === 'merge') return action.branches.flatMap(({ step }) => step ?? []);
   const update = action.kind === 'insert' ? action.onConflict?.update : undefined;
@@ -111,27 +111,29 @@ export function stepsOf(action: WritePlan['action']): (InsertStep | ChangeStep)[
 
 function actionExpressions(action: WritePlan['action']): readonly Expression[] {
   if (action.kind === 'insert') return action.onConflict?.update?.conditions ?? [];
+
   const { rows, recheck } = action;
-  const own =
-    action.kind === 'merge'
-      ? [action.targetMark, action.sourceMark, ...action.branches.flatMap(({ conditions }) => conditions)]
-      : [action.cursor ?? []].flat();
-  return [...('values' in rows ? rows.values : [rows.rowId, rows.tableOid]), ...recheck, ...own];
+  const expressions = 'values' in rows ? [...rows.values, ...recheck] : [rows.rowId, rows.tableOid, ...recheck];
+  if (action.kind !== 'merge') return action.cursor ? [...expressions, action.cursor] : expressions;
+
+  const branchConditions = action.branches.flatMap(({ conditions }) => conditions);
+  return [...expressions, action.targetMark, action.sourceMark, ...branchConditions];
 }
 
-/** All that the operator evaluates. */
+/** Lists the expressions that the operator evaluates. */
 export function writeExpressions({ action, checks, policies }: WritePlan): Expression[] {
-  const guards = stepsOf(action).flatMap((step) => (step.kind !== 'insert' && step.guards) || []);
-  return [
-    ...stepsOf(action).flatMap((step) =>
-      step.kind === 'insert' ? step.values : step.assignments.map(({ value }) => value),
-    ),
-    ...actionExpressions(action),
-    ...[...checks, ...guards, ...Object.values(policies ?? {}).flat()].flatMap(({ conditions }) => conditions),
-  ];
+  const steps = stepsOf(action);
+  const values = steps.flatMap((step) =>
+    step.kind === 'insert' ? step.values : step.assignments.map(({ value }) => value),
+  );
+
+  const guards = steps.flatMap((step) => (step.kind !== 'insert' && step.guards ? step.guards : []));
+  const newRowPolicies = Object.values(policies ?? {}).flat();
+  const conditions = [...checks, ...guards, ...newRowPolicies].flatMap((check) => check.conditions);
+  return [...values, ...actionExpressions(action), ...conditions];
 }
 
-/** All the slots that it sets. */
+/** Lists the slots that the operator sets. */
 export function writeSlots({ action, written }: WritePlan): Slot[] {
   const rows = [written.old, written.new, written.last, written.checked];
   const update = action.kind === 'insert' ? action.onConflict?.update : undefined;

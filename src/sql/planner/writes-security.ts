@@ -13,10 +13,10 @@ import type { PolicyCheck } from './writes-plan.ts';
 
 /** The functions in a table's own expressions are called with the privileges of whoever writes to it. */
 export function checkTableCalls(actor: Actor, { oid, columns }: Table): void {
-  checkCalls(actor, [
-    ...columns.map((column) => (column.generated === 'stored' ? column.default : undefined)),
-    ...actor.catalog.constraintsOf(oid).map((each) => (each.form === 'check' ? each.condition : undefined)),
-  ]);
+  const generated = columns.map((column) => (column.generated === 'stored' ? column.default : undefined));
+  const constraints = actor.catalog.constraintsOf(oid);
+  const conditions = constraints.map((constraint) => (constraint.form === 'check' ? constraint.condition : undefined));
+  checkCalls(actor, [...generated, ...conditions]);
 }
 
 export class WritePolicies {
@@ -41,7 +41,8 @@ export class WritePolicies {
   /** Drops the rows that the statement may not reach. MERGE finds all that it may see, and fails on the others. */
   restrict(plan: Plan, binding: ColumnBinding): ReturnType<typeof withPolicies> {
     const { planning, table, write } = this;
-    const commands = [...(write.kind === 'merge' ? [] : [write.kind]), ...this.reading.map(([command]) => command)];
+    const reading = this.reading.map(([command]) => command);
+    const commands = write.kind === 'merge' ? reading : [write.kind, ...reading];
     return asRole(planning, this.role, () => withPolicies(planning, table, { plan, binding }, commands));
   }
 
@@ -61,11 +62,15 @@ export class WritePolicies {
 
   private checks(uses: readonly PolicyUse[], binding: ColumnBinding, row: string, clause: string): PolicyCheck[] {
     const { planning, table } = this;
-    return asRole(planning, this.role, () =>
-      conditionsFor(planning, table, uses).map(({ condition, policy }) => ({
-        conditions: lowerPolicy(planning, table, binding, condition),
-        message: `${row} violates row-level security policy${policy ? ` "${policy}"` : ''}${clause} for table "${table.name}"`,
-      })),
-    ).filter(({ conditions }) => conditions.length > 0);
+    const checks = asRole(planning, this.role, () =>
+      conditionsFor(planning, table, uses).map(({ condition, policy }) => {
+        const name = policy ? ` "${policy}"` : '';
+        return {
+          conditions: lowerPolicy(planning, table, binding, condition),
+          message: `${row} violates row-level security policy${name}${clause} for table "${table.name}"`,
+        };
+      }),
+    );
+    return checks.filter(({ conditions }) => conditions.length > 0);
   }
 }

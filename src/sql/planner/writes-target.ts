@@ -1,4 +1,10 @@
-/** The relation that a statement really writes to, and the automatically updatable views on the way there. */
+/**
+ * Finds the relation that a statement really writes to, and the automatically updatable views on the way there.
+ *
+ * Each such view is a layer. With `CREATE VIEW v AS SELECT a AS x FROM t WHERE a > 0`, the statement `UPDATE v SET x = 1`
+ * becomes `UPDATE t SET a = 1 WHERE a > 0`. Assignments and needed privileges go down through the layers, and the
+ * bindings of columns come up through them.
+ */
 
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { type Needs, needsOfWrite, roleBeneath, viewOption } from '../authorization/statement-privileges.ts';
@@ -19,9 +25,9 @@ import { checkTableCalls, WritePolicies } from './writes-security.ts';
 
 interface Layer extends SimpleQuery {
   readonly view: View;
-  /** Whether new rows must meet its WHERE. */
+  /** Whether new rows must meet the view's WHERE. */
   readonly isChecked: boolean;
-  /** Whose privileges and policies count beneath it. */
+  /** The role whose privileges and policies count beneath the view. */
   readonly role: number;
 }
 
@@ -50,19 +56,18 @@ function notUpdatable(view: View, write: Write, kind: Kind, detail: string): Sql
   });
 }
 
-/** Undefined if the view's triggers do the writing. */
+/** Returns the view's query as a layer needs it, or undefined if the view's triggers do the writing. */
 function simpleQueryOf(catalog: Catalog, view: View, write: Write): SimpleQuery | undefined {
   const kinds = kindsOf(write);
   const untriggered = kinds.filter((kind) => !hasInsteadTrigger(catalog, view, WORDS[kind].operation));
   const [first] = untriggered;
   if (!first) return undefined;
-  const simple = asSimpleQuery(
-    catalog,
-    view.query,
-    kinds.some((kind) => kind !== 'delete'),
-  );
+
+  const needsColumns = kinds.some((kind) => kind !== 'delete');
+  const simple = asSimpleQuery(catalog, view.query, needsColumns);
   if (typeof simple === 'string') throw notUpdatable(view, write, first, simple);
   if (untriggered.length === kinds.length) return simple;
+
   throw new SqlError('feature_not_supported', `cannot merge into view "${view.name}"`, {
     detail: 'MERGE is not supported for views with INSTEAD OF triggers for some actions but not all.',
     hint: 'To enable merging into the view, either provide a full set of INSTEAD OF triggers or drop the existing INSTEAD OF triggers.',
@@ -76,64 +81,85 @@ function writableRelation({ catalog, context }: Planning, oid: number, write: Wr
     context.checkCatalogWrite(relation, write);
     return relation;
   }
+
   const kind = relation.kind === 'table' ? 'materialized view' : relation.kind;
   throw new SqlError('wrong_object_type', `cannot change ${kind} "${relation.name}"`);
+}
+
+interface ResolvedTarget {
+  readonly relation: WritePlan['table'];
+  readonly source: RelationSource;
+  readonly layers: readonly Layer[];
+}
+
+/** Follows the statement's target down through updatable views, and locks each relation on the way. */
+function resolveTarget(planning: Planning, write: Write): ResolvedTarget {
+  const layers: Layer[] = [];
+  let source = write.target;
+  let isCascaded = false;
+
+  while (true) {
+    const relation = writableRelation(planning, source.relation, write);
+    if (relation.kind !== 'systemRelation') planning.lock(relation.oid, 'RowExclusive');
+    if (relation.kind !== 'view') return { relation, source, layers };
+
+    planning.firstViewName ??= relation.name;
+    const simple = simpleQueryOf(planning.catalog, relation, write);
+    if (!simple) return { relation, source, layers };
+    if (layers.some(({ view }) => view === relation)) {
+      const message = `infinite recursion detected in rules for relation "${relation.name}"`;
+      throw new SqlError('invalid_object_definition', message);
+    }
+
+    const option = optionValue(relation.options, 'check_option')?.toLowerCase();
+    const role = roleBeneath(planning.actor, relation);
+    layers.push({ ...simple, role, view: relation, isChecked: isCascaded || option !== undefined });
+    isCascaded ||= option === 'cascaded';
+    source = simple.base;
+  }
 }
 
 export class WriteTarget {
   /** A table, a view with INSTEAD OF triggers, or a system catalog. */
   readonly relation: WritePlan['table'];
-  /** How the innermost view, or else the statement, names it. */
+  /** The reference to the relation in the innermost view, or else in the statement. */
   readonly source: RelationSource;
   readonly alias: string;
-  /** Undefined without row security. */
+  /** The policies are undefined if row security does not apply. */
   readonly policies: WritePolicies | undefined;
-  /** Outermost first. */
-  private readonly layers: Layer[] = [];
+  /** The views above the relation, outermost first. */
+  private readonly layers: readonly Layer[];
 
   constructor(
     private readonly planning: Planning,
     private readonly write: Write,
   ) {
-    const { actor, catalog } = planning;
-    let isCascaded = false;
-    for (this.source = write.target; ; ) {
-      const relation = writableRelation(planning, this.source.relation, write);
-      if (relation.kind !== 'systemRelation') planning.lock(relation.oid, 'RowExclusive');
-      this.relation = relation;
-      if (relation.kind === 'view') planning.firstViewName ??= relation.name;
-      const simple = relation.kind === 'view' && simpleQueryOf(catalog, relation, write);
-      if (!simple) break;
-      if (this.layers.some(({ view }) => view === relation)) {
-        const message = `infinite recursion detected in rules for relation "${relation.name}"`;
-        throw new SqlError('invalid_object_definition', message);
-      }
-      const option = optionValue(relation.options, 'check_option')?.toLowerCase();
-      const role = roleBeneath(actor, relation);
-      this.layers.push({ ...simple, role, view: relation, isChecked: isCascaded || option !== undefined });
-      isCascaded ||= option === 'cascaded';
-      this.source = simple.base;
-    }
-    this.alias = this.source.alias ?? this.relation.name;
-    const { relation } = this;
+    const { actor } = planning;
+    const { relation, source, layers } = resolveTarget(planning, write);
+    this.relation = relation;
+    this.source = source;
+    this.layers = layers;
+    this.alias = source.alias ?? relation.name;
+
     const needs = this.layers.reduce((above, layer) => this.checkedBeneath(layer, above), needsOfWrite(actor, write));
     planning.givenColumns.set(relation.oid, [...(needs.get('a') ?? []), ...(needs.get('w') ?? [])]);
     if (relation.kind === 'table' && (needs.has('a') || needs.has('w'))) checkTableCalls(actor, relation);
+
     const role = this.layers.at(-1)?.role ?? planning.role;
     this.policies = relation.kind === 'table' ? WritePolicies.of(planning, relation, role, write, needs) : undefined;
   }
 
-  /** From the columns of the relation to those that the statement sees. */
+  /** Turns a binding of the relation's columns into one of the columns that the statement sees. */
   seenThroughViews(stored: ColumnBinding): ColumnBinding {
     return this.layers.reduceRight((beneath, layer) => this.viewBinding(layer, beneath), stored);
   }
 
-  /** The statement's view of a row whose stored columns are in `slots`. */
+  /** Binds the columns that the statement sees to a row whose stored columns are in `slots`. */
   bindingIn(slots: ColumnSlots, alias = this.alias): ColumnBinding {
     return this.seenThroughViews(this.storedIn(slots, alias));
   }
 
-  /** The rows that the statement can reach, and what a newer version of one must meet. */
+  /** Keeps the rows that the statement can reach. `filters` gives the conditions that a newer version of a row must meet. */
   restrict(scan: Plan, stored: ColumnBinding): { readonly plan: Plan; filters(): Expression[] } {
     const secured = this.policies?.restrict(scan, stored) ?? { plan: scan, conditions: [] };
     const ofViews = (): RowCondition[] => this.conditionsOf(stored, () => true);
@@ -144,24 +170,24 @@ export class WriteTarget {
     return { plan, filters: () => [...secured.conditions, ...ofViews().flatMap(({ conditions }) => conditions)] };
   }
 
-  /** What a new row must meet. */
+  /** The conditions that CHECK OPTION puts on a new row. */
   checks(slots: ColumnSlots): RowCondition[] {
-    return this.conditionsOf(this.storedIn(slots), ({ isChecked }) => isChecked).filter(
-      ({ conditions }) => conditions.length > 0,
-    );
+    const checked = this.conditionsOf(this.storedIn(slots), ({ isChecked }) => isChecked);
+    return checked.filter(({ conditions }) => conditions.length > 0);
   }
 
   storedIn(slots: ColumnSlots, alias = this.alias): ColumnBinding {
     return slotBinding(this.planning, this.relation, alias, slots);
   }
 
-  /** Restates assignments for the relation's columns. The defaults of a view come before those of what is beneath it. */
+  /** Restates assignments for the relation's columns. A view's defaults take precedence over those of its base relation. */
   assignmentsOf(given: readonly Assignment[], isInsert: boolean): readonly Assignment[] {
     return this.layers.reduce((assignments, layer) => {
       const beneath = this.withDefaults(layer.view, assignments, isInsert).map(({ position, value }) => ({
         position: this.positionBeneath(layer, position),
         value,
       }));
+
       const twice = beneath.find(({ position }, i) => beneath.findIndex((other) => other.position === position) < i);
       if (!twice) return beneath;
       const column = this.planning.catalog.relation(layer.base.relation).columns[twice.position];
@@ -169,7 +195,7 @@ export class WriteTarget {
     }, given);
   }
 
-  /** What a write needs on a view, its owner needs on the relation beneath. */
+  /** Checks that a view's owner has the privileges on its base relation that the write needs on the view. */
   private checkedBeneath(layer: Layer, above: Needs): Needs {
     const { planning } = this;
     const mapped = (positions: readonly number[]): number[] =>
@@ -182,7 +208,10 @@ export class WriteTarget {
   private withDefaults({ columns }: View, assignments: readonly Assignment[], isInsert: boolean): Assignment[] {
     return columns.flatMap((column, position) => {
       const given = assignments.find((assignment) => assignment.position === position);
-      if (given ? given.value.kind !== 'default' : !isInsert) return given ?? [];
+      const wantsDefault = given ? given.value.kind === 'default' : isInsert;
+      if (!wantsDefault) return given ?? [];
+
+      // Without a default of the view, INSERT leaves the column to the base relation, and UPDATE sets it to null.
       const value = column.default ?? this.planning.catalog.type(column.type).default;
       if (!value && isInsert) return given ?? [];
       return { position, value: value ?? constant(column, null) };
@@ -192,9 +221,11 @@ export class WriteTarget {
   private positionBeneath(layer: Layer, position: number): number {
     const beneath = basePosition(layer, position);
     if (typeof beneath === 'number') return beneath;
+
     const { kind } = this.write;
     const { name, columns } = layer.view;
-    const message = `cannot ${kind === 'merge' ? 'merge into' : WORDS[kind].verb} column "${columns[position]?.name}" of view "${name}"`;
+    const verb = kind === 'merge' ? 'merge into' : WORDS[kind].verb;
+    const message = `cannot ${verb} column "${columns[position]?.name}" of view "${name}"`;
     throw new SqlError('feature_not_supported', message, { detail: beneath });
   }
 

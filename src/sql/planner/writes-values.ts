@@ -12,18 +12,21 @@ import type { Bindings } from './bindings.ts';
 import { lower } from './lower-expressions.ts';
 import type { WriteTarget } from './writes-target.ts';
 
-/** What a column gets when it is given no value. The writer computes generated columns. */
+/** Returns the value of a column that is given none. Generated columns are null here, because the writer computes them. */
 export function columnDefault(catalog: Catalog, column: Column): Expression {
   if (column.dropped) return constant(plainType(TypeOid.int4), null);
-  if (column.identity)
+  if (column.identity) {
     return { kind: 'nextValue', ...typeOf(column), arguments: NO_ARGUMENTS, sequence: column.identity.sequence };
+  }
+
   const type = catalog.type(column.type);
   const value = column.generated ? undefined : (column.default ?? type.default);
   if (value?.type === column.type) return value;
+
+  // A domain's constraints apply to its default too, and to null.
   const given = value ?? constant(column, null);
-  return type.base && !column.generated
-    ? { kind: 'domainCast', ...typeOf(column), arguments: [given], form: 'implicitCast' }
-    : given;
+  if (!type.base || column.generated) return given;
+  return { kind: 'domainCast', ...typeOf(column), arguments: [given], form: 'implicitCast' };
 }
 
 function lowerDefault(bindings: Bindings, column: Column): Expression {
@@ -40,7 +43,7 @@ function refuseGenerated(column: Column, message: string, hint?: string): SqlErr
   });
 }
 
-/** The given values of a new row, for the columns of the target's relation. */
+/** Lowers the given values of a new row, and assigns them to the columns of the target's relation. */
 export function lowerInserted(
   bindings: Bindings,
   target: WriteTarget,
@@ -49,8 +52,9 @@ export function lowerInserted(
 ): Assignment[] {
   return target.assignmentsOf(given, true).map(({ position, value }) => {
     const column = present(target.relation.columns[position]);
-    if (value.kind === 'default' || (column.identity && overriding === 'user'))
+    if (value.kind === 'default' || (column.identity && overriding === 'user')) {
       return { position, value: lowerDefault(bindings, column) };
+    }
     if (column.generated || (column.identity?.always && overriding !== 'system')) {
       throw refuseGenerated(
         column,
@@ -77,14 +81,16 @@ export function lowerAssignments(bindings: Bindings, target: WriteTarget, given:
     if (!rows.has(node)) rows.set(node, lower(bindings, node));
     return rows.get(node);
   });
+
   return target
     .assignmentsOf(given, false)
     .toSorted((a, b) => a.position - b.position)
     .map(({ position, value }) => {
       const column = present(target.relation.columns[position]);
       if (value.kind === 'default') return { position, value: lowerDefault(bindings, column) };
-      if (column.generated || column.identity?.always)
+      if (column.generated || column.identity?.always) {
         throw refuseGenerated(column, `column "${column.name}" can only be updated to DEFAULT`);
+      }
       return { position, value: lower(sharing, value) };
     });
 }

@@ -1,4 +1,10 @@
-/** Lowers INSERT, UPDATE, DELETE and MERGE. */
+/**
+ * Lowers INSERT, UPDATE, DELETE and MERGE. Each becomes one `write` operator, whose input gives the new rows or the rows
+ * to change. RETURNING is computed above it.
+ *
+ * The target's columns are bound twice: first to the row that was read, for WHERE and SET, and then to the row that was
+ * written, for RETURNING.
+ */
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { BOOLEAN, constant, plainType, test, typeOf } from '../tree/builders.ts';
@@ -22,13 +28,10 @@ export function lowerWrite(bindings: Bindings, write: Write): Subtree {
   const target = new WriteTarget(planning, write);
   const { relation: table, alias } = target;
   planning.noteWrite(table, write.kind.toUpperCase());
+
   const withCommonTables = lowerCommonTables(bindings, write.ctes);
-  const lowered =
-    write.kind === 'insert'
-      ? lowerInsert(bindings, target, write)
-      : write.kind === 'merge'
-        ? lowerMerge(bindings, target, write)
-        : lowerChange(bindings, target, write);
+  const lowered = lowerAction(bindings, target, write);
+
   const operation = planning.newSlot(plainType(TypeOid.text), { name: 'MERGE_ACTION()' });
   const written: WrittenSlots = { old: new Map(), new: new Map(), last: new Map(), checked: new Map(), operation };
   const checks = write.kind === 'delete' ? [] : target.checks(written.checked);
@@ -37,10 +40,17 @@ export function lowerWrite(bindings: Bindings, write: Write): Subtree {
     insert: target.policies.ofNewRow('insert', proposed),
     update: target.policies.ofNewRow('update', proposed),
   };
+
   bindings.sources.set(write.target.source, returnedRow(bindings, target, written));
   const pipeline = new Pipeline(planning, { kind: 'write', ...lowered, table, alias, checks, policies, written });
   const outputs = pipeline.compute((write.returning ?? []).map((value) => lower(bindings, value)));
   return { plan: withCommonTables(pipeline.plan), outputs };
+}
+
+function lowerAction(bindings: Bindings, target: WriteTarget, write: Write): Lowered {
+  if (write.kind === 'insert') return lowerInsert(bindings, target, write);
+  if (write.kind === 'merge') return lowerMerge(bindings, target, write);
+  return lowerChange(bindings, target, write);
 }
 
 /** A row that does not exist, such as the old one of an INSERT, is null as a whole and in all that is computed from it. */
@@ -49,6 +59,7 @@ function returnedRow({ planning }: Bindings, target: WriteTarget, written: Writt
     const { version, position } = column;
     if (position === MERGE_ACTION) return written.operation;
     const value = target.bindingIn(written[version ?? 'last'], version)(column);
+
     if (!version || value.kind === 'slot') return value;
     const tableOid = columnSlot(planning, target.relation, version, written[version], SYSTEM_COLUMNS.tableoid);
     const parts = [test(tableOid, 'null', true), value, constant(value, null)];
@@ -63,6 +74,7 @@ function lowerInsert(bindings: Bindings, target: WriteTarget, insert: Insert): L
     const given = row.map((value, i) => ({ position: present(insert.positions[i]), value }));
     return lowerInserted(bindings, target, given, insert.overriding);
   });
+
   const rows = assigned.map((row) => row.map(({ value }) => value));
   let values = pipeline.expandSets(present(rows[0]));
   if (rows.length > 1) {
@@ -70,6 +82,7 @@ function lowerInsert(bindings: Bindings, target: WriteTarget, insert: Insert): L
     pipeline.plan = { kind: 'values', slots, rows };
     values = slots;
   }
+
   const given = present(assigned[0]).map(({ position }, i) => ({ position, value: present(values[i]) }));
   const onConflict = lowerOnConflict(bindings, target, insert);
   return { input: pipeline.plan, action: { kind: 'insert', values: completeRow(bindings, target, given), onConflict } };
@@ -78,11 +91,13 @@ function lowerInsert(bindings: Bindings, target: WriteTarget, insert: Insert): L
 function lowerOnConflict(bindings: Bindings, target: WriteTarget, insert: Insert): ConflictAction | undefined {
   const { onConflict } = insert;
   if (!onConflict?.update) return onConflict && { arbiters: onConflict.arbiters, update: undefined };
+
   const { arbiters, update } = onConflict;
   const existing: ColumnSlots = new Map();
   const excluded: ColumnSlots = new Map();
   bindings.sources.set(insert.target.source, target.bindingIn(existing));
   bindings.sources.set(update.excluded, target.bindingIn(excluded, 'excluded'));
+
   const assignments = lowerAssignments(bindings, target, update.assignments);
   const guards = target.policies?.ofConflictingRow(target.storedIn(existing));
   return {
@@ -95,7 +110,7 @@ interface TargetScan {
   readonly plan: Plan;
   readonly rows: ChangeAction['rows'];
   readonly stored: ColumnBinding;
-  /** Lowers the conditions that `plan` checks once more. */
+  /** Lowers the conditions of `plan` a second time, for checking a row that has changed meanwhile. */
   filters(): Expression[];
 }
 
@@ -107,10 +122,12 @@ function scanTarget(bindings: Bindings, target: WriteTarget, write: Write): Targ
     bindings.sources.set(write.target.source, target.seenThroughViews(stored));
     return { ...target.restrict(plan, stored), rows, stored };
   };
+
   if (relation.kind === 'table') {
     const { plan, binding, rows } = lowerTable(bindings, relation, target.source, 'RowExclusive');
     return scanOf(plan, binding, rows());
   }
+
   const { plan, outputs } =
     relation.kind === 'view' ? expandView(bindings, relation, undefined) : wholeRows(bindings, relation, target.alias);
   const pipeline = new Pipeline(planning, plan);
@@ -124,6 +141,7 @@ function lowerChange(bindings: Bindings, target: WriteTarget, write: Update | De
   if (cursor && target.source !== write.target) throw currentOfView();
   const { plan, rows, filters } = scanTarget(bindings, target, write);
   if (cursor && 'values' in rows) throw currentOfView();
+
   const input = applyWhere(bindings, new FromLowering(bindings).lowerList(from, cursor ? undefined : plan), where);
   const assignments = write.kind === 'update' ? lowerAssignments(bindings, target, write.assignments) : [];
   const recheck = [...filters(), ...lowerCondition(bindings, where)];
@@ -134,7 +152,7 @@ function currentOfView(): SqlError {
   return new SqlError('feature_not_supported', 'WHERE CURRENT OF on a view is not implemented');
 }
 
-/** A plan with a slot that only an outer join makes null. */
+/** Adds a slot to a plan that is null only where an outer join has found no row of that plan. */
 function marked({ planning }: Bindings, plan: Plan): { readonly plan: Plan; readonly mark: Expression } {
   const pipeline = new Pipeline(planning, plan);
   const [mark] = pipeline.compute([constant(BOOLEAN, true)]);
@@ -146,14 +164,18 @@ function lowerMerge(bindings: Bindings, target: WriteTarget, merge: Merge): Lowe
     merge.clauses.some((clause) => clause.match === match && clause.action !== 'nothing');
   const keepsSource = acts('notMatchedByTarget');
   const keepsTarget = acts('notMatchedBySource');
+
+  // The join keeps the unmatched rows of a side only if some clause acts on them.
   const { plan, rows, stored, filters } = scanTarget(bindings, target, merge);
   const left = 'values' in rows ? marked(bindings, plan) : { plan, mark: rows.rowId };
   const source = new FromLowering(bindings).lowerItem(merge.from, keepsTarget);
   const right = keepsTarget ? marked(bindings, source) : { plan: source, mark: constant(BOOLEAN, true) };
+
   const conditions = lowerCondition(bindings, merge.condition);
   const input = keepsTarget
     ? joined(keepsSource ? 'full' : 'left', left.plan, right.plan, conditions)
     : joined(keepsSource ? 'left' : 'inner', right.plan, left.plan, conditions);
+
   const branches = merge.clauses.map(
     (clause): MergeBranch => ({
       match: clause.match,
@@ -173,11 +195,12 @@ function lowerStep(
 ): MergeBranch['step'] {
   const { action: kind, assignments, overriding } = clause;
   if (kind === 'nothing') return undefined;
-  if (kind !== 'insert')
+  if (kind !== 'insert') {
     return {
       kind,
       assignments: lowerAssignments(bindings, target, assignments),
       guards: target.policies?.ofMergedRow(kind, stored),
     };
+  }
   return { kind, values: completeRow(bindings, target, lowerInserted(bindings, target, assignments, overriding)) };
 }
