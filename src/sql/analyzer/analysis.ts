@@ -1,3 +1,4 @@
+/** The state that all parts of the analyzer share while they analyze one statement, above all the types of its parameters. */
 import type { Node } from '@pgsql/types';
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { ValueContext } from '../../types/data-type.ts';
@@ -16,27 +17,27 @@ const MAX_PARAMETERS = 65535;
 
 /** How a routine's body, or a domain's check, brings in names of its own. */
 export interface Variables {
-  /** Is asked first. An answer hides any column of that name. */
+  /** Looks a name up before any column is tried. A result hides any column of that name. */
   beforeColumn?(names: readonly string[], scope: Scope, location: number | undefined): Expression | undefined;
-  /** Is asked last, with the column that was found, if any. An answer replaces it. */
+  /** Looks a name up last, given the column that was found, if any. A result replaces that column. */
   afterColumn?(
     names: readonly string[],
     column: Expression | undefined,
     scope: Scope,
     location: number | undefined,
   ): Expression | undefined;
-  /** `$1` is number 1. */
+  /** Returns the value of a parameter. `$1` is number 1. */
   parameter?(number: number, location: number | undefined): Expression | undefined;
   /** The fields of a parameter of type `record`. */
   fieldsOf?(parameter: Parameter): readonly OutputColumn[] | undefined;
-  /** For WHERE CURRENT OF: a variable that holds the name of a cursor. */
+  /** Returns the variable that holds the name of a cursor, for WHERE CURRENT OF. */
   cursorName?(name: string): Expression | undefined;
   /** The columns of rows that are supplied under a table's name. */
   suppliedTable?(name: string): readonly OutputColumn[] | undefined;
 }
 
 export interface AnalysisOptions {
-  /** With `inferParameters`, 0 and `unknown` are filled in from their use, and there may be more. */
+  /** With `inferParameters`, the types 0 and `unknown` are filled in from their use, and the statement may add more. */
   readonly parameterTypes?: readonly number[] | undefined;
   readonly inferParameters?: boolean | undefined;
   readonly variables?: Variables | undefined;
@@ -55,19 +56,18 @@ export interface RoutineChoice {
   readonly isExact: boolean;
 }
 
-/** The state of analyzing one statement. */
 export class Analysis {
   readonly catalog: Catalog;
   readonly parameterTypes: number[];
   readonly variables: Variables;
   /** Whether a literal was read that another session, or a later moment, could read differently. */
   dependsOnContext = false;
-  /** Whether more than the settings and the catalog decided how one was read, as for `'now'`. */
+  /** Whether reading a literal depended on more than the settings and the catalog, as it does for `'now'`. */
   dependsOnMoment = false;
   /** For each source, its definition and the query that it belongs to. */
   readonly sources = new Map<number, { readonly source: Source; readonly scope: Scope }>();
   readonly cteQueries = new Map<number, Statement>();
-  /** By the name and the argument types of a call, since each row of a long VALUES list repeats the same calls. */
+  /** The routine chosen for each name and list of argument types. Each row of a long VALUES list repeats the same calls. */
   readonly routineChoices = new Map<string, RoutineChoice>();
   private readonly untypedUses = new Set<Parameter>();
 
@@ -80,22 +80,23 @@ export class Analysis {
     this.variables = options.variables ?? {};
   }
 
-  /** The context for reading a literal whose type depends on it. It notes what is asked of it. */
+  /** Returns the context for reading a literal whose type depends on the session. It records what the literal uses. */
   watchedContext(): ValueContext {
     const { environment } = this;
-    const ofMoment = (): ValueContext => {
+    const momentaryContext = (): ValueContext => {
       this.dependsOnMoment = true;
       return environment;
     };
+
     this.dependsOnContext = true;
     return {
       format: environment.format,
       get transactionTimestamp(): Int8 {
-        return ofMoment().transactionTimestamp;
+        return momentaryContext().transactionTimestamp;
       },
-      notice: (notice) => ofMoment().notice(notice),
-      warn: (message, sqlstate) => ofMoment().warn(message, sqlstate),
-      checkDomain: (domain, value) => ofMoment().checkDomain(domain, value),
+      notice: (notice) => momentaryContext().notice(notice),
+      warn: (message, sqlstate) => momentaryContext().warn(message, sqlstate),
+      checkDomain: (domain, value) => momentaryContext().checkDomain(domain, value),
       parseObjectName: (type, text) => environment.parseObjectName(type, text),
       formatObjectName: (type, oid) => environment.formatObjectName(type, oid),
     };
@@ -104,10 +105,12 @@ export class Analysis {
   parameter(number: number, location: number | undefined): Expression {
     const variable = this.variables.parameter?.(number, location);
     if (variable) return variable;
+
     const limit = this.options.inferParameters ? MAX_PARAMETERS : this.parameterTypes.length;
     if (number < 1 || number > limit) {
       throw new SqlError('undefined_parameter', `there is no parameter $${number}`, { location });
     }
+
     const index = number - 1;
     const type = this.parameterTypes[index] || TypeOid.unknown;
     this.parameterTypes[index] = type;
@@ -125,6 +128,7 @@ export class Analysis {
   /** Gives a parameter of unknown type the type that its use asks for. */
   inferParameter(use: Parameter, type: number): Parameter | undefined {
     if (!this.options.inferParameters) return undefined;
+
     const earlier = this.parameterTypes[use.index];
     if (earlier && earlier !== TypeOid.unknown && earlier !== type) {
       throw new SqlError('ambiguous_parameter', `inconsistent types deduced for parameter $${use.index + 1}`, {
@@ -132,6 +136,7 @@ export class Analysis {
         location: use.location,
       });
     }
+
     this.parameterTypes[use.index] = type;
     this.untypedUses.delete(use);
     return { ...use, ...typed(this.catalog, type) };
@@ -143,6 +148,7 @@ export class Analysis {
       if (this.parameterTypes[index] === TypeOid.unknown) continue;
       throw new SqlError('ambiguous_parameter', undetermined(index), { location });
     }
+
     const index = this.parameterTypes.findIndex((type) => !type || type === TypeOid.unknown);
     if (index >= 0 && this.options.inferParameters) throw new SqlError('indeterminate_datatype', undetermined(index));
   }

@@ -22,7 +22,7 @@ export function assignedPosition(relation: Relation, { name = '', location }: Re
   });
 }
 
-/** The column's new value. `current` is what an assignment to a part of it starts from. */
+/** Returns the column's new value. An assignment to a field or an element changes that part of `current`. */
 export function assignToColumn(
   scope: Scope,
   relation: Relation,
@@ -35,10 +35,12 @@ export function assignToColumn(
   const { location } = written;
   const steps = stepsOf(written.indirection, location);
   const target = { name: column.name, type: column, location, context: 'assignment' } as const;
+
   if (value.kind !== 'default') {
     if (steps.length > 0) return assignPart(scope, target, current, steps, value);
     return coerceAssigned(scope, target, value, `column "${column.name}" is of type`);
   }
+
   if (steps.length === 0) return { ...value, ...typeOf(column) };
   const part = typeof steps[0] === 'string' ? 'a subfield' : 'an array element';
   throw new SqlError('feature_not_supported', `cannot set ${part} to DEFAULT`, { location });
@@ -48,7 +50,9 @@ export function assignToColumn(
 export function analyzeSetList(scope: Scope, target: RelationSource, nodes: readonly Node[] | undefined): Assignment[] {
   const relation = scope.catalog.relation(target.relation);
   const assigned = new Map<number, { value: Expression; whole: boolean }>();
+  // The values of `SET (a, b) = …` are analyzed with its first column, and the other columns take theirs from here.
   let multiple: readonly Expression[] = [];
+
   for (const written of unwrapAll(nodes, 'ResTarget')) {
     const { name = '', indirection, location } = written;
     const part = match(written.val, 'MultiAssignRef');
@@ -56,18 +60,20 @@ export function analyzeSetList(scope: Scope, target: RelationSource, nodes: read
     const value = part
       ? present(multiple[(part.colno ?? 1) - 1])
       : scope.within('UPDATE', () => analyzeValueOrDefault(scope, written.val));
+
     if (isSystemColumn(name) && relation.kind === 'table') {
       throw new SqlError('feature_not_supported', `cannot assign to system column "${name}"`, { location });
     }
     const isQualified = indirection && name === (target.alias ?? relation.name);
-    const position = assignedPosition(
-      relation,
-      written,
-      isQualified ? 'SET target columns cannot be qualified with the relation name.' : undefined,
-    );
+    const hint = isQualified ? 'SET target columns cannot be qualified with the relation name.' : undefined;
+    const position = assignedPosition(relation, written, hint);
+
+    // A column may be named again only if each assignment is to a part of it.
     const earlier = assigned.get(position);
-    if (earlier && (earlier.whole || !indirection))
+    if (earlier && (earlier.whole || !indirection)) {
       throw new SqlError('syntax_error', `multiple assignments to same column "${name}"`);
+    }
+
     const current =
       earlier?.value ?? columnReference(present(relation.columns[position]), target.source, position, location);
     const newValue = scope.within('UPDATE', () => assignToColumn(scope, relation, position, written, current, value));
@@ -81,9 +87,11 @@ function analyzeMultipleValues(scope: Scope, { source, ncolumns }: MultiAssignRe
   const location = locationOf(source);
   const link = match(source, 'SubLink');
   const row = match(source, 'RowExpr');
+
   let values: Expression[];
-  if (row) values = expandExpressions(scope, row.args ?? [], analyzeValueOrDefault);
-  else if (link?.subLinkType === 'EXPR_SUBLINK') {
+  if (row) {
+    values = expandExpressions(scope, row.args ?? [], analyzeValueOrDefault);
+  } else if (link?.subLinkType === 'EXPR_SUBLINK') {
     const query = analyzeNestedQuery(scope, link.subselect, location);
     const record: Subquery = {
       kind: 'subquery',
@@ -101,7 +109,9 @@ function analyzeMultipleValues(scope: Scope, { source, ncolumns }: MultiAssignRe
       { location },
     );
   }
-  if (values.length !== ncolumns)
+
+  if (values.length !== ncolumns) {
     throw new SqlError('syntax_error', 'number of columns does not match number of values', { location });
+  }
   return values;
 }

@@ -5,7 +5,7 @@ interface Rules {
   readonly aggregates?: true;
   readonly windowCalls?: true;
   readonly sets?: true;
-  /** Set where subqueries are refused: how that message names the place. */
+  /** Set where subqueries are refused, to the name that the message gives the place. */
   readonly noSubqueries?: string;
 }
 
@@ -51,6 +51,8 @@ const RULES = {
 export type Clause = keyof typeof RULES;
 
 const rulesOf = (clause: Clause): Rules => RULES[clause];
+
+/** The places that messages call by another name than their key in `RULES`. */
 const OTHER_NAMES: { readonly [C in Clause]?: string } = {
   'single-row VALUES': 'VALUES',
   'parameter defaults': 'DEFAULT expressions',

@@ -1,4 +1,12 @@
-/** Builds the nodes that convert an expression to a type. */
+/**
+ * Builds the nodes that convert an expression to a type. `../typing/cast-paths.ts` says which conversions exist.
+ *
+ * A conversion has up to three steps. Casting the integer 5 to a domain over `varchar(3)` takes them all:
+ *
+ * 1. The value is converted to the target's base type. An unknown literal is read as that type instead.
+ * 2. The type modifier is applied, which here limits the length.
+ * 3. The domain's constraints are checked.
+ */
 import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
@@ -44,15 +52,17 @@ class Coercion {
   convert(expression: Expression, target: TargetType): Expression | undefined {
     if (expression.type === target.type) return this.limitLength(expression, target.typmod);
     if (!canCoerce(this.catalog, expression.type, target.type, this.context)) return undefined;
+
     if (expression.kind === 'collate') {
       const inner = this.convert(expression.arguments[0], target);
       if (!inner || !isCollatable(this.catalog, inner.type)) return inner;
       return { ...expression, type: inner.type, typmod: inner.typmod, arguments: [inner] };
     }
+
     const converted = this.changeType(expression, target);
     if (converted.type !== target.type) return converted;
-    const isLast = converted.typmod === target.typmod || target.typmod < 0;
-    return this.limitLength(isLast ? converted : this.asInnerStep(converted, expression), target.typmod);
+    const isLastStep = converted.typmod === target.typmod || target.typmod < 0;
+    return this.limitLength(isLastStep ? converted : this.asInnerStep(converted, expression), target.typmod);
   }
 
   /** A cast that takes several steps is printed as its last one. */
@@ -69,11 +79,13 @@ class Coercion {
       const inferred = this.analysis.inferParameter(expression, target.type);
       if (inferred) return inferred;
     }
+
     const base = baseTypeAndTypmod(catalog, target.type, target.typmod);
     const converted =
       isUnknown && expression.kind === 'constant'
         ? this.readLiteral(expression, base)
         : this.toBaseType(expression, base);
+
     if (base.type === target.type) return converted;
     const limited = this.limitLength(this.asInnerStep(converted, expression), base.typmod);
     return this.wrap('domainCast', this.asInnerStep(limited, expression), target.type);
@@ -85,10 +97,11 @@ class Coercion {
     if (expression.type === TypeOid.record && relationOfType(catalog, base.type)) {
       if (expression.kind === 'row' || this.context !== 'plpgsql') return this.toComposite(expression, base.type);
     }
+
     if (isDescendantRow(catalog, expression.type, base.type)) return this.wrap('parentCast', expression, base.type);
     const context = expression.type === TypeOid.unknown ? 'plpgsql' : this.context;
     const path = findCastPath(catalog, expression.type, base.type, context);
-    // What is left is a row or an array of rows that is passed as a record, and keeps its own type.
+    // A row, or an array of rows, that is passed as a record keeps its own type.
     if (!path || (base.type === TypeOid.record && expression.type !== TypeOid.unknown)) return expression;
     return this.follow(path, expression, base);
   }
@@ -97,14 +110,14 @@ class Coercion {
     // The fields of an interval decide how its text is read. Other modifiers are applied afterwards, by context.
     const typmod = base.type === TypeOid.interval ? base.typmod : -1;
     const { codec, element, fields } = dataType(this.catalog, base.type);
-    const isWatched = codec.dependsOnContext || element?.codec.dependsOnContext || (element ?? { fields }).fields;
+    const hasFields = (element ? element.fields : fields) !== undefined;
+    const isWatched = codec.dependsOnContext || element?.codec.dependsOnContext || hasFields;
     const context = isWatched ? this.analysis.watchedContext() : this.analysis.environment;
-    const read = (): Constant['value'] => codec.parse(value as string, typmod, context);
-    return constant(
-      typed(this.catalog, base.type, typmod),
-      value === null ? null : atLocation(location, read),
-      location,
-    );
+
+    const type = typed(this.catalog, base.type, typmod);
+    if (value === null) return constant(type, null, location);
+    const parsed = atLocation(location, () => codec.parse(value as string, typmod, context));
+    return constant(type, parsed, location);
   }
 
   private follow(path: CastPath, expression: Expression, target: TargetType): Expression {
@@ -114,6 +127,7 @@ class Coercion {
   }
 
   private callCast(routine: number, expression: Expression, target: TargetType): Expression {
+    // After the value, a cast function may take the type modifier, and whether the cast is explicit.
     const count = this.catalog.get('routine', routine).argumentTypes.length;
     const extra = [constant(plainType(TypeOid.int4), target.typmod), constant(BOOLEAN, this.context === 'explicit')];
     const result = resultOf(this.catalog, target.type, [expression], count > 1 ? target.typmod : -1);
@@ -133,6 +147,7 @@ class Coercion {
 
   private convertElements(array: Expression, { type, typmod }: TargetType): Expression {
     const { catalog } = this;
+
     const source = baseTypeAndTypmod(catalog, array.type, array.typmod);
     const element = placeholder(typed(catalog, catalog.type(source.type).element, source.typmod), 'element');
     const converted = this.convert(element, { type: catalog.type(type).element, typmod }) ?? element;
@@ -143,6 +158,8 @@ class Coercion {
   private limitLength(expression: Expression, typmod: number): Expression {
     if (typmod === expression.typmod) return expression;
     if (typmod < 0) return this.context === 'explicit' ? this.wrap('relabel', expression, expression.type) : expression;
+
+    // A type's cast to itself is the function that applies its modifier.
     const { type } = expression;
     const { element } = this.catalog.type(type);
     const cast = this.catalog.cast(element || type, element || type);
@@ -168,8 +185,10 @@ class Coercion {
         detail,
         location: this.location ?? startOf(record),
       });
+
     if (record.kind === 'constant' && record.value === null) return constant(plainType(type), null);
     if (record.kind !== 'row' && !(record.kind === 'column' && record.position === WHOLE_ROW)) throw refuse();
+
     const inputs = (recordFields(this.analysis, record) ?? []).map((field) => selectField(record, field));
     const columns = relationOfType(catalog, type)?.columns ?? [];
     let used = 0;
@@ -179,17 +198,18 @@ class Coercion {
       if (!input) throw refuse('Input has too few columns.');
       const field = this.convert(input, column);
       if (field) return field;
-      throw refuse(
-        `Cannot cast type ${formatType(catalog, input.type)} to ${formatType(catalog, column.type)} in column ${used}.`,
-      );
+
+      const types = `${formatType(catalog, input.type)} to ${formatType(catalog, column.type)}`;
+      throw refuse(`Cannot cast type ${types} in column ${used}.`);
     });
+
     if (used < inputs.length) throw refuse('Input has too many columns.');
     const names = columns.map(({ name }) => name);
     return { kind: 'row', ...plainType(type), arguments: fields, location: record.location, names, form: this.form };
   }
 }
 
-/** Undefined if there is no such conversion in the context. */
+/** Converts an expression to a type. Returns undefined if the context allows no such conversion. */
 export function tryCoerce(
   analysis: Analysis,
   expression: Expression,
@@ -209,12 +229,13 @@ export function castExplicitly(
 ): Expression {
   const result = tryCoerce(analysis, expression, target, 'explicit', location);
   if (result) return result;
+
   const { catalog } = analysis;
   const message = `cannot cast type ${formatType(catalog, expression.type)} to ${formatType(catalog, target.type)}`;
   throw new SqlError('cannot_coerce', message, { location: location ?? startOf(expression) });
 }
 
-/** For a conversion that overload resolution has already found possible. */
+/** Makes a conversion that overload resolution has already found possible. */
 export function coerceArgument(analysis: Analysis, expression: Expression, type: number): Expression {
   return (
     tryCoerce(analysis, expression, { type, typmod: -1 }, 'implicit') ??
@@ -222,11 +243,12 @@ export function coerceArgument(analysis: Analysis, expression: Expression, type:
   );
 }
 
-/** For the argument of a construct, such as WHERE or LIMIT, that takes one type and no set. */
+/** Converts the argument of a construct, such as WHERE or LIMIT, that takes one type and no set. */
 export function coerceFor(analysis: Analysis, expression: Expression, type: number, construct: string): Expression {
   const { catalog } = analysis;
   const result = tryCoerce(analysis, expression, { type, typmod: -1 }, 'assignment');
   if (result && !findSetReturningCall(result)) return result;
+
   const problem = result
     ? 'not return a set'
     : `be type ${formatType(catalog, type)}, not type ${formatType(catalog, expression.type)}`;
@@ -245,12 +267,11 @@ export function resolveUnknown(analysis: Analysis, expression: Expression): Expr
 }
 
 export function commonTypeOf(catalog: Catalog, expressions: readonly Expression[], construct: string): number {
-  const { type, mismatch } = chooseCommonType(
-    catalog,
-    expressions.map((expression) => expression.type),
-  );
+  const types = expressions.map((expression) => expression.type);
+  const { type, mismatch } = chooseCommonType(catalog, types);
   const other = mismatch === undefined ? undefined : expressions[mismatch];
   if (!other) return type;
+
   const names = `${formatType(catalog, type)} and ${formatType(catalog, baseType(catalog, other.type))}`;
   throw new SqlError('datatype_mismatch', `${construct} types ${names} cannot be matched`, {
     location: startOf(other),
@@ -265,6 +286,7 @@ export function coerceToCommonType(
 ): Expression {
   const result = tryCoerce(analysis, expression, { type, typmod: -1 }, 'implicit');
   if (result) return result;
+
   const names = `${formatType(analysis.catalog, expression.type)} to ${formatType(analysis.catalog, type)}`;
   throw new SqlError('cannot_coerce', `${construct} could not convert type ${names}`, {
     location: startOf(expression),
@@ -281,7 +303,7 @@ export function commonResult(
   return resultOf(catalog, type, values, values.every((value) => value.typmod === typmod) ? typmod : -1);
 }
 
-/** Converts the inputs of UNION, COALESCE or a like construct to their common type. */
+/** Converts the inputs of UNION, COALESCE or a similar construct to their common type. */
 export function unify(
   analysis: Analysis,
   expressions: readonly Expression[],

@@ -9,11 +9,13 @@ interface DerivedCollation {
   readonly explicitCollation: boolean;
 }
 
+/** An explicit collation wins over implicit ones, and any other over the default. Two implicit ones are a conflict. */
 export function combineCollations(catalog: Catalog, inputs: readonly Expression[]): DerivedCollation {
   let collation = NO_COLLATION;
   let explicitCollation = false;
   for (const input of inputs) {
     if (input.collation === NO_COLLATION) continue;
+
     if (input.explicitCollation) {
       if (explicitCollation && input.collation !== collation) {
         const names = quotedNames(catalog, collation, input.collation);
@@ -51,11 +53,14 @@ function quotedNames(catalog: Catalog, ...collations: number[]): string {
 /** Where values are sorted or grouped, a conflict between implicit collations is an error at once. */
 export function requireCollation(catalog: Catalog, inputs: readonly Expression[]): void {
   if (combineCollations(catalog, inputs).collation !== CONFLICTING_COLLATIONS) return;
+
+  // The message names the first two collations that met, wherever in the expressions that happened.
   const leaves = (input: Expression): Expression[] =>
     input.collation === CONFLICTING_COLLATIONS ? input.arguments.flatMap(leaves) : [input];
   const rivals = inputs.flatMap(leaves).filter(({ collation }) => collation > 0 && collation !== DEFAULT_COLLATION);
   const [first, second] = new Set(rivals.map(({ collation }) => collation));
   if (first === undefined || second === undefined) return;
+
   throw new SqlError(
     'collation_mismatch',
     `collation mismatch between implicit collations ${quotedNames(catalog, first, second)}`,

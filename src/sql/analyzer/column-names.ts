@@ -1,5 +1,5 @@
 /** The name that an output column gets when it has no AS. */
-import type { Node, SelectStmt } from '@pgsql/types';
+import type { Node, SelectStmt, SubLink } from '@pgsql/types';
 import { match, strings, tagOf, unwrap } from '../parser/nodes.ts';
 import { keywordName } from './keywords.ts';
 
@@ -25,14 +25,15 @@ const FIXED_NAMES: Record<string, string> = {
   JsonArrayAgg: 'json_arrayagg',
 };
 
-const named = (name: string | undefined): Guess | undefined => (name === undefined ? undefined : { name });
-const lastName = (nodes: readonly Node[] = []): Guess | undefined =>
-  named(
-    match(
-      nodes.findLast((node) => 'String' in node),
-      'String',
-    )?.sval,
-  );
+function named(name: string | undefined): Guess | undefined {
+  return name === undefined ? undefined : { name };
+}
+
+/** The last of the nodes that is a name, and not a star or a subscript. */
+function lastName(nodes: readonly Node[] = []): Guess | undefined {
+  const last = nodes.findLast((node) => 'String' in node);
+  return named(match(last, 'String')?.sval);
+}
 
 function orWeak(inner: Guess | undefined, name: string): Guess {
   return inner && !inner.weak ? inner : { name, weak: true };
@@ -50,10 +51,21 @@ function guess(node: Node | undefined): Guess | undefined {
   if ('MinMaxExpr' in node) return named(node.MinMaxExpr.op === 'IS_GREATEST' ? 'greatest' : 'least');
   if ('SQLValueFunction' in node) return named(keywordName(node.SQLValueFunction).toLowerCase());
   if ('JsonFuncExpr' in node) return named(node.JsonFuncExpr.op?.replace(/_OP$/, '').toLowerCase());
-  if (!('SubLink' in node)) return named(FIXED_NAMES[tagOf(node) ?? '']);
-  const { subLinkType = 'EXISTS_SUBLINK', subselect } = node.SubLink;
-  if (subLinkType === 'EXPR_SUBLINK') return named(firstColumnName(unwrap(subselect, 'SelectStmt')));
-  return named(subLinkType === 'EXISTS_SUBLINK' ? 'exists' : subLinkType === 'ARRAY_SUBLINK' ? 'array' : undefined);
+  if ('SubLink' in node) return named(subqueryName(node.SubLink));
+  return named(FIXED_NAMES[tagOf(node) ?? '']);
+}
+
+function subqueryName({ subLinkType = 'EXISTS_SUBLINK', subselect }: SubLink): string | undefined {
+  switch (subLinkType) {
+    case 'EXPR_SUBLINK':
+      return firstColumnName(unwrap(subselect, 'SelectStmt'));
+    case 'EXISTS_SUBLINK':
+      return 'exists';
+    case 'ARRAY_SUBLINK':
+      return 'array';
+    default:
+      return undefined;
+  }
 }
 
 function firstColumnName(select: SelectStmt): string {

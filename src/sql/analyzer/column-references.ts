@@ -1,3 +1,4 @@
+/** Resolves a name in an expression, such as `a`, `t.a` or `t.*`, to a column, a whole row or a variable. */
 import type { ColumnRef } from '@pgsql/types';
 import { SqlError } from '../../runtime/sql-error.ts';
 import { qualifiedName } from '../catalog/name-resolver.ts';
@@ -8,7 +9,7 @@ import { callAsField } from './function-calls.ts';
 import { findColumn, findColumnOf, findItem, missingColumnError, missingItemError } from './name-lookup.ts';
 import type { Scope, ScopeItem } from './scope.ts';
 
-/** The parts of a column reference. A final star is `*`, and a quoted one is told apart by `star`. */
+/** Splits a column reference into its names and a final star. A quoted `"*"` is a name. */
 export function referenceParts({ fields = [] }: ColumnRef): { readonly names: string[]; readonly star: boolean } {
   const star = match(fields.at(-1), 'A_Star') !== undefined;
   return { names: strings(star ? fields.slice(0, -1) : fields), star };
@@ -34,6 +35,7 @@ export function analyzeColumnReference(scope: Scope, reference: ColumnRef): Expr
   const { names, star } = referenceParts(reference);
   const { variables } = scope.analysis;
   checkColumnAllowed(scope.clause, location);
+
   const spelled = star ? [...names, '*'] : names;
   const variable = variables.beforeColumn?.(spelled, scope, location);
   if (variable) return variable;
@@ -46,13 +48,16 @@ export function analyzeColumnReference(scope: Scope, reference: ColumnRef): Expr
     column = findColumn(scope, name, location);
     const table = column ? undefined : findItem(scope, undefined, name, location);
     if (table) column = locatedRow(table, location);
-  } else if (item && star) column = locatedRow(item, location);
-  else if (item)
+  } else if (item && star) {
+    column = locatedRow(item, location);
+  } else if (item) {
     column =
       findColumnOf(scope, item, name, location) ?? callAsField(scope, locatedRow(item, location), name, location);
+  }
 
   const result = variables.afterColumn?.(spelled, column, scope, location) ?? column;
   if (result) return result;
+
   if (qualifier.length > 0 && !item) throw missingItemError(scope, qualifier.at(-1) ?? '', location);
   if (star) throw new SqlError('syntax_error', 'row expansion via "*" is not supported here', { location });
   throw missingColumnError(scope, qualifier.at(-1), name, location);

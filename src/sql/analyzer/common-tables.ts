@@ -1,4 +1,7 @@
-/** WITH. */
+/**
+ * Analyzes WITH. A recursive common table is a UNION whose left side is analyzed first, because that side gives the
+ * column types with which the right side reads the table. `recursion.ts` checks the form of such a query.
+ */
 
 import type { CommonTableExpr, WithClause } from '@pgsql/types';
 import { present, SqlError } from '../../runtime/sql-error.ts';
@@ -27,68 +30,79 @@ import { analyzeStatementIn } from './statements.ts';
 
 interface AnalyzedQuery {
   readonly query: Statement;
-  /** Of a recursive one: the query without what SEARCH and CYCLE add, and the values of the cycle mark. */
+  /** For a recursive common table, the query without the columns that SEARCH and CYCLE add. */
   readonly plain?: Statement;
+  /** The two values of the cycle mark. */
   readonly marks?: readonly Expression[];
 }
 
-/** Brings the common tables into scope. The result gives them once the statement is analyzed and their uses counted. */
+interface AnalyzedCommonTable extends Pick<CommonTable, 'query' | 'recursive' | 'materialized' | 'written'> {
+  readonly cte: ScopeCte;
+}
+
+/** Brings the common tables into scope. Call the result once the statement is analyzed, when their uses are counted. */
 export function analyzeWith(scope: Scope, clause: WithClause | undefined): () => CommonTable[] {
   if (!clause) return () => [];
+
   const written = unwrapAll(clause.ctes, 'CommonTableExpr');
   const names = written.map(({ ctename = '' }) => ctename);
-  const hasRepeats = new Set(names).size < names.length;
-  const repeated = hasRepeats && written.find(({ ctename = '' }, i) => names.indexOf(ctename) < i);
-  if (repeated) {
-    const { ctename, location } = repeated;
-    throw new SqlError('duplicate_alias', `WITH query name "${ctename}" specified more than once`, { location });
-  }
+  refuseRepeatedNames(written);
 
   scope.laterCteNames = names;
-  const analyzed = (clause.recursive ? inDependencyOrder(written) : written).map((definition) => {
-    const { ctename: name = '', ctematerialized } = definition;
-    const cte: ScopeCte = {
-      id: newTreeId(),
-      name,
-      columns: undefined,
-      addedColumnCount: 0,
-      inProgress: false,
-      returnsRows: true,
-      referenceCount: 0,
-    };
-
-    const recursive = clause.recursive === true && refersToItself(definition);
-    const {
-      query,
-      plain = query,
-      marks = [],
-    }: AnalyzedQuery = recursive
-      ? analyzeRecursive(scope, cte, definition)
-      : { query: analyzePlain(scope, cte, definition) };
-
-    const { search_clause: search, cycle_clause: cycle } = definition;
-    const spelling: WrittenCommonTable = {
-      afterRecursive: clause.recursive === true,
-      columnNames: strings(definition.aliascolnames),
-      query: plain,
-      search: search && { breadthFirst: search.search_breadth_first === true, by: strings(search.search_col_list) },
-      cycle: cycle && { by: strings(cycle.cycle_col_list), marks },
-    };
-
-    scope.analysis.cteQueries.set(cte.id, query);
-    const materialized =
-      ctematerialized === 'CTEMaterializeAlways' ? true : ctematerialized === 'CTEMaterializeNever' ? false : undefined;
-    return { cte, query, recursive, materialized, written: spelling };
-  });
+  const definitions = clause.recursive ? inDependencyOrder(written) : written;
+  const analyzed = definitions.map((definition) => analyzeCommonTable(scope, definition, clause.recursive === true));
   scope.laterCteNames = [];
+
   return () =>
-    analyzed.map(({ cte: { id, name, columns = [], referenceCount }, ...rest }) => ({
-      id,
-      name,
-      columns,
-      referenceCount,
-      ...rest,
-    }));
+    analyzed.map(({ cte, ...rest }) => {
+      const { id, name, columns = [], referenceCount } = cte;
+      return { id, name, columns, referenceCount, ...rest };
+    });
+}
+
+function refuseRepeatedNames(definitions: readonly CommonTableExpr[]): void {
+  const seen = new Set<string>();
+  for (const { ctename = '', location } of definitions) {
+    if (seen.has(ctename)) {
+      throw new SqlError('duplicate_alias', `WITH query name "${ctename}" specified more than once`, { location });
+    }
+    seen.add(ctename);
+  }
+}
+
+/** Returns true for MATERIALIZED, false for NOT MATERIALIZED, and undefined if neither was written. */
+function materializationOf({ ctematerialized }: CommonTableExpr): boolean | undefined {
+  if (ctematerialized === 'CTEMaterializeAlways') return true;
+  return ctematerialized === 'CTEMaterializeNever' ? false : undefined;
+}
+
+function analyzeCommonTable(scope: Scope, definition: CommonTableExpr, afterRecursive: boolean): AnalyzedCommonTable {
+  const cte: ScopeCte = {
+    id: newTreeId(),
+    name: definition.ctename ?? '',
+    columns: undefined,
+    addedColumnCount: 0,
+    inProgress: false,
+    returnsRows: true,
+    referenceCount: 0,
+  };
+
+  const recursive = afterRecursive && refersToItself(definition);
+  const analyzed: AnalyzedQuery = recursive
+    ? analyzeRecursive(scope, cte, definition)
+    : { query: analyzePlain(scope, cte, definition) };
+  const { query, plain = query, marks = [] } = analyzed;
+  scope.analysis.cteQueries.set(cte.id, query);
+
+  const { search_clause: search, cycle_clause: cycle } = definition;
+  const written: WrittenCommonTable = {
+    afterRecursive,
+    columnNames: strings(definition.aliascolnames),
+    query: plain,
+    search: search && { breadthFirst: search.search_breadth_first === true, by: strings(search.search_col_list) },
+    cycle: cycle && { by: strings(cycle.cycle_col_list), marks },
+  };
+  return { cte, query, recursive, materialized: materializationOf(definition), written };
 }
 
 function namedColumns(
@@ -108,8 +122,10 @@ function analyzePlain(scope: Scope, cte: ScopeCte, definition: CommonTableExpr):
       { location },
     );
   }
-  if (definition.search_clause || definition.cycle_clause)
+  if (definition.search_clause || definition.cycle_clause) {
     throw new SqlError('syntax_error', 'WITH query is not recursive', { location });
+  }
+
   cte.columns = namedColumns(query.columns, definition);
   cte.returnsRows = isQuery(query) || query.returning !== undefined;
   scope.ctes.set(cte.name, cte);
@@ -122,9 +138,12 @@ function analyzeRecursive(scope: Scope, cte: ScopeCte, definition: CommonTableEx
   const inner = scope.child();
   let columns: readonly OutputColumn[] = [];
   let extension: SearchAndCycle | undefined;
+
   cte.inProgress = true;
   scope.ctes.set(cte.name, cte);
   const ctes = analyzeWith(inner, syntax.withClause);
+
+  // The callback runs between the two sides of the UNION, and gives the common table its columns.
   const union = analyzeSetOperation(inner, syntax, (left) => {
     const typedColumns = left.columns.map((column) =>
       column.type === TypeOid.unknown ? { ...column, ...typed(catalog, TypeOid.text) } : column,
@@ -135,6 +154,7 @@ function analyzeRecursive(scope: Scope, cte: ScopeCte, definition: CommonTableEx
     cte.addedColumnCount = extension.columns.length;
   });
   cte.inProgress = false;
+
   refuseRecursiveAggregates(cte, union);
   checkRecursiveResult(scope, cte, columns, union);
   const plain = { ...union, ctes: ctes() };
@@ -154,25 +174,17 @@ function checkRecursiveResult(
     if (overall.type !== column.type || overall.typmod !== column.typmod) {
       const first = formatType(catalog, column.type, column.typmod);
       const second = formatType(catalog, overall.type, overall.typmod);
-      throw new SqlError(
-        'datatype_mismatch',
-        `${subject} type ${first} in non-recursive term but type ${second} overall`,
-        {
-          hint: 'Cast the output of the non-recursive term to the correct type.',
-        },
-      );
+      const message = `${subject} type ${first} in non-recursive term but type ${second} overall`;
+      const hint = 'Cast the output of the non-recursive term to the correct type.';
+      throw new SqlError('datatype_mismatch', message, { hint });
     }
 
     if (overall.collation !== column.collation && overall.collation > 0) {
       const first = catalog.get('collation', column.collation).name;
       const second = catalog.get('collation', overall.collation).name;
-      throw new SqlError(
-        'collation_mismatch',
-        `${subject} collation "${first}" in non-recursive term but collation "${second}" overall`,
-        {
-          hint: 'Use the COLLATE clause to set the collation of the non-recursive term.',
-        },
-      );
+      const message = `${subject} collation "${first}" in non-recursive term but collation "${second}" overall`;
+      const hint = 'Use the COLLATE clause to set the collation of the non-recursive term.';
+      throw new SqlError('collation_mismatch', message, { hint });
     }
 
     if (!union.all && !isHashable(dataType(catalog, column.type))) {
@@ -186,8 +198,11 @@ function checkRecursiveResult(
 function refuseRecursiveAggregates({ id }: ScopeCte, union: SetOperation): void {
   const aggregated = new Set<number>();
   visitStatement(union.right.query, {
-    expression: (node) => void (node.kind === 'aggregate' && aggregated.add(node.query)),
+    expression(node) {
+      if (node.kind === 'aggregate') aggregated.add(node.query);
+    },
   });
+
   visitStatement(union.right.query, {
     statement(query) {
       if (query.kind !== 'select' || !aggregated.has(query.id)) return;

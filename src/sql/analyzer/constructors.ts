@@ -52,10 +52,12 @@ export function analyzeCase(scope: Scope, { arg, args, defresult, location }: Ca
     };
   });
   const fallback = defresult ? analyzeExpression(scope, defresult) : constant(plainType(TypeOid.unknown), null);
+
   // ELSE comes first in the choice of the type.
   const type = commonTypeOf(catalog, [fallback, ...branches.map(({ result }) => result)], 'CASE');
   const otherwise = coerceToCommonType(analysis, fallback, type, 'CASE/ELSE');
   const results = branches.map(({ result }) => coerceToCommonType(analysis, result, type, 'CASE/WHEN'));
+
   const parts = [
     ...(operand ? [operand] : []),
     ...branches.flatMap(({ condition }, i) => [condition, present(results[i])]),
@@ -90,18 +92,23 @@ export function analyzeArray(
     const inner = match(node, 'A_ArrayExpr');
     return inner ? analyzeArray(scope, inner, target) : analyzeExpression(scope, node);
   });
+
+  // An array is nested if its elements are arrays themselves. A vector such as `int2vector` counts as one value.
   const nested = inputs.some(({ type }, i) =>
     isVectorType(type) ? match(elements[i], 'A_ArrayExpr') : catalog.type(type).element !== 0,
   );
+
   if (target) {
     const part = { type: nested ? target.type : catalog.type(target.type).element, typmod: target.typmod };
     const values = inputs.map((input) => castExplicitly(analysis, input, part));
     return { kind: 'array', ...commonResult(catalog, target.type, values), arguments: values, location, nested };
   }
+
   if (inputs.length === 0) {
     const hint = 'Explicitly cast to the desired type, for example ARRAY[]::integer[].';
     throw new SqlError('indeterminate_datatype', 'cannot determine type of empty array', { hint, location });
   }
+
   const { result, values } = unify(analysis, inputs, 'ARRAY');
   if (nested && catalog.type(result.type).element === 0) {
     throw new SqlError(

@@ -29,7 +29,7 @@ import { resolveTypeName } from './type-names.ts';
 
 export type ExpressionAnalyzers = { readonly [T in Tag]?: (scope: Scope, node: NodeOf<T>) => Expression };
 
-/** Lazy, because the files that it names import this one. */
+/** The table is built on first use, because the files that it names import this one. */
 const analyzers = lazy(
   (): ExpressionAnalyzers => ({
     A_Const: analyzeLiteral,
@@ -77,7 +77,7 @@ export function analyzeIn(scope: Scope, clause: Clause, node: Node | undefined):
   return scope.within(clause, () => analyzeExpression(scope, node));
 }
 
-/** A condition, which messages call `construct`. */
+/** Analyzes a condition. Messages call it by the name `construct`. */
 export function analyzeCondition(scope: Scope, clause: Clause, node: Node, construct: string): Expression {
   return coerceFor(scope.analysis, analyzeIn(scope, clause, node), TypeOid.bool, construct);
 }
@@ -87,24 +87,27 @@ export function analyzeWhere(scope: Scope, node: Node | undefined): Expression |
 }
 
 function analyzeLogical(scope: Scope, { boolop, args = [], location }: BoolExpr): Expression {
-  const word = boolop === 'OR_EXPR' ? 'OR' : boolop === 'NOT_EXPR' ? 'NOT' : 'AND';
-  const parts = args.map((node) => coerceFor(scope.analysis, analyzeExpression(scope, node), TypeOid.bool, word));
-  return word === 'NOT' ? not(present(parts[0]), location) : logical(word === 'OR' ? 'or' : 'and', parts, location);
+  const analyzeParts = (construct: string): Expression[] =>
+    args.map((node) => coerceFor(scope.analysis, analyzeExpression(scope, node), TypeOid.bool, construct));
+
+  if (boolop === 'NOT_EXPR') return not(present(analyzeParts('NOT')[0]), location);
+  if (boolop === 'OR_EXPR') return logical('or', analyzeParts('OR'), location);
+  return logical('and', analyzeParts('AND'), location);
 }
 
 function analyzeCast(scope: Scope, { arg, typeName, location }: TypeCast): Expression {
   const { analysis, catalog } = scope;
   const target = resolveTypeName(analysis.environment, present(typeName));
+
+  // In `ARRAY[…]::type[]`, each element is cast by itself, so the elements need no common type.
   const array = match(arg, 'A_ArrayExpr');
   const base = array && baseTypeAndTypmod(catalog, target.type, target.typmod);
   const argument =
     base && catalog.type(base.type).element ? analyzeArray(scope, array, base) : analyzeExpression(scope, arg);
-  return castExplicitly(
-    analysis,
-    argument,
-    target,
-    location !== undefined && location >= 0 ? location : typeName?.location,
-  );
+
+  // The form `type 'literal'` has no location of its own.
+  const castLocation = location !== undefined && location >= 0 ? location : typeName?.location;
+  return castExplicitly(analysis, argument, target, castLocation);
 }
 
 export function checkCollatable({ catalog }: Pick<Scope, 'catalog'>, type: number, location: number | undefined): void {
@@ -124,21 +127,16 @@ function analyzeCollate(scope: Scope, { arg, collname, location }: CollateClause
 
 function analyzeNullTest(scope: Scope, { arg, nulltesttype, location }: NullTest): Expression {
   const argument = analyzeExpression(scope, arg);
-  return test(
-    argument,
-    isRowType(scope.catalog, argument.type) ? 'rowNull' : 'null',
-    nulltesttype === 'IS_NOT_NULL',
-    location,
-  );
+  const what = isRowType(scope.catalog, argument.type) ? 'rowNull' : 'null';
+  return test(argument, what, nulltesttype === 'IS_NOT_NULL', location);
 }
 
 function analyzeBooleanTest(scope: Scope, { arg, booltesttype = 'IS_TRUE', location }: BooleanTest): Expression {
-  const argument = coerceFor(
-    scope.analysis,
-    analyzeExpression(scope, arg),
-    TypeOid.bool,
-    booltesttype.replaceAll('_', ' '),
-  );
-  const what = booltesttype.endsWith('TRUE') ? 'true' : booltesttype.endsWith('FALSE') ? 'false' : 'unknown';
-  return test(argument, what, booltesttype.includes('NOT_'), location);
+  const construct = booltesttype.replaceAll('_', ' ');
+  const argument = coerceFor(scope.analysis, analyzeExpression(scope, arg), TypeOid.bool, construct);
+  const negated = booltesttype.includes('NOT_');
+
+  if (booltesttype.endsWith('TRUE')) return test(argument, 'true', negated, location);
+  if (booltesttype.endsWith('FALSE')) return test(argument, 'false', negated, location);
+  return test(argument, 'unknown', negated, location);
 }

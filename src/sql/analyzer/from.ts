@@ -1,3 +1,4 @@
+/** Analyzes the items of FROM. Each gives a node of the typed tree, and the names that it brings into scope. */
 import type { Node, RangeSubselect, RangeTableSample, RangeVar } from '@pgsql/types';
 import { notSupported, present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -16,11 +17,11 @@ import { checkNameConflicts, relationSource, sourceItem, withAliases } from './s
 
 export interface AnalyzedFromItem {
   readonly tree: FromItem;
-  /** All that it brings into scope. The last is the item as a whole. */
+  /** The scope items that it brings in. The last one stands for the FROM item as a whole. */
   readonly items: readonly ScopeItem[];
 }
 
-/** Adds the items to the scope. Those that are there already, such as the target of UPDATE, stay. */
+/** Analyzes a FROM list and adds its items to the scope, after any that are there already, such as the target of UPDATE. */
 export function analyzeFrom(scope: Scope, nodes: readonly Node[] | undefined): FromItem[] {
   const trees = (nodes ?? []).map((node) => {
     const { tree, items } = analyzeFromItem(scope, node);
@@ -28,6 +29,8 @@ export function analyzeFrom(scope: Scope, nodes: readonly Node[] | undefined): F
     scope.items.push(...items.map((item): ScopeItem => ({ ...item, lateralOnly: 'allowed' })));
     return tree;
   });
+
+  // Until the list has ended, only LATERAL items could see the earlier ones.
   scope.items = scope.items.map((item) => ({ ...item, lateralOnly: undefined }));
   return trees;
 }
@@ -56,7 +59,7 @@ export function laterally<T>(scope: Scope, active: boolean, analyze: () => T): T
   return result;
 }
 
-/** A relation that has rows. */
+/** Finds a relation by its name, and refuses one that has no rows, such as an index. */
 export function readableRelation(scope: Scope, name: RangeVar): Relation {
   const { location } = name;
   const isLater = !name.schemaname && scope.levels().some((level) => level.laterCteNames.includes(name.relname ?? ''));
@@ -67,8 +70,10 @@ export function readableRelation(scope: Scope, name: RangeVar): Relation {
       location,
     });
   }
+
   const relation = scope.catalog.names.relation(relationName(name));
   if (relation.kind !== 'index' && relation.kind !== 'composite') return relation;
+
   const detail = `This operation is not supported for ${relation.kind === 'index' ? 'indexes' : 'composite types'}.`;
   throw new SqlError('wrong_object_type', `cannot open relation "${relation.name}"`, { detail, location });
 }
@@ -84,16 +89,17 @@ function analyzeNamedSource(scope: Scope, name: RangeVar): ScopeItem {
   const itemName = alias?.aliasname ?? relname;
   const cte = findCte(scope, name);
   if (cte) return analyzeCteSource(scope, cte, name);
+
   const supplied = name.schemaname ? undefined : scope.analysis.variables.suppliedTable?.(relname);
-  const source: Source = supplied
-    ? {
-        kind: 'supplied',
-        source: newTreeId(),
-        alias: alias?.aliasname,
-        columns: withAliases(supplied, alias),
-        name: relname,
-      }
-    : relationSource(readableRelation(scope, name), name);
+  if (!supplied) return sourceItem(scope, relationSource(readableRelation(scope, name), name), itemName);
+
+  const source: Source = {
+    kind: 'supplied',
+    source: newTreeId(),
+    alias: alias?.aliasname,
+    columns: withAliases(supplied, alias),
+    name: relname,
+  };
   return sourceItem(scope, source, itemName);
 }
 
@@ -102,6 +108,7 @@ function analyzeCteSource(scope: Scope, cte: ScopeCte, { alias, location }: Rang
   if (!cte.returnsRows) {
     throw new SqlError('feature_not_supported', `WITH query "${name}" does not have a RETURNING clause`, { location });
   }
+
   if (!inProgress) cte.referenceCount++;
   const columns = withAliases(present(cte.columns, 'columns of a common table'), alias);
   const source: Source = {
@@ -115,6 +122,7 @@ function analyzeCteSource(scope: Scope, cte: ScopeCte, { alias, location }: Rang
     workingTable: inProgress,
   };
   const item = sourceItem(scope, source, alias?.aliasname ?? name);
+
   // Only the query that the WITH is attached to sees the columns of SEARCH and CYCLE in `*`.
   const shown = scope.ctes.get(cte.name) === cte ? columns.length : columns.length - cte.addedColumnCount;
   return { ...item, columns: item.columns.map((column, i) => ({ ...column, hidden: i >= shown })) };
@@ -124,13 +132,19 @@ function analyzeSubquerySource(scope: Scope, { subquery, alias, lateral = false 
   const query = scope.within('FROM clause of their own query level', () =>
     laterally(scope, lateral, () => analyzeQuery(scope.child(), unwrap(subquery, 'SelectStmt'))),
   );
+
   const columns = withAliases(query.columns, alias);
   const aliasCount = alias?.colnames?.length;
-  return sourceItem(
-    scope,
-    { kind: 'subquery', source: newTreeId(), alias: alias?.aliasname, aliasCount, columns, query, lateral },
-    alias?.aliasname,
-  );
+  const source: Source = {
+    kind: 'subquery',
+    source: newTreeId(),
+    alias: alias?.aliasname,
+    aliasCount,
+    columns,
+    query,
+    lateral,
+  };
+  return sourceItem(scope, source, alias?.aliasname);
 }
 
 function analyzeSampledSource(
@@ -143,6 +157,7 @@ function analyzeSampledSource(
     const message = 'TABLESAMPLE clause can only be applied to tables and materialized views';
     throw new SqlError('feature_not_supported', message, { location: name.location });
   }
+
   const method = strings(names)
     .join('.')
     .replace(/^pg_catalog\./, '');
@@ -156,6 +171,7 @@ function analyzeSampledSource(
       { location },
     );
   }
+
   const argument = (value: Node | undefined, type: number, construct: string): Expression =>
     coerceFor(scope.analysis, analyzeIn(scope, 'functions in FROM', value), type, construct);
   const sample: TableSample = {

@@ -1,4 +1,10 @@
-/** The manual's "Function Type Resolution", and the building of the call once the routine is known. */
+/**
+ * Analyzes a function call, by the manual's "Function Type Resolution".
+ *
+ * `f(x)` is tried in this order: a routine that takes the arguments exactly, a cast to the type `f`, the routine that fits
+ * best after conversions, and the field `f` of the row `x`. The call that is built has one argument for each parameter,
+ * in the routine's order, with defaults filled in and variadic arguments packed into an array.
+ */
 import type { FuncCall, Node } from '@pgsql/types';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -31,7 +37,9 @@ interface CallSyntax {
   readonly name: QualifiedName;
   readonly values: readonly Expression[];
   readonly names: readonly (string | undefined)[];
+  /** Whether the last argument was written with VARIADIC. */
   readonly variadicArray: boolean;
+  /** Whether OUT parameters take arguments too, as they do in CALL. */
   readonly withOutputs: boolean;
 }
 
@@ -41,7 +49,9 @@ function plainCall(name: QualifiedName, values: readonly Expression[]): CallSynt
 
 /** JDBC passes a parameter of type `void` for each result of a routine, and PostgreSQL leaves those out. */
 function isVoidParameter(scope: Scope, argument: Node): boolean {
-  return 'ParamRef' in argument && scope.analysis.parameterTypes[(argument.ParamRef.number ?? 0) - 1] === TypeOid.void;
+  if (!('ParamRef' in argument)) return false;
+  const { number = 0 } = argument.ParamRef;
+  return scope.analysis.parameterTypes[number - 1] === TypeOid.void;
 }
 
 function analyzeArguments(scope: Scope, node: FuncCall, withOutputs: boolean): CallSyntax {
@@ -53,9 +63,11 @@ function analyzeArguments(scope: Scope, node: FuncCall, withOutputs: boolean): C
       location,
     });
   }
+
   const named = nodes.map((argument) => match(argument, 'NamedArgExpr'));
   const values = nodes.map((argument, i) => analyzeExpression(scope, named[i]?.arg ?? argument));
   const names = named.map((argument) => argument?.name);
+
   names.forEach((name, i) => {
     const fields = { location: named[i]?.location ?? startOf(values[i]) };
     if (name !== undefined && names.indexOf(name) < i) {
@@ -65,6 +77,7 @@ function analyzeArguments(scope: Scope, node: FuncCall, withOutputs: boolean): C
       throw new SqlError('syntax_error', 'positional argument cannot follow named argument', fields);
     }
   });
+
   const name = qualifiedName(strings(node.funcname), location);
   return { name, values, names, variadicArray: node.func_variadic === true, withOutputs };
 }
@@ -72,35 +85,36 @@ function analyzeArguments(scope: Scope, node: FuncCall, withOutputs: boolean): C
 export function analyzeFunctionCall(scope: Scope, node: FuncCall): Expression {
   const syntax = analyzeArguments(scope, node, false);
   const { location } = node;
-  const isDecorated = node.agg_order || node.agg_filter || node.agg_star || node.agg_distinct || node.over;
+
   const found = chooseRoutine(scope, syntax, true);
   if (found && 'kind' in found) {
     refuseAggregateSyntax(node, syntax.name);
     return found;
   }
   if (!found || found.ambiguous) {
+    const isDecorated = node.agg_order || node.agg_filter || node.agg_star || node.agg_distinct || node.over;
     const field = isDecorated || syntax.name.schema ? undefined : fieldByCall(scope, syntax);
     if (field) return field;
-    throw resolutionError(
-      scope,
-      syntax,
-      found !== undefined,
-      (node.agg_order?.length ?? 0) > 1 && !node.agg_within_group,
-    );
+
+    const hasMisplacedOrder = (node.agg_order?.length ?? 0) > 1 && !node.agg_within_group;
+    throw resolutionError(scope, syntax, found !== undefined, hasMisplacedOrder);
   }
+
   const { routine } = found;
   if (routine.form === 'procedure') {
     const hint = 'To call a procedure, use CALL.';
     throw new SqlError('wrong_object_type', `${signatureText(scope, syntax)} is a procedure`, { hint, location });
   }
-  if (routine.form === 'function') refuseAggregateSyntax(node, syntax.name);
-  const call = buildCall(scope, syntax, found);
-  if (routine.form === 'function')
+  if (routine.form === 'function') {
+    refuseAggregateSyntax(node, syntax.name);
+    const call = buildCall(scope, syntax, found);
     return node.funcformat === 'COERCE_SQL_SYNTAX' ? { ...call, form: 'sqlSyntax' } : call;
-  const context = { node, name: syntax.name, routine, call, signature: () => signatureText(scope, syntax) };
-  return node.over || routine.form === 'window'
-    ? analyzeWindowCall(scope, context)
-    : analyzeAggregateCall(scope, context);
+  }
+
+  const call = buildCall(scope, syntax, found);
+  const resolved = { node, name: syntax.name, routine, call, signature: () => signatureText(scope, syntax) };
+  if (node.over || routine.form === 'window') return analyzeWindowCall(scope, resolved);
+  return analyzeAggregateCall(scope, resolved);
 }
 
 /** The call of a CALL statement. It has an argument for every parameter, OUT ones too. */
@@ -108,6 +122,7 @@ export function analyzeProcedureCall(scope: Scope, node: FuncCall): Call {
   const syntax = scope.within('CALL arguments', () => analyzeArguments(scope, node, true));
   const found = chooseRoutine(scope, syntax, false);
   if (!found || 'kind' in found || found.ambiguous) throw resolutionError(scope, syntax, found !== undefined, false);
+
   if (found.routine.form !== 'procedure') {
     const fields = { hint: 'To call a function, use SELECT.', location: node.location };
     throw new SqlError('wrong_object_type', `${signatureText(scope, syntax)} is not a procedure`, fields);
@@ -116,7 +131,7 @@ export function analyzeProcedureCall(scope: Scope, node: FuncCall): Call {
   return buildCall(scope, syntax, found);
 }
 
-/** `record.name`, which is a field or else a function of the record. */
+/** Resolves `record.name`, which is a field or else a call of a function on the record. */
 export function callAsField(
   scope: Scope,
   record: Expression,
@@ -126,6 +141,7 @@ export function callAsField(
   const syntax = plainCall({ name, location }, [record]);
   const field = fieldByCall(scope, syntax);
   if (field) return field;
+
   const found = chooseRoutine(scope, syntax, true);
   if (!found || 'kind' in found) return found;
   return found.ambiguous || found.routine.form !== 'function' ? undefined : buildCall(scope, syntax, found);
@@ -139,6 +155,7 @@ export function callBuiltIn(scope: Scope, name: string, values: readonly Express
   return buildCall(scope, syntax, found);
 }
 
+/** Reads `name(record)` as the field `record.name`, if there is such a field. */
 function fieldByCall({ analysis, catalog }: Scope, { name, values, names }: CallSyntax): Expression | undefined {
   const [record] = values;
   if (!record || values.length > 1 || names[0] !== undefined || !isRowType(catalog, record.type)) return undefined;
@@ -146,6 +163,7 @@ function fieldByCall({ analysis, catalog }: Scope, { name, values, names }: Call
   return field && selectField(record, field, name.location);
 }
 
+/** Returns the routine that a call means. With `orCast`, it returns the finished cast if the call turns out to be one. */
 function chooseRoutine(scope: Scope, syntax: CallSyntax, orCast: boolean): RoutineCandidate | Expression | undefined {
   const { analysis, catalog } = scope;
   const { name, names, variadicArray, withOutputs } = syntax;
@@ -168,16 +186,19 @@ function bestRoutine(catalog: Catalog, syntax: CallSyntax, actual: readonly numb
   return { candidate: best && rival ? { ...best, ambiguous: true } : best, isExact: false };
 }
 
-/** `type(value)`, where no cast function does the job. */
+/** Reads `type(value)` as a cast, where that needs no cast function. */
 function castByCall({ analysis, catalog }: Scope, { name, values, names }: CallSyntax): Expression | undefined {
   const [value] = values;
-  const target = value && values.length === 1 && names[0] === undefined ? catalog.names.findType(name) : undefined;
-  if (!value || !target || target.form === 'composite') return undefined;
+  if (!value || values.length > 1 || names[0] !== undefined) return undefined;
+  const target = catalog.names.findType(name);
+  if (!target || target.form === 'composite') return undefined;
   if (name.schema === undefined && target.schema === catalog.names.findSchema('pg_temp')?.oid) return undefined;
+
   const method = findCastPath(catalog, value.type, target.oid, 'explicit')?.method;
   const isRowToText = isRowType(catalog, value.type) && target.category === 'S';
   const isLiteral = value.type === TypeOid.unknown && value.kind === 'constant';
-  if (!isLiteral && method !== 'binary' && (method !== 'text' || isRowToText)) return undefined;
+  const isCast = isLiteral || method === 'binary' || (method === 'text' && !isRowToText);
+  if (!isCast) return undefined;
   return castExplicitly(analysis, value, plainType(target.oid), name.location);
 }
 
@@ -197,21 +218,23 @@ function buildCall(
   const inputs = positions.map(
     (position, i) => syntax.values[i] ?? defaultOf(scope, routine, position, parameterCount),
   );
-  const signature = resolveSignature(
-    catalog,
-    inputs.map(({ type }) => type),
-    types,
-    routine.resultType,
-  );
+
+  const inputTypes = inputs.map(({ type }) => type);
+  const signature = resolveSignature(catalog, inputTypes, types, routine.resultType);
   let values = inputs.map((input, i) => coerceArgument(analysis, input, present(signature.argumentTypes[i])));
+
+  // Named arguments and defaults are put into the order of the parameters.
   const isRearranged = positions.length > syntax.values.length || syntax.names.some((name) => name !== undefined);
   if (isRearranged) values = positions.map((_, position) => present(values[positions.indexOf(position)]));
+
+  // Variadic arguments become one array, unless the routine takes VARIADIC "any".
   const packs = spreadCount > 0 && routine.variadicType !== TypeOid.any;
   if (packs) {
     const elements = values.splice(-spreadCount);
     const type = arrayTypeOf(catalog, present(elements[0]).type, startOf(elements[0]));
     values.push({ kind: 'array', ...resultOf(catalog, type, elements), arguments: elements, nested: false });
   }
+
   const variadic = packs || (syntax.variadicArray && routine.variadicType !== 0);
   if (variadic && routine.variadicType === TypeOid.any && elementType(catalog, present(values.at(-1)).type) === 0) {
     throw new SqlError('datatype_mismatch', 'VARIADIC argument must be an array', { location: startOf(values.at(-1)) });
@@ -237,9 +260,10 @@ function buildCall(
 }
 
 function signatureText({ catalog }: Scope, { name, values, names }: CallSyntax): string {
-  const parts = values.map(
-    ({ type }, i) => `${names[i] === undefined ? '' : `${names[i]} => `}${formatType(catalog, type)}`,
-  );
+  const parts = values.map(({ type }, i) => {
+    const typeName = formatType(catalog, type);
+    return names[i] === undefined ? typeName : `${names[i]} => ${typeName}`;
+  });
   return `${nameText(name)}(${parts.join(', ')})`;
 }
 
@@ -248,10 +272,12 @@ function resolutionError(scope: Scope, syntax: CallSyntax, ambiguous: boolean, m
   const subject = `${what} ${signatureText(scope, syntax)}`;
   const { location } = syntax.name;
   const addCasts = 'You might need to add explicit type casts.';
+
   if (ambiguous) {
     const hint = `Could not choose a best candidate ${what}. ${addCasts}`;
     return new SqlError('ambiguous_function', `${subject} is not unique`, { hint, location });
   }
+
   const hint = misplacedOrder
     ? 'No aggregate function matches the given name and argument types. Perhaps you misplaced ORDER BY; ' +
       'ORDER BY must appear after all regular arguments of the aggregate.'

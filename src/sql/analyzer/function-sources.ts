@@ -1,4 +1,4 @@
-/** Functions in FROM. */
+/** Analyzes functions in FROM, with ROWS FROM, WITH ORDINALITY and column definition lists. */
 import type { Node, RangeFunction } from '@pgsql/types';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -29,6 +29,7 @@ function splitUnnest(written: WrittenFunction): WrittenFunction[] {
   const call = match(written.node, 'FuncCall');
   if (!call?.args || call.args.length < 2 || written.definitions || call.func_variadic) return [written];
   if (strings(call.funcname).join('.') !== 'unnest') return [written];
+
   const funcname = ['pg_catalog', 'unnest'].map((sval) => ({ String: { sval } }));
   return call.args.map((argument) => ({
     node: { FuncCall: { ...call, funcname, args: [argument] } },
@@ -36,12 +37,14 @@ function splitUnnest(written: WrittenFunction): WrittenFunction[] {
   }));
 }
 
+/** Lists the functions of a FROM item, each with the column definition list that applies to it. */
 function writtenFunctions({ functions = [], coldeflist, is_rowsfrom, ordinality }: RangeFunction): WrittenFunction[] {
   const written = functions.flatMap((pair) => {
     const [node, definitions] = listItems(pair);
     return splitUnnest({ node: present(node), definitions: match(definitions, 'List')?.items });
   });
   if (!coldeflist) return written;
+
   const refuse = (subject: string, hint?: string): SqlError =>
     new SqlError('syntax_error', subject, { hint, location: locationOf(coldeflist[0]) });
   if (written.length > 1 && is_rowsfrom) {
@@ -56,6 +59,7 @@ function writtenFunctions({ functions = [], coldeflist, is_rowsfrom, ordinality 
       'Use separate UNNEST() calls inside ROWS FROM(), and attach a column definition list to each one.',
     );
   }
+
   if (written[0]?.definitions) throw refuse('multiple column definition lists are not allowed for the same function');
   if (ordinality) {
     throw refuse(
@@ -63,6 +67,7 @@ function writtenFunctions({ functions = [], coldeflist, is_rowsfrom, ordinality 
       'Put the column definition list inside ROWS FROM().',
     );
   }
+
   return written.map(({ node }) => ({ node, definitions: coldeflist }));
 }
 
@@ -71,6 +76,7 @@ export function analyzeFunctionSource(scope: Scope, range: RangeFunction): Scope
   const written = writtenFunctions(range);
   const functions = written.map((each) => analyzeSourceFunction(scope, each));
   const isLone = functions.length === 1;
+
   const columns = functions.flatMap(({ expression, fields }, i): readonly OutputColumn[] => {
     if (fields) return fields;
     const name =
@@ -78,6 +84,7 @@ export function analyzeFunctionSource(scope: Scope, range: RangeFunction): Scope
     return [{ name, ...typeOf(expression) }];
   });
   if (ordinality) columns.push({ name: 'ordinality', ...plainType(TypeOid.int8) });
+
   const source: FunctionSource = {
     kind: 'function',
     source: newTreeId(),
@@ -88,6 +95,7 @@ export function analyzeFunctionSource(scope: Scope, range: RangeFunction): Scope
     ordinality,
     lateral,
   };
+
   const lone = isLone && !ordinality ? functions[0] : undefined;
   const item = sourceItem(scope, source, alias?.aliasname ?? source.name, lone?.expression.type);
   // The whole row of a function that returns a scalar is that scalar.
@@ -95,10 +103,9 @@ export function analyzeFunctionSource(scope: Scope, range: RangeFunction): Scope
 }
 
 function outputParameterName({ catalog }: Scope, expression: Expression): string | undefined {
-  return (
-    (expression.kind === 'call' && catalog.get('routine', expression.routine).parameters.find(isOutput)?.name) ||
-    undefined
-  );
+  if (expression.kind !== 'call') return undefined;
+  const output = catalog.get('routine', expression.routine).parameters.find(isOutput);
+  return output?.name || undefined;
 }
 
 export function refuseNestedSets(expression: Expression): void {
@@ -110,27 +117,27 @@ export function refuseNestedSets(expression: Expression): void {
   }
 }
 
+/** Whether a function in FROM can return this type as its one column. */
+function isColumnType({ catalog }: Scope, type: number): boolean {
+  return catalog.type(type).form !== 'pseudo' || type === TypeOid.void || type === TypeOid.cstring;
+}
+
 function analyzeSourceFunction(scope: Scope, { node, definitions }: WrittenFunction): SourceFunction {
   const { analysis, catalog } = scope;
-  const expression = resolveUnknown(
-    analysis,
-    laterally(scope, true, () => analyzeIn(scope, 'functions in FROM', node)),
-  );
+  const analyzed = laterally(scope, true, () => analyzeIn(scope, 'functions in FROM', node));
+  const expression = resolveUnknown(analysis, analyzed);
   refuseNestedSets(expression);
+
   const known = recordFields(analysis, expression);
   const isRecord = expression.type === TypeOid.record;
   const refuse = (problem: string): SqlError =>
     new SqlError('syntax_error', `a column definition list is ${problem}`, {
       location: locationOf(definitions?.[0]) ?? startOf(expression),
     });
+
   if (!definitions) {
     if (isRecord && !known) throw refuse('required for functions returning "record"');
-    if (
-      !known &&
-      catalog.type(expression.type).form === 'pseudo' &&
-      expression.type !== TypeOid.void &&
-      expression.type !== TypeOid.cstring
-    ) {
+    if (!known && !isColumnType(scope, expression.type)) {
       const message = `function "${columnName(node)}" in FROM has unsupported return type ${formatType(catalog, expression.type)}`;
       throw new SqlError('datatype_mismatch', message, { location: startOf(expression) });
     }
@@ -141,8 +148,10 @@ function analyzeSourceFunction(scope: Scope, { node, definitions }: WrittenFunct
       hasDefinitionList: false,
     };
   }
-  if (known)
+
+  if (known) {
     throw refuse(`redundant for a function ${isRecord ? 'with OUT parameters' : 'returning a named composite type'}`);
+  }
   if (!isRecord) throw refuse('only allowed for functions returning "record"');
   const fields = definedColumns(scope, definitions);
   return { expression, fields, positions: [...fields.keys()], hasDefinitionList: true };
@@ -153,6 +162,7 @@ function definedColumns({ analysis, catalog }: Scope, definitions: readonly Node
   return unwrapAll(definitions, 'ColumnDef').map(({ colname: name = '', typeName, collClause }) => {
     if (seen.has(name)) throw new SqlError('duplicate_column', `column name "${name}" specified more than once`);
     seen.add(name);
+
     const type = resolveTypeName(analysis.environment, present(typeName));
     const collation =
       collClause && catalog.names.collation(qualifiedName(strings(collClause.collname), collClause.location)).oid;

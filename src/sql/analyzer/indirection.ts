@@ -1,4 +1,9 @@
-/** Field selection and subscripts, for reading and as the target of an assignment. */
+/**
+ * Analyzes field selection and subscripts, for reading and as the target of an assignment.
+ *
+ * An assignment to a part becomes an expression for the whole new value. `SET a[1].x = 5` sets `a` to a copy of `a` whose
+ * first element is a copy of `a[1]` with the field `x` replaced.
+ */
 
 import type { A_Indices, A_Indirection, Node } from '@pgsql/types';
 import { present, SqlError } from '../../runtime/sql-error.ts';
@@ -56,16 +61,19 @@ export function analyzeIndirection(scope: Scope, { arg, indirection }: A_Indirec
 function selectNamedField(scope: Scope, record: Expression, name: string, location: number | undefined): Expression {
   const field = callAsField(scope, record, name, location);
   if (field) return field;
+
   const { analysis, catalog } = scope;
   const type = formatType(catalog, record.type);
   if (!isRowType(catalog, record.type)) {
     const message = `column notation .${name} applied to type ${type}, which is not a composite type`;
     throw new SqlError('wrong_object_type', message, { location });
   }
+
   const owner =
     record.kind === 'column' && record.position === WHOLE_ROW ? analysis.sources.get(record.source) : undefined;
   const table = owner?.scope.allItems.find((item) => item.source === owner.source)?.name;
   if (table) throw new SqlError('undefined_column', `column ${table}.${name} does not exist`, { location });
+
   const message =
     record.type === TypeOid.record
       ? `could not identify column "${name}" in record data type`
@@ -73,31 +81,45 @@ function selectNamedField(scope: Scope, record: Expression, name: string, locati
   throw new SqlError('undefined_column', message, { location });
 }
 
+/** Refuses subscripts that a type cannot take. `element` is 0 for a type without elements. */
+function checkSubscriptable(
+  { catalog }: Scope,
+  container: Expression,
+  type: number,
+  element: number,
+  indices: readonly A_Indices[],
+): void {
+  if (FIXED_LENGTH_ELEMENTS.has(type) && indices.some((index) => index.is_slice)) {
+    throw new SqlError('feature_not_supported', 'slices of fixed-length arrays not implemented');
+  }
+  if (element === 0 && type !== TypeOid.jsonb) {
+    const message = `cannot subscript type ${formatType(catalog, type)} because it does not support subscripting`;
+    throw new SqlError('datatype_mismatch', message, { location: startOf(container) });
+  }
+  if (element !== 0 && indices.length > MAX_DIMENSIONS) {
+    const message = `number of array dimensions (${indices.length}) exceeds the maximum allowed (${MAX_DIMENSIONS})`;
+    throw new SqlError('program_limit_exceeded', message);
+  }
+}
+
 function subscript(scope: Scope, container: Expression, indices: readonly A_Indices[]): Subscript {
   const { catalog } = scope;
   const base = baseTypeAndTypmod(catalog, container.type, container.typmod);
-  if (keyedAccess(catalog.type(base.type)))
-    return keySubscript(scope, container, catalog.type(base.type).name, indices);
-  const element = FIXED_LENGTH_ELEMENTS.get(base.type) ?? catalog.type(base.type).element;
-  const location = startOf(container);
+  const containerType = catalog.type(base.type);
+  if (keyedAccess(containerType)) return keySubscript(scope, container, containerType.name, indices);
+
+  const element = FIXED_LENGTH_ELEMENTS.get(base.type) ?? containerType.element;
+  checkSubscriptable(scope, container, base.type, element, indices);
+
+  // If any subscript is a slice, all are, and `[n]` then stands for `[1:n]`.
   const slice = indices.some((index) => index.is_slice);
-  if (FIXED_LENGTH_ELEMENTS.has(base.type) && slice)
-    throw new SqlError('feature_not_supported', 'slices of fixed-length arrays not implemented');
-  if (element === 0 && base.type !== TypeOid.jsonb) {
-    const message = `cannot subscript type ${formatType(catalog, base.type)} because it does not support subscripting`;
-    throw new SqlError('datatype_mismatch', message, { location });
-  }
-  if (element !== 0 && indices.length > MAX_DIMENSIONS) {
-    throw new SqlError(
-      'program_limit_exceeded',
-      `number of array dimensions (${indices.length}) exceeds the maximum allowed (${MAX_DIMENSIONS})`,
-    );
-  }
   const parts = indices.map(({ is_slice, lidx, uidx }) => {
     if (element === 0) return { upper: jsonbSubscript(scope, uidx ?? lidx, slice) };
     const lower = slice && !is_slice ? constant(plainType(TypeOid.int4), 1) : lidx && arraySubscript(scope, lidx);
     return { lower, upper: uidx && arraySubscript(scope, uidx) };
   });
+  const boundValues = parts.flatMap(({ lower, upper }) => [lower, upper]).filter((bound) => bound !== undefined);
+
   const sliceType = element === 0 ? base.type : catalog.type(element).array || base.type;
   return {
     kind: 'subscript',
@@ -105,24 +127,29 @@ function subscript(scope: Scope, container: Expression, indices: readonly A_Indi
     typmod: base.typmod,
     collation: container.collation,
     explicitCollation: container.explicitCollation,
-    arguments: [container, ...parts.flatMap(({ lower, upper }) => [lower ?? [], upper ?? []].flat())],
+    arguments: [container, ...boundValues],
     bounds: parts.map(({ lower, upper }) => ({ lower: lower !== undefined, upper: upper !== undefined })),
     slice,
     assigns: false,
   };
 }
 
+/** Subscripts an extension's type that takes one text key, as `hstore` does. */
 function keySubscript(scope: Scope, container: Expression, typeName: string, indices: readonly A_Indices[]): Subscript {
   const [index, other] = indices;
-  if (!index || other || index.is_slice)
+  if (!index || other || index.is_slice) {
     throw new SqlError('feature_not_supported', `${typeName} allows only one subscript`);
+  }
+
   const written = analyzeExpression(scope, index.uidx);
   const text = typed(scope.catalog, TypeOid.text, -1);
   const key = tryCoerce(scope.analysis, written, text, 'assignment');
-  if (!key)
+  if (!key) {
     throw new SqlError('datatype_mismatch', `${typeName} subscript must have type text`, {
       location: startOf(written),
     });
+  }
+
   const bounds = [{ lower: false, upper: true }];
   return { kind: 'subscript', ...text, arguments: [container, key], bounds, slice: false, assigns: false };
 }
@@ -139,9 +166,12 @@ function jsonbSubscript(scope: Scope, node: Node | undefined, slice: boolean): E
   const index = node && analyzeExpression(scope, node);
   const location = startOf(index);
   if (slice || !index) throw new SqlError('datatype_mismatch', 'jsonb subscript does not support slices', { location });
+
   const types = [TypeOid.text, TypeOid.int4].filter((type) => canCoerce(catalog, index.type, type, 'implicit'));
-  if (types[0] && (types.length === 1 || index.type === TypeOid.unknown))
+  if (types[0] && (types.length === 1 || index.type === TypeOid.unknown)) {
     return coerceArgument(analysis, index, types[0]);
+  }
+
   throw new SqlError('datatype_mismatch', `subscript type ${formatType(catalog, index.type)} is not supported`, {
     hint: `jsonb subscript must be coercible to ${types.length > 1 ? 'only one type,' : 'either'} integer or text.`,
     location,
@@ -149,14 +179,14 @@ function jsonbSubscript(scope: Scope, node: Node | undefined, slice: boolean): E
 }
 
 interface AssignmentTarget {
-  /** The column, variable or field, for messages. */
+  /** The name of the column, variable or field, for messages. */
   readonly name: string;
   readonly type: Typed;
   readonly location: number | undefined;
   readonly context: 'assignment' | 'plpgsql';
 }
 
-/** The value of `current` with the part that `steps` lead to set to `value`. */
+/** Returns an expression for `current`, with the part that `steps` lead to set to `value`. */
 export function assignPart(
   scope: Scope,
   target: AssignmentTarget,
@@ -166,11 +196,13 @@ export function assignPart(
 ): Expression {
   const [step, ...rest] = steps;
   if (step === undefined) return coerceAssigned(scope, target, value, `subfield "${target.name}" is of type`);
+
   const { analysis, catalog } = scope;
   const base = baseTypeAndTypmod(catalog, target.type.type, target.type.typmod);
   // A domain is checked once, after all of the statement's assignments to its parts.
   const container = current.kind === 'domainCast' ? current.arguments[0] : current;
   const whole = { ...typed(catalog, base.type, base.typmod), collation: target.type.collation };
+
   let result: Expression;
   if (typeof step === 'string') {
     const field = assignableField(scope, target, container, step);
@@ -186,6 +218,7 @@ export function assignPart(
         : coerceAssigned(scope, partTarget, value, `subscripted assignment to "${target.name}" requires type`);
     result = { ...part, ...whole, arguments: [...part.arguments, inner], assigns: true };
   }
+
   return present(tryCoerce(analysis, result, target.type, 'assignment'));
 }
 
@@ -200,8 +233,10 @@ function assignableField(
   const typeName = formatType(catalog, type.type);
   const fields =
     relationOfType(catalog, type.type) || type.type === TypeOid.record ? recordFields(analysis, record) : undefined;
-  if (!fields)
+  if (!fields) {
     throw new SqlError('datatype_mismatch', `${subject} its type ${typeName} is not a composite type`, { location });
+  }
+
   const field = fields.find((candidate) => candidate.name === fieldName);
   if (field) return field;
   const message = isSystemColumn(fieldName)
@@ -210,7 +245,7 @@ function assignableField(
   throw new SqlError('undefined_column', message, { location });
 }
 
-/** `subject` begins the message for a value of the wrong type. */
+/** Converts a value to its target's type. `subject` begins the message for a value of the wrong type. */
 export function coerceAssigned(
   { analysis, catalog }: Scope,
   target: AssignmentTarget,

@@ -1,3 +1,4 @@
+/** Analyzes INSERT: its target columns, and the VALUES or the query that fills them. */
 import type { InsertStmt, Node, ResTarget, SelectStmt } from '@pgsql/types';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -25,11 +26,13 @@ export function analyzeInsert(scope: Scope, statement: InsertStmt): Insert {
   const ctes = analyzeWith(scope, statement.withClause);
   const { target, item } = analyzeWriteTarget(scope, present(statement.relation));
   const relation = scope.catalog.relation(target.relation);
+
   const listed = insertedColumns(relation, statement.cols);
   const { given, from } = analyzeInput(scope, match(statement.selectStmt, 'SelectStmt'));
-  const assigned = given.map((values) =>
-    assignRow(scope, relation, listed, values, statement.cols !== undefined && statement.selectStmt !== undefined),
-  );
+  const needsAll = statement.cols !== undefined && statement.selectStmt !== undefined;
+  const assigned = given.map((values) => assignRow(scope, relation, listed, values, needsAll));
+
+  // The target comes into scope only now, because the inserted values cannot read it.
   scope.items = [item];
   const onConflict = statement.onConflictClause && analyzeOnConflict(scope, target, statement.onConflictClause);
   return {
@@ -46,15 +49,21 @@ export function analyzeInsert(scope: Scope, statement: InsertStmt): Insert {
 }
 
 export function overridingOf(override: InsertStmt['override']): Insert['overriding'] {
-  return override === 'OVERRIDING_SYSTEM_VALUE' ? 'system' : override === 'OVERRIDING_USER_VALUE' ? 'user' : undefined;
+  if (override === 'OVERRIDING_SYSTEM_VALUE') return 'system';
+  return override === 'OVERRIDING_USER_VALUE' ? 'user' : undefined;
 }
 
 export function insertedColumns(relation: Relation, nodes: readonly Node[] | undefined): InsertedColumn[] {
   if (!nodes) return livePositions(relation).map((position) => ({ position, written: {} }));
+
   const listed: InsertedColumn[] = [];
   for (const written of unwrapAll(nodes, 'ResTarget')) {
     const position = assignedPosition(relation, written);
-    if (listed.some((other) => other.position === position && !(other.written.indirection && written.indirection))) {
+    // A column may be listed again only if each mention is of a part of it.
+    const isRepeated = listed.some(
+      (other) => other.position === position && !(other.written.indirection && written.indirection),
+    );
+    if (isRepeated) {
       throw new SqlError('duplicate_column', `column "${written.name}" specified more than once`, {
         location: written.location,
       });
@@ -66,17 +75,13 @@ export function insertedColumns(relation: Relation, nodes: readonly Node[] | und
 
 function analyzeInput(scope: Scope, input: SelectStmt | undefined): { given: Expression[][]; from?: SubquerySource } {
   if (!input) return { given: [[]] };
+
   const { valuesLists, sortClause, limitCount, limitOffset, lockingClause, withClause } = input;
   if (valuesLists && !(sortClause || limitCount || limitOffset || lockingClause || withClause)) {
-    return {
-      given: analyzeValueRows(
-        scope,
-        valuesLists,
-        valuesLists.length === 1 ? 'single-row VALUES' : 'VALUES',
-        analyzeValueOrDefault,
-      ),
-    };
+    const clause = valuesLists.length === 1 ? 'single-row VALUES' : 'VALUES';
+    return { given: analyzeValueRows(scope, valuesLists, clause, analyzeValueOrDefault) };
   }
+
   const query = analyzeQuery(scope.child(), input, true);
   const from: SubquerySource = {
     kind: 'subquery',
@@ -87,6 +92,7 @@ function analyzeInput(scope: Scope, input: SelectStmt | undefined): { given: Exp
     lateral: false,
   };
   scope.analysis.sources.set(from.source, { source: from, scope });
+
   // An untyped literal in the select list is read as the type of the column that it goes to.
   const values = query.columns.map((column, position) => {
     const target = query.kind === 'select' ? query.targets[position] : undefined;
@@ -96,7 +102,7 @@ function analyzeInput(scope: Scope, input: SelectStmt | undefined): { given: Exp
   return { given: [values], from };
 }
 
-/** The value for each column that is given one, by position. */
+/** Returns the value for each column that is given one, by position. With `needsAll`, every listed column must get one. */
 export function assignRow(
   scope: Scope,
   relation: Relation,
@@ -118,6 +124,7 @@ export function assignRow(
       location: listed[values.length]?.written.location,
     });
   }
+
   const { catalog } = scope;
   const row = new Map<number, Expression>();
   values.forEach((value, i) => {

@@ -1,3 +1,9 @@
+/**
+ * Analyzes a JOIN. It is no source of its own: its columns are expressions over those of its inputs.
+ *
+ * The columns of USING come first, and once. In `a FULL JOIN b USING (id)`, the column `id` is `COALESCE(a.id, b.id)`, and
+ * `a.id` and `b.id` stay visible under their qualified names unless the join has an alias.
+ */
 import type { JoinExpr } from '@pgsql/types';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -14,14 +20,23 @@ import { applyOperator } from './operators.ts';
 import { columnsNamed, type Scope, type ScopeColumn, type ScopeItem } from './scope.ts';
 import { checkNameConflicts, withAliases } from './scope-items.ts';
 
-const JOIN_TYPES: Record<string, Join['type']> = { JOIN_LEFT: 'left', JOIN_RIGHT: 'right', JOIN_FULL: 'full' };
+const JOIN_TYPES: Record<string, Join['type']> = {
+  JOIN_LEFT: 'left',
+  JOIN_RIGHT: 'right',
+  JOIN_FULL: 'full',
+};
+
+/** A column of USING or NATURAL, with the condition that joins its two sides. */
+interface MergedColumn extends ScopeColumn {
+  readonly equality: Expression;
+}
 
 function joinItem(name: string | undefined, columns: readonly ScopeColumn[]): ScopeItem {
-  const wholeRow = (): Expression =>
-    anonymousRow(
-      columns.map(({ expression }) => expression),
-      columns.map((column) => column.name),
-    );
+  const wholeRow = (): Expression => {
+    const fields = columns.map(({ expression }) => expression);
+    const names = columns.map((column) => column.name);
+    return anonymousRow(fields, names);
+  };
   return { name, columns, wholeRow };
 }
 
@@ -33,8 +48,35 @@ function withItems<T>(scope: Scope, items: ScopeItem[], analyze: () => T): T {
   return result;
 }
 
+/** Whether a column of a join is computed, and not simply a column of an input. */
+function isComputed({ expression }: ScopeColumn): boolean {
+  return expression.kind !== 'column' && !expression.joinColumn;
+}
+
+/** The names of the columns that USING or NATURAL joins by, or undefined if the join has neither. */
+function usingNames(join: JoinExpr, left: ScopeItem, right: ScopeItem): string[] | undefined {
+  if (!join.isNatural) return join.usingClause && strings(join.usingClause);
+  return left.columns.map(({ name }) => name).filter((name) => columnsNamed(right.columns, name).length > 0);
+}
+
+function joinCondition(
+  scope: Scope,
+  { quals }: JoinExpr,
+  inputs: ScopeItem[],
+  merged: readonly MergedColumn[],
+): Expression | undefined {
+  if (merged.length > 0) {
+    const equalities = merged.map(({ equality }) => equality);
+    return logical('and', equalities);
+  }
+  return quals && withItems(scope, inputs, () => analyzeCondition(scope, 'JOIN conditions', quals, 'JOIN/ON'));
+}
+
 export function analyzeJoin(scope: Scope, join: JoinExpr): AnalyzedFromItem {
   const type = JOIN_TYPES[join.jointype ?? ''] ?? 'inner';
+  const alias = join.alias?.aliasname;
+
+  // The right side sees the left one through LATERAL, which is an error in a RIGHT or FULL join.
   const left = analyzeFromItem(scope, present(join.larg));
   const lateralOnly = type === 'inner' || type === 'left' ? 'allowed' : 'forbidden';
   const leftInSight = [...scope.items, ...left.items.map((item): ScopeItem => ({ ...item, lateralOnly }))];
@@ -42,74 +84,66 @@ export function analyzeJoin(scope: Scope, join: JoinExpr): AnalyzedFromItem {
   checkNameConflicts(left.items, right.items);
   const inputs = [...left.items, ...right.items];
 
-  const leftColumns = present(left.items.at(-1)).columns;
-  const rightColumns = present(right.items.at(-1)).columns;
-  const shared = leftColumns.map(({ name }) => name).filter((name) => columnsNamed(rightColumns, name).length > 0);
-  const using = join.isNatural ? shared : join.usingClause && strings(join.usingClause);
+  const leftItem = present(left.items.at(-1));
+  const rightItem = present(right.items.at(-1));
+  const using = usingNames(join, leftItem, rightItem);
   const merged = (using ?? []).map((name, i) => {
     if (using?.indexOf(name) !== i && !join.isNatural) {
       throw new SqlError('duplicate_column', `column name "${name}" appears more than once in USING clause`);
     }
-    return mergeColumn(
-      scope,
-      type,
-      name,
-      usingColumn(leftColumns, name, 'left'),
-      usingColumn(rightColumns, name, 'right'),
-    );
+    const leftValue = usingColumn(leftItem.columns, name, 'left');
+    const rightValue = usingColumn(rightItem.columns, name, 'right');
+    return mergeColumn(scope, type, name, leftValue, rightValue);
   });
-  const { quals } = join;
-  const written = quals && withItems(scope, inputs, () => analyzeCondition(scope, 'JOIN conditions', quals, 'JOIN/ON'));
-  const condition =
-    merged.length > 0
-      ? logical(
-          'and',
-          merged.map(({ equality }) => equality),
-        )
-      : written;
+  const condition = joinCondition(scope, join, inputs, merged);
 
-  const others = [...leftColumns, ...rightColumns].filter(({ name }) => !using?.includes(name));
-  const alias = join.alias?.aliasname;
-  const columns = withAliases([...merged, ...others], join.alias, 'join expression');
-  const isComputed = ({ expression }: ScopeColumn): boolean => expression.kind !== 'column' && !expression.joinColumn;
-  const spelling: WrittenJoin = {
+  const others = [...leftItem.columns, ...rightItem.columns].filter(({ name }) => !using?.includes(name));
+  const unaliased = [...merged, ...others];
+  const columns = withAliases(unaliased, join.alias, 'join expression');
+  const written: WrittenJoin = {
     id: newTreeId(),
-    columns: [...merged, ...others].map((column, i) => ({
+    columns: unaliased.map((column, i) => ({
       name: present(columns[i]).name,
-      left: inputPosition(present(left.items.at(-1)), column, i < merged.length),
-      right: inputPosition(present(right.items.at(-1)), column, i < merged.length),
+      left: inputPosition(leftItem, column, i < merged.length),
+      right: inputPosition(rightItem, column, i < merged.length),
     })),
     aliasCount: join.alias?.colnames?.length ?? 0,
     usingAlias: join.join_using_alias?.aliasname,
     computesColumns: merged.some(isComputed),
   };
-  const marked = columns.map((column, position) =>
-    alias === undefined && !isComputed(column)
-      ? column
-      : { ...column, expression: { ...column.expression, joinColumn: { join: spelling.id, position } } },
-  );
-  const item = joinItem(alias, marked);
-  scope.allItems.push(item);
-  const tree: Join = {
-    kind: 'join',
-    type,
-    left: left.tree,
-    right: right.tree,
-    condition,
-    using,
-    alias,
-    written: spelling,
-  };
-  if (alias !== undefined) return { tree, items: [item] };
-  const usingItems = join.join_using_alias
-    ? [joinItem(join.join_using_alias.aliasname, marked.slice(0, merged.length))]
-    : [];
-  checkNameConflicts(inputs, usingItems);
-  scope.allItems.push(...usingItems);
-  return { tree, items: [...[...inputs, ...usingItems].map((input) => ({ ...input, columnsHidden: true })), item] };
+
+  // A column that can only be named through the join is marked, so that a view's definition prints it that way.
+  const marked = columns.map((column, position) => {
+    if (alias === undefined && !isComputed(column)) return column;
+    return { ...column, expression: { ...column.expression, joinColumn: { join: written.id, position } } };
+  });
+
+  const tree: Join = { kind: 'join', type, left: left.tree, right: right.tree, condition, using, alias, written };
+  return { tree, items: visibleItems(scope, join, inputs, marked, merged.length) };
 }
 
-/** The position in an input of a column of the join, or -1. */
+/** The items that a join brings into scope. An alias hides its inputs. Without one, they can still qualify a column. */
+function visibleItems(
+  scope: Scope,
+  join: JoinExpr,
+  inputs: readonly ScopeItem[],
+  columns: readonly ScopeColumn[],
+  mergedCount: number,
+): ScopeItem[] {
+  const item = joinItem(join.alias?.aliasname, columns);
+  scope.allItems.push(item);
+  if (item.name !== undefined) return [item];
+
+  const usingAlias = join.join_using_alias;
+  const usingItems = usingAlias ? [joinItem(usingAlias.aliasname, columns.slice(0, mergedCount))] : [];
+  checkNameConflicts(inputs, usingItems);
+  scope.allItems.push(...usingItems);
+
+  const qualifiers = [...inputs, ...usingItems].map((input) => ({ ...input, columnsHidden: true }));
+  return [...qualifiers, item];
+}
+
+/** Returns the position that a column of the join has in one input, or -1. A table's positions count its dropped columns. */
 function inputPosition({ columns, relation }: ScopeItem, column: ScopeColumn, isMerged: boolean): number {
   const index = isMerged ? columns.findIndex(({ name }) => name === column.name) : columns.indexOf(column);
   return relation && relation.columns.length > columns.length ? (livePositions(relation)[index] ?? -1) : index;
@@ -117,8 +151,9 @@ function inputPosition({ columns, relation }: ScopeItem, column: ScopeColumn, is
 
 function usingColumn(columns: readonly ScopeColumn[], name: string, side: string): Expression {
   const [column, rival] = columnsNamed(columns, name);
-  if (rival)
+  if (rival) {
     throw new SqlError('ambiguous_column', `common column name "${name}" appears more than once in ${side} table`);
+  }
   if (column) return column.expression;
   throw new SqlError('undefined_column', `column "${name}" specified in USING clause does not exist in ${side} table`);
 }
@@ -129,15 +164,13 @@ function mergeColumn(
   name: string,
   left: Expression,
   right: Expression,
-): ScopeColumn & { equality: Expression } {
+): MergedColumn {
   const { result, values } = unify(scope.analysis, [left, right], 'JOIN/USING');
-  const equality = coerceFor(
-    scope.analysis,
-    applyOperator(scope, { name: '=' }, left, right),
-    TypeOid.bool,
-    'JOIN/USING',
-  );
+  const comparison = applyOperator(scope, { name: '=' }, left, right);
+  const equality = coerceFor(scope.analysis, comparison, TypeOid.bool, 'JOIN/USING');
   if (type === 'full') return { name, expression: { kind: 'coalesce', ...result, arguments: values }, equality };
+
+  // An inner join can take either side's value, and prefers the one that needs no conversion.
   const takesRight = type === 'right' || (type === 'inner' && values[0] !== left && values[1] === right);
   const value = present(values[takesRight ? 1 : 0]);
   const expression: Expression =

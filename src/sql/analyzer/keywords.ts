@@ -1,3 +1,4 @@
+/** Analyzes the keywords that stand for a value, such as CURRENT_DATE. */
 import type { SQLValueFunction } from '@pgsql/types';
 import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -31,8 +32,10 @@ export function analyzeKeyword(scope: Scope, node: SQLValueFunction): Expression
   const { analysis, catalog } = scope;
   const name = keywordName(node);
   const [routine, type] = present(MEANINGS[name], name);
+
   const precision = node.op?.endsWith('_N') ? [String(node.typmod ?? 0)] : undefined;
   const typmod = (precision && dataType(catalog, type).codec.parseTypmod?.(precision, analysis.environment)) ?? -1;
+
   const meaning = castExplicitly(analysis, callBuiltIn(scope, routine, []), { type, typmod });
   const spelling = precision ? `${name}(${typmod})` : name;
   return { kind: 'keyword', ...typeOf(meaning), arguments: [meaning], location: node.location, spelling };

@@ -1,3 +1,4 @@
+/** Analyzes LIMIT, OFFSET and FETCH FIRST. */
 import type { Node, SelectStmt } from '@pgsql/types';
 import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -9,7 +10,7 @@ import { coerceFor } from './coercion.ts';
 import { analyzeIn } from './expressions.ts';
 import type { Scope } from './scope.ts';
 
-/** For what is computed once, before the query's first row. */
+/** Refuses the query's own columns in a value that is computed once, before the first row. */
 export function refuseOwnColumns(scope: Scope, value: Expression, construct: string): void {
   visitExpression(value, {
     expression(node) {
@@ -31,6 +32,7 @@ export function analyzeLimit(scope: Scope, { limitCount, limitOffset, limitOptio
       'row count cannot be null in FETCH FIRST ... WITH TIES clause',
     );
   }
+
   const bound = (node: Node, clause: 'LIMIT' | 'OFFSET'): Expression => {
     const value = coerceFor(scope.analysis, analyzeIn(scope, clause, node), TypeOid.int8, clause);
     refuseOwnColumns(scope, value, clause);

@@ -1,3 +1,4 @@
+/** Gives each literal its type. A string or a null stays `unknown` until its use decides. */
 import type { A_Const } from '@pgsql/types';
 import { SqlError } from '../../runtime/sql-error.ts';
 import { parseInt8 } from '../../types/integer.ts';
@@ -16,12 +17,10 @@ export function analyzeLiteral({ analysis, catalog }: Scope, literal: A_Const): 
   if (boolval) return constant(BOOLEAN, boolval.boolval ?? false, location);
   if (fval) return atLocation(location, () => numberLiteral(fval.fval ?? '0', location));
   if (!bsval) return constant(plainType(TypeOid.unknown), null, location);
+
   const { parse } = dataType(catalog, TypeOid.bit).codec;
-  return constant(
-    plainType(TypeOid.bit),
-    atLocation(location, () => parse(bsval.bsval ?? '', -1, analysis.environment)),
-    location,
-  );
+  const bits = atLocation(location, () => parse(bsval.bsval ?? '', -1, analysis.environment));
+  return constant(plainType(TypeOid.bit), bits, location);
 }
 
 /** A number takes the narrowest of integer, bigint and numeric that holds it. */
@@ -29,8 +28,10 @@ function numberLiteral(text: string, location: number | undefined): Constant {
   if (/^-?(\d[\d_]*|0[xob][\da-f_]+)$/i.test(text)) {
     try {
       const value = parseInt8(text);
-      return constant(plainType(value >= -(2 ** 31) && value < 2 ** 31 ? TypeOid.int4 : TypeOid.int8), value, location);
+      const fitsInteger = value >= -(2 ** 31) && value < 2 ** 31;
+      return constant(plainType(fitsInteger ? TypeOid.int4 : TypeOid.int8), value, location);
     } catch (error) {
+      // An integer that is too large for bigint is read as numeric below.
       if (!(error instanceof SqlError)) throw error;
     }
   }

@@ -1,3 +1,4 @@
+/** Finds the place in a statement's text that an error points at. A location is a byte offset. */
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Expression } from '../tree/expression.ts';
 

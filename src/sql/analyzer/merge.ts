@@ -1,3 +1,4 @@
+/** Analyzes MERGE, and `merge_action()` in its RETURNING list. */
 import type { MergeStmt, MergeSupportFunc, MergeWhenClause } from '@pgsql/types';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -32,9 +33,11 @@ export function analyzeMerge(scope: Scope, statement: MergeStmt): Merge {
   if (statement.withClause?.recursive) {
     throw new SqlError('syntax_error', 'WITH RECURSIVE is not supported for MERGE statement');
   }
+
   const ctes = analyzeWith(scope, statement.withClause);
   const written = unwrapAll(statement.mergeWhenClauses, 'MergeWhenClause');
   checkReachable(written);
+
   const { target, item } = analyzeWriteTarget(scope, present(statement.relation));
   const { relation } = item;
   if (relation?.kind === 'sequence' || isMaterializedView(relation)) {
@@ -42,6 +45,7 @@ export function analyzeMerge(scope: Scope, statement: MergeStmt): Merge {
       detail: `This operation is not supported for ${relation.kind === 'table' ? 'materialized views' : 'sequences'}.`,
     });
   }
+
   const from = present(analyzeFrom(scope, [present(statement.sourceRelation)])[0]);
   const sourceItems = scope.items;
   if (sourceItems.at(-1)?.name === item.name) {
@@ -49,6 +53,8 @@ export function analyzeMerge(scope: Scope, statement: MergeStmt): Merge {
       detail: 'The name is used both as MERGE target table and data source.',
     });
   }
+
+  // A WHEN clause sees only the sides of the join that have a row in its case.
   const visible = { matched: [...sourceItems, item], notMatchedBySource: [item], notMatchedByTarget: sourceItems };
   scope.items = visible.matched;
   const condition = analyzeCondition(scope, 'JOIN conditions', present(statement.joinCondition), 'JOIN/ON');
@@ -57,6 +63,7 @@ export function analyzeMerge(scope: Scope, statement: MergeStmt): Merge {
     scope.items = visible[match];
     return analyzeClause(scope, target, match, clause);
   });
+
   scope.items = [...visible.matched];
   scope.isMerge = true;
   const returning = analyzeReturning(scope, item, statement.returningClause);
@@ -97,6 +104,7 @@ export function analyzeMergeAction(scope: Scope, { location }: MergeSupportFunc)
     const message = 'MERGE_ACTION() can only be used in the RETURNING list of a MERGE command';
     throw new SqlError('syntax_error', message, { location });
   }
+
   const text = typed(scope.catalog, TypeOid.text);
   const meaning = columnReference(text, target.source, MERGE_ACTION);
   return { kind: 'keyword', ...text, arguments: [meaning], location, spelling: 'MERGE_ACTION()' };

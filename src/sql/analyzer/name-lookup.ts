@@ -1,5 +1,5 @@
 /** Finds the FROM items and columns that names refer to, and explains why when there is none. */
-import { type ReportFields, SqlError } from '../../runtime/sql-error.ts';
+import { present, type ReportFields, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { columnReference, plainType } from '../tree/builders.ts';
 import { type Expression, isSystemColumn, SYSTEM_COLUMNS } from '../tree/expression.ts';
@@ -16,20 +16,22 @@ export const SYSTEM_COLUMN_TYPES: Record<keyof typeof SYSTEM_COLUMNS, number> = 
   tableoid: TypeOid.oid,
 };
 
-const unreachable = (name: string | undefined): string =>
-  `There is an entry for table "${name}", but it cannot be referenced from this part of the query.`;
+function unreachable(name: string | undefined): string {
+  return `There is an entry for table "${name}", but it cannot be referenced from this part of the query.`;
+}
 
 function checkReachable(level: Scope, item: ScopeItem, location: Location): void {
   if (item.lateralOnly !== 'forbidden') return;
-  const isTarget = level.writeTarget !== undefined && level.writeTarget === item.source;
-  throw new SqlError('invalid_column_reference', `invalid reference to FROM-clause entry for table "${item.name}"`, {
-    location,
-    ...(isTarget
-      ? { hint: unreachable(item.name) }
-      : { detail: 'The combining JOIN type must be INNER or LEFT for a LATERAL reference.' }),
-  });
+
+  const message = `invalid reference to FROM-clause entry for table "${item.name}"`;
+  if (level.writeTarget !== undefined && level.writeTarget === item.source) {
+    throw new SqlError('invalid_column_reference', message, { location, hint: unreachable(item.name) });
+  }
+  const detail = 'The combining JOIN type must be INNER or LEFT for a LATERAL reference.';
+  throw new SqlError('invalid_column_reference', message, { location, detail });
 }
 
+/** Finds the innermost FROM item with a name. A name with a schema matches only a table that has no alias. */
 export function findItem(
   scope: Scope,
   schema: string | undefined,
@@ -38,10 +40,12 @@ export function findItem(
 ): ScopeItem | undefined {
   const relation = schema === undefined ? undefined : scope.catalog.names.findRelation({ schema, name });
   if (schema !== undefined && !relation) return undefined;
+
   const matches = (item: ScopeItem): boolean =>
     relation
       ? item.relation?.oid === relation.oid && item.source?.alias === undefined && !item.version
       : item.name === name;
+
   for (const level of scope.levels()) {
     const [item, rival] = level.visibleItems().filter(matches);
     if (rival) throw new SqlError('ambiguous_alias', `table reference "${name}" is ambiguous`, { location });
@@ -52,31 +56,32 @@ export function findItem(
   return undefined;
 }
 
+/** Finds a column, or else a system column, of one FROM item. */
 export function findColumnOf(scope: Scope, item: ScopeItem, name: string, location: Location): Expression | undefined {
   const [column, rival] = columnsNamed(item.columns, name);
   if (rival) throw new SqlError('ambiguous_column', `column reference "${name}" is ambiguous`, { location });
   if (column) return column.expression.kind === 'column' ? { ...column.expression, location } : column.expression;
+
   const hasSystemColumns =
     item.relation?.kind === 'table' || (item.relation?.kind === 'systemRelation' && !item.relation.isView);
   if (!item.source || !hasSystemColumns || !isSystemColumn(name)) return undefined;
+
   if (name !== 'tableoid') checkSystemColumnAllowed(scope, name, location);
-  const reference = columnReference(
-    plainType(SYSTEM_COLUMN_TYPES[name]),
-    item.source.source,
-    SYSTEM_COLUMNS[name],
-    location,
-  );
+  const type = plainType(SYSTEM_COLUMN_TYPES[name]);
+  const reference = columnReference(type, item.source.source, SYSTEM_COLUMNS[name], location);
   return { ...reference, version: item.version };
 }
 
 function checkSystemColumnAllowed({ clause }: Scope, name: string, location: Location): void {
   const refuse = (message: string): SqlError => new SqlError('invalid_column_reference', message, { location });
   if (clause === 'check constraints') throw refuse(`system column "${name}" reference in check constraint is invalid`);
-  if (clause === 'column generation expressions')
+  if (clause === 'column generation expressions') {
     throw refuse(`cannot use system column "${name}" in column generation expression`);
+  }
   if (clause === 'MERGE WHEN conditions') throw refuse(`cannot use system column "${name}" in MERGE WHEN condition`);
 }
 
+/** Finds an unqualified column in the innermost query level that has one of that name. */
 export function findColumn(
   scope: Scope,
   name: string,
@@ -106,16 +111,20 @@ export function missingItemError(scope: Scope, name: string, location: Location)
   const items = scope.levels().flatMap((level) => level.allItems);
   const item = items.find((candidate) => candidate.name === name || candidate.relation?.name === name);
   if (!item) return new SqlError('undefined_table', `missing FROM-clause entry for table "${name}"`, { location });
+
   const aliasIsVisible =
     item.name !== name &&
     scope.levels().some((level) => level.visibleItems().some(({ source }) => source === item.source));
-  const lateralHint = 'To reference that table, you must mark this subquery with LATERAL.';
-  return new SqlError('undefined_table', `invalid reference to FROM-clause entry for table "${name}"`, {
-    location,
-    ...(aliasIsVisible
-      ? { hint: `Perhaps you meant to reference the table alias "${item.name}".` }
-      : { detail: unreachable(item.name), hint: wouldSeeWithLateral(scope, item) ? lateralHint : undefined }),
-  });
+  const message = `invalid reference to FROM-clause entry for table "${name}"`;
+  if (aliasIsVisible) {
+    const hint = `Perhaps you meant to reference the table alias "${item.name}".`;
+    return new SqlError('undefined_table', message, { location, hint });
+  }
+
+  const hint = wouldSeeWithLateral(scope, item)
+    ? 'To reference that table, you must mark this subquery with LATERAL.'
+    : undefined;
+  return new SqlError('undefined_table', message, { location, detail: unreachable(item.name), hint });
 }
 
 export function missingColumnError(
@@ -130,9 +139,20 @@ export function missingColumnError(
 
 const MAX_SUGGESTION_DISTANCE = 3;
 
-function columnAdvice(scope: Scope, table: string | undefined, name: string): ReportFields {
+interface Suggestion {
+  readonly item: ScopeItem;
+  readonly column: string;
+  /** The number of edits between what was written and this column's name, plus those for its table's name. */
+  readonly distance: number;
+}
+
+function nameOf(item: ScopeItem): string {
+  return item.name ?? 'unnamed_subquery';
+}
+
+/** The columns whose names are closest to one that was not found, whether they are visible or not. */
+function closestColumns(scope: Scope, table: string | undefined, name: string): Suggestion[] {
   const items = scope.levels().flatMap((level) => level.allItems.filter((item) => item.source && !item.version));
-  const nameOf = (item: ScopeItem): string => item.name ?? 'unnamed_subquery';
   const candidates = items.flatMap((item) => {
     const penalty = table === undefined ? 0 : editDistance(table, nameOf(item));
     return item.columns.flatMap((column) => {
@@ -140,44 +160,56 @@ function columnAdvice(scope: Scope, table: string | undefined, name: string): Re
       return distance > name.length / 2 ? [] : { item, column: column.name, distance: distance + penalty };
     });
   });
+
   const least = candidates.reduce((best, { distance }) => Math.min(best, distance), MAX_SUGGESTION_DISTANCE);
-  const closest = candidates.filter(({ distance }) => distance === least);
-  if (least > 0 || !closest[0]) {
+  return candidates.filter(({ distance }) => distance === least);
+}
+
+/** The detail and hint for a missing column: a similar name, or the reason why an exact match is out of reach. */
+function columnAdvice(scope: Scope, table: string | undefined, name: string): ReportFields {
+  const closest = closestColumns(scope, table, name);
+  const [first] = closest;
+  if (!first) return {};
+
+  if (first.distance > 0) {
+    if (closest.length > 2) return {};
     const columns = closest.map(({ item, column }) => `the column "${nameOf(item)}.${column}"`);
-    return columns.length === 1 || columns.length === 2
-      ? { hint: `Perhaps you meant to reference ${columns.join(' or ')}.` }
-      : {};
+    return { hint: `Perhaps you meant to reference ${columns.join(' or ')}.` };
   }
+
   if (closest.length > 1) {
     return {
       detail: `There are columns named "${name}", but they are in tables that cannot be referenced from this part of the query.`,
       hint: table === undefined ? 'Try using a table-qualified name.' : undefined,
     };
   }
-  const { item } = closest[0];
-  const isVisibleByName = scope
-    .levels()
-    .some((level) => level.visibleItems().some((other) => other.source === item.source && other.name));
-  const qualifyHint =
-    table === undefined && isVisibleByName
-      ? 'To reference that column, you must use a table-qualified name.'
-      : undefined;
   return {
-    detail: `There is a column named "${name}" in table "${nameOf(item)}", but it cannot be referenced from this part of the query.`,
-    hint: wouldSeeWithLateral(scope, item)
-      ? 'To reference that column, you must mark this subquery with LATERAL.'
-      : qualifyHint,
+    detail: `There is a column named "${name}" in table "${nameOf(first.item)}", but it cannot be referenced from this part of the query.`,
+    hint: hintForReaching(scope, first.item, table !== undefined),
   };
 }
 
-function editDistance(a: string, b: string): number {
-  let row = Array.from({ length: b.length + 1 }, (_, i) => i);
-  for (let i = 0; i < a.length; i++) {
+function hintForReaching(scope: Scope, item: ScopeItem, isQualified: boolean): string | undefined {
+  if (wouldSeeWithLateral(scope, item)) return 'To reference that column, you must mark this subquery with LATERAL.';
+
+  const isVisibleByName = scope
+    .levels()
+    .some((level) => level.visibleItems().some((other) => other.source === item.source && other.name));
+  return !isQualified && isVisibleByName ? 'To reference that column, you must use a table-qualified name.' : undefined;
+}
+
+/** The Levenshtein distance. `row[j]` is the distance from the part of `from` read so far to the first `j` units of `to`. */
+function editDistance(from: string, to: string): number {
+  let row = Array.from({ length: to.length + 1 }, (_, i) => i);
+  for (let i = 0; i < from.length; i++) {
     const next = [i + 1];
-    for (let j = 0; j < b.length; j++) {
-      next.push(Math.min((row[j] ?? 0) + (a[i] === b[j] ? 0 : 1), (row[j + 1] ?? 0) + 1, (next[j] ?? 0) + 1));
+    for (let j = 0; j < to.length; j++) {
+      const substitution = present(row[j]) + (from[i] === to[j] ? 0 : 1);
+      const deletion = present(row[j + 1]) + 1;
+      const insertion = present(next[j]) + 1;
+      next.push(Math.min(substitution, deletion, insertion));
     }
     row = next;
   }
-  return row[b.length] ?? 0;
+  return present(row[to.length]);
 }

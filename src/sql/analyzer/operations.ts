@@ -1,4 +1,4 @@
-/** The syntax that the grammar files under "operator": plain ones, ANY, IN, BETWEEN, IS DISTINCT FROM and NULLIF. */
+/** Analyzes all that the grammar counts as an operator: plain ones, ANY, IN, BETWEEN, IS DISTINCT FROM and NULLIF. */
 import type { A_Expr, Node } from '@pgsql/types';
 import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -19,6 +19,7 @@ export function analyzeOperation(scope: Scope, operation: A_Expr): Expression {
   const { kind = 'AEXPR_OP', lexpr, rexpr, location } = operation;
   const name = qualifiedName(strings(operation.name), location);
   const operands = (): [Expression, Expression] => [analyzeExpression(scope, lexpr), analyzeExpression(scope, rexpr)];
+
   switch (kind) {
     case 'AEXPR_OP':
     case 'AEXPR_LIKE':
@@ -56,6 +57,7 @@ function analyzeOperator(scope: Scope, name: QualifiedName, { lexpr, rexpr, name
       location: name.location ?? -1,
     });
   }
+
   const left = lexpr && analyzeLeftOperand(scope, lexpr);
   const right = analyzeExpression(scope, rexpr);
   if (left && leftIsRow && match(rexpr, 'RowExpr')) return compareRows(scope, name, left.arguments, right.arguments);
@@ -90,30 +92,30 @@ function analyzeDistinct(
   const { location } = name;
   if (match(rexpr, 'A_Const')?.isnull) return test(analyzeExpression(scope, lexpr), 'null', distinct, location);
   if (match(lexpr, 'A_Const')?.isnull) return test(analyzeExpression(scope, rexpr), 'null', distinct, location);
+
   const left = analyzeExpression(scope, lexpr);
   const right = analyzeExpression(scope, rexpr);
   const pairs =
     left.kind === 'row' && right.kind === 'row'
       ? pairUp(left.arguments, right.arguments, location)
       : [[left, right] as const];
-  const differs = logical(
-    'or',
-    pairs.map((pair) => applyEqualityConstruct(scope, 'distinct', name, ...pair)),
-    location,
-  );
+  const differences = pairs.map((pair) => applyEqualityConstruct(scope, 'distinct', name, ...pair));
+  const differs = logical('or', differences, location);
   return distinct ? differs : not(differs, location);
 }
 
-/** Items without columns become one array, if they have a common type. The others are compared one by one. */
+/** Analyzes IN. Items without columns become one array, if they have a common type. The others are compared one by one. */
 function analyzeIn(scope: Scope, name: QualifiedName, left: Expression, nodes: readonly Node[]): Expression {
   const { analysis, catalog } = scope;
   const isNegated = name.name === '<>';
   let items = nodes.map((node) => analyzeExpression(scope, node));
+
   const isOwnColumn = (node: Expression): boolean =>
     node.kind === 'column' && analysis.sources.get(node.source)?.scope === scope;
   const fixed = items.filter((item) => !findNode(item, isOwnColumn));
   const type = fixed.length > 1 ? findCommonType(catalog, [left.type, ...fixed.map((item) => item.type)]) : undefined;
   const arrayType = type === undefined || type === TypeOid.record ? 0 : catalog.type(type).array;
+
   const tests: Expression[] = [];
   if (type !== undefined && arrayType !== 0) {
     const elements = fixed.map((item) => coerceToCommonType(analysis, item, type, 'IN'));
@@ -126,6 +128,7 @@ function analyzeIn(scope: Scope, name: QualifiedName, left: Expression, nodes: r
     tests.push(applyToElements(scope, isNegated ? 'allElements' : 'anyElement', name, left, array));
     items = items.filter((item) => findNode(item, isOwnColumn));
   }
+
   for (const item of items) {
     const comparison =
       left.kind === 'row' && item.kind === 'row'
@@ -143,14 +146,18 @@ function analyzeBetween(
   symmetric: boolean,
 ): Expression {
   const [low, high] = listItems(rexpr);
+
   const compare = (operator: string, bound: Node | undefined): Expression => {
     const name = [{ String: { sval: operator } }];
     const comparison = analyzeOperation(scope, { name, lexpr: present(lexpr), rexpr: present(bound), location });
     return coerceFor(scope.analysis, comparison, TypeOid.bool, negated ? 'OR' : 'AND');
   };
+
   const range = (from: Node | undefined, to: Node | undefined): Expression =>
     negated
       ? logical('or', [compare('<', from), compare('>', to)], location)
       : logical('and', [compare('>=', from), compare('<=', to)], location);
-  return symmetric ? logical(negated ? 'and' : 'or', [range(low, high), range(high, low)], location) : range(low, high);
+
+  if (!symmetric) return range(low, high);
+  return logical(negated ? 'and' : 'or', [range(low, high), range(high, low)], location);
 }

@@ -25,14 +25,11 @@ export function applyOperator(
   const { analysis, catalog } = scope;
   const operator = resolveOperator(catalog, name, left?.type ?? 0, right.type);
   const routine = catalog.get('routine', operator.routine);
+
   const operands = left ? [left, right] : [right];
   const declared = left ? [operator.left, operator.right] : [operator.right];
-  const signature = resolveSignature(
-    catalog,
-    operands.map(({ type }) => type),
-    declared,
-    routine.resultType,
-  );
+  const actual = operands.map(({ type }) => type);
+  const signature = resolveSignature(catalog, actual, declared, routine.resultType);
   const coerced = operands.map((operand, i) => coerceArgument(analysis, operand, present(signature.argumentTypes[i])));
   if (routine.returnsSet) checkSetAllowed(scope.clause, name.location);
 
@@ -53,7 +50,7 @@ export function applyOperator(
   };
 }
 
-/** IS DISTINCT FROM or NULLIF, which are built on `=`. */
+/** Builds IS DISTINCT FROM or NULLIF, which both use the operator `=`. */
 export function applyEqualityConstruct(
   scope: Scope,
   kind: 'distinct' | 'nullIf',
@@ -61,24 +58,19 @@ export function applyEqualityConstruct(
   left: Expression,
   right: Expression,
 ): OperatorConstruct {
-  const {
-    type,
-    arguments: operands,
-    operator = 0,
-    routine,
-    inputCollation,
-    location,
-  } = applyOperator(scope, name, left, right);
+  const call = applyOperator(scope, name, left, right);
+  const { type, routine, inputCollation, location } = call;
   if (type !== TypeOid.bool) {
     const construct = kind === 'distinct' ? 'IS DISTINCT FROM' : 'NULLIF';
     throw new SqlError('datatype_mismatch', `${construct} requires = operator to yield boolean`, { location });
   }
-  const pair = [present(operands[0]), present(operands[1])] as const;
+
+  const pair = [present(call.arguments[0]), present(call.arguments[1])] as const;
   const result = kind === 'distinct' ? BOOLEAN : resultOf(scope.catalog, pair[0].type, pair, pair[0].typmod);
-  return { kind, ...result, arguments: pair, location, operator, routine, inputCollation };
+  return { kind, ...result, arguments: pair, location, operator: present(call.operator), routine, inputCollation };
 }
 
-/** `left op ANY (array)` or `left op ALL (array)`. */
+/** Builds `left op ANY (array)` or `left op ALL (array)`. */
 export function applyToElements(
   { analysis, catalog }: Scope,
   kind: 'anyElement' | 'allElements',
@@ -91,17 +83,16 @@ export function applyToElements(
     new SqlError('wrong_object_type', `op ANY/ALL (array) requires ${need}`, { location });
   const element = array.type === TypeOid.unknown ? array.type : elementType(catalog, array.type);
   if (element === 0) throw refuse('array on right side');
+
   const operator = resolveOperator(catalog, name, left.type, element);
   const routine = catalog.get('routine', operator.routine);
-  const signature = resolveSignature(
-    catalog,
-    [left.type, element],
-    [operator.left, operator.right],
-    routine.resultType,
-  );
+  const declared = [operator.left, operator.right];
+  const signature = resolveSignature(catalog, [left.type, element], declared, routine.resultType);
   if (signature.resultType !== TypeOid.bool) throw refuse('operator to yield boolean');
   if (routine.returnsSet) throw refuse('operator not to return a set');
-  const [leftType = 0, rightType = 0] = signature.argumentTypes;
+
+  const leftType = present(signature.argumentTypes[0]);
+  const rightType = present(signature.argumentTypes[1]);
   const arrayType = isPolymorphic(rightType) ? array.type : arrayTypeOf(catalog, rightType, location);
   const operands = [coerceArgument(analysis, left, leftType), coerceArgument(analysis, array, arrayType)] as const;
   const inputCollation = combineCollations(catalog, operands).collation;
@@ -127,12 +118,12 @@ export function pairUp(
   return left.map((field, i) => [field, present(right[i])]);
 }
 
-/** With the operators of `text_pattern_ops`, such as `~<~`, which belong to no default class. */
+/** The comparison that an operator makes. Those of `text_pattern_ops`, such as `~<~`, are known only by their names. */
 function orderTested({ comparison, name, schema }: Operator): string | undefined {
   return comparison ?? (schema === PG_CATALOG ? /^~([<>]=?)~$/.exec(name)?.[1] : undefined);
 }
 
-/** The manual's "Row Constructor Comparison". */
+/** Compares two rows field by field, as the manual's "Row Constructor Comparison" says. */
 export function compareRows(
   scope: Scope,
   name: QualifiedName,
@@ -144,22 +135,19 @@ export function compareRows(
   const calls = pairUp(left, right, location).map(([a, b]) => applyOperator(scope, name, a, b));
   const [first] = calls;
   if (!first) throw new SqlError('feature_not_supported', 'cannot compare rows of zero length', { location });
+
   for (const { type } of calls) {
     if (type === TypeOid.bool) continue;
     const message = `row comparison operator must yield type boolean, not type ${formatType(catalog, type)}`;
     throw new SqlError('datatype_mismatch', message, { location });
   }
   if (calls.length === 1) return first;
-  const comparisons = new Set(calls.map((call) => orderTested(catalog.get('operator', call.operator ?? 0))));
+
+  const comparisons = new Set(calls.map((call) => orderTested(catalog.get('operator', present(call.operator)))));
   if (comparisons.size > 1 || comparisons.has(undefined)) {
-    throw new SqlError(
-      'feature_not_supported',
-      `could not determine interpretation of row comparison operator ${name.name}`,
-      {
-        hint: 'Row comparison operators must be associated with btree operator families.',
-        location,
-      },
-    );
+    const message = `could not determine interpretation of row comparison operator ${name.name}`;
+    const hint = 'Row comparison operators must be associated with btree operator families.';
+    throw new SqlError('feature_not_supported', message, { hint, location });
   }
   if (comparisons.has('=')) return logical('and', calls, location);
   if (comparisons.has('<>')) return logical('or', calls, location);

@@ -1,4 +1,10 @@
-/** SELECT and VALUES. */
+/**
+ * Analyzes SELECT and VALUES. The clauses are taken in PostgreSQL's order, which decides the error of a query that has
+ * several, and the types that parameters get.
+ *
+ * The select list begins the query's *targets*. A key of ORDER BY, GROUP BY, DISTINCT or a window is a position among
+ * them, and is added if it is not there: `SELECT a FROM t ORDER BY b` has the targets `a` and `b`, and one column.
+ */
 import type { Node, SelectStmt } from '@pgsql/types';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { listItems, locationOf, tagOf, unwrap, unwrapAll } from '../parser/nodes.ts';
@@ -33,13 +39,14 @@ function isSetOperation({ op = 'SETOP_NONE' }: SelectStmt): boolean {
   return op !== 'SETOP_NONE';
 }
 
-/** `keepUnknowns` leaves literals in the select list untyped, for INSERT or UNION to give them a type. */
+/** Analyzes any query. `keepUnknowns` leaves literals in the select list untyped, for INSERT or UNION to give them a type. */
 export function analyzeQuery(scope: Scope, statement: SelectStmt, keepUnknowns = false): Query {
   if (statement.intoClause) {
     throw new SqlError('syntax_error', 'SELECT ... INTO is not allowed here', {
       location: statement.intoClause.rel?.location,
     });
   }
+
   const ctes = analyzeWith(scope, statement.withClause);
   if (isSetOperation(statement)) return { ...analyzeSetOperation(scope, statement), ctes: ctes() };
   return statement.valuesLists
@@ -55,6 +62,7 @@ function analyzeSelect(scope: Scope, statement: SelectStmt, ctes: () => CommonTa
     names: outputs.map(({ name }) => name),
     values: outputs.map(({ expression }) => expression),
   };
+
   const where = analyzeWhere(scope, statement.whereClause);
   const having = statement.havingClause && analyzeCondition(scope, 'HAVING', statement.havingClause, 'HAVING');
   const orderBy = analyzeOrderBy(scope, targets, statement.sortClause);
@@ -63,7 +71,9 @@ function analyzeSelect(scope: Scope, statement: SelectStmt, ctes: () => CommonTa
   const distinct = statement.distinctClause && analyzeDistinct(scope, targets, statement.distinctClause, orderBy);
   const limit = analyzeLimit(scope, statement);
   const windows = analyzeWindows(scope, targets.values);
+
   const values = keepUnknowns ? targets.values : targets.values.map((value) => resolveUnknown(scope.analysis, value));
+  // An aggregate or HAVING without GROUP BY makes all rows one group.
   const grouping = groupBy ?? (scope.hasAggregates || having ? { keys: [], sets: undefined } : undefined);
   const select: Select = {
     kind: 'select',
@@ -81,6 +91,7 @@ function analyzeSelect(scope: Scope, statement: SelectStmt, ctes: () => CommonTa
     targets: values,
     locking: [],
   };
+
   const locking = statement.lockingClause && analyzeLocking(scope, select, statement.lockingClause);
   const reliesOn = grouping && checkGrouped(scope, values, having, grouping);
   if (groupBy) checkGroupable(scope, values, having, groupBy);
@@ -93,30 +104,26 @@ function analyzeDistinct(
   nodes: readonly Node[],
   orderBy: readonly SortKey[],
 ): Select['distinct'] {
+  // The parser gives a plain DISTINCT as a list with one empty node.
   const on = tagOf(present(nodes[0])) !== undefined;
   const keys = on ? nodes.map((node) => keyPosition(scope, targets, node, 'DISTINCT ON')) : [...targets.names.keys()];
   for (const key of keys) requireEquality(scope, targets.values, key);
   if (!on) requireSortOrHash(scope, 'DISTINCT', varyingKeys(targets.values, keys));
+
+  // ORDER BY must begin with all the keys, if it has anything else.
   const firstOther = orderBy.findIndex(({ position }) => !keys.includes(position));
   if (firstOther < 0) return { keys, on };
   if (!on) {
     const location = startOf(targets.values[present(orderBy[firstOther]).position]);
-    throw new SqlError(
-      'invalid_column_reference',
-      'for SELECT DISTINCT, ORDER BY expressions must appear in select list',
-      { location },
-    );
+    const message = 'for SELECT DISTINCT, ORDER BY expressions must appear in select list';
+    throw new SqlError('invalid_column_reference', message, { location });
   }
+
   const leading = orderBy.slice(0, firstOther).map(({ position }) => position);
   const stray = keys.findIndex((key) => !leading.includes(key));
   if (stray < 0) return { keys, on };
-  throw new SqlError(
-    'invalid_column_reference',
-    'SELECT DISTINCT ON expressions must match initial ORDER BY expressions',
-    {
-      location: locationOf(nodes[stray]),
-    },
-  );
+  const message = 'SELECT DISTINCT ON expressions must match initial ORDER BY expressions';
+  throw new SqlError('invalid_column_reference', message, { location: locationOf(nodes[stray]) });
 }
 
 export function analyzeValueRows(
@@ -127,29 +134,31 @@ export function analyzeValueRows(
 ): Expression[][] {
   const rows = scope.within(clause, () => lists.map((list) => expandExpressions(scope, listItems(list), analyze)));
   const uneven = rows.find((row) => row.length !== rows[0]?.length);
-  if (uneven)
+  if (uneven) {
     throw new SqlError('syntax_error', 'VALUES lists must all be the same length', { location: startOf(uneven[0]) });
+  }
   return rows;
 }
 
 function analyzeValues(scope: Scope, statement: SelectStmt, ctes: () => CommonTable[]): Query {
   const given = analyzeValueRows(scope, statement.valuesLists ?? [], 'VALUES');
-  const unified = present(given[0]).map((_, i) =>
-    unify(
-      scope.analysis,
-      given.map((row) => present(row[i])),
-      'VALUES',
-    ),
-  );
+  const unified = present(given[0]).map((_, i) => {
+    const column = given.map((row) => present(row[i]));
+    return unify(scope.analysis, column, 'VALUES');
+  });
   for (const { values } of unified) requireCollation(scope.catalog, values);
+
   const columns = unified.map(({ result }, i) => ({ name: `column${i + 1}`, ...typeOf(result) }));
   const rows = given.map((_, row) => unified.map(({ values }) => present(values[row])));
   const values: Values = { kind: 'values', ctes: [], columns, rows };
+
   if (statement.lockingClause) {
     const words = LOCKING_WORDS[lockModeOf(unwrap(statement.lockingClause[0], 'LockingClause'))];
     throw new SqlError('feature_not_supported', `${words} cannot be applied to VALUES`);
   }
   if (!statement.sortClause && !statement.limitCount && !statement.limitOffset) return { ...values, ctes: ctes() };
+
+  // With ORDER BY or LIMIT, the list becomes the only source of a SELECT.
   const source = {
     kind: 'subquery',
     source: newTreeId(),
@@ -160,6 +169,7 @@ function analyzeValues(scope: Scope, statement: SelectStmt, ctes: () => CommonTa
   } as const;
   const item = sourceItem(scope, source, source.alias);
   scope.items = [item];
+
   const targets = { names: columns.map(({ name }) => name), values: item.columns.map(({ expression }) => expression) };
   const orderBy = analyzeOrderBy(scope, targets, statement.sortClause);
   const limit = analyzeLimit(scope, statement);

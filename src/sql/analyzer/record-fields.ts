@@ -1,5 +1,6 @@
 /** The fields of a row-valued expression. For `record` they are found by following the value to where it is made. */
 
+import { present } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { relationOfType } from '../catalog/type-properties.ts';
 import { columnReference, typeOf } from '../tree/builders.ts';
@@ -13,18 +14,21 @@ export interface RecordField extends OutputColumn {
   readonly position: number;
 }
 
-const numbered = (columns: readonly OutputColumn[] | undefined): RecordField[] | undefined =>
-  columns?.map((column, position) => ({ name: column.name, ...typeOf(column), position }));
+function numbered(columns: readonly OutputColumn[] | undefined): RecordField[] | undefined {
+  return columns?.map((column, position) => ({ name: column.name, ...typeOf(column), position }));
+}
 
+/** Returns undefined if the value is no row, or if its fields cannot be known before it is computed. */
 export function recordFields(analysis: Analysis, record: Expression): RecordField[] | undefined {
   const { catalog } = analysis;
   if (record.type !== TypeOid.record) {
     const columns = relationOfType(catalog, record.type)?.columns;
     return numbered(columns)?.filter(({ position }) => !columns?.[position]?.dropped);
   }
+
   switch (record.kind) {
     case 'row':
-      return numbered(record.arguments.map((field, i) => ({ ...typeOf(field), name: record.names[i] ?? '' })));
+      return numbered(record.arguments.map((field, i) => ({ ...typeOf(field), name: present(record.names[i]) })));
     case 'call':
       return numbered(outputColumnsOf(catalog, catalog.get('routine', record.routine), record));
     case 'parameter':
@@ -36,6 +40,7 @@ export function recordFields(analysis: Analysis, record: Expression): RecordFiel
       if (record.position === WHOLE_ROW) return numbered(analysis.sources.get(record.source)?.source.columns);
       break;
   }
+
   const definition = definitionOf(analysis, record);
   return definition && recordFields(analysis, definition);
 }
@@ -44,6 +49,7 @@ export function recordFields(analysis: Analysis, record: Expression): RecordFiel
 function definitionOf(analysis: Analysis, expression: Expression): Expression | undefined {
   if (expression.kind === 'column') return columnDefinition(analysis, expression);
   if (expression.kind !== 'field') return undefined;
+
   let record: Expression | undefined = expression.arguments[0];
   while (record && record.kind !== 'row') {
     if (record.kind === 'column' && record.position === WHOLE_ROW) {
@@ -70,6 +76,7 @@ export function selectField(record: Expression, field: RecordField, location?: n
   if (record.kind === 'column' && record.position === WHOLE_ROW) {
     return { ...columnReference(field, record.source, position, location ?? record.location), version: record.version };
   }
+
   const given = record.kind === 'row' && record.type === TypeOid.record ? record.arguments[position] : undefined;
   const name = record.type === TypeOid.record ? field.name : undefined;
   return given ?? { kind: 'field', ...typeOf(field), arguments: [record], location, position, name };

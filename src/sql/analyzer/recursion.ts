@@ -1,4 +1,7 @@
-/** The rules for WITH RECURSIVE, which are checked on the syntax: who refers to whom, and where. */
+/**
+ * Checks the rules of WITH RECURSIVE. They are checked on the syntax, because the order in which the items are analyzed
+ * depends on which of them refer to which.
+ */
 import type { CommonTableExpr, JoinExpr, Node, RangeVar, SelectStmt, WithClause } from '@pgsql/types';
 import { pushReversed } from '../../runtime/lists.ts';
 import { SqlError } from '../../runtime/sql-error.ts';
@@ -21,8 +24,11 @@ function findReferences(root: unknown, rootPlace: Place, report: Report): void {
   const pending: Pending[] = [{ tree: root, place: rootPlace, hidden: [] }];
   for (let next = pending.pop(); next; next = pending.pop()) {
     const reference = match(next.tree as Node | undefined, 'RangeVar');
-    if (!reference) pushReversed(pending, partsOf(next));
-    else if (!reference.schemaname && !next.hidden.includes(reference.relname ?? '')) report(reference, next.place);
+    if (!reference) {
+      pushReversed(pending, partsOf(next));
+    } else if (!reference.schemaname && !next.hidden.includes(reference.relname ?? '')) {
+      report(reference, next.place);
+    }
   }
 }
 
@@ -66,7 +72,7 @@ export function refersToItself(cte: CommonTableExpr): boolean {
   return namesReadBy(cte).has(cte.ctename ?? '');
 }
 
-/** The items of WITH RECURSIVE, each after those that it reads. */
+/** Orders the items of WITH RECURSIVE so that each comes after the ones that it reads. */
 export function inDependencyOrder(ctes: readonly CommonTableExpr[]): CommonTableExpr[] {
   const unplaced = new Set(ctes.map(({ ctename }) => ctename));
   const rest = ctes.map((cte) => ({ cte, reads: [...namesReadBy(cte)].filter((name) => name !== cte.ctename) }));
@@ -87,6 +93,7 @@ export function inDependencyOrder(ctes: readonly CommonTableExpr[]): CommonTable
   return ordered;
 }
 
+/** Checks that a recursive query is a UNION that refers to itself once, on its right side. Returns that UNION. */
 export function checkRecursiveForm({ ctename: name = '', ctequery, location }: CommonTableExpr): SelectStmt {
   const invalid = (message: string, at: number | undefined): SqlError =>
     new SqlError('invalid_recursion', message, { location: at });
@@ -98,14 +105,17 @@ export function checkRecursiveForm({ ctename: name = '', ctequery, location }: C
       location,
     );
   }
+
   let count = 0;
   const report: Report = (reference, place) => {
     if (reference.relname !== name) return;
     const subject = `recursive reference to query "${name}" must not appear`;
     if (place) throw invalid(`${subject} within ${place}`, reference.location);
-    if (++count > 1) throw invalid(`${subject} more than once`, reference.location);
+    count++;
+    if (count > 1) throw invalid(`${subject} more than once`, reference.location);
   };
   findReferences(union.withClause?.ctes, 'a subquery', report);
+
   const decorations = {
     'ORDER BY': match(union.sortClause?.[0], 'SortBy')?.node,
     OFFSET: union.limitOffset,
@@ -113,11 +123,13 @@ export function checkRecursiveForm({ ctename: name = '', ctequery, location }: C
     'FOR UPDATE/SHARE': union.lockingClause?.[0],
   };
   for (const [clause, node] of Object.entries(decorations)) {
-    if (node)
+    if (node) {
       throw new SqlError('feature_not_supported', `${clause} in a recursive query is not implemented`, {
         location: locationOf(node),
       });
+    }
   }
+
   findReferences(union.larg, 'its non-recursive term', report);
   findReferences(union.rarg, undefined, report);
   return union;

@@ -11,6 +11,7 @@ import type { Analysis } from './analysis.ts';
 import type { Clause } from './clauses.ts';
 import { Scope, type ScopeItem } from './scope.ts';
 
+/** Renames columns by an alias's column list. `positions` are the columns that count, which leaves out dropped ones. */
 export function withAliases<T extends { readonly name: string }>(
   columns: readonly T[],
   alias: Alias | undefined,
@@ -18,11 +19,13 @@ export function withAliases<T extends { readonly name: string }>(
   positions: readonly number[] = [...columns.keys()],
 ): readonly T[] {
   if (!alias?.colnames) return columns;
+
   const names = strings(alias.colnames);
   if (names.length > positions.length) {
     const message = `${what} "${alias.aliasname}" has ${positions.length} columns available but ${names.length} columns specified`;
     throw new SqlError('invalid_column_reference', message);
   }
+
   return columns.map((column, position) => ({ ...column, name: names[positions.indexOf(position)] ?? column.name }));
 }
 
@@ -34,11 +37,11 @@ export function sourceItem(
   rowType: number = TypeOid.record,
 ): ScopeItem {
   const relation = source.kind === 'relation' ? scope.catalog.relation(source.relation) : undefined;
-  const columns = source.columns.flatMap((column, position) =>
-    relation?.columns[position]?.dropped
-      ? []
-      : { name: column.name, expression: columnReference(column, source.source, position) },
-  );
+  const columns = source.columns.flatMap((column, position) => {
+    if (relation?.columns[position]?.dropped) return [];
+    return { name: column.name, expression: columnReference(column, source.source, position) };
+  });
+
   const type = relation && 'rowType' in relation ? relation.rowType : rowType;
   const wholeRow = (): Expression => columnReference(plainType(type), source.source, WHOLE_ROW);
   const item = { name, columns, wholeRow, source, relation };
@@ -73,6 +76,7 @@ export function ownTableScope(analysis: Analysis, relation: Relation, clause: Cl
   return scope;
 }
 
+/** Refuses two FROM items with one name, unless they are different tables without aliases, from two schemas. */
 export function checkNameConflicts(existing: readonly ScopeItem[], added: readonly ScopeItem[]): void {
   const isBareTable = (item: ScopeItem): boolean => item.relation !== undefined && item.source?.alias === undefined;
   for (const item of added) {

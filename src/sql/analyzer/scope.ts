@@ -1,3 +1,7 @@
+/**
+ * The names that an expression can see. Each query level has a scope, whose parent is the level around it. A name is looked
+ * up from the innermost level outwards, so in `SELECT (SELECT a FROM u) FROM t`, `a` is a column of `u` if `u` has one.
+ */
 import type { WindowDef } from '@pgsql/types';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Relation } from '../catalog/objects.ts';
@@ -9,7 +13,7 @@ import type { Clause } from './clauses.ts';
 export interface ScopeColumn {
   readonly name: string;
   readonly expression: Expression;
-  /** Left out of `*`. */
+  /** Whether `*` leaves the column out. */
   readonly hidden?: boolean | undefined;
 }
 
@@ -45,13 +49,14 @@ export interface ScopeItem {
   readonly columnsHidden?: boolean | undefined;
   /** While FROM is analyzed, earlier items are seen only from LATERAL ones, and some not even from those. */
   readonly lateralOnly?: 'allowed' | 'forbidden' | undefined;
+  /** Set for the items OLD and NEW of RETURNING. */
   readonly version?: 'old' | 'new' | undefined;
 }
 
 export interface ScopeCte {
   readonly id: number;
   readonly name: string;
-  /** Unknown until the query, or its non-recursive part, is analyzed. */
+  /** The columns are undefined until the query, or its non-recursive part, is analyzed. */
   columns: readonly OutputColumn[] | undefined;
   /** How many of the last columns come from SEARCH and CYCLE. */
   addedColumnCount: number;
@@ -61,7 +66,7 @@ export interface ScopeCte {
   referenceCount: number;
 }
 
-/** The names that one query level can see, and what its expressions turned out to contain. */
+/** The names that one query level can see, and whether its expressions contain aggregates or windows. */
 export class Scope {
   readonly id = newTreeId();
   readonly catalog: Catalog;
@@ -71,6 +76,7 @@ export class Scope {
   readonly ctes = new Map<string, ScopeCte>();
   /** Names of common tables that are defined further on, for hints. */
   laterCteNames: readonly string[] = [];
+  /** Whether a LATERAL item is being analyzed, which sees the earlier items of FROM. */
   lateralActive = false;
   writeTarget: Source | undefined = undefined;
   /** Set once the RETURNING list of a MERGE is reached. */
@@ -91,6 +97,7 @@ export class Scope {
     return new Scope(this.analysis, this);
   }
 
+  /** Runs `analyze` under the rules of a clause. */
   within<T>(clause: Clause, analyze: () => T): T {
     const outer = this.clause;
     this.clause = clause;

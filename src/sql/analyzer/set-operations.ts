@@ -1,11 +1,11 @@
-/** UNION, INTERSECT and EXCEPT. */
+/** Analyzes UNION, INTERSECT and EXCEPT. Types are resolved for two operands at a time, from the left, as in PostgreSQL. */
 import type { SelectStmt } from '@pgsql/types';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { unwrap } from '../parser/nodes.ts';
 import { columnReference, typeOf } from '../tree/builders.ts';
 import type { Expression } from '../tree/expression.ts';
-import { newTreeId, type Query, type SetOperand, type SetOperation } from '../tree/query.ts';
+import { newTreeId, type Query, type SetOperand, type SetOperation, type Source } from '../tree/query.ts';
 import { coerceToCommonType, commonResult, commonTypeOf } from './coercion.ts';
 import { requireCollation } from './collations.ts';
 import { analyzeLimit } from './limits.ts';
@@ -16,7 +16,7 @@ import type { Scope } from './scope.ts';
 import { sourceItem } from './scope-items.ts';
 import { analyzeOrderBy, requireEqualityOf, requireSortOrHash } from './sorting.ts';
 
-/** The output columns of a query as `source` has them, placed and collated as the expressions that make them. */
+/** Returns references to a query's columns in `source`. Each has the location and collation of the expression behind it. */
 function outputsOf(query: Query, source: number): Expression[] {
   return query.columns.map((column, position) => {
     const target = query.kind === 'select' ? query.targets[position] : undefined;
@@ -58,14 +58,17 @@ function continuesChain({ larg, withClause, sortClause, limitCount, limitOffset,
 function analyzeLeftOperand(scope: Scope, operand: SelectStmt): Query {
   const chain: SelectStmt[] = [];
   let first = operand;
-  for (; continuesChain(first); first = present(first.larg)) chain.push(first);
+  while (continuesChain(first)) {
+    chain.push(first);
+    first = present(first.larg);
+  }
 
   let query = analyzeOperand(scope, first);
   for (const statement of chain.reverse()) query = combine(scope, statement, query);
   return query;
 }
 
-/** `afterLeft` lets a recursive query learn its columns before its right side refers to them. */
+/** Analyzes a set operation. `afterLeft` lets a recursive query learn its columns before its right side refers to them. */
 export function analyzeSetOperation(
   scope: Scope,
   statement: SelectStmt,
@@ -83,11 +86,15 @@ export function analyzeSetOperation(
   };
 }
 
+function operatorOf({ op }: SelectStmt): SetOperation['operator'] {
+  if (op === 'SETOP_UNION') return 'union';
+  return op === 'SETOP_INTERSECT' ? 'intersect' : 'except';
+}
+
 /** Analyzes the right operand of an operation, and brings both operands to common types. */
 function combine(scope: Scope, statement: SelectStmt, leftQuery: Query): SetOperation {
   const { analysis, catalog } = scope;
-  const operator =
-    statement.op === 'SETOP_UNION' ? 'union' : statement.op === 'SETOP_INTERSECT' ? 'intersect' : 'except';
+  const operator = operatorOf(statement);
   const word = operator.toUpperCase();
   const all = statement.all === true;
   const rightQuery = analyzeOperand(scope, present(statement.rarg));
@@ -137,16 +144,16 @@ function combine(scope: Scope, statement: SelectStmt, leftQuery: Query): SetOper
 
 function analyzeResultOrder(scope: Scope, query: SetOperation, { sortClause }: SelectStmt): SetOperation['orderBy'] {
   if (!sortClause) return [];
+
   const { columns } = query;
-  const item = sourceItem(
-    scope,
-    { kind: 'subquery', source: newTreeId(), alias: undefined, columns, query, lateral: false },
-    undefined,
-  );
+  const source: Source = { kind: 'subquery', source: newTreeId(), alias: undefined, columns, query, lateral: false };
+  const item = sourceItem(scope, source, undefined);
   const targets = { names: columns.map(({ name }) => name), values: item.columns.map(({ expression }) => expression) };
   scope.items = [item];
   const orderBy = analyzeOrderBy(scope, targets, sortClause);
   scope.items = [];
+
+  // A key that is not an output column has been added to the targets.
   if (targets.values.length === columns.length) return orderBy;
   throw new SqlError('feature_not_supported', 'invalid UNION/INTERSECT/EXCEPT ORDER BY clause', {
     detail: 'Only result column names can be used, not expressions or functions.',

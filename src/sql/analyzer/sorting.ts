@@ -31,16 +31,19 @@ function asWritten(value: Expression): Expression {
 /** The index of each list of targets that has been searched. It catches up when the list has grown. */
 const targetIndexes = new WeakMap<Expression[], ExpressionIndex>();
 
+/** Returns the position of an expression in a list of targets, and appends it if it is not there. */
 export function positionOf(values: Expression[], expression: Expression): number {
   const index = targetIndexes.get(values) ?? new ExpressionIndex();
   targetIndexes.set(values, index);
   for (const value of values.slice(index.length)) index.add(asWritten(value));
 
   const position = index.positionOf(expression);
-  return position >= 0 ? position : values.push(expression) - 1;
+  if (position >= 0) return position;
+  values.push(expression);
+  return values.length - 1;
 }
 
-/** A key may also be an output column's name or number. In GROUP BY an input column's name comes first. */
+/** Returns the target for a key, which may also be an output column's name or number. GROUP BY prefers an input column. */
 export function keyPosition(
   scope: Scope,
   { names, values }: Targets,
@@ -48,6 +51,7 @@ export function keyPosition(
   clause: 'ORDER BY' | 'GROUP BY' | 'DISTINCT ON',
 ): number {
   const location = locationOf(node);
+
   const reference = match(node, 'ColumnRef');
   const [name] = reference?.fields?.length === 1 ? referenceParts(reference).names : [];
   if (name !== undefined && !(clause === 'GROUP BY' && findColumn(scope, name, location, [scope]))) {
@@ -59,14 +63,17 @@ export function keyPosition(
       throw new SqlError('ambiguous_column', `${clause} "${name}" is ambiguous`, { location });
     }
   }
+
   const literal = match(node, 'A_Const');
   if (!literal) return positionOf(values, analyzeIn(scope, clause, node));
   if (!literal.ival) throw new SqlError('syntax_error', `non-integer constant in ${clause}`, { location });
+
   const { ival: number = 0 } = literal.ival;
   if (number >= 1 && number <= names.length) return number - 1;
   throw new SqlError('invalid_column_reference', `${clause} position ${number} is not in select list`, { location });
 }
 
+/** Returns a target that is used as a key. If it is an unknown literal, it becomes text in the list too. */
 function keyValue(scope: Scope, values: Expression[], position: number): Expression {
   const value = resolveUnknown(scope.analysis, present(values[position]));
   if (value !== values[position]) targetIndexes.delete(values);
@@ -95,7 +102,7 @@ export function requireSortOrHash({ catalog }: Scope, construct: string, keys: r
   });
 }
 
-/** Constants need no comparing. */
+/** Returns the keys that are not constants, since only those have to be compared. */
 export function varyingKeys(values: readonly Expression[], positions: readonly number[]): Expression[] {
   return positions.map((position) => present(values[position])).filter(({ kind }) => kind !== 'constant');
 }
@@ -103,6 +110,7 @@ export function varyingKeys(values: readonly Expression[], positions: readonly n
 export function sortKey(scope: Scope, values: Expression[], position: number, key: SortBy): SortKey {
   const { catalog } = scope;
   const { type } = keyValue(scope, values, position);
+
   let descending = key.sortby_dir === 'SORTBY_DESC';
   if (key.useOp) {
     const name = qualifiedName(strings(key.useOp), key.location);
@@ -115,15 +123,11 @@ export function sortKey(scope: Scope, values: Expression[], position: number, ke
     }
     descending = comparison === '>';
   } else if (!isSortable(dataType(catalog, type))) {
-    throw new SqlError(
-      'undefined_function',
-      `could not identify an ordering operator for type ${formatType(catalog, type)}`,
-      {
-        hint: 'Use an explicit ordering operator or modify the query.',
-        location: locationOf(key.node),
-      },
-    );
+    const message = `could not identify an ordering operator for type ${formatType(catalog, type)}`;
+    const hint = 'Use an explicit ordering operator or modify the query.';
+    throw new SqlError('undefined_function', message, { hint, location: locationOf(key.node) });
   }
+
   const nulls = key.sortby_nulls;
   return {
     position,

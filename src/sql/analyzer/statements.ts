@@ -11,8 +11,11 @@ import { analyzeDelete, analyzeUpdate } from './writes.ts';
 
 /** Whether a statement is analyzed and planned. All others are commands. */
 export function isPlannable(node: Node): boolean {
-  if (!('SelectStmt' in node))
+  if (!('SelectStmt' in node)) {
     return 'InsertStmt' in node || 'UpdateStmt' in node || 'DeleteStmt' in node || 'MergeStmt' in node;
+  }
+
+  // SELECT INTO creates a table, and so is a command.
   let leftmost = node.SelectStmt;
   while (leftmost.larg) leftmost = leftmost.larg;
   return leftmost.intoClause === undefined;

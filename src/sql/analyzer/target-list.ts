@@ -24,6 +24,7 @@ function columnsOf(item: ScopeItem, location: number | undefined): ScopeColumn[]
 function expandRecord({ analysis, catalog }: Scope, record: Expression): ScopeColumn[] {
   const fields = recordFields(analysis, record);
   if (fields) return fields.map((field) => ({ name: field.name, expression: selectField(record, field) }));
+
   const message =
     record.type === TypeOid.record
       ? 'record type has not been registered'
@@ -35,11 +36,10 @@ function expandRecord({ analysis, catalog }: Scope, record: Expression): ScopeCo
 function expandStar(scope: Scope, node: Node | undefined): ScopeColumn[] | undefined {
   const { arg, indirection } = match(node, 'A_Indirection') ?? {};
   if (arg && indirection && match(indirection.at(-1), 'A_Star')) {
-    return expandRecord(
-      scope,
-      analyzeExpression(scope, { A_Indirection: { arg, indirection: indirection.slice(0, -1) } }),
-    );
+    const record = analyzeExpression(scope, { A_Indirection: { arg, indirection: indirection.slice(0, -1) } });
+    return expandRecord(scope, record);
   }
+
   const reference = match(node, 'ColumnRef');
   if (!reference || !match(reference.fields?.at(-1), 'A_Star')) return undefined;
   const { location } = reference;
@@ -48,9 +48,11 @@ function expandStar(scope: Scope, node: Node | undefined): ScopeColumn[] | undef
     const item = findQualifier(scope, names, location);
     return item ? columnsOf(item, location) : expandRecord(scope, analyzeExpression(scope, node));
   }
+
   const items = scope.items.filter((item) => !item.columnsHidden);
-  if (items.length === 0)
+  if (items.length === 0) {
     throw new SqlError('syntax_error', 'SELECT * with no tables specified is not valid', { location });
+  }
   return items.flatMap((item) => columnsOf(item, location));
 }
 
@@ -58,15 +60,16 @@ export function analyzeTargetList(scope: Scope, nodes: readonly Node[] | undefin
   const targets = unwrapAll(nodes, 'ResTarget').flatMap(({ name, val }) => {
     const expanded = expandStar(scope, val);
     if (expanded) return expanded;
+
     const expression = analyzeExpression(scope, val);
     const isScalarSubquery = match(val, 'SubLink') && expression.kind === 'subquery' && expression.form === 'scalar';
-    return {
-      name: name ?? (isScalarSubquery ? expression.query.columns[0]?.name : undefined) ?? columnName(val),
-      expression,
-    };
+    const innerName = isScalarSubquery ? expression.query.columns[0]?.name : undefined;
+    return { name: name ?? innerName ?? columnName(val), expression };
   });
-  if (targets.length > MAX_TARGETS)
+
+  if (targets.length > MAX_TARGETS) {
     throw new SqlError('too_many_columns', `target lists can have at most ${MAX_TARGETS} entries`);
+  }
   return targets;
 }
 
@@ -82,7 +85,9 @@ export function expandExpressions(scope: Scope, nodes: readonly Node[], analyze 
 }
 
 export function outputColumn({ analysis }: Scope, name: string, expression: Expression): OutputColumn {
-  const source = expression.kind === 'column' ? analysis.sources.get(expression.source)?.source : undefined;
-  const origin = expression.kind === 'column' ? source?.columns[expression.position]?.origin : undefined;
+  if (expression.kind !== 'column') return { name, ...typeOf(expression), origin: undefined };
+
+  const source = analysis.sources.get(expression.source)?.source;
+  const origin = source?.columns[expression.position]?.origin;
   return { name, ...typeOf(expression), origin };
 }

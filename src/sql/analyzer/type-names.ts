@@ -1,5 +1,6 @@
+/** Resolves the name of a type, with its modifiers, array bounds or `%TYPE`. */
 import type { Node, TypeName } from '@pgsql/types';
-import { SqlError } from '../../runtime/sql-error.ts';
+import { present, SqlError } from '../../runtime/sql-error.ts';
 import { dataType } from '../catalog/data-types.ts';
 import { qualifiedName } from '../catalog/name-resolver.ts';
 import { columnPosition } from '../catalog/objects.ts';
@@ -18,20 +19,24 @@ export function findTypeName(environment: AnalysisEnvironment, name: TypeName): 
   const { catalog } = environment;
   const parts = strings(name.names);
   if (name.pct_type) return columnType(environment, parts, name.location);
+
   const found = catalog.names.findType(qualifiedName(parts, name.location));
   const type = name.arrayBounds ? found?.array : found?.oid;
   if (!found || !type) return undefined;
   if (!name.typmods) return typed(catalog, type);
+
+  // An array takes the modifiers of its element type, but a domain over an array does not.
   const named = dataType(catalog, found.oid);
   const { parseTypmod } = (named.base ? named : (named.element ?? named)).codec;
   return atLocation(name.location, () => {
-    if (!parseTypmod)
+    if (!parseTypmod) {
       throw new SqlError('syntax_error', `type modifier is not allowed for type "${typeNameText(name)}"`);
+    }
     return typed(catalog, type, parseTypmod(name.typmods?.map(modifierText) ?? [], environment));
   });
 }
 
-/** The type, its modifier and its default collation. */
+/** Returns the type that a name stands for, with its modifier and its default collation. */
 export function resolveTypeName(environment: AnalysisEnvironment, name: TypeName): Typed {
   const type = findTypeName(environment, name);
   if (type) return type;
@@ -53,10 +58,12 @@ function columnType({ catalog }: AnalysisEnvironment, parts: readonly string[], 
       location,
     });
   }
+
   const relation = catalog.names.relation(qualifiedName(parts.slice(0, -1), location));
-  const column = relation.columns[columnPosition(relation, parts.at(-1) ?? '')];
+  const name = present(parts.at(-1));
+  const column = relation.columns[columnPosition(relation, name)];
   if (column) return typed(catalog, column.type);
-  throw new SqlError('undefined_column', `column "${parts.at(-1)}" of relation "${relation.name}" does not exist`, {
+  throw new SqlError('undefined_column', `column "${name}" of relation "${relation.name}" does not exist`, {
     location,
   });
 }

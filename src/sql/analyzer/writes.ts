@@ -1,4 +1,4 @@
-/** UPDATE and DELETE, and the parts that INSERT shares with them. */
+/** Analyzes UPDATE and DELETE, and the target and RETURNING of every statement that writes. */
 
 import type { DeleteStmt, Node, RangeVar, ReturningClause, UpdateStmt } from '@pgsql/types';
 import { lazy } from '../../runtime/lazy.ts';
@@ -29,13 +29,14 @@ export function analyzeWriteTarget(scope: Scope, name: RangeVar): WriteTarget {
       `relation "${name.relname}" cannot be the target of a modifying statement`,
     );
   }
+
   const relation = readableRelation(scope, name);
   const target = relationSource(relation, name);
   scope.writeTarget = target;
   return { target, item: sourceItem(scope, target, target.alias ?? relation.name) };
 }
 
-/** The other tables cannot refer to the target, even with LATERAL. */
+/** Analyzes FROM or USING. Its tables cannot refer to the target, even with LATERAL. */
 function analyzeOtherTables(scope: Scope, item: ScopeItem, nodes: readonly Node[] | undefined): FromItem[] {
   scope.items = [{ ...item, lateralOnly: 'forbidden' }];
   return analyzeFrom(scope, nodes);
@@ -80,10 +81,12 @@ export function analyzeDelete(scope: Scope, statement: DeleteStmt): Delete {
   };
 }
 
+/** Makes the item through which RETURNING or a trigger's condition reads the old or the new version of a row. */
 export function versionItem(item: ScopeItem, name: string, version: 'old' | 'new'): ScopeItem {
   const versioned = (expression: Expression): Expression =>
     expression.kind === 'column' ? { ...expression, version } : expression;
-  // Few statements name OLD or NEW.
+
+  // The columns are made on first use, because few statements name OLD or NEW.
   const columns = lazy(() => item.columns.map((column) => ({ ...column, expression: versioned(column.expression) })));
   return {
     ...item,
@@ -103,26 +106,33 @@ export function analyzeReturning(
   clause: ReturningClause | undefined,
 ): { readonly returning: Expression[] | undefined; readonly columns: OutputColumn[] } {
   if (!clause) return { returning: undefined, columns: [] };
+
   const isTaken = (name: string): boolean => scope.items.some((other) => other.name === name);
   const renamed = new Set<string>();
   for (const { option, value: name = '', location } of unwrapAll(clause.options, 'ReturningOption')) {
     const version = option === 'RETURNING_OPTION_NEW' ? 'new' : 'old';
-    if (renamed.has(version))
+    if (renamed.has(version)) {
       throw new SqlError('syntax_error', `${version.toUpperCase()} cannot be specified multiple times`, { location });
-    if (isTaken(name))
+    }
+    if (isTaken(name)) {
       throw new SqlError('duplicate_alias', `table name "${name}" specified more than once`, { location });
+    }
     renamed.add(version);
     scope.items.push(versionItem(item, name, version));
   }
+
+  // OLD and NEW have their usual names, unless they were renamed or a table has that name.
   for (const version of ['old', 'new'] as const) {
     if (!renamed.has(version) && !isTaken(version)) scope.items.push(versionItem(item, version, version));
   }
+
   const outputs = scope.within('RETURNING', () => analyzeTargetList(scope, clause.exprs));
   if (outputs.length === 0) {
     throw new SqlError('syntax_error', 'RETURNING must have at least one column', {
       location: locationOf(clause.exprs?.[0]),
     });
   }
+
   const returning = outputs.map(({ expression }) => resolveUnknown(scope.analysis, expression));
   return { returning, columns: outputs.map(({ name }, i) => outputColumn(scope, name, present(returning[i]))) };
 }

@@ -43,6 +43,7 @@ import {
   isStringType,
 } from './formats.ts';
 
+/** Makes the node of a constructor, whose result is json or jsonb. */
 function built(
   kind: JsonBuildConstruct['kind'],
   type: number,
@@ -59,7 +60,7 @@ function built(
   };
 }
 
-/** Has `make` build json or jsonb, and converts that. Without RETURNING, one jsonb argument makes the result jsonb. */
+/** Calls `make` to build json or jsonb, and converts the result. Without RETURNING, one jsonb argument makes it jsonb. */
 function construct(
   scope: Scope,
   values: readonly Expression[],
@@ -92,22 +93,29 @@ function analyzeJsonArray(scope: Scope, node: JsonArrayConstructor): Expression 
   );
 }
 
+interface AggregateOptions extends Pick<JsonBuildConstruct, 'kind'> {
+  readonly absentOnNull?: boolean | undefined;
+  readonly uniqueKeys?: boolean | undefined;
+}
+
+/** The built-in aggregate that does the work of JSON_OBJECTAGG or JSON_ARRAYAGG, such as `jsonb_object_agg_strict`. */
+function aggregateName(type: number, { kind, absentOnNull, uniqueKeys }: AggregateOptions): string {
+  let name = type === TypeOid.jsonb ? 'jsonb' : 'json';
+  name += kind === 'object' ? '_object_agg' : '_agg';
+  if (uniqueKeys) name += '_unique';
+  if (absentOnNull) name += '_strict';
+  return name;
+}
+
 function aggregateOf(
   scope: Scope,
-  {
-    kind,
-    absentOnNull = false,
-    uniqueKeys = false,
-  }: Pick<JsonBuildConstruct, 'kind'> & {
-    readonly absentOnNull?: boolean | undefined;
-    readonly uniqueKeys?: boolean | undefined;
-  },
+  options: AggregateOptions,
   values: readonly Expression[],
   { output, ...node }: JsonAggConstructor = {},
 ): Expression {
+  const { kind, absentOnNull = false, uniqueKeys = false } = options;
   return construct(scope, values, output, (type, returning = plainType(type)) => {
-    const suffix = `${kind === 'object' ? 'object_' : ''}agg${uniqueKeys ? '_unique' : ''}${absentOnNull ? '_strict' : ''}`;
-    const name = `${type === TypeOid.jsonb ? 'jsonb' : 'json'}_${suffix}`;
+    const name = aggregateName(type, options);
     const call = callBuiltIn(scope, name, values, node.location);
     const resolved = {
       node,
@@ -127,12 +135,8 @@ function analyzeJsonObjectAggregate(scope: Scope, node: JsonObjectAgg): Expressi
 }
 
 function analyzeJsonArrayAggregate(scope: Scope, node: JsonArrayAgg): Expression {
-  return aggregateOf(
-    scope,
-    { kind: 'array', absentOnNull: node.absent_on_null },
-    [analyzeItem(scope, node.arg)],
-    node.constructor,
-  );
+  const syntax = { kind: 'array', absentOnNull: node.absent_on_null } as const;
+  return aggregateOf(scope, syntax, [analyzeItem(scope, node.arg)], node.constructor);
 }
 
 /** `JSON_ARRAY(query)` stands for `(SELECT JSON_ARRAYAGG(a) FROM (query) q(a))`. */
@@ -143,6 +147,7 @@ function analyzeJsonArrayQuery(
   if (analyzeNestedQuery(scope, query, location).columns.length !== 1) {
     throw new SqlError('syntax_error', 'subquery must return only one column', { location });
   }
+
   const column: Node = { String: { sval: 'a' } };
   const arg = { raw_expr: { ColumnRef: { fields: [column], location } }, format };
   const val: Node = { JsonArrayAgg: { constructor: { output, location }, arg, absent_on_null } };
@@ -153,18 +158,17 @@ function analyzeJsonArrayQuery(
   return analyzeSubquery(scope, { subLinkType: 'EXPR_SUBLINK', subselect, location });
 }
 
+/** The result type of JSON() or JSON_SCALAR(), which is json unless the extension's RETURNING clause says jsonb. */
 function parsedType(scope: Scope, node: object, name: string): number {
   const typeName = extensionClause(scope, node)?.returning;
   const type = typeName ? analyzeReturningType(scope, typeName).type : TypeOid.json;
   if (isJsonType(type)) return type;
-  throw new SqlError(
-    'datatype_mismatch',
-    `cannot use type ${formatType(scope.catalog, type)} in RETURNING clause of ${name}()`,
-    {
-      hint: 'Try returning json or jsonb.',
-      location: typeName?.location,
-    },
-  );
+
+  const message = `cannot use type ${formatType(scope.catalog, type)} in RETURNING clause of ${name}()`;
+  throw new SqlError('datatype_mismatch', message, {
+    hint: 'Try returning json or jsonb.',
+    location: typeName?.location,
+  });
 }
 
 /** The operand of a check on JSON text, with bytes decoded and any string type as text. */
@@ -221,6 +225,7 @@ function analyzeJsonPredicate(
     const message = `cannot use type ${formatType(scope.catalog, value.type)} in IS JSON predicate`;
     throw new SqlError('datatype_mismatch', message, { location: startOf(value) });
   }
+
   return {
     kind: 'json',
     ...BOOLEAN,

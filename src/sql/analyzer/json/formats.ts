@@ -32,12 +32,8 @@ export function encodingOf(format: JsonFormat | undefined): string | undefined {
 }
 
 export function decodeBytes(scope: Scope, bytes: Expression, format: JsonFormat | undefined): Expression {
-  return callBuiltIn(
-    scope,
-    'convert_from',
-    [bytes, constant(plainType(TypeOid.unknown), encodingOf(format) ?? 'UTF8')],
-    startOf(bytes),
-  );
+  const encoding = constant(plainType(TypeOid.unknown), encodingOf(format) ?? 'UTF8');
+  return callBuiltIn(scope, 'convert_from', [bytes, encoding], startOf(bytes));
 }
 
 /** Lets a definition be printed as it was written, without the conversions that lead from `written` to `result`. */
@@ -47,17 +43,18 @@ export function converted(written: Expression, result: Expression, format?: Json
     if (!node) return result;
     depth++;
   }
+  if (depth === 0) return result;
+
   const encoding = encodingOf(format);
-  const clause = isExplicit(format) ? ` FORMAT JSON${encoding ? ` ENCODING ${encoding}` : ''}` : '';
-  return depth === 0
-    ? result
-    : {
-        kind: 'json',
-        ...typeOf(result),
-        arguments: [result],
-        location: startOf(written),
-        construct: { kind: 'conversion', depth, clause },
-      };
+  const encodingClause = encoding ? ` ENCODING ${encoding}` : '';
+  const clause = isExplicit(format) ? ` FORMAT JSON${encodingClause}` : '';
+  return {
+    kind: 'json',
+    ...typeOf(result),
+    arguments: [result],
+    location: startOf(written),
+    construct: { kind: 'conversion', depth, clause },
+  };
 }
 
 /** The value as it was written, and whether FORMAT JSON asks to read it as JSON text. */
@@ -74,7 +71,7 @@ export function analyzeFormatted(
   return { value, formatted: isExplicit(format) && !isJsonType(value.type) };
 }
 
-/** An argument of a constructor. `implied` is for JSON_SERIALIZE, which needs no FORMAT JSON to read text as JSON. */
+/** Analyzes an argument of a constructor. `implied` is for JSON_SERIALIZE, which reads text as JSON without FORMAT JSON. */
 export function analyzeItem(scope: Scope, node: JsonValueExpr | undefined, implied = false): Expression {
   const { value, formatted } = analyzeFormatted(scope, node);
   if (isJsonType(value.type) || !(formatted || implied)) return value;
@@ -82,11 +79,12 @@ export function analyzeItem(scope: Scope, node: JsonValueExpr | undefined, impli
     const message = `cannot use non-string types with ${formatted ? 'explicit' : 'implicit'} FORMAT JSON clause`;
     throw new SqlError('datatype_mismatch', message, { location: formatted ? node?.format?.location : startOf(value) });
   }
+
   const text = value.type === TypeOid.bytea ? decodeBytes(scope, value, node?.format) : value;
   return converted(value, castExplicitly(scope.analysis, text, plainType(TypeOid.json)), node?.format);
 }
 
-/** A whole document, as `type`. `implied` is for JSON(), which needs no FORMAT JSON to read bytes as JSON. */
+/** Analyzes a whole document, and converts it to `type`. `implied` is for JSON(), which reads bytes without FORMAT JSON. */
 export function analyzeDocument(
   scope: Scope,
   node: JsonValueExpr | undefined,
@@ -114,17 +112,22 @@ export function analyzeReturningType(
   const { type } = result;
   const refuse = (message: string, hint?: string): SqlError =>
     new SqlError('feature_not_supported', message, { hint, location: format?.location });
+
   if (typeName?.setof) throw refuse('returning SETOF types is not supported in SQL/JSON functions');
-  if (scope.catalog.type(type).form === 'pseudo')
+  if (scope.catalog.type(type).form === 'pseudo') {
     throw refuse('returning pseudo-types is not supported in SQL/JSON functions');
+  }
+
   const formatted = isExplicit(format);
   if (formatted && !takesAnyType && type !== TypeOid.bytea && !isJsonType(type) && !isStringType(scope, type)) {
     throw refuse('cannot use JSON format with non-string output types');
   }
+
   const encoding = encodingOf(format);
   if (encoding && type !== TypeOid.bytea) throw refuse('cannot set JSON encoding for non-bytea output types');
-  if (encoding && encoding !== 'UTF8')
+  if (encoding && encoding !== 'UTF8') {
     throw refuse('unsupported JSON encoding', 'Only UTF8 JSON encoding is supported.');
+  }
   return { ...result, formatted };
 }
 
@@ -136,7 +139,7 @@ export function analyzeReturning(
   return output && analyzeReturningType(scope, output.typeName, output.returning?.format, takesAnyType);
 }
 
-/** Gives the json or jsonb that a constructor made the type that its RETURNING clause asks for. */
+/** Converts the json or jsonb that a constructor made to the type that its RETURNING clause asks for. */
 export function coerceResult(scope: Scope, made: Expression, returning: Typed | undefined): Expression {
   if (!returning || returning.type === made.type) return made;
   return converted(made, convertResult(scope, made, returning));
@@ -148,6 +151,7 @@ function convertResult(scope: Scope, made: Expression, returning: Typed): Expres
     const text = castExplicitly(analysis, made, plainType(TypeOid.text));
     return callBuiltIn(scope, 'convert_to', [text, constant(plainType(TypeOid.unknown), 'UTF8')], made.location);
   }
+
   const result = tryCoerce(analysis, made, returning, 'assignment', made.location);
   if (result) return result;
   const message = `cannot cast type ${formatType(catalog, made.type)} to ${formatType(catalog, returning.type)}`;

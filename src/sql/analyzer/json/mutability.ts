@@ -1,3 +1,4 @@
+/** Decides whether a construct of SQL/JSON is immutable, as an index or a generated column requires. */
 import { dependsOnZone, type Zoning } from '../../../jsonb/path/mutability.ts';
 import type { JsonPath } from '../../../jsonb/path/tree.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
@@ -16,11 +17,11 @@ export function dependsOnSession(catalog: Catalog, { construct, arguments: value
     case 'query': {
       const path = values[1];
       if (path?.kind !== 'constant') return true;
+      if (path.value === null) return false;
+
       const variables = values.slice(2);
-      return (
-        path.value !== null &&
-        dependsOnZone(path.value as JsonPath, (name) => zoningOf(variables[construct.passing.indexOf(name)]?.type))
-      );
+      const zoningOfVariable = (name: string): Zoning => zoningOf(variables[construct.passing.indexOf(name)]?.type);
+      return dependsOnZone(path.value as JsonPath, zoningOfVariable);
     }
     case 'object':
     case 'array':

@@ -31,6 +31,7 @@ import {
 type Operation = JsonQueryClauses['operation'];
 type ClauseSyntax = Pick<JsonFuncExpr, 'wrapper' | 'quotes' | 'on_empty' | 'on_error' | 'location'>;
 
+/** For each operation, the behaviors that ON EMPTY and ON ERROR may name, and the word for its columns in messages. */
 const OPERATIONS = {
   exists: { allowed: ['ERROR', 'TRUE', 'FALSE', 'UNKNOWN'], columns: 'EXISTS' },
   value: { allowed: ['ERROR', 'NULL', 'DEFAULT'], columns: 'scalar' },
@@ -43,7 +44,8 @@ export function behaviorKind({ btype = 'JSON_BEHAVIOR_NULL' }: BehaviorSyntax): 
 }
 
 function wrapperOf({ wrapper }: ClauseSyntax): JsonQueryClauses['wrapper'] {
-  return wrapper === 'JSW_CONDITIONAL' ? 'conditional' : wrapper === 'JSW_UNCONDITIONAL' ? 'unconditional' : 'none';
+  if (wrapper === 'JSW_CONDITIONAL') return 'conditional';
+  return wrapper === 'JSW_UNCONDITIONAL' ? 'unconditional' : 'none';
 }
 
 export function checkClauses(operation: Operation, syntax: ClauseSyntax, column?: string): void {
@@ -51,26 +53,30 @@ export function checkClauses(operation: Operation, syntax: ClauseSyntax, column?
     const message = 'SQL/JSON QUOTES behavior must not be specified when WITH WRAPPER is used';
     throw new SqlError('syntax_error', message, { location: syntax.location });
   }
-  const { allowed, columns } = OPERATIONS[operation];
-  for (const [clause, behavior] of [
-    ['ON EMPTY', syntax.on_empty],
-    ['ON ERROR', syntax.on_error],
-  ] as const) {
-    if (!behavior || allowed.includes(behaviorKind(behavior))) continue;
-    const choices = `${allowed.slice(0, -1).join(', ')}, or ${allowed.at(-1)}`.replace('DEFAULT', 'DEFAULT expression');
-    const place = column === undefined ? `JSON_${operation.toUpperCase()}()` : `${columns} columns`;
-    throw new SqlError(
-      'syntax_error',
-      `invalid ${clause} behavior${column === undefined ? '' : ` for column "${column}"`}`,
-      {
-        detail: `Only ${choices} is allowed in ${clause} for ${place}.`,
-        location: behavior.location,
-      },
-    );
-  }
+
+  checkBehavior(operation, 'ON EMPTY', syntax.on_empty, column);
+  checkBehavior(operation, 'ON ERROR', syntax.on_error, column);
 }
 
-/** Appends the expressions of DEFAULT to `values`. */
+function checkBehavior(
+  operation: Operation,
+  clause: string,
+  behavior: BehaviorSyntax | undefined,
+  column: string | undefined,
+): void {
+  const { allowed, columns } = OPERATIONS[operation];
+  if (!behavior || allowed.includes(behaviorKind(behavior))) return;
+
+  const choices = `${allowed.slice(0, -1).join(', ')}, or ${allowed.at(-1)}`.replace('DEFAULT', 'DEFAULT expression');
+  const place = column === undefined ? `JSON_${operation.toUpperCase()}()` : `${columns} columns`;
+  const subject = column === undefined ? '' : ` for column "${column}"`;
+  throw new SqlError('syntax_error', `invalid ${clause} behavior${subject}`, {
+    detail: `Only ${choices} is allowed in ${clause} for ${place}.`,
+    location: behavior.location,
+  });
+}
+
+/** Analyzes the clauses of a query function or a column. The expressions of DEFAULT are appended to `values`. */
 export function analyzeClauses(
   scope: Scope,
   operation: Operation,
@@ -79,10 +85,14 @@ export function analyzeClauses(
   values: Expression[],
 ): JsonQueryClauses {
   const behaviorOf = (behavior: BehaviorSyntax | undefined): JsonBehavior => {
-    const kind = behavior ? behaviorKind(behavior) : operation === 'exists' ? 'FALSE' : 'NULL';
+    if (!behavior) return { kind: operation === 'exists' ? 'FALSE' : 'NULL' };
+    const kind = behaviorKind(behavior);
     if (kind !== 'DEFAULT') return { kind };
-    return { kind, argument: values.push(analyzeDefault(scope, behavior?.expr, returning)) - 1 };
+
+    values.push(analyzeDefault(scope, behavior.expr, returning));
+    return { kind, argument: values.length - 1 };
   };
+
   return {
     operation,
     returning: typeOf(returning),
@@ -108,17 +118,17 @@ function isPlainDefault(expression: Expression): boolean {
   return expression.kind === 'constant' || expression.kind === 'call';
 }
 
-/** A domain's constraints are left to run time, which has its own words for a default that breaks them. */
-function analyzeDefault(scope: Scope, node: Node | undefined, returning: Typed): Expression {
-  const { analysis, catalog } = scope;
-  const value = analyzeExpression(scope, node);
+function checkDefault({ catalog }: Scope, value: Expression, returning: Typed): void {
   const location = startOf(value);
   const refuse = (message: string): SqlError => new SqlError('datatype_mismatch', message, { location });
-  if (!isPlainDefault(value))
+  if (!isPlainDefault(value)) {
     throw refuse('can only specify a constant, non-aggregate function, or operator expression for DEFAULT');
-  if (findNode(value, ({ kind }) => kind === 'column'))
+  }
+  if (findNode(value, ({ kind }) => kind === 'column')) {
     throw refuse('DEFAULT expression must not contain column references');
+  }
   if (findSetReturningCall(value)) throw refuse('DEFAULT expression must not return a set');
+
   if (![NO_COLLATION, returning.collation].includes(value.collation) && returning.collation !== NO_COLLATION) {
     const detail = [value, returning]
       .map(({ collation }) => `"${catalog.get('collation', collation).name}"`)
@@ -128,32 +138,37 @@ function analyzeDefault(scope: Scope, node: Node | undefined, returning: Typed):
       location,
     });
   }
+}
+
+/** A domain's constraints are left to run time, which has its own words for a default that breaks them. */
+function analyzeDefault(scope: Scope, node: Node | undefined, returning: Typed): Expression {
+  const { analysis, catalog } = scope;
+  const value = analyzeExpression(scope, node);
+  checkDefault(scope, value, returning);
   if (value.type === returning.type && value.kind === 'domainCast') return value.arguments[0];
+
+  // A jsonb value, a null and most booleans stay jsonb, and are converted at run time as an item of the document is.
   const base = baseTypeAndTypmod(catalog, returning.type, returning.typmod);
   if (value.type === TypeOid.jsonb) return value;
   if (value.kind === 'constant' && value.value === null) return { ...value, ...plainType(TypeOid.jsonb) };
-  if (value.type === TypeOid.bool && base.type !== TypeOid.bool && base.type !== TypeOid.int4)
+  if (value.type === TypeOid.bool && base.type !== TypeOid.bool && base.type !== TypeOid.int4) {
     return callBuiltIn(scope, 'to_jsonb', [value]);
-  // A string that is too long must be refused, and an explicit cast would cut it.
-  const result = tryCoerce(
-    analysis,
-    value,
-    base,
-    'SV'.includes(catalog.type(base.type).category) ? 'assignment' : 'explicit',
-  );
+  }
+
+  // A string or a bit string that is too long must be refused, and an explicit cast would cut it.
+  const { category } = catalog.type(base.type);
+  const result = tryCoerce(analysis, value, base, category === 'S' || category === 'V' ? 'assignment' : 'explicit');
   if (result) return result;
+
   const target = formatType(catalog, returning.type);
   const hint =
     tryCoerce(analysis, value, base, 'explicit') &&
     `You will need to explicitly cast the expression to type ${target}.`;
-  throw new SqlError(
-    'cannot_coerce',
-    `cannot cast behavior expression of type ${formatType(catalog, value.type)} to ${target}`,
-    { hint, location },
-  );
+  const message = `cannot cast behavior expression of type ${formatType(catalog, value.type)} to ${target}`;
+  throw new SqlError('cannot_coerce', message, { hint, location: startOf(value) });
 }
 
-/** Appends the values to `values`, and returns their names. */
+/** Analyzes PASSING. Appends its values to `values`, and returns their names. */
 export function analyzePassing(scope: Scope, nodes: readonly Node[] | undefined, values: Expression[]): string[] {
   return unwrapAll(nodes, 'JsonArgument').map(({ name = '', val }) => {
     const { value, formatted } = analyzeFormatted(scope, val);
@@ -176,9 +191,20 @@ function analyzePath(scope: Scope, node: Node | undefined): Expression {
   throw new SqlError('datatype_mismatch', message, { location: startOf(written) });
 }
 
+function operationOf({ op = 'JSON_EXISTS_OP' }: JsonFuncExpr): Operation {
+  if (op === 'JSON_EXISTS_OP') return 'exists';
+  return op === 'JSON_VALUE_OP' ? 'value' : 'query';
+}
+
+/** The result type of a query function without RETURNING. */
+function impliedType({ catalog }: Scope, operation: Operation): Typed {
+  if (operation === 'exists') return BOOLEAN;
+  return typed(catalog, operation === 'value' ? TypeOid.text : TypeOid.jsonb);
+}
+
 export function analyzeJsonQueryFunction(scope: Scope, node: JsonFuncExpr): Expression {
-  const { op = 'JSON_EXISTS_OP', output, location } = node;
-  const operation = op === 'JSON_EXISTS_OP' ? 'exists' : op === 'JSON_VALUE_OP' ? 'value' : 'query';
+  const { output, location } = node;
+  const operation = operationOf(node);
   const existsAs = extensionClause(scope, node)?.returning;
   const format = output?.returning?.format;
   if (operation === 'value' && isExplicit(format)) {
@@ -187,11 +213,11 @@ export function analyzeJsonQueryFunction(scope: Scope, node: JsonFuncExpr): Expr
     });
   }
   checkClauses(operation, node);
+
   const values = [analyzeDocument(scope, node.context_item, TypeOid.jsonb), analyzePath(scope, node.pathspec)];
   const passing = analyzePassing(scope, node.passing, values);
-  const implied =
-    operation === 'exists' ? BOOLEAN : typed(scope.catalog, operation === 'value' ? TypeOid.text : TypeOid.jsonb);
-  const clauses = analyzeClauses(scope, operation, node, analyzeReturning(scope, output, false) ?? implied, values);
+  const returning = analyzeReturning(scope, output, false) ?? impliedType(scope, operation);
+  const clauses = analyzeClauses(scope, operation, node, returning, values);
   const result: Expression = {
     kind: 'json',
     ...clauses.returning,
@@ -200,6 +226,8 @@ export function analyzeJsonQueryFunction(scope: Scope, node: JsonFuncExpr): Expr
     construct: { kind: 'query', passing, ...clauses },
   };
   if (!existsAs) return result;
+
+  // With the extension, JSON_EXISTS takes a RETURNING clause too.
   const target = analyzeReturningType(scope, existsAs);
   const source = isJsonType(target.type) ? callBuiltIn(scope, 'to_jsonb', [result]) : result;
   return castExplicitly(scope.analysis, source, target, existsAs.location);

@@ -3,7 +3,7 @@ import type { JsonTableColumn as ColumnSyntax, JsonTable, JsonTablePathSpec, Nod
 import { parseJsonPath } from '../../../jsonb/path/parser.ts';
 import type { JsonPath } from '../../../jsonb/path/tree.ts';
 import { quoteJson } from '../../../jsonb/print.ts';
-import { SqlError } from '../../../runtime/sql-error.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { TypeOid } from '../../../types/type-oids.ts';
 import { baseType, elementType, isRowType } from '../../catalog/type-properties.ts';
 import type { DefaultPlanSyntax, PlanSyntax } from '../../parser/json-clauses.ts';
@@ -32,6 +32,7 @@ function readPath({ string, location }: JsonTablePathSpec = {}): JsonPath {
   return atLocation(location, () => parseJsonPath(unwrap(string, 'A_Const').sval?.sval ?? ''));
 }
 
+/** Collects the columns of one JSON_TABLE while its paths are analyzed. */
 class TableAnalysis {
   readonly columns: JsonTableColumn[] = [];
   readonly outputs: OutputColumn[] = [];
@@ -64,8 +65,9 @@ class TableAnalysis {
   }
 
   private claim(name: string, location: number | undefined): void {
-    if (this.names.has(name))
+    if (this.names.has(name)) {
       throw new SqlError('duplicate_alias', `duplicate JSON_TABLE column or path name: ${name}`, { location });
+    }
     this.names.add(name);
   }
 
@@ -73,8 +75,10 @@ class TableAnalysis {
   path(path: JsonTablePathSpec | undefined, nodes: readonly Node[] | undefined): JsonTablePath {
     const syntax = unwrapAll(nodes, 'JsonTableColumn');
     const [, second] = syntax.filter(({ coltype = 'JTC_FOR_ORDINALITY' }) => coltype === 'JTC_FOR_ORDINALITY');
-    if (second)
+    if (second) {
       throw new SqlError('syntax_error', 'only one FOR ORDINALITY column is allowed', { location: second.location });
+    }
+
     const columns = syntax.filter(({ coltype }) => coltype !== 'JTC_NESTED').map((column) => this.column(column));
     const parts = syntax
       .filter(({ coltype }) => coltype === 'JTC_NESTED')
@@ -82,7 +86,7 @@ class TableAnalysis {
     const nested = parts.length > 1 ? { kind: this.joins.siblings, parts } : parts[0];
     return {
       kind: 'path',
-      name: this.pathNames.get(path) ?? '',
+      name: present(this.pathNames.get(path), 'name of a path'),
       path: readPath(path),
       columns,
       nested,
@@ -90,20 +94,25 @@ class TableAnalysis {
     };
   }
 
+  /** Adds a column, and returns its position. A column without a type is FOR ORDINALITY. */
   private column(syntax: ColumnSyntax): number {
     const { scope } = this;
     const { name = '', typeName, pathspec } = syntax;
     if (!typeName) {
       this.columns.push({ name });
-      return this.outputs.push({ name, ...plainType(TypeOid.int4) }) - 1;
+      this.outputs.push({ name, ...plainType(TypeOid.int4) });
+      return this.outputs.length - 1;
     }
+
     const returning = analyzeReturningType(scope, typeName, syntax.format, false);
     const operation = this.operationOf(syntax, returning.type);
     checkClauses(operation, syntax, name);
     const path = pathspec ? readPath(pathspec) : parseJsonPath(`$.${quoteJson(name)}`);
     const clauses = analyzeClauses(scope, operation, syntax, returning, this.values);
+
     this.columns.push({ name, query: { path, clauses } });
-    return this.outputs.push({ name, ...clauses.returning }) - 1;
+    this.outputs.push({ name, ...clauses.returning });
+    return this.outputs.length - 1;
   }
 
   private operationOf(
@@ -111,15 +120,16 @@ class TableAnalysis {
     type: number,
   ): JsonQueryClauses['operation'] {
     if (coltype === 'JTC_EXISTS') return 'exists';
+
     const { catalog } = this.scope;
     const base = baseType(catalog, type);
     const isStructured = isJsonType(base) || isRowType(catalog, base) || elementType(catalog, base) !== 0;
-    return isStructured || coltype === 'JTC_FORMATTED' || wrapper !== 'JSW_UNSPEC' || quotes !== 'JS_QUOTES_UNSPEC'
-      ? 'query'
-      : 'value';
+    const hasQueryClause = coltype === 'JTC_FORMATTED' || wrapper !== 'JSW_UNSPEC' || quotes !== 'JS_QUOTES_UNSPEC';
+    return isStructured || hasQueryClause ? 'query' : 'value';
   }
 }
 
+/** Rearranges the paths as a PLAN clause says. The clause must name each path exactly once. */
 function applyPlan(root: JsonTablePath, written: PlanSyntax, hasUnnamedPath: boolean, location: number): JsonTablePath {
   const invalid = (detail: string): SqlError =>
     new SqlError('syntax_error', 'invalid JSON_TABLE plan', { detail, location });
@@ -131,14 +141,16 @@ function applyPlan(root: JsonTablePath, written: PlanSyntax, hasUnnamedPath: boo
     const convert = (part: PlanSyntax): JsonTablePlan => {
       if (part.kind !== 'path') return { kind: part.kind, parts: part.parts.map(convert) };
       const path = unused.get(part.name);
-      const isRepeated = siblings.some(({ name }) => name === part.name);
-      if (!path)
-        throw invalid(
-          isRepeated ? `Path "${part.name}" appears more than once.` : `There is no path "${part.name}" at this level.`,
-        );
+      if (!path) {
+        const isRepeated = siblings.some(({ name }) => name === part.name);
+        if (isRepeated) throw invalid(`Path "${part.name}" appears more than once.`);
+        throw invalid(`There is no path "${part.name}" at this level.`);
+      }
+
       unused.delete(part.name);
       return { ...path, inner: part.inner, nested: arrange(part.nested, pathsOf(path.nested)) };
     };
+
     const arranged = plan && convert(plan);
     const [missing] = unused.keys();
     if (missing !== undefined) throw invalid(`Path "${missing}" is missing from the plan.`);
@@ -157,15 +169,18 @@ function analyzeTableCall(scope: Scope, node: JsonTable): { expression: Expressi
       location: node.on_error?.location,
     });
   }
+
   const values: Expression[] = [];
   const written = clause?.plan ?? USUAL_PLAN;
   const table = new TableAnalysis(scope, values, written.kind === 'default' ? written : USUAL_PLAN);
   table.claimNames(node.pathspec, node.columns);
+
   values.push(analyzeDocument(scope, node.context_item, TypeOid.jsonb));
   const passing = analyzePassing(scope, node.passing, values);
   const root = table.path(node.pathspec, node.columns);
   const plan =
     clause && written.kind !== 'default' ? applyPlan(root, written, table.hasUnnamedPath, clause.location) : root;
+
   const construct = {
     kind: 'table',
     passing,
@@ -191,11 +206,13 @@ export function analyzeJsonTable(scope: Scope, node: JsonTable): ScopeItem {
     scope.within('functions in FROM', () => analyzeTableCall(scope, node)),
   );
   refuseNestedSets(expression);
+
   const aliasCount = strings(alias?.colnames).length;
   if (aliasCount > outputs.length) {
     const message = `JSON_TABLE function has ${outputs.length} columns available but ${aliasCount} columns specified`;
     throw new SqlError('invalid_column_reference', message);
   }
+
   const source: FunctionSource = {
     kind: 'function',
     source: newTreeId(),
