@@ -1,3 +1,4 @@
+/** Makes the simple nodes of the typed tree, and takes conditions apart. */
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Value } from '../../types/value.ts';
 import {
@@ -13,12 +14,14 @@ import {
 
 export const NO_ARGUMENTS = [] as const;
 
+/** A type without a modifier or a collation. */
 export function plainType(type: number): Typed {
   return { type, typmod: -1, collation: NO_COLLATION };
 }
 
 export const BOOLEAN = plainType(TypeOid.bool);
 
+/** Copies only the type, modifier and collation of a node or a column. */
 export function typeOf({ type, typmod, collation }: Typed): Typed {
   return { type, typmod, collation };
 }
@@ -40,6 +43,7 @@ export function placeholder(typed: Typed, role: Placeholder['role'], index = 0):
   return { kind: 'placeholder', ...typeOf(typed), arguments: NO_ARGUMENTS, role, index };
 }
 
+/** Joins conditions by AND or OR. One part is returned as it is, and none gives true for AND and false for OR. */
 export function logical(kind: 'and' | 'or', parts: readonly Expression[], location?: number): Expression {
   if (parts.length > 1) return { kind, ...BOOLEAN, arguments: parts, location };
   return parts[0] ?? constant(BOOLEAN, kind === 'and');

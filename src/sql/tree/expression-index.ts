@@ -5,7 +5,7 @@ import { sameExpression } from './traversal.ts';
 
 /** A shorter list is searched from its start. */
 const HASHED_FROM = 16;
-/** Only so much of a long text counts for a hash. */
+/** Only this many characters of a long text count for its hash. */
 const HASHED_CHARACTERS = 200;
 
 function mix(hash: number, part: number): number {
@@ -18,7 +18,7 @@ function hashOfText(text: string): number {
   return hash;
 }
 
-/** The number that tells a node from others of its kind. */
+/** A number that tells a node apart from most others of its kind. */
 function distinguishingNumber(node: Expression): number {
   if ('routine' in node) return node.routine;
   if ('position' in node) return node.position;
@@ -59,14 +59,15 @@ export class ExpressionIndex {
 
   add(expression: Expression): void {
     this.expressions.push(expression);
-    if (this.table) this.file(this.length - 1);
-    else if (this.length === HASHED_FROM) {
+    if (this.table) {
+      this.file(this.length - 1);
+    } else if (this.length === HASHED_FROM) {
       this.table = { hashes: new Map(), positions: new Map() };
       for (const position of this.expressions.keys()) this.file(position);
     }
   }
 
-  /** The position of the first that means the same, or -1. */
+  /** Returns the position of the first expression that means the same, or -1. */
   positionOf(wanted: Expression): number {
     const { expressions, table } = this;
     if (!table) return expressions.findIndex((expression) => sameExpression(expression, wanted));

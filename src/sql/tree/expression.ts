@@ -1,6 +1,9 @@
 /**
  * The typed expression tree. It is plain data that refers to the catalog by OID, so it can be kept in a view or a
  * default. Every node holds all its subexpressions in `arguments`, which lets one function walk any tree.
+ *
+ * Every conversion is a node. For an integer column `a`, `a + 1.5` is a call of `numeric_add`, whose arguments are the
+ * call that casts `a` to numeric, and a constant.
  */
 
 import type { Value } from '../../types/value.ts';
@@ -43,10 +46,20 @@ export interface Parameter extends Leaf {
 
 /** The `source` of columns in a table's own expressions: checks, generated columns, index keys, policies. */
 export const OWN_TABLE = 0;
+/** The position that stands for the whole row of a source. */
 export const WHOLE_ROW = -100;
-/** A position in the target of MERGE, for what was done to the row. */
+/** The position, in the target of MERGE, that stands for the action that was taken on the row. */
 export const MERGE_ACTION = -300;
-export const SYSTEM_COLUMNS = { ctid: -1, xmin: -2, cmin: -3, xmax: -4, cmax: -5, tableoid: -6 } as const;
+
+/** The positions of the system columns. */
+export const SYSTEM_COLUMNS = {
+  ctid: -1,
+  xmin: -2,
+  cmin: -3,
+  xmax: -4,
+  cmax: -5,
+  tableoid: -6,
+} as const;
 
 export function isSystemColumn(name: string): name is keyof typeof SYSTEM_COLUMNS {
   return Object.hasOwn(SYSTEM_COLUMNS, name);
@@ -58,14 +71,14 @@ export interface ColumnReference extends Leaf {
   readonly source: number;
   /** The position of the column from 0, or WHOLE_ROW, or one of SYSTEM_COLUMNS. */
   readonly position: number;
-  /** In RETURNING, which state of the row is meant, if one was named. */
+  /** The version of the row that was named in RETURNING, if one was. */
   readonly version?: 'old' | 'new' | undefined;
 }
 
 /** A value that an enclosing node supplies: the operand of CASE, an array's element, a subquery's column. */
 export interface Placeholder extends Leaf {
   readonly kind: 'placeholder';
-  /** Which of the supplied values, where there are several. */
+  /** The position among the supplied values, where there are several. */
   readonly index: number;
   /** Placeholders bind to the nearest enclosing node that supplies this role. */
   readonly role: 'caseOperand' | 'element' | 'subqueryColumn' | 'domainValue' | 'jsonItem';
@@ -88,13 +101,13 @@ export interface CallBase extends ExpressionBase {
   readonly jsonSyntax?: JsonBuildConstruct | undefined;
 }
 
-/** Arguments are in declared order, with defaults filled in. */
+/** A call of a plain function. Its arguments are in declared order, with defaults filled in. */
 export interface Call extends CallBase {
   readonly kind: 'call';
   readonly form: 'function' | 'operator' | 'sqlSyntax' | CastForm;
   readonly operator?: number | undefined;
   readonly returnsSet?: boolean | undefined;
-  /** The arguments that were written, in their order, if that differs: their positions and the names given. */
+  /** Set if the call has names or defaults. It lists the written arguments in their order, with positions and names. */
   readonly written?: readonly { readonly position: number; readonly name: string | undefined }[] | undefined;
 }
 
@@ -105,7 +118,7 @@ export interface SortKey {
   readonly nullsFirst: boolean;
 }
 
-/** `arguments` has the call's own `argumentCount`, then what is only sorted by, then the FILTER if there is one. */
+/** `arguments` has the call's own `argumentCount` values, then any other sort keys, then the FILTER if there is one. */
 export interface Aggregate extends CallBase {
   readonly kind: 'aggregate';
   readonly argumentCount: number;

@@ -93,5 +93,6 @@ export interface JsonExpression extends ExpressionBase {
 
 /** The paths of one level of a plan. */
 export function pathsOf(plan: JsonTablePlan | undefined): JsonTablePath[] {
-  return !plan ? [] : plan.kind === 'path' ? [plan] : plan.parts.flatMap(pathsOf);
+  if (!plan) return [];
+  return plan.kind === 'path' ? [plan] : plan.parts.flatMap(pathsOf);
 }

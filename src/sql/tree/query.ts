@@ -9,7 +9,7 @@ export interface OutputColumn extends Typed {
 }
 
 interface SourceBase {
-  /** Unique in the process, so that column references need no nesting level. */
+  /** The id that column references use. It is unique in the process, so they need no nesting level. */
   readonly source: number;
   readonly alias: string | undefined;
   /** How many columns the alias names. */
@@ -21,7 +21,7 @@ interface SourceBase {
 export interface RelationSource extends SourceBase {
   readonly kind: 'relation';
   readonly relation: number;
-  /** False after ONLY. */
+  /** Whether the tables that inherit from it are read too. It is false after ONLY. */
   readonly withDescendants: boolean;
   readonly sample?: TableSample | undefined;
 }
@@ -117,7 +117,7 @@ export interface CommonTable {
   readonly name: string;
   readonly query: Statement;
   readonly columns: readonly OutputColumn[];
-  /** If so, `query` is a UNION whose right side reads the working table. */
+  /** Whether it refers to itself. If so, `query` is a UNION whose right side reads the working table. */
   readonly recursive: boolean;
   readonly materialized: boolean | undefined;
   readonly referenceCount: number;
@@ -146,7 +146,7 @@ export interface Window {
   readonly base: string | undefined;
   readonly partitionBy: readonly number[];
   readonly orderBy: readonly SortKey[];
-  /** Undefined for the default frame. */
+  /** The frame is undefined if none was written. */
   readonly frame: Frame | undefined;
 }
 
@@ -182,7 +182,7 @@ export interface Select extends QueryBase {
         readonly written?: { readonly distinct: boolean; readonly elements: readonly GroupingElement[] } | undefined;
       }
     | undefined;
-  /** The primary keys by which columns that are not grouped have one value for a group. */
+  /** The primary keys that allow the query to read columns that are not grouped. */
   readonly reliesOn?: readonly number[] | undefined;
   readonly having: Expression | undefined;
   readonly windows: readonly Window[];
@@ -229,7 +229,7 @@ interface WriteBase extends QueryBase {
 }
 
 export interface OnConflict {
-  /** The unique indexes whose violation it handles. Undefined for all of them. */
+  /** The unique indexes whose conflicts the clause handles. Undefined means all of them. */
   readonly arbiters: readonly number[] | undefined;
   readonly update:
     | {
@@ -295,7 +295,8 @@ let lastId = 0;
 
 /** Returns an id for a source, a query or a common table. It only stands for an identity, and is never shown. */
 export function newTreeId(): number {
-  return ++lastId;
+  lastId++;
+  return lastId;
 }
 
 /** `SELECT targets FROM from`, with no other clause. */

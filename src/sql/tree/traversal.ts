@@ -1,3 +1,9 @@
+/**
+ * Walks, rewrites and compares typed trees.
+ *
+ * A statement such as `a || b || c …` or a long chain of UNIONs is a tree as deep as its text is long. The functions here
+ * therefore follow the left side of a tree in a loop, or keep the parts that wait in a list, and not on the stack.
+ */
 import { isDeepStrictEqual } from 'node:util';
 import { pushReversed } from '../../runtime/lists.ts';
 import type { Call, Expression } from './expression.ts';
@@ -9,10 +15,10 @@ export function mapArguments<E extends Expression>(
   change: (argument: Expression, position: number) => Expression,
 ): E {
   if (expression.arguments.length === 0) return expression;
+
   const changed = expression.arguments.map(change);
-  return changed.every((argument, i) => argument === expression.arguments[i])
-    ? expression
-    : { ...expression, arguments: changed };
+  const isUnchanged = changed.every((argument, i) => argument === expression.arguments[i]);
+  return isUnchanged ? expression : { ...expression, arguments: changed };
 }
 
 /** Replaces the outermost nodes for which `replacement` gives one. It does not enter subqueries. */
@@ -50,7 +56,7 @@ export function findNode(expression: Expression, matches: (node: Expression) => 
 }
 
 /**
- * A call with the calls that are nested in its first argument, innermost first, for as long as `includes` takes them.
+ * Lists a call and the calls that are nested in its first argument, innermost first, for as long as `includes` takes them.
  * The tree of `a || b || c …` is as deep as the text is long, so it must be walked with a loop.
  */
 export function callChain(last: Call, includes: (inner: Call) => boolean): Call[] {
@@ -80,7 +86,7 @@ export function visitStatement(statement: Statement, visitor: Visitor): void {
 type TreePart = Expression | Statement | FromItem;
 
 /**
- * Visits each part before those that it holds, from left to right. The catalog walks every stored definition when a
+ * Visits each part before the parts that it holds, from left to right. The catalog walks every stored definition when a
  * data directory is opened, which must work on any stack. So the parts that wait are in a list, with the next one last.
  */
 function visit(root: TreePart, visitor: Visitor): void {
@@ -103,7 +109,7 @@ function visit(root: TreePart, visitor: Visitor): void {
 }
 
 /**
- * A set operation with those that stand on its left, in the order in which they are written, for as long as `includes`
+ * Lists a set operation and the ones on its left, in the order in which they are written, for as long as `includes`
  * takes them. A flat chain of operations is a tree this deep, so it must be walked with a loop.
  */
 export function leftSpine(last: SetOperation, includes?: (inner: SetOperation) => boolean): SetOperation[] {
@@ -115,7 +121,7 @@ export function leftSpine(last: SetOperation, includes?: (inner: SetOperation) =
   return operations.reverse();
 }
 
-/** The leftmost query that is no set operation. */
+/** The leftmost query that is not a set operation. */
 export function firstOperand(query: Query): Select | Values {
   let first = query;
   while (first.kind === 'setOperation') first = first.left.query;
@@ -164,8 +170,11 @@ function inputsOf(statement: Statement): readonly (FromItem | Query)[] {
       return [statement.left.query, statement.right.query];
     case 'values':
       return [];
+    case 'insert':
+    case 'merge':
+      return statement.from ? [statement.target, statement.from] : [statement.target];
     default:
-      return [statement.target, ...[statement.from ?? []].flat()];
+      return [statement.target, ...statement.from];
   }
 }
 
@@ -247,21 +256,24 @@ function looksAlike(a: object, b: object): boolean {
   );
 }
 
-/** The fields that hold objects are added to `pending`. */
+/** Compares the plain fields of two parts. Their fields that hold objects are added to `pending`. */
 function compareOwnFields({ a, b, ids: outerIds }: Comparison, pending: Comparison[]): boolean {
   const left = a as Fields;
   const right = b as Fields;
   const ids = outerIds ?? (left.kind === 'subquery' ? new Map() : undefined);
+
   const mayBeSame = (x: unknown, y: unknown): boolean => {
     if (x === y) return true;
     if (typeof x !== 'object' || typeof y !== 'object' || x === null || y === null || !looksAlike(x, y)) return false;
     pending.push({ a: x, b: y, ids });
     return true;
   };
+
   if (Array.isArray(a)) return Array.isArray(b) && a.length === b.length && a.every((item, i) => mayBeSame(item, b[i]));
 
   const isExpression = 'arguments' in left;
   if (ids && !isExpression) pairIds(left, right, ids);
+
   const agrees = (key: string): boolean => {
     if (SPELLING.has(key) || (key === 'form' && left.kind !== 'subquery')) return true;
     const value = left[key];
@@ -274,8 +286,12 @@ function compareOwnFields({ a, b, ids: outerIds }: Comparison, pending: Comparis
 
 /** Pairs the ids that a node defines, and those of the FROM items and common tables that it holds. */
 function pairIds(left: Record<string, unknown>, right: Record<string, unknown>, ids: Map<unknown, unknown>): void {
-  for (const key of ['source', 'id']) if (typeof left[key] === 'number') ids.set(left[key], right[key]);
+  for (const key of ['source', 'id']) {
+    if (typeof left[key] === 'number') ids.set(left[key], right[key]);
+  }
+
   for (const key of ['ctes', 'from', 'left', 'right']) {
+    // Each of these fields holds one part, or a list of parts.
     const others = [right[key]].flat();
     [left[key]].flat().forEach((part, i) => {
       if (part && others[i]) pairIds(part as Record<string, unknown>, others[i] as Record<string, unknown>, ids);

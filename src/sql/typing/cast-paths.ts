@@ -11,9 +11,15 @@ export type CoercionContext = CastContext | 'plpgsql';
 export type CastPath =
   { readonly method: 'binary' | 'text' | 'array' } | { readonly method: 'function'; readonly routine: number };
 
-const REACH: Record<CoercionContext, number> = { implicit: 0, assignment: 1, plpgsql: 2, explicit: 3 };
+/** A cast applies in its own context, and in every context with a greater reach. */
+const REACH: Record<CoercionContext, number> = {
+  implicit: 0,
+  assignment: 1,
+  plpgsql: 2,
+  explicit: 3,
+};
 
-/** Domains are looked through on both sides. */
+/** Returns how one type converts to another in a context, if it does. A domain counts as its base type, on either side. */
 export function findCastPath(
   catalog: Catalog,
   from: number,
@@ -23,17 +29,14 @@ export function findCastPath(
   const source = catalog.type(baseType(catalog, from));
   const target = catalog.type(baseType(catalog, to));
   if (source === target) return { method: 'binary' };
+
   const cast = catalog.cast(source.oid, target.oid);
   if (cast && REACH[context] >= REACH[cast.context]) return cast;
+
+  // Without a declared cast, arrays convert element by element, and any type converts to or from a string through its text.
   if (!cast) {
-    if (
-      source.element &&
-      target.element &&
-      !isVectorType(target.oid) &&
-      findCastPath(catalog, source.element, target.element, context)
-    ) {
-      return { method: 'array' };
-    }
+    const areArrays = source.element !== 0 && target.element !== 0 && !isVectorType(target.oid);
+    if (areArrays && findCastPath(catalog, source.element, target.element, context)) return { method: 'array' };
     if (target.category === 'S' && context !== 'implicit') return { method: 'text' };
     if (source.category === 'S' && context === 'explicit') return { method: 'text' };
   }
@@ -45,6 +48,7 @@ function isRowArray(catalog: Catalog, type: number): boolean {
   return element !== 0 && isRowType(catalog, element);
 }
 
+/** Whether `from` is the row type of a table that inherits from the table of `to`. */
 export function isDescendantRow(catalog: Catalog, from: number, to: number): boolean {
   const parent = catalog.type(to).relation;
   return parent !== undefined && inheritsFrom(catalog, relationOfType(catalog, from), parent);

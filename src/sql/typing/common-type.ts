@@ -1,3 +1,4 @@
+/** Chooses the one type that the branches of UNION, CASE and similar constructs are converted to. */
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { baseType } from '../catalog/type-properties.ts';
@@ -5,27 +6,30 @@ import { canCoerce } from './cast-paths.ts';
 
 interface CommonType {
   readonly type: number;
-  /** The first input of another category than `type`, if there is one. */
+  /** The position of the first input that is in another category than `type`, if there is one. */
   readonly mismatch?: number;
 }
 
-/** The manual's "UNION, CASE, and Related Constructs". The inputs may still lack a cast to the result. */
+/** Follows the manual's "UNION, CASE, and Related Constructs". An input may still lack a cast to the result. */
 export function chooseCommonType(catalog: Catalog, types: readonly number[]): CommonType {
   const [first = TypeOid.unknown] = types;
   if (first !== TypeOid.unknown && types.every((type) => type === first)) return { type: first };
+
   let chosen = catalog.type(baseType(catalog, first));
   for (const [position, input] of types.entries()) {
     const next = catalog.type(baseType(catalog, input));
     if (next.oid === TypeOid.unknown || next === chosen) continue;
-    if (chosen.oid === TypeOid.unknown) chosen = next;
-    else if (next.category !== chosen.category) return { type: chosen.oid, mismatch: position };
-    else if (
-      !chosen.preferred &&
-      canCoerce(catalog, chosen.oid, next.oid, 'implicit') &&
-      !canCoerce(catalog, next.oid, chosen.oid, 'implicit')
-    ) {
+    if (chosen.oid === TypeOid.unknown) {
       chosen = next;
+      continue;
     }
+    if (next.category !== chosen.category) return { type: chosen.oid, mismatch: position };
+
+    // A wider type takes over, unless the choice so far is the preferred type of its category.
+    if (chosen.preferred) continue;
+    const isWider =
+      canCoerce(catalog, chosen.oid, next.oid, 'implicit') && !canCoerce(catalog, next.oid, chosen.oid, 'implicit');
+    if (isWider) chosen = next;
   }
   return { type: chosen.oid === TypeOid.unknown ? TypeOid.text : chosen.oid };
 }
@@ -33,7 +37,6 @@ export function chooseCommonType(catalog: Catalog, types: readonly number[]): Co
 /** The common type, if there is one that every input converts to implicitly. */
 export function findCommonType(catalog: Catalog, types: readonly number[]): number | undefined {
   const { type, mismatch } = chooseCommonType(catalog, types);
-  return mismatch === undefined && types.every((input) => canCoerce(catalog, input, type, 'implicit'))
-    ? type
-    : undefined;
+  if (mismatch !== undefined) return undefined;
+  return types.every((input) => canCoerce(catalog, input, type, 'implicit')) ? type : undefined;
 }

@@ -1,5 +1,11 @@
-/** What a condition compares, and what follows from it. */
+/**
+ * Reads conditions as comparisons, and proves that one condition follows from others. A partial index `WHERE x < 10` can
+ * serve a query `WHERE x < 5`, for example.
+ *
+ * A proof may fail although the condition does follow. It must never succeed when it does not.
+ */
 import { pushAll } from '../../runtime/lists.ts';
+import type { Datum } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { orderingOf } from '../catalog/data-types.ts';
 import type { Comparison } from '../catalog/routines.ts';
@@ -14,17 +20,26 @@ interface Compared {
   readonly collation: number;
 }
 
-const FLIPPED: Record<Comparison, Comparison> = { '<': '>', '<=': '>=', '=': '=', '>=': '<=', '>': '<', '<>': '<>' };
+const FLIPPED: Record<Comparison, Comparison> = {
+  '<': '>',
+  '<=': '>=',
+  '=': '=',
+  '>=': '<=',
+  '>': '<',
+  '<>': '<>',
+};
 
-/** The operands of a comparison by the default order of their type, which one ordering can make. */
+/** Reads an operator's call as a comparison, if its operands can be compared by the default ordering of one type. */
 export function asComparison(catalog: Catalog, expression: Expression): Compared | undefined {
   if (!('operator' in expression) || expression.operator === undefined) return undefined;
   const { comparison, sharesOrdering } = catalog.get('operator', expression.operator);
   const [left, right] = expression.arguments;
   if (!comparison || !sharesOrdering || !left || !right || expression.inputCollation < 0) return undefined;
+
   // Rows of different types are compared field by field, which can fail where hashing would not.
-  if (expression.kind === 'call' && left.type !== right.type && catalog.type(left.type).form === 'composite')
+  if (expression.kind === 'call' && left.type !== right.type && catalog.type(left.type).form === 'composite') {
     return undefined;
+  }
   return { comparison, left, right, collation: expression.inputCollation };
 }
 
@@ -36,10 +51,12 @@ export function comparisonOf(
 ): Compared | undefined {
   const compared = condition.kind === 'call' ? asComparison(catalog, condition) : undefined;
   if (!compared || isSubject(compared.left, compared.right)) return compared;
+
   const { comparison, left, right, collation } = compared;
   return isSubject(right, left) ? { comparison: FLIPPED[comparison], left: right, right: left, collation } : undefined;
 }
 
+/** The kinds of node, other than strict calls, whose value is null if their argument is. */
 const PASS_NULL: ReadonlySet<Expression['kind']> = new Set(['relabel', 'textCast', 'collate', 'field', 'not']);
 
 /** Whether the value is null whenever all of the slots are. */
@@ -58,15 +75,18 @@ export function rejectsNulls(catalog: Catalog, condition: Expression, slots: Rea
   const rejects = (part: Expression): boolean => rejectsNulls(catalog, part, slots);
   if (condition.kind === 'and') return condition.arguments.some(rejects);
   if (condition.kind === 'or') return condition.arguments.every(rejects);
+
   if (condition.kind === 'anyElement') {
     return catalog.get('routine', condition.routine).strict && isNullWith(catalog, condition.arguments[0], slots);
   }
+
   if (condition.kind !== 'test') return isNullWith(catalog, condition, slots);
   const isFalseForNull =
     condition.test === 'true' || condition.test === 'false' ? !condition.negated : condition.negated;
   return isFalseForNull && isNullWith(catalog, condition.arguments[0], slots);
 }
 
+/** Whether two expressions mean the same, apart from casts and collations that leave the value as it is. */
 export function sameValue(a: Expression, b: Expression): boolean {
   return sameExpression(withoutRelabeling(a), withoutRelabeling(b));
 }
@@ -76,23 +96,38 @@ export function implies(catalog: Catalog, known: readonly Expression[], wanted: 
   if (known.some((condition) => sameExpression(condition, wanted))) return true;
   if (wanted.kind === 'and') return wanted.arguments.every((part) => implies(catalog, known, part));
   if (wanted.kind === 'or') return wanted.arguments.some((part) => implies(catalog, known, part));
+
+  // A column is not null wherever a known condition would reject its null.
   const tested = wanted.kind === 'test' && wanted.test === 'null' && wanted.negated ? wanted.arguments[0] : undefined;
-  if (tested?.kind === 'slot')
+  if (tested?.kind === 'slot') {
     return known.some((condition) => rejectsNulls(catalog, condition, new Set([tested.slot])));
+  }
   return known.some((condition) => boundImplies(catalog, condition, wanted));
 }
 
-/** `x < 5` implies `x < 10`. */
+/** Reads a condition as a comparison with a constant on the right, which is not null. */
+function asBound(catalog: Catalog, condition: Expression): (Compared & { readonly limit: Datum }) | undefined {
+  const compared = comparisonOf(catalog, condition, (_, other) => other.kind === 'constant');
+  if (compared?.right.kind !== 'constant' || compared.right.value === null) return undefined;
+  return { ...compared, limit: compared.right.value };
+}
+
+/** Whether one comparison with a constant implies another, as `x < 5` implies `x < 10`. */
 function boundImplies(catalog: Catalog, known: Expression, wanted: Expression): boolean {
-  const [have, need] = [known, wanted].map((each) =>
-    comparisonOf(catalog, each, (_, other) => other.kind === 'constant'),
-  );
+  const have = asBound(catalog, known);
+  const need = asBound(catalog, wanted);
   if (!have || !need || have.collation !== need.collation || !sameValue(have.left, need.left)) return false;
-  const [a, b] = [have, need].map(({ right }) => (right.kind === 'constant' ? right.value : null));
-  if (a === null || b === null || a === undefined || b === undefined || have.comparison === '<>') return false;
-  const order = orderingOf(catalog, { type: have.left.type, collation: have.collation }).compare(a, b);
+  if (have.comparison === '<>') return false;
+
+  // These say whether every value that the known bound admits lies strictly below, or above, the wanted limit.
+  const order = orderingOf(catalog, { type: have.left.type, collation: have.collation }).compare(
+    have.limit,
+    need.limit,
+  );
   const allBelow = !have.comparison.includes('>') && (order < 0 || (order === 0 && have.comparison === '<'));
   const allAbove = !have.comparison.includes('<') && (order > 0 || (order === 0 && have.comparison === '>'));
   if ((allBelow && need.comparison.includes('<')) || (allAbove && need.comparison.includes('>'))) return true;
+
+  // With equal limits, `=` implies `<=` and `>=`, and each comparison implies itself.
   return order === 0 && need.comparison !== '<>' && need.comparison.includes(have.comparison);
 }

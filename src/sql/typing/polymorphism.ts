@@ -1,4 +1,11 @@
-/** The manual's "Polymorphic Types": what `anyelement` and its kin stand for in one call. */
+/**
+ * Works out which types `anyelement` and the other polymorphic types stand for in one call, as the manual's "Polymorphic
+ * Types" says.
+ *
+ * There are two families, which are bound independently. The *simple* one (`anyelement`, `anyarray`) needs exactly the same
+ * element type everywhere. The *compatible* one takes a common type: `array_append(int[], numeric)` binds `anycompatible`
+ * to numeric, and so `anycompatiblearray` to `numeric[]`.
+ */
 import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import type { Catalog } from '../catalog/catalog.ts';
@@ -19,13 +26,14 @@ function shapeOf(declared: number): Shape {
   return declared === TypeOid.anymultirange || declared === TypeOid.anycompatiblemultirange ? 'multirange' : 'element';
 }
 
+/** Binds a shape to a type. Returns false if there is no type, or if the shape is bound to another one already. */
 function agree(binding: FamilyBinding, shape: Shape, type: number | undefined): boolean {
   if (!type) return false;
   binding[shape] ??= type;
   return binding[shape] === type;
 }
 
-/** Undefined if the arguments do not fit together. Unknown literals bind nothing. */
+/** Returns undefined if the arguments do not fit together. Unknown literals bind nothing. */
 export function bindPolymorphicTypes(
   catalog: Catalog,
   actual: readonly number[],
@@ -33,25 +41,28 @@ export function bindPolymorphicTypes(
 ): PolymorphicBinding | undefined {
   const binding: PolymorphicBinding = { simple: {}, compatible: {} };
   const compatibleInputs: number[] = [];
+
   for (const [position, wanted] of declared.entries()) {
     const family = polymorphicFamily(wanted);
     const given = actual[position] ?? TypeOid.unknown;
     if (!family || given === TypeOid.unknown) continue;
+
     const shape = shapeOf(wanted);
     const type = shape === 'element' ? given : baseType(catalog, given);
     if (family === 'compatible' && (shape === 'element' || shape === 'array')) {
       compatibleInputs.push(shape === 'array' ? catalog.type(type).element : type);
-    } else if (!agree(binding[family], shape, type)) return undefined;
+    } else if (!agree(binding[family], shape, type)) {
+      return undefined;
+    }
   }
+
+  // A multirange, a range or an array also determines the element type.
   const { simple, compatible } = binding;
   if (!followRanges(catalog, simple) || !followRanges(catalog, compatible)) return undefined;
-  if (
-    simple.array &&
-    simple.array !== TypeOid.anyarray &&
-    !agree(simple, 'element', catalog.type(simple.array).element)
-  ) {
-    return undefined;
+  if (simple.array && simple.array !== TypeOid.anyarray) {
+    if (!agree(simple, 'element', catalog.type(simple.array).element)) return undefined;
   }
+
   if (compatibleInputs.length > 0) {
     if (compatibleInputs.includes(0)) return undefined;
     const inputs = compatible.element ? [compatible.element, ...compatibleInputs] : compatibleInputs;
@@ -65,6 +76,7 @@ function followRanges(catalog: Catalog, binding: FamilyBinding): boolean {
   return !binding.range || agree(binding, 'element', catalog.type(binding.range).range?.subtype);
 }
 
+/** Checks the element type against `anyenum`, `anynonarray` or `anycompatiblenonarray`. */
 function meetsRestriction(catalog: Catalog, declared: number, binding: PolymorphicBinding): boolean {
   const { element } = binding[polymorphicFamily(declared) ?? 'simple'];
   if (declared === TypeOid.anyenum) return element !== undefined && catalog.type(element).form === 'enum';
@@ -79,17 +91,19 @@ export function arrayTypeOf(catalog: Catalog, element: number, location?: number
   throw new SqlError('undefined_object', message, { location });
 }
 
-/** The type that a declared type stands for. Any other than a polymorphic one stands for itself. */
+/** Returns the type that a declared type stands for. A type that is not polymorphic stands for itself. */
 export function resolvePolymorphicType(catalog: Catalog, declared: number, binding: PolymorphicBinding): number {
   const family = polymorphicFamily(declared);
   if (!family) return declared;
   const shape = shapeOf(declared);
   const bound = binding[family];
   if (bound[shape]) return bound[shape];
+
   const element = bound.element ?? (family === 'compatible' ? TypeOid.text : undefined);
   if (element === undefined) {
     throw new SqlError('datatype_mismatch', 'could not determine polymorphic type because input has type unknown');
   }
+
   if (shape === 'element') return element;
   if (shape === 'array') return arrayTypeOf(catalog, element);
   const multirange = shape === 'multirange' && bound.range && catalog.type(bound.range).range?.multirange;
@@ -108,9 +122,12 @@ export function resolveSignature(
   if (!declared.some(polymorphicFamily)) return { argumentTypes: declared, resultType: result };
   const binding = bindPolymorphicTypes(catalog, actual, declared);
   if (!binding) throw new SqlError('datatype_mismatch', 'arguments declared polymorphic are not all alike');
+
   // An unknown range is reported before its multirange.
-  if ([...declared, result].includes(TypeOid.anycompatiblerange))
+  if ([...declared, result].includes(TypeOid.anycompatiblerange)) {
     resolvePolymorphicType(catalog, TypeOid.anycompatiblerange, binding);
+  }
+
   const resultType = resolvePolymorphicType(catalog, result, binding);
   if (!meetsRestriction(catalog, result, binding)) {
     const problem =
@@ -123,8 +140,10 @@ export function resolveSignature(
 /** The columns that a call's OUT parameters make, if it returns them as a record. */
 export function outputColumnsOf(catalog: Catalog, routine: Routine, call: CallBase): OutputColumn[] | undefined {
   const outputs = routine.parameters.filter(isOutput);
-  if (routine.resultType !== TypeOid.record || outputs.length < (routine.form === 'procedure' ? 1 : 2))
+  if (routine.resultType !== TypeOid.record || outputs.length < (routine.form === 'procedure' ? 1 : 2)) {
     return undefined;
+  }
+
   const actual = call.arguments.map(({ type }) => type);
   const binding = bindPolymorphicTypes(catalog, actual, routine.argumentTypes) ?? { simple: {}, compatible: {} };
   return outputs.map(({ name, type: declared }, position) => {
