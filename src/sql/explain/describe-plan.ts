@@ -1,4 +1,7 @@
-/** A plan under the names that PostgreSQL's EXPLAIN gives to its nearest operators. */
+/**
+ * Describes a plan under the names that PostgreSQL's EXPLAIN gives to the nearest of its own operators. The two trees
+ * differ in shape: a filter is a detail of the node beneath it, a projection is not shown, and a hash join gains a `Hash` node.
+ */
 
 import { present } from '../../runtime/sql-error.ts';
 import type { Relation } from '../catalog/objects.ts';
@@ -9,7 +12,16 @@ import type { SessionPlanning } from '../executor/session-planning.ts';
 import { isInOneIndex } from '../indexes/combined-searches.ts';
 import type { OrderKey, Search } from '../indexes/method.ts';
 import { methodOfSearch } from '../indexes/methods.ts';
-import { type Estimate, estimateOf, type JoinPlan, type Plan, type SetStep, type TableScan } from '../planner/plan.ts';
+import {
+  type AggregatePlan,
+  type Estimate,
+  estimateOf,
+  type JoinPlan,
+  type Plan,
+  type SetStep,
+  type TableScan,
+  type WindowPlan,
+} from '../planner/plan.ts';
 import { expressionsOf, inputsOf } from '../planner/slots.ts';
 import { deparseExpression } from '../system/deparse/index.ts';
 import { logical } from '../tree/builders.ts';
@@ -21,11 +33,11 @@ type Property = string | boolean | readonly string[];
 export interface ExplainedNode {
   /** The first line in the text format, without the figures. */
   readonly title: string;
-  /** What the title says, as the other formats give it. It starts with `Node Type`. */
+  /** The facts of the title, as the other formats give them. The first is `Node Type`. */
   readonly identity: Record<string, Property>;
   readonly details: Record<string, Property>;
   readonly children: ExplainedNode[];
-  /** For a subplan or a common table. */
+  /** The heading of a subplan or a common table. */
   readonly label?: string | undefined;
   readonly estimate?: Estimate | undefined;
   readonly actual?: PlanCounter | undefined;
@@ -43,7 +55,16 @@ function node(
   return { title, identity: { 'Node Type': type, ...identity }, details, children: [] };
 }
 
+function hashAggregate(details: ExplainedNode['details']): ExplainedNode {
+  return node('Aggregate', 'HashAggregate', { Strategy: 'Hashed' }, details);
+}
+
+function hashSetOperation(command: string): ExplainedNode {
+  return node('SetOp', `HashSetOp ${command}`, { Strategy: 'Hashed', Command: command });
+}
+
 export class PlanDescriber {
+  /** Whether columns are printed with their table's alias. */
   private readonly qualifies: boolean;
   private readonly shownSubplans = new Set<number>();
 
@@ -55,7 +76,7 @@ export class PlanDescriber {
     this.qualifies = verbose || new Set(planning.origins.flatMap(({ alias }) => alias ?? [])).size > 1;
   }
 
-  /** `outputs` are the values that are computed from the plan's rows. */
+  /** Describes a plan with its subplans. `outputs` are the values that are computed from the plan's rows. */
   describe(plan: Plan, outputs: readonly Expression[] = []): ExplainedNode {
     const described = this.operator(plan);
     const actual = this.counters?.of(plan);
@@ -72,6 +93,7 @@ export class PlanDescriber {
     });
     const plain = (type: string, details: ExplainedNode['details'] = {}): ExplainedNode =>
       over(node(type, type, {}, details));
+
     switch (plan.kind) {
       case 'singleRow':
         return plain('Result');
@@ -98,71 +120,29 @@ export class PlanDescriber {
       }
       case 'recursiveUnion':
         return plain('Recursive Union');
-      case 'filter': {
-        if (plan.once)
-          return plan.input.kind === 'singleRow'
-            ? node('Result', 'Result', {}, this.conditions('One-Time Filter', plan.conditions))
-            : plain('Result', this.conditions('One-Time Filter', plan.conditions));
-        const input = this.describe(plan.input);
-        const filter = this.conditions('Filter', plan.conditions);
-        return 'Filter' in input.details
-          ? { ...node('Result', 'Result', {}, filter), children: [input] }
-          : { ...input, details: { ...input.details, ...filter } };
-      }
+      case 'filter':
+        return plan.once ? this.oneTimeFilter(plan.input, plan.conditions) : this.filter(plan.input, plan.conditions);
       case 'project':
         return this.describe(plan.input);
       case 'join':
         return this.join(plan);
-      case 'aggregate': {
-        const keys = plan.keys.map(({ expression }) => this.text(expression));
-        if (keys.length === 0) return over(node('Aggregate', 'Aggregate', { Strategy: 'Plain' }));
-        const sets = plan.sets?.map((set) => `(${set.map((key) => keys[key]).join(', ')})`);
-        return over(
-          node(
-            'Aggregate',
-            'HashAggregate',
-            { Strategy: 'Hashed' },
-            sets ? { 'Grouping Sets': sets } : { 'Group Key': keys },
-          ),
-        );
-      }
-      case 'window': {
-        const keys = [
-          ...plan.partitionBy.map((key) => this.text(key)),
-          ...plan.orderBy.map((key) => this.sortKey(key)),
-        ];
-        const input = this.describe(plan.input);
-        const sort = {
-          ...node('Sort', 'Sort', {}, { 'Sort Key': keys }),
-          children: [input],
-          estimate: plan.estimate,
-          actual: input.actual,
-        };
-        return { ...node('WindowAgg', 'WindowAgg'), children: [keys.length > 0 ? sort : input] };
-      }
+      case 'aggregate':
+        return over(this.aggregate(plan));
+      case 'window':
+        return this.window(plan);
       case 'sort':
         return plain('Sort', { 'Sort Key': plan.keys.map((key) => this.sortKey(key)) });
       case 'distinct':
-        return over(
-          node(
-            'Aggregate',
-            'HashAggregate',
-            { Strategy: 'Hashed' },
-            { 'Group Key': plan.keys.map((key) => this.text(key)) },
-          ),
-        );
+        return over(hashAggregate({ 'Group Key': plan.keys.map((key) => this.text(key)) }));
       case 'limit':
         return plain('Limit');
       case 'append':
         return plain('Append');
-      case 'setOperation': {
-        const command = setCommand(plan);
-        return over(node('SetOp', `HashSetOp ${command}`, { Strategy: 'Hashed', Command: command }));
-      }
+      case 'setOperation':
+        return over(hashSetOperation(setCommand(plan)));
       case 'setChain': {
         const commands = new Set(plan.steps.slice(1).map(setCommand));
-        const command = [...commands].join(', ');
-        return over(node('SetOp', `HashSetOp ${command}`, { Strategy: 'Hashed', Command: command }));
+        return over(hashSetOperation([...commands].join(', ')));
       }
       case 'lockRows':
         return plain('LockRows');
@@ -174,6 +154,40 @@ export class PlanDescriber {
     }
   }
 
+  private oneTimeFilter(input: Plan, conditions: readonly Expression[]): ExplainedNode {
+    const result = node('Result', 'Result', {}, this.conditions('One-Time Filter', conditions));
+    return input.kind === 'singleRow' ? result : { ...result, children: [this.describe(input)] };
+  }
+
+  /** A filter is shown as a detail of its input, unless that has a filter already. */
+  private filter(plan: Plan, conditions: readonly Expression[]): ExplainedNode {
+    const input = this.describe(plan);
+    const filter = this.conditions('Filter', conditions);
+    if ('Filter' in input.details) return { ...node('Result', 'Result', {}, filter), children: [input] };
+    return { ...input, details: { ...input.details, ...filter } };
+  }
+
+  private aggregate(plan: AggregatePlan): ExplainedNode {
+    const keys = plan.keys.map(({ expression }) => this.text(expression));
+    if (keys.length === 0) return node('Aggregate', 'Aggregate', { Strategy: 'Plain' });
+
+    const sets = plan.sets?.map((set) => `(${set.map((key) => keys[key]).join(', ')})`);
+    return hashAggregate(sets ? { 'Grouping Sets': sets } : { 'Group Key': keys });
+  }
+
+  /** A window sorts its own input, which PostgreSQL shows as a node beneath it. */
+  private window(plan: WindowPlan): ExplainedNode {
+    const keys = [...plan.partitionBy.map((key) => this.text(key)), ...plan.orderBy.map((key) => this.sortKey(key))];
+    const input = this.describe(plan.input);
+    const sort = {
+      ...node('Sort', 'Sort', {}, { 'Sort Key': keys }),
+      children: [input],
+      estimate: plan.estimate,
+      actual: input.actual,
+    };
+    return { ...node('WindowAgg', 'WindowAgg'), children: [keys.length > 0 ? sort : input] };
+  }
+
   private sourceScan(
     type: string,
     property: string,
@@ -181,33 +195,26 @@ export class PlanDescriber {
     alias: string,
     shown = quoteIdentifier(name),
   ): ExplainedNode {
-    return node(type, `${type} on ${shown}${alias === name ? '' : ` ${quoteIdentifier(alias)}`}`, {
-      [property]: name,
-      Alias: alias,
-    });
+    const aliasText = alias === name ? '' : ` ${quoteIdentifier(alias)}`;
+    return node(type, `${type} on ${shown}${aliasText}`, { [property]: name, Alias: alias });
   }
 
   private scanOf(type: string, { name, schema }: Relation, alias: string): ExplainedNode {
     if (!this.verbose) return this.sourceScan(type, 'Relation Name', name, alias);
+
     const schemaName = this.planning.catalog.get('schema', schema).name;
-    const scan = this.sourceScan(
-      type,
-      'Relation Name',
-      name,
-      alias,
-      `${quoteIdentifier(schemaName)}.${quoteIdentifier(name)}`,
-    );
+    const qualified = `${quoteIdentifier(schemaName)}.${quoteIdentifier(name)}`;
+    const scan = this.sourceScan(type, 'Relation Name', name, alias, qualified);
     return { ...scan, identity: { ...scan.identity, Schema: schemaName } };
   }
 
   private tableScan({ table, alias, search, conditions, sample, estimate }: TableScan): ExplainedNode {
     const searched = new Set(search?.conditions);
-    const filter = this.conditions(
-      'Filter',
-      conditions.filter((condition) => !searched.has(condition)),
-      alias,
-    );
+    const unsearched = conditions.filter((condition) => !searched.has(condition));
+    const filter = this.conditions('Filter', unsearched, alias);
     if (!search) return { ...this.scanOf(sample ? 'Sample Scan' : 'Seq Scan', table, alias), details: filter };
+
+    // A search that collects all its row ids before it reads a row is what PostgreSQL calls a bitmap scan.
     if (!isInOneIndex(search) || !methodOfSearch(search).isStreamed(search)) {
       const details = { ...this.conditions('Recheck Cond', search.conditions, alias), ...filter };
       return {
@@ -216,16 +223,13 @@ export class PlanDescriber {
         children: [this.bitmap(search, alias, estimate)],
       };
     }
+
     const { title, identity } = this.scanOf('Index Scan', table, alias);
     const backward = search.kind === 'btree' && search.direction === 'backward';
     const using = `Index Scan${backward ? ' Backward' : ''} using ${quoteIdentifier(search.index.name)}`;
     const index = { 'Scan Direction': backward ? 'Backward' : 'Forward', 'Index Name': search.index.name };
-    return node(
-      'Index Scan',
-      using + title.slice('Index Scan'.length),
-      { ...index, ...identity },
-      { ...this.conditions('Index Cond', search.conditions, alias), ...filter },
-    );
+    const details = { ...this.conditions('Index Cond', search.conditions, alias), ...filter };
+    return node('Index Scan', using + title.slice('Index Scan'.length), { ...index, ...identity }, details);
   }
 
   private bitmap(search: Search, alias: string, estimate: Estimate | undefined): ExplainedNode {
@@ -237,6 +241,7 @@ export class PlanDescriber {
         estimate,
       };
     }
+
     const { name } = search.index;
     const details = this.conditions('Index Cond', search.conditions, alias);
     return {
@@ -248,16 +253,13 @@ export class PlanDescriber {
   private join({ type, method, keys, conditions, left, right }: JoinPlan): ExplainedNode {
     const outer = this.describe(left);
     const inner = this.describe(right);
+
     const joinType = capitalized(type);
     const name = method === 'hash' ? 'Hash Join' : 'Nested Loop';
     const title = type === 'inner' ? name : `${name.replace(' Join', '')} ${joinType} Join`;
-    const details = {
-      ...this.conditions(
-        'Hash Cond',
-        keys.map(({ condition }) => condition),
-      ),
-      ...this.conditions('Join Filter', conditions),
-    };
+    const hashConditions = keys.map(({ condition }) => condition);
+    const details = { ...this.conditions('Hash Cond', hashConditions), ...this.conditions('Join Filter', conditions) };
+
     const buffer = method === 'hash' ? 'Hash' : 'Materialize';
     const stored =
       method === 'nested'
@@ -288,20 +290,20 @@ export class PlanDescriber {
   }
 
   private sortKey({ expression, descending, nullsFirst }: OrderKey): string {
-    const nulls = nullsFirst === descending ? '' : ` NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
-    return this.text(expression) + (descending ? ' DESC' : '') + nulls;
+    const key = this.text(expression) + (descending ? ' DESC' : '');
+    if (nullsFirst === descending) return key;
+    return `${key} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
   }
 
-  /** A scan's own columns need no qualifier. */
+  /** Prints an expression. The columns of the scan `ownAlias` need no qualifier. */
   private text(expression: Expression, ownAlias?: string): string {
     return deparseExpression(this.planning.session, expression, (leaf) => {
       if (leaf.kind === 'subplan') return `(${this.subplanName(leaf.subplan)})`;
-      const {
-        alias,
-        name = '?column?',
-        expression: value,
-      } = (leaf.kind === 'slot' && this.planning.origins[leaf.slot]) || {};
+
+      const origin = leaf.kind === 'slot' ? this.planning.origins[leaf.slot] : undefined;
+      const { alias, name = '?column?', expression: value } = origin ?? {};
       if (value) return value.kind === 'slot' ? this.text(value, ownAlias) : `(${this.text(value, ownAlias)})`;
+
       const isQualified = alias !== undefined && this.qualifies && (this.verbose || alias !== ownAlias);
       return (isQualified ? `${quoteIdentifier(alias)}.` : '') + quoteIdentifier(name);
     });

@@ -1,4 +1,4 @@
-/** EXPLAIN's JSON, XML and YAML. */
+/** Prints EXPLAIN's document as JSON, XML or YAML. */
 
 /** A number that is printed with a fixed count of decimal places. */
 export class Decimal {
@@ -30,24 +30,36 @@ function members(group: Group): [string, Entry][] {
 
 function json(entry: Entry, margin: string): string {
   if (isScalar(entry)) return quoted(entry);
-  if (isList(entry) && margin !== '' && typeof entry[0] === 'string')
+
+  // A list of texts, such as the sort keys, stays on one line.
+  if (isList(entry) && margin !== '' && typeof entry[0] === 'string') {
     return `[${entry.map((each) => json(each, '')).join(', ')}]`;
+  }
+
   const inner = `${margin}  `;
   const parts = isList(entry)
     ? entry.map((each) => json(each, inner))
     : members(entry).map(([name, each]) => `${quoted(name)}: ${json(each, inner)}`);
-  const [open, close] = isList(entry) ? '[]' : '{}';
-  return `${open}${parts.map((part) => `\n${inner}${part}`).join(',')}\n${margin}${close}`;
+  const lines = parts.map((part) => `\n${inner}${part}`).join(',');
+  return isList(entry) ? `[${lines}\n${margin}]` : `{${lines}\n${margin}}`;
 }
 
-const XML_ESCAPES: Readonly<Record<string, string>> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '\r': '&#x0d;' };
+const XML_ESCAPES: Readonly<Record<string, string>> = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '\r': '&#x0d;',
+};
 
 const xmlTag = (name: string): string => name.replace(/[^\w.-]/g, '-');
 
 function xmlLines(name: string, entry: Entry): string[] {
   const tag = xmlTag(name);
-  if (isScalar(entry))
-    return [`<${tag}>${String(entry).replace(/[&<>\r]/g, (each) => XML_ESCAPES[each] ?? each)}</${tag}>`];
+  if (isScalar(entry)) {
+    const text = String(entry).replace(/[&<>\r]/g, (character) => XML_ESCAPES[character] ?? character);
+    return [`<${tag}>${text}</${tag}>`];
+  }
+
   const content = isList(entry)
     ? entry.flatMap((each) => xmlLines(typeof each === 'string' ? 'Item' : 'Plan', each))
     : members(entry).flatMap((member) => xmlLines(...member));
@@ -62,7 +74,7 @@ function yamlLines(entry: Entry): string[] {
   );
 }
 
-/** Each is given what there is to say of the query, or the name of a statement that has no plan. */
+/** Each format takes the report on a query, or the name of a statement that has no plan. */
 export const DOCUMENT_FORMATS = {
   json: (query: Group | string): string => json([query], ''),
   yaml: (query: Group | string): string => yamlLines([query]).join('\n'),

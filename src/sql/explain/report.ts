@@ -1,7 +1,8 @@
-/** All that EXPLAIN says, as lines of text or as a document. Costs are in tusklet's own unit, scaled to look like PostgreSQL's. */
+/** Turns a described plan into EXPLAIN's report, as lines of text or as a document. */
 import type { ExplainedNode } from './describe-plan.ts';
 import { Decimal, type Group } from './documents.ts';
 
+/** Costs are in tusklet's own unit. This scales them to look like PostgreSQL's. */
 const COST_SCALE = 0.01;
 
 export interface Report {
@@ -23,6 +24,7 @@ function figures({ estimate, actual }: ExplainedNode, { flags }: Report): string
       ? `  (cost=0.00..${(estimate.cost * COST_SCALE).toFixed(2)} rows=${Math.ceil(estimate.rows)} width=0)`
       : '';
   if (!actual) return planned;
+
   const { loops, rows, startupMs, totalMs } = actual;
   if (loops === 0) return `${planned} (never executed)`;
   const time = flags.has('timing') ? `time=${milliseconds(startupMs / loops)}..${milliseconds(totalMs / loops)} ` : '';
@@ -30,7 +32,9 @@ function figures({ estimate, actual }: ExplainedNode, { flags }: Report): string
 }
 
 function nodeLines(node: ExplainedNode, report: Report): string[] {
-  const details = Object.entries(node.details).map(([name, value]) => `${name}: ${[value].flat().join(', ')}`);
+  const details = Object.entries(node.details).map(([name, value]) => {
+    return `${name}: ${typeof value === 'object' ? value.join(', ') : value}`;
+  });
   const children = node.children.flatMap((child) => {
     const lines = nodeLines(child, report).map((line, i) => (i === 0 ? '->  ' : '    ') + line);
     return child.label ? [child.label, ...lines.map((line) => `  ${line}`)] : lines;
@@ -38,10 +42,11 @@ function nodeLines(node: ExplainedNode, report: Report): string[] {
   return [node.title + figures(node, report), ...[...details, ...children].map((line) => `  ${line}`)];
 }
 
-/** As in PostgreSQL, the text leaves out the counts of buffers and of WAL that are zero, which here are all. */
+/** The text format. PostgreSQL leaves out counts of buffers and of WAL that are zero, and here they all are. */
 export function reportLines(report: Report): string[] {
   const { root, flags, settings, planningMs, executionMs, serialization } = report;
   const lines = nodeLines(root, report);
+
   const changed = Object.entries(settings).map(([name, value]) => `${name} = '${value}'`);
   if (flags.has('settings') && changed.length > 0) lines.push(`Settings: ${changed.join(', ')}`);
   if (flags.has('summary')) lines.push(`Planning Time: ${milliseconds(planningMs)} ms`);
@@ -56,24 +61,52 @@ export function reportLines(report: Report): string[] {
 const zeros = (names: readonly string[]): Group => Object.fromEntries(names.map((name) => [name, 0]));
 
 function bufferCounts({ flags }: Report): Group | undefined {
+  if (!flags.has('buffers')) return undefined;
+
   const pooled = ['Shared', 'Local'].flatMap((pool) =>
     ['Hit', 'Read', 'Dirtied', 'Written'].map((use) => `${pool} ${use}`),
   );
-  return flags.has('buffers')
-    ? zeros([...pooled, 'Temp Read', 'Temp Written'].map((name) => `${name} Blocks`))
-    : undefined;
+  return zeros([...pooled, 'Temp Read', 'Temp Written'].map((name) => `${name} Blocks`));
+}
+
+function estimatedFigures({ estimate }: ExplainedNode, { flags }: Report): Group | undefined {
+  if (!flags.has('costs') || !estimate) return undefined;
+  return {
+    'Startup Cost': new Decimal(0, 2),
+    'Total Cost': new Decimal(estimate.cost * COST_SCALE, 2),
+    'Plan Rows': Math.ceil(estimate.rows),
+    'Plan Width': 0,
+  };
+}
+
+/** Times and rows are averages over the node's loops. A node that never ran has zeros. */
+function actualFigures({ actual }: ExplainedNode, { flags }: Report): Group | undefined {
+  if (!actual) return undefined;
+
+  const divisor = Math.max(actual.loops, 1);
+  const hasTiming = flags.has('timing');
+  return {
+    'Actual Startup Time': hasTiming ? milliseconds(actual.startupMs / divisor) : undefined,
+    'Actual Total Time': hasTiming ? milliseconds(actual.totalMs / divisor) : undefined,
+    'Actual Rows': new Decimal(actual.rows / divisor, actual.loops === 0 ? 0 : 2),
+    'Actual Loops': actual.loops,
+  };
+}
+
+/** The `Parent Relationship` of a node. */
+function relationshipOf(child: ExplainedNode, parent: ExplainedNode): string {
+  if (child.label) return child.label.startsWith('SubPlan') ? 'SubPlan' : 'InitPlan';
+
+  const type = parent.identity['Node Type'];
+  if (type === 'Append' || type === 'BitmapAnd' || type === 'BitmapOr') return 'Member';
+  const firstInput = parent.children.find(({ label }) => !label);
+  return child === firstInput ? 'Outer' : 'Inner';
 }
 
 function nodeGroup(node: ExplainedNode, report: Report, relationship?: string): Group {
-  const { identity, details, children, label, estimate, actual } = node;
+  const { identity, details, children, label } = node;
   const { flags } = report;
-  const isList = identity['Node Type'] === 'Append' || String(identity['Node Type']).match(/^Bitmap(And|Or)/);
-  const inputs = children.filter((child) => !child.label);
-  const relationshipOf = (child: ExplainedNode): string => {
-    if (child.label) return child.label.startsWith('SubPlan') ? 'SubPlan' : 'InitPlan';
-    return isList ? 'Member' : inputs.indexOf(child) === 0 ? 'Outer' : 'Inner';
-  };
-  const loops = actual?.loops || 1;
+  const plans = children.map((child) => nodeGroup(child, report, relationshipOf(child, node)));
   return {
     'Node Type': identity['Node Type'],
     'Parent Relationship': relationship,
@@ -81,24 +114,13 @@ function nodeGroup(node: ExplainedNode, report: Report, relationship?: string): 
     'Parallel Aware': false,
     'Async Capable': false,
     ...identity,
-    ...(flags.has('costs') &&
-      estimate && {
-        'Startup Cost': new Decimal(0, 2),
-        'Total Cost': new Decimal(estimate.cost * COST_SCALE, 2),
-        'Plan Rows': Math.ceil(estimate.rows),
-        'Plan Width': 0,
-      }),
-    ...(flags.has('timing') &&
-      actual && {
-        'Actual Startup Time': milliseconds(actual.startupMs / loops),
-        'Actual Total Time': milliseconds(actual.totalMs / loops),
-      }),
-    ...(actual && { 'Actual Rows': new Decimal(actual.rows / loops, actual.loops && 2), 'Actual Loops': actual.loops }),
+    ...estimatedFigures(node, report),
+    ...actualFigures(node, report),
     Disabled: false,
     ...details,
     ...bufferCounts(report),
     ...(flags.has('wal') && zeros(['WAL Records', 'WAL FPI', 'WAL Bytes', 'WAL Buffers Full'])),
-    Plans: children.length > 0 ? children.map((child) => nodeGroup(child, report, relationshipOf(child))) : undefined,
+    Plans: plans.length > 0 ? plans : undefined,
   };
 }
 

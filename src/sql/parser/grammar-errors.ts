@@ -1,4 +1,4 @@
-/** The grammar library reports only a message. These are the ones that PostgreSQL gives another SQLSTATE or a hint. */
+/** Gives an error of the grammar its SQLSTATE and hint. The library reports only the message, so that is what is matched. */
 import type { Condition } from '../../runtime/sqlstates.ts';
 
 interface Classification {
@@ -7,6 +7,7 @@ interface Classification {
   readonly detail?: string;
 }
 
+/** The first pattern that matches decides. Any other message is a plain syntax error. */
 const CLASSIFICATIONS: readonly (readonly [RegExp, Classification])[] = [
   [/^frame (start|end|starting) /, { condition: 'windowing_error' }],
   [/^invalid byte sequence/, { condition: 'character_not_in_repertoire' }],
@@ -32,10 +33,14 @@ const CLASSIFICATIONS: readonly (readonly [RegExp, Classification])[] = [
     /^missing argument/,
     { condition: 'syntax_error', hint: 'Use NONE to denote the missing argument of a unary operator.' },
   ],
-  [
-    /not (yet )?(implemented|supported)|no longer supported|^only string constants are supported|constraints cannot be (marked|altered)|cannot have output arguments|only (implemented|supported) for|^current database cannot be changed|IF NOT EXISTS cannot include|must have one direct VARIADIC/,
-    { condition: 'feature_not_supported' },
-  ],
+  [/not (yet )?(implemented|supported)|no longer supported/, { condition: 'feature_not_supported' }],
+  [/^only string constants are supported/, { condition: 'feature_not_supported' }],
+  [/constraints cannot be (marked|altered)/, { condition: 'feature_not_supported' }],
+  [/cannot have output arguments/, { condition: 'feature_not_supported' }],
+  [/only (implemented|supported) for/, { condition: 'feature_not_supported' }],
+  [/^current database cannot be changed/, { condition: 'feature_not_supported' }],
+  [/IF NOT EXISTS cannot include/, { condition: 'feature_not_supported' }],
+  [/must have one direct VARIADIC/, { condition: 'feature_not_supported' }],
 ];
 
 export function conditionOfGrammarError(message: string, routine: string): Classification {
@@ -43,5 +48,7 @@ export function conditionOfGrammarError(message: string, routine: string): Class
     return { condition: 'syntax_error', hint: 'Unicode escapes must be \\XXXX or \\+XXXXXX.' };
   }
   if (message.startsWith('syntax error')) return { condition: 'syntax_error' };
-  return CLASSIFICATIONS.find(([pattern]) => pattern.test(message))?.[1] ?? { condition: 'syntax_error' };
+
+  const known = CLASSIFICATIONS.find(([pattern]) => pattern.test(message));
+  return known?.[1] ?? { condition: 'syntax_error' };
 }

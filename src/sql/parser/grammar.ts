@@ -18,7 +18,7 @@ import { asSqlError } from '../../runtime/runtime-limits.ts';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { MAX_TEXT_LENGTH } from '../../types/text.ts';
 
-/** What the loader puts on the object that it is given. Pointers are offsets into the instance's memory. */
+/** The members that the loader puts on the object that it is given. Pointers are offsets into the instance's memory. */
 interface Library {
   readonly HEAPU8: Uint8Array;
   readonly HEAPU32: Uint32Array;
@@ -40,7 +40,7 @@ const TREE_BYTES_PER_JSON_BYTE = 2;
 const WORTH_COLLECTING_BYTES = 64 * 2 ** 20;
 
 export interface Token {
-  /** Byte offsets into the text. */
+  /** The token's start and end are byte offsets into the text. */
   readonly start: number;
   readonly end: number;
   readonly text: string;
@@ -132,7 +132,7 @@ class Instance {
     return bytes.toString('utf8', pointer, end);
   }
 
-  /** Keeps what the instance has grown by out of the memory check, since it is about to be given back. */
+  /** Runs a memory check that does not count the instance's growth, since that is about to be given back. */
   private whileExempt(check: () => void): void {
     const grownBytes = this.bytes().length - this.initialBytes;
     exemptFromUsage(grownBytes);

@@ -31,31 +31,25 @@ export function liftedClauseOf(node: object): LiftedClause | undefined {
   return (node as { lifted?: LiftedClause }).lifted;
 }
 
+/** The calls that take RETURNING only with the extension, and the words that end the type name of that clause. */
+const RETURNING_CALLS = ['json', 'json_scalar', 'json_exists'];
 const AFTER_RETURNING = ['true', 'false', 'unknown', 'error', ')'];
 
-/** Undefined if the text has no such clause, or has other faults too. `parse` throws on a syntax error. */
+/** Returns undefined if the text has no such clause, or has other faults too. `parse` must throw on a syntax error. */
 export function parseWithJsonClauses<Tree>(
   source: string,
   error: SqlError,
   parse: (text: string) => Tree,
 ): Tree | undefined {
   if (!/json/i.test(source) || !/plan|returning/i.test(source)) return undefined;
+
   try {
     const reader = new ClauseReader(source, parse, { message: error.message, location: error.fields.location });
     const clauses = reader.liftAll();
     if (clauses.size === 0) return undefined;
+
     const tree = parse(reader.text.toString());
-    visitSyntax(tree, (node: Node) => {
-      const call =
-        match(node, 'JsonParseExpr') ??
-        match(node, 'JsonScalarExpr') ??
-        match(node, 'JsonFuncExpr') ??
-        match(node, 'JsonTable');
-      const location = call?.location ?? 0;
-      if (!call || !clauses.has(location)) return;
-      Object.assign(call, { lifted: clauses.get(location) });
-      clauses.delete(location);
-    });
+    attachClauses(tree, clauses);
     return clauses.size === 0 ? tree : undefined;
   } catch (thrown) {
     if (isInterruption(thrown)) throw thrown;
@@ -63,9 +57,27 @@ export function parseWithJsonClauses<Tree>(
   }
 }
 
+/** Puts each clause on the call that it belongs to, and removes it from `clauses`. */
+function attachClauses(tree: unknown, clauses: Map<number, LiftedClause>): void {
+  visitSyntax(tree, (node: Node) => {
+    const call =
+      match(node, 'JsonParseExpr') ??
+      match(node, 'JsonScalarExpr') ??
+      match(node, 'JsonFuncExpr') ??
+      match(node, 'JsonTable');
+    const location = call?.location ?? 0;
+    if (!call || !clauses.has(location)) return;
+
+    Object.assign(call, { lifted: clauses.get(location) });
+    clauses.delete(location);
+  });
+}
+
 class ClauseReader {
+  /** The statement, in which each clause is replaced by spaces once it is read. */
   readonly text: Buffer;
   private readonly tokens: readonly Token[];
+  /** The position of the next token to read. */
   private at = 0;
 
   constructor(
@@ -77,36 +89,48 @@ class ClauseReader {
     this.tokens = scanText(source).filter(({ text }) => !/^(--|\/\*)/.test(text));
   }
 
-  /** The clauses, by the location of the call that each belongs to. */
+  /** Reads all the clauses. Returns them by the location of the call that each belongs to. */
   liftAll(): Map<number, LiftedClause> {
     const clauses = new Map<number, LiftedClause>();
+    // For each open parenthesis, this has the position of the token before it, which is the name if it is a call.
     const calls: number[] = [];
     let lastClosed = '';
+
     while (this.at < this.tokens.length) {
       const first = this.at++;
       const word = this.word(first);
-      const call = calls.at(-1) ?? -1;
-      let clause: Pick<LiftedClause, 'returning' | 'plan'> | undefined;
       if (word === '(') calls.push(first - 1);
-      else if (word === ')') lastClosed = this.word(calls.pop() ?? -1);
-      else if (word === 'returning' && ['json', 'json_scalar', 'json_exists'].includes(this.word(call))) {
-        if (this.word(first - 2) === 'on') throw this.misplaced();
-        if (!['.', 'as'].includes(this.word(first - 1))) clause = { returning: this.typeName() };
-      } else if (
-        word === 'plan' &&
-        this.word(call) === 'json_table' &&
-        this.word(first - 1) === ')' &&
-        lastClosed === 'columns'
-      ) {
-        clause = { plan: this.skip('default') ? this.defaultPlan() : this.enclosedPlan() };
-      }
+      if (word === ')') lastClosed = this.word(calls.pop() ?? -1);
+
+      const call = calls.at(-1) ?? -1;
+      const clause = this.clauseAt(first, call, lastClosed);
       if (!clause) continue;
+
       const location = this.start(first);
       if (clauses.has(this.start(call))) throw this.misplaced();
       clauses.set(this.start(call), { ...clause, location, refusal: this.refusal });
       this.text.fill(' ', location, this.start(this.at));
     }
     return clauses;
+  }
+
+  /** Reads the clause that begins at a token, if one does. `lastClosed` is the word before the last finished parentheses. */
+  private clauseAt(
+    first: number,
+    call: number,
+    lastClosed: string,
+  ): Pick<LiftedClause, 'returning' | 'plan'> | undefined {
+    const word = this.word(first);
+    if (word === 'returning' && RETURNING_CALLS.includes(this.word(call))) {
+      // RETURNING must come before ON ERROR. After a dot or AS, the word is only a name.
+      if (this.word(first - 2) === 'on') throw this.misplaced();
+      return ['.', 'as'].includes(this.word(first - 1)) ? undefined : { returning: this.typeName() };
+    }
+
+    if (word !== 'plan' || this.word(call) !== 'json_table') return undefined;
+    const followsColumns = this.word(first - 1) === ')' && lastClosed === 'columns';
+    if (!followsColumns) return undefined;
+    return { plan: this.skip('default') ? this.defaultPlan() : this.enclosedPlan() };
   }
 
   private word(index: number): string {
@@ -131,29 +155,29 @@ class ClauseReader {
     if (!this.skip(word)) throw this.misplaced();
   }
 
-  /** Has the grammar read a fragment, as the one target of a SELECT. */
+  /** Parses the tokens from `first` up to the current one, after a prefix, as the only target of a SELECT. */
   private target(prefix: string, first: number): { name?: string; val?: Node } {
+    const fragment = this.text.toString('utf8', this.start(first), this.start(this.at));
     const targets: { name?: string; val?: Node }[] = [];
-    visitSyntax(
-      this.parse(`SELECT ${prefix}${this.text.toString('utf8', this.start(first), this.start(this.at))}`),
-      (node) => {
-        if ('ResTarget' in node) targets.push(node.ResTarget);
-      },
-    );
+    visitSyntax(this.parse(`SELECT ${prefix}${fragment}`), (node) => {
+      if ('ResTarget' in node) targets.push(node.ResTarget);
+    });
+
     if (!targets[0] || targets.length > 1) throw this.misplaced();
     return targets[0];
   }
 
   private typeName(): TypeName {
     const first = this.at;
-    for (
-      let depth = 0;
-      this.at < this.tokens.length && (depth > 0 || !AFTER_RETURNING.includes(this.word(this.at)));
-      this.at++
-    ) {
-      if (this.word(this.at) === '(') depth++;
-      if (this.word(this.at) === ')') depth--;
+    let depth = 0;
+    while (this.at < this.tokens.length) {
+      const word = this.word(this.at);
+      if (depth <= 0 && AFTER_RETURNING.includes(word)) break;
+      if (word === '(') depth++;
+      if (word === ')') depth--;
+      this.at++;
     }
+
     const { name, val } = this.target('NULL::', first);
     const typeName = match(val, 'TypeCast')?.typeName;
     if (!typeName || name !== undefined) throw this.misplaced();
@@ -162,8 +186,10 @@ class ClauseReader {
 
   private defaultPlan(): DefaultPlanSyntax {
     this.expect('(');
-    const words = [this.word(this.at++), ...(this.skip(',') ? [this.word(this.at++)] : [])];
+    const words = [this.word(this.at++)];
+    if (this.skip(',')) words.push(this.word(this.at++));
     this.expect(')');
+
     const parent = words.find((word) => word === 'inner' || word === 'outer');
     const siblings = words.find((word) => word === 'union' || word === 'cross');
     if (words.some((word) => word !== parent && word !== siblings) || words[0] === words[1]) throw this.misplaced();
@@ -174,6 +200,7 @@ class ClauseReader {
     this.expect('(');
     const isName = this.word(this.at) !== '(';
     let plan = this.primaryPlan();
+
     const operator = this.word(this.at);
     if (isName && plan.kind === 'path' && (this.skip('inner') || this.skip('outer'))) {
       plan = { ...plan, inner: operator === 'inner', nested: this.primaryPlan() };

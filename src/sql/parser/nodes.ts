@@ -1,4 +1,4 @@
-/** Reading the library's syntax tree, in which a node is an object with one key, and zero and false are left out. */
+/** Reads the library's syntax tree, in which a node is an object with one key, and zero and false are left out. */
 import type { DefElem, Node, RangeVar } from '@pgsql/types';
 import { SqlError } from '../../runtime/sql-error.ts';
 
@@ -39,6 +39,7 @@ export function strings(nodes: readonly Node[] | undefined): string[] {
 export function locationOf(node: Node | undefined): number | undefined {
   const tag = node && tagOf(node);
   if (!tag) return undefined;
+
   const content = match(node, tag) as unknown as {
     location?: number;
     lexpr?: Node;
@@ -46,9 +47,11 @@ export function locationOf(node: Node | undefined): number | undefined {
     args?: Node[];
     testexpr?: Node;
   };
+
   const inner = locationOf(content.lexpr ?? content.arg ?? content.testexpr ?? content.args?.[0]);
   const own = content.location !== undefined && content.location >= 0 ? content.location : undefined;
-  return inner === undefined || own === undefined ? (own ?? inner) : Math.min(own, inner);
+  if (inner === undefined) return own;
+  return own === undefined ? inner : Math.min(own, inner);
 }
 
 export function relationName({ catalogname, schemaname, relname = '', location }: RangeVar): {
@@ -103,6 +106,7 @@ export function visitSyntax(tree: unknown, visit: (node: Node) => boolean | unde
     const part = pending.pop();
     if (typeof part !== 'object' || part === null) continue;
 
+    // A tag starts with a capital letter, and the name of a field does not.
     const tag = Array.isArray(part) ? undefined : tagOf(part as Node);
     if (tag !== undefined && tag < 'a' && visit(part as Node) === false) continue;
     for (const child of Object.values(part).reverse()) pending.push(child);

@@ -1,4 +1,4 @@
-/** Text to syntax tree, by PostgreSQL's own grammar. */
+/** The parser's entry: turns text into syntax trees, by PostgreSQL's own grammar. */
 
 import type { Node, ParseResult } from '@pgsql/types';
 import { SqlError } from '../../runtime/sql-error.ts';
@@ -24,24 +24,28 @@ function parseTree(source: string): ParseResult {
     return parseText(source);
   } catch (error) {
     if (!(error instanceof GrammarError)) throw error;
+
     const { message, routine } = error;
     const { condition, hint, detail } = conditionOfGrammarError(message, routine);
     const location = Buffer.byteLength(source.slice(0, characterOffset(source, error.characterOffset)));
     const refusal = new SqlError(condition, message, { location, hint, detail });
+
     const extended = parseWithJsonClauses(source, refusal, parseText);
     if (extended) return extended;
     throw refusal;
   }
 }
 
-/** The library reads `$1a` as a parameter and a name. */
+/** The library reads `$1a` as a parameter and a name, where PostgreSQL reports an error. */
 function refuseJunkAfterParameters(source: string, tree: ParseResult): void {
   if (!/\$\d+[A-Za-z_\P{ASCII}]/u.test(source)) return;
+
   const bytes = Buffer.from(source).toString('latin1');
   const junk = /\$\d+[A-Za-z_\x80-\xff][\w$\x80-\xff]*/y;
   visitSyntax(tree, (node) => {
     const location = match(node, 'ParamRef')?.location;
     if (location === undefined) return;
+
     junk.lastIndex = location;
     const [found] = junk.exec(bytes) ?? [];
     if (!found) return;
@@ -62,8 +66,8 @@ export function parseStatements(source: string): ParsedStatement[] {
 /** Parses a lone expression. The text must come from tusklet itself, or have been checked to be one. */
 export function parseExpression(text: string): Node {
   const node = parseStatements(`SELECT ${text}`)[0]?.node;
-  const target = node && 'SelectStmt' in node ? node.SelectStmt.targetList?.[0] : undefined;
-  const value = target && 'ResTarget' in target ? target.ResTarget.val : undefined;
+  const target = match(node, 'SelectStmt')?.targetList?.[0];
+  const value = match(target, 'ResTarget')?.val;
   if (!value) throw new SqlError('syntax_error', `invalid expression "${text}"`);
   return value;
 }
