@@ -1,8 +1,8 @@
 /**
  * Analyzes calls of aggregates, window functions and GROUPING, once their routine is known.
  *
- * An aggregate need not belong to the query that it is written in. In `SELECT (SELECT max(t.a) FROM u) FROM t`, it reads
- * only a column of `t`, so it aggregates the outer query and is a constant in the inner one.
+ * An aggregate need not belong to the query that it is written in. In `SELECT (SELECT max(t.a) FROM u) FROM t`, it
+ * reads only a column of `t`, so it aggregates the outer query and is a constant in the inner one.
  */
 import type { FuncCall, GroupingFunc, WindowDef } from '@pgsql/types';
 import { postgresRefuses, present, SqlError } from '../../runtime/sql-error.ts';
@@ -89,7 +89,9 @@ function analyzeFilter(scope: Scope, { agg_filter }: FuncCall): Expression[] {
   return agg_filter ? [analyzeCondition(scope, 'FILTER', agg_filter, 'FILTER')] : [];
 }
 
-/** Gives each direct argument of a hypothetical-set aggregate, and the ordered value that it is ranked among, one type. */
+/**
+ * Gives each direct argument of a hypothetical-set aggregate, and the ordered value that it is ranked among, one type.
+ */
 function unifyHypotheticalArguments(scope: Scope, values: Expression[], directCount: number): void {
   for (let i = 0; i < directCount; i++) {
     const inputs = [present(values[i]), present(values[directCount + i])];

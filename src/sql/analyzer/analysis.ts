@@ -1,4 +1,7 @@
-/** The state that all parts of the analyzer share while they analyze one statement, above all the types of its parameters. */
+/**
+ * The state that all parts of the analyzer share while they analyze one statement, above all the types of its
+ * parameters.
+ */
 import type { Node } from '@pgsql/types';
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { ValueContext } from '../../types/data-type.ts';
@@ -67,7 +70,9 @@ export class Analysis {
   /** For each source, its definition and the query that it belongs to. */
   readonly sources = new Map<number, { readonly source: Source; readonly scope: Scope }>();
   readonly cteQueries = new Map<number, Statement>();
-  /** The routine chosen for each name and list of argument types. Each row of a long VALUES list repeats the same calls. */
+  /**
+   * The routine chosen for each name and list of argument types. Each row of a long VALUES list repeats the same calls.
+   */
   readonly routineChoices = new Map<string, RoutineChoice>();
   private readonly untypedUses = new Set<Parameter>();
 

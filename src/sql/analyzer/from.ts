@@ -21,7 +21,9 @@ export interface AnalyzedFromItem {
   readonly items: readonly ScopeItem[];
 }
 
-/** Analyzes a FROM list and adds its items to the scope, after any that are there already, such as the target of UPDATE. */
+/**
+ * Analyzes a FROM list and adds its items to the scope, after any that are there already, such as the target of UPDATE.
+ */
 export function analyzeFrom(scope: Scope, nodes: readonly Node[] | undefined): FromItem[] {
   const trees = (nodes ?? []).map((node) => {
     const { tree, items } = analyzeFromItem(scope, node);

@@ -1,9 +1,9 @@
 /**
  * Analyzes a function call, by the manual's "Function Type Resolution".
  *
- * `f(x)` is tried in this order: a routine that takes the arguments exactly, a cast to the type `f`, the routine that fits
- * best after conversions, and the field `f` of the row `x`. The call that is built has one argument for each parameter,
- * in the routine's order, with defaults filled in and variadic arguments packed into an array.
+ * `f(x)` is tried in this order: a routine that takes the arguments exactly, a cast to the type `f`, the routine that
+ * fits best after conversions, and the field `f` of the row `x`. The call that is built has one argument for each
+ * parameter, in the routine's order, with defaults filled in and variadic arguments packed into an array.
  */
 import type { FuncCall, Node } from '@pgsql/types';
 import { present, SqlError } from '../../runtime/sql-error.ts';
@@ -163,7 +163,9 @@ function fieldByCall({ analysis, catalog }: Scope, { name, values, names }: Call
   return field && selectField(record, field, name.location);
 }
 
-/** Returns the routine that a call means. With `orCast`, it returns the finished cast if the call turns out to be one. */
+/**
+ * Returns the routine that a call means. With `orCast`, it returns the finished cast if the call turns out to be one.
+ */
 function chooseRoutine(scope: Scope, syntax: CallSyntax, orCast: boolean): RoutineCandidate | Expression | undefined {
   const { analysis, catalog } = scope;
   const { name, names, variadicArray, withOutputs } = syntax;

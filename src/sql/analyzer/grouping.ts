@@ -62,7 +62,10 @@ export function analyzeGroupBy(scope: Scope, targets: Targets, nodes: readonly N
   return { keys: [...keys], sets: sets.length > 1 ? sets : undefined, written: { distinct, elements } };
 }
 
-/** Checks that each set's keys can be sorted or hashed. PostgreSQL cannot group by hashing if an aggregate sorts its input. */
+/**
+ * Checks that each set's keys can be sorted or hashed. PostgreSQL cannot group by hashing if an aggregate sorts its
+ * input.
+ */
 export function checkGroupable(
   scope: Scope,
   values: readonly Expression[],
@@ -98,7 +101,9 @@ function product(factors: readonly number[][][]): number[][] {
   return sets;
 }
 
-/** A key that names an output column was analyzed as part of the select list, where aggregates and windows are allowed. */
+/**
+ * A key that names an output column was analyzed as part of the select list, where aggregates and windows are allowed.
+ */
 function refuseAggregates(scope: Scope, key: Expression): void {
   visitExpression(key, {
     expression(node) {
@@ -111,7 +116,9 @@ function refuseAggregates(scope: Scope, key: Expression): void {
   });
 }
 
-/** Refuses a column that is neither grouped nor aggregated. Returns the primary keys that it took to accept the query. */
+/**
+ * Refuses a column that is neither grouped nor aggregated. Returns the primary keys that it took to accept the query.
+ */
 export function checkGrouped(
   scope: Scope,
   targets: readonly Expression[],

@@ -1,8 +1,8 @@
 /**
  * Analyzes field selection and subscripts, for reading and as the target of an assignment.
  *
- * An assignment to a part becomes an expression for the whole new value. `SET a[1].x = 5` sets `a` to a copy of `a` whose
- * first element is a copy of `a[1]` with the field `x` replaced.
+ * An assignment to a part becomes an expression for the whole new value. `SET a[1].x = 5` sets `a` to a copy of `a`
+ * whose first element is a copy of `a[1]` with the field `x` replaced.
  */
 
 import type { A_Indices, A_Indirection, Node } from '@pgsql/types';

@@ -102,7 +102,9 @@ function analyzeInput(scope: Scope, input: SelectStmt | undefined): { given: Exp
   return { given: [values], from };
 }
 
-/** Returns the value for each column that is given one, by position. With `needsAll`, every listed column must get one. */
+/**
+ * Returns the value for each column that is given one, by position. With `needsAll`, every listed column must get one.
+ */
 export function assignRow(
   scope: Scope,
   relation: Relation,

@@ -1,8 +1,8 @@
 /**
  * Analyzes a JOIN. It is no source of its own: its columns are expressions over those of its inputs.
  *
- * The columns of USING come first, and once. In `a FULL JOIN b USING (id)`, the column `id` is `COALESCE(a.id, b.id)`, and
- * `a.id` and `b.id` stay visible under their qualified names unless the join has an alias.
+ * The columns of USING come first, and once. In `a FULL JOIN b USING (id)`, the column `id` is `COALESCE(a.id, b.id)`,
+ * and `a.id` and `b.id` stay visible under their qualified names unless the join has an alias.
  */
 import type { JoinExpr } from '@pgsql/types';
 import { present, SqlError } from '../../runtime/sql-error.ts';
@@ -143,7 +143,10 @@ function visibleItems(
   return [...qualifiers, item];
 }
 
-/** Returns the position that a column of the join has in one input, or -1. A table's positions count its dropped columns. */
+/**
+ * Returns the position that a column of the join has in one input, or -1. A table's positions count its dropped
+ * columns.
+ */
 function inputPosition({ columns, relation }: ScopeItem, column: ScopeColumn, isMerged: boolean): number {
   const index = isMerged ? columns.findIndex(({ name }) => name === column.name) : columns.indexOf(column);
   return relation && relation.columns.length > columns.length ? (livePositions(relation)[index] ?? -1) : index;

@@ -40,7 +40,10 @@ function obstacleToLocking(query: Query): string | undefined {
   return query.targets.some(findSetReturningCall) ? 'set-returning functions in the target list' : undefined;
 }
 
-/** Refuses a query whose rows are not those of its tables. A lock passes into subqueries and views, which must allow it too. */
+/**
+ * Refuses a query whose rows are not those of its tables. A lock passes into subqueries and views, which must allow it
+ * too.
+ */
 export function checkLockable(query: Query, mode: RowLockMode): void {
   const obstacle = obstacleToLocking(query);
   if (obstacle) throw new SqlError('feature_not_supported', `${LOCKING_WORDS[mode]} is not allowed with ${obstacle}`);

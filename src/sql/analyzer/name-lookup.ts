@@ -198,7 +198,10 @@ function hintForReaching(scope: Scope, item: ScopeItem, isQualified: boolean): s
   return !isQualified && isVisibleByName ? 'To reference that column, you must use a table-qualified name.' : undefined;
 }
 
-/** The Levenshtein distance. `row[j]` is the distance from the part of `from` read so far to the first `j` units of `to`. */
+/**
+ * The Levenshtein distance. `row[j]` is the distance from the part of `from` read so far to the first `j` units of
+ * `to`.
+ */
 function editDistance(from: string, to: string): number {
   let row = Array.from({ length: to.length + 1 }, (_, i) => i);
   for (let i = 0; i < from.length; i++) {

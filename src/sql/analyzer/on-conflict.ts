@@ -1,6 +1,7 @@
 /**
- * Analyzes ON CONFLICT. The conflict target selects the *arbiters*, which are the indexes whose conflicts the clause handles.
- * `ON CONFLICT (a, b) WHERE c` selects each unique index on exactly `a` and `b`, in any order, whose predicate `c` implies.
+ * Analyzes ON CONFLICT. The conflict target selects the *arbiters*, which are the indexes whose conflicts the clause
+ * handles. `ON CONFLICT (a, b) WHERE c` selects each unique index on exactly `a` and `b`, in any order, whose predicate
+ * `c` implies.
  */
 import type { IndexElem, InferClause, OnConflictClause } from '@pgsql/types';
 import { SqlError } from '../../runtime/sql-error.ts';
@@ -53,7 +54,10 @@ function isExclusion(catalog: Catalog, index: Index): boolean {
   return constraint !== undefined && 'operators' in constraint && constraint.operators !== undefined;
 }
 
-/** Finds the table that an updatable view writes to. `restate` turns an expression over the view into one over that table. */
+/**
+ * Finds the table that an updatable view writes to. `restate` turns an expression over the view into one over that
+ * table.
+ */
 function tableBeneath(
   catalog: Catalog,
   relation: Relation,
@@ -126,7 +130,10 @@ function isArbiter(
   return hasSameKeys && conjuncts(predicate).every((part) => implies(catalog, known, part));
 }
 
-/** Analyzes the conflict target. The result gives its indexes, which PostgreSQL looks for only after the rest is analyzed. */
+/**
+ * Analyzes the conflict target. The result gives its indexes, which PostgreSQL looks for only after the rest is
+ * analyzed.
+ */
 function inferArbiters(
   { analysis, catalog }: Scope,
   relation: Relation,

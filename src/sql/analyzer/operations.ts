@@ -104,7 +104,9 @@ function analyzeDistinct(
   return distinct ? differs : not(differs, location);
 }
 
-/** Analyzes IN. Items without columns become one array, if they have a common type. The others are compared one by one. */
+/**
+ * Analyzes IN. Items without columns become one array, if they have a common type. The others are compared one by one.
+ */
 function analyzeIn(scope: Scope, name: QualifiedName, left: Expression, nodes: readonly Node[]): Expression {
   const { analysis, catalog } = scope;
   const isNegated = name.name === '<>';

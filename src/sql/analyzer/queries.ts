@@ -39,7 +39,10 @@ function isSetOperation({ op = 'SETOP_NONE' }: SelectStmt): boolean {
   return op !== 'SETOP_NONE';
 }
 
-/** Analyzes any query. `keepUnknowns` leaves literals in the select list untyped, for INSERT or UNION to give them a type. */
+/**
+ * Analyzes any query. `keepUnknowns` leaves literals in the select list untyped, for INSERT or UNION to give them a
+ * type.
+ */
 export function analyzeQuery(scope: Scope, statement: SelectStmt, keepUnknowns = false): Query {
   if (statement.intoClause) {
     throw new SqlError('syntax_error', 'SELECT ... INTO is not allowed here', {

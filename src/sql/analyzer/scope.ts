@@ -1,6 +1,7 @@
 /**
- * The names that an expression can see. Each query level has a scope, whose parent is the level around it. A name is looked
- * up from the innermost level outwards, so in `SELECT (SELECT a FROM u) FROM t`, `a` is a column of `u` if `u` has one.
+ * The names that an expression can see. Each query level has a scope, whose parent is the level around it. A name is
+ * looked up from the innermost level outwards, so in `SELECT (SELECT a FROM u) FROM t`, `a` is a column of `u` if `u`
+ * has one.
  */
 import type { WindowDef } from '@pgsql/types';
 import type { Catalog } from '../catalog/catalog.ts';

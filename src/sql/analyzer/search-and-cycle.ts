@@ -1,6 +1,6 @@
 /**
- * Analyzes SEARCH and CYCLE, by rewriting the recursive query. Each adds columns that are computed from those of the row
- * before. `CYCLE id SET is_cycle USING path` turns the query into
+ * Analyzes SEARCH and CYCLE, by rewriting the recursive query. Each adds columns that are computed from those of the
+ * row before. `CYCLE id SET is_cycle USING path` turns the query into
  *
  *     SELECT …, false, ARRAY[ROW(id)] FROM …
  *     UNION ALL
@@ -143,7 +143,10 @@ export class SearchAndCycle {
     };
   }
 
-  /** The values of the added columns for one side of the UNION. `previous` has them for the row before, on the right side. */
+  /**
+   * The values of the added columns for one side of the UNION. `previous` has them for the row before, on the right
+   * side.
+   */
   private addedValues({ values }: SetOperand, previous: readonly Expression[] | undefined): Expression[] {
     const added: Expression[] = [];
     const search = this.definition.search_clause;

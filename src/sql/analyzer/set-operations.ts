@@ -1,4 +1,6 @@
-/** Analyzes UNION, INTERSECT and EXCEPT. Types are resolved for two operands at a time, from the left, as in PostgreSQL. */
+/**
+ * Analyzes UNION, INTERSECT and EXCEPT. Types are resolved for two operands at a time, from the left, as in PostgreSQL.
+ */
 import type { SelectStmt } from '@pgsql/types';
 import { present, SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';
@@ -16,7 +18,9 @@ import type { Scope } from './scope.ts';
 import { sourceItem } from './scope-items.ts';
 import { analyzeOrderBy, requireEqualityOf, requireSortOrHash } from './sorting.ts';
 
-/** Returns references to a query's columns in `source`. Each has the location and collation of the expression behind it. */
+/**
+ * Returns references to a query's columns in `source`. Each has the location and collation of the expression behind it.
+ */
 function outputsOf(query: Query, source: number): Expression[] {
   return query.columns.map((column, position) => {
     const target = query.kind === 'select' ? query.targets[position] : undefined;
@@ -68,7 +72,9 @@ function analyzeLeftOperand(scope: Scope, operand: SelectStmt): Query {
   return query;
 }
 
-/** Analyzes a set operation. `afterLeft` lets a recursive query learn its columns before its right side refers to them. */
+/**
+ * Analyzes a set operation. `afterLeft` lets a recursive query learn its columns before its right side refers to them.
+ */
 export function analyzeSetOperation(
   scope: Scope,
   statement: SelectStmt,

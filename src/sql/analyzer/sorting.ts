@@ -43,7 +43,9 @@ export function positionOf(values: Expression[], expression: Expression): number
   return values.length - 1;
 }
 
-/** Returns the target for a key, which may also be an output column's name or number. GROUP BY prefers an input column. */
+/**
+ * Returns the target for a key, which may also be an output column's name or number. GROUP BY prefers an input column.
+ */
 export function keyPosition(
   scope: Scope,
   { names, values }: Targets,
@@ -93,7 +95,9 @@ export function requireEquality(scope: Scope, values: Expression[], position: nu
   requireEqualityOf(scope, value.type, startOf(value));
 }
 
-/** PostgreSQL finds duplicates either by sorting or by hashing. `canHash` says whether the construct allows the latter. */
+/**
+ * PostgreSQL finds duplicates either by sorting or by hashing. `canHash` says whether the construct allows the latter.
+ */
 export function requireSortOrHash({ catalog }: Scope, construct: string, keys: readonly Typed[], canHash = true): void {
   const types = keys.map(({ type }) => dataType(catalog, type));
   if (types.every(isSortable) || (canHash && types.every(isHashable))) return;

@@ -1,6 +1,7 @@
 /**
  * Describes a plan under the names that PostgreSQL's EXPLAIN gives to the nearest of its own operators. The two trees
- * differ in shape: a filter is a detail of the node beneath it, a projection is not shown, and a hash join gains a `Hash` node.
+ * differ in shape: a filter is a detail of the node beneath it, a projection is not shown, and a hash join gains a
+ * `Hash` node.
  */
 
 import { present } from '../../runtime/sql-error.ts';

@@ -1,4 +1,7 @@
-/** Gives an error of the grammar its SQLSTATE and hint. The library reports only the message, so that is what is matched. */
+/**
+ * Gives an error of the grammar its SQLSTATE and hint. The library reports only the message, so that is what is
+ * matched.
+ */
 import type { Condition } from '../../runtime/sqlstates.ts';
 
 interface Classification {

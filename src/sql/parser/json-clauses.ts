@@ -114,7 +114,10 @@ class ClauseReader {
     return clauses;
   }
 
-  /** Reads the clause that begins at a token, if one does. `lastClosed` is the word before the last finished parentheses. */
+  /**
+   * Reads the clause that begins at a token, if one does. `lastClosed` is the word before the last finished
+   * parentheses.
+   */
   private clauseAt(
     first: number,
     call: number,

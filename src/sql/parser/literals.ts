@@ -1,9 +1,9 @@
 /**
  * Finds the literals of a statement without parsing it, so that statements which differ only in those can share a plan.
  *
- * The scan is rough: for example, it takes a quote in a comment for the start of a string. That is safe, because a literal
- * becomes a parameter only where the real syntax tree has a constant with the same place and value. Any other piece
- * that the scan took for one must be the same text in every statement that shares the plan.
+ * The scan is rough: for example, it takes a quote in a comment for the start of a string. That is safe, because a
+ * literal becomes a parameter only where the real syntax tree has a constant with the same place and value. Any other
+ * piece that the scan took for one must be the same text in every statement that shares the plan.
  *
  * `SELECT * FROM t WHERE id = 7` and `… WHERE id = 8` have one shape, and are both run as `… WHERE id = $1`.
  */

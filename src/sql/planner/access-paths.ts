@@ -2,7 +2,8 @@
  * Chooses how to read a table: all of it, or through its indexes.
  *
  * Each index's method says which conditions it can search by, and at what cost. For `a = 1 AND (b = 2 OR c = 3)`, the
- * candidates are a search by `a`, and the union of a search by `b` and one by `c`. The candidate with the fewest rows wins.
+ * candidates are a search by `a`, and the union of a search by `b` and one by `c`. The candidate with the fewest rows
+ * wins.
  *
  * The scan checks all of its conditions again, so a search may find too many rows, but never too few.
  */

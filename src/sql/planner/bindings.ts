@@ -12,7 +12,9 @@ export class Bindings {
   readonly sources = new Map<number, ColumnBinding>();
   readonly ctes = new Map<number, CommonTableBinding>();
 
-  /** `computed` gives the slot of a node that an operator below has computed. It is told if the node is in a subquery. */
+  /**
+   * `computed` gives the slot of a node that an operator below has computed. It is told if the node is in a subquery.
+   */
   constructor(
     readonly planning: Planning,
     private readonly parent?: Bindings,

@@ -1,4 +1,7 @@
-/** Computes the expressions that depend on no row at planning time, where PostgreSQL does. They raise their errors then too. */
+/**
+ * Computes the expressions that depend on no row at planning time, where PostgreSQL does. They raise their errors then
+ * too.
+ */
 import { arrayBuilder } from '../../types/array/vector.ts';
 import { constant } from '../tree/builders.ts';
 import type { Call, Constant, Expression } from '../tree/expression.ts';

@@ -23,7 +23,9 @@ export function listsBefore(lists: ChildLists, busy: number): ChildLists {
   return new Map(entries.slice(0, Math.max(0, busyPosition)));
 }
 
-/** A table that has left its parent meanwhile is still read, one that has joined is not, and a dropped one is skipped. */
+/**
+ * A table that has left its parent meanwhile is still read, one that has joined is not, and a dropped one is skipped.
+ */
 export function familyAsListed(catalog: Catalog, table: Table, lists: ChildLists): Table[] {
   if (!lists.has(table.oid)) return catalog.familyOf(table);
 

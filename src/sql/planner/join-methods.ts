@@ -36,7 +36,9 @@ export class JoinInput {
     this.alone = optimize(planning, lowered, conditions);
   }
 
-  /** Plans the input with the join's conditions moved into it. The search for a join order asks for the same plan often. */
+  /**
+   * Plans the input with the join's conditions moved into it. The search for a join order asks for the same plan often.
+   */
   lookup(joinConditions: readonly Expression[]): Plan {
     if (joinConditions.length === 0) return this.alone;
 

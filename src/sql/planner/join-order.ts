@@ -1,8 +1,8 @@
 /**
  * Chooses the order of inner joins.
  *
- * The search is greedy. It starts from one input, and adds the input that is cheapest to join and leaves the fewest rows,
- * until all are joined. It does so from several starts, and keeps the cheapest result. For
+ * The search is greedy. It starts from one input, and adds the input that is cheapest to join and leaves the fewest
+ * rows, until all are joined. It does so from several starts, and keeps the cheapest result. For
  *
  *     FROM orders o, users u, countries c WHERE o.user_id = u.id AND u.country = c.code AND c.name = 'Peru'
  *

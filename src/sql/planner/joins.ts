@@ -1,9 +1,9 @@
 /**
  * Simplifies a tree of joins, and moves its conditions as far down as they may go.
  *
- * Inner joins are flattened into a group, whose order `join-order.ts` chooses. An outer, semi or anti join keeps its two
- * sides, and is one member of the group around it. So `a JOIN b LEFT JOIN c WHERE c.x = 1` is a group of three, because
- * the condition turns the left join into an inner one. Without that condition it is a group of one.
+ * Inner joins are flattened into a group, whose order `join-order.ts` chooses. An outer, semi or anti join keeps its
+ * two sides, and is one member of the group around it. So `a JOIN b LEFT JOIN c WHERE c.x = 1` is a group of three,
+ * because the condition turns the left join into an inner one. Without that condition it is a group of one.
  */
 import { postgresRefuses } from '../../runtime/sql-error.ts';
 import type { Expression } from '../tree/expression.ts';

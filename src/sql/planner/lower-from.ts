@@ -1,7 +1,7 @@
 /**
  * Lowers FROM and WHERE. Each source gives a plan, and a binding that turns its columns into expressions over that
- * plan's slots. A view or a subquery is expanded in place: in `FROM (SELECT a + 1 AS b FROM t) s`, the column `s.b` is bound
- * to `a + 1`, and the plan is only the scan of `t`.
+ * plan's slots. A view or a subquery is expanded in place: in `FROM (SELECT a + 1 AS b FROM t) s`, the column `s.b` is
+ * bound to `a + 1`, and the plan is only the scan of `t`.
  *
  * Joins are left in the order in which they were written. `optimize.ts` reorders them.
  */
@@ -196,7 +196,10 @@ export function expandView({ planning }: Bindings, view: View, lock: Locking | u
   return viewOption(view, 'security_barrier') ? { ...subtree, plan: barrier(subtree.plan) } : subtree;
 }
 
-/** Outputs that are safe to move are computed where they are used, which lets the subquery's joins merge with the outer ones. */
+/**
+ * Outputs that are safe to move are computed where they are used, which lets the subquery's joins merge with the outer
+ * ones.
+ */
 function subquerySource({ planning }: Bindings, source: Source, { plan, outputs }: Subtree): LoweredSource {
   const pipeline = new Pipeline(planning, plan);
   const values = pipeline.compute(outputs, (output) => isMovable(planning.catalog, output));

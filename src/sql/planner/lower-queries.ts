@@ -135,8 +135,9 @@ function lockRows(
 }
 
 /**
- * Returns the positions of the windows in the order in which PostgreSQL evaluates them, which shows in the order of rows.
- * A window whose keys were first named later in the query comes earlier. If one's keys begin the other's, the longer is first.
+ * Returns the positions of the windows in the order in which PostgreSQL evaluates them, which shows in the order of
+ * rows. A window whose keys were first named later in the query comes earlier. If one's keys begin the other's, the
+ * longer is first.
  */
 function windowOrder({ windows, orderBy, grouping, distinct }: Select): number[] {
   const positions = (keys: readonly SortKey[]): number[] => keys.map(({ position }) => position);

@@ -12,7 +12,9 @@ import { lowerQuery } from './lower-queries.ts';
 import type { Plan, SetStep, Subtree } from './plan.ts';
 import type { Planning } from './planning.ts';
 
-/** Up to this many INTERSECT and EXCEPT operations in a run get an operator each, which need not store its left side. */
+/**
+ * Up to this many INTERSECT and EXCEPT operations in a run get an operator each, which need not store its left side.
+ */
 const MAX_NESTED_DIFFERENCES = 8;
 
 /** An operation with its right operand, which is lowered already. */

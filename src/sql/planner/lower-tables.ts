@@ -168,7 +168,9 @@ export function lowerTable(bindings: Bindings, table: Table, source: RelationSou
   return { plan, binding, rows: () => tableRowsIn(table, members, plan.columns, slotAt) };
 }
 
-/** Appends the scans of several tables. The first use of a column adds it to every scan, where it is found by its name. */
+/**
+ * Appends the scans of several tables. The first use of a column adds it to every scan, where it is found by its name.
+ */
 function lowerFamily(
   bindings: Bindings,
   table: Table,

@@ -1,14 +1,15 @@
 /**
  * Rebuilds a lowered plan: conditions move down as far as they may, and every operator gets its method and estimate.
  *
- * The pass goes from the root down, and carries the conditions of the filters that it has passed. Each operator hands on
- * the ones that may be checked beneath it, and puts a filter for the rest above itself. In
+ * The pass goes from the root down, and carries the conditions of the filters that it has passed. Each operator hands
+ * on the ones that may be checked beneath it, and puts a filter for the rest above itself. In
  *
  *     SELECT * FROM (SELECT a, count(*) AS n FROM t GROUP BY a) s WHERE a = 1 AND n > 2
  *
  * `a = 1` reaches the scan of `t`, where it can use an index, and `n > 2` stays above the aggregate.
  *
- * - The lowered operators are copied and not changed, because the search for a join order optimizes one input many times.
+ * - The lowered operators are copied and not changed, because the search for a join order optimizes one input many
+ *   times.
  * - Only a leakproof condition moves beneath a security barrier.
  */
 
@@ -78,7 +79,9 @@ export function withFilter(planning: Planning, input: Plan, conditions: readonly
   return { kind: 'filter', input, conditions: cheapestFirst(planning, conditions), estimate };
 }
 
-/** Optimizes a plan so that it gives only the rows that meet `conditions`. These may also read slots from outside it. */
+/**
+ * Optimizes a plan so that it gives only the rows that meet `conditions`. These may also read slots from outside it.
+ */
 export function optimize(planning: Planning, plan: Plan, conditions: readonly Expression[] = []): Plan {
   if (plan.kind === 'filter') return optimize(planning, plan.input, [...plan.conditions, ...conditions]);
   if (conditions.length === 0) return optimizeOperator(planning, plan, conditions);
@@ -160,7 +163,10 @@ function optimizeOperator(planning: Planning, plan: Plan, conditions: readonly E
   }
 }
 
-/** Restates a condition over computed slots with the expressions that compute them. Returns undefined if that is not safe. */
+/**
+ * Restates a condition over computed slots with the expressions that compute them. Returns undefined if that is not
+ * safe.
+ */
 function beneath(planning: Planning, condition: Expression, values: readonly Computed[]): Expression | undefined {
   const read = slotsRead(condition);
   const used = new Map<number, Expression>();
@@ -214,15 +220,17 @@ type SingleInput = Extract<
 >;
 
 /**
- * A column of an outer query is the same for all rows of a sort. It must not be a key, since a sort sets the slots of its
- * keys again as it gives out its rows.
+ * A column of an outer query is the same for all rows of a sort. It must not be a key, since a sort sets the slots of
+ * its keys again as it gives out its rows.
  */
 function varyingKeys({ input, keys }: Sort): Sort['keys'] {
   const ownSlots = slotsProvided(input);
   return keys.filter(({ expression }) => expression.kind !== 'slot' || ownSlots.has(expression.slot));
 }
 
-/** Returns the condition as it can be checked on the operator's input, or undefined if it must stay above the operator. */
+/**
+ * Returns the condition as it can be checked on the operator's input, or undefined if it must stay above the operator.
+ */
 function restatedBelow(planning: Planning, plan: SingleInput, condition: Expression): Expression | undefined {
   const inputSlots = slotsProvided(plan.input);
   const ownSlots = new Set([...slotsProvided(plan)].filter((slot) => !inputSlots.has(slot)));

@@ -1,4 +1,7 @@
-/** Leaves out the partitions that cannot hold a wanted row: `day = '2024-05-01'` contradicts the bound `day < '2024-01-01'`. */
+/**
+ * Leaves out the partitions that cannot hold a wanted row: `day = '2024-05-01'` contradicts the bound
+ * `day < '2024-01-01'`.
+ */
 import { SqlArray } from '../../types/value.ts';
 import { partitionConstraint } from '../catalog/partition-constraints.ts';
 import { constant } from '../tree/builders.ts';

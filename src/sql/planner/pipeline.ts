@@ -16,7 +16,9 @@ export class Pipeline {
     this.plan = filtered(this.plan, conditions);
   }
 
-  /** Evaluates the values here, once for each row, and gives their slots. A value that passes `keep` is left as it is. */
+  /**
+   * Evaluates the values here, once for each row, and gives their slots. A value that passes `keep` is left as it is.
+   */
   compute(
     expressions: readonly Expression[],
     keep = (value: Expression): boolean => value.kind === 'slot',
@@ -33,7 +35,9 @@ export class Pipeline {
     return results;
   }
 
-  /** Runs the set-returning calls in the expressions, the innermost first, and gives the expressions over their rows. */
+  /**
+   * Runs the set-returning calls in the expressions, the innermost first, and gives the expressions over their rows.
+   */
   expandSets(expressions: readonly Expression[]): readonly Expression[] {
     if (!expressions.some(findSetReturningCall)) return expressions;
 

@@ -76,7 +76,9 @@ export class Planning {
     return handle;
   }
 
-  /** Whether all these outer slots are handles. A result that reads only handles can be kept from one row to the next. */
+  /**
+   * Whether all these outer slots are handles. A result that reads only handles can be kept from one row to the next.
+   */
   areHandles(slots: Iterable<number>): boolean {
     return [...slots].every((slot) => this.handles.has(slot));
   }

@@ -89,7 +89,9 @@ export function isLeakproof(catalog: Catalog, condition: Expression): boolean {
   return !findNode(condition, mayLeak);
 }
 
-/** Lowers a policy's condition. A policy that reaches its own table through a subquery would never end, and is refused. */
+/**
+ * Lowers a policy's condition. A policy that reaches its own table through a subquery would never end, and is refused.
+ */
 export function lowerPolicy(
   planning: Planning,
   table: Table,
@@ -120,7 +122,9 @@ export function conditionsFor({ actor, role }: Planning, table: Table, uses: rea
   return all.filter(({ condition }, i) => all.findIndex((other) => sameExpression(other.condition, condition)) === i);
 }
 
-/** Keeps the rows of a table that the policies of all these commands let through. Also returns the conditions for that. */
+/**
+ * Keeps the rows of a table that the policies of all these commands let through. Also returns the conditions for that.
+ */
 export function withPolicies(
   planning: Planning,
   table: Table,

@@ -1,6 +1,6 @@
 /**
- * Finds the slots that a plan sets and the ones that it reads. The answers are cached by plan object, so they may be asked
- * for only once the plan's query is wholly lowered.
+ * Finds the slots that a plan sets and the ones that it reads. The answers are cached by plan object, so they may be
+ * asked for only once the plan's query is wholly lowered.
  */
 import { pushReversed } from '../../runtime/lists.ts';
 import type { Expression, Slot } from '../tree/expression.ts';

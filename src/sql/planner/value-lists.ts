@@ -25,7 +25,9 @@ function listTypeOf(catalog: Catalog, value: Expression): number {
   return element === 0 && (form === 'base' || form === 'enum') ? array : 0;
 }
 
-/** One test for the lowered parts of an OR that all say `subject = value`, or of an AND that all say `subject <> value`. */
+/**
+ * One test for the lowered parts of an OR that all say `subject = value`, or of an AND that all say `subject <> value`.
+ */
 export function asValueList(
   planning: Planning,
   kind: Logical['kind'],

@@ -1,8 +1,8 @@
 /**
  * Finds the relation that a statement really writes to, and the automatically updatable views on the way there.
  *
- * Each such view is a layer. With `CREATE VIEW v AS SELECT a AS x FROM t WHERE a > 0`, the statement `UPDATE v SET x = 1`
- * becomes `UPDATE t SET a = 1 WHERE a > 0`. Assignments and needed privileges go down through the layers, and the
+ * Each such view is a layer. With `CREATE VIEW v AS SELECT a AS x FROM t WHERE a > 0`, the statement `UPDATE v SET x =
+ * 1` becomes `UPDATE t SET a = 1 WHERE a > 0`. Assignments and needed privileges go down through the layers, and the
  * bindings of columns come up through them.
  */
 
@@ -159,7 +159,10 @@ export class WriteTarget {
     return this.seenThroughViews(this.storedIn(slots, alias));
   }
 
-  /** Keeps the rows that the statement can reach. `filters` gives the conditions that a newer version of a row must meet. */
+  /**
+   * Keeps the rows that the statement can reach. `filters` gives the conditions that a newer version of a row must
+   * meet.
+   */
   restrict(scan: Plan, stored: ColumnBinding): { readonly plan: Plan; filters(): Expression[] } {
     const secured = this.policies?.restrict(scan, stored) ?? { plan: scan, conditions: [] };
     const ofViews = (): RowCondition[] => this.conditionsOf(stored, () => true);
@@ -180,7 +183,9 @@ export class WriteTarget {
     return slotBinding(this.planning, this.relation, alias, slots);
   }
 
-  /** Restates assignments for the relation's columns. A view's defaults take precedence over those of its base relation. */
+  /**
+   * Restates assignments for the relation's columns. A view's defaults take precedence over those of its base relation.
+   */
   assignmentsOf(given: readonly Assignment[], isInsert: boolean): readonly Assignment[] {
     return this.layers.reduce((assignments, layer) => {
       const beneath = this.withDefaults(layer.view, assignments, isInsert).map(({ position, value }) => ({

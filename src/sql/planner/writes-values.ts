@@ -12,7 +12,9 @@ import type { Bindings } from './bindings.ts';
 import { lower } from './lower-expressions.ts';
 import type { WriteTarget } from './writes-target.ts';
 
-/** Returns the value of a column that is given none. Generated columns are null here, because the writer computes them. */
+/**
+ * Returns the value of a column that is given none. Generated columns are null here, because the writer computes them.
+ */
 export function columnDefault(catalog: Catalog, column: Column): Expression {
   if (column.dropped) return constant(plainType(TypeOid.int4), null);
   if (column.identity) {

@@ -1,6 +1,6 @@
 /**
- * Lowers INSERT, UPDATE, DELETE and MERGE. Each becomes one `write` operator, whose input gives the new rows or the rows
- * to change. RETURNING is computed above it.
+ * Lowers INSERT, UPDATE, DELETE and MERGE. Each becomes one `write` operator, whose input gives the new rows or the
+ * rows to change. RETURNING is computed above it.
  *
  * The target's columns are bound twice: first to the row that was read, for WHERE and SET, and then to the row that was
  * written, for RETURNING.
@@ -53,7 +53,9 @@ function lowerAction(bindings: Bindings, target: WriteTarget, write: Write): Low
   return lowerChange(bindings, target, write);
 }
 
-/** A row that does not exist, such as the old one of an INSERT, is null as a whole and in all that is computed from it. */
+/**
+ * A row that does not exist, such as the old one of an INSERT, is null as a whole and in all that is computed from it.
+ */
 function returnedRow({ planning }: Bindings, target: WriteTarget, written: WrittenSlots): ColumnBinding {
   return (column) => {
     const { version, position } = column;

@@ -1,8 +1,8 @@
 /**
  * Walks, rewrites and compares typed trees.
  *
- * A statement such as `a || b || c …` or a long chain of UNIONs is a tree as deep as its text is long. The functions here
- * therefore follow the left side of a tree in a loop, or keep the parts that wait in a list, and not on the stack.
+ * A statement such as `a || b || c …` or a long chain of UNIONs is a tree as deep as its text is long. The functions
+ * here therefore follow the left side of a tree in a loop, or keep the parts that wait in a list, and not on the stack.
  */
 import { isDeepStrictEqual } from 'node:util';
 import { pushReversed } from '../../runtime/lists.ts';
@@ -56,8 +56,8 @@ export function findNode(expression: Expression, matches: (node: Expression) => 
 }
 
 /**
- * Lists a call and the calls that are nested in its first argument, innermost first, for as long as `includes` takes them.
- * The tree of `a || b || c …` is as deep as the text is long, so it must be walked with a loop.
+ * Lists a call and the calls that are nested in its first argument, innermost first, for as long as `includes` takes
+ * them. The tree of `a || b || c …` is as deep as the text is long, so it must be walked with a loop.
  */
 export function callChain(last: Call, includes: (inner: Call) => boolean): Call[] {
   const calls = [last];

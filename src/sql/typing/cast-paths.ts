@@ -19,7 +19,9 @@ const REACH: Record<CoercionContext, number> = {
   explicit: 3,
 };
 
-/** Returns how one type converts to another in a context, if it does. A domain counts as its base type, on either side. */
+/**
+ * Returns how one type converts to another in a context, if it does. A domain counts as its base type, on either side.
+ */
 export function findCastPath(
   catalog: Catalog,
   from: number,
@@ -33,7 +35,8 @@ export function findCastPath(
   const cast = catalog.cast(source.oid, target.oid);
   if (cast && REACH[context] >= REACH[cast.context]) return cast;
 
-  // Without a declared cast, arrays convert element by element, and any type converts to or from a string through its text.
+  // Without a declared cast, arrays convert element by element, and any type converts to or from a string through its
+  // text.
   if (!cast) {
     const areArrays = source.element !== 0 && target.element !== 0 && !isVectorType(target.oid);
     if (areArrays && findCastPath(catalog, source.element, target.element, context)) return { method: 'array' };

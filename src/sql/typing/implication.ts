@@ -1,6 +1,6 @@
 /**
- * Reads conditions as comparisons, and proves that one condition follows from others. A partial index `WHERE x < 10` can
- * serve a query `WHERE x < 5`, for example.
+ * Reads conditions as comparisons, and proves that one condition follows from others. A partial index `WHERE x < 10`
+ * can serve a query `WHERE x < 5`, for example.
  *
  * A proof may fail although the condition does follow. It must never succeed when it does not.
  */

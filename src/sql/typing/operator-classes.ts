@@ -18,7 +18,10 @@ export function defaultOperatorClass(catalog: Catalog, type: number, method: str
   return builtInChoices.get(key);
 }
 
-/** Prefers a class for exactly this type, then one for its category's preferred type. Undefined if the choice is ambiguous. */
+/**
+ * Prefers a class for exactly this type, then one for its category's preferred type. Undefined if the choice is
+ * ambiguous.
+ */
 function chooseDefault(catalog: Catalog, base: number, method: string): OperatorClass | undefined {
   const candidates = catalog
     .all('operatorClass')

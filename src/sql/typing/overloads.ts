@@ -1,6 +1,6 @@
 /**
- * Chooses among overloads as the manual's "Type Conversion" describes, for operators and functions alike. Each step keeps
- * the best of the candidates that are left:
+ * Chooses among overloads as the manual's "Type Conversion" describes, for operators and functions alike. Each step
+ * keeps the best of the candidates that are left:
  *
  * 1. The ones that all arguments convert to implicitly.
  * 2. The ones with the most exact matches, and then those with the most preferred types.
@@ -62,7 +62,9 @@ export function selectOverloads<T extends Overload>(
   return fitting.length === 1 ? fitting : candidates;
 }
 
-/** Gives each unknown literal a category, which is string if any candidate takes one. Within it, a preferred type wins. */
+/**
+ * Gives each unknown literal a category, which is string if any candidate takes one. Within it, a preferred type wins.
+ */
 function narrowByUnknowns<T extends Overload>(catalog: Catalog, inputs: readonly number[], candidates: T[]): T[] {
   let kept = candidates;
   for (const [position, input] of inputs.entries()) {

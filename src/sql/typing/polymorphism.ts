@@ -1,10 +1,10 @@
 /**
- * Works out which types `anyelement` and the other polymorphic types stand for in one call, as the manual's "Polymorphic
- * Types" says.
+ * Works out which types `anyelement` and the other polymorphic types stand for in one call, as the manual's
+ * "Polymorphic Types" says.
  *
- * There are two families, which are bound independently. The *simple* one (`anyelement`, `anyarray`) needs exactly the same
- * element type everywhere. The *compatible* one takes a common type: `array_append(int[], numeric)` binds `anycompatible`
- * to numeric, and so `anycompatiblearray` to `numeric[]`.
+ * There are two families, which are bound independently. The *simple* one (`anyelement`, `anyarray`) needs exactly the
+ * same element type everywhere. The *compatible* one takes a common type: `array_append(int[], numeric)` binds
+ * `anycompatible` to numeric, and so `anycompatiblearray` to `numeric[]`.
  */
 import { SqlError } from '../../runtime/sql-error.ts';
 import { TypeOid } from '../../types/type-oids.ts';

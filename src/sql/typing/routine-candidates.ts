@@ -1,7 +1,7 @@
 /**
- * Lists the ways in which the routines of a name can take a call's arguments: by position, by name, with defaults, and as
- * variadic arguments. For `f(a int, b text DEFAULT '')`, the call `f(b => 'x', a => 1)` has the candidate with the types
- * (text, int) and the positions (1, 0).
+ * Lists the ways in which the routines of a name can take a call's arguments: by position, by name, with defaults, and
+ * as variadic arguments. For `f(a int, b text DEFAULT '')`, the call `f(b => 'x', a => 1)` has the candidate with the
+ * types (text, int) and the positions (1, 0).
  */
 import { present } from '../../runtime/sql-error.ts';
 import type { Catalog } from '../catalog/catalog.ts';
@@ -65,7 +65,10 @@ function candidateFor(
   return { routine, types, positions, spreadCount: 0 };
 }
 
-/** Returns one candidate for each list of argument types. An earlier schema wins, and then a routine that is not variadic. */
+/**
+ * Returns one candidate for each list of argument types. An earlier schema wins, and then a routine that is not
+ * variadic.
+ */
 export function routineCandidates(catalog: Catalog, name: QualifiedName, shape: CallShape): RoutineCandidate[] {
   const byTypes = new Map<string, RoutineCandidate>();
   for (const routine of catalog.names.routines(name)) {

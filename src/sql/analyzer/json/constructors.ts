@@ -60,7 +60,9 @@ function built(
   };
 }
 
-/** Calls `make` to build json or jsonb, and converts the result. Without RETURNING, one jsonb argument makes it jsonb. */
+/**
+ * Calls `make` to build json or jsonb, and converts the result. Without RETURNING, one jsonb argument makes it jsonb.
+ */
 function construct(
   scope: Scope,
   values: readonly Expression[],

@@ -71,7 +71,9 @@ export function analyzeFormatted(
   return { value, formatted: isExplicit(format) && !isJsonType(value.type) };
 }
 
-/** Analyzes an argument of a constructor. `implied` is for JSON_SERIALIZE, which reads text as JSON without FORMAT JSON. */
+/**
+ * Analyzes an argument of a constructor. `implied` is for JSON_SERIALIZE, which reads text as JSON without FORMAT JSON.
+ */
 export function analyzeItem(scope: Scope, node: JsonValueExpr | undefined, implied = false): Expression {
   const { value, formatted } = analyzeFormatted(scope, node);
   if (isJsonType(value.type) || !(formatted || implied)) return value;
@@ -84,7 +86,9 @@ export function analyzeItem(scope: Scope, node: JsonValueExpr | undefined, impli
   return converted(value, castExplicitly(scope.analysis, text, plainType(TypeOid.json)), node?.format);
 }
 
-/** Analyzes a whole document, and converts it to `type`. `implied` is for JSON(), which reads bytes without FORMAT JSON. */
+/**
+ * Analyzes a whole document, and converts it to `type`. `implied` is for JSON(), which reads bytes without FORMAT JSON.
+ */
 export function analyzeDocument(
   scope: Scope,
   node: JsonValueExpr | undefined,
