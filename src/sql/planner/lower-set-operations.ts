@@ -12,7 +12,9 @@ import { lowerQuery } from './lower-queries.ts';
 import type { Plan, SetStep, Subtree } from './plan.ts';
 import type { Planning } from './planning.ts';
 
-/** Up to this many INTERSECT and EXCEPT operations in a run get an operator each, which need not store its left side. */
+/**
+ * Up to this many INTERSECT and EXCEPT operations in a run get an operator each, which need not store its left side.
+ */
 const MAX_NESTED_DIFFERENCES = 8;
 
 /** An operation with its right operand, which is lowered already. */
@@ -111,7 +113,7 @@ function planAppend(planning: Planning, first: Subtree, unions: readonly Link[],
   return { plan: isDistinct ? { kind: 'distinct', input: append, keys: slots } : append, outputs: slots };
 }
 
-/** The branches of UNION ALL in UNION ALL are those of one operator. */
+/** A UNION ALL that is a branch of another gives its branches to the outer operator. */
 function branchesOf(subtree: Subtree): readonly Subtree[] {
   const { plan, outputs } = subtree;
   const isPlain =
