@@ -90,7 +90,7 @@ export class ExtendedQueries {
     if (portalName !== '' && statementsOf(session).portals.has(portalName))
       throw new SqlError('duplicate_cursor', `cursor "${portalName}" already exists`);
 
-    const types = count === 0 ? [] : session.derived.parameterTypes.get(named.parameterTypes, dataTypesOf);
+    const types = count === 0 ? [] : session.derived.parameterTypes.get(session, named.parameterTypes, dataTypesOf);
     const parameters = types.map((type, i) => this.readParameter(type, isBinary(formats, i), i, portalName));
     const binaryColumns = readFormats(reader);
     reader.finish();

@@ -4,6 +4,7 @@ import { reserveBytes } from '../runtime/metering.ts';
 import { SqlError } from '../runtime/sql-error.ts';
 import type { Task } from '../runtime/task.ts';
 import { dataType } from '../sql/catalog/data-types.ts';
+import { Reads } from '../sql/catalog/reads.ts';
 import { baseTypeAndTypmod } from '../sql/catalog/type-properties.ts';
 import type { RowSink } from '../sql/executor/row-sink.ts';
 import type { Session } from '../sql/session/session.ts';
@@ -43,9 +44,9 @@ export function readFormats(reader: MessageReader): BinaryFlags {
   return flags;
 }
 
-/** The codecs and the RowDescription of a list of columns. They are kept until the catalog changes. */
+/** The codecs and the RowDescription of a list of columns. They are kept until one of their types changes. */
 interface Layout {
-  readonly catalogVersion: number;
+  readonly reads: Reads;
   readonly codecs: readonly Codec[];
   readonly textDescription: Uint8Array;
 }
@@ -55,12 +56,15 @@ const layouts = new WeakMap<readonly OutputColumn[], Layout>();
 function layoutOf(session: Session, columns: readonly OutputColumn[]): Layout {
   const { catalog } = session;
   const known = layouts.get(columns);
-  if (known?.catalogVersion === catalog.version) return known;
+  if (known && session.tracker.reuse(known.reads)) return known;
 
-  const writer = new MessageWriter();
-  writeDescription(writer, session, columns, ALL_TEXT);
-  const codecs = columns.map(({ type }) => dataType(catalog, type).codec);
-  const layout = { catalogVersion: catalog.version, codecs, textDescription: new Uint8Array(writer.take()) };
+  const reads = new Reads();
+  const layout = session.tracker.record(reads, () => {
+    const writer = new MessageWriter();
+    writeDescription(writer, session, columns, ALL_TEXT);
+    const codecs = columns.map(({ type }) => dataType(catalog, type).codec);
+    return { reads, codecs, textDescription: new Uint8Array(writer.take()) };
+  });
   layouts.set(columns, layout);
   return layout;
 }

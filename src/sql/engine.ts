@@ -37,9 +37,11 @@ const PORTS: Ports = {
 export function createCluster(login?: FirstLogin, memory = new MemoryGuard()): Cluster {
   const builtins = new BuiltinRegistry([sequenceAndPartitionFamily, systemFamily, largeObjectFamily]);
   const statements = new StatementCache();
+  const engine = new Engine(PORTS, new ObjectKinds(), builtins, statements);
 
   // A plan holds the constants that were computed for it, such as the result of `repeat`.
   memory.releaseWhenShort(() => statements.clear());
+  memory.releaseWhenShort(() => engine.viewpoints.forgetDerivedValues());
 
-  return new Cluster(new Engine(PORTS, new ObjectKinds(), builtins, statements), memory, login);
+  return new Cluster(engine, memory, login);
 }

@@ -12,11 +12,8 @@
  */
 import type { Transaction } from './transaction.ts';
 
-export interface ObjectKeys {
-  /** No two objects have the same name key. */
-  readonly name?: string | undefined;
-  readonly groups: readonly string[];
-}
+/** The keys of an object. No two objects have the same first key, which is their name. */
+export type ObjectKeys = readonly [name: string, ...groups: string[]];
 
 export class ObjectBusy extends Error {
   constructor(readonly holder: Transaction) {
@@ -27,55 +24,86 @@ export class ObjectBusy extends Error {
 /** A version only stands for an identity. No two are equal, so two sets with the same version have the same content. */
 let lastVersion = 0;
 
+const NONE: readonly never[] = [];
+
+/** The objects under one key of a layer. */
+class Group<T> {
+  /** The objects in order of OID, until one of them changes. In a transaction's layer, the committed ones are included. */
+  list: readonly T[] | undefined = undefined;
+  /** In a transaction's layer, the committed list that `list` was made from. */
+  base: readonly T[] = NONE;
+
+  constructor(readonly oids = new Set<number>()) {}
+}
+
 class Layer<T> {
   /** In a transaction's layer, `undefined` marks a removed object. */
   readonly objects = new Map<number, T | undefined>();
-  readonly oidsByKey = new Map<string, Set<number>>();
+  /** A transaction's layer has a group for each key whose objects it has changed, even if that group is empty. */
+  readonly groups = new Map<string, Group<T>>();
   version = ++lastVersion;
   /** In a transaction's layer, the version of the committed layer that `version` was issued for. */
   baseVersion = 0;
   /** Whether a copy of the set uses this layer too, so that it must be copied before a change. */
   shared = false;
 
-  constructor(private readonly keysOf: (object: T) => ObjectKeys) {}
+  constructor(private readonly keysOf: (object: T) => readonly string[]) {}
 
   copy(): Layer<T> {
     const copy = new Layer(this.keysOf);
     for (const [oid, object] of this.objects) copy.objects.set(oid, object);
-    for (const [key, oids] of this.oidsByKey) copy.oidsByKey.set(key, new Set(oids));
+    for (const [key, { oids, list }] of this.groups) {
+      const group = new Group<T>(new Set(oids));
+      group.list = list;
+      copy.groups.set(key, group);
+    }
     return copy;
   }
 
-  set(oid: number, object: T | undefined): void {
-    const before = this.allKeys(this.objects.get(oid));
-    const after = this.allKeys(object);
-    for (const key of before) {
-      if (after.includes(key)) continue;
-      const oids = this.oidsByKey.get(key);
-      oids?.delete(oid);
-      if (oids?.size === 0) this.oidsByKey.delete(key);
+  /** `former` is the object that readers have seen under this OID so far. */
+  set(oid: number, object: T | undefined, former: T | undefined): void {
+    if (former !== undefined) {
+      for (const key of this.keysOf(former)) this.changedGroup(key).oids.delete(oid);
     }
-    for (const key of after) {
-      if (before.includes(key)) continue;
-      const oids = this.oidsByKey.get(key);
-      if (oids) oids.add(oid);
-      else this.oidsByKey.set(key, new Set([oid]));
+    if (object !== undefined) {
+      for (const key of this.keysOf(object)) this.changedGroup(key).oids.add(oid);
     }
     this.objects.set(oid, object);
     this.version = ++lastVersion;
   }
 
-  forget(oid: number): void {
-    this.set(oid, undefined);
+  /** Changes the committed layer, which keeps no trace of a removed object. */
+  replace(oid: number, object: T | undefined): void {
+    const former = this.objects.get(oid);
+    this.set(oid, object, former);
+    if (object === undefined) this.objects.delete(oid);
+    if (former === undefined) return;
+
+    for (const key of this.keysOf(former)) {
+      if (this.groups.get(key)?.oids.size === 0) this.groups.delete(key);
+    }
+  }
+
+  /** Takes back a transaction's first change of an OID, so that readers see the `committed` object again. */
+  forget(oid: number, committed: T | undefined): void {
+    this.set(oid, undefined, this.objects.get(oid));
+    this.set(oid, undefined, committed);
     this.objects.delete(oid);
   }
 
-  private allKeys(object: T | undefined): readonly string[] {
-    if (object === undefined) return [];
-    const { name, groups } = this.keysOf(object);
-    return name === undefined ? groups : [name, ...groups];
+  private changedGroup(key: string): Group<T> {
+    let group = this.groups.get(key);
+    if (group) {
+      group.list = undefined;
+    } else {
+      group = new Group();
+      this.groups.set(key, group);
+    }
+    return group;
   }
 }
+
+const byOid = (a: { readonly oid: number }, b: { readonly oid: number }): number => a.oid - b.oid;
 
 export class VersionedObjects<T extends { readonly oid: number }> {
   private readonly layers = new Map<Transaction | undefined, Layer<T>>();
@@ -110,25 +138,37 @@ export class VersionedObjects<T extends { readonly oid: number }> {
   }
 
   get(oid: number, transaction: Transaction | undefined): T | undefined {
-    const layer = this.layers.get(transaction);
+    const layer = this.layers.size === 0 ? undefined : this.layers.get(transaction);
     return (layer?.objects.has(oid) ? layer : this.committed).objects.get(oid);
   }
 
-  /** The objects with a key, in order of OID. */
-  find(key: string, transaction: Transaction | undefined): T[] {
-    const layer = this.layers.get(transaction);
-    const found: T[] = [];
-    const committed = this.committed.oidsByKey.get(key);
-    const changed = layer?.oidsByKey.get(key);
-    if (committed) {
-      for (const oid of committed) {
-        if (!layer?.objects.has(oid)) found.push(this.committed.objects.get(oid) as T);
-      }
+  /** The objects with a key, in order of OID. The same list is returned until one of them changes. */
+  find(key: string, transaction: Transaction | undefined): readonly T[] {
+    const committed = this.findCommitted(key);
+    const layer = this.layers.size === 0 ? undefined : this.layers.get(transaction);
+    const group = layer?.groups.get(key);
+    if (!layer || !group) return committed;
+
+    if (!group.list || group.base !== committed) {
+      const list = committed.length === 0 ? [] : committed.filter(({ oid }) => !layer.objects.has(oid));
+      for (const oid of group.oids) list.push(layer.objects.get(oid) as T);
+      group.list = list.length > 1 ? list.sort(byOid) : list;
+      group.base = committed;
     }
-    if (changed) {
-      for (const oid of changed) found.push(layer?.objects.get(oid) as T);
+    return group.list;
+  }
+
+  private findCommitted(key: string): readonly T[] {
+    const { groups, objects } = this.committed;
+    const group = groups.get(key);
+    if (!group) return NONE;
+
+    if (!group.list) {
+      const list: T[] = [];
+      for (const oid of group.oids) list.push(objects.get(oid) as T);
+      group.list = list.length > 1 ? list.sort(byOid) : list;
     }
-    return found.length > 1 ? found.sort((a, b) => a.oid - b.oid) : found;
+    return group.list;
   }
 
   /** All objects that the transaction sees, in no particular order. */
@@ -146,21 +186,22 @@ export class VersionedObjects<T extends { readonly oid: number }> {
   /** Like `write`, but committed at once. */
   restore(oid: number, object: T | undefined): void {
     if (this.committed.shared) this.committed = this.committed.copy();
-    if (object === undefined) this.committed.forget(oid);
-    else this.committed.set(oid, object);
+    this.committed.replace(oid, object);
   }
 
   /** Adds or replaces an object, or with `undefined` removes it. */
   write(oid: number, object: T | undefined, transaction: Transaction): void {
     const layer = this.layerOf(transaction);
-    const name = object && this.keysOf(object).name;
+    const name = object && this.keysOf(object)[0];
     this.claim(oid, transaction);
     if (name !== undefined) this.claim(name, transaction);
 
     const wasChanged = layer.objects.has(oid);
-    const previous = layer.objects.get(oid);
-    layer.set(oid, object);
-    transaction.addEffect({ rollback: () => (wasChanged ? layer.set(oid, previous) : layer.forget(oid)) });
+    const former = (wasChanged ? layer : this.committed).objects.get(oid);
+    layer.set(oid, object, former);
+    transaction.addEffect({
+      rollback: () => (wasChanged ? layer.set(oid, former, object) : layer.forget(oid, former)),
+    });
   }
 
   private claim(key: number | string, transaction: Transaction): void {

@@ -44,12 +44,7 @@ const SQL_LAYERS = [
 ];
 
 /** These files list the state that later folders keep in the engine, a session or a catalog. They may import any type. */
-const LISTINGS = [
-  'sql/catalog/derived-values.ts',
-  'sql/session/derived-values.ts',
-  'sql/session/engine.ts',
-  'sql/session/state.ts',
-];
+const LISTINGS = ['sql/catalog/derived-values.ts', 'sql/session/engine.ts', 'sql/session/state.ts'];
 
 function sourceOf(path) {
   const source = readFileSync(`src/${path}`, 'utf8');

@@ -8,13 +8,12 @@
  * - A definition is never changed in place. `put` replaces it, and gives the catalog a new version.
  * - `find…` returns undefined for a missing object, where `get`, `type` and `relation` throw.
  */
+
 import { SqlError } from '../../runtime/sql-error.ts';
-import type { Transaction } from '../../storage/transaction.ts';
-import type { VersionedObjects } from '../../storage/versioned-objects.ts';
-import type { Codec, Collation } from '../../types/data-type.ts';
+import type { Codec, Collation, DataType } from '../../types/data-type.ts';
 import { type BuiltInTable, builtIn, castName } from './built-in-objects.ts';
 import type { Address, Dependency } from './dependencies.ts';
-import { CatalogValues } from './derived-values.ts';
+import type { DerivedValues } from './derived-values.ts';
 import type { AccessMethod } from './extensions.ts';
 import { NameResolver, type NameScope } from './name-resolver.ts';
 import { Key } from './object-keys.ts';
@@ -36,8 +35,10 @@ import {
 } from './objects.ts';
 import type { OidCounter } from './oid-counter.ts';
 import { afterChangeOfOwner } from './privileges.ts';
+import { ReadTracker } from './reads.ts';
 import type { Cast, Operator, Routine } from './routines.ts';
 import { builtInTextSearch, type TextSearchKind, type TextSearchObject } from './text-search.ts';
+import type { Viewpoints } from './viewpoints.ts';
 
 const BUILT_IN_BY_KIND: { readonly [K in Kind]?: BuiltInTable<ObjectOfKind<K>> } = {
   type: builtIn.types,
@@ -53,6 +54,9 @@ const BUILT_IN_BY_KIND: { readonly [K in Kind]?: BuiltInTable<ObjectOfKind<K>> }
 export interface CatalogEngine {
   readonly kinds: CatalogKinds;
   readonly oids: OidCounter;
+  readonly viewpoints: Viewpoints;
+  /** The types of `pg_catalog` that mean the same in every database, by OID. */
+  readonly plainDataTypes: Map<number, DataType>;
   readonly collations: BuiltInTable<CollationDefinition>;
   /** Returns undefined for a type that is not built. */
   codecOfBaseType(type: TypeDefinition): Codec | undefined;
@@ -61,8 +65,6 @@ export interface CatalogEngine {
 export interface CatalogReader extends NameScope {
   readonly engine: CatalogEngine;
   roleName(oid: number): string;
-  readonly transaction: Transaction | undefined;
-  readonly database: { readonly objects: VersionedObjects<CatalogObject>; readonly collation: Collation };
 }
 
 /** The objects of a database, built-in and user-defined, as one session sees them at this moment. */
@@ -70,20 +72,22 @@ export class Catalog {
   readonly names: NameResolver;
   readonly engine: CatalogEngine;
   readonly kinds: CatalogKinds;
-  readonly derived = new CatalogValues(this);
+  readonly tracker: ReadTracker;
 
   constructor(private readonly reader: CatalogReader) {
     this.engine = reader.engine;
     this.kinds = reader.engine.kinds;
+    this.tracker = new ReadTracker(reader);
     this.names = new NameResolver(this, reader);
   }
 
-  get catalogVersion(): number {
-    return this.version;
+  get derived(): DerivedValues {
+    return this.names.viewpoint().derived;
   }
 
+  /** A number that changes with any object. A result that is computed from it is lost at each change. */
   get version(): number {
-    return this.reader.database.objects.version(this.reader.transaction);
+    return this.tracker.version();
   }
 
   newOid(): number {
@@ -92,7 +96,7 @@ export class Catalog {
 
   /** A user-defined object or a schema. */
   object(oid: number): CatalogObject | undefined {
-    return this.reader.database.objects.get(oid, this.reader.transaction);
+    return this.tracker.object(oid);
   }
 
   find<K extends Kind>(kind: K, oid: number): ObjectOfKind<K> | undefined {
@@ -108,16 +112,17 @@ export class Catalog {
   }
 
   /** The user-defined objects under one of `Key`'s keys, in order of OID. */
-  withKey<T extends CatalogObject = CatalogObject>(key: string): T[] {
-    return this.reader.database.objects.find(key, this.reader.transaction) as T[];
+  withKey<T extends CatalogObject = CatalogObject>(key: string): readonly T[] {
+    return this.tracker.withKey(key) as readonly T[];
   }
 
-  all<K extends Kind>(kind: K): ObjectOfKind<K>[] {
-    return [...(this.builtInTable(kind)?.all() ?? []), ...this.withKey<ObjectOfKind<K>>(Key.ofKind(kind))];
+  all<K extends Kind>(kind: K): readonly ObjectOfKind<K>[] {
+    return joined(this.builtInTable(kind)?.all() ?? [], this.withKey(Key.ofKind(kind)));
   }
 
   /** The objects that are not built in, in no order. */
   userObjects(): CatalogObject[] {
+    this.tracker.version();
     return this.reader.database.objects.all(this.reader.transaction);
   }
 
@@ -183,34 +188,34 @@ export class Catalog {
   }
 
   /** The routines with this name in any schema. */
-  routinesNamed(name: string): Routine[] {
-    return [...builtIn.routines.named(name), ...this.withKey<Routine>(Key.routines(name))];
+  routinesNamed(name: string): readonly Routine[] {
+    return joined(builtIn.routines.named(name), this.withKey(Key.routines(name)));
   }
 
   /** The operators with this name in any schema. */
-  operatorsNamed(name: string): Operator[] {
-    return [...builtIn.operators.named(name), ...this.withKey<Operator>(Key.operators(name))];
+  operatorsNamed(name: string): readonly Operator[] {
+    return joined(builtIn.operators.named(name), this.withKey(Key.operators(name)));
   }
 
   cast(source: number, target: number): Cast | undefined {
     return builtIn.casts.named(castName(source, target))[0] ?? this.withKey<Cast>(Key.cast(source, target))[0];
   }
 
-  indexesOf(table: number): Index[] {
+  indexesOf(table: number): readonly Index[] {
     return this.withKey(Key.indexesOf(table));
   }
 
   /** The constraints of a table or a domain. */
-  constraintsOf(subject: number): Constraint[] {
+  constraintsOf(subject: number): readonly Constraint[] {
     return this.withKey(Key.constraintsOf(subject));
   }
 
   /** The foreign keys that refer to a table. */
-  foreignKeysTo(table: number): ForeignKey[] {
+  foreignKeysTo(table: number): readonly ForeignKey[] {
     return this.withKey(Key.foreignKeysTo(table));
   }
 
-  childrenOf(table: number): Table[] {
+  childrenOf(table: number): readonly Table[] {
     return this.withKey(Key.childrenOf(table));
   }
 
@@ -249,6 +254,11 @@ export class Catalog {
     void transaction.id;
     database.objects.write(oid, object, transaction);
   }
+}
+
+function joined<T>(builtInObjects: readonly T[], others: readonly T[]): readonly T[] {
+  if (others.length === 0) return builtInObjects;
+  return builtInObjects.length === 0 ? others : builtInObjects.concat(others);
 }
 
 function inSchema<T extends { readonly schema: number }>(

@@ -13,12 +13,21 @@ import type { Typed } from '../tree/expression.ts';
 import type { Catalog } from './catalog.ts';
 import { formatType } from './object-names.ts';
 import type { TypeDefinition } from './objects.ts';
+import { FIRST_USER_OID, PG_CATALOG } from './objects.ts';
 
 type NamedColumn = Typed & { readonly name: string; readonly dropped?: boolean | undefined };
 type Parts = Omit<DataType, 'oid' | 'name' | 'displayName' | 'category' | 'delimiter'>;
 
 export function dataType(catalog: Catalog, oid: number): DataType {
-  return catalog.derived.dataTypes.get(oid, resolveDataType);
+  const { plainDataTypes } = catalog.engine;
+  const plain = plainDataTypes.get(oid);
+  if (plain) return plain;
+
+  const type = catalog.derived.dataTypes.get(catalog, oid, resolveDataType);
+  // The fields of a row type can have the database's collation, and a name has its schema where it is shadowed.
+  const isPlain = oid < FIRST_USER_OID && !(type.element ?? type).fields && !type.displayName.includes('.');
+  if (isPlain && catalog.type(oid).schema === PG_CATALOG) plainDataTypes.set(oid, type);
+  return type;
 }
 
 export function fieldsOf(catalog: Catalog, columns: readonly NamedColumn[]): Field[] {

@@ -6,8 +6,11 @@
  * - Schemas that do not exist, or that the user may not use, are left out of the path.
  * - A bare name never finds a routine or an operator in the temporary schema.
  */
+
 import { SqlError } from '../../runtime/sql-error.ts';
+import type { Collation } from '../../types/data-type.ts';
 import type { Catalog } from './catalog.ts';
+import { Key } from './object-keys.ts';
 import {
   type CollationDefinition,
   FIRST_USER_OID,
@@ -18,8 +21,10 @@ import {
   type Schema,
   type TypeDefinition,
 } from './objects.ts';
+import type { CatalogSource } from './reads.ts';
 import type { Operator, Routine } from './routines.ts';
 import type { TextSearchKind } from './text-search.ts';
+import type { Viewpoint } from './viewpoints.ts';
 
 export interface QualifiedName {
   readonly database?: string | undefined;
@@ -43,24 +48,33 @@ export function nameText({ schema, name }: QualifiedName): string {
   return schema === undefined ? name : `${schema}.${name}`;
 }
 
-export interface NameScope {
+export interface NameScope extends CatalogSource {
   readonly databaseName: string;
+  readonly database: CatalogSource['database'] & { readonly collation: Collation };
+  readonly currentUser: number;
   /** The entries of `search_path`, with `$user` replaced. */
   readonly searchPathNames: readonly string[];
+  readonly settings: { readonly changeCount: number };
   readonly temporarySchemaName: string;
   readonly rolesVersion: number;
   mayUse(schema: Schema): boolean;
 }
 
-interface Path {
-  readonly all: readonly number[];
-  readonly withoutTemporary: readonly number[];
+/** A session's viewpoint, with all that it was made from. */
+interface KnownViewpoint {
+  readonly viewpoint: Viewpoint;
+  readonly user: number;
+  readonly rolesVersion: number;
+  readonly names: readonly string[];
+  readonly schemas: readonly unknown[];
+  /** While these two stay the same, so do `schemas` and `names`. */
+  catalogVersion: number;
+  settingChanges: number;
 }
 
 /** Finds objects by name, along the search path. */
 export class NameResolver {
-  private cached: { version: number; rolesVersion: number; names: readonly string[]; path: Path } | undefined =
-    undefined;
+  private known: KnownViewpoint | undefined = undefined;
   private chosen: readonly number[] | undefined = undefined;
 
   constructor(
@@ -70,7 +84,9 @@ export class NameResolver {
 
   /** Finds a schema. The name `pg_temp` stands for the session's temporary schema. */
   findSchema(name: string): Schema | undefined {
-    return this.catalog.schemaNamed(name === 'pg_temp' ? this.scope.temporarySchemaName : name);
+    if (name !== 'pg_temp') return this.catalog.schemaNamed(name);
+    const oid = this.viewpoint().temporarySchema;
+    return oid === undefined ? undefined : this.catalog.find('schema', oid);
   }
 
   schema(name: string, location?: number): Schema {
@@ -81,13 +97,39 @@ export class NameResolver {
 
   /** The schemas of `search_path` that exist and may be used, without those that are searched implicitly. */
   listedSchemas(): Schema[] {
-    const existing = new Set(this.scope.searchPathNames.flatMap((name) => this.findSchema(name) ?? []));
+    const { searchPathNames, temporarySchemaName } = this.scope;
+    const names = searchPathNames.map((name) => (name === 'pg_temp' ? temporarySchemaName : name));
+    const existing = new Set(names.flatMap((name) => this.catalog.schemaNamed(name) ?? []));
     return [...existing].filter((schema) => this.scope.mayUse(schema));
   }
 
   /** The OIDs of all schemas that are searched, in order. */
   searchPath(): readonly number[] {
-    return this.path().all;
+    return this.viewpoint().path;
+  }
+
+  viewpoint(): Viewpoint {
+    const { scope, known } = this;
+    const { objects } = scope.database;
+    const { currentUser: user, rolesVersion, transaction } = scope;
+    const catalogVersion = objects.version(transaction);
+    const settingChanges = scope.settings.changeCount;
+    const isSameUser = known?.user === user && known.rolesVersion === rolesVersion;
+    if (isSameUser && known.catalogVersion === catalogVersion && known.settingChanges === settingChanges) {
+      return known.viewpoint;
+    }
+
+    const names = scope.searchPathNames;
+    const schemas = objects.find(Key.ofKind('schema'), transaction);
+    if (isSameUser && known.names === names && known.schemas === schemas) {
+      known.catalogVersion = catalogVersion;
+      known.settingChanges = settingChanges;
+      return known.viewpoint;
+    }
+
+    const viewpoint = this.catalog.tracker.unrecorded(() => this.resolveViewpoint());
+    this.known = { viewpoint, user, rolesVersion, names, schemas, catalogVersion, settingChanges };
+    return viewpoint;
   }
 
   /** Checks the database in a relation's name. The error quotes that name, unlike those for other objects. */
@@ -169,10 +211,10 @@ export class NameResolver {
       throw new SqlError('insufficient_privilege', `permission denied for schema ${schema.name}`, { location });
     }
 
-    return withTemporary ? this.path().all : this.path().withoutTemporary;
+    return withTemporary ? this.viewpoint().path : this.viewpoint().pathWithoutTemporary;
   }
 
-  private amongChoices<T extends { readonly oid: number }>(objects: T[]): T[] {
+  private amongChoices<T extends { readonly oid: number }>(objects: readonly T[]): readonly T[] {
     const { chosen } = this;
     if (!chosen || !objects.some(({ oid }) => chosen.includes(oid))) return objects;
     return objects.filter(({ oid }) => oid < FIRST_USER_OID || chosen.includes(oid));
@@ -196,20 +238,20 @@ export class NameResolver {
     return undefined;
   }
 
-  private path(): Path {
-    const { version } = this.catalog;
-    const { searchPathNames: names, rolesVersion } = this.scope;
-    if (this.cached?.version === version && this.cached.names === names && this.cached.rolesVersion === rolesVersion) {
-      return this.cached.path;
-    }
-
+  private resolveViewpoint(): Viewpoint {
+    const { catalog, scope } = this;
     const listed = this.listedSchemas().map(({ oid }) => oid);
-    const temporary = this.findSchema('pg_temp')?.oid;
-    const implicit = [temporary, PG_CATALOG].filter((oid) => oid !== undefined).filter((oid) => !listed.includes(oid));
-    const all = [...implicit, ...listed];
-    const path = { all, withoutTemporary: all.filter((oid) => oid !== temporary) };
+    const temporarySchema = catalog.schemaNamed(scope.temporarySchemaName)?.oid;
+    const implicit = [temporarySchema, PG_CATALOG]
+      .filter((oid) => oid !== undefined)
+      .filter((oid) => !listed.includes(oid));
 
-    this.cached = { version, rolesVersion, names, path };
-    return path;
+    return catalog.engine.viewpoints.with({
+      user: scope.currentUser,
+      rolesVersion: scope.rolesVersion,
+      path: [...implicit, ...listed],
+      temporarySchema,
+      collation: scope.database.collation,
+    });
   }
 }

@@ -71,14 +71,17 @@ export class CatalogKinds {
     const known = this.knownKeys.get(object);
     if (known) return known;
 
-    const [name, ...groups] = this.of(object.kind).keys(object);
-    groups.push(Key.ofKind(object.kind));
-    if ('schema' in object) groups.push(Key.membersOf(object.schema));
+    const keys = this.of(object.kind).keys(object);
+    keys.push(Key.ofKind(object.kind));
+    if ('schema' in object) keys.push(Key.membersOf(object.schema));
 
-    const neededOids = new Set(this.dependenciesOf(object).map(({ on }) => on.oid));
-    for (const oid of neededOids) groups.push(Key.dependentsOf(oid));
+    const neededOids: number[] = [];
+    for (const { on } of this.dependenciesOf(object)) {
+      if (neededOids.includes(on.oid)) continue;
+      neededOids.push(on.oid);
+      keys.push(Key.dependentsOf(on.oid));
+    }
 
-    const keys = { name, groups };
     this.knownKeys.set(object, keys);
     return keys;
   };

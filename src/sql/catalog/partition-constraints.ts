@@ -145,5 +145,5 @@ function makeConstraint(catalog: Catalog, oid: number): Expression | undefined {
 
 /** The condition that the bounds of a partition and of its ancestors put on a row, over OWN_TABLE. */
 export function partitionConstraint(catalog: Catalog, table: Table): Expression | undefined {
-  return catalog.derived.partitionConstraints.get(table.oid, makeConstraint);
+  return catalog.derived.partitionConstraints.get(catalog, table.oid, makeConstraint);
 }

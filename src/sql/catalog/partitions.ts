@@ -79,7 +79,7 @@ function sortPartitions(catalog: Catalog, oid: number): readonly Table[] {
 
 /** The children of a table as they are scanned: partitions by their bounds with the default last, others by age. */
 export function partitionsOf(catalog: Catalog, table: Table): readonly Table[] {
-  return catalog.derived.partitionLists.get(table.oid, sortPartitions);
+  return catalog.derived.partitionLists.get(catalog, table.oid, sortPartitions);
 }
 
 export function defaultPartitionOf(catalog: Catalog, table: Table): Table | undefined {
@@ -157,7 +157,7 @@ function makeFinder(catalog: Catalog, oid: number): PartitionFinder {
 
 /** Returns a function that finds, for the values of the partition key, the table's own partition that takes them. */
 export function partitionFinder(catalog: Catalog, table: Table): PartitionFinder {
-  return catalog.derived.partitionFinders.get(table.oid, makeFinder);
+  return catalog.derived.partitionFinders.get(catalog, table.oid, makeFinder);
 }
 
 export function checkHashBound(modulus: number, remainder: number, fail: (message: string) => SqlError): void {

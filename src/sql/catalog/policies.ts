@@ -20,5 +20,5 @@ export interface Policy extends Named {
 
 /** The policies of a table, in order of their names. */
 export function policiesOf(catalog: Catalog, table: number): Policy[] {
-  return catalog.withKey<Policy>(Key.policiesOf(table)).sort((a, b) => (a.name < b.name ? -1 : 1));
+  return catalog.withKey<Policy>(Key.policiesOf(table)).toSorted((a, b) => (a.name < b.name ? -1 : 1));
 }

@@ -61,13 +61,13 @@ export const ALL_SHARED = 'all';
 export const sharedName = (name: string): string => `named ${name}`;
 
 export function sharedKeysOf({ name }: Named): ObjectKeys {
-  return { name: sharedName(name), groups: [ALL_SHARED] };
+  return [sharedName(name), ALL_SHARED];
 }
 
 export const roleSettingsKey = (database: number, role: number): string => `${database} ${role}`;
 
 export function roleSettingsKeysOf({ database, role }: RoleSettings): ObjectKeys {
-  return { name: roleSettingsKey(database, role), groups: [ALL_SHARED] };
+  return [roleSettingsKey(database, role), ALL_SHARED];
 }
 
 /** The manual's "Predefined Roles". */

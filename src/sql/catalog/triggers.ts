@@ -45,5 +45,5 @@ export interface Trigger extends Named {
 
 /** The triggers of a relation, in the order in which they fire, which is that of their names. */
 export function triggersOf(catalog: Catalog, relation: number): Trigger[] {
-  return catalog.withKey<Trigger>(Key.triggersOf(relation)).sort((a, b) => (a.name < b.name ? -1 : 1));
+  return catalog.withKey<Trigger>(Key.triggersOf(relation)).toSorted((a, b) => (a.name < b.name ? -1 : 1));
 }

@@ -16,7 +16,7 @@ function ownersOfStores(catalog: Catalog): Map<number, number> {
 }
 
 function tableIn(catalog: Catalog, store: number): StoredTable | undefined {
-  const oid = catalog.derived.ownersOfStores.get(undefined, ownersOfStores).get(store);
+  const oid = catalog.derived.ownersOfStores.get(catalog, 'all', ownersOfStores).get(store);
   return oid === undefined ? undefined : storedTable(catalog, oid);
 }
 
@@ -174,7 +174,7 @@ class CommitRecord {
     const { catalog, database } = this.session;
     const snapshot = this.transaction.finalSnapshot();
     for (const [store, { rowIds, keys }] of computedKeys) {
-      const indexOid = catalog.derived.ownersOfStores.get(undefined, ownersOfStores).get(store) ?? 0;
+      const indexOid = catalog.derived.ownersOfStores.get(catalog, 'all', ownersOfStores).get(store) ?? 0;
       const table = storedTable(catalog, catalog.find('index', indexOid)?.table ?? 0);
       const index = table?.indexes.find(({ oid }) => oid === indexOid);
       if (!table || !index || !this.selectKeys(index)) continue;

@@ -112,7 +112,7 @@ function findStoredTable(catalog: Catalog, oid: number): StoredTable | undefined
 
 /** Temporary tables have none: only their definitions are stored, since those of other objects may name them. */
 export function storedTable(catalog: Catalog, oid: number): StoredTable | undefined {
-  return catalog.derived.storedTables.get(oid, findStoredTable);
+  return catalog.derived.storedTables.get(catalog, oid, findStoredTable);
 }
 
 export function storeOf(object: CatalogObject | undefined): number | undefined {

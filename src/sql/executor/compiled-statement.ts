@@ -65,7 +65,7 @@ export class CompiledStatement {
     this.sizes = [...planning.sizes].map(([store, rows]) => ({ store, rows: Math.max(rows, MINIMUM_ROWS) }));
   }
 
-  /** Whether the plan still holds for a session with the same user, roles and catalog. */
+  /** Whether the plan still holds for a session with the same viewpoint and definitions. */
   fits(session: Session): boolean {
     if (this.circumstances !== undefined && this.circumstances !== accessCircumstances(session)) return false;
 

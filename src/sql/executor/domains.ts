@@ -20,7 +20,7 @@ function constraintsOfDomain(catalog: Catalog, oid: number): Constraint[] {
   const { base } = catalog.type(oid);
   if (!base) return [];
 
-  const own = catalog.constraintsOf(oid).sort((a, b) => (a.name < b.name ? -1 : 1));
+  const own = catalog.constraintsOf(oid).toSorted((a, b) => (a.name < b.name ? -1 : 1));
   return [...constraintsOfDomain(catalog, base.type), ...own];
 }
 
@@ -37,7 +37,7 @@ function rulesOf(session: Session, domain: number): DomainRules {
 export function* checkDomain(domain: number, value: Value, execution: Execution): Task<void> {
   const { session } = execution;
   const { catalog } = session;
-  const { notNull, checks } = session.derived.domainRules.get(domain, rulesOf);
+  const { notNull, checks } = session.derived.domainRules.get(session, domain, rulesOf);
   const fields = (): { schema: string; dataType: string } => {
     const { schema, name } = catalog.type(domain);
     return { schema: catalog.get('schema', schema).name, dataType: name };

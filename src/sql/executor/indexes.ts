@@ -121,7 +121,7 @@ function notRebuilt(session: Session, { table, index }: BoundIndex): SqlError {
 }
 
 export function bindIndex(session: Session, index: Index): BoundIndex {
-  return session.derived.boundIndexes.get(index, compileIndex);
+  return session.derived.boundIndexes.get(session, index, compileIndex);
 }
 
 function compileIndex(session: Session, index: Index): BoundIndex {

@@ -31,8 +31,10 @@ export function callSite(
   result: Typed | DataType,
   collation: number,
 ): CallSite {
+  // An implementation may ask for a type while it runs, when the catalog that it was bound in is out of reach.
+  const types = inputs.map(({ type }) => dataType(catalog, type));
   return {
-    argumentType: (position) => dataType(catalog, present(inputs[position], 'argument').type),
+    argumentType: (position) => present(types[position], 'argument'),
     constant(position) {
       const input = inputs[position];
       return input && 'kind' in input && input.kind === 'constant' ? input.value : undefined;
@@ -88,7 +90,7 @@ export function bindFunction(session: Session, routine: Routine, call: CallSite,
     };
   }
 
-  const entry = session.derived.builtins.get(routine, builtinFor);
+  const entry = session.derived.builtins.get(session, routine, builtinFor);
   if (!entry) throw missingImplementation(session.catalog, routine);
 
   const last = entry.arguments.length - 1;

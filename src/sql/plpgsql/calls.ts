@@ -5,7 +5,7 @@ import type { Task } from '../../runtime/task.ts';
 import { TypeOid } from '../../types/type-oids.ts';
 import { RecordValue, type Row, SqlArray, type Value } from '../../types/value.ts';
 import { formatType } from '../catalog/object-names.ts';
-import { livePositions, type Relation } from '../catalog/objects.ts';
+import { type Column, livePositions, type Relation } from '../catalog/objects.ts';
 import type { Routine } from '../catalog/routines.ts';
 import { isPolymorphic, typed } from '../catalog/type-properties.ts';
 import {
@@ -175,9 +175,10 @@ function frameWithTables(session: Session, program: Program, options: ExecutionO
   if (newTable) tables.set(newTable.name, rowsOf(newTable));
 
   const frame = new Frame(session, program, undefined, { ...options, suppliedRows: (name) => tables.get(name) ?? [] });
-  const columns = live(relation.columns);
   const names = [...tables.keys()];
-  frame.suppliedTable = (name) => (names.includes(name) ? columns : undefined);
+  // The relation is looked up again, so that a plan which reads such a table depends on its columns.
+  const columns = (): Column[] => session.catalog.relation(relation.oid).columns.filter(({ dropped }) => !dropped);
+  frame.suppliedTable = (name) => (names.includes(name) ? columns() : undefined);
   return frame;
 }
 
@@ -194,7 +195,8 @@ export interface PreparedTrigger {
  * Prepares a function separately for each trigger. The last result is kept, since one trigger usually fires for many
  * rows.
  */
-function preparedTrigger(session: Session, routine: Routine, { relation, name }: TriggerCall): PreparedTrigger {
+function preparedTrigger(session: Session, routine: Routine, event: TriggerCall): PreparedTrigger {
+  const { relation, name, oldTable, newTable } = event;
   const last = session.state.lastPreparedTrigger;
   const catalogVersion = session.catalog.version;
   if (
@@ -206,7 +208,7 @@ function preparedTrigger(session: Session, routine: Routine, { relation, name }:
     return last;
   }
 
-  const program = programFor(session, routine, `${relation.oid} ${name}`, undefined);
+  const program = programFor(session, routine, `${relation.oid} ${oldTable?.name} ${newTable?.name} ${name}`, undefined);
   const shape = shapeOfType(session.catalog, 'rowType' in relation ? relation.rowType : TypeOid.record);
   session.state.lastPreparedTrigger = { routine, relation, name, catalogVersion, program, shape };
   return session.state.lastPreparedTrigger;

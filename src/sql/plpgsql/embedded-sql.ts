@@ -7,7 +7,7 @@
  *     f(total)                    as a compiled expression that may wait (`scalar`)
  *     (SELECT count(*) FROM t)    as a whole statement
  *
- * - A plan is valid for one `Environment`, and only while the records that it reads keep their shapes.
+ * - A plan holds until a definition that it has read changes, and only while the records that it reads keep their shapes.
  * - The variables are the plan's parameters, so `frame.values` is passed to it as it is.
  */
 
@@ -20,6 +20,7 @@ import { analyzeExpression } from '../analyzer/expressions.ts';
 import { assignPart, stepsOf } from '../analyzer/indirection.ts';
 import { Scope } from '../analyzer/scope.ts';
 import { analyzeStatement } from '../analyzer/statements.ts';
+import { Reads } from '../catalog/reads.ts';
 import { isRowType } from '../catalog/type-properties.ts';
 import { compileScalar } from '../executor/row-functions.ts';
 import { match, strings, unwrap } from '../parser/nodes.ts';
@@ -57,11 +58,22 @@ export interface SqlText {
 export type Goal = { readonly type: Typed } | { readonly target: Target; readonly partAfter: number | undefined };
 
 interface Plan {
-  readonly environment: Environment;
+  /** The environment in which the plan was last found to hold. */
+  environment: Environment;
+  readonly reads: Reads;
   readonly references: References;
   readonly statement: PreparedStatement;
   /** The slots of the arrays that the SQL may pass on whole. */
   readonly exposed: readonly number[];
+}
+
+function holdsIn(plan: Plan, frame: Frame): boolean {
+  const { environment } = frame;
+  if (plan.environment !== environment) {
+    if (plan.environment.viewpoint !== environment.viewpoint || !frame.session.tracker.reuse(plan.reads)) return false;
+    plan.environment = environment;
+  }
+  return plan.references.fits(frame);
 }
 
 export abstract class EmbeddedSql implements SqlText {
@@ -79,6 +91,12 @@ export abstract class EmbeddedSql implements SqlText {
     this.syntax ??= present(parseStatements(this.sql)[0], 'statement');
     return this.syntax;
   }
+
+  /** Makes a plan, and notes what that reads from the catalog. */
+  protected planned<P extends Plan>(frame: Frame, make: (reads: Reads) => P): P {
+    const reads = new Reads();
+    return frame.preparing(this, () => frame.session.tracker.record(reads, () => make(reads)));
+  }
 }
 
 export class EmbeddedStatement extends EmbeddedSql {
@@ -93,7 +111,7 @@ export class EmbeddedStatement extends EmbeddedSql {
   planFor(frame: Frame): Plan {
     const { plan } = this;
     // A command is analyzed on every run, so its references are only known afterwards.
-    if (plan?.environment !== frame.environment || !plan.statement.isPlannable || !plan.references.fits(frame)) {
+    if (!plan?.statement.isPlannable || !holdsIn(plan, frame)) {
       frame.unsharedArrays.length = 0;
       return this.replan(frame);
     }
@@ -103,10 +121,10 @@ export class EmbeddedStatement extends EmbeddedSql {
 
   private replan(frame: Frame): Plan {
     const references = new References(frame, this.names);
-    this.plan = frame.preparing(this, () => {
+    this.plan = this.planned(frame, (reads) => {
       const statement = new PreparedStatement(this.parsed(), { variables: references });
       const exposed = statement.isPlannable ? exposedArrays(frame.session.catalog, statement.tree(frame.session)) : [];
-      return { environment: frame.environment, references, statement, exposed };
+      return { environment: frame.environment, reads, references, statement, exposed };
     });
     return this.plan;
   }
@@ -164,7 +182,7 @@ export class EmbeddedExpression extends EmbeddedSql {
 
   private prepare(frame: Frame): ExpressionPlan {
     let { plan } = this;
-    if (plan?.environment !== frame.environment || !plan.references.fits(frame)) plan = this.replan(frame);
+    if (!plan || !holdsIn(plan, frame)) plan = this.replan(frame);
     frame.share(plan.exposed);
     return plan;
   }
@@ -200,7 +218,7 @@ export class EmbeddedExpression extends EmbeddedSql {
     const changesSettings = (node: Expression): boolean =>
       node.kind === 'call' && session.catalog.get('routine', node.routine).name === 'set_config';
 
-    this.plan = frame.preparing(this, () => {
+    this.plan = this.planned(frame, (reads) => {
       const statement = new PreparedStatement(this.parsed(), { variables: references, analyze });
       const tree = statement.tree(session);
       const lone = loneExpression(tree);
@@ -214,7 +232,7 @@ export class EmbeddedExpression extends EmbeddedSql {
       const isPlain = exposed.length === 0 && references.shaped.length === 0;
       const type = typeOf(present(tree.columns[0]));
       const setField = target && fieldSetter(frame, target, type);
-      return { environment, references, statement, exposed, type, scalar, immediate, update, setField, isPlain };
+      return { environment, reads, references, statement, exposed, type, scalar, immediate, update, setField, isPlain };
     });
     return this.plan;
   }

@@ -15,7 +15,7 @@ export interface Shape {
   readonly fields: readonly Field[];
 }
 
-/** Keeps one shape for each list of fields or columns, so that most shapes can be compared by identity. */
+/** Keeps one shape for each list of fields, so that most shapes can be compared by identity. */
 const anonymousShapes = new WeakMap<object, Shape>();
 
 export function shapeOfFields(fields: readonly Field[]): Shape {
@@ -28,12 +28,11 @@ export function shapeOfFields(fields: readonly Field[]): Shape {
 }
 
 export function shapeOfColumns(catalog: Catalog, columns: readonly RowColumn[]): Shape {
-  let shape = anonymousShapes.get(columns);
-  if (!shape) {
-    shape = shapeOfFields(fieldsOf(catalog, columns));
-    anonymousShapes.set(columns, shape);
-  }
-  return shape;
+  return catalog.derived.columnShapes.get(catalog, columns, resolveColumns);
+}
+
+function resolveColumns(catalog: Catalog, columns: readonly RowColumn[]): Shape {
+  return shapeOfFields(fieldsOf(catalog, columns));
 }
 
 function resolveShape(catalog: Catalog, oid: number): Shape {
@@ -41,7 +40,7 @@ function resolveShape(catalog: Catalog, oid: number): Shape {
 }
 
 export function shapeOfType(catalog: Catalog, oid: number): Shape {
-  return catalog.derived.rowShapes.get(oid, resolveShape);
+  return catalog.derived.rowShapes.get(catalog, oid, resolveShape);
 }
 
 export function sameShape(a: Shape, b: Shape): boolean {

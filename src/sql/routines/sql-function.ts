@@ -6,6 +6,7 @@ import { TypeOid } from '../../types/type-oids.ts';
 import { RecordValue, type Row, type Value } from '../../types/value.ts';
 import { Analysis } from '../analyzer/analysis.ts';
 import { fieldsOf } from '../catalog/data-types.ts';
+import { Reads } from '../catalog/reads.ts';
 import type { Routine } from '../catalog/routines.ts';
 import { compileScalar } from '../executor/row-functions.ts';
 import { DISCARD_ROWS } from '../executor/row-sink.ts';
@@ -51,7 +52,7 @@ function outputExpressions(tree: Statement): readonly Expression[] | undefined {
 
 /** Makes the function's result from a row of its last statement. */
 interface ResultConversion {
-  readonly version: number;
+  readonly reads: Reads;
   readonly columns: readonly OutputColumn[] | undefined;
   readonly scalar: Scalar;
 }
@@ -160,11 +161,13 @@ export class SqlFunction {
 
   private resultScalar(session: Session, last: PreparedStatement): Scalar {
     const columns = last.columns(session);
-    const { version } = session.catalog;
-    if (this.result?.version !== version || this.result.columns !== columns) {
-      this.result = { version, columns, scalar: compileScalar(session, this.resultOfRow(session)) };
-    }
-    return this.result.scalar;
+    const { result } = this;
+    if (result && result.columns === columns && session.tracker.reuse(result.reads)) return result.scalar;
+
+    const reads = new Reads();
+    const scalar = session.tracker.record(reads, () => compileScalar(session, this.resultOfRow(session)));
+    this.result = { reads, columns, scalar };
+    return scalar;
   }
 }
 

@@ -6,11 +6,12 @@
  */
 
 import { TransactionCounters } from '../../storage/transaction-counters.ts';
-import type { Codec } from '../../types/data-type.ts';
+import type { Codec, DataType } from '../../types/data-type.ts';
 import type { CatalogEngine } from '../catalog/catalog.ts';
 import { BuiltInCollations } from '../catalog/collations.ts';
 import type { TypeDefinition } from '../catalog/objects.ts';
 import { OidCounter } from '../catalog/oid-counter.ts';
+import { Viewpoints } from '../catalog/viewpoints.ts';
 import type { CursorsPort, RoutineCallsPort, SystemCatalogsPort } from '../executor/ports.ts';
 import type { UserRoutinesPort } from '../functions/ports.ts';
 import type { BuiltinRegistry } from '../functions/registry.ts';
@@ -36,6 +37,8 @@ export interface Ports {
 
 export class Engine implements CatalogEngine {
   readonly oids = new OidCounter();
+  readonly viewpoints = new Viewpoints();
+  readonly plainDataTypes = new Map<number, DataType>();
   readonly transactions = new TransactionCounters();
   readonly collations = new BuiltInCollations();
   exportedSnapshotCount = 0;

@@ -6,6 +6,7 @@
  * - A lock on a relation lasts until the transaction ends.
  * - Other sessions run whenever this one waits, so a definition that was read before a wait must be read again.
  */
+
 import { type Notice, present, SqlError } from '../../runtime/sql-error.ts';
 import { runWithoutWaiting, type Task, type Wait } from '../../runtime/task.ts';
 import type { Locker, LockMode } from '../../storage/locks.ts';
@@ -15,14 +16,15 @@ import { type Encoding, isUnconverted } from '../../types/encoding.ts';
 import { detachedText, truncateName } from '../../types/text.ts';
 import type { Int8, Value } from '../../types/value.ts';
 import { Catalog, type CatalogReader } from '../catalog/catalog.ts';
+import type { DerivedValues } from '../catalog/derived-values.ts';
 import type { QualifiedName } from '../catalog/name-resolver.ts';
 import type { Relation, Schema } from '../catalog/objects.ts';
+import type { ReadTracker } from '../catalog/reads.ts';
 import type { Role } from '../catalog/shared-objects.ts';
 import type { Actor } from './actor.ts';
 import type { Client } from './client.ts';
 import { currentTimestamp } from './clock.ts';
 import type { Cluster, Database } from './cluster.ts';
-import { SessionValues } from './derived-values.ts';
 import type { Engine } from './engine.ts';
 import { Execution } from './execution.ts';
 import { mayUseSchema } from './privilege-checks.ts';
@@ -53,7 +55,7 @@ export class Session implements ValueContext, Actor, CatalogReader, Locker {
   readonly settings: Settings;
   readonly block: TransactionBlock;
   readonly state = new SessionState();
-  readonly derived = new SessionValues(this);
+  readonly tracker: ReadTracker;
 
   /** The statements that have begun and not ended. The session cannot alter the tables that they use. */
   readonly runningStatements: RunningStatement[] = [];
@@ -70,7 +72,7 @@ export class Session implements ValueContext, Actor, CatalogReader, Locker {
   hasBorrowedRole = false;
   /** Set inside `runAsOwner`. `borrowed-roles.ts` says which statements are refused there. */
   isRestricted = false;
-  /** Whether the session has a temporary schema. It then shares no plans, since it sees names that others do not. */
+  /** Whether the session has ever made a temporary schema. */
   hasTemporarySchema = false;
   /** The context for the binary forms that the client sends and receives, whose text is in its encoding. */
   clientContext: ValueContext = this;
@@ -90,6 +92,7 @@ export class Session implements ValueContext, Actor, CatalogReader, Locker {
     this.currentUser = loginRole.oid;
 
     this.catalog = new Catalog(this);
+    this.tracker = this.catalog.tracker;
     this.settings = new Settings(this);
     this.block = new TransactionBlock(this);
 
@@ -117,8 +120,8 @@ export class Session implements ValueContext, Actor, CatalogReader, Locker {
     return this.settings.format;
   }
 
-  get catalogVersion(): number {
-    return this.catalog.version;
+  get derived(): DerivedValues {
+    return this.catalog.derived;
   }
 
   get rolesVersion(): number {

@@ -47,8 +47,8 @@ export class SessionState {
   readonly triggeringRelations: number[] = [];
   preparedRoutines = new WeakMap<Routine, Map<string, unknown>>();
   lastPreparedTrigger: PreparedTrigger | undefined = undefined;
-  /** The states that PL/pgSQL code has recently run under, newest first. */
-  readonly environments: Environment[] = [];
+  /** The state that PL/pgSQL code has last run under. */
+  environment: Environment | undefined = undefined;
 
   randomSource: RandomSource | undefined = undefined;
   /** The clock for UUIDs of version 7: the time of the last one, and the last reading of the database's clock. */

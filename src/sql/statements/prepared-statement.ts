@@ -6,7 +6,8 @@
  *     SELECT * FROM item    with search_path = a    one variant, with a plan for a.item
  *     SELECT * FROM item    with search_path = b    another variant, with a plan for b.item
  *
- * - A variant is never invalidated. It stops matching when the catalog's version changes, and newer ones push it out.
+ * - A variant is never invalidated. It stops matching when something that it has read changes, and newer ones push it
+ *   out. Its plan has reads of its own, so a new index needs a new plan but no new analysis.
  * - The catalog can change during any wait, so the variant is looked up again after each.
  * - A command, such as DDL, has no variants, and is analyzed each time it runs.
  */
@@ -21,6 +22,8 @@ import { analyzeProcedureCall } from '../analyzer/function-calls.ts';
 import { Scope } from '../analyzer/scope.ts';
 import { analyzeStatement, isPlannable } from '../analyzer/statements.ts';
 import { FIRST_USER_OID } from '../catalog/objects.ts';
+import { Reads } from '../catalog/reads.ts';
+import type { Viewpoint } from '../catalog/viewpoints.ts';
 import {
   CompiledStatement,
   compileStatement,
@@ -40,8 +43,10 @@ import type { Session } from '../session/session.ts';
 import type { OutputColumn, Statement } from '../tree/query.ts';
 import { runStage } from './stages.ts';
 
-/** The most variants that a statement keeps. Copies of a database share a variant until their catalogs differ. */
+/** The most variants that a statement keeps. Copies of a database share a variant until they differ in what it reads. */
 const MAX_VARIANTS = 4;
+/** Two plans serve a table that a test fills and a rollback empties again. */
+const MAX_PLANS_PER_VARIANT = 2;
 
 /** The query of a command that takes parameters. */
 function queryWithin(node: Node): Node | undefined {
@@ -58,19 +63,48 @@ export interface RunOptions extends ExecutionOptions {
 
 /** An analysis, with all that it depends on. */
 interface Variant {
-  readonly catalogVersion: number;
-  readonly rolesVersion: number;
-  readonly user: number;
-  readonly searchPath: string;
-  /** The session's process id, if the session has a temporary schema that names could resolve to. */
-  readonly processId: number | undefined;
-  readonly collation: object;
+  readonly viewpoint: Viewpoint;
+  readonly reads: Reads;
   /** The settings that the literals were read under, if the analysis depends on them. */
   readonly format: FormatSettings | undefined;
   readonly tree: Statement;
   readonly relations: readonly number[];
   readonly parameterTypes: readonly number[];
-  compiled: CompiledStatement | undefined;
+  /** The newest plan is the last. */
+  readonly plans: KeptPlan[];
+}
+
+interface KeptPlan {
+  readonly compiled: CompiledStatement;
+  readonly reads: Reads;
+}
+
+interface PlanAfterWait {
+  readonly tree: Statement;
+  readonly compiled: CompiledStatement;
+  readonly catalogVersion: number;
+}
+
+function currentPlan(session: Session, { plans }: Variant): CompiledStatement | undefined {
+  for (let i = plans.length - 1; i >= 0; i--) {
+    const { compiled, reads } = plans[i] as KeptPlan;
+    if (session.tracker.reuse(reads) && compiled.fits(session)) return compiled;
+  }
+  return undefined;
+}
+
+function keepPlan({ plans }: Variant, plan: KeptPlan): void {
+  if (plans.push(plan) > MAX_PLANS_PER_VARIANT) plans.shift();
+}
+
+function planOf(session: Session, variant: Variant): CompiledStatement {
+  const known = currentPlan(session, variant);
+  if (known) return known;
+
+  const reads = new Reads();
+  const compiled = session.tracker.record(reads, () => compileStatement(session, variant.tree));
+  keepPlan(variant, { compiled, reads });
+  return compiled;
 }
 
 function sameFormat(a: FormatSettings, b: FormatSettings): boolean {
@@ -101,7 +135,7 @@ export class PreparedStatement {
   dependsOnMoment = false;
   private variants: Variant[] = [];
   /** Plans that keep the child tables which their relations had before a wait for a lock. Each serves one run. */
-  private plansAfterWait: WeakMap<Transaction, Variant> | undefined = undefined;
+  private plansAfterWait: WeakMap<Transaction, PlanAfterWait> | undefined = undefined;
 
   /**
    * A statement that a session has prepared keeps its literals as they were first read. A statement that `isShared`
@@ -161,8 +195,9 @@ export class PreparedStatement {
 
   /** Returns the current plan with its locks taken, if it exists and needs no wait. The statement must be plannable. */
   tryPlan(session: Session): CompiledStatement | undefined {
-    const compiled = this.knownVariant(session)?.compiled;
-    return compiled?.fits(session) && tryLockRelations(session, compiled) ? compiled : undefined;
+    const variant = this.knownVariant(session);
+    const compiled = variant && currentPlan(session, variant);
+    return compiled && tryLockRelations(session, compiled) ? compiled : undefined;
   }
 
   /**
@@ -180,8 +215,7 @@ export class PreparedStatement {
         continue;
       }
 
-      const compiled =
-        fixed.size > 0 ? compileStatement(session, variant.tree, fixed) : this.compiledFor(session, variant);
+      const compiled = fixed.size > 0 ? compileStatement(session, variant.tree, fixed) : planOf(session, variant);
       if (!tryLockRelations(session, compiled)) {
         fixed = yield* lockRelations(session, compiled);
         continue;
@@ -189,7 +223,11 @@ export class PreparedStatement {
 
       if (fixed.size > 0 && session.transaction) {
         this.plansAfterWait ??= new WeakMap();
-        this.plansAfterWait.set(session.transaction, { ...variant, compiled });
+        this.plansAfterWait.set(session.transaction, {
+          tree: variant.tree,
+          compiled,
+          catalogVersion: session.catalog.version,
+        });
       }
       return compiled;
     }
@@ -231,24 +269,24 @@ export class PreparedStatement {
       yield* this.analyze(session);
       return;
     }
-    if (variant !== this.knownVariant(session) || variant.compiled?.fits(session)) return;
+    if (variant !== this.knownVariant(session) || currentPlan(session, variant)) return;
 
     const planning = new SessionPlanning(session);
-    const planned = yield* runStage(() => planStatement(planning, variant.tree));
-    if (variant !== this.knownVariant(session)) return;
+    const { tracker } = session;
+    const reads = new Reads();
+    const planned = yield* runStage(() => tracker.record(reads, () => planStatement(planning, variant.tree)));
+    if (variant !== this.knownVariant(session) || !tracker.reuse(reads)) return;
 
-    variant.compiled = yield* runStage(() => new CompiledStatement(planning, variant.tree, planned));
+    const generate = (): CompiledStatement => new CompiledStatement(planning, variant.tree, planned);
+    keepPlan(variant, { compiled: yield* runStage(() => tracker.record(reads, generate)), reads });
   }
 
   private takePlanAfterWait({ session, transaction }: Execution): CompiledStatement | undefined {
     const kept = this.plansAfterWait?.get(transaction);
     this.plansAfterWait?.delete(transaction);
-    return kept && kept.tree === this.knownVariant(session)?.tree ? kept.compiled : undefined;
-  }
-
-  private compiledFor(session: Session, variant: Variant): CompiledStatement {
-    if (!variant.compiled?.fits(session)) variant.compiled = compileStatement(session, variant.tree);
-    return variant.compiled;
+    return kept?.catalogVersion === session.catalog.version && kept.tree === this.knownVariant(session)?.tree
+      ? kept.compiled
+      : undefined;
   }
 
   /**
@@ -269,26 +307,23 @@ export class PreparedStatement {
   }
 
   private knownVariant(session: Session): Variant | undefined {
-    const catalogVersion = session.catalog.version;
-    const rolesVersion = session.cluster.roles.version(session.transaction);
-    const searchPath = session.settings.raw('search_path');
-    const user = session.currentUser;
-    const { collation } = session.database;
-
+    const viewpoint = session.catalog.names.viewpoint();
     for (const variant of this.variants) {
-      if (variant.catalogVersion !== catalogVersion || variant.rolesVersion !== rolesVersion) continue;
-      if (variant.user !== user || variant.searchPath !== searchPath || variant.collation !== collation) continue;
+      if (variant.viewpoint !== viewpoint) continue;
       if (variant.format && !sameFormat(variant.format, session.format)) continue;
-      if (variant.processId === (session.hasTemporarySchema ? session.processId : undefined)) return variant;
+      if (session.tracker.reuse(variant.reads)) return variant;
     }
     return undefined;
   }
 
   private attemptAnalysis(session: Session): Variant | FailedAnalysis {
     const analysis = new Analysis(session, this.options);
+    const analyze = this.options.analyze ?? analyzeStatement;
+    const viewpoint = session.catalog.names.viewpoint();
+    const reads = new Reads();
     let tree: Statement;
     try {
-      tree = (this.options.analyze ?? analyzeStatement)(analysis, this.parsed.node);
+      tree = session.tracker.record(reads, () => analyze(analysis, this.parsed.node));
     } catch (error) {
       return new FailedAnalysis(error, namedRelations(analysis));
     }
@@ -296,17 +331,13 @@ export class PreparedStatement {
     this.dependsOnContext ||= analysis.dependsOnContext;
     this.dependsOnMoment ||= analysis.dependsOnMoment;
     const variant = {
-      catalogVersion: session.catalog.version,
-      rolesVersion: session.cluster.roles.version(session.transaction),
-      user: session.currentUser,
-      searchPath: session.settings.raw('search_path'),
-      processId: session.hasTemporarySchema ? session.processId : undefined,
-      collation: session.database.collation,
+      viewpoint,
+      reads,
       format: this.isShared && analysis.dependsOnContext ? session.format : undefined,
       tree,
       relations: namedRelations(analysis),
       parameterTypes: analysis.parameterTypes,
-      compiled: undefined,
+      plans: [],
     };
     this.variants = [variant, ...this.variants.slice(0, MAX_VARIANTS - 1)];
     return variant;

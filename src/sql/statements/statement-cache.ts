@@ -7,7 +7,7 @@
  *     SELECT * FROM item WHERE id = 9    runs that plan, with no parsing or planning
  *
  * - A literal is lifted only if that cannot change the result. The other literals are fixed, and must match exactly.
- * - Entries need no invalidation, since each statement keeps its own plans by catalog version.
+ * - Entries need no invalidation, since each statement checks its own plans against the catalog.
  */
 
 import { present, SqlError } from '../../runtime/sql-error.ts';
@@ -104,7 +104,7 @@ export class StatementCache {
       if (!found?.statement) return undefined;
 
       const { statement, lifted } = found;
-      const codecs = session.derived.literalCodecs.get(statement.parameterTypes(session), codecsOf);
+      const codecs = session.derived.literalCodecs.get(session, statement.parameterTypes(session), codecsOf);
       if (statement.dependsOnMoment) return undefined;
 
       const parameters = codecs.map((codec, i) =>

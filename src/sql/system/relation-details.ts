@@ -44,7 +44,7 @@ function childIndexes(catalog: Catalog, { oid, table }: Index): Index[] {
   return candidates.filter(({ parent }) => parent === oid);
 }
 
-export function childrenOf(catalog: Catalog, relation: Relation): Relation[] {
+export function childrenOf(catalog: Catalog, relation: Relation): readonly Relation[] {
   return relation.kind === 'index' ? childIndexes(catalog, relation) : catalog.childrenOf(relation.oid);
 }
 

@@ -6,7 +6,7 @@ import type { Table } from '../../catalog/objects.ts';
 import { checkNotPrivate, openObject, type SchemaContext } from './objects/gates.ts';
 
 /** Locks and returns the direct children of a table. They are listed again at the end, since a wait may change them. */
-export function* lockChildren(context: SchemaContext, oid: number, mode: LockMode = 'AccessExclusive'): Task<Table[]> {
+export function* lockChildren(context: SchemaContext, oid: number, mode: LockMode = 'AccessExclusive'): Task<readonly Table[]> {
   const { session, catalog } = context;
   for (const child of catalog.childrenOf(oid)) {
     checkNotPrivate(context, child, 'alter');
@@ -18,7 +18,7 @@ export function* lockChildren(context: SchemaContext, oid: number, mode: LockMod
 /**
  * Locks the direct children of a table for a change that they must undergo too, and checks that the session owns them.
  */
-export function* openChildren(context: SchemaContext, oid: number): Task<Table[]> {
+export function* openChildren(context: SchemaContext, oid: number): Task<readonly Table[]> {
   const children = yield* lockChildren(context, oid);
   return children.map((child) => openObject(context, child));
 }

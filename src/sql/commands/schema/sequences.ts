@@ -190,7 +190,7 @@ export function restartSequence(context: SchemaContext, { oid }: Sequence): Task
 }
 
 /** The sequences that are owned by the columns of a table. */
-export function sequencesOf({ catalog }: SchemaContext, table: number): Sequence[] {
+export function sequencesOf({ catalog }: SchemaContext, table: number): readonly Sequence[] {
   return catalog.withKey(Key.sequencesOf(table));
 }
 

@@ -49,7 +49,7 @@ export class PartitionRouter {
   ) {
     const { session } = execution;
     this.mapping = new ColumnMapping(root, table);
-    this.keyOf = session.derived.partitionKeys.get(table, compileKey);
+    this.keyOf = session.derived.partitionKeys.get(session, table, compileKey);
     this.catalogVersion = session.catalog.version;
     this.find = partitionFinder(session.catalog, table);
   }

@@ -142,5 +142,5 @@ function bindTriggers(session: Session, relation: Relation): RelationTriggers {
 }
 
 export function relationTriggers(session: Session, relation: Relation): RelationTriggers {
-  return session.derived.triggers.get(relation, bindTriggers);
+  return session.derived.triggers.get(session, relation, bindTriggers);
 }

@@ -1,6 +1,6 @@
 /**
  * The compiled rules that a table applies to each new row: generated columns, NOT NULL, checks, partition bounds,
- * indexes and triggers. A session keeps them until the catalog changes.
+ * indexes and triggers. They are kept until a definition that they were made from changes.
  */
 
 import { SqlError } from '../../../runtime/sql-error.ts';
@@ -60,7 +60,7 @@ function referablePositions({ unique, predicate, keys }: Index): number[] {
 
 /** Checks run in the order of their names. */
 function compileChecks(session: Session, table: Table): Check[] {
-  const constraints = session.catalog.constraintsOf(table.oid).sort((a, b) => (a.name < b.name ? -1 : 1));
+  const constraints = session.catalog.constraintsOf(table.oid).toSorted((a, b) => (a.name < b.name ? -1 : 1));
   return constraints.flatMap((constraint) => {
     if (constraint.form !== 'check' || constraint.notEnforced) return [];
     return { name: constraint.name, evaluate: compileRowFunction(session, [constraint.condition], table) };
@@ -175,5 +175,5 @@ function compileRules(session: Session, table: Table): TableRules {
 }
 
 export function tableRules(session: Session, table: Table): TableRules {
-  return session.derived.tableRules.get(table, compileRules);
+  return session.derived.tableRules.get(session, table, compileRules);
 }

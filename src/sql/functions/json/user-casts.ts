@@ -26,13 +26,16 @@ function compileCast(session: Session, type: number): CompiledScalar | undefined
 }
 
 export function hasCastToJson(type: number, context: ValueContext): boolean {
-  return context instanceof Execution && context.session.derived.castsToJson.get(type, compileCast) !== undefined;
+  return (
+    context instanceof Execution &&
+    context.session.derived.castsToJson.get(context.session, type, compileCast) !== undefined
+  );
 }
 
 /** Runs the type's cast to json. Returns undefined if the type has no such cast. */
 export function castToJson(type: number, value: Datum, context: ValueContext): string | undefined {
   if (!(context instanceof Execution)) return undefined;
-  const cast = context.session.derived.castsToJson.get(type, compileCast);
+  const cast = context.session.derived.castsToJson.get(context.session, type, compileCast);
   if (!cast) return undefined;
   const json = cast.waits ? runWithoutWaiting(cast.run([value], context)) : cast.run([value], context);
   return (json as string | null) ?? 'null';

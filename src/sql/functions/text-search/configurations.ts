@@ -35,17 +35,19 @@ function resolveConfiguration(catalog: Catalog, oid: number): Configuration {
   const { mappings } = objectWithOid(catalog, 'textSearchConfiguration', oid);
   const entries = tokenTypes().flatMap((type) => {
     const oids = mappings.find(({ token }) => token === tokenNumber(type))?.dictionaries;
-    return oids ? [[type, oids.map((each) => catalog.derived.dictionaries.get(each, resolveDictionary))] as const] : [];
+    return oids
+      ? [[type, oids.map((each) => catalog.derived.dictionaries.get(catalog, each, resolveDictionary))] as const]
+      : [];
   });
   return new Map(entries);
 }
 
 export function dictionaryWithOid(oid: number, context: CallContext): Dictionary {
-  return catalogOf(context).derived.dictionaries.get(oid, resolveDictionary);
+  return catalogOf(context).derived.dictionaries.get(catalogOf(context), oid, resolveDictionary);
 }
 
 export function configurationWithOid(oid: number, context: CallContext): Configuration {
-  return catalogOf(context).derived.configurations.get(oid, resolveConfiguration);
+  return catalogOf(context).derived.configurations.get(catalogOf(context), oid, resolveConfiguration);
 }
 
 /** The first dictionary that knows a word decides. */

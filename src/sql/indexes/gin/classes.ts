@@ -40,5 +40,5 @@ function resolveGinKey(catalog: Catalog, key: IndexKey): BoundGinKey {
 
 /** For a key of an index whose structure is `inverted`. */
 export function bindGinKey(catalog: Catalog, key: IndexKey): BoundGinKey {
-  return catalog.derived.ginKeys.get(key, resolveGinKey);
+  return catalog.derived.ginKeys.get(catalog, key, resolveGinKey);
 }

@@ -38,12 +38,12 @@ interface Items<Item, Columns> {
   readonly rowCount?: number;
 }
 
-/** Keeps the result of `compute` until the catalog changes. The result must depend on nothing else. */
+/** Keeps the result of `compute` while the objects that it has read stay the same. It must depend on nothing else. */
 export function kept<T>(compute: (session: Session) => T): (session: Session) => T {
-  return (session) => session.derived.systemLookups.get(compute, compute) as T;
+  return (session) => session.derived.systemLookups.get(session, compute, compute) as T;
 }
 
-/** Makes a lookup through a hash table of all items, which is kept until the catalog changes. */
+/** Makes a lookup through a hash table of all items, which is kept while those stay the same. */
 export function indexed<Item, Key>(all: Finder<Item>['all'], keyOf: (item: Item) => Key): Lookup<Item, Key> {
   const indexOf = kept((session) => {
     const index = new Map<Key, Item[]>();

@@ -89,12 +89,12 @@ function relationsIn({ catalog }: Session, schema: number): Relation[] {
 }
 
 function allRelations(catalog: Catalog): Relation[] {
-  const own = USER_RELATION_KINDS.flatMap((kind): Relation[] => catalog.all(kind));
+  const own = USER_RELATION_KINDS.flatMap((kind): readonly Relation[] => catalog.all(kind));
   return [...own.sort((a, b) => a.oid - b.oid), ...builtIn.relations.all()];
 }
 
 export const relations: Finder<Relation> = {
-  all: ({ catalog }) => catalog.derived.allRelations.get(undefined, allRelations),
+  all: ({ catalog }) => catalog.derived.allRelations.get(catalog, 'all', allRelations),
   oid: ({ catalog }, oid) => listOf(catalog.findRelation(oid)),
   name: ({ catalog }, name) => inEachSchema(catalog, (schema) => catalog.relationNamed(schema, name)),
   schema: relationsIn,

@@ -143,7 +143,7 @@ const pgOperator = (): Definition =>
     },
   );
 
-const casts = ({ catalog }: Session): Cast[] => catalog.all('cast');
+const casts = ({ catalog }: Session): readonly Cast[] => catalog.all('cast');
 
 const pgCast = (): Definition =>
   define(

@@ -68,7 +68,7 @@ const pgType = (): Definition =>
     },
   );
 
-const userTypes = ({ catalog }: Session): TypeDefinition[] => catalog.withKey(Key.ofKind('type'));
+const userTypes = ({ catalog }: Session): readonly TypeDefinition[] => catalog.withKey(Key.ofKind('type'));
 
 const labels = expand({ all: userTypes, oid: types.oid }, (type) =>
   (type.labels ?? []).map((label) => ({ type: type.oid, ...label })).sort((a, b) => a.oid - b.oid),

@@ -164,20 +164,23 @@ function selectOf(source: RelationSource, targets: readonly Expression[], where:
   return { ...plainSelect([source], columns, targets), where };
 }
 
-const noPlans = (): Map<Purpose, CompiledStatement> => new Map();
-
-function planFor(session: Session, keyOid: number, purpose: Purpose): CompiledStatement {
-  const plans = session.derived.foreignKeyPlans.get(keyOid, noPlans);
-  const known = plans.get(purpose);
-  if (known?.fits(session)) return known;
-
+function compileKeyStatement(session: Session, keyOid: number, purpose: Purpose): CompiledStatement {
   const key = session.catalog.get('constraint', keyOid) as ForeignKey;
   const planning = new SessionPlanning(session);
   // Neither privileges nor policies may keep a key from holding.
   planning.role = BOOTSTRAP_SUPERUSER;
-  const compiled = new CompiledStatement(planning, new StatementBuilder(session, key).build(purpose));
-  plans.set(purpose, compiled);
-  return compiled;
+  return new CompiledStatement(planning, new StatementBuilder(session, key).build(purpose));
+}
+
+function planFor(session: Session, keyOid: number, purpose: Purpose): CompiledStatement {
+  const { foreignKeyPlans } = session.derived;
+  const name = `${keyOid} ${purpose}`;
+  const compile = (): CompiledStatement => compileKeyStatement(session, keyOid, purpose);
+  const known = foreignKeyPlans.get(session, name, compile);
+  if (known.fits(session)) return known;
+
+  foreignKeyPlans.forget(name);
+  return foreignKeyPlans.get(session, name, compile);
 }
 
 interface KeyStatementOptions {

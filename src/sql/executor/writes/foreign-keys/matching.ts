@@ -62,7 +62,7 @@ function probeFor(session: Session, keyOid: number): Probe | undefined {
 function lockSettledMatch(execution: Execution, key: ForeignKey, row: Row): boolean {
   const { session, space, transaction } = execution;
   if (!session.tryLockRelation(key.referencedTable, 'RowShare')) return false;
-  const probe = session.derived.foreignKeyProbes.get(key.oid, probeFor);
+  const probe = session.derived.foreignKeyProbes.get(session, key.oid, probeFor);
   if (!probe) return false;
 
   const { index, positions } = probe;
