@@ -23,6 +23,7 @@ export function subscriptFunction(catalog: Catalog, node: Subscript): (values: R
   const type = baseType(catalog, present(node.arguments[0]).type);
   const keyed = keyedAccess(catalog.type(type));
   const access = keyed ? accessByKey(keyed, node) : builtInAccess(type, node);
+  const typeName = keyed || type === TypeOid.jsonb ? catalog.type(type).name : 'array';
 
   return (values) => {
     const container = values[0] ?? null;
@@ -32,7 +33,6 @@ export function subscriptFunction(catalog: Catalog, node: Subscript): (values: R
     }
     if (!subscripts.includes(null)) return access(container, subscripts, values.at(-1) ?? null);
 
-    const typeName = keyed || type === TypeOid.jsonb ? catalog.type(type).name : 'array';
     throw new SqlError('null_value_not_allowed', `${typeName} subscript in assignment must not be null`);
   };
 }
