@@ -1,6 +1,8 @@
 /** Puts the folders together: it gives each what its `ports.ts` asks for from later ones. */
 
+import { present } from '../runtime/sql-error.ts';
 import { commandColumns, commandTag, runCommand } from './commands/dispatch.ts';
+import { OfflineSession } from './durability/offline-session.ts';
 import { checkDomain } from './executor/domains.ts';
 import { compileScalar } from './executor/row-functions.ts';
 import { BuiltinRegistry } from './functions/registry.ts';
@@ -20,13 +22,21 @@ import { describeOwnExpression } from './system/deparse/index.ts';
 import { systemFamily } from './system/functions/index.ts';
 import { sequenceAndPartitionFamily } from './system/functions/sequences-and-partitions.ts';
 import { formatObjectName, parseObjectName } from './system/object-identifiers.ts';
-import { systemRelationProfile, systemRows } from './system/relations.ts';
+import { prepareRows } from './system/prepared-rows.ts';
+import { systemRelationProfile, systemRowReader } from './system/relations.ts';
+import { KeptSystemRows } from './system/row-scan.ts';
 import { assignCatalogColumn, checkCatalogWrite } from './system/writable-columns.ts';
 
 const PORTS: Ports = {
   catalogTypes: { checkDomain, parseObjectName, formatObjectName },
   userRoutines: { bindRoutine, compileScalar },
-  systemCatalogs: { systemRelationProfile, checkCatalogWrite, systemRows, assignCatalogColumn, describeOwnExpression },
+  systemCatalogs: {
+    systemRelationProfile,
+    checkCatalogWrite,
+    systemRowReader,
+    assignCatalogColumn,
+    describeOwnExpression,
+  },
   routineCalls: { inlineCall, bindUserAggregate, callTriggerFunction },
   cursors: { cursorPosition },
   commands: { commandTag, commandColumns, runCommand },
@@ -37,11 +47,19 @@ const PORTS: Ports = {
 export function createCluster(login?: FirstLogin, memory = new MemoryGuard()): Cluster {
   const builtins = new BuiltinRegistry([sequenceAndPartitionFamily, systemFamily, largeObjectFamily]);
   const statements = new StatementCache();
-  const engine = new Engine(PORTS, new ObjectKinds(), builtins, statements);
+  const engine = new Engine(PORTS, new ObjectKinds(), builtins, statements, new KeptSystemRows());
 
   // A plan holds the constants that were computed for it, such as the result of `repeat`.
   memory.releaseWhenShort(() => statements.clear());
   memory.releaseWhenShort(() => engine.viewpoints.forgetDerivedValues());
+  memory.releaseWhenShort(() => engine.systemRows.forget());
 
   return new Cluster(engine, memory, login);
+}
+
+/** For the build: the files with the built-in rows of the large system catalogs, by name. */
+export function prepareSystemRows(): Map<string, unknown> {
+  const cluster = createCluster();
+  const [database] = cluster.contents.values();
+  return prepareRows(new OfflineSession(cluster, present(database)));
 }

@@ -5,7 +5,6 @@
  * This file lists the values that later folders keep here, and so imports their types, though never their code.
  */
 
-import { type RowColumn } from '../routines/call-types.ts';
 import type { Codec, DataType } from '../../types/data-type.ts';
 import type { StoredTable } from '../durability/entries.ts';
 import type { CompiledStatement } from '../executor/compiled-statement.ts';
@@ -20,6 +19,7 @@ import type { CompiledScalar } from '../functions/ports.ts';
 import type { Configuration, Dictionary } from '../functions/text-search/configurations.ts';
 import type { BoundGinKey } from '../indexes/gin/classes.ts';
 import type { Shape } from '../plpgsql/shapes.ts';
+import type { RowColumn } from '../routines/call-types.ts';
 import type { Expression } from '../tree/expression.ts';
 import { Memo } from './memo.ts';
 import type { Index, IndexKey, Relation, Table } from './objects.ts';
@@ -36,7 +36,7 @@ export class DerivedValues {
   readonly ginKeys = new Memo<IndexKey, BoundGinKey>();
   readonly rowShapes = new Memo<number, Shape>();
   readonly columnShapes = new Memo<readonly RowColumn[], Shape>();
-  readonly allRelations = new Memo<string, Relation[]>();
+  readonly ownRelations = new Memo<string, Relation[]>();
   readonly storedTables = new Memo<number, StoredTable | undefined>();
   readonly ownersOfStores = new Memo<string, Map<number, number>>();
   readonly builtins = new Memo<Routine, Builtin | undefined>();

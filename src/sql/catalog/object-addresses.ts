@@ -41,7 +41,7 @@ export function defaultOid(relation: number, position: number): number {
 export function findDefault(catalog: Catalog, oid: number): { relation: Relation; position: number } | undefined {
   const position = (oid % DEFAULTS_PER_TABLE) - 1;
   const first = Math.floor(oid / DEFAULTS_PER_TABLE);
-  for (let candidate = first; position >= 0 && candidate < 16 * TABLES_PER_CYCLE; candidate += TABLES_PER_CYCLE) {
+  for (let candidate = first; position >= 0 && candidate <= catalog.engine.oids.latest; candidate += TABLES_PER_CYCLE) {
     const relation = catalog.findRelation(candidate);
     if (relation?.columns[position]?.default) return { relation, position };
   }

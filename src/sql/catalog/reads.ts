@@ -20,15 +20,32 @@ import type { Transaction } from '../../storage/transaction.ts';
 import type { VersionedObjects } from '../../storage/versioned-objects.ts';
 import type { CatalogObject } from './objects.ts';
 
+type Answer = CatalogObject | readonly CatalogObject[] | undefined;
+
+/** Most computations ask fewer questions than this, and for those a list is cheaper than a set. */
+const FEW_QUESTIONS = 24;
+
 export class Reads {
-  objects: Map<number, CatalogObject | undefined> | undefined = undefined;
-  lists: Map<string, readonly CatalogObject[]> | undefined = undefined;
+  /** The OIDs and keys that were looked up, each once. */
+  readonly questions: (number | string)[] = [];
+  readonly answers: Answer[] = [];
+  private asked: Set<number | string> | undefined = undefined;
   /** The reads of the remembered results that the computation has used. */
   parts: Set<Reads> | undefined = undefined;
   /** Set if the result holds for only this version of the catalog. */
   onlyVersion: number | undefined = undefined;
   /** The version of the catalog that the reads were last found to hold for. */
   checkedVersion = 0;
+
+  note(question: number | string, answer: Answer): void {
+    const { questions, asked } = this;
+    if (asked ? asked.has(question) : questions.includes(question)) return;
+
+    questions.push(question);
+    this.answers.push(answer);
+    if (asked) asked.add(question);
+    else if (questions.length > FEW_QUESTIONS) this.asked = new Set(questions);
+  }
 }
 
 export interface CatalogSource {
@@ -52,20 +69,14 @@ export class ReadTracker {
   object(oid: number): CatalogObject | undefined {
     const { source, current } = this;
     const object = source.database.objects.get(oid, source.transaction);
-    if (current) {
-      current.objects ??= new Map();
-      current.objects.set(oid, object);
-    }
+    current?.note(oid, object);
     return object;
   }
 
   withKey(key: string): readonly CatalogObject[] {
     const { source, current } = this;
     const list = source.database.objects.find(key, source.transaction);
-    if (current) {
-      current.lists ??= new Map();
-      current.lists.set(key, list);
-    }
+    current?.note(key, list);
     return list;
   }
 
@@ -78,17 +89,26 @@ export class ReadTracker {
 
   /** Runs `compute` and adds what it reads to `reads`, which must be new or must hold. */
   record<T>(reads: Reads, compute: () => T): T {
-    const outer = this.current;
-    // The outer computation may catch an error of this one, and then depends on what led to that error.
-    this.include(reads);
-    reads.checkedVersion = this.source.database.objects.version(this.source.transaction);
-
-    this.current = reads;
+    const outer = this.enter(reads);
     try {
       return compute();
     } finally {
-      this.current = outer;
+      this.leave(outer);
     }
+  }
+
+  /** The two halves of `record`, for a loop that should make no closures. `leave` takes the result of `enter`. */
+  enter(reads: Reads): Reads | undefined {
+    const outer = this.current;
+    // The outer computation may catch an error of this one, and then depends on what led to that error.
+    if (outer) this.include(reads);
+    reads.checkedVersion = this.source.database.objects.version(this.source.transaction);
+    this.current = reads;
+    return outer;
+  }
+
+  leave(outer: Reads | undefined): void {
+    this.current = outer;
   }
 
   /** Runs `work` without noting what it reads. */
@@ -121,14 +141,19 @@ export class ReadTracker {
     if (reads.onlyVersion !== undefined && reads.onlyVersion !== version) return false;
 
     const { transaction, database } = this.source;
-    for (const [oid, object] of reads.objects ?? []) {
-      if (database.objects.get(oid, transaction) !== object) return false;
+    const { questions, answers } = reads;
+    for (let i = 0; i < questions.length; i++) {
+      const question = questions[i] as number | string;
+      const isSame =
+        typeof question === 'number'
+          ? database.objects.get(question, transaction) === answers[i]
+          : sameObjects(database.objects.find(question, transaction), answers[i] as readonly CatalogObject[]);
+      if (!isSame) return false;
     }
-    for (const [key, list] of reads.lists ?? []) {
-      if (!sameObjects(database.objects.find(key, transaction), list)) return false;
-    }
-    for (const part of reads.parts ?? []) {
-      if (part.checkedVersion !== version && !this.holds(part, version)) return false;
+    if (reads.parts) {
+      for (const part of reads.parts) {
+        if (part.checkedVersion !== version && !this.holds(part, version)) return false;
+      }
     }
 
     reads.checkedVersion = version;

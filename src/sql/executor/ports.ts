@@ -1,12 +1,14 @@
 /** The calls from plans into later folders. `sql/engine.ts` connects them. */
 
 import type { Task } from '../../runtime/task.ts';
-import type { Datum, Row, Value } from '../../types/value.ts';
+import type { Row, Value } from '../../types/value.ts';
 import type { Relation, SystemRelation, Table } from '../catalog/objects.ts';
 import type { Routine } from '../catalog/routines.ts';
 import type { CallSite } from '../functions/builtin.ts';
 import type { CallContext } from '../functions/call-context.ts';
 import type { RelationProfile } from '../planner/context.ts';
+import type { Restriction } from '../planner/plan.ts';
+import type { Engine } from '../session/engine.ts';
 import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
 import type { Call, Expression, Typed } from '../tree/expression.ts';
@@ -24,17 +26,21 @@ export interface WaitingAccumulator {
   result(): Task<Value>;
 }
 
+/** What a scan wants of a system relation. The executor checks all conditions again. */
 export interface RowRequest {
-  /** Conditions that the executor checks again. */
-  readonly equalities: readonly (readonly [position: number, value: Datum])[];
-  /** The columns that are read. The others are left null. */
+  /** The columns that are read. The rows have nothing of use in the others. */
   readonly positions: readonly number[];
+  /** The columns that must equal the values which the reader is given. */
+  readonly equalPositions: readonly number[];
+  readonly restrictions: readonly Restriction[];
 }
+
+export type SystemRowReader = (session: Session, values: Row) => readonly Row[];
 
 export interface SystemCatalogsPort {
   systemRelationProfile(relation: SystemRelation): RelationProfile;
   checkCatalogWrite(relation: SystemRelation, write: Write): void;
-  systemRows(execution: Execution, relation: SystemRelation, request: RowRequest): Row[];
+  systemRowReader(engine: Engine, relation: SystemRelation, request: RowRequest): SystemRowReader;
   assignCatalogColumn(session: Session, relation: SystemRelation, row: Row, position: number): void;
   /** Prints a key of an index or a partitioned table, as errors show it. */
   describeOwnExpression(session: Session, table: Relation, expression: Expression): string;

@@ -9,7 +9,7 @@ import { asComparison, comparisonOf } from '../typing/implication.ts';
 import { isVolatile } from './conditions.ts';
 import type { RelationProfile } from './context.ts';
 import { FUNCTION_ROWS } from './estimates.ts';
-import type { ComputedScan } from './plan.ts';
+import type { ComputedScan, Restriction } from './plan.ts';
 import type { Planning } from './planning.ts';
 import { reads, slotsProvided } from './slots.ts';
 
@@ -19,6 +19,7 @@ const ROW_COST = 10;
 const USUAL_ARRAY_LENGTH = 3;
 /** The assumed number of different values in a column that names a schema, or a kind of object by a letter. */
 const FEW_VALUES = 4;
+const MAX_RESTRICTED_VALUES = 32;
 
 /** Says whether one operand of a comparison is the wanted column, and the other is fixed for the whole scan. */
 type IsLookup = (operand: Expression, other: Expression) => boolean;
@@ -48,6 +49,41 @@ function keysIn(catalog: Catalog, conditions: readonly Expression[], isLookup: I
 function keyCount(catalog: Catalog, key: Expression): number {
   if (key.kind === 'constant') return key.value instanceof SqlArray ? key.value.elements.length : 1;
   return catalog.type(key.type).category === 'A' ? USUAL_ARRAY_LENGTH : 1;
+}
+
+/** The types whose equal values are identical. */
+const PLAIN_TYPES: readonly number[] = [
+  TypeOid.bool,
+  TypeOid.char,
+  TypeOid.int2,
+  TypeOid.int4,
+  TypeOid.name,
+  TypeOid.oid,
+];
+
+/** Turns `IN` with constants, `<>` and `IS [NOT] NULL` on a column into a test that needs no generated code. */
+function restrictionIn(catalog: Catalog, scan: ComputedScan, condition: Expression): Restriction[] {
+  const positionOf = (operand: Expression | undefined): number =>
+    [...scan.columns].find(([, slot]) => operand !== undefined && slot === withoutRelabeling(operand))?.[0] ?? -1;
+
+  if (condition.kind === 'test' && condition.test === 'null') {
+    const position = positionOf(condition.arguments[0]);
+    return position < 0 ? [] : [{ position, values: [null], excludes: condition.negated }];
+  }
+
+  const compared =
+    condition.kind === 'anyElement' || condition.kind === 'call' ? asComparison(catalog, condition) : undefined;
+  if (compared?.right.kind !== 'constant' || !PLAIN_TYPES.includes(compared.left.type)) return [];
+  if (catalog.collation(compared.collation)?.deterministic === false) return [];
+
+  const position = positionOf(compared.left);
+  const { value } = compared.right;
+  const values = value instanceof SqlArray ? value.elements : [value];
+  if (position < 0 || values.length > MAX_RESTRICTED_VALUES || values.some((each) => typeof each === 'object'))
+    return [];
+  if (condition.kind === 'anyElement')
+    return compared.comparison === '=' ? [{ position, values, excludes: false }] : [];
+  return compared.comparison === '<>' ? [{ position, values, excludes: true }] : [];
 }
 
 function profileOf({ context }: Planning, { relation }: ComputedScan): RelationProfile {
@@ -90,6 +126,7 @@ export function chooseLookup(planning: Planning, scan: ComputedScan, conditions:
   const scanGiving = (rows: number): ComputedScan => ({
     ...scan,
     equalities,
+    restrictions: conditions.flatMap((condition) => restrictionIn(catalog, scan, condition)),
     estimate: { rows, cost: ROW_COST * rows },
   });
   if (equalities.some(({ position }) => lookupPositions.includes(position))) {

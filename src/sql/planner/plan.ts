@@ -7,6 +7,7 @@
  */
 
 import type { RowLockMode, WaitPolicy } from '../../storage/row-locks.ts';
+import type { Value } from '../../types/value.ts';
 import type { Relation, Table } from '../catalog/objects.ts';
 import type { OrderKey, Search } from '../indexes/method.ts';
 import type { Aggregate, Expression, Slot, WindowCall } from '../tree/expression.ts';
@@ -53,6 +54,13 @@ export interface TableScan extends PlanBase {
   readonly sample?: TableSample | undefined;
 }
 
+/** Says that a column has one of the values, or with `excludes` none of them. The values are primitive, or null. */
+export interface Restriction {
+  readonly position: number;
+  readonly values: readonly Value[];
+  readonly excludes: boolean;
+}
+
 /** The rows of a system relation or a sequence, or those supplied under `alias` if there is no relation. */
 export interface ComputedScan extends PlanBase {
   readonly kind: 'computedScan';
@@ -63,6 +71,7 @@ export interface ComputedScan extends PlanBase {
   readonly equalities: readonly { readonly position: number; readonly value: Expression }[];
   /** A column whose value is one of the keys, or an element of those that are arrays. */
   readonly anyOf?: { readonly position: number; readonly keys: readonly Expression[] };
+  readonly restrictions?: readonly Restriction[];
 }
 
 export interface ValuesScan extends PlanBase {

@@ -19,6 +19,7 @@ import type { ObjectKinds } from '../object-kinds/index.ts';
 import type { PlpgsqlPort } from '../routines/ports.ts';
 import type { CommandsPort } from '../statements/ports.ts';
 import type { StatementCache } from '../statements/statement-cache.ts';
+import type { KeptSystemRows } from '../system/row-scan.ts';
 import type { CatalogTypesPort } from './ports.ts';
 
 /**
@@ -48,6 +49,7 @@ export class Engine implements CatalogEngine {
     readonly kinds: ObjectKinds,
     readonly builtins: BuiltinRegistry,
     readonly statements: StatementCache,
+    readonly systemRows: KeptSystemRows,
   ) {}
 
   codecOfBaseType(type: TypeDefinition): Codec | undefined {

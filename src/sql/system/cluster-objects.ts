@@ -8,7 +8,8 @@ export const TABLESPACES = new Map([
   [1664, 'pg_global'],
 ]);
 
-export const allRoles = ({ cluster, transaction }: Session): readonly Role[] => cluster.roles.find(ALL_SHARED, transaction);
+export const allRoles = ({ cluster, transaction }: Session): readonly Role[] =>
+  cluster.roles.find(ALL_SHARED, transaction);
 
 export function allDatabases({ cluster, transaction }: Session): readonly DatabaseDefinition[] {
   return cluster.databases.find(ALL_SHARED, transaction);

@@ -1,7 +1,14 @@
 /** The properties of a relation that the catalogs show, and that must be derived from its definition. */
 
 import type { Catalog } from '../catalog/catalog.ts';
-import type { Constraint, Index, NotNullConstraint, Relation, Table } from '../catalog/objects.ts';
+import {
+  type Constraint,
+  FIRST_USER_OID,
+  type Index,
+  type NotNullConstraint,
+  type Relation,
+  type Table,
+} from '../catalog/objects.ts';
 import { type Trigger, triggersOf } from '../catalog/triggers.ts';
 import { takesOperation } from '../catalog/updatable-views.ts';
 import type { Session } from '../session/session.ts';
@@ -85,7 +92,7 @@ export function constraintOfTrigger({ name, table, constraint }: Trigger): Trigg
 export type ListedConstraint = Constraint | TriggerConstraint;
 
 export function findListedConstraint(catalog: Catalog, oid: number): ListedConstraint | undefined {
-  if (catalog.object(oid) || oid === 0) return catalog.find('constraint', oid);
+  if (oid < FIRST_USER_OID || catalog.object(oid)) return catalog.find('constraint', oid);
   return catalog
     .all('trigger')
     .flatMap(constraintOfTrigger)

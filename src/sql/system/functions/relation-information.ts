@@ -130,7 +130,8 @@ export function relationInformationFunctions(): Builtin[] {
     scalar('pg_column_toast_chunk_id', ['any'], 'oid', () => null),
     scalar('pg_relation_filenode', ['regclass'], 'oid', fileNode),
     scalar('pg_filenode_relation', ['oid', 'oid'], 'regclass', (_, node, context) => {
-      const stored = (['table', 'index', 'sequence', 'systemRelation'] as const).flatMap((kind): readonly Relation[] => catalogOf(context).all(kind),
+      const stored = (['table', 'index', 'sequence', 'systemRelation'] as const).flatMap((kind): readonly Relation[] =>
+        catalogOf(context).all(kind),
       );
       return stored.find(({ oid }) => fileNode(oid, context) === node)?.oid ?? null;
     }),

@@ -1,11 +1,12 @@
 /** The functions that PostgreSQL builds system views on. Here each function reads its view. */
+
 import { present } from '../../../runtime/sql-error.ts';
 import type { RecordValue, Row } from '../../../types/value.ts';
 import { builtIn } from '../../catalog/built-in-objects.ts';
 import { columnPosition } from '../../catalog/objects.ts';
 import { type Builtin, setOfFor } from '../../functions/builtin.ts';
-import { executionOf, resultRecord } from '../../functions/session-access.ts';
-import { systemRows } from '../relations.ts';
+import { resultRecord, sessionOf } from '../../functions/session-access.ts';
+import { systemRowReader } from '../relations.ts';
 
 const VIEWS = {
   pg_show_all_settings: 'pg_settings',
@@ -27,7 +28,15 @@ export function viewFunctions(): Builtin[] {
           call,
           positions.map((position) => row[position] ?? null),
         );
-      return (context) => systemRows(executionOf(context), view, { equalities: [], positions }).map(toRecord);
+      const request = {
+        positions: positions.filter((position) => position >= 0),
+        equalPositions: [],
+        restrictions: [],
+      };
+      return (context) => {
+        const session = sessionOf(context);
+        return systemRowReader(session.engine, view, request)(session, []).map(toRecord);
+      };
     }),
   );
 }

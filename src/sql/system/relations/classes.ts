@@ -28,7 +28,7 @@ import { childrenOf, hasIndexes, hasStorage, hasTriggers, relationKind } from '.
 import { PAGE_BYTES, relationBytes, storedRowCount } from '../sizes.ts';
 import { isComputed, storedTree } from '../stored-trees.ts';
 import { type TypeDetails, typeDetails } from '../type-details.ts';
-import { type Definition, define, listOf, name, nonEmpty, oid, owner, schema } from './definition.ts';
+import { ALL_COLUMNS, type Definition, define, listOf, name, nonEmpty, oid, owner, schema } from './definition.ts';
 import {
   type Attribute,
   attributesOf,
@@ -38,6 +38,7 @@ import {
   indexesOfTable,
   members,
   only,
+  ownRelations,
   relations,
   sequences,
   tables,
@@ -64,7 +65,12 @@ function persistenceOf(relation: Relation, { catalog }: Session): string {
 const pgClass = (): Definition =>
   define(
     'pg_class',
-    { of: relations, by: { oid: 'oid', relname: 'name', relnamespace: 'schema' }, rowCount: 500 },
+    {
+      of: relations,
+      by: { oid: 'oid', relname: 'name', relnamespace: 'schema' },
+      rowCount: 500,
+      keeps: { except: ['relpages', 'reltuples'] },
+    },
     {
       oid,
       relname: name,
@@ -158,7 +164,7 @@ function declaredDimensions({ relation, column, position }: Attribute, { catalog
 const pgAttribute = (): Definition =>
   define(
     'pg_attribute',
-    { of: expand(relations, allAttributes), by: { attrelid: 'oid' }, rowCount: 5000 },
+    { of: expand(relations, allAttributes), by: { attrelid: 'oid' }, rowCount: 5000, keeps: ALL_COLUMNS },
     {
       attrelid: ({ relation }) => relation.oid,
       attname: ({ column, position }) => (column.dropped ? `........pg.dropped.${position + 1}........` : column.name),
@@ -193,7 +199,7 @@ const pgAttribute = (): Definition =>
     },
   );
 
-const columnDefaults = expand(relations, (relation) =>
+const columnDefaults = expand(ownRelations, (relation) =>
   attributesOf(relation).filter(({ column }) => column.default && !column.dropped),
 );
 
@@ -207,7 +213,7 @@ function defaultWithOid({ catalog }: Session, oid: number): Attribute[] {
 const pgAttrdef = (): Definition =>
   define(
     'pg_attrdef',
-    { of: columnDefaults, by: { oid: defaultWithOid, adrelid: 'oid' } },
+    { of: columnDefaults, by: { oid: defaultWithOid, adrelid: 'oid' }, keeps: ALL_COLUMNS },
     {
       oid: ({ relation, position }) => defaultOid(relation.oid, position),
       adrelid: ({ relation }) => relation.oid,
@@ -233,7 +239,7 @@ const constraintOf = ({ constraint }: Index, { catalog }: Session): Constraint |
 const pgIndex = (): Definition =>
   define(
     'pg_index',
-    { of: indexes, by: { indexrelid: 'oid', indrelid: indexesOfTable }, rowCount: 200 },
+    { of: indexes, by: { indexrelid: 'oid', indrelid: indexesOfTable }, rowCount: 200, keeps: ALL_COLUMNS },
     {
       indexrelid: oid,
       indrelid: ({ table }) => table,
@@ -280,7 +286,7 @@ function inheritancesFrom({ catalog }: Session, oid: number): Inheritance[] {
 const pgInherits = (): Definition =>
   define(
     'pg_inherits',
-    { of: expand(relations, inheritancesOf), by: { inhrelid: 'oid', inhparent: inheritancesFrom } },
+    { of: expand(ownRelations, inheritancesOf), by: { inhrelid: 'oid', inhparent: inheritancesFrom } },
     {
       inhrelid: ({ child }) => child,
       inhparent: ({ parent }) => parent,
@@ -323,7 +329,7 @@ const pgSequence = (): Definition =>
     },
   );
 
-const definedByQuery = only(relations, (relation) => queryOf(relation) !== undefined);
+const definedByQuery = only(ownRelations, (relation) => queryOf(relation) !== undefined);
 
 const pgRewrite = (): Definition =>
   define(

@@ -1,4 +1,5 @@
 /** `pg_constraint`, which lists the constraints of tables and domains, and constraint triggers. */
+
 import type { Catalog } from '../../catalog/catalog.ts';
 import { inheritedConstraints } from '../../catalog/inheritance.ts';
 import type { ForeignKey, ReferentialAction } from '../../catalog/objects.ts';
@@ -6,7 +7,17 @@ import { triggersOf } from '../../catalog/triggers.ts';
 import type { Session } from '../../session/session.ts';
 import { constraintOfTrigger, findListedConstraint, type ListedConstraint } from '../relation-details.ts';
 import { storedTree } from '../stored-trees.ts';
-import { type Definition, define, type Finder, indexed, listOf, name, nonEmpty, oid } from './definition.ts';
+import {
+  ALL_COLUMNS,
+  type Definition,
+  define,
+  type Finder,
+  indexed,
+  listOf,
+  name,
+  nonEmpty,
+  oid,
+} from './definition.ts';
 import { columnNumber, constraints, subjectOf } from './finders.ts';
 
 const FORMS = {
@@ -84,6 +95,7 @@ const pgConstraint = (): Definition =>
         conname: 'name',
       },
       rowCount: 500,
+      keeps: ALL_COLUMNS,
     },
     {
       oid,

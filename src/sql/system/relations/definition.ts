@@ -26,14 +26,45 @@ export interface Finder<Item> {
   readonly name?: Lookup<Item, string> | undefined;
   readonly schema?: Lookup<Item, number> | undefined;
   readonly schemaName?: Lookup<Item, string> | undefined;
+  /** Set if the items are parts of other objects, as columns are. Rows are then kept by those objects. */
+  readonly parts?: Parts<Item> | undefined;
+  /** The two halves of `all`, for a relation whose built-in rows are prepared by the build. */
+  readonly halves?: Halves<Item> | undefined;
+}
+
+export interface Parts<Item> {
+  readonly wholes: Finder<object>;
+  partsOf(whole: object, session: Session): readonly Item[];
+}
+
+export interface Halves<Item> {
+  readonly builtIn: (session: Session) => readonly Item[];
+  readonly own: (session: Session) => readonly Item[];
+  readonly isBuiltInFirst: boolean;
+}
+
+/** A lookup that gives the objects whose parts the items are. */
+interface WholesLookup<Key> {
+  readonly wholes: Lookup<object, Key>;
 }
 
 interface Items<Item, Columns> {
   readonly of: Finder<Item>;
   /** The columns that items can be found by, the most selective first. */
   readonly by?: {
-    readonly [C in keyof Columns]?: Exclude<keyof Finder<Item>, 'all'> | Lookup<NoInfer<Item>, NonNullable<Columns[C]>>;
+    readonly [C in keyof Columns]?:
+      | 'oid'
+      | 'name'
+      | 'schema'
+      | 'schemaName'
+      | Lookup<NoInfer<Item>, NonNullable<Columns[C]>>
+      | WholesLookup<NonNullable<Columns[C]>>;
   };
+  /**
+   * Set if the rows follow from the database's objects alone, and not from the user, settings or data. They are then
+   * kept until one of those objects changes. The columns in `except` are computed for each scan.
+   */
+  readonly keeps?: { readonly except: readonly (keyof Columns)[] };
   /** A rough size, for the planner. */
   readonly rowCount?: number;
 }
@@ -94,6 +125,8 @@ export function defineRows<Name extends RelationName>(
   const by = { [keyColumn]: indexed(rows, (row) => row[keyColumn]) };
   return { name, items: { ...scanOf(rows), by } as Definition['items'], cells };
 }
+
+export const ALL_COLUMNS = { except: [] };
 
 export function listOf<T>(item: T | undefined): T[] {
   return item === undefined ? [] : [item];

@@ -22,7 +22,7 @@ import { type Comment, commentsOn, sharedComments } from '../comments.ts';
 import { queryOf } from '../deparse/tables.ts';
 import { findListedConstraint } from '../relation-details.ts';
 import { isComputed } from '../stored-trees.ts';
-import { type Definition, define, kept, listOf, scanOf } from './definition.ts';
+import { ALL_COLUMNS, type Definition, define, listOf, scanOf } from './definition.ts';
 import { attributesOf, expand, userObjects } from './finders.ts';
 import { pgShdepend } from './role-dependencies.ts';
 
@@ -176,16 +176,13 @@ function linksOf(object: CatalogObject, { catalog }: Session): Link[] {
   return withoutRepeats([...impliedLinks(catalog, object), ...asRecorded(catalog, object, withoutImplied(links))]);
 }
 
-function linksFrom(session: Session, oid: number): Link[] {
-  const { catalog } = session;
+/** The objects that may have links from an OID. */
+function objectsLinkedFrom({ catalog }: Session, oid: number): CatalogObject[] {
+  const object = catalog.object(oid);
+  const withDefault = findDefault(catalog, oid)?.relation;
   const listed = findListedConstraint(catalog, oid);
   const triggers = listed?.form === 'trigger' ? triggersOf(catalog, listed.subject) : [];
-  const objects = new Set([
-    ...triggers,
-    ...listOf(catalog.object(oid)),
-    ...listOf(findDefault(catalog, oid)?.relation),
-  ]);
-  return [...objects].flatMap((object) => linksOf(object, session));
+  return [...new Set([...triggers, ...listOf(object), ...listOf(withDefault)])];
 }
 
 /** The row type of a relation, or the relation of a row type. */
@@ -194,13 +191,14 @@ function counterpartOf(object: CatalogObject): number | undefined {
   return object.kind === 'type' ? object.relation : undefined;
 }
 
-function linksOn(session: Session, oid: number): Link[] {
+/** The objects that may have links to an OID. */
+function objectsLinkedTo(session: Session, oid: number): readonly CatalogObject[] {
   const { catalog } = session;
   const object = catalog.object(oid);
   if (!object) {
     // PL/pgSQL is the only built-in object that links point to.
     if (oid !== languageOid('plpgsql')) return [];
-    return userObjects.all(session).flatMap((each) => linksOf(each, session));
+    return userObjects.all(session);
   }
 
   const targets = [oid, ...listOf(counterpartOf(object))];
@@ -209,15 +207,18 @@ function linksOn(session: Session, oid: number): Link[] {
   const composites =
     object.kind === 'schema' ? dependents.flatMap((each) => catalog.find('composite', each)?.rowType ?? []) : [];
 
-  return [...new Set([...targets, ...dependents, ...composites])].flatMap((each) =>
-    listOf(catalog.object(each)).flatMap((dependent) => linksOf(dependent, session)),
-  );
+  return [...new Set([...targets, ...dependents, ...composites])].flatMap((each) => listOf(catalog.object(each)));
 }
 
 const pgDepend = (): Definition =>
   define(
     'pg_depend',
-    { ...scanOf(kept(expand(userObjects, linksOf).all)), by: { objid: linksFrom, refobjid: linksOn }, rowCount: 3000 },
+    {
+      of: expand(userObjects, linksOf),
+      by: { objid: { wholes: objectsLinkedFrom }, refobjid: { wholes: objectsLinkedTo } },
+      rowCount: 3000,
+      keeps: ALL_COLUMNS,
+    },
     {
       classid: ({ from }) => catalogOid(from.catalog),
       objid: ({ from }) => from.oid,

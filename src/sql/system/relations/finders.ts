@@ -25,10 +25,17 @@ import type { Session } from '../../session/session.ts';
 import { type Finder, type Lookup, listOf } from './definition.ts';
 
 /** Makes a finder for the parts of another finder's items, such as columns. They are found by their item's keys. */
-export function expand<A, B>(finder: Finder<A>, parts: (item: A, session: Session) => readonly B[]): Finder<B> {
+export function expand<A extends object, B>(
+  finder: Finder<A>,
+  parts: (item: A, session: Session) => readonly B[],
+): Finder<B> {
   const through = <K>(lookUp: Lookup<A, K> | undefined): Lookup<B, K> | undefined =>
     lookUp && ((session, key) => lookUp(session, key).flatMap((item) => parts(item, session)));
+  const inner = finder.parts;
   return {
+    parts: inner
+      ? { ...inner, partsOf: (whole, session) => inner.partsOf(whole, session).flatMap((item) => parts(item, session)) }
+      : { wholes: finder, partsOf: parts },
     all: (session) => finder.all(session).flatMap((item) => parts(item, session)),
     oid: through(finder.oid),
     name: through(finder.name),
@@ -38,9 +45,12 @@ export function expand<A, B>(finder: Finder<A>, parts: (item: A, session: Sessio
 }
 
 /** Narrows a finder to the items that pass a test. */
-export function only<A, B extends A>(finder: Finder<A>, test: (item: A, session: Session) => item is B): Finder<B>;
-export function only<A>(finder: Finder<A>, test: (item: A, session: Session) => boolean): Finder<A>;
-export function only<A>(finder: Finder<A>, test: (item: A, session: Session) => boolean): Finder<A> {
+export function only<A extends object, B extends A>(
+  finder: Finder<A>,
+  test: (item: A, session: Session) => item is B,
+): Finder<B>;
+export function only<A extends object>(finder: Finder<A>, test: (item: A, session: Session) => boolean): Finder<A>;
+export function only<A extends object>(finder: Finder<A>, test: (item: A, session: Session) => boolean): Finder<A> {
   return expand(finder, (item, session) => (test(item, session) ? [item] : []));
 }
 
@@ -58,6 +68,8 @@ export const schemas: Finder<Schema> = {
   name: ({ catalog }, name) => listOf(catalog.schemaNamed(name)),
 };
 
+export const hasBuiltIns = (schema: number): boolean => schema < FIRST_USER_OID && schema !== PUBLIC_SCHEMA;
+
 /** Makes a finder for a kind of object that belongs to a schema. */
 export function members<Kind extends NamedMember['kind']>(
   kind: Kind,
@@ -65,12 +77,16 @@ export function members<Kind extends NamedMember['kind']>(
 ): Finder<ObjectOfKind<Kind>> {
   const schema: Lookup<ObjectOfKind<Kind>, number> = ({ catalog }, oid) => {
     // Built-in objects are not listed under the key of their schema.
-    const hasBuiltIns = oid < FIRST_USER_OID && oid !== PUBLIC_SCHEMA;
-    const candidates = hasBuiltIns ? catalog.all(kind) : catalog.withKey(Key.membersOf(oid));
+    const candidates = hasBuiltIns(oid) ? catalog.all(kind) : catalog.withKey(Key.membersOf(oid));
     return (candidates as NamedMember[]).filter((each) => each.kind === kind && each.schema === oid) as never;
   };
   return {
     all: ({ catalog }) => catalog.all(kind),
+    halves: {
+      builtIn: ({ catalog }) => catalog.all(kind).filter((object: CatalogObject) => object.oid < FIRST_USER_OID),
+      own: ({ catalog }) => catalog.withKey(Key.ofKind(kind)),
+      isBuiltInFirst: true,
+    },
     oid: ({ catalog }, oid) => listOf(catalog.find(kind, oid)),
     name: named && (({ catalog }, name) => named(catalog, name)),
     schema,
@@ -85,25 +101,33 @@ const USER_RELATION_KINDS = ['table', 'view', 'index', 'sequence', 'composite'] 
 
 function relationsIn({ catalog }: Session, schema: number): Relation[] {
   const own = catalog.withKey(Key.membersOf(schema)).filter(isRelation);
+  if (!hasBuiltIns(schema)) return own;
   return [...own, ...builtIn.relations.all().filter((relation) => relation.schema === schema)];
 }
 
-function allRelations(catalog: Catalog): Relation[] {
+function relationsOfUsers(catalog: Catalog): Relation[] {
   const own = USER_RELATION_KINDS.flatMap((kind): readonly Relation[] => catalog.all(kind));
-  return [...own.sort((a, b) => a.oid - b.oid), ...builtIn.relations.all()];
+  return own.sort((a, b) => a.oid - b.oid);
 }
 
+const allOwnRelations = ({ catalog }: Session): Relation[] =>
+  catalog.derived.ownRelations.get(catalog, 'all', relationsOfUsers);
+
 export const relations: Finder<Relation> = {
-  all: ({ catalog }) => catalog.derived.allRelations.get(catalog, 'all', allRelations),
+  all: (session) => allOwnRelations(session).concat(builtIn.relations.all()),
+  halves: { builtIn: () => builtIn.relations.all(), own: allOwnRelations, isBuiltInFirst: false },
   oid: ({ catalog }, oid) => listOf(catalog.findRelation(oid)),
   name: ({ catalog }, name) => inEachSchema(catalog, (schema) => catalog.relationNamed(schema, name)),
   schema: relationsIn,
   schemaName: bySchemaName(relationsIn),
 };
 
+/** Like `relations`, for the catalogs that have no rows for built-in relations. */
+export const ownRelations: Finder<Relation> = { ...relations, all: allOwnRelations, halves: undefined };
+
 function relationsOfKind<Kind extends Relation['kind']>(kind: Kind): Finder<ObjectOfKind<Kind>> {
   const filtered = only(relations, (relation) => relation.kind === kind) as Finder<ObjectOfKind<Kind>>;
-  return { ...filtered, all: ({ catalog }) => catalog.all(kind) };
+  return { ...filtered, all: ({ catalog }) => catalog.all(kind), parts: undefined };
 }
 
 export const tables: Finder<Table> = relationsOfKind('table');

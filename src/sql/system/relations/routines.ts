@@ -10,6 +10,7 @@ import { accessListOf } from '../../session/access-lists.ts';
 import type { Session } from '../../session/session.ts';
 import { storedTree } from '../stored-trees.ts';
 import {
+  ALL_COLUMNS,
   type Definition,
   define,
   defineRows,
@@ -30,7 +31,7 @@ const hasModes = ({ parameters }: Routine): boolean => parameters.some(({ mode }
 const pgProc = (): Definition =>
   define(
     'pg_proc',
-    { of: routines, by: { oid: 'oid', proname: 'name', pronamespace: 'schema' }, rowCount: 3500 },
+    { of: routines, by: { oid: 'oid', proname: 'name', pronamespace: 'schema' }, rowCount: 3500, keeps: ALL_COLUMNS },
     {
       oid,
       proname: name,
@@ -123,7 +124,7 @@ const operators = members('operator', (catalog, name) => catalog.operatorsNamed(
 const pgOperator = (): Definition =>
   define(
     'pg_operator',
-    { of: operators, by: { oid: 'oid', oprname: 'name' }, rowCount: 800 },
+    { of: operators, by: { oid: 'oid', oprname: 'name' }, rowCount: 800, keeps: ALL_COLUMNS },
     {
       oid,
       oprname: name,

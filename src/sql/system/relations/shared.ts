@@ -13,14 +13,15 @@ import {
 import type { DatabaseDefinition } from '../../catalog/shared-objects.ts';
 import { accessListOf, initialAccess } from '../../session/access-lists.ts';
 import { allDatabases, DEFAULT_TABLESPACE, TABLESPACES } from '../cluster-objects.ts';
-import { type Definition, define, defineRows, name, oid, owner, scanOf } from './definition.ts';
+import type { Finder } from './definition.ts';
+import { ALL_COLUMNS, type Definition, define, defineRows, name, oid, owner, scanOf } from './definition.ts';
 import { schemas } from './finders.ts';
 import { PROVIDERS } from './types.ts';
 
 const pgNamespace = (): Definition =>
   define(
     'pg_namespace',
-    { of: schemas, by: { oid: 'oid', nspname: 'name' }, rowCount: 6 },
+    { of: schemas, by: { oid: 'oid', nspname: 'name' }, rowCount: 6, keeps: ALL_COLUMNS },
     { oid, nspname: name, nspowner: owner, nspacl: accessListOf },
   );
 
@@ -32,15 +33,24 @@ function objectsWithInitialAccess(): CatalogObject[] {
   return [...grantedSchemas(), ...members.filter((each) => each.schema === PG_CATALOG && initialAccess(each))];
 }
 
+const initiallyGranted: Finder<CatalogObject> = {
+  all: objectsWithInitialAccess,
+  halves: { builtIn: objectsWithInitialAccess, own: () => [], isBuiltInFirst: true },
+};
+
 /** `pg_dump` leaves out the privileges that are listed here. */
 const pgInitPrivs = (): Definition =>
-  define('pg_init_privs', scanOf(objectsWithInitialAccess), {
-    objoid: oid,
-    classoid: ({ kind }, { catalog }) => catalogOid(catalog.kinds.of(kind).listedIn),
-    objsubid: 0,
-    privtype: 'i',
-    initprivs: (object) => initialAccess(object) ?? [],
-  });
+  define(
+    'pg_init_privs',
+    { of: initiallyGranted, keeps: ALL_COLUMNS },
+    {
+      objoid: oid,
+      classoid: ({ kind }, { catalog }) => catalogOid(catalog.kinds.of(kind).listedIn),
+      objsubid: 0,
+      privtype: 'i',
+      initprivs: (object) => initialAccess(object) ?? [],
+    },
+  );
 
 function libcLocale({ collation }: DatabaseDefinition): string {
   return collation.provider === 'libc' ? collation.locale : 'C.UTF-8';

@@ -2,13 +2,14 @@
  * `pg_trigger`. PostgreSQL enforces foreign keys and deferrable keys with internal triggers. tusklet needs none, but
  * lists them all the same, with OIDs that are derived from the constraint's.
  */
+
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Constraint, ForeignKey } from '../../catalog/objects.ts';
 import { type Trigger, type TriggerOperation, triggersOf } from '../../catalog/triggers.ts';
 import type { Session } from '../../session/session.ts';
 import { storedTree } from '../stored-trees.ts';
-import { type Definition, define, name, oid } from './definition.ts';
-import { columnNumber } from './finders.ts';
+import { ALL_COLUMNS, type Definition, define, name, oid } from './definition.ts';
+import { columnNumber, expand } from './finders.ts';
 
 const FIRST_DERIVED_OID = 2 ** 31;
 const MAX_DUTIES = 4;
@@ -111,19 +112,25 @@ function enforcingTriggers(catalog: Catalog, key: Constraint): ListedTrigger[] {
   });
 }
 
-function allTriggers({ catalog }: Session): ListedTrigger[] {
-  return [...catalog.all('trigger'), ...catalog.all('constraint').flatMap((key) => enforcingTriggers(catalog, key))];
+/** The objects that have rows in `pg_trigger`. */
+type TriggerSource = Trigger | Constraint;
+
+function sourcesOn({ catalog }: Session, table: number): TriggerSource[] {
+  return [
+    ...triggersOf(catalog, table),
+    ...new Set([...catalog.constraintsOf(table), ...catalog.foreignKeysTo(table)]),
+  ];
 }
 
-function triggersOn({ catalog }: Session, table: number): ListedTrigger[] {
-  const keys = new Set([...catalog.constraintsOf(table), ...catalog.foreignKeysTo(table)]);
-  return [...triggersOf(catalog, table), ...[...keys].flatMap((key) => enforcingTriggers(catalog, key))];
-}
+const listedTriggers = expand(
+  { all: ({ catalog }): TriggerSource[] => [...catalog.all('trigger'), ...catalog.all('constraint')] },
+  (source, { catalog }): ListedTrigger[] => (source.kind === 'trigger' ? [source] : enforcingTriggers(catalog, source)),
+);
 
 const pgTrigger = (): Definition =>
   define(
     'pg_trigger',
-    { of: { all: allTriggers }, by: { tgrelid: triggersOn } },
+    { of: listedTriggers, by: { tgrelid: { wholes: sourcesOn } }, keeps: ALL_COLUMNS },
     {
       oid,
       tgname: name,

@@ -17,7 +17,18 @@ import { defaultText } from '../deparse/routines.ts';
 import { storedTree } from '../stored-trees.ts';
 import { type TypeDetails, typeDetails } from '../type-details.ts';
 import { methodOid, storedKeyType } from './classes.ts';
-import { type Definition, define, defineRows, name, oid, owner, type RowOf, scanOf, schema } from './definition.ts';
+import {
+  ALL_COLUMNS,
+  type Definition,
+  define,
+  defineRows,
+  name,
+  oid,
+  owner,
+  type RowOf,
+  scanOf,
+  schema,
+} from './definition.ts';
 import { expand, members, types } from './finders.ts';
 
 function detail<K extends keyof TypeDetails>(key: K): (type: TypeDefinition, session: Session) => TypeDetails[K] {
@@ -31,7 +42,12 @@ export function isNotNullDomain({ oid, form }: TypeDefinition, { catalog }: Sess
 const pgType = (): Definition =>
   define(
     'pg_type',
-    { of: types, by: { oid: 'oid', typname: 'name', typnamespace: 'schema' }, rowCount: 800 },
+    {
+      of: types,
+      by: { oid: 'oid', typname: 'name', typnamespace: 'schema' },
+      rowCount: 800,
+      keeps: { except: ['typdefault'] },
+    },
     {
       oid,
       typname: name,
@@ -77,7 +93,7 @@ const labels = expand({ all: userTypes, oid: types.oid }, (type) =>
 const pgEnum = (): Definition =>
   define(
     'pg_enum',
-    { of: labels, by: { enumtypid: 'oid' } },
+    { of: labels, by: { enumtypid: 'oid' }, keeps: ALL_COLUMNS },
     {
       oid,
       enumtypid: ({ type }) => type,
