@@ -78,10 +78,12 @@ export function* executeText(session: Session, text: string): Task<void> {
   session.beginStatement(text);
   block.ensureStarted();
 
-  const general = session.engine.statements.generalize(session, text);
-  for (const statement of general ? [general.statement] : session.engine.statements.prepare(session, text)) {
+  const cache = session.engine.statements;
+  const binding = cache.bindLiteralRows(session, text);
+  const general = binding ? yield* binding : cache.generalize(session, text);
+  for (const statement of general ? [general.statement] : cache.prepare(session, text)) {
     admit(session, statement);
-    yield* statement.run(session, general?.parameters ?? [], DISCARD_ROWS, FROM_CLIENT);
+    yield* statement.run(session, general?.parameters ?? [], DISCARD_ROWS, general?.options ?? FROM_CLIENT);
   }
 
   yield* block.commitImplicit();

@@ -6,7 +6,7 @@ import { leavesFailedTransaction, reportLostTransaction } from '../sql/commands/
 import { DISCARD_ROWS } from '../sql/executor/row-sink.ts';
 import type { Session } from '../sql/session/session.ts';
 import { transactionAborted } from '../sql/session/transaction-block.ts';
-import type { PreparedStatement, RunOptions } from '../sql/statements/prepared-statement.ts';
+import type { BoundStatement, PreparedStatement, RunOptions } from '../sql/statements/prepared-statement.ts';
 import { statementsOf } from '../sql/statements/session-statements.ts';
 import { isLongText } from '../sql/statements/stages.ts';
 import type { Row } from '../types/value.ts';
@@ -32,8 +32,13 @@ export function* runSimpleQuery(channel: Channel, session: Session, text: string
   session.beginStatement(text);
   block.ensureStarted();
 
-  const general = block.state === 'failed' ? undefined : session.engine.statements.generalize(session, text);
-  const statements = general ? [general.statement] : session.engine.statements.prepare(session, text);
+  const cache = session.engine.statements;
+  let general: BoundStatement | undefined;
+  if (block.state !== 'failed') {
+    const binding = cache.bindLiteralRows(session, text);
+    general = binding ? yield* binding : cache.generalize(session, text);
+  }
+  const statements = general ? [general.statement] : cache.prepare(session, text);
   if (isLongText(text)) yield* pause();
   block.multipleStatements = statements.length > 1;
 
@@ -49,7 +54,12 @@ export function* runSimpleQuery(channel: Channel, session: Session, text: string
     if (columns) describeRows(channel.writer, session, columns, flags);
 
     const sink = columns ? new RowSender(channel, session, columns, flags) : DISCARD_ROWS;
-    const { tag } = yield* statement.run(session, general?.parameters ?? NO_PARAMETERS, sink, FROM_CLIENT);
+    const { tag } = yield* statement.run(
+      session,
+      general?.parameters ?? NO_PARAMETERS,
+      sink,
+      general?.options ?? FROM_CLIENT,
+    );
     // The last statement's success is reported only once it has committed.
     if (i === statements.length - 1) yield* block.commitImplicit();
     channel.writer.begin('C').string(tag).end();

@@ -3,6 +3,7 @@
 import { present } from '../runtime/sql-error.ts';
 import { commandColumns, commandTag, runCommand } from './commands/dispatch.ts';
 import { OfflineSession } from './durability/offline-session.ts';
+import { CompiledSources } from './executor/codegen/compiled-source.ts';
 import { checkDomain } from './executor/domains.ts';
 import { compileScalar } from './executor/row-functions.ts';
 import { BuiltinRegistry } from './functions/registry.ts';
@@ -47,7 +48,14 @@ const PORTS: Ports = {
 export function createCluster(login?: FirstLogin, memory = new MemoryGuard()): Cluster {
   const builtins = new BuiltinRegistry([sequenceAndPartitionFamily, systemFamily, largeObjectFamily]);
   const statements = new StatementCache();
-  const engine = new Engine(PORTS, new ObjectKinds(), builtins, statements, new KeptSystemRows());
+  const engine = new Engine(
+    PORTS,
+    new ObjectKinds(),
+    builtins,
+    statements,
+    new CompiledSources(),
+    new KeptSystemRows(),
+  );
 
   // A plan holds the constants that were computed for it, such as the result of `repeat`.
   memory.releaseWhenShort(() => statements.clear());

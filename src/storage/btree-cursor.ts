@@ -11,7 +11,7 @@ export class BTreeCursor {
   private done = false;
   private lastKey: Value = null;
   private lastRowId = -1;
-  /** Entries of pruned versions, which are removed from the tree after the current leaf. */
+  /** Entries that are no longer needed, which are removed from the tree after the current leaf. */
   private dead: [key: Value, rowId: number][] | undefined = undefined;
 
   constructor(
@@ -66,7 +66,7 @@ export class BTreeCursor {
       const rowId = leaf.rowIds[position] as number;
       this.lastKey = key;
       this.lastRowId = rowId;
-      if (this.heap.row(rowId) !== undefined) rowIds.push(rowId);
+      if (this.heap.needsEntry(rowId)) rowIds.push(rowId);
       else if (this.dead) this.dead.push([key, rowId]);
       else this.dead = [[key, rowId]];
     }

@@ -45,6 +45,11 @@ export class Heap {
 
   constructor(private readonly owner: Owner) {}
 
+  /** Whether no row has ever been inserted. */
+  get isUnused(): boolean {
+    return this.nextRowId === 0;
+  }
+
   copyFor(owner: Owner): Heap {
     const copy = new Heap(owner);
     copy.id = this.id;
@@ -148,6 +153,21 @@ export class Heap {
   /** Returns a version without checking its visibility, or undefined once it is pruned. */
   row(rowId: number): Row | undefined {
     return this.chunkOf(rowId)?.rows[rowId % CHUNK_ROWS];
+  }
+
+  /**
+   * Whether an index still needs its entry for a version. It does not once the version is pruned, or has been created
+   * and updated by one transaction that is past it. Otherwise each update of a row would read the entries of all earlier ones.
+   */
+  needsEntry(rowId: number): boolean {
+    const chunk = this.chunkOf(rowId);
+    const slot = rowId % CHUNK_ROWS;
+    if (chunk?.rows[slot] === undefined) return false;
+
+    const deletion = chunk.deletions?.[slot];
+    if (deletion === undefined || deletion.successor < 0) return true;
+    const creation = chunk.creations?.[slot];
+    return creation === undefined || deletion.stamp.transaction?.hasOutlived(creation, deletion.stamp) !== true;
   }
 
   visibleRow(rowId: number, snapshot: Snapshot): Row | undefined {

@@ -78,7 +78,9 @@ export class Transaction {
   private lastDeleted: ChangedRows | undefined = undefined;
   private waiters: Set<() => void> | undefined = undefined;
   private command = 0;
-  private openSnapshots = 0;
+  private readonly openSnapshots: Snapshot[] = [];
+  /** No savepoint that can still be rolled back to lies after this many stamps. */
+  private stampsBeforeSavepoint = 0;
 
   constructor(
     readonly space: Space,
@@ -125,12 +127,28 @@ export class Transaction {
     }
     if (this.horizon < 0) this.horizon = commitNumber;
     this.hasQueried = true;
-    this.openSnapshots++;
-    return new kind(commitNumber, this, ++this.command);
+    const snapshot = new kind(commitNumber, this, ++this.command);
+    this.openSnapshots.push(snapshot);
+    return snapshot;
   }
 
-  closeSnapshot(): void {
-    if (--this.openSnapshots === 0 && !this.keepsSnapshot) this.horizon = -1;
+  closeSnapshot(snapshot: Snapshot): void {
+    const open = this.openSnapshots;
+    if (open[open.length - 1] === snapshot) open.pop();
+    else if (open.includes(snapshot)) open.splice(open.indexOf(snapshot), 1);
+    if (open.length === 0 && !this.keepsSnapshot) this.horizon = -1;
+  }
+
+  /**
+   * Whether nobody can ever see a version that this transaction has both created and deleted. Others never see it. The
+   * transaction itself could, through a snapshot or a savepoint from between the two stamps.
+   */
+  hasOutlived(creation: Stamp, deletion: Stamp): boolean {
+    if (creation.transaction !== this || creation.writeNumber < this.stampsBeforeSavepoint) return false;
+    for (const { command } of this.openSnapshots) {
+      if (command > creation.command && command <= deletion.command) return false;
+    }
+    return true;
   }
 
   /** The stamp for the writes of the command that reads `snapshot`, in the current subtransaction. */
@@ -179,11 +197,18 @@ export class Transaction {
     this.effects.push(effect);
   }
 
+  /** Notes that a store which was empty already counts as created here, as TRUNCATE would make it. */
+  noteEmptied(store: number): void {
+    void this.id;
+    this.addEffect({ createdStore: store });
+  }
+
   hasCreated(store: number, since = START): boolean {
     return this.effects.findLastIndex(({ createdStore }) => createdStore === store) >= since.effects;
   }
 
   savepoint(): Savepoint {
+    this.stampsBeforeSavepoint = this.stamps.length;
     // No range of changes may reach across the savepoint.
     this.lastCreated = undefined;
     this.lastDeleted = undefined;
@@ -195,10 +220,16 @@ export class Transaction {
     };
   }
 
+  /** Notes that no rollback will go to a savepoint after this one, or without one to any savepoint so far. */
+  releaseSavepointsAfter(savepoint = START): void {
+    this.stampsBeforeSavepoint = savepoint.stamps;
+  }
+
   /** Undoes the work since a savepoint. It throws only if too little stack is left, and then changes nothing. */
   rollbackTo(savepoint: Savepoint): void {
     if (this.effects.length > savepoint.effects || this.stamps.length > savepoint.stamps) requireStackRoom();
     this.undoSince(savepoint);
+    this.releaseSavepointsAfter(savepoint);
   }
 
   rollback(): void {

@@ -20,6 +20,7 @@ import type { Configuration, Dictionary } from '../functions/text-search/configu
 import type { BoundGinKey } from '../indexes/gin/classes.ts';
 import type { Shape } from '../plpgsql/shapes.ts';
 import type { RowColumn } from '../routines/call-types.ts';
+import type { LiteralReader } from '../statements/literal-inserts.ts';
 import type { Expression } from '../tree/expression.ts';
 import { Memo } from './memo.ts';
 import type { Index, IndexKey, Relation, Table } from './objects.ts';
@@ -51,6 +52,8 @@ export class DerivedValues {
   readonly literalCodecs = new Memo<readonly number[], Codec[]>();
   readonly parameterTypes = new Memo<readonly number[], DataType[]>();
   readonly systemLookups = new Memo<object, unknown>();
+  /** By the kind of a literal and the type of a column. */
+  readonly literalReaders = new Memo<string, LiteralReader | undefined>();
   /** The conversions of PL/pgSQL, by their two types. */
   readonly conversions = new Memo<string, CompiledScalar>();
 }

@@ -93,8 +93,7 @@ const WITHOUT_SNAPSHOT: ReadonlySet<Tag | undefined> = new Set<Tag>([
 /** Fixes the transaction's snapshot, as a query would. The command keeps none open, since it may wait or commit. */
 function* startQuerying({ session, execution: { transaction } }: CommandContext): Task<void> {
   if (session.block.deferrable) yield* session.block.awaitSafeSnapshot();
-  transaction.openSnapshot();
-  transaction.closeSnapshot();
+  transaction.closeSnapshot(transaction.openSnapshot());
 }
 
 /** Runs a command, and returns its tag. */

@@ -167,6 +167,11 @@ function duplicateCheck({ session, space, transaction }: Execution, bound: Bound
 export function* buildIndex(execution: Execution, table: Table, index: Index): Task<void> {
   const { session, space, transaction } = execution;
   const heap = space.heap(table.store);
+  if (heap.rowCount === 0 && !computesKeys(index)) {
+    space.create(index.store, emptyIndexStore(index, space), transaction);
+    return;
+  }
+
   const bound = new BoundIndex(session, table, index);
   const build = storingMethod(index)?.startBuild(session.catalog, index, space, heap.rowCount);
 

@@ -117,7 +117,7 @@ function closeWhere(context: CallContext, closes: (descriptor: Descriptor) => bo
   const descriptors = descriptorsOf(context);
   for (const [handle, each] of descriptors.entries()) {
     if (!each || !closes(each)) continue;
-    each.snapshot?.transaction?.closeSnapshot();
+    each.snapshot?.transaction?.closeSnapshot(each.snapshot);
     descriptors[handle] = undefined;
   }
 }

@@ -99,9 +99,9 @@ export function* removeLargeObject(session: Session, number: number): Task<void>
  */
 export function contentOf(session: Session, { store }: LargeObject, snapshot?: Snapshot): Content {
   const transaction = present(session.transaction);
-  const content = new Content(transaction.space.heap(store), snapshot ?? transaction.openSnapshot());
-  if (!snapshot) transaction.closeSnapshot();
-  return content;
+  const used = snapshot ?? transaction.openSnapshot();
+  if (!snapshot) transaction.closeSnapshot(used);
+  return new Content(transaction.space.heap(store), used);
 }
 
 export function* changeContent(
@@ -117,6 +117,6 @@ export function* changeContent(
   try {
     change(contentOf(session, object, snapshot), transaction.newStamp(snapshot));
   } finally {
-    transaction.closeSnapshot();
+    transaction.closeSnapshot(snapshot);
   }
 }

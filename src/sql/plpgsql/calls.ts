@@ -208,7 +208,12 @@ function preparedTrigger(session: Session, routine: Routine, event: TriggerCall)
     return last;
   }
 
-  const program = programFor(session, routine, `${relation.oid} ${oldTable?.name} ${newTable?.name} ${name}`, undefined);
+  const program = programFor(
+    session,
+    routine,
+    `${relation.oid} ${oldTable?.name} ${newTable?.name} ${name}`,
+    undefined,
+  );
   const shape = shapeOfType(session.catalog, 'rowType' in relation ? relation.rowType : TypeOid.record);
   session.state.lastPreparedTrigger = { routine, relation, name, catalogVersion, program, shape };
   return session.state.lastPreparedTrigger;

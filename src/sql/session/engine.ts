@@ -12,6 +12,7 @@ import { BuiltInCollations } from '../catalog/collations.ts';
 import type { TypeDefinition } from '../catalog/objects.ts';
 import { OidCounter } from '../catalog/oid-counter.ts';
 import { Viewpoints } from '../catalog/viewpoints.ts';
+import type { CompiledSources } from '../executor/codegen/compiled-source.ts';
 import type { CursorsPort, RoutineCallsPort, SystemCatalogsPort } from '../executor/ports.ts';
 import type { UserRoutinesPort } from '../functions/ports.ts';
 import type { BuiltinRegistry } from '../functions/registry.ts';
@@ -49,6 +50,7 @@ export class Engine implements CatalogEngine {
     readonly kinds: ObjectKinds,
     readonly builtins: BuiltinRegistry,
     readonly statements: StatementCache,
+    readonly sources: CompiledSources,
     readonly systemRows: KeptSystemRows,
   ) {}
 

@@ -81,7 +81,7 @@ export class Execution {
   }
 
   close(): void {
-    if (this.ownSnapshot) this.transaction.closeSnapshot();
+    if (this.ownSnapshot) this.transaction.closeSnapshot(this.ownSnapshot);
     this.ownSnapshot = undefined;
     this.currentStamp = undefined;
   }

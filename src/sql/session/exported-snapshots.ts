@@ -55,7 +55,6 @@ export function importSnapshot(session: Session, identifier: string): void {
   }
 
   transaction.horizon = commitNumber;
-  transaction.openSnapshot();
-  transaction.closeSnapshot();
+  transaction.closeSnapshot(transaction.openSnapshot());
   if (transaction.serializable) transaction.serializable.startedAt = present(source.serializable).startedAt;
 }

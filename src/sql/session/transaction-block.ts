@@ -191,6 +191,7 @@ export class TransactionBlock {
   release(name: string): void {
     this.requireExplicit('RELEASE SAVEPOINT');
     this.readOnly = present(this.savepoints.splice(this.positionOf(name))[0]).readOnly;
+    this.session.transaction?.releaseSavepointsAfter(this.innermostSavepoint);
   }
 
   rollbackTo(name: string): void {

@@ -61,6 +61,13 @@ export interface RunOptions extends ExecutionOptions {
   readonly topLevel?: boolean;
 }
 
+/** A statement that stands for a text, with the values that the text has given it. */
+export interface BoundStatement {
+  readonly statement: PreparedStatement;
+  readonly parameters: Row;
+  readonly options?: RunOptions;
+}
+
 /** An analysis, with all that it depends on. */
 interface Variant {
   readonly viewpoint: Viewpoint;

@@ -11,17 +11,21 @@
  */
 
 import { present, SqlError } from '../../runtime/sql-error.ts';
+import type { Task } from '../../runtime/task.ts';
 import type { Codec } from '../../types/data-type.ts';
+import { detachedText } from '../../types/text.ts';
 import { TypeOid } from '../../types/type-oids.ts';
-import type { Row } from '../../types/value.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { dataType } from '../catalog/data-types.ts';
+import { scanLiteralRows } from '../parser/literal-rows.ts';
 import { type Literal, liftLiterals, templateOf } from '../parser/literals.ts';
 import { truncationNotices } from '../parser/long-names.ts';
 import { parseStatements } from '../parser/parse.ts';
 import type { Session } from '../session/session.ts';
 import type { Expression } from '../tree/expression.ts';
 import { findNode, visitStatement } from '../tree/traversal.ts';
+import { LiteralInsert } from './literal-inserts.ts';
+import type { BoundStatement } from './prepared-statement.ts';
 import { PreparedStatement } from './prepared-statement.ts';
 
 const MAX_ENTRIES = 2000;
@@ -48,11 +52,6 @@ interface Generalized {
   readonly fixed: readonly number[];
 }
 
-interface BoundStatement {
-  readonly statement: PreparedStatement;
-  readonly parameters: Row;
-}
-
 /** Adds an entry. A full map first loses its oldest quarter. */
 function remember<V>(entries: Map<string, V>, key: string, value: V): void {
   if (entries.size >= MAX_ENTRIES) {
@@ -65,6 +64,8 @@ function remember<V>(entries: Map<string, V>, key: string, value: V): void {
 export class StatementCache {
   private readonly byText = new Map<string, readonly PreparedStatement[]>();
   private readonly byShape = new Map<string, Generalized[]>();
+  /** By the text around the rows, and their width. An entry is null if such statements must take the usual path. */
+  private readonly literalInserts = new Map<string, LiteralInsert | null>();
 
   /** The statements of a text. With `parameterTypes`, as the protocol's Parse gives them, more may be inferred. */
   prepare(session: Session, text: string, parameterTypes?: readonly number[]): readonly PreparedStatement[] {
@@ -78,6 +79,23 @@ export class StatementCache {
     for (const notice of notices) session.notice(notice);
     if (text.length <= MAX_TEXT_LENGTH && notices.length === 0) remember(this.byText, key, statements);
     return statements;
+  }
+
+  /**
+   * Starts to bind the rows of an INSERT of literals. Returns undefined for any other text, and the task gives undefined
+   * if the text must take the usual path after all. A transaction must be open.
+   */
+  bindLiteralRows(session: Session, text: string): Task<BoundStatement | undefined> | undefined {
+    const rows = scanLiteralRows(text);
+    if (!rows) return undefined;
+
+    const key = `${rows.head}\0${rows.width}\0${rows.tail}`;
+    let insert = this.literalInserts.get(key);
+    if (insert === undefined) {
+      insert = LiteralInsert.parse({ ...rows, head: detachedText(rows.head), tail: detachedText(rows.tail) }) ?? null;
+      remember(this.literalInserts, detachedText(key), insert);
+    }
+    return insert?.bind(session, rows);
   }
 
   /**
@@ -120,6 +138,7 @@ export class StatementCache {
   clear(): void {
     this.byText.clear();
     this.byShape.clear();
+    this.literalInserts.clear();
   }
 
   private add(

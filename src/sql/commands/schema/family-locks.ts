@@ -6,7 +6,11 @@ import type { Table } from '../../catalog/objects.ts';
 import { checkNotPrivate, openObject, type SchemaContext } from './objects/gates.ts';
 
 /** Locks and returns the direct children of a table. They are listed again at the end, since a wait may change them. */
-export function* lockChildren(context: SchemaContext, oid: number, mode: LockMode = 'AccessExclusive'): Task<readonly Table[]> {
+export function* lockChildren(
+  context: SchemaContext,
+  oid: number,
+  mode: LockMode = 'AccessExclusive',
+): Task<readonly Table[]> {
   const { session, catalog } = context;
   for (const child of catalog.childrenOf(oid)) {
     checkNotPrivate(context, child, 'alter');

@@ -27,11 +27,12 @@ import { updateTable } from './objects/relation-changes.ts';
 /** Runs one step of a command, which sees all that the earlier steps wrote. */
 export function* inStep<T>({ session }: SchemaContext, work: (execution: Execution) => Task<T>): Task<T> {
   const transaction = present(session.transaction);
-  const execution = new Execution(session, [], { snapshot: transaction.openLatestSnapshot() });
+  const snapshot = transaction.openLatestSnapshot();
+  const execution = new Execution(session, [], { snapshot });
   try {
     return yield* work(execution);
   } finally {
-    transaction.closeSnapshot();
+    transaction.closeSnapshot(snapshot);
   }
 }
 

@@ -1,7 +1,7 @@
-/** TRUNCATE, which gives each table a new, empty heap. */
+/** TRUNCATE, which gives each table that has had rows a new, empty heap. */
 
 import type { TruncateStmt } from '@pgsql/types';
-import { postgresRefuses } from '../../../runtime/sql-error.ts';
+import { postgresRefuses, present } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Relation, Table } from '../../catalog/objects.ts';
@@ -20,7 +20,7 @@ import {
   type SchemaContext,
 } from './objects/gates.ts';
 import { restartSequence, sequencesOf } from './sequences.ts';
-import { replaceHeap } from './stored-rows.ts';
+import { heapOf, replaceHeap } from './stored-rows.ts';
 
 /** The tables that have a foreign key to one of these, with their partitions, the oldest first. */
 function referrers(catalog: Catalog, oids: readonly number[]): number[] {
@@ -89,6 +89,20 @@ function* cascade(context: SchemaContext, oids: Set<number>): Task<void> {
   }
 }
 
+/**
+ * Test suites truncate all tables after each test, and most have had no row since the last time. Such a table keeps its
+ * heap and so its definition, and the plans that read it stay valid.
+ */
+function keepsHeap(context: SchemaContext, oid: number): boolean {
+  const { session, catalog } = context;
+  const table = catalog.get('table', oid);
+  if (!heapOf(context, table).isUnused) return false;
+  if (catalog.indexesOf(oid).some(({ invalid, awaitsReindex }) => invalid || awaitsReindex)) return false;
+
+  present(session.transaction).noteEmptied(table.store);
+  return true;
+}
+
 export function* truncate(context: CommandContext, statement: TruncateStmt): Task<void> {
   const { catalog } = context;
   const oids = yield* openTargets(context, statement);
@@ -108,7 +122,7 @@ export function* truncate(context: CommandContext, statement: TruncateStmt): Tas
   );
   for (const each of triggers) yield* each.begin();
   for (const oid of oids) {
-    yield* replaceHeap(context, oid);
+    if (!keepsHeap(context, oid)) yield* replaceHeap(context, oid);
     if (!statement.restart_seqs) continue;
     for (const sequence of sequencesOf(context, oid)) yield* restartSequence(context, openObject(context, sequence));
   }

@@ -7,19 +7,53 @@ const INDENT = '  ';
 const MAX_LEVEL = 40;
 const CONSTANT_DECLARATION = /^const \w+ = constants\[(\d+)\];$/gm;
 
+/** Larger sources are rare, and seldom come twice. */
+const MAX_KEPT_SOURCE_LENGTH = 64_000;
+const MAX_KEPT_LENGTH = 4_000_000;
+
+type Factory = (constants: readonly unknown[]) => unknown;
+
+/**
+ * The sources that have been compiled. A source names no table and holds no value, so plans of the same shape have the
+ * same source, also across tables. They share its bytecode, and what V8 has learned from running it.
+ */
+export class CompiledSources {
+  private recent = new Map<string, Factory>();
+  /** When `recent` is full it becomes `earlier`, and the sources that nobody has asked for since then go. */
+  private earlier = new Map<string, Factory>();
+  private recentLength = 0;
+
+  factoryFor(source: Js): Factory {
+    if (source.length > MAX_KEPT_SOURCE_LENGTH) return new Function('constants', source) as Factory;
+    const known = this.recent.get(source);
+    if (known) return known;
+
+    const factory = this.earlier.get(source) ?? (new Function('constants', source) as Factory);
+    this.recentLength += source.length;
+    if (this.recentLength > MAX_KEPT_LENGTH / 2) {
+      this.earlier = this.recent;
+      this.recent = new Map();
+      this.recentLength = source.length;
+    }
+    this.recent.set(source, factory);
+    return factory;
+  }
+}
+
 /** `definition` is a function expression. It can use each of the constants under the name that the map gives it. */
 export function compileSource<F>(session: Session, definition: Js, constants: ReadonlyMap<unknown, Js>): F {
   const values = [...constants.keys()];
   const declarations = [...constants.values()].map((name, position) => js`const ${name} = constants[${position}];`);
+  // The parentheses make V8 compile the function at once, and so parse it only once.
   const source = js`
     'use strict';
     ${lines(declarations)}
-    return ${definition};`;
+    return (${definition});`;
 
   if (session.settings.isOn('tusklet.print_code')) {
     session.notice({ severity: 'INFO', message: withFunctionNames(indented(source), values) });
   }
-  return new Function('constants', source)(values) as F;
+  return session.engine.sources.factoryFor(source)(values) as F;
 }
 
 /**

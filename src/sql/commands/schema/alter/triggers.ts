@@ -10,7 +10,6 @@ import { type Trigger, type TriggerState, triggersOf } from '../../../catalog/tr
 import { listItems, strings } from '../../../parser/nodes.ts';
 import { denied, isSuperuser } from '../../../session/roles.ts';
 import type { ObjectHandler } from '../objects/object-handler.ts';
-import { updateTable } from '../objects/relation-changes.ts';
 import { nameTaken, triggerNamed, withCopies } from '../triggers/creation.ts';
 import { type Alteration, type Alterations, type AlterContext, reachedRelations, TABLES } from './alteration.ts';
 import { findMember } from './renaming.ts';
@@ -50,6 +49,23 @@ export const triggerHandler: ObjectHandler<Trigger> = {
 /** The triggers that an action selects. ALL also covers the constraints that PostgreSQL enforces by triggers. */
 type Selection = 'named' | 'USER' | 'ALL';
 
+/** For a definition that `switched` has made or has been given, the one that differs from it only in the switch. */
+const counterparts = new WeakMap<object, object>();
+
+/**
+ * Frameworks switch all triggers off and on again around each load of fixtures. Going back gives the very definition
+ * from before, so the plans that were made for it hold again.
+ */
+function switched<T extends object, Field extends keyof T>(definition: T, field: Field, value: T[Field]): T {
+  const known = counterparts.get(definition) as T | undefined;
+  if (known && known[field] === value) return known;
+
+  const changed = { ...definition, [field]: value };
+  counterparts.set(definition, changed);
+  counterparts.set(changed, definition);
+  return changed;
+}
+
 function* setState(
   context: AlterContext,
   table: Relation,
@@ -61,7 +77,7 @@ function* setState(
   const reached = isPartitioned(catalog, table) ? yield* reachedRelations(context, table) : [table];
   const chosen = selection === 'named' ? [findTrigger(catalog, table, name)] : triggersOf(catalog, table.oid);
   for (const trigger of chosen.flatMap((each) => (context.recurse ? withCopies(catalog, each) : each))) {
-    catalog.put({ ...trigger, state });
+    if (trigger.state !== state) catalog.put(switched(trigger, 'state', state));
   }
 
   if (selection !== 'ALL') return;
@@ -72,7 +88,12 @@ function* setState(
     const side = key.subject === table.oid ? 'c' : 'a';
     throw denied(`permission denied: "RI_ConstraintTrigger_${side}_${key.oid}" is a system trigger`);
   }
-  for (const { oid } of reached) updateTable(catalog, oid, { constraintTriggersDisabled: state === 'disabled' });
+  const isDisabled = state === 'disabled' || undefined;
+  for (const { oid } of reached) {
+    const current = catalog.get('table', oid);
+    if ((current.constraintTriggersDisabled || undefined) === isDisabled) continue;
+    catalog.put(switched(current, 'constraintTriggersDisabled', isDisabled));
+  }
 }
 
 export function triggerAlterations(): Alterations {

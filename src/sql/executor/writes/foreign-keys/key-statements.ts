@@ -228,7 +228,7 @@ function* planAndRun(
   try {
     yield* runCompiled(compiled, execution, collector);
   } finally {
-    transaction.closeSnapshot();
+    transaction.closeSnapshot(snapshot);
   }
   return collector.rows;
 }
