@@ -13,14 +13,14 @@ const SETUP = `
   create table app.event (day int, note text) partition by range (day);
   create table app.event_one partition of app.event for values from (0) to (5);
   create view app.priced as select id, price from app.item;
-  create function app.scale(x int) returns int language sql immutable as 'select x * 2';
-  create function app.total() returns bigint language sql stable as 'select sum(app.scale(id)) from app.item';
+  create function app.stretch(x int) returns int language sql immutable as 'select x * 2';
+  create function app.total() returns bigint language sql stable as 'select sum(app.stretch(id)) from app.item';
   create function app.listed() returns setof text language plpgsql as $$
     declare r record;
     begin for r in select id, mood, pair from app.item loop return next r::text; end loop; end $$;
   create function app.checked(x int) returns text language plpgsql as $$
     declare amount app.amount := x; mood app.mood := 'high';
-    begin return amount + app.scale(x) || mood::text; end $$;
+    begin return amount + app.stretch(x) || mood::text; end $$;
   create function app.log_rows() returns trigger language plpgsql as $$
     begin insert into app.log select to_jsonb(added)::text from added; return null; end $$;
   create function app.stamp() returns trigger language plpgsql as $$ begin new.id := new.id + 1000; return new; end $$;
@@ -36,7 +36,7 @@ const STATEMENTS = [
   'select to_json(i)::text, format($$%s$$, mood), concat(pair) from app.item i',
   'select i.id, o.name from item i join owner o on o.id = i.owner where i.price > #',
   'select * from priced',
-  'select scale(#), scale(id) from item',
+  'select stretch(#), stretch(id) from item',
   'select app.total(), app.checked(#)',
   'select * from app.listed()',
   'select enum_range(null::mood), max(mood) from item',
@@ -61,11 +61,11 @@ const STATEMENTS = [
   `select adnum, pg_get_expr(adbin, adrelid) from pg_attrdef where adrelid in ${OWN_RELATIONS}`,
   `select typname, typtype, typnotnull, typdefault from pg_type where typnamespace = 'app'::regnamespace`,
   `select enumlabel, enumsortorder from pg_enum`,
-  `select proname, provolatile, prosrc from pg_proc where proname = 'scale'`,
+  `select proname, provolatile, prosrc from pg_proc where proname = 'stretch'`,
   `select proname from pg_proc where pronamespace = 11 and proacl::text like '%pg_signal_backend%'`,
   `select pg_describe_object(classid, objid, objsubid), deptype from pg_depend
      where refobjid = to_regclass('app.item') and refobjsubid > 0`,
-  `select table_schema, table_name, column_name, data_type, is_nullable from information_schema.columns where table_name = 'item'`,
+  `select left(table_schema, 7), table_name, column_name, data_type, is_nullable from information_schema.columns where table_name = 'item'`,
 ];
 
 const CHANGES = [
@@ -78,9 +78,9 @@ const CHANGES = [
   `alter table app.item alter note set default 'd#'`,
   'alter table app.item alter owner set not null',
   'alter table app.item alter owner drop not null',
-  'alter table app.item add constraint cheap check (app.scale(price) < # * 3) not valid',
+  'alter table app.item add constraint cheap check (app.stretch(price) < # * 3) not valid',
   'alter table app.item drop constraint cheap',
-  'alter table app.item add constraint owned foreign key (owner) references app.owner on delete cascade not valid',
+  'alter table app.item enable trigger all, add constraint owned foreign key (owner) references app.owner on delete cascade not valid',
   'alter table app.item drop constraint owned',
   'alter table app.item disable trigger all',
   'alter table app.item enable trigger all',
@@ -100,9 +100,9 @@ const CHANGES = [
   'drop table front.item',
   'create temporary table item (id int primary key, price int, owner int, mood text)',
   'drop table pg_temp.item',
-  `create function front.scale(x int) returns int language sql as 'select -x'`,
-  'drop function front.scale',
-  `create or replace function app.scale(x int) returns int language sql immutable as 'select x * #'`,
+  `create function front.stretch(x int) returns int language sql as 'select -x'`,
+  'drop function front.stretch',
+  `create or replace function app.stretch(x int) returns int language sql immutable as 'select x * #'`,
   'create or replace view app.priced as select id, price from app.item where id > #',
   `alter type app.mood add value 'extra' before 'high'`,
   `alter type app.mood rename value 'extra' to 'other'`,
@@ -138,7 +138,7 @@ export class ChangingSchema {
       ...inBoth('discard all'),
       { session: 0, sql: `drop schema if exists app, front cascade; ${SETUP}` },
       ...inBoth('set search_path = front, app'),
-      ...inBoth('prepare cheap (int) as select id, mood::text, app.scale(price) from app.item where price < $1'),
+      ...inBoth('prepare cheap (int) as select id, mood::text, app.stretch(price) from app.item where price < $1'),
     ];
   }
 
