@@ -1,17 +1,49 @@
+import { readFileSync } from 'node:fs';
 import { defineConfig } from 'vitest/config';
+import { COMPILED_FOLDER, compiledSource } from './test/support/compiled-source.js';
+import { testFiles } from './test/support/test-files.js';
 
-const COMPARING = 'test/differential/**/*.test.js';
-/** They have their own dependencies, and run with `npm run test:clients`. */
-const CLIENTS = 'test/clients/**';
-const limits = { testTimeout: 120_000, hookTimeout: 120_000 };
+/**
+ * Optimizing the parser's WebAssembly takes more than half of a short-lived server's time. The command turns it off for
+ * its own process, but the library cannot, so the tests do that for it.
+ */
+const NODE_FLAGS = ['--no-wasm-dynamic-tiering', '--no-wasm-tier-up'];
 
-// Only the tests that compare with PostgreSQL pay for starting it.
-export default defineConfig({
+const comparesWithPostgres = (file) => file.startsWith('test/differential/');
+const hasLongForm = (file) => readFileSync(file, 'utf8').includes('/support/long-run.js');
+
+/** Only the tests that compare with PostgreSQL pay for starting it. */
+function projectsFor(isLongRun) {
+  const files = testFiles('.test.js').filter((file) => !isLongRun || hasLongForm(file));
+  const prefix = isLongRun ? 'long-' : '';
+
+  const project = (name, options) => ({
+    plugins: [compiledSource],
+    test: {
+      name: prefix + name,
+      provide: { isLongRun },
+      testTimeout: 120_000,
+      hookTimeout: 120_000,
+      execArgv: NODE_FLAGS,
+      server: { deps: { external: [new RegExp(`/\\${COMPILED_FOLDER}/`)] } },
+      setupFiles: process.env.NODE_V8_COVERAGE ? ['test/support/save-coverage.js'] : [],
+      ...options,
+    },
+  });
+
+  return [
+    project('tusklet', { include: files.filter((file) => !comparesWithPostgres(file)) }),
+    project('differential', {
+      include: files.filter(comparesWithPostgres),
+      globalSetup: 'test/support/global-setup.js',
+    }),
+  ];
+}
+
+export default defineConfig(({ mode }) => ({
   test: {
     maxWorkers: 2,
-    projects: [
-      { test: { ...limits, name: 'tusklet', include: ['test/**/*.test.js'], exclude: [COMPARING, CLIENTS] } },
-      { test: { ...limits, name: 'differential', include: [COMPARING], globalSetup: 'test/support/global-setup.js' } },
-    ],
+    globalSetup: 'test/support/compiled-source.js',
+    projects: projectsFor(mode === 'long'),
   },
-});
+}));

@@ -1,6 +1,6 @@
 // Random documents, operands and paths from a fixed seed must give PostgreSQL's answers and errors.
 import fc from 'fast-check';
-import { expect, inject, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, expect, inject, test } from 'vitest';
 import {
   conditionText,
   damaged,
@@ -13,10 +13,12 @@ import {
   smallJsonText,
 } from '../json/arbitraries.js';
 import { describeDifferences } from '../support/differences.js';
+import { sized } from '../support/long-run.js';
 import { runStatement, withClient } from '../support/session.js';
 import { startTusklet } from '../support/tusklet.js';
 
 const SEED = Number(process.env.TUSKLET_TEST_SEED ?? 4);
+const RUNS = sized({ short: 300, long: 1500 });
 
 const quote = (text) => (text === null ? 'null' : `'${text.replaceAll("'", "''")}'`);
 const typed = (texts, type) => texts.map((text) => `${quote(text)}::${type}`);
@@ -84,9 +86,13 @@ const STATEMENTS = {
   ),
 };
 
+let tusklet;
+beforeAll(async () => {
+  tusklet = await startTusklet();
+});
+afterAll(() => tusklet.close());
+
 test.each(Object.entries(STATEMENTS))('%s', async (_subject, statements) => {
-  const tusklet = await startTusklet();
-  onTestFinished(() => tusklet.close());
   await withClient(inject('postgresUrl'), (postgres) =>
     withClient(tusklet.url, (client) =>
       fc.assert(
@@ -96,7 +102,7 @@ test.each(Object.entries(STATEMENTS))('%s', async (_subject, statements) => {
           );
           expect(describeDifferences(expected, actual, true)).toEqual([]);
         }),
-        { seed: SEED, numRuns: 1500 },
+        { seed: SEED, numRuns: RUNS },
       ),
     ),
   );

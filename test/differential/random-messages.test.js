@@ -2,12 +2,13 @@
 import fc from 'fast-check';
 import { serialize } from 'pg-protocol';
 import { afterAll, beforeAll, expect, inject, test } from 'vitest';
+import { sized } from '../support/long-run.js';
 import { freshDatabaseName, withClient, withDatabase } from '../support/session.js';
 import { startTusklet } from '../support/tusklet.js';
 import { summary, Wire } from '../support/wire.js';
 
 const SEED = Number(process.env.TUSKLET_TEST_SEED ?? 1);
-const SEQUENCES = Number(process.env.TUSKLET_TEST_QUERIES ?? 300);
+const SEQUENCES = Number(process.env.TUSKLET_TEST_QUERIES ?? sized({ short: 100, long: 300 }));
 
 const text = fc.constantFrom(
   ...[

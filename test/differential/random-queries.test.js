@@ -1,11 +1,12 @@
 // A longer run: TUSKLET_TEST_QUERIES=100000 TUSKLET_TEST_SEED=2 npx vitest run random-queries
 import { isDeepStrictEqual } from 'node:util';
 import { expect, inject, test } from 'vitest';
+import { sized } from '../support/long-run.js';
 import { RandomQueries } from '../support/random-queries.js';
 import { freshDatabaseName, runStatement, withClient, withDatabase } from '../support/session.js';
 import { startTusklet } from '../support/tusklet.js';
 
-const COUNT = Number(process.env.TUSKLET_TEST_QUERIES ?? 2000);
+const COUNT = Number(process.env.TUSKLET_TEST_QUERIES ?? sized({ short: 300, long: 2000 }));
 const SEED = Number(process.env.TUSKLET_TEST_SEED ?? 1);
 const MAX_REPORTED = 5;
 

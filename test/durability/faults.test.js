@@ -1,6 +1,7 @@
 // One workload, run once for each step of the disk with a fault at that step.
 import { expect, test } from 'vitest';
 import { rowsOf } from '../support/fixture.js';
+import { sized } from '../support/long-run.js';
 import { seededRandom } from '../support/random.js';
 import { withServerOnDisk } from './in-process.js';
 import { SimulatedDisk } from './simulated-disk.js';
@@ -62,7 +63,7 @@ async function runUntilFailure(disk, onFailure) {
 test('a power cut at any step keeps every acknowledged commit, and no part of another', async () => {
   const { states, steps } = await withoutFault();
   expect(steps).toBeGreaterThan(50);
-  for (let step = 0; step < steps; step++) {
+  for (let step = 0; step < steps; step += sized({ short: 4, long: 1 })) {
     const random = seededRandom(step + 1);
     const disk = new SimulatedDisk(random, { step, kind: 'crash' });
     const acknowledged = await runUntilFailure(disk, () => false);

@@ -8,6 +8,7 @@ import { SHARED_SETS } from '../../src/sql/durability/entries.ts';
 import { diskAt } from '../../src/storage/disk/disk.ts';
 import { spawnTusklet } from '../support/command.js';
 import { rowsOf } from '../support/fixture.js';
+import { sized } from '../support/long-run.js';
 import { seededRandom } from '../support/random.js';
 import { scratchFolder } from '../support/scratch.js';
 import { withClient } from '../support/session.js';
@@ -65,7 +66,10 @@ const formatsIn = (folder) =>
     .filter((name) => /^(checkpoint|log)-/.test(name))
     .map((name) => readFileSync(join(folder, name)).readUInt32LE(8));
 
-test.for(Object.keys(FIXTURES))('a folder in %s opens whole, and works', async (name) => {
+const ALL_FORMATS = Object.keys(FIXTURES);
+const FORMATS = sized({ short: ALL_FORMATS.slice(-1), long: ALL_FORMATS });
+
+test.for(FORMATS)('a folder in %s opens whole, and works', async (name) => {
   const fixture = FIXTURES[name];
   const expected = await withServer({}, (url) => fill(url, fixture).then(() => contentAroundUse(url, fixture)));
 
@@ -90,7 +94,7 @@ test('a power cut at any step of the migration loses nothing', async () => {
   const expected = await contentOn(undisturbed);
   expect(undisturbed.steps).toBeGreaterThan(12);
 
-  for (let step = 0; step < undisturbed.steps; step++) {
+  for (let step = 0; step < undisturbed.steps; step += sized({ short: 9, long: 1 })) {
     const disk = simulatedFixture('format-1', step + 1, { step, kind: 'crash' });
     await withServerOnDisk(disk, () => {}).catch((error) => expect(error.message).toBe('simulated: crash'));
     expect(disk.hasFailed).toBe(true);

@@ -3,11 +3,12 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { beforeEach, expect, test } from 'vitest';
 import { spawnTusklet } from '../support/command.js';
 import { rowsOf } from '../support/fixture.js';
+import { sized } from '../support/long-run.js';
 import { seededRandom } from '../support/random.js';
 import { scratchFolder } from '../support/scratch.js';
 import { withClient } from '../support/session.js';
 
-const ROUNDS = Number(process.env.TUSKLET_TEST_KILL_ROUNDS ?? 8);
+const ROUNDS = Number(process.env.TUSKLET_TEST_KILL_ROUNDS ?? sized({ short: 2, long: 8 }));
 const WRITERS = 4;
 let folder;
 beforeEach(() => {

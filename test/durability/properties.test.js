@@ -3,6 +3,7 @@
 import { cpSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { diskAt } from '../../src/storage/disk/disk.ts';
+import { sized } from '../support/long-run.js';
 import { seededRandom } from '../support/random.js';
 import { scratchFolder } from '../support/scratch.js';
 import { runStatement, withClient } from '../support/session.js';
@@ -10,7 +11,8 @@ import { urlOf } from './content.js';
 import { dumpOf, startOnDisk } from './in-process.js';
 import { FIRST_OBJECTS, FIRST_ROWS, QUESTIONS, ROW_QUESTIONS, rowChanges, schemaChanges } from './random-statements.js';
 
-const SEEDS = Array.from({ length: Number(process.env.TUSKLET_TEST_SEEDS ?? 8) }, (_, i) => i + 1);
+const HISTORIES = Number(process.env.TUSKLET_TEST_SEEDS ?? sized({ short: 1, long: 8 }));
+const SEEDS = Array.from({ length: HISTORIES }, (_, i) => i + 1);
 const RESTARTS = 5;
 const NO_CHECKPOINTS = { minimumLogBytes: 2 ** 30 };
 

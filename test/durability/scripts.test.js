@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { diskAt } from '../../src/storage/disk/disk.ts';
+import { sized } from '../support/long-run.js';
 import { scratchFolder } from '../support/scratch.js';
 import { runStatement, withClient } from '../support/session.js';
 import { splitScript } from '../support/sql-script.js';
@@ -19,7 +20,10 @@ async function runScript(client, file) {
   }
 }
 
-test.for(files.sort())('%s', async (file) => {
+/** Between them, these scripts leave most kinds of object. */
+const VARIED_FILES = ['schema/types.sql', 'writes/triggers.sql', 'view-definitions.sql', 'text-search-objects.sql'];
+
+test.for(sized({ short: VARIED_FILES, long: files.sort() }))('%s', async (file) => {
   const disk = diskAt(scratchFolder());
   const open = (use) => withServerOnDisk(disk, use, NO_CHECKPOINTS);
 

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
 import { spawnTusklet } from '../support/command.js';
 import { rowsOf } from '../support/fixture.js';
+import { longTest, sampled } from '../support/long-run.js';
 import { scratchFolder } from '../support/scratch.js';
 import { withClient } from '../support/session.js';
 import { startTusklet } from '../support/tusklet.js';
@@ -36,7 +37,9 @@ const CHANGES = {
   'a row and the schema': "update t set note = 'changed' where id = 1; create view v as table t",
 };
 
-test.for(Object.keys(CHANGES))('copies that have changed %s are stored once, with their indexes', async (name) => {
+const CHANGE_NAMES = sampled(Object.keys(CHANGES), { every: 3 });
+
+test.for(CHANGE_NAMES)('copies that have changed %s are stored once, with their indexes', async (name) => {
   await withSmallServer(async (url) => {
     await runIn(
       url,
@@ -65,7 +68,9 @@ const SHARED_VALUES = {
   'a text inside different arrays': `array[n::text, ${LARGE_TEXT}]`,
 };
 
-test.for(Object.keys(SHARED_VALUES))('%s that many rows hold is stored once', async (name) => {
+const VALUE_NAMES = sampled(Object.keys(SHARED_VALUES), { every: 5 });
+
+test.for(VALUE_NAMES)('%s that many rows hold is stored once', async (name) => {
   const sql = `create table t as select ${SHARED_VALUES[name]} as v from generate_series(1, 3000) n`;
   await withSmallServer((url) => runIn(url, 'postgres', sql));
 
@@ -76,7 +81,7 @@ test.for(Object.keys(SHARED_VALUES))('%s that many rows hold is stored once', as
   expect(await ask('postgres', question)).toEqual([[3000, true]]);
 });
 
-test('tables that were filled from one another share their texts again', async () => {
+longTest('tables that were filled from one another share their texts again', async () => {
   await withSmallServer(async (url) => {
     await runIn(
       url,
@@ -110,7 +115,7 @@ test('restoring a snapshot logs only what differs', async () => {
   await expect(ask('postgres', 'insert into t values (10)')).rejects.toMatchObject({ code: '23505' });
 });
 
-test.for([
+longTest.for([
   ['the limit', [], ['--max-memory', '64MB']],
   ['the heap', ['--max-old-space-size=100'], []],
 ])('a folder that is too large for %s is refused with the flag that helps', async ([, nodeFlags, flags]) => {

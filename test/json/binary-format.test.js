@@ -16,9 +16,10 @@ import { assignJsonbElement, jsonbElement } from '../../src/jsonb/subscripts.ts'
 import { checkJson } from '../../src/jsonb/syntax.ts';
 import { jsonbArray } from '../../src/jsonb/writer.ts';
 import { SqlError } from '../../src/runtime/sql-error.ts';
+import { sized } from '../support/long-run.js';
 import { conditionText, damaged, jsonText, key, PATH_VARIABLES, pathText, smallJsonText } from './arbitraries.js';
 
-const check = (property, numRuns = 1000) => fc.assert(property, { seed: 4, numRuns });
+const check = (property, numRuns = sized({ short: 300, long: 1000 })) => fc.assert(property, { seed: 4, numRuns });
 const document = jsonText.map((text) => parseJsonb(text));
 const context = { format: { timeZone: 'UTC' }, transactionTimestamp: 0 };
 const options = { variables: parseJsonb(PATH_VARIABLES), usesZone: true, silent: true };

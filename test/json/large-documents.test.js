@@ -1,7 +1,10 @@
-// Work that grew faster than the size of these documents would not end within the test's time limit.
+// Work that grew faster than the size of these documents would not end within the long run's time limit.
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { sized } from '../support/long-run.js';
 import { withClient } from '../support/session.js';
 import { startTusklet } from '../support/tusklet.js';
+
+const SCALE = sized({ short: 1, long: 50 });
 
 let tusklet;
 
@@ -19,10 +22,10 @@ async function evaluate(text, expressions) {
   return rows[0];
 }
 
-test('a document of 50 MB', async () => {
-  const count = 400_000;
+test(`a document of ${SCALE} MB`, async () => {
+  const count = 8000 * SCALE;
   const text = `[${Array.from({ length: count }, (_, i) => `{"id": ${i}, "note": "${'x'.repeat(100)}"}`).join(', ')}]`;
-  expect(text.length).toBeGreaterThan(50_000_000);
+  expect(text.length).toBeGreaterThan(1_000_000 * SCALE);
   const expressions = [
     'b::text = j::text',
     `j #>> '{-1,id}'`,
@@ -34,8 +37,8 @@ test('a document of 50 MB', async () => {
   expect(await evaluate(text, expressions)).toEqual([true, String(count - 1), true, true, count - 10, true]);
 });
 
-test('an object with a million keys', async () => {
-  const count = 1_000_000;
+test(`an object with ${20_000 * SCALE} keys`, async () => {
+  const count = 20_000 * SCALE;
   const text = `{${Array.from({ length: count }, (_, i) => `"k${(i * 7919) % count}": ${i}`)}}`;
   const expressions = [
     `b ->> 'k7919'`,
@@ -48,8 +51,9 @@ test('an object with a million keys', async () => {
 });
 
 test('a long string at the greatest depth', async () => {
-  const text = `${'{"b": 0, "a": '.repeat(2000)}"${'x'.repeat(20_000_000)}"${'}'.repeat(2000)}`;
+  const length = 400_000 * SCALE;
+  const text = `${'{"b": 0, "a": '.repeat(2000)}"${'x'.repeat(length)}"${'}'.repeat(2000)}`;
   const path = `array_fill('a'::text, '{2000}')`;
   const expressions = [`length(b #>> ${path})`, `length(j #>> ${path})`, `jsonb_set(b, ${path}, '1') #>> ${path}`];
-  expect(await evaluate(text, expressions)).toEqual([20_000_000, 20_000_000, '1']);
+  expect(await evaluate(text, expressions)).toEqual([length, length, '1']);
 });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { rowsOf, useTusklet } from '../support/fixture.js';
+import { sized } from '../support/long-run.js';
 
 const tusklet = useTusklet();
 
@@ -67,7 +68,7 @@ test('a query gives the same rows with indexes as without, through writes and ro
         expect(await rowsOf(client, on('indexed', text)), text).toEqual(await rowsOf(client, on('plain', text)));
     }
   });
-  await fc.assert(agrees, { seed: 2, numRuns: 40 });
+  await fc.assert(agrees, { seed: 2, numRuns: sized({ short: 6, long: 40 }) });
 });
 
 test.each([

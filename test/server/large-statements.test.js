@@ -1,13 +1,16 @@
 import { expect, test } from 'vitest';
 import { firstValue, useTusklet } from '../support/fixture.js';
+import { sized } from '../support/long-run.js';
 
+const STATEMENT_MB = sized({ short: 5, long: 130 });
+const OVERFLOWS = sized({ short: 4, long: 40 });
 const tusklet = useTusklet();
 
 const listOf = (count, item, separator) => Array.from({ length: count }, (_, i) => item(i)).join(separator);
 
-test('a syntax error in a statement of 130 MB has its position', async () => {
+test(`a syntax error in a statement of ${STATEMENT_MB} MB has its position`, async () => {
   const client = await tusklet.connect();
-  const statement = `select '${'x'.repeat(130e6)}é' frm t`;
+  const statement = `select '${'x'.repeat(STATEMENT_MB * 1e6)}é' frm t`;
 
   await expect(client.query(statement)).rejects.toMatchObject({ code: '42601', position: `${statement.length}` });
   expect(await firstValue(client, 'select 1')).toBe(1);
@@ -16,7 +19,7 @@ test('a syntax error in a statement of 130 MB has its position', async () => {
 test('the parser works after many overflows', async () => {
   const client = await tusklet.connect();
 
-  for (let round = 0; round < 40; round++) {
+  for (let round = 0; round < OVERFLOWS; round++) {
     await expect(client.query(`select ${'1+'.repeat(100_000)}1`)).rejects.toMatchObject({ code: '54001' });
     expect(await firstValue(client, `select ${round} as after_${round}`)).toBe(round);
   }

@@ -3,6 +3,7 @@ import pg from 'pg';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { spawnTusklet } from '../support/command.js';
 import { firstValue } from '../support/fixture.js';
+import { longTest, sampled } from '../support/long-run.js';
 import { withClient } from '../support/session.js';
 import { startTusklet } from '../support/tusklet.js';
 
@@ -32,7 +33,7 @@ const LONG = `(select repeat('ab ', 5000000) as long offset 0) one`;
 const repeated = (item, count) => Array(count).fill(item).join(', ');
 
 describe.skipIf(process.platform === 'win32')('the memory limit', () => {
-  test.each([
+  const GREEDY_STATEMENTS = [
     ['a sort of narrow rows', 'select n, md5(n::text) from generate_series(1, 1000000000) n order by 2'],
     ['an insert of narrow rows', 'insert into kept select generate_series(1, 1000000000)'],
     ['an insert', `insert into kept select n, ${WIDE} from ${SERIES}`],
@@ -61,7 +62,9 @@ describe.skipIf(process.platform === 'win32')('the memory limit', () => {
     ['a JSON path', `select jsonb_path_query(('[' || repeat('1,', 3000000) || '1]')::jsonb, '$[*]')`],
     ['a text that doubles', `do $$ declare a text := 'x'; begin loop a := a || a; perform md5(a); end loop; end $$`],
     ['an array in a loop', `do $$ declare a text[]; begin for n in 1..3000 loop a[n] := ${WIDE}; end loop; end $$`],
-  ])('fails %s, and the data stays', async (_, statement) => {
+  ];
+
+  test.each(sampled(GREEDY_STATEMENTS, { every: 6 }))('fails %s, and the data stays', async (_, statement) => {
     const client = await connectWithLimit();
     await client.query(`create table kept as select n, '' as body from ${SERIES}`);
 
@@ -71,7 +74,7 @@ describe.skipIf(process.platform === 'win32')('the memory limit', () => {
     await expectRoomForWrites(client);
   });
 
-  test('fails a COPY of wide rows', async () => {
+  longTest('fails a COPY of wide rows', async () => {
     const client = await connectWithLimit();
     await client.query('create table copied (body text)');
     const padding = 'x'.repeat(300_000);
@@ -98,17 +101,22 @@ describe.skipIf(process.platform === 'win32')('the memory limit', () => {
     expect(await firstValue(client, `select sum(length(${WIDE})) from generate_series(1, 1000) n`)).toBe('320000000');
   });
 
-  test.each([
+  const PIECEWISE_CALLS = [
     [`translate(long, 'a', 'z')`, `repeat('zb ', 2000000)`],
     [`replace(long, 'a', 'z')`, `repeat('zb ', 2000000)`],
     ['initcap(long)', `repeat('Ab ', 2000000)`],
-  ])('leaves room for %s, which is made of many pieces', async (call, expected) => {
-    const client = await connectWithLimit();
-    const from = `(select repeat('ab ', 2000000) as long offset 0) one`;
-    expect(await firstValue(client, `select ${call} = ${expected} from ${from}`)).toBe(true);
-  });
+  ];
 
-  test('does not count the memory that parsing a long statement took', async () => {
+  test.each(sampled(PIECEWISE_CALLS, { every: 3 }))(
+    'leaves room for %s, which is made of many pieces',
+    async (call, expected) => {
+      const client = await connectWithLimit();
+      const from = `(select repeat('ab ', 2000000) as long offset 0) one`;
+      expect(await firstValue(client, `select ${call} = ${expected} from ${from}`)).toBe(true);
+    },
+  );
+
+  longTest('does not count the memory that parsing a long statement took', async () => {
     const client = await connectToCommand(['--max-memory', '128MB']);
     expect(await firstValue(client, `select length('${'x'.repeat(30e6)}')`)).toBe(30e6);
     await expectRoomForWrites(client);
@@ -128,7 +136,7 @@ describe.skipIf(process.platform === 'win32')("a limit beyond Node's heap", () =
     expect(await server.kill('SIGTERM')).toEqual([0, null]);
   });
 
-  test('holds for exec', () => {
+  longTest('holds for exec', () => {
     const script = `const client = new (require('pg').Client)();
       client.connect().then(() => client.query(process.argv[1])).then(({ rowCount }) => process.exit(rowCount / 100))`;
     const words = ['exec', '--max-memory', '12GB', '--', process.execPath, '-e', script, BEYOND_SMALL_HEAP];

@@ -2,10 +2,11 @@
 // A longer run: TUSKLET_TEST_QUERIES=100000 TUSKLET_TEST_SEED=2 npx vitest run random-plans
 import { expect, test } from 'vitest';
 import { useTusklet } from '../support/fixture.js';
+import { sized } from '../support/long-run.js';
 import { RandomQueries } from '../support/random-queries.js';
 import { runStatement } from '../support/session.js';
 
-const COUNT = Number(process.env.TUSKLET_TEST_QUERIES ?? 600);
+const COUNT = Number(process.env.TUSKLET_TEST_QUERIES ?? sized({ short: 120, long: 600 }));
 const SEED = Number(process.env.TUSKLET_TEST_SEED ?? 1);
 const tusklet = useTusklet();
 

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { firstValue, rowsOf, useTusklet } from '../support/fixture.js';
+import { sized } from '../support/long-run.js';
 import { RandomQueries } from '../support/random-queries.js';
 
 const tusklet = useTusklet();
@@ -91,7 +92,8 @@ test('damaged SQL gives an error of its own kind, never an internal one', async 
       'rank() over ()',
     ),
   );
-  for (const edits of fc.sample(fc.array(edit, { minLength: 1, maxLength: 2 }), { seed: 6, numRuns: 3000 })) {
+  const numRuns = sized({ short: 400, long: 3000 });
+  for (const edits of fc.sample(fc.array(edit, { minLength: 1, maxLength: 2 }), { seed: 6, numRuns })) {
     const words = queries.next().split(/(\w+\.\w+|\b\d+\b)/);
     const operand = (number) => 1 + 2 * (number % Math.max(1, words.length >> 1));
     for (const [at, other, change] of edits)

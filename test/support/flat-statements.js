@@ -16,14 +16,14 @@ const NARROW_TABLES = `
   create table item (id int primary key, kind int, name varchar(40), price numeric(10, 2), unique (kind, id));
   insert into item select g, nullif(g % 7, 6), 'n' || g, g / 4.0 from generate_series(1, 1000) g;
   create table entry (id serial primary key, amount int, label varchar(40) default 'none', doc jsonb, day date)`;
-const WIDE_TABLE = `
-  create table wide (${listOf(1600, (i) => `c${i} ${i % 50 === 1 ? 'text' : 'smallint'}`)});
-  insert into wide select ${listOf(1600, (i) => `nullif((g + ${i}) % 5, 4)`)} from generate_series(1, 20) g`;
+const wideTable = (width) => `
+  create table wide (${listOf(width, (i) => `c${i} ${i % 50 === 1 ? 'text' : 'smallint'}`)});
+  insert into wide select ${listOf(width, (i) => `nullif((g + ${i}) % 5, 4)`)} from generate_series(1, 20) g`;
 
-/** The script that makes the tables which the statements use. */
-export function tablesFor(statements) {
+/** The script that makes the tables which the statements use. The wide one has `width` columns. */
+export function tablesFor(statements, width = 1600) {
   const usesWideTable = statements.some((statement) => /\bwide\b/.test(statement));
-  return usesWideTable ? `${NARROW_TABLES}; ${WIDE_TABLE}` : NARROW_TABLES;
+  return usesWideTable ? `${NARROW_TABLES}; ${wideTable(width)}` : NARROW_TABLES;
 }
 
 /** The count and the rows that each statement gives. For a text of several statements they are those of the last. */
@@ -371,7 +371,7 @@ export const FLAT_STATEMENTS = {
     (n) => [
       [`insert into wide (${columns(n)}) values (${listOf(n, (i) => `$${i + 1}`)}) returning *`, valuesOf(n, (i) => i)],
       `update wide set ${listOf(n, (i) => `c${i} = coalesce(c${i}, '7')`)} where c2 = 2 and c3 = 3 returning ${columns(n)}`,
-      `delete from wide where c1599 = 1599 returning old.*`,
+      `delete from wide where c${n - 1} = ${n - 1} returning old.*`,
     ],
   ],
   'statements in one query': [

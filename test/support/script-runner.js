@@ -33,13 +33,14 @@ function runAll(url, statements) {
   });
 }
 
-/** Resolves to a report for each statement that differs. The tusklet server is expected to be thrown away afterwards. */
+/** Resolves to a report for each statement that differs. */
 export async function compareScript(script, fileName, { postgresUrl, tuskletUrl }) {
   const statements = splitScript(script);
   if (statements.length === 0) throw new Error(`${fileName} has no statements.`);
   const database = freshDatabaseName();
-  const runOn = (serverUrl) => withDatabase(serverUrl, database, (url) => runAll(url, statements));
-  const expected = await withoutLeftovers(postgresUrl, script, () => runOn(postgresUrl));
+  const runOn = (serverUrl) =>
+    withoutLeftovers(serverUrl, script, () => withDatabase(serverUrl, database, (url) => runAll(url, statements)));
+  const expected = await runOn(postgresUrl);
   const actual = await runOn(tuskletUrl);
   return statements.flatMap(({ sql, line, isOrdered }, index) => {
     const lines = describeDifferences(expected[index], actual[index], isOrdered);

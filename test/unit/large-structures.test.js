@@ -4,6 +4,7 @@ import { LargeMap } from '../../src/runtime/large-map.ts';
 import { WideKeyMap } from '../../src/sql/executor/wide-key-map.ts';
 import { BOOLEAN, constant, not } from '../../src/sql/tree/builders.ts';
 import { findNode, sourcesOf, visitExpression, visitStatement } from '../../src/sql/tree/traversal.ts';
+import { longTest } from '../support/long-run.js';
 
 const runs = { seed: 18, numRuns: 500 };
 const keys = fc.constantFrom(null, 0, 1, Number.NaN, 1n, '1', '', true);
@@ -22,7 +23,7 @@ test('a LargeMap holds what a Map does', () => {
   fc.assert(fc.property(fc.array(fc.tuple(keys, fc.nat(3)), { maxLength: 5 }), keys, agreesWithMap), runs);
 });
 
-test('a LargeMap holds more keys than a Map can', () => {
+longTest('a LargeMap holds more keys than a Map can', () => {
   const count = 2 ** 24 + 2;
   const map = new LargeMap();
   for (let key = 0; key < count; key++) map.set(key, key);
