@@ -7,12 +7,14 @@ import { buildForCoverage } from './build.js';
 import { coveredLines, executableLines } from './lines.js';
 
 const UNCOVERED_FILE = 'coverage/uncovered.txt';
+/** These tests need the code caches, which a build for coverage does not have. */
+const CODE_CACHE_TESTS = 'test/server/code-cache.test.js';
 
 /** Gives Vitest's exit status, and the lines that ran. */
 function runTests() {
   const counters = mkdtempSync(join(tmpdir(), 'tusklet-coverage-'));
   try {
-    const words = ['node_modules/vitest/vitest.mjs', 'run', ...process.argv.slice(2)];
+    const words = ['node_modules/vitest/vitest.mjs', 'run', '--exclude', CODE_CACHE_TESTS, ...process.argv.slice(2)];
     const env = { ...process.env, NODE_V8_COVERAGE: counters };
     const { status } = spawnSync(process.execPath, words, { env, stdio: 'inherit' });
     return { status: status ?? 1, covered: coveredLines(counters) };

@@ -59,6 +59,8 @@ test('roles do not outlive their script', async () => {
     'a.sql',
     bothPostgres,
   );
-  await withClient(url, (client) => client.query(`drop role ${role}`));
   expect(reports).toEqual([]);
+
+  const { rowCount } = await withClient(url, (client) => client.query('select from pg_roles where rolname = $1', [role]));
+  expect(rowCount).toBe(0);
 });
