@@ -18,10 +18,17 @@ const BUNDLE_NAME = 'tusklet/dist/bundle.js';
 /** The compiler also maps closing brackets, and the comments that it keeps. */
 const NOT_CODE = /^\s*(?:$|[)\]}]|\/[/*])/;
 
+/** In a bundle, these become calls that initialize the other module. */
+const IMPORTS = /^(?:import |export [*{])[^;]*;/gm;
+
 const sourceLines = new Map();
 
+/** The lines of a source file, with its imports made blank. */
 function linesOf(file) {
-  if (!sourceLines.has(file)) sourceLines.set(file, readFileSync(file, 'utf8').split('\n'));
+  if (!sourceLines.has(file)) {
+    const text = readFileSync(file, 'utf8').replace(IMPORTS, (statement) => statement.replace(/.+/g, ''));
+    sourceLines.set(file, text.split('\n'));
+  }
   return sourceLines.get(file);
 }
 

@@ -61,6 +61,8 @@ test('roles do not outlive their script', async () => {
   );
   expect(reports).toEqual([]);
 
-  const { rowCount } = await withClient(url, (client) => client.query('select from pg_roles where rolname = $1', [role]));
+  const { rowCount } = await withClient(url, (client) =>
+    client.query('select from pg_roles where rolname = $1', [role]),
+  );
   expect(rowCount).toBe(0);
 });

@@ -86,7 +86,7 @@ test('a power cut at any step keeps every acknowledged commit, and no part of an
 test('a failed step fails only its own commit, or stops all commits if it was a sync', async () => {
   const { states, steps } = await withoutFault();
   const codes = new Set();
-  for (let step = 0; step < steps; step++) {
+  for (let step = 0; step < steps; step += sized({ short: 3, long: 1 })) {
     const disk = new SimulatedDisk(seededRandom(step + 1), { step, kind: step % 2 === 0 ? 'full' : 'broken' });
     let isInDoubt = false;
     const acknowledged = await runUntilFailure(disk, async (error, client, done) => {

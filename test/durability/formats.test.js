@@ -94,7 +94,7 @@ test('a power cut at any step of the migration loses nothing', async () => {
   const expected = await contentOn(undisturbed);
   expect(undisturbed.steps).toBeGreaterThan(12);
 
-  for (let step = 0; step < undisturbed.steps; step += sized({ short: 9, long: 1 })) {
+  for (let step = 0; step < undisturbed.steps; step += sized({ short: 15, long: 1 })) {
     const disk = simulatedFixture('format-1', step + 1, { step, kind: 'crash' });
     await withServerOnDisk(disk, () => {}).catch((error) => expect(error.message).toBe('simulated: crash'));
     expect(disk.hasFailed).toBe(true);

@@ -76,7 +76,12 @@ describe.runIf(process.platform === 'linux')('against tusklet 0.1', () => {
   test.each(pairs)('its socket from Node %s keeps out a server on Node %s', async (_, __, first, second) => {
     const folder = scratchFolder();
     const holder = spawn(first, ['-e', OLD_HOLDER, folder]);
-    onTestFinished(() => holder.kill('SIGKILL'));
+    const exited = once(holder, 'exit');
+    // The next test's folder may get the same inode, and with it the same socket.
+    onTestFinished(() => {
+      holder.kill('SIGKILL');
+      return exited;
+    });
     await once(holder.stdout, 'data');
     await expect(startOn(second, folder).ready).rejects.toThrow(REFUSED);
   });

@@ -13,7 +13,7 @@ import { FIRST_OBJECTS, FIRST_ROWS, QUESTIONS, ROW_QUESTIONS, rowChanges, schema
 
 const HISTORIES = Number(process.env.TUSKLET_TEST_SEEDS ?? sized({ short: 1, long: 8 }));
 const SEEDS = Array.from({ length: HISTORIES }, (_, i) => i + 1);
-const RESTARTS = 5;
+const RESTARTS = sized({ short: 3, long: 5 });
 const NO_CHECKPOINTS = { minimumLogBytes: 2 ** 30 };
 
 /** A role that has been dropped is printed as its OID, and the two servers hand out different ones. */

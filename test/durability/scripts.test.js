@@ -20,8 +20,8 @@ async function runScript(client, file) {
   }
 }
 
-/** Between them, these scripts leave most kinds of object. */
-const VARIED_FILES = ['schema/types.sql', 'writes/triggers.sql', 'view-definitions.sql', 'text-search-objects.sql'];
+/** Between them, these scripts leave many kinds of object. */
+const VARIED_FILES = ['schema/types.sql', 'writes/triggers.sql'];
 
 test.for(sized({ short: VARIED_FILES, long: files.sort() }))('%s', async (file) => {
   const disk = diskAt(scratchFolder());

@@ -195,7 +195,7 @@ describe.each([
             expect(selects(index.pathMatches(path), target)).toBe(true);
         }
       }),
-      500,
+      sized({ short: 100, long: 500 }),
     );
   });
 

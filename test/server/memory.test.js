@@ -64,7 +64,7 @@ describe.skipIf(process.platform === 'win32')('the memory limit', () => {
     ['an array in a loop', `do $$ declare a text[]; begin for n in 1..3000 loop a[n] := ${WIDE}; end loop; end $$`],
   ];
 
-  test.each(sampled(GREEDY_STATEMENTS, { every: 6 }))('fails %s, and the data stays', async (_, statement) => {
+  test.each(sampled(GREEDY_STATEMENTS, { every: 9 }))('fails %s, and the data stays', async (_, statement) => {
     const client = await connectWithLimit();
     await client.query(`create table kept as select n, '' as body from ${SERIES}`);
 

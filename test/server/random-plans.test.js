@@ -6,7 +6,7 @@ import { sized } from '../support/long-run.js';
 import { RandomQueries } from '../support/random-queries.js';
 import { runStatement } from '../support/session.js';
 
-const COUNT = Number(process.env.TUSKLET_TEST_QUERIES ?? sized({ short: 120, long: 600 }));
+const COUNT = Number(process.env.TUSKLET_TEST_QUERIES ?? sized({ short: 200, long: 600 }));
 const SEED = Number(process.env.TUSKLET_TEST_SEED ?? 1);
 const tusklet = useTusklet();
 

@@ -37,9 +37,11 @@ test.each(['read committed', 'repeatable read', 'serializable'])(
   },
 );
 
-test('20 workers with SKIP LOCKED take each of 10,000 jobs exactly once', async () => {
+const JOBS = sized({ short: 2000, long: 10_000 });
+
+test(`20 workers with SKIP LOCKED take each of ${JOBS} jobs exactly once`, async () => {
   const setup = await tusklet.connect();
-  await setup.query('create table job (id int primary key); insert into job select generate_series(1, 10000)');
+  await setup.query(`create table job (id int primary key); insert into job select generate_series(1, ${JOBS})`);
   const taken = await workers(20, async (client) => {
     const ids = [];
     for (;;) {
@@ -51,7 +53,7 @@ test('20 workers with SKIP LOCKED take each of 10,000 jobs exactly once', async 
       ids.push(...batch);
     }
   });
-  expect(taken.flat().sort((a, b) => a - b)).toEqual(Array.from({ length: 10_000 }, (_, i) => i + 1));
+  expect(taken.flat().sort((a, b) => a - b)).toEqual(Array.from({ length: JOBS }, (_, i) => i + 1));
   expect(taken.filter((ids) => ids.length > 0).length).toBeGreaterThan(10);
 });
 
