@@ -1,7 +1,7 @@
 /** The places where objects name roles. */
-import { dependenciesOf } from '../catalog/dependencies.ts';
-import { CATALOGS } from '../catalog/object-addresses.ts';
+
 import { Key } from '../catalog/object-keys.ts';
+import type { CatalogKinds } from '../catalog/object-kinds.ts';
 import { type CatalogObject, isRelation, type Named } from '../catalog/objects.ts';
 import type { AccessList, Granted } from '../catalog/privileges.ts';
 import type { Database } from '../session/cluster.ts';
@@ -10,20 +10,22 @@ import type { Session } from '../session/session.ts';
 export interface RoleUse {
   readonly role: number;
   readonly as: 'owner' | 'privileges' | 'target';
-  /** Of the column that has the privileges. */
+  /** The position of the column, if the privileges are on a column. */
   readonly position?: number | undefined;
 }
 
-/** All but those that are built in, in order of OID. */
-export function objectsIn({ transaction }: Session, { objects }: Database): CatalogObject[] {
-  const kinds = Object.keys(CATALOGS) as CatalogObject['kind'][];
-  return kinds.flatMap((kind) => objects.find(Key.ofKind(kind), transaction)).sort((a, b) => a.oid - b.oid);
+/** Returns the objects of a database that are not built in, in order of OID. */
+export function objectsIn({ catalog, transaction }: Session, { objects }: Database): CatalogObject[] {
+  return catalog.kinds.all.flatMap((kind) => objects.find(Key.ofKind(kind), transaction)).sort((a, b) => a.oid - b.oid);
 }
 
-/** Indexes, row types, array types and the constructors of ranges go with what they belong to. */
-function followsAnother(object: CatalogObject): boolean {
+/** Whether an object gets its owner from another, as indexes, row types, array types and constructors of ranges do. */
+function followsAnother(kinds: CatalogKinds, object: CatalogObject): boolean {
   if (object.kind === 'index' || object.kind === 'composite') return true;
-  const isPart = dependenciesOf(object).some(({ kind, on }) => kind === 'internal' && on.oid !== object.extension);
+
+  const isPart = kinds
+    .dependenciesOf(object)
+    .some(({ kind, on }) => kind === 'internal' && on.oid !== object.extension);
   return (object.kind === 'type' || object.kind === 'routine') && isPart;
 }
 
@@ -33,15 +35,21 @@ function usesIn(access: AccessList | undefined, owner: number | undefined, posit
 }
 
 export function sharedRoleUses({ owner, access }: Named & Granted & { readonly owner?: number }): RoleUse[] {
-  return [...(owner === undefined ? [] : [{ role: owner, as: 'owner' } as const]), ...usesIn(access, owner)];
+  const privileges = usesIn(access, owner);
+  return owner === undefined ? privileges : [{ role: owner, as: 'owner' }, ...privileges];
 }
 
-export function roleUses(object: CatalogObject): RoleUse[] {
-  if (object.kind === 'policy') return [...new Set(object.roles)].map((role) => ({ role, as: 'target' }));
+export function roleUses(kinds: CatalogKinds, object: CatalogObject): RoleUse[] {
+  const targets = kinds.of(object.kind).targetRoles?.of(object);
+  if (targets) return [...new Set(targets)].map((role) => ({ role, as: 'target' }));
   if (!('owner' in object) && object.kind !== 'builtInPrivileges') return [];
+
   const owner = 'owner' in object ? object.owner : undefined;
-  const ofColumns = Object.entries(object.columnAccess ?? {}).flatMap(([position, access]) =>
-    isRelation(object) && object.columns[Number(position)]?.dropped ? [] : usesIn(access, owner, Number(position)),
-  );
-  return [...(followsAnother(object) ? usesIn(object.access, owner) : sharedRoleUses(object)), ...ofColumns];
+  const ofObject = followsAnother(kinds, object) ? usesIn(object.access, owner) : sharedRoleUses(object);
+  const ofColumns = Object.entries(object.columnAccess ?? {}).flatMap(([key, access]) => {
+    const position = Number(key);
+    const isDropped = isRelation(object) && object.columns[position]?.dropped;
+    return isDropped ? [] : usesIn(access, owner, position);
+  });
+  return [...ofObject, ...ofColumns];
 }

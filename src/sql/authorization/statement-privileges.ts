@@ -1,8 +1,9 @@
 /** The privileges that a statement needs on the relations that it names and the functions that it calls. */
+
 import { optionValue, type Relation, type View } from '../catalog/objects.ts';
+import type { Actor } from '../session/actor.ts';
 import { checkColumnPrivilege, checkPrivilege } from '../session/privilege-checks.ts';
 import { isSuperuser } from '../session/roles.ts';
-import type { Session } from '../session/session.ts';
 import { type Expression, OWN_TABLE } from '../tree/expression.ts';
 import { isQuery, type RelationSource, type Statement, type Write } from '../tree/query.ts';
 import { type Visitor, visitExpression, visitStatement } from '../tree/traversal.ts';
@@ -11,32 +12,32 @@ export function viewOption({ options }: View, name: 'security_invoker' | 'securi
   return /^(t|y|on|1)/i.test(optionValue(options, name) ?? '');
 }
 
-/** Whose privileges and policies count for the relations beneath a view. */
-export function roleBeneath(session: Session, view: View): number {
-  return viewOption(view, 'security_invoker') ? session.currentUser : view.owner;
+/** Returns the role whose privileges and policies count for the relations beneath a view. */
+export function roleBeneath(actor: Actor, view: View): number {
+  return viewOption(view, 'security_invoker') ? actor.currentUser : view.owner;
 }
 
-/** By privilege, the columns that it is needed on. */
+/** Maps the letter of each needed privilege to the positions of the columns that it is needed on. */
 export type Needs = Map<string, readonly number[]>;
 
-function checkNeeds(session: Session, relation: Relation, needs: Needs, role: number): void {
+function checkNeeds(actor: Actor, relation: Relation, needs: Needs, role: number): void {
   for (const [letter, positions] of needs) {
-    if (letter === 'd') checkPrivilege(session, relation, letter, role);
-    else checkColumnPrivilege(session, relation, letter, positions, role);
+    if (letter === 'd') checkPrivilege(actor, relation, letter, role);
+    else checkColumnPrivilege(actor, relation, letter, positions, role);
   }
 }
 
 /** Functions are called with the privileges of the current user, even beneath a view. */
-export function checkCalls(session: Session, expressions: readonly (Expression | undefined)[]): void {
-  if (isSuperuser(session)) return;
-  for (const expression of expressions) visitExpression(expression, { expression: (node) => checkCall(session, node) });
+export function checkCalls(actor: Actor, expressions: readonly (Expression | undefined)[]): void {
+  if (isSuperuser(actor)) return;
+  for (const expression of expressions) visitExpression(expression, { expression: (node) => checkCall(actor, node) });
 }
 
-function checkCall(session: Session, node: Expression): void {
-  if ('routine' in node) checkPrivilege(session, session.catalog.get('routine', node.routine), 'X');
+function checkCall(actor: Actor, node: Expression): void {
+  if ('routine' in node) checkPrivilege(actor, actor.catalog.get('routine', node.routine), 'X');
 }
 
-/** What a tree does with each of its sources. */
+/** Collects the relations that a tree names, the columns that it reads, its writes and its calls. */
 class Uses implements Visitor {
   readonly relations: RelationSource[] = [];
   readonly calls: Expression[] = [];
@@ -52,9 +53,13 @@ class Uses implements Visitor {
   }
 
   expression(node: Expression): void {
-    if (node.kind === 'column')
-      this.reads.set(node.source, (this.reads.get(node.source) ?? new Set()).add(node.position));
-    else if ('routine' in node) this.calls.push(node);
+    if (node.kind === 'column') {
+      const positions = this.reads.get(node.source) ?? new Set();
+      positions.add(node.position);
+      this.reads.set(node.source, positions);
+    } else if ('routine' in node) {
+      this.calls.push(node);
+    }
   }
 
   columnsRead(source: number | undefined): number[] {
@@ -62,10 +67,12 @@ class Uses implements Visitor {
   }
 }
 
-function arbiterColumns({ catalog }: Session, write: Write): number[] {
+function arbiterColumns({ catalog }: Actor, write: Write): number[] {
   if (catalog.relation(write.target.relation).kind === 'view') return [];
+
   const uses = new Uses();
-  for (const oid of (write.kind === 'insert' && write.onConflict?.arbiters) || []) {
+  const arbiters = write.kind === 'insert' ? write.onConflict?.arbiters : undefined;
+  for (const oid of arbiters ?? []) {
     const index = catalog.get('index', oid);
     for (const { expression } of index.keys) visitExpression(expression, uses);
     visitExpression(index.predicate, uses);
@@ -76,17 +83,21 @@ function arbiterColumns({ catalog }: Session, write: Write): number[] {
 const MERGE_PRIVILEGES = { insert: 'a', update: 'w', delete: 'd', nothing: 'r' };
 
 /** A write needs SELECT only if it reads a column of its target. */
-export function needsOfWrite(session: Session, write: Write): Needs {
+export function needsOfWrite(actor: Actor, write: Write): Needs {
   const uses = new Uses();
   visitStatement(write, uses);
-  const update = write.kind === 'insert' ? write.onConflict?.update : write.kind === 'update' ? write : undefined;
+
+  const conflictUpdate = write.kind === 'insert' ? write.onConflict?.update : undefined;
+  const update = write.kind === 'update' ? write : conflictUpdate;
   const excluded = update && 'excluded' in update ? update.excluded : undefined;
   const read = [
     ...uses.columnsRead(write.target.source),
     ...uses.columnsRead(excluded),
-    ...arbiterColumns(session, write),
+    ...arbiterColumns(actor, write),
   ];
-  const needs: Needs = new Map(read.length > 0 ? [['r', read]] : []);
+
+  const needs: Needs = new Map();
+  if (read.length > 0) needs.set('r', read);
   if (write.kind === 'insert') needs.set('a', write.positions);
   if (write.kind === 'delete') needs.set('d', []);
   for (const { action, assignments } of write.kind === 'merge' ? write.clauses : []) {
@@ -94,23 +105,22 @@ export function needsOfWrite(session: Session, write: Write): Needs {
     const positions = letter === 'r' ? read : assignments.map(({ position }) => position);
     needs.set(letter, [...(needs.get(letter) ?? []), ...positions]);
   }
-  if (update)
-    needs.set(
-      'w',
-      update.assignments.map(({ position }) => position),
-    );
+  if (update) {
+    const assigned = update.assignments.map(({ position }) => position);
+    needs.set('w', assigned);
+  }
   return needs;
 }
 
-/** The source of a view's query that a statement writes to, and what that takes. */
+/** The source in a view's query that a statement writes to, and the privileges that the write needs. */
 export interface WrittenSource {
   readonly source: number;
   readonly needs: Needs;
 }
 
-/** Checks the calls, and returns the check of the relations. Leaves out what lies beneath views. */
+/** Checks a tree's calls now, and returns a function that checks its relations. It does not look beneath views. */
 export function checkTree(
-  session: Session,
+  actor: Actor,
   role: number,
   tree: Statement | Expression,
   written?: WrittenSource,
@@ -118,14 +128,15 @@ export function checkTree(
   const uses = new Uses();
   if ('arguments' in tree) visitExpression(tree, uses);
   else visitStatement(tree, uses);
-  for (const call of uses.calls) checkCall(session, call);
+  for (const call of uses.calls) checkCall(actor, call);
+
   return () => {
     for (const { source, relation } of uses.relations) {
       const write = uses.writes.get(source);
       const given = source === written?.source ? written.needs : undefined;
-      const needs: Needs = write ? needsOfWrite(session, write) : new Map(given);
+      const needs: Needs = write ? needsOfWrite(actor, write) : new Map(given);
       if (!write && (!given || given.has('r'))) needs.set('r', uses.columnsRead(source));
-      checkNeeds(session, session.catalog.relation(relation), needs, role);
+      checkNeeds(actor, actor.catalog.relation(relation), needs, role);
     }
   };
 }

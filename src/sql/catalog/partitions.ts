@@ -5,7 +5,7 @@ import type { Ordering } from '../../types/data-type.ts';
 import type { Row, Value } from '../../types/value.ts';
 import type { Catalog } from './catalog.ts';
 import { dataType, orderingOf } from './data-types.ts';
-import type { PartitionBound, PartitionKey, RangeLimit, Table } from './objects.ts';
+import { type PartitionBound, type PartitionKey, partitionKeyOf, type RangeLimit, type Table } from './objects.ts';
 import { type Hasher, valueHasher } from './value-hashes.ts';
 
 export type BoundOf<Kind extends PartitionBound['kind']> = Extract<PartitionBound, { readonly kind: Kind }>;
@@ -18,10 +18,15 @@ export function keyOrderings(catalog: Catalog, { parts }: PartitionKey): Orderin
 }
 
 function compareValues({ compare }: Ordering, a: Value, b: Value): number {
-  return a === null || b === null ? Number(a === null) - Number(b === null) : compare(a, b);
+  // Null sorts last.
+  if (a === null || b === null) return Number(a === null) - Number(b === null);
+  return compare(a, b);
 }
 
-const rankOf = (limit: RangeLimit): number => (limit === 'minimum' ? -1 : limit === 'maximum' ? 1 : 0);
+function rankOf(limit: RangeLimit): number {
+  if (limit === 'minimum') return -1;
+  return limit === 'maximum' ? 1 : 0;
+}
 
 export function compareLimits(
   orderings: readonly Ordering[],
@@ -50,7 +55,7 @@ export function boundsOf<Kind extends PartitionBound['kind']>(
 
 /** The values of all list partitions in order, null last. */
 export function listedValues(catalog: Catalog, table: Table): { readonly value: Value; readonly table: Table }[] {
-  const ordering = present(keyOrderings(catalog, present(table.partitionKey))[0]);
+  const ordering = present(keyOrderings(catalog, partitionKeyOf(table))[0]);
   return boundsOf(catalog.childrenOf(table.oid), 'list')
     .flatMap(({ values, table: partition }) => values.map((value) => ({ value, table: partition })))
     .sort((a, b) => compareValues(ordering, a.value, b.value));
@@ -59,8 +64,9 @@ export function listedValues(catalog: Catalog, table: Table): { readonly value: 
 function sortPartitions(catalog: Catalog, oid: number): readonly Table[] {
   const table = catalog.get('table', oid);
   const children = catalog.childrenOf(oid);
+  if (table.form !== 'partitioned') return children;
+
   const key = table.partitionKey;
-  if (!key) return children;
   const orderings = key.strategy === 'range' ? keyOrderings(catalog, key) : [];
   const ordered = [
     ...(key.strategy === 'list' ? listedValues(catalog, table) : []),
@@ -73,14 +79,14 @@ function sortPartitions(catalog: Catalog, oid: number): readonly Table[] {
 
 /** The children of a table as they are scanned: partitions by their bounds with the default last, others by age. */
 export function partitionsOf(catalog: Catalog, table: Table): readonly Table[] {
-  return catalog.derived(sortPartitions, table.oid);
+  return catalog.derived.partitionLists.get(table.oid, sortPartitions);
 }
 
 export function defaultPartitionOf(catalog: Catalog, table: Table): Table | undefined {
   return catalog.childrenOf(table.oid).find((child) => child.partitionBound?.kind === 'default');
 }
 
-/** The tables above a partition, nearest first. */
+/** Returns the partitioned tables that a partition belongs to, nearest first. */
 export function partitionAncestors(catalog: Catalog, table: Table): Table[] {
   if (!table.partitionBound) return [];
   const parent = catalog.get('table', present(table.parents[0]));
@@ -101,10 +107,11 @@ export function hashOfKey(hashers: readonly Hasher[], key: Row): bigint {
   return hash;
 }
 
-/** The last of the sorted entries that is not after what is sought. */
+/** Finds the last of the sorted entries for which `order` is not positive, by binary search. */
 function lastUpTo<T>(entries: readonly T[], order: (entry: T) => number): T | undefined {
   let low = 0;
-  for (let high = entries.length; low < high; ) {
+  let high = entries.length;
+  while (low < high) {
     const middle = (low + high) >> 1;
     if (order(present(entries[middle])) <= 0) low = middle + 1;
     else high = middle;
@@ -114,9 +121,10 @@ function lastUpTo<T>(entries: readonly T[], order: (entry: T) => number): T | un
 
 function makeFinder(catalog: Catalog, oid: number): PartitionFinder {
   const table = catalog.get('table', oid);
-  const partitionKey = present(table.partitionKey, 'partition key');
+  const partitionKey = partitionKeyOf(table);
   const partitions = partitionsOf(catalog, table);
   const fallback = defaultPartitionOf(catalog, table);
+
   if (partitionKey.strategy === 'hash') {
     const hashers = keyHashers(catalog, partitionKey);
     const bounds = boundsOf(partitions, 'hash');
@@ -127,6 +135,7 @@ function makeFinder(catalog: Catalog, oid: number): PartitionFinder {
       return bounds.find(({ modulus, remainder }) => rest % modulus === remainder)?.table;
     };
   }
+
   const orderings = keyOrderings(catalog, partitionKey);
   if (partitionKey.strategy === 'list') {
     const entries = listedValues(catalog, table);
@@ -136,6 +145,7 @@ function makeFinder(catalog: Catalog, oid: number): PartitionFinder {
       return entry && compareValues(ordering, entry.value, value) === 0 ? entry.table : fallback;
     };
   }
+
   const ranges = boundsOf(partitions, 'range');
   return (key) => {
     if (key.includes(null)) return fallback;
@@ -147,7 +157,7 @@ function makeFinder(catalog: Catalog, oid: number): PartitionFinder {
 
 /** Returns a function that finds, for the values of the partition key, the table's own partition that takes them. */
 export function partitionFinder(catalog: Catalog, table: Table): PartitionFinder {
-  return catalog.derived(makeFinder, table.oid);
+  return catalog.derived.partitionFinders.get(table.oid, makeFinder);
 }
 
 export function checkHashBound(modulus: number, remainder: number, fail: (message: string) => SqlError): void {

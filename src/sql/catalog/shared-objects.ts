@@ -3,8 +3,8 @@
 import type { ObjectKeys } from '../../storage/versioned-objects.ts';
 import type { Collation } from '../../types/data-type.ts';
 import type { Int8 } from '../../types/value.ts';
-import { newOid } from './catalog.ts';
 import { BOOTSTRAP_SUPERUSER, DEFAULT_COLLATION, type Named, type Owned } from './objects.ts';
+import type { OidCounter } from './oid-counter.ts';
 import { type AccessList, accessItem, PUBLIC } from './privileges.ts';
 
 /** One grant of a role. A member can hold the same role from several grantors. */
@@ -137,8 +137,8 @@ export function initialRoles(superuser: string, verifier: string | undefined): R
   ];
 }
 
-/** `first` is the name of one more, unless it is among the three that every server has. */
-export function initialDatabases(first: string): DatabaseDefinition[] {
+/** Returns the three databases that every server has, and a fourth named `first` unless that is one of them. */
+export function initialDatabases(first: string, oids: OidCounter): DatabaseDefinition[] {
   const collation: Collation = {
     oid: DEFAULT_COLLATION,
     name: 'default',
@@ -146,6 +146,7 @@ export function initialDatabases(first: string): DatabaseDefinition[] {
     locale: 'C.UTF-8',
     deterministic: true,
   };
+
   const common = { owner: BOOTSTRAP_SUPERUSER, collation, connectionLimit: -1 };
   const access = [accessItem(PUBLIC, common.owner, 'c'), accessItem(common.owner, common.owner, 'CTc')];
   const databases = [
@@ -153,6 +154,7 @@ export function initialDatabases(first: string): DatabaseDefinition[] {
     { ...common, access, oid: 4, name: 'template0', isTemplate: true, allowsConnections: false },
     { ...common, oid: 5, name: 'postgres', isTemplate: false, allowsConnections: true },
   ];
+
   if (databases.some(({ name }) => name === first)) return databases;
-  return [...databases, { ...common, oid: newOid(), name: first, isTemplate: false, allowsConnections: true }];
+  return [...databases, { ...common, oid: oids.next(), name: first, isTemplate: false, allowsConnections: true }];
 }

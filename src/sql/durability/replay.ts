@@ -9,11 +9,8 @@ import { present } from '../../runtime/sql-error.ts';
 import { ByteReader } from '../../storage/disk/bytes.ts';
 import { Heap } from '../../storage/heap.ts';
 import { SequenceState } from '../../storage/sequence-state.ts';
-import { reserveTransactionIds } from '../../storage/transaction.ts';
+import { Space } from '../../storage/space.ts';
 import { VersionedObjects } from '../../storage/versioned-objects.ts';
-import { reserveOids } from '../catalog/catalog.ts';
-import { restoreCollations } from '../catalog/collations.ts';
-import { keysOf } from '../catalog/object-keys.ts';
 import { type Cluster, Database } from '../session/cluster.ts';
 import { type DecodedObject, decodeObject, decodePlain } from './definitions/codec.ts';
 import { NewerData, type Shape } from './definitions/shapes.ts';
@@ -107,11 +104,11 @@ export class Replay {
   private applyEntry(kind: number, input: ByteReader): void {
     switch (kind) {
       case Entry.counters:
-        reserveOids(input.count());
-        reserveTransactionIds(input.count());
+        this.cluster.engine.oids.reserve(input.count());
+        this.cluster.engine.transactions.reserveIds(input.count());
         break;
       case Entry.collations:
-        restoreCollations(this.decode(input.text(), importedCollations));
+        this.cluster.engine.collations.restore(this.decode(input.text(), importedCollations));
         break;
       case Entry.shared:
         this.applyShared(input.text(), input.text());
@@ -125,7 +122,7 @@ export class Replay {
         break;
 
       case Entry.object:
-        this.record.writtenObjects.push(decodeObject(input.text()));
+        this.record.writtenObjects.push(decodeObject(this.cluster.engine, input.text()));
         break;
       case Entry.removedObject:
         this.record.removedObjects.push(input.count());
@@ -189,14 +186,19 @@ export class Replay {
   }
 
   private addDatabase(oid: number, template: number): void {
-    const { contents, databases } = this.cluster;
+    const { contents, databases, engine } = this.cluster;
     const former = contents.get(oid);
     if (former) this.record.formerContents.set(oid, former);
 
     const definition = present(databases.get(oid, undefined), 'database');
     const database =
       template === 0
-        ? new Database(oid, definition.collation, new VersionedObjects(keysOf))
+        ? new Database(
+            oid,
+            definition.collation,
+            new Space(engine.transactions),
+            new VersionedObjects(engine.kinds.keysOf),
+          )
         : this.database(template).copyAs(definition);
     contents.set(oid, database);
   }

@@ -1,4 +1,7 @@
-/** Expressions that are evaluated apart from any plan: those of a table or a domain, and those of commands and routines. */
+/**
+ * Compiles expressions that are evaluated outside a plan, such as checks, index keys, trigger conditions and the
+ * expressions of routines.
+ */
 
 import type { Task } from '../../runtime/task.ts';
 import type { Row, Value } from '../../types/value.ts';
@@ -8,7 +11,6 @@ import { Bindings } from '../planner/bindings.ts';
 import { lower, lowerCondition } from '../planner/lower-expressions.ts';
 import { ownTableBindings, slotBinding } from '../planner/lower-tables.ts';
 import type { ColumnSlots } from '../planner/plan.ts';
-import { Planning } from '../planner/planning.ts';
 import { checkPrivileges, concludeChecks } from '../planner/security.ts';
 import type { Execution } from '../session/execution.ts';
 import type { Session } from '../session/session.ts';
@@ -19,6 +21,7 @@ import { Code, EXECUTION, PARAMETERS } from './codegen/code.ts';
 import { valueCode, valuesCode } from './codegen/expressions.ts';
 import { array, field, type Js, js, lines, TRUE } from './codegen/fragments.ts';
 import { loadNewVersion, loadOldVersion } from './codegen/written-rows.ts';
+import { SessionPlanning } from './session-planning.ts';
 import type { WrittenRow } from './writes/written-row.ts';
 
 export type RowFunction = (row: Row, execution: Execution) => Task<Value[]>;
@@ -26,13 +29,13 @@ export type RowFunction = (row: Row, execution: Execution) => Task<Value[]>;
 const ROW = js<Row>`row`;
 const WRITTEN = js<WrittenRow>`written`;
 
-/** The expressions are over OWN_TABLE, which is `table`. Without one, the row's first value is a domain's VALUE. */
+/** Compiles expressions whose OWN_TABLE is `table`. Without a table, the row's first value is a domain's VALUE. */
 export function compileRowFunction(
   session: Session,
   expressions: readonly Expression[],
   table?: Relation,
 ): RowFunction {
-  const planning = new Planning(session);
+  const planning = new SessionPlanning(session);
   const slots: ColumnSlots = new Map();
   const bindings = table
     ? ownTableBindings(planning, slotBinding(planning, table, table.name, slots))
@@ -43,7 +46,7 @@ export function compileRowFunction(
   code.placeholders.set('domainValue', js`${ROW}[0]`);
   const values = array(valuesCode(code, lowered));
 
-  // Of the system columns only `tableoid` can stand in a table's own expressions.
+  // `tableoid` is the only system column that a table's own expressions can use.
   const columnCode = (position: number): Js => (position >= 0 ? js`${ROW}[${position}]` : code.constant(table?.oid));
   const loads = [...slots].map(([position, { slot }]) => code.set(slot, () => columnCode(position)));
 
@@ -56,7 +59,7 @@ export function compileRowFunction(
 
 /** Compiles an expression without columns, aggregates or set-returning calls. It takes no locks for subqueries. */
 export function compileScalar(session: Session, expression: Expression): CompiledScalar {
-  const planning = new Planning(session);
+  const planning = new SessionPlanning(session);
   checkPrivileges(planning, expression);
   const lowered = lower(new Bindings(planning), expression);
   concludeChecks(planning);
@@ -79,7 +82,7 @@ export type TriggerCondition = (written: WrittenRow | undefined, execution: Exec
 
 /** Compiles the WHEN condition of a trigger. The condition of a statement trigger reads no row, and is given none. */
 export function compileTriggerCondition(session: Session, relation: Relation, condition: Expression): TriggerCondition {
-  const planning = new Planning(session);
+  const planning = new SessionPlanning(session);
   const slots: Record<'old' | 'new', ColumnSlots> = { old: new Map(), new: new Map() };
   const bindings = new Bindings(planning);
   bindings.sources.set(OWN_TABLE, (column) => {

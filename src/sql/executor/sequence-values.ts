@@ -1,4 +1,4 @@
-/** Drawing values from sequences, and what a session remembers of them. */
+/** Draws values from sequences, and keeps each session's state for `currval`, `lastval` and CACHE. */
 
 import { SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
@@ -9,47 +9,47 @@ import type { Execution } from '../session/execution.ts';
 import { checkPrivilege } from '../session/privilege-checks.ts';
 import type { Session } from '../session/session.ts';
 
-interface Drawn {
+export interface DrawnValue {
   value: bigint;
-  /** How many more values the session has reserved by CACHE, and in which state of the sequence. */
+  /** How many more values the session has reserved through CACHE. */
   reserved: bigint;
+  /** The store that the values were reserved from. They are void once the sequence has another store. */
   store: number;
 }
 
-function drawnValues(): { readonly bySequence: Map<number, Drawn>; latest: number | undefined } {
-  return { bySequence: new Map(), latest: undefined };
+export function forgetSequenceValues({ state }: Session): void {
+  state.drawnValues.clear();
+  state.latestSequence = undefined;
 }
 
-export function forgetSequenceValues(session: Session): void {
-  const drawn = session.sessionState(drawnValues);
-  drawn.bySequence.clear();
-  drawn.latest = undefined;
-}
-
-/** The user must hold one of `privileges`, if there are any. */
+/** Locks a sequence. If `privileges` lists any letters, the user must hold one of them. */
 export function* openSequence({ session }: Execution, oid: number, privileges?: string): Task<Sequence> {
   if (!session.tryLockRelation(oid, 'RowExclusive')) yield* session.lockRelation(oid, 'RowExclusive');
   const relation = session.catalog.relation(oid);
-  if (relation.kind !== 'sequence')
+  if (relation.kind !== 'sequence') {
     throw wrongKind(session.catalog, relation, `cannot open relation "${relation.name}"`);
+  }
   if (privileges) checkPrivilege(session, relation, privileges);
   return relation;
 }
 
+/** Advances the sequence by up to `cache` values, and returns the first of them. */
 function reserve(
   { space, transaction }: Execution,
   { name, store, increment, minimum, maximum, cache, cycle }: Sequence,
-): Drawn {
+): DrawnValue {
   const state = space.sequence(store);
   let value = BigInt(state.lastValue) + (state.isCalled ? increment : 0n);
   const limit = increment > 0n ? maximum : minimum;
   if (value > maximum || value < minimum) {
     if (!cycle) {
-      const message = `nextval: reached ${increment > 0n ? 'maximum' : 'minimum'} value of sequence "${name}" (${limit})`;
+      const end = increment > 0n ? 'maximum' : 'minimum';
+      const message = `nextval: reached ${end} value of sequence "${name}" (${limit})`;
       throw new SqlError('sequence_generator_limit_exceeded', message);
     }
     value = increment > 0n ? minimum : maximum;
   }
+
   const left = cache === 1n ? 0n : (limit - value) / increment;
   const reserved = left < cache ? left : cache - 1n;
   state.lastValue = canonicalInt8(value + reserved * increment);
@@ -58,29 +58,31 @@ function reserve(
   return { value, reserved, store };
 }
 
-/** An identity column draws without a privilege on its sequence. */
+/** `nextval`. An identity column passes no `privileges`, since it needs none on its sequence. */
 export function* nextSequenceValue(execution: Execution, sequenceOid: number, privileges?: string): Task<Int8> {
   const { session } = execution;
   const sequence = yield* openSequence(execution, sequenceOid, privileges);
   if (sequence.persistence !== 'temporary') session.requireWritable('nextval()');
-  const memory = session.sessionState(drawnValues);
-  let drawn = memory.bySequence.get(sequenceOid);
+
+  const { state } = session;
+  let drawn = state.drawnValues.get(sequenceOid);
   if (drawn && drawn.reserved > 0n && drawn.store === sequence.store) {
     drawn.value += sequence.increment;
     drawn.reserved--;
-    // The transaction that reserved it may have rolled back, and so logged nothing.
+    // The transaction that reserved the value may have rolled back, and so logged nothing.
     if (execution.space.movedSequences.has(sequence.store)) execution.transaction.noteMoved(sequence.store);
   } else {
     drawn = reserve(execution, sequence);
-    memory.bySequence.set(sequenceOid, drawn);
+    state.drawnValues.set(sequenceOid, drawn);
   }
-  memory.latest = sequenceOid;
+
+  state.latestSequence = sequenceOid;
   return canonicalInt8(drawn.value);
 }
 
 export function* currentSequenceValue(execution: Execution, oid: number): Task<Int8> {
   const { name } = yield* openSequence(execution, oid, 'rU');
-  const drawn = execution.sessionState(drawnValues).bySequence.get(oid);
+  const drawn = execution.state.drawnValues.get(oid);
   if (drawn) return canonicalInt8(drawn.value);
   throw new SqlError(
     'object_not_in_prerequisite_state',
@@ -89,7 +91,7 @@ export function* currentSequenceValue(execution: Execution, oid: number): Task<I
 }
 
 export function latestSequenceValue(execution: Execution): Task<Int8> {
-  const { latest } = execution.sessionState(drawnValues);
+  const latest = execution.state.latestSequence;
   if (latest !== undefined && execution.session.catalog.object(latest)) return currentSequenceValue(execution, latest);
   throw new SqlError('object_not_in_prerequisite_state', 'lastval is not yet defined in this session');
 }
@@ -101,9 +103,11 @@ export function* setSequenceValue(execution: Execution, oid: number, value: Int8
     const message = `setval: value ${value} is out of bounds for sequence "${name}" (${minimum}..${maximum})`;
     throw new SqlError('numeric_value_out_of_range', message);
   }
-  const { bySequence } = execution.sessionState(drawnValues);
-  const current = isCalled ? BigInt(value) : bySequence.get(oid)?.value;
-  if (current !== undefined) bySequence.set(oid, { value: current, reserved: 0n, store });
+
+  const { drawnValues } = execution.state;
+  const current = isCalled ? BigInt(value) : drawnValues.get(oid)?.value;
+  if (current !== undefined) drawnValues.set(oid, { value: current, reserved: 0n, store });
+
   Object.assign(execution.space.sequence(store), { lastValue: value, isCalled });
   execution.transaction.noteMoved(store);
   return value;

@@ -1,9 +1,9 @@
 /**
  * Simplifies a tree of joins, and moves its conditions as far down as they may go.
  *
- * Inner joins are flattened into a group, whose order `join-order.ts` chooses. An outer, semi or anti join keeps its two
- * sides, and is one member of the group around it. So `a JOIN b LEFT JOIN c WHERE c.x = 1` is a group of three, because
- * the condition turns the left join into an inner one. Without that condition it is a group of one.
+ * Inner joins are flattened into a group, whose order `join-order.ts` chooses. An outer, semi or anti join keeps its
+ * two sides, and is one member of the group around it. So `a JOIN b LEFT JOIN c WHERE c.x = 1` is a group of three,
+ * because the condition turns the left join into an inner one. Without that condition it is a group of one.
  */
 import { postgresRefuses } from '../../runtime/sql-error.ts';
 import type { Expression } from '../tree/expression.ts';
@@ -79,7 +79,7 @@ function collectFilteringJoin(planning: Planning, join: JoinPlan, group: Group):
   const needed = slotsNeededBy(join);
   const [subject, ...others] = inner.members.filter((member) => overlaps(needed, slotsProvided(member)));
 
-  // A join that stays the same object keeps what is known about its slots, which counts in a long run of them.
+  // Slots are cached by plan object, so keeping the same object saves time in a long run of such joins.
   if (!subject || others.length > 0 || subject === join.left) {
     group.members.push(join);
     return;
@@ -110,7 +110,7 @@ function withRightFilterHoisted({ catalog }: Planning, join: JoinPlan): Pick<Joi
   return { right: right.input, conditions: [...right.conditions, ...conditions] };
 }
 
-/** For any join but an inner one. `conditions` are those that apply to its result. */
+/** Optimizes any join but an inner one. `conditions` apply to its result. */
 function optimizeOuterJoin(planning: Planning, join: JoinPlan, conditions: readonly Expression[]): Plan {
   const { type } = join;
   const leftSlots = slotsProvided(join.left);

@@ -1,8 +1,9 @@
 /** The policies that bind a statement which writes to a table. */
+
 import { enforcesRowSecurity } from '../authorization/row-security.ts';
 import { checkCalls, type Needs } from '../authorization/statement-privileges.ts';
 import type { Table } from '../catalog/objects.ts';
-import type { Session } from '../session/session.ts';
+import type { Actor } from '../session/actor.ts';
 import type { Write } from '../tree/query.ts';
 import type { ColumnBinding } from './bindings.ts';
 import type { Plan } from './plan.ts';
@@ -11,11 +12,11 @@ import { asRole, conditionsFor, lowerPolicy, type PolicyUse, withPolicies } from
 import type { PolicyCheck } from './writes-plan.ts';
 
 /** The functions in a table's own expressions are called with the privileges of whoever writes to it. */
-export function checkTableCalls(session: Session, { oid, columns }: Table): void {
-  checkCalls(session, [
-    ...columns.map((column) => (column.generated === 'stored' ? column.default : undefined)),
-    ...session.catalog.constraintsOf(oid).map((each) => (each.form === 'check' ? each.condition : undefined)),
-  ]);
+export function checkTableCalls(actor: Actor, { oid, columns }: Table): void {
+  const generated = columns.map((column) => (column.generated === 'stored' ? column.default : undefined));
+  const constraints = actor.catalog.constraintsOf(oid);
+  const conditions = constraints.map((constraint) => (constraint.form === 'check' ? constraint.condition : undefined));
+  checkCalls(actor, [...generated, ...conditions]);
 }
 
 export class WritePolicies {
@@ -33,14 +34,15 @@ export class WritePolicies {
   }
 
   static of(planning: Planning, table: Table, role: number, write: Write, needs: Needs): WritePolicies | undefined {
-    const applies = enforcesRowSecurity(planning.session, table, role);
+    const applies = enforcesRowSecurity(planning.actor, table, role);
     return applies ? new WritePolicies(planning, table, role, write, needs) : undefined;
   }
 
   /** Drops the rows that the statement may not reach. MERGE finds all that it may see, and fails on the others. */
   restrict(plan: Plan, binding: ColumnBinding): ReturnType<typeof withPolicies> {
     const { planning, table, write } = this;
-    const commands = [...(write.kind === 'merge' ? [] : [write.kind]), ...this.reading.map(([command]) => command)];
+    const reading = this.reading.map(([command]) => command);
+    const commands = write.kind === 'merge' ? reading : [write.kind, ...reading];
     return asRole(planning, this.role, () => withPolicies(planning, table, { plan, binding }, commands));
   }
 
@@ -60,11 +62,15 @@ export class WritePolicies {
 
   private checks(uses: readonly PolicyUse[], binding: ColumnBinding, row: string, clause: string): PolicyCheck[] {
     const { planning, table } = this;
-    return asRole(planning, this.role, () =>
-      conditionsFor(planning, table, uses).map(({ condition, policy }) => ({
-        conditions: lowerPolicy(planning, table, binding, condition),
-        message: `${row} violates row-level security policy${policy ? ` "${policy}"` : ''}${clause} for table "${table.name}"`,
-      })),
-    ).filter(({ conditions }) => conditions.length > 0);
+    const checks = asRole(planning, this.role, () =>
+      conditionsFor(planning, table, uses).map(({ condition, policy }) => {
+        const name = policy ? ` "${policy}"` : '';
+        return {
+          conditions: lowerPolicy(planning, table, binding, condition),
+          message: `${row} violates row-level security policy${name}${clause} for table "${table.name}"`,
+        };
+      }),
+    );
+    return checks.filter(({ conditions }) => conditions.length > 0);
   }
 }

@@ -1,18 +1,23 @@
+/** Calls the function of a trigger, which is written in PL/pgSQL or built in. */
+
 import { isDeepStrictEqual } from 'node:util';
 import { notSupported, SqlError } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { Row } from '../../types/value.ts';
 import type { TriggerCall, TriggerOutcome } from '../executor/writes/triggers/trigger-call.ts';
 import type { Execution } from '../session/execution.ts';
-import { plpgsql } from './ports.ts';
 import { updateVectorColumn } from './text-search-trigger.ts';
 
-/** The result has the relation's layout. It is `newRow` itself if the function returned that unchanged. */
+/** The returned row has the relation's columns. It is `newRow` itself if the function returned that unchanged. */
 export function callTriggerFunction(execution: Execution, routineOid: number, event: TriggerCall): TriggerOutcome {
   const { catalog } = execution.session;
   const routine = catalog.get('routine', routineOid);
-  if (routine.language === 'plpgsql') return plpgsql.get().callPlpgsqlTrigger(routine, event, execution);
-  return callBuiltInTrigger(catalog.get('routine', routine.definition?.aliasOf ?? routineOid).name, event, execution);
+  if (routine.language === 'plpgsql') {
+    return execution.session.engine.ports.plpgsql.callPlpgsqlTrigger(routine, event, execution);
+  }
+
+  const { name } = catalog.get('routine', routine.definition?.aliasOf ?? routineOid);
+  return callBuiltInTrigger(name, event, execution);
 }
 
 function* callBuiltInTrigger(name: string, event: TriggerCall, execution: Execution): Task<Row | null> {

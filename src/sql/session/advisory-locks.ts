@@ -1,31 +1,35 @@
+/** Advisory locks. A transaction holds its own among its grants, and a session holds the others in its state. */
+
 import { present } from '../../runtime/sql-error.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { Grant } from '../../storage/locks.ts';
 import type { Session } from './session.ts';
 
 export interface AdvisoryLock {
-  /** `classid,objid,objsubid`, as `pg_locks` shows a key. */
+  /** The lock's key as `pg_locks` shows it: `classid,objid,objsubid`. */
   readonly id: string;
   readonly mode: 'Share' | 'Exclusive';
   /** Whether the end of the transaction releases it. */
   readonly forTransaction: boolean;
 }
 
-/** A lock that is taken several times must be released as often. */
-const newSessionLocks = (): { byLock: Map<string, Grant[]>; isWatched: boolean } => ({
-  byLock: new Map(),
-  isWatched: false,
-});
+function heldLocks(session: Session): Map<string, Grant[]> {
+  const { state } = session;
+  if (!state.advisoryLocks) {
+    state.advisoryLocks = new Map();
+    session.atClose(() => releaseAdvisoryLocks(session));
+  }
+  return state.advisoryLocks;
+}
 
 function keep(session: Session, { id, mode, forTransaction }: AdvisoryLock, grant: Grant): void {
   if (forTransaction) {
     present(session.transaction).grants.push(grant);
     return;
   }
-  const held = session.sessionState(newSessionLocks);
-  if (!held.isWatched) session.atClose(() => releaseAdvisoryLocks(session));
-  held.isWatched = true;
-  held.byLock.set(mode + id, [...(held.byLock.get(mode + id) ?? []), grant]);
+
+  const byLock = heldLocks(session);
+  byLock.set(mode + id, [...(byLock.get(mode + id) ?? []), grant]);
 }
 
 export function tryAdvisoryLock(session: Session, lock: AdvisoryLock): boolean {
@@ -39,16 +43,22 @@ export function* takeAdvisoryLock(session: Session, lock: AdvisoryLock): Task<vo
 }
 
 export function releaseAdvisoryLock(session: Session, { id, mode }: AdvisoryLock): boolean {
-  const { byLock } = session.sessionState(newSessionLocks);
+  const byLock = heldLocks(session);
   const grants = byLock.get(mode + id);
-  grants?.pop()?.release();
-  if (!grants) session.warn(`you don't own a lock of type ${mode}Lock`);
-  else if (grants.length === 0) byLock.delete(mode + id);
-  return grants !== undefined;
+  if (!grants) {
+    session.warn(`you don't own a lock of type ${mode}Lock`);
+    return false;
+  }
+
+  grants.pop()?.release();
+  if (grants.length === 0) byLock.delete(mode + id);
+  return true;
 }
 
 export function releaseAdvisoryLocks(session: Session): void {
-  const { byLock } = session.sessionState(newSessionLocks);
-  for (const grants of byLock.values()) for (const grant of grants) grant.release();
+  const byLock = heldLocks(session);
+  for (const grants of byLock.values()) {
+    for (const grant of grants) grant.release();
+  }
   byLock.clear();
 }

@@ -1,3 +1,5 @@
+/** The data of a server and of each of its databases. */
+
 import type { Task } from '../../runtime/task.ts';
 import { Space } from '../../storage/space.ts';
 import type { Transaction } from '../../storage/transaction.ts';
@@ -6,7 +8,6 @@ import type { Collation } from '../../types/data-type.ts';
 import { truncateName } from '../../types/text.ts';
 import { initialSchemas } from '../catalog/built-in-objects.ts';
 import { initialExtensions } from '../catalog/extensions.ts';
-import { keysOf } from '../catalog/object-keys.ts';
 import type { CatalogObject } from '../catalog/objects.ts';
 import {
   type DatabaseDefinition,
@@ -20,7 +21,8 @@ import {
   sharedName,
 } from '../catalog/shared-objects.ts';
 import { makeVerifier } from '../catalog/verifiers.ts';
-import { MemoryGuard } from './memory-guard.ts';
+import type { Engine } from './engine.ts';
+import type { MemoryGuard } from './memory-guard.ts';
 import type { Session } from './session.ts';
 import type { TestClock } from './test-clock.ts';
 
@@ -32,15 +34,15 @@ export class Database {
   constructor(
     readonly oid: number,
     readonly collation: Collation,
-    public objects = VersionedObjects.of<CatalogObject>(keysOf, [...initialSchemas(), ...initialExtensions()]),
-    public space = new Space(),
+    public space: Space,
+    public objects: VersionedObjects<CatalogObject>,
     /** The OID of the database that it was copied from. */
     readonly template?: number,
   ) {}
 
-  /** Costs the same for any number of rows. No open transaction may have written to this database. */
+  /** Makes a copy, at the same cost for any number of rows. No open transaction may have written to this database. */
   copyAs({ oid, collation }: DatabaseDefinition): Database {
-    const copy = new Database(oid, collation, this.objects.copy(), this.space.copy(), this.oid);
+    const copy = new Database(oid, collation, this.space.copy(), this.objects.copy(), this.oid);
     copy.clock = this.clock;
     return copy;
   }
@@ -54,7 +56,7 @@ export class Database {
   }
 }
 
-/** Keeps the data on disk. Each task that it returns ends when the change is safe there. */
+/** A journal keeps the data on disk. Each task that it returns ends when the change is safe there. */
 export interface Journal {
   /** Commits the transaction, or throws and leaves it open. A new database must still be like its template. */
   commit(session: Session, transaction: Transaction): Task<void> | undefined;
@@ -69,33 +71,42 @@ export interface FirstLogin {
   readonly database: string;
 }
 
-/** All that one server holds. */
+/** The data of one server: its roles and its databases, and the sessions on them. */
 export class Cluster {
   readonly roles: VersionedObjects<Role>;
   readonly databases: VersionedObjects<DatabaseDefinition>;
   readonly roleSettings = new VersionedObjects<RoleSettings>(roleSettingsKeysOf);
   readonly parameters = new VersionedObjects<ParameterPrivileges>(sharedKeysOf);
-  readonly contents: Map<number, Database>;
+  /** The content of each database, by OID. */
+  readonly contents = new Map<number, Database>();
   /** The open sessions, by process id. */
   readonly sessions = new Map<number, Session>();
 
   /** Set if there is a data directory. */
   journal: Journal | undefined = undefined;
-  /** Is told of a bug that no statement can fail for, as after the point of commit. It must not throw. */
+  /** Logs a bug that no statement can fail for, such as one after the point of commit. It must not throw. */
   logFault: (error: unknown) => void = () => undefined;
   private lastProcessId = 100;
 
   constructor(
+    readonly engine: Engine,
+    readonly memory: MemoryGuard,
     { user, password, database }: FirstLogin = { user: 'postgres', database: 'postgres' },
-    readonly memory = new MemoryGuard(),
   ) {
-    const databases = initialDatabases(truncateName(database));
+    const databases = initialDatabases(truncateName(database), engine.oids);
     this.roles = VersionedObjects.of<Role>(
       sharedKeysOf,
       initialRoles(truncateName(user), password ? makeVerifier(password) : undefined),
     );
     this.databases = VersionedObjects.of<DatabaseDefinition>(sharedKeysOf, databases);
-    this.contents = new Map(databases.map(({ oid, collation }) => [oid, new Database(oid, collation)]));
+
+    for (const { oid, collation } of databases) {
+      const objects = VersionedObjects.of<CatalogObject>(engine.kinds.keysOf, [
+        ...initialSchemas(),
+        ...initialExtensions(),
+      ]);
+      this.contents.set(oid, new Database(oid, collation, new Space(engine.transactions), objects));
+    }
   }
 
   newProcessId(): number {

@@ -1,3 +1,11 @@
+/**
+ * A session ties together the parts that serve one connection: its view of the catalog, its settings, its transaction
+ * block and its scheduler.
+ *
+ * - `block` starts and ends `transaction`. No other code assigns that field.
+ * - A lock on a relation lasts until the transaction ends.
+ * - Other sessions run whenever this one waits, so a definition that was read before a wait must be read again.
+ */
 import { type Notice, present, SqlError } from '../../runtime/sql-error.ts';
 import { runWithoutWaiting, type Task, type Wait } from '../../runtime/task.ts';
 import type { Locker, LockMode } from '../../storage/locks.ts';
@@ -10,36 +18,42 @@ import { Catalog, type CatalogReader } from '../catalog/catalog.ts';
 import type { QualifiedName } from '../catalog/name-resolver.ts';
 import type { Relation, Schema } from '../catalog/objects.ts';
 import type { Role } from '../catalog/shared-objects.ts';
+import type { Actor } from './actor.ts';
 import type { Client } from './client.ts';
 import { currentTimestamp } from './clock.ts';
 import type { Cluster, Database } from './cluster.ts';
+import { SessionValues } from './derived-values.ts';
+import type { Engine } from './engine.ts';
 import { Execution } from './execution.ts';
-import { catalogTypes } from './ports.ts';
 import { mayUseSchema } from './privilege-checks.ts';
 import type { Scheduler } from './scheduler.ts';
 import { Settings } from './settings.ts';
+import { SessionState } from './state.ts';
 import { TransactionBlock } from './transaction-block.ts';
 
 const LONG_QUERY_LENGTH = 16_384;
 const SHOWN_QUERY_BYTES = 1023;
 
 const SEVERITY_RANKS = { DEBUG: 1, LOG: 2, NOTICE: 3, WARNING: 4, INFO: 6 } as const;
-
-const emptyMap = (): Map<unknown, unknown> => new Map();
+/** The rank of `client_min_messages = error`, which lets only INFO through. */
+const ERROR_RANK = 5;
 
 interface RunningStatement {
   readonly locks: readonly { readonly relation: number }[];
-  /** By table, the columns that the statement gives values to, which its errors may therefore show. */
+  /** The columns of each table that the statement gives values to. Its errors may show those values. */
   readonly givenColumns: ReadonlyMap<number, readonly number[]>;
 }
 
 /** The state that the server keeps for one connection. */
-export class Session implements ValueContext, CatalogReader, Locker {
+export class Session implements ValueContext, Actor, CatalogReader, Locker {
   readonly processId: number;
   readonly startedAt = currentTimestamp();
+  readonly engine: Engine;
   readonly catalog: Catalog;
   readonly settings: Settings;
   readonly block: TransactionBlock;
+  readonly state = new SessionState();
+  readonly derived = new SessionValues(this);
 
   /** The statements that have begun and not ended. The session cannot alter the tables that they use. */
   readonly runningStatements: RunningStatement[] = [];
@@ -48,17 +62,18 @@ export class Session implements ValueContext, CatalogReader, Locker {
   statementTimestamp: Int8;
   /** The text of the current or last statement from the client. */
   queryText = '';
-  /** The OIDs of the role that SET SESSION AUTHORIZATION chose, and of the one whose privileges count. */
+  /** The OID of the role that logged in, or that SET SESSION AUTHORIZATION chose. */
   sessionUser: number;
+  /** The OID of the role whose privileges count. */
   currentUser: number;
-  /** Set inside `runAs`, and inside `runAsOwner`. `borrowed-roles.ts` says what each of them rules out. */
+  /** Set inside `runAs`, where the role cannot be changed. */
   hasBorrowedRole = false;
+  /** Set inside `runAsOwner`. `borrowed-roles.ts` says which statements are refused there. */
   isRestricted = false;
-  /** Set once it has made its temporary schema. Its plans are then its own, since it sees names that others do not. */
+  /** Whether the session has a temporary schema. It then shares no plans, since it sees names that others do not. */
   hasTemporarySchema = false;
   /** The context for the binary forms that the client sends and receives, whose text is in its encoding. */
   clientContext: ValueContext = this;
-  private readonly states = new Map<() => unknown, unknown>();
   private readonly closingWork: (() => void)[] = [];
 
   constructor(
@@ -68,12 +83,16 @@ export class Session implements ValueContext, CatalogReader, Locker {
     readonly client: Client,
     readonly scheduler: Scheduler,
   ) {
+    this.engine = cluster.engine;
     this.processId = cluster.newProcessId();
     this.statementTimestamp = this.clockTimestamp();
-    this.sessionUser = this.currentUser = loginRole.oid;
+    this.sessionUser = loginRole.oid;
+    this.currentUser = loginRole.oid;
+
     this.catalog = new Catalog(this);
     this.settings = new Settings(this);
     this.block = new TransactionBlock(this);
+
     cluster.sessions.set(this.processId, this);
     scheduler.session = this;
   }
@@ -96,6 +115,10 @@ export class Session implements ValueContext, CatalogReader, Locker {
 
   get format(): FormatSettings {
     return this.settings.format;
+  }
+
+  get catalogVersion(): number {
+    return this.catalog.version;
   }
 
   get rolesVersion(): number {
@@ -134,7 +157,7 @@ export class Session implements ValueContext, CatalogReader, Locker {
 
   notice(notice: Notice): void {
     const least = this.settings.show('client_min_messages').replace(/\d$/, '').toUpperCase();
-    const threshold = least in SEVERITY_RANKS ? SEVERITY_RANKS[least as Notice['severity']] : 5;
+    const threshold = least in SEVERITY_RANKS ? SEVERITY_RANKS[least as Notice['severity']] : ERROR_RANK;
     if (SEVERITY_RANKS[notice.severity] >= threshold) this.client.notice(notice);
   }
 
@@ -142,29 +165,12 @@ export class Session implements ValueContext, CatalogReader, Locker {
     this.notice({ severity: 'WARNING', message, code: sqlstate });
   }
 
-  /** State that another part of the server keeps for the session. `create` is its key, so it must be top-level. */
-  sessionState<T>(create: () => T): T {
-    let state = this.states.get(create) as T | undefined;
-    if (state === undefined) {
-      state = create();
-      this.states.set(create, state);
-    }
-    return state;
-  }
-
-  /** Remembers `compute(session, key)` until the catalog changes. `compute` must be a top-level function. */
-  derived<K, V>(compute: (session: Session, key: K) => V, key: K): V {
-    const values = this.catalog.derived(emptyMap, compute);
-    if (!values.has(key)) values.set(key, compute(this, key));
-    return values.get(key) as V;
-  }
-
   /** Adds work for the end of the session, after its transaction is rolled back. */
   atClose(work: () => void): void {
     this.closingWork.push(work);
   }
 
-  /** It throws nothing, since it may run inside another session's statement or a socket's event. */
+  /** Ends the session. It throws nothing, since it may run inside another session's statement or a socket's event. */
   close(): void {
     this.block.abandon();
     for (const work of this.closingWork.splice(0)) {
@@ -180,18 +186,18 @@ export class Session implements ValueContext, CatalogReader, Locker {
   checkDomain(domainOid: number, value: Value): void {
     const execution = new Execution(this, []);
     try {
-      runWithoutWaiting(catalogTypes.get().checkDomain(domainOid, value, execution));
+      runWithoutWaiting(this.engine.ports.catalogTypes.checkDomain(domainOid, value, execution));
     } finally {
       execution.close();
     }
   }
 
   parseObjectName(typeOid: number, text: string): number {
-    return catalogTypes.get().parseObjectName(this, typeOid, text);
+    return this.engine.ports.catalogTypes.parseObjectName(this, typeOid, text);
   }
 
   formatObjectName(typeOid: number, objectOid: number): string {
-    return catalogTypes.get().formatObjectName(this, typeOid, objectOid);
+    return this.engine.ports.catalogTypes.formatObjectName(this, typeOid, objectOid);
   }
 
   /** Locks a relation until the transaction ends, if that needs no wait. */
@@ -203,7 +209,7 @@ export class Session implements ValueContext, CatalogReader, Locker {
     return grant !== undefined;
   }
 
-  /** After a wait the relation may have changed or gone, so read its definition afterwards. */
+  /** Locks a relation. During a wait it may be changed or dropped, so read its definition afterwards. */
   *lockRelation(oid: number, mode: LockMode): Task<void> {
     if (this.tryLockRelation(oid, mode)) return;
     const grant = yield* this.database.space.relationLocks.acquire(oid, this, mode);
@@ -222,8 +228,11 @@ export class Session implements ValueContext, CatalogReader, Locker {
   *openRelation(name: QualifiedName, mode: LockMode): Task<Relation> {
     const unlocated = { ...name, location: undefined };
     const relation = yield* this.findAndLockRelation(unlocated, mode);
-    if (!relation && name.schema !== undefined) this.catalog.names.schema(name.schema);
-    return relation ?? this.catalog.names.relation(unlocated);
+    if (relation) return relation;
+
+    // These two look-ups throw the errors for a missing schema and for a missing relation.
+    if (name.schema !== undefined) this.catalog.names.schema(name.schema);
+    return this.catalog.names.relation(unlocated);
   }
 
   requireWritable(command: string): void {

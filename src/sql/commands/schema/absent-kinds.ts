@@ -1,16 +1,19 @@
-/** Kinds of object that cannot be created here. None exists, so `DROP … IF EXISTS` has PostgreSQL's answer. */
+/**
+ * Handlers for the kinds of object that cannot be created in tusklet, so that `DROP … IF EXISTS` answers as in
+ * PostgreSQL.
+ */
 import type { Node } from '@pgsql/types';
-import { notSupported, SqlError } from '../../../runtime/sql-error.ts';
+import { notSupported, present, SqlError } from '../../../runtime/sql-error.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { facts } from '../../catalog/facts.ts';
 import { nameText, qualifiedName } from '../../catalog/name-resolver.ts';
 import { listItems, strings } from '../../parser/nodes.ts';
 import { findMember } from './alter/renaming.ts';
 import { checkAccessMethod } from './indexes/operator-classes.ts';
-import type { ObjectKind, ObjectKinds } from './objects/object-kinds.ts';
+import type { ObjectHandler, ObjectHandlers } from './objects/object-handler.ts';
 
-/** `builtIn` matches the names of those that PostgreSQL comes with. */
-function absent(word: string, builtIn?: RegExp): ObjectKind<never> {
+/** The handler for a kind that has no user-defined objects. `builtIn` matches the names that PostgreSQL comes with. */
+function absent(word: string, builtIn?: RegExp): ObjectHandler<never> {
   return {
     find({ catalog }, node: Node): never {
       const name = qualifiedName(strings('String' in node ? [node] : listItems(node)));
@@ -21,7 +24,7 @@ function absent(word: string, builtIn?: RegExp): ObjectKind<never> {
   };
 }
 
-const RULE: ObjectKind<never> = {
+const RULE: ObjectHandler<never> = {
   *find(context, node, mode) {
     const { relation, name } = yield* findMember(context, node, mode);
     if (relation.kind === 'view' && name === '_RETURN') throw notSupported('rules');
@@ -29,14 +32,15 @@ const RULE: ObjectKind<never> = {
   },
 };
 
-/** The name of an operator class or family starts with its index method. */
+/** The handler for operator classes or families. The grammar puts the index method before the name. */
 function operatorGroup(
   word: string,
   exists: (catalog: Catalog, name: string, method: string) => boolean,
-): ObjectKind<never> {
+): ObjectHandler<never> {
   return {
     find({ catalog }, node: Node): never {
-      const [method = '', ...parts] = strings(listItems(node));
+      const [first, ...parts] = strings(listItems(node));
+      const method = present(first, 'index method');
       const name = qualifiedName(parts);
       checkAccessMethod(catalog, method, 'INDEX');
       catalog.names.schemasFor(name);
@@ -49,7 +53,7 @@ function operatorGroup(
   };
 }
 
-export function absentKinds(): ObjectKinds {
+export function absentHandlers(): ObjectHandlers {
   return {
     OBJECT_ACCESS_METHOD: absent('access method', /^(heap|btree|hash|gist|spgist|gin|brin|hnsw|ivfflat)$/),
     OBJECT_CONVERSION: absent('conversion', /_to_/),

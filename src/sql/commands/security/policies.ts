@@ -1,11 +1,13 @@
 /** CREATE, ALTER and DROP POLICY. */
+
 import type { AlterPolicyStmt, CreatePolicyStmt, Node, RangeVar } from '@pgsql/types';
 import { SqlError } from '../../../runtime/sql-error.ts';
 import { SQLSTATES } from '../../../runtime/sqlstates.ts';
 import type { Task } from '../../../runtime/task.ts';
-import { type Catalog, newOid } from '../../catalog/catalog.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
 import { qualifiedName } from '../../catalog/name-resolver.ts';
 import type { Relation } from '../../catalog/objects.ts';
+import { isPlainTable } from '../../catalog/objects.ts';
 import { type Policy, policiesOf } from '../../catalog/policies.ts';
 import { PUBLIC } from '../../catalog/privileges.ts';
 import { listItems, strings } from '../../parser/nodes.ts';
@@ -14,8 +16,7 @@ import type { Expression } from '../../tree/expression.ts';
 import { wrongType } from '../schema/objects/errors.ts';
 import { conditionOver } from '../schema/objects/expressions.ts';
 import { createObject, openRelation, type SchemaContext } from '../schema/objects/gates.ts';
-import type { ObjectKind } from '../schema/objects/object-kinds.ts';
-import { isPlainTable } from '../schema/objects/relation-changes.ts';
+import type { ObjectHandler } from '../schema/objects/object-handler.ts';
 import { resolveGrantees } from './grants.ts';
 
 function* openTable(context: SchemaContext, name: RangeVar | undefined): Task<Relation> {
@@ -61,9 +62,10 @@ export function* createPolicy(context: SchemaContext, statement: CreatePolicyStm
   checkClauses(command, statement, 'WITH CHECK cannot be applied to SELECT or DELETE');
   const roles = policyRoles(context, statement.roles);
   const table = yield* openTable(context, statement.table);
+
   const policy: Policy = {
     kind: 'policy',
-    oid: newOid(),
+    oid: context.catalog.newOid(),
     name: statement.policy_name ?? '',
     table: table.oid,
     command,
@@ -80,13 +82,15 @@ export function* alterPolicy(context: SchemaContext, statement: AlterPolicyStmt)
   const { catalog } = context;
   const roles = statement.roles && policyRoles(context, statement.roles);
   const table = yield* openTable(context, statement.table);
-  const [using, check] = [statement.qual, statement.with_check].map((node) => condition(context, table, node));
+  const using = condition(context, table, statement.qual);
+  const check = condition(context, table, statement.with_check);
+
   const policy = policyNamed(catalog, table, statement.policy_name);
   checkClauses(policy.command, statement, 'only USING expression allowed for SELECT, DELETE');
   catalog.put({ ...policy, roles: roles ?? policy.roles, using: using ?? policy.using, check: check ?? policy.check });
 }
 
-export const policyKind: ObjectKind<Policy> = {
+export const policyHandler: ObjectHandler<Policy> = {
   *find({ session, catalog, parsed }, node, mode) {
     const parts = strings(listItems(node));
     const table = yield* session.openRelation(qualifiedName(parts.slice(0, -1)), mode);

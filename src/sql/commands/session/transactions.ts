@@ -1,3 +1,5 @@
+/** BEGIN, COMMIT, ROLLBACK and savepoints as commands. `session/transaction-block.ts` does their work. */
+
 import type { Node, TransactionStmt } from '@pgsql/types';
 import { present, SqlError } from '../../../runtime/sql-error.ts';
 import type { Task } from '../../../runtime/task.ts';
@@ -31,23 +33,23 @@ export function leavesFailedTransaction(node: Node): boolean {
   );
 }
 
-const newLoss = (): { cause: string | undefined } => ({ cause: undefined });
-
 /** Rolls back the transaction block of a session that is between statements. Its next statement will learn of it. */
 export function loseTransaction(session: Session, cause: string): void {
   const { block } = session;
   if (block.state === 'idle') return;
   block.abandon();
   block.state = 'failed';
-  session.sessionState(newLoss).cause = cause;
+  session.state.lostTransactionCause = cause;
 }
 
-/** For a failed block. A COMMIT must fail too, since the client has seen no error so far. */
+/**
+ * Tells a failed block why `loseTransaction` ended it. COMMIT must fail too, since the client has seen no error yet.
+ */
 export function reportLostTransaction(session: Session, node: Node): void {
-  const loss = session.sessionState(newLoss);
-  const { cause } = loss;
+  const cause = session.state.lostTransactionCause;
   const kind = match(node, 'TransactionStmt')?.kind;
-  loss.cause = undefined;
+  session.state.lostTransactionCause = undefined;
+
   if (cause === undefined || kind === 'TRANS_STMT_ROLLBACK') return;
   if (kind === 'TRANS_STMT_COMMIT') session.block.abandon();
   throw new SqlError('serialization_failure', `the transaction was rolled back due to ${cause}`);
@@ -60,7 +62,7 @@ export function setTransactionModes({ settings }: Session, modes: readonly Node[
   }
 }
 
-/** `max_prepared_transactions` is 0, as by default in PostgreSQL. The transaction ends in any case. */
+/** Refuses PREPARE TRANSACTION, as PostgreSQL does by default. The transaction ends in any case. */
 function* refusePrepare({ block }: Session): Task<string> {
   const isOpen = block.state === 'explicit';
   yield* block.end(false, false);
@@ -76,6 +78,7 @@ function* control(
 ): Task<CommandResult> {
   const { block } = session;
   if (!topLevel) throw new SqlError('feature_not_supported', 'transaction commands are not allowed in a function');
+
   switch (kind) {
     case 'TRANS_STMT_BEGIN':
     case 'TRANS_STMT_START':

@@ -10,7 +10,7 @@ import { Analysis } from '../../analyzer/analysis.ts';
 import { castExplicitly, tryCoerce } from '../../analyzer/coercion.ts';
 import { analyzeStatement } from '../../analyzer/statements.ts';
 import { dataType } from '../../catalog/data-types.ts';
-import type { CatalogObject, Table } from '../../catalog/objects.ts';
+import { type CatalogObject, partitionKeyOf, type Table } from '../../catalog/objects.ts';
 import { analyzeStandardBody } from '../../commands/routines/create-routine.ts';
 import { analyzeOver } from '../../commands/schema/objects/expressions.ts';
 import { analyzeOverVersions } from '../../commands/schema/triggers/definition.ts';
@@ -22,7 +22,6 @@ import { constant } from '../../tree/builders.ts';
 import type { Expression, Typed } from '../../tree/expression.ts';
 import { plainSelect, type Query } from '../../tree/query.ts';
 import { findNode } from '../../tree/traversal.ts';
-import { catalogObject } from '../definitions/objects.ts';
 import type { Json, Reading, Shape } from '../definitions/shapes.ts';
 import { changesOf } from '../entries.ts';
 import { prepareFor } from '../object-changes.ts';
@@ -50,8 +49,8 @@ export function decodeFormat1<T>(text: string, shape: Shape<T>): T {
 }
 
 function boundCodec({ catalog }: Session, { parents }: Table, part: number): Codec {
-  const key = catalog.get('table', present(parents[0])).partitionKey;
-  return dataType(catalog, present(key?.parts[part]).expression.type).codec;
+  const key = partitionKeyOf(catalog.get('table', present(parents[0])));
+  return dataType(catalog, present(key.parts[part]).expression.type).codec;
 }
 
 function analyzeFor(session: Session, node: Node, subject: Subject | undefined): Expression {
@@ -113,7 +112,7 @@ function lacksDefault(object: CatalogObject): boolean {
 
 /** Applies the JSON of an entry that changes the objects of the session's database. */
 export async function restoreFormat1Objects(session: Session, json: string): Promise<void> {
-  const changes = decodeFormat1(json, changesOf(catalogObject));
+  const changes = decodeFormat1(json, changesOf(session.engine.kinds.storedShape()));
   await prepareFor(session.database, changes);
 
   const { written } = changes;

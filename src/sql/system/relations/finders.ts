@@ -5,7 +5,6 @@
 
 import { builtIn } from '../../catalog/built-in-objects.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
-import { CATALOGS } from '../../catalog/object-addresses.ts';
 import { Key } from '../../catalog/object-keys.ts';
 import {
   type CatalogObject,
@@ -95,7 +94,7 @@ function allRelations(catalog: Catalog): Relation[] {
 }
 
 export const relations: Finder<Relation> = {
-  all: ({ catalog }) => catalog.derived(allRelations, undefined),
+  all: ({ catalog }) => catalog.derived.allRelations.get(undefined, allRelations),
   oid: ({ catalog }, oid) => listOf(catalog.findRelation(oid)),
   name: ({ catalog }, name) => inEachSchema(catalog, (schema) => catalog.relationNamed(schema, name)),
   schema: relationsIn,
@@ -150,7 +149,6 @@ export const columnNumber = (position: number): number => (position < 0 ? positi
 
 /** Finds the schemas, and every object that a user has defined. */
 export const userObjects: Finder<CatalogObject> = {
-  all: ({ catalog }) =>
-    Object.keys(CATALOGS).flatMap((kind) => catalog.withKey(Key.ofKind(kind as CatalogObject['kind']))),
+  all: ({ catalog }) => catalog.kinds.all.flatMap((kind) => catalog.withKey(Key.ofKind(kind))),
   oid: ({ catalog }, oid) => [...new Set([...listOf(catalog.object(oid)), ...catalog.withKey(Key.largeObject(oid))])],
 };

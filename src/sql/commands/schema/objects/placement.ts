@@ -1,8 +1,7 @@
-/** Which schema a new object goes into. */
+/** Chooses the schema that a new object goes into, and the persistence of a new relation. */
 
 import type { RangeVar } from '@pgsql/types';
 import { SqlError } from '../../../../runtime/sql-error.ts';
-import { newOid } from '../../../catalog/catalog.ts';
 import type { QualifiedName } from '../../../catalog/name-resolver.ts';
 import { BOOTSTRAP_SUPERUSER, type Persistence, type SchemaMember } from '../../../catalog/objects.ts';
 import { relationName } from '../../../parser/nodes.ts';
@@ -11,18 +10,20 @@ import { cleanUpWithSession } from '../temporary-objects.ts';
 import { badTable } from './errors.ts';
 import { createObject, failOrSkip, type SchemaContext } from './gates.ts';
 
-/** It is made on first use. */
+/** The OID of the session's temporary schema, which is made on first use. */
 function temporarySchema(context: SchemaContext): number {
   const { session, catalog } = context;
   const existing = catalog.names.findSchema('pg_temp');
   if (existing) return existing.oid;
+
   checkCanCreateTemporary(session);
   if (!session.hasTemporarySchema) cleanUpWithSession(session);
   session.hasTemporarySchema = true;
   const name = session.temporarySchemaName;
-  return createObject(context, { kind: 'schema', oid: newOid(), name, owner: BOOTSTRAP_SUPERUSER }).oid;
+  return createObject(context, { kind: 'schema', oid: catalog.newOid(), name, owner: BOOTSTRAP_SUPERUSER }).oid;
 }
 
+/** The schema for a new object: the one in its name, or else the first on the search path that exists. */
 export function creationSchema(context: SchemaContext, name: QualifiedName): number {
   const { names } = context.catalog;
   const exists = (candidate: string): boolean =>
@@ -31,6 +32,7 @@ export function creationSchema(context: SchemaContext, name: QualifiedName): num
   if (schema === undefined) {
     throw new SqlError('invalid_schema_name', 'no schema has been selected to create in', { location: name.location });
   }
+
   if (name.database !== undefined) names.schemasFor(name);
   const oid = schema === 'pg_temp' ? temporarySchema(context) : names.schema(schema, name.location).oid;
   checkCanCreateIn(context.session, oid);
@@ -43,15 +45,21 @@ export interface RelationPlace {
   readonly persistence: Persistence;
 }
 
+function writtenPersistence({ relpersistence }: RangeVar): Persistence {
+  if (relpersistence === 't') return 'temporary';
+  return relpersistence === 'u' ? 'unlogged' : 'permanent';
+}
+
+/** Places a new relation. TEMPORARY implies the temporary schema, and that schema implies TEMPORARY. */
 export function placeRelation(context: SchemaContext, relation: RangeVar = {}): RelationPlace {
   const name = relationName(relation);
   context.catalog.names.checkDatabaseOf(name);
-  const written =
-    relation.relpersistence === 't' ? 'temporary' : relation.relpersistence === 'u' ? 'unlogged' : 'permanent';
+  const written = writtenPersistence(relation);
   const schema = creationSchema(context, {
     ...name,
     schema: name.schema ?? (written === 'temporary' ? 'pg_temp' : undefined),
   });
+
   const schemaName = context.catalog.get('schema', schema).name;
   const isTemporary = schemaName.startsWith('pg_temp_');
   const refuse = (message: string): SqlError => badTable(message, { location: name.location });
@@ -59,8 +67,9 @@ export function placeRelation(context: SchemaContext, relation: RangeVar = {}): 
     throw refuse('cannot create relations in temporary schemas of other sessions');
   }
   if (written === 'temporary' && !isTemporary) throw refuse('cannot create temporary relation in non-temporary schema');
-  if (written === 'unlogged' && isTemporary)
+  if (written === 'unlogged' && isTemporary) {
     throw refuse('only temporary relations may be created in temporary schemas');
+  }
   return { schema, name: name.name, persistence: isTemporary ? 'temporary' : written };
 }
 
@@ -77,5 +86,5 @@ export function alreadyExists(
 
 /** The fields that every new member of a schema starts with. */
 export function newMember({ session }: SchemaContext, schema: number, name: string): SchemaMember {
-  return { oid: newOid(), name, schema, owner: session.currentUser };
+  return { oid: session.catalog.newOid(), name, schema, owner: session.currentUser };
 }

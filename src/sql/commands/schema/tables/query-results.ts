@@ -10,7 +10,7 @@ import { Analysis } from '../../../analyzer/analysis.ts';
 import { analyzeStatement } from '../../../analyzer/statements.ts';
 import { dataType } from '../../../catalog/data-types.ts';
 import { qualified } from '../../../catalog/object-names.ts';
-import type { Index, Table } from '../../../catalog/objects.ts';
+import type { Index, MaterializedView, Table } from '../../../catalog/objects.ts';
 import { runTree } from '../../../executor/compiled-statement.ts';
 import { RowCollector } from '../../../executor/row-sink.ts';
 import { tableRules } from '../../../executor/writes/table-rules.ts';
@@ -26,11 +26,11 @@ import { keyPosition } from '../indexes/shapes.ts';
 import { wrongState, wrongType } from '../objects/errors.ts';
 import { checkNotInUse, openToMaintain } from '../objects/gates.ts';
 import { alreadyExists, placeRelation } from '../objects/placement.ts';
-import { updateTable } from '../objects/relation-changes.ts';
 import { heapOf, replaceHeap } from '../stored-rows.ts';
 import { columnsOfQuery, hasWrites, lockSources, usesTemporaryRelation } from '../views.ts';
 import { addTable, storageClauses } from './creation.ts';
 
+/** Runs a query, inserts its rows straight into a heap, and returns their number. */
 function* fill(execution: Execution, query: Query, heap: Heap, run = runTree): Task<number> {
   const push = (row: Row): boolean => {
     weighRow(row);
@@ -44,8 +44,10 @@ function* fill(execution: Execution, query: Query, heap: Heap, run = runTree): T
 
 function checkMaterializable(context: CommandContext, query: Query, into: IntoClause): void {
   if (hasWrites(query)) throw postgresRefuses('materialized views must not use data-modifying statements in WITH');
-  if (usesTemporaryRelation(context.catalog, query))
+  if (usesTemporaryRelation(context.catalog, query)) {
     throw postgresRefuses('materialized views must not use temporary tables or views');
+  }
+
   visitStatement(query, {
     expression({ kind }) {
       if (kind === 'parameter') throw postgresRefuses('materialized views may not be defined using bound parameters');
@@ -71,7 +73,10 @@ function* analyzeSource(
   };
 }
 
-/** EXPLAIN ANALYZE gives its own way to run the query, which is called even WITH NO DATA. */
+/**
+ * Returns the command tag if it has a row count. EXPLAIN ANALYZE passes its own way to `run` the query, which is called
+ * even WITH NO DATA.
+ */
 export function* createTableAs(
   context: CommandContext,
   statement: CreateTableAsStmt,
@@ -81,28 +86,29 @@ export function* createTableAs(
   const { query, parameters } = yield* analyzeSource(context, present(statement.query));
   const materialized = objtype === 'OBJECT_MATVIEW' ? { query, populated: !into.skipData } : undefined;
   if (materialized) checkMaterializable(context, query, into);
+
   const place = placeRelation(context, into.rel);
   if (alreadyExists(context, place, statement.if_not_exists)) return undefined;
   const names = strings(into.colNames);
   if (names.length > query.columns.length) throw new SqlError('syntax_error', 'too many column names were specified');
   yield* lockSources(context, query);
-  const table = addTable(context, place, {
-    columns: columnsOfQuery(query, names),
-    ...storageClauses(context, place, into),
-    materialized,
-  });
+
+  const parts = { columns: columnsOfQuery(query, names), ...storageClauses(context, place, into) };
+  const table = addTable(context, place, parts, materialized);
   if (into.skipData && !run) return statement.query && 'ExecuteStmt' in statement.query ? 'SELECT 0' : undefined;
+
   const execution = new Execution(context.session, parameters, context.execution.options);
   try {
     const filling = fill(execution, query, heapOf(context, table), run);
-    // As in PostgreSQL, EXPLAIN ANALYZE runs the query like any other.
-    return `SELECT ${yield* (materialized && !run ? runAsOwner(context.session, table, filling) : filling)}`;
+    // A materialized view is filled as its owner, except under EXPLAIN ANALYZE, as in PostgreSQL.
+    const rowCount = yield* materialized && !run ? runAsOwner(context.session, table, filling) : filling;
+    return `SELECT ${rowCount}`;
   } finally {
     execution.close();
   }
 }
 
-/** SELECT … INTO in its other spelling. */
+/** Rewrites SELECT … INTO as the CREATE TABLE AS that means the same. */
 export function asCreateTableAs(select: SelectStmt): CreateTableAsStmt {
   // The clause belongs to the leftmost SELECT, so the set operations above that one are copied too.
   const query = { SelectStmt: { ...select } };
@@ -121,9 +127,12 @@ function identifiesRows({ unique, invalid, predicate, keys }: Index): boolean {
   return unique && !invalid && !predicate && !keys.map(keyPosition).includes(-1);
 }
 
-function checkConcurrentRefresh({ catalog }: CommandContext, view: Table, skipsData: boolean | undefined): void {
-  if (!view.materialized?.populated)
-    throw postgresRefuses('CONCURRENTLY cannot be used when the materialized view is not populated');
+function checkConcurrentRefresh(
+  { catalog }: CommandContext,
+  view: MaterializedView,
+  skipsData: boolean | undefined,
+): void {
+  if (!view.populated) throw postgresRefuses('CONCURRENTLY cannot be used when the materialized view is not populated');
   if (skipsData) throw new SqlError('syntax_error', 'CONCURRENTLY and WITH NO DATA options cannot be used together');
   if (catalog.indexesOf(view.oid).some(identifiesRows)) return;
   throw wrongState(`cannot refresh materialized view "${qualified(catalog, view)}" concurrently`, {
@@ -131,14 +140,17 @@ function checkConcurrentRefresh({ catalog }: CommandContext, view: Table, skipsD
   });
 }
 
-/** Changes only the rows that differ, so that others can go on reading. */
+/** Refreshes a view by changing only the rows that differ, so that other sessions can go on reading it. */
 function* refreshInPlace({ session, catalog, execution }: CommandContext, view: Table, query: Query): Task<void> {
   const { codec, fields = [] } = dataType(catalog, view.rowType);
   const textOf = (row: Row): string => codec.format(new RecordValue(fields, row), session);
   const result = new RowCollector();
   yield* runTree(execution, query, result);
-  if (!catalog.indexesOf(view.oid).some(identifiesRows))
+  if (!catalog.indexesOf(view.oid).some(identifiesRows)) {
     throw postgresRefuses(`could not find suitable unique index on materialized view "${view.name}"`);
+  }
+
+  // New rows are keyed by their text. A row with a null equals no other row, so it is its own key.
   const unmatched = new Map<string | Row, Row>();
   for (const row of result.rows) {
     const key = row.includes(null) ? row : textOf(row);
@@ -148,9 +160,13 @@ function* refreshInPlace({ session, catalog, execution }: CommandContext, view: 
     }
     unmatched.set(key, row);
   }
+
+  // Old rows that are also new stay. The other old rows are deleted, and the remaining new rows inserted.
   const writer = new TableWriter(tableRules(session, view), execution);
-  for (const [rowId, row] of [...writer.heap.versions(execution.snapshot)])
-    if (!unmatched.delete(textOf(row))) yield* writer.delete(rowId, false);
+  for (const [rowId, row] of [...writer.heap.versions(execution.snapshot)]) {
+    const stays = unmatched.delete(textOf(row));
+    if (!stays) yield* writer.delete(rowId, false);
+  }
   for (const row of unmatched.values()) {
     const stored = writer.insert(row);
     if (typeof stored !== 'number') yield* stored;
@@ -164,13 +180,14 @@ export function* refreshMaterializedView(
   const { session, catalog, execution } = context;
   const view = yield* openToMaintain(context, relation, concurrent ? 'Exclusive' : 'AccessExclusive');
   if (view.kind !== 'table') throw wrongType(`"${view.name}" is not a table or materialized view`);
-  if (!view.materialized) throw postgresRefuses(`"${view.name}" is not a materialized view`);
+  if (view.form !== 'materializedView') throw postgresRefuses(`"${view.name}" is not a materialized view`);
   if (concurrent) checkConcurrentRefresh(context, view, skipData);
   checkNotInUse(context, view, 'REFRESH MATERIALIZED VIEW');
-  const { query } = view.materialized;
+
+  const { query } = view;
   if (concurrent) return yield* runAsOwner(session, view, refreshInPlace(context, view, query));
   const heap = new Heap(execution.space);
   if (!skipData) yield* runAsOwner(session, view, fill(execution, query, heap));
-  updateTable(catalog, view.oid, { materialized: { query, populated: !skipData } });
+  catalog.put({ ...catalog.get('table', view.oid), form: 'materializedView', query, populated: !skipData });
   yield* replaceHeap(context, view.oid, heap);
 }

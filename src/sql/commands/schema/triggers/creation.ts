@@ -3,16 +3,16 @@
 import type { CreateTrigStmt } from '@pgsql/types';
 import { postgresRefuses, SqlError } from '../../../../runtime/sql-error.ts';
 import type { Task } from '../../../../runtime/task.ts';
-import { type Catalog, newOid } from '../../../catalog/catalog.ts';
+import type { Catalog } from '../../../catalog/catalog.ts';
 import { matchingPositions, translateExpression } from '../../../catalog/inheritance.ts';
-import type { Table } from '../../../catalog/objects.ts';
+import { isPartitionedTable, type Table } from '../../../catalog/objects.ts';
 import { partitionsOf } from '../../../catalog/partitions.ts';
 import { type Trigger, triggersOf } from '../../../catalog/triggers.ts';
 import { relationName } from '../../../parser/nodes.ts';
 import { checkPrivilege } from '../../../session/privilege-checks.ts';
 import type { CommandContext } from '../../../statements/ports.ts';
+import { lockFamily } from '../family-locks.ts';
 import { createObject, refuseSystemRelation, type SchemaContext } from '../objects/gates.ts';
-import { lockFamily } from '../stored-rows.ts';
 import { defineTrigger } from './definition.ts';
 
 export function triggerNamed(catalog: Catalog, relation: number, name: string): Trigger | undefined {
@@ -32,17 +32,18 @@ export function withCopies(catalog: Catalog, trigger: Trigger): Trigger[] {
 }
 
 export function* createTrigger(context: CommandContext, statement: CreateTrigStmt): Task<void> {
-  const relation = refuseSystemRelation(
-    yield* context.session.openRelation(relationName(statement.relation ?? {}), 'ShareRowExclusive'),
-  );
+  const opened = yield* context.session.openRelation(relationName(statement.relation ?? {}), 'ShareRowExclusive');
+  const relation = refuseSystemRelation(opened);
   checkPrivilege(context.session, relation, 't');
+
   const trigger = defineTrigger(context.session, relation, statement);
-  if (relation.kind === 'table' && relation.partitionKey && trigger.level === 'ROW') {
+  if (isPartitionedTable(relation) && trigger.level === 'ROW') {
     yield* lockFamily(context, relation.oid, 'ShareRowExclusive');
   }
   addTrigger(context, trigger, statement.replace === true);
 }
 
+/** Stores a trigger. A row trigger on a partitioned table is also copied to each partition. */
 function addTrigger(context: SchemaContext, defined: Trigger, replaces: boolean): void {
   const { catalog } = context;
   const existing = triggerNamed(catalog, defined.table, defined.name);
@@ -51,38 +52,41 @@ function addTrigger(context: SchemaContext, defined: Trigger, replaces: boolean)
     throw nameTaken(catalog, existing, 'is an internal or a child trigger');
   }
   if (existing?.constraint) throw nameTaken(catalog, existing, 'is a constraint trigger');
+
   const trigger = existing ? { ...defined, oid: existing.oid, comment: existing.comment } : defined;
   createObject(context, trigger);
+
   const table = catalog.find('table', trigger.table);
-  if (!table?.partitionKey || trigger.level !== 'ROW') return;
-  for (const partition of partitionsOf(catalog, table))
-    addTrigger(context, copyFor(trigger, table, partition), replaces);
+  if (table?.form !== 'partitioned' || trigger.level !== 'ROW') return;
+  for (const partition of partitionsOf(catalog, table)) {
+    addTrigger(context, copyFor(catalog, trigger, table, partition), replaces);
+  }
 }
 
-function copyFor(trigger: Trigger, parent: Table, partition: Table): Trigger {
+function copyFor(catalog: Catalog, trigger: Trigger, parent: Table, partition: Table): Trigger {
   const { oid, columns, condition, constraint } = trigger;
   const positions = matchingPositions(parent, partition);
   return {
     ...trigger,
-    oid: newOid(),
+    oid: catalog.newOid(),
     table: partition.oid,
     parent: oid,
     comment: undefined,
     columns: columns.map((position) => positions[position] ?? position),
     condition: condition && translateExpression(condition, parent, partition),
-    constraint: constraint && { ...constraint, oid: newOid() },
+    constraint: constraint && { ...constraint, oid: catalog.newOid() },
   };
 }
 
-/** For a table that is about to get a parent. */
+/** Refuses to give a parent to a table that has a row trigger with transition tables. */
 export function checkTriggersAllowParent(catalog: Catalog, table: Table, asPartition: boolean): void {
   const trigger = triggersOf(catalog, table.oid).find(
     ({ level, oldTable, newTable }) => level === 'ROW' && (oldTable ?? newTable) !== undefined,
   );
   if (!trigger) return;
-  const [child, place] = asPartition
-    ? ['a partition', 'on partitions']
-    : ['an inheritance child', 'in inheritance hierarchies'];
+
+  const child = asPartition ? 'a partition' : 'an inheritance child';
+  const place = asPartition ? 'on partitions' : 'in inheritance hierarchies';
   throw postgresRefuses(`trigger "${trigger.name}" prevents table "${table.name}" from becoming ${child}`, {
     detail: `ROW triggers with transition tables are not supported ${place}.`,
   });
@@ -91,7 +95,7 @@ export function checkTriggersAllowParent(catalog: Catalog, table: Table, asParti
 export function attachTriggers(context: SchemaContext, parent: Table, partition: Table): void {
   checkTriggersAllowParent(context.catalog, partition, true);
   for (const trigger of triggersOf(context.catalog, parent.oid)) {
-    if (trigger.level === 'ROW') addTrigger(context, copyFor(trigger, parent, partition), false);
+    if (trigger.level === 'ROW') addTrigger(context, copyFor(context.catalog, trigger, parent, partition), false);
   }
 }
 

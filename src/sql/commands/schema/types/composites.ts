@@ -1,6 +1,7 @@
+/** CREATE TYPE … AS (…). A composite type is a relation without rows, together with its row type. */
+
 import type { CompositeTypeStmt } from '@pgsql/types';
 import { present } from '../../../../runtime/sql-error.ts';
-import { newOid } from '../../../catalog/catalog.ts';
 import type { CompositeRelation } from '../../../catalog/objects.ts';
 import { unwrapAll } from '../../../parser/nodes.ts';
 import type { SchemaContext } from '../objects/gates.ts';
@@ -13,6 +14,7 @@ export function createComposite(context: SchemaContext, { typevar, coldeflist }:
   const { catalog } = context;
   const { schema, name } = placeRelation(context, typevar);
   claimTypeName(catalog, schema, name);
+
   const columns = unwrapAll(coldeflist, 'ColumnDef').map(({ colname = '', typeName, collClause }) => ({
     name: colname,
     notNull: false,
@@ -21,10 +23,11 @@ export function createComposite(context: SchemaContext, { typevar, coldeflist }:
   checkDistinctNames(columns);
   for (const column of columns) checkColumnType(catalog, column);
   checkRelationNameFree(catalog, schema, name);
+
   addWithRowType<CompositeRelation>(context, {
     kind: 'composite',
     ...newMember(context, schema, name),
-    rowType: newOid(),
+    rowType: catalog.newOid(),
     columns,
   });
 }

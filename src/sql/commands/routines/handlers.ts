@@ -1,19 +1,18 @@
 /** Routines, operators and casts, as DROP, RENAME and the other generic statements see them. */
 import type { Node } from '@pgsql/types';
-import { SqlError } from '../../../runtime/sql-error.ts';
+import { present, SqlError } from '../../../runtime/sql-error.ts';
 import { typeNameText } from '../../analyzer/type-names.ts';
 import type { Cast, Operator, Routine } from '../../catalog/routines.ts';
 import { schemaName } from '../../catalog/visible-names.ts';
 import { listItems, strings, unwrap, unwrapAll } from '../../parser/nodes.ts';
 import type { CommandContext } from '../../statements/ports.ts';
-import type { ObjectKind, ObjectKinds } from '../schema/objects/object-kinds.ts';
-import { createAggregate } from './aggregates.ts';
+import type { ObjectHandler } from '../schema/objects/object-handler.ts';
 import { castText } from './casts.ts';
 import { findOperator, findRoutine, type RoutineWord, signatureText, typeOid } from './lookup.ts';
 import { createOperator, unlinkOperator } from './operators.ts';
 import { rivalOf } from './replacement.ts';
 
-function routineKind(word: RoutineWord): ObjectKind<Routine> {
+export function routineHandler(word: RoutineWord): ObjectHandler<Routine> {
   return {
     find: ({ session }, name) => findRoutine(session, unwrap(name, 'ObjectWithArgs'), word),
     missingMessage(_context, name, error) {
@@ -37,7 +36,7 @@ function routineKind(word: RoutineWord): ObjectKind<Routine> {
   };
 }
 
-const operatorKind: ObjectKind<Operator> = {
+export const operatorHandler: ObjectHandler<Operator> = {
   find: ({ session }, name) => findOperator(session, unwrap(name, 'ObjectWithArgs')),
   missingMessage: (_context, name, error) =>
     error.is('undefined_function')
@@ -45,12 +44,11 @@ const operatorKind: ObjectKind<Operator> = {
       : error.message,
   checkNameFree({ catalog }, operator) {
     const { name, schema, left, right } = operator;
-    if (
-      !catalog
-        .operatorsNamed(name)
-        .some((other) => other.schema === schema && other.left === left && other.right === right)
-    )
-      return;
+    const isTaken = catalog
+      .operatorsNamed(name)
+      .some((other) => other.schema === schema && other.left === left && other.right === right);
+    if (!isTaken) return;
+
     throw new SqlError(
       'duplicate_function',
       `operator ${name} already exists in schema "${schemaName(catalog, operator)}"`,
@@ -61,7 +59,10 @@ const operatorKind: ObjectKind<Operator> = {
 };
 
 function findCast({ session, catalog }: CommandContext, name: Node): Cast {
-  const [source = 0, target = 0] = unwrapAll(listItems(name), 'TypeName').map((type) => typeOid(session, type));
+  const [sourceName, targetName] = unwrapAll(listItems(name), 'TypeName');
+  const source = typeOid(session, present(sourceName));
+  const target = typeOid(session, present(targetName));
+
   const cast = catalog.cast(source, target);
   if (!cast) throw new SqlError('undefined_object', `${castText(catalog, source, target)} does not exist`);
   return cast;
@@ -72,13 +73,4 @@ function missingCast(_context: CommandContext, name: Node, error: SqlError): str
   return error.message.startsWith('cast') ? `cast from type ${source} to type ${target} does not exist` : error.message;
 }
 
-export function routineKinds(): ObjectKinds {
-  return {
-    OBJECT_FUNCTION: routineKind('function'),
-    OBJECT_PROCEDURE: routineKind('procedure'),
-    OBJECT_ROUTINE: routineKind('routine'),
-    OBJECT_AGGREGATE: { ...routineKind('aggregate'), define: createAggregate },
-    OBJECT_OPERATOR: operatorKind,
-    OBJECT_CAST: { find: findCast, missingMessage: missingCast },
-  };
-}
+export const castHandler: ObjectHandler<Cast> = { find: findCast, missingMessage: missingCast };
