@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 import { COMPILED_FOLDER, compiledSource } from './test/support/compiled-source.js';
 import { testFiles } from './test/support/test-files.js';
 
@@ -8,6 +9,17 @@ import { testFiles } from './test/support/test-files.js';
  * its own process, but the library cannot, so the tests do that for it.
  */
 const NODE_FLAGS = ['--no-wasm-dynamic-tiering', '--no-wasm-tier-up'];
+
+/** Vitest starts the largest files first. These are small but slow, and would leave one worker busy alone at the end. */
+const SLOWEST_FILES = /\/(?:flat-statements|differential|scripts|properties)\.test\.js$/;
+
+class SlowestFirst extends BaseSequencer {
+  async sort(files) {
+    const sorted = await super.sort(files);
+    const isSlow = ({ moduleId }) => SLOWEST_FILES.test(moduleId);
+    return [...sorted.filter(isSlow), ...sorted.filter((file) => !isSlow(file))];
+  }
+}
 
 const comparesWithPostgres = (file) => file.startsWith('test/differential/');
 const hasLongForm = (file) => readFileSync(file, 'utf8').includes('/support/long-run.js');
@@ -43,6 +55,7 @@ function projectsFor(isLongRun) {
 export default defineConfig(({ mode }) => ({
   test: {
     maxWorkers: 2,
+    sequence: { sequencer: SlowestFirst },
     globalSetup: 'test/support/compiled-source.js',
     projects: projectsFor(mode === 'long'),
   },
