@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { decodeObject, encodeObject } from '../../src/sql/durability/definitions/codec.ts';
+import { ObjectKinds } from '../../src/sql/object-kinds/index.ts';
 
+const engine = { kinds: new ObjectKinds() };
 const BOOLEAN = { type: 16, typmod: -1, collation: 0 };
 
 function checkOfDepth(depth) {
@@ -10,9 +12,9 @@ function checkOfDepth(depth) {
 }
 
 test('a tree that is deeper than any stack is written and read', () => {
-  const { text } = encodeObject(undefined, checkOfDepth(200_000));
+  const { text } = encodeObject({ engine }, checkOfDepth(200_000));
 
-  let node = decodeObject(text).object.condition;
+  let node = decodeObject(engine, text).object.condition;
   let depth = 0;
   for (; node.kind === 'not'; node = node.arguments[0]) depth++;
   expect([depth, node.value]).toEqual([200_000, true]);
@@ -23,6 +25,6 @@ test.for([
   ['"kind":"not"', '"kind":"maybe"', 'the kind "maybe"'],
   ['"name":"c"', '"name":"c","mood":1', 'the field "mood"'],
 ])('what only a later release knows is refused: %s becomes %s', ([known, unknown, subject]) => {
-  const text = encodeObject(undefined, checkOfDepth(1)).text.replace(known, unknown);
-  expect(() => decodeObject(text)).toThrow(`${subject} is unknown to this version: upgrade tusklet`);
+  const text = encodeObject({ engine }, checkOfDepth(1)).text.replace(known, unknown);
+  expect(() => decodeObject(engine, text)).toThrow(`${subject} is unknown to this version: upgrade tusklet`);
 });
