@@ -56,7 +56,11 @@ test('kill -9 loses no acknowledged commit and keeps no partial one', { timeout:
     const work = (run) => withClient(url, (client) => run(client, random, acknowledged)).catch((error) => error.code);
     const clients = Array.from({ length: WRITERS }, () => work(transferUntilKilled));
     if (round % 2 === 1) clients.push(work(checkpointUntilKilled));
-    await delay(50 + random() * 300);
+
+    // On a busy machine the first commit can take longer than the delay.
+    const earlier = acknowledged.length;
+    await expect.poll(() => acknowledged.length, { interval: 5, timeout: 30_000 }).toBeGreaterThan(earlier);
+    await delay(random() * 300);
     await server.kill('SIGKILL');
     // The connections are lost; no statement fails for another reason.
     for (const code of await Promise.all(clients)) expect(code ?? 'ECONNRESET').toMatch(/^E[A-Z]+$/);

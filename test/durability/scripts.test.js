@@ -1,4 +1,4 @@
-// Runs each script of the differential tests on a data folder. What it leaves must survive the log and a checkpoint.
+// Runs the scripts of the differential tests on a data folder. Their data must survive the log and a checkpoint.
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { diskAt } from '../../src/storage/disk/disk.ts';
@@ -10,11 +10,12 @@ import { dumpOf, withServerOnDisk } from './in-process.js';
 
 const scripts = new URL('../differential/', import.meta.url);
 const files = readdirSync(scripts, { recursive: true }).filter((file) => file.endsWith('.sql'));
+const textOf = (file) => readFileSync(new URL(file, scripts), 'utf8');
 const NO_CHECKPOINTS = { minimumLogBytes: 2 ** 30 };
 
 async function runScript(client, file) {
   await client.query('set synchronous_commit = off');
-  for (const statement of splitScript(readFileSync(new URL(file, scripts), 'utf8'))) {
+  for (const statement of splitScript(textOf(file))) {
     const { error } = await runStatement(client, statement);
     expect(error?.message ?? '', statement.sql).not.toMatch(/^a definition /);
   }
@@ -23,7 +24,10 @@ async function runScript(client, file) {
 /** Between them, these scripts leave many kinds of object. */
 const VARIED_FILES = ['schema/types.sql', 'writes/triggers.sql'];
 
-test.for(sized({ short: VARIED_FILES, long: files.sort() }))('%s', async (file) => {
+/** A script that only asks questions leaves nothing to compare. */
+const mayWrite = (file) => /\b(?:create|into|grant|alter|comment|lo_\w+)\b/i.test(textOf(file));
+
+test.for(sized({ short: VARIED_FILES, long: files.filter(mayWrite).sort() }))('%s', async (file) => {
   const disk = diskAt(scratchFolder());
   const open = (use) => withServerOnDisk(disk, use, NO_CHECKPOINTS);
 
