@@ -1,6 +1,7 @@
 // One workload, run once for each step of the disk with a fault at that step.
 import { expect, test } from 'vitest';
 import { rowsOf } from '../support/fixture.js';
+import { sized } from '../support/long-run.js';
 import { seededRandom } from '../support/random.js';
 import { withServerOnDisk } from './in-process.js';
 import { SimulatedDisk } from './simulated-disk.js';
@@ -62,7 +63,7 @@ async function runUntilFailure(disk, onFailure) {
 test('a power cut at any step keeps every acknowledged commit, and no part of another', async () => {
   const { states, steps } = await withoutFault();
   expect(steps).toBeGreaterThan(50);
-  for (let step = 0; step < steps; step++) {
+  for (let step = 0; step < steps; step += sized({ short: 4, long: 1 })) {
     const random = seededRandom(step + 1);
     const disk = new SimulatedDisk(random, { step, kind: 'crash' });
     const acknowledged = await runUntilFailure(disk, () => false);
@@ -85,7 +86,7 @@ test('a power cut at any step keeps every acknowledged commit, and no part of an
 test('a failed step fails only its own commit, or stops all commits if it was a sync', async () => {
   const { states, steps } = await withoutFault();
   const codes = new Set();
-  for (let step = 0; step < steps; step++) {
+  for (let step = 0; step < steps; step += sized({ short: 3, long: 1 })) {
     const disk = new SimulatedDisk(seededRandom(step + 1), { step, kind: step % 2 === 0 ? 'full' : 'broken' });
     let isInDoubt = false;
     const acknowledged = await runUntilFailure(disk, async (error, client, done) => {

@@ -3,11 +3,12 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { beforeEach, expect, test } from 'vitest';
 import { spawnTusklet } from '../support/command.js';
 import { rowsOf } from '../support/fixture.js';
+import { sized } from '../support/long-run.js';
 import { seededRandom } from '../support/random.js';
 import { scratchFolder } from '../support/scratch.js';
 import { withClient } from '../support/session.js';
 
-const ROUNDS = Number(process.env.TUSKLET_TEST_KILL_ROUNDS ?? 8);
+const ROUNDS = Number(process.env.TUSKLET_TEST_KILL_ROUNDS ?? sized({ short: 2, long: 8 }));
 const WRITERS = 4;
 let folder;
 beforeEach(() => {
@@ -55,7 +56,11 @@ test('kill -9 loses no acknowledged commit and keeps no partial one', { timeout:
     const work = (run) => withClient(url, (client) => run(client, random, acknowledged)).catch((error) => error.code);
     const clients = Array.from({ length: WRITERS }, () => work(transferUntilKilled));
     if (round % 2 === 1) clients.push(work(checkpointUntilKilled));
-    await delay(50 + random() * 300);
+
+    // On a busy machine the first commit can take longer than the delay.
+    const earlier = acknowledged.length;
+    await expect.poll(() => acknowledged.length, { interval: 5, timeout: 30_000 }).toBeGreaterThan(earlier);
+    await delay(random() * 300);
     await server.kill('SIGKILL');
     // The connections are lost; no statement fails for another reason.
     for (const code of await Promise.all(clients)) expect(code ?? 'ECONNRESET').toMatch(/^E[A-Z]+$/);

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { firstValue, rowsOf, useTusklet } from '../support/fixture.js';
+import { sized } from '../support/long-run.js';
 import { RandomQueries } from '../support/random-queries.js';
 
 const tusklet = useTusklet();
@@ -36,9 +37,11 @@ test.each(['read committed', 'repeatable read', 'serializable'])(
   },
 );
 
-test('20 workers with SKIP LOCKED take each of 10,000 jobs exactly once', async () => {
+const JOBS = sized({ short: 2000, long: 10_000 });
+
+test(`20 workers with SKIP LOCKED take each of ${JOBS} jobs exactly once`, async () => {
   const setup = await tusklet.connect();
-  await setup.query('create table job (id int primary key); insert into job select generate_series(1, 10000)');
+  await setup.query(`create table job (id int primary key); insert into job select generate_series(1, ${JOBS})`);
   const taken = await workers(20, async (client) => {
     const ids = [];
     for (;;) {
@@ -50,7 +53,7 @@ test('20 workers with SKIP LOCKED take each of 10,000 jobs exactly once', async 
       ids.push(...batch);
     }
   });
-  expect(taken.flat().sort((a, b) => a - b)).toEqual(Array.from({ length: 10_000 }, (_, i) => i + 1));
+  expect(taken.flat().sort((a, b) => a - b)).toEqual(Array.from({ length: JOBS }, (_, i) => i + 1));
   expect(taken.filter((ids) => ids.length > 0).length).toBeGreaterThan(10);
 });
 
@@ -91,7 +94,8 @@ test('damaged SQL gives an error of its own kind, never an internal one', async 
       'rank() over ()',
     ),
   );
-  for (const edits of fc.sample(fc.array(edit, { minLength: 1, maxLength: 2 }), { seed: 6, numRuns: 3000 })) {
+  const numRuns = sized({ short: 400, long: 3000 });
+  for (const edits of fc.sample(fc.array(edit, { minLength: 1, maxLength: 2 }), { seed: 6, numRuns })) {
     const words = queries.next().split(/(\w+\.\w+|\b\d+\b)/);
     const operand = (number) => 1 + 2 * (number % Math.max(1, words.length >> 1));
     for (const [at, other, change] of edits)
