@@ -16,6 +16,7 @@ import { pgbench } from './workloads/pgbench.js';
 import { routines } from './workloads/routines.js';
 import { firstUse, schema } from './workloads/schema.js';
 import { start } from './workloads/start.js';
+import { testSuite } from './workloads/test-suite.js';
 
 /**
  * Each is an async generator that is given a contender and a factor for its sizes. It yields results with a `name`,
@@ -23,6 +24,7 @@ import { start } from './workloads/start.js';
  */
 const ON_ONE_CONNECTION = { start, copies, 'first-use': firstUse, jsonb, analytics, routines };
 const WORKLOADS = {
+  'test-suite': testSuite,
   ...ON_ONE_CONNECTION,
   pgbench,
   memory,
