@@ -72,10 +72,11 @@ function emptyTest(seed) {
 
 function updatesOfOneRow() {
   return [
+    'create table counters (id integer primary key, hits integer not null)',
+    'insert into counters values (1, 0)',
     'begin',
-    "insert into model_0 (id, title) values (1, 'counter')",
-    ...repeated(UPDATES, () => [['update model_0 set quantity = quantity + $1 where id = $2', [1, 1]]]),
-    'select quantity from model_0',
+    ...repeated(UPDATES, () => [['update counters set hits = hits + $1 where id = $2', [1, 1]]]),
+    'select hits from counters',
     'rollback',
   ];
 }
