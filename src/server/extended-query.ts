@@ -12,6 +12,7 @@ import type { Session } from '../sql/session/session.ts';
 import { transactionAborted } from '../sql/session/transaction-block.ts';
 import { NamedStatement } from '../sql/statements/named-statement.ts';
 import { Portal } from '../sql/statements/portal.ts';
+import type { BoundStatement } from '../sql/statements/prepared-statement.ts';
 import { statementsOf } from '../sql/statements/session-statements.ts';
 import { isLongText } from '../sql/statements/stages.ts';
 import type { OutputColumn } from '../sql/tree/query.ts';
@@ -52,20 +53,30 @@ export class ExtendedQueries {
 
     session.beginStatement(text);
     if (name === '') statementsOf(session).prepared.delete(name);
-    const statements = session.engine.statements.prepare(session, text, types);
+    const general = name === '' && types.length === 0 ? this.generalize(text) : undefined;
+    const statements = general ? [general.statement] : session.engine.statements.prepare(session, text, types);
     if (isLongText(text)) yield* pause();
     if (statements.length > 1)
       throw new SqlError('syntax_error', 'cannot insert multiple commands into a prepared statement');
 
     admit(session, statements[0]);
     if (statements[0]?.tryAnalyze(session) === false) yield* statements[0].analyze(session);
-    const named = new NamedStatement(session, name === '' ? statements[0] : statements[0]?.retained(), text, false);
+    const kept = name === '' ? statements[0] : statements[0]?.retained();
+    const named = new NamedStatement(session, kept, text, false, general?.parameters);
 
     if (statementsOf(session).prepared.has(name))
       throw new SqlError('duplicate_prepared_statement', `prepared statement "${name}" already exists`);
     if (isLongText(text)) yield* pause();
     statementsOf(session).prepared.set(name, named);
     channel.writer.begin('1').end();
+  }
+
+  /** Many drivers send every query as an unnamed statement, also one whose values are written into its text. */
+  private generalize(text: string): BoundStatement | undefined {
+    const { block, engine } = this.session;
+    if (block.state === 'failed' || text.includes('$')) return undefined;
+    block.ensureStarted();
+    return engine.statements.generalize(this.session, text);
   }
 
   *bind(): Task<void> {
@@ -91,7 +102,8 @@ export class ExtendedQueries {
       throw new SqlError('duplicate_cursor', `cursor "${portalName}" already exists`);
 
     const types = count === 0 ? [] : session.derived.parameterTypes.get(session, named.parameterTypes, dataTypesOf);
-    const parameters = types.map((type, i) => this.readParameter(type, isBinary(formats, i), i, portalName));
+    const parameters =
+      named.literals ?? types.map((type, i) => this.readParameter(type, isBinary(formats, i), i, portalName));
     const binaryColumns = readFormats(reader);
     reader.finish();
 

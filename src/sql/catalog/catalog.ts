@@ -28,6 +28,7 @@ import {
   type Index,
   isRelation,
   type ObjectOfKind,
+  PUBLIC_SCHEMA,
   type Relation,
   type Schema,
   type Table,
@@ -266,5 +267,7 @@ function inSchema<T extends { readonly schema: number }>(
   schema: number,
   name: string,
 ): T | undefined {
-  return schema >= FIRST_USER_OID ? undefined : table.named(name).find((object) => object.schema === schema);
+  if (schema >= FIRST_USER_OID || schema === PUBLIC_SCHEMA) return undefined;
+  for (const object of table.named(name)) if (object.schema === schema) return object;
+  return undefined;
 }

@@ -22,9 +22,13 @@ export function catalogOid(name: CatalogName): number {
 
 /** Finds a built-in or user-defined object, if the system catalog `name` lists it. */
 export function objectIn(catalog: Catalog, name: string | undefined, oid: number): CatalogObject | undefined {
+  if (name === 'pg_class') return catalog.findRelation(oid);
   if (name === 'pg_largeobject') return catalog.withKey(Key.largeObject(oid))[0];
-  const kinds = catalog.kinds.all.filter((kind) => catalog.kinds.of(kind).listedIn === name);
-  return kinds.flatMap((kind) => catalog.find(kind, oid) ?? [])[0];
+  for (const kind of catalog.kinds.listedIn(name)) {
+    const object = catalog.find(kind, oid);
+    if (object) return object;
+  }
+  return undefined;
 }
 
 /**

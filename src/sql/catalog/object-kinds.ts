@@ -54,12 +54,17 @@ export class CatalogKinds {
    * All kinds, in the order of their descriptors, which is the order of the rows of `pg_depend` and `pg_description`.
    */
   readonly all: readonly Kind[];
+  private readonly kindsByCatalog = new Map<string | undefined, readonly Kind[]>();
   /** An object is indexed twice, for its transaction and at the commit, and again when it is replaced. */
   private readonly knownKeys = new WeakMap<CatalogObject, ObjectKeys>();
   private readonly knownDependencies = new WeakMap<CatalogObject, readonly Dependency[]>();
 
   constructor(private readonly descriptors: { readonly [K in Kind]: CatalogDescriptor<ObjectOfKind<K>> }) {
     this.all = Object.keys(descriptors) as Kind[];
+    for (const kind of this.all) {
+      const { listedIn } = descriptors[kind];
+      this.kindsByCatalog.set(listedIn, [...this.listedIn(listedIn), kind]);
+    }
   }
 
   /** Returns a descriptor, which must only be given objects of that kind. */
@@ -98,6 +103,11 @@ export class CatalogKinds {
 
     this.knownDependencies.set(object, found);
     return found;
+  }
+
+  /** The kinds of object that a system catalog lists. */
+  listedIn(catalogName: string | undefined): readonly Kind[] {
+    return this.kindsByCatalog.get(catalogName) ?? [];
   }
 
   holderOf(object: CatalogObject): number | undefined {

@@ -2,7 +2,7 @@
 
 import type { Catalog } from './catalog.ts';
 import { formatType, qualified } from './object-names.ts';
-import { type CatalogObject, isRelation, type SchemaMember } from './objects.ts';
+import { type CatalogObject, isRelation, type Relation, type SchemaMember } from './objects.ts';
 import { quoteIdentifier } from './quoting.ts';
 import type { Operator, Routine } from './routines.ts';
 
@@ -13,10 +13,9 @@ function firstInPath(catalog: Catalog, rivals: readonly SchemaMember[]): SchemaM
   return catalog.names.searchPath().flatMap((schema) => rivals.filter((rival) => rival.schema === schema))[0];
 }
 
-function foundByName(catalog: Catalog, object: NamedMember): { readonly oid: number } | undefined {
+function foundByName(catalog: Catalog, object: Exclude<NamedMember, Relation>): { readonly oid: number } | undefined {
   const { names } = catalog;
   const { name } = object;
-  if (isRelation(object)) return names.findRelation({ name });
   switch (object.kind) {
     case 'type':
       return names.findType({ name });
@@ -37,7 +36,18 @@ function foundByName(catalog: Catalog, object: NamedMember): { readonly oid: num
   }
 }
 
+/** Clients ask this of every relation, so it looks only into the schemas that could hide the relation. */
+function isRelationVisible(catalog: Catalog, { schema, name }: Relation): boolean {
+  const path = catalog.names.searchPath();
+  const position = path.indexOf(schema);
+  for (let i = 0; i < position; i++) {
+    if (catalog.relationNamed(path[i] as number, name)) return false;
+  }
+  return position >= 0;
+}
+
 export function isVisible(catalog: Catalog, object: NamedMember): boolean {
+  if (isRelation(object)) return isRelationVisible(catalog, object);
   return foundByName(catalog, object)?.oid === object.oid;
 }
 

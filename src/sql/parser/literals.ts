@@ -91,6 +91,9 @@ const MAX_LIST_ITEMS = 32;
 
 /** The constants in a condition that are the right operand of a plain operator, or in a short IN or BETWEEN. */
 function constantsInCondition(node: Node | undefined): Node[] {
+  const subquery = match(node, 'SubLink')?.subselect;
+  if (subquery) return valueConstants(subquery);
+
   const { kind, name, lexpr, rexpr } = match(node, 'A_Expr') ?? {};
   if (!kind || !lexpr) return match(node, 'BoolExpr')?.args?.flatMap(constantsInCondition) ?? [];
   if ('A_Const' in lexpr) return [];
@@ -105,7 +108,12 @@ function constantsInCondition(node: Node | undefined): Node[] {
 }
 
 function constantsInValue(node: Node | undefined): Node[] {
-  return node && 'A_Const' in node ? [node] : constantsInCondition(node);
+  if (node && 'A_Const' in node) return [node];
+
+  // A string with a cast is read as that type, and so is a parameter. A modifier would be applied only later.
+  const cast = match(node, 'TypeCast');
+  if (cast?.arg && match(cast.arg, 'A_Const')?.sval && !cast.typeName?.typmods) return [cast.arg];
+  return constantsInCondition(node);
 }
 
 function constantsInFromItem(node: Node | undefined): Node[] {

@@ -1,5 +1,5 @@
 import { SqlError } from '../../runtime/sql-error.ts';
-import type { Int8 } from '../../types/value.ts';
+import type { Int8, Row } from '../../types/value.ts';
 import type { Session } from '../session/session.ts';
 import type { OutputColumn } from '../tree/query.ts';
 import { PreparedStatement } from './prepared-statement.ts';
@@ -7,18 +7,24 @@ import { PreparedStatement } from './prepared-statement.ts';
 /** A statement that a session keeps, by PREPARE or the protocol's Parse. The types that it reported stay fixed. */
 export class NamedStatement {
   readonly parameterTypes: readonly number[];
+  private readonly ownParameterTypes: readonly number[];
   readonly columns: readonly OutputColumn[] | undefined;
   readonly preparedAt: Int8;
   runCount = 0;
 
-  /** `statement` is undefined for the empty statement. */
+  /**
+   * `statement` is undefined for the empty statement. With `literals`, its parameters stand for literals of `text` and
+   * have those values, and the client sees no parameters.
+   */
   constructor(
     session: Session,
     private statement: PreparedStatement | undefined,
     readonly text: string,
     readonly fromSql: boolean,
+    readonly literals?: Row,
   ) {
-    this.parameterTypes = statement?.parameterTypes(session) ?? [];
+    this.ownParameterTypes = statement?.parameterTypes(session) ?? [];
+    this.parameterTypes = literals ? [] : this.ownParameterTypes;
     if (statement && !statement.isPlannable && this.parameterTypes.length > 0) {
       this.statement = new PreparedStatement(statement.parsed, { parameterTypes: this.parameterTypes });
     }
@@ -33,7 +39,7 @@ export class NamedStatement {
 
   /** Returns the statement to run now. Fails if a change to the catalog has changed the columns of its result. */
   revalidate(session: Session): PreparedStatement | undefined {
-    const { statement, parameterTypes } = this;
+    const { statement, ownParameterTypes: parameterTypes } = this;
     if (!statement?.isPlannable) return statement;
 
     const inferred = statement.parameterTypes(session);

@@ -30,6 +30,9 @@ import { PreparedStatement } from './prepared-statement.ts';
 
 const MAX_ENTRIES = 2000;
 const MAX_TEXT_LENGTH = 16_384;
+/** A few longer texts are kept if they are batches, such as one that switches off the triggers of every table. */
+const MAX_LONG_TEXT_LENGTH = 131_072;
+const MAX_LONG_ENTRIES = 8;
 const MAX_LITERALS = 256;
 /** A shape whose fixed literals keep changing is not worth more plans than this. */
 const MAX_PLANS_PER_SHAPE = 8;
@@ -53,9 +56,9 @@ interface Generalized {
 }
 
 /** Adds an entry. A full map first loses its oldest quarter. */
-function remember<V>(entries: Map<string, V>, key: string, value: V): void {
-  if (entries.size >= MAX_ENTRIES) {
-    const oldest = [...entries.keys()].slice(0, MAX_ENTRIES / 4);
+function remember<V>(entries: Map<string, V>, key: string, value: V, limit = MAX_ENTRIES): void {
+  if (entries.size >= limit) {
+    const oldest = [...entries.keys()].slice(0, limit / 4);
     for (const old of oldest) entries.delete(old);
   }
   entries.set(key, value);
@@ -63,6 +66,7 @@ function remember<V>(entries: Map<string, V>, key: string, value: V): void {
 
 export class StatementCache {
   private readonly byText = new Map<string, readonly PreparedStatement[]>();
+  private readonly byLongText = new Map<string, readonly PreparedStatement[]>();
   private readonly byShape = new Map<string, Generalized[]>();
   /** By the text around the rows, and their width. An entry is null if such statements must take the usual path. */
   private readonly literalInserts = new Map<string, LiteralInsert | null>();
@@ -70,14 +74,19 @@ export class StatementCache {
   /** The statements of a text. With `parameterTypes`, as the protocol's Parse gives them, more may be inferred. */
   prepare(session: Session, text: string, parameterTypes?: readonly number[]): readonly PreparedStatement[] {
     const key = parameterTypes ? `${text}\0${parameterTypes}` : text;
-    const known = this.byText.get(key);
+    const entries = text.length <= MAX_TEXT_LENGTH ? this.byText : this.byLongText;
+    const known = text.length <= MAX_LONG_TEXT_LENGTH ? entries.get(key) : undefined;
     if (known && !known.some((statement) => statement.dependsOnMoment)) return known;
 
     const options = { parameterTypes, inferParameters: parameterTypes !== undefined };
     const statements = parseStatements(text).map((parsed) => new PreparedStatement(parsed, options, true));
     const notices = truncationNotices(text);
     for (const notice of notices) session.notice(notice);
-    if (text.length <= MAX_TEXT_LENGTH && notices.length === 0) remember(this.byText, key, statements);
+    if (notices.length > 0) return statements;
+
+    if (text.length <= MAX_TEXT_LENGTH) remember(entries, key, statements);
+    else if (text.length <= MAX_LONG_TEXT_LENGTH && statements.length > 1)
+      remember(entries, key, statements, MAX_LONG_ENTRIES);
     return statements;
   }
 
@@ -137,6 +146,7 @@ export class StatementCache {
 
   clear(): void {
     this.byText.clear();
+    this.byLongText.clear();
     this.byShape.clear();
     this.literalInserts.clear();
   }

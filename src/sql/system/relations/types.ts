@@ -117,7 +117,12 @@ function rangeRow({ oid, range }: TypeDefinition): RowOf<'pg_range'>[] {
 }
 
 const pgRange = (): Definition =>
-  defineRows('pg_range', (session) => [...builtInRows.pg_range.all(), ...userTypes(session).flatMap(rangeRow)]);
+  defineRows('pg_range', (session) => [
+    ...builtInRows.pg_range.all(),
+    ...userTypes(session)
+      .filter(({ range }) => range)
+      .flatMap(rangeRow),
+  ]);
 
 export const PROVIDERS = { libc: 'c', builtin: 'b', icu: 'i' } as const;
 
