@@ -1,7 +1,7 @@
 import type { ServerOptions } from './server/options.ts';
 import { accessTo, databaseAt } from './testing/handles.ts';
 import type { Clock, Database, DatabaseOptions, Server, Snapshot } from './testing/interfaces.ts';
-import { checkOptionNames, startThread } from './testing/server-thread.ts';
+import { checkOptionNames, startMigrated } from './testing/server-thread.ts';
 
 export type { Clock, Database, DatabaseOptions, Server, ServerOptions, Snapshot };
 
@@ -16,7 +16,7 @@ export type { Clock, Database, DatabaseOptions, Server, ServerOptions, Snapshot 
  * await server.close();
  */
 export async function startServer(options: ServerOptions = {}): Promise<Server> {
-  const { caller, port, database, close } = await startThread(options);
+  const { caller, port, database, close } = await startMigrated(options);
   const oids = new WeakMap<object, number>();
   const server: Server = {
     ...accessTo(caller, database),

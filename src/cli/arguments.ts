@@ -1,6 +1,6 @@
 /** Reads the command line of `tusklet` and `tusklet exec`, and checks its options. */
 import { parseArgs } from 'node:util';
-import { LOG_LEVELS, type ServerOptions } from '../server/options.ts';
+import { LOG_LEVELS, type StartOptions } from '../server/options.ts';
 
 export const USAGE = `Usage: tusklet [options]
        tusklet exec [options] -- <command> [arguments]
@@ -13,6 +13,10 @@ dump writes a database as SQL; see tusklet dump --help.
 Options:
   --data-dir <path>     Keep the data in this folder (default: in memory only)
   --init <path>         Run a SQL file, or a folder of them, on a new database
+  --migrate <command>   Then run this shell command, which gets DATABASE_URL
+  --cache-dir <path>    Keep the state after --init and --migrate in this folder,
+                        and start from it while their inputs stay the same
+  --cache-input <path>  A file or folder that --migrate reads; may be repeated
   --port <number>       Port to listen on; 0 picks a free one (default: 5432; exec: 0)
   --host <address>      Address to listen on (default: 127.0.0.1)
   --socket-dir <path>   Also listen on a Unix socket in this folder
@@ -31,8 +35,8 @@ Options:
 export type Invocation =
   | { readonly kind: 'help' | 'version' }
   | { readonly kind: 'dump'; readonly args: string[] }
-  | { readonly kind: 'serve'; readonly options: ServerOptions }
-  | { readonly kind: 'exec'; readonly options: ServerOptions; readonly program: string; readonly args: string[] };
+  | { readonly kind: 'serve'; readonly options: StartOptions }
+  | { readonly kind: 'exec'; readonly options: StartOptions; readonly program: string; readonly args: string[] };
 
 const TEXT = { type: 'string' } as const;
 const FLAG = { type: 'boolean' } as const;
@@ -51,6 +55,9 @@ const FLAGS = {
   'data-dir': TEXT,
   'log-statements': FLAG,
   init: { type: 'string', multiple: true },
+  migrate: TEXT,
+  'cache-dir': TEXT,
+  'cache-input': { type: 'string', multiple: true },
   help: { type: 'boolean', short: 'h' },
   version: FLAG,
 } as const;
@@ -72,7 +79,7 @@ function megabytes(size: string): number {
   return sizeMb;
 }
 
-function serverOptions(flags: Flags, defaultPort: string): ServerOptions {
+function serverOptions(flags: Flags, defaultPort: string): StartOptions {
   const { port = defaultPort, host, auth, init, 'max-memory': maxMemory } = flags;
 
   const logLevel = LOG_LEVELS.find((level) => level === (flags['log-level'] ?? 'warn'));
@@ -81,12 +88,16 @@ function serverOptions(flags: Flags, defaultPort: string): ServerOptions {
   if (auth !== undefined && auth !== 'trust') throw new Error('--auth can only be trust');
   const empty = Object.entries(flags).find(([, value]) => [value].flat().includes(''));
   if (empty) throw new Error(`--${empty[0]} needs a value; see tusklet --help`);
+  if (flags['cache-input'] && !flags['cache-dir']) throw new Error('--cache-input needs --cache-dir');
 
   return {
     port: Number(port),
     host,
     auth,
     init,
+    migration: flags.migrate,
+    cacheDir: flags['cache-dir'],
+    cacheInput: flags['cache-input'],
     logLevel,
     logStatements: flags['log-statements'],
     user: flags.user ?? (process.env.POSTGRES_USER || undefined),

@@ -1,7 +1,7 @@
 /** The entry point of the `tusklet` command. */
 import { readFileSync } from 'node:fs';
 import { lazy } from '../runtime/lazy.ts';
-import type { ServerOptions } from '../server/options.ts';
+import type { StartOptions } from '../server/options.ts';
 import { type Invocation, readArguments, USAGE } from './arguments.ts';
 import { startServer } from './server.ts';
 
@@ -10,7 +10,7 @@ function fail(error: unknown): void {
   process.exitCode = 1;
 }
 
-async function serve(options: ServerOptions): Promise<void> {
+async function serve(options: StartOptions): Promise<void> {
   const server = await startServer(options);
   const stop = lazy(() => server.close().catch(fail));
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, stop);

@@ -19,6 +19,8 @@ export interface Operations {
   restoreSnapshot(snapshot: number): Promise<void>;
   releaseSnapshot(snapshot: number, restore: boolean): Promise<void>;
   changeClock(database: number, change: ClockChange): Promise<void>;
+  /** Reports that the migration has succeeded, so that the cache can keep its result. */
+  finishMigration(): Promise<void>;
 }
 
 export interface Request {
@@ -39,6 +41,8 @@ export const GREETING_ID = 0;
 export interface Greeting {
   readonly port: number;
   readonly database: DatabaseAddress;
+  /** Whether the contents came from the cache, so that no migration must run. */
+  readonly isFromCache: boolean;
 }
 
 export async function replyWith(id: number, work: () => Promise<unknown>): Promise<Reply> {

@@ -28,6 +28,7 @@ export class Control implements Operations {
   constructor(
     private readonly cluster: Cluster,
     private readonly urlOf: (database: string) => string,
+    readonly finishMigration: () => Promise<void>,
   ) {}
 
   async createDatabase(template: string | number): Promise<DatabaseAddress> {

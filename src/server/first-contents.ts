@@ -1,4 +1,4 @@
-/** Fills a server before it accepts connections, from its data directory or else by running the `--init` scripts. */
+/** Fills a server before it accepts connections, from its data directory, the cache, or the `--init` scripts. */
 
 import { present } from '../runtime/sql-error.ts';
 import { BOOTSTRAP_SUPERUSER } from '../sql/catalog/objects.ts';
@@ -7,31 +7,69 @@ import type { DataDirectory } from '../sql/durability/data-directory.ts';
 import type { Cluster } from '../sql/session/cluster.ts';
 import { truncateName } from '../types/text.ts';
 import type { Logger } from './logger.ts';
-import type { ServerOptions } from './options.ts';
+import type { StartOptions } from './options.ts';
+
+interface FirstContents {
+  readonly directory: DataDirectory | undefined;
+  readonly isFromCache: boolean;
+  /** Set if the cache waits for a migration. It stores the state of the cluster. */
+  readonly storeMigrated?: (() => void) | undefined;
+}
+
+async function runScripts(cluster: Cluster, options: StartOptions, logger: Logger): Promise<void> {
+  const { init = [], user = 'postgres', database = user } = options;
+  const scripts = [init].flat().map(String);
+  if (scripts.length === 0) return;
+
+  const { loadScripts } = await import('./init/load.ts');
+  await loadScripts(cluster, { user: truncateName(user), database: truncateName(database) }, scripts, logger);
+}
+
+async function fillNewCluster(
+  cluster: Cluster,
+  options: StartOptions,
+  logger: Logger,
+): Promise<Omit<FirstContents, 'directory'>> {
+  if (options.cacheDir === undefined) {
+    await runScripts(cluster, options, logger);
+    return { isFromCache: false };
+  }
+
+  const { StateCache } = await import('./cache/state-cache.ts');
+  const cache = new StateCache(cluster, String(options.cacheDir), options);
+  if (await cache.load()) return { isFromCache: true };
+
+  await runScripts(cluster, options, logger);
+  if (options.migration !== undefined) return { isFromCache: false, storeMigrated: () => cache.store() };
+  cache.store();
+  return { isFromCache: false };
+}
+
+async function reportSkippedSteps(options: StartOptions, logger: Logger): Promise<void> {
+  const { dataDir, init = [], cacheDir } = options;
+  if ([init].flat().length > 0) logger.info({ dataDir }, 'the data directory is not new, so no script is run');
+
+  if (cacheDir !== undefined) {
+    const { reportOutcome } = await import('./cache/state-cache.ts');
+    reportOutcome(options, 'cache not used: the data directory is not new');
+  }
+}
 
 /** A new directory stays empty until every script has run, so that a failure leaves no half-made database. */
-export async function fillCluster(
-  cluster: Cluster,
-  { dataDir, init = [], user = 'postgres', database = user }: ServerOptions,
-  logger: Logger,
-): Promise<DataDirectory | undefined> {
+export async function fillCluster(cluster: Cluster, options: StartOptions, logger: Logger): Promise<FirstContents> {
   let directory: DataDirectory | undefined;
-  if (dataDir !== undefined) {
+  if (options.dataDir !== undefined) {
     const { openDataDirectory } = await import('../sql/durability/data-directory.ts');
-    directory = await openDataDirectory(String(dataDir), cluster, logger);
+    directory = await openDataDirectory(String(options.dataDir), cluster, logger);
   }
 
   try {
-    const scripts = [init].flat().map(String);
-    if (scripts.length > 0 && directory?.isNew === false)
-      logger.info({ dataDir }, 'the data directory is not new, so no script is run');
-    else if (scripts.length > 0) {
-      const { loadScripts } = await import('./init/load.ts');
-      await loadScripts(cluster, { user: truncateName(user), database: truncateName(database) }, scripts, logger);
-    }
+    let contents: FirstContents = { directory, isFromCache: false };
+    if (directory?.isNew === false) await reportSkippedSteps(options, logger);
+    else contents = { directory, ...(await fillNewCluster(cluster, options, logger)) };
 
     await directory?.start();
-    return directory;
+    return contents;
   } catch (error) {
     await directory?.close();
     throw error;
@@ -44,7 +82,7 @@ export async function fillCluster(
  */
 export function firstLogin(
   cluster: Cluster,
-  options: ServerOptions,
+  options: StartOptions,
   logger: Logger,
 ): { readonly user: string; readonly database: DatabaseDefinition } {
   const roleNamed = (name?: string): string | undefined => cluster.roleNamed(truncateName(name ?? ''), undefined)?.name;

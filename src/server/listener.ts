@@ -14,7 +14,7 @@ import type { DatabaseAddress } from './control-messages.ts';
 import { fillCluster, firstLogin } from './first-contents.ts';
 import type { Admission } from './handshake.ts';
 import { createLogger } from './logger.ts';
-import { heapSizeMbFor, type ServerOptions } from './options.ts';
+import { heapSizeMbFor, type StartOptions } from './options.ts';
 
 const LOOPBACK = /^(localhost|::1|127(\.\d+){3})$/;
 
@@ -23,18 +23,22 @@ export interface Listener {
   readonly cluster: Cluster;
   /** The database that the options name. */
   readonly database: DatabaseAddress;
+  /** Whether the contents came from the cache, so that no migration must run. */
+  readonly isFromCache: boolean;
+  /** Call it when the migration has succeeded, so that the cache can keep its result. */
+  finishMigration(): Promise<void>;
   /** The URL of a database. It includes the password, if there is one. */
   urlOf(database: string): string;
   close(): Promise<void>;
 }
 
-function whoNeedsPassword({ auth, password }: ServerOptions): Admission['passwordFrom'] {
+function whoNeedsPassword({ auth, password }: StartOptions): Admission['passwordFrom'] {
   if (auth === 'trust') return 'nobody';
   return password ? 'everybody' : 'holders';
 }
 
 /** Starts a server on this thread. It fails with a message that says what to do. */
-export async function listen(options: ServerOptions): Promise<Listener> {
+export async function listen(options: StartOptions): Promise<Listener> {
   const { port = 0, host = '127.0.0.1', user = 'postgres', database = user, password, auth, socketDir } = options;
   if (!LOOPBACK.test(host) && !password && auth !== 'trust') {
     throw new Error(`others could reach ${host}: set a password, or let everyone in with --auth trust`);
@@ -53,7 +57,13 @@ export async function listen(options: ServerOptions): Promise<Listener> {
   };
 
   await loadParser();
-  const directory = await fillCluster(cluster, options, logger);
+  const { directory, isFromCache, storeMigrated } = await fillCluster(cluster, options, logger);
+  const finishMigration = lazy(async (): Promise<void> => {
+    if (!storeMigrated) return;
+    // The migration's connections may have ended without the server having noticed yet.
+    await readPendingInput();
+    storeMigrated();
+  });
 
   const servers: Server[] = [];
   const close = lazy(async (): Promise<void> => {
@@ -78,7 +88,15 @@ export async function listen(options: ServerOptions): Promise<Listener> {
     const address = `${host.includes(':') ? `[${host}]` : host}:${actualPort}`;
     const urlOf = (name: string): string => `postgres://${login}@${address}/${encodeURIComponent(name)}`;
     const { oid, name } = first.database;
-    return { port: actualPort, cluster, database: { oid, name, url: urlOf(name) }, urlOf, close };
+    return {
+      port: actualPort,
+      cluster,
+      database: { oid, name, url: urlOf(name) },
+      isFromCache,
+      finishMigration,
+      urlOf,
+      close,
+    };
   } catch (error) {
     await close();
     throw error;
@@ -120,7 +138,7 @@ function listenProblem({ code, message }: NodeJS.ErrnoException, { host, port, p
   return `cannot listen on ${host} (${code ?? message}): give an address of this machine as the host`;
 }
 
-function memoryGuard({ maxMemoryMb }: ServerOptions): MemoryGuard {
+function memoryGuard({ maxMemoryMb }: StartOptions): MemoryGuard {
   if (maxMemoryMb === undefined) return new MemoryGuard();
   if (maxMemoryMb * 2 ** 20 <= mostUsableBytes()) return new MemoryGuard(maxMemoryMb * 2 ** 20);
 
@@ -130,7 +148,7 @@ function memoryGuard({ maxMemoryMb }: ServerOptions): MemoryGuard {
   );
 }
 
-async function encryption({ tlsCert, tlsKey }: ServerOptions): Promise<Admission['encrypt']> {
+async function encryption({ tlsCert, tlsKey }: StartOptions): Promise<Admission['encrypt']> {
   if (tlsCert === undefined && tlsKey === undefined) return undefined;
   if (tlsCert === undefined || tlsKey === undefined) throw new Error('TLS needs both --tls-cert and --tls-key');
 

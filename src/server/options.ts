@@ -11,6 +11,12 @@ export interface ServerOptions {
   readonly dataDir?: Path | undefined;
   /** SQL files, or folders of `.sql` and `.sql.gz` files, to run in the first database when that is new. */
   readonly init?: Path | readonly Path[] | undefined;
+  /** Prepares the first database through its URL. It runs once, after `init`, and may block. */
+  readonly migrate?: ((url: string) => unknown) | undefined;
+  /** A folder that keeps the state after `init` and `migrate`. A later start with the same inputs runs neither. */
+  readonly cacheDir?: Path | undefined;
+  /** The files and folders that `migrate` reads. When one of them changes, the cached state is not used. */
+  readonly cacheInput?: Path | readonly Path[] | undefined;
   /** By default 0, which picks a free port. */
   readonly port?: number | undefined;
   /** By default 127.0.0.1. An address beyond loopback needs `password`, or `auth: 'trust'`. */
@@ -34,6 +40,12 @@ export interface ServerOptions {
   readonly logLevel?: LogLevel | undefined;
   /** Logs each statement with its time and its error, at any `logLevel`. */
   readonly logStatements?: boolean | undefined;
+}
+
+/** The options as the server's own thread gets them. Whoever starts the server runs the migration. */
+export interface StartOptions extends Omit<ServerOptions, 'migrate'> {
+  /** The command of `--migrate`, or the source text of the function `migrate`. */
+  readonly migration?: string | undefined;
 }
 
 /** The size of V8's heap under which `maxMemoryMb` can be used. */

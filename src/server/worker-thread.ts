@@ -5,7 +5,7 @@ import { GREETING_ID, type Greeting, type Request, replyWith } from './control-m
 
 async function start(): Promise<Greeting> {
   const { listen } = await import('./listener.ts');
-  const { port, database, cluster, urlOf, close } = await listen(workerData);
+  const { port, database, cluster, urlOf, isFromCache, finishMigration, close } = await listen(workerData);
 
   let control: Promise<Control> | undefined;
   parentPort?.on('message', async (request: Request | 'close') => {
@@ -16,13 +16,13 @@ async function start(): Promise<Greeting> {
     }
 
     const reply = await replyWith(request.id, async () => {
-      control ??= import('./control.ts').then(({ Control }) => new Control(cluster, urlOf));
+      control ??= import('./control.ts').then(({ Control }) => new Control(cluster, urlOf, finishMigration));
       const target = await control;
       return Reflect.apply(target[request.operation], target, request.values);
     });
     parentPort?.postMessage(reply);
   });
-  return { port, database };
+  return { port, database, isFromCache };
 }
 
 export async function runWorker(): Promise<void> {

@@ -1,6 +1,8 @@
 /**
  * A *space* is the data of one database, and a *store* is one heap, index or sequence in it, found by a numeric id. The
  * space also prunes: it queues the changes of each commit until every open snapshot sees them.
+ *
+ * A space can start from a `StoreSource`. It then takes a copy-on-write copy of each store when that is first used.
  */
 
 import { removeAt } from '../runtime/lists.ts';
@@ -18,6 +20,12 @@ import type { Usage } from './usage.ts';
 
 export type Store = Heap | BTree | InvertedIndex | SequenceState;
 
+/** Stores that never change, and that are read or built when they are first asked for. */
+export interface StoreSource {
+  has(id: number): boolean;
+  get(id: number): Store;
+}
+
 export class Space implements Owner {
   token: OwnerToken = Symbol();
   /** The open transactions, oldest first. */
@@ -28,11 +36,16 @@ export class Space implements Owner {
   /** The sequences that have changed since the log last took their states. */
   readonly movedSequences = new Set<number>();
   private readonly stores = new Map<number, Store>();
+  /** The stores of the source that have been removed from this space. */
+  private removedStores: Set<number> | undefined = undefined;
   /** Committed changes in commit order. The first `prunedCount` of them have been pruned already. */
   private unpruned: ChangedRows[] = [];
   private prunedCount = 0;
 
-  constructor(readonly counters: TransactionCounters) {}
+  constructor(
+    readonly counters: TransactionCounters,
+    private readonly source?: StoreSource,
+  ) {}
 
   heap(id: number): Heap {
     return this.storeOf(id, Heap);
@@ -40,7 +53,7 @@ export class Space implements Owner {
 
   /** Returns undefined if the store is missing or is not a heap. */
   findHeap(id: number): Heap | undefined {
-    const store = this.stores.get(id);
+    const store = this.find(id);
     return store instanceof Heap ? store : undefined;
   }
 
@@ -54,10 +67,11 @@ export class Space implements Owner {
 
   /** Returns undefined for a sequence, and for a relation that has no store. */
   usageOf(id: number): Usage | undefined {
-    const store = this.stores.get(id);
+    const store = this.find(id);
     return store instanceof SequenceState ? undefined : store?.usage;
   }
 
+  /** A store that is still in the source has not been used, and is left out. */
   usages(): Usage[] {
     return [...this.stores.keys()].flatMap((id) => this.usageOf(id) ?? []);
   }
@@ -67,7 +81,7 @@ export class Space implements Owner {
   }
 
   has(id: number): boolean {
-    return this.stores.has(id);
+    return this.stores.has(id) || this.isInSource(id);
   }
 
   put(id: number, store: Store): void {
@@ -78,12 +92,17 @@ export class Space implements Owner {
   remove(id: number): void {
     this.stores.delete(id);
     this.movedSequences.delete(id);
+
+    if (this.isInSource(id)) {
+      this.removedStores ??= new Set();
+      this.removedStores.add(id);
+    }
   }
 
   /** Adds a copy-on-write copy of one store of another space. */
   share(id: number, source: Space): void {
     source.token = Symbol();
-    this.put(id, present(source.stores.get(id), 'store').copyFor(this));
+    this.put(id, present(source.find(id), 'store').copyFor(this));
   }
 
   /** Adds a range of the rows that a heap has in another space. See `Heap.restoreFrom`. */
@@ -105,7 +124,8 @@ export class Space implements Owner {
 
   /** A copy that shares all rows and index nodes. If an open transaction has written here, the copy can only be read. */
   copy(): Space {
-    const copy = new Space(this.counters);
+    const copy = new Space(this.counters, this.source);
+    copy.removedStores = this.removedStores && new Set(this.removedStores);
     this.token = Symbol();
     for (const [id, store] of this.stores) copy.stores.set(id, store.copyFor(copy));
     return copy;
@@ -149,8 +169,23 @@ export class Space implements Owner {
     this.prunedCount = 0;
   }
 
+  private isInSource(id: number): boolean {
+    return this.source?.has(id) === true && !this.removedStores?.has(id);
+  }
+
+  private find(id: number): Store | undefined {
+    return this.stores.get(id) ?? this.takeFromSource(id);
+  }
+
+  private takeFromSource(id: number): Store | undefined {
+    if (!this.isInSource(id)) return undefined;
+    const store = present(this.source).get(id).copyFor(this);
+    this.put(id, store);
+    return store;
+  }
+
   private storeOf<T extends Store>(id: number, kind: abstract new (...parts: never[]) => T): T {
-    const store = this.stores.get(id);
+    const store = this.find(id);
     if (!(store instanceof kind)) throw new Error(`store ${id} is missing or of another kind`);
     return store;
   }

@@ -9,11 +9,22 @@
  *     layer of T         { 2: undefined, 3: table c }    T has dropped b and created c, so it sees a and c
  *
  * Commit merges a transaction's layer into the committed one, and rollback drops it.
+ *
+ * The committed layer can lie on an `ObjectSource`, which decodes stored objects when they are asked for. The layer then
+ * holds only the objects that have changed since, and the groups that have been used.
  */
 import type { Transaction } from './transaction.ts';
 
 /** The keys of an object. No two objects have the same first key, which is their name. */
 export type ObjectKeys = readonly [name: string, ...groups: string[]];
+
+/** A set of objects that never changes. It returns the very same object for an OID each time. */
+export interface ObjectSource<T> {
+  oids(): readonly number[];
+  /** Returns undefined if no object has the key. */
+  oidsWithKey(key: string): readonly number[] | undefined;
+  get(oid: number): T | undefined;
+}
 
 export class ObjectBusy extends Error {
   constructor(readonly holder: Transaction) {
@@ -37,7 +48,7 @@ class Group<T> {
 }
 
 class Layer<T> {
-  /** In a transaction's layer, `undefined` marks a removed object. */
+  /** In a transaction's layer and above a source, `undefined` marks a removed object. */
   readonly objects = new Map<number, T | undefined>();
   /** A transaction's layer has a group for each key whose objects it has changed, even if that group is empty. */
   readonly groups = new Map<string, Group<T>>();
@@ -47,10 +58,37 @@ class Layer<T> {
   /** Whether a copy of the set uses this layer too, so that it must be copied before a change. */
   shared = false;
 
-  constructor(private readonly keysOf: (object: T) => readonly string[]) {}
+  constructor(
+    private readonly keysOf: (object: T) => readonly string[],
+    private readonly source?: ObjectSource<T>,
+  ) {}
+
+  get(oid: number): T | undefined {
+    const object = this.objects.get(oid);
+    if (object !== undefined || this.source === undefined) return object;
+    return this.objects.has(oid) ? undefined : this.source.get(oid);
+  }
+
+  /** All OIDs with their objects, including those of the source. */
+  entries(): ReadonlyMap<number, T | undefined> {
+    if (this.source === undefined) return this.objects;
+    const stored = this.source.oids().map((oid) => [oid, this.get(oid)] as const);
+    return new Map([...stored, ...this.objects]);
+  }
+
+  group(key: string): Group<T> | undefined {
+    const known = this.groups.get(key);
+    if (known !== undefined || this.source === undefined) return known;
+
+    const oids = this.source.oidsWithKey(key);
+    if (oids === undefined) return undefined;
+    const group = new Group<T>(new Set(oids));
+    this.groups.set(key, group);
+    return group;
+  }
 
   copy(): Layer<T> {
-    const copy = new Layer(this.keysOf);
+    const copy = new Layer(this.keysOf, this.source);
     for (const [oid, object] of this.objects) copy.objects.set(oid, object);
     for (const [key, { oids, list }] of this.groups) {
       const group = new Group<T>(new Set(oids));
@@ -72,15 +110,15 @@ class Layer<T> {
     this.version = ++lastVersion;
   }
 
-  /** Changes the committed layer, which keeps no trace of a removed object. */
+  /** Changes the committed layer, which keeps no trace of a removed object unless it must hide the source's. */
   replace(oid: number, object: T | undefined): void {
-    const former = this.objects.get(oid);
+    const former = this.get(oid);
     this.set(oid, object, former);
-    if (object === undefined) this.objects.delete(oid);
+    if (object === undefined && !this.source?.get(oid)) this.objects.delete(oid);
     if (former === undefined) return;
 
     for (const key of this.keysOf(former)) {
-      if (this.groups.get(key)?.oids.size === 0) this.groups.delete(key);
+      if (this.groups.get(key)?.oids.size === 0 && !this.source?.oidsWithKey(key)) this.groups.delete(key);
     }
   }
 
@@ -92,7 +130,7 @@ class Layer<T> {
   }
 
   private changedGroup(key: string): Group<T> {
-    let group = this.groups.get(key);
+    let group = this.group(key);
     if (group) {
       group.list = undefined;
     } else {
@@ -120,6 +158,14 @@ export class VersionedObjects<T extends { readonly oid: number }> {
     return set;
   }
 
+  /** A set that starts with the objects of a source, and reads each of them only when it is asked for. */
+  static over<T extends { readonly oid: number }>(
+    keysOf: (object: T) => ObjectKeys,
+    source: ObjectSource<T>,
+  ): VersionedObjects<T> {
+    return new VersionedObjects(keysOf, new Layer(keysOf, source));
+  }
+
   /** A set with the committed objects of this one. They are shared until either side commits a change. */
   copy(): VersionedObjects<T> {
     this.committed.shared = true;
@@ -139,7 +185,7 @@ export class VersionedObjects<T extends { readonly oid: number }> {
 
   get(oid: number, transaction: Transaction | undefined): T | undefined {
     const layer = this.layers.size === 0 ? undefined : this.layers.get(transaction);
-    return (layer?.objects.has(oid) ? layer : this.committed).objects.get(oid);
+    return (layer?.objects.has(oid) ? layer : this.committed).get(oid);
   }
 
   /** The objects with a key, in order of OID. The same list is returned until one of them changes. */
@@ -159,13 +205,13 @@ export class VersionedObjects<T extends { readonly oid: number }> {
   }
 
   private findCommitted(key: string): readonly T[] {
-    const { groups, objects } = this.committed;
-    const group = groups.get(key);
+    const { committed } = this;
+    const group = committed.group(key);
     if (!group) return NONE;
 
     if (!group.list) {
       const list: T[] = [];
-      for (const oid of group.oids) list.push(objects.get(oid) as T);
+      for (const oid of group.oids) list.push(committed.get(oid) as T);
       group.list = list.length > 1 ? list.sort(byOid) : list;
     }
     return group.list;
@@ -174,7 +220,8 @@ export class VersionedObjects<T extends { readonly oid: number }> {
   /** All objects that the transaction sees, in no particular order. */
   all(transaction?: Transaction): T[] {
     const changes = this.changesOf(transaction);
-    const objects = changes ? new Map([...this.committed.objects, ...changes]) : this.committed.objects;
+    const committed = this.committed.entries();
+    const objects = changes ? new Map([...committed, ...changes]) : committed;
     return [...objects.values()].filter((object) => object !== undefined);
   }
 
@@ -197,7 +244,7 @@ export class VersionedObjects<T extends { readonly oid: number }> {
     if (name !== undefined) this.claim(name, transaction);
 
     const wasChanged = layer.objects.has(oid);
-    const former = (wasChanged ? layer : this.committed).objects.get(oid);
+    const former = (wasChanged ? layer : this.committed).get(oid);
     layer.set(oid, object, former);
     transaction.addEffect({
       rollback: () => (wasChanged ? layer.set(oid, former, object) : layer.forget(oid, former)),

@@ -3,13 +3,14 @@ import { fileURLToPath } from 'node:url';
 import { type ResourceLimits, Worker } from 'node:worker_threads';
 import { LARGER_STACK_MB, needsLargerStack } from '../runtime/larger-stack.ts';
 import { GREETING_ID, type Greeting } from '../server/control-messages.ts';
-import { heapSizeMbFor, LOG_LEVELS, type ServerOptions } from '../server/options.ts';
+import { heapSizeMbFor, LOG_LEVELS, type ServerOptions, type StartOptions } from '../server/options.ts';
 import { Caller } from './caller.ts';
 
 interface ServerThread extends Greeting {
   readonly caller: Caller;
   /** Resolves when the thread has ended, for whatever reason. */
   readonly ended: Promise<void>;
+  finishMigration(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -23,6 +24,8 @@ const isWholeIn = (least: number, most: number): Rule[1] => {
   return (value) => Number.isInteger(value) && Number(value) >= least && Number(value) <= most;
 };
 const TEXT: Rule = ['a string that is not empty', isText];
+const PATH: Rule = ['a path', isText];
+const PATHS: Rule = ['a path or a list of paths', (value) => [value].flat().every(isText)];
 
 const RULES: Readonly<Record<keyof ServerOptions, Rule>> = {
   host: TEXT,
@@ -32,9 +35,12 @@ const RULES: Readonly<Record<keyof ServerOptions, Rule>> = {
   database: TEXT,
   tlsCert: TEXT,
   tlsKey: TEXT,
-  dataDir: ['a path', isText],
+  dataDir: PATH,
   port: ['a number from 0 to 65535', isWholeIn(0, 65535)],
-  init: ['a path or a list of paths', (value) => [value].flat().every(isText)],
+  init: PATHS,
+  migrate: ['a function', (value) => typeof value === 'function' || value === null],
+  cacheDir: PATH,
+  cacheInput: PATHS,
   auth: ["'trust'", (value) => value === 'trust'],
   maxMemoryMb: ['a number of at least 64', isWholeIn(64, Number.MAX_SAFE_INTEGER)],
   logLevel: [`one of ${LOG_LEVELS.join(', ')}`, (value) => LOG_LEVELS.some((level) => level === value)],
@@ -61,16 +67,35 @@ function checkedOptions(options: ServerOptions): ServerOptions {
     const [expected, accepts] = RULES[name as keyof ServerOptions];
     if (value !== undefined && !accepts(value)) throw new TypeError(`the option "${name}" must be ${expected}`);
   }
+
+  if (options.cacheInput !== undefined && options.cacheDir === undefined)
+    throw new TypeError('the option "cacheInput" needs "cacheDir"');
   return Object.fromEntries(entries);
 }
 
 /** The heap is larger than the limit, to leave room for garbage and for what a statement makes between two checks. */
-function limitsFor({ maxMemoryMb }: ServerOptions): ResourceLimits {
+function limitsFor({ maxMemoryMb }: StartOptions): ResourceLimits {
   if (maxMemoryMb === undefined) return {};
   return { maxOldGenerationSizeMb: Math.max(heapSizeMbFor(maxMemoryMb), LEAST_HEAP_MB) };
 }
 
-export async function startThread(options: ServerOptions): Promise<ServerThread> {
+/** Starts a server with the library's options, and migrates it unless the cache has the result. */
+export async function startMigrated(given: ServerOptions): Promise<ServerThread> {
+  const { migrate, ...options } = checkedOptions(given);
+  const server = await startThread({ ...options, migration: migrate?.toString() });
+  if (!migrate || server.isFromCache) return server;
+
+  try {
+    await migrate(server.database.url);
+    if (options.cacheDir !== undefined) await server.finishMigration();
+    return server;
+  } catch (error) {
+    await server.close();
+    throw error;
+  }
+}
+
+export async function startThread(options: StartOptions): Promise<ServerThread> {
   try {
     return await startWithLimits(options, limitsFor(options));
   } catch (error) {
@@ -79,10 +104,10 @@ export async function startThread(options: ServerOptions): Promise<ServerThread>
   }
 }
 
-async function startWithLimits(options: ServerOptions, resourceLimits: ResourceLimits): Promise<ServerThread> {
+async function startWithLimits(options: StartOptions, resourceLimits: ResourceLimits): Promise<ServerThread> {
   // The caller's Node flags, such as a test runner's loaders, are not for the server.
   const worker = new Worker(fileURLToPath(import.meta.url).replace(/[^\\/]+$/, 'worker.cjs'), {
-    workerData: checkedOptions(options),
+    workerData: options,
     execArgv: [],
     resourceLimits,
     stdout: true,
@@ -111,7 +136,8 @@ async function startWithLimits(options: ServerOptions, resourceLimits: ResourceL
 
   try {
     const greeting = await caller.resultOf<Greeting>(GREETING_ID);
-    return { ...greeting, caller, ended, close: () => (closed ??= close()) };
+    const finishMigration = (): Promise<void> => caller.call('finishMigration');
+    return { ...greeting, caller, ended, finishMigration, close: () => (closed ??= close()) };
   } catch (error) {
     await worker.terminate();
     throw error;

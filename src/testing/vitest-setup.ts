@@ -5,7 +5,7 @@
 import type { TestProject } from 'vitest/node';
 import type { ServerOptions } from '../server/options.ts';
 import { openRelay } from './relay.ts';
-import { startThread } from './server-thread.ts';
+import { startMigrated } from './server-thread.ts';
 
 declare module 'vitest' {
   interface ProvidedContext {
@@ -13,17 +13,14 @@ declare module 'vitest' {
   }
 }
 
-export interface SetupOptions extends ServerOptions {
-  /** Prepares the database that the tests get copies of. It runs once, after `init`, and may block. */
-  readonly migrate?: ((url: string) => unknown) | undefined;
-}
+/** The tests get copies of the database that `init` and `migrate` have prepared. */
+export interface SetupOptions extends ServerOptions {}
 
 type Teardown = () => Promise<void>;
 
-async function provideServer(project: TestProject, { migrate, ...options }: SetupOptions): Promise<Teardown> {
-  const { caller, database, close } = await startThread(options);
+async function provideServer(project: TestProject, options: SetupOptions): Promise<Teardown> {
+  const { caller, database, close } = await startMigrated(options);
   try {
-    await migrate?.(database.url);
     const relay = await openRelay(caller);
     project.provide('tusklet', { ...relay.address, template: database.oid });
     return () => relay.close().then(close);
@@ -35,6 +32,7 @@ async function provideServer(project: TestProject, { migrate, ...options }: Setu
 
 /**
  * Gives the default export of a `globalSetup` file. In watch mode each run gets a new server, and so sees new migrations.
+ * With `cacheDir`, that server is migrated again only if an input has changed.
  *
  * @example
  * export default globalSetup({ init: 'migrations' });

@@ -17,7 +17,7 @@ export function unreadable(path: string, { code, message }: NodeJS.ErrnoExceptio
   return new Error(`cannot read ${path}: ${cause ?? message}`);
 }
 
-function reading<T>(path: string, read: (path: string) => T): T {
+export function reading<T>(path: string, read: (path: string) => T): T {
   try {
     return read(path);
   } catch (error) {
@@ -28,13 +28,13 @@ function reading<T>(path: string, read: (path: string) => T): T {
 const statusOf = (path: string): Stats => reading(path, (each) => statSync(each));
 
 /** A file stands for itself, whatever its name. A folder stands for its scripts in name order. */
-export function scriptFiles(path: string, logger: Logger): ScriptFile[] {
+export function scriptFiles(path: string, logger?: Logger): ScriptFile[] {
   const status = statusOf(path);
   if (!status.isDirectory()) return [{ path, sizeBytes: status.size }];
 
   const names = reading(path, (folder) => readdirSync(folder)).filter((name) => !name.startsWith('.'));
   for (const name of names.filter((each) => OTHER_SCRIPT_NAME.test(each)))
-    logger.warn({ file: join(path, name) }, 'skipped: only .sql and .sql.gz files are run');
+    logger?.warn({ file: join(path, name) }, 'skipped: only .sql and .sql.gz files are run');
 
   const scripts = names.filter((name) => SCRIPT_NAME.test(name)).sort();
   if (scripts.length === 0) throw new Error(`${path} has no .sql or .sql.gz file (folders inside it are not read)`);
