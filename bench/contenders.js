@@ -38,8 +38,9 @@ const overTcp = (server) => ({ ...server, connect: (database) => connect(server.
 
 export const tusklet = {
   name: 'tusklet',
-  async start({ dataDir } = {}) {
-    const server = await launch('../dist/cli.cjs', ['--port', '0', ...(dataDir ? ['--data-dir', dataDir] : [])]);
+  async start({ dataDir, flags = [] } = {}) {
+    const storage = dataDir ? ['--data-dir', dataDir] : [];
+    const server = await launch('../dist/cli.cjs', ['--port', '0', ...storage, ...flags]);
     return overTcp({ ...server, url: /postgres:\S+/.exec(server.output)[0] });
   },
 };

@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util';
 import { pglite, postgres, tusklet } from './contenders.js';
 import { headingLine, lineOf, publish } from './report.js';
 import { analytics, memory } from './workloads/analytics.js';
+import { cachedStart } from './workloads/cached-start.js';
 import { changedCopies } from './workloads/changed-copies.js';
 import { concurrency } from './workloads/concurrency.js';
 import { copies } from './workloads/copies.js';
@@ -24,6 +25,7 @@ import { start } from './workloads/start.js';
 const ON_ONE_CONNECTION = { start, copies, 'first-use': firstUse, jsonb, analytics, routines };
 const WORKLOADS = {
   ...ON_ONE_CONNECTION,
+  'cached-start': cachedStart,
   pgbench,
   memory,
   schema,

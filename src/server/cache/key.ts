@@ -7,7 +7,6 @@
 import { createHash, type Hash } from 'node:crypto';
 import { closeSync, openSync, readdirSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { lazy } from '../../runtime/lazy.ts';
 import { reading, scriptFiles } from '../init/files.ts';
 import type { StartOptions } from '../options.ts';
@@ -33,13 +32,12 @@ function digestOfFile(path: string): string {
   }
 }
 
-/** The version, the code and the generated data of this tusklet. Installs from git can differ under one version. */
-const build = lazy((): readonly string[] => {
-  const dist = fileURLToPath(new URL('.', import.meta.url));
+/** The version, the code and the generated data of the tusklet in `dist`. Installs from git can share one version. */
+export function describeBuild(dist: string): readonly string[] {
   const { version } = JSON.parse(readFileSync(join(dist, '../package.json'), 'utf8'));
   const generated = readdirSync(join(dist, 'generated')).map((name) => join('generated', name));
   return [version, ...['bundle.js', ...generated.sort()].map((name) => digestOfFile(join(dist, name)))];
-});
+}
 
 class KeyBuilder {
   private readonly hash: Hash = createHash('sha256');
@@ -99,12 +97,12 @@ function notAFile(path: string): Error {
 }
 
 /** Throws if a script or an input cannot be read. The cache's own `folder` may lie inside an input, and is left out. */
-export function cacheKey(folder: string, options: StartOptions): string {
+export function cacheKey(build: readonly string[], folder: string, options: StartOptions): string {
   const { init = [], cacheInput = [], migration, user = 'postgres', database = user, password } = options;
   const key = new KeyBuilder(new Set([realpathSync(folder)]));
 
   // Node's ICU decides the linguistic collations, and so what a migration's queries and unique indexes find equal.
-  key.add('build', build(), process.versions.icu);
+  key.add('build', build, process.versions.icu);
   key.add('options', user, database, password, migration);
 
   for (const path of [init].flat()) {

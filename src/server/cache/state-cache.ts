@@ -1,11 +1,12 @@
 /** `--cache-dir`: keeps the state after `--init` and `--migrate`, and starts later servers from it. */
 import { writeSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { loadState } from '../../sql/durability/saved-state/loading.ts';
 import { saveState } from '../../sql/durability/saved-state/saving.ts';
 import type { Cluster } from '../../sql/session/cluster.ts';
 import type { StartOptions } from '../options.ts';
 import { EntryFiles } from './entry-files.ts';
-import { cacheKey } from './key.ts';
+import { cacheKey, describeBuild } from './key.ts';
 
 /** A server holds its whole entry in memory, beside the data that it has decoded from it. */
 const LARGEST_SHARE_OF_MEMORY = 0.25;
@@ -23,6 +24,7 @@ export function reportOutcome({ logLevel }: StartOptions, outcome: string): void
 }
 
 export class StateCache {
+  private readonly build = describeBuild(fileURLToPath(new URL('.', import.meta.url)));
   private readonly files: EntryFiles;
   private readonly key: string;
   private readonly limitBytes: number;
@@ -34,7 +36,7 @@ export class StateCache {
     private readonly options: StartOptions,
   ) {
     this.files = new EntryFiles(folder);
-    this.key = cacheKey(folder, options);
+    this.key = cacheKey(this.build, folder, options);
     this.limitBytes = Math.min(cluster.memory.limitBytes * LARGEST_SHARE_OF_MEMORY, LARGEST_STATE_BYTES);
   }
 
@@ -67,7 +69,9 @@ export class StateCache {
     for (const { transaction } of this.cluster.sessions.values()) {
       if (transaction?.assignedId !== undefined) throw new Error('the migration has left changes uncommitted');
     }
-    if (cacheKey(this.folder, this.options) !== this.key) throw new Error('an input changed during the migration');
+
+    const currentKey = cacheKey(this.build, this.folder, this.options);
+    if (currentKey !== this.key) throw new Error('an input changed during the migration');
   }
 
   private report(outcome: 'hit' | 'miss', detail: string): void {
