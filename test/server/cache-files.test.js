@@ -1,4 +1,5 @@
 // The key of the cache, and the files in its folder.
+import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -109,8 +110,11 @@ describe('entries', () => {
   test('pruning removes old entries and abandoned files, and nothing that the cache did not write', () => {
     const folder = scratchFolder({ 'notes.txt': 'mine' });
     const files = new EntryFiles(folder);
-    const [old, lookAlike, link] = [1, 2, 3].map((number) => files.pathOf(keyNumbered(number)));
-    const [abandoned, inProgress] = ['a', 'b'].map((letter) => `${old}.${letter.repeat(36)}.tmp`);
+    const old = files.pathOf(keyNumbered(1));
+    const lookAlike = files.pathOf(keyNumbered(2));
+    const link = files.pathOf(keyNumbered(3));
+    const abandoned = `${old}.${randomUUID()}.tmp`;
+    const inProgress = `${old}.${randomUUID()}.tmp`;
     const backup = `${old}.backup`;
 
     files.write(keyNumbered(1), STATE);
