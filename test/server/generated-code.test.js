@@ -63,7 +63,7 @@ test('print_code prints a plan as indented JavaScript with full names', async ()
   for (const source of sources) {
     expectIndented(source);
     expect(() => new Function('constants', source)).not.toThrow();
-    expect(source).toMatch(/^return function\* \(execution, sink, parameters\) \{$/m);
+    expect(source).toMatch(/^return \(function\* \(execution, sink, parameters\) \{$/m);
     expect(source).toMatch(/^const constant\d+ = constants\[\d+\]; \/\/ openHeap$/m);
     expect(source).toMatch(/^ {8,}slot\d+ = row_\d+\[\d\];$/m);
     expect(source).not.toMatch(/\b[a-z](_?\d+)?\b/);

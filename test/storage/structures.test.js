@@ -9,7 +9,7 @@ import { Transaction } from '../../src/storage/transaction.ts';
 import { TransactionCounters } from '../../src/storage/transaction-counters.ts';
 
 const compare = (a, b) => a - b;
-const NOTHING_PRUNED = { row: () => [] };
+const NOTHING_PRUNED = { needsEntry: () => true };
 
 function read(tree, low, high, backward) {
   const cursor = new BTreeCursor(

@@ -42,7 +42,7 @@ export function notify(session: Session, channel: string, payload: string): void
 
   // Delivery comes after all other effects, so that a LISTEN later in the same transaction counts.
   if (outbox.size === 0) {
-    session.block.beforeCommit(function* () {
+    session.block.beforeCommit(() => {
       transaction.addEffect({ commit: () => deliver(session, outbox.values()) });
     });
   }

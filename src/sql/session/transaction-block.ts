@@ -40,7 +40,7 @@ export class TransactionBlock {
   private isPipelined = false;
   private commitsAtOnce = false;
   private savepoints: { readonly name: string; readonly mark: Savepoint; readonly readOnly: boolean }[] = [];
-  private commitWork: (() => Task<void>)[] = [];
+  private commitWork: (() => Task<void> | void)[] = [];
   private localState: TransactionState | undefined = undefined;
 
   /** A failure undoes what BEGIN and SET TRANSACTION chose, but not the modes that AND CHAIN passed on. */
@@ -102,7 +102,7 @@ export class TransactionBlock {
   }
 
   /** Adds work for the start of COMMIT, such as deferred triggers. It may fail, and may add more. */
-  beforeCommit(work: () => Task<void>): void {
+  beforeCommit(work: () => Task<void> | void): void {
     this.commitWork.push(work);
     this.session.transaction?.addEffect({ rollback: () => void this.commitWork.pop() });
   }
@@ -246,7 +246,10 @@ export class TransactionBlock {
     this.state = 'implicit';
     if (this.savepoints.length > 0) this.savepoints = [];
 
-    for (const work of this.commitWork) yield* work();
+    for (const work of this.commitWork) {
+      const task = work();
+      if (task) yield* task;
+    }
     if (this.atEveryCommit) yield* this.atEveryCommit();
 
     const { transaction, cluster } = this.session;

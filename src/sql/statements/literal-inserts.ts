@@ -63,6 +63,11 @@ const TYPES_OF_KINDS: Readonly<Record<string, number>> = {
   decimal: TypeOid.numeric,
 };
 
+/** A column of the converted rows. A domain's checks are left to the plan, so it has the base type. */
+interface RowColumn extends OutputColumn {
+  readonly isDomain: boolean;
+}
+
 /** Makes the value of a column from the text of a literal. */
 export type LiteralReader = (text: string, execution: Execution) => Value;
 
@@ -103,15 +108,17 @@ function makeReader(session: Session, kind: LiteralKind, column: Typed): Literal
 
 /** The table of an INSERT and the readers for its columns, as of one state of their definitions. */
 class Target {
+  readonly hasDomains: boolean;
   private readonly readers: Map<LiteralKind, LiteralReader | undefined>[];
 
   constructor(
     readonly oid: number,
-    private readonly columns: readonly Typed[],
+    private readonly columns: readonly RowColumn[],
     readonly viewpoint: Viewpoint,
     readonly reads: Reads,
   ) {
     this.readers = columns.map(() => new Map());
+    this.hasDomains = columns.some(({ isDomain }) => isDomain);
   }
 
   /** Returns undefined if a value has no reader. */
@@ -189,7 +196,8 @@ export class LiteralInsert {
   /** Converts the rows. A transaction must be open. */
   *bind(session: Session, literals: LiteralRows): Task<BoundStatement | undefined> {
     const target = attempt(() => this.lockedTarget(session));
-    if (!target) return undefined;
+    // In a list of rows, PostgreSQL checks a row's domains before it computes that row's defaults.
+    if (!target || (target.hasDomains && literals.kinds.length > this.width)) return undefined;
 
     const execution = new Execution(session, []);
     const rows: Row[] = [];
@@ -228,8 +236,7 @@ export class LiteralInsert {
     return catalog.names.relation(relationName(present(this.insert.relation)));
   }
 
-  /** The columns of the converted rows. A domain's checks are left to the plan, so these have base types. */
-  private columnsIn(catalog: Catalog): OutputColumn[] {
+  private columnsIn(catalog: Catalog): RowColumn[] {
     const relation = this.relationIn(catalog);
     const listed = insertedColumns(relation, this.insert.cols);
     if (listed.length < this.width)
@@ -238,7 +245,7 @@ export class LiteralInsert {
     return listed.slice(0, this.width).map(({ position }) => {
       const { name, type, typmod } = present(relation.columns[position]);
       const base = baseTypeAndTypmod(catalog, type, typmod);
-      return { name, ...typed(catalog, base.type, base.typmod) };
+      return { name, ...typed(catalog, base.type, base.typmod), isDomain: base.type !== type };
     });
   }
 }

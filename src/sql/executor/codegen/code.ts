@@ -288,16 +288,12 @@ export class Code {
         ${source}
       })()`;
     }
-    return this.wait(js`function* () {
-      ${source}
-    }()`);
+    return this.wait(this.startedGenerator<T>(source));
   }
 
   /** An expression for an iterator. The statements yield each row as an array, among their waits. */
   iterator(statements: () => Js): Js {
-    return js`(function* () {
-      ${this.inFrame(statements).source}
-    })()`;
+    return this.startedGenerator(this.inFrame(statements).source);
   }
 
   /** A list with a member for each item. `statements` may `return` and `yield` for the current function. */
@@ -352,6 +348,17 @@ export class Code {
       ${statements}
     }`;
     return compileSource(this.session, definition, this.constants);
+  }
+
+  /**
+   * V8 takes microseconds for the first call of each new generator function, so the function is made only once in each
+   * run of the code around it. Members of a list share their variables, and cannot keep one.
+   */
+  private startedGenerator<T>(statements: Js): Js<Task<T>> {
+    const definition = js`function* () {
+      ${statements}
+    }`;
+    return this.member ? js`(${definition})()` : js`(${this.variable('block')} ??= ${definition})()`;
   }
 
   private addMember(list: CodeList, statements: () => Js): void {

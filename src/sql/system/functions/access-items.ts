@@ -56,11 +56,20 @@ function parseItem(text: string, _typmod: number, context: ValueContext): Access
   return { grantee, grantor, privileges, grantable };
 }
 
+/** In an item, a role's name needs no quotes for capitals or for being a keyword. */
+function nameInItem(role: number, context: ValueContext): string {
+  const name = context.formatObjectName(TypeOid.regrole, role);
+  return name.startsWith('"') ? name.replace(/^"(\w+)"$/, '$1') : name;
+}
+
 function formatItem({ grantee, grantor, privileges, grantable }: AccessItem, context: ValueContext): string {
-  // In an item, a role's name needs no quotes for capitals or for being a keyword.
-  const nameOf = (role: number): string => context.formatObjectName(TypeOid.regrole, role).replace(/^"(\w+)"$/, '$1');
-  const letters = [...privileges].map((letter) => (grantable.includes(letter) ? `${letter}*` : letter)).join('');
-  return `${grantee === PUBLIC ? '' : nameOf(grantee)}=${letters}/${nameOf(grantor)}`;
+  const letters =
+    grantable === ''
+      ? privileges
+      : [...privileges].map((letter) => (grantable.includes(letter) ? `${letter}*` : letter)).join('');
+  const grantorName = nameInItem(grantor, context);
+  if (grantee === PUBLIC) return `=${letters}/${grantorName}`;
+  return `${grantee === grantor ? grantorName : nameInItem(grantee, context)}=${letters}/${grantorName}`;
 }
 
 const keyOf = ({ grantee, grantor, privileges, grantable }: AccessItem): string =>

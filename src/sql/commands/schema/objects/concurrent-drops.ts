@@ -3,7 +3,6 @@
  * objects, the transaction that commits second finds that it would leave a dangling reference, and fails.
  */
 import { SqlError } from '../../../../runtime/sql-error.ts';
-import type { Task } from '../../../../runtime/task.ts';
 import type { Dependency } from '../../../catalog/dependencies.ts';
 import type { CatalogObject } from '../../../catalog/objects.ts';
 import type { SchemaContext } from './gates.ts';
@@ -14,8 +13,11 @@ import type { SchemaContext } from './gates.ts';
 export function checkNeedsAtCommit({ session, catalog }: SchemaContext, object: CatalogObject): void {
   // A constant such as `123456::regclass` may name nothing from the start.
   const needed = catalog.kinds.dependenciesOf(object).filter(({ on }) => catalog.object(on.oid));
+  if (needed.length === 0) return;
 
-  session.block.beforeCommit(function* (): Task<void> {
+  session.block.beforeCommit(() => {
+    if (needed.every(({ on }) => catalog.object(on.oid))) return;
+
     const current = catalog.object(object.oid);
     const isLost = ({ on }: Dependency): boolean =>
       !catalog.object(on.oid) && needed.some((need) => need.on.oid === on.oid);
@@ -27,7 +29,7 @@ export function checkNeedsAtCommit({ session, catalog }: SchemaContext, object: 
 
 /** Makes the commit fail if another transaction has by then made something depend on one of these dropped objects. */
 export function checkUnneededAtCommit({ session, catalog }: SchemaContext, oids: readonly number[]): void {
-  session.block.beforeCommit(function* (): Task<void> {
+  session.block.beforeCommit(() => {
     if (oids.every((oid) => catalog.object(oid) || catalog.dependentsOf({ oid }).length === 0)) return;
     const message = 'cannot drop desired object(s) because other objects depend on them';
     const detail = 'They were created by a concurrent transaction.';

@@ -2,7 +2,6 @@
 
 import type { AlterEnumStmt, CreateEnumStmt } from '@pgsql/types';
 import { SqlError } from '../../../../runtime/sql-error.ts';
-import type { Task } from '../../../../runtime/task.ts';
 import type { EnumLabel } from '../../../../types/data-type.ts';
 import { MAX_NAME_BYTES } from '../../../../types/text.ts';
 import { formatType } from '../../../catalog/object-names.ts';
@@ -68,7 +67,7 @@ function withLabelAt(labels: readonly EnumLabel[], at: number, added: Omit<EnumL
  * back must not get into a table or an index.
  */
 function releaseAtCommit({ session, catalog }: SchemaContext, oid: number): void {
-  session.block.beforeCommit(function* (): Task<void> {
+  session.block.beforeCommit(() => {
     const type = catalog.find('type', oid);
     if (type) catalog.put({ ...type, labels: type.labels?.map(({ uncommitted: _, ...label }) => label) });
   });
