@@ -34,9 +34,9 @@ alter type state add value 'late';
 comment on column item.note is 'A note';
 grant select on item to public;
 create or replace function total(wanted int) returns numeric language sql stable as 'select sum(price) from item where owner = $1';
-do $$ declare n int; r record; begin select count(*) into n from pg_type where typname = 'state';
-  for r in select 1 as one loop execute format('select %L', r.one); end loop; perform total(n);
-  if not exists (select from pg_class) then raise notice 'none'; end if; exception when others then null; end $$;
+do $$ declare n int; r record; begin select count(*) into n from pg_type where typname = 'state'; for r in
+  select 1 as one loop execute format('select %L', r.one); end loop; perform total(n); if
+  not exists (select from pg_class) then raise notice 'none'; end if; exception when others then null; end $$;
 drop index if exists owner_name;
 commit;
 begin;
