@@ -74,3 +74,25 @@ alter table child enable trigger all;
 insert into child values (97);
 insert into child values (2, 'kept') returning *;
 select tgenabled, count(*) from pg_trigger where tgrelid = 'child'::regclass group by 1;
+
+-- Code that a plan calls for each row sees that row, and not the first
+create table guarded_rows (k int primary key, v text);
+create view low_rows as select * from guarded_rows where k < (select 10) with check option;
+insert into low_rows select n from generate_series(8, 12) n;
+insert into low_rows select n from generate_series(1, 4) n;
+update low_rows set k = k * 3 + 4;
+create role repeated_work_writer;
+grant all on guarded_rows to repeated_work_writer;
+alter table guarded_rows enable row level security;
+create policy seen on guarded_rows for select using (true);
+create policy added on guarded_rows for insert with check (k < 100);
+create policy changed on guarded_rows for update using (true) with check (k < 4);
+set role repeated_work_writer;
+insert into guarded_rows select n from generate_series(98, 101) n;
+update guarded_rows set v = 'changed';
+insert into guarded_rows values (50, 'new'), (4, 'old') on conflict (k) do update set v = excluded.v;
+reset role;
+select * from guarded_rows order by k;
+drop table guarded_rows cascade;
+drop role repeated_work_writer;
+select * from json_table('[{}, {}]', '$[*]' columns (a int path '$.a' default 1 on empty, b int path '$.b' default 2 on empty));

@@ -288,12 +288,17 @@ export class Code {
         ${source}
       })()`;
     }
-    return this.wait(this.startedGenerator<T>(source));
+    return this.wait(js<Task<T>>`${this.generatorFunction([], source)}()`);
   }
 
   /** An expression for an iterator. The statements yield each row as an array, among their waits. */
   iterator(statements: () => Js): Js {
-    return this.startedGenerator(this.inFrame(statements).source);
+    return js`${this.callback([], statements)}()`;
+  }
+
+  /** An expression for a function that gives a task. Its parameters are names from `name`. */
+  callback(parameters: readonly Js[], statements: () => Js): Js {
+    return this.generatorFunction(parameters, this.inFrame(statements).source);
   }
 
   /** A list with a member for each item. `statements` may `return` and `yield` for the current function. */
@@ -352,13 +357,14 @@ export class Code {
 
   /**
    * V8 takes microseconds for the first call of each new generator function, so the function is made only once in each
-   * run of the code around it. Members of a list share their variables, and cannot keep one.
+   * run of the frame around it. It keeps the scope in which it was made, so it must not stand in a function that is not
+   * a frame. Members of a list share their variables, and cannot keep one.
    */
-  private startedGenerator<T>(statements: Js): Js<Task<T>> {
-    const definition = js`function* () {
+  private generatorFunction(parameters: readonly Js[], statements: Js): Js {
+    const definition = js`function* (${commaList(parameters)}) {
       ${statements}
     }`;
-    return this.member ? js`(${definition})()` : js`(${this.variable('block')} ??= ${definition})()`;
+    return this.member ? js`(${definition})` : js`(${this.variable('block')} ??= ${definition})`;
   }
 
   private addMember(list: CodeList, statements: () => Js): void {

@@ -44,8 +44,8 @@ export function jsonCode(code: Code, node: JsonExpression): Js {
     }));
     const rows = bindJsonTable(construct, callSite(catalog, all, recordType(catalog, columns), NO_COLLATION));
     const position = code.name('position');
-    const defaults = code.iterator(() => js`return ${defaultCode(code, node, position)};`);
-    return code.call(rows, inputs, js`(${position}) => ${defaults}`, EXECUTION);
+    const defaults = code.callback([position], () => js`return ${defaultCode(code, node, position)};`);
+    return code.call(rows, inputs, defaults, EXECUTION);
   }
 
   const evaluate = bindJsonConstruct(construct, callSite(catalog, all, node, NO_COLLATION));

@@ -88,7 +88,7 @@ function checkCode(code: Code, { table, checks, written }: WritePlan): Js {
   if (checks.length === 0) return UNDEFINED;
 
   const checked: Js<WrittenRow> = code.name('written');
-  const task = code.iterator(() => {
+  return code.callback([checked], () => {
     const row = field(checked, 'newRow');
     const tests = checks.map(({ conditions, view }) => {
       const error = code.call(checkOptionViolation, EXECUTION, code.constant(view), code.constant(table), row);
@@ -96,7 +96,6 @@ function checkCode(code: Code, { table, checks, written }: WritePlan): Js {
     });
     return lines([loadNewVersion(code, written.checked, checked), ...tests]);
   });
-  return js`(${checked}) => ${task}`;
 }
 
 function refuseRow(message: string): never {
@@ -123,7 +122,7 @@ function policyCode(code: Code, { policies, written }: WritePlan): Js {
 
   const proposed: Js<WrittenRow> = code.name('proposed');
   const isUpdate = code.name('isUpdate');
-  const task = code.iterator(() => {
+  return code.callback([proposed, isUpdate], () => {
     const updateTests = policyTests(code, policies.update);
     const insertTests = policyTests(code, policies.insert);
     return js`
@@ -134,5 +133,4 @@ function policyCode(code: Code, { policies, written }: WritePlan): Js {
         ${asStatements(insertTests)}
       }`;
   });
-  return js`(${proposed}, ${isUpdate}) => ${task}`;
 }
