@@ -78,7 +78,9 @@ export function catalogInformationFunctions(): Builtin[] {
       (oid, catalog, context) =>
         sharedComments(sessionOf(context)).find((each) => each.oid === oid && each.catalog === catalog)?.text ?? null,
     ),
+
     scalar('pg_get_userbyid', ['oid'], 'name', (oid, context) => sessionOf(context).roleName(oid)),
+
     setOfFor(
       'pg_get_keywords',
       [],
@@ -94,6 +96,7 @@ export function catalogInformationFunctions(): Builtin[] {
           ]),
         ),
     ),
+
     setOfFor(
       'pg_options_to_table',
       ['text[]'],
@@ -107,6 +110,7 @@ export function catalogInformationFunctions(): Builtin[] {
             ),
           ),
     ),
+
     scalar('pg_tablespace_location', ['oid'], 'text', (oid) => (oid === 0 || TABLESPACES.has(oid) ? '' : null)),
     scalar('pg_relation_is_updatable', ['regclass', 'bool'], 'int4', (oid, withTriggers, context) =>
       eventsOf(oid, withTriggers, context),

@@ -88,6 +88,7 @@ export function coordinationFunctions(): Builtin[] {
       releaseAdvisoryLocks(sessionOf(context));
       return '';
     }),
+
     scalar('pg_notify', ['text?', 'text?'], 'void', (channel, payload, context) => {
       notify(sessionOf(context), channel ?? '', payload ?? '');
       return '';
@@ -95,10 +96,12 @@ export function coordinationFunctions(): Builtin[] {
     setOf('pg_listening_channels', [], 'text', (context) => [...sessionOf(context).state.listeningChannels]),
     // Notifications wait with each listener, so there is no shared queue to fill.
     scalar('pg_notification_queue_usage', [], 'float8', () => 0),
+
     scalar('pg_blocking_pids', ['int4'], 'int4[]', (processId, context) => blockers(context, processId, false)),
     scalar('pg_safe_snapshot_blocking_pids', ['int4'], 'int4[]', (processId, context) =>
       blockers(context, processId, true),
     ),
+
     waiting('pg_cancel_backend', ['int4'], 'bool', function* (processId, context) {
       const found = signal(context, processId, 'cancel query', ({ scheduler }) => scheduler.cancel());
       yield* pause();

@@ -116,6 +116,7 @@ export function definitionFunctions(): Builtin[] {
       expressionText(tree, table, false, context),
     ),
     scalar('pg_get_expr', ['pg_node_tree', 'oid', 'bool'], 'text', expressionText),
+
     scalar('pg_get_constraintdef', ['oid'], 'text', (oid, context) => constraintText(oid, false, context)),
     scalar('pg_get_constraintdef', ['oid', 'bool'], 'text', constraintText),
     printer('pg_get_triggerdef', 'trigger', triggerDefinition),
@@ -128,6 +129,7 @@ export function definitionFunctions(): Builtin[] {
         column === 0 ? indexDefinition(session, index, pretty) : indexColumnText(session, index, column - 1, pretty),
       ),
     ),
+
     ...(['oid', 'text'] as const).flatMap((type) => [
       scalar('pg_get_viewdef', [type], 'text', (view, context) => viewText(view, {}, context)),
       scalar('pg_get_viewdef', [type, 'bool'], 'text', (view, pretty, context) => viewText(view, { pretty }, context)),
@@ -137,6 +139,7 @@ export function definitionFunctions(): Builtin[] {
     ),
     scalar('pg_get_ruledef', ['oid'], 'text', (oid, context) => ruleText(oid, false, context)),
     scalar('pg_get_ruledef', ['oid', 'bool'], 'text', ruleText),
+
     printer('pg_get_partkeydef', 'table', partitionKeyDefinition),
     printer('pg_get_partition_constraintdef', 'table', partitionConstraintText),
     printer('pg_get_statisticsobjdef', 'statistics', statisticsDefinition),
@@ -148,6 +151,7 @@ export function definitionFunctions(): Builtin[] {
           : undefined,
       ),
     ),
+
     printer('pg_get_functiondef', 'routine', routineDefinition),
     printer('pg_get_function_arguments', 'routine', (session, routine) => argumentsText(session, routine, true)),
     printer('pg_get_function_identity_arguments', 'routine', (session, routine) =>

@@ -178,6 +178,7 @@ export function privilegeFunctions(): Builtin[] {
     ...inquiriesOn('any_column', 'c', findAnyColumn),
     ...inquiriesOn('sequence', 's', findSequence),
     ...inquiriesOn('database', 'd', findDatabase),
+
     ...inquiriesOn(
       'function',
       'f',
@@ -199,10 +200,12 @@ export function privilegeFunctions(): Builtin[] {
         return object && effectiveProtection(session, object);
       }),
     ),
+
     ...inquiriesOn('language', 'l', findLanguage),
     ...inquiriesOn('tablespace', 't', amongFixed('tablespace', 't', TABLESPACES)),
     ...inquiriesOn('server', 'S', amongFixed('server', 'S')),
     ...inquiriesOn('foreign_data_wrapper', 'F', amongFixed('foreign-data wrapper', 'F')),
+
     ...inquiries('has_parameter_privilege', [['text']], (session, role, [name], privileges) =>
       holdsAny(session, role, 'p', privileges, () => parameterProtection(session, String(name))),
     ),

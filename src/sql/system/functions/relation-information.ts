@@ -108,6 +108,7 @@ export function relationInformationFunctions(): Builtin[] {
     pg_total_relation_size: (session: Session, relation: Relation) =>
       relationBytes(session, relation) + indexesBytes(session, relation),
   };
+
   return [
     ...Object.entries(sizes).map(([name, measure]) =>
       scalar(name, ['regclass'], 'int8', (oid, context) => measured(oid, context, measure)),
@@ -116,10 +117,12 @@ export function relationInformationFunctions(): Builtin[] {
     scalar('pg_stat_get_live_tuples', ['oid'], 'int8', (oid, context) => measured(oid, context, liveRowCount) ?? 0),
     // Dead versions are removed as work goes on.
     scalar('pg_stat_get_dead_tuples', ['oid'], 'int8', () => 0),
+
     scalar('pg_tablespace_size', ['oid'], 'int8', sizeOfTablespace),
     scalar('pg_tablespace_size', ['name'], 'int8', sizeOfTablespace),
     scalar('pg_database_size', ['oid'], 'int8', sizeOfDatabase),
     scalar('pg_database_size', ['name'], 'int8', sizeOfDatabase),
+
     scalarFor(
       'pg_column_size',
       ['any'],
@@ -128,6 +131,7 @@ export function relationInformationFunctions(): Builtin[] {
     ),
     scalar('pg_column_compression', ['any'], 'text', () => null),
     scalar('pg_column_toast_chunk_id', ['any'], 'oid', () => null),
+
     scalar('pg_relation_filenode', ['regclass'], 'oid', fileNode),
     scalar('pg_filenode_relation', ['oid', 'oid'], 'regclass', (_, node, context) => {
       const stored = (['table', 'index', 'sequence', 'systemRelation'] as const).flatMap((kind): readonly Relation[] =>
@@ -135,6 +139,7 @@ export function relationInformationFunctions(): Builtin[] {
       );
       return stored.find(({ oid }) => fileNode(oid, context) === node)?.oid ?? null;
     }),
+
     scalarFor('pg_get_sequence_data', ['regclass'], 'record', (call) => (oid, context) => {
       const { catalog, database } = sessionOf(context);
       const sequence = catalog.find('sequence', oid);

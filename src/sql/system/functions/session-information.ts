@@ -46,14 +46,17 @@ export function sessionInformationFunctions(): Builtin[] {
     scalar('system_user', [], 'text', () => null),
     scalar('current_database', [], 'name', (context) => sessionOf(context).databaseName),
     scalar('current_query', [], 'text', (context) => sessionOf(context).queryText),
+
     scalar('current_schema', [], 'name', (context) => currentSchemas(context, false)[0] ?? null),
     scalar('current_schemas', ['bool'], 'name[]', (withImplicit, context) =>
       SqlArray.of(currentSchemas(context, withImplicit)),
     ),
+
     ...(['client', 'server'] as const).flatMap((side) => [
       scalar(`inet_${side}_addr`, [], 'inet', (context) => endpointAddress(sessionOf(context), side) ?? null),
       scalar(`inet_${side}_port`, [], 'int4', (context) => sessionOf(context).client.endpoints?.[side].port ?? null),
     ]),
+
     scalar('pg_trigger_depth', [], 'int4', (context) => sessionOf(context).state.triggeringRelations.length),
     scalar('pg_backend_pid', [], 'int4', (context) => sessionOf(context).processId),
     scalar('pg_my_temp_schema', [], 'oid', (context) => catalogOf(context).names.findSchema('pg_temp')?.oid ?? 0),
@@ -62,12 +65,14 @@ export function sessionInformationFunctions(): Builtin[] {
     ),
     scalar('pg_postmaster_start_time', [], 'timestamptz', () => STARTED_AT),
     scalar('pg_conf_load_time', [], 'timestamptz', () => STARTED_AT),
+
     // Statistics are never cached or held back.
     scalar('pg_stat_clear_snapshot', [], 'void', () => ''),
     scalar('pg_stat_force_next_flush', [], 'void', () => ''),
     scalar('pg_jit_available', [], 'bool', () => false),
     scalar('pg_numa_available', [], 'bool', () => false),
     scalar('pg_current_logfile', [], 'text', () => null),
+
     scalar('pg_settings_get_flags', ['text'], 'text[]', (name, context) => {
       const definition = sessionOf(context).settings.findDefinition(name);
       return definition ? SqlArray.of(definition.flags?.match(/\w+/g) ?? []) : null;

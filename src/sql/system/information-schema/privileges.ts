@@ -96,12 +96,14 @@ function grantViews(scope: Scope): (() => Definition)[] {
         { of: grantsOn(shownTables, 'arwdDxt', scope), by: BY_TABLE },
         { ...tableCells, with_hierarchy: ({ letter }) => yesOrNo(letter === 'r') },
       ),
+
     () =>
       define(
         named('column'),
         { of: columnGrants(scope), by: BY_TABLE },
         { ...tableCells, column_name: ({ column }) => column },
       ),
+
     () =>
       define(
         named('routine'),
@@ -112,12 +114,14 @@ function grantViews(scope: Scope): (() => Definition)[] {
           ...nameCells('specific', ({ object }: Grant<Routine>) => specificName(object)),
         },
       ),
+
     () =>
       define(
         named('udt'),
         { of: grantsOn(compositeTypes, 'U', scope) },
         { ...grantCells, ...nameCells('udt', objectOf), privilege_type: 'TYPE USAGE' },
       ),
+
     () =>
       define(
         named('usage'),
