@@ -13,6 +13,7 @@ import { isConstant } from './constant-folding.ts';
 import { groupCount } from './estimates.ts';
 import { cheapest, chooseJoinMethod, JoinInput } from './join-methods.ts';
 import { orderJoins } from './join-order.ts';
+import { separateLateValues, withLateValues } from './late-values.ts';
 import { optimize, partition, withFilter } from './optimize.ts';
 import { estimateOf, type JoinPlan, joined, type Plan } from './plan.ts';
 import type { Planning } from './planning.ts';
@@ -23,7 +24,11 @@ export function optimizeJoin(planning: Planning, join: JoinPlan, conditions: rea
   collect(planning, join, group);
 
   const [only] = group.members;
-  if (!only || group.members.length > 1) return orderJoins(planning, group.members, group.conditions);
+  if (!only || group.members.length > 1) {
+    const { members, lateValues } = separateLateValues(planning.catalog, group.members, group.conditions);
+    return withLateValues(orderJoins(planning, members, group.conditions), lateValues);
+  }
+
   if (only.kind === 'join') return optimizeOuterJoin(planning, only, group.conditions);
   return optimize(planning, only, group.conditions);
 }
