@@ -1,7 +1,7 @@
 /** The sizes of relations and values, and the trees of partitioned tables. */
 
 import { SqlError } from '../../../runtime/sql-error.ts';
-import { canonicalInt8, type Row } from '../../../types/value.ts';
+import type { Row } from '../../../types/value.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import { fileNodeOf, type Relation } from '../../catalog/objects.ts';
 import { type Builtin, scalar, scalarFor, setOf, setOfFor } from '../../functions/builtin.ts';
@@ -140,21 +140,6 @@ export function relationInformationFunctions(): Builtin[] {
       return stored.find(({ oid }) => fileNode(oid, context) === node)?.oid ?? null;
     }),
 
-    scalarFor('pg_get_sequence_data', ['regclass'], 'record', (call) => (oid, context) => {
-      const { catalog, database } = sessionOf(context);
-      const sequence = catalog.find('sequence', oid);
-      const state = sequence && database.space.sequence(sequence.store);
-      return resultRecord(call, [state?.lastValue ?? null, state?.isCalled ?? null]);
-    }),
-    scalarFor('pg_sequence_parameters', ['oid'], 'record', (call) => (oid, context) => {
-      const { start, minimum, maximum, increment, cycle, cache, type } = catalogOf(context).get('sequence', oid);
-      return resultRecord(call, [
-        ...[start, minimum, maximum, increment].map(canonicalInt8),
-        cycle,
-        canonicalInt8(cache),
-        type,
-      ]);
-    }),
     setOf('pg_partition_ancestors', ['regclass'], 'regclass', (oid, context) =>
       lineage(oid, context).map((each) => each.oid),
     ),
