@@ -3,7 +3,7 @@ FROM node:22-alpine AS build
 WORKDIR /source
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts
-COPY scripts/build.js scripts/exercise.js scripts/
+COPY scripts/build.js scripts/bundle-scripts.js scripts/exercise.js scripts/
 COPY src src
 RUN npm run build && npm prune --omit=dev --omit=peer --ignore-scripts
 

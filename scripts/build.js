@@ -6,56 +6,11 @@ import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { runInThisContext } from 'node:vm';
-import { build } from 'esbuild';
+import { bundleScripts } from './bundle-scripts.js';
 
 rmSync('dist', { recursive: true, force: true });
-const common = {
-  outdir: 'dist',
-  bundle: true,
-  platform: 'node',
-  target: 'node20',
-  packages: 'external',
-  logLevel: 'warning',
-};
-const asCommonJs = {
-  ...common,
-  format: 'cjs',
-  outExtension: { '.js': '.cjs' },
-  define: { 'import.meta.url': 'moduleUrl' },
-  banner: { js: "'use strict';\nconst moduleUrl = require('node:url').pathToFileURL(__filename).href;" },
-};
-await Promise.all([
-  build({
-    ...common,
-    entryPoints: ['src/bundle.ts'],
-    format: 'cjs',
-    supported: { 'dynamic-import': false },
-    define: { 'import.meta.url': 'moduleUrl' },
-    banner: { js: "(function (module, require, moduleUrl) {'use strict';" },
-    footer: { js: '})' },
-    minifySyntax: true,
-    minifyWhitespace: true,
-    lineLimit: 200,
-  }),
-  // CommonJS starts without Node's loader of modules.
-  build({ ...asCommonJs, entryPoints: ['src/cli.ts', 'src/worker.ts'] }),
-  // The library's side is small, and holds none of the server: that runs from worker.cjs.
-  build({
-    ...common,
-    entryPoints: {
-      index: 'src/index.ts',
-      vitest: 'src/testing/vitest.ts',
-      'vitest-setup': 'src/testing/vitest-setup.ts',
-    },
-    format: 'esm',
-  }),
-  build({ ...asCommonJs, entryPoints: ['src/index.ts'] }),
-]);
+await bundleScripts();
 chmodSync('dist/cli.cjs', 0o755);
-
-// Only regular expressions still have other characters. In ASCII the source takes half the memory.
-const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-writeFileSync('dist/bundle.js', readFileSync('dist/bundle.js', 'utf8').replace(/[\u0080-\uffff]/g, escaped));
 
 for (const path of readdirSync('src', { recursive: true }).filter((each) => each.endsWith('.json'))) {
   cpSync(join('src', path), join('dist/generated', basename(path)), { force: false, errorOnExist: true });
